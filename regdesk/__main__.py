@@ -1,0 +1,5 @@
+"""`python -m regdesk` is the `regdesk` command."""
+
+from regdesk.cli import main
+
+main()

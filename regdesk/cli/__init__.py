@@ -1,0 +1,62 @@
+"""The `regdesk` command. Each module in `commands/` is one subcommand, loaded only when used."""
+
+import importlib
+import io
+import keyword
+import pkgutil
+import sys
+from typing import Any
+
+import click
+
+from regdesk import __version__
+from regdesk.cli import commands
+from regdesk.errors import RegdeskError
+
+BAD_INPUT = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        modules = pkgutil.iter_modules(commands.__path__)
+        return sorted(module.name.rstrip("_").replace("_", "-") for module in modules)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        module = cmd_name.replace("-", "_") + ("_" if keyword.iskeyword(cmd_name) else "")
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{module}").command
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """`regdesk` and `regdesk WS` are short for `regdesk open`."""
+        if not args or (args[0] not in self.list_commands(ctx) and _names_a_file(args[0])):
+            args = ["open", *args]
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except RegdeskError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(BAD_INPUT)
+
+
+def _names_a_file(argument: str) -> bool:
+    return not argument.startswith("-") and any(mark in argument for mark in "./\\")
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="regdesk")
+def regdesk() -> None:
+    """Offers, scores, shadow settlement and audits for PJM's Regulation Market.
+
+    With no command, or with just a workspace, it opens the window.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    regdesk(prog_name="regdesk")

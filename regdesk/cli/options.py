@@ -1,0 +1,61 @@
+"""Arguments and options that several commands share."""
+
+import functools
+from collections.abc import Callable
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from regdesk.market.clock import Period
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class _Day(click.DateTime):
+    name = "day"
+
+    def __init__(self) -> None:
+        super().__init__(["%Y-%m-%d"])
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return "YYYY-MM-DD"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if isinstance(value, date) else super().convert(value, param, ctx).date()
+
+
+DAY = _Day()
+MONTH = click.DateTime(["%Y-%m"])
+
+workspace: Decorator = click.argument("ws", metavar="WS", type=click.Path(path_type=Path))
+resource: Decorator = click.option(
+    "--resource", metavar="NAME", help="One resource, by name or unit ID. Default: all of them."
+)
+output_format: Decorator = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    help="csv and json put data alone on standard output.",
+)
+
+
+def period(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `--from`, `--to` and `--month`, and pass the command a `period`."""
+
+    @click.option("--from", "first", type=DAY, help="The first operating day.")
+    @click.option("--to", "last", type=DAY, help="The last operating day, included.")
+    @click.option("--month", type=MONTH, metavar="YYYY-MM", help="A whole month.")
+    @functools.wraps(command)
+    def with_period(
+        first: date | None, last: date | None, month: datetime | None, **others: Any
+    ) -> Any:
+        if month and not (first or last):
+            return command(period=Period.month(month.year, month.month), **others)
+        if first and last and not month:
+            return command(period=Period(first, last), **others)
+        raise click.UsageError("Give the period as --month YYYY-MM, or as --from DAY --to DAY.")
+
+    return with_period

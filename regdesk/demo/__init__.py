@@ -1,0 +1,1 @@
+"""The simulator that writes the sample files."""

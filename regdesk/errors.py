@@ -1,0 +1,27 @@
+"""The errors that users see. Each says where, why, and what to do about it."""
+
+
+class RegdeskError(Exception):
+    """A problem that the user can mend; shown without a traceback."""
+
+    def __init__(
+        self, cause: str, remedy: str = "", *, file: str | None = None, line: int | None = None
+    ) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+        self.file = file
+        self.line = line
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, f"line {self.line}" if self.line else None]))
+        problem = f"{place}: {self.cause}" if place else self.cause
+        return f"{problem} {self.remedy}".strip()
+
+
+class InputError(RegdeskError):
+    """A file, option or typed value that cannot be used."""
+
+
+class WorkspaceError(RegdeskError):
+    """A workspace that cannot be opened or written."""

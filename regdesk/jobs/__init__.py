@@ -1,0 +1,1 @@
+"""What a user asks for: each job loads from the workspace, computes, and returns a result."""

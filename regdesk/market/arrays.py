@@ -1,0 +1,79 @@
+"""Array types and the few array idioms that the formulas share. NaN always means unknown."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """A table whose fields are equally long arrays, or tables of the same length."""
+
+    def __len__(self) -> int:
+        return len(getattr(self, fields(self)[0].name))
+
+    def __getitem__(self, rows: Any) -> Self:
+        """The rows picked by a slice, a mask or an array of indexes."""
+        return type(self)(**{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+
+    @classmethod
+    def join(cls, tables: Sequence[Self]) -> Self:
+        """One table after another. There must be at least one."""
+
+        def joined(parts: list[Any]) -> Any:
+            nested = isinstance(parts[0], Columns)
+            return type(parts[0]).join(parts) if nested else np.concatenate(parts)
+
+        return cls(**{f.name: joined([getattr(t, f.name) for t in tables]) for f in fields(cls)})
+
+
+def unknown(shape: int | tuple[int, ...]) -> Floats:
+    return np.full(shape, np.nan)
+
+
+def known(values: ArrayLike) -> Bools:
+    return np.asarray(~np.isnan(values))
+
+
+def first_known(*choices: ArrayLike) -> Floats:
+    """For each element, the first choice that is not unknown."""
+    result = np.asarray(choices[0], dtype=np.float64)
+    for choice in choices[1:]:
+        result = np.where(np.isnan(result), choice, result)
+    return result
+
+
+def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:
+    """`top / bottom`, unknown where `bottom` is zero."""
+    return np.asarray(top / np.where(np.equal(bottom, 0), np.nan, bottom), dtype=np.float64)
+
+
+def block_mean(values: Floats, size: int) -> Floats:
+    """The mean of the known values in each block of `size`; unknown where it has none."""
+    blocks = values.reshape(-1, size)
+    present = known(blocks)
+    return divide(np.where(present, blocks, 0.0).sum(axis=1), present.sum(axis=1))
+
+
+def pick(values: Floats, index: Ints) -> Floats:
+    """`values[index]`, unknown where the index is -1."""
+    return np.append(values, np.nan)[index]
+
+
+def position(keys: Ints, wanted: Ints) -> Ints:
+    """Where each of `wanted` stands in the sorted `keys`, or -1."""
+    index = np.searchsorted(keys, wanted)
+    return np.where(np.append(keys, np.iinfo(np.int64).min)[index] == wanted, index, -1)
+
+
+def runs(mask: Bools) -> list[tuple[int, int]]:
+    """The start and stop index of each unbroken run of true values."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

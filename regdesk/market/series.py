@@ -1,0 +1,92 @@
+"""Puts a historian's readings on the 2 s grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.market.arrays import Bools, Columns, Floats, Ints, known, unknown
+from regdesk.market.clock import READING
+
+_STEP_MS = READING * 1000
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """How stored readings become values. It applies on reading, so it can be corrected later."""
+
+    scale: float = 1.0
+    """Multiplies each reading: -1 for an inverted sign, 0.001 for kW, 0.01 for percent."""
+    signal_in_mw: bool = False
+    """The scaled signal is in MW, and is divided by the assigned MW."""
+    clock_offset_s: int = 0
+    """Added to each reading's time."""
+    linear: bool = False
+    """Fill between readings along a straight line, not by holding the earlier one."""
+    max_gap_s: int | None = 10
+    """The longest time to fill; None fills until the next reading."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gridded(Columns):
+    """A channel at every 2 s."""
+
+    values: Floats
+    fresh: Bools
+    """The value was read within these 2 s, not filled in."""
+    present: Bools
+    """There is a value here, or a reading that is known to be bad."""
+
+    @classmethod
+    def absent(cls, count: int) -> "Gridded":
+        return cls(unknown(count), np.zeros(count, bool), np.zeros(count, bool))
+
+    def over(self, older: "Gridded") -> "Gridded":
+        """This channel, with `older` showing only where this one has nothing."""
+        return Gridded(
+            np.where(self.present, self.values, older.values),
+            np.where(self.present, self.fresh, older.fresh),
+            self.present | older.present,
+        )
+
+
+def on_grid(
+    times_ms: Ints, values: Floats, start: int, count: int, treatment: Treatment, until_ms: int
+) -> Gridded:
+    """`count` values from `start`, out of readings in time order. NaN is a bad reading.
+
+    Nothing is filled across a bad reading, or from `until_ms` on, where the recording ends.
+    """
+    if len(times_ms) == 0:
+        return Gridded.absent(count)
+    start_ms = (start - treatment.clock_offset_s) * 1000
+    first = int(np.searchsorted(times_ms, start_ms))
+    grid = np.arange(start_ms, start_ms + count * _STEP_MS, _STEP_MS)
+    if np.array_equal(times_ms[first : first + count], grid):
+        exact = values[first : first + count] * treatment.scale
+        return Gridded(exact, known(exact), np.ones(count, bool))
+
+    times = _without_jitter(times_ms)
+    before = np.searchsorted(times, grid, side="right") - 1
+    age = grid - times[before]
+    fresh = (before >= 0) & (age < _STEP_MS)
+    limit = np.inf if treatment.max_gap_s is None else treatment.max_gap_s * 1000
+    filled = values[before]
+    if treatment.linear:
+        after = np.minimum(before + 1, len(times) - 1)
+        width = times[after] - times[before]
+        bridged = (width > 0) & (width <= limit) & known(values[after])
+        line = filled + (values[after] - filled) * age / np.where(bridged, width, 1)
+        filled = np.where(bridged, line, filled)
+        reached = bridged | np.isnan(filled) & (age <= limit)
+    else:
+        reached = age <= limit
+    present = fresh | (reached & (before >= 0) & (grid < until_ms))
+    result = np.where(present, filled * treatment.scale, np.nan)
+    return Gridded(result, fresh & known(result), present)
+
+
+def _without_jitter(times_ms: Ints) -> Ints:
+    """Move times that are under half a second from a whole second onto it."""
+    if len(times_ms) > 1 and np.median(np.diff(times_ms)) < 900:
+        return times_ms
+    return (times_ms + 500) // 1000 * 1000

@@ -1,0 +1,1 @@
+"""A file in, typed records out. No database."""

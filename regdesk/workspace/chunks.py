@@ -1,0 +1,107 @@
+"""Telemetry as chunks: the readings of one series on one UTC day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.market.arrays import Floats, Ints
+from regdesk.market.clock import DAY
+from regdesk.workspace.packing import pack, unpack
+
+DAY_MS = DAY * 1000
+
+
+@dataclass(frozen=True)
+class Chunk:
+    utc_day: int
+    readings: int
+    bad_readings: int
+    first_ms: int
+    step_ms: int | None
+    offsets_ms: bytes | None
+    data: bytes
+
+    @classmethod
+    def packed(cls, times_ms: Ints, values: Floats) -> "Chunk":
+        steps = np.diff(times_ms)
+        regular = len(steps) > 0 and steps.min() == steps.max()
+        return cls(
+            utc_day=int(times_ms[0] // DAY_MS),
+            readings=len(values),
+            bad_readings=int(np.isnan(values).sum()),
+            first_ms=int(times_ms[0]),
+            step_ms=int(steps[0]) if regular else None,
+            offsets_ms=None if regular else pack(steps.astype(np.float64)),
+            data=pack(values),
+        )
+
+    def times_ms(self) -> Ints:
+        if self.step_ms is not None:
+            return np.arange(
+                self.first_ms, self.first_ms + self.readings * self.step_ms, self.step_ms
+            )
+        steps = unpack(self.offsets_ms or b"").astype(np.int64)
+        return np.cumsum(np.concatenate([[self.first_ms], steps]))
+
+    def unpacked(self) -> tuple[Ints, Floats]:
+        return self.times_ms(), unpack(self.data)
+
+
+class ChunkWriter:
+    """Packs a series day by day as its pieces arrive, so that a year never lies in memory."""
+
+    def __init__(self) -> None:
+        self._packed: dict[int, Chunk] = {}
+        self._open: dict[int, list[tuple[Ints, Floats]]] = {}
+        self._conflicts: set[int] = set()
+        self._usual_steps: dict[int, float] = {}
+        self.last_ms = 0
+
+    def add(self, times_ms: Ints, values: Floats) -> None:
+        if len(times_ms) == 0:
+            return
+        if (np.diff(times_ms) < 0).any():
+            order = np.argsort(times_ms, kind="stable")
+            times_ms, values = times_ms[order], values[order]
+        self.last_ms = max(self.last_ms, int(times_ms[-1]))
+        days = times_ms // DAY_MS
+        cuts = np.flatnonzero(np.diff(days)) + 1
+        touched = days[np.concatenate([[0], cuts])].tolist()
+        for day in set(self._open) - set(touched):
+            self._pack(day)
+        pieces = zip(np.split(times_ms, cuts), np.split(values, cuts), strict=True)
+        for day, piece in zip(touched, pieces, strict=True):
+            earlier = [self._packed.pop(day).unpacked()] if day in self._packed else []
+            self._open.setdefault(day, earlier).append(piece)
+
+    def chunks(self) -> list[Chunk]:
+        for day in list(self._open):
+            self._pack(day)
+        return [self._packed[day] for day in sorted(self._packed)]
+
+    @property
+    def conflicts(self) -> int:
+        """How many times had two different readings. Each is stored as one bad reading."""
+        self.chunks()
+        return len(self._conflicts)
+
+    @property
+    def step_ms(self) -> int:
+        """The usual time between readings; 0 if no day has two."""
+        self.chunks()
+        return int(np.median(list(self._usual_steps.values()) or [0]))
+
+    def _pack(self, day: int) -> None:
+        pieces = self._open.pop(day)
+        times = np.concatenate([times for times, _ in pieces])
+        values = np.concatenate([values for _, values in pieces]).astype(np.float64, copy=False)
+        if (np.diff(times) <= 0).any():
+            order = np.argsort(times, kind="stable")
+            times, first = np.unique(times[order], return_index=True)
+            low = np.minimum.reduceat(values[order], first)
+            high = np.maximum.reduceat(values[order], first)
+            self._conflicts.update(times[low < high].tolist())
+            values = np.where(low == high, low, np.nan)
+        chunk = self._packed[day] = Chunk.packed(times, values)
+        if len(times) > 1:
+            self._usual_steps[day] = chunk.step_ms or float(np.median(np.diff(times)))

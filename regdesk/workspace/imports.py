@@ -1,0 +1,62 @@
+"""The history of imports. Undoing one only switches it off, which brings back what it replaced."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from regdesk.errors import InputError
+from regdesk.workspace import resources
+from regdesk.workspace.file import Workspace
+
+
+@dataclass(frozen=True)
+class Import:
+    id: int
+    at: int
+    file_name: str
+    sha256: str | None
+    start: int | None
+    end: int | None
+    active: bool
+    kinds: list[str]
+    mapping: dict[str, Any]
+    summary: dict[str, Any]
+    resource_ids: list[int]
+
+
+def history(ws: Workspace) -> list[Import]:
+    """Every import, oldest first."""
+    rows = ws.rows(
+        "SELECT id, at, file_name, sha256, start, end, active, kinds, mapping, summary,"
+        " (SELECT json_group_array(resource_id) FROM import_resources WHERE import_id = id)"
+        " FROM imports ORDER BY id"
+    )
+    return [
+        Import(id, at, name, sha256, start, end, bool(active), *map(json.loads, documents))
+        for id, at, name, sha256, start, end, active, *documents in rows
+    ]
+
+
+def set_active(ws: Workspace, import_id: int, active: bool) -> None:
+    """Undo an import, or bring it back."""
+    found = ws.rows("SELECT file_name FROM imports WHERE id = ?", import_id)
+    if not found:
+        raise InputError(f"There is no import {import_id}.", "Look it up in the import history.")
+    with ws.change("redo import" if active else "undo import", found[0][0]):
+        ws.db.execute("UPDATE imports SET active = ? WHERE id = ?", [active, import_id])
+
+
+def is_repeat(
+    ws: Workspace, sha256: str | None, resource: str | None, mapping: dict[str, Any]
+) -> bool:
+    """Whether an active import has the same content and mapping, for the same resource."""
+    earlier = ws.rows(
+        "SELECT (SELECT resource_id FROM import_resources WHERE import_id = id AND NOT named)"
+        " FROM imports WHERE active AND sha256 = ? AND mapping = ?",
+        *(sha256, json.dumps(mapping, sort_keys=True)),
+    )
+    if resource is None or not earlier:
+        return bool(earlier)
+    known = resources.all_resources(ws)
+    wanted = resources.match(known, resource) or resources.match(known, unit_id=resource)
+    return any(id is None or (wanted is not None and id == wanted.id) for (id,) in earlier)

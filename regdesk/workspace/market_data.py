@@ -1,0 +1,73 @@
+"""Stored prices, mileage and LMPs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.market.arrays import Columns, Floats, Ints, pick, position, unknown
+from regdesk.market.clock import DAY, HOUR
+from regdesk.market.rules import Product
+from regdesk.records import Quantity
+from regdesk.workspace.file import Workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Stored(Columns):
+    """One quantity at every stored resolution, by start and then length."""
+
+    start: Ints
+    seconds: Ints
+    values: Floats
+    import_id: Ints
+    line: Ints
+
+    def exactly(self, starts: Ints, seconds: int) -> Floats:
+        """The values that are stored for just these intervals."""
+        rows = self[self.seconds == seconds]
+        return pick(rows.values, position(rows.start, starts))
+
+    def covering(self, moments: Ints) -> Ints:
+        """For each moment, the shortest row that holds it, or -1."""
+        found = np.full(len(moments), -1)
+        for seconds in sorted(set(self.seconds.tolist()), reverse=True):
+            rows = np.flatnonzero(self.seconds == seconds)
+            before = np.searchsorted(self.start[rows], moments, side="right") - 1
+            holds = (before >= 0) & (moments < self.start[rows[before]] + seconds)
+            found = np.where(holds, rows[before], found)
+        return found
+
+    def at(self, moments: Ints) -> Floats:
+        """The value at each moment, from the finest resolution that has one."""
+        return pick(self.values, self.covering(moments)) if len(self) else unknown(len(moments))
+
+
+def load(
+    ws: Workspace,
+    quantity: Quantity,
+    start: int,
+    end: int,
+    subject: str = "",
+    product: Product = Product.BOTH,
+) -> Stored:
+    """The rows that touch the time from `start` up to `end`, each from its newest import."""
+    rows = ws.rows(
+        "SELECT start, seconds, value, import_id, line FROM interval_values"
+        " WHERE quantity = ? AND subject = ? AND product = ? AND start > ? AND start < ?"
+        " AND start + seconds > ? AND +import_id IN (SELECT id FROM imports WHERE active)"
+        " ORDER BY start, seconds, import_id",
+        *(quantity.value, subject, int(product), int(start) - DAY - HOUR, int(end), int(start)),
+    )
+    table = np.array(rows, dtype=np.float64).reshape(-1, 5)
+    newest = (np.diff(table[:, :2], axis=0, append=-1) != 0).any(axis=1)
+    starts, seconds, _, import_id, line = table[newest].T.astype(np.int64)
+    return Stored(starts, seconds, table[newest, 2], import_id, line)
+
+
+def subjects(ws: Workspace, quantity: Quantity) -> list[str]:
+    """Such as the pricing nodes that have LMPs."""
+    rows = ws.rows(
+        "SELECT DISTINCT subject FROM interval_values WHERE quantity = ?"
+        " AND +import_id IN (SELECT id FROM imports WHERE active) ORDER BY subject",
+        quantity.value,
+    )
+    return [subject for (subject,) in rows]

@@ -1,0 +1,51 @@
+"""Arrays as compressed blobs, without loss.
+
+A blob is one header byte and a zlib stream. Header 255: little-endian float64. Header 0 to 6:
+the values times 10 to that power as little-endian int32, with the lowest int32 for NaN, stored
+as four planes (all first bytes, then all second bytes, ...), which is smaller and faster.
+"""
+
+import zlib
+
+import numpy as np
+
+from regdesk.errors import WorkspaceError
+from regdesk.market.arrays import Floats
+
+_FLOAT = 255
+_NAN = np.iinfo(np.int32).min
+
+
+def pack(values: Floats) -> bytes:
+    flat = values.ravel()
+    missing = np.isnan(flat)
+    present = np.where(missing, 0.0, flat)
+    for digits in range(7):
+        if _survives(present[::97], digits) and _survives(present, digits):
+            whole = np.rint(present * 10**digits).astype("<i4")
+            whole[missing] = _NAN
+            planes = whole.view(np.uint8).reshape(-1, 4).T
+            return bytes([digits]) + zlib.compress(planes.tobytes(), 1)
+    return bytes([_FLOAT]) + zlib.compress(flat.astype("<f8").tobytes(), 1)
+
+
+def unpack(blob: bytes) -> Floats:
+    try:
+        raw = zlib.decompress(memoryview(blob)[1:])
+    except zlib.error as error:
+        raise WorkspaceError(
+            "Data stored in the workspace is damaged.",
+            "Keep this file as it is, and restore the latest backup.",
+        ) from error
+    if blob[0] == _FLOAT:
+        return np.frombuffer(raw, "<f8")
+    whole = np.stack(list(np.frombuffer(raw, np.uint8).reshape(4, -1)), axis=1).view("<i4").ravel()
+    values: Floats = whole / 10.0 ** blob[0]
+    values[whole == _NAN] = np.nan
+    return values
+
+
+def _survives(values: Floats, digits: int) -> bool:
+    if np.abs(values).max(initial=0) >= (2**31 - 1) / 10**digits:
+        return False
+    return bool(np.array_equal(np.rint(values * 10**digits) / 10.0**digits, values))

@@ -1,0 +1,115 @@
+"""The workspace's resources, and how the names in files find them."""
+
+import json
+from dataclasses import replace
+
+from regdesk.errors import InputError
+from regdesk.market.resource import Resource
+from regdesk.market.resource_document import parse_resource
+from regdesk.workspace.file import Workspace
+
+UNNAMED = "Unnamed resource"
+"""Holds data that came before any name did; the first resource to be named takes it over."""
+
+
+def all_resources(ws: Workspace) -> list[Resource]:
+    """Every resource that an active import concerns, by name."""
+    documents = dict(
+        ws.rows(
+            "SELECT resource_id, document FROM definitions JOIN imports ON imports.id = import_id"
+            " WHERE active ORDER BY import_id"
+        )
+    )
+    found = [
+        replace(parse_resource(json.loads(documents[id])), id=id)
+        if id in documents
+        else Resource(name or UNNAMED, id=id)
+        for id, name in ws.rows(
+            "SELECT id, name FROM resources WHERE id IN (SELECT resource_id FROM import_resources"
+            " JOIN imports ON imports.id = import_id WHERE active)"
+        )
+    ]
+    claimed = {resource.unit_id for resource in found} - {None}
+    first_seen = dict(ws.rows("SELECT id, unit_id FROM resources"))
+    result = []
+    for resource in found:
+        unit_id = first_seen[resource.id]
+        if resource.unit_id is None and unit_id not in claimed:
+            result.append(replace(resource, unit_id=unit_id))
+        elif resource.document or _has_own_data(ws, resource.id):
+            result.append(resource)
+        # Otherwise it came from a statement alone, and another has since taken its unit ID.
+    return sorted(result, key=lambda resource: resource.name.casefold())
+
+
+def find(ws: Workspace, name: str) -> Resource:
+    """The resource with this name or unit ID, in any letter case."""
+    resources = all_resources(ws)
+    if resource := match(resources, name=name) or match(resources, unit_id=name.strip()):
+        return resource
+    names = ", ".join(resource.name for resource in resources)
+    remedy = f"Choose one of: {names}." if names else "Import a resource file or a statement first."
+    raise InputError(f"The workspace has no resource named {name}.", remedy)
+
+
+def match(
+    resources: list[Resource], name: str | None = None, unit_id: str | None = None
+) -> Resource | None:
+    """By unit ID, or else by name unless the two unit IDs differ."""
+    for resource in resources:
+        if unit_id is not None and resource.unit_id == unit_id:
+            return resource
+    for resource in resources:
+        same_name = name is not None and resource.name.casefold() == name.strip().casefold()
+        if same_name and None in (unit_id, resource.unit_id):
+            return resource
+    return None
+
+
+def find_or_add(ws: Workspace, name: str | None, unit_id: str | None, import_id: int) -> int:
+    """The ID of the resource that a file names, which is added if it is new."""
+    resources = all_resources(ws)
+    resource = match(resources, name, unit_id) or match(resources, unit_id=name)
+    if resource is None and name is not None and match(resources, name):
+        name = f"{name} ({unit_id})"
+    if resource is None:
+        resource = match(resources, UNNAMED)
+    if resource is None:
+        id = ws.insert("resources", name=name or unit_id, unit_id=unit_id)
+    else:
+        id = resource.id
+        ws.db.execute(
+            "UPDATE resources SET name = coalesce(name, ?), unit_id = coalesce(unit_id, ?)"
+            " WHERE id = ?",
+            [name or unit_id, unit_id, id],
+        )
+    link(ws, import_id, id, named=True)
+    return id
+
+
+def only_or_add(ws: Workspace, file_name: str) -> int:
+    """The ID of the resource for a file that names none."""
+    resources = all_resources(ws)
+    if len(resources) > 1:
+        raise InputError(
+            "The file names no resource, and the workspace has several.",
+            f"Say which, with --resource: {', '.join(r.name for r in resources)}.",
+            file=file_name,
+        )
+    return resources[0].id if resources else ws.insert("resources", name=None)
+
+
+def link(ws: Workspace, import_id: int, resource_id: int, *, named: bool) -> None:
+    ws.db.execute(
+        "INSERT OR REPLACE INTO import_resources VALUES (?, ?, ?)", [import_id, resource_id, named]
+    )
+
+
+def _has_own_data(ws: Workspace, resource_id: int) -> bool:
+    return bool(
+        ws.rows(
+            "SELECT 1 FROM imports WHERE active AND id IN (SELECT import_id FROM series WHERE"
+            " resource_id = ? UNION SELECT import_id FROM assignments WHERE resource_id = ?)",
+            *(resource_id, resource_id),
+        )
+    )

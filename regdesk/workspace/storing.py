@@ -1,0 +1,164 @@
+"""Commits prepared imports."""
+
+import json
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, astuple
+from functools import cache
+from itertools import repeat
+
+from regdesk.errors import InputError
+from regdesk.market.resource import Resource
+from regdesk.records import Assignment, BillLine, DatedOffer, IntervalValues, Override, StatementDay
+from regdesk.workspace import imports, resources, statements
+from regdesk.workspace.batch import Batch
+from regdesk.workspace.file import Workspace
+
+Owner = Callable[[str | None], int]
+
+
+def store(ws: Workspace, batches: Sequence[Batch]) -> list[int | None]:
+    """Store all of the batches or none. Returns each one's import ID, or None for a repeat.
+
+    Files that introduce resources go first, so the order in which files come does not matter.
+    """
+    ids: list[int | None] = [None] * len(batches)
+
+    def rank(index: int) -> int:
+        return 0 if batches[index].of(Resource) else 1 if batches[index].of(StatementDay) else 2
+
+    with ws.transaction():
+        for index in sorted(range(len(batches)), key=rank):
+            batch = batches[index]
+            if not imports.is_repeat(ws, batch.sha256, batch.resource, batch.mapping):
+                with ws.change("import" if batch.sha256 else "edit", batch.file_name):
+                    ids[index] = _store(ws, batch)
+    return ids
+
+
+def redefine(ws: Workspace, resource_id: int, resource: Resource, label: str) -> int:
+    """Store an edited description of a resource, which may rename it. Returns the import's ID."""
+    with ws.change("edit", label):
+        import_id = _add_import(ws, Batch(label).add([resource]))
+        resources.link(ws, import_id, resource_id, named=True)
+        _define(ws, import_id, resource_id, resource)
+    return import_id
+
+
+def _add_import(ws: Workspace, batch: Batch) -> int:
+    start, end = batch.span or (None, None)
+    return ws.insert(
+        "imports",
+        at=int(time.time()),
+        file_name=batch.file_name,
+        sha256=batch.sha256,
+        mapping=json.dumps(batch.mapping, sort_keys=True),
+        kinds=json.dumps(batch.kinds),
+        start=start,
+        end=end,
+        summary=json.dumps(batch.summary),
+    )
+
+
+def _store(ws: Workspace, batch: Batch) -> int:
+    import_id = _add_import(ws, batch)
+
+    @cache
+    def owner(name: str | None, unit_id: str | None = None) -> int:
+        if name is not None or unit_id is not None:
+            return resources.find_or_add(ws, name, unit_id, import_id)
+        if batch.resource is not None:
+            id = resources.find_or_add(ws, batch.resource, None, import_id)
+        else:
+            id = resources.only_or_add(ws, batch.file_name)
+        resources.link(ws, import_id, id, named=False)
+        return id
+
+    for resource in batch.of(Resource):
+        same_name = resources.match(resources.all_resources(ws), resource.name)
+        # A file that corrects a resource's unit ID still means that resource.
+        unit_id = None if same_name else resource.unit_id
+        _define(ws, import_id, owner(resource.name, unit_id), resource)
+    for day in batch.of(StatementDay):
+        statements.insert(ws, import_id, owner(day.unit_name, day.unit_id), day)
+    _store_telemetry(ws, import_id, owner, batch)
+    _store_dated(ws, import_id, owner, batch)
+    _store_market(ws, import_id, batch)
+    return import_id
+
+
+def _define(ws: Workspace, import_id: int, resource_id: int, resource: Resource) -> None:
+    others = [other for other in resources.all_resources(ws) if other.id != resource_id]
+    described = [other for other in others if other.document]
+    clash = resources.match(others, resource.name) or resources.match(
+        described, unit_id=resource.unit_id
+    )
+    if clash:
+        raise InputError(
+            f"{resource.name} would have the same name or unit ID as {clash.name}.",
+            "Give each resource its own name and unit ID.",
+        )
+    document = json.dumps(resource.document, default=str)
+    ws.insert("definitions", import_id=import_id, resource_id=resource_id, document=document)
+
+
+def _store_telemetry(ws: Workspace, import_id: int, owner: Owner, batch: Batch) -> None:
+    # A channel that is written only when it changes holds to the end of the whole recording.
+    file_end = max((writer.last_ms for writer in batch.telemetry.values()), default=0)
+    step = min((writer.step_ms for writer in batch.telemetry.values() if writer.step_ms), default=1)
+    for series, writer in batch.telemetry.items():
+        chunks = writer.chunks()
+        series_id = ws.insert(
+            "series",
+            import_id=import_id,
+            resource_id=None if series.shared else owner(series.resource),
+            channel=series.channel.value,
+            source_column=series.column,
+            first_ms=chunks[0].first_ms,
+            until_ms=file_end + step,
+            step_ms=writer.step_ms,
+            treatment=json.dumps(asdict(series.treatment)),
+        )
+        ws.db.conn.executemany(
+            "INSERT INTO chunks VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            [(series_id, *astuple(chunk)) for chunk in chunks],
+        )
+
+
+def _store_dated(ws: Workspace, import_id: int, owner: Owner, batch: Batch) -> None:
+    tables = {Assignment: "assignments", Override: "overrides", DatedOffer: "offers"}
+    for record in batch.records:
+        if isinstance(record, Assignment | Override | DatedOffer):
+            columns = {
+                name: json.dumps(value) if isinstance(value, dict) else _plain(value)
+                for name, value in vars(record).items()
+                if name != "resource"
+            }
+            resource_id = owner(record.resource)
+            ws.insert(tables[type(record)], import_id=import_id, resource_id=resource_id, **columns)
+
+
+def _store_market(ws: Workspace, import_id: int, batch: Batch) -> None:
+    for values in batch.of(IntervalValues):
+        ws.db.conn.executemany(
+            "INSERT OR REPLACE INTO interval_values VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            zip(
+                repeat(values.quantity.value),
+                repeat(values.subject),
+                repeat(int(values.product)),
+                values.start.tolist(),
+                values.seconds.tolist(),
+                repeat(import_id),
+                values.values.tolist(),
+                values.lines.tolist(),
+            ),
+        )
+    for line in batch.of(BillLine):
+        source = line.source_month.isoformat() if line.source_month else None
+        columns = vars(line) | {"month": line.month.isoformat(), "source_month": source}
+        ws.insert("bill_lines", import_id=import_id, **{k: _plain(v) for k, v in columns.items()})
+
+
+def _plain(value: object) -> object:
+    """SQLite would store a numpy integer as a blob."""
+    return value.item() if hasattr(value, "item") else value

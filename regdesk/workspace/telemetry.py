@@ -1,0 +1,162 @@
+"""Stored telemetry, as read and on the 2 s grid."""
+
+import json
+from collections import OrderedDict
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from regdesk.market import clock
+from regdesk.market.arrays import Floats, Ints
+from regdesk.market.series import Gridded, Treatment, on_grid
+from regdesk.records import Channel
+from regdesk.workspace.chunks import DAY_MS, Chunk
+from regdesk.workspace.file import Workspace
+
+_CHUNK = "utc_day, readings, bad_readings, first_ms, step_ms, offsets_ms, data"
+_UNPACKED_KEPT = 24
+
+
+@dataclass(frozen=True)
+class StoredSeries:
+    id: int
+    import_id: int
+    shared: bool
+    channel: Channel
+    column: str
+    first_ms: int
+    until_ms: int
+    step_ms: int
+    treatment: Treatment
+
+    @property
+    def holds_until_ms(self) -> int:
+        """Where filling stops. A basepoint written only on change lasts to the end of its day."""
+        if self.channel == Channel.BASEPOINT and not 0 < self.step_ms <= 10_000:
+            return clock.day_end(clock.day_of((self.until_ms - 1) // 1000)) * 1000
+        return self.until_ms
+
+    def touches(self, start: int, end: int) -> bool:
+        offset = self.treatment.clock_offset_s
+        return (
+            self.first_ms < (end - offset) * 1000 and (start - offset) * 1000 < self.holds_until_ms
+        )
+
+
+def series_of(ws: Workspace, resource_id: int) -> list[StoredSeries]:
+    """The active series of a resource, and the shared signals, newest first."""
+    rows = ws.rows(
+        "SELECT s.id, import_id, resource_id IS NULL, channel, source_column, first_ms, until_ms,"
+        " step_ms, treatment FROM series s JOIN imports ON imports.id = import_id"
+        " WHERE active AND (resource_id = ? OR resource_id IS NULL) ORDER BY s.id DESC",
+        resource_id,
+    )
+    return [
+        StoredSeries(
+            *(id, import_id, bool(shared), Channel(channel), column, first, until, step),
+            treatment=Treatment(**json.loads(treatment)),
+        )
+        for id, import_id, shared, channel, column, first, until, step, treatment in rows
+    ]
+
+
+def chunks_of(ws: Workspace, series_id: int, first_day: int, last_day: int) -> list[Chunk]:
+    """A series' chunks on these UTC days."""
+    rows = ws.rows(
+        f"SELECT {_CHUNK} FROM chunks WHERE series_id = ? AND utc_day BETWEEN ? AND ?"
+        " ORDER BY utc_day",
+        *(series_id, int(first_day), int(last_day)),
+    )
+    return [Chunk(*row) for row in rows]
+
+
+def correct(ws: Workspace, series: StoredSeries, treatment: Treatment) -> None:
+    """Change how a series is read: its sign, scale, clock or fill. Its readings stay."""
+    old, new = asdict(series.treatment), asdict(treatment)
+    changes = ", ".join(f"{key} {old[key]} to {new[key]}" for key in new if new[key] != old[key])
+    with ws.change("correct telemetry", f"{series.column} of import {series.import_id}: {changes}"):
+        ws.db.execute("UPDATE series SET treatment = ? WHERE id = ?", [json.dumps(new), series.id])
+
+
+class Recording:
+    """A resource's telemetry. It keeps the last days unpacked, so walk through time in order."""
+
+    def __init__(self, ws: Workspace, resource_id: int, clock_offset_s: int = 0) -> None:
+        """`clock_offset_s` is tried on top of the resource's own series' offsets, unstored."""
+        self._ws = ws
+        self._unpacked: OrderedDict[tuple[int, int], tuple[Ints, Floats]] = OrderedDict()
+        self._days: dict[int, Ints] = {}
+        self.series = [
+            series if series.shared else _shifted(series, clock_offset_s)
+            for series in series_of(ws, resource_id)
+        ]
+
+    def touching(self, start: int, end: int, *channels: Channel) -> list[StoredSeries]:
+        """The series with data in that time, best first: own before shared, then by the order
+        of `channels`, then newest first."""
+        found = [s for s in self.series if s.channel in channels and s.touches(start, end)]
+        return sorted(found, key=lambda series: (series.shared, channels.index(series.channel)))
+
+    def grid(
+        self, start: int, end: int, *channels: Channel, assigned_mw: Floats | None = None
+    ) -> Gridded:
+        """Values at every 2 s, each from the best series that has one.
+
+        A signal that was recorded in MW is divided by `assigned_mw`, and is unknown without it.
+        """
+        count = (end - start) // clock.READING
+        result = None
+        for series in self.touching(start, end, *channels):
+            times, values = self.readings(series, start, end)
+            layer = on_grid(times, values, start, count, series.treatment, series.holds_until_ms)
+            if series.treatment.signal_in_mw:
+                mw = (
+                    np.nan
+                    if assigned_mw is None
+                    else np.where(assigned_mw > 0, assigned_mw, np.nan)
+                )
+                values = layer.values / mw
+                layer = Gridded(values, layer.fresh & ~np.isnan(values), layer.present)
+            result = layer if result is None else result.over(layer)
+            if result.present.all():
+                break
+        return Gridded.absent(count) if result is None else result
+
+    def readings(self, series: StoredSeries, start: int, end: int) -> tuple[Ints, Floats]:
+        """The untreated readings for that time, with one more on either side to fill from."""
+        low, high = ((t - series.treatment.clock_offset_s) * 1000 for t in (start, end))
+        days = self._stored_days(series.id)
+        first, stop = np.searchsorted(days, [low // DAY_MS, high // DAY_MS + 1])
+        pieces = [self._chunk(series.id, day) for day in days[first:stop].tolist()]
+        if first > 0 and (not pieces or pieces[0][0][0] > low):
+            pieces.insert(0, self._chunk(series.id, int(days[first - 1])))
+        if stop < len(days) and (not pieces or pieces[-1][0][-1] < high):
+            pieces.append(self._chunk(series.id, int(days[stop])))
+        times, values = [], []
+        for piece_times, piece_values in pieces:
+            since, until = np.searchsorted(piece_times, [low, high])
+            times.append(piece_times[max(since - 1, 0) : until + 1])
+            values.append(piece_values[max(since - 1, 0) : until + 1])
+        return np.concatenate(times), np.concatenate(values)
+
+    def _stored_days(self, series_id: int) -> Ints:
+        if series_id not in self._days:
+            rows = self._ws.rows(
+                "SELECT utc_day FROM chunks WHERE series_id = ? ORDER BY utc_day", series_id
+            )
+            self._days[series_id] = np.array(rows, dtype=np.int64).ravel()
+        return self._days[series_id]
+
+    def _chunk(self, series_id: int, day: int) -> tuple[Ints, Floats]:
+        key = (series_id, day)
+        if key not in self._unpacked:
+            self._unpacked[key] = chunks_of(self._ws, series_id, day, day)[0].unpacked()
+            if len(self._unpacked) > _UNPACKED_KEPT:
+                self._unpacked.popitem(last=False)
+        self._unpacked.move_to_end(key)
+        return self._unpacked[key]
+
+
+def _shifted(series: StoredSeries, seconds: int) -> StoredSeries:
+    offset = series.treatment.clock_offset_s + seconds
+    return replace(series, treatment=replace(series.treatment, clock_offset_s=offset))

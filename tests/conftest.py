@@ -1,0 +1,42 @@
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from regdesk.cli import regdesk
+from regdesk.workspace import Workspace
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Reference cases and PJM's own files, which may not be redistributed with regdesk."""
+    folder = Path(__file__).parents[2] / "shared"
+    if not (folder / "cases").is_dir():
+        pytest.skip("the reference data folder, ../shared, is absent")
+    return folder
+
+
+@pytest.fixture
+def ws(tmp_path):
+    """An empty workspace."""
+    with Workspace(tmp_path / "test.regdesk", create=True) as workspace:
+        yield workspace
+
+
+@pytest.fixture(scope="session")
+def run():
+    """Run a `regdesk` command, check its exit status, and return click's result."""
+
+    def run(*arguments, status=0):
+        result = CliRunner().invoke(regdesk, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return run
