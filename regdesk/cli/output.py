@@ -1,0 +1,27 @@
+"""Prints results in the `--format` that was asked for."""
+
+import sys
+from typing import Any
+
+import click
+
+from regdesk.reports import text
+from regdesk.reports.table import Table
+
+
+def print_table(table: Table, output_format: str = "table") -> None:
+    """With `csv` or `json`, data alone goes to standard output, and notes to standard error."""
+    if output_format == "table":
+        click.echo(text.aligned(table))
+        return
+    if output_format == "csv":
+        text.write_csv(table, sys.stdout)
+    else:
+        print_json(table)
+    for note in table.notes:
+        click.echo(note, err=True)
+
+
+def print_json(document: Any) -> None:
+    """Dicts and lists may hold tables, days and numpy values. NaN is printed as null."""
+    click.echo(text.json_text(document))

@@ -1,0 +1,34 @@
+"""Saves a table in the format that the file's name asks for."""
+
+from pathlib import Path
+
+from regdesk.errors import InputError
+from regdesk.progress import Progress, quiet
+from regdesk.reports import text
+from regdesk.reports.files import replacing
+from regdesk.reports.table import Table
+
+
+def save_table(path: Path, table: Table, progress: Progress = quiet) -> None:
+    match path.suffix.lower():
+        case ".xlsx":
+            from regdesk.reports.xlsx import write_xlsx  # slow to import
+
+            write_xlsx(path, [table], progress)
+        case ".csv":
+            # Without the byte-order mark, Excel garbles anything beyond ASCII.
+            with replacing(path) as draft, draft.open("w", encoding="utf-8-sig") as stream:
+                text.write_csv(table, stream)
+        case ".json":
+            save_text(path, text.json_text(table) + "\n")
+        case _:
+            raise InputError(
+                "The file's name does not say which format to write.",
+                "End it in .xlsx, .csv or .json.",
+                file=str(path),
+            )
+
+
+def save_text(path: Path, content: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(content, encoding="utf-8")
