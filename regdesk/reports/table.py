@@ -51,7 +51,7 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Make one with `Column.text`, `.flag`, `.integer`, `.number`, `.money`, `.moment` or `.day`."""
+    """Make one with `Column.text`, `Column.money` and their like."""
 
     key: str
     title: str

@@ -1,0 +1,60 @@
+"""A report as a list of blocks."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from regdesk.errors import RegdeskError
+from regdesk.reports.files import replacing
+from regdesk.reports.pdf.blocks import Block, Chart, Facts, Heading, Line, PageBreak, Paragraph
+from regdesk.reports.table import Table
+
+
+@dataclass
+class Document:
+    title: str
+    subtitle: str = ""
+    simulated: bool = False
+    """Marks every page as simulated data."""
+    landscape: bool = False
+    blocks: list[Block] = field(default_factory=list)
+
+    def heading(self, text: str, level: int = 1) -> None:
+        """Level 1 or 2."""
+        self.blocks.append(Heading(text, level))
+
+    def paragraph(self, text: str, *, muted: bool = False) -> None:
+        self.blocks.append(Paragraph(text, muted))
+
+    def facts(self, pairs: Iterable[tuple[str, str]]) -> None:
+        """Labels down the left, each with its value."""
+        self.blocks.append(Facts(tuple(pairs)))
+
+    def table(self, table: Table) -> None:
+        """The rows and notes, with the headings again on each page. The title is not drawn."""
+        self.blocks.append(table)
+
+    def chart(
+        self,
+        lines: Sequence[Line],
+        *,
+        y_label: str,
+        x_label: str | None = None,
+        height: float = 190,
+    ) -> None:
+        """Without an `x_label`, x is UTC seconds, drawn as Eastern time. `height` is in points."""
+        self.blocks.append(Chart(tuple(lines), y_label, x_label, height))
+
+    def page_break(self) -> None:
+        self.blocks.append(PageBreak())
+
+    def save(self, path: Path) -> None:
+        try:
+            from regdesk.reports.pdf.render import render
+        except ImportError as error:
+            raise RegdeskError(
+                f"A PDF needs a system library that is missing ({error}).",
+                "On Debian or Ubuntu, install libegl1, libgl1, libfontconfig1 and libxkbcommon0.",
+            ) from error
+        with replacing(path) as draft:
+            draft.write_bytes(render(self))
