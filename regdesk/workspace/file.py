@@ -1,72 +1,55 @@
 """Opens a workspace file, and makes each change to it whole or absent."""
 
 import getpass
+import os
 import sqlite3
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
+from weakref import WeakSet
 
 from sqlite_utils import Database
 
 from regdesk.errors import WorkspaceError
-from regdesk.workspace.migrations import APPLICATION_ID, FORMAT_VERSION, migrations
+from regdesk.workspace import migrations
+from regdesk.workspace.refusals import check_header, check_version, explained, unwritable
 
 BUSY_SECONDS = 20.0
 
-_EXPLANATIONS = {
-    "SQLITE_BUSY": (
-        "The workspace is busy: another program is writing to it.",
-        "Try again when that has finished.",
-    ),
-    "SQLITE_READONLY": (
-        "The workspace is read-only, so nothing was changed.",
-        "Copy it to a folder that you can write to, or clear its read-only mark.",
-    ),
-    "SQLITE_FULL": ("The disk is full, so nothing was changed.", "Free some space and try again."),
-    "SQLITE_CORRUPT": (
-        "The workspace is damaged.",
-        "Keep this file as it is, and restore the latest backup.",
-    ),
-    "SQLITE_NOTADB": (
-        "The workspace is damaged.",
-        "Keep this file as it is, and restore the latest backup.",
-    ),
-    "SQLITE_CANTOPEN": (
-        "The workspace cannot be opened.",
-        "Check that its folder exists and that you may write to it.",
-    ),
-    "SQLITE_IOERR": (
-        "The disk failed to read or write the workspace.",
-        "Check the drive's free space and its connection, and try again.",
-    ),
-}
+_opening = threading.Lock()
+_open: WeakSet["Workspace"] = WeakSet()
 
 
 class Workspace:
     """An open workspace, for use in a `with` block by one thread. Opening one is cheap.
 
     It keeps SQLite's rollback journal, so it is safe on a network drive and is one file at rest.
+    `create` makes the workspace if the file is absent, or is an empty `.regdesk` file.
     """
 
     def __init__(self, path: str | Path, *, create: bool = False) -> None:
         self.path = Path(path)
-        fresh = create and not self.path.exists()
-        if not fresh:
-            _check_header(self.path)
-        with self._explained():
-            connection = sqlite3.connect(self.path, timeout=BUSY_SECONDS, isolation_level=None)
-        try:
-            with self._explained():
-                self.db = Database(connection, execute_plugins=False)
-                self.db.execute("PRAGMA foreign_keys = ON")
-                self._upgrade()
-        except BaseException:
-            connection.close()
+        with _opening, explained(self.path):
+            fresh = create and not _exists(self.path)
             if fresh:
-                self.path.unlink(missing_ok=True)
+                _create(self.path)
+            # On POSIX, closing a file drops every lock that the process holds on it. Reading
+            # the header again would unlock another thread's transaction.
+            if not any(other.is_at(self.path) for other in _open):
+                named = self.path.suffix.lower() == ".regdesk"
+                check_header(self.path, may_be_empty=fresh or (create and named))
+            self._identity = self.path.stat()
+            self.db = _connect(self.path)
+            _open.add(self)
+        try:
+            self._upgrade()
+            self.rows("PRAGMA foreign_keys = ON")
+        except BaseException:
+            self.close()
             raise
 
     def __enter__(self) -> Self:
@@ -81,11 +64,13 @@ class Workspace:
         self.close()
 
     def close(self) -> None:
-        self.db.close()
+        with _opening:
+            self.db.close()
+            _open.discard(self)
 
     def rows(self, sql: str, *parameters: object) -> list[Any]:
         """The rows of a query, as tuples. Parameters must be plain Python values, not numpy's."""
-        with self._explained():
+        with explained(self.path):
             return self.db.execute(sql, parameters).fetchall()
 
     def insert(self, table: str, **columns: object) -> int:
@@ -99,7 +84,7 @@ class Workspace:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All of the block's writes are stored, or none. Blocks may nest."""
-        with self._explained():
+        with explained(self.path):
             if self.db.conn.in_transaction:
                 with self.db.atomic():
                     yield
@@ -135,62 +120,105 @@ class Workspace:
         """A number that grows with every change, by this program or another."""
         return int(self.rows("SELECT coalesce(max(id), 0) FROM log")[0][0])
 
-    def copy_to(self, target: Path) -> None:
-        """Write a consistent copy, even while another program uses the workspace."""
-        with self._explained():
-            self.db.execute("VACUUM INTO ?", [str(target)])
+    def is_at(self, path: Path) -> bool:
+        """Whether that is this file, under any name or link."""
+        try:
+            return os.path.samestat(self._identity, path.stat())
+        except OSError:
+            return False
+
+    def copy_to(self, target: Path, approve: Callable[[Path], None] = lambda copy: None) -> None:
+        """Write a consistent copy, even while another program uses the workspace.
+
+        The target is replaced in one step, once the copy is on disk and `approve` has not raised.
+        """
+        if self.is_at(target):
+            raise WorkspaceError(
+                "This is the workspace itself.", "Give the backup another name.", file=str(target)
+            )
+        if _exists(_journal(target)):  # SQLite would later play it back into the copy.
+            raise WorkspaceError(
+                "A workspace of this name is in use, or has an interrupted change.",
+                "Give the backup another name.",
+                file=str(target),
+            )
+        with _draft(target) as draft:
+            # A connection of its own, since VACUUM cannot run inside a transaction.
+            with explained(self.path), closing(_connect(self.path)) as db:
+                db.execute("VACUUM INTO ?", [str(draft.absolute())])
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            approve(draft)
+            draft.replace(target)
+
+    def _version(self) -> int:
+        version: int = self.rows("PRAGMA user_version")[0][0]
+        check_version(self.path, version)
+        return version
 
     def _upgrade(self) -> None:
-        version = self.rows("PRAGMA user_version")[0][0]
-        if version > FORMAT_VERSION:
-            raise WorkspaceError(
-                f"The workspace has format {version}, from a newer release of regdesk;"
-                f" this one reads up to format {FORMAT_VERSION}.",
-                "Update regdesk. The file was not changed.",
-                file=str(self.path),
-            )
-        if version == FORMAT_VERSION:
+        version = self._version()
+        if version == migrations.FORMAT_VERSION:
             return
-        if version > 0:
-            stamp = time.strftime("%Y%m%d-%H%M%S")
-            self.copy_to(self.path.with_stem(f"{self.path.stem}.format-{version}.{stamp}"))
-        with self.transaction():
-            migrations.apply(self.db)
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
         try:
-            yield
-        except sqlite3.Error as error:
-            name = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
-            if name not in _EXPLANATIONS:
+            with self.transaction():
+                version = self._version()  # Another program may have upgraded it meanwhile.
+                if 0 < version < migrations.FORMAT_VERSION:
+                    self.rows(f"PRAGMA user_version = {version}")  # If read-only, fail here.
+                    stamp = time.strftime("%Y%m%d-%H%M%S")
+                    self.copy_to(self.path.with_stem(f"{self.path.stem}.format-{version}.{stamp}"))
+                migrations.migrations.apply(self.db)
+        except WorkspaceError as error:
+            if version == 0:
                 raise
-            raise WorkspaceError(*_EXPLANATIONS[name], file=str(self.path)) from error
+            cause = f"The workspace has an older format, and could not be upgraded. {error.cause}"
+            raise WorkspaceError(cause, error.remedy, file=error.file) from error
 
 
-def _check_header(path: Path) -> None:
-    """Refuse anything but a workspace before SQLite can touch it."""
+def _connect(path: Path) -> Database:
+    connection = sqlite3.connect(path.absolute(), timeout=BUSY_SECONDS, isolation_level=None)
     try:
-        with path.open("rb") as file:
-            header = file.read(72)
-    except FileNotFoundError:
-        raise WorkspaceError(
-            "There is no such workspace.",
-            "Check the name; the first import creates a workspace.",
-            file=str(path),
-        ) from None
+        return Database(connection, execute_plugins=False)
+    except BaseException:
+        connection.close()
+        raise
+
+
+def _create(path: Path) -> None:
+    """Build a workspace aside and then name it, unless another program has got there first."""
+    with _draft(path) as draft:
+        with closing(_connect(draft)) as db, db.atomic():
+            migrations.migrations.apply(db)
+        if not _exists(_journal(path)):
+            with suppress(OSError):
+                path.hardlink_to(draft)
+        # Without links (FAT, some shares), or beside a deleted workspace's journal, start from
+        # an empty file. SQLite discards the journal, and `_upgrade` fills it in one transaction.
+        with suppress(FileExistsError):
+            path.touch(exist_ok=False)
+
+
+@contextmanager
+def _draft(target: Path) -> Iterator[Path]:
+    """A new, empty file beside the target. It is gone when the block ends."""
+    draft = target.parent / f".regdesk-{os.urandom(6).hex()}.tmp"
+    try:
+        draft.touch(exist_ok=False)
+        try:
+            yield draft
+        finally:
+            draft.unlink(missing_ok=True)
+            _journal(draft).unlink(missing_ok=True)
     except OSError as error:
-        raise WorkspaceError(
-            f"The workspace cannot be read ({error.strerror}).",
-            "Check that it is a file and that you may read it.",
-            file=str(path),
-        ) from None
-    if not header.startswith(b"SQLite format 3\0") or header[68:] != APPLICATION_ID.to_bytes(4):
-        raise WorkspaceError(
-            "This is not a regdesk workspace, and it was not changed.",
-            "Name a .regdesk file; on the command line the workspace comes before the data files.",
-            file=str(path),
-        )
+        raise unwritable(target, error) from None
+
+
+def _exists(path: Path) -> bool:
+    return os.path.exists(path)  # noqa: PTH110 (Path.exists raises in a folder we may not read)
+
+
+def _journal(path: Path) -> Path:
+    return Path(f"{path}-journal")
 
 
 def _user() -> str:

@@ -1,0 +1,116 @@
+"""Looks for damage: in SQLite's pages, in the links between rows, and in the stored arrays."""
+
+import json
+import sqlite3
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from sqlite_utils import Database
+
+from regdesk.errors import WorkspaceError
+from regdesk.progress import Progress, part
+from regdesk.workspace import migrations
+from regdesk.workspace.chunks import Chunk
+from regdesk.workspace.file import Workspace
+from regdesk.workspace.packing import unpack
+
+_ROWS_PER_READ = 50
+"""Short reads let another program write in between."""
+_COLUMNS = "SELECT * FROM pragma_table_info(?)"
+_UNREADABLE = (WorkspaceError, ValueError, TypeError, IndexError, OverflowError)
+
+
+@dataclass(frozen=True)
+class _Packed:
+    """A table of packed arrays. Its query gives a row's file name and day, then what to verify."""
+
+    table: str
+    what: str
+    query: str
+    is_whole: Callable[..., bool]
+
+
+def _chunk_is_whole(*row: Any) -> bool:
+    chunk = Chunk(*row)
+    return len(unpack(chunk.data)) == chunk.readings == len(chunk.times_ms())
+
+
+def _statement_is_whole(columns: str, data: bytes) -> bool:
+    return len(unpack(data)) % (4 + 2 * len(json.loads(columns))) == 0
+
+
+_PACKED = (
+    _Packed(
+        "chunks",
+        "telemetry",
+        "SELECT file_name, utc_day, utc_day, readings, bad_readings, t.first_ms, t.step_ms,"
+        " offsets_ms, data FROM chunks t JOIN series ON series.id = series_id"
+        " JOIN imports ON imports.id = import_id",
+        _chunk_is_whole,
+    ),
+    _Packed(
+        "statement_days",
+        "statement",
+        "SELECT file_name, day, columns, data FROM statement_days t"
+        " JOIN imports ON imports.id = import_id",
+        _statement_is_whole,
+    ),
+)
+
+
+def problems(ws: Workspace, progress: Progress) -> list[str]:
+    """A sentence for each kind of damage found. It only reads."""
+    progress(0.0, "Checking the file")
+    if found := list(_structure(ws)):
+        return found  # Rows cannot be trusted to read.
+    found = list(_links(ws))
+    for index, packed in enumerate(_PACKED):
+        found += _arrays(ws, packed, part(progress, index + 1, len(_PACKED) + 1))
+    return found
+
+
+def _structure(ws: Workspace) -> Iterator[str]:
+    for (message,) in ws.rows("PRAGMA integrity_check(20)"):
+        if message != "ok":
+            yield f"SQLite reports: {' '.join(message.split())}."
+    with closing(Database(sqlite3.connect(":memory:"), execute_plugins=False)) as model:
+        migrations.migrations.apply(model)
+        expected = {
+            name: model.execute(_COLUMNS, [name]).fetchall() for name in model.table_names()
+        }
+    for table, columns in expected.items():
+        found = ws.rows(_COLUMNS, table)
+        if found != columns:
+            yield f"The table {table} {'has been altered' if found else 'is missing'}."
+
+
+def _links(ws: Workspace) -> Iterator[str]:
+    broken = Counter((table, parent) for table, _, parent, _ in ws.rows("PRAGMA foreign_key_check"))
+    for (table, parent), count in broken.items():
+        yield f"Rows of {table} refer to {parent} that are missing ({count})."
+
+
+def _arrays(ws: Workspace, packed: _Packed, progress: Progress) -> Iterator[str]:
+    ids = [id for (id,) in ws.rows(f"SELECT rowid FROM {packed.table} ORDER BY rowid")]
+    for start in range(0, len(ids), _ROWS_PER_READ):
+        progress(start / len(ids), f"Checking the stored {packed.what}")
+        some = ids[start : start + _ROWS_PER_READ]
+        rows = ws.rows(f"{packed.query} WHERE t.rowid BETWEEN ? AND ?", some[0], some[-1])
+        for file_name, day, *row in rows:
+            try:
+                whole = packed.is_whole(*row)
+            except _UNREADABLE:
+                whole = False
+            if not whole:
+                yield f"The {packed.what} of {_day(day)} from {file_name} cannot be read."
+
+
+def _day(day: int | str) -> str:
+    """Telemetry is kept by UTC day, counted from 1970."""
+    if isinstance(day, int) and 0 <= day < 100_000:
+        return f"{date(1970, 1, 1) + timedelta(day)} (UTC)"
+    return str(day)

@@ -1,0 +1,82 @@
+"""A workspace with a little of everything, small enough to settle by hand.
+
+A 10 MW battery follows a square wave perfectly for one hour, 12:00-13:00 Eastern on 2025-11-04.
+"""
+
+from datetime import UTC, date, datetime
+
+import numpy as np
+
+from regdesk.market.resource_document import parse_resource
+from regdesk.market.rules import Product
+from regdesk.records import (
+    Assignment,
+    BillLine,
+    Channel,
+    IntervalValues,
+    Quantity,
+    Report,
+    Series,
+    StatementDay,
+    Telemetry,
+)
+from regdesk.workspace import Workspace
+from regdesk.workspace.batch import Batch
+from regdesk.workspace.storing import store
+
+DAY = date(2025, 11, 4)
+START = int(datetime(2025, 11, 4, 17, tzinfo=UTC).timestamp())
+INTERVALS = START + 300 * np.arange(12)
+LINES = np.arange(2, 14)
+
+
+def telemetry():
+    """The signal swings between -0.5 and 0.5 once a minute: 5 miles in each five minutes."""
+    times = np.arange(START - 1800, START + 5400, 2)
+    signal = np.where(times // 60 % 2, 0.5, -0.5)
+    channels = {Channel.SIGNAL: signal, Channel.OUTPUT: 10 * signal, Channel.BASEPOINT: 0 * signal}
+    return [
+        Telemetry(Series(channel, channel.value, channel.default_treatment), times * 1000, values)
+        for channel, values in channels.items()
+    ]
+
+
+def market():
+    def each_interval(quantity, value):
+        lengths, values = np.full(12, 300), np.full(12, value)
+        return IntervalValues(quantity, "", Product.BOTH, INTERVALS, lengths, values, LINES)
+
+    midnight = np.array([START - 12 * 3600])
+    day = (midnight, np.array([86400]), np.array([2.5]), LINES[:1])
+    return [
+        each_interval(Quantity.CAPABILITY_PRICE, 24.0),
+        each_interval(Quantity.MILEAGE_PRICE, 1.5),
+        IntervalValues(Quantity.HISTORIC_MILEAGE, "A", Product.BOTH, *day),
+    ]
+
+
+def statement():
+    values = {"capability_credit": np.full(12, 20.0), "mileage_credit": np.full(12, 2.5)}
+    values["capability_credit"][3] = 12.25
+    return StatementDay(
+        *(Report.CREDITS, "90001", "Stored battery", DAY, 1, None),
+        *(INTERVALS, np.full(12, 300), np.zeros(12, np.int64), LINES),
+        values=values,
+        decimals={name: np.full(12, 2, np.int8) for name in values},
+    )
+
+
+def fill(path):
+    battery = {"name": "Stored battery", "unit_id": "90001", "kind": "storage"}
+    bill = BillLine("Simulated", DAY.replace(day=1), "1", "credits", 2340, "Regulation", 26225)
+    files = {
+        "battery.toml": [parse_resource(battery)],
+        "telemetry.csv": telemetry(),
+        "assignments.csv": [Assignment(START, START + 3600, 10.0, 0.0)],
+        "prices.csv": market(),
+        "statement.csv": [statement()],
+        "bill.csv": [bill],
+    }
+    with Workspace(path, create=True) as ws:
+        store(ws, [Batch(name, sha256=name).add(records) for name, records in files.items()])
+    return path
