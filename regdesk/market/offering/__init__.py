@@ -1,0 +1,1 @@
+"""What a resource may offer, and what that offer would have earned."""
