@@ -1,0 +1,50 @@
+"""Faults in plain words."""
+
+import math
+
+from regdesk.market.diagnosis.faults import Fault
+from regdesk.market.diagnosis.plant import Plant
+
+WHERE_TO_LOOK = {
+    Fault.LAG: "Scan rates, filters and queues between PJM's signal and the plant controller.",
+    Fault.GAIN: "The signal's scaling, and the regulation MW entered in the controller.",
+    Fault.OFFSET: "The basepoint, station load behind the meter, and any charge-keeping bias.",
+    Fault.RAMP: "The controller's ramp limit; or regulate with fewer MW.",
+    Fault.SATURATION: "Output limits and the room around the basepoint; or use fewer MW.",
+    Fault.DROPOUT: "Trips, mode changes, a full or empty store, and frozen telemetry.",
+}
+
+
+def describe(fault: Fault, plant: Plant) -> str:
+    """`18 s late`. Dropouts have `describe_dropouts`."""
+    if fault == Fault.LAG:
+        gradual = f" ({plant.smoothing_s:.0f} s of it a gradual approach)"
+        return f"{plant.late_s:.0f} s late{gradual if plant.smoothing_s >= 3 else ''}"
+    if fault == Fault.GAIN:
+        return f"Delivers {plant.gain:.0%} of each move"
+    if fault == Fault.OFFSET:
+        return (
+            f"Sits {mw_text(abs(plant.offset_mw))} too {'high' if plant.offset_mw > 0 else 'low'}"
+        )
+    if fault == Fault.RAMP:
+        return f"Ramps at most {mw_text(plant.ramp_mw_per_min)}/min"
+    limits = (plant.highest_mw, plant.lowest_mw)
+    return "Stops at " + " and ".join(mw_text(mw, "+") for mw in limits if math.isfinite(mw))
+
+
+def describe_dropouts(count: int, seconds: int) -> str:
+    if count == 1:
+        return f"Stopped following for {duration_text(seconds)}"
+    return f"Stopped following {count:,} times, {duration_text(seconds)} in all"
+
+
+def mw_text(mw: float, sign: str = "") -> str:
+    return f"{mw:{sign},.{2 if abs(mw) < 1 else 1}f} MW"
+
+
+def duration_text(seconds: float) -> str:
+    """`40 s`, `4 min 30 s`, `2 h 5 min`."""
+    minutes, rest = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = [(hours, "h"), (minutes, "min"), (0 if hours else rest, "s")]
+    return " ".join(f"{count:,} {unit}" for count, unit in parts if count) or "0 s"
