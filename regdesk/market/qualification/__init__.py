@@ -1,0 +1,1 @@
+"""Qualification tests: finding and scoring one, rehearsing one, and earning certification."""

@@ -1,0 +1,157 @@
+"""Reasons why a test's data cannot bear a verdict, each with its cause and remedy."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.market import rules
+from regdesk.market.arrays import Floats, known, runs
+from regdesk.market.clock import READING, SAMPLE
+from regdesk.market.correlation import SHIFTS, WINDOW, accuracy_and_delay
+from regdesk.market.diagnosis.line import fit_line
+from regdesk.market.diagnosis.words import duration_text, mw_text
+from regdesk.market.qualification.scoring import Marking, Method
+from regdesk.market.qualification.wave import TEST_READINGS, TEST_SAMPLES
+from regdesk.market.samples import READINGS_PER_SAMPLE, product_half
+
+
+class Cause(StrEnum):
+    WINDOW = "window_not_found"
+    SHORT = "too_short"
+    GAP = "gap"
+    SIGNAL_SCALE = "signal_scale"
+    WEAK_SIGNAL = "weak_signal"
+    SIGN = "inverted_sign"
+    UNITS = "units"
+    BASEPOINT = "basepoint"
+    CLOCK = "response_leads"
+
+
+@dataclass(frozen=True)
+class Problem:
+    cause: Cause
+    message: str
+
+    @property
+    def voids_score(self) -> bool:
+        """The figure computed is not that of a whole test, and may flatter the plant."""
+        return self.cause not in (Cause.SIGN, Cause.UNITS, Cause.BASEPOINT, Cause.SIGNAL_SCALE)
+
+
+def find_problems(
+    marking: Marking, signal: Floats, response_mw: Floats, day: date
+) -> tuple[Problem, ...]:
+    """Any one of these withholds the verdict."""
+    of_signal = [*_signal_problems(marking, signal)]
+    return (
+        *_coverage_problems(marking, signal, response_mw, day),
+        *(of_signal or _response_problems(marking, signal, response_mw)),
+    )
+
+
+def _coverage_problems(
+    marking: Marking, signal: Floats, response_mw: Floats, day: date
+) -> Iterator[Problem]:
+    missing = np.isnan(signal + response_mw)[:TEST_READINGS]
+    recorded = np.flatnonzero(~missing)
+    covered = recorded[-1] - recorded[0] + 1 if len(recorded) else 0
+    if covered <= TEST_READINGS - 2 * READINGS_PER_SAMPLE:
+        yield Problem(
+            Cause.SHORT,
+            f"The data is too short: it covers {duration_text(covered * READING)} of the test's"
+            " 40 minutes. Export the whole test, or correct its start time.",
+        )
+        return
+    if not missing.any():
+        return
+    first, stop = max(runs(missing), key=lambda run: run[1] - run[0])
+    longest = (stop - first) * READING
+    share = float(marking.parts(signal, response_mw).data_share[0])
+    remedy = (
+        "Export the test again with every reading, or bridge gaps if steady values are dropped."
+    )
+    if longest > rules.value("test_longest_gap_seconds", day):
+        which = "signal" if np.isnan(signal[first:stop]).all() else "response"
+        yield Problem(
+            Cause.GAP,
+            f"The {which} has a gap of {duration_text(longest)}, starting"
+            f" {duration_text(first * READING)} into the test. {remedy}",
+        )
+    elif share < rules.value("least_data_share", day):
+        yield Problem(Cause.GAP, f"Gaps leave only {share:.0%} of the samples with data. {remedy}")
+    elif _gaps_could_decide(marking, signal, response_mw, share):
+        yield Problem(
+            Cause.GAP,
+            f"Gaps hide {1 - share:.1%} of the samples, enough to turn the verdict. {remedy}",
+        )
+
+
+def _gaps_could_decide(marking: Marking, signal: Floats, response_mw: Floats, share: float) -> bool:
+    """Whether the verdict differs between the missing samples scoring 0 and scoring 1."""
+    parts = marking.parts(signal, response_mw)
+    lowest, room = float(parts.precision[0]) * share, 1 - share
+    if marking.method == Method.THREE_PART:
+        accuracy, _ = accuracy_and_delay(marking.samples(signal, response_mw), marking.readings)
+        whole = known(accuracy).sum() / (TEST_SAMPLES - WINDOW - SHIFTS + 2)
+        both = float(np.nan_to_num(parts.accuracy + parts.delay)[0])
+        lowest, room = (lowest + both * whole) / 3, (room + 2 * (1 - whole)) / 3
+    return marking.passes(lowest) != marking.passes(lowest + room)
+
+
+def _signal_problems(marking: Marking, signal: Floats) -> Iterator[Problem]:
+    if not known(signal).any():
+        return
+    peak = float(np.nanmax(np.abs(signal)))
+    if peak > 1.1:
+        yield Problem(
+            Cause.SIGNAL_SCALE,
+            f"The signal reaches {peak:,.4g}, where 1 is full raise. If it is in MW or in percent,"
+            " say so in the column settings.",
+        )
+        return
+    reach = float(np.nanmax(np.abs(product_half(signal, marking.product))))
+    idle_passes = marking.passes(marking.score(signal, np.zeros(len(signal))))
+    if reach < 0.5 or idle_passes or np.nanstd(signal) < 0.1:
+        yield Problem(
+            Cause.WEAK_SIGNAL,
+            f"The signal is too weak or too steady to be a test: it asks for at most {reach:.0%}"
+            f" of the MW{', and an idle plant would pass' if idle_passes else ''}."
+            " Check the signal column, its units and the start time.",
+        )
+
+
+def _response_problems(marking: Marking, signal: Floats, response_mw: Floats) -> Iterator[Problem]:
+    asked = product_half(signal, marking.product) * marking.mw
+    line = fit_line(asked, response_mw, earliest_s=-120)
+    if line is None:
+        return
+    follows = abs(line.correlation) > 0.6
+    if follows and line.gain < 0:
+        yield Problem(
+            Cause.SIGN,
+            "The sign looks inverted: the response moves against the signal. If the meter counts"
+            " charging or consumption as positive, invert the sign. If not, the plant really"
+            " moved the wrong way, and failed.",
+        )
+    if follows and not 0.004 < abs(line.gain) < 20:
+        unit = "is probably in kW, not MW" if abs(line.gain) > 1 else "is too small to be in MW"
+        yield Problem(
+            Cause.UNITS,
+            f"The response is {abs(line.gain):,.4g} times the {marking.mw:g} MW tested, so it"
+            f" {unit}. Correct its units, or the test's MW.",
+        )
+    elif follows and abs(line.offset_mw) > marking.mw:
+        yield Problem(
+            Cause.BASEPOINT,
+            f"The response swings around {mw_text(line.offset_mw)}, not around 0, so the basepoint"
+            " looks wrong or missing. Give the MW that the plant was regulating around.",
+        )
+    if follows and line.lag_s < -SAMPLE / 2:
+        yield Problem(
+            Cause.CLOCK,
+            f"The response comes {-line.lag_s} s before the signal, which no plant can do: the two"
+            " clocks differ or the signal's start time is too late, and that hides the real lag.",
+        )
