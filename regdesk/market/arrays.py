@@ -23,6 +23,19 @@ class Columns:
         """The rows picked by a slice, a mask or an array of indexes."""
         return type(self)(**{f.name: getattr(self, f.name)[rows] for f in fields(self)})
 
+    def picked(self, index: Ints) -> Self:
+        """The rows at `index`. For -1, floats are unknown and other columns are zero."""
+
+        def column(values: Any) -> Any:
+            if isinstance(values, Columns):
+                return values.picked(index)
+            blank = np.nan if values.dtype == np.float64 else 0
+            return np.concatenate([values, np.full((1, *values.shape[1:]), blank, values.dtype)])[
+                index
+            ]
+
+        return type(self)(**{f.name: column(getattr(self, f.name)) for f in fields(self)})
+
     @classmethod
     def join(cls, tables: Sequence[Self]) -> Self:
         """One table after another. There must be at least one."""
@@ -58,8 +71,13 @@ def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:
 def block_mean(values: Floats, size: int) -> Floats:
     """The mean of the known values in each block of `size`; unknown where it has none."""
     blocks = values.reshape(-1, size)
-    present = known(blocks)
-    return divide(np.where(present, blocks, 0.0).sum(axis=1), present.sum(axis=1))
+    means: Floats = blocks.sum(axis=1) / size
+    holed = np.isnan(means)
+    if holed.any():
+        present = known(blocks[holed])
+        sums = np.where(present, blocks[holed], 0.0).sum(axis=1)
+        means[holed] = divide(sums, present.sum(axis=1))
+    return means
 
 
 def pick(values: Floats, index: Ints) -> Floats:
@@ -77,3 +95,9 @@ def runs(mask: Bools) -> list[tuple[int, int]]:
     """The start and stop index of each unbroken run of true values."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def union(*keys: Ints) -> Ints:
+    """The distinct keys in order. For keys that are nearly sorted, it beats `np.union1d` by far."""
+    merged = np.sort(np.concatenate(keys), kind="stable")
+    return merged[np.diff(merged, prepend=-1) > 0]

@@ -6,8 +6,12 @@ from enum import IntEnum, StrEnum
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from regdesk import assets
 from regdesk.errors import InputError
+from regdesk.market.arrays import Floats, Ints
+from regdesk.market.clock import day_start
 
 
 class Product(IntEnum):
@@ -80,6 +84,14 @@ def rule(name: str, day: date) -> Rule:
 
 def value(name: str, day: date) -> Any:
     return rule(name, day).value
+
+
+def values_at(name: str, moments: Ints) -> Floats:
+    """A numeric rule's value at each moment."""
+    history = all_rules()[name]
+    changes = [day_start(entry.since) for entry in history[1:]]
+    values = np.array([entry.value for entry in history], dtype=np.float64)
+    return values[np.searchsorted(changes, moments, side="right")]
 
 
 @dataclass(frozen=True)

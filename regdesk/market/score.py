@@ -76,5 +76,5 @@ def score_periods(
         delay=delay,
         mean_error_mw=block_mean(error, per_period),
         mean_signal_mw=block_mean(mean_mw + is_assigned, per_period),
-        data_share=block_mean(known(error) + is_assigned + left_out, per_period),
+        data_share=block_mean(np.where(known(error), 1.0, is_assigned + left_out), per_period),
     )

@@ -105,6 +105,16 @@ def link(ws: Workspace, import_id: int, resource_id: int, *, named: bool) -> Non
     )
 
 
+def first_moment(ws: Workspace, resource_id: int) -> int | None:
+    """A moment before which there is no data of the resource; None if it has none at all."""
+    ((first,),) = ws.rows(
+        "SELECT min(start) FROM imports WHERE active AND (kinds LIKE '%statement%'"
+        " OR id IN (SELECT import_id FROM import_resources WHERE resource_id = ?))",
+        resource_id,
+    )
+    return None if first is None else int(first)
+
+
 def _has_own_data(ws: Workspace, resource_id: int) -> bool:
     return bool(
         ws.rows(

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from regdesk.market import clock
-from regdesk.market.arrays import Floats, Ints
+from regdesk.market.arrays import Floats, Ints, divide
 from regdesk.market.series import Gridded, Treatment, on_grid
 from regdesk.records import Channel
 from regdesk.workspace.chunks import DAY_MS, Chunk
@@ -98,11 +98,11 @@ class Recording:
         return sorted(found, key=lambda series: (series.shared, channels.index(series.channel)))
 
     def grid(
-        self, start: int, end: int, *channels: Channel, assigned_mw: Floats | None = None
+        self, start: int, end: int, *channels: Channel, held_mw: tuple[Floats, Floats] | None = None
     ) -> Gridded:
         """Values at every 2 s, each from the best series that has one.
 
-        A signal that was recorded in MW is divided by `assigned_mw`, and is unknown without it.
+        A signal that was recorded in MW is divided by `held_mw`, up and down, or is unknown.
         """
         count = (end - start) // clock.READING
         result = None
@@ -110,12 +110,8 @@ class Recording:
             times, values = self.readings(series, start, end)
             layer = on_grid(times, values, start, count, series.treatment, series.holds_until_ms)
             if series.treatment.signal_in_mw:
-                mw = (
-                    np.nan
-                    if assigned_mw is None
-                    else np.where(assigned_mw > 0, assigned_mw, np.nan)
-                )
-                values = layer.values / mw
+                mw = 0.0 if held_mw is None else np.where(layer.values >= 0, *held_mw)
+                values = divide(layer.values, mw)
                 layer = Gridded(values, layer.fresh & ~np.isnan(values), layer.present)
             result = layer if result is None else result.over(layer)
             if result.present.all():

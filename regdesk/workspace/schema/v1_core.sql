@@ -153,8 +153,9 @@ CREATE TABLE bill_lines (
 -- A cache: any row may be deleted.
 CREATE TABLE measured_days (
     resource_id INTEGER NOT NULL REFERENCES resources,
+    kind TEXT NOT NULL,
     day TEXT NOT NULL,
     key TEXT NOT NULL,
     data BLOB NOT NULL,
-    PRIMARY KEY (resource_id, day)
+    PRIMARY KEY (resource_id, kind, day)
 );

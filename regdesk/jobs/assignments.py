@@ -1,0 +1,136 @@
+"""What a resource was assigned: from its table, else its AReg channel, else the statement."""
+
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from regdesk.jobs.billed import Billed, billed
+from regdesk.jobs.inputs import Inputs, widened
+from regdesk.market import clock
+from regdesk.market.arrays import known
+from regdesk.market.assigned import Assigned, Origin, abandoned_span, from_areg
+from regdesk.market.clock import Period
+from regdesk.market.rules import Product
+from regdesk.records import Assignment, Channel
+from regdesk.workspace import dated
+
+
+class Assignments:
+    """The assignments of a period and of a day on either side."""
+
+    def __init__(self, inputs: Inputs, period: Period) -> None:
+        self._inputs = inputs
+        self._period = widened(period, 1, 1)
+        self._rows = dated.assignments(
+            inputs.ws, inputs.resource.id, self._period.start, self._period.end
+        )
+        self._products: dict[Product, Assigned] = {}
+
+    def of(self, product: Product) -> Assigned:
+        """A row for the single product also holds for RegUp and for RegDn."""
+        if product not in self._products:
+            result = self._laid(Product.BOTH, product)
+            if product == Product.BOTH and self._inputs.what_if and self.split_products:
+                result = _smaller(self.of(Product.UP), self.of(Product.DOWN))
+            self._products[product] = result
+        return self._products[product]
+
+    def only(self, product: Product) -> Assigned:
+        """Just the rows that name this product."""
+        return self._laid(product)
+
+    @cached_property
+    def split_products(self) -> bool:
+        """Whether any row names RegUp or RegDn."""
+        in_table = any(row.product != Product.BOTH for row in self._rows)
+        return in_table or bool(self.statement.slots.product.any())
+
+    @cached_property
+    def statement(self) -> Billed:
+        return billed(self._inputs, self._period)
+
+    def _laid(self, *sources: Product) -> Assigned:
+        """Each source over the weaker ones. A table speaks for every day that it touches."""
+        printed = self.statement
+        slots = printed.slots
+        stated = Assigned.plain(
+            slots.start, slots.end, printed.terms.mw, printed.pool_mw, Origin.STATEMENT
+        )
+        rows = [row for row in self._rows if row.product in sources]
+        starts = [clock.day_start(day) for day in self._table_days]
+        ends = [clock.day_end(day) for day in self._table_days]
+        tabled = np.isin(self._period.day_index(slots.start), self._table_indexes)
+        layers = [
+            stated[np.isin(slots.product, sources) & known(stated.mw) & ~tabled],
+            *(self._areg if Product.BOTH in sources else []),
+            Assigned.plain(starts, ends, 0.0, 0.0, Origin.TABLE),
+            _from_table(self._with_abandoned(rows)),
+        ]
+        return Assigned.join(layers).flattened()
+
+    @cached_property
+    def _table_indexes(self) -> list[int]:
+        days = list(self._period.days())
+        spans = np.array([(row.start, row.end - 1) for row in self._rows], np.int64).reshape(-1, 2)
+        touched = self._period.day_index(spans.ravel()).clip(0, len(days) - 1).reshape(-1, 2)
+        pairs = set(map(tuple, touched.tolist()))
+        return sorted({index for first, last in pairs for index in range(first, last + 1)})
+
+    @cached_property
+    def _table_days(self) -> list[date]:
+        days = list(self._period.days())
+        return [days[index] for index in self._table_indexes]
+
+    @cached_property
+    def _areg(self) -> list[Assigned]:
+        recording, stretches = self._inputs.recording, []
+        for day in sorted(set(self._period.days()) - set(self._table_days)):
+            start, end = clock.day_start(day), clock.day_end(day)
+            if recording.touching(start, end, Channel.ASSIGNED):
+                stretches.append(
+                    from_areg(start, recording.grid(start, end, Channel.ASSIGNED).values)
+                )
+        return stretches
+
+    def _with_abandoned(self, rows: list[Assignment]) -> list[Assignment]:
+        """The rows, with the self de-assigned mark only on the time that scores 0."""
+        result: list[Assignment] = []
+        for row in rows:
+            if row.deassigned_by != "self":
+                result.append(row)
+                continue
+            commitment = self._inputs.rule_set(clock.day_of(row.start)).assigned_seconds
+            if row.pool_mw + row.self_mw > 0:
+                committed, (start, end) = row, abandoned_span(row.start, row.end, commitment)
+            else:
+                committed = next((other for other in reversed(rows) if other.end == row.start), row)
+                start, end = row.start, -(-row.start // commitment) * commitment
+            result.append(replace(row, deassigned_by=None))
+            result.append(replace(committed, start=start, end=end, deassigned_by="self"))
+        return result
+
+
+def _from_table(rows: list[Assignment]) -> Assigned:
+    plain = Assigned.plain(
+        start=[row.start for row in rows],
+        end=[row.end for row in rows],
+        mw=[row.pool_mw + row.self_mw for row in rows],
+        pool_mw=[row.pool_mw for row in rows],
+        origin=Origin.TABLE,
+    )
+    return replace(
+        plain,
+        abandoned=np.array([row.deassigned_by == "self" for row in rows], bool),
+        spilling=np.array([bool(row.spilling) for row in rows], bool),
+        day_ahead_mw=np.array([row.day_ahead_mw for row in rows], np.float64),
+        schedule=np.array([row.schedule for row in rows], object),
+    )
+
+
+def _smaller(up: Assigned, down: Assigned) -> Assigned:
+    """What could have been held in both directions."""
+    pieces = Assigned.join([down, up]).flattened()
+    mw = np.minimum(up.mw_at(pieces.start), down.mw_at(pieces.start))
+    return replace(pieces, mw=mw, pool_mw=np.minimum(pieces.pool_mw, mw))

@@ -1,0 +1,79 @@
+"""A statement's days as one table, in the terms of the credit formulas."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.jobs.inputs import Inputs
+from regdesk.market.arrays import Columns, Floats, Ints, divide, first_known, unknown
+from regdesk.market.clock import Period
+from regdesk.market.credits import Slots, Terms
+from regdesk.market.money import to_cents
+from regdesk.records import Report, StatementDay
+
+_FEWEST_DECIMALS = {"pool_mw": 1, "self_mw": 1, "share": 3}
+"""Fewer digits than these (2 for the rest) mean that trailing zeros were dropped."""
+
+
+@dataclass(frozen=True, eq=False)
+class Billed(Columns):
+    slots: Slots
+    terms: Terms
+    rounding: Terms
+    """How far each input may be from its printed digits."""
+    pool_mw: Floats
+    capability_cents: Floats
+    mileage_cents: Floats
+    line: Ints
+
+
+def slots_of(days: list[StatementDay]) -> Slots:
+    empty = np.zeros(0, np.int64)
+    names = ("start", "seconds", "product")
+    return Slots(*(np.concatenate([empty, *(getattr(d, name) for d in days)]) for name in names))
+
+
+def column(days: list[StatementDay], name: str) -> Floats:
+    """A printed column; unknown on days that lack it."""
+    parts = (day.values[name] if name in day.values else unknown(len(day.start)) for day in days)
+    return np.concatenate([unknown(0), *parts])
+
+
+def billed(inputs: Inputs, period: Period) -> Billed:
+    """The credits report. MW is the whole unit's, even where the statement shows a share."""
+    days = inputs.statement(Report.CREDITS, period)
+    slots = slots_of(days)
+    lengths = [len(day.start) for day in days]
+
+    def rounding(name: str) -> Floats:
+        fewest = _FEWEST_DECIMALS.get(name, 2)
+        digits = [d.decimals[name].max(initial=fewest) if name in d.values else 9 for d in days]
+        return np.repeat(0.5 * 10.0 ** -np.array(digits, dtype=np.float64), lengths)
+
+    def mw_column(name: str, other: str) -> Floats:
+        """A report that prints only one of the two kinds of MW has none of the other."""
+        only_other = [name not in day.values and other in day.values for day in days]
+        return np.where(np.repeat(np.array(only_other, bool), lengths), 0.0, column(days, name))
+
+    share = column(days, "share")
+    timeline = inputs.timeline(slots.start)
+    shows_share = timeline.of([p.statement_shows_share for p in timeline.choices]) > 0
+    own_share = timeline.of([p.ownership_share for p in timeline.choices])
+    to_whole = np.where(shows_share, divide(1.0, first_known(share, own_share)), 1.0)
+    pool_mw = mw_column("pool_mw", "self_mw") * to_whole
+    self_mw = mw_column("self_mw", "pool_mw") * to_whole
+    mw_rounding = rounding("pool_mw") * (pool_mw != 0) + rounding("self_mw") * (self_mw != 0)
+    others = ("score", "mileage_ratio", "capability_price", "mileage_price")
+    return Billed(
+        slots=slots,
+        terms=Terms(share, pool_mw + self_mw, *(column(days, name) for name in others)),
+        rounding=Terms(
+            np.where(share.round(2) == share, 0.0, rounding("share")),
+            mw_rounding * to_whole,
+            *map(rounding, others),
+        ),
+        pool_mw=pool_mw,
+        capability_cents=to_cents(column(days, "capability_credit")),
+        mileage_cents=to_cents(column(days, "mileage_credit")),
+        line=np.concatenate([np.zeros(0, np.int64), *(day.lines for day in days)]),
+    )

@@ -1,0 +1,6 @@
+"""Shadow settlement: what a resource should be paid, from its own data."""
+
+from regdesk.jobs.settle.job import settle, settle_inputs
+from regdesk.jobs.settle.result import Rows, Settlement, Status
+
+__all__ = ["Rows", "Settlement", "Status", "settle", "settle_inputs"]

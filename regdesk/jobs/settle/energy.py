@@ -1,0 +1,214 @@
+"""Loads a generator's energy side: LMPs, curves and limits at every five minutes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.errors import InputError
+from regdesk.jobs.assignments import Assignments
+from regdesk.jobs.inputs import Inputs, Timeline, widened
+from regdesk.jobs.measure import Measured
+from regdesk.jobs.settle.prices import for_periods
+from regdesk.market import clock, opportunity, rules
+from regdesk.market.arrays import Bools, Floats, Ints, divide, first_known, known, unknown
+from regdesk.market.assigned import Assigned, Origin
+from regdesk.market.clock import HOUR, INTERVAL, Period
+from regdesk.market.credits import Slots
+from regdesk.market.curves import Curve
+from regdesk.market.doubts import Doubt
+from regdesk.market.resource import HAS_SHOULDERS, Kind
+from regdesk.market.resource_document import LIMIT_KEYS
+from regdesk.market.rules import Product
+from regdesk.market.unit import Holding, Lost, Unit, by_curve
+from regdesk.records import Quantity
+
+
+@dataclass(frozen=True, eq=False)
+class EnergySide:
+    """Every five minutes of the period and of a day on either side. Under `hourly`, each
+    interval holds its hour's values."""
+
+    unit: Unit
+    holding: Holding
+    lost: Lost
+    doubts: Ints
+
+    def intervals(self, slots: Slots) -> tuple[Ints, Ints]:
+        """Every interval of every slot: its index here, and the slot that it is in."""
+        return _intervals(int(self.unit.start[0]), slots)
+
+    def lost_dollars(self, slots: Slots, mw: Floats, extra_mw: Floats | None = None) -> Floats:
+        """Each slot's part of the lost opportunity, by method. Two products share it by `mw`.
+
+        With `extra_mw`, it is what the unit would have lost holding that much more.
+        """
+        interval, slot = self.intervals(slots)
+        lost = self.lost
+        if extra_mw is not None and extra_mw.any():
+            columns = []
+            for held, other in zip(vars(self.holding).values(), _NOT_IN, strict=True):
+                extra = np.where(slots.product == other, 0.0, extra_mw)[slot]
+                columns.append(held + np.bincount(interval, extra, len(held)))
+            lost = self.unit.lost(Holding(*columns))
+        dollars = [np.bincount(slot, method[interval], len(slots)) for method in lost.dollars.T]
+        share = first_known(divide(mw, slots.per_period(mw)), 0.0)
+        return np.column_stack(dollars) * share[:, None]
+
+    def slot_doubts(self, slots: Slots) -> Ints:
+        interval, slot = self.intervals(slots)
+        doubts = np.zeros(len(slots), np.int64)
+        np.bitwise_or.at(doubts, slot, self.doubts[interval])
+        return doubts
+
+    def narrow_range_error(self, name: str, slots: Slots) -> InputError | None:
+        interval = self.intervals(slots)[0]
+        narrow = np.unique(interval[Doubt.NARROW_RANGE.within(self.doubts[interval])])
+        if len(narrow) == 0:
+            return None
+        first, unit = narrow[0], self.unit
+        needed = self.holding.up_mw[first] + self.holding.down_mw[first]
+        return InputError(
+            f"{name}'s regulation range, {unit.reg_low[first]:g} to {unit.reg_high[first]:g} MW,"
+            f" is too narrow for the {needed:g} MW of movement that it was assigned at"
+            f" {clock.eastern_text(unit.start[first])} ({len(narrow)} intervals in all),"
+            " so its lost opportunity cost there is unknown.",
+            "Correct the limits or the assigned MW.",
+        )
+
+
+_NOT_IN = (Product.DOWN, Product.UP, None)
+"""For each field of `Holding`, the product that does not count toward it."""
+
+
+def energy_side(
+    inputs: Inputs, assignments: Assignments, period: Period, slots: Slots, measured: Measured
+) -> EnergySide:
+    span = widened(period, 1, 1)
+    start = np.arange(span.start, span.end, INTERVAL)
+    rule_sets = [inputs.rule_set(day) for day in span.days()]
+    day_index = span.day_index(start)
+    seconds = np.array([rule_set.settled_seconds for rule_set in rule_sets])[day_index]
+    redesigned = np.array([not rule_set.two_signals for rule_set in rule_sets])[day_index]
+    split = np.array([len(rule_set.products) > 1 for rule_set in rule_sets])[day_index]
+    holding, stretch = _holding(assignments, start, seconds, split)
+    timeline = inputs.timeline(start)
+    choices = timeline.choices
+
+    def flag(values: list[bool]) -> Bools:
+        return np.array(values)[timeline.index]
+
+    eco_min, eco_max, reg_min, reg_max, ramp = (
+        timeline.of([getattr(p.energy, key) for p in choices]) for key in LIMIT_KEYS
+    )
+    lmp, doubts = _lmps(inputs, span, timeline, start // seconds * seconds, seconds)
+    curves, curve = _curves(timeline, stretch, redesigned)
+    economic = by_curve(curves, curve, opportunity.desired_mw, lmp, eco_min, eco_max)
+    most_step = np.where(redesigned, ramp * INTERVAL / 60, np.inf)
+    held = holding.mw > 0
+    desired, unsure = opportunity.tracking_mw(economic, most_step, held, eco_min, eco_max)
+    mean_lmp, partial = _mean_lmps(span, start, lmp)
+    scheduled = stretch.day_ahead_mw > 0
+    interval, slot = _intervals(span.start, slots)
+    mean_up, mean_down = unknown((2, len(start)))
+    mean_up[interval], mean_down[interval] = measured.mean_up[slot], measured.mean_down[slot]
+    shoulders_on = inputs.settings.readings.shoulders == "on"
+    unit = Unit(
+        *(start, curves, curve, lmp, eco_min, eco_max),
+        reg_low=np.maximum(eco_min, first_known(reg_min, eco_min)),
+        reg_high=np.minimum(eco_max, first_known(reg_max, eco_max)),
+        desired=desired,
+        mean_up=mean_up,
+        mean_down=mean_down,
+        sells_energy=flag([p.sells_energy for p in choices]),
+        hydro=flag([p.kind == Kind.HYDRO for p in choices]),
+        hydro_per_mw=opportunity.hydro_loc_per_mw(lmp, mean_lmp, stretch.spilling, scheduled),
+        hydro_mean_lmp=mean_lmp,
+        has_shoulders=flag([shoulders_on and p.kind in HAS_SHOULDERS for p in choices]),
+        shoulder_intervals=rules.value("shoulder_intervals", period.first),
+    )
+    lost = unit.lost(holding)
+
+    has_schedules = flag([bool(p.energy.schedules) for p in choices])
+    no_room = unit.reg_high - unit.reg_low < holding.up_mw + holding.down_mw - 1e-9
+    on_curve = (
+        Doubt.NO_CURVE.where(~has_schedules)
+        | Doubt.NO_SCHEDULE.where(has_schedules & (curve < 0))
+        | Doubt.NO_LIMITS.where(np.isnan(eco_min + eco_max))
+        | Doubt.NO_RAMP.where(np.isnan(most_step) & np.isnan(desired))
+        | Doubt.NARROW_RANGE.where(no_room)
+        | Doubt.LMP_GAP.where(unsure)
+        | Doubt.NO_SIGNAL.where(np.isnan(lost.bias))
+        | Doubt.NO_LMP.where(np.isnan(lost.shoulder_rate[:, 0]) & known(lost.rate[:, 0]))
+    )
+    on_water = Doubt.LMP_GAP.where(partial & ~stretch.spilling) | Doubt.NO_HYDRO_SCHEDULE.where(
+        np.isnan(stretch.day_ahead_mw) & ~stretch.spilling
+    )
+    doubts = (doubts | np.where(unit.hydro, on_water, on_curve)) * unit.sells_energy
+    return EnergySide(unit, holding, lost, doubts)
+
+
+def _intervals(origin: int, slots: Slots) -> tuple[Ints, Ints]:
+    counts = slots.seconds // INTERVAL
+    slot = np.repeat(np.arange(len(slots)), counts)
+    within = np.arange(len(slot)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return (slots.start[slot] - origin) // INTERVAL + within, slot
+
+
+def _holding(
+    assignments: Assignments, start: Ints, seconds: Ints, split: Bools
+) -> tuple[Holding, Assigned]:
+    """The MW held in each interval, and the assignment row that says how the unit was run."""
+    edges = np.append(start[start % seconds == 0], start[-1] + INTERVAL)
+    period = np.searchsorted(edges, start, side="right") - 1
+    products = list(Product) if split.any() else [Product.BOTH]
+    stretches = [assignments.of(product) for product in products]
+    both, *halves = (assigned.means(edges, assigned.mw)[0][period] for assigned in stretches)
+    up, down = (np.where(split, half, both) for half in halves) if halves else (both, both)
+
+    nothing = Assigned.plain([0], [0], 0.0, 0.0, Origin.TABLE)
+    held = Assigned.join([assigned[assigned.mw > 0] for assigned in stretches]).flattened()
+    next_held = np.searchsorted(held.end, start // seconds * seconds, side="right")
+    mw = np.where(split, up + down, both)
+    return Holding(up, down, mw), Assigned.join([held, nothing])[next_held]
+
+
+def _lmps(
+    inputs: Inputs, span: Period, timeline: Timeline, start: Ints, seconds: Ints
+) -> tuple[Floats, Ints]:
+    lmp, coarse = unknown(len(start)), np.zeros(len(start), bool)
+    nodes = np.array([parameters.pnode_id or "" for parameters in timeline.choices])
+    for node in set(nodes.tolist()) - {""}:
+        rows = (nodes == node)[timeline.index]
+        stored = inputs.market(Quantity.LMP, span, node)
+        lmp[rows], coarse[rows] = for_periods(stored, start[rows], seconds[rows])
+    no_node = (nodes == "")[timeline.index]
+    doubts = Doubt.NO_NODE.where(no_node) | Doubt.NO_LMP.where(np.isnan(lmp) & ~no_node)
+    return lmp, doubts | Doubt.COARSE_LMP.where(coarse)
+
+
+def _curves(
+    timeline: Timeline, stretch: Assigned, redesigned: Bools
+) -> tuple[tuple[Curve, ...], Ints]:
+    """The distinct curves, and each interval's index among them or -1."""
+    changes = (np.diff(timeline.index) != 0) | np.diff(redesigned)
+    changes |= stretch.schedule[1:] != stretch.schedule[:-1]
+    first = np.flatnonzero(np.append(True, changes))
+    numbers: dict[Curve, int] = {}
+    index = []
+    for row in first:
+        energy = timeline.choices[timeline.index[row]].energy
+        curve = opportunity.energy_curve(energy, stretch.schedule[row], redesigned=redesigned[row])
+        index.append(-1 if curve is None else numbers.setdefault(curve, len(numbers)))
+    return tuple(numbers), np.repeat(index, np.diff(first, append=len(redesigned)))
+
+
+def _mean_lmps(span: Period, start: Ints, lmp: Floats) -> tuple[Floats, Bools]:
+    """The mean LMP of each interval's on-peak or off-peak hours, and whether any was missing."""
+    first, last = rules.value("on_peak_hours_ending", span.first)
+    day_index = span.day_index(start)
+    # Clocks change off-peak, so counting back from the day's end gives the on-peak hours.
+    day_end = np.array([clock.day_end(day) for day in span.days()])[day_index]
+    hour_ending = 24 - (day_end - start - 1) // HOUR
+    block = 2 * day_index + ((hour_ending >= first) & (hour_ending <= last))
+    mean = divide(np.bincount(block, np.nan_to_num(lmp)), np.bincount(block, known(lmp)))
+    return mean[block], np.bincount(block, np.isnan(lmp))[block] > 0

@@ -1,0 +1,39 @@
+"""Figures that were measured from a day's telemetry, under a key of everything they rest on."""
+
+from datetime import date
+
+from regdesk.market.arrays import Floats
+from regdesk.market.clock import Period
+from regdesk.workspace.file import Workspace
+from regdesk.workspace.packing import pack, unpack
+
+
+class DayCache:
+    """One kind of figure for one resource and period. New entries are written by `save`."""
+
+    def __init__(self, ws: Workspace, resource_id: int, kind: str, period: Period) -> None:
+        self._ws = ws
+        self._owner = (resource_id, kind)
+        self._new: list[tuple[object, ...]] = []
+        rows = ws.rows(
+            "SELECT day, key, data FROM measured_days"
+            " WHERE resource_id = ? AND kind = ? AND day BETWEEN ? AND ?",
+            *(resource_id, kind, period.first.isoformat(), period.last.isoformat()),
+        )
+        self._stored = {(day, key): data for day, key, data in rows}
+
+    def get(self, day: date, key: str) -> Floats | None:
+        """The values as they were put, flattened."""
+        data = self._stored.get((day.isoformat(), key))
+        return None if data is None else unpack(data)
+
+    def put(self, day: date, key: str, values: Floats) -> None:
+        self._new.append((*self._owner, day.isoformat(), key, pack(values)))
+
+    def save(self) -> None:
+        if self._new:
+            with self._ws.if_writable(), self._ws.transaction():
+                self._ws.db.conn.executemany(
+                    "INSERT OR REPLACE INTO measured_days VALUES (?, ?, ?, ?, ?)", self._new
+                )
+            self._new = []
