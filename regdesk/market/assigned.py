@@ -1,6 +1,6 @@
 """The MW that a resource is assigned through time, for one product."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
@@ -58,8 +58,7 @@ class Assigned(Columns):
         """
         edges, rows = paint(self.start, self.end)
         used = rows >= 0
-        columns = vars(self[rows[used]]) | {"start": edges[:-1][used], "end": edges[1:][used]}
-        return Assigned(**columns)
+        return replace(self[rows[used]], start=edges[:-1][used], end=edges[1:][used])
 
     def between(self, start: int, end: int) -> "Assigned":
         return self[np.searchsorted(self.end, start, "right") : np.searchsorted(self.start, end)]

@@ -42,7 +42,7 @@ class Slots(Columns):
     def per_period(self, values: Floats) -> Floats:
         """For each slot, the sum over all the slots of its period."""
         period = np.cumsum(self.leads) - 1
-        return np.bincount(period, values).astype(np.float64)[period]
+        return np.asarray(np.bincount(period, values)[period], dtype=np.float64)
 
 
 @dataclass(frozen=True, eq=False)
