@@ -1,0 +1,69 @@
+"""The record of qualification tests."""
+
+from dataclasses import fields, replace
+from datetime import date
+
+from regdesk.market.clock import eastern_text
+from regdesk.market.qualification.certification import RecordedTest, Situation
+from regdesk.market.resource import Resource
+from regdesk.market.rules import Product
+from regdesk.workspace.file import Workspace
+
+_COLUMNS = [spec.name for spec in fields(RecordedTest)]
+
+
+def recorded_tests(ws: Workspace, resource_id: int) -> list[RecordedTest]:
+    """Oldest first."""
+    found = []
+    for row in ws.rows(
+        f"SELECT {', '.join(_COLUMNS)} FROM qualification_tests WHERE resource_id = ?"
+        " ORDER BY start, id",
+        resource_id,
+    ):
+        stored = dict(zip(_COLUMNS, row, strict=True))
+        stored["situation"] = Situation(stored["situation"])
+        stored["by_pjm"] = bool(stored["by_pjm"])
+        stored["product"] = Product(stored["product"])
+        stored["sent_on"] = stored["sent_on"] and date.fromisoformat(stored["sent_on"])
+        found.append(RecordedTest(**stored))
+    return found
+
+
+def save(ws: Workspace, resource: Resource, test: RecordedTest) -> RecordedTest:
+    """Add a test, or replace the one with its ID."""
+    columns = vars(test) | {
+        "id": test.id or None,
+        "situation": test.situation.value,
+        "product": int(test.product),
+        "sent_on": test.sent_on and test.sent_on.isoformat(),
+    }
+    with ws.change("edit test" if test.id else "record test", _described(resource, test)):
+        _delete(ws, resource, test)
+        id = ws.insert("qualification_tests", resource_id=resource.id, **columns)
+    return replace(test, id=id)
+
+
+def remove(ws: Workspace, resource: Resource, test: RecordedTest) -> None:
+    """The log keeps its figures."""
+    with ws.change("remove test", _described(resource, test)):
+        _delete(ws, resource, test)
+
+
+def _delete(ws: Workspace, resource: Resource, test: RecordedTest) -> None:
+    ws.db.execute(
+        "DELETE FROM qualification_tests WHERE id = ? AND resource_id = ?", [test.id, resource.id]
+    )
+
+
+def _described(resource: Resource, test: RecordedTest) -> str:
+    scores = (("our score", test.our_score), ("PJM's score", test.pjm_score))
+    return ", ".join(
+        [
+            f"{resource.name}: {eastern_text(test.start)}",
+            f"{test.mw:g} MW {test.product.label}",
+            test.situation.value,
+            "run by PJM" if test.by_pjm else "self-scheduled",
+            *(f"{name} {score:g}" for name, score in scores if score is not None),
+            *([f"sent on {test.sent_on}"] if test.sent_on else []),
+        ]
+    )
