@@ -144,7 +144,7 @@ class Workspace:
             )
         with _draft(target) as draft:
             # A connection of its own, since VACUUM cannot run inside a transaction.
-            with explained(self.path), closing(_connect(self.path)) as db:
+            with explained(self.path, writing_to=target), closing(_connect(self.path)) as db:
                 db.execute("VACUUM INTO ?", [str(draft.absolute())])
             with draft.open("r+b") as file:
                 os.fsync(file.fileno())

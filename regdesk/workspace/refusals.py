@@ -44,7 +44,7 @@ _EXPLANATIONS = {
 
 
 @contextmanager
-def explained(path: Path) -> Iterator[None]:
+def explained(path: Path, *, writing_to: Path | None = None) -> Iterator[None]:
     """Turn SQLite's errors about the file into ours. Any other is a fault in regdesk."""
     try:
         yield
@@ -55,6 +55,8 @@ def explained(path: Path) -> Iterator[None]:
             found = DAMAGED
         if found is None:
             raise
+        if writing_to and name in ("SQLITE_FULL", "SQLITE_IOERR_WRITE"):
+            path = writing_to
         raise WorkspaceError(*found, file=str(path)) from error
     except UnicodeDecodeError as error:
         if not error.object.startswith(b"malformed database schema"):
