@@ -1,0 +1,101 @@
+"""The side bar, which lists the pages, and the status bar, which shows the work under way."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QProgressBar, QStatusBar
+
+from regdesk.ui import pages, theme
+from regdesk.ui.widgets.basics import Label, boxed, button, column, row
+from regdesk.ui.worker import Worker
+
+_MESSAGE_MS = 12_000
+_TICK_MS = 150
+
+
+class SideBar(QFrame):
+    chosen = Signal(str)
+
+    def __init__(self, names: list[str], show_help: Callable[[], object]) -> None:
+        super().__init__()
+        self.setObjectName("SideBar")
+        self._names = names
+        self.workspace = Label(role="heading", elide=True)
+        self.list = QListWidget()
+        self.list.setAccessibleName("Pages")
+        self.list.setIconSize(QSize(18, 18))
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for number, name in enumerate(names, 1):
+            item = QListWidgetItem(name.title(), self.list)
+            item.setToolTip(f"{pages.QUESTIONS[name]} (Ctrl+{number})")
+        heading = column(Label("Workspace", "muted"), self.workspace, gap=0)
+        heading.setContentsMargins(10, 0, 0, 4)
+        helper = button("Help", show_help, "quiet", icon="help", tip="Help on this page (F1)")
+        helper.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout = column(heading, self.list, row(helper, None), gap=6)
+        layout.setContentsMargins(8, 8, 8, 8)
+        self.setLayout(layout)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("Performance") + 80)
+        self.list.itemSelectionChanged.connect(self._choose)
+        theme.signals().changed.connect(self._draw_icons)
+        self._draw_icons()
+
+    def mark(self, name: str | None) -> None:
+        self.list.blockSignals(True)
+        self.list.clearSelection()
+        if name in self._names:
+            self.list.setCurrentRow(self._names.index(name))
+            self.list.currentItem().setSelected(True)
+        self.list.blockSignals(False)
+
+    def _choose(self) -> None:
+        for item in self.list.selectedItems():
+            self.chosen.emit(self._names[self.list.row(item)])
+
+    def _draw_icons(self) -> None:
+        for number, name in enumerate(self._names):
+            self.list.item(number).setIcon(theme.icon(name))
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, worker: Worker) -> None:
+        super().__init__()
+        self._worker = worker
+        self.setSizeGripEnabled(False)
+        self.message = Label(role="muted", elide=True)
+        self.doing = Label(role="muted", elide=True)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedWidth(160)
+        self.cancel = button("Cancel", worker.cancel, "quiet")
+        self.work = boxed(row(self.doing, self.progress, self.cancel))
+        line = row(self.message, None, self.work)
+        line.setContentsMargins(14, 0, 6, 0)
+        line.addStrut(self.cancel.sizeHint().height())
+        self.addWidget(boxed(line), 1)
+        self.work.hide()
+
+        self._expiry = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
+        self._expiry.timeout.connect(self.message.clear)
+        self._tick = QTimer(self, interval=_TICK_MS)
+        self._tick.timeout.connect(self._show_work)
+        worker.changed.connect(self._follow_worker)
+
+    def say(self, text: str) -> None:
+        self.message.setText(" ".join(text.splitlines()))
+        self._expiry.start()
+
+    def _follow_worker(self) -> None:
+        """Work that is over before the first tick never shows, so the bar does not flicker."""
+        if not any(task.label for task in self._worker.tasks):
+            self._tick.stop()
+            self.work.hide()
+        elif not self._tick.isActive():
+            self._tick.start()
+
+    def _show_work(self) -> None:
+        shown = [task for task in self._worker.tasks if task.label]
+        if task := max(shown, key=lambda task: task.writes, default=None):
+            self.doing.setText("Stopping…" if task.stopping else f"{task.doing or task.label}…")
+            self.progress.setMaximum(1000 if task.share > 0 else 0)
+            self.progress.setValue(round(task.share * 1000))
+            self.work.show()

@@ -1,0 +1,45 @@
+"""The little that the window's frame needs to know about a workspace."""
+
+import time
+from dataclasses import dataclass, field
+
+from regdesk.market import clock
+from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
+from regdesk.workspace import Workspace, imports, resources, settings
+
+_SETTLED = {"statement", "telemetry", "assignments"}
+
+
+def _month_of(moment: float) -> Period:
+    day = min(max(clock.day_of(moment), clock.FIRST_DAY), clock.LAST_DAY)
+    return Period.month(day.year, day.month)
+
+
+@dataclass(frozen=True)
+class Contents:
+    revision: int = -1
+    resources: tuple[Resource, ...] = ()
+    simulated: bool = False
+    latest_month: Period = field(default_factory=lambda: _month_of(time.time()))
+
+
+def read_contents(ws: Workspace) -> Contents:
+    revision = ws.revision  # first, so that a change made meanwhile is found by the next check
+    return Contents(
+        revision,
+        tuple(resources.all_resources(ws)),
+        settings.is_simulated(ws),
+        _month_of(_latest_moment(imports.history(ws))),
+    )
+
+
+def _latest_moment(history: list[imports.Import]) -> float:
+    """A moment on the last day of data that can be settled, or else of any data."""
+    # A month's file often runs a few hours into the next month, which does not count.
+    ends = [
+        (not _SETTLED.isdisjoint(item.kinds), max(item.start, item.end - clock.DAY))
+        for item in history
+        if item.active and item.start is not None and item.end is not None
+    ]
+    return max(ends)[1] if ends else time.time()

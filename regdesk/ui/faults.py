@@ -1,0 +1,63 @@
+"""The log, and the last resort for an error that nothing else caught. Neither leaves the PC."""
+
+import logging
+import platform
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler, qVersion
+
+from regdesk import __version__
+from regdesk.errors import RegdeskError
+from regdesk.ui import preferences
+
+log = logging.getLogger("regdesk")
+
+LOG_BYTES = 500_000
+
+
+def log_path() -> Path:
+    return preferences.home() / "regdesk.log"
+
+
+@contextmanager
+def logged() -> Iterator[None]:
+    """Keep regdesk's messages and Qt's warnings in the log and its two predecessors."""
+    handler = RotatingFileHandler(log_path(), "a", LOG_BYTES, 2, "utf-8", errors="replace")
+    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    log.info("regdesk %s, Qt %s, %s", __version__, qVersion(), platform.platform(terse=True))
+    before = qInstallMessageHandler(_log_for_qt)
+    try:
+        yield
+    finally:
+        qInstallMessageHandler(before)
+        log.removeHandler(handler)
+        handler.close()
+
+
+@contextmanager
+def caught(report: Callable[[BaseException], object]) -> Iterator[None]:
+    """Log and report whatever escapes from an event's handler, and carry on."""
+
+    def hook(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
+        if not isinstance(error, RegdeskError):
+            log.error("Unexpected error", exc_info=error)
+        report(error)
+
+    before, sys.excepthook = sys.excepthook, hook
+    try:
+        yield
+    finally:
+        sys.excepthook = before
+
+
+def _log_for_qt(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    log.warning("Qt: %s", message)
+    if kind is QtMsgType.QtFatalMsg:
+        print(message, file=sys.stderr)

@@ -1,0 +1,234 @@
+"""The base of every page, and of any part of one that loads by itself."""
+
+from enum import Enum, auto
+from pathlib import Path
+from typing import ClassVar, Generic, TypeVar
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+
+from regdesk.errors import RegdeskError
+from regdesk.progress import Cancelled
+from regdesk.ui.session import Job, Selection, Session, Target
+from regdesk.ui.widgets.basics import GAP, Action
+from regdesk.ui.widgets.notices import Cover
+
+T = TypeVar("T")
+
+_PATIENCE_MS = 300
+
+
+class State(Enum):
+    LOADING = auto()
+    READY = auto()
+    EMPTY = auto()
+    ERROR = auto()
+
+
+class Panel(QWidget, Generic[T]):
+    """Loads when it is visible and out of date, and covers its body until it has figures to show.
+
+    `Page` explains how to write one.
+    """
+
+    needs_one_resource: ClassVar[bool] = False
+    uses_resource: ClassVar[bool] = True
+    uses_period: ClassVar[bool] = True
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.selection = session.selection
+        """The selection that `job` was last given, and so the one that `display` shows."""
+        self.state = State.LOADING
+        self.error: Exception | None = None
+        self.toolbar = QHBoxLayout()
+        self.cover = Cover()
+        self._content = QWidget()
+        self.body = QVBoxLayout(self._content)
+        self.body.setContentsMargins(0, 0, 0, 0)
+        self.body.setSpacing(GAP)
+
+        layers = QGridLayout()
+        layers.addWidget(self._content, 0, 0)
+        layers.addWidget(self.cover, 0, 0)
+        self._frame = QVBoxLayout(self)
+        self._frame.setContentsMargins(0, 0, 0, 0)
+        self._frame.setSpacing(GAP)
+        self._frame.addLayout(self.toolbar)
+        self._frame.addLayout(layers, 1)
+
+        self._stale = True
+        self._subject, self._revision = self._wanted_subject(), session.contents.revision
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._load)
+        self._slow = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._slow.timeout.connect(self.cover.show_waiting)
+        session.changed.connect(self._follow_session)
+
+    def job(self, selection: Selection) -> Job[T] | None:
+        """The work that gets this panel's figures, or None if there is nothing to load."""
+        return None
+
+    def display(self, result: T) -> None:
+        """Fill the body with the job's result, or call `show_empty`."""
+
+    def reload(self) -> None:
+        """Load again, as after one of the panel's own controls changed. Calls are merged."""
+        self.session.worker.drop(self)
+        self._stale, self.state = True, State.LOADING
+        if self.isVisible():
+            self._soon.start()
+            self._slow.start()
+        else:
+            self.cover.show_waiting()
+
+    def show_empty(self, title: str, advice: str = "", *actions: Action) -> None:
+        """Say what is missing and what to do next. An action is a button's text and function."""
+        self._enter(State.EMPTY)
+        self.cover.show_message(title, advice, *actions)
+
+    def show_error(self, error: Exception) -> None:
+        again = ("Try again", self.reload)
+        if isinstance(error, Cancelled):
+            self.show_empty("Stopped", "You stopped this before it finished.", again)
+            return
+        self._enter(State.ERROR)
+        self.error = error
+        self.cover.show_error(error, again)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow_session()
+        if self._stale:
+            self._soon.start()
+
+    def _wanted_subject(self) -> object:
+        resource = self.session.resource
+        return (
+            resource.id if resource and self.uses_resource else None,
+            self.session.period if self.uses_period else None,
+        )
+
+    def _follow_session(self) -> None:
+        if not self.isVisible():
+            return
+        subject, revision = self._wanted_subject(), self.session.contents.revision
+        if subject != self._subject:
+            self.cover.show_waiting()
+        if (subject, revision) != (self._subject, self._revision):
+            self._subject, self._revision = subject, revision
+            self.reload()
+
+    def _load(self) -> None:
+        if not (self._stale and self.isVisible()):
+            return
+        self._stale = False
+        self.selection = self.session.selection
+        if self.needs_one_resource and self.selection.resource is None:
+            self._ask_for_resource()
+            return
+        try:
+            job = self.job(self.selection)
+        except RegdeskError as error:
+            self.show_error(error)
+        except Exception as error:
+            self.show_error(error)
+            raise
+        else:
+            if job is not None:
+                self.session.read(job, self._show, key=self, failed=self.show_error)
+            elif self.state is State.LOADING:
+                self._enter(State.READY)
+                self._shown()
+
+    def _show(self, result: T) -> None:
+        self._enter(State.READY)
+        try:
+            self.display(result)
+        except Exception as error:
+            self.show_error(error)  # a half-filled body would mix old figures with new
+            raise
+        if self.state is State.READY:
+            self._shown()
+
+    def _shown(self) -> None:
+        """The body is up to date."""
+
+    def _enter(self, state: State) -> None:
+        self._slow.stop()
+        self.state, self.error = state, None
+        self._content.setVisible(state is State.READY)
+        self.cover.setVisible(state is not State.READY)
+
+    def _ask_for_resource(self) -> None:
+        if self.session.resources:
+            self.show_empty("Choose one resource", "Pick it at the top of the window.")
+        else:
+            self.show_empty(
+                "There are no resources yet",
+                "Import a statement, telemetry or a resource file, or drop it on this window.",
+                ("Import files…", self.session.choose_files),
+            )
+
+
+class Page(Panel[T]):
+    """A page of the window. `ui/pages/<name>` exposes its class as `PAGE`.
+
+        class CreditsPage(Page[Settlement]):
+            help_topic = "settlement"  # F1 opens docs/settlement.md
+
+            def __init__(self, session: Session) -> None:
+                super().__init__(session)
+                self.table = TableView(session)
+                self.body.addWidget(self.table)
+
+            def job(self, selection: Selection) -> Job[Settlement]:
+                return lambda ws, progress: settle(ws, selection.resources, selection.period)
+
+            def display(self, result: Settlement) -> None:
+                if not result.rows:
+                    action = ("Import files…", self.session.choose_files)
+                    self.show_empty("Nothing to settle", "Import assignments.", action)
+                    return
+                self.table.set_table(credits_table(result))
+
+    - `job` runs on the UI thread: read your controls there, and let the function that it returns
+      use only those values. Call `reload` when a control changes. A change of selection or data
+      reloads by itself. A `RegdeskError` from either is shown in place of the body.
+    - The window draws the title and the pickers. `toolbar` stays in view in every state; `body`
+      is covered while loading, empty or failed. So put a form in the body, and its results in a
+      `Panel` beside it. A tab or detail pane with work of its own is a `Panel` too: it loads only
+      once it is seen. Set `uses_resource` or `uses_period` false where a picker has no bearing.
+    - With `needs_one_resource`, the picker offers no "All resources" while the page is shown,
+      and `selection.resource` is never None in `job`.
+    - Change the workspace with `session.write`, run other work with `session.read`, save files
+      with `widgets.files.save_as`, and open another page with `session.go`.
+    - In a test, `open_page(name, path)` of tests/ui/conftest.py gives the loaded page, and
+      `page.session.wait()` lets it catch up.
+    """
+
+    help_topic: ClassVar[str] = "window"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._frame.setContentsMargins(16, 12, 16, 12)
+        self._target: Target | None = None
+
+    def reveal(self, target: Target) -> None:
+        """Show the moment or detail that another page asked for. It is called after `display`."""
+
+    def take_files(self, paths: list[Path]) -> bool:
+        """Return true to claim files that were dropped or chosen; otherwise they are imported."""
+        return False
+
+    def aim(self, target: Target) -> None:
+        """Reveal `target` as soon as the page is up to date."""
+        self._target = target
+        if self.state is State.READY:
+            self._shown()
+
+    def _shown(self) -> None:
+        target, self._target = self._target, None
+        if target is not None:
+            self.reveal(target)

@@ -1,0 +1,30 @@
+"""The pages, in the order of the side bar. Each is imported when it is first shown."""
+
+import importlib
+import importlib.util
+from typing import Any
+
+from regdesk.ui.page import Page
+
+QUESTIONS = {
+    "overview": "The fleet at a glance",
+    "data": "What is loaded, and what is missing",
+    "performance": "Scores, and where points were lost",
+    "settlement": "Credits, each with its working",
+    "audit": "PJM's statement against the shadow settlement",
+    "offers": "What you may offer, and why",
+    "market": "Supply, clearing and the pivotal test",
+    "tests": "Qualification tests and certification",
+    "rules": "Rules, readings and tolerances",
+}
+"""What each page answers, by the name of its module, which is also its icon's and its title."""
+
+
+def names() -> list[str]:
+    return list(QUESTIONS)
+
+
+def page_class(name: str) -> type[Page[Any]]:
+    if not importlib.util.find_spec(f"{__name__}.{name}"): return Page  # TEMPORARY  # noqa: E701  # fmt: skip
+    page: type[Page[Any]] = importlib.import_module(f"{__name__}.{name}").PAGE
+    return page

@@ -1,0 +1,249 @@
+"""What all pages share: the open workspace, the selection, and the way to run jobs."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from regdesk.market import clock
+from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
+from regdesk.progress import Cancelled, Progress
+from regdesk.ui.contents import Contents, read_contents
+from regdesk.ui.worker import Task, Worker, call
+from regdesk.workspace import Workspace
+
+T = TypeVar("T")
+Job = Callable[[Workspace, Progress], T]
+"""Runs on another thread, so it must not touch a widget."""
+Failed = Callable[[Exception], object]
+
+POLL_MS = 2000
+_POLL = "poll"
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What the pickers say."""
+
+    resource: Resource | None
+    """None for all resources, or when the workspace has none."""
+    resources: tuple[Resource, ...]
+    """The chosen resource, or all of them."""
+    period: Period
+
+    def __str__(self) -> str:
+        return f"{self.resource.name if self.resource else 'All resources'}, {self.period}"
+
+
+@dataclass(frozen=True)
+class Target:
+    """Where one page asks another to open."""
+
+    page: str
+    moment: int | None = None
+    detail: Any = None
+    """Whatever else the page understands, such as the name of a tab."""
+
+
+class Session(QObject):
+    """There is always a workspace: until the user names one, it is the untitled one."""
+
+    changed = Signal()
+    """The selection changed, or the workspace's data did, here or in another program."""
+    opened = Signal()
+    """Another workspace took this one's place."""
+    page_wanted = Signal(Target)
+    import_wanted = Signal()
+    help_wanted = Signal(str)
+    said = Signal(str)
+    failed = Signal(Exception)
+
+    def __init__(self, path: Path, parent: QObject | None = None) -> None:
+        """`path` is not read until `open` or `check` is called."""
+        super().__init__(parent)
+        self.path = path
+        self.worker = Worker(self)
+        self.contents = Contents()
+        self.narrowed = False
+        self._period: Period | None = None
+        self._resource_id: int | None = None
+        self._last_resource_id: int | None = None
+        self._poll = QTimer(self, interval=POLL_MS)
+        self._poll.timeout.connect(self.check)
+
+    @property
+    def resources(self) -> tuple[Resource, ...]:
+        """All of the workspace's resources."""
+        return self.contents.resources
+
+    @property
+    def simulated(self) -> bool:
+        return self.contents.simulated
+
+    @property
+    def resource(self) -> Resource | None:
+        by_id: dict[int | None, Resource] = {resource.id: resource for resource in self.resources}
+        if self._resource_id in by_id:
+            return by_id[self._resource_id]
+        if len(by_id) == 1 or (by_id and self.narrowed):
+            return by_id.get(self._last_resource_id, self.resources[0])
+        return None
+
+    @property
+    def period(self) -> Period:
+        """The latest month with data, until the user picks another period."""
+        return self._period or self.contents.latest_month
+
+    @property
+    def selection(self) -> Selection:
+        resource = self.resource
+        return Selection(resource, (resource,) if resource else self.resources, self.period)
+
+    def select_resource(self, resource_id: int | None) -> None:
+        """None selects all resources."""
+        self._resource_id = resource_id
+        if resource_id is not None:
+            self._last_resource_id = resource_id
+        self.changed.emit()
+
+    def select_period(self, period: Period) -> None:
+        self._period = period
+        self.changed.emit()
+
+    def narrow(self, to_one: bool) -> None:
+        """While a page needs one resource, the one last chosen stands in for all."""
+        self.narrowed = to_one
+        self.changed.emit()
+
+    def go(
+        self,
+        page: str,
+        *,
+        resource_id: int | None = None,
+        moment: int | None = None,
+        detail: Any = None,
+    ) -> None:
+        """Open a page, at a resource and moment if given. The period moves to hold the moment."""
+        if resource_id is not None:
+            self.select_resource(resource_id)
+        if moment is not None and not self.period.start <= moment < self.period.end:
+            day = clock.day_of(moment)
+            self.select_period(Period.month(day.year, day.month))
+        self.page_wanted.emit(Target(page, moment, detail))
+
+    def say(self, text: str) -> None:
+        """Show a line in the status bar for a while."""
+        self.said.emit(text)
+
+    def choose_files(self) -> None:
+        """Do as File > Import does."""
+        self.import_wanted.emit()
+
+    def show_help(self, topic: str) -> None:
+        """Open `docs/<topic>.md`."""
+        self.help_wanted.emit(topic)
+
+    def report(self, error: Exception) -> None:
+        """Show an error in a dialog."""
+        if isinstance(error, Cancelled):
+            self.say("Stopped.")
+        else:
+            self.failed.emit(error)
+
+    def read(
+        self,
+        job: Job[T],
+        done: Callable[[T], object],
+        *,
+        label: str = "Working",
+        key: Hashable = None,
+        failed: Failed | None = None,
+    ) -> None:
+        """Run a job that changes nothing. A newer one with the same `key` takes its place."""
+        path = self.path
+
+        def work(progress: Progress) -> T:
+            with Workspace(path) as ws:
+                return job(ws, progress)
+
+        self.worker.start(Task(work, done, failed or self.report, label, key))
+
+    def write(
+        self,
+        job: Job[T],
+        done: Callable[[T], object] | None = None,
+        *,
+        label: str = "Saving",
+        failed: Failed | None = None,
+    ) -> None:
+        """Run a job that changes the workspace or writes a file. Pages then refresh themselves."""
+        path = self.path
+
+        def work(progress: Progress) -> tuple[T, Contents]:
+            with Workspace(path) as ws:
+                return job(ws, progress), read_contents(ws)
+
+        def finish(outcome: tuple[T, Contents]) -> None:
+            if path == self.path:
+                self.worker.drop(_POLL)
+                self._take(outcome[1])
+            call(done, outcome[0])
+
+        self.worker.start(Task(work, finish, failed or self.report, label, writes=True))
+
+    def open(
+        self,
+        path: Path,
+        prepare: Callable[[Progress], object] | None = None,
+        done: Callable[[], object] | None = None,
+        *,
+        label: str = "Opening the workspace",
+        failed: Failed | None = None,
+    ) -> None:
+        """Switch to a workspace, which `prepare` may first make. If that fails, this one stays."""
+
+        def work(progress: Progress) -> Contents:
+            if prepare:
+                prepare(progress)
+            with Workspace(path) as ws:
+                return read_contents(ws)
+
+        def finish(contents: Contents) -> None:
+            self.worker.drop_reads()
+            self.path, self.contents = path, contents
+            self._period = self._resource_id = self._last_resource_id = None
+            self._poll.start()
+            self.opened.emit()
+            self.changed.emit()
+            if done:
+                done()
+
+        self.worker.start(Task(work, finish, failed or self.report, label, writes=True))
+
+    def check(self) -> None:
+        """Look for changes made by another program. A busy file is simply tried again later."""
+        known = self.contents
+        if not any(task.key == _POLL or task.writes for task in self.worker.tasks):
+            self.read(
+                lambda ws, _: known if ws.revision == known.revision else read_contents(ws),
+                self._take,
+                label="",
+                key=_POLL,
+                failed=lambda error: None,
+            )
+
+    def wait(self) -> None:
+        """Return when every job is over and every visible page is up to date. For tests."""
+        self.worker.wait()
+
+    def close(self) -> None:
+        self._poll.stop()
+        self.worker.close()
+
+    def _take(self, contents: Contents) -> None:
+        if contents.revision != self.contents.revision:
+            self.contents = contents
+            self.changed.emit()

@@ -1,0 +1,88 @@
+"""Opens every page and tab without a screen, to prove an installation."""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from regdesk.reports.files import replacing
+from regdesk.ui import app, faults, pages, theme
+from regdesk.ui.page import Panel, State
+from regdesk.ui.widgets.notices import explain
+from regdesk.ui.window import MainWindow
+
+
+@dataclass(frozen=True)
+class Stop:
+    name: str
+    """Such as `audit` or `audit-disputes`."""
+    problems: list[str]
+
+
+def tour(workspace: Path, screenshots: Path | None, mode: theme.Mode) -> Iterator[Stop]:
+    if sys.platform == "win32":  # where Qt's offscreen platform finds no fonts by itself
+        os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
+    app.application("-platform", "offscreen")
+    theme.apply(mode)
+    errors: list[BaseException] = []
+    with app.sharing_with_workers(), faults.caught(errors.append):
+        window = MainWindow(workspace)
+        window.session.failed.disconnect(window.show_error)
+        window.session.failed.connect(errors.append)
+        window.showNormal()
+        window.resize(1366, 768)
+        try:
+            for name in _visit_pages(window, errors):
+                window.session.wait()
+                picture = window.grab()  # even if it is not saved, since painting can fail
+                errors += [panel.error for panel in _failed_panels(window) if panel.error]
+                if screenshots:
+                    with replacing(screenshots / f"{name}.png") as draft:
+                        picture.save(str(draft), "PNG")
+                yield Stop(name, list(dict.fromkeys(explain(error)[0] for error in errors)))
+                errors.clear()
+        finally:
+            window.session.close()
+            window.hide()
+            window.deleteLater()
+
+
+def _visit_pages(window: MainWindow, errors: list[BaseException]) -> Iterator[str]:
+    window.session.wait()
+    for name in pages.names():
+        try:
+            window.show_page(name)
+        except Exception as error:
+            errors.append(error)
+        yield name
+        if window.page and window.page_name == name:
+            yield from _visit_tabs(window.page, name)
+
+
+def _visit_tabs(parent: QWidget, name: str) -> Iterator[str]:
+    """Show each tab other than those on screen already, and the tabs within it."""
+    for tabs in _outermost_tabs(parent):
+        first = tabs.currentIndex()
+        for index in sorted(range(tabs.count()), key=lambda index: index != first):
+            title = "-".join(re.findall(r"[a-z]+", tabs.tabText(index).lower().replace("&", "")))
+            tabs.setCurrentIndex(index)
+            if index != first:
+                yield f"{name}-{title}"
+            yield from _visit_tabs(tabs.currentWidget(), f"{name}-{title}")
+        tabs.setCurrentIndex(first)
+
+
+def _outermost_tabs(widget: QWidget) -> list[QTabWidget]:
+    if isinstance(widget, QTabWidget):
+        return [widget] if widget.isVisible() else []
+    children = [child for child in widget.children() if isinstance(child, QWidget)]
+    return [tabs for child in children for tabs in _outermost_tabs(child)]
+
+
+def _failed_panels(window: MainWindow) -> list[Panel[object]]:
+    panels: list[Panel[object]] = window.findChildren(Panel)
+    return [panel for panel in panels if panel.isVisible() and panel.state is State.ERROR]

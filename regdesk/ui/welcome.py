@@ -1,0 +1,115 @@
+"""The first screen: the demo, the way to a first audit, and the tools that need no files."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon, QShowEvent
+from PySide6.QtWidgets import QLabel, QLayout, QSizePolicy, QWidget
+
+from regdesk.ui import preferences, theme
+from regdesk.ui.widgets.basics import Card, Label, boxed, button, clear, column, row, scrolled
+
+if TYPE_CHECKING:
+    from regdesk.ui.window import MainWindow
+
+_STEPS = (
+    "Create a workspace: one file that keeps your data.",
+    "Drop your files on this window, in any order: PJM's Regulation Credits report, the market's"
+    " prices, your assignments and your telemetry.",
+    "Open Audit. The Data page shows what is still missing.",
+)
+_TOOLS = {"tests": "Score a test", "offers": "Build an offer", "market": "Clear a market"}
+
+
+class Welcome(QWidget):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__()
+        self._window = window
+        self._recent = column(gap=0)
+        content = boxed(
+            column(
+                _masthead(),
+                row(self._demo(), self._first_audit(), gap=14),
+                row(self._tools(), self._recent_card(), gap=14),
+                gap=14,
+            )
+        )
+        content.setMaximumWidth(self.fontMetrics().horizontalAdvance("0") * 115)
+        middle = row(None, content, None)
+        middle.setStretch(1, 40)
+        page = column(None, middle, None, None)
+        page.setContentsMargins(20, 20, 20, 20)
+        self.setLayout(column(scrolled(page)))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        clear(self._recent)
+        for path in preferences.recent()[:3]:
+            reopen = partial(self._window.workspaces.open, path)
+            link = button(path.stem[:40], reopen, "quiet", icon="folder", tip=str(path))
+            self._recent.addLayout(row(link, None))
+        if self._recent.isEmpty():
+            self._recent.addWidget(Label("Those that you have used are listed here.", "muted"))
+
+    def _demo(self) -> Card:
+        workspaces = self._window.workspaces
+        return _card(
+            "Look around first",
+            Label(
+                "The demo is a simulated fleet with billing errors planted in its statement."
+                " Follow any dollar to its formula, and to the trace behind it.",
+                wrap=True,
+            ),
+            Label("Its files also serve as templates for your own.", wrap=True),
+            row(
+                button("Open the demo", workspaces.open_demo, "primary"),
+                button("Save sample files…", workspaces.save_templates),
+                None,
+            ),
+        )
+
+    def _first_audit(self) -> Card:
+        window, steps = self._window, []
+        for number, text in enumerate(_STEPS, 1):
+            count = Label(f"{number}.", "strong")
+            count.setAlignment(Qt.AlignmentFlag.AlignTop)
+            count.setFixedWidth(count.fontMetrics().horizontalAdvance("00."))
+            steps.append(row(count, Label(text, wrap=True), gap=2))
+        return _card(
+            "Audit your own statement",
+            *steps,
+            row(
+                button("New workspace…", window.workspaces.new),
+                button("Import files…", window.choose_files),
+                button("Guide", partial(window.show_help, "first-audit"), "quiet", icon="help"),
+                None,
+            ),
+        )
+
+    def _tools(self) -> Card:
+        show = self._window.show_page
+        return _card(
+            "Or go straight to a tool",
+            Label("These need no set-up.", "muted"),
+            row(*(button(text, partial(show, page)) for page, text in _TOOLS.items()), None),
+        )
+
+    def _recent_card(self) -> Card:
+        choose = button("Open workspace…", self._window.workspaces.choose)
+        return _card("Your workspaces", self._recent, row(choose, None))
+
+
+def _masthead() -> QLayout:
+    logo = QLabel()
+    logo.setPixmap(QIcon(str(theme.ICONS / "regdesk.svg")).pixmap(52))
+    purpose = "Offers, scores, settlement and audits for PJM's Regulation Market. It works offline."
+    words = column(Label("Welcome to regdesk", "figure"), Label(purpose, "muted"), gap=2)
+    return row(logo, words, None, gap=14)
+
+
+def _card(title: str, *parts: QWidget | QLayout) -> Card:
+    """A card whose last part, its buttons, stands at the bottom."""
+    card = Card(title, *parts[:-1], None, parts[-1])
+    card.body.setContentsMargins(18, 16, 18, 16)
+    card.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return card

@@ -1,0 +1,192 @@
+"""Labels, buttons, cards, and short ways to lay them out."""
+
+import html
+from collections.abc import Callable
+from typing import Literal, TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
+
+from regdesk.ui import theme
+
+GAP = 10
+
+Action = tuple[str, Callable[[], object]]
+"""A button's text, and what it does."""
+Role = Literal["body", "title", "heading", "figure", "strong", "muted"]
+Part = QWidget | QLayout | None
+"""In a row or column, None is a space that stretches."""
+Box = TypeVar("Box", bound=QBoxLayout)
+
+
+class Label(QLabel):
+    """Plain text. `wrap` breaks it into lines; `elide` cuts it short where there is no room."""
+
+    def __init__(
+        self, text: str = "", role: Role = "body", *, wrap: bool = False, elide: bool = False
+    ) -> None:
+        super().__init__()
+        self._elide = elide
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setWordWrap(wrap)
+        self.setText(text)
+        if wrap:
+            self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+
+    def minimumSizeHint(self) -> QSize:
+        size = super().minimumSizeHint()
+        return QSize(min(size.width(), 30), size.height()) if self._elide else size
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._elide:
+            super().paintEvent(event)
+            return
+        box = self.contentsRect()
+        fits = self.sizeHint().width() <= self.width()
+        cut = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, box.width())
+        self.setToolTip("" if fits else plain_tip(self.text()))
+        with QPainter(self) as painter:
+            painter.drawText(box, self.alignment(), self.text() if fits else cut)
+
+
+class Icon(QWidget):
+    """One of `resources/icons`, in a colour of the theme."""
+
+    def __init__(self, name: str = "info", ink: str = "muted", size: int = 18) -> None:
+        super().__init__()
+        self.setFixedSize(size, size)
+        self.set_icon(name, ink)
+
+    def set_icon(self, name: str, ink: str = "muted") -> None:
+        self.name, self._ink = name, ink
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            theme.icon(self.name, self._ink).paint(painter, self.rect())
+
+
+class Card(QFrame):
+    """A titled box. Add its content to `body`, and any buttons to `header`."""
+
+    def __init__(self, title: str = "", *parts: Part) -> None:
+        super().__init__()
+        self.setObjectName("Card")
+        self.title = Label(title, "heading", elide=True)
+        self.title.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.header = row(self.title)
+        self.body = column(self.header, *parts, gap=8)
+        self.body.setContentsMargins(12, 10, 12, 12)
+        self.setLayout(self.body)
+        self.set_title(title)
+
+    def set_title(self, title: str) -> None:
+        self.title.setText(title)
+        self.title.setVisible(bool(title))
+
+
+def button(
+    text: str,
+    action: Callable[[], object] | None = None,
+    role: Literal["plain", "primary", "quiet"] = "plain",
+    *,
+    icon: str = "",
+    tip: str = "",
+) -> QPushButton:
+    made = QPushButton(text.replace("&", "&&"))
+    made.setProperty("role", role)
+    made.setAutoDefault(False)
+    made.setToolTip(plain_tip(tip))
+    made.setAccessibleName(text or tip)
+    if icon:
+        theme.set_icon(made, icon, "white" if role == "primary" else "muted")
+    if action:
+        made.clicked.connect(lambda: action())
+    return made
+
+
+def row(*parts: Part, gap: int = GAP) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), parts, gap)
+
+
+def column(*parts: Part, gap: int = GAP) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), parts, gap)
+
+
+def boxed(content: QWidget | QLayout) -> QWidget:
+    """A layout as a widget, such as for a tab."""
+    if isinstance(content, QWidget):
+        return content
+    widget = QWidget()
+    widget.setLayout(content)
+    return widget
+
+
+def scrolled(content: QWidget | QLayout) -> QScrollArea:
+    """Content that may be taller than a small screen."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.viewport().setObjectName("Scrolled")
+    inner = boxed(column(content))
+    inner.setObjectName("Scrolled")
+    area.setWidget(inner)
+    return area
+
+
+def splitter(*parts: tuple[QWidget | QLayout, int], vertical: bool = False) -> QSplitter:
+    """Parts with their shares of the room, which the user can change."""
+    made = QSplitter(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal)
+    made.setChildrenCollapsible(False)
+    for part, _ in parts:
+        made.addWidget(boxed(part))
+    made.setSizes([share * 2000 for _, share in parts])
+    return made
+
+
+def clear(layout: QLayout) -> None:
+    """Delete all that a layout holds."""
+    while (item := layout.takeAt(0)) is not None:
+        if (widget := item.widget()) is not None:
+            widget.hide()
+            widget.deleteLater()
+        elif (inner := item.layout()) is not None:
+            clear(inner)
+
+
+def plain_tip(text: str) -> str:
+    """Qt reads a tooltip as HTML, so pass any text of the user's through this."""
+    return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>' if text else ""
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet looks at."""
+    widget.setProperty(name, value)
+    widget.style().unpolish(widget)
+    widget.style().polish(widget)
+
+
+def _filled(box: Box, parts: tuple[Part, ...], gap: int) -> Box:
+    box.setContentsMargins(0, 0, 0, 0)
+    box.setSpacing(gap)
+    for part in parts:
+        if part is None:
+            box.addStretch(1)
+        elif isinstance(part, QLayout):
+            box.addLayout(part)
+        else:
+            box.addWidget(part)
+    return box

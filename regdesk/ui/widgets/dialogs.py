@@ -1,0 +1,91 @@
+"""Questions and messages in a window of their own."""
+
+import traceback
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
+
+from regdesk.errors import RegdeskError
+from regdesk.ui import theme
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Part, column
+from regdesk.ui.widgets.notices import Notice, explain
+
+
+class FormDialog(QDialog):
+    """Content above OK and Cancel. Show it with `open()`.
+
+    OK calls `submit`. If that raises a `RegdeskError`, the dialog shows it and stays open.
+    """
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        *parts: Part,
+        submit: Callable[[], object],
+        ok: str = "OK",
+    ) -> None:
+        super().__init__(parent)
+        self._submit = submit
+        self.setWindowTitle(title)
+        self.setMinimumWidth(420)
+        self.problem = Notice()
+        self.buttons = QDialogButtonBox()
+        self.buttons.addButton(ok, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        self.buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.finished.connect(self.deleteLater)
+        layout = column(*parts, self.problem, self.buttons)
+        layout.setContentsMargins(16, 16, 16, 16)
+        self.setLayout(layout)
+
+    def accept(self) -> None:
+        try:
+            self._submit()
+        except RegdeskError as error:
+            self.problem.set(str(error), Tone.BAD)
+        else:
+            super().accept()
+
+
+def tell(
+    parent: QWidget | None, text: str, tone: Tone = Tone.INFO, details: str = "", ok: str = "OK"
+) -> QMessageBox:
+    """Show a message, without waiting for it to be read."""
+    box = _message(parent, text, tone)
+    box.setDetailedText(details)
+    close = box.addButton(ok, QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(close)
+    box.setEscapeButton(close)
+    box.finished.connect(box.deleteLater)
+    box.open()
+    return box
+
+
+def show_error(parent: QWidget | None, error: BaseException) -> QMessageBox:
+    text = "\n\n".join(filter(None, explain(error)))
+    if isinstance(error, RegdeskError):
+        return tell(parent, text, Tone.WARNING)
+    return tell(parent, text, Tone.BAD, "".join(traceback.format_exception(error)), "Carry on")
+
+
+def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> bool:
+    """Ask before a step that is hard to take back. `yes` names the step."""
+    box = _message(parent, question, Tone.WARNING)
+    agree = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is agree
+
+
+def _message(parent: QWidget | None, text: str, tone: Tone) -> QMessageBox:
+    box = QMessageBox(parent)
+    box.setWindowTitle("regdesk")
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    box.setIconPixmap(theme.icon(tone, tone).pixmap(32))
+    return box

@@ -1,0 +1,238 @@
+"""A table that sorts, filters, copies into Excel and exports."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt, Signal
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QApplication, QHeaderView, QLineEdit, QTableView, QWidget
+
+from regdesk.market.arrays import Bools
+from regdesk.progress import Progress, quiet
+from regdesk.reports.export import save_table
+from regdesk.reports.table import Kind, Table
+from regdesk.reports.text import clipboard_text
+from regdesk.ui.session import Session
+from regdesk.ui.widgets import files
+from regdesk.ui.widgets.basics import Label, button, column, plain_tip, row
+from regdesk.ui.widgets.table_model import Search, TableModel, Tones, sorted_rows
+
+T = TypeVar("T")
+
+_QUICK_CELLS = 10_000
+"""More cells than this are turned into text off the UI thread."""
+_WIDEST = 420
+
+
+class TableView(QWidget):
+    """Rows are always numbered as in the `Table`, however the user sorts and filters.
+
+    `tools=False` leaves out the bar above a small table; its right-click menu still copies and
+    exports. Add buttons of your own to `tools`, and menu items with `add_action`.
+    """
+
+    row_selected = Signal(int)
+    row_activated = Signal(int)
+    """A double click, or Enter."""
+
+    def __init__(self, session: Session, *, tools: bool = True) -> None:
+        super().__init__()
+        self.session = session
+        self.model = TableModel(self)
+        self.view = _grid(self.model)
+        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
+        self.filter.setAccessibleName("Filter")
+        self.filter.setToolTip(plain_tip("Words to find, or a comparison such as: score < 0.5"))
+        self.filter.setMaximumWidth(220)
+        self.count = Label(role="muted", elide=True)
+        self.tools = row(gap=6)
+        copy = button("Copy", self.copy_all, "quiet", icon="copy", tip="Copy these rows for Excel")
+        export = button("Export…", self.export, "quiet", icon="export", tip="Save as xlsx or CSV")
+        bar = QWidget(self)
+        bar.setLayout(row(self.filter, self.count, None, self.tools, copy, export, gap=6))
+        bar.setVisible(tools)
+        self.setLayout(column(bar, self.view, gap=6))
+        self.setFocusProxy(self.view)
+
+        self._search = Search(self.table)
+        self._kept: Bools = np.ones(0, dtype=bool)
+        self._restoring = False
+        self.filter.textChanged.connect(self._filter)
+        self.view.horizontalHeader().sortIndicatorChanged.connect(self._arrange)
+        self.view.selectionModel().currentRowChanged.connect(self._announce)
+        self.view.activated.connect(self._activate)
+        self.add_action("Copy", self.copy).setShortcut(QKeySequence.StandardKey.Copy)
+        self.add_action("Copy all rows, with headings", self.copy_all)
+        self.add_action("Export…", self.export)
+
+    @property
+    def table(self) -> Table:
+        return self.model.table
+
+    def set_table(self, table: Table, tones: Tones | None = None) -> None:
+        """`tones` marks cells with icons: `{"status": {"forfeited": Tone.BAD}}`.
+
+        The user's sorting and filter stay while the columns are the same.
+        """
+        same = [c.key for c in table.columns] == [c.key for c in self.table.columns]
+        self.model.tones = tones or {}
+        self.model.reset(table, np.arange(0))
+        self._search, self._kept = Search(table), np.zeros(len(table), dtype=bool)
+        self.view.setAccessibleName(table.title)
+        if not same:
+            self.filter.clear()
+            self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self._filter()
+        self._fit_columns()
+
+    def shown_table(self) -> Table:
+        """The rows that pass the filter, in the order on screen."""
+        return self.table.take(self.model.order)
+
+    def current_row(self) -> int | None:
+        index = self.view.currentIndex()
+        return int(self.model.order[index.row()]) if index.isValid() else None
+
+    def selected_rows(self) -> list[int]:
+        lines: set[int] = set()
+        for block in self.view.selectionModel().selection().toList():
+            lines.update(range(block.top(), block.bottom() + 1))
+        return list(self.model.order[sorted(lines)].tolist())
+
+    def select_row(self, row: int) -> None:
+        """Select a row and scroll to it, clearing the filter if that hides it."""
+        if row not in self.model.order:
+            self.filter.clear()
+        for line in np.flatnonzero(self.model.order == row).tolist():
+            index = self.model.index(line, max(self.view.columnAt(0), 0))
+            flags = QItemSelectionModel.SelectionFlag
+            self.view.selectionModel().setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
+            self.view.scrollTo(index)
+
+    def add_action(self, text: str, act: Callable[[], object]) -> QAction:
+        """Add to the right-click menu."""
+        action = QAction(text, self.view)
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.triggered.connect(lambda: act())
+        self.view.addAction(action)
+        return action
+
+    def copy(self) -> None:
+        """Copy the selected rows under their headings, or all rows if none is selected."""
+        rows = self.selected_rows()
+        self._copy(self.table.take(rows) if rows else self.shown_table())
+
+    def copy_all(self) -> None:
+        self._copy(self.shown_table())
+
+    def export(self) -> None:
+        table = self.shown_table()
+        notes = list(table.notes)
+        if self.session.simulated and not any("simulated" in note.lower() for note in notes):
+            notes.insert(0, "Simulated data")
+        if len(table) < len(self.table):
+            notes.append(f"{self.count.text()}, filtered by: {self.filter.text()}")
+        table = replace(table, notes=notes)
+        files.save_as(
+            self,
+            self.session,
+            table.title or "Table",
+            [".xlsx", ".csv"],
+            lambda _, path, progress: save_table(path, table, progress),
+        )
+
+    def _copy(self, table: Table) -> None:
+        def put(text: str) -> None:
+            QApplication.clipboard().setText(text)
+            self.session.say(f"Copied {_rows(len(table))}.")
+
+        self._work("Copying", table, lambda _: clipboard_text(table), put)
+
+    def _filter(self) -> None:
+        search, query = self._search, self.filter.text()
+        self.session.worker.drop((self, "Filtering"))
+        if query.strip():
+            self._work("Filtering", self.table, lambda p: search.matches(query, p), self._keep)
+        else:
+            self._keep(np.ones(len(self.table), dtype=bool))
+
+    def _work(
+        self, label: str, table: Table, work: Callable[[Progress], T], done: Callable[[T], None]
+    ) -> None:
+        if len(table) * len(table.columns) <= _QUICK_CELLS:
+            done(work(quiet))
+        else:
+            self.session.read(lambda _, p: work(p), done, label=label, key=(self, label))
+
+    def _keep(self, kept: Bools) -> None:
+        self._kept = kept
+        self._arrange()
+
+    def _arrange(self) -> None:
+        header, table, current = self.view.horizontalHeader(), self.table, self.current_row()
+        order = np.arange(len(table))
+        if 0 <= header.sortIndicatorSection() < len(table.columns):
+            descending = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
+            order = sorted_rows(table.columns[header.sortIndicatorSection()], descending)
+        self.model.reset(table, order[self._kept[order]])
+        shown = len(self.model.order)
+        self.count.setText((f"{shown:,} of " if shown < len(table) else "") + _rows(len(table)))
+        if current is not None and self._kept[current]:
+            self._restoring = True
+            self.select_row(current)
+            self._restoring = False
+
+    def _fit_columns(self) -> None:
+        """Size columns from their extremes and a sample, since measuring every row is slow."""
+        header, metrics = self.view.horizontalHeader(), self.view.fontMetrics()
+        columns = self.table.columns
+        header.setStretchLastSection(False)
+        for index, each in enumerate(columns):
+            sample = each.values[:: max(1, len(each.values) // 200)].tolist()
+            if each.kind is not Kind.TEXT and len(each.values):
+                sample += [np.fmin.reduce(each.values), np.fmax.reduce(each.values)]
+                sample.append(each.values.max())  # unknown, if any is
+            texts = sorted({each.show(value) for value in sample}, key=len)[-12:]
+            if each.is_figure:
+                texts = [text.replace("1", "0") for text in texts]  # figures are equally wide
+            cell = max(map(metrics.horizontalAdvance, texts), default=0)
+            cell += 22 if each.key in self.model.tones else 0
+            width = max(cell, metrics.horizontalAdvance(each.heading)) + 22
+            header.resizeSection(index, min(width, _WIDEST))
+        header.setStretchLastSection(bool(columns) and not columns[-1].is_figure)
+
+    def _announce(self, index: QModelIndex) -> None:
+        if index.isValid() and not self._restoring:
+            self.row_selected.emit(int(self.model.order[index.row()]))
+
+    def _activate(self, index: QModelIndex) -> None:
+        self.row_activated.emit(int(self.model.order[index.row()]))
+
+
+def _grid(model: TableModel) -> QTableView:
+    view = QTableView()
+    view.setModel(model)
+    view.setShowGrid(False)
+    view.setWordWrap(False)
+    view.setAlternatingRowColors(True)
+    view.setTabKeyNavigation(False)
+    view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+    view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+    view.verticalHeader().hide()
+    view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 9)
+    header = view.horizontalHeader()
+    # With the view's selection, the header would visit every selected row each time it paints.
+    header.setSelectionModel(QItemSelectionModel(model, header))
+    header.sectionPressed.disconnect()
+    header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+    header.setSortIndicatorShown(True)
+    header.setSortIndicatorClearable(True)
+    return view
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"

@@ -1,0 +1,62 @@
+"""Figures with their names."""
+
+from collections.abc import Iterable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QWidget
+
+from regdesk.market.money import UNKNOWN
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Icon, Label, clear, column, plain_tip, row
+
+
+class Tile(QFrame):
+    """One figure, with its name above and a note below. Tiles in a row are equally wide."""
+
+    def __init__(self, name: str, tip: str = "") -> None:
+        super().__init__()
+        self.setObjectName("Card")
+        self.setToolTip(plain_tip(tip))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setMinimumWidth(120)
+        self.name = Label(name, "muted", elide=True)
+        self.value = Label(UNKNOWN, "figure", elide=True)
+        self.note = Label(" ", "muted", elide=True)
+        self.icon = Icon(size=16)
+        layout = column(row(self.name, None, self.icon, gap=4), self.value, self.note, gap=1)
+        layout.setContentsMargins(12, 8, 12, 8)
+        self.setLayout(layout)
+        self.icon.hide()
+
+    def set(self, value: str, note: str = "", tone: Tone | None = None) -> None:
+        """Make `value` with `money_text` or `number_text`, which know about unknowns."""
+        self.value.setText(value)
+        self.note.setText(note or " ")
+        self.icon.setVisible(tone is not None)
+        if tone:
+            self.icon.set_icon(tone, tone)
+        self.setAccessibleName(f"{self.name.text()}: {value}. {note}")
+
+
+class Facts(QWidget):
+    """Names down the left, each with its value. `figures` aligns the values right."""
+
+    def __init__(self, pairs: Iterable[tuple[str, str]] = (), *, figures: bool = False) -> None:
+        super().__init__()
+        self._figures = figures
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setHorizontalSpacing(16)
+        self._grid.setVerticalSpacing(4)
+        self._grid.setColumnStretch(1, 1)
+        self.set(pairs)
+
+    def set(self, pairs: Iterable[tuple[str, str]]) -> None:
+        self.pairs = list(pairs)
+        clear(self._grid)
+        side = Qt.AlignmentFlag.AlignRight if self._figures else Qt.AlignmentFlag.AlignLeft
+        for line, (name, text) in enumerate(self.pairs):
+            value = Label(text, wrap=True)
+            value.setAlignment(side | Qt.AlignmentFlag.AlignTop)
+            self._grid.addWidget(Label(name, "muted"), line, 0, Qt.AlignmentFlag.AlignTop)
+            self._grid.addWidget(value, line, 1)

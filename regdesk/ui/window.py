@@ -1,0 +1,197 @@
+"""The main window: pages down the left, the pickers on top, progress at the bottom."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
+
+from regdesk.ui import pages, preferences
+from regdesk.ui.bars import SideBar, StatusBar
+from regdesk.ui.manual import HOME, Manual
+from regdesk.ui.menus import add_menus
+from regdesk.ui.page import Page
+from regdesk.ui.pickers import TopBar
+from regdesk.ui.session import Session, Target
+from regdesk.ui.theme import Tone
+from regdesk.ui.welcome import Welcome
+from regdesk.ui.widgets import dialogs, files
+from regdesk.ui.widgets.basics import boxed, column, row
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.workspaces import SUFFIX, Workspaces, untitled_path
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, path: Path | None = None) -> None:
+        """Without `path`, it opens the workspace that was open last."""
+        super().__init__()
+        self.session = Session(untitled_path(), self)
+        self.workspaces = Workspaces(self)
+        self.page_name: str | None = None
+        self.manual: Manual | None = None
+        self._pages: dict[str, Page[Any]] = {}
+        self._closing = False
+        self._lay_out()
+        add_menus(self)
+        self._connect()
+        self.setWindowTitle("regdesk")
+        self.setAcceptDrops(True)
+        self._restore_geometry()
+        self.workspaces.start(path)
+
+    @property
+    def page(self) -> Page[Any] | None:
+        """The page on screen."""
+        return self._pages.get(self.page_name or "")
+
+    def show_page(self, name: str) -> None:
+        """Show a page, or the first one if there is none by that name."""
+        if self.session.contents.revision < 0:
+            return None  # the first workspace is still being opened
+        name = name if name in pages.names() else pages.names()[0]
+        if name not in self._pages:
+            self._pages[name] = pages.page_class(name)(self.session)
+            self.stack.addWidget(self._pages[name])
+            preferences.remember_splitters(name, self._pages[name])
+        page = self._pages[name]
+        self._switch(name, page, page.needs_one_resource)
+        self.top.describe(name.title(), pages.QUESTIONS[name], page.uses_resource, page.uses_period)
+        preferences.put("page", name)
+
+    def show_welcome(self) -> None:
+        self._switch(None, self.welcome, to_one=False)
+
+    def show_help(self, topic: str = "") -> None:
+        self.manual = self.manual or Manual(self)
+        self.manual.show_topic(topic or (self.page.help_topic if self.page else HOME))
+
+    def show_error(self, error: BaseException) -> None:
+        """The same error is not shown twice at once, as a fault in painting would have it."""
+        self._closing = False
+        shown = {box.property("error") for box in self.findChildren(QMessageBox) if box.isVisible()}
+        if repr(error) not in shown and len(shown) < 3:
+            dialogs.show_error(self, error).setProperty("error", repr(error))
+
+    def refresh(self) -> None:
+        self.session.check()
+        if self.page:
+            self.page.reload()
+
+    def choose_files(self) -> None:
+        self.take_files(files.choose_files(self, "Import files"))
+
+    def take_files(self, paths: list[Path]) -> None:
+        """A workspace is opened. Other files go to the page if it claims them, or are imported."""
+        if len(paths) == 1 and paths[0].suffix.lower() == SUFFIX:
+            self.workspaces.open(paths[0])
+        elif paths and not (self.page and self.page.take_files(paths)):
+            from regdesk.ui import importing  # slow to import
+
+            if self.page is None:
+                self.show_page("data")
+            importing.start(self, self.session, paths)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _local_files(event.mimeData()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = _local_files(event.mimeData())
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        # Later, since the file manager is frozen until the drop returns.
+        QTimer.singleShot(0, self, lambda: self.take_files(paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._closing = any(task.writes for task in self.session.worker.tasks)
+        if self._closing:
+            self.session.say("regdesk will close when this is finished, or when you cancel it.")
+            event.ignore()
+            return
+        preferences.put("geometry", self.saveGeometry())
+        self.session.close()
+        if self.manual:
+            self.manual.close()
+
+    def _lay_out(self) -> None:
+        self.side = SideBar(pages.names(), self.show_help)
+        self.top = TopBar(self.session)
+        self.banner = Notice()
+        self.banner.setProperty("banner", True)
+        self.welcome = Welcome(self)
+        self.stack = QStackedWidget()
+        self._blank = QWidget()
+        self.stack.addWidget(self._blank)
+        self.stack.addWidget(self.welcome)
+        self.status = StatusBar(self.session.worker)
+        self.setStatusBar(self.status)
+        main = column(self.top, self.banner, self.stack, gap=0)
+        main.setStretch(2, 1)
+        self.setCentralWidget(boxed(row(self.side, main, gap=0)))
+        self.top.hide()
+
+    def _connect(self) -> None:
+        session = self.session
+        self.side.chosen.connect(self.show_page)
+        session.opened.connect(self._start_afresh)
+        session.changed.connect(self._update_banner)
+        session.page_wanted.connect(self._go)
+        session.import_wanted.connect(self.choose_files)
+        session.help_wanted.connect(self.show_help)
+        session.said.connect(self.status.say)
+        session.failed.connect(self.show_error)
+        session.worker.changed.connect(self._close_if_asked, Qt.ConnectionType.QueuedConnection)
+
+    def _switch(self, name: str | None, widget: QWidget, to_one: bool) -> None:
+        if to_one != self.session.narrowed:
+            self.stack.setCurrentWidget(self._blank)  # so that the page being left does not reload
+            self.session.narrow(to_one)
+        self.page_name = name
+        self.stack.setCurrentWidget(widget)
+        self.top.setVisible(name is not None)
+        self.side.mark(name)
+
+    def _go(self, target: Target) -> None:
+        self.show_page(target.page)
+        if self.page and self.page_name == target.page:
+            self.page.aim(target)
+
+    def _start_afresh(self) -> None:
+        """Nothing of one workspace may linger on the pages of the next."""
+        self.stack.setCurrentWidget(self._blank)
+        for page in self._pages.values():
+            self.stack.removeWidget(page)
+            page.deleteLater()
+        self._pages.clear()
+        path = self.session.path
+        self.setWindowTitle(f"{path.stem} – regdesk")
+        self.side.workspace.setText(path.stem)
+
+    def _update_banner(self) -> None:
+        if self.session.simulated:
+            text = "Simulated data: this workspace holds sample files, not PJM's or a real plant's."
+            self.banner.set(text, Tone.WARNING)
+        elif self.session.path == untitled_path() and self.session.contents.revision > 0:
+            text = "Your work is kept, but this workspace has no name or folder of its own yet."
+            self.banner.set(text, Tone.INFO, ("Save workspace as…", self.workspaces.save_as))
+        else:
+            self.banner.set("")
+
+    def _close_if_asked(self) -> None:
+        if self._closing:
+            self.close()
+
+    def _restore_geometry(self) -> None:
+        self.setMinimumSize(1000, 600)
+        saved = preferences.get("geometry")
+        if not (isinstance(saved, QByteArray) and self.restoreGeometry(saved)):
+            room = self.screen().availableGeometry()
+            self.resize(min(room.width(), 1500), min(room.height(), 920))
+            if room.height() < 920:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+
+
+def _local_files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]

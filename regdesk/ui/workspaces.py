@@ -1,0 +1,157 @@
+"""What the File menu does with whole workspaces."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from regdesk.errors import InputError
+from regdesk.jobs import safety
+from regdesk.progress import Progress
+from regdesk.ui import preferences
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets import dialogs, files
+from regdesk.workspace import Workspace
+
+if TYPE_CHECKING:
+    from regdesk.ui.window import MainWindow
+
+SUFFIX = ".regdesk"
+
+
+def untitled_path() -> Path:
+    """Holds whatever the user does before naming a workspace, so that none of it is lost."""
+    return preferences.home() / f"Untitled{SUFFIX}"
+
+
+class Workspaces:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        self._session = window.session
+
+    def start(self, path: Path | None) -> None:
+        """Open `path`, or else the workspace that was open last, or else the untitled one."""
+        last = Path(preferences.get("workspace") or untitled_path())
+        wanted = path or (last if last.exists() else untitled_path())
+        if wanted == untitled_path():
+            self.close()
+            return
+
+        def fall_back(error: Exception) -> None:
+            self.close()
+            self._session.report(error)
+
+        self._session.open(wanted.absolute(), done=self._arrive, failed=fall_back)
+
+    def new(self) -> None:
+        if path := self._choose_new("New workspace"):
+            self._open(path, lambda _: _create(path), page="data")
+
+    def choose(self) -> None:
+        if path := files.choose_file(self._window, "Open workspace", files.file_filter(SUFFIX)):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        self._open(path.absolute())
+
+    def close(self) -> None:
+        self._open(untitled_path(), lambda _: _create(untitled_path()))
+
+    def save_as(self) -> None:
+        """Carry on in a copy. The untitled workspace is moved instead."""
+        source, untitled = self._session.path, untitled_path()
+
+        def copy(progress: Progress) -> None:
+            with Workspace(source) as ws:
+                safety.back_up(ws, target, progress)
+            if source == untitled:
+                with suppress(OSError):
+                    source.unlink()
+
+        if chosen := self._choose_new("Save workspace as"):
+            target = chosen
+            self._open(target, copy, self._window.page_name, "Saving the workspace")
+
+    def open_demo(self) -> None:
+        path = preferences.home() / f"Demo{SUFFIX}"
+        self._open(path, lambda progress: _build_demo(path, progress), "overview", "Simulating")
+
+    def save_templates(self) -> None:
+        if parent := files.choose_folder(self._window, "Save the sample files in"):
+            from regdesk import demo  # slow to import
+
+            folder = _unused(parent / "regdesk samples")
+            self._session.write(
+                lambda _, progress: demo.write_files(folder, progress),
+                lambda _: self._tell(f"The sample files are in {folder}. Their data is simulated."),
+                label="Writing the sample files",
+            )
+
+    def back_up(self) -> None:
+        name = safety.backup_name(self._session.path).removesuffix(SUFFIX)
+        if target := files.choose_target(self._window, "Back up", name, [SUFFIX]):
+            self._session.write(
+                lambda ws, progress: safety.back_up(ws, target, progress),
+                lambda backup: self._tell(backup.summary),
+                label="Backing up",
+            )
+
+    def check(self) -> None:
+        def show(found: safety.Check) -> None:
+            tone = Tone.GOOD if found.ok else Tone.BAD
+            dialogs.tell(self._window, found.summary, tone, "\n".join(found.problems))
+
+        self._session.read(safety.check, show, label="Checking the workspace", key=self)
+
+    def _open(
+        self,
+        path: Path,
+        prepare: Callable[[Progress], object] | None = None,
+        page: str | None = None,
+        label: str = "Opening the workspace",
+    ) -> None:
+        self._session.open(path, prepare, lambda: self._arrive(page), label=label)
+
+    def _arrive(self, page: str | None = None) -> None:
+        path = self._session.path
+        preferences.put("workspace", str(path))
+        if path != untitled_path():
+            preferences.set_recent([path, *preferences.recent()])
+        elif self._session.contents.revision == 0:
+            self._window.show_welcome()
+            return
+        self._window.show_page(page or preferences.get("page", ""))
+
+    def _choose_new(self, title: str) -> Path | None:
+        path = files.choose_target(self._window, title, "My plant", [SUFFIX], replaces=False)
+        if path and path.exists():
+            cause = "This file exists, and regdesk never writes over a workspace."
+            self._session.report(InputError(cause, "Choose another name.", file=str(path)))
+            return None
+        return path
+
+    def _tell(self, text: str) -> None:
+        dialogs.tell(self._window, text, Tone.GOOD)
+
+
+def _create(path: Path) -> None:
+    Workspace(path, create=True).close()
+
+
+def _build_demo(path: Path, progress: Progress) -> None:
+    """Under another name at first, so that a build that is stopped leaves no half of a demo."""
+    from regdesk import demo  # slow to import
+
+    if not path.exists():
+        draft = path.with_stem("Demo being built")
+        draft.unlink(missing_ok=True)
+        demo.build(draft, progress)
+        draft.replace(path)
+
+
+def _unused(folder: Path) -> Path:
+    name, copy = folder.name, 1
+    while folder.exists():
+        copy += 1
+        folder = folder.with_name(f"{name} {copy}")
+    return folder
