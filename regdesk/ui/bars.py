@@ -27,6 +27,7 @@ class SideBar(QFrame):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for number, name in enumerate(names, 1):
             item = QListWidgetItem(name.title(), self.list)
+            item.setSizeHint(QSize(0, self.fontMetrics().height() + 20))
             item.setToolTip(f"{pages.QUESTIONS[name]} (Ctrl+{number})")
         heading = column(Label("Workspace", "muted"), self.workspace, gap=0)
         heading.setContentsMargins(10, 0, 0, 4)

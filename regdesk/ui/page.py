@@ -228,6 +228,11 @@ class Page(Panel[T]):
         if self.state is State.READY:
             self._shown()
 
+    def _enter(self, state: State) -> None:
+        super()._enter(state)
+        if state is not State.READY:
+            self._target = None
+
     def _shown(self) -> None:
         target, self._target = self._target, None
         if target is not None:

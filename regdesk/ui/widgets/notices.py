@@ -33,7 +33,10 @@ class Notice(QFrame):
         self.button.setText(action[0].replace("&", "&&") if action else "")
         self.button.setVisible(action is not None)
         restyle(self, "tone", tone.value)
-        if not text or self.parentWidget():  # shown without a parent, it would be a window
+        if text and not self.parentWidget():
+            # Shown now, it would be a window of its own. This shows it along with its parent.
+            self.setAttribute(Qt.WidgetAttribute.WA_WState_ExplicitShowHide, False)
+        else:
             self.setVisible(bool(text))
 
     def text(self) -> str:

@@ -100,6 +100,12 @@ def sorted_rows(column: Column, descending: bool) -> Ints:
     return np.argsort(-keys if descending else keys, kind="stable")
 
 
+def _may_show(column: Column, word: str) -> bool:
+    """Spares turning many numbers into text to look for a word that none of them can hold."""
+    names = (column.missing.casefold(), "yes", "no", "edt", "est")
+    return not re.search(r"[^\d$.:+-]", word) or any(word in name for name in names)
+
+
 class Search:
     """Finds rows by the text that they show, or by a comparison such as `score < 0.5`."""
 
@@ -116,6 +122,8 @@ class Search:
             found = np.zeros_like(keep)
             for number, column in enumerate(self._table.columns):
                 progress(number / len(self._table.columns), "Filtering")
+                if column.kind is not Kind.TEXT and not _may_show(column, word):
+                    continue
                 texts, which = self._distinct(column)
                 found |= np.array([word in text for text in texts], dtype=bool)[which]
             keep &= found

@@ -7,23 +7,23 @@ from typing import TypeVar
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QHeaderView, QLineEdit, QTableView, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 from regdesk.market.arrays import Bools
 from regdesk.progress import Progress, quiet
 from regdesk.reports.export import save_table
-from regdesk.reports.table import Kind, Table
+from regdesk.reports.table import Table
 from regdesk.reports.text import clipboard_text
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Label, button, column, plain_tip, row
+from regdesk.ui.widgets.table_grid import Grid
 from regdesk.ui.widgets.table_model import Search, TableModel, Tones, sorted_rows
 
 T = TypeVar("T")
 
 _QUICK_CELLS = 10_000
 """More cells than this are turned into text off the UI thread."""
-_WIDEST = 420
 
 
 class TableView(QWidget):
@@ -41,7 +41,7 @@ class TableView(QWidget):
         super().__init__()
         self.session = session
         self.model = TableModel(self)
-        self.view = _grid(self.model)
+        self.view = Grid(self.model)
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter")
         self.filter.setToolTip(plain_tip("Words to find, or a comparison such as: score < 0.5"))
@@ -85,7 +85,7 @@ class TableView(QWidget):
             self.filter.clear()
             self.view.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._filter()
-        self._fit_columns()
+        self.view.measure_columns()
 
     def shown_table(self) -> Table:
         """The rows that pass the filter, in the order on screen."""
@@ -154,6 +154,7 @@ class TableView(QWidget):
         search, query = self._search, self.filter.text()
         self.session.worker.drop((self, "Filtering"))
         if query.strip():
+            self.count.setText("Filtering…")
             self._work("Filtering", self.table, lambda p: search.matches(query, p), self._keep)
         else:
             self._keep(np.ones(len(self.table), dtype=bool))
@@ -164,7 +165,12 @@ class TableView(QWidget):
         if len(table) * len(table.columns) <= _QUICK_CELLS:
             done(work(quiet))
         else:
-            self.session.read(lambda _, p: work(p), done, label=label, key=(self, label))
+            key = (self, label)
+            self.session.read(lambda _, p: work(p), done, label=label, key=key, failed=self._fail)
+
+    def _fail(self, error: Exception) -> None:
+        self.filter.clear()  # or its words would stand over rows that they did not pick
+        self.session.report(error)
 
     def _keep(self, kept: Bools) -> None:
         self._kept = kept
@@ -184,54 +190,12 @@ class TableView(QWidget):
             self.select_row(current)
             self._restoring = False
 
-    def _fit_columns(self) -> None:
-        """Size columns from their extremes and a sample, since measuring every row is slow."""
-        header, metrics = self.view.horizontalHeader(), self.view.fontMetrics()
-        columns = self.table.columns
-        header.setStretchLastSection(False)
-        for index, each in enumerate(columns):
-            sample = each.values[:: max(1, len(each.values) // 200)].tolist()
-            if each.kind is not Kind.TEXT and len(each.values):
-                sample += [np.fmin.reduce(each.values), np.fmax.reduce(each.values)]
-                sample.append(each.values.max())  # unknown, if any is
-            texts = sorted({each.show(value) for value in sample}, key=len)[-12:]
-            if each.is_figure:
-                texts = [text.replace("1", "0") for text in texts]  # figures are equally wide
-            cell = max(map(metrics.horizontalAdvance, texts), default=0)
-            cell += 22 if each.key in self.model.tones else 0
-            width = max(cell, metrics.horizontalAdvance(each.heading)) + 22
-            header.resizeSection(index, min(width, _WIDEST))
-        header.setStretchLastSection(bool(columns) and not columns[-1].is_figure)
-
     def _announce(self, index: QModelIndex) -> None:
         if index.isValid() and not self._restoring:
             self.row_selected.emit(int(self.model.order[index.row()]))
 
     def _activate(self, index: QModelIndex) -> None:
         self.row_activated.emit(int(self.model.order[index.row()]))
-
-
-def _grid(model: TableModel) -> QTableView:
-    view = QTableView()
-    view.setModel(model)
-    view.setShowGrid(False)
-    view.setWordWrap(False)
-    view.setAlternatingRowColors(True)
-    view.setTabKeyNavigation(False)
-    view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-    view.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-    view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-    view.verticalHeader().hide()
-    view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 9)
-    header = view.horizontalHeader()
-    # With the view's selection, the header would visit every selected row each time it paints.
-    header.setSelectionModel(QItemSelectionModel(model, header))
-    header.sectionPressed.disconnect()
-    header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-    header.setSortIndicatorShown(True)
-    header.setSortIndicatorClearable(True)
-    return view
 
 
 def _rows(count: int) -> str:

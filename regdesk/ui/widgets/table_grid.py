@@ -1,0 +1,98 @@
+"""The rows and headings of a `TableView`, with columns that fit their content and the room."""
+
+import numpy as np
+from PySide6.QtCore import QItemSelectionModel, Qt
+from PySide6.QtGui import QFontMetrics, QResizeEvent
+from PySide6.QtWidgets import QHeaderView, QTableView
+
+from regdesk.reports.table import Column, Kind
+from regdesk.ui.widgets.table_model import TableModel
+
+_PADDING = 18
+_ICON = 24
+_NARROWEST_TEXT = 170
+"""Text is cut short down to this width before the table scrolls sideways. Figures never are."""
+_MOST_SLACK = 90
+
+
+class Grid(QTableView):
+    def __init__(self, model: TableModel) -> None:
+        super().__init__()
+        self._model = model
+        self._wanted: list[int] = []
+        self._fitting = self._user_sized = False
+        self.setModel(model)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.verticalHeader().hide()
+        self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        header = self.horizontalHeader()
+        # With the view's selection, the header would visit every selected row each time it paints.
+        header.setSelectionModel(QItemSelectionModel(model, header))
+        header.sectionPressed.disconnect()
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        header.sectionResized.connect(self._note_resize)
+
+    def measure_columns(self) -> None:
+        self._wanted = [self._width(column) for column in self._model.table.columns]
+        self._user_sized = False
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if not self._user_sized:
+            self._fit()
+
+    def _width(self, column: Column) -> int:
+        """From the longest texts or the extreme values, since measuring every row is slow."""
+        values = column.values
+        if column.kind is Kind.TEXT:
+            sample = set(values.tolist())
+        elif len(values):
+            unknown_if_any = values.max()
+            sample = {*values[:50], np.fmin.reduce(values), np.fmax.reduce(values), unknown_if_any}
+        else:
+            sample = set()
+        texts = sorted(map(column.show, sample), key=len)[-20:]
+        metrics = QFontMetrics(self._model.figure_font) if column.is_figure else self.fontMetrics()
+        cell = max(map(metrics.horizontalAdvance, texts), default=0) + 4
+        cell += _ICON if column.key in self._model.tones else 0
+        return max(cell, self.fontMetrics().horizontalAdvance(column.heading)) + _PADDING
+
+    def _fit(self) -> None:
+        columns, room = self._model.table.columns, self.viewport().width()
+        if not columns or len(columns) != len(self._wanted):
+            return
+        is_text = [column.kind is Kind.TEXT for column in columns]
+        widths = fitted(self._wanted, is_text, room)
+        self._fitting = True
+        for index, width in enumerate(widths):
+            self.horizontalHeader().resizeSection(index, width)
+        self._fitting = False
+
+    def _note_resize(self) -> None:
+        if not self._fitting and self.horizontalHeader().underMouse():
+            self._user_sized = True
+
+
+def fitted(wanted: list[int], is_text: list[bool], room: int) -> list[int]:
+    """Widths that fill `room` if they can: spare room is shared, and the longest texts give way."""
+    widths = wanted
+    if sum(wanted) > room:
+        for limit in range(max(room, _NARROWEST_TEXT), _NARROWEST_TEXT - 1, -4):
+            widths = [min(w, limit) if text else w for w, text in zip(wanted, is_text, strict=True)]
+            if sum(widths) <= room:
+                break
+    slack = min(max(room - sum(widths), 0) // len(widths), _MOST_SLACK)
+    widths = [width + slack for width in widths]
+    last_text = max((index for index, text in enumerate(is_text) if text), default=-1)
+    widths[last_text] += max(room - sum(widths), 0)
+    return widths
