@@ -1,10 +1,19 @@
 """Faults in plain words."""
 
 import math
+from collections.abc import Sequence
 
 from regdesk.market.diagnosis.faults import Fault
 from regdesk.market.diagnosis.plant import Plant
 
+NAMES = {
+    Fault.LAG: "Late",
+    Fault.GAIN: "Wrong gain",
+    Fault.OFFSET: "Offset",
+    Fault.RAMP: "Ramp limit",
+    Fault.SATURATION: "Output limit",
+    Fault.DROPOUT: "Stopped following",
+}
 WHERE_TO_LOOK = {
     Fault.LAG: "Scan rates, filters and queues between PJM's signal and the plant controller.",
     Fault.GAIN: "The signal's scaling, and the regulation MW entered in the controller.",
@@ -30,6 +39,17 @@ def describe(fault: Fault, plant: Plant) -> str:
         return f"Ramps at most {mw_text(plant.ramp_mw_per_min)}/min"
     limits = (plant.highest_mw, plant.lowest_mw)
     return "Stops at " + " and ".join(mw_text(mw, "+") for mw in limits if math.isfinite(mw))
+
+
+def typical(fault: Fault, plants: Sequence[Plant]) -> Plant:
+    """Of plants that share a fault, the one in the middle."""
+
+    def size(plant: Plant) -> float:
+        reach = min(plant.highest_mw, -plant.lowest_mw)
+        sizes = (plant.late_s, plant.gain, plant.offset_mw, plant.ramp_mw_per_min, reach, 0)
+        return dict(zip(Fault, sizes, strict=True))[fault]
+
+    return sorted(plants, key=size)[len(plants) // 2]
 
 
 def describe_dropouts(count: int, seconds: int) -> str:

@@ -1,0 +1,14 @@
+"""Which faults cost a resource points and dollars over a period, and where its score is heading."""
+
+from regdesk.jobs.diagnosis.job import Episode, FaultCost, PeriodDiagnosis, diagnose, typical_plant
+from regdesk.jobs.diagnosis.trend import Trend, historic_trends
+
+__all__ = [
+    "Episode",
+    "FaultCost",
+    "PeriodDiagnosis",
+    "Trend",
+    "diagnose",
+    "historic_trends",
+    "typical_plant",
+]
