@@ -24,6 +24,7 @@ from regdesk.progress import Progress, quiet
 from regdesk.workspace import Workspace
 
 MOST_EPISODES = 50
+_SHORTEST_BREAK_S = 60
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ class _Tally:
         """The spans joined up, since they run on between spells and overlap between products."""
         joined: list[tuple[int, int]] = []
         for start, end in sorted(self.spans):
-            if joined and start <= joined[-1][1]:
+            if joined and start <= joined[-1][1] + _SHORTEST_BREAK_S:
                 joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
             else:
                 joined.append((start, end))

@@ -15,12 +15,12 @@ NAMES = {
     Fault.DROPOUT: "Stopped following",
 }
 WHERE_TO_LOOK = {
-    Fault.LAG: "Scan rates, filters and queues between PJM's signal and the plant controller.",
-    Fault.GAIN: "The signal's scaling, and the regulation MW entered in the controller.",
-    Fault.OFFSET: "The basepoint, station load behind the meter, and any charge-keeping bias.",
-    Fault.RAMP: "The controller's ramp limit; or regulate with fewer MW.",
-    Fault.SATURATION: "Output limits and the room around the basepoint; or use fewer MW.",
-    Fault.DROPOUT: "Trips, mode changes, a full or empty store, and frozen telemetry.",
+    Fault.LAG: "Scan rates and filters on the signal's path",
+    Fault.GAIN: "Signal scaling; the MW set in the controller",
+    Fault.OFFSET: "Basepoint, station load, charge-keeping bias",
+    Fault.RAMP: "The controller's ramp limit; or fewer MW",
+    Fault.SATURATION: "Room around the basepoint; or fewer MW",
+    Fault.DROPOUT: "Trips, a full or empty store, a frozen meter",
 }
 
 
