@@ -28,11 +28,14 @@ def time_ticks(start: float, end: float, most: int) -> list[Tick]:
 
 
 def time_caption(start: float, end: float) -> str:
-    """The days that an axis spans, which its ticks leave out."""
+    """The days or years that an axis spans, which its ticks leave out."""
     first, last = clock.day_start(clock.FIRST_DAY), clock.day_start(clock.LAST_DAY)
     if not first <= start < end <= last:
         return "Eastern time"
     days = Period.spanning(round(start), max(round(end), round(start) + 1))
+    if end - start > 93 * DAY:
+        years = dict.fromkeys([str(days.first.year), str(days.last.year)])
+        return f"{' to '.join(years)}, Eastern time"
     return f"{days}, Eastern time"
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from regdesk.errors import WorkspaceError
 from regdesk.market import clock
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
@@ -182,15 +183,20 @@ class Session(QObject):
         """Run a job that changes the workspace or writes a file. Pages then refresh themselves."""
         path = self.path
 
-        def work(progress: Progress) -> tuple[T, Contents]:
+        def work(progress: Progress) -> tuple[T, Contents | None]:
             with Workspace(path) as ws:
-                return job(ws, progress), read_contents(ws)
+                result = job(ws, progress)
+                try:
+                    return result, read_contents(ws)
+                except WorkspaceError:  # the job itself succeeded, and the next check catches up
+                    return result, None
 
-        def finish(outcome: tuple[T, Contents]) -> None:
-            if path == self.path:
+        def finish(outcome: tuple[T, Contents | None]) -> None:
+            result, contents = outcome
+            if contents and path == self.path:
                 self.worker.drop(_POLL)
-                self._take(outcome[1])
-            call(done, outcome[0])
+                self._take(contents)
+            call(done, result)
 
         self.worker.start(Task(work, finish, failed or self.report, label, writes=True))
 

@@ -26,7 +26,9 @@ from regdesk.ui.widgets.basics import Label, plain_tip, restyle, row
 T = TypeVar("T")
 W = TypeVar("W", bound=QWidget)
 
-_NUMBER = re.compile(r"[+-]?(\d{1,3}(,\d{3})+|\d*)(\.\d*)?(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
+_NUMBER = re.compile(
+    r"[+-]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?(e[+-]?\d+)?", re.ASCII | re.IGNORECASE
+)
 
 
 class _Typed(QLineEdit, Generic[T]):

@@ -44,6 +44,13 @@ class NumberAxis(pg.AxisItem):  # type: ignore[misc]
         return [self._labels.get(value, "") for value in values]
 
 
+class _TimeBox(pg.ViewBox):  # type: ignore[misc]
+    """Time gets no padding, so that a chart of a month shows no day of another."""
+
+    def suggestPadding(self, axis: int) -> float:
+        return float(super().suggestPadding(axis)) if axis else 0.0
+
+
 class Plot(QWidget):
     """Without an `x_label`, x is UTC seconds. NaN leaves a gap.
 
@@ -58,7 +65,10 @@ class Plot(QWidget):
     def __init__(self, y_label: str = "", x_label: str | None = None, *, zoom: bool = True) -> None:
         super().__init__()
         bottom = TimeAxis("bottom") if x_label is None else NumberAxis("bottom")
-        self.canvas = pg.PlotWidget(axisItems={"bottom": bottom, "left": NumberAxis("left")})
+        self.canvas = pg.PlotWidget(
+            viewBox=_TimeBox() if x_label is None else None,
+            axisItems={"bottom": bottom, "left": NumberAxis("left")},
+        )
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.setAcceptDrops(False)  # so that files reach the window
         self.canvas.setMinimumHeight(90)
@@ -112,7 +122,7 @@ class Plot(QWidget):
         return curve
 
     def points(self, name: str, x: ArrayLike, y: ArrayLike, ink: Ink = 0, symbol: str = "o") -> Any:
-        dots = pg.ScatterPlotItem(_floats(x), _floats(y), symbol=symbol, size=7, pen=None)
+        dots = pg.ScatterPlotItem(*_known(x, y), symbol=symbol, size=7, pen=None)
         self.add(dots, lambda: dots.setBrush(theme.colour(ink)))
         self.add_legend(name, ink, "dot")
         return dots
@@ -128,8 +138,7 @@ class Plot(QWidget):
         base: ArrayLike = 0,
     ) -> Any:
         """Bars centred on `x`, rising from `base`. An unknown height has no bar."""
-        sizes = np.array(np.broadcast_arrays(*map(_floats, (x, height, width, base))), ndmin=2)
-        x, height, width, base = sizes[:, np.isfinite(sizes).all(axis=0)]
+        x, height, width, base = _known(x, height, width, base)
         bars = pg.BarGraphItem(x=x, height=height, width=width, y0=base, pen=pg.mkPen(None))
         self.add(bars, lambda: bars.setOpts(brush=theme.colour(ink)))
         self.add_legend(name, ink, "block")
@@ -192,7 +201,7 @@ class Plot(QWidget):
 
     def _name_days(self, _: object, span: tuple[float, float]) -> None:
         low, high = span
-        margin = (high - low) * 0.05  # the view's padding is not part of the data's days
+        margin = (high - low) * 0.005  # a pen's width beyond midnight is not another day
         self.x_label.setText(ticks.time_caption(low + margin, high - margin))
 
     def _click(self, event: Any) -> None:
@@ -239,6 +248,12 @@ def _wash(ink: Ink) -> QColor:
     colour = theme.colour(ink)
     colour.setAlpha(50)
     return colour
+
+
+def _known(*columns: ArrayLike) -> Any:
+    """The columns, without the rows in which any of them is unknown."""
+    table = np.vstack(np.broadcast_arrays(*map(_floats, columns)))
+    return table[:, np.isfinite(table).all(axis=0)]
 
 
 def _floats(values: ArrayLike) -> Any:

@@ -1,0 +1,49 @@
+import pytest
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from regdesk import demo
+from regdesk.errors import InputError
+from regdesk.ui import pages
+from regdesk.ui.page import Panel
+from regdesk.workspace import Workspace
+from tests.ui.stand_ins import Echo, use
+
+
+@pytest.fixture(autouse=True)
+def small_demo(monkeypatch):
+    monkeypatch.setattr(
+        demo, "build", lambda path, _: Workspace(path, create=True).close(), raising=False
+    )
+    monkeypatch.setattr(pages, "names", lambda: ["overview", "audit"])
+
+
+class Broken(Panel):
+    def job(self, selection):
+        raise InputError("No statement.")
+
+
+class Tabbed(Echo):
+    def __init__(self, session):
+        super().__init__(session)
+        tabs = QTabWidget()
+        tabs.addTab(QWidget(), "Incidents")
+        tabs.addTab(Broken(session), "Bill tie-out (2)")
+        self.body.addWidget(tabs)
+
+
+def test_each_page_is_saved_and_the_users_folder_is_left_alone(run, monkeypatch, tmp_path, home):
+    use(monkeypatch)
+    assert "Every page opened" in run("self-test", "--screenshots", tmp_path / "out").output
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {"overview.png", "audit.png"}
+    assert not list(home.iterdir())
+
+
+def test_an_error_on_any_tab_fails_it(run, monkeypatch):
+    use(monkeypatch, audit=Tabbed)
+    output = " ".join(run("self-test", status=1).output.split())
+    assert "ok audit FAILED audit-bill-tie-out No statement." in output
+
+
+def test_a_page_that_cannot_be_built_fails_it(run, monkeypatch):
+    use(monkeypatch, audit=lambda session: 1 / 0)
+    assert "ZeroDivisionError" in run("self-test", status=1).output

@@ -1,0 +1,215 @@
+import logging
+import threading
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QAction, QDropEvent
+from PySide6.QtWidgets import QMessageBox, QPlainTextEdit, QSplitter, QWidget
+
+from regdesk import demo
+from regdesk.progress import Cancelled
+from regdesk.ui import faults, importing, preferences, theme
+from regdesk.ui.widgets.basics import splitter
+from regdesk.workspace import Workspace, imports
+from tests.ui.stand_ins import Echo, assign, use
+
+
+@pytest.fixture(autouse=True)
+def stand_in_pages(monkeypatch):
+    use(monkeypatch)
+
+
+def choose(window, text):
+    """Pick a menu item."""
+    (action,) = [a for a in window.findChildren(QAction) if a.text().replace("&", "") == text]
+    action.trigger()
+    window.session.wait()
+
+
+def messages(window):
+    return [box.text() for box in window.findChildren(QMessageBox) if box.isVisible()]
+
+
+def drop(window, *paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
+    buttons = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, *buttons))
+    window.session.wait()
+
+
+def test_the_first_run_welcomes_and_the_tools_need_no_set_up(open_window):
+    window = open_window(None)
+    assert window.welcome.isVisible()
+    choose(window, "Tests")
+    assert len(window.page.shown) == 1
+
+
+def test_untitled_work_survives_a_restart_and_moves_when_it_is_named(open_window, answer, tmp_path):
+    window = open_window(None)
+    window.session.write(lambda ws, _: assign(ws, "Ash"))
+    window.session.close()
+    window = open_window(None)
+    assert window.session.resource.name == "Ash"
+    answer(tmp_path / "plant")
+    window.banner.button.click()
+    window.session.wait()
+    assert (window.session.path.name, window.session.resource.name) == ("plant.regdesk", "Ash")
+    assert not window.banner.isVisible()
+    choose(window, "Close workspace")
+    assert window.welcome.isVisible()
+    assert window.session.resources == ()
+
+
+def test_a_new_workspace_never_replaces_a_file(open_window, answer, ws, tmp_path):
+    assign(ws, "Ash")
+    window = open_window()
+    answer(ws.path)
+    choose(window, "New workspace…")
+    assert "never writes over" in messages(window)[0]
+    answer(new := tmp_path / "new.regdesk")
+    choose(window, "New workspace…")
+    assert (window.session.path, window.page_name) == (new, "data")
+    assert preferences.recent() == [new, ws.path]
+    assert len(imports.history(ws)) == 1
+
+
+def test_a_wrong_file_at_the_start_is_explained_and_is_no_dead_end(open_window, tmp_path):
+    (path := tmp_path / "prices.csv").write_text("a,b")
+    window = open_window(path)
+    assert "not a regdesk workspace" in messages(window)[0]
+    assert window.welcome.isVisible()
+
+
+def test_the_workspace_page_and_dividers_are_remembered(open_window, ws, monkeypatch):
+    class Divided(Echo):
+        def __init__(self, session):
+            super().__init__(session)
+            self.body.addWidget(splitter((QWidget(), 1), (QWidget(), 1)))
+
+    use(monkeypatch, audit=Divided)
+    window = open_window()
+    choose(window, "Audit")
+    window.findChild(QSplitter).moveSplitter(200, 1)
+    window.close()
+    again = open_window(None)
+    assert (again.session.path, again.page_name) == (ws.path, "audit")
+    assert again.findChild(QSplitter).sizes()[0] == pytest.approx(200, abs=3)
+
+
+def test_simulated_data_is_announced(open_window, ws):
+    window = open_window()
+    assert not window.banner.isVisible()
+    window.session.write(lambda ws, _: assign(ws, "Ash", simulated=True))
+    window.session.wait()
+    assert window.banner.isVisible()
+    assert window.banner.text().startswith("Simulated data")
+
+
+def test_a_stopped_demo_leaves_no_half_of_one(open_window, monkeypatch):
+    def build(path, progress):
+        with Workspace(path, create=True) as ws:
+            assign(ws, names.pop())
+        if names:
+            raise Cancelled
+
+    names = ["Whole", "Half"]
+    monkeypatch.setattr(demo, "build", build, raising=False)
+    window = open_window(None)
+    choose(window, "Open the demo")
+    assert window.welcome.isVisible()
+    choose(window, "Open the demo")
+    assert [resource.name for resource in window.session.resources] == ["Whole"]
+
+
+def test_dropped_files_go_to_the_page_that_claims_them_or_are_imported(
+    open_window, monkeypatch, tmp_path
+):
+    imported = []
+    monkeypatch.setattr(importing, "start", lambda parent, session, paths: imported.extend(paths))
+    window = open_window()
+    window.page.take_files = lambda paths: paths[0].name == "test.csv"
+    drop(window, tmp_path / "test.csv")
+    drop(window, tmp_path / "prices.csv")
+    assert imported == [tmp_path / "prices.csv"]
+
+
+def test_a_dropped_workspace_is_opened_on_fresh_pages(open_window, tmp_path):
+    with Workspace(other := tmp_path / "other.regdesk", create=True) as ws:
+        assign(ws, "Birch")
+    window = open_window()
+    drop(window, other)
+    assert window.page.shown == ["Birch, November 2025"]
+    assert window.windowTitle().startswith("other")
+
+
+def test_back_up_and_check(open_window, answer, ws, tmp_path):
+    assign(ws, "Ash")
+    window = open_window()
+    answer(tmp_path / "copy.regdesk")
+    choose(window, "Back up…")
+    choose(window, "Check integrity")
+    assert messages(window)[1] == "No damage was found."
+    with Workspace(tmp_path / "copy.regdesk") as copy:
+        assert len(imports.history(copy)) == 1
+
+
+def test_closing_waits_for_a_write(open_window, ws):
+    window, release = open_window(), threading.Event()
+    window.session.write(lambda ws, _: release.wait(10) and assign(ws, "Ash"))
+    assert not window.close()
+    release.set()
+    window.session.wait()
+    assert not window.isVisible()
+    assert len(imports.history(ws)) == 1
+
+
+def test_the_theme_switches_live_and_is_remembered(open_window):
+    window = open_window()
+    choose(window, "Dark")
+    assert window.grab().toImage().pixelColor(700, 200).name() == theme.DARK.background
+    assert preferences.theme_mode() is theme.Mode.DARK
+
+
+def test_no_two_menu_items_share_a_shortcut(open_window):
+    keys = [a.shortcut().toString() for a in open_window().findChildren(QAction) if a.shortcut()]
+    keys = list(filter(None, keys))
+    assert {"Ctrl+9", "Ctrl+I", "F1"} <= set(keys)
+    assert len(keys) == len(set(keys))
+
+
+def test_help_opens_the_pages_topic_and_follows_links_and_searches(open_window):
+    window = open_window()
+    choose(window, "Help on this page")
+    manual = window.manual
+    assert manual.page.toPlainText().startswith("Glossary")
+    manual.page.anchorClicked.emit(QUrl("window.md#shortcuts"))
+    assert manual.page.textCursor().block().text() == "Shortcuts"
+    manual.search.setText("shadow settlement")
+    assert manual.page.textCursor().selectedText().lower() == "shadow settlement"
+
+
+def test_about_names_qts_licence(open_window):
+    window = open_window()
+    choose(window, "About regdesk")
+    assert "Lesser General Public" in window.findChild(QPlainTextEdit).toPlainText()
+
+
+def test_a_fault_is_logged_and_shown_once_and_the_window_carries_on(open_window):
+    window = open_window()
+    with faults.logged(), faults.caught(window.show_error):
+        for _ in range(3):
+            QTimer.singleShot(0, lambda: 1 / 0)
+        window.session.wait()
+    (message,) = messages(window)
+    assert "carry on" in message
+    assert "ZeroDivisionError" in faults.log_path().read_text()
+    assert window.isVisible()
+
+
+def test_the_log_rotates(home, monkeypatch):
+    monkeypatch.setattr(faults, "LOG_BYTES", 200)
+    with faults.logged():
+        for _ in range(20):
+            logging.getLogger("regdesk.ui").warning("x" * 100)
+    assert len(list(home.glob("regdesk.log*"))) == 3
