@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from regdesk.jobs.inputs import Inputs
-from regdesk.market.arrays import Columns, Floats, Ints, divide, first_known, unknown
+from regdesk.market.arrays import Floats, Ints, divide, first_known, unknown
 from regdesk.market.clock import Period
 from regdesk.market.credits import Slots, Terms
 from regdesk.market.money import to_cents
+from regdesk.market.variance import Printed
 from regdesk.records import Report, StatementDay
 
 _FEWEST_DECIMALS = {"pool_mw": 1, "self_mw": 1, "share": 3}
@@ -16,14 +17,9 @@ _FEWEST_DECIMALS = {"pool_mw": 1, "self_mw": 1, "share": 3}
 
 
 @dataclass(frozen=True, eq=False)
-class Billed(Columns):
+class Billed(Printed):
     slots: Slots
-    terms: Terms
-    rounding: Terms
-    """How far each input may be from its printed digits."""
     pool_mw: Floats
-    capability_cents: Floats
-    mileage_cents: Floats
     line: Ints
 
 

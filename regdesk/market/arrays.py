@@ -37,6 +37,12 @@ class Columns:
         return type(self)(**{f.name: column(getattr(self, f.name)) for f in fields(self)})
 
     @classmethod
+    def where(cls, rows: Bools, chosen: Self, other: Self) -> Self:
+        """`chosen` in the marked rows and `other` in the rest. For tables of plain columns."""
+        names = [f.name for f in fields(cls)]
+        return cls(**{n: np.where(rows, getattr(chosen, n), getattr(other, n)) for n in names})
+
+    @classmethod
     def join(cls, tables: Sequence[Self]) -> Self:
         """One table after another. There must be at least one."""
 

@@ -1,0 +1,43 @@
+"""`regdesk audit`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_json, print_table
+from regdesk.jobs import fleet
+from regdesk.market.clock import Period
+from regdesk.reports.audit import audit_document, audit_text, incident_table
+from regdesk.reports.settlement import basis
+from regdesk.workspace import Workspace
+
+
+@click.command("audit")
+@options.workspace
+@options.resource
+@options.period
+@options.output_format
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Exit with 1 on incidents or a set-up finding, or if nothing could be checked.",
+)
+def command(
+    ws: Path, resource: str | None, period: Period, output_format: str, strict: bool
+) -> None:
+    """Compare PJM's statement with the shadow settlement."""
+    with Workspace(ws) as workspace:
+        result = fleet.audit_fleet(workspace, fleet.chosen(workspace, resource), period)
+    settlements = [audit.settlement for audit in result.audits]
+    if output_format == "json":
+        print_json(audit_document(result))
+    elif output_format == "csv":
+        notes = [f"{f.resource.name}: {f.summary}" for f in result.findings] + basis(settlements)
+        print_table(replace(incident_table(result.incidents, for_reader=False), notes=notes), "csv")
+    else:
+        click.echo(audit_text(result))
+    fleet.raise_errors(settlements)
+    if strict and (result.incidents or result.findings or not result.checked_anything):
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,27 @@
+"""`regdesk settle`."""
+
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_table
+from regdesk.jobs import fleet
+from regdesk.market.clock import Period
+from regdesk.reports.settlement import fleet_interval_table, total_text
+from regdesk.workspace import Workspace
+
+
+@click.command("settle")
+@options.workspace
+@options.resource
+@options.period
+@options.output_format
+def command(ws: Path, resource: str | None, period: Period, output_format: str) -> None:
+    """Work out what each assigned interval should be paid."""
+    with Workspace(ws) as workspace:
+        settlements = fleet.settle_fleet(workspace, fleet.chosen(workspace, resource), period)
+    print_table(fleet_interval_table(settlements), output_format)
+    if output_format == "table":
+        click.echo("\n" + "\n".join(map(total_text, settlements)))
+    fleet.raise_errors(settlements)

@@ -1,0 +1,98 @@
+"""Runs an audit."""
+
+import numpy as np
+
+from regdesk.jobs.assignments import Assignments
+from regdesk.jobs.audit.compare import compare
+from regdesk.jobs.audit.findings import finding
+from regdesk.jobs.audit.loc import with_loc
+from regdesk.jobs.audit.result import Audit, Compared, Incident, rank
+from regdesk.jobs.audit.unchecked import reasons
+from regdesk.jobs.inputs import Inputs
+from regdesk.jobs.settle import Settlement, settle_inputs
+from regdesk.market import doubts, incidents, money
+from regdesk.market.arrays import Bools, Ints
+from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
+from regdesk.market.rules import Product
+from regdesk.market.variance import INPUTS, Cause
+from regdesk.progress import Progress, quiet
+from regdesk.records import Report
+from regdesk.workspace import Workspace
+
+
+def audit(ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet) -> Audit:
+    """Compare the latest statement with the shadow settlement."""
+    return audit_inputs(Inputs(ws, resource), period, progress)
+
+
+def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> Audit:
+    settlement = settle_inputs(inputs, Assignments(inputs, period), period, progress)
+    rows, fit = compare(inputs, settlement)
+    day = period.day_index(rows.slots.start)
+    rows = with_loc(rows, settlement, (fit.length & fit.product & fit.loc_length)[day])
+    checked = rows.checked & rows.in_totals[:, None]
+    suspect = incidents.from_set_up(rows.slots, rows.flagged, checked, day)
+    findings = []
+    if suspect.any():
+        runs = _incidents(settlement, rows, suspect, suspect)
+        findings.append(finding(inputs.resource, rows, suspect, runs))
+    return Audit(
+        settlement=settlement,
+        rows=rows,
+        versions=tuple(v for report in Report for v in inputs.statement_versions(report, period)),
+        incidents=tuple(_incidents(settlement, rows, rows.flagged & ~suspect, suspect)),
+        findings=tuple(findings),
+        not_checked=reasons(rows, fit, period),
+    )
+
+
+def _incidents(
+    settlement: Settlement, rows: Compared, flagged: Bools, suspect: Bools
+) -> list[Incident]:
+    found = [
+        Incident(
+            resource=settlement.resource,
+            product=Product(rows.slots.product[run[0]]),
+            cause=cause,
+            start=int(rows.slots.start[run[0]]),
+            end=int(rows.slots.start[run[-1]] + rows.slots.seconds[run[-1]]),
+            cents=money.total(rows.parts[run, cause]),
+            net_cents=money.total(rows.parts[run, cause] + rows.offsets[run, cause]),
+            rows=run,
+            caveats=_caveats(settlement, rows, run, cause, bool(suspect[run].any())),
+        )
+        for cause in Cause
+        for run in incidents.consecutive(rows.slots, flagged[:, cause])
+    ]
+    return sorted(found, key=rank)
+
+
+def _caveats(
+    settlement: Settlement, rows: Compared, run: Ints, cause: Cause, suspect: bool
+) -> tuple[str, ...]:
+    caveats = []
+    if cause == Cause.MISSING_FROM_STATEMENT:
+        explained = (doubts.EXPLANATIONS[doubt] for doubt in doubts.counted(rows.ours.doubts[run]))
+        caveats += [f"{why.cause} {why.remedy}".strip() for why in explained if why.figure != "loc"]
+    if cause == Cause.ARITHMETIC:
+        unprinted = [
+            input.title
+            for input, names in INPUTS.items()
+            if any(np.isnan(getattr(rows.theirs.terms, name)[run]).any() for name in names)
+        ]
+        if unprinted:
+            caveats.append(f"The cause may be what the statement omits: {', '.join(unprinted)}.")
+    if cause == Cause.LOC and settlement.settings.readings.loc_method == "by-date":
+        billed, by_method = rows.billed_loc_cents[run].sum(), rows.loc_by_method[run].sum(axis=0)
+        low, high = (money.money_text(end - billed) for end in (by_method.min(), by_method.max()))
+        if low != high:
+            caveats.append(f"No LOC method is adopted; the three give from {low} to {high}.")
+    elif cause != Cause.LOC and rows.offset_unsure[run].any():
+        caveats.append(
+            "The MW is pool-scheduled and its LOC credit was not checked, so make-whole may"
+            " change the net dollars."
+        )
+    if suspect:
+        caveats.append("These intervals are also in a set-up finding; mend that first.")
+    return tuple(caveats)

@@ -1,0 +1,176 @@
+"""The result of an audit. Money is whole cents, and None or NaN is unknown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.jobs.billed import Billed
+from regdesk.jobs.settle import Rows, Settlement
+from regdesk.market import money
+from regdesk.market.arrays import Bools, Columns, Floats, Ints
+from regdesk.market.credits import Slots, Terms
+from regdesk.market.resource import Resource
+from regdesk.market.rules import Product
+from regdesk.market.variance import Cause
+from regdesk.workspace.statements import Version
+
+
+@dataclass(frozen=True, eq=False)
+class Compared(Columns):
+    """One row for each slot that is assigned or billed. `parts`, `offsets`, `flagged` and
+    `checked` have a column for each `Cause`."""
+
+    slots: Slots
+    assigned: Bools
+    ours: Rows
+    """The settlement's row; blank where the slot is not `assigned`."""
+    listed: Bools
+    theirs: Billed
+    """The statement's row; blank where the slot is not `listed`."""
+    covered: Bools
+    """The credits report covers the day. Other days' credits are in neither total."""
+    loc_covered: Bools
+    shadow: Terms
+    """The inputs that were used: ours, or the statement's where we lack or only estimate them."""
+    shadow_capability_cents: Floats
+    shadow_mileage_cents: Floats
+    billed_loc_cents: Floats
+    shadow_loc_cents: Floats
+    loc_by_method: Floats
+    """Our LOC credit under each of `opportunity.METHODS`."""
+    parts: Floats
+    offsets: Floats
+    """What each flagged cause takes from, or adds to, the LOC credit."""
+    offset_unsure: Bools
+    """Make-whole may apply, and no LOC report or no figure of ours confirms the offsets."""
+    flagged: Bools
+    checked: Bools
+
+    @property
+    def statement_cents(self) -> Floats:
+        """0 for what no report covers, so sum it over `in_totals` only."""
+        printed = self.theirs.capability_cents + self.theirs.mileage_cents
+        return np.where(self.listed, printed, 0.0) + np.where(
+            self.loc_covered, self.billed_loc_cents, 0.0
+        )
+
+    @property
+    def variance_cents(self) -> Floats:
+        return np.asarray(self.parts.sum(axis=1))
+
+    @property
+    def shadow_cents(self) -> Floats:
+        return self.statement_cents + self.variance_cents
+
+    @property
+    def in_totals(self) -> Bools:
+        return self.covered | self.loc_covered
+
+    @property
+    def fully_checked(self) -> Bools:
+        return np.asarray(self.checked.all(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Incident:
+    """A run of flagged slots with one cause. Positive cents are owed to the resource's owner."""
+
+    resource: Resource
+    product: Product
+    cause: Cause
+    start: int
+    end: int
+    cents: int | None
+    net_cents: int | None
+    """After what the cause also does to the LOC credit. This is what is ranked and claimed."""
+    rows: Ints
+    """Its rows in `Audit.rows`."""
+    caveats: tuple[str, ...] = ()
+    """Why its dollars are not certain."""
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """Differences so widespread that they point to the user's own set-up, not to PJM."""
+
+    resource: Resource
+    causes: tuple[Cause, ...]
+    """The most widespread first."""
+    start: int
+    end: int
+    intervals: int
+    cents: int | None
+    summary: str
+    remedy: str
+    runs: tuple[Incident, ...]
+    """The incidents that it stands for, for a user who has ruled the set-up out."""
+
+
+@dataclass(frozen=True)
+class NotChecked:
+    """One reason why some slots were not checked, in whole or in part."""
+
+    intervals: int
+    what: str
+    cause: str
+    remedy: str
+
+
+@dataclass(frozen=True, eq=False)
+class Audit:
+    """Totals are over the days that the statement covers, and None if it covers none."""
+
+    settlement: Settlement
+    rows: Compared
+    versions: tuple[Version, ...]
+    """The days of the reports that were audited."""
+    incidents: tuple[Incident, ...]
+    """Largest net dollars first, whichever way they go; unknown dollars before all."""
+    findings: tuple[Finding, ...]
+    not_checked: tuple[NotChecked, ...]
+
+    @property
+    def resource(self) -> Resource:
+        return self.settlement.resource
+
+    @property
+    def statement_cents(self) -> int | None:
+        return self._total(self.rows.statement_cents)
+
+    @property
+    def shadow_cents(self) -> int | None:
+        return self._total(self.rows.shadow_cents)
+
+    @property
+    def variance_cents(self) -> int | None:
+        return self._total(self.rows.variance_cents)
+
+    @property
+    def by_cause(self) -> dict[Cause, int | None]:
+        """It adds up to the variance, and includes the parts that were too small to flag."""
+        return {cause: self._total(self.rows.parts[:, cause]) for cause in Cause}
+
+    @property
+    def checked_by_cause(self) -> dict[Cause, int]:
+        """How many slots each cause was checked in. With none, its 0 is no match."""
+        rows = self.rows
+        counts = (rows.checked & rows.in_totals[:, None]).sum(axis=0)
+        return {cause: int(counts[cause]) for cause in Cause}
+
+    @property
+    def not_checked_intervals(self) -> int:
+        """The slots with any part that was not checked."""
+        return int((~self.rows.fully_checked).sum())
+
+    @property
+    def checked_anything(self) -> bool:
+        return any(self.checked_by_cause.values())
+
+    def _total(self, cents: Floats) -> int | None:
+        return money.total(cents) if self.versions else None
+
+
+def rank(incident: Incident) -> tuple[float, int]:
+    """A sort key that puts the incidents that matter most first."""
+    net = incident.net_cents
+    return -np.inf if net is None else -abs(net), incident.start

@@ -1,0 +1,151 @@
+"""Settles or audits several resources at once."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import TypeVar
+
+from regdesk.errors import InputError
+from regdesk.jobs.assignments import Assignments
+from regdesk.jobs.audit import Audit, Finding, Incident, audit_inputs
+from regdesk.jobs.audit.result import rank
+from regdesk.jobs.inputs import Inputs, MarketCache
+from regdesk.jobs.settle import Settlement, settle_inputs
+from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
+from regdesk.market.rules import RuleSet
+from regdesk.market.variance import Cause
+from regdesk.progress import Progress, quiet
+from regdesk.workspace import Workspace, resources
+
+T = TypeVar("T")
+_MOST_THREADS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class FleetAudit:
+    """Audits of one period. Totals are over the resources that have a statement."""
+
+    period: Period
+    audits: tuple[Audit, ...]
+
+    @property
+    def statement_cents(self) -> int | None:
+        return sum_known(audit.statement_cents for audit in self._stated)
+
+    @property
+    def shadow_cents(self) -> int | None:
+        return sum_known(audit.shadow_cents for audit in self._stated)
+
+    @property
+    def variance_cents(self) -> int | None:
+        return sum_known(audit.variance_cents for audit in self._stated)
+
+    @property
+    def by_cause(self) -> dict[Cause, int | None]:
+        each = [audit.by_cause for audit in self._stated]
+        return {cause: sum_known(parts[cause] for parts in each) for cause in Cause}
+
+    @property
+    def checked_by_cause(self) -> dict[Cause, int]:
+        each = [audit.checked_by_cause for audit in self.audits]
+        return {cause: sum(counts[cause] for counts in each) for cause in Cause}
+
+    @property
+    def incidents(self) -> list[Incident]:
+        return sorted((incident for audit in self.audits for incident in audit.incidents), key=rank)
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [finding for audit in self.audits for finding in audit.findings]
+
+    @property
+    def not_checked_intervals(self) -> int:
+        return sum(audit.not_checked_intervals for audit in self.audits)
+
+    @property
+    def checked_anything(self) -> bool:
+        return any(audit.checked_anything for audit in self.audits)
+
+    def of(self, resource: Resource) -> Audit:
+        return next(audit for audit in self.audits if audit.resource.id == resource.id)
+
+    @property
+    def _stated(self) -> list[Audit]:
+        return [audit for audit in self.audits if audit.versions]
+
+
+def sum_known(amounts: Iterable[int | None]) -> int | None:
+    """The sum; None if there is nothing to add, or if any amount is unknown."""
+    listed = list(amounts)
+    return None if not listed or None in listed else sum(filter(None, listed))
+
+
+def chosen(ws: Workspace, name: str | None) -> list[Resource]:
+    """The resource with this name or unit ID, or all of them."""
+    fleet = resources.all_resources(ws) if name is None else [resources.find(ws, name)]
+    if not fleet:
+        raise InputError(
+            "The workspace has no resources.", "Import a resource file, telemetry or a statement."
+        )
+    return fleet
+
+
+def raise_errors(settlements: Iterable[Settlement]) -> None:
+    """Raise one error for all the contradictory inputs that these settlements met."""
+    errors = [error for settlement in settlements for error in settlement.errors]
+    if errors:
+        raise InputError("\n".join(map(str, errors)))
+
+
+def settle_fleet(
+    ws: Workspace,
+    fleet: Sequence[Resource],
+    period: Period,
+    progress: Progress = quiet,
+    *,
+    what_if: RuleSet | None = None,
+) -> list[Settlement]:
+    def settle(inputs: Inputs, progress: Progress) -> Settlement:
+        return settle_inputs(inputs, Assignments(inputs, period), period, progress)
+
+    return _for_each(ws, fleet, settle, progress, what_if)
+
+
+def audit_fleet(
+    ws: Workspace, fleet: Sequence[Resource], period: Period, progress: Progress = quiet
+) -> FleetAudit:
+    def audit(inputs: Inputs, progress: Progress) -> Audit:
+        return audit_inputs(inputs, period, progress)
+
+    return FleetAudit(period, tuple(_for_each(ws, fleet, audit, progress)))
+
+
+def _for_each(
+    ws: Workspace,
+    fleet: Sequence[Resource],
+    job: Callable[[Inputs, Progress], T],
+    progress: Progress,
+    what_if: RuleSet | None = None,
+) -> list[T]:
+    """A thread for each core: unpacking and numpy do most of their work outside the GIL."""
+    market: MarketCache = {}
+    done = [0.0] * len(fleet)
+
+    def run(index: int) -> T:
+        def report(share: float, doing: str) -> None:
+            done[index] = max(done[index], share)
+            progress(sum(done) / len(fleet), doing)
+
+        report(0, fleet[index].name)
+        with Workspace(ws.path) as own:
+            result = job(Inputs(own, fleet[index], what_if=what_if, market=market), report)
+        done[index] = 1
+        return result
+
+    pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
+    try:
+        return list(pool.map(run, range(len(fleet))))
+    finally:
+        pool.shutdown(cancel_futures=True)

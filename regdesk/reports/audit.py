@@ -1,0 +1,154 @@
+"""An audit as tables, text and JSON."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from regdesk.jobs.audit import Incident
+from regdesk.jobs.fleet import FleetAudit
+from regdesk.market import clock
+from regdesk.market.money import dollars, money_text
+from regdesk.market.variance import Cause
+from regdesk.reports import text
+from regdesk.reports.settlement import basis
+from regdesk.reports.table import Column, Table
+
+_INCIDENTS_PRINTED = 40
+
+
+def incident_table(incidents: Sequence[Incident], *, for_reader: bool = True) -> Table:
+    causes = [i.cause.title if for_reader else i.cause.label for i in incidents]
+    return Table(
+        [
+            Column.text("resource", [incident.resource.name for incident in incidents]),
+            Column.text("product", [incident.product.label for incident in incidents]),
+            Column.text("cause", causes),
+            Column.moment("start_utc", [incident.start for incident in incidents]),
+            Column.moment("end_utc", [incident.end for incident in incidents]),
+            Column.money("dollars", [incident.cents for incident in incidents], signed=True),
+            Column.money("net_dollars", [i.net_cents for i in incidents], signed=True),
+            Column.text("caveats", [" ".join(incident.caveats) for incident in incidents]),
+        ],
+        title="Incidents",
+    )
+
+
+def cause_table(fleet: FleetAudit) -> Table:
+    """A cause that was checked nowhere says so, where its $0 would read as a match."""
+    checked, cents = fleet.checked_by_cause, fleet.by_cause
+    shown = [cents[cause] if checked[cause] else None for cause in Cause]
+    unknown = any(cents[cause] is None and checked[cause] for cause in Cause)
+    missing = "unknown" if unknown else "not checked"
+    return Table(
+        [
+            Column.text("cause", [cause.title for cause in Cause]),
+            Column.money("variance", shown, signed=True, missing=missing),
+            Column.integer("checked_intervals", [checked[cause] for cause in Cause]),
+        ],
+        title="Variance by cause",
+    )
+
+
+def not_checked_table(fleet: FleetAudit) -> Table:
+    reasons = [(audit, reason) for audit in fleet.audits for reason in audit.not_checked]
+    return Table(
+        [
+            Column.text("resource", [audit.resource.name for audit, _ in reasons]),
+            Column.integer("intervals", [reason.intervals for _, reason in reasons]),
+            Column.text("what", [reason.what for _, reason in reasons]),
+            Column.text("cause", [reason.cause for _, reason in reasons], "Why"),
+            Column.text("remedy", [reason.remedy for _, reason in reasons]),
+        ],
+        title="Not checked",
+    )
+
+
+def resource_table(fleet: FleetAudit) -> Table:
+    audits = fleet.audits
+    return Table(
+        [
+            Column.text("resource", [audit.resource.name for audit in audits]),
+            Column.money("statement_total", [a.statement_cents for a in audits], "Statement"),
+            Column.money("shadow_total", [audit.shadow_cents for audit in audits], "Shadow"),
+            Column.money("variance", [audit.variance_cents for audit in audits], signed=True),
+            Column.integer("incidents", [len(audit.incidents) for audit in audits]),
+            Column.integer(
+                "not_checked_intervals", [a.not_checked_intervals for a in audits], "Not checked"
+            ),
+        ],
+        title=f"Audit, {fleet.period}",
+    )
+
+
+def audit_document(fleet: FleetAudit) -> dict[str, Any]:
+    """The JSON of `regdesk audit`."""
+    settlements = [audit.settlement for audit in fleet.audits]
+    return {
+        "statement_total": dollars(fleet.statement_cents),
+        "shadow_total": dollars(fleet.shadow_cents),
+        "variance": dollars(fleet.variance_cents),
+        "by_cause": {cause.label: dollars(cents) for cause, cents in fleet.by_cause.items()},
+        "checked_by_cause": {cause.label: n for cause, n in fleet.checked_by_cause.items()},
+        "not_checked_intervals": fleet.not_checked_intervals,
+        "incidents": incident_table(fleet.incidents, for_reader=False),
+        "findings": [
+            {
+                "resource": finding.resource.name,
+                "cause": finding.causes[0].label,
+                "causes": [cause.label for cause in finding.causes],
+                "start_utc": clock.utc_text(finding.start),
+                "end_utc": clock.utc_text(finding.end),
+                "intervals": finding.intervals,
+                "dollars": dollars(finding.cents),
+                "summary": finding.summary,
+                "remedy": finding.remedy,
+            }
+            for finding in fleet.findings
+        ],
+        "not_checked": not_checked_table(fleet),
+        "resources": resource_table(fleet),
+        "readings": vars(settlements[0].settings.readings),
+        "simulated": settlements[0].simulated,
+        "notes": list(dict.fromkeys(note for each in settlements for note in each.notes)),
+    }
+
+
+def audit_text(fleet: FleetAudit) -> str:
+    """The audit for a terminal."""
+    blocks = [text.aligned(resource_table(fleet))]
+    if fleet.statement_cents is None:
+        blocks.append("No statement covers this period, so nothing was checked.")
+    else:
+        blocks.append(
+            f"Statement {money_text(fleet.statement_cents)}, shadow {money_text(fleet.shadow_cents)},"
+            f" variance {money_text(fleet.variance_cents, signed=True)}."
+            " A positive variance means that PJM paid less than expected."
+        )
+        blocks.append(text.aligned(cause_table(fleet)))
+        blocks += [f"Set-up of {f.resource.name}: {f.summary} {f.remedy}" for f in fleet.findings]
+        blocks.append(_incidents_text(fleet.incidents))
+    reasons = [
+        f"  {audit.resource.name}, {reason.what}, {reason.intervals:,}: {reason.cause} {reason.remedy}"
+        for audit in fleet.audits
+        for reason in audit.not_checked
+    ]
+    if reasons:
+        heading = f"Not checked, in whole or in part: {fleet.not_checked_intervals:,} intervals"
+        blocks.append("\n".join([heading, *map(str.rstrip, reasons)]))
+    blocks.append("\n".join(basis([audit.settlement for audit in fleet.audits])))
+    return "\n\n".join(blocks)
+
+
+def _incidents_text(incidents: list[Incident]) -> str:
+    if not incidents:
+        return "No incidents in what was checked."
+    shown = incidents[:_INCIDENTS_PRINTED]
+    table = incident_table(shown)
+    lines = [text.aligned(table.only(*(c.key for c in table.columns if c.key != "caveats")))]
+    lines += [
+        f"  {incident.cause.title}, {clock.span_text(incident.start, incident.end)}: {caveat}"
+        for incident in shown
+        for caveat in incident.caveats
+    ]
+    if len(incidents) > len(shown):
+        lines.append(f"  And {len(incidents) - len(shown):,} smaller; --format csv lists them all.")
+    return "\n".join(lines)
