@@ -47,7 +47,7 @@ def from_set_up(slots: Slots, flagged: Bools, checked: Bools, day_index: Ints) -
         busy_days = np.flatnonzero(np.bincount(day_index, flagged[:, cause]) >= SCATTERED[1])
         for day in busy_days:
             result[day_index == day, cause] = exceeds(cause, day_index == day, *SCATTERED)
-    suspect = result.any(axis=1)
+    suspect = np.asarray(result.any(axis=1))
     for cause in causes:
         if exceeds(cause, suspect, *KNOCK_ON):
             result[suspect, cause] = True

@@ -43,7 +43,7 @@ def attribute(
     if adopted:
         is_off = (over | under)[rows, method]
     else:
-        is_off = over.all(axis=1) | under.all(axis=1)
+        is_off = np.asarray(over.all(axis=1) | under.all(axis=1))
         misfit = np.abs(difference - predicted.sum(axis=2))
         fits = misfit <= allowed
         other_fits = ~fits[rows, method] & fits.any(axis=1)

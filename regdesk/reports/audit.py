@@ -119,7 +119,8 @@ def audit_text(fleet: FleetAudit) -> str:
         blocks.append("No statement covers this period, so nothing was checked.")
     else:
         blocks.append(
-            f"Statement {money_text(fleet.statement_cents)}, shadow {money_text(fleet.shadow_cents)},"
+            f"Statement {money_text(fleet.statement_cents)},"
+            f" shadow {money_text(fleet.shadow_cents)},"
             f" variance {money_text(fleet.variance_cents, signed=True)}."
             " A positive variance means that PJM paid less than expected."
         )
@@ -127,7 +128,8 @@ def audit_text(fleet: FleetAudit) -> str:
         blocks += [f"Set-up of {f.resource.name}: {f.summary} {f.remedy}" for f in fleet.findings]
         blocks.append(_incidents_text(fleet.incidents))
     reasons = [
-        f"  {audit.resource.name}, {reason.what}, {reason.intervals:,}: {reason.cause} {reason.remedy}"
+        f"  {audit.resource.name}, {reason.intervals:,} intervals, {reason.what}:"
+        f" {reason.cause} {reason.remedy}"
         for audit in fleet.audits
         for reason in audit.not_checked
     ]

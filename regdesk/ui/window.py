@@ -48,7 +48,7 @@ class MainWindow(QMainWindow):
     def show_page(self, name: str) -> None:
         """Show a page, or the first one if there is none by that name."""
         if self.session.contents.revision < 0:
-            return None  # the first workspace is still being opened
+            return  # the first workspace is still being opened
         name = name if name in pages.names() else pages.names()[0]
         if name not in self._pages:
             self._pages[name] = pages.page_class(name)(self.session)

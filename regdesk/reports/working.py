@@ -1,0 +1,265 @@
+"""The working of one slot: each formula with its numbers filled in, and the rule behind it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.jobs.settle import Rows, Settlement
+from regdesk.market import clock, credits, doubts, rules
+from regdesk.market.arrays import Floats
+from regdesk.market.credits import Slots, Terms
+from regdesk.market.money import UNKNOWN, money_text, to_cents
+from regdesk.market.opportunity import METHODS
+from regdesk.market.rules import Rule
+from regdesk.reports.table import Column, Table, number_text
+
+
+@dataclass(frozen=True)
+class Step:
+    label: str
+    working: str
+    result: str
+    rule: Rule | None = None
+
+
+def step_table(steps: list[Step], title: str = "Working") -> Table:
+    return Table(
+        [
+            Column.text("step", [step.label for step in steps]),
+            Column.text("working", [step.working for step in steps]),
+            Column.text("result", [step.result for step in steps]),
+            Column.text(
+                "standing", [step.rule and step.rule.standing for step in steps], missing=""
+            ),
+            Column.text("source", [step.rule and step.rule.source for step in steps], missing=""),
+        ],
+        title=title,
+    )
+
+
+def figure(value: float, digits: int = 6) -> str:
+    """A number with as many of its digits as it needs."""
+    text = number_text(float(value), digits)
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def price(dollars: float) -> str:
+    """Dollars to the cent, or finer where an input is."""
+    if np.isnan(dollars):
+        return UNKNOWN
+    digits = 2 if abs(round(dollars, 2) - dollars) < 1e-9 else 4
+    return f"{'-' if dollars < 0 else ''}${abs(dollars):,.{digits}f}"
+
+
+def credit_formulas(slot: Slots, terms: Terms) -> tuple[str, str]:
+    """The two credits' formulas for a table of one row."""
+    share, mw, score, ratio, capability, mileage = (float(v[0]) for v in vars(terms).values())
+    if credits.is_forfeited(slot, terms.score)[0]:
+        least = rules.values_at("forfeit_below", slot.start)[0]
+        return (f"forfeited: the score {figure(score)} is below {least:g}",) * 2
+    if mw == 0:
+        return ("no MW was assigned",) * 2
+    head = f"{figure(mw, 4)} MW × score {figure(score)}"
+    tail = "" if slot.seconds[0] == clock.HOUR else f" / {clock.HOUR // slot.seconds[0]}"
+    tail += "" if share == 1 else f" × share {figure(share)}"
+    return (
+        f"{head} × {price(capability)}{tail}",
+        f"{head} × ratio {figure(ratio)} × {price(mileage)}{tail}",
+    )
+
+
+def working(settlement: Settlement, index: int) -> list[Step]:
+    """Every step from telemetry to the three credits, for a row of the settlement."""
+    return _Working(settlement, index).steps()
+
+
+def doubt_lines(row_doubts: int) -> list[str]:
+    """Why a row is estimated or incomplete, each with its remedy."""
+    explained = (doubts.EXPLANATIONS[doubt] for doubt in doubts.Doubt(int(row_doubts)))
+    return [f"{why.cause} {why.remedy}".strip() for why in explained]
+
+
+class _Working:
+    def __init__(self, settlement: Settlement, index: int) -> None:
+        self.settlement = settlement
+        self.row: Rows = settlement.rows[index : index + 1]
+        self.start = int(self.row.slots.start[0])
+        self.day = clock.day_of(self.start)
+        self.rule_set = settlement.rule_set(self.day)
+        self.period_rows = settlement.rows[settlement.rows.slots.start == self.start]
+
+    def step(self, label: str, working: str, result: str, rule: str) -> Step:
+        day = self.rule_set.since if self.settlement.what_if else self.day
+        return Step(label, working, result, rules.rule(rule, day))
+
+    def steps(self) -> list[Step]:
+        row = self.row
+        if doubts.Doubt.WRONG_PRODUCT.within(row.doubts)[0]:
+            return [
+                self.step("Rule set", " ".join(doubt_lines(row.doubts[0])), UNKNOWN, "rule_set")
+            ]
+        capability, mileage = credit_formulas(row.slots, row.terms)
+        forfeited = credits.is_forfeited(row.slots, row.terms.score)[0]
+        rule = "forfeit_below" if forfeited else "credits"
+        return [
+            *self.score(),
+            self.ratio(),
+            self.step("Capability credit", capability, money_text(row.capability_cents[0]), rule),
+            self.step("Mileage credit", mileage, money_text(row.mileage_cents[0]), rule),
+            *self.make_whole(),
+        ]
+
+    def score(self) -> list[Step]:
+        row, measured = self.row, self.row.measured
+        result, historic = figure(row.terms.score[0]), figure(row.historic_score[0])
+        if row.abandoned[0] == 1:
+            return [
+                self.step("Score", "the resource de-assigned itself", result, "self_deassignment")
+            ]
+        if measured.stand_in[0] == 1:
+            why = f"the historic score, {historic}, stands in"
+            unscored = doubts.Doubt.UNSCORED_START.within(row.doubts)[0]
+            return [
+                self.step(
+                    "Score",
+                    why,
+                    result,
+                    "unscored_start_minutes" if unscored else "least_data_share",
+                )
+            ]
+        error, mean = figure(measured.mean_error_mw[0], 4), figure(measured.mean_signal_mw[0], 4)
+        precision = figure(measured.precision[0])
+        if self.rule_set.two_signals:
+            parts = f"accuracy {figure(measured.accuracy[0])} + delay {figure(measured.delay[0])}"
+            part = f"max(0, 1 − mean error {error} MW / mean signal {mean} MW)"
+            steps = [self.step("Precision", part, precision, "score")]
+            formula = f"({parts} + precision {precision}) / 3"
+        else:
+            steps = []
+            formula = (
+                f"max(0, 1 − mean error {error} MW / (0.5 × mean signal {mean} MW"
+                f" + 0.5 × {figure(row.terms.mw[0], 4)} MW assigned))"
+            )
+            plain = 1 - measured.mean_error_mw[0] / (
+                0.5 * (measured.mean_signal_mw + row.terms.mw)[0]
+            )
+            if abs(max(plain, 0) - measured.precision[0]) > 1e-6:
+                formula += ", taken sample by sample as the MW changes"
+        if measured.stand_in[0] > 0:
+            formula += f", with the historic {historic} for {measured.stand_in[0]:.0%} of the time"
+        if row.abandoned[0] > 0:
+            formula += f", and 0 for the {row.abandoned[0]:.0%} that was self de-assigned"
+        return [*steps, self.step("Score", formula, result, "score")]
+
+    def ratio(self) -> Step:
+        ratios = self.row.ratios
+        miles, base = figure(ratios.miles[0]), figure(ratios.base_miles[0])
+        if not self.rule_set.two_signals:
+            formula, rule = (
+                f"12 × {miles} miles / historic {base} miles an hour",
+                "historic_mileage_unit",
+            )
+        elif ratios.ratio[0] == 1 and np.isnan(ratios.miles[0]):
+            formula, rule = "the resource follows RegA", "mileage_ratio"
+        else:
+            formula, rule = f"the hour's RegD {miles} miles / RegA {base} miles", "mileage_ratio"
+        return self.step("Mileage ratio", formula, figure(ratios.ratio[0]), rule)
+
+    def make_whole(self) -> list[Step]:
+        rows = self.period_rows
+        result = money_text(self.row.loc_cents[0])
+        if not rows.make_whole.pool_share.any():
+            return [self.step("LOC credit", "no MW was pool-scheduled", result, "make_whole")]
+        if self.row.slots.product[0] != rows.slots.product[0]:
+            return [self.step("LOC credit", "settled once, with RegUp", result, "make_whole")]
+        if credits.is_forfeited(rows.slots, rows.terms.score).all():
+            return [self.step("LOC credit", "forfeited with the credits", result, "forfeit_below")]
+        steps, terms = self.lost_opportunity(), []
+        for index in np.flatnonzero(~credits.is_forfeited(rows.slots, rows.terms.score)):
+            offer, term = self.shortfall(rows[index : index + 1])
+            steps.append(offer)
+            terms.append(term)
+        share = self.row.terms.share[0]
+        formula = f"max(0, {' + '.join(terms)})" + ("" if share == 1 else f" × share {share:g}")
+        return [*steps, self.step("LOC credit", formula, result, "make_whole")]
+
+    def shortfall(self, row: Rows) -> tuple[Step, str]:
+        """One product's offer, and its term in the make-whole formula."""
+        whole, hours, mw = row.make_whole, row.slots.hours[0], row.terms.mw[0]
+        per_hour = "" if hours == 1 else f" / {1 / hours:g}"
+        offered = mw * whole.offer_per_mwh[0] * hours
+        formula = (
+            f"{figure(mw, 4)} MW × ({price(whole.capability_offer[0])}"
+            f" + {price(whole.mileage_offer[0])}"
+            f" × {figure(row.measured.miles[0] / hours, 4)} miles an hour){per_hour}"
+        )
+        product = rules.Product(row.slots.product[0])
+        label = "Offer" if product == rules.Product.BOTH else f"Offer, {product.label}"
+        lost, earned = whole.lost[0, whole.method[0]], sum(credits.earned(row.slots, row.terms))
+        term = f"offer {price(offered)} + LOC {price(lost)} − credits {price(np.sum(earned))}"
+        if whole.pool_share[0] != 1:
+            term = f"({term}) × pool-scheduled {figure(whole.pool_share[0], 4)}"
+        return self.step(label, formula, price(offered), "make_whole"), term
+
+    def lost_opportunity(self) -> list[Step]:
+        energy = self.settlement.energy
+        if energy is None:
+            return []
+        interval = energy.intervals(self.row.slots)[0]
+        at, unit, held, lost = interval[0], energy.unit, energy.holding, energy.lost
+        if not unit.sells_energy[at]:
+            return []
+        whole = self.row.make_whole
+        method = int(whole.method[0])
+        rate, lmp = f"{price(lost.rate[at, method])}/h", price(unit.lmp[at])
+        if unit.hydro[at]:
+            formula = (
+                f"{price(unit.hydro_per_mw[at])}/MW × {figure(held.mw[at], 4)} MW, from the LMP"
+                f" {lmp} and its on-peak or off-peak mean {price(unit.hydro_mean_lmp[at])}"
+            )
+            return [self.step("Lost opportunity", formula, rate, "hydro_loc")]
+
+        def mw(values: Floats) -> str:
+            return figure(values[at], 3)
+
+        tracking = "" if self.rule_set.two_signals else ", moving no faster than the ramp rate"
+        limits = f"{mw(unit.eco_min)} to {mw(unit.eco_max)} MW"
+        desired = f"where the curve meets the LMP {lmp}, within {limits}"
+        room = (
+            f"desired MW, kept within {mw(unit.reg_low)} + {mw(held.down_mw)}"
+            f" to {mw(unit.reg_high)} − {mw(held.up_mw)} MW"
+        )
+        cost = price(lost.marginal_cost[at])
+        gap = f"|{mw(unit.desired)} − {mw(lost.held_at)}| MW × |LMP {lmp} − cost {cost}|"
+        span = f"from {mw(lost.held_at)} to {mw(unit.desired)} MW"
+        area = f"the area between the LMP {lmp} and the curve, {span}"
+        steps = [
+            self.step("Desired MW", desired + tracking, f"{mw(unit.desired)} MW", "desired_mw"),
+            self.step("Set point", room, f"{mw(lost.set_point)} MW", "set_point"),
+            self.step(
+                "With bias",
+                f"{mw(lost.set_point)} MW + mean signal {mw(lost.bias)} MW",
+                f"{mw(lost.held_at)} MW",
+                "bias",
+            ),
+            self.step(
+                f"Lost opportunity ({METHODS[method]})",
+                (gap, f"0.5 × {gap}", area)[method],
+                rate,
+                "loc_method",
+            ),
+        ]
+        shoulders = lost.shoulder_rate[interval, method].sum() * clock.INTERVAL / clock.HOUR
+        if shoulders != 0:
+            ramp = "the same formula on the ramp into or out of the assignment"
+            steps.append(
+                self.step(
+                    "Shoulders", ramp, money_text(float(to_cents(shoulders))), "shoulder_intervals"
+                )
+            )
+        if whole.divisor[0] != 1:
+            divided = "the lost opportunity is divided by the day's historic score"
+            steps.append(
+                self.step("Score adjustment", divided, figure(whole.divisor[0]), "make_whole")
+            )
+        return steps
