@@ -1,7 +1,6 @@
 """The little that the window's frame needs to know about a workspace."""
 
-import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from regdesk.market import clock
 from regdesk.market.clock import Period
@@ -11,7 +10,7 @@ from regdesk.workspace import Workspace, imports, resources, settings
 _SETTLED = {"statement", "telemetry", "assignments"}
 
 
-def _month_of(moment: float) -> Period:
+def month_of(moment: float) -> Period:
     day = min(max(clock.day_of(moment), clock.FIRST_DAY), clock.LAST_DAY)
     return Period.month(day.year, day.month)
 
@@ -21,7 +20,8 @@ class Contents:
     revision: int = -1
     resources: tuple[Resource, ...] = ()
     simulated: bool = False
-    latest_month: Period = field(default_factory=lambda: _month_of(time.time()))
+    latest_month: Period | None = None
+    """None without dated data."""
 
 
 def read_contents(ws: Workspace) -> Contents:
@@ -30,16 +30,16 @@ def read_contents(ws: Workspace) -> Contents:
         revision,
         tuple(resources.all_resources(ws)),
         settings.is_simulated(ws),
-        _month_of(_latest_moment(imports.history(ws))),
+        _latest_month(imports.history(ws)),
     )
 
 
-def _latest_moment(history: list[imports.Import]) -> float:
-    """A moment on the last day of data that can be settled, or else of any data."""
+def _latest_month(history: list[imports.Import]) -> Period | None:
+    """The last month of data that can be settled, or else of any data."""
     # A month's file often runs a few hours into the next month, which does not count.
     ends = [
         (not _SETTLED.isdisjoint(item.kinds), max(item.start, item.end - clock.DAY))
         for item in history
         if item.active and item.start is not None and item.end is not None
     ]
-    return max(ends)[1] if ends else time.time()
+    return month_of(max(ends)[1]) if ends else None

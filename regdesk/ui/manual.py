@@ -122,6 +122,7 @@ def _set_in_theme(document: QTextDocument) -> None:
             grid = frame.format()
             grid.setBorderCollapse(True)
             grid.setBorder(1)
+            grid.setBorderStyle(grid.BorderStyle.BorderStyle_Solid)
             grid.setBorderBrush(theme.colour("outline"))
             grid.setCellPadding(5)
             grid.setTopMargin(6)

@@ -99,7 +99,7 @@ def stepped(period: Period, direction: int) -> Period:
 class PeriodPopup(QFrame):
     chosen = Signal(Period)
 
-    def __init__(self, parent: QWidget, current: Period, latest: Period) -> None:
+    def __init__(self, parent: QWidget, current: Period, latest: Period | None) -> None:
         super().__init__(parent, Qt.WindowType.Popup)
         self.setObjectName("Popup")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -109,8 +109,9 @@ class PeriodPopup(QFrame):
         self.tabs.addTab(self._range(current), "Range")
         if current != Period.month(current.first.year, current.first.month):
             self.tabs.setCurrentIndex(1 if current.first == current.last else 2)
-        newest = button(f"Latest data: {latest}", lambda: self._choose(latest), "quiet")
-        layout = column(self.tabs, newest)
+        layout = column(self.tabs)
+        if latest:
+            layout.addWidget(button(f"Latest data: {latest}", partial(self._choose, latest)))
         layout.setContentsMargins(10, 6, 10, 8)
         self.setLayout(layout)
         self.tabs.setFocus()
@@ -136,7 +137,7 @@ class PeriodPopup(QFrame):
             choice.setChecked(current == Period.month(current.first.year, month))
             self.year.valueChanged.connect(lambda _, c=choice: c.setChecked(False))
             grid.addWidget(choice, *divmod(month - 1, 3))
-        return boxed(column(years, grid, None))
+        return boxed(column(years, grid))
 
     def _days(self, current: Period) -> QWidget:
         self.calendar = Calendar()

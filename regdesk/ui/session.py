@@ -1,5 +1,6 @@
 """What all pages share: the open workspace, the selection, and the way to run jobs."""
 
+import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,11 +9,10 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from regdesk.errors import WorkspaceError
-from regdesk.market import clock
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
 from regdesk.progress import Cancelled, Progress
-from regdesk.ui.contents import Contents, read_contents
+from regdesk.ui.contents import Contents, month_of, read_contents
 from regdesk.ui.worker import Task, Worker, call
 from regdesk.workspace import Workspace
 
@@ -96,7 +96,7 @@ class Session(QObject):
     @property
     def period(self) -> Period:
         """The latest month with data, until the user picks another period."""
-        return self._period or self.contents.latest_month
+        return self._period or self.contents.latest_month or month_of(time.time())
 
     @property
     def selection(self) -> Selection:
@@ -131,8 +131,7 @@ class Session(QObject):
         if resource_id is not None:
             self.select_resource(resource_id)
         if moment is not None and not self.period.start <= moment < self.period.end:
-            day = clock.day_of(moment)
-            self.select_period(Period.month(day.year, day.month))
+            self.select_period(month_of(moment))
         self.page_wanted.emit(Target(page, moment, detail))
 
     def say(self, text: str) -> None:

@@ -41,7 +41,12 @@ def test_old_figures_are_covered_the_moment_the_selection_changes(page):
 
 def test_a_slow_answer_to_an_old_selection_is_never_shown(page, qtbot):
     started, release = threading.Event(), threading.Event()
-    page.work = lambda _: (started.set(), release.wait(10)) and None
+
+    def slow(_):
+        started.set()
+        release.wait(10)
+
+    page.work = slow
     page.session.select_period(Period.month(2025, 9))
     qtbot.waitUntil(started.is_set)
     page.work = lambda _: None

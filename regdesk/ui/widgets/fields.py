@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QLineEdit,
     QMenu,
+    QToolButton,
     QWidget,
     QWidgetAction,
 )
@@ -177,6 +178,11 @@ class Calendar(QCalendarWidget):
         super().__init__()
         self.setDateRange(QDate(FIRST_DAY.year, 1, 1), QDate(LAST_DAY.year, 12, 31))
         self.setVerticalHeaderFormat(QCalendarWidget.VerticalHeaderFormat.NoVerticalHeader)
+        self.setFirstDayOfWeek(Qt.DayOfWeek.Sunday)
+        self.setMinimumSize(self.fontMetrics().height() * 17, self.fontMetrics().height() * 14)
+        for name, icon in (("prev", "previous"), ("next", "next")):
+            for arrow in self.findChildren(QToolButton, f"qt_calendar_{name}month"):
+                theme.set_icon(arrow, icon)
         for weekend in (Qt.DayOfWeek.Saturday, Qt.DayOfWeek.Sunday):
             self.setWeekdayTextFormat(weekend, QTextCharFormat())
 
