@@ -77,7 +77,8 @@ class Plot(QWidget):
         self.item.hideButtons()
         self.item.setMouseEnabled(x=zoom, y=False)
         self.item.showGrid(x=False, y=True, alpha=0.25)
-        self.item.setContentsMargins(0, 6, 10, 0)
+        self.item.setContentsMargins(0, 6, 26, 0)  # room for the last tick's label
+        bottom.setStyle(hideOverlappingLabels=False)
         self.item.getAxis("left").setWidth(54)
         self.y_label = Label(y_label, "muted")
         self.x_label = Label(x_label or "Eastern time", "muted", elide=True)
