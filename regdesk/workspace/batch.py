@@ -59,8 +59,9 @@ class Batch:
             if not isinstance(record, Telemetry):
                 self.records.append(record)
             elif len(record.values):
-                writer = self.telemetry.setdefault(record.series, ChunkWriter())
-                writer.add(record.times_ms, record.values)
+                if record.series not in self.telemetry:
+                    self.telemetry[record.series] = ChunkWriter(record.series.treatment.max_gap_s)
+                self.telemetry[record.series].add(record.times_ms, record.values)
         return self
 
     def of(self, kind: type[R]) -> list[R]:

@@ -1,11 +1,13 @@
 """Telemetry as chunks: the readings of one series on one UTC day."""
 
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from regdesk.market.arrays import Floats, Ints
-from regdesk.market.clock import DAY
+from regdesk.market.clock import DAY, READING
 from regdesk.workspace.packing import pack, unpack
 
 DAY_MS = DAY * 1000
@@ -47,10 +49,21 @@ class Chunk:
         return self.times_ms(), unpack(self.data)
 
 
+class _Day(NamedTuple):
+    """A day's first and last good reading, and the gaps between them."""
+
+    first_ms: int
+    last_ms: int
+    gaps: int
+    gap_ms: int
+
+
 class ChunkWriter:
     """Packs a series day by day as its pieces arrive, so that a year never lies in memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, max_gap_s: int | None = None) -> None:
+        self._max_gap_ms = np.inf if max_gap_s is None else (max_gap_s + READING) * 1000
+        self._days: dict[int, _Day] = {}
         self._packed: dict[int, Chunk] = {}
         self._open: dict[int, list[tuple[Ints, Floats]]] = {}
         self._conflicts: set[int] = set()
@@ -91,6 +104,16 @@ class ChunkWriter:
         self.chunks()
         return int(np.median(list(self._usual_steps.values()) or [0]))
 
+    @property
+    def gaps(self) -> tuple[int, int]:
+        """How often good readings lie too far apart to be filled, and for how many seconds."""
+        self.chunks()
+        days = [self._days[day] for day in sorted(self._days)]
+        between = [later.first_ms - earlier.last_ms for earlier, later in pairwise(days)]
+        between = [gap for gap in between if gap > self._max_gap_ms]
+        total_ms = sum(between) + sum(day.gap_ms for day in days)
+        return len(between) + sum(day.gaps for day in days), total_ms // 1000
+
     def _pack(self, day: int) -> None:
         pieces = self._open.pop(day)
         times = np.concatenate([times for times, _ in pieces])
@@ -105,3 +128,8 @@ class ChunkWriter:
         chunk = self._packed[day] = Chunk.packed(times, values)
         if len(times) > 1:
             self._usual_steps[day] = chunk.step_ms or float(np.median(np.diff(times)))
+        self._days.pop(day, None)
+        if len(good := times[~np.isnan(values)] if chunk.bad_readings else times):
+            steps = np.diff(good)
+            gaps = steps[steps > self._max_gap_ms]
+            self._days[day] = _Day(int(good[0]), int(good[-1]), len(gaps), int(gaps.sum()))

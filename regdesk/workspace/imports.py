@@ -50,13 +50,20 @@ def is_repeat(
     ws: Workspace, sha256: str | None, resource: str | None, mapping: dict[str, Any]
 ) -> bool:
     """Whether an active import has the same content and mapping, for the same resource."""
+    return mapping in earlier_mappings(ws, sha256, resource)
+
+
+def earlier_mappings(
+    ws: Workspace, sha256: str | None, resource: str | None
+) -> list[dict[str, Any]]:
+    """The mappings of the active imports that have this content, for this resource."""
     earlier = ws.rows(
-        "SELECT (SELECT resource_id FROM import_resources WHERE import_id = id AND NOT named)"
-        " FROM imports WHERE active AND sha256 = ? AND mapping = ?",
-        *(sha256, json.dumps(mapping, sort_keys=True)),
+        "SELECT (SELECT resource_id FROM import_resources WHERE import_id = id AND NOT named),"
+        " mapping FROM imports WHERE active AND sha256 = ?",
+        sha256,
     )
-    if resource is None or not earlier:
-        return bool(earlier)
-    known = resources.all_resources(ws)
-    wanted = resources.match(known, resource) or resources.match(known, unit_id=resource)
-    return any(id is None or (wanted is not None and id == wanted.id) for (id,) in earlier)
+    if resource is not None and earlier:
+        known = resources.all_resources(ws)
+        wanted = resources.match(known, resource) or resources.match(known, unit_id=resource)
+        earlier = [row for row in earlier if row[0] in (None, wanted.id if wanted else None)]
+    return [json.loads(mapping) for _, mapping in earlier]

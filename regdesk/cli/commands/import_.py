@@ -1,0 +1,173 @@
+"""`regdesk import`."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from regdesk.cli import options
+from regdesk.market.clock import utc_text
+from regdesk.progress import Progress, quiet
+from regdesk.readers import aliases
+from regdesk.readers.mapping import (
+    FILLS,
+    IGNORE,
+    NO_LIMIT,
+    UNITS,
+    Column,
+    FileKind,
+    Layout,
+    Mapping,
+    field_names,
+)
+from regdesk.records import Channel
+from regdesk.workspace import mappings
+
+
+def _choice(values: Any) -> click.Choice[str]:
+    return click.Choice([str(value) for value in values], case_sensitive=False)
+
+
+@click.command("import")
+@options.workspace
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--resource", metavar="NAME", help="The resource of files that name none.")
+@click.option("--mapping", "saved_name", metavar="NAME", help="Use a saved mapping.")
+@click.option("--save-mapping", metavar="NAME", help="Save these choices for the same header.")
+@click.option("--kind", type=_choice(FileKind), help="What the files hold.")
+@click.option("--layout", type=_choice(Layout), help="How telemetry is arranged.")
+@click.option(
+    "--column",
+    multiple=True,
+    metavar="NAME=FIELD[@RESOURCE]",
+    help="What a column or tag holds, such as BESS.P=output_mw. It is remembered.",
+)
+@click.option("--unit", multiple=True, metavar="FIELD=UNIT", help=f"One of {', '.join(UNITS)}.")
+@click.option("--invert", multiple=True, metavar="FIELD", help="Reverse a channel's sign.")
+@click.option("--fill", multiple=True, metavar="FIELD=hold|linear", help="How to fill a channel.")
+@click.option(
+    "--max-gap", multiple=True, metavar="FIELD=SECONDS|none", help="The longest time to fill."
+)
+@click.option("--timezone", metavar="ZONE", help="Of times with no offset: Eastern, EST, UTC...")
+@click.option("--day-first/--month-first", default=None, help="How to read 02/11/2025.")
+@click.option("--decimal-comma/--decimal-point", default=None, help="How to read 1,234.")
+@click.option("--interval", type=_choice(["beginning", "ending"]), help="What a time marks.")
+@click.option("--minutes", type=click.IntRange(5, 1440), help="The length of each interval.")
+@click.option("--product", type=_choice(["up", "down"]), help="For a table with only one.")
+@click.option("--signal", type=_choice("AD"), help="For a sheet with a column per day.")
+@click.option("--shared-signal/--own-signal", default=None, help="It serves every resource.")
+@click.option("--date", metavar="YYYY-MM-DD[THH:MM]", help="The start of a file with no dates.")
+@click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
+@click.option("--format", "output_format", type=_choice(["table", "json"]), default="table")
+def command(
+    ws: Path,
+    files: tuple[str, ...],
+    resource: str | None,
+    saved_name: str | None,
+    save_mapping: str | None,
+    output_format: str,
+    **choices: Any,
+) -> None:
+    """Import any mix of files and folders, all or nothing.
+
+    Files are recognised by their content. The options settle what a file leaves open. Where they
+    take a FIELD, a column's name will do too.
+    """
+    from regdesk.jobs import importing
+
+    mapping = _mapping(**choices)
+    if saved_name:
+        saved = mappings.named(importing.saved_mappings(ws), saved_name)
+        mapping = mapping.over(Mapping.from_json(saved.mapping))
+    with _progress() as progress:
+        summaries = importing.import_files(
+            ws,
+            files,
+            resource=resource,
+            mapping=mapping if mapping != Mapping() or save_mapping else None,
+            save_as=save_mapping,
+            progress=progress,
+        )
+    if output_format == "table":
+        click.echo("\n".join(map(str, summaries)))
+        return
+    described = [
+        {"file": each.file_name, "status": each.status, "reason": each.reason, "kinds": each.kinds}
+        | {"start_utc": each.start and utc_text(each.start)}
+        | {"end_utc": each.end and utc_text(each.end)}
+        | each.to_json()
+        for each in summaries
+    ]
+    click.echo(json.dumps(described, indent=2))
+
+
+def _mapping(
+    kind: str | None,
+    layout: str | None,
+    column: tuple[str, ...],
+    unit: tuple[str, ...],
+    invert: tuple[str, ...],
+    fill: tuple[str, ...],
+    max_gap: tuple[str, ...],
+    interval: str | None,
+    **others: Any,
+) -> Mapping:
+    columns = [_column(text) for text in column]
+    columns += [_about(name, invert=True) for name in invert]
+    for name, value in _pairs("--unit", unit):
+        columns.append(_about(name, unit=_one_of("--unit", aliases.unit_of(value) or value, UNITS)))
+    for name, value in _pairs("--fill", fill):
+        columns.append(_about(name, fill=_one_of("--fill", value.lower(), FILLS)))
+    for name, value in _pairs("--max-gap", max_gap):
+        if value.lower() != "none" and not value.isdecimal():
+            raise click.BadParameter("Give whole seconds, or none.", param_hint="--max-gap")
+        columns.append(_about(name, max_gap_s=int(value) if value.isdecimal() else NO_LIMIT))
+    return Mapping(
+        kind=FileKind(kind) if kind else None,
+        layout=Layout(layout) if layout else None,
+        columns=tuple(columns),
+        ending=interval == "ending" if interval else None,
+        **others,
+    )
+
+
+def _column(text: str) -> Column:
+    ((name, target),) = _pairs("--column", (text,))
+    field, _, resource = target.partition("@")
+    fields = sorted({IGNORE, *(field for kind in FileKind for field in field_names(kind))})
+    return Column(name, _one_of("--column", field.lower(), fields), resource.strip() or None)
+
+
+def _about(name: str, **choice: Any) -> Column:
+    """A choice about a channel, or else about the column of this name."""
+    return Column(field=name, **choice) if name in list(Channel) else Column(name, **choice)
+
+
+def _pairs(option: str, texts: tuple[str, ...]) -> Iterator[tuple[str, str]]:
+    for text in texts:
+        name, _, value = text.rpartition("=")
+        if not name.strip():
+            raise click.BadParameter(f"Write {text} as NAME=VALUE.", param_hint=option)
+        yield name.strip(), value.strip()
+
+
+def _one_of(option: str, value: str, allowed: Any) -> str:
+    if value not in allowed:
+        raise click.BadParameter(f"{value} is not one of {', '.join(allowed)}.", param_hint=option)
+    return value
+
+
+@contextmanager
+def _progress() -> Iterator[Progress]:
+    """A line that rewrites itself, where someone is watching."""
+    if not sys.stderr.isatty():
+        yield quiet
+        return
+    try:
+        yield lambda done, doing: click.echo(f"\r{done:4.0%} {doing:70.70}", err=True, nl=False)
+    finally:
+        click.echo(f"\r{'':75}\r", err=True, nl=False)

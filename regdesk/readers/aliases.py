@@ -1,0 +1,188 @@
+"""Matches columns to fields by name, through `resources/aliases.toml` and the user's own file."""
+
+import os
+import re
+import tomllib
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from functools import cache, lru_cache
+from pathlib import Path
+
+import platformdirs
+
+from regdesk import assets
+from regdesk.errors import InputError
+
+_UNITS = {
+    "mw": "MW",
+    "megawatts": "MW",
+    "kw": "kW",
+    "kilowatts": "kW",
+    "w": "W",
+    "watts": "W",
+    "%": "%",
+    "pct": "%",
+    "percent": "%",
+    "pu": "pu",
+    "p.u.": "pu",
+    "normalized": "pu",
+    "normalised": "pu",
+    "-1..1": "pu",
+    "-1to1": "pu",
+    "mwh": "MWh",
+    "kwh": "kWh",
+    "$": "$",
+    "usd": "$",
+    "$/mwh": "$/MWh",
+    "$/mw": "$/MW",
+    "$/δmw": "$/MW",
+    "s": "s",
+    "$/mmbtu": "$/MMBtu",
+    "mw/min": "MW/min",
+    "miles": "miles",
+    "utc": "UTC",
+    "gmt": "UTC",
+    "ept": "Eastern",
+    "et": "Eastern",
+    "eastern": "Eastern",
+    "est": "EST",
+    "edt": "Eastern",
+    "cst": "CST",
+    "cpt": "Central",
+    "ct": "Central",
+    "central": "Central",
+    "cdt": "Central",
+    "local": "local",
+}
+_SUFFIX = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]*)[)\]]|[\s_,.]+([^\s_,.]+)|(%))")
+
+
+@lru_cache(maxsize=8192)
+def key(name: str) -> str:
+    """A name without case, spaces or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name[:200]).casefold()))
+
+
+def unit_of(text: str) -> str | None:
+    return _UNITS.get(text.strip("()[] ").replace(" ", "").casefold())
+
+
+def is_unit(text: str) -> bool:
+    return not key(text) or unit_of(text) is not None
+
+
+@lru_cache(maxsize=8192)
+def split_unit(name: str) -> tuple[str, str | None]:
+    """`Output (kW)` and `output_kw` are `output` in `kW`."""
+    found = _SUFFIX.fullmatch(name[:200])
+    unit = unit_of(found[2] or found[3] or found[4] or "") if found else None
+    return (found[1], unit) if found and unit else (name, None)
+
+
+def user_file() -> Path:
+    """Where users add names of their own, in the same form as the built-in file."""
+    default = platformdirs.user_config_path("regdesk", appauthor=False) / "aliases.toml"
+    return Path(os.environ.get("REGDESK_ALIASES") or default)
+
+
+def fields(kind: str) -> dict[str, list[str]]:
+    """The fields of a kind of table, and the names that each goes by, best first."""
+    return _current()[0][kind]
+
+
+def means(name: str, kind: str, field: str) -> bool:
+    return _rank(name, fields(kind)[field]) is not None
+
+
+def is_known(name: str) -> bool:
+    known = _known_keys()
+    return key(name) in known or key(split_unit(name)[0]) in known
+
+
+def match(
+    header: Sequence[str], wanted: Mapping[str, Collection[str]], file: str | None = None
+) -> dict[str, str]:
+    """The column of each field. Exact names come first, then earlier aliases, then UTC."""
+    candidates = sorted(
+        (rank, split_unit(column)[1] != "UTC", at, field)
+        for field, names in wanted.items()
+        for at, column in enumerate(header)
+        if (rank := _rank(column, [*names, field])) is not None
+    )
+    found: dict[str, str] = {}
+    for *_, at, field in candidates:
+        if field not in found and header[at] not in found.values():
+            found[field] = header[at]
+    return found
+
+
+def _rank(column: str, names: Collection[str]) -> int | None:
+    ranks = _ranks(tuple(names))
+    found = [ranks[k] for k in (key(column), key(split_unit(column)[0])) if k in ranks]
+    return min(found, default=None)
+
+
+@cache
+def _ranks(names: tuple[str, ...]) -> dict[str, int]:
+    return {key(name): rank for rank, name in reversed(list(enumerate(names)))}
+
+
+def _known_keys() -> frozenset[str]:
+    return _current()[1]
+
+
+def _current() -> tuple[dict[str, dict[str, list[str]]], frozenset[str]]:
+    path = _user_path(os.environ.get("REGDESK_ALIASES"))
+    try:
+        changed = path.stat().st_mtime_ns
+    except OSError:
+        changed = None
+    return _load(path, changed)
+
+
+@cache
+def _user_path(override: str | None) -> Path:
+    return user_file()
+
+
+@lru_cache(maxsize=1)
+def _load(
+    path: Path, changed: int | None
+) -> tuple[dict[str, dict[str, list[str]]], frozenset[str]]:
+    built_in = assets.toml("aliases.toml")
+    own = _own_aliases(path, built_in) if changed is not None else {}
+    tables = {
+        kind: {
+            field: [*own.get(kind, {}).get(field, []), *names, field]
+            for field, names in table.items()
+        }
+        for kind, table in built_in.items()
+    }
+    periods = tables.pop("periods")
+    for kind in tables.keys() - {"telemetry", "bill"}:
+        tables[kind] = periods | tables[kind]
+    known = {key(name) for table in tables.values() for names in table.values() for name in names}
+    return tables, frozenset(known)
+
+
+def _own_aliases(
+    path: Path, built_in: Mapping[str, Collection[str]]
+) -> dict[str, dict[str, list[str]]]:
+    try:
+        own = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"Your aliases cannot be read ({error}).", "Correct the file.", file=str(path)
+        ) from None
+    for kind, table in own.items():
+        if kind not in built_in or not isinstance(table, dict):
+            remedy = f"Use: {', '.join(f'[{name}]' for name in built_in)}."
+            raise InputError(f"{kind} is not a kind of table.", remedy, file=str(path))
+        for field, names in table.items():
+            if field not in built_in[kind]:
+                remedy = f"Use: {', '.join(built_in[kind])}."
+                raise InputError(f"{field} is not a field of [{kind}].", remedy, file=str(path))
+            if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+                remedy = f'Write it as {field} = ["Name 1", "Name 2"].'
+                raise InputError(f"{field} is not a list of names.", remedy, file=str(path))
+    return own

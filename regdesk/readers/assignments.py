@@ -1,0 +1,114 @@
+"""The MW that a resource was assigned, or scheduled itself."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby, pairwise
+from typing import Any
+
+import numpy as np
+
+from regdesk.errors import InputError
+from regdesk.market.arrays import Floats
+from regdesk.market.clock import span_text
+from regdesk.market.rules import Product
+from regdesk.progress import Progress
+from regdesk.readers.mapping import Mapping
+from regdesk.readers.periods import PeriodReader
+from regdesk.readers.problems import Notes
+from regdesk.readers.products import products
+from regdesk.readers.table import Rows, Table
+from regdesk.readers.table.rows import FLAGS
+from regdesk.records import Assignment
+
+_DEASSIGNED = {"self": "self", "pjm": "pjm"}
+_DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
+_TO_MW = {"kW": 1000, "W": 1_000_000}
+
+
+def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[Assignment]:
+    column = mapping.column
+    rows = table.read(mapping.names(), notes, progress)
+    periods = PeriodReader(table, mapping, notes).read(
+        rows, [column("resource"), column("product")]
+    )
+    rows = periods.rows
+    pool, own, day_ahead = (
+        megawatts(table, rows, mapping, field) for field in ("pool_mw", "self_mw", "day_ahead_mw")
+    )
+    for field, values in (("pool_mw", pool), ("self_mw", own)):
+        remedy = "Give MW as a positive number, with the product for RegDn."
+        rows.refuse_any(values < 0, column(field), "which is negative", remedy)
+    blank = np.isnan(pool) & np.isnan(own)
+    if blank.all():
+        rows.refuse(0, "No row gives any MW.", "Fill in the MW, with 0 where there was none.")
+    rows.without(blank, "no MW, so the assignment is unknown", notes)
+    found = map(
+        Assignment,
+        *(periods.start.tolist(), periods.end.tolist()),
+        *(np.nan_to_num(pool).tolist(), np.nan_to_num(own).tolist()),
+        map(Product, products(rows, mapping).tolist()),
+        rows.choices(column("deassigned_by"), _DEASSIGNED),
+        [text or None for text in rows.text(column("schedule"))],
+        rows.choices(column("spilling"), FLAGS),
+        [None if np.isnan(mw) else mw for mw in day_ahead.tolist()],
+        rows.names(column("resource")),
+        rows.lines.tolist(),
+    )
+    kept = [row for row, unknown in zip(found, blank.tolist(), strict=True) if not unknown]
+    for _, alike in groupby(sorted(kept, key=lambda row: (_owner(row), row.start)), _owner):
+        yield from _without_overlaps(list(alike), table.name, notes)
+
+
+def megawatts(table: Table, rows: Rows, mapping: Mapping, field: str) -> Floats:
+    """A field's values in MW, whatever unit its column is in. NaN where blank."""
+    column = next((column for column in mapping.columns if column.field == field), None)
+    if column is None:
+        return np.full(len(rows), np.nan)
+    return rows.checked_numbers(column.name) / _TO_MW.get(column.unit or "", 1)
+
+
+def _owner(row: Assignment) -> tuple[str, Product]:
+    return (row.resource or "").casefold(), row.product
+
+
+def _without_overlaps(rows: list[Assignment], file: str, notes: Notes) -> Iterator[Assignment]:
+    distinct: dict[Assignment, Assignment] = {}
+    for row in rows:
+        if distinct.setdefault(replace(row, line=None), row) is not row:
+            notes.leave_out("the same as an earlier row", 1, row.line or 0)
+    waiting = list(distinct.values())[::-1]
+    edges = sorted({edge for row in waiting for edge in (row.start, row.end)})
+    current: list[Assignment] = []
+    for start, end in pairwise(edges):
+        current = [row for row in current if row.end > start]
+        while waiting and waiting[-1].start == start:
+            current.append(waiting.pop())
+        if current:
+            yield _combined(current, start, end, file)
+
+
+def _combined(rows: list[Assignment], start: int, end: int, file: str) -> Assignment:
+    """One row, or a pool row and a self row added up."""
+    first, last = rows[0], rows[-1]
+    if len(rows) == 1:
+        return replace(first, start=start, end=end)
+    details = {name: {getattr(row, name) for row in rows} - {None} for name in _DETAILS}
+    kinds = {(row.pool_mw > 0, row.self_mw > 0) for row in rows}
+    complementary = len(rows) == 2 and kinds == {(True, False), (False, True)}
+    if not complementary or any(len(values) > 1 for values in details.values()):
+        raise InputError(
+            f"This row and line {first.line} give different assignments for"
+            f" {span_text(start, end)}.",
+            "Keep one of them, or add a resource or product column that tells them apart.",
+            file=file,
+            line=last.line,
+        )
+    agreed: dict[str, Any] = {name: next(iter(values), None) for name, values in details.items()}
+    return replace(
+        first,
+        start=start,
+        end=end,
+        pool_mw=first.pool_mw + last.pool_mw,
+        self_mw=first.self_mw + last.self_mw,
+        **agreed,
+    )

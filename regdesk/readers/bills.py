@@ -1,0 +1,163 @@
+"""PJM's monthly bill: in sections of charges and credits, or as a plain table of its lines."""
+
+import math
+import re
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import NoReturn
+
+import pyarrow as pa
+
+from regdesk.errors import InputError
+from regdesk.market import clock
+from regdesk.market.money import money_text, to_cents
+from regdesk.progress import Progress
+from regdesk.readers import aliases, envelope
+from regdesk.readers.mapping import Mapping
+from regdesk.readers.problems import Notes, quoted
+from regdesk.readers.table import Table
+from regdesk.readers.table.grid import Row
+from regdesk.readers.table.numbers import Mark, as_identifier, number, proven_mark
+from regdesk.readers.table.stamps import NONE, stamps
+from regdesk.records import BillLine
+
+_SECTIONS = ("charges", "credits")
+_SECTION_WORDS = {word: section for section in _SECTIONS for word in (section, section[:-1])}
+_IN_SECTIONS = ("item", "adjustment", "name", "source_start", "amount")
+_FIRST_CREDIT_ITEM = 2000
+_DATE = r"\d+[-/.]\d+[-/.]\d+|\d+-[A-Za-z]{3}-\d+|[A-Za-z]{3,9}\.? \d\d?,? \d{4}|^\d{5}$"
+
+
+def is_sectioned(table: Table) -> bool:
+    firsts = {aliases.key(cells[0]) for _, cells in table.grid.head}
+    return (
+        not firsts.isdisjoint(_SECTIONS) and "billing" in "".join(firsts) + table.title_text.lower()
+    )
+
+
+def titled_month(table: Table) -> date | None:
+    return _month(_label(envelope.labelled(table.titles), "period"))
+
+
+def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[BillLine]:
+    if is_sectioned(table):
+        return _Sections(table, notes).read()
+    return _read_table(table, mapping, notes)
+
+
+class _Sections:
+    def __init__(self, table: Table, notes: Notes) -> None:
+        self._file, self._notes, self._grid = table.name, notes, table.grid
+        head = table.grid.head
+        first = next(at for at, row in enumerate(head) if aliases.key(row.cells[0]) in _SECTIONS)
+        self._first_line = head[first].line
+        self._labels = envelope.labelled(head[:first])
+        self._mark = proven_mark(row.cells[-1] for row in head[first:]) or Mark.POINT
+        self._positions = dict(zip(_IN_SECTIONS, range(5), strict=True))
+
+    def read(self) -> Iterator[BillLine]:
+        rows = [row for row in self._grid.rows() if row.line >= self._first_line]
+        if aliases.key(envelope.LAST_LINE) not in [
+            aliases.key("".join(r.cells)) for r in rows[-5:]
+        ]:
+            raise envelope.cut_short(self._file, rows[-1].line)
+        month = _month(_label(self._labels, "period"))
+        if month is None:
+            remedy = "Add a row such as Billing Period:,11/01/2025 to 11/30/2025."
+            raise InputError("The bill does not give its period.", remedy, file=self._file)
+        section, sums = "", dict.fromkeys(_SECTIONS, 0)
+        for row in rows:
+            words = [aliases.key(cell) for cell in row.cells]
+            total = next((word[5:] for word in words if word.startswith("total")), None)
+            if re.fullmatch("[0-9]{1,9}", as_identifier(self._cell(row, "item"))):
+                line = self._line(row, section, month)
+                sums[section] += line.cents
+                self._notes.rows += 1
+                yield line
+            elif total in _SECTIONS:
+                self._check_total(row, total, sums[total])
+            elif words[0] in _SECTIONS or "amount" in words:
+                section = words[0] if words[0] in _SECTIONS else section
+                named = aliases.match(row.cells, aliases.fields("bill"))
+                self._positions |= {field: row.cells.index(name) for field, name in named.items()}
+            elif any(map(str.isdigit, row.cells[0])) and len(row.cells) > 2:
+                self._refuse(row, f"{quoted(row.cells[0])} is not a line item's ID.")
+
+    def _cell(self, row: Row, field: str) -> str:
+        return "".join(row.cells[self._positions[field] :][:1])
+
+    def _line(self, row: Row, section: str, month: date) -> BillLine:
+        amount, source = self._cell(row, "amount"), self._cell(row, "source_start")
+        dollars = number(amount, self._mark)
+        if math.isnan(dollars) or len(row.cells) > max(self._positions.values()) + 1:
+            self._refuse(row, f"The amount is {quoted(amount)}, which is not one number.")
+        if source and _month(source) is None:
+            self._refuse(row, f"The source period is {quoted(source)}, which is not a date.")
+        return BillLine(
+            *(_label(self._labels, "account"), month, _label(self._labels, "invoice"), section),
+            item=int(as_identifier(self._cell(row, "item"))),
+            name=self._cell(row, "name"),
+            cents=int(to_cents(dollars)),
+            adjustment=_is_adjustment(self._cell(row, "adjustment")),
+            source_month=_month(source),
+            line=row.line,
+        )
+
+    def _check_total(self, row: Row, section: str, cents: int) -> None:
+        printed = float(to_cents(number(row.cells[-1], self._mark)))
+        if not math.isnan(printed) and printed != cents:
+            self._notes.warn(
+                f"The {section} add up to {money_text(cents)}, but line {row.line} gives their"
+                f" total as {money_text(printed)}."
+            )
+
+    def _refuse(self, row: Row, cause: str) -> NoReturn:
+        raise InputError(cause, "Download the bill again.", file=self._file, line=row.line)
+
+
+def _read_table(table: Table, mapping: Mapping, notes: Notes) -> Iterator[BillLine]:
+    column, labels = mapping.column, envelope.labelled(table.titles)
+    rows = table.read(mapping.names(), notes)
+    rows = rows.without(~rows.filled(column("item")), "no line item", notes)
+    items = rows.checked_numbers(column("item"), required=True)
+    cents = to_cents(rows.checked_numbers(column("amount"), required=True))
+    sections = rows.choices(column("section"), _SECTION_WORDS)
+    for row, line in enumerate(rows.lines.tolist()):
+        account, invoice, period, source, name, flag = (
+            rows.cell(column(field), row) or _label(labels, field)
+            for field in ("account", "invoice", "period", "source_start", "name", "adjustment")
+        )
+        month = _month(period)
+        if month is None or (source and _month(source) is None):
+            cause = f"{quoted(source if month else period)} is not the date of a billing period."
+            rows.refuse(row, cause, "Write it like 11/01/2025.")
+        section = sections[row] or _SECTIONS[bool(items[row] >= _FIRST_CREDIT_ITEM)]
+        yield BillLine(
+            *(account, month, invoice, section, int(items[row]), name, int(cents[row])),
+            adjustment=_is_adjustment(flag),
+            source_month=_month(source),
+            line=line,
+        )
+
+
+def _label(labels: dict[str, str], field: str) -> str:
+    """The value of the label that is, or else begins with, one of a field's names."""
+    if field not in ("account", "invoice", "period"):
+        return ""
+    names = [aliases.key(name) for name in aliases.fields("bill")[field]]
+    exact = [labels[name] for name in names if name in labels]
+    return next(iter(exact + [v for k, v in labels.items() if k.startswith(tuple(names))]), "")
+
+
+def _is_adjustment(flag: str) -> bool:
+    return aliases.key(flag) in ("a", "adj", "y", "yes", "true", "1")
+
+
+def _month(text: str) -> date | None:
+    """The month of the first date in a text, or of one like `November 2025` or `2025-11`."""
+    written = re.search(_DATE, text)
+    named = re.fullmatch(r"([A-Za-z]{3,9})[-, ]+(\d{4}|\d\d)", text)
+    first = written[0] if written else f"1 {named[1]} {named[2]}" if named else f"{text}-01"
+    days = int(stamps(pa.array([first])).day[0])
+    day = date(1970, 1, 1) + timedelta(days) if days != NONE and 0 < days < 50_000 else date.min
+    return day.replace(day=1) if clock.FIRST_DAY <= day <= clock.LAST_DAY else None

@@ -1,0 +1,143 @@
+"""The choices that a table is read with. A mapping is plain data, so it can be saved."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields, replace
+from enum import StrEnum
+from typing import Any
+
+from regdesk.readers import aliases
+
+
+class FileKind(StrEnum):
+    TELEMETRY = "telemetry"
+    ASSIGNMENTS = "assignments"
+    PRICES = "prices"
+    MILEAGE = "mileage"
+    LMPS = "lmps"
+    FUEL = "fuel"
+    STATEMENT = "statement"
+    BILL = "bill"
+    OVERRIDES = "overrides"
+    OFFERS = "offers"
+
+
+class Layout(StrEnum):
+    """How telemetry is arranged."""
+
+    WIDE = "wide"  # a time column, and a column for each tag
+    TALL = "tall"  # time, tag and value
+    PAIRED = "paired"  # each tag's values have their own times, in the column to their left
+    DAYS = "days"  # one of PJM's signals: a column for each day
+
+
+IGNORE = "ignore"
+"""The field of a column that is not to be read, whatever its name says."""
+UNITS = ("MW", "kW", "W", "%", "pu")
+"""`pu` is a signal from -1 to 1."""
+FILLS = ("hold", "linear")
+NO_LIMIT = -1
+
+
+@dataclass(frozen=True)
+class Column:
+    """How to read a column, or a tag of a tall file. None is the default, or what the file says.
+
+    Leave out `name` or `field` to adjust whichever column has the other.
+    """
+
+    name: str = ""
+    field: str = ""
+    """One of `aliases.fields(kind)`, or `IGNORE`. In telemetry, each channel is a field."""
+    resource: str | None = None
+    unit: str | None = None
+    invert: bool | None = None
+    fill: str | None = None
+    max_gap_s: int | None = None
+    """The longest time to fill, or `NO_LIMIT`."""
+
+
+@dataclass(frozen=True)
+class Mapping:
+    """Whatever is None is found from the file."""
+
+    kind: FileKind | None = None
+    layout: Layout | None = None
+    columns: tuple[Column, ...] = ()
+    complete: bool = False
+    """`columns` lists all that is read, so no others are looked for by name."""
+    timezone: str | None = None
+    """Of times with no offset: one of `zones.ZONES`, `UTC-05:00`, or a name like `Europe/Oslo`."""
+    day_first: bool | None = None
+    decimal_comma: bool | None = None
+    ending: bool | None = None
+    """A `time` column gives the end of each interval, not its beginning."""
+    minutes: int | None = None
+    """The length of each interval."""
+    product: str | None = None
+    """`up` or `down`, for a table that is all about one and does not say so."""
+    signal: str | None = None
+    """`A` or `D`, for a sheet with a column for each day."""
+    shared_signal: bool | None = None
+    """The signal is PJM's own, and serves every resource that follows it."""
+    date: str | None = None
+    """For a file with no dates: its first day, with the time if it has no clock either."""
+    sheet: str | None = None
+
+    def column(self, field: str) -> str | None:
+        """The name of the column that holds a field."""
+        return next((column.name for column in self.columns if column.field == field), None)
+
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns if column.field != IGNORE]
+
+    def over(self, base: "Mapping") -> "Mapping":
+        """These choices, with `base` supplying what they leave open."""
+        if self.complete:
+            return self
+        stated = {name: value for name, value in vars(self).items() if value is not None}
+        stated.update(columns=base.columns + self.columns, complete=base.complete)
+        return replace(base, **stated)
+
+    def reusable(self) -> "Mapping":
+        """Without what is true of one file only."""
+        return replace(self, date=None, sheet=None)
+
+    def to_json(self) -> dict[str, Any]:
+        columns = [_stated(asdict(column)) for column in self.columns]
+        return _stated(asdict(self) | {"columns": columns})
+
+    @classmethod
+    def from_json(cls, document: dict[str, Any]) -> "Mapping":
+        known = {
+            field.name: document[field.name] for field in fields(cls) if field.name in document
+        }
+        return replace(
+            cls(**known),
+            kind=FileKind(known["kind"]) if "kind" in known else None,
+            layout=Layout(known["layout"]) if "layout" in known else None,
+            columns=tuple(Column(**column) for column in known.get("columns", ())),
+        )
+
+
+def header_key(header: Sequence[str]) -> str:
+    """What finds a saved mapping again: the columns' names, in any order and case."""
+    return hashlib.sha256("\n".join(sorted(map(name_key, header))).encode()).hexdigest()
+
+
+def name_key(name: str) -> str:
+    """Tags may differ only in punctuation, as `U1.1` and `U11` do, so it is kept here."""
+    return " ".join(name.casefold().split())
+
+
+def field_names(kind: FileKind) -> list[str]:
+    """What the columns of this kind of table can be mapped to."""
+    return list(aliases.fields(kind))
+
+
+def _stated(values: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: value.value if isinstance(value, StrEnum) else value
+        for name, value in values.items()
+        if value is not None
+    }

@@ -1,0 +1,139 @@
+"""Prices, mileage and LMPs, as Data Miner exports them, and fuel prices."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from regdesk.errors import InputError
+from regdesk.market.arrays import Floats, Ints, first_known, known
+from regdesk.market.clock import eastern_text
+from regdesk.market.rules import Product
+from regdesk.progress import Progress
+from regdesk.readers.mapping import FileKind, Mapping
+from regdesk.readers.periods import PeriodReader, Periods, split_by
+from regdesk.readers.problems import Notes, counted
+from regdesk.readers.products import SPELLINGS, products
+from regdesk.readers.table import Rows, Table
+from regdesk.records import IntervalValues, Quantity
+
+
+class _Holds(NamedTuple):
+    quantity: Quantity
+    subject: str | None = None
+    """None where a column gives it."""
+    product: Product | None = None
+
+
+FIELDS = {
+    "capability_price": _Holds(Quantity.CAPABILITY_PRICE),
+    "mileage_price": _Holds(Quantity.MILEAGE_PRICE),
+    "up_capability_price": _Holds(Quantity.CAPABILITY_PRICE, product=Product.UP),
+    "up_mileage_price": _Holds(Quantity.MILEAGE_PRICE, product=Product.UP),
+    "down_capability_price": _Holds(Quantity.CAPABILITY_PRICE, product=Product.DOWN),
+    "down_mileage_price": _Holds(Quantity.MILEAGE_PRICE, product=Product.DOWN),
+    "rega_mileage": _Holds(Quantity.HISTORIC_MILEAGE, "A"),
+    "regd_mileage": _Holds(Quantity.HISTORIC_MILEAGE, "D"),
+    "rega_hourly": _Holds(Quantity.HOURLY_MILEAGE, "A"),
+    "regd_hourly": _Holds(Quantity.HOURLY_MILEAGE, "D"),
+    "historic_mileage": _Holds(Quantity.HISTORIC_MILEAGE),
+    "hourly_mileage": _Holds(Quantity.HOURLY_MILEAGE),
+    "up_historic_mileage": _Holds(Quantity.HISTORIC_MILEAGE, "A", Product.UP),
+    "down_historic_mileage": _Holds(Quantity.HISTORIC_MILEAGE, "A", Product.DOWN),
+    "lmp": _Holds(Quantity.LMP),
+    "fuel_price": _Holds(Quantity.FUEL_PRICE),
+}
+_SIGNALS = {"a": "A", "rega": "A", "d": "D", "regd": "D"}
+
+
+def read(
+    table: Table, mapping: Mapping, notes: Notes, progress: Progress
+) -> Iterator[IntervalValues]:
+    rows = _relevant(table.read(mapping.names(), notes, progress), mapping, notes)
+    keys = [mapping.column(field) for field in ("pnode_id", "fuel", "signal", "locale")]
+    keys += [mapping.column(field) for field in ("product", "service", "minutes")]
+    periods = PeriodReader(table, mapping, notes).read(rows, keys)
+    rows = periods.rows
+    row_products = products(rows, mapping, mapping.column("service"))
+    row_subjects, subjects = _subjects(rows, mapping)
+    blank, repeated, used = np.ones(len(rows), bool), np.zeros(len(rows), bool), set()
+    for field, holds in FIELDS.items():
+        if (column := mapping.column(field)) is None:
+            continue
+        values = _values(rows, column, notes)
+        if field == "mileage_price":
+            values = first_known(values, rows.numbers(mapping.column("second_mileage_price")))
+        if mapping.kind == FileKind.MILEAGE:
+            rows.refuse_any(values < 0, column, "but mileage is never negative", "Correct it.")
+        present = np.flatnonzero(known(values))
+        blank[present] = False
+        for part in split_by(row_subjects[present], row_products[present]):
+            repeated[present[part]] = True
+            kept = _once_each(periods, values, present[part], column, notes)
+            used.update(kept.tolist())
+            if len(kept):
+                yield IntervalValues(
+                    holds.quantity,
+                    holds.subject or subjects[row_subjects[kept[0]]],
+                    holds.product or Product(row_products[kept[0]]),
+                    *(periods.start[kept], (periods.end - periods.start)[kept]),
+                    *(values[kept], rows.lines[kept]),
+                )
+    repeated[list(used)] = False
+    rows.without(blank, "no values", notes)
+    rows.without(repeated, "the interval is given more than once", notes)
+    if not used:
+        raise InputError("No row has a usable value.", "Export it again.", file=table.name)
+
+
+def _relevant(rows: Rows, mapping: Mapping, notes: Notes) -> Rows:
+    if service := mapping.column("service"):
+        other = ~rows.among(service, *SPELLINGS) & rows.filled(service)
+        if other.all():
+            cause = f"No row is about regulation: {service} is never REG."
+            rows.refuse(0, cause, "Export the feed again with the REG service.")
+        rows = rows.without(other, "a service other than regulation", notes)
+    if locale := mapping.column("locale"):
+        whole_market = rows.among(locale, "pjm rto", "rto", "pjm")
+        if whole_market.any():
+            rows = rows.without(~whole_market & rows.filled(locale), "not for the RTO", notes)
+    if current := mapping.column("is_current"):
+        superseded = rows.among(current, "false", "f", "no", "n", "0")
+        rows = rows.without(superseded, "superseded by a later version", notes)
+    return rows
+
+
+def _subjects(rows: Rows, mapping: Mapping) -> tuple[Ints, list[str]]:
+    if mapping.kind == FileKind.MILEAGE:
+        signals = rows.choices(mapping.column("signal"), _SIGNALS)
+        return np.array([signal == "D" for signal in signals], dtype=np.int64), ["A", "D"]
+    if node := mapping.column("pnode_id"):
+        rows.refuse_any(~rows.filled(node), node, "so its node is unknown", "Fill it in.")
+        return rows.identifiers(node)
+    return rows.labels(mapping.column("fuel"))
+
+
+def _values(rows: Rows, column: str, notes: Notes) -> Floats:
+    values = rows.numbers(column)
+    text = np.isnan(values) & rows.filled(column)
+    if text.any():
+        notes.warn(
+            f"{column} is not a number in {counted(int(text.sum()), 'row')}, from line"
+            f" {rows.lines[text][0]}. Those values are unknown."
+        )
+    return values
+
+
+def _once_each(periods: Periods, values: Floats, rows: Ints, column: str, notes: Notes) -> Ints:
+    """The rows in time order, one for each interval. Where two disagree, neither is kept."""
+    rows = rows[np.lexsort((periods.end[rows], periods.start[rows]))]
+    start, end = periods.start[rows], periods.end[rows]
+    firsts = np.flatnonzero((np.diff(start, prepend=0) != 0) | (np.diff(end, prepend=0) != 0))
+    low, high = (extreme.reduceat(values[rows], firsts) for extreme in (np.minimum, np.maximum))
+    if (clash := firsts[low != high]).size:
+        notes.warn(
+            f"{column} has different values for the same time in"
+            f" {counted(len(clash), 'interval')}, first for {eastern_text(start[clash[0]])} at"
+            f" line {periods.rows.lines[rows[clash[0]]]}. Those values are unknown."
+        )
+    return np.asarray(rows[firsts[low == high]])

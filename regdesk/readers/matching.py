@@ -1,0 +1,53 @@
+"""Lays the user's choices about columns over what their names say."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from regdesk.readers import aliases
+from regdesk.readers.mapping import IGNORE, UNITS, Column, FileKind, name_key
+from regdesk.readers.table import Table
+
+
+def by_name(names: Sequence[str], kind: FileKind) -> list[Column]:
+    """The columns whose names are known, in the table's order."""
+    fields = {name: field for field, name in aliases.match(names, aliases.fields(kind)).items()}
+    return [Column(name, fields[name]) for name in names if name in fields]
+
+
+def adjusted(
+    found: Sequence[Column],
+    choices: Sequence[Column],
+    names: Sequence[str],
+    kind: FileKind,
+    table: Table,
+) -> tuple[Column, ...]:
+    """`found`, changed by each of the choices that concerns one of `names`, and with units."""
+    spelled = {name_key(name): name for name in names}
+    fields = [*aliases.fields(kind), IGNORE]
+    columns = {column.name: column for column in found}
+    for choice in choices:
+        name = spelled.get(name_key(choice.name))
+        if name is not None and choice.field in fields:
+            # It takes the field from a column that had it only by name.
+            columns = {
+                other.name: other
+                for other in columns.values()
+                if other not in found or other.field != choice.field
+            }
+            columns[name] = _over(replace(choice, name=name), columns.get(name))
+    for choice in choices:
+        for column in list(columns.values()) if not (choice.name and choice.field) else []:
+            if choice.field == column.field or name_key(choice.name) == name_key(column.name):
+                columns[column.name] = _over(choice, column)
+    return tuple(_with_unit(columns[name], table) for name in names if name in columns)
+
+
+def _over(choice: Column, base: Column | None) -> Column:
+    stated = {name: value for name, value in vars(choice).items() if value not in (None, "")}
+    stated.pop("name", None)
+    return replace(base, **stated) if base else choice
+
+
+def _with_unit(column: Column, table: Table) -> Column:
+    stated = table.unit(column.name)
+    return replace(column, unit=stated) if column.unit is None and stated in UNITS else column

@@ -1,0 +1,261 @@
+"""When each row of a table applies: from a start and an end, an ending label, or a date."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+
+import numpy as np
+
+from regdesk.market.arrays import Bools, Ints
+from regdesk.market.clock import DAY, EASTERN, HOUR, INTERVAL
+from regdesk.readers import aliases, times, zones
+from regdesk.readers.mapping import FileKind, Mapping
+from regdesk.readers.problems import Ambiguous, Notes
+from regdesk.readers.table import Rows, Table
+from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, Stamps
+
+TIME_FIELDS = ("start", "end", "date", "hour_ending", "time")
+_WHOLE_DAYS = (FileKind.FUEL, FileKind.OFFERS, FileKind.OVERRIDES)
+_FEEDS = (FileKind.PRICES, FileKind.MILEAGE, FileKind.LMPS, FileKind.STATEMENT)
+_REMEDY = "Write it like 11/2/2025 1:00 AM or 2025-11-02 01:00."
+
+
+@dataclass(frozen=True)
+class Periods:
+    rows: Rows
+    start: Ints
+    end: Ints
+
+
+class PeriodReader:
+    def __init__(self, table: Table, mapping: Mapping, notes: Notes) -> None:
+        self._table, self._mapping, self._notes = table, mapping, notes
+        start, end, date, hour, time = map(mapping.column, TIME_FIELDS)
+        if time and not (start or end or hour):
+            start, end = (None, time) if mapping.ending else (time, None)
+        # A feed's rows are single intervals, so its end column adds nothing to its start.
+        end = None if start and mapping.kind in _FEEDS else end or (None if start else hour)
+        self._start = [name for name in (date, start) if name] if start or not end else []
+        self._end = [name for name in (date, end) if name] if end else []
+        self._label = self._start or self._end
+        self._day_first = times.day_first(table, mapping, self._label, notes)
+
+    def dated(self, rows: Rows) -> Rows:
+        """Without footers and repeated headers. Any other row with no time is refused."""
+        column = self._label[-1]
+        rows = rows.without(rows.among(column, column), "a repeated header", self._notes)
+        unread = times.stamps_of(rows, self._label, self._day_first).day == NONE
+        if unread.any():
+            wordy = np.ones(len(rows), bool)
+            for name in filter(None, map(self._mapping.column, TIME_FIELDS)):
+                wordy[unread] &= [not text[:1].isdigit() for text in rows[unread].text(name)]
+            last = np.logical_and.accumulate((unread & wordy)[::-1])[::-1]
+            if not unread.all():
+                rows = rows.without(last & ~self._looks_whole(rows), "a footer", self._notes)
+        if not len(rows):
+            raise self._table.no_rows()
+        return rows
+
+    def _looks_whole(self, rows: Rows) -> Bools:
+        """Rows with text where the time belongs, but with numbers as the data rows have them."""
+        names = [name for name in self._mapping.names() if name not in self._label]
+        worded = np.any([rows.filled(name) for name in self._label], axis=0)
+        first = rows[np.array([0])]
+        numeric = [name for name in names if np.isfinite(first.numbers(name)[0])]
+        whole = np.all([worded, *(np.isfinite(rows.numbers(name)) for name in numeric)], axis=0)
+        total = rows.among(self._table.header[0], "total", "totals", "sum", "grand total")
+        return np.asarray(whole & ~total & bool(numeric))
+
+    def read(self, rows: Rows, keys: Sequence[str | None] = ()) -> Periods:
+        """Rows that agree in the `keys` columns are in time order, oldest or newest first."""
+        rows = self.dated(rows)
+        groups = group_numbers(rows, keys)
+        label = self._stamps(rows, self._label)
+        zone = times.zone_of(self._table, self._mapping, self._label[-1], self._notes)
+        if self._start and self._end:
+            start = self._placed(rows, label, label.local_ms, zone, groups)
+            end = self._ends(rows, label, start, groups)
+        elif self._start and self._is_daily(label):
+            start, end = (self._midnights(label, zone, days) for days in (0, 1))
+        elif self._start:
+            start = self._placed(rows, label, label.local_ms, zone, groups)
+            end = start + self._seconds(rows, start // 1000, groups) * 1000
+        else:
+            seconds = self._seconds(rows, self._rough_ends(label, zone), groups, ending=True)
+            start = self._starts(rows, label, seconds * 1000, zone, groups)
+            end = start + seconds * 1000
+        return Periods(rows, (start + 500) // 1000, (end + 500) // 1000)
+
+    def _stamps(self, rows: Rows, columns: list[str]) -> Stamps:
+        found = times.stamps_of(rows, columns, self._day_first)
+        rows.refuse_any(~found.dated, columns[0], "which is not a date", _REMEDY)
+        rows.refuse_any(found.day == NONE, columns[-1], "which is not a possible time", _REMEDY)
+        times.check_range(rows, columns[0], found)
+        extra = found.clock_ms > DAY_MS
+        if extra.any():
+            # Hour 25 is the repeated hour to some systems, and the day's last hour to others.
+            repeat = extra & (np.roll(found.clock_ms, 1) == 2 * HOUR_MS)
+            remedy = "Number the hours of the long day 1, 2, 2*, 3 and so on to 24."
+            rows.refuse_any(extra & ~repeat, columns[-1], "which could mean two hours", remedy)
+            clock_ms = np.where(repeat, 2 * HOUR_MS, found.clock_ms)
+            return replace(found, clock_ms=clock_ms, starred=found.starred | repeat)
+        return found
+
+    def _is_daily(self, label: Stamps) -> bool:
+        whole_days = self._mapping.kind in _WHOLE_DAYS and not self._mapping.minutes
+        return whole_days and bool((label.clock_ms <= 0).all())
+
+    @staticmethod
+    def _midnights(label: Stamps, zone: tzinfo, days_later: int) -> Ints:
+        return zones.readings((label.day + days_later) * DAY_MS, zone)[0]
+
+    @staticmethod
+    def _rough_ends(label: Stamps, zone: tzinfo) -> Ints:
+        """Right but for whole hours, which is enough to tell the intervals' length."""
+        return times.to_utc(label, label.local_ms, zone)[0] // 1000
+
+    def _placed(self, rows: Rows, found: Stamps, local: Ints, zone: tzinfo, groups: Ints) -> Ints:
+        first, second = times.to_utc(found, local, zone)
+        times.refuse_missing_hour(rows, self._label[-1], first > second)
+        result = first.copy()
+        for hour in _repeated_hours(first < second, local, groups):
+            alike = groups == groups[hour[0]]
+            if (found.starred & alike & (found.day == found.day[hour[0]])).any():
+                continue
+            newest_first = bool(np.sign(np.diff(local[alike])).sum() < 0)
+            later = zones.second_pass(local[hour], newest_first)
+            if later is None:
+                rows.refuse(
+                    hour[0],
+                    "The hour that repeats in autumn is out of order, so its two passes cannot"
+                    " be told apart.",
+                    "Export the rows in time order, or with UTC times or offsets.",
+                )
+            result[hour[later]] = second[hour[later]]
+        return result
+
+    def _starts(self, rows: Rows, label: Stamps, length: Ints, zone: tzinfo, groups: Ints) -> Ints:
+        """PJM labels an interval by its start's clock plus its length; others, by the wall."""
+        local = label.local_ms - length
+        first, second = times.to_utc(label, local, zone)
+        at_end, after_end = times.to_utc(label, label.local_ms, zone)
+        skipped = first > second
+        if skipped.any() and not np.isin(local[skipped] - HOUR_MS, local).any():
+            local = np.where(skipped & (at_end == after_end), local - HOUR_MS, local)
+        enters = np.flatnonzero((first == second) & (at_end < after_end))
+        for group in set(groups[enters].tolist()):
+            own = enters[groups[enters] == group]
+            if len(own) == 2 and local[own[0]] == local[own[1]]:
+                alike = groups == group
+                wall = not (local[alike] == local[own[0]] + HOUR_MS).sum() > 1
+                newest_first = np.sign(np.diff(local[alike])).sum() < 0
+                local[own[0 if newest_first else 1]] += HOUR_MS if wall else 0
+        return self._placed(rows, label, local, zone, groups)
+
+    def _ends(self, rows: Rows, starts: Stamps, start: Ints, groups: Ints) -> Ints:
+        column = self._end[-1]
+        found = self._stamps(rows, self._end)
+        zone = times.zone_of(self._table, self._mapping, column, self._notes)
+        local = found.local_ms
+        if (found.clock_ms == NONE).all() and (starts.clock_ms == NONE).all():
+            self._notes.warn(f"{column} has dates with no time: each last day was included.")
+            local = local + DAY_MS
+        elif len(self._end) == 2:
+            local = np.where(
+                (found.clock_ms == 0) & (found.day == starts.day), local + DAY_MS, local
+            )
+        first, second = times.to_utc(found, local, zone)
+        times.refuse_missing_hour(rows, column, (first > second) & (local % HOUR_MS != 0))
+        end = np.where((first < second) & (first <= start), second, first)
+        # "01:00 to 02:00", twice: the first of them ends when the second pass begins.
+        last_moment = times.to_utc(found, local - 1, zone)
+        for row in np.flatnonzero((last_moment[0] < last_moment[1]) & (first == second)):
+            change = end[row] - HOUR_MS
+            if start[row] < change and ((start == change) & (groups == groups[row])).any():
+                end[row] = change
+        rows.refuse_any(end <= start, column, "which is not after the start", "Correct the row.")
+        return end
+
+    def _seconds(self, rows: Rows, moments: Ints, groups: Ints, ending: bool = False) -> Ints:
+        column = self._label[-1]
+        if stated := self._mapping.column("minutes"):
+            minutes = rows.checked_numbers(stated, required=True)
+            wrong = (minutes < 5) | (minutes > 25 * 60) | (minutes % 5 != 0)
+            rows.refuse_any(wrong, stated, "which is not an interval's length", "Use 5, 30 or 60.")
+            return (minutes * 60).astype(np.int64)
+        if self._mapping.minutes:
+            return np.full(len(rows), self._mapping.minutes * 60)
+        off_grid = moments % INTERVAL != 0
+        rows.refuse_any(off_grid, column, "which is not on a five-minute mark", "Correct it.")
+        by_hour = bool(re.search("hour|^he$|^hr", aliases.key(column)))
+        if self._mapping.kind == FileKind.STATEMENT:
+            # A report may list only some intervals, so go by its label and not by their spacing.
+            on_hours = _whole_days(moments - 1, moments % HOUR == 0)
+            hourly = by_hour or (on_hours.all() and len(np.unique(moments)) > 3)
+            return np.where(on_hours & hourly, HOUR, INTERVAL)
+        if len(np.unique(moments)) == 1 and not by_hour:
+            raise Ambiguous(
+                "minutes",
+                "The table has only one time, so the length of its interval is unknown.",
+                "Give it with --minutes.",
+                file=rows.file,
+            )
+        return lengths(moments, ending)
+
+
+def lengths(moments: Ints, ending: bool = False) -> Ints:
+    """The length of each interval, from the marks that its day's times fall on."""
+    distinct, index = np.unique(moments, return_inverse=True)
+    _, firsts, day, counts = np.unique(
+        operating_days(distinct - ending),
+        return_index=True,
+        return_inverse=True,
+        return_counts=True,
+    )
+    by_day = np.gcd(np.gcd.reduceat(distinct % HOUR, firsts), HOUR)
+    by_day = np.where(np.isin(by_day, (900, 1800, HOUR)), by_day, INTERVAL)
+    # A day with a row or two, as at the edge of an export, is like the nearest full one.
+    full = np.flatnonzero(counts > 2)
+    for sparse in np.flatnonzero(counts <= 2):
+        like = by_day[full[np.abs(full - sparse).argmin()]] if len(full) else by_day.min()
+        by_day[sparse] = np.gcd(by_day[sparse], like)
+    # A feed may also change in mid-day: three steps of an hour in a row are hourly data.
+    steps = np.diff(distinct, prepend=0) if ending else np.diff(distinct, append=0)
+    hour = (steps == HOUR) & (distinct % HOUR == 0)
+    middle = np.pad(hour[:-2] & hour[1:-1] & hour[2:], 2)
+    hourly = middle[:-2] | middle[1:-1] | middle[2:] if len(hour) > 2 else False
+    return np.asarray(np.where(hourly, HOUR, by_day[day])[index])
+
+
+def operating_days(moments: Ints) -> Ints:
+    """The Eastern day of each moment, counted from 1970."""
+    days = np.arange(moments.min() // DAY - 1, moments.max() // DAY + 1)
+    midnights = zones.readings(days * DAY_MS, EASTERN)[0] // 1000
+    return np.asarray(days[np.searchsorted(midnights, moments, side="right") - 1])
+
+
+def group_numbers(rows: Rows, columns: Sequence[str | None]) -> Ints:
+    """A number for each row, the same where these columns are."""
+    groups = np.zeros(len(rows), np.int64)
+    for column in filter(None, columns):
+        codes, labels = rows.labels(column)
+        groups = np.unique(groups * len(labels) + codes, return_inverse=True)[1]
+    return groups
+
+
+def split_by(*keys: Ints) -> list[Ints]:
+    """The rows' indexes, in groups that share all keys. Each group keeps the rows' order."""
+    order = np.lexsort(keys[::-1])
+    changes = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    return np.split(order, np.flatnonzero(changes) + 1) if len(order) else []
+
+
+def _whole_days(moments: Ints, true: Bools) -> Bools:
+    days = operating_days(moments)
+    return ~np.isin(days, days[~true])
+
+
+def _repeated_hours(repeated: Bools, local: Ints, groups: Ints) -> list[Ints]:
+    rows = np.flatnonzero(repeated)
+    return [rows[part] for part in split_by(groups[rows], local[rows] // DAY_MS)]

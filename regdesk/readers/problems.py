@@ -1,0 +1,68 @@
+"""What can stand between a file and its records, short of plain bad input."""
+
+from dataclasses import dataclass, field
+
+from regdesk.errors import InputError
+
+
+class NotForRegdesk(InputError):
+    """A file that is nothing regdesk reads. Among a folder's files it is listed and passed over."""
+
+
+class Ambiguous(InputError):
+    """A file that can be read once the user has made a choice. Its remedy names the option."""
+
+    def __init__(
+        self,
+        choice: str,
+        cause: str,
+        remedy: str,
+        *,
+        file: str | None = None,
+        line: int | None = None,
+    ) -> None:
+        super().__init__(cause, remedy, file=file, line=line)
+        self.choice = choice
+        """The field of `Mapping` that settles it, such as `timezone` or `columns`."""
+
+
+class Unrecognised(Ambiguous, NotForRegdesk):
+    """A table with no known columns. The user may still map it."""
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    reason: str
+    rows: int
+    first_line: int
+
+    def __str__(self) -> str:
+        where = f"line {self.first_line}" if self.rows == 1 else f"from line {self.first_line}"
+        return f"{counted(self.rows, 'row')} left out ({where}): {self.reason}."
+
+
+@dataclass
+class Notes:
+    """What a reader has to say about a file, besides its records."""
+
+    rows: int = 0
+    left_out: dict[str, LeftOut] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def leave_out(self, reason: str, rows: int, first_line: int) -> None:
+        earlier = self.left_out.get(reason, LeftOut(reason, 0, int(first_line)))
+        self.left_out[reason] = LeftOut(reason, earlier.rows + int(rows), earlier.first_line)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(cell: str) -> str:
+    """A cell as a message shows it: short, on one line, and with nothing that a terminal obeys."""
+    text = "".join(letter if letter.isprintable() else " " for letter in cell[:60])
+    return f'"{text}{"..." if len(cell) > 60 else ""}"' if cell else "blank"

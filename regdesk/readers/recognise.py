@@ -1,0 +1,168 @@
+"""Decides from its content what a table is, and how its columns are to be read."""
+
+import re
+from dataclasses import dataclass, replace
+
+from regdesk.readers import aliases, bills, envelope, market_data, overrides, times, zones
+from regdesk.readers.mapping import IGNORE, Column, FileKind, Mapping
+from regdesk.readers.matching import adjusted, by_name
+from regdesk.readers.periods import TIME_FIELDS
+from regdesk.readers.problems import Ambiguous, NotForRegdesk, Unrecognised, quoted
+from regdesk.readers.table import Table
+from regdesk.readers.telemetry import layouts
+from regdesk.readers.telemetry.channels import CHANNELS
+
+_TELLING = {
+    FileKind.STATEMENT: ("capability_credit", "mileage_credit", "loc_credit"),
+    FileKind.TELEMETRY: tuple(CHANNELS),
+    FileKind.ASSIGNMENTS: ("pool_mw", "self_mw"),
+    FileKind.PRICES: tuple(f for f in market_data.FIELDS if re.search("(ity|age)_price", f)),
+    FileKind.MILEAGE: tuple(f for f in market_data.FIELDS if f.endswith(("mileage", "hourly"))),
+    FileKind.LMPS: ("lmp",),
+    FileKind.OVERRIDES: overrides.ENERGY_FIELDS,
+    FileKind.OFFERS: ("capability", "mileage"),
+    FileKind.FUEL: ("fuel_price",),
+}
+"""The fields that give each kind away, in the order in which kinds are tried."""
+_TOGETHER = (("capability_credit", "mileage_credit"), ("capability", "mileage"))
+_MAP_IT = "Say what its columns hold, with --column NAME=FIELD or in the import dialog."
+
+
+@dataclass(frozen=True)
+class Recognition:
+    mapping: Mapping
+    """What is certain."""
+    questions: tuple[Ambiguous, ...] = ()
+    """The table cannot be read until there are none."""
+    suggestions: tuple[Column, ...] = ()
+    """Guesses for columns that are not mapped, for the user to confirm."""
+    tags: tuple[str, ...] = ()
+    """The tags of a tall file, if they had to be looked at."""
+
+
+def recognise(table: Table, choices: Mapping) -> Recognition:
+    """Raises `NotForRegdesk` if the table is known to be something else."""
+    if choices.timezone:
+        zones.zone(choices.timezone)
+    if choices.date:
+        times.first_moment_ms(choices.date)
+    kind = choices.kind or _kind(table, choices)
+    choices = replace(choices, kind=kind, sheet=table.grid.sheet)
+    if kind is None:
+        names = ", ".join(map(quoted, table.header[:6])) + (", ..." if table.header[6:] else "")
+        cause = f"Its columns ({names}) are not those of any file that regdesk reads."
+        return Recognition(choices, (Unrecognised("kind", cause, _MAP_IT, file=table.name),))
+    if kind == FileKind.TELEMETRY:
+        return Recognition(*layouts.recognise(table, choices))
+    if kind == FileKind.BILL and bills.is_sectioned(table):
+        return Recognition(replace(choices, columns=(), complete=True))
+    found = [] if choices.complete else by_name(table.header, kind)
+    columns = adjusted(found, choices.columns, table.header, kind, table)
+    mapping = replace(choices, columns=columns, complete=True)
+    return Recognition(mapping, tuple(_questions(table, mapping, kind, choices)))
+
+
+def _kind(table: Table, choices: Mapping) -> FileKind | None:
+    chosen = {c.field for c in choices.columns if c.name and c.field != IGNORE}
+    here = {c.field for c in choices.columns if layouts.has_name(table, c.name)} & chosen
+    if not here:
+        _refuse_other_files(table)
+    if bills.is_sectioned(table) or {"item", "amount"} <= _fields(table, FileKind.BILL) | here:
+        return FileKind.BILL
+    fitting = [
+        kind
+        for kind, telling in _TELLING.items()
+        if not set(telling).isdisjoint(here or _fields(table, kind))
+        or (kind == FileKind.OVERRIDES and overrides.curve_columns(table.header))
+    ]
+    if envelope.is_present(table) and "regulation" in table.title_text.casefold():
+        return FileKind.STATEMENT
+    timed = [kind for kind in fitting if _has_times(table, kind, here)]
+    if timed[:1] == [FileKind.TELEMETRY] and timed[1:] and not layouts.is_fast(table):
+        return timed[1]
+    if timed:
+        return timed[0]
+    if layouts.looks_like_telemetry(table):
+        return FileKind.TELEMETRY
+    return fitting[0] if fitting and (here or layouts.has_any_times(table)) else None
+
+
+def _fields(table: Table, kind: FileKind) -> set[str]:
+    return set(table.find(aliases.fields(kind)))
+
+
+def _has_times(table: Table, kind: FileKind, chosen: set[str]) -> bool:
+    fields = ("time", "date", "elapsed_s") if kind == FileKind.TELEMETRY else TIME_FIELDS
+    return not set(fields).isdisjoint(_fields(table, kind) | chosen)
+
+
+def _refuse_other_files(table: Table) -> None:
+    keys = set(map(aliases.key, table.header))
+    if {"startutc", "capabilitycredit", "status"} <= keys:
+        raise NotForRegdesk(
+            "This is regdesk's own shadow settlement, not a statement from PJM.",
+            "Import the report that PJM issued.",
+            file=table.name,
+        )
+    if {"supplier", "costcapability"} <= keys:
+        remedy = "Open it on the Market page, or with regdesk clear."
+        raise NotForRegdesk("This is a stack of offers to clear.", remedy, file=table.name)
+    if "totallmpda" in keys and "totallmprt" not in keys:
+        remedy = "Export rt_fivemin_hrl_lmps from Data Miner."
+        raise NotForRegdesk("These LMPs are day-ahead, not real-time.", remedy, file=table.name)
+    if envelope.is_present(table) and not bills.is_sectioned(table):
+        title = next(filter(None, table.titles[0].cells))
+        about_regulation = re.search(r"regulation|\breg\b", title, re.IGNORECASE)
+        credits = set(_TELLING[FileKind.STATEMENT]) & _fields(table, FileKind.STATEMENT)
+        # Other services' reports have lost opportunity cost credits too.
+        titled = not title.endswith(":")
+        if not about_regulation and not credits - ({"loc_credit"} if titled else set()):
+            raise NotForRegdesk(
+                f"This PJM report, {quoted(title)}, is not a regulation report.",
+                "Download the regulation credits and lost opportunity cost reports from MSRS.",
+                file=table.name,
+            )
+
+
+def _questions(table: Table, mapping: Mapping, kind: FileKind, choices: Mapping) -> list[Ambiguous]:
+    fields = {column.field for column in mapping.columns}
+    causes = []
+    telling = _TELLING.get(kind, ("amount",))
+    if fields.isdisjoint(telling) and not overrides.curve_columns(table.header):
+        causes.append(f"No column is known to hold {' or '.join(telling[:3])}.")
+    pairs = [pair for pair in _TOGETHER if len(fields.intersection(pair)) == 1]
+    needed = [field for pair in pairs for field in pair]
+    needed += {FileKind.LMPS: ["pnode_id"], FileKind.BILL: ["item", "period"]}.get(kind, [])
+    if "period" in needed and bills.titled_month(table):
+        needed.remove("period")
+    causes += [f"No column is known to hold {field}." for field in needed if field not in fields]
+    if kind != FileKind.BILL and fields.isdisjoint(TIME_FIELDS):
+        causes.append("No column is known to hold each row's start, end or date.")
+    elif kind not in (*overrides.DAILY_KINDS, FileKind.BILL) and fields.isdisjoint(
+        set(TIME_FIELDS) - {"date"}
+    ):
+        causes.append("No column is known to hold each row's start, end or hour_ending.")
+    causes += layouts.doubled(table, mapping, choices)
+    if kind == FileKind.ASSIGNMENTS and not choices.columns and len(fields & set(telling)) == 1:
+        spare = [n for n in table.header if n not in mapping.names() and table.unit(n) == "MW"]
+        (missing,) = set(telling) - fields
+        causes += [f"No column is known to hold {missing}; {quoted(name)} might." for name in spare]
+    questions = [Ambiguous("columns", cause, _MAP_IT, file=table.name) for cause in causes]
+    if fields & set(TIME_FIELDS) - {"date"} == {"time"} and mapping.ending is None:
+        questions.append(
+            Ambiguous(
+                "ending",
+                f"{mapping.column('time')} could be the beginning or the end of each interval.",
+                "Say which, with --interval beginning or --interval ending.",
+                file=table.name,
+            )
+        )
+    return questions
+
+
+def certain(table: Table, choices: Mapping) -> Mapping:
+    """The mapping to read a table with. Raises the first question, if there is any."""
+    found = recognise(table, choices)
+    if found.questions:
+        raise found.questions[0]
+    return found.mapping

@@ -1,0 +1,157 @@
+"""PJM's settlement reports: regulation credits, lost opportunity cost credits, or both in one."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from regdesk.market.arrays import Floats, Ints, known
+from regdesk.progress import Progress
+from regdesk.readers import aliases, envelope
+from regdesk.readers.mapping import IGNORE, Mapping
+from regdesk.readers.periods import PeriodReader, Periods, operating_days, split_by
+from regdesk.readers.problems import Notes, counted
+from regdesk.readers.products import products
+from regdesk.readers.table import Rows, Table
+from regdesk.records import CREDIT_COLUMNS, LOC_COLUMNS, Report, StatementDay
+
+_CREDITS = ("capability_credit", "mileage_credit", "loc_credit")
+_NOT_AN_INPUT = re.compile(r"^customer|id$|ending$|^rownum")
+_EPOCH = date(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class _Printed:
+    values: Floats
+    decimals: NDArray[np.int8]
+
+
+def read(
+    table: Table, mapping: Mapping, notes: Notes, progress: Progress
+) -> Iterator[StatementDay]:
+    cover = envelope.read(table, mapping)
+    rows = envelope.body(table, cover, notes, progress)
+    if rows is None:
+        notes.warn("The report has no rows.")
+        return
+    column = mapping.column
+    keys = [column(field) for field in ("unit_id", "unit_name", "product", "version")]
+    periods = PeriodReader(table, mapping, notes).read(rows, keys)
+    rows = periods.rows
+    product, days = products(rows, mapping), operating_days(periods.start)
+    unit_numbers, units = _units(rows, mapping)
+    versions = _versions(rows, column("version"))
+    _warn_of_repeats(periods, [unit_numbers, versions, product], notes)
+    covered = _covered(days, cover, notes)
+    for report, printed in _reports(table, rows, mapping, notes).items():
+        for unit_rows in split_by(unit_numbers):
+            unit_id, unit_name = units[unit_numbers[unit_rows[0]]]
+            parts = [unit_rows[part] for part in split_by(days[unit_rows], versions[unit_rows])]
+            issues = [(days[part[0]], versions[part[0]], part) for part in parts]
+            for day in sorted(covered - set(days[unit_rows].tolist())):
+                # The unit's absence is as recent as the other units' rows of that day.
+                issues.append((day, versions[days == day].max(initial=-1), unit_rows[:0]))
+            for day, version, part in issues:
+                at = part[np.lexsort((product[part], periods.start[part]))]
+                yield StatementDay(
+                    *(report, unit_id, unit_name, _EPOCH + timedelta(int(day))),
+                    version=int(version) if version >= 0 else None,
+                    created=cover.created,
+                    start=periods.start[at],
+                    seconds=periods.end[at] - periods.start[at],
+                    product=product[at],
+                    lines=rows.lines[at],
+                    values={name: cells.values[at] for name, cells in printed.items()},
+                    decimals={name: cells.decimals[at] for name, cells in printed.items()},
+                )
+
+
+def _units(rows: Rows, mapping: Mapping) -> tuple[Ints, list[tuple[str | None, str | None]]]:
+    """The number of each row's unit, and each unit's ID and name."""
+    id_column, name_column = mapping.column("unit_id"), mapping.column("unit_name")
+    by_id = bool(rows.filled(id_column).any())
+    column = id_column if by_id else name_column
+    if rows.filled(column).any():
+        rows.refuse_any(~rows.filled(column), column, "so its unit is unknown", "Fill it in.")
+    numbers, labels = rows.identifiers(column)
+    firsts = rows[np.unique(numbers, return_index=True)[1]]
+    ids = [label if by_id else None for label in labels]
+    return numbers, list(zip(ids, firsts.names(name_column), strict=True))
+
+
+def _versions(rows: Rows, column: str | None) -> Ints:
+    """-1 where there is none. One like `v2` or `2025-11-11` goes by its digits."""
+    codes, labels = rows.identifiers(column)
+    digits = ["".join(re.findall("[0-9]", label)) for label in labels]
+    return np.array([int(text) if 0 < len(text) < 19 else -1 for text in digits])[codes]
+
+
+def _covered(days: Ints, cover: envelope.Envelope, notes: Notes) -> set[int]:
+    """PJM settles days in order, so a report says nothing of days beyond its rows."""
+    first, last = int(days.min()), int(days.max())
+    if cover.first_day is None or cover.last_day is None:
+        return set(days.tolist())
+    if first < cover.first_day or last > cover.last_day:
+        notes.warn("Some rows lie outside the report's own start and end dates.")
+    return set(range(max(first, cover.first_day), min(last, cover.last_day) + 1))
+
+
+def _reports(
+    table: Table, rows: Rows, mapping: Mapping, notes: Notes
+) -> dict[Report, dict[str, _Printed]]:
+    printed = {
+        field: _printed(table, rows, column, _numbers(rows, column, field, notes))
+        for field in (*CREDIT_COLUMNS, *LOC_COLUMNS)
+        if (column := mapping.column(field))
+    }
+    reports = {}
+    if "capability_credit" in printed:
+        reports[Report.CREDITS] = {f: printed.pop(f) for f in CREDIT_COLUMNS if f in printed}
+    if "loc_credit" in printed:
+        if "share" in reports.get(Report.CREDITS, {}):
+            printed["share"] = reports[Report.CREDITS]["share"]
+        mapped = {c.name for c in mapping.columns if c.field != IGNORE}
+        for column in table.header:
+            if column not in mapped | set(printed) and not _NOT_AN_INPUT.search(
+                aliases.key(column)
+            ):
+                values = rows.numbers(column)
+                if known(values).any():
+                    printed[column] = _printed(table, rows, column, values)
+        reports[Report.LOC] = printed
+    return reports
+
+
+def _numbers(rows: Rows, column: str, field: str, notes: Notes) -> Floats:
+    if field in _CREDITS:
+        return rows.checked_numbers(column, required=True)
+    values = rows.numbers(column)
+    if (text := np.isnan(values) & rows.filled(column)).any():
+        notes.warn(
+            f"{column} is not a number in {counted(int(text.sum()), 'row')}, from line"
+            f" {rows.lines[text][0]}. Those values are unknown."
+        )
+    return values
+
+
+def _printed(table: Table, rows: Rows, column: str, values: Floats) -> _Printed:
+    decimals = rows.decimals(column)
+    if table.grid.sheet is not None:
+        # A workbook keeps no trailing zeros, so a column's longest number shows its precision.
+        decimals = np.full_like(decimals, decimals.max())
+    if table.unit(column) == "%" and "%" not in "".join(rows.labels(column)[1]):
+        return _Printed(values / 100, decimals + np.int8(2))
+    return _Printed(values, decimals)
+
+
+def _warn_of_repeats(periods: Periods, keys: list[Ints], notes: Notes) -> None:
+    order = np.lexsort((periods.start, *keys))
+    same = np.all([np.diff(key[order]) == 0 for key in (periods.start, *keys)], axis=0)
+    if same.any():
+        notes.warn(
+            f"An interval is listed again in {counted(int(same.sum()), 'row')}, from line"
+            f" {periods.rows.lines[order[1:][same]].min()}. All were kept, as billed."
+        )

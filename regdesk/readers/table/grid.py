@@ -1,0 +1,93 @@
+"""A grid is a file's cells as text, before anything is known about its header."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from regdesk.errors import InputError
+from regdesk.market.arrays import Ints
+from regdesk.readers.table import limits
+
+Cells = Any
+"""A pyarrow array of strings, trimmed and with no nulls."""
+
+HEAD_ROWS = 300
+_BLOCK_CELLS = 200_000
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    """Trimmed, up to the last one that is not blank."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some rows of some columns."""
+
+    lines: Ints
+    columns: list[Cells]
+    done: float
+    overlong: Sequence[Row] = ()
+    """Rows with cells beyond the header's, which are not among `lines`."""
+    cut_line: int | None = None
+    """The file's last line, if it stops short. It is not among `lines`."""
+
+
+class Grid(ABC):
+    name: str
+    sheet: str | None = None
+    separator: str | None = None
+    """None if the file is not delimited text."""
+    header_first = False
+    """The format itself says that the first row is the header."""
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """Every row that is not empty."""
+
+    @cached_property
+    def head(self) -> list[Row]:
+        return list(islice(self.rows(), HEAD_ROWS))
+
+    def blocks(self, first_line: int, width: int, columns: Sequence[int]) -> Iterator[Block]:
+        """These columns of the rows from `first_line` on, in a table of `width` columns."""
+        rows = (row for row in self.rows() if row.line >= first_line)
+        while some := list(islice(rows, max(_BLOCK_CELLS // width, 1))):
+            yield block_of(some, columns, self.share_done(some[-1].line))
+
+    def share_done(self, line: int) -> float:
+        return 1.0
+
+    def row(self, line: int, cells: Iterable[str]) -> Row:
+        trimmed = [cell.strip() for cell in cells]
+        while trimmed and not trimmed[-1]:
+            trimmed.pop()
+        self.check_width(len(trimmed), line)
+        return Row(line, trimmed)
+
+    def check_width(self, width: int, line: int | None = None) -> None:
+        if width > limits.COLUMNS:
+            raise InputError(
+                f"The table has {width:,} columns, over the limit of {limits.COLUMNS:,}.",
+                "Export only the columns that regdesk needs.",
+                file=self.name,
+                line=line,
+            )
+
+
+def block_of(rows: Sequence[Row], columns: Sequence[int], done: float) -> Block:
+    return Block(
+        np.array([row.line for row in rows], dtype=np.int64),
+        [
+            pa.array([cells[at] if at < len(cells) else "" for _, cells in rows], pa.string())
+            for at in columns
+        ],
+        done,
+    )

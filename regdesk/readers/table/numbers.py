@@ -1,0 +1,120 @@
+"""Numbers as people and programs write them. Anything else is unknown, never zero."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from enum import Enum, auto
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from regdesk.market.arrays import Floats
+from regdesk.readers.table.grid import Cells
+
+_PLAIN = r"^-?(\d+\.?\d*|\.\d+)$"
+_DRESSED = re.compile(
+    r"(?P<open>\()?\s*(?P<sign>[-+])?\s*\$?\s*(?P<inner>[-(])?\s*"
+    r"(?P<digits>[\d.,][\d.,' ]{0,40}?)(?P<exponent>[eE][-+]?\d{1,3})?"
+    r"\s*(?P<percent>%)?\s*\$?\s*(?P<after>[-)])?",
+    re.ASCII,
+)
+_WITH_POINT = re.compile(r"(\d*|[1-9]\d{0,2}([,' ]\d{3})+)(\.\d*)?")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SWAP_MARKS = str.maketrans(".,", ",.")
+_LARGEST = 1e15
+
+
+class Mark(Enum):
+    """A column's decimal mark."""
+
+    POINT = auto()
+    COMMA = auto()
+    EITHER = auto()
+    """Nothing shows which, and the file is separated by semicolons: `1,234` is a fraction."""
+    UNKNOWN = auto()
+    """Nothing shows which: `1,234` cannot be read."""
+
+
+def number(text: str, mark: Mark = Mark.POINT) -> float:
+    """One cell's value, or NaN. `93.5%` is 0.935."""
+    return _parsed(text, mark)[0]
+
+
+def numbers(cells: Cells, mark: Mark) -> Floats:
+    if mark == Mark.COMMA and not pc.any(pc.match_substring(cells, ".")).as_py():
+        cells, mark = pc.replace_substring(cells, ",", "."), Mark.POINT
+    values = np.full(len(cells), np.nan)
+    rest = np.ones(len(cells), bool)
+    if mark != Mark.COMMA:
+        try:
+            values, rest = _floats(cells), ~rest
+        except pa.ArrowInvalid:
+            plain = pc.match_substring_regex(cells, _PLAIN)
+            rest = ~plain.to_numpy(zero_copy_only=False)
+            values[~rest] = _floats(cells.filter(plain))
+    if rest.any():
+        distinct = cells.filter(rest).dictionary_encode()
+        parsed = np.array([number(text, mark) for text in distinct.dictionary.to_pylist()])
+        values[rest] = parsed[distinct.indices.to_numpy()]
+    return np.where(np.abs(values) < _LARGEST, values, np.nan)
+
+
+def decimals(cells: Cells, mark: Mark) -> NDArray[np.int8]:
+    """How many digits each number shows after the point: 2 for `.00`, 3 for `93.5%`."""
+    distinct = cells.dictionary_encode()
+    places = [_parsed(text, mark)[1] for text in distinct.dictionary.to_pylist()]
+    return np.array(places, dtype=np.int8).take(np.asarray(distinct.indices, np.intp))
+
+
+def as_identifier(text: str) -> str:
+    """An ID as it was before a spreadsheet took it for a number."""
+    if re.fullmatch(r"\d{1,3}(,\d{3})+|\d+\.0+|\d\.\d+[eE]\+?\d\d?", text, re.ASCII):
+        value = number(text)
+        return str(int(value)) if value.is_integer() else text
+    return text
+
+
+def reads_either_way(text: str) -> bool:
+    """Whether a number's comma could mark either thousands or decimals."""
+    return "," in text and abs(number(text, Mark.POINT) - number(text, Mark.COMMA)) > 0
+
+
+def proven_mark(cells: Iterable[str]) -> Mark | None:
+    """The decimal mark that most of these cells need, if any needs one."""
+    votes = 0
+    for text in cells:
+        if "," in text or "." in text:
+            votes += math.isnan(number(text, Mark.COMMA)) - math.isnan(number(text, Mark.POINT))
+    return Mark.POINT if votes > 0 else Mark.COMMA if votes < 0 else None
+
+
+def _floats(cells: Cells) -> Floats:
+    return np.asarray(pc.cast(cells, pa.float64()).to_numpy())
+
+
+def _parsed(text: str, mark: Mark) -> tuple[float, int]:
+    if not text.isascii():
+        # Superscripts and fractions would turn into digits that change the value.
+        if any(unicodedata.category(letter) == "No" for letter in text[:60]):
+            return math.nan, 0
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").strip()
+    found = _DRESSED.fullmatch(text) if len(text) < 60 else None
+    if found is None:
+        return math.nan, 0
+    signs = "".join(found[part] or "" for part in ("open", "sign", "inner", "after"))
+    digits = found["digits"].strip()
+    if mark == Mark.UNKNOWN and "," in digits and _EITHER_WAY.fullmatch(digits):
+        return math.nan, 0
+    if mark == Mark.COMMA or (mark != Mark.POINT and digits.rfind(",") > digits.rfind(".")):
+        digits = digits.translate(_SWAP_MARKS)
+    if signs not in ("", "+", "-", "()") or digits == "." or not _WITH_POINT.fullmatch(digits):
+        return math.nan, 0
+    power = int((found["exponent"] or "e0")[1:]) - (2 if found["percent"] else 0)
+    value = float(re.sub("[,' ]", "", digits) + f"e{power}")
+    if value >= _LARGEST:
+        return math.nan, 0
+    places = min(max(len(digits.partition(".")[2]) - power, 0), 20)
+    return -value if signs in ("-", "()") else value, places

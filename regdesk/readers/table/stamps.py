@@ -1,0 +1,200 @@
+"""Dates and times as they are written, before any time zone applies.
+
+A column of a million times has only a few shapes, such as `00/0/0000 0:00:00 PM`. Each shape is
+matched once; its digits are then read for all of its rows together.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from regdesk.market.arrays import Bools, Columns, Ints
+from regdesk.readers.table.grid import Cells
+from regdesk.readers.table.numbers import Mark, numbers
+
+HOUR_MS = 3_600_000
+DAY_MS = 24 * HOUR_MS
+NONE = -(2**40)
+"""Stands for a part that a cell does not have."""
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5}
+_NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
+_DATES = (
+    r"(?P<year>0000)[-/.](?P<month>00?)[-/.](?P<day>00?)",
+    r"(?P<first>00?)[-/.](?P<second>00?)[-/.](?P<year>0000|00)",
+    rf"(?P<day>00?)[- /]?{_NAME}[- /,]*(?P<year>0000|00)",
+    rf"{_NAME}[- /](?P<day>00?)(?:st|nd|rd|th)?[- /,]+(?P<year>0000|00)",
+    r"(?P<year>0000)(?P<month>00)(?P<day>00)",
+)
+_AFTER_CLOCK = (
+    r"\s*(?P<half>[ap])?(?(half)\.?m\.?)\s*(?P<star>\*)?\s*"
+    rf"(?P<zone>{'|'.join(_OFFSET_HOURS)}|ept|et)?"
+    r"\s*(?:(?P<sign>[-+])(?P<zone_hours>00?):?(?P<zone_minutes>00)?)?"
+)
+_FRACTION = r"(?:[.,](?P<fraction>0{1,3})0*)?"
+_CLOCK = rf"(?P<hour>00?)(?::(?P<minute>00)(?::(?P<seconds>00){_FRACTION})?)?"
+_PACKED_CLOCK = rf"(?P<hour>00)(?P<minute>00)(?P<seconds>00)?{_FRACTION}"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?"
+_PATTERNS = (
+    *(rf"{_WEEKDAY}{date}(?:(?:t|[,_:]?\s+|[_:]){_CLOCK}{_AFTER_CLOCK})?" for date in _DATES),
+    rf"{_DATES[-1]}[t _]?{_PACKED_CLOCK}{_AFTER_CLOCK}",
+    rf"(?:he\s*)?{_CLOCK}{_AFTER_CLOCK}",
+)
+_SERIAL = re.compile(r"0{5}([.,]0+)?|0[.,]0+(e-00?)?|0{10}([.,]0+)?|0{13}([.,]0+)?")
+_ZERO_DIGITS = bytes.maketrans(b"123456789", b"000000000")
+_EXCEL_1970 = 25569
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps(Columns):
+    day: Ints
+    """Days since 1970, or `NONE` if there is no date or an impossible one."""
+    clock_ms: Ints
+    """Since midnight, up to 25 hours, or `NONE`."""
+    offset_ms: Ints
+    """Ahead of UTC, or `NONE`."""
+    starred: Bools
+    """PJM's mark for the repeated hour."""
+    dated: Bools
+    """It is written as a date, even if an impossible one."""
+
+    @property
+    def local_ms(self) -> Ints:
+        """The clock's reading, where there is a day. A date alone is its midnight."""
+        return self.day * DAY_MS + np.maximum(self.clock_ms, 0)
+
+
+def looks_like_time(text: str) -> bool:
+    """Whether a cell is a written date or time of day. A bare number is neither."""
+    shape = text.encode().translate(_ZERO_DIGITS)
+    return bool(shape.strip(b"0.,-+")) and len(shape) < 60 and _match(shape) is not None
+
+
+def is_numeric_date(text: str) -> bool:
+    """Whether a cell starts like `02/11/2025`, which could have its day or its month first."""
+    found = _match(text.encode().translate(_ZERO_DIGITS)[:60])
+    return found is not None and "first" in found.re.groupindex
+
+
+def stamps(cells: Cells, day_first: bool = False) -> Stamps:
+    count = len(cells)
+    result = Stamps(
+        *(np.full(count, NONE), np.full(count, NONE), np.full(count, NONE)),
+        *(np.zeros(count, bool), np.zeros(count, bool)),
+    )
+    _, offset_buffer, data = cells.buffers()
+    if count == 0 or data is None:
+        return result
+    offsets = np.frombuffer(offset_buffer, np.int32)[cells.offset : cells.offset + count]
+    digits = np.frombuffer(data, np.uint8)
+    zeroed = pa.py_buffer(data.to_pybytes().translate(_ZERO_DIGITS))
+    shapes = pa.Array.from_buffers(
+        pa.binary(), count, [None, offset_buffer, zeroed], offset=cells.offset
+    ).dictionary_encode()
+    codes = shapes.indices.to_numpy()
+    order = np.argsort(codes, kind="stable")
+    groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
+    for shape, rows in zip(shapes.dictionary.to_pylist(), groups, strict=True):
+        if len(shape) >= 60:
+            continue
+        if _SERIAL.fullmatch(shape.decode("ascii", "replace").lower()):
+            _read_serials(result, rows, cells.take(rows), shape)
+        elif found := _match(shape):
+            _read_written(
+                result, rows, _Digits(found, digits, offsets[rows].astype(np.int64)), day_first
+            )
+    return result
+
+
+@lru_cache(maxsize=4096)
+def _match(shape: bytes) -> re.Match[str] | None:
+    # Each byte stays one letter, so that positions hold. Windows puts odd spaces before AM.
+    spaced = shape.replace(b"\xc2\xa0", b"  ").replace(b"\xe2\x80\xaf", b"   ")
+    text = spaced.decode("ascii", "replace").lower()
+    return next(filter(None, (re.fullmatch(rf"'?\s*{p}\s*", text) for p in _PATTERNS)), None)
+
+
+class _Digits:
+    """The parts of all the cells that have one shape."""
+
+    def __init__(self, shape: re.Match[str], data: NDArray[np.uint8], starts: Ints) -> None:
+        self.text = {name: part for name, part in shape.groupdict().items() if part is not None}
+        self._shape, self._data, self._starts = shape, data, starts
+
+    def __getitem__(self, part: str) -> NDArray[np.int32]:
+        """A part's value in each cell; 0 if the shape lacks it."""
+        value = np.zeros(len(self._starts), np.int32)
+        if part in self.text:
+            for position in range(*self._shape.span(part)):
+                value *= 10
+                value += self._data[position:].take(self._starts) & 15
+        return value
+
+
+def _read_written(result: Stamps, rows: Ints, parts: _Digits, day_first: bool) -> None:
+    text = parts.text
+    possible = np.ones(len(rows), bool)
+    if "hour" in text:
+        hour, minute, seconds = parts["hour"], parts["minute"], parts["seconds"]
+        if "half" in text:
+            possible &= hour <= 12
+            hour = hour % 12 + (12 if text["half"] == "p" else 0)
+        fraction = parts["fraction"] * 10 ** (3 - len(text.get("fraction", "")))
+        clock = ((hour * 60 + minute) * 60 + seconds) * 1000 + fraction
+        hour_25 = clock == 25 * HOUR_MS
+        possible &= (minute < 60) & (seconds < 60) & ((clock <= DAY_MS) | hour_25)
+        result.clock_ms[rows[possible]] = clock[possible]
+        result.starred[rows] = "star" in text
+    if "sign" in text:
+        minutes = parts["zone_hours"] * 60 + parts["zone_minutes"]
+        possible &= minutes <= 14 * 60
+        result.offset_ms[rows] = minutes * (-60_000 if text["sign"] == "-" else 60_000)
+    elif text.get("zone") in _OFFSET_HOURS:
+        result.offset_ms[rows] = _OFFSET_HOURS[text["zone"]] * HOUR_MS
+    if "year" in text:
+        result.dated[rows] = True
+        result.day[rows] = np.where(possible, _days(parts, day_first), NONE)
+
+
+def _days(parts: _Digits, day_first: bool) -> Ints:
+    year = parts["year"] + (2000 if len(parts.text["year"]) == 2 else 0)
+    if "first" in parts.text:
+        month, day = parts["first"], parts["second"]
+        month, day = (day, month) if day_first else (month, day)
+    elif "name" in parts.text:
+        month, day = np.full_like(year, _MONTHS.index(parts.text["name"]) + 1), parts["day"]
+    else:
+        month, day = parts["month"], parts["day"]
+    months = (year - 1970) * 12 + month - 1
+    span = np.arange(months.min(), months.max() + 2).astype("datetime64[M]")
+    firsts = span.astype("datetime64[D]").astype(np.int64)
+    index = months - months.min()
+    real = (month >= 1) & (month <= 12) & (day >= 1) & (day <= np.diff(firsts).take(index))
+    return np.where(real, firsts.take(index) + day - 1, NONE)
+
+
+def _read_serials(result: Stamps, rows: Ints, cells: Cells, shape: bytes) -> None:
+    """Excel's days since 1900, or Unix seconds or milliseconds, told apart by their digits."""
+    values = numbers(cells, Mark.EITHER)
+    whole, _, fraction = shape.replace(b",", b".").partition(b".")
+    if len(whole) == 1:
+        rows, values = rows[values < 1], values[values < 1]
+    if len(whole) >= 10:
+        ms = np.rint(values * (1000 if len(whole) == 10 else 1)).astype(np.int64)
+        result.offset_ms[rows] = 0
+    else:
+        # A serial cannot hold most seconds exactly, so take the nearest that its digits allow.
+        exact = values * DAY_MS
+        second = np.rint(exact / 1000) * 1000
+        near = np.abs(exact - second) <= max(DAY_MS / 10 ** min(len(fraction), 20), 2)
+        ms = np.rint(np.where(near, second, exact)).astype(np.int64) - _EXCEL_1970 * DAY_MS
+    if len(whole) > 1:
+        result.day[rows] = ms // DAY_MS
+        result.dated[rows] = True
+    if fraction or len(whole) >= 10:
+        result.clock_ms[rows] = ms % DAY_MS

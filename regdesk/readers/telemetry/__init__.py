@@ -1,0 +1,103 @@
+"""A historian's export, in any layout, as pieces of series."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from regdesk.market.arrays import Floats, Ints
+from regdesk.progress import Progress
+from regdesk.readers.mapping import IGNORE, Column, Layout, Mapping, name_key
+from regdesk.readers.periods import split_by
+from regdesk.readers.problems import Notes, quoted
+from regdesk.readers.table import Rows, Table
+from regdesk.readers.telemetry import day_columns
+from regdesk.readers.telemetry.channels import channel_columns, is_in_percent, series_of
+from regdesk.readers.telemetry.timeline import CUT_SHORT, Timeline, warn_cut_short
+from regdesk.records import Series, Telemetry
+
+_DOUBTED = ("bad", "uncertain", "questionable", "doubtful", "invalid")
+
+
+def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[Telemetry]:
+    if mapping.layout == Layout.DAYS:
+        return day_columns.read(table, mapping, notes, progress)
+    return _Reader(table, mapping, notes).read(progress)
+
+
+class _Reader:
+    def __init__(self, table: Table, mapping: Mapping, notes: Notes) -> None:
+        self._table, self._mapping, self._notes = table, mapping, notes
+        self._channels = channel_columns(mapping)
+        self._tags = {name_key(tag.name): tag for tag in self._channels}
+
+    def read(self, progress: Progress) -> Iterator[Telemetry]:
+        table, mapping, notes = self._table, self._mapping, self._notes
+        if mapping.layout == Layout.PAIRED:
+            groups = [
+                (Timeline(table, mapping, notes, table.header[table.header.index(c.name) - 1]), [c])
+                for c in self._channels
+            ]
+        else:
+            groups = [(Timeline(table, mapping, notes), self._channels)]
+        names = [name for timeline, _ in groups for name in timeline.columns]
+        tags = self._channels if mapping.layout == Layout.TALL else []
+        names += [c.name for c in mapping.columns if c not in tags and c.field != IGNORE]
+        for block in table.blocks(names, notes, lenient=True, progress=progress):
+            for timeline, channels in groups:
+                rows = block
+                if mapping.layout == Layout.PAIRED:
+                    rows = self._of_one_pair(block, timeline.columns[0], channels[0].name)
+                rows, first, second = timeline.moments(rows)
+                for series, at, values in self._series(rows, channels):
+                    yield from timeline.place(series, first[at], second[at], values)
+        for timeline, _ in groups:
+            yield from timeline.finish()
+
+    def _of_one_pair(self, rows: Rows, time: str, value: str) -> Rows:
+        """Each tag has its own number of rows, so the shorter ones end in blanks."""
+        filled = rows.filled(time) | rows.filled(value)
+        return rows if filled.all() else rows[filled]
+
+    def _series(
+        self, rows: Rows, channels: list[Column]
+    ) -> Iterator[tuple[Series, Ints | slice, Floats]]:
+        """Each series in these rows, which rows are its readings, and their values."""
+        resource, tag = self._mapping.column("resource"), self._mapping.column("tag")
+        tall = self._mapping.layout == Layout.TALL
+        if not tall and not resource:
+            for column in channels:
+                yield self._piece(rows, None, column, column.name, None)
+            return
+        owner_codes, owners = rows.identifiers(resource)
+        tag_codes, tags = rows.labels(tag if tall else None)
+        for part in split_by(owner_codes, tag_codes):
+            owner, name = owners[owner_codes[part[0]]] or None, tags[tag_codes[part[0]]]
+            if not tall:
+                for column in channels:
+                    yield self._piece(rows[part], part, column, column.name, owner)
+            elif mapped := self._tags.get(name_key(name)):
+                value = self._mapping.column("value") or ""
+                yield self._piece(rows[part], part, mapped, value, owner)
+            else:
+                reason = f"the tag {quoted(name)} is not mapped"
+                many = len(self._notes.left_out) > 10 and reason not in self._notes.left_out
+                reason = "other tags that are not mapped" if many else reason
+                self._notes.leave_out(reason, len(part), rows.lines[part[0]])
+
+    def _piece(
+        self, rows: Rows, index: Ints | None, column: Column, source: str, owner: str | None
+    ) -> tuple[Series, Ints | slice, Floats]:
+        series = series_of(column, self._mapping, owner)
+        values = rows.numbers(source, percent_as_written=is_in_percent(column))
+        unread = np.isnan(values)
+        if unread.any() and rows[unread].among(source, CUT_SHORT).any():
+            warn_cut_short(self._notes)
+        if quality := self._mapping.column("quality"):
+            codes, labels = rows.labels(quality)
+            doubted = np.array([label.casefold().startswith(_DOUBTED) for label in labels], bool)
+            values = np.where(doubted[codes], np.nan, values)
+        if not unread.any():
+            return series, slice(None) if index is None else index, values
+        # A blank is a value that the historian did not write; text is one known to be bad.
+        written = np.flatnonzero(rows.filled(source))
+        return series, written if index is None else index[written], values[written]

@@ -1,0 +1,48 @@
+"""What a mapped column becomes in the workspace, and what a plant's tag might be."""
+
+import re
+
+from regdesk.market.series import Treatment
+from regdesk.readers.mapping import NO_LIMIT, Column, Mapping
+from regdesk.records import SIGNALS, Channel, Series
+
+CHANNELS = [channel.value for channel in Channel]
+_SCALES = {"kW": 1e-3, "W": 1e-6, "%": 0.01}
+_HINTS = (
+    (Channel.CHARGE, r"\bsoc\b|state of charge"),
+    (Channel.ASSIGNED, r"\ba ?reg\b|assign|award"),
+    (Channel.BASEPOINT, r"base ?(point|pt)|\bbp\b"),
+    (Channel.DISPATCH, r"dispatch|\bsced\b|\becon"),
+    (Channel.SIGNAL, r"signal|\bsig\b|\breg ?[ad]\b|regsig|\bagc\b"),
+    (Channel.OUTPUT, r"output|\b[mk]w\b|power|\bgen\b|\bnet\b|actual|\bp\b"),
+)
+
+
+def channel_columns(mapping: Mapping) -> list[Column]:
+    return [column for column in mapping.columns if column.field in CHANNELS]
+
+
+def is_in_percent(column: Column) -> bool:
+    """State of charge is kept in percent; a signal in percent is scaled when it is used."""
+    return column.unit == "%" or column.field == Channel.CHARGE
+
+
+def series_of(column: Column, mapping: Mapping, resource: str | None) -> Series:
+    channel = Channel(column.field)
+    scale = 1.0 if channel == Channel.CHARGE else _SCALES.get(column.unit or "", 1.0)
+    gap = channel.default_treatment.max_gap_s if column.max_gap_s is None else column.max_gap_s
+    treatment = Treatment(
+        scale=-scale if column.invert else scale,
+        signal_in_mw=channel in SIGNALS and column.unit in ("MW", "kW", "W"),
+        linear=column.fill == "linear",
+        max_gap_s=None if gap == NO_LIMIT else gap,
+    )
+    shared = bool(mapping.shared_signal) and channel in SIGNALS
+    owner = None if shared else column.resource or resource
+    return Series(channel, column.name, treatment, owner, shared)
+
+
+def suggested(tag: str) -> Channel | None:
+    """A guess from a tag's name, to offer to the user. Nothing is imported on it."""
+    words = re.sub(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])", " ", tag[:200]).casefold()
+    return next((channel for channel, hint in _HINTS if re.search(hint, words)), None)

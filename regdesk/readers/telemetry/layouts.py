@@ -1,0 +1,235 @@
+"""Recognises a historian's export: its layout, its times and its channels."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from regdesk.readers import aliases
+from regdesk.readers.mapping import IGNORE, Column, FileKind, Layout, Mapping, name_key
+from regdesk.readers.matching import adjusted, by_name
+from regdesk.readers.problems import Ambiguous, quoted
+from regdesk.readers.table import Table
+from regdesk.readers.table.stamps import DAY_MS, NONE, Stamps, stamps
+from regdesk.readers.telemetry.channels import CHANNELS, channel_columns, suggested
+from regdesk.readers.telemetry.day_columns import days_of
+from regdesk.readers.telemetry.timeline import has_dates
+from regdesk.records import SIGNALS, Channel
+
+_KIND = FileKind.TELEMETRY
+_CLOCKS = ("time", "date", "elapsed_s", "row_number")
+_SHEETS = {"traditional": "A", "rega": "A", "dynamic": "D", "regd": "D"}
+_MOST_TAGS = 5000
+_MAP_IT = (
+    "Map it once, in the import dialog or with --column NAME=FIELD, such as {example}."
+    f" The fields are {', '.join(CHANNELS)}, time and {IGNORE}."
+)
+
+Found = tuple[Mapping, tuple[Ambiguous, ...], tuple[Column, ...], tuple[str, ...]]
+
+
+def recognise(table: Table, choices: Mapping) -> Found:
+    """The fields of a `Recognition`."""
+    layout = choices.layout or _layout(table, choices)
+    mapping = replace(choices, layout=layout, complete=True)
+    if layout == Layout.DAYS:
+        signal = choices.signal or _SHEETS.get(aliases.key(table.grid.sheet or ""))
+        cause = "No column is headed by a date."
+        asked = Ambiguous("layout", cause, "Choose another --layout.", file=table.name)
+        return replace(mapping, columns=(), signal=signal), (asked,)[bool(days_of(table)) :], (), ()
+    names = table.header[1::2] if layout == Layout.PAIRED else table.header
+    found = [] if choices.complete else _known_columns(table, names, layout)
+    columns = adjusted(found, choices.columns, names, _KIND, table)
+    tags: list[str] = []
+    if layout == Layout.TALL:
+        mapping = replace(mapping, columns=tuple(c for c in columns if c.field not in CHANNELS))
+        names = tags = _tags(table, mapping.column("tag"))
+        known = [] if choices.complete else by_name(tags, _KIND)
+        mapped = adjusted(known, choices.columns, tags, _KIND, table)
+        columns = mapping.columns + tuple(c for c in mapped if c.field in (*CHANNELS, IGNORE))
+    mapping = replace(mapping, columns=columns)
+    guesses = _guesses(names, mapping)
+    if choices.date and table.header_line is None and not channel_columns(mapping):
+        mapping = replace(mapping, columns=columns + _bare_signal(table))
+    return mapping, tuple(_questions(table, mapping, choices, names, guesses)), guesses, tuple(tags)
+
+
+def looks_like_telemetry(table: Table) -> bool:
+    if _layout(table, Mapping()) != Layout.WIDE or is_fast(table):
+        return True
+    named = any(column.field in CHANNELS for column in by_name(table.header, _KIND))
+    return _counter(table) is not None and (named or bool(_bare_signal(table)))
+
+
+def is_fast(table: Table) -> bool:
+    """Whether its rows are closer together than any market interval."""
+    for column in _time_columns(table):
+        clock = _sampled(table, column).clock_ms
+        steps = np.abs(np.diff(clock[clock != NONE]))
+        if steps.any() and np.median(steps[steps > 0]) < 300_000:
+            return True
+    return False
+
+
+def has_any_times(table: Table) -> bool:
+    return bool(_time_columns(table))
+
+
+def has_name(table: Table, name: str) -> bool:
+    """Whether a name could be one of this table's columns or tags."""
+    tall = {"tag", "value"} <= set(table.find(aliases.fields(_KIND)))
+    return tall or name_key(name) in map(name_key, table.header)
+
+
+def doubled(table: Table, mapping: Mapping, choices: Mapping) -> list[str]:
+    """A complaint for each mapped column that has a twin, unless the user has picked one."""
+    chosen = {name_key(column.name) for column in choices.columns}
+    return [
+        f"Two columns are named {quoted(name)}; the second goes by {quoted(twin)}."
+        for name in mapping.names()
+        for twin in table.header
+        if name_key(twin) == name_key(f"{name} (2)")
+        and chosen.isdisjoint(map(name_key, (name, twin)))
+    ]
+
+
+def _sampled(table: Table, column: str) -> Stamps:
+    return stamps(table.sample(column).cells(column))
+
+
+def _holds_times(table: Table, column: str) -> bool:
+    rows = table.sample(column)
+    found = stamps(rows.cells(column))
+    written = np.array([":" in text for text in rows.text(column)], dtype=bool)
+    recent = (found.day > 15_000) & (found.day < 48_000)
+    timed = recent | (found.dated & (found.day == NONE)) | (written & (found.clock_ms != NONE))
+    if np.isfinite(rows.numbers(column)).any() and timed.any():
+        # Readings in kW can look like Excel's serials, but they do not run in order.
+        steps = np.diff(found.local_ms[timed])
+        in_order = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.97 if steps.any() else False
+        return bool(in_order and np.median(np.abs(steps)) <= DAY_MS)
+    return bool(timed.sum() > rows.filled(column).sum() / 2)
+
+
+def _time_columns(table: Table) -> list[str]:
+    return [column for column in table.header[:8] if _holds_times(table, column)]
+
+
+def _layout(table: Table, choices: Mapping) -> Layout:
+    header = table.header
+    fields = set(table.find(aliases.fields(_KIND))) | {c.field for c in choices.columns if c.name}
+    if len(days_of(table)) > (len(header) - 1) / 2 and not has_dates(table, header[:1]):
+        return Layout.DAYS
+    if {"tag", "value"} <= fields:
+        return Layout.TALL
+    timed = _time_columns(table)
+    pairs = len(header) % 2 == 0 and len(header) > 2
+    return Layout.PAIRED if pairs and timed == header[:8:2] else Layout.WIDE
+
+
+def _known_columns(table: Table, names: list[str], layout: Layout) -> list[Column]:
+    if layout == Layout.PAIRED:
+        return [column for column in by_name(names, _KIND) if column.field in CHANNELS]
+    kept = [*_CLOCKS, *CHANNELS, "resource", "quality"]
+    kept += ["tag", "value"] if layout == Layout.TALL else []
+    found = {c.field: c for c in by_name(names, _KIND) if c.field in kept}
+    counter = _counter(table)
+    if counter and (found.get("time", counter).name == counter.name) and "date" not in found:
+        found = {f: c for f, c in found.items() if c.name != counter.name}
+        return [counter, *found.values()]
+    if "time" not in found:
+        taken = [column.name for column in found.values()]
+        spare = [name for name in _time_columns(table) if name not in taken]
+        if len(spare) == 2 and not has_dates(table, spare[1:]) and "date" not in found:
+            found["date"] = Column(spare.pop(0), "date")
+        if len(spare) == 1:
+            found["time"] = Column(spare[0], "time")
+    return list(found.values())
+
+
+def _counter(table: Table) -> Column | None:
+    """The first column, if it counts rows or seconds and the table has no other times."""
+    name = table.header[0]
+    counts = table.sample(name).numbers(name)
+    counts = counts[np.isfinite(counts)]
+    if len(counts) < 3 or not 0 <= counts[0] <= 10 or np.diff(counts).min() < 1:
+        return None
+    if _time_columns(table):
+        return None
+    timed = aliases.means(name, _KIND, "time") or aliases.means(name, _KIND, "elapsed_s")
+    by_row = (np.diff(counts) == 1).all() and not timed
+    return Column(name, "row_number" if by_row else "elapsed_s")
+
+
+def _bare_signal(table: Table) -> tuple[Column, ...]:
+    """PJM's test waves are two columns with no header: a count, and values within ±1."""
+    if table.header_line is not None or len(table.header) != 2:
+        return ()
+    values = table.sample(table.header[1]).numbers(table.header[1])
+    return (Column(table.header[1], Channel.SIGNAL.value),) if (abs(values) < 1.05).all() else ()
+
+
+def _tags(table: Table, column: str | None) -> list[str]:
+    tags: dict[str, str] = {}
+    for rows in table.blocks([column], lenient=True) if column else ():
+        for tag in rows.labels(column)[1]:
+            if tag != column and len(tags) < _MOST_TAGS:
+                tags.setdefault(name_key(tag), tag)
+    return list(tags.values())
+
+
+def _guesses(names: list[str], mapping: Mapping) -> tuple[Column, ...]:
+    mapped = {column.name for column in mapping.columns}
+    taken = {column.field for column in mapping.columns}
+    taken |= {Channel.SIGNAL} if taken & set(SIGNALS) else set()
+    guesses: dict[str, Column] = {}
+    for name in names:
+        channel = suggested(name) if name not in mapped else None
+        if channel is not None and channel not in taken:
+            guesses.setdefault(channel, Column(name, channel.value))
+    return tuple(guesses.values())
+
+
+def _questions(
+    table: Table, mapping: Mapping, choices: Mapping, names: list[str], guesses: tuple[Column, ...]
+) -> list[Ambiguous]:
+    channels = channel_columns(mapping)
+    clocks = [name for name in map(mapping.column, _CLOCKS[1::-1]) if name]
+    counted = any(map(mapping.column, _CLOCKS[2:])) and not clocks
+    if mapping.layout == Layout.PAIRED:
+        clocks = table.header[:1]
+    questions = []
+    if not mapping.date and (counted or (clocks and not has_dates(table, clocks))):
+        cause = (
+            "Its rows are counted, with no date or time." if counted else "Its times have no date."
+        )
+        remedy = f"Give its start with --date {'2025-11-02T10:00' if counted else '2025-11-02'}."
+        questions.append(Ambiguous("date", cause, remedy, file=table.name))
+    causes = []
+    if not clocks and not counted:
+        causes.append("No single column is known to hold the time.")
+    if mapping.layout == Layout.TALL and not (mapping.column("tag") and mapping.column("value")):
+        causes.append("No columns are known to hold the tag and the value.")
+    spare = [name for name in names if name not in {column.name for column in mapping.columns}]
+    vital = [c for c in guesses if c.field in (Channel.SIGNAL, Channel.OUTPUT, Channel.BASEPOINT)]
+    if not channels:
+        listed = ", ".join(map(quoted, spare[:8])) + (", ..." if spare[8:] else "")
+        causes.append(f"This looks like telemetry, but regdesk does not know its tags: {listed}.")
+    elif not any(column.name and column.field for column in choices.columns):
+        causes += [f"{quoted(c.name)} might hold {c.field}, but that is a guess." for c in vital]
+    twice = Counter((column.field, name_key(column.resource or "")) for column in channels)
+    causes += [
+        f"Two columns are mapped to {field} of one resource; name each one's resource."
+        for (field, _), count in twice.items()
+        if count > 1
+    ]
+    causes += [
+        f"{quoted(column.name)} is in {column.unit}, which {column.field} cannot be."
+        for column in channels
+        if column.unit in ("%", "pu") and column.field not in (*SIGNALS, Channel.CHARGE)
+    ]
+    causes += doubled(table, mapping, choices) if mapping.layout == Layout.WIDE else []
+    shown = guesses or (Column(spare[0] if spare else "NAME", "signal"),)
+    example = " ".join(f"--column {quoted(f'{c.name}={c.field}')}" for c in shown)
+    remedy = _MAP_IT.format(example=example)
+    return questions + [Ambiguous("columns", cause, remedy, file=table.name) for cause in causes]

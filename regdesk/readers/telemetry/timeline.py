@@ -1,0 +1,171 @@
+"""The UTC time of each reading, block after block."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from regdesk.errors import InputError
+from regdesk.market.arrays import Floats, Ints
+from regdesk.market.clock import READING
+from regdesk.readers import times, zones
+from regdesk.readers.mapping import Mapping
+from regdesk.readers.periods import split_by
+from regdesk.readers.problems import Ambiguous, Notes, quoted
+from regdesk.readers.table import Rows, Table
+from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, Stamps
+from regdesk.records import Series, Telemetry
+
+CUT_SHORT = "Resize to show all values"
+_DENSE_READINGS = 50
+
+
+def warn_cut_short(notes: Notes) -> None:
+    notes.warn(
+        f'The export was cut short: it says "{CUT_SHORT}". Resize it in Excel, and import it again.'
+    )
+
+
+class Timeline:
+    """Readings in the repeated autumn hour wait until the file's end, when their order is known."""
+
+    def __init__(
+        self, table: Table, mapping: Mapping, notes: Notes, column: str | None = None
+    ) -> None:
+        self._table, self._mapping, self._notes = table, mapping, notes
+        self._counter = mapping.column("elapsed_s") or mapping.column("row_number")
+        named = [mapping.column("date"), mapping.column("time")]
+        self.columns = [name for name in ([column] if column else named) if name]
+        self.columns = self.columns or [self._counter or ""]
+        self._counts = self.columns == [self._counter]
+        self._undated = self._counts or not has_dates(table, self.columns)
+        self._zone = times.zone_of(table, mapping, self.columns[-1], notes)
+        self._day_first = not self._undated and times.day_first(table, mapping, self.columns, notes)
+        self._origin: float | None = None
+        self._last: tuple[int, int] | None = None
+        self._read = 0
+        self._unread: tuple[int, str] | None = None
+        self._held: dict[Series, list[tuple[Ints, Ints, Floats]]] = defaultdict(list)
+        self._direction: dict[Series, int] = defaultdict(int)
+        self._span: dict[Series, tuple[int, int]] = {}
+
+    def moments(self, rows: Rows) -> tuple[Rows, Ints, Ints]:
+        """The rows that have a time, and its two readings, as `zones.readings` gives them."""
+        if self._counts:
+            return self._counted(rows)
+        found = times.stamps_of(rows, self.columns, self._day_first)
+        if self._undated:
+            found = self._with_days(found)
+        timed = (found.day != NONE) & (found.clock_ms <= DAY_MS)
+        if not timed.all():
+            remedy = "Correct it. If the day comes before the month, use --day-first."
+            wrong = found.dated & ~timed & rows.filled(self.columns[-1])
+            rows.refuse_any(wrong, self.columns[0], "which is not a possible time", remedy)
+            rows, found = self._without_untimed(rows, ~timed), found[timed]
+        times.check_range(rows, self.columns[0], found)
+        first, second = times.to_utc(found, found.local_ms, self._zone)
+        times.refuse_missing_hour(rows, self.columns[-1], first > second)
+        self._read += len(rows)
+        return rows, first, second
+
+    def place(
+        self, series: Series, first: Ints, second: Ints, values: Floats
+    ) -> Iterator[Telemetry]:
+        if len(values) == 0:
+            return
+        self._direction[series] += int(np.sign(np.diff(first)).sum())
+        low, high = self._span.get(series, (int(first[0]), int(first[0])))
+        self._span[series] = min(low, int(first.min())), max(high, int(second.max()))
+        repeated = first < second
+        if repeated.any():
+            self._held[series].append((first[repeated], second[repeated], values[repeated]))
+            first, values = first[~repeated], values[~repeated]
+        yield Telemetry(series, first, values)
+
+    def finish(self) -> Iterator[Telemetry]:
+        if not self._read and self._unread:
+            line, cell = self._unread
+            raise InputError(
+                f"{self.columns[0]} is {quoted(cell)}, which is not a time, and no row has one.",
+                "Write times like 11/2/2025 1:00:02 AM or 2025-11-02 01:00:02.",
+                file=self._table.name,
+                line=line,
+            )
+        for series, pieces in self._held.items():
+            first, second, values = map(np.concatenate, zip(*pieces, strict=True))
+            for hour in split_by(first // DAY_MS):
+                yield self._repeated_hour(series, first[hour], second[hour], values[hour])
+
+    def _repeated_hour(
+        self, series: Series, first: Ints, second: Ints, values: Floats
+    ) -> Telemetry:
+        later = zones.second_pass(first, newest_first=self._direction[series] < 0)
+        if later is not None and later.any():
+            return Telemetry(series, np.where(later, second, first), values)
+        begins = int(first.min()) // HOUR_MS * HOUR_MS
+        low, high = self._span[series]
+        before, after = low < begins, high >= begins + 2 * HOUR_MS
+        day = times.day_text(begins)
+        if later is not None and before != after:
+            return Telemetry(series, first if before else second, values)
+        if later is not None and before and len(first) >= _DENSE_READINGS:
+            self._suspect_fixed_clock(day)
+        self._notes.warn(
+            f"On {day}, the order of the rows does not tell the two passes of the repeated hour"
+            f" apart, so {series.column} is unknown in both."
+        )
+        marks = np.unique(np.concatenate([first, second]))
+        return Telemetry(series, marks, np.full(len(marks), np.nan))
+
+    def _suspect_fixed_clock(self, day: str) -> None:
+        if self._mapping.timezone is None:
+            raise Ambiguous(
+                "timezone",
+                f"The clocks went back on {day}, but the file has no repeated hour."
+                " That suggests a clock fixed on EST, or on UTC.",
+                "Say which, with --timezone EST, --timezone UTC or --timezone Eastern.",
+                file=self._table.name,
+            )
+
+    def _without_untimed(self, rows: Rows, untimed: np.ndarray) -> Rows:
+        column, left = self.columns[0], rows[untimed]
+        self._unread = self._unread or (int(left.lines[0]), left.cell(column, 0))
+        if any(left.among(name, CUT_SHORT).any() for name in left.columns):
+            warn_cut_short(self._notes)
+        return rows.without(untimed, f"no time in {column}", self._notes)
+
+    def _with_days(self, found: Stamps) -> Stamps:
+        """Times of day count from the mapping's date, and pass midnight when they jump."""
+        timed = found.clock_ms != NONE
+        if not timed.any():
+            return found
+        clock = found.clock_ms[timed]
+        day, before = self._last or (self._first_moment() // DAY_MS, int(clock[0]))
+        jumps = np.diff(clock, prepend=before)
+        days = np.full(len(found), NONE)
+        days[timed] = day + np.cumsum((jumps < -DAY_MS // 2) * 1 - (jumps > DAY_MS * 23 // 24))
+        self._last = int(days[timed][-1]), int(clock[-1])
+        return replace(found, day=days)
+
+    def _counted(self, rows: Rows) -> tuple[Rows, Ints, Ints]:
+        counts = rows.numbers(self._counter)
+        usable = np.abs(counts) < 1e8
+        if not usable.all():
+            rows, counts = self._without_untimed(rows, ~usable), counts[usable]
+        if self._origin is None and len(counts):
+            self._origin = float(counts[0])
+        step_ms = 1000 if self._mapping.column("elapsed_s") else READING * 1000
+        start = zones.readings(np.array([self._first_moment()]), self._zone)[0]
+        moments = start + np.rint((counts - (self._origin or 0)) * step_ms).astype(np.int64)
+        self._read += len(rows)
+        return rows, moments, moments
+
+    def _first_moment(self) -> int:
+        return times.first_moment_ms(self._mapping.date or "")
+
+
+def has_dates(table: Table, columns: list[str]) -> bool:
+    """False if the times are only times of day."""
+    found = times.stamps_of(table.sample(*columns), columns, False)
+    return bool(found.dated.any()) or not (found.clock_ms != NONE).any()
