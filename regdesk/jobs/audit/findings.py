@@ -33,7 +33,7 @@ def finding(resource: Resource, rows: Compared, suspect: Bools, runs: list[Incid
     touched = suspect.any(axis=1)
     lead, others = causes[0], ", ".join(cause.title for cause in causes[1:])
     summary = (
-        f"{lead.title} is flagged in {counts[lead]:,} of {rows.checked[:, lead].sum():,} checked"
+        f"{lead.title} is flagged in {counts[lead]:,} of {rows.examined[:, lead].sum():,} checked"
         f" intervals{_typical(rows[suspect[:, lead]], lead)}. That points to the set-up"
         " rather than to PJM, so it is not listed as incidents."
     )

@@ -31,8 +31,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
     rows, fit = compare(inputs, settlement)
     day = period.day_index(rows.slots.start)
     rows = with_loc(rows, settlement, (fit.length & fit.product & fit.loc_length)[day])
-    checked = rows.checked & rows.in_totals[:, None]
-    suspect = incidents.from_set_up(rows.slots, rows.flagged, checked, day)
+    suspect = incidents.from_set_up(rows.slots, rows.flagged, rows.examined, day)
     findings = []
     if suspect.any():
         runs = _incidents(settlement, rows, suspect, suspect)

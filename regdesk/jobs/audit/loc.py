@@ -57,7 +57,9 @@ def with_loc(rows: Compared, settlement: Settlement, comparable: Bools) -> Compa
     moved = _to_first_flagged(slots, flagged, on_leads)
     flagged[:, Cause.LOC] = checked & attributed.flagged
     moved[:, Cause.LOC] = np.where(flagged[:, Cause.LOC], -on_leads.sum(axis=1), 0.0)
-    all_checked[:, Cause.LOC] = checked | ~(may_apply | (billed != 0))
+    all_checked[:, Cause.LOC] = checked | ~(
+        may_apply | (billed != 0) | (rows.loc_covered & ~comparable)
+    )
     return replace(
         rows,
         shadow_loc_cents=np.where(rows.loc_covered & ~checked, billed, ours),

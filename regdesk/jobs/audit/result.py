@@ -45,6 +45,7 @@ class Compared(Columns):
     """Make-whole may apply, and no LOC report or no figure of ours confirms the offsets."""
     flagged: Bools
     checked: Bools
+    """False where something was left unchecked that could apply."""
 
     @property
     def statement_cents(self) -> Floats:
@@ -65,6 +66,14 @@ class Compared(Columns):
     @property
     def in_totals(self) -> Bools:
         return self.covered | self.loc_covered
+
+    @property
+    def examined(self) -> Bools:
+        """By cause, where there was something to check and it was checked."""
+        applies = np.repeat(self.listed[:, None], len(Cause), axis=1)
+        applies[:, Cause.LOC] = self.loc_covered
+        applies[:, Cause.MISSING_FROM_STATEMENT] = self.covered
+        return applies & self.checked
 
     @property
     def fully_checked(self) -> Bools:
@@ -153,8 +162,7 @@ class Audit:
     @property
     def checked_by_cause(self) -> dict[Cause, int]:
         """How many slots each cause was checked in. With none, its 0 is no match."""
-        rows = self.rows
-        counts = (rows.checked & rows.in_totals[:, None]).sum(axis=0)
+        counts = self.rows.examined.sum(axis=0)
         return {cause: int(counts[cause]) for cause in Cause}
 
     @property

@@ -1,0 +1,268 @@
+"""A battery that follows the square wave exactly: 10 MW earn $20.00 and $1.00 an interval."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from regdesk.jobs.audit import audit
+from regdesk.market import variance
+from regdesk.market.credits import Slots, Terms
+from regdesk.market.rules import Product
+from regdesk.market.settings import Readings, Settings, Tolerances
+from regdesk.market.variance import Cause
+from regdesk.records import Channel, Quantity
+from regdesk.workspace import imports, resources
+from regdesk.workspace import settings as stored_settings
+from tests.scenario import DAY, Scenario, square_wave
+
+RIGHT = {
+    "share": 1,
+    "pool_mw": 0,
+    "self_mw": 10,
+    "score": 1,
+    "mileage_ratio": 1,
+    "capability_price": 24,
+    "mileage_price": 1.2,
+    "capability_credit": 20,
+    "mileage_credit": 1,
+}
+
+
+def battery(ws, day=DAY, **described):
+    plant = Scenario(ws, day, **described)
+    plant.follow()
+    plant.prices()
+    plant.assign("08:00", "14:00", own=10)
+    return plant
+
+
+def state(plant, wrong=None, right=RIGHT, **others):
+    """A statement for 08:00 to 14:00, with the rows in `wrong` changed, added or left out."""
+    rows = dict.fromkeys(range(plant.at("08:00"), plant.at("14:00"), 300), right)
+    for time, change in (wrong or {}).items():
+        rows[plant.at(time)] = None if change is None else right | change
+    return plant.statement({start: row for start, row in rows.items() if row}, **others)
+
+
+def found(result):
+    return [(incident.cause, incident.cents) for incident in result.incidents]
+
+
+def paying(capability, mileage, **inputs):
+    return inputs | {"capability_credit": capability, "mileage_credit": mileage}
+
+
+@pytest.mark.parametrize("day", [DAY, date(2026, 3, 8), date(2025, 11, 2), date(2024, 8, 14)])
+@pytest.mark.parametrize(
+    ("wrong", "cause", "cents"),
+    [
+        (paying(18, 1), Cause.ARITHMETIC, 200),
+        (paying(10, 0.5, share=0.5), Cause.SHARE, 1050),
+        (paying(24, 1.2, self_mw=12), Cause.MW, -420),
+        (paying(18, 0.9, score=0.9), Cause.SCORE, 210),
+        (paying(0, 0, score=0.2), Cause.SCORE, 2100),
+        (paying(20, 0.5, mileage_ratio=0.5), Cause.MILEAGE_RATIO, 50),
+        (paying(10, 1, capability_price=12), Cause.PRICE, 1000),
+        (None, Cause.MISSING_FROM_STATEMENT, 2100),
+    ],
+)
+def test_each_cause(ws, day, wrong, cause, cents):
+    plant = battery(ws, day)
+    state(plant, {"11:00": wrong, "11:05": wrong})
+    result = plant.audit()
+    assert found(result) == [(cause, 2 * cents)]
+    assert (result.incidents[0].start, result.incidents[0].end) == (
+        plant.at("11:00"),
+        plant.at("11:10"),
+    )
+    assert result.variance_cents == result.by_cause[cause] == 2 * cents
+    assert result.shadow_cents == 72 * 2100
+
+
+def test_causes_are_split_in_order_and_ranked_by_size(ws):
+    """$8.40 by its own inputs; 10 MW make it $16.80, and our score $21.00."""
+    plant = battery(ws)
+    state(plant, {"11:00": paying(7, 0.4, self_mw=5, score=0.8)})
+    assert found(plant.audit()) == [(Cause.MW, 840), (Cause.SCORE, 420), (Cause.ARITHMETIC, 100)]
+
+
+def test_differences_within_tolerance_count_but_are_not_flagged(ws):
+    plant = battery(ws)
+    state(plant, {"11:00": paying(19.6, 0.98, score=0.98)})
+    assert (found(plant.audit()), plant.audit().by_cause[Cause.SCORE]) == ([], 42)
+    stored_settings.save(ws, Settings(tolerances=Tolerances(score=0.01)))
+    assert found(plant.audit()) == [(Cause.SCORE, 42)]
+
+
+def test_a_score_on_the_other_side_of_a_quarter_is_flagged(ws):
+    """An error of 5.55 MW scores 1 - 5.55 / 7.5 = 0.26."""
+    plant = battery(ws)
+    times = plant.times("11:00", "11:05")
+    plant.channel(Channel.OUTPUT, times, 3 + 10 * square_wave(times) + 5.55)
+    state(plant, {"11:00": paying(0, 0, score=0.249)})
+    stored_settings.save(ws, Settings(Readings(latency="none")))
+    assert found(plant.audit()) == [(Cause.SCORE, 520 + 26)]
+
+
+@pytest.mark.parametrize(("decimals", "expected"), [(2, []), (6, [(Cause.ARITHMETIC, 8)])])
+def test_printed_digits_widen_the_arithmetic_tolerance(ws, decimals, expected):
+    plant = battery(ws)
+    state(plant, {"11:00": paying(19.92, 1)}, decimals=decimals)
+    assert found(plant.audit()) == expected
+
+
+def test_a_row_outside_our_assignments_is_an_overpayment(ws):
+    plant = battery(ws)
+    state(plant, {"20:00": {}})
+    assert found(plant.audit()) == [(Cause.MW, -2100)]
+
+
+def test_a_statement_alone_gets_its_arithmetic_checked(ws):
+    plant = Scenario(ws)
+    imports.set_active(ws, 1, False)
+    state(plant, {"11:00": paying(18, 1), "12:00": paying(18, 0.9, score=0.9)})
+    result = audit(ws, resources.all_resources(ws)[0], plant.period)
+    assert (found(result), result.variance_cents) == ([(Cause.ARITHMETIC, 200)], 200)
+    assert result.not_checked_intervals == 72
+    assert [cause for cause, count in result.checked_by_cause.items() if count] == [
+        Cause.ARITHMETIC
+    ]
+
+
+def test_an_estimate_keeps_the_statements_value(ws):
+    plant = battery(ws)
+    plant.channel(Channel.OUTPUT, plant.times("11:00", "11:05"), np.nan)
+    state(plant, {"11:00": paying(10, 0.5, score=0.5)})
+    result = plant.audit()
+    assert (found(result), result.variance_cents, result.not_checked_intervals) == ([], 0, 3)
+    assert [(reason.what, reason.intervals) for reason in result.not_checked] == [
+        ("Score", 2),
+        ("Score", 1),
+    ]
+
+
+def test_without_a_statement_nothing_is_known(ws):
+    result = battery(ws).audit()
+    assert (result.statement_cents, result.shadow_cents, result.variance_cents) == (None,) * 3
+    assert set(result.by_cause.values()) == {None}
+    assert (result.checked_anything, result.not_checked_intervals, found(result)) == (False, 72, [])
+
+
+def test_a_missing_row_that_we_cannot_price_is_an_incident_of_unknown_size(ws):
+    plant = Scenario(ws)
+    plant.follow()
+    plant.assign("08:00", "14:00", own=10)
+    state(plant, {"11:00": None})
+    result = plant.audit()
+    assert found(result) == [(Cause.MISSING_FROM_STATEMENT, None)]
+    assert (result.statement_cents, result.variance_cents) == (71 * 2100, None)
+    assert "price is missing" in result.incidents[0].caveats[0]
+
+
+def test_the_latest_version_is_audited_whatever_the_order_of_import(ws):
+    plant = battery(ws)
+    state(plant, version=2)
+    state(plant, {"11:00": None}, version=1)
+    assert found(plant.audit()) == []
+
+
+def test_a_statement_may_show_only_our_share_of_the_mw(ws):
+    plant = battery(ws, ownership_share=0.4, statement_shows_share=True)
+    state(plant, right=RIGHT | paying(8, 0.4, share=0.4, self_mw=4))
+    result = plant.audit()
+    assert (found(result), result.findings, result.variance_cents) == ([], (), 0)
+
+
+def test_a_statement_that_omits_an_input_is_checked_with_ours(ws):
+    plant = battery(ws)
+    bare = {name: value for name, value in RIGHT.items() if name != "score"}
+    state(plant, {"11:00": paying(19.8, 0.99), "12:00": paying(10, 0.5)}, right=bare)
+    result = plant.audit()
+    assert found(result) == [(Cause.ARITHMETIC, 1050)]
+    assert "omits: Score" in result.incidents[0].caveats[0]
+
+
+def test_an_hourly_statement_of_a_five_minute_day_is_not_checked(ws):
+    plant = battery(ws)
+    plant.statement({"11:00": RIGHT | paying(200, 12)}, seconds=3600)
+    result = plant.audit()
+    assert (found(result), result.statement_cents, result.variance_cents) == ([], 21200, 0)
+    assert not result.checked_anything
+    assert "not as long as" in result.not_checked[0].cause
+
+
+def test_regup_and_regdn_are_audited_apart_once_their_start_is_set(ws):
+    plant = battery(ws, historic_mileage_up=12, historic_mileage_down=12)
+    plant.prices(product=Product.UP)
+    plant.prices(product=Product.DOWN)
+    starts = range(plant.at("08:00"), plant.at("14:00"), 300)
+    rows = {(start, product): RIGHT for start in starts for product in (Product.UP, Product.DOWN)}
+    plant.statement(rows | {(plant.at("11:00"), Product.DOWN): RIGHT | paying(18, 0.9, score=0.9)})
+    unset = plant.audit()
+    assert (found(unset), unset.findings, unset.not_checked_intervals) == ([], (), 144)
+    stored_settings.save(ws, Settings(up_down_start=DAY))
+    result = plant.audit()
+    assert (found(result), result.incidents[0].product) == ([(Cause.SCORE, 210)], Product.DOWN)
+
+
+def test_the_feeds_rounding_is_allowed_for(ws):
+    """RegA's 0.3 miles may have been 0.25, so PJM's ratio of 90 against our 80 is no incident."""
+    plant = battery(ws, date(2024, 8, 14), signal="D")
+    plant.market(Quantity.HOURLY_MILEAGE, 0.3, "A", seconds=3600)
+    state(
+        plant, {"11:00": paying(20, 40, mileage_ratio=40)}, RIGHT | paying(20, 90, mileage_ratio=90)
+    )
+    assert found(plant.audit()) == [(Cause.MILEAGE_RATIO, 4000)]
+
+
+class TestSetUp:
+    def test_a_wrong_share_is_one_finding_and_real_incidents_remain(self, ws):
+        plant = battery(ws, ownership_share=0.5)
+        state(plant, {"11:00": paying(18, 1)})
+        result = plant.audit()
+        (finding,) = result.findings
+        assert (finding.causes, finding.intervals, finding.cents) == (
+            (Cause.SHARE,),
+            72,
+            -72 * 1050,
+        )
+        assert "ours 0.5 against the statement's 1" in finding.summary
+        assert found(result) == [(Cause.ARITHMETIC, 200)]
+
+    def test_scattered_flags_of_several_causes_are_one_finding(self, ws):
+        plant = battery(ws)
+        starts = range(plant.at("08:10"), plant.at("14:00"), 300)
+        wrong = {start: paying(18, 0.9, score=0.9) for start in starts[::3]}
+        wrong |= {start: paying(20, 0.5, mileage_ratio=0.5) for start in starts[1::9]}
+        state(plant, wrong)
+        result = plant.audit()
+        assert [finding.causes for finding in result.findings] == [
+            (Cause.SCORE, Cause.MILEAGE_RATIO)
+        ]
+        assert (found(result), len(result.findings[0].runs)) == ([], 24 + 8)
+
+
+def maybe(values):
+    return st.one_of(st.just(np.nan), values)
+
+
+TERMS = st.tuples(
+    *map(maybe, [st.floats(0.01, 1), st.floats(0, 300), st.floats(0, 1), st.floats(0, 50)]),
+    *[maybe(st.floats(0, 9000))] * 2,
+)
+
+
+@given(st.lists(st.tuples(TERMS, TERMS, st.integers(-(10**6), 10**6)), min_size=1, max_size=20))
+def test_the_parts_add_up_to_the_variance_in_whole_cents(rows):
+    theirs, ours = (Terms(*np.array([row[side] for row in rows]).T) for side in (0, 1))
+    paid, ones = np.array([row[2] for row in rows], float), np.ones(len(rows), np.int64)
+    printed = variance.Printed(theirs, Terms(*[ones * 0.001] * 6), paid, paid // 7)
+    slots = Slots(1_770_000_000 + 300 * ones.cumsum(), 300 * ones, 0 * ones)
+    split = variance.split(slots, printed, ours, ones * 0.0, Tolerances())
+    shadow = split.capability_cents + split.mileage_cents
+    np.testing.assert_equal(split.parts.sum(axis=1), shadow - paid - paid // 7)
+    np.testing.assert_equal(split.parts, split.parts.round())
+    assert not (split.flagged & ~split.checked)[:, Cause.SHARE : Cause.PRICE].any()

@@ -1,0 +1,261 @@
+"""A unit whose curve runs from $20 at 100 MW to $40 at 300 MW, holding 10 MW at an LMP of $51.
+
+It wants 300 MW and is held at 290, where it costs $39: a rectangle of $120/h, a triangle of $60/h
+and an area of $115/h. Its offer, $18 + $0.25 x 24 miles, is $20.00 an interval; it earns $21.00.
+"""
+
+from datetime import date
+
+import numpy as np
+import pytest
+
+from regdesk.jobs.settle import Status
+from regdesk.market.doubts import Doubt
+from regdesk.market.rules import Product
+from regdesk.market.settings import Readings, Settings, Tolerances
+from regdesk.market.variance import Cause
+from regdesk.records import DatedOffer, Override, Quantity, Report
+from regdesk.workspace import settings as stored_settings
+from tests.scenario import DAY, Scenario, square_wave
+
+ENERGY = {"eco_min": 100, "eco_max": 300, "ramp_mw_per_min": 4, "curve": [[100, 20], [300, 40]]}
+OFFER = {"capability": 18, "mileage": 0.25}
+LOW_SCORE = {"score": 0.8, "capability_credit": 16, "mileage_credit": 0.8}
+
+
+def generator(ws, day=DAY, *, lmp=51.0, pool=10, own=0, gain=1.0, assigned=None, **described):
+    defaults = {"kind": "turbine", "pnode_id": 7, "energy": ENERGY, "offer": OFFER}
+    plant = Scenario(ws, day, **(defaults | described))
+    plant.follow(gain=gain)
+    plant.prices()
+    if lmp is not None:
+        plant.market(Quantity.LMP, lmp, "7")
+    if pool or own:
+        plant.assign("10:00", "12:00", pool=pool, own=own, **(assigned or {}))
+    return plant
+
+
+def loc(plant, time="11:00", product=Product.BOTH):
+    return plant.row(plant.settle(), time, product).loc_cents
+
+
+def without(key):
+    return {name: value for name, value in ENERGY.items() if name != key}
+
+
+def test_the_three_methods_and_the_default_by_date(ws):
+    plant = generator(ws)
+    row = plant.row(plant.settle(), "11:00")
+    assert row.make_whole.cents_by_method.tolist() == [900, 400, 858]
+    assert (row.loc_cents, row.doubts) == (400, 0)
+    assert loc(generator(ws, date(2025, 1, 20))) == 900
+    stored_settings.save(ws, Settings(Readings(loc_method="area")))
+    assert loc(plant) == 858
+
+
+def test_hourly_make_whole(ws):
+    assert loc(generator(ws, date(2016, 6, 1))) == 24000 + 12000 - 25200
+
+
+def test_loc_may_be_divided_by_the_historic_score(ws):
+    stored_settings.save(ws, Settings(Readings(loc_score_adjusted="on")))
+    assert loc(generator(ws, date(2025, 1, 20), historic_score=0.8)) == 2000 + 1250 - 2100
+
+
+def test_a_negative_lmp(ws):
+    """It wants 100 MW and is held at 110, where it costs $21: 0.5 x 10 x 36 = $180/h."""
+    assert loc(generator(ws, lmp=-15.0)) == 2000 + 1500 - 2100
+
+
+def test_the_bias_moves_the_set_point(ws):
+    """Pegged at -1, the unit sits at 280 MW and $38: 0.5 x 20 x 13 = $130/h, and no mileage."""
+    plant = generator(ws)
+    times = plant.times("10:30", "11:30")
+    plant.follow(times=times, signal=np.full(len(times), -1.0))
+    assert loc(plant) == round(1500 + 13000 / 12 - 2000)
+
+
+def test_only_the_pool_scheduled_share_is_made_whole(ws):
+    assert loc(generator(ws, pool=6, own=4, ownership_share=0.5)) == 400 * 0.6 * 0.5
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        {"pool": 0, "own": 10, "offer": None, "lmp": None},
+        {"kind": "demand", "gain": -1.0},
+        {"regulation_only": True},
+        {"kind": "storage", "energy": None},
+        {"lmp": 30.0},
+        {"gain": -1.0, "lmp": None},
+    ],
+    ids=["self-scheduled", "demand", "regulation-only", "storage", "at-desired", "forfeited"],
+)
+def test_cases_without_loc(ws, case):
+    assert loc(generator(ws, **case)) == 0
+
+
+def test_a_resource_without_loc_is_still_made_whole_to_its_offer(ws):
+    offer = {"capability": 30, "mileage": 0}
+    assert loc(generator(ws, kind="storage", energy=None, offer=offer)) == 2500 - 2100
+
+
+@pytest.mark.parametrize(
+    ("case", "doubt"),
+    [
+        ({"lmp": None}, Doubt.NO_LMP),
+        ({"pnode_id": None}, Doubt.NO_NODE),
+        ({"offer": None}, Doubt.NO_OFFER),
+        ({"energy": without("curve")}, Doubt.NO_CURVE),
+        ({"energy": without("eco_max")}, Doubt.NO_LIMITS),
+        ({"energy": without("ramp_mw_per_min")}, Doubt.NO_RAMP),
+        (
+            {"energy": ENERGY | {"schedules": [{"name": "oil", "curve": [[1, 90]]}]}},
+            Doubt.NO_SCHEDULE,
+        ),
+    ],
+)
+def test_a_missing_input_gives_an_unknown_loc_that_names_it(ws, case, doubt):
+    plant = generator(ws, **case)
+    result = plant.settle()
+    row = plant.row(result, "11:00")
+    assert np.isnan(row.loc_cents)
+    assert (row.doubts, row.capability_cents, result.total_cents) == (doubt, 2000, None)
+    assert result.rows.status[12] == Status.INCOMPLETE
+
+
+def test_a_range_too_narrow_is_an_error(ws):
+    plant = generator(ws, energy=ENERGY | {"reg_min": 200, "reg_max": 215})
+    result = plant.settle()
+    assert np.isnan(result.rows.loc_cents).all()
+    assert "200 to 215 MW, is too narrow for the 20 MW" in str(result.errors[0])
+
+
+def test_the_assignment_names_the_schedule(ws):
+    """On a flat $27 the unit is held 10 MW back from $51: 0.5 x 10 x 24 = $120/h."""
+    energy = ENERGY | {"schedules": [{"name": "gas", "curve": [[100, 27]]}]}
+    assert loc(generator(ws, energy=energy, assigned={"schedule": "gas"})) == 900
+
+
+def test_overrides_and_saved_offers_hold_for_their_hours(ws):
+    plant = generator(ws)
+    plant.add(Override(plant.at("10:30"), plant.at("11:00"), {"energy": {"curve": [[100, 27]]}}))
+    plant.add(Override(plant.at("10:45"), plant.at("11:00"), {"ownership_share": 0.5}))
+    plant.add(DatedOffer(plant.at("11:30"), plant.at("12:00"), Product.BOTH, 30, 0))
+    times = ("10:25", "10:30", "10:45", "11:00", "11:30")
+    assert [loc(plant, time) for time in times] == [400, 900, 450, 400, 900]
+
+
+def test_desired_mw_tracks_within_the_ramp_rate(ws):
+    """The LMP jumps from $37 to $51: desired MW goes 270, 290, 300, and LOC starts at 300."""
+    plant = generator(ws, lmp=37.0)
+    plant.market(Quantity.LMP, [51.0] * 3, "7", start="11:00")
+    assert [loc(plant, time) for time in ("11:00", "11:05")] == [0, 400]
+
+
+@pytest.mark.parametrize(("shoulders", "cents"), [("on", 400 + 728), ("off", 400)])
+def test_shoulders_are_added_to_the_last_interval(ws, shoulders, cents):
+    """Gaps of 25/3, 5 and 5/3 MW: 0.5 x gap x (11 + gap / 10) is 49.31, 28.75 and 9.31 $/h."""
+    stored_settings.save(ws, Settings(Readings(shoulders=shoulders)))
+    plant = generator(ws, kind="steam")
+    assert loc(plant, "11:55") == cents
+    assert loc(plant, "11:50") == 400
+
+
+@pytest.mark.parametrize(
+    ("assigned", "per_mw"),
+    [({"spilling": True}, 72), ({"day_ahead_mw": 50}, 72 - 42), ({"day_ahead_mw": 0}, 0)],
+)
+def test_hydro(ws, assigned, per_mw):
+    """The on-peak mean is (15 x 40 + 72) / 16 = $42; the night's $5 does not enter it."""
+    hourly = [5] * 7 + [40] * 4 + [72] + [40] * 11 + [5]
+    plant = generator(ws, kind="hydro", energy=None, lmp=np.repeat(hourly, 12), assigned=assigned)
+    assert loc(plant) == max(0, round(2000 + 1000 * per_mw / 12 - 2100))
+
+
+def test_regup_and_regdn_are_made_whole_once(ws):
+    """Up 10 and down 4 MW: a bias of 2.5 - 1 puts the unit at 291.5 MW and $39.15."""
+    stored_settings.save(ws, Settings(up_down_start=DAY))
+    offer = {"up": {"capability": 12, "mileage": 0}, "down": {"capability": 6, "mileage": 0}}
+    plant = generator(ws, pool=0, offer=offer, historic_mileage_up=12, historic_mileage_down=12)
+    plant.follow(mw=np.where(square_wave(plant.times()) > 0, 10, 4))
+    for product, mw in ((Product.UP, 10), (Product.DOWN, 4)):
+        plant.prices(6, 0, product=product)
+        plant.assign("10:00", "12:00", pool=mw, product=product)
+    lost = 0.5 * 8.5 * 11.85
+    assert loc(plant, product=Product.UP) == round(100 * (120 + 24 + lost - 14 * 6) / 12)
+    assert loc(plant, product=Product.DOWN) == 0
+
+
+class TestAudit:
+    def audited(self, ws, credits=None, loc_credit=None, loc_report=True, **case):
+        """A statement that is right but for what is given for 11:00."""
+        plant = generator(ws, **case)
+        right = {"share": 1, "pool_mw": 10, "self_mw": 0, "score": 1, "mileage_ratio": 1}
+        right |= {"capability_price": 24, "mileage_price": 1.2}
+        right |= {"capability_credit": 20, "mileage_credit": 1}
+        starts = range(plant.at("10:00"), plant.at("12:00"), 300)
+        rows = {start: right for start in starts if start != plant.at("11:00")}
+        if credits != "missing":
+            rows[plant.at("11:00")] = right | (credits or {})
+        plant.statement(rows)
+        if loc_report:
+            paid = {start: {"loc_credit": 4} for start in starts}
+            paid[plant.at("11:00")] = {"loc_credit": 4 if loc_credit is None else loc_credit}
+            plant.statement(paid, Report.LOC)
+        result = plant.audit()
+        return result, [(i.cause, i.cents, i.net_cents) for i in result.incidents]
+
+    def test_a_right_statement(self, ws):
+        result, incidents = self.audited(ws)
+        assert (incidents, result.variance_cents, result.statement_cents) == ([], 0, 24 * 2500)
+
+    def test_make_whole_cancels_a_wrong_score(self, ws):
+        result, incidents = self.audited(ws, LOW_SCORE, loc_credit=8.2)
+        assert incidents == [(Cause.SCORE, 420, 0)]
+        assert (result.by_cause[Cause.LOC], result.variance_cents) == (-420, 0)
+
+    def test_a_wrong_score_that_make_whole_did_not_cancel(self, ws):
+        assert self.audited(ws, LOW_SCORE)[1] == [(Cause.SCORE, 420, 420)]
+
+    def test_loc_that_follows_from_a_wrong_mw(self, ws):
+        """At 5 MW: an offer of $10, 0.5 x 5 x 11.5 / 12 = $2.40 lost, and $10.50 earned."""
+        halved = {"pool_mw": 5, "capability_credit": 10, "mileage_credit": 0.5}
+        assert self.audited(ws, halved, loc_credit=1.9)[1] == [(Cause.MW, 1050, 1050 + 210)]
+
+    def test_loc_that_follows_from_a_score_within_tolerance(self, ws):
+        stored_settings.save(ws, Settings(tolerances=Tolerances(loc_dollars=0.1)))
+        near = {"score": 0.98, "capability_credit": 19.6, "mileage_credit": 0.98}
+        assert self.audited(ws, near, loc_credit=4.42)[1] == []
+
+    @pytest.mark.parametrize(
+        ("method", "paid", "cents"),
+        [
+            ("by-date", 8.0, None),
+            ("by-date", 0.0, 400),
+            ("by-date", 12.0, -800),
+            ("triangle", 8.0, -400),
+        ],
+    )
+    def test_loc_is_flagged_outside_the_range_until_a_method_is_adopted(
+        self, ws, method, paid, cents
+    ):
+        stored_settings.save(ws, Settings(Readings(loc_method=method)))
+        expected = [] if cents is None else [(Cause.LOC, cents, cents)]
+        assert self.audited(ws, loc_credit=paid)[1] == expected
+
+    def test_without_a_loc_report_the_offset_is_expected_and_said_to_be(self, ws):
+        result, incidents = self.audited(ws, LOW_SCORE, loc_report=False)
+        assert incidents == [(Cause.SCORE, 420, 0)]
+        assert "make-whole" in result.incidents[0].caveats[0]
+        assert (result.not_checked_intervals, result.checked_by_cause[Cause.LOC]) == (24, 0)
+
+    def test_an_unknown_loc_is_not_checked(self, ws):
+        result, incidents = self.audited(ws, loc_credit=99, lmp=None)
+        assert (incidents, result.not_checked_intervals) == ([], 24)
+        assert any("LMP is missing" in reason.cause for reason in result.not_checked)
+
+    def test_a_missing_row_takes_its_loc_with_it(self, ws):
+        assert self.audited(ws, "missing", loc_credit=0)[1] == [
+            (Cause.MISSING_FROM_STATEMENT, 2100, 2500)
+        ]
