@@ -74,7 +74,7 @@ def is_unit(text: str) -> bool:
 @lru_cache(maxsize=8192)
 def split_unit(name: str) -> tuple[str, str | None]:
     """`Output (kW)` and `output_kw` are `output` in `kW`."""
-    found = _SUFFIX.fullmatch(name[:200])
+    found = _SUFFIX.fullmatch(unicodedata.normalize("NFKC", name[:200]))
     unit = unit_of(found[2] or found[3] or found[4] or "") if found else None
     return (found[1], unit) if found and unit else (name, None)
 

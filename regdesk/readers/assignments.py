@@ -38,7 +38,10 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
     for field, values in (("pool_mw", pool), ("self_mw", own)):
         remedy = "Give MW as a positive number, with the product for RegDn."
         rows.refuse_any(values < 0, column(field), "which is negative", remedy)
+    # A blank is 0 beside the other column's MW, or if its whole column is unused.
     blank = np.isnan(pool) & np.isnan(own)
+    for values, other in ((pool, own), (own, pool)):
+        blank |= np.isnan(values) & (other == 0) & (values > 0).any()
     if blank.all():
         rows.refuse(0, "No row gives any MW.", "Fill in the MW, with 0 where there was none.")
     rows.without(blank, "no MW, so the assignment is unknown", notes)

@@ -16,7 +16,7 @@ from regdesk.readers import aliases, envelope
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.table import Table
-from regdesk.readers.table.grid import Row
+from regdesk.readers.table.grid import Row, tidied
 from regdesk.readers.table.numbers import Mark, as_identifier, number, proven_mark
 from regdesk.readers.table.stamps import NONE, stamps
 from regdesk.records import BillLine
@@ -29,10 +29,19 @@ _DATE = r"\d+[-/.]\d+[-/.]\d+|\d+-[A-Za-z]{3}-\d+|[A-Za-z]{3,9}\.? \d\d?,? \d{4}
 
 
 def is_sectioned(table: Table) -> bool:
-    firsts = {aliases.key(cells[0]) for _, cells in table.grid.head}
-    return (
-        not firsts.isdisjoint(_SECTIONS) and "billing" in "".join(firsts) + table.title_text.lower()
-    )
+    """Whether it is a bill with the headings CHARGES and CREDITS."""
+    head = table.grid.head
+    billing = any("billing" in cell.casefold() for _, cells in head[:20] for cell in cells[:5])
+    return billing and any(_section_of(row) for row in head) and not _has_section_column(table)
+
+
+def _section_of(row: Row) -> str | None:
+    ends = (cell.casefold().rstrip(":") for cell in (row.cells[0], row.cells[-1]))
+    return next((word for word in ends if word in _SECTIONS), None)
+
+
+def _has_section_column(table: Table) -> bool:
+    return "section" in table.find(aliases.fields("bill"))
 
 
 def titled_month(table: Table) -> date | None:
@@ -49,17 +58,17 @@ class _Sections:
     def __init__(self, table: Table, notes: Notes) -> None:
         self._file, self._notes, self._grid = table.name, notes, table.grid
         head = table.grid.head
-        first = next(at for at, row in enumerate(head) if aliases.key(row.cells[0]) in _SECTIONS)
+        first = next(at for at, row in enumerate(head) if _section_of(row))
         self._first_line = head[first].line
         self._labels = envelope.labelled(head[:first])
         self._mark = proven_mark(row.cells[-1] for row in head[first:]) or Mark.POINT
         self._positions = dict(zip(_IN_SECTIONS, range(5), strict=True))
+        self._width = len(_IN_SECTIONS)
 
     def read(self) -> Iterator[BillLine]:
         rows = [row for row in self._grid.rows() if row.line >= self._first_line]
-        if aliases.key(envelope.LAST_LINE) not in [
-            aliases.key("".join(r.cells)) for r in rows[-5:]
-        ]:
+        closing = [aliases.key(cell) for row in rows[-5:] for cell in row.cells]
+        if aliases.key(envelope.LAST_LINE) not in closing:
             raise envelope.cut_short(self._file, rows[-1].line)
         month = _month(_label(self._labels, "period"))
         if month is None:
@@ -76,27 +85,34 @@ class _Sections:
                 yield line
             elif total in _SECTIONS:
                 self._check_total(row, total, sums[total])
-            elif words[0] in _SECTIONS or "amount" in words:
-                section = words[0] if words[0] in _SECTIONS else section
-                named = aliases.match(row.cells, aliases.fields("bill"))
-                self._positions |= {field: row.cells.index(name) for field, name in named.items()}
+            elif _section_of(row) or "amount" in words:
+                section = _section_of(row) or section
+                self._take_header(row)
             elif any(map(str.isdigit, row.cells[0])) and len(row.cells) > 2:
                 self._refuse(row, f"{quoted(row.cells[0])} is not a line item's ID.")
 
+    def _take_header(self, row: Row) -> None:
+        """A section's heading may name the columns; it stands over the line items' IDs itself."""
+        named = aliases.match(row.cells, aliases.fields("bill"))
+        if "amount" in named:
+            own = 0 if row.cells[0] not in named.values() else len(row.cells) - 1
+            self._positions = {"item": own} | {f: row.cells.index(n) for f, n in named.items()}
+            self._width = len(row.cells)
+
     def _cell(self, row: Row, field: str) -> str:
-        return "".join(row.cells[self._positions[field] :][:1])
+        return "".join(row.cells[self._positions.get(field, self._width) :][:1])
 
     def _line(self, row: Row, section: str, month: date) -> BillLine:
         amount, source = self._cell(row, "amount"), self._cell(row, "source_start")
         dollars = number(amount, self._mark)
-        if math.isnan(dollars) or len(row.cells) > max(self._positions.values()) + 1:
+        if math.isnan(dollars) or len(row.cells) > self._width:
             self._refuse(row, f"The amount is {quoted(amount)}, which is not one number.")
         if source and _month(source) is None:
             self._refuse(row, f"The source period is {quoted(source)}, which is not a date.")
         return BillLine(
             *(_label(self._labels, "account"), month, _label(self._labels, "invoice"), section),
             item=int(as_identifier(self._cell(row, "item"))),
-            name=self._cell(row, "name"),
+            name=tidied(self._cell(row, "name")),
             cents=int(to_cents(dollars)),
             adjustment=_is_adjustment(self._cell(row, "adjustment")),
             source_month=_month(source),
@@ -104,7 +120,7 @@ class _Sections:
         )
 
     def _check_total(self, row: Row, section: str, cents: int) -> None:
-        printed = float(to_cents(number(row.cells[-1], self._mark)))
+        printed = float(to_cents(number(self._cell(row, "amount") or row.cells[-1], self._mark)))
         if not math.isnan(printed) and printed != cents:
             self._notes.warn(
                 f"The {section} add up to {money_text(cents)}, but line {row.line} gives their"

@@ -39,7 +39,7 @@ class PeriodReader:
         self._start = [name for name in (date, start) if name] if start or not end else []
         self._end = [name for name in (date, end) if name] if end else []
         self._label = self._start or self._end
-        self._day_first = times.day_first(table, mapping, self._label, notes)
+        self._day_first = times.day_first(table, mapping, self._label)
 
     def dated(self, rows: Rows) -> Rows:
         """Without footers and repeated headers. Any other row with no time is refused."""
@@ -159,8 +159,7 @@ class PeriodReader:
         zone = times.zone_of(self._table, self._mapping, column, self._notes)
         local = found.local_ms
         if (found.clock_ms == NONE).all() and (starts.clock_ms == NONE).all():
-            self._notes.warn(f"{column} has dates with no time: each last day was included.")
-            local = local + DAY_MS
+            local = local + DAY_MS * self._includes_last_day(starts.day, found.day)
         elif len(self._end) == 2:
             local = np.where(
                 (found.clock_ms == 0) & (found.day == starts.day), local + DAY_MS, local
@@ -176,6 +175,21 @@ class PeriodReader:
                 end[row] = change
         rows.refuse_any(end <= start, column, "which is not after the start", "Correct the row.")
         return end
+
+    def _includes_last_day(self, first: Ints, last: Ints) -> bool:
+        """An end with no time may mean that day's start or its end. Adjacent rows show which."""
+        if (first == last).any():
+            return True
+        meets, follows = np.isin(last, first).any(), np.isin(last + 1, first).any()
+        if meets != follows:
+            return bool(follows)
+        next_days = (last + 1).astype("datetime64[D]")
+        month_ends = bool((next_days == next_days.astype("datetime64[M]")).all())
+        self._notes.warn(
+            f"{self._end[-1]} has dates with no time, and each was read as the"
+            f" {'end' if month_ends else 'start'} of that day. To be exact, add the times."
+        )
+        return month_ends
 
     def _seconds(self, rows: Rows, moments: Ints, groups: Ints, ending: bool = False) -> Ints:
         column = self._label[-1]

@@ -112,7 +112,7 @@ def _refuse_other_files(table: Table) -> None:
         raise NotForRegdesk("These LMPs are day-ahead, not real-time.", remedy, file=table.name)
     if envelope.is_present(table) and not bills.is_sectioned(table):
         title = next(filter(None, table.titles[0].cells))
-        about_regulation = re.search(r"regulation|\breg\b", title, re.IGNORECASE)
+        about_regulation = re.search(r"regulation|\breg\b", table.title_text, re.IGNORECASE)
         credits = set(_TELLING[FileKind.STATEMENT]) & _fields(table, FileKind.STATEMENT)
         # Other services' reports have lost opportunity cost credits too.
         titled = not title.endswith(":")

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from itertools import pairwise
 
 from regdesk.errors import InputError
@@ -31,6 +32,7 @@ def toml_text(source: Source) -> str | None:
 
 
 def read(text: str, file: str) -> Resource:
+    text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

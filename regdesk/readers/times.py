@@ -48,7 +48,7 @@ def zone_of(table: Table, mapping: Mapping, column: str, notes: Notes) -> tzinfo
         raise Ambiguous("timezone", error.cause, remedy, file=table.name) from None
 
 
-def day_first(table: Table, mapping: Mapping, columns: Sequence[str], notes: Notes) -> bool:
+def day_first(table: Table, mapping: Mapping, columns: Sequence[str]) -> bool:
     """Whether dates like 02/11/2025 have the day first. The first column holds the dates."""
     if mapping.day_first is not None:
         return mapping.day_first
@@ -63,7 +63,7 @@ def day_first(table: Table, mapping: Mapping, columns: Sequence[str], notes: Not
         if (proven := proves_day_first(Rows.join([*last, rows]), columns)) is not None:
             return proven
         last = [rows[np.array([len(rows) - 1])]]
-    return unproven_day_first(table, sample, columns[0], example, notes)
+    return unproven_day_first(table, sample, columns[0], example)
 
 
 def proves_day_first(rows: Rows, columns: Sequence[str]) -> bool | None:
@@ -81,23 +81,18 @@ def proves_day_first(rows: Rows, columns: Sequence[str]) -> bool | None:
     return None if midnights[0] == midnights[1] else midnights[1] > midnights[0]
 
 
-def unproven_day_first(table: Table, rows: Rows, column: str, example: str, notes: Notes) -> bool:
-    """PJM's users write the month first, unless the file shows that it was made elsewhere."""
+def unproven_day_first(table: Table, rows: Rows, column: str, example: str) -> bool:
+    """PJM's users write the month first, so only a sign of the other order raises a doubt."""
     days = [stamps(rows.cells(column), order).day for order in (False, True)]
     if np.array_equal(days[0], days[1]) or re.match(r"\d+\.\d+\.", example):
         return "." in example[:3]
-    if table.has_decimal_commas:
+    steps = [np.abs(np.diff(np.unique(found))) for found in days]
+    if table.has_decimal_commas or ((steps[1] == 1).any() and not (steps[0] == 1).any()):
         raise Ambiguous(
             "day_first",
             f"The date in {quoted(example)} could have its day or its month first.",
             "Say which, with --day-first or --month-first.",
             file=table.name,
-        )
-    spans = [np.ptp(found[found != NONE]) if (found != NONE).any() else 0 for found in days]
-    if spans[1] < spans[0]:
-        notes.warn(
-            f"Dates such as {quoted(example)} were read with the month first."
-            " If the day comes first, import the file again with --day-first."
         )
     return False
 

@@ -27,6 +27,7 @@ from regdesk.readers.table.typed import ParquetGrid, XmlGrid, sheets
 
 __all__ = ["Rows", "Table", "check_start", "grids", "open_table"]
 
+_NO_TITLE = re.compile("sep=|```", re.IGNORECASE)
 _FOOTER = re.compile(r"(grand |sub)?totals?\b|sum$|end of report|```", re.IGNORECASE)
 
 
@@ -37,7 +38,7 @@ class Table:
         heading = find_heading(grid.head, grid.header_first)
         self.grid = grid
         self.name = grid.name
-        self.titles: list[Row] = heading.titles
+        self.titles = [row for row in heading.titles if not _NO_TITLE.match(row.cells[0])]
         """The rows above the header."""
         self.header: list[str] = heading.names
         self.header_line = heading.line

@@ -1,5 +1,6 @@
 """A grid is a file's cells as text, before anything is known about its header."""
 
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -80,6 +81,11 @@ class Grid(ABC):
                 file=self.name,
                 line=line,
             )
+
+
+def tidied(text: str) -> str:
+    """Text that looks the same is the same: odd spaces and accents are written one way."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def block_of(rows: Sequence[Row], columns: Sequence[int], done: float) -> Block:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from regdesk.readers import aliases
-from regdesk.readers.table.grid import Row
+from regdesk.readers.table.grid import Row, tidied
 from regdesk.readers.table.numbers import Mark, number
 from regdesk.readers.table.stamps import looks_like_time
 
@@ -127,7 +127,7 @@ def _unique(cells: list[str]) -> list[str]:
     seen: Counter[str] = Counter()
     names = []
     for at, cell in enumerate(cells, 1):
-        name = written = " ".join(cell.split()) or f"Column {at}"
+        name = written = tidied(cell) or f"Column {at}"
         while seen[name.casefold()]:
             seen[written.casefold()] += 1
             name = f"{written} ({seen[written.casefold()]})"

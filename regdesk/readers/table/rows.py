@@ -14,7 +14,7 @@ from regdesk.market.arrays import Bools, Floats, Ints
 from regdesk.readers import aliases
 from regdesk.readers.problems import Ambiguous, Notes, quoted
 from regdesk.readers.table import numbers as spelled
-from regdesk.readers.table.grid import Cells
+from regdesk.readers.table.grid import Cells, tidied
 from regdesk.readers.table.numbers import Mark
 
 T = TypeVar("T")
@@ -65,7 +65,7 @@ class Rows:
     def labels(self, column: str | None) -> tuple[Ints, list[str]]:
         """For each row, the number of its text among the column's distinct texts; and those."""
         distinct = self.cells(column).dictionary_encode()
-        tidy = [" ".join(label.split()) for label in distinct.dictionary.to_pylist()]
+        tidy = list(map(tidied, distinct.dictionary.to_pylist()))
         codes = {label: code for code, label in enumerate(dict.fromkeys(tidy))}
         recoded = np.array([codes[label] for label in tidy], dtype=np.int64)
         return recoded[np.asarray(distinct.indices)], list(codes)

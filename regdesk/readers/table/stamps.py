@@ -45,7 +45,7 @@ _PATTERNS = (
     rf"{_DATES[-1]}[t _]?{_PACKED_CLOCK}{_AFTER_CLOCK}",
     rf"(?:he\s*)?{_CLOCK}{_AFTER_CLOCK}",
 )
-_SERIAL = re.compile(r"0{5}([.,]0+)?|0[.,]0+(e-00?)?|0{10}([.,]0+)?|0{13}([.,]0+)?")
+_SERIAL = re.compile(r"0{5}([.,]0+)?|00?[.,]0+(e-00?)?|0{10}([.,]0+)?|0{13}([.,]0+)?")
 _ZERO_DIGITS = bytes.maketrans(b"123456789", b"000000000")
 _EXCEL_1970 = 25569
 
@@ -72,7 +72,7 @@ class Stamps(Columns):
 def looks_like_time(text: str) -> bool:
     """Whether a cell is a written date or time of day. A bare number is neither."""
     shape = text.encode().translate(_ZERO_DIGITS)
-    return bool(shape.strip(b"0.,-+")) and len(shape) < 60 and _match(shape) is not None
+    return len(shape) < 60 and not shape.isdigit() and _match(shape) is not None
 
 
 def is_numeric_date(text: str) -> bool:
@@ -182,7 +182,9 @@ def _read_serials(result: Stamps, rows: Ints, cells: Cells, shape: bytes) -> Non
     """Excel's days since 1900, or Unix seconds or milliseconds, told apart by their digits."""
     values = numbers(cells, Mark.EITHER)
     whole, _, fraction = shape.replace(b",", b".").partition(b".")
-    if len(whole) == 1:
+    if len(whole) <= 2:
+        hours = np.isin(values, np.arange(1, 26))
+        result.clock_ms[rows[hours]] = values[hours] * HOUR_MS
         rows, values = rows[values < 1], values[values < 1]
     if len(whole) >= 10:
         ms = np.rint(values * (1000 if len(whole) == 10 else 1)).astype(np.int64)
@@ -193,7 +195,7 @@ def _read_serials(result: Stamps, rows: Ints, cells: Cells, shape: bytes) -> Non
         second = np.rint(exact / 1000) * 1000
         near = np.abs(exact - second) <= max(DAY_MS / 10 ** min(len(fraction), 20), 2)
         ms = np.rint(np.where(near, second, exact)).astype(np.int64) - _EXCEL_1970 * DAY_MS
-    if len(whole) > 1:
+    if len(whole) > 2:
         result.day[rows] = ms // DAY_MS
         result.dated[rows] = True
     if fraction or len(whole) >= 10:

@@ -9,7 +9,9 @@ import codecs
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -67,6 +69,17 @@ class TextGrid(Grid):
             yield from self._split(piece)
 
     def blocks(self, first_line: int, width: int, columns: Sequence[int]) -> Iterator[Block]:
+        """The next block is parsed on a second thread while the caller works on this one."""
+        blocks = self._blocks(first_line, width, columns)
+        with closing(blocks), ThreadPoolExecutor(1) as thread:
+            coming = thread.submit(next, blocks, None)
+            while (block := coming.result()) is not None:
+                coming = thread.submit(next, blocks, None)
+                yield block
+
+    def _blocks(
+        self, first_line: int, width: int, columns: Sequence[int]
+    ) -> Generator[Block, None, None]:
         for piece in self._pieces():
             if piece.first + piece.number <= first_line:
                 continue

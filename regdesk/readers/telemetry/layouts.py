@@ -214,7 +214,8 @@ def _questions(
     vital = [c for c in guesses if c.field in (Channel.SIGNAL, Channel.OUTPUT, Channel.BASEPOINT)]
     if not channels:
         listed = ", ".join(map(quoted, spare[:8])) + (", ..." if spare[8:] else "")
-        causes.append(f"This looks like telemetry, but regdesk does not know its tags: {listed}.")
+        unknown = f"regdesk does not know its tags: {listed}" if spare else "it names no tags"
+        causes.append(f"This looks like telemetry, but {unknown}.")
     elif not any(column.name and column.field for column in choices.columns):
         causes += [f"{quoted(c.name)} might hold {c.field}, but that is a guess." for c in vital]
     twice = Counter((column.field, name_key(column.resource or "")) for column in channels)

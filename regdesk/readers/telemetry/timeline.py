@@ -41,7 +41,7 @@ class Timeline:
         self._counts = self.columns == [self._counter]
         self._undated = self._counts or not has_dates(table, self.columns)
         self._zone = times.zone_of(table, mapping, self.columns[-1], notes)
-        self._day_first = not self._undated and times.day_first(table, mapping, self.columns, notes)
+        self._day_first = not self._undated and times.day_first(table, mapping, self.columns)
         self._origin: float | None = None
         self._last: tuple[int, int] | None = None
         self._read = 0
