@@ -59,6 +59,12 @@ _PACKED = (
         " JOIN imports ON imports.id = import_id",
         _statement_is_whole,
     ),
+    _Packed(
+        "measured_days",
+        "scores",
+        "SELECT 'the cache', day, data FROM measured_days t",
+        lambda data: unpack(data).ndim == 1,
+    ),
 )
 
 

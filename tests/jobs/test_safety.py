@@ -6,7 +6,7 @@ import pytest
 from regdesk.errors import WorkspaceError
 from regdesk.jobs import safety
 from regdesk.progress import Cancelled
-from regdesk.workspace import Workspace
+from regdesk.workspace import Workspace, integrity
 from tests.workspace.filled import fill
 
 
@@ -126,3 +126,15 @@ def test_check_notices_any_wiped_page(path, run):
     for start in range(0, len(whole), 4096):
         path.write_bytes(whole[:start] + b"\xa5" * 4096 + whole[start + 4096 :])
         assert "damaged" in run("check", path, status=2).stderr
+
+
+def test_check_reads_the_cache_too(path, run):
+    run("settle", path, "--month", "2025-11")
+    run("check", path)
+    tamper(path, "UPDATE measured_days SET data = x'0000'")
+    assert "scores of 2025-11-04 from the cache" in run("check", path, status=2).stderr
+
+
+def test_check_knows_every_table_with_packed_data(ws):
+    packed = {table.name for table in ws.db.tables if bytes in table.columns_dict.values()}
+    assert packed == {known.table for known in integrity._PACKED}

@@ -1,4 +1,4 @@
-"""A workspace with a little of everything, small enough to settle by hand.
+"""A workspace with each main kind of data, small enough to settle by hand.
 
 A 10 MW battery follows a square wave perfectly for one hour, 12:00-13:00 Eastern on 2025-11-04.
 """
@@ -47,7 +47,7 @@ def market():
         return IntervalValues(quantity, "", Product.BOTH, INTERVALS, lengths, values, LINES)
 
     midnight = np.array([START - 12 * 3600])
-    day = (midnight, np.array([86400]), np.array([2.5]), LINES[:1])
+    day = (midnight, np.array([86400]), np.array([30.0]), LINES[:1])
     return [
         each_interval(Quantity.CAPABILITY_PRICE, 24.0),
         each_interval(Quantity.MILEAGE_PRICE, 1.5),
@@ -57,7 +57,8 @@ def market():
 
 def statement():
     values = {"capability_credit": np.full(12, 20.0), "mileage_credit": np.full(12, 2.5)}
-    values["capability_credit"][3] = 12.25
+    values["capability_credit"][:2], values["mileage_credit"][:2] = 18.0, 2.25
+    values["capability_credit"][3] = 12.25  # The one error.
     return StatementDay(
         *(Report.CREDITS, "90001", "Stored battery", DAY, 1, None),
         *(INTERVALS, np.full(12, 300), np.zeros(12, np.int64), LINES),
@@ -67,12 +68,17 @@ def statement():
 
 
 def fill(path):
-    battery = {"name": "Stored battery", "unit_id": "90001", "kind": "storage"}
-    bill = BillLine("Simulated", DAY.replace(day=1), "1", "credits", 2340, "Regulation", 26225)
+    battery = {
+        "name": "Stored battery",
+        "unit_id": "90001",
+        "kind": "storage",
+        "historic_score": 0.9,
+    }
+    bill = BillLine("Simulated", DAY.replace(day=1), "1", "credits", 2340, "Regulation", 25775)
     files = {
         "battery.toml": [parse_resource(battery)],
         "telemetry.csv": telemetry(),
-        "assignments.csv": [Assignment(START, START + 3600, 10.0, 0.0)],
+        "assignments.csv": [Assignment(START, START + 3600, pool_mw=0.0, self_mw=10.0)],
         "prices.csv": market(),
         "statement.csv": [statement()],
         "bill.csv": [bill],

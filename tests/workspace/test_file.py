@@ -202,7 +202,7 @@ def test_a_migration_is_preceded_by_one_backup_in_the_old_format(path, later_rel
     (backup,) = path.parent.glob(f"plant.format-{NEXT - 1}.*.regdesk")
     monkeypatch.undo()
     with Workspace(backup) as old:
-        assert old.rows("SELECT cents FROM bill_lines") == [(26225,)]
+        assert old.rows("SELECT cents FROM bill_lines") == [(25775,)]
 
 
 def test_a_failed_migration_changes_nothing(path, later_release):
