@@ -18,20 +18,30 @@ Ink = str | int
 """A colour of the theme by name, or a series' colour by number."""
 
 _TICK_PIXELS = 80
+_FEW_POINTS = 1000
+"""A longer line is one device pixel wide and not smoothed, which is many times quicker to draw."""
 
 
-class TimeAxis(pg.AxisItem):  # type: ignore[misc]
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    _labels: dict[float, str]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [self._labels.get(value, "") for value in values]
+
+    def boundingRect(self) -> Any:
+        """Wider than the axis, since a label that overhangs this is not drawn."""
+        return super().boundingRect().adjusted(-30, -8, 30, 8)
+
+
+class TimeAxis(_Axis):
     """UTC seconds, labelled in Eastern time."""
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         self._labels = dict(ticks.time_ticks(low, high, int(size / _TICK_PIXELS)))
         return [(1, list(self._labels))]
 
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [self._labels.get(value, "") for value in values]
 
-
-class NumberAxis(pg.AxisItem):  # type: ignore[misc]
+class NumberAxis(_Axis):
     """Round numbers with thousands separators, never in scientific notation."""
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
@@ -39,9 +49,6 @@ class NumberAxis(pg.AxisItem):  # type: ignore[misc]
         low, high = sorted((low, high))
         self._labels = dict(ticks.number_ticks(low, high, min(max(most, 3), 10)))
         return [(1, [value for value in self._labels if low <= value <= high])]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [self._labels.get(value, "") for value in values]
 
 
 class _TimeBox(pg.ViewBox):  # type: ignore[misc]
@@ -78,7 +85,6 @@ class Plot(QWidget):
         self.item.setMouseEnabled(x=zoom, y=False)
         self.item.showGrid(x=False, y=True, alpha=0.25)
         self.item.setContentsMargins(0, 6, 26, 0)  # room for the last tick's label
-        bottom.setStyle(hideOverlappingLabels=False)
         self.item.getAxis("left").setWidth(54)
         self.y_label = Label(y_label, "muted")
         self.x_label = Label(x_label or "Eastern time", "muted", elide=True)
@@ -117,7 +123,9 @@ class Plot(QWidget):
             _floats(x), _floats(y), connect="finite", stepMode="right" if steps else None
         )
         curve.setCurveClickable(False)
-        curve.opts["antialias"] = 0 < np.size(x) < 3000
+        if 0 < np.size(x) < _FEW_POINTS:
+            curve.opts["antialias"] = True
+            width *= self.devicePixelRatioF()
         self.add(curve, lambda: curve.setPen(_pen(ink, dashed, width)))
         self.add_legend(name, ink, "dashes" if dashed else "line")
         return curve
@@ -185,7 +193,7 @@ class Plot(QWidget):
         clear(self._legend)
 
     def _rule(self, name: str, line: Any, ink: Ink) -> Any:
-        self.add(line, lambda: line.setPen(_pen(ink, dashed=True)))
+        self.add(line, lambda: line.setPen(_pen(ink, True, self.devicePixelRatioF())))
         self.add_legend(name, ink, "dashes")
         return line
 
