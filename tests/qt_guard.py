@@ -36,7 +36,8 @@ class _WithoutQt:
         return PROBLEM
 
     @pytest.fixture(scope="session")
-    def qapp(self):
+    @classmethod
+    def qapp(cls):
         pytest.skip(PROBLEM)
 
     @pytest.fixture
