@@ -15,6 +15,8 @@ from regdesk.market.clearing.merit import SLACK, Cleared, Prices, Ranked
 from regdesk.market.clearing.pivotal import Supplier, pivotal_test
 from regdesk.market.clearing.stack import StackOffer
 
+_TOO_DEAR = "ineligible"
+
 
 @dataclass(frozen=True, eq=False)
 class Auction:
@@ -38,6 +40,9 @@ class Auction:
     on_price: Bools
     """It stands on its price-based offer in the final clearing."""
     final: Cleared
+
+    def is_too_dear(self, index: int) -> bool:
+        return self.excluded[index].startswith(_TOO_DEAR)
 
     def repriced(self, loc_per_mw: Floats, miles: Floats) -> Prices:
         """Five-minute prices: the cleared set ranked again. Where NaN, the stack's figure holds."""
@@ -69,7 +74,7 @@ def run_auction(
     highest = capped.prices.total * multiple
     eligible = valid & (factor > 0) & (capped.offers.rank_price <= highest + SLACK)
     for index in np.flatnonzero(valid & ~eligible).tolist():
-        dear = f"ineligible: above {multiple:.0%} of the cost-based price"
+        dear = f"{_TOO_DEAR}: above {multiple:.0%} of the cost-based price"
         reasons[index] = dear if factor[index] > 0 else "benefits factor of 0"
 
     names = _supplier_names(offers)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from datetime import date
+from typing import Any
 
 from regdesk.errors import InputError
 from regdesk.market import rules
@@ -78,6 +79,15 @@ class StackOffer:
 COLUMNS = tuple(spec.name for spec in fields(StackOffer) if spec.name != "line")
 REQUIRED = COLUMNS[:7]
 NUMBERS = (*COLUMNS[2:10], "marginal_cost")
+NEVER_BLANK = ("mw", "historic_score", "historic_mileage")
+WORDS: dict[str, dict[str, Any]] = {
+    "signal": {"a": "A", "d": "D", "rega": "A", "regd": "D"},
+    "product": {product.label: product for product in Product}
+    | {"regup": Product.UP, "regdn": Product.DOWN, "regdown": Product.DOWN},
+    "self_scheduled": dict.fromkeys(("true", "yes", "y", "1"), True)
+    | dict.fromkeys(("false", "no", "n", "0"), False),
+}
+"""What the other columns may hold, in any letter case."""
 
 
 def check_unique(offers: Sequence[StackOffer]) -> None:

@@ -4,7 +4,7 @@ PJM commits a period before its price exists. So each period is committed on a f
 price and LOC over the last stretch, one period long, that was over when PJM committed.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -78,7 +78,6 @@ class Replay:
 
         periods = rows[self._first]
         self.start = periods.start
-        self.hours = self._count / _PER_HOUR
         complete = np.maximum.accumulate(history.known_from)
         until = np.searchsorted(complete, periods.start - periods.lead_seconds, side="right")
         total = history.capability_price + history.mileage_price
@@ -119,9 +118,6 @@ class Replay:
             running_cost=bid.running_cost * bid.mw * hours,
             loc=float(loc.sum()) * bid.mw / _PER_HOUR,
         )
-
-    def curve(self, bid: Bid, prices: list[float], *, hindsight: bool = False) -> list[Outcome]:
-        return [self.outcome(replace(bid, price=price), hindsight=hindsight) for price in prices]
 
     def _mean(self, values: Floats) -> Floats:
         return np.asarray(np.add.reduceat(values, self._first) / self._count)

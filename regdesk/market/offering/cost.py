@@ -48,8 +48,12 @@ class CostOffer:
     """What an hour of regulating costs, in $/MW: both caps without the margin."""
     steps: tuple[Step, ...]
     problems: tuple[Problem, ...]
-    used: tuple[str, ...]
-    """The keys of the inputs that this kind of resource needs for this day and product."""
+    used: Mapping[str, float]
+    """The inputs that this kind of resource needs for this day and product, before any cut."""
+
+    @property
+    def is_complete(self) -> bool:
+        return not any(problem.blocking for problem in self.problems)
 
 
 def low_load_cost(
@@ -109,7 +113,7 @@ def cost_offer(
     )
     order = ("low_load_cost", "margin", "capability_cap")
     steps = sorted(work.steps, key=lambda step: step.name not in order)
-    used = tuple(key for key in INPUTS if key in work.taken)
+    used = {key: work.taken[key] for key in INPUTS if key in work.taken}
     running = low_load + unsteady + vom + losses
     return CostOffer(capability, mileage, running, tuple(steps), tuple(work.problems), used)
 
@@ -128,7 +132,7 @@ class _Working:
         if key not in self.taken:
             value, label = self.given.get(key, default), INPUTS[key].label
             if math.isnan(value):
-                self.problem(key, f"{label} is not known.", "Give it.", blocking=True)
+                self.problem(key, f"{label}: not known.", "Give it.", blocking=True)
             elif fault := INPUTS[key].fault(value):
                 self.problem(key, f"{label} is {figure(value)}.", fault, blocking=True)
                 value = math.nan

@@ -27,6 +27,8 @@ class Input:
 
     def fault(self, value: float) -> str | None:
         """Why `value` cannot be used, if it cannot."""
+        if math.isnan(value):
+            return "It must be a number."
         too_low = value <= self.least if self.above_least else value < self.least
         if not too_low and value <= self.most:
             return None

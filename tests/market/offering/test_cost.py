@@ -63,10 +63,10 @@ def test_default_vom_ends_with_the_redesign(kind, vom):
 def test_hydro_and_demand_need_no_heat_rate():
     hydro = cost_offer(Kind.HYDRO, {"historic_mileage": 5}, BEFORE)
     assert (hydro.capability_cap, hydro.mileage_cap) == (12, 0.2)
-    assert cost_offer(Kind.DEMAND, {"historic_mileage": 5}, DAY).used == (
-        "margin",
-        "historic_mileage",
-    )
+    assert cost_offer(Kind.DEMAND, {"historic_mileage": 5}, DAY).used == {
+        "margin": 12,
+        "historic_mileage": 5,
+    }
 
 
 def test_what_is_not_allowed_is_cut_or_dropped_and_listed():
@@ -99,7 +99,7 @@ def test_regup_has_no_low_load_cost_and_the_margin_is_split():
         ({"reg_min": 100}, "is not above RegMin", "capability_cap"),
         ({"historic_mileage": 0}, "must be above 0", "mileage_cap"),
         ({"band_mw": 0}, "must be above 0", "mileage_cap"),
-        ({"fuel_price": math.nan}, "Fuel price is not known", "capability_cap"),
+        ({"fuel_price": math.nan}, "Fuel price: not known", "capability_cap"),
         ({"margin": -1}, "at least 0", "capability_cap"),
         ({"heat_rate_eco_max": 9.0}, "at least 1,000", "mileage_cap"),
     ],

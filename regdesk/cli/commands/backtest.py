@@ -1,0 +1,79 @@
+"""`regdesk backtest`."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from regdesk.cli import offer_options, options
+from regdesk.cli.output import print_json, print_table
+from regdesk.errors import InputError
+from regdesk.jobs.offering.backtesting import backtest, bid_of
+from regdesk.jobs.offering.building import Choices, build
+from regdesk.jobs.offering.facts import Lookup
+from regdesk.jobs.offering.history import Assumptions, Water
+from regdesk.market.clock import Period
+from regdesk.market.rules import Product
+from regdesk.reports import backtest as report
+from regdesk.workspace import Workspace
+
+
+@click.command("backtest")
+@options.workspace
+@offer_options.resource
+@options.period
+@offer_options.product
+@click.option("--price", type=float, help="Capability + mileage × historic mileage, in $/MW.")
+@click.option("--mw", type=float, help="The offered MW.")
+@click.option("--score", type=float, help="The score that it ranks and is paid with.")
+@click.option("--cost", type=float, help="The running cost, in $/MW, for the margin.")
+@click.option("--loc", type=float, help="A fixed LOC in $/MW, in place of LMPs and a curve.")
+@click.option("--mileage-ratio", type=float, help="RegD: for hours without imported mileage.")
+@click.option("--benefits-factor", type=float, default=1.0, help="RegD: default 1.")
+@click.option(
+    "--water",
+    type=click.Choice([water.value for water in Water]),
+    default=Water.IDLE.value,
+    help="Hydro: with no day-ahead schedule (the default), with one, or spilling.",
+)
+@options.output_format
+def command(
+    ws: Path,
+    resource: str | None,
+    period: Period,
+    product: Product | None,
+    price: float | None,
+    mw: float | None,
+    score: float | None,
+    cost: float | None,
+    loc: float | None,
+    mileage_ratio: float | None,
+    benefits_factor: float,
+    water: str,
+    output_format: str,
+) -> None:
+    """Replay an offer on imported prices.
+
+    Price, MW, score and cost default to the resource's cost-based offer on the period's first day.
+    """
+    with Workspace(ws) as workspace:
+        chosen = offer_options.one_resource(workspace, resource)
+        offer = build(Lookup(workspace, chosen).facts(period.first, product), Choices())
+        given = {"price": price, "mw": mw, "score": score, "running_cost": cost}
+        bid = replace(bid_of(offer), **{k: v for k, v in given.items() if v is not None})
+        if lacking := [key for key in ("price", "mw", "score") if math.isnan(getattr(bid, key))]:
+            raise InputError(
+                f"The workspace gives no offer {' or '.join(lacking)} for {period.first}.",
+                f"Add {' and '.join(f'--{key}' for key in lacking)}.",
+            )
+        assumed = Assumptions(loc, mileage_ratio, benefits_factor, Water(water))
+        result = backtest(workspace, chosen, period, bid, offer.facts.product, assumed)
+    if output_format == "json":
+        print_json(report.backtest_json(result))
+        return
+    if output_format == "table":
+        for table in (report.outcome_table(result), report.scores_table(result)):
+            print_table(table)
+            click.echo()
+    print_table(report.curve_table(result), output_format)

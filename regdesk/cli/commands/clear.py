@@ -1,0 +1,80 @@
+"""`regdesk clear`."""
+
+from datetime import date
+from itertools import zip_longest
+from pathlib import Path
+
+import click
+
+from regdesk.cli import offer_options, options
+from regdesk.cli.output import print_json, print_table
+from regdesk.jobs import clearing
+from regdesk.market.clearing.requirement import requirement_mw
+from regdesk.market.rules import Product
+from regdesk.reports import clearing as report
+
+
+@click.command("clear")
+@click.argument("stack", metavar="STACK.csv", type=click.Path(path_type=Path))
+@click.option("--requirement", type=float, metavar="MW", help="The effective MW to buy.")
+@click.option("--date", "day", type=options.DAY, required=True, help="The operating day.")
+@click.option(
+    "--hour-ending",
+    type=click.IntRange(1, 24),
+    help="In place of --requirement: take it from the seasonal table, unadjusted.",
+)
+@offer_options.product
+@click.option(
+    "--lmp",
+    "lmps",
+    type=click.FloatRange(-1e6, 1e6),
+    multiple=True,
+    help="Re-price the cleared set at this real-time LMP. Repeat it for each interval.",
+)
+@click.option("--rega-mileage", type=float, multiple=True, help="Likewise actual miles per hour.")
+@click.option("--regd-mileage", type=float, multiple=True, help="Likewise for RegD.")
+@options.output_format
+def command(
+    stack: Path,
+    requirement: float | None,
+    day: date,
+    hour_ending: int | None,
+    product: Product | None,
+    lmps: tuple[float, ...],
+    rega_mileage: tuple[float, ...],
+    regd_mileage: tuple[float, ...],
+    output_format: str,
+) -> None:
+    """Run the three-pivotal-supplier test on a stack of offers, and clear it."""
+    if requirement is None:
+        if hour_ending is None:
+            raise click.UsageError("Give --requirement MW, or --hour-ending for the seasonal one.")
+        requirement = requirement_mw(day, hour_ending)
+    market = clearing.clear_stack(clearing.read(stack).offers, requirement, day, product)
+    real_time = zip_longest(lmps, rega_mileage, regd_mileage, fillvalue=float("nan"))
+    intervals = [clearing.RealTime(*figures) for figures in real_time]
+    repriced = report.repriced_table(intervals, clearing.reprice(market, intervals))
+    if output_format == "json":
+        print_json(report.clearing_json(market) | ({"intervals": repriced} if intervals else {}))
+    elif output_format == "csv":
+        print_table(report.resources_table(market), output_format)
+    else:
+        _print(market)
+        if intervals:
+            click.echo(f"\n{report.repricing_text(market)}")
+            print_table(repriced)
+
+
+def _print(market: clearing.Market) -> None:
+    auction, prices = market.auction, market.auction.final.prices
+    print_table(report.resources_table(market).take(report.merit_order(market)))
+    click.echo()
+    suppliers = report.suppliers_table(auction)
+    print_table(suppliers.only("name", "effective_mw", "score", "result", "working"))
+    click.echo()
+    for step, text in report.pivotal_steps(auction):
+        click.echo(f"{step}: {text}")
+    total, capability, mileage = map(
+        report.dollars, (prices.total, prices.capability, prices.mileage)
+    )
+    click.echo(f"\nTotal price {total}/MW: capability {capability} and mileage {mileage}.")

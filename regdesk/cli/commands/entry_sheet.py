@@ -1,0 +1,35 @@
+"""`regdesk entry-sheet`."""
+
+from pathlib import Path
+
+import click
+
+from regdesk.cli import offer_options, options
+from regdesk.cli.output import print_table
+from regdesk.jobs.offering.saving import entry_sheet
+from regdesk.market.clock import Period
+from regdesk.reports.export import save_table
+from regdesk.reports.offer import sheet_table
+from regdesk.workspace import Workspace, settings
+
+
+@click.command("entry-sheet")
+@options.workspace
+@offer_options.resource
+@options.period
+@click.option("--output", type=click.Path(path_type=Path), help="Write a .xlsx or .csv file.")
+@options.output_format
+def command(
+    ws: Path, resource: str | None, period: Period, output: Path | None, output_format: str
+) -> None:
+    """List saved offers by day and commitment period, to key into Markets Gateway."""
+    with Workspace(ws) as workspace:
+        chosen = offer_options.one_resource(workspace, resource)
+        entries = entry_sheet(workspace, chosen, period)
+        table = sheet_table(chosen.name, entries, simulated=settings.is_simulated(workspace))
+    if output is None:
+        print_table(table, output_format)
+        return
+    save_table(output, table)
+    for note in table.notes:
+        click.echo(note, err=True)

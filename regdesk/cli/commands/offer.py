@@ -1,0 +1,110 @@
+"""`regdesk offer`."""
+
+from datetime import date
+from pathlib import Path
+
+import click
+
+from regdesk.cli import offer_options, options
+from regdesk.cli.output import print_json, print_table
+from regdesk.errors import InputError
+from regdesk.jobs.offering import saving
+from regdesk.jobs.offering.building import BuiltOffer, Choices, Facts, build
+from regdesk.jobs.offering.facts import Lookup
+from regdesk.market import rules
+from regdesk.market.clock import Period
+from regdesk.market.rules import Product
+from regdesk.reports import offer as report
+from regdesk.reports.table import number_text
+from regdesk.workspace import Workspace
+
+
+@click.command("offer")
+@click.argument("file", metavar="FILE.toml", type=click.Path(path_type=Path))
+@click.option("--date", "day", type=options.DAY, required=True, help="The operating day.")
+@offer_options.product
+@click.option(
+    "--rule-set",
+    type=click.Choice(list(rules.rule_sets())),
+    help="With a file: use these rules, whatever the day.",
+)
+@offer_options.numbers
+@offer_options.resource
+@click.option("--save", is_flag=True, help="With a workspace: save the offer in it.")
+@click.option("--through", type=options.DAY, help="With --save: for every day up to this one.")
+@click.option("--pdf", type=click.Path(path_type=Path), help="Write the cost working to this file.")
+@options.output_format
+def command(
+    file: Path,
+    day: date,
+    product: Product | None,
+    rule_set: str | None,
+    numbers: dict[str, float],
+    resource: str | None,
+    save: bool,
+    through: date | None,
+    pdf: Path | None,
+    output_format: str,
+) -> None:
+    """Work out the caps on a cost-based offer.
+
+    FILE.toml is a resource file with a [cost] table. In its place, a workspace also supplies
+    storage losses, fuel prices, and the historic mileage and score.
+    """
+    choices = Choices(numbers)
+    if through and not save:
+        raise click.UsageError("--through goes with --save.")
+    if file.suffix.lower() == ".regdesk":
+        if rule_set:
+            raise click.UsageError("--rule-set is for a file; a workspace knows its rules.")
+        with Workspace(file) as ws:
+            chosen = offer_options.one_resource(ws, resource)
+            offer = _built(Lookup(ws, chosen).facts(day, product), choices, file)
+            if save:
+                period = Period(day, through or day)
+                saving.save(ws, chosen, period, offer.facts.product, choices)
+                click.echo(f"Saved the offer for {period}.", err=True)
+    else:
+        if save or resource:
+            raise click.UsageError("--save and --resource need a workspace in place of the file.")
+        from regdesk.jobs.offering.files import read_facts  # loads pyarrow
+
+        what_if = rules.rule_sets()[rule_set] if rule_set else None
+        offer = _built(read_facts(file, day, product, what_if), choices, file)
+    if pdf:
+        report.working_document(offer).save(pdf)
+    _print(offer, output_format)
+
+
+def _built(facts: Facts, choices: Choices, file: Path) -> BuiltOffer:
+    offer = build(facts, choices)
+    if blocking := [problem for problem in offer.problems if problem.blocking]:
+        keys = ", ".join(problem.key for problem in blocking)
+        remedy = f"See {keys} in the resource's description, or use --set KEY=NUMBER."
+        raise InputError(" ".join(map(str, blocking)), remedy, file=file.name)
+    return offer
+
+
+def _print(offer: BuiltOffer, output_format: str) -> None:
+    if output_format == "json":
+        print_json(report.offer_json(offer))
+        return
+    remarks = [*(f"Problem: {problem}" for problem in offer.problems), *report.notes(offer)]
+    if output_format == "csv":
+        print_table(report.steps_table(offer), output_format)
+    else:
+        for table in (
+            report.steps_table(offer).only("title", "numbers", "value", "unit", "standing"),
+            report.inputs_table(offer),
+            report.checks_table(offer).only("title", "result", "detail"),
+        ):
+            print_table(table)
+            click.echo()
+        ranked = [
+            ("Rank price", number_text(offer.rank())),
+            ("Effective MW", number_text(offer.effective_mw)),
+        ]
+        for name, text in [*report.summary(offer), *ranked]:
+            click.echo(f"{name}: {text}")
+    for remark in remarks:
+        click.echo(remark, err=output_format == "csv")

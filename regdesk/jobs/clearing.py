@@ -1,0 +1,197 @@
+"""Clears a stack, with the user's own offer in it, and re-prices it interval by interval."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from regdesk.errors import InputError
+from regdesk.jobs.offering.building import PRODUCT_NAMES, BuiltOffer
+from regdesk.market import rules
+from regdesk.market.clearing.auction import Auction, run_auction
+from regdesk.market.clearing.benefits import BenefitsCurve
+from regdesk.market.clearing.merit import Prices
+from regdesk.market.clearing.stack import StackOffer
+from regdesk.market.curves import Points
+from regdesk.market.offering.forecast_loc import displaced_loc_per_mw, loc_per_mw
+from regdesk.market.rules import Product
+from regdesk.workspace import Workspace, stacks
+from regdesk.workspace.stacks import Stack
+
+
+@dataclass(frozen=True)
+class Own:
+    """The user's offer, and the supplier that it belongs to."""
+
+    offer: BuiltOffer
+    supplier: str
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    day: date
+    product: Product
+    curve: BenefitsCurve | None
+    """None after the redesign."""
+    auction: Auction
+    own: Own | None
+    """If there is one, it is the last of the auction's offers."""
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class RealTime:
+    """What one five-minute interval turned out to be. NaN keeps the stack's own figure."""
+
+    lmp: float = math.nan
+    rega_miles: float = math.nan
+    regd_miles: float = math.nan
+    """In miles per hour, like historic mileage."""
+
+
+def read(path: Path) -> Stack:
+    from regdesk.readers.stack import read_stack  # loads pyarrow
+
+    return Stack(path.stem, tuple(read_stack(path)))
+
+
+def is_stack(path: Path) -> bool:
+    from regdesk.readers.stack import holds_a_stack
+
+    return holds_a_stack(path)
+
+
+def import_stack(ws: Workspace, path: Path) -> Stack:
+    """Store a file's stack under a name that no other has, so that no edited stack is lost."""
+    stack, stored = read(path), {s.name.casefold(): s for s in stacks.all_stacks(ws)}
+    name, copy = stack.name, 1
+    while name.casefold() in stored:
+        if stored[name.casefold()].offers == stack.offers:
+            return stored[name.casefold()]
+        copy += 1
+        name = f"{stack.name} ({copy})"
+    stacks.save_stack(ws, stack := Stack(name, stack.offers))
+    return stack
+
+
+def clear_stack(
+    offers: Sequence[StackOffer],
+    requirement_mw: float,
+    day: date,
+    product: Product | None = None,
+    *,
+    points: Points | None = None,
+    own: Own | None = None,
+) -> Market:
+    """Clear one product. Without `product`, the stack must show which it is.
+
+    An offer of `both` stands in the RegUp and in the RegDn market.
+    """
+    product = _only_product(offers) if product is None else product
+    chosen = [offer for offer in offers if offer.product in (product, Product.BOTH)]
+    notes = []
+    if left_out := len(offers) - len(chosen):
+        notes.append(f"Offers for another product were left out: {left_out}.")
+    if own is not None and (lacking := _lacking(own.offer)):
+        notes.append(f"Your own offer is not in the stack. {lacking}")
+        own = None
+    if own is not None:
+        name = own.offer.facts.resource
+        others = [offer for offer in chosen if offer.resource.casefold() != name.casefold()]
+        if len(others) < len(chosen):
+            notes.append(f"Your own offer takes the place of the stack's row for {name}.")
+        chosen = [*others, _placed(own)]
+    if not chosen:
+        cause = f"The stack has no offer of {PRODUCT_NAMES[product]}."
+        raise InputError(cause, "Add offers, or choose another product or day.")
+    two_signals = rules.rule_set_for(day).two_signals and product == Product.BOTH
+    curve = BenefitsCurve.on(day, points) if two_signals else None
+    auction = run_auction(chosen, requirement_mw, day, curve)
+    return Market(day, product, curve, auction, own, (*notes, *_remarks(auction, day)))
+
+
+def reprice(market: Market, intervals: Sequence[RealTime]) -> list[Prices]:
+    """Each interval's prices. Actual mileage counts only before the redesign."""
+    offers = market.auction.offers
+    regd = np.array([offer.signal == "D" for offer in offers])
+    marginal_cost = np.array([offer.marginal_cost for offer in offers], dtype=np.float64)
+    prices = []
+    for interval in intervals:
+        if min(np.nan_to_num([interval.rega_miles, interval.regd_miles])) < 0:
+            raise InputError("Actual mileage is negative.", "Give 0 or more, or leave it blank.")
+        loc = displaced_loc_per_mw(interval.lmp, marginal_cost, market.day)
+        if market.own is not None:
+            loc[-1] = _own_loc(market.own.offer, interval.lmp)
+        miles = np.where(regd, interval.regd_miles, interval.rega_miles)
+        prices.append(market.auction.repriced(loc, miles if market.curve else miles * np.nan))
+    return prices
+
+
+def _only_product(offers: Sequence[StackOffer]) -> Product:
+    directions = {offer.product for offer in offers} - {Product.BOTH}
+    if len(directions) > 1:
+        raise InputError(
+            "The stack has RegUp and RegDn offers, which clear separately.",
+            "Choose one, with --product up or --product down.",
+        )
+    return directions.pop() if directions else Product.BOTH
+
+
+def _lacking(offer: BuiltOffer) -> str:
+    if offer.obstacles:
+        return offer.obstacles[0]
+    if math.isnan(offer["historic_score"]):
+        return "Its historic score is not known."
+    return "Its forecast LOC is not known." if math.isnan(offer.loc) else ""
+
+
+def _placed(own: Own) -> StackOffer:
+    offer = own.offer
+    saved = offer.record()
+    return StackOffer(
+        supplier=own.supplier,
+        resource=offer.facts.resource,
+        mw=offer["mw"],
+        historic_score=offer["historic_score"],
+        historic_mileage=offer["historic_mileage"],
+        cost_capability=saved.capability,
+        cost_mileage=saved.mileage,
+        price_capability=saved.price_capability,
+        price_mileage=saved.price_mileage,
+        loc_per_mw=offer.loc,
+        signal=offer.parameters.signal,
+        product=saved.product,
+    )
+
+
+def _own_loc(offer: BuiltOffer, lmp: float) -> float:
+    facts = offer.facts
+    method = facts.loc_method
+    return float(
+        loc_per_mw(offer.parameters, facts.day, facts.product, offer["mw"], lmp, method)[0]
+    )
+
+
+def _remarks(auction: Auction, day: date) -> list[str]:
+    remarks = []
+    if short := auction.final.shortage_mw:
+        remarks.append(
+            f"Shortage: the eligible offers are {short:,.1f} effective MW short of the requirement."
+        )
+    if 0 < len(auction.suppliers) < 3:
+        remarks.append("With fewer than three suppliers, all fail the pivotal test.")
+    most = rules.value("most_price_offer", day)
+    priced = [offer for offer in auction.offers if offer.has_price_offer]
+    halves = [o for o in priced if o.price_capability is None or o.price_mileage is None]
+    dear = [o for o in priced if o.price_offer[0] + o.price_offer[1] * o.historic_mileage > most]
+    for offers, remark in (
+        (halves, "A price-based offer with one part takes the other from its cost-based offer"),
+        (dear, f"A price-based offer is above ${most}/MW, and was used as given"),
+    ):
+        if offers:
+            more = f" and {len(offers) - 3} more" if len(offers) > 3 else ""
+            remarks.append(f"{remark}: {', '.join(o.resource for o in offers[:3])}{more}.")
+    return remarks

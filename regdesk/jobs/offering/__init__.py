@@ -1,0 +1,1 @@
+"""Builds, saves and backtests a resource's regulation offer."""

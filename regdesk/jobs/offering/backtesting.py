@@ -1,0 +1,168 @@
+"""Backtests an offer on the workspace's prices."""
+
+import math
+from dataclasses import dataclass, replace
+
+from regdesk.errors import InputError
+from regdesk.jobs.inputs import Inputs
+from regdesk.jobs.offering.building import PRODUCT_NAMES, BuiltOffer
+from regdesk.jobs.offering.history import Assumptions, Water, load_history
+from regdesk.market import rules
+from regdesk.market.clock import Period
+from regdesk.market.offering.backtest import Bid, Outcome, Replay
+from regdesk.market.offering.inputs import INPUTS, Input
+from regdesk.market.resource import Kind, Resource
+from regdesk.market.rules import Product
+from regdesk.progress import Progress, quiet
+from regdesk.workspace import Workspace, settings
+
+SCORE_GAINS = (0.02, 0.05, 0.10)
+_CURVE_STEP = 2.5
+_LACKING = {
+    "price": "have no regulation price. Import PJM's prices for them.",
+    "mileage_ratio": "have no RegD mileage ratio. Import PJM's hourly mileage, or give a ratio.",
+    "loc": "have no LOC. It needs LMPs at the resource's pricing node, its energy curve and"
+    " limits, and room for the offered MW; or give a fixed LOC.",
+    "forecast": "have no earlier price or LOC to be committed on.",
+}
+_WATER = {
+    Water.IDLE: "with no day-ahead schedule",
+    Water.SCHEDULED: "on a day-ahead schedule",
+    Water.SPILLING: "while spilling",
+}
+PRICE_TAKER = "The resource is treated as a price taker: its offer moves no price."
+
+
+@dataclass(frozen=True)
+class Point:
+    """One offer price on the curve."""
+
+    price: float
+    committed: Outcome
+    hindsight: Outcome
+    """With each period's real price known in advance: an upper bound that nobody can trade."""
+
+
+@dataclass(frozen=True)
+class Backtest:
+    resource: str
+    period: Period
+    product: Product
+    bid: Bid
+    periods: int
+    tested: int
+    """The periods with all the figures that it takes. Dollars are for these alone."""
+    own: Point
+    curve: tuple[Point, ...]
+    better_scores: tuple[tuple[float, Outcome], ...]
+    gaps: tuple[str, ...]
+    """Why the other periods are unknown."""
+    notes: tuple[str, ...]
+
+    def cleared_share(self, outcome: Outcome) -> float:
+        return outcome.periods / self.tested if self.tested else math.nan
+
+
+def bid_of(offer: BuiltOffer, *, price_based: bool = False) -> Bid:
+    """The offer as a backtest takes it. What the offer leaves unknown is NaN."""
+    price = offer.all_in(price_based=price_based)
+    return Bid(offer["mw"], price, offer["historic_score"], offer.cost.running_cost)
+
+
+def backtest(
+    ws: Workspace,
+    resource: Resource,
+    period: Period,
+    bid: Bid,
+    product: Product = Product.BOTH,
+    assumed: Assumptions | None = None,
+    progress: Progress = quiet,
+) -> Backtest:
+    assumed, inputs = assumed or Assumptions(), Inputs(ws, resource)
+    _check(bid, assumed, period)
+    progress(0, "Loading prices")
+    replay = Replay(load_history(inputs, period, product, bid.mw, assumed), period.start)
+    progress(0.7, "Replaying the offer")
+
+    def point(price: float) -> Point:
+        priced = replace(bid, price=price)
+        return Point(price, replay.outcome(priced), replay.outcome(priced, hindsight=True))
+
+    steps = int(rules.value("most_price_offer", period.last) / _CURVE_STEP)
+    curve = {p: point(p) for p in sorted({bid.price, *(_CURVE_STEP * n for n in range(steps + 1))})}
+    scores = sorted({min(bid.score + gain, 1.0) for gain in (*SCORE_GAINS, 1.0)} - {bid.score})
+    count = len(replay.start)
+    return Backtest(
+        resource=resource.name,
+        period=period,
+        product=product,
+        bid=bid,
+        periods=count,
+        tested=int(replay.testable.sum()),
+        own=curve[bid.price],
+        curve=tuple(curve.values()),
+        better_scores=tuple((s, replay.outcome(replace(bid, score=s))) for s in scores),
+        gaps=tuple(
+            f"{lacking.sum():,} of {count:,} periods {_LACKING[name]}"
+            for name, lacking in replay.lacking.items()
+            if lacking.any()
+        ),
+        notes=_notes(inputs, period, product, bid, assumed),
+    )
+
+
+def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:
+    least_mw, least_score = (
+        rules.value(r, period.first) for r in ("least_offer_mw", "barred_below")
+    )
+    for spec, value in (
+        (replace(INPUTS["mw"], least=least_mw), bid.mw),
+        (Input("price", "Offer price", "$/MW"), bid.price),
+        (replace(INPUTS["historic_score"], least=least_score), bid.score),
+        (Input("cost", "Running cost", "$/MW", least=-1e9), _given(bid.running_cost)),
+        (INPUTS["loc_per_mw"], assumed.loc_per_mw),
+        (INPUTS["benefits_factor"], assumed.benefits_factor),
+        (Input("mileage_ratio", "Mileage ratio", ""), assumed.mileage_ratio),
+    ):
+        if value is not None and math.isnan(value):
+            raise InputError(f"{spec.label} is not known.", "Give it, to run a backtest.")
+        if value is not None and (fault := spec.fault(value)):
+            raise InputError(f"{spec.label} is {value:g}.", fault)
+
+
+def _given(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def _notes(
+    inputs: Inputs, period: Period, product: Product, bid: Bid, assumed: Assumptions
+) -> tuple[str, ...]:
+    parameters = inputs.resource.on(period.last)
+    notes = [
+        PRICE_TAKER,
+        "Each period is committed on the mean price and LOC of the last one that was over when"
+        " PJM commits, an hour ahead (half an hour from October 2025).",
+        "Revenue includes make-whole to the offer, at historic mileage. Dollars are for the whole"
+        " unit, before any ownership share.",
+    ]
+    if settings.is_simulated(inputs.ws):
+        notes.append("Simulated data.")
+    if product != Product.BOTH:
+        notes.append(f"{PRODUCT_NAMES[product]} is tested alone, at its own prices.")
+    if inputs.follows_regd(period.first):
+        notes.append(f"RegD is ranked with a benefits factor of {assumed.benefits_factor:g}.")
+        if assumed.mileage_ratio is not None:
+            notes.append(f"An hour without mileage has the ratio {assumed.mileage_ratio:g}.")
+    if not inputs.rule_set(period.last).two_signals:
+        notes.append("The single signal's mileage ratio is taken as 1.")
+    if assumed.loc_per_mw is not None:
+        notes.append(f"LOC is fixed at ${assumed.loc_per_mw:,.2f}/MW.")
+    elif parameters.kind == Kind.HYDRO and parameters.sells_energy:
+        notes.append(f"LOC is that of hydro {_WATER[assumed.water]}.")
+    elif parameters.sells_energy:
+        notes.append("The unit is taken to be online; LOC has no bias, shoulders or ramp limit.")
+    if math.isnan(bid.running_cost):
+        notes.append("The running cost is not known, so neither is the margin.")
+    if product == Product.BOTH and inputs.settings.rule_set_is_assumed(period.last):
+        notes.append("The single-signal rules were assumed; the start of up-down is not set.")
+    return tuple(notes)

@@ -1,0 +1,172 @@
+"""Gathers the facts behind an offer: from a resource's description, and from the workspace."""
+
+import math
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from regdesk.errors import InputError
+from regdesk.jobs.inputs import Inputs
+from regdesk.jobs.offering.building import PRODUCT_NAMES, Facts, Figure
+from regdesk.jobs.offering.losses import LossFinder
+from regdesk.jobs.standing import MileageOrigin, Standing, standing
+from regdesk.market import clock, rules
+from regdesk.market.offering.inputs import cost_numbers
+from regdesk.market.offering.losses import LossHours
+from regdesk.market.resource import STORES_ENERGY, Resource
+from regdesk.market.rules import Product, RuleSet
+from regdesk.market.settings import Settings
+from regdesk.progress import Progress, quiet
+from regdesk.records import Quantity
+from regdesk.workspace import Workspace, market_data, settings
+
+DESCRIBED = "the resource's description"
+FUEL_PRICE_DAYS = 7
+"""How long an imported fuel price stands in for later days, as over a weekend."""
+
+
+def described_facts(
+    resource: Resource, day: date, rule_set: RuleSet, product: Product | None = None
+) -> Facts:
+    """The facts that a resource's description gives by itself."""
+    parameters = resource.on(day)
+    if parameters.kind is None:
+        raise InputError(
+            f"{resource.name} has no kind, so the costs that it may claim are not known.",
+            "Describe it on the Data page, or import its resource file.",
+        )
+    product = _product(day, rule_set, product)
+    rules.rule("offer_caps", day)  # refuses a day before the rules start
+    cost, energy = cost_numbers(parameters.cost), parameters.energy
+    miles = [cost.pop(f"historic_mileage{end}", None) for end in ("", "_up", "_down")]
+    own_miles = miles[product]
+    if own_miles is None:
+        own_miles = parameters.historic_mileage.get(product)
+    given = cost | {
+        "eco_max": energy.eco_max,
+        "reg_min": energy.eco_min if energy.reg_min is None else energy.reg_min,
+        "historic_score": parameters.historic_score,
+        "historic_mileage": own_miles,
+    }
+    figures = {key: Figure(value, DESCRIBED) for key, value in given.items() if value is not None}
+    if own_miles is None and (whole := miles[Product.BOTH]) is not None:
+        origin = f"the whole signal's, as none is given for {PRODUCT_NAMES[product]} alone"
+        figures["historic_mileage"] = Figure(whole, origin)
+    return Facts(resource.name, parameters.kind, parameters, day, rule_set, product, figures)
+
+
+def file_facts(
+    resource: Resource, day: date, product: Product | None = None, rule_set: RuleSet | None = None
+) -> Facts:
+    """Without a workspace. Asking for RegUp or RegDn means the `up-down` rules."""
+    split = product in (Product.UP, Product.DOWN)
+    chosen = rule_set or (rules.rule_sets()["up-down"] if split else None)
+    facts = described_facts(resource, day, chosen or Settings().rule_set(day), product)
+    if chosen is None and Settings().rule_set_is_assumed(day):
+        return replace(facts, notes=(_assumed(facts, "give --product up or --product down"),))
+    return facts
+
+
+class Lookup:
+    """A resource's facts on any day, from its workspace."""
+
+    def __init__(self, ws: Workspace, resource: Resource) -> None:
+        self._inputs = Inputs(ws, resource)
+        self._losses = LossFinder(self._inputs)
+
+    def facts(self, day: date, product: Product | None = None, progress: Progress = quiet) -> Facts:
+        ws, resource, chosen = self._inputs.ws, self._inputs.resource, self._inputs.settings
+        facts = described_facts(resource, day, chosen.rule_set(day), product)
+        figures, notes = dict(facts.figures), []
+        if chosen.rule_set_is_assumed(day):
+            notes.append(_assumed(facts, "set its first day on the Rules page"))
+        figures |= _historic(standing(ws, resource, day, facts.product, progress), facts)
+
+        fuels = _fuel_prices(ws, day)
+        # Another resource's fuel must not price this one, so a series is used only when asked for.
+        fuel = facts.parameters.cost.get("fuel", None if "fuel_price" in figures else "")
+        if fuel in fuels and (fuels[fuel].known or "fuel_price" not in figures):
+            figures["fuel_price"] = fuels[fuel]
+
+        hours = LossHours.none()
+        if facts.kind in STORES_ENERGY:
+            hours = self._losses.before(day, facts.product)
+            if hours.counted or "storage_losses" not in figures:
+                figures["storage_losses"] = _storage_losses(hours, facts)
+        return replace(
+            facts,
+            figures=figures,
+            fuels=fuels,
+            losses=hours,
+            loc_method=chosen.readings.loc_method,
+            notes=tuple(notes),
+            simulated=settings.is_simulated(ws),
+        )
+
+
+def _product(day: date, rule_set: RuleSet, product: Product | None) -> Product:
+    product = Product.BOTH if product is None else product
+    if product in rule_set.products:
+        return product
+    if product == Product.BOTH:
+        cause = f"On {day}, RegUp and RegDn are offered separately."
+        raise InputError(cause, "Choose one (--product up or down).")
+    cause = f"On {day} the rules are {rule_set.name}, which has no {PRODUCT_NAMES[product]}."
+    raise InputError(cause, "Choose a later day, or set the start of up-down on the Rules page.")
+
+
+def _assumed(facts: Facts, remedy: str) -> str:
+    return (
+        f"The {facts.rule_set.name} rules were assumed for {facts.day}."
+        f" If RegUp/RegDn has started, {remedy}."
+    )
+
+
+def _historic(found: Standing, facts: Facts) -> dict[str, Figure]:
+    figures = {}
+    if found.historic_score is not None and found.operated_hours:
+        origin = f"measured, with {found.operated_hours:g} operated hours"
+        figures["historic_score"] = Figure(found.historic_score, origin)
+    described = facts.figures.get("historic_mileage")
+    miles = math.nan if found.historic_mileage is None else found.historic_mileage
+    if found.mileage_origin == MileageOrigin.PUBLISHED:
+        figures["historic_mileage"] = Figure(miles, "published by PJM")
+    elif found.mileage_origin == MileageOrigin.OWN:
+        if described is None or described.origin != DESCRIBED:
+            figures["historic_mileage"] = Figure(miles, "estimated from 30 days of telemetry")
+    elif described is None:
+        figures["historic_mileage"] = Figure(miles, "Type it, or import PJM's mileage for the day.")
+    return figures
+
+
+def _fuel_prices(ws: Workspace, day: date) -> dict[str, Figure]:
+    start, end = clock.day_start(day - timedelta(days=FUEL_PRICE_DAYS)), clock.day_end(day)
+    fuels = {}
+    for name in market_data.subjects(ws, Quantity.FUEL_PRICE):
+        stored = market_data.load(ws, Quantity.FUEL_PRICE, start, end, name)
+        if len(stored) == 0:
+            remedy = f"Type it, or import the {name or 'fuel'} price for {day}."
+            fuels[name] = Figure(math.nan, remedy)
+            continue
+        (today,) = stored.covering(np.array([end - 1]))
+        dated = clock.day_of(stored.start[today])
+        origin = f"imported {name or 'fuel'} price of {dated}"
+        late = "" if today >= 0 or dated == day else ", the latest there is"
+        fuels[name] = Figure(float(stored.values[today]), origin + late)
+    return fuels
+
+
+def _storage_losses(hours: LossHours, facts: Facts) -> Figure:
+    wanted = rules.value("storage_loss_hours", facts.day)
+    if hours.counted:
+        last = clock.day_of(hours.start[-1])
+        count = f"only {hours.counted} of {wanted}" if hours.counted < wanted else f"{wanted}"
+        return Figure(hours.mean, f"the mean of {count} accepted hours, up to {last}")
+    if not len(hours):
+        needs = "import earlier assignments"
+    elif not facts.parameters.pnode_id:
+        needs = "give the resource a pricing node and import its LMPs"
+    else:
+        needs = "import LMPs" if np.isnan(hours.lmp).all() else "import output telemetry"
+    return Figure(math.nan, f"Type them (0 is allowed), or {needs}.")

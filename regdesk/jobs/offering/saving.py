@@ -1,0 +1,179 @@
+"""Saved offers: storing them with their working, reopening them, and the entry sheet."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from regdesk.errors import InputError
+from regdesk.jobs.offering.building import BuiltOffer, Choices, Facts, Figure, build
+from regdesk.jobs.offering.facts import Lookup
+from regdesk.market import clock, rules
+from regdesk.market.clock import Period
+from regdesk.market.offering.losses import LossHours
+from regdesk.market.resource import Document, Energy, Kind, Parameters, Resource
+from regdesk.market.resource_document import LIMIT_KEYS
+from regdesk.market.rules import Product, RuleSet
+from regdesk.progress import Progress, quiet
+from regdesk.records import DatedOffer
+from regdesk.workspace import Workspace, dated, settings, storing
+from regdesk.workspace.batch import Batch
+
+MOST_DAYS = 366
+_DAILY = ("fuel_price", "storage_losses", "historic_mileage", "historic_score")
+_NOT_CARRIED = ("forecast_lmp", "loc_per_mw")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One commitment period of the entry sheet."""
+
+    day: date
+    start: int
+    seconds: int
+    product: Product
+    offer: DatedOffer | None
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Where the user takes up a day's offer."""
+
+    facts: Facts
+    choices: Choices
+    saved: DatedOffer | None
+
+
+def product_under(rule_set: RuleSet, direction: Product) -> Product:
+    """`direction` where RegUp and RegDn are separate, and otherwise the one product."""
+    return direction if direction in rule_set.products else rule_set.products[0]
+
+
+def draft(
+    ws: Workspace, resource: Resource, day: date, direction: Product, progress: Progress = quiet
+) -> Draft:
+    product = product_under(settings.load(ws).rule_set(day), direction)
+    facts = Lookup(ws, resource).facts(day, product, progress)
+    saved = [o for o in saved_offers(ws, resource, Period(day, day)) if o.product == product]
+    return Draft(facts, _last_choices(ws, resource, facts), saved[-1] if saved else None)
+
+
+def save(
+    ws: Workspace,
+    resource: Resource,
+    period: Period,
+    product: Product,
+    choices: Choices,
+    progress: Progress = quiet,
+) -> list[BuiltOffer]:
+    """Build each day's offer on that day's figures, and store all of them or none."""
+    days, lookup, offers = _days(period), Lookup(ws, resource), []
+    for index, day in enumerate(days):
+        progress(index / len(days), f"Building the offer for {day}")
+        offer = build(lookup.facts(day, product), choices)
+        if offer.obstacles:
+            raise InputError(f"The offer for {day} cannot be saved.", " ".join(offer.obstacles))
+        offers.append(offer)
+    batch = Batch(f"Offer for {period}", resource=resource.name)
+    storing.store(ws, [batch.add(replace(o.record(), working=_working(o)) for o in offers)])
+    return offers
+
+
+def saved_offers(ws: Workspace, resource: Resource, period: Period) -> list[DatedOffer]:
+    """Those in force, in time order: a newer one for the same time takes an older one's place."""
+    offers = dated.offers(ws, resource.id, period.start, period.end)
+    newest = {(offer.start, offer.end, offer.product): offer for offer in offers}
+    return [newest[key] for key in sorted(newest)]
+
+
+def reopened(saved: DatedOffer, resource: Resource, simulated: bool) -> BuiltOffer:
+    """A saved offer on the figures that it was built from, whatever has changed since."""
+    work, day, product = saved.working, clock.day_of(saved.start), saved.product
+    hours = np.array(work["loss_hours"], dtype=np.float64).reshape(-1, 4).T
+    certified = work["certified_mw"]
+    facts = Facts(
+        resource=resource.name,
+        kind=Kind(work["kind"]),
+        parameters=Parameters(
+            kind=Kind(work["kind"]),
+            signal=work["signal"],
+            regulation_only=work["regulation_only"],
+            certified_mw={} if certified is None else {product: certified},
+            energy=Energy(**work["limits"]),
+        ),
+        day=day,
+        rule_set=rules.rule_sets()[work["rule_set"]],
+        product=product,
+        figures={
+            key: Figure(math.nan if value is None else value, origin)
+            for key, (value, origin) in work["figures"].items()
+        },
+        losses=LossHours(hours[0].astype(np.int64), *hours[1:]),
+        notes=tuple(work["notes"]),
+        simulated=simulated,
+    )
+    return build(facts, Choices(use_price=work["choices"]["use_price"]))
+
+
+def _last_choices(ws: Workspace, resource: Resource, facts: Facts) -> Choices:
+    """What was typed for this day or, failing that, for the last day saved before it.
+
+    A figure that changes daily is carried to a later day only where the workspace has none.
+    """
+    offers = dated.offers(ws, resource.id, 0, clock.day_end(facts.day))
+    mine = [offer for offer in offers if offer.product == facts.product and offer.working]
+    if not mine:
+        return Choices()
+    last = max(reversed(mine), key=lambda offer: offer.start)
+    choices = Choices(**last.working["choices"])
+    if clock.day_of(last.start) == facts.day:
+        return choices
+    stale = [key for key in _DAILY if key in facts.figures and facts.figures[key].known]
+    stale += [*_NOT_CARRIED, *(["fuel_price"] if choices.fuel is not None else [])]
+    return replace(choices, numbers={k: v for k, v in choices.numbers.items() if k not in stale})
+
+
+def entry_sheet(ws: Workspace, resource: Resource, period: Period) -> list[Entry]:
+    """Every commitment period of each day, for each product that has a saved offer in them."""
+    days, chosen = _days(period), settings.load(ws)
+    offered = {offer.product for offer in dated.offers(ws, resource.id, period.start, period.end)}
+    entries = []
+    for day in days:
+        rule_set, begins, ends = chosen.rule_set(day), clock.day_start(day), clock.day_end(day)
+        newest_first = dated.offers(ws, resource.id, begins, ends)[::-1]
+        for product in [p for p in rule_set.products if p in offered] or rule_set.products:
+            own = [offer for offer in newest_first if offer.product == product]
+            for start in range(begins, ends, rule_set.assigned_seconds):
+                offer = next((o for o in own if o.start <= start < o.end), None)
+                entries.append(Entry(day, start, rule_set.assigned_seconds, product, offer))
+    return entries
+
+
+def _days(period: Period) -> list[date]:
+    days = list(period.days())
+    if len(days) > MOST_DAYS:
+        raise InputError(f"{period} has {len(days):,} days.", f"Choose at most {MOST_DAYS}.")
+    return days
+
+
+def _working(offer: BuiltOffer) -> Document:
+    facts, hours = offer.facts, offer.facts.losses
+    columns = (hours.start, hours.accepted_mw, hours.consumed_mwh, hours.lmp)
+    return {
+        "kind": facts.kind.value,
+        "signal": offer.parameters.signal,
+        "rule_set": facts.rule_set.name,
+        "regulation_only": offer.parameters.regulation_only,
+        "certified_mw": _stored(offer.limits.certified_mw),
+        "limits": {key: getattr(offer.parameters.energy, key) for key in LIMIT_KEYS},
+        "figures": {key: [_stored(f.value), f.origin] for key, f in offer.figures.items()},
+        "loss_hours": [list(map(_stored, row)) for row in np.column_stack(columns).tolist()],
+        "notes": list(facts.notes),
+        "choices": asdict(offer.choices),
+    }
+
+
+def _stored(value: float) -> Any:
+    return None if math.isnan(value) else value

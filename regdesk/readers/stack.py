@@ -1,0 +1,81 @@
+"""Reads a stack of regulation offers."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from regdesk.errors import InputError
+from regdesk.market.clearing.stack import (
+    COLUMNS,
+    NEVER_BLANK,
+    NUMBERS,
+    REQUIRED,
+    WORDS,
+    StackOffer,
+    check_unique,
+)
+from regdesk.readers.table import Table, open_table
+
+MOST_OFFERS = 20_000
+_LARGEST_LOOKED_AT = 1_000_000
+
+_OTHER_NAMES = {
+    "supplier": ["owner", "company"],
+    "resource": ["resource name", "unit", "unit name"],
+    "mw": ["offered mw", "offer mw", "offered"],
+    "historic_score": ["historical score", "score"],
+    "historic_mileage": ["historical mileage"],
+    "cost_mileage": ["cost performance"],
+    "price_mileage": ["price performance"],
+    "loc_per_mw": ["loc"],
+}
+
+
+def holds_a_stack(path: Path) -> bool:
+    """A quick look at a dropped file. A large one is telemetry or prices."""
+    try:
+        small = path.is_file() and path.stat().st_size < _LARGEST_LOOKED_AT
+        return small and {"supplier", "cost_capability"} <= _columns(open_table(path)).keys()
+    except (InputError, OSError):
+        return False
+
+
+def read_stack(path: Path) -> list[StackOffer]:
+    table = open_table(path)
+    columns = _columns(table)
+    if absent := [name for name in REQUIRED if name not in columns]:
+        raise InputError(
+            f"The stack has no column named {', '.join(absent)}.",
+            f"A stack needs: {', '.join(REQUIRED)}.",
+            file=table.name,
+            line=table.header_line,
+        )
+    rows = table.read(columns.values())
+    if len(rows) > MOST_OFFERS:
+        cause = f"The stack has {len(rows):,} offers; the most is {MOST_OFFERS:,}."
+        raise InputError(cause, "Give the offers of one period only.", file=table.name)
+    cells: dict[str, list[Any]] = {"line": rows.lines.tolist()}
+    for name, column in columns.items():
+        if name in NUMBERS:
+            numbers = rows.checked_numbers(column, required=name in NEVER_BLANK).tolist()
+            cells[name] = [None if math.isnan(number) else number for number in numbers]
+        else:
+            cells[name] = rows.choices(column, WORDS[name]) if name in WORDS else rows.text(column)
+    try:
+        offers = [
+            _offer(dict(zip(cells, row, strict=True))) for row in zip(*cells.values(), strict=True)
+        ]
+        check_unique(offers)
+    except InputError as error:
+        error.file = table.name
+        raise
+    return offers
+
+
+def _columns(table: Table) -> dict[str, str]:
+    return table.find({name: [name, *_OTHER_NAMES.get(name, [])] for name in COLUMNS})
+
+
+def _offer(cells: dict[str, Any]) -> StackOffer:
+    """A blank in an optional column takes the default."""
+    return StackOffer(**{k: v for k, v in cells.items() if v is not None or k in REQUIRED})
