@@ -1,0 +1,148 @@
+"""The Backtest tab: the offer in hand, replayed on the period's prices."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from regdesk.jobs.offering.backtesting import PRICE_TAKER, Backtest, backtest, bid_of
+from regdesk.jobs.offering.building import BuiltOffer
+from regdesk.jobs.offering.history import Assumptions, Water
+from regdesk.market import rules
+from regdesk.market.offering.cost import figure
+from regdesk.market.resource import Kind
+from regdesk.reports.backtest import UPPER_BOUND, curve_table, outcome_table, scores_table
+from regdesk.ui.page import Panel
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Card, Label, boxed, column, row, scrolled
+from regdesk.ui.widgets.fields import Choice, NumberField
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.plot import Plot
+from regdesk.ui.widgets.tables import TableView
+from regdesk.ui.widgets.tiles import Tile
+
+_WATER = {
+    Water.IDLE: "No day-ahead schedule",
+    Water.SCHEDULED: "Day-ahead schedule",
+    Water.SPILLING: "Spilling",
+}
+
+
+class BacktestPanel(Panel[Backtest]):
+    needs_one_resource = True
+
+    def __init__(self, session: Session, offer: Callable[[], BuiltOffer | None]) -> None:
+        super().__init__(session)
+        self._offer = offer
+        self._labelled: dict[QWidget, QWidget] = {}
+        self.basis = Choice({False: "Cost-based", True: "Price-based"})
+        self.price = NumberField("$/MW", minimum=0)
+        self.loc = NumberField("$/MW", minimum=0, placeholder="from LMPs")
+        self.water = Choice(_WATER)
+        self.ratio = NumberField(minimum=0, placeholder="imported")
+        self.factor = NumberField(minimum=0)
+        for name, field in (
+            *(("Offer", self.basis), ("Offer price", self.price), ("Fixed LOC", self.loc)),
+            *(
+                ("Water", self.water),
+                ("Mileage ratio", self.ratio),
+                ("Benefits factor", self.factor),
+            ),
+        ):
+            field.setAccessibleName(name)
+            field.edited.connect(self.reload)
+            if isinstance(field, NumberField):
+                field.setFixedWidth(field.minimumWidth() + 10)
+            self._labelled[field] = boxed(row(Label(name), field, gap=6))
+            self.toolbar.addWidget(self._labelled[field])
+        self.toolbar.addStretch(1)
+
+        self.cleared, self.revenue, self.margin = Tile("Cleared"), Tile("Revenue"), Tile("Margin")
+        self.bound = Tile("Upper bound on revenue", UPPER_BOUND)
+        self.gaps = Notice()
+        self.plot = Plot(
+            "$ over the period",
+            "Offer price, $/MW (capability + mileage × historic mileage)",
+            zoom=False,
+        )
+        self.curve, self.scores = TableView(session), TableView(session, tools=False)
+        self.notes = Label(role="muted", wrap=True)
+        views = QTabWidget()
+        views.addTab(Card("", self.plot), "Chart")
+        views.addTab(self.curve, "Table")
+        self.scores.setFixedHeight(6 * (self.fontMetrics().height() + 9))
+        side = Card("With a better score", self.scores, scrolled(column(self.notes, None)))
+        lower = row(views, side)
+        lower.setStretch(0, 3)
+        lower.setStretch(1, 2)
+        self.body.addLayout(row(self.cleared, self.revenue, self.margin, self.bound))
+        self.body.addWidget(self.gaps)
+        self.body.addLayout(lower, 1)
+
+    def job(self, selection: Selection) -> Job[Backtest] | None:
+        offer, resource = self._offer(), selection.resource
+        if offer is None or resource is None or offer.facts.resource != resource.name:
+            self.show_empty("There is no offer to test", "Build one on the Offer tab.")
+            return None
+        sells, hydro = offer.parameters.sells_energy, offer.facts.kind == Kind.HYDRO
+        first = selection.period.first
+        regd = resource.on(first).signal == "D" and rules.rule_set_for(first).two_signals
+        needed = {self.basis: offer.has_price_offer, self.loc: sells, self.water: sells and hydro}
+        for field, shown in (needed | {self.ratio: regd, self.factor: regd}).items():
+            self._labelled[field].setVisible(shown)
+
+        bid = bid_of(offer, price_based=offer.has_price_offer and self.basis.value())
+        self.price.setPlaceholderText(figure(round(bid.price, 2)))
+        if (price := self.price.value()) is not None:
+            bid = replace(bid, price=price)
+        factor = offer["benefits_factor"] if offer.facts.follows_regd else 1.0
+        self.factor.setPlaceholderText(figure(factor))
+        typed_factor = self.factor.value() if regd else None
+        assumed = Assumptions(
+            loc_per_mw=self.loc.value()
+            if sells
+            else 0.0
+            if resource.on(first).sells_energy
+            else None,
+            mileage_ratio=self.ratio.value() if regd else None,
+            benefits_factor=factor if typed_factor is None else typed_factor,
+            water=self.water.value(),
+        )
+        period, product = selection.period, offer.facts.product
+        return lambda ws, progress: backtest(ws, resource, period, bid, product, assumed, progress)
+
+    def display(self, result: Backtest) -> None:
+        if not result.tested:
+            action = ("Import files…", self.session.choose_files)
+            self.show_empty(
+                f"Nothing can be tested in {result.period}", " ".join(result.gaps), action
+            )
+            return
+        table = outcome_table(result)
+
+        def shown(key: str, line: int = 0) -> str:
+            return table[key].shown(line)
+
+        periods = f"{shown('cleared_periods')} of {result.tested:,} periods"
+        self.cleared.set(f"{shown('cleared_percent')}%", f"{periods}, {result.period}")
+        self.revenue.set(shown("revenue"), f"with {shown('make_whole')} of make-whole")
+        self.margin.set(shown("margin"), "after running cost and LOC")
+        self.bound.set(shown("revenue", 1), "with hindsight, which nobody has")
+        if result.gaps:
+            self.gaps.set(f"Left out as unknown: {' '.join(result.gaps)}", Tone.WARNING)
+        else:
+            self.gaps.set(PRICE_TAKER)
+        self.curve.set_table(curve_table(result))
+        self.scores.set_table(scores_table(result))
+        self.notes.setText("\n\n".join(result.notes))
+        self._draw(result)
+
+    def _draw(self, result: Backtest) -> None:
+        prices = [point.price for point in result.curve]
+        self.plot.clear()
+        self.plot.line("Revenue", prices, [p.committed.revenue for p in result.curve], 0, width=2)
+        self.plot.line("Margin", prices, [p.committed.margin for p in result.curve], 1, width=2)
+        bound = [point.hindsight.revenue for point in result.curve]
+        self.plot.line("Hindsight revenue", prices, bound, "muted", dashed=True)
+        self.plot.points("This offer", [result.bid.price], [result.own.committed.revenue], "text")

@@ -1,0 +1,176 @@
+"""The page's frame: the day, its tabs, saving, and the PDF."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from PySide6.QtWidgets import QTabWidget
+
+from regdesk.jobs.offering import saving
+from regdesk.jobs.offering.building import BuiltOffer, Choices, title_of
+from regdesk.jobs.offering.saving import Draft
+from regdesk.market import clock
+from regdesk.market.clock import Period
+from regdesk.market.resource import STORES_ENERGY
+from regdesk.market.rules import Product
+from regdesk.records import DatedOffer
+from regdesk.reports.offer import losses_table, losses_text, working_document
+from regdesk.ui.page import Page, State
+from regdesk.ui.pages.offers.backtest import BacktestPanel
+from regdesk.ui.pages.offers.builder import Builder
+from regdesk.ui.pages.offers.day import DayPicker
+from regdesk.ui.pages.offers.saved import SavedPanel, SheetPanel
+from regdesk.ui.session import Job, Selection, Session, Target
+from regdesk.ui.widgets import files
+from regdesk.ui.widgets.basics import Label, boxed, button, column
+from regdesk.ui.widgets.dialogs import FormDialog
+from regdesk.ui.widgets.fields import DayField, Form
+from regdesk.ui.widgets.tables import TableView
+
+
+@dataclass(frozen=True)
+class Handed:
+    """An offer on its way between the Offers and Market pages, saved or not."""
+
+    resource_id: int
+    day: date
+    product: Product
+    choices: Choices | None = None
+
+
+class OffersPage(Page[Draft]):
+    help_topic = "offers"
+    needs_one_resource = True
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._unsaved: dict[tuple[int, Product], Choices] = {}
+        self._day: date | None = None
+        self.picker, self.rules = DayPicker(), Label(role="muted", elide=True)
+        self.market_button = button("See it in the market", self._show_market)
+        self.pdf_button = button("Cost working PDF…", self.save_pdf, icon="export")
+        self.save_button = button("Save offer…", self.ask_to_save, "primary")
+        self.toolbar.addWidget(self.picker)
+        self.toolbar.addWidget(self.rules, 1)
+        for action in (self.market_button, self.pdf_button, self.save_button):
+            self.toolbar.addWidget(action)
+
+        self.builder = Builder()
+        self.losses, self.losses_note = TableView(session), Label(wrap=True)
+        self.backtest = BacktestPanel(session, lambda: self.builder.offer)
+        self.saved, self.sheet = SavedPanel(session), SheetPanel(session)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.builder, "Offer")
+        self._losses_tab = self.tabs.addTab(
+            boxed(column(self.losses_note, self.losses)), "Storage losses"
+        )
+        self.tabs.addTab(self.backtest, "Backtest")
+        self.tabs.addTab(self.saved, "Saved offers")
+        self.tabs.addTab(self.sheet, "Entry sheet")
+        self.body.addWidget(self.tabs)
+
+        self.picker.edited.connect(self.reload)
+        self.builder.built.connect(self._follow_offer)
+        self.builder.edited.connect(self._keep_draft)
+        self.saved.chosen.connect(self._open_saved)
+        session.opened.connect(self._forget)
+        self._enable(None)
+
+    def reload(self) -> None:
+        self._enable(None)
+        super().reload()
+
+    def job(self, selection: Selection) -> Job[Draft]:
+        day, way = self.picker.day_in(selection.period), self.picker.product.value()
+        return lambda ws, progress: saving.draft(ws, selection.resources[0], day, way, progress)
+
+    def display(self, result: Draft) -> None:
+        facts = result.facts
+        self.picker.show_rules(facts.rule_set)
+        self.rules.setText(f"{facts.kind.capitalize()}, under the {facts.rule_set.name} rules")
+        self.tabs.setTabVisible(self._losses_tab, facts.kind in STORES_ENERGY)
+        self.losses.set_table(losses_table(facts.losses))
+        key = (self.selection.resources[0].id, facts.product)
+        self.builder.load(facts, self._unsaved.get(key, result.choices), result.saved)
+        if facts.day != self._day:
+            self._day = facts.day
+            self.sheet.set_days(facts.day, facts.day)
+
+    def reveal(self, target: Target) -> None:
+        if isinstance(target.detail, Handed):
+            self._open(target.detail.day, target.detail.product)
+        elif target.moment is not None:
+            self._open(clock.day_of(target.moment), Product.BOTH)
+
+    def ask_to_save(self) -> FormDialog:
+        offer, resource = self._offer, self.selection.resources[0]
+        form, product = Form(), offer.facts.product
+        first = form.add("From", DayField(offer.facts.day))
+        last = form.add("Through", DayField(offer.facts.day))
+        about = (
+            "Each day gets its own fuel price, storage losses and historic mileage, unless you"
+            " typed them. It takes the place of an offer already saved for that day."
+        )
+
+        def submit() -> None:
+            period = Period(first.required(), last.required())
+
+            def done(_: object) -> None:
+                self._unsaved.pop((resource.id, product), None)
+                self.sheet.set_days(period.first, period.last)
+                self.session.say(f"Saved the offer of {resource.name} for {period}.")
+
+            self.session.write(
+                lambda ws, progress: saving.save(
+                    ws, resource, period, product, offer.choices, progress
+                ),
+                done,
+                label="Saving the offer",
+            )
+
+        note = Label(about, "muted", wrap=True)
+        dialog = FormDialog(self, "Save offer", form, note, submit=submit, ok="Save")
+        dialog.open()
+        return dialog
+
+    def save_pdf(self) -> None:
+        name, document = f"Cost working, {title_of(self._offer)}", working_document(self._offer)
+        files.save_as(self, self.session, name, [".pdf"], lambda _, path, __: document.save(path))
+
+    @property
+    def _offer(self) -> BuiltOffer:
+        assert self.builder.offer is not None  # the buttons are disabled until there is one
+        return self.builder.offer
+
+    def _follow_offer(self) -> None:
+        self._enable(self._offer if self.state is State.READY else None)
+        self.losses_note.setText(losses_text(self._offer))
+        self.backtest.reload()
+
+    def _enable(self, offer: BuiltOffer | None) -> None:
+        ready = offer is not None and not offer.obstacles
+        self.save_button.setEnabled(ready)
+        self.market_button.setEnabled(ready)
+        self.pdf_button.setEnabled(offer is not None and offer.cost.is_complete)
+
+    def _keep_draft(self) -> None:
+        self._unsaved[self.selection.resources[0].id, self._offer.facts.product] = (
+            self._offer.choices
+        )
+
+    def _open_saved(self, offer: DatedOffer) -> None:
+        self._unsaved.pop((self.selection.resources[0].id, offer.product), None)
+        self._open(clock.day_of(offer.start), offer.product)
+
+    def _open(self, day: date, product: Product) -> None:
+        self.picker.set(day, product)
+        self.tabs.setCurrentWidget(self.builder)
+        self.reload()
+
+    def _show_market(self) -> None:
+        facts, resource = self._offer.facts, self.selection.resources[0]
+        handed = Handed(resource.id, facts.day, facts.product, self._offer.choices)
+        self.session.go("market", resource_id=resource.id, detail=handed)
+
+    def _forget(self) -> None:
+        self._unsaved.clear()
+        self.picker.forget()

@@ -1,0 +1,106 @@
+"""The tabs of saved offers, and of the entry sheet."""
+
+from datetime import date
+
+from PySide6.QtCore import Signal
+
+from regdesk.errors import InputError
+from regdesk.jobs.offering import saving
+from regdesk.jobs.offering.saving import Entry
+from regdesk.market import clock
+from regdesk.market.clock import Period
+from regdesk.records import DatedOffer
+from regdesk.reports.offer import saved_table, sheet_table, working_document
+from regdesk.ui.page import Panel
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets import files
+from regdesk.ui.widgets.basics import Label, button
+from regdesk.ui.widgets.fields import DayField
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+
+_EVER = Period(clock.FIRST_DAY, clock.LAST_DAY)
+_HOW = "Build one on the Offer tab, and press Save offer."
+
+
+class SavedPanel(Panel[list[DatedOffer]]):
+    needs_one_resource = True
+    uses_period = False
+    chosen = Signal(object)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._offers: list[DatedOffer] = []
+        self.table = TableView(session)
+        self.table.tools.addWidget(button("Open", self._open, tip="Show it on the Offer tab"))
+        tip = "The cost working on the figures that the offer was saved with"
+        self.table.tools.addWidget(button("PDF as saved…", self.save_pdf, tip=tip))
+        self.table.row_activated.connect(self._open)
+        about = (
+            "Make-whole uses these. To take one back, undo its entry in the Data page's history."
+        )
+        self.body.addWidget(Label(about, "muted", wrap=True))
+        self.body.addWidget(self.table, 1)
+
+    def job(self, selection: Selection) -> Job[list[DatedOffer]]:
+        return lambda ws, _: saving.saved_offers(ws, selection.resources[0], _EVER)[::-1]
+
+    def display(self, result: list[DatedOffer]) -> None:
+        self._offers = result
+        if not result:
+            self.show_empty("No offer is saved", _HOW)
+            return
+        self.table.set_table(saved_table(result))
+        self.table.select_row(0)
+
+    def save_pdf(self) -> None:
+        resource, chosen = self.selection.resources[0], self._offers[self.table.current_row() or 0]
+        day = clock.day_of(chosen.start)
+        if not chosen.working:
+            self.session.report(InputError("This offer was imported, so it has no working."))
+            return
+        document = working_document(saving.reopened(chosen, resource, self.session.simulated))
+        name = f"Cost working, {resource.name}, {day}"
+        files.save_as(self, self.session, name, [".pdf"], lambda _, path, __: document.save(path))
+
+    def _open(self) -> None:
+        self.chosen.emit(self._offers[self.table.current_row() or 0])
+
+
+class SheetPanel(Panel[list[Entry]]):
+    needs_one_resource = True
+    uses_period = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.first, self.last = DayField(), DayField()
+        for name, field in (("From", self.first), ("Through", self.last)):
+            field.setAccessibleName(f"The day {name.lower()}")
+            field.setFixedWidth(field.minimumWidth())
+            field.edited.connect(self.reload)
+            self.toolbar.addWidget(Label(name))
+            self.toolbar.addWidget(field)
+        self.toolbar.addWidget(
+            Label("Figures to key into Markets Gateway; not a file to upload.", "muted"), 1
+        )
+        self.gaps, self.table = Notice(), TableView(session)
+        self.body.addWidget(self.gaps)
+        self.body.addWidget(self.table, 1)
+
+    def set_days(self, first: date, last: date) -> None:
+        self.first.set_value(first)
+        self.last.set_value(last)
+        self.reload()
+
+    def job(self, selection: Selection) -> Job[list[Entry]]:
+        period = Period(self.first.required(), self.last.required())
+        return lambda ws, _: saving.entry_sheet(ws, selection.resources[0], period)
+
+    def display(self, result: list[Entry]) -> None:
+        if not any(entry.offer for entry in result):
+            self.show_empty("No offer is saved for these days", _HOW)
+            return
+        table = sheet_table(self.selection.resources[0].name, result)
+        self.gaps.set(" ".join(table.notes), Tone.WARNING)
+        self.table.set_table(table)

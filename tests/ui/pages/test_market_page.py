@@ -1,0 +1,106 @@
+from datetime import date
+
+import pytest
+
+from regdesk.demo import market as demo
+from regdesk.workspace import stacks
+from tests.offer_desk import COAL, DAY, add
+
+ROWS = "A\tCheap\t10\t1\t5\t5\t1\t\t\t\tD\r\n<b>B</b>\tDear\t50\t1\t5\t30\t0\t\t\t5\t\t\tno\t30\r\n"
+
+
+def on(page, day, mw):
+    page.picker.set(day)
+    page.mw.set_value(mw)
+    page.reload()
+    page.session.wait()
+    return page
+
+
+def finish(page, editor):
+    editor.accept()
+    problem = editor.problem.text()
+    page.session.wait()
+    return problem
+
+
+@pytest.fixture
+def page(open_page):
+    page = on(open_page("market"), DAY, 20)
+    editor = page.new_stack()
+    editor.name.setText("Mine")
+    editor.sheet.paste(ROWS)
+    assert finish(page, editor) == ""
+    yield page
+    assert page.window().errors == []
+
+
+def prices(page):
+    tab = page.clearing
+    return [tile.value.text() for tile in (tab.total, tab.capability, tab.mileage)]
+
+
+def test_a_pasted_stack_is_cleared_tested_and_repriced(page):
+    assert prices(page) == ["$35.00", "$30.00", "$5.00"]
+    assert page.pivotal.table.table["result"].data() == ["capped", "capped"]
+    page.repricing.sheet.paste("70\n\n30\n")
+    assert page.repricing.table.table["total_price"].data()[:4] == [50, 35, 30, 35]
+    page.repricing.sheet.paste("high")
+    assert "In row 1, LMP" in page.repricing.problem.text()
+    assert len(page.repricing.table.table) == 0
+
+
+def test_a_mistake_in_the_editor_is_named_and_nothing_is_saved(ws, page):
+    editor = page.edit_stack()
+    editor.sheet.put(1, 2, "lots")
+    assert "In row 2, MW is not a number" in finish(page, editor)
+    assert stacks.all_stacks(ws)[0].offers[1].mw == 50
+    editor.sheet.put(1, 2, "5")
+    finish(page, editor)
+    assert "Shortage" in page.clearing.notice.text()
+
+
+def test_the_benefits_curve_is_edited_and_put_back(page):
+    on(page, date(2024, 8, 1), 100)
+    editor = page.edit_curve()
+    editor.sheet.paste("0\t2\n20\t1\n")
+    finish(page, editor)
+    assert page.benefits.table.table["benefits_factor"].data() == [1.5]
+    page.benefits.reset.click()
+    page.session.wait()
+    assert page.benefits.table.table["benefits_factor"].data() == [2.175]
+
+
+def test_a_yearly_adjustment_changes_the_requirement(page):
+    editor = on(page, DAY, None).requirement.add_adjustment()
+    editor.since.set_value(date(2026, 1, 1))
+    editor.sheet.setCurrentCell(17, 0)
+    editor.sheet.paste("60\t75")
+    finish(page, editor)
+    assert page.requirement.table.table["mw"].data()[17] == 850
+    assert page.view.market.auction.requirement_mw == 850
+
+
+def test_a_dropped_stack_is_imported(open_page, tmp_path):
+    page = on(open_page("market"), DAY, None)
+    assert page.covered[0].cover.title.text() == "There is no stack yet"
+    assert page.requirement.table.table["winter_mw"].data()[:2] == [650, 550]
+    stack, offer = demo.write_files(tmp_path)
+    assert not page.take_files([offer])
+    page.window().take_files([stack])
+    page.session.wait()
+    assert len(page.clearing.table.table) == len(demo.simulated_stack().offers)
+
+
+def test_an_unsaved_offer_is_carried_into_the_stack(ws, page, qtbot):
+    add(ws, COAL)
+    session, window = page.session, page.window()
+    session.check()
+    session.wait()
+    assert "forecast LOC is not known" in page.clearing.notice.text()
+    page.clearing.notice.button.click()
+    session.wait()
+    qtbot.keyClicks(window.page.builder.form.fields["forecast_lmp"], "35")
+    window.page.market_button.click()
+    session.wait()
+    assert page.clearing.own.value.text() == "10.0 of 10.0 MW"
