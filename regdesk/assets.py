@@ -1,18 +1,29 @@
-"""Finds the files that ship with regdesk, in a checkout, a wheel or a bundle."""
+"""Finds the files that ship with regdesk (in a checkout, wheel or bundle), and the user's own."""
 
+import os
 import tomllib
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import platformdirs
 
 _PACKAGE = Path(__file__).parent
 _ROOT = _PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent
 
 RESOURCES = _ROOT / "resources"
 DOCS = _ROOT / "docs"
+HOME_VARIABLE = "REGDESK_HOME"
 
 
 @cache
 def toml(name: str) -> dict[str, Any]:
     """The content of `resources/<name>`. It is shared, so do not change it."""
     return tomllib.loads((RESOURCES / name).read_text(encoding="utf-8"))
+
+
+def home() -> Path:
+    """The folder for the user's preferences, the log and the demo."""
+    path = Path(os.environ.get(HOME_VARIABLE) or platformdirs.user_data_dir("regdesk", False))
+    path.mkdir(parents=True, exist_ok=True)
+    return path

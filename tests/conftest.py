@@ -40,3 +40,13 @@ def run():
         return result
 
     return run
+
+
+@pytest.fixture(scope="session")
+def demo_path(tmp_path_factory):
+    """The demo's workspace, with its sample files beside it. Copy it before changing it."""
+    from regdesk import demo
+
+    path = tmp_path_factory.mktemp("demo") / "demo.regdesk"
+    demo.build(path, files=path.parent)
+    return path

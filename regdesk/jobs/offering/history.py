@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from regdesk.jobs.inputs import Inputs, widened
-from regdesk.jobs.settle.energy import _mean_lmps
+from regdesk.jobs.settle.energy import mean_lmps
 from regdesk.market import clock, mileage, opportunity, rules
 from regdesk.market.arrays import Bools, Floats, Ints, first_known, pick, unknown
 from regdesk.market.clock import INTERVAL, Period
@@ -115,7 +115,7 @@ def _loc(feeds: _Feeds, product: Product, mw: float, assumed: Assumptions) -> tu
 
 def _hydro(feeds: _Feeds, lmp: Floats, water: Water) -> tuple[Floats, Floats]:
     """The day's mean LMP is not known until the day is over, so a forecast uses yesterday's."""
-    mean, partial = _mean_lmps(feeds.span, feeds.start, lmp)
+    mean, partial = mean_lmps(feeds.span, feeds.start, lmp)
     mean = np.where(partial, np.nan, mean)
     yesterday = np.append(unknown(clock.DAY // INTERVAL), mean)[: len(mean)]
     spilling, scheduled = np.array([[water == Water.SPILLING], [water == Water.SCHEDULED]])

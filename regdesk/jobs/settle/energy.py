@@ -106,7 +106,7 @@ def energy_side(
     most_step = np.where(redesigned, ramp * INTERVAL / 60, np.inf)
     held = holding.mw > 0
     desired, unsure = opportunity.tracking_mw(economic, most_step, held, eco_min, eco_max)
-    mean_lmp, partial = _mean_lmps(span, start, lmp)
+    mean_lmp, partial = mean_lmps(span, start, lmp)
     scheduled = stretch.day_ahead_mw > 0
     interval, slot = _intervals(span.start, slots)
     mean_up, mean_down = unknown((2, len(start)))
@@ -202,7 +202,7 @@ def _curves(
     return tuple(numbers), np.repeat(index, np.diff(first, append=len(redesigned)))
 
 
-def _mean_lmps(span: Period, start: Ints, lmp: Floats) -> tuple[Floats, Bools]:
+def mean_lmps(span: Period, start: Ints, lmp: Floats) -> tuple[Floats, Bools]:
     """The mean LMP of each interval's on-peak or off-peak hours, and whether any was missing."""
     first, last = rules.value("on_peak_hours_ending", span.first)
     day_index = span.day_index(start)

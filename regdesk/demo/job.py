@@ -1,0 +1,60 @@
+"""Writes the demo's files, and builds its workspace from them."""
+
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from regdesk.demo import own_files, plants
+from regdesk.demo.statements import write_statements
+from regdesk.errors import InputError
+from regdesk.jobs import fleet
+from regdesk.jobs.importing import import_files
+from regdesk.progress import Progress, part, quiet
+from regdesk.workspace import Workspace
+
+
+def build(workspace: Path, progress: Progress = quiet, files: Path | None = None) -> None:
+    """Make the demo as a new workspace. With `files`, keep the sample files in that folder.
+
+    The month's files are in its `month` folder, and what PJM sends afterwards in `later`.
+    """
+    if workspace.exists():
+        raise InputError("The file already exists.", "Give a new name.", file=str(workspace))
+    try:
+        with TemporaryDirectory(prefix="regdesk-demo-") as scratch:
+            draft = Path(scratch, "demo.regdesk")
+            _build(draft, files or Path(scratch), progress)
+            shutil.move(draft, workspace)
+    except OSError as error:
+        raise InputError(
+            f"The demo cannot be written ({error.strerror}).",
+            "Choose a folder that exists and that you may write to.",
+            file=str(error.filename or workspace),
+        ) from error
+
+
+def write_files(folder: Path, progress: Progress = quiet) -> None:
+    """Save the sample files, to serve as templates."""
+    with TemporaryDirectory(prefix="regdesk-demo-") as scratch:
+        build(Path(scratch, "demo.regdesk"), progress, files=folder)
+
+
+def _build(workspace: Path, folder: Path, progress: Progress) -> None:
+    month, later = folder / "month", folder / "later"
+    for each in (month, later):
+        each.mkdir(parents=True, exist_ok=True)
+    progress(0, "Simulating the market")
+    market = plants.market()
+    files = own_files.write_market(month, market)
+    for simulate in (plants.battery, plants.gas, plants.hydro):
+        run = simulate(market)
+        progress(0.1, f"Simulating {run.name}")
+        files += own_files.write_plant(month, market, run)
+    import_files(workspace, files, progress=part(progress, 1, 3))
+    with Workspace(workspace) as ws:
+        settlements = fleet.settle_fleet(
+            ws, fleet.chosen(ws, None), plants.MONTH, part(progress, 4, 6)
+        )
+    import_files(
+        workspace, write_statements(month, later, settlements), progress=part(progress, 5, 6)
+    )

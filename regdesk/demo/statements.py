@@ -1,0 +1,184 @@
+"""Simulated settlement reports and bills: our own settlement, with mistakes planted in it.
+
+They show how an audit works. They say nothing about agreement with PJM's engine.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+import numpy as np
+
+from regdesk.demo.own_files import TITLE, write_rows
+from regdesk.demo.plants import BATTERY, GAS, HYDRO, MONTH, at
+from regdesk.jobs.settle import Settlement
+from regdesk.market import clock, credits
+from regdesk.market.arrays import Columns, Floats
+from regdesk.market.clock import INTERVAL, Period
+from regdesk.market.credits import Slots, Terms
+from regdesk.market.resource import Resource
+from regdesk.market.variance import Cause
+
+ACCOUNT = "Sample Power, LLC"
+REISSUED_DAY = date(2026, 3, 5)
+"""The day that the later files resettle."""
+
+
+@dataclass(frozen=True)
+class Mistake:
+    resource: str
+    cause: Cause
+    start: int
+    intervals: int
+    factor: float = 0.0
+    """What the input, or the credit, is multiplied by."""
+
+
+MISTAKES = (
+    Mistake(BATTERY, Cause.MISSING_FROM_STATEMENT, at(5, 18, 30), 12),
+    Mistake(BATTERY, Cause.SCORE, at(9, 7, 15), 9, 0.62),
+    Mistake(BATTERY, Cause.MW, at(13, 19), 12, 0.75),
+    Mistake(BATTERY, Cause.MILEAGE_RATIO, at(18, 12), 18, 0.5),
+    Mistake(BATTERY, Cause.PRICE, at(23, 8, 5), 4, 0.7),
+    Mistake(BATTERY, Cause.MW, at(26, 23), 6, 1.2),
+    Mistake(BATTERY, Cause.ARITHMETIC, at(28, 16, 40), 3, 0.9),
+    Mistake(GAS, Cause.SCORE, at(12, 7, 30), 6, 0.7),
+    Mistake(GAS, Cause.PRICE, at(25, 8), 3, 0.5),
+    Mistake(HYDRO, Cause.LOC, at(19, 18, 30), 6, 0.0),
+)
+_INPUTS = {
+    Cause.MW: "mw",
+    Cause.SCORE: "score",
+    Cause.MILEAGE_RATIO: "mileage_ratio",
+    Cause.PRICE: "capability_price",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class _Paid(Columns):
+    slots: Slots
+    terms: Terms
+    pool_share: Floats
+    capability_cents: Floats
+    mileage_cents: Floats
+    loc_cents: Floats
+
+
+_Statement = list[tuple[Resource, _Paid]]
+
+
+def write_statements(month: Path, later: Path, settlements: Sequence[Settlement]) -> list[Path]:
+    """Write the month's reports and bill, and return them. `later` gets what PJM sends next."""
+    first = [(each.resource, _paid(each, MISTAKES)) for each in settlements]
+    standing = [mistake for mistake in MISTAKES if clock.day_of(mistake.start) != REISSUED_DAY]
+    second = [(each.resource, _paid(each, standing)) for each in settlements]
+    day = Period(REISSUED_DAY, REISSUED_DAY)
+    _write_report(later / "credits-reissued.csv", second, day, 2, loc=False)
+    _write_bill(later / "bill-2026-04.csv", Period.month(2026, 4), _total(second) - _total(first))
+    return [
+        _write_report(month / "credits.csv", first, MONTH, 1, loc=False),
+        _write_report(month / "loc-credits.csv", first, MONTH, 1, loc=True),
+        _write_bill(month / "bill-2026-03.csv", MONTH, _total(first)),
+    ]
+
+
+def _paid(settlement: Settlement, mistakes: Sequence[Mistake]) -> _Paid:
+    rows, whole = settlement.rows, settlement.rows.make_whole
+    factors = {cause: np.ones(len(rows)) for cause in Cause}
+    for mistake in mistakes:
+        if mistake.resource == settlement.resource.name:
+            since = rows.slots.start - mistake.start
+            factors[mistake.cause][(since >= 0) & (since < mistake.intervals * INTERVAL)] = (
+                mistake.factor
+            )
+    noise = np.random.default_rng(len(rows)).uniform(-0.003, 0.003, len(rows))
+    terms = replace(rows.terms, score=np.clip(rows.terms.score + noise, 0, 1))
+    # The noise must not tip a score over the forfeiture bar, which would be a mistake of its own.
+    tipped = credits.is_forfeited(rows.slots, terms.score) != credits.is_forfeited(
+        rows.slots, rows.terms.score
+    )
+    terms = Terms.where(tipped, rows.terms, terms)
+    for cause, name in _INPUTS.items():
+        value = getattr(terms, name) * factors[cause]
+        terms = replace(terms, **{name: value.round(2 if cause == Cause.PRICE else 6)})
+    capability, mileage = credits.credit_cents(rows.slots, terms)
+    lost = whole.lost[np.arange(len(rows)), whole.method]
+    loc = credits.make_whole_cents(rows.slots, terms, whole.pool_share, whole.offer_per_mwh, lost)
+    capability = np.rint(capability * factors[Cause.ARITHMETIC])
+    paid = _Paid(rows.slots, terms, whole.pool_share, capability, mileage, loc * factors[Cause.LOC])
+    return paid[factors[Cause.MISSING_FROM_STATEMENT] > 0]
+
+
+def _total(statement: _Statement) -> int:
+    return int(
+        sum((p.capability_cents + p.mileage_cents + p.loc_cents).sum() for _, p in statement)
+    )
+
+
+def _write_report(
+    path: Path, statement: _Statement, period: Period, version: int, *, loc: bool
+) -> Path:
+    figures = (
+        ["Regulation Lost Opportunity Cost Credit ($)"]
+        if loc
+        else [
+            *("PJM-Assigned Reg MW", "Self-Scheduled Reg MW", "Mileage Ratio", "Performance Score"),
+            *("RMCCP ($/MWh)", "RMPCP ($/MWh)", "RMCCP Credit ($)", "RMPCP Credit ($)"),
+        ]
+    )
+    created = f"0{3 + version}/06/2026 08:30:00 AM"
+    rows: list[Sequence[object]] = [
+        ["Customer Account:", ACCOUNT, "Report Creation Timestamp (EPT):", created],
+        ["Start Date:", f"{period.first:%m/%d/%Y}", "End Date:", f"{period.last:%m/%d/%Y}"],
+        [
+            *("EPT Interval Ending", "GMT Interval Ending", "Market Resource ID"),
+            *("Market Resource Name", "Resource Ownership Share", *figures, "Version"),
+        ],
+    ]
+    for resource, paid in statement:
+        start = paid.slots.start
+        wanted = (
+            (start >= period.start) & (start < period.end) & ((paid.pool_share > 0) | (not loc))
+        )
+        rows += ([*row, version] for row in _report_rows(resource, paid[wanted], loc=loc))
+    title = "Regulation Lost Opportunity Cost Credits" if loc else "Regulation Market Credits"
+    return write_rows(path, [*rows, ["End of Report"]], f"{title} ({TITLE})")
+
+
+def _report_rows(resource: Resource, paid: _Paid, *, loc: bool) -> Iterator[list[object]]:
+    terms, pool_mw = paid.terms, paid.terms.mw * paid.pool_share
+    columns = (
+        [(paid.loc_cents / 100, 2)]
+        if loc
+        else [
+            *((pool_mw, 3), (terms.mw - pool_mw, 3), (terms.mileage_ratio, 6), (terms.score, 6)),
+            *((terms.capability_price, 2), (terms.mileage_price, 2)),
+            *((paid.capability_cents / 100, 2), (paid.mileage_cents / 100, 2)),
+        ]
+    )
+    printed = [[f"{value:.{digits}f}" for value in values.tolist()] for values, digits in columns]
+    for start, share, *cells in zip(
+        paid.slots.start.tolist(), terms.share.tolist(), *printed, strict=True
+    ):
+        eastern = f"{clock.day_of(start):%m/%d/%Y} {clock.ending_label(start, INTERVAL)}"
+        gmt = f"{datetime.fromtimestamp(start + INTERVAL, UTC):%m/%d/%Y %H:%M}"
+        yield [eastern, gmt, resource.unit_id, resource.name, f"{share:g}", *cells]
+
+
+def _write_bill(path: Path, period: Period, cents: int) -> Path:
+    """The bill of the demo's month, or a later one that only adjusts that month."""
+    flag, source = ("", "") if period == MONTH else ("A", f"{MONTH.first:%m/%d/%Y}")
+    amount = f"{cents / 100:.2f}"
+    heading = ["BLI ID", "Adj", "Billing Line Item Name", "Source Billing Period Start", "Amount"]
+    rows = [
+        ["Customer Account:", ACCOUNT],
+        ["Billing Period:", f"{period.first:%m/%d/%Y} to {period.last:%m/%d/%Y}"],
+        ["Invoice Number:", f"SIM-{period.first:%Y%m}"],
+        *(["CHARGES"], heading, ["", "", "Total Charges", "", "0.00"]),
+        *(["CREDITS"], heading),
+        ["2340", flag, "Regulation and Frequency Response Service", source, amount],
+        ["", "", "Total Credits", "", amount],
+        ["End of Report"],
+    ]
+    return write_rows(path, rows, f"Monthly Billing Statement ({TITLE})")
