@@ -7,8 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import qVersion
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
-from regdesk import __version__
-from regdesk.ui import preferences
+from regdesk import __version__, assets
 from regdesk.ui.widgets.basics import Label, button, column, row
 from regdesk.ui.widgets.tiles import Facts
 
@@ -38,7 +37,7 @@ def show_about(parent: QWidget) -> QDialog:
         Facts(
             [
                 ("Running on", f"Python {platform.python_version()}, Qt {qVersion()}"),
-                ("Preferences and log", str(preferences.home())),
+                ("Preferences and log", str(assets.home())),
             ]
         ),
         Label("Licence notices", "heading"),

@@ -11,9 +11,8 @@ from types import TracebackType
 
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler, qVersion
 
-from regdesk import __version__
+from regdesk import __version__, assets
 from regdesk.errors import RegdeskError
-from regdesk.ui import preferences
 
 log = logging.getLogger("regdesk")
 
@@ -21,7 +20,7 @@ LOG_BYTES = 500_000
 
 
 def log_path() -> Path:
-    return preferences.home() / "regdesk.log"
+    return assets.home() / "regdesk.log"
 
 
 @contextmanager

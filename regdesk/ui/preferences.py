@@ -11,17 +11,10 @@ import platformdirs
 from PySide6.QtCore import QByteArray, QSettings
 from PySide6.QtWidgets import QSplitter, QWidget
 
+from regdesk.assets import HOME_VARIABLE, home
 from regdesk.ui.theme import Mode
 
-HOME_VARIABLE = "REGDESK_HOME"
 _RECENT = 8
-
-
-def home() -> Path:
-    """The folder of the preferences, the log, and the untitled and demo workspaces."""
-    path = Path(os.environ.get(HOME_VARIABLE) or platformdirs.user_data_dir("regdesk", False))
-    path.mkdir(parents=True, exist_ok=True)
-    return path
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from regdesk import assets
 from regdesk.errors import InputError
 from regdesk.jobs import safety
 from regdesk.progress import Progress
@@ -21,7 +22,7 @@ SUFFIX = ".regdesk"
 
 def untitled_path() -> Path:
     """Holds whatever the user does before naming a workspace, so that none of it is lost."""
-    return preferences.home() / f"Untitled{SUFFIX}"
+    return assets.home() / f"Untitled{SUFFIX}"
 
 
 class Workspaces:
@@ -73,7 +74,7 @@ class Workspaces:
             self._open(target, copy, self._window.page_name, "Saving the workspace")
 
     def open_demo(self) -> None:
-        path = preferences.home() / f"Demo{SUFFIX}"
+        path = assets.home() / f"Demo{SUFFIX}"
         self._open(path, lambda progress: _build_demo(path, progress), "overview", "Simulating")
 
     def save_templates(self) -> None:
@@ -139,14 +140,10 @@ def _create(path: Path) -> None:
 
 
 def _build_demo(path: Path, progress: Progress) -> None:
-    """Under another name at first, so that a build that is stopped leaves no half of a demo."""
     from regdesk import demo  # slow to import
 
     if not path.exists():
-        draft = path.with_stem("Demo being built")
-        draft.unlink(missing_ok=True)
-        demo.build(draft, progress)
-        draft.replace(path)
+        demo.build(path, progress)
 
 
 def _unused(folder: Path) -> Path:

@@ -11,9 +11,7 @@ from tests.ui.stand_ins import Echo, use
 
 @pytest.fixture(autouse=True)
 def small_demo(monkeypatch):
-    monkeypatch.setattr(
-        demo, "build", lambda path, _: Workspace(path, create=True).close(), raising=False
-    )
+    monkeypatch.setattr(demo, "build", lambda path, _: Workspace(path, create=True).close())
     monkeypatch.setattr(pages, "names", lambda: ["overview", "audit"])
 
 

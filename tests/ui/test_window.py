@@ -7,7 +7,6 @@ from PySide6.QtGui import QAction, QDropEvent
 from PySide6.QtWidgets import QMessageBox, QPlainTextEdit, QSplitter, QWidget
 
 from regdesk import demo
-from regdesk.progress import Cancelled
 from regdesk.ui import faults, importing, preferences, theme
 from regdesk.ui.widgets.basics import splitter
 from regdesk.workspace import Workspace, imports
@@ -106,20 +105,27 @@ def test_simulated_data_is_announced(open_window, ws):
     assert window.banner.text().startswith("Simulated data")
 
 
-def test_a_stopped_demo_leaves_no_half_of_one(open_window, monkeypatch):
-    def build(path, progress):
-        with Workspace(path, create=True) as ws:
-            assign(ws, names.pop())
-        if names:
-            raise Cancelled
-
-    names = ["Whole", "Half"]
-    monkeypatch.setattr(demo, "build", build, raising=False)
+def test_the_demo_is_built_once_and_opens_on_the_overview(open_window, monkeypatch):
+    built = []
+    monkeypatch.setattr(
+        demo, "build", lambda path, _: built.append(Workspace(path, create=True).close())
+    )
     window = open_window(None)
-    choose(window, "Open the demo")
-    assert window.welcome.isVisible()
-    choose(window, "Open the demo")
-    assert [resource.name for resource in window.session.resources] == ["Whole"]
+    for _ in range(2):
+        choose(window, "Open the demo")
+    assert (len(built), window.session.path.stem, window.page_name) == (1, "Demo", "overview")
+
+
+def test_templates_go_into_a_folder_of_their_own(open_window, monkeypatch, answer, tmp_path):
+    monkeypatch.setattr(demo, "write_files", lambda folder, _: folder.mkdir())
+    window = open_window()
+    answer(tmp_path)
+    for _ in range(2):
+        choose(window, "Save sample files as templates…")
+    assert {path.name for path in tmp_path.glob("regdesk*")} == {
+        "regdesk samples",
+        "regdesk samples 2",
+    }
 
 
 def test_dropped_files_go_to_the_page_that_claims_them_or_are_imported(
