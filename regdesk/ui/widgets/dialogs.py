@@ -12,6 +12,8 @@ from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Part, column
 from regdesk.ui.widgets.notices import Notice, explain
 
+_LONGEST = 900
+
 
 class FormDialog(QDialog):
     """Content above OK and Cancel. Show it with `open()`.
@@ -55,6 +57,8 @@ def tell(
     parent: QWidget | None, text: str, tone: Tone = Tone.INFO, details: str = "", ok: str = "OK"
 ) -> QMessageBox:
     """Show a message, without waiting for it to be read."""
+    if len(text) > _LONGEST:  # or the buttons could end up below a small screen
+        text, details = f"{text[:_LONGEST]}…", f"{text}\n\n{details}".strip()
     box = _message(parent, text, tone)
     box.setDetailedText(details)
     close = box.addButton(ok, QMessageBox.ButtonRole.AcceptRole)

@@ -18,6 +18,7 @@ Ink = str | int
 """A colour of the theme by name, or a series' colour by number."""
 
 _TICK_PIXELS = 80
+_AXIS_PIXELS = 54
 _FEW_POINTS = 1000
 """A longer line is one device pixel wide and not smoothed, which is many times quicker to draw."""
 
@@ -85,7 +86,8 @@ class Plot(QWidget):
         self.item.setMouseEnabled(x=zoom, y=False)
         self.item.showGrid(x=False, y=True, alpha=0.25)
         self.item.setContentsMargins(0, 6, 26, 0)  # room for the last tick's label
-        self.item.getAxis("left").setWidth(54)
+        self.item.getAxis("left").setWidth(_AXIS_PIXELS)
+        self.item.sigYRangeChanged.connect(self._widen_axis)
         self.y_label = Label(y_label, "muted")
         self.x_label = Label(x_label or "Eastern time", "muted", elide=True)
         self.x_label.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -207,6 +209,14 @@ class Plot(QWidget):
             axis.setZValue(-100)
         for dress in self._dressers:
             dress()
+
+    def _widen_axis(self, _: object, span: tuple[float, float]) -> None:
+        """It only grows, so that the chart does not jitter, and a long figure is never cut."""
+        axis = self.item.getAxis("left")
+        labels = [label for _, label in ticks.number_ticks(*span, 10)]
+        needed = self.fontMetrics().horizontalAdvance("0") * max(map(len, labels)) + 8
+        if axis.fixedWidth and needed > axis.fixedWidth:
+            axis.setWidth(needed)
 
     def _name_days(self, _: object, span: tuple[float, float]) -> None:
         low, high = span

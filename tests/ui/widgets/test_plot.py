@@ -46,3 +46,8 @@ def test_empty_and_unknown_data_draw_nothing_and_clear_forgets_the_legend(plot):
     assert plot.names == ["Signal", "Tests", "Credit"]
     plot.clear()
     assert plot.names == []
+
+
+def test_the_axis_makes_room_for_millions(plot):
+    plot.item.setYRange(0, 25_000_000)
+    assert plot.item.getAxis("left").fixedWidth > plot.fontMetrics().horizontalAdvance("25,000,000")
