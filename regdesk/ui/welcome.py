@@ -48,7 +48,7 @@ class Welcome(QWidget):
             reopen = partial(self._window.workspaces.open, path)
             link = button(path.stem[:40], reopen, "quiet", icon="folder", tip=str(path))
             self._recent.addLayout(row(link, None))
-        if self._recent.isEmpty():
+        if not self._recent.count():
             self._recent.addWidget(Label("Those that you have used are listed here.", "muted"))
 
     def _demo(self) -> Card:
