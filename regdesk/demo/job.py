@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from regdesk.demo import market as stack
 from regdesk.demo import own_files, plants
 from regdesk.demo.statements import write_statements
 from regdesk.errors import InputError
@@ -58,3 +59,6 @@ def _build(workspace: Path, folder: Path, progress: Progress) -> None:
     import_files(
         workspace, write_statements(month, later, settlements), progress=part(progress, 5, 6)
     )
+    stack.write_files(folder)
+    with Workspace(workspace) as ws:
+        stack.add_to(ws)
