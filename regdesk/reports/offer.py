@@ -59,7 +59,7 @@ def inputs_table(offer: BuiltOffer) -> Table:
             Column.text("input", (INPUTS[key].label for key in keys)),
             Column.text("value", shown),
             Column.text("unit", (INPUTS[key].unit for key in keys)),
-            Column.text("origin", (offer.figures[key].origin for key in keys), "From"),
+            Column.text("origin", (offer.figures[key].origin for key in keys), "Origin"),
         ],
         title="Inputs",
     )
@@ -129,11 +129,11 @@ def sheet_table(resource: str, entries: Sequence[Entry], *, simulated: bool = Fa
 def summary(offer: BuiltOffer) -> list[tuple[str, str]]:
     """The caps, and the cost-based offer under them."""
     capability, mileage = map(price_text, offer.parts())
+    mw = number_text(offer["mw"], 1)
     return [
         ("Capability cap", f"{price_text(offer.cost.capability_cap)} $/MW"),
         ("Mileage cap", f"{price_text(offer.cost.mileage_cap)} $/ΔMW"),
-        ("Cost-based offer", f"{capability} $/MW and {mileage} $/ΔMW"),
-        ("Offered MW", number_text(offer["mw"], 1)),
+        ("Cost-based offer", f"{capability} $/MW and {mileage} $/ΔMW; offered MW {mw}"),
     ]
 
 
@@ -164,9 +164,10 @@ def offer_json(offer: BuiltOffer) -> dict[str, Any]:
 def working_document(offer: BuiltOffer) -> Document:
     """The cost working. The price-based offer is no business of it, and is left out."""
     facts = offer.facts
-    report = Document("Cost-based regulation offer", title_of(offer), simulated=facts.simulated)
     kind = f"{facts.kind}{', regulation-only' if offer.parameters.regulation_only else ''}"
-    report.facts([("Kind", kind), ("Rule set", facts.rule_set.name), *summary(offer)])
+    subtitle = f"{title_of(offer)} ({kind}; {facts.rule_set.name} rules)"
+    report = Document("Cost-based regulation offer", subtitle, simulated=facts.simulated)
+    report.facts(summary(offer))
     for note in facts.notes:
         report.paragraph(note)
     report.heading("Inputs")

@@ -133,3 +133,14 @@ def test_the_demo_files_work_with_both_commands(run, tmp_path):
     printed = run("clear", stack, "--hour-ending", 2, "--date", "2026-01-20", "--lmp", 90).stdout
     assert ") / 550" in printed
     assert "Five-minute prices" in printed
+
+
+def test_fuel_prices_are_imported_by_day(run, ws, tmp_path):
+    add(ws, COAL, cost=COAL["cost"] | {"fuel": "coal"})
+    (path := tmp_path / "fuel.csv").write_text(
+        "date,fuel,fuel_price\n1/20/2026,coal,3\n1/21/2026,coal,$6.00\n1/21/2026,gas,9\n"
+    )
+    run("import", ws.path, path)
+    for day, cap in (("2026-01-20", 19), ("2026-01-21", 26)):
+        printed = run("offer", ws.path, "--date", day, "--format", "json").stdout
+        assert json.loads(printed)["capability_cap"] == approx(cap)

@@ -55,16 +55,16 @@ def command(
 ) -> None:
     """Replay an offer on imported prices.
 
-    Price, MW, score and cost default to the resource's cost-based offer on the period's first day.
+    Price, MW, score and cost default to the resource's cost-based offer on the period's last day.
     """
     with Workspace(ws) as workspace:
         chosen = offer_options.one_resource(workspace, resource)
-        offer = build(Lookup(workspace, chosen).facts(period.first, product), Choices())
+        offer = build(Lookup(workspace, chosen).facts(period.last, product), Choices())
         given = {"price": price, "mw": mw, "score": score, "running_cost": cost}
         bid = replace(bid_of(offer), **{k: v for k, v in given.items() if v is not None})
         if lacking := [key for key in ("price", "mw", "score") if math.isnan(getattr(bid, key))]:
             raise InputError(
-                f"The workspace gives no offer {' or '.join(lacking)} for {period.first}.",
+                f"The workspace gives no offer {' or '.join(lacking)} for {period.last}.",
                 f"Add {' and '.join(f'--{key}' for key in lacking)}.",
             )
         assumed = Assumptions(loc, mileage_ratio, benefits_factor, Water(water))

@@ -21,7 +21,7 @@ from regdesk.progress import Progress, quiet
 from regdesk.records import Quantity
 from regdesk.workspace import Workspace, market_data, settings
 
-DESCRIBED = "the resource's description"
+DESCRIBED = "from the resource's description"
 FUEL_PRICE_DAYS = 7
 """How long an imported fuel price stands in for later days, as over a weekend."""
 

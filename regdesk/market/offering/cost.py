@@ -94,20 +94,24 @@ def cost_offer(
     """The caps from the figures in `given`, keyed as in `INPUTS`. NaN there means unknown."""
     work = _Working(given, day)
     low_load = unsteady = 0.0
-    if has_heat_rate(kind, set(given)):
+    burns_fuel = has_heat_rate(kind, set(given))
+    if burns_fuel:
         low_load, unsteady = work.low_load(product), work.unsteady()
     margin = work.margin(product)
     capability = work.step(
-        *("capability_cap", "Capability cap", "offer_caps", "low-load cost + margin"),
-        ("{} + {}", low_load, margin),
+        *("capability_cap", "Capability cap", "offer_caps"),
+        "low-load cost + margin" if burns_fuel else "the margin, as there is no heat-rate cost",
+        ("{} + {}", low_load, margin) if burns_fuel else ("{}", margin),
         max(low_load + margin, 0.0),
     )
     vom, losses = work.vom(kind, regulation_only), work.storage_losses(kind)
     miles = work.take("historic_mileage")
+    costs = {"unsteady cost": unsteady} if burns_fuel else {}
+    costs |= {"VOM": vom} | ({"storage losses": losses} if kind in STORES_ENERGY else {})
     mileage = work.step(
         *("mileage_cap", "Mileage cap", "offer_caps"),
-        "(unsteady cost + VOM + storage losses) / historic mileage",
-        ("({} + {} + {}) / {}", unsteady, vom, losses, miles),
+        f"({' + '.join(costs)}) / historic mileage",
+        (f"({' + '.join(map(figure, costs.values()))}) / {{}}", miles),
         (unsteady + vom + losses) / miles,
         unit="$/ΔMW",
     )

@@ -45,7 +45,7 @@ class StackEditor(FormDialog):
             self.sheet.horizontalHeader().setSectionResizeMode(
                 column, QHeaderView.ResizeMode.Interactive
             )
-            self.sheet.setColumnWidth(column, 150)
+            self.sheet.setColumnWidth(column, 135)
         hint = Label(
             f"{_PASTE} Product is both, up or down; self-scheduled is yes or no.",
             "muted",

@@ -84,6 +84,7 @@ class RequirementTab(QWidget):
         edges = np.repeat(np.arange(25) + 0.5, 2)[1:-1]
         before = [hour.before_mw for hour in hours] if since else requirement.baseline(season, day)
         self.plot.clear()
+        self.plot.item.getAxis("bottom").setTicks([[(he, str(he)) for he in (1, *range(4, 25, 4))]])
         self.plot.line(season.capitalize(), edges, np.repeat([h.mw for h in hours], 2), 0, width=2)
         if before != [hour.mw for hour in hours]:
             self.plot.line("Before", edges, np.repeat(before, 2), "muted", dashed=True)

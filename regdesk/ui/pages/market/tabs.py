@@ -32,7 +32,7 @@ class ClearingTab(QWidget):
         self.notice = Notice()
         self.plot = Plot("Rank, $/MW", "Effective MW", zoom=False)
         self.table = TableView(session)
-        lower = splitter((Card("", self.plot), 1), (self.table, 1), vertical=True)
+        lower = splitter((Card("", self.plot), 6), (self.table, 5), vertical=True)
         tiles = row(self.total, self.capability, self.mileage, self.own)
         layout = column(tiles, self.notice, lower, gap=8)
         layout.setStretch(2, 1)
@@ -88,6 +88,9 @@ class ClearingTab(QWidget):
                 "Your offer", [edges[at] + widths[at] / 2], [ranks[at]], "text", "d"
             ).setSize(12)
         plot.item.setXRange(0, max(edges[-1], auction.requirement_mw), padding=0.02)
+        # One very dear offer would flatten the part that clears.
+        own_rank = final.offers.rank_price[-1:] if market.own else []
+        plot.item.setYRange(0, np.nanmax([1.0, *ranks[:eligible], *own_rank]))
 
 
 def _stairs(edges: Floats, heights: Floats) -> tuple[Floats, Floats]:
@@ -119,7 +122,7 @@ class RepricingTab(QWidget):
         self.sheet = Sheet(("LMP ($/MWh)", "RegA miles/h", "RegD miles/h"))
         self.about, self.problem = Label(role="muted", wrap=True), Notice()
         self.table = TableView(session, tools=False)
-        self.plot = Plot("$/MW", "Minutes into the period", zoom=False)
+        self.plot = Plot("$/MW", "Minutes into the hour", zoom=False)
         inputs = Card("Real time: type or paste", self.sheet)
         lower = splitter((inputs, 3), (Card("Prices", self.table), 4), (Card("", self.plot), 4))
         layout = column(self.about, self.problem, lower)
@@ -133,7 +136,7 @@ class RepricingTab(QWidget):
         if (key := (period, lmps.tobytes())) != self._filled_for:
             self._filled_for = key
             labels = [f":{5 * (n + 1):02}" for n in range(len(lmps))]
-            self.sheet.fill([[lmp] for lmp in lmps.tolist()], labels)
+            self.sheet.fill([[round(lmp, 6)] for lmp in lmps.tolist()], labels)
         for mileage in (1, 2):
             self.sheet.setColumnHidden(mileage, market.curve is None)
         self.about.setText(clearing.repricing_text(market))
@@ -163,6 +166,7 @@ class RepricingTab(QWidget):
                 width=2,
             )
             self.plot.level("As cleared", self._market.auction.final.prices.total)
+            self.plot.item.setYRange(0, 1.1 * np.nanmax([1.0, *totals]))
 
     def _interval(self, line: int) -> RealTime:
         shown = [at for at in range(3) if not self.sheet.isColumnHidden(at)]

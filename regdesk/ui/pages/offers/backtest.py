@@ -12,6 +12,7 @@ from regdesk.market import rules
 from regdesk.market.offering.cost import figure
 from regdesk.market.resource import Kind
 from regdesk.reports.backtest import UPPER_BOUND, curve_table, outcome_table, scores_table
+from regdesk.reports.clearing import dollars
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
@@ -56,7 +57,8 @@ class BacktestPanel(Panel[Backtest]):
                 field.setFixedWidth(field.minimumWidth() + 10)
             self._labelled[field] = boxed(row(Label(name), field, gap=6))
             self.toolbar.addWidget(self._labelled[field])
-        self.toolbar.addStretch(1)
+        self.about = Label(role="muted", elide=True)
+        self.toolbar.addWidget(self.about, 1)
 
         self.cleared, self.revenue, self.margin = Tile("Cleared"), Tile("Revenue"), Tile("Margin")
         self.bound = Tile("Upper bound on revenue", UPPER_BOUND)
@@ -85,6 +87,7 @@ class BacktestPanel(Panel[Backtest]):
         if offer is None or resource is None or offer.facts.resource != resource.name:
             self.show_empty("There is no offer to test", "Build one on the Offer tab.")
             return None
+        self.about.clear()
         sells, hydro = offer.parameters.sells_energy, offer.facts.kind == Kind.HYDRO
         first = selection.period.first
         regd = resource.on(first).signal == "D" and rules.rule_set_for(first).two_signals
@@ -119,7 +122,9 @@ class BacktestPanel(Panel[Backtest]):
                 f"Nothing can be tested in {result.period}", " ".join(result.gaps), action
             )
             return
-        table = outcome_table(result)
+        table, bid = outcome_table(result), result.bid
+        cost = f"running cost {dollars(bid.running_cost)}/MW"
+        self.about.setText(f"{bid.mw:g} MW, score {bid.score:.3f}, {cost}")
 
         def shown(key: str, line: int = 0) -> str:
             return table[key].shown(line)
@@ -135,7 +140,7 @@ class BacktestPanel(Panel[Backtest]):
             self.gaps.set(PRICE_TAKER)
         self.curve.set_table(curve_table(result))
         self.scores.set_table(scores_table(result))
-        self.notes.setText("\n\n".join(result.notes))
+        self.notes.setText("\n\n".join(n for n in result.notes if n != self.gaps.text()))
         self._draw(result)
 
     def _draw(self, result: Backtest) -> None:

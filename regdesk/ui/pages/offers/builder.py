@@ -106,7 +106,7 @@ class Builder(QWidget):
         ):
             tile.set(price_text(cap), "" if math.isnan(part) else f"you offer {price_text(part)}")
         if math.isnan(offer.loc):
-            note = "give a forecast LMP or LOC"
+            note = "needs a forecast LOC"
         elif offer.has_price_offer:
             note = f"price-based: {dollars(offer.rank(price_based=True))}"
         else:

@@ -21,6 +21,7 @@ from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
 _EVER = Period(clock.FIRST_DAY, clock.LAST_DAY)
+_FOR_PROGRAMS = ("start_utc", "minutes")
 _HOW = "Build one on the Offer tab, and press Save offer."
 
 
@@ -103,4 +104,5 @@ class SheetPanel(Panel[list[Entry]]):
             return
         table = sheet_table(self.selection.resources[0].name, result)
         self.gaps.set(" ".join(table.notes), Tone.WARNING)
-        self.table.set_table(table)
+        keys = [column.key for column in table.columns if column.key not in _FOR_PROGRAMS]
+        self.table.set_table(table.only(*keys))
