@@ -107,7 +107,7 @@ def write_market(folder: Path, market: Market) -> list[Path]:
         for name, values in market.lmp.items()
         for time, lmp in zip(times, values.tolist(), strict=True)
     ]
-    tables = {
+    tables: dict[str, Sequence[Sequence[object]]] = {
         "prices": [[*head, "service", "reg_ccp", "reg_pcp"]]
         + [[*time, "REG", capability, mileage] for time, capability, mileage in prices],
         "mileage": [[*head, "rega_mileage"]] + [[*t, market.historic_mileage] for t in times[::6]],

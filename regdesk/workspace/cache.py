@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from regdesk.errors import WorkspaceError
 from regdesk.market.arrays import Floats
 from regdesk.market.clock import Period
 from regdesk.workspace.file import Workspace
@@ -25,7 +26,10 @@ class DayCache:
     def get(self, day: date, key: str) -> Floats | None:
         """The values as they were put, flattened."""
         data = self._stored.get((day.isoformat(), key))
-        return None if data is None else unpack(data)
+        try:
+            return None if data is None else unpack(data)
+        except WorkspaceError:
+            return None  # a damaged entry is measured again
 
     def put(self, day: date, key: str, values: Floats) -> None:
         self._new.append((*self._owner, day.isoformat(), key, pack(values)))

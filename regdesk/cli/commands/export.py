@@ -1,0 +1,69 @@
+"""`regdesk export`."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TextIO
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_table
+from regdesk.jobs import fleet
+from regdesk.market.clock import Period
+from regdesk.reports import text
+from regdesk.reports.export import save_table
+from regdesk.reports.files import replacing
+from regdesk.reports.settlement import SIMULATED
+from regdesk.reports.stored import MARKET_SOURCES, SOURCES
+from regdesk.reports.table import Table
+from regdesk.workspace import Workspace
+from regdesk.workspace.settings import is_simulated
+
+
+@click.command("export")
+@options.workspace
+@click.argument("kind", type=click.Choice(list(SOURCES)))
+@options.resource
+@options.period
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "csv", "json"]),
+    help="Default: a table on a terminal, and csv in a pipe or a file.",
+)
+@click.option(
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Save to a .csv, .xlsx or .json file.",
+)
+def command(
+    ws: Path,
+    kind: str,
+    resource: str | None,
+    period: Period,
+    output_format: str | None,
+    output: Path | None,
+) -> None:
+    """Write stored data back out, in a form that imports again."""
+    output_format = output_format or ("table" if sys.stdout.isatty() else "csv")
+    with Workspace(ws) as workspace:
+        resources = [] if kind in MARKET_SOURCES else fleet.chosen(workspace, resource)
+        pieces = SOURCES[kind](workspace, resources, period)
+        if output and output.suffix.lower() == ".csv":
+            with replacing(output) as draft, draft.open("w", encoding="utf-8-sig") as stream:
+                _write_csv(pieces, stream)
+        elif output:
+            save_table(output, Table.join(list(pieces)))
+        elif output_format == "csv":
+            _write_csv(pieces, sys.stdout)
+        else:
+            print_table(Table.join(list(pieces)), output_format)
+        if is_simulated(workspace):
+            click.echo(SIMULATED, err=True)
+
+
+def _write_csv(pieces: Iterable[Table], stream: TextIO) -> None:
+    for index, piece in enumerate(pieces):
+        lines = text.csv_text(piece)
+        stream.write(lines if index == 0 else lines.partition("\n")[2])
