@@ -89,8 +89,8 @@ class ClearingTab(QWidget):
             ).setSize(12)
         plot.item.setXRange(0, max(edges[-1], auction.requirement_mw), padding=0.02)
         # One very dear offer would flatten the part that clears.
-        own_rank = final.offers.rank_price[-1:] if market.own else []
-        plot.item.setYRange(0, np.nanmax([1.0, *ranks[:eligible], *own_rank]))
+        own_rank = final.offers.rank_price[-1] if market.own else 0.0
+        plot.item.setYRange(0, np.nanmax([1.0, *ranks[:eligible], own_rank]))
 
 
 def _stairs(edges: Floats, heights: Floats) -> tuple[Floats, Floats]:
