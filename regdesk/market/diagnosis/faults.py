@@ -77,7 +77,9 @@ def examine(
         return Evidence(signal, np.where(left_out, np.nan, telling), mw)
 
     def dropouts_of(plant: Plant) -> Bools:
-        asked = np.where(known(signal_mw), product_half(respond(plant, signal), product), np.nan)
+        # A late plant is still answering a signal from before the start or the gap.
+        unsettled = _after(np.isnan(signal_mw), round(plant.late_s / READING) + 1)
+        asked = np.where(unsettled, np.nan, product_half(respond(plant, signal), product))
         return dropouts.find_dropouts(response, asked, still, mw)
 
     plant, faults, misfit = None, [], math.nan
@@ -106,9 +108,7 @@ def telling_response(signal_mw: Floats, response_mw: Floats, product: Product) -
     blind = np.isnan(signal_mw)
     if product != Product.BOTH:
         blind |= product_half(signal_mw, product) == 0
-    blind[:1] = True
-    unsettled = np.convolve(blind, np.ones(_SETTLING))[: len(blind)] > 0
-    return np.where(unsettled, np.nan, product_half(response_mw, product))
+    return np.where(_after(blind, _SETTLING), np.nan, product_half(response_mw, product))
 
 
 def mended_plant(plant: Plant, faults: Collection[Fault], latency: str) -> Plant:
@@ -139,6 +139,11 @@ def worth(
     now = values[frozenset()]
     each = {f: (values[frozenset([f])] - now, values[every] - values[every - {f}]) for f in faults}
     return each, values[every] - now
+
+
+def _after(blind: Bools, readings: int) -> Bools:
+    """The readings at the start, and those that are blind or soon after a blind one."""
+    return np.convolve(np.append(True, blind[1:]), np.ones(readings))[: len(blind)] > 0
 
 
 def _straight(evidence: Evidence, least_correlation: float = 0.3) -> Plant | None:

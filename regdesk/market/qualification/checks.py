@@ -10,12 +10,15 @@ import numpy as np
 from regdesk.market import rules
 from regdesk.market.arrays import Floats, known, runs
 from regdesk.market.clock import READING, SAMPLE
-from regdesk.market.correlation import SHIFTS, WINDOW, accuracy_and_delay
 from regdesk.market.diagnosis.line import fit_line
+from regdesk.market.diagnosis.plant import held
 from regdesk.market.diagnosis.words import duration_text, mw_text
-from regdesk.market.qualification.scoring import Marking, Method
-from regdesk.market.qualification.wave import TEST_READINGS, TEST_SAMPLES
+from regdesk.market.qualification.scoring import Marking
+from regdesk.market.qualification.wave import TEST_READINGS
+from regdesk.market.rules import Product
 from regdesk.market.samples import READINGS_PER_SAMPLE, product_half
+
+_LONGEST_REST_S = 360
 
 
 class Cause(StrEnum):
@@ -82,23 +85,19 @@ def _coverage_problems(
         )
     elif share < rules.value("least_data_share", day):
         yield Problem(Cause.GAP, f"Gaps leave only {share:.0%} of the samples with data. {remedy}")
-    elif _gaps_could_decide(marking, signal, response_mw, share):
+    elif _gaps_could_decide(marking, signal, response_mw):
         yield Problem(
             Cause.GAP,
             f"Gaps hide {1 - share:.1%} of the samples, enough to turn the verdict. {remedy}",
         )
 
 
-def _gaps_could_decide(marking: Marking, signal: Floats, response_mw: Floats, share: float) -> bool:
-    """Whether the verdict differs between the missing samples scoring 0 and scoring 1."""
-    parts = marking.parts(signal, response_mw)
-    lowest, room = float(parts.precision[0]) * share, 1 - share
-    if marking.method == Method.THREE_PART:
-        accuracy, _ = accuracy_and_delay(marking.samples(signal, response_mw), marking.readings)
-        whole = known(accuracy).sum() / (TEST_SAMPLES - WINDOW - SHIFTS + 2)
-        both = float(np.nan_to_num(parts.accuracy + parts.delay)[0])
-        lowest, room = (lowest + both * whole) / 3, (room + 2 * (1 - whole)) / 3
-    return marking.passes(lowest) != marking.passes(lowest + room)
+def _gaps_could_decide(marking: Marking, signal: Floats, response_mw: Floats) -> bool:
+    """Whether the verdict turns on the plant having followed, idled or gone the wrong way."""
+    missing, whole = np.isnan(signal + response_mw), held(signal)
+    guesses = (np.where(missing, share * whole * marking.mw, response_mw) for share in (1, 0, -1))
+    scores = [marking.score(signal, response_mw), *(marking.score(whole, mw) for mw in guesses)]
+    return bool(np.isnan(scores[0])) or len(set(map(marking.passes, scores))) > 1
 
 
 def _signal_problems(marking: Marking, signal: Floats) -> Iterator[Problem]:
@@ -121,6 +120,19 @@ def _signal_problems(marking: Marking, signal: Floats) -> Iterator[Problem]:
             f" of the MW{', and an idle plant would pass' if idle_passes else ''}."
             " Check the signal column, its units and the start time.",
         )
+    elif marking.product == Product.BOTH and (rest := _longest_rest_s(signal)) >= _LONGEST_REST_S:
+        yield Problem(
+            Cause.WEAK_SIGNAL,
+            f"The signal rests at zero for {duration_text(rest)} at one end of the 40 minutes, so"
+            " the test was broken off or the start time is wrong. Resting is easy to follow, and"
+            " would raise the score.",
+        )
+
+
+def _longest_rest_s(signal: Floats) -> int:
+    resting = runs(np.abs(signal) < 0.005)
+    at_an_end = [stop - first for first, stop in resting if first == 0 or stop >= TEST_READINGS]
+    return max(at_an_end, default=0) * READING
 
 
 def _response_problems(marking: Marking, signal: Floats, response_mw: Floats) -> Iterator[Problem]:

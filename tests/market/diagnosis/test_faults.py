@@ -72,6 +72,11 @@ def test_a_plant_that_never_moves_has_dropped_out_and_has_no_fit(wave):
     assert (seen.plant, seen.faults) == (None, (Fault.DROPOUT,))
 
 
+def test_a_late_start_on_a_signal_away_from_zero_is_not_a_dropout():
+    signal = np.roll(practice_wave(), -140)
+    assert examine(signal * 10, simulate(signal, lag=80), 10).faults == (Fault.LAG,)
+
+
 def test_a_gap_is_not_a_dropout(wave):
     response = simulate(wave)
     response[600:720] = np.nan

@@ -87,12 +87,12 @@ GOOD = simulate(WAVE, lag=4)
         (WAVE, with_gap(GOOD, 400, 550), Cause.GAP, "response has a gap of 5 min"),
         (with_gap(WAVE, 400, 550), GOOD, Cause.GAP, "signal has a gap"),
         (WAVE, np.where(np.arange(1201) % 15 == 5, np.nan, GOOD), Cause.GAP, "only 67%"),
-        (WAVE, with_gap(simulate(WAVE, lag=38), 400, 455), Cause.GAP, "turn the verdict"),
         (WAVE, -GOOD, Cause.SIGN, "inverted"),
         (WAVE, GOOD * 1000, Cause.UNITS, "kW"),
         (WAVE, GOOD + 80, Cause.BASEPOINT, "80.0 MW"),
         (WAVE * 10, GOOD, Cause.SIGNAL_SCALE, "in MW or in percent"),
         (WAVE * 0.1, GOOD * 0, Cause.WEAK_SIGNAL, "at most 10% of the MW"),
+        (np.nan_to_num(with_gap(WAVE, 900, 1201)), GOOD, Cause.WEAK_SIGNAL, "broken off"),
         (WAVE * 0, GOOD * 0, Cause.WEAK_SIGNAL, "too weak"),
         (WAVE, np.roll(GOOD, -8), Cause.CLOCK, "12 s before"),
         (WAVE, GOOD * np.nan, Cause.SHORT, "covers 0 s"),
@@ -107,8 +107,15 @@ def test_poor_data_names_its_cause_and_has_no_verdict(signal, response, cause, w
     assert result.score is None or result.score < 0.75
 
 
-def test_a_short_gap_far_from_the_bar_leaves_the_verdict():
-    assert assess(MARKING, WAVE, with_gap(GOOD, 400, 420), DAY).passed is True
+@pytest.mark.parametrize("method", Method)
+def test_a_short_gap_far_from_the_bar_leaves_the_verdict(method):
+    assert assess(replace(MARKING, method=method), WAVE, with_gap(GOOD, 400, 420), DAY).passed
+
+
+def test_a_short_gap_near_the_bar_withholds_it():
+    result = assess(MARKING, WAVE, with_gap(simulate(WAVE, lag=38), 400, 455), DAY)
+    assert result.passed is None
+    assert "enough to turn the verdict" in result.problems[0].message
 
 
 def test_an_idle_plant_fails():
