@@ -1,0 +1,118 @@
+"""`regdesk score-test`."""
+
+import copy
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from regdesk.cli import options, output
+from regdesk.cli.commands import import_
+from regdesk.market.qualification.scoring import Method
+from regdesk.market.qualification.start import parse_start
+from regdesk.market.rules import Product
+from regdesk.reports.table import Column, Table
+from regdesk.workspace import Workspace, mappings, settings
+
+if TYPE_CHECKING:
+    from regdesk.jobs.qualification import ScoredTest
+
+_FILE = click.Path(path_type=Path)
+_READING_OPTIONS = (
+    *("layout", "column", "unit", "invert", "fill", "max_gap"),
+    *("timezone", "day_first", "decimal_comma", "date", "sheet"),
+)
+
+
+@click.command("score-test")
+@click.argument("file", type=_FILE)
+@click.option("--mw", type=float, help="The MW tested. Default: the export's assigned MW.")
+@click.option("--start", metavar='"DAY TIME"', help="In Eastern time. Default: from the signal.")
+@click.option("--signal", type=_FILE, metavar="FILE", help="The signal, such as PJM's test wave.")
+@click.option("--method", type=click.Choice([*map(str, Method)]), help="Default: by the date.")
+@click.option("--product", type=click.Choice([p.label for p in Product]), default="both")
+@click.option("--basepoint", type=float, metavar="MW", help="A constant basepoint.")
+@click.option("--workspace", type=_FILE, metavar="WS", help="Use its readings and mappings.")
+@click.option("--pdf", type=_FILE, metavar="FILE", help="Save a one-page report.")
+@click.option("--resource", metavar="NAME", default="", help="The name to put on the report.")
+@click.option("--xlsx", type=_FILE, metavar="FILE", help="Save the samples, with live formulas.")
+@options.output_format
+def command(
+    file: Path,
+    mw: float | None,
+    start: str | None,
+    signal: Path | None,
+    method: str | None,
+    product: str,
+    basepoint: float | None,
+    workspace: Path | None,
+    pdf: Path | None,
+    resource: str,
+    xlsx: Path | None,
+    output_format: str,
+    **choices: Any,
+) -> None:
+    """Score a qualification test, and say what cost the points.
+
+    The options from --layout on say how to read FILE, as they do for import.
+    """
+    from regdesk.jobs.qualification import Setup, score_files
+    from regdesk.reports.qualification import sheet, workbook
+
+    setup = Setup(
+        mw=mw,
+        start=parse_start(start) if start else None,
+        method=Method(method) if method else None,
+        product=Product[product.upper()],
+        basepoint_mw=basepoint,
+    )
+    readings, saved = None, []
+    if workspace:
+        with Workspace(workspace) as ws:
+            readings, saved = settings.load(ws).readings, mappings.all_mappings(ws)
+    mapping = import_._mapping(kind=None, interval=None, **choices)
+    test = score_files(
+        file, setup, signal_path=signal, mapping=mapping, readings=readings, saved=saved
+    )
+    if pdf:
+        sheet.report(test, resource).save(pdf)
+    if xlsx:
+        workbook.save_workbook(xlsx, test)
+    _print(test, output_format)
+
+
+for _option in import_.command.params:
+    if isinstance(_option, click.Option) and _option.name in _READING_OPTIONS:
+        _own = copy.copy(_option)
+        _own.help = (_option.help or "").removesuffix(" It is remembered.")
+        command.params.append(_own)
+
+
+def _print(test: "ScoredTest", output_format: str) -> None:
+    from regdesk.reports.qualification import summary
+
+    simulated = ["Simulated data"] if test.export.simulated else []
+    remarks = [*simulated, *summary.cautions(test.assessment), *test.notes]
+    figures = summary.figures(test)
+    if output_format == "table":
+        for name, text in summary.facts(test):
+            click.echo(f"{name:<23}{text}")
+        for remark in remarks:
+            click.echo(f"\n{textwrap.fill(remark, 100)}")
+        if test.assessment.diagnosis:
+            faults = summary.findings_table(test.assessment)
+            click.echo()
+            output.print_table(faults) if len(faults) else click.echo(faults.notes[0])
+        return
+    if output_format == "json":
+        output.print_json(figures)
+    else:
+        columns = [Column.number(key, [figures[key]]) for key in ("score", "gain", "offset_mw")]
+        columns[1:1] = [
+            Column.flag("passed", [figures["passed"]]),
+            Column.integer("lag_s", [figures["lag_s"]]),
+        ]
+        output.print_table(Table(columns), "csv")
+    for remark in remarks:
+        click.echo(remark, err=True)

@@ -1,0 +1,71 @@
+"""A simulated test export on the practice wave, and a record of simulated tests."""
+
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from regdesk.jobs.certification import record_test
+from regdesk.jobs.importing.steps import SIMULATED_MARK
+from regdesk.market import clock, rules
+from regdesk.market.arrays import Floats
+from regdesk.market.clock import HOUR, READING
+from regdesk.market.diagnosis.plant import Plant, respond
+from regdesk.market.qualification.certification import RecordedTest, Situation
+from regdesk.market.qualification.scoring import Marking, Method
+from regdesk.market.qualification.wave import practice_wave
+from regdesk.market.resource import Kind
+from regdesk.market.rules import Product
+from regdesk.market.settings import Readings
+from regdesk.workspace import Workspace, resources
+
+EXPORT_NAME = "test-export.csv"
+EXPORT_MW = 10.0
+
+_START = clock.day_start(date(2026, 3, 12)) + 10 * HOUR
+_QUIET_READINGS = 600
+_FAULTY = Plant(lag_s=44, gain=0.92, highest_mw=7)
+
+
+def write_files(folder: Path) -> list[Path]:
+    """Write the export of a 10 MW test that fails, with 20 quiet minutes on either side."""
+    signal = np.pad(practice_wave(), _QUIET_READINGS)
+    output = _metered(_FAULTY, signal, EXPORT_MW)
+    first = _START - _QUIET_READINGS * READING
+    lines = [
+        f"{SIMULATED_MARK}: a {EXPORT_MW:g} MW test on regdesk's practice wave (not PJM's)",
+        "time,signal,output_mw,basepoint_mw",
+        *(
+            f"{clock.eastern(first + index * READING):%Y-%m-%d %H:%M:%S},{u:.5f},{mw:.3f},0"
+            for index, (u, mw) in enumerate(zip(signal.tolist(), output.tolist(), strict=True))
+        ),
+    ]
+    path = folder / EXPORT_NAME
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return [path]
+
+
+def add_to(ws: Workspace) -> None:
+    """Record a failed and a passed try at a higher MW for the battery, if there is one."""
+    day = clock.day_of(_START)
+    batteries = [r for r in resources.all_resources(ws) if r.on(day).kind == Kind.STORAGE]
+    for battery in batteries[:1]:
+        mw = battery.on(day).certified_mw.get(Product.BOTH, EXPORT_MW) + 2
+        bar = rules.value("test_pass_score", day)
+        marking = Marking(mw, Method.on(day), Product.BOTH, Readings(), bar)
+        for days, plant in ((0, Plant(lag_s=44, gain=0.9)), (5, Plant(lag_s=14, gain=0.98))):
+            score = marking.score(practice_wave(), _metered(plant, practice_wave(), mw))
+            test = RecordedTest(
+                start=clock.day_start(day + timedelta(days=days)) + 10 * HOUR,
+                mw=mw,
+                situation=Situation.MW_CHANGE,
+                by_pjm=True,
+                our_score=score,
+                pjm_score=round(score - 0.004, 3),
+                note="Simulated, as is PJM's score",
+            )
+            record_test(ws, battery, test)
+
+
+def _metered(plant: Plant, signal: Floats, mw: float) -> Floats:
+    return respond(plant, signal * mw) + np.random.default_rng(7).normal(0, 0.008 * mw, len(signal))

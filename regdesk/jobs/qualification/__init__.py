@@ -1,0 +1,17 @@
+"""Scores a qualification test from its export, and rehearses one. Neither needs a workspace."""
+
+from regdesk.jobs.qualification.recorded import Missing, inspect_export, is_only_signal, read_wave
+from regdesk.jobs.qualification.rehearse import Rehearsed, rehearse_test
+from regdesk.jobs.qualification.score import ScoredTest, Setup, score_files
+
+__all__ = [
+    "Missing",
+    "Rehearsed",
+    "ScoredTest",
+    "Setup",
+    "inspect_export",
+    "is_only_signal",
+    "read_wave",
+    "rehearse_test",
+    "score_files",
+]

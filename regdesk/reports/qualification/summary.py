@@ -1,0 +1,182 @@
+"""What the page, the command and the reports all say about a scored test."""
+
+from typing import Any
+
+from regdesk.jobs.qualification import Rehearsed, ScoredTest
+from regdesk.market import clock
+from regdesk.market.diagnosis import words
+from regdesk.market.qualification.assessment import Assessment
+from regdesk.market.qualification.scoring import Method, score_text
+from regdesk.market.rules import Product
+from regdesk.reports.diagnosis import AFTER_OTHERS, ALONE
+from regdesk.reports.table import Column, Table, number_text
+
+DIRECTIONS = {Product.BOTH: "Both directions", Product.UP: "RegUp", Product.DOWN: "RegDn"}
+OUR_SCORE_ONLY = "This is regdesk's reading of the rules, not PJM's engine. PJM's score is final."
+
+
+def verdict(test: ScoredTest) -> str:
+    return short_verdict(test) + (", on this reading" if test.assessment.dissent else "")
+
+
+def short_verdict(test: ScoredTest) -> str:
+    passed = test.assessment.passed
+    if passed is None:
+        return "No verdict"
+    word = "pass" if passed else "fail"
+    return f"What-if {word}" if test.what_if else word.capitalize()
+
+
+def shown_score(result: Assessment) -> str:
+    return (
+        "unknown" if result.score is None else score_text(result.score, result.marking.pass_score)
+    )
+
+
+def margin_text(result: Assessment) -> str:
+    if result.margin is None:
+        return "the data is too poor for one"
+    size = f"{abs(result.margin):.3f}" if abs(result.margin) >= 0.0005 else "less than 0.001"
+    return f"{size} {'above' if result.passed else 'below'} the {result.marking.pass_score} needed"
+
+
+def readings_range(result: Assessment) -> str:
+    if result.passed is None:
+        return "unknown"
+    scores = [alternative.score for alternative in result.alternatives]
+    ends = (score_text(end(scores), result.marking.pass_score) for end in (min, max))
+    return " to ".join(ends)
+
+
+def cautions(result: Assessment) -> list[str]:
+    """Why there is no verdict, or why it may not be PJM's."""
+    if other := result.dissent:
+        return [
+            "The verdict depends on how PJM's rule is read: with"
+            f" {other.label} the score is {score_text(other.score, result.marking.pass_score)},"
+            f" a {'fail' if result.passed else 'pass'}."
+        ]
+    return [problem.message for problem in result.problems]
+
+
+def parts_text(result: Assessment) -> str:
+    parts = result.parts
+    if result.score is None:
+        return "unknown"
+    if result.marking.method == Method.THREE_PART:
+        named = {"accuracy": parts.accuracy, "delay": parts.delay, "precision": parts.precision}
+        each = ", ".join(f"{name} {number_text(part[0], 3)}" for name, part in named.items())
+        return f"the mean of {each}"
+    return (
+        f"1 − mean error {number_text(parts.mean_error_mw[0], 3)} MW / (0.5 × mean signal"
+        f" {number_text(parts.mean_signal_mw[0], 3)} MW + 0.5 × {result.marking.mw:g} MW)"
+    )
+
+
+def mending_text(result: Assessment) -> str:
+    """The sentence above the table of faults."""
+    if result.diagnosis is None:
+        return "There is no diagnosis without a verdict."
+    if result.diagnosis.findings:
+        mended = score_text(result.diagnosis.mended_score, result.marking.pass_score)
+        return f"What-if: with these faults mended, the score would be {mended}."
+    if result.diagnosis.examination.plant is None:
+        return (
+            "The response does not follow the signal, so no fault can be fitted. Check the columns."
+        )
+    return "No lag, gain, offset, ramp limit, output limit or dropout cost points worth naming."
+
+
+def start_text(test: ScoredTest) -> str:
+    return f"{clock.eastern(test.start):%Y-%m-%d %H:%M:%S %Z}"
+
+
+def facts(test: ScoredTest) -> list[tuple[str, str]]:
+    result, marking = test.assessment, test.assessment.marking
+    pairs = [
+        ("Verdict", f"{verdict(test)}: {margin_text(result)}"),
+        (f"{marking.method.capitalize()} score", shown_score(result)),
+        ("Working", parts_text(result)),
+        ("Tested", f"{marking.mw:g} MW, {DIRECTIONS[marking.product].replace('Both', 'both')}"),
+        ("Start", f"{start_text(test)} ({test.placed})"),
+        (
+            "Data",
+            ", with the signal of ".join(filter(None, [test.export.file_name, test.signal_file])),
+        ),
+        (
+            "Reading",
+            f"latency = {marking.readings.latency}, sampling = {marking.readings.sampling}",
+        ),
+    ]
+    if result.passed is not None:
+        other = score_text(result.other_method_score, marking.pass_score)
+        pairs.append(("Under any reading", readings_range(result)))
+        pairs.append((f"As a {marking.method.other} score", f"{other} (what-if)"))
+    if result.line and result.passed is not None:
+        line = result.line
+        fitted = f"lag {line.lag_s} s, gain {line.gain:.3f}, offset {line.offset_mw:+z.2f} MW"
+        pairs.append(("Straight-line fit", fitted))
+    return pairs
+
+
+def findings_table(result: Assessment) -> Table:
+    found = result.diagnosis.findings if result.diagnosis else ()
+    alone, after = [f.points for f in found], [f.points_after_others for f in found]
+    columns = [
+        Column.text("fault", [finding.words for finding in found]),
+        Column.number("points", alone, "Wins back", 3, signed=True, tip=ALONE),
+        Column.number(
+            "points_after_others", after, "After the others", 3, signed=True, tip=AFTER_OTHERS
+        ),
+        Column.text("where_to_look", [words.WHERE_TO_LOOK[finding.fault] for finding in found]),
+    ]
+    return Table(columns, "Faults", [mending_text(result)])
+
+
+def rehearsal_table(rehearsed: Rehearsed) -> Table:
+    """The response's key is not one that a test is read by, so it cannot be scored as measured."""
+    run = rehearsed.rehearsal
+    columns = [
+        Column.integer("seconds", range(0, len(run.signal) * clock.READING, clock.READING)),
+        Column.number("signal", run.signal, digits=5),
+        Column.number("simulated", run.response_mw, "Simulated", 3),
+    ]
+    note = f"A simulation at {run.marking.mw:g} MW on {rehearsed.wave_name}. The response is in MW."
+    return Table(columns, "Rehearsal", [note])
+
+
+def figures(test: ScoredTest) -> dict[str, Any]:
+    """For programs. What is unknown is None."""
+    result, marking, line = test.assessment, test.assessment.marking, test.assessment.line
+    parts = {
+        name: None if result.score is None else getattr(result.parts, name)[0]
+        for name in ("precision", "accuracy", "delay", "mean_error_mw", "mean_signal_mw")
+    }
+    diagnosis = result.diagnosis
+    return {
+        "score": result.score,
+        "passed": result.passed,
+        "lag_s": line and line.lag_s,
+        "gain": line and line.gain,
+        "offset_mw": line and line.offset_mw,
+        "margin": result.margin,
+        "depends_on_reading": None if result.passed is None else result.dissent is not None,
+        "method": marking.method.value,
+        "product": marking.product.label,
+        "mw": marking.mw,
+        "start_utc": clock.utc_text(test.start),
+        **parts,
+        "data_share": result.parts.data_share[0],
+        "what_if_mended_score": diagnosis and diagnosis.mended_score,
+        "faults": [
+            {
+                "fault": finding.fault.value,
+                "description": finding.words,
+                "points": finding.points,
+                "points_after_others": finding.points_after_others,
+            }
+            for finding in (diagnosis.findings if diagnosis else ())
+        ],
+        "problems": [{"cause": p.cause.value, "message": p.message} for p in result.problems],
+        "notes": list(test.notes),
+    }

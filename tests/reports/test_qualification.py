@@ -1,0 +1,83 @@
+import re
+import shutil
+import subprocess
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from python_calamine import CalamineWorkbook
+
+from regdesk.jobs.qualification import Setup, score_files
+from regdesk.market.qualification.scoring import Method
+from regdesk.market.rules import Product
+from regdesk.market.settings import Readings
+from regdesk.reports.qualification import sheet
+from regdesk.reports.qualification.workbook import save_workbook
+from tests.jobs.exports import WAVE, export
+from tests.market.diagnosis.plants import simulate
+from tests.qt_guard import needs_qt
+
+
+def score_cell(path):
+    rows = CalamineWorkbook.from_path(path).get_sheet_by_name("Result").to_python()
+    return rows[-1][0]
+
+
+def blank_cached_values(path):
+    """So that only a real recalculation can give the score."""
+    with zipfile.ZipFile(path) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    with zipfile.ZipFile(path, "w") as book:
+        for name, content in parts.items():
+            book.writestr(name, re.sub(rb"</f><v>[^<]*</v>", b"</f>", content))
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+def test_the_formulas_give_the_score_under_every_reading(tmp_path):
+    response = simulate(WAVE, lag=14, gain=0.9)
+    response[500:510] = np.nan
+    file = export(tmp_path / "test.csv", output_mw=response)
+    latencies = ("best-sample", "best-interval", "always", "none")
+    cases = [(Setup(10), Readings(latency=latency)) for latency in latencies]
+    cases += [(Setup(10, product=Product.DOWN), Readings(sampling="average"))]
+    cases += [(Setup(10, method=Method.THREE_PART), Readings())]
+    scores = {}
+    for number, (setup, readings) in enumerate(cases):
+        test = score_files(file, setup, readings=readings)
+        path = tmp_path / f"{number}.xlsx"
+        save_workbook(path, test)
+        scores[path] = test.assessment.score
+        assert score_cell(path) == pytest.approx(scores[path])
+        blank_cached_values(path)
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    convert = [
+        "soffice",
+        profile,
+        "--headless",
+        "--convert-to",
+        "xlsx",
+        "--outdir",
+        tmp_path / "out",
+    ]
+    subprocess.run([*convert, *scores], check=True, capture_output=True, timeout=180)
+    for path, score in scores.items():
+        assert score_cell(tmp_path / "out" / path.name) == pytest.approx(score, abs=1e-9)
+
+
+def test_a_short_test_has_no_score_in_the_workbook(tmp_path):
+    file = export(tmp_path / "test.csv", signal=WAVE[:900], output_mw=WAVE[:900] * 9.9)
+    save_workbook(tmp_path / "test.xlsx", score_files(file, Setup(10)))
+    assert score_cell(tmp_path / "test.xlsx") == "unknown"
+
+
+@needs_qt
+def test_the_report_stays_on_one_page_with_every_fault(qapp, tmp_path):
+    response = simulate(WAVE, lag=16, tau=10, gain=0.85, offset=0.7, ramp=6, high=6, low=-5)
+    response[600:700] = 0
+    file = export(tmp_path / f"{'a long name ' * 9}.csv", output_mw=response)
+    test = score_files(file, Setup(10, method=Method.THREE_PART))
+    assert len(test.assessment.diagnosis.findings) >= 5
+    test = replace(test, notes=("A note that runs on and on. " * 6,) * 9)
+    sheet.report(test).save(tmp_path / "test.pdf")
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "test.pdf").read_bytes())) == 1
