@@ -1,0 +1,153 @@
+"""A scored test: its verdict, its plot, and what cost the points."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+
+from regdesk.jobs.qualification import ScoredTest
+from regdesk.market import clock
+from regdesk.market.qualification.assessment import Assessment
+from regdesk.market.qualification.scoring import Method
+from regdesk.progress import Progress
+from regdesk.reports.qualification import sheet, summary
+from regdesk.reports.qualification.workbook import save_workbook
+from regdesk.reports.table import number_text
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.tests.charts import ResponseChart, WindowStrip
+from regdesk.ui.pages.tests.record import record_scored
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets import files
+from regdesk.ui.widgets.basics import Card, Label, button, plain_tip, row
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+from regdesk.ui.widgets.tiles import Tile
+from regdesk.workspace import Workspace
+
+_TONES = {True: Tone.GOOD, False: Tone.BAD, None: Tone.WARNING}
+_ROWS_SHOWN = 4
+
+
+class VerdictPanel(Panel[ScoredTest]):
+    uses_resource = False
+    uses_period = False
+    start_chosen = Signal(object)
+    """Where the user put the window, or None to find it from the signal again."""
+    rehearsal_wanted = Signal(object)
+    recorded = Signal()
+
+    def __init__(
+        self,
+        session: Session,
+        job: Callable[[], Job[ScoredTest] | None],
+        explain: Callable[[Exception], bool],
+    ) -> None:
+        """`explain` may show an error in its own way, and then returns true."""
+        super().__init__(session)
+        self._job, self._explain = job, explain
+        self.test: ScoredTest | None = None
+        self.resource_name = ""
+        self.verdict, self.score, self.parts = Tile("Verdict"), Tile("Score"), Tile("Parts")
+        self.spread = Tile(
+            "Under any reading", "PJM's text can be read in several ways; see the Rules page."
+        )
+        self.caution = Notice()
+        self.notes = Label(role="muted", wrap=True)
+        self.chart, self.strip = ResponseChart(), WindowStrip()
+        self.strip.moved.connect(self.start_chosen)
+        self.mending = Label(role="strong", wrap=True)
+        self.faults = TableView(session, tools=False)
+        self.pdf = button("Save report…", self._save_report, "primary", tip="A one-page PDF")
+        self.xlsx = button("Save samples…", self._save_samples, tip="A workbook with live formulas")
+        self.record = button("Record this test…", self._record, tip="Count it toward certification")
+        self.rehearse = button("Rehearse this plant", self._rehearse)
+        self.find_again = button("Find the test again", lambda: self.start_chosen.emit(None))
+
+        self.body.setSpacing(8)
+        self.body.addLayout(row(self.verdict, self.score, self.parts, self.spread, gap=8))
+        self.body.addWidget(self.caution)
+        self.card = Card("", self.chart, self.strip)
+        self.body.addWidget(self.card, 1)
+        for part in (self.mending, self.faults, self.notes):
+            self.body.addWidget(part)
+        self.body.addLayout(
+            row(self.pdf, self.xlsx, self.record, self.rehearse, None, self.find_again, gap=8)
+        )
+
+    def job(self, selection: Selection) -> Job[ScoredTest] | None:
+        return self._job()
+
+    def show_error(self, error: Exception) -> None:
+        if not self._explain(error):
+            super().show_error(error)
+
+    def display(self, result: ScoredTest) -> None:
+        self.test, assessed = result, result.assessment
+        self._fill_tiles(assessed)
+        tone = Tone.WARNING if assessed.dissent or result.what_if else _TONES[assessed.passed]
+        self.verdict.set(summary.short_verdict(result), summary.margin_text(assessed), tone)
+        self.caution.set("\n".join(summary.cautions(assessed)), Tone.WARNING)
+        simulated = ["Simulated data."] if result.export.simulated else []
+        placed = f"Starts {summary.start_text(result)}: {result.placed}."
+        self.notes.setText(" ".join([*simulated, placed, *result.notes]))
+        self.chart.show_test(result)
+        self.strip.show_test(result)
+        self.mending.setText(summary.mending_text(assessed))
+        self.faults.set_table(summary.findings_table(assessed))
+        self._fit_faults()
+        self.record.setEnabled(assessed.passed is not None and not result.what_if)
+        self.rehearse.setEnabled(bool(assessed.diagnosis and assessed.diagnosis.examination.plant))
+        self.find_again.setVisible(bool(result.found) and result.start != result.found[0])
+
+    def _fill_tiles(self, result: Assessment) -> None:
+        method, parts = result.marking.method, result.parts
+        self.score.name.setText(f"{method.capitalize()} score")
+        other = f"{method.other} what-if: {number_text(result.other_method_score, 3)}"
+        self.score.set(summary.shown_score(result), "" if result.passed is None else other)
+        self.parts.setToolTip(plain_tip(summary.parts_text(result)))
+        if method == Method.THREE_PART:
+            each = (parts.accuracy[0], parts.delay[0], parts.precision[0])
+            shown = " · ".join(map(number_text, each)), "accuracy · delay · precision"
+        else:
+            signal = f"on a mean signal of {number_text(parts.mean_signal_mw[0])} MW"
+            shown = f"{number_text(parts.mean_error_mw[0])} MW", signal
+        self.parts.name.setText("Parts" if method == Method.THREE_PART else "Mean error")
+        self.parts.set(*(("unknown", "") if result.score is None else shown))
+        agreement = "the verdicts differ" if result.dissent else "the verdict is the same"
+        self.spread.set(
+            summary.readings_range(result),
+            "" if result.passed is None else agreement,
+            Tone.WARNING if result.dissent else None,
+        )
+
+    def _fit_faults(self) -> None:
+        """The table takes only the room of its rows, and leaves the rest to the chart."""
+        view, rows = self.faults.view, min(len(self.faults.table), _ROWS_SHOWN)
+        heading = view.horizontalHeader().sizeHint().height()
+        self.faults.setFixedHeight(heading + rows * view.verticalHeader().defaultSectionSize() + 3)
+        self.faults.setVisible(rows > 0)
+
+    def _save_report(self) -> None:
+        name = self.resource_name
+        self._save(".pdf", lambda path, test: sheet.report(test, name).save(path))
+
+    def _save_samples(self) -> None:
+        self._save(".xlsx", save_workbook)
+
+    def _save(self, suffix: str, save: Callable[[Path, ScoredTest], None]) -> None:
+        if (test := self.test) is None:
+            return
+
+        def write(ws: Workspace, path: Path, progress: Progress) -> None:
+            save(path, test)
+
+        name = f"Regulation test {clock.eastern(test.start):%Y-%m-%d %H%M}"
+        files.save_as(self, self.session, name, [suffix], write)
+
+    def _record(self) -> None:
+        if self.test:
+            record_scored(self, self.session, self.test, self.recorded.emit)
+
+    def _rehearse(self) -> None:
+        self.rehearsal_wanted.emit(self.test)
