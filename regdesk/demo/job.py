@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from regdesk.demo import market as stack
-from regdesk.demo import own_files, plants
+from regdesk.demo import own_files, plants, qualification
 from regdesk.demo.statements import write_statements
 from regdesk.errors import InputError
 from regdesk.jobs import fleet
@@ -62,3 +62,6 @@ def _build(workspace: Path, folder: Path, progress: Progress) -> None:
     stack.write_files(folder)
     with Workspace(workspace) as ws:
         stack.add_to(ws)
+    qualification.write_files(folder)
+    with Workspace(workspace) as ws:
+        qualification.add_to(ws)

@@ -5,6 +5,7 @@ import pytest
 
 from regdesk.errors import InputError
 from regdesk.jobs.certification import apply_certificates, certification, record_test, remove_test
+from regdesk.jobs.standing import standing
 from regdesk.market.clock import day_start
 from regdesk.market.qualification.certification import RecordedTest, Situation
 from regdesk.market.resource_document import parse_resource
@@ -50,6 +51,7 @@ def test_a_certificate_reaches_the_resource_from_the_next_day(ws, battery):
     assert (before.certified_mw, before.historic_score) == ({Product.BOTH: 5}, 0.5)
     assert (after.certified_mw, after.historic_score) == ({Product.BOTH: 8}, 0.86)
     assert (after.historic_score_since, state.unapplied) == (date(2026, 3, 18), [])
+    assert standing(ws, state.resource, TODAY).historic_score == 0.86
 
 
 def test_a_change_of_mw_leaves_the_history_running(ws, battery):
