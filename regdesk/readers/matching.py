@@ -6,6 +6,7 @@ from dataclasses import replace
 from regdesk.readers import aliases
 from regdesk.readers.mapping import IGNORE, UNITS, Column, FileKind, name_key
 from regdesk.readers.table import Table
+from regdesk.records import Channel
 
 
 def by_name(names: Sequence[str], kind: FileKind) -> list[Column]:
@@ -28,18 +29,22 @@ def adjusted(
     for choice in choices:
         name = spelled.get(name_key(choice.name))
         if name is not None and choice.field in fields:
-            # It takes the field from a column that had it only by name.
-            columns = {
-                other.name: other
-                for other in columns.values()
-                if other not in found or other.field != choice.field
-            }
+            # It takes the field from a column that had it by name, or by an earlier choice.
+            rivals = [other for other in columns.values() if _displaces(choice, other, found)]
+            columns = {n: other for n, other in columns.items() if n == name or other not in rivals}
             columns[name] = _over(replace(choice, name=name), columns.get(name))
     for choice in choices:
         for column in list(columns.values()) if not (choice.name and choice.field) else []:
             if choice.field == column.field or name_key(choice.name) == name_key(column.name):
                 columns[column.name] = _over(choice, column)
     return tuple(_with_unit(columns[name], table) for name in names if name in columns)
+
+
+def _displaces(choice: Column, other: Column, found: Sequence[Column]) -> bool:
+    """Two choices for one channel stay, as they may be two resources', or else be asked about."""
+    if other.field != choice.field or choice.field == IGNORE:
+        return False
+    return choice.field not in list(Channel) or (other in found and not choice.resource)
 
 
 def _over(choice: Column, base: Column | None) -> Column:

@@ -13,7 +13,7 @@ from regdesk.readers import aliases, times, zones
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.table import Rows, Table
-from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, Stamps
+from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, Stamps, stamps
 
 TIME_FIELDS = ("start", "end", "date", "hour_ending", "time")
 _WHOLE_DAYS = (FileKind.FUEL, FileKind.OFFERS, FileKind.OVERRIDES)
@@ -58,14 +58,13 @@ class PeriodReader:
         return rows
 
     def _looks_whole(self, rows: Rows) -> Bools:
-        """Rows with text where the time belongs, but with numbers as the data rows have them."""
-        names = [name for name in self._mapping.names() if name not in self._label]
-        worded = np.any([rows.filled(name) for name in self._label], axis=0)
-        first = rows[np.array([0])]
-        numeric = [name for name in names if np.isfinite(first.numbers(name)[0])]
-        whole = np.all([worded, *(np.isfinite(rows.numbers(name)) for name in numeric)], axis=0)
+        """Rows with no time that still look like data, so that dropping them would lose money."""
+        numbers = {name: np.isfinite(rows.numbers(name)) for name in self._mapping.names()}
+        usual = [found for name, found in numbers.items() if found[0] and name not in self._label]
+        timed = np.any([stamps(cells).clock_ms > 0 for cells in rows.columns.values()], axis=0)
         total = rows.among(self._table.header[0], "total", "totals", "sum", "grand total")
-        return np.asarray(whole & ~total & bool(numeric))
+        whole = np.all(usual, axis=0) | (timed & np.any(usual, axis=0))
+        return np.asarray(whole & ~total & bool(usual))
 
     def read(self, rows: Rows, keys: Sequence[str | None] = ()) -> Periods:
         """Rows that agree in the `keys` columns are in time order, oldest or newest first."""
@@ -236,7 +235,7 @@ def lengths(moments: Ints, ending: bool = False) -> Ints:
         by_day[sparse] = np.gcd(by_day[sparse], like)
     # A feed may also change in mid-day: three steps of an hour in a row are hourly data.
     steps = np.diff(distinct, prepend=0) if ending else np.diff(distinct, append=0)
-    hour = (steps == HOUR) & (distinct % HOUR == 0)
+    hour = (steps == HOUR) & (distinct % HOUR == 0) & (by_day[day] < HOUR)
     middle = np.pad(hour[:-2] & hour[1:-1] & hour[2:], 2)
     hourly = middle[:-2] | middle[1:-1] | middle[2:] if len(hour) > 2 else False
     return np.asarray(np.where(hourly, HOUR, by_day[day])[index])

@@ -79,7 +79,7 @@ def command(
     """
     from regdesk.jobs import importing
 
-    mapping = _mapping(**choices)
+    mapping = mapping_from(**choices)
     if saved_name:
         saved = mappings.named(importing.saved_mappings(ws), saved_name)
         mapping = mapping.over(Mapping.from_json(saved.mapping))
@@ -105,17 +105,18 @@ def command(
     click.echo(json.dumps(described, indent=2))
 
 
-def _mapping(
-    kind: str | None,
-    layout: str | None,
-    column: tuple[str, ...],
-    unit: tuple[str, ...],
-    invert: tuple[str, ...],
-    fill: tuple[str, ...],
-    max_gap: tuple[str, ...],
-    interval: str | None,
+def mapping_from(
+    kind: str | None = None,
+    layout: str | None = None,
+    column: tuple[str, ...] = (),
+    unit: tuple[str, ...] = (),
+    invert: tuple[str, ...] = (),
+    fill: tuple[str, ...] = (),
+    max_gap: tuple[str, ...] = (),
+    interval: str | None = None,
     **others: Any,
 ) -> Mapping:
+    """The choices that the reading options give."""
     columns = [_column(text) for text in column]
     columns += [_about(name, invert=True) for name in invert]
     for name, value in _pairs("--unit", unit):

@@ -17,11 +17,13 @@ from regdesk.jobs.importing.steps import (
     saved_mappings,
 )
 from regdesk.jobs.importing.summary import ImportSummary, Status
+from regdesk.readers.mapping import Mapping
 
 __all__ = [
     "ImportProblems",
     "ImportSummary",
     "Inspection",
+    "Mapping",
     "Part",
     "Prepared",
     "Status",

@@ -1,7 +1,7 @@
 """Imports any mix of files and folders, all or nothing."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -114,7 +114,7 @@ class _Run:
         if self.choices is None and any(_is_sheet(part, old.get("sheet")) for old in earlier):
             return repeat
         try:
-            found = steps.inspect(part, self.saved, self.choices)
+            found = steps.inspect(part, self.saved, self._choices_for(part))
             if found.questions:
                 return found.questions[0]
             self.used += found.mapping.columns
@@ -122,15 +122,28 @@ class _Run:
             if (found.mapping.to_json() if part.table else {}) in earlier:
                 self.to_save += filter(None, [steps.to_save(part, found.mapping, name)])
                 return repeat
-            return steps.read_part(
+            read = steps.read_part(
                 part, found.mapping, sha256, self.resource, name, self.simulated, progress
             )
+            name = read.to_save.name if read.to_save else found.saved_as
+            return replace(read, summary=replace(read.summary, mapping_name=name))
         except InputError as error:
             error.file = error.file or part.name
             return error
 
+    def _choices_for(self, part: Part) -> Mapping | None:
+        """A whole mapping is about one kind of file, and leaves the others in a mix alone."""
+        choices, table = self.choices, part.table
+        if choices and choices.complete and choices.columns and table:
+            mapped = {name_key(name) for name in choices.names()}
+            shared = mapped & set(map(name_key, table.header))
+            if len(shared) < min(len(mapped), 2) and steps.inspect(part, self.saved).recognised:
+                return None
+        return choices
+
     def _name_to_save(self, part: Part, found: steps.Inspection) -> str | None:
-        chosen = [c for c in self.choices.columns if c.name and c.field] if self.choices else []
+        partial = self.choices.columns if self.choices and not self.choices.complete else ()
+        chosen = [column for column in partial if column.name and column.field]
         if self.save_as and not chosen:
             return self.save_as
         names = {name_key(column.name) for column in found.mapping.columns}

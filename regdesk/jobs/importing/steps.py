@@ -74,7 +74,9 @@ def inspect(
     key = header_key(table.header) if table.header_line is not None else None
     earlier = next((found for found in saved if found.header_key == key), None)
     if earlier:
-        choices = choices.over(Mapping.from_json(earlier.mapping))
+        base = Mapping.from_json(earlier.mapping)
+        # The next tall file has the same header, but may have other tags.
+        choices = choices.over(replace(base, complete=base.layout != Layout.TALL))
     found = recognise(table, choices)
     return Inspection(
         titles=tuple(table.title_text.splitlines()),

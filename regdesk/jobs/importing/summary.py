@@ -39,6 +39,8 @@ class ImportSummary:
     left_out: tuple[LeftOut, ...] = ()
     warnings: tuple[str, ...] = ()
     simulated: bool = False
+    mapping_name: str | None = None
+    """The saved mapping that it was read with, or that it was saved as."""
 
     @property
     def headline(self) -> str:
@@ -62,6 +64,8 @@ class ImportSummary:
             lines.append(f"{counted(self.gaps, 'gap')}, {_duration(self.gap_seconds)} in all.")
         if self.bad_readings:
             lines.append(f"{counted(self.bad_readings, 'bad reading')}, kept as unknown.")
+        if self.mapping_name:
+            lines.append(f'Its columns go by the saved mapping "{self.mapping_name}".')
         return [*lines, *map(str, self.left_out), *self.warnings]
 
     def to_json(self) -> dict[str, Any]:

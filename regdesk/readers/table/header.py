@@ -11,6 +11,8 @@ from regdesk.readers.table.grid import Row, tidied
 from regdesk.readers.table.numbers import Mark, number
 from regdesk.readers.table.stamps import looks_like_time
 
+_SERIAL = re.compile(r"[4-7]\d{4}([.,]\d+)?$")
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -34,7 +36,7 @@ def find_heading(head: list[Row], header_first: bool) -> Heading:
     header, below = head[at], head[at + 1 :]
     has_units = bool(below) and not header_first and _is_units(below[0])
     body = below[has_units:]
-    cells = header.cells + [""] * (_paired_width(header, body) - len(header.cells))
+    cells = ["", *header.cells] if _names_stand_over_times(header, body) else header.cells
     names = _unique(_with_groups(cells, head[at - 1].cells if at else []))
     units = dict(zip(names, below[0].cells, strict=False)) if has_units else {}
     first = body[0].line if body else head[-1].line + 1
@@ -98,17 +100,20 @@ def _above_the_data(head: list[Row]) -> int | None:
 def _is_row_of_days(row: Row, below: Row) -> bool:
     """Dates along the top and times of day down the side, as in PJM's signal sheets."""
     days = [cell for cell in row.cells[1:] if cell]
-    dated = all(looks_like_time(day) or re.fullmatch(r"[4-7]\d{4}", day) for day in days)
+    dated = all(looks_like_time(day) or _SERIAL.match(day) for day in days)
     clock = re.fullmatch(r"\d\d?:\d\d.{0,10}|0([.,]\d+)?", below.cells[0])
     return bool(days and dated and clock) and not is_value(row.cells[0])
 
 
-def _paired_width(header: Row, body: list[Row]) -> int:
-    """A tag's name may stand over its times only, and leave the last column with no name."""
+def _names_stand_over_times(header: Row, body: list[Row]) -> bool:
+    """Each tag's name may stand over its times, with nothing over its values."""
     last = len(header.cells) - 1
-    over_times = any(len(cells) == last + 2 and looks_like_time(cells[last]) for _, cells in body)
-    alternate = not any(header.cells[1::2])
-    return last + 2 if over_times and alternate else last + 1
+    over_times = any(
+        len(cells) == last + 2 and (looks_like_time(cells[last]) or _SERIAL.match(cells[last]))
+        for _, cells in body
+    )
+    alternate = last % 2 == 0 and not any(header.cells[1::2])
+    return over_times and alternate and not aliases.means(header.cells[0], "telemetry", "time")
 
 
 def _with_groups(cells: list[str], above: list[str]) -> list[str]:

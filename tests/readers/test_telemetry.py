@@ -1,0 +1,277 @@
+import io
+from datetime import UTC, datetime, time, timedelta, timezone
+
+import pyarrow as pa
+import pyarrow.parquet
+import pytest
+
+from regdesk.errors import InputError
+from regdesk.jobs import importing
+from regdesk.market.series import Treatment
+from regdesk.readers.mapping import NO_LIMIT, Column
+from regdesk.readers.problems import Ambiguous
+from regdesk.readers.reading import read_telemetry
+from regdesk.readers.table import text
+from tests.readers.files import as_csv, as_workbook, moments, readings, us_style, utc, write
+
+EST = timezone(timedelta(hours=-5))
+AUTUMN = moments("2025-11-02 03:00", 600, step=30)
+SPRING = moments("2026-03-08 04:00", 600, step=30)
+HEADER = ["time", "signal", "output_mw"]
+NOON = utc("2026-01-20 17:00")
+
+
+def signal(n):
+    return (n % 200 - 100) / 128
+
+
+def wide(times, spell=us_style):
+    return [[spell(moment), signal(n), n + 0.5] for n, moment in enumerate(times)]
+
+
+def expected(times):
+    return {
+        "signal": [(moment.timestamp(), signal(n)) for n, moment in enumerate(times)],
+        "output_mw": [(moment.timestamp(), n + 0.5) for n, moment in enumerate(times)],
+    }
+
+
+def naive(moment):
+    return moment.replace(tzinfo=None, fold=0)
+
+
+def serial(moment):
+    return f"{(naive(moment) - datetime(1899, 12, 30)) / timedelta(days=1):.7f}"
+
+
+def in_utc(moment):
+    return us_style(moment.astimezone(UTC))
+
+
+def parquet(times):
+    content = io.BytesIO()
+    columns = list(zip(*wide(times, lambda moment: moment.astimezone(UTC)), strict=True))
+    pyarrow.parquet.write_table(
+        pa.table(dict(zip(HEADER, map(list, columns), strict=True))), content
+    )
+    return content.getvalue()
+
+
+def tall(times):
+    return [[row[0], HEADER[at], row[at]] for row in wide(times) for at in (1, 2)]
+
+
+def paired(times):
+    return [[when, u, when, mw] for when, u, mw in wide(times)]
+
+
+FORMS = {
+    "plain": lambda t: as_csv([HEADER, *wide(t)]),
+    "newest first": lambda t: as_csv([HEADER, *wide(t)[::-1]]),
+    "doubled rows": lambda t: as_csv([HEADER, *(row for row in wide(t) for _ in "12")]),
+    "offsets": lambda t: as_csv([HEADER, *wide(t, datetime.isoformat)]),
+    "zone names": lambda t: as_csv([HEADER, *wide(t, lambda m: f"{m:%d-%b-%y %X %Z}")]),
+    "day first": lambda t: as_csv([HEADER, *wide(t, lambda m: f"{m:%d/%m/%Y %X}")]),
+    "serials": lambda t: as_csv([HEADER, *wide(t, serial)]),
+    "unix": lambda t: as_csv([HEADER, *wide(t, lambda m: int(m.timestamp()))]),
+    "utc header": lambda t: as_csv([["Time (UTC)", *HEADER[1:]], *wide(t, in_utc)]),
+    "utc units": lambda t: as_csv([HEADER, ["UTC", "", "MW"], *wide(t, in_utc)]),
+    "utc title": lambda t: as_csv([["Time zone:", "UTC"], HEADER, *wide(t, in_utc)]),
+    "unnamed time": lambda t: as_csv([["", *HEADER[1:]], *wide(t)]),
+    "date and time": lambda t: as_csv(
+        [["Date", *HEADER], *([*when.split(" ", 1), *rest] for when, *rest in wide(t))]
+    ),
+    "european": lambda t: as_csv([HEADER, *wide(t)], ";").replace(".", ","),
+    "pages": lambda t: as_csv([HEADER, *wide(t)[:99], HEADER, *wide(t)[99:], ["Exported by X"]]),
+    "workbook": lambda t: as_workbook(Data=[["Unit 1"], HEADER, *wide(t, naive)]),
+    "workbook, date and time": lambda t: as_workbook(
+        Data=[["Date", *HEADER], *([m.date(), m.time(), *rest] for m, *rest in wide(t, naive))]
+    ),
+    "parquet": parquet,
+    "tall": lambda t: as_csv([["DateTime", "TagName", "Value"], *tall(t)]),
+    "tall by tag": lambda t: as_csv(
+        [["DateTime", "TagName", "Value"], *tall(t)[::2], *tall(t)[1::2]]
+    ),
+    "paired": lambda t: as_csv([["time", "signal", "time", "output_mw"], *paired(t)]),
+    "paired, tags over times": lambda t: as_csv([["signal", "", "output_mw", ""], *paired(t)]),
+    "paired, tags over values": lambda t: as_csv([["", "signal", "", "output_mw"], *paired(t)]),
+    "paired, two header rows": lambda t: as_csv(
+        [["signal", "", "output_mw", ""], ["Timestamp", "Value"] * 2, *paired(t)]
+    ),
+}
+
+
+@pytest.mark.parametrize("times", [AUTUMN, SPRING], ids=["autumn", "spring"])
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_same_readings_across_a_clock_change(read, monkeypatch, form, times):
+    monkeypatch.setattr(text, "BLOCK_BYTES", 5000)
+    assert readings(read(FORMS[form](times))) == expected(times)
+
+
+@pytest.mark.parametrize("times", [AUTUMN, SPRING], ids=["autumn", "spring"])
+def test_a_clock_fixed_on_est_is_noticed_and_can_be_named(read, times):
+    content = as_csv([HEADER, *wide(times, lambda moment: us_style(moment.astimezone(EST)))])
+    with pytest.raises(Ambiguous, match=r"fixed on EST.*--timezone EST"):
+        read(content)
+    assert readings(read(content, timezone="EST")) == expected(times)
+
+
+@pytest.mark.parametrize("part", [slice(0, 300), slice(420, None)], ids=["first", "second"])
+def test_a_file_that_ends_or_starts_in_the_repeated_hour(read, part):
+    assert readings(read(FORMS["plain"](AUTUMN[part]))) == expected(AUTUMN[part])
+
+
+def test_a_repeated_hour_that_was_sorted_is_unknown(read):
+    prepared = read(as_csv([HEADER, *sorted(wide(AUTUMN, naive), key=lambda row: row[0])]))
+    unknown = [when for when, value in readings(prepared)["signal"] if value is None]
+    assert unknown == list(range(utc("2025-11-02 05:00"), utc("2025-11-02 07:00"), 30))
+    assert "two passes" in prepared.summary.warnings[0]
+
+
+def test_text_is_a_bad_reading_and_a_blank_is_no_reading(read):
+    cells = ["0.5", "I/O Timeout", "", "#N/A", *["Bad Input"] * 6, "-1.0024"]
+    times = moments("2026-01-20 17:00", len(cells))
+    prepared = read(as_csv([HEADER[:2], *zip(map(us_style, times), cells, strict=True)]))
+    found = readings(prepared)["signal"]
+    assert found[:3] + found[-1:] == [
+        (NOON, 0.5),
+        (NOON + 2, None),
+        (NOON + 6, None),
+        (NOON + 20, -1.0024),
+    ]
+    summary = prepared.summary
+    assert (summary.rows, summary.bad_readings, summary.gaps, summary.gap_seconds) == (11, 8, 1, 20)
+
+
+def test_readings_of_bad_quality_are_bad(read):
+    rows = "Time,Tag,Value,Quality\n1/20/2026 12:00:00,signal,1,Good\n"
+    rows += "1/20/2026 12:00:02,signal,0,Bad\n"
+    assert readings(read(rows))["signal"] == [(NOON, 1), (NOON + 2, None)]
+
+
+def test_an_export_that_was_cut_short_says_so(read):
+    rows = paired(AUTUMN[:20])
+    rows[-1][2:] = ["Resize to show all values", ""]
+    prepared = read(as_csv([["", "signal", "", "output_mw"], *rows]))
+    assert "cut short" in prepared.summary.warnings[0]
+
+
+def test_a_last_row_that_was_cut_is_left_out(read):
+    prepared = read(FORMS["plain"](AUTUMN[:5]) + "11/1/2025 11:02:30 PM,-0.")
+    assert readings(prepared) == expected(AUTUMN[:5])
+    assert prepared.summary.details[-1] == "1 row left out (line 7): the last row is cut short."
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "value", "treatment"),
+    [
+        ("Output (kW)", "1500", 1500, Treatment(scale=0.001)),
+        ("output_kw", "1500", 1500, Treatment(scale=0.001)),
+        ("Signal [%]", "50", 50, Treatment(scale=0.01)),
+        ("Signal [%]", "50%", 50, Treatment(scale=0.01)),
+        ("Signal", "50%", 0.5, Treatment()),
+        ("Signal MW", "7", 7, Treatment(signal_in_mw=True)),
+        ("AReg", "7", 7, Treatment(max_gap_s=None)),
+    ],
+)
+def test_stated_units(read, header, cell, value, treatment):
+    prepared = read(f"time,{header}\n1/20/2026 12:00:00,{cell}\n")
+    assert [series.treatment for series in prepared.batch.telemetry] == [treatment]
+    assert list(readings(prepared).values()) == [[(NOON, value)]]
+
+
+def test_plant_tags_are_suggested_but_not_imported(tmp_path, read):
+    content = as_csv([["Stamp", "PJM.REG_SIG", "BESS1.NET_MW"], *wide(AUTUMN)])
+    with pytest.raises(Ambiguous, match=r'--column "PJM.REG_SIG=signal"'):
+        read(content)
+    (part,) = importing.find_parts([write(tmp_path, content)])
+    inspection = importing.inspect(part)
+    assert not inspection.recognised
+    assert readings(importing.prepare(part, inspection.suggested)) == expected(AUTUMN)
+
+
+def test_choices_for_each_channel_and_resource(read):
+    columns = (
+        Column("u", "signal"),
+        Column("a", "output_mw", "Oak", unit="kW", invert=True),
+        Column("b", "output_mw", "Elm", fill="linear", max_gap_s=NO_LIMIT),
+    )
+    batch = read(
+        "time,U,A,B\n1/20/2026 12:00:00,1,2,3\n", columns=columns, shared_signal=True
+    ).batch
+    assert [(s.resource, s.shared, s.treatment) for s in batch.telemetry] == [
+        (None, True, Treatment()),
+        ("Oak", False, Treatment(scale=-0.001)),
+        ("Elm", False, Treatment(linear=True, max_gap_s=None)),
+    ]
+
+
+def test_a_resource_column_keeps_resources_apart(read):
+    rows = [[name, *row] for row in wide(AUTUMN) for name in ("Oak", "Elm")]
+    found = readings(read(as_csv([["resource", *HEADER], *rows])))
+    assert found["Oak", "signal"] == found["Elm", "signal"] == expected(AUTUMN)["signal"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (
+            as_csv([HEADER, *wide(moments("2026-01-20", 900), lambda m: f"{m:%m/%d/%Y %H:%M}")]),
+            "lost their seconds",
+        ),
+        ("time,signal\n1/20/2011 12:00:00,1\n", "line 2.*outside the years 2012 to 2100"),
+        (
+            "time,signal\n1/20/2026 12:00:00,1\n1/32/2026 12:00:00,1\n",
+            "line 3.*not a possible time",
+        ),
+        ("time,signal\nnoon,1\nlater,1\n", "not a time"),
+        ("time,signal\n1/20/2026 12:00:00,Bad\n", "None of its readings"),
+        ("time,signal,signal\n1/20/2026 12:00:00,1,0\n", "Two columns are named"),
+        ("time;signal\n02/11/2025 12:00:00;0,5\n", "--day-first"),
+        ("time,signal\n12:00:00,1\n", "--date"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_refusals(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+
+
+def test_times_of_day_run_on_from_a_date(read):
+    found = readings(read("time,regd\n23:59:58,1\n00:00:00,0.5\n", date="2026-01-20"))
+    assert found == {"regd_signal": [(NOON + 43198, 1), (NOON + 43200, 0.5)]}
+
+
+@pytest.mark.parametrize("content", ["1,0.1\n2,0.2\n3,0.3\n", "time,signal\n0,0.1\n2,0.2\n4,0.3\n"])
+def test_counted_rows_run_on_from_a_time(tmp_path, content):
+    path = write(tmp_path, content)
+    (series,) = read_telemetry(path, importing.Mapping(date="2026-01-20T12:00"))
+    assert (series.times_ms // 1000 - NOON).tolist() == [0, 2, 4]
+    assert series.values.tolist() == [0.1, 0.2, 0.3]
+
+
+def test_pjms_signal_workbook(tmp_path):
+    days = ["", datetime(2024, 3, 9), datetime(2024, 3, 10)]
+    rows = [days, [time(0), 0.1, 0.4], [time(2, 30), 0.2, 0.5], [time(0), 0.3, 0.6]]
+    path = write(tmp_path, as_workbook(Dynamic=rows, Traditional=rows))
+    dynamic, traditional = map(importing.prepare, importing.find_parts([path]))
+    midnight = utc("2024-03-09 05:00")
+    values = [
+        (midnight, 0.1),
+        (midnight + 9000, 0.2),
+        (midnight + 86400, 0.4),
+        (midnight + 47 * 3600, 0.6),
+    ]
+    assert (readings(dynamic), readings(traditional)) == (
+        {"regd_signal": values},
+        {"rega_signal": values},
+    )
+    assert all(series.shared for series in dynamic.batch.telemetry)
+    assert "clocks changed on 2024-03-10" in dynamic.summary.warnings[0]
+
+
+def test_a_signal_sheet_with_no_name_is_asked_about(read):
+    content = ",8/1/2024\n0:00:00,0.1\n0:00:02,0.2\n"
+    with pytest.raises(Ambiguous, match="--signal"):
+        read(content)
+    assert list(readings(read(content, signal="D"))) == ["regd_signal"]
