@@ -71,7 +71,7 @@ def command(
     if workspace:
         with Workspace(workspace) as ws:
             readings, saved = settings.load(ws).readings, mappings.all_mappings(ws)
-    mapping = import_._mapping(kind=None, interval=None, **choices)
+    mapping = import_.mapping_from(**choices)
     test = score_files(
         file, setup, signal_path=signal, mapping=mapping, readings=readings, saved=saved
     )

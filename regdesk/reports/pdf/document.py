@@ -17,6 +17,8 @@ class Document:
     simulated: bool = False
     """Marks every page as simulated data."""
     landscape: bool = False
+    one_page: bool = False
+    """Shrinks the print, by up to a third, until it fits on one page."""
     blocks: list[Block] = field(default_factory=list)
 
     def heading(self, text: str, level: int = 1) -> None:

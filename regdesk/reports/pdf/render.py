@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from regdesk.reports.pdf.document import Document
 
 _DOTS_PER_POINT = 10
+_SHRINKING = (1.0, 0.94, 0.88, 0.8, 0.73, 0.67)
 
 
 def render(document: "Document") -> bytes:
@@ -32,14 +33,18 @@ def render(document: "Document") -> bytes:
     layout = QPageLayout(QPageSize(QPageSize.PageSizeId.Letter), turn, QMarginsF())
     writer.setPageLayout(layout)
 
-    paper = _laid_out(document, layout.fullRectPoints().width(), layout.fullRectPoints().height())
+    size = layout.fullRectPoints()
+    for scale in _SHRINKING if document.one_page else (1.0,):
+        paper = _laid_out(document, size.width() / scale, size.height() / scale)
+        if len(paper.pages) == 1:
+            break
     with QPainter(writer) as painter:
         for number, steps in enumerate(paper.pages):
             if number:
                 writer.newPage()
             for step in steps:
                 painter.resetTransform()
-                painter.scale(_DOTS_PER_POINT, _DOTS_PER_POINT)
+                painter.scale(_DOTS_PER_POINT * scale, _DOTS_PER_POINT * scale)
                 step(painter)
     return bytes(buffer.data().data())
 

@@ -7,7 +7,6 @@ from regdesk.market.samples import product_half
 from regdesk.reports.pdf import Document, Line
 from regdesk.reports.qualification import summary
 
-_MOST_NOTES = 4
 _HOW_TO_READ = "Faults mask one another, so each is priced alone and after the others are mended."
 
 
@@ -20,18 +19,17 @@ def report(test: ScoredTest, resource_name: str = "") -> Document:
             filter(None, [resource_name[:60], f"{marking.mw:g} MW", summary.start_text(test)])
         ),
         simulated=test.export.simulated,
+        one_page=True,
     )
     for caution in summary.cautions(result):
         document.paragraph(caution)
     document.facts(summary.facts(test))
     asked = product_half(result.signal, marking.product) * marking.mw
-    findings, notes = summary.findings_table(result), test.notes[:_MOST_NOTES]
-    # The chart gives way to the text, so that the report stays on one page.
-    lines = 1.3 * len(findings) + 2 * (len(notes) + len(summary.cautions(result)))
+    findings = summary.findings_table(result)
     document.chart(
         [Line("Signal", test.times, asked), Line("Response", test.times, result.response_mw)],
         y_label="MW from the basepoint",
-        height=min(260, max(110, 300 - 13 * lines)),
+        height=200,
     )
     if result.diagnosis:
         document.heading("What cost points", level=2)
@@ -39,5 +37,5 @@ def report(test: ScoredTest, resource_name: str = "") -> Document:
             document.table(replace(findings, notes=[*findings.notes, _HOW_TO_READ]))
         else:
             document.paragraph(summary.mending_text(result))
-    document.paragraph(" ".join([*notes, summary.OUR_SCORE_ONLY]), muted=True)
+    document.paragraph(" ".join([*test.notes, summary.OUR_SCORE_ONLY]), muted=True)
     return document

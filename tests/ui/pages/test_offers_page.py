@@ -95,9 +95,8 @@ def test_a_batterys_offer_is_built_saved_and_exported(ws, offers, qtbot, answer,
 
     save(page)
     show(page, page.sheet).table.copy_all()
-    assert (
-        "Battery\t2026-01-20\t00:30\tboth\t10\t12\t0.5\t20\t0\t" in QApplication.clipboard().text()
-    )
+    copied = QApplication.clipboard().text().splitlines()
+    assert copied[1] == "Battery\t2026-01-20\t00:30\tboth\t10\t12\t0.5\t20\t0"
     for name, export in (("sheet.xlsx", page.sheet.table.export), ("working.pdf", page.save_pdf)):
         answer(tmp_path / name)
         export()
