@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from regdesk.errors import InputError
 from regdesk.jobs.assignments import Assignments
-from regdesk.jobs.audit import Audit, Finding, Incident, audit_inputs
+from regdesk.jobs.audit import Audit, Drift, Finding, Incident, audit_inputs
 from regdesk.jobs.audit.result import rank
 from regdesk.jobs.inputs import Inputs, MarketCache
 from regdesk.jobs.settle import Settlement, settle_inputs
@@ -59,6 +59,11 @@ class FleetAudit:
     @property
     def findings(self) -> list[Finding]:
         return [finding for audit in self.audits for finding in audit.findings]
+
+    @property
+    def drift(self) -> list[Drift]:
+        found = [drift for audit in self.audits for drift in audit.drift]
+        return sorted(found, key=lambda drift: -abs(drift.net_cents))
 
     @property
     def not_checked_intervals(self) -> int:

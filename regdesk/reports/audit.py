@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from regdesk.jobs.audit import Incident
+from regdesk.jobs.audit import Drift, Incident
 from regdesk.jobs.fleet import FleetAudit
 from regdesk.market import clock
 from regdesk.market.money import dollars, money_text
@@ -29,6 +29,21 @@ def incident_table(incidents: Sequence[Incident], *, for_reader: bool = True) ->
             Column.text("caveats", [" ".join(incident.caveats) for incident in incidents]),
         ],
         title="Incidents",
+    )
+
+
+def drift_table(drift: Sequence[Drift], *, for_reader: bool = True) -> Table:
+    return Table(
+        [
+            Column.text("resource", [each.resource.name for each in drift]),
+            Column.text("cause", [d.cause.title if for_reader else d.cause.label for d in drift]),
+            Column.integer("intervals", [each.intervals for each in drift]),
+            Column.money("dollars", [each.cents for each in drift], signed=True),
+            Column.money("net_dollars", [each.net_cents for each in drift], signed=True),
+            Column.text("summary", [each.summary for each in drift]),
+            Column.text("remedy", [each.remedy for each in drift]),
+        ],
+        title="Drift",
     )
 
 
@@ -104,6 +119,7 @@ def audit_document(fleet: FleetAudit) -> dict[str, Any]:
             }
             for finding in fleet.findings
         ],
+        "drift": drift_table(fleet.drift, for_reader=False),
         "not_checked": not_checked_table(fleet),
         "resources": resource_table(fleet),
         "readings": vars(settlements[0].settings.readings),
@@ -127,6 +143,7 @@ def audit_text(fleet: FleetAudit) -> str:
         blocks.append(text.aligned(cause_table(fleet)))
         blocks += [f"Set-up of {f.resource.name}: {f.summary} {f.remedy}" for f in fleet.findings]
         blocks.append(_incidents_text(fleet.incidents))
+        blocks += [f"Drift of {d.resource.name}: {d.summary} {d.remedy}" for d in fleet.drift]
     reasons = [
         f"  {audit.resource.name}, {reason.intervals:,} intervals, {reason.what}:"
         f" {reason.cause} {reason.remedy}"

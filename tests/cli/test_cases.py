@@ -40,6 +40,6 @@ def test_every_incident_and_no_other(case, run):
     keys = ("cause", "start_utc", "end_utc", "dollars")
     actual = [{key: incident[key] for key in keys} for incident in result["incidents"]]
     assert sorted(actual, key=lambda incident: incident["start_utc"]) == expected
-    assert result["findings"] == []
+    assert result["findings"] == result["drift"] == []
     assert sum(result["by_cause"].values()) == pytest.approx(result["variance"], abs=1e-6)
     run("audit", *arguments, "--strict", status=1 if expected else 0)

@@ -34,7 +34,8 @@ def command(
     if output_format == "json":
         print_json(audit_document(result))
     elif output_format == "csv":
-        notes = [f"{f.resource.name}: {f.summary}" for f in result.findings] + basis(settlements)
+        notes = [f"{f.resource.name}: {f.summary}" for f in result.findings]
+        notes += [f"{d.resource.name}: {d.summary}" for d in result.drift] + basis(settlements)
         print_table(replace(incident_table(result.incidents, for_reader=False), notes=notes), "csv")
     else:
         click.echo(audit_text(result))

@@ -4,6 +4,7 @@ import numpy as np
 
 from regdesk.jobs.assignments import Assignments
 from regdesk.jobs.audit.compare import compare
+from regdesk.jobs.audit.drift import drifts
 from regdesk.jobs.audit.findings import finding
 from regdesk.jobs.audit.loc import with_loc
 from regdesk.jobs.audit.result import Audit, Compared, Incident, rank
@@ -42,6 +43,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
         versions=tuple(v for report in Report for v in inputs.statement_versions(report, period)),
         incidents=tuple(_incidents(settlement, rows, rows.flagged & ~suspect, suspect)),
         findings=tuple(findings),
+        drift=drifts(settlement, rows, suspect),
         not_checked=reasons(rows, fit, period),
     )
 

@@ -115,6 +115,21 @@ class Finding:
     """The incidents that it stands for, for a user who has ruled the set-up out."""
 
 
+@dataclass(frozen=True, eq=False)
+class Drift:
+    """A bias that no interval is flagged for, but that adds up. It is part of `Audit.by_cause`."""
+
+    resource: Resource
+    cause: Cause
+    intervals: int
+    cents: int
+    """Positive cents are owed to the resource's owner."""
+    net_cents: int
+    """After what make-whole gives back, roughly."""
+    summary: str
+    remedy: str
+
+
 @dataclass(frozen=True)
 class NotChecked:
     """One reason why some slots were not checked, in whole or in part."""
@@ -136,6 +151,8 @@ class Audit:
     incidents: tuple[Incident, ...]
     """Largest net dollars first, whichever way they go; unknown dollars before all."""
     findings: tuple[Finding, ...]
+    drift: tuple[Drift, ...]
+    """Largest net dollars first."""
     not_checked: tuple[NotChecked, ...]
 
     @property
