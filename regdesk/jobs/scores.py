@@ -1,0 +1,132 @@
+"""A settlement's scores by hour and by day."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from regdesk.jobs.settle import Rows, Settlement
+from regdesk.market import clock, credits, doubts
+from regdesk.market.arrays import Bools, Columns, Floats, Ints, divide, known
+from regdesk.market.assigned import Origin
+from regdesk.market.clock import HOUR, Period
+from regdesk.market.rules import Product
+
+
+class Basis(IntEnum):
+    """What an hour's score rests on."""
+
+    MEASURED = 0
+    PARTLY_ESTIMATED = 1
+    ESTIMATED = 2
+    UNKNOWN = 3
+    """Some of the hour has no score, or nothing says whether it was assigned."""
+    UNASSIGNED = 4
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+@dataclass(frozen=True, eq=False)
+class Hours(Columns):
+    """One product in every hour of a period. Means are over the hour's assigned intervals."""
+
+    start: Ints
+    basis: Ints
+    mw: Floats
+    """The mean over the whole hour."""
+    score: Floats
+    """As settled, so with the historic score wherever that stands in."""
+    accuracy: Floats
+    delay: Floats
+    precision: Floats
+    """The three parts are of the measured intervals alone."""
+    forfeited_minutes: Floats
+    doubts: Ints
+    """The bits of `Doubt` that touch the score."""
+
+
+def is_scored(rows: Rows) -> Bools:
+    """Where the score is the resource's own doing, and not only the historic score standing in."""
+    return known(rows.terms.score) & (known(rows.measured.score) | (rows.abandoned > 0))
+
+
+def mean_score(*tables: Rows) -> float | None:
+    """Over the scored time of all the tables."""
+    pairs = [(rows.terms.score, rows.slots.hours, is_scored(rows)) for rows in tables]
+    hours = sum(float(weight[scored].sum()) for _, weight, scored in pairs)
+    points = sum(float((score * weight)[scored].sum()) for score, weight, scored in pairs)
+    return points / hours if hours else None
+
+
+def daily_scores(period: Period, *tables: Rows) -> Floats:
+    """`mean_score` for each day of the period."""
+    days = len(list(period.days()))
+    points, hours = np.zeros((2, days))
+    for rows in tables:
+        scored = is_scored(rows)
+        day, weight = period.day_index(rows.slots.start[scored]), rows.slots.hours[scored]
+        points += np.bincount(day, rows.terms.score[scored] * weight, days)
+        hours += np.bincount(day, weight, days)
+    return divide(points, hours)
+
+
+def hourly_scores(settlement: Settlement) -> dict[Product, Hours]:
+    """A period that spans the start of RegUp/RegDn shows its earlier days under both products."""
+    split = Product.UP in settlement.assigned
+    products = (Product.UP, Product.DOWN) if split else (Product.BOTH,)
+    return {product: _hours(settlement, product) for product in products}
+
+
+def _hours(settlement: Settlement, product: Product) -> Hours:
+    period, rows = settlement.period, settlement.rows
+    if product != Product.BOTH:
+        rows = rows[np.isin(rows.slots.product, (Product.BOTH, product))]
+    start = np.arange(period.start, period.end, HOUR)
+    hour = (rows.slots.start - period.start) // HOUR
+
+    def seconds(values: Floats | Bools) -> Floats:
+        return np.bincount(hour, values * rows.slots.seconds, len(start)).astype(np.float64)
+
+    def part(values: Floats) -> Floats:
+        counts = known(rows.measured.score) & known(values)
+        return divide(seconds(np.where(counts, values, 0.0)), seconds(counts))
+
+    assigned = seconds(np.ones(len(rows)))
+    score = divide(seconds(rows.terms.score), assigned)
+    score_doubts = np.zeros(len(start), np.int64)
+    np.bitwise_or.at(score_doubts, hour, rows.doubts & doubts.about("score").value)
+    untold = (assigned == 0) & ~_told(settlement, product, start)
+    conditions = {
+        Basis.UNKNOWN: untold | ((assigned > 0) & np.isnan(score)),
+        Basis.UNASSIGNED: assigned == 0,
+        Basis.ESTIMATED: seconds(is_scored(rows)) == 0,
+        Basis.PARTLY_ESTIMATED: score_doubts != 0,
+    }
+    forfeited = seconds(credits.is_forfeited(rows.slots, rows.terms.score)) / 60
+    return Hours(
+        start=start,
+        basis=np.select(list(conditions.values()), list(conditions), Basis.MEASURED),
+        mw=np.where(untold, np.nan, seconds(rows.terms.mw) / HOUR),
+        score=score,
+        accuracy=part(rows.measured.accuracy),
+        delay=part(rows.measured.delay),
+        precision=part(rows.measured.precision),
+        forfeited_minutes=np.where(conditions[Basis.UNKNOWN], np.nan, forfeited),
+        doubts=score_doubts,
+    )
+
+
+def _told(settlement: Settlement, product: Product, start: Ints) -> Bools:
+    """The hours for which something says what was assigned. A statement speaks for its day."""
+    assigned, period = settlement.assigned[product], settlement.period
+    edges = np.append(start, period.end)
+    covered, telemetered = assigned.means(
+        edges, np.ones(len(assigned)), assigned.origin == Origin.AREG
+    )
+    day = period.day_index(start)
+    by_channel = np.bincount(day, telemetered)[day] > 0
+    untold_days = [clock.day_start(each) for each in settlement.unknown_days]
+    whole_day = ~np.isin(day, period.day_index(np.array(untold_days, np.int64)))
+    return np.where(by_channel, covered == 1, whole_day)

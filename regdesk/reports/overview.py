@@ -1,0 +1,100 @@
+"""The overview as a table, and the words under its totals."""
+
+from regdesk.jobs.overview import Overview, Position, Total
+from regdesk.jobs.overview.attention import counted
+from regdesk.reports.settlement import basis
+from regdesk.reports.table import Column, Table
+
+EXPECTED = (
+    "What PJM should pay for the period. Where a statement covers an input that we lack or only"
+    " estimate, the statement's value is used."
+)
+BILLED = "The credits on PJM's latest statements."
+UNEXPLAINED = "Expected minus billed, where there is a statement. Plus means that PJM paid less."
+UNBILLED = "The part of expected that no imported statement covers."
+SCORE = "The mean over assigned time, without intervals in which the historic score stands in."
+
+
+def positions_table(result: Overview) -> Table:
+    fleet = result.positions
+    columns = [
+        Column.text("resource", [each.resource.name for each in fleet]),
+        Column.money("expected", [each.expected_cents for each in fleet], tip=EXPECTED),
+        Column.money("billed", [each.billed_cents for each in fleet], tip=BILLED),
+        Column.money(
+            "unexplained", [each.unexplained_cents for each in fleet], signed=True, tip=UNEXPLAINED
+        ),
+        Column.money("not_yet_billed", [each.unbilled_cents for each in fleet], tip=UNBILLED),
+        Column.integer(
+            "incidents",
+            [len(e.audit.incidents) if e.audit.checked_anything else None for e in fleet],
+        ),
+        Column.number("mean_score", [each.score for each in fleet], digits=3, tip=SCORE),
+        Column.number(
+            "historic_score",
+            [each.historic_score for each in fleet],
+            digits=3,
+            tip="Our estimate at the period's end. For RegUp and RegDn, the lower one.",
+        ),
+        Column.text("left_out", map(_left_out, fleet)),
+    ]
+    notes = basis([each.audit.settlement for each in fleet])
+    return Table(columns, f"Overview, {result.period}", notes)
+
+
+def expected_gaps(result: Overview, total: Total) -> str:
+    """What the total of expected, or of not yet billed, leaves out. Empty if nothing."""
+    fleet = [each for each in result.positions if each.expected_cents is not None]
+    if total.cents is None:
+        return "Its inputs are missing"
+    return _without(
+        resource=total.left_out,
+        day=len({day for each in fleet for day in each.unknown_days}),
+        interval=sum(each.unknown_intervals for each in fleet),
+    )
+
+
+def billed_gaps(result: Overview) -> str:
+    """What the total of billed leaves out. Empty if nothing."""
+    if result.billed.cents is None:
+        return "No statement gives it"
+    stated = [each for each in result.positions if each.billed_cents is not None]
+    return _without(resource=result.billed.left_out, interval=sum(map(_unstated, stated)))
+
+
+def unexplained_gaps(result: Overview) -> str:
+    """What the total of unexplained leaves out, or does not vouch for. Empty if nothing."""
+    if result.unexplained.cents is None:
+        return "Nothing could be checked"
+    unchecked = sum(each.audit.not_checked_intervals for each in result.positions)
+    partly = f"{counted(unchecked, 'interval')} not fully checked" if unchecked else ""
+    return _without(resource=result.unexplained.left_out) or partly
+
+
+def score_basis(result: Overview) -> str:
+    """Which resources the mean score is of."""
+    if result.score is None:
+        return "No score was measured"
+    unscored = sum(each.score is None for each in result.positions)
+    return _without(resource=unscored) or "Measured from telemetry"
+
+
+def _unstated(position: Position) -> int:
+    rows = position.audit.rows
+    return int((rows.assigned & ~rows.covered).sum())
+
+
+def _without(**counts: int) -> str:
+    parts = [counted(count, thing) for thing, count in counts.items() if count]
+    return f"Leaves out {', '.join(parts)}" if parts else ""
+
+
+def _left_out(position: Position) -> str:
+    audit = position.audit
+    unchecked = audit.not_checked_intervals if audit.versions else 0
+    parts = [
+        (len(position.unknown_days), "day", "without data"),
+        (position.unknown_intervals, "interval", "with an unknown credit"),
+        (unchecked, "interval", "not fully checked"),
+    ]
+    return "; ".join(f"{counted(count, thing)} {why}" for count, thing, why in parts if count)

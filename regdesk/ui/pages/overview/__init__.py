@@ -1,0 +1,5 @@
+"""The Overview page: the fleet and period at a glance."""
+
+from regdesk.ui.pages.overview.page import OverviewPage
+
+PAGE = OverviewPage
