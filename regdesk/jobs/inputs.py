@@ -59,6 +59,7 @@ class Inputs:
         self.is_trial = self.settings != stored or what_if is not None or clock_offset_s != 0
         self.recording = Recording(ws, resource.id, clock_offset_s)
         self._market = {} if market is None else market
+        self._versions: dict[Period, list[statements.Version]] = {}
         self._statement_days: dict[int, StatementDay] = {}
 
     def rule_set(self, day: date) -> RuleSet:
@@ -87,7 +88,9 @@ class Inputs:
 
     def statement_versions(self, report: Report, period: Period) -> list[statements.Version]:
         """The version of each day that is audited."""
-        return statements.latest(self.ws, self.resource, period, report)
+        if period not in self._versions:
+            self._versions[period] = statements.versions(self.ws, self.resource, period)
+        return statements.latest_of(self._versions[period], report)
 
     def statement(self, report: Report, period: Period) -> list[StatementDay]:
         """The days of the period that a report covers."""

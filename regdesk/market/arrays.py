@@ -14,17 +14,24 @@ Bools = NDArray[np.bool_]
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """A table whose fields are equally long arrays, or tables of the same length."""
+    """A table whose fields are equally long arrays, or tables of the same length.
+
+    Tables share their arrays, so never write into one.
+    """
 
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        return len(getattr(self, next(iter(self.__dataclass_fields__))))
 
     def __getitem__(self, rows: Any) -> Self:
         """The rows picked by a slice, a mask or an array of indexes."""
-        return type(self)(**{f.name: getattr(self, f.name)[rows] for f in fields(self)})
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.sum() == len(self):
+            return self
+        return type(self)(**{name: getattr(self, name)[rows] for name in self.__dataclass_fields__})
 
     def picked(self, index: Ints) -> Self:
         """The rows at `index`. For -1, floats are unknown and other columns are zero."""
+        if np.array_equal(index, np.arange(len(self))):
+            return self
 
         def column(values: Any) -> Any:
             if isinstance(values, Columns):

@@ -56,6 +56,9 @@ def tracking_mw(
         least, last, most = -np.inf, np.nan, np.inf
         for i in range(first, stop):
             target, step = tracked[i], steps[i] if i > first else np.inf
+            if least == most and -step <= target - least <= step:
+                least = last = most = target
+                continue
             if target != target or step != step:
                 reach = step if step == step else np.inf
                 least, most, tracked[i] = least - reach, most + reach, np.nan

@@ -70,7 +70,10 @@ def versions(ws: Workspace, resource: Resource, period: Period) -> list[Version]
 
 def latest(ws: Workspace, resource: Resource, period: Period, report: Report) -> list[Version]:
     """The latest version of each day that the report covers."""
-    issues = versions(ws, resource, period)
+    return latest_of(versions(ws, resource, period), report)
+
+
+def latest_of(issues: list[Version], report: Report) -> list[Version]:
     return list({issue.day: issue for issue in issues if issue.report == report}.values())
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from regdesk.jobs.audit.result import Compared
-from regdesk.jobs.billed import billed, column, slots_of
+from regdesk.jobs.billed import Billed, column, slots_of
 from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.settle import Rows, Settlement
 from regdesk.market import doubts, variance
@@ -30,9 +30,9 @@ class Fit:
     loc_length: Bools
 
 
-def compare(inputs: Inputs, settlement: Settlement) -> tuple[Compared, Fit]:
+def compare(inputs: Inputs, settlement: Settlement, statement: Billed) -> tuple[Compared, Fit]:
     """Every part but the LOC credit's, which `loc.with_loc` adds."""
-    rows, fit = _lined_up(inputs, settlement)
+    rows, fit = _lined_up(inputs, settlement, statement)
     slots, ours, listed = rows.slots, rows.ours, rows.listed
     day = settlement.period.day_index(slots.start)
     firm = firm_terms(ours)
@@ -72,9 +72,10 @@ def firm_terms(rows: Rows) -> Terms:
     return Terms(**firm)
 
 
-def _lined_up(inputs: Inputs, settlement: Settlement) -> tuple[Compared, Fit]:
+def _lined_up(inputs: Inputs, settlement: Settlement, statement: Billed) -> tuple[Compared, Fit]:
     """Both sides on the same slots, with nothing compared yet."""
-    period, theirs = settlement.period, billed(inputs, settlement.period)
+    period = settlement.period
+    theirs = statement[slice(*np.searchsorted(statement.slots.start, [period.start, period.end]))]
     paid = (theirs.capability_cents != 0) | (theirs.mileage_cents != 0)
     theirs = theirs[paid | (theirs.terms.mw != 0)]
     loc_days = inputs.statement(Report.LOC, period)

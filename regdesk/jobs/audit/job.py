@@ -28,8 +28,9 @@ def audit(ws: Workspace, resource: Resource, period: Period, progress: Progress 
 
 
 def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> Audit:
-    settlement = settle_inputs(inputs, Assignments(inputs, period), period, progress)
-    rows, fit = compare(inputs, settlement)
+    assignments = Assignments(inputs, period)
+    settlement = settle_inputs(inputs, assignments, period, progress)
+    rows, fit = compare(inputs, settlement, assignments.statement)
     day = period.day_index(rows.slots.start)
     rows = with_loc(rows, settlement, (fit.length & fit.product & fit.loc_length)[day])
     suspect = incidents.from_set_up(rows.slots, rows.flagged, rows.examined, day)

@@ -10,7 +10,7 @@ from regdesk.jobs.inputs import Inputs, Timeline, widened
 from regdesk.jobs.measure import Measured
 from regdesk.jobs.settle.prices import for_periods
 from regdesk.market import clock, opportunity, rules
-from regdesk.market.arrays import Bools, Floats, Ints, divide, first_known, known, unknown
+from regdesk.market.arrays import Bools, Floats, Ints, divide, first_known, known, union, unknown
 from regdesk.market.assigned import Assigned, Origin
 from regdesk.market.clock import HOUR, INTERVAL, Period
 from regdesk.market.credits import Slots
@@ -62,7 +62,7 @@ class EnergySide:
 
     def narrow_range_error(self, name: str, slots: Slots) -> InputError | None:
         interval = self.intervals(slots)[0]
-        narrow = np.unique(interval[Doubt.NARROW_RANGE.within(self.doubts[interval])])
+        narrow = union(interval[Doubt.NARROW_RANGE.within(self.doubts[interval])])
         if len(narrow) == 0:
             return None
         first, unit = narrow[0], self.unit
