@@ -8,6 +8,8 @@ from regdesk.market.arrays import Bools, Columns, Floats, Ints, known, unknown
 from regdesk.market.clock import READING
 
 _STEP_MS = READING * 1000
+FROZEN_S = 900
+"""A signal or a meter that repeats one value for this long has stopped being updated."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Treatment:
     """Fill between readings along a straight line, not by holding the earlier one."""
     max_gap_s: int | None = 10
     """The longest time to fill; None fills until the next reading."""
+    drop_frozen: bool = False
+    """Values that are `frozen` are unknown."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +87,19 @@ def on_grid(
     present = fresh | (reached & (before >= 0) & (grid < until_ms))
     result = np.where(present, filled * treatment.scale, np.nan)
     return Gridded(result, fresh & known(result), present)
+
+
+def frozen(values: Floats) -> Bools:
+    """Where 2 s values stand still for too long. A stopped plant rests at 0, a signal at ±1."""
+    firsts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    lengths, size = np.diff(firsts, append=len(values)), np.abs(values[firsts])
+    stuck = (lengths * READING >= FROZEN_S) & (size > 0) & (np.abs(size - 1) > 0.02)
+    return np.repeat(stuck, lengths)
+
+
+def without_frozen(channel: Gridded) -> Gridded:
+    stuck = frozen(channel.values)
+    return Gridded(np.where(stuck, np.nan, channel.values), channel.fresh & ~stuck, channel.present)
 
 
 def _without_jitter(times_ms: Ints) -> Ints:

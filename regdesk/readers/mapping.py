@@ -55,6 +55,8 @@ class Column:
     fill: str | None = None
     max_gap_s: int | None = None
     """The longest time to fill, or `NO_LIMIT`."""
+    drop_frozen: bool | None = None
+    """A reading that stands still for a long time is unknown."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ class Mapping:
     """`columns` lists all that is read, so no others are looked for by name."""
     timezone: str | None = None
     """Of times with no offset: one of `zones.ZONES`, `UTC-05:00`, or a name like `Europe/Oslo`."""
+    clock_offset_s: int | None = None
+    """Added to each time of telemetry."""
     day_first: bool | None = None
     decimal_comma: bool | None = None
     ending: bool | None = None
@@ -101,7 +105,7 @@ class Mapping:
 
     def reusable(self) -> "Mapping":
         """Without what is true of one file only."""
-        return replace(self, date=None, sheet=None)
+        return replace(self, date=None, sheet=None, clock_offset_s=None)
 
     def to_json(self) -> dict[str, Any]:
         columns = [_stated(asdict(column)) for column in self.columns]

@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.market import clock
 from regdesk.market.arrays import Floats, Ints, divide
-from regdesk.market.series import Gridded, Treatment, on_grid
+from regdesk.market.series import Gridded, Treatment, on_grid, without_frozen
 from regdesk.records import Channel
 from regdesk.workspace.chunks import DAY_MS, Chunk
 from regdesk.workspace.file import Workspace
@@ -113,6 +113,8 @@ class Recording:
                 mw = 0.0 if held_mw is None else np.where(layer.values >= 0, *held_mw)
                 values = divide(layer.values, mw)
                 layer = Gridded(values, layer.fresh & ~np.isnan(values), layer.present)
+            if series.treatment.drop_frozen:
+                layer = without_frozen(layer)
             result = layer if result is None else result.over(layer)
             if result.present.all():
                 break

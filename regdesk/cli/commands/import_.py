@@ -52,6 +52,14 @@ def _choice(values: Any) -> click.Choice[str]:
 @click.option(
     "--max-gap", multiple=True, metavar="FIELD=SECONDS|none", help="The longest time to fill."
 )
+@click.option("--drop-frozen", multiple=True, metavar="FIELD", help="Take stuck values as unknown.")
+@click.option(
+    "--clock-offset",
+    "clock_offset_s",
+    type=click.IntRange(-86400, 86400),
+    metavar="SECONDS",
+    help="Add this to the times of telemetry.",
+)
 @click.option("--timezone", metavar="ZONE", help="Of times with no offset: Eastern, EST, UTC...")
 @click.option("--day-first/--month-first", default=None, help="How to read 02/11/2025.")
 @click.option("--decimal-comma/--decimal-point", default=None, help="How to read 1,234.")
@@ -111,6 +119,7 @@ def mapping_from(
     column: tuple[str, ...] = (),
     unit: tuple[str, ...] = (),
     invert: tuple[str, ...] = (),
+    drop_frozen: tuple[str, ...] = (),
     fill: tuple[str, ...] = (),
     max_gap: tuple[str, ...] = (),
     interval: str | None = None,
@@ -119,6 +128,7 @@ def mapping_from(
     """The choices that the reading options give."""
     columns = [_column(text) for text in column]
     columns += [_about(name, invert=True) for name in invert]
+    columns += [_about(name, drop_frozen=True) for name in drop_frozen]
     for name, value in _pairs("--unit", unit):
         columns.append(_about(name, unit=_one_of("--unit", aliases.unit_of(value) or value, UNITS)))
     for name, value in _pairs("--fill", fill):

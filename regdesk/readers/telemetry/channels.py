@@ -36,6 +36,8 @@ def series_of(column: Column, mapping: Mapping, resource: str | None) -> Series:
         signal_in_mw=channel in SIGNALS and column.unit in ("MW", "kW", "W"),
         linear=column.fill == "linear",
         max_gap_s=None if gap == NO_LIMIT else gap,
+        clock_offset_s=mapping.clock_offset_s or 0,
+        drop_frozen=bool(column.drop_frozen),
     )
     shared = bool(mapping.shared_signal) and channel in SIGNALS
     owner = None if shared else column.resource or resource

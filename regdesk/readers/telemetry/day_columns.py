@@ -1,6 +1,7 @@
 """PJM's own signal sheets: a column for each day, and a row for each time of day."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -40,9 +41,8 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
     signal = mapping.signal or _which_signal(table, days, clock, columns, notes)
     channel = _CHANNELS[signal]
     shared = mapping.shared_signal is not False
-    series = Series(
-        channel, table.grid.sheet or f"Reg{signal}", channel.default_treatment, None, shared
-    )
+    treatment = replace(channel.default_treatment, clock_offset_s=mapping.clock_offset_s or 0)
+    series = Series(channel, table.grid.sheet or f"Reg{signal}", treatment, None, shared)
     zone = times.zone_of(table, mapping, table.header[0], notes)
     for name, day in days.items():
         values = columns.pop(name)
