@@ -14,10 +14,10 @@ from regdesk.market.clearing.requirement import HOURS_ENDING, Adjustment, Metric
 from regdesk.market.clearing.stack import COLUMNS, NEVER_BLANK, WORDS, StackOffer, check_unique
 from regdesk.market.curves import Points
 from regdesk.market.rules import Product
-from regdesk.ui.pages.market.sheet import Cell, Sheet
 from regdesk.ui.widgets.basics import Label
 from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import DayField, Form
+from regdesk.ui.widgets.sheet import Cell, Sheet
 from regdesk.workspace.stacks import Stack
 
 _STACK_HEADINGS = (

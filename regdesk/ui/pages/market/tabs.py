@@ -12,12 +12,12 @@ from regdesk.market.arrays import Floats
 from regdesk.reports import clearing
 from regdesk.reports.clearing import dollars
 from regdesk.reports.table import Column, Table, number_text
-from regdesk.ui.pages.market.sheet import Sheet
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Action, Card, Label, button, column, row, splitter
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
+from regdesk.ui.widgets.sheet import Sheet
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Facts, Tile
 
