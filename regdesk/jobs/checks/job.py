@@ -1,0 +1,143 @@
+"""Runs the checks on stored telemetry, or on a file that has only been read."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from regdesk.jobs.checks.evidence import gather, span_of
+from regdesk.jobs.checks.findings import Finding, Fix, merged
+from regdesk.jobs.checks.judge import Judge, too_large
+from regdesk.jobs.inputs import Inputs
+from regdesk.market import clock, rules
+from regdesk.market.clock import Period
+from regdesk.market.plausibility import peak
+from regdesk.market.resource import Resource
+from regdesk.progress import Progress, part, quiet
+from regdesk.records import Channel
+from regdesk.workspace import Workspace, resources, telemetry
+from regdesk.workspace.batch import Batch
+from regdesk.workspace.pending import PENDING, PendingRecording
+from regdesk.workspace.telemetry import StoredSeries
+
+MOST_DAYS = 62
+QUICK_DAYS = 4
+"""The days of each file that are looked at while the user waits for something else."""
+
+
+@dataclass(frozen=True)
+class Checked:
+    findings: tuple[Finding, ...]
+    series: tuple[StoredSeries, ...]
+    days: int
+    """How many were looked at."""
+    compared: bool
+    """Whether signal, output and an assignment ever met, as the sign and clock checks need."""
+
+
+def check_stored(
+    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
+) -> Checked:
+    inputs = Inputs(ws, resource)
+    series = [s for s in inputs.recording.series if s.touches(period.start, period.end)]
+    days = {day for each in series for day in _days(each) if period.first <= day <= period.last}
+    return _check(inputs, series, _spread(sorted(days), MOST_DAYS), progress)
+
+
+def check_imports(
+    ws: Workspace,
+    import_ids: Collection[int | None],
+    most_days: int = QUICK_DAYS,
+    progress: Progress = quiet,
+) -> list[Finding]:
+    """What is wrong with the telemetry of these imports, going by some days of each."""
+    everyone, found = resources.all_resources(ws), list[Finding]()
+    for index, resource in enumerate(everyone):
+        inputs = Inputs(ws, resource)
+        found += _check_imports(inputs, import_ids, most_days, part(progress, index, len(everyone)))
+    return found
+
+
+def check_pending(ws: Workspace, batch: Batch, progress: Progress = quiet) -> list[Finding]:
+    """What would be wrong with a batch's telemetry, beside what its resources already have."""
+    return [
+        finding
+        for inputs in pending_inputs(ws, batch)
+        for finding in _check_imports(inputs, [PENDING], QUICK_DAYS, progress)
+    ]
+
+
+def pending_inputs(ws: Workspace, batch: Batch) -> Iterator[Inputs]:
+    """Each resource of a batch's telemetry, as it would be with the batch stored."""
+    known = resources.all_resources(ws)
+    default = batch.resource or (known[0].name if len(known) == 1 else resources.UNNAMED)
+    owners = {s: s.resource or default for s in batch.telemetry if not s.shared}
+    for name in dict.fromkeys(owners.values()) or [default]:
+        resource = resources.match(known, name) or resources.match(known, unit_id=name)
+        inputs = Inputs(ws, resource or Resource(name))
+        own = [series for series in batch.telemetry if owners.get(series, name) == name]
+        inputs.recording = PendingRecording(ws, inputs.resource.id, batch, own)
+        yield inputs
+
+
+def mend(ws: Workspace, fix: Fix) -> None:
+    with ws.transaction():
+        for series in fix.series:
+            telemetry.correct(ws, series, fix.treatment(series))
+
+
+def _check_imports(
+    inputs: Inputs, import_ids: Collection[int | None], most_days: int, progress: Progress
+) -> list[Finding]:
+    series = [each for each in inputs.recording.series if each.import_id in import_ids]
+    days = {day for each in series for day in _spread(_days(each), most_days)}
+    findings = _check(inputs, series, sorted(days), progress).findings
+    return [finding for finding in findings if not finding.import_ids.isdisjoint(import_ids)]
+
+
+def _check(
+    inputs: Inputs, series: Sequence[StoredSeries], days: Sequence[date], progress: Progress
+) -> Checked:
+    name = inputs.resource.name
+
+    def reporting() -> Iterator[date]:
+        for index, day in enumerate(days):
+            progress(index / len(days), f"Checking {name}, {day}")
+            yield day
+
+    findings: list[Finding] = []
+    compared = False
+    for sources, evidence in gather(inputs, reporting()).items():
+        findings += Judge(name, sources, evidence, inputs.recording.series).findings()
+        assigned = any((day[:, 0] > 0).any() for day in evidence.held)
+        compared |= bool(sources.signal and sources.output and assigned)
+    fixed = {
+        each.id for finding in findings for fix in finding.fixes if fix.unit for each in fix.series
+    }
+    for each in series:
+        if each.channel in (Channel.ASSIGNED, Channel.DISPATCH) and each.id not in fixed:
+            findings += too_large(name, each, _reach(inputs, each))
+    return Checked(tuple(merged(findings)), tuple(series), len(days), compared)
+
+
+def _reach(inputs: Inputs, series: StoredSeries) -> float:
+    """The peak of its first week."""
+    start, end = span_of(series)
+    _, values = inputs.recording.readings(series, start, min(end, start + 7 * clock.DAY))
+    return peak(values) * abs(series.treatment.scale)
+
+
+def _days(series: StoredSeries) -> list[date]:
+    """Those of its days for which there are rules."""
+    first_ruled = rules.all_rules()["rule_set"][0].since
+    days = (clock.day_of(moment) for moment in span_of(series))
+    first, last = (min(max(day, first_ruled), clock.LAST_DAY) for day in days)
+    return list(Period(first, last).days())
+
+
+def _spread(days: Sequence[date], most: int) -> list[date]:
+    """Evenly, and away from the ends, where a file often has only an hour."""
+    if len(days) <= most:
+        return list(days)
+    return [days[index] for index in ((np.arange(most) + 0.5) * len(days) / most).astype(int)]

@@ -1,0 +1,45 @@
+"""The checks' findings, each with a button for its fix."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from regdesk.jobs.checks import Finding, Fix
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Action, button, clear, column
+from regdesk.ui.widgets.notices import Notice
+
+
+class FindingList(QWidget):
+    def __init__(self, mend: Callable[[Fix], object], otherwise: Action | None = None) -> None:
+        """`otherwise` is offered for a finding that has no fix."""
+        super().__init__()
+        self._mend, self._otherwise = mend, otherwise
+        self._lines = column(gap=6)
+        self.setLayout(self._lines)
+        self.notices: list[Notice] = []
+
+    def set(self, findings: Sequence[Finding], *, named: bool = False) -> None:
+        """`named` puts each finding's resource before it."""
+        clear(self._lines)
+        self.notices = [self._notice(finding, named) for finding in findings]
+        for notice in self.notices:
+            self._lines.addWidget(notice)
+        self.setEnabled(True)
+        self.setVisible(bool(findings))
+
+    def _notice(self, finding: Finding, named: bool) -> Notice:
+        files = len(finding.import_ids)
+        text = f"{finding.resource}: {finding.text}" if named else finding.text
+        text += f" It was found in {files} files." if files > 1 else ""
+        actions = [(fix.label, partial(self._choose, fix)) for fix in finding.fixes]
+        notice = Notice(text, Tone.WARNING, actions[0] if actions else self._otherwise)
+        for action in actions[1:]:
+            if layout := notice.layout():
+                layout.addWidget(button(*action))
+        return notice
+
+    def _choose(self, fix: Fix) -> None:
+        self.setEnabled(False)  # the other fixes were worked out without this one
+        self._mend(fix)

@@ -1,0 +1,73 @@
+"""The import's choices in plain words."""
+
+import re
+
+from regdesk.readers.mapping import IGNORE, FileKind, Layout, field_names
+
+KINDS = {
+    FileKind.TELEMETRY: "Telemetry",
+    FileKind.ASSIGNMENTS: "Assignments",
+    FileKind.STATEMENT: "PJM statement",
+    FileKind.BILL: "Monthly bill",
+    FileKind.PRICES: "Regulation prices",
+    FileKind.MILEAGE: "Mileage",
+    FileKind.LMPS: "LMPs",
+    FileKind.FUEL: "Fuel prices",
+    FileKind.OVERRIDES: "Hourly unit parameters",
+    FileKind.OFFERS: "Regulation offers",
+}
+LAYOUTS = {
+    Layout.WIDE: "A column for each tag",
+    Layout.TALL: "Rows of time, tag and value",
+    Layout.PAIRED: "A time and a value for each tag",
+    Layout.DAYS: "A column for each day",
+}
+SIGNAL_UNITS = {"pu": "−1 to 1", "%": "Percent", "MW": "MW", "kW": "kW", "W": "W"}
+POWER_UNITS = {"MW": "MW", "kW": "kW", "W": "W"}
+FILLS = {"hold": "Hold", "linear": "Straight line"}
+
+_FIELDS = {
+    IGNORE: "Not read",
+    "elapsed_s": "Seconds from the start",
+    "tag": "Tag name",
+    "signal": "Regulation signal",
+    "output_mw": "Output",
+    "basepoint_mw": "Basepoint",
+    "assigned_mw": "Assigned MW (AReg)",
+    "dispatch_mw": "Economic dispatch",
+    "start": "Interval beginning",
+    "end": "Interval ending",
+    "minutes": "Interval length, minutes",
+    "pool_mw": "Pool-scheduled MW",
+    "self_mw": "Self-scheduled MW",
+    "unit_id": "Resource ID",
+    "unit_name": "Resource name",
+    "share": "Ownership share",
+    "score": "Performance score",
+    "loc_credit": "Lost opportunity credit",
+    "pnode_id": "Pricing node ID",
+    "item": "Line item ID",
+    "capability": "Capability offer",
+    "mileage": "Mileage offer",
+}
+_SPELLINGS = {"mw": "MW", "lmp": "LMP", "rega": "RegA", "regd": "RegD", "id": "ID"}
+_FLAG = re.compile(r"(?<![\w\"-])--[a-z]")
+_ASIDE = re.compile(r" \(--[^)]*\)")
+_FIELD_NAME = re.compile(r'"[^"]*"|(?<![\w.])[a-z]+(?:_[a-z]+)+(?![\w-]|\.\w)')
+
+
+def field_text(field: str) -> str:
+    words = " ".join(_SPELLINGS.get(word, word) for word in field.split("_"))
+    return _FIELDS.get(field) or words[:1].upper() + words[1:]
+
+
+def for_window(text: str) -> str:
+    """A message without its sentences about the command line's options."""
+    sentences = re.split(r"(?<=[.?])\s+(?=[A-Z])", _ASIDE.sub("", text))
+    return " ".join(sentence for sentence in sentences if not _FLAG.search(sentence))
+
+
+def with_field_texts(text: str) -> str:
+    """A question about columns, with its fields named as the dialog's lists name them."""
+    fields = {field for kind in FileKind for field in field_names(kind)}
+    return _FIELD_NAME.sub(lambda m: f"“{field_text(m[0])}”" if m[0] in fields else m[0], text)
