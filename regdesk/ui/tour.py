@@ -36,7 +36,7 @@ def tour(workspace: Path, screenshots: Path | None, mode: theme.Mode) -> Iterato
         window.showNormal()
         window.resize(1366, 768)
         try:
-            for name in _visit_pages(window, errors):
+            for name in visit_pages(window, errors):
                 window.session.wait()
                 picture = window.grab()  # even if it is not saved, since painting can fail
                 errors += [panel.error for panel in _failed_panels(window) if panel.error]
@@ -51,7 +51,7 @@ def tour(workspace: Path, screenshots: Path | None, mode: theme.Mode) -> Iterato
             window.deleteLater()
 
 
-def _visit_pages(window: MainWindow, errors: list[BaseException]) -> Iterator[str]:
+def visit_pages(window: MainWindow, errors: list[BaseException]) -> Iterator[str]:
     window.session.wait()
     for name in pages.names():
         try:

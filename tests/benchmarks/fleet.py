@@ -2,6 +2,7 @@
 
 The fleet is assigned around the clock and has its own 2 s telemetry. Every fourth resource is a
 pool-scheduled generator with a LOC report. Times are of the whole process, best of three.
+`--keep FILE` only builds a month's workspace there.
 """
 
 import os
@@ -66,6 +67,7 @@ def build(path, period, count):
             plant.channel(Channel.OUTPUT, times, (200 + response).round(3))
             plant.channel(Channel.BASEPOINT, times, 200.0)
             plant.add(*statement(plant, pooled))
+        ws.db.execute("DELETE FROM measured_days")
 
 
 def statement(plant, pooled):
@@ -124,4 +126,7 @@ def main(large=False):
 
 
 if __name__ == "__main__":
-    main(large="--large" in sys.argv)
+    if "--keep" in sys.argv:
+        build(sys.argv[-1], Period.month(2026, 1), 20)
+    else:
+        main(large="--large" in sys.argv)
