@@ -39,6 +39,10 @@ class Slots(Columns):
         """The first slot of each period. What is settled once for both products stands there."""
         return np.asarray(np.diff(self.start, prepend=-1) != 0)
 
+    def nearest(self, moment: int) -> int:
+        """The first slot that holds the moment, or else the nearest. There must be one."""
+        return int(np.argmin(np.maximum(self.start - moment, moment - self.end + 1).clip(0)))
+
     def per_period(self, values: Floats) -> Floats:
         """For each slot, the sum over all the slots of its period."""
         period = np.cumsum(self.leads) - 1

@@ -25,6 +25,11 @@ class Product(IntEnum):
     def label(self) -> str:
         return self.name.lower()
 
+    @property
+    def title(self) -> str:
+        """Its name for a reader."""
+        return ("Regulation", "RegUp", "RegDn")[self]
+
 
 class Standing(StrEnum):
     """How sure a rule is."""

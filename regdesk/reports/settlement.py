@@ -8,6 +8,7 @@ import numpy as np
 
 from regdesk.jobs.settle import Settlement, Status
 from regdesk.market import doubts, money
+from regdesk.market.arrays import Ints
 from regdesk.market.clock import Period
 from regdesk.market.rules import Product
 from regdesk.market.settings import Readings
@@ -16,7 +17,25 @@ from regdesk.reports.table import Column, Table
 SIMULATED = "Simulated data: nothing here comes from PJM or from a real plant."
 
 _PRODUCTS = np.array([product.label for product in Product], dtype=object)
+_PRODUCT_TITLES = np.array([product.title for product in Product], dtype=object)
 _STATUSES = np.array([status.label for status in Status], dtype=object)
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 interval`, `2,016 intervals`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def product_column(products: Sequence[int] | Ints) -> Column:
+    """Products as a reader knows them."""
+    return Column.text("product", _PRODUCT_TITLES[np.asarray(products, dtype=np.int64)])
+
+
+def tidied(table: Table) -> Table:
+    """Without the product column, unless some row is RegUp or RegDn."""
+    if set(table["product"].values.tolist()) - {Product.BOTH.title}:
+        return table
+    return table.only(*(column.key for column in table.columns if column.key != "product"))
 
 
 def readings_text(readings: Readings) -> str:
@@ -40,8 +59,7 @@ def caveats(settlement: Settlement) -> list[str]:
     name, lines = settlement.resource.name, []
     for doubt, count in doubts.counted(settlement.rows.doubts).items():
         why = doubts.EXPLANATIONS[doubt]
-        intervals = "1 interval" if count == 1 else f"{count:,} intervals"
-        lines.append(f"{name}, {intervals}: {why.cause} {why.remedy}".strip())
+        lines.append(f"{name}, {counted(count, 'interval')}: {why.cause} {why.remedy}".strip())
     if settlement.unknown_days:
         lines.append(
             f"{name}: nothing says what was assigned on {days_text(settlement.unknown_days)},"

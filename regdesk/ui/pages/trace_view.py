@@ -67,7 +67,7 @@ class TraceView(Panel[Trace]):
             plot.line("Assigned", *_corners(time, held), "faint", steps=True, dashed=True)
         plot.span(self._name, *self.span)
         if self.focus and self.focus != self.span:
-            plot.span("Interval", *self.focus, "info")
+            plot.span("", *self.focus, "info")
         plot.item.setLimits(xMin=int(time[0]), xMax=int(time[-1]))
         plot.item.setXRange(*self._view(), padding=0)
         plot.readout.setText(_absent(result[slice(*np.searchsorted(time, self._view()))]))

@@ -1,0 +1,119 @@
+"""An audit's tables as the window shows them."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+
+import numpy as np
+
+from regdesk.jobs.audit import Audit, Incident
+from regdesk.jobs.fleet import FleetAudit
+from regdesk.jobs.settle import Settlement
+from regdesk.market.variance import Cause
+from regdesk.reports.audit import cause_table, incident_table
+from regdesk.reports.comparison import NOT_CHECKED
+from regdesk.reports.settlement import basis, days_text, product_column, tidied
+from regdesk.reports.table import Column, Table
+from regdesk.reports.verdict import direction
+
+OWED_TO_YOU, OWED_TO_PJM, SET_UP = "PJM owes you", "You owe PJM", "Set-up in doubt"
+AGREES, PARTLY_CHECKED = "agrees", "partly checked"
+
+
+def ranked_table(fleet: FleetAudit, incidents: Sequence[Incident]) -> Table:
+    """`incidents` may include the runs of set-up findings."""
+    plain = incident_table(incidents)
+    runs = {run for finding in fleet.findings for run in finding.runs}
+    columns = [
+        plain["resource"],
+        product_column([incident.product for incident in incidents]),
+        *(plain[key] for key in ("cause", "start_utc")),
+        Column.integer("intervals", [len(incident.rows) for incident in incidents]),
+        replace(plain["dollars"], tip="What the cause does to the two credits."),
+        replace(plain["net_dollars"], tip="After what it also does to the LOC credit."),
+        Column.text("who_owes", [SET_UP if i in runs else _who_owes(i) for i in incidents]),
+        Column.text("caveats", [" ".join(i.caveats) or None for i in incidents], missing=""),
+    ]
+    return tidied(Table(columns, f"Incidents, {fleet.period}", _notes(fleet)))
+
+
+def _who_owes(incident: Incident) -> str | None:
+    net = incident.net_cents
+    return None if net is None else "Nobody" if net == 0 else (OWED_TO_PJM, OWED_TO_YOU)[net > 0]
+
+
+def cause_verdicts(fleet: FleetAudit) -> Table:
+    """The variance by cause, with what each figure means."""
+    table, checked, cents = cause_table(fleet), fleet.checked_by_cause, fleet.by_cause
+    causes = [incident.cause for incident in fleet.incidents]
+    suspect = {cause for finding in fleet.findings for cause in finding.causes}
+
+    def meaning(cause: Cause) -> str:
+        if not checked[cause]:
+            return NOT_CHECKED
+        if cause in suspect:
+            return SET_UP
+        if cause in causes:
+            return direction(cents[cause])
+        follows = cause is Cause.LOC and any(i.net_cents != i.cents for i in fleet.incidents)
+        return "follows from other incidents" if follows else AGREES
+
+    counts = [causes.count(cause) if checked[cause] else None for cause in Cause]
+    columns = [
+        *table.columns,
+        Column.integer("incidents", counts, missing=""),
+        Column.text("meaning", map(meaning, Cause)),
+    ]
+    return Table(columns, f"{table.title}, {fleet.period}", _notes(fleet))
+
+
+def audited_intervals(fleet: FleetAudit) -> Table:
+    """Every row of every audit, one audit after another."""
+    table = Table.join([_intervals(audit) for audit in fleet.audits])
+    return tidied(replace(table, notes=_notes(fleet)))
+
+
+def _intervals(audit: Audit) -> Table:
+    rows = audit.rows
+    checked = rows.in_totals & rows.examined.any(axis=1)
+    results = np.where(rows.fully_checked, AGREES, PARTLY_CHECKED).astype(object)
+    results[~checked] = NOT_CHECKED
+    flags = rows.flagged @ (1 << np.arange(len(Cause)))
+    for bits in np.unique(flags[flags > 0]):
+        results[flags == bits] = ", ".join(cause.title for cause in Cause if bits >> cause & 1)
+
+    printed = np.where(rows.in_totals, rows.statement_cents, np.nan)
+    columns = [
+        Column.text("resource", [audit.resource.name] * len(rows)),
+        product_column(rows.slots.product),
+        Column.moment("start_utc", rows.slots.start),
+        Column.money("statement", printed, missing="no report"),
+        Column.money("shadow", np.where(checked, rows.shadow_cents, np.nan)),
+        Column.money("variance", np.where(checked, rows.variance_cents, np.nan), signed=True),
+        Column.text("result", results),
+    ]
+    return Table(columns, f"Audited intervals, {audit.settlement.period}")
+
+
+def basis_table(settlement: Settlement) -> Table:
+    """The rule sets, readings and tolerances that the figures rest on."""
+    settings, days = settlement.settings, list(settlement.period.days())
+    lines = [
+        (
+            "Rule set",
+            rule_set.name,
+            days_text([day for day in days if settlement.rule_set(day) == rule_set]),
+        )
+        for rule_set in dict.fromkeys(map(settlement.rule_set, days))
+    ]
+    for kind, chosen in (("Reading", settings.readings), ("Tolerance", settings.tolerances)):
+        lines += [
+            (f"{kind}: {spec.name}", str(getattr(chosen, spec.name)), spec.metadata["about"])
+            for spec in fields(chosen)
+        ]
+    keys = ("what", "in_use", "about")
+    columns = [Column.text(key, [line[n] for line in lines]) for n, key in enumerate(keys)]
+    return Table(columns, f"Rules and readings, {settlement.period}")
+
+
+def _notes(fleet: FleetAudit) -> list[str]:
+    return basis([audit.settlement for audit in fleet.audits])

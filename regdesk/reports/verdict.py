@@ -1,0 +1,87 @@
+"""An audit's outcome in words: who owes whom, and what stands in the way of saying so."""
+
+from dataclasses import dataclass
+
+from regdesk.jobs.audit import Incident
+from regdesk.jobs.fleet import FleetAudit, sum_known
+from regdesk.market.money import money_text
+from regdesk.reports.comparison import NOT_CHECKED
+from regdesk.reports.settlement import counted
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: str
+    note: str
+    warns: bool = False
+
+
+@dataclass(frozen=True)
+class Verdict:
+    statement: Figure
+    shadow: Figure
+    variance: Figure
+    owed_to_you: Figure
+    owed_to_pjm: Figure
+    not_checked: Figure
+
+
+def direction(cents: int | None) -> str:
+    """What a variance means."""
+    if cents is None:
+        return "an input is missing"
+    return "no difference" if cents == 0 else f"PJM paid too {'little' if cents > 0 else 'much'}"
+
+
+def incident_title(incident: Incident) -> str:
+    net = incident.net_cents
+    if net is None:
+        return f"{incident.cause.title}: dollars unknown"
+    if net == 0:
+        return f"{incident.cause.title}: the LOC credit makes up for it"
+    return f"{incident.cause.title}: {direction(net)}, by {money_text(abs(net))}"
+
+
+def verdict(fleet: FleetAudit) -> Verdict:
+    intervals = sum(len(audit.rows) for audit in fleet.audits)
+    unchecked = fleet.not_checked_intervals
+    not_checked = Figure(f"{unchecked:,}", f"of {counted(intervals, 'interval')}", unchecked > 0)
+    if not fleet.checked_anything:
+        statement = _statement(fleet)
+        nothing = Figure(NOT_CHECKED, "")
+        return Verdict(statement, nothing, nothing, nothing, nothing, not_checked)
+    incidents, variance = fleet.incidents, fleet.variance_cents
+    meaning = "check the set-up first" if fleet.findings else direction(variance)
+    if variance and not (incidents or fleet.findings):
+        meaning = "within the tolerances"
+    under = [i for i in incidents if (i.net_cents or i.cents or 0) >= 0]
+    over = [i for i in incidents if (i.net_cents or i.cents or 0) < 0]
+    return Verdict(
+        statement=_statement(fleet),
+        shadow=Figure(money_text(fleet.shadow_cents), "due, by your data"),
+        variance=Figure(money_text(variance, signed=True), meaning),
+        owed_to_you=_owed(under, bool(fleet.findings)),
+        owed_to_pjm=_owed(over, bool(fleet.findings)),
+        not_checked=not_checked,
+    )
+
+
+def _statement(fleet: FleetAudit) -> Figure:
+    stated = [audit for audit in fleet.audits if audit.versions]
+    if not stated:
+        return Figure("none", "no report for this period", warns=True)
+    value, days = money_text(fleet.statement_cents), len(list(fleet.period.days()))
+    if len(stated) < len(fleet.audits):
+        return Figure(value, f"for {len(stated)} of {len(fleet.audits)} resources", warns=True)
+    fewest = min(len({version.day for version in audit.versions}) for audit in stated)
+    return Figure(value, "what PJM paid" if fewest == days else f"covers {fewest} of {days} days")
+
+
+def _owed(incidents: list[Incident], set_up_in_doubt: bool) -> Figure:
+    if not incidents:
+        if set_up_in_doubt:
+            return Figure(money_text(None), "check the set-up first")
+        return Figure(money_text(0), "in what was checked")
+    cents = sum_known(incident.net_cents for incident in incidents)
+    note = f"in {counted(len(incidents), 'incident')}"
+    return Figure(money_text(cents and abs(cents)), note, warns=True)

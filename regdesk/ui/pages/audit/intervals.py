@@ -1,0 +1,74 @@
+"""Every audited interval, flagged or not."""
+
+from regdesk.jobs.fleet import FleetAudit
+from regdesk.market.credits import Slots
+from regdesk.market.variance import Cause
+from regdesk.reports.audit_view import AGREES, PARTLY_CHECKED, audited_intervals
+from regdesk.reports.comparison import NOT_CHECKED
+from regdesk.reports.table import Table
+from regdesk.ui.page import Panel, State
+from regdesk.ui.pages.audit.detail import IntervalDetail
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import splitter
+from regdesk.ui.widgets.tables import TableView
+
+_RESULTS = {AGREES: Tone.GOOD, PARTLY_CHECKED: Tone.INFO, NOT_CHECKED: Tone.INFO}
+_TONES = {"result": _RESULTS | {cause.title: Tone.WARNING for cause in Cause}}
+
+
+class IntervalsTab(Panel[Table]):
+    uses_resource = uses_period = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._fleet: FleetAudit | None = None
+        self._wanted: int | None = None
+        self.table, self.detail = TableView(session), IntervalDetail(session)
+        self.table.filter.setPlaceholderText("Find, such as 03-05 18:30")
+        self.body.addWidget(splitter((self.table, 36), (self.detail, 64), vertical=True))
+        self.table.row_selected.connect(self._open)
+
+    def set_audit(self, fleet: FleetAudit) -> None:
+        self._fleet = fleet
+        self.table.set_table(self.table.table.take(slice(0)))
+        self.detail.show_nothing()
+        self.reload()
+
+    def select_moment(self, moment: int) -> None:
+        """Open the interval that holds the moment, or else the nearest."""
+        self._wanted = moment
+        if self.state is State.READY:
+            self._select()
+
+    def job(self, selection: Selection) -> Job[Table] | None:
+        fleet = self._fleet
+        return None if fleet is None else lambda *_: audited_intervals(fleet)
+
+    def display(self, result: Table) -> None:
+        if len(result) == 0:
+            self.show_empty(
+                "Nothing was assigned or billed in this period",
+                "Import assignments or a statement, or choose another period.",
+                ("Import files…", self.session.choose_files),
+            )
+            return
+        self.table.set_table(result, _TONES)
+        self._select()
+
+    def _select(self) -> None:
+        assert self._fleet is not None
+        moment, self._wanted = self._wanted, None
+        if moment is not None:
+            slots = Slots.join([audit.rows.slots for audit in self._fleet.audits])
+            self.table.select_row(slots.nearest(moment))
+        elif len(self.table.model.order):
+            self.table.select_row(int(self.table.model.order[0]))
+
+    def _open(self, row: int) -> None:
+        assert self._fleet is not None
+        for audit in self._fleet.audits:
+            if row < len(audit.rows):
+                self.detail.show_row(audit, row)
+                return
+            row -= len(audit.rows)

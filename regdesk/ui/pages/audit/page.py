@@ -1,0 +1,127 @@
+"""The page's frame: the verdict, one notice, and the tabs."""
+
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QTabWidget
+
+from regdesk.jobs.audit import Finding, Incident
+from regdesk.jobs.fleet import FleetAudit, audit_fleet
+from regdesk.progress import Progress
+from regdesk.reports.audit import not_checked_table, resource_table
+from regdesk.reports.audit_view import AGREES, OWED_TO_PJM, OWED_TO_YOU, SET_UP, cause_verdicts
+from regdesk.reports.comparison import NOT_CHECKED
+from regdesk.reports.table import Table
+from regdesk.reports.verdict import Verdict, direction, verdict
+from regdesk.ui.page import Page
+from regdesk.ui.pages.audit.basis import BasisTab, alerts
+from regdesk.ui.pages.audit.incidents import IncidentsTab
+from regdesk.ui.pages.audit.intervals import IntervalsTab
+from regdesk.ui.pages.reasons_view import ReasonsView
+from regdesk.ui.pages.tabs import show_tab
+from regdesk.ui.session import Job, Selection, Session, Target
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import row, splitter
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+from regdesk.ui.widgets.tiles import Tile
+from regdesk.workspace import Workspace
+
+_TILES = {
+    "statement": ("Statement", "The credits on the latest version of PJM's reports."),
+    "shadow": (
+        "Shadow",
+        "The same days worked out from your data. What is not checked keeps PJM's value.",
+    ),
+    "variance": ("Variance", "Shadow minus statement, including differences too small to flag."),
+    "owed_to_you": (OWED_TO_YOU, "The net dollars of the incidents that PJM underpaid."),
+    "owed_to_pjm": (OWED_TO_PJM, "The net dollars of the incidents that PJM overpaid."),
+    "not_checked": ("Not checked", "Intervals with any part that could not be checked."),
+}
+_MEANINGS = {AGREES: Tone.GOOD, NOT_CHECKED: Tone.INFO} | dict.fromkeys(
+    (SET_UP, *map(direction, (1, -1, 0, None))), Tone.WARNING
+)
+
+
+@dataclass(frozen=True)
+class Audited:
+    fleet: FleetAudit
+    verdict: Verdict
+    causes: Table
+    resources: Table
+
+
+class AuditPage(Page[Audited]):
+    help_topic = "audit"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.tiles = {key: Tile(name, tip) for key, (name, tip) in _TILES.items()}
+        self.notice = Notice()
+        self.incidents, self.intervals = IncidentsTab(session), IntervalsTab(session)
+        self.causes, self.resources = TableView(session), TableView(session, tools=False)
+        self.not_checked = ReasonsView(session, "Everything was checked")
+        self.basis = BasisTab(session)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.incidents, "Incidents")
+        self.tabs.addTab(splitter((self.causes, 6), (self.resources, 4), vertical=True), "Causes")
+        self.tabs.addTab(self.intervals, "Intervals")
+        self.tabs.addTab(self.not_checked, "Not checked")
+        self.tabs.addTab(self.basis, "Basis")
+        self.body.setSpacing(6)
+        self.body.addLayout(row(*self.tiles.values()))
+        self.body.addWidget(self.notice)
+        self.body.addWidget(self.tabs, 1)
+        self.causes.row_activated.connect(lambda row: self._list(self.causes, "cause", row))
+        self.resources.row_activated.connect(
+            lambda row: self._list(self.resources, "resource", row)
+        )
+
+    def job(self, selection: Selection) -> Job[Audited] | None:
+        if not selection.resources:
+            self.show_empty(
+                "There is nothing to audit yet",
+                "Drop PJM's regulation credits report on this window, with your telemetry,"
+                " assignments and PJM's prices.",
+                ("Import files…", self.session.choose_files),
+            )
+            return None
+
+        def work(ws: Workspace, progress: Progress) -> Audited:
+            fleet = audit_fleet(ws, selection.resources, selection.period, progress)
+            return Audited(fleet, verdict(fleet), cause_verdicts(fleet), resource_table(fleet))
+
+        return work
+
+    def display(self, result: Audited) -> None:
+        fleet = result.fleet
+        for key, figure in vars(result.verdict).items():
+            self.tiles[key].set(figure.value, figure.note, Tone.WARNING if figure.warns else None)
+        first, *others = alerts(self.session, fleet) or [("", Tone.INFO, None)]
+        more = f" The Basis tab has {len(others)} more." if others else ""
+        self.notice.set(first[0] + more, *first[1:])
+        self.incidents.set_audit(fleet)
+        self.intervals.set_audit(fleet)
+        self.causes.set_table(result.causes, {"meaning": _MEANINGS})
+        self.resources.set_table(result.resources)
+        self.not_checked.set_table(not_checked_table(fleet))
+        self.basis.set_audit(fleet, others)
+
+    def reveal(self, target: Target) -> None:
+        """A moment opens the incident there, or else its interval. The detail may be a tab's
+        name, or an `Incident` or `Finding` of another audit run, which picks the cause."""
+        detail = target.detail
+        cause = detail.cause if isinstance(detail, Incident) else None
+        if isinstance(detail, Finding):
+            self.incidents.with_runs.setChecked(True)
+            cause = detail.causes[0]
+        if target.moment is not None and self.incidents.select_moment(target.moment, cause):
+            self.tabs.setCurrentWidget(self.incidents)
+        elif target.moment is not None:
+            self.tabs.setCurrentWidget(self.intervals)
+            self.intervals.select_moment(target.moment)
+        show_tab(self.tabs, detail)
+
+    def _list(self, view: TableView, key: str, row: int) -> None:
+        """Show the incidents of one cause or resource."""
+        self.incidents.table.filter.setText(view.table[key].shown(row))
+        self.tabs.setCurrentWidget(self.incidents)
