@@ -27,11 +27,15 @@ class Signals(Columns):
 
     signal: Gridded
     """Normalised: +1 is full raise."""
-    output_mw: Floats
+    output: Gridded
     basepoint_mw: Floats
     from_dispatch: Bools
     """The basepoint was worked out from economic dispatch."""
     response_mw: Floats
+
+    @property
+    def output_mw(self) -> Floats:
+        return self.output.values
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,8 @@ def day_signals(inputs: Inputs, assignments: Assignments, day: date) -> Signals:
     """The signals over `day_window(day)`."""
     start, end = day_window(day)
     recording, parameters = inputs.recording, inputs.resource.on(day)
-    output = recording.grid(start, end, Channel.OUTPUT).values
+    recorded = recording.grid(start, end, Channel.OUTPUT)
+    output = recorded.values
     telemetered = recording.grid(start, end, Channel.BASEPOINT)
     basepoint, from_dispatch = telemetered.values, np.zeros(len(output), bool)
     ramp = parameters.energy.ramp_mw_per_min
@@ -77,7 +82,7 @@ def day_signals(inputs: Inputs, assignments: Assignments, day: date) -> Signals:
         basepoint = np.where(from_dispatch, followed, basepoint)
     return Signals(
         signal=day_signal(inputs, assignments, day, *signal_channels(inputs, day)),
-        output_mw=output,
+        output=recorded,
         basepoint_mw=basepoint,
         from_dispatch=from_dispatch,
         response_mw=response_mw(output, basepoint, is_load=parameters.kind == Kind.DEMAND),

@@ -48,6 +48,7 @@ class Doubt(IntFlag):
     NO_RAMP = auto()
     NARROW_RANGE = auto()
     WRONG_PRODUCT = auto()
+    FILLED_READINGS = auto()
 
     def where(self, applies: ArrayLike) -> Ints:
         """This doubt for the rows where it applies."""
@@ -93,6 +94,11 @@ EXPLANATIONS = {
     Doubt.QUIET_SIGNAL: Explanation("score", f"The signal hardly left zero, {_STANDS_IN}"),
     Doubt.TELEMETRY_GAP: Explanation(
         "score", f"Too few samples have both signal and output, {_STANDS_IN}", _TELEMETRY
+    ),
+    Doubt.FILLED_READINGS: Explanation(
+        "score",
+        "The telemetry is compressed or slow, and the score depends on how it is filled in.",
+        "Import the uncompressed 2 s signal and output.",
     ),
     Doubt.NO_BASEPOINT: Explanation(
         "score",

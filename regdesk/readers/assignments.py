@@ -44,7 +44,7 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
         blank |= np.isnan(values) & (other == 0) & (values > 0).any()
     if blank.all():
         rows.refuse(0, "No row gives any MW.", "Fill in the MW, with 0 where there was none.")
-    rows.without(blank, "no MW, so the assignment is unknown", notes)
+    rows.without(blank, "no MW is given", notes)
     found = map(
         Assignment,
         *(periods.start.tolist(), periods.end.tolist()),

@@ -18,6 +18,8 @@ from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, Stamps, stamps
 TIME_FIELDS = ("start", "end", "date", "hour_ending", "time")
 _WHOLE_DAYS = (FileKind.FUEL, FileKind.OFFERS, FileKind.OVERRIDES)
 _FEEDS = (FileKind.PRICES, FileKind.MILEAGE, FileKind.LMPS, FileKind.STATEMENT)
+_WORDS = re.compile(r"\D|$|[\d,]+ [a-zA-Z]{4}")
+"""How a footer starts, as in `Exported by PI` or `54 rows`."""
 _REMEDY = "Write it like 11/2/2025 1:00 AM or 2025-11-02 01:00."
 
 
@@ -49,7 +51,7 @@ class PeriodReader:
         if unread.any():
             wordy = np.ones(len(rows), bool)
             for name in filter(None, map(self._mapping.column, TIME_FIELDS)):
-                wordy[unread] &= [not text[:1].isdigit() for text in rows[unread].text(name)]
+                wordy[unread] &= [bool(_WORDS.match(text)) for text in rows[unread].text(name)]
             last = np.logical_and.accumulate((unread & wordy)[::-1])[::-1]
             if not unread.all():
                 rows = rows.without(last & ~self._looks_whole(rows), "a footer", self._notes)

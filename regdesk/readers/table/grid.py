@@ -1,5 +1,6 @@
 """A grid is a file's cells as text, before anything is known about its header."""
 
+import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,6 +21,7 @@ Cells = Any
 
 HEAD_ROWS = 300
 _BLOCK_CELLS = 200_000
+_UNSEEN = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 
 
 class Row(NamedTuple):
@@ -85,7 +87,7 @@ class Grid(ABC):
 
 def tidied(text: str) -> str:
     """Text that looks the same is the same: odd spaces and accents are written one way."""
-    return " ".join(unicodedata.normalize("NFC", text).split())
+    return " ".join(_UNSEEN.sub("", unicodedata.normalize("NFC", text)).split())
 
 
 def block_of(rows: Sequence[Row], columns: Sequence[int], done: float) -> Block:

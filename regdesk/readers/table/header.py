@@ -78,7 +78,7 @@ def _longest_run(head: list[Row]) -> int:
 def _above_the_data(head: list[Row]) -> int | None:
     start = _longest_run(head)
     for at in range(start, min(start + 20, len(head) - 1)):
-        if _is_row_of_days(head[at], head[at + 1]):
+        if _is_row_of_days(head[at], next(filter(_is_data, head[at + 1 :]), head[at + 1])):
             return at
     # A header repeated on each page splits the runs: the first is the one that counts.
     if start:
@@ -100,9 +100,9 @@ def _above_the_data(head: list[Row]) -> int | None:
 def _is_row_of_days(row: Row, below: Row) -> bool:
     """Dates along the top and times of day down the side, as in PJM's signal sheets."""
     days = [cell for cell in row.cells[1:] if cell]
-    dated = all(looks_like_time(day) or _SERIAL.match(day) for day in days)
+    dated = sum(bool(looks_like_time(day) or _SERIAL.match(day)) for day in days) > len(days) / 2
     clock = re.fullmatch(r"\d\d?:\d\d.{0,10}|0([.,]\d+)?", below.cells[0])
-    return bool(days and dated and clock) and not is_value(row.cells[0])
+    return bool(dated and clock) and not is_value(row.cells[0])
 
 
 def _names_stand_over_times(header: Row, body: list[Row]) -> bool:
@@ -112,7 +112,8 @@ def _names_stand_over_times(header: Row, body: list[Row]) -> bool:
         len(cells) == last + 2 and (looks_like_time(cells[last]) or _SERIAL.match(cells[last]))
         for _, cells in body
     )
-    alternate = last % 2 == 0 and not any(header.cells[1::2])
+    named = [at for at, cell in enumerate(header.cells) if cell]
+    alternate = any(named == list(range(0, last + 1, stride)) for stride in (2, 3))
     return over_times and alternate and not aliases.means(header.cells[0], "telemetry", "time")
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
@@ -19,6 +19,8 @@ from regdesk.readers.table import limits
 from regdesk.readers.table.grid import HEAD_ROWS, Block, Cells, Grid, Row
 from regdesk.readers.table.source import Source, too_large
 
+_SHEET_PART = re.compile(r"xl/worksheets/[^/]*\.xml")
+_ERROR_TYPE = b' t="e"'
 _PARQUET_ROWS = 65_536
 _EXCEL_EPOCH = datetime(1899, 12, 31)
 
@@ -44,8 +46,8 @@ def sheets(source: Source) -> list["SheetGrid"]:
 
     content = source.whole("a workbook")
     with _damage_explained(source.name, "workbook"):
-        if content.startswith(b"PK"):
-            _check_extent(content, source.name)
+        if content.startswith(b"PK") and _survey(content, source.name):
+            content = _with_errors_as_text(content)
         book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [
             sheet.name
@@ -58,17 +60,22 @@ def sheets(source: Source) -> list["SheetGrid"]:
     ]
 
 
-def _check_extent(content: bytes, name: str) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could exhaust the memory."""
+def _survey(content: bytes, name: str) -> bool:
+    """Refuse a workbook past the limits, and say whether any cell holds an error such as #N/A.
+
+    A sheet is loaded as a full rectangle, so one far-off cell could exhaust the memory.
+    """
+    has_errors = False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.WORKBOOK_UNPACKED_BYTES:
             raise too_large(name, "an unpacked workbook", limits.WORKBOOK_UNPACKED_BYTES)
         for part in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]*\.xml", part):
+            if not _SHEET_PART.fullmatch(part):
                 continue
             width, height = 26, 0
             with archive.open(part) as stream:
-                while piece := stream.read(2**22):
+                for piece in _whole_tags(stream):
+                    has_errors = has_errors or _ERROR_TYPE in piece
                     # Only cells with content count: formatting alone is not loaded.
                     far = set(re.findall(rb'c r="([A-Z]{2,3})\d+"[^>/]*>', piece))
                     width = max([width, *map(_column_number, far)])
@@ -81,6 +88,34 @@ def _check_extent(content: bytes, name: str) -> None:
                     "Delete what lies outside the table, or save it as CSV.",
                     file=name,
                 )
+    return has_errors
+
+
+def _with_errors_as_text(content: bytes) -> bytes:
+    """Calamine gives an error cell as a blank, which would be filled like a reading not written."""
+    copy = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as old,
+        zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for part in old.namelist():
+            if not _SHEET_PART.fullmatch(part):
+                new.writestr(part, old.read(part))
+                continue
+            with old.open(part) as stream, new.open(part, "w") as written:
+                written.writelines(p.replace(_ERROR_TYPE, b' t="str"') for p in _whole_tags(stream))
+    return copy.getvalue()
+
+
+def _whole_tags(stream: IO[bytes]) -> Iterator[bytes]:
+    """XML in pieces that do not end inside a tag."""
+    rest = b""
+    while more := stream.read(2**22):
+        piece = rest + more
+        cut = piece.rfind(b">", -4096) + 1 or len(piece)
+        yield piece[:cut]
+        rest = piece[cut:]
+    yield rest
 
 
 def _column_number(letters: bytes) -> int:

@@ -49,7 +49,7 @@ class _Reader:
                     rows = self._of_one_pair(block, timeline.columns[0], channels[0].name)
                 rows, first, second = timeline.moments(rows)
                 for series, at, values in self._series(rows, channels):
-                    yield from timeline.place(series, first[at], second[at], values)
+                    yield from timeline.place(series, first[at], second[at], values, rows.lines[at])
         for timeline, _ in groups:
             yield from timeline.finish()
 

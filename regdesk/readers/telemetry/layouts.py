@@ -37,7 +37,7 @@ def recognise(table: Table, choices: Mapping) -> Found:
         cause = "No column is headed by a date."
         asked = Ambiguous("layout", cause, "Choose another --layout.", file=table.name)
         return replace(mapping, columns=(), signal=signal), (asked,)[bool(days_of(table)) :], (), ()
-    names = table.header[1::2] if layout == Layout.PAIRED else table.header
+    names = table.header[1 :: _stride(table) or 2] if layout == Layout.PAIRED else table.header
     found = [] if choices.complete else _known_columns(table, names, layout)
     columns = adjusted(found, choices.columns, names, _KIND, table)
     tags: list[str] = []
@@ -122,9 +122,19 @@ def _layout(table: Table, choices: Mapping) -> Layout:
         return Layout.DAYS
     if {"tag", "value"} <= fields:
         return Layout.TALL
-    timed = _time_columns(table)
-    pairs = len(header) % 2 == 0 and len(header) > 2
-    return Layout.PAIRED if pairs and timed == header[:8:2] else Layout.WIDE
+    return Layout.PAIRED if _stride(table) else Layout.WIDE
+
+
+def _stride(table: Table) -> int | None:
+    """How far apart the pairs of time and value are: 2, or 3 with an empty column between."""
+    header, timed = table.header, _time_columns(table)
+    whole = header[: len(header) // 2 * 2]
+    if len(timed) > 1 and timed == whole[:8:2] and not by_name(header[len(whole) :], _KIND):
+        return 2
+    if len(timed) > 1 and timed == header[:8:3]:
+        spacers = table.sample(*header[2::3])
+        return None if any(spacers.filled(name).any() for name in header[2::3]) else 3
+    return None
 
 
 def _known_columns(table: Table, names: list[str], layout: Layout) -> list[Column]:

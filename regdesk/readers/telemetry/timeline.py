@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from regdesk.errors import InputError
-from regdesk.market.arrays import Floats, Ints
+from regdesk.market.arrays import Bools, Floats, Ints
 from regdesk.market.clock import READING
 from regdesk.readers import times, zones
 from regdesk.readers.mapping import Mapping
@@ -46,7 +46,9 @@ class Timeline:
         self._last: tuple[int, int] | None = None
         self._read = 0
         self._unread: tuple[int, str] | None = None
-        self._held: dict[Series, list[tuple[Ints, Ints, Floats]]] = defaultdict(list)
+        self._held: dict[Series, list[tuple[Ints, Ints, Floats, Ints]]] = defaultdict(list)
+        self._held_rows: list[tuple[Ints, Ints, Ints]] = []
+        """Of every row in a repeated hour: its count among the rows, its line and its time."""
         self._direction: dict[Series, int] = defaultdict(int)
         self._span: dict[Series, tuple[int, int]] = {}
 
@@ -66,11 +68,13 @@ class Timeline:
         times.check_range(rows, self.columns[0], found)
         first, second = times.to_utc(found, found.local_ms, self._zone)
         times.refuse_missing_hour(rows, self.columns[-1], first > second)
+        if (repeated := np.flatnonzero(first < second)).size:
+            self._held_rows.append((self._read + repeated, rows.lines[repeated], first[repeated]))
         self._read += len(rows)
         return rows, first, second
 
     def place(
-        self, series: Series, first: Ints, second: Ints, values: Floats
+        self, series: Series, first: Ints, second: Ints, values: Floats, lines: Ints
     ) -> Iterator[Telemetry]:
         if len(values) == 0:
             return
@@ -79,7 +83,7 @@ class Timeline:
         self._span[series] = min(low, int(first.min())), max(high, int(second.max()))
         repeated = first < second
         if repeated.any():
-            self._held[series].append((first[repeated], second[repeated], values[repeated]))
+            self._held[series].append((first[repeated], second[repeated], values[repeated], lines[repeated]))
             first, values = first[~repeated], values[~repeated]
         yield Telemetry(series, first, values)
 
@@ -93,13 +97,24 @@ class Timeline:
                 line=line,
             )
         for series, pieces in self._held.items():
-            first, second, values = map(np.concatenate, zip(*pieces, strict=True))
-            for hour in split_by(first // DAY_MS):
-                yield self._repeated_hour(series, first[hour], second[hour], values[hour])
+            columns = list(map(np.concatenate, zip(*pieces, strict=True)))
+            for hour in split_by(columns[0] // DAY_MS):
+                yield self._repeated_hour(series, *(column[hour] for column in columns))
+
+    def _second_pass_of_file(self, moment: int, lines: Ints) -> Bools | None:
+        """A channel that seldom changes has no order of its own, but the rows around it may."""
+        counts, all_lines, first = map(np.concatenate, zip(*self._held_rows, strict=True))
+        hour = first // DAY_MS == moment // DAY_MS
+        if hour.sum() < _DENSE_READINGS or (np.diff(counts[hour]) != 1).any():
+            return None
+        later = zones.second_pass(first[hour], np.sign(np.diff(first[hour])).sum() < 0)
+        return np.isin(lines, all_lines[hour][later]) if later is not None and later.any() else None
 
     def _repeated_hour(
-        self, series: Series, first: Ints, second: Ints, values: Floats
+        self, series: Series, first: Ints, second: Ints, values: Floats, lines: Ints
     ) -> Telemetry:
+        if (later := self._second_pass_of_file(int(first[0]), lines)) is not None:
+            return Telemetry(series, np.where(later, second, first), values)
         later = zones.second_pass(first, newest_first=self._direction[series] < 0)
         if later is not None and later.any():
             return Telemetry(series, np.where(later, second, first), values)
