@@ -26,7 +26,7 @@ _REMEDIES = {
 def drifts(settlement: Settlement, rows: Compared, suspect: Bools) -> tuple[Drift, ...]:
     """Largest net dollars first. A cause that is `suspect` for a set-up finding is left to that."""
     quiet = rows.examined & ~rows.flagged
-    quiet[:, Cause.LOC] &= rows.slots.per_period(rows.flagged.any(axis=1) * 1.0) == 0
+    quiet[:, Cause.LOC] &= rows.slots.per_period(np.where(rows.flagged.any(axis=1), 1.0, 0)) == 0
     # Where make-whole applies, the LOC credit gives back what the other two credits gain.
     made_whole = rows.slots.per_period(np.nan_to_num(rows.billed_loc_cents)) > 0
     given_back = np.nan_to_num(rows.ours.make_whole.pool_share) * made_whole

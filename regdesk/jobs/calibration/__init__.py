@@ -1,0 +1,17 @@
+"""Calibration: the readings and the clock offset that best reproduce a resource's statement."""
+
+from regdesk.jobs.calibration.adopting import Adoption, adopt, undo
+from regdesk.jobs.calibration.job import calibrate
+from regdesk.jobs.calibration.result import CLOCK, Calibration, Candidate, Figure, Ranking
+
+__all__ = [
+    "CLOCK",
+    "Adoption",
+    "Calibration",
+    "Candidate",
+    "Figure",
+    "Ranking",
+    "adopt",
+    "calibrate",
+    "undo",
+]

@@ -1,0 +1,51 @@
+"""Adopts a candidate, and takes that back. The log records both."""
+
+from dataclasses import dataclass, replace
+
+from regdesk.jobs import settings
+from regdesk.jobs.calibration.result import CLOCK
+from regdesk.jobs.settings import Values
+from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
+from regdesk.workspace import Workspace, telemetry
+from regdesk.workspace.telemetry import StoredSeries
+
+
+@dataclass(frozen=True)
+class Adoption:
+    """What an adoption replaced."""
+
+    resource: Resource
+    readings: Values
+    clock_offsets_s: dict[int, int]
+    """By the ID of each series that was moved."""
+
+
+def own_series(ws: Workspace, resource: Resource, period: Period) -> list[StoredSeries]:
+    """The series on the resource's own clock that have data in the period."""
+    every = telemetry.series_of(ws, resource.id)
+    return [each for each in every if not each.shared and each.touches(period.start, period.end)]
+
+
+def adopt(ws: Workspace, resource: Resource, period: Period, values: Values) -> Adoption:
+    """Readings hold for the whole workspace. A clock offset moves each of `own_series`, whole."""
+    offset = values.get(CLOCK, 0)
+    with ws.transaction():
+        readings = settings.change(ws, {k: v for k, v in values.items() if k != CLOCK})
+        moved = own_series(ws, resource, period) if offset else []
+        for series in moved:
+            _set_clock(ws, series, series.treatment.clock_offset_s + offset)
+    return Adoption(resource, readings, {each.id: each.treatment.clock_offset_s for each in moved})
+
+
+def undo(ws: Workspace, adoption: Adoption) -> None:
+    with ws.transaction():
+        settings.change(ws, adoption.readings)
+        for series in telemetry.series_of(ws, adoption.resource.id):
+            if series.id in adoption.clock_offsets_s:
+                _set_clock(ws, series, adoption.clock_offsets_s[series.id])
+
+
+def _set_clock(ws: Workspace, series: StoredSeries, offset_s: int) -> None:
+    if offset_s != series.treatment.clock_offset_s:
+        telemetry.correct(ws, series, replace(series.treatment, clock_offset_s=offset_s))

@@ -1,0 +1,115 @@
+"""The clock hours in which our score can be compared with the statement's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from regdesk.jobs.assignments import Assignments
+from regdesk.jobs.inputs import Inputs
+from regdesk.jobs.traces import day_signals, day_window, signal_channels
+from regdesk.market import clock
+from regdesk.market.arrays import Floats, Ints, position
+from regdesk.market.calibration.fit import Printed
+from regdesk.market.calibration.scores import PADDING, REACH, Hours, scores
+from regdesk.market.clock import HOUR, READING, SAMPLE
+from regdesk.market.credits import Slots
+from regdesk.market.rules import Product, RuleSet
+from regdesk.market.settings import Readings
+
+_AT_ONCE = 24
+"""Hours that are scored together: more would not fit the processor's cache."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Group:
+    """Hours of one rule set and product."""
+
+    rule_set: RuleSet
+    product: Product
+    start: Ints
+    hours: Hours
+    rows: Ints
+    """By hour and period, the row of the statement, or -1."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Some hours' telemetry, with the statement's scores in them."""
+
+    groups: Sequence[_Group]
+    every_printed: Printed
+
+    @property
+    def printed(self) -> Printed:
+        return self.every_printed[np.concatenate([g.rows[g.rows >= 0] for g in self.groups])]
+
+    def thinned(self, most_hours: int) -> "Sample":
+        kept = spread(np.concatenate([group.start for group in self.groups]), most_hours)
+        masks = [np.isin(group.start, kept) for group in self.groups]
+        groups = [
+            replace(group, start=group.start[mask], hours=group.hours[mask], rows=group.rows[mask])
+            for group, mask in zip(self.groups, masks, strict=True)
+            if mask.any()
+        ]
+        return Sample(groups, self.every_printed)
+
+    def scores(self, candidates: Sequence[Readings], offset_s: int) -> Floats:
+        """A row for each candidate, and a column for each row of `printed`."""
+        blocks = []
+        for group in self.groups:
+            for first in range(0, len(group.start), _AT_ONCE):
+                part = slice(first, first + _AT_ONCE)
+                every = scores(
+                    group.hours[part], group.rule_set, group.product, candidates, offset_s
+                )
+                blocks.append(every[:, group.rows[part] >= 0])
+        return np.concatenate(blocks, axis=1)
+
+
+def spread(starts: Ints, most: int) -> Ints:
+    """Up to `most` of the distinct starts, evenly through them."""
+    distinct = np.unique(starts)
+    count = min(most, len(distinct))
+    return distinct[((np.arange(count) + 0.5) * len(distinct) / count).astype(np.int64)]
+
+
+def load(
+    inputs: Inputs, assignments: Assignments, slots: Slots, printed: Printed, most_hours: int
+) -> Sample:
+    """`printed` holds the statement's score of each of `slots`."""
+    hour = slots.start // HOUR * HOUR
+    starts = spread(hour, most_hours)
+    days = np.array([clock.day_of(start) for start in starts.tolist()])
+    pieces: dict[tuple[RuleSet, Product], list[tuple[Ints, Hours]]] = {}
+    for day in dict.fromkeys(days.tolist()):
+        start, rule_set = starts[days == day], inputs.rule_set(day)
+        for product, hours in _hours(inputs, assignments, day, start).items():
+            pieces.setdefault((rule_set, product), []).append((start, hours))
+    groups = []
+    for (rule_set, product), each in pieces.items():
+        start = np.concatenate([start for start, _ in each])
+        periods = start[:, None] + np.arange(0, HOUR, rule_set.settled_seconds)
+        wanted = Slots(periods, periods, np.full(periods.shape, int(product)))
+        hours = Hours.join([hours for _, hours in each])
+        groups.append(_Group(rule_set, product, start, hours, position(slots.key, wanted.key)))
+    return Sample(groups, printed)
+
+
+def _hours(
+    inputs: Inputs, assignments: Assignments, day: date, start: Ints
+) -> dict[Product, Hours]:
+    window, signals = day_window(day), day_signals(inputs, assignments, day)
+    readings = (
+        start[:, None] - window[0] + np.arange(-PADDING, HOUR + PADDING, READING)
+    ) // READING
+    samples = start[:, None] + np.arange(-REACH, HOUR + REACH, SAMPLE)
+    channels = signal_channels(inputs, day)
+    sources = (inputs.recording.touching(hour, hour + HOUR, *channels) for hour in start.tolist())
+    own = np.array([not all(series.shared for series in found) for found in sources])
+    signal, response = signals.signal.values[readings], signals.response_mw[readings]
+    return {
+        product: Hours(signal, response, assignments.of(product).mw_at(samples), own)
+        for product in inputs.rule_set(day).products
+    }

@@ -1,0 +1,78 @@
+"""Times the calibration of a resource-month: `python -m tests.benchmarks.calibration`.
+
+The plant regulates around the clock, its historian is 20 s fast, and 5% of the statement's scores
+are wrong. Nothing is cached beforehand. The last case is a statement that nothing fits.
+"""
+
+import tempfile
+import time
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from regdesk.jobs.assignments import Assignments
+from regdesk.jobs.calibration import calibrate
+from regdesk.jobs.inputs import Inputs
+from regdesk.jobs.measure import measure
+from regdesk.market import clock
+from regdesk.market.clock import Period
+from regdesk.market.settings import Readings, Settings
+from regdesk.records import Channel
+from regdesk.workspace import Workspace
+from tests.scenario import Scenario, wandering
+
+FAST_S = 20
+CASES = {
+    "precision score": (date(2026, 1, 1), Readings(latency="always"), 0.05),
+    "three-part score": (date(2024, 8, 1), Readings(latency="none", window="backward"), 0.05),
+    "three-part score, hourly": (date(2016, 8, 1), Readings(latency="none"), 0.05),
+    "three-part score, no fit": (date(2024, 8, 1), Readings(), 1.0),
+}
+
+
+def month(ws, first, readings, spoiled):
+    plant, random = Scenario(ws, first), np.random.default_rng(0)
+    plant.period = period = Period.month(first.year, first.month)
+    times = np.arange(period.start, period.end, 2) + FAST_S
+    signal = wandering(len(times))
+    plant.channel(Channel.SIGNAL, times, signal)
+    plant.channel(
+        Channel.OUTPUT, times, 9.7 * np.roll(signal, 7) + random.normal(0, 0.3, len(times))
+    )
+    plant.channel(Channel.BASEPOINT, times, 0.0)
+    plant.assign(period.start, period.end, own=10)
+    plant.prices()
+    settings = replace(Settings(), readings=readings)
+    inputs = Inputs(ws, plant.resource, settings=settings, clock_offset_s=-FAST_S)
+    slots, measured, _ = measure(inputs, Assignments(inputs, period), period)
+    scores = np.nan_to_num(measured.score, nan=0.9)
+    scores *= np.where(random.random(len(slots)) < spoiled, random.uniform(0.4, 0.9, len(slots)), 1)
+    paid = {"self_mw": 10, "capability_credit": 20, "mileage_credit": 1}
+    for plant.day in period.days():
+        today = (slots.start >= clock.day_start(plant.day)) & (
+            slots.start < clock.day_end(plant.day)
+        )
+        printed = zip(slots.start[today].tolist(), scores[today].round(6).tolist(), strict=True)
+        rows = {start: paid | {"score": score} for start, score in printed}
+        plant.statement(rows, seconds=int(slots.seconds[0]))
+    return plant
+
+
+def main():
+    for label, case in CASES.items():
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            Workspace(Path(folder, "month.regdesk"), create=True) as ws,
+        ):
+            plant = month(ws, *case)
+            began, busy = time.perf_counter(), time.process_time()
+            result = calibrate(ws, plant.resource, plant.period)
+            elapsed, busy = time.perf_counter() - began, time.process_time() - busy
+        advice = result.rankings[0].advice or "no advice"
+        print(f"A month, {label}: {elapsed:.1f} s ({busy:.1f} s of CPU); {advice}")
+
+
+if __name__ == "__main__":
+    main()
