@@ -146,6 +146,7 @@ def test_the_date_picks_the_method(run, score, file):
     result = score(file)
     parts = result["accuracy"] + result["delay"] + result["precision"]
     assert (result["method"], result["score"]) == ("three-part", pytest.approx(parts / 3))
+    assert (result["what_if"], score(file, "--method", "precision")["what_if"]) == (False, True)
     assert "What-if pass" in run("score-test", file, "--mw", 10, "--method", "precision").stdout
 
 

@@ -1,6 +1,6 @@
 """Places a test in its export, and assesses it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from regdesk.errors import InputError
+from regdesk.jobs.qualification import remarks
 from regdesk.jobs.qualification.recorded import Missing, Recorded, read_export, read_wave
 from regdesk.market import clock, rules
-from regdesk.market.arrays import Floats, known
+from regdesk.market.arrays import Floats
 from regdesk.market.clock import READING
-from regdesk.market.diagnosis.words import duration_text
 from regdesk.market.qualification.assessment import Assessment, assess
-from regdesk.market.qualification.checks import Cause, Problem
+from regdesk.market.qualification.flattery import arrival_s
 from regdesk.market.qualification.scoring import Marking, Method
-from regdesk.market.qualification.wave import TEST_READINGS, TEST_SECONDS, practice_wave
-from regdesk.market.qualification.window import Found, find_tests
+from regdesk.market.qualification.wave import TEST_READINGS, practice_wave
+from regdesk.market.qualification.window import find_tests
 from regdesk.market.rules import Product
 from regdesk.market.settings import Readings
 from regdesk.readers.mapping import Mapping
@@ -25,7 +25,6 @@ from regdesk.records import Channel
 from regdesk.workspace.mappings import SavedMapping
 
 LONGEST_SEARCH_S = 3 * clock.DAY
-_NEAR_S = 30
 
 
 @dataclass(frozen=True)
@@ -101,12 +100,23 @@ def score_test(
         readings,
         rules.value("test_pass_score", day),
     )
-    response = export.grid(Channel.OUTPUT, start) - _basepoint(export, setup, start)
-    longer = count > TEST_READINGS + 1
-    problems = _window_problems(found, setup.start) if longer else ()
-    assessment = assess(
-        marking, source.signal(start, TEST_READINGS + 1, mw), response, day, problems
+    signal = source.signal(start, TEST_READINGS + 1, mw)
+    basepoint = _basepoint(export, setup, start)
+    response = export.grid(Channel.OUTPUT, start) - basepoint
+    longer, arrival = count > TEST_READINGS + 1, None
+    if source is not export and export.has(Channel.SIGNAL):
+        arrival = arrival_s(signal, export.signal(start, TEST_READINGS + 1, mw))
+    problems = (
+        *(remarks.window_problems(found, setup.start) if longer else ()),
+        *remarks.arrival_problems(arrival, start),
+        *remarks.basepoint_problems(signal * mw, basepoint, setup.product),
     )
+    assessment = assess(marking, signal, response, day, problems, own_signal=source is export)
+    notes = [*export.notes, *remarks.notes(export, found, start, assessment)]
+    if source is not export:
+        notes += remarks.start_notes(export, assessment, arrival)
+    if setup.basepoint_mw is None and not export.has(Channel.BASEPOINT):
+        notes.append("The export has no basepoint, so it is taken as 0 MW.")
     return ScoredTest(
         export=export,
         signal_file=None if source is export else source.file_name,
@@ -115,7 +125,7 @@ def score_test(
         found=found.starts if found.sure and longer else (),
         context=(first + np.arange(float(count)) * READING, recorded) if longer else None,
         assessment=assessment,
-        notes=(*export.notes, *_notes(export, setup, found, start, assessment)),
+        notes=tuple(notes),
     )
 
 
@@ -184,46 +194,3 @@ def _basepoint(export: Recorded, setup: Setup, start: int) -> Floats | float:
             raise InputError(f"The basepoint is {setup.basepoint_mw:g}.", "Give a number of MW.")
         return setup.basepoint_mw * export.output_sign
     return export.grid(Channel.BASEPOINT, start) if export.has(Channel.BASEPOINT) else 0.0
-
-
-def _window_problems(found: Found, given: int | None) -> tuple[Problem, ...]:
-    if given is None and not found.sure:
-        message = (
-            "The signal does not show where the test starts, so this window is only a guess."
-            " Give the start time, or the test wave to look for."
-        )
-        return (Problem(Cause.WINDOW, message),)
-    if given is None or not found.sure:
-        return ()
-    nearest = min(found.starts, key=lambda start: abs(start - given))
-    if not _NEAR_S < abs(nearest - given) < TEST_SECONDS:
-        return ()
-    message = (
-        f"The signal shows a test from {clock.eastern(nearest):%H:%M:%S}. This window is"
-        f" {duration_text(abs(nearest - given))} off, so it leaves part of the test out."
-    )
-    return (Problem(Cause.WINDOW, message),)
-
-
-def _notes(
-    export: Recorded, setup: Setup, found: Found, start: int, assessment: Assessment
-) -> Iterator[str]:
-    marking = assessment.marking
-    if found.sure and len(found.starts) > 1:
-        times = ", ".join(f"{clock.eastern(start):%H:%M:%S}" for start in found.starts)
-        yield f"The recording holds {len(found.starts)} tests, starting at {times}."
-    if setup.basepoint_mw is None and not export.has(Channel.BASEPOINT):
-        yield "The export has no basepoint, so it is taken as 0 MW."
-    if marking.method != Method.on(clock.day_of(start)):
-        yield f"What-if: PJM does not use the {marking.method} score on this day."
-    share = float(assessment.parts.data_share[0])
-    if share < 1 and not assessment.problems:
-        yield f"Gaps hide {1 - share:.1%} of the samples, too few to turn the verdict."
-    assigned = export.grid(Channel.ASSIGNED, start)
-    if (assigned > 0).any() and abs(
-        (held := np.median(assigned[assigned > 0])) - marking.mw
-    ) > 0.05:
-        yield f"The export's assigned MW is {held:g}, not the {marking.mw:g} scored here."
-    miss = assessment.response_mw - assessment.signal * marking.mw
-    if known(miss).any() and np.nanmax(np.abs(miss)) < 1e-3 * marking.mw:
-        yield "The response copies the signal exactly. Check that it is the meter, not a set point."

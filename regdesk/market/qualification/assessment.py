@@ -20,6 +20,7 @@ from regdesk.market.diagnosis.faults import (
 from regdesk.market.diagnosis.line import Line, fit_line
 from regdesk.market.diagnosis.plant import Plant
 from regdesk.market.qualification.checks import Problem, find_problems
+from regdesk.market.qualification.flattery import recorded_signal_problems
 from regdesk.market.qualification.scoring import Alternative, Marking, alternatives
 from regdesk.market.rules import Product
 from regdesk.market.samples import product_half
@@ -95,9 +96,16 @@ def assess(
     response_mw: Floats,
     day: date,
     problems: tuple[Problem, ...] = (),
+    *,
+    own_signal: bool = True,
 ) -> Assessment:
-    """Score 1,201 readings exactly as they are timed. `problems` are those already known."""
+    """Score 1,201 readings exactly as they are timed. `problems` are those already known.
+
+    `own_signal` says that the plant recorded the signal, so it may not be what PJM sent.
+    """
     problems += find_problems(marking, signal, response_mw, day)
+    if own_signal and not problems:
+        problems = tuple(recorded_signal_problems(marking, signal, response_mw))
     asked = signal * marking.mw
     whole = marking.product == Product.BOTH
     fitted = response_mw if whole else telling_response(asked, response_mw, marking.product)

@@ -18,7 +18,8 @@ from regdesk.market.qualification.wave import TEST_READINGS
 from regdesk.market.rules import Product
 from regdesk.market.samples import READINGS_PER_SAMPLE, product_half
 
-_LONGEST_REST_S = 360
+AT_REST = 0.005
+LONGEST_REST_S = 360
 
 
 class Cause(StrEnum):
@@ -27,6 +28,8 @@ class Cause(StrEnum):
     GAP = "gap"
     SIGNAL_SCALE = "signal_scale"
     WEAK_SIGNAL = "weak_signal"
+    FROZEN_SIGNAL = "frozen_signal"
+    STEPPED_SIGNAL = "stepped_signal"
     SIGN = "inverted_sign"
     UNITS = "units"
     BASEPOINT = "basepoint"
@@ -120,7 +123,7 @@ def _signal_problems(marking: Marking, signal: Floats) -> Iterator[Problem]:
             f" of the MW{', and an idle plant would pass' if idle_passes else ''}."
             " Check the signal column, its units and the start time.",
         )
-    elif marking.product == Product.BOTH and (rest := _longest_rest_s(signal)) >= _LONGEST_REST_S:
+    elif marking.product == Product.BOTH and (rest := _longest_rest_s(signal)) >= LONGEST_REST_S:
         yield Problem(
             Cause.WEAK_SIGNAL,
             f"The signal rests at zero for {duration_text(rest)} at one end of the 40 minutes, so"
@@ -130,7 +133,7 @@ def _signal_problems(marking: Marking, signal: Floats) -> Iterator[Problem]:
 
 
 def _longest_rest_s(signal: Floats) -> int:
-    resting = runs(np.abs(signal) < 0.005)
+    resting = runs(np.abs(signal) < AT_REST)
     at_an_end = [stop - first for first, stop in resting if first == 0 or stop >= TEST_READINGS]
     return max(at_an_end, default=0) * READING
 
@@ -148,8 +151,10 @@ def _response_problems(marking: Marking, signal: Floats, response_mw: Floats) ->
             " charging or consumption as positive, invert the sign. If not, the plant really"
             " moved the wrong way, and failed.",
         )
-    if follows and not 0.004 < abs(line.gain) < 20:
-        unit = "is probably in kW, not MW" if abs(line.gain) > 1 else "is too small to be in MW"
+    if follows and not 0.004 < abs(line.gain) < 3:
+        unit = (
+            "is probably in kW, not MW" if abs(line.gain) > 100 else "cannot be that of this test"
+        )
         yield Problem(
             Cause.UNITS,
             f"The response is {abs(line.gain):,.4g} times the {marking.mw:g} MW tested, so it"

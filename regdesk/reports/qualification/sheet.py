@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from regdesk.jobs.qualification import ScoredTest
+from regdesk.market.rules import Product
 from regdesk.market.samples import product_half
 from regdesk.reports.pdf import Document, Line
 from regdesk.reports.qualification import summary
@@ -13,11 +14,11 @@ _HOW_TO_READ = "Faults mask one another, so each is priced alone and after the o
 def report(test: ScoredTest, resource_name: str = "") -> Document:
     result, marking = test.assessment, test.assessment.marking
     score = "" if result.passed is None else f" ({summary.shown_score(result)})"
+    way = "" if marking.product == Product.BOTH else f" {summary.DIRECTIONS[marking.product]}"
+    tested = f"{marking.mw:g} MW{way}"
     document = Document(
         f"Regulation test: {summary.verdict(test).lower()}{score}",
-        ", ".join(
-            filter(None, [resource_name[:60], f"{marking.mw:g} MW", summary.start_text(test)])
-        ),
+        ", ".join(filter(None, [resource_name[:60], tested, summary.start_text(test)])),
         simulated=test.export.simulated,
         one_page=True,
     )
@@ -29,7 +30,7 @@ def report(test: ScoredTest, resource_name: str = "") -> Document:
     document.chart(
         [Line("Signal", test.times, asked), Line("Response", test.times, result.response_mw)],
         y_label="MW from the basepoint",
-        height=200,
+        height=240,
     )
     if result.diagnosis:
         document.heading("What cost points", level=2)

@@ -87,6 +87,12 @@ def mending_text(result: Assessment) -> str:
     return "No lag, gain, offset, ramp limit, output limit or dropout cost points worth naming."
 
 
+def other_score_text(test: ScoredTest) -> str:
+    """The score by the other method, of which just one is PJM's on the day."""
+    score = score_text(test.assessment.other_method_score, test.assessment.marking.pass_score)
+    return f"{score} ({'this counts' if test.what_if else 'what-if'})"
+
+
 def start_text(test: ScoredTest) -> str:
     return f"{clock.eastern(test.start):%Y-%m-%d %H:%M:%S %Z}"
 
@@ -109,9 +115,8 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
         ),
     ]
     if result.passed is not None:
-        other = score_text(result.other_method_score, marking.pass_score)
         pairs.append(("Under any reading", readings_range(result)))
-        pairs.append((f"As a {marking.method.other} score", f"{other} (what-if)"))
+        pairs.append((f"As a {marking.method.other} score", other_score_text(test)))
     if result.line and result.passed is not None:
         line = result.line
         fitted = f"lag {line.lag_s} s, gain {line.gain:.3f}, offset {line.offset_mw:+z.2f} MW"
@@ -160,6 +165,7 @@ def figures(test: ScoredTest) -> dict[str, Any]:
         "gain": line and line.gain,
         "offset_mw": line and line.offset_mw,
         "margin": result.margin,
+        "what_if": test.what_if,
         "depends_on_reading": None if result.passed is None else result.dissent is not None,
         "method": marking.method.value,
         "product": marking.product.label,

@@ -7,7 +7,6 @@ from PySide6.QtCore import Signal
 
 from regdesk.jobs.qualification import ScoredTest
 from regdesk.market import clock
-from regdesk.market.qualification.assessment import Assessment
 from regdesk.market.qualification.scoring import Method
 from regdesk.progress import Progress
 from regdesk.reports.qualification import sheet, summary
@@ -84,7 +83,7 @@ class VerdictPanel(Panel[ScoredTest]):
 
     def display(self, result: ScoredTest) -> None:
         self.test, assessed = result, result.assessment
-        self._fill_tiles(assessed)
+        self._fill_tiles(result)
         tone = Tone.WARNING if assessed.dissent or result.what_if else _TONES[assessed.passed]
         self.verdict.set(summary.short_verdict(result), summary.margin_text(assessed), tone)
         self.caution.set("\n".join(summary.cautions(assessed)), Tone.WARNING)
@@ -100,10 +99,11 @@ class VerdictPanel(Panel[ScoredTest]):
         self.rehearse.setEnabled(bool(assessed.diagnosis and assessed.diagnosis.examination.plant))
         self.find_again.setVisible(bool(result.found) and result.start != result.found[0])
 
-    def _fill_tiles(self, result: Assessment) -> None:
+    def _fill_tiles(self, test: ScoredTest) -> None:
+        result = test.assessment
         method, parts = result.marking.method, result.parts
         self.score.name.setText(f"{method.capitalize()} score")
-        other = f"{method.other} what-if: {number_text(result.other_method_score, 3)}"
+        other = f"{method.other}: {summary.other_score_text(test)}"
         self.score.set(summary.shown_score(result), "" if result.passed is None else other)
         self.parts.setToolTip(plain_tip(summary.parts_text(result)))
         if method == Method.THREE_PART:

@@ -1,0 +1,113 @@
+"""Faults of a recording that make a plant look better than it was."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from regdesk.market.arrays import Floats, known, runs, unknown
+from regdesk.market.clock import READING, SAMPLE
+from regdesk.market.diagnosis.line import fit_line
+from regdesk.market.diagnosis.plant import LONGEST_LAG_S
+from regdesk.market.diagnosis.words import duration_text
+from regdesk.market.qualification.checks import AT_REST, LONGEST_REST_S, Cause, Problem
+from regdesk.market.qualification.scoring import Marking, score_text
+from regdesk.market.rules import Product
+from regdesk.market.samples import product_half
+
+_FULL = 0.9
+_LONGEST_FULL_S = 900
+_FEWEST_STEPS = 25
+_EARLIER_S = 60
+
+
+def recorded_signal_problems(
+    marking: Marking, signal: Floats, response_mw: Floats
+) -> Iterator[Problem]:
+    """For a signal from the plant's own historian, which may not be what PJM sent."""
+    yield from _frozen(marking, signal)
+    if marking.passes(marking.score(signal, response_mw)):
+        yield from _stepped(marking, signal, response_mw)
+        yield from _short_of_full(marking, signal, response_mw)
+
+
+def arrival_s(signal: Floats, recorded: Floats) -> int | None:
+    """How long after `signal` the plant's own copy of it comes. None if it is no copy."""
+    line = fit_line(signal, recorded, earliest_s=-LONGEST_LAG_S)
+    return line.lag_s if line and line.correlation > 0.95 else None
+
+
+def earlier_start_that_fails(marking: Marking, signal: Floats, response_mw: Floats) -> int | None:
+    """The fewest seconds by which a start must be too late for a pass to be a fail."""
+    for readings in range(1, _EARLIER_S // READING + 1):
+        later = np.append(unknown(readings), response_mw[:-readings])
+        if not marking.passes(marking.score(signal, later)):
+            return readings * READING
+    return None
+
+
+def _frozen(marking: Marking, signal: Floats) -> Iterator[Problem]:
+    """A wave may stay for longer at full raise or lower, and a one-way wave at zero."""
+    for first, stop in runs(np.diff(signal) == 0):
+        size = abs(signal[first])
+        if size < AT_REST and marking.product != Product.BOTH:
+            continue
+        if (stop - first) * READING >= (LONGEST_REST_S if size < _FULL else _LONGEST_FULL_S):
+            yield Problem(
+                Cause.FROZEN_SIGNAL,
+                f"The signal stands at {signal[first]:z.2f} for"
+                f" {duration_text((stop - first) * READING)}, starting"
+                f" {duration_text(first * READING)} into the test. If it froze on its way to the"
+                " plant, PJM scores against the one that went on. Give PJM's wave as the signal"
+                " file, with the start time.",
+            )
+            return
+
+
+def _stepped(marking: Marking, signal: Floats, response_mw: Floats) -> Iterator[Problem]:
+    """A value that is held until the next update is late, and so hides the plant's lag."""
+    if (every := _readings_per_step(signal)) * READING <= SAMPLE:
+        return
+    score = marking.score(_joined_up(signal), _joined_up(response_mw))
+    if not marking.passes(score):
+        yield Problem(
+            Cause.STEPPED_SIGNAL,
+            f"The signal changes only every {every * READING} s, where PJM's changes every 2 s,"
+            " and that hides lag. Drawn straight through its steps, it gives"
+            f" {score_text(score, marking.pass_score)}, a fail. Export it uncompressed, or give"
+            " PJM's wave as the signal file, with the start time.",
+        )
+
+
+def _short_of_full(marking: Marking, signal: Floats, response_mw: Floats) -> Iterator[Problem]:
+    """The MW tested is in the score's denominator, whether or not the signal asked for it."""
+    reach = float(np.nanmax(np.abs(product_half(signal, marking.product))))
+    if not 0 < reach < _FULL:
+        return
+    smaller = replace(marking, mw=marking.mw * reach)
+    if not marking.passes(score := smaller.score(signal / reach, response_mw)):
+        yield Problem(
+            Cause.WEAK_SIGNAL,
+            f"The signal never asks for more than {reach:.0%} of the {marking.mw:g} MW tested. As"
+            f" a test of {smaller.mw:.3g} MW it scores {score_text(score, marking.pass_score)},"
+            " a fail. Check the test's MW and the signal's units.",
+        )
+
+
+def _changes(values: Floats) -> Floats:
+    return np.flatnonzero(np.abs(np.diff(values)) > 0) + 1.0
+
+
+def _readings_per_step(values: Floats) -> int:
+    """1 for a wave of a few long steps, which are its own."""
+    changes = _changes(values)
+    return int(np.median(np.diff(changes))) if len(changes) >= _FEWEST_STEPS else 1
+
+
+def _joined_up(values: Floats) -> Floats:
+    """Each step spread over the readings since the update before it."""
+    every, changes = _readings_per_step(values), _changes(values)
+    corners = np.unique(np.r_[0, changes, (changes - every).clip(0), len(values) - 1]).astype(int)
+    corners = corners[known(values[corners])]
+    joined = np.interp(np.arange(len(values)), corners, values[corners])
+    return values if every == 1 else np.where(known(values), joined, np.nan)
