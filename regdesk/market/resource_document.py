@@ -39,8 +39,8 @@ def parse_resource(document: Document) -> Resource:
     state = document
     history = [(date.min, _parameters(state))]
     for change in changes:
-        _only(change, (*_KEYS, "from"), "a [[change]]")
-        state = merged(state, change)
+        _only(change, (*_KEYS, "from", "unset"), "a [[change]]")
+        state = changed(state, change)
         restarted = "historic_score" in change
         since = _since(change) if restarted else history[-1][1].historic_score_since
         history.append((_since(change), replace(_parameters(state), historic_score_since=since)))
@@ -56,9 +56,35 @@ def overridden(resource: Resource, day: date, override: Document) -> Parameters:
     state = resource.document
     for change in state.get("change", []):
         if _since(change) <= day:
-            state = merged(state, change)
+            state = changed(state, change)
     since = resource.on(day).historic_score_since
     return replace(_parameters(merged(state, override)), historic_score_since=since)
+
+
+def changed(state: Document, change: Document) -> Document:
+    """`state` after a `[[change]]`, whose `unset` lists the keys that are no longer given."""
+    keys = change.get("unset", [])
+    if not isinstance(keys, list) or not all(isinstance(key, str) for key in keys):
+        _refuse("unset", "unset is not a list of keys.", 'Write unset = ["energy.reg_min"].')
+    for key in keys:
+        if (rest := _without(state, key.split(".", 2))) == state:
+            remedy = "Name a key that is set before that day, such as energy.reg_min."
+            _refuse("unset", f"There is no {key} to unset.", remedy)
+        state = rest
+    return merged(state, {key: change[key] for key in change if key not in ("from", "unset")})
+
+
+def _without(table: Any, path: list[str]) -> Any:
+    key, *rest = path
+    if isinstance(table, list):
+        return [
+            each for each in table if not isinstance(each, dict) or str(each.get("name")) != key
+        ]
+    if not isinstance(table, dict) or key not in table:
+        return table
+    if rest:
+        return table | {key: _without(table[key], rest)}
+    return {name: value for name, value in table.items() if name != key}
 
 
 def merged(base: Document, change: Document) -> Document:

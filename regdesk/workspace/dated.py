@@ -5,11 +5,13 @@ them down in that order lets the newest win where two overlap.
 """
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from regdesk.market.rules import Product
 from regdesk.records import Assignment, DatedOffer, Override
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.resources import WITH_MERGED
 
 _PRODUCTS = list(Product)
 
@@ -51,11 +53,43 @@ def offers(ws: Workspace, resource_id: int, start: int, end: int) -> list[DatedO
     ]
 
 
+def sources(
+    ws: Workspace, table: str, resource_id: int, start: int, end: int
+) -> list[tuple[int, int, int]]:
+    """The start, end and import of each of a table's records."""
+    return _rows(ws, table, "import_id", resource_id, start, end)
+
+
 def _rows(
     ws: Workspace, table: str, columns: str, resource_id: int, start: int, end: int
 ) -> list[Any]:
-    return ws.rows(
-        f"SELECT t.start, t.end, {columns} FROM {table} t JOIN imports ON imports.id = import_id"
-        " WHERE active AND resource_id = ? AND t.end > ? AND t.start < ? ORDER BY t.rowid",
+    """The rows, less the time from which a later edit withdrew them."""
+    chosen = (
+        f"JOIN imports ON imports.id = import_id WHERE active AND resource_id IN {WITH_MERGED}"
+        " AND t.end > ? AND t.start < ?"
+    )
+    rows = ws.rows(
+        f"SELECT import_id, t.start, t.end, {columns} FROM {table} t {chosen} ORDER BY t.rowid",
         *(resource_id, int(start), int(end)),
     )
+    if not rows:
+        return []
+    withdrawals = ws.rows(
+        f"SELECT import_id, t.start, t.end FROM withdrawals t {chosen} AND kind = ?",
+        *(resource_id, min(row[1] for row in rows), max(row[2] for row in rows), table),
+    )
+    for withdrawal in withdrawals:
+        rows = list(_outside(rows, *withdrawal))
+    return [row[1:] for row in rows if row[2] > start and row[1] < end]
+
+
+def _outside(rows: list[Any], edit_id: int, since: int, until: int) -> Iterator[Any]:
+    for row in rows:
+        if row[2] <= since or row[1] >= until or row[0] >= edit_id:
+            yield row
+            continue
+        import_id, start, end, *rest = row
+        if start < since:
+            yield (import_id, start, since, *rest)
+        if end > until:
+            yield (import_id, until, end, *rest)

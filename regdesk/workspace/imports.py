@@ -37,6 +37,15 @@ def history(ws: Workspace) -> list[Import]:
     ]
 
 
+def outdated_definitions(ws: Workspace) -> set[int]:
+    """The imports that describe a resource which a later, active one describes too."""
+    rows = ws.rows(
+        "SELECT old.import_id FROM definitions old JOIN definitions new USING (resource_id)"
+        " JOIN imports ON imports.id = new.import_id WHERE active AND new.import_id > old.import_id"
+    )
+    return {import_id for (import_id,) in rows}
+
+
 def set_active(ws: Workspace, import_id: int, active: bool) -> None:
     """Undo an import, or bring it back."""
     found = ws.rows("SELECT file_name FROM imports WHERE id = ?", import_id)
@@ -44,6 +53,24 @@ def set_active(ws: Workspace, import_id: int, active: bool) -> None:
         raise InputError(f"There is no import {import_id}.", "Look it up in the import history.")
     with ws.change("redo import" if active else "undo import", found[0][0]):
         ws.db.execute("UPDATE imports SET active = ? WHERE id = ?", [active, import_id])
+        _refuse_confusion(ws, "Restoring" if active else "Undoing")
+
+
+def _refuse_confusion(ws: Workspace, doing: str) -> None:
+    keepers = resources.merged_into(ws)
+    if not keepers.keys().isdisjoint(keepers.values()):
+        raise InputError(
+            f"{doing} this would merge two resources into each other.",
+            "Undo the other merge first.",
+        )
+    known = resources.all_resources(ws)
+    for index, resource in enumerate(known):
+        others = known[:index]
+        if resources.match(others, resource.name):
+            raise InputError(
+                f"{doing} this would leave two resources named {resource.name}.",
+                "Rename the present one first. If they are one unit, merge them afterwards.",
+            )
 
 
 def is_repeat(

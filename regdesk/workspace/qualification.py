@@ -8,6 +8,7 @@ from regdesk.market.qualification.certification import RecordedTest, Situation
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.resources import WITH_MERGED
 
 _COLUMNS = [spec.name for spec in fields(RecordedTest)]
 
@@ -16,8 +17,8 @@ def recorded_tests(ws: Workspace, resource_id: int) -> list[RecordedTest]:
     """Oldest first."""
     found = []
     for row in ws.rows(
-        f"SELECT {', '.join(_COLUMNS)} FROM qualification_tests WHERE resource_id = ?"
-        " ORDER BY start, id",
+        f"SELECT {', '.join(_COLUMNS)} FROM qualification_tests "
+        f"WHERE resource_id IN {WITH_MERGED} ORDER BY start, id",
         resource_id,
     ):
         stored = dict(zip(_COLUMNS, row, strict=True))
@@ -51,7 +52,8 @@ def remove(ws: Workspace, resource: Resource, test: RecordedTest) -> None:
 
 def _delete(ws: Workspace, resource: Resource, test: RecordedTest) -> None:
     ws.db.execute(
-        "DELETE FROM qualification_tests WHERE id = ? AND resource_id = ?", [test.id, resource.id]
+        f"DELETE FROM qualification_tests WHERE id = ? AND resource_id IN {WITH_MERGED}",
+        [test.id, resource.id],
     )
 
 

@@ -11,6 +11,13 @@ from regdesk.workspace.file import Workspace
 UNNAMED = "Unnamed resource"
 """Holds data that came before any name did; the first resource to be named takes it over."""
 
+WITH_MERGED = (
+    "(WITH RECURSIVE member (id) AS (SELECT ? UNION SELECT resource_id FROM merges"
+    " JOIN member ON into_id = member.id JOIN imports ON imports.id = import_id WHERE active)"
+    " SELECT id FROM member)"
+)
+"""SQL that takes a resource's ID, and gives it with the IDs of those merged into it."""
+
 
 def all_resources(ws: Workspace) -> list[Resource]:
     """Every resource that an active import concerns, by name."""
@@ -20,6 +27,7 @@ def all_resources(ws: Workspace) -> list[Resource]:
             " WHERE active ORDER BY import_id"
         )
     )
+    keepers = merged_into(ws)
     found = [
         replace(parse_resource(json.loads(documents[id])), id=id)
         if id in documents
@@ -28,9 +36,13 @@ def all_resources(ws: Workspace) -> list[Resource]:
             "SELECT id, name FROM resources WHERE id IN (SELECT resource_id FROM import_resources"
             " JOIN imports ON imports.id = import_id WHERE active)"
         )
+        if id not in keepers
     ]
     claimed = {resource.unit_id for resource in found} - {None}
     first_seen = dict(ws.rows("SELECT id, unit_id FROM resources"))
+    for id, keeper in keepers.items():
+        merged = parse_resource(json.loads(documents[id])).unit_id if id in documents else None
+        first_seen[keeper] = first_seen[keeper] or merged or first_seen[id]
     result = []
     for resource in found:
         unit_id = first_seen[resource.id]
@@ -40,6 +52,20 @@ def all_resources(ws: Workspace) -> list[Resource]:
             result.append(resource)
         # Otherwise it came from a statement alone, and another has since taken its unit ID.
     return sorted(result, key=lambda resource: resource.name.casefold())
+
+
+def merged_into(ws: Workspace) -> dict[int, int]:
+    """For each resource that was merged away, the one that now has its data."""
+    steps = dict(
+        ws.rows(
+            "SELECT resource_id, into_id FROM merges JOIN imports ON imports.id = import_id"
+            " WHERE active ORDER BY import_id"
+        )
+    )
+    keepers = dict(steps)
+    for _ in steps:
+        keepers = {id: steps.get(keeper, keeper) for id, keeper in keepers.items()}
+    return keepers
 
 
 def find(ws: Workspace, name: str) -> Resource:
@@ -66,10 +92,29 @@ def match(
     return None
 
 
-def find_or_add(ws: Workspace, name: str | None, unit_id: str | None, import_id: int) -> int:
-    """The ID of the resource that a file names, which is added if it is new."""
+def former_names(ws: Workspace, resources: list[Resource]) -> list[Resource]:
+    """The resources under the names that they had before a renaming or a merge, latest first."""
+    keepers, by_id = merged_into(ws), {resource.id: resource for resource in resources}
+    named = ws.rows(
+        "SELECT resource_id, json_extract(document, '$.name'), import_id FROM definitions"
+        " JOIN imports ON imports.id = import_id WHERE active"
+        " UNION ALL SELECT id, name, 0 FROM resources WHERE name IS NOT NULL ORDER BY 3 DESC"
+    )
+    owned = [(by_id.get(keepers.get(id, id)), name.strip()) for id, name, _ in named]
+    return [replace(owner, name=name) for owner, name in owned if owner and owner.name != name]
+
+
+def find_or_add(
+    ws: Workspace, name: str | None, unit_id: str | None, import_id: int, *, defining: bool = False
+) -> int:
+    """The ID of the resource that a file names, which is added if it is new.
+
+    Data finds a resource by a former name too. A file that is `defining` one may reuse the name.
+    """
     resources = all_resources(ws)
     resource = match(resources, name, unit_id) or match(resources, unit_id=name)
+    if resource is None and not defining:
+        resource = match(former_names(ws, resources), name, unit_id)
     if resource is None and name is not None and match(resources, name):
         name = f"{name} ({unit_id})"
     if resource is None:
@@ -109,7 +154,7 @@ def first_moment(ws: Workspace, resource_id: int) -> int | None:
     """A moment before which there is no data of the resource; None if it has none at all."""
     ((first,),) = ws.rows(
         "SELECT min(start) FROM imports WHERE active AND (kinds LIKE '%statement%'"
-        " OR id IN (SELECT import_id FROM import_resources WHERE resource_id = ?))",
+        f" OR id IN (SELECT import_id FROM import_resources WHERE resource_id IN {WITH_MERGED}))",
         resource_id,
     )
     return None if first is None else int(first)
@@ -119,7 +164,8 @@ def _has_own_data(ws: Workspace, resource_id: int) -> bool:
     return bool(
         ws.rows(
             "SELECT 1 FROM imports WHERE active AND id IN (SELECT import_id FROM series WHERE"
-            " resource_id = ? UNION SELECT import_id FROM assignments WHERE resource_id = ?)",
+            f" resource_id IN {WITH_MERGED} UNION SELECT import_id FROM assignments"
+            f" WHERE resource_id IN {WITH_MERGED})",
             *(resource_id, resource_id),
         )
     )

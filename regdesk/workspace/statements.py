@@ -12,6 +12,7 @@ from regdesk.market.resource import Resource
 from regdesk.records import BillLine, Report, StatementDay
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
+from regdesk.workspace.resources import WITH_MERGED
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ def versions(ws: Workspace, resource: Resource, period: Period) -> list[Version]
     for id, import_id, report, day, number, created in ws.rows(
         "SELECT s.id, import_id, report, day, version, created FROM statement_days s"
         " JOIN imports ON imports.id = import_id WHERE active AND day BETWEEN ? AND ?"
-        " AND (unit_id = ? OR unit_id IS NULL AND resource_id = ?) ORDER BY day, report, s.id",
+        f" AND (unit_id = ? OR unit_id IS NULL AND resource_id IN {WITH_MERGED})"
+        " ORDER BY day, report, s.id",
         *(period.first.isoformat(), period.last.isoformat(), resource.unit_id, resource.id),
     ):
         issue = Version(id, import_id, Report(report), date.fromisoformat(day), number, created)

@@ -45,15 +45,41 @@ def redefine(ws: Workspace, resource_id: int, resource: Resource, label: str) ->
     return import_id
 
 
-def _add_import(ws: Workspace, batch: Batch) -> int:
-    start, end = batch.span or (None, None)
+def revise(
+    ws: Workspace, resource_id: int, kind: str, spans: Sequence[tuple[int, int]], batch: Batch
+) -> int:
+    """Withdraw a resource's `assignments` or `overrides` in `spans`, and store the batch's."""
+    edges = [edge for span in (*spans, batch.span or ()) for edge in span]
+    with ws.change("edit", batch.file_name):
+        import_id = _add_import(ws, batch, [kind], (min(edges), max(edges)))
+        resources.link(ws, import_id, resource_id, named=True)
+        for start, end in spans:
+            keys = {"import_id": import_id, "resource_id": resource_id}
+            ws.insert("withdrawals", **keys, kind=kind, start=start, end=end)
+        _store_dated(ws, import_id, lambda _: resource_id, batch)
+    return import_id
+
+
+def merge(ws: Workspace, resource_id: int, into_id: int, label: str) -> int:
+    """Give one resource's data to another. Returns the import's ID."""
+    with ws.change("edit", label):
+        import_id = _add_import(ws, Batch(label), ["resource"])
+        resources.link(ws, import_id, into_id, named=True)
+        ws.insert("merges", import_id=import_id, resource_id=resource_id, into_id=into_id)
+    return import_id
+
+
+def _add_import(
+    ws: Workspace, batch: Batch, kinds: Sequence[str] = (), span: tuple[int, int] | None = None
+) -> int:
+    start, end = span or batch.span or (None, None)
     return ws.insert(
         "imports",
         at=int(time.time()),
         file_name=batch.file_name,
         sha256=batch.sha256,
         mapping=json.dumps(batch.mapping, sort_keys=True),
-        kinds=json.dumps(batch.kinds),
+        kinds=json.dumps(kinds or batch.kinds),
         start=start,
         end=end,
         summary=json.dumps(batch.summary),
@@ -78,7 +104,8 @@ def _store(ws: Workspace, batch: Batch) -> int:
         same_name = resources.match(resources.all_resources(ws), resource.name)
         # A file that corrects a resource's unit ID still means that resource.
         unit_id = None if same_name else resource.unit_id
-        _define(ws, import_id, owner(resource.name, unit_id), resource)
+        id = resources.find_or_add(ws, resource.name, unit_id, import_id, defining=True)
+        _define(ws, import_id, id, resource)
     for day in batch.of(StatementDay):
         statements.insert(ws, import_id, owner(day.unit_name, day.unit_id), day)
     _store_telemetry(ws, import_id, owner, batch)

@@ -12,6 +12,7 @@ from regdesk.market.series import Gridded, Treatment, on_grid, without_frozen
 from regdesk.records import Channel
 from regdesk.workspace.chunks import DAY_MS, Chunk
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.resources import WITH_MERGED
 
 _CHUNK = "utc_day, readings, bad_readings, first_ms, step_ms, offsets_ms, data"
 _UNPACKED_KEPT = 24
@@ -48,7 +49,8 @@ def series_of(ws: Workspace, resource_id: int) -> list[StoredSeries]:
     rows = ws.rows(
         "SELECT s.id, import_id, resource_id IS NULL, channel, source_column, first_ms, until_ms,"
         " step_ms, treatment FROM series s JOIN imports ON imports.id = import_id"
-        " WHERE active AND (resource_id = ? OR resource_id IS NULL) ORDER BY s.id DESC",
+        f" WHERE active AND (resource_id IN {WITH_MERGED} OR resource_id IS NULL)"
+        " ORDER BY s.id DESC",
         resource_id,
     )
     return [
