@@ -1,0 +1,34 @@
+"""`regdesk imports`."""
+
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_table
+from regdesk.jobs import history
+from regdesk.reports.history import history_table
+from regdesk.workspace import Workspace
+
+_NUMBER = click.IntRange(1, 2**53)
+
+
+@click.command("imports")
+@options.workspace
+@click.option("--undo", type=_NUMBER, metavar="ID", multiple=True, help="Undo this import.")
+@click.option("--restore", type=_NUMBER, metavar="ID", multiple=True, help="Bring this one back.")
+@options.output_format
+def command(ws: Path, undo: tuple[int, ...], restore: tuple[int, ...], output_format: str) -> None:
+    """List the imports and edits, or undo or restore some.
+
+    Undoing deletes nothing, and brings back whatever the import replaced.
+    """
+    if set(undo) & set(restore):
+        raise click.UsageError("Give an import to --undo or to --restore, not to both.")
+    with Workspace(ws) as workspace:
+        if changed := {*undo, *restore}:
+            with workspace.transaction():
+                history.undo(workspace, undo)
+                history.restore(workspace, restore)
+        entries = [e for e in history.history(workspace) if not changed or e.record.id in changed]
+    print_table(history_table(entries), output_format)

@@ -1,0 +1,208 @@
+"""Sets what one resource needs against what is stored."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from regdesk.jobs.billed import column, slots_of
+from regdesk.jobs.coverage.lacks import Lack, Level
+from regdesk.jobs.coverage.recorded import recorded
+from regdesk.jobs.coverage.timegrid import TimeGrid
+from regdesk.market.arrays import Bools, Floats, Ints
+from regdesk.market.assigned import paint
+from regdesk.market.clock import INTERVAL
+from regdesk.market.resource import Document, Kind, Parameters, Resource
+from regdesk.market.rules import Product
+from regdesk.records import Channel, Override, Quantity, Report
+from regdesk.workspace import Workspace, dated, extents, settings, statements
+
+Levels = Iterator[tuple[Lack, Ints]]
+
+
+class Market:
+    """What all resources share: the rules of each day, and when each feed has values."""
+
+    def __init__(self, ws: Workspace, grid: TimeGrid, today: date) -> None:
+        self.ws, self.grid = ws, grid
+        chosen = settings.load(ws)
+        rule_sets = [chosen.rule_set(day) for day in grid.days]
+        self.past = grid.daily([day < today for day in grid.days])
+        self.two_signals = grid.daily([each.two_signals for each in rule_sets])
+        self.hourly = grid.daily([each.settled_seconds > INTERVAL for each in rule_sets])
+        self.split = grid.daily([len(each.products) > 1 for each in rule_sets])
+        self._feeds: dict[tuple[Quantity, str, Product], tuple[Bools, Bools]] = {}
+
+    def feed(
+        self, quantity: Quantity, subject: str = "", product: Product = Product.BOTH
+    ) -> tuple[Bools, Bools]:
+        """Where there is any value, and where it is as fine as the day is settled."""
+        key, grid = (quantity, subject, product), self.grid
+        if key not in self._feeds:
+            start, seconds = extents.intervals(self.ws, *key, grid.period.start, grid.period.end)
+            some, fine = grid.touched(start, start + seconds), start[seconds <= INTERVAL]
+            self._feeds[key] = some, grid.touched(fine, fine + 1) | (some & self.hourly)
+        return self._feeds[key]
+
+
+class Survey:
+    def __init__(self, market: Market, resource: Resource) -> None:
+        self._market, self._resource = market, resource
+        self._ws, self._grid = market.ws, market.grid
+        period = self._grid.period
+        self._span = (resource.id, period.start, period.end)
+        self._parameters = [resource.on(day) for day in self._grid.days]
+        self._channels = recorded(self._ws, resource.id, period)
+        self._versions = statements.versions(self._ws, resource, period)
+        self._tabled, self._held, self._pool = self._assigned()
+
+    def levels(self) -> Levels:
+        """For each thing that could be lacking, how each day stands."""
+        grid, past = self._grid, self._market.past
+        yield from self._description()
+        yield from self._assignments()
+        yield from self._telemetry()
+        yield from self._prices()
+        yield from self._mileage()
+        yield from self._lmps()
+        stated, loc = self._reported(Report.CREDITS), self._reported(Report.LOC)
+        yield Lack.STATEMENT, grid.levels((self._any & past) | stated, stated)
+        yield Lack.LOC_REPORT, grid.levels(self._pool | loc, loc)
+
+    def _assigned(self) -> tuple[Bools, dict[Product, Bools], Bools]:
+        """The days that a table speaks for, and when each product, and pool MW, may be held.
+
+        Without a table the statement says when. Without either, it may be at any time.
+        """
+        grid, rows = self._grid, dated.assignments(self._ws, *self._span)
+        table = np.array([(r.start, r.end, r.pool_mw, r.self_mw, r.product) for r in rows])
+        table = table.reshape(-1, 5)
+        tabled = grid.daily(grid.any_by_day(grid.touched(table[:, 0], table[:, 1])))
+        unknown = ~tabled & ~self._reported(Report.CREDITS) & self._market.past
+        table = np.vstack([self._stated(grid.any_by_day(~tabled)), table])
+        held, pool = {}, unknown
+        for product in Product:
+            own = table[np.isin(table[:, 4], (Product.BOTH, product))]
+            edges, winner = paint(*own[:, :2].T.astype(np.int64))
+            pool_mw, self_mw = np.vstack([own[:, 2:4], [0, 0]])[winner].T
+            applies = self._market.split != (product == Product.BOTH)
+            on = pool_mw + self_mw > 0
+            held[product] = (grid.touched(edges[:-1][on], edges[1:][on]) | unknown) & applies
+            pool = pool | grid.touched(edges[:-1][pool_mw > 0], edges[1:][pool_mw > 0])
+        return tabled, held, pool
+
+    def _stated(self, wanted_days: Bools) -> Floats:
+        """Rows of start, end, pool MW, self MW and product. Unprinted MW may be any."""
+        first = self._grid.period.first
+        latest = {each.day: each for each in self._versions if each.report == Report.CREDITS}
+        wanted = [each for day, each in latest.items() if wanted_days[(day - first).days]]
+        days = [statements.load(self._ws, each) for each in wanted]
+        slots, mw = slots_of(days), np.array([column(days, n) for n in ("pool_mw", "self_mw")])
+        mw = np.where(np.isnan(mw).all(axis=0), 1.0, np.nan_to_num(mw))
+        return np.column_stack([slots.start, slots.end, *mw, slots.product])
+
+    @cached_property
+    def _any(self) -> Bools:
+        return np.asarray(np.any(list(self._held.values()), axis=0))
+
+    def _description(self) -> Levels:
+        grid, described = self._grid, self._where(lambda p: p.kind is not None)
+        yield Lack.KIND, grid.levels(self._any, described)
+        made_whole = self._pool & described
+        on_curve = made_whole & self._where(lambda p: p.sells_energy and p.kind != Kind.HYDRO)
+        saved = dated.sources(self._ws, "offers", *self._span)
+        offered = self._where(lambda p: bool(p.offers)) | self._overridden(lambda d: "offer" in d)
+        offered |= grid.touched([row[0] for row in saved], [row[1] for row in saved])
+        curve = self._where(lambda p: bool(p.energy.schedules))
+        curve |= self._overridden(lambda d: bool({"curve", "schedules"} & {*d.get("energy", {})}))
+        ramp = self._energy("ramp_mw_per_min") | self._market.two_signals
+        scored = self._where(lambda p: p.historic_score is not None)
+        for lack, needed, have in (
+            (Lack.HISTORIC_SCORE, self._any & described, scored),
+            (Lack.OFFER, made_whole, offered),
+            (Lack.CURVE, on_curve, curve),
+            (Lack.LIMITS, on_curve, self._energy("eco_min") & self._energy("eco_max") & ramp),
+        ):
+            yield lack, grid.levels(needed, have, worst=Level.PARTIAL)
+
+    def _assignments(self) -> Levels:
+        grid, tabled, stated = self._grid, self._tabled, self._reported(Report.CREDITS)
+        areg = self._recorded(Channel.ASSIGNED)
+        own = tabled | grid.daily(grid.any_by_day(areg))
+        yield Lack.ASSIGNMENTS, grid.levels(self._market.past | own, own | stated)
+        yield Lack.OWN_ASSIGNMENTS, grid.levels(stated, own, worst=Level.PARTIAL)
+        yield Lack.WHOLE_AREG, grid.levels(own & ~tabled, areg)
+
+    def _telemetry(self) -> Levels:
+        signal = np.where(
+            self._follows_regd,
+            self._recorded(Channel.SIGNAL, Channel.REGD_SIGNAL),
+            self._recorded(Channel.SIGNAL, Channel.REGA_SIGNAL),
+        )
+        ramped = self._where(lambda p: p.energy.ramp_mw_per_min is not None)
+        basepoint = self._recorded(Channel.BASEPOINT) | (self._recorded(Channel.DISPATCH) & ramped)
+        constant = self._where(lambda p: p.basepoint_mw is not None)
+        yield Lack.SIGNAL, self._grid.levels(self._any, signal)
+        yield Lack.OUTPUT, self._grid.levels(self._any, self._recorded(Channel.OUTPUT))
+        yield Lack.BASEPOINT, self._grid.levels(self._any & ~constant, basepoint)
+
+    def _prices(self) -> Levels:
+        some, fine = self._any.copy(), self._any.copy()
+        for product, held in self._held.items():
+            for quantity in (Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE):
+                any_value, fine_value = self._market.feed(quantity, "", product)
+                some &= any_value | ~held
+                fine &= fine_value | ~held
+        yield Lack.PRICES, self._grid.levels(self._any, some)
+        yield Lack.FINE_PRICES, self._grid.levels(some, fine, worst=Level.PARTIAL)
+
+    def _mileage(self) -> Levels:
+        grid, market, have = self._grid, self._market, self._any.copy()
+        for product, held in self._held.items():
+            published = grid.any_by_day(market.feed(Quantity.HISTORIC_MILEAGE, "A", product)[0])
+            typed = [product in each.historic_mileage for each in self._parameters]
+            have &= grid.daily(published | typed) | ~held
+        yield Lack.HISTORIC_MILEAGE, grid.levels(self._any & ~market.two_signals, have)
+        rega = market.feed(Quantity.HOURLY_MILEAGE, "A")[0] | self._recorded(Channel.REGA_SIGNAL)
+        yield Lack.REGA_MILEAGE, grid.levels(self._any & self._follows_regd, rega)
+
+    def _lmps(self) -> Levels:
+        grid = self._grid
+        needed = self._pool & self._where(lambda p: p.kind is not None and p.sells_energy)
+        located = self._where(lambda p: p.pnode_id is not None)
+        some, fine = np.zeros((2, len(needed)), bool)
+        for node in {each.pnode_id or "" for each in self._parameters if needed.any()} - {""}:
+            there = grid.daily([each.pnode_id == node for each in self._parameters])
+            some[there], fine[there] = (
+                mask[there] for mask in self._market.feed(Quantity.LMP, node)
+            )
+        yield Lack.NODE, grid.levels(needed, located)
+        yield Lack.LMP, grid.levels(needed & located, some)
+        yield Lack.FINE_LMP, grid.levels(needed & some, fine, worst=Level.PARTIAL)
+
+    @cached_property
+    def _follows_regd(self) -> Bools:
+        return self._market.two_signals & self._where(lambda p: p.signal == "D")
+
+    def _where(self, holds: Callable[[Parameters], bool]) -> Bools:
+        return self._grid.daily([holds(each) for each in self._parameters])
+
+    def _energy(self, key: str) -> Bools:
+        given = self._where(lambda p: getattr(p.energy, key) is not None)
+        return given | self._overridden(lambda document: key in document.get("energy", {}))
+
+    def _overridden(self, gives: Callable[[Document], bool]) -> Bools:
+        rows = [row for row in self._overrides if gives(row.document)]
+        return self._grid.touched([row.start for row in rows], [row.end for row in rows])
+
+    @cached_property
+    def _overrides(self) -> list[Override]:
+        return dated.overrides(self._ws, *self._span)
+
+    def _recorded(self, *channels: Channel) -> Bools:
+        return self._grid.mostly_in(*(self._channels[channel] for channel in channels))
+
+    def _reported(self, report: Report) -> Bools:
+        days = {each.day for each in self._versions if each.report == report}
+        return self._grid.daily([day in days for day in self._grid.days])

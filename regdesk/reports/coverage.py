@@ -1,0 +1,43 @@
+"""What an audit lacks, as a table."""
+
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby
+
+from regdesk.jobs.coverage import ADVICE, Coverage, Finding
+from regdesk.reports.table import Column, Table
+
+
+def findings_table(coverage: Coverage, findings: Sequence[Finding]) -> Table:
+    advice = [ADVICE[finding.lack] for finding in findings]
+    names = [", ".join(each.name for each in finding.resources) for finding in findings]
+    return Table(
+        [
+            Column.text("status", [finding.level.label for finding in findings]),
+            Column.text("what", [each.what for each in advice]),
+            *([Column.text("resources", names)] if len(coverage.resources) > 1 else []),
+            Column.integer("days", [len(finding.days) for finding in findings]),
+            Column.text("when", [days_text(finding.days) for finding in findings]),
+            Column.text("unchecked", [each.unchecked for each in advice], "Left unchecked"),
+            Column.text("source", [each.source for each in advice], "Where to get it"),
+        ],
+        title=f"Missing data, {coverage.period}",
+    )
+
+
+def headline(coverage: Coverage) -> str:
+    complete, needed = coverage.complete_days
+    if needed == 0:
+        return f"Nothing can be audited in {coverage.period} yet: its days are still to come."
+    if complete == needed:
+        return f"Nothing is missing for an audit of {coverage.period}."
+    return f"{coverage.period}: {needed - complete:,} of {needed:,} days lack something."
+
+
+def days_text(days: Sequence[date]) -> str:
+    """`2026-03-01 to 2026-03-04, 2026-03-09`."""
+    runs = [
+        [day for _, day in run]
+        for _, run in groupby(enumerate(days), lambda pair: pair[1].toordinal() - pair[0])
+    ]
+    return ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs)

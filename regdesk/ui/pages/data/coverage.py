@@ -1,0 +1,119 @@
+"""The Coverage tab: the calendar, and the list of what is missing."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QLayout
+
+from regdesk.jobs.coverage import ADVICE, Coverage, Finding, Level, Need, coverage
+from regdesk.market.resource import Resource
+from regdesk.reports.coverage import findings_table, headline
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.data.calendar import CoverageCalendar, Key, Line
+from regdesk.ui.pages.data.guide import Guide
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Action, Card, Label, boxed, column, row, scrolled
+from regdesk.ui.widgets.fields import Choice
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+
+_TONES = {"status": {Level.MISSING.label: Tone.BAD, Level.PARTIAL.label: Tone.WARNING}}
+_MOST_LINES_IN_VIEW = 10
+
+
+class CoveragePanel(Panel[Coverage]):
+    def __init__(self, session: Session, edit: Callable[[Resource | None], object]) -> None:
+        """`edit` opens the editor of a resource, or of a new one."""
+        super().__init__(session)
+        self._edit = edit
+        self._subjects: list[Need | Resource] = []
+        self.findings: list[Finding] = []
+        self.guide = Guide(session, lambda: edit(None))
+        self.calendar = CoverageCalendar(self._describe)
+        self.by_resource = Choice({False: "By kind of data", True: "By resource"})
+        self.by_resource.setAccessibleName("Rows of the calendar")
+        self.table, self.advice = TableView(session), Notice()
+        self._area = scrolled(self.calendar)
+        self.card = Card("", self._area)
+        self.card.header.addLayout(_legend())
+        self.card.header.addWidget(self.by_resource)
+        layout = column(self.card, self.advice, self.table, None)
+        layout.setStretch(2, 1000)
+        self._loaded = boxed(layout)
+        self.body.addWidget(self.guide)
+        self.body.addWidget(self._loaded)
+
+        self.by_resource.edited.connect(self._draw)
+        self.calendar.clicked.connect(self._select)
+        self.table.row_selected.connect(self._advise)
+
+    def job(self, selection: Selection) -> Job[Coverage]:
+        return lambda ws, progress: coverage(ws, selection.resources, selection.period, progress)
+
+    def display(self, result: Coverage) -> None:
+        self._coverage, self._days = result, list(result.period.days())
+        self.findings = result.findings()
+        self.guide.setVisible(not result.resources)
+        self._loaded.setVisible(bool(result.resources))
+        self.by_resource.setVisible(len(result.resources) > 1)
+        self.card.set_title(headline(result))
+        self._draw()
+        self.table.set_table(findings_table(result, self.findings), _TONES)
+        self.table.setVisible(bool(self.findings))
+        if self.findings:
+            self.table.select_row(0)
+        elif result.needs:
+            audit = ("Open Audit", partial(self.session.go, "audit"))
+            self.advice.set("Every kind of data that the audit needs is loaded.", Tone.GOOD, audit)
+        else:
+            self.advice.set("Choose an earlier period at the top of the window.")
+
+    def _draw(self) -> None:
+        found = self._coverage
+        if self.by_resource.value() and len(found.resources) > 1:
+            self._subjects = list(found.resources)
+            lines = [Line(each.name, found.of_resource(each)) for each in found.resources]
+        else:
+            self._subjects = list(found.needs)
+            lines = [Line(need, found.of_need(need)) for need in found.needs]
+        self.calendar.set_lines(self._days, lines)
+        in_view = self.calendar.cell(min(len(lines), _MOST_LINES_IN_VIEW), 0).top()
+        self._area.setFixedHeight(int(in_view) + 4)
+
+    def _rows_at(self, line: int, day: int) -> list[int]:
+        subject = self._subjects[line]
+        return [
+            number
+            for number, finding in enumerate(self.findings)
+            if subject in (ADVICE[finding.lack].need, *finding.resources)
+            and self._days[day] in finding.days
+        ]
+
+    def _describe(self, line: int, day: int) -> str:
+        shown = self.calendar.lines[line]
+        lacks = dict.fromkeys(ADVICE[self.findings[n].lack].what for n in self._rows_at(line, day))
+        title = f"{shown.name}, {self._days[day]:%a %Y-%m-%d}: {Level(shown.levels[day]).label}"
+        return "\n".join([title, *(f"Lacks: {what}" for what in lacks)])
+
+    def _select(self, line: int, day: int) -> None:
+        for number in self._rows_at(line, day)[:1]:
+            self.table.select_row(number)
+
+    def _advise(self, number: int) -> None:
+        finding = self.findings[number]
+        advice, resource = ADVICE[finding.lack], finding.resources[0]
+        action: Action = ("Import files…", self.session.choose_files)
+        if advice.typed:
+            action = (f"Edit {resource.name}…", partial(self._edit, resource))
+        text = f"{advice.what}. {advice.source}.\nLeft unchecked: {_lowered(advice.unchecked)}."
+        self.advice.set(text, Tone.INFO, action)
+
+
+def _legend() -> QLayout:
+    levels = (*list(Level)[1:], Level.NOT_NEEDED)
+    return row(*(row(Key(each), Label(each.label, "muted"), gap=4) for each in levels))
+
+
+def _lowered(text: str) -> str:
+    return text[:1].lower() + text[1:]
