@@ -1,13 +1,13 @@
 """A resource's signal and response at every 2 s."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
 from regdesk.jobs.assignments import Assignments
 from regdesk.jobs.inputs import Inputs
-from regdesk.market import clock
+from regdesk.market import clock, filling
 from regdesk.market.arrays import Bools, Columns, Floats, Ints, known
 from regdesk.market.clock import READING, Period
 from regdesk.market.resource import Kind, Resource
@@ -86,6 +86,24 @@ def day_signals(inputs: Inputs, assignments: Assignments, day: date) -> Signals:
         basepoint_mw=basepoint,
         from_dispatch=from_dispatch,
         response_mw=response_mw(output, basepoint, is_load=parameters.kind == Kind.DEMAND),
+    )
+
+
+def filled_otherwise(
+    inputs: Inputs, assignments: Assignments, day: date, signals: Signals
+) -> Signals | None:
+    """The signals under another fill; None if no sample was filled in."""
+    sampling = inputs.settings.readings.sampling
+    if not any(filling.is_filled(each, sampling) for each in (signals.signal, signals.output)):
+        return None
+    held_mw = np.maximum(*_held(assignments, np.arange(*day_window(day), READING)))
+    output = filling.refilled(signals.output, held_mw)
+    is_load = inputs.resource.on(day).kind == Kind.DEMAND
+    return replace(
+        signals,
+        signal=replace(signals.signal, values=filling.refilled(signals.signal, 1.0)),
+        output=replace(signals.output, values=output),
+        response_mw=response_mw(output, signals.basepoint_mw, is_load=is_load),
     )
 
 

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, time, timedelta, timezone
 import pyarrow as pa
 import pyarrow.parquet
 import pytest
+import xlsxwriter
 
 from regdesk.errors import InputError
 from regdesk.jobs import importing
@@ -67,6 +68,12 @@ def paired(times):
 
 FORMS = {
     "plain": lambda t: as_csv([HEADER, *wide(t)]),
+    "pairs with remarks": lambda t: as_csv(
+        [["time", "signal", "time", "output_mw", "Remarks"], *([*row, "seen"] for row in paired(t))]
+    ),
+    "pairs set apart": lambda t: as_csv(
+        [["signal", "", "", "output_mw"], *([*row[:2], "", *row[2:]] for row in paired(t))]
+    ),
     "newest first": lambda t: as_csv([HEADER, *wide(t)[::-1]]),
     "doubled rows": lambda t: as_csv([HEADER, *(row for row in wide(t) for _ in "12")]),
     "offsets": lambda t: as_csv([HEADER, *wide(t, datetime.isoformat)]),
@@ -275,3 +282,29 @@ def test_a_signal_sheet_with_no_name_is_asked_about(read):
     with pytest.raises(Ambiguous, match="--signal"):
         read(content)
     assert list(readings(read(content, signal="D"))) == ["regd_signal"]
+
+
+def test_a_channel_that_seldom_changes_takes_its_pass_from_the_rows_around_it(read):
+    changes = {0: 1, 380: 2}  # row 380 is 01:10 EST, in the second pass
+    rows = [[*row, changes.get(n, "")] for n, row in enumerate(wide(AUTUMN))]
+    found = readings(read(as_csv([[*HEADER, "basepoint"], *rows])))
+    assert found["basepoint_mw"] == [(utc("2025-11-02 03:00"), 1), (utc("2025-11-02 06:10"), 2)]
+
+
+def test_a_change_in_either_pass_is_known_again_from_the_second(read):
+    rows = ["time,basepoint", "11/2/2025 0:30,1", "11/2/2025 1:10,2", "11/2/2025 9:00,3"]
+    assert readings(read("\n".join(rows)))["basepoint_mw"][1:3] == [
+        (utc("2025-11-02 05:10"), None),
+        (utc("2025-11-02 06:10"), 2),
+    ]
+
+
+def test_an_error_cell_in_a_workbook_is_a_bad_reading(read):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["time", *(f"1/20/2026 12:00:0{n}" for n in (0, 2, 4))])
+        sheet.write_column("B1", ["basepoint", 5, None, 7])
+        sheet.write_formula("B3", "=NA()", None, "#N/A")
+    found = readings(read(content.getvalue()))
+    assert found == {"basepoint_mw": [(NOON, 5), (NOON + 2, None), (NOON + 4, 7)]}

@@ -83,7 +83,9 @@ class Timeline:
         self._span[series] = min(low, int(first.min())), max(high, int(second.max()))
         repeated = first < second
         if repeated.any():
-            self._held[series].append((first[repeated], second[repeated], values[repeated], lines[repeated]))
+            self._held[series].append(
+                (first[repeated], second[repeated], values[repeated], lines[repeated])
+            )
             first, values = first[~repeated], values[~repeated]
         yield Telemetry(series, first, values)
 
@@ -131,7 +133,11 @@ class Timeline:
             f" apart, so {series.column} is unknown in both."
         )
         marks = np.unique(np.concatenate([first, second]))
-        return Telemetry(series, marks, np.full(len(marks), np.nan))
+        unknown = np.full(len(marks), np.nan)
+        if later is not None and series.treatment.max_gap_s is None:
+            # Whichever pass the last change was in, it holds from the second one on.
+            unknown[-1] = values[first.argmax()]
+        return Telemetry(series, marks, unknown)
 
     def _suspect_fixed_clock(self, day: str) -> None:
         if self._mapping.timezone is None:
