@@ -10,6 +10,7 @@ from regdesk.market import clock, credits, doubts
 from regdesk.market.arrays import Bools, Columns, Floats, Ints, divide, known
 from regdesk.market.assigned import Origin
 from regdesk.market.clock import HOUR, Period
+from regdesk.market.doubts import Doubt
 from regdesk.market.rules import Product
 
 
@@ -79,10 +80,16 @@ def hourly_scores(settlement: Settlement) -> dict[Product, Hours]:
     return {product: _hours(settlement, product) for product in products}
 
 
+def rows_of(settlement: Settlement, product: Product) -> Rows:
+    """RegUp and RegDn each include the rows of the single product."""
+    rows = settlement.rows
+    if product == Product.BOTH:
+        return rows
+    return rows[np.isin(rows.slots.product, (Product.BOTH, product))]
+
+
 def _hours(settlement: Settlement, product: Product) -> Hours:
-    period, rows = settlement.period, settlement.rows
-    if product != Product.BOTH:
-        rows = rows[np.isin(rows.slots.product, (Product.BOTH, product))]
+    period, rows = settlement.period, rows_of(settlement, product)
     start = np.arange(period.start, period.end, HOUR)
     hour = (rows.slots.start - period.start) // HOUR
 
@@ -98,10 +105,11 @@ def _hours(settlement: Settlement, product: Product) -> Hours:
     score_doubts = np.zeros(len(start), np.int64)
     np.bitwise_or.at(score_doubts, hour, rows.doubts & doubts.about("score").value)
     untold = (assigned == 0) & ~_told(settlement, product, start)
+    derived = Doubt.BASEPOINT_FROM_DISPATCH.within(rows.doubts)
     conditions = {
         Basis.UNKNOWN: untold | ((assigned > 0) & np.isnan(score)),
         Basis.UNASSIGNED: assigned == 0,
-        Basis.ESTIMATED: seconds(is_scored(rows)) == 0,
+        Basis.ESTIMATED: seconds(is_scored(rows) & ~derived) == 0,
         Basis.PARTLY_ESTIMATED: score_doubts != 0,
     }
     forfeited = seconds(credits.is_forfeited(rows.slots, rows.terms.score)) / 60

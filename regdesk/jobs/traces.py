@@ -120,16 +120,17 @@ def trace(ws: Workspace, resource: Resource, start: int, end: int) -> Trace:
     inputs = Inputs(ws, resource)
     period = Period.spanning(start, end)
     assignments = Assignments(inputs, period)
-    days = []
-    for day in period.days():
-        window = day_window(day)
-        time = np.arange(*window, READING)
-        signals = day_signals(inputs, assignments, day)
-        charge = inputs.recording.grid(*window, Channel.CHARGE).values
-        wanted = (max(start, clock.day_start(day)), min(end, clock.day_end(day)))
-        rows = slice(*np.searchsorted(time, wanted))
-        days.append(Trace(time[rows], signals[rows], *_held(assignments, time[rows]), charge[rows]))
-    return Trace.join(days)
+    days = Trace.join([day_trace(inputs, assignments, day) for day in period.days()])
+    return days[slice(*np.searchsorted(days.time, (start, end)))]
+
+
+def day_trace(inputs: Inputs, assignments: Assignments, day: date) -> Trace:
+    """The day itself, without its margins."""
+    window, rows = day_window(day), slice(MARGIN // READING, -MARGIN // READING)
+    time = np.arange(*window, READING)[rows]
+    signals = day_signals(inputs, assignments, day)[rows]
+    charge = inputs.recording.grid(*window, Channel.CHARGE).values[rows]
+    return Trace(time, signals, *_held(assignments, time), charge)
 
 
 def _held(assignments: Assignments, moments: Ints) -> tuple[Floats, Floats]:

@@ -108,6 +108,10 @@ class Period:
     def days(self) -> Iterator[date]:
         return map(date.fromordinal, range(self.first.toordinal(), self.last.toordinal() + 1))
 
+    def noons(self) -> Ints:
+        """Where a chart puts a figure of each day."""
+        return np.array([day_end(day) - DAY // 2 for day in self.days()])
+
     def day_index(self, moments: Ints) -> Ints:
         """For each moment in the period, the number of its day, counting from 0."""
         ends = [day_end(day) for day in self.days()]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from regdesk.errors import InputError
-from regdesk.jobs.diagnosis import diagnose, typical_plant
+from regdesk.jobs.diagnosis import diagnose, historic_trends, typical_plant
 from regdesk.jobs.settle import settle
 from regdesk.market.clock import Period
 from regdesk.market.diagnosis.faults import Fault
@@ -21,7 +21,8 @@ HALF = len(SIGNAL) // 2
 def test_a_healthy_day_has_no_fault_episode_or_warning(ws):
     result = diagnose(ws, battery(ws, SOUND), DAY)
     assert (result.faults, result.episodes, result.mended_cents) == ((), (), 0)
-    assert (result.hours, result.trends[0].warning, result.notes) == (pytest.approx(24), "", ())
+    assert (result.hours, result.notes) == (pytest.approx(24), ())
+    assert historic_trends(ws, result.resource, DAY)[0].warning == ""
 
 
 def test_a_fault_is_worth_what_the_same_day_earns_without_it(ws, tmp_path):
@@ -67,7 +68,7 @@ def test_a_plant_that_is_made_whole_gains_nothing(ws):
 def test_an_inverted_meter_is_no_fault_but_a_note_and_a_warning(ws):
     result = diagnose(ws, battery(ws, -SOUND), DAY)
     assert "sign, units and clock" in result.notes[0]
-    assert "falls under the 0.40 bar" in result.trends[0].warning
+    assert "falls under the 0.40 bar" in historic_trends(ws, result.resource, DAY)[0].warning
 
 
 def test_the_three_part_score_is_diagnosed_too(ws):
@@ -81,7 +82,8 @@ def test_regup_and_regdn_are_diagnosed_together(ws):
     settings.save(ws, Settings(up_down_start=DAY.first))
     result = diagnose(ws, battery(ws, LATE, held=(Product.UP, Product.DOWN)), DAY)
     (lag,) = result.faults
-    assert (lag.words, lag.hours, len(result.trends)) == ("30 s late", pytest.approx(24), 2)
+    assert (lag.words, lag.hours) == ("30 s late", pytest.approx(24))
+    assert len(historic_trends(ws, result.resource, DAY)) == 2
     assert result.hours == pytest.approx(24)
     assert result.mended_score > 0.98
 

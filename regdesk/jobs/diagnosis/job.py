@@ -8,8 +8,8 @@ import numpy as np
 from regdesk.errors import InputError
 from regdesk.jobs.assignments import Assignments
 from regdesk.jobs.diagnosis.days import ExaminedDay, paid_cents
-from regdesk.jobs.diagnosis.trend import Trend, historic_trends
 from regdesk.jobs.inputs import Inputs
+from regdesk.jobs.scores import is_scored
 from regdesk.jobs.settle import Rows, settle_inputs
 from regdesk.market import clock
 from regdesk.market.arrays import Bools, Floats, Ints, known, runs
@@ -66,7 +66,6 @@ class PeriodDiagnosis:
     faults: tuple[FaultCost, ...]
     """The costliest first, as are the episodes."""
     episodes: tuple[Episode, ...]
-    trends: tuple[Trend, ...]
     notes: tuple[str, ...]
 
 
@@ -101,7 +100,7 @@ def diagnose(
     assignments = Assignments(inputs, period)
     settlement = settle_inputs(inputs, assignments, period, progress)
     rows = settlement.rows
-    scored = known(rows.terms.score) & (known(rows.measured.score) | (rows.abandoned > 0))
+    scored = is_scored(rows)
     weights = np.where(scored, rows.slots.hours, 0.0)
     tallies = {fault: _Tally(*np.zeros((2, 2, len(rows)))) for fault in Fault}
     together = np.zeros((2, len(rows)))
@@ -140,7 +139,6 @@ def diagnose(
         mended_cents=cents(together[1]),
         faults=tuple(sorted(faults, key=lambda cost: (-(cost.cents or 0), -cost.points))),
         episodes=_episodes(rows, np.where(scored, rows.terms.score, np.nan), lost, tallies),
-        trends=historic_trends(ws, resource, period, progress),
         notes=tuple(_notes(rows[scored], priced[scored], unfitted)),
     )
 

@@ -36,6 +36,9 @@ class Trend:
     def latest(self) -> float:
         return float(self.scores[-1])
 
+    def at(self, moment: float) -> float:
+        return float(self.scores[max(int(np.searchsorted(self.moments, moment, "right")) - 1, 0)])
+
     @property
     def warning(self) -> str:
         """Empty if all is well."""

@@ -99,6 +99,8 @@ class Plot(QWidget):
         self.setAccessibleName(f"Chart of {y_label}")
 
         self._zoom = zoom
+        self.whole: tuple[float, float] | None = None
+        """What a double click shows, where that is not just what is drawn."""
         self._dressers: list[Callable[[], object]] = []
         self.names: list[str] = []
         """The legend's entries."""
@@ -224,7 +226,9 @@ class Plot(QWidget):
         self.x_label.setText(ticks.time_caption(low + margin, high - margin))
 
     def _click(self, event: Any) -> None:
-        if event.double() and self._zoom:
+        if event.double() and self.whole:
+            self.item.setXRange(*self.whole, padding=0)
+        elif event.double() and self._zoom:
             self.item.enableAutoRange(axis="x")
         elif (point := self._inside(event.scenePos())) is not None:
             self.clicked.emit(point.x(), point.y())

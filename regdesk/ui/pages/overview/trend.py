@@ -33,7 +33,7 @@ class TrendCard(Card):
     def draw(self, result: Overview) -> None:
         period, plot = result.period, self.plot
         self.lines = _lines(result)
-        self._noons = np.array([clock.day_start(day) + clock.DAY // 2 for day in period.days()])
+        self._noons = period.noons()
         plot.setVisible(bool(self.lines))
         self.absent.setVisible(not self.lines)
         self.readout.clear()

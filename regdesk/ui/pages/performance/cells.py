@@ -1,0 +1,98 @@
+"""How a cell of the heat map looks, and the legend that explains it."""
+
+from enum import Enum
+
+from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from regdesk.ui import theme
+
+BAND_EDGES = (0.25, 0.40, 0.60, 0.75, 0.90, 0.95)
+"""A score at an edge is in the band above it."""
+
+# From the lowest band up. The worse the score, the more it differs in lightness from the page.
+_LIGHT = ("#5c0a1e", "#a81c2c", "#cf4a28", "#f08c3a", "#f8c36b", "#f2e3ae", "#d9eaf8")
+_DARK = ("#ffe3e0", "#ffab9b", "#f0854a", "#b87422", "#775d22", "#4b4b36", "#263b54")
+
+
+class Mark(Enum):
+    PARTLY_ESTIMATED = "Partly estimated"
+    ESTIMATED = "Estimated"
+    UNKNOWN = "Unknown"
+    UNASSIGNED = "Not assigned"
+    ABSENT = "Does not apply"
+
+
+def fill(band: int) -> QColor:
+    return QColor((_DARK if theme.colours().is_dark else _LIGHT)[band])
+
+
+def ink(band: int) -> QColor:
+    """For text and marks on a band's colour."""
+    return QColor("#10151c" if fill(band).lightnessF() > 0.52 else "#ffffff")
+
+
+def paint_mark(painter: QPainter, box: QRect, mark: Mark, colour: QColor) -> None:
+    """Each mark has a shape of its own, down to cells that are three pixels wide."""
+    middle = box.center()
+    match mark:
+        case Mark.PARTLY_ESTIMATED:
+            side, corner = min(7, box.height() // 2), box.topRight() + QPoint(1, 0)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(colour)
+            left = corner - QPoint(min(side, box.width()), 0)
+            painter.drawPolygon([corner, left, corner + QPoint(0, side)])
+        case Mark.ESTIMATED:
+            thin = QColor(colour)
+            thin.setAlpha(130)
+            painter.fillRect(box, QBrush(thin, Qt.BrushStyle.BDiagPattern))
+        case Mark.UNKNOWN:
+            painter.fillRect(box, QBrush(theme.colour("outline"), Qt.BrushStyle.Dense6Pattern))
+            if box.width() >= 9 and box.height() >= 9:
+                painter.setPen(theme.colour("text"))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "?")
+        case Mark.UNASSIGNED:
+            painter.fillRect(box, theme.colour("stripe"))
+        case Mark.ABSENT:
+            half = min(4, box.width() // 2)
+            painter.setPen(theme.colour("muted"))
+            painter.drawLine(middle - QPoint(half, 0), middle + QPoint(half, 0))
+
+
+class Legend(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedHeight(self.fontMetrics().height() + 4)
+        self.setAccessibleName("Legend of the heat map")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            font = painter.font()
+            font.setPointSizeF(font.pointSizeF() - 1)
+            painter.setFont(font)
+            x = 0
+            for band, edge in enumerate((0, *BAND_EDGES)):
+                text = f"{edge:.2f}+" if band else f"<{BAND_EDGES[0]:.2f}"
+                width = painter.fontMetrics().horizontalAdvance("0.00+") + 12
+                box = QRect(x, 1, width, self.height() - 2)
+                painter.fillRect(box, fill(band))
+                painter.setPen(ink(band))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+                x += width + 1
+            for mark in Mark:
+                x = self._paint_key(painter, x + 14, mark)
+
+    def _paint_key(self, painter: QPainter, x: int, mark: Mark) -> int:
+        box, best = QRect(x, 2, 20, self.height() - 5), len(BAND_EDGES)
+        if mark in (Mark.PARTLY_ESTIMATED, Mark.ESTIMATED):
+            painter.fillRect(box, fill(best))
+        paint_mark(painter, box, mark, ink(best))
+        painter.setPen(theme.colour("outline"))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(box.adjusted(0, 0, -1, -1))
+        width = painter.fontMetrics().horizontalAdvance(mark.value)
+        painter.setPen(theme.colour("muted"))
+        words = QRect(box.right() + 6, 0, width + 2, self.height())
+        painter.drawText(words, Qt.AlignmentFlag.AlignVCenter, mark.value)
+        return words.right()

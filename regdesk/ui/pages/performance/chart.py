@@ -1,0 +1,150 @@
+"""Signal against response, with the state of charge below. It draws only what the pixels show."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from regdesk.jobs.outline import Line
+from regdesk.market.arrays import Floats, known, runs
+from regdesk.market.clock import READING
+from regdesk.market.envelope import Envelope, Strokes, level_for
+from regdesk.reports import ticks
+from regdesk.reports.performance import reading_text
+from regdesk.ui import theme
+from regdesk.ui.widgets.basics import column
+from regdesk.ui.widgets.plot import Ink, Plot
+
+_NARROWEST_VIEW = 10 * READING
+_MISSING_HEIGHT = 0.03
+_IN_MW = [Line.SIGNAL, Line.RESPONSE, Line.UP, Line.DOWN]
+
+
+class SignalChart(QWidget):
+    """It draws from the outline, and from the readings wherever they cover the view."""
+
+    moved = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot, self.charge = Plot("MW"), Plot("State of charge (%)")
+        self.plot.canvas.setMinimumHeight(70)
+        self.charge.canvas.setMinimumHeight(60)
+        self.setLayout(layout := column(self.plot, self.charge, gap=2))
+        layout.setStretch(0, 7)
+        layout.setStretch(1, 3)
+        self.levels: tuple[Envelope, ...] = ()
+        self.readings: Envelope | None = None
+        self.shown: Envelope | None = None
+        """What the last frame was drawn from."""
+        self.view = (0.0, 1.0)
+        self._y_range = (0.0, 0.0)
+        self._moving = False
+
+        self.curves = {
+            Line.UP: _curve(self.plot, "faint"),
+            Line.DOWN: _curve(self.plot, "faint"),
+            Line.SIGNAL: _curve(self.plot, 0),
+            Line.RESPONSE: _curve(self.plot, 1),
+            Line.CHARGE: _curve(self.charge, 2),
+        }
+        self.plot.add_legend("Signal", 0, "line")
+        self.plot.add_legend("Response", 1, "line")
+        self.plot.add_legend("Assigned", "faint", "line")
+        self.missing = self.plot.bars("Missing", [0], [0], [0], "bad")
+        self.shaded = self.plot.span("", 0, 0, "info")
+        self.charge.item.setYRange(0, 100, padding=0.06)
+        for plot in (self.plot, self.charge):
+            plot.item.disableAutoRange()
+            plot.item.sigXRangeChanged.connect(self._follow)
+            plot.hovered.connect(self._read_out)
+        self.plot.item.getViewBox().sigResized.connect(self._draw)
+
+    def set_outline(self, levels: tuple[Envelope, ...], keep_view: bool) -> None:
+        whole = (levels[0].start, levels[0].end)
+        view = self.view if keep_view else whole
+        self.levels, self.readings = (), None
+        charged = bool(known(levels[-1].high[Line.CHARGE]).any())
+        self.charge.setVisible(charged)
+        self.plot.item.showAxis("bottom", not charged)
+        self.plot.x_label.setVisible(not charged)
+        self.plot.readout.clear()
+        self._moving = True
+        for plot in (self.plot, self.charge):
+            plot.whole = whole
+            plot.item.setLimits(xMin=whole[0], xMax=whole[1], minXRange=_NARROWEST_VIEW)
+        self._moving = False
+        self.levels = levels
+        self.show_range(*view)
+
+    def set_readings(self, readings: Envelope | None) -> None:
+        self.readings = readings
+        self._draw()
+
+    def show_range(self, start: float, end: float) -> None:
+        """A range that overhangs the period is moved into it."""
+        self._moving = True
+        for plot in (self.plot, self.charge):
+            plot.item.setXRange(start, end, padding=0)
+        self._moving = False
+        self.view = tuple(self.plot.item.viewRange()[0])
+        self._draw()
+        self.moved.emit()
+
+    def shade(self, span: tuple[int, int] | None) -> None:
+        self.shaded.setRegion(span or (0, 0))
+
+    def _follow(self, _: object, span: tuple[float, float]) -> None:
+        if not self._moving:
+            self.show_range(*span)
+
+    def _draw(self) -> None:
+        if not self.levels:
+            return
+        start, end = self.view
+        pixels = max(self.plot.item.getViewBox().width(), 100) * self.devicePixelRatioF()
+        pixel = (end - start) / pixels
+        self.shown = level_for(self.levels, pixel)
+        if self.readings and self.readings.covers(start, end) and 2 * self.levels[0].step > pixel:
+            self.shown = self.readings
+        strokes = self.shown.strokes(start, end, pixel)
+        for line, curve in self.curves.items():
+            curve.setData(strokes.x[line], strokes.y[line], connect="finite")
+        self._fit(strokes.y[_IN_MW])
+        self._mark_missing(strokes, pixel)
+
+    def _fit(self, values: Floats) -> None:
+        """To round numbers, so that the axis stays still while the user pans."""
+        low, high = np.fmin.reduce(values, None, initial=0), np.fmax.reduce(values, None, initial=0)
+        marks = ticks.number_ticks(float(low), float(high), 12)
+        if (wanted := (marks[0][0], marks[-1][0])) != self._y_range:
+            self._y_range = wanted
+            self.plot.item.setYRange(*wanted, padding=2 * _MISSING_HEIGHT)
+            self.charge.item.getAxis("left").setWidth(self.plot.item.getAxis("left").fixedWidth)
+
+    def _mark_missing(self, strokes: Strokes, pixel: float) -> None:
+        """Along the bottom, and never too thin to see, since a gap can be far less than a pixel."""
+        spans = np.array(runs(known(strokes.y[Line.MISSING])), np.int64).reshape(-1, 2)
+        self.missing.setVisible(len(spans) > 0)
+        if len(spans):
+            x, (bottom, top) = strokes.x[Line.MISSING], self.plot.item.viewRange()[1]
+            first, last = x[spans[:, 0]], x[spans[:, 1] - 1]
+            self.missing.setOpts(
+                x=(first + last) / 2,
+                width=last - first + pixel,
+                y0=bottom,
+                height=(top - bottom) * _MISSING_HEIGHT,
+            )
+
+    def _read_out(self, moment: float, _: float) -> None:
+        if self.shown:
+            self.plot.readout.setText(reading_text(self.shown, moment))
+
+
+def _curve(plot: Plot, ink: Ink) -> Any:
+    """One device pixel wide and not smoothed, which is many times quicker to draw."""
+    curve = pg.PlotCurveItem(antialias=False)
+    plot.add(curve, lambda: curve.setPen(pg.mkPen(theme.colour(ink), width=1)))
+    return curve

@@ -1,0 +1,199 @@
+"""A period's hours as a grid of coloured cells: days across, hours ending down."""
+
+from datetime import date
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from regdesk.jobs.scores import Basis
+from regdesk.market.arrays import Floats, Ints, known
+from regdesk.market.clock import Period
+from regdesk.reports.performance import HourGrid
+from regdesk.ui import theme
+from regdesk.ui.pages.performance import cells
+from regdesk.ui.pages.performance.cells import Mark
+
+Cell = tuple[int, int]
+"""A row and a column."""
+
+_WIDEST_CELL = 110
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+_STEPS: dict[int, Cell] = {
+    Qt.Key.Key_Up: (-1, 0),
+    Qt.Key.Key_Down: (1, 0),
+    Qt.Key.Key_Left: (0, -1),
+    Qt.Key.Key_Right: (0, 1),
+}
+
+
+class HeatMap(QWidget):
+    """Hours are numbered from the period's start. The arrow keys and Enter do as the mouse does."""
+
+    pointed = Signal(int)
+    """The hour under the pointer or the cursor, or -1."""
+    chosen = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMinimumHeight(200)
+        self.setAccessibleName("Heat map of scores by day and hour")
+        self.grid = HourGrid([], [], np.zeros((0, 0), np.int64))
+        self._values: Floats = np.zeros(0)
+        self._basis: Ints = np.zeros(0, np.int64)
+        self._cursor: Cell | None = None
+        self._picture = QPixmap()
+        theme.signals().changed.connect(self._repaint)
+
+    def set_hours(self, period: Period, values: Floats, basis: Ints) -> None:
+        self.grid, self._values, self._basis = HourGrid.of(period), values, basis
+        self._cursor = None
+        self._repaint()
+
+    def box(self, row: int, column: int) -> QRect:
+        xs, ys = self._edges()
+        return QRect(xs[column], ys[row], xs[column + 1] - xs[column], ys[row + 1] - ys[row])
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not self.grid.days:
+            return
+        ratio = self.devicePixelRatioF()
+        if self._picture.size() != self.size() * ratio:
+            self._picture = QPixmap(self.size() * ratio)
+            self._picture.setDevicePixelRatio(ratio)
+            self._picture.fill(theme.colour("surface"))
+            with QPainter(self._picture) as painter:
+                font = self.font()
+                font.setPointSizeF(font.pointSizeF() - 1.5)
+                painter.setFont(font)
+                self._paint_cells(painter)
+                self._paint_headings(painter)
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._picture)
+            if self._cursor:
+                painter.setPen(QPen(theme.colour("text"), 2))
+                painter.drawRect(self.box(*self._cursor).adjusted(0, 0, -1, -1))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._point(self._cell_at(event.position().toPoint()))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._point(self._cell_at(event.position().toPoint()))
+            self._choose()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        if not self.hasFocus():
+            self._point(None)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in _STEPS and self.grid.days:
+            moved = np.add(self._cursor, _STEPS[event.key()]) if self._cursor else np.zeros(2, int)
+            row, column = moved.clip(0, np.subtract(self.grid.hour.shape, 1)).tolist()
+            self._point((row, column))
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
+            self._choose()
+        else:
+            super().keyPressEvent(event)
+
+    def _repaint(self) -> None:
+        self._picture = QPixmap()
+        self.update()
+
+    def _hour(self) -> int:
+        return int(self.grid.hour[self._cursor]) if self._cursor else -1
+
+    def _point(self, cell: Cell | None) -> None:
+        if cell != self._cursor:
+            self._cursor = cell
+            shapes = Qt.CursorShape
+            self.setCursor(shapes.ArrowCursor if self._hour() < 0 else shapes.PointingHandCursor)
+            self.pointed.emit(self._hour())
+            self.update()
+
+    def _choose(self) -> None:
+        if self._hour() >= 0:
+            self.chosen.emit(self._hour())
+
+    def _edges(self) -> tuple[list[int], list[int]]:
+        """In pixels, of the columns and of the rows."""
+        (rows, columns), metrics = self.grid.hour.shape, self.fontMetrics()
+        left, top = metrics.horizontalAdvance("HE 24*") + 2, metrics.height() + 3
+        right = min(self.width(), left + columns * _WIDEST_CELL)
+        xs, ys = np.linspace(left, right, columns + 1), np.linspace(top, self.height(), rows + 1)
+        return xs.astype(int).tolist(), ys.astype(int).tolist()
+
+    def _cell_at(self, point: QPoint) -> Cell | None:
+        xs, ys = self._edges()
+        if not (xs[0] <= point.x() < xs[-1] and ys[0] <= point.y() < ys[-1]):
+            return None
+        row, column = (
+            np.searchsorted(ys, point.y(), "right"),
+            np.searchsorted(xs, point.x(), "right"),
+        )
+        return int(row) - 1, int(column) - 1
+
+    def _paint_cells(self, painter: QPainter) -> None:
+        xs, ys = self._edges()
+        metrics, width, height = painter.fontMetrics(), xs[1] - xs[0], ys[1] - ys[0]
+        numbered = width > metrics.horizontalAdvance("0.00") + 1 and height >= metrics.ascent()
+        gap = int(width > 6)
+        colours = [(cells.fill(band), cells.ink(band)) for band in range(len(cells.BAND_EDGES) + 1)]
+        bands = np.searchsorted(cells.BAND_EDGES, self._values.round(9), "right").tolist()
+        valued, marks = known(self._values).tolist(), _marks(self._values, self._basis)
+        for row, hours in enumerate(self.grid.hour.tolist()):
+            for column, hour in enumerate(hours):
+                wide = max(xs[column + 1] - xs[column] - gap, 1)
+                box = QRect(xs[column], ys[row], wide, ys[row + 1] - ys[row] - 1)
+                fill, ink = colours[bands[hour]]
+                if hour >= 0 and valued[hour]:
+                    painter.fillRect(box, fill)
+                    if numbered:
+                        painter.setPen(ink)
+                        painter.drawText(box, _CENTRE, f"{self._values[hour]:.2f}")
+                if mark := marks[hour] if hour >= 0 else Mark.ABSENT:
+                    cells.paint_mark(painter, box, mark, ink)
+
+    def _paint_headings(self, painter: QPainter) -> None:
+        xs, ys = self._edges()
+        metrics = painter.fontMetrics()
+        painter.setPen(theme.colour("muted"))
+        every = 1 if ys[1] - ys[0] >= metrics.ascent() else 2
+        right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        for row, ending in list(enumerate(self.grid.endings))[::every]:
+            box = QRect(0, ys[row] - 8, xs[0] - 6, ys[row + 1] - ys[row] + 15)
+            painter.drawText(box, right, f"HE {ending.replace(':00', '').lstrip('0')}")
+        each_day, taken = xs[1] - xs[0] > metrics.horizontalAdvance("Mar 1"), 0
+        for column, day in enumerate(self.grid.days):
+            text = _heading(day, column == 0, each_day, len(self.grid.days))
+            width = metrics.horizontalAdvance(text)
+            x = (xs[column] + xs[column + 1] - width) // 2 if each_day else xs[column]
+            if text and taken <= x <= self.width() - width:
+                painter.drawText(x, ys[0] - 5, text)
+                taken = x + width + 3
+
+
+def _marks(values: Floats, basis: Ints) -> list[Mark | None]:
+    """A measured hour without a value is one whose score has no such part."""
+    valued = {Basis.PARTLY_ESTIMATED: Mark.PARTLY_ESTIMATED, Basis.ESTIMATED: Mark.ESTIMATED}
+    blank = {
+        Basis.ESTIMATED: Mark.UNKNOWN,
+        Basis.UNKNOWN: Mark.UNKNOWN,
+        Basis.UNASSIGNED: Mark.UNASSIGNED,
+    }
+    return [
+        valued.get(each) if has_value and each != Basis.UNKNOWN else blank.get(each, Mark.ABSENT)
+        for has_value, each in zip(known(values).tolist(), basis.tolist(), strict=True)
+    ]
+
+
+def _heading(day: date, is_first: bool, each_day: bool, days: int) -> str:
+    if each_day:
+        return f"{day:%b} {day.day}" if is_first or day.day == 1 else str(day.day)
+    if days <= 100:
+        return f"{day:%b} {day.day}" if day.day in (1, 8, 15, 22) else ""
+    return f"{day:%b %Y}" if day.day == 1 else ""

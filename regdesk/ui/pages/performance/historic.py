@@ -1,0 +1,83 @@
+"""The rolling historic score against the bar."""
+
+from PySide6.QtWidgets import QWidget
+
+from regdesk.jobs.diagnosis import Trend
+from regdesk.jobs.performance import Performance
+from regdesk.market import clock
+from regdesk.market.arrays import known
+from regdesk.market.diagnosis.outlook import HORIZON_HOURS, RECENT_HOURS
+from regdesk.market.qualification.scoring import score_text
+from regdesk.market.rules import Product
+from regdesk.reports.performance import PRODUCTS
+from regdesk.reports.table import number_text
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Card, Label, clear, column, row
+from regdesk.ui.widgets.plot import Plot
+from regdesk.ui.widgets.tiles import Tile
+
+_BASIS = (
+    "Our estimate, from the last 100 operated hours: measured scores, or else the statement's."
+    " Hours not yet operated count at the resource's starting score. PJM's own figure may differ."
+)
+
+
+class HistoricTab(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.tiles: list[Tile] = []
+        self._trends: tuple[Trend, ...] = ()
+        self._tiles = row()
+        self.plot = Plot("Score")
+        self.plot.hovered.connect(self._read_out)
+        self.setLayout(column(self._tiles, Card("", self.plot, Label(_BASIS, "muted", wrap=True))))
+
+    def draw(self, result: Performance) -> None:
+        self._trends, period, plot = result.trends, result.period, self.plot
+        clear(self._tiles)
+        self.tiles = [tile for trend in result.trends for tile in _tiles(trend)]
+        for tile in self.tiles:
+            self._tiles.addWidget(tile)
+        plot.clear()
+        for ink, trend in enumerate(result.trends):
+            plot.line(_name(trend, "historic score"), trend.moments, trend.scores, ink, steps=True)
+        plot.points("Mean of the day", period.noons(), result.daily_scores, "faint")
+        bar = result.trends[0].bar
+        plot.level(f"Barred under {bar:.2f}", bar, "bad")
+        plot.whole = (period.start, period.end)
+        plot.item.setLimits(xMin=period.start, xMax=period.end)
+        plot.item.setRange(xRange=plot.whole, yRange=(0, 1))
+
+    def _read_out(self, moment: float, _: float) -> None:
+        scores = " and ".join(number_text(trend.at(moment), 3) for trend in self._trends)
+        self.plot.readout.setText(f"{clock.eastern_text(int(moment))}: {scores}")
+
+
+def _name(trend: Trend, what: str) -> str:
+    if trend.product == Product.BOTH:
+        return what.capitalize()
+    return f"{PRODUCTS[trend.product]} {what}"
+
+
+def _tiles(trend: Trend) -> list[Tile]:
+    latest, ahead = Tile(_name(trend, "historic score")), Tile(_name(trend, "outlook"))
+    recent = Tile(_name(trend, "recent score"))
+    barred = trend.latest < trend.bar
+    if known(trend.latest):
+        tone = Tone.BAD if barred else Tone.WARNING if trend.warning else None
+        latest.set(score_text(trend.latest, trend.bar), "At the period's end", tone)
+    else:
+        latest.set(number_text(None), "No score, and no starting score")
+    if (outlook := trend.outlook) is None:
+        for tile in (recent, ahead):
+            tile.set(number_text(None), "No hour has been scored")
+        return [latest, recent, ahead]
+    recent.set(number_text(outlook.recent_score, 3), f"Last {RECENT_HOURS} operated hours")
+    pace = "if the decline goes on" if outlook.declining else "at the recent score"
+    if barred:
+        ahead.set("Under the bar", "Requalify on the Tests page", Tone.BAD)
+    elif outlook.hours_to_bar is None:
+        ahead.set("Above the bar", f"For {HORIZON_HOURS} h more, {pace}", Tone.GOOD)
+    else:
+        ahead.set(f"{outlook.hours_to_bar} h to the bar", pace.capitalize(), Tone.WARNING)
+    return [latest, recent, ahead]

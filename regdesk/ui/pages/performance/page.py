@@ -1,0 +1,76 @@
+"""The tabs, and the ways from one to another."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from regdesk.jobs.performance import Performance, performance
+from regdesk.market.clock import HOUR
+from regdesk.ui.page import Page
+from regdesk.ui.pages.performance.diagnosis import DiagnosisPanel
+from regdesk.ui.pages.performance.historic import HistoricTab
+from regdesk.ui.pages.performance.scores import ScoresTab
+from regdesk.ui.pages.performance.signals import SignalsPanel
+from regdesk.ui.session import Job, Selection, Session, Target
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.notices import Notice
+
+
+class PerformancePage(Page[Performance]):
+    help_topic = "performance"
+    needs_one_resource = True
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.result: Performance | None = None
+        self.warning = Notice()
+        self.scores = ScoresTab(session)
+        self.signals = SignalsPanel(session)
+        self.diagnosis = DiagnosisPanel(session)
+        self.historic = HistoricTab()
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.scores, "Scores by hour")
+        self.tabs.addTab(self.signals, "Signal and response")
+        self.tabs.addTab(self.diagnosis, "Diagnosis")
+        self.tabs.addTab(self.historic, "Historic score")
+        self.body.addWidget(self.warning)
+        self.body.addWidget(self.tabs, 1)
+        self.scores.hour_chosen.connect(self._show_hour)
+
+    def job(self, selection: Selection) -> Job[Performance]:
+        (resource,) = selection.resources
+        return lambda ws, progress: performance(ws, resource, selection.period, progress)
+
+    def display(self, result: Performance) -> None:
+        self.result = result
+        if not (result.has_telemetry or len(result.settlement.rows)):
+            self.show_empty(
+                f"There is nothing to score in {result.period}",
+                f"It takes the 2 s signal and output of {result.settlement.resource.name}, and its"
+                " assignments. Import them, or choose another period.",
+                ("Import files…", self.session.choose_files),
+                ("See what is loaded", partial(self.session.go, "data")),
+            )
+            return
+        barred = any(trend.latest < trend.bar for trend in result.trends)
+        warnings = " ".join(filter(None, (trend.warning for trend in result.trends)))
+        self.warning.set(warnings, Tone.BAD if barred else Tone.WARNING)
+        self.scores.set_result(result)
+        self.historic.draw(result)
+
+    def reveal(self, target: Target) -> None:
+        """A moment shows the trace of its hour. Without one, `detail` is `scores`, `signals`,
+        `diagnosis` or `historic`."""
+        tabs: dict[str, QWidget] = {
+            "signals": self.signals,
+            "diagnosis": self.diagnosis,
+            "historic": self.historic,
+        }
+        if target.moment is not None:
+            self._show_hour(target.moment // HOUR * HOUR)
+        else:
+            self.tabs.setCurrentWidget(tabs.get(str(target.detail), self.scores))
+
+    def _show_hour(self, start: int) -> None:
+        self.tabs.setCurrentWidget(self.signals)
+        self.signals.show_span(start, start + HOUR)

@@ -1,0 +1,145 @@
+"""The trace of a whole period, which loads the 2 s readings as the user zooms in."""
+
+from functools import partial
+
+from PySide6.QtCore import QTimer
+
+from regdesk.jobs.outline import BUCKET, Line, outline, readings
+from regdesk.market.arrays import known
+from regdesk.market.clock import DAY, HOUR, INTERVAL, Period
+from regdesk.market.envelope import Envelope
+from regdesk.ui.page import Panel, State
+from regdesk.ui.pages.performance.chart import SignalChart
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.widgets.basics import Card, Label, boxed, button, row
+
+Span = tuple[int, int]
+
+_WIDEST_READINGS = 36 * HOUR
+"""A wider view is drawn from the outline, which then has a bucket for about every pixel."""
+_READ_AHEAD = 6 * HOUR
+_SETTLE_MS = 40
+_WIDTHS = {"Week": 7 * DAY, "Day": DAY, "Hour": HOUR, "5 min": INTERVAL}
+
+
+class SignalsPanel(Panel[tuple[Envelope, ...]]):
+    """`bare` leaves out the frame and the buttons, for a small place."""
+
+    needs_one_resource = True
+
+    def __init__(self, session: Session, *, bare: bool = False) -> None:
+        super().__init__(session)
+        self.chart = SignalChart()
+        self.detail = Label(role="muted", elide=True)
+        self.buttons = {"Whole period": button("Whole period", self.show_all)}
+        self.buttons |= {name: button(name, partial(self.zoom, w)) for name, w in _WIDTHS.items()}
+        self.earlier = button("", partial(self.step, -1), icon="previous", tip="Earlier")
+        self.later = button("", partial(self.step, 1), icon="next", tip="Later")
+        steps = row(*self.buttons.values(), self.earlier, self.later, gap=4)
+        controls = boxed(row(steps, None, self.detail))
+        self.body.setSpacing(6)
+        self.body.addWidget(controls)
+        self.body.addWidget(self.chart if bare else Card("", self.chart), 1)
+        controls.setVisible(not bare)
+
+        self._drawn: object = None
+        self._wanted: Span | None = None
+        self._asked: Period | None = None
+        self._key = (self, "readings")
+        self._settled = QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._settled.timeout.connect(self._fetch)
+        self.chart.moved.connect(self._moved)
+
+    def show_span(self, start: int, end: int) -> None:
+        """Shade a stretch and zoom to it, as soon as the outline is there."""
+        self._wanted = (start, end)
+        if self.state is State.READY and self.isVisible():
+            self._shown()
+
+    def show_all(self) -> None:
+        self.chart.show_range(self.selection.period.start, self.selection.period.end)
+
+    def zoom(self, seconds: int) -> None:
+        middle = sum(self.chart.view) / 2
+        self.chart.show_range(middle - seconds / 2, middle + seconds / 2)
+        self._fetch()
+
+    def step(self, direction: int) -> None:
+        start, end = self.chart.view
+        self.chart.show_range(start + direction * (end - start), end + direction * (end - start))
+        self._fetch()
+
+    def job(self, selection: Selection) -> Job[tuple[Envelope, ...]]:
+        (resource,) = selection.resources
+        return lambda ws, progress: outline(ws, resource, selection.period, progress)
+
+    def reload(self) -> None:
+        self._forget_request()
+        super().reload()
+
+    def display(self, result: tuple[Envelope, ...]) -> None:
+        (resource,), period = self.selection.resources, self.selection.period
+        if not known(result[-1].high[[Line.SIGNAL, Line.RESPONSE, Line.CHARGE]]).any():
+            self.show_empty(
+                f"There is no signal or response to draw in {period}",
+                "The signal takes 2 s telemetry and assignments. The response takes the output and"
+                " a basepoint: a channel, or a constant given on the Data page.",
+                ("Import files…", self.session.choose_files),
+            )
+            return
+        same, self._drawn = self._drawn == (resource.id, period), (resource.id, period)
+        if not same:
+            self.chart.shade(None)
+        self.chart.set_outline(result, keep_view=same)
+
+    def _shown(self) -> None:
+        span, self._wanted = self._wanted, None
+        if span and self.chart.levels[0].covers(*span):
+            margin = max(INTERVAL, (span[1] - span[0]) // 6)
+            self.chart.shade(span)
+            self.chart.show_range(span[0] - margin, span[1] + margin)
+        self._fetch()
+
+    def _moved(self) -> None:
+        self._describe()
+        if not self._settled.isActive():
+            self._settled.start()
+
+    def _fetch(self) -> None:
+        """Ask for the days around the view, before it reaches the end of those at hand."""
+        (start, end), period = self.chart.view, self.selection.period
+        if self.state is not State.READY or end - start > _WIDEST_READINGS:
+            return
+
+        def around(margin: int) -> Period:
+            first, stop = max(int(start) - margin, period.start), min(int(end) + margin, period.end)
+            return Period.spanning(first, stop)
+
+        near, asked = around(_READ_AHEAD // 2), self._asked
+        if asked is None or near.first < asked.first or near.last > asked.last:
+            (resource,), days = self.selection.resources, around(_READ_AHEAD)
+            self._asked = days
+            self.session.read(
+                lambda ws, progress: readings(ws, resource, days, progress),
+                self._take,
+                label="",
+                key=self._key,
+                failed=self.show_error,
+            )
+
+    def _take(self, days: Envelope) -> None:
+        self.chart.set_readings(days)
+        self._describe()
+
+    def _forget_request(self) -> None:
+        self.session.worker.drop(self._key)
+        self._asked = None
+
+    def _describe(self) -> None:
+        start, end = self.chart.view
+        if self.chart.shown is self.chart.readings:
+            self.detail.setText("From the 2 s readings. Drag to move; turn the wheel to zoom.")
+        elif end - start <= _WIDEST_READINGS:
+            self.detail.setText(f"The range of every {BUCKET // 60} minutes. Loading the rest…")
+        else:
+            self.detail.setText("Lowest to highest at each pixel. Turn the wheel to zoom in.")
