@@ -19,10 +19,10 @@ _SUPPLIERS = (
 )
 # For each kind: how many, then the ranges of MW, score, capability, mileage and LOC.
 _FLEET = {
-    "Battery": (20, (10, 45), (0.90, 0.98), (8, 12), (0.05, 0.45), (0, 0)),
+    "Battery": (20, (10, 45), (0.90, 0.98), (8, 12), (0.03, 0.30), (0, 0)),
     "Hydro": (8, (25, 70), (0.80, 0.93), (9, 12), (0.0, 0.02), (0, 14)),
-    "Combined cycle": (18, (20, 55), (0.70, 0.90), (12, 15), (0.03, 0.12), (1, 12)),
-    "Steam": (7, (15, 40), (0.55, 0.80), (13, 17), (0.05, 0.15), (8, 40)),
+    "Combined cycle": (18, (20, 55), (0.70, 0.90), (12, 15), (0.02, 0.08), (1, 12)),
+    "Steam": (7, (15, 40), (0.55, 0.80), (13, 17), (0.03, 0.10), (8, 40)),
     "Demand": (5, (3, 12), (0.70, 0.90), (6, 12), (0.0, 0.0), (0, 0)),
 }
 _OFFER = """\
@@ -62,7 +62,7 @@ def simulated_stack(seed: int = 4) -> Stack:
                     resource=f"{kind} {number}",
                     mw=round(mw),
                     historic_score=round(score, 2),
-                    historic_mileage=12,
+                    historic_mileage=18,
                     cost_capability=round(capability, 2),
                     cost_mileage=round(mileage, 2),
                     price_capability=round(capability * random.uniform(0.7, 2.2), 2),

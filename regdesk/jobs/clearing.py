@@ -21,13 +21,16 @@ from regdesk.market.rules import Product
 from regdesk.workspace import Workspace, stacks
 from regdesk.workspace.stacks import Stack
 
+OWN_SUPPLIER = "My company"
+
 
 @dataclass(frozen=True)
 class Own:
     """The user's offer, and the supplier that it belongs to."""
 
     offer: BuiltOffer
-    supplier: str
+    supplier: str = ""
+    """If it is blank, that of the row which the offer replaces, or else `OWN_SUPPLIER`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,16 +103,19 @@ def clear_stack(
         own = None
     if own is not None:
         name = own.offer.facts.resource
-        others = [offer for offer in chosen if offer.resource.casefold() != name.casefold()]
-        if len(others) < len(chosen):
+        replaced = [offer for offer in chosen if offer.resource.casefold() == name.casefold()]
+        if replaced:
             notes.append(f"Your own offer takes the place of the stack's row for {name}.")
-        chosen = [*others, _placed(own)]
+        supplier = own.supplier or (replaced[0].supplier if replaced else OWN_SUPPLIER)
+        chosen = [*(o for o in chosen if o not in replaced), _placed(own.offer, supplier)]
     if not chosen:
         cause = f"The stack has no offer of {PRODUCT_NAMES[product]}."
         raise InputError(cause, "Add offers, or choose another product or day.")
     two_signals = rules.rule_set_for(day).two_signals and product == Product.BOTH
     curve = BenefitsCurve.on(day, points) if two_signals else None
     auction = run_auction(chosen, requirement_mw, day, curve)
+    if own is not None and curve is None:
+        notes += _other_mileage(chosen)
     return Market(day, product, curve, auction, own, (*notes, *_remarks(auction, day)))
 
 
@@ -148,11 +154,10 @@ def _lacking(offer: BuiltOffer) -> str:
     return "Its forecast LOC is not known." if math.isnan(offer.loc) else ""
 
 
-def _placed(own: Own) -> StackOffer:
-    offer = own.offer
+def _placed(offer: BuiltOffer, supplier: str) -> StackOffer:
     saved = offer.record()
     return StackOffer(
-        supplier=own.supplier,
+        supplier=supplier,
         resource=offer.facts.resource,
         mw=offer["mw"],
         historic_score=offer["historic_score"],
@@ -173,6 +178,17 @@ def _own_loc(offer: BuiltOffer, lmp: float) -> float:
     return float(
         loc_per_mw(offer.parameters, facts.day, facts.product, offer["mw"], lmp, method)[0]
     )
+
+
+def _other_mileage(offers: Sequence[StackOffer]) -> list[str]:
+    """With one signal there is one historic mileage. The user's offer is the last."""
+    *others, own = (offer.historic_mileage for offer in offers)
+    if not others or math.isclose(usual := float(np.median(others)), own, rel_tol=0.15):
+        return []
+    return [
+        f"Your offer ranks with a historic mileage of {own:.3g} and the stack with {usual:.3g},"
+        " though all follow one signal. Edit the stack to compare like with like."
+    ]
 
 
 def _remarks(auction: Auction, day: date) -> list[str]:

@@ -35,7 +35,7 @@ class Question:
     """None takes it from the seasonal table."""
     resource: Resource | None = None
     """The one whose offer joins the stack."""
-    supplier: str = "My company"
+    supplier: str = ""
     choices: Mapping[Product, Choices] = field(default_factory=dict)
     """An offer that is being typed, in place of the last one saved."""
 

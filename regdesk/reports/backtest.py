@@ -13,6 +13,10 @@ from regdesk.reports.table import Column, Table
 UPPER_BOUND = (
     "Hindsight knows each period's price in advance: an upper bound that nobody can trade."
 )
+NO_BOUND = (
+    "At some offer prices hindsight earns less, and so is no bound: periods that should not have"
+    " cleared are made whole to the offer."
+)
 _PARTS = {
     "credits": "Clearing credits",
     "make_whole": "Make-whole",
@@ -23,12 +27,18 @@ _PARTS = {
 }
 
 
+def notes(result: Backtest) -> list[str]:
+    bounded = all(point.bounded for point in result.curve)
+    return [*result.notes, UPPER_BOUND, *([] if bounded else [NO_BOUND])]
+
+
 def outcome_table(result: Backtest) -> Table:
     """The offer as it would have been committed, and with hindsight."""
     outcomes, bid = (result.own.committed, result.own.hindsight), result.bid
+    bound = " (upper bound)" if result.own.bounded else ""
     return Table(
         [
-            Column.text("basis", ("committed ahead", "hindsight (upper bound)")),
+            Column.text("basis", ("committed ahead", f"hindsight{bound}")),
             *_cleared(result, outcomes),
             *(_money(result, key, outcomes, key, title) for key, title in _PARTS.items()),
         ],
@@ -51,7 +61,7 @@ def curve_table(result: Backtest) -> Table:
             _money(result, "hindsight_margin", hindsight, "margin", "Hindsight margin"),
         ],
         title=f"Backtest by offer price, {result.resource}, {result.period}",
-        notes=[*result.gaps, *result.notes, UPPER_BOUND],
+        notes=[*result.gaps, *notes(result)],
     )
 
 
@@ -86,7 +96,7 @@ def backtest_json(result: Backtest) -> dict[str, Any]:
         "curve": curve_table(result),
         "better_scores": scores_table(result),
         "gaps": result.gaps,
-        "notes": [*result.notes, UPPER_BOUND],
+        "notes": notes(result),
     }
 
 

@@ -125,9 +125,9 @@ def repricing_text(market: Market) -> str:
     mileage = " and actual mileage" if market.curve else ""
     return (
         f"The {len(cleared)} cleared resources are ranked again with the real-time LMP{mileage}."
-        f" {costed} of them have a marginal cost in the stack, so their LOC follows the LMP,"
-        " as does that of your own unit with an energy curve. The others, and any interval left"
-        " blank, keep the forecast figures."
+        " LOC follows the LMP for your own unit with an energy curve, and for rows with a marginal"
+        f" cost, of which {costed or 'none'} cleared. The others, and any interval left blank, keep"
+        " the forecast figures."
     )
 
 

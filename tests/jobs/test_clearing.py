@@ -18,7 +18,7 @@ from regdesk.reports.clearing import stack_table
 from regdesk.reports.export import save_table
 from regdesk.workspace import stacks
 from regdesk.workspace.stacks import Stack
-from tests.offer_desk import COAL, DAY, add
+from tests.offer_desk import COAL, DAY, add, add_battery
 
 HEADER = "supplier,resource,mw,historic_score,historic_mileage,cost_capability,cost_mileage"
 CHEAP = StackOffer("A", "Cheap", 10, 1, 5, 5, 1)
@@ -113,6 +113,16 @@ def test_the_users_own_offer_joins_the_stack_once_its_loc_is_known(ws):
     assert market.auction.final.mw.tolist() == approx([10, 0, 5])
     assert market.auction.final.prices.total == approx((15.95 + 10) / 0.8)
     assert reprice(market, [RealTime(lmp=35)])[0].total == approx(15.95 / 0.8)
+
+
+def test_the_users_offer_keeps_the_supplier_of_the_row_that_it_replaces(ws):
+    mine = replace(DEAR, resource="battery")
+    stacks.save_stack(ws, Stack("Mine", (CHEAP, DEAR, mine)))
+    question = Question(DAY, 18, requirement_mw=14, resource=add_battery(ws, historic_mileage=20))
+    view = look(ws, question)
+    assert view.market.auction.offers[-1].supplier == DEAR.supplier
+    assert any("historic mileage of 20 and the stack with 5" in note for note in view.notes)
+    assert look(ws, replace(question, supplier="Us")).market.auction.offers[-1].supplier == "Us"
 
 
 def test_the_stored_curve_and_adjustments_apply(ws):

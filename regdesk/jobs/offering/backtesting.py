@@ -42,6 +42,11 @@ class Point:
     hindsight: Outcome
     """With each period's real price known in advance: an upper bound that nobody can trade."""
 
+    @property
+    def bounded(self) -> bool:
+        """False where make-whole for periods that should not have cleared outdoes hindsight."""
+        return self.committed.revenue <= self.hindsight.revenue + 0.005
+
 
 @dataclass(frozen=True)
 class Backtest:

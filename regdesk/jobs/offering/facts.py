@@ -12,6 +12,7 @@ from regdesk.jobs.offering.building import PRODUCT_NAMES, Facts, Figure
 from regdesk.jobs.offering.losses import LossFinder
 from regdesk.jobs.standing import MileageOrigin, Standing, standing
 from regdesk.market import clock, rules
+from regdesk.market.clock import Period
 from regdesk.market.offering.inputs import cost_numbers
 from regdesk.market.offering.losses import LossHours
 from regdesk.market.resource import STORES_ENERGY, Resource
@@ -88,6 +89,10 @@ class Lookup:
         fuel = facts.parameters.cost.get("fuel", None if "fuel_price" in figures else "")
         if fuel in fuels and (fuels[fuel].known or "fuel_price" not in figures):
             figures["fuel_price"] = fuels[fuel]
+        elif fuel and "fuel_price" in figures:
+            notes.append(_without_fuel(fuel, fuels, day))
+        if facts.parameters.energy.schedules and (node := facts.parameters.pnode_id):
+            figures |= _forecast_lmp(ws, node, day)
 
         hours = LossHours.none()
         if facts.kind in STORES_ENERGY:
@@ -155,6 +160,25 @@ def _fuel_prices(ws: Workspace, day: date) -> dict[str, Figure]:
         late = "" if today >= 0 or dated == day else ", the latest there is"
         fuels[name] = Figure(float(stored.values[today]), origin + late)
     return fuels
+
+
+def _without_fuel(fuel: str, fuels: dict[str, Figure], day: date) -> str:
+    others = ", ".join(name for name in fuels if name and name != fuel)
+    return (
+        f"No {fuel} price is imported for {day} or the week before, so the described one stands"
+        f" in unless you type or choose another.{f' Also imported: {others}.' if others else ''}"
+    )
+
+
+def _forecast_lmp(ws: Workspace, node: str, day: date) -> dict[str, Figure]:
+    """The mean of the latest whole day of LMPs in the week before `day`, if there is one."""
+    week = Period(day - timedelta(days=7), day - timedelta(days=1))
+    stored = market_data.load(ws, Quantity.LMP, week.start, week.end, node)
+    for past in reversed(list(week.days())):
+        lmps = stored.at(np.arange(clock.day_start(past), clock.day_end(past), clock.INTERVAL))
+        if not np.isnan(mean := float(lmps.mean())):
+            return {"forecast_lmp": Figure(round(mean, 2), f"assumed: the mean LMP of {past}")}
+    return {}
 
 
 def _storage_losses(hours: LossHours, facts: Facts) -> Figure:

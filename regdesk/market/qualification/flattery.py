@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.market.arrays import Floats, known, runs, unknown
+from regdesk.market.arrays import Floats, Ints, known, runs, unknown
 from regdesk.market.clock import READING, SAMPLE
 from regdesk.market.diagnosis.line import fit_line
 from regdesk.market.diagnosis.plant import LONGEST_LAG_S
@@ -94,8 +94,8 @@ def _short_of_full(marking: Marking, signal: Floats, response_mw: Floats) -> Ite
         )
 
 
-def _changes(values: Floats) -> Floats:
-    return np.flatnonzero(np.abs(np.diff(values)) > 0) + 1.0
+def _changes(values: Floats) -> Ints:
+    return np.flatnonzero(np.abs(np.diff(values)) > 0) + 1
 
 
 def _readings_per_step(values: Floats) -> int:
@@ -107,7 +107,7 @@ def _readings_per_step(values: Floats) -> int:
 def _joined_up(values: Floats) -> Floats:
     """Each step spread over the readings since the update before it."""
     every, changes = _readings_per_step(values), _changes(values)
-    corners = np.unique(np.r_[0, changes, (changes - every).clip(0), len(values) - 1]).astype(int)
+    corners = np.unique(np.r_[0, changes, (changes - every).clip(0), len(values) - 1])
     corners = corners[known(values[corners])]
     joined = np.interp(np.arange(len(values)), corners, values[corners])
     return values if every == 1 else np.where(known(values), joined, np.nan)

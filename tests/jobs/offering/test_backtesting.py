@@ -16,7 +16,7 @@ from regdesk.market.offering.backtest import Bid
 from regdesk.market.rules import Product
 from regdesk.market.settings import Settings
 from regdesk.records import Quantity
-from regdesk.reports.backtest import backtest_json, scores_table
+from regdesk.reports.backtest import backtest_json, outcome_table, scores_table
 from regdesk.workspace import settings
 from tests.offer_desk import BATTERY, COAL, DAY, START, add, prices, store, values
 
@@ -34,6 +34,15 @@ def test_a_flat_price_and_what_a_better_score_adds(ws):
     assert max(point.price for point in result.curve if point.committed.periods) == 22.5
     assert scores_table(result)["added_revenue"].data() == [144, 360, 720, 1440]
     assert "price taker" in result.notes[0]
+
+
+def test_hindsight_is_not_called_a_bound_where_make_whole_outdoes_it(ws):
+    # Yesterday's $30 commits the first three half-hours, which pay $4 and are made whole to $16.
+    store(ws, prices(EARLIER, 3600, [30] * 48 + [5] * 24))
+    result = backtest(ws, add(ws, BATTERY), TODAY, BID)
+    assert (result.own.committed.revenue, result.own.hindsight.revenue) == approx((1.5 * 160, 0))
+    assert outcome_table(result)["basis"].data() == ["committed ahead", "hindsight"]
+    assert "no bound" in backtest_json(result)["notes"][-1]
 
 
 def test_a_generator_is_committed_on_its_offer_and_its_earlier_loc(ws):

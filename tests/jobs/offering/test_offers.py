@@ -75,6 +75,8 @@ def test_an_imported_fuel_price_is_used_only_for_its_own_fuel(ws):
     later = [built(ws, gas, DAY + timedelta(days=n)).figures["fuel_price"] for n in (0, 1, 3, 30)]
     assert [price.value for price in later] == [3, 6, 6, 1.5]
     assert later[2].origin == "imported gas price of 2026-01-21, the latest there is"
+    notes = [built(ws, gas, DAY + timedelta(days=n)).facts.notes for n in (3, 30)]
+    assert notes[0] == () and "No gas price is imported for 2026-02-19" in notes[1][0]
 
 
 def test_the_rank_price_needs_a_generators_loc(ws):
@@ -84,6 +86,17 @@ def test_the_rank_price_needs_a_generators_loc(ws):
     offer = built(ws, coal, forecast_lmp=65, price_capability=30, price_mileage=0)
     assert offer.rank() == approx((15.5 + 0.09 * 5 + 10) / 0.8)
     assert (offer.rank(price_based=True), offer.effective_mw) == approx((50, 8))
+
+
+def test_the_forecast_lmp_is_the_mean_of_the_last_whole_day_before(ws):
+    coal = add(ws, COAL)
+    lmps = [60, 70] * 12 + [500] * 14 + [np.nan] * 10 + [900] * 24
+    store(ws, [values(Quantity.LMP, START - 2 * 86400, 3600, lmps, "7")])
+    offer = built(ws, coal)
+    assert offer.figures["forecast_lmp"].origin == "assumed: the mean LMP of 2026-01-18"
+    assert (offer["forecast_lmp"], offer.loc) == approx((65, 10))
+    assert built(ws, coal, forecast_lmp=35).loc == 0
+    assert math.isnan(built(ws, coal, DAY + timedelta(days=8)).rank())
 
 
 def test_regd_is_ranked_with_its_benefits_factor(ws):

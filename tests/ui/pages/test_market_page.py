@@ -74,10 +74,10 @@ def test_the_benefits_curve_is_edited_and_put_back(page):
 def test_a_yearly_adjustment_changes_the_requirement(page):
     editor = on(page, DAY, None).requirement.add_adjustment()
     editor.since.set_value(date(2026, 1, 1))
-    editor.sheet.setCurrentCell(17, 0)
+    editor.sheet.setCurrentCell(18, 0)
     editor.sheet.paste("60\t75")
     finish(page, editor)
-    assert page.requirement.table.table["mw"].data()[17] == 850
+    assert page.requirement.table.table["mw"].data()[18] == 850
     assert page.view.market.auction.requirement_mw == 850
 
 

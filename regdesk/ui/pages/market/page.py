@@ -25,8 +25,6 @@ from regdesk.ui.widgets.notices import Cover
 from regdesk.workspace import stacks
 from regdesk.workspace.stacks import Stack
 
-_OWN_SUPPLIER = "My company"
-
 
 class _Covered(QStackedWidget):
     """A tab that can give way to a message, while the others stay in use."""
@@ -72,10 +70,10 @@ class MarketPage(Page[View]):
         self.stack.setMaximumWidth(190)
         self.picker = DayPicker()
         self.hour = Choice({hour: f"HE {hour}" for hour in HOURS_ENDING})
-        self.hour.set_value(18)
+        self.hour.set_value(19)
         self.mw = NumberField("MW", minimum=0)
         self.mw.setFixedWidth(self.mw.minimumWidth())
-        self.supplier = QLineEdit(placeholderText=_OWN_SUPPLIER)
+        self.supplier = QLineEdit(placeholderText=clearing.OWN_SUPPLIER)
         self.supplier.setToolTip(
             plain_tip("Your name in the stack. The pivotal test adds up by it.")
         )
@@ -120,7 +118,7 @@ class MarketPage(Page[View]):
             stack=self._stack_name,
             requirement_mw=self.mw.value(),
             resource=resource,
-            supplier=self.supplier.text().strip() or _OWN_SUPPLIER,
+            supplier=self.supplier.text().strip(),
             choices={handed.product: handed.choices} if same and handed and handed.choices else {},
         )
         return lambda ws, progress: market_view.look(ws, question, progress)
@@ -155,6 +153,8 @@ class MarketPage(Page[View]):
         question = view.question
         lacking = question.resource is not None and market.own is None
         action = ("Open the offer", self._open_offer) if lacking else None
+        own = market.auction.offers[-1].supplier if market.own else clearing.OWN_SUPPLIER
+        self.supplier.setPlaceholderText(own)
         self.clearing.display(market, view.notes, action)
         self.pivotal.display(market)
         self.repricing.display(market, view.lmps, (question.day, question.hour_ending))

@@ -11,7 +11,7 @@ from regdesk.jobs.offering.history import Assumptions, Water
 from regdesk.market import rules
 from regdesk.market.offering.cost import figure
 from regdesk.market.resource import Kind
-from regdesk.reports.backtest import UPPER_BOUND, curve_table, outcome_table, scores_table
+from regdesk.reports.backtest import UPPER_BOUND, curve_table, notes, outcome_table, scores_table
 from regdesk.reports.clearing import dollars
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
@@ -61,7 +61,7 @@ class BacktestPanel(Panel[Backtest]):
         self.toolbar.addWidget(self.about, 1)
 
         self.cleared, self.revenue, self.margin = Tile("Cleared"), Tile("Revenue"), Tile("Margin")
-        self.bound = Tile("Upper bound on revenue", UPPER_BOUND)
+        self.bound = Tile("Revenue with hindsight", UPPER_BOUND)
         self.gaps = Notice()
         self.plot = Plot(
             "$ over the period",
@@ -102,12 +102,9 @@ class BacktestPanel(Panel[Backtest]):
         factor = offer["benefits_factor"] if offer.facts.follows_regd else 1.0
         self.factor.setPlaceholderText(figure(factor))
         typed_factor = self.factor.value() if regd else None
+        no_loc = 0.0 if resource.on(first).sells_energy else None
         assumed = Assumptions(
-            loc_per_mw=self.loc.value()
-            if sells
-            else 0.0
-            if resource.on(first).sells_energy
-            else None,
+            loc_per_mw=self.loc.value() if sells else no_loc,
             mileage_ratio=self.ratio.value() if regd else None,
             benefits_factor=factor if typed_factor is None else typed_factor,
             water=self.water.value(),
@@ -133,14 +130,15 @@ class BacktestPanel(Panel[Backtest]):
         self.cleared.set(f"{shown('cleared_percent')}%", f"{periods}, {result.period}")
         self.revenue.set(shown("revenue"), f"with {shown('make_whole')} of make-whole")
         self.margin.set(shown("margin"), "after running cost and LOC")
-        self.bound.set(shown("revenue", 1), "with hindsight, which nobody has")
+        bound = "an upper bound" if result.own.bounded else "lower, for want of make-whole"
+        self.bound.set(shown("revenue", 1), bound)
         if result.gaps:
             self.gaps.set(f"Left out as unknown: {' '.join(result.gaps)}", Tone.WARNING)
         else:
             self.gaps.set(PRICE_TAKER)
         self.curve.set_table(curve_table(result))
         self.scores.set_table(scores_table(result))
-        self.notes.setText("\n\n".join(n for n in result.notes if n != self.gaps.text()))
+        self.notes.setText("\n\n".join(n for n in notes(result) if n != self.gaps.text()))
         self._draw(result)
 
     def _draw(self, result: Backtest) -> None:

@@ -109,6 +109,8 @@ class Builder(QWidget):
             note = "needs a forecast LOC"
         elif offer.has_price_offer:
             note = f"price-based: {dollars(offer.rank(price_based=True))}"
+        elif offer.loc:
+            note = f"with {dollars(offer.loc)} of forecast LOC"
         else:
             note = "cost-based, adjusted"
         self.rank.set(number_text(offer.rank()), note)

@@ -26,6 +26,7 @@ _CHANGING = (
     "historic_mileage",
     "historic_score",
     "benefits_factor",
+    "forecast_lmp",
 )
 """Inputs whose origin is worth a line of its own."""
 _OPTIONAL = ("price_capability", "price_mileage", "forecast_lmp")
@@ -109,7 +110,8 @@ class OfferForm(QWidget):
             form.setRowVisible(field, entry is not None or bool(field.text()))
             if key in self.origins:
                 self.origins[key].setText(entry.origin if entry else "")
-                form.setRowVisible(self.origins[key], entry is not None and not field.text())
+                said = entry is not None and (entry.known or key not in _OPTIONAL)
+                form.setRowVisible(self.origins[key], said and not field.text())
             if entry and not field.text():
                 blank = "optional" if key in _OPTIONAL else "not known"
                 field.setPlaceholderText(figure(round(entry.value, 4)) if entry.known else blank)
