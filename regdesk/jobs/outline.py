@@ -22,7 +22,7 @@ from regdesk.workspace.cache import DayCache
 
 BUCKET = 120
 """Seconds in each bucket of an outline."""
-_LAYOUT = 1
+_LAYOUT = 2
 """Part of the cache key. Raise it with any change to `BUCKET`, `Line` or `_day_lines`."""
 _DIGITS = 3
 
@@ -32,18 +32,20 @@ class Line(IntEnum):
 
     SIGNAL = 0
     RESPONSE = 1
-    UP = 2
-    DOWN = 3
+    DIFFERENCE = 2
+    """Response minus signal."""
+    UP = 3
+    DOWN = 4
     """Assigned MW, negative for down, and unknown where there is none."""
-    CHARGE = 4
-    MISSING = 5
+    CHARGE = 5
+    MISSING = 6
     """1 where MW is assigned and the signal or the response is not known; unknown elsewhere."""
 
 
 def outline(
     ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
 ) -> tuple[Envelope, ...]:
-    """The period at every `BUCKET`, and then ever coarser. A year takes about 35 MB."""
+    """The period at every `BUCKET`, and then ever coarser. A year takes about 40 MB."""
     inputs = Inputs(ws, resource)
     assignments = Assignments(inputs, period)
     cache = DayCache(ws, resource.id, "outline", period)
@@ -103,6 +105,7 @@ def _day_lines(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     lines = {
         Line.SIGNAL: signal,
         Line.RESPONSE: response,
+        Line.DIFFERENCE: response - signal,
         Line.UP: np.where(up > 0, up, np.nan),
         Line.DOWN: np.where(down > 0, -down, np.nan),
         Line.CHARGE: day_long.state_of_charge,

@@ -13,7 +13,7 @@ def faults_table(result: PeriodDiagnosis) -> Table:
     costs = result.faults
     columns = [
         Column.text("fault", [cost.words for cost in costs]),
-        Column.number("points", [cost.points for cost in costs], digits=3, signed=True, tip=ALONE),
+        Column.number("points", [cost.points for cost in costs], digits=4, signed=True, tip=ALONE),
         Column.money("dollars", [cost.cents for cost in costs], signed=True, tip=ALONE),
         Column.money(
             "dollars_after_others",

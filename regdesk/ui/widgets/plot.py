@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from regdesk.reports import ticks
 from regdesk.ui import theme
-from regdesk.ui.widgets.basics import Label, clear, column, row
+from regdesk.ui.widgets.basics import Label, boxed, clear, column, row
 
 Ink = str | int
 """A colour of the theme by name, or a series' colour by number."""
@@ -87,12 +87,13 @@ class Plot(QWidget):
         self.item.showGrid(x=False, y=True, alpha=0.25)
         self.item.setContentsMargins(0, 6, 26, 0)  # room for the last tick's label
         self.item.getAxis("left").setWidth(_AXIS_PIXELS)
+        bottom.setHeight(self.fontMetrics().height() + 7)  # or a descender is cut off
         self.item.sigYRangeChanged.connect(self._widen_axis)
         self.y_label = Label(y_label, "muted")
         self.x_label = Label(x_label or "Eastern time", "muted", elide=True)
         self.x_label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.readout = Label(role="muted", elide=True)
-        self._legend = row(gap=5)
+        self._legend = row(gap=11)
         top = row(self.y_label, self.readout, None, self._legend)
         self.setLayout(column(top, self.canvas, self.x_label, gap=2))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -183,9 +184,13 @@ class Plot(QWidget):
     def add_legend(self, name: str, ink: Ink, shape: str = "block") -> None:
         if name and name not in self.names:
             self.names.append(name)
-            self._legend.addSpacing(6)
-            self._legend.addWidget(_Swatch(ink, shape))
-            self._legend.addWidget(Label(name, "muted", elide=True))
+            entry = row(_Swatch(ink, shape), Label(name, "muted", elide=True), gap=5)
+            self._legend.addWidget(boxed(entry))
+
+    def show_in_legend(self, name: str, shown: bool) -> None:
+        item = self._legend.itemAt(self.names.index(name))
+        if item and (entry := item.widget()):
+            entry.setVisible(shown)
 
     def clear(self) -> None:
         """Remove everything, and fit the view to what is drawn next."""

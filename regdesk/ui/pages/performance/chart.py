@@ -19,7 +19,9 @@ from regdesk.ui.widgets.plot import Ink, Plot
 
 _NARROWEST_VIEW = 10 * READING
 _MISSING_HEIGHT = 0.03
-_IN_MW = [Line.SIGNAL, Line.RESPONSE, Line.UP, Line.DOWN]
+_DIFFERENCE = "Difference"
+_CROWDED_PIXEL = 120
+"""From these seconds in a pixel, the response hides the signal, so their difference is drawn."""
 
 
 class SignalChart(QWidget):
@@ -48,13 +50,15 @@ class SignalChart(QWidget):
             Line.DOWN: _curve(self.plot, "faint"),
             Line.SIGNAL: _curve(self.plot, 0),
             Line.RESPONSE: _curve(self.plot, 1),
+            Line.DIFFERENCE: _curve(self.plot, "text"),
             Line.CHARGE: _curve(self.charge, 2),
         }
         self.plot.add_legend("Signal", 0, "line")
         self.plot.add_legend("Response", 1, "line")
+        self.plot.add_legend(_DIFFERENCE, "text", "line")
         self.plot.add_legend("Assigned", "faint", "line")
         self.missing = self.plot.bars("Missing", [0], [0], [0], "bad")
-        self.shaded = self.plot.span("", 0, 0, "info")
+        self.shaded = self.plot.span("", 0, 0, "faint")
         self.charge.item.setYRange(0, 100, padding=0.06)
         for plot in (self.plot, self.charge):
             plot.item.disableAutoRange()
@@ -110,15 +114,19 @@ class SignalChart(QWidget):
         if self.readings and self.readings.covers(start, end) and 2 * self.levels[0].step > pixel:
             self.shown = self.readings
         strokes = self.shown.strokes(start, end, pixel)
-        for line, curve in self.curves.items():
-            curve.setData(strokes.x[line], strokes.y[line], connect="finite")
-        self._fit(strokes.y[_IN_MW])
+        crowded = pixel >= _CROWDED_PIXEL
+        self.curves[Line.DIFFERENCE].setVisible(crowded)
+        self.plot.show_in_legend(_DIFFERENCE, crowded)
+        lines = [line for line in self.curves if crowded or line != Line.DIFFERENCE]
+        for line in lines:
+            self.curves[line].setData(strokes.x[line], strokes.y[line], connect="finite")
+        self._fit(strokes.y[[line for line in lines if line != Line.CHARGE]])
         self._mark_missing(strokes, pixel)
 
     def _fit(self, values: Floats) -> None:
         """To round numbers, so that the axis stays still while the user pans."""
         low, high = np.fmin.reduce(values, None, initial=0), np.fmax.reduce(values, None, initial=0)
-        marks = ticks.number_ticks(float(low), float(high), 12)
+        marks = ticks.number_ticks(float(low), float(high), 20)
         if (wanted := (marks[0][0], marks[-1][0])) != self._y_range:
             self._y_range = wanted
             self.plot.item.setYRange(*wanted, padding=2 * _MISSING_HEIGHT)
