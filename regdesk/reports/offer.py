@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from regdesk.jobs.offering.building import BuiltOffer, title_of
+from regdesk.jobs.offering.building import PRODUCT_NAMES, BuiltOffer, title_of
+from regdesk.jobs.offering.recheck import Breach
 from regdesk.jobs.offering.saving import Entry
 from regdesk.market import clock
 from regdesk.market.offering.cost import figure
@@ -105,11 +106,24 @@ def saved_table(offers: Sequence[DatedOffer]) -> Table:
     )
 
 
-def sheet_table(resource: str, entries: Sequence[Entry], *, simulated: bool = False) -> Table:
+def sheet_table(
+    resource: str,
+    entries: Sequence[Entry],
+    breaches: Sequence[Breach] = (),
+    *,
+    simulated: bool = False,
+) -> Table:
     """What to key into Markets Gateway. A period with no saved offer is listed, and left blank."""
     notes = [SIMULATED] if simulated else []
     if blank := sorted({entry.day for entry in entries if entry.offer is None}):
         notes.append(f"Days with no saved offer, left blank: {len(blank)}, from {blank[0]}.")
+    if breaches:
+        first, more = breaches[0], len(breaches) - 1
+        notes.append(
+            f"Save the {PRODUCT_NAMES[first.product]} offer for {first.day} again"
+            f"{f', and {more} more' if more else ''}: on figures that came in since, it fails a"
+            f" check. {first.check.title}: {first.check.detail}"
+        )
     endings = (clock.ending_label(entry.start, entry.seconds) for entry in entries)
     return Table(
         [

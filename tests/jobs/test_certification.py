@@ -5,6 +5,8 @@ import pytest
 
 from regdesk.errors import InputError
 from regdesk.jobs.certification import apply_certificates, certification, record_test, remove_test
+from regdesk.jobs.offering.building import build
+from regdesk.jobs.offering.facts import Lookup
 from regdesk.jobs.standing import standing
 from regdesk.market.clock import day_start
 from regdesk.market.qualification.certification import RecordedTest, Situation
@@ -52,6 +54,14 @@ def test_a_certificate_reaches_the_resource_from_the_next_day(ws, battery):
     assert (after.certified_mw, after.historic_score) == ({Product.BOTH: 8}, 0.86)
     assert (after.historic_score_since, state.unapplied) == (date(2026, 3, 18), [])
     assert standing(ws, state.resource, TODAY).historic_score == 0.86
+
+
+def test_the_offer_takes_the_certified_mw_and_the_starting_score(ws, battery):
+    for test in (OWN, BY_PJM):
+        record_test(ws, battery, test)
+    apply_certificates(ws, battery, TODAY)
+    offer = build(Lookup(ws, resources.find(ws, "Quarry")).facts(TODAY))
+    assert (offer["mw"], offer["historic_score"]) == (8, 0.86)
 
 
 def test_a_change_of_mw_leaves_the_history_running(ws, battery):

@@ -6,6 +6,7 @@ import click
 
 from regdesk.cli import offer_options, options
 from regdesk.cli.output import print_table
+from regdesk.jobs.offering.recheck import breaches
 from regdesk.jobs.offering.saving import entry_sheet
 from regdesk.market.clock import Period
 from regdesk.reports.export import save_table
@@ -26,7 +27,10 @@ def command(
     with Workspace(ws) as workspace:
         chosen = offer_options.one_resource(workspace, resource)
         entries = entry_sheet(workspace, chosen, period)
-        table = sheet_table(chosen.name, entries, simulated=settings.is_simulated(workspace))
+        failing = breaches(workspace, chosen, period)
+        table = sheet_table(
+            chosen.name, entries, failing, simulated=settings.is_simulated(workspace)
+        )
     if output is None:
         print_table(table, output_format)
         return

@@ -81,8 +81,9 @@ def _result(test: ScoredTest) -> Table:
     result = test.assessment
     notes = [
         *(["Simulated data"] if test.export.simulated else []),
-        "The figures under these lines are live formulas over the Samples sheet. This is not PJM's"
-        " template: paste the samples into that. When the workbook was saved:",
+        "The figures under these lines are live formulas over the Samples sheet.",
+        "This is not PJM's template: paste the samples into that.",
+        "When the workbook was saved:",
         *(f"{name}: {text}" for name, text in summary.facts(test) if name != "Working"),
         *summary.cautions(result),
         *test.notes,

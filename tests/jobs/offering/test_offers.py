@@ -9,6 +9,7 @@ from regdesk.errors import InputError
 from regdesk.jobs.offering import saving
 from regdesk.jobs.offering.building import Choices, build
 from regdesk.jobs.offering.facts import Lookup
+from regdesk.jobs.offering.recheck import breaches
 from regdesk.jobs.settle import settle
 from regdesk.market import clock
 from regdesk.market.clock import Period
@@ -117,6 +118,16 @@ def test_each_saved_day_has_its_own_fuel_price_and_keeps_its_working(ws):
     assert again.is_saved_as(saved[0])
     assert again.cost.mileage_cap == approx(0.189)
     assert [check.verdict for check in again.checks] == ["ok"] * 7
+
+
+def test_the_entry_sheet_warns_of_an_offer_that_a_later_fuel_price_puts_over_its_cap(ws):
+    gas, days = add(ws, COAL, cost=COAL["cost"] | {"fuel": ""}), Period(DAY, NEXT)
+    store(ws, [values(Quantity.FUEL_PRICE, START, 86400, [3])])
+    saving.save(ws, gas, days, Product.BOTH, Choices({"margin": 10}))
+    assert breaches(ws, gas, days) == []
+    store(ws, [values(Quantity.FUEL_PRICE, START + 86400, 86400, [1.5])])
+    (note,) = sheet_table("Gas", saving.entry_sheet(ws, gas, days), breaches(ws, gas, days)).notes
+    assert "2026-01-21" in note and "17 is above the cap. Lower it to 13.5" in note
 
 
 def test_a_saved_battery_offer_keeps_its_hours_for_the_pdf(ws):

@@ -23,7 +23,7 @@ from regdesk.workspace.stacks import Stack
 _STACK_HEADINGS = (
     *("Supplier", "Resource", "MW", "Historic\nscore", "Historic\nmileage", "Cost\ncapability"),
     *("Cost\nmileage", "Price\ncapability", "Price\nmileage", "LOC\nper MW", "Signal\n(A, D)"),
-    *("Product", "Self-\nscheduled", "Marginal\ncost"),
+    *("Product", "Self-\nsched.", "Marginal\ncost"),
 )
 _METRIC_HEADINGS = ("ACE out of\nbounds (%)", "BAAL\n(minutes)", "Utilization\n(%)", "Pegged\n(%)")
 _PASTE = "Type, or paste from Excel. Delete clears the selected cells, and a blank row is dropped."
@@ -45,7 +45,7 @@ class StackEditor(FormDialog):
             self.sheet.horizontalHeader().setSectionResizeMode(
                 column, QHeaderView.ResizeMode.Interactive
             )
-            self.sheet.setColumnWidth(column, 135)
+            self.sheet.setColumnWidth(column, (160, 130)[column])
         hint = Label(
             f"{_PASTE} Product is both, up or down; self-scheduled is yes or no.",
             "muted",

@@ -6,6 +6,7 @@ from PySide6.QtCore import Signal
 
 from regdesk.errors import InputError
 from regdesk.jobs.offering import saving
+from regdesk.jobs.offering.recheck import Breach, breaches
 from regdesk.jobs.offering.saving import Entry
 from regdesk.market import clock
 from regdesk.market.clock import Period
@@ -20,6 +21,7 @@ from regdesk.ui.widgets.fields import DayField
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
+_Sheet = tuple[list[Entry], list[Breach]]
 _EVER = Period(clock.FIRST_DAY, clock.LAST_DAY)
 _FOR_PROGRAMS = ("start_utc", "minutes")
 _HOW = "Build one on the Offer tab, and press Save offer."
@@ -69,7 +71,7 @@ class SavedPanel(Panel[list[DatedOffer]]):
         self.chosen.emit(self._offers[self.table.current_row() or 0])
 
 
-class SheetPanel(Panel[list[Entry]]):
+class SheetPanel(Panel[_Sheet]):
     needs_one_resource = True
     uses_period = False
 
@@ -94,15 +96,20 @@ class SheetPanel(Panel[list[Entry]]):
         self.last.set_value(last)
         self.reload()
 
-    def job(self, selection: Selection) -> Job[list[Entry]]:
+    def job(self, selection: Selection) -> Job[_Sheet]:
         period = Period(self.first.required(), self.last.required())
-        return lambda ws, _: saving.entry_sheet(ws, selection.resources[0], period)
+        (resource,) = selection.resources
+        return lambda ws, progress: (
+            saving.entry_sheet(ws, resource, period),
+            breaches(ws, resource, period, progress),
+        )
 
-    def display(self, result: list[Entry]) -> None:
-        if not any(entry.offer for entry in result):
+    def display(self, result: _Sheet) -> None:
+        entries, failing = result
+        if not any(entry.offer for entry in entries):
             self.show_empty("No offer is saved for these days", _HOW)
             return
-        table = sheet_table(self.selection.resources[0].name, result)
-        self.gaps.set(" ".join(table.notes), Tone.WARNING)
+        table = sheet_table(self.selection.resources[0].name, entries, failing)
+        self.gaps.set(" ".join(table.notes), Tone.BAD if failing else Tone.WARNING)
         keys = [column.key for column in table.columns if column.key not in _FOR_PROGRAMS]
         self.table.set_table(table.only(*keys))
