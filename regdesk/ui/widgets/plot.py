@@ -85,7 +85,7 @@ class Plot(QWidget):
         self.item.hideButtons()
         self.item.setMouseEnabled(x=zoom, y=False)
         self.item.showGrid(x=False, y=True, alpha=0.25)
-        self.item.setContentsMargins(0, 6, 26, 0)  # room for the last tick's label
+        self.item.setContentsMargins(0, 6, 32, 0)  # room for the last tick's label
         self.item.getAxis("left").setWidth(_AXIS_PIXELS)
         bottom.setHeight(self.fontMetrics().height() + 7)  # or a descender is cut off
         self.item.sigYRangeChanged.connect(self._widen_axis)

@@ -122,6 +122,8 @@ class SignalChart(QWidget):
             self.curves[line].setData(strokes.x[line], strokes.y[line], connect="finite")
         self._fit(strokes.y[[line for line in lines if line != Line.CHARGE]])
         self._mark_missing(strokes, pixel)
+        for plot in (self.plot, self.charge):
+            plot.canvas.scene().prepareForPaint()  # left to the paint, it asks for a second one
 
     def _fit(self, values: Floats) -> None:
         """To round numbers, so that the axis stays still while the user pans."""
