@@ -3,6 +3,8 @@
 Reference: PJM, Benefits Factor and the "Effective" MW (2015), and docs/rules.md.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -29,6 +31,13 @@ _EARLINESS = np.arange(SHIFTS, 0, -1, dtype=np.uint8)[:, None]
 
 def accuracy_and_delay(samples: Samples, readings: Readings) -> tuple[Floats, Floats]:
     """For each sample; unknown where one of its windows meets a gap or leaves the assignment."""
+    ((accuracy, delay),) = under_each(samples, [readings])
+    return accuracy, delay
+
+
+def under_each(samples: Samples, choices: Sequence[Readings]) -> Floats:
+    """`accuracy_and_delay` for readings that differ only in which shift is best, and its delay."""
+    readings = choices[0]
     # Backward is forward with time reversed and the response as the window that stays put.
     order = slice(None) if readings.window == "forward" else slice(None, None, -1)
     inputs = np.array([samples.signal, samples.response, samples.assigned])
@@ -36,14 +45,14 @@ def accuracy_and_delay(samples: Samples, readings: Readings) -> tuple[Floats, Fl
     padded = count + (_REACH - count) % _GROUP
     signal, response, assigned = table = unknown((3, padded))
     table[:, :count] = np.where(samples.assigned > 0, inputs, np.nan)[:, order]
-    result = unknown((2, padded))
+    result = unknown((len(choices), 2, padded))
     for first in range(0, padded - _REACH, _BATCH):
         rows = slice(first, first + _BATCH + _REACH)
         if known(signal[rows] + response[rows]).any():
             r, whole = _correlations(signal[rows], response[rows], assigned[rows], readings)
-            result[:, first : first + len(whole)] = np.where(whole, _best(r, readings), np.nan)
-    accuracy, delay = result[:, :count][:, order]
-    return accuracy, delay
+            best = [_best(r, each) for each in choices]
+            result[:, :, first : first + len(whole)] = np.where(whole, best, np.nan)
+    return result[:, :, :count][:, :, order]
 
 
 def _correlations(

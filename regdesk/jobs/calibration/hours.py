@@ -19,7 +19,7 @@ from regdesk.market.rules import Product, RuleSet
 from regdesk.market.settings import Readings
 
 _AT_ONCE = 24
-"""Hours that are scored together: more would not fit the processor's cache."""
+"""Hours that are scored together, which bounds the memory."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,6 +27,7 @@ from regdesk.progress import Progress
 
 _OF_PRECISION = ("latency", "sampling", "signal_mean_minutes")
 _HALF_A_MISS = 0.005
+_CLEARLY = 0.1
 _NEAR = sorted(range(-LARGEST_OFFSET, LARGEST_OFFSET + 1, READING), key=abs)
 _FAR = [way * size for size in (INTERVAL, HOUR, 4 * HOUR, 5 * HOUR) for way in (1, -1)]
 """An interval's end taken for its start, standard time in summer, and UTC taken for Eastern."""
@@ -42,7 +43,7 @@ class _Effort:
 
 
 _EFFORT = {False: _Effort(24, 120, 744), True: _Effort(4, 24, 192)}
-"""By whether the score is the three-part one, which costs some thirty times as much."""
+"""By whether the score is the three-part one, which costs some ten times as much."""
 _SECOND_ROUND, _LAST_ROUND = 8, 2
 """How many offsets go on to each round, besides none."""
 
@@ -131,13 +132,13 @@ class _Search:
         )
 
     def likeliest_far(self) -> int:
-        """The one of the large offsets that does best; 0 if none does better than no offset."""
+        """The one of the large offsets that does best; 0 if none clearly beats no offset."""
 
         def misfit(offset: int) -> float:
             self._progress(1, "Trying other time zones")
             return self._least_misfit(self._sample(offset, self._effort.first), 0)
 
-        return min([0, *_FAR], key=misfit)
+        return min([0, *_FAR], key=lambda offset: misfit(offset) + _CLEARLY * bool(offset))
 
     def _sample(self, offset: int, most_hours: int) -> hours.Sample:
         inputs = Inputs(self._inputs.ws, self._inputs.resource, clock_offset_s=offset)

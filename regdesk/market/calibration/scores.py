@@ -6,12 +6,14 @@ Accuracy and delay rest on other readings than precision does, so each is worked
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
 from regdesk.market.arrays import Bools, Columns, Floats, block_mean
 from regdesk.market.clock import HOUR, READING, SAMPLE
-from regdesk.market.correlation import SHIFTS, WINDOW, accuracy_and_delay
+from regdesk.market.correlation import SHIFTS, WINDOW, under_each
 from regdesk.market.rules import Product, RuleSet
 from regdesk.market.samples import Samples, errors, mean_signal, take_samples
 from regdesk.market.score import precision_part, precision_score
@@ -21,7 +23,11 @@ REACH = (WINDOW + SHIFTS - 1) * SAMPLE
 """How many seconds beyond an hour its correlation windows reach."""
 LARGEST_OFFSET = 120
 PADDING = REACH + LARGEST_OFFSET
+THREE_PART = ("delay_allowance", "flat_threshold", "shift_choice", "window")
+"""The readings that only the three-part score has."""
 
+_OF_CORRELATIONS = ("sampling", "window", "flat_threshold")
+_OF_BEST_SHIFT = ("delay_allowance", "shift_choice")
 _BEFORE, _IN_HOUR = REACH // SAMPLE, HOUR // SAMPLE
 _OWN = slice(_BEFORE, _BEFORE + _IN_HOUR)
 
@@ -76,27 +82,30 @@ def scores(
             return precision_part(*terms, per_period)
         return precision_score(*terms, part(sampling).assigned, per_period)
 
-    @cache
-    def correlated(readings: tuple[tuple[str, object], ...]) -> Floats:
-        chosen = Readings(**dict(readings))  # type: ignore[arg-type]
-        before = 0 if chosen.window == "forward" else _BEFORE
-        first = _OWN.start - before
-        samples = part(chosen.sampling, first, first + _IN_HOUR + _BEFORE)
-        both = np.add(*accuracy_and_delay(samples, chosen)).reshape(len(hours), -1)
-        return block_mean(both[:, before : before + _IN_HOUR].ravel(), per_period)
-
-    def score(readings: Readings) -> Floats:
-        result = precision(readings.sampling, readings.latency, readings.signal_mean_minutes)
-        if not rule_set.two_signals:
-            return result
-        used = tuple((name, getattr(readings, name)) for name in ("sampling", *THREE_PART))
-        return (correlated(used) + result) / 3
-
-    return np.array([score(each) for each in candidates]).reshape(len(candidates), len(hours), -1)
+    result = np.array([precision(c.sampling, c.latency, c.signal_mean_minutes) for c in candidates])
+    if rule_set.two_signals:
+        for (sampling, window, _), alike in _grouped(candidates, *_OF_CORRELATIONS).items():
+            before = 0 if window == "forward" else _BEFORE
+            first = _OWN.start - before
+            samples = part(sampling, first, first + _IN_HOUR + _BEFORE)
+            ways = _grouped(candidates, *_OF_BEST_SHIFT, among=alike).values()
+            parts = under_each(samples, [candidates[rows[0]] for rows in ways]).sum(axis=1)
+            for rows, both in zip(ways, parts, strict=True):
+                own = both.reshape(len(hours), -1)[:, before : before + _IN_HOUR]
+                result[rows] += block_mean(own.ravel(), per_period)
+        result /= 3
+    return result.reshape(len(candidates), len(hours), -1)
 
 
-THREE_PART = ("delay_allowance", "flat_threshold", "shift_choice", "window")
-"""The readings that only the three-part score has."""
+def _grouped(
+    candidates: Sequence[Readings], *names: str, among: Sequence[int] | None = None
+) -> dict[tuple[Any, ...], list[int]]:
+    """The indexes of the candidates that agree in these readings."""
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    key = attrgetter(*names)
+    for index in range(len(candidates)) if among is None else among:
+        groups.setdefault(key(candidates[index]), []).append(index)
+    return groups
 
 
 def _moved(readings: Floats, offset_s: int) -> Floats:

@@ -1,0 +1,37 @@
+"""`regdesk calibrate`."""
+
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_json, print_table
+from regdesk.errors import InputError
+from regdesk.jobs import fleet
+from regdesk.jobs.calibration import calibrate
+from regdesk.market.clock import Period
+from regdesk.reports.calibration import calibration_document, calibration_text, flat_table
+from regdesk.workspace import Workspace
+
+
+@click.command("calibrate")
+@options.workspace
+@click.option("--resource", metavar="NAME", help="By name or unit ID, if there are several.")
+@options.period
+@options.output_format
+def command(ws: Path, resource: str | None, period: Period, output_format: str) -> None:
+    """Rank the readings by their fit to the statement. It changes nothing."""
+    with Workspace(ws) as workspace:
+        chosen = fleet.chosen(workspace, resource)
+        if len(chosen) > 1:
+            raise InputError(
+                "Calibration takes one resource at a time.",
+                f"Give --resource with one of: {', '.join(each.name for each in chosen)}.",
+            )
+        result = calibrate(workspace, chosen[0], period)
+    if output_format == "json":
+        print_json(calibration_document(result))
+    elif output_format == "csv":
+        print_table(flat_table(result), "csv")
+    else:
+        click.echo(calibration_text(result))

@@ -1,0 +1,250 @@
+"""A calibration as words, tables and JSON."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+from regdesk.jobs.calibration import CLOCK, Calibration, Candidate, Figure, Ranking
+from regdesk.jobs.settings import Values
+from regdesk.reports import text
+from regdesk.reports.settings import WORDS, value_text
+from regdesk.reports.settlement import SIMULATED, readings_text
+from regdesk.reports.table import Column, Table, number_text
+
+_PRINTED = 8
+
+
+@dataclass(frozen=True)
+class About:
+    title: str
+    unit: str
+    digits: int
+    remedy: str
+    """For when nothing fits."""
+
+
+FIGURES = {
+    Figure.SCORE: About(
+        "Score",
+        "",
+        4,
+        "Check the telemetry's sign, units, basepoint and clock. If they are right, PJM may score"
+        " in a way that regdesk does not have, or from other data.",
+    ),
+    Figure.MILEAGE_RATIO: About(
+        "Mileage ratio", "", 3, "Check the signal's scale and clock, and RegA's mileage."
+    ),
+    Figure.LOC: About(
+        "LOC credit", "$", 2, "Check the energy curve, limits, ramp rate, offer and pricing node."
+    ),
+}
+
+
+class Verdict(StrEnum):
+    """The words are part of the command's JSON."""
+
+    KEEP = "keep"
+    CHANGE = "change"
+    NO_FIT = "no_fit"
+
+
+def verdict(ranking: Ranking) -> Verdict:
+    if not ranking.best.fits:
+        return Verdict.NO_FIT
+    return Verdict.CHANGE if ranking.advice else Verdict.KEEP
+
+
+def values_text(values: Values) -> str:
+    """`latency always, clock offset -20 s`."""
+    return ", ".join(
+        f"clock offset {value:+} s" if name == CLOCK else f"{name} {value_text(value)}"
+        for name, value in values.items()
+    )
+
+
+def verdict_text(ranking: Ranking) -> str:
+    best, in_use = _share(ranking.best), _share(ranking.in_use)
+    if verdict(ranking) is Verdict.NO_FIT:
+        return (
+            f"Nothing fits: even the closest candidate is within the tolerance in only {best} of"
+            f" the intervals. {FIGURES[ranking.figure].remedy}"
+        )
+    if not ranking.advice:
+        return f"Your readings fit as well as any: {in_use} of the intervals are within tolerance."
+    if ranking.in_use.tied:
+        return (
+            f"The statement follows {values_text(ranking.advice)}, with {in_use} of the intervals"
+            " within tolerance. Adopting it lets the audit hold PJM to that method."
+        )
+    offset = ranking.advice.get(CLOCK, 0)
+    clock = f" Your telemetry's clock is {abs(offset):,} s {'slow' if offset > 0 else 'fast'}."
+    return (
+        f"The statement is best matched with {values_text(ranking.advice)}: {best} of the"
+        f" intervals are within tolerance, against {in_use} now, and the median difference is"
+        f" {_median(ranking, ranking.best)}, against {_median(ranking, ranking.in_use)}."
+        + (clock if offset else "")
+    )
+
+
+def undecided_text(ranking: Ranking) -> str:
+    """Empty if the data settles every reading, or if nothing fits."""
+    if not (ranking.undecided and ranking.best.fits):
+        return ""
+    left = "; ".join(
+        f"{'clock offset' if name == CLOCK else name} {' or '.join(map(value_text, values))}"
+        + (" s" if name == CLOCK else "")
+        for name, values in ranking.undecided.items()
+    )
+    return f"The data cannot tell these apart: {left}. A tie goes to the default."
+
+
+def compared_text(ranking: Ranking) -> str:
+    count = len(ranking.printed)
+    sampled = f" of {ranking.available:,}" if ranking.available > count else ""
+    return f"{count:,}{sampled} intervals compared"
+
+
+def candidate_table(calibration: Calibration, ranking: Ranking) -> Table:
+    """A column for each setting that varies."""
+    about, candidates = FIGURES[ranking.figure], ranking.candidates
+    settings = [
+        _setting_column(name, values)
+        for name in ranking.stored
+        if len(set(values := [each.values[name] for each in candidates])) > 1
+    ]
+    return Table(
+        [
+            Column.text("standing", [_standing(ranking, each) for each in candidates], "Result"),
+            Column.text("in_use", ["yes" if c is ranking.in_use else "" for c in candidates]),
+            *settings,
+            Column.number(
+                "median_difference",
+                [each.median_difference for each in candidates],
+                "Median gap",
+                about.digits,
+                unit=about.unit,
+                tip="Half of the intervals are nearer the statement than this.",
+            ),
+            Column.number(
+                "within_tolerance",
+                [100 * each.within_tolerance for each in candidates],
+                "In tolerance",
+                1,
+                unit="%",
+            ),
+            Column.number(
+                "misfit",
+                [each.misfit for each in candidates],
+                digits=3,
+                tip="0 if every interval matches, and toward 1 if none is near. A gross error"
+                " counts no more than a plain miss.",
+            ),
+        ],
+        title=f"{about.title} calibration, {calibration.resource.name}, {calibration.period}",
+        notes=_basis(calibration),
+    )
+
+
+def calibration_document(calibration: Calibration) -> dict[str, Any]:
+    """The JSON of `regdesk calibrate`."""
+    return {
+        "resource": calibration.resource.name,
+        "best": calibration.best,
+        "figures": [
+            {
+                "figure": ranking.figure.value,
+                "verdict": verdict(ranking).value,
+                "intervals": len(ranking.printed),
+                "changes": ranking.advice,
+                "undecided": ranking.undecided,
+                "summary": f"{verdict_text(ranking)} {undecided_text(ranking)}".strip(),
+            }
+            for ranking in calibration.rankings
+        ],
+        "not_calibrated": [vars(skipped) for skipped in calibration.skipped],
+        "candidates": [
+            record | {"settings": candidate.values}
+            for record, (_, candidate) in zip(
+                flat_table(calibration).records(), _every(calibration), strict=True
+            )
+        ],
+        "readings": vars(calibration.settings.readings),
+        "simulated": calibration.simulated,
+    }
+
+
+def flat_table(calibration: Calibration) -> Table:
+    """Every candidate of every figure, for a program."""
+    every = _every(calibration)
+    settings = [" ".join(f"{k}={v}" for k, v in each.values.items()) for _, each in every]
+    numbers = ("misfit", "median_difference", "within_tolerance")
+    return Table(
+        [
+            Column.text("figure", [ranking.figure.value for ranking, _ in every]),
+            Column.text("settings", settings),
+            *(Column.number(name, [getattr(each, name) for _, each in every]) for name in numbers),
+            Column.flag("tied", [each.tied for _, each in every]),
+            Column.flag("in_use", [each is ranking.in_use for ranking, each in every]),
+        ],
+        notes=[*map(verdict_text, calibration.rankings), *_skipped(calibration)],
+    )
+
+
+def calibration_text(calibration: Calibration) -> str:
+    """The calibration for a terminal."""
+    blocks = [f"Calibration of {calibration.resource.name}, {calibration.period}"]
+    for ranking in calibration.rankings:
+        rows = {
+            *range(len(ranking.candidates))[:_PRINTED],
+            ranking.candidates.index(ranking.in_use),
+        }
+        table = candidate_table(calibration, ranking).take(sorted(rows))
+        title = f"{FIGURES[ranking.figure].title}, {compared_text(ranking)}"
+        notes = [verdict_text(ranking), undecided_text(ranking), *_how_to_adopt(ranking.advice)]
+        blocks.append(text.aligned(replace(table, title=title, notes=list(filter(None, notes)))))
+    return "\n\n".join([*blocks, *_skipped(calibration), "\n".join(_basis(calibration))])
+
+
+def _how_to_adopt(advice: Values) -> list[str]:
+    if CLOCK in advice:
+        return ["Nothing was changed. Adopt it in the window, on the Rules page."]
+    sets = " ".join(f"--set {name}={value}" for name, value in advice.items())
+    return [f"Nothing was changed. To adopt it: regdesk rules WS {sets}"] if advice else []
+
+
+def _every(calibration: Calibration) -> list[tuple[Ranking, Candidate]]:
+    return [(ranking, each) for ranking in calibration.rankings for each in ranking.candidates]
+
+
+def _skipped(calibration: Calibration) -> list[str]:
+    return [
+        f"{FIGURES[each.figure].title}: not calibrated. {each.cause} {each.remedy}"
+        for each in calibration.skipped
+    ]
+
+
+def _basis(calibration: Calibration) -> list[str]:
+    return [*[SIMULATED] * calibration.simulated, readings_text(calibration.settings.readings)]
+
+
+def _setting_column(name: str, values: list[Any]) -> Column:
+    words = WORDS[name]
+    if name == CLOCK:
+        return Column.integer(name, values, "Clock", unit="s", signed=True, tip=words.about)
+    return Column.text(name, map(value_text, values), words.title, tip=words.about)
+
+
+def _standing(ranking: Ranking, candidate: Candidate) -> str:
+    if not ranking.best.fits:
+        return "no fit"
+    return "best" if candidate is ranking.best else "tied" if candidate.tied else "worse"
+
+
+def _share(candidate: Candidate) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{int(1000 * candidate.within_tolerance + 1e-9) / 10:g}%"
+
+
+def _median(ranking: Ranking, candidate: Candidate) -> str:
+    about = FIGURES[ranking.figure]
+    return about.unit + number_text(candidate.median_difference, about.digits)
