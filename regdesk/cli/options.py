@@ -33,6 +33,14 @@ workspace: Decorator = click.argument("ws", metavar="WS", type=click.Path(path_t
 resource: Decorator = click.option(
     "--resource", metavar="NAME", help="One resource, by name or unit ID. Default: all of them."
 )
+month: Decorator = click.option(
+    "--month",
+    type=MONTH,
+    metavar="YYYY-MM",
+    required=True,
+    callback=lambda context, option, first: first.date(),
+    help="The month.",
+)
 output_format: Decorator = click.option(
     "--format",
     "output_format",

@@ -13,6 +13,8 @@ from xlsxwriter.utility import xl_col_to_name
 
 from regdesk.errors import InputError
 from regdesk.market import clock
+from regdesk.market.arrays import Bools
+from regdesk.market.money import UNKNOWN
 from regdesk.progress import Progress, part, quiet
 from regdesk.reports.files import replacing
 from regdesk.reports.table import Column, Kind, Table, is_unknown
@@ -50,6 +52,7 @@ class _Sheet:
         self.top = len(table.notes) + bool(table.notes)
         self.letters = {c.key: xl_col_to_name(index) for index, c in enumerate(table.columns)}
         self.number_formats = [_number_format(column) for column in table.columns]
+        self.lacks_input = [_lacks_input(table, column) for column in table.columns]
         self.styles: dict[tuple[Any, ...], Any] = {}
 
     def write(self, progress: Progress) -> None:
@@ -85,7 +88,7 @@ class _Sheet:
                 self.sheet.write_string(row, index, column.missing, self._style(align=align))
         elif column.is_figure:
             style = self._style(num_format=self.number_formats[index])
-            if column.formula:
+            if column.formula and not self.lacks_input[index][row - self.top - 1]:
                 cells = {key: f"{letter}{row + 1}" for key, letter in self.letters.items()}
                 formula = column.formula.format(**cells)
                 self.sheet.write_formula(row, index, formula, style, _figure(column, value))
@@ -127,6 +130,13 @@ class _Sheet:
         if key not in self.styles:
             self.styles[key] = self.book.add_format(properties)
         return self.styles[key]
+
+
+def _lacks_input(table: Table, column: Column) -> Bools:
+    """The rows where a formula would read an unknown. There the figure is written as a value."""
+    read = [c for c in table.columns if c.is_figure and f"{{{c.key}}}" in column.formula]
+    gaps = [~np.isfinite(c.values) for c in read if c.missing == UNKNOWN]
+    return np.asarray(np.any([np.zeros(len(table), bool), *gaps], axis=0))
 
 
 def _figure(column: Column, value: float) -> float:

@@ -1,0 +1,37 @@
+"""`regdesk disputes`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_table
+from regdesk.jobs import fleet
+from regdesk.jobs.closing.review import alerts, review
+from regdesk.reports.closing.disputes import dispute_basis, dispute_table, tallies
+from regdesk.workspace import Workspace
+
+_IN_A_TERMINAL = (
+    "id",
+    "status",
+    "resource",
+    "cause",
+    "start_utc",
+    "claimed",
+    "outcome",
+    "deadline",
+)
+
+
+@click.command("disputes")
+@options.workspace
+@options.resource
+@options.output_format
+def command(ws: Path, resource: str | None, output_format: str) -> None:
+    """List the disputes, with their deadlines and what reissues did to them."""
+    with Workspace(ws) as workspace:
+        reviews = review(workspace, fleet.chosen(workspace, resource) if resource else None)
+        notes = [tallies(reviews), *(a.text for a in alerts(reviews)), *dispute_basis(workspace)]
+    table = replace(dispute_table(reviews, for_reader=output_format == "table"), notes=notes)
+    print_table(table.only(*_IN_A_TERMINAL) if output_format == "table" else table, output_format)

@@ -1,0 +1,26 @@
+"""`regdesk evidence`."""
+
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.jobs import fleet
+from regdesk.jobs.closing import evidence
+from regdesk.market.clock import Period
+from regdesk.reports.closing.pack import save_pack
+from regdesk.workspace import Workspace
+
+
+@click.command("evidence")
+@options.workspace
+@options.resource
+@options.period
+@click.option("--output", type=click.Path(path_type=Path), required=True, help="The .pdf file.")
+@click.option("--disputed", is_flag=True, help="Only incidents whose dispute is open or sent.")
+def command(ws: Path, resource: str | None, period: Period, output: Path, disputed: bool) -> None:
+    """Write an evidence pack of the period's incidents: a PDF, and a workbook of samples."""
+    with Workspace(ws) as workspace:
+        chosen = fleet.chosen(workspace, resource)
+        exhibits = evidence.of_period(workspace, chosen, period, everything=not disputed)
+    click.echo(f"Saved {output} and {save_pack(output, exhibits)}")

@@ -1,0 +1,38 @@
+"""`regdesk lock`."""
+
+from datetime import date
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_table
+from regdesk.errors import InputError
+from regdesk.jobs.closing import locking
+from regdesk.jobs.closing.tie_out import month_of
+from regdesk.reports.closing.locks import difference_table
+from regdesk.workspace import Workspace
+
+
+@click.command("lock")
+@options.workspace
+@options.month
+@click.option("--note", default="", help="Kept with the lock, and in the log.")
+@click.option("--show", is_flag=True, help="Only compare the locked figures with today's.")
+@click.option("--unlock", is_flag=True, help="Take the lock off.")
+@options.output_format
+def command(ws: Path, month: date, note: str, show: bool, unlock: bool, output_format: str) -> None:
+    """Lock a month: keep its figures, readings and input hashes."""
+    if show and unlock:
+        raise click.UsageError("Give --show or --unlock, not both.")
+    with Workspace(ws) as workspace:
+        if unlock:
+            locking.unlock(workspace, month, note)
+            click.echo(f"{month_of(month)} is unlocked.", err=output_format != "table")
+            return
+        if not show:
+            locking.lock(workspace, month, note)
+        since = locking.since_lock(workspace, month)
+    if since is None:
+        raise InputError(f"{month_of(month)} is not locked.", "Leave out --show to lock it.")
+    print_table(difference_table(since, for_reader=output_format == "table"), output_format)

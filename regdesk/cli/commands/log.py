@@ -1,0 +1,19 @@
+"""`regdesk log`."""
+
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_table
+from regdesk.reports.closing.locks import log_table
+from regdesk.workspace import Workspace, log
+
+
+@click.command("log")
+@options.workspace
+@options.output_format
+def command(ws: Path, output_format: str) -> None:
+    """List who changed what and when: imports, settings, locks and dispute steps."""
+    with Workspace(ws) as workspace:
+        print_table(log_table(log.entries(workspace)), output_format)

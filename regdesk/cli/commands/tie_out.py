@@ -1,0 +1,31 @@
+"""`regdesk tie-out`."""
+
+from datetime import date
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_json, print_table
+from regdesk.jobs.closing.tie_out import Verdict, tie_out
+from regdesk.reports.closing.tie_out import payment_table, tie_out_document, tie_out_text
+from regdesk.workspace import Workspace
+
+
+@click.command("tie-out")
+@options.workspace
+@options.month
+@options.output_format
+@click.option("--strict", is_flag=True, help="Exit with 1 unless the month is tied.")
+def command(ws: Path, month: date, output_format: str, strict: bool) -> None:
+    """Tie a month's statements to its bill, and accrue what has no statement yet."""
+    with Workspace(ws) as workspace:
+        tied = tie_out(workspace, month)
+    if output_format == "json":
+        print_json(tie_out_document(tied))
+    elif output_format == "csv":
+        print_table(payment_table(tied), "csv")
+    else:
+        click.echo(tie_out_text(tied))
+    if strict and tied.verdict is not Verdict.TIED:
+        raise click.exceptions.Exit(1)

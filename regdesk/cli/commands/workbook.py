@@ -1,0 +1,23 @@
+"""`regdesk workbook`."""
+
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.jobs import fleet
+from regdesk.market.clock import Period
+from regdesk.reports.closing.workbook import save_workbook
+from regdesk.workspace import Workspace
+
+
+@click.command("workbook")
+@options.workspace
+@options.resource
+@options.period
+@click.option("--output", type=click.Path(path_type=Path), required=True, help="The .xlsx file.")
+def command(ws: Path, resource: str | None, period: Period, output: Path) -> None:
+    """Write the audit as an Excel workbook, with live formulas for the credits."""
+    with Workspace(ws) as workspace:
+        save_workbook(workspace, fleet.chosen(workspace, resource), period, output)
+    click.echo(f"Saved {output}")

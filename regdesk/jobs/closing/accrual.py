@@ -1,0 +1,67 @@
+"""What a month is worth before its statement is whole, and how much of that is sure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from regdesk.jobs.closing.versions import Sheet
+from regdesk.jobs.settle import Settlement, Status
+from regdesk.market.arrays import Bools, known
+from regdesk.records import Report
+
+
+@dataclass(frozen=True)
+class Accrual:
+    """One resource. The three amounts do not overlap."""
+
+    resource: str
+    stated_cents: int
+    """On PJM's latest reports."""
+    computed_cents: int
+    """Ours, from firm inputs, where no report has come."""
+    estimated_cents: int
+    """Ours, where an input is estimated. All LOC credit of ours counts here."""
+    unknown_intervals: int
+    """Assigned, with no report and a credit that cannot be computed."""
+    unknown_days: tuple[date, ...]
+    """Nothing says whether the resource was assigned."""
+
+    @property
+    def known_cents(self) -> int:
+        return self.stated_cents + self.computed_cents + self.estimated_cents
+
+    @property
+    def total_cents(self) -> int | None:
+        return None if self.unknown_intervals or self.unknown_days else self.known_cents
+
+
+def accrue(settlement: Settlement, latest: Sequence[Sheet]) -> Accrual:
+    """`latest` holds the latest sheets of the whole fleet."""
+    rows, period = settlement.rows, settlement.period
+    own = [sheet for sheet in latest if sheet.resource.id == settlement.resource.id]
+
+    def lacks(report: Report, sheets: Sequence[Sheet]) -> Bools:
+        covered = covered_days(sheets, report)
+        lacking = np.array([day not in covered for day in period.days()])
+        return lacking[period.day_index(rows.slots.start)]
+
+    unstated = lacks(Report.CREDITS, own)
+    # A LOC report lists only the units that it pays, so any unit's shows that it has come.
+    no_loc = lacks(Report.LOC, own) & (unstated | lacks(Report.LOC, latest))
+    earned = np.where(unstated, [rows.capability_cents, rows.mileage_cents], 0.0)
+    loc = np.where(no_loc, rows.loc_cents, 0.0)
+    firm = np.isin(rows.status, (Status.OK, Status.FORFEITED))
+    return Accrual(
+        resource=settlement.resource.name,
+        stated_cents=sum(sheet.cents for sheet in own),
+        computed_cents=int(earned[:, firm].sum()),
+        estimated_cents=int(np.nansum(earned[:, ~firm]) + np.nansum(loc)),
+        unknown_intervals=int((~known(earned.sum(axis=0) + loc)).sum()),
+        unknown_days=settlement.unknown_days,
+    )
+
+
+def covered_days(sheets: Sequence[Sheet], report: Report) -> set[date]:
+    return {sheet.version.day for sheet in sheets if sheet.version.report is report}

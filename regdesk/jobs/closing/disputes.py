@@ -1,0 +1,102 @@
+"""Opens disputes on incidents, moves them along, and finds them again after a recomputation."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from regdesk.errors import InputError
+from regdesk.jobs.audit import Incident
+from regdesk.market import clock, rules
+from regdesk.market.clock import Period
+from regdesk.records import Report
+from regdesk.workspace import Workspace, disputes, statements
+from regdesk.workspace.disputes import Dispute, Handling, Status
+
+
+def today() -> date:
+    return clock.day_of(time.time())
+
+
+def claim_deadline(start: int) -> date:
+    """The last day to claim, counted from the first operating day, which is the safest reading."""
+    day = clock.day_of(start)
+    year = day.year + rules.value("claim_limit_years", day)
+    return date(year, day.month, 28 if (day.month, day.day) == (2, 29) else day.day)
+
+
+def matching(ws: Workspace, incidents: Sequence[Incident]) -> list[Dispute | None]:
+    """Each incident's dispute: the one of its resource, product and cause that overlaps it most."""
+    by_subject: dict[tuple[int, int, int], list[Dispute]] = {}
+    for each in disputes.all_disputes(ws):
+        by_subject.setdefault((each.resource_id, each.product, each.cause), []).append(each)
+
+    def best(incident: Incident) -> Dispute | None:
+        def overlap(dispute: Dispute) -> int:
+            return min(dispute.end, incident.end) - max(dispute.start, incident.start)
+
+        same = by_subject.get((incident.resource.id, incident.product, incident.cause), [])
+        return max((each for each in same if overlap(each) > 0), key=overlap, default=None)
+
+    return [best(incident) for incident in incidents]
+
+
+def statuses(ws: Workspace, incidents: Sequence[Incident]) -> list[str]:
+    """For each incident its dispute's status, or nothing."""
+    return [found.handling.status.value if found else "" for found in matching(ws, incidents)]
+
+
+def open_disputes(
+    ws: Workspace, incidents: Sequence[Incident], handling: Handling
+) -> list[Dispute]:
+    """Open a dispute on each of the incidents that has none. Returns the new ones."""
+    with ws.transaction():
+        return [
+            _open(ws, incident, handling)
+            for incident, existing in zip(incidents, matching(ws, incidents), strict=True)
+            if existing is None
+        ]
+
+
+def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
+    """Refuses to write over what somebody else has changed since `dispute` was read."""
+    with ws.transaction():
+        stored = next(each for each in disputes.all_disputes(ws) if each.id == dispute.id)
+        if stored.handling != dispute.handling:
+            raise InputError(
+                f"{dispute} was changed elsewhere while you were editing it.",
+                "Open it again to see that change, then make yours.",
+            )
+        return disputes.update(ws, stored, completed(handling, dispute.start))
+
+
+def completed(handling: Handling, start: int) -> Handling:
+    """Only what belongs to the status is kept, and a step without a day is dated today."""
+    status, sent_on = handling.status, handling.sent_on
+    if status is Status.SENT:
+        sent_on = sent_on or today()
+    result = replace(
+        handling,
+        sent_on=None if status is Status.OPEN else sent_on,
+        closed_on=(handling.closed_on or today()) if status.is_closed else None,
+        paid_cents=handling.paid_cents if status is Status.PAID else None,
+    )
+    days = [day for day in (clock.day_of(start), result.sent_on, result.closed_on) if day]
+    if days != sorted(days):
+        raise InputError(
+            f"The days are out of order: {', '.join(map(str, days))}.",
+            "A dispute is sent after its operating day, and closed after it is sent.",
+        )
+    return result
+
+
+def _open(ws: Workspace, incident: Incident, handling: Handling) -> Dispute:
+    resource, days = incident.resource, Period.spanning(incident.start, incident.end)
+    dispute = Dispute(
+        *(0, resource.id, resource.name, resource.unit_id, incident.product, incident.cause),
+        *(incident.start, incident.end, incident.net_cents),
+        opened_on=today(),
+        handling=completed(handling, incident.start),
+    )
+    versions = [v for report in Report for v in statements.latest(ws, resource, days, report)]
+    return disputes.add(ws, dispute, versions)

@@ -1,0 +1,148 @@
+"""Gathers what PJM needs to check an incident: the audit, the telemetry and the source files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.errors import InputError
+from regdesk.jobs import fleet
+from regdesk.jobs.audit import Audit, Incident, audit
+from regdesk.jobs.closing import sources
+from regdesk.jobs.closing.disputes import matching
+from regdesk.jobs.traces import Trace, trace
+from regdesk.market import clock
+from regdesk.market.arrays import Columns, Floats, Ints
+from regdesk.market.clock import HOUR, READING, SAMPLE, Period
+from regdesk.market.resource import Resource
+from regdesk.market.rules import Product
+from regdesk.market.samples import READINGS_PER_SAMPLE, Samples, errors, mean_signal, take_samples
+from regdesk.market.variance import Cause
+from regdesk.progress import Progress, part, quiet
+from regdesk.workspace import Workspace, imports, resources
+from regdesk.workspace.disputes import Dispute
+from regdesk.workspace.locks import Source
+
+_WINDOWS_S = 600
+"""How far the three-part score's correlation windows reach from a sample."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled(Columns):
+    time: Ints
+    samples: Samples
+    error_mw: Floats
+    mean_signal_mw: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    audit: Audit
+    incident: Incident
+    dispute: Dispute | None
+    trace: Trace
+    """The clock hours that the incident touches, since scores and mileage rest on whole hours."""
+    sampled: Sampled
+    sources: list[Source]
+
+
+def of_period(
+    ws: Workspace,
+    chosen: Sequence[Resource],
+    period: Period,
+    progress: Progress = quiet,
+    *,
+    everything: bool,
+) -> list[Exhibit]:
+    """The incidents with a dispute that is open or sent, or else every incident."""
+    audited = fleet.audit_fleet(ws, chosen, period, part(progress, 0, 2))
+    found = [
+        (audited.of(incident.resource), incident)
+        for incident, dispute in zip(
+            audited.incidents, matching(ws, audited.incidents), strict=True
+        )
+        if everything or (dispute and not dispute.handling.status.is_closed)
+    ]
+    if not found:
+        what = "incident" if everything else "incident with an open or sent dispute"
+        raise InputError(f"{period} has no {what}.", "The audit lists the incidents.")
+    return _exhibits(ws, found, part(progress, 1, 2))
+
+
+def of_chosen(
+    ws: Workspace, chosen: Sequence[Incident | Dispute], progress: Progress = quiet
+) -> list[Exhibit]:
+    """Each is audited anew, so that the figures and the files' hashes belong together."""
+    present = {resource.id: resource for resource in resources.all_resources(ws)}
+    audits: dict[tuple[int, Period], Audit] = {}
+    found: list[tuple[Audit, Incident]] = []
+    for count, each in enumerate(chosen):
+        progress(count / len(chosen) / 2, "Auditing the incidents")
+        id = each.resource_id if isinstance(each, Dispute) else each.resource.id
+        if id not in present:
+            raise _vanished(each.cause, each.start, each.end)
+        days = Period.spanning(each.start, each.end)
+        months = Period(
+            days.first.replace(day=1), Period.month(days.last.year, days.last.month).last
+        )
+        if (id, months) not in audits:
+            audits[id, months] = audit(ws, present[id], months)
+        audited = audits[id, months]
+        touching = [
+            incident
+            for incident in (*audited.incidents, *(r for f in audited.findings for r in f.runs))
+            if (incident.product, incident.cause) == (each.product, each.cause)
+            and incident.start < each.end
+            and each.start < incident.end
+        ]
+        if not touching:
+            raise _vanished(each.cause, each.start, each.end)
+        found += [(audited, incident) for incident in touching if (audited, incident) not in found]
+    return _exhibits(ws, found, part(progress, 1, 2))
+
+
+def _vanished(cause: Cause, start: int, end: int) -> InputError:
+    return InputError(
+        f"The audit no longer finds the incident {cause.title}, {clock.span_text(start, end)}.",
+        "Leave it out of the pack. The Disputes tab says whether a reissue cured it.",
+    )
+
+
+def _exhibits(
+    ws: Workspace, found: list[tuple[Audit, Incident]], progress: Progress
+) -> list[Exhibit]:
+    found = sorted(found, key=lambda pair: (pair[1].resource.name, pair[1].start, pair[1].cause))
+    history, disputes = imports.history(ws), matching(ws, [incident for _, incident in found])
+    exhibits: list[Exhibit] = []
+    for (audited, incident), dispute in zip(found, disputes, strict=True):
+        progress(len(exhibits) / len(found), "Reading the telemetry")
+        start, end = incident.start // HOUR * HOUR, -(-incident.end // HOUR) * HOUR
+        rule_set = audited.settlement.rule_set(clock.day_of(incident.start))
+        reach = _WINDOWS_S if rule_set.two_signals else 0
+        wide = trace(ws, incident.resource, start - HOUR, end + HOUR)
+        sampled = _sampled(wide, audited, incident.product, rule_set.settled_seconds)
+        exhibits.append(
+            Exhibit(
+                *(audited, incident, dispute),
+                trace=wide[(wide.time >= start - READING) & (wide.time < end)],
+                sampled=sampled[(sampled.time >= start - reach) & (sampled.time < end + reach)],
+                sources=sources.behind(history, audited, start, end),
+            )
+        )
+    return exhibits
+
+
+def _sampled(hours: Trace, audited: Audit, product: Product, settled_seconds: int) -> Sampled:
+    readings = audited.settlement.settings.readings
+    time = hours.time[::READINGS_PER_SAMPLE]
+    assigned = audited.settlement.assigned[product].mw_at(time)
+    signals = hours.signals
+    samples = take_samples(
+        signals.signal.values, signals.response_mw, assigned, readings.sampling, product
+    )
+    return Sampled(
+        time=np.asarray(time),
+        samples=samples,
+        error_mw=errors(samples, readings.latency, settled_seconds // SAMPLE),
+        mean_signal_mw=mean_signal(samples, readings.signal_mean_minutes * 60 // SAMPLE),
+    )

@@ -1,0 +1,173 @@
+"""Locks a month, and shows how today's figures differ from the locked ones."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from regdesk.errors import InputError
+from regdesk.jobs import fleet
+from regdesk.jobs.audit import Audit
+from regdesk.jobs.closing import sources
+from regdesk.jobs.closing.tie_out import month_of, tie_settlements
+from regdesk.market import money
+from regdesk.market.clock import Period, eastern_text
+from regdesk.market.variance import Cause
+from regdesk.progress import Progress, quiet
+from regdesk.workspace import Workspace, imports, locks, log, resources, settings
+from regdesk.workspace.locks import Figure, Lock, LockedIncident, Snapshot
+
+_CORRECTION = "correct telemetry"
+
+
+@dataclass(frozen=True)
+class Moved:
+    """A figure as it was locked, and as it is today."""
+
+    resource: str
+    day: date | None
+    name: str
+    locked_cents: int | None
+    now_cents: int | None
+
+    @property
+    def differs(self) -> bool:
+        return self.locked_cents != self.now_cents
+
+    @property
+    def change_cents(self) -> int | None:
+        if self.locked_cents is None or self.now_cents is None:
+            return None
+        return self.now_cents - self.locked_cents
+
+
+@dataclass(frozen=True)
+class SinceLock:
+    lock: Lock
+    figures: list[Moved]
+    events: list[str]
+    """The changes to the month's inputs and to the settings."""
+
+    @property
+    def differs(self) -> bool:
+        return any(figure.differs for figure in self.figures)
+
+
+def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -> None:
+    """Keep the figures of the month that holds this day, for all resources."""
+    month, revision = month_of(day), ws.revision
+    if held := locks.current(ws, day):
+        raise InputError(
+            f"{month} was locked on {eastern_text(held.at)}.",
+            "Unlock it first to lock today's figures in place of those.",
+        )
+    kept = snapshot(ws, month, progress)
+    stated = [f.cents for f in kept.figures if f.name == "statement" and f.day is None]
+    if all(cents is None for cents in stated):
+        raise InputError(
+            f"No statement covers {month}, so there is nothing to lock.",
+            "Import the regulation credits report from MSRS.",
+        )
+    total = money.money_text(sum(filter(None, stated)))
+    with ws.transaction():
+        if ws.revision != revision:
+            raise InputError("The workspace changed while the month was audited.", "Lock it again.")
+        detail = f"{month}: statements {total}" + (f"; note {note}" if note else "")
+        locks.add(ws, month.first, kept, note, detail)
+
+
+def unlock(ws: Workspace, day: date, note: str = "") -> None:
+    month = month_of(day)
+    with ws.transaction():
+        if locks.current(ws, day) is None:
+            raise InputError(f"{month} is not locked.", "Check the month.")
+        locks.remove(ws, month.first, f"{month}: {note}" if note else str(month))
+
+
+def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLock | None:
+    """None if the month that holds this day is not locked."""
+    held = locks.current(ws, day)
+    if held is None:
+        return None
+    now = snapshot(ws, month_of(day), progress)
+    corrections = (e.detail for e in log.entries(ws, held.revision) if e.action == _CORRECTION)
+    events = [*_events(held.snapshot, now), *(f"Corrected telemetry: {c}" for c in corrections)]
+    return SinceLock(held, _side_by_side(held.snapshot.figures, now.figures), events)
+
+
+def snapshot(ws: Workspace, month: Period, progress: Progress = quiet) -> Snapshot:
+    audited = fleet.audit_fleet(ws, resources.all_resources(ws), month, progress)
+    tied = tie_settlements(ws, month, [audit.settlement for audit in audited.audits])
+    bill_months = {payment.line.month for payment in tied.payments} - {month.first}
+    history = imports.history(ws)
+    later_bills = [
+        each
+        for first in sorted(bill_months)
+        for each in sources.of_period(history, month_of(first))
+        if each.kinds == "bill"
+    ]
+    return Snapshot(
+        figures=[
+            Figure(None, "", None, "bill", tied.billed_cents),
+            *(figure for audit in audited.audits for figure in _figures(audit, month)),
+        ],
+        incidents=[
+            LockedIncident(
+                i.resource.name,
+                i.product.label,
+                i.cause.label,
+                i.start,
+                i.end,
+                i.cents,
+                i.net_cents,
+            )
+            for i in audited.incidents
+        ],
+        settings=settings.flattened(settings.load(ws)),
+        inputs=[*sources.of_period(history, month), *later_bills],
+    )
+
+
+def _figures(audit: Audit, month: Period) -> Iterator[Figure]:
+    def figure(name: str, cents: int | None, day: date | None = None) -> Figure:
+        return Figure(
+            audit.resource.id, audit.resource.name, str(day) if day else None, name, cents
+        )
+
+    yield figure("statement", audit.statement_cents)
+    yield figure("shadow", audit.shadow_cents)
+    yield figure("variance", audit.variance_cents)
+    by_cause, checked = audit.by_cause, audit.checked_by_cause
+    for cause in Cause:
+        yield figure(cause.label, by_cause[cause] if checked[cause] else None)
+    rows, stated = audit.rows, {version.day for version in audit.versions}
+    day_index = month.day_index(rows.slots.start)
+    for name, cents in (("statement", rows.statement_cents), ("shadow", rows.shadow_cents)):
+        sums = np.bincount(day_index, cents, month.last.day)
+        for day in sorted(stated):
+            yield figure(name, money.total(sums[day.day - 1]), day)
+
+
+def _side_by_side(locked: list[Figure], now: list[Figure]) -> list[Moved]:
+    """A resource is known by its ID, or by its name if it was undone and imported anew."""
+    names = {figure.resource_id: figure.resource for figure in now}
+    before = {(names.get(f.resource_id, f.resource), f.day, f.name): f.cents for f in locked}
+    after = {(f.resource, f.day, f.name): f.cents for f in now}
+    return [
+        Moved(
+            *(resource, date.fromisoformat(day) if day else None, name),
+            *(side.get((resource, day, name)) for side in (before, after)),
+        )
+        for resource, day, name in before | after
+    ]
+
+
+def _events(locked: Snapshot, now: Snapshot) -> Iterator[str]:
+    for verb, first, second in (("Added", now, locked), ("Undone", locked, now)):
+        for each in first.inputs:
+            if each not in second.inputs:
+                yield f"{verb}: {each.file_name} ({each.kinds})"
+    for key, value in now.settings.items():
+        if value != locked.settings.get(key, value):
+            yield f"Changed: {key} from {locked.settings[key]} to {value}"

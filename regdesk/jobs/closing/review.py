@@ -1,0 +1,207 @@
+"""Looks at each dispute again: is it still there, and if not, was that PJM's doing or ours?
+
+A reissue cures a dispute only if today's data and settings still find the fault in the version
+that was disputed, and no longer find any in the new one.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.jobs.audit import Compared, audit_inputs
+from regdesk.jobs.closing.disputes import claim_deadline, today
+from regdesk.jobs.inputs import Inputs, MarketCache
+from regdesk.market import incidents, money
+from regdesk.market.arrays import Bools
+from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
+from regdesk.progress import Progress, quiet
+from regdesk.records import Report
+from regdesk.workspace import Workspace, disputes, imports, resources, statements
+from regdesk.workspace.disputes import Dispute, Status
+from regdesk.workspace.imports import Import
+from regdesk.workspace.statements import Version
+
+DEADLINE_WARNING_DAYS = 90
+
+
+class Outcome(StrEnum):
+    STANDS = "stands"
+    CURED = "cured"
+    CHANGED = "changed"
+    """A reissue touched it, and the intervals still differ."""
+    GONE = "gone"
+    """Our own data or settings made it vanish."""
+    NOT_CHECKED = "not checked"
+
+
+@dataclass(frozen=True)
+class Review:
+    dispute: Dispute
+    outcome: Outcome
+    net_cents: int | None = None
+    """What today's audit finds for its cause; None where it cannot be checked."""
+    reissued_cents: int | None = None
+    """How much more the reissued statement pays for its intervals; None without a reissue."""
+    reissued_in: str = ""
+    """The files that hold the reissue."""
+
+
+@dataclass(frozen=True)
+class Alert:
+    dispute: Dispute
+    text: str
+    urgent: bool
+    """A deadline is near or past. Otherwise it is good news."""
+
+
+def review(
+    ws: Workspace, fleet: Sequence[Resource] | None = None, progress: Progress = quiet
+) -> list[Review]:
+    """The disputes of these resources, or all disputes, oldest first."""
+    reviewer, chosen, found = _Reviewer(ws), _disputes_of(ws, fleet), []
+    for count, dispute in enumerate(chosen):
+        progress(count / len(chosen), "Checking the disputes")
+        found.append(reviewer.review(dispute))
+    return found
+
+
+def needing_attention(
+    ws: Workspace, fleet: Sequence[Resource] | None = None, on: date | None = None
+) -> list[Alert]:
+    """Unsent disputes near their deadline, and cured ones that are not yet marked as paid."""
+    pending = [each for each in _disputes_of(ws, fleet) if not each.handling.status.is_closed]
+    if not pending:
+        return []
+    reviewer = _Reviewer(ws)
+    reviews = [
+        reviewer.review(each) if reviewer.reissues(each) else Review(each, Outcome.NOT_CHECKED)
+        for each in pending
+    ]
+    return alerts(reviews, on)
+
+
+def alerts(reviews: Sequence[Review], on: date | None = None) -> list[Alert]:
+    """The urgent ones first."""
+    found = []
+    for each in reviews:
+        dispute, deadline = each.dispute, claim_deadline(each.dispute.start)
+        days_left = (deadline - (on or today())).days
+        if each.outcome is Outcome.CURED and not dispute.handling.status.is_closed:
+            change = money.money_text(each.reissued_cents, signed=True)
+            text = f"{dispute} is cured by {each.reissued_in} ({change})."
+            found.append(Alert(dispute, f"{text} Mark it paid once it is on a bill.", urgent=False))
+        elif dispute.handling.status is Status.OPEN and days_left <= DEADLINE_WARNING_DAYS:
+            verb = "was" if days_left < 0 else "is"
+            text = f"{dispute} has not been sent, and its claim deadline {verb} {deadline}."
+            found.append(Alert(dispute, text, urgent=True))
+    return sorted(found, key=lambda alert: not alert.urgent)
+
+
+def _disputes_of(ws: Workspace, fleet: Sequence[Resource] | None) -> list[Dispute]:
+    ids = {resource.id for resource in fleet or ()}
+    return [each for each in disputes.all_disputes(ws) if fleet is None or each.resource_id in ids]
+
+
+class _AsDisputed(Inputs):
+    """Today's inputs, with the disputed versions of the statement in place of their reissues."""
+
+    earlier: dict[Version, Version]
+
+    def statement_versions(self, report: Report, period: Period) -> list[Version]:
+        return [self.earlier.get(each, each) for each in super().statement_versions(report, period)]
+
+
+class _Reviewer:
+    def __init__(self, ws: Workspace) -> None:
+        self.ws = ws
+        self.resources = {resource.id: resource for resource in resources.all_resources(ws)}
+        self.imports = {each.id: each for each in imports.history(ws)}
+        self.disputes = disputes.all_disputes(ws)
+        self.market: MarketCache = {}
+
+    def reissues(self, dispute: Dispute) -> dict[Version, Version]:
+        """For each version that PJM has issued since, the disputed one that it replaces."""
+        resource = self.resources.get(dispute.resource_id)
+        return {
+            new: old
+            for old in (disputes.raised_against(self.ws, dispute) if resource else [])
+            for new in statements.latest(
+                self.ws, self.resources[dispute.resource_id], Period(old.day, old.day), old.report
+            )
+            if _is_reissue(old, new, self.imports)
+        }
+
+    def review(self, dispute: Dispute) -> Review:
+        resource = self.resources.get(dispute.resource_id)
+        if resource is None:
+            return Review(dispute, Outcome.NOT_CHECKED)
+        days = Period.spanning(dispute.start, dispute.end)
+        now = audit_inputs(Inputs(self.ws, resource, market=self.market), days)
+        rows, inside = now.rows, _inside(now.rows, dispute)
+        stands = bool(rows.flagged[inside, dispute.cause].any())
+        stated = {version.day for version in now.versions if version.report is Report.CREDITS}
+        checked = stated == set(days.days()) and bool(rows.checked[inside, dispute.cause].all())
+        net = self._net_cents(rows, dispute) if stands or checked else None
+        outcome = Outcome.STANDS if stands else Outcome.GONE if checked else Outcome.NOT_CHECKED
+        if not (earlier := self.reissues(dispute)):
+            return Review(dispute, outcome, net)
+
+        inputs = _AsDisputed(self.ws, resource, market=self.market)
+        inputs.earlier, inputs.is_trial = earlier, True
+        then = audit_inputs(inputs, days).rows
+        change = money.total([_stated(rows, dispute), -_stated(then, dispute)])
+        flags, old_flags = _flags(rows, dispute), _flags(then, dispute)
+        if old_flags[dispute.cause] and (stands or (flags & ~old_flags).any()):
+            outcome = Outcome.STANDS if stands and change == 0 else Outcome.CHANGED
+            net = net if stands else None
+        elif old_flags[dispute.cause] and checked:
+            outcome = Outcome.CURED
+        files = dict.fromkeys(self.imports[new.import_id].file_name for new in earlier)
+        return Review(dispute, outcome, net, change, ", ".join(files))
+
+    def _net_cents(self, rows: Compared, dispute: Dispute) -> int | None:
+        """Over the runs that touch the dispute, as far as the neighbouring disputes."""
+        subject = (dispute.resource_id, dispute.product, dispute.cause)
+        same = [d for d in self.disputes if (d.resource_id, d.product, d.cause) == subject]
+        inside, cents = _inside(rows, dispute), []
+        for run in incidents.consecutive(rows.slots, rows.flagged[:, dispute.cause]):
+            if not inside[run].any():
+                continue
+            start, end = rows.slots.start[run], rows.slots.end[run]
+            follows = any(start[0] < d.end <= dispute.start for d in same)
+            until = min((d.start for d in same if d.start >= dispute.end), default=end[-1])
+            own = run[(start >= (dispute.start if follows else 0)) & (start < until)]
+            cents += list((rows.parts + rows.offsets)[own, dispute.cause])
+        return money.total(cents)
+
+
+def _is_reissue(old: Version, new: Version, history: dict[int, Import]) -> bool:
+    """The same file read anew is none, nor is whatever shows once the disputed one is undone."""
+    if old.version is not None and new.version is not None and old.version != new.version:
+        return new.version > old.version
+    before, after = history[old.import_id], history[new.import_id]
+    return before.active and before.id != after.id and before.sha256 != after.sha256
+
+
+def _during(rows: Compared, dispute: Dispute) -> Bools:
+    return np.asarray((rows.slots.start < dispute.end) & (rows.slots.end > dispute.start))
+
+
+def _inside(rows: Compared, dispute: Dispute) -> Bools:
+    return np.asarray(_during(rows, dispute) & (rows.slots.product == dispute.product))
+
+
+def _flags(rows: Compared, dispute: Dispute) -> Bools:
+    """By cause, whether any of the dispute's intervals is flagged."""
+    return np.asarray(rows.flagged[_inside(rows, dispute)].any(axis=0))
+
+
+def _stated(rows: Compared, dispute: Dispute) -> float:
+    """What the statement pays for the dispute's product, with the LOC credit of both products."""
+    printed = rows.theirs.capability_cents + rows.theirs.mileage_cents
+    credited = printed[_inside(rows, dispute) & rows.listed].sum()
+    return float(credited + rows.billed_loc_cents[_during(rows, dispute) & rows.loc_covered].sum())

@@ -1,0 +1,205 @@
+"""Ties a month's interval credits to the regulation line of its bill, and to later adjustments."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.jobs import fleet
+from regdesk.jobs.billed import column
+from regdesk.jobs.closing.accrual import Accrual, accrue, covered_days
+from regdesk.jobs.closing.versions import Issue, Sheet, issues
+from regdesk.jobs.settle import Settlement
+from regdesk.market import rules
+from regdesk.market.clock import Period
+from regdesk.progress import Progress, quiet
+from regdesk.records import BillLine, Report
+from regdesk.workspace import Workspace, resources, statements
+
+
+class Verdict(StrEnum):
+    TIED = "tied"
+    ADJUSTMENT_DUE = "adjustment due"
+    """The bills agree with an earlier version, and no bill has carried the reissue yet."""
+    DIFFERS = "differs"
+    NO_BILL = "no bill"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Days for which a report is missing."""
+
+    report: Report
+    resource: str | None
+    """None where no resource has it."""
+    days: tuple[date, ...]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What the month's statements added up to at one time."""
+
+    reissue: str | None
+    """The last reissue that it includes; None for the first version of every day."""
+    cents: int
+
+
+@dataclass(frozen=True)
+class Payment:
+    """A bill's line for the month."""
+
+    line: BillLine
+    cents: int
+    running_cents: int
+    matches: Stage | None
+    """The statements that this line and the earlier ones add up to."""
+
+
+@dataclass(frozen=True, eq=False)
+class TieOut:
+    month: Period
+    item: int
+    """The bill's line."""
+    settlements: tuple[Settlement, ...]
+    accruals: tuple[Accrual, ...]
+    left_out: tuple[str, ...]
+    """Resources with neither a statement nor an assignment in the month."""
+    gaps: tuple[Gap, ...]
+    stages: tuple[Stage, ...]
+    has_bill: bool
+    payments: tuple[Payment, ...]
+    others: tuple[BillLine, ...]
+    """Adjustments on this month's bill for other months, and later ones that name no month."""
+    unbilled_accounts: tuple[str, ...]
+    """Accounts with regulation credits on other months' bills, and no bill for this one."""
+
+    @property
+    def stated_cents(self) -> int | None:
+        return None if self.gaps else self.stages[-1].cents
+
+    @property
+    def billed_cents(self) -> int | None:
+        """The month's own bill, and all adjustments for it."""
+        return sum(payment.cents for payment in self.payments) if self.has_bill else None
+
+    @property
+    def difference_cents(self) -> int | None:
+        """Statements minus bills: positive means that the bills paid less."""
+        stated, billed = self.stated_cents, self.billed_cents
+        return None if stated is None or billed is None else stated - billed
+
+    @property
+    def verdict(self) -> Verdict:
+        if not self.has_bill:
+            return Verdict.NO_BILL
+        if self.gaps:
+            return Verdict.UNKNOWN
+        if self.difference_cents == 0:
+            return Verdict.TIED
+        if any(stage.cents == self.billed_cents for stage in self.stages):
+            return Verdict.ADJUSTMENT_DUE
+        return Verdict.DIFFERS
+
+
+def month_of(day: date) -> Period:
+    return Period.month(day.year, day.month)
+
+
+def tie_out(ws: Workspace, day: date, progress: Progress = quiet) -> TieOut:
+    """For the month that holds this day. A bill is the whole account's, so all resources count."""
+    month = month_of(day)
+    settlements = fleet.settle_fleet(ws, resources.all_resources(ws), month, progress)
+    return tie_settlements(ws, month, settlements)
+
+
+def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settlement]) -> TieOut:
+    found = issues(ws, [each.resource for each in settlements], month)
+    latest = [sheet for issue in found for sheet in issue.sheets if sheet.latest]
+    listed = {sheet.resource.id for sheet in latest}
+    active = [each for each in settlements if each.resource.id in listed or len(each.rows)]
+    gaps, stages = tuple(_gaps(ws, month, active, latest)), _stages(found)
+
+    item, bills = rules.value("regulation_credit_item", month.first), statements.bill_lines(ws)
+    lines = [line for line in bills if line.item == item]
+    billed = {line.account for line in bills if line.month == month.first}
+    return TieOut(
+        month=month,
+        item=item,
+        settlements=tuple(settlements),
+        accruals=tuple(accrue(each, latest) for each in active),
+        left_out=tuple(each.resource.name for each in settlements if each not in active),
+        gaps=gaps,
+        stages=stages,
+        has_bill=bool(billed),
+        payments=tuple(_payments(lines, month.first, () if gaps else stages)),
+        others=tuple(line for line in lines if _is_aside(line, month.first)),
+        unbilled_accounts=tuple(sorted({line.account for line in lines} - billed)),
+    )
+
+
+def credited_cents(line: BillLine) -> int:
+    """What a line pays the owner."""
+    return -line.cents if line.section == "charges" else line.cents
+
+
+def source_month(line: BillLine) -> date | None:
+    """The month that a line pays for; None for an adjustment that does not say."""
+    return line.source_month or (None if line.adjustment else line.month)
+
+
+def _is_aside(line: BillLine, month: date) -> bool:
+    source = source_month(line)
+    return source != month and (line.month == month or (source is None and line.month > month))
+
+
+def _payments(lines: list[BillLine], month: date, stages: Sequence[Stage]) -> Iterator[Payment]:
+    running = 0
+    for line in lines:
+        if source_month(line) == month:
+            running += credited_cents(line)
+            matches = next((stage for stage in reversed(stages) if stage.cents == running), None)
+            yield Payment(line, credited_cents(line), running, matches)
+
+
+def _stages(found: Sequence[Issue]) -> tuple[Stage, ...]:
+    standing = {sheet.key: sheet for issue in found for sheet in issue.sheets if sheet.rank == 0}
+    stages = [Stage(None, sum(sheet.cents for sheet in standing.values()))]
+    for issue in found:
+        standing |= {s.key: s for s in issue.sheets if s.rank > standing[s.key].rank}
+        if (cents := sum(sheet.cents for sheet in standing.values())) != stages[-1].cents:
+            stages.append(Stage(str(issue), cents))
+    return tuple(stages)
+
+
+def _gaps(
+    ws: Workspace, month: Period, settlements: Sequence[Settlement], latest: Sequence[Sheet]
+) -> Iterator[Gap]:
+    """A report lists only the units that it pays, so a unit that was idle need not be in it."""
+    days = list(month.days())
+    reported, loc_reported = (covered_days(latest, report) for report in Report)
+    if missing := tuple(day for day in days if day not in reported):
+        yield Gap(Report.CREDITS, None, missing)
+    for each in settlements:
+        own = [sheet for sheet in latest if sheet.resource.id == each.resource.id]
+        assigned = {days[index] for index in np.unique(month.day_index(each.rows.slots.start))}
+        needed = (assigned | set(each.unknown_days)) & reported
+        if missing := tuple(sorted(needed - covered_days(own, Report.CREDITS))):
+            yield Gap(Report.CREDITS, each.resource.name, missing)
+        unreported = [sheet for sheet in own if sheet.version.day not in loc_reported]
+        if missing := tuple(
+            sorted(s.version.day for s in unreported if _may_have_loc(ws, s, each))
+        ):
+            yield Gap(Report.LOC, each.resource.name, missing)
+
+
+def _may_have_loc(ws: Workspace, sheet: Sheet, settlement: Settlement) -> bool:
+    """Whether the credits report, or else our assignments, leave room for pool-scheduled MW."""
+    day = statements.load(ws, sheet.version)
+    if {"pool_mw", "self_mw"} & day.values.keys():
+        return "pool_mw" in day.values and bool(column([day], "pool_mw").any())
+    held = np.isin(settlement.rows.slots.start, day.start)
+    pool_share = settlement.rows.make_whole.pool_share[held]
+    return len(pool_share) < len(day.start) or bool(pool_share.any())

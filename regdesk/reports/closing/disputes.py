@@ -1,0 +1,88 @@
+"""Disputes as a table and in words."""
+
+from collections.abc import Sequence
+
+from regdesk.jobs.closing.disputes import claim_deadline
+from regdesk.jobs.closing.review import Outcome, Review
+from regdesk.jobs.fleet import sum_known
+from regdesk.market.money import money_text
+from regdesk.reports.settlement import SIMULATED, readings_text
+from regdesk.reports.table import Column, Table
+from regdesk.workspace import Workspace, settings
+from regdesk.workspace.disputes import Status
+
+
+def direction(cents: int | None) -> str:
+    if cents is None:
+        return "unknown"
+    return "underpaid" if cents > 0 else "overpaid" if cents < 0 else "no net change"
+
+
+def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Table:
+    disputes = [each.dispute for each in reviews]
+    said = [dispute.handling for dispute in disputes]
+    faults = [h.fault and (h.fault.text if for_reader else h.fault.value) for h in said]
+    return Table(
+        [
+            Column.integer("id", [dispute.id for dispute in disputes], "No."),
+            Column.text("status", [handling.status for handling in said]),
+            Column.text("resource", [dispute.resource_name for dispute in disputes]),
+            Column.text("product", [dispute.product.label for dispute in disputes]),
+            Column.text(
+                "cause", [d.cause.title if for_reader else d.cause.label for d in disputes]
+            ),
+            Column.moment("start_utc", [dispute.start for dispute in disputes]),
+            Column.moment("end_utc", [dispute.end for dispute in disputes]),
+            Column.text("direction", [direction(d.claimed_cents) for d in disputes], "We were"),
+            Column.money("claimed", [d.claimed_cents for d in disputes], signed=True),
+            Column.text("outcome", [each.outcome for each in reviews], "Today"),
+            Column.money("net_dollars", [r.net_cents for r in reviews], "Net today", signed=True),
+            Column.money("reissued", [r.reissued_cents for r in reviews], signed=True, missing=""),
+            Column.money("paid", [h.paid_cents for h in said], signed=True, missing=""),
+            Column.day("deadline", [claim_deadline(dispute.start) for dispute in disputes]),
+            Column.text("fault", faults, "Class", missing=""),
+            Column.day("sent_on", [handling.sent_on for handling in said], missing=""),
+            Column.day("closed_on", [handling.closed_on for handling in said], missing=""),
+            Column.text("reference", [handling.reference for handling in said]),
+            Column.text("note", [handling.note for handling in said]),
+        ],
+        title="Disputes",
+    )
+
+
+def dispute_basis(ws: Workspace) -> list[str]:
+    """What today's figures in the table rest on."""
+    simulated = [SIMULATED] if settings.is_simulated(ws) else []
+    return [*simulated, readings_text(settings.load(ws).readings)]
+
+
+def outcome_text(review: Review) -> str:
+    """What has become of a dispute's incident."""
+    net, change = (money_text(c, signed=True) for c in (review.net_cents, review.reissued_cents))
+    reissue = (
+        f"The reissue in {review.reissued_in} changes the pay for these intervals by {change}."
+    )
+    lead = {
+        Outcome.STANDS: f"The audit still finds it, at {net} net.",
+        Outcome.CURED: "Cured: the disputed version had the fault, and the new one does not.",
+        Outcome.CHANGED: "These intervals still differ from ours. See the incidents.",
+        Outcome.GONE: "The audit no longer finds it, because your own data or settings changed."
+        " No reissue cured it.",
+        Outcome.NOT_CHECKED: "It cannot be checked: its statement, or data of ours, is missing.",
+    }[review.outcome]
+    return f"{lead} {reissue}" if review.reissued_in else lead
+
+
+def tallies(reviews: Sequence[Review]) -> str:
+    """What is still pending each way, and what was paid."""
+    disputes = [each.dispute for each in reviews]
+    pending = [d.claimed_cents for d in disputes if not d.handling.status.is_closed]
+    paid = [d.handling.paid_cents for d in disputes if d.handling.status is Status.PAID]
+    under, over = (sum(c for c in pending if c and (c > 0) == side) for side in (True, False))
+    unknown = f", and {pending.count(None)} of unknown amount" if None in pending else ""
+    text = (
+        f"{len(pending)} pending, of all months: {money_text(under)} underpaid to us,"
+        f" {money_text(-over)} overpaid to us{unknown}."
+    )
+    total = money_text(sum_known(paid), signed=True)
+    return f"{text} {len(paid)} paid: {total}." if paid else text

@@ -1,0 +1,133 @@
+"""Audited intervals as a sheet whose credits are live formulas."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import numpy as np
+
+from regdesk.jobs.audit import Audit, Compared
+from regdesk.market import rules
+from regdesk.market.arrays import Bools, Floats, Ints
+from regdesk.market.credits import Terms
+from regdesk.market.rules import Product
+from regdesk.market.variance import Cause
+from regdesk.reports.table import Column, Table
+
+_INPUTS = {
+    "share": ("share", 3),
+    "mw": ("MW", 3),
+    "score": ("score", 6),
+    "mileage_ratio": ("mileage ratio", 6),
+    "capability_price": ("capability price", 2),
+    "mileage_price": ("mileage price", 2),
+}
+
+
+def gmt_text(moment: int, seconds: bool = False) -> str:
+    pattern = "%Y-%m-%d %H:%M" + ":%S" * seconds
+    return datetime.fromtimestamp(int(moment), UTC).strftime(pattern)
+
+
+def audited_table(audit: Audit, picked: Bools | Ints) -> Table:
+    """Rows of the audit that a report covers. Its totals are the audit's."""
+    rows = audit.rows[picked]
+    theirs, loc = rows.theirs, rows.billed_loc_cents
+    nothing_held = rows.covered & ~rows.assigned & ~rows.listed
+
+    def shadow(cents: Floats) -> Floats:
+        return np.where(nothing_held, 0.0, np.where(rows.covered, cents, np.nan))
+
+    def amount(key: str, cents: Floats, missing: str = "unknown", formula: str = "") -> Column:
+        title = key.replace("_", " ").capitalize().replace("loc", "LOC")
+        adds = missing == "unknown"
+        return Column.money(key, cents, title, missing=missing, formula=formula, total=adds)
+
+    def both(side: str) -> str:
+        return f"=SUM({{{side}_capability}},{{{side}_mileage}},{{{side}_loc}})"
+
+    capability, mileage = credit_formulas(audit, "shadow_")
+    variance = amount("variance", rows.variance_cents, formula="={shadow_total}-{statement_total}")
+    return Table(
+        [
+            *_slot_columns(audit, rows),
+            *_input_columns("Statement", theirs.terms, missing=""),
+            amount("statement_capability", theirs.capability_cents, "no row"),
+            amount("statement_mileage", theirs.mileage_cents, "no row"),
+            amount("statement_loc", loc, "no report"),
+            amount("statement_total", rows.statement_cents, formula=both("statement")),
+            *_input_columns("Shadow", rows.shadow, missing="unknown"),
+            amount("shadow_capability", shadow(rows.shadow_capability_cents), formula=capability),
+            amount("shadow_mileage", shadow(rows.shadow_mileage_cents), formula=mileage),
+            amount("shadow_loc", loc + rows.parts[:, Cause.LOC], "no report"),
+            amount("shadow_total", rows.shadow_cents, formula=both("shadow")),
+            replace(variance, signed=True),
+            Column.text("flagged", _causes(rows.flagged)),
+            Column.text("not_checked", _causes(~rows.checked)),
+            Column.integer(
+                "line", np.where(rows.listed, theirs.line, np.nan), "Statement line", missing=""
+            ),
+        ],
+        title="Intervals",
+    )
+
+
+def unstated_table(audit: Audit) -> Table:
+    """Assigned rows that no credits report covers, with our own figures."""
+    rows = audit.rows[audit.rows.assigned & ~audit.rows.covered]
+    ours, (capability, mileage) = rows.ours, credit_formulas(audit, "shadow_")
+    total = "=SUM({capability},{mileage},{loc})"
+    return Table(
+        [
+            *_slot_columns(audit, rows),
+            *_input_columns("Shadow", ours.terms, missing="unknown"),
+            Column.money("capability", ours.capability_cents, formula=capability, total=True),
+            Column.money("mileage", ours.mileage_cents, formula=mileage, total=True),
+            Column.money("loc", ours.loc_cents, "LOC", total=True),
+            Column.money("total", ours.total_cents, formula=total, total=True),
+            Column.flag("estimated", ours.doubts != 0),
+        ],
+        title="No statement",
+    )
+
+
+def credit_formulas(audit: Audit, prefix: str) -> tuple[str, str]:
+    """The inner ROUND removes binary dust, which could tip a half cent the wrong way."""
+    least = rules.value("forfeit_below", audit.settlement.period.last)
+
+    def credit(*factors: str) -> str:
+        product = "*".join(f"{{{prefix}{name}}}" for name in ("share", "mw", "score", *factors))
+        return f"=IF({{{prefix}score}}<{least},0,ROUND(ROUND({product}*{{minutes}}/60,9),2))"
+
+    return credit("capability_price"), credit("mileage_ratio", "mileage_price")
+
+
+def _slot_columns(audit: Audit, rows: Compared) -> list[Column]:
+    slots = rows.slots
+    return [
+        Column.text("resource", [audit.resource.name] * len(rows)),
+        Column.text("product", [Product(number).label for number in slots.product.tolist()]),
+        Column.moment("start_utc", slots.start),
+        Column.text("gmt_ending", map(gmt_text, slots.end.tolist()), "GMT ending"),
+        Column.integer("minutes", slots.seconds // 60),
+    ]
+
+
+def _input_columns(side: str, terms: Terms, missing: str) -> list[Column]:
+    return [
+        Column.number(
+            f"{side.lower()}_{name}",
+            getattr(terms, name),
+            f"{side} {title}",
+            digits,
+            missing=missing,
+        )
+        for name, (title, digits) in _INPUTS.items()
+    ]
+
+
+def _causes(marked: Bools) -> list[str]:
+    titles = [cause.title for cause in Cause]
+    return [
+        ", ".join(title for title, on in zip(titles, row, strict=True) if on)
+        for row in marked.tolist()
+    ]

@@ -1,0 +1,115 @@
+"""A locked month and the log as tables."""
+
+from collections.abc import Sequence
+
+from regdesk import __version__
+from regdesk.jobs.closing.locking import Moved, SinceLock
+from regdesk.jobs.closing.tie_out import month_of
+from regdesk.market.clock import eastern_text
+from regdesk.market.variance import Cause
+from regdesk.reports.table import Column, Table
+from regdesk.workspace.locks import Lock, Source
+from regdesk.workspace.log import Entry
+
+_TOTALS = {"bill": "Bill", "statement": "Statement", "shadow": "Shadow", "variance": "Variance"}
+_CAUSES = {cause.label: cause.title for cause in Cause}
+_FIGURES = _TOTALS | {label: f"Variance: {title}" for label, title in _CAUSES.items()}
+
+
+def lock_text(since: SinceLock) -> str:
+    held = since.lock
+    by, note = (f" by {held.user}" if held.user else ""), (f" ({held.note})" if held.note else "")
+    found = "differ from the locked ones" if since.differs else "are the same"
+    return (
+        f"{month_of(held.month)} was locked on {eastern_text(held.at)}{by}{note}."
+        f" Today's figures {found}."
+    )
+
+
+def events(since: SinceLock) -> list[str]:
+    """Why the figures may have moved."""
+    release = since.lock.release
+    updated = [f"Updated: regdesk from {release} to {__version__}"] * (release != __version__)
+    return [*since.events, *updated]
+
+
+def event_table(since: SinceLock) -> Table:
+    title = f"Changes since the lock, {month_of(since.lock.month)}"
+    return Table([Column.text("change", events(since))], title)
+
+
+def difference_table(since: SinceLock, *, for_reader: bool = True) -> Table:
+    """Every figure that differs, then each resource's totals that do not."""
+
+    def is_total(figure: Moved) -> bool:
+        return figure.day is None and figure.name in _TOTALS
+
+    shown = [figure for figure in since.figures if figure.differs or is_total(figure)]
+    shown.sort(key=lambda figure: not figure.differs)
+    return Table(
+        [
+            Column.text("resource", [f.resource or None for f in shown], missing="All resources"),
+            Column.day("day", [figure.day for figure in shown], missing="whole month"),
+            Column.text("figure", [_FIGURES[f.name] if for_reader else f.name for f in shown]),
+            Column.money("locked", [figure.locked_cents for figure in shown]),
+            Column.money("today", [figure.now_cents for figure in shown]),
+            Column.money("change", [figure.change_cents for figure in shown], signed=True),
+            Column.flag("differs", [figure.differs for figure in shown]),
+        ],
+        title=f"Locked figures, {month_of(since.lock.month)}",
+        notes=[lock_text(since), *events(since), _readings_text(since.lock)],
+    )
+
+
+def locked_incident_table(held: Lock) -> Table:
+    incidents = held.snapshot.incidents
+    return Table(
+        [
+            Column.text("resource", [incident.resource for incident in incidents]),
+            Column.text("product", [incident.product for incident in incidents]),
+            Column.text("cause", [_CAUSES[incident.cause] for incident in incidents]),
+            Column.moment("start_utc", [incident.start for incident in incidents]),
+            Column.moment("end_utc", [incident.end for incident in incidents]),
+            Column.money("dollars", [incident.cents for incident in incidents], signed=True),
+            Column.money("net_dollars", [i.net_cents for i in incidents], signed=True),
+        ],
+        title=f"Locked incidents, {month_of(held.month)}",
+        notes=[_readings_text(held)],
+    )
+
+
+def locked_setting_table(held: Lock) -> Table:
+    stored = held.snapshot.settings
+    return Table(
+        [Column.text("setting", stored), Column.text("value", stored.values(), missing="not set")],
+        title=f"Locked settings, {month_of(held.month)}",
+    )
+
+
+def source_table(sources: Sequence[Source]) -> Table:
+    return Table(
+        [
+            Column.text("file", [source.file_name for source in sources]),
+            Column.text("holds", [source.kinds for source in sources]),
+            Column.text("sha256", [s.sha256 for s in sources], "SHA-256", missing="typed in"),
+        ],
+        title="Source files",
+    )
+
+
+def log_table(entries: Sequence[Entry]) -> Table:
+    return Table(
+        [
+            Column.moment("at_utc", [entry.at for entry in entries], "When"),
+            Column.text("user", [entry.user for entry in entries]),
+            Column.text("action", [entry.action for entry in entries]),
+            Column.text("detail", [entry.detail for entry in entries]),
+        ],
+        title="Log",
+    )
+
+
+def _readings_text(held: Lock) -> str:
+    stored = ((*key.partition("."), value) for key, value in held.snapshot.settings.items())
+    named = (f"{name} {value}" for group, _, name, value in stored if group == "readings")
+    return f"Readings when locked: {', '.join(named)}"

@@ -1,0 +1,165 @@
+"""A month's tie-out and accrual as tables, text and JSON."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from regdesk.jobs import fleet
+from regdesk.jobs.closing.tie_out import (
+    Gap,
+    Stage,
+    TieOut,
+    Verdict,
+    credited_cents,
+    month_of,
+    source_month,
+)
+from regdesk.market.money import dollars, money_text
+from regdesk.records import Report
+from regdesk.reports import text
+from regdesk.reports.settlement import basis, days_text
+from regdesk.reports.table import Column, Table
+
+
+def verdict_text(tied: TieOut) -> str:
+    billed, gap = money_text(tied.billed_cents), money_text(abs(tied.difference_cents or 0))
+    short = (tied.difference_cents or 0) > 0
+    match tied.verdict:
+        case Verdict.TIED:
+            return f"Tied: line {tied.item} and the latest statements both come to {billed}."
+        case Verdict.ADJUSTMENT_DUE:
+            return (
+                "The bills agree with an earlier version of the statements. A later bill should"
+                f" {'pay' if short else 'take back'} {gap} as an adjustment for {tied.month}."
+            )
+        case Verdict.DIFFERS:
+            return (
+                f"Line {tied.item} pays {gap} {'less' if short else 'more'} than the statements add"
+                " up to, and agrees with no version of them. Before you ask PJM, check that every"
+                " resource, reissue and later bill is imported."
+            )
+        case Verdict.NO_BILL:
+            return f"There is no bill for {tied.month} yet. Import it to tie it out."
+    at_hand = money_text(tied.stages[-1].cents)
+    return (
+        f"Unknown: reports are missing, so the bill's {billed} cannot be tied out."
+        f" The reports at hand add up to {at_hand}."
+    )
+
+
+def remarks(tied: TieOut) -> Iterator[str]:
+    """What is missing, and what was left aside."""
+    yield from map(_gap_text, tied.gaps)
+    if tied.left_out:
+        yield f"Not counted, having no statement or assignment: {', '.join(tied.left_out)}."
+    if tied.has_bill and tied.unbilled_accounts:
+        yield f"No bill of this month for the account {', '.join(tied.unbilled_accounts)}."
+    if tied.has_bill and not tied.payments:
+        yield f"The bill has no line {tied.item} for this month."
+    for line in tied.others:
+        source = source_month(line)
+        yield (
+            f"The bill of {month_of(line.month)} has an adjustment of"
+            f" {money_text(credited_cents(line), signed=True)}"
+            + (f" for {month_of(source)}." if source else " that names no month.")
+            + (" It counts in that month." if source else " It is counted nowhere.")
+        )
+
+
+def payment_table(tied: TieOut) -> Table:
+    lines = [payment.line for payment in tied.payments]
+    unmatched = "unknown" if tied.gaps else "no version"
+    return Table(
+        [
+            Column.text("bill", [f"{line.month:%Y-%m}" for line in lines]),
+            Column.text("account", [line.account for line in lines]),
+            Column.text("invoice", [line.invoice for line in lines]),
+            Column.flag(
+                "adjustment", [each.adjustment or each.month != tied.month.first for each in lines]
+            ),
+            Column.money("amount", [payment.cents for payment in tied.payments], total=True),
+            Column.money("running_total", [payment.running_cents for payment in tied.payments]),
+            Column.text(
+                "agrees_with", [_stage_text(p.matches) for p in tied.payments], missing=unmatched
+            ),
+        ],
+        title=f"Line {tied.item}, {tied.month}",
+        notes=[verdict_text(tied), *remarks(tied)],
+    )
+
+
+def accrual_table(tied: TieOut) -> Table:
+    each = tied.accruals
+
+    def amount(key: str, title: str, tip: str) -> Column:
+        cents = [getattr(accrual, f"{key}_cents") for accrual in each]
+        return Column.money(key, cents, title, tip=tip, total=True)
+
+    return Table(
+        [
+            Column.text("resource", [accrual.resource for accrual in each]),
+            amount("stated", "On statements", "PJM's latest credits and LOC reports"),
+            amount("computed", "Computed", "Ours, from firm inputs, where no report has come"),
+            amount("estimated", "Estimated", "Ours, from an estimated input, and our LOC credit"),
+            Column.integer("unknown_intervals", [accrual.unknown_intervals for accrual in each]),
+            Column.integer("unknown_days", [len(accrual.unknown_days) for accrual in each]),
+            amount("total", "Total", "Unknown while any interval or day is"),
+        ],
+        title=f"Accrual, {tied.month}",
+        notes=[accrual_text(tied), *basis(tied.settlements)],
+    )
+
+
+def accrual_text(tied: TieOut) -> str:
+    each = tied.accruals
+    if not each:
+        return f"Nothing says what was assigned in {tied.month}, so its accrual is unknown."
+    stated, computed, estimated = (
+        money_text(sum(getattr(accrual, f"{key}_cents") for accrual in each))
+        for key in ("stated", "computed", "estimated")
+    )
+    known = money_text(sum(accrual.known_cents for accrual in each))
+    parts = f"{stated} on statements, {computed} computed and {estimated} estimated"
+    counts = {
+        "intervals": sum(accrual.unknown_intervals for accrual in each),
+        "resource-days": sum(len(accrual.unknown_days) for accrual in each),
+    }
+    if lacking := " and ".join(f"{count:,} {what}" for what, count in counts.items() if count):
+        return f"The accrual is unknown for {lacking}. The rest comes to {known}: {parts}."
+    return f"The accrual is {known}: {parts}."
+
+
+def tie_out_text(tied: TieOut) -> str:
+    return "\n\n".join(text.aligned(table(tied)) for table in (payment_table, accrual_table))
+
+
+def tie_out_document(tied: TieOut) -> dict[str, Any]:
+    """The JSON of `regdesk tie-out`."""
+    return {
+        "month": f"{tied.month.first:%Y-%m}",
+        "verdict": tied.verdict.value,
+        "statement_total": dollars(tied.stated_cents),
+        "bill_total": dollars(tied.billed_cents),
+        "difference": dollars(tied.difference_cents),
+        "accrual_total": dollars(fleet.sum_known(each.total_cents for each in tied.accruals)),
+        "bill_lines": payment_table(tied),
+        "accrual": accrual_table(tied),
+        "notes": [verdict_text(tied), *remarks(tied), *basis(tied.settlements)],
+    }
+
+
+def _stage_text(stage: Stage | None) -> str | None:
+    if stage is None:
+        return None
+    return f"the statements up to {stage.reissue}" if stage.reissue else "the first statements"
+
+
+def _gap_text(gap: Gap) -> str:
+    days = days_text(gap.days)
+    if gap.report is Report.LOC:
+        return f"No LOC report covers {days}, when {gap.resource} may have been pool-scheduled."
+    if gap.resource is None:
+        return f"No credits report covers {days}."
+    return (
+        f"No credits report lists {gap.resource} on {days}. If it was idle, import the month's"
+        " report as one file."
+    )

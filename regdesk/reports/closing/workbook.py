@@ -1,0 +1,117 @@
+"""The month's workbook: a summary, the incidents, and every interval with live formulas."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from regdesk.errors import InputError
+from regdesk.jobs import fleet
+from regdesk.jobs.closing import disputes, sources
+from regdesk.jobs.fleet import FleetAudit
+from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
+from regdesk.progress import Progress, part, quiet
+from regdesk.records import Report
+from regdesk.reports import audit as audit_reports
+from regdesk.reports.closing.disputes import direction
+from regdesk.reports.closing.intervals import audited_table, unstated_table
+from regdesk.reports.closing.locks import source_table
+from regdesk.reports.settlement import basis, days_text
+from regdesk.reports.table import Column, Table
+from regdesk.workspace import Workspace, imports
+from regdesk.workspace.disputes import Dispute
+
+_ABOUT = (
+    "Variance is shadow minus statement: positive means that PJM paid less than expected.",
+    "The totals are live sums over the Intervals sheet, where both shadow credits are formulas."
+    " The shadow LOC credit is a value; the Settlement page shows its working.",
+    "An input that we lack or only estimate keeps the statement's value, and is listed as not"
+    " checked.",
+)
+
+
+def save_workbook(
+    ws: Workspace,
+    chosen: Sequence[Resource],
+    period: Period,
+    path: Path,
+    progress: Progress = quiet,
+) -> None:
+    from regdesk.reports.xlsx import write_xlsx  # slow to import
+
+    if path.suffix.lower() != ".xlsx":
+        raise InputError("The workbook is an Excel file.", "End its name in .xlsx.", file=str(path))
+    audited = fleet.audit_fleet(ws, chosen, period, part(progress, 0, 2))
+    intervals = Table.join([audited_table(a, a.rows.in_totals) for a in audited.audits])
+    unstated = Table.join([unstated_table(audit) for audit in audited.audits])
+    tables = [
+        _summary(audited, intervals),
+        audit_reports.cause_table(audited),
+        _incidents(audited, disputes.matching(ws, audited.incidents)),
+        intervals,
+        *([unstated] if len(unstated) else []),
+        audit_reports.not_checked_table(audited),
+        source_table(sources.of_period(imports.history(ws), period)),
+    ]
+    write_xlsx(path, tables, part(progress, 1, 2))
+
+
+def _summary(audited: FleetAudit, intervals: Table) -> Table:
+    from xlsxwriter.utility import xl_col_to_name
+
+    def cells(key: str) -> str:
+        letter = xl_col_to_name([column.key for column in intervals.columns].index(key))
+        return f"Intervals!${letter}$2:${letter}${max(len(intervals), 1) + 1}"
+
+    def summed(key: str) -> str:
+        # SUMIF would read a name such as "=1+1" or "Unit*" as a condition.
+        return f"=SUMPRODUCT(EXACT({cells('resource')},{{resource}})*{cells(key)})"
+
+    formulas = {
+        "statement_total": summed("statement_total"),
+        "shadow_total": summed("shadow_total"),
+        "variance": "={shadow_total}-{statement_total}",
+    }
+    table = audit_reports.resource_table(audited)
+    columns = [
+        replace(column, formula=formulas.get(column.key, ""), total=column.is_figure)
+        for column in table.columns
+    ]
+    notes = [
+        table.title,
+        *_ABOUT,
+        *_uncovered(audited),
+        *(f"Set-up of {each.resource.name}: {each.summary}" for each in audited.findings),
+        *(f"Drift of {each.resource.name}: {each.summary}" for each in audited.drift),
+        *basis([audit.settlement for audit in audited.audits]),
+    ]
+    return Table(columns, "Summary", notes)
+
+
+def _uncovered(audited: FleetAudit) -> list[str]:
+    lines = []
+    for audit in audited.audits:
+        stated = {version.day for version in audit.versions if version.report is Report.CREDITS}
+        if days := [day for day in audited.period.days() if day not in stated]:
+            lines.append(
+                f"{audit.resource.name}: no statement covers {days_text(days)}, so that time is"
+                " in none of these totals."
+            )
+    return lines
+
+
+def _incidents(audited: FleetAudit, found: Sequence[Dispute | None]) -> Table:
+    table = audit_reports.incident_table(audited.incidents)
+    said = [dispute and dispute.handling for dispute in found]
+    *figures, caveats = (replace(column, total=column.is_figure) for column in table.columns)
+    columns = [
+        *figures,
+        Column.text("direction", [direction(i.net_cents) for i in audited.incidents], "We were"),
+        Column.text("dispute", [each and each.status for each in said], missing=""),
+        Column.text(
+            "class", [each and each.fault and each.fault.text for each in said], missing=""
+        ),
+        Column.text("note", [each and each.note for each in said], missing=""),
+        caveats,
+    ]
+    return replace(table, columns=columns)

@@ -1,0 +1,19 @@
+"""The parts of the Audit page that close a month."""
+
+from typing import Any
+
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.closing.actions import IncidentActions
+from regdesk.ui.pages.closing.bill import BillPanel
+from regdesk.ui.pages.closing.disputes import DisputesPanel
+from regdesk.ui.pages.closing.lock import LockPanel
+from regdesk.ui.pages.closing.versions import VersionsPanel
+
+TABS: list[tuple[str, type[Panel[Any]]]] = [
+    ("Disputes", DisputesPanel),
+    ("Bill", BillPanel),
+    ("Versions", VersionsPanel),
+    ("Lock and log", LockPanel),
+]
+
+__all__ = ["TABS", "IncidentActions"]

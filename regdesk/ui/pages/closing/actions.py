@@ -1,0 +1,82 @@
+"""What can be done with the incidents that the user has selected."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from regdesk.jobs.audit import Incident
+from regdesk.jobs.closing import disputes, evidence
+from regdesk.market import clock
+from regdesk.progress import Progress, part
+from regdesk.reports.closing.pack import samples_path, save_pack
+from regdesk.reports.closing.workbook import save_workbook
+from regdesk.ui.pages.closing.form import edit_dispute, open_disputes
+from regdesk.ui.session import Session
+from regdesk.ui.widgets import dialogs, files
+from regdesk.ui.widgets.basics import button, row
+from regdesk.workspace import Workspace
+from regdesk.workspace.disputes import Dispute
+
+
+class IncidentActions(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._incidents: list[Incident] = []
+        tip = "Class the selected incidents, note them, and follow them until they are paid"
+        self.dispute = button("Dispute…", self._dispute, tip=tip)
+        tip = "A PDF of the selected incidents for PJM, with their samples in a workbook"
+        self.pack = button("Evidence pack…", self._save_pack, tip=tip)
+        tip = "The whole audit as an Excel workbook, with live formulas"
+        self.workbook = button("Workbook…", self._save_workbook, tip=tip)
+        self.setLayout(row(self.dispute, self.pack, self.workbook, gap=6))
+        self.set_incidents([])
+
+    def set_incidents(self, incidents: Sequence[Incident]) -> None:
+        self._incidents = list(incidents)
+        for each in (self.dispute, self.pack):
+            each.setEnabled(bool(incidents))
+
+    def _dispute(self) -> None:
+        incidents = self._incidents
+
+        def ask(found: list[Dispute | None]) -> None:
+            fresh = [i for i, dispute in zip(incidents, found, strict=True) if dispute is None]
+            if fresh:
+                open_disputes(self, self.session, fresh, len(incidents) - len(fresh))
+            elif len(found) == 1 and found[0]:
+                edit_dispute(self, self.session, found[0])
+            else:
+                dialogs.tell(self, "Each of these has a dispute already. See the Disputes tab.")
+
+        self.session.read(lambda ws, _: disputes.matching(ws, incidents), ask, key=self)
+
+    def _save_pack(self) -> None:
+        save_pack_as(self, self.session, self._incidents)
+
+    def _save_workbook(self) -> None:
+        chosen = self.session.selection
+        files.save_as(
+            *(self, self.session, f"Audit, {chosen}", [".xlsx"]),
+            lambda ws, path, progress: save_workbook(
+                ws, chosen.resources, chosen.period, path, progress
+            ),
+        )
+
+
+def save_pack_as(parent: QWidget, session: Session, chosen: Sequence[Incident | Dispute]) -> None:
+    name = f"Evidence, {clock.day_of(min(each.start for each in chosen))}"
+    name += " (simulated)" if session.simulated else ""
+    path = files.choose_target(parent, "Save the evidence pack", name, [".pdf"])
+    if path is None:
+        return
+    workbook = samples_path(path)
+    question = f"{workbook.name} already exists. Replace it?"
+    if workbook.exists() and not path.exists() and not dialogs.confirm(parent, question, "Replace"):
+        return
+
+    def write(ws: Workspace, progress: Progress) -> None:
+        save_pack(path, evidence.of_chosen(ws, chosen, part(progress, 0, 2)), part(progress, 1, 2))
+
+    saved = f"Saved {path}, and {workbook.name} beside it"
+    session.write(write, lambda _: session.say(saved), label=f"Saving {path.name}")

@@ -1,0 +1,105 @@
+"""The tab that follows each dispute until it is paid."""
+
+from dataclasses import replace
+
+from regdesk.jobs.closing.review import Outcome, Review, alerts, review
+from regdesk.reports.closing.disputes import dispute_basis, dispute_table, outcome_text, tallies
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.closing.actions import save_pack_as
+from regdesk.ui.pages.closing.form import edit_dispute
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Label, button
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace.disputes import Status
+
+Reviewed = tuple[list[Review], list[str]]
+"""The disputes, newest first, and the notes for an export."""
+
+_OUTCOMES: dict[str, Tone] = {
+    Outcome.STANDS: Tone.INFO,
+    Outcome.CURED: Tone.GOOD,
+    Outcome.CHANGED: Tone.WARNING,
+    Outcome.GONE: Tone.WARNING,
+    Outcome.NOT_CHECKED: Tone.WARNING,
+}
+_STATUSES: dict[str, Tone] = {Status.PAID: Tone.GOOD, Status.REJECTED: Tone.BAD}
+
+
+class DisputesPanel(Panel[Reviewed]):
+    """Disputes outlive their month, so all months' are listed."""
+
+    uses_period = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._reviews: list[Review] = []
+        self.tallies, self.deadlines = Label(wrap=True), Notice()
+        self.table, self.outcome = TableView(session), Notice()
+        self.edit = button("Edit…", self._edit, tip="Class, note, or move it to its next status")
+        self.mark_sent = button("Mark sent…", lambda: self._move(Status.SENT))
+        self.mark_paid = button("Mark paid…", lambda: self._move(Status.PAID))
+        self.pack = button("Evidence pack…", self._save_pack, tip="For the selected disputes")
+        for each in (self.edit, self.mark_sent, self.mark_paid, self.pack):
+            self.table.tools.addWidget(each)
+        self.table.row_selected.connect(self._describe)
+        self.table.row_activated.connect(self._edit)
+        self.body.addWidget(self.tallies)
+        self.body.addWidget(self.deadlines)
+        self.body.addWidget(self.table, 1)
+        self.body.addWidget(self.outcome)
+
+    def job(self, selection: Selection) -> Job[Reviewed]:
+        chosen = (
+            selection.resources if selection.resource and len(self.session.resources) > 1 else None
+        )
+        return lambda ws, progress: (review(ws, chosen, progress)[::-1], dispute_basis(ws))
+
+    def display(self, result: Reviewed) -> None:
+        reviews, notes = result
+        kept = [each.dispute.id for each in self._selected()][:1]
+        self._reviews = reviews
+        if not reviews:
+            self.show_empty("There are no disputes", "Select an incident, and press Dispute.")
+            return
+        urgent = [alert.text for alert in alerts(reviews) if alert.urgent]
+        more = f" {len(urgent) - 1} more are near or past theirs." if len(urgent) > 1 else ""
+        self.deadlines.set("".join(urgent[:1]) + more, Tone.WARNING)
+        self.tallies.setText(tallies(reviews))
+        self.table.set_table(
+            replace(dispute_table(reviews), notes=notes),
+            {"outcome": _OUTCOMES, "status": _STATUSES},
+        )
+        row = next((row for row, each in enumerate(reviews) if each.dispute.id in kept), 0)
+        self.table.select_row(row)
+        self._describe(row)
+
+    def _selected(self) -> list[Review]:
+        return [self._reviews[row] for row in self.table.selected_rows() if self._reviews]
+
+    def _current(self) -> Review | None:
+        row = self.table.current_row()
+        return None if row is None else self._reviews[row]
+
+    def _describe(self, row: int) -> None:
+        chosen = self._reviews[row]
+        status = chosen.dispute.handling.status
+        self.outcome.set(f"{chosen.dispute}. {outcome_text(chosen)}", _OUTCOMES[chosen.outcome])
+        self.mark_sent.setEnabled(status is Status.OPEN)
+        self.mark_paid.setEnabled(not status.is_closed)
+
+    def _edit(self) -> None:
+        if chosen := self._current():
+            edit_dispute(self, self.session, chosen.dispute)
+
+    def _move(self, status: Status) -> None:
+        if chosen := self._current():
+            proposed = replace(
+                chosen.dispute.handling, status=status, paid_cents=chosen.reissued_cents
+            )
+            edit_dispute(self, self.session, chosen.dispute, proposed)
+
+    def _save_pack(self) -> None:
+        if chosen := self._selected():
+            save_pack_as(self, self.session, [each.dispute for each in chosen])

@@ -1,0 +1,135 @@
+"""The dialog that opens or edits a dispute."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
+
+from regdesk.errors import RegdeskError
+from regdesk.jobs.audit import Incident
+from regdesk.jobs.closing import disputes
+from regdesk.jobs.fleet import sum_known
+from regdesk.market import clock, money
+from regdesk.market.money import money_text
+from regdesk.reports.closing.disputes import direction
+from regdesk.ui.session import Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Label
+from regdesk.ui.widgets.dialogs import FormDialog
+from regdesk.ui.widgets.fields import Choice, DayField, Form, NumberField
+from regdesk.ui.widgets.notices import explain
+from regdesk.workspace import Workspace
+from regdesk.workspace.disputes import Dispute, Fault, Handling, Status
+
+_FAULTS: dict[Fault | None, str] = {
+    None: "Not classed yet",
+    Fault.PJM: "PJM: the statement is wrong",
+    Fault.OUR_DATA: "Our data: telemetry or records are wrong",
+    Fault.OUR_PLANT: "Our plant: it did perform that way",
+    Fault.RULE_READING: "Rule reading: PJM reads a rule differently",
+}
+_MOST_DOLLARS = 1e10
+
+
+class DisputeDialog(FormDialog):
+    """It stays open until the dispute is stored, so a busy workspace loses no note."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        about: str,
+        start: int,
+        handling: Handling,
+        store: Callable[[Workspace, Handling], object],
+        statuses: Sequence[Status] = tuple(Status),
+    ) -> None:
+        form = Form()
+        fault = form.add("Class", Choice(_FAULTS))
+        status = form.add("Status", Choice({each: each.capitalize() for each in statuses}))
+        sent_on = form.add("Sent on", DayField(handling.sent_on))
+        closed_on = form.add("Closed on", DayField(handling.closed_on, placeholder="today"))
+        amount = NumberField(
+            "$", money.dollars(handling.paid_cents), minimum=-_MOST_DOLLARS, maximum=_MOST_DOLLARS
+        )
+        paid = form.add("Amount paid", amount, "Negative where PJM took money back")
+        reference = form.add("PJM's reference", QLineEdit(handling.reference))
+        note = form.add("Note", QPlainTextEdit(tabChangesFocus=True))
+        printed = Label("The reference and the note are printed in the evidence pack.", "muted")
+        super().__init__(
+            parent, "Dispute", Label(about, wrap=True), form, printed, submit=self._save, ok="Save"
+        )
+        self._session, self._start, self._store, self._form = session, start, store, form
+        self.fault, self.status, self.sent_on, self.closed_on = fault, status, sent_on, closed_on
+        self.paid, self.reference, self.note = paid, reference, note
+        self.setMinimumWidth(520)
+        note.setPlainText(handling.note)
+        fault.set_value(handling.fault)
+        status.set_value(handling.status)
+        status.edited.connect(self._follow_status)
+        self._follow_status()
+
+    def accept(self) -> None:
+        try:
+            self._save()
+        except RegdeskError as error:
+            self._refuse(error)
+
+    def _save(self) -> None:
+        status = self.status.value()
+        paid = self.paid.value() if status is Status.PAID else None
+        typed = Handling(
+            *(status, self.fault.value(), self.reference.text().strip()),
+            note=self.note.toPlainText().strip(),
+            sent_on=None if status is Status.OPEN else self.sent_on.value(),
+            closed_on=self.closed_on.value() if status.is_closed else None,
+            paid_cents=None if paid is None else int(money.to_cents(paid)),
+        )
+        handling, store = disputes.completed(typed, self._start), self._store
+        self.buttons.setEnabled(False)
+        self._session.write(lambda ws, _: store(ws, handling), self._stored, failed=self._refuse)
+
+    def _stored(self, _: object) -> None:
+        self._session.say("Saved the dispute.")
+        self.done(self.DialogCode.Accepted)
+
+    def _refuse(self, error: Exception) -> None:
+        self.buttons.setEnabled(True)
+        self.problem.set(" ".join(explain(error)), Tone.BAD)
+
+    def _follow_status(self) -> None:
+        status = self.status.value()
+        self.sent_on.setPlaceholderText("today" if status is Status.SENT else "not sent")
+        self._form.setRowVisible(self.sent_on, status is not Status.OPEN)
+        self._form.setRowVisible(self.closed_on, status.is_closed)
+        self._form.setRowVisible(self.paid, status is Status.PAID)
+
+
+def open_disputes(
+    parent: QWidget, session: Session, incidents: Sequence[Incident], disputed: int = 0
+) -> None:
+    """`disputed` counts other selected incidents, which have a dispute already."""
+    first, net = incidents[0], sum_known(incident.net_cents for incident in incidents)
+    what = f"{first.resource.name}, {first.cause.title}, {clock.span_text(first.start, first.end)}"
+    about = (
+        what if len(incidents) == 1 else f"{len(incidents)} incidents, each with its own dispute"
+    )
+    about += f": {money_text(net, signed=True)} net ({direction(net)})."
+    about += f" Claim by {disputes.claim_deadline(min(each.start for each in incidents))}."
+    about += f" The {disputed} with a dispute already stay as they are." if disputed else ""
+    DisputeDialog(
+        *(parent, session, about, max(each.start for each in incidents), Handling()),
+        store=lambda ws, handling: disputes.open_disputes(ws, incidents, handling),
+        statuses=(Status.OPEN, Status.SENT, Status.DROPPED),
+    ).open()
+
+
+def edit_dispute(
+    parent: QWidget, session: Session, dispute: Dispute, proposed: Handling | None = None
+) -> None:
+    claimed = dispute.claimed_cents
+    about = f"{dispute}: {money_text(claimed, signed=True)} net ({direction(claimed)})."
+    about += f" Claim by {disputes.claim_deadline(dispute.start)}."
+    DisputeDialog(
+        *(parent, session, about, dispute.start, proposed or dispute.handling),
+        store=lambda ws, handling: disputes.update(ws, dispute, handling),
+    ).open()

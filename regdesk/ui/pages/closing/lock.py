@@ -1,0 +1,92 @@
+"""The tab that locks a month and shows the log."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QLineEdit
+
+from regdesk.jobs.closing import locking
+from regdesk.jobs.closing.locking import SinceLock
+from regdesk.jobs.closing.tie_out import month_of
+from regdesk.progress import Progress
+from regdesk.reports.closing import locks as reports
+from regdesk.reports.table import Table
+from regdesk.ui.page import Panel
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Label
+from regdesk.ui.widgets.dialogs import FormDialog
+from regdesk.ui.widgets.fields import Choice, Form
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace import Workspace, log
+
+_LOG = "Log of all changes"
+_KEEPS = "Locking keeps its figures, readings and input hashes, for all resources."
+
+
+class LockPanel(Panel[tuple[SinceLock | None, list[log.Entry]]]):
+    uses_resource = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._tables: dict[str, Table] = {}
+        self.notice, self.table = Notice(), TableView(session)
+        self.shown: Choice[str] = Choice()
+        self.shown.setAccessibleName("Show")
+        self.shown.edited.connect(self._fill)
+        self.table.tools.addWidget(Label("Show"))
+        self.table.tools.addWidget(self.shown)
+        self.body.addWidget(self.notice)
+        self.body.addWidget(self.table, 1)
+
+    def job(self, selection: Selection) -> Job[tuple[SinceLock | None, list[log.Entry]]]:
+        day = selection.period.first
+        return lambda ws, progress: (locking.since_lock(ws, day, progress), log.entries(ws))
+
+    def display(self, result: tuple[SinceLock | None, list[log.Entry]]) -> None:
+        since, entries = result
+        month, was_locked = month_of(self.selection.period.first), len(self._tables) > 1
+        self._tables = {**(_locked(since) if since else {}), _LOG: reports.log_table(entries[::-1])}
+        if since:
+            tone = Tone.WARNING if since.differs else Tone.GOOD
+            self.notice.set(reports.lock_text(since), tone, ("Unlock…", self._unlock))
+        else:
+            action = (f"Lock {month}…", self._lock)
+            self.notice.set(f"{month} is not locked. {_KEEPS}", Tone.INFO, action)
+        self.shown.set_options({name: name for name in self._tables})
+        if not was_locked:
+            self.shown.set_value(next(iter(self._tables)))
+        self._fill()
+
+    def _fill(self) -> None:
+        self.table.set_table(self._tables[self.shown.value()], {"differs": {"yes": Tone.WARNING}})
+
+    def _lock(self) -> None:
+        day = self.selection.period.first
+        about = f"{_KEEPS} You can still import; later data shows here as a difference."
+        self._ask("Lock", about, lambda ws, note, progress: locking.lock(ws, day, note, progress))
+
+    def _unlock(self) -> None:
+        day = self.selection.period.first
+        about = "The locked figures will no longer be shown. Export them first if you need them."
+        self._ask("Unlock", about, lambda ws, note, _: locking.unlock(ws, day, note))
+
+    def _ask(self, verb: str, about: str, act: Callable[[Workspace, str, Progress], None]) -> None:
+        form, title = Form(), f"{verb} {month_of(self.selection.period.first)}"
+        field = form.add("Note for the log", QLineEdit())
+
+        def submit() -> None:
+            note = field.text().strip()
+            self.session.write(lambda ws, progress: act(ws, note, progress), label=title)
+
+        FormDialog(self, title, Label(about, wrap=True), form, submit=submit, ok=verb).open()
+
+
+def _locked(since: SinceLock) -> dict[str, Table]:
+    return {
+        "Locked figures against today's": reports.difference_table(since),
+        "What changed since the lock": reports.event_table(since),
+        "Locked incidents": reports.locked_incident_table(since.lock),
+        "Locked readings and tolerances": reports.locked_setting_table(since.lock),
+        "Locked source files": reports.source_table(since.lock.snapshot.inputs),
+    }

@@ -1,0 +1,158 @@
+"""The record of disputes. Each is tied to a resource, product, cause and time range."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from datetime import date
+from enum import StrEnum
+from typing import Any
+
+from regdesk.market import clock
+from regdesk.market.money import money_text
+from regdesk.market.resource import Resource
+from regdesk.market.rules import Product
+from regdesk.market.variance import Cause
+from regdesk.records import Report
+from regdesk.workspace import resources
+from regdesk.workspace.file import Workspace
+from regdesk.workspace.statements import Version
+
+
+class Status(StrEnum):
+    OPEN = "open"
+    SENT = "sent"
+    PAID = "paid"
+    REJECTED = "rejected"
+    DROPPED = "dropped"
+
+    @property
+    def is_closed(self) -> bool:
+        return self not in (Status.OPEN, Status.SENT)
+
+
+class Fault(StrEnum):
+    """Where the user thinks that the difference comes from."""
+
+    OUR_DATA = "our-data"
+    OUR_PLANT = "our-plant"
+    RULE_READING = "rule-reading"
+    PJM = "pjm"
+
+    @property
+    def text(self) -> str:
+        return "PJM" if self is Fault.PJM else self.replace("-", " ")
+
+
+@dataclass(frozen=True)
+class Handling:
+    """All that the user says about a dispute."""
+
+    status: Status = Status.OPEN
+    fault: Fault | None = None
+    reference: str = ""
+    """PJM's case number."""
+    note: str = ""
+    sent_on: date | None = None
+    closed_on: date | None = None
+    paid_cents: int | None = None
+
+
+@dataclass(frozen=True)
+class Dispute:
+    id: int
+    resource_id: int
+    resource_name: str
+    unit_id: str | None
+    product: Product
+    cause: Cause
+    start: int
+    end: int
+    claimed_cents: int | None
+    """Net. Positive is owed to the resource's owner."""
+    opened_on: date
+    handling: Handling
+
+    def __str__(self) -> str:
+        when = clock.span_text(self.start, self.end)
+        return f"Dispute {self.id} ({self.resource_name}, {self.cause.title}, {when})"
+
+
+_SUBJECT = [spec.name for spec in fields(Dispute) if spec.name != "handling"]
+_HANDLING = [spec.name for spec in fields(Handling)]
+
+
+def all_disputes(ws: Workspace) -> list[Dispute]:
+    """Oldest first, each under its resource's present ID and name."""
+    names = [*_SUBJECT, *_HANDLING]
+    rows = ws.rows(f"SELECT {', '.join(names)} FROM disputes ORDER BY id")
+    fleet = resources.all_resources(ws) if rows else []
+    return [_rejoined(_dispute(dict(zip(names, row, strict=True))), fleet) for row in rows]
+
+
+def add(ws: Workspace, dispute: Dispute, versions: Iterable[Version]) -> Dispute:
+    """Store a new dispute, with the statement versions that it is raised against."""
+    subject = {name: getattr(dispute, name) for name in _SUBJECT if name != "id"}
+    subject |= {"product": int(dispute.product), "cause": dispute.cause.label}
+    with ws.transaction():
+        id = ws.insert("disputes", **_stored(subject | vars(dispute.handling)))
+        added, claim = replace(dispute, id=id), money_text(dispute.claimed_cents, signed=True)
+        said = "; ".join([f"{added}: {claim}", *_changes(Handling(), dispute.handling)])
+        with ws.change("dispute opened", said):
+            for version in versions:
+                ws.insert("dispute_statements", dispute_id=id, statement_day_id=version.id)
+    return added
+
+
+def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
+    """The log keeps every value, so a note that is written over is not lost."""
+    if changes := _changes(dispute.handling, handling):
+        step = "edited" if handling.status == dispute.handling.status else handling.status.value
+        action = "dispute reopened" if step == Status.OPEN else f"dispute {step}"
+        with ws.change(action, f"{dispute}: {'; '.join(changes)}"):
+            ws.db.execute(
+                f"UPDATE disputes SET {', '.join(f'{name} = :{name}' for name in _HANDLING)}"
+                " WHERE id = :id",
+                _stored(vars(handling)) | {"id": dispute.id},
+            )
+    return replace(dispute, handling=handling)
+
+
+def raised_against(ws: Workspace, dispute: Dispute) -> list[Version]:
+    """The versions that were audited when the dispute was opened, even if since undone."""
+    rows = ws.rows(
+        "SELECT id, import_id, report, day, version, created FROM statement_days"
+        " JOIN dispute_statements ON statement_day_id = id WHERE dispute_id = ?",
+        dispute.id,
+    )
+    return [
+        Version(id, import_id, Report(report), date.fromisoformat(day), number, created)
+        for id, import_id, report, day, number, created in rows
+    ]
+
+
+def _dispute(stored: dict[str, Any]) -> Dispute:
+    for name in ("opened_on", "sent_on", "closed_on"):
+        stored[name] = stored[name] and date.fromisoformat(stored[name])
+    stored["product"], stored["cause"] = Product(stored["product"]), Cause[stored["cause"].upper()]
+    stored["status"] = Status(stored["status"])
+    stored["fault"] = stored["fault"] and Fault(stored["fault"])
+    handling = Handling(**{name: stored.pop(name) for name in _HANDLING})
+    return Dispute(**stored, handling=handling)
+
+
+def _rejoined(dispute: Dispute, fleet: list[Resource]) -> Dispute:
+    same = next((resource for resource in fleet if resource.id == dispute.resource_id), None)
+    found = same or resources.match(fleet, dispute.resource_name, dispute.unit_id)
+    return replace(dispute, resource_id=found.id, resource_name=found.name) if found else dispute
+
+
+def _stored(values: dict[str, Any]) -> dict[str, Any]:
+    return {k: str(v) if isinstance(v, date | StrEnum) else v for k, v in values.items()}
+
+
+def _changes(old: Handling, new: Handling) -> list[str]:
+    def said(name: str, value: Any) -> str:
+        if name == "paid_cents":
+            return f"paid {money_text(value, signed=True)}"
+        return f"{name.replace('_', ' ')} {value or 'cleared'}"
+
+    return [said(name, value) for name, value in vars(new).items() if value != getattr(old, name)]

@@ -1,0 +1,105 @@
+"""Locked months. A lock is a snapshot: it stops no import and no change of settings."""
+
+import json
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Any
+
+from regdesk import __version__
+from regdesk.workspace.file import Workspace
+
+
+@dataclass(frozen=True)
+class Figure:
+    resource_id: int | None
+    """None for a figure of the whole account."""
+    resource: str
+    day: str | None
+    """As `2026-03-05`, or None for the whole month."""
+    name: str
+    cents: int | None
+
+
+@dataclass(frozen=True)
+class LockedIncident:
+    resource: str
+    product: str
+    cause: str
+    start: int
+    end: int
+    cents: int | None
+    net_cents: int | None
+
+
+@dataclass(frozen=True)
+class Source:
+    """An import that figures rest on."""
+
+    import_id: int
+    file_name: str
+    sha256: str | None
+    """None for what was typed."""
+    kinds: str
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    figures: list[Figure]
+    incidents: list[LockedIncident]
+    settings: dict[str, Any]
+    """Readings and tolerances, as `settings.flattened` gives them."""
+    inputs: list[Source]
+
+
+@dataclass(frozen=True)
+class Lock:
+    month: date
+    revision: int
+    at: int
+    user: str
+    note: str
+    release: str
+    snapshot: Snapshot
+
+
+def current(ws: Workspace, month: date) -> Lock | None:
+    """The lock on the month that holds this day."""
+    month = month.replace(day=1)
+    rows = ws.rows(
+        "SELECT log_id, at, user, note, release, snapshot FROM locks JOIN log ON log.id = log_id"
+        " WHERE active AND month = ?",
+        month.isoformat(),
+    )
+    if not rows:
+        return None
+    revision, at, user, note, release, document = rows[0]
+    return Lock(month, revision, at, user, note, release, _snapshot(json.loads(document)))
+
+
+def add(ws: Workspace, month: date, snapshot: Snapshot, note: str, detail: str) -> None:
+    with ws.transaction():
+        with ws.change("lock", detail):
+            document = json.dumps(asdict(snapshot))
+        ws.insert(
+            "locks",
+            month=month.isoformat(),
+            log_id=ws.revision,
+            note=note,
+            release=__version__,
+            snapshot=document,
+        )
+
+
+def remove(ws: Workspace, month: date, detail: str) -> None:
+    """The snapshot stays in the file."""
+    with ws.change("unlock", detail):
+        ws.db.execute("UPDATE locks SET active = 0 WHERE month = ?", [month.isoformat()])
+
+
+def _snapshot(document: dict[str, Any]) -> Snapshot:
+    return Snapshot(
+        [Figure(**each) for each in document["figures"]],
+        [LockedIncident(**each) for each in document["incidents"]],
+        document["settings"],
+        [Source(**each) for each in document["inputs"]],
+    )

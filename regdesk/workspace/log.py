@@ -1,0 +1,20 @@
+"""The log of changes, which `Workspace.change` writes."""
+
+from dataclasses import dataclass
+
+from regdesk.workspace.file import Workspace
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: int
+    at: int
+    user: str
+    action: str
+    detail: str
+
+
+def entries(ws: Workspace, after: int = 0) -> list[Entry]:
+    """Oldest first. `after` is a revision of the workspace."""
+    rows = ws.rows("SELECT id, at, user, action, detail FROM log WHERE id > ? ORDER BY id", after)
+    return [Entry(*row) for row in rows]
