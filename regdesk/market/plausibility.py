@@ -76,6 +76,8 @@ def fits_better(response: Floats, asked: Floats, shifted: Floats) -> bool:
     telling = np.abs(here - there) > 0.15 * np.maximum(here, there)
     nearer = np.abs(seen - there) < np.abs(seen - here)
     sides = [nearer[telling & side] for side in (there > here, there < here)]
+    if not here.any():  # the recording misses the assignments altogether
+        sides[1] = seen[there == 0] < 0.2 * np.median(there[there > 0])
     return all(len(side) >= _FEWEST_TELLING and side.mean() > 0.75 for side in sides)
 
 

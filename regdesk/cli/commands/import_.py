@@ -85,7 +85,7 @@ def command(
     Files are recognised by their content. The options settle what a file leaves open. Where they
     take a FIELD, a column's name will do too.
     """
-    from regdesk.jobs import importing
+    from regdesk.jobs import checks, importing
 
     mapping = mapping_from(**choices)
     if saved_name:
@@ -100,14 +100,16 @@ def command(
             save_as=save_mapping,
             progress=progress,
         )
+        findings = checks.check_summaries(ws, summaries, progress)
     if output_format == "table":
-        click.echo("\n".join(map(str, summaries)))
+        click.echo("\n".join(map(str, [*summaries, *findings])))
         return
     described = [
         {"file": each.file_name, "status": each.status, "reason": each.reason, "kinds": each.kinds}
         | {"start_utc": each.start and utc_text(each.start)}
         | {"end_utc": each.end and utc_text(each.end)}
         | each.to_json()
+        | {"checks": [found.to_json() for found in findings if each.import_id in found.import_ids]}
         for each in summaries
     ]
     click.echo(json.dumps(described, indent=2))

@@ -58,7 +58,7 @@ class Evidence:
         shift = _SHIFTS.tolist().index(shift_s)
         intervals = np.concatenate([day[:, shift] for day in self.held], axis=1)
         up, down = np.repeat(intervals, PER_INTERVAL, axis=1)
-        return np.where(signal >= 0, up, down)
+        return np.asarray(np.where(signal >= 0, up, down))
 
 
 def gather(inputs: Inputs, days: Iterable[date]) -> dict[Sources, Evidence]:
@@ -72,6 +72,8 @@ def gather(inputs: Inputs, days: Iterable[date]) -> dict[Sources, Evidence]:
         regulating = np.repeat((held[:, 0] != 0).any(axis=0), INTERVAL // READING)
         channels = (signals.signal.values, signals.output_mw, signals.basepoint_mw)
         stuck = [frozen(values)[_OWN_DAY] & regulating for values in channels[:2]]
+        # A plant that sits on its basepoint has stopped regulating, and its meter says so.
+        stuck[1] &= signals.response_mw[_OWN_DAY] != 0
         raising = -1.0 if inputs.resource.on(day).kind == Kind.DEMAND else 1.0
         for sources, own in _in_use(inputs, day, time):
             evidence = found.setdefault(sources, Evidence())

@@ -110,6 +110,10 @@ class Finding:
     def options(self) -> str:
         return self.fixes[0].options if self.fixes else ""
 
+    def to_json(self) -> dict[str, str]:
+        about = {"check": self.check.value, "resource": self.resource}
+        return about | {"message": self.text, "options": self.options}
+
     def __str__(self) -> str:
         mend = f" To mend it, import the file again with {self.options}" if self.fixes else ""
         return f"Check {self.resource}: {self.text}{mend}"

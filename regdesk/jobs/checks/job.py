@@ -1,14 +1,16 @@
 """Runs the checks on stored telemetry, or on a file that has only been read."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 
 from regdesk.jobs.checks.evidence import gather, span_of
 from regdesk.jobs.checks.findings import Finding, Fix, merged
 from regdesk.jobs.checks.judge import Judge, too_large
+from regdesk.jobs.importing.summary import ImportSummary
 from regdesk.jobs.inputs import Inputs
 from regdesk.market import clock, rules
 from regdesk.market.clock import Period
@@ -59,16 +61,31 @@ def check_imports(
     return found
 
 
+def check_summaries(
+    workspace_path: Path, summaries: Sequence[ImportSummary], progress: Progress = quiet
+) -> list[Finding]:
+    """A quick `check_imports` of what was just imported."""
+    import_ids = [summary.import_id for summary in summaries if "telemetry" in summary.kinds]
+    if not import_ids:
+        return []
+    with Workspace(workspace_path) as ws:
+        return check_imports(ws, import_ids, QUICK_DAYS, progress)
+
+
 def check_pending(ws: Workspace, batch: Batch, progress: Progress = quiet) -> list[Finding]:
     """What would be wrong with a batch's telemetry, beside what its resources already have."""
     return [
-        finding
-        for inputs in pending_inputs(ws, batch)
+        replace(finding, fixes=tuple(filter(_is_pending, finding.fixes)))
+        for inputs in _pending_inputs(ws, batch)
         for finding in _check_imports(inputs, [PENDING], QUICK_DAYS, progress)
     ]
 
 
-def pending_inputs(ws: Workspace, batch: Batch) -> Iterator[Inputs]:
+def _is_pending(fix: Fix) -> bool:
+    return all(series.import_id == PENDING for series in fix.series)
+
+
+def _pending_inputs(ws: Workspace, batch: Batch) -> Iterator[Inputs]:
     """Each resource of a batch's telemetry, as it would be with the batch stored."""
     known = resources.all_resources(ws)
     default = batch.resource or (known[0].name if len(known) == 1 else resources.UNNAMED)

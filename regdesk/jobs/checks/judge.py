@@ -16,7 +16,7 @@ from regdesk.records import Channel
 from regdesk.workspace.telemetry import StoredSeries
 
 _MOST_SIGNAL = 1.2
-_FOLLOWS = 0.5
+_FOLLOWS = 0.6
 _SLOW_MS = 3000
 
 
@@ -156,7 +156,7 @@ class Judge:
         else:
             text += f" Its meter may count charging as positive.{_also(fixes[0], output)}"
             self._output, self._basepoint = -self._output, self._basepoint * (-1 if both else 1)
-        yield self._finding(Check.SIGN, fixes[0].series[0] if fixes[1:] else output, text, *fixes)
+        yield self._finding(Check.SIGN, output, text, *fixes)
 
     def _clock(self, signal: StoredSeries, output: StoredSeries) -> Iterator[Finding]:
         response, culprit, against = self._response(), output, "the assignments"
@@ -186,15 +186,13 @@ class Judge:
         return pick(values, position(self._time, self._time - shift_s)) if shift_s else values
 
     def _apart(self, response: Floats) -> int:
-        """The shift without which the response does not follow the signal at all, or 0."""
-        if abs(measures.following(self._signal, response)) > _FOLLOWS / 2:
-            return 0
+        """The shift with which the response follows the signal far better, or 0."""
         fits = {
-            s: abs(measures.following(self._signal, self._moved(response, s))) for s in SHIFTS_S
+            shift: abs(measures.following(self._signal, self._moved(response, shift)))
+            for shift in (0, *SHIFTS_S)
         }
-        return max(
-            (shift for shift in fits if fits[shift] > _FOLLOWS), key=fits.__getitem__, default=0
-        )
+        best = max(fits, key=fits.__getitem__)
+        return best if fits[best] > max(_FOLLOWS, fits[0] + 0.3) else 0
 
     def _off_assignments(self, response: Floats) -> int:
         asked, moving = measures.movement(self._asked()), measures.movement(response)

@@ -153,14 +153,22 @@ def commit(
     path = Path(workspace_path)
     fresh = not path.exists()
     try:
-        with Workspace(path, create=True) as ws, ws.transaction():
-            ids = storing.store(ws, [each.batch for each in prepared])
-            for mapping in [*(each.to_save for each in prepared if each.to_save), *also_save]:
-                mappings.save(ws, _with_earlier_tags(mapping, mappings.all_mappings(ws)))
+        with Workspace(path, create=True) as ws:
+            return commit_to(ws, prepared, also_save)
     except BaseException:
         if fresh:
             _remove_if_empty(path)
         raise
+
+
+def commit_to(
+    ws: Workspace, prepared: Sequence[Prepared], also_save: Sequence[SavedMapping] = ()
+) -> list[ImportSummary]:
+    """`commit`, in a workspace that is open."""
+    with ws.transaction():
+        ids = storing.store(ws, [each.batch for each in prepared])
+        for mapping in [*(each.to_save for each in prepared if each.to_save), *also_save]:
+            mappings.save(ws, _with_earlier_tags(mapping, mappings.all_mappings(ws)))
     return [
         replace(each.summary, import_id=id)
         if id

@@ -1,7 +1,9 @@
 """The import's choices in plain words."""
 
 import re
+from collections.abc import Iterable
 
+from regdesk.errors import RegdeskError
 from regdesk.readers.mapping import IGNORE, FileKind, Layout, field_names
 
 KINDS = {
@@ -71,3 +73,15 @@ def with_field_texts(text: str) -> str:
     """A question about columns, with its fields named as the dialog's lists name them."""
     fields = {field for kind in FileKind for field in field_names(kind)}
     return _FIELD_NAME.sub(lambda m: f"“{field_text(m[0])}”" if m[0] in fields else m[0], text)
+
+
+def kinds_text(kinds: Iterable[str]) -> str:
+    texts = {kind.value: text for kind, text in KINDS.items()}
+    return ", ".join(texts.get(kind, kind.capitalize()) for kind in kinds)
+
+
+def problem_text(error: RegdeskError) -> str:
+    """Its line, cause and remedy, for where its file is already named."""
+    place = f"Line {error.line}: " if error.line else ""
+    remedy = "" if getattr(error, "choice", "") == "columns" else for_window(error.remedy)
+    return f"{place}{with_field_texts(error.cause)} {remedy}".strip()

@@ -1,0 +1,216 @@
+"""A row for each column or tag of a table: what it holds, and how it is read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
+
+from regdesk.jobs.importing import Inspection
+from regdesk.readers.mapping import IGNORE, NO_LIMIT, Column, FileKind, Layout, field_names
+from regdesk.readers.telemetry.channels import CHANNELS
+from regdesk.records import SIGNALS, Channel
+from regdesk.ui.importing import words
+from regdesk.ui.importing.owners import ResourceBox
+from regdesk.ui.widgets.basics import Card, Label, clear, column, scrolled
+from regdesk.ui.widgets.fields import Choice
+
+_MOST_ROWS = 40
+_GAPS = (4, 10, 20, 30, 60, 120, 300, 900, 3600)
+_HEADINGS = ("Column", "Holds", "Unit", "Reverse", "Fill", "Longest gap", "Resource")
+
+
+class ColumnRow(QObject):
+    edited = Signal()
+
+    def __init__(self, chosen: Column, fields: Sequence[str], resources: Sequence[str]) -> None:
+        super().__init__()
+        self._first = chosen
+        self.field = Choice({field: words.field_text(field) for field in (IGNORE, *fields)})
+        self.field.set_value(chosen.field if chosen.field in fields else IGNORE)
+        self.unit = Choice[str | None]()
+        self.invert = QCheckBox()
+        self.invert.setChecked(bool(chosen.invert))
+        self.fill = Choice(words.FILLS)
+        self.fill.set_value(chosen.fill or "hold")
+        self.max_gap = Choice[int]()
+        self.resource = ResourceBox(resources, chosen.resource, "the file's")
+        self.options: list[QWidget] = [self.unit, self.invert, self.fill, self.max_gap]
+        self.options.append(self.resource)
+        for heading, widget in zip(_HEADINGS[1:], [self.field, *self.options], strict=True):
+            widget.setAccessibleName(f"{heading}: {chosen.name}")
+        self._offer(chosen.unit, chosen.max_gap_s)
+        self.field.edited.connect(self._new_field)
+        for signal in (self.unit.edited, self.fill.edited, self.max_gap.edited):
+            signal.connect(self.edited)
+        self.invert.toggled.connect(self.edited)
+        self.resource.editTextChanged.connect(self.edited)
+
+    def value(self) -> Column:
+        """What is as by default is left unsaid, as it is when a file is recognised outright."""
+        field, first = self.field.value(), self._first
+        if field not in CHANNELS:
+            unit = self.unit.value() or (first.unit if field == first.field else None)
+            return Column(first.name, field, unit=None if field == IGNORE else unit)
+        return replace(
+            first,
+            field=field,
+            unit=self.unit.value(),
+            invert=self.invert.isChecked() or None,
+            fill="linear" if self.fill.value() == "linear" else None,
+            max_gap_s=None if self.max_gap.value() == _usual_gap(field) else self.max_gap.value(),
+            resource=self.resource.value(),
+        )
+
+    def show_options(self) -> None:
+        for widget in self.options:
+            widget.setVisible(self.field.value() in CHANNELS)
+        self.unit.setVisible(self.unit.count() > 1)
+
+    def _new_field(self) -> None:
+        self._offer(self.unit.value() or self._first.unit, None)
+        self.show_options()
+        self.edited.emit()
+
+    def _offer(self, unit: str | None, gap: int | None) -> None:
+        field = self.field.value()
+        power = field in ("pool_mw", "self_mw") or field in set(CHANNELS) - {Channel.CHARGE}
+        units = words.SIGNAL_UNITS if field in SIGNALS else words.POWER_UNITS if power else {}
+        offered: dict[str | None, str] = dict(units.items()) or {None: ""}
+        self.unit.set_options(offered)
+        self.unit.set_value(unit if unit in offered else next(iter(offered)))
+        gap = _usual_gap(field) if gap is None else gap
+        gaps = {seconds: f"{seconds:,} s" for seconds in sorted({*_GAPS, gap} - {NO_LIMIT})}
+        self.max_gap.set_options(gaps | {NO_LIMIT: "No limit"})
+        self.max_gap.set_value(gap)
+
+
+class ColumnsEditor(Card):
+    """Of a table with very many columns it shows the mapped ones, and those that are looked for."""
+
+    edited = Signal()
+
+    def __init__(self, resources: Sequence[str]) -> None:
+        super().__init__("What each column holds")
+        self._resources = resources
+        self._found = Inspection()
+        self._columns: dict[str, Column] = {}
+        self._guesses: set[str] = set()
+        self._marks: dict[str, Label] = {}
+        self.rows: dict[str, ColumnRow] = {}
+        self.count = Label(role="muted")
+        self.filter = QLineEdit(placeholderText="Find a column", clearButtonEnabled=True)
+        self.filter.setMaximumWidth(200)
+        self.filter.textChanged.connect(self._lay_out)
+        self.header.addWidget(self.count)
+        self.header.addWidget(self.filter)
+        self._grid = QGridLayout()
+        self._grid.setHorizontalSpacing(8)
+        self._grid.setVerticalSpacing(4)
+        self.body.addWidget(scrolled(column(self._grid, None)), 1)
+
+    def describe(self, found: Inspection) -> None:
+        """Start afresh from what is known or guessed about a table."""
+        certain = {chosen.name for chosen in found.mapping.columns}
+        self._found = found
+        self._guesses = {chosen.name for chosen in found.suggested.columns} - certain
+        self.set_columns(found.suggested.columns)
+
+    def follow_tags(self, found: Inspection) -> bool:
+        """Take up other tags, as when another column was said to hold them. True if it did."""
+        if found.tags == self._found.tags or found.mapping.layout != self._found.mapping.layout:
+            return False
+        self.describe(found)
+        return True
+
+    def set_columns(self, columns: Sequence[Column]) -> None:
+        self._columns = {chosen.name: chosen for chosen in columns}
+        self._lay_out()
+
+    def columns(self) -> tuple[Column, ...]:
+        return tuple(self._columns[name] for name in self._names() if name in self._columns)
+
+    def _names(self) -> dict[str, list[str]]:
+        """Each column or tag that can be mapped, with the fields that it can have."""
+        found, kind = self._found, self._found.mapping.kind
+        if kind is None or found.mapping.layout == Layout.DAYS:
+            return {}
+        fields = field_names(kind)
+        if kind != FileKind.TELEMETRY:
+            return dict.fromkeys(found.header, fields)
+        if found.mapping.layout == Layout.PAIRED:
+            return dict.fromkeys(found.header[1::2], CHANNELS)
+        if found.mapping.layout == Layout.TALL:
+            own = [field for field in fields if field not in CHANNELS]
+            return dict.fromkeys(found.header, own) | dict.fromkeys(found.tags, CHANNELS)
+        wide = [field for field in fields if field not in ("tag", "value")]
+        return dict.fromkeys(found.header, wide)
+
+    def _lay_out(self) -> None:
+        clear(self._grid)
+        names, wanted = self._names(), self.filter.text().casefold().strip()
+        fitting = [name for name in names if wanted in name.casefold()]
+        mapped = sorted(fitting, key=lambda name: name not in self._columns)
+        shown = set(mapped[: max(_MOST_ROWS, len(self._columns))])
+        self.filter.setVisible(len(names) > _MOST_ROWS)
+        self.count.setText(f"{len(shown):,} of {len(names):,}" if len(shown) < len(names) else "")
+        telemetry = self._found.mapping.kind == FileKind.TELEMETRY
+        headings = _HEADINGS if telemetry else (*_HEADINGS[:2], "", "First value")
+        for at, heading in enumerate(headings if names else (self._nothing_to_map(),)):
+            self._grid.addWidget(Label(heading, "muted"), 0, at + (at > 0))
+        for at in range(len(_HEADINGS) + 1):
+            self._grid.setColumnStretch(at, at == len(headings))
+        self.rows, self._marks = {}, {}
+        for name in fitting:
+            if name in shown:
+                self._add(name, names[name], telemetry)
+
+    def _nothing_to_map(self) -> str:
+        if self._found.mapping.kind is None:
+            return "Choose the kind of file first."
+        return "Each column is one day of the signal, so there is nothing to choose."
+
+    def _add(self, name: str, fields: list[str], telemetry: bool) -> None:
+        made = ColumnRow(self._columns.get(name, Column(name, IGNORE)), fields, self._resources)
+        made.setParent(made.field)
+        self.rows[name], line = made, len(self.rows) + 1
+        label = Label(name if name in self._found.header else f"Tag {name}", elide=True)
+        label.setFixedWidth(min(label.sizeHint().width() + 2, 210))
+        self._marks[name] = Label("guess" if name in self._guesses else "", "muted")
+        cells: list[QWidget] = [label, self._marks[name], made.field, *made.options]
+        for at, widget in enumerate(cells):
+            centred = Qt.AlignmentFlag.AlignCenter if widget is made.invert else Qt.AlignmentFlag(0)
+            self._grid.addWidget(widget, line, at, centred)
+        if not telemetry:
+            self._grid.addWidget(Label(self._first_value(name), "muted", elide=True), line, 4)
+        made.show_options()
+        made.edited.connect(lambda: self._take(name))
+
+    def _first_value(self, name: str) -> str:
+        at = self._found.header.index(name)
+        values = (cell for row in self._found.preview for cell in row.cells[at : at + 1])
+        return next(filter(None, values), "")[:60]
+
+    def _take(self, name: str) -> None:
+        chosen = self._columns[name] = self.rows[name].value()
+        self._guesses.discard(name)
+        self._marks[name].clear()
+        if (
+            chosen.field not in (IGNORE, *CHANNELS)
+            or self._found.mapping.kind != FileKind.TELEMETRY
+        ):
+            self._release(chosen)
+        self.edited.emit()
+
+    def _release(self, chosen: Column) -> None:
+        """Only one column can hold a field, except a channel, which each resource has."""
+        for name, other in list(self._columns.items()):
+            if other.field == chosen.field != IGNORE and name != chosen.name:
+                self._columns[name] = Column(name, IGNORE)
+                if name in self.rows:
+                    self.rows[name].field.setCurrentIndex(0)
+
+
+def _usual_gap(field: str) -> int:
+    gap = Channel(field).default_treatment.max_gap_s if field in CHANNELS else None
+    return NO_LIMIT if gap is None else gap

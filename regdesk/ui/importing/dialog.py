@@ -1,0 +1,251 @@
+"""The import dialog: how a table is to be read, beside what comes of reading it so."""
+
+import threading
+from dataclasses import replace
+from pathlib import PurePath
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QProgressBar, QWidget
+
+from regdesk.errors import InputError, RegdeskError
+from regdesk.jobs.checks import Fix
+from regdesk.jobs.importing import Inspection, Part, Prepared, inspect
+from regdesk.jobs.importing.guesses import inspect_with_guesses
+from regdesk.jobs.importing.owners import lacks_owner
+from regdesk.jobs.importing.steps import to_save
+from regdesk.jobs.importing.trial import Trial, try_mapping
+from regdesk.progress import Cancelled, Progress
+from regdesk.readers.mapping import FileKind, Mapping
+from regdesk.readers.problems import Ambiguous, NotForRegdesk, counted
+from regdesk.ui.importing import words
+from regdesk.ui.importing.columns import ColumnsEditor
+from regdesk.ui.importing.findings import FindingList
+from regdesk.ui.importing.options import Options
+from regdesk.ui.importing.result import ResultCard, preview_table
+from regdesk.ui.session import Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Card, button, column, row, splitter
+from regdesk.ui.widgets.notices import Notice, explain
+from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace import Workspace, mappings
+from regdesk.workspace.resources import UNNAMED
+
+SKIP_ALL = 2
+"""The result of a dialog whose user wants no more questions."""
+_PAUSE_MS = 250
+_MOST_NOTES = 4
+
+
+class ImportDialog(QDialog):
+    chosen = Signal(Prepared)
+    """The table as it was last shown, just before the dialog closes."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        part: Part,
+        choices: Mapping | None = None,
+        *,
+        resource: str | None = None,
+        waiting: int = 0,
+        storing: bool = True,
+    ) -> None:
+        """`waiting` more files have questions. Without `storing`, only a mapping is wanted."""
+        super().__init__(parent)
+        self._session, self._part, self._storing = session, part, storing
+        self._reading = threading.Lock()
+        self.trial: Trial | None = None
+        names = [each.name for each in session.resources if each.name != UNNAMED]
+        self.editor = ColumnsEditor(names)
+        self.options = Options(names, resource if resource != UNNAMED else None, storing)
+        self.preview = TableView(session, tools=False)
+        self.outcome = ResultCard()
+        self.status = Notice()
+        self.findings = FindingList(self._mend)
+        self.remember = QCheckBox("Remember for files with these columns, as")
+        self.remember.setChecked(True)
+        self.name = QLineEdit(PurePath(part.name).stem)
+        self.name.setAccessibleName("Name of the mapping")
+        self.progress = QProgressBar(textVisible=False)
+        self.ok = button("Import" if storing else "Use these choices", self.accept, "primary")
+        self.setWindowTitle(f"{'Import' if storing else 'Read'} {part.name}")
+        self._lay_out(waiting)
+        self.resize(min(1280, parent.width() - 30), min(820, parent.height() - 50))
+
+        self.pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self.pause.timeout.connect(self._try)
+        self._ticker = QTimer(self, interval=100)
+        self._ticker.timeout.connect(self._show_progress)
+        self.editor.edited.connect(self._changed)
+        self.options.edited.connect(self._changed)
+        self.options.reshaped.connect(self._reshape)
+        self.remember.toggled.connect(self.name.setEnabled)
+        self.finished.connect(self._end)
+        self._inspect(choices)
+
+    def mapping(self) -> Mapping:
+        return replace(self.options.mapping(), columns=self.editor.columns(), complete=True)
+
+    def accept(self) -> None:
+        if not (self.ok.isEnabled() and self.trial and self.trial.prepared):
+            return
+        prepared, name = self.trial.prepared, self.name.text().strip() or self._part.name
+        mapping = Mapping.from_json(prepared.batch.mapping)
+        saved = to_save(self._part, mapping, name) if self.remember.isChecked() else None
+        summary = replace(prepared.summary, mapping_name=saved.name if saved else None)
+        self.chosen.emit(replace(prepared, summary=summary, to_save=saved))
+        super().accept()
+
+    def _lay_out(self, waiting: int) -> None:
+        written = Card(f"As written in {self._part.name}", self.preview)
+        choices = splitter((self.editor, 70), (self.options, 30))
+        shown = splitter((written, 42), (self.outcome, 58))
+        self.name.setMaximumWidth(220)
+        self.progress.setMaximumWidth(120)
+        buttons = row(button("Help", lambda: self._session.show_help("importing"), "quiet"))
+        buttons.addLayout(row(self.remember, self.name, None, self.progress), 1)
+        if waiting:
+            rest = f"Skip this and {counted(waiting, 'other')}"
+            buttons.addWidget(button(rest, lambda: self.done(SKIP_ALL)))
+        buttons.addWidget(button("Skip this file" if waiting else "Cancel", self.reject))
+        buttons.addWidget(self.ok)
+        halves = splitter((choices, 53), (shown, 47), vertical=True)
+        layout = column(halves, self.status, self.findings, buttons, gap=8)
+        layout.setStretch(0, 1)
+        layout.setContentsMargins(12, 12, 12, 12)
+        self.setLayout(layout)
+        self.findings.hide()
+        if self._part.table is None or self._part.table.header_line is None:
+            for widget in (self.remember, self.name):  # there is no header to know it by
+                widget.hide()
+
+    def _inspect(self, choices: Mapping | None, *, with_saved: bool = True) -> None:
+        part, reading = self._part, self._reading
+
+        def job(ws: Workspace, _: Progress) -> Inspection:
+            with reading:
+                try:
+                    saved = mappings.all_mappings(ws) if with_saved else []
+                    return inspect_with_guesses(part, saved, choices)
+                except NotForRegdesk:  # the user knows better
+                    found = inspect(part, (), Mapping(kind=FileKind.STATEMENT))
+                    return replace(found, mapping=Mapping(), suggested=Mapping())
+
+        self._busy()
+        self.editor.setEnabled(False)
+        self._session.read(job, self._describe, label="Reading", key=self, failed=self._fail)
+
+    def _describe(self, found: Inspection) -> None:
+        self.editor.setEnabled(True)
+        self.editor.describe(found)
+        self.options.set_mapping(found.suggested)
+        self.preview.set_table(preview_table(found))
+        if found.saved_as:
+            self.name.setText(found.saved_as)
+        self._try()
+
+    def _reshape(self) -> None:
+        try:
+            self._inspect(self.options.mapping(), with_saved=False)
+        except InputError as error:
+            self._fail(error)
+
+    def _changed(self) -> None:
+        if not self.editor.isEnabled():
+            self._reshape()
+            return
+        self._busy()
+        self.pause.start()
+
+    def _busy(self) -> None:
+        self._session.worker.drop(self)
+        self.pause.stop()
+        self.trial = None
+        self.ok.setEnabled(False)
+        self.findings.setEnabled(False)
+        self.status.set("Reading…")
+        self._ticker.start()
+
+    def _try(self) -> None:
+        part, reading, resource = self._part, self._reading, self.options.owner()
+        try:
+            mapping = self.mapping()
+        except InputError as error:
+            self._fail(error)
+            return
+        self.options.show_relevant(mapping)
+        if mapping.kind is None:
+            self._fail(Ambiguous("kind", "regdesk cannot tell what kind of file this is.", ""))
+            return
+
+        def job(ws: Workspace, progress: Progress) -> Trial:
+            with reading:  # a read that was dropped may still be using the table
+                return try_mapping(ws, part, mapping, resource, progress)
+
+        self._session.read(job, self._show, label="Reading", key=self, failed=self._fail)
+
+    def _show(self, trial: Trial) -> None:
+        if trial.inspection and self.editor.follow_tags(trial.inspection):
+            self._try()
+            return
+        if trial.prepared is None:
+            self._fail(trial.problem or Cancelled())
+            return
+        self._idle()
+        self.trial, summary = trial, trial.prepared.summary
+        self.outcome.draw(trial.lines, telemetry="telemetry" in summary.kinds)
+        self.findings.set(trial.findings, named=len(summary.resources) > 1)
+        self.options.ask(None)
+        if self._storing and self._session.resources[1:] and lacks_owner(trial.prepared.batch):
+            self.status.set("Choose the resource, or type the name of a new one.", Tone.WARNING)
+            return
+        notes = [words.for_window(note) for note in summary.details]
+        more = [f"The summary will list {len(notes) - _MOST_NOTES} more."][
+            : len(notes) > _MOST_NOTES
+        ]
+        text = " ".join([f"Read as {summary.headline}.", *notes[:_MOST_NOTES], *more])
+        self.status.set(text, Tone.INFO if summary.warnings or trial.findings else Tone.GOOD)
+        self.ok.setEnabled(True)
+
+    def _fail(self, error: Exception) -> None:
+        self._idle()
+        self.findings.set([])
+        self.outcome.say("Nothing to show yet", "The plot appears once the file can be read.")
+        self.options.ask(error.choice if isinstance(error, Ambiguous) else None)
+        if isinstance(error, Cancelled):
+            self.status.set("Stopped.", Tone.INFO, ("Read it again", self._changed))
+        elif isinstance(error, RegdeskError):
+            tone = Tone.WARNING if isinstance(error, Ambiguous) else Tone.BAD
+            self.status.set(f"{words.problem_text(error)} {self._pointer(error)}".strip(), tone)
+        else:
+            self.status.set(" ".join(explain(error)), Tone.BAD)
+
+    def _pointer(self, error: RegdeskError) -> str:
+        if not isinstance(error, Ambiguous):
+            return ""
+        if control := self.options.controls.get(error.choice):
+            return f"Answer it under “{control.accessibleName()}”."
+        return "Choose what each column holds."
+
+    def _mend(self, fix: Fix) -> None:
+        mapping = fix.applied_to(self.mapping())
+        self.editor.set_columns(mapping.columns)
+        self.options.set_mapping(mapping)
+        self._busy()
+        self._try()
+
+    def _idle(self) -> None:
+        self._ticker.stop()
+        self.progress.hide()
+
+    def _show_progress(self) -> None:
+        for task in self._session.worker.tasks:
+            if task.key is self:
+                self.progress.setValue(round(task.share * 100))
+                self.progress.show()
+
+    def _end(self) -> None:
+        self.pause.stop()
+        self._session.worker.drop(self)
+        self.deleteLater()

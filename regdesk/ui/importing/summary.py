@@ -1,0 +1,194 @@
+"""What became of each file, what the checks found, and what to do next."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QDialog, QWidget
+
+from regdesk.jobs.checks import Finding, Fix, mend
+from regdesk.jobs.importing import ImportSummary
+from regdesk.jobs.importing.survey import Item, Stage
+from regdesk.market import clock
+from regdesk.progress import Cancelled
+from regdesk.readers.problems import counted
+from regdesk.reports.table import Column, Table
+from regdesk.ui.importing import words
+from regdesk.ui.importing.findings import FindingList
+from regdesk.ui.session import Job, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Label, button, column, row, scrolled
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+
+_RESULTS = {
+    Stage.REFUSED: ("refused", Tone.BAD),
+    Stage.IMPORTED: ("imported", Tone.GOOD),
+    Stage.SKIPPED: ("skipped", Tone.INFO),
+    Stage.REPEAT: ("already in", Tone.INFO),
+    Stage.UNDONE: ("undone", Tone.INFO),
+}
+_CHECKED = "The checks of the telemetry found nothing wrong."
+
+
+class SummaryDialog(QDialog):
+    reread_wanted = Signal(Item)
+    undo_wanted = Signal()
+    ended = Signal()
+    """It was closed, with neither of those wanted."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        items: Sequence[Item],
+        kinds: Collection[str],
+        check: Job[list[Finding]],
+    ) -> None:
+        """`kinds` are those that the workspace has for the period on show."""
+        super().__init__(parent)
+        self._session, self._check, self._going_on = session, check, False
+        self.items = sorted(items, key=lambda item: list(_RESULTS).index(item.stage))
+        self.setWindowTitle("Import summary")
+        self.headline = Label(_headline(items), "title")
+        self.table = TableView(session)
+        self.table.set_table(_table(self.items), {"result": dict(_RESULTS.values())})
+        self.details = Label(wrap=True)
+        self.verdict = Notice()
+        self.findings = FindingList(self._mend)
+        self.reread = button("Choose how to read it…", self._reread)
+        self.table.tools.addWidget(self.reread)
+        stored = [item for item in items if item.stage is Stage.IMPORTED]
+        self.undo = button("Undo this import", self._undo)
+        text, self._page = _next_step(kinds)
+        self.next = button(text, self._go, "primary")
+        buttons = row(self.undo, None, button("Close", self.reject), self.next)
+        layout = column(self.headline, self.table)
+        layout.addWidget(scrolled(column(self.details, self.verdict, self.findings, None)))
+        layout.addLayout(buttons)
+        layout.setStretch(1, min(len(items) + 3, 9))
+        layout.setStretch(2, 5)
+        layout.setContentsMargins(16, 16, 16, 16)
+        self.setLayout(layout)
+        self.undo.setVisible(bool(stored))
+        self.next.setVisible(any(item.stage in (Stage.IMPORTED, Stage.REPEAT) for item in items))
+        self.next.setDefault(True)
+        self.resize(
+            min(1140, parent.width() - 40), min(400 + 28 * len(items), parent.height() - 60)
+        )
+
+        self.table.row_selected.connect(self._describe)
+        self.table.select_row(0)
+        self.finished.connect(self._end)
+        if any(item.summary and "telemetry" in item.summary.kinds for item in stored):
+            self._run_checks()
+
+    def _describe(self, index: int) -> None:
+        item = self.items[index]
+        self.details.setText("\n".join([f"{item.part.name}: {_first_line(item)}", *_notes(item)]))
+        self.reread.setEnabled(item.part.table is not None)
+
+    def _run_checks(self, _: object = None) -> None:
+        self.verdict.set("Checking the telemetry…")
+        self._session.read(
+            self._check, self._show_findings, label="Checking", key=self, failed=self._unchecked
+        )
+
+    def _show_findings(self, findings: list[Finding]) -> None:
+        self.findings.set(findings, named=len(self._session.resources) > 1)
+        self.verdict.set("" if findings else _CHECKED, Tone.GOOD)
+
+    def _unchecked(self, error: Exception) -> None:
+        self.findings.setEnabled(True)
+        cause = "" if isinstance(error, Cancelled) else words.for_window(str(error))
+        again = ("Check again", self._run_checks)
+        self.verdict.set(f"The checks did not finish. {cause}", Tone.WARNING, again)
+
+    def _mend(self, fix: Fix) -> None:
+        self._session.write(lambda ws, _: mend(ws, fix), self._run_checks, failed=self._unchecked)
+
+    def _reread(self) -> None:
+        if (index := self.table.current_row()) is not None:
+            self._going_on = True
+            self.reject()
+            self.reread_wanted.emit(self.items[index])
+
+    def _undo(self) -> None:
+        self._going_on = True
+        self.reject()
+        self.undo_wanted.emit()
+
+    def _go(self) -> None:
+        self.accept()
+        self._session.go(self._page)
+
+    def _end(self) -> None:
+        self._session.worker.drop(self)
+        self.deleteLater()
+        if not self._going_on:
+            self.ended.emit()
+
+
+def _headline(items: Sequence[Item]) -> str:
+    counts = Counter(item.stage for item in items)
+    imported = counts.pop(Stage.IMPORTED, 0)
+    parts = [f"{counted(imported, 'file')} imported" if imported else "Nothing imported"]
+    return ", ".join(parts + [f"{counts[s]} {_RESULTS[s][0]}" for s in _RESULTS if counts[s]])
+
+
+def _next_step(kinds: Collection[str]) -> tuple[str, str]:
+    if {"statement", "telemetry"} <= set(kinds):
+        return "Open the audit", "audit"
+    if {"telemetry", "assignments", "prices"} <= set(kinds):
+        return "Open the settlement", "settlement"
+    if {"telemetry", "assignments"} <= set(kinds):
+        return "See the scores", "performance"
+    return "See what is missing", "data"
+
+
+def _first_line(item: Item) -> str:
+    if item.stage is Stage.REPEAT:
+        return "It was imported before, so nothing changed."
+    if item.stage is Stage.UNDONE:
+        return "Its import was undone. The Data page can bring it back."
+    if item.summary and item.stage is Stage.IMPORTED:
+        return f"{item.summary.headline}."
+    if item.problem is None:
+        return "You left it out."
+    answerable = words.for_window(item.problem.remedy) != item.problem.remedy and item.part.table
+    pointer = " “Choose how to read it…” lets you say." if answerable else ""
+    return words.problem_text(item.problem) + pointer
+
+
+def _notes(item: Item) -> list[str]:
+    details = item.summary.details if item.summary and item.stage is Stage.IMPORTED else []
+    return [words.for_window(line) for line in details]
+
+
+def _table(items: Sequence[Item]) -> Table:
+    read = [(i.summary if i.stage is Stage.IMPORTED else None) or ImportSummary("") for i in items]
+    notes = [" ".join(_notes(i)) if i.stage is Stage.IMPORTED else _first_line(i) for i in items]
+    left_out = [sum(rows.rows for rows in each.left_out) if each.rows else None for each in read]
+    return Table(
+        [
+            Column.text("file", [item.part.name for item in items]),
+            Column.text("result", [_RESULTS[item.stage][0] for item in items]),
+            Column.text("kind", [words.kinds_text(each.kinds) for each in read]),
+            Column.text("resource", [_names(item.resources) for item in items]),
+            Column.integer("rows", [each.rows or None for each in read], missing=""),
+            Column.day(
+                "from", [clock.day_of(s.start) if s.start else None for s in read], missing=""
+            ),
+            Column.day(
+                "to", [clock.day_of(s.end - 1) if s.end else None for s in read], missing=""
+            ),
+            Column.integer("gaps", [each.gaps if each.rows else None for each in read], missing=""),
+            Column.integer("left_out", left_out, missing="", tip="Rows that were not read."),
+            Column.text("notes", notes),
+        ],
+        title="Import summary",
+    )
+
+
+def _names(resources: Sequence[str]) -> str:
+    return counted(len(resources), "resource") if resources[1:] else "".join(resources)

@@ -1,0 +1,315 @@
+"""From files dropped on the window to stored data."""
+
+import re
+import zipfile
+from dataclasses import fields
+
+import numpy as np
+import pytest
+from PySide6.QtWidgets import QDialog, QLabel
+
+from regdesk.jobs.importing import import_files
+from regdesk.market.clock import Period
+from regdesk.readers.mapping import FileKind, Layout, Mapping
+from regdesk.records import Report
+from regdesk.ui import importing
+from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog
+from regdesk.ui.importing.owners import OwnersDialog
+from regdesk.ui.importing.summary import SummaryDialog
+from regdesk.workspace import imports, mappings, resources, statements
+from tests import odd_files as odd
+from tests.odd_files import BASEPOINT, OUTPUT, SIGNAL, TIMES
+
+TAGS = {"RDG.AGC.SIG": SIGNAL * 100, "RDG.MTR.P": OUTPUT * -1e3, "RDG.EMS.BP": BASEPOINT * -1e3}
+ODD_STATEMENT = ["Period", "Asset No", "Self Sched", "Perf Scr", "Cap Cr", "Mileage Cr"]
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    folder = odd.surroundings(tmp_path_factory.mktemp("clean") / "files")
+    odd.telemetry(folder / "telemetry.csv")
+    import_files(folder.parent / "w.regdesk", [folder])
+    return odd.credits(folder.parent / "w.regdesk")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return odd.surroundings(tmp_path / "files")
+
+
+class User:
+    def __init__(self, window):
+        self.window, self.session = window, window.session
+
+    def drop(self, *paths):
+        importing.start(self.window, self.session, list(paths))
+
+    def dialogs(self):
+        self.session.wait()
+        return [each for each in self.window.findChildren(QDialog) if each.isVisible()]
+
+    def sees(self, kind):
+        (dialog,) = self.dialogs()
+        assert isinstance(dialog, kind)
+        if kind is ImportDialog and dialog.pause.isActive():
+            dialog.pause.stop()
+            dialog.pause.timeout.emit()
+            self.session.wait()
+        assert not self.window.errors
+        for label in dialog.findChildren(QLabel):
+            assert not re.search(r"--[a-z]", label.text())
+        return dialog
+
+    def imports(self):
+        dialog = self.sees(ImportDialog)
+        assert dialog.ok.isEnabled(), dialog.status.text()
+        dialog.ok.click()
+
+    def results(self):
+        table = self.sees(SummaryDialog).table.table
+        return dict(zip(table["file"].values, table["result"].values, strict=True))
+
+
+@pytest.fixture
+def user(open_window):
+    return User(open_window(page="tests"))
+
+
+def pick(choice, text):
+    assert choice.findText(text) >= 0
+    choice.setCurrentText(text)
+
+
+def test_a_clean_folder_imports_with_no_question(user, ws, folder, clean):
+    odd.telemetry(folder / "telemetry.csv")
+    (folder / "notes.csv").write_text("who,what\nAl,call back\n")
+    user.drop(folder)
+    summary = user.sees(SummaryDialog)
+    assert summary.headline.text() == "4 files imported, 1 skipped"
+    row = next(r for r in summary.table.table.records() if r["file"] == "telemetry.csv")
+    assert (row["kind"], row["resource"], row["rows"]) == ("Telemetry", "Ridge", 12_600)
+    assert (user.session.period, summary.next.text()) == (
+        Period(odd.DAY, odd.DAY),
+        "Open the settlement",
+    )
+    assert "nothing wrong" in summary.verdict.text()
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+    summary.next.click()
+    assert user.window.page_name == "settlement"
+
+    user.drop(folder)
+    assert user.sees(SummaryDialog).headline.text() == "Nothing imported, 1 skipped, 4 already in"
+
+
+def test_a_refused_file_in_an_archive_does_not_hold_up_the_rest(user, folder, tmp_path):
+    (folder / "bad.csv").write_text("start,end,pool_mw,self_mw\n2026-01-21 01:00,soon,1,1\n")
+    with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
+        for file in folder.iterdir():
+            archive.write(file, file.name)
+    user.drop(tmp_path / "all.zip")
+    summary = user.sees(SummaryDialog)
+    assert summary.headline.text() == "3 files imported, 1 refused"
+    assert "Line 2" in summary.details.text()
+    assert "soon" in summary.details.text()
+
+
+def test_plant_tags_are_mapped_once_and_mended_by_the_checks(user, ws, folder, clean, run):
+    odd.tall(folder / "export.csv", TAGS)
+    user.drop(folder)
+    for label in ("Read it as percent", "Read it as kW", "Reverse the output"):
+        button = user.sees(ImportDialog).findings.notices[0].button
+        assert button.text() == label
+        button.click()
+    dialog = user.sees(ImportDialog)
+    assert dialog.findings.notices == []
+    drawn = {line.field: line.values for line in dialog.trial.lines}
+    np.testing.assert_allclose(drawn["output_mw"], OUTPUT)
+    assert not any("telemetry" in each.kinds for each in imports.history(ws))
+    user.imports()
+    assert user.results()["export.csv"] == "imported"
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+
+    later = odd.tall(folder.parent / "later.csv", dict(reversed(TAGS.items())))
+    said = run("import", ws.path, later).output
+    assert ('mapping "export"' in said, "Check" in said) == (True, False)
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+
+
+def test_one_answer_serves_every_file_with_that_header(user, ws, folder, clean):
+    columns = {"When": odd.stamps(TIMES), "A1": SIGNAL, "A2": OUTPUT, "A3": BASEPOINT}
+    for name, rows in {"am.csv": slice(6000), "pm.csv": slice(6000, None)}.items():
+        odd.write(folder / name, {key: values[rows] for key, values in columns.items()})
+    user.drop(folder)
+    dialog = user.sees(ImportDialog)
+    assert not dialog.ok.isEnabled()
+    for name, field in {"A1": "Regulation signal", "A2": "Output", "A3": "Basepoint"}.items():
+        pick(dialog.editor.rows[name].field, field)
+    user.imports()
+    assert set(user.results().values()) == {"imported"}
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+
+
+def test_a_paired_export_holds_two_resources_and_one_is_new(user, ws, folder, clean):
+    columns = {}
+    for tag, values in {
+        "SIG": SIGNAL,
+        "U1 MW": OUTPUT,
+        "U1 BP": BASEPOINT,
+        "U2 MW": OUTPUT,
+    }.items():
+        columns |= {f"{tag} time": odd.stamps(TIMES), tag: values}
+    odd.write(folder / "pairs.csv", columns)
+    user.drop(folder)
+    dialog = user.sees(ImportDialog)
+    assert dialog.mapping().layout == Layout.PAIRED
+    pick(dialog.editor.rows["U2 MW"].field, "Output")
+    assert "name each one's resource" in user.sees(ImportDialog).status.text()
+    dialog.editor.rows["U2 MW"].resource.setEditText("Valley")
+    user.imports()
+    assert user.results()["pairs.csv"] == "imported"
+    assert [each.name for each in resources.all_resources(ws)] == ["Ridge", "Valley"]
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+
+
+def test_a_statement_with_unknown_names(user, ws, folder):
+    user.drop(folder, odd.statement(folder.parent / "s.csv", ODD_STATEMENT))
+    dialog = user.sees(ImportDialog)
+    assert {column.name: column.field for column in dialog.mapping().columns} == {
+        "Period": "time",
+        "Self Sched": "self_mw",
+        "Perf Scr": "score",
+        "Cap Cr": "capability_credit",
+        "Mileage Cr": "mileage_credit",
+    }
+    assert "Time marks" in dialog.status.text()
+    pick(dialog.options.controls["ending"], "Interval ending")
+    pick(dialog.editor.rows["Asset No"].field, "Resource ID")
+    user.imports()
+    assert user.results()["s.csv"] == "imported"
+    period = Period(odd.DAY, odd.DAY)
+    (version,) = statements.latest(ws, resources.find(ws, "Ridge"), period, Report.CREDITS)
+    day = statements.load(ws, version)
+    assert (day.start[0], day.values["capability_credit"].sum()) == (TIMES[0], 33 * 12 * 1.5)
+
+
+SPRING = "".join(f"2026-03-08 02:00:{s:02},0.5,1\n" for s in range(0, 60, 2))
+CLOCK_ONLY = "".join(f"10:00:{s:02},0.{s}\n" for s in range(0, 60, 2))
+DAY_COLUMNS = "".join(f"00:00:{s:02},0.{s},0.1\n" for s in range(0, 60, 2))
+QUESTIONS = {
+    "timezone": (f"time,signal,output_mw\n{SPRING}", "EST all year (UTC−5)"),
+    "date": (f"time,signal\n{CLOCK_ONLY}", "2026-01-20"),
+    "signal": (f"Time,8/1/2017,8/2/2017\n{DAY_COLUMNS}", "RegD"),
+    "minutes": ("start,capability_price,mileage_price\n2026-01-20 10:00,20,1\n", "5"),
+    "ending": (
+        "time,pool_mw,self_mw\n2026-01-20 10:00,1,0\n2026-01-20 11:00,2,0\n",
+        "Interval ending",
+    ),
+    "decimal_comma": (
+        "start\tend\tpool_mw\tself_mw\n2026-01-20 10:00\t2026-01-20 11:00\t1,250\t0\n",
+        "Comma (1.234,5)",
+    ),
+    "day_first": (
+        "start;end;pool_mw;self_mw\n02/11/2026 10:00;02/11/2026 11:00;1,5;0\n",
+        "Day first (30/11)",
+    ),
+}
+
+
+@pytest.mark.parametrize("choice", QUESTIONS)
+def test_each_question_of_the_readers_can_be_answered(user, tmp_path, choice):
+    text, answer = QUESTIONS[choice]
+    (tmp_path / "f.csv").write_text(text)
+    user.drop(tmp_path / "f.csv")
+    dialog = user.sees(ImportDialog)
+    control = dialog.options.controls[choice]
+    assert control.isVisible()
+    assert control.accessibleName() in dialog.status.text()
+    pick(control, answer) if hasattr(control, "findText") else control.setText(answer)
+    user.imports()
+    assert user.results() == {"f.csv": "imported"}
+
+
+def test_every_choice_of_a_mapping_has_a_control(user, tmp_path):
+    (tmp_path / "f.csv").write_text("a,b\nx,y\n")
+    user.drop(tmp_path / "f.csv")
+    dialog = user.sees(ImportDialog)
+    elsewhere = {"columns", "complete", "sheet"}
+    assert {field.name for field in fields(Mapping)} - elsewhere == set(dialog.options.controls)
+    for kind in FileKind:
+        dialog.options.controls["kind"].set_value(kind)
+        dialog.options.reshaped.emit()
+        assert list(user.sees(ImportDialog).editor.rows) == ["a", "b"]
+        assert not dialog.ok.isEnabled()
+    dialog.reject()
+    assert user.dialogs() == []
+
+
+def test_a_second_plants_files_are_not_given_to_the_first(user, ws, folder, tmp_path, clean):
+    import_files(ws.path, [odd.surroundings(tmp_path / "other", "Abbey", unit_id=8)])
+    user.session.check()
+    user.session.wait()
+    (folder / "assignments.csv").write_text((folder / "assignments.csv").read_text() + "\n")
+    odd.telemetry(folder / "telemetry.csv")
+    user.drop(folder)
+    dialog = user.sees(OwnersDialog)
+    assert [box.value() for box in dialog.boxes.values()] == ["Ridge", "Ridge"]
+    dialog.accept()
+    user.sees(SummaryDialog)
+    assert user.session.resource.name == "Ridge"
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+
+
+def test_the_summary_mends_a_recognised_file(user, ws, folder, clean):
+    odd.telemetry(folder / "telemetry.csv", TIMES + 3600)
+    user.drop(folder)
+    summary = user.sees(SummaryDialog)
+    assert summary.findings.notices[0].button.text() == "Move it an hour earlier"
+    summary.findings.notices[0].button.click()
+    assert user.sees(SummaryDialog).findings.notices == []
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+
+
+def test_reading_a_file_again_replaces_its_import(user, ws, folder, clean):
+    import_files(ws.path, [folder])
+    user.drop(odd.telemetry(folder / "utc.csv", TIMES + 5 * 3600))
+    user.sees(SummaryDialog).reread.click()
+    pick(user.sees(ImportDialog).options.controls["timezone"], "UTC")
+    user.imports()
+    assert user.results() == {"utc.csv": "imported"}
+    assert [each.active for each in imports.history(ws) if "telemetry" in each.kinds] == [0, 1]
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+
+
+def test_undo_takes_back_the_whole_import(user, ws, folder):
+    user.drop(folder)
+    user.sees(SummaryDialog).undo.click()
+    assert set(user.results().values()) == {"undone"}
+    assert not any(each.active for each in imports.history(ws))
+
+
+def test_the_remaining_questions_can_be_skipped(user, ws, folder):
+    for name in "ab":
+        odd.write(folder / f"{name}.csv", {"time": odd.stamps(TIMES[:50]), name: SIGNAL[:50]})
+    user.drop(folder)
+    user.sees(ImportDialog).done(SKIP_ALL)
+    assert user.sees(SummaryDialog).headline.text() == "3 files imported, 2 skipped"
+    assert mappings.all_mappings(ws) == []
+
+
+def test_stopping_while_files_are_read_stores_nothing(user, ws, folder):
+    odd.telemetry(folder / "telemetry.csv")
+    user.drop(folder)
+    user.session.worker.cancel()
+    assert (user.dialogs(), imports.history(ws)) == ([], [])
+
+
+def test_choose_mapping_stores_no_data(user, ws, tmp_path):
+    chosen = []
+    file = odd.tall(tmp_path / "test.csv", TAGS)
+    importing.choose_mapping(user.window, user.session, file, Mapping(), chosen.append)
+    pick(user.sees(ImportDialog).editor.rows["RDG.MTR.P"].unit, "kW")
+    user.imports()
+    assert user.dialogs() == []
+    output = next(column for column in chosen[0].columns if column.field == "output_mw")
+    assert (output.name, output.unit) == ("RDG.MTR.P", "kW")
+    assert (imports.history(ws), len(mappings.all_mappings(ws))) == ([], 1)
