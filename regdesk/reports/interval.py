@@ -37,6 +37,7 @@ class Explained:
     picture: Picture | None
     no_picture: tuple[str, str]
     """Why there is none."""
+    may_have_loc: bool
 
 
 def interval_title(slot: Slots) -> str:
@@ -44,20 +45,22 @@ def interval_title(slot: Slots) -> str:
     return title if product is Product.BOTH else f"{title}, {product.title}"
 
 
-def settled(settlement: Settlement, index: int) -> Explained:
+def settled(settlement: Settlement, index: int, *, loc_first: bool = False) -> Explained:
     """A row of a settlement."""
     row = settlement.rows[index : index + 1]
     start = int(row.slots.start[0])
     drawn = picture(settlement, start)
     by_method = period_rows(settlement, start).make_whole.cents_by_method.sum(axis=0)
     figures = [loc.margin_section(drawn)] if drawn else []
-    figures += loc.method_section(by_method, row.make_whole.method[0], "LOC credit by method")
-    steps = _sections(working(settlement, index), "The", None)
+    figures += loc.method_section(by_method, row.make_whole.method[0])
+    figures += [loc.note_section(drawn)] if drawn else []
+    steps = _sections(working(settlement, index), "The", Cause.LOC if loc_first else None)
     return Explained(
         *(interval_title(row.slots), start, int(row.slots.end[0]), figures),
         working=[*_notes("Estimated or unknown", doubt_lines(row.doubts[0])), *steps],
         picture=drawn,
         no_picture=("", "") if drawn else loc.why_no_picture(settlement, start),
+        may_have_loc=_may_have_loc(settlement, start),
     )
 
 
@@ -79,7 +82,7 @@ def audited(
     figures = [*_sides(audit, index, printed, incident), _variance(audit, index)]
     return Explained(
         *(interval_title(row.slots), start, int(row.slots.end[0])),
-        figures=figures + ([loc.margin_section(drawn)] if drawn else []),
+        figures=figures + ([loc.margin_section(drawn), loc.note_section(drawn)] if drawn else []),
         working=[
             *_notes("Caveats", list(incident.caveats if incident else ())),
             *sections,
@@ -87,7 +90,12 @@ def audited(
         ],
         picture=drawn,
         no_picture=("", "") if drawn else loc.why_no_picture(settlement, start),
+        may_have_loc=cause is Cause.LOC or _may_have_loc(settlement, start),
     )
+
+
+def _may_have_loc(settlement: Settlement, start: int) -> bool:
+    return settlement.resource.on(clock.day_of(start)).sells_energy
 
 
 def _sections(steps: list[Step], whose: str, cause: Cause | None) -> list[Section]:
@@ -102,7 +110,7 @@ def _sections(steps: list[Step], whose: str, cause: Cause | None) -> list[Sectio
 
 
 def _notes(title: str, notes: list[str]) -> list[Section]:
-    return [Section(title, notes=notes)] if notes else []
+    return [Section(title, notes=notes, warns=True)] if notes else []
 
 
 def _sides(
@@ -127,7 +135,7 @@ def _sides(
     about_credits = [Section("Both sides", credit_lines, headings)]
     about_loc = [
         Section("Lost opportunity", inputs + loc_lines, headings),
-        *loc.method_section(row.loc_by_method[0], method, "Our LOC credit by method"),
+        *loc.method_section(row.loc_by_method[0], method),
     ]
     leads = incident is not None and incident.cause is Cause.LOC
     return about_loc + about_credits if leads else about_credits + about_loc

@@ -44,7 +44,7 @@ def margin_section(picture: Picture) -> Section:
         lines = [Line("Lost opportunity", (_dollars(-picture.rate),), mark=ASSUMED)]
         lines += [Line(label, (_dollars(rate),)) for label, rate in paid]
         lines.append(Line("Gain from regulating", (gain,), stressed=True))
-        return Section("Change in margin", lines, ("$/h",), picture_notes(picture))
+        return Section("Change in margin", lines, ("$/h",))
     without = _dollars(basis.margin_desired)
     lines = [
         Line("Output, MW", (figure(basis.desired, 2), figure(basis.held_at, 2))),
@@ -53,10 +53,10 @@ def margin_section(picture: Picture) -> Section:
         Line("Margin", (without, _dollars(picture.margin_with))),
         Line("Gain from regulating", ("", gain), stressed=True),
     ]
-    return Section("Margin, $/h", lines, ("Without", "With"), picture_notes(picture))
+    return Section("Margin, $/h", lines, ("Without", "With"))
 
 
-def picture_notes(picture: Picture) -> list[str]:
+def note_section(picture: Picture) -> Section:
     """Whatever keeps the shaded area from being simply what is paid."""
     rows, notes = picture.rows, []
     if not isinstance(picture.basis, OnCurve):
@@ -80,18 +80,15 @@ def picture_notes(picture: Picture) -> list[str]:
     if share != 1:
         notes.append(f"These are the whole unit's figures; your share is {figure(share)}.")
     notes.append("The margin leaves out the cost of regulating itself, such as wear.")
-    return notes
+    return Section("About the LOC picture", notes=notes)
 
 
-def method_section(cents_by_method: Floats, method: int, title: str) -> list[Section]:
+def method_section(cents_by_method: Floats, method: int) -> list[Section]:
     """The LOC credit under each method; nothing where they agree."""
     if not np.ptp(cents_by_method) > 0:
         return []
-    lines = [
-        Line(name.capitalize(), (money_text(cents),), "the one used" * (name == METHODS[method]))
-        for name, cents in zip(METHODS, cents_by_method, strict=True)
-    ]
-    return [Section(title, lines)]
+    line = Line(f"{METHODS[method].capitalize()} used", tuple(map(money_text, cents_by_method)))
+    return [Section("LOC credit", [line], tuple(name.capitalize() for name in METHODS))]
 
 
 def input_lines(settlement: Settlement, start: int, printed: dict[str, float]) -> list[Line]:

@@ -27,6 +27,8 @@ class Section:
     headings: tuple[str, ...] = ()
     """One for each figure of a line."""
     notes: Sequence[str] = ()
+    warns: bool = False
+    """The notes are reasons to doubt a figure."""
 
 
 def step_section(title: str, steps: Sequence[Step], stressed: Collection[str] = ()) -> Section:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from regdesk.jobs.loc_picture import Water, period_rows, water
 from regdesk.jobs.settle import Rows, Settlement
 from regdesk.market import clock, credits, doubts, rules
 from regdesk.market.arrays import Floats
 from regdesk.market.credits import Slots, Terms
-from regdesk.market.money import UNKNOWN, money_text, to_cents
+from regdesk.market.money import UNKNOWN, money_text
 from regdesk.market.opportunity import METHODS
 from regdesk.market.rules import Rule
 from regdesk.reports.table import Column, Table, number_text
@@ -86,7 +87,7 @@ class _Working:
         self.start = int(self.row.slots.start[0])
         self.day = clock.day_of(self.start)
         self.rule_set = settlement.rule_set(self.day)
-        self.period_rows = settlement.rows[settlement.rows.slots.start == self.start]
+        self.period_rows = period_rows(settlement, self.start)
 
     def step(self, label: str, working: str, result: str, rule: str) -> Step:
         day = self.rule_set.since if self.settlement.what_if else self.day
@@ -169,7 +170,7 @@ class _Working:
         rows = self.period_rows
         result = money_text(self.row.loc_cents[0])
         if not rows.make_whole.pool_share.any():
-            return [self.step("LOC credit", "no MW was pool-scheduled", result, "make_whole")]
+            return [Step("LOC credit", "no MW was pool-scheduled", result)]
         if self.row.slots.product[0] != rows.slots.product[0]:
             return [self.step("LOC credit", "settled once, with RegUp", result, "make_whole")]
         if credits.is_forfeited(rows.slots, rows.terms.score).all():
@@ -194,7 +195,7 @@ class _Working:
             f" × {figure(row.measured.miles[0] / hours, 4)} miles an hour){per_hour}"
         )
         product = rules.Product(row.slots.product[0])
-        label = "Offer" if product == rules.Product.BOTH else f"Offer, {product.label}"
+        label = "Offer" if product == rules.Product.BOTH else f"Offer, {product.title}"
         lost, earned = whole.lost[0, whole.method[0]], sum(credits.earned(row.slots, row.terms))
         term = f"offer {price(offered)} + LOC {price(lost)} − credits {price(np.sum(earned))}"
         if whole.pool_share[0] != 1:
@@ -211,13 +212,17 @@ class _Working:
             return []
         whole = self.row.make_whole
         method = int(whole.method[0])
-        rate, lmp = f"{price(lost.rate[at, method])}/h", price(unit.lmp[at])
+        rate, lmp = f"{price(round(lost.rate[at, method], 2))}/h", price(unit.lmp[at])
+        in_period = self.lost_in_period(lost.rate[at, method], lost.shoulder_rate[interval, method])
         if unit.hydro[at]:
-            formula = (
-                f"{price(unit.hydro_per_mw[at])}/MW × {figure(held.mw[at], 4)} MW, from the LMP"
-                f" {lmp} and its on-peak or off-peak mean {price(unit.hydro_mean_lmp[at])}"
-            )
-            return [self.step("Lost opportunity", formula, rate, "hydro_loc")]
+            mean = f"the day's on-peak or off-peak mean {price(unit.hydro_mean_lmp[at])}"
+            how, per_mw = {
+                Water.SPILLING: ("spilling", f"LMP {lmp}"),
+                Water.SCHEDULED: ("scheduled day-ahead", f"LMP {lmp} − {mean}"),
+                Water.UNSCHEDULED: ("not scheduled day-ahead", f"{mean} − LMP {lmp}"),
+            }[water(self.settlement, self.start)]
+            formula = f"hydro, {how}, so {figure(held.mw[at], 4)} MW × max(0, {per_mw})"
+            return [self.step("Lost opportunity", formula, rate, "hydro_loc"), *in_period]
 
         def mw(values: Floats) -> str:
             return figure(values[at], 3)
@@ -233,7 +238,7 @@ class _Working:
         gap = f"|{mw(unit.desired)} − {mw(lost.held_at)}| MW × |LMP {lmp} − cost {cost}|"
         span = f"from {mw(lost.held_at)} to {mw(unit.desired)} MW"
         area = f"the area between the LMP {lmp} and the curve, {span}"
-        steps = [
+        return [
             self.step("Desired MW", desired + tracking, f"{mw(unit.desired)} MW", "desired_mw"),
             self.step("Set point", room, f"{mw(lost.set_point)} MW", "set_point"),
             self.step(
@@ -248,18 +253,23 @@ class _Working:
                 rate,
                 "loc_method",
             ),
+            *in_period,
         ]
-        shoulders = lost.shoulder_rate[interval, method].sum() * clock.INTERVAL / clock.HOUR
-        if shoulders != 0:
-            ramp = "the same formula on the ramp into or out of the assignment"
-            steps.append(
-                self.step(
-                    "Shoulders", ramp, money_text(float(to_cents(shoulders))), "shoulder_intervals"
-                )
+
+    def lost_in_period(self, rate: float, shoulder_rates: Floats) -> list[Step]:
+        """From the rate in $/h to the dollars that enter the make-whole formula."""
+        hours, whole = self.row.slots.hours[0], self.period_rows.make_whole
+        formula, steps = f"{price(rate)}/h" + (" × 1 h" if hours == 1 else f" / {1 / hours:g}"), []
+        if shoulders := shoulder_rates.sum() * clock.INTERVAL / clock.HOUR:
+            count = rules.value("shoulder_intervals", self.day)
+            ramp = (
+                f"the same formula in up to {count} intervals just outside the assignment, on a"
+                " straight ramp between desired MW and the set point"
             )
+            steps.append(self.step("Shoulders", ramp, price(shoulders), "shoulder_intervals"))
+            formula += f" + shoulders {price(shoulders)}"
         if whole.divisor[0] != 1:
-            divided = "the lost opportunity is divided by the day's historic score"
-            steps.append(
-                self.step("Score adjustment", divided, figure(whole.divisor[0]), "make_whole")
-            )
-        return steps
+            formula = f"({formula}) / the day's historic score {figure(whole.divisor[0])}"
+        if len(whole) > 1:
+            formula += ", shared between RegUp and RegDn by MW"
+        return [*steps, Step("LOC", formula, price(whole.lost[:, whole.method[0]].sum()))]

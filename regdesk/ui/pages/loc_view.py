@@ -88,7 +88,7 @@ class LocView(QStackedWidget):
 
         def dress() -> None:
             colour = theme.colour("warning")
-            colour.setAlpha(110)
+            colour.setAlpha(75)
             shape.setBrush(colour)
 
         self.plot.add(shape, dress)

@@ -52,9 +52,10 @@ def _section(section: Section, widths: list[int], first: bool) -> str:
     )
     rows = [f'<tr><td style="{rule}"><b>{escape(section.title)}</b></td>{headings}</tr>']
     rows += map(_line, section.lines)
-    ink = colours.muted if section.lines else colours.warning
+    ink = colours.warning if section.warns else colours.muted
+    bullet = "• " * (len(section.notes) > 1)
     rows += [
-        f'<tr><td colspan="{count + 1}" style="color: {ink};">{escape(note)}</td></tr>'
+        f'<tr><td colspan="{count + 1}" style="color: {ink};">{bullet}{escape(note)}</td></tr>'
         for note in section.notes
     ]
     table = f'style="border-collapse: collapse; margin-top: {0 if first else 6}px;"'

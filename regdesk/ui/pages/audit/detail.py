@@ -1,8 +1,9 @@
 """One audited interval: both sides, the formulas, and the trace or the LOC picture."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtCore import Signal
 
 from regdesk.jobs.audit import Audit, Incident
 from regdesk.jobs.printed_loc import printed_loc
@@ -10,17 +11,14 @@ from regdesk.market.variance import Cause
 from regdesk.reports.interval import Explained, audited
 from regdesk.reports.verdict import incident_title
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.loc_view import LocView
-from regdesk.ui.pages.section_view import SectionView
-from regdesk.ui.pages.trace_view import TraceView
+from regdesk.ui.pages.interval_view import IntervalView
 from regdesk.ui.session import Job, Selection, Session
-from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
 
 
 @dataclass(frozen=True)
 class _Subject:
     audit: Audit
-    rows: list[int]
+    rows: Sequence[int]
     """Those that the user can step through."""
     incident: Incident | None = None
     step: int = 0
@@ -28,32 +26,22 @@ class _Subject:
 
 class IntervalDetail(Panel[Explained]):
     uses_resource = uses_period = False
+    moved = Signal(int)
+    """The user stepped to the previous (-1) or next (1) interval."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._open: _Subject | None = None
-        self._shown_rows: list[int] | None = None
-        self.title, self.when = Label(role="heading", elide=True), Label(role="muted", elide=True)
-        self.position = Label(role="muted")
-        self.back = button("", lambda: self.step(-1), "quiet", icon="previous", tip="Earlier")
-        self.forward = button("", lambda: self.step(1), "quiet", icon="next", tip="Later")
-        self.sides, self.working = SectionView("Both sides"), SectionView("Working")
-        self.trace, self.loc = TraceView(session), LocView()
-        self.charts = QTabWidget()
-        self.charts.addTab(self.trace, "Signal and response")
-        self.charts.addTab(self.loc, "LOC picture")
-        header = row(self.title, None, self.when, self.back, self.position, self.forward, gap=4)
-        words = column(header, splitter((self.sides, 45), (self.working, 55)), gap=4)
-        words.setStretch(1, 1)
-        card = Card("", splitter((words, 64), (self.charts, 36)))
-        card.body.setContentsMargins(12, 4, 12, 6)
-        self.body.addWidget(card)
+        self._shown_rows: Sequence[int] | None = None
+        self.view = IntervalView(session, figures_first=True)
+        self.view.stepped.connect(self.step)
+        self.body.addWidget(self.view)
 
     def show_incident(self, audit: Audit, incident: Incident, step: int = 0) -> None:
         self._follow(_Subject(audit, incident.rows.tolist(), incident, step))
 
     def show_row(self, audit: Audit, index: int) -> None:
-        self._follow(_Subject(audit, [index]))
+        self._follow(_Subject(audit, range(len(audit.rows)), step=index))
 
     def show_nothing(self) -> None:
         self._follow(None)
@@ -62,6 +50,7 @@ class IntervalDetail(Panel[Explained]):
         subject = self._open
         if subject and 0 <= subject.step + by < len(subject.rows):
             self._follow(replace(subject, step=subject.step + by))
+            self.moved.emit(by)
 
     def job(self, selection: Selection) -> Job[Explained] | None:
         if self._open is None:
@@ -75,28 +64,18 @@ class IntervalDetail(Panel[Explained]):
     def display(self, result: Explained) -> None:
         subject = self._open
         assert subject is not None
-        incident, resource = subject.incident, subject.audit.resource
+        view, incident, resource = self.view, subject.incident, subject.audit.resource
         stepped, self._shown_rows = subject.rows is self._shown_rows, subject.rows
-        self.title.setText(incident_title(incident) if incident else resource.name)
-        self.when.setText(result.title)
-        self.position.setText(f"{subject.step + 1:,} of {len(subject.rows):,}")
-        self.back.setEnabled(subject.step > 0)
-        self.forward.setEnabled(subject.step + 1 < len(subject.rows))
-        for part in (self.back, self.position, self.forward):
-            part.setVisible(incident is not None)
-        self.sides.set_sections(result.figures, keep_place=stepped)
-        self.working.set_sections(result.working, keep_place=stepped)
-
-        self.loc.show_interval(result)
-        about_loc = incident is not None and incident.cause is Cause.LOC
-        self.charts.setTabVisible(1, about_loc or subject.audit.settlement.energy is not None)
+        heading = incident_title(incident) if incident else resource.name
+        view.show_interval(heading, result, keep_place=stepped or incident is None)
+        view.show_position(subject.step, len(subject.rows))
         interval = (result.start, result.end)
         if incident is None:
-            self.trace.show_span(resource, *interval, "Interval")
+            view.trace.show_span(resource, *interval, "Interval")
             return
         if not stepped:
-            self.charts.setCurrentWidget(self.loc if about_loc else self.trace)
-        self.trace.show_span(resource, incident.start, incident.end, "Incident", interval)
+            view.charts.setCurrentWidget(view.loc if incident.cause is Cause.LOC else view.trace)
+        view.trace.show_span(resource, incident.start, incident.end, "Incident", interval)
 
     def _follow(self, subject: _Subject | None) -> None:
         self._open = subject

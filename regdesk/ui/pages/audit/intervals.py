@@ -24,14 +24,16 @@ class IntervalsTab(Panel[Table]):
         super().__init__(session)
         self._fleet: FleetAudit | None = None
         self._wanted: int | None = None
+        self._row = 0
         self.table, self.detail = TableView(session), IntervalDetail(session)
         self.table.filter.setPlaceholderText("Find, such as 03-05 18:30")
         self.body.addWidget(splitter((self.table, 36), (self.detail, 64), vertical=True))
         self.table.row_selected.connect(self._open)
+        self.detail.moved.connect(lambda by: self.table.select_row(self._row + by))
 
     def set_audit(self, fleet: FleetAudit) -> None:
         self._fleet = fleet
-        self.table.set_table(self.table.table.take(slice(0)))
+        self.table.set_table(self.table.table.take(slice(0)))  # the old rows must open nothing
         self.detail.show_nothing()
         self.reload()
 
@@ -62,11 +64,12 @@ class IntervalsTab(Panel[Table]):
         if moment is not None:
             slots = Slots.join([audit.rows.slots for audit in self._fleet.audits])
             self.table.select_row(slots.nearest(moment))
-        elif len(self.table.model.order):
-            self.table.select_row(int(self.table.model.order[0]))
+        elif len(shown := self.table.model.order):
+            self.table.select_row(self._row if self._row in shown else int(shown[0]))
 
     def _open(self, row: int) -> None:
         assert self._fleet is not None
+        self._row = row
         for audit in self._fleet.audits:
             if row < len(audit.rows):
                 self.detail.show_row(audit, row)

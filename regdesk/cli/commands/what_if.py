@@ -1,0 +1,36 @@
+"""`regdesk what-if`."""
+
+from pathlib import Path
+
+import click
+
+from regdesk.cli import options
+from regdesk.cli.output import print_table
+from regdesk.jobs import fleet
+from regdesk.jobs.what_if import what_if
+from regdesk.market.clock import Period
+from regdesk.market.rules import rule_sets
+from regdesk.reports.what_if import what_if_table
+from regdesk.workspace import Workspace
+
+
+@click.command("what-if")
+@options.workspace
+@click.option(
+    "--rule-set",
+    type=click.Choice(list(rule_sets())),
+    required=True,
+    help="The rule set to try. up-down is RegUp and RegDn.",
+)
+@options.resource
+@options.period
+@options.output_format
+def command(
+    ws: Path, rule_set: str, resource: str | None, period: Period, output_format: str
+) -> None:
+    """Settle a period under another rule set, beside the real one."""
+    with Workspace(ws) as workspace:
+        chosen = fleet.chosen(workspace, resource)
+        result = what_if(workspace, chosen, period, rule_sets()[rule_set])
+    print_table(what_if_table(result, for_reader=output_format == "table"), output_format)
+    fleet.raise_errors(side for pair in result.pairs for side in (pair.real, pair.tried))

@@ -1,0 +1,53 @@
+"""One interval in full: its figures, its formulas, and its trace or its LOC picture."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget
+
+from regdesk.reports.interval import Explained
+from regdesk.ui.pages.loc_view import LocView
+from regdesk.ui.pages.section_view import SectionView
+from regdesk.ui.pages.trace_view import TraceView
+from regdesk.ui.session import Session
+from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
+
+
+class IntervalView(Card):
+    """Its owner draws `trace`, and says what stepping does."""
+
+    stepped = Signal(int)
+
+    def __init__(self, session: Session, *, figures_first: bool) -> None:
+        super().__init__()
+        self.heading, self.when = Label(role="heading", elide=True), Label(role="muted", elide=True)
+        self.position = Label(role="muted")
+        self.back, self.forward = (
+            button("", partial(self.stepped.emit, by), "quiet", icon=icon, tip=f"{tip} interval")
+            for by, icon, tip in ((-1, "previous", "Previous"), (1, "next", "Next"))
+        )
+        self.figures, self.working = SectionView("Figures"), SectionView("Working")
+        self.trace, self.loc = TraceView(session), LocView()
+        self.charts = QTabWidget()
+        self.charts.addTab(self.trace, "Signal and response")
+        self.charts.addTab(self.loc, "LOC picture")
+        header = row(self.heading, None, self.when, self.back, self.position, self.forward, gap=4)
+        panes = [(self.figures, 45), (self.working, 55)]
+        words = column(header, splitter(*panes[:: 1 if figures_first else -1]), gap=4)
+        words.setStretch(1, 1)
+        self.body.addWidget(splitter((words, 64), (self.charts, 36)))
+        self.body.setContentsMargins(12, 4, 12, 6)
+
+    def show_interval(self, heading: str, interval: Explained, *, keep_place: bool) -> None:
+        self.heading.setText(heading)
+        self.when.setText(interval.title)
+        self.figures.setVisible(bool(interval.figures))
+        self.figures.set_sections(interval.figures, keep_place=keep_place)
+        self.working.set_sections(interval.working, keep_place=keep_place)
+        self.loc.show_interval(interval)
+        self.charts.setTabVisible(1, interval.may_have_loc)
+
+    def show_position(self, step: int, count: int) -> None:
+        self.position.setText(f"{step + 1:,} of {count:,}")
+        self.back.setEnabled(step > 0)
+        self.forward.setEnabled(step + 1 < count)

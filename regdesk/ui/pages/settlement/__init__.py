@@ -1,0 +1,5 @@
+"""What each interval should be paid, with its working."""
+
+from regdesk.ui.pages.settlement.page import SettlementPage
+
+PAGE = SettlementPage

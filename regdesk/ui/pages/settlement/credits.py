@@ -1,0 +1,191 @@
+"""Credits by month, day, hour and interval. A row opens to the next finer level."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QStackedWidget
+
+from regdesk.jobs.settle import Settlement, Status
+from regdesk.jobs.totals import Level, Totals, totals
+from regdesk.market import clock
+from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
+from regdesk.reports.table import Table
+from regdesk.reports.totals import stretch_name, totals_table
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.settlement.chart import CreditChart
+from regdesk.ui.pages.settlement.detail import SettledView
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Card, Label, button, clear, row, splitter
+from regdesk.ui.widgets.fields import Choice
+from regdesk.ui.widgets.tables import TableView
+
+_TONES = {
+    "status": {
+        Status.FORFEITED.label: Tone.BAD,
+        Status.ESTIMATED.label: Tone.INFO,
+        Status.INCOMPLETE.label: Tone.WARNING,
+    }
+}
+
+
+@dataclass(frozen=True)
+class _Scope:
+    name: str
+    start: int
+    end: int
+    level: Level
+    coarsest: Level = Level.MONTH
+    resource_id: int | None = None
+
+
+class CreditsTab(Panel[tuple[Totals, Table]]):
+    uses_resource = uses_period = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._all: Sequence[Settlement] = ()
+        self._trail: list[_Scope] = []
+        self._found: Totals | None = None
+        self._moment, self._row = 0, 0
+        """The interval that was open last, or that is wanted next."""
+        self.table, self.chart = TableView(session), CreditChart()
+        self.level: Choice[Level] = Choice()
+        self.level.setAccessibleName("Add up by")
+        self._crumbs = row(gap=0)
+        self.table.tools.addLayout(self._crumbs)
+        self.table.tools.addWidget(self.level)
+        self.detail = SettledView(session)
+        self._chart_card = Card("", self.chart)
+        self._below = QStackedWidget()
+        self._below.addWidget(self._chart_card)
+        self._below.addWidget(self.detail)
+        self.body.addWidget(splitter((self.table, 44), (self._below, 56), vertical=True))
+        self.level.edited.connect(self._regroup)
+        self.table.row_activated.connect(self.open_row)
+        self.table.row_selected.connect(self._explain)
+        self.chart.chosen.connect(self._open_stretch)
+        self.detail.stepped.connect(self._step)
+
+    def set_settlements(self, settlements: Sequence[Settlement]) -> None:
+        """The user's place is kept while the period and the resources are the same."""
+        period = settlements[0].period
+        if _subject(settlements) != _subject(self._all):
+            self._trail = [_Scope(str(period), period.start, period.end, _first_level(period))]
+        self._all = settlements
+        self._refresh()
+
+    def select_moment(self, moment: int) -> None:
+        """Show the intervals of the moment's day, and open the one that holds it."""
+        day, self._moment = clock.day_of(moment), moment
+        span = clock.day_start(day), clock.day_end(day)
+        self._trail[1:] = [_Scope(str(day), *span, Level.INTERVAL, Level.HOUR)]
+        self._refresh()
+
+    def open_row(self, row: int) -> None:
+        if (found := self._found) is not None:
+            resource = self._settlements[found.settlement[row]].resource
+            self._open_stretch(int(found.start[row]), int(found.end[row]), resource)
+
+    def job(self, selection: Selection) -> Job[tuple[Totals, Table]] | None:
+        if not self._trail:
+            return None
+        scope, settlements = self._trail[-1], self._settlements
+
+        def work(*_: object) -> tuple[Totals, Table]:
+            found = totals(settlements, scope.level, scope.start, scope.end)
+            return found, totals_table(settlements, found, scope.level)
+
+        return work
+
+    def display(self, result: tuple[Totals, Table]) -> None:
+        (found, table), scope = result, self._trail[-1]
+        self._found = found
+        if len(found) == 0:
+            back = [(f"Back to {self._trail[0].name}", partial(self._return, 0))]
+            title = f"Nothing is known to be assigned in {scope.name}"
+            self.show_empty(title, "", *back[: len(self._trail) - 1])
+            return
+        self._show_trail()
+        self.table.set_table(table, _TONES)
+        if scope.level is not Level.INTERVAL:
+            self._below.setCurrentWidget(self._chart_card)
+            self.chart.draw(self._settlements, found, scope.start, scope.end)
+            return
+        self._below.setCurrentWidget(self.detail)
+        here = np.flatnonzero((found.start <= self._moment) & (self._moment < found.end)).tolist()
+        self.table.select_row(self._row if self._row in here else min(here, default=0))
+
+    @property
+    def _settlements(self) -> list[Settlement]:
+        wanted = self._trail[-1].resource_id
+        return [each for each in self._all if wanted in (None, each.resource.id)]
+
+    def _refresh(self) -> None:
+        self._found = None  # so that a click on the old rows opens nothing meanwhile
+        self.reload()
+
+    def _show_trail(self) -> None:
+        scope = self._trail[-1]
+        self.level.set_options({v: f"By {v.label}" for v in Level if v >= scope.coarsest})
+        self.level.set_value(scope.level)
+        clear(self._crumbs)
+        for depth, above in enumerate(self._trail[:-1]):
+            tip = f"Back to {above.name}"
+            back = button(
+                above.name, partial(self._return, depth), "quiet", icon="previous", tip=tip
+            )
+            self._crumbs.addWidget(back)
+        hint = "Double-click a row, or click a bar, to open it"
+        last = (
+            Label(scope.name, "strong", elide=True)
+            if len(self._trail) > 1
+            else Label(hint, "muted")
+        )
+        last.setContentsMargins(8, 0, 4, 0)
+        if len(self._trail) > 1 or scope.level is not Level.INTERVAL:
+            self._crumbs.addWidget(last)
+
+    def _open_stretch(self, start: int, end: int, resource: Resource | None = None) -> None:
+        scope = self._trail[-1]
+        if self._found is None or scope.level is Level.INTERVAL:
+            return
+        finer, name = Level(scope.level + 1), stretch_name(scope.level, start, end)
+        resource_id = resource.id if resource else scope.resource_id
+        if resource and len(self._settlements) > 1:
+            name = f"{resource.name}, {name}"
+        self._trail.append(_Scope(name, start, end, finer, finer, resource_id))
+        self._refresh()
+
+    def _return(self, depth: int) -> None:
+        del self._trail[depth + 1 :]
+        self._refresh()
+
+    def _regroup(self) -> None:
+        self._trail[-1] = replace(self._trail[-1], level=self.level.value())
+        self._refresh()
+
+    def _explain(self, row: int) -> None:
+        found, order = self._found, self.table.model.order
+        if found is not None and self._trail[-1].level is Level.INTERVAL:
+            self._moment, self._row = int(found.start[row]), row
+            settlement = self._settlements[found.settlement[row]]
+            self.detail.show_row(settlement, int(found.first_row[row]))
+            self.detail.show_position(self.table.view.currentIndex().row(), len(order))
+
+    def _step(self, by: int) -> None:
+        order, line = self.table.model.order, self.table.view.currentIndex().row() + by
+        if 0 <= line < len(order):
+            self.table.select_row(int(order[line]))
+
+
+def _subject(settlements: Sequence[Settlement]) -> list[object]:
+    return [(settlement.resource.id, settlement.period) for settlement in settlements]
+
+
+def _first_level(period: Period) -> Level:
+    days = len(list(period.days()))
+    return Level.HOUR if days == 1 else Level.DAY if days <= 62 else Level.MONTH

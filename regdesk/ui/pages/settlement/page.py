@@ -1,0 +1,102 @@
+"""The page's frame: the totals, one notice, and the tabs."""
+
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QTabWidget
+
+from regdesk.jobs.fleet import settle_fleet
+from regdesk.jobs.settle import Settlement
+from regdesk.progress import Progress
+from regdesk.reports.table import Table
+from regdesk.reports.totals import Summary, doubt_table, summary
+from regdesk.ui.page import Page
+from regdesk.ui.pages.alerts import settlement_alerts
+from regdesk.ui.pages.reasons_view import ReasonsView
+from regdesk.ui.pages.settlement.credits import CreditsTab
+from regdesk.ui.pages.settlement.opportunity import OpportunityTab
+from regdesk.ui.pages.settlement.what_if import WhatIfTab
+from regdesk.ui.pages.tabs import show_tab
+from regdesk.ui.session import Job, Selection, Session, Target
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import row
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tiles import Tile
+from regdesk.workspace import Workspace
+
+_TILES = {
+    "total": ("Total", "Your share of all three credits, from your own data."),
+    "capability": ("Capability", "Assigned MW × score × the capability price."),
+    "mileage": ("Mileage", "Assigned MW × score × mileage ratio × the mileage price."),
+    "loc": ("LOC credit", "What makes pool-scheduled MW whole to its offer and lost opportunity."),
+    "estimated": ("Of which estimated", "The credits of intervals with an estimated input."),
+    "unknown": ("Unknown", "Intervals with a credit that cannot be worked out."),
+}
+
+
+@dataclass(frozen=True)
+class Settled:
+    settlements: list[Settlement]
+    summary: Summary
+    doubts: Table
+
+
+class SettlementPage(Page[Settled]):
+    help_topic = "settlement"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.tiles = {key: Tile(name, tip) for key, (name, tip) in _TILES.items()}
+        self.notice = Notice()
+        self.credits, self.opportunity = CreditsTab(session), OpportunityTab(session)
+        self.doubts = ReasonsView(session, "Nothing is estimated or unknown")
+        self.what_if = WhatIfTab(session)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.credits, "Credits")
+        self.tabs.addTab(self.opportunity, "Lost opportunity")
+        self.tabs.addTab(self.doubts, "Estimated and unknown")
+        self.tabs.addTab(self.what_if, "What-if")
+        self.body.setSpacing(6)
+        self.body.addLayout(row(*self.tiles.values()))
+        self.body.addWidget(self.notice)
+        self.body.addWidget(self.tabs, 1)
+
+    def job(self, selection: Selection) -> Job[Settled] | None:
+        if not selection.resources:
+            self._ask_for_files("There is nothing to settle yet")
+            return None
+
+        def work(ws: Workspace, progress: Progress) -> Settled:
+            found = settle_fleet(ws, selection.resources, selection.period, progress)
+            return Settled(found, summary(found), doubt_table(found))
+
+        return work
+
+    def display(self, result: Settled) -> None:
+        settlements = result.settlements
+        if not any(len(settlement.rows) for settlement in settlements):
+            self._ask_for_files(f"Nothing is known to be assigned in {self.selection.period}")
+            return
+        for key, figure in vars(result.summary).items():
+            self.tiles[key].set(figure.value, figure.note, Tone.WARNING if figure.warns else None)
+        self.notice.set(
+            *(settlement_alerts(self.session, settlements) or [("", Tone.INFO, None)])[0]
+        )
+        self.credits.set_settlements(settlements)
+        self.opportunity.set_settlements(settlements)
+        self.doubts.set_table(result.doubts)
+
+    def reveal(self, target: Target) -> None:
+        """A moment opens its interval. A detail names a tab."""
+        if target.moment is not None:
+            self.tabs.setCurrentWidget(self.credits)
+            self.credits.select_moment(target.moment)
+            self.opportunity.select_moment(target.moment)
+        show_tab(self.tabs, target.detail)
+
+    def _ask_for_files(self, title: str) -> None:
+        self.show_empty(
+            title,
+            "Drop your assignments or PJM's statement on this window, with your telemetry and"
+            " PJM's prices. Or choose another period.",
+            ("Import files…", self.session.choose_files),
+        )

@@ -1,0 +1,74 @@
+"""The period under another rule set, beside the real one."""
+
+import numpy as np
+from PySide6.QtWidgets import QStackedWidget
+
+from regdesk.jobs.totals import Level, edges
+from regdesk.jobs.what_if import WhatIf, what_if
+from regdesk.market.rules import rule_sets
+from regdesk.reports.sections import Section
+from regdesk.reports.what_if import (
+    assumptions,
+    doubt_notes,
+    headline,
+    rule_set_title,
+    what_if_table,
+)
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.section_view import SectionView
+from regdesk.ui.pages.settlement.credits import CreditsTab
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, splitter
+from regdesk.ui.widgets.fields import Choice
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.plot import Plot
+from regdesk.ui.widgets.tables import TableView
+
+
+class WhatIfTab(Panel[WhatIf]):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.rule_set = Choice({name: rule_set_title(name) for name in reversed(rule_sets())})
+        self.rule_set.setAccessibleName("Rule set to try")
+        self.show_working = button("Show its intervals")
+        self.show_working.setCheckable(True)
+        self.toolbar.addWidget(Label("Settle this period under"))
+        self.toolbar.addWidget(self.rule_set)
+        self.toolbar.addStretch(1)
+        self.toolbar.addWidget(self.show_working)
+
+        self.headline, self.table = Notice(), TableView(session)
+        self.chart, self.assumed = Plot("Credits compared, $ a day"), SectionView("Assumptions")
+        self.credits = CreditsTab(session)
+        below = splitter((Card("", self.assumed), 45), (Card("", self.chart), 55))
+        sides = splitter((self.table, 46), (below, 54), vertical=True)
+        self._views = QStackedWidget()
+        self._views.addWidget(boxed(column(self.headline, sides, gap=6)))
+        self._views.addWidget(self.credits)
+        self.body.addWidget(self._views)
+        self.rule_set.edited.connect(self.reload)
+        self.show_working.toggled.connect(lambda on: self._views.setCurrentIndex(int(on)))
+
+    def job(self, selection: Selection) -> Job[WhatIf]:
+        tried, fleet = rule_sets()[self.rule_set.value()], selection.resources
+        return lambda ws, progress: what_if(ws, fleet, selection.period, tried, progress)
+
+    def display(self, result: WhatIf) -> None:
+        whole = result.change("total").left_out == 0
+        self.headline.set(headline(result), Tone.INFO if whole else Tone.WARNING)
+        self.table.set_table(what_if_table(result))
+        errors = [str(error) for pair in result.pairs for error in pair.tried.errors]
+        notes = {
+            "What it had to assume": assumptions(result) or ["Nothing."],
+            "Estimated or unknown": errors + doubt_notes(result),
+        }
+        self.assumed.set_sections([Section(t, notes=lines) for t, lines in notes.items() if lines])
+        self.credits.set_settlements([pair.tried for pair in result.pairs])
+
+        cuts = edges(result.period, Level.DAY)
+        day, (real, tried) = np.diff(cuts), result.daily_dollars()
+        self.chart.clear()
+        self.chart.bars("Real", cuts[:-1] + 0.3 * day, real, 0.38 * day, "faint")
+        self.chart.bars("What-if", cuts[:-1] + 0.7 * day, tried, 0.38 * day, 0)
+        self.chart.item.setXRange(cuts[0], cuts[-1], padding=0)
