@@ -22,6 +22,7 @@ from regdesk.records import Assignment
 
 _DEASSIGNED = {"self": "self", "pjm": "pjm"}
 _DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
+_MOST_MW = 1e6
 _TO_MW = {"kW": 1000, "W": 1_000_000}
 
 
@@ -38,6 +39,7 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
     for field, values in (("pool_mw", pool), ("self_mw", own)):
         remedy = "Give MW as a positive number, with the product for RegDn."
         rows.refuse_any(values < 0, column(field), "which is negative", remedy)
+        rows.refuse_any(values > _MOST_MW, column(field), "more than any plant has", "Give MW.")
     # A blank is 0 beside the other column's MW, or if its whole column is unused.
     blank = np.isnan(pool) & np.isnan(own)
     for values, other in ((pool, own), (own, pool)):

@@ -175,7 +175,16 @@ class PeriodReader:
             if start[row] < change and ((start == change) & (groups == groups[row])).any():
                 end[row] = change
         rows.refuse_any(end <= start, column, "which is not after the start", "Correct the row.")
-        return end
+        return self._past_last_moments(end, column)
+
+    def _past_last_moments(self, end: Ints, column: str) -> Ints:
+        """Where most rows end like 12:59 or 12:59:59, they run up to 13:00."""
+        short = -end % (HOUR_MS // 2)
+        inclusive = (short == 60_000) | ((short > 0) & (short <= 1000))
+        if inclusive.sum() <= max(len(end) / 2, 1):
+            return end
+        self._notes.warn(f"{column} ends like 12:59, which was read as running up to 13:00.")
+        return np.where(inclusive, end + short, end)
 
     def _includes_last_day(self, first: Ints, last: Ints) -> bool:
         """An end with no time may mean that day's start or its end. Adjacent rows show which."""

@@ -77,6 +77,8 @@ def _kind(table: Table, choices: Mapping) -> FileKind | None:
     ]
     if envelope.is_present(table) and "regulation" in table.title_text.casefold():
         return FileKind.STATEMENT
+    if not here and set(fitting) <= {FileKind.TELEMETRY} and _unsplit_mw(table):
+        return FileKind.ASSIGNMENTS
     timed = [kind for kind in fitting if _has_times(table, kind, here)]
     if timed[:1] == [FileKind.TELEMETRY] and timed[1:] and not layouts.is_fast(table):
         return timed[1]
@@ -85,6 +87,15 @@ def _kind(table: Table, choices: Mapping) -> FileKind | None:
     if layouts.looks_like_telemetry(table):
         return FileKind.TELEMETRY
     return fitting[0] if fitting and (here or layouts.has_any_times(table)) else None
+
+
+def _unsplit_mw(table: Table) -> str | None:
+    """The column of MW in a table of periods that does not say whether they are pool or self."""
+    fields = _fields(table, FileKind.ASSIGNMENTS)
+    if "hour_ending" not in fields and not {"start", "end"} <= fields:
+        return None
+    names = [*aliases.fields(FileKind.TELEMETRY)["assigned_mw"], "mw", "reg mw", "regulation mw"]
+    return None if layouts.is_fast(table) else table.find({"mw": names}).get("mw")
 
 
 def _fields(table: Table, kind: FileKind) -> set[str]:
@@ -126,6 +137,11 @@ def _refuse_other_files(table: Table) -> None:
 
 def _questions(table: Table, mapping: Mapping, kind: FileKind, choices: Mapping) -> list[Ambiguous]:
     fields = {column.field for column in mapping.columns}
+    unsplit = kind == FileKind.ASSIGNMENTS and fields.isdisjoint(_TELLING[kind])
+    if unsplit and (name := _unsplit_mw(table)):
+        cause = f"{quoted(name)} could be pool-scheduled or self-scheduled MW."
+        remedy = f"Say which, with --column {quoted(name + '=pool_mw')} or =self_mw."
+        return [Ambiguous("columns", cause, remedy, file=table.name)]
     causes = []
     telling = _TELLING.get(kind, ("amount",))
     if fields.isdisjoint(telling) and not overrides.curve_columns(table.header):

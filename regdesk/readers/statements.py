@@ -28,6 +28,9 @@ class _Printed:
     values: Floats
     decimals: NDArray[np.int8]
 
+    def from_percent(self) -> "_Printed":
+        return _Printed(self.values / 100, self.decimals + np.int8(2))
+
 
 def read(
     table: Table, mapping: Mapping, notes: Notes, progress: Progress
@@ -107,6 +110,10 @@ def _reports(
         for field in (*CREDIT_COLUMNS, *LOC_COLUMNS)
         if (column := mapping.column(field))
     }
+    for field in ("score", "share"):
+        if field in printed and _is_in_percent(printed[field].values):
+            notes.warn(f"{mapping.column(field)} is mostly above 1, so it was read as percent.")
+            printed[field] = printed[field].from_percent()
     reports = {}
     if "capability_credit" in printed:
         reports[Report.CREDITS] = {f: printed.pop(f) for f in CREDIT_COLUMNS if f in printed}
@@ -143,8 +150,12 @@ def _printed(table: Table, rows: Rows, column: str, values: Floats) -> _Printed:
         # A workbook keeps no trailing zeros, so a column's longest number shows its precision.
         decimals = np.full_like(decimals, decimals.max())
     if table.unit(column) == "%" and "%" not in "".join(rows.labels(column)[1]):
-        return _Printed(values / 100, decimals + np.int8(2))
+        return _Printed(values, decimals).from_percent()
     return _Printed(values, decimals)
+
+
+def _is_in_percent(shares: Floats) -> bool:
+    return bool((shares > 1.5).sum() > (shares > 0).sum() / 2 and not (shares > 100).any())
 
 
 def _warn_of_repeats(periods: Periods, keys: list[Ints], notes: Notes) -> None:

@@ -36,6 +36,7 @@ def zone_of(table: Table, mapping: Mapping, column: str, notes: Notes) -> tzinfo
         return zones.zone(mapping.timezone)
     if stated is None and (title := _STATED_ZONE.search(table.title_text)):
         stated = aliases.unit_of(title[1]) or title[1].replace(" ", "")
+    stated = stated or _zone_column(table)
     if stated in ("EST", "CST"):
         notes.warn(
             f"Times were read as {stated} all year, as the file says. If its clock follows"
@@ -46,6 +47,14 @@ def zone_of(table: Table, mapping: Mapping, column: str, notes: Notes) -> tzinfo
     except InputError as error:
         remedy = "Give it with --timezone."
         raise Ambiguous("timezone", error.cause, remedy, file=table.name) from None
+
+
+def _zone_column(table: Table) -> str | None:
+    """The zone in a column of its own. There, EST or CST is only the name of the season."""
+    column = table.find({"zone_name": ("tz", "time zone")}).get("zone_name")
+    first = next(filter(None, table.sample(column).text(column)), "") if column else ""
+    name = aliases.unit_of(first) or first or None
+    return {"EST": "Eastern", "CST": "Central"}.get(name or "", name)
 
 
 def day_first(table: Table, mapping: Mapping, columns: Sequence[str]) -> bool:

@@ -101,6 +101,8 @@ def _parsed(text: str, mark: Mark) -> tuple[float, int]:
         if any(unicodedata.category(letter) == "No" for letter in text[:60]):
             return math.nan, 0
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").strip()
+    if text.replace(" ", "") == "$-":
+        return 0.0, 2  # as Excel's accounting format shows $0.00
     found = _DRESSED.fullmatch(text) if len(text) < 60 else None
     if found is None:
         return math.nan, 0

@@ -36,7 +36,7 @@ _AFTER_CLOCK = (
     rf"(?P<zone>{'|'.join(_OFFSET_HOURS)}|ept|et)?"
     r"\s*(?:(?P<sign>[-+])(?P<zone_hours>00?):?(?P<zone_minutes>00)?)?"
 )
-_FRACTION = r"(?:[.,](?P<fraction>0{1,3})0*)?"
+_FRACTION = r"(?:[.,:](?P<fraction>0{1,3})0*)?"
 _CLOCK = rf"(?P<hour>00?)(?::(?P<minute>00)(?::(?P<seconds>00){_FRACTION})?)?"
 _PACKED_CLOCK = rf"(?P<hour>00)(?P<minute>00)(?P<seconds>00)?{_FRACTION}"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+)?"

@@ -170,7 +170,8 @@ class ParquetGrid(Grid):
             line = 2
             for batch in file.iter_batches(HEAD_ROWS):
                 for cells in zip(*(_strings(c).to_pylist() for c in batch.columns), strict=True):
-                    yield self.row(line, cells)
+                    if (row := self.row(line, cells)).cells:
+                        yield row
                     line += 1
 
     def blocks(self, first_line: int, width: int, columns: Sequence[int]) -> Iterator[Block]:
@@ -230,7 +231,7 @@ class XmlGrid(Grid):
         ]
 
     def rows(self) -> Iterator[Row]:
-        return iter(self._rows)
+        return (row for row in self._rows if row.cells)
 
 
 def _records(source: Source) -> tuple[list[dict[str, str]], dict[str, str]]:

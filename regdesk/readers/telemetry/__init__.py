@@ -12,10 +12,9 @@ from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.table import Rows, Table
 from regdesk.readers.telemetry import day_columns
 from regdesk.readers.telemetry.channels import channel_columns, is_in_percent, series_of
+from regdesk.readers.telemetry.quality import Quality, placeholders
 from regdesk.readers.telemetry.timeline import CUT_SHORT, Timeline, warn_cut_short
 from regdesk.records import Series, Telemetry
-
-_DOUBTED = ("bad", "uncertain", "questionable", "doubtful", "invalid")
 
 
 def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[Telemetry]:
@@ -29,6 +28,7 @@ class _Reader:
         self._table, self._mapping, self._notes = table, mapping, notes
         self._channels = channel_columns(mapping)
         self._tags = {name_key(tag.name): tag for tag in self._channels}
+        self._quality = Quality(table, mapping, self._channels)
 
     def read(self, progress: Progress) -> Iterator[Telemetry]:
         table, mapping, notes = self._table, self._mapping, self._notes
@@ -42,6 +42,7 @@ class _Reader:
         names = [name for timeline, _ in groups for name in timeline.columns]
         tags = self._channels if mapping.layout == Layout.TALL else []
         names += [c.name for c in mapping.columns if c not in tags and c.field != IGNORE]
+        names += self._quality.columns
         for block in table.blocks(names, notes, lenient=True, progress=progress):
             for timeline, channels in groups:
                 rows = block
@@ -92,10 +93,11 @@ class _Reader:
         unread = np.isnan(values)
         if unread.any() and rows[unread].among(source, CUT_SHORT).any():
             warn_cut_short(self._notes)
-        if quality := self._mapping.column("quality"):
-            codes, labels = rows.labels(quality)
-            doubted = np.array([label.casefold().startswith(_DOUBTED) for label in labels], bool)
-            values = np.where(doubted[codes], np.nan, values)
+        if (doubted := self._quality.doubted(rows, column)) is not None:
+            values = np.where(doubted, np.nan, values)
+        if (stand_ins := placeholders(values, column)) is not None and stand_ins.any():
+            self._notes.warn(f"{column.name} has placeholders such as -9999, read as bad readings.")
+            values = np.where(stand_ins, np.nan, values)
         if not unread.any():
             return series, slice(None) if index is None else index, values
         # A blank is a value that the historian did not write; text is one known to be bad.

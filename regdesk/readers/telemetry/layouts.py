@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from regdesk.readers import aliases
-from regdesk.readers.mapping import IGNORE, Column, FileKind, Layout, Mapping, name_key
+from regdesk.readers.mapping import IGNORE, UNITS, Column, FileKind, Layout, Mapping, name_key
 from regdesk.readers.matching import adjusted, by_name
 from regdesk.readers.problems import Ambiguous, quoted
 from regdesk.readers.table import Table
 from regdesk.readers.table.stamps import DAY_MS, NONE, Stamps, stamps
 from regdesk.readers.telemetry.channels import CHANNELS, channel_columns, suggested
 from regdesk.readers.telemetry.day_columns import days_of
+from regdesk.readers.telemetry.quality import is_quality
 from regdesk.readers.telemetry.timeline import has_dates
 from regdesk.records import SIGNALS, Channel
 
@@ -20,6 +21,7 @@ _KIND = FileKind.TELEMETRY
 _CLOCKS = ("time", "date", "elapsed_s", "row_number")
 _SHEETS = {"traditional": "A", "rega": "A", "dynamic": "D", "regd": "D"}
 _MOST_TAGS = 5000
+_UNIT_COLUMNS = ("uom", "eng units", "engineering units", "unit of measure", "unit")
 _MAP_IT = (
     "Map it once, in the import dialog or with --column NAME=FIELD, such as {example}."
     f" The fields are {', '.join(CHANNELS)}, time and {IGNORE}."
@@ -43,10 +45,15 @@ def recognise(table: Table, choices: Mapping) -> Found:
     tags: list[str] = []
     if layout == Layout.TALL:
         mapping = replace(mapping, columns=tuple(c for c in columns if c.field not in CHANNELS))
-        names = tags = _tags(table, mapping.column("tag"))
+        units = _tags(table, mapping.column("tag"))
+        names = tags = list(units)
         known = [] if choices.complete else by_name(tags, _KIND)
         mapped = adjusted(known, choices.columns, tags, _KIND, table)
-        columns = mapping.columns + tuple(c for c in mapped if c.field in (*CHANNELS, IGNORE))
+        columns = mapping.columns + tuple(
+            replace(c, unit=c.unit or units[c.name] or _value_unit(table, mapping, c))
+            for c in mapped
+            if c.field in (*CHANNELS, IGNORE)
+        )
     mapping = replace(mapping, columns=columns)
     guesses = _guesses(names, mapping)
     if choices.date and table.header_line is None and not channel_columns(mapping):
@@ -126,14 +133,14 @@ def _layout(table: Table, choices: Mapping) -> Layout:
 
 
 def _stride(table: Table) -> int | None:
-    """How far apart the pairs of time and value are: 2, or 3 with an empty column between."""
+    """How far apart the pairs of time and value are: 2, or 3 with a blank or quality between."""
     header, timed = table.header, _time_columns(table)
     whole = header[: len(header) // 2 * 2]
     if len(timed) > 1 and timed == whole[:8:2] and not by_name(header[len(whole) :], _KIND):
         return 2
     if len(timed) > 1 and timed == header[:8:3]:
-        spacers = table.sample(*header[2::3])
-        return None if any(spacers.filled(name).any() for name in header[2::3]) else 3
+        between = [name for name in header[2::3] if not is_quality(name)]
+        return None if any(table.sample(name).filled(name).any() for name in between) else 3
     return None
 
 
@@ -143,6 +150,8 @@ def _known_columns(table: Table, names: list[str], layout: Layout) -> list[Colum
     kept = [*_CLOCKS, *CHANNELS, "resource", "quality"]
     kept += ["tag", "value"] if layout == Layout.TALL else []
     found = {c.field: c for c in by_name(names, _KIND) if c.field in kept}
+    if "quality" in found and f"{found['quality'].name} (2)" in names:
+        del found["quality"]  # each channel has its own
     counter = _counter(table)
     if counter and (found.get("time", counter).name == counter.name) and "date" not in found:
         found = {f: c for f, c in found.items() if c.name != counter.name}
@@ -179,13 +188,25 @@ def _bare_signal(table: Table) -> tuple[Column, ...]:
     return (Column(table.header[1], Channel.SIGNAL.value),) if (abs(values) < 1.05).all() else ()
 
 
-def _tags(table: Table, column: str | None) -> list[str]:
-    tags: dict[str, str] = {}
-    for rows in table.blocks([column], lenient=True) if column else ():
-        for tag in rows.labels(column)[1]:
-            if tag != column and len(tags) < _MOST_TAGS:
-                tags.setdefault(name_key(tag), tag)
-    return list(tags.values())
+def _tags(table: Table, column: str | None) -> dict[str, str | None]:
+    """Each tag of a tall file, with its unit if a column gives one."""
+    if column is None:
+        return {}
+    units = table.find({"units": _UNIT_COLUMNS}).get("units")
+    tags: dict[str, tuple[str, str | None]] = {}
+    for rows in table.blocks(filter(None, (column, units)), lenient=True):
+        codes, labels = rows.labels(column)
+        for code, tag in enumerate(labels):
+            if tag != column and name_key(tag) not in tags and len(tags) < _MOST_TAGS:
+                unit = aliases.unit_of(rows.cell(units, int((codes == code).argmax())))
+                tags[name_key(tag)] = tag, unit if unit in UNITS else None
+    return dict(tags.values())
+
+
+def _value_unit(table: Table, mapping: Mapping, tag: Column) -> str | None:
+    """`Value (kW)` speaks for the tags that hold power."""
+    unit = table.unit(mapping.column("value") or "")
+    return unit if unit in ("kW", "W") and tag.field.endswith("_mw") else None
 
 
 def _guesses(names: list[str], mapping: Mapping) -> tuple[Column, ...]:

@@ -1,5 +1,6 @@
 """The UTC time of each reading, block after block."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,6 +20,7 @@ from regdesk.records import Series, Telemetry
 
 CUT_SHORT = "Resize to show all values"
 _DENSE_READINGS = 50
+_LOST_BY_EXCEL = "Excel dropped the dates and hours on saving. Import the export as it first was."
 
 
 def warn_cut_short(notes: Notes) -> None:
@@ -94,7 +96,9 @@ class Timeline:
             line, cell = self._unread
             raise InputError(
                 f"{self.columns[0]} is {quoted(cell)}, which is not a time, and no row has one.",
-                "Write times like 11/2/2025 1:00:02 AM or 2025-11-02 01:00:02.",
+                _LOST_BY_EXCEL
+                if re.fullmatch(r"\d\d:\d\d\.\d", cell)
+                else "Write times like 11/2/2025 1:00:02 AM or 2025-11-02 01:00:02.",
                 file=self._table.name,
                 line=line,
             )

@@ -1,0 +1,81 @@
+"""Habits of historians, spreadsheets and typists that could pass for something else."""
+
+import pytest
+
+from regdesk.errors import InputError
+from regdesk.readers.mapping import Column
+from tests.readers.files import as_csv, readings, report, utc
+
+NOON = utc("2026-01-20 17:00")
+FIRST, SECOND = "1/20/2026 12:00:00", "1/20/2026 12:00:02"
+
+
+@pytest.mark.parametrize(
+    ("header", "bad", "good"),
+    [
+        ("time,output,quality", "{},5,0", "{},6,192"),
+        ("time,output,status", "{},5,Comm Fail", "{},6,Online"),
+        ("time,output,Quality,OPCQuality", "{},5,1,24", "{},6,0,192"),
+        ("time,signal,signal quality,output,output quality", "{},1,Good,5,Bad", "{},1,Bad,6,Good"),
+        ("time,signal,Quality,output,Quality", "{},1,Good,5,Bad", "{},1,Bad,6,Good"),
+        ("time,signal,Status,time,output,Status", "{0},1,,{0},5,Bad", "{0},1,Bad,{0},6,Good"),
+        ("time,output", "{},-9999", "{},6"),
+    ],
+)
+def test_a_number_that_is_marked_bad_is_a_bad_reading(read, header, bad, good):
+    found = readings(read("\n".join([header, bad.format(FIRST), good.format(SECOND)])))
+    assert found["output_mw"] == [(NOON, None), (NOON + 2, 6)]
+
+
+@pytest.mark.parametrize(("header", "unit"), [(["Value", "UOM"], ["kW"]), (["Value (kW)"], [])])
+def test_a_tall_file_states_its_units(read, header, unit):
+    rows = [[at, "output", -9999, *unit] for at in (FIRST, SECOND)]
+    prepared = read(as_csv([["DateTime", "TagName", *header], *rows]))
+    assert [series.treatment.scale for series in prepared.batch.telemetry] == [0.001]
+    assert readings(prepared)["output_mw"][0] == (NOON, -9999)
+
+
+@pytest.mark.parametrize(("zone", "hours"), [("UTC", -5), ("EST", 0), ("America/Chicago", 1)])
+def test_a_column_names_the_time_zone(read, zone, hours):
+    found = readings(read(f"time,Time Zone,signal\n{FIRST},{zone},1\n{SECOND}:000,{zone},0"))
+    assert found["signal"] == [(NOON + hours * 3600, 1), (NOON + hours * 3600 + 2, 0)]
+
+
+def test_times_that_excel_cut_to_minutes_and_seconds(read):
+    with pytest.raises(InputError, match="Excel dropped the dates"):
+        read("time,signal\n00:00.0,1\n00:02.0,1\n")
+
+
+def test_assignments_that_end_on_their_last_minute_or_second(read):
+    rows = ["1/20/2026 12:00,1/20/2026 12:59,5,0", "1/20/2026 13:00,1/20/2026 13:59:59,6,0"]
+    prepared = read("\n".join(["start,end,pool_mw,self_mw", *rows, "2 rows exported"]))
+    assert [row.end for row in prepared.batch.records] == [NOON + 3600, NOON + 7200]
+    alone = read("start,end,pool_mw,self_mw\n" + rows[0])
+    assert [row.end for row in alone.batch.records] == [NOON + 3540]
+
+
+def test_assigned_mw_by_hour_needs_to_be_called_pool_or_self(read):
+    content = "Date,HE,Assigned MW\n1/20/2026,13,5\n1/20/2026,14,6\n"
+    with pytest.raises(InputError, match="pool-scheduled or self-scheduled"):
+        read(content)
+    first, _ = read(content, columns=(Column("Assigned MW", "self_mw"),)).batch.records
+    assert (first.start, first.pool_mw, first.self_mw) == (NOON, 0, 5)
+
+
+def test_a_statement_with_bare_percentages_and_accounting_zeros(read):
+    (day,) = read(
+        report("01/20/2026 00:05,01/20/2026 05:05,1,Oak,5,93.5, $ -  ,.40,1")
+    ).batch.records
+    assert (day.values["score"], day.decimals["score"]) == (0.935, 3)
+    assert day.values["capability_credit"] == 0
+
+
+def test_unseen_characters_do_not_make_another_resource(read):
+    rows = [f"1/20/2026,{hour},5,0,{name}" for hour, name in ((1, "Oak"), (2, "Oak\u200b"))]
+    prepared = read("\n".join(["date,he,pool_mw,self_mw,resource", *rows]))
+    assert prepared.summary.resources == ("Oak",)
+
+
+def test_xml_with_empty_rows_is_refused(read):
+    with pytest.raises(InputError):
+        read("<a><a><a><a></a></a></a></a>")
