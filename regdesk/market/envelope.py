@@ -73,7 +73,8 @@ class Envelope:
             per_column = pixel / self.step
             columns = np.arange(math.floor(first / per_column), math.ceil(stop / per_column) + 1)
             edges = np.ceil(columns * per_column).astype(np.int64)
-            columns, firsts = columns[:-1][edges[:-1] < stop], edges[:-1][edges[:-1] < stop]
+            edges = edges[: np.searchsorted(edges[:-1], stop) + 1]
+            columns, firsts = columns[: len(edges) - 1], edges[:-1]
             x = self.start + (columns + 0.5) * pixel
             low = np.fmin.reduceat(self.low[:, : edges[-1]], firsts, axis=1)
             high = np.fmax.reduceat(self.high[:, : edges[-1]], firsts, axis=1)

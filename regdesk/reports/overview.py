@@ -54,6 +54,12 @@ def expected_gaps(result: Overview, total: Total) -> str:
     )
 
 
+def expected_basis(result: Overview) -> str:
+    """An input that was not checked is the statement's own, so agreeing with it proves nothing."""
+    kept = sum(each.borrowed_intervals for each in result.positions)
+    return f"PJM's inputs in {counted(kept, 'interval')}" if kept else "By the shadow settlement"
+
+
 def billed_gaps(result: Overview) -> str:
     """What the total of billed leaves out. Empty if nothing."""
     if result.billed.cents is None:

@@ -11,6 +11,7 @@ from regdesk.jobs.audit import Audit
 from regdesk.jobs.diagnosis import Trend
 from regdesk.market.arrays import Floats, known
 from regdesk.market.resource import Resource
+from regdesk.market.variance import INPUTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,12 @@ class Position:
     @property
     def resource(self) -> Resource:
         return self.audit.resource
+
+    @property
+    def borrowed_intervals(self) -> int:
+        """Those in which expected rests on an input of the statement that we could not check."""
+        rows = self.audit.rows
+        return int((rows.listed & ~rows.checked[:, list(INPUTS)].all(axis=1)).sum())
 
     @property
     def historic_score(self) -> float | None:

@@ -95,7 +95,7 @@ class OverviewPage(Page[Overview]):
             tile.set(text, gaps or otherwise, Tone.WARNING if gaps else None)
 
         for tile, total, whole in (
-            (self.expected, result.expected, "By the shadow settlement"),
+            (self.expected, result.expected, report.expected_basis(result)),
             (self.unbilled, result.unbilled, "Expected, with no statement"),
         ):
             show(tile, total.cents, report.expected_gaps(result, total), whole)

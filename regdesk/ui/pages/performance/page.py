@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget
 
 from regdesk.jobs.performance import Performance, performance
 from regdesk.market.clock import HOUR
@@ -11,6 +11,7 @@ from regdesk.ui.pages.performance.diagnosis import DiagnosisPanel
 from regdesk.ui.pages.performance.historic import HistoricTab
 from regdesk.ui.pages.performance.scores import ScoresTab
 from regdesk.ui.pages.performance.signals import SignalsPanel
+from regdesk.ui.pages.tabs import show_tab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.notices import Notice
@@ -59,17 +60,11 @@ class PerformancePage(Page[Performance]):
         self.historic.draw(result)
 
     def reveal(self, target: Target) -> None:
-        """A moment shows the trace of its hour. Without one, `detail` is `scores`, `signals`,
-        `diagnosis` or `historic`."""
-        tabs: dict[str, QWidget] = {
-            "signals": self.signals,
-            "diagnosis": self.diagnosis,
-            "historic": self.historic,
-        }
+        """A moment shows the trace of its hour. Without one, `detail` names a tab."""
         if target.moment is not None:
             self._show_hour(target.moment // HOUR * HOUR)
         else:
-            self.tabs.setCurrentWidget(tabs.get(str(target.detail), self.scores))
+            show_tab(self.tabs, target.detail or "scores")
 
     def _show_hour(self, start: int) -> None:
         self.tabs.setCurrentWidget(self.signals)

@@ -1,0 +1,159 @@
+"""A battery that follows the square wave exactly: 10 MW earn $20.00 and $1.00 an interval."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+
+from regdesk.jobs.overview import overview
+from regdesk.market.clock import Period
+from regdesk.records import Quantity
+from tests.jobs.test_audit import RIGHT, battery, state
+from tests.scenario import DAY, Scenario
+
+LOW_PRICE = {"capability_price": 12, "capability_credit": 10}
+
+
+@pytest.fixture
+def shown(open_page):
+    def shown(first=DAY, days=1):
+        page = open_page("overview")
+        page.session.select_period(Period(first, first + timedelta(days=days - 1)))
+        page.session.wait()
+        return page
+
+    return shown
+
+
+def tiles(page):
+    money = (page.expected, page.billed, page.unexplained, page.unbilled)
+    return [tile.value.text() for tile in money]
+
+
+def titles(page):
+    return [item.title for item in page.attention.items]
+
+
+def press(page, index):
+    """The page that an item's button leads to."""
+    page.attention.buttons[index].click()
+    page.session.wait()
+    return page.window().page
+
+
+def test_an_empty_workspace_is_told_how_to_start(shown):
+    page = shown()
+    assert page.cover.title.text() == "This workspace is empty"
+    assert "statement" in page.cover.advice.text()
+
+
+def test_an_empty_period_leads_to_the_latest_data(ws, shown):
+    from PySide6.QtWidgets import QPushButton
+
+    state(battery(ws))
+    page = shown(date(2025, 6, 1))
+    assert page.cover.title.text() == "There is no statement or assignment in 2025-06-01"
+    (latest,) = (b for b in page.cover.findChildren(QPushButton) if b.text() == "Show January 2026")
+    latest.click()
+    page.session.wait()
+    assert page.billed.value.text() == "$1,512.00"
+
+
+def test_totals_and_the_way_to_an_incident(ws, shown):
+    plant = battery(ws)
+    state(plant, {"09:00": LOW_PRICE, "11:00": LOW_PRICE, "11:05": LOW_PRICE})
+    page = shown()
+    assert tiles(page) == ["$1,512.00", "$1,482.00", "+$30.00", "$0.00"]  # 72 x $21, less 3 x $10
+    assert page.unexplained.note.text() == "2 intervals not fully checked"
+    assert page.score.value.text() == "1.000"
+    assert titles(page) == [f"Price: paid ${n}.00 less than expected" for n in (20, 10)]
+
+    audit = press(page, 1)
+    table = audit.incidents.table
+    assert table.table["start_utc"].values[table.current_row()] == plant.at("09:00")
+
+
+def test_a_resource_without_a_statement_is_not_billed_zero(ws, shown):
+    state(battery(ws))
+    battery(ws, name="Vale", unit_id=2, historic_score=1)
+    Scenario(ws, name="Idle", unit_id=3)
+    page = shown()
+    assert tiles(page) == ["$3,024.00", "$1,512.00", "$0.00", "$1,512.00"]
+    assert page.expected.note.text() == "Leaves out 1 resource"
+    assert page.billed.note.text() == page.unexplained.note.text() == "Leaves out 2 resources"
+    table = page.table.table
+    assert table["resource"].all_shown() == ["Idle", "Ridge", "Vale"]
+    assert table["billed"].all_shown() == ["unknown", "$1,512.00", "unknown"]
+    assert table["expected"].all_shown() == ["unknown", "$1,512.00", "$1,512.00"]
+    assert table["incidents"].all_shown() == ["unknown", "0", "unknown"]
+    assert titles(page) == [
+        "No assignments or statement for 1 day",
+        "No statement for 1 assigned day",
+    ]
+    assert press(page, 1).session.resource.name == "Vale"
+    assert page.window().page_name == "data"
+
+
+def test_credits_without_a_price_are_left_out_and_counted(ws, shown):
+    plant = Scenario(ws, historic_score=1)
+    plant.follow()
+    plant.assign("08:00", "14:00", own=10)
+    page = shown()
+    assert tiles(page) == ["unknown"] * 4
+
+    plant.market(Quantity.CAPABILITY_PRICE, np.full(12, 24.0), start="08:00")
+    plant.market(Quantity.MILEAGE_PRICE, np.full(12, 1.2), start="08:00")
+    page.session.check()
+    page.session.wait()
+    assert tiles(page) == ["$252.00", "unknown", "unknown", "$252.00"]
+    assert page.expected.note.text() == "Leaves out 60 intervals"
+    assert titles(page)[0] == "Missing data in 60 intervals of Ridge"
+
+
+def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
+    state(Scenario(ws))
+    page = shown()
+    assert page.unexplained.note.text() == "72 intervals not fully checked"
+    assert page.expected.note.text() == "PJM's inputs in 72 intervals"
+    assert page.score.value.text() == "unknown"
+    assert page.trend.absent.isVisible()
+
+
+def test_a_set_up_mistake_is_one_item(ws, shown):
+    state(battery(ws, ownership_share=0.5), right=RIGHT)
+    assert titles(shown()) == ["Check the set-up of Ridge"]
+
+
+def test_a_falling_historic_score_leads_to_its_chart(ws, shown):
+    plant = Scenario(ws, historic_score=0.45)
+    plant.follow(gain=-0.5, signal=np.full(43200, 0.5))  # it scores 0
+    plant.assign("00:00", "16:00", own=10)
+    page = shown()
+    assert page.table.table["historic_score"].shown(0) == "0.378"  # 84 of 100 hours at 0.45
+    assert titles(page)[0] == "Historic score of Ridge"
+    performance = press(page, 0)
+    assert performance.tabs.currentWidget() is performance.historic
+
+
+def test_an_unconfirmed_rule_set_is_asked_about(ws, shown):
+    state(battery(ws, date(2026, 10, 1)))
+    page = shown(date(2026, 10, 1))
+    assert titles(page) == ["Confirm the rule set"]
+    press(page, 0)
+    assert page.window().page_name == "rules"
+
+
+def test_days_to_come_are_not_missing(ws):
+    plant = battery(ws)
+    result = overview(ws, [plant.resource], Period.month(2026, 1), today=date(2026, 1, 22))
+    assert result.positions[0].unknown_days[-2:] == (date(2026, 1, 19), date(2026, 1, 21))
+
+
+def test_a_large_fleet_shows_its_mean_and_its_lowest(ws, shown):
+    for number, gain in enumerate((1, 1, 0.7, 0.4)):  # scores of 1, 1, 0.8 and 0.6
+        plant = Scenario(ws, name=f"<b>{number}</b>", unit_id=number + 1)
+        plant.follow(gain=gain, times=plant.times("08:00", "10:00"))
+        plant.assign("08:00", "09:00", own=10)
+    page = shown()
+    lines = {name: scores.round(6).tolist() for name, scores in page.trend.lines.items()}
+    assert lines == {"All resources": [0.85], "Lowest: <b>3</b>": [0.6]}
