@@ -117,6 +117,11 @@ def test_odd_seconds_and_the_mw_from_the_export(score, file, plain):
     assert score(file, mw=None)["score"] == plain
 
 
+def test_a_clock_offset_moves_the_whole_export(score, file, plain):
+    result = score(export(file, first=START - timedelta(hours=1)), "--clock-offset", 3600)
+    assert (result["start_utc"], result["score"]) == (START_UTC, plain)
+
+
 def test_a_separate_signal_with_or_without_times(run, score, file, plain):
     export(file, {"output_mw": GOOD})
     timed = export(file.with_name("timed.csv"), {"signal": WAVE})

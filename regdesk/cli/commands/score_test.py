@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _FILE = click.Path(path_type=Path)
 _READING_OPTIONS = (
     *("layout", "column", "unit", "invert", "fill", "max_gap"),
-    *("timezone", "day_first", "decimal_comma", "date", "sheet"),
+    *("timezone", "clock_offset_s", "day_first", "decimal_comma", "date", "sheet"),
 )
 
 

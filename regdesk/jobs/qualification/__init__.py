@@ -1,6 +1,6 @@
 """Scores a qualification test from its export, and rehearses one. Neither needs a workspace."""
 
-from regdesk.jobs.qualification.recorded import Missing, inspect_export, is_only_signal, read_wave
+from regdesk.jobs.qualification.recorded import Missing, is_only_signal, read_wave
 from regdesk.jobs.qualification.rehearse import Rehearsed, rehearse_test
 from regdesk.jobs.qualification.score import ScoredTest, Setup, score_files
 
@@ -9,7 +9,6 @@ __all__ = [
     "Rehearsed",
     "ScoredTest",
     "Setup",
-    "inspect_export",
     "is_only_signal",
     "read_wave",
     "rehearse_test",

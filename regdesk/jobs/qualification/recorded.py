@@ -14,7 +14,7 @@ from regdesk.market.arrays import Floats, known, unknown
 from regdesk.market.clock import READING
 from regdesk.market.qualification.wave import TEST_READINGS
 from regdesk.market.series import on_grid
-from regdesk.readers.mapping import FileKind, Mapping
+from regdesk.readers.mapping import FileKind, Layout, Mapping
 from regdesk.readers.problems import Ambiguous, Notes, NotForRegdesk
 from regdesk.readers.reading import read_telemetry
 from regdesk.records import SIGNALS, Channel, Telemetry
@@ -101,30 +101,27 @@ def read_export(
 
 def read_wave(path: Path, near: int | None = None, saved: Sequence[SavedMapping] = ()) -> Recorded:
     """A file with the signal. `near` gives the day of one that has only times of day."""
-    wave = _read(path, Mapping(), near, saved)
+    remedy = "Head its column signal, or give just two columns: a count and the signal."
+    try:
+        wave = _read(path, Mapping(), near, saved)
+    except Ambiguous as question:  # the options and the dialog that settle one are the export's
+        raise InputError(question.cause, remedy, file=path.name) from question
     if not wave.has(Channel.SIGNAL):
-        raise InputError(
-            "The signal file has no signal column.",
-            "Head its column signal, or give just two columns: a count and the signal.",
-            file=wave.file_name,
-        )
+        raise InputError("The signal file has no signal column.", remedy, file=wave.file_name)
     return replace(wave, channels={Channel.SIGNAL: wave.channels[Channel.SIGNAL]})
 
 
-def inspect_export(
-    path: Path, mapping: Mapping, saved: Sequence[SavedMapping] = ()
-) -> importing.Inspection:
-    """The export's columns, with guesses at what they hold."""
-    as_telemetry = replace(mapping, kind=FileKind.TELEMETRY)
-    return importing.inspect(_part(path, mapping), saved, as_telemetry)
-
-
 def is_only_signal(path: Path) -> bool:
-    """Whether a dropped file is a wave, not an export."""
+    """Whether a dropped file is a wave. An export may have its output under an unknown tag."""
     try:
-        return not _read(path, Mapping(), 0, ()).has(Channel.OUTPUT)
+        if _read(path, Mapping(), 0, ()).has(Channel.OUTPUT):
+            return False
+        found = importing.inspect(_part(path, Mapping()))
     except InputError:
         return False
+    unread = set(found.tags or found.header) - set(found.mapping.names())
+    counters = 0 if found.mapping.column("time") else 1
+    return len(unread) <= counters or found.mapping.layout == Layout.DAYS
 
 
 def _read(
@@ -190,19 +187,26 @@ def _by_channel(series: list[Telemetry], file_name: str) -> dict[Channel, Teleme
             continue
         channel = Channel.SIGNAL if channel in SIGNALS else channel
         if channel in channels:
-            raise InputError(
+            raise Ambiguous(
+                "columns",
                 f"The file has more than one {channel}, and a test is of one signal and resource.",
                 "Export one resource, or leave a column out with --column NAME=ignore.",
                 file=file_name,
             )
-        channels[channel] = each
+        channels[channel] = _on_true_clock(each)
     vital = [channels[c] for c in (Channel.SIGNAL, Channel.OUTPUT) if c in channels]
     if not any(known(each.values).any() for each in vital):
         remedy = "Check the export, and which columns are read."
-        raise InputError(
-            "The file has no readings of a signal or an output.", remedy, file=file_name
+        raise Ambiguous(
+            "columns", "The file has no readings of a signal or an output.", remedy, file=file_name
         )
     return channels
+
+
+def _on_true_clock(read: Telemetry) -> Telemetry:
+    treatment = read.series.treatment
+    series = replace(read.series, treatment=replace(treatment, clock_offset_s=0))
+    return replace(read, series=series, times_ms=read.times_ms + 1000 * treatment.clock_offset_s)
 
 
 def _undated(file_name: str) -> Missing:

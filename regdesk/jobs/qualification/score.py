@@ -184,7 +184,7 @@ def _tested_mw(export: Recorded, setup: Setup, start: int, count: int = TEST_REA
     assigned = export.grid(Channel.ASSIGNED, start, count)
     if not (assigned > 0).any():
         cause = "The export does not say how many MW were tested."
-        raise Missing("mw", cause, "Give the test's MW (--mw).")
+        raise Missing("mw", cause, "Give the MW tested (--mw).")
     return float(np.median(assigned[assigned > 0]))
 
 

@@ -111,7 +111,7 @@ def _signal_problems(marking: Marking, signal: Floats) -> Iterator[Problem]:
         yield Problem(
             Cause.SIGNAL_SCALE,
             f"The signal reaches {peak:,.4g}, where 1 is full raise. If it is in MW or in percent,"
-            " say so in the column settings.",
+            " correct its units.",
         )
         return
     reach = float(np.nanmax(np.abs(product_half(signal, marking.product))))

@@ -38,7 +38,7 @@ def dialog_of(page):
     from PySide6.QtWidgets import QDialog
 
     page.session.wait()
-    (dialog,) = [each for each in page.findChildren(QDialog) if each.isVisible()]
+    (dialog,) = [each for each in page.window().findChildren(QDialog) if each.isVisible()]
     return dialog
 
 
@@ -95,23 +95,43 @@ def test_dragging_the_window(open_page, qtbot, tmp_path):
     assert (result.test.start, result.verdict.value.text()) == (found, "Pass")
 
 
-def test_plant_tags_in_kw_with_the_sign_inverted(open_page, tmp_path):
+def choose_columns(page, press, **changes):
+    """Each change is a column's name, and what to set in its row of the dialog."""
+    press.click()
+    dialog = dialog_of(page)
+    for name, (control, value) in changes.items():
+        widget = getattr(dialog.editor.rows[name], control)
+        widget.click() if control == "invert" else widget.setCurrentIndex(widget.findText(value))
+    dialog.pause.timeout.emit()
+    page.session.wait()
+    accept(page, dialog)
+
+
+def test_plant_tags_in_kw_with_the_sign_inverted_are_mapped_once(open_page, tmp_path):
     page = open_page("tests")
     page.score.mw.set_value(10)
-    columns = {"U1.REG_SIG": WAVE, "U1.X7": GOOD * -1000, "U1.SETPOINT_MW": WAVE * 10}
+    result, columns = page.score.result, {"U1.REG_SIG": WAVE, "X7": GOOD * -1000}
     drop(page, export(tmp_path / "test.csv", columns))
-    assert "does not know its tags" in page.score.result.cover.title.text()
-    page.score.columns.click()
-    dialog = dialog_of(page)
-    assert dialog.fields["signal"].value() == "U1.REG_SIG"
-    dialog.fields["output_mw"].set_value("U1.X7")
-    accept(page, dialog)
-    caution = page.score.result.caution.text()
-    assert "inverted" in caution and "kW" in caution
-    page.score.unit.setCurrentText("kW")
-    page.score.invert.click()
-    page.session.wait()
-    assert page.score.result.verdict.value.text() == "Pass"
+    assert "does not know its tags" in result.cover.title.text()
+    choose_columns(page, page.score.columns, X7=("field", "Output"))
+    assert "inverted" in result.caution.text() and "kW" in result.caution.text()
+    choose_columns(page, result.caution.button, X7=("unit", "kW"))
+    choose_columns(page, result.caution.button, X7=("invert", True))
+    assert result.verdict.value.text() == "Pass"
+
+    drop(page, export(tmp_path / "plain.csv", output_mw=simulate(WAVE, lag=60)))
+    assert result.verdict.value.text() == "Fail"
+    drop(page, export(tmp_path / "next.csv", columns))
+    assert (result.test.export.file_name, result.verdict.value.text()) == ("next.csv", "Pass")
+
+
+def test_an_export_with_only_its_signal_known_is_not_taken_for_a_wave(open_page, tmp_path):
+    page = open_page("tests")
+    drop(page, export(tmp_path / "test.csv", {"signal": WAVE, "X7": GOOD}))
+    assert page.score.signal.path is None
+    assert "plant's output" in page.score.result.cover.title.text()
+    drop(page, timed := export(tmp_path / "wave.csv", {"signal": WAVE}))
+    assert page.score.signal.path == timed
 
 
 def test_a_dropped_wave_needs_a_start(open_page, type_in, tmp_path):

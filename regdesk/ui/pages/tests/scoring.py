@@ -1,26 +1,23 @@
 """The files of a test and what the user knows about it, beside its result."""
 
-import re
-from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
+from regdesk.errors import InputError
 from regdesk.jobs.qualification import (
     Missing,
     ScoredTest,
     Setup,
-    inspect_export,
     is_only_signal,
     score_files,
 )
 from regdesk.progress import Progress
-from regdesk.readers.mapping import Column, Mapping
+from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
-from regdesk.records import SIGNALS, Channel
 from regdesk.reports.qualification.summary import DIRECTIONS
 from regdesk.ui import importing
-from regdesk.ui.pages.tests.columns import ColumnsDialog
+from regdesk.ui.importing.words import for_window
 from regdesk.ui.pages.tests.fields import FileField, StartField, method_choice, side_form
 from regdesk.ui.pages.tests.verdict import VerdictPanel
 from regdesk.ui.session import Job, Session
@@ -28,7 +25,7 @@ from regdesk.ui.widgets.basics import button, row
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 from regdesk.workspace import Workspace, mappings, settings
 
-_OPTION = re.compile(r" \(--[a-z]+\)")
+_COLUMNS = "Columns and units…"
 
 
 class ScoreTab(QWidget):
@@ -36,6 +33,7 @@ class ScoreTab(QWidget):
         super().__init__()
         self.session = session
         self.mapping = Mapping()
+        self._to_columns = (_COLUMNS, self.choose_columns)
         form = Form()
         self.export = form.add("Export", FileField("Open a test's export", "none", optional=False))
         self.mw = form.add("MW tested", NumberField("MW", minimum=0.01, placeholder="required"))
@@ -47,34 +45,24 @@ class ScoreTab(QWidget):
             FileField("Open a signal file", "in the export"),
             "A separate file, such as PJM's test wave.",
         )
+        self.basepoint = form.add(
+            "Basepoint",
+            NumberField("MW", placeholder="in the export"),
+            "A constant, signed as the meter reads.",
+        )
         self.name = form.add("Resource", QLineEdit(placeholderText="a name for the report"))
-        form.add_heading("Reading the export")
-        self.basepoint = form.add("Basepoint", NumberField("MW", placeholder="in the export"))
-        stated: dict[str | None, str] = {None: "As the file says"}
-        signal_units = {"pu": "−1 to 1", "%": "Percent", "MW": "MW"}
-        self.signal_unit = form.add("Signal in", Choice([*stated.items(), *signal_units.items()]))
-        self.unit = form.add("Output in", Choice(stated | {"MW": "MW", "kW": "kW"}))
-        self.invert = form.add(
-            "Sign", QCheckBox("Inverted"), "The meter counts charging or consumption as positive."
+        self.columns = button(
+            _COLUMNS, self.choose_columns, tip="Also the sign, gaps and time zone"
         )
-        self.max_gap = form.add(
-            "Hold for",
-            NumberField("s", minimum=0, maximum=600, placeholder="10"),
-            "The longest gap to bridge, for a historian that drops steady values.",
-        )
-        self.columns = button("Choose columns…", self.choose_columns)
         self.columns.setEnabled(False)
-        self.result = VerdictPanel(session, self._job, self._explain)
+        self.result = VerdictPanel(session, self._job, self._explain, self._to_columns)
         self.setLayout(row(side_form(form, self.columns), self.result))
 
         self.export.edited.connect(self._new_export)
         self.name.textChanged.connect(self._name_report)
-        self.invert.toggled.connect(self.result.reload)
         self.result.start_chosen.connect(self._move_window)
         for field in (self.mw, self.start, self.product, self.method, self.signal, self.basepoint):
             field.edited.connect(self.result.reload)
-        for choice in (self.signal_unit, self.unit, self.max_gap):
-            choice.edited.connect(self.result.reload)
 
     def take_files(self, paths: list[Path]) -> None:
         """Each is an export or a signal, by its content."""
@@ -96,14 +84,11 @@ class ScoreTab(QWidget):
             self.result.reload()
 
         if path := self.export.path:
-            chosen = self.mapping
-            self.session.read(
-                lambda ws, _: inspect_export(path, chosen, mappings.all_mappings(ws)),
-                lambda found: ColumnsDialog(self, found, take).open(),
-            )
+            importing.choose_mapping(self, self.session, path, self.mapping, take)
 
     def _new_export(self) -> None:
-        """The MW, columns and units usually hold for the next test; its start does not."""
+        """The MW usually holds for the next test. Its columns are known again by their names."""
+        self.mapping = Mapping()
         self.start.set_value(None)
         self.columns.setEnabled(True)
         self.result.reload()
@@ -132,7 +117,7 @@ class ScoreTab(QWidget):
             self.product.value(),
             self.basepoint.value(),
         )
-        mapping = self._adjusted_mapping()
+        mapping = self.mapping
 
         def job(ws: Workspace, progress: Progress) -> ScoredTest:
             return score_files(
@@ -146,29 +131,20 @@ class ScoreTab(QWidget):
 
         return job
 
-    def _adjusted_mapping(self) -> Mapping:
-        seconds = self.max_gap.value()
-        gap = None if seconds is None else round(seconds)
-        unit, invert = self.unit.value(), self.invert.isChecked() or None
-        adjustments = (
-            *(Column(field=c, unit=self.signal_unit.value(), max_gap_s=gap) for c in SIGNALS),
-            Column(field=Channel.OUTPUT, unit=unit, invert=invert, max_gap_s=gap),
-            Column(field=Channel.BASEPOINT, unit=unit, invert=invert),
-        )
-        return replace(self.mapping, columns=self.mapping.columns + adjustments)
-
     def _explain(self, error: Exception) -> bool:
         """Turn a question about the files into the next thing to do."""
-        columns = ("Choose columns…", self.choose_columns)
+        path = self.export.path
+        if not isinstance(error, InputError) or path is None:
+            return False
+        cause, remedy = for_window(error.cause), for_window(error.remedy)
         if isinstance(error, Missing):
-            actions = [("Open a signal file…", self.signal.ask), columns]
-            cause, remedy = (_OPTION.sub("", text) for text in (error.cause, error.remedy))
+            actions = [("Open a signal file…", self.signal.ask), self._to_columns]
             self.result.show_empty(cause, remedy, *(actions if error.what == "signal" else ()))
             if field := {"mw": self.mw, "start": self.start}.get(error.what):
                 field.setFocus()
         elif isinstance(error, Ambiguous):
-            self.result.show_empty(error.cause, "Say how the export is to be read.", columns)
-        elif isinstance(error, NotForRegdesk) and (path := self.export.path):
+            self.result.show_empty(cause, "Say how the export is to be read.", self._to_columns)
+        elif isinstance(error, NotForRegdesk):
             other = ("Import it instead", lambda: importing.start(self, self.session, [path]))
-            self.result.show_empty(f"{error.file}: {error.cause}", "", other)
+            self.result.show_empty(f"{error.file}: {cause}", "", other)
         return isinstance(error, Missing | Ambiguous | NotForRegdesk)

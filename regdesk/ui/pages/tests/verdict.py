@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 
 from regdesk.jobs.qualification import ScoredTest
 from regdesk.market import clock
+from regdesk.market.qualification.checks import Cause
 from regdesk.market.qualification.scoring import Method
 from regdesk.progress import Progress
 from regdesk.reports.qualification import sheet, summary
@@ -18,13 +19,14 @@ from regdesk.ui.pages.tests.record import record_scored
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import files
-from regdesk.ui.widgets.basics import Card, Label, button, plain_tip, row
+from regdesk.ui.widgets.basics import Action, Card, Label, button, plain_tip, row
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
 
 _TONES = {True: Tone.GOOD, False: Tone.BAD, None: Tone.WARNING}
+_MISREAD = (Cause.SIGN, Cause.UNITS, Cause.SIGNAL_SCALE, Cause.BASEPOINT, Cause.GAP)
 _ROWS_SHOWN = 4
 
 
@@ -41,10 +43,11 @@ class VerdictPanel(Panel[ScoredTest]):
         session: Session,
         job: Callable[[], Job[ScoredTest] | None],
         explain: Callable[[Exception], bool],
+        to_columns: Action,
     ) -> None:
         """`explain` may show an error in its own way, and then returns true."""
         super().__init__(session)
-        self._job, self._explain = job, explain
+        self._job, self._explain, self._to_columns = job, explain, to_columns
         self.test: ScoredTest | None = None
         self.resource_name = ""
         self.verdict, self.score, self.parts = Tile("Verdict"), Tile("Score"), Tile("Parts")
@@ -86,7 +89,9 @@ class VerdictPanel(Panel[ScoredTest]):
         self._fill_tiles(result)
         tone = Tone.WARNING if assessed.dissent or result.what_if else _TONES[assessed.passed]
         self.verdict.set(summary.short_verdict(result), summary.margin_text(assessed), tone)
-        self.caution.set("\n".join(summary.cautions(assessed)), Tone.WARNING)
+        misread = any(problem.cause in _MISREAD for problem in assessed.problems)
+        action = self._to_columns if misread else None
+        self.caution.set("\n".join(summary.cautions(assessed)), Tone.WARNING, action)
         simulated = ["Simulated data."] if result.export.simulated else []
         placed = f"Starts {summary.start_text(result)}: {result.placed}."
         self.notes.setText(" ".join([*simulated, placed, *result.notes]))
