@@ -46,9 +46,11 @@ class PeriodReader:
     def dated(self, rows: Rows) -> Rows:
         """Without footers and repeated headers. Any other row with no time is refused."""
         column = self._label[-1]
-        rows = rows.without(rows.among(column, column), "a repeated header", self._notes)
         unread = times.stamps_of(rows, self._label, self._day_first).day == NONE
         if unread.any():
+            again = unread.copy()
+            again[unread] = rows[unread].among(column, column)
+            rows, unread = rows.without(again, "a repeated header", self._notes), unread[~again]
             wordy = np.ones(len(rows), bool)
             for name in filter(None, map(self._mapping.column, TIME_FIELDS)):
                 wordy[unread] &= [bool(_WORDS.match(text)) for text in rows[unread].text(name)]

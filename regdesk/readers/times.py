@@ -20,6 +20,8 @@ from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, Stamps, is_numer
 _FIRST_DAY, _LAST_DAY = (
     clock.day_start(day) // clock.DAY for day in (clock.FIRST_DAY, clock.LAST_DAY)
 )
+_TELEMETRY_STRIDE = 20
+"""Readings lie so close that a few of them show the order of day and month."""
 _STATED_ZONE = re.compile(
     r"(?:time ?zone|times? (?:are )?in|timestamps? (?:are )?in)\W{0,4}"
     r"((?:UTC|GMT) ?[-+]\d[\d:]*|[A-Za-z_]+/[A-Za-z_]+|[A-Za-z]+)",
@@ -68,7 +70,10 @@ def day_first(table: Table, mapping: Mapping, columns: Sequence[str]) -> bool:
     if (proven := proves_day_first(sample, columns)) is not None:
         return proven
     last: list[Rows] = []
-    for rows in table.blocks(columns, lenient=True):
+    stride = _TELEMETRY_STRIDE if mapping.kind == FileKind.TELEMETRY else 1
+    for block in table.blocks(columns, lenient=True):
+        step = stride if len(block) > 100 * stride else 1
+        rows = block[np.append(np.arange(0, len(block) - 1, step), len(block) - 1)]
         if (proven := proves_day_first(Rows.join([*last, rows]), columns)) is not None:
             return proven
         last = [rows[np.array([len(rows) - 1])]]

@@ -46,6 +46,7 @@ _PATTERNS = (
     rf"(?:he\s*)?{_CLOCK}{_AFTER_CLOCK}",
 )
 _SERIAL = re.compile(r"0{5}([.,]0+)?|00?[.,]0+(e-00?)?|0{10}([.,]0+)?|0{13}([.,]0+)?")
+_DECIMAL = re.compile(rb"-0+|-?0{0,7}\.0+")
 _ZERO_DIGITS = bytes.maketrans(b"123456789", b"000000000")
 _EXCEL_1970 = 25569
 
@@ -113,6 +114,8 @@ def stamps(cells: Cells, day_first: bool = False) -> Stamps:
 
 @lru_cache(maxsize=4096)
 def _match(shape: bytes) -> re.Match[str] | None:
+    if b"0" not in shape or _DECIMAL.fullmatch(shape):
+        return None  # before the long patterns need to be compiled
     # Each byte stays one letter, so that positions hold. Windows puts odd spaces before AM.
     spaced = shape.replace(b"\xc2\xa0", b"  ").replace(b"\xe2\x80\xaf", b"   ")
     text = spaced.decode("ascii", "replace").lower()
