@@ -4,14 +4,18 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
+
 from regdesk.jobs.calibration import CLOCK, Calibration, Candidate, Figure, Ranking
 from regdesk.jobs.settings import Values
+from regdesk.market.arrays import Floats, Ints
 from regdesk.reports import text
 from regdesk.reports.settings import WORDS, value_text
 from regdesk.reports.settlement import SIMULATED, readings_text
 from regdesk.reports.table import Column, Table, number_text
 
 _PRINTED = 8
+_DRAWN = 1000
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,11 @@ class About:
     digits: int
     remedy: str
     """For when nothing fits."""
+
+    @property
+    def noun(self) -> str:
+        """The title inside a sentence."""
+        return self.title if self.title[:2].isupper() else self.title.lower()
 
 
 FIGURES = {
@@ -66,8 +75,9 @@ def verdict_text(ranking: Ranking) -> str:
     best, in_use = _share(ranking.best), _share(ranking.in_use)
     if verdict(ranking) is Verdict.NO_FIT:
         return (
-            f"Nothing fits: even the closest candidate is within the tolerance in only {best} of"
-            f" the intervals. {FIGURES[ranking.figure].remedy}"
+            f"Nothing fits: the closest candidate has a median difference of"
+            f" {_median(ranking, ranking.best)}, with {best} of the intervals within tolerance."
+            f" {FIGURES[ranking.figure].remedy}"
         )
     if not ranking.advice:
         return f"Your readings fit as well as any: {in_use} of the intervals are within tolerance."
@@ -143,6 +153,26 @@ def candidate_table(calibration: Calibration, ranking: Ranking) -> Table:
         title=f"{about.title} calibration, {calibration.resource.name}, {calibration.period}",
         notes=_basis(calibration),
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    start: Ints
+    theirs: Floats
+    ours: Floats
+
+    @property
+    def difference(self) -> Floats:
+        return self.ours - self.theirs
+
+
+def points(ranking: Ranking, candidate: Candidate) -> Points:
+    """For a chart: an even sample of the intervals, and those that are furthest off."""
+    printed = ranking.printed
+    every = np.arange(0, len(printed), -(-len(printed) // _DRAWN))
+    furthest = np.argsort(np.abs(candidate.ours - printed.value))[-_DRAWN // 10 :]
+    rows = np.union1d(every, furthest)
+    return Points(printed.start[rows], printed.value[rows], candidate.ours[rows])
 
 
 def calibration_document(calibration: Calibration) -> dict[str, Any]:
@@ -241,8 +271,9 @@ def _standing(ranking: Ranking, candidate: Candidate) -> str:
 
 
 def _share(candidate: Candidate) -> str:
-    """Rounded down, so that 100% means all."""
-    return f"{int(1000 * candidate.within_tolerance + 1e-9) / 10:g}%"
+    """Only all of them are 100%."""
+    share = candidate.within_tolerance
+    return "100%" if share == 1 else f"{min(share, 0.999):.1%}"
 
 
 def _median(ranking: Ranking, candidate: Candidate) -> str:

@@ -96,6 +96,12 @@ def test_it_says_when_nothing_fits(ws, run):
     assert "Nothing fits" in run(*arguments).stdout
 
 
+def test_a_steady_bias_is_not_passed_off_as_a_reading(ws):
+    plant = Plant(ws, lag_s=0, noise=0.05)
+    plant.state(plant.literal_scores() - 0.018)
+    assert plant.calibrate().best == {}
+
+
 def test_without_a_statement_it_says_what_is_missing(ws, run):
     plant = Plant(ws)
     output = run("calibrate", ws.path, "--month", "2026-01").stdout
@@ -105,7 +111,7 @@ def test_without_a_statement_it_says_what_is_missing(ws, run):
 
 def test_adopting_clears_the_audit_and_can_be_undone(ws):
     plant = Plant(ws, fast_s=20, shared=True)
-    plant.state(plant.literal_scores(latency="none"))
+    plant.state(plant.literal_scores(latency="best-interval"))
     before = plant.audit().by_cause[Cause.SCORE]
     adoption = adopt(ws, plant.resource, plant.period, plant.calibrate().rankings[0].advice)
     offsets = {
@@ -121,5 +127,5 @@ def test_adopting_clears_the_audit_and_can_be_undone(ws):
     assert settings.values(settings.load(ws)) == settings.DEFAULTS
     assert plant.audit().by_cause[Cause.SCORE] == before
     logged = [detail for (detail,) in ws.rows("SELECT detail FROM log")]
-    assert "readings.latency: none to best-sample" in logged
+    assert "readings.latency: best-interval to best-sample" in logged
     assert any(detail.endswith("clock_offset_s -20 to 0") for detail in logged)

@@ -1,6 +1,6 @@
 """Calibration: the readings and the clock offset that best reproduce a resource's statement."""
 
-from regdesk.jobs.calibration.adopting import Adoption, adopt, undo
+from regdesk.jobs.calibration.adopting import Adoption, adopt, clear_clock, undo
 from regdesk.jobs.calibration.job import calibrate
 from regdesk.jobs.calibration.result import CLOCK, Calibration, Candidate, Figure, Ranking
 
@@ -13,5 +13,6 @@ __all__ = [
     "Ranking",
     "adopt",
     "calibrate",
+    "clear_clock",
     "undo",
 ]

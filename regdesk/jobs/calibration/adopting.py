@@ -38,6 +38,15 @@ def adopt(ws: Workspace, resource: Resource, period: Period, values: Values) -> 
     return Adoption(resource, readings, {each.id: each.treatment.clock_offset_s for each in moved})
 
 
+def clear_clock(ws: Workspace, resource: Resource, period: Period) -> Adoption:
+    """Read each of `own_series` at the times that its file gave."""
+    with ws.transaction():
+        moved = own_series(ws, resource, period)
+        for series in moved:
+            _set_clock(ws, series, 0)
+    return Adoption(resource, {}, {each.id: each.treatment.clock_offset_s for each in moved})
+
+
 def undo(ws: Workspace, adoption: Adoption) -> None:
     with ws.transaction():
         settings.change(ws, adoption.readings)

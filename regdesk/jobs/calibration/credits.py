@@ -12,15 +12,15 @@ from regdesk.jobs.settings import CHOICES, DEFAULTS, Values, with_values
 from regdesk.jobs.settle import Rows, settle_inputs
 from regdesk.jobs.settle.make_whole import cents_by_method
 from regdesk.market import doubts, rules, variance
-from regdesk.market.arrays import known, position
-from regdesk.market.calibration.fit import FEWEST_ROWS, Printed
+from regdesk.market.arrays import Floats, known, position
+from regdesk.market.calibration.fit import FEWEST_ROWS, HALF_A_MISS, Printed
 from regdesk.market.doubts import Doubt
 from regdesk.market.opportunity import METHODS
 from regdesk.market.resource import HAS_SHOULDERS
+from regdesk.market.settings import Tolerances
 from regdesk.market.variance import Cause
 
-_HALF_A_MISS = 0.005
-"""As a share of the statement's figure."""
+_USUAL = Tolerances()
 _CENT = 0.01
 
 _NO_RATIOS = Skipped(
@@ -50,7 +50,8 @@ def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     slack = np.nan_to_num([each.ratios.slack for each in settled]).min(axis=0)
     rounding, size = rows.theirs.rounding.mileage_ratio + slack + 1e-9, np.abs(theirs)
     tolerance = inputs.settings.tolerances.ratio_share * size + rounding
-    printed = Printed(rows.slots.start, theirs, rounding, _HALF_A_MISS * size + 1e-6, tolerance)
+    scale = HALF_A_MISS * _USUAL.ratio_share * size + 1e-6
+    printed = Printed(rows.slots.start, theirs, rounding, scale, tolerance)
     in_use = {"rega_floor": inputs.settings.readings.rega_floor}
     ours = np.array([each.terms.mileage_ratio[wanted] for each in settled])
     ranking = rank(
@@ -88,10 +89,10 @@ def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     ours, billed = np.array(dollars), rows.billed_loc_cents / 100
     checked = rows.examined[:, Cause.LOC] & rows.listed & ~rows.flagged[:, Cause.MW]
     wanted = checked & ((billed != 0) | (ours > 0).any(axis=0))
-    tolerances, size = inputs.settings.tolerances, np.abs(billed)
     printed = Printed(
-        *(rows.slots.start, billed, np.full(len(rows), _CENT + 1e-9), _HALF_A_MISS * size + _CENT),
-        np.maximum(tolerances.loc_dollars, tolerances.loc_share * size),
+        *(rows.slots.start, billed, np.full(len(rows), _CENT + 1e-9)),
+        scale=HALF_A_MISS * _allowed(_USUAL, billed),
+        tolerance=_allowed(inputs.settings.tolerances, billed),
     )
     stored = {name: getattr(inputs.settings.readings, name) for name in options}
     default = {"loc_method": methods[0]} if "loc_method" in options else {}
@@ -102,6 +103,10 @@ def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
         stored=stored,
     )
     return ranking or _NO_LOC
+
+
+def _allowed(tolerances: Tolerances, billed: Floats) -> Floats:
+    return np.maximum(tolerances.loc_dollars, tolerances.loc_share * np.abs(billed))
 
 
 def _loc_options(audit: Audit) -> dict[str, list[str]]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.jobs.settings import Values
 from regdesk.market.arrays import Floats, known
-from regdesk.market.calibration.fit import FEWEST_ROWS, LEAST_WITHIN, Printed, fits
+from regdesk.market.calibration.fit import FEWEST_ROWS, LEAST_WITHIN, MOST_MISFIT, Printed, fits
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
 from regdesk.market.settings import Settings
@@ -39,7 +39,7 @@ class Candidate:
 
     @property
     def fits(self) -> bool:
-        return self.within_tolerance >= LEAST_WITHIN
+        return self.within_tolerance >= LEAST_WITHIN and self.misfit <= MOST_MISFIT
 
 
 @dataclass(frozen=True, eq=False)

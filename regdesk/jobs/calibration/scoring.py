@@ -18,16 +18,16 @@ from regdesk.jobs.calibration.result import CLOCK, Figure, Ranking, Skipped, ran
 from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.settings import CHOICES, DEFAULTS, Values
 from regdesk.market.arrays import known
-from regdesk.market.calibration.fit import FEWEST_ROWS, Printed, misses
+from regdesk.market.calibration.fit import FEWEST_ROWS, HALF_A_MISS, Printed, misses
 from regdesk.market.calibration.scores import LARGEST_OFFSET, THREE_PART
 from regdesk.market.clock import HOUR, INTERVAL, READING
 from regdesk.market.credits import Slots
-from regdesk.market.settings import Readings
+from regdesk.market.settings import Readings, Tolerances
 from regdesk.progress import Progress
 
 _OF_PRECISION = ("latency", "sampling", "signal_mean_minutes")
-_HALF_A_MISS = 0.005
 _CLEARLY = 0.1
+"""By how much a large offset must lower the misfit."""
 _NEAR = sorted(range(-LARGEST_OFFSET, LARGEST_OFFSET + 1, READING), key=abs)
 _FAR = [way * size for size in (INTERVAL, HOUR, 4 * HOUR, 5 * HOUR) for way in (1, -1)]
 """An interval's end taken for its start, standard time in summer, and UTC taken for Eastern."""
@@ -61,7 +61,7 @@ def rank_scores(inputs: Inputs, audit: Audit, progress: Progress) -> Ranking | S
         return _TOO_FEW
     search = _Search(inputs, audit, slots, printed, progress)
     near = search.around(0)
-    if near is None or not near.best.fits:
+    if near is None or near.best.misfit > 3 * _CLEARLY:
         far = search.around(offset) if (offset := search.likeliest_far()) else None
         if far is not None and far.best.fits:
             return far
@@ -76,7 +76,7 @@ def _comparable(audit: Audit) -> tuple[Slots, Printed]:
     ones, tolerance = np.ones(len(rows)), audit.settlement.settings.tolerances.score
     printed = Printed(
         *(rows.slots.start, theirs.terms.score, theirs.rounding.score + 1e-9),
-        *(ones * _HALF_A_MISS, ones * tolerance),
+        *(ones * HALF_A_MISS * Tolerances().score, ones * tolerance),
     )
     return rows.slots[wanted], printed[wanted]
 

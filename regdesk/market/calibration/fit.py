@@ -11,7 +11,11 @@ LEAST_SIGMAS = 3.0
 FEWEST_ROWS = 10
 """With fewer rows nothing could reach `LEAST_SIGMAS`."""
 LEAST_WITHIN = 0.8
-"""A candidate fits if this share of the rows is inside the audit's tolerance."""
+MOST_MISFIT = 0.5
+"""A candidate fits if `LEAST_WITHIN` of the rows are inside the tolerance, and its misfit is no
+more than this. The scores of a steady plant are all inside the tolerance of each other."""
+HALF_A_MISS = 0.25
+"""The share of the default tolerance that counts as half a miss."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,170 @@
+"""The Calibration tab: the candidates by their fit, a chart of each, and adopting one."""
+
+from regdesk.jobs.calibration import (
+    CLOCK,
+    Adoption,
+    Calibration,
+    Figure,
+    Ranking,
+    adopt,
+    calibrate,
+    clear_clock,
+    undo,
+)
+from regdesk.jobs.settings import Values
+from regdesk.reports import calibration as report
+from regdesk.reports.calibration import FIGURES, Verdict
+from regdesk.ui.page import Panel, State
+from regdesk.ui.pages.rules.charts import Charts
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Label, button, column, splitter
+from regdesk.ui.widgets.dialogs import confirm
+from regdesk.ui.widgets.fields import Choice
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+
+_TONES = {Verdict.KEEP: Tone.GOOD, Verdict.CHANGE: Tone.WARNING, Verdict.NO_FIT: Tone.BAD}
+_RESULTS = {"best": Tone.GOOD, "tied": Tone.INFO, "no fit": Tone.BAD}
+
+
+class CalibrationTab(Panel[Calibration]):
+    needs_one_resource = True
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.result: Calibration | None = None
+        self._adopted: list[Adoption] = []
+        self.figure: Choice[Figure] = Choice({Figure.SCORE: FIGURES[Figure.SCORE].title})
+        self.figure.setAccessibleName("Figure")
+        self.compared = Label(role="muted", elide=True)
+        self.clock_button = button("", self.clear_clock, "quiet")
+        self.undo_button = button("Undo adoption", self.undo)
+        self.toolbar.addWidget(Label("Readings of"))
+        self.toolbar.addWidget(self.figure)
+        self.toolbar.addWidget(self.compared, 1)
+        self.toolbar.addWidget(self.clock_button)
+        self.toolbar.addWidget(self.undo_button)
+        self.toolbar.addWidget(
+            button("How it works", lambda: session.show_help("calibration"), "quiet", icon="help")
+        )
+
+        self.verdict, self.undecided = Notice(), Notice()
+        self.charts, self.table = Charts(), TableView(session)
+        self.adopt_button = button("Adopt selected", self.adopt_selected)
+        self.table.tools.addWidget(self.adopt_button)
+        self.views = splitter((self.charts, 1), (self.table, 1), vertical=True)
+        self.body.addLayout(column(self.verdict, self.undecided, gap=4))
+        self.body.addWidget(self.views, 1)
+
+        self.figure.edited.connect(self._show_figure)
+        self.table.row_selected.connect(self._show_candidate)
+        session.opened.connect(self._forget)
+        self._forget()
+
+    def reload(self) -> None:
+        self.result = None
+        self.compared.clear()
+        self.clock_button.hide()
+        super().reload()
+
+    def job(self, selection: Selection) -> Job[Calibration]:
+        return lambda ws, progress: calibrate(
+            ws, selection.resources[0], selection.period, progress
+        )
+
+    def display(self, result: Calibration) -> None:
+        self.result = result
+        figures = {each.figure for each in result.rankings} | {s.figure for s in result.skipped}
+        self.figure.set_options({f: FIGURES[f].title for f in Figure if f in figures})
+        offsets = " and ".join(f"{each:+} s" for each in result.clock_corrections_s if each)
+        self.clock_button.setText(f"Remove the clock correction of {offsets}")
+        self.clock_button.setVisible(bool(offsets))
+        self._show_figure()
+
+    @property
+    def ranking(self) -> Ranking | None:
+        rankings = self.result.rankings if self.result else ()
+        return next((each for each in rankings if each.figure == self.figure.value()), None)
+
+    def adopt_selected(self) -> None:
+        ranking, row = self.ranking, self.table.current_row()
+        if ranking is None or row is None:
+            return
+        candidate = ranking.candidates[row]
+        question = "The statement does not support these readings. Adopt them all the same?"
+        if (candidate.tied and candidate.fits) or confirm(self, question, "Adopt"):
+            self._adopt(ranking.changes(candidate))
+
+    def undo(self) -> None:
+        adoption = self._adopted[-1]
+
+        def done(_: None) -> None:
+            self._adopted = [each for each in self._adopted if each is not adoption]
+            self.undo_button.setVisible(bool(self._adopted))
+            self.session.say("Put back what was there before.")
+
+        self.session.write(lambda ws, _: undo(ws, adoption), done)
+
+    def clear_clock(self) -> None:
+        resource, period = self.selection.resources[0], self.selection.period
+        self._write(
+            lambda ws, _: clear_clock(ws, resource, period), "Removed the clock correction."
+        )
+
+    def _show_figure(self) -> None:
+        if self.result is None:
+            return
+        ranking = self.ranking
+        if ranking is None:
+            why = next(s for s in self.result.skipped if s.figure == self.figure.value())
+            title = f"The {FIGURES[why.figure].noun} cannot be calibrated in {self.result.period}"
+            self.compared.clear()
+            action = ("Import files…", self.session.choose_files)
+            self.show_empty(title, f"{why.cause} {why.remedy}", action)
+            return
+        self._enter(State.READY)
+        self.compared.setText(report.compared_text(ranking))
+        advice = ("Adopt", lambda: self._adopt(ranking.advice)) if ranking.advice else None
+        self.verdict.set(report.verdict_text(ranking), _TONES[report.verdict(ranking)], advice)
+        self.undecided.set(report.undecided_text(ranking))
+        self.table.blockSignals(True)
+        self.table.set_table(report.candidate_table(self.result, ranking), {"standing": _RESULTS})
+        self.table.select_row(0)
+        self.table.blockSignals(False)
+        self._show_candidate(0)
+
+    def _show_candidate(self, row: int) -> None:
+        if ranking := self.ranking:
+            candidate = ranking.candidates[row]
+            self.adopt_button.setEnabled(bool(ranking.changes(candidate)))
+            self.charts.draw(ranking, candidate)
+
+    def _adopt(self, values: Values) -> None:
+        if self.result is None:
+            return
+        resource, period = self.result.resource, self.result.period
+        whose = " Readings hold for every resource." if set(values) - {CLOCK} else ""
+        said = f"Adopted {report.values_text(values)}.{whose}"
+        self._write(lambda ws, _: adopt(ws, resource, period, values), said)
+
+    def _write(self, job: Job[Adoption], said: str) -> None:
+        """An offset is relative, so the result that gave it is used only once."""
+
+        def done(adoption: Adoption) -> None:
+            self._adopted.append(adoption)
+            self.undo_button.show()
+            self.session.say(said)
+            self.reload()
+
+        def failed(error: Exception) -> None:
+            self.session.report(error)
+            self.reload()
+
+        self.result = None
+        self.session.write(job, done, failed=failed)
+
+    def _forget(self) -> None:
+        self._adopted.clear()
+        self.undo_button.hide()
+        self.clock_button.hide()

@@ -1,0 +1,55 @@
+"""The Rule sets tab: which design holds on which day, and when RegUp/RegDn starts."""
+
+from regdesk.jobs.settings import DAYS
+from regdesk.market import rules
+from regdesk.market.settings import Settings
+from regdesk.reports.rules import rule_set_table, rule_set_text
+from regdesk.reports.settings import WORDS
+from regdesk.ui.pages.rules.settings_panel import SettingsPanel
+from regdesk.ui.session import Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Card, Label, button, column, row
+from regdesk.ui.widgets.fields import DayField, Form
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+
+
+class RuleSetsTab(SettingsPanel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.table, self.standing = TableView(session, tools=False), Notice()
+        self.table.setFixedHeight(6 * (self.fontMetrics().height() + 9))
+        form = Form()
+        self.days = {name: self._add_day(form, name) for name in DAYS}
+        planned = rules.rule_sets()["up-down"].since
+        why = (
+            f"PJM planned to split regulation into RegUp and RegDn on {planned}, and one report"
+            " says 2026-12-01. regdesk could not confirm either, so it waits for your word. A"
+            " statement with a row for each direction shows that the split has come."
+        )
+        about = "The operating day picks the rule set, so a workspace can hold days under several."
+        self.body.addWidget(Card("Rule sets", Label(about, wrap=True), self.table))
+        self.body.addWidget(Card("RegUp and RegDn", Label(why, wrap=True), self.standing, form))
+        self.body.addLayout(column(None), 1)
+
+    def display(self, result: Settings) -> None:
+        self.table.set_table(rule_set_table(result))
+        self.standing.set(rule_set_text(result), Tone.GOOD if result.up_down_start else Tone.INFO)
+        for name, field in self.days.items():
+            if not (field.hasFocus() and field.isModified()):
+                field.set_value(getattr(result, name))
+        self.days["single_signal_until"].setEnabled(result.up_down_start is None)
+
+    def _add_day(self, form: Form, name: str) -> DayField:
+        field, words = DayField(placeholder="not set"), WORDS[name]
+        field.setAccessibleName(words.title)
+        field.setFixedWidth(field.minimumWidth() + 20)
+
+        def store() -> None:
+            field.setModified(False)
+            self.save(lambda: {name: field.value()})
+
+        field.edited.connect(store)
+        unset = button("Unset", lambda: self.save(lambda: {name: None}), "quiet")
+        form.addRow(Label(words.title), row(field, unset, Label(words.about, "muted"), None))
+        return field
