@@ -26,7 +26,7 @@ def inspect_with_guesses(
     found = steps.inspect(part, saved, choices)
     if found.recognised:
         return found
-    if found.mapping.kind is None and (kind := _likely_kind(found.header)):
+    if found.mapping.kind is None and (kind := likely_kind(found.header)):
         try:
             found = steps.inspect(part, saved, replace(choices or Mapping(), kind=kind))
         except InputError:
@@ -64,13 +64,14 @@ def guessed(header: Sequence[str], kind: FileKind, taken: Sequence[Column]) -> t
     return tuple(columns)
 
 
-def _likely_kind(header: Sequence[str]) -> FileKind | None:
+def likely_kind(header: Sequence[str]) -> FileKind | None:
+    """The kind that more of the columns fit than any other, if at least two do."""
     counts = {
         kind: sum(column.field not in TIME_FIELDS for column in guessed(header, kind, ()))
         for kind in FileKind
     }
     best, second = sorted(counts, key=lambda kind: -counts[kind])[:2]
-    return best if counts[best] > counts[second] else None
+    return best if counts[best] > max(counts[second], 1) else None
 
 
 def _words(name: str) -> list[str]:

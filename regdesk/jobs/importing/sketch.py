@@ -51,6 +51,16 @@ def sketch(batch: Batch) -> list[Line]:
     return [*_assignments(batch), *_market(batch), *_statement(batch), *_offers(batch)]
 
 
+def liveliest_hour(lines: Sequence[Line]) -> tuple[int, int]:
+    """The hour in which the output of a sketch of telemetry moves the most."""
+    line = next((line for line in lines if line.field == Channel.OUTPUT), lines[0])
+    hours = (line.time[1:] - line.time[0]) // clock.HOUR
+    # Steps of a minute, so that a meter's noise does not count for much.
+    moves = np.nan_to_num(np.abs(line.values - np.roll(line.values, 30)))[1:]
+    start = int(line.time[0] + clock.HOUR * np.bincount(hours, moves, minlength=1).argmax())
+    return start, min(start + clock.HOUR, int(line.time[-1]))
+
+
 def _telemetry(batch: Batch) -> list[Line]:
     start, end = batch.span or (0, 0)
     start -= start % READING

@@ -35,7 +35,8 @@ class ChecksPanel(Panel[_Result]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.verdict = Notice()
-        self.findings = FindingList(self._mend, ("Import another export…", session.choose_files))
+        other = ("Import another export…", session.choose_files)
+        self.findings = FindingList(self._mend, other, most=4)
         self.table = TableView(session)
         self.change = button("Change how it is read…", self.edit_series)
         self.table.tools.addWidget(self.change)

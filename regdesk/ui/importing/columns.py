@@ -39,6 +39,7 @@ class ColumnRow(QObject):
         self.options.append(self.resource)
         for heading, widget in zip(_HEADINGS[1:], [self.field, *self.options], strict=True):
             widget.setAccessibleName(f"{heading}: {chosen.name}")
+        self.resource.setMinimumContentsLength(7)
         self._offer(chosen.unit, chosen.max_gap_s)
         self.field.edited.connect(self._new_field)
         for signal in (self.unit.edited, self.fill.edited, self.max_gap.edited):
@@ -142,7 +143,7 @@ class ColumnsEditor(Card):
             return dict.fromkeys(found.header[1::2], CHANNELS)
         if found.mapping.layout == Layout.TALL:
             own = [field for field in fields if field not in CHANNELS]
-            return dict.fromkeys(found.header, own) | dict.fromkeys(found.tags, CHANNELS)
+            return dict.fromkeys(found.tags, CHANNELS) | dict.fromkeys(found.header, own)
         wide = [field for field in fields if field not in ("tag", "value")]
         return dict.fromkeys(found.header, wide)
 
@@ -159,7 +160,7 @@ class ColumnsEditor(Card):
         for at, heading in enumerate(headings if names else (self._nothing_to_map(),)):
             self._grid.addWidget(Label(heading, "muted"), 0, at + (at > 0))
         for at in range(len(_HEADINGS) + 1):
-            self._grid.setColumnStretch(at, at == len(headings))
+            self._grid.setColumnStretch(at, at == len(headings) or not (names or at))
         self.rows, self._marks = {}, {}
         for name in fitting:
             if name in shown:
@@ -175,7 +176,7 @@ class ColumnsEditor(Card):
         made.setParent(made.field)
         self.rows[name], line = made, len(self.rows) + 1
         label = Label(name if name in self._found.header else f"Tag {name}", elide=True)
-        label.setFixedWidth(min(label.sizeHint().width() + 2, 210))
+        label.setFixedWidth(min(label.sizeHint().width() + 2, 190))
         self._marks[name] = Label("guess" if name in self._guesses else "", "muted")
         cells: list[QWidget] = [label, self._marks[name], made.field, *made.options]
         for at, widget in enumerate(cells):

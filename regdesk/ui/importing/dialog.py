@@ -22,6 +22,7 @@ from regdesk.ui.importing.columns import ColumnsEditor
 from regdesk.ui.importing.findings import FindingList
 from regdesk.ui.importing.options import Options
 from regdesk.ui.importing.result import ResultCard, preview_table
+from regdesk.ui.manual import Manual
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, button, column, row, splitter
@@ -62,7 +63,7 @@ class ImportDialog(QDialog):
         self.preview = TableView(session, tools=False)
         self.outcome = ResultCard()
         self.status = Notice()
-        self.findings = FindingList(self._mend)
+        self.findings = FindingList(self._mend, most=1)
         self.remember = QCheckBox("Remember for files with these columns, as")
         self.remember.setChecked(True)
         self.name = QLineEdit(PurePath(part.name).stem)
@@ -99,18 +100,18 @@ class ImportDialog(QDialog):
 
     def _lay_out(self, waiting: int) -> None:
         written = Card(f"As written in {self._part.name}", self.preview)
-        choices = splitter((self.editor, 70), (self.options, 30))
+        choices = splitter((self.editor, 72), (self.options, 28))
         shown = splitter((written, 42), (self.outcome, 58))
         self.name.setMaximumWidth(220)
         self.progress.setMaximumWidth(120)
-        buttons = row(button("Help", lambda: self._session.show_help("importing"), "quiet"))
+        buttons = row(button("Help", self._show_help, "quiet"))
         buttons.addLayout(row(self.remember, self.name, None, self.progress), 1)
         if waiting:
             rest = f"Skip this and {counted(waiting, 'other')}"
             buttons.addWidget(button(rest, lambda: self.done(SKIP_ALL)))
         buttons.addWidget(button("Skip this file" if waiting else "Cancel", self.reject))
         buttons.addWidget(self.ok)
-        halves = splitter((choices, 53), (shown, 47), vertical=True)
+        halves = splitter((choices, 50), (shown, 50), vertical=True)
         layout = column(halves, self.status, self.findings, buttons, gap=8)
         layout.setStretch(0, 1)
         layout.setContentsMargins(12, 12, 12, 12)
@@ -234,6 +235,10 @@ class ImportDialog(QDialog):
         self.options.set_mapping(mapping)
         self._busy()
         self._try()
+
+    def _show_help(self) -> None:
+        """In a window of this dialog's own, as the main window's is blocked while it is open."""
+        (self.findChild(Manual) or Manual(self)).show_topic("importing")
 
     def _idle(self) -> None:
         self._ticker.stop()

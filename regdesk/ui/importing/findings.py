@@ -7,17 +7,23 @@ from PySide6.QtWidgets import QWidget
 
 from regdesk.jobs.checks import Finding, Fix
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Action, button, clear, column
+from regdesk.ui.widgets.basics import Action, button, clear, column, row
 from regdesk.ui.widgets.notices import Notice
 
 
 class FindingList(QWidget):
-    def __init__(self, mend: Callable[[Fix], object], otherwise: Action | None = None) -> None:
-        """`otherwise` is offered for a finding that has no fix."""
+    def __init__(
+        self, mend: Callable[[Fix], object], otherwise: Action | None = None, *, most: int = 100
+    ) -> None:
+        """`otherwise` is offered for a finding that has no fix. `most` are in view at a time."""
         super().__init__()
         self._mend, self._otherwise = mend, otherwise
+        self._most, self._first = most, 0
         self._lines = column(gap=6)
-        self.setLayout(self._lines)
+        self.more = button("", self._turn, "quiet")
+        layout = row(self._lines, self.more, gap=4)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
         self.notices: list[Notice] = []
 
     def set(self, findings: Sequence[Finding], *, named: bool = False) -> None:
@@ -26,8 +32,20 @@ class FindingList(QWidget):
         self.notices = [self._notice(finding, named) for finding in findings]
         for notice in self.notices:
             self._lines.addWidget(notice)
+        self._show_from(0)
         self.setEnabled(True)
         self.setVisible(bool(findings))
+
+    def _turn(self) -> None:
+        following = self._first + self._most
+        self._show_from(following if following < len(self.notices) else 0)
+
+    def _show_from(self, first: int) -> None:
+        self._first, count = first, len(self.notices)
+        for index, notice in enumerate(self.notices):
+            notice.setVisible(first <= index < first + self._most)
+        self.more.setText(f"{first + 1} of {count}: next")
+        self.more.setVisible(count > self._most)
 
     def _notice(self, finding: Finding, named: bool) -> Notice:
         files = len(finding.import_ids)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QGridLayout
 
 from regdesk.jobs.importing import Inspection
-from regdesk.jobs.importing.sketch import Line
+from regdesk.jobs.importing.sketch import Line, liveliest_hour
 from regdesk.market.clock import HOUR
 from regdesk.reports.table import Column, Table
 from regdesk.ui.importing import words
@@ -40,7 +40,8 @@ class ResultCard(Card):
         layers.addWidget(self.cover, 0, 0)
         self.body.addLayout(layers, 1)
         for plot in self.plots:
-            plot.canvas.setMinimumHeight(60)
+            plot.canvas.setMinimumHeight(50)
+            plot.item.getAxis("left").setWidth(72)  # alike, so that their times line up
         self.say("Reading…")
 
     def say(self, title: str, advice: str = "") -> None:
@@ -49,7 +50,7 @@ class ResultCard(Card):
         self.cover.show_message(title, advice)
 
     def draw(self, lines: Sequence[Line], *, telemetry: bool) -> None:
-        """A plot for each unit. Telemetry opens on its first hour, where its shape can be seen."""
+        """A plot for each unit. Telemetry opens on one hour, where its shape can be seen."""
         if not lines:
             self.say("This kind of file has nothing to plot")
             return
@@ -71,9 +72,6 @@ class ResultCard(Card):
                     plot.line(name, line.time, line.values, ink)
         start, end = int(lines[0].time[0]), int(lines[0].time[-1])
         zoomed = telemetry and end - start > HOUR
-        self.plots[0].item.setXRange(start, start + HOUR if zoomed else max(end, start + 1))
-        self.hint.setText(
-            "Double-click for the first day"
-            if zoomed
-            else "".join(list(subjects)[: len(subjects) == 1])
-        )
+        self.plots[0].item.setXRange(*liveliest_hour(lines) if zoomed else (start, end + 1))
+        subject = subjects.pop() if len(subjects) == 1 else ""
+        self.hint.setText("Double-click for the whole first day" if zoomed else subject)

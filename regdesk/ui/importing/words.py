@@ -26,7 +26,7 @@ LAYOUTS = {
 }
 SIGNAL_UNITS = {"pu": "−1 to 1", "%": "Percent", "MW": "MW", "kW": "kW", "W": "W"}
 POWER_UNITS = {"MW": "MW", "kW": "kW", "W": "W"}
-FILLS = {"hold": "Hold", "linear": "Straight line"}
+FILLS = {"hold": "Hold", "linear": "Linear"}
 
 _FIELDS = {
     IGNORE: "Not read",

@@ -47,7 +47,7 @@ def test_a_series_is_changed_by_hand_and_its_file_moves_with_its_clock(show, ws,
     dialog = panel.findChild(SeriesDialog)
     dialog.unit.setCurrentText("kW")
     dialog.invert.setChecked(True)
-    dialog.fill.setCurrentText("Straight line")
+    dialog.fill.setCurrentText("Linear")
     dialog.max_gap.setText("60")
     dialog.offset.setText("-4")
     dialog.accept()

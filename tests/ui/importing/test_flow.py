@@ -151,12 +151,8 @@ def test_one_answer_serves_every_file_with_that_header(user, ws, folder, clean):
 
 def test_a_paired_export_holds_two_resources_and_one_is_new(user, ws, folder, clean):
     columns = {}
-    for tag, values in {
-        "SIG": SIGNAL,
-        "U1 MW": OUTPUT,
-        "U1 BP": BASEPOINT,
-        "U2 MW": OUTPUT,
-    }.items():
+    tags = {"SIG": SIGNAL, "U1 MW": OUTPUT, "U1 BP": BASEPOINT, "U2 MW": OUTPUT}
+    for tag, values in tags.items():
         columns |= {f"{tag} time": odd.stamps(TIMES), tag: values}
     odd.write(folder / "pairs.csv", columns)
     user.drop(folder)
@@ -172,7 +168,8 @@ def test_a_paired_export_holds_two_resources_and_one_is_new(user, ws, folder, cl
 
 
 def test_a_statement_with_unknown_names(user, ws, folder):
-    user.drop(folder, odd.statement(folder.parent / "s.csv", ODD_STATEMENT))
+    odd.statement(folder / "s.csv", ODD_STATEMENT)
+    user.drop(folder)
     dialog = user.sees(ImportDialog)
     assert {column.name: column.field for column in dialog.mapping().columns} == {
         "Period": "time",
