@@ -148,10 +148,13 @@ def _read(
         raise found.questions[0]
     simulated = SIMULATED_MARK.casefold() in part.table.title_text.casefold()
 
+    used = found.saved_as and not choices.complete
+    remembered = [f"Read with the saved mapping {found.saved_as}."] if used else []
+
     def read(mapping: Mapping) -> Recorded:
         notes = Notes()
         channels = _by_channel(read_telemetry(path, mapping, notes), part.name)
-        said = (*notes.warnings, *map(str, notes.left_out.values()))
+        said = (*remembered, *notes.warnings, *map(str, notes.left_out.values()))
         return Recorded(part.name, channels, simulated=simulated, notes=said)
 
     recorded = read(found.mapping)

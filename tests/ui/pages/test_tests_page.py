@@ -123,6 +123,7 @@ def test_plant_tags_in_kw_with_the_sign_inverted_are_mapped_once(open_page, tmp_
     assert result.verdict.value.text() == "Fail"
     drop(page, export(tmp_path / "next.csv", columns))
     assert (result.test.export.file_name, result.verdict.value.text()) == ("next.csv", "Pass")
+    assert "Read with the saved mapping test." in result.notes.text()
 
 
 def test_an_export_with_only_its_signal_known_is_not_taken_for_a_wave(open_page, tmp_path):

@@ -118,10 +118,12 @@ def record_scored(
     parent: QWidget, session: Session, test: ScoredTest, done: Callable[[], object]
 ) -> None:
     if not session.resources:
-        advice = (
-            "A test is recorded for a resource, and there is none yet. Add one on the Data page."
+        question = (
+            "A test is recorded for a resource, and there is none yet. Add one on the Data page?"
+            " The test stays here meanwhile."
         )
-        dialogs.tell(parent, advice)
+        if dialogs.confirm(parent, question, "Go to Data"):
+            session.go("data", detail="resources")
         return
     marking, score = test.assessment.marking, test.assessment.score
     recorded = RecordedTest(

@@ -26,7 +26,14 @@ from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
 
 _TONES = {True: Tone.GOOD, False: Tone.BAD, None: Tone.WARNING}
-_MISREAD = (Cause.SIGN, Cause.UNITS, Cause.SIGNAL_SCALE, Cause.BASEPOINT, Cause.GAP)
+_MISREAD = (
+    Cause.SIGN,
+    Cause.UNITS,
+    Cause.SIGNAL_SCALE,
+    Cause.WEAK_SIGNAL,
+    Cause.BASEPOINT,
+    Cause.GAP,
+)
 _ROWS_SHOWN = 4
 
 
@@ -109,7 +116,8 @@ class VerdictPanel(Panel[ScoredTest]):
         method, parts = result.marking.method, result.parts
         self.score.name.setText(f"{method.capitalize()} score")
         other = f"{method.other}: {summary.other_score_text(test)}"
-        self.score.set(summary.shown_score(result), "" if result.passed is None else other)
+        doubt = "" if result.score is None else "on data that looks misread"
+        self.score.set(summary.shown_score(result), doubt if result.passed is None else other)
         self.parts.setToolTip(plain_tip(summary.parts_text(result)))
         if method == Method.THREE_PART:
             each = (parts.accuracy[0], parts.delay[0], parts.precision[0])
