@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from regdesk.jobs.audit import Incident
+from regdesk.jobs.audit import Audit, Incident
 from regdesk.jobs.fleet import FleetAudit, sum_known
 from regdesk.market.money import money_text
 from regdesk.reports.comparison import NOT_CHECKED
@@ -33,8 +33,10 @@ def direction(cents: int | None) -> str:
     return "no difference" if cents == 0 else f"PJM paid too {'little' if cents > 0 else 'much'}"
 
 
-def incident_title(incident: Incident) -> str:
+def incident_title(audit: Audit, incident: Incident) -> str:
     net = incident.net_cents
+    if any(incident in finding.runs for finding in audit.findings):
+        return f"{incident.cause.title}: {money_text(net, signed=True)}, set-up in doubt"
     if net is None:
         return f"{incident.cause.title}: dollars unknown"
     if net == 0:

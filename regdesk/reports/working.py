@@ -234,6 +234,9 @@ class _Working:
             f"desired MW, kept within {mw(unit.reg_low)} + {mw(held.down_mw)}"
             f" to {mw(unit.reg_high)} − {mw(held.up_mw)} MW"
         )
+        biased = f"{mw(lost.set_point)} MW + mean signal {mw(lost.bias)} MW"
+        if abs(lost.set_point[at] + lost.bias[at] - lost.held_at[at]) > 1e-6:
+            biased += f", kept within {limits}"
         cost = price(lost.marginal_cost[at])
         gap = f"|{mw(unit.desired)} − {mw(lost.held_at)}| MW × |LMP {lmp} − cost {cost}|"
         span = f"from {mw(lost.held_at)} to {mw(unit.desired)} MW"
@@ -241,12 +244,7 @@ class _Working:
         return [
             self.step("Desired MW", desired + tracking, f"{mw(unit.desired)} MW", "desired_mw"),
             self.step("Set point", room, f"{mw(lost.set_point)} MW", "set_point"),
-            self.step(
-                "With bias",
-                f"{mw(lost.set_point)} MW + mean signal {mw(lost.bias)} MW",
-                f"{mw(lost.held_at)} MW",
-                "bias",
-            ),
+            self.step("With bias", biased, f"{mw(lost.held_at)} MW", "bias"),
             self.step(
                 f"Lost opportunity ({METHODS[method]})",
                 (gap, f"0.5 × {gap}", area)[method],

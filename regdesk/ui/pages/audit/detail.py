@@ -66,7 +66,7 @@ class IntervalDetail(Panel[Explained]):
         assert subject is not None
         view, incident, resource = self.view, subject.incident, subject.audit.resource
         stepped, self._shown_rows = subject.rows is self._shown_rows, subject.rows
-        heading = incident_title(incident) if incident else resource.name
+        heading = incident_title(subject.audit, incident) if incident else resource.name
         view.show_interval(heading, result, keep_place=stepped or incident is None)
         view.show_position(subject.step, len(subject.rows))
         interval = (result.start, result.end)
