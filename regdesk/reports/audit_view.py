@@ -1,6 +1,6 @@
 """An audit's tables as the window shows them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 
 import numpy as np
@@ -16,11 +16,13 @@ from regdesk.reports.table import Column, Table
 from regdesk.reports.verdict import direction
 
 OWED_TO_YOU, OWED_TO_PJM, SET_UP = "PJM owes you", "You owe PJM", "Set-up in doubt"
-AGREES, PARTLY_CHECKED = "agrees", "partly checked"
+AGREES, PARTLY_CHECKED, DRIFTS = "agrees", "partly checked", "small differences lean one way"
 
 
-def ranked_table(fleet: FleetAudit, incidents: Sequence[Incident]) -> Table:
-    """`incidents` may include the runs of set-up findings."""
+def ranked_table(
+    fleet: FleetAudit, incidents: Sequence[Incident], disputed: Mapping[Incident, str]
+) -> Table:
+    """`incidents` may include the runs of set-up findings. `disputed` has their statuses."""
     plain = incident_table(incidents)
     runs = {run for finding in fleet.findings for run in finding.runs}
     columns = [
@@ -31,6 +33,7 @@ def ranked_table(fleet: FleetAudit, incidents: Sequence[Incident]) -> Table:
         replace(plain["dollars"], tip="What the cause does to the two credits."),
         replace(plain["net_dollars"], tip="After what it also does to the LOC credit."),
         Column.text("who_owes", [SET_UP if i in runs else _who_owes(i) for i in incidents]),
+        Column.text("dispute", [disputed[i] or None for i in incidents], missing=""),
         Column.text("caveats", [" ".join(i.caveats) or None for i in incidents], missing=""),
     ]
     return tidied(Table(columns, f"Incidents, {fleet.period}", _notes(fleet)))
@@ -54,6 +57,8 @@ def cause_verdicts(fleet: FleetAudit) -> Table:
             return SET_UP
         if cause in causes:
             return direction(cents[cause])
+        if any(drift.cause is cause for drift in fleet.drift):
+            return DRIFTS
         follows = cause is Cause.LOC and any(i.net_cents != i.cents for i in fleet.incidents)
         return "follows from other incidents" if follows else AGREES
 

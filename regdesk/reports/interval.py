@@ -99,14 +99,16 @@ def _may_have_loc(settlement: Settlement, start: int) -> bool:
 
 
 def _sections(steps: list[Step], whose: str, cause: Cause | None) -> list[Section]:
-    """The steps up to the two credits, and then those of the LOC credit."""
+    """The steps up to the two credits, and those of the LOC credit. Where that is the cause, its
+    steps come first and run from the result back to the inputs."""
     cut = max((n + 1 for n, step in enumerate(steps) if step.label in _CREDITS), default=len(steps))
     stressed = _STRESSED.get(cause, _CREDITS)
+    order = -1 if cause is Cause.LOC else 1
     sections = [
         step_section(f"{whose} credits", steps[:cut], stressed),
-        step_section(f"{whose} LOC credit", steps[cut:], stressed),
+        step_section(f"{whose} LOC credit", steps[cut:][::order], stressed),
     ]
-    return [section for section in sections[:: -1 if cause is Cause.LOC else 1] if section.lines]
+    return [section for section in sections[::order] if section.lines]
 
 
 def _notes(title: str, notes: list[str]) -> list[Section]:

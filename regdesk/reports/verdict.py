@@ -56,11 +56,14 @@ def verdict(fleet: FleetAudit) -> Verdict:
     meaning = "check the set-up first" if fleet.findings else direction(variance)
     if variance and not (incidents or fleet.findings):
         meaning = "within the tolerances"
+    if variance == 0 and unchecked:
+        meaning = "in what was checked"
+    source = "rests on PJM's inputs" if 2 * unchecked > intervals else "due, by your data"
     under = [i for i in incidents if (i.net_cents or i.cents or 0) >= 0]
     over = [i for i in incidents if (i.net_cents or i.cents or 0) < 0]
     return Verdict(
         statement=_statement(fleet),
-        shadow=Figure(money_text(fleet.shadow_cents), "due, by your data"),
+        shadow=Figure(money_text(fleet.shadow_cents), source),
         variance=Figure(money_text(variance, signed=True), meaning),
         owed_to_you=_owed(under, bool(fleet.findings)),
         owed_to_pjm=_owed(over, bool(fleet.findings)),

@@ -57,7 +57,9 @@ def test_the_demos_formulas_add_up(demo_path):
 def test_the_older_rule_sets_formulas_add_up(ws, day):
     stored_settings.save(ws, Settings(Readings(loc_score_adjusted="on")))
     plant = generator(ws, day, kind="steam", gain=0.8, pool=6, own=4, ownership_share=0.4)
-    assert {"Precision", "Score", "LOC", "LOC credit"} <= check(plant.settle(), range(2 if day.year == 2016 else 6))
+    assert {"Precision", "Score", "LOC", "LOC credit"} <= check(
+        plant.settle(), range(2 if day.year == 2016 else 6)
+    )
 
 
 def test_regup_and_regdn_are_made_whole_together(ws):

@@ -48,8 +48,8 @@ class LocView(QStackedWidget):
         plot = self.plot
         plot.line("Curve", *unit.curve, 0, width=2)
         plot.line("LMP", unit.curve[0][[0, -1]], [picture.lmp] * 2, 1, width=2)
-        self._mark("Desired", unit.desired, 2, 0.94)
-        self._mark("Set point", unit.set_point, 3, 0.06)
+        self._mark("Desired", unit.desired, 2, 0.94, leftward=unit.desired < unit.set_point)
+        self._mark("Set point", unit.set_point, 3, 0.06, leftward=unit.desired >= unit.set_point)
         self._shade(picture, picture.method.capitalize())
         plot.x_label.setText(f"MW; with its bias, the set point is {number_text(unit.held_at)}")
         marks = np.array([unit.desired, unit.set_point, unit.held_at])
@@ -65,15 +65,15 @@ class LocView(QStackedWidget):
         if unit.water is not Water.SPILLING:
             plot.line("Mean LMP", ends, [unit.mean_lmp] * 2, 0, width=2, dashed=True)
         plot.line("", ends, [0, 0], "outline")
-        self._mark("Assigned", unit.mw, 3, 0.1)
+        self._mark("Assigned", unit.mw, 3, 0.06, leftward=True)
         self._shade(picture, "Lost")
         prices = np.append(picture.paid[1], [0, unit.mean_lmp])
         plot.item.setYRange(prices.min(), prices.max(), padding=0.1)
         plot.x_label.setText("MW held for regulation")
 
-    def _mark(self, name: str, mw: float, ink: Ink, height: float) -> None:
-        line = pg.InfiniteLine(mw, label=f"{name} {number_text(mw, 1)}")
-        line.label.setPosition(height)
+    def _mark(self, name: str, mw: float, ink: Ink, height: float, *, leftward: bool) -> None:
+        place = {"position": height, "anchors": [(int(leftward), 0.5)] * 2}
+        line = pg.InfiniteLine(mw, label=f"{name} {number_text(mw, 1)}", labelOpts=place)
 
         def dress() -> None:
             line.setPen(theme.colour(ink), style=Qt.PenStyle.DashLine)

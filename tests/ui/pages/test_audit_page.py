@@ -15,10 +15,10 @@ LOW_SCORE = {"score": 0.8, "capability_credit": 16, "mileage_credit": 0.8}
 HIGH_PRICE = {"capability_price": 36, "capability_credit": 30}
 
 
-def billed(plant, changes=None, every=None):
-    """A statement for 10:00 to 12:00 that pays $21.00 an interval."""
+def billed(plant, changes=None, every=None, end="12:00"):
+    """A statement from 10:00 that pays $21.00 an interval."""
     changed = {plant.at(time): row for time, row in (changes or {}).items()}
-    starts = range(plant.at("10:00"), plant.at("12:00"), 300)
+    starts = range(plant.at("10:00"), plant.at(end), 300)
     plant.statement({at: ROW | (every or {}) | changed.get(at, {}) for at in starts})
 
 
@@ -48,6 +48,14 @@ def click_row(qtbot, table, line):
     table.session.wait()
 
 
+def accept_dialog(page):
+    from PySide6.QtWidgets import QDialog
+
+    (dialog,) = [each for each in page.window().findChildren(QDialog) if each.isVisible()]
+    dialog.accept()
+    page.session.wait()
+
+
 def test_from_dropped_files_to_an_incidents_trace(qtbot, open_page, shared):
     from tests.ui.test_window import drop
 
@@ -55,6 +63,7 @@ def test_from_dropped_files_to_an_incidents_trace(qtbot, open_page, shared):
     page = open_page("audit")
     assert page.cover.title.text() == "There is nothing to audit yet"
     drop(page.window(), *case.glob("*.csv"), case / "resource.toml")
+    accept_dialog(page)
 
     expected = json.loads((case / "expected/incidents.json").read_text())
     expected.sort(key=lambda incident: -abs(incident["dollars"]))
@@ -104,6 +113,7 @@ def test_an_overpayment_is_as_plain_as_an_underpayment(qtbot, open_page, plant):
 def test_a_statement_alone_checks_only_its_arithmetic(ws, open_page):
     billed(Scenario(ws))
     page = open_page("audit")
+    assert page.tiles["shadow"].note.text() == "rests on PJM's inputs"
     causes = page.causes.table
     shown = dict(zip(causes["cause"].all_shown(), causes["variance"].all_shown(), strict=True))
     assert (shown["Arithmetic"], shown["Score"]) == ("$0.00", "not checked")
@@ -124,7 +134,8 @@ def test_without_a_statement_nothing_reads_as_a_match(open_page, plant):
 
 
 def test_a_set_up_mistake_is_one_notice_whose_runs_can_be_opened(open_page, plant):
-    billed(plant, every={"share": 0.5, "capability_credit": 10, "mileage_credit": 0.5})
+    plant.assign("12:00", "20:00", own=10)
+    billed(plant, every={"share": 0.5, "capability_credit": 10, "mileage_credit": 0.5}, end="20:00")
     page = open_page("audit")
     assert "ownership" in page.notice.text()
     assert (page.incidents.incidents, tiles(page)["owed_to_you"]) == ([], "unknown")
@@ -165,6 +176,27 @@ def test_the_chosen_incident_stays_chosen_when_the_data_changes(qtbot, open_page
     page.session.wait()
     assert page.incidents.incidents[0].cause is Cause.MISSING_FROM_STATEMENT
     assert page.incidents.detail.view.heading.text().startswith("Score")
+
+
+def test_a_disputed_incident_shows_its_status(qtbot, open_page, plant):
+    billed(plant, {"10:30": LOW_SCORE, "11:00": HIGH_PRICE})
+    page = open_page("audit")
+    click_row(qtbot, page.incidents.table, 1)
+    page.incidents.actions_row.dispute.click()
+    page.session.wait()
+    accept_dialog(page)
+    assert [bool(s) for s in page.incidents.table.table["dispute"].all_shown()] == [False, True]
+    page.incidents.table.filter.setText("no such words")
+    assert not page.incidents.actions_row.dispute.isEnabled()
+
+
+def test_small_differences_that_lean_one_way_are_announced(open_page, plant):
+    plant.assign("12:00", "24:00", own=10)
+    nearly = {"score": 0.99, "capability_credit": 19.8, "mileage_credit": 0.99}
+    billed(plant, every=nearly, end="24:00")
+    page = open_page("audit")
+    assert page.notice.button.text() == "Calibrate"
+    assert "small differences lean one way" in page.causes.table["meaning"].all_shown()
 
 
 def test_a_loc_incident_shows_pjms_inputs_the_range_and_the_picture(ws, open_page):

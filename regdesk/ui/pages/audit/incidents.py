@@ -10,6 +10,7 @@ from regdesk.market.variance import Cause
 from regdesk.reports.audit_view import OWED_TO_PJM, OWED_TO_YOU, SET_UP, ranked_table
 from regdesk.reports.settlement import counted
 from regdesk.ui.pages.audit.detail import IntervalDetail
+from regdesk.ui.pages.closing import IncidentActions
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import splitter
@@ -25,17 +26,22 @@ class IncidentsTab(QStackedWidget):
         self.session = session
         self.incidents: list[Incident] = []
         self._fleet: FleetAudit | None = None
+        self._disputed: dict[Incident, str] = {}
         self.table, self.detail, self.cover = TableView(session), IntervalDetail(session), Cover()
         self.with_runs = QCheckBox()
+        self.actions_row = IncidentActions(session)
         self.table.tools.addWidget(self.with_runs)
+        self.table.tools.addWidget(self.actions_row)
         self._list = splitter((self.table, 36), (self.detail, 64), vertical=True)
         self.addWidget(self._list)
         self.addWidget(self.cover)
         self.table.row_selected.connect(self._open)
+        self.table.view.selectionModel().selectionChanged.connect(self._offer_actions)
+        self.table.model.modelReset.connect(lambda: self.actions_row.set_incidents([]))
         self.with_runs.toggled.connect(self._fill)
 
-    def set_audit(self, fleet: FleetAudit) -> None:
-        self._fleet = fleet
+    def set_audit(self, fleet: FleetAudit, disputed: dict[Incident, str]) -> None:
+        self._fleet, self._disputed = fleet, disputed
         runs = sum(len(finding.runs) for finding in fleet.findings)
         self.with_runs.setText(f"List the set-up finding's {counted(runs, 'run')}")
         self.with_runs.setVisible(runs > 0)
@@ -55,6 +61,14 @@ class IncidentsTab(QStackedWidget):
                 return True
         return False
 
+    def find_text(self, text: str) -> None:
+        """Filter the list, and open the first incident that is left."""
+        self.table.filter.setText(text)
+        self._fill()
+
+    def _offer_actions(self) -> None:
+        self.actions_row.set_incidents([self.incidents[row] for row in self.table.selected_rows()])
+
     def _fill(self) -> None:
         fleet, row = self._fleet, self.table.current_row()
         if fleet is None:
@@ -63,7 +77,7 @@ class IncidentsTab(QStackedWidget):
         runs = [run for f in fleet.findings for run in f.runs if self.with_runs.isChecked()]
         self.incidents = sorted([*fleet.incidents, *runs], key=rank)
         self.detail.show_nothing()
-        self.table.set_table(ranked_table(fleet, self.incidents), _TONES)
+        self.table.set_table(ranked_table(fleet, self.incidents, self._disputed), _TONES)
         self.setCurrentWidget(self._list if self.incidents else self.cover)
         if not self.incidents:
             self._explain_none(fleet)
@@ -96,7 +110,8 @@ class IncidentsTab(QStackedWidget):
                 f"The Not checked tab says what was left out of {counted(unchecked, 'interval')}.",
             )
         else:
-            self.cover.show_message("No incidents", "Every interval agrees with the statement.")
+            advice = "Every interval agrees with the statement, within the tolerances."
+            self.cover.show_message("No incidents", advice)
             self.cover.icon.set_icon(Tone.GOOD, Tone.GOOD)
 
     def _open(self, row: int) -> None:

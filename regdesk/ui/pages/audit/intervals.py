@@ -27,6 +27,7 @@ class IntervalsTab(Panel[Table]):
         self._row = 0
         self.table, self.detail = TableView(session), IntervalDetail(session)
         self.table.filter.setPlaceholderText("Find, such as 03-05 18:30")
+        self.table.filter.setMinimumWidth(200)
         self.body.addWidget(splitter((self.table, 36), (self.detail, 64), vertical=True))
         self.table.row_selected.connect(self._open)
         self.detail.moved.connect(lambda by: self.table.select_row(self._row + by))

@@ -5,14 +5,23 @@ from dataclasses import dataclass
 from PySide6.QtWidgets import QTabWidget
 
 from regdesk.jobs.audit import Finding, Incident
+from regdesk.jobs.closing import disputes
 from regdesk.jobs.fleet import FleetAudit, audit_fleet
 from regdesk.progress import Progress
 from regdesk.reports.audit import not_checked_table, resource_table
-from regdesk.reports.audit_view import AGREES, OWED_TO_PJM, OWED_TO_YOU, SET_UP, cause_verdicts
+from regdesk.reports.audit_view import (
+    AGREES,
+    DRIFTS,
+    OWED_TO_PJM,
+    OWED_TO_YOU,
+    SET_UP,
+    cause_verdicts,
+)
 from regdesk.reports.comparison import NOT_CHECKED
 from regdesk.reports.table import Table
 from regdesk.reports.verdict import Verdict, direction, verdict
 from regdesk.ui.page import Page
+from regdesk.ui.pages import closing
 from regdesk.ui.pages.audit.basis import BasisTab, alerts
 from regdesk.ui.pages.audit.incidents import IncidentsTab
 from regdesk.ui.pages.audit.intervals import IntervalsTab
@@ -38,7 +47,7 @@ _TILES = {
     "not_checked": ("Not checked", "Intervals with any part that could not be checked."),
 }
 _MEANINGS = {AGREES: Tone.GOOD, NOT_CHECKED: Tone.INFO} | dict.fromkeys(
-    (SET_UP, *map(direction, (1, -1, 0, None))), Tone.WARNING
+    (SET_UP, DRIFTS, *map(direction, (1, -1, 0, None))), Tone.WARNING
 )
 
 
@@ -48,6 +57,7 @@ class Audited:
     verdict: Verdict
     causes: Table
     resources: Table
+    disputed: dict[Incident, str]
 
 
 class AuditPage(Page[Audited]):
@@ -67,6 +77,9 @@ class AuditPage(Page[Audited]):
         self.tabs.addTab(self.intervals, "Intervals")
         self.tabs.addTab(self.not_checked, "Not checked")
         self.tabs.addTab(self.basis, "Basis")
+        for title, panel in closing.TABS:
+            self.tabs.addTab(panel(session), title)
+        self.tabs.setCornerWidget(self.incidents.actions_row.workbook)
         self.body.setSpacing(6)
         self.body.addLayout(row(*self.tiles.values()))
         self.body.addWidget(self.notice)
@@ -88,7 +101,10 @@ class AuditPage(Page[Audited]):
 
         def work(ws: Workspace, progress: Progress) -> Audited:
             fleet = audit_fleet(ws, selection.resources, selection.period, progress)
-            return Audited(fleet, verdict(fleet), cause_verdicts(fleet), resource_table(fleet))
+            listed = fleet.incidents + [run for finding in fleet.findings for run in finding.runs]
+            disputed = dict(zip(listed, disputes.statuses(ws, listed), strict=True))
+            tables = cause_verdicts(fleet), resource_table(fleet)
+            return Audited(fleet, verdict(fleet), *tables, disputed)
 
         return work
 
@@ -99,7 +115,7 @@ class AuditPage(Page[Audited]):
         first, *others = alerts(self.session, fleet) or [("", Tone.INFO, None)]
         more = f" The Basis tab has {len(others)} more." if others else ""
         self.notice.set(first[0] + more, *first[1:])
-        self.incidents.set_audit(fleet)
+        self.incidents.set_audit(fleet, result.disputed)
         self.intervals.set_audit(fleet)
         self.causes.set_table(result.causes, {"meaning": _MEANINGS})
         self.resources.set_table(result.resources)
@@ -123,5 +139,5 @@ class AuditPage(Page[Audited]):
 
     def _list(self, view: TableView, key: str, row: int) -> None:
         """Show the incidents of one cause or resource."""
-        self.incidents.table.filter.setText(view.table[key].shown(row))
+        self.incidents.find_text(view.table[key].shown(row))
         self.tabs.setCurrentWidget(self.incidents)
