@@ -3,7 +3,7 @@
 A record's `resource` is the name or unit ID that its file gives, or None if it gives none.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
 
@@ -73,6 +73,12 @@ class Assignment:
     day_ahead_mw: float | None = None
     resource: str | None = None
     line: int | None = None
+
+    def cut_to(self, start: int, end: int) -> "Assignment":
+        """A part of it. A de-assignment stays with the moment at which the MW stopped."""
+        stopped = end == self.end if self.pool_mw + self.self_mw else start == self.start
+        by = self.deassigned_by if stopped else None
+        return replace(self, start=start, end=end, deassigned_by=by)
 
 
 class Quantity(StrEnum):

@@ -17,18 +17,21 @@ _PRODUCTS = list(Product)
 
 
 def assignments(ws: Workspace, resource_id: int, start: int, end: int) -> list[Assignment]:
-    columns = "pool_mw, self_mw, product, deassigned_by, schedule, spilling, day_ahead_mw, line"
-    return [
-        Assignment(
+    columns = (
+        "t.start, t.end, pool_mw, self_mw, product, deassigned_by, schedule, spilling,"
+        " day_ahead_mw, line"
+    )
+    found = []
+    for row in _rows(ws, "assignments", columns, resource_id, start, end):
+        since, until, begins, ends, pool, own, product, by, schedule, spills, day_ahead, line = row
+        whole = Assignment(
             *(begins, ends, pool, own, _PRODUCTS[product], by, schedule),
-            spilling=None if spilling is None else bool(spilling),
+            spilling=None if spills is None else bool(spills),
             day_ahead_mw=day_ahead,
             line=line,
         )
-        for begins, ends, pool, own, product, by, schedule, spilling, day_ahead, line in _rows(
-            ws, "assignments", columns, resource_id, start, end
-        )
-    ]
+        found.append(whole if (since, until) == (begins, ends) else whole.cut_to(since, until))
+    return found
 
 
 def overrides(ws: Workspace, resource_id: int, start: int, end: int) -> list[Override]:

@@ -1,36 +1,48 @@
 """The page's frame: its tabs."""
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from typing import Any
 
-from regdesk.ui.page import Page
+from PySide6.QtWidgets import QTabWidget
+
+from regdesk.market import clock
+from regdesk.ui.importing.checks_panel import ChecksPanel
+from regdesk.ui.page import Page, Panel
 from regdesk.ui.pages.data.coverage import CoveragePanel
+from regdesk.ui.pages.data.days import AssignmentsPanel, DaysPanel, OverridesPanel
 from regdesk.ui.pages.data.history import HistoryPanel
+from regdesk.ui.pages.data.resources import ResourcesPanel
 from regdesk.ui.session import Session, Target
 
 
 class DataPage(Page[None]):
-    """A `Target`'s detail is the name of a tab."""
-
     help_topic = "data"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.coverage = CoveragePanel(session, lambda resource: None)
-        self.history = HistoryPanel(session)
+        self.resources = ResourcesPanel(session)
+        self.coverage = CoveragePanel(session, self.resources.edit)
+        self.history, self.checks = HistoryPanel(session), ChecksPanel(session)
+        self.assignments, self.overrides = AssignmentsPanel(session), OverridesPanel(session)
+        self._panels: dict[str, Panel[Any]] = {
+            "coverage": self.coverage,
+            "imports": self.history,
+            "resources": self.resources,
+            "assignments": self.assignments,
+            "overrides": self.overrides,
+            "checks": self.checks,
+        }
         self.tabs = QTabWidget()
-        self._named: dict[str, QWidget] = {}
-        for name, title, tab in (
-            ("coverage", "Coverage", self.coverage),
-            ("imports", "Imports", self.history),
-        ):
-            self._named[name] = tab
-            self.tabs.addTab(tab, title)
+        for name, panel in self._panels.items():
+            self.tabs.addTab(panel, name.capitalize())
         self.body.addWidget(self.tabs)
 
     def reload(self) -> None:
         super().reload()
-        for tab in self._named.values():
-            tab.reload()
+        self._panels[self.tabs.tabText(self.tabs.currentIndex()).lower()].reload()
 
     def reveal(self, target: Target) -> None:
-        self.tabs.setCurrentWidget(self._named.get(str(target.detail), self.coverage))
+        """`detail` names a tab, in lower case. The editors also turn to the day of `moment`."""
+        panel = self._panels.get(str(target.detail), self.coverage)
+        self.tabs.setCurrentWidget(panel)
+        if isinstance(panel, DaysPanel) and target.moment is not None:
+            panel.turn_to(clock.day_of(target.moment))

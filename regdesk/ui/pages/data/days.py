@@ -1,0 +1,230 @@
+"""The Assignments and Overrides tabs: a list of days, and the rows of one of them to edit."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any, Protocol
+
+from PySide6.QtWidgets import QApplication
+
+from regdesk.jobs.editing import assignments, overrides, sheets
+from regdesk.jobs.editing.sheets import Field, Row, SheetDay
+from regdesk.market import clock
+from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
+from regdesk.readers.mapping import FileKind
+from regdesk.reports.resources import in_words
+from regdesk.reports.table import Column, Table
+from regdesk.ui.importing.words import for_window
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.data.day_sheet import DaySheet
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
+from regdesk.ui.widgets.fields import Choice
+from regdesk.ui.widgets.notices import Notice, explain
+from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace import Workspace
+
+_UNSAVED, _UNKNOWN = "Not saved yet", "unknown"
+_TONES = {"source": dict.fromkeys((_UNSAVED, _UNKNOWN, assignments.STATEMENT), Tone.WARNING)}
+
+
+class Editing(Protocol):
+    """A module of `jobs.editing`."""
+
+    KIND: FileKind
+
+    def fields(self, resource: Resource, day: date, rows: Sequence[Row]) -> list[Field]: ...
+    def load(self, ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]: ...
+    def as_row(self, row: Any, day: date) -> Row: ...
+    def save(self, ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> None: ...
+
+
+class DaysPanel(Panel[list[SheetDay]]):
+    """Typing is kept, by resource and day, until it is saved or discarded."""
+
+    _resource: Resource
+
+    def __init__(self, session: Session, editing: Editing, hint: str, no_source: str) -> None:
+        super().__init__(session)
+        self._editing, self._no_source = editing, no_source
+        self._drafts: dict[tuple[int, date], list[Row]] = {}
+        self._days: list[SheetDay] = []
+        self._day = date.min
+        self.chooser: Choice[int] = Choice()
+        self.chooser.setAccessibleName("Resource")
+        self.list, self.sheet = TableView(session, tools=False), DaySheet([])
+        self.problem = Notice()
+        self.save_button = button("Save day", self._save, "primary")
+        self.discard_button = button("Discard changes", self._discard)
+        self.paste_button = button("Paste from Excel", self._paste, icon="copy")
+        self.remove_button = button("Remove", self._remove, tip="For the days that are selected")
+        self.day_buttons = row(self.remove_button, None, gap=6)
+        load = button("Import files…", session.choose_files, icon="import")
+        buttons = row(self.paste_button, load, None, self.discard_button, self.save_button, gap=6)
+        self.card = Card("", self.sheet, self.problem, Label(hint, "muted", wrap=True), buttons)
+        self.body.addWidget(
+            splitter((column(self.chooser, self.list, self.day_buttons, gap=6), 1), (self.card, 2))
+        )
+        self.chooser.edited.connect(self.reload)
+        self.list.row_selected.connect(self._show_day)
+
+    def job(self, selection: Selection) -> Job[list[SheetDay]] | None:
+        if not selection.resources:
+            advice = "Add one on the Resources tab, or import a statement or a resource file."
+            load = ("Import files…", self.session.choose_files)
+            self.show_empty("There are no resources yet", advice, load)
+            return None
+        self.chooser.set_options({each.id: each.name for each in selection.resources})
+        self.chooser.setVisible(len(selection.resources) > 1)
+        resource = self._loading = selection.resources[self.chooser.currentIndex()]
+        return lambda ws, _: self._editing.load(ws, resource, selection.period)
+
+    def display(self, result: list[SheetDay]) -> None:
+        self._resource, self._days = self._loading, result
+        self._list_days()
+
+    def turn_to(self, day: date) -> None:
+        self._day = day
+        self.reload()
+
+    def selected_days(self) -> list[date]:
+        return [self._days[number].day for number in self.list.selected_rows()]
+
+    def _list_days(self) -> None:
+        self._fill_list()
+        self.list.select_row(next((n for n, d in enumerate(self._days) if d.day == self._day), 0))
+
+    def _fill_list(self) -> None:
+        days, id = self._days, self._resource.id
+        sources = [
+            _UNSAVED if (id, each.day) in self._drafts else each.source or self._no_source
+            for each in days
+        ]
+        columns = [
+            Column.day("day", [each.day for each in days]),
+            Column.number("hours", [each.hours for each in days], digits=1),
+            Column.text("source", sources, "Comes from"),
+        ]
+        self.list.set_table(Table(columns, f"{self._resource.name}, {self._editing.KIND}"), _TONES)
+
+    @property
+    def _key(self) -> tuple[int, date]:
+        return self._resource.id, self._day
+
+    def _show_day(self, number: int) -> None:
+        stored = self._days[number]
+        self._day = stored.day
+        self.card.set_title(f"{self._resource.name}, {stored.day:%A %Y-%m-%d}")
+        self._fill_sheet(self._drafts.get(self._key, stored.rows))
+        stand_in = stored.source and not stored.rows
+        self.problem.set(
+            f"This day comes from: {stored.source}. Rows that you save take its place for the"
+            " whole day."
+            if stand_in
+            else ""
+        )
+
+    def _fill_sheet(self, rows: list[Row]) -> None:
+        fields = self._editing.fields(self._resource, self._day, rows)
+        if fields != self.sheet.fields:
+            old, self.sheet = self.sheet, DaySheet(fields)
+            self.card.body.replaceWidget(old, self.sheet)
+            old.hide()
+            old.deleteLater()
+            self.sheet.edited.connect(self._keep)
+            self.sheet.table_pasted.connect(self._read_table)
+        self.sheet.set_rows(rows)
+        self._enable()
+
+    def _enable(self) -> None:
+        for each in (self.save_button, self.discard_button):
+            each.setEnabled(self._key in self._drafts)
+
+    def _keep(self) -> None:
+        is_new = self._key not in self._drafts
+        self._drafts[self._key] = self.sheet.rows()
+        self._enable()
+        if is_new:
+            self.list.blockSignals(True)
+            self._list_days()
+            self.list.blockSignals(False)
+
+    def _discard(self) -> None:
+        del self._drafts[self._key]
+        self._list_days()
+
+    def _paste(self) -> None:
+        if self.sheet.currentRow() < 0:
+            self.sheet.setCurrentCell(self.sheet.rowCount() - 1, 0)
+        self.sheet.paste(QApplication.clipboard().text())
+
+    def _read_table(self, text: str) -> None:
+        kind, resource, key = self._editing.KIND, self._resource, self._key
+
+        def take(pasted: tuple[list[Any], list[str]]) -> None:
+            records, notes = pasted
+            if key == self._key:
+                start, end = clock.day_start(self._day), clock.day_end(self._day)
+                replaces = any(each.start < end and each.end > start for each in records)
+                rows = [self._editing.as_row(each, self._day) for each in records]
+                self._fill_sheet(rows if replaces else self.sheet.rows() + rows)
+                self._keep()
+                self.problem.set(" ".join(notes), Tone.WARNING)
+
+        self.session.read(
+            lambda ws, _: sheets.read_pasted(kind, text, resource), take, failed=self._refuse
+        )
+
+    def _save(self) -> None:
+        resource, key, rows = self._resource, self._key, self.sheet.rows()
+
+        def done(_: object) -> None:
+            if self._drafts.get(key) == rows:
+                del self._drafts[key]
+            self.session.say(f"Saved {key[1]}. You can undo this on the Imports tab.")
+
+        self.session.write(
+            lambda ws, _: self._editing.save(ws, resource, key[1], rows), done, failed=self._refuse
+        )
+
+    def _remove(self) -> None:
+        kind = self._editing.KIND
+        self._change_days(lambda ws, resource, days: sheets.remove(ws, resource, kind, days))
+
+    def _change_days(self, change: Callable[[Workspace, Resource, list[date]], None]) -> None:
+        resource, days = self._resource, self.selected_days() or [self._day]
+
+        def done(_: object) -> None:
+            for day in days:
+                self._drafts.pop((resource.id, day), None)
+            self.session.say("Done. You can undo this on the Imports tab.")
+
+        self.session.write(lambda ws, _: change(ws, resource, days), done)
+
+    def _refuse(self, error: Exception) -> None:
+        self.problem.set(in_words(for_window(" ".join(explain(error)))), Tone.BAD)
+
+
+class AssignmentsPanel(DaysPanel):
+    def __init__(self, session: Session) -> None:
+        hint = (
+            "Times are Eastern, like 07:00 or 24:00; put a date first for another day. Time that no"
+            " row covers is unassigned. Paste cells, or a whole table with its headings."
+        )
+        super().__init__(session, assignments, hint, _UNKNOWN)
+        self.unassigned_button = button(
+            "Mark as not assigned",
+            lambda: self._change_days(assignments.mark_unassigned),
+            tip="The resource held no regulation on the days that are selected",
+        )
+        self.day_buttons.insertWidget(1, self.unassigned_button)
+
+
+class OverridesPanel(DaysPanel):
+    def __init__(self, session: Session) -> None:
+        hint = (
+            "A row holds from one Eastern time to another. A blank cell keeps the resource's own"
+            " value, and a lower row wins. Paste cells, or a whole table with its headings."
+        )
+        super().__init__(session, overrides, hint, "")

@@ -1,0 +1,143 @@
+"""The editor of one resource, through all of its dated changes."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
+
+from regdesk.errors import InputError
+from regdesk.jobs.editing import resources
+from regdesk.jobs.editing.description import START, Description
+from regdesk.market.resource import Resource
+from regdesk.reports.resources import in_words, stated
+from regdesk.ui.pages.data.values_form import ValuesForm
+from regdesk.ui.session import Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets import dialogs
+from regdesk.ui.widgets.basics import Label, button, column, row
+from regdesk.ui.widgets.fields import Choice, DayField, Form
+from regdesk.ui.widgets.notices import Notice, explain
+
+
+class ResourceDialog(QDialog):
+    """It closes only once the resource is stored, so a refusal loses no typing."""
+
+    def __init__(self, parent: QWidget, session: Session, resource: Resource | None) -> None:
+        super().__init__(parent)
+        self._session, self._resource = session, resource
+        self._draft = Description.of(resource) if resource else Description()
+        self._since = max(day for day in self._draft.changes if day <= session.period.last)
+        self.setWindowTitle(f"Edit {resource.name}" if resource else "Add a resource")
+        self.name = QLineEdit(self._draft.name)
+        self.unit_id = QLineEdit(self._draft.unit_id or "", placeholderText="as on PJM's statement")
+        self.version: Choice[date] = Choice()
+        self.about = Label(role="muted", wrap=True)
+        self.add_button = button("Change from a day…", self.ask_for_day, icon="add")
+        self.remove_button = button("Remove this change", self._remove_change)
+        self.form, self.problem = ValuesForm(), Notice()
+        self.save_button = button("Save", self.accept, "primary")
+        self._lay_out()
+        self._show()
+        self._opened_with = self._typed()
+        self.version.edited.connect(lambda: self._turn_to(self.version.value()))
+        self.finished.connect(self.deleteLater)
+
+    def ask_for_day(self) -> dialogs.FormDialog:
+        form = Form()
+        day = form.add("First day", DayField())
+        note = Label("The values before that day stay as they are.", "muted", wrap=True)
+        dialog = dialogs.FormDialog(
+            self, "Change from a day", form, note, submit=lambda: self._turn_to(day.required())
+        )
+        dialog.open()
+        return dialog
+
+    def accept(self) -> None:
+        try:
+            new, old = self._read().resource(), self._resource
+        except InputError as error:
+            self._refuse(error)
+            return
+        if old and old.document and self._typed() == self._opened_with:
+            super().accept()
+            return
+        self.setEnabled(False)
+        self._session.write(
+            lambda ws, _: resources.save(ws, old, new), self._saved, failed=self._refuse
+        )
+
+    def reject(self) -> None:
+        changed = self.isEnabled() and self._typed() != self._opened_with
+        if not changed or dialogs.confirm(
+            self, "Discard what you typed?", "Discard", "Keep editing"
+        ):
+            super().reject()
+
+    def _lay_out(self) -> None:
+        heads = [Form(), Form(), Form()]
+        heads[0].add("Name", self.name)
+        heads[1].add("Unit ID", self.unit_id, "The Market Resource ID or Unit ID on the statement.")
+        heads[2].add("Values", self.version)
+        dates = row(heads[2], self.add_button, self.remove_button, self.about)
+        dates.setStretch(3, 1)
+        buttons = row(None, self.save_button, button("Cancel", self.reject))
+        layout = column(row(*heads[:2], gap=20), dates, self.form, self.problem, buttons)
+        layout.setStretch(2, 1)
+        layout.setContentsMargins(16, 16, 16, 16)
+        self.setLayout(layout)
+        self.resize(self.fontMetrics().height() * 70, self.fontMetrics().height() * 37)
+
+    def _read(self) -> Description:
+        named = replace(
+            self._draft, name=self.name.text(), unit_id=self.unit_id.text().strip() or None
+        )
+        return named.with_values(self._since, self.form.values())
+
+    def _typed(self) -> object:
+        """What tells one state of the typing from another, even where it cannot be read yet."""
+        try:
+            return self._read()
+        except InputError as error:
+            return error.cause, [line.text() for line in self.findChildren(QLineEdit)]
+
+    def _turn_to(self, since: date) -> None:
+        """Show the values from that day on, adding a change if there is none."""
+        try:
+            draft = self._read()
+        except InputError as error:
+            self.version.set_value(self._since)
+            self._refuse(error)
+        else:
+            self._draft = (
+                draft if since in draft.changes else draft.with_values(since, draft.on(since))
+            )
+            self._since = since
+            self._show()
+
+    def _remove_change(self) -> None:
+        self._draft = self._draft.without(self._since)
+        self._since = max(day for day in self._draft.changes if day < self._since)
+        self._show()
+
+    def _show(self) -> None:
+        changes, since = self._draft.changes, self._since
+        self.version.set_options({d: f"From {'the start' if d == START else d}" for d in changes})
+        self.version.set_value(since)
+        self.remove_button.setVisible(since != START)
+        self.form.set_values(self._draft.on(since))
+        self.problem.set("")
+        later = [day for day in changes if day > since]
+        lines = [f"Up to {later[0] - timedelta(days=1)}."] if later else []
+        if since == START:
+            lines.append("An edit here also applies to past days.")
+        elif names := [name for name, _ in stated(changes[since])]:
+            lines.append(f"It changes: {', '.join(names)}.")
+        self.about.setText(" ".join(lines))
+
+    def _refuse(self, error: Exception) -> None:
+        self.setEnabled(True)
+        self.problem.set(in_words(" ".join(explain(error))), Tone.BAD)
+
+    def _saved(self, resource: Resource) -> None:
+        self._session.say(f"Saved {resource.name}. You can undo this on the Imports tab.")
+        super().accept()

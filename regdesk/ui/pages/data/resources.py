@@ -1,0 +1,112 @@
+"""The Resources tab: the list, each one's values by date, and merging two."""
+
+from regdesk.errors import InputError
+from regdesk.jobs.editing.resources import merge
+from regdesk.jobs.importing.steps import SIMULATED_MARK
+from regdesk.market.resource import Resource
+from regdesk.reports.resources import NOT_DESCRIBED, resources_table, save_file, values_table
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.data.resource_dialog import ResourceDialog
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets import files
+from regdesk.ui.widgets.basics import Card, Label, button, splitter
+from regdesk.ui.widgets.dialogs import FormDialog
+from regdesk.ui.widgets.fields import Choice, Form
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+
+_MERGING = (
+    "The one that you keep takes over the other's telemetry, assignments, statements and offers."
+    " Files that use either name go to it from then on. You can undo this on the Imports tab."
+)
+
+
+class ResourcesPanel(Panel[tuple[Resource, ...]]):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._resources: tuple[Resource, ...] = ()
+        self._picked: int | None = None
+        self.table, self.values = TableView(session), TableView(session, tools=False)
+        self.add_button = button("Add…", lambda: self.edit(None), icon="add")
+        self.edit_button = button("Edit…", lambda: self.edit(self._current), "primary")
+        self.merge_button = button("Merge…", self.ask_to_merge, tip="Two names mean one unit")
+        self.file_button = button("Save as file…", self._save_file, tip="A resource file, in TOML")
+        for each in (self.edit_button, self.add_button, self.merge_button, self.file_button):
+            self.table.tools.addWidget(each)
+        self.notice = Notice()
+        self.card = Card("", self.notice, self.values)
+        self.body.addWidget(splitter((self.table, 2), (self.card, 3), vertical=True))
+        self.table.row_selected.connect(self._describe)
+        self.table.row_activated.connect(lambda number: self.edit(self._resources[number]))
+
+    def job(self, selection: Selection) -> Job[tuple[Resource, ...]]:
+        resources = self.session.resources
+        return lambda ws, _: resources
+
+    def display(self, result: tuple[Resource, ...]) -> None:
+        if not result:
+            advice = "Add one, or import a statement or a resource file."
+            add = ("Add a resource…", lambda: self.edit(None))
+            load = ("Import files…", self.session.choose_files)
+            self.show_empty("There are no resources yet", advice, add, load)
+            return
+        picked = self.selection.resource.id if self.selection.resource else None
+        wanted = self._current.id if self._resources and picked == self._picked else picked
+        self._resources, self._picked = result, picked
+        table = resources_table(result, self.selection.period.last)
+        self.table.set_table(table, {"kind": {NOT_DESCRIBED: Tone.WARNING}})
+        self.table.select_row(next((n for n, each in enumerate(result) if each.id == wanted), 0))
+        self.merge_button.setEnabled(len(result) > 1)
+
+    def edit(self, resource: Resource | None) -> ResourceDialog:
+        dialog = ResourceDialog(self.window(), self.session, resource)
+        dialog.open()
+        return dialog
+
+    def ask_to_merge(self) -> FormDialog:
+        by_id = {each.id: each for each in self._resources}
+        names, form = {id: each.name for id, each in by_id.items()}, Form()
+        gone, kept = form.add("Merge", Choice(names)), form.add("Into", Choice(names))
+        gone.set_value(self._current.id)
+        kept.set_value(next(id for id in by_id if id != self._current.id))
+
+        def submit() -> None:
+            pair = by_id[gone.value()], by_id[kept.value()]
+            if pair[0] is pair[1]:
+                raise InputError("These are the same resource.", "Choose two.")
+            self.session.write(
+                lambda ws, _: merge(ws, *pair),
+                lambda _: self.session.say(f"Merged {pair[0].name} into {pair[1].name}."),
+            )
+
+        note = Label(_MERGING, "muted", wrap=True)
+        dialog = FormDialog(self, "Merge two resources", form, note, submit=submit, ok="Merge")
+        dialog.open()
+        return dialog
+
+    def _describe(self, number: int) -> None:
+        resource = self._current = self._resources[number]
+        self.card.set_title(resource.name)
+        self.values.set_table(values_table(resource))
+        self.file_button.setEnabled(bool(resource.document))
+        lines = []
+        if not resource.document:
+            lines.append(
+                "An import made this resource from a name in a file. Edit it to give its kind."
+            )
+        if resource.unit_id is None:
+            lines.append("It has no unit ID, so a statement finds it only by this exact name.")
+        if lines and len(self._resources) > 1:
+            lines.append("If another resource is the same unit, merge the two.")
+        self.notice.set(" ".join(lines), Tone.WARNING)
+
+    def _save_file(self) -> None:
+        resource, comment = self._current, SIMULATED_MARK if self.session.simulated else ""
+        files.save_as(
+            self,
+            self.session,
+            resource.name,
+            [".toml"],
+            lambda _, path, __: save_file(path, resource, comment),
+        )

@@ -1,0 +1,169 @@
+"""The fields of a resource, of which each kind shows only those that it needs."""
+
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QTabWidget, QWidget
+
+from regdesk.errors import InputError
+from regdesk.jobs.editing.description import Values, schedules_of, with_schedules
+from regdesk.market.resource import STORES_ENERGY, Kind
+from regdesk.reports.resources import KINDS, TERMS
+from regdesk.ui.pages.data.curves import CurveEditor
+from regdesk.ui.widgets.basics import Card, boxed, column, row, scrolled
+from regdesk.ui.widgets.fields import Choice, Form, NumberField
+
+_SINGLE = (
+    "historic_score",
+    "historic_mileage",
+    "certified_mw",
+    "offer.capability",
+    "offer.mileage",
+)
+_SPLIT = [key for key, term in TERMS.items() if term.label.startswith(("RegUp", "RegDn"))]
+_LIMITS = [key for key in TERMS if key.startswith("energy.") and key != "energy.committed"]
+_COMMITTED = "energy.committed"
+_ONLY, _COST_ONLY = "regulation_only", "cost.regulation_only"
+_RANGES = {"ownership_share": (0.001, 100), "historic_score": (0, 1)}
+_PLACEHOLDERS = {
+    "ownership_share": "100",
+    "basepoint_mw": "from telemetry",
+    "historic_mileage": "from PJM's feed",
+    "energy.reg_min": "as EcoMin",
+    "energy.reg_max": "as EcoMax",
+}
+_TIPS = {
+    "pnode_id": "The node whose LMP the resource is paid, as Data Miner's LMP feeds number it.",
+    "basepoint_mw": "Used wherever the telemetry has no basepoint.",
+    "historic_score": "From 0 to 1. It stands in until 100 hours have been scored.",
+    "offer.capability": "Pool-scheduled MW is made whole to the offer, or to a saved one.",
+}
+
+
+class ValuesForm(QTabWidget):
+    """A field that holds a value is always shown, so nothing hidden bears on a settlement."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._others: Values = {}
+        self._forms: dict[QWidget, Form] = {}
+        self.numbers: dict[str, NumberField] = {}
+        kinds: dict[Kind | None, str] = {None: "Choose…"}
+        self.kind = Choice(kinds | dict(KINDS.items()))
+        self.signal = Choice({"A": "RegA", "D": "RegD"})
+        self.node = QLineEdit(placeholderText="not given")
+        self.shows_share = QCheckBox(TERMS["statement_shows_share"].label)
+        self.regulation_only = QCheckBox(TERMS[_ONLY].label)
+        self.has_curve = QCheckBox("It also offers energy on a curve")
+        self.split = QCheckBox("Give figures for RegUp and RegDn")
+        self.curves = CurveEditor()
+        self._lay_out()
+        self.kind.edited.connect(self._show_needed)
+        self.numbers["ownership_share"].textChanged.connect(self._show_needed)
+        for box in (self.regulation_only, self.has_curve, self.split):
+            box.clicked.connect(self._show_needed)
+
+    def set_values(self, values: Values) -> None:
+        self._others = values
+        self.kind.set_value(Kind(values["kind"]) if "kind" in values else None)
+        self.signal.set_value(values.get("signal", "A"))
+        self.node.setText(values.get("pnode_id", ""))
+        self.shows_share.setChecked(values.get("statement_shows_share", False))
+        self.regulation_only.setChecked(bool(values.get(_ONLY) or values.get(_COST_ONLY)))
+        for key, field in self.numbers.items():
+            field.set_value(values[key] * _scale(key) if key in values else None)
+        self.curves.set_schedules(schedules_of(values), values.get(_COMMITTED))
+        self.has_curve.setChecked(False)
+        self.split.setChecked(any(key in values for key in _SPLIT))
+        self._show_needed()
+
+    def values(self) -> Values:
+        """Raises `InputError` for what cannot be read, and turns to its tab."""
+        if (kind := self.kind.value()) is None:
+            self.setCurrentIndex(0)
+            raise InputError("The kind of resource is not chosen.", "Choose it.")
+        typed: Values = {"kind": kind.value, "pnode_id": self.node.text().strip() or None}
+        stated = {
+            "signal": self.signal.value(),
+            "statement_shows_share": self.shows_share.isChecked(),
+        }
+        stated |= {key: self.regulation_only.isChecked() for key in self._only_keys()}
+        typed |= {k: v for k, v in stated.items() if k in self._others or v not in ("A", False)}
+        key = ""
+        try:
+            for key, field in self.numbers.items():
+                number = field.value()
+                typed[key] = None if number is None else float(f"{number / _scale(key):.15g}")
+            key = _COMMITTED
+            schedules, typed[key] = self.curves.schedules(), self.curves.committed_name()
+            given = {k: v for k, v in (self._others | typed).items() if v is not None}
+            return with_schedules(given, schedules)
+        except InputError:
+            self.setCurrentIndex(int(key.startswith("energy.")))
+            raise
+
+    def _only_keys(self) -> list[str]:
+        """A resource file may say it under `[cost]`."""
+        return [key for key in (_ONLY, _COST_ONLY) if key in self._others] or [_ONLY]
+
+    def _lay_out(self) -> None:
+        unit, market, split, limits = Form(), Form(), Form(), Form()
+        self._add(unit, "kind", self.kind)
+        self._add_boxes(unit, self.regulation_only, self.has_curve)
+        self._add(unit, "pnode_id", self.node)
+        self._add(unit, "signal", self.signal)
+        self._add_numbers(unit, "basepoint_mw", "ownership_share")
+        self._add_boxes(unit, self.shows_share)
+        self._add_numbers(market, *_SINGLE)
+        self._add_boxes(market, self.split)
+        self._add_numbers(split, *_SPLIT)
+        self._add_numbers(limits, *_LIMITS)
+        limits.add(TERMS[_COMMITTED].label, self.curves.committed)
+        self._forms[self.curves.committed] = limits
+        self._split_card = Card("RegUp and RegDn", split, None)
+        cards = row(
+            Card("The unit", unit, None), Card("Regulation", market, None), self._split_card
+        )
+        self.addTab(scrolled(cards), "General")
+        energy = row(Card("Limits", limits, None), self.curves)
+        energy.setStretch(1, 4)
+        self.addTab(boxed(column(energy)), "Energy offer")
+
+    def _add(self, form: Form, key: str, field: QWidget) -> None:
+        self._forms[form.add(TERMS[key].label, field, _TIPS.get(key, ""))] = form
+
+    def _add_numbers(self, form: Form, *keys: str) -> None:
+        for key in keys:
+            signed = TERMS[key].unit == "MW" and not key.startswith("certified")
+            least, most = _RANGES.get(key, (-1e9 if signed else 0, 1e9))
+            hint = _PLACEHOLDERS.get(key, "not given")
+            field = NumberField(TERMS[key].unit, minimum=least, maximum=most, placeholder=hint)
+            self.numbers[key] = field
+            self._add(form, key, field)
+
+    def _add_boxes(self, form: Form, *boxes: QCheckBox) -> None:
+        for box in boxes:
+            form.addRow(box)
+            self._forms[box] = form
+
+    def _show_needed(self) -> None:
+        kind, only = self.kind.value(), self.regulation_only.isChecked()
+        stores, generates = kind in STORES_ENERGY, kind not in (None, Kind.DEMAND, *STORES_ENERGY)
+        curves = (generates and kind != Kind.HYDRO) or (stores and self.has_curve.isChecked())
+        curves = (curves and not only) or self.curves.has_points()
+        shared = self.numbers["ownership_share"].text().strip() not in ("", "100")
+        for field, needed in (
+            (self.regulation_only, generates or stores or only),
+            (self.has_curve, stores and not only and not self.curves.has_points()),
+            (self.node, generates or stores or bool(self.node.text())),
+            (self.shows_share, shared or self.shows_share.isChecked()),
+            (self.curves.committed, curves or self.curves.committed_name() is not None),
+        ):
+            self._forms[field].setRowVisible(field, needed)
+        self.curves.setVisible(curves)
+        self._split_card.setVisible(self.split.isChecked() or self._any_typed(_SPLIT))
+        self.setTabVisible(1, generates or curves or self._any_typed(_LIMITS))
+
+    def _any_typed(self, keys: list[str]) -> bool:
+        return any(self.numbers[key].text() for key in keys)
+
+
+def _scale(key: str) -> int:
+    return 100 if TERMS[key].unit == "%" else 1

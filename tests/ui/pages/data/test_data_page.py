@@ -1,0 +1,56 @@
+import pytest
+from PySide6.QtCore import Qt
+
+from regdesk.jobs.coverage import Level
+from regdesk.ui.pages.data.resource_dialog import ResourceDialog
+
+
+@pytest.mark.parametrize(
+    "name", ["coverage", "imports", "resources", "assignments", "overrides", "checks"]
+)
+def test_other_pages_can_open_each_tab(open_tab, name):
+    tab = open_tab(name)
+    assert tab.window().page.tabs.tabText(tab.parent().currentIndex()).lower() == name
+    assert tab.error is None
+
+
+def test_an_empty_workspace_guides_to_a_first_resource(open_tab):
+    tab = open_tab("coverage")
+    assert tab.guide.isVisible() and not tab.calendar.isVisible()
+    tab.guide.add_button.click()
+    dialog = tab.window().findChild(ResourceDialog)
+    dialog.name.setText("<b>Ridge</b>")
+    dialog.form.kind.setCurrentText("Flywheel")
+    dialog.save_button.click()
+    tab.session.wait()
+    assert [each.name for each in tab.session.resources] == ["<b>Ridge</b>"]
+    assert tab.calendar.isVisible() and not tab.guide.isVisible()
+
+
+def test_a_click_on_the_calendar_says_where_to_get_what_is_missing(battery, open_tab, qtbot):
+    tab = open_tab("coverage")
+    tab.session.select_period(battery.period)
+    tab.session.wait()
+    lines = {line.name: line.levels[0] for line in tab.calendar.lines}
+    complete = ("Description", "Assignments", "Telemetry", "Prices", "Mileage")
+    assert lines == dict.fromkeys(complete, Level.COMPLETE) | {"Statement": Level.MISSING}
+    tab.advice.set("")
+    tab.table.view.selectionModel().clear()
+    qtbot.mouseClick(tab.calendar, Qt.LeftButton, pos=tab.calendar.cell(5, 0).center().toPoint())
+    assert "MSRS" in tab.advice.text()
+
+
+def test_undoing_an_import_brings_back_what_it_replaced(battery, open_tab):
+    battery.assign("10:00", "12:00", own=5)
+    tab = open_tab("imports")
+
+    def mw():
+        tab.session.wait()
+        return battery.row(battery.settle(), "11:00").terms.mw
+
+    assert mw() == 5 and not tab.undo_button.isEnabled()
+    tab.table.select_row(0)
+    tab.undo_button.click()
+    assert mw() == 10 and tab.table.table["status"].shown(0) == "undone"
+    tab.restore_button.click()
+    assert mw() == 5

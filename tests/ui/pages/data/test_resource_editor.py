@@ -1,0 +1,152 @@
+from datetime import date
+
+import pytest
+
+from regdesk.records import Assignment
+from regdesk.ui.widgets import dialogs
+from regdesk.workspace import imports, storing
+from regdesk.workspace.batch import Batch
+
+
+@pytest.fixture
+def edit(open_tab):
+    def edit(scenario):
+        tab = open_tab("resources")
+        return tab.edit(scenario.resource)
+
+    return edit
+
+
+def save(dialog):
+    """What the dialog refuses, or None once it has closed."""
+    closed, session = [], dialog.parent().session
+    dialog.accepted.connect(lambda: closed.append(True))
+    dialog.save_button.click()
+    session.wait()
+    return None if closed else dialog.problem.text()
+
+
+def change_from(dialog, day):
+    question = dialog.ask_for_day()
+    question.findChild(type(dialog.name)).setText(day)
+    question.accept()
+
+
+def loc(unit):
+    return unit.row(unit.settle(), "10:30").loc_cents
+
+
+@pytest.mark.parametrize(("since", "cents"), [("2026-01-20", 800), ("2026-01-21", 2000)])
+def test_a_change_holds_from_its_day_until_it_is_removed(battery, edit, since, cents):
+    dialog = edit(battery)
+    change_from(dialog, since)
+    dialog.form.numbers["ownership_share"].setText("40")
+    assert save(dialog) is None
+    assert battery.resource.document["change"] == [{"from": since, "ownership_share": 0.4}]
+    assert battery.row(battery.settle(), "11:00").capability_cents == cents
+
+    dialog = edit(battery)
+    assert dialog.version.value() == date.fromisoformat(since)
+    dialog.remove_button.click()
+    assert save(dialog) is None
+    assert battery.row(battery.settle(), "11:00").capability_cents == 2000
+
+
+def test_each_kind_is_asked_only_for_what_it_needs(battery, edit):
+    form = edit(battery).form
+
+    def asked(kind):
+        form.kind.setCurrentText(kind)
+        return form.node.isVisible(), form.isTabVisible(1), not form.curves.isHidden()
+
+    assert asked("Demand") == (False, False, False)
+    assert asked("Flywheel") == (True, False, False)
+    assert asked("Hydro") == (True, True, False)
+    assert asked("Steam") == (True, True, True)
+
+
+def test_a_pasted_curve_sets_the_loc_credit(unit, edit, paste):
+    assert loc(unit) == 500  # $12 x 10 MW / 2 / 12
+    dialog = edit(unit)
+    curves = dialog.form.curves
+    paste(curves.sheet, ("MW", "Price"), (50, "$20.00"), (100, "$26.00"))
+    curves.stepped.click()
+    assert curves.plot.names == ["price"]
+    assert save(dialog) is None
+    assert loc(unit) == 1000  # $24 x 10 MW / 2 / 12
+
+
+def test_the_committed_schedule_is_the_one_that_counts(unit, edit, paste):
+    dialog = edit(unit)
+    curves = dialog.form.curves
+    curves.add_button.click()
+    paste(curves.sheet, ("MW", 20, 60, 100), ("Price", 44, 44, 44))
+    curves.committed.setCurrentText("cost")
+    assert save(dialog) is None
+    assert loc(unit) == 250  # $6 x 10 MW / 2 / 12
+
+
+def test_mistakes_are_named_and_lose_no_typing(unit, edit, paste):
+    dialog = edit(unit)
+    form, before = dialog.form, unit.ws.revision
+    paste(form.curves.sheet, (20, 30), (100, 25))
+    assert "falls from $30 at 20 MW to $25 at 100 MW" in save(dialog)
+    assert form.curves.sheet.text(1, 1) == "25" and form.currentIndex() == 1
+    form.curves.sheet.put(1, 1, "35")
+    form.numbers["energy.eco_min"].setText("120")
+    assert "EcoMin 120 is above EcoMax 100" in save(dialog)
+    form.numbers["energy.eco_min"].setText("20")
+    form.numbers["energy.reg_min"].setText("110")
+    assert "RegMin 110 is not below EcoMax 100" in save(dialog)
+    assert form.curves.sheet.text(1, 1) == "35" and unit.ws.revision == before
+
+
+def test_closing_asks_before_it_drops_typing(battery, edit, monkeypatch):
+    monkeypatch.setattr(dialogs, "confirm", lambda *_: False)
+    dialog = edit(battery)
+    dialog.form.numbers["certified_mw"].setText("ten")
+    dialog.reject()
+    assert dialog.isVisible()
+    dialog.form.numbers["certified_mw"].setText("")
+    dialog.reject()
+    assert not dialog.isVisible()
+
+
+def test_saving_without_typing_changes_nothing(unit, edit):
+    before = unit.ws.revision
+    assert save(edit(unit)) is None
+    assert unit.ws.revision == before
+
+
+def test_a_renamed_resource_keeps_its_data(battery, edit):
+    dialog = edit(battery)
+    dialog.name.setText("Summit")
+    assert save(dialog) is None
+    battery.assign("10:00", "12:00", own=5)  # under the old name
+    battery.name = "Summit"
+    assert battery.row(battery.settle(), "11:00").terms.mw == 5
+
+
+def test_two_names_for_one_unit_can_be_merged_and_parted(battery, open_tab):
+    stray = Assignment(battery.at("12:00"), battery.at("12:30"), 0, 10, resource="RIDGE_BESS")
+    storing.store(battery.ws, [Batch("more.csv").add([stray])])
+    tab = open_tab("resources")
+    tab.table.select_row(1)
+    assert "merge" in tab.notice.text()
+    tab.ask_to_merge().accept()
+    tab.session.wait()
+    assert [each.name for each in tab.session.resources] == ["Ridge"]
+    assert len(battery.settle().rows) == 30
+    imports.set_active(battery.ws, imports.history(battery.ws)[-1].id, False)
+    assert len(battery.settle().rows) == 24
+
+
+def test_the_saved_file_imports_again(unit, open_tab, answer, run, tmp_path):
+    tab = open_tab("resources")
+    answer(tmp_path / "ridge.toml")
+    tab.file_button.click()
+    tab.session.wait()
+    before = unit.resource
+    run("import", unit.ws.path, tmp_path / "ridge.toml")
+    assert imports.history(unit.ws)[-1].file_name == "ridge.toml"
+    assert unit.resource.history == before.history
