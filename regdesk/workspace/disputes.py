@@ -85,7 +85,11 @@ def all_disputes(ws: Workspace) -> list[Dispute]:
     names = [*_SUBJECT, *_HANDLING]
     rows = ws.rows(f"SELECT {', '.join(names)} FROM disputes ORDER BY id")
     fleet = resources.all_resources(ws) if rows else []
-    return [_rejoined(_dispute(dict(zip(names, row, strict=True))), fleet) for row in rows]
+    stored, keepers = (
+        (dict(zip(names, row, strict=True)) for row in rows),
+        resources.merged_into(ws),
+    )
+    return [_rejoined(_dispute(each), fleet, keepers) for each in stored]
 
 
 def add(ws: Workspace, dispute: Dispute, versions: Iterable[Version]) -> Dispute:
@@ -139,8 +143,9 @@ def _dispute(stored: dict[str, Any]) -> Dispute:
     return Dispute(**stored, handling=handling)
 
 
-def _rejoined(dispute: Dispute, fleet: list[Resource]) -> Dispute:
-    same = next((resource for resource in fleet if resource.id == dispute.resource_id), None)
+def _rejoined(dispute: Dispute, fleet: list[Resource], keepers: dict[int, int]) -> Dispute:
+    id = keepers.get(dispute.resource_id, dispute.resource_id)
+    same = next((resource for resource in fleet if resource.id == id), None)
     found = same or resources.match(fleet, dispute.resource_name, dispute.unit_id)
     return replace(dispute, resource_id=found.id, resource_name=found.name) if found else dispute
 

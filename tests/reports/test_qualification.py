@@ -1,7 +1,4 @@
 import re
-import shutil
-import subprocess
-import zipfile
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +14,7 @@ from regdesk.reports.qualification.workbook import save_workbook
 from tests.jobs.exports import WAVE, export
 from tests.market.diagnosis.plants import simulate
 from tests.qt_guard import needs_qt
+from tests.spreadsheets import needs_office, recalculated
 
 
 def score_cell(path):
@@ -24,16 +22,7 @@ def score_cell(path):
     return rows[-1][0]
 
 
-def blank_cached_values(path):
-    """So that only a real recalculation can give the score."""
-    with zipfile.ZipFile(path) as book:
-        parts = {name: book.read(name) for name in book.namelist()}
-    with zipfile.ZipFile(path, "w") as book:
-        for name, content in parts.items():
-            book.writestr(name, re.sub(rb"</f><v>[^<]*</v>", b"</f>", content))
-
-
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@needs_office
 def test_the_formulas_give_the_score_under_every_reading(tmp_path):
     response = simulate(WAVE, lag=14, gain=0.9)
     response[500:510] = np.nan
@@ -49,20 +38,8 @@ def test_the_formulas_give_the_score_under_every_reading(tmp_path):
         save_workbook(path, test)
         scores[path] = test.assessment.score
         assert score_cell(path) == pytest.approx(scores[path])
-        blank_cached_values(path)
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    convert = [
-        "soffice",
-        profile,
-        "--headless",
-        "--convert-to",
-        "xlsx",
-        "--outdir",
-        tmp_path / "out",
-    ]
-    subprocess.run([*convert, *scores], check=True, capture_output=True, timeout=180)
-    for path, score in scores.items():
-        assert score_cell(tmp_path / "out" / path.name) == pytest.approx(score, abs=1e-9)
+    for path, score in zip(recalculated(*scores), scores.values(), strict=True):
+        assert score_cell(path) == pytest.approx(score, abs=1e-9)
 
 
 def test_a_short_test_has_no_score_in_the_workbook(tmp_path):

@@ -7,6 +7,9 @@ from datetime import UTC, date, datetime
 
 import numpy as np
 
+from regdesk.jobs.audit import audit
+from regdesk.jobs.closing import disputes, locking
+from regdesk.market.clock import Period
 from regdesk.market.resource_document import parse_resource
 from regdesk.market.rules import Product
 from regdesk.records import (
@@ -20,8 +23,9 @@ from regdesk.records import (
     StatementDay,
     Telemetry,
 )
-from regdesk.workspace import Workspace
+from regdesk.workspace import Workspace, resources
 from regdesk.workspace.batch import Batch
+from regdesk.workspace.disputes import Fault, Handling
 from regdesk.workspace.storing import store
 
 DAY = date(2025, 11, 4)
@@ -67,6 +71,13 @@ def statement():
     )
 
 
+def close(ws):
+    """Dispute the one error, and lock the month."""
+    (found,) = audit(ws, resources.find(ws, "90001"), Period(DAY, DAY)).incidents
+    disputes.open_disputes(ws, [found], Handling(fault=Fault.PJM, note="Billed short"))
+    locking.lock(ws, DAY)
+
+
 def fill(path):
     battery = {
         "name": "Stored battery",
@@ -85,4 +96,5 @@ def fill(path):
     }
     with Workspace(path, create=True) as ws:
         store(ws, [Batch(name, sha256=name).add(records) for name, records in files.items()])
+        close(ws)
     return path

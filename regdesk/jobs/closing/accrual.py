@@ -52,6 +52,9 @@ def accrue(settlement: Settlement, latest: Sequence[Sheet]) -> Accrual:
     no_loc = lacks(Report.LOC, own) & (unstated | lacks(Report.LOC, latest))
     earned = np.where(unstated, [rows.capability_cents, rows.mileage_cents], 0.0)
     loc = np.where(no_loc, rows.loc_cents, 0.0)
+    unknown_days = settlement.unknown_days
+    if not own and not len(rows):  # The account's report shows that it was idle.
+        unknown_days = tuple(sorted(set(unknown_days) - covered_days(latest, Report.CREDITS)))
     firm = np.isin(rows.status, (Status.OK, Status.FORFEITED))
     return Accrual(
         resource=settlement.resource.name,
@@ -59,7 +62,7 @@ def accrue(settlement: Settlement, latest: Sequence[Sheet]) -> Accrual:
         computed_cents=int(earned[:, firm].sum()),
         estimated_cents=int(np.nansum(earned[:, ~firm]) + np.nansum(loc)),
         unknown_intervals=int((~known(earned.sum(axis=0) + loc)).sum()),
-        unknown_days=settlement.unknown_days,
+        unknown_days=unknown_days,
     )
 
 

@@ -19,7 +19,7 @@ from regdesk.market.rules import Product
 from regdesk.market.samples import READINGS_PER_SAMPLE, Samples, errors, mean_signal, take_samples
 from regdesk.market.variance import Cause
 from regdesk.progress import Progress, part, quiet
-from regdesk.workspace import Workspace, imports, resources
+from regdesk.workspace import Workspace, resources
 from regdesk.workspace.disputes import Dispute
 from regdesk.workspace.locks import Source
 
@@ -112,7 +112,7 @@ def _exhibits(
     ws: Workspace, found: list[tuple[Audit, Incident]], progress: Progress
 ) -> list[Exhibit]:
     found = sorted(found, key=lambda pair: (pair[1].resource.name, pair[1].start, pair[1].cause))
-    history, disputes = imports.history(ws), matching(ws, [incident for _, incident in found])
+    disputes = matching(ws, [incident for _, incident in found])
     exhibits: list[Exhibit] = []
     for (audited, incident), dispute in zip(found, disputes, strict=True):
         progress(len(exhibits) / len(found), "Reading the telemetry")
@@ -126,7 +126,7 @@ def _exhibits(
                 *(audited, incident, dispute),
                 trace=wide[(wide.time >= start - READING) & (wide.time < end)],
                 sampled=sampled[(sampled.time >= start - reach) & (sampled.time < end + reach)],
-                sources=sources.behind(history, audited, start, end),
+                sources=sources.behind(ws, audited, start, end),
             )
         )
     return exhibits

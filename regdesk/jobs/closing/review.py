@@ -126,12 +126,12 @@ class _Reviewer:
     def reissues(self, dispute: Dispute) -> dict[Version, Version]:
         """For each version that PJM has issued since, the disputed one that it replaces."""
         resource = self.resources.get(dispute.resource_id)
+        if resource is None:
+            return {}
         return {
             new: old
-            for old in (disputes.raised_against(self.ws, dispute) if resource else [])
-            for new in statements.latest(
-                self.ws, self.resources[dispute.resource_id], Period(old.day, old.day), old.report
-            )
+            for old in disputes.raised_against(self.ws, dispute)
+            for new in statements.latest(self.ws, resource, Period(old.day, old.day), old.report)
             if _is_reissue(old, new, self.imports)
         }
 
@@ -155,9 +155,11 @@ class _Reviewer:
         then = audit_inputs(inputs, days).rows
         change = money.total([_stated(rows, dispute), -_stated(then, dispute)])
         flags, old_flags = _flags(rows, dispute), _flags(then, dispute)
-        if old_flags[dispute.cause] and (stands or (flags & ~old_flags).any()):
-            outcome = Outcome.STANDS if stands and change == 0 else Outcome.CHANGED
-            net = net if stands else None
+        unpaid = change == 0 and self._net_cents(then, dispute) != 0
+        if old_flags[dispute.cause] and stands:
+            outcome = Outcome.STANDS if change == 0 else Outcome.CHANGED
+        elif old_flags[dispute.cause] and ((flags & ~old_flags).any() or (checked and unpaid)):
+            outcome, net = Outcome.CHANGED, None
         elif old_flags[dispute.cause] and checked:
             outcome = Outcome.CURED
         files = dict.fromkeys(self.imports[new.import_id].file_name for new in earlier)

@@ -77,6 +77,11 @@ class TieOut:
     """Accounts with regulation credits on other months' bills, and no bill for this one."""
 
     @property
+    def is_empty(self) -> bool:
+        """The month has no statement, assignment or bill."""
+        return len(self.left_out) == len(self.accruals) and not (self.has_bill or self.payments)
+
+    @property
     def stated_cents(self) -> int | None:
         return None if self.gaps else self.stages[-1].cents
 
@@ -129,7 +134,7 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
         month=month,
         item=item,
         settlements=tuple(settlements),
-        accruals=tuple(accrue(each, latest) for each in active),
+        accruals=tuple(accrue(each, latest) for each in settlements),
         left_out=tuple(each.resource.name for each in settlements if each not in active),
         gaps=gaps,
         stages=stages,

@@ -1,5 +1,7 @@
 """The pages of one item in an evidence pack."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from regdesk.jobs.audit import Compared
@@ -45,6 +47,7 @@ def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
     document.heading("Intervals", 2)
     document.table(_intervals(exhibit))
     _add_chart(document, exhibit)
+    document.page_break()
     steps = _add_working(document, exhibit)
     document.heading("Rules", 2)
     document.table(_rule_table(exhibit, steps))
@@ -93,7 +96,7 @@ def _intervals(exhibit: Exhibit) -> Table:
             Column.text(
                 "gmt", [gmt_text(end)[5:].replace("-", "/") for end in rows.slots.end], "GMT ending"
             ),
-            *figures,
+            *(replace(c, title="Ours") if c.key == "shadow" else c for c in figures),
         ]
     )
 

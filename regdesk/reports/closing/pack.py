@@ -1,7 +1,6 @@
 """The evidence pack: a PDF that can be checked without regdesk, and a workbook beside it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +15,9 @@ from regdesk.market.settings import Readings
 from regdesk.progress import Progress, quiet
 from regdesk.reports.closing.disputes import direction
 from regdesk.reports.closing.exhibit import add_exhibit
-from regdesk.reports.closing.locks import source_table
 from regdesk.reports.closing.samples import sample_tables
 from regdesk.reports.pdf import Document
+from regdesk.reports.settings import WORDS
 from regdesk.reports.settlement import basis, days_text
 from regdesk.reports.table import Column, Table
 
@@ -62,7 +61,7 @@ def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
     document.facts(_totals(exhibits))
     document.table(_overview(exhibits))
     document.paragraph(
-        f"The workbook {workbook} holds each item's intervals with live formulas, and the 10 s"
+        f"The workbook “{workbook}” holds each item's intervals with live formulas, and the 10 s"
         " samples behind its scores."
     )
     document.heading("Readings used")
@@ -111,16 +110,20 @@ def _readings(exhibits: Sequence[Exhibit]) -> Table:
         for each in exhibits
     )
     names = [n for n in about if three_part or "three-part" not in about[n].metadata["about"]]
+    taken = {name: getattr(readings, name) for name in names}
     return Table(
         [
-            Column.text("reading", names),
-            Column.text("taken", [getattr(readings, name) for name in names]),
-            Column.text("about", [about[name].metadata["about"] for name in names]),
+            Column.text("reading", [WORDS[name].title for name in names]),
+            Column.text("setting", [f"{name} {value}" for name, value in taken.items()]),
+            Column.text(
+                "meaning", [WORDS[n].choices.get(v, WORDS[n].about) for n, v in taken.items()]
+            ),
         ]
     )
 
 
 def _add_sources(document: Document, exhibits: Sequence[Exhibit]) -> None:
+    document.page_break()
     document.heading("Source files")
     document.paragraph(
         "Each hash is the SHA-256 of the file as it was imported. Where files overlap, the one"
@@ -128,9 +131,8 @@ def _add_sources(document: Document, exhibits: Sequence[Exhibit]) -> None:
         muted=True,
     )
     listed = sorted({s for each in exhibits for s in each.sources}, key=lambda s: s.import_id)
-    items = [
-        ", ".join(str(number) for number, each in enumerate(exhibits, 1) if source in each.sources)
-        for source in listed
-    ]
-    table = source_table(listed)
-    document.table(replace(table, columns=[Column.text("items", items), *table.columns]))
+    for source in listed:
+        items = [str(n) for n, each in enumerate(exhibits, 1) if source in each.sources]
+        used = "all items" if len(items) == len(exhibits) else f"item {', '.join(items)}"
+        digest = source.sha256 or "Typed in, so it has no hash"
+        document.paragraph(f"{source.file_name} ({source.kinds}; {used})\n{digest}")

@@ -111,7 +111,7 @@ def accrual_table(tied: TieOut) -> Table:
 
 def accrual_text(tied: TieOut) -> str:
     each = tied.accruals
-    if not each:
+    if len(tied.left_out) == len(each):
         return f"Nothing says what was assigned in {tied.month}, so its accrual is unknown."
     stated, computed, estimated = (
         money_text(sum(getattr(accrual, f"{key}_cents") for accrual in each))

@@ -65,7 +65,7 @@ def _summary(audited: FleetAudit, intervals: Table) -> Table:
 
     def summed(key: str) -> str:
         # SUMIF would read a name such as "=1+1" or "Unit*" as a condition.
-        return f"=SUMPRODUCT(EXACT({cells('resource')},{{resource}})*{cells(key)})"
+        return f"=SUMPRODUCT(EXACT({cells('resource')},{{resource}})*1,{cells(key)})"
 
     formulas = {
         "statement_total": summed("statement_total"),

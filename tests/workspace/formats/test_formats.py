@@ -34,6 +34,13 @@ def assert_figures(run, path):
     # One interval was billed $12.25 in place of $20.
     totals = [audit[name] for name in ("shadow_total", "statement_total", "variance")]
     assert totals == [265.50, 257.75, 7.75]
+    (dispute,) = json.loads(run("disputes", path, "--format", "json").stdout)
+    assert (dispute["claimed"], dispute["outcome"], dispute["fault"]) == (7.75, "stands", "pjm")
+    locked = json.loads(
+        run("lock", path, "--month", "2025-11", "--show", "--format", "json").stdout
+    )
+    kept = {row["figure"]: row["locked"] for row in locked if not row["differs"]}
+    assert kept == {"bill": 257.75, "statement": 257.75, "shadow": 265.50, "variance": 7.75}
 
 
 def schema(ws):

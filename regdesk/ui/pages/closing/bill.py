@@ -46,7 +46,7 @@ class BillPanel(Panel[TieOut]):
         return lambda ws, progress: tie_out(ws, selection.period.first, progress)
 
     def display(self, result: TieOut) -> None:
-        if not (result.accruals or result.has_bill or result.payments):
+        if result.is_empty:
             self.show_empty(
                 f"There is nothing to tie out in {result.month}",
                 "Import the month's statements and its bill. Assignments, telemetry and prices"

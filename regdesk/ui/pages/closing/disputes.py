@@ -96,7 +96,7 @@ class DisputesPanel(Panel[Reviewed]):
     def _move(self, status: Status) -> None:
         if chosen := self._current():
             proposed = replace(
-                chosen.dispute.handling, status=status, paid_cents=chosen.reissued_cents
+                chosen.dispute.handling, status=status, paid_cents=chosen.reissued_cents or None
             )
             edit_dispute(self, self.session, chosen.dispute, proposed)
 

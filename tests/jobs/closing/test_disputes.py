@@ -1,0 +1,150 @@
+"""The battery of test_audit: $21.00 an interval, and $10.50 at a score of 0.5."""
+
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from regdesk.errors import InputError
+from regdesk.jobs.closing import disputes
+from regdesk.jobs.closing.review import Outcome, needing_attention, review
+from regdesk.market import clock
+from regdesk.market.settings import Settings, Tolerances
+from regdesk.records import Channel
+from regdesk.workspace import imports, log, settings, storing
+from regdesk.workspace.disputes import Fault, Handling, Status
+from tests.jobs.test_audit import RIGHT, battery, paying, state
+from tests.scenario import Scenario
+
+HALF = paying(10, 0.5, score=0.5)
+NOTED = Handling(fault=Fault.PJM, note="Asked by phone")
+
+
+def halved(*times):
+    return dict.fromkeys(times, HALF)
+
+
+@pytest.fixture
+def plant(ws):
+    """With a dispute over 10:00 to 10:10, for $21.00."""
+    plant = battery(ws)
+    plant.first = state(plant, halved("10:00", "10:05"))
+    (plant.dispute,) = disputes.open_disputes(ws, plant.audit().incidents, NOTED)
+    return plant
+
+
+def reviewed(ws):
+    return [(each.outcome, each.net_cents, each.reissued_cents) for each in review(ws)]
+
+
+def test_an_incident_is_disputed_once(ws, plant):
+    assert plant.dispute.claimed_cents == 2100
+    assert disputes.open_disputes(ws, plant.audit().incidents, Handling()) == []
+    assert disputes.statuses(ws, plant.audit().incidents) == ["open"]
+    assert reviewed(ws) == [(Outcome.STANDS, 2100, None)]
+
+
+@pytest.mark.parametrize(
+    ("wrong", "expected"),
+    [
+        ({}, (Outcome.CURED, 0, 2100)),
+        (halved("10:00", "10:05"), (Outcome.STANDS, 2100, 0)),
+        (halved("10:05"), (Outcome.CHANGED, 1050, 1050)),
+        (halved("09:55", "10:00", "10:05"), (Outcome.STANDS, 3150, 0)),
+        # The score is mended and the dollars are not; then the rows are left out.
+        (dict.fromkeys(["10:00", "10:05"], paying(10, 0.5)), (Outcome.CHANGED, None, 0)),
+        (dict.fromkeys(["10:00", "10:05"]), (Outcome.CHANGED, None, -2100)),
+    ],
+)
+def test_what_a_reissue_does(ws, plant, wrong, expected):
+    state(plant, wrong, version=2)
+    assert reviewed(ws) == [expected]
+    assert review(ws)[0].dispute.handling == NOTED
+
+
+def test_a_note_follows_an_incident_whose_edges_move(ws, plant):
+    state(plant, halved("10:05", "10:10", "10:15", "11:00"), version=2)
+    moved, other = disputes.matching(ws, plant.audit().incidents)
+    assert (moved.handling.note, other) == ("Asked by phone", None)
+
+
+def test_two_disputes_that_grow_together_share_the_dollars(ws, plant):
+    state(plant, halved("10:00", "10:05", "10:15"), version=2)
+    disputes.open_disputes(ws, plant.audit().incidents, Handling())
+    state(plant, halved("09:55", "10:00", "10:05", "10:10", "10:15", "10:20"), version=3)
+    assert [net for _, net, _ in reviewed(ws)] == [4 * 1050, 2 * 1050]
+
+
+@pytest.mark.parametrize("reissued", [False, True])
+def test_our_own_change_cures_nothing(ws, plant, reissued):
+    settings.save(ws, Settings(tolerances=Tolerances(score=0.6)))
+    if reissued:
+        state(plant, halved("10:00", "10:05"), version=2)
+    assert reviewed(ws) == [(Outcome.GONE, 0, 0 if reissued else None)]
+    assert needing_attention(ws, on=date(2026, 2, 1)) == []
+
+
+def test_a_statement_that_replaces_an_undone_one_is_no_reissue(ws, plant):
+    imports.set_active(ws, plant.first, False)
+    assert reviewed(ws) == [(Outcome.NOT_CHECKED, None, None)]
+    state(plant)
+    assert reviewed(ws) == [(Outcome.GONE, 0, None)]
+
+
+def test_without_telemetry_a_reissue_is_not_called_a_cure(ws, plant):
+    plant.channel(Channel.OUTPUT, plant.times("09:00", "11:00"), float("nan"))
+    for each in imports.history(ws):
+        if each.kinds == ["telemetry"]:
+            imports.set_active(ws, each.id, False)
+    state(plant, version=2)
+    assert reviewed(ws) == [(Outcome.NOT_CHECKED, None, 2100)]
+
+
+def test_a_dispute_survives_undoing_everything_and_importing_anew(ws, plant):
+    for each in imports.history(ws):
+        imports.set_active(ws, each.id, False)
+    assert reviewed(ws) == [(Outcome.NOT_CHECKED, None, None)]
+    again = battery(ws)
+    state(again, halved("10:00", "10:05"))
+    assert disputes.matching(ws, again.audit().incidents)[0].handling == NOTED
+
+
+def test_a_dispute_follows_a_merged_resource(ws, plant):
+    keeper = Scenario(ws, name="Keeper", unit_id=None)
+    storing.merge(ws, plant.resource.id, keeper.resource.id, "Merge")
+    assert [each.dispute.resource_name for each in review(ws, [keeper.resource])] == ["Keeper"]
+
+
+def test_an_overpayment_is_cured_by_paying_less(ws):
+    plant = battery(ws)
+    state(plant, {"10:00": paying(24, 1.2, self_mw=12)})
+    (dispute,) = disputes.open_disputes(ws, plant.audit().incidents, Handling())
+    state(plant, right=RIGHT, version=2)
+    assert (dispute.claimed_cents, reviewed(ws)) == (-420, [(Outcome.CURED, 0, -420)])
+    (alert,) = needing_attention(ws)
+    assert "-$4.20" in alert.text and not alert.urgent
+
+
+def test_each_step_is_logged_and_a_stale_edit_is_refused(ws, plant):
+    before = ws.revision
+    sent = replace(NOTED, status=Status.SENT, sent_on=date(2026, 2, 9), note="By mail")
+    dispute = disputes.update(ws, plant.dispute, sent)
+    with pytest.raises(InputError, match="changed elsewhere"):
+        disputes.update(ws, plant.dispute, Handling(note="stale"))
+    paid = replace(sent, status=Status.PAID, paid_cents=2100, closed_on=date(2026, 2, 1))
+    with pytest.raises(InputError, match="out of order"):
+        disputes.update(ws, dispute, paid)
+    disputes.update(ws, dispute, replace(paid, closed_on=date(2026, 3, 6)))
+    first, second = log.entries(ws, before)
+    assert (first.action, second.action) == ("dispute sent", "dispute paid")
+    assert "note By mail" in first.detail and "paid +$21.00" in second.detail
+    assert "note Asked by phone" in log.entries(ws)[before - 1].detail
+
+
+def test_the_deadline_warns_until_the_dispute_is_sent(ws, plant):
+    assert disputes.claim_deadline(clock.day_start(date(2024, 2, 29))) == date(2026, 2, 28)
+    assert needing_attention(ws, on=date(2027, 10, 21)) == []  # 91 days before
+    assert "deadline is 2028-01-20" in needing_attention(ws, on=date(2027, 10, 22))[0].text
+    assert "deadline was 2028-01-20" in needing_attention(ws, on=date(2028, 1, 21))[0].text
+    disputes.update(ws, plant.dispute, Handling(Status.SENT, sent_on=date(2026, 2, 9)))
+    assert needing_attention(ws, on=date(2028, 1, 1)) == []

@@ -1,0 +1,75 @@
+"""The battery of test_audit: 72 intervals at $21.00, one of them billed at half."""
+
+import pytest
+
+from regdesk.errors import InputError
+from regdesk.jobs.closing import locking
+from regdesk.market.settings import Readings, Settings
+from regdesk.workspace import Workspace, imports, locks, log, settings
+from tests.jobs.test_audit import battery, paying, state
+from tests.scenario import DAY
+
+
+@pytest.fixture
+def plant(ws):
+    plant = battery(ws)
+    plant.first = state(plant, {"10:00": paying(10, 0.5, score=0.5)})
+    locking.lock(ws, DAY, "Books closed")
+    return plant
+
+
+def moved(ws):
+    figures = locking.since_lock(ws, DAY).figures
+    return {(f.day, f.name): (f.locked_cents, f.now_cents) for f in figures if f.differs}
+
+
+def test_later_data_shows_as_a_difference(ws, plant):
+    assert moved(ws) == {}
+    state(plant, version=2)
+    settings.save(ws, Settings(Readings(shoulders="off")))
+    assert moved(ws) == {
+        (None, "statement"): (150150, 151200),
+        (DAY, "statement"): (150150, 151200),
+        (None, "variance"): (1050, 0),
+        (None, "score"): (1050, 0),
+    }
+    since = locking.since_lock(ws, DAY)
+    assert since.events == ["Added: test (statement)", "Changed: readings.shoulders from on to off"]
+    assert since.lock.snapshot.settings["readings.shoulders"] == "on"
+    assert [incident.net_cents for incident in since.lock.snapshot.incidents] == [1050]
+
+
+def test_a_figure_that_is_lost_is_unknown_and_not_zero(ws, plant):
+    imports.set_active(ws, plant.first, False)
+    assert moved(ws)[None, "statement"] == (150150, None)
+    assert locking.since_lock(ws, DAY).events == ["Undone: test (statement)"]
+
+
+def test_a_lock_is_replaced_only_by_unlocking(ws, plant):
+    with pytest.raises(InputError, match="was locked on"):
+        locking.lock(ws, DAY)
+    state(plant, version=2)
+    locking.unlock(ws, DAY, "Resettled")
+    assert locking.since_lock(ws, DAY) is None
+    locking.lock(ws, DAY)
+    assert moved(ws) == {}
+    assert [(e.action, e.detail) for e in log.entries(ws) if "lock" in e.action] == [
+        ("lock", "January 2026: statements $1,501.50; note Books closed"),
+        ("unlock", "January 2026: Resettled"),
+        ("lock", "January 2026: statements $1,512.00"),
+    ]
+
+
+def test_nothing_is_locked_without_a_statement_or_while_the_data_changes(ws):
+    plant = battery(ws)
+    with pytest.raises(InputError, match="nothing to lock"):
+        locking.lock(ws, DAY)
+    state(plant)
+
+    def meddle(done, doing):
+        with Workspace(ws.path) as other:
+            settings.save(other, Settings(Readings(shoulders="off")))
+
+    with pytest.raises(InputError, match="changed while"):
+        locking.lock(ws, DAY, progress=meddle)
+    assert locks.current(ws, DAY) is None

@@ -1,0 +1,162 @@
+import hashlib
+import shutil
+import subprocess
+import zipfile
+from datetime import date
+
+import numpy as np
+import pytest
+
+from regdesk.errors import InputError
+from regdesk.jobs.closing import disputes, evidence
+from regdesk.market.clock import Period
+from regdesk.market.settings import Readings, Settings
+from regdesk.records import Quantity, Report
+from regdesk.reports.closing.pack import save_pack
+from regdesk.reports.closing.workbook import save_workbook
+from regdesk.workspace import resources, settings
+from regdesk.workspace.disputes import Handling
+from tests.jobs.test_audit import RIGHT, battery, paying, state
+from tests.qt_guard import needs_qt
+from tests.scenario import DAY, Scenario, wandering
+from tests.spreadsheets import needs_office, recalculated, records
+
+HALF = paying(10, 0.5, score=0.5)
+needs_pdftotext = pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is absent")
+
+
+def pdf_text(path):
+    read = subprocess.run(["pdftotext", "-layout", path, "-"], check=True, capture_output=True)
+    return " ".join(read.stdout.decode().split())
+
+
+def saved(ws, path, period):
+    save_workbook(ws, resources.all_resources(ws), period, path)
+    return path
+
+
+def awkward(ws):
+    """Half cents, a forfeit, an unknown, a stray row, a LOC-only row and an unstated day."""
+    plant = battery(ws, name="=1+1")
+    plant.market(Quantity.CAPABILITY_PRICE, [1.206], start="09:00")  # $1.005, so $1.01
+    state(plant, {"10:00": HALF, "11:00": None, "15:00": RIGHT})
+    plant.statement({"16:00": {"loc_credit": 3}}, report=Report.LOC)
+    idle = Scenario(ws, name="<b>x</b>", unit_id=2, ownership_share=0.5)
+    idle.follow(gain=-1)
+    idle.assign("08:00", "09:00", own=10)
+    idle.statement({"08:30": RIGHT})
+    lost = Scenario(ws, date(2026, 1, 21), name="*", unit_id=3, historic_score=None)
+    lost.assign("08:00", "08:10", own=10)
+    lost.statement({"08:00": paying(5, 1)})
+    plant.day = date(2026, 1, 21)
+    plant.assign("08:00", "08:30", own=10)
+
+
+@needs_office
+def test_libreoffice_recalculates_the_workbook_to_our_cents(ws, demo_path, run, tmp_path):
+    awkward(ws)
+    small = saved(ws, tmp_path / "small.xlsx", Period(DAY, date(2026, 1, 21)))
+    demo = tmp_path / "demo.xlsx"
+    run("workbook", demo_path, "--from", "2026-03-05", "--to", "2026-03-09", "--output", demo)
+    sheets = [(small, "No statement")]
+    sheets += [(path, sheet) for path in (small, demo) for sheet in ("Summary", "Intervals")]
+    ours = [records(*each) for each in sheets]
+    formulas = zipfile.ZipFile(demo).read("xl/worksheets/sheet4.xml").count(b"<f>")
+    assert formulas >= 5 * (len(ours[-1]) - 1)
+    again = dict(zip((small, demo), recalculated(small, demo), strict=True))
+    for (path, sheet), expected in zip(sheets, ours, strict=True):
+        for row, wanted in zip(records(again[path], sheet), expected, strict=True):
+            row.pop("Start", None), wanted.pop("Start", None)
+            assert row == pytest.approx(wanted, abs=1e-6)
+
+    summary = {row["Resource"]: row for row in records(again[small], "Summary")}
+    assert summary["=1+1"]["Statement"] == 72 * 21 - 10.5 + 3
+    # $18.99 less at the low price. The stray row earns nothing, and nor does the LOC-only one.
+    assert summary["=1+1"]["Shadow"] == pytest.approx(72 * 21 - 18.99)
+    assert summary["*"]["Shadow"] == summary["Total"]["Variance"] == "unknown"
+    intervals = records(again[small], "Intervals")
+    assert [r["Shadow capability"] for r in intervals if r["Shadow capability price"] == 1.206][
+        -1
+    ] == 1.01
+    assert [r["Shadow total"] for r in intervals if r["Resource"] == "<b>x</b>"][6] == 0
+    assert intervals[-1]["Shadow total"] == "unknown"
+
+
+def test_a_workbook_without_a_statement_has_no_zero(ws, tmp_path):
+    path = saved(ws, tmp_path / "a.xlsx", battery(ws).period)
+    assert [row["Variance"] for row in records(path, "Summary")] == ["unknown"] * 2
+    assert records(path, "No statement")[-1]["Total"] == pytest.approx(70 * 21 + 2 * 18.9)
+
+
+@needs_qt
+@needs_office
+@pytest.mark.parametrize("readings", [Readings(), Readings(latency="always", sampling="average")])
+def test_the_samples_give_the_score_without_regdesk(qapp, ws, tmp_path, readings):
+    settings.save(ws, Settings(readings))
+    plant = Scenario(ws)
+    plant.follow(gain=0.8, signal=wandering(len(plant.times())))
+    plant.prices()
+    plant.assign("10:00", "10:45", own=10)
+    plant.statement({"10:30": paying(6, 0.3, score=0.3, mileage_ratio=9, self_mw=10)})
+    chosen = [each for each in plant.audit().incidents if each.start == plant.at("10:30")]
+    path = save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, chosen))
+    if readings == Readings():  # LibreOffice is slow to start
+        (path,) = recalculated(path)
+    row = records(path, "Intervals")[0]
+    samples = [each for each in records(path, "Samples") if each["Item"] == 1]
+    mean = np.mean([abs(each["Signal (MW)"]) for each in samples if each["Assigned (MW)"]])
+    errors = [each["Error (MW)"] for each in samples if each["In the item"] == "yes"]
+    assert len(errors) == 30
+    assert 1 - np.mean(errors) / (0.5 * mean + 5) == pytest.approx(row["Shadow score"])
+    steps = [s["Step"] for s in records(path, "Signal") if "15:30" <= s["GMT"][11:16] < "15:35"]
+    assert 12 * sum(steps) / 24 == pytest.approx(row["Shadow mileage ratio"])
+
+
+@needs_qt
+@needs_pdftotext
+def test_the_pack_names_both_times_and_keeps_text_as_text(qapp, ws, tmp_path):
+    plant = battery(ws, date(2025, 11, 2), name="<b>x</b>")
+    repeated = plant.at("01:30") + 3600
+    plant.assign("00:00", "03:00", own=10)
+    rows = dict.fromkeys(range(plant.at("00:00"), plant.at("03:00"), 300), RIGHT)
+    plant.statement(rows | {repeated: RIGHT | paying(24, 1.2, self_mw=12)})
+    chosen = [each for each in plant.audit().incidents if each.start == repeated]
+    opened = disputes.open_disputes(ws, chosen, Handling(note="=1+1 <i>y</i>"))
+    workbook = save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, [*opened, *chosen]))
+    text = pdf_text(tmp_path / "p.pdf")
+    for words in (
+        *("Item 1. Assigned MW: <b>x</b>", "Note =1+1 <i>y</i>", "Overpaid to us $4.20"),
+        *("11/02 01:35* 11/02 06:35", "Statement pays $25.20", "We calculate $21.00", "draft"),
+    ):
+        assert words in text
+    assert "Item 2" not in text
+    assert records(workbook, "Intervals")[0]["Resource"] == "<b>x</b>"
+
+
+@needs_qt
+@pytest.mark.parametrize("day", [date(2017, 5, 3), date(2024, 8, 14), DAY])
+def test_a_statement_alone_makes_a_pack_under_any_rules(qapp, ws, tmp_path, day):
+    plant = Scenario(ws, day)
+    seconds = 3600 if day.year < 2018 else 300
+    plant.statement({"10:00": RIGHT | paying(7, 1)}, seconds=seconds)
+    incidents = plant.audit().incidents
+    workbook = save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, incidents))
+    assert records(workbook, "Intervals")[0]["Shadow capability"] == 240 * seconds / 3600
+    plant.statement({"10:00": paying(1, 1)}, seconds=seconds, version=2)
+    with pytest.raises(InputError, match="no longer finds"):
+        evidence.of_chosen(ws, incidents)
+
+
+@needs_qt
+@needs_pdftotext
+def test_a_pack_lists_its_own_files_by_hash(qapp, demo_path, run, tmp_path):
+    day = ["--from", "2026-03-19", "--to", "2026-03-19"]
+    run("evidence", demo_path, *day, "--output", tmp_path / "p.pdf")
+    text = pdf_text(tmp_path / "p.pdf")
+    for name in ("loc-credits.csv", "laurel-falls-hydro-telemetry.csv", "lmps.csv"):
+        assert hashlib.sha256((demo_path.parent / "month" / name).read_bytes()).hexdigest() in text
+    assert "cedar" not in text.lower() and "bill-2026" not in text and "Simulated data" in text
+    refused = run(
+        "evidence", demo_path, *day, "--disputed", "--output", tmp_path / "q.pdf", status=2
+    )
+    assert "no incident with an open or sent dispute" in refused.stderr
