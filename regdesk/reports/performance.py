@@ -13,6 +13,7 @@ from regdesk.market.arrays import Ints, known
 from regdesk.market.clock import HOUR, READING, Period
 from regdesk.market.doubts import Doubt
 from regdesk.market.envelope import Envelope
+from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
 from regdesk.reports.settlement import basis
 from regdesk.reports.table import Column, Table, number_text
@@ -123,6 +124,22 @@ def reading_text(shown: Envelope, moment: float) -> str:
         figures.append(f"charge {figure(Line.CHARGE, 1)}%")
     exact = f"{clock.eastern(start):%Y-%m-%d %H:%M:%S %Z}"
     return f"{exact if raw else clock.span_text(start, start + shown.step)}: {', '.join(figures)}"
+
+
+def readings_table(resource: Resource, raw: Envelope, start: float, end: float) -> Table:
+    """The 2 s readings from `start` up to `end`."""
+    time = np.arange(raw.start, raw.end, raw.step)
+    lines = raw.low.round(6)
+    columns = [
+        Column.moment("time_utc", time),
+        Column.number("signal_mw", lines[Line.SIGNAL], "Signal", 3, unit="MW"),
+        Column.number("response_mw", lines[Line.RESPONSE], "Response", 3, unit="MW"),
+        Column.number("up_mw", lines[Line.UP], "Assigned up", 1, unit="MW", missing=""),
+        Column.number("down_mw", -lines[Line.DOWN], "Assigned down", 1, unit="MW", missing=""),
+        Column.number("state_of_charge", lines[Line.CHARGE], digits=1, unit="%", missing=""),
+    ]
+    title = f"Signal and response of {resource.name}, {clock.day_of(start)}"
+    return Table(columns, title).take((time >= start) & (time < end))
 
 
 def _why(bits: int) -> str:

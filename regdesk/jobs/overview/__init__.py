@@ -1,6 +1,6 @@
 """The fleet at a glance: its money, its scores, and what needs attention."""
 
-from regdesk.jobs.overview.attention import Item, Urgency
+from regdesk.jobs.overview.item import Item, Urgency
 from regdesk.jobs.overview.job import Overview, overview
 from regdesk.jobs.overview.position import Position, Total
 

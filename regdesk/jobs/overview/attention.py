@@ -1,48 +1,38 @@
 """What needs attention, and where each thing is dealt with."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from enum import IntEnum
+from datetime import date
 
 import numpy as np
 
+from regdesk.jobs.audit import Compared, Incident
 from regdesk.jobs.audit.result import rank
+from regdesk.jobs.closing import disputes
+from regdesk.jobs.fleet import sum_known
+from regdesk.jobs.overview.item import Item, Urgency, counted
+from regdesk.jobs.overview.month_end import month_end
 from regdesk.jobs.overview.position import Position
 from regdesk.market import clock, doubts
+from regdesk.market.arrays import Bools
 from regdesk.market.doubts import Doubt
 from regdesk.market.money import money_text
-from regdesk.market.resource import Resource
+from regdesk.market.variance import Cause
+from regdesk.workspace import Workspace
 
 MOST_INCIDENTS = 3
 _MOST_NAMED = 2
 
 
-class Urgency(IntEnum):
-    URGENT = 0
-    SOON = 1
-    NOTE = 2
-
-
-@dataclass(frozen=True, eq=False)
-class Item:
-    urgency: Urgency
-    title: str
-    text: str
-    page: str
-    """Where it is dealt with. The rest says where on that page."""
-    resource: Resource | None = None
-    moment: int | None = None
-    detail: object = None
-
-
-def attention(positions: Sequence[Position]) -> tuple[Item, ...]:
-    sources = (_bars, _set_up, _rule_set, _incidents, _drift, _days, _statements, _inputs)
-    items = [item for source in sources for item in source(positions)]
+def attention(ws: Workspace, positions: Sequence[Position], today: date) -> tuple[Item, ...]:
+    """The most urgent first."""
+    audits = [each.audit for each in positions]
+    items = [
+        *(item for source in (_bars, _set_up, _rule_set) for item in source(positions)),
+        *month_end(ws, audits, audits[0].settlement.period, today),
+        *_incidents(ws, positions),
+        *(item for source in (_drift, _days, _reports, _inputs) for item in source(positions)),
+    ]
     return tuple(sorted(items, key=lambda item: item.urgency))
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def _bars(positions: Sequence[Position]) -> Iterator[Item]:
@@ -71,27 +61,37 @@ def _rule_set(positions: Sequence[Position]) -> Iterator[Item]:
         yield Item(Urgency.SOON, "Confirm the rule set", note, "rules", detail="rule_set")
 
 
-def _incidents(positions: Sequence[Position]) -> Iterator[Item]:
-    incidents = sorted((found for each in positions for found in each.audit.incidents), key=rank)
-    for found in incidents[:MOST_INCIDENTS]:
-        title = f"{found.cause.title}: {_owed(found.net_cents)}"
+def _incidents(ws: Workspace, positions: Sequence[Position]) -> Iterator[Item]:
+    """The largest of those that have no dispute, and the others in sum."""
+    every = sorted((found for each in positions for found in each.audit.incidents), key=rank)
+    statuses = dict(zip(every, disputes.statuses(ws, every), strict=True))
+    fresh = [found for found in every if not statuses[found]]
+    for found in fresh[:MOST_INCIDENTS]:
+        title = f"{found.cause.title}: {_owed([found])}"
         text = f"{found.resource.name}, {clock.span_text(found.start, found.end)}"
+        if found.caveats:
+            text += ". The dollars are not certain."
         yield Item(Urgency.SOON, title, text, "audit", found.resource, found.start, found)
-    if rest := incidents[MOST_INCIDENTS:]:
-        cents = [found.net_cents for found in rest]
-        together = None if None in cents else sum(filter(None, cents))
+    if rest := fresh[MOST_INCIDENTS:]:
         title = counted(len(rest), "more incident")
-        yield Item(Urgency.SOON, title, f"Together, {_owed(together)}", "audit")
+        yield Item(Urgency.SOON, title, f"In all, {_owed(rest)}", "audit", detail="Incidents")
+    if disputed := [found for found in every if statuses[found]]:
+        title = f"{counted(len(disputed), 'incident')} with a dispute"
+        yield Item(Urgency.NOTE, title, f"In all, {_owed(disputed)}", "audit", detail="Disputes")
 
 
 def _drift(positions: Sequence[Position]) -> Iterator[Item]:
     for each in positions:
         for drift in each.audit.drift:
             title = f"{drift.cause.title} drifts at {each.resource.name}"
-            yield Item(Urgency.SOON, title, drift.summary, "audit", each.resource, None, drift)
+            calibrates = drift.cause in (Cause.SCORE, Cause.LOC)
+            page, tab = ("rules", "calibration") if calibrates else ("audit", "Causes")
+            text = f"{drift.summary} {drift.remedy}"
+            yield Item(Urgency.SOON, title, text, page, each.resource, detail=tab)
 
 
-def _owed(cents: int | None) -> str:
+def _owed(incidents: Sequence[Incident]) -> str:
+    cents = sum_known(found.net_cents for found in incidents)
     if cents is None:
         return "dollars unknown"
     if cents == 0:
@@ -111,20 +111,29 @@ def _days(positions: Sequence[Position]) -> Iterator[Item]:
         )
 
 
-def _statements(positions: Sequence[Position]) -> Iterator[Item]:
-    uncovered = {
-        each: each.audit.rows.slots.start[each.audit.rows.assigned & ~each.audit.rows.covered]
-        for each in positions
-    }
-    if lacking := [each for each, starts in uncovered.items() if len(starts)]:
-        period = lacking[0].audit.settlement.period
-        days = np.unique(period.day_index(np.concatenate(list(uncovered.values()))))
-        yield Item(
-            Urgency.NOTE,
-            f"No statement for {counted(len(days), 'assigned day')}",
-            f"{_names(lacking)}. Import the regulation credits report from MSRS to audit them.",
-            *("data", lacking[0].resource, int(uncovered[lacking[0]][0])),
-        )
+def _reports(positions: Sequence[Position]) -> Iterator[Item]:
+    period = positions[0].audit.settlement.period
+    for name, report, lacks in (
+        ("statement", "regulation credits", _lacks_statement),
+        ("LOC report", "regulation lost opportunity cost credits", _lacks_loc_report),
+    ):
+        starts = {each: each.audit.rows.slots.start[lacks(each.audit.rows)] for each in positions}
+        if lacking := [each for each in positions if len(starts[each])]:
+            days = np.unique(period.day_index(np.concatenate(list(starts.values()))))
+            yield Item(
+                Urgency.NOTE,
+                f"No {name} for {counted(len(days), 'assigned day')}",
+                f"{_names(lacking)}. Import the {report} report from MSRS.",
+                *("data", lacking[0].resource, int(starts[lacking[0]][0])),
+            )
+
+
+def _lacks_statement(rows: Compared) -> Bools:
+    return rows.assigned & ~rows.covered
+
+
+def _lacks_loc_report(rows: Compared) -> Bools:
+    return rows.covered & ~rows.loc_covered & ~rows.checked[:, Cause.LOC]
 
 
 def _inputs(positions: Sequence[Position]) -> Iterator[Item]:

@@ -7,7 +7,8 @@ from datetime import date
 from regdesk.jobs import scores
 from regdesk.jobs.diagnosis import historic_trends
 from regdesk.jobs.fleet import audit_fleet
-from regdesk.jobs.overview.attention import Item, attention
+from regdesk.jobs.overview.attention import attention
+from regdesk.jobs.overview.item import Item
 from regdesk.jobs.overview.position import Position, Total, position
 from regdesk.market.arrays import Floats
 from regdesk.market.clock import Period
@@ -60,5 +61,5 @@ def overview(
         unbilled=Total.of(each.unbilled_cents for each in positions),
         score=scores.mean_score(*settled),
         daily_scores=scores.daily_scores(period, *settled),
-        attention=attention(positions),
+        attention=attention(ws, positions, today),
     )

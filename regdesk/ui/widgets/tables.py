@@ -130,18 +130,9 @@ class TableView(QWidget):
     def export(self) -> None:
         table = self.shown_table()
         notes = list(table.notes)
-        if self.session.simulated and not any("simulated" in note.lower() for note in notes):
-            notes.insert(0, "Simulated data")
         if len(table) < len(self.table):
             notes.append(f"{self.count.text()}, filtered by: {self.filter.text()}")
-        table = replace(table, notes=notes)
-        files.save_as(
-            self,
-            self.session,
-            table.title or "Table",
-            [".xlsx", ".csv"],
-            lambda _, path, progress: save_table(path, table, progress),
-        )
+        export_table(self, self.session, replace(table, notes=notes))
 
     def _copy(self, table: Table) -> None:
         def put(text: str) -> None:
@@ -196,6 +187,19 @@ class TableView(QWidget):
 
     def _activate(self, index: QModelIndex) -> None:
         self.row_activated.emit(int(self.model.order[index.row()]))
+
+
+def export_table(parent: QWidget, session: Session, table: Table) -> None:
+    """Ask where, and save as xlsx or CSV."""
+    if session.simulated and not any("simulated" in note.lower() for note in table.notes):
+        table = replace(table, notes=["Simulated data", *table.notes])
+    files.save_as(
+        parent,
+        session,
+        table.title or "Table",
+        [".xlsx", ".csv"],
+        lambda _, path, progress: save_table(path, table, progress),
+    )
 
 
 def _rows(count: int) -> str:

@@ -5,9 +5,11 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from regdesk.jobs.closing import disputes, locking
 from regdesk.jobs.overview import overview
 from regdesk.market.clock import Period
-from regdesk.records import Quantity
+from regdesk.records import BillLine, Quantity
+from regdesk.workspace.disputes import Handling
 from tests.jobs.test_audit import RIGHT, battery, state
 from tests.scenario import DAY, Scenario
 
@@ -147,6 +149,50 @@ def test_days_to_come_are_not_missing(ws):
     plant = battery(ws)
     result = overview(ws, [plant.resource], Period.month(2026, 1), today=date(2026, 1, 22))
     assert result.positions[0].unknown_days[-2:] == (date(2026, 1, 19), date(2026, 1, 21))
+
+
+def month_items(plant, today=date(2026, 2, 10)):
+    result = overview(plant.ws, [plant.resource], Period.month(2026, 1), today)
+    return {item.title: item for item in result.attention}
+
+
+def test_a_dispute_is_followed_to_its_deadline_and_its_cure(ws):
+    plant = battery(ws)
+    state(plant, {"09:00": LOW_PRICE})
+    disputes.open_disputes(ws, plant.audit().incidents, Handling())
+    items = month_items(plant)
+    assert items["1 incident with a dispute"].text == "In all, paid $10.00 less than expected"
+    assert not {"Send a dispute", "Price: paid $10.00 less than expected"} & set(items)
+    assert next(iter(month_items(plant, date(2028, 1, 1)))) == "Send a dispute"
+
+    state(plant, version=2)
+    assert "+$10.00" in month_items(plant)["A reissue cured a dispute"].text
+
+
+def test_a_locked_month_says_when_its_totals_have_moved(ws):
+    plant = battery(ws)
+    state(plant, {"09:00": LOW_PRICE})
+    locking.lock(ws, DAY)
+    assert "January 2026 is locked" in month_items(plant)
+    state(plant, version=2)
+    assert "January 2026 has changed since its lock" in month_items(plant)
+
+
+def test_a_bill_that_differs_from_the_statements_is_raised(ws):
+    plant = Scenario(ws)
+    for plant.day in Period.month(2026, 1).days():
+        plant.statement({"08:00": RIGHT})
+    plant.add(BillLine("A", date(2026, 1, 1), "1", "credits", 2340, "Regulation", 60000))
+    assert month_items(plant)["The bill differs from the statements"].text == (
+        "The statements add up to $651.00, and the bills for January 2026 to $600.00."  # 31 x $21
+    )
+
+
+def test_pool_scheduled_mw_without_a_loc_report_is_raised(ws):
+    plant = battery(ws, offer={"capability": 30, "mileage": 0})
+    plant.assign("08:00", "14:00", pool=10)
+    state(plant, right=RIGHT | {"pool_mw": 10, "self_mw": 0})
+    assert "No LOC report for 1 assigned day" in month_items(plant)
 
 
 def test_a_large_fleet_shows_its_mean_and_its_lowest(ws, shown):

@@ -230,6 +230,24 @@ def test_the_buttons_zoom_and_step_within_the_period(ws, open_page):
     assert tuple(panel.chart.charge.item.viewRange()[0]) == panel.chart.view
 
 
+def test_the_readings_in_view_are_exported(ws, open_page, answer):
+    plant = following(ws)
+    page = open_page("performance")
+    page.tabs.setCurrentWidget(page.signals)
+    page.session.wait()
+    assert not page.signals.export.isEnabled()
+    page.signals.show_span(plant.at("01:00"), plant.at("01:05"))
+    page.session.wait()
+    answer(saved := ws.path.with_name("readings.csv"))
+    page.signals.export.click()
+    page.session.wait()
+    lines = saved.read_text(encoding="utf-8-sig").splitlines()
+    assert lines[0] == "time_utc,signal_mw,response_mw,up_mw,down_mw,state_of_charge"
+    assert len(lines) == 1 + 15 * 30
+    assert lines[1].startswith("2026-01-20T05:55:00Z,")
+    assert [float(cell) for cell in lines[1].split(",")[1:5]] == [5, 3.5, 10, 10]
+
+
 def test_telemetry_without_assignments_is_drawn_but_not_scored(ws, open_page):
     Scenario(ws).follow()
     page = open_page("performance")

@@ -1,10 +1,9 @@
 """Totals on top, then what needs attention, the scores, and a row for each resource."""
 
-import time
 from functools import partial
 
+from regdesk.jobs.closing.disputes import today
 from regdesk.jobs.overview import Overview, overview
-from regdesk.market import clock
 from regdesk.market.money import money_text
 from regdesk.reports import overview as report
 from regdesk.reports.table import number_text
@@ -55,9 +54,8 @@ class OverviewPage(Page[Overview]):
                 ("Read how to start", partial(self.session.show_help, "first-audit")),
             )
             return None
-        today = clock.day_of(time.time())
         return lambda ws, progress: overview(
-            ws, selection.resources, selection.period, today, progress
+            ws, selection.resources, selection.period, today(), progress
         )
 
     def display(self, result: Overview) -> None:

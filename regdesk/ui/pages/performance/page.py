@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QTabWidget
 
 from regdesk.jobs.performance import Performance, performance
 from regdesk.market.clock import HOUR
-from regdesk.ui.page import Page
+from regdesk.ui.page import Page, Panel
 from regdesk.ui.pages.performance.diagnosis import DiagnosisPanel
 from regdesk.ui.pages.performance.historic import HistoricTab
 from regdesk.ui.pages.performance.scores import ScoresTab
@@ -41,6 +41,11 @@ class PerformancePage(Page[Performance]):
     def job(self, selection: Selection) -> Job[Performance]:
         (resource,) = selection.resources
         return lambda ws, progress: performance(ws, resource, selection.period, progress)
+
+    def reload(self) -> None:
+        super().reload()
+        for panel in self.findChildren(Panel):
+            panel.reload()
 
     def display(self, result: Performance) -> None:
         self.result = result

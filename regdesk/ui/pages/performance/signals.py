@@ -8,10 +8,12 @@ from regdesk.jobs.outline import BUCKET, Line, outline, readings
 from regdesk.market.arrays import known
 from regdesk.market.clock import DAY, HOUR, INTERVAL, Period
 from regdesk.market.envelope import Envelope
+from regdesk.reports.performance import readings_table
 from regdesk.ui.page import Panel, State
 from regdesk.ui.pages.performance.chart import SignalChart
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.widgets.basics import Card, Label, boxed, button, row
+from regdesk.ui.widgets.tables import export_table
 
 Span = tuple[int, int]
 
@@ -19,6 +21,7 @@ _WIDEST_READINGS = 36 * HOUR
 """A wider view is drawn from the outline, which then has a bucket for about every pixel."""
 _READ_AHEAD = 6 * HOUR
 _SETTLE_MS = 40
+_EXPORT_TIP = "Save the 2 s readings in view. Zoom in to 36 hours or less first."
 _WIDTHS = {"Week": 7 * DAY, "Day": DAY, "Hour": HOUR, "5 min": INTERVAL}
 
 
@@ -35,8 +38,9 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         self.buttons |= {name: button(name, partial(self.zoom, w)) for name, w in _WIDTHS.items()}
         self.earlier = button("", partial(self.step, -1), icon="previous", tip="Earlier")
         self.later = button("", partial(self.step, 1), icon="next", tip="Later")
+        self.export = button("Export…", self._export, "quiet", icon="export", tip=_EXPORT_TIP)
         steps = row(*self.buttons.values(), self.earlier, self.later, gap=4)
-        controls = boxed(row(steps, None, self.detail))
+        controls = boxed(row(steps, None, self.detail, self.export))
         self.body.setSpacing(6)
         self.body.addWidget(controls)
         self.body.addWidget(self.chart if bare else Card("", self.chart), 1)
@@ -131,12 +135,18 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         self.chart.set_readings(days)
         self._describe()
 
+    def _export(self) -> None:
+        if self.chart.readings and self.selection.resource:
+            table = readings_table(self.selection.resource, self.chart.readings, *self.chart.view)
+            export_table(self, self.session, table)
+
     def _forget_request(self) -> None:
         self.session.worker.drop(self._key)
         self._asked = None
 
     def _describe(self) -> None:
         start, end = self.chart.view
+        self.export.setEnabled(self.chart.shown is self.chart.readings)
         if self.chart.shown is self.chart.readings:
             self.detail.setText("From the 2 s readings. Drag to move; turn the wheel to zoom.")
         elif end - start <= _WIDEST_READINGS:
