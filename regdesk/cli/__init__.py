@@ -1,5 +1,7 @@
 """The `regdesk` command. Each module in `commands/` is one subcommand, loaded only when used."""
 
+import atexit
+import gc
 import importlib
 import io
 import keyword
@@ -59,4 +61,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    # Python's last search for garbage would take a tenth of a short command's time.
+    atexit.register(gc.freeze)
     regdesk(prog_name="regdesk")

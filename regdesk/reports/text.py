@@ -5,7 +5,9 @@ import io
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
+from itertools import count
 from typing import Any, TextIO
 
 import numpy as np
@@ -65,7 +67,12 @@ def inert(text: str) -> str:
 
 
 def _csv_cells(column: Column) -> list[str]:
-    return ["" if value is None else _cell(column.kind, value) for value in column.data()]
+    """Figures repeat a lot, so each distinct value is written once."""
+    values = column.values.tolist()
+    distinct = replace(column, values=column.values[list(dict(zip(values, count())).values())])
+    cells = ("" if value is None else _cell(column.kind, value) for value in distinct.data())
+    written = dict(zip(dict.fromkeys(values), cells, strict=True))
+    return [written[value] for value in values]
 
 
 def _clipboard_cells(column: Column) -> list[str]:

@@ -1,5 +1,6 @@
 """Telemetry as chunks: the readings of one series on one UTC day."""
 
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from regdesk.market.clock import DAY, READING
 from regdesk.workspace.packing import pack, unpack
 
 DAY_MS = DAY * 1000
+_PACKER = ThreadPoolExecutor(1, "packer")
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,8 @@ class ChunkWriter:
     def __init__(self, max_gap_s: int | None = None) -> None:
         self._max_gap_ms = np.inf if max_gap_s is None else (max_gap_s + READING) * 1000
         self._days: dict[int, _Day] = {}
-        self._packed: dict[int, Chunk] = {}
+        self._packed: dict[int, Future[Chunk]] = {}
+        """A day is compressed on another thread while the next is read."""
         self._open: dict[int, list[tuple[Ints, Floats]]] = {}
         self._conflicts: set[int] = set()
         self._usual_steps: dict[int, float] = {}
@@ -84,13 +87,13 @@ class ChunkWriter:
             self._pack(day)
         pieces = zip(np.split(times_ms, cuts), np.split(values, cuts), strict=True)
         for day, piece in zip(touched, pieces, strict=True):
-            earlier = [self._packed.pop(day).unpacked()] if day in self._packed else []
+            earlier = [self._packed.pop(day).result().unpacked()] if day in self._packed else []
             self._open.setdefault(day, earlier).append(piece)
 
     def chunks(self) -> list[Chunk]:
         for day in list(self._open):
             self._pack(day)
-        return [self._packed[day] for day in sorted(self._packed)]
+        return [self._packed[day].result() for day in sorted(self._packed)]
 
     @property
     def conflicts(self) -> int:
@@ -118,18 +121,23 @@ class ChunkWriter:
         pieces = self._open.pop(day)
         times = np.concatenate([times for times, _ in pieces])
         values = np.concatenate([values for _, values in pieces]).astype(np.float64, copy=False)
-        if (np.diff(times) <= 0).any():
+        if ((steps := np.diff(times)) <= 0).any():
             order = np.argsort(times, kind="stable")
             times, first = np.unique(times[order], return_index=True)
             low = np.minimum.reduceat(values[order], first)
             high = np.maximum.reduceat(values[order], first)
             self._conflicts.update(times[low < high].tolist())
             values = np.where(low == high, low, np.nan)
-        chunk = self._packed[day] = Chunk.packed(times, values)
-        if len(times) > 1:
-            self._usual_steps[day] = chunk.step_ms or float(np.median(np.diff(times)))
+            steps = np.diff(times)
+        if self._packed:
+            next(reversed(self._packed.values())).result()  # so that days do not pile up unpacked
+        self._packed[day] = _PACKER.submit(Chunk.packed, times, values)
+        if len(steps):
+            regular = steps.min() == steps.max()
+            self._usual_steps[day] = float(steps[0] if regular else np.median(steps))
         self._days.pop(day, None)
-        if len(good := times[~np.isnan(values)] if chunk.bad_readings else times):
+        bad = np.isnan(values)
+        if len(good := times[~bad] if bad.any() else times):
             steps = np.diff(good)
             gaps = steps[steps > self._max_gap_ms]
             self._days[day] = _Day(int(good[0]), int(good[-1]), len(gaps), int(gaps.sum()))

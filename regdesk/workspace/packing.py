@@ -25,7 +25,9 @@ def pack(values: Floats) -> bytes:
             whole = np.rint(present * 10**digits).astype("<i4")
             whole[missing] = _NAN
             planes = whole.view(np.uint8).reshape(-1, 4).T
-            return bytes([digits]) + zlib.compress(planes.tobytes(), 1)
+            # Planes repeat only in runs, and looking for nothing else is much faster.
+            packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+            return bytes([digits]) + packer.compress(planes.tobytes()) + packer.flush()
     return bytes([_FLOAT]) + zlib.compress(flat.astype("<f8").tobytes(), 1)
 
 

@@ -49,6 +49,7 @@ _SERIAL = re.compile(r"0{5}([.,]0+)?|00?[.,]0+(e-00?)?|0{10}([.,]0+)?|0{13}([.,]
 _DECIMAL = re.compile(rb"-0+|-?0{0,7}\.0+")
 _ZERO_DIGITS = bytes.maketrans(b"123456789", b"000000000")
 _EXCEL_1970 = 25569
+_Part = NDArray[np.int32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +99,8 @@ def stamps(cells: Cells, day_first: bool = False) -> Stamps:
         pa.binary(), count, [None, offset_buffer, zeroed], offset=cells.offset
     ).dictionary_encode()
     codes = shapes.indices.to_numpy()
-    order = np.argsort(codes, kind="stable")
+    # Small integers sort in one pass.
+    order = np.argsort(codes.astype(np.min_scalar_type(len(shapes.dictionary))), kind="stable")
     groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
     for shape, rows in zip(shapes.dictionary.to_pylist(), groups, strict=True):
         if len(shape) >= 60:
@@ -129,7 +131,7 @@ class _Digits:
         self.text = {name: part for name, part in shape.groupdict().items() if part is not None}
         self._shape, self._data, self._starts = shape, data, starts
 
-    def __getitem__(self, part: str) -> NDArray[np.int32]:
+    def __getitem__(self, part: str) -> _Part:
         """A part's value in each cell; 0 if the shape lacks it."""
         value = np.zeros(len(self._starts), np.int32)
         if part in self.text:
@@ -173,6 +175,14 @@ def _days(parts: _Digits, day_first: bool) -> Ints:
         month, day = np.full_like(year, _MONTHS.index(parts.text["name"]) + 1), parts["day"]
     else:
         month, day = parts["month"], parts["day"]
+    # Rows come in long runs of one date, which is worked out once.
+    runs = np.flatnonzero(np.diff((year * 100 + month) * 100 + day, prepend=-1))
+    return np.repeat(
+        _day_numbers(year[runs], month[runs], day[runs]), np.diff(runs, append=len(day))
+    )
+
+
+def _day_numbers(year: _Part, month: _Part, day: _Part) -> Ints:
     months = (year - 1970) * 12 + month - 1
     span = np.arange(months.min(), months.max() + 2).astype("datetime64[M]")
     firsts = span.astype("datetime64[D]").astype(np.int64)

@@ -203,10 +203,11 @@ class TextGrid(Grid):
             except UnicodeDecodeError:
                 data = data.decode("cp1252", "replace").encode()
         codes = np.frombuffer(data, np.uint8)
-        if data.endswith(b"\r") or ((codes[:-1] == _CR) & (codes[1:] != _LF)).any():
-            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            codes = np.frombuffer(data, np.uint8)
         ends = np.flatnonzero(codes == _LF)
+        paired = np.count_nonzero(codes[ends[ends > 0] - 1] == _CR)
+        if b"\r" in data and np.count_nonzero(codes == _CR) > paired:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            ends = np.flatnonzero(np.frombuffer(data, np.uint8) == _LF)
         lengths = np.diff(ends, prepend=-1, append=len(data))
         if lengths.max() > limits.LINE_BYTES:
             raise self._long_line(line + int(lengths.argmax()))
