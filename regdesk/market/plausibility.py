@@ -14,6 +14,8 @@ from regdesk.market.clock import HOUR, INTERVAL, SAMPLE
 PER_INTERVAL = INTERVAL // SAMPLE
 SHIFTS_S = (HOUR, -HOUR, 4 * HOUR, -4 * HOUR, 5 * HOUR, -5 * HOUR)
 """What daylight saving or the next time zone, and UTC, do to an Eastern clock."""
+FOLLOWS = 0.6
+"""A correlation above this is no accident."""
 LARGEST_MW = 2500
 """More than any one unit in PJM makes."""
 

@@ -1,5 +1,6 @@
 import json
 import shlex
+from datetime import date
 
 import numpy as np
 import pytest
@@ -10,9 +11,11 @@ from regdesk.jobs.importing import find_parts, import_files, prepare
 from regdesk.jobs.traces import trace
 from regdesk.market.clock import Period
 from regdesk.market.series import frozen
+from regdesk.records import Channel, Series, Telemetry
 from regdesk.workspace import Workspace, imports, resources
 from tests import odd_files as odd
 from tests.odd_files import BASEPOINT, MW, OUTPUT, SIGNAL, TIMES
+from tests.scenario import Scenario
 
 MISTAKES = {
     "inverted": (Check.SIGN, {"output_mw": -OUTPUT, "basepoint_mw": -BASEPOINT}),
@@ -158,7 +161,9 @@ def test_a_mistake_that_a_newer_import_covers_is_not_reported(ws, load):
 
 def all_findings(path):
     with Workspace(path) as ws:
-        return checks.check_imports(ws, [each.id for each in imports.history(ws)], 62)
+        checked = checks.check_imports(ws, [each.id for each in imports.history(ws)], 62)
+    assert checked.compared
+    return list(checked.findings)
 
 
 def test_the_demo_is_healthy(demo_path):
@@ -169,3 +174,27 @@ def test_the_demo_is_healthy(demo_path):
 def test_the_reference_cases_are_healthy(shared, tmp_path, case):
     import_files(tmp_path / "w.regdesk", (shared / "cases" / case).glob("*.*"))
     assert all_findings(tmp_path / "w.regdesk") == []
+
+
+def test_a_second_signal_in_percent_is_found(ws, load):
+    load(rega_signal=SIGNAL * 100)
+    (finding,) = found(ws)
+    assert finding.options == '--unit "rega_signal=%"'
+
+
+@pytest.mark.parametrize(("winter_shift", "fixable"), [(-3600, True), (0, False)])
+def test_one_offset_is_offered_only_if_both_seasons_need_it(ws, winter_shift, fixable):
+    plant = Scenario(ws, date(2026, 3, 7))
+    true = np.concatenate([TIMES - TIMES[0] + plant.at("08:00") + day * 172_800 for day in (0, 1)])
+    for start, mw in zip(true[::1800].tolist(), odd.HOURLY_MW * 2, strict=True):
+        plant.assign(start, start + 3600, own=mw)
+    written = (true + np.repeat([winter_shift, -3600], len(TIMES))) * 1000
+    channels = {Channel.SIGNAL: SIGNAL, Channel.OUTPUT: OUTPUT, Channel.BASEPOINT: BASEPOINT}
+    import_id = plant.add(
+        *(
+            Telemetry(Series(channel, channel, channel.default_treatment), written, np.tile(v, 2))
+            for channel, v in channels.items()
+        )
+    )
+    (finding,) = checks.check_imports(ws, [import_id]).findings
+    assert [fix.shift_s for fix in finding.fixes] == ([3600] if fixable else [])

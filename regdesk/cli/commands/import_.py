@@ -109,7 +109,7 @@ def command(
         | {"start_utc": each.start and utc_text(each.start)}
         | {"end_utc": each.end and utc_text(each.end)}
         | each.to_json()
-        | {"checks": [found.to_json() for found in findings if each.import_id in found.import_ids]}
+        | {"checks": [found.to_json() for found in findings if found.concerns([each.import_id])]}
         for each in summaries
     ]
     click.echo(json.dumps(described, indent=2))

@@ -1,6 +1,6 @@
 """What a check finds, and the fix for it: for stored data, for a mapping, or as options."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -105,6 +105,11 @@ class Finding:
     @property
     def import_ids(self) -> set[int]:
         return {series.import_id for series in self.series}
+
+    def concerns(self, import_ids: Collection[int | None]) -> bool:
+        """Whether the mistake may lie in one of these imports."""
+        suspects = _union(self.series, *(fix.series for fix in self.fixes))
+        return any(series.import_id in import_ids for series in suspects)
 
     @property
     def options(self) -> str:

@@ -26,6 +26,7 @@ from regdesk.workspace.telemetry import StoredSeries
 MOST_DAYS = 62
 QUICK_DAYS = 4
 """The days of each file that are looked at while the user waits for something else."""
+_UNCOMPARED = (Channel.ASSIGNED, Channel.DISPATCH, Channel.REGA_SIGNAL)
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,21 @@ def check_imports(
     import_ids: Collection[int | None],
     most_days: int = QUICK_DAYS,
     progress: Progress = quiet,
-) -> list[Finding]:
+) -> Checked:
     """What is wrong with the telemetry of these imports, going by some days of each."""
-    everyone, found = resources.all_resources(ws), list[Finding]()
-    for index, resource in enumerate(everyone):
-        inputs = Inputs(ws, resource)
-        found += _check_imports(inputs, import_ids, most_days, part(progress, index, len(everyone)))
-    return found
+    everyone = resources.all_resources(ws)
+    each = [
+        _check_imports(
+            Inputs(ws, resource), import_ids, most_days, part(progress, at, len(everyone))
+        )
+        for at, resource in enumerate(everyone)
+    ]
+    return Checked(
+        findings=tuple(finding for checked in each for finding in checked.findings),
+        series=tuple(series for checked in each for series in checked.series),
+        days=max((checked.days for checked in each), default=0),
+        compared=bool(each) and all(checked.compared for checked in each if checked.series),
+    )
 
 
 def check_summaries(
@@ -69,7 +78,7 @@ def check_summaries(
     if not import_ids:
         return []
     with Workspace(workspace_path) as ws:
-        return check_imports(ws, import_ids, QUICK_DAYS, progress)
+        return list(check_imports(ws, import_ids, QUICK_DAYS, progress).findings)
 
 
 def check_pending(ws: Workspace, batch: Batch, progress: Progress = quiet) -> list[Finding]:
@@ -77,7 +86,7 @@ def check_pending(ws: Workspace, batch: Batch, progress: Progress = quiet) -> li
     return [
         replace(finding, fixes=tuple(filter(_is_pending, finding.fixes)))
         for inputs in _pending_inputs(ws, batch)
-        for finding in _check_imports(inputs, [PENDING], QUICK_DAYS, progress)
+        for finding in _check_imports(inputs, [PENDING], QUICK_DAYS, progress).findings
     ]
 
 
@@ -106,11 +115,11 @@ def mend(ws: Workspace, fix: Fix) -> None:
 
 def _check_imports(
     inputs: Inputs, import_ids: Collection[int | None], most_days: int, progress: Progress
-) -> list[Finding]:
+) -> Checked:
     series = [each for each in inputs.recording.series if each.import_id in import_ids]
     days = {day for each in series for day in _spread(_days(each), most_days)}
-    findings = _check(inputs, series, sorted(days), progress).findings
-    return [finding for finding in findings if not finding.import_ids.isdisjoint(import_ids)]
+    checked = _check(inputs, series, sorted(days), progress)
+    return replace(checked, findings=tuple(f for f in checked.findings if f.concerns(import_ids)))
 
 
 def _check(
@@ -124,16 +133,17 @@ def _check(
             yield day
 
     findings: list[Finding] = []
-    compared = False
+    compared, judged = False, set[int]()
     for sources, evidence in gather(inputs, reporting()).items():
         findings += Judge(name, sources, evidence, inputs.recording.series).findings()
+        judged |= {each.id for each in sources if each}
         assigned = any((day[:, 0] > 0).any() for day in evidence.held)
         compared |= bool(sources.signal and sources.output and assigned)
     fixed = {
         each.id for finding in findings for fix in finding.fixes if fix.unit for each in fix.series
     }
     for each in series:
-        if each.channel in (Channel.ASSIGNED, Channel.DISPATCH) and each.id not in fixed:
+        if each.channel in _UNCOMPARED and each.id not in fixed | judged:
             findings += too_large(name, each, _reach(inputs, each))
     return Checked(tuple(merged(findings)), tuple(series), len(days), compared)
 

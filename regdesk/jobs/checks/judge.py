@@ -4,19 +4,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from regdesk.jobs.checks.clocks import Clocks
 from regdesk.jobs.checks.evidence import Evidence, Samples, Sources
 from regdesk.jobs.checks.findings import POWER_SCALES, Check, Finding, Fix, unit_of
 from regdesk.market import clock
 from regdesk.market import plausibility as measures
-from regdesk.market.arrays import Floats, divide, known, pick, position
-from regdesk.market.clock import HOUR, READING
+from regdesk.market.arrays import Floats, divide, known
+from regdesk.market.clock import READING
 from regdesk.market.diagnosis.words import duration_text
-from regdesk.market.plausibility import LARGEST_MW, SHIFTS_S, peak
-from regdesk.records import Channel
+from regdesk.market.plausibility import LARGEST_MW, peak
+from regdesk.records import SIGNALS, Channel
 from regdesk.workspace.telemetry import StoredSeries
 
 _MOST_SIGNAL = 1.2
-_FOLLOWS = 0.6
 _SLOW_MS = 3000
 
 
@@ -41,7 +41,8 @@ class Judge:
             yield from self._power_unit(output)
         if signal and output:
             yield from self._sign(signal, output)
-            yield from self._clock(signal, output)
+            clocks = Clocks(signal, output, self._evidence, self._time, self._signal)
+            yield from clocks.findings(self._resource, self._response(), list(self._series))
         yield from self._frozen()
         if signal:
             yield from self._rate(signal)
@@ -49,8 +50,8 @@ class Judge:
     def _finding(self, check: Check, about: StoredSeries, text: str, *fixes: Fix) -> Finding:
         return Finding(check, self._resource, (about,), text, fixes)
 
-    def _asked(self, shift_s: int = 0) -> Floats:
-        return self._signal * self._evidence.held_mw(self._signal, shift_s)
+    def _asked(self) -> Floats:
+        return self._signal * self._evidence.held_mw(self._signal)
 
     def _steering(self) -> Floats:
         """The signal, except where the resource is known to have no assignment."""
@@ -142,7 +143,7 @@ class Judge:
 
     def _sign(self, signal: StoredSeries, output: StoredSeries) -> Iterator[Finding]:
         correlation = measures.following(self._steering(), self._response())
-        if correlation > -_FOLLOWS:
+        if correlation > -measures.FOLLOWS:
             return
         both = self._moves_too(output, -1)
         channels = (Channel.OUTPUT, Channel.BASEPOINT)[: 1 + both]
@@ -157,52 +158,6 @@ class Judge:
             text += f" Its meter may count charging as positive.{_also(fixes[0], output)}"
             self._output, self._basepoint = -self._output, self._basepoint * (-1 if both else 1)
         yield self._finding(Check.SIGN, output, text, *fixes)
-
-    def _clock(self, signal: StoredSeries, output: StoredSeries) -> Iterator[Finding]:
-        response, culprit, against = self._response(), output, "the assignments"
-        apart = self._apart(response) if signal.import_id != output.import_id else 0
-        shift = self._off_assignments(self._moved(response, apart))
-        if apart:
-            culprit, shift = (signal, shift) if shift == -apart else (output, apart)
-            against = "the output" if culprit is signal else "the signal"
-        if not shift:
-            return
-        hours = "an hour" if abs(shift) == HOUR else f"{abs(shift) // HOUR} hours"
-        way = "later" if shift > 0 else "earlier"
-        cause = (
-            "Its clock may ignore daylight saving, or be in another time zone."
-            if abs(shift) == HOUR
-            else "Its clock may be on UTC."
-        )
-        text = f"{culprit.column} matches {against} only if its times are {hours} {way}. {cause}"
-        if len({clock.eastern(t).dst() for t in _throughout(culprit)}) > 1:
-            text += " The clocks changed during it, so import it again with its own time zone."
-            yield self._finding(Check.CLOCK, culprit, text)
-        else:
-            fix = Fix(f"Move it {hours} {way}", self._with(culprit), shift_s=shift)
-            yield self._finding(Check.CLOCK, culprit, text, fix)
-
-    def _moved(self, values: Floats, shift_s: int) -> Floats:
-        return pick(values, position(self._time, self._time - shift_s)) if shift_s else values
-
-    def _apart(self, response: Floats) -> int:
-        """The shift with which the response follows the signal far better, or 0."""
-        fits = {
-            shift: abs(measures.following(self._signal, self._moved(response, shift)))
-            for shift in (0, *SHIFTS_S)
-        }
-        best = max(fits, key=fits.__getitem__)
-        return best if fits[best] > max(_FOLLOWS, fits[0] + 0.3) else 0
-
-    def _off_assignments(self, response: Floats) -> int:
-        asked, moving = measures.movement(self._asked()), measures.movement(response)
-        tried = {shift: measures.movement(self._asked(shift)) for shift in SHIFTS_S}
-        errors = {
-            shift: measures.mismatch(moving, shifted)
-            for shift, shifted in tried.items()
-            if measures.fits_better(moving, asked, shifted)
-        }
-        return min(errors, key=errors.__getitem__, default=0)
 
     def _frozen(self) -> Iterator[Finding]:
         for series, pieces in self._evidence.stuck.items():
@@ -230,10 +185,19 @@ class Judge:
         yield self._finding(Check.RATE, signal, text, *([fix] if needed else []))
 
 
-def too_large(resource: str, series: StoredSeries, reach_mw: float) -> Iterator[Finding]:
-    """For a channel in MW that nothing is compared with."""
-    if reach_mw > LARGEST_MW and (unit := _rescaled(series, 1e-3)):
-        text = f"{series.column} reaches {reach_mw:,.0f} MW. It looks like {unit}."
+def too_large(resource: str, series: StoredSeries, reach: float) -> Iterator[Finding]:
+    """For a channel that nothing is compared with, such as the RegA of a RegD resource."""
+    if series.channel in SIGNALS:
+        if reach > _MOST_SIGNAL and unit_of(series) == "pu":
+            text = f"{series.column} reaches ±{reach:,.1f}, but a signal runs from −1 to 1."
+            fixes = (
+                Fix("Read it as percent", (series,), unit="%"),
+                Fix("Read it as MW", (series,), unit="MW"),
+            )
+            likeliest = fixes if reach > 50 else fixes[::-1]
+            yield Finding(Check.SIGNAL_UNIT, resource, (series,), text, likeliest)
+    elif reach > LARGEST_MW and (unit := _rescaled(series, 1e-3)):
+        text = f"{series.column} reaches {reach:,.0f} MW. It looks like {unit}."
         fix = Fix(f"Read it as {unit}", (series,), unit=unit)
         yield Finding(Check.POWER_UNIT, resource, (series,), text, (fix,))
 
@@ -246,9 +210,3 @@ def _rescaled(series: StoredSeries, factor: float) -> str | None:
 def _also(fix: Fix, main: StoredSeries) -> str:
     others = [series.column for series in fix.series if series != main]
     return f" The fix also applies to {' and '.join(others)}." if others else ""
-
-
-def _throughout(series: StoredSeries) -> range:
-    """Moments spread over a series."""
-    first, last = series.first_ms // 1000, series.until_ms // 1000
-    return range(first, last + 1, max((last - first) // 52, 1))

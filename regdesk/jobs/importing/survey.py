@@ -86,9 +86,11 @@ def survey(ws: Workspace, items: Sequence[Item], progress: Progress = quiet) -> 
     wanted = {item.group for item in result if not isinstance(item.problem, NotForRegdesk)}
     return [
         replace(item, stage=Stage.SKIPPED)
-        if isinstance(item.problem, NotForRegdesk) and item.group in wanted
+        if isinstance(item.problem, NotForRegdesk)
+        and item.group in wanted
+        and before.stage is Stage.UNREAD
         else item
-        for item in result
+        for before, item in zip(items, result, strict=True)
     ]
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from regdesk.jobs.checks import Checked, Fix, check_stored, mend
 from regdesk.jobs.checks.evidence import span_of
 from regdesk.jobs.checks.findings import unit_of, with_unit
-from regdesk.market.clock import DAY
+from regdesk.market.clock import DAY, day_of
 from regdesk.market.resource import Resource
 from regdesk.market.series import FROZEN_S, Treatment
 from regdesk.progress import Progress
@@ -179,9 +179,9 @@ def _table(owned: list[tuple[StoredSeries, str]], files: dict[int, str]) -> Tabl
             Column.number(
                 "step_s", [s.step_ms / 1000 or None for s in series], "Every", 0, unit="s"
             ),
+            Column.day("from", [day_of(span_of(s)[0]) for s in series]),
+            Column.day("to", [day_of(span_of(s)[1] - 1) for s in series]),
             Column.text("file", [files[s.import_id] for s in series]),
-            Column.moment("start_utc", [span_of(s)[0] for s in series], "From"),
-            Column.moment("end_utc", [span_of(s)[1] for s in series], "To"),
         ],
         title="Telemetry series",
     )

@@ -23,9 +23,11 @@ _HEADINGS = ("Column", "Holds", "Unit", "Reverse", "Fill", "Longest gap", "Resou
 class ColumnRow(QObject):
     edited = Signal()
 
-    def __init__(self, chosen: Column, fields: Sequence[str], resources: Sequence[str]) -> None:
+    def __init__(
+        self, chosen: Column, kind: FileKind | None, fields: Sequence[str], resources: Sequence[str]
+    ) -> None:
         super().__init__()
-        self._first = chosen
+        self._first, self._kind = chosen, kind
         self.field = Choice({field: words.field_text(field) for field in (IGNORE, *fields)})
         self.field.set_value(chosen.field if chosen.field in fields else IGNORE)
         self.unit = Choice[str | None]()
@@ -75,7 +77,8 @@ class ColumnRow(QObject):
 
     def _offer(self, unit: str | None, gap: int | None) -> None:
         field = self.field.value()
-        power = field in ("pool_mw", "self_mw") or field in set(CHANNELS) - {Channel.CHARGE}
+        assigned = self._kind == FileKind.ASSIGNMENTS and field in ("pool_mw", "self_mw")
+        power = assigned or field in set(CHANNELS) - {Channel.CHARGE}
         units = words.SIGNAL_UNITS if field in SIGNALS else words.POWER_UNITS if power else {}
         offered: dict[str | None, str] = dict(units.items()) or {None: ""}
         self.unit.set_options(offered)
@@ -96,7 +99,7 @@ class ColumnsEditor(Card):
         self._resources = resources
         self._found = Inspection()
         self._columns: dict[str, Column] = {}
-        self._guesses: set[str] = set()
+        self.guesses: set[str] = set()
         self._marks: dict[str, Label] = {}
         self.rows: dict[str, ColumnRow] = {}
         self.count = Label(role="muted")
@@ -114,7 +117,7 @@ class ColumnsEditor(Card):
         """Start afresh from what is known or guessed about a table."""
         certain = {chosen.name for chosen in found.mapping.columns}
         self._found = found
-        self._guesses = {chosen.name for chosen in found.suggested.columns} - certain
+        self.guesses = {chosen.name for chosen in found.suggested.columns} - certain
         self.set_columns(found.suggested.columns)
 
     def follow_tags(self, found: Inspection) -> bool:
@@ -172,12 +175,13 @@ class ColumnsEditor(Card):
         return "Each column is one day of the signal, so there is nothing to choose."
 
     def _add(self, name: str, fields: list[str], telemetry: bool) -> None:
-        made = ColumnRow(self._columns.get(name, Column(name, IGNORE)), fields, self._resources)
+        chosen = self._columns.get(name, Column(name, IGNORE))
+        made = ColumnRow(chosen, self._found.mapping.kind, fields, self._resources)
         made.setParent(made.field)
         self.rows[name], line = made, len(self.rows) + 1
         label = Label(name if name in self._found.header else f"Tag {name}", elide=True)
         label.setFixedWidth(min(label.sizeHint().width() + 2, 190))
-        self._marks[name] = Label("guess" if name in self._guesses else "", "muted")
+        self._marks[name] = Label("guess" if name in self.guesses else "", "muted")
         cells: list[QWidget] = [label, self._marks[name], made.field, *made.options]
         for at, widget in enumerate(cells):
             centred = Qt.AlignmentFlag.AlignCenter if widget is made.invert else Qt.AlignmentFlag(0)
@@ -194,7 +198,7 @@ class ColumnsEditor(Card):
 
     def _take(self, name: str) -> None:
         chosen = self._columns[name] = self.rows[name].value()
-        self._guesses.discard(name)
+        self.guesses.discard(name)
         self._marks[name].clear()
         if (
             chosen.field not in (IGNORE, *CHANNELS)

@@ -34,7 +34,7 @@ from regdesk.workspace.resources import UNNAMED
 SKIP_ALL = 2
 """The result of a dialog whose user wants no more questions."""
 _PAUSE_MS = 250
-_MOST_NOTES = 4
+_ABOUT_THE_HEADER = ("kind", "layout", "columns", "ending")
 
 
 class ImportDialog(QDialog):
@@ -65,7 +65,6 @@ class ImportDialog(QDialog):
         self.status = Notice()
         self.findings = FindingList(self._mend, most=1)
         self.remember = QCheckBox("Remember for files with these columns, as")
-        self.remember.setChecked(True)
         self.name = QLineEdit(PurePath(part.name).stem)
         self.name.setAccessibleName("Name of the mapping")
         self.progress = QProgressBar(textVisible=False)
@@ -92,7 +91,9 @@ class ImportDialog(QDialog):
         if not (self.ok.isEnabled() and self.trial and self.trial.prepared):
             return
         prepared, name = self.trial.prepared, self.name.text().strip() or self._part.name
-        mapping = Mapping.from_json(prepared.batch.mapping)
+        # The next file with this header may be of the other signal or product, or of longer rows.
+        read_with = Mapping.from_json(prepared.batch.mapping)
+        mapping = replace(read_with, signal=None, product=None, minutes=None)
         saved = to_save(self._part, mapping, name) if self.remember.isChecked() else None
         summary = replace(prepared.summary, mapping_name=saved.name if saved else None)
         self.chosen.emit(replace(prepared, summary=summary, to_save=saved))
@@ -138,13 +139,20 @@ class ImportDialog(QDialog):
         self._session.read(job, self._describe, label="Reading", key=self, failed=self._fail)
 
     def _describe(self, found: Inspection) -> None:
+        if not self.preview.table.columns:
+            self._suggest_remembering(found)
         self.editor.setEnabled(True)
         self.editor.describe(found)
         self.options.set_mapping(found.suggested)
         self.preview.set_table(preview_table(found))
-        if found.saved_as:
-            self.name.setText(found.saved_as)
         self._try()
+
+    def _suggest_remembering(self, found: Inspection) -> None:
+        """Not for a header that is known anyway, since files from elsewhere will have it too."""
+        unknown = any(asked.choice in _ABOUT_THE_HEADER for asked in found.questions)
+        self.remember.setChecked(bool(unknown or found.saved_as))
+        self.name.setEnabled(self.remember.isChecked())
+        self.name.setText(found.saved_as or self.name.text())
 
     def _reshape(self) -> None:
         try:
@@ -201,12 +209,10 @@ class ImportDialog(QDialog):
         if self._storing and self._session.resources[1:] and lacks_owner(trial.prepared.batch):
             self.status.set("Choose the resource, or type the name of a new one.", Tone.WARNING)
             return
-        notes = [words.for_window(note) for note in summary.details]
-        more = [f"The summary will list {len(notes) - _MOST_NOTES} more."][
-            : len(notes) > _MOST_NOTES
-        ]
-        text = " ".join([f"Read as {summary.headline}.", *notes[:_MOST_NOTES], *more])
-        self.status.set(text, Tone.INFO if summary.warnings or trial.findings else Tone.GOOD)
+        text = words.reading_text(summary)
+        text += " Check the columns that are marked as a guess." if self.editor.guesses else ""
+        doubtful = summary.warnings or trial.findings or self.editor.guesses
+        self.status.set(text, Tone.INFO if doubtful else Tone.GOOD)
         self.ok.setEnabled(True)
 
     def _fail(self, error: Exception) -> None:

@@ -154,7 +154,7 @@ class Flow(QObject):
             session.select_resource(ids[0] if len(ids) == 1 else None)
         ids_imported = [item.import_id for item in imported]
 
-        def check(ws: Workspace, progress: Progress) -> list[checks.Finding]:
+        def check(ws: Workspace, progress: Progress) -> checks.Checked:
             return checks.check_imports(ws, ids_imported, MOST_DAYS, progress)
 
         dialog = SummaryDialog(self._window, session, self._items, found.kinds, check)

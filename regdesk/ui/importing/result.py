@@ -74,4 +74,6 @@ class ResultCard(Card):
         zoomed = telemetry and end - start > HOUR
         self.plots[0].item.setXRange(*liveliest_hour(lines) if zoomed else (start, end + 1))
         subject = subjects.pop() if len(subjects) == 1 else ""
-        self.hint.setText("Double-click for the whole first day" if zoomed else subject)
+        self.hint.setText(
+            "Double-click for the whole first day" if zoomed else subject and f"For {subject}"
+        )

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
-from regdesk.jobs.checks import Finding, Fix, mend
+from regdesk.jobs.checks import Checked, Fix, mend
 from regdesk.jobs.importing import ImportSummary
 from regdesk.jobs.importing.survey import Item, Stage
 from regdesk.market import clock
@@ -29,6 +29,10 @@ _RESULTS = {
     Stage.UNDONE: ("undone", Tone.INFO),
 }
 _CHECKED = "The checks of the telemetry found nothing wrong."
+_PARTLY_CHECKED = (
+    "Sign, scale and clock cannot be fully checked until the signal, the output and assignments"
+    " are in for the same time. The Data page then checks them."
+)
 
 
 class SummaryDialog(QDialog):
@@ -43,7 +47,7 @@ class SummaryDialog(QDialog):
         session: Session,
         items: Sequence[Item],
         kinds: Collection[str],
-        check: Job[list[Finding]],
+        check: Job[Checked],
     ) -> None:
         """`kinds` are those that the workspace has for the period on show."""
         super().__init__(parent)
@@ -94,9 +98,12 @@ class SummaryDialog(QDialog):
             self._check, self._show_findings, label="Checking", key=self, failed=self._unchecked
         )
 
-    def _show_findings(self, findings: list[Finding]) -> None:
-        self.findings.set(findings, named=len(self._session.resources) > 1)
-        self.verdict.set("" if findings else _CHECKED, Tone.GOOD)
+    def _show_findings(self, checked: Checked) -> None:
+        self.findings.set(checked.findings, named=len(self._session.resources) > 1)
+        if checked.compared:
+            self.verdict.set("" if checked.findings else _CHECKED, Tone.GOOD)
+        else:
+            self.verdict.set(_PARTLY_CHECKED)
 
     def _unchecked(self, error: Exception) -> None:
         self.findings.setEnabled(True)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from regdesk.errors import RegdeskError
+from regdesk.jobs.importing import ImportSummary
 from regdesk.readers.mapping import IGNORE, FileKind, Layout, field_names
 
 KINDS = {
@@ -53,6 +54,7 @@ _FIELDS = {
     "mileage": "Mileage offer",
 }
 _SPELLINGS = {"mw": "MW", "lmp": "LMP", "rega": "RegA", "regd": "RegD", "id": "ID"}
+_MOST_NOTES = 4
 _FLAG = re.compile(r"(?<![\w\"-])--[a-z]")
 _ASIDE = re.compile(r" \(--[^)]*\)")
 _FIELD_NAME = re.compile(r'"[^"]*"|(?<![\w.])[a-z]+(?:_[a-z]+)+(?![\w-]|\.\w)')
@@ -78,6 +80,13 @@ def with_field_texts(text: str) -> str:
 def kinds_text(kinds: Iterable[str]) -> str:
     texts = {kind.value: text for kind, text in KINDS.items()}
     return ", ".join(texts.get(kind, kind.capitalize()) for kind in kinds)
+
+
+def reading_text(summary: ImportSummary) -> str:
+    notes = [for_window(note) for note in summary.details]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"The summary will list {len(notes) - _MOST_NOTES} more."]
+    return " ".join([f"Read as {summary.headline}.", *notes])
 
 
 def problem_text(error: RegdeskError) -> str:

@@ -213,7 +213,7 @@ QUESTIONS = {
 
 
 @pytest.mark.parametrize("choice", QUESTIONS)
-def test_each_question_of_the_readers_can_be_answered(user, tmp_path, choice):
+def test_each_question_of_the_readers_can_be_answered(user, ws, tmp_path, choice):
     text, answer = QUESTIONS[choice]
     (tmp_path / "f.csv").write_text(text)
     user.drop(tmp_path / "f.csv")
@@ -224,6 +224,8 @@ def test_each_question_of_the_readers_can_be_answered(user, tmp_path, choice):
     pick(control, answer) if hasattr(control, "findText") else control.setText(answer)
     user.imports()
     assert user.results() == {"f.csv": "imported"}
+    # An answer about one file must not decide for others that have a common header.
+    assert len(mappings.all_mappings(ws)) == (choice == "ending")
 
 
 def test_every_choice_of_a_mapping_has_a_control(user, tmp_path):
