@@ -52,7 +52,7 @@ def settled(settlement: Settlement, index: int, *, loc_first: bool = False) -> E
     drawn = picture(settlement, start)
     by_method = period_rows(settlement, start).make_whole.cents_by_method.sum(axis=0)
     figures = [loc.margin_section(drawn)] if drawn else []
-    figures += loc.method_section(by_method, row.make_whole.method[0])
+    figures += loc.method_section(by_method)
     figures += [loc.note_section(drawn)] if drawn else []
     steps = _sections(working(settlement, index), "The", Cause.LOC if loc_first else None)
     return Explained(
@@ -133,11 +133,10 @@ def _sides(
     if not (loc_lines and (row.ours.make_whole.pool_share[0] > 0 or row.billed_loc_cents[0] > 0)):
         return [Section("Both sides", lines, headings)]
     inputs = loc.input_lines(audit.settlement, int(row.slots.start[0]), printed)
-    method = row.ours.make_whole.method[0]
     about_credits = [Section("Both sides", credit_lines, headings)]
     about_loc = [
         Section("Lost opportunity", inputs + loc_lines, headings),
-        *loc.method_section(row.loc_by_method[0], method),
+        *loc.method_section(row.loc_by_method[0]),
     ]
     leads = incident is not None and incident.cause is Cause.LOC
     return about_loc + about_credits if leads else about_credits + about_loc

@@ -83,12 +83,12 @@ def note_section(picture: Picture) -> Section:
     return Section("About the LOC picture", notes=notes)
 
 
-def method_section(cents_by_method: Floats, method: int) -> list[Section]:
+def method_section(cents_by_method: Floats) -> list[Section]:
     """The LOC credit under each method; nothing where they agree."""
     if not np.ptp(cents_by_method) > 0:
         return []
-    line = Line(f"{METHODS[method].capitalize()} used", tuple(map(money_text, cents_by_method)))
-    return [Section("LOC credit", [line], tuple(name.capitalize() for name in METHODS))]
+    line = Line("LOC credit", tuple(map(money_text, cents_by_method)))
+    return [Section("Per interval", [line], tuple(name.capitalize() for name in METHODS))]
 
 
 def input_lines(settlement: Settlement, start: int, printed: dict[str, float]) -> list[Line]:

@@ -210,7 +210,7 @@ def test_a_loc_incident_shows_pjms_inputs_the_range_and_the_picture(ws, open_pag
     sides = lines(view.figures, "Lost opportunity")
     assert (sides["LMP"], sides["Desired MW"]) == (("$39.50", "$51.00"), ("295", "300"))
     assert sides["Set point, MW"] == ("not printed", "290")
-    assert lines(view.figures, "LOC credit") == {"Triangle used": ("$9.00", "$4.00", "$8.58")}
+    assert lines(view.figures, "Per interval") == {"LOC credit": ("$9.00", "$4.00", "$8.58")}
     assert "from $4.00 to $9.00" in view.working.toPlainText()
     assert "assumed rule" in view.working.toPlainText()
     assert view.loc.plot.isVisible()
