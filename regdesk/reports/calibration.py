@@ -63,6 +63,16 @@ def verdict(ranking: Ranking) -> Verdict:
     return Verdict.CHANGE if ranking.advice else Verdict.KEEP
 
 
+def outcomes(calibration: Calibration) -> dict[Figure, str]:
+    """Each figure with its verdict in a few words."""
+    words = {Verdict.KEEP: "fits", Verdict.CHANGE: "change advised", Verdict.NO_FIT: "nothing fits"}
+    said = {each.figure: words[verdict(each)] for each in calibration.rankings}
+    said |= {each.figure: "too little data" for each in calibration.skipped}
+    return {
+        figure: f"{FIGURES[figure].title}: {said[figure]}" for figure in FIGURES if figure in said
+    }
+
+
 def values_text(values: Values) -> str:
     """`latency always, clock offset -20 s`."""
     return ", ".join(

@@ -1,5 +1,7 @@
 """The Calibration tab: the candidates by their fit, a chart of each, and adopting one."""
 
+from PySide6.QtWidgets import QTabBar
+
 from regdesk.jobs.calibration import (
     CLOCK,
     Adoption,
@@ -20,7 +22,6 @@ from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label, button, column, splitter
 from regdesk.ui.widgets.dialogs import confirm
-from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
@@ -35,13 +36,12 @@ class CalibrationTab(Panel[Calibration]):
         super().__init__(session)
         self.result: Calibration | None = None
         self._adopted: list[Adoption] = []
-        self.figure: Choice[Figure] = Choice({Figure.SCORE: FIGURES[Figure.SCORE].title})
-        self.figure.setAccessibleName("Figure")
+        self.figures = QTabBar(drawBase=False, expanding=False)
+        self._figures: list[Figure] = []
         self.compared = Label(role="muted", elide=True)
         self.clock_button = button("", self.clear_clock, "quiet")
         self.undo_button = button("Undo adoption", self.undo)
-        self.toolbar.addWidget(Label("Readings of"))
-        self.toolbar.addWidget(self.figure)
+        self.toolbar.addWidget(self.figures)
         self.toolbar.addWidget(self.compared, 1)
         self.toolbar.addWidget(self.clock_button)
         self.toolbar.addWidget(self.undo_button)
@@ -57,7 +57,7 @@ class CalibrationTab(Panel[Calibration]):
         self.body.addLayout(column(self.verdict, self.undecided, gap=4))
         self.body.addWidget(self.views, 1)
 
-        self.figure.edited.connect(self._show_figure)
+        self.figures.currentChanged.connect(self._show_figure)
         self.table.row_selected.connect(self._show_candidate)
         session.opened.connect(self._forget)
         self._forget()
@@ -65,6 +65,7 @@ class CalibrationTab(Panel[Calibration]):
     def reload(self) -> None:
         self.result = None
         self.compared.clear()
+        self.figures.hide()
         self.clock_button.hide()
         super().reload()
 
@@ -75,17 +76,20 @@ class CalibrationTab(Panel[Calibration]):
 
     def display(self, result: Calibration) -> None:
         self.result = result
-        figures = {each.figure for each in result.rankings} | {s.figure for s in result.skipped}
-        self.figure.set_options({f: FIGURES[f].title for f in Figure if f in figures})
+        self._list_figures(report.outcomes(result))
         offsets = " and ".join(f"{each:+} s" for each in result.clock_corrections_s if each)
         self.clock_button.setText(f"Remove the clock correction of {offsets}")
         self.clock_button.setVisible(bool(offsets))
         self._show_figure()
 
     @property
+    def figure(self) -> Figure:
+        return self._figures[self.figures.currentIndex()]
+
+    @property
     def ranking(self) -> Ranking | None:
         rankings = self.result.rankings if self.result else ()
-        return next((each for each in rankings if each.figure == self.figure.value()), None)
+        return next((each for each in rankings if each.figure == self.figure), None)
 
     def adopt_selected(self) -> None:
         ranking, row = self.ranking, self.table.current_row()
@@ -112,12 +116,25 @@ class CalibrationTab(Panel[Calibration]):
             lambda ws, _: clear_clock(ws, resource, period), "Removed the clock correction."
         )
 
+    def _list_figures(self, outcomes: dict[Figure, str]) -> None:
+        """The figure in view stays, if this resource has it."""
+        before = self.figure if self._figures else None
+        self._figures = list(outcomes)
+        self.figures.blockSignals(True)
+        while self.figures.count():
+            self.figures.removeTab(0)
+        for outcome in outcomes.values():
+            self.figures.addTab(outcome)
+        self.figures.setCurrentIndex(self._figures.index(before) if before in outcomes else 0)
+        self.figures.blockSignals(False)
+        self.figures.show()
+
     def _show_figure(self) -> None:
         if self.result is None:
             return
         ranking = self.ranking
         if ranking is None:
-            why = next(s for s in self.result.skipped if s.figure == self.figure.value())
+            why = next(s for s in self.result.skipped if s.figure == self.figure)
             title = f"The {FIGURES[why.figure].noun} cannot be calibrated in {self.result.period}"
             self.compared.clear()
             action = ("Import files…", self.session.choose_files)

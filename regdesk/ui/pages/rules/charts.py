@@ -34,10 +34,13 @@ class Charts(QWidget):
         ends = [ranking.printed.value.min(), ranking.printed.value.max()]
         self.against.line("Equal", ends, ends, "text", dashed=True)
         self.over_time.level("", 0, "text")
+        self.over_time.item.setXRange(ranking.printed.start.min(), ranking.printed.start.max())
 
     def _dots(
         self, name: str, ranking: Ranking, candidate: Candidate, ink: int, symbol: str
     ) -> None:
         drawn = points(ranking, candidate)
+        if len(drawn.start) < len(ranking.printed):
+            self.over_time.readout.setText("(an even sample, and the furthest off)")
         self.against.points(name, drawn.theirs, drawn.ours, ink, symbol).setSize(5)
         self.over_time.points(name, drawn.start, drawn.difference, ink, symbol).setSize(5)
