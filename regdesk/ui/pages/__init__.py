@@ -1,7 +1,6 @@
 """The pages, in the order of the side bar. Each is imported when it is first shown."""
 
 import importlib
-import importlib.util
 from typing import Any
 
 from regdesk.ui.page import Page
@@ -25,6 +24,5 @@ def names() -> list[str]:
 
 
 def page_class(name: str) -> type[Page[Any]]:
-    if not importlib.util.find_spec(f"{__name__}.{name}"): return Page  # TEMPORARY  # noqa: E701  # fmt: skip
     page: type[Page[Any]] = importlib.import_module(f"{__name__}.{name}").PAGE
     return page
