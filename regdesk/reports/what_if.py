@@ -12,6 +12,10 @@ _RULE_SETS = {
     "single-signal": "one signal and the precision score",
     "up-down": "RegUp and RegDn",
 }
+_SCORES = (
+    "RegUp and RegDn are each scored against their own half of the signal, by regdesk's reading of"
+    " a draft rule. The same response then scores differently, which moves both credits."
+)
 _HYDRO = (
     "A hydro unit's lost opportunity is paid on RegUp MW and on RegDn MW alike, so it is twice"
     " what the same MW loses as one product. No published rule confirms that."
@@ -71,9 +75,10 @@ def headline(result: WhatIf) -> str:
 
 def assumptions(result: WhatIf) -> list[str]:
     notes = [note for pair in result.pairs for note in pair.tried.notes]
-    hydro = any(pair.tried.energy and pair.tried.energy.unit.hydro.any() for pair in result.pairs)
-    if hydro and any(real.products != result.rule_set.products for real in result.real_rule_sets):
-        notes.append(_HYDRO)
+    if any(real.products != result.rule_set.products for real in result.real_rule_sets):
+        notes.append(_SCORES)
+        if any(pair.tried.energy and pair.tried.energy.unit.hydro.any() for pair in result.pairs):
+            notes.append(_HYDRO)
     return list(dict.fromkeys(notes))
 
 

@@ -43,6 +43,7 @@ def test_the_command_puts_the_two_side_by_side(ws, run):
         "left_out_intervals": 0,
     }
     assert "held as both RegUp and RegDn" in result.stderr
+    assert "own half of the signal" in result.stderr
     assert "Days without known assignments are left out" in run(*arguments).stdout
     run("what-if", ws.path, "--rule-set", "weekly", "--month", "2026-01", status=2)
 
