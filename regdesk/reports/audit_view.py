@@ -15,7 +15,7 @@ from regdesk.reports.settlement import basis, days_text, product_column, tidied
 from regdesk.reports.table import Column, Table
 from regdesk.reports.verdict import direction
 
-OWED_TO_YOU, OWED_TO_PJM, SET_UP = "PJM owes you", "You owe PJM", "Set-up in doubt"
+TOO_LITTLE, TOO_MUCH, SET_UP = "Paid too little", "Paid too much", "Set-up in doubt"
 AGREES, PARTLY_CHECKED, DRIFTS = "agrees", "partly checked", "small differences lean one way"
 
 
@@ -32,16 +32,16 @@ def ranked_table(
         Column.integer("intervals", [len(incident.rows) for incident in incidents]),
         replace(plain["dollars"], tip="What the cause does to the two credits."),
         replace(plain["net_dollars"], tip="After what it also does to the LOC credit."),
-        Column.text("who_owes", [SET_UP if i in runs else _who_owes(i) for i in incidents]),
+        Column.text("by_your_data", [SET_UP if i in runs else _outcome(i) for i in incidents]),
         Column.text("dispute", [disputed[i] or None for i in incidents], missing=""),
         Column.text("caveats", [" ".join(i.caveats) or None for i in incidents], missing=""),
     ]
     return tidied(Table(columns, f"Incidents, {fleet.period}", _notes(fleet)))
 
 
-def _who_owes(incident: Incident) -> str | None:
+def _outcome(incident: Incident) -> str | None:
     net = incident.net_cents
-    return None if net is None else "Nobody" if net == 0 else (OWED_TO_PJM, OWED_TO_YOU)[net > 0]
+    return None if net is None else "No net change" if net == 0 else (TOO_MUCH, TOO_LITTLE)[net > 0]
 
 
 def cause_verdicts(fleet: FleetAudit) -> Table:

@@ -1,4 +1,4 @@
-"""An audit's outcome in words: who owes whom, and what stands in the way of saying so."""
+"""An audit's outcome in words: which way the money is off, and what stands in the way of saying so."""
 
 from dataclasses import dataclass
 
@@ -21,8 +21,8 @@ class Verdict:
     statement: Figure
     shadow: Figure
     variance: Figure
-    owed_to_you: Figure
-    owed_to_pjm: Figure
+    too_little: Figure
+    too_much: Figure
     not_checked: Figure
 
 
@@ -65,8 +65,8 @@ def verdict(fleet: FleetAudit) -> Verdict:
         statement=_statement(fleet),
         shadow=Figure(money_text(fleet.shadow_cents), source),
         variance=Figure(money_text(variance, signed=True), meaning),
-        owed_to_you=_owed(under, bool(fleet.findings)),
-        owed_to_pjm=_owed(over, bool(fleet.findings)),
+        too_little=_net_of(under, bool(fleet.findings)),
+        too_much=_net_of(over, bool(fleet.findings)),
         not_checked=not_checked,
     )
 
@@ -82,7 +82,7 @@ def _statement(fleet: FleetAudit) -> Figure:
     return Figure(value, "what PJM paid" if fewest == days else f"covers {fewest} of {days} days")
 
 
-def _owed(incidents: list[Incident], set_up_in_doubt: bool) -> Figure:
+def _net_of(incidents: list[Incident], set_up_in_doubt: bool) -> Figure:
     if not incidents:
         if set_up_in_doubt:
             return Figure(money_text(None), "check the set-up first")

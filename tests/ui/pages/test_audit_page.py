@@ -91,12 +91,15 @@ def test_an_overpayment_is_as_plain_as_an_underpayment(qtbot, open_page, plant):
         "statement": "$505.60",
         "shadow": "$504.00",
         "variance": "-$1.60",
-        "owed_to_you": "$8.40",
-        "owed_to_pjm": "$10.00",
+        "too_little": "$8.40",
+        "too_much": "$10.00",
         "not_checked": "2",
     }
     assert page.tiles["variance"].note.text() == "PJM paid too much"
-    assert page.incidents.table.table["who_owes"].all_shown() == ["You owe PJM", "PJM owes you"]
+    assert page.incidents.table.table["by_your_data"].all_shown() == [
+        "Paid too much",
+        "Paid too little",
+    ]
     view = page.incidents.detail.view
     assert view.heading.text() == "Price: PJM paid too much, by $10.00"
     assert lines(view.figures, "Both sides")["Capability price"] == ("$36.00", "$24.00")
@@ -138,10 +141,10 @@ def test_a_set_up_mistake_is_one_notice_whose_runs_can_be_opened(open_page, plan
     billed(plant, every={"share": 0.5, "capability_credit": 10, "mileage_credit": 0.5}, end="20:00")
     page = open_page("audit")
     assert "ownership" in page.notice.text()
-    assert (page.incidents.incidents, tiles(page)["owed_to_you"]) == ([], "unknown")
+    assert (page.incidents.incidents, tiles(page)["too_little"]) == ([], "unknown")
     page.incidents.with_runs.setChecked(True)
     page.session.wait()
-    assert page.incidents.table.table["who_owes"].all_shown() == ["Set-up in doubt"]
+    assert page.incidents.table.table["by_your_data"].all_shown() == ["Set-up in doubt"]
     view = page.incidents.detail.view
     assert lines(view.figures, "Both sides")["Ownership share"] == ("0.5", "1")
     assert "PJM paid" not in view.heading.text()

@@ -7,7 +7,7 @@ from regdesk.jobs.audit import Incident
 from regdesk.jobs.audit.result import rank
 from regdesk.jobs.fleet import FleetAudit
 from regdesk.market.variance import Cause
-from regdesk.reports.audit_view import OWED_TO_PJM, OWED_TO_YOU, SET_UP, ranked_table
+from regdesk.reports.audit_view import SET_UP, TOO_LITTLE, TOO_MUCH, ranked_table
 from regdesk.reports.settlement import counted
 from regdesk.ui.pages.audit.detail import IntervalDetail
 from regdesk.ui.pages.closing import IncidentActions
@@ -17,7 +17,7 @@ from regdesk.ui.widgets.basics import splitter
 from regdesk.ui.widgets.notices import Cover
 from regdesk.ui.widgets.tables import TableView
 
-_TONES = {"who_owes": {OWED_TO_YOU: Tone.WARNING, OWED_TO_PJM: Tone.WARNING, SET_UP: Tone.INFO}}
+_TONES = {"by_your_data": {TOO_LITTLE: Tone.WARNING, TOO_MUCH: Tone.WARNING, SET_UP: Tone.INFO}}
 
 
 class IncidentsTab(QStackedWidget):

@@ -12,9 +12,9 @@ from regdesk.reports.audit import not_checked_table, resource_table
 from regdesk.reports.audit_view import (
     AGREES,
     DRIFTS,
-    OWED_TO_PJM,
-    OWED_TO_YOU,
     SET_UP,
+    TOO_LITTLE,
+    TOO_MUCH,
     cause_verdicts,
 )
 from regdesk.reports.comparison import NOT_CHECKED
@@ -42,8 +42,11 @@ _TILES = {
         "The same days worked out from your data. What is not checked keeps PJM's value.",
     ),
     "variance": ("Variance", "Shadow minus statement, including differences too small to flag."),
-    "owed_to_you": (OWED_TO_YOU, "The net dollars of the incidents that PJM underpaid."),
-    "owed_to_pjm": (OWED_TO_PJM, "The net dollars of the incidents that PJM overpaid."),
+    "too_little": (
+        TOO_LITTLE,
+        "The net dollars of the incidents that, by your data, PJM underpaid.",
+    ),
+    "too_much": (TOO_MUCH, "The net dollars of the incidents that, by your data, PJM overpaid."),
     "not_checked": ("Not checked", "Intervals with any part that could not be checked."),
 }
 _MEANINGS = {AGREES: Tone.GOOD, NOT_CHECKED: Tone.INFO} | dict.fromkeys(
