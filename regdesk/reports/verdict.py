@@ -1,4 +1,4 @@
-"""An audit's outcome in words: which way the money is off, and what stands in the way of saying so."""
+"""An audit's outcome in words, and what stands in the way of giving one."""
 
 from dataclasses import dataclass
 

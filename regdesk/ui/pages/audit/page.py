@@ -44,9 +44,9 @@ _TILES = {
     "variance": ("Variance", "Shadow minus statement, including differences too small to flag."),
     "too_little": (
         TOO_LITTLE,
-        "The net dollars of the incidents that, by your data, PJM underpaid.",
+        "By your data: the net of the incidents that PJM underpaid.",
     ),
-    "too_much": (TOO_MUCH, "The net dollars of the incidents that, by your data, PJM overpaid."),
+    "too_much": (TOO_MUCH, "By your data: the net of the incidents that PJM overpaid."),
     "not_checked": ("Not checked", "Intervals with any part that could not be checked."),
 }
 _MEANINGS = {AGREES: Tone.GOOD, NOT_CHECKED: Tone.INFO} | dict.fromkeys(
