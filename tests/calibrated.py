@@ -48,7 +48,7 @@ class Plant(Scenario):
                 )
         return np.array(scores, dtype=float)
 
-    def state(self, scores, spoiled=0.0, decimals=6):
+    def state(self, scores, spoiled=0.0, decimals=6, ratios=False):
         """A statement with these scores, of which a share is cut by up to half."""
         random, scores = np.random.default_rng(4), np.nan_to_num(scores, nan=0.9)
         wrong = random.permutation(len(scores))[: round(spoiled * len(scores))]
@@ -58,6 +58,10 @@ class Plant(Scenario):
             | {"capability_credit": round(20 * score, 2), "mileage_credit": round(score, 2)}
             for count, score in enumerate(scores.tolist())
         }
+        if ratios:
+            steps = np.abs(np.diff(self.signal))[1799:]
+            for count, row in enumerate(rows.values()):
+                row["mileage_ratio"] = round(12 * steps[150 * count :][:150].sum() / 24, decimals)
         self.statement(rows, decimals=decimals)
 
     def calibrate(self):

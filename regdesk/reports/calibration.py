@@ -87,7 +87,7 @@ def verdict_text(ranking: Ranking) -> str:
         return (
             f"Nothing fits: the closest candidate has a median difference of"
             f" {_median(ranking, ranking.best)}, with {best} of the intervals within tolerance."
-            f" {FIGURES[ranking.figure].remedy}"
+            f"{_clock_text(ranking)} {FIGURES[ranking.figure].remedy}"
         )
     if not ranking.advice:
         return f"Your readings fit as well as any: {in_use} of the intervals are within tolerance."
@@ -96,13 +96,21 @@ def verdict_text(ranking: Ranking) -> str:
             f"The statement follows {values_text(ranking.advice)}, with {in_use} of the intervals"
             " within tolerance. Adopting it lets the audit hold PJM to that method."
         )
-    offset = ranking.advice.get(CLOCK, 0)
-    clock = f" Your telemetry's clock is {abs(offset):,} s {'slow' if offset > 0 else 'fast'}."
     return (
         f"The statement is best matched with {values_text(ranking.advice)}: {best} of the"
         f" intervals are within tolerance, against {in_use} now, and the median difference is"
         f" {_median(ranking, ranking.best)}, against {_median(ranking, ranking.in_use)}."
-        + (clock if offset else "")
+        + _clock_text(ranking)
+    )
+
+
+def _clock_text(ranking: Ranking) -> str:
+    offset = ranking.best.values.get(CLOCK, 0)
+    if not offset or not (ranking.best.fits or ranking.clock_from_mileage):
+        return ""
+    shown = ", as the statement's mileage ratios show" if ranking.clock_from_mileage else ""
+    return (
+        f" Your telemetry's clock is {abs(offset):,} s {'slow' if offset > 0 else 'fast'}{shown}."
     )
 
 

@@ -6,6 +6,8 @@ import json
 
 import pytest
 
+from regdesk.market.settings import Readings
+
 CASES = ["battery-2025-11-02", "battery-2024-08-14", "gas-2026-01-20"]
 
 
@@ -43,3 +45,10 @@ def test_every_incident_and_no_other(case, run):
     assert result["findings"] == result["drift"] == []
     assert sum(result["by_cause"].values()) == pytest.approx(result["variance"], abs=1e-6)
     run("audit", *arguments, "--strict", status=1 if expected else 0)
+
+
+def test_calibration_keeps_the_default_readings(case, run):
+    best = json.loads(run("calibrate", *case[1], "--format", "json").stdout)["best"]
+    assert best.pop("loc_method", "triangle") == "triangle"
+    assert best.pop("clock_offset_s") == 0
+    assert best["latency"] == "best-sample" and best.items() <= vars(Readings()).items()

@@ -1,17 +1,20 @@
 """Every statement's scores come from tests/literal.py, which shares no code with regdesk."""
 
 import json
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
 
 from regdesk.jobs import settings
-from regdesk.jobs.calibration import CLOCK, adopt, undo
+from regdesk.jobs.calibration import CLOCK, adopt, calibrate, undo
+from regdesk.market.clock import Period
 from regdesk.market.variance import Cause
+from regdesk.records import Channel
 from regdesk.reports.calibration import calibration_document
 from regdesk.workspace import telemetry
 from tests.calibrated import Plant
+from tests.scenario import Scenario, wandering
 
 DEFAULT = {"latency": "best-sample", "sampling": "instant", "signal_mean_minutes": 60, CLOCK: 0}
 BEFORE_THE_REDESIGN = date(2024, 8, 14)
@@ -81,6 +84,15 @@ def test_it_finds_the_clock_offset(ws, fast_s, shared):
     assert plant.calibrate().best == DEFAULT | {CLOCK: -fast_s}
 
 
+@pytest.mark.parametrize("fast_s", [20, 0, -20])
+def test_mileage_shows_the_clock_of_a_plant_whose_scores_cannot(ws, fast_s):
+    plant = Plant(ws, lag_s=0, noise=0, fast_s=fast_s)
+    plant.state(np.ones(72), ratios=True)
+    (ranking,) = plant.calibrate().rankings
+    assert ranking.advice == ({CLOCK: -fast_s} if fast_s else {})
+    assert CLOCK not in ranking.undecided
+
+
 def test_it_finds_a_clock_that_ignores_daylight_saving(ws):
     plant = Plant(ws, fast_s=-3600 + 20)
     plant.state(plant.literal_scores(latency="none"))
@@ -129,3 +141,40 @@ def test_adopting_clears_the_audit_and_can_be_undone(ws):
     logged = [detail for (detail,) in ws.rows("SELECT detail FROM log")]
     assert "readings.latency: best-interval to best-sample" in logged
     assert any(detail.endswith("clock_offset_s -20 to 0") for detail in logged)
+
+
+@pytest.mark.parametrize(
+    ("first", "up_down_start"),
+    [
+        (date(2018, 3, 31), None),
+        (date(2025, 9, 30), None),
+        (date(2026, 10, 31), date(2026, 11, 1)),
+    ],
+    ids=["hourly to five-minute", "the redesign", "up-down on the 25-hour day"],
+)
+def test_it_scores_as_the_settlement_does_across_a_change_of_rule_set(ws, first, up_down_start):
+    """Calibration has a quicker way to the same scores. The statement is the settlement's own."""
+    plant = Scenario(ws, first)
+    plant.period = period = Period(first, first + timedelta(days=1))
+    midnight = plant.at("24:00")
+    times = np.arange(midnight - 3 * 3600, midnight + 3 * 3600, 2)
+    signal = wandering(len(times))
+    plant.follow(times=times, signal=signal)
+    plant.channel(Channel.OUTPUT, times, 3 + 9 * np.roll(signal, 4) + np.sin(times))
+    plant.assign(times[0], midnight + 3600, own=10)
+    plant.assign(midnight + 3600, times[-1] + 2, own=8)
+    readings = {"latency": "none", "sampling": "average"}
+    settings.change(ws, readings | {"up_down_start": up_down_start})
+    rows = plant.settle().rows
+    for plant.day, today in zip(period.days(), (True, False), strict=True):
+        own = rows[(rows.slots.start < midnight) == today]
+        keys = zip(own.slots.start.tolist(), own.slots.product.tolist(), strict=True)
+        paid = {"self_mw": 10, "capability_credit": 1, "mileage_credit": 1}
+        printed = {key: paid | {"score": s} for key, s in zip(keys, own.terms.score, strict=True)}
+        plant.statement(printed, seconds=int(own.slots.seconds[0]), decimals=9)
+    settings.change(ws, {name: settings.DEFAULTS[name] for name in readings})
+
+    (ranking,) = calibrate(ws, plant.resource, period).rankings
+    assert ranking.advice == readings
+    assert ranking.best.ours == pytest.approx(ranking.printed.value, abs=1e-9)
+    assert ranking.printed.start.min() < midnight < ranking.printed.start.max()

@@ -48,10 +48,7 @@ def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     tried = [{"rega_floor": choice} for choice in CHOICES["rega_floor"]]
     settled = [_settled(inputs, audit, values) for values in tried]
     slack = np.nan_to_num([each.ratios.slack for each in settled]).min(axis=0)
-    rounding, size = rows.theirs.rounding.mileage_ratio + slack + 1e-9, np.abs(theirs)
-    tolerance = inputs.settings.tolerances.ratio_share * size + rounding
-    scale = HALF_A_MISS * _USUAL.ratio_share * size + 1e-6
-    printed = Printed(rows.slots.start, theirs, rounding, scale, tolerance)
+    printed = printed_ratios(audit, slack)
     in_use = {"rega_floor": inputs.settings.readings.rega_floor}
     ours = np.array([each.terms.mileage_ratio[wanted] for each in settled])
     ranking = rank(
@@ -61,6 +58,20 @@ def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
         stored=in_use,
     )
     return ranking or _NO_RATIOS
+
+
+def printed_ratios(audit: Audit, slack: Floats) -> Printed:
+    """The statement's ratio in each of the audit's rows. `slack` is for the feed's rounding."""
+    theirs, tolerances = audit.rows.theirs, audit.settlement.settings.tolerances
+    rounding, size = (
+        theirs.rounding.mileage_ratio + slack + 1e-9,
+        np.abs(theirs.terms.mileage_ratio),
+    )
+    return Printed(
+        *(audit.rows.slots.start, theirs.terms.mileage_ratio, rounding),
+        scale=HALF_A_MISS * _USUAL.ratio_share * size + 1e-6,
+        tolerance=tolerances.ratio_share * size + rounding,
+    )
 
 
 def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:

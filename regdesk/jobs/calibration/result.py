@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.jobs.settings import Values
 from regdesk.market.arrays import Floats, known
-from regdesk.market.calibration.fit import FEWEST_ROWS, LEAST_WITHIN, MOST_MISFIT, Printed, fits
+from regdesk.market.calibration.fit import FEWEST_ROWS, Printed, fits, is_close
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
 from regdesk.market.settings import Settings
@@ -39,7 +39,7 @@ class Candidate:
 
     @property
     def fits(self) -> bool:
-        return self.within_tolerance >= LEAST_WITHIN and self.misfit <= MOST_MISFIT
+        return is_close(self.misfit, self.within_tolerance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +53,8 @@ class Ranking:
     in_use: Candidate
     stored: Values
     """The settings as they are. Unlike `in_use`, its `loc_method` may be `by-date`."""
+    clock_from_mileage: bool
+    """The statement's mileage ratios rule out that the clock is right."""
 
     @property
     def best(self) -> Candidate:
@@ -117,13 +119,17 @@ def rank(
     in_use: Values,
     stored: Values,
     available: int | None = None,
+    offsets: Sequence[int] = (0,),
 ) -> Ranking | None:
-    """Over the rows that every candidate has a figure for; None if those are too few."""
+    """Over the rows that every candidate has a figure for; None if those are too few.
+
+    A candidate whose clock offset is not among `offsets` is ruled out, however well it fits.
+    """
     shared = known(ours).all(axis=0)
     if shared.sum() < FEWEST_ROWS:
         return None
     ours, printed = ours[:, shared], printed[shared]
-    table = fits(ours, printed)
+    table = fits(ours, printed, np.isin([values.get(CLOCK, 0) for values in tried], offsets))
     rows = zip(tried, ours, *(column.tolist() for column in vars(table).values()), strict=True)
     candidates = [Candidate(*row) for row in rows]
 
@@ -143,4 +149,5 @@ def rank(
         candidates=tuple(candidates),
         in_use=next(candidate for candidate in candidates if candidate.values == in_use),
         stored=stored,
+        clock_from_mileage=0 not in offsets,
     )

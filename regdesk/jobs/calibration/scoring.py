@@ -5,7 +5,6 @@ hours, the likeliest on more, and the last few on the whole sample.
 """
 
 import itertools
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from regdesk.jobs.assignments import Assignments
 from regdesk.jobs.audit import Audit
 from regdesk.jobs.audit.compare import firm_terms
 from regdesk.jobs.calibration import hours
+from regdesk.jobs.calibration.clock import offsets_by_mileage
 from regdesk.jobs.calibration.result import CLOCK, Figure, Ranking, Skipped, rank
 from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.settings import CHOICES, DEFAULTS, Values
@@ -86,7 +86,7 @@ class _Search:
         self, inputs: Inputs, audit: Audit, slots: Slots, printed: Printed, progress: Progress
     ) -> None:
         self._inputs, self._period, self._progress = inputs, audit.settlement.period, progress
-        self._slots, self._printed = slots, printed
+        self._audit, self._slots, self._printed = audit, slots, printed
         days = list(self._period.days())
         compared = np.unique(self._period.day_index(slots.start)).tolist()
         three_part = any(inputs.rule_set(days[index]).two_signals for index in compared)
@@ -102,19 +102,11 @@ class _Search:
     def around(self, base: int) -> Ranking | None:
         """The ranking at the best offsets near `base`, and at none."""
         sample = self._sample(base, self._effort.last)
-        offsets: Sequence[int] = _NEAR
-        rounds = ((self._effort.first, _SECOND_ROUND), (self._effort.second, _LAST_ROUND))
-        for count, (most_hours, kept) in enumerate(rounds):
-            few, misfits = sample.thinned(most_hours), {}
-            for done, offset in enumerate(offsets):
-                self._progress((count + done / len(offsets)) / 3, "Searching for a clock offset")
-                misfits[offset] = self._least_misfit(few, offset)
-            likeliest = sorted((each for each in offsets if each), key=misfits.__getitem__)
-            offsets = [0, *likeliest[:kept]]
-
+        possible = offsets_by_mileage(self._moved(base), self._audit, _NEAR)
+        offsets = self._likeliest(sample, possible)
         trials = [(sample, offset, base + offset) for offset in offsets]
-        if base:
-            trials.append((self._sample(0, self._effort.last), 0, 0))
+        if -base not in offsets:
+            trials.append((self._sample(0, self._effort.last) if base else sample, 0, 0))
         ours = []
         for done, (each, offset, _) in enumerate(trials):
             self._progress((2 + done / len(trials)) / 3, "Ranking the readings")
@@ -129,6 +121,7 @@ class _Search:
             in_use=in_use,
             stored=in_use,
             available=len(self._slots),
+            offsets=[base + each for each in possible] + [0] * (possible == _NEAR),
         )
 
     def likeliest_far(self) -> int:
@@ -140,8 +133,24 @@ class _Search:
 
         return min([0, *_FAR], key=lambda offset: misfit(offset) + _CLEARLY * bool(offset))
 
+    def _likeliest(self, sample: hours.Sample, offsets: list[int]) -> list[int]:
+        """The few of `offsets` that do best, and 0 if it is among them."""
+        rounds = ((self._effort.first, _SECOND_ROUND), (self._effort.second, _LAST_ROUND))
+        for count, (most_hours, kept) in enumerate(rounds):
+            others = [each for each in offsets if each]
+            if len(others) > kept:
+                few, misfits = sample.thinned(most_hours), {}
+                for done, offset in enumerate(others):
+                    self._progress((count + done / len(others)) / 3, "Searching for a clock offset")
+                    misfits[offset] = self._least_misfit(few, offset)
+                offsets = [0] * (0 in offsets) + sorted(others, key=misfits.__getitem__)[:kept]
+        return offsets
+
+    def _moved(self, offset: int) -> Inputs:
+        return Inputs(self._inputs.ws, self._inputs.resource, clock_offset_s=offset)
+
     def _sample(self, offset: int, most_hours: int) -> hours.Sample:
-        inputs = Inputs(self._inputs.ws, self._inputs.resource, clock_offset_s=offset)
+        inputs = self._moved(offset)
         assignments = Assignments(inputs, self._period)
         return hours.load(inputs, assignments, self._slots, self._printed, most_hours)
 

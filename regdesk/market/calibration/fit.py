@@ -52,11 +52,16 @@ def misses(ours: Floats, printed: Printed) -> Floats:
     return np.asarray(excess / (excess + printed.scale))
 
 
-def fits(ours: Floats, printed: Printed) -> Fits:
-    """`ours` has a row for each candidate, and a column for each row of `printed`."""
+def is_close(misfit: float, within_tolerance: float) -> bool:
+    return bool(within_tolerance >= LEAST_WITHIN and misfit <= MOST_MISFIT)
+
+
+def fits(ours: Floats, printed: Printed, possible: Bools | bool = True) -> Fits:
+    """`ours` has a row for each candidate, and a column for each row of `printed`. Only those that
+    other evidence leaves `possible` can lead or tie."""
     missed, difference = misses(ours, printed), np.abs(ours - printed.value)
     misfit = missed.mean(axis=1)
-    leader = misfit.argmin()
+    leader = np.where(possible, misfit, np.inf).argmin()
     distinct = np.abs(ours - ours[leader]) > printed.rounding
     worse = (missed - missed[leader]) * distinct
     allowed = np.maximum(printed.tolerance, printed.rounding)
@@ -64,5 +69,5 @@ def fits(ours: Floats, printed: Printed) -> Fits:
         misfit=misfit,
         median_difference=np.median(difference, axis=1),
         within_tolerance=(difference <= allowed).mean(axis=1),
-        tied=worse.sum(axis=1) <= LEAST_SIGMAS * np.sqrt((worse**2).sum(axis=1)),
+        tied=possible & (worse.sum(axis=1) <= LEAST_SIGMAS * np.sqrt((worse**2).sum(axis=1))),
     )
