@@ -36,10 +36,10 @@ class Clocks:
         """Summer and winter are judged apart, since a clock may be wrong in only one of them."""
         per_hour = HOUR // SAMPLE
         summer = np.repeat([_is_summer(t) for t in self.time[::per_hour].tolist()], per_hour)
-        errors = {
-            season: self._error(np.where(summer == season, response, np.nan))
-            for season in set(summer.tolist())
+        seasons = {
+            each: np.where(summer == each, response, np.nan) for each in set(summer.tolist())
         }
+        errors = {season: self._error(values) for season, values in seasons.items()}
         error = next(filter(None, errors.values()), None)
         if error is None:
             return
@@ -52,7 +52,12 @@ class Clocks:
         else:
             text += " Its clock may be on UTC."
         fixes: tuple[Fix, ...] = ()
-        if all(errors.get(season) == error for season in _seasons(culprit)):
+        agreeing = {
+            season
+            for season, own in errors.items()
+            if own == error or (own is None and self._leans_to(seasons[season], shift))
+        }
+        if _seasons(culprit) <= agreeing:
             whole_file = tuple(each for each in series if each.import_id == culprit.import_id)
             fixes = (Fix(f"Move it {hours} {way}", whole_file, shift_s=shift),)
         else:
@@ -69,6 +74,15 @@ class Clocks:
             return _Error(output, apart, "the signal")
         return _Error(output, shift, "the assignments") if shift else None
 
+    def _leans_to(self, response: Floats, shift_s: int) -> bool:
+        """For a season with too little data to show a shift by itself."""
+        moving = measures.movement(response)
+        unmoved, moved = (measures.mismatch(moving, self._asked(s)) for s in (0, shift_s))
+        return moved < unmoved / 2
+
+    def _asked(self, shift_s: int) -> Floats:
+        return measures.movement(self.signal * self.evidence.held_mw(self.signal, shift_s))
+
     def _moved(self, values: Floats, shift_s: int) -> Floats:
         return pick(values, position(self.time, self.time - shift_s)) if shift_s else values
 
@@ -84,10 +98,7 @@ class Clocks:
     def _off_assignments(self, response: Floats) -> int:
         """The shift with which the response's size keeps step with the assignments, or 0."""
         moving = measures.movement(response)
-        asked = {
-            shift: measures.movement(self.signal * self.evidence.held_mw(self.signal, shift))
-            for shift in (0, *SHIFTS_S)
-        }
+        asked = {shift: self._asked(shift) for shift in (0, *SHIFTS_S)}
         errors = {
             shift: measures.mismatch(moving, asked[shift])
             for shift in SHIFTS_S

@@ -120,9 +120,11 @@ class ColumnsEditor(Card):
         self.guesses = {chosen.name for chosen in found.suggested.columns} - certain
         self.set_columns(found.suggested.columns)
 
-    def follow_tags(self, found: Inspection) -> bool:
-        """Take up other tags, as when another column was said to hold them. True if it did."""
-        if found.tags == self._found.tags or found.mapping.layout != self._found.mapping.layout:
+    def follow(self, found: Inspection) -> bool:
+        """Take up tags or columns that the last choice brought to light. True if there were any."""
+        shown = {chosen.name for chosen in self.columns()}
+        unshown = set(found.mapping.names()).intersection(self._names()) - shown
+        if found.tags == self._found.tags and not unshown:
             return False
         self.describe(found)
         return True

@@ -195,7 +195,7 @@ class ImportDialog(QDialog):
         self._session.read(job, self._show, label="Reading", key=self, failed=self._fail)
 
     def _show(self, trial: Trial) -> None:
-        if trial.inspection and self.editor.follow_tags(trial.inspection):
+        if trial.inspection and self.editor.follow(trial.inspection):
             self._try()
             return
         if trial.prepared is None:

@@ -6,7 +6,7 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QDialog, QLabel
+from PySide6.QtWidgets import QDialog, QLabel, QWidget
 
 from regdesk.jobs.importing import import_files
 from regdesk.market.clock import Period
@@ -38,8 +38,9 @@ def folder(tmp_path):
 
 
 class User:
-    def __init__(self, window):
-        self.window, self.session = window, window.session
+    def __init__(self, window, session):
+        self.window, self.session, self.errors = window, session, []
+        session.failed.connect(self.errors.append)
 
     def drop(self, *paths):
         importing.start(self.window, self.session, list(paths))
@@ -55,7 +56,7 @@ class User:
             dialog.pause.stop()
             dialog.pause.timeout.emit()
             self.session.wait()
-        assert not self.window.errors
+        assert not self.errors
         for label in dialog.findChildren(QLabel):
             assert not re.search(r"--[a-z]", label.text())
         return dialog
@@ -71,8 +72,12 @@ class User:
 
 
 @pytest.fixture
-def user(open_window):
-    return User(open_window(page="tests"))
+def user(session, qtbot):
+    window = QWidget()
+    qtbot.addWidget(window)
+    window.resize(1366, 768)
+    window.show()
+    return User(window, session)
 
 
 def pick(choice, text):
@@ -80,7 +85,9 @@ def pick(choice, text):
     choice.setCurrentText(text)
 
 
-def test_a_clean_folder_imports_with_no_question(user, ws, folder, clean):
+def test_a_clean_folder_imports_with_no_question(open_window, ws, folder, clean):
+    window = open_window(page="tests")
+    user = User(window, window.session)
     odd.telemetry(folder / "telemetry.csv")
     (folder / "notes.csv").write_text("who,what\nAl,call back\n")
     user.drop(folder)
@@ -312,3 +319,35 @@ def test_choose_mapping_stores_no_data(user, ws, tmp_path):
     output = next(column for column in chosen[0].columns if column.field == "output_mw")
     assert (output.name, output.unit) == ("RDG.MTR.P", "kW")
     assert (imports.history(ws), len(mappings.all_mappings(ws))) == ([], 1)
+
+
+def test_a_tall_file_with_odd_headings_shows_its_tags_once_told_where_they_are(user, tmp_path):
+    times = np.repeat(odd.stamps(TIMES[:50]), 2)
+    columns = {"When": times, "What": ["<b>SIG</b>", "=P"] * 50, "How much": [0.5, 3] * 50}
+    user.drop(odd.write(tmp_path / "f.csv", columns))
+    pick(user.sees(ImportDialog).options.controls["layout"], "Rows of time, tag and value")
+    pick(user.sees(ImportDialog).editor.rows["What"].field, "Tag name")
+    pick(user.sees(ImportDialog).editor.rows["How much"].field, "Value")
+    rows = user.sees(ImportDialog).editor.rows
+    assert [rows[tag].field.value() for tag in ("<b>SIG</b>", "=P")] == ["signal", "output_mw"]
+    user.imports()
+    assert user.results() == {"f.csv": "imported"}
+
+
+def test_one_of_hundreds_of_columns_can_be_found(user, tmp_path):
+    columns = {f"T{number}": SIGNAL[:20] for number in range(500)}
+    user.drop(odd.write(tmp_path / "f.csv", {"time": odd.stamps(TIMES[:20]), **columns}))
+    editor = user.sees(ImportDialog).editor
+    assert editor.count.text() == "40 of 501"
+    editor.filter.setText("t499")
+    pick(editor.rows["T499"].field, "Regulation signal")
+    assert [line.field for line in user.sees(ImportDialog).trial.lines] == ["signal"]
+
+
+def test_a_bare_wave_shows_the_column_that_is_read(user, tmp_path):
+    (tmp_path / "f.csv").write_text("".join(f"{n},{v}\n" for n, v in enumerate(SIGNAL[:50], 1)))
+    user.drop(tmp_path / "f.csv")
+    user.sees(ImportDialog).options.controls["date"].setText("2026-01-20 08:00")
+    dialog = user.sees(ImportDialog)
+    assert [row.field.value() for row in dialog.editor.rows.values()] == ["row_number", "signal"]
+    assert dialog.trial.prepared.summary.start == TIMES[0]
