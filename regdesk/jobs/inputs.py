@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from regdesk.errors import InputError
 from regdesk.market import clock, rules
 from regdesk.market.arrays import Floats, Ints
 from regdesk.market.clock import Period
@@ -123,9 +124,20 @@ class Inputs:
             key = (id(base), json.dumps(document))
             if key not in seen:
                 seen[key] = len(choices)
-                choices.append(overridden(self.resource, day, document) if document else base)
+                choices.append(self.overridden(moments[cut], document) if document else base)
             index.append(seen[key])
         return Timeline(choices, np.repeat(index, np.diff([*cuts, len(moments)])))
+
+    def overridden(self, moment: int, document: Document) -> Parameters:
+        """Raises `InputError`, naming the time, if the override contradicts the description."""
+        try:
+            return overridden(self.resource, clock.day_of(moment), document)
+        except InputError as error:
+            raise InputError(
+                f"{self.resource.name}, with the override at {clock.eastern_text(moment)}:"
+                f" {error.cause}",
+                f"{error.remedy} Overrides are on the Data page.",
+            ) from None
 
 
 def widened(period: Period, before: int, after: int) -> Period:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from regdesk.jobs.editing.description import START, Description, Values, is_schedule
+from regdesk.market.offering.inputs import INPUTS
 from regdesk.market.resource import Document, Kind, Resource
 from regdesk.reports.files import replacing
 from regdesk.reports.table import Column, Table
@@ -50,6 +51,10 @@ for _way, _name in (("up", "RegUp"), ("down", "RegDn")):
         f"offer.{_way}.capability": Term(f"{_name} capability offer", "$/MW"),
         f"offer.{_way}.mileage": Term(f"{_name} mileage offer", "$/ΔMW"),
     }
+_ALL_TERMS = TERMS | {
+    "cost.regulation_only": TERMS["regulation_only"],
+    **{f"cost.{key}": Term(f"For offers: {e.label}", e.unit) for key, e in INPUTS.items()},
+}
 
 
 def in_words(message: str) -> str:
@@ -95,8 +100,8 @@ def values_table(resource: Resource) -> Table:
 def stated(values: Values) -> Iterator[tuple[str, str]]:
     """Each value's name and text."""
     for key, value in values.items():
-        if key in TERMS:
-            label = TERMS[key].label
+        if key in _ALL_TERMS:
+            label = _ALL_TERMS[key].label
         elif is_schedule(key):
             own = {"energy.curve": "price", "energy.stepped": "price is stepped"}
             label = f"Energy schedule {own.get(key) or key.split('.', 2)[2]}"
@@ -117,7 +122,7 @@ def _shown(key: str, value: Any) -> str:
         return KINDS[Kind(value)]
     if not isinstance(value, int | float):
         return f"Reg{value}" if key == "signal" else str(value)
-    unit = TERMS[key].unit if key in TERMS else ""
+    unit = _ALL_TERMS[key].unit if key in _ALL_TERMS else ""
     return f"{value * (100 if unit == '%' else 1):,.10g} {unit}".strip()
 
 

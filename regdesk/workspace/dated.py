@@ -8,6 +8,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
+from regdesk.market.arrays import Floats
 from regdesk.market.rules import Product
 from regdesk.records import Assignment, DatedOffer, Override
 from regdesk.workspace.file import Workspace
@@ -32,6 +35,14 @@ def assignments(ws: Workspace, resource_id: int, start: int, end: int) -> list[A
         )
         found.append(whole if (since, until) == (begins, ends) else whole.cut_to(since, until))
     return found
+
+
+def assigned_figures(ws: Workspace, resource_id: int, start: int, end: int) -> Floats:
+    """Assignments as rows of start, end, product, pool MW and self MW, then whether each names a
+    schedule, and whether it tells a hydro unit's water. Quicker than making records."""
+    columns = "product, pool_mw, self_mw, schedule NOTNULL, spilling IS 1 OR day_ahead_mw NOTNULL"
+    rows = _rows(ws, "assignments", columns, resource_id, start, end)
+    return np.array(rows, np.float64).reshape(-1, 7)
 
 
 def overrides(ws: Workspace, resource_id: int, start: int, end: int) -> list[Override]:

@@ -70,6 +70,14 @@ def versions(ws: Workspace, resource: Resource, period: Period) -> list[Version]
     return [issue for issues in found.values() for issue in issues]
 
 
+def units(ws: Workspace) -> list[tuple[str, str | None]]:
+    """Each unit ID that the reports list, with a name that they give it."""
+    return ws.rows(
+        "SELECT unit_id, max(unit_name) FROM statement_days JOIN imports ON imports.id = import_id"
+        " WHERE active AND unit_id IS NOT NULL GROUP BY unit_id"
+    )
+
+
 def latest(ws: Workspace, resource: Resource, period: Period, report: Report) -> list[Version]:
     """The latest version of each day that the report covers."""
     return latest_of(versions(ws, resource, period), report)

@@ -113,3 +113,21 @@ def test_days_to_come_lack_nothing(ws):
 def test_days_are_told_as_runs():
     days = [date(2026, 3, day) for day in (1, 2, 3, 9)]
     assert days_text(days) == "2026-03-01 to 2026-03-03, 2026-03-09"
+
+
+def test_with_several_schedules_one_must_be_committed(ws):
+    curve = [[1, 20]]
+    energy = {"curve": curve, "schedules": [{"name": "oil", "curve": curve}]}
+    scenario = ready(ws, pool=10, kind="steam", energy=energy)
+    assert Lack.COMMITTED in lacking(scenario)
+    scenario.assign("10:00", "12:00", pool=10, schedule="oil")
+    assert Lack.COMMITTED not in lacking(scenario)
+
+
+def test_hydro_needs_its_water_and_the_whole_days_lmps_but_no_curve(ws):
+    scenario = ready(ws, pool=10, kind="hydro", pnode_id=7, offer={"capability": 1, "mileage": 0})
+    scenario.market(Quantity.LMP, np.full(24, 30), "7", start="10:00")
+    assert set(lacking(scenario)) == {Lack.WATER, Lack.LMP, Lack.LOC_REPORT}
+    scenario.assign("10:00", "12:00", pool=10, day_ahead_mw=0.0)
+    scenario.market(Quantity.LMP, 30, "7")
+    assert set(lacking(scenario)) == {Lack.LOC_REPORT}

@@ -1,6 +1,9 @@
+import re
 import tomllib
 from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,6 +12,7 @@ from regdesk.errors import InputError
 from regdesk.jobs import history
 from regdesk.jobs.editing import assignments, overrides, resources, sheets
 from regdesk.jobs.editing.description import START, Description
+from regdesk.jobs.inputs import Inputs
 from regdesk.market import clock
 from regdesk.market.resource_document import parse_resource
 from regdesk.market.rules import Product
@@ -197,3 +201,16 @@ def test_a_restore_that_would_double_a_name_or_merge_in_a_circle_is_refused(ws):
     with pytest.raises(InputError, match="into each other"):
         history.restore(ws, [4])
     assert [each.active for each in imports.history(ws)] == [False, True, True, False, True]
+
+
+def test_the_manuals_examples_import(ws, run, tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "resources.md").read_text("utf-8")
+    for form, text in re.findall(r"```(toml|csv)\n(.*?)```", manual, re.DOTALL):
+        (tmp_path / f"example.{form}").write_text(text, "utf-8")
+        run("import", ws.path, tmp_path / f"example.{form}")
+    moments = clock.day_start(date(2026, 1, 20)) + 3600 * np.array([1, 15, 24, 24 * 60])
+    timeline = Inputs(ws, find(ws, "70001")).timeline(moments)
+    offers = [timeline.choices[index].energy for index in timeline.index]
+    assert [each.eco_max for each in offers] == [300, 250, 300, 280]
+    assert [each.schedules[0].curve.prices[-1] for each in offers] == [61, 61, 55, 55]
+    assert [len(each.schedules) for each in offers] == [2, 2, 2, 1]

@@ -36,10 +36,12 @@ class Lack(Enum):
     HISTORIC_SCORE = auto()
     OFFER = auto()
     CURVE = auto()
+    COMMITTED = auto()
     LIMITS = auto()
     ASSIGNMENTS = auto()
     OWN_ASSIGNMENTS = auto()
     WHOLE_AREG = auto()
+    WATER = auto()
     SIGNAL = auto()
     OUTPUT = auto()
     BASEPOINT = auto()
@@ -97,6 +99,13 @@ ADVICE = {
         typed=True,
     ),
     Lack.CURVE: Advice(Need.DESCRIPTION, "Energy schedule", _LOC, _ENERGY_OFFER, typed=True),
+    Lack.COMMITTED: Advice(
+        Need.DESCRIPTION,
+        "Committed schedule",
+        _LOC,
+        "Your unit's commitment in Markets Gateway. Each assignment can also name its own",
+        typed=True,
+    ),
     Lack.LIMITS: Advice(
         Need.DESCRIPTION, "Economic limits or ramp rate", _LOC, _ENERGY_OFFER, typed=True
     ),
@@ -109,6 +118,12 @@ ADVICE = {
     ),
     Lack.WHOLE_AREG: Advice(
         Need.ASSIGNMENTS, "Part of the AReg channel", "Assigned MW in the gaps", _OWN_RECORDS
+    ),
+    Lack.WATER: Advice(
+        Need.ASSIGNMENTS,
+        "Day-ahead MW or spilling",
+        _LOC,
+        "Your hydro schedule, as two more columns of the assignments",
     ),
     Lack.SIGNAL: Advice(
         Need.TELEMETRY,

@@ -6,12 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from regdesk.jobs.billed import column, slots_of
+from regdesk.jobs.coverage.held import held
 from regdesk.jobs.coverage.lacks import Lack, Level
 from regdesk.jobs.coverage.recorded import recorded
 from regdesk.jobs.coverage.timegrid import TimeGrid
-from regdesk.market.arrays import Bools, Floats, Ints
-from regdesk.market.assigned import paint
+from regdesk.market.arrays import Bools, Ints
 from regdesk.market.clock import INTERVAL
 from regdesk.market.resource import Document, Kind, Parameters, Resource
 from regdesk.market.rules import Product
@@ -55,7 +54,13 @@ class Survey:
         self._parameters = [resource.on(day) for day in self._grid.days]
         self._channels = recorded(self._ws, resource.id, period)
         self._versions = statements.versions(self._ws, resource, period)
-        self._tabled, self._held, self._pool = self._assigned()
+        self._assigned = held(self._ws, resource.id, self._grid, self._versions, market.past)
+        self._held = {
+            product: mask & (market.split != (product == Product.BOTH))
+            for product, mask in self._assigned.products.items()
+        }
+        self._any: Bools = np.logical_or.reduce(list(self._held.values()))
+        self._pool = self._assigned.pool
 
     def levels(self) -> Levels:
         """For each thing that could be lacking, how each day stands."""
@@ -70,69 +75,47 @@ class Survey:
         yield Lack.STATEMENT, grid.levels((self._any & past) | stated, stated)
         yield Lack.LOC_REPORT, grid.levels(self._pool | loc, loc)
 
-    def _assigned(self) -> tuple[Bools, dict[Product, Bools], Bools]:
-        """The days that a table speaks for, and when each product, and pool MW, may be held.
-
-        Without a table the statement says when. Without either, it may be at any time.
-        """
-        grid, rows = self._grid, dated.assignments(self._ws, *self._span)
-        table = np.array([(r.start, r.end, r.pool_mw, r.self_mw, r.product) for r in rows])
-        table = table.reshape(-1, 5)
-        tabled = grid.daily(grid.any_by_day(grid.touched(table[:, 0], table[:, 1])))
-        unknown = ~tabled & ~self._reported(Report.CREDITS) & self._market.past
-        table = np.vstack([self._stated(grid.any_by_day(~tabled)), table])
-        held, pool = {}, unknown
-        for product in Product:
-            own = table[np.isin(table[:, 4], (Product.BOTH, product))]
-            edges, winner = paint(*own[:, :2].T.astype(np.int64))
-            pool_mw, self_mw = np.vstack([own[:, 2:4], [0, 0]])[winner].T
-            applies = self._market.split != (product == Product.BOTH)
-            on = pool_mw + self_mw > 0
-            held[product] = (grid.touched(edges[:-1][on], edges[1:][on]) | unknown) & applies
-            pool = pool | grid.touched(edges[:-1][pool_mw > 0], edges[1:][pool_mw > 0])
-        return tabled, held, pool
-
-    def _stated(self, wanted_days: Bools) -> Floats:
-        """Rows of start, end, pool MW, self MW and product. Unprinted MW may be any."""
-        first = self._grid.period.first
-        latest = {each.day: each for each in self._versions if each.report == Report.CREDITS}
-        wanted = [each for day, each in latest.items() if wanted_days[(day - first).days]]
-        days = [statements.load(self._ws, each) for each in wanted]
-        slots, mw = slots_of(days), np.array([column(days, n) for n in ("pool_mw", "self_mw")])
-        mw = np.where(np.isnan(mw).all(axis=0), 1.0, np.nan_to_num(mw))
-        return np.column_stack([slots.start, slots.end, *mw, slots.product])
-
-    @cached_property
-    def _any(self) -> Bools:
-        return np.asarray(np.any(list(self._held.values()), axis=0))
-
     def _description(self) -> Levels:
         grid, described = self._grid, self._where(lambda p: p.kind is not None)
         yield Lack.KIND, grid.levels(self._any, described)
         made_whole = self._pool & described
         on_curve = made_whole & self._where(lambda p: p.sells_energy and p.kind != Kind.HYDRO)
-        saved = dated.sources(self._ws, "offers", *self._span)
-        offered = self._where(lambda p: bool(p.offers)) | self._overridden(lambda d: "offer" in d)
-        offered |= grid.touched([row[0] for row in saved], [row[1] for row in saved])
+        several = self._where(lambda p: len(p.energy.schedules) > 1) & ~self._market.two_signals
+        committed = self._energy("committed") | ~self._assigned.without_schedule
         curve = self._where(lambda p: bool(p.energy.schedules))
         curve |= self._overridden(lambda d: bool({"curve", "schedules"} & {*d.get("energy", {})}))
         ramp = self._energy("ramp_mw_per_min") | self._market.two_signals
         scored = self._where(lambda p: p.historic_score is not None)
         for lack, needed, have in (
             (Lack.HISTORIC_SCORE, self._any & described, scored),
-            (Lack.OFFER, made_whole, offered),
+            (Lack.OFFER, made_whole, self._offered()),
             (Lack.CURVE, on_curve, curve),
+            (Lack.COMMITTED, on_curve & several, committed),
             (Lack.LIMITS, on_curve, self._energy("eco_min") & self._energy("eco_max") & ramp),
         ):
             yield lack, grid.levels(needed, have, worst=Level.PARTIAL)
 
+    def _offered(self) -> Bools:
+        """Where each product that is held has an offer."""
+        grid, saved, have = self._grid, dated.offers(self._ws, *self._span), self._any.copy()
+        for product, holds in self._held.items():
+            own = [offer for offer in saved if offer.product == product]
+            given = grid.touched([offer.start for offer in own], [offer.end for offer in own])
+            given |= grid.daily([product in each.offers for each in self._parameters])
+            if product == Product.BOTH:
+                given |= self._overridden(lambda document: "offer" in document)
+            have &= given | ~holds
+        return have
+
     def _assignments(self) -> Levels:
-        grid, tabled, stated = self._grid, self._tabled, self._reported(Report.CREDITS)
+        grid, tabled, stated = self._grid, self._assigned.tabled, self._reported(Report.CREDITS)
         areg = self._recorded(Channel.ASSIGNED)
         own = tabled | grid.daily(grid.any_by_day(areg))
         yield Lack.ASSIGNMENTS, grid.levels(self._market.past | own, own | stated)
         yield Lack.OWN_ASSIGNMENTS, grid.levels(stated, own, worst=Level.PARTIAL)
         yield Lack.WHOLE_AREG, grid.levels(own & ~tabled, areg)
+        watered = ~self._assigned.without_water
+        yield Lack.WATER, grid.levels(self._hydro_pool, watered, worst=Level.PARTIAL)
 
     def _telemetry(self) -> Levels:
         signal = np.where(
@@ -149,20 +132,20 @@ class Survey:
 
     def _prices(self) -> Levels:
         some, fine = self._any.copy(), self._any.copy()
-        for product, held in self._held.items():
+        for product, holds in self._held.items():
             for quantity in (Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE):
                 any_value, fine_value = self._market.feed(quantity, "", product)
-                some &= any_value | ~held
-                fine &= fine_value | ~held
+                some &= any_value | ~holds
+                fine &= fine_value | ~holds
         yield Lack.PRICES, self._grid.levels(self._any, some)
         yield Lack.FINE_PRICES, self._grid.levels(some, fine, worst=Level.PARTIAL)
 
     def _mileage(self) -> Levels:
         grid, market, have = self._grid, self._market, self._any.copy()
-        for product, held in self._held.items():
+        for product, holds in self._held.items():
             published = grid.any_by_day(market.feed(Quantity.HISTORIC_MILEAGE, "A", product)[0])
             typed = [product in each.historic_mileage for each in self._parameters]
-            have &= grid.daily(published | typed) | ~held
+            have &= grid.daily(published | typed) | ~holds
         yield Lack.HISTORIC_MILEAGE, grid.levels(self._any & ~market.two_signals, have)
         rega = market.feed(Quantity.HOURLY_MILEAGE, "A")[0] | self._recorded(Channel.REGA_SIGNAL)
         yield Lack.REGA_MILEAGE, grid.levels(self._any & self._follows_regd, rega)
@@ -170,6 +153,7 @@ class Survey:
     def _lmps(self) -> Levels:
         grid = self._grid
         needed = self._pool & self._where(lambda p: p.kind is not None and p.sells_energy)
+        needed |= grid.daily(grid.any_by_day(self._hydro_pool))  # for the day's mean LMP
         located = self._where(lambda p: p.pnode_id is not None)
         some, fine = np.zeros((2, len(needed)), bool)
         for node in {each.pnode_id or "" for each in self._parameters if needed.any()} - {""}:
@@ -180,6 +164,10 @@ class Survey:
         yield Lack.NODE, grid.levels(needed, located)
         yield Lack.LMP, grid.levels(needed & located, some)
         yield Lack.FINE_LMP, grid.levels(needed & some, fine, worst=Level.PARTIAL)
+
+    @cached_property
+    def _hydro_pool(self) -> Bools:
+        return self._pool & self._where(lambda p: p.kind == Kind.HYDRO and p.sells_energy)
 
     @cached_property
     def _follows_regd(self) -> Bools:

@@ -32,16 +32,16 @@ def fields(resource: Resource, day: date, rows: Sequence[Row]) -> list[Field]:
     names = [schedule.name for schedule in parameters.energy.schedules]
     hydro = parameters.kind == Kind.HYDRO
     optional = (
-        (Field("schedule", "Energy schedule", (*names, "offline")), bool(names) and not hydro),
+        (Field("schedule", "Energy\nschedule", (*names, "offline")), bool(names) and not hydro),
         (Field("spilling", "Spilling", ("yes", "no")), hydro),
-        (Field("day_ahead_mw", "Day-ahead MW"), hydro),
+        (Field("day_ahead_mw", "Day-ahead\nMW"), hydro),
     )
     return [
         *TIMES,
         Field("pool_mw", "Pool MW"),
         Field("self_mw", "Self MW"),
         Field("product", "Product", tuple(product.label for product in Product)),
-        Field("deassigned_by", "De-assigned by", ("self", "pjm")),
+        Field("deassigned_by", "De-assigned\nby", ("self", "pjm")),
         *(field for field, needed in optional if needed or field.key in used),
     ]
 

@@ -11,12 +11,13 @@ import numpy as np
 from regdesk.errors import InputError
 from regdesk.jobs.editing.description import PRICE, flattened, is_schedule, schedules_of
 from regdesk.jobs.editing.sheets import TIMES, Field, Row, SheetDay, read_rows, row_of, spans_of
+from regdesk.jobs.inputs import Inputs
 from regdesk.market import clock
 from regdesk.market.arrays import Ints
 from regdesk.market.assigned import paint
 from regdesk.market.clock import Period
 from regdesk.market.resource import Document, Kind, Resource
-from regdesk.market.resource_document import merged, overridden
+from regdesk.market.resource_document import merged
 from regdesk.readers.mapping import FileKind
 from regdesk.records import Override
 from regdesk.workspace import Workspace, dated, imports, storing
@@ -113,7 +114,7 @@ def conflict(ws: Workspace, resource: Resource, period: Period) -> InputError | 
     rows = dated.overrides(ws, resource.id, period.start, period.end)
     starts, ends = _spans(rows)
     changes = [clock.day_start(since) for since, _ in resource.history[1:]]
-    tried = set()
+    inputs, tried = Inputs(ws, resource), set()
     for moment in sorted({*starts.tolist(), *ends.tolist(), *changes}):
         document: Document = {}
         for index in np.flatnonzero((starts <= moment) & (moment < ends)).tolist():
@@ -123,10 +124,9 @@ def conflict(ws: Workspace, resource: Resource, period: Period) -> InputError | 
         if document and key not in tried and period.start <= moment < period.end:
             tried.add(key)
             try:
-                overridden(resource, day, document)
+                inputs.overridden(moment, document)
             except InputError as error:
-                when = clock.eastern_text(moment)
-                return InputError(f"With the override at {when}: {error.cause}", error.remedy)
+                return error
     return None
 
 

@@ -45,6 +45,12 @@ def merge(ws: Workspace, gone: Resource, kept: Resource) -> None:
     storing.merge(ws, gone.id, kept.id, f"Merged {gone.name} into {kept.name}")
 
 
+def unclaimed_units(ws: Workspace) -> list[tuple[str, str | None]]:
+    """The ID and name of each unit on a statement whose ID no resource has."""
+    claimed = {resource.unit_id for resource in resources.all_resources(ws)}
+    return [unit for unit in statements.units(ws) if unit[0] not in claimed]
+
+
 def _refuse_clash(new: Resource, others: list[Resource]) -> None:
     if same := resources.match(others, new.name):
         raise InputError(

@@ -109,7 +109,7 @@ def read_rows(kind: FileKind, rows: Sequence[Row], fields: Sequence[Field], day:
     except InputError as error:
         cause = re.sub(r"\bline (\d+)", lambda m: f"row {numbers[int(m[1]) - 2]}", error.cause)
         for each in fields:
-            cause = re.sub(rf"^{each.key}\b", each.heading, cause)
+            cause = re.sub(rf"^{each.key}\b", " ".join(each.heading.split()), cause)
         where = f"Row {numbers[error.line - 2]}: " if error.line and error.line > 1 else ""
         raise InputError(where + cause, error.remedy) from None
 

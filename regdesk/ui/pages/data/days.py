@@ -138,8 +138,7 @@ class DaysPanel(Panel[list[SheetDay]]):
         self._enable()
 
     def _enable(self) -> None:
-        for each in (self.save_button, self.discard_button):
-            each.setEnabled(self._key in self._drafts)
+        self.discard_button.setEnabled(self._key in self._drafts)
 
     def _keep(self) -> None:
         is_new = self._key not in self._drafts
@@ -178,6 +177,9 @@ class DaysPanel(Panel[list[SheetDay]]):
 
     def _save(self) -> None:
         resource, key, rows = self._resource, self._key, self.sheet.rows()
+        if key not in self._drafts:  # the button stays enabled, as a click ends a cell's edit
+            self.session.say("Nothing has changed on this day.")
+            return
 
         def done(_: object) -> None:
             if self._drafts.get(key) == rows:

@@ -67,7 +67,9 @@ class ResourceDialog(QDialog):
         )
 
     def reject(self) -> None:
-        changed = self.isEnabled() and self._typed() != self._opened_with
+        if not self.isEnabled():
+            return  # it is being saved
+        changed = self._typed() != self._opened_with
         if not changed or dialogs.confirm(
             self, "Discard what you typed?", "Discard", "Keep editing"
         ):

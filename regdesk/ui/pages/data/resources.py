@@ -1,7 +1,7 @@
 """The Resources tab: the list, each one's values by date, and merging two."""
 
 from regdesk.errors import InputError
-from regdesk.jobs.editing.resources import merge
+from regdesk.jobs.editing.resources import merge, unclaimed_units
 from regdesk.jobs.importing.steps import SIMULATED_MARK
 from regdesk.market.resource import Resource
 from regdesk.reports.resources import NOT_DESCRIBED, resources_table, save_file, values_table
@@ -16,13 +16,15 @@ from regdesk.ui.widgets.fields import Choice, Form
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
+Units = list[tuple[str, str | None]]
+
 _MERGING = (
     "The one that you keep takes over the other's telemetry, assignments, statements and offers."
     " Files that use either name go to it from then on. You can undo this on the Imports tab."
 )
 
 
-class ResourcesPanel(Panel[tuple[Resource, ...]]):
+class ResourcesPanel(Panel[Units]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._resources: tuple[Resource, ...] = ()
@@ -36,16 +38,18 @@ class ResourcesPanel(Panel[tuple[Resource, ...]]):
             self.table.tools.addWidget(each)
         self.notice = Notice()
         self.card = Card("", self.notice, self.values)
+        self.unclaimed = Notice()
+        self.body.addWidget(self.unclaimed)
         self.body.addWidget(splitter((self.table, 2), (self.card, 3), vertical=True))
         self.table.row_selected.connect(self._describe)
         self.table.row_activated.connect(lambda number: self.edit(self._resources[number]))
 
-    def job(self, selection: Selection) -> Job[tuple[Resource, ...]]:
-        resources = self.session.resources
-        return lambda ws, _: resources
+    def job(self, selection: Selection) -> Job[Units]:
+        return lambda ws, _: unclaimed_units(ws)
 
-    def display(self, result: tuple[Resource, ...]) -> None:
-        if not result:
+    def display(self, result: Units) -> None:
+        resources = self.session.resources
+        if not resources:
             advice = "Add one, or import a statement or a resource file."
             add = ("Add a resource…", lambda: self.edit(None))
             load = ("Import files…", self.session.choose_files)
@@ -53,11 +57,17 @@ class ResourcesPanel(Panel[tuple[Resource, ...]]):
             return
         picked = self.selection.resource.id if self.selection.resource else None
         wanted = self._current.id if self._resources and picked == self._picked else picked
-        self._resources, self._picked = result, picked
-        table = resources_table(result, self.selection.period.last)
+        self._resources, self._picked = resources, picked
+        table = resources_table(resources, self.selection.period.last)
         self.table.set_table(table, {"kind": {NOT_DESCRIBED: Tone.WARNING}})
-        self.table.select_row(next((n for n, each in enumerate(result) if each.id == wanted), 0))
-        self.merge_button.setEnabled(len(result) > 1)
+        self.table.select_row(next((n for n, each in enumerate(resources) if each.id == wanted), 0))
+        self.merge_button.setEnabled(len(resources) > 1)
+        units = ", ".join(f"{id} ({name})" if name else id for id, name in result)
+        warning = (
+            f"No resource has these unit IDs, so their statement rows are not audited: {units}."
+            " Correct a resource's unit ID, or add the resource."
+        )
+        self.unclaimed.set(warning if result else "", Tone.WARNING)
 
     def edit(self, resource: Resource | None) -> ResourceDialog:
         dialog = ResourceDialog(self.window(), self.session, resource)

@@ -1,17 +1,16 @@
-import pytest
 from PySide6.QtCore import Qt
 
 from regdesk.jobs.coverage import Level
 from regdesk.ui.pages.data.resource_dialog import ResourceDialog
 
 
-@pytest.mark.parametrize(
-    "name", ["coverage", "imports", "resources", "assignments", "overrides", "checks"]
-)
-def test_other_pages_can_open_each_tab(open_tab, name):
-    tab = open_tab(name)
-    assert tab.window().page.tabs.tabText(tab.parent().currentIndex()).lower() == name
-    assert tab.error is None
+def test_other_pages_can_open_each_tab(open_page):
+    page = open_page("data")
+    for name in ("imports", "resources", "assignments", "overrides", "checks", "coverage"):
+        page.session.go("data", detail=name)
+        page.session.wait()
+        assert page.tabs.tabText(page.tabs.currentIndex()).lower() == name
+        assert page.tabs.currentWidget().error is None
 
 
 def test_an_empty_workspace_guides_to_a_first_resource(open_tab):

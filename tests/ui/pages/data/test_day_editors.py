@@ -66,23 +66,21 @@ def test_a_table_with_headings_is_pasted_by_name(battery, open_day, paste):
     assert tab.list.table["hours"].values[19:21].tolist() == [1, 2]
 
 
-@pytest.mark.parametrize(
-    ("cells", "message"),
-    [
+def test_a_bad_row_is_named_and_stays_in_the_sheet(battery, open_day):
+    tab, before = open_day(battery, "assignments"), battery.ws.revision
+    for cells, message in (
         ({"start": "11:30", "end": "13:00", "self_mw": "5"}, "Row 2: This row and row 1 give"),
         ({"start": "noon", "end": "13:00", "self_mw": "5"}, 'Row 2: "noon" is not a time'),
         ({"start": "14:00", "end": "13:00", "self_mw": "5"}, "not after 14:00"),
         ({"start": "13:00", "end": "14:00", "self_mw": "-5"}, "negative"),
         ({"start": "13:00", "end": "14:00", "pool_mw": "five"}, "five"),
         ({"start": "13:00", "end": "14:00"}, "Row 2 has no MW"),
-    ],
-)
-def test_a_bad_row_is_named_and_stays_in_the_sheet(battery, open_day, cells, message):
-    tab, before = open_day(battery, "assignments"), battery.ws.revision
-    fill(tab, 1, **cells)
-    press(tab, tab.save_button)
-    assert message in tab.problem.text()
-    assert tab.sheet.rows()[1] == cells and battery.ws.revision == before
+    ):
+        fill(tab, 1, **cells)
+        press(tab, tab.save_button)
+        assert message in tab.problem.text()
+        assert tab.sheet.rows()[1] == cells and battery.ws.revision == before
+        press(tab, tab.discard_button)
 
 
 def test_typing_outlasts_a_look_at_another_day(battery, open_day):

@@ -150,3 +150,13 @@ def test_the_saved_file_imports_again(unit, open_tab, answer, run, tmp_path):
     run("import", unit.ws.path, tmp_path / "ridge.toml")
     assert imports.history(unit.ws)[-1].file_name == "ridge.toml"
     assert unit.resource.history == before.history
+
+
+def test_a_statement_that_a_wrong_unit_id_leaves_out_is_pointed_at(battery, open_tab):
+    battery.statement({"10:00": {"capability_credit": 20, "mileage_credit": 1}})
+    tab = open_tab("resources")
+    assert not tab.unclaimed.isVisible()
+    dialog = tab.edit(battery.resource)
+    dialog.unit_id.setText("2")
+    assert save(dialog) is None
+    assert "not audited: 1 (Ridge)" in tab.unclaimed.text()
