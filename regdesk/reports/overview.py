@@ -64,17 +64,20 @@ def billed_gaps(result: Overview) -> str:
     """What the total of billed leaves out. Empty if nothing."""
     if result.billed.cents is None:
         return "No statement gives it"
-    stated = [each for each in result.positions if each.billed_cents is not None]
-    return _without(resource=result.billed.left_out, interval=sum(map(_unstated, stated)))
+    return _without(resource=result.billed.left_out, day=_unstated_days(result))
 
 
 def unexplained_gaps(result: Overview) -> str:
     """What the total of unexplained leaves out, or does not vouch for. Empty if nothing."""
     if result.unexplained.cents is None:
-        return "Nothing could be checked"
-    unchecked = sum(each.audit.not_checked_intervals for each in result.positions)
+        checked = any(each.audit.checked_anything for each in result.positions)
+        return "Part of it cannot be priced" if checked else "Nothing could be checked"
+    stated = [each for each in result.positions if each.audit.versions]
+    unchecked = sum(each.audit.not_checked_intervals for each in stated)
     partly = f"{counted(unchecked, 'interval')} not fully checked" if unchecked else ""
-    return _without(resource=result.unexplained.left_out) or partly
+    if 2 * unchecked > sum(len(each.audit.rows) for each in stated):
+        return partly
+    return _without(resource=result.unexplained.left_out, day=_unstated_days(result)) or partly
 
 
 def score_basis(result: Overview) -> str:
@@ -85,9 +88,9 @@ def score_basis(result: Overview) -> str:
     return _without(resource=unscored) or "Measured from telemetry"
 
 
-def _unstated(position: Position) -> int:
-    rows = position.audit.rows
-    return int((rows.assigned & ~rows.covered).sum())
+def _unstated_days(result: Overview) -> int:
+    stated = [each for each in result.positions if each.billed_cents is not None]
+    return len({day for each in stated for day in each.unstated_days})
 
 
 def _without(**counts: int) -> str:

@@ -59,7 +59,7 @@ def _endings(day: date) -> list[str]:
 
 
 def hours_table(result: Performance, product: Product) -> Table:
-    """A row for each hour that is not known to be unassigned."""
+    """A row for each assigned hour."""
     hours, grid = result.hours[product], HourGrid.of(result.period)
     days = [grid.days[index] for index in result.period.day_index(hours.start).tolist()]
     reasons = {bits: _why(bits) for bits in set(hours.doubts.tolist())}
@@ -77,8 +77,10 @@ def hours_table(result: Performance, product: Product) -> Table:
     ]
     which = "" if product == Product.BOTH else f" {PRODUCTS[product]}"
     title = f"Hourly{which} scores of {result.settlement.resource.name}, {result.period}"
-    table = Table(columns, title, basis([result.settlement]))
-    return table.take(hours.basis != Basis.UNASSIGNED)
+    notes = basis([result.settlement])
+    if untold := int(np.isnan(hours.mw).sum()):
+        notes.append(f"Hours left out, as nothing says whether they were assigned: {untold:,}.")
+    return Table(columns, title, notes).take(hours.mw > 0)
 
 
 def summary(result: Performance, product: Product) -> str:

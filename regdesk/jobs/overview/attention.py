@@ -58,7 +58,7 @@ def _set_up(positions: Sequence[Position]) -> Iterator[Item]:
 
 def _rule_set(positions: Sequence[Position]) -> Iterator[Item]:
     for note in dict.fromkeys(note for each in positions for note in each.audit.settlement.notes):
-        yield Item(Urgency.SOON, "Confirm the rule set", note, "rules", detail="rule_set")
+        yield Item(Urgency.SOON, "Confirm the rule set", note, "rules", detail="rule-sets")
 
 
 def _incidents(ws: Workspace, positions: Sequence[Position]) -> Iterator[Item]:
@@ -69,7 +69,7 @@ def _incidents(ws: Workspace, positions: Sequence[Position]) -> Iterator[Item]:
     for found in fresh[:MOST_INCIDENTS]:
         title = f"{found.cause.title}: {_owed([found])}"
         text = f"{found.resource.name}, {clock.span_text(found.start, found.end)}"
-        if found.caveats:
+        if found.caveats and found.net_cents is not None:
             text += ". The dollars are not certain."
         yield Item(Urgency.SOON, title, text, "audit", found.resource, found.start, found)
     if rest := fresh[MOST_INCIDENTS:]:
@@ -159,6 +159,7 @@ def _inputs(positions: Sequence[Position]) -> Iterator[Item]:
             f"{why.cause} {remedy}",
             *("rules" if why.figure == "rule_set" else "data", first.resource),
             int(settled[first].slots.start[row]),
+            "rule-sets" if why.figure == "rule_set" else None,
         )
         found.append((count, item))
     yield from (item for _, item in sorted(found, key=lambda pair: -pair[0]))

@@ -37,6 +37,13 @@ class Position:
         return self.audit.resource
 
     @property
+    def unstated_days(self) -> set[date]:
+        """Days that were assigned, or may have been, and that no statement covers."""
+        rows, period = self.audit.rows, self.audit.settlement.period
+        days, starts = list(period.days()), rows.slots.start[rows.assigned & ~rows.covered]
+        return {*self.unknown_days, *(days[i] for i in np.unique(period.day_index(starts)))}
+
+    @property
     def borrowed_intervals(self) -> int:
         """Those in which expected rests on an input of the statement that we could not check."""
         rows = self.audit.rows

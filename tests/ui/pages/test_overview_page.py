@@ -96,6 +96,24 @@ def test_a_resource_without_a_statement_is_not_billed_zero(ws, shown):
     assert page.window().page_name == "data"
 
 
+def test_totals_count_the_days_that_they_lack(ws, shown):
+    state(battery(ws))
+    page = shown(days=3)
+    notes = {tile.note.text() for tile in (page.expected, page.billed, page.unexplained)}
+    assert notes == {"Leaves out 2 days"}
+
+
+def test_a_missing_row_without_a_price_makes_the_unexplained_unknown(ws, shown):
+    plant = Scenario(ws)
+    plant.follow()
+    plant.assign("08:00", "14:00", own=10)
+    state(plant, {"09:00": None})
+    page = shown()
+    assert tiles(page)[:3] == ["$1,491.00", "$1,491.00", "unknown"]  # 71 x $21
+    assert page.expected.note.text() == "Leaves out 1 interval"
+    assert page.unexplained.note.text() == "Part of it cannot be priced"
+
+
 def test_credits_without_a_price_are_left_out_and_counted(ws, shown):
     plant = Scenario(ws, historic_score=1)
     plant.follow()
@@ -114,8 +132,8 @@ def test_credits_without_a_price_are_left_out_and_counted(ws, shown):
 
 def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
     state(Scenario(ws))
+    assert shown(days=3).unexplained.note.text() == "72 intervals not fully checked"
     page = shown()
-    assert page.unexplained.note.text() == "72 intervals not fully checked"
     assert page.expected.note.text() == "PJM's inputs in 72 intervals"
     assert page.score.value.text() == "unknown"
     assert page.trend.absent.isVisible()
@@ -141,8 +159,8 @@ def test_an_unconfirmed_rule_set_is_asked_about(ws, shown):
     state(battery(ws, date(2026, 10, 1)))
     page = shown(date(2026, 10, 1))
     assert titles(page) == ["Confirm the rule set"]
-    press(page, 0)
-    assert page.window().page_name == "rules"
+    rules = press(page, 0)
+    assert rules.tabs.currentWidget() is rules.rule_sets
 
 
 def test_days_to_come_are_not_missing(ws):

@@ -248,6 +248,18 @@ def test_the_readings_in_view_are_exported(ws, open_page, answer):
     assert [float(cell) for cell in lines[1].split(",")[1:5]] == [5, 3.5, 10, 10]
 
 
+def test_an_assumed_rule_set_is_stated(ws, open_page):
+    following(ws, date(2026, 10, 1))
+    assert "RegUp/RegDn had not started" in open_page("performance").scores.notice.text()
+
+
+def test_a_score_at_an_edge_is_in_the_band_above_it():
+    from regdesk.ui.pages.performance.cells import looks
+
+    scores = np.array([0, 0.2499, 0.25, 0.3999, 0.4, 0.75, 0.95, 1])
+    assert [band for band, _ in looks(scores, np.zeros(8, int))] == [0, 0, 1, 1, 2, 4, 6, 6]
+
+
 def test_telemetry_without_assignments_is_drawn_but_not_scored(ws, open_page):
     Scenario(ws).follow()
     page = open_page("performance")

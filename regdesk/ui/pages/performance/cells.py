@@ -2,10 +2,13 @@
 
 from enum import Enum
 
+import numpy as np
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from regdesk.jobs.scores import Basis
+from regdesk.market.arrays import Floats, Ints, known
 from regdesk.ui import theme
 
 BAND_EDGES = (0.25, 0.40, 0.60, 0.75, 0.90, 0.95)
@@ -20,8 +23,34 @@ class Mark(Enum):
     PARTLY_ESTIMATED = "Partly estimated"
     ESTIMATED = "Estimated"
     UNKNOWN = "Unknown"
-    UNASSIGNED = "Not assigned"
-    ABSENT = "Does not apply"
+    UNASSIGNED = "Unassigned"
+    ABSENT = "None"
+
+
+Look = tuple[int | None, Mark | None]
+"""A cell's band of colour, and its mark."""
+SINGLE_MARKS = (Mark.PARTLY_ESTIMATED, Mark.ABSENT)
+"""The others are patterns, which can run on over several cells."""
+
+_ON_VALUE: dict[int, Mark] = {
+    Basis.PARTLY_ESTIMATED: Mark.PARTLY_ESTIMATED,
+    Basis.ESTIMATED: Mark.ESTIMATED,
+    Basis.UNKNOWN: Mark.PARTLY_ESTIMATED,  # a part that was measured in some of the hour
+}
+_ON_BLANK: dict[int, Mark] = {
+    Basis.ESTIMATED: Mark.UNKNOWN,
+    Basis.UNKNOWN: Mark.UNKNOWN,
+    Basis.UNASSIGNED: Mark.UNASSIGNED,
+}
+
+
+def looks(values: Floats, basis: Ints) -> list[Look]:
+    """A measured hour without a value is one whose score has no such part."""
+    bands = np.searchsorted(BAND_EDGES, values.round(9), "right").tolist()
+    return [
+        (band, _ON_VALUE.get(each)) if valued else (None, _ON_BLANK.get(each, Mark.ABSENT))
+        for band, valued, each in zip(bands, known(values).tolist(), basis.tolist(), strict=True)
+    ]
 
 
 def fill(band: int) -> QColor:
@@ -50,7 +79,7 @@ def paint_mark(painter: QPainter, box: QRect, mark: Mark, colour: QColor) -> Non
         case Mark.UNKNOWN:
             painter.fillRect(box, QBrush(theme.colour("outline"), Qt.BrushStyle.Dense6Pattern))
             if box.width() >= 9 and box.height() >= 9:
-                painter.setPen(theme.colour("text"))
+                painter.setPen(theme.colour("muted"))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "?")
         case Mark.UNASSIGNED:
             painter.fillRect(box, theme.colour("stripe"))
@@ -81,7 +110,7 @@ class Legend(QWidget):
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
                 x += width + 1
             for mark in Mark:
-                x = self._paint_key(painter, x + 14, mark)
+                x = self._paint_key(painter, x + 12, mark)
 
     def _paint_key(self, painter: QPainter, x: int, mark: Mark) -> int:
         box, best = QRect(x, 2, 20, self.height() - 5), len(BAND_EDGES)

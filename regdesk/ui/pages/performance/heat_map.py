@@ -1,19 +1,20 @@
 """A period's hours as a grid of coloured cells: days across, hours ending down."""
 
+from collections.abc import Iterator
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from regdesk.jobs.scores import Basis
-from regdesk.market.arrays import Floats, Ints, known
+from regdesk.market.arrays import Floats, Ints
 from regdesk.market.clock import Period
 from regdesk.reports.performance import HourGrid
 from regdesk.ui import theme
 from regdesk.ui.pages.performance import cells
-from regdesk.ui.pages.performance.cells import Mark
+from regdesk.ui.pages.performance.cells import Look, Mark
 
 Cell = tuple[int, int]
 """A row and a column."""
@@ -143,19 +144,23 @@ class HeatMap(QWidget):
         numbered = width > metrics.horizontalAdvance("0.00") + 1 and height >= metrics.ascent()
         gap = int(width > 6)
         colours = [(cells.fill(band), cells.ink(band)) for band in range(len(cells.BAND_EDGES) + 1)]
-        bands = np.searchsorted(cells.BAND_EDGES, self._values.round(9), "right").tolist()
-        valued, marks = known(self._values).tolist(), _marks(self._values, self._basis)
+        looks = [
+            *cells.looks(self._values, self._basis),
+            (None, Mark.ABSENT),
+        ]  # the last is hour -1
         for row, hours in enumerate(self.grid.hour.tolist()):
-            for column, hour in enumerate(hours):
-                wide = max(xs[column + 1] - xs[column] - gap, 1)
-                box = QRect(xs[column], ys[row], wide, ys[row + 1] - ys[row] - 1)
-                fill, ink = colours[bands[hour]]
-                if hour >= 0 and valued[hour]:
+            row_looks = [looks[hour] for hour in hours]
+            for first, stop in _stretches(row_looks, joined=not gap):
+                band, mark = row_looks[first]
+                wide = max(xs[stop] - xs[first] - gap, 1)
+                box = QRect(xs[first], ys[row], wide, ys[row + 1] - ys[row] - 1)
+                fill, ink = colours[band or 0]
+                if band is not None:
                     painter.fillRect(box, fill)
                     if numbered:
                         painter.setPen(ink)
-                        painter.drawText(box, _CENTRE, f"{self._values[hour]:.2f}")
-                if mark := marks[hour] if hour >= 0 else Mark.ABSENT:
+                        painter.drawText(box, _CENTRE, f"{self._values[hours[first]]:.2f}")
+                if mark:
                     cells.paint_mark(painter, box, mark, ink)
 
     def _paint_headings(self, painter: QPainter) -> None:
@@ -177,18 +182,14 @@ class HeatMap(QWidget):
                 taken = x + width + 3
 
 
-def _marks(values: Floats, basis: Ints) -> list[Mark | None]:
-    """A measured hour without a value is one whose score has no such part."""
-    valued = {Basis.PARTLY_ESTIMATED: Mark.PARTLY_ESTIMATED, Basis.ESTIMATED: Mark.ESTIMATED}
-    blank = {
-        Basis.ESTIMATED: Mark.UNKNOWN,
-        Basis.UNKNOWN: Mark.UNKNOWN,
-        Basis.UNASSIGNED: Mark.UNASSIGNED,
-    }
-    return [
-        valued.get(each) if has_value and each != Basis.UNKNOWN else blank.get(each, Mark.ABSENT)
-        for has_value, each in zip(known(values).tolist(), basis.tolist(), strict=True)
+def _stretches(looks: list[Look], *, joined: bool) -> Iterator[tuple[int, int]]:
+    """The columns to paint in one go. Joining like neighbours keeps a year quick."""
+    firsts = [
+        column
+        for column, look in enumerate(looks)
+        if not (joined and column and look == looks[column - 1]) or look[1] in cells.SINGLE_MARKS
     ]
+    return pairwise([*firsts, len(looks)])
 
 
 def _heading(day: date, is_first: bool, each_day: bool, days: int) -> str:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from regdesk.jobs.performance import Performance
 from regdesk.market.rules import Product
 from regdesk.reports import performance as report
+from regdesk.ui.pages.alerts import settlement_alerts
 from regdesk.ui.pages.performance.cells import Legend
 from regdesk.ui.pages.performance.heat_map import HeatMap
 from regdesk.ui.session import Session
@@ -59,9 +60,10 @@ class ScoresTab(QWidget):
         self.product.setVisible(len(result.hours) > 1)
         if not result.has_parts:
             self.part.set_value("score")
-        self.notice.set(
-            _lacking(result), Tone.WARNING, ("Import files…", self._session.choose_files)
-        )
+        alerts = settlement_alerts(self._session, [result.settlement])
+        if lacking := _lacking(result):
+            alerts = [(lacking, Tone.WARNING, ("Import files…", self._session.choose_files))]
+        self.notice.set(*alerts[-1] if alerts else ("", Tone.INFO, None))
         self._refresh()
 
     def _refresh(self) -> None:
