@@ -10,7 +10,9 @@ import pytest
 from regdesk.errors import InputError
 from regdesk.jobs.closing import disputes, evidence
 from regdesk.market.clock import Period
+from regdesk.market.rules import Product
 from regdesk.market.settings import Readings, Settings
+from regdesk.market.variance import Cause
 from regdesk.records import Quantity, Report
 from regdesk.reports.closing.pack import save_pack
 from regdesk.reports.closing.workbook import save_workbook
@@ -61,7 +63,7 @@ def test_libreoffice_recalculates_the_workbook_to_our_cents(ws, demo_path, run, 
     sheets = [(small, "No statement")]
     sheets += [(path, sheet) for path in (small, demo) for sheet in ("Summary", "Intervals")]
     ours = [records(*each) for each in sheets]
-    formulas = zipfile.ZipFile(demo).read("xl/worksheets/sheet4.xml").count(b"<f>")
+    formulas = zipfile.ZipFile(demo).read("xl/worksheets/sheet5.xml").count(b"<f>")
     assert formulas >= 5 * (len(ours[-1]) - 1)
     again = dict(zip((small, demo), recalculated(small, demo), strict=True))
     for (path, sheet), expected in zip(sheets, ours, strict=True):
@@ -160,3 +162,14 @@ def test_a_pack_lists_its_own_files_by_hash(qapp, demo_path, run, tmp_path):
         "evidence", demo_path, *day, "--disputed", "--output", tmp_path / "q.pdf", status=2
     )
     assert "no incident with an open or sent dispute" in refused.stderr
+
+
+@needs_qt
+@pytest.mark.parametrize("up_down_start", [DAY, None])
+def test_a_pack_takes_its_own_product(qapp, ws, tmp_path, up_down_start):
+    settings.save(ws, Settings(up_down_start=up_down_start))
+    plant = battery(ws)
+    plant.statement({("10:00", Product.DOWN): RIGHT | paying(7, 1)})
+    chosen = [i for i in plant.audit().incidents if i.cause is Cause.ARITHMETIC]
+    samples = records(save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, chosen)), "Samples")
+    assert {sample["Signal (MW)"] for sample in samples} == {-5, 0}

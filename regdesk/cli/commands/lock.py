@@ -35,4 +35,5 @@ def command(ws: Path, month: date, note: str, show: bool, unlock: bool, output_f
         since = locking.since_lock(workspace, month)
     if since is None:
         raise InputError(f"{month_of(month)} is not locked.", "Leave out --show to lock it.")
-    print_table(difference_table(since, for_reader=output_format == "table"), output_format)
+    read = output_format == "table"
+    print_table(difference_table(since, for_reader=read, brief=read), output_format)

@@ -20,7 +20,12 @@ from regdesk.workspace import Workspace, settings
 @options.workspace
 @options.resource
 @options.period
-@click.option("--compare", type=(int, int), metavar="ID ID", help="Show what changed between two.")
+@click.option(
+    "--compare",
+    type=(int, int),
+    metavar="NO NO",
+    help="Show what changed between two of those listed.",
+)
 @options.output_format
 def command(
     ws: Path,
@@ -32,11 +37,12 @@ def command(
     """List the versions of a period's statements, or compare two."""
     with Workspace(ws) as workspace:
         found = versions.issues(workspace, fleet.chosen(workspace, resource), period)
-        table, by_id = issue_table(found), {issue.id: issue for issue in found}
+        table = issue_table(found)
         if compare:
-            if stray := [id for id in compare if id not in by_id]:
-                remedy = "Leave out --compare to list the IDs."
-                raise InputError(f"{period} has no version with the ID {stray[0]}.", remedy)
-            table = change_table(versions.compare(workspace, by_id[compare[0]], by_id[compare[1]]))
+            if stray := [number for number in compare if not 1 <= number <= len(found)]:
+                remedy = "Leave out --compare to see their numbers."
+                raise InputError(f"No version of {period} is listed as No. {stray[0]}.", remedy)
+            before, after = (found[number - 1] for number in compare)
+            table = change_table(versions.compare(workspace, before, after))
         simulated = [SIMULATED] if settings.is_simulated(workspace) else []
     print_table(replace(table, notes=[*table.notes, *simulated]), output_format)

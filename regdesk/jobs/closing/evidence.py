@@ -135,7 +135,7 @@ def _exhibits(
 def _sampled(hours: Trace, audited: Audit, product: Product, settled_seconds: int) -> Sampled:
     readings = audited.settlement.settings.readings
     time = hours.time[::READINGS_PER_SAMPLE]
-    assigned = audited.settlement.assigned[product].mw_at(time)
+    assigned = (hours.down_mw if product is Product.DOWN else hours.up_mw)[::READINGS_PER_SAMPLE]
     signals = hours.signals
     samples = take_samples(
         signals.signal.values, signals.response_mw, assigned, readings.sampling, product

@@ -11,7 +11,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from regdesk.jobs.audit import Compared, audit_inputs
+from regdesk.jobs.audit import Audit, Compared, audit_inputs
 from regdesk.jobs.closing.disputes import claim_deadline, today
 from regdesk.jobs.inputs import Inputs, MarketCache
 from regdesk.market import incidents, money
@@ -122,6 +122,7 @@ class _Reviewer:
         self.imports = {each.id: each for each in imports.history(ws)}
         self.disputes = disputes.all_disputes(ws)
         self.market: MarketCache = {}
+        self.audits: dict[tuple[int, Period], Audit] = {}
 
     def reissues(self, dispute: Dispute) -> dict[Version, Version]:
         """For each version that PJM has issued since, the disputed one that it replaces."""
@@ -140,7 +141,10 @@ class _Reviewer:
         if resource is None:
             return Review(dispute, Outcome.NOT_CHECKED)
         days = Period.spanning(dispute.start, dispute.end)
-        now = audit_inputs(Inputs(self.ws, resource, market=self.market), days)
+        if (resource.id, days) not in self.audits:
+            fresh = audit_inputs(Inputs(self.ws, resource, market=self.market), days)
+            self.audits[resource.id, days] = fresh
+        now = self.audits[resource.id, days]
         rows, inside = now.rows, _inside(now.rows, dispute)
         stands = bool(rows.flagged[inside, dispute.cause].any())
         stated = {version.day for version in now.versions if version.report is Report.CREDITS}

@@ -18,6 +18,13 @@ def direction(cents: int | None) -> str:
     return "underpaid" if cents > 0 else "overpaid" if cents < 0 else "no net change"
 
 
+def amount_text(cents: int | None) -> str:
+    """`overpaid by $4.20`."""
+    if not cents:
+        return "amount unknown" if cents is None else direction(cents)
+    return f"{direction(cents)} by {money_text(abs(cents))}"
+
+
 def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Table:
     disputes = [each.dispute for each in reviews]
     said = [dispute.handling for dispute in disputes]
@@ -27,20 +34,20 @@ def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Tabl
             Column.integer("id", [dispute.id for dispute in disputes], "No."),
             Column.text("status", [handling.status for handling in said]),
             Column.text("resource", [dispute.resource_name for dispute in disputes]),
-            Column.text("product", [dispute.product.label for dispute in disputes]),
             Column.text(
                 "cause", [d.cause.title if for_reader else d.cause.label for d in disputes]
             ),
             Column.moment("start_utc", [dispute.start for dispute in disputes]),
-            Column.moment("end_utc", [dispute.end for dispute in disputes]),
             Column.text("direction", [direction(d.claimed_cents) for d in disputes], "We were"),
             Column.money("claimed", [d.claimed_cents for d in disputes], signed=True),
             Column.text("outcome", [each.outcome for each in reviews], "Today"),
+            Column.day("deadline", [claim_deadline(dispute.start) for dispute in disputes]),
+            Column.text("fault", faults, "Class", missing=""),
             Column.money("net_dollars", [r.net_cents for r in reviews], "Net today", signed=True),
             Column.money("reissued", [r.reissued_cents for r in reviews], signed=True, missing=""),
             Column.money("paid", [h.paid_cents for h in said], signed=True, missing=""),
-            Column.day("deadline", [claim_deadline(dispute.start) for dispute in disputes]),
-            Column.text("fault", faults, "Class", missing=""),
+            Column.text("product", [dispute.product.label for dispute in disputes]),
+            Column.moment("end_utc", [dispute.end for dispute in disputes]),
             Column.day("sent_on", [handling.sent_on for handling in said], missing=""),
             Column.day("closed_on", [handling.closed_on for handling in said], missing=""),
             Column.text("reference", [handling.reference for handling in said]),
@@ -81,8 +88,8 @@ def tallies(reviews: Sequence[Review]) -> str:
     under, over = (sum(c for c in pending if c and (c > 0) == side) for side in (True, False))
     unknown = f", and {pending.count(None)} of unknown amount" if None in pending else ""
     text = (
-        f"{len(pending)} pending, of all months: {money_text(under)} underpaid to us,"
-        f" {money_text(-over)} overpaid to us{unknown}."
+        f"Pending, from all months: {len(pending)}, with {money_text(under)} underpaid to us"
+        f" and {money_text(-over)} overpaid to us{unknown}."
     )
     total = money_text(sum_known(paid), signed=True)
-    return f"{text} {len(paid)} paid: {total}." if paid else text
+    return f"{text} Paid: {len(paid)}, for {total}." if paid else text

@@ -38,14 +38,13 @@ def event_table(since: SinceLock) -> Table:
     return Table([Column.text("change", events(since))], title)
 
 
-def difference_table(since: SinceLock, *, for_reader: bool = True) -> Table:
-    """Every figure that differs, then each resource's totals that do not."""
+def difference_table(since: SinceLock, *, for_reader: bool = True, brief: bool = False) -> Table:
+    """The figures that differ, then the month's totals, then the rest unless it is `brief`."""
 
-    def is_total(figure: Moved) -> bool:
-        return figure.day is None and figure.name in _TOTALS
+    def rank(figure: Moved) -> int:
+        return 0 if figure.differs else 1 if figure.day is None and figure.name in _TOTALS else 2
 
-    shown = [figure for figure in since.figures if figure.differs or is_total(figure)]
-    shown.sort(key=lambda figure: not figure.differs)
+    shown = sorted((each for each in since.figures if not brief or rank(each) < 2), key=rank)
     return Table(
         [
             Column.text("resource", [f.resource or None for f in shown], missing="All resources"),

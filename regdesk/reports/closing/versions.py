@@ -15,7 +15,7 @@ _WORDS = {"mw": "MW", "loc": "LOC", "lmp": "LMP"}
 def issue_table(issues: Sequence[Issue]) -> Table:
     return Table(
         [
-            Column.integer("id", [issue.id for issue in issues], "ID"),
+            Column.integer("number", range(1, len(issues) + 1), "No."),
             Column.text("file", [issue.file_name for issue in issues]),
             Column.text("report", [issue.report for issue in issues]),
             Column.integer("version", [issue.number for issue in issues], missing=""),

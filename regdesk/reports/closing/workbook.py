@@ -7,8 +7,9 @@ from pathlib import Path
 from regdesk.errors import InputError
 from regdesk.jobs import fleet
 from regdesk.jobs.closing import disputes, sources
+from regdesk.jobs.closing.tie_out import month_of
 from regdesk.jobs.fleet import FleetAudit
-from regdesk.market.clock import Period
+from regdesk.market.clock import Period, eastern_text
 from regdesk.market.resource import Resource
 from regdesk.progress import Progress, part, quiet
 from regdesk.records import Report
@@ -16,17 +17,17 @@ from regdesk.reports import audit as audit_reports
 from regdesk.reports.closing.disputes import direction
 from regdesk.reports.closing.intervals import audited_table, unstated_table
 from regdesk.reports.closing.locks import source_table
-from regdesk.reports.settlement import basis, days_text
+from regdesk.reports.settlement import basis, counted, days_text
 from regdesk.reports.table import Column, Table
-from regdesk.workspace import Workspace, imports
+from regdesk.workspace import Workspace, imports, locks
 from regdesk.workspace.disputes import Dispute
 
+_SIGN = "Variance is shadow minus statement: positive means that PJM paid less than expected."
 _ABOUT = (
-    "Variance is shadow minus statement: positive means that PJM paid less than expected.",
-    "The totals are live sums over the Intervals sheet, where both shadow credits are formulas."
-    " The shadow LOC credit is a value; the Settlement page shows its working.",
-    "An input that we lack or only estimate keeps the statement's value, and is listed as not"
-    " checked.",
+    "The Summary's totals are live sums over the Intervals sheet.",
+    "There, the shadow capability and mileage credits are formulas, except where an input is"
+    " unknown. The shadow LOC credit is a value, whose working is on the Settlement page.",
+    "An input that we lack or only estimate keeps the statement's value, and is not checked.",
 )
 
 
@@ -44,8 +45,10 @@ def save_workbook(
     audited = fleet.audit_fleet(ws, chosen, period, part(progress, 0, 2))
     intervals = Table.join([audited_table(a, a.rows.in_totals) for a in audited.audits])
     unstated = Table.join([unstated_table(audit) for audit in audited.audits])
+    warnings = _warnings(ws, audited)
     tables = [
-        _summary(audited, intervals),
+        _summary(audited, intervals, len(warnings)),
+        Table([Column.text("note", [*warnings, *_ABOUT])], "Notes"),
         audit_reports.cause_table(audited),
         _incidents(audited, disputes.matching(ws, audited.incidents)),
         intervals,
@@ -56,7 +59,7 @@ def save_workbook(
     write_xlsx(path, tables, part(progress, 1, 2))
 
 
-def _summary(audited: FleetAudit, intervals: Table) -> Table:
+def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
     from xlsxwriter.utility import xl_col_to_name
 
     def cells(key: str) -> str:
@@ -77,15 +80,22 @@ def _summary(audited: FleetAudit, intervals: Table) -> Table:
         replace(column, formula=formulas.get(column.key, ""), total=column.is_figure)
         for column in table.columns
     ]
-    notes = [
-        table.title,
-        *_ABOUT,
+    notes = [table.title, _SIGN, *basis([audit.settlement for audit in audited.audits])]
+    if warnings:
+        notes.insert(2, f"Read the Notes sheet first: it has {counted(warnings, 'warning')}.")
+    return Table(columns, "Summary", notes)
+
+
+def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:
+    lines = [
         *_uncovered(audited),
         *(f"Set-up of {each.resource.name}: {each.summary}" for each in audited.findings),
         *(f"Drift of {each.resource.name}: {each.summary}" for each in audited.drift),
-        *basis([audit.settlement for audit in audited.audits]),
     ]
-    return Table(columns, "Summary", notes)
+    if held := locks.current(ws, audited.period.first):
+        when = f"{month_of(held.month)} was locked on {eastern_text(held.at)}"
+        lines.append(f"{when}. These are today's figures, which may differ from the locked ones.")
+    return lines
 
 
 def _uncovered(audited: FleetAudit) -> list[str]:

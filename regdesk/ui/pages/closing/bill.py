@@ -35,11 +35,8 @@ class BillPanel(Panel[TieOut]):
         self.accrued = Label(role="muted", wrap=True)
         self.bill_card = Card("", self.payments)
         self.accrual_card = Card("", self.accrued, self.accrual)
-        for table, height in ((self.payments, 90), (self.accrual, 115)):
-            table.setMinimumHeight(height)
         tiles = row(self.stated, self.billed, self.difference)
-        parts = column(tiles, self.verdict, self.remarks, row(self.bill_card), self.accrual_card)
-        parts.setStretchFactor(self.accrual_card, 1)
+        parts = column(tiles, self.verdict, self.remarks, self.bill_card, self.accrual_card, None)
         self.body.addWidget(scrolled(parts))
 
     def job(self, selection: Selection) -> Job[TieOut]:
@@ -68,6 +65,14 @@ class BillPanel(Panel[TieOut]):
         ):
             view.set_table(table)
             view.setVisible(len(table) > 0)
+            view.setFixedHeight(_height(view))
             card.set_title(table.title)
         self.bill_card.setVisible(bool(result.payments))
         self.accrued.setText(reports.accrual_text(result))
+
+
+def _height(table: TableView) -> int:
+    """Room for every row, since the tab scrolls as a whole."""
+    grid = table.view
+    rows = grid.verticalHeader().length() + grid.horizontalHeader().sizeHint().height()
+    return rows + 2 * grid.frameWidth() + grid.horizontalScrollBar().sizeHint().height()

@@ -37,17 +37,20 @@ class DisputesPanel(Panel[Reviewed]):
         self._reviews: list[Review] = []
         self.tallies, self.deadlines = Label(wrap=True), Notice()
         self.table, self.outcome = TableView(session), Notice()
+        self.note = Label(elide=True)
         self.edit = button("Edit…", self._edit, tip="Class, note, or move it to its next status")
         self.mark_sent = button("Mark sent…", lambda: self._move(Status.SENT))
         self.mark_paid = button("Mark paid…", lambda: self._move(Status.PAID))
         self.pack = button("Evidence pack…", self._save_pack, tip="For the selected disputes")
         for each in (self.edit, self.mark_sent, self.mark_paid, self.pack):
             self.table.tools.addWidget(each)
+        self.table.add_action("Show its intervals", self._show_intervals)
         self.table.row_selected.connect(self._describe)
         self.table.row_activated.connect(self._edit)
         self.body.addWidget(self.tallies)
         self.body.addWidget(self.deadlines)
         self.body.addWidget(self.table, 1)
+        self.body.addWidget(self.note)
         self.body.addWidget(self.outcome)
 
     def job(self, selection: Selection) -> Job[Reviewed]:
@@ -84,10 +87,16 @@ class DisputesPanel(Panel[Reviewed]):
 
     def _describe(self, row: int) -> None:
         chosen = self._reviews[row]
-        status = chosen.dispute.handling.status
+        status, note = chosen.dispute.handling.status, chosen.dispute.handling.note
+        self.note.setText(f"Note: {' '.join(note.split())}" if note else "No note.")
         self.outcome.set(f"{chosen.dispute}. {outcome_text(chosen)}", _OUTCOMES[chosen.outcome])
         self.mark_sent.setEnabled(status is Status.OPEN)
         self.mark_paid.setEnabled(not status.is_closed)
+
+    def _show_intervals(self) -> None:
+        if chosen := self._current():
+            dispute = chosen.dispute
+            self.session.go("audit", resource_id=dispute.resource_id, moment=dispute.start)
 
     def _edit(self) -> None:
         if chosen := self._current():

@@ -9,8 +9,7 @@ from regdesk.jobs.audit import Incident
 from regdesk.jobs.closing import disputes
 from regdesk.jobs.fleet import sum_known
 from regdesk.market import clock, money
-from regdesk.market.money import money_text
-from regdesk.reports.closing.disputes import direction
+from regdesk.reports.closing.disputes import amount_text
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label
@@ -62,6 +61,7 @@ class DisputeDialog(FormDialog):
         self.fault, self.status, self.sent_on, self.closed_on = fault, status, sent_on, closed_on
         self.paid, self.reference, self.note = paid, reference, note
         self.setMinimumWidth(520)
+        note.setMaximumHeight(120)
         note.setPlainText(handling.note)
         fault.set_value(handling.fault)
         status.set_value(handling.status)
@@ -113,7 +113,7 @@ def open_disputes(
     about = (
         what if len(incidents) == 1 else f"{len(incidents)} incidents, each with its own dispute"
     )
-    about += f": {money_text(net, signed=True)} net ({direction(net)})."
+    about += f": {amount_text(net)}."
     about += f" Claim by {disputes.claim_deadline(min(each.start for each in incidents))}."
     about += f" The {disputed} with a dispute already stay as they are." if disputed else ""
     DisputeDialog(
@@ -126,8 +126,7 @@ def open_disputes(
 def edit_dispute(
     parent: QWidget, session: Session, dispute: Dispute, proposed: Handling | None = None
 ) -> None:
-    claimed = dispute.claimed_cents
-    about = f"{dispute}: {money_text(claimed, signed=True)} net ({direction(claimed)})."
+    about = f"{dispute}: {amount_text(dispute.claimed_cents)}."
     about += f" Claim by {disputes.claim_deadline(dispute.start)}."
     DisputeDialog(
         *(parent, session, about, dispute.start, proposed or dispute.handling),

@@ -21,7 +21,7 @@ from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace, log
 
 _LOG = "Log of all changes"
-_KEEPS = "Locking keeps its figures, readings and input hashes, for all resources."
+_KEEPS = "A lock keeps the month's figures, readings and input hashes, for all resources."
 
 
 class LockPanel(Panel[tuple[SinceLock | None, list[log.Entry]]]):
@@ -49,7 +49,9 @@ class LockPanel(Panel[tuple[SinceLock | None, list[log.Entry]]]):
         self._tables = {**(_locked(since) if since else {}), _LOG: reports.log_table(entries[::-1])}
         if since:
             tone = Tone.WARNING if since.differs else Tone.GOOD
-            self.notice.set(reports.lock_text(since), tone, ("Unlock…", self._unlock))
+            first, *more = reports.events(since) or [""]
+            cause = f" {first}{f', and {len(more)} more' if more else ''}." if first else ""
+            self.notice.set(reports.lock_text(since) + cause, tone, ("Unlock…", self._unlock))
         else:
             action = (f"Lock {month}…", self._lock)
             self.notice.set(f"{month} is not locked. {_KEEPS}", Tone.INFO, action)

@@ -32,7 +32,7 @@ class ChangesPanel(Panel[Comparison]):
         self._issues = {issue.id: issue for issue in found}
         newest = last_reissue(found) or (found[0], found[0])
         for choice, issue in zip((self.before, self.after), newest, strict=True):
-            choice.set_options({id: f"{each} (ID {id})" for id, each in self._issues.items()})
+            choice.set_options({each.id: f"{n}. {each}" for n, each in enumerate(found, 1)})
             if not same:
                 choice.set_value(issue.id)
         self.reload()

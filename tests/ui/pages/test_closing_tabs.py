@@ -49,7 +49,8 @@ class Analyst:
 
     def drop(self, path):
         importing.start(self.page, self.session, [path])
-        self.confirm(self.dialog())
+        self.dialog().close()
+        assert self.dialog() is None
 
 
 def first(view, *keys):
@@ -165,7 +166,7 @@ def test_overpayments_stand_beside_underpayments(user):
     user.confirm(user.press(user.actions.dispute))
     tracked = user.tab("Disputes")
     assert tracked.table.table["direction"].all_shown() == ["overpaid", "underpaid"]
-    assert "$10.50 underpaid to us, $4.20 overpaid to us" in tracked.tallies.text()
+    assert "$10.50 underpaid to us and $4.20 overpaid to us" in tracked.tallies.text()
 
 
 def test_a_refused_dispute_keeps_its_note(user, monkeypatch):
