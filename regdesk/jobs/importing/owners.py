@@ -14,7 +14,8 @@ from regdesk.workspace.batch import Batch
 def lacks_owner(batch: Batch) -> bool:
     unnamed = (series.resource is None and not series.shared for series in batch.telemetry)
     dated = (r for r in batch.records if isinstance(r, Assignment | Override | DatedOffer))
-    return batch.resource is None and (any(unnamed) or any(r.resource is None for r in dated))
+    owned = [r.resource for r in dated] + [d.unit_id or d.unit_name for d in batch.of(StatementDay)]
+    return batch.resource is None and (any(unnamed) or None in owned)
 
 
 def candidates(known: Sequence[Resource], items: Sequence[Item]) -> list[str]:

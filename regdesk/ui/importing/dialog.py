@@ -177,13 +177,13 @@ class ImportDialog(QDialog):
         self._ticker.start()
 
     def _try(self) -> None:
-        part, reading, resource = self._part, self._reading, self.options.owner()
         try:
             mapping = self.mapping()
         except InputError as error:
             self._fail(error)
             return
         self.options.show_relevant(mapping)
+        part, reading, resource = self._part, self._reading, self.options.owner()
         if mapping.kind is None:
             self._fail(Ambiguous("kind", "regdesk cannot tell what kind of file this is.", ""))
             return

@@ -125,6 +125,8 @@ class Options(Card):
             given = name in ("date", "product") and getattr(mapping, name) is not None
             self._form.setRowVisible(self.controls[name], shown or given or name in self._asked)
         owned = kind in _OWNED and not (days and mapping.shared_signal is not False)
+        if kind == FileKind.STATEMENT:
+            owned = not (mapping.column("unit_id") or mapping.column("unit_name"))
         self._form.setRowVisible(self.resource, owned and self._storing)
         usual = "Every resource (as usual)" if days else "Its own resource (as usual)"
         self.controls["shared_signal"].setItemText(0, usual)

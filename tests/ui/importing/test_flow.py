@@ -351,3 +351,17 @@ def test_a_bare_wave_shows_the_column_that_is_read(user, tmp_path):
     dialog = user.sees(ImportDialog)
     assert [row.field.value() for row in dialog.editor.rows.values()] == ["row_number", "signal"]
     assert dialog.trial.prepared.summary.start == TIMES[0]
+
+
+def test_a_statement_that_names_no_unit_is_given_one(user, ws, folder, tmp_path):
+    other = odd.surroundings(tmp_path / "other", "Abbey", unit_id=8)
+    import_files(ws.path, [folder / "resource.toml", other / "resource.toml"])
+    user.session.check()
+    user.session.wait()
+    user.drop(odd.statement(tmp_path / "s.csv", ODD_STATEMENT))
+    pick(user.sees(ImportDialog).options.controls["ending"], "Interval ending")
+    dialog = user.sees(ImportDialog)
+    assert ("Choose the resource" in dialog.status.text(), dialog.ok.isEnabled()) == (True, False)
+    dialog.options.resource.setEditText("Abbey")
+    user.imports()
+    assert user.sees(SummaryDialog).table.table["resource"].values.tolist() == ["Abbey"]
