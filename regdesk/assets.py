@@ -22,8 +22,9 @@ def toml(name: str) -> dict[str, Any]:
     return tomllib.loads((RESOURCES / name).read_text(encoding="utf-8"))
 
 
-def home() -> Path:
-    """The folder for the user's preferences, the log and the demo."""
+def home(*, create: bool = True) -> Path:
+    """The folder for the user's preferences and aliases, the log and the demo."""
     path = Path(os.environ.get(HOME_VARIABLE) or platformdirs.user_data_dir("regdesk", False))
-    path.mkdir(parents=True, exist_ok=True)
+    if create:
+        path.mkdir(parents=True, exist_ok=True)
     return path

@@ -8,8 +8,6 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 
-import platformdirs
-
 from regdesk import assets
 from regdesk.errors import InputError
 
@@ -81,8 +79,7 @@ def split_unit(name: str) -> tuple[str, str | None]:
 
 def user_file() -> Path:
     """Where users add names of their own, in the same form as the built-in file."""
-    default = platformdirs.user_config_path("regdesk", appauthor=False) / "aliases.toml"
-    return Path(os.environ.get("REGDESK_ALIASES") or default)
+    return _user_path(os.environ.get("REGDESK_ALIASES"), os.environ.get(assets.HOME_VARIABLE))
 
 
 def fields(kind: str) -> dict[str, list[str]]:
@@ -132,7 +129,7 @@ def _known_keys() -> frozenset[str]:
 
 
 def _current() -> tuple[dict[str, dict[str, list[str]]], frozenset[str]]:
-    path = _user_path(os.environ.get("REGDESK_ALIASES"))
+    path = user_file()
     try:
         changed = path.stat().st_mtime_ns
     except OSError:
@@ -141,8 +138,9 @@ def _current() -> tuple[dict[str, dict[str, list[str]]], frozenset[str]]:
 
 
 @cache
-def _user_path(override: str | None) -> Path:
-    return user_file()
+def _user_path(named: str | None, home: str | None) -> Path:
+    """`home` is there only to key the cache. Reading names must not need a folder to be made."""
+    return Path(named) if named else assets.home(create=False) / "aliases.toml"
 
 
 @lru_cache(maxsize=1)

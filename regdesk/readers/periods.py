@@ -210,8 +210,14 @@ class PeriodReader:
             wrong = (minutes < 5) | (minutes > 25 * 60) | (minutes % 5 != 0)
             rows.refuse_any(wrong, stated, "which is not an interval's length", "Use 5, 30 or 60.")
             return (minutes * 60).astype(np.int64)
-        if self._mapping.minutes:
-            return np.full(len(rows), self._mapping.minutes * 60)
+        if given := self._mapping.minutes:
+            steps = np.diff(np.unique(moments))
+            if given % 5 or (steps.size and np.median(steps) < given * 60 < DAY):
+                cause = f"Its rows cannot be {given} minutes long."
+                raise Ambiguous(
+                    "minutes", cause, "Correct --minutes, or leave it out.", file=rows.file
+                )
+            return np.full(len(rows), given * 60)
         off_grid = moments % INTERVAL != 0
         rows.refuse_any(off_grid, column, "which is not on a five-minute mark", "Correct it.")
         by_hour = bool(re.search("hour|^he$|^hr", aliases.key(column)))

@@ -163,7 +163,9 @@ def _questions(table: Table, mapping: Mapping, kind: FileKind, choices: Mapping)
         spare = [n for n in table.header if n not in mapping.names() and table.unit(n) == "MW"]
         (missing,) = set(telling) - fields
         causes += [f"No column is known to hold {missing}; {quoted(name)} might." for name in spare]
-    questions = [Ambiguous("columns", cause, _MAP_IT, file=table.name) for cause in causes]
+    unread = [quoted(name) for name in table.header if name not in mapping.names()][:12]
+    remedy = f"{_MAP_IT} Not yet mapped: {', '.join(unread)}." if unread else _MAP_IT
+    questions = [Ambiguous("columns", cause, remedy, file=table.name) for cause in causes]
     if fields & set(TIME_FIELDS) - {"date"} == {"time"} and mapping.ending is None:
         questions.append(
             Ambiguous(

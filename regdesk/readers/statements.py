@@ -13,7 +13,7 @@ from regdesk.progress import Progress
 from regdesk.readers import aliases, envelope
 from regdesk.readers.mapping import IGNORE, Mapping
 from regdesk.readers.periods import PeriodReader, Periods, operating_days, split_by
-from regdesk.readers.problems import Notes, counted
+from regdesk.readers.problems import Notes, counted, quoted
 from regdesk.readers.products import products
 from regdesk.readers.table import Rows, Table
 from regdesk.records import CREDIT_COLUMNS, LOC_COLUMNS, Report, StatementDay
@@ -116,6 +116,7 @@ def _reports(
             printed[field] = printed[field].from_percent()
     reports = {}
     if "capability_credit" in printed:
+        _warn_of_unread_inputs(table, mapping, notes)
         reports[Report.CREDITS] = {f: printed.pop(f) for f in CREDIT_COLUMNS if f in printed}
     if "loc_credit" in printed:
         if "share" in reports.get(Report.CREDITS, {}):
@@ -130,6 +131,20 @@ def _reports(
                     printed[column] = _printed(table, rows, column, values)
         reports[Report.LOC] = printed
     return reports
+
+
+def _warn_of_unread_inputs(table: Table, mapping: Mapping, notes: Notes) -> None:
+    """The names are a guess, so an input may well be there under another."""
+    lacking = [field for field in CREDIT_COLUMNS if not mapping.column(field)]
+    mapped = {column.name for column in mapping.columns}
+    unread = [
+        n for n in table.header if n not in mapped and not _NOT_AN_INPUT.search(aliases.key(n))
+    ]
+    if lacking and unread:
+        notes.warn(
+            f"No column is known to hold {', '.join(lacking)}. If one of these does, map it and"
+            f" import the file again: {', '.join(map(quoted, unread[:8]))}."
+        )
 
 
 def _numbers(rows: Rows, column: str, field: str, notes: Notes) -> Floats:

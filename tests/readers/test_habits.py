@@ -79,3 +79,23 @@ def test_unseen_characters_do_not_make_another_resource(read):
 def test_xml_with_empty_rows_is_refused(read):
     with pytest.raises(InputError):
         read("<a><a><a><a></a></a></a></a>")
+
+
+def test_a_tag_that_may_be_the_basepoint_is_not_dropped_in_silence(read):
+    prepared = read(
+        f"time,U1.P,U1.BP\n{FIRST},5,4\n{SECOND},6,4", columns=(Column("U1.P", "output_mw"),)
+    )
+    assert prepared.summary.warnings == ("U1.BP was not read, though it might hold basepoint_mw.",)
+
+
+def test_a_statement_says_which_columns_it_could_not_place(read):
+    header = "GMT Interval Ending,Unit ID,Perf Scr,RMCCP Credit,RMPCP Credit"
+    (warning,) = read(report("01/20/2026 05:05,1,0.9,3,1", header=header)).summary.warnings
+    assert "score" in warning
+    assert warning.endswith('"Perf Scr".')
+
+
+@pytest.mark.parametrize("minutes", [7, 60])
+def test_a_length_that_the_rows_cannot_have(read, minutes):
+    with pytest.raises(InputError, match=f"cannot be {minutes} minutes"):
+        read("start,rmccp\n1/20/2026 12:00,3\n1/20/2026 12:05,4", minutes=minutes)

@@ -48,6 +48,7 @@ def _choice(values: Any) -> click.Choice[str]:
 )
 @click.option("--unit", multiple=True, metavar="FIELD=UNIT", help=f"One of {', '.join(UNITS)}.")
 @click.option("--invert", multiple=True, metavar="FIELD", help="Reverse a channel's sign.")
+@click.option("--no-invert", multiple=True, metavar="FIELD", help="Undo a saved --invert.")
 @click.option("--fill", multiple=True, metavar="FIELD=hold|linear", help="How to fill a channel.")
 @click.option(
     "--max-gap", multiple=True, metavar="FIELD=SECONDS|none", help="The longest time to fill."
@@ -121,6 +122,7 @@ def mapping_from(
     column: tuple[str, ...] = (),
     unit: tuple[str, ...] = (),
     invert: tuple[str, ...] = (),
+    no_invert: tuple[str, ...] = (),
     drop_frozen: tuple[str, ...] = (),
     fill: tuple[str, ...] = (),
     max_gap: tuple[str, ...] = (),
@@ -130,13 +132,14 @@ def mapping_from(
     """The choices that the reading options give."""
     columns = [_column(text) for text in column]
     columns += [_about(name, invert=True) for name in invert]
+    columns += [_about(name, invert=False) for name in no_invert]
     columns += [_about(name, drop_frozen=True) for name in drop_frozen]
     for name, value in _pairs("--unit", unit):
         columns.append(_about(name, unit=_one_of("--unit", aliases.unit_of(value) or value, UNITS)))
     for name, value in _pairs("--fill", fill):
         columns.append(_about(name, fill=_one_of("--fill", value.lower(), FILLS)))
     for name, value in _pairs("--max-gap", max_gap):
-        if value.lower() != "none" and not value.isdecimal():
+        if value.lower() != "none" and not (value.isdecimal() and len(value) < 8):
             raise click.BadParameter("Give whole seconds, or none.", param_hint="--max-gap")
         columns.append(_about(name, max_gap_s=int(value) if value.isdecimal() else NO_LIMIT))
     return Mapping(

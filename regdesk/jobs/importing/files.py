@@ -149,7 +149,9 @@ class _Run:
         names = {name_key(column.name) for column in found.mapping.columns}
         if any(name_key(column.name) in names for column in chosen):
             return self.save_as or found.saved_as or part.name
-        return None
+        # A corrected unit or sign holds for the next export too.
+        corrected = any(_concerns(c, column) for c in partial for column in found.mapping.columns)
+        return found.saved_as if corrected else None
 
     def unused_choices(self) -> list[InputError]:
         """A mistyped column must not pass for a mapped one."""

@@ -7,16 +7,17 @@ from pathlib import Path
 
 from regdesk.errors import InputError, WorkspaceError
 from regdesk.jobs.importing.parts import Part
+from regdesk.jobs.importing.readings import check_telemetry
 from regdesk.jobs.importing.summary import ImportSummary, Status, summarise
+from regdesk.market.resource import Resource
 from regdesk.progress import Progress, quiet
 from regdesk.readers import reading, resource_file
 from regdesk.readers.mapping import FileKind, Layout, Mapping, header_key, name_key
-from regdesk.readers.problems import Ambiguous, Notes, counted
+from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.recognise import certain, recognise
-from regdesk.readers.table import Table
 from regdesk.readers.table.grid import Row
 from regdesk.readers.telemetry.channels import channel_columns
-from regdesk.workspace import Workspace, mappings, storing
+from regdesk.workspace import Workspace, mappings, resources, storing
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.mappings import SavedMapping
 
@@ -129,7 +130,7 @@ def read_part(
             reading.read(table, mapping, notes, lambda x, doing: progress(0.1 + 0.9 * x, doing))
         )
         if mapping.kind == FileKind.TELEMETRY:
-            _check_telemetry(table, mapping, batch, notes)
+            check_telemetry(table, mapping, batch, notes)
     marked = (
         SIMULATED_MARK.casefold() in (table.title_text if table else part.toml or "").casefold()
     )
@@ -166,15 +167,34 @@ def commit_to(
 ) -> list[ImportSummary]:
     """`commit`, in a workspace that is open."""
     with ws.transaction():
+        before = {resource.id for resource in resources.all_resources(ws)}
         ids = storing.store(ws, [each.batch for each in prepared])
+        everyone = resources.all_resources(ws)
         for mapping in [*(each.to_save for each in prepared if each.to_save), *also_save]:
             mappings.save(ws, _with_earlier_tags(mapping, mappings.all_mappings(ws)))
     return [
-        replace(each.summary, import_id=id)
+        replace(each.summary, import_id=id, warnings=_with_strangers(each, everyone, before))
         if id
         else ImportSummary(each.batch.file_name, Status.REPEAT)
         for each, id in zip(prepared, ids, strict=True)
     ]
+
+
+def _with_strangers(read: Prepared, everyone: list[Resource], before: set[int]) -> tuple[str, ...]:
+    """A mistyped name makes a resource of its own, which must not go unnoticed."""
+    summary = read.summary
+    familiar = [resource for resource in everyone if resource.id in before or resource.document]
+    if not familiar or {"telemetry", "assignments", "offers", "overrides"}.isdisjoint(
+        summary.kinds
+    ):
+        return summary.warnings
+    named = (resources.match(everyone, name) for name in (*summary.resources, read.batch.resource))
+    new = dict.fromkeys(found.name for found in named if found and found not in familiar)
+    others = ", ".join(resource.name for resource in familiar[:5])
+    return summary.warnings + tuple(
+        f"{name} is a new resource. If it is one you have ({others}), undo this import."
+        for name in new
+    )
 
 
 def _remove_if_empty(path: Path) -> None:
@@ -196,29 +216,3 @@ def _with_earlier_tags(new: SavedMapping, saved: list[SavedMapping]) -> SavedMap
     tags = channel_columns(Mapping.from_json(earlier.mapping))
     columns = mapping.columns + tuple(tag for tag in tags if name_key(tag.name) not in now)
     return replace(new, mapping=replace(mapping, columns=columns).to_json())
-
-
-def _check_telemetry(table: Table, mapping: Mapping, batch: Batch, notes: Notes) -> None:
-    if not batch.telemetry:
-        raise table.no_rows()
-    readings = {
-        series: (sum(c.readings for c in w.chunks()), sum(c.bad_readings for c in w.chunks()))
-        for series, w in batch.telemetry.items()
-    }
-    for series, writer in batch.telemetry.items():
-        if writer.conflicts > 10 and writer.conflicts > readings[series][0] / 2:
-            raise InputError(
-                f"{series.column} has several different readings at most of its times. The times"
-                " may have lost their seconds, as when Excel saves a CSV file.",
-                "Export it again with seconds. For several resources, add a resource column.",
-                file=table.name,
-            )
-        if writer.conflicts:
-            times = counted(writer.conflicts, "time")
-            notes.warn(f"{series.column} has different readings at {times}, where it is unknown.")
-    if all(count == bad for count, bad in readings.values()):
-        raise InputError("None of its readings is a number.", "Export it again.", file=table.name)
-    usable = {series.column for series, (count, bad) in readings.items() if bad < count}
-    for column in channel_columns(mapping):
-        if column.name not in usable:
-            notes.warn(f"{column.name} has no usable readings.")

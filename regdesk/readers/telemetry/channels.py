@@ -48,3 +48,22 @@ def suggested(tag: str) -> Channel | None:
     """A guess from a tag's name, to offer to the user. Nothing is imported on it."""
     words = re.sub(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])", " ", tag[:200]).casefold()
     return next((channel for channel, hint in _HINTS if re.search(hint, words)), None)
+
+
+def guessed(names: list[str], mapping: Mapping) -> tuple[Column, ...]:
+    """For each channel that is not mapped, the first spare name that suggests it."""
+    mapped = {column.name for column in mapping.columns}
+    taken = {column.field for column in mapping.columns}
+    taken |= {Channel.SIGNAL} if taken & set(SIGNALS) else set()
+    guesses: dict[str, Column] = {}
+    for name in names:
+        channel = suggested(name) if name not in mapped else None
+        if channel is not None and channel not in taken:
+            guesses.setdefault(channel, Column(name, channel.value))
+    return tuple(guesses.values())
+
+
+def vital_guesses(names: list[str], mapping: Mapping) -> list[Column]:
+    """Those that a score rests on."""
+    vital = (Channel.SIGNAL, Channel.OUTPUT, Channel.BASEPOINT)
+    return [guess for guess in guessed(names, mapping) if guess.field in vital]

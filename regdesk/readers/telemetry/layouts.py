@@ -11,7 +11,7 @@ from regdesk.readers.matching import adjusted, by_name
 from regdesk.readers.problems import Ambiguous, quoted
 from regdesk.readers.table import Table
 from regdesk.readers.table.stamps import DAY_MS, NONE, Stamps, stamps
-from regdesk.readers.telemetry.channels import CHANNELS, channel_columns, suggested
+from regdesk.readers.telemetry.channels import CHANNELS, channel_columns, guessed, vital_guesses
 from regdesk.readers.telemetry.day_columns import days_of
 from regdesk.readers.telemetry.quality import is_quality
 from regdesk.readers.telemetry.timeline import has_dates
@@ -55,7 +55,7 @@ def recognise(table: Table, choices: Mapping) -> Found:
             if c.field in (*CHANNELS, IGNORE)
         )
     mapping = replace(mapping, columns=columns)
-    guesses = _guesses(names, mapping)
+    guesses = guessed(names, mapping)
     if choices.date and table.header_line is None and not channel_columns(mapping):
         mapping = replace(mapping, columns=columns + _bare_signal(table))
     return mapping, tuple(_questions(table, mapping, choices, names, guesses)), guesses, tuple(tags)
@@ -209,18 +209,6 @@ def _value_unit(table: Table, mapping: Mapping, tag: Column) -> str | None:
     return unit if unit in ("kW", "W") and tag.field.endswith("_mw") else None
 
 
-def _guesses(names: list[str], mapping: Mapping) -> tuple[Column, ...]:
-    mapped = {column.name for column in mapping.columns}
-    taken = {column.field for column in mapping.columns}
-    taken |= {Channel.SIGNAL} if taken & set(SIGNALS) else set()
-    guesses: dict[str, Column] = {}
-    for name in names:
-        channel = suggested(name) if name not in mapped else None
-        if channel is not None and channel not in taken:
-            guesses.setdefault(channel, Column(name, channel.value))
-    return tuple(guesses.values())
-
-
 def _questions(
     table: Table, mapping: Mapping, choices: Mapping, names: list[str], guesses: tuple[Column, ...]
 ) -> list[Ambiguous]:
@@ -242,7 +230,7 @@ def _questions(
     if mapping.layout == Layout.TALL and not (mapping.column("tag") and mapping.column("value")):
         causes.append("No columns are known to hold the tag and the value.")
     spare = [name for name in names if name not in {column.name for column in mapping.columns}]
-    vital = [c for c in guesses if c.field in (Channel.SIGNAL, Channel.OUTPUT, Channel.BASEPOINT)]
+    vital = vital_guesses(names, mapping)
     if not channels:
         listed = ", ".join(map(quoted, spare[:8])) + (", ..." if spare[8:] else "")
         unknown = f"regdesk does not know its tags: {listed}" if spare else "it names no tags"

@@ -1,0 +1,35 @@
+"""What `regdesk import` remembers from one file to the next."""
+
+import pytest
+
+from regdesk.workspace import Workspace, resources, telemetry
+from tests.readers.files import write
+
+
+@pytest.fixture
+def export(tmp_path):
+    return lambda day: write(
+        tmp_path, f"time,U1.P\n1/{day}/2026 12:00:00,5\n1/{day}/2026 12:00:02,6", f"{day}.csv"
+    )
+
+
+def test_a_corrected_unit_or_sign_holds_for_later_files(run, tmp_path, export):
+    path = tmp_path / "plant.regdesk"
+    run("import", path, export(20), "--column", "U1.P=output_mw", "--invert", "output_mw")
+    run("import", path, export(21))
+    run("import", path, export(22), "--no-invert", "U1.P", "--unit", "U1.P=kW")
+    run("import", path, export(23))
+    with Workspace(path) as ws:
+        stored = telemetry.series_of(ws, resources.all_resources(ws)[0].id)
+    assert [series.treatment.scale for series in stored[::-1]] == [-1, -1, 0.001, 0.001]
+
+
+def test_a_mistyped_resource_is_pointed_out(run, tmp_path, export):
+    path = tmp_path / "plant.regdesk"
+    first = run("import", path, export(20), "--column", "U1.P=output_mw", "--resource", "Ridge")
+    assert (
+        "new resource"
+        not in first.stdout + run("import", path, export(21), "--resource", "ridge").stdout
+    )
+    mistyped = run("import", path, export(22), "--resource", "Rigde")
+    assert "Rigde is a new resource. If it is one you have (Ridge)" in mistyped.stdout
