@@ -1,6 +1,7 @@
 """An audit as tables, text and JSON."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from regdesk.jobs.audit import Drift, Incident
@@ -74,6 +75,7 @@ def not_checked_table(fleet: FleetAudit) -> Table:
             Column.text("remedy", [reason.remedy for _, reason in reasons]),
         ],
         title="Not checked",
+        notes=basis([audit.settlement for audit in fleet.audits]),
     )
 
 
@@ -91,6 +93,7 @@ def resource_table(fleet: FleetAudit) -> Table:
             ),
         ],
         title=f"Audit, {fleet.period}",
+        notes=basis([audit.settlement for audit in audits]),
     )
 
 
@@ -130,7 +133,7 @@ def audit_document(fleet: FleetAudit) -> dict[str, Any]:
 
 def audit_text(fleet: FleetAudit) -> str:
     """The audit for a terminal."""
-    blocks = [text.aligned(resource_table(fleet))]
+    blocks = [text.aligned(replace(resource_table(fleet), notes=()))]
     if fleet.statement_cents is None:
         blocks.append("No statement covers this period, so nothing was checked.")
     else:

@@ -1,12 +1,13 @@
 """Saves a table in the format that the file's name asks for."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from regdesk.errors import InputError
 from regdesk.progress import Progress, quiet
 from regdesk.reports import text
 from regdesk.reports.files import replacing
-from regdesk.reports.table import Table
+from regdesk.reports.table import READINGS, Column, Table
 
 
 def save_table(path: Path, table: Table, progress: Progress = quiet) -> None:
@@ -27,6 +28,14 @@ def save_table(path: Path, table: Table, progress: Progress = quiet) -> None:
                 "End it in .xlsx, .csv or .json.",
                 file=str(path),
             )
+
+
+def with_notes_column(table: Table) -> Table:
+    """CSV has no place for notes, so a table that rests on readings has them in its first row."""
+    if not (len(table) and any(note.startswith(READINGS) for note in table.notes)):
+        return table
+    cells = [" | ".join(table.notes), *[None] * (len(table) - 1)]
+    return replace(table, columns=[*table.columns, Column.text("report_notes", cells)])
 
 
 def save_text(path: Path, content: str) -> None:

@@ -12,7 +12,7 @@ from regdesk.market.arrays import Ints
 from regdesk.market.clock import Period
 from regdesk.market.rules import Product
 from regdesk.market.settings import Readings
-from regdesk.reports.table import Column, Table
+from regdesk.reports.table import READINGS, Column, Table
 
 SIMULATED = "Simulated data: nothing here comes from PJM or from a real plant."
 
@@ -40,7 +40,7 @@ def tidied(table: Table) -> Table:
 
 def readings_text(readings: Readings) -> str:
     """The line with which every report names the readings that it used."""
-    return "Readings: " + ", ".join(f"{name} {value}" for name, value in vars(readings).items())
+    return READINGS + ", ".join(f"{name} {value}" for name, value in vars(readings).items())
 
 
 def days_text(days: Sequence[date]) -> str:

@@ -27,6 +27,9 @@ from numpy.typing import NDArray
 
 from regdesk.market import clock, money
 
+READINGS = "Readings: "
+"""Begins the note that names the readings which a table's figures rest on."""
+
 
 class Kind(Enum):
     TEXT = auto()

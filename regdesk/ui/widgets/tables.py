@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
@@ -11,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 from regdesk.market.arrays import Bools
 from regdesk.progress import Progress, quiet
-from regdesk.reports.export import save_table
+from regdesk.reports.export import save_table, with_notes_column
 from regdesk.reports.table import Table
 from regdesk.reports.text import clipboard_text
 from regdesk.ui.session import Session
@@ -193,13 +194,12 @@ def export_table(parent: QWidget, session: Session, table: Table) -> None:
     """Ask where, and save as xlsx or CSV."""
     if session.simulated and not any("simulated" in note.lower() for note in table.notes):
         table = replace(table, notes=["Simulated data", *table.notes])
-    files.save_as(
-        parent,
-        session,
-        table.title or "Table",
-        [".xlsx", ".csv"],
-        lambda _, path, progress: save_table(path, table, progress),
-    )
+
+    def save(_: object, path: Path, progress: Progress) -> None:
+        is_csv = path.suffix.lower() == ".csv"
+        save_table(path, with_notes_column(table) if is_csv else table, progress)
+
+    files.save_as(parent, session, table.title or "Table", [".xlsx", ".csv"], save)
 
 
 def _rows(count: int) -> str:
