@@ -99,3 +99,8 @@ def test_a_statement_says_which_columns_it_could_not_place(read):
 def test_a_length_that_the_rows_cannot_have(read, minutes):
     with pytest.raises(InputError, match=f"cannot be {minutes} minutes"):
         read("start,rmccp\n1/20/2026 12:00,3\n1/20/2026 12:05,4", minutes=minutes)
+
+
+def test_a_row_of_many_units_is_not_the_header(read):
+    content = f"time,signal,a,b,c\n,,MW,MW,MW\n{FIRST},1,2,3,4"
+    assert readings(read(content)) == {"signal": [(NOON, 1)]}

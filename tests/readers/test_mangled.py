@@ -19,6 +19,10 @@ SAMPLES = {
     **{name: FORMS[name](TIMES) for name in ("plain", "tall", "paired", "serials", "european")},
     **{name: FORMS[name](TIMES) for name in ("date and time", "workbook", "parquet")},
     "days": ",1/1/2026,1/2/2026\n0:00:00,1,1\n0:00:02,0.5,1\n0:00:00,1,0\n",
+    "qualities": "time,signal,Status,time,output,Status\n"
+    + "".join(f"11/2/2025 1:0{n},1,192,11/2/2025 1:0{n},5,Bad\n" for n in (1, 2, 3, 1, 2)),
+    "units": "DateTime,TagName,Value,UOM,TZ\n1/20/2026 1:00,output,1,kW,UTC\n"
+    "1/20/2026 1:01,signal,1,%,UTC\n",
     "gzip": gzip.compress(FORMS["plain"](TIMES).encode(), mtime=0),
     "zip": zipped(a=report(FIRST), b=BILL),
     "statement": report(FIRST, LAST),

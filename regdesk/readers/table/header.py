@@ -58,11 +58,11 @@ def _is_units(row: Row) -> bool:
 
 
 def _by_known_names(head: list[Row]) -> int | None:
-    """The row that has the most known column names, if it has two, and no dates."""
+    """The row that has the most different known column names, if it has two, and no dates."""
     best, most = None, 1
     for at, row in enumerate(head[:100]):
         if not any(map(looks_like_time, row.cells)):
-            known = sum(aliases.is_known(cell) for cell in row.cells if not cell.endswith(":"))
+            known = sum(aliases.is_known(c) for c in set(row.cells) if not c.endswith(":"))
             if known > most:
                 best, most = at, known
     return best
