@@ -9,8 +9,15 @@ import numpy as np
 from regdesk import __version__
 from regdesk.jobs.assignments import Assignments
 from regdesk.jobs.inputs import Inputs
-from regdesk.jobs.traces import MARGIN, Signals, day_signal, day_signals, day_window
-from regdesk.market import edges, mileage, rules
+from regdesk.jobs.traces import (
+    MARGIN,
+    Signals,
+    day_signal,
+    day_signals,
+    day_window,
+    filled_otherwise,
+)
+from regdesk.market import edges, filling, mileage, rules
 from regdesk.market.arrays import Columns, Floats, Ints, block_mean, known, unknown
 from regdesk.market.assigned import Assigned
 from regdesk.market.clock import INTERVAL, READING, SAMPLE, Period
@@ -24,7 +31,7 @@ from regdesk.progress import Progress, quiet
 from regdesk.records import Channel
 from regdesk.workspace.cache import DayCache
 
-ENGINE = (__version__, 1)
+ENGINE = (__version__, 2)
 """Part of every cache key. Raise the number with any change to how a day is measured."""
 
 
@@ -148,10 +155,15 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     halves = [product_half(signals.signal.values, half) for half in (Product.UP, Product.DOWN)]
     means = [block_mean(half, per_period) for half in halves]
 
+    readings = inputs.settings.readings
+    refilled = filled_otherwise(inputs, assignments, day, signals)
     tables = []
     for product in rule_set.products:
         assigned = assignments.of(product)
-        judged = judge_day(signals, assigned, product, rule_set, inputs.settings.readings, day)
+        judged = judge_day(signals, assigned, product, rule_set, readings, day)
+        if refilled is not None:
+            otherwise = judge_day(refilled, assigned, product, rule_set, readings, day)
+            judged = filling.doubted(judged, otherwise)
         parts = judged.parts
         measured = Measured(
             *(judged.measured, judged.stand_in, parts.precision, parts.accuracy, parts.delay),

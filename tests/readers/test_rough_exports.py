@@ -70,3 +70,11 @@ def test_a_reading_every_ten_seconds_checks_all_but_mileage(case, run, tmp_path)
     false, missed = compared(case, run, tmp_path, every_ten_seconds(case))
     assert false == []
     assert missed <= {"mileage_ratio"}
+
+
+@pytest.mark.parametrize("form", [compressed, lambda case: every_ten_seconds(case, first=2)])
+def test_scores_that_depend_on_the_fill_are_not_disputed(case, run, tmp_path, form):
+    false, missed = compared(case, run, tmp_path, form(case))
+    assert len(false) <= 1
+    assert sum(abs(incident["dollars"]) for incident in false) < 1
+    assert missed <= {"mileage_ratio", "score"}
