@@ -114,7 +114,7 @@ def measure(path):
     loading("Outlining the year, stored", window, panel.reload)
     timed("Zoom in, year to minute", chart, wheel(chart, 1))
     timed("Zoom out", chart, wheel(chart, -1))
-    widths = {"11 months": 335 * DAY, "a month": 30 * DAY, "a day": DAY, "an hour": HOUR}
+    widths = {"six months": 182 * DAY, "a month": 30 * DAY, "a day": DAY, "an hour": HOUR}
     for name, seconds in widths.items():
         chart.show_range(YEAR.start, YEAR.start + seconds)
         session.wait()
