@@ -26,7 +26,7 @@ from regdesk.records import (
 from regdesk.workspace import Workspace, resources
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.disputes import Fault, Handling
-from regdesk.workspace.storing import store
+from regdesk.workspace.storing import merge, revise, store
 
 DAY = date(2025, 11, 4)
 START = int(datetime(2025, 11, 4, 17, tzinfo=UTC).timestamp())
@@ -78,6 +78,15 @@ def close(ws):
     locking.lock(ws, DAY)
 
 
+def edit(ws):
+    """Merge a stray name for the battery, and withdraw the assignment that it brought."""
+    stray = Assignment(START + 7200, START + 10800, 0.0, 10.0, resource="Stray")
+    store(ws, [Batch("stray.csv").add([stray])])
+    battery = resources.find(ws, "90001").id
+    merge(ws, resources.find(ws, "Stray").id, battery, "Merged")
+    revise(ws, battery, "assignments", [(stray.start, stray.end)], Batch("Removed"))
+
+
 def fill(path):
     battery = {
         "name": "Stored battery",
@@ -96,5 +105,6 @@ def fill(path):
     }
     with Workspace(path, create=True) as ws:
         store(ws, [Batch(name, sha256=name).add(records) for name, records in files.items()])
+        edit(ws)
         close(ws)
     return path

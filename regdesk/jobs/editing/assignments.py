@@ -90,7 +90,7 @@ def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> N
     complete = [_with_zeros(number, row) for number, row in enumerate(rows, 1)]
     records = read_rows(KIND, complete, fields(resource, day, rows), day)
     typed = [replace(record, line=None) for record in records]
-    batch = Batch(f"Typed assignments, {day}" if typed else f"Removed assignments, {day}")
+    batch = Batch("Typed assignments" if typed else "Removed assignments")
     storing.revise(ws, resource.id, KIND, spans_of([day]), batch.add(typed))
 
 

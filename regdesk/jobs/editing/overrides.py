@@ -101,7 +101,7 @@ def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> N
             cause = f"Row {number} does not say which schedule its curve is for."
             raise InputError(cause, f"Choose one of: {', '.join(names)}.")
     records = read_rows(KIND, rows, fields(resource, day, rows), day)
-    batch = Batch(f"Typed overrides, {day}" if records else f"Removed overrides, {day}")
+    batch = Batch("Typed overrides" if records else "Removed overrides")
     batch.add(replace(record, line=None) for record in records)
     with ws.transaction():
         storing.revise(ws, resource.id, KIND, spans_of([day]), batch)

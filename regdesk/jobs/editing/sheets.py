@@ -72,8 +72,6 @@ def moment_of(text: str, day: date) -> int:
 
 def time_text(moment: int, day: date) -> str:
     """The shortest text that `moment_of` reads back."""
-    if moment == clock.day_end(day):
-        return "24:00"
     local = clock.eastern(moment)
     repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
     pattern = (
@@ -84,7 +82,9 @@ def time_text(moment: int, day: date) -> str:
 
 def row_of(start: int, end: int, day: date, cells: dict[str, Any]) -> Row:
     texts = {key: _cell_text(value) for key, value in cells.items() if value is not None}
-    return {"start": time_text(start, day), "end": time_text(end, day), **texts}
+    first = clock.day_of(start)
+    until = "24:00" if end == clock.day_end(first) else time_text(end, first)
+    return {"start": time_text(start, day), "end": until, **texts}
 
 
 def read_rows(kind: FileKind, rows: Sequence[Row], fields: Sequence[Field], day: date) -> list[Any]:
@@ -111,7 +111,7 @@ def read_rows(kind: FileKind, rows: Sequence[Row], fields: Sequence[Field], day:
         for each in fields:
             cause = re.sub(rf"^{each.key}\b", " ".join(each.heading.split()), cause)
         where = f"Row {numbers[error.line - 2]}: " if error.line and error.line > 1 else ""
-        raise InputError(where + cause, error.remedy) from None
+        raise InputError(where + cause, error.remedy.replace(", or export it again", "")) from None
 
 
 def has_headings(text: str) -> bool:
@@ -156,6 +156,7 @@ def _read(text: str, mapping: Mapping) -> tuple[list[Any], list[str]]:
 
 
 def _span(row: Row, day: date) -> tuple[int, int]:
+    """An end with no date is on the day of the start."""
     if not (row.get("start") and row.get("end")):
         raise InputError("From or To is blank.", "Type both, like 07:00 and 15:30.")
     start = moment_of(row["start"], day)

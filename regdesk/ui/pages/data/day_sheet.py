@@ -27,11 +27,13 @@ class DaySheet(Sheet):
         self.fields = list(fields)
         self.setItemDelegate(_Choices(self))
         header = self.horizontalHeader()
+        header.setHighlightSections(False)
         header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("00:00 EST") + 14)
         if len(fields) > _MOST_STRETCHED:
             header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        for column in range(len(TIMES)):
-            header.setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
+        for column, field in enumerate(fields):
+            if field in TIMES or "\n" in field.heading:
+                header.setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
         header.setResizeContentsPrecision(60)
 
     def set_rows(self, rows: Sequence[Row]) -> None:

@@ -184,7 +184,7 @@ class DaysPanel(Panel[list[SheetDay]]):
         def done(_: object) -> None:
             if self._drafts.get(key) == rows:
                 del self._drafts[key]
-            self.session.say(f"Saved {key[1]}. You can undo this on the Imports tab.")
+            self.session.say("Saved. You can undo this on the Imports tab.")
 
         self.session.write(
             lambda ws, _: self._editing.save(ws, resource, key[1], rows), done, failed=self._refuse

@@ -39,7 +39,7 @@ def test_typed_assignments_settle_and_can_be_undone(battery, open_day):
     fill(tab, 1, start="12:00", end="12:30 PM", self_mw="10")
     press(tab, tab.save_button)
     assert battery.settle().rows.capability_cents.sum() == 18 * 2000
-    assert source(tab) == "Typed assignments, 2026-01-20"
+    assert source(tab) == "Typed assignments"
     imports.set_active(battery.ws, imports.history(battery.ws)[-1].id, False)
     assert battery.settle().rows.capability_cents.sum() == 24 * 2000
 
