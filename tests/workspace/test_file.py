@@ -161,7 +161,7 @@ def test_a_change_that_was_killed_is_undone_on_opening(path):
     before = kill_in_mid_change(path)
     with read_only(path), pytest.raises(WorkspaceError, match="interrupted change"):
         Workspace(path)
-    assert count_imports(path) == 6
+    assert count_imports(path) == 9
     assert contents(path.parent) == {path.name: before}
 
 
@@ -230,7 +230,7 @@ def test_no_migration_without_a_backup(path, later_release):
 def test_a_read_only_workspace_is_read_and_not_written(path, what):
     before = contents(path.parent)
     with read_only(path if what == "file" else path.parent):
-        assert count_imports(path) == 6
+        assert count_imports(path) == 9
         with pytest.raises(WorkspaceError, match="read-only, so nothing was changed"):
             import_prices(path)
         with Workspace(path) as ws, ws.if_writable(), ws.transaction():
@@ -245,7 +245,7 @@ def test_a_full_disk_loses_nothing(path):
         batches = [Batch("a.csv").add(market()), Batch("b.csv", summary={"a": "x" * 100_000})]
         with pytest.raises(WorkspaceError, match="disk is full"):
             store(ws, batches)
-        assert len(imports.history(ws)) == 6
+        assert len(imports.history(ws)) == 9
     assert contents(path.parent) == before
 
 
@@ -257,11 +257,13 @@ def test_a_workspace_that_stays_busy_is_explained(path, monkeypatch, holding):
         other.rows("SELECT * FROM log")
         with pytest.raises(WorkspaceError, match="is busy"):
             import_prices(path)
-    assert count_imports(path) == 6
+    assert count_imports(path) == 9
 
 
 def test_imports_land_whole_while_another_connection_reads(path):
     seen, done = set(), threading.Event()
+    with Workspace(path) as ws:
+        before = ws.revision
 
     def read():
         with Workspace(path) as ws:
@@ -275,7 +277,7 @@ def test_imports_land_whole_while_another_connection_reads(path):
             list(pool.map(lambda name: import_prices(path, name), "abcdefgh"))
         finally:
             done.set()
-    assert reader.result() == 6 + 8
+    assert reader.result() == before + 8
     assert seen
     assert all(count % 25 == 0 for (count,) in seen)  # Each import has 25 values.
 

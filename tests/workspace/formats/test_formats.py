@@ -54,7 +54,7 @@ def test_it_opens_whole(stored, run):
     assert_figures(run, stored)
     with Workspace(stored) as ws:
         names = " ".join(found.file_name.split(".")[0] for found in imports.history(ws))
-        assert names == "battery statement telemetry assignments prices bill"
+        assert names == "battery statement telemetry assignments prices bill stray Merged Removed"
         assert [(line.item, line.cents) for line in statements.bill_lines(ws)] == [(2340, 25775)]
 
 
