@@ -105,7 +105,15 @@ class Mapping:
 
     def reusable(self) -> "Mapping":
         """Without what is true of one file only."""
-        return replace(self, date=None, sheet=None, clock_offset_s=None)
+        return replace(
+            self,
+            date=None,
+            product=None,
+            signal=None,
+            minutes=None,
+            sheet=None,
+            clock_offset_s=None,
+        )
 
     def to_json(self) -> dict[str, Any]:
         columns = [_stated(asdict(column)) for column in self.columns]

@@ -33,3 +33,13 @@ def test_a_mistyped_resource_is_pointed_out(run, tmp_path, export):
     )
     mistyped = run("import", path, export(22), "--resource", "Rigde")
     assert "Rigde is a new resource. If it is one you have (Ridge)" in mistyped.stdout
+
+
+def test_what_is_true_of_one_file_is_not_saved(run, tmp_path):
+    path, text = tmp_path / "plant.regdesk", "start,Cap\n1/{0}/2026 12:00,3\n1/{0}/2026 13:00,4"
+    choices = ("--column", "Cap=capability_price", "--product", "up", "--minutes", 30)
+    run("import", path, write(tmp_path, text.format(20)), *choices)
+    run("import", path, write(tmp_path, text.format(21)))
+    stored = run("export", path, "prices", "--month", "2026-01", "--format", "csv").stdout
+    assert "up,2026-01-20T17:00:00Z,30,3" in stored
+    assert "both,2026-01-21T17:00:00Z,60,3" in stored

@@ -104,3 +104,13 @@ def test_a_length_that_the_rows_cannot_have(read, minutes):
 def test_a_row_of_many_units_is_not_the_header(read):
     content = f"time,signal,a,b,c\n,,MW,MW,MW\n{FIRST},1,2,3,4"
     assert readings(read(content)) == {"signal": [(NOON, 1)]}
+
+
+def test_rare_odd_rows_in_a_long_file_keep_every_reading_and_line(read):
+    lines = [f"{NOON + 2 * n},{n}.5,1" for n in range(30_000)]
+    lines[9000] = f"{NOON + 18_000},I/O Timeout"
+    lines[25_000] += ",stray"
+    prepared = read("\r\n".join(["time,output,signal", *lines]))
+    wanted = [(NOON + 2 * n, None if n == 9000 else n + 0.5) for n in range(30_000) if n != 25_000]
+    assert readings(prepared)["output_mw"] == wanted
+    assert [left.first_line for left in prepared.summary.left_out] == [25_002]

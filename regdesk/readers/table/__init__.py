@@ -20,10 +20,12 @@ from regdesk.readers.table import limits
 from regdesk.readers.table.grid import Block, Grid, Row, block_of
 from regdesk.readers.table.header import find_heading
 from regdesk.readers.table.numbers import Mark, proven_mark
+from regdesk.readers.table.parquet import ParquetGrid
 from regdesk.readers.table.rows import Rows
 from regdesk.readers.table.source import Format, Source, sources, too_large
 from regdesk.readers.table.text import TextGrid
-from regdesk.readers.table.typed import ParquetGrid, XmlGrid, sheets
+from regdesk.readers.table.workbook import sheets
+from regdesk.readers.table.xml_rows import XmlGrid
 
 __all__ = ["Rows", "Table", "check_start", "grids", "open_table"]
 

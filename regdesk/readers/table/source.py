@@ -12,7 +12,7 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
-from regdesk.errors import InputError
+from regdesk.errors import InputError, RegdeskError
 from regdesk.progress import Progress, quiet
 from regdesk.readers.problems import NotForRegdesk
 from regdesk.readers.table import limits
@@ -184,5 +184,21 @@ def _explained(name: str) -> Iterator[None]:
         raise InputError(
             f"The file cannot be read ({error.strerror or error}).",
             "Close it in other programs, and check that you may read it.",
+            file=name,
+        ) from None
+
+
+@contextmanager
+def damage_explained(name: str, what: str) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        # The libraries raise many kinds of error, and a panic in Rust is not even an Exception.
+        ordinary = isinstance(error, Exception) or type(error).__name__ == "PanicException"
+        if isinstance(error, RegdeskError) or not ordinary:
+            raise
+        raise InputError(
+            f"The {what} is damaged, cut short or protected ({str(error)[:120].strip()}).",
+            "Export it again, or save it as CSV.",
             file=name,
         ) from None

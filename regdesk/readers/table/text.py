@@ -86,11 +86,20 @@ class TextGrid(Grid):
             if (above := first_line - piece.first) > 0:
                 rest = piece.data.split(b"\n", above)[-1]
                 piece = _Lines(first_line, piece.number - above, rest, piece.done)
-            parsed = self._parse(piece, width, columns)
-            if parsed is None:
-                yield self._block_by_line(piece, width, columns)
-            else:
-                yield Block(np.arange(piece.first, piece.first + piece.number), parsed, piece.done)
+            yield from self._blocks_of(piece, width, columns)
+
+    def _blocks_of(self, piece: _Lines, width: int, columns: Sequence[int]) -> Iterator[Block]:
+        """Around a rare odd row, halving keeps most of the lines with pyarrow."""
+        data = piece.data
+        if (parsed := self._parse(piece, width, columns)) is not None:
+            yield Block(np.arange(piece.first, piece.first + piece.number), parsed, piece.done)
+        elif len(data) > 2 * _FIRST_BYTES and (cut := _cut(data[: len(data) // 2])):
+            number = data.count(b"\n", 0, cut)
+            rest = _Lines(piece.first + number, piece.number - number, data[cut:], piece.done)
+            for half in (piece._replace(number=number, data=data[:cut]), rest):
+                yield from self._blocks_of(half, width, columns)
+        else:
+            yield self._block_by_line(piece, width, columns)
 
     def _parse(self, piece: _Lines, width: int, columns: Sequence[int]) -> list[Cells] | None:
         """The columns, if the lines are regular enough for pyarrow."""

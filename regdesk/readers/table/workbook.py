@@ -1,0 +1,133 @@
+"""A grid for each sheet of an Excel workbook."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from typing import IO, Any
+
+from regdesk.errors import InputError
+from regdesk.readers.table import limits
+from regdesk.readers.table.grid import Grid, Row
+from regdesk.readers.table.source import Source, damage_explained, too_large
+
+_SHEET_PART = re.compile(r"xl/worksheets/[^/]*\.xml")
+_ERROR_TYPE = b' t="e"'
+_EXCEL_EPOCH = datetime(1899, 12, 31)
+
+
+def sheets(source: Source) -> list["SheetGrid"]:
+    import python_calamine
+
+    content = source.whole("a workbook")
+    with damage_explained(source.name, "workbook"):
+        if content.startswith(b"PK") and _survey(content, source.name):
+            content = _with_errors_as_text(content)
+        book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [
+            sheet.name
+            for sheet in book.sheets_metadata
+            if sheet.typ == python_calamine.SheetTypeEnum.WorkSheet
+        ]
+    return [
+        SheetGrid(f"{source.name} [{name}]" if len(names) > 1 else source.name, book, name)
+        for name in names
+    ]
+
+
+def _survey(content: bytes, name: str) -> bool:
+    """Refuse a workbook past the limits, and say whether any cell holds an error such as #N/A.
+
+    A sheet is loaded as a full rectangle, so one far-off cell could exhaust the memory.
+    """
+    has_errors = False
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > limits.WORKBOOK_UNPACKED_BYTES:
+            raise too_large(name, "an unpacked workbook", limits.WORKBOOK_UNPACKED_BYTES)
+        for part in archive.namelist():
+            if not _SHEET_PART.fullmatch(part):
+                continue
+            width, height = 26, 0
+            with archive.open(part) as stream:
+                for piece in _whole_tags(stream):
+                    has_errors = has_errors or _ERROR_TYPE in piece
+                    # Only cells with content count: formatting alone is not loaded.
+                    far = set(re.findall(rb'c r="([A-Z]{2,3})\d+"[^>/]*>', piece))
+                    width = max([width, *map(_column_number, far)])
+                    last = re.match(rb'row r="(\d+)', piece[piece.rfind(b'row r="') :])
+                    height = max(height, int(last[1]) if last else 0)
+            if width > limits.COLUMNS or width * height > limits.WORKBOOK_CELLS:
+                raise InputError(
+                    f"A sheet spans {width:,} columns and {height:,} rows, over the limit of"
+                    f" {limits.COLUMNS:,} columns or {limits.WORKBOOK_CELLS:,} cells.",
+                    "Delete what lies outside the table, or save it as CSV.",
+                    file=name,
+                )
+    return has_errors
+
+
+def _with_errors_as_text(content: bytes) -> bytes:
+    """Calamine gives an error cell as a blank, which would be filled like a reading not written."""
+    copy = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as old,
+        zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for part in old.namelist():
+            if not _SHEET_PART.fullmatch(part):
+                new.writestr(part, old.read(part))
+                continue
+            with old.open(part) as stream, new.open(part, "w") as written:
+                written.writelines(p.replace(_ERROR_TYPE, b' t="str"') for p in _whole_tags(stream))
+    return copy.getvalue()
+
+
+def _whole_tags(stream: IO[bytes]) -> Iterator[bytes]:
+    """XML in pieces that do not end inside a tag."""
+    rest = b""
+    while more := stream.read(2**22):
+        piece = rest + more
+        cut = piece.rfind(b">", -4096) + 1 or len(piece)
+        yield piece[:cut]
+        rest = piece[cut:]
+    yield rest
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+class SheetGrid(Grid):
+    def __init__(self, name: str, book: Any, sheet: str) -> None:
+        self.name, self.sheet, self._book = name, sheet, book
+
+    @cached_property
+    def _cells(self) -> Any:
+        with damage_explained(self.name, "workbook"):
+            return self._book.get_sheet_by_name(self.sheet)
+
+    def rows(self) -> Iterator[Row]:
+        if self._cells.start is None:
+            return
+        with damage_explained(self.name, "workbook"):
+            for line, values in enumerate(self._cells.iter_rows(), 1):
+                row = self.row(line, map(_text, values))
+                if row.cells:
+                    yield row
+
+    def share_done(self, line: int) -> float:
+        return min(line / int(self._cells.end[0] + 1), 1)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        # Excel itself shows 15 digits; the rest is binary noise, as in 0.30000000000000004.
+        return f"{value:.15g}"
+    if isinstance(value, datetime) and value.year <= 1900:
+        value = value - _EXCEL_EPOCH
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return value.isoformat() if isinstance(value, date | time) else str(value)
