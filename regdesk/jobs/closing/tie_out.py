@@ -183,21 +183,28 @@ def _gaps(
     ws: Workspace, month: Period, settlements: Sequence[Settlement], latest: Sequence[Sheet]
 ) -> Iterator[Gap]:
     """A report lists only the units that it pays, so a unit that was idle need not be in it."""
-    days = list(month.days())
     reported, loc_reported = (covered_days(latest, report) for report in Report)
-    if missing := tuple(day for day in days if day not in reported):
+    needs = [_not_idle(each) for each in settlements]
+    if missing := tuple(
+        sorted((set().union(*needs) if reported else set(month.days())) - reported)
+    ):
         yield Gap(Report.CREDITS, None, missing)
-    for each in settlements:
+    for each, needed in zip(settlements, needs, strict=True):
         own = [sheet for sheet in latest if sheet.resource.id == each.resource.id]
-        assigned = {days[index] for index in np.unique(month.day_index(each.rows.slots.start))}
-        needed = (assigned | set(each.unknown_days)) & reported
-        if missing := tuple(sorted(needed - covered_days(own, Report.CREDITS))):
+        if missing := tuple(sorted((needed & reported) - covered_days(own, Report.CREDITS))):
             yield Gap(Report.CREDITS, each.resource.name, missing)
         unreported = [sheet for sheet in own if sheet.version.day not in loc_reported]
         if missing := tuple(
             sorted(s.version.day for s in unreported if _may_have_loc(ws, s, each))
         ):
             yield Gap(Report.LOC, each.resource.name, missing)
+
+
+def _not_idle(settlement: Settlement) -> set[date]:
+    """The days on which the resource was assigned, or may have been."""
+    days = list(settlement.period.days())
+    assigned = np.unique(settlement.period.day_index(settlement.rows.slots.start))
+    return {days[index] for index in assigned} | set(settlement.unknown_days)
 
 
 def _may_have_loc(ws: Workspace, sheet: Sheet, settlement: Settlement) -> bool:

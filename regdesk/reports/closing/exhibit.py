@@ -154,8 +154,7 @@ def _rule_table(exhibit: Exhibit, steps: list[Step]) -> Table:
     listed = list(found.values())
     return Table(
         [
-            Column.text("rule", [rule.title for rule in listed]),
-            Column.text("says", [f"{rule.value} {rule.unit}".strip() for rule in listed]),
+            Column.text("rule", [f"{r.title}: {r.value} {r.unit}".strip() for r in listed]),
             Column.text("standing", [rule.standing for rule in listed]),
             Column.text("source", [rule.source for rule in listed]),
         ]

@@ -18,7 +18,7 @@ from regdesk.reports.closing.exhibit import add_exhibit
 from regdesk.reports.closing.samples import sample_tables
 from regdesk.reports.pdf import Document
 from regdesk.reports.settings import WORDS
-from regdesk.reports.settlement import basis, days_text
+from regdesk.reports.settlement import basis, days_text, readings_text
 from regdesk.reports.table import Column, Table
 
 _STANDINGS = (
@@ -67,7 +67,8 @@ def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
     document.heading("Readings used")
     document.paragraph("Where PJM's text allows more than one reading, we took these.")
     document.table(_readings(exhibits))
-    for line in (_STANDINGS, *basis(settlements)[:-1]):
+    tabled = readings_text(settlements[0].settings.readings)
+    for line in (_STANDINGS, *(line for line in basis(settlements) if line != tabled)):
         document.paragraph(line, muted=True)
     for number, exhibit in enumerate(exhibits, 1):
         document.page_break()
@@ -133,6 +134,6 @@ def _add_sources(document: Document, exhibits: Sequence[Exhibit]) -> None:
     listed = sorted({s for each in exhibits for s in each.sources}, key=lambda s: s.import_id)
     for source in listed:
         items = [str(n) for n, each in enumerate(exhibits, 1) if source in each.sources]
-        used = "all items" if len(items) == len(exhibits) else f"item {', '.join(items)}"
+        used = "for all items" if len(items) == len(exhibits) else f"for no. {', '.join(items)}"
         digest = source.sha256 or "Typed in, so it has no hash"
         document.paragraph(f"{source.file_name} ({source.kinds}; {used})\n{digest}")

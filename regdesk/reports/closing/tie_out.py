@@ -157,9 +157,5 @@ def _gap_text(gap: Gap) -> str:
     days = days_text(gap.days)
     if gap.report is Report.LOC:
         return f"No LOC report covers {days}, when {gap.resource} may have been pool-scheduled."
-    if gap.resource is None:
-        return f"No credits report covers {days}."
-    return (
-        f"No credits report lists {gap.resource} on {days}. If it was idle, import the month's"
-        " report as one file."
-    )
+    lacking = f"lists {gap.resource} on" if gap.resource else "covers"
+    return f"No credits report {lacking} {days}. Import it, or assign 0 MW for a day that was idle."

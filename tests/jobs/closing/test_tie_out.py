@@ -76,9 +76,15 @@ def test_an_adjustment_that_names_no_month_is_shown_and_not_counted(ws):
 
 
 def test_a_missing_day_is_never_tied(ws):
-    stated(ws, but=[TENTH]).add(line(FEB, 58800 - 2100))
+    plant = stated(ws, but=[TENTH])
+    plant.add(line(FEB, 58800 - 2100))
     assert result(ws) == (Verdict.UNKNOWN, None)
     assert tie_out(ws, FEB).gaps == (Gap(Report.CREDITS, None, (TENTH,)),)
+    plant.day = TENTH
+    plant.assign("08:00", "09:00", own=10)
+    assert result(ws) == (Verdict.UNKNOWN, None)
+    plant.assign("08:00", "09:00")  # at 0 MW: it was idle
+    assert result(ws) == (Verdict.TIED, 0)
 
 
 def test_nor_is_a_day_that_lacks_one_resource(ws):

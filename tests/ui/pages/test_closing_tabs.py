@@ -167,6 +167,10 @@ def test_overpayments_stand_beside_underpayments(user):
     tracked = user.tab("Disputes")
     assert tracked.table.table["direction"].all_shown() == ["overpaid", "underpaid"]
     assert "$10.50 underpaid to us and $4.20 overpaid to us" in tracked.tallies.text()
+    tracked.table.view.actions()[-1].trigger()
+    user.session.wait()
+    listed = user.page.tabs.currentWidget()
+    assert listed.incidents[listed.table.current_row()].net_cents == -420
 
 
 def test_a_refused_dispute_keeps_its_note(user, monkeypatch):
