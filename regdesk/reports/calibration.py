@@ -28,8 +28,7 @@ class About:
 
     @property
     def noun(self) -> str:
-        """The title inside a sentence."""
-        return self.title if self.title[:2].isupper() else self.title.lower()
+        return _noun(self.title)
 
 
 FIGURES = {
@@ -76,7 +75,9 @@ def outcomes(calibration: Calibration) -> dict[Figure, str]:
 def values_text(values: Values) -> str:
     """`latency always, clock offset -20 s`."""
     return ", ".join(
-        f"clock offset {value:+} s" if name == CLOCK else f"{name} {value_text(value)}"
+        f"clock offset {value:+} s"
+        if name == CLOCK
+        else f"{_noun(WORDS[name].title)} {value_text(value)}"
         for name, value in values.items()
     )
 
@@ -119,7 +120,7 @@ def undecided_text(ranking: Ranking) -> str:
     if not (ranking.undecided and ranking.best.fits):
         return ""
     left = "; ".join(
-        f"{'clock offset' if name == CLOCK else name} {' or '.join(map(value_text, values))}"
+        f"{_noun(WORDS[name].title)} {' or '.join(map(value_text, values))}"
         + (" s" if name == CLOCK else "")
         for name, values in ranking.undecided.items()
     )
@@ -258,6 +259,11 @@ def _how_to_adopt(advice: Values) -> list[str]:
         return ["Nothing was changed. Adopt it in the window, on the Rules page."]
     sets = " ".join(f"--set {name}={value}" for name, value in advice.items())
     return [f"Nothing was changed. To adopt it: regdesk rules WS {sets}"] if advice else []
+
+
+def _noun(title: str) -> str:
+    """A title inside a sentence."""
+    return title if title.startswith(("LOC", "RegA")) else title.lower()
 
 
 def _every(calibration: Calibration) -> list[tuple[Ranking, Candidate]]:

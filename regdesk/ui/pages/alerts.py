@@ -18,6 +18,6 @@ def settlement_alerts(session: Session, settlements: Sequence[Settlement]) -> li
     for settlement in settlements:
         data = ("Open Data", partial(session.go, "data", resource_id=settlement.resource.id))
         found += [(str(error), Tone.BAD, data) for error in settlement.errors]
-    rules = ("Open Rules", partial(session.go, "rules", detail="rule_set"))
+    rules = ("Open Rules", partial(session.go, "rules", detail="rule-sets"))
     notes = dict.fromkeys(note for settlement in settlements for note in settlement.notes)
     return found + [(note, Tone.INFO, rules) for note in notes]

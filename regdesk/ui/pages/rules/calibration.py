@@ -42,7 +42,8 @@ class CalibrationTab(Panel[Calibration]):
         self.clock_button = button("", self.clear_clock, "quiet")
         self.undo_button = button("Undo adoption", self.undo)
         self.toolbar.addWidget(self.figures)
-        self.toolbar.addWidget(self.compared, 1)
+        self.toolbar.addStretch(1)
+        self.toolbar.addWidget(self.compared)
         self.toolbar.addWidget(self.clock_button)
         self.toolbar.addWidget(self.undo_button)
         self.toolbar.addWidget(
