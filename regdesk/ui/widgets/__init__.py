@@ -7,5 +7,6 @@ tables   TableView, over `reports.table.Table`
 fields   NumberField, DayField, Choice, Form
 dialogs  FormDialog, confirm, tell, show_error
 files    save_as, choose_files
+readout  Readout, for text that changes as the pointer moves
 plot     Plot, which loads pyqtgraph
 """

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from regdesk.reports import ticks
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import Label, boxed, clear, column, row
+from regdesk.ui.widgets.readout import Readout
 
 Ink = str | int
 """A colour of the theme by name, or a series' colour by number."""
@@ -90,11 +91,10 @@ class Plot(QWidget):
         bottom.setHeight(self.fontMetrics().height() + 7)  # or a descender is cut off
         self.item.sigYRangeChanged.connect(self._widen_axis)
         self.y_label = Label(y_label, "muted")
-        self.x_label = Label(x_label or "Eastern time", "muted", elide=True)
-        self.x_label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.readout = Label(role="muted", elide=True)
+        self.x_label = Readout(x_label or "Eastern time", centred=True)
+        self.readout = Readout()
         self._legend = row(gap=11)
-        top = row(self.y_label, self.readout, None, self._legend)
+        top = row(self.y_label, self.readout, self._legend)
         self.setLayout(column(top, self.canvas, self.x_label, gap=2))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName(f"Chart of {y_label}")

@@ -286,7 +286,8 @@ def test_faults_are_priced_and_each_episode_shows_its_trace(ws, open_page):
     panel.episodes.select_row(1)
     page.session.wait()
     assert panel.trace.chart.shaded.getRegion() == (midnight + 36000, midnight + 36900)
-    assert panel.trace.chart.shown.step == 2
+    panel.trace.chart.plot.hovered.emit(midnight + 36010, 0)
+    assert panel.trace.chart.plot.x_label.text().startswith("2026-03-12 10:00:10 EDT: signal")
 
 
 def test_a_score_that_is_heading_for_the_bar_is_warned_of(ws, open_page):

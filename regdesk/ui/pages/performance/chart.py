@@ -19,6 +19,8 @@ from regdesk.ui.widgets.plot import Ink, Plot
 
 _NARROWEST_VIEW = 10 * READING
 _MISSING_HEIGHT = 0.03
+_ROOM_FOR_READOUT = 1000
+"""In a narrower chart the legend leaves no room, so the reading takes the caption's place."""
 _DIFFERENCE = "Difference"
 _CROWDED_PIXEL = 120
 """From these seconds in a pixel, the response hides the signal, so their difference is drawn."""
@@ -150,7 +152,9 @@ class SignalChart(QWidget):
 
     def _read_out(self, moment: float, _: float) -> None:
         if self.shown:
-            self.plot.readout.setText(reading_text(self.shown, moment))
+            caption = (self.charge if self.charge.isVisible() else self.plot).x_label
+            place = self.plot.readout if self.width() >= _ROOM_FOR_READOUT else caption
+            place.setText(reading_text(self.shown, moment))
 
 
 def _curve(plot: Plot, ink: Ink) -> Any:

@@ -14,6 +14,7 @@ from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, column, row
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.readout import Readout
 from regdesk.ui.widgets.tables import TableView
 
 _HINT = "Point at an hour to read it, and click it to see its signal and response."
@@ -39,7 +40,7 @@ class ScoresTab(QWidget):
             choice.setAccessibleName(name)
             choice.edited.connect(self._refresh)
         self.map = HeatMap()
-        self.readout = Label(_HINT, "muted", elide=True)
+        self.readout = Readout(_HINT)
         self.table = TableView(session)
         self._card = Card("", self.map, Legend(), self.readout)
         self._card.body.setSpacing(4)
