@@ -51,6 +51,7 @@ class PeriodReader:
             again = unread.copy()
             again[unread] = rows[unread].among(column, column)
             rows, unread = rows.without(again, "a repeated header", self._notes), unread[~again]
+        if unread.any():
             wordy = np.ones(len(rows), bool)
             for name in filter(None, map(self._mapping.column, TIME_FIELDS)):
                 wordy[unread] &= [bool(_WORDS.match(text)) for text in rows[unread].text(name)]

@@ -114,3 +114,9 @@ def test_rare_odd_rows_in_a_long_file_keep_every_reading_and_line(read):
     wanted = [(NOON + 2 * n, None if n == 9000 else n + 0.5) for n in range(30_000) if n != 25_000]
     assert readings(prepared)["output_mw"] == wanted
     assert [left.first_line for left in prepared.summary.left_out] == [25_002]
+
+
+def test_a_header_repeated_where_two_downloads_were_joined(read):
+    prepared = read("start,rmccp\n1/20/2026 12:00,3\nstart,rmccp\n1/20/2026 13:00,4")
+    assert prepared.batch.records[0].values.tolist() == [3, 4]
+    assert [left.reason for left in prepared.summary.left_out] == ["a repeated header"]
