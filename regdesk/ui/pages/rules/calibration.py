@@ -14,8 +14,9 @@ from regdesk.jobs.calibration import (
     undo,
 )
 from regdesk.jobs.settings import Values
-from regdesk.reports import calibration as report
-from regdesk.reports.calibration import FIGURES, Verdict
+from regdesk.reports import verdicts
+from regdesk.reports.calibration import candidate_table
+from regdesk.reports.verdicts import FIGURES, Verdict
 from regdesk.ui.page import Panel, State
 from regdesk.ui.pages.rules.charts import Charts
 from regdesk.ui.session import Job, Selection, Session
@@ -77,7 +78,7 @@ class CalibrationTab(Panel[Calibration]):
 
     def display(self, result: Calibration) -> None:
         self.result = result
-        self._list_figures(report.outcomes(result))
+        self._list_figures(verdicts.outcomes(result))
         offsets = " and ".join(f"{each:+} s" for each in result.clock_corrections_s if each)
         self.clock_button.setText(f"Remove the clock correction of {offsets}")
         self.clock_button.setVisible(bool(offsets))
@@ -142,12 +143,12 @@ class CalibrationTab(Panel[Calibration]):
             self.show_empty(title, f"{why.cause} {why.remedy}", action)
             return
         self._enter(State.READY)
-        self.compared.setText(report.compared_text(ranking))
+        self.compared.setText(verdicts.compared_text(ranking))
         advice = ("Adopt", lambda: self._adopt(ranking.advice)) if ranking.advice else None
-        self.verdict.set(report.verdict_text(ranking), _TONES[report.verdict(ranking)], advice)
-        self.undecided.set(report.undecided_text(ranking))
+        self.verdict.set(verdicts.verdict_text(ranking), _TONES[verdicts.verdict(ranking)], advice)
+        self.undecided.set(verdicts.undecided_text(ranking))
         self.table.blockSignals(True)
-        self.table.set_table(report.candidate_table(self.result, ranking), {"standing": _RESULTS})
+        self.table.set_table(candidate_table(self.result, ranking), {"standing": _RESULTS})
         self.table.select_row(0)
         self.table.blockSignals(False)
         self._show_candidate(0)
@@ -163,7 +164,7 @@ class CalibrationTab(Panel[Calibration]):
             return
         resource, period = self.result.resource, self.result.period
         whose = " Readings hold for every resource." if set(values) - {CLOCK} else ""
-        said = f"Adopted {report.values_text(values)}.{whose}"
+        said = f"Adopted {verdicts.values_text(values)}.{whose}"
         self._write(lambda ws, _: adopt(ws, resource, period, values), said)
 
     def _write(self, job: Job[Adoption], said: str) -> None:
