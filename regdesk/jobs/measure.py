@@ -31,7 +31,7 @@ from regdesk.progress import Progress, quiet
 from regdesk.records import Channel
 from regdesk.workspace.cache import DayCache
 
-ENGINE = (__version__, 2)
+ENGINE = (__version__, 3)
 """Part of every cache key. Raise the number with any change to how a day is measured."""
 
 
@@ -106,7 +106,8 @@ def day_key(inputs: Inputs, assignments: Assignments, day: date) -> str | None:
         ).encode()
     )
     for stretches in held:
-        digest.update(np.stack([stretches.start, stretches.end, stretches.mw]).tobytes() + b"|")
+        columns = (stretches.start, stretches.end, stretches.mw, stretches.abandoned)
+        digest.update(np.stack(columns).tobytes() + b"|")
     return digest.hexdigest()[:32]
 
 
@@ -125,11 +126,13 @@ def judge_day(
     start, end = day_window(day)
     assigned = assigned.between(start, end)
     (interval_mw,) = assigned.means(np.arange(start, end + 1, INTERVAL), assigned.mw)
-    sample_mw = assigned.mw_at(np.arange(start, end, SAMPLE))
+    moments = np.arange(start, end, SAMPLE)
+    sample_mw = assigned.mw_at(moments)
     samples = take_samples(
         signals.signal.values, signals.response_mw, sample_mw, readings.sampling, product
     )
-    judged = edges.judge(samples, interval_mw > 0, rule_set, readings, day)
+    left = assigned.abandoned_at(moments) if assigned.abandoned.any() else None
+    judged = edges.judge(samples, interval_mw > 0, rule_set, readings, day, abandoned=left)
     per_period = rule_set.settled_seconds // READING
     doubts = judged.doubts
     if Doubt.TELEMETRY_GAP.within(doubts).any():

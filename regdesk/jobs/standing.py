@@ -73,8 +73,7 @@ def operated_in(
     official = np.where(printed.terms.mw > 0, printed.terms.score, np.nan)
     score = first_known(measured.score, pick(official, position(printed.slots.key, slots.key)))
     for held in set(slots.product.tolist()):
-        assigned = assignments.of(Product(held))
-        left = np.append(assigned.abandoned, False)[assigned.index_at(slots.start)]
+        left = assignments.of(Product(held)).abandoned_at(slots.start)
         score = np.where(left & (slots.product == held), 0.0, score)
     redesign = clock.day_start(rules.rule_sets()["single-signal"].since)
     commitment = np.where(slots.start < redesign, HOUR, HOUR // 2)

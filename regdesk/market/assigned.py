@@ -71,6 +71,9 @@ class Assigned(Columns):
     def mw_at(self, moments: Ints) -> Floats:
         return np.append(self.mw, 0.0)[self.index_at(moments)]
 
+    def abandoned_at(self, moments: Ints) -> Bools:
+        return np.append(self.abandoned, False)[self.index_at(moments)]
+
     def over(self, slots: Slots, *columns: Floats | Bools) -> list[Floats]:
         """Each column's time-weighted mean over each of the slots of one product."""
         if len(slots) == 0:

@@ -30,22 +30,35 @@ class Judged(Columns):
 
 
 def judge(
-    samples: Samples, held: Bools, rule_set: RuleSet, readings: Readings, day: date
+    samples: Samples,
+    held: Bools,
+    rule_set: RuleSet,
+    readings: Readings,
+    day: date,
+    abandoned: Bools | None = None,
 ) -> Judged:
-    """Score `samples`, which span whole clock hours. `held` marks the intervals with any MW."""
+    """Score `samples`, which span whole clock hours. `held` marks the intervals with any MW.
+
+    `abandoned` marks the samples after a self de-assignment. They count as 0 later, so the idle
+    response there must not lower the score of the others as well.
+    """
     per_period = rule_set.settled_seconds // SAMPLE
     intervals = per_period // _PER_INTERVAL
     age, length, number = _assignments(held)
     starting = held & (age < rules.value("unscored_start_minutes", day) * 60)
     short = held & (length < rules.value("shortest_scored_minutes", day) * 60)
     unscored = starting | short
+    left_out = np.repeat(np.where(unscored, np.nan, 0.0), _PER_INTERVAL)
+    if abandoned is not None:
+        left_out[abandoned] = np.nan
+        samples = replace(samples, response=np.where(abandoned, np.nan, samples.response))
     parts = score_periods(
         samples,
         readings,
         three_part=rule_set.two_signals,
         per_period=per_period,
         per_mean=readings.signal_mean_minutes * 60 // SAMPLE,
-        unscored=np.repeat(np.where(unscored, np.nan, 0.0), _PER_INTERVAL),
+        unscored=left_out,
     )
 
     def any_of(mask: Bools) -> Bools:

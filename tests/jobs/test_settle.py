@@ -101,6 +101,16 @@ def test_only_a_self_deassignment_scores_zero_to_the_end_of_the_commitment(ws, b
     assert rows.terms.score[rows.slots.start >= plant.at("12:05")].tolist() == scores
 
 
+@pytest.mark.parametrize("day", [DAY, date(2024, 8, 14)])
+def test_the_time_after_a_self_deassignment_costs_its_share_of_the_score_only_once(ws, day):
+    """It follows exactly until 10:22:30 and is idle from then on."""
+    plant = Scenario(ws, day)
+    plant.follow()
+    plant.channel(Channel.OUTPUT, plant.times("10:22:30", "11:00"), 3.0)
+    plant.assign("10:00", "10:22:30", own=10, deassigned_by="self")
+    assert plant.settle().rows.terms.score[2:6] == pytest.approx([1, 1, 0.5, 0])
+
+
 def test_missing_inputs_are_unknown_and_named(ws):
     plant = Scenario(ws, historic_score=None, historic_mileage=None)
     plant.assign("10:00", "11:00", own=10)
