@@ -34,7 +34,9 @@ def energy_curve(energy: Energy, committed: str | None, *, redesigned: bool) -> 
         span = np.array([energy.eco_min or 0.0, energy.eco_max or 0.0])
         return min((s.curve for s in schedules), key=lambda c: float(np.diff(c.cost(span))[0]))
     named = [schedule for schedule in schedules if schedule.name.casefold() == name]
-    return (named or schedules)[0].curve if named or len(schedules) == 1 else None
+    # A lone curve serves, unless it has a name of its own and the unit was committed on another.
+    lone = len(schedules) == 1 and (not name or schedules[0].name == "price")
+    return (named or schedules)[0].curve if named or lone else None
 
 
 def desired_mw(curve: Curve, lmp: Floats, eco_min: Floats, eco_max: Floats) -> Floats:

@@ -137,6 +137,14 @@ def test_the_assignment_names_the_schedule(ws):
     assert loc(generator(ws, energy=energy, assigned={"schedule": "gas"})) == 900
 
 
+def test_a_lone_schedule_does_not_stand_in_for_another(ws):
+    energy = without("curve") | {"schedules": [{"name": "gas", "curve": [[100, 27]]}]}
+    plant = generator(ws, energy=energy, assigned={"schedule": "oil"})
+    row = plant.row(plant.settle(), "11:00")
+    assert np.isnan(row.loc_cents)
+    assert row.doubts == Doubt.NO_SCHEDULE
+
+
 def test_overrides_and_saved_offers_hold_for_their_hours(ws):
     plant = generator(ws)
     plant.add(Override(plant.at("10:30"), plant.at("11:00"), {"energy": {"curve": [[100, 27]]}}))
@@ -160,6 +168,26 @@ def test_shoulders_are_added_to_the_last_interval(ws, shoulders, cents):
     plant = generator(ws, kind="steam")
     assert loc(plant, "11:55") == cents
     assert loc(plant, "11:50") == 400
+
+
+@pytest.mark.parametrize("followed", [False, True])
+def test_shoulders_are_on_their_own_assignments_schedule(ws, followed):
+    """On a flat $27: $120/h, and 0.5 x 24 x (25/3 + 5 + 5/3) = $180/h from the shoulders."""
+    energy = ENERGY | {"schedules": [{"name": "gas", "curve": [[100, 27]]}]}
+    plant = generator(ws, kind="steam", energy=energy, assigned={"schedule": "gas"})
+    if followed:
+        plant.assign("18:00", "19:00", pool=10, schedule="price")
+    assert loc(plant, "11:55") == 2000 + (12000 + 18000) / 12 - 2100
+
+
+@pytest.mark.parametrize(("hourly", "doubt"), [(False, Doubt.NO_LMP), (True, Doubt.COARSE_LMP)])
+def test_a_shoulders_doubt_goes_to_the_interval_that_it_is_paid_in(ws, hourly, doubt):
+    plant = generator(ws, kind="steam", lmp=None)
+    plant.market(Quantity.LMP, [51.0] * 36, "7", start="09:00")
+    if hourly:
+        plant.market(Quantity.LMP, [51.0], "7", seconds=3600, start="12:00")
+    result = plant.settle()
+    assert [plant.row(result, time).doubts for time in ("11:50", "11:55")] == [0, doubt]
 
 
 @pytest.mark.parametrize(
@@ -249,6 +277,11 @@ class TestAudit:
         assert incidents == [(Cause.SCORE, 420, 0)]
         assert "make-whole" in result.incidents[0].caveats[0]
         assert (result.not_checked_intervals, result.checked_by_cause[Cause.LOC]) == (24, 0)
+
+    @pytest.mark.parametrize("limits", [{}, {"reg_min": 100, "reg_max": 300}])
+    def test_an_incident_says_when_the_regulation_limits_were_assumed(self, ws, limits):
+        (incident,) = self.audited(ws, loc_credit=99, energy=ENERGY | limits)[0].incidents
+        assert any("reg_min" in caveat for caveat in incident.caveats) == (not limits)
 
     def test_an_unknown_loc_is_not_checked(self, ws):
         result, incidents = self.audited(ws, loc_credit=99, lmp=None)

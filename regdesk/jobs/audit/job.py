@@ -11,7 +11,7 @@ from regdesk.jobs.audit.result import Audit, Compared, Incident, rank
 from regdesk.jobs.audit.unchecked import reasons
 from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.settle import Settlement, settle_inputs
-from regdesk.market import doubts, incidents, money
+from regdesk.market import clock, doubts, incidents, money
 from regdesk.market.arrays import Bools, Ints
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
@@ -90,7 +90,9 @@ def _caveats(
         low, high = (money.money_text(end - billed) for end in (by_method.min(), by_method.max()))
         if low != high:
             caveats.append(f"No LOC method is adopted; the three give from {low} to {high}.")
-    elif cause != Cause.LOC and rows.offset_unsure[run].any():
+    if cause == Cause.LOC and _lacks_regulation_limits(settlement, int(rows.slots.start[run[0]])):
+        caveats.append("No reg_min or no reg_max is given, so the economic limit stands in.")
+    if cause != Cause.LOC and rows.offset_unsure[run].any():
         caveats.append(
             "The MW is pool-scheduled and its LOC credit was not checked, so make-whole may"
             " change the net dollars."
@@ -98,3 +100,8 @@ def _caveats(
     if suspect:
         caveats.append("These intervals are also in a set-up finding; mend that first.")
     return tuple(caveats)
+
+
+def _lacks_regulation_limits(settlement: Settlement, moment: int) -> bool:
+    energy = settlement.resource.on(clock.day_of(moment)).energy
+    return bool(energy.schedules) and None in (energy.reg_min, energy.reg_max)

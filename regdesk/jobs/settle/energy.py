@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from regdesk.errors import InputError
 from regdesk.jobs.assignments import Assignments
@@ -78,6 +79,10 @@ class EnergySide:
 
 _NOT_IN = (Product.DOWN, Product.UP, None)
 """For each field of `Holding`, the product that does not count toward it."""
+_OF_SHOULDERS = (
+    Doubt.NO_NODE | Doubt.NO_LMP | Doubt.COARSE_LMP | Doubt.NO_CURVE | Doubt.NO_SCHEDULE
+).value | Doubt.NO_LIMITS.value
+"""The doubts that a shoulder passes on to the interval in which it is paid."""
 
 
 def energy_side(
@@ -101,10 +106,14 @@ def energy_side(
         timeline.of([getattr(p.energy, key) for p in choices]) for key in LIMIT_KEYS
     )
     lmp, doubts = _lmps(inputs, span, timeline, start // seconds * seconds, seconds)
-    curves, curve = _curves(timeline, stretch, redesigned)
+    held = holding.mw > 0
+    shoulder_intervals = rules.value("shoulder_intervals", period.first)
+    ramps = opportunity.shoulders(held, shoulder_intervals)
+    schedule = stretch.schedule.copy()
+    schedule[ramps.interval] = schedule[ramps.paid_in]
+    curves, curve = _curves(timeline, schedule, redesigned)
     economic = by_curve(curves, curve, opportunity.desired_mw, lmp, eco_min, eco_max)
     most_step = np.where(redesigned, ramp * INTERVAL / 60, np.inf)
-    held = holding.mw > 0
     desired, unsure = opportunity.tracking_mw(economic, most_step, held, eco_min, eco_max)
     mean_lmp, partial = mean_lmps(span, start, lmp)
     scheduled = stretch.day_ahead_mw > 0
@@ -124,7 +133,7 @@ def energy_side(
         hydro_per_mw=opportunity.hydro_loc_per_mw(lmp, mean_lmp, stretch.spilling, scheduled),
         hydro_mean_lmp=mean_lmp,
         has_shoulders=flag([shoulders_on and p.kind in HAS_SHOULDERS for p in choices]),
-        shoulder_intervals=rules.value("shoulder_intervals", period.first),
+        shoulder_intervals=shoulder_intervals,
     )
     lost = unit.lost(holding)
 
@@ -138,12 +147,13 @@ def energy_side(
         | Doubt.NARROW_RANGE.where(no_room)
         | Doubt.LMP_GAP.where(unsure)
         | Doubt.NO_SIGNAL.where(np.isnan(lost.bias))
-        | Doubt.NO_LMP.where(np.isnan(lost.shoulder_rate[:, 0]) & known(lost.rate[:, 0]))
     )
     on_water = Doubt.LMP_GAP.where(partial & ~stretch.spilling) | Doubt.NO_HYDRO_SCHEDULE.where(
         np.isnan(stretch.day_ahead_mw) & ~stretch.spilling
     )
     doubts = (doubts | np.where(unit.hydro, on_water, on_curve)) * unit.sells_energy
+    from_shoulders = (doubts[ramps.interval] & _OF_SHOULDERS) * unit.has_shoulders[ramps.paid_in]
+    np.bitwise_or.at(doubts, ramps.paid_in, from_shoulders)
     return EnergySide(unit, holding, lost, doubts)
 
 
@@ -187,17 +197,17 @@ def _lmps(
 
 
 def _curves(
-    timeline: Timeline, stretch: Assigned, redesigned: Bools
+    timeline: Timeline, schedule: NDArray[np.object_], redesigned: Bools
 ) -> tuple[tuple[Curve, ...], Ints]:
     """The distinct curves, and each interval's index among them or -1."""
     changes = (np.diff(timeline.index) != 0) | np.diff(redesigned)
-    changes |= stretch.schedule[1:] != stretch.schedule[:-1]
+    changes |= schedule[1:] != schedule[:-1]
     first = np.flatnonzero(np.append(True, changes))
     numbers: dict[Curve, int] = {}
     index = []
     for row in first:
         energy = timeline.choices[timeline.index[row]].energy
-        curve = opportunity.energy_curve(energy, stretch.schedule[row], redesigned=redesigned[row])
+        curve = opportunity.energy_curve(energy, schedule[row], redesigned=redesigned[row])
         index.append(-1 if curve is None else numbers.setdefault(curve, len(numbers)))
     return tuple(numbers), np.repeat(index, np.diff(first, append=len(redesigned)))
 
