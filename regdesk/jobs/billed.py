@@ -1,11 +1,11 @@
 """A statement's days as one table, in the terms of the credit formulas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from regdesk.jobs.inputs import Inputs
-from regdesk.market.arrays import Floats, Ints, divide, first_known, unknown
+from regdesk.market.arrays import Floats, Ints, divide, first_known, known, unknown
 from regdesk.market.clock import Period
 from regdesk.market.credits import Slots, Terms
 from regdesk.market.money import to_cents
@@ -60,7 +60,7 @@ def billed(inputs: Inputs, period: Period) -> Billed:
     self_mw = mw_column("self_mw", "pool_mw") * to_whole
     mw_rounding = rounding("pool_mw") * (pool_mw != 0) + rounding("self_mw") * (self_mw != 0)
     others = ("score", "mileage_ratio", "capability_price", "mileage_price")
-    return Billed(
+    rows = Billed(
         slots=slots,
         terms=Terms(share, pool_mw + self_mw, *(column(days, name) for name in others)),
         rounding=Terms(
@@ -72,4 +72,43 @@ def billed(inputs: Inputs, period: Period) -> Billed:
         capability_cents=to_cents(column(days, "capability_credit")),
         mileage_cents=to_cents(column(days, "mileage_credit")),
         line=np.concatenate([np.zeros(0, np.int64), *(day.lines for day in days)]),
+    )
+    return _one_for_each_slot(rows)
+
+
+def _one_for_each_slot(rows: Billed) -> Billed:
+    """Rows that repeat a slot were all paid, so their MW and their credits add up.
+
+    Each other input is weighted by the factors before it, which keeps the credits' arithmetic.
+    """
+    first = np.flatnonzero(np.diff(rows.slots.key, prepend=-1))
+    if len(first) == len(rows):
+        return rows
+    repeated = np.diff(first, append=len(rows)) > 1
+
+    def total(values: Floats) -> Floats:
+        return np.add.reduceat(values, first)
+
+    def mean(values: Floats, weight: Floats) -> Floats:
+        weighted = divide(total(values * weight), total(weight)).round(9)
+        return np.where(repeated & known(weighted), weighted, values[first])
+
+    terms = rows.terms
+    owned = terms.mw * first_known(terms.share, 1.0)
+    scored = owned * first_known(terms.score, 1.0)
+    merged = rows[first]
+    return replace(
+        merged,
+        terms=Terms(
+            share=mean(terms.share, terms.mw),
+            mw=total(terms.mw),
+            score=mean(terms.score, owned),
+            mileage_ratio=mean(terms.mileage_ratio, scored),
+            capability_price=mean(terms.capability_price, scored),
+            mileage_price=mean(terms.mileage_price, scored * first_known(terms.mileage_ratio, 1.0)),
+        ),
+        rounding=replace(merged.rounding, mw=total(rows.rounding.mw)),
+        pool_mw=total(rows.pool_mw),
+        capability_cents=total(rows.capability_cents),
+        mileage_cents=total(rows.mileage_cents),
     )

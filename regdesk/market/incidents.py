@@ -5,6 +5,7 @@ import numpy as np
 from regdesk.market.arrays import Bools, Ints
 from regdesk.market.clock import HOUR
 from regdesk.market.credits import Slots
+from regdesk.market.variance import Cause
 
 MOST = 0.5
 """A cause that is flagged in more than this share of the checked time points to the set-up."""
@@ -14,6 +15,13 @@ SCATTERED = (0.2, 12)
 """So does one flagged in this share and this many separate runs, as a wrong reading would be."""
 KNOCK_ON = (0.05, 6)
 """Beside a set-up mistake, this much of another cause is taken to follow from it."""
+SPOILS = {
+    Cause.MW: (Cause.SCORE, Cause.LOC, Cause.MISSING_FROM_STATEMENT),
+    Cause.SCORE: (Cause.LOC,),
+    Cause.MILEAGE_RATIO: (Cause.LOC,),
+    Cause.MISSING_FROM_STATEMENT: (Cause.MW,),
+}
+"""On a day with a set-up mistake in one cause, these rest on the same doubtful input."""
 
 
 def consecutive(slots: Slots, flagged: Bools) -> list[Ints]:
@@ -48,6 +56,9 @@ def from_set_up(slots: Slots, flagged: Bools, checked: Bools, day_index: Ints) -
         for day in busy_days:
             result[day_index == day, cause] = exceeds(cause, day_index == day, *SCATTERED)
     suspect = np.asarray(result.any(axis=1))
+    in_set_up = result & flagged
+    for source, spoiled in SPOILS.items():
+        result[np.ix_(np.isin(day_index, day_index[in_set_up[:, source]]), spoiled)] = True
     for cause in causes:
         if exceeds(cause, suspect, *KNOCK_ON):
             result[suspect, cause] = True

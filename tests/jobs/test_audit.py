@@ -13,7 +13,7 @@ from regdesk.market.credits import Slots, Terms
 from regdesk.market.rules import Product
 from regdesk.market.settings import Readings, Settings, Tolerances
 from regdesk.market.variance import Cause
-from regdesk.records import Channel, Quantity
+from regdesk.records import Channel, Quantity, Report
 from regdesk.workspace import imports, resources
 from regdesk.workspace import settings as stored_settings
 from tests.scenario import DAY, Scenario, square_wave
@@ -66,6 +66,8 @@ def paying(capability, mileage, **inputs):
         (paying(0, 0, score=0.2), Cause.SCORE, 2100),
         (paying(20, 0.5, mileage_ratio=0.5), Cause.MILEAGE_RATIO, 50),
         (paying(10, 1, capability_price=12), Cause.PRICE, 1000),
+        (paying(0, 0, self_mw=0), Cause.MW, 2100),
+        (dict.fromkeys(RIGHT, 0), Cause.MISSING_FROM_STATEMENT, 2100),
         (None, Cause.MISSING_FROM_STATEMENT, 2100),
     ],
 )
@@ -118,6 +120,29 @@ def test_a_row_outside_our_assignments_is_an_overpayment(ws):
     plant = battery(ws)
     state(plant, {"20:00": {}})
     assert found(plant.audit()) == [(Cause.MW, -2100)]
+
+
+@pytest.mark.parametrize(
+    ("pair", "cents", "expected"),
+    [
+        ([{}, {}], 4200, [(Cause.MW, -2100)]),
+        ([paying(12, 0.6, self_mw=6), paying(8, 0.4, self_mw=0, pool_mw=4)], 2100, []),
+        (
+            [paying(10, 0.5, self_mw=5), paying(5, 0.25, self_mw=5, score=0.5)],
+            1575,
+            [(Cause.SCORE, 525)],
+        ),
+    ],
+    ids=["paid twice", "split by kind of MW", "one half wrong"],
+)
+def test_rows_that_repeat_an_interval_all_count(ws, pair, cents, expected):
+    plant = battery(ws)
+    twice = {plant.at("11:00"): pair[0], "11:00": pair[1]}
+    rows = dict.fromkeys(range(plant.at("08:00"), plant.at("14:00"), 300), RIGHT)
+    plant.statement(rows | {time: RIGHT | change for time, change in twice.items()})
+    result = plant.audit()
+    assert (result.statement_cents, result.shadow_cents) == (71 * 2100 + cents, 72 * 2100)
+    assert found(result) == expected
 
 
 def test_a_statement_alone_gets_its_arithmetic_checked(ws):
@@ -231,6 +256,20 @@ class TestSetUp:
         )
         assert "ours 0.5 against the statement's 1" in finding.summary
         assert found(result) == [(Cause.ARITHMETIC, 200)]
+
+    def test_a_row_that_is_missing_beside_a_wrong_mw_is_in_its_finding(self, ws):
+        plant = battery(ws)
+        state(plant, {"13:55": None}, right=RIGHT | paying(10, 0.5, self_mw=5))
+        result = plant.audit()
+        assert found(result) == []
+        assert result.findings[0].causes == (Cause.MW, Cause.MISSING_FROM_STATEMENT)
+
+    def test_loc_is_not_claimed_on_telemetry_that_is_in_doubt(self, ws):
+        plant = battery(ws)
+        state(plant, right=RIGHT | paying(10, 0.5, score=0.5))
+        plant.statement({"11:00": {"loc_credit": 50}}, Report.LOC)
+        result = plant.audit()
+        assert (found(result), result.findings[0].causes) == ([], (Cause.SCORE, Cause.LOC))
 
     def test_scattered_flags_of_several_causes_are_one_finding(self, ws):
         plant = battery(ws)

@@ -76,8 +76,7 @@ def _lined_up(inputs: Inputs, settlement: Settlement, statement: Billed) -> tupl
     """Both sides on the same slots, with nothing compared yet."""
     period = settlement.period
     theirs = statement[slice(*np.searchsorted(statement.slots.start, [period.start, period.end]))]
-    paid = (theirs.capability_cents != 0) | (theirs.mileage_cents != 0)
-    theirs = theirs[paid | (theirs.terms.mw != 0)]
+    theirs = theirs[_says_something(theirs, settlement.rows.slots)]
     loc_days = inputs.statement(Report.LOC, period)
     loc_slots, loc_cents = slots_of(loc_days), to_cents(column(loc_days, "loc_credit"))
     fit = _fit(settlement, theirs.slots, loc_slots)
@@ -115,6 +114,14 @@ def _lined_up(inputs: Inputs, settlement: Settlement, statement: Billed) -> tupl
         checked=np.zeros(by_cause, bool),
     )
     return rows, fit
+
+
+def _says_something(rows: Billed, assigned: Slots) -> Bools:
+    """A row of zeros is as good as none. One that scores an assigned slot at 0 MW is a wrong MW."""
+    paid = (rows.capability_cents != 0) | (rows.mileage_cents != 0)
+    priced = rows.terms.capability_price != 0
+    scored = priced & (rows.terms.score > 0) & (position(assigned.key, rows.slots.key) >= 0)
+    return np.asarray(paid | (rows.terms.mw != 0) | scored)
 
 
 def _fit(settlement: Settlement, credited: Slots, loc: Slots) -> Fit:
