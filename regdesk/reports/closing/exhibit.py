@@ -148,7 +148,8 @@ def _rule_table(exhibit: Exhibit, steps: list[Step]) -> Table:
         name: rules.rule(name, clock.day_of(incident.start)) for name in names
     }
     if incident.cause is Cause.LOC:
-        found |= {step.rule.name: step.rule for step in steps if step.rule}
+        others = (*_RULES[Cause.SCORE], *_RULES[Cause.MILEAGE_RATIO])
+        found |= {s.rule.name: s.rule for s in steps if s.rule and s.rule.name not in others}
     elif incident.cents != incident.net_cents:
         found["make_whole"] = rules.rule("make_whole", clock.day_of(incident.start))
     listed = list(found.values())

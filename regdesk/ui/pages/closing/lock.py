@@ -20,11 +20,14 @@ from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace, log
 
+Loaded = tuple[SinceLock | None, dict[str, Table]]
+"""The lock, and the tables to choose from by name."""
+
 _LOG = "Log of all changes"
 _KEEPS = "A lock keeps the month's figures, readings and input hashes, for all resources."
 
 
-class LockPanel(Panel[tuple[SinceLock | None, list[log.Entry]]]):
+class LockPanel(Panel[Loaded]):
     uses_resource = False
 
     def __init__(self, session: Session) -> None:
@@ -39,14 +42,17 @@ class LockPanel(Panel[tuple[SinceLock | None, list[log.Entry]]]):
         self.body.addWidget(self.notice)
         self.body.addWidget(self.table, 1)
 
-    def job(self, selection: Selection) -> Job[tuple[SinceLock | None, list[log.Entry]]]:
-        day = selection.period.first
-        return lambda ws, progress: (locking.since_lock(ws, day, progress), log.entries(ws))
+    def job(self, selection: Selection) -> Job[Loaded]:
+        def work(ws: Workspace, progress: Progress) -> Loaded:
+            since = locking.since_lock(ws, selection.period.first, progress)
+            tables = _locked(since) if since else {}
+            return since, tables | {_LOG: reports.log_table(log.entries(ws)[::-1])}
 
-    def display(self, result: tuple[SinceLock | None, list[log.Entry]]) -> None:
-        since, entries = result
+        return work
+
+    def display(self, result: Loaded) -> None:
         month, was_locked = month_of(self.selection.period.first), len(self._tables) > 1
-        self._tables = {**(_locked(since) if since else {}), _LOG: reports.log_table(entries[::-1])}
+        since, self._tables = result
         if since:
             tone = Tone.WARNING if since.differs else Tone.GOOD
             first, *more = reports.events(since) or [""]

@@ -1,7 +1,8 @@
 """The tab of statement versions, and of what changed between two."""
 
-from regdesk.jobs.closing.versions import Comparison, Issue, compare, issues, last_reissue
-from regdesk.reports.closing.versions import change_table, comparison_text, issue_table
+from regdesk.jobs.closing.versions import Issue, compare, issues, last_reissue
+from regdesk.reports.closing.versions import change_table, issue_table
+from regdesk.reports.table import Table
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.widgets.basics import Label, splitter
@@ -9,7 +10,7 @@ from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.tables import TableView
 
 
-class ChangesPanel(Panel[Comparison]):
+class ChangesPanel(Panel[Table]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._issues: dict[int, Issue] = {}
@@ -37,7 +38,7 @@ class ChangesPanel(Panel[Comparison]):
                 choice.set_value(issue.id)
         self.reload()
 
-    def job(self, selection: Selection) -> Job[Comparison] | None:
+    def job(self, selection: Selection) -> Job[Table] | None:
         if not self._issues or self.before.value() == self.after.value():
             reissued = last_reissue(list(self._issues.values()))
             self.show_empty(
@@ -46,11 +47,11 @@ class ChangesPanel(Panel[Comparison]):
             )
             return None
         before, after = self._issues[self.before.value()], self._issues[self.after.value()]
-        return lambda ws, progress: compare(ws, before, after, progress)
+        return lambda ws, progress: change_table(compare(ws, before, after, progress))
 
-    def display(self, result: Comparison) -> None:
-        self.summary.setText(comparison_text(result))
-        self.table.set_table(change_table(result))
+    def display(self, result: Table) -> None:
+        self.summary.setText(" ".join(result.notes))
+        self.table.set_table(result)
 
 
 class VersionsPanel(Panel[list[Issue]]):
