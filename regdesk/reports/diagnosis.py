@@ -3,6 +3,7 @@
 from regdesk.jobs.diagnosis import FaultCost, PeriodDiagnosis
 from regdesk.market import clock
 from regdesk.market.diagnosis import words
+from regdesk.reports.settlement import readings_text
 from regdesk.reports.table import Column, Table
 
 ALONE = "A what-if, with only this fault mended."
@@ -26,6 +27,7 @@ def faults_table(result: PeriodDiagnosis) -> Table:
         Column.text("where_to_look", [words.WHERE_TO_LOOK[cost.fault] for cost in costs]),
     ]
     notes = ["What-if: what mending each fault would have won back.", *result.notes]
+    notes.append(readings_text(result.readings))
     return Table(columns, f"Faults of {result.resource.name}, {result.period}", notes)
 
 
@@ -42,7 +44,8 @@ def episodes_table(result: PeriodDiagnosis) -> Table:
         ),
         Column.text("cause", [episode.cause for episode in found], "Main cause"),
     ]
-    return Table(columns, f"Worst episodes of {result.resource.name}, {result.period}")
+    title = f"Worst episodes of {result.resource.name}, {result.period}"
+    return Table(columns, title, [readings_text(result.readings)])
 
 
 def _seen(cost: FaultCost) -> str:

@@ -20,6 +20,7 @@ from regdesk.market.diagnosis.outlook import poor_stretches
 from regdesk.market.diagnosis.plant import Plant
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
+from regdesk.market.settings import Readings
 from regdesk.progress import Progress, quiet
 from regdesk.workspace import Workspace
 
@@ -57,6 +58,7 @@ class PeriodDiagnosis:
     resource: Resource
     period: Period
     simulated: bool
+    readings: Readings
     hours: float
     """Assigned hours with a measured score. The other figures are over these."""
     score: float | None
@@ -133,6 +135,7 @@ def diagnose(
         resource=resource,
         period=period,
         simulated=settlement.simulated,
+        readings=settlement.settings.readings,
         hours=float(rows.slots.hours[rows.slots.per_period(weights) * rows.slots.leads > 0].sum()),
         score=points(rows.terms.score) if scored.any() else None,
         mended_score=points(rows.terms.score + together[0]) if scored.any() else None,

@@ -280,6 +280,8 @@ def test_faults_are_priced_and_each_episode_shows_its_trace(ws, open_page):
     page.session.wait()
     panel, midnight = page.diagnosis, faulty.DAY.start
     assert panel.faults.table["fault"].shown(0) == "18 s late"
+    assert "latency best-sample" in panel.faults.table.notes[-1]
+    assert "latency best-sample" in panel.episodes.table.notes[-1]
     assert "With all mended it would be" in panel.summary.text()
     assert not page.warning.isVisible()
     assert panel.trace.chart.shaded.getRegion() == (midnight + 6600, midnight + 8400)
