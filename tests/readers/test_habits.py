@@ -120,3 +120,8 @@ def test_a_header_repeated_where_two_downloads_were_joined(read):
     prepared = read("start,rmccp\n1/20/2026 12:00,3\nstart,rmccp\n1/20/2026 13:00,4")
     assert prepared.batch.records[0].values.tolist() == [3, 4]
     assert [left.reason for left in prepared.summary.left_out] == ["a repeated header"]
+
+
+def test_a_signal_sheet_with_a_units_row_and_remarks(read):
+    content = ",1/19/2026,1/20/2026,Remarks\n,pu,pu\n12:00:00,0,1,seen\n12:00:02,0,0.5,seen"
+    assert readings(read(content))["rega_signal"][2:] == [(NOON, 1), (NOON + 2, 0.5)]

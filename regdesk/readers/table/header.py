@@ -77,7 +77,7 @@ def _longest_run(head: list[Row]) -> int:
 
 def _above_the_data(head: list[Row]) -> int | None:
     start = _longest_run(head)
-    for at in range(start, min(start + 20, len(head) - 1)):
+    for at in range(max(start - 2, 0), min(start + 20, len(head) - 1)):
         if _is_row_of_days(head[at], next(filter(_is_data, head[at + 1 :]), head[at + 1])):
             return at
     # A header repeated on each page splits the runs: the first is the one that counts.
