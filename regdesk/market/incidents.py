@@ -58,7 +58,7 @@ def from_set_up(slots: Slots, flagged: Bools, checked: Bools, day_index: Ints) -
     suspect = np.asarray(result.any(axis=1))
     in_set_up = result & flagged
     for source, spoiled in SPOILS.items():
-        result[np.ix_(np.isin(day_index, day_index[in_set_up[:, source]]), spoiled)] = True
+        result[:, spoiled] |= np.isin(day_index, day_index[in_set_up[:, source]])[:, None]
     for cause in causes:
         if exceeds(cause, suspect, *KNOCK_ON):
             result[suspect, cause] = True
