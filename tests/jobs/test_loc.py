@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from regdesk.jobs.settle import Status
+from regdesk.market.clock import Period
 from regdesk.market.doubts import Doubt
 from regdesk.market.rules import Product
 from regdesk.market.settings import Readings, Settings, Tolerances
@@ -51,6 +52,15 @@ def test_the_three_methods_and_the_default_by_date(ws):
     assert loc(generator(ws, date(2025, 1, 20))) == 900
     stored_settings.save(ws, Settings(Readings(loc_method="area")))
     assert loc(plant) == 858
+
+
+def test_a_month_that_spans_a_change_of_rule_set(ws):
+    """Each day has two hours: the rectangle before the redesign, and the triangle after."""
+    for day in (date(2025, 9, 30), date(2025, 10, 1)):
+        plant = generator(ws, day)
+    plant.period = Period(date(2025, 9, 16), date(2025, 10, 15))
+    rows = plant.settle().rows
+    assert rows.loc_cents[rows.status == Status.OK].tolist() == [900] * 21 + [400] * 22
 
 
 def test_hourly_make_whole(ws):
