@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from regdesk.errors import InputError
-from regdesk.jobs.offering.building import PRODUCT_NAMES, BuiltOffer
+from regdesk.jobs.offering.building import BuiltOffer
 from regdesk.market import rules
 from regdesk.market.clearing.auction import Auction, run_auction
 from regdesk.market.clearing.benefits import BenefitsCurve
@@ -109,7 +109,7 @@ def clear_stack(
         supplier = own.supplier or (replaced[0].supplier if replaced else OWN_SUPPLIER)
         chosen = [*(o for o in chosen if o not in replaced), _placed(own.offer, supplier)]
     if not chosen:
-        cause = f"The stack has no offer of {PRODUCT_NAMES[product]}."
+        cause = f"The stack has no offer of {product.title}."
         raise InputError(cause, "Add offers, or choose another product or day.")
     two_signals = rules.rule_set_for(day).two_signals and product == Product.BOTH
     curve = BenefitsCurve.on(day, points) if two_signals else None

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from regdesk.jobs.offering.building import PRODUCT_NAMES, BuiltOffer, title_of
+from regdesk.jobs.offering.building import BuiltOffer, title_of
 from regdesk.jobs.offering.recheck import Breach
 from regdesk.jobs.offering.saving import Entry
 from regdesk.market import clock
@@ -120,7 +120,7 @@ def sheet_table(
     if breaches:
         first, more = breaches[0], len(breaches) - 1
         notes.append(
-            f"Save the {PRODUCT_NAMES[first.product]} offer for {first.day} again"
+            f"Save the {first.product.title} offer for {first.day} again"
             f"{f', and {more} more' if more else ''}: on figures that came in since, it fails a"
             f" check. {first.check.title}: {first.check.detail}"
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from regdesk.errors import InputError
 from regdesk.jobs.inputs import Inputs
-from regdesk.jobs.offering.building import PRODUCT_NAMES, BuiltOffer
+from regdesk.jobs.offering.building import BuiltOffer
 from regdesk.jobs.offering.history import Assumptions, Water, load_history
 from regdesk.market import rules
 from regdesk.market.clock import Period
@@ -153,7 +153,7 @@ def _notes(
     if settings.is_simulated(inputs.ws):
         notes.append("Simulated data.")
     if product != Product.BOTH:
-        notes.append(f"{PRODUCT_NAMES[product]} is tested alone, at its own prices.")
+        notes.append(f"{product.title} is tested alone, at its own prices.")
     if inputs.follows_regd(period.first):
         notes.append(f"RegD is ranked with a benefits factor of {assumed.benefits_factor:g}.")
         if assumed.mileage_ratio is not None:

@@ -19,7 +19,6 @@ from regdesk.market.rules import Product, RuleSet
 from regdesk.records import DatedOffer
 
 TYPED = "typed"
-PRODUCT_NAMES = {Product.BOTH: "Regulation", Product.UP: "RegUp", Product.DOWN: "RegDn"}
 PRICE_KEYS = ("price_capability", "price_mileage")
 
 
@@ -156,7 +155,7 @@ class BuiltOffer:
 
 def title_of(offer: BuiltOffer) -> str:
     facts = offer.facts
-    return f"{facts.resource}, {PRODUCT_NAMES[facts.product]}, {facts.day}"
+    return f"{facts.resource}, {facts.product.title}, {facts.day}"
 
 
 def build(facts: Facts, choices: Choices | None = None) -> BuiltOffer:

@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.errors import InputError
 from regdesk.jobs.inputs import Inputs
-from regdesk.jobs.offering.building import PRODUCT_NAMES, Facts, Figure
+from regdesk.jobs.offering.building import Facts, Figure
 from regdesk.jobs.offering.losses import LossFinder
 from regdesk.jobs.standing import MileageOrigin, Standing, standing
 from regdesk.market import clock, rules
@@ -52,7 +52,7 @@ def described_facts(
     }
     figures = {key: Figure(value, DESCRIBED) for key, value in given.items() if value is not None}
     if own_miles is None and (whole := miles[Product.BOTH]) is not None:
-        origin = f"the whole signal's, as none is given for {PRODUCT_NAMES[product]} alone"
+        origin = f"the whole signal's, as none is given for {product.title} alone"
         figures["historic_mileage"] = Figure(whole, origin)
     return Facts(resource.name, parameters.kind, parameters, day, rule_set, product, figures)
 
@@ -117,7 +117,7 @@ def _product(day: date, rule_set: RuleSet, product: Product | None) -> Product:
     if product == Product.BOTH:
         cause = f"On {day}, RegUp and RegDn are offered separately."
         raise InputError(cause, "Choose one (--product up or down).")
-    cause = f"On {day} the rules are {rule_set.name}, which has no {PRODUCT_NAMES[product]}."
+    cause = f"On {day} the rules are {rule_set.name}, which has no {product.title}."
     raise InputError(cause, "Choose a later day, or set the start of up-down on the Rules page.")
 
 

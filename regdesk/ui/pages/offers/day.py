@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from regdesk.jobs.offering.building import PRODUCT_NAMES
 from regdesk.market import clock
 from regdesk.market.clock import Period
 from regdesk.market.rules import Product, RuleSet
@@ -32,7 +31,7 @@ class DayPicker(QWidget):
         self.day = DayField()
         self.day.setAccessibleName("The operating day")
         self.day.setFixedWidth(self.day.minimumWidth())
-        self.product = Choice({way: PRODUCT_NAMES[way] for way in (Product.UP, Product.DOWN)})
+        self.product = Choice({way: way.title for way in (Product.UP, Product.DOWN)})
         self.product.setAccessibleName("Product")
         self.setLayout(row(Label("Day"), self.day, self.product, gap=6))
         self.product.hide()
