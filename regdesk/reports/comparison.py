@@ -11,7 +11,7 @@ from regdesk.market.variance import INPUTS, Cause
 from regdesk.reports.table import Column, Table
 from regdesk.reports.working import Step, credit_formulas, figure, price, working
 
-_LABELS = {
+LABELS = {
     "share": "Ownership share",
     "mw": "Assigned MW",
     "score": "Score",
@@ -49,7 +49,7 @@ def pairs(audit: Audit, index: int) -> list[Pair]:
                 verdict = NOT_CHECKED
                 ours = show(own) + ("" if np.isnan(own) else " (estimate)")
             printed = ("not printed" if np.isnan(theirs) else show(theirs)) if listed else _NO_ROW
-            found.append(Pair(_LABELS[name], printed, ours, verdict))
+            found.append(Pair(LABELS[name], printed, ours, verdict))
     any_flag = np.delete(row.flagged[0], Cause.LOC).any()
     for label, theirs, ours in (
         ("Capability credit", row.theirs.capability_cents[0], row.shadow_capability_cents[0]),
@@ -145,7 +145,7 @@ def incident_rows(audit: Audit, incident: Incident) -> Table:
     for name in INPUTS.get(cause, ()):
         digits = {"score": 4, "mileage_ratio": 4, "share": 3}.get(name, 2)
         for side, terms in (("statement", rows.theirs.terms), ("ours", rows.shadow)):
-            title = f"{_LABELS[name]}, {side}"
+            title = f"{LABELS[name]}, {side}"
             columns.append(Column.number(f"{name}_{side}", getattr(terms, name), title, digits))
     columns += [
         Column.money("statement", rows.statement_cents, total=True),

@@ -60,6 +60,12 @@ _PACKED = (
         _statement_is_whole,
     ),
     _Packed(
+        "lock_intervals",
+        "locked intervals",
+        "SELECT 'the lock', month, data FROM lock_intervals t JOIN locks ON locks.id = lock_id",
+        lambda data: unpack(data).ndim == 1,
+    ),
+    _Packed(
         "measured_days",
         "scores",
         "SELECT 'the cache', day, data FROM measured_days t",

@@ -6,7 +6,12 @@ from datetime import date
 from typing import Any
 
 from regdesk import __version__
+from regdesk.market.arrays import Floats
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.packing import pack, unpack
+
+Intervals = dict[str, Floats]
+"""One resource's audited intervals: arrays of one length, by name."""
 
 
 @dataclass(frozen=True)
@@ -76,11 +81,30 @@ def current(ws: Workspace, month: date) -> Lock | None:
     return Lock(month, revision, at, user, note, release, _snapshot(json.loads(document)))
 
 
-def add(ws: Workspace, month: date, snapshot: Snapshot, note: str, detail: str) -> None:
+def intervals(ws: Workspace, lock: Lock) -> dict[int, Intervals]:
+    """By the ID that each resource had."""
+    found: dict[int, Intervals] = {}
+    for resource_id, name, data in ws.rows(
+        "SELECT resource_id, name, data FROM lock_intervals JOIN locks ON locks.id = lock_id"
+        " WHERE log_id = ? ORDER BY lock_intervals.rowid",
+        lock.revision,
+    ):
+        found.setdefault(resource_id, {})[name] = unpack(data)
+    return found
+
+
+def add(
+    ws: Workspace,
+    month: date,
+    snapshot: Snapshot,
+    by_resource: dict[int, Intervals],
+    note: str,
+    detail: str,
+) -> None:
     with ws.transaction():
         with ws.change("lock", detail):
             document = json.dumps(asdict(snapshot))
-        ws.insert(
+        id = ws.insert(
             "locks",
             month=month.isoformat(),
             log_id=ws.revision,
@@ -88,6 +112,10 @@ def add(ws: Workspace, month: date, snapshot: Snapshot, note: str, detail: str) 
             release=__version__,
             snapshot=document,
         )
+        for resource_id, arrays in by_resource.items():
+            for name, values in arrays.items():
+                row = {"resource_id": resource_id, "name": name, "data": pack(values)}
+                ws.insert("lock_intervals", lock_id=id, **row)
 
 
 def remove(ws: Workspace, month: date, detail: str) -> None:

@@ -10,7 +10,7 @@ from regdesk.cli.output import print_table
 from regdesk.errors import InputError
 from regdesk.jobs.closing import locking
 from regdesk.jobs.closing.tie_out import month_of
-from regdesk.reports.closing.locks import difference_table
+from regdesk.reports.closing.locks import difference_table, moved_interval_table
 from regdesk.workspace import Workspace
 
 
@@ -19,21 +19,29 @@ from regdesk.workspace import Workspace
 @options.month
 @click.option("--note", default="", help="Kept with the lock, and in the log.")
 @click.option("--show", is_flag=True, help="Only compare the locked figures with today's.")
+@click.option("--intervals", is_flag=True, help="Only list the intervals that have moved.")
 @click.option("--unlock", is_flag=True, help="Take the lock off.")
 @options.output_format
-def command(ws: Path, month: date, note: str, show: bool, unlock: bool, output_format: str) -> None:
+def command(
+    ws: Path, month: date, note: str, show: bool, intervals: bool, unlock: bool, output_format: str
+) -> None:
     """Lock a month: keep its figures, readings and input hashes."""
-    if show and unlock:
-        raise click.UsageError("Give --show or --unlock, not both.")
+    if (show or intervals) and unlock:
+        raise click.UsageError("--unlock goes with neither --show nor --intervals.")
     with Workspace(ws) as workspace:
         if unlock:
             locking.unlock(workspace, month, note)
             click.echo(f"{month_of(month)} is unlocked.", err=output_format != "table")
             return
-        if not show:
+        if not (show or intervals):
             locking.lock(workspace, month, note)
         since = locking.since_lock(workspace, month)
     if since is None:
-        raise InputError(f"{month_of(month)} is not locked.", "Leave out --show to lock it.")
+        raise InputError(
+            f"{month_of(month)} is not locked.", "Lock it first, with no --show or --intervals."
+        )
     read = output_format == "table"
-    print_table(difference_table(since, for_reader=read, brief=read), output_format)
+    if intervals:
+        print_table(moved_interval_table(since, for_reader=read), output_format)
+    else:
+        print_table(difference_table(since, for_reader=read, brief=read), output_format)

@@ -9,14 +9,15 @@ import numpy as np
 from regdesk.errors import InputError
 from regdesk.jobs import fleet
 from regdesk.jobs.audit import Audit
-from regdesk.jobs.closing import sources
+from regdesk.jobs.closing import locked_intervals, sources
+from regdesk.jobs.closing.locked_intervals import MovedIntervals
 from regdesk.jobs.closing.tie_out import month_of, tie_settlements
 from regdesk.market import money
 from regdesk.market.clock import Period, eastern_text
 from regdesk.market.variance import Cause
 from regdesk.progress import Progress, quiet
 from regdesk.workspace import Workspace, imports, locks, log, resources, settings
-from regdesk.workspace.locks import Figure, Lock, LockedIncident, Snapshot
+from regdesk.workspace.locks import Figure, Intervals, Lock, LockedIncident, Snapshot
 
 _CORRECTION = "correct telemetry"
 
@@ -46,12 +47,14 @@ class Moved:
 class SinceLock:
     lock: Lock
     figures: list[Moved]
+    intervals: list[MovedIntervals]
+    """For each resource that has any."""
     events: list[str]
     """The changes to the month's inputs and to the settings."""
 
     @property
     def differs(self) -> bool:
-        return any(figure.differs for figure in self.figures)
+        return bool(self.intervals) or any(figure.differs for figure in self.figures)
 
 
 def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -> None:
@@ -62,7 +65,7 @@ def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -
             f"{month} was locked on {eastern_text(held.at)}.",
             "Unlock it first to lock today's figures in place of those.",
         )
-    kept = snapshot(ws, month, progress)
+    kept, intervals = _take(ws, month, progress)
     stated = [f.cents for f in kept.figures if f.name == "statement" and f.day is None]
     if all(cents is None for cents in stated):
         raise InputError(
@@ -74,7 +77,7 @@ def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -
         if ws.revision != revision:
             raise InputError("The workspace changed while the month was audited.", "Lock it again.")
         detail = f"{month}: statements {total}" + (f"; note {note}" if note else "")
-        locks.add(ws, month.first, kept, note, detail)
+        locks.add(ws, month.first, kept, intervals, note, detail)
 
 
 def unlock(ws: Workspace, day: date, note: str = "") -> None:
@@ -90,13 +93,26 @@ def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLoc
     held = locks.current(ws, day)
     if held is None:
         return None
-    now = snapshot(ws, month_of(day), progress)
+    now, intervals = _take(ws, month_of(day), progress)
     corrections = (e.detail for e in log.entries(ws, held.revision) if e.action == _CORRECTION)
     events = [*_events(held.snapshot, now), *(f"Corrected telemetry: {c}" for c in corrections)]
-    return SinceLock(held, _side_by_side(held.snapshot.figures, now.figures), events)
+    # A resource is known by its ID, or by its name if it was undone and imported anew.
+    names = {f.resource_id: f.resource for f in (*held.snapshot.figures, *now.figures)}
+    before, after = (
+        {names[id]: arrays for id, arrays in side.items()}
+        for side in (locks.intervals(ws, held), intervals)
+    )
+    moved = (
+        locked_intervals.moved(name, before.get(name, {}), after.get(name, {}))
+        for name in before | after
+    )
+    figures = _side_by_side(held.snapshot.figures, now.figures, names)
+    return SinceLock(held, figures, [each for each in moved if len(each.start)], events)
 
 
-def snapshot(ws: Workspace, month: Period, progress: Progress = quiet) -> Snapshot:
+def _take(
+    ws: Workspace, month: Period, progress: Progress
+) -> tuple[Snapshot, dict[int, Intervals]]:
     audited = fleet.audit_fleet(ws, resources.all_resources(ws), month, progress)
     tied = tie_settlements(ws, month, [audit.settlement for audit in audited.audits])
     bill_months = {payment.line.month for payment in tied.payments} - {month.first}
@@ -107,7 +123,7 @@ def snapshot(ws: Workspace, month: Period, progress: Progress = quiet) -> Snapsh
         for each in sources.of_period(history, month_of(first))
         if each.kinds == "bill"
     ]
-    return Snapshot(
+    snapshot = Snapshot(
         figures=[
             Figure(None, "", None, "bill", tied.billed_cents),
             *(figure for audit in audited.audits for figure in _figures(audit, month)),
@@ -127,6 +143,7 @@ def snapshot(ws: Workspace, month: Period, progress: Progress = quiet) -> Snapsh
         settings=settings.flattened(settings.load(ws)),
         inputs=[*sources.of_period(history, month), *later_bills],
     )
+    return snapshot, {audit.resource.id: locked_intervals.kept(audit) for audit in audited.audits}
 
 
 def _figures(audit: Audit, month: Period) -> Iterator[Figure]:
@@ -149,10 +166,10 @@ def _figures(audit: Audit, month: Period) -> Iterator[Figure]:
             yield figure(name, money.total(sums[day.day - 1]), day)
 
 
-def _side_by_side(locked: list[Figure], now: list[Figure]) -> list[Moved]:
-    """A resource is known by its ID, or by its name if it was undone and imported anew."""
-    names = {figure.resource_id: figure.resource for figure in now}
-    before = {(names.get(f.resource_id, f.resource), f.day, f.name): f.cents for f in locked}
+def _side_by_side(
+    locked: list[Figure], now: list[Figure], names: dict[int | None, str]
+) -> list[Moved]:
+    before = {(names[f.resource_id], f.day, f.name): f.cents for f in locked}
     after = {(f.resource, f.day, f.name): f.cents for f in now}
     return [
         Moved(

@@ -1,13 +1,22 @@
 """A locked month and the log as tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from regdesk import __version__
+from regdesk.jobs.closing.locked_intervals import SIDES, MovedIntervals, differ
 from regdesk.jobs.closing.locking import Moved, SinceLock
 from regdesk.jobs.closing.tie_out import month_of
+from regdesk.market.arrays import Floats, known, unknown
 from regdesk.market.clock import eastern_text
+from regdesk.market.money import money_text
+from regdesk.market.rules import Product
 from regdesk.market.variance import Cause
+from regdesk.reports.comparison import LABELS
+from regdesk.reports.settlement import counted, product_column
 from regdesk.reports.table import Column, Table
+from regdesk.reports.working import figure
 from regdesk.workspace.locks import Lock, Source
 from regdesk.workspace.log import Entry
 
@@ -20,6 +29,8 @@ def lock_text(since: SinceLock) -> str:
     held = since.lock
     by, note = (f" by {held.user}" if held.user else ""), (f" ({held.note})" if held.note else "")
     found = "differ from the locked ones" if since.differs else "are the same"
+    if count := sum(len(each.start) for each in since.intervals):
+        found += f" in {counted(count, 'interval')}"
     return (
         f"{month_of(held.month)} was locked on {eastern_text(held.at)}{by}{note}."
         f" Today's figures {found}."
@@ -41,23 +52,74 @@ def event_table(since: SinceLock) -> Table:
 def difference_table(since: SinceLock, *, for_reader: bool = True, brief: bool = False) -> Table:
     """The figures that differ, then the month's totals, then the rest unless it is `brief`."""
 
-    def rank(figure: Moved) -> int:
-        return 0 if figure.differs else 1 if figure.day is None and figure.name in _TOTALS else 2
+    def rank(moved: Moved) -> int:
+        return 0 if moved.differs else 1 if moved.day is None and moved.name in _TOTALS else 2
 
     shown = sorted((each for each in since.figures if not brief or rank(each) < 2), key=rank)
     return Table(
         [
             Column.text("resource", [f.resource or None for f in shown], missing="All resources"),
-            Column.day("day", [figure.day for figure in shown], missing="whole month"),
+            Column.day("day", [f.day for f in shown], missing="whole month"),
             Column.text("figure", [_FIGURES[f.name] if for_reader else f.name for f in shown]),
-            Column.money("locked", [figure.locked_cents for figure in shown]),
-            Column.money("today", [figure.now_cents for figure in shown]),
-            Column.money("change", [figure.change_cents for figure in shown], signed=True),
-            Column.flag("differs", [figure.differs for figure in shown]),
+            Column.money("locked", [f.locked_cents for f in shown]),
+            Column.money("today", [f.now_cents for f in shown]),
+            Column.money("change", [f.change_cents for f in shown], signed=True),
+            Column.flag("differs", [f.differs for f in shown]),
         ],
         title=f"Locked figures, {month_of(since.lock.month)}",
         notes=[lock_text(since), *events(since), _readings_text(since.lock)],
     )
+
+
+def moved_interval_table(since: SinceLock, *, for_reader: bool = True) -> Table:
+    """Its changes add up to those of the month's statement and shadow totals."""
+    moved = since.intervals
+
+    def amounts(side: str) -> list[Column]:
+        def joined(arrays: Iterable[Floats]) -> Floats:
+            return np.concatenate([unknown(0), *arrays])
+
+        name, changes = f"{side}.total", joined(each.change_cents(side) for each in moved)
+        return [
+            Column.money(f"{side}_locked", joined(each.locked[name] for each in moved)),
+            Column.money(f"{side}_change", changes, signed=True, total=True),
+        ]
+
+    return Table(
+        [
+            Column.text("resource", [each.resource for each in moved for _ in each.start]),
+            product_column([product for each in moved for product in each.product])
+            if for_reader
+            else Column.text("product", [Product(p).label for each in moved for p in each.product]),
+            Column.moment("start_utc", [start for each in moved for start in each.start]),
+            *(column for side in SIDES for column in amounts(side)),
+            Column.text("what", [text for each in moved for text in _what_moved(each)]),
+        ],
+        title=f"Intervals that moved, {month_of(since.lock.month)}",
+        notes=[lock_text(since), *events(since), _readings_text(since.lock)],
+    )
+
+
+def _what_moved(moved: MovedIntervals) -> list[str]:
+    said: list[list[str]] = [[] for _ in moved.start]
+    for side in SIDES:
+        for name, label in (LABELS | {"loc": "LOC credit"}).items():
+            before, after = moved.locked[f"{side}.{name}"], moved.now[f"{side}.{name}"]
+            show = money_text if name == "loc" else figure
+            for row in np.flatnonzero(differ(before, after)):
+                said[row].append(f"{label} ({side}) from {show(before[row])} to {show(after[row])}")
+    before, after = (~known(side["statement.mw"]) for side in (moved.locked, moved.now))
+    cases = {
+        "Newly in the audit": ~moved.was_audited,
+        "No longer in the audit": ~moved.is_audited,
+        "The statement now has a row": before & ~after,
+        "The statement no longer has a row": after & ~before,
+    }
+    return [
+        next((text for text, applies in cases.items() if applies[row]), "; ".join(changes))
+        or "The credits, with the same inputs"
+        for row, changes in enumerate(said)
+    ]
 
 
 def locked_incident_table(held: Lock) -> Table:

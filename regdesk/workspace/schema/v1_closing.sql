@@ -37,3 +37,12 @@ CREATE TABLE locks (
     active INTEGER NOT NULL DEFAULT 1  -- 0 once the month was unlocked
 );
 CREATE UNIQUE INDEX one_lock_a_month ON locks (month) WHERE active;
+
+-- A lock's audited intervals: for each resource, arrays of one length.
+CREATE TABLE lock_intervals (
+    lock_id INTEGER NOT NULL REFERENCES locks,
+    resource_id INTEGER NOT NULL REFERENCES resources,
+    name TEXT NOT NULL,  -- start, product, or a side (statement or shadow), a dot and its figure
+    data BLOB NOT NULL,  -- credits are in cents
+    PRIMARY KEY (lock_id, resource_id, name)
+);

@@ -5,8 +5,9 @@ import pytest
 from regdesk.errors import InputError
 from regdesk.jobs.closing import locking
 from regdesk.market.settings import Readings, Settings
+from regdesk.reports.closing.locks import moved_interval_table
 from regdesk.workspace import Workspace, imports, locks, log, settings
-from tests.jobs.test_audit import battery, paying, state
+from tests.jobs.test_audit import RIGHT, battery, paying, state
 from tests.scenario import DAY
 
 
@@ -39,9 +40,33 @@ def test_later_data_shows_as_a_difference(ws, plant):
     assert [incident.net_cents for incident in since.lock.snapshot.incidents] == [1050]
 
 
+def intervals(ws):
+    table = moved_interval_table(locking.since_lock(ws, DAY))
+    shown = table.only("start_utc", "statement_change", "shadow_change", "what").records()
+    return [(row.pop("start_utc")[11:16], *row.values()) for row in shown]
+
+
+def test_a_difference_is_traced_to_its_intervals(ws, plant):
+    assert intervals(ws) == []
+    state(plant, {"11:00": None, "15:00": RIGHT}, version=2)
+    assert intervals(ws) == [
+        ("15:00", 10.5, 0, "Score (statement) from 0.5 to 1"),
+        ("16:00", -21, 0, "The statement no longer has a row"),
+        ("20:00", 21, 0, "Newly in the audit"),
+    ]
+
+
+def test_changes_that_cancel_out_within_a_day_still_differ(ws, plant):
+    state(plant, {"11:00": paying(10, 0.5, score=0.5)}, version=2)
+    assert moved(ws) == {}
+    assert locking.since_lock(ws, DAY).differs
+    assert [row[1] for row in intervals(ws)] == [10.5, -10.5]
+
+
 def test_a_figure_that_is_lost_is_unknown_and_not_zero(ws, plant):
     imports.set_active(ws, plant.first, False)
     assert moved(ws)[None, "statement"] == (150150, None)
+    assert {row[3] for row in intervals(ws)} == {"No longer in the audit"}
     assert locking.since_lock(ws, DAY).events == ["Undone: test (statement)"]
 
 

@@ -9,6 +9,7 @@ from regdesk.jobs.closing.locking import SinceLock
 from regdesk.jobs.closing.tie_out import month_of
 from regdesk.progress import Progress
 from regdesk.reports.closing import locks as reports
+from regdesk.reports.settlement import tidied
 from regdesk.reports.table import Table
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
@@ -24,7 +25,9 @@ Loaded = tuple[SinceLock | None, dict[str, Table]]
 """The lock, and the tables to choose from by name."""
 
 _LOG = "Log of all changes"
-_KEEPS = "A lock keeps the month's figures, readings and input hashes, for all resources."
+_KEEPS = (
+    "A lock keeps the month's figures, intervals, readings and input hashes, for all resources."
+)
 
 
 class LockPanel(Panel[Loaded]):
@@ -93,6 +96,7 @@ class LockPanel(Panel[Loaded]):
 def _locked(since: SinceLock) -> dict[str, Table]:
     return {
         "Locked figures against today's": reports.difference_table(since),
+        "Intervals that moved": tidied(reports.moved_interval_table(since)),
         "What changed since the lock": reports.event_table(since),
         "Locked incidents": reports.locked_incident_table(since.lock),
         "Locked readings and tolerances": reports.locked_setting_table(since.lock),
