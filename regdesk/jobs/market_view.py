@@ -81,7 +81,7 @@ def look(ws: Workspace, question: Question, progress: Progress = quiet) -> View:
         if stack.simulated and not settings.is_simulated(ws):
             notes.append("This stack is simulated.")
         if chosen.rule_set_is_assumed(day):
-            notes.append("The single-signal rules were assumed: the start of up-down is not set.")
+            notes.append("The single-signal rules were assumed; RegUp/RegDn has no first day yet.")
     names, lmps = [each.name for each in stored], _lmps(ws, question)
     return View(
         question, rule_set, names, stack, adjustments, points, table_mw, lmps, market, error, notes

@@ -1,12 +1,14 @@
 """An offer's working, checks and entry sheet as tables, and the PDF for the market monitor."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from regdesk.jobs.offering.building import BuiltOffer, title_of
+from regdesk.jobs.offering.building import TYPED, BuiltOffer, title_of
 from regdesk.jobs.offering.recheck import Breach
 from regdesk.jobs.offering.saving import Entry
 from regdesk.market import clock
+from regdesk.market.offering.checks import Verdict
 from regdesk.market.offering.cost import figure
 from regdesk.market.offering.inputs import INPUTS
 from regdesk.market.offering.losses import LossHours
@@ -16,6 +18,9 @@ from regdesk.reports.pdf import Document
 from regdesk.reports.table import Column, Table, number_text
 
 SIMULATED = "Simulated data"
+_STANDINGS = (
+    "A rule is published by PJM, taken from a PJM draft, reported at second hand, or assumed."
+)
 _PRICES = {
     "capability": ("Cost capability", "$/MW"),
     "mileage": ("Cost mileage", "$/ΔMW"),
@@ -51,16 +56,17 @@ def steps_table(offer: BuiltOffer) -> Table:
     )
 
 
-def inputs_table(offer: BuiltOffer) -> Table:
+def inputs_table(offer: BuiltOffer, typed: str = TYPED) -> Table:
     """The inputs of the cost-based caps, and where each came from."""
     keys = list(offer.cost.used)
+    origins = [offer.figures[key].origin for key in keys]
     shown = [figure(offer[key]) if offer.figures[key].known else None for key in keys]
     return Table(
         [
             Column.text("input", (INPUTS[key].label for key in keys)),
             Column.text("value", shown),
             Column.text("unit", (INPUTS[key].unit for key in keys)),
-            Column.text("origin", (offer.figures[key].origin for key in keys), "Origin"),
+            Column.text("origin", (typed if origin == TYPED else origin for origin in origins)),
         ],
         title="Inputs",
     )
@@ -98,7 +104,7 @@ def saved_table(offers: Sequence[DatedOffer]) -> Table:
     return Table(
         [
             Column.day("day", (clock.day_of(offer.start) for offer in offers)),
-            Column.text("product", (offer.product.label for offer in offers)),
+            Column.text("product", (offer.product.title for offer in offers)),
             *_offer_columns(offers),
             Column.text("made_whole_to", ("price" if o.use_price else "cost" for o in offers)),
         ],
@@ -152,7 +158,7 @@ def summary(offer: BuiltOffer) -> list[tuple[str, str]]:
 
 
 def notes(offer: BuiltOffer) -> list[str]:
-    return [*([SIMULATED] if offer.facts.simulated else []), *offer.facts.notes]
+    return [*([SIMULATED] if offer.facts.simulated else []), *map(str, offer.facts.notes)]
 
 
 def offer_json(offer: BuiltOffer) -> dict[str, Any]:
@@ -176,16 +182,17 @@ def offer_json(offer: BuiltOffer) -> dict[str, Any]:
 
 
 def working_document(offer: BuiltOffer) -> Document:
-    """The cost working. The price-based offer is no business of it, and is left out."""
+    """The cost working, for the market monitor: no price-based offer, and no advice to the user."""
     facts = offer.facts
     kind = f"{facts.kind}{', regulation-only' if offer.parameters.regulation_only else ''}"
     subtitle = f"{title_of(offer)} ({kind}; {facts.rule_set.name} rules)"
     report = Document("Cost-based regulation offer", subtitle, simulated=facts.simulated)
-    report.facts(summary(offer))
+    report.one_page = not facts.losses.counted
+    report.facts([*([("Unit ID", facts.unit_id)] if facts.unit_id else []), *summary(offer)])
     for note in facts.notes:
-        report.paragraph(note)
+        report.paragraph(note.fact)
     report.heading("Inputs")
-    report.table(inputs_table(offer))
+    report.table(inputs_table(offer, typed="given by the seller"))
     for problem in offer.cost.problems:
         report.paragraph(problem.cause)
     report.heading("Working")
@@ -195,8 +202,16 @@ def working_document(offer: BuiltOffer) -> Document:
     for rule in dict.fromkeys(cited(step.rule) for step in offer.cost.steps):
         report.paragraph(f"{rule}.", muted=True)
     report.heading("Checks")
-    checks = checks_table(offer).take([check.name != "price_cap" for check in offer.checks])
-    report.table(checks.only("title", "result", "detail", "standing"))
+    checks = [
+        replace(check, detail="A figure is not on record.")
+        if check.verdict == Verdict.NOT_CHECKED
+        else check
+        for check in offer.checks
+        if check.name != "price_cap"
+    ]
+    table = checks_table(replace(offer, checks=tuple(checks)))
+    report.table(table.only("title", "result", "detail", "standing"))
+    report.paragraph(_STANDINGS, muted=True)
     if facts.losses.counted:
         report.heading("Storage losses by hour")
         report.paragraph(losses_text(offer))

@@ -71,3 +71,13 @@ def subjects(ws: Workspace, quantity: Quantity) -> list[str]:
         quantity.value,
     )
     return [subject for (subject,) in rows]
+
+
+def last_start(ws: Workspace, quantity: Quantity, product: Product = Product.BOTH) -> int | None:
+    """Of the latest row of a quantity that has no subject, such as a regulation price."""
+    rows = ws.rows(
+        "SELECT start FROM interval_values WHERE quantity = ? AND subject = '' AND product = ?"
+        " AND +import_id IN (SELECT id FROM imports WHERE active) ORDER BY start DESC LIMIT 1",
+        *(quantity.value, int(product)),
+    )
+    return int(rows[0][0]) if rows else None

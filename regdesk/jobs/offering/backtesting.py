@@ -7,14 +7,15 @@ from regdesk.errors import InputError
 from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.offering.building import BuiltOffer
 from regdesk.jobs.offering.history import Assumptions, Water, load_history
-from regdesk.market import rules
+from regdesk.market import clock, rules
 from regdesk.market.clock import Period
 from regdesk.market.offering.backtest import Bid, Outcome, Replay
 from regdesk.market.offering.inputs import INPUTS, Input
 from regdesk.market.resource import Kind, Resource
 from regdesk.market.rules import Product
 from regdesk.progress import Progress, quiet
-from regdesk.workspace import Workspace, settings
+from regdesk.records import Quantity
+from regdesk.workspace import Workspace, market_data, settings
 
 SCORE_GAINS = (0.02, 0.05, 0.10)
 _CURVE_STEP = 2.5
@@ -63,6 +64,8 @@ class Backtest:
     gaps: tuple[str, ...]
     """Why the other periods are unknown."""
     notes: tuple[str, ...]
+    priced_month: Period | None = None
+    """If the period has no prices at all, the latest month that has some."""
 
     def cleared_share(self, outcome: Outcome) -> float:
         return outcome.periods / self.tested if self.tested else math.nan
@@ -113,7 +116,16 @@ def backtest(
             if lacking.any()
         ),
         notes=_notes(inputs, period, product, bid, assumed),
+        priced_month=_priced_month(ws, product) if replay.lacking["price"].all() else None,
     )
+
+
+def _priced_month(ws: Workspace, product: Product) -> Period | None:
+    last = market_data.last_start(ws, Quantity.CAPABILITY_PRICE, product)
+    if last is None:
+        return None
+    day = clock.day_of(last)
+    return Period.month(day.year, day.month)
 
 
 def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:
@@ -169,5 +181,5 @@ def _notes(
     if math.isnan(bid.running_cost):
         notes.append("The running cost is not known, so neither is the margin.")
     if product == Product.BOTH and inputs.settings.rule_set_is_assumed(period.last):
-        notes.append("The single-signal rules were assumed; the start of up-down is not set.")
+        notes.append("The single-signal rules were assumed; RegUp/RegDn has no first day yet.")
     return tuple(notes)

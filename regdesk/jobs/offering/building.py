@@ -33,6 +33,17 @@ class Figure:
         return not math.isnan(self.value)
 
 
+@dataclass(frozen=True)
+class Note:
+    """The market monitor reads the fact, and the user the advice too."""
+
+    fact: str
+    advice: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.fact} {self.advice}".strip()
+
+
 @dataclass(frozen=True, eq=False)
 class Facts:
     """What a resource's description and the workspace say about one day and product."""
@@ -48,8 +59,9 @@ class Facts:
     """The day's price in each imported series, by the fuel's name."""
     losses: LossHours = field(default_factory=LossHours.none)
     loc_method: str = "by-date"
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     simulated: bool = False
+    unit_id: str | None = None
 
     @property
     def rules_day(self) -> date:
@@ -142,6 +154,13 @@ class BuiltOffer:
         return self.record() == replace(saved, working={})
 
     @property
+    def missing(self) -> list[str]:
+        """The labels of the inputs that it needs and that nobody has given."""
+        needed = {problem.key for problem in self.problems if problem.blocking} | {"mw"}
+        blank = needed - self.choices.numbers.keys()
+        return [INPUTS[k].label for k in INPUTS if k in blank and math.isnan(self[k])]
+
+    @property
     def obstacles(self) -> list[str]:
         """What keeps it from being entered."""
         found = [str(problem) for problem in self.problems if problem.blocking]
@@ -185,8 +204,7 @@ def build(facts: Facts, choices: Choices | None = None) -> BuiltOffer:
         return entry.value
 
     limits = _limits(facts, parameters)
-    most = limits.most_mw(day)
-    mw = take("mw", most, "Type it." if math.isnan(most) else "the most that the limits allow")
+    mw = take("mw", *_usual_mw(limits.most_mw(day), cost.used.get("band_mw", math.nan)))
     take("capability", rounded_down(cost.capability_cap, day), "the cap, rounded down")
     take("mileage", rounded_down(cost.mileage_cap, day), "the cap, rounded down")
     for key in PRICE_KEYS:
@@ -195,8 +213,11 @@ def build(facts: Facts, choices: Choices | None = None) -> BuiltOffer:
     if facts.follows_regd:
         take("benefits_factor", 1.0, "assumed; the Market page finds it from a stack")
     if parameters.sells_energy or "loc_per_mw" in facts.figures:
-        lmp = take("forecast_lmp", math.nan, "for the LOC")
-        take("loc_per_mw", *_forecast_loc(facts, parameters, lmp, mw))
+        loc = math.nan, "Type it, for the rank price."
+        if parameters.energy.schedules and facts.kind != Kind.HYDRO:
+            lmp = take("forecast_lmp", math.nan, "for the LOC")
+            loc = _forecast_loc(facts, parameters, lmp, mw)
+        take("loc_per_mw", *loc)
     values = {key: entry.value for key, entry in figures.items()}
     values["historic_mileage"] = cost.used["historic_mileage"]
     checks = check_offer(values, cost, limits, day)
@@ -224,6 +245,13 @@ def _limits(facts: Facts, parameters: Parameters) -> Limits:
     return Limits.of(certified, parameters.energy, generator=generator)
 
 
+def _usual_mw(most: float, band: float) -> tuple[float, str]:
+    """More than the band would recover the unsteady cost more than once."""
+    if band < most:
+        return band, "the regulation band"
+    return most, "Type it." if math.isnan(most) else "the most that the limits allow"
+
+
 def _default(value: float) -> Figure:
     return Figure(value, "Type it." if math.isnan(value) else "the rule's default")
 
@@ -239,8 +267,6 @@ def _with_remedy(problem: Problem, given: Mapping[str, Figure]) -> Problem:
 
 
 def _forecast_loc(facts: Facts, parameters: Parameters, lmp: float, mw: float) -> tuple[float, str]:
-    if not parameters.energy.schedules or facts.kind == Kind.HYDRO:
-        return math.nan, "Type it, for the rank price."
     (loc,) = loc_per_mw(parameters, facts.rules_day, facts.product, mw, lmp, facts.loc_method)
     if math.isnan(loc):
         return math.nan, "Type it or the forecast LMP, for the rank price."

@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.errors import InputError
 from regdesk.jobs.inputs import Inputs
-from regdesk.jobs.offering.building import Facts, Figure
+from regdesk.jobs.offering.building import Facts, Figure, Note
 from regdesk.jobs.offering.losses import LossFinder
 from regdesk.jobs.standing import MileageOrigin, Standing, standing
 from regdesk.market import clock, rules
@@ -54,7 +54,10 @@ def described_facts(
     if own_miles is None and (whole := miles[Product.BOTH]) is not None:
         origin = f"the whole signal's, as none is given for {product.title} alone"
         figures["historic_mileage"] = Figure(whole, origin)
-    return Facts(resource.name, parameters.kind, parameters, day, rule_set, product, figures)
+    return Facts(
+        *(resource.name, parameters.kind, parameters, day, rule_set, product, figures),
+        unit_id=resource.unit_id,
+    )
 
 
 def file_facts(
@@ -91,6 +94,9 @@ class Lookup:
             figures["fuel_price"] = fuels[fuel]
         elif fuel and "fuel_price" in figures:
             notes.append(_without_fuel(fuel, fuels, day))
+        elif "fuel_price" not in figures:
+            remedy = "choose an imported fuel" if fuels else "import daily fuel prices"
+            figures["fuel_price"] = Figure(math.nan, f"Type it, or {remedy}.")
         if facts.parameters.energy.schedules and (node := facts.parameters.pnode_id):
             figures |= _forecast_lmp(ws, node, day)
 
@@ -118,13 +124,13 @@ def _product(day: date, rule_set: RuleSet, product: Product | None) -> Product:
         cause = f"On {day}, RegUp and RegDn are offered separately."
         raise InputError(cause, "Choose one (--product up or down).")
     cause = f"On {day} the rules are {rule_set.name}, which has no {product.title}."
-    raise InputError(cause, "Choose a later day, or set the start of up-down on the Rules page.")
+    raise InputError(cause, "Choose a later day, or set RegUp/RegDn's first day on the Rules page.")
 
 
-def _assumed(facts: Facts, remedy: str) -> str:
-    return (
-        f"The {facts.rule_set.name} rules were assumed for {facts.day}."
-        f" If RegUp/RegDn has started, {remedy}."
+def _assumed(facts: Facts, remedy: str) -> Note:
+    return Note(
+        f"The {facts.rule_set.name} rules were assumed for {facts.day}.",
+        f"If RegUp/RegDn has started, {remedy}.",
     )
 
 
@@ -162,11 +168,12 @@ def _fuel_prices(ws: Workspace, day: date) -> dict[str, Figure]:
     return fuels
 
 
-def _without_fuel(fuel: str, fuels: dict[str, Figure], day: date) -> str:
+def _without_fuel(fuel: str, fuels: dict[str, Figure], day: date) -> Note:
     others = ", ".join(name for name in fuels if name and name != fuel)
-    return (
-        f"No {fuel} price is imported for {day} or the week before, so the described one stands"
-        f" in unless you type or choose another.{f' Also imported: {others}.' if others else ''}"
+    return Note(
+        f"No {fuel} price is imported for {day} or the week before.",
+        "The described one stands in unless you type or choose another."
+        + (f" Also imported: {others}." if others else ""),
     )
 
 

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from regdesk.errors import InputError
-from regdesk.jobs.offering.building import BuiltOffer, Choices, Facts, Figure, build
+from regdesk.jobs.offering.building import BuiltOffer, Choices, Facts, Figure, Note, build
 from regdesk.jobs.offering.facts import Lookup
 from regdesk.market import clock, rules
 from regdesk.market.clock import Period
+from regdesk.market.offering.inputs import HEAT_RATE_KEYS
 from regdesk.market.offering.losses import LossHours
 from regdesk.market.resource import Document, Energy, Kind, Parameters, Resource
 from regdesk.market.resource_document import LIMIT_KEYS
@@ -24,6 +25,7 @@ from regdesk.workspace.batch import Batch
 MOST_DAYS = 366
 _DAILY = ("fuel_price", "storage_losses", "historic_mileage", "historic_score")
 _NOT_CARRIED = ("forecast_lmp", "loc_per_mw")
+_OF_THE_UNIT = (*HEAT_RATE_KEYS, "eco_max", "reg_min", "heat_rate_loss")
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,19 @@ class Draft:
     facts: Facts
     choices: Choices
     saved: DatedOffer | None
+    carried_from: date | None = None
+    """The earlier day whose typing `choices` takes up."""
+
+    def still_carried(self, choices: Choices) -> list[str]:
+        """The daily figures in `choices` that are as they were typed for that earlier day."""
+        old = self.choices.numbers if self.carried_from else {}
+        return [key for key in _DAILY if key in old and choices.numbers.get(key) == old[key]]
+
+
+def for_another_product(choices: Choices) -> Choices:
+    """Heat rates, limits and fuel hold for RegUp and RegDn alike; prices, MW and mileage do not."""
+    numbers = {key: n for key, n in choices.numbers.items() if key in _OF_THE_UNIT}
+    return replace(choices, numbers=numbers, use_price=False)
 
 
 def product_under(rule_set: RuleSet, direction: Product) -> Product:
@@ -57,7 +72,8 @@ def draft(
     product = product_under(settings.load(ws).rule_set(day), direction)
     facts = Lookup(ws, resource).facts(day, product, progress)
     saved = [o for o in saved_offers(ws, resource, Period(day, day)) if o.product == product]
-    return Draft(facts, _last_choices(ws, resource, facts), saved[-1] if saved else None)
+    choices, carried_from = _last_choices(ws, resource, facts)
+    return Draft(facts, choices, saved[-1] if saved else None, carried_from)
 
 
 def save(
@@ -70,6 +86,10 @@ def save(
 ) -> list[BuiltOffer]:
     """Build each day's offer on that day's figures, and store all of them or none."""
     days, lookup, offers = _days(period), Lookup(ws, resource), []
+    chosen = settings.load(ws)
+    if change := next((d for d in days[1:] if product not in chosen.rule_set(d).products), None):
+        cause = f"From {change}, RegUp and RegDn are offered separately."
+        raise InputError(cause, "Save up to the day before, and build those two on their own.")
     for index, day in enumerate(days):
         progress(index / len(days), f"Building the offer for {day}")
         offer = build(lookup.facts(day, product), choices)
@@ -111,28 +131,31 @@ def reopened(saved: DatedOffer, resource: Resource, simulated: bool) -> BuiltOff
             for key, (value, origin) in work["figures"].items()
         },
         losses=LossHours(hours[0].astype(np.int64), *hours[1:]),
-        notes=tuple(work["notes"]),
+        notes=tuple(map(Note, work["notes"])),
+        unit_id=resource.unit_id,
         simulated=simulated,
     )
     return build(facts, Choices(use_price=work["choices"]["use_price"]))
 
 
-def _last_choices(ws: Workspace, resource: Resource, facts: Facts) -> Choices:
-    """What was typed for this day or, failing that, for the last day saved before it.
+def _last_choices(ws: Workspace, resource: Resource, facts: Facts) -> tuple[Choices, date | None]:
+    """What was typed for this day or, failing that, for the last day saved before it, and that day.
 
     A figure that changes daily is carried to a later day only where the workspace has none.
     """
-    offers = dated.offers(ws, resource.id, 0, clock.day_end(facts.day))
-    mine = [offer for offer in offers if offer.product == facts.product and offer.working]
-    if not mine:
-        return Choices()
-    last = max(reversed(mine), key=lambda offer: offer.start)
-    choices = Choices(**last.working["choices"])
-    if clock.day_of(last.start) == facts.day:
-        return choices
+    offers = [o for o in dated.offers(ws, resource.id, 0, clock.day_end(facts.day)) if o.working]
+    if not offers:
+        return Choices(), None
+    last = max(reversed(offers), key=lambda offer: (offer.product == facts.product, offer.start))
+    choices, day = Choices(**last.working["choices"]), clock.day_of(last.start)
+    if last.product != facts.product:
+        choices = for_another_product(choices)
+    if day == facts.day:
+        return choices, None
     stale = [key for key in _DAILY if key in facts.figures and facts.figures[key].known]
     stale += [*_NOT_CARRIED, *(["fuel_price"] if choices.fuel is not None else [])]
-    return replace(choices, numbers={k: v for k, v in choices.numbers.items() if k not in stale})
+    numbers = {key: number for key, number in choices.numbers.items() if key not in stale}
+    return replace(choices, numbers=numbers), day
 
 
 def entry_sheet(ws: Workspace, resource: Resource, period: Period) -> list[Entry]:
@@ -170,7 +193,7 @@ def _working(offer: BuiltOffer) -> Document:
         "limits": {key: getattr(offer.parameters.energy, key) for key in LIMIT_KEYS},
         "figures": {key: [_stored(f.value), f.origin] for key, f in offer.figures.items()},
         "loss_hours": [list(map(_stored, row)) for row in np.column_stack(columns).tolist()],
-        "notes": list(facts.notes),
+        "notes": [note.fact for note in facts.notes],
         "choices": asdict(offer.choices),
     }
 

@@ -6,15 +6,26 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QApplication,
+    QHeaderView,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
 
+from regdesk.reports.text import inert
 from regdesk.ui.widgets.fields import NumberField
 
 Cell = str | float | None
 
+_Hint = QAbstractItemDelegate.EndEditHint
+_MOVES = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Home)
+
 
 class Sheet(QTableWidget):
-    """With `grows`, there is always a blank row at the end. Delete clears the selected cells."""
+    """With `grows`, there is always a blank row at the end. Its keys are Excel's."""
 
     edited = Signal()
 
@@ -22,6 +33,7 @@ class Sheet(QTableWidget):
         """The first `texts` columns are aligned left."""
         super().__init__(0, len(headings))
         self._headings, self._grows, self._texts = list(headings), grows, texts
+        self._tabbed_from: int | None = None
         self._parser = NumberField()
         self._parser.setParent(self)
         self._parser.hide()
@@ -29,6 +41,7 @@ class Sheet(QTableWidget):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.itemChanged.connect(self._changed)
+        self.pressed.connect(self._end_tabbing)
 
     def fill(self, rows: Sequence[Sequence[Cell]], labels: Sequence[str] = ()) -> None:
         self.blockSignals(True)
@@ -61,6 +74,19 @@ class Sheet(QTableWidget):
         columns = range(self.columnCount())
         return [n for n in range(self.rowCount()) if any(self.text(n, at) for at in columns)]
 
+    def cells(self) -> list[list[str]]:
+        """The text of each row that has any."""
+        columns = range(self.columnCount())
+        return [[self.text(line, at) for at in columns] for line in self.filled_lines()]
+
+    def copy(self) -> None:
+        lines = sorted({index.row() for index in self.selectedIndexes()})
+        columns = sorted({index.column() for index in self.selectedIndexes()})
+        text = io.StringIO()
+        rows = ([inert(self.text(line, at)) for at in columns] for line in lines)
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
+        QApplication.clipboard().setText(text.getvalue())
+
     def paste(self, text: str) -> None:
         """Tab-separated cells, as Excel copies them, from the current cell on."""
         rows = list(csv.reader(io.StringIO(text, newline=None), delimiter="\t"))
@@ -77,6 +103,11 @@ class Sheet(QTableWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):
             self.paste(QApplication.clipboard().text())
+        elif event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            if self.state() != QTableWidget.State.EditingState:  # or `closeEditor` follows
+                self._next_line()
         elif event.key() == Qt.Key.Key_Delete:
             self.blockSignals(True)
             for item in self.selectedItems():
@@ -84,7 +115,40 @@ class Sheet(QTableWidget):
             self.blockSignals(False)
             self.edited.emit()
         else:
+            if event.key() in _MOVES:
+                self._end_tabbing()
             super().keyPressEvent(event)
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        if hint == _Hint.EditNextItem:
+            self._start_tabbing()
+        super().closeEditor(editor, hint)
+        if hint == _Hint.SubmitModelCache:
+            self._next_line()
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        """Tab leaves the sheet from its last cell, or from a blank last row; Qt would go round."""
+        line, column = self.currentRow(), self.currentColumn()
+        shown = [at for at in range(self.columnCount()) if not self.isColumnHidden(at)]
+        spare = self._grows and line > 0 and line not in self.filled_lines()
+        last = line == self.rowCount() - 1 and (spare or column == shown[-1])
+        if last if next else (line, column) == (0, shown[0]):
+            return QWidget.focusNextPrevChild(self, next)
+        self._start_tabbing()
+        return super().focusNextPrevChild(next)
+
+    def _start_tabbing(self) -> None:
+        if self._tabbed_from is None:
+            self._tabbed_from = self.currentColumn()
+
+    def _end_tabbing(self) -> None:
+        self._tabbed_from = None
+
+    def _next_line(self) -> None:
+        """Enter goes down, and back to the column where a run of Tabs began."""
+        column = self.currentColumn() if self._tabbed_from is None else self._tabbed_from
+        self._end_tabbing()
+        self.setCurrentCell(min(self.currentRow() + 1, self.rowCount() - 1), column)
 
     def _parse(self, line: int, column: int) -> NumberField:
         heading = " ".join(self._headings[column].split())

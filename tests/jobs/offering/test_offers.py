@@ -77,7 +77,7 @@ def test_an_imported_fuel_price_is_used_only_for_its_own_fuel(ws):
     assert [price.value for price in later] == [3, 6, 6, 1.5]
     assert later[2].origin == "imported gas price of 2026-01-21, the latest there is"
     notes = [built(ws, gas, DAY + timedelta(days=n)).facts.notes for n in (3, 30)]
-    assert notes[0] == () and "No gas price is imported for 2026-02-19" in notes[1][0]
+    assert notes[0] == () and "No gas price is imported for 2026-02-19" in notes[1][0].fact
 
 
 def test_the_rank_price_needs_a_generators_loc(ws):
@@ -181,3 +181,27 @@ def test_the_entry_sheet_follows_the_clock_and_leaves_unsaved_days_blank(ws):
     assert "2025-11-03" in table.notes[0]
     hourly = saving.entry_sheet(ws, coal, Period(date(2025, 3, 9), date(2025, 3, 9)))
     assert [len(hourly), hourly[0].seconds] == [23, clock.HOUR]
+
+
+def test_the_usual_mw_is_within_the_band_that_the_cost_is_spread_over(ws):
+    coal = add(ws, COAL, certified_mw=25)
+    assert [built(ws, coal, band_mw=band)["mw"] for band in (10, 50)] == [10, 15]
+
+
+def test_regup_starts_from_the_units_figures_but_not_from_another_products_prices(ws):
+    coal = add(ws, COAL)
+    settings.save(ws, Settings(up_down_start=NEXT))
+    typed = Choices({"fuel_price": 1.6, "band_mw": 8, "capability": 15, "historic_mileage": 6})
+    with pytest.raises(InputError, match="From 2026-01-21, RegUp and RegDn") as refusal:
+        saving.save(ws, coal, Period(DAY, NEXT), Product.BOTH, typed)
+    assert "--" not in str(refusal.value)
+    saving.save(ws, coal, Period(DAY, DAY), Product.BOTH, typed)
+    assert saving.draft(ws, coal, NEXT, Product.UP).choices.numbers == {"band_mw": 8}
+
+
+def test_the_monitors_pdf_has_no_advice_to_the_user(ws):
+    coal = add(ws, COAL, certified_mw=None, unit_id="U7")
+    document = working_document(built(ws, coal, date(2026, 12, 1)))
+    text = repr(document.blocks)
+    assert "U7" in text and "rules were assumed" in text and "not on record" in text
+    assert "Rules page" not in text and "Add the" not in text

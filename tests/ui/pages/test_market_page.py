@@ -1,6 +1,8 @@
 from datetime import date
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
 
 from regdesk.demo import market as demo
 from regdesk.workspace import stacks
@@ -89,7 +91,7 @@ def test_a_dropped_stack_is_imported(open_page, tmp_path):
     assert not page.take_files([offer])
     page.window().take_files([stack])
     page.session.wait()
-    assert len(page.clearing.table.table) == len(demo.simulated_stack().offers)
+    assert len(page.merit.table) == len(demo.simulated_stack().offers)
 
 
 def test_an_unsaved_offer_is_carried_into_the_stack(ws, page, qtbot):
@@ -104,3 +106,20 @@ def test_an_unsaved_offer_is_carried_into_the_stack(ws, page, qtbot):
     window.page.market_button.click()
     session.wait()
     assert page.clearing.own.value.text() == "10.0 of 10.0 MW"
+
+
+def test_a_stack_is_typed_as_in_excel_and_not_lost_to_escape(page, qtbot, monkeypatch):
+    editor = page.new_stack()
+    sheet, keys = editor.sheet, {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}
+    sheet.setCurrentCell(0, 0)
+    for letter in "A\tB\t\t1\n=\tD\n":
+        cell = sheet.indexWidget(sheet.currentIndex())
+        qtbot.keyClick(cell or sheet, keys.get(letter, letter))
+        QApplication.processEvents()
+    assert [cells[:4] for cells in sheet.cells()] == [["A", "B", "", "1"], ["=", "D", "", ""]]
+    sheet.selectColumn(0)
+    qtbot.keyClick(sheet, "c", Qt.KeyboardModifier.ControlModifier)
+    assert QApplication.clipboard().text().startswith("A\n'=\n")
+    monkeypatch.setattr("regdesk.ui.pages.market.editors.confirm", lambda *_: False)
+    editor.reject()
+    assert editor.isVisible()

@@ -1,17 +1,20 @@
 import csv
-from datetime import date
+import time
+from datetime import date, timedelta
 
 import pytest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialog, QPushButton
 from python_calamine import CalamineWorkbook
 
+from regdesk.market import clock
 from regdesk.market.clock import Period
+from regdesk.market.resource import Kind
 from regdesk.market.rules import Product
 from regdesk.market.settings import Settings
-from regdesk.ui.pages.offers.day import usual_day
+from regdesk.records import Quantity
 from regdesk.ui.widgets.fields import DayField
 from regdesk.workspace import settings
-from tests.offer_desk import COAL, DAY, START, add, add_battery, prices, store
+from tests.offer_desk import COAL, DAY, START, add, add_battery, prices, store, values
 
 
 @pytest.fixture
@@ -96,13 +99,13 @@ def test_a_batterys_offer_is_built_saved_and_exported(ws, offers, qtbot, answer,
     save(page)
     show(page, page.sheet).table.copy_all()
     copied = QApplication.clipboard().text().splitlines()
-    assert copied[1] == "Battery\t2026-01-20\t00:30\tboth\t10\t12\t0.5\t20\t0"
+    assert copied[1] == "Battery\t2026-01-20\t00:30\t10\t12\t0.5\t20\t0"
     for name, export in (("sheet.xlsx", page.sheet.table.export), ("working.pdf", page.save_pdf)):
         answer(tmp_path / name)
         export()
         page.session.wait()
     rows = CalamineWorkbook.from_path(tmp_path / "sheet.xlsx").get_sheet_by_index(0).to_python()
-    assert sum(row[4:9] == [10, 12, 0.5, 20, 0] for row in rows) == 48
+    assert sum(row[3:8] == [10, 12, 0.5, 20, 0] for row in rows) == 48
     assert (tmp_path / "working.pdf").read_bytes().startswith(b"%PDF")
     assert page.window().errors == []
 
@@ -146,7 +149,49 @@ def test_the_backtest_follows_the_offer_and_says_what_is_unknown(ws, offers):
     assert "price taker" in page.backtest.gaps.text()
 
 
-def test_the_day_is_tomorrow_only_for_current_data():
-    january = Period.month(2026, 1)
-    assert usual_day(january, date(2026, 2, 3)) == date(2026, 2, 4)
-    assert usual_day(january, date(2026, 9, 3)) == date(2026, 1, 31)
+def press(page, cover, text):
+    next(b for b in cover.findChildren(QPushButton) if b.isVisible() and b.text() == text).click()
+    page.session.wait()
+
+
+def test_tomorrows_offer_is_tested_on_old_prices_and_stays_tomorrows(ws, open_page, qtbot):
+    add(ws, COAL, pnode_id=None)
+    store(ws, prices(START - 7200, 3600, [30] * 26))
+    page = open_page("offers")
+    page.session.select_period(Period.month(2025, 3))
+    page.session.wait()
+    qtbot.keyClicks(page.builder.form.fields["loc_per_mw"], "2")
+    press(page, show(page, page.backtest).cover, "Test January 2026")
+    assert page.builder.offer.facts.day == clock.day_of(time.time()) + timedelta(days=1)
+    # Committed from 23:30 the night before: 24.5 h × 10 MW × 0.8 × $30, less $2 + $3.9725 a MW.
+    assert page.backtest.revenue.value.text() == "$5,880.00"
+    assert page.backtest.margin.value.text() == "$4,416.74"
+
+
+def test_an_empty_workspace_leads_to_an_offer_without_any_file(open_page):
+    page = open_page("offers")
+    press(page, page.cover, "Add a resource…")
+    dialog = page.window().findChild(QDialog)
+    dialog.name.setText("Dam")
+    dialog.form.kind.set_value(Kind.HYDRO)
+    dialog.accept()
+    page.session.wait()
+    assert page.builder.status.text() == "Still needed: Historic mileage, Offered MW."
+    assert "forecast_lmp" not in asked(page)
+
+
+def test_a_typed_fuel_price_is_never_used_unnoticed(ws, offers, qtbot):
+    add(ws, COAL, cost={k: v for k, v in COAL["cost"].items() if k != "fuel_price"})
+    store(ws, [values(Quantity.FUEL_PRICE, START, 86400, [3, 3], "coal")])
+    page = offers()
+    form = page.builder.form
+    qtbot.keyClicks(form.fields["fuel_price"], "1.5")
+    save(page)
+    page.picker.set(date(2026, 1, 21))
+    page.reload()
+    page.session.wait()
+    assert page.builder.remarks.text() == "Check what was typed for 2026-01-20: fuel price."
+    form.fuel.setCurrentIndex(1)
+    assert (caps(page)[0], page.builder.remarks.text()) == ("19.00", "")
+    qtbot.keyClicks(form.fields["fuel_price"], "2")
+    assert form.origins["fuel_price"].text() == "in place of 3, imported coal price of 2026-01-21"

@@ -15,7 +15,7 @@ from regdesk.market.clearing.stack import COLUMNS, NEVER_BLANK, WORDS, StackOffe
 from regdesk.market.curves import Points
 from regdesk.market.rules import Product
 from regdesk.ui.widgets.basics import Label
-from regdesk.ui.widgets.dialogs import FormDialog
+from regdesk.ui.widgets.dialogs import FormDialog, confirm
 from regdesk.ui.widgets.fields import DayField, Form
 from regdesk.ui.widgets.sheet import Cell, Sheet
 from regdesk.workspace.stacks import Stack
@@ -29,16 +29,30 @@ _METRIC_HEADINGS = ("ACE out of\nbounds (%)", "BAAL\n(minutes)", "Utilization\n(
 _PASTE = "Type, or paste from Excel. Delete clears the selected cells, and a blank row is dropped."
 
 
-class StackEditor(FormDialog):
+class _SheetDialog(FormDialog):
+    """Escape, which a user presses to leave a cell, must not throw a typed table away."""
+
+    sheet: Sheet
+
+    def open(self) -> None:
+        self._opened_with = self.sheet.cells()
+        super().open()
+
+    def reject(self) -> None:
+        same = self.sheet.cells() == self._opened_with
+        if same or confirm(self, "Discard what you typed?", "Discard", "Keep editing"):
+            super().reject()
+
+
+class StackEditor(_SheetDialog):
     def __init__(
         self, parent: QWidget, stack: Stack, taken: Sequence[str], save: Callable[[Stack], object]
     ) -> None:
         self._stack, self._save = stack, save
         self._taken = {name.casefold() for name in taken} - {stack.name.casefold()}
         form = Form()
-        self.name = form.add(
-            "Name", QLineEdit(stack.name), "Under a new name, it is saved as a copy."
-        )
+        tip = "Under a new name, it is saved as a copy."
+        self.name = form.add("Name", QLineEdit(stack.name), tip)
         self.sheet = Sheet(_STACK_HEADINGS, grows=True, texts=2)
         self.sheet.fill([[_cell(getattr(o, key)) for key in COLUMNS] for o in stack.offers])
         for column in (0, 1):
@@ -47,12 +61,20 @@ class StackEditor(FormDialog):
             )
             self.sheet.setColumnWidth(column, (160, 130)[column])
         hint = Label(
-            f"{_PASTE} Product is both, up or down; self-scheduled is yes or no.",
+            f"{_PASTE} The first seven columns are needed. Capability and LOC are in $/MW, mileage"
+            " offers in $/ΔMW, historic mileage in miles per hour and marginal cost in $/MWh."
+            " Product is both, up or down; self-scheduled is yes or no.",
             "muted",
             wrap=True,
         )
         super().__init__(
-            parent, "Edit stack", form, self.sheet, hint, submit=self._finish, ok="Save"
+            parent,
+            "Edit stack" if stack.name else "New stack",
+            form,
+            self.sheet,
+            hint,
+            submit=self._finish,
+            ok="Save",
         )
         self.resize(1240, 620)
 
@@ -90,7 +112,7 @@ def _cell(value: Any) -> Cell:
     return cell
 
 
-class CurveEditor(FormDialog):
+class CurveEditor(_SheetDialog):
     def __init__(self, parent: QWidget, points: Points, save: Callable[[Points], object]) -> None:
         self._save = save
         self.sheet = Sheet(("RegD share of the requirement (%)", "Factor"), grows=True)
@@ -107,7 +129,7 @@ class CurveEditor(FormDialog):
         self._save(BenefitsCurve(points).points)
 
 
-class MetricsEditor(FormDialog):
+class MetricsEditor(_SheetDialog):
     """One season of one yearly adjustment."""
 
     def __init__(

@@ -14,7 +14,13 @@ from regdesk.reports.export import save_table
 from regdesk.ui.page import Page
 from regdesk.ui.pages.market.editors import CurveEditor, StackEditor
 from regdesk.ui.pages.market.requirement import RequirementTab
-from regdesk.ui.pages.market.tabs import BenefitsTab, ClearingTab, PivotalTab, RepricingTab
+from regdesk.ui.pages.market.tabs import (
+    BenefitsTab,
+    ClearingTab,
+    MeritTab,
+    PivotalTab,
+    RepricingTab,
+)
 from regdesk.ui.pages.offers.day import DayPicker
 from regdesk.ui.pages.offers.page import Handed
 from regdesk.ui.session import Job, Selection, Session, Target
@@ -42,6 +48,7 @@ class _Covered(QStackedWidget):
 
 class MarketPage(Page[View]):
     help_topic = "market"
+    uses_period = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -49,21 +56,28 @@ class MarketPage(Page[View]):
         self._stack_name: str | None = None
         self._handed: Handed | None = None
         self._add_controls()
-        self.clearing, self.pivotal = ClearingTab(session), PivotalTab(session)
+        self.clearing, self.merit, self.pivotal = (
+            ClearingTab(),
+            MeritTab(session),
+            PivotalTab(session),
+        )
         self.repricing, self.benefits = RepricingTab(session), BenefitsTab(session)
         self.requirement = RequirementTab(session)
-        self.covered = [
-            _Covered(tab) for tab in (self.clearing, self.pivotal, self.repricing, self.benefits)
-        ]
+        shown = {
+            "Clearing": self.clearing,
+            "Merit order": self.merit,
+            "Pivotal test": self.pivotal,
+            "Five-minute prices": self.repricing,
+            "Benefits factors": self.benefits,
+        }
+        self.covered = [_Covered(tab) for tab in shown.values()]
         self.tabs = QTabWidget()
-        titles = ("Clearing", "Pivotal test", "Five-minute prices", "Benefits factors")
-        for title, tab in zip(titles, self.covered, strict=True):
+        for title, tab in zip(shown, self.covered, strict=True):
             self.tabs.addTab(tab, title)
         self.tabs.addTab(self.requirement, "Requirement")
         self.body.addWidget(self.tabs)
         self.benefits.edit_wanted.connect(self.edit_curve)
         self.benefits.reset_wanted.connect(lambda: self._save_curve(None))
-        session.opened.connect(self._forget)
 
     def _add_controls(self) -> None:
         self.stack: Choice[str] = Choice()
@@ -105,11 +119,8 @@ class MarketPage(Page[View]):
         self.supplier.editingFinished.connect(self.reload)
 
     def job(self, selection: Selection) -> Job[View]:
-        day, resource, handed = (
-            self.picker.day_in(selection.period),
-            selection.resource,
-            self._handed,
-        )
+        day = self.picker.value(self.session.contents)
+        resource, handed = selection.resource, self._handed
         same = handed and resource and (handed.resource_id, handed.day) == (resource.id, day)
         question = Question(
             day=day,
@@ -156,6 +167,7 @@ class MarketPage(Page[View]):
         own = market.auction.offers[-1].supplier if market.own else clearing.OWN_SUPPLIER
         self.supplier.setPlaceholderText(own)
         self.clearing.display(market, view.notes, action)
+        self.merit.display(market)
         self.pivotal.display(market)
         self.repricing.display(market, view.lmps, (question.day, question.hour_ending))
         self.benefits.display(market, own_curve=view.points is not None)
@@ -239,7 +251,3 @@ class MarketPage(Page[View]):
             question = self.view.question
             handed = Handed(resource.id, question.day, question.direction)
             self.session.go("offers", resource_id=resource.id, detail=handed)
-
-    def _forget(self) -> None:
-        self._stack_name = self._handed = None
-        self.picker.forget()

@@ -23,7 +23,7 @@ from regdesk.ui.widgets.tiles import Facts, Tile
 
 
 class ClearingTab(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.total = Tile("Total price, $/MW", "The rank of the marginal resource.")
         self.capability = Tile("Capability price", "The total price less the mileage price.")
@@ -31,10 +31,8 @@ class ClearingTab(QWidget):
         self.own = Tile("Your offer clears")
         self.notice = Notice()
         self.plot = Plot("Rank, $/MW", "Effective MW", zoom=False)
-        self.table = TableView(session)
-        lower = splitter((Card("", self.plot), 6), (self.table, 5), vertical=True)
         tiles = row(self.total, self.capability, self.mileage, self.own)
-        layout = column(tiles, self.notice, lower, gap=8)
+        layout = column(tiles, self.notice, Card("", self.plot), gap=8)
         layout.setStretch(2, 1)
         self.setLayout(layout)
 
@@ -50,14 +48,12 @@ class ClearingTab(QWidget):
         )
         self.capability.set(dollars(final.prices.capability), "total less mileage")
         self.mileage.set(dollars(final.prices.mileage), "highest adjusted mileage cost cleared")
-        self.table.set_table(clearing.resources_table(market).take(order))
         self.notice.set(" ".join(notes), Tone.WARNING, action)
         if market.own:
             last = len(auction.offers) - 1
             mw = f"{number_text(final.mw[last], 1)} of {number_text(auction.offers[last].mw, 1)} MW"
             rank = f"ranks at {dollars(final.offers.rank_price[last])}"
             self.own.set(mw, f"{rank}; {clearing.status(auction, last)}")
-            self.table.select_row(order.index(last))
         else:
             self.own.set(
                 "–",
@@ -95,6 +91,14 @@ class ClearingTab(QWidget):
 
 def _stairs(edges: Floats, heights: Floats) -> tuple[Floats, Floats]:
     return np.repeat(edges, 2)[1:-1], np.repeat(heights, 2)
+
+
+class MeritTab(TableView):
+    def display(self, market: Market) -> None:
+        order = clearing.merit_order(market)
+        self.set_table(clearing.resources_table(market).take(order))
+        if market.own:
+            self.select_row(order.index(len(order) - 1))
 
 
 class PivotalTab(QWidget):

@@ -1,7 +1,9 @@
 """The Backtest tab: the offer in hand, replayed on the period's prices."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
@@ -16,7 +18,7 @@ from regdesk.reports.clearing import dollars
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Card, Label, boxed, column, row, scrolled
+from regdesk.ui.widgets.basics import Action, Card, Label, boxed, column, row, scrolled
 from regdesk.ui.widgets.fields import Choice, NumberField
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
@@ -99,12 +101,16 @@ class BacktestPanel(Panel[Backtest]):
         self.price.setPlaceholderText(figure(round(bid.price, 2)))
         if (price := self.price.value()) is not None:
             bid = replace(bid, price=price)
+        if math.isnan(bid.price + bid.mw + bid.score):
+            lacking = ", ".join(offer.missing) or "a price, MW and a historic score"
+            self.show_empty("The offer is not finished", f"On the Offer tab, it needs: {lacking}.")
+            return None
         factor = offer["benefits_factor"] if offer.facts.follows_regd else 1.0
         self.factor.setPlaceholderText(figure(factor))
         typed_factor = self.factor.value() if regd else None
         no_loc = 0.0 if resource.on(first).sells_energy else None
         assumed = Assumptions(
-            loc_per_mw=self.loc.value() if sells else no_loc,
+            loc_per_mw=self._fixed_loc(offer) if sells else no_loc,
             mileage_ratio=self.ratio.value() if regd else None,
             benefits_factor=factor if typed_factor is None else typed_factor,
             water=self.water.value(),
@@ -112,12 +118,23 @@ class BacktestPanel(Panel[Backtest]):
         period, product = selection.period, offer.facts.product
         return lambda ws, progress: backtest(ws, resource, period, bid, product, assumed, progress)
 
+    def _fixed_loc(self, offer: BuiltOffer) -> float | None:
+        """Where LMPs cannot give the LOC, the offer's forecast stands in."""
+        unit = offer.parameters
+        from_lmps = unit.pnode_id and (unit.energy.schedules or unit.kind == Kind.HYDRO)
+        usual = None if from_lmps or math.isnan(offer.loc) else offer.loc
+        blank = "from LMPs" if from_lmps else "type it"
+        self.loc.setPlaceholderText(blank if usual is None else figure(round(usual, 2)))
+        typed = self.loc.value()
+        return usual if typed is None else typed
+
     def display(self, result: Backtest) -> None:
         if not result.tested:
-            action = ("Import files…", self.session.choose_files)
-            self.show_empty(
-                f"Nothing can be tested in {result.period}", " ".join(result.gaps), action
-            )
+            actions: list[Action] = [("Import files…", self.session.choose_files)]
+            if month := result.priced_month:
+                actions.insert(0, (f"Test {month}", partial(self.session.select_period, month)))
+            title = f"Nothing can be tested in {result.period}"
+            self.show_empty(title, " ".join(result.gaps), *actions)
             return
         table, bid = outcome_table(result), result.bid
         cost = f"running cost {dollars(bid.running_cost)}/MW"

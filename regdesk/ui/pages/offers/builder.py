@@ -5,10 +5,11 @@ import math
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from regdesk.jobs.offering.building import BuiltOffer, Choices, Facts, build
+from regdesk.jobs.offering.building import BuiltOffer, Choices, build
+from regdesk.jobs.offering.saving import Draft
 from regdesk.market.offering.checks import Verdict, deadline
+from regdesk.market.offering.inputs import INPUTS
 from regdesk.market.rules import Rule
-from regdesk.records import DatedOffer
 from regdesk.reports.clearing import dollars
 from regdesk.reports.offer import cited, price_text
 from regdesk.reports.table import number_text
@@ -19,6 +20,7 @@ from regdesk.ui.widgets.basics import (
     Icon,
     Label,
     Role,
+    button,
     clear,
     column,
     plain_tip,
@@ -35,11 +37,11 @@ _TOP = Qt.AlignmentFlag.AlignTop
 class Builder(QWidget):
     built = Signal()
     edited = Signal()
+    describe_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.offer: BuiltOffer | None = None
-        self._saved: DatedOffer | None = None
         self.form = OfferForm()
         self.capability = Tile("Capability cap, $/MW")
         self.mileage = Tile("Mileage cap, $/ΔMW")
@@ -51,22 +53,24 @@ class Builder(QWidget):
         self.status, self.remarks = Notice(), Notice()
         self._steps, self._checks = _grid(stretch=1), _grid(stretch=2)
 
-        hint = Label(
-            "Type over a grey figure to override it; clear it to go back.", "muted", wrap=True
-        )
+        hint = Label("Type over a grey figure; clear it to go back.", "muted", wrap=True)
+        tip = "Its certified MW, ramp rate, energy curve and usual costs"
+        describe = button("Edit resource…", self.describe_wanted.emit, tip=tip)
         self.form.setContentsMargins(0, 0, 8, 0)
         inputs = Card("", hint, scrolled(column(self.form, None)))
         inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 48)
-        working = column(Card("Working", self._steps), Card("Checks", self._checks), None)
+        checks = Card("Checks", self._checks)
+        checks.header.addWidget(describe)
+        working = column(Card("Working", self._steps), checks, None)
         tiles = row(self.capability, self.mileage, self.rank, self.effective)
         self.setLayout(
             row(inputs, column(tiles, self.status, self.remarks, scrolled(working), gap=8))
         )
         self.form.changed.connect(self._edit)
 
-    def load(self, facts: Facts, choices: Choices, saved: DatedOffer | None) -> None:
-        self._facts, self._saved = facts, saved
-        self.form.load(facts, choices)
+    def load(self, draft: Draft, choices: Choices) -> None:
+        self._draft = draft
+        self.form.load(draft.facts, choices)
         self._build()
 
     def _edit(self) -> None:
@@ -74,25 +78,36 @@ class Builder(QWidget):
         self.edited.emit()
 
     def _build(self) -> None:
-        self.offer = offer = build(self._facts, self.form.choices())
+        self.offer = offer = build(self._draft.facts, self.form.choices())
         self.form.show_needs(offer)
         self._show_tiles(offer)
         self._show_steps(offer)
         self._show_checks(offer)
         self.status.set(*self._status(offer))
-        cut = [str(problem) for problem in offer.problems if not problem.blocking]
-        self.remarks.set(" ".join([*cut, *offer.facts.notes]), Tone.WARNING)
+        self.remarks.set(" ".join(self._remarks(offer)), Tone.WARNING)
         self.built.emit()
 
+    def _remarks(self, offer: BuiltOffer) -> list[str]:
+        remarks = [str(problem) for problem in offer.problems if not problem.blocking]
+        if carried := self._draft.still_carried(offer.choices):
+            labels = ", ".join(INPUTS[key].label.lower() for key in carried)
+            remarks.append(f"Check what was typed for {self._draft.carried_from}: {labels}.")
+        return [*remarks, *map(str, offer.facts.notes)]
+
     def _status(self, offer: BuiltOffer) -> tuple[str, Tone]:
-        if obstacles := offer.obstacles:
+        obstacles, missing = offer.obstacles, offer.missing
+        if missing and len(obstacles) == len(missing):
+            return f"Still needed: {', '.join(missing)}.", Tone.INFO
+        if obstacles:
             more = f" ({len(obstacles) - 1} more to mend.)" if len(obstacles) > 1 else ""
             return obstacles[0] + more, Tone.BAD
-        saved, closes = self._saved, deadline(offer.facts.day)
+        saved, rest = self._draft.saved, deadline(offer.facts.day)
+        if unchecked := [c.title for c in offer.checks if c.verdict == Verdict.NOT_CHECKED]:
+            rest = f"Not checked: {', '.join(unchecked)}. {rest}"
         if saved is None:
-            return f"Not saved yet. {closes}", Tone.INFO
+            return f"Not saved yet. {rest}", Tone.INFO
         if offer.is_saved_as(saved):
-            return f"Saved. {closes}", Tone.GOOD
+            return f"Saved. {rest}", Tone.INFO if unchecked else Tone.GOOD
         before = f"{price_text(saved.capability)} $/MW and {price_text(saved.mileage)} $/ΔMW"
         return (
             f"This differs from the day's saved offer, whose cost part is {before}.",
@@ -107,6 +122,8 @@ class Builder(QWidget):
             tile.set(price_text(cap), "" if math.isnan(part) else f"you offer {price_text(part)}")
         if math.isnan(offer.loc):
             note = "needs a forecast LOC"
+        elif not offer.figures["historic_score"].known:
+            note = "needs a historic score"
         elif offer.has_price_offer:
             note = f"price-based: {dollars(offer.rank(price_based=True))}"
         elif offer.loc:
@@ -115,7 +132,8 @@ class Builder(QWidget):
             note = "cost-based, adjusted"
         self.rank.set(number_text(offer.rank()), note)
         product = f"{number_text(offer['mw'], 1)} MW × {number_text(offer.k, 3)}"
-        self.effective.set(number_text(offer.effective_mw), product)
+        known = not math.isnan(offer.effective_mw)
+        self.effective.set(number_text(offer.effective_mw), product if known else "MW × score")
 
     def _show_steps(self, offer: BuiltOffer) -> None:
         clear(self._steps)

@@ -7,22 +7,21 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from regdesk.market import clock
-from regdesk.market.clock import Period
 from regdesk.market.rules import Product, RuleSet
+from regdesk.ui.contents import Contents
 from regdesk.ui.widgets.basics import Label, row
 from regdesk.ui.widgets.fields import Choice, DayField
 
-_RECENT = timedelta(days=35)
 
-
-def usual_day(period: Period, today: date) -> date:
-    """Tomorrow for someone whose data is up to date; otherwise the period's last day."""
-    current = period.first <= today + timedelta(days=1) and today - period.last <= _RECENT
-    return today + timedelta(days=1) if current else period.last
+def usual_day(contents: Contents) -> date:
+    """Tomorrow, whose offer is the one to enter. The demo has data only up to its last day."""
+    if contents.simulated and contents.latest_month:
+        return contents.latest_month.last
+    return clock.day_of(time.time()) + timedelta(days=1)
 
 
 class DayPicker(QWidget):
-    """The day follows the window's period until the user picks one."""
+    """The window's period has no bearing on the day, so one offer can be tested on any prices."""
 
     edited = Signal()
 
@@ -39,9 +38,9 @@ class DayPicker(QWidget):
         self.day.edited.connect(self._pick)
         self.product.edited.connect(self.edited)
 
-    def day_in(self, period: Period) -> date:
+    def value(self, contents: Contents) -> date:
         if not self._picked:
-            self.day.set_value(usual_day(period, clock.day_of(time.time())))
+            self.day.set_value(usual_day(contents))
         return self.day.required()
 
     def set(self, day: date, product: Product = Product.BOTH) -> None:
@@ -49,9 +48,6 @@ class DayPicker(QWidget):
         self.day.set_value(day)
         if product != Product.BOTH:
             self.product.set_value(product)
-
-    def forget(self) -> None:
-        self._picked = False
 
     def show_rules(self, rule_set: RuleSet) -> None:
         self.product.setVisible(len(rule_set.products) > 1)

@@ -58,7 +58,7 @@ class OfferForm(QWidget):
             form.add_heading(title)
             for key in keys:
                 self._add(key)
-        self.fuel.edited.connect(self.changed)
+        self.fuel.edited.connect(self._choose_fuel)
         for box in (self.regulation_only, self.use_price):
             box.clicked.connect(self.changed)
 
@@ -78,10 +78,14 @@ class OfferForm(QWidget):
         if key == "price_mileage":
             form.addRow(self.use_price)
 
+    def _choose_fuel(self) -> None:
+        self.fields["fuel_price"].set_value(None)  # or it would go before the chosen series
+        self.changed.emit()
+
     def load(self, facts: Facts, choices: Choices) -> None:
         self._facts_say_only = facts.parameters.regulation_only
         names = [*facts.fuels, *([] if choices.fuel is None else [choices.fuel])]
-        self.fuel.set_options({None: "As described"} | {n: n or "Imported" for n in names})
+        self.fuel.set_options({None: "Typed or described"} | {n: n or "Imported" for n in names})
         self.fuel.set_value(choices.fuel)
         only = choices.regulation_only
         self.regulation_only.setChecked(self._facts_say_only if only is None else only)
@@ -109,9 +113,8 @@ class OfferForm(QWidget):
             entry = offer.figures.get(key)
             form.setRowVisible(field, entry is not None or bool(field.text()))
             if key in self.origins:
-                self.origins[key].setText(entry.origin if entry else "")
-                said = entry is not None and (entry.known or key not in _OPTIONAL)
-                form.setRowVisible(self.origins[key], said and not field.text())
+                self.origins[key].setText(origin := _origin(offer, key))
+                form.setRowVisible(self.origins[key], bool(origin))
             if entry and not field.text():
                 blank = "optional" if key in _OPTIONAL else "not known"
                 field.setPlaceholderText(figure(round(entry.value, 4)) if entry.known else blank)
@@ -119,6 +122,21 @@ class OfferForm(QWidget):
         form.setRowVisible(self.fuel, "fuel_price" in offer.figures and self.fuel.count() > 1)
         form.setRowVisible(self.regulation_only, not offer.facts.rule_set.two_signals)
         form.setRowVisible(self.use_price, offer.has_price_offer or self.use_price.isChecked())
+
+
+def _origin(offer: BuiltOffer, key: str) -> str:
+    """Where a grey figure comes from, or what a typed one takes the place of."""
+    entry = offer.figures.get(key)
+    if entry is None or not (entry.known or key not in _OPTIONAL):
+        return ""
+    if key not in offer.choices.numbers:
+        return entry.origin
+    fact = offer.facts.figures.get(key)
+    if key == "fuel_price" and offer.choices.fuel is not None:
+        fact = offer.facts.fuels.get(offer.choices.fuel)
+    if fact is None or not fact.known:
+        return ""
+    return f"in place of {figure(round(fact.value, 4))}, {fact.origin}"
 
 
 def _number(field: NumberField) -> float | None:

@@ -10,11 +10,13 @@ from regdesk.jobs.offering.building import BuiltOffer, Choices, title_of
 from regdesk.jobs.offering.saving import Draft
 from regdesk.market import clock
 from regdesk.market.clock import Period
-from regdesk.market.resource import STORES_ENERGY
+from regdesk.market.resource import STORES_ENERGY, Resource
 from regdesk.market.rules import Product
 from regdesk.records import DatedOffer
 from regdesk.reports.offer import losses_table, losses_text, working_document
+from regdesk.reports.resources import KINDS
 from regdesk.ui.page import Page, State
+from regdesk.ui.pages.data.resource_dialog import ResourceDialog
 from regdesk.ui.pages.offers.backtest import BacktestPanel
 from regdesk.ui.pages.offers.builder import Builder
 from regdesk.ui.pages.offers.day import DayPicker
@@ -72,25 +74,29 @@ class OffersPage(Page[Draft]):
         self.builder.built.connect(self._follow_offer)
         self.builder.edited.connect(self._keep_draft)
         self.saved.chosen.connect(self._open_saved)
-        session.opened.connect(self._forget)
+        self.builder.describe_wanted.connect(lambda: self.describe(self.selection.resource))
         self._enable(None)
 
     def reload(self) -> None:
         self._enable(None)
         super().reload()
 
-    def job(self, selection: Selection) -> Job[Draft]:
-        day, way = self.picker.day_in(selection.period), self.picker.product.value()
-        return lambda ws, progress: saving.draft(ws, selection.resources[0], day, way, progress)
+    def job(self, selection: Selection) -> Job[Draft] | None:
+        day, way = self.picker.value(self.session.contents), self.picker.product.value()
+        if (resource := selection.resources[0]).on(day).kind is None:
+            advice = "The costs that it may claim depend on its kind."
+            edit = ("Describe it…", lambda: self.describe(resource))
+            self.show_empty(f"What kind of resource is {resource.name}?", advice, edit)
+            return None
+        return lambda ws, progress: saving.draft(ws, resource, day, way, progress)
 
     def display(self, result: Draft) -> None:
         facts = result.facts
         self.picker.show_rules(facts.rule_set)
-        self.rules.setText(f"{facts.kind.capitalize()}, under the {facts.rule_set.name} rules")
+        self.rules.setText(f"{KINDS[facts.kind]}, under the {facts.rule_set.name} rules")
         self.tabs.setTabVisible(self._losses_tab, facts.kind in STORES_ENERGY)
         self.losses.set_table(losses_table(facts.losses))
-        key = (self.selection.resources[0].id, facts.product)
-        self.builder.load(facts, self._unsaved.get(key, result.choices), result.saved)
+        self.builder.load(result, self._choices(result))
         if facts.day != self._day:
             self._day = facts.day
             self.sheet.set_days(facts.day, facts.day)
@@ -100,6 +106,11 @@ class OffersPage(Page[Draft]):
             self._open(target.detail.day, target.detail.product)
         elif target.moment is not None:
             self._open(clock.day_of(target.moment), Product.BOTH)
+
+    def describe(self, resource: Resource | None) -> ResourceDialog:
+        dialog = ResourceDialog(self.window(), self.session, resource)
+        dialog.open()
+        return dialog
 
     def ask_to_save(self) -> FormDialog:
         offer, resource = self._offer, self.selection.resources[0]
@@ -128,7 +139,9 @@ class OffersPage(Page[Draft]):
             )
 
         note = Label(about, "muted", wrap=True)
-        dialog = FormDialog(self, "Save offer", form, note, submit=submit, ok="Save")
+        dialog = FormDialog(
+            self, f"Save the {product.title} offer", form, note, submit=submit, ok="Save"
+        )
         dialog.open()
         return dialog
 
@@ -140,6 +153,24 @@ class OffersPage(Page[Draft]):
     def _offer(self) -> BuiltOffer:
         assert self.builder.offer is not None  # the buttons are disabled until there is one
         return self.builder.offer
+
+    def _ask_for_resource(self) -> None:
+        self.show_empty(
+            "Add the resource that you want to offer",
+            "Its name and kind are enough to start. You need no files.",
+            ("Add a resource…", lambda: self.describe(None)),
+            ("Import files…", self.session.choose_files),
+        )
+
+    def _choices(self, draft: Draft) -> Choices:
+        """Unsaved typing goes first. A blank form takes the unit's figures from another product."""
+        resource_id = self.selection.resources[0].id
+        mine = {way: typed for (id, way), typed in self._unsaved.items() if id == resource_id}
+        if draft.facts.product in mine:
+            return mine[draft.facts.product]
+        if mine and not draft.saved and not draft.choices.numbers:
+            return saving.for_another_product(next(iter(mine.values())))
+        return draft.choices
 
     def _follow_offer(self) -> None:
         self._enable(self._offer if self.state is State.READY else None)
@@ -170,7 +201,3 @@ class OffersPage(Page[Draft]):
         facts, resource = self._offer.facts, self.selection.resources[0]
         handed = Handed(resource.id, facts.day, facts.product, self._offer.choices)
         self.session.go("market", resource_id=resource.id, detail=handed)
-
-    def _forget(self) -> None:
-        self._unsaved.clear()
-        self.picker.forget()

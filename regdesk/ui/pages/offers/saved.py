@@ -10,6 +10,7 @@ from regdesk.jobs.offering.recheck import Breach, breaches
 from regdesk.jobs.offering.saving import Entry
 from regdesk.market import clock
 from regdesk.market.clock import Period
+from regdesk.market.rules import Product
 from regdesk.records import DatedOffer
 from regdesk.reports.offer import saved_table, sheet_table, working_document
 from regdesk.ui.page import Panel
@@ -40,9 +41,7 @@ class SavedPanel(Panel[list[DatedOffer]]):
         tip = "The cost working on the figures that the offer was saved with"
         self.table.tools.addWidget(button("PDF as saved…", self.save_pdf, tip=tip))
         self.table.row_activated.connect(self._open)
-        about = (
-            "Make-whole uses these. To take one back, undo its entry in the Data page's history."
-        )
+        about = "Make-whole uses these. To take one back, undo it on the Data page's Imports tab."
         self.body.addWidget(Label(about, "muted", wrap=True))
         self.body.addWidget(self.table, 1)
 
@@ -64,7 +63,7 @@ class SavedPanel(Panel[list[DatedOffer]]):
             self.session.report(InputError("This offer was imported, so it has no working."))
             return
         document = working_document(saving.reopened(chosen, resource, self.session.simulated))
-        name = f"Cost working, {resource.name}, {day}"
+        name = f"Cost working, {resource.name}, {chosen.product.title}, {day}"
         files.save_as(self, self.session, name, [".pdf"], lambda _, path, __: document.save(path))
 
     def _open(self) -> None:
@@ -112,4 +111,6 @@ class SheetPanel(Panel[_Sheet]):
         table = sheet_table(self.selection.resources[0].name, entries, failing)
         self.gaps.set(" ".join(table.notes), Tone.BAD if failing else Tone.WARNING)
         keys = [column.key for column in table.columns if column.key not in _FOR_PROGRAMS]
+        if all(entry.product == Product.BOTH for entry in entries):
+            keys.remove("product")
         self.table.set_table(table.only(*keys))
