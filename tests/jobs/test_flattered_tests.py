@@ -5,8 +5,9 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
+from regdesk.errors import InputError
 from regdesk.jobs.qualification import Setup, score_files
-from regdesk.market.qualification.start import parse_start
+from regdesk.market.qualification.start import parse_start, parse_start_or_time
 from regdesk.market.qualification.wave import practice_wave
 from tests.jobs.exports import START, START_UTC, bare_wave, export
 from tests.market.diagnosis.plants import simulate
@@ -64,6 +65,33 @@ def test_a_flattering_signal_is_named_and_does_not_pass(file, signal, response, 
 def test_a_good_plant_still_passes_on_a_coarse_weak_or_square_signal(file, signal, sent):
     export(file, signal=signal, output_mw=simulate(sent, lag=10))
     assert score_files(file, Setup(10)).assessment.passed
+
+
+def test_a_long_step_of_a_wave_of_steps_is_no_freeze(file):
+    steps = np.repeat([0, 1, 0, -1, 0, 1, 0.0], [60, 240, 240, 240, 180, 120, 121])
+    export(file, signal=steps, output_mw=simulate(steps, lag=4, ramp=20))
+    result = score_files(file, Setup(10)).assessment
+    assert result.passed
+    assert result.diagnosis.examination.plant.ramp_mw_per_min == pytest.approx(20, abs=0.5)
+
+
+def test_a_one_way_signal_is_no_test_of_both_directions(file):
+    raising = np.where(np.arange(1201) // 200 == 2, 0, np.abs(WAVE))
+    test = score_files(export(file, signal=raising, output_mw=simulate(raising)), Setup(10))
+    assert test.assessment.passed is None
+    assert "a test of RegUp" in test.assessment.problems[0].message
+
+
+def test_a_time_of_day_takes_its_day_from_the_export(file):
+    export(file, {"output_mw": simulate(WAVE)})
+    wave = bare_wave(file.with_name("wave.csv"), WAVE)
+
+    def scored(typed):
+        return score_files(file, Setup(10).starting(parse_start_or_time(typed)), signal_path=wave)
+
+    assert scored("10:00").start == scored("10:00:00 am").start == BEGAN
+    with pytest.raises(InputError, match="holds 14:00:00 nowhere"):
+        scored("14:00")
 
 
 def test_the_exports_own_signal_gives_away_a_start_typed_too_late(file):

@@ -10,7 +10,7 @@ import click
 from regdesk.cli import options, output
 from regdesk.cli.commands import import_
 from regdesk.market.qualification.scoring import Method
-from regdesk.market.qualification.start import parse_start
+from regdesk.market.qualification.start import parse_start_or_time
 from regdesk.market.rules import Product
 from regdesk.reports.table import Column, Table
 from regdesk.workspace import Workspace, mappings, settings
@@ -28,7 +28,7 @@ _READING_OPTIONS = (
 @click.command("score-test")
 @click.argument("file", type=_FILE)
 @click.option("--mw", type=float, help="The MW tested. Default: the export's assigned MW.")
-@click.option("--start", metavar='"DAY TIME"', help="In Eastern time. Default: from the signal.")
+@click.option("--start", metavar='"[DAY] TIME"', help="In Eastern time. Default: from the signal.")
 @click.option("--signal", type=_FILE, metavar="FILE", help="The signal, such as PJM's test wave.")
 @click.option("--method", type=click.Choice([*map(str, Method)]), help="Default: by the date.")
 @click.option("--product", type=click.Choice([p.label for p in Product]), default="both")
@@ -62,11 +62,10 @@ def command(
 
     setup = Setup(
         mw=mw,
-        start=parse_start(start) if start else None,
         method=Method(method) if method else None,
         product=Product[product.upper()],
         basepoint_mw=basepoint,
-    )
+    ).starting(parse_start_or_time(start) if start else None)
     readings, saved = None, []
     if workspace:
         with Workspace(workspace) as ws:

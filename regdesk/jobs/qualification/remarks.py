@@ -28,7 +28,7 @@ def window_problems(found: Found, given: int | None) -> Iterator[Problem]:
             yield Problem(
                 Cause.WINDOW,
                 "The signal does not show where the test starts, so this window is only a guess."
-                " Give the start time, or the test wave to look for.",
+                " Give the start time, or PJM's test wave as the signal file.",
             )
     elif given is not None:
         nearest = min(found.starts, key=lambda start: abs(start - given))

@@ -1,8 +1,8 @@
 """Places a test in its export, and assesses it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, time
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from regdesk.market.clock import READING
 from regdesk.market.qualification.assessment import Assessment, assess
 from regdesk.market.qualification.flattery import arrival_s
 from regdesk.market.qualification.scoring import Marking, Method
+from regdesk.market.qualification.start import start_within
 from regdesk.market.qualification.wave import TEST_READINGS, practice_wave
 from regdesk.market.qualification.window import find_tests
 from regdesk.market.rules import Product
@@ -36,6 +37,13 @@ class Setup:
     method: Method | None = None
     product: Product = Product.BOTH
     basepoint_mw: float | None = None
+    time_of_day: time | None = None
+    """The start, where the user leaves its day to the export."""
+
+    def starting(self, typed: int | time | None) -> "Setup":
+        if isinstance(typed, time):
+            return replace(self, start=None, time_of_day=typed)
+        return replace(self, start=typed, time_of_day=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +86,8 @@ def score_files(
 ) -> ScoredTest:
     """`mapping` says how to read the export, on top of any of `saved` that has its header."""
     export = read_export(path, mapping, setup.start, saved)
+    if setup.time_of_day is not None:
+        setup = setup.starting(start_within(setup.time_of_day, *export.span))
     wave = read_wave(signal_path, setup.start or export.span[0], saved) if signal_path else None
     return score_test(export, setup, readings or Readings(), wave)
 

@@ -126,12 +126,17 @@ def _richer_guesses(evidence: Evidence, plant: Plant) -> list[Plant]:
         guesses.append(replace(plant, lag_s=plant.lag_s / 2, smoothing_s=plant.lag_s / 2))
     ramp = _fast_ramp(response, 0.95)
     if plant.ramp_mw_per_min == math.inf and 0 < ramp < _fast_ramp(asked, 1.0):
-        # A ramp limit makes a straight line look late and weak, so those two start afresh.
-        fresh = replace(plant, ramp_mw_per_min=ramp, lag_s=0, gain=1, smoothing_s=0)
-        line = fit_line(respond(fresh, evidence.signal_mw), response, rising=True)
-        guesses.append(replace(fresh, lag_s=line.lag_s if line else 0))
-        guesses.append(replace(plant, ramp_mw_per_min=ramp))
+        guesses += [_ramping(evidence, plant, ramp), replace(plant, ramp_mw_per_min=ramp)]
+        if _fast_ramp(asked, 0.8) == 0:  # a wave of steps, on which the plant seldom moves
+            guesses.append(_ramping(evidence, plant, _fast_ramp(response, 0.99)))
     return guesses
+
+
+def _ramping(evidence: Evidence, plant: Plant, ramp: float) -> Plant:
+    """A ramp limit makes a straight line look late and weak, so those two start afresh."""
+    fresh = replace(plant, ramp_mw_per_min=ramp, lag_s=0, gain=1, smoothing_s=0)
+    line = fit_line(respond(fresh, evidence.signal_mw), evidence.response_mw, rising=True)
+    return replace(fresh, lag_s=line.lag_s if line else 0)
 
 
 def _fast_ramp(values: Floats, quantile: float) -> float:

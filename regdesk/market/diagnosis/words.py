@@ -59,7 +59,7 @@ def describe_dropouts(count: int, seconds: int) -> str:
 
 
 def mw_text(mw: float, sign: str = "") -> str:
-    return f"{mw:{sign},.{2 if abs(mw) < 1 else 1}f} MW"
+    return f"{mw:{sign}z,.{2 if abs(mw) < 1 else 1}f} MW"
 
 
 def duration_text(seconds: float) -> str:

@@ -5,19 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.market.arrays import Floats, Ints, known, runs, unknown
+from regdesk.market.arrays import Floats, known, runs, unknown
 from regdesk.market.clock import READING, SAMPLE
 from regdesk.market.diagnosis.line import fit_line
 from regdesk.market.diagnosis.plant import LONGEST_LAG_S
 from regdesk.market.diagnosis.words import duration_text
 from regdesk.market.qualification.checks import AT_REST, LONGEST_REST_S, Cause, Problem
 from regdesk.market.qualification.scoring import Marking, score_text
+from regdesk.market.qualification.window import changes, readings_per_step
 from regdesk.market.rules import Product
 from regdesk.market.samples import product_half
 
 _FULL = 0.9
 _LONGEST_FULL_S = 900
-_FEWEST_STEPS = 25
+_HOLD_S = 60
+_HELD_SHARE = 0.4
 _EARLIER_S = 60
 
 
@@ -48,11 +50,21 @@ def earlier_start_that_fails(marking: Marking, signal: Floats, response_mw: Floa
 
 def _frozen(marking: Marking, signal: Floats) -> Iterator[Problem]:
     """A wave may stay for longer at full raise or lower, and a one-way wave at zero."""
-    for first, stop in runs(np.diff(signal) == 0):
+    holds = [(a, b) for a, b in runs(np.diff(signal) == 0) if (b - a) * READING >= _HOLD_S]
+    for first, stop in holds:
         size = abs(signal[first])
-        if size < AT_REST and marking.product != Product.BOTH:
+        longest_s = LONGEST_REST_S if size < _FULL else _LONGEST_FULL_S
+        one_way = size < AT_REST and marking.product != Product.BOTH
+        if (stop - first) * READING < longest_s or one_way:
             continue
-        if (stop - first) * READING >= (LONGEST_REST_S if size < _FULL else _LONGEST_FULL_S):
+        if size < AT_REST and (side := _only_side(signal)):
+            yield Problem(
+                Cause.WEAK_SIGNAL,
+                f"The signal only ever asks to {side[0]}, so it does not test both directions."
+                f" If this was a test of {side[1]}, choose that direction.",
+            )
+            return
+        if not _among_holds(holds, first, len(signal)):
             yield Problem(
                 Cause.FROZEN_SIGNAL,
                 f"The signal stands at {signal[first]:z.2f} for"
@@ -64,9 +76,22 @@ def _frozen(marking: Marking, signal: Floats) -> Iterator[Problem]:
             return
 
 
+def _among_holds(holds: list[tuple[int, int]], first: int, count: int) -> bool:
+    """Whether the wave is made of steps anyway, so that the hold at `first` is one of its own."""
+    others = [stop - start for start, stop in holds if start != first]
+    rest = count - sum(stop - start for start, stop in holds if start == first)
+    return len(others) >= 3 and rest > count * 2 / 3 and sum(others) >= _HELD_SHARE * rest
+
+
+def _only_side(signal: Floats) -> tuple[str, str] | None:
+    if np.nanmin(signal) > -AT_REST:
+        return "raise", "RegUp"
+    return ("lower", "RegDn") if np.nanmax(signal) < AT_REST else None
+
+
 def _stepped(marking: Marking, signal: Floats, response_mw: Floats) -> Iterator[Problem]:
     """A value that is held until the next update is late, and so hides the plant's lag."""
-    if (every := _readings_per_step(signal)) * READING <= SAMPLE:
+    if (every := readings_per_step(signal)) * READING <= SAMPLE:
         return
     score = marking.score(_joined_up(signal), _joined_up(response_mw))
     if not marking.passes(score):
@@ -94,20 +119,10 @@ def _short_of_full(marking: Marking, signal: Floats, response_mw: Floats) -> Ite
         )
 
 
-def _changes(values: Floats) -> Ints:
-    return np.flatnonzero(np.abs(np.diff(values)) > 0) + 1
-
-
-def _readings_per_step(values: Floats) -> int:
-    """1 for a wave of a few long steps, which are its own."""
-    changes = _changes(values)
-    return int(np.median(np.diff(changes))) if len(changes) >= _FEWEST_STEPS else 1
-
-
 def _joined_up(values: Floats) -> Floats:
     """Each step spread over the readings since the update before it."""
-    every, changes = _readings_per_step(values), _changes(values)
-    corners = np.unique(np.r_[0, changes, (changes - every).clip(0), len(values) - 1])
+    every, steps = readings_per_step(values), changes(values)
+    corners = np.unique(np.r_[0, steps, (steps - every).clip(0), len(values) - 1])
     corners = corners[known(values[corners])]
     joined = np.interp(np.arange(len(values)), corners, values[corners])
     return values if every == 1 else np.where(known(values), joined, np.nan)

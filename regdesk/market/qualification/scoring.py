@@ -74,10 +74,6 @@ class Alternative:
     changed: dict[str, object]
     score: float
 
-    @property
-    def label(self) -> str:
-        return ", ".join(f"{name} = {choice}" for name, choice in self.changed.items())
-
 
 def alternatives(marking: Marking, signal: Floats, response_mw: Floats) -> list[Alternative]:
     """The score under every combination of readings, those nearest to the chosen ones first."""

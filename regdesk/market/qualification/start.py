@@ -1,11 +1,13 @@
 """A test's start, as a user types it."""
 
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 
 from regdesk.errors import InputError
 from regdesk.market import clock
+from regdesk.market.qualification.wave import TEST_SECONDS
 
-_US_FORMS = ("%m/%d/%Y %H:%M:%S", "%m/%d/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%m/%d/%Y %I:%M %p")
+_TIME_FORMS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
+_US_FORMS = tuple(f"%m/%d/%Y {form}" for form in _TIME_FORMS)
 
 
 def parse_start(text: str) -> int:
@@ -25,6 +27,35 @@ def parse_start(text: str) -> int:
             "Add its offset from UTC: -04:00 for EDT, or -05:00 for EST.",
         )
     return int(first)
+
+
+def parse_start_or_time(text: str) -> int | time:
+    """A time of day alone leaves the day to the recording."""
+    for form in _TIME_FORMS:
+        try:
+            return datetime.strptime(" ".join(text.split()), form).time()
+        except ValueError:
+            continue
+    return parse_start(text)
+
+
+def start_within(typed: time, first: int, last: int) -> int:
+    """The one moment with this Eastern time of day at which a test would overlap a recording."""
+    first_day = clock.day_of(first - TEST_SECONDS)
+    days = (first_day + timedelta(n) for n in range((clock.day_of(last) - first_day).days + 1))
+    moments = {
+        int(datetime.combine(day, typed.replace(fold=fold), clock.EASTERN).timestamp())
+        for day in days
+        for fold in (0, 1)
+    }
+    inside = [moment for moment in moments if first - TEST_SECONDS < moment < last]
+    if len(inside) != 1:
+        raise InputError(
+            f"The recording ({clock.span_text(first, last)}) holds {typed}"
+            f" {'more than once' if inside else 'nowhere'}.",
+            "Type the start like 2026-03-12 10:00:00, in Eastern time.",
+        )
+    return inside[0]
 
 
 def start_as_typed(moment: int) -> str:

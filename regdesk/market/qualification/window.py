@@ -7,15 +7,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from regdesk.market.arrays import Floats, known
+from regdesk.market.arrays import Bools, Floats, Ints, known, runs
 from regdesk.market.clock import READING
 from regdesk.market.diagnosis.plant import held
 from regdesk.market.qualification.wave import TEST_READINGS
 
 _SLACK = 15
 """Readings by which a stretch may differ from 40 minutes and still be taken for the test."""
+_PEGGED = 0.97
+_PAUSE = 15
+"""Readings at zero that make a pause, which a live signal does not have."""
+_FEWEST_STEPS = 25
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ def find_tests(signal: Floats, start: int, waves: Sequence[Floats] = ()) -> Foun
     if len(signal) <= TEST_READINGS + _SLACK:
         return found([0], "the start of the recording")
     if spliced := _spliced(signal):
-        return found(spliced, "the signal breaks twice, 40 minutes apart")
+        return found(spliced, "the signal jumps or pauses twice, 40 minutes apart")
     moved = np.abs(np.diff(held(signal)))
     busiest = np.convolve(moved, np.ones(TEST_READINGS), "valid")
     last_of_the_busiest = np.flatnonzero(busiest >= busiest.max() - 1e-9)[-1]
@@ -78,11 +81,22 @@ def _bursts(signal: Floats, start: int) -> list[int]:
             starts = [
                 _placed(span[0], span[-1], start, len(signal))
                 for span in spans
-                if len(span) and abs(span[-1] - span[0] - TEST_READINGS) <= _SLACK
+                if len(span)
+                and abs(span[-1] - span[0] - TEST_READINGS) <= _SLACK
+                and _rests(signal[: span[0]][::-1], rest, noise)
+                and _rests(signal[span[-1] :], rest, noise)
             ]
             if starts:
                 return starts
     return []
+
+
+def _rests(outward: Floats, readings: int, noise: float) -> bool:
+    """A live signal only seems to, where it drifts slowly or stays a while at its limit."""
+    pegged = (np.abs(outward[:readings]) > _PEGGED).any()
+    values = outward if pegged else outward[:readings]
+    values = values[known(values)]
+    return not len(values) or bool(np.ptp(values) <= 2 * noise)
 
 
 def _placed(first: int, last: int, start: int, count: int) -> int:
@@ -93,15 +107,47 @@ def _placed(first: int, last: int, start: int, count: int) -> int:
 
 
 def _spliced(signal: Floats) -> list[int]:
-    """Where a test wave is switched into a live signal and out again, the signal jumps."""
-    steps = np.diff(held(signal), prepend=np.nan)
-    around = sliding_window_view(np.pad(steps, 1, constant_values=np.nan), 3)
-    jump = np.nan_to_num(np.minimum(*(np.abs(steps - around[:, side]) for side in (0, 2))))
-    jump[np.convolve(np.isnan(signal), np.ones(3), "same") > 0] = 0
-    # The wave's last reading is at 39:58 or at 40:00.
-    closing = np.maximum(jump[TEST_READINGS:], np.append(jump[TEST_READINGS + 1 :], 0))
-    opening = jump[: len(closing)]
+    """Where a wave is switched into a live signal and out again, the signal jumps or pauses."""
+    every = readings_per_step(signal)
+    jump, count = _jumps(signal, every), len(signal) - TEST_READINGS
     usual = max(float(np.quantile(jump, 0.995)), 0.01)
+    # The wave's last reading is at 39:58 or at 40:00, and a slow historian sees the end later.
+    padded = np.pad(jump[TEST_READINGS:], (0, every))
+    opening, closing = jump[:count], np.max([padded[i : i + count] for i in range(every + 1)], 0)
     paired = (np.minimum(opening, closing) > 1.5 * usual) & (opening + closing > 8 * usual)
-    starts = np.flatnonzero(paired)
+    resumes, pauses = _pause_edges(signal)
+    for first in np.flatnonzero(resumes[:count]):
+        last = first + TEST_READINGS
+        paired[first] |= closing[first] > 4 * usual or pauses[last - _SLACK : last + _SLACK].any()
+    ends_in_a_pause = pauses[TEST_READINGS:] | np.append(pauses[TEST_READINGS + 1 :], False)
+    starts = np.flatnonzero(paired | (ends_in_a_pause & (opening > 4 * usual)))
     return starts.tolist() if np.all(np.diff(starts) >= TEST_READINGS) else []
+
+
+def _jumps(signal: Floats, every: int) -> Floats:
+    """By how much each step differs from both the update before it and the one after."""
+    steps = np.diff(held(signal), prepend=np.nan)
+    beside = np.pad(steps, every, constant_values=np.nan)
+    sides = (beside[: len(steps)], beside[2 * every :])
+    jump = np.nan_to_num(np.minimum(*(np.abs(steps - side) for side in sides)))
+    jump[np.convolve(np.isnan(signal), np.ones(3), "same") > 0] = 0
+    return jump
+
+
+def _pause_edges(signal: Floats) -> tuple[Bools, Bools]:
+    """The first reading after each pause at zero, and the first of each."""
+    resumes, pauses = np.zeros((2, len(signal) + 1), bool)
+    for first, stop in runs(signal == 0):
+        if stop - first >= _PAUSE:
+            resumes[stop], pauses[first] = True, True
+    return resumes[:-1], pauses[:-1]
+
+
+def changes(values: Floats) -> Ints:
+    return np.flatnonzero(np.abs(np.diff(values)) > 0) + 1
+
+
+def readings_per_step(values: Floats) -> int:
+    """How often a held value is updated. 1 for a wave of a few long steps, which are its own."""
+    changed = changes(values)
+    return int(np.median(np.diff(changed))) if len(changed) >= _FEWEST_STEPS else 1

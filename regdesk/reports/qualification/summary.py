@@ -5,10 +5,13 @@ from typing import Any
 from regdesk.jobs.qualification import Rehearsed, ScoredTest
 from regdesk.market import clock
 from regdesk.market.diagnosis import words
+from regdesk.market.diagnosis.faults import Fault
 from regdesk.market.qualification.assessment import Assessment
+from regdesk.market.qualification.checks import Cause
 from regdesk.market.qualification.scoring import Method, score_text
 from regdesk.market.rules import Product
 from regdesk.reports.diagnosis import AFTER_OTHERS, ALONE
+from regdesk.reports.settings import WORDS
 from regdesk.reports.table import Column, Table, number_text
 
 DIRECTIONS = {Product.BOTH: "Both directions", Product.UP: "RegUp", Product.DOWN: "RegDn"}
@@ -35,7 +38,8 @@ def shown_score(result: Assessment) -> str:
 
 def margin_text(result: Assessment) -> str:
     if result.margin is None:
-        return "the data is too poor for one"
+        unplaced = [problem.cause for problem in result.problems] == [Cause.WINDOW]
+        return "the start is in doubt" if unplaced else "the data is too poor for one"
     size = f"{abs(result.margin):.3f}" if abs(result.margin) >= 0.0005 else "less than 0.001"
     return f"{size} {'above' if result.passed else 'below'} the {result.marking.pass_score} needed"
 
@@ -52,11 +56,19 @@ def cautions(result: Assessment) -> list[str]:
     """Why there is no verdict, or why it may not be PJM's."""
     if other := result.dissent:
         return [
-            "The verdict depends on how PJM's rule is read: with"
-            f" {other.label} the score is {score_text(other.score, result.marking.pass_score)},"
-            f" a {'fail' if result.passed else 'pass'}."
+            "The verdict depends on how PJM's rule is read. It is"
+            f" {score_text(other.score, result.marking.pass_score)},"
+            f" a {'fail' if result.passed else 'pass'}, on this reading:"
+            f" {_readings_words(other.changed)}."
         ]
     return [problem.message for problem in result.problems]
+
+
+def _readings_words(chosen: dict[str, object]) -> str:
+    return "; ".join(
+        f"for {WORDS[name].title.lower()}, {WORDS[name].choices[choice]}"
+        for name, choice in chosen.items()
+    )
 
 
 def parts_text(result: Assessment) -> str:
@@ -109,19 +121,28 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
             "Data",
             ", with the signal of ".join(filter(None, [test.export.file_name, test.signal_file])),
         ),
-        (
-            "Reading",
-            f"latency = {marking.readings.latency}, sampling = {marking.readings.sampling}",
+        *(
+            (WORDS[name].title, f"{WORDS[name].choices[choice].capitalize()} ({choice})")
+            for name in ("latency", "sampling")
+            for choice in [getattr(marking.readings, name)]
         ),
     ]
     if result.passed is not None:
-        pairs.append(("Under any reading", readings_range(result)))
+        pairs.append(("Range of readings", readings_range(result)))
         pairs.append((f"As a {marking.method.other} score", other_score_text(test)))
     if result.line and result.passed is not None:
         line = result.line
         fitted = f"lag {line.lag_s} s, gain {line.gain:.3f}, offset {line.offset_mw:+z.2f} MW"
-        pairs.append(("Straight-line fit", fitted))
+        pairs.append(("Straight-line fit", fitted + _bent_by(result)))
     return pairs
+
+
+def _bent_by(result: Assessment) -> str:
+    """Why the line's figures may not be those in the table of faults."""
+    found = {finding.fault for finding in result.diagnosis.findings} if result.diagnosis else set()
+    if found & {Fault.RAMP, Fault.SATURATION}:
+        return " (skewed by the plant's limits)"
+    return " (skewed by the dropouts)" if Fault.DROPOUT in found else ""
 
 
 def findings_table(result: Assessment) -> Table:

@@ -63,3 +63,32 @@ def test_real_regulation_holds_no_test(shared):
 
 def test_a_test_that_was_broken_off_is_only_a_guess(wave):
     assert not find_tests(recording(wave[:900], 0.0), START).sure
+
+
+@pytest.mark.parametrize("paused", [(True, False), (False, True), (True, True)])
+def test_a_test_is_found_between_pauses_in_a_live_signal(wave, paused):
+    signal = recording(wave, wandering(COUNT, seed=9))
+    for pause, first in zip(paused, (AT - 30, AT + 1201), strict=True):
+        if pause:
+            signal[first : first + 30] = 0
+    found = find_tests(signal, START)
+    assert (found.starts, found.sure) == ((START + 2 * AT,), True)
+
+
+def test_a_test_is_found_in_a_live_signal_that_is_updated_every_4_s(wave):
+    signal = recording(wave, wandering(COUNT, seed=9), at=2200)[::2].repeat(2)
+    found = find_tests(signal, START)
+    assert (found.starts, found.sure) == ((START + 4400,), True)
+
+
+@pytest.mark.parametrize(
+    "around",
+    [np.linspace(-0.9, 0.9, COUNT), np.where(abs(np.arange(COUNT) - AT - 600) < 750, 1.0, 0.0)],
+    ids=["drifting", "pegged"],
+)
+def test_a_live_signal_that_only_seems_to_rest_holds_no_test(around):
+    """It moves briskly for 40 minutes, and joins what lies around them without a jump."""
+    signal = np.convolve(np.pad(around, 30, "edge"), np.ones(61) / 61, "valid")
+    signal[AT : AT + 1201] -= 0.5 * np.abs(np.sin(np.linspace(0, 20 * np.pi, 1201)))
+    signal[:1000] += 0.5 * np.sin(np.linspace(0, 8 * np.pi, 1000))
+    assert not find_tests(signal, START).sure

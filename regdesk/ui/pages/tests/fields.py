@@ -1,12 +1,13 @@
 """The fields that the page's tabs share."""
 
+from datetime import time
 from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from regdesk.market.qualification.scoring import Method
-from regdesk.market.qualification.start import parse_start, start_as_typed
+from regdesk.market.qualification.start import parse_start, parse_start_or_time, start_as_typed
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Card, Label, Part, button, row, scrolled
 from regdesk.ui.widgets.fields import Choice
@@ -25,6 +26,9 @@ class StartField(QLineEdit):
 
     def value(self) -> int | None:
         return parse_start(self.text()) if self.text().strip() else None
+
+    def value_or_time(self) -> int | time | None:
+        return parse_start_or_time(self.text()) if self.text().strip() else None
 
     def set_value(self, moment: int | None) -> None:
         self.setText("" if moment is None else start_as_typed(moment))

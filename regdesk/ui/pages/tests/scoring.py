@@ -37,7 +37,9 @@ class ScoreTab(QWidget):
         form = Form()
         self.export = form.add("Export", FileField("Open a test's export", "none", optional=False))
         self.mw = form.add("MW tested", NumberField("MW", minimum=0.01, placeholder="required"))
-        self.start = form.add("Start", StartField("found from the signal"), "In Eastern time.")
+        self.start = form.add(
+            "Start", StartField("found from the signal"), "In Eastern time, such as 10:00:00."
+        )
         self.product = form.add("Direction", Choice(DIRECTIONS))
         self.method = form.add("Score", method_choice("As on its date"))
         self.signal = form.add(
@@ -111,12 +113,11 @@ class ScoreTab(QWidget):
             )
             return None
         setup = Setup(
-            self.mw.value(),
-            self.start.value(),
-            self.method.value(),
-            self.product.value(),
-            self.basepoint.value(),
-        )
+            mw=self.mw.value(),
+            method=self.method.value(),
+            product=self.product.value(),
+            basepoint_mw=self.basepoint.value(),
+        ).starting(self.start.value_or_time())
         mapping = self.mapping
 
         def job(ws: Workspace, progress: Progress) -> ScoredTest:
@@ -139,6 +140,7 @@ class ScoreTab(QWidget):
         cause, remedy = for_window(error.cause), for_window(error.remedy)
         if isinstance(error, Missing):
             actions = [("Open a signal file…", self.signal.ask), self._to_columns]
+            remedy = "Type it at the left, and press Enter." if error.what == "mw" else remedy
             self.result.show_empty(cause, remedy, *(actions if error.what == "signal" else ()))
             if field := {"mw": self.mw, "start": self.start}.get(error.what):
                 field.setFocus()

@@ -59,7 +59,8 @@ class VerdictPanel(Panel[ScoredTest]):
         self.resource_name = ""
         self.verdict, self.score, self.parts = Tile("Verdict"), Tile("Score"), Tile("Parts")
         self.spread = Tile(
-            "Under any reading", "PJM's text can be read in several ways; see the Rules page."
+            "Range of readings",
+            "The score under every way of reading PJM's rule, which the Rules page lists.",
         )
         self.caution = Notice()
         self.notes = Label(role="muted", wrap=True)
@@ -100,7 +101,7 @@ class VerdictPanel(Panel[ScoredTest]):
         action = self._to_columns if misread else None
         self.caution.set("\n".join(summary.cautions(assessed)), Tone.WARNING, action)
         simulated = ["Simulated data."] if result.export.simulated else []
-        placed = f"Starts {summary.start_text(result)}: {result.placed}."
+        placed = f"Starts {summary.start_text(result)} ({result.placed})."
         self.notes.setText(" ".join([*simulated, placed, *result.notes]))
         self.chart.show_test(result)
         self.strip.show_test(result)
