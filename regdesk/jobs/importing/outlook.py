@@ -7,6 +7,7 @@ from regdesk.jobs.importing.survey import Item, Stage
 from regdesk.market import clock
 from regdesk.market.clock import Period
 from regdesk.workspace import Workspace, imports
+from regdesk.workspace.imports import Import
 
 _TELLING = ({"statement"}, {"telemetry", "assignments"})
 _MARGIN = 3 * clock.HOUR
@@ -16,27 +17,42 @@ _MARGIN = 3 * clock.HOUR
 @dataclass(frozen=True)
 class Outlook:
     period: Period | None
-    """None if only market data or descriptions came in, which say nothing of what matters."""
+    """To show. None if only market data or descriptions came in, which say nothing of it."""
     kinds: frozenset[str]
     """All that the workspace now holds for that period."""
 
 
-def outlook(ws: Workspace, items: Sequence[Item], otherwise: Period) -> Outlook:
-    period = _period(items)
-    shown = period or otherwise
-    kinds = {
-        kind
-        for each in imports.history(ws)
-        if each.active and (each.start or 0) < shown.end and shown.start < (each.end or 0)
-        for kind in each.kinds
-    }
+def outlook(ws: Workspace, items: Sequence[Item], shown: Period) -> Outlook:
+    """The period that was `shown` stays if it holds the new data.
+
+    Otherwise it moves to the new data and all that lies with it in the same months, so that a
+    reissued day is never seen as if it were the month.
+    """
+    active = [each for each in imports.history(ws) if each.active]
+    ids = {item.import_id for item in items if item.stage is Stage.IMPORTED}
+    period = _span([each for each in active if each.id in ids])
+    if period and shown.first <= period.first and period.last <= shown.last:
+        period = shown
+    elif period:
+        period = _with_its_months(period, active)
+    kinds = {kind for each in _touching(active, period or shown) for kind in each.kinds}
     return Outlook(period, frozenset(kinds))
 
 
-def _period(items: Sequence[Item]) -> Period | None:
-    summaries = [item.summary for item in items if item.summary and item.stage is Stage.IMPORTED]
+def _with_its_months(new: Period, active: Sequence[Import]) -> Period:
+    months = Period(new.first.replace(day=1), Period.month(new.last.year, new.last.month).last)
+    held = _span(_touching(active, months)) or new
+    first, last = max(held.first, months.first), min(held.last, months.last)
+    return Period(min(first, new.first), max(last, new.last))
+
+
+def _touching(records: Sequence[Import], period: Period) -> list[Import]:
+    return [r for r in records if (r.start or 0) < period.end and period.start < (r.end or 0)]
+
+
+def _span(records: Sequence[Import]) -> Period | None:
     for kinds in _TELLING:
-        spans = [(s.start, s.end) for s in summaries if s.start and s.end and kinds & set(s.kinds)]
+        spans = [(r.start, r.end) for r in records if r.start and r.end and kinds & set(r.kinds)]
         if spans:
             start, end = min(start for start, _ in spans), max(end for _, end in spans)
             margin = _MARGIN if end - start >= clock.DAY else 0

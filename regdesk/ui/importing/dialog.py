@@ -50,9 +50,13 @@ class ImportDialog(QDialog):
         *,
         resource: str | None = None,
         waiting: int = 0,
+        alone: bool = True,
         storing: bool = True,
     ) -> None:
-        """`waiting` more files have questions. Without `storing`, only a mapping is wanted."""
+        """The file came `alone`, or with others of which `waiting` still have questions.
+
+        Without `storing`, only a mapping is wanted.
+        """
         super().__init__(parent)
         self._session, self._part, self._storing = session, part, storing
         self._reading = threading.Lock()
@@ -70,7 +74,7 @@ class ImportDialog(QDialog):
         self.progress = QProgressBar(textVisible=False)
         self.ok = button("Import" if storing else "Use these choices", self.accept, "primary")
         self.setWindowTitle(f"{'Import' if storing else 'Read'} {part.name}")
-        self._lay_out(waiting)
+        self._lay_out(waiting, alone)
         self.resize(min(1280, parent.width() - 30), min(820, parent.height() - 50))
 
         self.pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
@@ -99,7 +103,7 @@ class ImportDialog(QDialog):
         self.chosen.emit(replace(prepared, summary=summary, to_save=saved))
         super().accept()
 
-    def _lay_out(self, waiting: int) -> None:
+    def _lay_out(self, waiting: int, alone: bool) -> None:
         written = Card(f"As written in {self._part.name}", self.preview)
         choices = splitter((self.editor, 72), (self.options, 28))
         shown = splitter((written, 42), (self.outcome, 58))
@@ -110,7 +114,7 @@ class ImportDialog(QDialog):
         if waiting:
             rest = f"Skip this and {counted(waiting, 'other')}"
             buttons.addWidget(button(rest, lambda: self.done(SKIP_ALL)))
-        buttons.addWidget(button("Skip this file" if waiting else "Cancel", self.reject))
+        buttons.addWidget(button("Cancel" if alone else "Skip this file", self.reject))
         buttons.addWidget(self.ok)
         halves = splitter((choices, 50), (shown, 50), vertical=True)
         layout = column(halves, self.status, self.findings, buttons, gap=8)

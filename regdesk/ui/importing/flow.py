@@ -28,6 +28,7 @@ class Flow(QObject):
         self._window, self._session, self._path = window, session, session.path
         self._items: list[Item] = []
         self._last_owner: str | None = None
+        self._shown = session.selection
 
     def start(self, paths: list[Path]) -> None:
         self._read(lambda ws, p: survey.survey(ws, survey.find_items(paths, p), p), self._settle)
@@ -122,6 +123,7 @@ class Flow(QObject):
             if len(item.resources) == 1
             else self._likely_owner(item, names),
             waiting=len(others),
+            alone=len(self._items) == 1,
         )
 
         def take(prepared: Prepared) -> None:
@@ -139,7 +141,7 @@ class Flow(QObject):
         dialog.open()
 
     def _finish(self) -> None:
-        items, period = self._items, self._session.period
+        items, period = self._items, self._shown.period
         self._session.read(
             lambda ws, _: outlook(ws, items, period), self._summarise, label="", failed=self._fail
         )
@@ -149,7 +151,7 @@ class Flow(QObject):
         names = {name for item in imported for name in item.resources}
         if found.period:
             session.select_period(found.period)
-        if names:
+        if names and not self._shown.resources[1:]:  # a view of the fleet stays one
             ids = [resource.id for resource in session.resources if resource.name in names]
             session.select_resource(ids[0] if len(ids) == 1 else None)
         ids_imported = [item.import_id for item in imported]

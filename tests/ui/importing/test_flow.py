@@ -3,6 +3,7 @@
 import re
 import zipfile
 from dataclasses import fields
+from datetime import date
 
 import numpy as np
 import pytest
@@ -365,3 +366,28 @@ def test_a_statement_that_names_no_unit_is_given_one(user, ws, folder, tmp_path)
     dialog.options.resource.setEditText("Abbey")
     user.imports()
     assert user.sees(SummaryDialog).table.table["resource"].values.tolist() == ["Abbey"]
+
+
+def assigned(path, first, last, name="Ridge"):
+    path.write_text(f"resource,start,end,pool_mw,self_mw\n{name},{first} 00:00,{last} 23:00,0,5\n")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("shown", "after"),
+    [
+        (Period.month(2026, 3), Period.month(2026, 3)),
+        (Period(date(2026, 3, 9), date(2026, 3, 15)), Period(date(2026, 3, 9), date(2026, 3, 15))),
+        (Period.month(2026, 4), Period.month(2026, 3)),
+    ],
+)
+def test_one_new_day_narrows_neither_the_period_nor_the_fleet(user, ws, tmp_path, shown, after):
+    names = ("Ridge", "Abbey")
+    months = [assigned(tmp_path / f"{n}.csv", "2026-02-20", "2026-03-31", n) for n in names]
+    import_files(ws.path, months)
+    user.session.check()
+    user.session.wait()
+    user.session.select_period(shown)
+    user.drop(assigned(tmp_path / "day.csv", "2026-03-10", "2026-03-10"))
+    assert user.results() == {"day.csv": "imported"}
+    assert (user.session.period, user.session.resource) == (after, None)
