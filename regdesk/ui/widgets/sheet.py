@@ -100,6 +100,12 @@ class Sheet(QTableWidget):
         self.blockSignals(False)
         self.edited.emit()
 
+    def end_edit(self) -> None:
+        """Take what is being typed in a cell, as leaving the cell would."""
+        if editor := self.indexWidget(self.currentIndex()):
+            self.commitData(editor)
+            self.closeEditor(editor, _Hint.NoHint)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):
             self.paste(QApplication.clipboard().text())

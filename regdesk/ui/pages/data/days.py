@@ -12,6 +12,7 @@ from regdesk.market import clock
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
 from regdesk.readers.mapping import FileKind
+from regdesk.reports.coverage import days_text
 from regdesk.reports.resources import in_words
 from regdesk.reports.table import Column, Table
 from regdesk.ui.importing.words import for_window
@@ -87,6 +88,16 @@ class DaysPanel(Panel[list[SheetDay]]):
     def turn_to(self, day: date) -> None:
         self._day = day
         self.reload()
+
+    def unsaved(self) -> list[str]:
+        """A line for each resource that has days with typing."""
+        self.sheet.end_edit()
+        lines = []
+        for resource in self.session.resources:
+            if days := sorted(day for id, day in self._drafts if id == resource.id):
+                kind = self._editing.KIND.capitalize()
+                lines.append(f"Data > {kind}: {resource.name}, {days_text(days)}")
+        return lines
 
     def selected_days(self) -> list[date]:
         return [self._days[number].day for number in self.list.selected_rows()]

@@ -40,6 +40,9 @@ class DataPage(Page[None]):
         super().reload()
         self._panels[self.tabs.tabText(self.tabs.currentIndex()).lower()].reload()
 
+    def unsaved(self) -> list[str]:
+        return self.assignments.unsaved() + self.overrides.unsaved()
+
     def reveal(self, target: Target) -> None:
         """`detail` names a tab, in lower case. The editors also turn to the day of `moment`."""
         panel = self._panels.get(str(target.detail), self.coverage)

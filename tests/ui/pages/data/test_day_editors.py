@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from PySide6.QtWidgets import QApplication
 
 from regdesk.workspace import imports
 
@@ -110,3 +111,20 @@ def test_an_override_holds_for_its_time_until_it_is_removed(unit, open_day):
     assert "10:30 EST: EcoMin 20 is above EcoMax 10" in tab.problem.text()
     press(tab, tab.remove_button)
     assert loc() == [500, 500]
+
+
+def type_keys(qtbot, sheet, text):
+    """Each key goes to the cell's editor, if one is open."""
+    for key in text:
+        qtbot.keyClick(sheet.indexWidget(sheet.currentIndex()) or sheet, key)
+        QApplication.processEvents()
+
+
+def test_enter_starts_the_next_row_as_in_excel(battery, open_day, qtbot):
+    tab = open_day(battery, "assignments")
+    tab.sheet.setCurrentCell(1, 0)
+    type_keys(qtbot, tab.sheet, "13:00\t14:00\t\t5\r14:00\t15:00\t7\r")
+    assert tab.sheet.rows()[1:] == [
+        {"start": "13:00", "end": "14:00", "self_mw": "5"},
+        {"start": "14:00", "end": "15:00", "pool_mw": "7"},
+    ]
