@@ -85,6 +85,16 @@ def offered_per_mwh(capability: Floats, mileage: Floats, miles_per_hour: Floats)
     return capability + np.where(mileage == 0, 0.0, mileage * miles_per_hour)
 
 
+def shortfall(
+    slots: Slots, terms: Terms, pool_share: Floats, offer_per_mwh: Floats, lost: Floats
+) -> Floats:
+    """In dollars, the offer plus the lost opportunity, less both credits: the pool's share."""
+    capability, mileage = earned(slots, terms)
+    short = (terms.mw * offer_per_mwh * slots.hours + lost - capability - mileage) * pool_share
+    nothing = is_forfeited(slots, terms.score) | (terms.mw == 0) | (pool_share == 0)
+    return np.where(nothing, 0.0, short)
+
+
 def make_whole_cents(
     slots: Slots, terms: Terms, pool_share: Floats, offer_per_mwh: Floats, lost: Floats
 ) -> Floats:
@@ -93,8 +103,5 @@ def make_whole_cents(
     `lost` is each slot's part of the unit's lost opportunity, in dollars. Only the pool-scheduled
     share counts. RegUp and RegDn are made whole together, on the first of their two slots.
     """
-    capability, mileage = earned(slots, terms)
-    shortfall = (terms.mw * offer_per_mwh * slots.hours + lost - capability - mileage) * pool_share
-    nothing = is_forfeited(slots, terms.score) | (terms.mw == 0) | (pool_share == 0)
-    owed = np.maximum(0, slots.per_period(np.where(nothing, 0.0, shortfall)))
+    owed = np.maximum(0, slots.per_period(shortfall(slots, terms, pool_share, offer_per_mwh, lost)))
     return np.where(slots.leads, to_cents(owed * terms.share), 0.0)

@@ -1,7 +1,8 @@
 """An audit's tables as the window shows them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from regdesk.jobs.settle import Settlement
 from regdesk.market.variance import Cause
 from regdesk.reports.audit import cause_table, incident_table
 from regdesk.reports.comparison import NOT_CHECKED
+from regdesk.reports.settings import WORDS
 from regdesk.reports.settlement import basis, days_text, product_column, tidied
 from regdesk.reports.table import Column, Table
 from regdesk.reports.verdict import direction
@@ -111,13 +113,19 @@ def basis_table(settlement: Settlement) -> Table:
         for rule_set in dict.fromkeys(map(settlement.rule_set, days))
     ]
     for kind, chosen in (("Reading", settings.readings), ("Tolerance", settings.tolerances)):
-        lines += [
-            (f"{kind}: {spec.name}", str(getattr(chosen, spec.name)), spec.metadata["about"])
-            for spec in fields(chosen)
-        ]
+        lines += [_setting(kind, name, value) for name, value in vars(chosen).items()]
     keys = ("what", "in_use", "about")
     columns = [Column.text(key, [line[n] for line in lines]) for n, key in enumerate(keys)]
     return Table(columns, f"Rules and readings, {settlement.period}")
+
+
+def _setting(kind: str, name: str, value: Any) -> tuple[str, str, str]:
+    words = WORDS[name if kind == "Reading" else f"tolerances.{name}"]
+    shown = f"{value * 100:g}%" if words.unit == "%" else f"{value} {words.unit}".strip()
+    if words.unit == "$":
+        shown = f"${value:g}"
+    meaning = words.choices.get(value, words.about)
+    return f"{kind}: {words.title}", shown, meaning[0].upper() + meaning[1:]
 
 
 def _notes(fleet: FleetAudit) -> list[str]:

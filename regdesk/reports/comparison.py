@@ -147,6 +147,11 @@ def incident_rows(audit: Audit, incident: Incident) -> Table:
         for side, terms in (("statement", rows.theirs.terms), ("ours", rows.shadow)):
             title = f"{LABELS[name]}, {side}"
             columns.append(Column.number(f"{name}_{side}", getattr(terms, name), title, digits))
+    if cause is Cause.LOC:
+        columns += [
+            Column.money("loc_statement", rows.billed_loc_cents, "LOC, statement"),
+            Column.money("loc_ours", rows.shadow_loc_cents, "LOC, ours"),
+        ]
     columns += [
         Column.money("statement", rows.statement_cents, total=True),
         Column.money("shadow", rows.shadow_cents, total=True),

@@ -70,6 +70,8 @@ class Column:
     """A sentence that explains the heading."""
     formula: str = ""
     """A live formula for xlsx, naming cells of its row by key: `=ROUND({mw}*{price}/12,2)`."""
+    needs: tuple[str, ...] = ()
+    """Keys of columns. Where one of them is blank, the figure is written in place of `formula`."""
     total: bool = False
     """In xlsx, put a live sum under the column."""
 

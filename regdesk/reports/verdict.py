@@ -59,12 +59,14 @@ def verdict(fleet: FleetAudit) -> Verdict:
     if variance == 0 and unchecked:
         meaning = "in what was checked"
     source = "rests on PJM's inputs" if 2 * unchecked > intervals else "due, by your data"
+    if fleet.findings:
+        source = "check the set-up first"
     under = [i for i in incidents if (i.net_cents or i.cents or 0) >= 0]
     over = [i for i in incidents if (i.net_cents or i.cents or 0) < 0]
     return Verdict(
         statement=_statement(fleet),
-        shadow=Figure(money_text(fleet.shadow_cents), source),
-        variance=Figure(money_text(variance, signed=True), meaning),
+        shadow=Figure(money_text(fleet.shadow_cents), source, bool(fleet.findings)),
+        variance=Figure(money_text(variance, signed=True), meaning, bool(fleet.findings)),
         too_little=_net_of(under, bool(fleet.findings)),
         too_much=_net_of(over, bool(fleet.findings)),
         not_checked=not_checked,

@@ -135,7 +135,7 @@ class _Sheet:
 def _lacks_input(table: Table, column: Column) -> Bools:
     """The rows where a formula would read an unknown. There the figure is written as a value."""
     read = [c for c in table.columns if c.is_figure and f"{{{c.key}}}" in column.formula]
-    gaps = [~np.isfinite(c.values) for c in read if c.missing == UNKNOWN]
+    gaps = [~np.isfinite(c.values) for c in read if c.missing == UNKNOWN or c.key in column.needs]
     return np.asarray(np.any([np.zeros(len(table), bool), *gaps], axis=0))
 
 

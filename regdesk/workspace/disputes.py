@@ -55,6 +55,10 @@ class Handling:
     closed_on: date | None = None
     paid_cents: int | None = None
 
+    @property
+    def has_reached_pjm(self) -> bool:
+        return self.status in (Status.SENT, Status.PAID, Status.REJECTED)
+
 
 @dataclass(frozen=True)
 class Dispute:

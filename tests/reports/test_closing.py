@@ -9,6 +9,8 @@ import pytest
 
 from regdesk.errors import InputError
 from regdesk.jobs.closing import disputes, evidence
+from regdesk.jobs.closing.bridge import Bridge, bridge
+from regdesk.jobs.fleet import audit_fleet
 from regdesk.market.clock import Period
 from regdesk.market.rules import Product
 from regdesk.market.settings import Readings, Settings
@@ -17,7 +19,7 @@ from regdesk.records import Quantity, Report
 from regdesk.reports.closing.pack import save_pack
 from regdesk.reports.closing.workbook import save_workbook
 from regdesk.workspace import resources, settings
-from regdesk.workspace.disputes import Handling
+from regdesk.workspace.disputes import Handling, Status
 from tests.jobs.test_audit import RIGHT, battery, paying, state
 from tests.qt_guard import needs_qt
 from tests.scenario import DAY, Scenario, wandering
@@ -63,7 +65,7 @@ def test_libreoffice_recalculates_the_workbook_to_our_cents(ws, demo_path, run, 
     sheets = [(small, "No statement")]
     sheets += [(path, sheet) for path in (small, demo) for sheet in ("Summary", "Intervals")]
     ours = [records(*each) for each in sheets]
-    formulas = zipfile.ZipFile(demo).read("xl/worksheets/sheet5.xml").count(b"<f>")
+    formulas = zipfile.ZipFile(demo).read("xl/worksheets/sheet6.xml").count(b"<f>")
     assert formulas >= 5 * (len(ours[-1]) - 1)
     again = dict(zip((small, demo), recalculated(small, demo), strict=True))
     for (path, sheet), expected in zip(sheets, ours, strict=True):
@@ -82,6 +84,49 @@ def test_libreoffice_recalculates_the_workbook_to_our_cents(ws, demo_path, run, 
     ] == 1.01
     assert [r["Shadow total"] for r in intervals if r["Resource"] == "<b>x</b>"][6] == 0
     assert intervals[-1]["Shadow total"] == "unknown"
+
+
+@needs_office
+@pytest.mark.parametrize("products", [[Product.BOTH], [Product.UP, Product.DOWN]])
+def test_the_loc_credit_is_a_live_formula(ws, tmp_path, products):
+    """10 MW offered at $60 is $50.00 an interval. The credits pay $21.00 of it."""
+    settings.save(ws, Settings(up_down_start=DAY if len(products) == 2 else None))
+    offer = {"capability": 60, "mileage": 0}
+    offer = offer if len(products) == 1 else {"up": offer, "down": offer}
+    halves = {"historic_mileage_up": 12, "historic_mileage_down": 12}
+    plant = Scenario(ws, ownership_share=0.5, offer=offer, **halves)
+    plant.follow()
+    for product in products:
+        plant.prices(product=product)
+        plant.assign("09:50", "10:10", pool=10, product=product)
+    plant.statement({("10:00", product): RIGHT | {"share": 0.5} for product in products})
+    plant.statement({"10:00": {"loc_credit": 1}}, report=Report.LOC)
+    path = saved(ws, tmp_path / "a.xlsx", plant.period)
+    ours = records(path, "Intervals")
+    sheet = zipfile.ZipFile(path).read("xl/worksheets/sheet6.xml")
+    assert sheet.count(b"MAX(0,") == 2  # The first two intervals' scores are estimates.
+    again = records(*recalculated(path), "Intervals")
+    assert [row["Shadow LOC"] for row in again] == pytest.approx([r["Shadow LOC"] for r in ours])
+    assert again[2 * len(products)]["Shadow LOC"] == 14.5 * len(products)
+
+
+def test_the_totals_lead_from_the_settlement_to_the_statement(ws):
+    """A day of 70 intervals at $21.00 and two estimated at $18.90, and six more with no report."""
+    plant = battery(ws)
+    state(plant, {"10:00": HALF, "11:00": paying(19.8, 0.99, score=0.99), "15:00": RIGHT})
+    plant.day = date(2026, 1, 21)
+    plant.period = Period(plant.day, plant.day)
+    plant.follow()
+    plant.prices()
+    plant.assign("08:00", "08:30", own=10)
+    audited = audit_fleet(ws, [plant.resource], Period(DAY, plant.day))
+    found = bridge(audited)
+    later = audited.audits[0].settlement.rows.total_cents[72:].sum()
+    assert 12000 < later < 12600
+    assert found == Bridge(
+        *(150780 + later, 0, -later, 420, 151200),
+        *(-1050, 2100, 0, -21, 151200 - 1050 + 2100 - 21),
+    )
 
 
 def test_a_workbook_without_a_statement_has_no_zero(ws, tmp_path):
@@ -121,14 +166,16 @@ def test_the_pack_names_both_times_and_keeps_text_as_text(qapp, ws, tmp_path):
     repeated = plant.at("01:30") + 3600
     plant.assign("00:00", "03:00", own=10)
     rows = dict.fromkeys(range(plant.at("00:00"), plant.at("03:00"), 300), RIGHT)
+    rows |= dict.fromkeys(range(plant.at("08:00"), plant.at("14:00"), 300), RIGHT)
     plant.statement(rows | {repeated: RIGHT | paying(24, 1.2, self_mw=12)})
     chosen = [each for each in plant.audit().incidents if each.start == repeated]
-    opened = disputes.open_disputes(ws, chosen, Handling(note="=1+1 <i>y</i>"))
+    opened = disputes.open_disputes(ws, chosen, Handling(Status.SENT, note="=1+1 <i>y</i>"))
     workbook = save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, [*opened, *chosen]))
     text = pdf_text(tmp_path / "p.pdf")
     for words in (
         *("Item 1. Assigned MW: <b>x</b>", "Note =1+1 <i>y</i>", "Overpaid to us $4.20"),
         *("11/02 01:35* 11/02 06:35", "Statement pays $25.20", "We calculate $21.00", "draft"),
+        "Raised before Assigned MW",
     ):
         assert words in text
     assert "Item 2" not in text

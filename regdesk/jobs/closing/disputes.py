@@ -6,9 +6,10 @@ from dataclasses import replace
 from datetime import date
 
 from regdesk.errors import InputError
-from regdesk.jobs.audit import Incident
+from regdesk.jobs.audit import Audit, Incident, audit
 from regdesk.market import clock, rules
 from regdesk.market.clock import Period
+from regdesk.market.resource import Resource
 from regdesk.records import Report
 from regdesk.workspace import Workspace, disputes, statements
 from regdesk.workspace.disputes import Dispute, Handling, Status
@@ -42,8 +43,65 @@ def matching(ws: Workspace, incidents: Sequence[Incident]) -> list[Dispute | Non
 
 
 def statuses(ws: Workspace, incidents: Sequence[Incident]) -> list[str]:
-    """For each incident its dispute's status, or nothing."""
-    return [found.handling.status.value if found else "" for found in matching(ws, incidents)]
+    """For each incident its dispute's status, or nothing. It may have outgrown the dispute."""
+
+    def status(incident: Incident, dispute: Dispute) -> str:
+        whole = dispute.start <= incident.start and incident.end <= dispute.end
+        return dispute.handling.status.value + ("" if whole else ", in part")
+
+    pairs = zip(incidents, matching(ws, incidents), strict=True)
+    return [status(incident, dispute) if dispute else "" for incident, dispute in pairs]
+
+
+def over_the_same_time(every: Sequence[Dispute], subject: Incident | Dispute) -> list[Dispute]:
+    """The resource's other disputes that share an interval with this, whatever their cause."""
+    id = subject.resource_id if isinstance(subject, Dispute) else subject.resource.id
+    return [
+        each
+        for each in every
+        if each.resource_id == id and each != subject and _overlap(each, subject)
+    ]
+
+
+class MonthAudits:
+    """Finds incidents as their whole month shows them. A shorter period cuts them at midnight."""
+
+    def __init__(self, ws: Workspace) -> None:
+        self._ws = ws
+        self._audits: dict[tuple[int, Period], Audit] = {}
+
+    def touching(
+        self, resource: Resource, subject: Incident | Dispute
+    ) -> list[tuple[Audit, Incident]]:
+        days = Period.spanning(subject.start, subject.end)
+        last = Period.month(days.last.year, days.last.month).last
+        key = resource.id, Period(days.first.replace(day=1), last)
+        if key not in self._audits:
+            self._audits[key] = audit(self._ws, resource, key[1])
+        audited = self._audits[key]
+        return [
+            (audited, each)
+            for each in (*audited.incidents, *(run for f in audited.findings for run in f.runs))
+            if (each.product, each.cause) == (subject.product, subject.cause)
+            and _overlap(each, subject)
+        ]
+
+
+def uncut(ws: Workspace, incidents: Sequence[Incident]) -> list[Incident]:
+    """With the part of each that lies before or after the period in which it was found."""
+    months = MonthAudits(ws)
+
+    def whole(incident: Incident) -> list[Incident]:
+        days = Period.spanning(incident.start, incident.end)
+        if days.start < incident.start and incident.end < days.end:
+            return [incident]
+        return [each for _, each in months.touching(incident.resource, incident)] or [incident]
+
+    return list(dict.fromkeys(each for incident in incidents for each in whole(incident)))
+
+
+def _overlap(one: Incident | Dispute, other: Incident | Dispute) -> bool:
+    return one.start < other.end and other.start < one.end
 
 
 def open_disputes(

@@ -7,9 +7,9 @@ import numpy as np
 
 from regdesk.errors import InputError
 from regdesk.jobs import fleet
-from regdesk.jobs.audit import Audit, Incident, audit
+from regdesk.jobs.audit import Audit, Incident
 from regdesk.jobs.closing import sources
-from regdesk.jobs.closing.disputes import matching
+from regdesk.jobs.closing.disputes import MonthAudits, matching, over_the_same_time
 from regdesk.jobs.traces import Trace, trace
 from regdesk.market import clock
 from regdesk.market.arrays import Columns, Floats, Ints
@@ -20,7 +20,7 @@ from regdesk.market.samples import READINGS_PER_SAMPLE, Samples, errors, mean_si
 from regdesk.market.variance import Cause
 from regdesk.progress import Progress, part, quiet
 from regdesk.workspace import Workspace, resources
-from regdesk.workspace.disputes import Dispute
+from regdesk.workspace.disputes import Dispute, all_disputes
 from regdesk.workspace.locks import Source
 
 _WINDOWS_S = 600
@@ -40,6 +40,8 @@ class Exhibit:
     audit: Audit
     incident: Incident
     dispute: Dispute | None
+    raised: list[Dispute]
+    """The disputes over any of its time that PJM has been sent, its own among them."""
     trace: Trace
     """The clock hours that the incident touches, since scores and mileage rest on whole hours."""
     sampled: Sampled
@@ -74,30 +76,16 @@ def of_chosen(
 ) -> list[Exhibit]:
     """Each is audited anew, so that the figures and the files' hashes belong together."""
     present = {resource.id: resource for resource in resources.all_resources(ws)}
-    audits: dict[tuple[int, Period], Audit] = {}
+    months = MonthAudits(ws)
     found: list[tuple[Audit, Incident]] = []
     for count, each in enumerate(chosen):
         progress(count / len(chosen) / 2, "Auditing the incidents")
         id = each.resource_id if isinstance(each, Dispute) else each.resource.id
         if id not in present:
             raise _vanished(each.cause, each.start, each.end)
-        days = Period.spanning(each.start, each.end)
-        months = Period(
-            days.first.replace(day=1), Period.month(days.last.year, days.last.month).last
-        )
-        if (id, months) not in audits:
-            audits[id, months] = audit(ws, present[id], months)
-        audited = audits[id, months]
-        touching = [
-            incident
-            for incident in (*audited.incidents, *(r for f in audited.findings for r in f.runs))
-            if (incident.product, incident.cause) == (each.product, each.cause)
-            and incident.start < each.end
-            and each.start < incident.end
-        ]
-        if not touching:
+        if not (touching := months.touching(present[id], each)):
             raise _vanished(each.cause, each.start, each.end)
-        found += [(audited, incident) for incident in touching if (audited, incident) not in found]
+        found += [pair for pair in touching if pair not in found]
     return _exhibits(ws, found, part(progress, 1, 2))
 
 
@@ -113,6 +101,7 @@ def _exhibits(
 ) -> list[Exhibit]:
     found = sorted(found, key=lambda pair: (pair[1].resource.name, pair[1].start, pair[1].cause))
     disputes = matching(ws, [incident for _, incident in found])
+    sent = [each for each in all_disputes(ws) if each.handling.has_reached_pjm]
     exhibits: list[Exhibit] = []
     for (audited, incident), dispute in zip(found, disputes, strict=True):
         progress(len(exhibits) / len(found), "Reading the telemetry")
@@ -123,7 +112,7 @@ def _exhibits(
         sampled = _sampled(wide, audited, incident.product, rule_set.settled_seconds)
         exhibits.append(
             Exhibit(
-                *(audited, incident, dispute),
+                *(audited, incident, dispute, over_the_same_time(sent, incident)),
                 trace=wide[(wide.time >= start - READING) & (wide.time < end)],
                 sampled=sampled[(sampled.time >= start - reach) & (sampled.time < end + reach)],
                 sources=sources.behind(ws, audited, start, end),

@@ -12,7 +12,7 @@ from enum import StrEnum
 import numpy as np
 
 from regdesk.jobs.audit import Audit, Compared, audit_inputs
-from regdesk.jobs.closing.disputes import claim_deadline, today
+from regdesk.jobs.closing.disputes import claim_deadline, over_the_same_time, today
 from regdesk.jobs.inputs import Inputs, MarketCache
 from regdesk.market import incidents, money
 from regdesk.market.arrays import Bools
@@ -45,7 +45,10 @@ class Review:
     net_cents: int | None = None
     """What today's audit finds for its cause; None where it cannot be checked."""
     reissued_cents: int | None = None
-    """How much more the reissued statement pays for its intervals; None without a reissue."""
+    """How much more the reissued statement pays for its intervals; None without a reissue.
+
+    Where disputes share an interval, each has only the part that belongs to its cause.
+    """
     reissued_in: str = ""
     """The files that hold the reissue."""
 
@@ -159,7 +162,10 @@ class _Reviewer:
         then = audit_inputs(inputs, days).rows
         change = money.total([_stated(rows, dispute), -_stated(then, dispute)])
         flags, old_flags = _flags(rows, dispute), _flags(then, dispute)
-        unpaid = change == 0 and self._net_cents(then, dispute) != 0
+        before = self._net_cents(then, dispute)
+        unpaid = change == 0 and before != 0
+        if change and self._is_shared(dispute):
+            change = None if before is None or net is None else before - net
         if old_flags[dispute.cause] and stands:
             outcome = Outcome.STANDS if change == 0 else Outcome.CHANGED
         elif old_flags[dispute.cause] and ((flags & ~old_flags).any() or (checked and unpaid)):
@@ -168,6 +174,10 @@ class _Reviewer:
             outcome = Outcome.CURED
         files = dict.fromkeys(self.imports[new.import_id].file_name for new in earlier)
         return Review(dispute, outcome, net, change, ", ".join(files))
+
+    def _is_shared(self, dispute: Dispute) -> bool:
+        others = over_the_same_time(self.disputes, dispute)
+        return any(each.handling.status is not Status.DROPPED for each in others)
 
     def _net_cents(self, rows: Compared, dispute: Dispute) -> int | None:
         """Over the runs that touch the dispute, as far as the neighbouring disputes."""

@@ -17,6 +17,7 @@ from regdesk.reports.closing.intervals import gmt_text
 from regdesk.reports.pdf import Document, Line
 from regdesk.reports.table import Column, Table
 from regdesk.reports.working import Step, step_table
+from regdesk.workspace.disputes import Dispute
 
 _CLAIMS = {
     Cause.ARITHMETIC: "The statement's credits do not follow from the inputs printed beside them.",
@@ -29,6 +30,11 @@ _CLAIMS = {
     Cause.MISSING_FROM_STATEMENT: "By our record the resource was assigned, and the statement pays"
     " nothing for these intervals.",
 }
+_COLUMNS = (
+    "Statement and Ours are the interval's credits in all. This cause is the part of their"
+    " difference that this item is about. Inputs are replaced in the order share, MW, score,"
+    " mileage ratio, price, and each is given the change that it makes."
+)
 _RULES = {
     Cause.SCORE: ("score", "response", "latency_allowance", "forfeit_below"),
     Cause.MILEAGE_RATIO: ("mileage_ratio", "historic_mileage_unit"),
@@ -69,9 +75,20 @@ def _facts(exhibit: Exhibit) -> list[tuple[str, str]]:
         rest = f"{money_text(variance - net, signed=True)}, from other causes or within tolerance"
         pairs.append(("Not part of this item", rest))
     pairs.append(("This item", f"{money_text(net, signed=True)} ({direction(net)})"))
+    pairs += [("Raised before", _raised_text(each)) for each in exhibit.raised]
     if dispute:
         pairs += [("Reference", dispute.handling.reference), ("Note", dispute.handling.note)]
     return [(label, text) for label, text in pairs if text]
+
+
+def _raised_text(dispute: Dispute) -> str:
+    said, when = dispute.handling, clock.span_text(dispute.start, dispute.end)
+    steps = [f"sent on {said.sent_on}"] if said.sent_on else []
+    if said.status.is_closed:
+        paid = "" if said.paid_cents is None else f" ({money_text(said.paid_cents, signed=True)})"
+        steps.append(f"{said.status} on {said.closed_on}{paid}")
+    claim = money_text(dispute.claimed_cents, signed=True)
+    return f"{dispute.cause.title}, {when}, for {claim}: {', '.join(steps)}"
 
 
 def _stated(exhibit: Exhibit) -> str:
@@ -97,7 +114,8 @@ def _intervals(exhibit: Exhibit) -> Table:
                 "gmt", [gmt_text(end)[5:].replace("-", "/") for end in rows.slots.end], "GMT ending"
             ),
             *(replace(c, title="Ours") if c.key == "shadow" else c for c in figures),
-        ]
+        ],
+        notes=[_COLUMNS],
     )
 
 

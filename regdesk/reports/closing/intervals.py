@@ -1,5 +1,6 @@
 """Audited intervals as a sheet whose credits are live formulas."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from regdesk.jobs.audit import Audit, Compared
 from regdesk.market import rules
-from regdesk.market.arrays import Bools, Floats, Ints
+from regdesk.market.arrays import Bools, Floats, Ints, known
 from regdesk.market.credits import Terms
 from regdesk.market.rules import Product
 from regdesk.market.variance import Cause
+from regdesk.reports.closing import make_whole
 from regdesk.reports.table import Column, Table
 
 _INPUTS = {
@@ -28,9 +30,22 @@ def gmt_text(moment: int, seconds: bool = False) -> str:
     return datetime.fromtimestamp(int(moment), UTC).strftime(pattern)
 
 
-def audited_table(audit: Audit, picked: Bools | Ints) -> Table:
-    """Rows of the audit that a report covers. Its totals are the audit's."""
-    rows = audit.rows[picked]
+def audited_table(chosen: Sequence[tuple[Audit, Bools | Ints]]) -> Table:
+    """Those rows of each audit, which a report must cover. Its totals are the audits'."""
+    joined = Table.join([_audited(audit, picked) for audit, picked in chosen])
+    return make_whole.with_formula(joined, "shadow_loc")
+
+
+def unstated_table(audits: Sequence[Audit]) -> Table:
+    """Assigned rows that no credits report covers, with our own figures."""
+    return make_whole.with_formula(Table.join([_unstated(audit) for audit in audits]), "loc")
+
+
+def _audited(audit: Audit, picked: Bools | Ints) -> Table:
+    every = audit.rows
+    ours = every.loc_covered & every.checked[:, Cause.LOC]
+    working = Table(make_whole.working_columns(every, every.shadow, ours, _least(audit)))
+    rows = every[picked]
     theirs, loc = rows.theirs, rows.billed_loc_cents
     nothing_held = rows.covered & ~rows.assigned & ~rows.listed
 
@@ -58,6 +73,7 @@ def audited_table(audit: Audit, picked: Bools | Ints) -> Table:
             *_input_columns("Shadow", rows.shadow, missing="unknown"),
             amount("shadow_capability", shadow(rows.shadow_capability_cents), formula=capability),
             amount("shadow_mileage", shadow(rows.shadow_mileage_cents), formula=mileage),
+            *working.take(picked).columns,
             amount("shadow_loc", loc + rows.parts[:, Cause.LOC], "no report"),
             amount("shadow_total", rows.shadow_cents, formula=both("shadow")),
             replace(variance, signed=True),
@@ -71,8 +87,7 @@ def audited_table(audit: Audit, picked: Bools | Ints) -> Table:
     )
 
 
-def unstated_table(audit: Audit) -> Table:
-    """Assigned rows that no credits report covers, with our own figures."""
+def _unstated(audit: Audit) -> Table:
     rows = audit.rows[audit.rows.assigned & ~audit.rows.covered]
     ours, (capability, mileage) = rows.ours, credit_formulas(audit, "shadow_")
     total = "=SUM({capability},{mileage},{loc})"
@@ -82,6 +97,7 @@ def unstated_table(audit: Audit) -> Table:
             *_input_columns("Shadow", ours.terms, missing="unknown"),
             Column.money("capability", ours.capability_cents, formula=capability, total=True),
             Column.money("mileage", ours.mileage_cents, formula=mileage, total=True),
+            *make_whole.working_columns(rows, ours.terms, known(ours.loc_cents), _least(audit)),
             Column.money("loc", ours.loc_cents, "LOC", total=True),
             Column.money("total", ours.total_cents, formula=total, total=True),
             Column.flag("estimated", ours.doubts != 0),
@@ -92,13 +108,18 @@ def unstated_table(audit: Audit) -> Table:
 
 def credit_formulas(audit: Audit, prefix: str) -> tuple[str, str]:
     """The inner ROUND removes binary dust, which could tip a half cent the wrong way."""
-    least = rules.value("forfeit_below", audit.settlement.period.last)
+    least = _least(audit)
 
     def credit(*factors: str) -> str:
         product = "*".join(f"{{{prefix}{name}}}" for name in ("share", "mw", "score", *factors))
         return f"=IF({{{prefix}score}}<{least},0,ROUND(ROUND({product}*{{minutes}}/60,9),2))"
 
     return credit("capability_price"), credit("mileage_ratio", "mileage_price")
+
+
+def _least(audit: Audit) -> float:
+    """The score under which an interval is forfeited."""
+    return float(rules.value("forfeit_below", audit.settlement.period.last))
 
 
 def _slot_columns(audit: Audit, rows: Compared) -> list[Column]:

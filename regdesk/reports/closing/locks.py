@@ -14,7 +14,7 @@ from regdesk.market.money import money_text
 from regdesk.market.rules import Product
 from regdesk.market.variance import Cause
 from regdesk.reports.comparison import LABELS
-from regdesk.reports.settlement import counted, product_column
+from regdesk.reports.settlement import counted
 from regdesk.reports.table import Column, Table
 from regdesk.reports.working import figure
 from regdesk.workspace.locks import Lock, Source
@@ -74,6 +74,7 @@ def difference_table(since: SinceLock, *, for_reader: bool = True, brief: bool =
 def moved_interval_table(since: SinceLock, *, for_reader: bool = True) -> Table:
     """Its changes add up to those of the month's statement and shadow totals."""
     moved = since.intervals
+    products = [Product(number) for each in moved for number in each.product]
 
     def amounts(side: str) -> list[Column]:
         def joined(arrays: Iterable[Floats]) -> Floats:
@@ -88,9 +89,7 @@ def moved_interval_table(since: SinceLock, *, for_reader: bool = True) -> Table:
     return Table(
         [
             Column.text("resource", [each.resource for each in moved for _ in each.start]),
-            product_column([product for each in moved for product in each.product])
-            if for_reader
-            else Column.text("product", [Product(p).label for each in moved for p in each.product]),
+            Column.text("product", [p.title if for_reader else p.label for p in products]),
             Column.moment("start_utc", [start for each in moved for start in each.start]),
             *(column for side in SIDES for column in amounts(side)),
             Column.text("what", [text for each in moved for text in _what_moved(each)]),
@@ -108,12 +107,12 @@ def _what_moved(moved: MovedIntervals) -> list[str]:
             show = money_text if name == "loc" else figure
             for row in np.flatnonzero(differ(before, after)):
                 said[row].append(f"{label} ({side}) from {show(before[row])} to {show(after[row])}")
-    before, after = (~known(side["statement.mw"]) for side in (moved.locked, moved.now))
+    was_listed, is_listed = (known(side["statement.mw"]) for side in (moved.locked, moved.now))
     cases = {
         "Newly in the audit": ~moved.was_audited,
         "No longer in the audit": ~moved.is_audited,
-        "The statement now has a row": before & ~after,
-        "The statement no longer has a row": after & ~before,
+        "The statement now has a row": is_listed & ~was_listed,
+        "The statement no longer has a row": was_listed & ~is_listed,
     }
     return [
         next((text for text, applies in cases.items() if applies[row]), "; ".join(changes))

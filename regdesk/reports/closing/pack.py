@@ -54,9 +54,12 @@ def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
         simulated=settlements[0].simulated,
     )
     document.paragraph(
-        "In the items below, PJM's settlement statement differs from our own calculation. Amounts"
-        " are ours minus the statement's, net of what the difference does to the lost opportunity"
-        " cost (LOC) credit. Positive is underpaid to us, and negative is overpaid to us."
+        "In the items below, PJM's settlement statement differs from our own calculation. Please"
+        " review them, and resettle those that you confirm."
+    )
+    document.paragraph(
+        "Amounts are ours minus the statement's, net of what the difference does to the lost"
+        " opportunity cost (LOC) credit. Positive is underpaid to us, and negative is overpaid."
     )
     document.facts(_totals(exhibits))
     document.table(_overview(exhibits))

@@ -26,7 +26,7 @@ def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
         " reading. M is the mean size of the signal over signal_mean_minutes."
     )
     tables = [
-        replace(Table.join([_intervals(*each) for each in numbered]), notes=notes),
+        replace(_intervals(exhibits), notes=notes),
         replace(Table.join([_samples(*each) for each in numbered]), notes=[about, *notes]),
     ]
     if signals := [
@@ -46,11 +46,12 @@ def _times(moments: Ints) -> list[Column]:
     return [Column.moment("time_utc", moments, "Eastern"), Column.text("gmt", gmt, "GMT")]
 
 
-def _intervals(number: int, exhibit: Exhibit) -> Table:
+def _intervals(exhibits: Sequence[Exhibit]) -> Table:
     """With no totals, since two items may share an interval."""
-    table = audited_table(exhibit.audit, exhibit.incident.rows)
+    table = audited_table([(each.audit, each.incident.rows) for each in exhibits])
+    items = [number for number, each in enumerate(exhibits, 1) for _ in each.incident.rows]
     columns = [replace(column, total=False) for column in table.columns]
-    return replace(table, columns=[_item(number, len(table)), *columns])
+    return replace(table, columns=[Column.integer("item", items), *columns])
 
 
 def _samples(number: int, exhibit: Exhibit) -> Table:

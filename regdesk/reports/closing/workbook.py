@@ -14,6 +14,7 @@ from regdesk.market.resource import Resource
 from regdesk.progress import Progress, part, quiet
 from regdesk.records import Report
 from regdesk.reports import audit as audit_reports
+from regdesk.reports.closing.bridge import bridge_table
 from regdesk.reports.closing.disputes import direction
 from regdesk.reports.closing.intervals import audited_table, unstated_table
 from regdesk.reports.closing.locks import source_table
@@ -25,8 +26,11 @@ from regdesk.workspace.disputes import Dispute
 _SIGN = "Variance is shadow minus statement: positive means that PJM paid less than expected."
 _ABOUT = (
     "The Summary's totals are live sums over the Intervals sheet.",
-    "There, the shadow capability and mileage credits are formulas, except where an input is"
-    " unknown. The shadow LOC credit is a value, whose working is on the Settlement page.",
+    "There, the shadow credits are formulas, except where an input is unknown.",
+    "The LOC credit is the shortfall, if above zero, times the ownership share. The shortfall is"
+    " the offer plus the lost opportunity, less the other two credits, for pool-scheduled MW.",
+    "Scores, mileage ratios, the offer and the lost opportunity are values. The Settlement page"
+    " has their working.",
     "An input that we lack or only estimate keeps the statement's value, and is not checked.",
 )
 
@@ -43,12 +47,13 @@ def save_workbook(
     if path.suffix.lower() != ".xlsx":
         raise InputError("The workbook is an Excel file.", "End its name in .xlsx.", file=str(path))
     audited = fleet.audit_fleet(ws, chosen, period, part(progress, 0, 2))
-    intervals = Table.join([audited_table(a, a.rows.in_totals) for a in audited.audits])
-    unstated = Table.join([unstated_table(audit) for audit in audited.audits])
+    intervals = audited_table([(audit, audit.rows.in_totals) for audit in audited.audits])
+    unstated = unstated_table(audited.audits)
     warnings = _warnings(ws, audited)
     tables = [
         _summary(audited, intervals, len(warnings)),
         Table([Column.text("note", [*warnings, *_ABOUT])], "Notes"),
+        replace(bridge_table(audited), title="Totals"),
         audit_reports.cause_table(audited),
         _incidents(audited, disputes.matching(ws, audited.incidents)),
         intervals,

@@ -148,3 +148,28 @@ def test_the_deadline_warns_until_the_dispute_is_sent(ws, plant):
     assert "deadline was 2028-01-20" in needing_attention(ws, on=date(2028, 1, 21))[0].text
     disputes.update(ws, plant.dispute, Handling(Status.SENT, sent_on=date(2026, 2, 9)))
     assert needing_attention(ws, on=date(2028, 1, 1)) == []
+
+
+def test_two_causes_in_one_interval_share_a_reissue(ws):
+    """At 8 MW and a score of 0.5 it pays $8.40. The MW is worth $2.10, and the score $10.50."""
+    plant = battery(ws)
+    state(plant, {"10:00": paying(8, 0.4, score=0.5, self_mw=8)})
+    score, mw = disputes.open_disputes(ws, plant.audit().incidents, NOTED)
+    assert disputes.over_the_same_time([score, mw], mw) == [score]
+    state(plant, version=2)
+    assert reviewed(ws) == [(Outcome.CURED, 0, 1050), (Outcome.CURED, 0, 210)]
+
+
+def test_an_incident_that_outgrows_its_dispute_says_so(ws, plant):
+    state(plant, halved("10:00", "10:05", "10:10"), version=2)
+    assert disputes.statuses(ws, plant.audit().incidents) == ["open, in part"]
+
+
+def test_an_incident_across_midnight_is_claimed_whole(ws):
+    plant = Scenario(ws)
+    for day, time in ((date(2026, 1, 20), "23:55"), (date(2026, 1, 21), "00:00")):
+        plant.day = day
+        plant.statement({"12:00": RIGHT, "13:00": RIGHT, time: RIGHT | paying(15, 1)})
+    (cut,) = plant.audit().incidents
+    (whole,) = disputes.uncut(ws, [cut, cut])
+    assert (cut.net_cents, whole.net_cents) == (500, 1000)

@@ -22,6 +22,8 @@ def alerts(session: Session, fleet: FleetAudit) -> list[Alert]:
     def about(found: Finding | Drift, cause: Cause) -> Alert:
         go = partial(session.go, resource_id=found.resource.id)
         action: Action = ("Open Data", partial(go, "data"))
+        if cause is Cause.SHARE:
+            action = ("Open Resources", partial(go, "data", detail="resources"))
         if cause in (Cause.SCORE, Cause.LOC):
             action = ("Calibrate", partial(go, "rules", detail="calibration"))
         return f"{found.resource.name}: {found.summary} {found.remedy}", Tone.WARNING, action
@@ -39,7 +41,8 @@ class BasisTab(QWidget):
         super().__init__()
         self.table = TableView(session)
         self.table.setMinimumHeight(240)
-        self.table.tools.addWidget(button("Change on the Rules page", lambda: session.go("rules")))
+        change = partial(session.go, "rules", detail="readings")
+        self.table.tools.addWidget(button("Change on the Rules page", change))
         self._notices = column()
         self.setLayout(column(scrolled(column(self._notices, self.table))))
 

@@ -10,10 +10,10 @@ from regdesk.market.variance import Cause
 from regdesk.reports.audit_view import SET_UP, TOO_LITTLE, TOO_MUCH, ranked_table
 from regdesk.reports.settlement import counted
 from regdesk.ui.pages.audit.detail import IntervalDetail
+from regdesk.ui.pages.audit.listing import Listing
 from regdesk.ui.pages.closing import IncidentActions
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import splitter
 from regdesk.ui.widgets.notices import Cover
 from regdesk.ui.widgets.tables import TableView
 
@@ -32,8 +32,8 @@ class IncidentsTab(QStackedWidget):
         self.actions_row = IncidentActions(session)
         self.table.tools.addWidget(self.with_runs)
         self.table.tools.addWidget(self.actions_row)
-        self._list = splitter((self.table, 36), (self.detail, 64), vertical=True)
-        self.addWidget(self._list)
+        self.listing = Listing(self.table, self.detail)
+        self.addWidget(self.listing)
         self.addWidget(self.cover)
         self.table.row_selected.connect(self._open)
         self.table.view.selectionModel().selectionChanged.connect(self._offer_actions)
@@ -56,6 +56,7 @@ class IncidentsTab(QStackedWidget):
             if self._fleet and incident.start <= moment < incident.end:
                 audit = self._fleet.of(incident.resource)
                 step = np.searchsorted(audit.rows.slots.end[incident.rows], moment, side="right")
+                self.listing.open_working()
                 self.table.select_row(row)
                 self.detail.show_incident(audit, incident, int(step))
                 return True
@@ -78,7 +79,7 @@ class IncidentsTab(QStackedWidget):
         self.incidents = sorted([*fleet.incidents, *runs], key=rank)
         self.detail.show_nothing()
         self.table.set_table(ranked_table(fleet, self.incidents, self._disputed), _TONES)
-        self.setCurrentWidget(self._list if self.incidents else self.cover)
+        self.setCurrentWidget(self.listing if self.incidents else self.cover)
         if not self.incidents:
             self._explain_none(fleet)
             return

@@ -8,9 +8,9 @@ from regdesk.reports.comparison import NOT_CHECKED
 from regdesk.reports.table import Table
 from regdesk.ui.page import Panel, State
 from regdesk.ui.pages.audit.detail import IntervalDetail
+from regdesk.ui.pages.audit.listing import Listing
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import splitter
 from regdesk.ui.widgets.tables import TableView
 
 _RESULTS = {AGREES: Tone.GOOD, PARTLY_CHECKED: Tone.INFO, NOT_CHECKED: Tone.INFO}
@@ -28,7 +28,8 @@ class IntervalsTab(Panel[Table]):
         self.table, self.detail = TableView(session), IntervalDetail(session)
         self.table.filter.setPlaceholderText("Find, such as 03-05 18:30")
         self.table.filter.setMinimumWidth(200)
-        self.body.addWidget(splitter((self.table, 36), (self.detail, 64), vertical=True))
+        self.listing = Listing(self.table, self.detail)
+        self.body.addWidget(self.listing)
         self.table.row_selected.connect(self._open)
         self.detail.moved.connect(lambda by: self.table.select_row(self._row + by))
 
@@ -41,6 +42,7 @@ class IntervalsTab(Panel[Table]):
     def select_moment(self, moment: int) -> None:
         """Open the interval that holds the moment, or else the nearest."""
         self._wanted = moment
+        self.listing.open_working()
         if self.state is State.READY:
             self._select()
 

@@ -17,6 +17,7 @@ from regdesk.reports.audit_view import (
     TOO_MUCH,
     cause_verdicts,
 )
+from regdesk.reports.closing.bridge import bridge_table
 from regdesk.reports.comparison import NOT_CHECKED
 from regdesk.reports.table import Table
 from regdesk.reports.verdict import Verdict, direction, verdict
@@ -39,7 +40,8 @@ _TILES = {
     "statement": ("Statement", "The credits on the latest version of PJM's reports."),
     "shadow": (
         "Shadow",
-        "The same days worked out from your data. What is not checked keeps PJM's value.",
+        "The same days worked out from your data. What is not checked keeps PJM's value, so it"
+        " can differ from the Settlement page's total. The Totals tab shows by what.",
     ),
     "variance": ("Variance", "Shadow minus statement, including differences too small to flag."),
     "too_little": (
@@ -60,6 +62,7 @@ class Audited:
     verdict: Verdict
     causes: Table
     resources: Table
+    totals: Table
     disputed: dict[Incident, str]
 
 
@@ -72,11 +75,13 @@ class AuditPage(Page[Audited]):
         self.notice = Notice()
         self.incidents, self.intervals = IncidentsTab(session), IntervalsTab(session)
         self.causes, self.resources = TableView(session), TableView(session, tools=False)
+        self.totals = TableView(session)
         self.not_checked = ReasonsView(session, "Everything was checked")
         self.basis = BasisTab(session)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.incidents, "Incidents")
-        self.tabs.addTab(splitter((self.causes, 6), (self.resources, 4), vertical=True), "Causes")
+        self.tabs.addTab(self.causes, "Causes")
+        self.tabs.addTab(splitter((self.totals, 65), (self.resources, 35), vertical=True), "Totals")
         self.tabs.addTab(self.intervals, "Intervals")
         self.tabs.addTab(self.not_checked, "Not checked")
         self.tabs.addTab(self.basis, "Basis")
@@ -106,7 +111,7 @@ class AuditPage(Page[Audited]):
             fleet = audit_fleet(ws, selection.resources, selection.period, progress)
             listed = fleet.incidents + [run for finding in fleet.findings for run in finding.runs]
             disputed = dict(zip(listed, disputes.statuses(ws, listed), strict=True))
-            tables = cause_verdicts(fleet), resource_table(fleet)
+            tables = cause_verdicts(fleet), resource_table(fleet), bridge_table(fleet)
             return Audited(fleet, verdict(fleet), *tables, disputed)
 
         return work
@@ -122,6 +127,7 @@ class AuditPage(Page[Audited]):
         self.intervals.set_audit(fleet)
         self.causes.set_table(result.causes, {"meaning": _MEANINGS})
         self.resources.set_table(result.resources)
+        self.totals.set_table(result.totals)
         self.not_checked.set_table(not_checked_table(fleet))
         self.basis.set_audit(fleet, others)
 

@@ -15,7 +15,10 @@ from regdesk.ui.session import Session
 from regdesk.ui.widgets import dialogs, files
 from regdesk.ui.widgets.basics import button, row
 from regdesk.workspace import Workspace
-from regdesk.workspace.disputes import Dispute
+from regdesk.workspace.disputes import Dispute, all_disputes
+
+_LookedUp = tuple[list[Incident], list[Dispute | None], list[Dispute]]
+"""The incidents, the dispute that each has, and all disputes."""
 
 
 class IncidentActions(QWidget):
@@ -38,18 +41,23 @@ class IncidentActions(QWidget):
             each.setEnabled(bool(incidents))
 
     def _dispute(self) -> None:
-        incidents = self._incidents
+        selected = self._incidents
 
-        def ask(found: list[Dispute | None]) -> None:
+        def look_up(ws: Workspace, _: Progress) -> _LookedUp:
+            incidents = disputes.uncut(ws, selected)
+            return incidents, disputes.matching(ws, incidents), all_disputes(ws)
+
+        def ask(looked_up: _LookedUp) -> None:
+            incidents, found, every = looked_up
             fresh = [i for i, dispute in zip(incidents, found, strict=True) if dispute is None]
             if fresh:
-                open_disputes(self, self.session, fresh, len(incidents) - len(fresh))
+                open_disputes(self, self.session, fresh, len(incidents) - len(fresh), every)
             elif len(found) == 1 and found[0]:
                 edit_dispute(self, self.session, found[0])
             else:
                 dialogs.tell(self, "Each of these has a dispute already. See the Disputes tab.")
 
-        self.session.read(lambda ws, _: disputes.matching(ws, incidents), ask, key=self)
+        self.session.read(look_up, ask, key=self)
 
     def _save_pack(self) -> None:
         save_pack_as(self, self.session, self._incidents)

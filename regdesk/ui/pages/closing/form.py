@@ -105,7 +105,11 @@ class DisputeDialog(FormDialog):
 
 
 def open_disputes(
-    parent: QWidget, session: Session, incidents: Sequence[Incident], disputed: int = 0
+    parent: QWidget,
+    session: Session,
+    incidents: Sequence[Incident],
+    disputed: int,
+    every: Sequence[Dispute],
 ) -> None:
     """`disputed` counts other selected incidents, which have a dispute already."""
     first, net = incidents[0], sum_known(incident.net_cents for incident in incidents)
@@ -116,6 +120,11 @@ def open_disputes(
     about += f": {amount_text(net)}."
     about += f" Claim by {disputes.claim_deadline(min(each.start for each in incidents))}."
     about += f" The {disputed} with a dispute already stay as they are." if disputed else ""
+    if others := [d for each in incidents for d in disputes.over_the_same_time(every, each)]:
+        about += (
+            f"\n\n{others[0]} covers some of the same time, and is {others[0].handling.status}."
+            " If this one takes its place, drop that one, so that nothing is claimed twice."
+        )
     DisputeDialog(
         *(parent, session, about, max(each.start for each in incidents), Handling()),
         store=lambda ws, handling: disputes.open_disputes(ws, incidents, handling),

@@ -24,7 +24,11 @@ from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
 
 _TILES = {
-    "total": ("Total", "Your share of all three credits, from your own data."),
+    "total": (
+        "Total",
+        "Your share of all three credits, from your own data. The Audit page's Totals tab leads"
+        " from this figure to its shadow total, and to the statement.",
+    ),
     "capability": ("Capability", "Assigned MW × score × the capability price."),
     "mileage": ("Mileage", "Assigned MW × score × mileage ratio × the mileage price."),
     "loc": ("LOC credit", "What makes pool-scheduled MW whole to its offer and lost opportunity."),

@@ -1,0 +1,35 @@
+"""How the Settlement page's total, the shadow total and the statement fit together."""
+
+from regdesk.jobs.closing.bridge import bridge
+from regdesk.jobs.fleet import FleetAudit
+from regdesk.reports.settlement import basis, counted
+from regdesk.reports.table import Column, Table
+
+
+def bridge_table(fleet: FleetAudit) -> Table:
+    found = bridge(fleet)
+    own = "From your data alone, with its estimates"
+    if found.incomplete:
+        own = f"Only the known part: it leaves out {counted(found.incomplete, 'interval')}"
+    lines = [
+        ("Settlement page", found.settled, own),
+        ("No report yet", found.unreported, "Your credits that no report of PJM's covers"),
+        ("Not checked", found.kept, "PJM's inputs replace those that you lack or only estimate"),
+        ("Shadow", found.shadow, "What the statement is compared with"),
+        ("Paid too little", found.too_little, "The net of those incidents"),
+        ("Paid too much", found.too_much, "The net of those incidents"),
+        *[("Set-up in doubt", found.set_up, "The runs of set-up findings")] * bool(fleet.findings),
+        ("Within the tolerances", found.unflagged, "Differences too small to flag"),
+        ("Statement", found.statement, "What PJM's latest reports pay"),
+    ]
+    totals = ("Settlement page", "Shadow", "Statement")
+    names, cents, meanings = zip(*lines, strict=True)
+    return Table(
+        [
+            Column.text("step", [name if name in totals else f"    {name}" for name in names]),
+            Column.money("amount", cents),
+            Column.text("meaning", meanings),
+        ],
+        title=f"From settlement to statement, {fleet.period}",
+        notes=basis([audit.settlement for audit in fleet.audits]),
+    )
