@@ -1,0 +1,85 @@
+"""The manual's commands run, its Python runs, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import click
+import pytest
+
+from regdesk import api
+from regdesk.cli import regdesk
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ELSEWHERE = {"demo", "self-test"}
+"""Slow commands with tests of their own. Here their options are only parsed."""
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE)
+
+
+def pages_with(language):
+    having = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", having, ids=lambda page: page.name)
+
+
+@pytest.fixture
+def demo_folder(demo_path, tmp_path, monkeypatch):
+    """What `regdesk demo demo.regdesk --no-window --files .` leaves."""
+
+    def copy(source, target):
+        large = Path(source).stat().st_size > 5e6 and source.endswith(".csv")
+        return Path(target).hardlink_to(source) if large else shutil.copy(source, target)
+
+    shutil.copytree(demo_path.parent, tmp_path / "demo", copy_function=copy)
+    monkeypatch.chdir(tmp_path / "demo")
+
+
+@pages_with("sh")
+def test_its_commands_run(page, demo_folder, run):
+    for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
+        if words := shlex.split(line, comments=True):
+            assert words[0] == "regdesk", line
+            if words[1] in ELSEWHERE:
+                regdesk.get_command(None, words[1]).make_context(words[1], words[2:])
+            else:
+                run(*words[1:])
+
+
+@pages_with("python")
+def test_its_python_runs(page, demo_folder, capsys):
+    exec("".join(blocks(page, "python")), {})
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_its_links_lead_somewhere(page):
+    for target, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if heading:
+            titles = re.findall(r"^#+ (.*)", text(linked), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text(PAGES[0])] == []
+
+
+def test_every_command_and_public_function_is_listed():
+    commands = regdesk.list_commands(click.Context(regdesk))
+    assert [name for name in commands if f"`{name}" not in text(ROOT / "docs/commands.md")] == []
+    assert [name for name in api.__all__ if f"`{name}" not in text(ROOT / "docs/python.md")] == []
+
+
+def test_the_window_asks_only_for_pages_that_exist():
+    source = "".join(map(text, (ROOT / "regdesk").rglob("*.py")))
+    topics = set(re.findall(r'(?:help_topic = |show_help\()"([\w-]+)', source))
+    assert topics and topics <= {page.stem for page in PAGES}
