@@ -8,7 +8,7 @@ from regdesk.cli import options
 from regdesk.cli.output import print_table
 from regdesk.jobs import history
 from regdesk.reports.history import history_table
-from regdesk.workspace import Workspace
+from regdesk.workspace import Workspace, mappings
 
 _NUMBER = click.IntRange(1, 2**53)
 
@@ -17,8 +17,15 @@ _NUMBER = click.IntRange(1, 2**53)
 @options.workspace
 @click.option("--undo", type=_NUMBER, metavar="ID", multiple=True, help="Undo this import.")
 @click.option("--restore", type=_NUMBER, metavar="ID", multiple=True, help="Bring this one back.")
+@click.option("--forget-mapping", metavar="NAME", help="Forget this saved mapping.")
 @options.output_format
-def command(ws: Path, undo: tuple[int, ...], restore: tuple[int, ...], output_format: str) -> None:
+def command(
+    ws: Path,
+    undo: tuple[int, ...],
+    restore: tuple[int, ...],
+    forget_mapping: str | None,
+    output_format: str,
+) -> None:
     """List the imports and edits, or undo or restore some.
 
     Undoing deletes nothing, and brings back whatever the import replaced.
@@ -26,8 +33,11 @@ def command(ws: Path, undo: tuple[int, ...], restore: tuple[int, ...], output_fo
     if set(undo) & set(restore):
         raise click.UsageError("Give an import to --undo or to --restore, not to both.")
     with Workspace(ws) as workspace:
-        if changed := {*undo, *restore}:
+        changed = {*undo, *restore}
+        if changed or forget_mapping is not None:
             with workspace.transaction():
+                if forget_mapping is not None:
+                    mappings.forget(workspace, forget_mapping)
                 history.undo(workspace, undo)
                 history.restore(workspace, restore)
         entries = [e for e in history.history(workspace) if not changed or e.record.id in changed]

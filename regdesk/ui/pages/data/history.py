@@ -6,6 +6,7 @@ from regdesk.jobs import history
 from regdesk.jobs.history import Entry
 from regdesk.reports.history import history_table
 from regdesk.ui.page import Panel
+from regdesk.ui.pages.data.mappings import MappingsDialog
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import button
@@ -26,8 +27,9 @@ class HistoryPanel(Panel[list[Entry]]):
         self.table, self.notes = TableView(session), Notice(_ABOUT)
         self.undo_button = button("Undo", self._undo)
         self.restore_button = button("Restore", self._restore)
-        self.table.tools.addWidget(self.undo_button)
-        self.table.tools.addWidget(self.restore_button)
+        self.mappings_button = button("Saved mappings…", self._show_mappings)
+        for each in (self.undo_button, self.restore_button, self.mappings_button):
+            self.table.tools.addWidget(each)
         self.body.addWidget(self.table, 1)
         self.body.addWidget(self.notes)
         self.table.view.selectionModel().selectionChanged.connect(self._follow)
@@ -55,6 +57,9 @@ class HistoryPanel(Panel[list[Entry]]):
         self.restore_button.setEnabled(any(not entry.record.active for entry in chosen))
         notes = chosen[0].notes[:6] if len(chosen) == 1 else ()
         self.notes.set("\n".join(notes) or _ABOUT)
+
+    def _show_mappings(self) -> None:
+        MappingsDialog(self.window(), self.session).open()
 
     def _undo(self) -> None:
         self._change(history.undo, "Undid", active=True)
