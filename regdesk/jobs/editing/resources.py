@@ -1,13 +1,33 @@
 """Adding, changing and merging resources."""
 
+from dataclasses import dataclass
+
 from regdesk.errors import InputError
 from regdesk.jobs.editing.overrides import conflict
 from regdesk.market.clock import FIRST_DAY, LAST_DAY, Period
 from regdesk.market.resource import Resource
-from regdesk.workspace import Workspace, resources, statements, storing
+from regdesk.records import Quantity, Report
+from regdesk.workspace import Workspace, market_data, resources, statements, storing
 from regdesk.workspace.batch import Batch
 
 _ALWAYS = Period(FIRST_DAY, LAST_DAY)
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the workspace's files say of a resource, to show beside the editor's fields."""
+
+    share: float | None = None
+    """As the period's last statement prints it."""
+    nodes: tuple[str, ...] = ()
+    """The pricing nodes that have LMPs."""
+
+
+def hints(ws: Workspace, resource: Resource | None, period: Period) -> Hints:
+    days = statements.latest(ws, resource, period, Report.CREDITS) if resource else []
+    printed = (statements.load(ws, day).values.get("share", ()) for day in reversed(days))
+    share = next((float(each) for shares in printed for each in shares if each > 0), None)
+    return Hints(share, tuple(market_data.subjects(ws, Quantity.LMP)))
 
 
 def save(ws: Workspace, old: Resource | None, new: Resource) -> Resource:

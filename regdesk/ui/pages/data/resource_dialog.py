@@ -10,6 +10,7 @@ from regdesk.jobs.editing import resources
 from regdesk.jobs.editing.description import START, Description
 from regdesk.market.resource import Resource
 from regdesk.reports.resources import in_words, stated
+from regdesk.ui.manual import Manual
 from regdesk.ui.pages.data.values_form import ValuesForm
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
@@ -40,7 +41,14 @@ class ResourceDialog(QDialog):
         self._show()
         self._opened_with = self._typed()
         self.version.edited.connect(lambda: self._turn_to(self.version.value()))
-        self.finished.connect(self.deleteLater)
+        self.finished.connect(self._end)
+        period = session.period
+        session.read(
+            lambda ws, _: resources.hints(ws, resource, period),
+            self.form.set_hints,
+            label="",
+            key=self,
+        )
 
     def ask_for_day(self) -> dialogs.FormDialog:
         form = Form()
@@ -82,7 +90,12 @@ class ResourceDialog(QDialog):
         heads[2].add("Values", self.version)
         dates = row(heads[2], self.add_button, self.remove_button, self.about)
         dates.setStretch(3, 1)
-        buttons = row(None, self.save_button, button("Cancel", self.reject))
+        buttons = row(
+            button("Help", self._show_help, "quiet"),
+            None,
+            self.save_button,
+            button("Cancel", self.reject),
+        )
         layout = column(row(*heads[:2], gap=20), dates, self.form, self.problem, buttons)
         layout.setStretch(2, 1)
         layout.setContentsMargins(16, 16, 16, 16)
@@ -135,6 +148,14 @@ class ResourceDialog(QDialog):
         elif names := [name for name, _ in stated(changes[since])]:
             lines.append(f"It changes: {', '.join(names)}.")
         self.about.setText(" ".join(lines))
+
+    def _show_help(self) -> None:
+        """In a window of this dialog's own, as the main window's is blocked while it is open."""
+        (self.findChild(Manual) or Manual(self)).show_topic("resources")
+
+    def _end(self) -> None:
+        self._session.worker.drop(self)
+        self.deleteLater()
 
     def _refuse(self, error: Exception) -> None:
         self.setEnabled(True)

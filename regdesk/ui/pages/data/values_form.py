@@ -4,11 +4,14 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QTabWidget, QWidget
 
 from regdesk.errors import InputError
 from regdesk.jobs.editing.description import Values, schedules_of, with_schedules
+from regdesk.jobs.editing.resources import Hints
 from regdesk.market.resource import STORES_ENERGY, Kind
 from regdesk.reports.resources import KINDS, TERMS
 from regdesk.ui.pages.data.curves import CurveEditor
+from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, boxed, column, row, scrolled
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
+from regdesk.ui.widgets.notices import Notice
 
 _SINGLE = (
     "historic_score",
@@ -21,9 +24,12 @@ _SPLIT = [key for key, term in TERMS.items() if term.label.startswith(("RegUp", 
 _LIMITS = [key for key in TERMS if key.startswith("energy.") and key != "energy.committed"]
 _COMMITTED = "energy.committed"
 _ONLY, _COST_ONLY = "regulation_only", "cost.regulation_only"
+_SHARE_ROUNDING = 0.05
+_MOST_NODES = 6
 _RANGES = {"ownership_share": (0.001, 100), "historic_score": (0, 1)}
 _PLACEHOLDERS = {
     "ownership_share": "100",
+    "historic_score": "from 0 to 1",
     "basepoint_mw": "from telemetry",
     "historic_mileage": "from PJM's feed",
     "energy.reg_min": "as EcoMin",
@@ -54,9 +60,11 @@ class ValuesForm(QTabWidget):
         self.has_curve = QCheckBox("It also offers energy on a curve")
         self.split = QCheckBox("Give figures for RegUp and RegDn")
         self.curves = CurveEditor()
+        self.share_hint, self.node_hint, self._hints = Notice(), Notice(), Hints()
         self._lay_out()
         self.kind.edited.connect(self._show_needed)
         self.numbers["ownership_share"].textChanged.connect(self._show_needed)
+        self.node.textChanged.connect(self._show_needed)
         for box in (self.regulation_only, self.has_curve, self.split):
             box.clicked.connect(self._show_needed)
 
@@ -72,6 +80,10 @@ class ValuesForm(QTabWidget):
         self.curves.set_schedules(schedules_of(values), values.get(_COMMITTED))
         self.has_curve.setChecked(False)
         self.split.setChecked(any(key in values for key in _SPLIT))
+        self._show_needed()
+
+    def set_hints(self, hints: Hints) -> None:
+        self._hints = hints
         self._show_needed()
 
     def values(self) -> Values:
@@ -119,7 +131,9 @@ class ValuesForm(QTabWidget):
         self._forms[self.curves.committed] = limits
         self._split_card = Card("RegUp and RegDn", split, None)
         cards = row(
-            Card("The unit", unit, None), Card("Regulation", market, None), self._split_card
+            Card("The unit", unit, self.node_hint, self.share_hint, None),
+            Card("Regulation", market, None),
+            self._split_card,
         )
         self.addTab(scrolled(cards), "General")
         energy = row(Card("Limits", limits, None), self.curves)
@@ -157,9 +171,36 @@ class ValuesForm(QTabWidget):
             (self.curves.committed, curves or self.curves.committed_name() is not None),
         ):
             self._forms[field].setRowVisible(field, needed)
+        self._hint_at_share()
+        self._hint_at_node((generates or curves) and not only)
         self.curves.setVisible(curves)
         self._split_card.setVisible(self.split.isChecked() or self._any_typed(_SPLIT))
         self.setTabVisible(1, generates or curves or self._any_typed(_LIMITS))
+
+    def _hint_at_share(self) -> None:
+        """Never filled in unasked, as the audit is to check the statement's share against ours."""
+        field, share = self.numbers["ownership_share"], self._hints.share
+        try:
+            typed = field.value() or 100
+        except InputError:
+            typed = 0
+        if share is None or share > 1 or abs(100 * share - typed) < _SHARE_ROUNDING:
+            self.share_hint.set("")
+            return
+        text = f"PJM's statement gives your share as {100 * share:g}%."
+        use = (f"Use {100 * share:g}%", lambda: field.set_value(round(100 * share, 8)))
+        self.share_hint.set(text, Tone.WARNING, use)
+
+    def _hint_at_node(self, needed: bool) -> None:
+        nodes = self._hints.nodes
+        if not (needed and nodes) or self.node.text().strip() in nodes:
+            self.node_hint.set("")
+        elif nodes[1:]:
+            listed = ", ".join(nodes[:_MOST_NODES]) + (" and others" if nodes[_MOST_NODES:] else "")
+            self.node_hint.set(f"The imported LMPs are for the nodes {listed}.")
+        else:
+            use = ("Use it", lambda: self.node.setText(nodes[0]))
+            self.node_hint.set(f"The imported LMPs are for node {nodes[0]}.", Tone.INFO, use)
 
     def _any_typed(self, keys: list[str]) -> bool:
         return any(self.numbers[key].text() for key in keys)

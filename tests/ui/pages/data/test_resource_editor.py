@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from regdesk.jobs.importing import import_files
 from regdesk.records import Assignment
 from regdesk.ui.widgets import dialogs
 from regdesk.workspace import imports, storing
@@ -160,3 +161,27 @@ def test_a_statement_that_a_wrong_unit_id_leaves_out_is_pointed_at(battery, open
     dialog.unit_id.setText("2")
     assert save(dialog) is None
     assert "not audited: 1 (Ridge)" in tab.unclaimed.text()
+
+
+def test_the_editor_offers_the_statements_share_and_the_lmps_node(unit, edit, tmp_path):
+    (tmp_path / "s.csv").write_text(
+        "GMT Interval Ending,Market Resource Name,Resource Ownership Share,RMCCP Credit ($),"
+        f"RMPCP Credit ($)\n01/20/2026 15:05,{unit.name},0.4,1,1\n"
+        f"01/20/2026 15:10,{unit.name},0.4,1,1\n"
+    )
+    import_files(unit.ws.path, [tmp_path / "s.csv"])
+    dialog = edit(unit)
+    dialog.parent().session.wait()
+    form = dialog.form
+    assert (form.share_hint.text(), form.node_hint.text()) == (
+        "PJM's statement gives your share as 40%.",
+        "",
+    )
+    form.numbers["ownership_share"].setText("0.4")  # as the statement prints it, but 0.4%
+    form.node.clear()
+    form.share_hint.button.click()
+    form.node_hint.button.click()
+    assert form.share_hint.text() == form.node_hint.text() == ""
+    assert save(dialog) is None
+    parameters = unit.resource.on(unit.day)
+    assert (parameters.ownership_share, parameters.pnode_id) == (0.4, "7")
