@@ -31,7 +31,19 @@ def headline(coverage: Coverage) -> str:
         return f"Nothing can be audited in {coverage.period} yet: its days are still to come."
     if complete == needed:
         return f"Nothing is missing for an audit of {coverage.period}."
-    return f"{coverage.period}: {needed - complete:,} of {needed:,} days lack something."
+    if needed == 1:
+        return f"Something is missing for an audit of {coverage.period}."
+    return f"{coverage.period}: something is missing on {needed - complete:,} of {needed:,} days."
+
+
+def advice_text(finding: Finding) -> str:
+    """What is lacking and what follows from it, then where to get it."""
+    advice = ADVICE[finding.lack]
+    unchecked = advice.unchecked[:1].lower() + advice.unchecked[1:]
+    return (
+        f"Missing: {advice.what}. That leaves unchecked {unchecked}.\n"
+        f"Where to get it: {advice.source}."
+    )
 
 
 def days_text(days: Sequence[date]) -> str:

@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 _STEPS = (
     "Create a workspace: one file that keeps your data.",
-    "Drop your files on this window, in any order: PJM's Regulation Credits report, the market's"
-    " prices, your assignments and your telemetry.",
-    "Open Audit. The Data page shows what is still missing.",
+    "Drop PJM's regulation credits report on this window.",
+    "Add your telemetry, assignments and PJM's prices. The Data page lists what is missing.",
+    "Open Audit.",
 )
 _TOOLS = {"tests": "Score a test", "offers": "Build an offer", "market": "Clear a market"}
 

@@ -66,13 +66,13 @@ class Advice:
     """It is supplied by editing the resource, not by importing a file."""
 
 
-_HISTORIAN = "Your historian: an export at 2 s, uncompressed"
+_HISTORIAN = "Your historian, exported every 2 s with no compression"
 _OWN_RECORDS = (
     "Your results in Markets Gateway, or your historian's AReg channel."
     " You can also type them on the Assignments tab"
 )
-_PRICE_FEED = "Data Miner: reserve_market_results (service REG) or reg_prices"
-_LMP_FEED = "Data Miner: rt_fivemin_hrl_lmps, for the resource's pricing node"
+_PRICE_FEED = "Data Miner's reserve_market_results (service REG) or reg_prices"
+_LMP_FEED = "Data Miner's rt_fivemin_hrl_lmps, for the resource's pricing node"
 _ENERGY_OFFER = "Your energy offer in Markets Gateway"
 _LOC = "The LOC credit"
 
@@ -80,7 +80,7 @@ ADVICE = {
     Lack.KIND: Advice(
         Need.DESCRIPTION,
         "Kind and ownership share",
-        "The ownership share, and the LOC credit",
+        "The ownership share and the LOC credit",
         "Your own records. So far the resource is known only from its data",
         typed=True,
     ),
@@ -113,11 +113,11 @@ ADVICE = {
     Lack.OWN_ASSIGNMENTS: Advice(
         Need.ASSIGNMENTS,
         "Your own assignments",
-        "Assigned MW: the statement's stands in",
+        "The assigned MW (the statement's stands in)",
         _OWN_RECORDS,
     ),
     Lack.WHOLE_AREG: Advice(
-        Need.ASSIGNMENTS, "Part of the AReg channel", "Assigned MW in the gaps", _OWN_RECORDS
+        Need.ASSIGNMENTS, "Part of the AReg channel", "The assigned MW in the gaps", _OWN_RECORDS
     ),
     Lack.WATER: Advice(
         Need.ASSIGNMENTS,
@@ -131,7 +131,7 @@ ADVICE = {
         "The score and the mileage ratio",
         f"{_HISTORIAN}. For past years, PJM also publishes signal workbooks",
     ),
-    Lack.OUTPUT: Advice(Need.TELEMETRY, "Output", "The score", _HISTORIAN),
+    Lack.OUTPUT: Advice(Need.TELEMETRY, "Output (MW)", "The score", _HISTORIAN),
     Lack.BASEPOINT: Advice(
         Need.TELEMETRY,
         "Basepoint",
@@ -145,35 +145,37 @@ ADVICE = {
         f"{_PRICE_FEED}. Before April 2018, reg_zone_prelim_bill",
     ),
     Lack.FINE_PRICES: Advice(
-        Need.PRICES, "Five-minute prices", "The prices: longer intervals' stand in", _PRICE_FEED
+        Need.PRICES, "Five-minute prices", "The prices (hourly ones stand in)", _PRICE_FEED
     ),
     Lack.HISTORIC_MILEAGE: Advice(
         Need.MILEAGE,
         "Historic mileage",
         "The mileage ratio",
-        "Data Miner: reg_market_results. You can also give the resource a historic mileage",
+        "Data Miner's reg_market_results. You can also give the resource a historic mileage",
     ),
     Lack.REGA_MILEAGE: Advice(
         Need.MILEAGE,
         "RegA's hourly mileage",
         "The mileage ratio",
-        "Data Miner: reg_market_results, or the RegA signal from your historian",
+        "Data Miner's reg_market_results, or the RegA signal from your historian",
     ),
     Lack.NODE: Advice(
         Need.LMP, "Pricing node", _LOC, "The pnode_id column of Data Miner's LMP feeds", typed=True
     ),
     Lack.LMP: Advice(Need.LMP, "LMPs", _LOC, f"{_LMP_FEED}. Before April 2018, rt_hrl_lmps"),
-    Lack.FINE_LMP: Advice(Need.LMP, "Five-minute LMPs", f"{_LOC}: hourly LMPs stand in", _LMP_FEED),
+    Lack.FINE_LMP: Advice(
+        Need.LMP, "Five-minute LMPs", f"{_LOC} (hourly LMPs stand in)", _LMP_FEED
+    ),
     Lack.STATEMENT: Advice(
         Need.STATEMENT,
         "Credits report",
         "The whole day",
-        "MSRS: the regulation credits report. If it is imported, check the resource's unit ID",
+        "The regulation credits report in MSRS. If it is imported, check the resource's unit ID",
     ),
     Lack.LOC_REPORT: Advice(
         Need.LOC_REPORT,
         "LOC report",
         _LOC,
-        "MSRS: the regulation lost opportunity cost credits report",
+        "The regulation lost opportunity cost credits report in MSRS",
     ),
 }

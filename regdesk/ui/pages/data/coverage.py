@@ -6,8 +6,9 @@ from functools import partial
 from PySide6.QtWidgets import QLayout
 
 from regdesk.jobs.coverage import ADVICE, Coverage, Finding, Level, Need, coverage
+from regdesk.market import clock
 from regdesk.market.resource import Resource
-from regdesk.reports.coverage import findings_table, headline
+from regdesk.reports.coverage import advice_text, findings_table, headline
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.data.calendar import CoverageCalendar, Key, Line
 from regdesk.ui.pages.data.guide import Guide
@@ -106,14 +107,15 @@ class CoveragePanel(Panel[Coverage]):
         action: Action = ("Import files…", self.session.choose_files)
         if advice.typed:
             action = (f"Edit {resource.name}…", partial(self._edit, resource))
-        text = f"{advice.what}. {advice.source}.\nLeft unchecked: {_lowered(advice.unchecked)}."
-        self.advice.set(text, Tone.INFO, action)
+        elif advice.need is Need.ASSIGNMENTS:
+            noon = clock.day_start(finding.days[0]) + clock.DAY // 2
+            go = partial(
+                self.session.go, "data", resource_id=resource.id, moment=noon, detail="assignments"
+            )
+            action = ("Type or import them", go)
+        self.advice.set(advice_text(finding), Tone.INFO, action)
 
 
 def _legend() -> QLayout:
     levels = (*list(Level)[1:], Level.NOT_NEEDED)
     return row(*(row(Key(each), Label(each.label, "muted"), gap=4) for each in levels))
-
-
-def _lowered(text: str) -> str:
-    return text[:1].lower() + text[1:]

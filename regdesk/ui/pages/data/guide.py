@@ -10,7 +10,6 @@ from regdesk.ui.widgets.tiles import Facts
 from regdesk.ui.window import MainWindow
 
 _FILES = (
-    ("Statement", "MSRS: the regulation credits report, and the LOC report if pool-scheduled"),
     ("Prices", "Data Miner: reserve_market_results"),
     ("Mileage", "Data Miner: reg_market_results"),
     ("LMPs", "Data Miner: rt_fivemin_hrl_lmps, for a generator's pricing node"),
@@ -22,25 +21,27 @@ _FILES = (
 class Guide(QWidget):
     def __init__(self, session: Session, add_resource: Callable[[], object]) -> None:
         super().__init__()
-        self.add_button = button("Add a resource…", add_resource, "primary", icon="add")
-        self.import_button = button("Import files…", session.choose_files, icon="import")
+        self.add_button = button("Add a resource…", add_resource, icon="add")
+        self.import_button = button("Import files…", session.choose_files, "primary", icon="import")
         self.samples_button = button("Save sample files…", self._save_samples, icon="folder")
         steps = (
             _step(
-                "1. Describe your resource",
-                "Its name, its kind and the unit ID on PJM's statement are enough to start.",
+                "1. Import PJM's statement",
+                "From MSRS: the regulation credits report, and the LOC report if pool-scheduled."
+                " One day is enough for a first look.",
+                self.import_button,
+            ),
+            _step(
+                "2. Describe your resource",
+                "The statement gives its name, and you add its kind and your share."
+                " With no statement yet, add it yourself.",
                 self.add_button,
             ),
             _step(
-                "2. Import your files",
-                "Drop them on this window, in any order. A few days are enough for a first look.",
-                self.import_button,
-                Facts(_FILES),
-            ),
-            _step(
-                "3. Fill the gaps, then open Audit",
-                "This tab becomes a calendar of what is loaded and what is still missing.",
+                "3. Add your side, then open Audit",
+                "Drop these on the window, in any order. This tab then shows what is missing.",
                 button("Guide", lambda: session.show_help("first-audit"), icon="help"),
+                Facts(_FILES),
             ),
             _step(
                 "Unsure what a file should look like?",

@@ -1,7 +1,10 @@
 from PySide6.QtCore import Qt
 
 from regdesk.jobs.coverage import Level
+from regdesk.ui.pages.data.mappings import MappingsDialog
 from regdesk.ui.pages.data.resource_dialog import ResourceDialog
+from regdesk.ui.widgets import dialogs
+from regdesk.workspace import mappings
 
 
 def test_other_pages_can_open_each_tab(open_page):
@@ -36,7 +39,38 @@ def test_a_click_on_the_calendar_says_where_to_get_what_is_missing(battery, open
     tab.advice.set("")
     tab.table.view.selectionModel().clear()
     qtbot.mouseClick(tab.calendar, Qt.LeftButton, pos=tab.calendar.cell(5, 0).center().toPoint())
-    assert "MSRS" in tab.advice.text()
+    assert tab.advice.text().startswith(
+        "Missing: Credits report. That leaves unchecked the whole day.\n"
+        "Where to get it: The regulation credits report in MSRS."
+    )
+
+
+def test_missing_assignments_lead_to_their_first_day(battery, open_tab):
+    tab = open_tab("coverage")
+    tab.table.select_row([each.lack.name for each in tab.findings].index("ASSIGNMENTS"))
+    tab.advice.button.click()
+    tab.session.wait()
+    editor = tab.window().page.assignments
+    assert editor.isVisible() and editor.selected_days() == [battery.day.replace(day=1)]
+
+
+def test_a_saved_mapping_can_be_forgotten(battery, open_tab, run, monkeypatch):
+    columns = [{"name": "P", "field": "output_mw", "unit": "kW", "invert": True}]
+    for name in ("a", "b", "c"):
+        mapping = {"kind": "telemetry", "columns": columns}
+        mappings.save(battery.ws, mappings.SavedMapping(name, name, mapping))
+    run("imports", battery.ws.path, "--forget-mapping", "C")
+    tab = open_tab("imports")
+    tab.mappings_button.click()
+    tab.session.wait()
+    dialog = tab.window().findChild(MappingsDialog)
+    assert dialog.details.text() == "P: Output, kW, reversed."
+    monkeypatch.setattr(dialogs, "confirm", lambda *_: True)
+    for left in (["b"], []):
+        dialog.forget_button.click()
+        tab.session.wait()
+        assert [each.name for each in mappings.all_mappings(battery.ws)] == left
+    assert not dialog.forget_button.isEnabled()
 
 
 def test_undoing_an_import_brings_back_what_it_replaced(battery, open_tab):
