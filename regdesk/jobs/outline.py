@@ -43,14 +43,21 @@ class Line(IntEnum):
 
 
 def outline(
-    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
+    ws: Workspace,
+    resource: Resource,
+    period: Period,
+    progress: Progress = quiet,
+    only: Period | None = None,
 ) -> tuple[Envelope, ...]:
-    """The period at every `BUCKET`, and then ever coarser. A year takes about 40 MB."""
+    """The period at every `BUCKET`, and then ever coarser. A year takes about 40 MB.
+
+    With `only`, the other days are left unknown.
+    """
     inputs = Inputs(ws, resource)
     assignments = Assignments(inputs, period)
     cache = DayCache(ws, resource.id, "outline", period)
     whole = unknown((2, len(Line), (period.end - period.start) // BUCKET))
-    days = list(period.days())
+    days = [day for day in period.days() if only is None or only.first <= day <= only.last]
     try:
         for count, day in enumerate(days):
             progress(count / len(days), f"Outlining the telemetry of {day}")

@@ -304,3 +304,26 @@ def test_a_score_that_is_heading_for_the_bar_is_warned_of(ws, open_page):
         "5 h to the bar",
     ]
     assert "falls under the 0.40 bar in about 5 operated hours" in page.warning.text()
+
+
+def test_an_hour_of_a_long_period_is_drawn_before_the_rest_is_outlined(ws, open_page, monkeypatch):
+    plant = following(ws)
+    plant.day = date(2026, 3, 2)
+    plant.follow()
+    plant.assign("00:00", "06:00", own=10)
+    page = open_page("performance")
+    page.session.select_period(Period(date(2026, 1, 1), date(2026, 3, 31)))
+    page.session.wait()
+    chart, buckets = page.signals.chart, []
+    set_outline = chart.set_outline
+
+    def counting(levels, keep_view):
+        buckets.append(int(np.isfinite(levels[0].high[Line.SIGNAL]).sum()))
+        set_outline(levels, keep_view)
+
+    monkeypatch.setattr(chart, "set_outline", counting)
+    page.session.go("performance", moment=plant.at("02:00"))
+    page.session.wait()
+    assert buckets == [180, 360]  # six hours on each of two days, by two minutes
+    assert chart.shown is chart.readings
+    assert chart.view == (plant.at("01:50"), plant.at("03:10"))

@@ -7,7 +7,7 @@ from regdesk.reports.table import number_text
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.performance.signals import SignalsPanel
 from regdesk.ui.session import Job, Selection, Session
-from regdesk.ui.widgets.basics import Card, Label, splitter
+from regdesk.ui.widgets.basics import Card, Label, button, splitter
 from regdesk.ui.widgets.tables import TableView
 
 
@@ -32,6 +32,8 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
         episodes = Card("Worst episodes: choose one to see its trace", self.no_episodes)
         episodes.body.addWidget(self.episodes, 1)
         episodes.body.addStretch()
+        for card, table in ((faults, self.faults), (episodes, self.episodes)):
+            card.header.addWidget(button("Export…", table.export, "quiet", icon="export"))
         below = splitter((episodes, 1), (Card("", self.trace), 1))
         self.body.addWidget(splitter((faults, 2), (below, 3), vertical=True), 1)
 

@@ -20,6 +20,7 @@ Span = tuple[int, int]
 _WIDEST_READINGS = 36 * HOUR
 """A wider view is drawn from the outline, which then has a bucket for about every pixel."""
 _READ_AHEAD = 6 * HOUR
+_LONG_PERIOD = 32 * DAY
 _SETTLE_MS = 40
 _EXPORT_TIP = "Save the 2 s readings in view. Zoom in to 36 hours or less first."
 _WIDTHS = {"Week": 7 * DAY, "Day": DAY, "Hour": HOUR, "5 min": INTERVAL}
@@ -49,7 +50,9 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         self._drawn: object = None
         self._wanted: Span | None = None
         self._asked: Period | None = None
-        self._key = (self, "readings")
+        self._key, self._rest_key = (self, "readings"), (self, "outline")
+        self._partial = False
+        """So far only the days of the wanted stretch are outlined."""
         self._settled = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._settled.timeout.connect(self._fetch)
         self.chart.moved.connect(self._moved)
@@ -74,8 +77,12 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         self._fetch()
 
     def job(self, selection: Selection) -> Job[tuple[Envelope, ...]]:
-        (resource,) = selection.resources
-        return lambda ws, progress: outline(ws, resource, selection.period, progress)
+        """A stretch of a long period is drawn first, and the rest is outlined behind it."""
+        (resource,), period = selection.resources, selection.period
+        long = period.end - period.start > _LONG_PERIOD
+        only = Period.spanning(*self._wanted) if self._wanted and long else None
+        self._partial = only is not None
+        return lambda ws, progress: outline(ws, resource, period, progress, only)
 
     def reload(self) -> None:
         self._forget_request()
@@ -84,6 +91,10 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
     def display(self, result: tuple[Envelope, ...]) -> None:
         (resource,), period = self.selection.resources, self.selection.period
         if not known(result[-1].high[[Line.SIGNAL, Line.RESPONSE, Line.CHARGE]]).any():
+            if self._partial:
+                self._wanted = None
+                self.reload()
+                return
             self.show_empty(
                 f"There is no signal or response to draw in {period}",
                 "The signal takes 2 s telemetry and assignments. The response takes the output and"
@@ -95,6 +106,20 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         if not same:
             self.chart.shade(None)
         self.chart.set_outline(result, keep_view=same)
+        if self._partial:
+            self.session.read(
+                lambda ws, progress: outline(ws, resource, period, progress),
+                self._take_rest,
+                label="Outlining the rest of the period",
+                key=self._rest_key,
+                failed=self.show_error,
+            )
+
+    def _take_rest(self, levels: tuple[Envelope, ...]) -> None:
+        days, self._partial = self.chart.readings, False
+        self.chart.set_outline(levels, keep_view=True)
+        self.chart.set_readings(days)
+        self._describe()
 
     def _shown(self) -> None:
         span, self._wanted = self._wanted, None
@@ -141,7 +166,8 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
             export_table(self, self.session, table)
 
     def _forget_request(self) -> None:
-        self.session.worker.drop(self._key)
+        for key in (self._key, self._rest_key):
+            self.session.worker.drop(key)
         self._asked = None
 
     def _describe(self) -> None:
@@ -149,6 +175,8 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         self.export.setEnabled(self.chart.shown is self.chart.readings)
         if self.chart.shown is self.chart.readings:
             self.detail.setText("From the 2 s readings. Drag to move; turn the wheel to zoom.")
+        elif self._partial:
+            self.detail.setText("The rest of the period is still loading…")
         elif end - start <= _WIDEST_READINGS:
             self.detail.setText(f"The range of every {BUCKET // 60} minutes. Loading the rest…")
         else:
