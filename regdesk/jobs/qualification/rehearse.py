@@ -7,7 +7,7 @@ import numpy as np
 
 from regdesk.errors import InputError
 from regdesk.jobs.qualification.recorded import Missing, Recorded
-from regdesk.jobs.qualification.score import Setup
+from regdesk.jobs.qualification.score import ScoredTest, Setup
 from regdesk.market import rules
 from regdesk.market.arrays import Floats
 from regdesk.market.clock import READING
@@ -32,15 +32,20 @@ def rehearse_test(
     setup: Setup,
     readings: Readings,
     day: date,
-    wave: Recorded | None = None,
+    wave: Recorded | ScoredTest | None = None,
 ) -> Rehearsed:
-    """Under the rules of `day`, unless `setup` names a method."""
+    """Under the rules of `day`, unless `setup` names a method. A scored test lends its signal."""
     if setup.mw is None or not 0 < setup.mw < 1e5:
         raise Missing("mw", "A rehearsal needs the MW to test.", "Give a number above 0.")
     method, bar = setup.method or Method.on(day), rules.value("test_pass_score", day)
     marking = Marking(setup.mw, method, setup.product, readings, bar)
-    signal = practice_wave() if wave is None else _test_in(wave, marking, day)
-    name = PRACTICE_WAVE if wave is None else wave.file_name
+    if wave is None:
+        name, signal = PRACTICE_WAVE, practice_wave()
+    elif isinstance(wave, ScoredTest):
+        name = f"the signal of {wave.signal_file or wave.export.file_name}"
+        signal = _usable(wave.assessment.signal, marking, day, wave.export.file_name)
+    else:
+        name, signal = wave.file_name, _test_in(wave, marking, day)
     return Rehearsed(name, rehearse(marking, signal, plant, storage))
 
 
@@ -55,6 +60,10 @@ def _test_in(wave: Recorded, marking: Marking, day: date) -> Floats:
             file=wave.file_name,
         )
     signal = wave.signal(found.starts[0], TEST_READINGS + 1, marking.mw)
+    return _usable(signal, marking, day, wave.file_name)
+
+
+def _usable(signal: Floats, marking: Marking, day: date, file_name: str) -> Floats:
     if problems := find_problems(marking, signal, np.nan_to_num(signal) * marking.mw, day):
-        raise InputError(problems[0].message, file=wave.file_name)
+        raise InputError(problems[0].message, file=file_name)
     return held(signal)

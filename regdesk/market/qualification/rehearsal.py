@@ -49,6 +49,8 @@ class Rehearsal:
     """For how long the store was too full or too empty to follow."""
     largest_mw: float | None
     """To 0.1 MW. None if no MW passes; infinite if nothing described limits it."""
+    reach_mw: float
+    """The MW beyond which the plant's output limits cut the signal short."""
 
     @property
     def passes(self) -> bool:
@@ -87,6 +89,10 @@ def rehearse(
         charge=charge,
         limited_seconds=int((np.abs(response - free) > 1e-9)[:TEST_READINGS].sum()) * READING,
         largest_mw=None if low is None else math.inf if high is None else low / 10,
+        reach_mw=min(
+            plant.highest_mw if (asked > 0).any() else math.inf,
+            -plant.lowest_mw if (asked < 0).any() else math.inf,
+        ),
     )
 
 

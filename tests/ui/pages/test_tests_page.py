@@ -176,6 +176,21 @@ def test_two_tests_certify_a_resource(open_page, ws, tmp_path):
     assert "Offers and settlement use this" in tab.notices[0].text()
 
 
+def test_a_first_test_is_recorded_in_an_empty_workspace(open_page, monkeypatch, tmp_path):
+    monkeypatch.setattr("regdesk.ui.widgets.dialogs.confirm", lambda *_: True)
+    page = open_page("tests")
+    page.score.mw.set_value(10)
+    page.score.name.setText("Quarry")
+    drop(page, export(tmp_path / "test.csv"))
+    page.score.result.record.click()
+    adding = dialog_of(page)
+    adding.form.set_values({"kind": "storage"})
+    accept(page, adding)
+    accept(page, dialog_of(page))
+    assert page.certification.shown.resource.name == "Quarry"
+    assert page.certification.tests.table["mw"].values == [10]
+
+
 def test_the_sample_record(open_page, ws):
     battery(ws, np.zeros(10))
     demo.add_to(ws)
@@ -196,6 +211,7 @@ def test_a_rehearsal_of_a_typed_plant(open_page, type_in, tmp_path):
     type_in(page, tab.plant["lowest_mw"], "-6")
     shown = [tile.value.text() for tile in (tab.result.score, tab.result.swing, tab.result.largest)]
     assert shown == ["0.600", "2.00 MWh", "8.0 MW"]
+    assert tab.result.largest.note.text() == "but it reaches only 6.0 MW"
     type_in(page, tab.energy, "1")
     assert tab.result.charge.isVisible() and "full or empty" in tab.result.swing.note.text()
     type_in(page, tab.plant["lag_s"], "-5")
@@ -215,3 +231,18 @@ def test_a_rehearsal_of_a_fitted_plant(open_page, ws, tmp_path):
     page.rehearsal.fit.click()
     page.session.wait()
     assert (typed["lag_s"].value(), typed["ramp_mw_per_min"].value()) == (20, None)
+
+
+def test_a_scored_plant_is_rehearsed_on_the_signal_of_its_test(open_page, tmp_path):
+    page = open_page("tests")
+    page.score.mw.set_value(10)
+    brisk = np.sin(np.arange(1201) / 15)
+    drop(page, export(tmp_path / "test.csv", signal=brisk, output_mw=simulate(brisk, lag=30)))
+    page.score.result.rehearse.click()
+    page.session.wait()
+    shown, scored = page.rehearsal.result, page.score.result.test.assessment.score
+    assert scored < 0.75
+    assert shown.rehearsed.rehearsal.score == pytest.approx(scored, abs=0.01)
+    page.rehearsal.wave.button.click()
+    page.session.wait()
+    assert "practice wave" in shown.notice.text() and shown.rehearsed.rehearsal.passes

@@ -32,8 +32,6 @@ class QualificationPage(Page[None]):
         """An export, or one with its signal. More than that is an import."""
         if len(paths) > 2 or any(path.is_dir() or path.suffix == ".toml" for path in paths):
             return False
-        if self.tabs.currentWidget() is self.certification and not self.session.resources:
-            return False  # the tab is asking for an import
         if self.tabs.currentWidget() is self.rehearsal and len(paths) == 1:
             self.rehearsal.wave.choose(paths[0])
         else:

@@ -14,7 +14,7 @@ from regdesk.market.rules import Product
 from regdesk.reports import certification as words
 from regdesk.reports.qualification.summary import DIRECTIONS
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.tests.record import RecordDialog
+from regdesk.ui.pages.tests.record import RecordDialog, add_resource
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
@@ -58,6 +58,16 @@ class CertificationTab(Panel[Certification]):
         self.tests.set_table(words.tests_table(result), {"result": _RESULT_TONES})
         self.situations.set_table(words.situations_table(result.today))
         self._follow_row()
+
+    def _ask_for_resource(self) -> None:
+        if self.session.resources:
+            super()._ask_for_resource()
+            return
+        self.show_empty(
+            "Tests are recorded for a resource, and there is none yet",
+            "Its name and kind are enough.",
+            ("Add a resource…", lambda: add_resource(self, self.session)),
+        )
 
     def _describe(self, state: Certification) -> None:
         if not state.tests:

@@ -10,6 +10,7 @@ from regdesk.jobs.certification import record_test
 from regdesk.jobs.qualification import ScoredTest
 from regdesk.market.qualification.certification import RecordedTest, Situation
 from regdesk.reports.qualification.summary import DIRECTIONS
+from regdesk.ui.pages.data.resource_dialog import ResourceDialog
 from regdesk.ui.pages.tests.fields import StartField
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
@@ -114,16 +115,22 @@ class RecordDialog(dialogs.FormDialog):
         )
 
 
+def add_resource(parent: QWidget, session: Session) -> ResourceDialog:
+    dialog = ResourceDialog(parent.window(), session, None)
+    dialog.open()
+    return dialog
+
+
 def record_scored(
-    parent: QWidget, session: Session, test: ScoredTest, done: Callable[[], object]
+    parent: QWidget, session: Session, test: ScoredTest, name: str, done: Callable[[], object]
 ) -> None:
+    """`name` is what the user called the resource on the report."""
     if not session.resources:
-        question = (
-            "A test is recorded for a resource, and there is none yet. Add one on the Data page?"
-            " The test stays here meanwhile."
-        )
-        if dialogs.confirm(parent, question, "Go to Data"):
-            session.go("data", detail="resources")
+        question = "A test is recorded for a resource. Add one first? Its name and kind are enough."
+        if dialogs.confirm(parent, question, "Add a resource…"):
+            dialog = add_resource(parent, session)
+            dialog.name.setText(name)
+            dialog.accepted.connect(lambda: record_scored(parent, session, test, name, done))
         return
     marking, score = test.assessment.marking, test.assessment.score
     recorded = RecordedTest(

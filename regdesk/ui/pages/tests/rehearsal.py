@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
@@ -47,6 +48,8 @@ class RehearsalTab(QWidget):
         super().__init__()
         self.session = session
         self._origin = ""
+        self._tested: ScoredTest | None = None
+        """The test whose signal is rehearsed on, until another is chosen."""
         form = Form()
         form.setVerticalSpacing(3)
         self.wave = form.add("Signal", FileField("Open a test signal", "practice wave"))
@@ -71,7 +74,8 @@ class RehearsalTab(QWidget):
 
         for field in self.plant.values():
             field.edited.connect(self._edit_plant)
-        for other in (self.wave, self.mw, self.product, self.method):
+        self.wave.edited.connect(self._new_wave)
+        for other in (self.mw, self.product, self.method):
             other.edited.connect(self.result.reload)
         for store in (self.energy, self.charge, self.efficiency):
             store.edited.connect(self.result.reload)
@@ -79,8 +83,15 @@ class RehearsalTab(QWidget):
     def take_test(self, test: ScoredTest) -> None:
         diagnosis, marking = test.assessment.diagnosis, test.assessment.marking
         if diagnosis and diagnosis.examination.plant:
+            self._tested = test
+            self.wave.set_path(Path(test.signal_file or test.export.file_name))
             self.product.set_value(marking.product)
+            self.method.set_value(marking.method)
             self._take_plant(diagnosis.examination.plant, marking.mw, test.export.file_name)
+
+    def _new_wave(self) -> None:
+        self._tested = None
+        self.result.reload()
 
     def _fit(self) -> None:
         resource, period = self.session.resource, self.session.period
@@ -114,7 +125,7 @@ class RehearsalTab(QWidget):
     def _job(self) -> Job[Rehearsed]:
         typed = {key: field.value() for key, field in self.plant.items()}
         plant = Plant(**{key: value for key, value in typed.items() if value is not None})
-        storage, path = None, self.wave.path
+        storage, tested, path = None, self._tested, self.wave.path
         if (energy := self.energy.value()) is not None:
             storage = Storage(
                 energy, self.charge.required() / 100, self.efficiency.required() / 100
@@ -123,7 +134,7 @@ class RehearsalTab(QWidget):
 
         def job(ws: Workspace, progress: Progress) -> Rehearsed:
             now = int(time.time())
-            wave = read_wave(path, now, mappings.all_mappings(ws)) if path else None
+            wave = tested or (read_wave(path, now, mappings.all_mappings(ws)) if path else None)
             readings = settings.load(ws).readings
             return rehearse_test(plant, storage, setup, readings, clock.day_of(now), wave)
 
@@ -176,6 +187,9 @@ class RehearsalPanel(Panel[Rehearsed]):
             self.largest.set("None", "it fails at every MW", Tone.BAD)
         elif run.largest_mw == math.inf:
             self.largest.set("No limit found", f"up to {LARGEST_TRIED_MW:,} MW: enter its limits")
+        elif run.largest_mw > run.reach_mw:
+            reach = f"but it reaches only {max(run.reach_mw, 0):,.1f} MW"
+            self.largest.set(f"{run.largest_mw:,.1f} MW", reach, Tone.WARNING)
         else:
             self.largest.set(f"{run.largest_mw:,.1f} MW", "with no margin to spare")
         minutes = np.arange(len(run.signal)) * clock.READING / 60

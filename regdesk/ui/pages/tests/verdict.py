@@ -161,7 +161,7 @@ class VerdictPanel(Panel[ScoredTest]):
 
     def _record(self) -> None:
         if self.test:
-            record_scored(self, self.session, self.test, self.recorded.emit)
+            record_scored(self, self.session, self.test, self.resource_name, self.recorded.emit)
 
     def _rehearse(self) -> None:
         self.rehearsal_wanted.emit(self.test)
