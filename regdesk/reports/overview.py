@@ -6,11 +6,14 @@ from regdesk.reports.settlement import basis
 from regdesk.reports.table import Column, Table
 
 EXPECTED = (
-    "What PJM should pay for the period. Where a statement covers an input that we lack or only"
-    " estimate, the statement's value is used."
+    "What PJM should pay for the period: the Audit page's Shadow, plus what is not yet billed."
+    " Where we lack or only estimate an input that a statement gives, PJM's value is taken."
 )
-BILLED = "The credits on PJM's latest statements."
-UNEXPLAINED = "Expected minus billed, where there is a statement. Plus means that PJM paid less."
+BILLED = "The credits on PJM's latest statements: the Audit page's Statement."
+UNEXPLAINED = (
+    "Expected minus billed, where there is a statement: the Audit page's Variance. Plus means that"
+    " PJM paid less."
+)
 UNBILLED = "The part of expected that no imported statement covers."
 SCORE = "The mean over assigned time, without intervals in which the historic score stands in."
 
@@ -57,7 +60,7 @@ def expected_gaps(result: Overview, total: Total) -> str:
 def expected_basis(result: Overview) -> str:
     """An input that was not checked is the statement's own, so agreeing with it proves nothing."""
     kept = sum(each.borrowed_intervals for each in result.positions)
-    return f"PJM's inputs in {counted(kept, 'interval')}" if kept else "By the shadow settlement"
+    return f"{counted(kept, 'interval')} taken on trust" if kept else "Worked out from your data"
 
 
 def billed_gaps(result: Overview) -> str:

@@ -9,18 +9,18 @@ from regdesk.jobs.audit import Compared, Incident
 from regdesk.jobs.audit.result import rank
 from regdesk.jobs.closing import disputes
 from regdesk.jobs.fleet import sum_known
+from regdesk.jobs.overview.inputs import missing_inputs
 from regdesk.jobs.overview.item import Item, Urgency, counted
 from regdesk.jobs.overview.month_end import month_end
-from regdesk.jobs.overview.position import Position
-from regdesk.market import clock, doubts
+from regdesk.jobs.overview.position import Position, names
+from regdesk.market import clock
 from regdesk.market.arrays import Bools
-from regdesk.market.doubts import Doubt
+from regdesk.market.diagnosis.outlook import slump
 from regdesk.market.money import money_text
 from regdesk.market.variance import Cause
 from regdesk.workspace import Workspace
 
 MOST_INCIDENTS = 3
-_MOST_NAMED = 2
 
 
 def attention(ws: Workspace, positions: Sequence[Position], today: date) -> tuple[Item, ...]:
@@ -30,7 +30,9 @@ def attention(ws: Workspace, positions: Sequence[Position], today: date) -> tupl
         *(item for source in (_bars, _set_up, _rule_set) for item in source(positions)),
         *month_end(ws, audits, audits[0].settlement.period, today),
         *_incidents(ws, positions),
-        *(item for source in (_drift, _days, _reports, _inputs) for item in source(positions)),
+        *(item for source in (_slumps, _drift) for item in source(positions)),
+        *(item for source in (_days, _reports) for item in source(positions)),
+        *missing_inputs(positions),
     ]
     return tuple(sorted(items, key=lambda item: item.urgency))
 
@@ -44,6 +46,21 @@ def _bars(positions: Sequence[Position]) -> Iterator[Item]:
                 yield Item(
                     urgency, title, trend.warning, "performance", each.resource, None, "historic"
                 )
+
+
+def _slumps(positions: Sequence[Position]) -> Iterator[Item]:
+    for each in positions:
+        usual, poor = slump(each.daily_scores)
+        if len(poor):
+            days = list(each.audit.settlement.period.days())
+            first, last = days[poor[0]], days[poor[-1]]
+            when = f"On {first}" if first == last else f"From {first} to {last}"
+            yield Item(
+                Urgency.SOON,
+                f"Low scores on {counted(len(poor), 'day')} at {each.resource.name}",
+                f"{when}: {each.daily_scores[poor].mean():.2f}, against its usual {usual:.2f}.",
+                *("performance", each.resource, None, "diagnosis"),
+            )
 
 
 def _set_up(positions: Sequence[Position]) -> Iterator[Item]:
@@ -106,7 +123,7 @@ def _days(positions: Sequence[Position]) -> Iterator[Item]:
         yield Item(
             Urgency.SOON,
             f"No assignments or statement for {counted(len(days), 'day')}",
-            f"{_names(lacking)}, from {min(days)}. That time is in none of the figures.",
+            f"{names(lacking)}, from {min(days)}. That time is in none of the figures.",
             *("data", first.resource, clock.day_start(first.unknown_days[0])),
         )
 
@@ -123,7 +140,7 @@ def _reports(positions: Sequence[Position]) -> Iterator[Item]:
             yield Item(
                 Urgency.NOTE,
                 f"No {name} for {counted(len(days), 'assigned day')}",
-                f"{_names(lacking)}. Import the {report} report from MSRS.",
+                f"{names(lacking)}. Import the {report} report from MSRS.",
                 *("data", lacking[0].resource, int(starts[lacking[0]][0])),
             )
 
@@ -134,39 +151,3 @@ def _lacks_statement(rows: Compared) -> Bools:
 
 def _lacks_loc_report(rows: Compared) -> Bools:
     return rows.covered & ~rows.loc_covered & ~rows.checked[:, Cause.LOC]
-
-
-def _inputs(positions: Sequence[Position]) -> Iterator[Item]:
-    """One item for each remedy, however many resources and doubts it would settle."""
-    by_remedy: dict[str, list[Doubt]] = {}
-    for doubt, why in doubts.EXPLANATIONS.items():
-        if why.remedy:
-            by_remedy.setdefault(why.remedy, []).append(doubt)
-    found = []
-    for remedy, kinds in by_remedy.items():
-        settled = {each: each.audit.settlement.rows for each in positions}
-        marked = {each: Doubt(sum(kinds)).within(rows.doubts) for each, rows in settled.items()}
-        if not (lacking := [each for each in positions if marked[each].any()]):
-            continue
-        first, count = lacking[0], sum(int(marks.sum()) for marks in marked.values())
-        row = int(marked[first].argmax())
-        doubt = next(kind for kind in kinds if kind & int(settled[first].doubts[row]))
-        why = doubts.EXPLANATIONS[doubt]
-        unknown = any(np.isnan(settled[e].total_cents[marked[e]]).any() for e in lacking)
-        item = Item(
-            Urgency.SOON if unknown else Urgency.NOTE,
-            f"Missing data in {counted(count, 'interval')} of {_names(lacking)}",
-            f"{why.cause} {remedy}",
-            *("rules" if why.figure == "rule_set" else "data", first.resource),
-            int(settled[first].slots.start[row]),
-            "rule-sets" if why.figure == "rule_set" else None,
-        )
-        found.append((count, item))
-    yield from (item for _, item in sorted(found, key=lambda pair: -pair[0]))
-
-
-def _names(positions: Sequence[Position]) -> str:
-    names = [each.resource.name for each in positions]
-    if len(names) > _MOST_NAMED:
-        return f"{names[0]} and {len(names) - 1} others"
-    return " and ".join(names)

@@ -1,6 +1,6 @@
 """Where one resource stands, in money and in score."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,6 +12,8 @@ from regdesk.jobs.diagnosis import Trend
 from regdesk.market.arrays import Floats, known
 from regdesk.market.resource import Resource
 from regdesk.market.variance import INPUTS
+
+_MOST_NAMED = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,13 @@ def position(audit: Audit, trends: tuple[Trend, ...], today: date) -> Position:
         daily_scores=scores.daily_scores(settlement.period, settlement.rows),
         trends=trends,
     )
+
+
+def names(positions: Sequence[Position]) -> str:
+    names = [each.resource.name for each in positions]
+    if len(names) > _MOST_NAMED:
+        return f"{names[0]} and {len(names) - 1} others"
+    return " and ".join(names)
 
 
 def _known_part(cents: Floats) -> int | None:

@@ -5,12 +5,13 @@ from statistics import median_low
 
 import numpy as np
 
-from regdesk.market.arrays import Floats, Ints
+from regdesk.market.arrays import Floats, Ints, known
 from regdesk.market.clock import HOUR, INTERVAL
 from regdesk.market.historic import Operated, historic_score
 
 RECENT_HOURS = 16
 HORIZON_HOURS = 200
+SLUMP = 0.05
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,14 @@ def outlook(
     both = Operated.join([operated, future])
     under = historic_score(both, future.end, window_hours, starting_score) < bar
     return Outlook(recent, int(ahead[under][0]) if under.any() else None, declining)
+
+
+def slump(daily_scores: Floats) -> tuple[float, Ints]:
+    """The usual score of a day, and the days that are over `SLUMP` under it."""
+    if not known(daily_scores).any():
+        return np.nan, np.zeros(0, np.int64)
+    usual = float(np.nanquantile(daily_scores, 0.75, method="higher"))
+    return usual, np.flatnonzero(daily_scores < usual - SLUMP)
 
 
 def poor_stretches(start: Ints, end: Ints, score: Floats) -> list[Ints]:

@@ -10,6 +10,7 @@ from regdesk.jobs.overview import overview
 from regdesk.market.clock import Period
 from regdesk.records import BillLine, Quantity
 from regdesk.workspace.disputes import Handling
+from tests.jobs import test_drift
 from tests.jobs.test_audit import RIGHT, battery, state
 from tests.scenario import DAY, Scenario
 
@@ -134,7 +135,7 @@ def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
     state(Scenario(ws))
     assert shown(days=3).unexplained.note.text() == "72 intervals not fully checked"
     page = shown()
-    assert page.expected.note.text() == "PJM's inputs in 72 intervals"
+    assert page.expected.note.text() == "72 intervals taken on trust"
     assert page.score.value.text() == "unknown"
     assert page.trend.absent.isVisible()
 
@@ -221,3 +222,56 @@ def test_a_large_fleet_shows_its_mean_and_its_lowest(ws, shown):
     page = shown()
     lines = {name: scores.round(6).tolist() for name, scores in page.trend.lines.items()}
     assert lines == {"All resources": [0.85], "Lowest: <b>3</b>": [0.6]}
+
+
+def test_the_totals_are_the_audits_and_say_so(ws, shown):
+    state(battery(ws), {"09:00": LOW_PRICE})
+    page = shown()
+    audit = press(page, 0)
+    ours = {"shadow": page.expected, "statement": page.billed, "variance": page.unexplained}
+    for key, tile in ours.items():
+        theirs = audit.tiles[key]
+        assert tile.value.text() == theirs.value.text()
+        assert tile.name.text().endswith(f"({theirs.name.text().lower()})")
+
+
+def test_a_bad_day_leads_to_the_diagnosis(ws, shown):
+    plant = Scenario(ws)
+    for days, gain in enumerate((1, 0.7, 1)):  # scores of 1, 0.8 and 1
+        plant.day = DAY + timedelta(days)
+        plant.follow(gain=gain, times=plant.times("08:00", "10:00"))
+        plant.assign("08:00", "09:00", own=10)
+    page = shown(days=3)
+    index = titles(page).index("Low scores on 1 day at Ridge")
+    assert page.attention.items[index].text == "On 2026-01-21: 0.80, against its usual 1.00."
+    performance = press(page, index)
+    assert performance.tabs.currentWidget() is performance.diagnosis
+
+
+def test_a_drift_of_the_score_leads_to_calibration(ws, shown):
+    test_drift.state(test_drift.battery(ws), 0.99)
+    page = shown()
+    assert titles(page) == ["Score drifts at Ridge"]
+    assert "$600.60 less" in page.attention.items[0].text  # 286 x 1% of $210
+    rules = press(page, 0)
+    assert rules.tabs.currentWidget() is rules.calibration
+
+
+def test_a_missing_field_of_the_resource_leads_to_the_resources(ws, shown):
+    plant = battery(ws)
+    plant.assign("08:00", "14:00", pool=10)
+    page = shown()
+    index = next(n for n, item in enumerate(page.attention.items) if "offer" in item.text)
+    data = press(page, index)
+    assert data.tabs.currentWidget() is data.resources
+
+
+def test_limits_that_contradict_the_assignment_are_one_urgent_item(ws, shown):
+    energy = {"eco_min": 100, "eco_max": 110, "ramp_mw_per_min": 5, "curve": [[110, 30]]}
+    plant = battery(ws, kind="steam", energy=energy, offer={"capability": 30, "mileage": 0})
+    plant.assign("08:00", "14:00", pool=10)
+    page = shown()
+    (item,) = (item for item in page.attention.items if "too narrow" in item.text)
+    assert (item.title, page.attention.items[0]) == ("Check the set-up of Ridge", item)
+    data = press(page, 0)
+    assert data.tabs.currentWidget() is data.resources

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QPushButton
 
 from regdesk.jobs.overview import Item, Urgency
+from regdesk.reports.resources import in_words
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Icon, Label, button, clear, column, row, scrolled
@@ -43,7 +44,8 @@ class AttentionCard(Card):
 
     def _line(self, item: Item) -> QHBoxLayout:
         tone = _TONES[item.urgency]
-        title, text = Label(item.title, "strong", wrap=True), Label(item.text, "muted", wrap=True)
+        title = Label(item.title, "strong", wrap=True)
+        text = Label(in_words(item.text), "muted", wrap=True)
         opener = button(item.page.title(), partial(self._open, item), icon="next")
         opener.setLayoutDirection(Qt.LayoutDirection.RightToLeft)
         opener.setAccessibleName(f"{item.title}. Open {item.page.title()}")

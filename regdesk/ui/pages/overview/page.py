@@ -22,8 +22,8 @@ class OverviewPage(Page[Overview]):
         super().__init__(session)
         self.result: Overview | None = None
         self.expected = Tile("Expected", report.EXPECTED)
-        self.billed = Tile("Billed", report.BILLED)
-        self.unexplained = Tile("Unexplained", report.UNEXPLAINED)
+        self.billed = Tile("Billed (statement)", report.BILLED)
+        self.unexplained = Tile("Unexplained (variance)", report.UNEXPLAINED)
         self.unbilled = Tile("Not yet billed", report.UNBILLED)
         self.score = Tile("Mean score", report.SCORE)
         self.attention = AttentionCard(session)
@@ -92,6 +92,8 @@ class OverviewPage(Page[Overview]):
             text = money_text(cents, signed=tile is self.unexplained)
             tile.set(text, gaps or otherwise, Tone.WARNING if gaps else None)
 
+        all_billed = result.unbilled.cents == 0
+        self.expected.name.setText("Expected (shadow)" if all_billed else "Expected")
         for tile, total, whole in (
             (self.expected, result.expected, report.expected_basis(result)),
             (self.unbilled, result.unbilled, "Expected, with no statement"),
