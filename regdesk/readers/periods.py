@@ -36,7 +36,8 @@ class PeriodReader:
         start, end, date, hour, time = map(mapping.column, TIME_FIELDS)
         if time and not (start or end or hour):
             start, end = (None, time) if mapping.ending else (time, None)
-        # A feed's rows are single intervals, so its end column adds nothing to its start.
+        # A feed's rows are single intervals, so its end column only vouches for its start.
+        self._spare_end = [name for name in (date, end) if name] if start and end else []
         end = None if start and mapping.kind in _FEEDS else end or (None if start else hour)
         self._start = [name for name in (date, start) if name] if start or not end else []
         self._end = [name for name in (date, end) if name] if end else []
@@ -85,11 +86,30 @@ class PeriodReader:
         elif self._start:
             start = self._placed(rows, label, label.local_ms, zone, groups)
             end = start + self._seconds(rows, start // 1000, groups) * 1000
+            self._refuse_start_at_end(rows, start)
         else:
             seconds = self._seconds(rows, self._rough_ends(label, zone), groups, ending=True)
             start = self._starts(rows, label, seconds * 1000, zone, groups)
             end = start + seconds * 1000
         return Periods(rows, (start + 500) // 1000, (end + 500) // 1000)
+
+    def _refuse_start_at_end(self, rows: Rows, start: Ints) -> None:
+        """An ending taken for a beginning would move every row by one interval."""
+        if not self._spare_end:
+            return
+        column = self._spare_end[-1]
+        ends = times.stamps_of(rows, self._spare_end, self._day_first)
+        if (ends.day == NONE).any():
+            return
+        zone = times.zone_of(self._table, self._mapping, column, Notes())
+        if (times.to_utc(ends, ends.local_ms, zone)[0] == start).mean() > 0.5:
+            raise Ambiguous(
+                "columns",
+                f"{self._start[-1]} and {column} hold the same times, so they cannot be each"
+                " interval's beginning and its end.",
+                "Map only one of them.",
+                file=rows.file,
+            )
 
     def _stamps(self, rows: Rows, columns: list[str]) -> Stamps:
         found = times.stamps_of(rows, columns, self._day_first)

@@ -49,11 +49,7 @@ def inspect_with_guesses(
 def guessed(header: Sequence[str], kind: FileKind, taken: Sequence[Column]) -> tuple[Column, ...]:
     """The best pairs of a free column and a free field."""
     names, fields = {c.name for c in taken}, {c.field for c in taken}
-    scored = [
-        (max(_likeness(_words(name), _words(alias)) for alias in known), name, field)
-        for field, known in aliases.fields(kind).items()
-        for name in header[:_MOST_NAMES]
-    ]
+    scored = [each for name in header[:_MOST_NAMES] for each in _likeliest(name, kind)]
     scored.sort(key=lambda each: (-each[0], not re.search("utc|gmt", each[1], re.IGNORECASE)))
     columns = []
     for score, name, field in scored:
@@ -64,14 +60,31 @@ def guessed(header: Sequence[str], kind: FileKind, taken: Sequence[Column]) -> t
     return tuple(columns)
 
 
+def _likeliest(name: str, kind: FileKind) -> list[tuple[float, str, str]]:
+    """Never a second best: with its own field taken, `EPT Int End` must not pass for a start."""
+    scores = {
+        field: max(_likeness(_words(name), _words(alias)) for alias in known)
+        for field, known in aliases.fields(kind).items()
+    }
+    best = max(scores.values())
+    fields = [field for field, score in scores.items() if score == best]
+    if {"start", "end"} <= set(fields):
+        fields = ["time"]  # which has the user say what it marks
+    return [(best, name, field) for field in fields]
+
+
 def likely_kind(header: Sequence[str]) -> FileKind | None:
-    """The kind that more of the columns fit than any other, if at least two do."""
-    counts = {
-        kind: sum(column.field not in TIME_FIELDS for column in guessed(header, kind, ()))
+    """The kind that the columns fit better than any other, if at least two of them do."""
+    fits = {
+        kind: sum(
+            _likeliest(column.name, kind)[0][0]
+            for column in guessed(header, kind, ())
+            if column.field not in TIME_FIELDS
+        )
         for kind in FileKind
     }
-    best, second = sorted(counts, key=lambda kind: -counts[kind])[:2]
-    return best if counts[best] > max(counts[second], 1) else None
+    best, second = sorted(fits, key=lambda kind: -fits[kind])[:2]
+    return best if fits[best] > max(fits[second], 1) else None
 
 
 def _words(name: str) -> list[str]:
