@@ -90,6 +90,14 @@ def test_the_command_prints_a_finding_with_its_option(ws, load, run, tmp_path):
     assert '--unit "signal=%"' in said
 
 
+def test_a_sign_that_was_reversed_by_mistake_is_taken_back(ws, load, run, tmp_path, clean):
+    file = odd.telemetry(tmp_path / "t.csv")
+    said = run("import", ws.path, file, "--invert", "output_mw").output
+    assert said.rstrip().endswith("again with --no-invert output_mw")
+    assert "Check" not in run("import", ws.path, file, "--no-invert", "output_mw").output
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+
+
 def test_a_file_is_checked_before_it_is_stored(ws, load, tmp_path):
     (part,) = find_parts([odd.telemetry(tmp_path / "t.csv", TIMES + 3600)])
     revision = ws.revision

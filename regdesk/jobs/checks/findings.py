@@ -81,7 +81,7 @@ class Fix:
         if self.unit:
             yield f"--unit {_argument(f'{name}={self.unit}')}"
         if self.invert:
-            yield f"--invert {_argument(name)}" if new.scale < 0 else f"no --invert for {name}"
+            yield f"--{'invert' if new.scale < 0 else 'no-invert'} {_argument(name)}"
         if self.shift_s:
             yield f"--clock-offset {new.clock_offset_s}"
         if self.drop_frozen:
