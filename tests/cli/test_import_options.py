@@ -43,3 +43,15 @@ def test_what_is_true_of_one_file_is_not_saved(run, tmp_path):
     stored = run("export", path, "prices", "--month", "2026-01", "--format", "csv").stdout
     assert "up,2026-01-20T17:00:00Z,30,3" in stored
     assert "both,2026-01-21T17:00:00Z,60,3" in stored
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_override_that_contradicts_the_resource_is_pointed_out(run, tmp_path, order):
+    path = tmp_path / "plant.regdesk"
+    files = (
+        write(tmp_path, 'name = "Mill"\nkind = "steam"\n[energy]\neco_min = 120', "mill.toml"),
+        write(tmp_path, "date,resource,eco_max\n2026-01-20,Mill,250\n2026-01-21,Mill,100", "o.csv"),
+    )
+    first, second = (run("import", path, file).stdout for file in files[::order])
+    assert "with the override" not in first
+    assert "Mill, with the override at 2026-01-21 00:00" in second

@@ -1,6 +1,5 @@
 """A resource's hourly overrides, a day at a time."""
 
-import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,15 +8,13 @@ from datetime import date
 import numpy as np
 
 from regdesk.errors import InputError
+from regdesk.jobs.conflicts import conflict, spans
 from regdesk.jobs.editing.description import PRICE, flattened, is_schedule, schedules_of
 from regdesk.jobs.editing.sheets import TIMES, Field, Row, SheetDay, read_rows, row_of, spans_of
-from regdesk.jobs.inputs import Inputs
 from regdesk.market import clock
-from regdesk.market.arrays import Ints
 from regdesk.market.assigned import paint
 from regdesk.market.clock import Period
-from regdesk.market.resource import Document, Kind, Resource
-from regdesk.market.resource_document import merged
+from regdesk.market.resource import Kind, Resource
 from regdesk.readers.mapping import FileKind
 from regdesk.records import Override
 from regdesk.workspace import Workspace, dated, imports, storing
@@ -73,7 +70,7 @@ def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
     days = []
     for day in period.days():
         found = list(standing[day].values())
-        edges, winners = paint(*_spans([row for row, _ in found]))
+        edges, winners = paint(*spans([row for row, _ in found]))
         hours = float(np.diff(edges)[winners >= 0].sum()) / clock.HOUR
         sources = ", ".join(dict.fromkeys(name for _, name in found))
         days.append(SheetDay(day, [as_row(row, day) for row, _ in found], sources, hours))
@@ -107,29 +104,3 @@ def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> N
         storing.revise(ws, resource.id, KIND, spans_of([day]), batch)
         if batch.span and (problem := conflict(ws, resource, Period.spanning(*batch.span))):
             raise problem
-
-
-def conflict(ws: Workspace, resource: Resource, period: Period) -> InputError | None:
-    """The first time at which the overrides and the description cannot both hold."""
-    rows = dated.overrides(ws, resource.id, period.start, period.end)
-    starts, ends = _spans(rows)
-    changes = [clock.day_start(since) for since, _ in resource.history[1:]]
-    inputs, tried = Inputs(ws, resource), set()
-    for moment in sorted({*starts.tolist(), *ends.tolist(), *changes}):
-        document: Document = {}
-        for index in np.flatnonzero((starts <= moment) & (moment < ends)).tolist():
-            document = merged(document, rows[index].document)
-        day = clock.day_of(moment)
-        key = (id(resource.on(day)), json.dumps(document))
-        if document and key not in tried and period.start <= moment < period.end:
-            tried.add(key)
-            try:
-                inputs.overridden(moment, document)
-            except InputError as error:
-                return error
-    return None
-
-
-def _spans(rows: Sequence[Override]) -> tuple[Ints, Ints]:
-    starts, ends = np.array([(row.start, row.end) for row in rows], np.int64).reshape(-1, 2).T
-    return starts, ends

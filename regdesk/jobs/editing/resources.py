@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 from regdesk.errors import InputError
-from regdesk.jobs.editing.overrides import conflict
-from regdesk.market.clock import FIRST_DAY, LAST_DAY, Period
+from regdesk.jobs.conflicts import ALWAYS, conflict
+from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
 from regdesk.records import Quantity, Report
 from regdesk.workspace import Workspace, market_data, resources, statements, storing
 from regdesk.workspace.batch import Batch
-
-_ALWAYS = Period(FIRST_DAY, LAST_DAY)
 
 
 @dataclass(frozen=True)
@@ -43,7 +41,7 @@ def save(ws: Workspace, old: Resource | None, new: Resource) -> Resource:
         )
         storing.redefine(ws, old.id, new, label)
         saved = resources.find(ws, new.name)
-        if (problem := conflict(ws, saved, _ALWAYS)) and not conflict(ws, old, _ALWAYS):
+        if (problem := conflict(ws, saved, ALWAYS)) and not conflict(ws, old, ALWAYS):
             raise problem
         return saved
 
@@ -56,7 +54,7 @@ def merge(ws: Workspace, gone: Resource, kept: Resource) -> None:
             f"Keep {gone.name}. You can rename it afterwards.",
         )
     differ = None not in (gone.unit_id, kept.unit_id) and gone.unit_id != kept.unit_id
-    if differ and statements.versions(ws, gone, _ALWAYS):
+    if differ and statements.versions(ws, gone, ALWAYS):
         raise InputError(
             f"PJM's statement lists {gone.name} as unit {gone.unit_id},"
             f" but {kept.name} has the unit ID {kept.unit_id}.",

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from regdesk.errors import InputError, WorkspaceError
+from regdesk.jobs.conflicts import ALWAYS, conflict
 from regdesk.jobs.importing.parts import Part
 from regdesk.jobs.importing.readings import check_telemetry
 from regdesk.jobs.importing.summary import ImportSummary, Status, summarise
+from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
 from regdesk.progress import Progress, quiet
 from regdesk.readers import reading, resource_file
@@ -17,7 +19,8 @@ from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.recognise import certain, recognise
 from regdesk.readers.table.grid import Row
 from regdesk.readers.telemetry.channels import channel_columns
-from regdesk.workspace import Workspace, mappings, resources, storing
+from regdesk.records import Override
+from regdesk.workspace import Workspace, imports, mappings, resources, storing
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.mappings import SavedMapping
 
@@ -172,12 +175,25 @@ def commit_to(
         everyone = resources.all_resources(ws)
         for mapping in [*(each.to_save for each in prepared if each.to_save), *also_save]:
             mappings.save(ws, _with_earlier_tags(mapping, mappings.all_mappings(ws)))
-    return [
-        replace(each.summary, import_id=id, warnings=_with_strangers(each, everyone, before))
-        if id
-        else ImportSummary(each.batch.file_name, Status.REPEAT)
-        for each, id in zip(prepared, ids, strict=True)
-    ]
+    summaries = []
+    for each, id in zip(prepared, ids, strict=True):
+        if id:
+            warnings = _with_strangers(each, everyone, before) + _conflicts(ws, each.batch, id)
+            summaries.append(replace(each.summary, import_id=id, warnings=warnings))
+        else:
+            summaries.append(ImportSummary(each.batch.file_name, Status.REPEAT))
+    return summaries
+
+
+def _conflicts(ws: Workspace, batch: Batch, import_id: int) -> tuple[str, ...]:
+    """Only a warning, as the file that mends the contradiction may be the next to come."""
+    if not any(isinstance(record, Override | Resource) for record in batch.records):
+        return ()
+    (record,) = (each for each in imports.history(ws) if each.id == import_id)
+    period = Period.spanning(*batch.span) if batch.span else ALWAYS
+    owners = [each for each in resources.all_resources(ws) if each.id in record.resource_ids]
+    problems = filter(None, (conflict(ws, resource, period) for resource in owners))
+    return tuple(f"{each.cause} That day cannot be settled. {each.remedy}" for each in problems)
 
 
 def _with_strangers(read: Prepared, everyone: list[Resource], before: set[int]) -> tuple[str, ...]:
