@@ -13,6 +13,7 @@ from regdesk.market.settings import Settings
 from regdesk.workspace import Workspace, settings
 from tests.jobs.faulty import DAY, SIGNAL, battery
 from tests.market.diagnosis.plants import simulate
+from tests.scenario import Scenario
 
 SOUND, LATE = simulate(SIGNAL), simulate(SIGNAL, lag=30)
 HALF = len(SIGNAL) // 2
@@ -95,3 +96,12 @@ def test_the_typical_plant(ws):
     with pytest.raises(InputError, match="no telemetry"):
         typical_plant(ws, resource, Period.month(2026, 5))
     assert diagnose(ws, resource, Period.month(2026, 5)).score is None
+
+
+def test_dollars_at_hourly_prices_are_called_an_estimate(ws):
+    plant = Scenario(ws)
+    plant.follow(gain=0.7, times=plant.times("07:00", "10:00"))
+    plant.assign("08:00", "09:00", own=10)
+    plant.prices(seconds=3600)
+    (note,) = diagnose(ws, plant.resource, plant.period).notes  # the first 10 minutes are unscored
+    assert "estimated price or mileage ratio in 10 of 10 intervals" in note

@@ -11,7 +11,7 @@ from regdesk.jobs.diagnosis.days import ExaminedDay, paid_cents
 from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.scores import is_scored
 from regdesk.jobs.settle import Rows, settle_inputs
-from regdesk.market import clock
+from regdesk.market import clock, doubts
 from regdesk.market.arrays import Bools, Floats, Ints, known, runs
 from regdesk.market.clock import HOUR, READING, Period
 from regdesk.market.diagnosis import words
@@ -245,6 +245,12 @@ def _notes(rows: Rows, priced: Bools, unfitted_seconds: float) -> Iterator[str]:
         yield (
             f"Dollars leave out {(~priced).sum():,} of {len(rows):,} intervals, whose credits are"
             " unknown. The Settlement page says what they lack."
+        )
+    rough = doubts.about("price") | doubts.about("mileage_ratio")
+    if estimated := int(rough.within(rows.doubts[priced]).sum()):
+        yield (
+            f"Dollars rest on an estimated price or mileage ratio in {estimated:,} of"
+            f" {len(rows):,} intervals. The Settlement page says why."
         )
     if np.isnan(rows.loc_cents[priced]).any():
         yield "The make-whole credit is unknown in places, so dollars there are before its offset."
