@@ -19,7 +19,7 @@ OUR_SCORE_ONLY = "This is regdesk's reading of the rules, not PJM's engine. PJM'
 
 
 def verdict(test: ScoredTest) -> str:
-    return short_verdict(test) + (", on this reading" if test.assessment.dissent else "")
+    return short_verdict(test) + (", as we read the rule" if test.assessment.dissent else "")
 
 
 def short_verdict(test: ScoredTest) -> str:
@@ -38,7 +38,7 @@ def shown_score(result: Assessment) -> str:
 
 def margin_text(result: Assessment) -> str:
     if result.margin is None:
-        unplaced = [problem.cause for problem in result.problems] == [Cause.WINDOW]
+        unplaced = any(problem.cause == Cause.WINDOW for problem in result.problems)
         return "the start is in doubt" if unplaced else "the data is too poor for one"
     size = f"{abs(result.margin):.3f}" if abs(result.margin) >= 0.0005 else "less than 0.001"
     return f"{size} {'above' if result.passed else 'below'} the {result.marking.pass_score} needed"
@@ -58,7 +58,7 @@ def cautions(result: Assessment) -> list[str]:
         return [
             "The verdict depends on how PJM's rule is read. It is"
             f" {score_text(other.score, result.marking.pass_score)},"
-            f" a {'fail' if result.passed else 'pass'}, on this reading:"
+            f" a {'fail' if result.passed else 'pass'}, on another reading:"
             f" {_readings_words(other.changed)}."
         ]
     return [problem.message for problem in result.problems]

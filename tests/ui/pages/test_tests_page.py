@@ -90,6 +90,7 @@ def test_dragging_the_window(open_page, qtbot, tmp_path):
     page.session.wait()
     assert 500 < result.test.start - found < 1200
     assert (result.verdict.value.text(), result.record.isEnabled()) == ("No verdict", False)
+    assert result.verdict.note.text() == "the start is in doubt"
     result.find_again.click()
     page.session.wait()
     assert (result.test.start, result.verdict.value.text()) == (found, "Pass")
@@ -176,8 +177,7 @@ def test_two_tests_certify_a_resource(open_page, ws, tmp_path):
     assert "Offers and settlement use this" in tab.notices[0].text()
 
 
-def test_a_first_test_is_recorded_in_an_empty_workspace(open_page, monkeypatch, tmp_path):
-    monkeypatch.setattr("regdesk.ui.widgets.dialogs.confirm", lambda *_: True)
+def test_a_first_test_is_recorded_in_an_empty_workspace(open_page, tmp_path):
     page = open_page("tests")
     page.score.mw.set_value(10)
     page.score.name.setText("Quarry")

@@ -31,6 +31,12 @@ class ResponseChart(Plot):
             for first, stop in runs(marked)[:60]:
                 self.span(name, times[first], times[stop], ink)
         self.item.setXRange(times[0], times[-1], padding=0.01)
+        self._mark_mw(None if result.passed is None else marking.mw)
+
+    def _mark_mw(self, mw: float | None) -> None:
+        """A low chart would label 0 alone. Misread data may be of any size, and is left be."""
+        ticks = [[(at, f"{at:g}") for at in (-mw, 0, mw)], []] if mw else None
+        self.item.getAxis("left").setTicks(ticks)
 
 
 class WindowStrip(Plot):

@@ -126,11 +126,10 @@ def record_scored(
 ) -> None:
     """`name` is what the user called the resource on the report."""
     if not session.resources:
-        question = "A test is recorded for a resource. Add one first? Its name and kind are enough."
-        if dialogs.confirm(parent, question, "Add a resource…"):
-            dialog = add_resource(parent, session)
-            dialog.name.setText(name)
-            dialog.accepted.connect(lambda: record_scored(parent, session, test, name, done))
+        dialog = add_resource(parent, session)
+        dialog.setWindowTitle("First add the resource: its name and kind are enough")
+        dialog.name.setText(name)
+        dialog.accepted.connect(lambda: record_scored(parent, session, test, name, done))
         return
     marking, score = test.assessment.marking, test.assessment.score
     recorded = RecordedTest(

@@ -58,7 +58,7 @@ class ScoreTab(QWidget):
         )
         self.columns.setEnabled(False)
         self.result = VerdictPanel(session, self._job, self._explain, self._to_columns)
-        self.setLayout(row(side_form(form, self.columns), self.result))
+        self.setLayout(row(side_form(form, self.columns, self.result.aside), self.result))
 
         self.export.edited.connect(self._new_export)
         self.name.textChanged.connect(self._name_report)
@@ -140,7 +140,8 @@ class ScoreTab(QWidget):
         cause, remedy = for_window(error.cause), for_window(error.remedy)
         if isinstance(error, Missing):
             actions = [("Open a signal file…", self.signal.ask), self._to_columns]
-            remedy = "Type it at the left, and press Enter." if error.what == "mw" else remedy
+            typing = "Type it at the left, and press Enter."
+            remedy = {"mw": typing, "start": f"{typing} {remedy}"}.get(error.what, remedy)
             self.result.show_empty(cause, remedy, *(actions if error.what == "signal" else ()))
             if field := {"mw": self.mw, "start": self.start}.get(error.what):
                 field.setFocus()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
 
 from regdesk.jobs.qualification import ScoredTest
 from regdesk.market import clock
@@ -13,13 +14,13 @@ from regdesk.progress import Progress
 from regdesk.reports.qualification import sheet, summary
 from regdesk.reports.qualification.workbook import save_workbook
 from regdesk.reports.table import number_text
-from regdesk.ui.page import Panel
+from regdesk.ui.page import Panel, State
 from regdesk.ui.pages.tests.charts import ResponseChart, WindowStrip
 from regdesk.ui.pages.tests.record import record_scored
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import files
-from regdesk.ui.widgets.basics import Action, Card, Label, button, plain_tip, row
+from regdesk.ui.widgets.basics import Action, Card, Label, button, column, plain_tip, row
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
@@ -72,18 +73,20 @@ class VerdictPanel(Panel[ScoredTest]):
         self.xlsx = button("Save samples…", self._save_samples, tip="A workbook with live formulas")
         self.record = button("Record this test…", self._record, tip="Count it toward certification")
         self.rehearse = button("Rehearse this plant", self._rehearse)
-        self.find_again = button("Find the test again", lambda: self.start_chosen.emit(None))
+        self._to_found = ("Find the test again", lambda: self.start_chosen.emit(None))
+        self.find_again = button(*self._to_found)
+        self.aside = QWidget(visible=False)
+        """For the owner to place under its form, which leaves the height to the chart."""
+        self.aside.setLayout(column(self.notes, self.find_again))
 
         self.body.setSpacing(8)
         self.body.addLayout(row(self.verdict, self.score, self.parts, self.spread, gap=8))
         self.body.addWidget(self.caution)
         self.card = Card("", self.chart, self.strip)
         self.body.addWidget(self.card, 1)
-        for part in (self.mending, self.faults, self.notes):
-            self.body.addWidget(part)
-        self.body.addLayout(
-            row(self.pdf, self.xlsx, self.record, self.rehearse, None, self.find_again, gap=8)
-        )
+        self.body.addWidget(self.mending)
+        self.body.addWidget(self.faults)
+        self.body.addLayout(row(self.pdf, self.xlsx, self.record, self.rehearse, None, gap=8))
 
     def job(self, selection: Selection) -> Job[ScoredTest] | None:
         return self._job()
@@ -97,8 +100,11 @@ class VerdictPanel(Panel[ScoredTest]):
         self._fill_tiles(result)
         tone = Tone.WARNING if assessed.dissent or result.what_if else _TONES[assessed.passed]
         self.verdict.set(summary.short_verdict(result), summary.margin_text(assessed), tone)
-        misread = any(problem.cause in _MISREAD for problem in assessed.problems)
-        action = self._to_columns if misread else None
+        causes = {problem.cause for problem in assessed.problems}
+        moved = bool(result.found) and result.start != result.found[0]
+        action = self._to_columns if causes.intersection(_MISREAD) else None
+        if moved and Cause.WINDOW in causes:
+            action = self._to_found
         self.caution.set("\n".join(summary.cautions(assessed)), Tone.WARNING, action)
         simulated = ["Simulated data."] if result.export.simulated else []
         placed = f"Starts {summary.start_text(result)} ({result.placed})."
@@ -110,7 +116,11 @@ class VerdictPanel(Panel[ScoredTest]):
         self._fit_faults()
         self.record.setEnabled(assessed.passed is not None and not result.what_if)
         self.rehearse.setEnabled(bool(assessed.diagnosis and assessed.diagnosis.examination.plant))
-        self.find_again.setVisible(bool(result.found) and result.start != result.found[0])
+        self.find_again.setVisible(moved)
+
+    def _enter(self, state: State) -> None:
+        super()._enter(state)
+        self.aside.setVisible(state is State.READY)
 
     def _fill_tiles(self, test: ScoredTest) -> None:
         result = test.assessment
