@@ -18,7 +18,9 @@ from regdesk.workspace import Workspace
 
 @dataclass(frozen=True, eq=False)
 class Performance:
-    settlement: Settlement
+    grounds: Settlement
+    """Without its intervals."""
+    is_assigned: bool
     hours: dict[Product, Hours]
     score: dict[Product, float | None]
     daily_scores: Floats
@@ -27,7 +29,7 @@ class Performance:
 
     @property
     def period(self) -> Period:
-        return self.settlement.period
+        return self.grounds.period
 
     @property
     def has_parts(self) -> bool:
@@ -43,10 +45,11 @@ def performance(
     hours = scores.hourly_scores(settlement)
     own = [series for series in inputs.recording.series if not series.shared]
     return Performance(
-        settlement=settlement,
+        grounds=scores.without_intervals(settlement),
+        is_assigned=len(settlement.rows) > 0,
         hours=hours,
-        score={p: scores.mean_score(scores.rows_of(settlement, p)) for p in hours},
-        daily_scores=scores.daily_scores(period, settlement.rows),
+        score={p: scores.Tally.of(period, scores.rows_of(settlement, p)).mean for p in hours},
+        daily_scores=scores.Tally.of(period, settlement.rows).daily,
         trends=historic_trends(ws, resource, period, progress),
         has_telemetry=any(series.touches(period.start, period.end) for series in own),
     )

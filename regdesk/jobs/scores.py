@@ -1,6 +1,7 @@
 """A settlement's scores by hour and by day."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -53,24 +54,38 @@ def is_scored(rows: Rows) -> Bools:
     return known(rows.terms.score) & (known(rows.measured.score) | (rows.abandoned > 0))
 
 
-def mean_score(*tables: Rows) -> float | None:
-    """Over the scored time of all the tables."""
-    pairs = [(rows.terms.score, rows.slots.hours, is_scored(rows)) for rows in tables]
-    hours = sum(float(weight[scored].sum()) for _, weight, scored in pairs)
-    points = sum(float((score * weight)[scored].sum()) for score, weight, scored in pairs)
-    return points / hours if hours else None
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """The scored time of each day of a period, and its score times hours."""
 
+    hours: Floats
+    points: Floats
 
-def daily_scores(period: Period, *tables: Rows) -> Floats:
-    """`mean_score` for each day of the period."""
-    days = len(list(period.days()))
-    points, hours = np.zeros((2, days))
-    for rows in tables:
-        scored = is_scored(rows)
+    @classmethod
+    def of(cls, period: Period, rows: Rows) -> "Tally":
+        scored, days = is_scored(rows), len(list(period.days()))
         day, weight = period.day_index(rows.slots.start[scored]), rows.slots.hours[scored]
-        points += np.bincount(day, rows.terms.score[scored] * weight, days)
-        hours += np.bincount(day, weight, days)
-    return divide(points, hours)
+        points = rows.terms.score[scored] * weight
+        return cls(*(np.bincount(day, each, days).astype(np.float64) for each in (weight, points)))
+
+    @classmethod
+    def together(cls, tallies: Sequence["Tally"]) -> "Tally":
+        return cls(*np.sum([(each.hours, each.points) for each in tallies], axis=0))
+
+    @property
+    def mean(self) -> float | None:
+        return float(self.points.sum() / self.hours.sum()) if self.hours.any() else None
+
+    @property
+    def daily(self) -> Floats:
+        return divide(self.points, self.hours)
+
+
+def without_intervals(settlement: Settlement) -> Settlement:
+    """For a summary to keep: what it rests on, and its notes and errors. Take no total of it."""
+    return replace(
+        settlement, rows=settlement.rows[np.zeros(0, np.int64)], assigned={}, energy=None
+    )
 
 
 def hourly_scores(settlement: Settlement) -> dict[Product, Hours]:

@@ -30,9 +30,9 @@ def positions_table(result: Overview) -> Table:
         Column.money("not_yet_billed", [each.unbilled_cents for each in fleet], tip=UNBILLED),
         Column.integer(
             "incidents",
-            [len(e.audit.incidents) if e.audit.checked_anything else None for e in fleet],
+            [len(e.incidents) if e.checked_anything else None for e in fleet],
         ),
-        Column.number("mean_score", [each.score for each in fleet], digits=3, tip=SCORE),
+        Column.number("mean_score", [each.tally.mean for each in fleet], digits=3, tip=SCORE),
         Column.number(
             "historic_score",
             [each.historic_score for each in fleet],
@@ -41,7 +41,7 @@ def positions_table(result: Overview) -> Table:
         ),
         Column.text("left_out", map(_left_out, fleet)),
     ]
-    notes = basis([each.audit.settlement for each in fleet])
+    notes = basis([each.grounds for each in fleet])
     return Table(columns, f"Overview, {result.period}", notes)
 
 
@@ -60,7 +60,15 @@ def expected_gaps(result: Overview, total: Total) -> str:
 def expected_basis(result: Overview) -> str:
     """An input that was not checked is the statement's own, so agreeing with it proves nothing."""
     kept = sum(each.borrowed_intervals for each in result.positions)
-    return f"{counted(kept, 'interval')} taken on trust" if kept else "Worked out from your data"
+    if kept:
+        return f"{counted(kept, 'interval')} taken on trust"
+    return estimates(result) or "Worked out from your data"
+
+
+def estimates(result: Overview) -> str:
+    """How much of what is not yet billed is only estimated. Empty if nothing."""
+    count = sum(each.estimated_intervals for each in result.positions)
+    return f"{counted(count, 'interval')} estimated" if count else ""
 
 
 def billed_gaps(result: Overview) -> str:
@@ -73,12 +81,12 @@ def billed_gaps(result: Overview) -> str:
 def unexplained_gaps(result: Overview) -> str:
     """What the total of unexplained leaves out, or does not vouch for. Empty if nothing."""
     if result.unexplained.cents is None:
-        checked = any(each.audit.checked_anything for each in result.positions)
+        checked = any(each.checked_anything for each in result.positions)
         return "Part of it cannot be priced" if checked else "Nothing could be checked"
-    stated = [each for each in result.positions if each.audit.versions]
-    unchecked = sum(each.audit.not_checked_intervals for each in stated)
+    stated = [each for each in result.positions if each.stated]
+    unchecked = sum(each.unchecked_intervals for each in stated)
     partly = f"{counted(unchecked, 'interval')} not fully checked" if unchecked else ""
-    if 2 * unchecked > sum(len(each.audit.rows) for each in stated):
+    if 2 * unchecked > sum(each.intervals for each in stated):
         return partly
     return _without(resource=result.unexplained.left_out, day=_unstated_days(result)) or partly
 
@@ -87,7 +95,7 @@ def score_basis(result: Overview) -> str:
     """Which resources the mean score is of."""
     if result.score is None:
         return "No score was measured"
-    unscored = sum(each.score is None for each in result.positions)
+    unscored = sum(each.tally.mean is None for each in result.positions)
     return _without(resource=unscored) or "Measured from telemetry"
 
 
@@ -102,8 +110,7 @@ def _without(**counts: int) -> str:
 
 
 def _left_out(position: Position) -> str:
-    audit = position.audit
-    unchecked = audit.not_checked_intervals if audit.versions else 0
+    unchecked = position.unchecked_intervals if position.stated else 0
     parts = [
         (len(position.unknown_days), "day", "without data"),
         (position.unknown_intervals, "interval", "with an unknown credit"),

@@ -76,8 +76,8 @@ def hours_table(result: Performance, product: Product) -> Table:
         Column.text("why", [reasons[bits] for bits in hours.doubts.tolist()]),
     ]
     which = "" if product == Product.BOTH else f" {PRODUCTS[product]}"
-    title = f"Hourly{which} scores of {result.settlement.resource.name}, {result.period}"
-    notes = basis([result.settlement])
+    title = f"Hourly{which} scores of {result.grounds.resource.name}, {result.period}"
+    notes = basis([result.grounds])
     if untold := int(np.isnan(hours.mw).sum()):
         notes.append(f"Hours left out, as nothing says whether they were assigned: {untold:,}.")
     return Table(columns, title, notes).take(hours.mw > 0)

@@ -3,9 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-import numpy as np
-
-from regdesk.jobs.audit import Compared, Incident
+from regdesk.jobs.audit import Incident
 from regdesk.jobs.audit.result import rank
 from regdesk.jobs.closing import disputes
 from regdesk.jobs.fleet import sum_known
@@ -13,8 +11,8 @@ from regdesk.jobs.overview.inputs import missing_inputs
 from regdesk.jobs.overview.item import Item, Urgency, counted
 from regdesk.jobs.overview.month_end import month_end
 from regdesk.jobs.overview.position import Position, names
+from regdesk.jobs.settle import Settlement
 from regdesk.market import clock
-from regdesk.market.arrays import Bools
 from regdesk.market.diagnosis.outlook import slump
 from regdesk.market.money import money_text
 from regdesk.market.variance import Cause
@@ -23,12 +21,13 @@ from regdesk.workspace import Workspace
 MOST_INCIDENTS = 3
 
 
-def attention(ws: Workspace, positions: Sequence[Position], today: date) -> tuple[Item, ...]:
-    """The most urgent first."""
-    audits = [each.audit for each in positions]
+def attention(
+    ws: Workspace, positions: Sequence[Position], billed: Sequence[Settlement], today: date
+) -> tuple[Item, ...]:
+    """The most urgent first. `billed` is as for `month_end`."""
     items = [
         *(item for source in (_bars, _set_up, _rule_set) for item in source(positions)),
-        *month_end(ws, audits, audits[0].settlement.period, today),
+        *month_end(ws, positions, billed, today),
         *_incidents(ws, positions),
         *(item for source in (_slumps, _drift) for item in source(positions)),
         *(item for source in (_days, _reports) for item in source(positions)),
@@ -50,15 +49,15 @@ def _bars(positions: Sequence[Position]) -> Iterator[Item]:
 
 def _slumps(positions: Sequence[Position]) -> Iterator[Item]:
     for each in positions:
-        usual, poor = slump(each.daily_scores)
+        usual, poor = slump(each.tally.daily)
         if len(poor):
-            days = list(each.audit.settlement.period.days())
+            days = list(each.grounds.period.days())
             first, last = days[poor[0]], days[poor[-1]]
             when = f"On {first}" if first == last else f"From {first} to {last}"
             yield Item(
                 Urgency.SOON,
                 f"Low scores on {counted(len(poor), 'day')} at {each.resource.name}",
-                f"{when}: {each.daily_scores[poor].mean():.2f}, against its usual {usual:.2f}.",
+                f"{when}: {each.tally.daily[poor].mean():.2f}, against its usual {usual:.2f}.",
                 *("performance", each.resource, None, "diagnosis"),
             )
 
@@ -67,20 +66,20 @@ def _set_up(positions: Sequence[Position]) -> Iterator[Item]:
     for each in positions:
         resource = each.resource
         title = f"Check the set-up of {resource.name}"
-        for error in each.audit.settlement.errors:
+        for error in each.grounds.errors:
             yield Item(Urgency.URGENT, title, str(error), "data", resource, None, "resources")
-        for found in each.audit.findings:
+        for found in each.findings:
             yield Item(Urgency.URGENT, title, found.summary, "audit", resource, found.start, found)
 
 
 def _rule_set(positions: Sequence[Position]) -> Iterator[Item]:
-    for note in dict.fromkeys(note for each in positions for note in each.audit.settlement.notes):
+    for note in dict.fromkeys(note for each in positions for note in each.grounds.notes):
         yield Item(Urgency.SOON, "Confirm the rule set", note, "rules", detail="rule-sets")
 
 
 def _incidents(ws: Workspace, positions: Sequence[Position]) -> Iterator[Item]:
     """The largest of those that have no dispute, and the others in sum."""
-    every = sorted((found for each in positions for found in each.audit.incidents), key=rank)
+    every = sorted((found for each in positions for found in each.incidents), key=rank)
     statuses = dict(zip(every, disputes.statuses(ws, every), strict=True))
     fresh = [found for found in every if not statuses[found]]
     for found in fresh[:MOST_INCIDENTS]:
@@ -99,7 +98,7 @@ def _incidents(ws: Workspace, positions: Sequence[Position]) -> Iterator[Item]:
 
 def _drift(positions: Sequence[Position]) -> Iterator[Item]:
     for each in positions:
-        for drift in each.audit.drift:
+        for drift in each.drift:
             title = f"{drift.cause.title} drifts at {each.resource.name}"
             calibrates = drift.cause in (Cause.SCORE, Cause.LOC)
             page, tab = ("rules", "calibration") if calibrates else ("audit", "Causes")
@@ -129,25 +128,16 @@ def _days(positions: Sequence[Position]) -> Iterator[Item]:
 
 
 def _reports(positions: Sequence[Position]) -> Iterator[Item]:
-    period = positions[0].audit.settlement.period
-    for name, report, lacks in (
-        ("statement", "regulation credits", _lacks_statement),
-        ("LOC report", "regulation lost opportunity cost credits", _lacks_loc_report),
+    credits = {each: each.days_without_statement for each in positions}
+    loc = {each: each.days_without_loc_report for each in positions}
+    for name, report, days in (
+        ("statement", "regulation credits", credits),
+        ("LOC report", "regulation lost opportunity cost credits", loc),
     ):
-        starts = {each: each.audit.rows.slots.start[lacks(each.audit.rows)] for each in positions}
-        if lacking := [each for each in positions if len(starts[each])]:
-            days = np.unique(period.day_index(np.concatenate(list(starts.values()))))
+        if lacking := [each for each in positions if days[each]]:
             yield Item(
                 Urgency.NOTE,
-                f"No {name} for {counted(len(days), 'assigned day')}",
+                f"No {name} for {counted(len(set().union(*days.values())), 'assigned day')}",
                 f"{names(lacking)}. Import the {report} report from MSRS.",
-                *("data", lacking[0].resource, int(starts[lacking[0]][0])),
+                *("data", lacking[0].resource, clock.day_start(days[lacking[0]][0])),
             )
-
-
-def _lacks_statement(rows: Compared) -> Bools:
-    return rows.assigned & ~rows.covered
-
-
-def _lacks_loc_report(rows: Compared) -> Bools:
-    return rows.covered & ~rows.loc_covered & ~rows.checked[:, Cause.LOC]

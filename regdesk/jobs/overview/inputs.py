@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from regdesk.jobs.overview.item import Item, Urgency, counted
+from regdesk.jobs.overview.lacks import Lack
 from regdesk.jobs.overview.position import Position, names
-from regdesk.market import doubts
-from regdesk.market.doubts import Doubt
+from regdesk.market.doubts import EXPLANATIONS, Doubt
 
 _OF_THE_RESOURCE = (
     *(Doubt.UNDESCRIBED, Doubt.SIGNAL_UNSTATED, Doubt.NO_BASEPOINT, Doubt.NO_HISTORIC_SCORE),
@@ -20,30 +18,35 @@ _PLACES = {
     Doubt.WRONG_PRODUCT: ("rules", "rule-sets"),
 }
 """A page and its tab. Whatever else is lacking comes in a file."""
+_FIGURES = {
+    "mw": "Assigned MW",
+    "share": "Ownership share",
+    "score": "Score",
+    "mileage_ratio": "Mileage ratio",
+    "price": "Price",
+    "loc": "LOC credit",
+    "rule_set": "Credit",
+}
 
 
 def missing_inputs(positions: Sequence[Position]) -> Iterator[Item]:
-    """One item for each remedy, however many resources and doubts it would settle."""
-    by_remedy: dict[str, list[Doubt]] = {}
-    for doubt, why in doubts.EXPLANATIONS.items():
-        if why.remedy and doubt != Doubt.NARROW_RANGE:  # that is raised as a set-up error
-            by_remedy.setdefault(why.remedy, []).append(doubt)
-    found = []
-    for remedy, kinds in by_remedy.items():
-        settled = {each: each.audit.settlement.rows for each in positions}
-        marked = {each: Doubt(sum(kinds)).within(rows.doubts) for each, rows in settled.items()}
-        if not (lacking := [each for each in positions if marked[each].any()]):
-            continue
-        first, count = lacking[0], sum(int(marks.sum()) for marks in marked.values())
-        row = int(marked[first].argmax())
-        doubt = next(kind for kind in kinds if kind & int(settled[first].doubts[row]))
-        why, (page, tab) = doubts.EXPLANATIONS[doubt], _PLACES.get(doubt, ("data", "coverage"))
-        unknown = any(np.isnan(settled[e].total_cents[marked[e]]).any() for e in lacking)
-        item = Item(
-            Urgency.SOON if unknown else Urgency.NOTE,
-            f"Missing data in {counted(count, 'interval')} of {names(lacking)}",
-            f"{why.cause} {remedy}",
-            *(page, first.resource, int(settled[first].slots.start[row]), tab),
+    """One item for each doubt, however many resources have it. The most widespread first."""
+    alike: dict[tuple[Doubt, bool], dict[Position, Lack]] = {}
+    for each in positions:
+        for lack in each.lacks:
+            if lack.doubt != Doubt.NARROW_RANGE:  # that is raised as a set-up error
+                alike.setdefault((lack.doubt, lack.unknown), {})[each] = lack
+    for lacking in sorted(alike.values(), key=_intervals, reverse=True):
+        first, lack = next(iter(lacking.items()))
+        why, (page, tab) = EXPLANATIONS[lack.doubt], _PLACES.get(lack.doubt, ("data", "coverage"))
+        yield Item(
+            Urgency.SOON if lack.unknown else Urgency.NOTE,
+            f"{_FIGURES[why.figure]} {'unknown' if lack.unknown else 'estimated'} in"
+            f" {counted(_intervals(lacking), 'interval')} of {names(list(lacking))}",
+            f"{why.cause} {why.remedy}",
+            *(page, first.resource, lack.first, tab),
         )
-        found.append((count, item))
-    yield from (item for _, item in sorted(found, key=lambda pair: -pair[0]))
+
+
+def _intervals(lacking: dict[Position, Lack]) -> int:
+    return sum(lack.intervals for lack in lacking.values())

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 
 from regdesk.jobs import scores
+from regdesk.jobs.audit import audit_inputs
 from regdesk.jobs.diagnosis import historic_trends
-from regdesk.jobs.fleet import audit_fleet
+from regdesk.jobs.fleet import _for_each
+from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.overview.attention import attention
 from regdesk.jobs.overview.item import Item
+from regdesk.jobs.overview.month_end import has_bill
 from regdesk.jobs.overview.position import Position, Total, position
+from regdesk.jobs.settle import Settlement
 from regdesk.market.arrays import Floats
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
@@ -34,9 +38,7 @@ class Overview:
     @property
     def has_data(self) -> bool:
         """Whether anything says what was assigned or billed in the period."""
-        return any(
-            len(each.audit.rows) or each.expected_cents is not None for each in self.positions
-        )
+        return any(each.intervals or each.expected_cents is not None for each in self.positions)
 
 
 def overview(
@@ -46,12 +48,16 @@ def overview(
     today: date,
     progress: Progress = quiet,
 ) -> Overview:
-    audits = audit_fleet(ws, fleet, period, progress).audits
-    positions = []
-    for audit in audits:
-        progress(1, f"Historic score of {audit.resource.name}")
-        positions.append(position(audit, historic_trends(ws, audit.resource, period), today))
-    settled = [audit.settlement.rows for audit in audits]
+    ties_out = has_bill(ws, fleet, period)
+
+    def sum_up(inputs: Inputs, progress: Progress) -> tuple[Position, Settlement | None]:
+        audit = audit_inputs(inputs, period, progress)
+        trends = historic_trends(inputs.ws, inputs.resource, period)
+        return position(audit, trends, today), audit.settlement if ties_out else None
+
+    results = _for_each(ws, fleet, sum_up, progress)
+    positions = [each for each, _ in results]
+    tally = scores.Tally.together([each.tally for each in positions])
     return Overview(
         period=period,
         positions=tuple(positions),
@@ -59,7 +65,7 @@ def overview(
         billed=Total.of(each.billed_cents for each in positions),
         unexplained=Total.of(each.unexplained_cents for each in positions),
         unbilled=Total.of(each.unbilled_cents for each in positions),
-        score=scores.mean_score(*settled),
-        daily_scores=scores.daily_scores(period, *settled),
-        attention=attention(ws, positions, today),
+        score=tally.mean,
+        daily_scores=tally.daily,
+        attention=attention(ws, positions, [kept for _, kept in results if kept], today),
     )

@@ -3,38 +3,52 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from regdesk.jobs.audit import Audit
 from regdesk.jobs.closing import review
 from regdesk.jobs.closing.tie_out import Verdict, month_of, tie_settlements
 from regdesk.jobs.overview.item import Item, Urgency
+from regdesk.jobs.overview.position import Position
+from regdesk.jobs.settle import Settlement
 from regdesk.market import clock
 from regdesk.market.clock import Period
 from regdesk.market.money import money_text
-from regdesk.workspace import Workspace, locks, resources
+from regdesk.market.resource import Resource
+from regdesk.workspace import Workspace, locks, resources, statements
 from regdesk.workspace.locks import Lock
 
 
-def month_end(ws: Workspace, audits: Sequence[Audit], period: Period, today: date) -> list[Item]:
-    """Disputes count whatever the period; a bill or a lock only where the period is its month."""
-    items = list(_disputes(ws, audits, today))
-    if period == month_of(period.first):
-        items += _bill(ws, audits, period)
-        if lock := locks.current(ws, period.first):
-            items.append(_lock(lock, audits, period))
-    return items
+def has_bill(ws: Workspace, fleet: Sequence[Resource], period: Period) -> bool:
+    """A bill is of one month, and of the whole account."""
+    return (
+        period == month_of(period.first)
+        and len(fleet) == len(resources.all_resources(ws))
+        and any(line.month == period.first for line in statements.bill_lines(ws))
+    )
 
 
-def _disputes(ws: Workspace, audits: Sequence[Audit], today: date) -> Iterator[Item]:
-    for alert in review.needing_attention(ws, [audit.resource for audit in audits], today):
+def month_end(
+    ws: Workspace, positions: Sequence[Position], billed: Sequence[Settlement], today: date
+) -> Iterator[Item]:
+    """Disputes count whatever the period; a lock only where the period is its month.
+
+    `billed` holds the fleet's settlements if `has_bill`, and is otherwise empty.
+    """
+    period = positions[0].grounds.period
+    yield from _disputes(ws, positions, today)
+    if billed:
+        yield from _bill(ws, billed, period)
+    if period == month_of(period.first) and (lock := locks.current(ws, period.first)):
+        yield _lock(lock, positions, period)
+
+
+def _disputes(ws: Workspace, positions: Sequence[Position], today: date) -> Iterator[Item]:
+    for alert in review.needing_attention(ws, [each.resource for each in positions], today):
         urgency = Urgency.URGENT if alert.urgent else Urgency.SOON
         title = "Send a dispute" if alert.urgent else "A reissue cured a dispute"
         yield Item(urgency, title, alert.text, "audit", detail="Disputes")
 
 
-def _bill(ws: Workspace, audits: Sequence[Audit], month: Period) -> Iterator[Item]:
-    if len(audits) < len(resources.all_resources(ws)):
-        return  # a bill is the whole account's
-    tied = tie_settlements(ws, month, [audit.settlement for audit in audits])
+def _bill(ws: Workspace, settlements: Sequence[Settlement], month: Period) -> Iterator[Item]:
+    tied = tie_settlements(ws, month, settlements)
     titles = {
         Verdict.DIFFERS: "The bill differs from the statements",
         Verdict.ADJUSTMENT_DUE: "An adjustment is due on a later bill",
@@ -47,12 +61,12 @@ def _bill(ws: Workspace, audits: Sequence[Audit], month: Period) -> Iterator[Ite
         yield Item(Urgency.SOON, titles[tied.verdict], text, "audit", detail="Bill")
 
 
-def _lock(lock: Lock, audits: Sequence[Audit], month: Period) -> Item:
+def _lock(lock: Lock, positions: Sequence[Position], month: Period) -> Item:
     kept = {(f.resource_id, f.name): f.cents for f in lock.snapshot.figures if f.day is None}
     moved = any(
-        kept.get((audit.resource.id, name)) != cents
-        for audit in audits
-        for name, cents in (("statement", audit.statement_cents), ("shadow", audit.shadow_cents))
+        kept.get((each.resource.id, name)) != cents
+        for each in positions
+        for name, cents in (("statement", each.billed_cents), ("shadow", each.shadow_cents))
     )
     when = f"It was locked on {clock.eastern_text(lock.at)}"
     if moved:

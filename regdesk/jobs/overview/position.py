@@ -7,20 +7,26 @@ from datetime import date
 import numpy as np
 
 from regdesk.jobs import scores
-from regdesk.jobs.audit import Audit
+from regdesk.jobs.audit import Audit, Drift, Finding, Incident
 from regdesk.jobs.diagnosis import Trend
-from regdesk.market.arrays import Floats, known
+from regdesk.jobs.overview.lacks import MENDABLE, Lack, lacks
+from regdesk.jobs.settle import Settlement
+from regdesk.market.arrays import Bools, Floats, known
 from regdesk.market.resource import Resource
-from regdesk.market.variance import INPUTS
+from regdesk.market.variance import INPUTS, Cause
 
 _MOST_NAMED = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """Expected is billed plus unexplained plus unbilled. None is unknown."""
+    """Expected is billed plus unexplained plus unbilled. None is unknown.
 
-    audit: Audit
+    It keeps none of the audit's intervals, so a fleet's year stays small.
+    """
+
+    grounds: Settlement
+    """Without its intervals."""
     expected_cents: int | None
     billed_cents: int | None
     unexplained_cents: int | None
@@ -30,26 +36,33 @@ class Position:
     """Those with a credit that is unknown, and so in neither expected nor unbilled."""
     unknown_days: tuple[date, ...]
     """Days gone by for which nothing says what was assigned."""
-    score: float | None
-    daily_scores: Floats
+    shadow_cents: int | None
+    stated: bool
+    checked_anything: bool
+    intervals: int
+    unchecked_intervals: int
+    borrowed_intervals: int
+    """Those in which expected rests on an input of the statement that we could not check."""
+    estimated_intervals: int
+    """Those that are not yet billed, and that better data would price otherwise."""
+    days_without_statement: tuple[date, ...]
+    days_without_loc_report: tuple[date, ...]
+    """Both are of days with something to report."""
+    incidents: tuple[Incident, ...]
+    findings: tuple[Finding, ...]
+    drift: tuple[Drift, ...]
+    lacks: tuple[Lack, ...]
+    tally: scores.Tally
     trends: tuple[Trend, ...]
 
     @property
     def resource(self) -> Resource:
-        return self.audit.resource
+        return self.grounds.resource
 
     @property
     def unstated_days(self) -> set[date]:
         """Days that were assigned, or may have been, and that no statement covers."""
-        rows, period = self.audit.rows, self.audit.settlement.period
-        days, starts = list(period.days()), rows.slots.start[rows.assigned & ~rows.covered]
-        return {*self.unknown_days, *(days[i] for i in np.unique(period.day_index(starts)))}
-
-    @property
-    def borrowed_intervals(self) -> int:
-        """Those in which expected rests on an input of the statement that we could not check."""
-        rows = self.audit.rows
-        return int((rows.listed & ~rows.checked[:, list(INPUTS)].all(axis=1)).sum())
+        return {*self.unknown_days, *self.days_without_statement}
 
     @property
     def historic_score(self) -> float | None:
@@ -83,16 +96,35 @@ def position(audit: Audit, trends: tuple[Trend, ...], today: date) -> Position:
     )
     expected = np.vstack([unbilled, np.where(rows.in_totals, rows.shadow_cents, 0.0)])
     told = len(settlement.unknown_days) < len(list(settlement.period.days()))
+    borrowed = rows.listed & ~rows.checked[:, list(INPUTS)].all(axis=1)
+    no_loc_report = rows.covered & ~rows.loc_covered & ~rows.checked[:, Cause.LOC]
+    period, days = settlement.period, list(settlement.period.days())
+
+    def days_of(marked: Bools) -> tuple[date, ...]:
+        return tuple(days[i] for i in np.unique(period.day_index(rows.slots.start[marked])))
+
     return Position(
-        audit=audit,
+        grounds=scores.without_intervals(settlement),
         expected_cents=_known_part(expected) if told else None,
         billed_cents=audit.statement_cents,
         unexplained_cents=audit.variance_cents if audit.checked_anything else None,
         unbilled_cents=_known_part(unbilled) if told else None,
         unknown_intervals=int(np.isnan(expected).any(axis=0).sum()),
         unknown_days=tuple(day for day in settlement.unknown_days if day < today),
-        score=scores.mean_score(settlement.rows),
-        daily_scores=scores.daily_scores(settlement.period, settlement.rows),
+        shadow_cents=audit.shadow_cents,
+        stated=bool(audit.versions),
+        checked_anything=audit.checked_anything,
+        intervals=len(rows),
+        unchecked_intervals=audit.not_checked_intervals,
+        borrowed_intervals=int(borrowed.sum()),
+        estimated_intervals=int((awaited & MENDABLE.within(rows.ours.doubts)).sum()),
+        days_without_statement=days_of(awaited),
+        days_without_loc_report=days_of(no_loc_report),
+        incidents=audit.incidents,
+        findings=audit.findings,
+        drift=audit.drift,
+        lacks=lacks(settlement.rows),
+        tally=scores.Tally.of(period, settlement.rows),
         trends=trends,
     )
 

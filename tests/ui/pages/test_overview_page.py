@@ -1,5 +1,6 @@
 """A battery that follows the square wave exactly: 10 MW earn $20.00 and $1.00 an interval."""
 
+import pickle
 from datetime import date, timedelta
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from regdesk.jobs.closing import disputes, locking
 from regdesk.jobs.overview import overview
+from regdesk.jobs.performance import performance
 from regdesk.market.clock import Period
 from regdesk.records import BillLine, Quantity
 from regdesk.workspace.disputes import Handling
@@ -128,7 +130,7 @@ def test_credits_without_a_price_are_left_out_and_counted(ws, shown):
     page.session.wait()
     assert tiles(page) == ["$252.00", "unknown", "unknown", "$252.00"]
     assert page.expected.note.text() == "Leaves out 60 intervals"
-    assert titles(page)[0] == "Missing data in 60 intervals of Ridge"
+    assert titles(page)[0] == "Price unknown in 60 intervals of Ridge"
 
 
 def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
@@ -275,3 +277,24 @@ def test_limits_that_contradict_the_assignment_are_one_urgent_item(ws, shown):
     assert (item.title, page.attention.items[0]) == ("Check the set-up of Ridge", item)
     data = press(page, 0)
     assert data.tabs.currentWidget() is data.resources
+
+
+def test_hourly_prices_are_called_an_estimate(ws, shown):
+    plant = Scenario(ws, historic_score=1)
+    plant.follow()
+    plant.assign("08:00", "14:00", own=10)
+    plant.prices(seconds=3600)
+    page = shown()
+    assert page.expected.note.text() == page.unbilled.note.text() == "72 intervals estimated"
+    assert "Price estimated in 72 intervals of Ridge" in titles(page)
+    data = press(page, titles(page).index("Price estimated in 72 intervals of Ridge"))
+    assert data.tabs.currentWidget() is data.coverage
+
+
+def test_the_summaries_keep_no_intervals(ws):
+    plant = battery(ws)
+    plant.assign("00:00", "24:00", own=10)
+    state(plant)
+    assert len(pickle.dumps(plant.settle())) > 40_000
+    assert len(pickle.dumps(overview(ws, [plant.resource], plant.period, DAY))) < 15_000
+    assert len(pickle.dumps(performance(ws, plant.resource, plant.period))) < 15_000

@@ -96,7 +96,11 @@ class OverviewPage(Page[Overview]):
         self.expected.name.setText("Expected (shadow)" if all_billed else "Expected")
         for tile, total, whole in (
             (self.expected, result.expected, report.expected_basis(result)),
-            (self.unbilled, result.unbilled, "Expected, with no statement"),
+            (
+                self.unbilled,
+                result.unbilled,
+                report.estimates(result) or "Expected, with no statement",
+            ),
         ):
             show(tile, total.cents, report.expected_gaps(result, total), whole)
         show(self.billed, result.billed.cents, report.billed_gaps(result), "On PJM's statements")

@@ -52,13 +52,13 @@ class TrendCard(Card):
 
 
 def _lines(result: Overview) -> dict[str, Floats]:
-    scored: list[Position] = [each for each in result.positions if each.score is not None]
+    scored: list[Position] = [each for each in result.positions if each.tally.mean is not None]
     if len(scored) <= _MOST_LINES:
-        return {each.resource.name: each.daily_scores for each in scored}
-    lowest = min(scored, key=lambda each: each.score or 0)
+        return {each.resource.name: each.tally.daily for each in scored}
+    lowest = min(scored, key=lambda each: each.tally.mean or 0)
     return {
         "All resources": result.daily_scores,
-        f"Lowest: {lowest.resource.name}": lowest.daily_scores,
+        f"Lowest: {lowest.resource.name}": lowest.tally.daily,
     }
 
 

@@ -61,7 +61,7 @@ class ScoresTab(QWidget):
         self.product.setVisible(len(result.hours) > 1)
         if not result.has_parts:
             self.part.set_value("score")
-        alerts = settlement_alerts(self._session, [result.settlement])
+        alerts = settlement_alerts(self._session, [result.grounds])
         if lacking := _lacking(result):
             alerts = [(lacking, Tone.WARNING, ("Import files…", self._session.choose_files))]
         self.notice.set(*alerts[-1] if alerts else ("", Tone.INFO, None))
@@ -98,6 +98,6 @@ class ScoresTab(QWidget):
 def _lacking(result: Performance) -> str:
     if not result.has_telemetry:
         return "There is no telemetry in this period, so no score here is measured."
-    if len(result.settlement.rows) == 0:
+    if not result.is_assigned:
         return "There is telemetry, but no assigned MW to score it against. Import assignments."
     return ""
