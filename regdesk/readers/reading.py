@@ -9,7 +9,7 @@ from regdesk.errors import InputError
 from regdesk.progress import Progress, quiet
 from regdesk.readers import assignments, bills, market_data, overrides, statements, telemetry
 from regdesk.readers.mapping import FileKind, Mapping
-from regdesk.readers.problems import Notes
+from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.recognise import certain
 from regdesk.readers.table import Table, open_table
 from regdesk.records import Record, Series, Telemetry
@@ -34,7 +34,20 @@ def read(
     """A table's records. `mapping` is one that `recognise` gave with no questions."""
     if mapping.decimal_comma is not None:
         table = Table(table.grid, mapping.decimal_comma)
+    if unread := _unread_figures(table, mapping):
+        names = ", ".join(map(quoted, unread[:8]))
+        notes.warn(f"Not read, though they hold numbers: {names}. Map any that count.")
     return _READERS[mapping.kind](table, mapping, notes, progress)
+
+
+def _unread_figures(table: Table, mapping: Mapping) -> list[str]:
+    """In the user's own tables, where an absent column is taken as 0 MW or as no change."""
+    both = mapping.column("pool_mw") and mapping.column("self_mw")
+    if mapping.kind != FileKind.OVERRIDES and (mapping.kind != FileKind.ASSIGNMENTS or both):
+        return []
+    known = {column.name for column in mapping.columns}
+    known.update(*overrides.curve_columns(table.header))
+    return [name for name in table.figure_columns() if name not in known]
 
 
 def read_telemetry(

@@ -25,6 +25,7 @@ _TELLING = {
 }
 """The fields that give each kind away, in the order in which kinds are tried."""
 _TOGETHER = (("capability_credit", "mileage_credit"), ("capability", "mileage"))
+_CREDIT = re.compile(r"credit|payment|(?<![a-z])cr(dt)?(?![a-z])", re.IGNORECASE)
 _MAP_IT = "Say what its columns hold, with --column NAME=FIELD or in the import dialog."
 
 
@@ -79,6 +80,8 @@ def _kind(table: Table, choices: Mapping) -> FileKind | None:
         return FileKind.STATEMENT
     if not here and set(fitting) <= {FileKind.TELEMETRY} and _unsplit_mw(table):
         return FileKind.ASSIGNMENTS
+    if not here and set(fitting) - {FileKind.TELEMETRY} and _looks_billed(table):
+        return FileKind.STATEMENT
     timed = [kind for kind in fitting if _has_times(table, kind, here)]
     if timed[:1] == [FileKind.TELEMETRY] and timed[1:] and not layouts.is_fast(table):
         return timed[1]
@@ -87,6 +90,14 @@ def _kind(table: Table, choices: Mapping) -> FileKind | None:
     if layouts.looks_like_telemetry(table):
         return FileKind.TELEMETRY
     return fitting[0] if fitting and (here or layouts.has_any_times(table)) else None
+
+
+def _looks_billed(table: Table) -> bool:
+    """Its MW and prices must not pass for our own, or the audit would hold it against itself."""
+    if any(aliases.key(name).startswith("datetimebeginning") for name in table.header):
+        return False  # Data Miner's feeds have the whole market's credits and scores
+    inputs = {"score", "mileage_ratio"} & _fields(table, FileKind.STATEMENT)
+    return (bool(inputs) or any(map(_CREDIT.search, table.header))) and not layouts.is_fast(table)
 
 
 def _unsplit_mw(table: Table) -> str | None:
@@ -165,6 +176,8 @@ def _questions(table: Table, mapping: Mapping, kind: FileKind, choices: Mapping)
         causes += [f"No column is known to hold {missing}; {quoted(name)} might." for name in spare]
     unread = [quoted(name) for name in table.header if name not in mapping.names()][:12]
     remedy = f"{_MAP_IT} Not yet mapped: {', '.join(unread)}." if unread else _MAP_IT
+    if kind == FileKind.STATEMENT and fields.isdisjoint(telling):
+        remedy += " If it is not a statement, give its --kind."
     questions = [Ambiguous("columns", cause, remedy, file=table.name) for cause in causes]
     if fields & set(TIME_FIELDS) - {"date"} == {"time"} and mapping.ending is None:
         questions.append(

@@ -4,6 +4,7 @@ import pytest
 
 from regdesk.errors import InputError
 from regdesk.readers.mapping import Column
+from regdesk.readers.problems import Ambiguous
 from tests.readers.files import as_csv, readings, report, utc
 
 NOON = utc("2026-01-20 17:00")
@@ -125,3 +126,25 @@ def test_a_header_repeated_where_two_downloads_were_joined(read):
 def test_a_signal_sheet_with_a_units_row_and_remarks(read):
     content = ",1/19/2026,1/20/2026,Remarks\n,pu,pu\n12:00:00,0,1,seen\n12:00:02,0,0.5,seen"
     assert readings(read(content))["rega_signal"][2:] == [(NOON, 1), (NOON + 2, 0.5)]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "RMCCP,RMPCP,RMCCP Cr,RMPCP_CR",
+        "Pool MW,Self MW,Capability Payment,Mileage Payment",
+        "Capability $,Mileage $,Perf Score,MW",
+    ],
+)
+def test_a_statement_with_unknown_credits_does_not_pass_for_our_own_inputs(read, names):
+    with pytest.raises(Ambiguous, match="No column is known to hold capability_credit"):
+        read(f"Interval Ending,{names}\n1/20/2026 12:05,1,1,1,1\n1/20/2026 12:10,1,1,1,1")
+
+
+@pytest.mark.parametrize(
+    ("names", "warned"), [("Pool MW,SS", True), ("EcoMax,SS", True), ("Pool MW,Self MW", False)]
+)
+def test_figures_that_a_table_of_our_own_leaves_unread_are_named(read, names, warned):
+    prepared = read(f"Date,HE,{names},Notes\n1/20/2026,1,5,10,ok\n1/20/2026,2,5,10,")
+    warning = 'Not read, though they hold numbers: "SS". Map any that count.'
+    assert prepared.summary.warnings == (warning,) * warned

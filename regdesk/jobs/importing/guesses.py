@@ -11,6 +11,7 @@ from regdesk.jobs.importing.steps import Inspection
 from regdesk.readers import aliases
 from regdesk.readers.mapping import Column, FileKind, Mapping
 from regdesk.readers.periods import TIME_FIELDS
+from regdesk.readers.table import Table
 from regdesk.workspace.mappings import SavedMapping
 
 _ALIKE = 0.66
@@ -85,6 +86,12 @@ def likely_kind(header: Sequence[str]) -> FileKind | None:
     }
     best, second = sorted(fits, key=lambda kind: -fits[kind])[:2]
     return best if fits[best] > max(fits[second], 1) else None
+
+
+def is_worth_asking(table: Table) -> bool:
+    """Whether a table of no known kind may still be meant for regdesk, unlike a list of notes."""
+    dated = any(_DATE.match(cell) for row in table.preview[:1] for cell in row.cells)
+    return bool((dated and table.figure_columns()) or likely_kind(table.header))
 
 
 def _words(name: str) -> list[str]:

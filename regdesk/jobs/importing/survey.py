@@ -7,7 +7,7 @@ from pathlib import Path
 
 from regdesk.errors import InputError
 from regdesk.jobs.importing import steps
-from regdesk.jobs.importing.guesses import likely_kind
+from regdesk.jobs.importing.guesses import is_worth_asking
 from regdesk.jobs.importing.parts import Part, find_sources, parts_of
 from regdesk.jobs.importing.steps import Prepared
 from regdesk.jobs.importing.summary import ImportSummary, Status
@@ -129,7 +129,7 @@ def _read(
                 mapping = Mapping.from_json(earlier)
                 return replace(item, stage=Stage.REPEAT, problem=None, mapping=mapping)
     found = steps.inspect(item.part, saved)
-    if found.mapping.kind is None and likely_kind(found.header):
+    if found.mapping.kind is None and table and is_worth_asking(table):
         raise Ambiguous(
             "kind", "Its columns are not quite those of any file that regdesk reads.", ""
         )

@@ -30,6 +30,7 @@ from regdesk.readers.table.xml_rows import XmlGrid
 __all__ = ["Rows", "Table", "check_start", "grids", "open_table"]
 
 _NO_TITLE = re.compile("sep=|```", re.IGNORECASE)
+_FIGURE = re.compile(r"[-$(]*[\d.,]*\d[)%]?")
 _FOOTER = re.compile(r"(grand |sub)?totals?\b|sum$|end of report|```", re.IGNORECASE)
 
 
@@ -70,6 +71,14 @@ class Table:
     def unit(self, column: str) -> str | None:
         """The unit or time zone that the units row or the header states, such as `kW`."""
         return aliases.unit_of(self._units.get(column, "")) or aliases.split_unit(column)[1]
+
+    def figure_columns(self) -> list[str]:
+        """Those with something like a number in their first rows."""
+        return [
+            name
+            for at, name in enumerate(self.header)
+            if any(_FIGURE.fullmatch(c) for row in self.preview for c in row.cells[at : at + 1])
+        ]
 
     def find(self, fields: Mapping[str, Collection[str]]) -> dict[str, str]:
         """The column of each field that has one, given the names that each field may go by."""

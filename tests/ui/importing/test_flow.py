@@ -109,6 +109,12 @@ def test_a_clean_folder_imports_with_no_question(open_window, ws, folder, clean)
     assert user.sees(SummaryDialog).headline.text() == "Nothing imported, 1 skipped, 4 already in"
 
 
+def test_a_dated_table_in_a_folder_is_asked_about_and_not_passed_over(user, folder):
+    (folder / "awards.csv").write_text("Day,HE,Award\n1/21/2026,1,5\n1/21/2026,2,5\n")
+    user.drop(folder)
+    assert "awards.csv" in user.sees(ImportDialog).windowTitle()
+
+
 def test_a_refused_file_in_an_archive_does_not_hold_up_the_rest(user, folder, tmp_path):
     (folder / "bad.csv").write_text("start,end,pool_mw,self_mw\n2026-01-21 01:00,soon,1,1\n")
     with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
