@@ -40,6 +40,7 @@ _RULES = {
     Cause.MILEAGE_RATIO: ("mileage_ratio", "historic_mileage_unit"),
     Cause.LOC: ("make_whole",),
 }
+_WORKING_POINTS = 300
 _PRODUCTS = {Product.BOTH: "Regulation", Product.UP: "RegUp", Product.DOWN: "RegDn"}
 
 
@@ -53,7 +54,7 @@ def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
     document.heading("Intervals", 2)
     document.table(_intervals(exhibit))
     _add_chart(document, exhibit)
-    document.page_break()
+    document.page_break(unless_room=_WORKING_POINTS)
     steps = _add_working(document, exhibit)
     document.heading("Rules", 2)
     document.table(_rule_table(exhibit, steps))

@@ -43,8 +43,9 @@ class Chart:
     height: float
 
 
+@dataclass(frozen=True)
 class PageBreak:
-    pass
+    unless_room: float | None
 
 
 Block = Heading | Paragraph | Facts | Table | Chart | PageBreak

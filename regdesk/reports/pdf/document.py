@@ -47,8 +47,9 @@ class Document:
         """Without an `x_label`, x is UTC seconds, drawn as Eastern time. `height` is in points."""
         self.blocks.append(Chart(tuple(lines), y_label, x_label, height))
 
-    def page_break(self) -> None:
-        self.blocks.append(PageBreak())
+    def page_break(self, unless_room: float | None = None) -> None:
+        """Start a page, unless this one has that many points left."""
+        self.blocks.append(PageBreak(unless_room))
 
     def save(self, path: Path) -> None:
         try:

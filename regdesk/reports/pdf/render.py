@@ -85,8 +85,8 @@ def _draw(paper: Paper, block: Block, following: Block | None) -> None:
             draw_table(paper, block)
         case Chart():
             draw_chart(paper, block)
-        case PageBreak():
-            paper.make_room(paper.bottom)
+        case PageBreak(unless_room):
+            paper.make_room(unless_room or paper.bottom)
             return
     paper.y += 7
 
