@@ -49,13 +49,17 @@ def summary(settlements: Sequence[Settlement]) -> Summary:
         capability=credit("capability_cents"),
         mileage=credit("mileage_cents"),
         loc=credit("loc_cents"),
-        estimated=Figure(
+        estimated=Figure(money.UNKNOWN, "")
+        if incomplete and incomplete == len(total)
+        else Figure(
             money_text(money.total(total[estimated])),
             f"in {counted(int(estimated.sum()), 'interval')}",
         ),
         unknown=Figure(
-            counted(incomplete, "interval"),
-            f"and {counted(days, 'day')} left out" if days else "",
+            f"{incomplete:,}",
+            f"intervals, and {counted(days, 'day')}"
+            if days
+            else f"of {counted(len(total), 'interval')}",
             warns=bool(incomplete or days),
         ),
     )
@@ -80,8 +84,9 @@ def totals_table(settlements: Sequence[Settlement], found: Totals, level: Level)
         status = np.select(counts, [Status.INCOMPLETE, Status.ESTIMATED, Status.FORFEITED], 0)
         columns.append(Column.text("status", _STATUSES[status]))
     else:
+        estimated = np.where(found.incomplete < found.intervals, found.estimated_cents, np.nan)
         columns += [
-            Column.money("estimated", found.estimated_cents, tip=tip),
+            Column.money("estimated", estimated, tip=tip),
             Column.integer("unknown_intervals", found.incomplete, "Unknown", tip="Intervals."),
         ]
     if level is Level.MONTH and any(settlement.unknown_days for settlement in settlements):
