@@ -21,6 +21,8 @@ class Billed(Printed):
     slots: Slots
     pool_mw: Floats
     line: Ints
+    listings: Ints
+    """How many of the statement's rows were added up; `line` is that of the first."""
 
 
 def slots_of(days: list[StatementDay]) -> Slots:
@@ -72,6 +74,7 @@ def billed(inputs: Inputs, period: Period) -> Billed:
         capability_cents=to_cents(column(days, "capability_credit")),
         mileage_cents=to_cents(column(days, "mileage_credit")),
         line=np.concatenate([np.zeros(0, np.int64), *(day.lines for day in days)]),
+        listings=np.ones(len(slots), np.int64),
     )
     return _one_for_each_slot(rows)
 
@@ -84,14 +87,14 @@ def _one_for_each_slot(rows: Billed) -> Billed:
     first = np.flatnonzero(np.diff(rows.slots.key, prepend=-1))
     if len(first) == len(rows):
         return rows
-    repeated = np.diff(first, append=len(rows)) > 1
+    listings = np.diff(first, append=len(rows))
 
     def total(values: Floats) -> Floats:
         return np.add.reduceat(values, first)
 
     def mean(values: Floats, weight: Floats) -> Floats:
         weighted = divide(total(values * weight), total(weight)).round(9)
-        return np.where(repeated & known(weighted), weighted, values[first])
+        return np.where((listings > 1) & known(weighted), weighted, values[first])
 
     terms = rows.terms
     owned = terms.mw * first_known(terms.share, 1.0)
@@ -111,4 +114,5 @@ def _one_for_each_slot(rows: Billed) -> Billed:
         pool_mw=total(rows.pool_mw),
         capability_cents=total(rows.capability_cents),
         mileage_cents=total(rows.mileage_cents),
+        listings=listings,
     )

@@ -12,6 +12,7 @@ from regdesk.market.variance import Cause
 from regdesk.reports import text
 from regdesk.reports.settlement import basis
 from regdesk.reports.table import Column, Table
+from regdesk.reports.verdict import unstated_warnings
 
 _INCIDENTS_PRINTED = 40
 
@@ -81,12 +82,14 @@ def not_checked_table(fleet: FleetAudit) -> Table:
 
 def resource_table(fleet: FleetAudit) -> Table:
     audits = fleet.audits
+    shadow = [audit.shadow_cents if audit.checked_anything else None for audit in audits]
+    variance = [audit.variance_cents if audit.checked_anything else None for audit in audits]
     return Table(
         [
             Column.text("resource", [audit.resource.name for audit in audits]),
             Column.money("statement_total", [a.statement_cents for a in audits], "Statement"),
-            Column.money("shadow_total", [audit.shadow_cents for audit in audits], "Shadow"),
-            Column.money("variance", [audit.variance_cents for audit in audits], signed=True),
+            Column.money("shadow_total", shadow, "Shadow"),
+            Column.money("variance", variance, signed=True),
             Column.integer("incidents", [len(audit.incidents) for audit in audits]),
             Column.integer(
                 "not_checked_intervals", [a.not_checked_intervals for a in audits], "Not checked"
@@ -136,6 +139,8 @@ def audit_text(fleet: FleetAudit) -> str:
     blocks = [text.aligned(replace(resource_table(fleet), notes=()))]
     if fleet.statement_cents is None:
         blocks.append("No statement covers this period, so nothing was checked.")
+    elif not fleet.checked_anything:
+        blocks.append(f"Statement {money_text(fleet.statement_cents)}. Nothing could be checked.")
     else:
         blocks.append(
             f"Statement {money_text(fleet.statement_cents)},"
@@ -143,6 +148,7 @@ def audit_text(fleet: FleetAudit) -> str:
             f" variance {money_text(fleet.variance_cents, signed=True)}."
             " A positive variance means that PJM paid less than expected."
         )
+        blocks += unstated_warnings(fleet)
         blocks.append(text.aligned(cause_table(fleet)))
         blocks += [f"Set-up of {f.resource.name}: {f.summary} {f.remedy}" for f in fleet.findings]
         blocks.append(_incidents_text(fleet.incidents))

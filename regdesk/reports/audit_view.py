@@ -19,6 +19,7 @@ from regdesk.reports.verdict import direction
 
 TOO_LITTLE, TOO_MUCH, SET_UP = "Paid too little", "Paid too much", "Set-up in doubt"
 AGREES, PARTLY_CHECKED, DRIFTS = "agrees", "partly checked", "small differences lean one way"
+AGREES_IN_PART = "agrees where checked"
 
 
 def ranked_table(
@@ -62,7 +63,10 @@ def cause_verdicts(fleet: FleetAudit) -> Table:
         if any(drift.cause is cause for drift in fleet.drift):
             return DRIFTS
         follows = cause is Cause.LOC and any(i.net_cents != i.cents for i in fleet.incidents)
-        return "follows from other incidents" if follows else AGREES
+        if follows:
+            return "follows from other incidents"
+        everywhere = all(audit.rows.checked[:, cause].all() for audit in fleet.audits)
+        return AGREES if everywhere else AGREES_IN_PART
 
     counts = [causes.count(cause) if checked[cause] else None for cause in Cause]
     columns = [

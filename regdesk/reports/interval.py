@@ -157,6 +157,8 @@ def _variance(audit: Audit, index: int) -> Section:
     source = f"PJM's {'hour' if seconds == clock.HOUR else 'interval'} ending"
     source += f" {clock.ending_label(start, seconds)}"
     source += f", line {row.theirs.line[0]:,} of the statement." if row.listed[0] else "."
+    if (listings := row.theirs.listings[0]) > 1:
+        source += f" It is listed {listings} times, and those rows are added up."
     return Section("Variance in this interval", lines, notes=[source])
 
 

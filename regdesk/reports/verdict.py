@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from regdesk.jobs.audit import Audit, Incident
 from regdesk.jobs.fleet import FleetAudit, sum_known
-from regdesk.market.money import money_text
+from regdesk.jobs.settle import Rows
+from regdesk.market.money import money_text, total
+from regdesk.market.variance import Cause
+from regdesk.records import Report
 from regdesk.reports.comparison import NOT_CHECKED
-from regdesk.reports.settlement import counted
+from regdesk.reports.settlement import counted, days_text
 
 
 @dataclass(frozen=True)
@@ -80,8 +85,32 @@ def _statement(fleet: FleetAudit) -> Figure:
     value, days = money_text(fleet.statement_cents), len(list(fleet.period.days()))
     if len(stated) < len(fleet.audits):
         return Figure(value, f"for {len(stated)} of {len(fleet.audits)} resources", warns=True)
-    fewest = min(len({version.day for version in audit.versions}) for audit in stated)
+    fewest = min(len(audit.days_covered(Report.CREDITS)) for audit in stated)
+    if not fewest:
+        return Figure(value, "lacks a credits report", warns=True)
+    if any(len(audit.unstated) for audit in stated):
+        return Figure(value, f"covers {fewest} of {days} days", warns=True)
+    if any((~a.rows.loc_covered & ~a.rows.checked[:, Cause.LOC]).any() for a in stated):
+        return Figure(value, "lacks a LOC report", warns=True)
     return Figure(value, "what PJM paid" if fewest == days else f"covers {fewest} of {days} days")
+
+
+def unstated_warnings(fleet: FleetAudit) -> list[str]:
+    """For a statement that leaves assigned days out, which may have gone wholly unpaid."""
+    rows = Rows.join([audit.unstated for audit in fleet.audits])
+    if not len(rows) or fleet.statement_cents is None:
+        return []
+    days = list(fleet.period.days())
+    when = days_text([days[n] for n in np.unique(fleet.period.day_index(rows.slots.start))])
+    names = [audit.resource.name for audit in fleet.audits if len(audit.unstated)]
+    who = names[0] if len(names) == 1 else counted(len(names), "resource")
+    cents = total(rows.capability_cents + rows.mileage_cents)
+    earned = "an unknown amount" if cents is None else money_text(cents)
+    return [
+        f"No credits report covers {when}, when {who} earned {earned} before LOC. That is not"
+        " checked, and not in the variance. Import the report; if it has no rows for that time,"
+        " ask PJM why."
+    ]
 
 
 def _net_of(incidents: list[Incident], set_up_in_doubt: bool) -> Figure:

@@ -73,8 +73,10 @@ def _drift(
     settlement: Settlement, rows: Compared, cause: Cause, within: Bools, cents: Floats, net: Floats
 ) -> Drift:
     total, net_total = round(cents[within].sum()), round(net[within].sum())
+    any_method = cause == Cause.LOC and settlement.settings.readings.loc_method == "by-date"
+    bounds = "the range of the three methods" if any_method else "its tolerance"
     summary = (
-        f"{cause.title} stays inside its tolerance but leans one way over"
+        f"{cause.title} stays inside {bounds} but leans one way over"
         f" {within.sum():,} intervals{_average(rows, cause, within)}."
         f" PJM paid {money_text(abs(total))} {'less' if total > 0 else 'more'} than expected."
     )
@@ -82,7 +84,7 @@ def _drift(
         summary += f" After make-whole, about {money_text(net_total, signed=True)} is left."
     elif rows.offset_unsure[within].any():
         summary += " The LOC credit was not checked, and make-whole may have offset some of it."
-    if cause == Cause.LOC and settlement.settings.readings.loc_method == "by-date":
+    if any_method:
         summary += " No LOC method is adopted, and another may explain it all."
     return Drift(
         resource=settlement.resource,

@@ -1,6 +1,7 @@
 """The result of an audit. Money is whole cents, and None or NaN is unknown."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from regdesk.market.credits import Slots, Terms
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
 from regdesk.market.variance import Cause
+from regdesk.records import Report
 from regdesk.workspace.statements import Version
 
 
@@ -186,6 +188,14 @@ class Audit:
     def not_checked_intervals(self) -> int:
         """The slots with any part that was not checked."""
         return int((~self.rows.fully_checked).sum())
+
+    @property
+    def unstated(self) -> Rows:
+        """What was assigned on the days that no credits report covers."""
+        return self.rows.ours[self.rows.assigned & ~self.rows.covered]
+
+    def days_covered(self, report: Report) -> set[date]:
+        return {version.day for version in self.versions if version.report is report}
 
     @property
     def checked_anything(self) -> bool:

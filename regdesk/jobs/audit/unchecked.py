@@ -22,12 +22,10 @@ def reasons(rows: Compared, fit: Fit, period: Period) -> tuple[NotChecked, ...]:
         if count := int(applies.sum()):
             found.append(NotChecked(count, what, cause, remedy))
 
-    add(
-        rows.assigned & ~rows.covered,
-        _EVERYTHING,
-        "No statement covers the day.",
-        "Import the regulation credits report from MSRS.",
-    )
+    unstated = rows.assigned & ~rows.covered
+    remedy = "Import the regulation credits report from MSRS."
+    add(unstated & ~rows.loc_covered, _EVERYTHING, "No statement covers the day.", remedy)
+    add(unstated & rows.loc_covered, "All but LOC", "Only a LOC report covers the day.", remedy)
     add(
         ~fit.length[day],
         _EVERYTHING,

@@ -11,15 +11,22 @@ def bridge_table(fleet: FleetAudit) -> Table:
     own = "From your data alone, with its estimates"
     if found.incomplete:
         own = f"Only the known part: it leaves out {counted(found.incomplete, 'interval')}"
-    lines = [
+    lines: list[tuple[str, int | None, str]] = [
         ("Settlement page", found.settled, own),
-        ("No report yet", found.unreported, "Your credits that no report of PJM's covers"),
+        ("No report yet", found.unreported, "Take off your credits that no report of PJM's covers"),
         ("Not checked", found.kept, "PJM's inputs replace those that you lack or only estimate"),
+    ]
+    if found.incomplete and not found.settled:
+        lines = [("Settlement page", None, "Your data is not enough to work the credits out")]
+    unflagged = "Differences too small to flag"
+    if fleet.drift:
+        unflagged = "Differences that are not flagged. Some lean one way: see the drift notice"
+    lines += [
         ("Shadow", found.shadow, "What the statement is compared with"),
-        ("Paid too little", found.too_little, "The net of those incidents"),
-        ("Paid too much", found.too_much, "The net of those incidents"),
+        ("Paid too little", found.too_little, "Take off the net of those incidents"),
+        ("Paid too much", found.too_much, "Add the net of those incidents"),
         *[("Set-up in doubt", found.set_up, "The runs of set-up findings")] * bool(fleet.findings),
-        ("Within the tolerances", found.unflagged, "Differences too small to flag"),
+        ("Within the tolerances", found.unflagged, unflagged),
         ("Statement", found.statement, "What PJM's latest reports pay"),
     ]
     totals = ("Settlement page", "Shadow", "Statement")

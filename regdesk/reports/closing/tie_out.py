@@ -40,10 +40,10 @@ def verdict_text(tied: TieOut) -> str:
         case Verdict.NO_BILL:
             return f"There is no bill for {tied.month} yet. Import it to tie it out."
     at_hand = money_text(tied.stages[-1].cents)
-    return (
-        f"Unknown: reports are missing, so the bill's {billed} cannot be tied out."
-        f" The reports at hand add up to {at_hand}."
-    )
+    unknown = f"Unknown: reports are missing, so the bill's {billed} cannot be tied out."
+    if tied.billed_cents == tied.stages[-1].cents:
+        return f"{unknown} It equals the reports at hand, so it seems to pay nothing for the rest."
+    return f"{unknown} The reports at hand add up to {at_hand}."
 
 
 def remarks(tied: TieOut) -> Iterator[str]:

@@ -60,7 +60,7 @@ def _audited(issue: Issue) -> str:
     replaced = sorted({sheet.version.day for sheet in issue.sheets if not sheet.latest})
     if not any(sheet.latest for sheet in issue.sheets):
         return "no, replaced"
-    return f"yes, but for {days_text(replaced)}" if replaced else "yes"
+    return f"yes, except {days_text(replaced)}" if replaced else "yes"
 
 
 def _what(change: Change) -> str:

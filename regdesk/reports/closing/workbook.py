@@ -20,6 +20,7 @@ from regdesk.reports.closing.intervals import audited_table, unstated_table
 from regdesk.reports.closing.locks import source_table
 from regdesk.reports.settlement import basis, counted, days_text
 from regdesk.reports.table import Column, Table
+from regdesk.reports.verdict import unstated_warnings
 from regdesk.workspace import Workspace, imports, locks
 from regdesk.workspace.disputes import Dispute
 
@@ -94,6 +95,7 @@ def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
 def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:
     lines = [
         *_uncovered(audited),
+        *unstated_warnings(audited),
         *(f"Set-up of {each.resource.name}: {each.summary}" for each in audited.findings),
         *(f"Drift of {each.resource.name}: {each.summary}" for each in audited.drift),
     ]
@@ -106,7 +108,7 @@ def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:
 def _uncovered(audited: FleetAudit) -> list[str]:
     lines = []
     for audit in audited.audits:
-        stated = {version.day for version in audit.versions if version.report is Report.CREDITS}
+        stated = audit.days_covered(Report.CREDITS)
         if days := [day for day in audited.period.days() if day not in stated]:
             lines.append(
                 f"{audit.resource.name}: no statement covers {days_text(days)}, so that time is"

@@ -80,6 +80,7 @@ def test_a_missing_day_is_never_tied(ws):
     plant.add(line(FEB, 58800 - 2100))
     assert result(ws) == (Verdict.UNKNOWN, None)
     assert tie_out(ws, FEB).gaps == (Gap(Report.CREDITS, None, (TENTH,)),)
+    assert "pay nothing for the rest" in reports.verdict_text(tie_out(ws, FEB))
     plant.day = TENTH
     plant.assign("08:00", "09:00", own=10)
     assert result(ws) == (Verdict.UNKNOWN, None)

@@ -4,6 +4,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from regdesk.market.clock import Period
 from regdesk.market.variance import Cause
 from regdesk.records import Report
 from tests.jobs.test_loc import generator
@@ -124,6 +125,33 @@ def test_a_statement_alone_checks_only_its_arithmetic(ws, open_page):
     page.session.go("audit", detail="not_checked")
     assert page.not_checked.isVisible()
     assert "Import" in page.not_checked.chosen.text()
+
+
+def test_an_assigned_day_beyond_the_statement_is_named_with_its_dollars(open_page, plant):
+    billed(plant)
+    plant.day = date(2026, 1, 21)
+    plant.period = Period(plant.day, plant.day)
+    plant.follow()
+    plant.prices()
+    plant.assign("00:00", "01:00", own=10)
+    page = open_page("audit")
+    # Ten intervals at $21.00, and two at $18.94: the historic score is (98 x 0.9 + 2) / 100.
+    assert "covers 2026-01-21, when <b>Ridge</b> earned $247.88" in page.notice.text()
+    assert page.tiles["statement"].note.text() == "covers 1 of 31 days"
+    assert "agrees" not in page.causes.table["meaning"].all_shown()
+
+
+def test_a_total_without_its_loc_report_says_so(ws, open_page):
+    plant = Scenario(ws)
+    billed(plant, every={"pool_mw": 10, "self_mw": 0})
+    page = open_page("audit")
+    assert page.tiles["statement"].note.text() == "lacks a LOC report"
+    assert page.totals.table["amount"].shown(0) == "unknown"
+
+
+def test_a_statement_that_cannot_be_checked_has_no_variance(open_page, plant):
+    plant.statement({"10:00": ROW, "11:00": ROW}, seconds=3600)
+    assert open_page("audit").resources.table["variance"].all_shown() == ["unknown"]
 
 
 def test_without_a_statement_nothing_reads_as_a_match(open_page, plant):

@@ -8,6 +8,7 @@ from regdesk.jobs.audit import Drift, Finding
 from regdesk.jobs.fleet import FleetAudit
 from regdesk.market.variance import Cause
 from regdesk.reports.audit_view import basis_table
+from regdesk.reports.verdict import unstated_warnings
 from regdesk.ui.pages.alerts import Alert, settlement_alerts
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
@@ -29,9 +30,11 @@ def alerts(session: Session, fleet: FleetAudit) -> list[Alert]:
         return f"{found.resource.name}: {found.summary} {found.remedy}", Tone.WARNING, action
 
     settlements = [audit.settlement for audit in fleet.audits]
+    importing: Action = ("Import files…", session.choose_files)
     return [
         *(about(finding, finding.causes[0]) for finding in fleet.findings),
         *settlement_alerts(session, settlements),
+        *((text, Tone.WARNING, importing) for text in unstated_warnings(fleet)),
         *(about(drift, drift.cause) for drift in fleet.drift),
     ]
 

@@ -8,7 +8,7 @@ from regdesk.jobs.audit.result import rank
 from regdesk.jobs.fleet import FleetAudit
 from regdesk.market.variance import Cause
 from regdesk.reports.audit_view import SET_UP, TOO_LITTLE, TOO_MUCH, ranked_table
-from regdesk.reports.settlement import counted
+from regdesk.reports.settlement import counted, days_text
 from regdesk.ui.pages.audit.detail import IntervalDetail
 from regdesk.ui.pages.audit.listing import Listing
 from regdesk.ui.pages.closing import IncidentActions
@@ -109,6 +109,11 @@ class IncidentsTab(QStackedWidget):
             self.cover.show_message(
                 "No incidents in what was checked",
                 f"The Not checked tab says what was left out of {counted(unchecked, 'interval')}.",
+            )
+        elif blank := {day for audit in fleet.audits for day in audit.settlement.unknown_days}:
+            self.cover.show_message(
+                "No incidents in what was checked",
+                f"There is neither a statement nor an assignment for {days_text(sorted(blank))}.",
             )
         else:
             advice = "Every interval agrees with the statement, within the tolerances."

@@ -11,6 +11,7 @@ from regdesk.progress import Progress
 from regdesk.reports.audit import not_checked_table, resource_table
 from regdesk.reports.audit_view import (
     AGREES,
+    AGREES_IN_PART,
     DRIFTS,
     SET_UP,
     TOO_LITTLE,
@@ -51,7 +52,7 @@ _TILES = {
     "too_much": (TOO_MUCH, "By your data: the net of the incidents that PJM overpaid."),
     "not_checked": ("Not checked", "Intervals with any part that could not be checked."),
 }
-_MEANINGS = {AGREES: Tone.GOOD, NOT_CHECKED: Tone.INFO} | dict.fromkeys(
+_MEANINGS = {AGREES: Tone.GOOD, AGREES_IN_PART: Tone.INFO, NOT_CHECKED: Tone.INFO} | dict.fromkeys(
     (SET_UP, DRIFTS, *map(direction, (1, -1, 0, None))), Tone.WARNING
 )
 
@@ -76,7 +77,7 @@ class AuditPage(Page[Audited]):
         self.incidents, self.intervals = IncidentsTab(session), IntervalsTab(session)
         self.causes, self.resources = TableView(session), TableView(session, tools=False)
         self.totals = TableView(session)
-        self.not_checked = ReasonsView(session, "Everything was checked")
+        self.not_checked = ReasonsView(session, "Every assigned or billed interval was checked")
         self.basis = BasisTab(session)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.incidents, "Incidents")
