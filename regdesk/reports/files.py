@@ -17,6 +17,8 @@ def replacing(target: Path) -> Iterator[Path]:
     draft = target.parent / f".regdesk-{secrets.token_hex(4)}.tmp"
     try:
         draft.touch()
+        if target.exists() and not target.stat().st_mode & 0o222:
+            raise PermissionError  # Windows refuses too, but a rename elsewhere ignores the mark
         yield draft
         with draft.open("rb+") as file:
             os.fsync(file.fileno())

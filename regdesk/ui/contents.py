@@ -35,11 +35,15 @@ def read_contents(ws: Workspace) -> Contents:
 
 
 def _latest_month(history: list[imports.Import]) -> Period | None:
-    """The last month of data that can be settled, or else of any data."""
+    """The last month of data that can be settled, or else of prices, or else of any data."""
     # A month's file often runs a few hours into the next month, which does not count.
     ends = [
-        (not _SETTLED.isdisjoint(item.kinds), max(item.start, item.end - clock.DAY))
+        (_weight(item.kinds), max(item.start, item.end - clock.DAY))
         for item in history
         if item.active and item.start is not None and item.end is not None
     ]
     return month_of(max(ends)[1]) if ends else None
+
+
+def _weight(kinds: list[str]) -> int:
+    return 2 if _SETTLED.intersection(kinds) else int("prices" in kinds)

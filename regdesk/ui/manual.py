@@ -19,15 +19,23 @@ from regdesk.ui import theme
 from regdesk.ui.widgets.basics import column, splitter
 
 HOME = "window"
+_TITLE_BAR = 36
+_FIRST = ("first-audit", HOME, "glossary")
+_LAST = ("commands", "python", "speed", "architecture")
 
 
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("regdesk help")
-        self.resize(1000, 640)
+        room = self.screen().availableGeometry()
+        self.resize(min(1000, room.width()), min(760, room.height() - 2 * _TITLE_BAR))
+        self.move(
+            room.center().x() - self.width() // 2,
+            room.center().y() - (self.height() + _TITLE_BAR) // 2,
+        )
         texts = {path.stem: path.read_text(encoding="utf-8") for path in DOCS.glob("*.md")}
-        self._texts = dict(sorted(texts.items(), key=lambda item: _title(item[1]).casefold()))
+        self._texts = dict(sorted(texts.items(), key=lambda item: _place(*item)))
         self.topic = HOME
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
         self.topics = QListWidget()
@@ -92,6 +100,12 @@ class Manual(QDialog):
             QDesktopServices.openUrl(link)
         else:
             self.show_topic(f"{Path(link.path()).stem or self.topic}#{link.fragment()}")
+
+
+def _place(topic: str, text: str) -> tuple[int, str]:
+    """What a newcomer needs comes first, and what a programmer needs last."""
+    order = (*_FIRST, "", *_LAST)
+    return order.index(topic if topic in order else ""), _title(text).casefold()
 
 
 def _title(text: str) -> str:

@@ -45,7 +45,8 @@ def theme_mode() -> Mode:
 
 def folder() -> Path:
     """Where file dialogs start."""
-    return Path(str(get("folder") or platformdirs.user_documents_dir()))
+    usual = [Path(str(name)) for name in (get("folder"), platformdirs.user_documents_dir()) if name]
+    return next((path for path in usual if os.path.isdir(path)), Path.home())  # noqa: PTH112 (never raises)
 
 
 def set_folder(path: Path) -> None:

@@ -1,5 +1,6 @@
 """What the File menu does with whole workspaces."""
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -18,11 +19,19 @@ if TYPE_CHECKING:
     from regdesk.ui.window import MainWindow
 
 SUFFIX = ".regdesk"
+_READ_ONLY = (
+    "This workspace is read-only. You can look at everything and export it.\n\n"
+    "To make changes, carry on in a copy: File > Save workspace as."
+)
 
 
 def untitled_path() -> Path:
     """Holds whatever the user does before naming a workspace, so that none of it is lost."""
     return assets.home() / f"Untitled{SUFFIX}"
+
+
+def _demo_path() -> Path:
+    return assets.home() / f"Demo{SUFFIX}"
 
 
 class Workspaces:
@@ -33,13 +42,20 @@ class Workspaces:
     def start(self, path: Path | None) -> None:
         """Open `path`, or else the workspace that was open last, or else the untitled one."""
         last = Path(preferences.get("workspace") or untitled_path())
-        wanted = path or (last if last.exists() else untitled_path())
-        if wanted == untitled_path():
+        wanted = path or last
+        if wanted == untitled_path() or (not path and last == _demo_path() and not last.exists()):
             self.close()
             return
 
         def fall_back(error: Exception) -> None:
             self.close()
+            if not path and not os.path.exists(last):  # noqa: PTH110 (never raises)
+                remedy = (
+                    "If it was moved, or its drive is not connected, open it from the File menu."
+                )
+                error = InputError(
+                    "The workspace that you used last is not there.", remedy, file=str(last)
+                )
             self._session.report(error)
 
         self._session.open(wanted.absolute(), done=self._arrive, failed=fall_back)
@@ -74,7 +90,7 @@ class Workspaces:
             self._open(target, copy, self._window.page_name, "Saving the workspace")
 
     def open_demo(self) -> None:
-        path = assets.home() / f"Demo{SUFFIX}"
+        path = _demo_path()
         self._open(path, lambda progress: _build_demo(path, progress), "overview", "Simulating")
 
     def save_templates(self) -> None:
@@ -122,6 +138,8 @@ class Workspaces:
             self._window.show_welcome()
             return
         self._window.show_page(page or preferences.get("page", ""))
+        if not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+            dialogs.tell(self._window, _READ_ONLY)
 
     def _choose_new(self, title: str) -> Path | None:
         path = files.choose_target(self._window, title, "My plant", [SUFFIX], replaces=False)

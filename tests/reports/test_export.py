@@ -91,6 +91,14 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch, step, error, m
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    (path := tmp_path / "t.csv").write_text("old")
+    path.chmod(0o444)
+    with pytest.raises(InputError, match="read-only"):
+        save_table(path, sample())
+    assert path.read_text() == "old"
+
+
 def test_a_cancelled_save_leaves_nothing(tmp_path):
     def cancel(*_):
         raise Cancelled

@@ -1,9 +1,15 @@
 import threading
 from datetime import date
 
+import numpy as np
+
 from regdesk.errors import WorkspaceError
 from regdesk.market.clock import Period
+from regdesk.market.rules import Product
+from regdesk.records import DatedOffer, IntervalValues, Quantity
 from regdesk.workspace import imports
+from regdesk.workspace.batch import Batch
+from regdesk.workspace.storing import store
 from tests.ui.stand_ins import assign
 
 
@@ -35,6 +41,17 @@ def test_a_few_hours_of_the_next_month_do_not_move_the_period(session):
     session.write(lambda ws, _: assign(ws, "Ash", date(2025, 11, 1), hours=30 * 24 + 6))
     session.wait()
     assert session.period == Period.month(2025, 11)
+
+
+def test_saving_an_offer_does_not_move_the_period_off_the_prices(session):
+    june, offered = Period.month(2025, 6), Period.month(2025, 11)
+    one = [np.array([value]) for value in (june.start, 3600, 30.0, 2)]
+    prices = IntervalValues(Quantity.CAPABILITY_PRICE, "", Product.BOTH, *one)
+    offer = DatedOffer(offered.start, offered.end, Product.BOTH, 12, 0)
+    batches = [Batch("prices.csv").add([prices]), Batch("Offer", resource="Ash").add([offer])]
+    session.write(lambda ws, _: store(ws, batches))
+    session.wait()
+    assert session.period == june
 
 
 def test_a_period_that_the_user_chose_stays_when_data_arrives(session):

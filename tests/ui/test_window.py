@@ -219,3 +219,15 @@ def test_the_log_rotates(home, monkeypatch):
         for _ in range(20):
             logging.getLogger("regdesk.ui").warning("x" * 100)
     assert len(list(home.glob("regdesk.log*"))) == 3
+
+
+def test_a_last_workspace_that_is_gone_is_named(open_window, tmp_path):
+    preferences.put("workspace", str(tmp_path / "Plant.regdesk"))
+    (message,) = messages(open_window(None))
+    assert "Plant.regdesk: The workspace that you used last is not there" in message
+
+
+def test_a_read_only_workspace_says_so_before_anything_is_typed(open_window, monkeypatch):
+    monkeypatch.setattr("os.access", lambda *_: False)  # an administrator may write to anything
+    (message,) = messages(open_window())
+    assert "read-only" in message

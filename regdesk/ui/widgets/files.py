@@ -52,6 +52,7 @@ def choose_target(
     chosen, kind = QFileDialog.getSaveFileName(
         parent, title, str(proposal), ";;".join(filters), options=options
     )
+    parent.activateWindow()  # after a question about replacing, no window has the keys
     if not chosen:
         return None
     path = Path(chosen)
