@@ -95,8 +95,10 @@ def _own(ws: Workspace, question: Question, progress: Progress) -> tuple[Own | N
         found = draft(ws, question.resource, question.day, question.direction, progress)
     except InputError as error:
         return None, [f"Your own offer is not in the stack. {error}"]
-    offer = build(found.facts, question.choices.get(found.facts.product, found.choices))
-    return Own(offer, question.supplier), []
+    offer = build(found.facts, found.taken_up(question.choices))
+    differs = found.saved and not offer.obstacles and not offer.is_saved_as(found.saved)
+    notes = ["Your offer is as the Offers page has it, which is not as it was saved."]
+    return Own(offer, question.supplier), notes if differs else []
 
 
 def _lmps(ws: Workspace, question: Question) -> Floats:

@@ -12,6 +12,7 @@ from regdesk.market.clearing import requirement
 from regdesk.market.clearing.auction import Auction
 from regdesk.market.clearing.merit import Prices
 from regdesk.market.clearing.stack import COLUMNS, NUMBERS, StackOffer
+from regdesk.reports.settlement import counted
 from regdesk.reports.table import Column, Table, number_text
 
 
@@ -32,7 +33,9 @@ def resources_table(market: Market) -> Table:
         Column.text("status", (status(auction, index) for index in range(len(offers)))),
     ]
     kept = [column for column in columns if market.curve or column.key != "benefits_factor"]
-    return Table(kept, title="Clearing", notes=["Ranks are in $ per effective MW.", *market.notes])
+    what = f"{market.product.title} on {market.day}, against {auction.requirement_mw:g} MW."
+    notes = [f"{what} Ranks are in $ per effective MW.", *market.notes]
+    return Table(kept, title="Clearing", notes=notes)
 
 
 def merit_order(market: Market) -> list[int]:
@@ -40,6 +43,14 @@ def merit_order(market: Market) -> list[int]:
     order = market.auction.final.order.tolist()
     by_rank = np.argsort(market.auction.final.offers.rank_price, kind="stable").tolist()
     return list(dict.fromkeys([*order, *by_rank]))
+
+
+def near_misses(market: Market) -> list[int]:
+    """The offers that were too dear, cheapest first, short of those that would flatten a chart."""
+    auction = market.auction
+    ranks = auction.final.offers.rank_price
+    top = np.nanmax([1.5 * auction.highest_eligible, ranks[-1] if market.own else 0.0])
+    return [at for at in merit_order(market) if auction.is_too_dear(at) and ranks[at] <= top]
 
 
 def status(auction: Auction, index: int) -> str:
@@ -90,12 +101,18 @@ def pivotal_steps(auction: Auction) -> list[tuple[str, str]]:
     )
     return [
         ("1. Cap and clear", f"With each resource on its cheaper offer, the price is {first}."),
-        ("2. Eligibility", f"Ranks above {limit}, 150% of it, are ineligible: {dear} offers."),
-        ("3. Sum by supplier", f"{len(suppliers)} suppliers hold {supply} eligible effective MW."),
+        (
+            "2. Eligibility",
+            f"Ranks above {limit}, 150% of it, are ineligible: {counted(dear, 'offer')}.",
+        ),
+        (
+            "3. Sum by supplier",
+            f"{supply} effective MW are eligible, from {counted(len(suppliers), 'supplier')}.",
+        ),
         (
             "4. Score",
             "(Total − two largest − this supplier) / requirement; 1.0 or less fails."
-            f" Of {len(suppliers)}, {failed} fail.",
+            f" That caps {failed} of {len(suppliers)}.",
         ),
         ("5. Clear again", f"Those who pass go to their price offers, and the price is {last}."),
     ]

@@ -1,6 +1,7 @@
 """Saved offers: storing them with their working, reopening them, and the entry sheet."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
@@ -48,6 +49,14 @@ class Draft:
     saved: DatedOffer | None
     carried_from: date | None = None
     """The earlier day whose typing `choices` takes up."""
+
+    def taken_up(self, typed: Mapping[Product, Choices]) -> Choices:
+        """Unsaved typing goes first. A blank form takes the unit's figures from another product."""
+        if self.facts.product in typed:
+            return typed[self.facts.product]
+        if typed and not self.saved and not self.choices.numbers:
+            return for_another_product(next(iter(typed.values())))
+        return self.choices
 
     def still_carried(self, choices: Choices) -> list[str]:
         """The daily figures in `choices` that are as they were typed for that earlier day."""

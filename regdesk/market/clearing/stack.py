@@ -43,7 +43,7 @@ class StackOffer:
             most = 1 if name == "historic_score" else 1e9
             if value is not None and not least <= value <= most:
                 raise InputError(
-                    f"{self.resource} has {name} {value:g}.",
+                    f"{self.resource} has {name.replace('_', ' ')} {value:g}.",
                     f"It must be from {least:,.0f} to {most:,.0f}.",
                     line=self.line,
                 )

@@ -7,7 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
 
 from regdesk.errors import RegdeskError
+from regdesk.progress import Cancelled
 from regdesk.ui import theme
+from regdesk.ui.session import Job, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Part, column
 from regdesk.ui.widgets.notices import Notice, explain
@@ -19,6 +21,7 @@ class FormDialog(QDialog):
     """Content above OK and Cancel. Show it with `open()`.
 
     OK calls `submit`. If that raises a `RegdeskError`, the dialog shows it and stays open.
+    A `submit` that changes the workspace does so with `store`.
     """
 
     def __init__(
@@ -50,7 +53,30 @@ class FormDialog(QDialog):
         except RegdeskError as error:
             self.problem.set(str(error), Tone.BAD)
         else:
-            super().accept()
+            if self.isEnabled():
+                super().accept()
+
+    def reject(self) -> None:
+        if self.isEnabled():
+            super().reject()
+
+    def store(
+        self, session: Session, job: Job[object], done: Callable[[], object] | None = None
+    ) -> None:
+        """Close only once `job` has succeeded, so that a busy workspace loses no typing."""
+
+        def stored(_: object) -> None:
+            self.done(QDialog.DialogCode.Accepted)
+            if done:
+                done()
+
+        def refused(error: Exception) -> None:
+            self.setEnabled(True)
+            said = "Stopped." if isinstance(error, Cancelled) else " ".join(explain(error)).strip()
+            self.problem.set(said, Tone.BAD)
+
+        self.setEnabled(False)
+        session.write(job, stored, failed=refused)
 
 
 def tell(

@@ -87,7 +87,7 @@ class _Typed(QLineEdit, Generic[T]):
 
 
 class NumberField(_Typed[float]):
-    """A number, with its unit shown inside the field."""
+    """A number, with its unit shown inside the field. Without a unit, 93% is 0.93."""
 
     def __init__(
         self,
@@ -116,6 +116,8 @@ class NumberField(_Typed[float]):
 
     def _parse(self, text: str) -> float:
         plain = text.replace("−", "-").replace("$", "", 1)
+        if plain.endswith("%") and self._unit.text() in ("", "%"):
+            plain = plain[:-1].rstrip() + ("" if self._unit.text() else "e-2")
         try:
             number = float(plain.replace(",", "")) if _NUMBER.fullmatch(plain) else math.nan
         except ValueError:

@@ -16,10 +16,13 @@ from PySide6.QtWidgets import (
 )
 
 from regdesk.reports.text import inert
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets import dialogs
 from regdesk.ui.widgets.fields import NumberField
 
 Cell = str | float | None
 
+_Place = tuple[int, int]
 _Hint = QAbstractItemDelegate.EndEditHint
 _MOVES = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Home)
 
@@ -29,10 +32,19 @@ class Sheet(QTableWidget):
 
     edited = Signal()
 
-    def __init__(self, headings: Sequence[str], *, grows: bool = False, texts: int = 0) -> None:
-        """The first `texts` columns are aligned left."""
+    def __init__(
+        self,
+        headings: Sequence[str],
+        *,
+        grows: bool = False,
+        texts: int = 0,
+        fractions: Sequence[int] = (),
+    ) -> None:
+        """The first `texts` columns are aligned left. In those of `fractions`, 93% is 0.93."""
         super().__init__(0, len(headings))
         self._headings, self._grows, self._texts = list(headings), grows, texts
+        self._fractions = fractions
+        self._undoable: list[dict[_Place, str]] = []
         self._tabbed_from: int | None = None
         self._parser = NumberField()
         self._parser.setParent(self)
@@ -42,10 +54,12 @@ class Sheet(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.itemChanged.connect(self._changed)
         self.pressed.connect(self._end_tabbing)
+        self.model().rowsRemoved.connect(self._forget)
 
     def fill(self, rows: Sequence[Sequence[Cell]], labels: Sequence[str] = ()) -> None:
         self.blockSignals(True)
         self.setRowCount(0)
+        self._forget()
         self._extend(len(rows) + self._grows)
         for line, cells in enumerate(rows):
             for column, cell in enumerate(cells):
@@ -88,17 +102,36 @@ class Sheet(QTableWidget):
         QApplication.clipboard().setText(text.getvalue())
 
     def paste(self, text: str) -> None:
-        """Tab-separated cells, as Excel copies them, from the current cell on."""
+        """Tab-separated cells, as Excel copies them, from the current cell on; all or none."""
         rows = list(csv.reader(io.StringIO(text, newline=None), delimiter="\t"))
-        top, left = max(self.currentRow(), 0), max(self.currentColumn(), 0)
-        self.blockSignals(True)
+        top = max(self.currentRow(), 0)
+        columns = [at for at in self._shown_columns() if at >= self.currentColumn()]
+        room = len(rows) if self._grows else self.rowCount() - top
+        filled = [
+            (n, at) for n, cells in enumerate(rows) for at, cell in enumerate(cells) if cell.strip()
+        ]
+        if any(n >= room or at >= len(columns) for n, at in filled):
+            dialogs.tell(
+                self,
+                "Nothing was pasted, as the cells do not fit from the current one on.\n\n"
+                "Click the first cell to fill, and copy no headings or row labels.",
+                Tone.WARNING,
+            )
+            return
         if self._grows:
             self._extend(top + len(rows) + 1)
-        for line, cells in zip(range(top, self.rowCount()), rows, strict=False):
-            for column, cell in zip(range(left, self.columnCount()), cells, strict=False):
-                self.put(line, column, cell)
-        self.blockSignals(False)
-        self.edited.emit()
+        self._replace(
+            {
+                (line, column): cell
+                for line, cells in enumerate(rows[:room], top)
+                for column, cell in zip(columns, cells, strict=False)
+            }
+        )
+
+    def undo(self) -> None:
+        """Take back the last typing, paste or deletion."""
+        if self._undoable:
+            self._replace(self._undoable.pop(), undoable=False)
 
     def end_edit(self) -> None:
         """Take what is being typed in a cell, as leaving the cell would."""
@@ -115,33 +148,56 @@ class Sheet(QTableWidget):
             if self.state() != QTableWidget.State.EditingState:  # or `closeEditor` follows
                 self._next_line()
         elif event.key() == Qt.Key.Key_Delete:
-            self.blockSignals(True)
-            for item in self.selectedItems():
-                item.setText("")
-            self.blockSignals(False)
-            self.edited.emit()
+            self._replace({(item.row(), item.column()): "" for item in self.selectedItems()})
+        elif event.matches(QKeySequence.StandardKey.Undo):
+            self.undo()
         else:
             if event.key() in _MOVES:
                 self._end_tabbing()
             super().keyPressEvent(event)
 
+    def commitData(self, editor: QWidget) -> None:
+        index = self.indexAt(editor.geometry().center())  # a click has already moved the cursor
+        place = index.row(), index.column()
+        before = self.text(*place) if index.isValid() else None
+        super().commitData(editor)
+        if before is not None and self.text(*place) != before:
+            self._undoable.append({place: before})
+
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
         if hint == _Hint.EditNextItem:
             self._start_tabbing()
+        # Qt gives the hint of Enter also when an arrow or a click has gone to another row.
+        entered = hint == _Hint.SubmitModelCache and editor is self.indexWidget(self.currentIndex())
         super().closeEditor(editor, hint)
-        if hint == _Hint.SubmitModelCache:
+        if entered:
             self._next_line()
 
     def focusNextPrevChild(self, next: bool) -> bool:
         """Tab leaves the sheet from its last cell, or from a blank last row; Qt would go round."""
         line, column = self.currentRow(), self.currentColumn()
-        shown = [at for at in range(self.columnCount()) if not self.isColumnHidden(at)]
+        shown = self._shown_columns()
         spare = self._grows and line > 0 and line not in self.filled_lines()
         last = line == self.rowCount() - 1 and (spare or column == shown[-1])
         if last if next else (line, column) == (0, shown[0]):
             return QWidget.focusNextPrevChild(self, next)
         self._start_tabbing()
         return super().focusNextPrevChild(next)
+
+    def _shown_columns(self) -> list[int]:
+        return [at for at in range(self.columnCount()) if not self.isColumnHidden(at)]
+
+    def _replace(self, texts: dict[_Place, str], *, undoable: bool = True) -> None:
+        if undoable:
+            self._undoable.append({place: self.text(*place) for place in texts})
+        self.blockSignals(True)
+        for (line, column), text in texts.items():
+            self.put(line, column, text)
+        self.blockSignals(False)
+        self.edited.emit()
+
+    def _forget(self) -> None:
+        self._undoable.clear()
 
     def _start_tabbing(self) -> None:
         if self._tabbed_from is None:
@@ -159,6 +215,9 @@ class Sheet(QTableWidget):
     def _parse(self, line: int, column: int) -> NumberField:
         heading = " ".join(self._headings[column].split())
         self._parser.setAccessibleName(f"In row {line + 1}, {heading}")
+        self._parser.set_unit(
+            "%" if "%" in heading else "" if column in self._fractions else heading
+        )
         self._parser.setText(self.text(line, column))
         return self._parser
 

@@ -122,7 +122,7 @@ def test_bad_input_is_refused():
     for requirement in (0, -1, math.nan):
         with pytest.raises(InputError, match="requirement"):
             auction([offer("A", 1, 1)], requirement)
-    with pytest.raises(InputError, match="historic_score 93"):
+    with pytest.raises(InputError, match="historic score 93"):
         offer("A", 1, 1, score=93)
     with pytest.raises(InputError, match="twice"):
         check_unique([offer("A", 1, 1), offer("a", 2, 2)])

@@ -2,9 +2,11 @@ from datetime import date
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
+from shiboken6 import isValid
 
 from regdesk.demo import market as demo
+from regdesk.errors import WorkspaceError
 from regdesk.workspace import stacks
 from tests.offer_desk import COAL, DAY, add
 
@@ -21,9 +23,8 @@ def on(page, day, mw):
 
 def finish(page, editor):
     editor.accept()
-    problem = editor.problem.text()
     page.session.wait()
-    return problem
+    return editor.problem.text() if isValid(editor) else ""
 
 
 @pytest.fixture
@@ -77,7 +78,7 @@ def test_a_yearly_adjustment_changes_the_requirement(page):
     editor = on(page, DAY, None).requirement.add_adjustment()
     editor.since.set_value(date(2026, 1, 1))
     editor.sheet.setCurrentCell(18, 0)
-    editor.sheet.paste("60\t75")
+    editor.sheet.paste("60%\t75")
     finish(page, editor)
     assert page.requirement.table.table["mw"].data()[18] == 850
     assert page.view.market.auction.requirement_mw == 850
@@ -106,6 +107,12 @@ def test_an_unsaved_offer_is_carried_into_the_stack(ws, page, qtbot):
     window.page.market_button.click()
     session.wait()
     assert page.clearing.own.value.text() == "10.0 of 10.0 MW"
+    window.show_page("offers")
+    session.wait()
+    qtbot.keyClicks(window.page.builder.form.fields["mw"], "4")
+    window.show_page("market")
+    session.wait()
+    assert page.clearing.own.value.text() == "4.0 of 4.0 MW"
 
 
 def test_a_stack_is_typed_as_in_excel_and_not_lost_to_escape(page, qtbot, monkeypatch):
@@ -123,3 +130,44 @@ def test_a_stack_is_typed_as_in_excel_and_not_lost_to_escape(page, qtbot, monkey
     monkeypatch.setattr("regdesk.ui.pages.market.editors.confirm", lambda *_: False)
     editor.reject()
     assert editor.isVisible()
+
+
+def test_a_busy_workspace_loses_no_typing(ws, page, monkeypatch):
+    def busy(*_):
+        raise WorkspaceError("The workspace is busy.")
+
+    editor = page.edit_stack()
+    editor.sheet.put(1, 3, "93%")
+    with monkeypatch.context() as patch:
+        patch.setattr(stacks, "save_stack", busy)
+        assert finish(page, editor) == "The workspace is busy."
+    assert editor.isVisible()
+    finish(page, editor)
+    assert stacks.all_stacks(ws)[0].offers[1].historic_score == 0.93
+
+
+@pytest.mark.parametrize("text", ["19:05\t70\n", "LMP\n" + "70\n" * 12])
+def test_cells_that_do_not_fit_are_not_pasted_in_part(page, text):
+    sheet = page.repricing.sheet
+    sheet.paste(text)
+    assert sheet.cells() == []
+    assert "Nothing was pasted" in sheet.findChild(QMessageBox).text()
+
+
+def test_typing_pasting_and_deleting_are_undone(page, qtbot):
+    sheet = page.edit_stack().sheet
+    before = sheet.cells()
+    sheet.setCurrentCell(0, 2)
+    qtbot.keyClick(sheet, "7")
+    qtbot.keyClick(sheet, Qt.Key.Key_Down)
+    assert sheet.currentRow() == 1
+    sheet.setCurrentCell(1, 0)
+    sheet.paste("X\tY\nZ\tW\n")
+    sheet.selectAll()
+    qtbot.keyClick(sheet, Qt.Key.Key_Delete)
+    seen = []
+    for _ in range(3):
+        qtbot.keyClick(sheet, "z", Qt.KeyboardModifier.ControlModifier)
+        seen.append([cells[0] + cells[2] for cells in sheet.cells()])
+    assert seen[:2] == [["A7", "X50", "Z"], ["A7", "<b>B</b>50"]]
+    assert sheet.cells() == before

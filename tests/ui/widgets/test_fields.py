@@ -21,6 +21,15 @@ def test_numbers_are_read_as_people_type_them(text, value):
     assert field.value() == value
 
 
+def test_a_percent_sign_is_read_only_where_it_has_a_meaning():
+    share, percent, mw = fields = [NumberField(unit) for unit in ("", "%", "MW")]
+    for field in fields:
+        field.setText("0.35%")
+    assert (share.value(), percent.value()) == (0.0035, 0.35)
+    with pytest.raises(InputError, match="not a number"):
+        mw.value()
+
+
 @pytest.mark.parametrize(
     "text", ["1,5", "0,125", "nan", "inf", "1e999", "1_0", "-", "ten", "-1", "11"]
 )

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import astuple
-from datetime import date
 from typing import Any
 
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QWidget
@@ -14,10 +13,12 @@ from regdesk.market.clearing.requirement import HOURS_ENDING, Adjustment, Metric
 from regdesk.market.clearing.stack import COLUMNS, NEVER_BLANK, WORDS, StackOffer, check_unique
 from regdesk.market.curves import Points
 from regdesk.market.rules import Product
+from regdesk.ui.session import Session
 from regdesk.ui.widgets.basics import Label
 from regdesk.ui.widgets.dialogs import FormDialog, confirm
 from regdesk.ui.widgets.fields import DayField, Form
 from regdesk.ui.widgets.sheet import Cell, Sheet
+from regdesk.workspace import stacks
 from regdesk.workspace.stacks import Stack
 
 _STACK_HEADINGS = (
@@ -39,21 +40,28 @@ class _SheetDialog(FormDialog):
         super().open()
 
     def reject(self) -> None:
-        same = self.sheet.cells() == self._opened_with
+        same = not self.isEnabled() or self.sheet.cells() == self._opened_with
         if same or confirm(self, "Discard what you typed?", "Discard", "Keep editing"):
             super().reject()
 
 
 class StackEditor(_SheetDialog):
     def __init__(
-        self, parent: QWidget, stack: Stack, taken: Sequence[str], save: Callable[[Stack], object]
+        self,
+        parent: QWidget,
+        session: Session,
+        stack: Stack,
+        taken: Sequence[str],
+        saved: Callable[[str], object],
     ) -> None:
-        self._stack, self._save = stack, save
+        self._session, self._stack, self._saved = session, stack, saved
         self._taken = {name.casefold() for name in taken} - {stack.name.casefold()}
         form = Form()
         tip = "Under a new name, it is saved as a copy."
         self.name = form.add("Name", QLineEdit(stack.name), tip)
-        self.sheet = Sheet(_STACK_HEADINGS, grows=True, texts=2)
+        self.sheet = Sheet(
+            _STACK_HEADINGS, grows=True, texts=2, fractions=[COLUMNS.index("historic_score")]
+        )
         self.sheet.fill([[_cell(getattr(o, key)) for key in COLUMNS] for o in stack.offers])
         for column in (0, 1):
             self.sheet.horizontalHeader().setSectionResizeMode(
@@ -82,11 +90,20 @@ class StackEditor(_SheetDialog):
         name = self.name.text().strip()
         if not name or name.casefold() in self._taken:
             raise InputError("The stack needs a name that no other has.", "Type one.")
-        offers = tuple(self._offer(line) for line in self.sheet.filled_lines())
+        try:
+            offers = tuple(self._offer(line) for line in self.sheet.filled_lines())
+            check_unique(offers)
+        except InputError as error:
+            if error.line is None:
+                raise
+            self.sheet.selectRow(error.line - 1)
+            raise InputError(f"Row {error.line}: {error.cause}", error.remedy) from None
         if not offers:
             raise InputError("The stack has no offers.", "Fill in at least one row.")
-        check_unique(offers)
-        self._save(Stack(name, offers, self._stack.simulated))
+        stack = Stack(name, offers, self._stack.simulated)
+        self.store(
+            self._session, lambda ws, _: stacks.save_stack(ws, stack), lambda: self._saved(name)
+        )
 
     def _offer(self, line: int) -> StackOffer:
         sheet = self.sheet
@@ -98,7 +115,7 @@ class StackEditor(_SheetDialog):
             elif key in WORDS and text:
                 if text.casefold() not in WORDS[key]:
                     remedy = f"Write one of: {', '.join(WORDS[key])}."
-                    raise InputError(f"In row {line + 1}, {key} is {text}.", remedy)
+                    raise InputError(f"{key.replace('_', '-')} is {text}.", remedy, line=line + 1)
                 cells[key] = WORDS[key][text.casefold()]
             elif text or key in NEVER_BLANK:
                 cells[key] = sheet.required(line, column)
@@ -113,8 +130,8 @@ def _cell(value: Any) -> Cell:
 
 
 class CurveEditor(_SheetDialog):
-    def __init__(self, parent: QWidget, points: Points, save: Callable[[Points], object]) -> None:
-        self._save = save
+    def __init__(self, parent: QWidget, session: Session, points: Points) -> None:
+        self._session = session
         self.sheet = Sheet(("RegD share of the requirement (%)", "Factor"), grows=True)
         self.sheet.fill([(100 * share, factor) for share, factor in points])
         hint = Label(
@@ -125,8 +142,10 @@ class CurveEditor(_SheetDialog):
 
     def _finish(self) -> None:
         read = self.sheet.required
-        points = tuple((read(n, 0) / 100, read(n, 1)) for n in self.sheet.filled_lines())
-        self._save(BenefitsCurve(points).points)
+        curve = BenefitsCurve(
+            tuple((read(n, 0) / 100, read(n, 1)) for n in self.sheet.filled_lines())
+        )
+        self.store(self._session, lambda ws, _: stacks.save_benefits_points(ws, curve.points))
 
 
 class MetricsEditor(_SheetDialog):
@@ -135,12 +154,12 @@ class MetricsEditor(_SheetDialog):
     def __init__(
         self,
         parent: QWidget,
+        session: Session,
         season: str,
         adjustment: Adjustment,
         stored: Sequence[Adjustment],
-        save: Callable[[date, list[Metrics]], object],
     ) -> None:
-        self._save = save
+        self._session, self._season = session, season
         others = [other for other in stored if other is not adjustment]
         self._taken = {o.since for o in others if any(key[0] == season for key in o.metrics)}
         form = Form()
@@ -171,4 +190,5 @@ class MetricsEditor(_SheetDialog):
                 hours.append(Metrics(*numbers))
             except InputError as error:
                 raise InputError(f"In HE {line + 1}, {error.cause}", error.remedy) from None
-        self._save(since, hours)
+        season = self._season
+        self.store(self._session, lambda ws, _: stacks.save_metrics(ws, since, season, hours))

@@ -8,7 +8,6 @@ from regdesk.jobs import clearing, market_view
 from regdesk.jobs.market_view import Question, View
 from regdesk.market.clearing.benefits import BenefitsCurve
 from regdesk.market.clearing.requirement import HOURS_ENDING
-from regdesk.market.curves import Points
 from regdesk.reports.clearing import stack_table
 from regdesk.reports.export import save_table
 from regdesk.ui.page import Page
@@ -22,7 +21,7 @@ from regdesk.ui.pages.market.tabs import (
     RepricingTab,
 )
 from regdesk.ui.pages.offers.day import DayPicker
-from regdesk.ui.pages.offers.page import Handed
+from regdesk.ui.pages.offers.drafts import Drafts, Handed
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets import dialogs, files
 from regdesk.ui.widgets.basics import Label, button, plain_tip
@@ -54,7 +53,8 @@ class MarketPage(Page[View]):
         super().__init__(session)
         self.view: View | None = None
         self._stack_name: str | None = None
-        self._handed: Handed | None = None
+        self._drafts = Drafts.of(session)
+        self._drafts.changed.connect(self.reload)
         self._add_controls()
         self.clearing, self.merit, self.pivotal = (
             ClearingTab(),
@@ -77,7 +77,7 @@ class MarketPage(Page[View]):
         self.tabs.addTab(self.requirement, "Requirement")
         self.body.addWidget(self.tabs)
         self.benefits.edit_wanted.connect(self.edit_curve)
-        self.benefits.reset_wanted.connect(lambda: self._save_curve(None))
+        self.benefits.reset_wanted.connect(self._reset_curve)
 
     def _add_controls(self) -> None:
         self.stack: Choice[str] = Choice()
@@ -120,8 +120,7 @@ class MarketPage(Page[View]):
 
     def job(self, selection: Selection) -> Job[View]:
         day = self.picker.value(self.session.contents)
-        resource, handed = selection.resource, self._handed
-        same = handed and resource and (handed.resource_id, handed.day) == (resource.id, day)
+        resource = selection.resource
         question = Question(
             day=day,
             hour_ending=self.hour.value(),
@@ -130,7 +129,7 @@ class MarketPage(Page[View]):
             requirement_mw=self.mw.value(),
             resource=resource,
             supplier=self.supplier.text().strip(),
-            choices={handed.product: handed.choices} if same and handed and handed.choices else {},
+            choices=self._drafts.typed(resource.id) if resource else {},
         )
         return lambda ws, progress: market_view.look(ws, question, progress)
 
@@ -148,7 +147,10 @@ class MarketPage(Page[View]):
         self.requirement.display(result.question.day, result.adjustments)
         for tab in self.covered:
             tab.setCurrentIndex(0)
-            if result.error is not None:
+            if result.stack and table_mw is None and result.question.requirement_mw is None:
+                advice = "regdesk's seasonal table starts on 2025-10-01, with the redesign."
+                tab.covered().show_message("Type this hour's requirement above", advice)
+            elif result.error is not None:
                 tab.covered().show_error(result.error)
             elif result.stack is None:
                 tab.covered().show_message(
@@ -177,7 +179,6 @@ class MarketPage(Page[View]):
 
     def reveal(self, target: Target) -> None:
         if isinstance(target.detail, Handed):
-            self._handed = target.detail
             self.picker.set(target.detail.day, target.detail.product)
             self.tabs.setCurrentIndex(0)
             self.reload()
@@ -213,7 +214,7 @@ class MarketPage(Page[View]):
     def edit_curve(self) -> CurveEditor:
         assert self.view is not None
         points = BenefitsCurve.on(self.view.question.day, self.view.points).points
-        editor = CurveEditor(self, points, self._save_curve)
+        editor = CurveEditor(self, self.session, points)
         editor.open()
         return editor
 
@@ -223,12 +224,8 @@ class MarketPage(Page[View]):
         return self.view.stack
 
     def _edit(self, stack: Stack) -> StackEditor:
-        def save(edited: Stack) -> None:
-            self.session.write(
-                lambda ws, _: stacks.save_stack(ws, edited), lambda _: self._choose(edited.name)
-            )
-
-        editor = StackEditor(self, stack, self.view.stack_names if self.view else [], save)
+        taken = self.view.stack_names if self.view else []
+        editor = StackEditor(self, self.session, stack, taken, self._choose)
         editor.open()
         return editor
 
@@ -243,11 +240,11 @@ class MarketPage(Page[View]):
         self._stack_name = name
         self.reload()
 
-    def _save_curve(self, points: Points | None) -> None:
-        self.session.write(lambda ws, _: stacks.save_benefits_points(ws, points))
+    def _reset_curve(self) -> None:
+        self.session.write(lambda ws, _: stacks.save_benefits_points(ws, None))
 
     def _open_offer(self) -> None:
         if self.view and (resource := self.view.question.resource):
             question = self.view.question
-            handed = Handed(resource.id, question.day, question.direction)
+            handed = Handed(question.day, question.direction)
             self.session.go("offers", resource_id=resource.id, detail=handed)

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from regdesk.market.clearing import requirement
-from regdesk.market.clearing.requirement import Adjustment, Metrics
+from regdesk.market.clearing.requirement import Adjustment
 from regdesk.reports.clearing import adjustment_table, requirement_table
 from regdesk.ui.pages.market.editors import MetricsEditor
 from regdesk.ui.session import Session
@@ -14,7 +14,6 @@ from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
-from regdesk.workspace import stacks
 
 
 class RequirementTab(QWidget):
@@ -62,11 +61,7 @@ class RequirementTab(QWidget):
 
     def _edit(self, adjustment: Adjustment) -> MetricsEditor:
         season = self.season.value()
-
-        def save(since: date, hours: list[Metrics]) -> None:
-            self._session.write(lambda ws, _: stacks.save_metrics(ws, since, season, hours))
-
-        editor = MetricsEditor(self, season, adjustment, self._adjustments, save)
+        editor = MetricsEditor(self, self._session, season, adjustment, self._adjustments)
         editor.open()
         return editor
 

@@ -31,6 +31,8 @@ class ClearingTab(QWidget):
         self.own = Tile("Your offer clears")
         self.notice = Notice()
         self.plot = Plot("Rank, $/MW", "Effective MW", zoom=False)
+        self._steps: list[tuple[float, str]] = []
+        self.plot.hovered.connect(self._name_step)
         tiles = row(self.total, self.capability, self.mileage, self.own)
         layout = column(tiles, self.notice, Card("", self.plot), gap=8)
         layout.setStretch(2, 1)
@@ -46,7 +48,7 @@ class ClearingTab(QWidget):
         self.total.set(
             dollars(final.prices.total), marginal, Tone.WARNING if final.shortage_mw else None
         )
-        self.capability.set(dollars(final.prices.capability), "total less mileage")
+        self.capability.set(dollars(final.prices.capability), "total less mileage, before rounding")
         self.mileage.set(dollars(final.prices.mileage), "highest adjusted mileage cost cleared")
         self.notice.set(" ".join(notes), Tone.WARNING, action)
         if market.own:
@@ -66,10 +68,14 @@ class ClearingTab(QWidget):
     def _draw(self, market: Market, order: list[int]) -> None:
         auction, final, plot = market.auction, market.auction.final, self.plot
         eligible = len(final.order)
-        dear = [index for index in order[eligible:] if auction.is_too_dear(index)]
+        dear = clearing.near_misses(market)
         drawn = [*order[:eligible], *dear]
         ranks, widths = final.offers.rank_price[drawn], final.offers.effective_mw[drawn]
         edges = np.append(0.0, np.cumsum(widths))
+        self._steps = [
+            (end, f"{auction.offers[index].resource}, {dollars(rank)}")
+            for index, end, rank in zip(drawn, edges[1:], ranks, strict=True)
+        ]
         plot.clear()
         if not drawn:
             return
@@ -80,13 +86,12 @@ class ClearingTab(QWidget):
         plot.level("Price", final.prices.total)
         if market.own and (last := len(auction.offers) - 1) in drawn:
             at = drawn.index(last)
-            plot.points(
-                "Your offer", [edges[at] + widths[at] / 2], [ranks[at]], "text", "d"
-            ).setSize(12)
+            plot.points("Your offer", [edges[at] + widths[at] / 2], [ranks[at]], "text").setSize(11)
         plot.item.setXRange(0, max(edges[-1], auction.requirement_mw), padding=0.02)
-        # One very dear offer would flatten the part that clears.
-        own_rank = final.offers.rank_price[-1] if market.own else 0.0
-        plot.item.setYRange(0, np.nanmax([1.0, *ranks[:eligible], own_rank]))
+        plot.item.setYRange(0, np.nanmax([1.0, *ranks]))
+
+    def _name_step(self, mw: float, _: float) -> None:
+        self.plot.readout.setText(next((text for end, text in self._steps if 0 <= mw < end), ""))
 
 
 def _stairs(edges: Floats, heights: Floats) -> tuple[Floats, Floats]:
@@ -127,6 +132,7 @@ class RepricingTab(QWidget):
         self.about, self.problem = Label(role="muted", wrap=True), Notice()
         self.table = TableView(session, tools=False)
         self.plot = Plot("$/MW", "Minutes into the hour", zoom=False)
+        self.plot.item.getAxis("bottom").setTicks([[(at, str(at)) for at in range(0, 61, 15)]])
         inputs = Card("Real time: type or paste", self.sheet)
         lower = splitter((inputs, 3), (Card("Prices", self.table), 4), (Card("", self.plot), 4))
         layout = column(self.about, self.problem, lower)
@@ -220,6 +226,4 @@ class BenefitsTab(QWidget):
         self.plot.line("Curve", 100 * shares, curve.factor(shares), 0, width=2)
         self.plot.points("RegD offers", percent[order], auction.factor[order], 1)
         if market.own and math.isfinite(percent[-1]):
-            self.plot.points("Your offer", percent[-1:], auction.factor[-1:], "text", "d").setSize(
-                12
-            )
+            self.plot.points("Your offer", percent[-1:], auction.factor[-1:], "text").setSize(11)

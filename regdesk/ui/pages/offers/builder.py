@@ -56,8 +56,9 @@ class Builder(QWidget):
         hint = Label("Type over a grey figure; clear it to go back.", "muted", wrap=True)
         tip = "Its certified MW, ramp rate, energy curve and usual costs"
         describe = button("Edit resource…", self.describe_wanted.emit, tip=tip)
-        self.form.setContentsMargins(0, 0, 8, 0)
-        inputs = Card("", hint, scrolled(column(self.form, None)))
+        fields = column(self.form, None)
+        fields.setContentsMargins(0, 0, 8, 0)
+        inputs = Card("", hint, scrolled(fields))
         inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 48)
         checks = Card("Checks", self._checks)
         checks.header.addWidget(describe)

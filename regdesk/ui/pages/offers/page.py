@@ -1,12 +1,11 @@
 """The page's frame: the day, its tabs, saving, and the PDF."""
 
-from dataclasses import dataclass
 from datetime import date
 
 from PySide6.QtWidgets import QTabWidget
 
 from regdesk.jobs.offering import saving
-from regdesk.jobs.offering.building import BuiltOffer, Choices, title_of
+from regdesk.jobs.offering.building import BuiltOffer, title_of
 from regdesk.jobs.offering.saving import Draft
 from regdesk.market import clock
 from regdesk.market.clock import Period
@@ -20,6 +19,7 @@ from regdesk.ui.pages.data.resource_dialog import ResourceDialog
 from regdesk.ui.pages.offers.backtest import BacktestPanel
 from regdesk.ui.pages.offers.builder import Builder
 from regdesk.ui.pages.offers.day import DayPicker
+from regdesk.ui.pages.offers.drafts import Drafts, Handed
 from regdesk.ui.pages.offers.saved import SavedPanel, SheetPanel
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets import files
@@ -29,23 +29,13 @@ from regdesk.ui.widgets.fields import DayField, Form
 from regdesk.ui.widgets.tables import TableView
 
 
-@dataclass(frozen=True)
-class Handed:
-    """An offer on its way between the Offers and Market pages, saved or not."""
-
-    resource_id: int
-    day: date
-    product: Product
-    choices: Choices | None = None
-
-
 class OffersPage(Page[Draft]):
     help_topic = "offers"
     needs_one_resource = True
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._unsaved: dict[tuple[int, Product], Choices] = {}
+        self._drafts = Drafts.of(session)
         self._day: date | None = None
         self.picker, self.rules = DayPicker(), Label(role="muted", elide=True)
         self.market_button = button("See it in the market", self._show_market)
@@ -96,7 +86,8 @@ class OffersPage(Page[Draft]):
         self.rules.setText(f"{KINDS[facts.kind]}, under the {facts.rule_set.name} rules")
         self.tabs.setTabVisible(self._losses_tab, facts.kind in STORES_ENERGY)
         self.losses.set_table(losses_table(facts.losses))
-        self.builder.load(result, self._choices(result))
+        typed = self._drafts.typed(self.selection.resources[0].id)
+        self.builder.load(result, result.taken_up(typed))
         if facts.day != self._day:
             self._day = facts.day
             self.sheet.set_days(facts.day, facts.day)
@@ -126,7 +117,7 @@ class OffersPage(Page[Draft]):
             period = Period(first.required(), last.required())
 
             def done(_: object) -> None:
-                self._unsaved.pop((resource.id, product), None)
+                self._drafts.drop(resource.id, product)
                 self.sheet.set_days(period.first, period.last)
                 self.session.say(f"Saved the offer of {resource.name} for {period}.")
 
@@ -162,16 +153,6 @@ class OffersPage(Page[Draft]):
             ("Import files…", self.session.choose_files),
         )
 
-    def _choices(self, draft: Draft) -> Choices:
-        """Unsaved typing goes first. A blank form takes the unit's figures from another product."""
-        resource_id = self.selection.resources[0].id
-        mine = {way: typed for (id, way), typed in self._unsaved.items() if id == resource_id}
-        if draft.facts.product in mine:
-            return mine[draft.facts.product]
-        if mine and not draft.saved and not draft.choices.numbers:
-            return saving.for_another_product(next(iter(mine.values())))
-        return draft.choices
-
     def _follow_offer(self) -> None:
         self._enable(self._offer if self.state is State.READY else None)
         self.losses_note.setText(losses_text(self._offer))
@@ -184,12 +165,11 @@ class OffersPage(Page[Draft]):
         self.pdf_button.setEnabled(offer is not None and offer.cost.is_complete)
 
     def _keep_draft(self) -> None:
-        self._unsaved[self.selection.resources[0].id, self._offer.facts.product] = (
-            self._offer.choices
-        )
+        offer = self._offer
+        self._drafts.keep(self.selection.resources[0].id, offer.facts.product, offer.choices)
 
     def _open_saved(self, offer: DatedOffer) -> None:
-        self._unsaved.pop((self.selection.resources[0].id, offer.product), None)
+        self._drafts.drop(self.selection.resources[0].id, offer.product)
         self._open(clock.day_of(offer.start), offer.product)
 
     def _open(self, day: date, product: Product) -> None:
@@ -199,5 +179,5 @@ class OffersPage(Page[Draft]):
 
     def _show_market(self) -> None:
         facts, resource = self._offer.facts, self.selection.resources[0]
-        handed = Handed(resource.id, facts.day, facts.product, self._offer.choices)
+        handed = Handed(facts.day, facts.product)
         self.session.go("market", resource_id=resource.id, detail=handed)
