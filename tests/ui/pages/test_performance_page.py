@@ -327,3 +327,10 @@ def test_an_hour_of_a_long_period_is_drawn_before_the_rest_is_outlined(ws, open_
     assert buckets == [180, 360]  # six hours on each of two days, by two minutes
     assert chart.shown is chart.readings
     assert chart.view == (plant.at("01:50"), plant.at("03:10"))
+
+
+def test_a_cell_is_never_rounded_up_into_the_next_colour():
+    from regdesk.ui.pages.performance.cells import figure
+
+    cells = ((0.248, 0), (0.25, 1), (0.317, 1), (0.398, 1), (0.9497, 5), (0.998, 6))
+    assert [figure(*cell) for cell in cells] == ["0.24", "0.25", "0.32", "0.39", "0.94", "1.00"]

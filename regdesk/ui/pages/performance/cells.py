@@ -53,6 +53,11 @@ def looks(values: Floats, basis: Ints) -> list[Look]:
     ]
 
 
+def figure(score: float, band: int) -> str:
+    """Two decimals that stay in the band, so that a forfeited 0.248 does not read as 0.25."""
+    return f"{min(score, BAND_EDGES[band] - 0.01) if band < len(BAND_EDGES) else score:.2f}"
+
+
 def fill(band: int) -> QColor:
     return QColor((_DARK if theme.colours().is_dark else _LIGHT)[band])
 

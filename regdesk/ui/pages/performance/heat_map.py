@@ -159,7 +159,9 @@ class HeatMap(QWidget):
                     painter.fillRect(box, fill)
                     if numbered:
                         painter.setPen(ink)
-                        painter.drawText(box, _CENTRE, f"{self._values[hours[first]]:.2f}")
+                        painter.drawText(
+                            box, _CENTRE, cells.figure(self._values[hours[first]], band)
+                        )
                 if mark:
                     cells.paint_mark(painter, box, mark, ink)
 
