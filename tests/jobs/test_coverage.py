@@ -1,9 +1,10 @@
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
 
 from regdesk.jobs.coverage import Lack, Level, Need, coverage
+from regdesk.market.clock import Period
 from regdesk.market.series import Treatment
 from regdesk.records import Channel, Override, Quantity, Report
 from regdesk.reports.coverage import days_text
@@ -46,6 +47,15 @@ def test_with_no_word_on_assignments_the_whole_day_is_needed(ws):
         *(Lack.ASSIGNMENTS, Lack.SIGNAL, Lack.OUTPUT, Lack.BASEPOINT, Lack.PRICES),
         *(Lack.HISTORIC_MILEAGE, Lack.STATEMENT, Lack.LOC_REPORT, Lack.OFFER),
     }
+
+
+@pytest.mark.parametrize("pool", [0, 10])
+def test_an_unknown_day_needs_a_loc_report_only_if_others_are_pool_scheduled(ws, pool):
+    scenario = ready(ws, pool=pool)
+    period = Period(scenario.day, scenario.day + timedelta(1))
+    findings = coverage(ws, [scenario.resource], period).findings()
+    lacks = {each.lack for each in findings if period.last in each.days}
+    assert (Lack.ASSIGNMENTS in lacks, Lack.LOC_REPORT in lacks) == (True, bool(pool))
 
 
 def test_the_statement_stands_in_for_assignments_and_says_when_data_is_needed(ws):

@@ -39,7 +39,9 @@ def held(
     wanted = [each for day, each in latest.items() if not tabled[(day - grid.period.first).days]]
     table = np.vstack([_stated(ws, wanted), table])
 
-    products, pool = {}, np.tile(unknown, (3, 1))
+    # A resource that only ever schedules itself is not sent after LOC data for the unknown days.
+    may_pool = (table[:, 3] > 0).any() or not (table[:, 4] > 0).any()
+    products, pool = {}, np.tile(unknown & may_pool, (3, 1))
     for product in Product:
         own = table[np.isin(table[:, 2], (Product.BOTH, product))]
         edges, winner = paint(*own[:, :2].T.astype(np.int64))
