@@ -98,6 +98,12 @@ def test_a_sign_that_was_reversed_by_mistake_is_taken_back(ws, load, run, tmp_pa
     np.testing.assert_array_equal(odd.credits(ws.path), clean)
 
 
+def test_a_file_that_ends_at_midnight_is_not_counted_on_the_next_day(ws, load):
+    last = Period(odd.DAY, odd.DAY).end - 2
+    (summary,) = load(times=TIMES - TIMES[-1] + last)
+    assert checks.check_imports(ws, [summary.import_id]).days == 1
+
+
 def test_a_file_is_checked_before_it_is_stored(ws, load, tmp_path):
     (part,) = find_parts([odd.telemetry(tmp_path / "t.csv", TIMES + 3600)])
     revision = ws.revision

@@ -158,7 +158,8 @@ def _reach(inputs: Inputs, series: StoredSeries) -> float:
 def _days(series: StoredSeries) -> list[date]:
     """Those of its days for which there are rules."""
     first_ruled = rules.all_rules()["rule_set"][0].since
-    days = (clock.day_of(moment) for moment in span_of(series))
+    start, end = span_of(series)
+    days = (clock.day_of(start), clock.day_of(max(start, end - 1)))
     first, last = (min(max(day, first_ruled), clock.LAST_DAY) for day in days)
     return list(Period(first, last).days())
 
