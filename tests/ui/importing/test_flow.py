@@ -115,6 +115,14 @@ def test_a_dated_table_in_a_folder_is_asked_about_and_not_passed_over(user, fold
     assert "awards.csv" in user.sees(ImportDialog).windowTitle()
 
 
+def test_a_folder_can_be_chosen_on_the_data_page(open_window, ws, folder, monkeypatch):
+    monkeypatch.setattr("regdesk.ui.widgets.files.choose_folder", lambda *_: folder)
+    window = open_window(page="data")
+    user = User(window, window.session)
+    window.page.folder_button.click()
+    assert user.sees(SummaryDialog).headline.text() == "3 files imported"
+
+
 def test_a_refused_file_in_an_archive_does_not_hold_up_the_rest(user, folder, tmp_path):
     (folder / "bad.csv").write_text("start,end,pool_mw,self_mw\n2026-01-21 01:00,soon,1,1\n")
     with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:

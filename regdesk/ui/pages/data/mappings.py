@@ -72,6 +72,7 @@ class MappingsDialog(QDialog):
 
 
 def _sentence(chosen: Column) -> str:
-    unit = words.SIGNAL_UNITS.get(chosen.unit or "")
+    plain = chosen.unit == "MW" and chosen.field.endswith("_mw")
+    unit = not plain and words.SIGNAL_UNITS.get(chosen.unit or "")
     parts = (words.field_text(chosen.field), unit, chosen.invert and "reversed", chosen.resource)
     return f"{chosen.name}: {', '.join(str(part) for part in parts if part)}."
