@@ -111,8 +111,8 @@ def _uncovered(audited: FleetAudit) -> list[str]:
         stated = audit.days_covered(Report.CREDITS)
         if days := [day for day in audited.period.days() if day not in stated]:
             lines.append(
-                f"{audit.resource.name}: no statement covers {days_text(days)}, so that time is"
-                " in none of these totals."
+                f"{audit.resource.name}: no statement covers {days_text(days)}, so its capability"
+                " and mileage credits for that time are in none of these totals."
             )
     return lines
 
