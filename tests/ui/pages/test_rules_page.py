@@ -114,8 +114,7 @@ def test_each_figure_has_its_own_verdict(ws, open_tab):
     paid(generator(ws), 8.58)
     Scenario(ws, name="Zenith", unit_id=2)
     tab = open_tab("calibration")
-    assert tab.figures.tabText(1) == "LOC credit: change advised"
-    tab.figures.setCurrentIndex(1)
+    assert tab.figures.tabText(tab.figures.currentIndex()) == "LOC credit: change advised"
     click(tab, tab.adopt_button)
     assert changed(ws) == {"loc_method": "area"}
     assert tab.figures.tabText(tab.figures.currentIndex()) == "LOC credit: fits"

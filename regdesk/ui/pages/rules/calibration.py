@@ -14,6 +14,7 @@ from regdesk.jobs.calibration import (
     undo,
 )
 from regdesk.jobs.settings import Values
+from regdesk.market.clock import Period
 from regdesk.reports import verdicts
 from regdesk.reports.calibration import candidate_table
 from regdesk.reports.verdicts import FIGURES, Verdict
@@ -39,6 +40,7 @@ class CalibrationTab(Panel[Calibration]):
         self._adopted: list[Adoption] = []
         self.figures = QTabBar(drawBase=False, expanding=False)
         self._figures: list[Figure] = []
+        self._listed_for: tuple[int, Period] | None = None
         self.compared = Label(role="muted", elide=True)
         self.clock_button = button("", self.clear_clock, "quiet")
         self.undo_button = button("Undo adoption", self.undo)
@@ -78,7 +80,7 @@ class CalibrationTab(Panel[Calibration]):
 
     def display(self, result: Calibration) -> None:
         self.result = result
-        self._list_figures(verdicts.outcomes(result))
+        self._list_figures(result)
         offsets = " and ".join(f"{each:+} s" for each in result.clock_corrections_s if each)
         self.clock_button.setText(f"Remove the clock correction of {offsets}")
         self.clock_button.setVisible(bool(offsets))
@@ -118,9 +120,13 @@ class CalibrationTab(Panel[Calibration]):
             lambda ws, _: clear_clock(ws, resource, period), "Removed the clock correction."
         )
 
-    def _list_figures(self, outcomes: dict[Figure, str]) -> None:
-        """The figure in view stays, if this resource has it."""
+    def _list_figures(self, result: Calibration) -> None:
+        """A new resource or period opens on a figure to change. Else the one in view stays."""
+        outcomes, subject = verdicts.outcomes(result), (result.resource.id, result.period)
         before = self.figure if self._figures else None
+        if subject != self._listed_for:
+            advised = (r.figure for r in result.rankings if verdicts.verdict(r) is Verdict.CHANGE)
+            before, self._listed_for = next(advised, before), subject
         self._figures = list(outcomes)
         self.figures.blockSignals(True)
         while self.figures.count():
