@@ -1,11 +1,10 @@
 """Times a backtest over a year of five-minute prices, from the workspace to the whole curve.
 
-    python tests/benchmarks/backtest_speed.py
+    python -m tests.benchmarks.backtest_speed
 
 The prices and LMPs are simulated. Each figure is the best of five runs.
 """
 
-import sys
 import tempfile
 import timeit
 from datetime import date
@@ -13,8 +12,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from regdesk.jobs.offering.backtesting import backtest
 from regdesk.market.clock import INTERVAL, Period

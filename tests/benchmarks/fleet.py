@@ -1,7 +1,8 @@
-"""Times `regdesk audit` on a fleet: `python -m tests.benchmarks.fleet [--large]`.
+"""Times `regdesk audit` on a fleet: `python -m tests.benchmarks.fleet`.
 
 The fleet is assigned around the clock and has its own 2 s telemetry. Every fourth resource is a
-pool-scheduled generator with a LOC report. Times are of the whole process, best of three.
+pool-scheduled generator with a LOC report. Times are of the whole process, best of three
+for a month.
 `--keep FILE` only builds a month's workspace there.
 """
 
@@ -106,27 +107,26 @@ def audit(path, period, *, cold):
     return time.perf_counter() - began, usage.ru_maxrss / 1024
 
 
-def report(label, period, count):
+def report(label, period, count, runs=3):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "fleet.regdesk")
         # In a process of its own, since a child's peak memory starts from its parent's.
         with ProcessPoolExecutor(1) as pool:
             pool.submit(build, path, period, count).result()
         for when, cold in (("first audit", True), ("nothing changed", False)):
-            seconds, megabytes = min(audit(path, period, cold=cold) for _ in range(3))
+            seconds, megabytes = min(audit(path, period, cold=cold) for _ in range(runs))
             print(f"{label}, {when}: {seconds:.2f} s, {megabytes:.0f} MB", flush=True)
 
 
-def main(large=False):
+def main():
     report("20 resources x 1 month, precision score", Period.month(2026, 1), 20)
     report("20 resources x 1 month, three-part score", Period.month(2025, 1), 20)
-    if large:
-        ten_months = Period(Period.month(2025, 10).first, Period.month(2026, 7).last)
-        report("20 resources x 10 months, precision score", ten_months, 20)
+    ten_months = Period(Period.month(2025, 10).first, Period.month(2026, 7).last)
+    report("20 resources x 10 months, precision score", ten_months, 20, runs=1)
 
 
 if __name__ == "__main__":
     if "--keep" in sys.argv:
         build(sys.argv[-1], Period.month(2026, 1), 20)
     else:
-        main(large="--large" in sys.argv)
+        main()

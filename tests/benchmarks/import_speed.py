@@ -1,18 +1,18 @@
 """Times a month of 2 s telemetry against pandas, and a year in one file against the month.
 
-    python tests/benchmarks/import_speed.py --pandas PATH/TO/PYTHON
+    python -m tests.benchmarks.import_speed [--pandas PATH/TO/PYTHON]
 
 `--pandas` is the interpreter of a separate environment that has pandas. Every figure is for
 whole processes, and is the best of `--runs`. Memory is measured on Linux and macOS only.
 """
 
 import argparse
-import compileall
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
@@ -130,7 +130,8 @@ def compare(folder, pandas, runs):
         "month: import alone": [[*regdesk, "import", ws, folder / "month.csv"]],
         "year: import alone": [[*regdesk, "import", ws, folder / "year.csv"]],
     }
-    compileall.compile_dir(ROOT / "regdesk", quiet=1)  # as pip does, and did for pandas
+    if not pandas:
+        del jobs["month: pandas reads it"]
     costs = {name: [] for name in jobs}
     for _ in range(runs):
         for name, commands in jobs.items():
@@ -138,8 +139,9 @@ def compare(folder, pandas, runs):
             ws.unlink(missing_ok=True)
     for name in jobs:
         print(f"{name:26}{min(costs[name])}")
-    theirs, ours, month, year = map(min, costs.values())
-    print(f"against pandas: {ours.seconds / theirs.seconds:.2f} (target: at most 0.4)")
+    *theirs, ours, month, year = map(min, costs.values())
+    for each in theirs:
+        print(f"against pandas: {ours.seconds / each.seconds:.2f} (target: at most 0.4)")
     print(f"year to month:  {year.seconds / month.seconds:.1f} (target: at most 13, under 400 MB)")
     cancel = [sys.executable, "-c", CANCEL, ws, folder / "year.csv"]
     pause = subprocess.run(cancel, cwd=ROOT, check=True, capture_output=True, text=True).stdout
@@ -152,17 +154,14 @@ def main():
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--folder", type=Path, help="keep the files here, and use them again")
     arguments = parser.parse_args()
-    if not arguments.pandas and not arguments.folder:
-        parser.error("give --pandas, or --folder alone to write the files only")
     with tempfile.TemporaryDirectory() as temporary:
         folder = (arguments.folder or Path(temporary)).resolve()
         folder.mkdir(exist_ok=True)
-        if not arguments.pandas:
-            return write_files(folder)
         if not (folder / "mileage.csv").exists():
             # In its own process, as a child's peak memory starts from its parent's.
-            measure([sys.executable, Path(__file__).resolve(), "--folder", folder])
-        return compare(folder, arguments.pandas, arguments.runs)
+            with ProcessPoolExecutor(1) as pool:
+                pool.submit(write_files, folder).result()
+        compare(folder, arguments.pandas, arguments.runs)
 
 
 if __name__ == "__main__":

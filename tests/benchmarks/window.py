@@ -2,7 +2,7 @@
 
 It starts the real application on 20 resources and a month with nothing cached, then opens every
 page and tab, for the fleet and for a generator. A timer that should fire every 2 ms shows how
-long the window was unable to answer.
+long the window was unable to answer. Making a page's widgets, once, is timed apart from the jobs.
 """
 
 import os
@@ -38,7 +38,14 @@ def visit(path):
 
     app.application()
     theme.apply(theme.Mode("light"))
-    beats, stalls = [], {}
+    beats, stalls, builds = [], {}, {}
+
+    def longest_gap():
+        beats.append(time.perf_counter())
+        gap = max(map(float.__sub__, beats[1:], beats), default=0)
+        del beats[:-1]
+        return gap
+
     with app.sharing_with_workers():
         window = MainWindow(Path(path))
         window.show()
@@ -47,15 +54,17 @@ def visit(path):
         heart.timeout.connect(lambda: beats.append(time.perf_counter()))
         heart.start()
         window.session.wait()
+        stalls["starting"] = longest_gap()
         for subject in ("fleet", "generator"):
             for name in tour.visit_pages(window, []):
+                if name == window.page_name and name not in builds:
+                    builds[name] = longest_gap()
                 window.session.wait()
-                beats.append(time.perf_counter())
-                stalls[f"{name} ({subject})"] = max(map(float.__sub__, beats[1:], beats), default=0)
-                del beats[:-1]
+                stalls[f"{name} ({subject})"] = longest_gap()
             window.session.select_resource(window.session.resources[3].id)
         window.session.close()
-    for name in sorted(stalls, key=stalls.get, reverse=True)[:8]:
+    print("  making each page, ms:", *(f"{name} {s * 1000:.0f}" for name, s in builds.items()))
+    for name in sorted(stalls, key=stalls.get, reverse=True)[:5]:
         print(f"  longest stall on {name}: {stalls[name] * 1000:.0f} ms")
     over = sum(seconds > 0.1 for seconds in stalls.values())
     print(f"  {over} of {len(stalls)} pages and tabs stalled for over 100 ms", flush=True)
