@@ -19,6 +19,7 @@ from regdesk.ui.welcome import Welcome
 from regdesk.ui.widgets import dialogs, files
 from regdesk.ui.widgets.basics import boxed, column, row
 from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.worker import Task
 from regdesk.ui.workspaces import SUFFIX, Workspaces, untitled_path
 
 
@@ -38,6 +39,9 @@ class MainWindow(QMainWindow):
         self.setWindowTitle("regdesk")
         self.setAcceptDrops(True)
         self._restore_geometry()
+        # Tasks that write run in order, so the pages are ready before the workspace opens.
+        loading = Task(lambda _: pages.load_all(), None, self.show_error, writes=True)
+        self.session.worker.start(loading)
         self.workspaces.start(path)
 
     @property
@@ -86,7 +90,7 @@ class MainWindow(QMainWindow):
         if len(paths) == 1 and paths[0].suffix.lower() == SUFFIX:
             self.workspaces.open(paths[0])
         elif paths and not (self.page and self.page.take_files(paths)):
-            from regdesk.ui import importing  # slow to import
+            from regdesk.ui import importing  # loaded with the pages
 
             if self.page is None:
                 self.show_page("data")

@@ -41,5 +41,5 @@ def test_offscreen_needs_no_display(no_display, monkeypatch):
 def test_the_frame_loads_no_page_and_no_heavy_library():
     script = "import sys, regdesk.ui.app; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True, env=os.environ)
-    for name in ("pyqtgraph", "pyarrow", "xlsxwriter", "regdesk.ui.pages.", "regdesk.demo"):
+    for name in ("pyarrow", "xlsxwriter", "regdesk.ui.pages.", "regdesk.demo"):
         assert name not in loaded

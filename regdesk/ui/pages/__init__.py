@@ -1,4 +1,4 @@
-"""The pages, in the order of the side bar. Each is imported when it is first shown."""
+"""The pages, in the order of the side bar."""
 
 import importlib
 from typing import Any
@@ -26,3 +26,9 @@ def names() -> list[str]:
 def page_class(name: str) -> type[Page[Any]]:
     page: type[Page[Any]] = importlib.import_module(f"{__name__}.{name}").PAGE
     return page
+
+
+def load_all() -> None:
+    """Import every page. It takes a while, so the window has a worker do it as it starts."""
+    for name in QUESTIONS:
+        page_class(name)

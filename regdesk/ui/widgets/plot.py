@@ -75,14 +75,14 @@ class Plot(QWidget):
         super().__init__()
         bottom = TimeAxis("bottom") if x_label is None else NumberAxis("bottom")
         self.canvas = pg.PlotWidget(
-            viewBox=_TimeBox() if x_label is None else None,
+            viewBox=(_TimeBox if x_label is None else pg.ViewBox)(enableMenu=False),
+            enableMenu=False,
             axisItems={"bottom": bottom, "left": NumberAxis("left")},
         )
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.canvas.setAcceptDrops(False)  # so that files reach the window
         self.canvas.setMinimumHeight(90)
         self.item = self.canvas.getPlotItem()
-        self.item.setMenuEnabled(False)
         self.item.hideButtons()
         self.item.setMouseEnabled(x=zoom, y=False)
         self.item.showGrid(x=False, y=True, alpha=0.25)
