@@ -43,6 +43,21 @@ class Columns:
 
         return type(self)(**{f.name: column(getattr(self, f.name)) for f in fields(self)})
 
+    def compact(self) -> Self:
+        """The same table in less memory, for keeping: a column of one value stores it once."""
+
+        def column(values: Any) -> Any:
+            if isinstance(values, Columns):
+                return values.compact()
+            if len(values) < 2 or values.strides[0] == 0:
+                return values
+            bits = values.view(np.int64) if values.dtype == np.float64 else values
+            if np.array_equal(bits[0], bits[-1]) and np.array_equal(bits[1:], bits[:-1]):
+                return np.broadcast_to(values[:1].copy(), values.shape)
+            return values if values.base is None else values.copy()  # a view keeps all of its base
+
+        return type(self)(**{name: column(getattr(self, name)) for name in vars(self)})
+
     @classmethod
     def where(cls, rows: Bools, chosen: Self, other: Self) -> Self:
         """`chosen` in the marked rows and `other` in the rest. For tables of plain columns."""

@@ -37,7 +37,9 @@ class Slots(Columns):
     @property
     def leads(self) -> Bools:
         """The first slot of each period. What is settled once for both products stands there."""
-        return np.asarray(np.diff(self.start, prepend=-1) != 0)
+        leads = np.ones(len(self), bool)
+        leads[1:] = self.start[1:] != self.start[:-1]
+        return leads
 
     def nearest(self, moment: int) -> int:
         """The first slot that holds the moment, or else the nearest. There must be one."""
@@ -45,7 +47,10 @@ class Slots(Columns):
 
     def per_period(self, values: Floats) -> Floats:
         """For each slot, the sum over all the slots of its period."""
-        period = np.cumsum(self.leads) - 1
+        leads = self.leads
+        if leads.all():
+            return np.asarray(values, dtype=np.float64)
+        period = np.cumsum(leads) - 1
         return np.asarray(np.bincount(period, values)[period], dtype=np.float64)
 
 

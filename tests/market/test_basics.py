@@ -6,6 +6,7 @@ import pytest
 from regdesk.errors import InputError
 from regdesk.market import clock, money, rules
 from regdesk.market.clock import Period
+from regdesk.market.credits import Terms
 from regdesk.market.doubts import EXPLANATIONS, Doubt
 from regdesk.market.settings import Readings, Settings, Tolerances
 
@@ -89,3 +90,13 @@ def test_every_doubt_is_explained():
 def test_bad_settings_are_refused(make):
     with pytest.raises(InputError):
         make()
+
+
+def test_a_compact_table_has_the_same_values_and_keeps_a_constant_once():
+    nan = float("nan")
+    columns = [[1, 1, 1], [nan, nan, nan], [5, nan, 5], [2, 3, 2], [0.0, -0.0, 0.0], [1, 2, 3]]
+    compact = Terms(*np.array(columns)).compact()
+    assert str([each.tolist() for each in vars(compact).values()]) == str(
+        np.array(columns).tolist()
+    )
+    assert [each.strides[0] for each in vars(compact).values()] == [0, 0, 8, 8, 8, 8]

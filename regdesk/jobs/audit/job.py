@@ -40,7 +40,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
         findings.append(finding(inputs.resource, rows, suspect, runs))
     return Audit(
         settlement=settlement,
-        rows=rows,
+        rows=rows.compact(),
         versions=tuple(v for report in Report for v in inputs.statement_versions(report, period)),
         incidents=tuple(_incidents(settlement, rows, rows.flagged & ~suspect, suspect)),
         findings=tuple(findings),

@@ -90,7 +90,7 @@ def settle_inputs(
         settings=inputs.settings,
         what_if=inputs.what_if,
         simulated=is_simulated(inputs.ws),
-        rows=_with_stray_products(inputs, assignments, period, rows),
+        rows=_with_stray_products(inputs, assignments, period, rows).compact(),
         assigned=assigned,
         energy=energy,
         unknown_days=_unknown_days(inputs, period, list(assigned.values())),

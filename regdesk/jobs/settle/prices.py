@@ -24,7 +24,8 @@ def for_periods(stored: Stored, start: Ints, seconds: Ints) -> tuple[Floats, Boo
         mean = stored.at(twelve).reshape(-1, HOUR // INTERVAL).mean(axis=1)
         values[hourly] = first_known(stored.exactly(start[hourly], HOUR), mean)
     lacking = np.isnan(values) & ~hourly
-    values[lacking] = stored.at(start[lacking])
+    if lacking.any():
+        values[lacking] = stored.at(start[lacking])
     return values, lacking & known(values)
 
 
