@@ -5,8 +5,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QUrl
-from PySide6.QtGui import QAction, QActionGroup, QDesktopServices
-from PySide6.QtWidgets import QMenu
+from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
+from PySide6.QtWidgets import QMenu, QTabWidget
 
 from regdesk.ui import faults, pages, preferences, theme
 from regdesk.ui.about import show_about
@@ -45,6 +45,12 @@ def _view(window: "MainWindow", menu: QMenu) -> None:
     for number, name in enumerate(pages.names(), 1):
         _add(menu, name.title(), partial(window.show_page, name), f"Ctrl+{number}")
     menu.addSeparator()
+    for text, step, keys in (
+        ("&Next tab", 1, ["Ctrl+Tab", "Ctrl+PgDown"]),
+        ("Pre&vious tab", -1, ["Ctrl+Shift+Tab", "Ctrl+PgUp"]),
+    ):
+        _add(menu, text, partial(_turn_tab, window, step)).setShortcuts([*map(QKeySequence, keys)])
+    _add(menu, "F&ilter the table", partial(_go_to_filter, window), "Ctrl+F")
     _add(menu, "Choose a &resource", window.top.choose_resource, "Ctrl+R")
     _add(menu, "Choose a &period", window.top.choose_period, "Ctrl+P")
     _add(menu, "&Earlier period", partial(window.top.step, -1), "Alt+Left")
@@ -83,6 +89,22 @@ def _list_recent(window: "MainWindow", menu: QMenu) -> None:
     menu.addSeparator()
     forget = _add(menu, "Clear this list", partial(preferences.set_recent, []))
     forget.setEnabled(bool(preferences.recent()))
+
+
+def _turn_tab(window: "MainWindow", step: int) -> None:
+    if window.page and (tabs := window.page.findChild(QTabWidget)) and tabs.isVisible():
+        shown = [at for at in range(tabs.count()) if tabs.isTabVisible(at)]
+        tabs.setCurrentIndex(shown[(shown.index(tabs.currentIndex()) + step) % len(shown)])
+
+
+def _go_to_filter(window: "MainWindow") -> None:
+    """The filter of the table that has the keys, or else of the first one in view."""
+    from regdesk.ui.widgets.tables import TableView  # slow to import
+
+    tables = [table for table in window.findChildren(TableView) if table.filter.isVisible()]
+    if table := max(tables, key=lambda table: table.view.hasFocus(), default=None):
+        table.filter.setFocus()
+        table.filter.selectAll()
 
 
 def _set_theme(mode: theme.Mode) -> None:

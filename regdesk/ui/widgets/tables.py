@@ -55,7 +55,6 @@ class TableView(QWidget):
         bar.setLayout(row(self.filter, self.count, None, self.tools, copy, export, gap=6))
         bar.setVisible(tools)
         self.setLayout(column(bar, self.view, gap=6))
-        self.setFocusProxy(self.view)
 
         self._search = Search(self.table)
         self._kept: Bools = np.ones(0, dtype=bool)

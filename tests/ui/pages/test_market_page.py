@@ -171,3 +171,17 @@ def test_typing_pasting_and_deleting_are_undone(page, qtbot):
         seen.append([cells[0] + cells[2] for cells in sheet.cells()])
     assert seen[:2] == [["A7", "X50", "Z"], ["A7", "<b>B</b>50"]]
     assert sheet.cells() == before
+
+
+def test_the_keys_reach_a_tab_and_its_tables_tools(page, qtbot):
+    window, control = page.window(), Qt.KeyboardModifier.ControlModifier
+    with qtbot.waitActive(window):
+        window.activateWindow()
+    window.side.list.setFocus()
+    qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab, control)
+    qtbot.keyClick(window.focusWidget(), "f", control)
+    reached = []
+    for _ in range(4):
+        reached.append(window.focusWidget().accessibleName())
+        qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
+    assert reached == ["Filter", "Copy", "Export…", "Clearing"]
