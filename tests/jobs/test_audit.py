@@ -143,6 +143,16 @@ def test_rows_that_repeat_an_interval_all_count(ws, pair, cents, expected):
     result = plant.audit()
     assert (result.statement_cents, result.shadow_cents) == (71 * 2100 + cents, 72 * 2100)
     assert found(result) == expected
+    assert all("this interval more than once" in each.caveats[0] for each in result.incidents)
+
+
+def test_a_score_lost_by_de_assigning_says_so(ws):
+    plant = battery(ws)
+    plant.assign("13:45", "14:00", own=10, deassigned_by="self")
+    state(plant)
+    (incident,) = plant.audit().incidents
+    assert (incident.cause, incident.cents) == (Cause.SCORE, -3 * 2100)
+    assert "de-assigned itself" in incident.caveats[0]
 
 
 def test_a_statement_alone_gets_its_arithmetic_checked(ws):

@@ -74,6 +74,13 @@ def _caveats(
     settlement: Settlement, rows: Compared, run: Ints, cause: Cause, suspect: bool
 ) -> tuple[str, ...]:
     caveats = []
+    if repeated := int((rows.theirs.listings[run] > 1).sum()):
+        which = "this interval" if len(run) == 1 else f"{repeated:,} of these intervals"
+        caveats.append(
+            f"The statement lists {which} more than once. Its MW and credits are shown added up."
+        )
+    if cause == Cause.SCORE and (rows.ours.abandoned[run] > 0).any():
+        caveats.append("Our score is 0 for the time after the resource de-assigned itself.")
     if cause == Cause.MISSING_FROM_STATEMENT:
         explained = (doubts.EXPLANATIONS[doubt] for doubt in doubts.counted(rows.ours.doubts[run]))
         caveats += [f"{why.cause} {why.remedy}".strip() for why in explained if why.figure != "loc"]
