@@ -209,6 +209,8 @@ class Page(Panel[T]):
     """
 
     help_topic: ClassVar[str] = "window"
+    claims_imports: ClassVar[bool] = True
+    """Whether `take_files` is also offered the files of File > Import."""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

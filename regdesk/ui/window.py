@@ -83,13 +83,14 @@ class MainWindow(QMainWindow):
             self.page.reload()
 
     def choose_files(self) -> None:
-        self.take_files(files.choose_files(self, "Import files"))
+        self.take_files(files.choose_files(self, "Import files"), dropped=False)
 
-    def take_files(self, paths: list[Path]) -> None:
+    def take_files(self, paths: list[Path], *, dropped: bool = True) -> None:
         """A workspace is opened. Other files go to the page if it claims them, or are imported."""
+        page = self.page if self.page and (dropped or self.page.claims_imports) else None
         if len(paths) == 1 and paths[0].suffix.lower() == SUFFIX:
             self.workspaces.open(paths[0])
-        elif paths and not (self.page and self.page.take_files(paths)):
+        elif paths and not (page and page.take_files(paths)):
             from regdesk.ui import importing  # loaded with the pages
 
             if self.page is None:

@@ -140,6 +140,16 @@ def test_dropped_files_go_to_the_page_that_claims_them_or_are_imported(
     assert imported == [tmp_path / "prices.csv"]
 
 
+def test_the_import_menu_imports_even_on_the_tests_page(open_window, monkeypatch, tmp_path):
+    imported = []
+    monkeypatch.setattr(importing, "start", lambda parent, session, paths: imported.extend(paths))
+    monkeypatch.setattr("regdesk.ui.widgets.files.choose_files", lambda *_: [tmp_path / "a.csv"])
+    window = open_window()
+    window.show_page("tests")
+    window.choose_files()
+    assert imported == [tmp_path / "a.csv"]
+
+
 def test_a_dropped_workspace_is_opened_on_fresh_pages(open_window, tmp_path):
     with Workspace(other := tmp_path / "other.regdesk", create=True) as ws:
         assign(ws, "Birch")

@@ -14,6 +14,7 @@ from regdesk.ui.session import Session, Target
 
 class QualificationPage(Page[None]):
     help_topic = "test-day"
+    claims_imports = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
