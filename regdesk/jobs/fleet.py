@@ -25,26 +25,30 @@ _MOST_THREADS = 4
 
 @dataclass(frozen=True, eq=False)
 class FleetAudit:
-    """Audits of one period. Totals are over the resources that have a statement."""
+    """Audits of one period. Totals are over the resources that have a statement.
+
+    One of which nothing could be checked counts at its statement's figure, as any interval that
+    is not checked does.
+    """
 
     period: Period
     audits: tuple[Audit, ...]
 
     @property
     def statement_cents(self) -> int | None:
-        return sum_known(audit.statement_cents for audit in self._stated)
+        return sum_known(audit.statement_cents for audit in self.audits if audit.versions)
 
     @property
     def shadow_cents(self) -> int | None:
-        return sum_known(audit.shadow_cents for audit in self._stated)
+        return sum_known([self.statement_cents, self.variance_cents])
 
     @property
     def variance_cents(self) -> int | None:
-        return sum_known(audit.variance_cents for audit in self._stated)
+        return sum_known(audit.variance_cents for audit in self._checked)
 
     @property
     def by_cause(self) -> dict[Cause, int | None]:
-        each = [audit.by_cause for audit in self._stated]
+        each = [audit.by_cause for audit in self._checked]
         return {cause: sum_known(parts[cause] for parts in each) for cause in Cause}
 
     @property
@@ -71,14 +75,14 @@ class FleetAudit:
 
     @property
     def checked_anything(self) -> bool:
-        return any(audit.checked_anything for audit in self.audits)
+        return bool(self._checked)
 
     def of(self, resource: Resource) -> Audit:
         return next(audit for audit in self.audits if audit.resource.id == resource.id)
 
     @property
-    def _stated(self) -> list[Audit]:
-        return [audit for audit in self.audits if audit.versions]
+    def _checked(self) -> list[Audit]:
+        return [audit for audit in self.audits if audit.checked_anything]
 
 
 def sum_known(amounts: Iterable[int | None]) -> int | None:
@@ -115,7 +119,7 @@ def settle_fleet(
     def settle(inputs: Inputs, progress: Progress) -> Settlement:
         return settle_inputs(inputs, Assignments(inputs, period), period, progress)
 
-    return _for_each(ws, fleet, settle, progress, what_if)
+    return for_each(ws, fleet, settle, progress, what_if)
 
 
 def audit_fleet(
@@ -124,10 +128,10 @@ def audit_fleet(
     def audit(inputs: Inputs, progress: Progress) -> Audit:
         return audit_inputs(inputs, period, progress)
 
-    return FleetAudit(period, tuple(_for_each(ws, fleet, audit, progress)))
+    return FleetAudit(period, tuple(for_each(ws, fleet, audit, progress)))
 
 
-def _for_each(
+def for_each(
     ws: Workspace,
     fleet: Sequence[Resource],
     job: Callable[[Inputs, Progress], T],

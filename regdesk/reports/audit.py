@@ -82,14 +82,12 @@ def not_checked_table(fleet: FleetAudit) -> Table:
 
 def resource_table(fleet: FleetAudit) -> Table:
     audits = fleet.audits
-    shadow = [audit.shadow_cents if audit.checked_anything else None for audit in audits]
-    variance = [audit.variance_cents if audit.checked_anything else None for audit in audits]
     return Table(
         [
             Column.text("resource", [audit.resource.name for audit in audits]),
             Column.money("statement_total", [a.statement_cents for a in audits], "Statement"),
-            Column.money("shadow_total", shadow, "Shadow"),
-            Column.money("variance", variance, signed=True),
+            Column.money("shadow_total", [a.shadow_cents for a in audits], "Shadow"),
+            Column.money("variance", [a.variance_cents for a in audits], signed=True),
             Column.integer("incidents", [len(audit.incidents) for audit in audits]),
             Column.integer(
                 "not_checked_intervals", [a.not_checked_intervals for a in audits], "Not checked"

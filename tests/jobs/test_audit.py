@@ -224,8 +224,9 @@ def test_an_hourly_statement_of_a_five_minute_day_is_not_checked(ws):
     plant = battery(ws)
     plant.statement({"11:00": RIGHT | paying(200, 12)}, seconds=3600)
     result = plant.audit()
-    assert (found(result), result.statement_cents, result.variance_cents) == ([], 21200, 0)
+    assert (found(result), result.statement_cents) == ([], 21200)
     assert not result.checked_anything
+    assert {result.shadow_cents, result.variance_cents, *result.by_cause.values()} == {None}
     assert "not as long as" in result.not_checked[0].cause
 
 

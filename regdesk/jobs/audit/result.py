@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
@@ -144,7 +145,8 @@ class NotChecked:
 
 @dataclass(frozen=True, eq=False)
 class Audit:
-    """Totals are over the days that the statement covers, and None if it covers none."""
+    """Totals are over the days that the statement covers, and None if it covers none. If nothing
+    in it could be checked, only its own total is known."""
 
     settlement: Settlement
     rows: Compared
@@ -163,7 +165,7 @@ class Audit:
 
     @property
     def statement_cents(self) -> int | None:
-        return self._total(self.rows.statement_cents)
+        return money.total(self.rows.statement_cents) if self.versions else None
 
     @property
     def shadow_cents(self) -> int | None:
@@ -178,7 +180,7 @@ class Audit:
         """It adds up to the variance, and includes the parts that were too small to flag."""
         return {cause: self._total(self.rows.parts[:, cause]) for cause in Cause}
 
-    @property
+    @cached_property
     def checked_by_cause(self) -> dict[Cause, int]:
         """How many slots each cause was checked in. With none, its 0 is no match."""
         counts = self.rows.examined.sum(axis=0)
@@ -202,7 +204,7 @@ class Audit:
         return any(self.checked_by_cause.values())
 
     def _total(self, cents: Floats) -> int | None:
-        return money.total(cents) if self.versions else None
+        return money.total(cents) if self.checked_anything else None
 
 
 def rank(incident: Incident) -> tuple[float, int]:

@@ -32,7 +32,7 @@ class Bridge:
 def bridge(fleet: FleetAudit) -> Bridge:
     totals = np.concatenate([audit.settlement.rows.total_cents for audit in fleet.audits])
     settled, unreported = int(np.nansum(totals)), -sum(map(_unreported, fleet.audits))
-    shadow = fleet.shadow_cents if fleet.checked_anything else None
+    shadow = fleet.shadow_cents
 
     def less(*amounts: int | None) -> int | None:
         total = sum_known([0, *amounts])

@@ -154,7 +154,7 @@ def _figures(audit: Audit, month: Period) -> Iterator[Figure]:
 
     yield figure("statement", audit.statement_cents)
     yield figure("shadow", audit.shadow_cents)
-    yield figure("variance", audit.variance_cents if audit.checked_anything else None)
+    yield figure("variance", audit.variance_cents)
     by_cause, checked = audit.by_cause, audit.checked_by_cause
     for cause in Cause:
         yield figure(cause.label, by_cause[cause] if checked[cause] else None)

@@ -7,7 +7,7 @@ from datetime import date
 from regdesk.jobs import scores
 from regdesk.jobs.audit import audit_inputs
 from regdesk.jobs.diagnosis import historic_trends
-from regdesk.jobs.fleet import _for_each
+from regdesk.jobs.fleet import for_each
 from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.overview.attention import attention
 from regdesk.jobs.overview.item import Item
@@ -55,7 +55,7 @@ def overview(
         trends = historic_trends(inputs.ws, inputs.resource, period)
         return position(audit, trends, today), audit.settlement if ties_out else None
 
-    results = _for_each(ws, fleet, sum_up, progress)
+    results = for_each(ws, fleet, sum_up, progress)
     positions = [each for each, _ in results]
     tally = scores.Tally.together([each.tally for each in positions])
     return Overview(

@@ -107,7 +107,7 @@ def position(audit: Audit, trends: tuple[Trend, ...], today: date) -> Position:
         grounds=scores.without_intervals(settlement),
         expected_cents=_known_part(expected) if told else None,
         billed_cents=audit.statement_cents,
-        unexplained_cents=audit.variance_cents if audit.checked_anything else None,
+        unexplained_cents=audit.variance_cents,
         unbilled_cents=_known_part(unbilled) if told else None,
         unknown_intervals=int(np.isnan(expected).any(axis=0).sum()),
         unknown_days=tuple(day for day in settlement.unknown_days if day < today),
