@@ -1,5 +1,6 @@
 """What the bundle's executables run."""
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -16,4 +17,5 @@ for stream in ("stdout", "stderr"):
     if getattr(sys, stream) is None:  # The windowed executable has no console.
         setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
 
+multiprocessing.freeze_support()
 main()

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from regdesk import __version__
+from regdesk import __version__, cores
 from regdesk.cli import commands
 from regdesk.errors import RegdeskError
 
@@ -58,6 +58,7 @@ def regdesk() -> None:
 
 
 def main() -> None:
+    cores.claim()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -1,12 +1,13 @@
 """Settles or audits several resources at once."""
 
-import os
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import TypeVar
 
 from regdesk.errors import InputError
+from regdesk.jobs import parallel
 from regdesk.jobs.assignments import Assignments
 from regdesk.jobs.audit import Audit, Drift, Finding, Incident, audit_inputs
 from regdesk.jobs.audit.result import rank
@@ -20,7 +21,7 @@ from regdesk.progress import Progress, quiet
 from regdesk.workspace import Workspace, resources
 
 T = TypeVar("T")
-_MOST_THREADS = 4
+_DAYS_WORTH_A_PROCESS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,45 +117,42 @@ def settle_fleet(
     *,
     what_if: RuleSet | None = None,
 ) -> list[Settlement]:
-    def settle(inputs: Inputs, progress: Progress) -> Settlement:
-        return settle_inputs(inputs, Assignments(inputs, period), period, progress)
-
-    return for_each(ws, fleet, settle, progress, what_if)
+    return for_each(ws, fleet, period, _settle, progress, what_if)
 
 
 def audit_fleet(
     ws: Workspace, fleet: Sequence[Resource], period: Period, progress: Progress = quiet
 ) -> FleetAudit:
-    def audit(inputs: Inputs, progress: Progress) -> Audit:
-        return audit_inputs(inputs, period, progress)
-
-    return FleetAudit(period, tuple(for_each(ws, fleet, audit, progress)))
+    return FleetAudit(period, tuple(for_each(ws, fleet, period, audit_inputs, progress)))
 
 
 def for_each(
     ws: Workspace,
     fleet: Sequence[Resource],
-    job: Callable[[Inputs, Progress], T],
+    period: Period,
+    job: Callable[[Inputs, Period, Progress], T],
     progress: Progress,
     what_if: RuleSet | None = None,
 ) -> list[T]:
-    """A thread for each core: unpacking and numpy do most of their work outside the GIL."""
-    market: MarketCache = {}
-    done = [0.0] * len(fleet)
+    """It may run in other processes, so `job` is a module's function or a `partial` of one."""
+    work = partial(_run, ws.path, period, job, what_if, {})
+    long = len(fleet) * len(list(period.days())) >= _DAYS_WORTH_A_PROCESS
+    return parallel.each(work, fleet, progress, long=long)
 
-    def run(index: int) -> T:
-        def report(share: float, doing: str) -> None:
-            done[index] = max(done[index], share)
-            progress(sum(done) / len(fleet), doing)
 
-        report(0, fleet[index].name)
-        with Workspace(ws.path) as own:
-            result = job(Inputs(own, fleet[index], what_if=what_if, market=market), report)
-        done[index] = 1
-        return result
+def _run(
+    path: Path,
+    period: Period,
+    job: Callable[[Inputs, Period, Progress], T],
+    what_if: RuleSet | None,
+    market: MarketCache,
+    resource: Resource,
+    progress: Progress,
+) -> T:
+    progress(0, resource.name)
+    with Workspace(path) as ws:
+        return job(Inputs(ws, resource, what_if=what_if, market=market), period, progress)
 
-    pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
-    try:
-        return list(pool.map(run, range(len(fleet))))
-    finally:
-        pool.shutdown(cancel_futures=True)
+
+def _settle(inputs: Inputs, period: Period, progress: Progress) -> Settlement:
+    return settle_inputs(inputs, Assignments(inputs, period), period, progress)

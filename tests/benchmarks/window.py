@@ -12,6 +12,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from regdesk import cores
+
 _SHOWN = """
 import os, sys, time
 from regdesk.cli import main
@@ -31,6 +33,7 @@ def seconds_to_show(path):
 
 
 def visit(path):
+    cores.claim()
     from PySide6.QtCore import Qt, QTimer
 
     from regdesk.ui import app, theme, tour

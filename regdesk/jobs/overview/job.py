@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 from regdesk.jobs import scores
 from regdesk.jobs.audit import audit_inputs
@@ -48,14 +49,8 @@ def overview(
     today: date,
     progress: Progress = quiet,
 ) -> Overview:
-    ties_out = has_bill(ws, fleet, period)
-
-    def sum_up(inputs: Inputs, progress: Progress) -> tuple[Position, Settlement | None]:
-        audit = audit_inputs(inputs, period, progress)
-        trends = historic_trends(inputs.ws, inputs.resource, period)
-        return position(audit, trends, today), audit.settlement if ties_out else None
-
-    results = for_each(ws, fleet, sum_up, progress)
+    sum_up = partial(_sum_up, today, has_bill(ws, fleet, period))
+    results = for_each(ws, fleet, period, sum_up, progress)
     positions = [each for each, _ in results]
     tally = scores.Tally.together([each.tally for each in positions])
     return Overview(
@@ -69,3 +64,11 @@ def overview(
         daily_scores=tally.daily,
         attention=attention(ws, positions, [kept for _, kept in results if kept], today),
     )
+
+
+def _sum_up(
+    today: date, ties_out: bool, inputs: Inputs, period: Period, progress: Progress
+) -> tuple[Position, Settlement | None]:
+    audit = audit_inputs(inputs, period, progress)
+    trends = historic_trends(inputs.ws, inputs.resource, period)
+    return position(audit, trends, today), audit.settlement if ties_out else None
