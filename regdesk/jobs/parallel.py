@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from regdesk import cores
+from regdesk.market.arrays import kept
 from regdesk.progress import Progress
 
 Item = TypeVar("Item")
@@ -121,9 +122,11 @@ def _serve(pickled: bytes, pipe: Any) -> None:
 
 
 class _CompactPickler(pickle.Pickler):
-    """Keeps the constant columns of `Columns.compact` small."""
+    """What was `kept` in the helper arrives as small, and is shared here too."""
 
     def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, np.ndarray) and value.size > 1 and value.strides[0] == 0:
+        if not isinstance(value, np.ndarray) or value.flags.writeable or value.size < 2:
+            return NotImplemented
+        if value.strides[0] == 0:
             return np.broadcast_to, (value[:1].copy(), value.shape)
-        return NotImplemented
+        return kept, (value.copy(),)

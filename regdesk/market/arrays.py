@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -44,19 +45,11 @@ class Columns:
         return type(self)(**{f.name: column(getattr(self, f.name)) for f in fields(self)})
 
     def compact(self) -> Self:
-        """The same table in less memory, for keeping: a column of one value stores it once."""
-
-        def column(values: Any) -> Any:
-            if isinstance(values, Columns):
-                return values.compact()
-            if len(values) < 2 or values.strides[0] == 0:
-                return values
-            bits = values.view(np.int64) if values.dtype == np.float64 else values
-            if np.array_equal(bits[0], bits[-1]) and np.array_equal(bits[1:], bits[:-1]):
-                return np.broadcast_to(values[:1].copy(), values.shape)
-            return values if values.base is None else values.copy()  # a view keeps all of its base
-
-        return type(self)(**{name: column(getattr(self, name)) for name in vars(self)})
+        """The same table in less memory, for keeping."""
+        columns = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        return type(self)(
+            **{n: c.compact() if isinstance(c, Columns) else kept(c) for n, c in columns.items()}
+        )
 
     @classmethod
     def where(cls, rows: Bools, chosen: Self, other: Self) -> Self:
@@ -73,6 +66,28 @@ class Columns:
             return type(parts[0]).join(parts) if nested else np.concatenate(parts)
 
         return cls(**{f.name: joined([getattr(t, f.name) for t in tables]) for f in fields(cls)})
+
+
+_kept: WeakValueDictionary[object, NDArray[Any]] = WeakValueDictionary()
+
+
+def kept(values: NDArray[Any]) -> NDArray[Any]:
+    """An equal array, read-only, that takes as little memory as may be.
+
+    Of a fleet's columns, most hold one value throughout, or equal another that is already kept:
+    the prices of another resource, or the same settlement on another page.
+    """
+    if len(values) < 2 or values.strides[0] == 0:
+        return values
+    bits = values.view(np.int64) if values.dtype == np.float64 else values
+    if bits[0].tobytes() == bits[-1].tobytes() and np.array_equal(bits[1:], bits[:-1]):
+        return np.broadcast_to(values[:1].copy(), values.shape)
+    key = (values.dtype, values.shape, int(bits.sum()))
+    twin = _kept.get(key)
+    if twin is None or not np.array_equal(twin.view(bits.dtype), bits):
+        twin = _kept[key] = values.copy()  # a view would keep all of its base alive
+        twin.flags.writeable = False
+    return twin
 
 
 def unknown(shape: int | tuple[int, ...]) -> Floats:

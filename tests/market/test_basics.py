@@ -5,6 +5,7 @@ import pytest
 
 from regdesk.errors import InputError
 from regdesk.market import clock, money, rules
+from regdesk.market.arrays import kept
 from regdesk.market.clock import Period
 from regdesk.market.credits import Terms
 from regdesk.market.doubts import EXPLANATIONS, Doubt
@@ -100,3 +101,9 @@ def test_a_compact_table_has_the_same_values_and_keeps_a_constant_once():
         np.array(columns).tolist()
     )
     assert [each.strides[0] for each in vars(compact).values()] == [0, 0, 8, 8, 8, 8]
+
+
+def test_equal_columns_are_kept_once_and_others_with_the_same_sum_apart():
+    first, same, swapped = (kept(np.array(each)) for each in ([1.0, 2.0], [1.0, 2.0], [2.0, 1.0]))
+    assert first is same and not first.flags.writeable
+    assert (first.tolist(), swapped.tolist()) == ([1, 2], [2, 1])
