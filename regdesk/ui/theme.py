@@ -12,7 +12,7 @@ from string import Template
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QAbstractButton, QApplication
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
 from regdesk.assets import RESOURCES
 
@@ -158,19 +158,33 @@ def apply(mode: Mode) -> None:
     _restyle()
 
 
+def dress(window: QWidget) -> None:
+    """Style a top-level window and all that it will hold.
+
+    A style sheet on the application would be worked out again each time that a widget is put into
+    another, which makes a page three times as slow to build.
+    """
+    window.setProperty("dressed", True)
+    sheet = Template((RESOURCES / "style.qss").read_text(encoding="utf-8"))
+    window.setStyleSheet(sheet.substitute(asdict(_colours), icons=ICONS.as_posix()))
+
+
 def _restyle() -> None:
     global _colours
     app = QApplication.instance()
     assert isinstance(app, QApplication)
     system_is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
     wanted = DARK if _mode is Mode.DARK or (_mode is Mode.SYSTEM and system_is_dark) else LIGHT
-    if wanted is _colours and app.styleSheet():
+    if wanted is _colours and app.property("dressed"):
         return
     _colours = wanted
-    sheet = Template((RESOURCES / "style.qss").read_text(encoding="utf-8"))
-    app.setStyleSheet("")  # or styled widgets keep the old palette
+    windows = [each for each in app.topLevelWidgets() if each.property("dressed")]
+    for window in windows:
+        window.setStyleSheet("")  # or styled widgets keep the old palette
     app.setPalette(_palette())
-    app.setStyleSheet(sheet.substitute(asdict(wanted), icons=ICONS.as_posix()))
+    app.setProperty("dressed", True)
+    for window in windows:
+        dress(window)
     for widget in app.allWidgets():
         if isinstance(widget, QAbstractButton) and widget.property("themed_icon"):
             widget.setIcon(icon(*widget.property("themed_icon").split()))

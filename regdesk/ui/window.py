@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
-from regdesk.ui import pages, preferences
+from regdesk.ui import pages, preferences, theme
 from regdesk.ui.bars import SideBar, StatusBar
 from regdesk.ui.manual import HOME, Manual
 from regdesk.ui.menus import add_menus
@@ -27,6 +27,7 @@ class MainWindow(QMainWindow):
     def __init__(self, path: Path | None = None) -> None:
         """Without `path`, it opens the workspace that was open last."""
         super().__init__()
+        theme.dress(self)
         self.session = Session(untitled_path(), self)
         self.workspaces = Workspaces(self)
         self.page_name: str | None = None
