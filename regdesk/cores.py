@@ -1,9 +1,12 @@
 """How the program uses the processor's cores."""
 
+import ctypes
 import os
+import sys
 
 COUNT = min(4, os.cpu_count() or 1)
 may_start_processes = False
+_M_ARENA_MAX = -8
 
 
 def claim() -> None:
@@ -13,3 +16,6 @@ def claim() -> None:
     may_start_processes = True
     # Our matrices are tiny, and the library's own threads would only spin beside ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # glibc gives each thread a heap of its own, and what one has freed is of no use to another.
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)

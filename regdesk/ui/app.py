@@ -49,12 +49,14 @@ def sharing_with_workers() -> Iterator[None]:
     interval, timer = sys.getswitchinterval(), QTimer(interval=250)
     sys.setswitchinterval(0.0002)
     gc.disable()
+    gc.freeze()  # The libraries hold no garbage, and searching them would stall the window.
     timer.timeout.connect(_collect)
     timer.start()
     try:
         yield
     finally:
         timer.stop()
+        gc.unfreeze()
         gc.enable()
         sys.setswitchinterval(interval)
 

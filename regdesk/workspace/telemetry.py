@@ -15,7 +15,7 @@ from regdesk.workspace.file import Workspace
 from regdesk.workspace.resources import WITH_MERGED
 
 _CHUNK = "utc_day, readings, bad_readings, first_ms, step_ms, offsets_ms, data"
-_UNPACKED_KEPT = 24
+_UNPACKED_KEPT, _KEPT_OF_A_SERIES = 24, 4
 
 
 @dataclass(frozen=True)
@@ -151,7 +151,10 @@ class Recording:
         key = (series_id, day)
         if key not in self._unpacked:
             self._unpacked[key] = chunks_of(self._ws, series_id, day, day)[0].unpacked()
-            if len(self._unpacked) > _UNPACKED_KEPT:
+            own = [other for other in self._unpacked if other[0] == series_id]
+            if len(own) > _KEPT_OF_A_SERIES:
+                del self._unpacked[own[0]]
+            elif len(self._unpacked) > _UNPACKED_KEPT:
                 self._unpacked.popitem(last=False)
         self._unpacked.move_to_end(key)
         return self._unpacked[key]

@@ -24,7 +24,7 @@ _AT_ONCE = 24
 
 @dataclass(frozen=True, eq=False)
 class _Group:
-    """Hours of one rule set and product."""
+    """Hours of one rule set and product, from a few days so that no array is large."""
 
     rule_set: RuleSet
     product: Product
@@ -82,13 +82,14 @@ def load(
     hour = slots.start // HOUR * HOUR
     starts = spread(hour, most_hours)
     days = np.array([clock.day_of(start) for start in starts.tolist()])
-    pieces: dict[tuple[RuleSet, Product], list[tuple[Ints, Hours]]] = {}
+    pieces: dict[tuple[RuleSet, Product, int], list[tuple[Ints, Hours]]] = {}
     for day in dict.fromkeys(days.tolist()):
         start, rule_set = starts[days == day], inputs.rule_set(day)
         for product, hours in _hours(inputs, assignments, day, start).items():
-            pieces.setdefault((rule_set, product), []).append((start, hours))
+            pieces.setdefault((rule_set, product, day.toordinal() // 8), []).append((start, hours))
     groups = []
-    for (rule_set, product), each in pieces.items():
+    for key in list(pieces):
+        (rule_set, product, _), each = key, pieces.pop(key)
         start = np.concatenate([start for start, _ in each])
         periods = start[:, None] + np.arange(0, HOUR, rule_set.settled_seconds)
         wanted = Slots(periods, periods, np.full(periods.shape, int(product)))
