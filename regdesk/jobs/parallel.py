@@ -10,17 +10,18 @@ import multiprocessing
 import pickle
 import signal
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from functools import partial
+from threading import Event
 from typing import Any, TypeVar
 
 import numpy as np
 
 from regdesk import cores
 from regdesk.market.arrays import kept
-from regdesk.progress import Progress
+from regdesk.progress import Cancelled, Progress
 
 Item = TypeVar("Item")
 T = TypeVar("T")
@@ -30,11 +31,21 @@ log = logging.getLogger(__name__)
 def each(
     work: Callable[[Item, Progress], T], items: Sequence[Item], progress: Progress, *, long: bool
 ) -> list[T]:
-    """The result for each item, in order. If the job is `long`, all of it must be picklable."""
+    """The result for each item, in order. If the job is `long`, all of it must be picklable.
+
+    Once one item fails or is interrupted, the others stop at their next report of progress.
+    """
     waiting, shares = deque(range(len(items))), [0.0] * len(items)
     results: dict[int, T] = {}
+    stopped = Event()
+
+    def stop() -> None:
+        waiting.clear()
+        stopped.set()
 
     def report(index: int, share: float, doing: str) -> None:
+        if stopped.is_set():
+            raise _Needless
         shares[index] = max(shares[index], share)
         progress(sum(shares) / len(items), doing)
 
@@ -43,8 +54,10 @@ def each(
             while (index := _next(waiting)) is not None:
                 results[index] = run(items[index], partial(report, index))
                 shares[index] = 1
+        except _Needless:
+            pass  # what stopped the job is raised where it happened
         except BaseException:
-            waiting.clear()
+            stop()
             raise
 
     def through_a_helper(pickled: bytes) -> None:
@@ -57,11 +70,18 @@ def each(
     if long and cores.may_start_processes:
         other = partial(through_a_helper, pickle.dumps(work))  # now, before it fills any cache
     with ThreadPoolExecutor(cores.COUNT) as pool:
-        others = [pool.submit(other) for _ in range(min(cores.COUNT, len(items)) - 1)]
-        take_turns(work)
-        for future in others:
-            future.result()
+        try:
+            others = [pool.submit(other) for _ in range(min(cores.COUNT, len(items)) - 1)]
+            take_turns(work)
+            for future in others:
+                future.result()
+        finally:
+            stop()  # for Ctrl+C while waiting, as leaving the pool waits for its threads
     return [results[index] for index in range(len(items))]
+
+
+class _Needless(Cancelled):
+    """Ends the work on an item whose result nobody will see."""
 
 
 def _next(waiting: deque[int]) -> int | None:
@@ -90,17 +110,21 @@ class _Helper:
 
     def run(self, item: Any, progress: Progress) -> Any:
         self._busy = True
+        for kind, value in self._answers(item):
+            if kind == "result":
+                return value
+            if kind == "progress":
+                progress(*value)
+        return self._work(item, progress)
+
+    def _answers(self, item: Any) -> Iterator[tuple[str, Any]]:
         try:
             self._pipe.send(item)
             while True:
-                kind, value = self._pipe.recv()
-                if kind == "result":
-                    return value
-                if kind == "progress":
-                    progress(*value)
+                yield self._pipe.recv()
         except (EOFError, OSError):
             log.info("A helper process stopped, so its work is done without it")
-        return self._work(item, progress)
+            self._pipe.close()  # or a late answer could pass for the next item's
 
     def close(self) -> None:
         self._pipe.close()

@@ -4,8 +4,10 @@ import multiprocessing
 import os
 import pickle
 import time
+from contextlib import closing
 from datetime import date
 from functools import partial
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -96,6 +98,44 @@ def test_cancelling_stops_the_helper(shared):
 
     with pytest.raises(Cancelled):
         shared(go_on_for_ever, [1, 2], cancel)
+
+
+def refuse_here(item, progress):
+    if not multiprocessing.parent_process():
+        raise InputError("Bad.")
+    go_on_for_ever(item, progress)
+
+
+def test_an_error_here_stops_the_helper(shared):
+    with pytest.raises(InputError, match="Bad"):
+        shared(refuse_here, [1, 2])
+
+
+def refuse_the_second_and_go_on(item, progress):
+    refuse_the_second(item, progress)
+    go_on_for_ever(item, progress)
+
+
+def test_an_error_in_a_helper_stops_the_work_here_and_is_the_one_raised(shared):
+    with pytest.raises(InputError, match="Mend it"):
+        shared(refuse_the_second_and_go_on, [1, 2])
+
+
+def test_a_failed_report_of_progress_is_not_taken_for_a_dead_helper():
+    broken = Mock(side_effect=[BrokenPipeError, None])
+    helper = parallel._Helper(square, pickle.dumps(square))
+    with closing(helper), pytest.raises(BrokenPipeError):
+        helper.run(2, broken)
+
+
+def test_a_helper_imports_nothing_from_the_current_folder(shared, tmp_path, monkeypatch):
+    (tmp_path / "signal.py").write_text("open('ran', 'w').close()")
+    monkeypatch.chdir(tmp_path)
+    for name in ("PYTHONSAFEPATH", "OPENBLAS_NUM_THREADS"):
+        monkeypatch.setenv(name, "")
+    cores.claim()
+    assert len({pid for _, pid in shared(square, [1, 2])}) == 2
+    assert not (tmp_path / "ran").exists()
 
 
 def test_a_users_script_starts_no_process(monkeypatch):
