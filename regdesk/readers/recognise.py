@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from regdesk.readers import aliases, bills, envelope, market_data, overrides, times, zones
+from regdesk.readers import aliases, bills, envelope, market_data, overrides, stack, times, zones
 from regdesk.readers.mapping import IGNORE, Column, FileKind, Mapping
 from regdesk.readers.matching import adjusted, by_name
 from regdesk.readers.periods import TIME_FIELDS
@@ -126,7 +126,7 @@ def _refuse_other_files(table: Table) -> None:
             "Import the report that PJM issued.",
             file=table.name,
         )
-    if {"supplier", "costcapability"} <= keys:
+    if stack.is_stack(table):
         remedy = "Open it on the Market page, or with regdesk clear."
         raise NotForRegdesk("This is a stack of offers to clear.", remedy, file=table.name)
     if "totallmpda" in keys and "totallmprt" not in keys:

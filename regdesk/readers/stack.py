@@ -14,6 +14,9 @@ from regdesk.market.clearing.stack import (
     StackOffer,
     check_unique,
 )
+from regdesk.readers import aliases
+from regdesk.readers.mapping import FileKind
+from regdesk.readers.periods import TIME_FIELDS
 from regdesk.readers.table import Table, open_table
 
 MOST_OFFERS = 20_000
@@ -31,11 +34,19 @@ _OTHER_NAMES = {
 }
 
 
+def is_stack(table: Table) -> bool:
+    """The user's own dated offers may name an owner too, but they have no historic score."""
+    found = _columns(table)
+    dated = not table.find(aliases.fields(FileKind.OFFERS)).keys().isdisjoint(TIME_FIELDS)
+    own_offers = dated and "historic_score" not in found
+    return {"supplier", "cost_capability"} <= found.keys() and not own_offers
+
+
 def holds_a_stack(path: Path) -> bool:
     """A quick look at a dropped file. A large one is telemetry or prices."""
     try:
         small = path.is_file() and path.stat().st_size < _LARGEST_LOOKED_AT
-        return small and {"supplier", "cost_capability"} <= _columns(open_table(path)).keys()
+        return small and is_stack(open_table(path))
     except (InputError, OSError):
         return False
 
