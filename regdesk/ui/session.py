@@ -178,7 +178,7 @@ class Session(QObject):
         *,
         label: str = "Saving",
         failed: Failed | None = None,
-    ) -> None:
+    ) -> Task:
         """Run a job that changes the workspace or writes a file. Pages then refresh themselves."""
         path = self.path
 
@@ -197,7 +197,9 @@ class Session(QObject):
                 self._take(contents)
             call(done, result)
 
-        self.worker.start(Task(work, finish, failed or self.report, label, writes=True))
+        task = Task(work, finish, failed or self.report, label, writes=True)
+        self.worker.start(task)
+        return task
 
     def open(
         self,

@@ -140,7 +140,7 @@ class SeriesDialog(FormDialog):
                 mend(ws, Fix("", along, shift_s=shift))
 
         if new != series.treatment:
-            self._session.write(save)
+            self.store(self._session, save)
 
 
 def _verdict(checked: list[tuple[Resource, Checked]], found: bool) -> tuple[str, Tone]:

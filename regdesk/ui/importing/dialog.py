@@ -26,7 +26,7 @@ from regdesk.ui.manual import Manual
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, button, column, row, splitter
-from regdesk.ui.widgets.notices import Notice, explain
+from regdesk.ui.widgets.notices import Notice, explained
 from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace, mappings
 from regdesk.workspace.resources import UNNAMED
@@ -230,7 +230,7 @@ class ImportDialog(QDialog):
             tone = Tone.WARNING if isinstance(error, Ambiguous) else Tone.BAD
             self.status.set(f"{words.problem_text(error)} {self._pointer(error)}".strip(), tone)
         else:
-            self.status.set(" ".join(explain(error)), Tone.BAD)
+            self.status.set(explained(error), Tone.BAD)
 
     def _pointer(self, error: RegdeskError) -> str:
         if not isinstance(error, Ambiguous):

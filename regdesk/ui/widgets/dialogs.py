@@ -11,8 +11,9 @@ from regdesk.progress import Cancelled
 from regdesk.ui import theme
 from regdesk.ui.session import Job, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Part, column
-from regdesk.ui.widgets.notices import Notice, explain
+from regdesk.ui.widgets.basics import Part, boxed, column
+from regdesk.ui.widgets.notices import Notice, explain, explained
+from regdesk.ui.worker import Task
 
 _LONGEST = 900
 
@@ -34,49 +35,76 @@ class FormDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self._submit = submit
+        self._storing: Task | None = None
         self.setWindowTitle(title)
         self.setMinimumWidth(420)
-        self.problem = Notice()
+        self._content, self.problem = boxed(column(*parts)), Notice()
         self.buttons = QDialogButtonBox()
-        self.buttons.addButton(ok, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        self.ok_button = self.buttons.addButton(ok, QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.finished.connect(self.deleteLater)
-        layout = column(*parts, self.problem, self.buttons)
+        layout = column(self._content, self.problem, self.buttons)
         layout.setContentsMargins(16, 16, 16, 16)
         self.setLayout(layout)
+        self.ok_button.setDefault(True)
+
+    def is_edited(self) -> bool:
+        """Override this where there is enough typing that Cancel and Escape should ask first."""
+        return False
 
     def accept(self) -> None:
+        if self._storing:
+            return
         try:
             self._submit()
         except RegdeskError as error:
-            self.problem.set(str(error), Tone.BAD)
+            self.refuse(explained(error))
         else:
-            if self.isEnabled():
+            if not self._storing:
                 super().accept()
 
     def reject(self) -> None:
-        if self.isEnabled():
+        """During `store`, this stops the job: the status bar's Cancel is out of reach."""
+        if self._storing:
+            self._storing.stopping = True
+        elif not self.is_edited() or confirm(
+            self, "Discard what you typed?", "Discard", "Keep editing"
+        ):
             super().reject()
 
+    def refuse(self, why: str) -> None:
+        self.problem.set(why, Tone.BAD)
+
     def store(
-        self, session: Session, job: Job[object], done: Callable[[], object] | None = None
+        self,
+        session: Session,
+        job: Job[object],
+        done: Callable[[], object] | None = None,
+        *,
+        label: str = "Saving",
     ) -> None:
         """Close only once `job` has succeeded, so that a busy workspace loses no typing."""
+        focused = self.focusWidget() or self
 
         def stored(_: object) -> None:
             self.done(QDialog.DialogCode.Accepted)
             if done:
                 done()
 
-        def refused(error: Exception) -> None:
-            self.setEnabled(True)
-            said = "Stopped." if isinstance(error, Cancelled) else " ".join(explain(error)).strip()
-            self.problem.set(said, Tone.BAD)
+        def failed(error: Exception) -> None:
+            self._set_storing(None)
+            focused.setFocus()
+            self.refuse("Stopped." if isinstance(error, Cancelled) else explained(error))
 
-        self.setEnabled(False)
-        session.write(job, stored, failed=refused)
+        self.setFocus()  # or it would pass to Cancel, and a second Enter would stop the job
+        self._set_storing(session.write(job, stored, label=label, failed=failed))
+
+    def _set_storing(self, task: Task | None) -> None:
+        self._storing = task
+        self._content.setEnabled(task is None)
+        self.ok_button.setEnabled(task is None)
 
 
 def tell(

@@ -94,3 +94,8 @@ def explain(error: BaseException) -> tuple[str, str]:
         f"regdesk met a fault of its own ({type(error).__name__}: {error}).",
         "What was saved is safe, and you can carry on. Help > Show the log has the details.",
     )
+
+
+def explained(error: BaseException) -> str:
+    """An error's cause and remedy on one line."""
+    return " ".join(explain(error)).strip()

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QLabel, QLineEdit
 
 from regdesk.errors import WorkspaceError
-from regdesk.jobs.closing import disputes
+from regdesk.jobs.closing import disputes, locking
 from regdesk.ui import importing
 from regdesk.ui.page import State
 from regdesk.ui.pages.closing import TABS, IncidentActions
@@ -202,3 +202,18 @@ def test_an_empty_workspace_says_what_to_do(session, qtbot, title, panel):
         assert "is not locked" in shown.notice.text()
     else:
         assert shown.state is State.EMPTY and shown.cover.advice.text()
+
+
+def test_a_refused_lock_keeps_its_note(user, monkeypatch):
+    def busy(*_):
+        raise WorkspaceError("The workspace is busy.")
+
+    lock = user.tab("Lock and log")
+    form = user.press(lock.notice.button)
+    form.findChild(QLineEdit).setText("Agreed with accounts")
+    with monkeypatch.context() as patched:
+        patched.setattr(locking, "lock", busy)
+        form.accept()
+        assert user.dialog() is form and form.problem.text() == "The workspace is busy."
+    user.confirm(form)
+    assert "Agreed with accounts" in lock.notice.text()

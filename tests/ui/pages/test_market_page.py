@@ -127,7 +127,7 @@ def test_a_stack_is_typed_as_in_excel_and_not_lost_to_escape(page, qtbot, monkey
     sheet.selectColumn(0)
     qtbot.keyClick(sheet, "c", Qt.KeyboardModifier.ControlModifier)
     assert QApplication.clipboard().text().startswith("A\n'=\n")
-    monkeypatch.setattr("regdesk.ui.pages.market.editors.confirm", lambda *_: False)
+    monkeypatch.setattr("regdesk.ui.widgets.dialogs.confirm", lambda *_: False)
     editor.reject()
     assert editor.isVisible()
 

@@ -4,18 +4,15 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
-from regdesk.errors import RegdeskError
 from regdesk.jobs.audit import Incident
 from regdesk.jobs.closing import disputes
 from regdesk.jobs.fleet import sum_known
 from regdesk.market import clock, money
 from regdesk.reports.closing.disputes import amount_text
 from regdesk.ui.session import Session
-from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label
 from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import Choice, DayField, Form, NumberField
-from regdesk.ui.widgets.notices import explain
 from regdesk.workspace import Workspace
 from regdesk.workspace.disputes import Dispute, Fault, Handling, Status
 
@@ -30,8 +27,6 @@ _MOST_DOLLARS = 1e10
 
 
 class DisputeDialog(FormDialog):
-    """It stays open until the dispute is stored, so a busy workspace loses no note."""
-
     def __init__(
         self,
         parent: QWidget,
@@ -39,7 +34,7 @@ class DisputeDialog(FormDialog):
         about: str,
         start: int,
         handling: Handling,
-        store: Callable[[Workspace, Handling], object],
+        write: Callable[[Workspace, Handling], object],
         statuses: Sequence[Status] = tuple(Status),
     ) -> None:
         form = Form()
@@ -57,7 +52,7 @@ class DisputeDialog(FormDialog):
         super().__init__(
             parent, "Dispute", Label(about, wrap=True), form, printed, submit=self._save, ok="Save"
         )
-        self._session, self._start, self._store, self._form = session, start, store, form
+        self._session, self._start, self._write, self._form = session, start, write, form
         self.fault, self.status, self.sent_on, self.closed_on = fault, status, sent_on, closed_on
         self.paid, self.reference, self.note = paid, reference, note
         self.setMinimumWidth(520)
@@ -67,12 +62,6 @@ class DisputeDialog(FormDialog):
         status.set_value(handling.status)
         status.edited.connect(self._follow_status)
         self._follow_status()
-
-    def accept(self) -> None:
-        try:
-            self._save()
-        except RegdeskError as error:
-            self._refuse(error)
 
     def _save(self) -> None:
         status = self.status.value()
@@ -84,17 +73,12 @@ class DisputeDialog(FormDialog):
             closed_on=self.closed_on.value() if status.is_closed else None,
             paid_cents=None if paid is None else int(money.to_cents(paid)),
         )
-        handling, store = disputes.completed(typed, self._start), self._store
-        self.buttons.setEnabled(False)
-        self._session.write(lambda ws, _: store(ws, handling), self._stored, failed=self._refuse)
-
-    def _stored(self, _: object) -> None:
-        self._session.say("Saved the dispute.")
-        self.done(self.DialogCode.Accepted)
-
-    def _refuse(self, error: Exception) -> None:
-        self.buttons.setEnabled(True)
-        self.problem.set(" ".join(explain(error)), Tone.BAD)
+        handling, session = disputes.completed(typed, self._start), self._session
+        self.store(
+            session,
+            lambda ws, _: self._write(ws, handling),
+            lambda: session.say("Saved the dispute."),
+        )
 
     def _follow_status(self) -> None:
         status = self.status.value()
@@ -127,7 +111,7 @@ def open_disputes(
         )
     DisputeDialog(
         *(parent, session, about, max(each.start for each in incidents), Handling()),
-        store=lambda ws, handling: disputes.open_disputes(ws, incidents, handling),
+        write=lambda ws, handling: disputes.open_disputes(ws, incidents, handling),
         statuses=(Status.OPEN, Status.SENT, Status.DROPPED),
     ).open()
 
@@ -139,5 +123,5 @@ def edit_dispute(
     about += f" Claim by {disputes.claim_deadline(dispute.start)}."
     DisputeDialog(
         *(parent, session, about, dispute.start, proposed or dispute.handling),
-        store=lambda ws, handling: disputes.update(ws, dispute, handling),
+        write=lambda ws, handling: disputes.update(ws, dispute, handling),
     ).open()

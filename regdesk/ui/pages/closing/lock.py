@@ -88,9 +88,10 @@ class LockPanel(Panel[Loaded]):
 
         def submit() -> None:
             note = field.text().strip()
-            self.session.write(lambda ws, progress: act(ws, note, progress), label=title)
+            dialog.store(self.session, lambda ws, progress: act(ws, note, progress), label=title)
 
-        FormDialog(self, title, Label(about, wrap=True), form, submit=submit, ok=verb).open()
+        dialog = FormDialog(self, title, Label(about, wrap=True), form, submit=submit, ok=verb)
+        dialog.open()
 
 
 def _locked(since: SinceLock) -> dict[str, Table]:

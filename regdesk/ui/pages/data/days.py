@@ -22,7 +22,7 @@ from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
 from regdesk.ui.widgets.fields import Choice
-from regdesk.ui.widgets.notices import Notice, explain
+from regdesk.ui.widgets.notices import Notice, explained
 from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace
 
@@ -216,7 +216,7 @@ class DaysPanel(Panel[list[SheetDay]]):
         self.session.write(lambda ws, _: change(ws, resource, days), done)
 
     def _refuse(self, error: Exception) -> None:
-        self.problem.set(in_words(for_window(" ".join(explain(error)))), Tone.BAD)
+        self.problem.set(in_words(for_window(explained(error))), Tone.BAD)
 
 
 class AssignmentsPanel(DaysPanel):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QLayout, QLineEdit, QWidget
 
 from regdesk.errors import InputError
 from regdesk.jobs.editing import resources
@@ -13,35 +13,34 @@ from regdesk.reports.resources import in_words, stated
 from regdesk.ui.manual import Manual
 from regdesk.ui.pages.data.values_form import ValuesForm
 from regdesk.ui.session import Session
-from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
 from regdesk.ui.widgets.basics import Label, button, column, row
 from regdesk.ui.widgets.fields import Choice, DayField, Form
-from regdesk.ui.widgets.notices import Notice, explain
+from regdesk.ui.widgets.notices import explained
 
 
-class ResourceDialog(QDialog):
-    """It closes only once the resource is stored, so a refusal loses no typing."""
-
+class ResourceDialog(dialogs.FormDialog):
     def __init__(self, parent: QWidget, session: Session, resource: Resource | None) -> None:
-        super().__init__(parent)
         self._session, self._resource = session, resource
         self._draft = Description.of(resource) if resource else Description()
         self._since = max(day for day in self._draft.changes if day <= session.period.last)
-        self.setWindowTitle(f"Edit {resource.name}" if resource else "Add a resource")
         self.name = QLineEdit(self._draft.name)
         self.unit_id = QLineEdit(self._draft.unit_id or "", placeholderText="as on PJM's statement")
         self.version: Choice[date] = Choice()
         self.about = Label(role="muted", wrap=True)
         self.add_button = button("Change from a day…", self.ask_for_day, icon="add")
         self.remove_button = button("Remove this change", self._remove_change)
-        self.form, self.problem = ValuesForm(), Notice()
-        self.save_button = button("Save", self.accept, "primary")
-        self._lay_out()
+        self.form = ValuesForm()
+        title = f"Edit {resource.name}" if resource else "Add a resource"
+        super().__init__(parent, title, self._laid_out(), submit=self._save, ok="Save")
+        self.buttons.addButton(
+            button("Help", self._show_help, "quiet"), QDialogButtonBox.ButtonRole.HelpRole
+        )
+        self.resize(self.fontMetrics().height() * 70, self.fontMetrics().height() * 37)
         self._show()
         self._opened_with = self._typed()
         self.version.edited.connect(lambda: self._turn_to(self.version.value()))
-        self.finished.connect(self._end)
+        self.finished.connect(lambda: session.worker.drop(self))
         period = session.period
         session.read(
             lambda ws, _: resources.hints(ws, resource, period),
@@ -60,47 +59,30 @@ class ResourceDialog(QDialog):
         dialog.open()
         return dialog
 
-    def accept(self) -> None:
-        try:
-            new, old = self._read().resource(), self._resource
-        except InputError as error:
-            self._refuse(error)
-            return
-        if old and old.document and self._typed() == self._opened_with:
-            super().accept()
-            return
-        self.setEnabled(False)
-        self._session.write(
-            lambda ws, _: resources.save(ws, old, new), self._saved, failed=self._refuse
-        )
+    def is_edited(self) -> bool:
+        return self._typed() != self._opened_with
 
-    def reject(self) -> None:
-        if not self.isEnabled():
-            return  # it is being saved
-        changed = self._typed() != self._opened_with
-        if not changed or dialogs.confirm(
-            self, "Discard what you typed?", "Discard", "Keep editing"
-        ):
-            super().reject()
+    def refuse(self, why: str) -> None:
+        super().refuse(in_words(why))
 
-    def _lay_out(self) -> None:
+    def _save(self) -> None:
+        new, old, session = self._read().resource(), self._resource, self._session
+        if self.is_edited() or not (old and old.document):
+            saved = f"Saved {new.name}. You can undo this on the Imports tab."
+            self.store(
+                session, lambda ws, _: resources.save(ws, old, new), lambda: session.say(saved)
+            )
+
+    def _laid_out(self) -> QLayout:
         heads = [Form(), Form(), Form()]
         heads[0].add("Name", self.name)
         heads[1].add("Unit ID", self.unit_id, "The Market Resource ID or Unit ID on the statement.")
         heads[2].add("Values", self.version)
         dates = row(heads[2], self.add_button, self.remove_button, self.about)
         dates.setStretch(3, 1)
-        buttons = row(
-            button("Help", self._show_help, "quiet"),
-            None,
-            self.save_button,
-            button("Cancel", self.reject),
-        )
-        layout = column(row(*heads[:2], gap=20), dates, self.form, self.problem, buttons)
+        layout = column(row(*heads[:2], gap=20), dates, self.form)
         layout.setStretch(2, 1)
-        layout.setContentsMargins(16, 16, 16, 16)
-        self.setLayout(layout)
-        self.resize(self.fontMetrics().height() * 70, self.fontMetrics().height() * 37)
+        return layout
 
     def _read(self) -> Description:
         named = replace(
@@ -121,7 +103,7 @@ class ResourceDialog(QDialog):
             draft = self._read()
         except InputError as error:
             self.version.set_value(self._since)
-            self._refuse(error)
+            self.refuse(explained(error))
         else:
             self._draft = (
                 draft if since in draft.changes else draft.with_values(since, draft.on(since))
@@ -153,14 +135,9 @@ class ResourceDialog(QDialog):
         """In a window of this dialog's own, as the main window's is blocked while it is open."""
         (self.findChild(Manual) or Manual(self)).show_topic("resources")
 
-    def _end(self) -> None:
-        self._session.worker.drop(self)
-        self.deleteLater()
 
-    def _refuse(self, error: Exception) -> None:
-        self.setEnabled(True)
-        self.problem.set(in_words(" ".join(explain(error))), Tone.BAD)
-
-    def _saved(self, resource: Resource) -> None:
-        self._session.say(f"Saved {resource.name}. You can undo this on the Imports tab.")
-        super().accept()
+def edit_resource(parent: QWidget, session: Session, resource: Resource | None) -> ResourceDialog:
+    """Open the editor on a resource, or on None to add one."""
+    dialog = ResourceDialog(parent.window(), session, resource)
+    dialog.open()
+    return dialog

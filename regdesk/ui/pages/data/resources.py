@@ -6,7 +6,7 @@ from regdesk.jobs.importing.steps import SIMULATED_MARK
 from regdesk.market.resource import Resource
 from regdesk.reports.resources import NOT_DESCRIBED, resources_table, save_file, values_table
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.data.resource_dialog import ResourceDialog
+from regdesk.ui.pages.data.resource_dialog import ResourceDialog, edit_resource
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import files
@@ -70,9 +70,7 @@ class ResourcesPanel(Panel[Units]):
         self.unclaimed.set(warning if result else "", Tone.WARNING)
 
     def edit(self, resource: Resource | None) -> ResourceDialog:
-        dialog = ResourceDialog(self.window(), self.session, resource)
-        dialog.open()
-        return dialog
+        return edit_resource(self, self.session, resource)
 
     def ask_to_merge(self) -> FormDialog:
         by_id = {each.id: each for each in self._resources}
@@ -85,9 +83,10 @@ class ResourcesPanel(Panel[Units]):
             pair = by_id[gone.value()], by_id[kept.value()]
             if pair[0] is pair[1]:
                 raise InputError("These are the same resource.", "Choose two.")
-            self.session.write(
+            dialog.store(
+                self.session,
                 lambda ws, _: merge(ws, *pair),
-                lambda _: self.session.say(f"Merged {pair[0].name} into {pair[1].name}."),
+                lambda: self.session.say(f"Merged {pair[0].name} into {pair[1].name}."),
             )
 
         note = Label(_MERGING, "muted", wrap=True)

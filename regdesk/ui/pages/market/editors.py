@@ -15,7 +15,7 @@ from regdesk.market.curves import Points
 from regdesk.market.rules import Product
 from regdesk.ui.session import Session
 from regdesk.ui.widgets.basics import Label
-from regdesk.ui.widgets.dialogs import FormDialog, confirm
+from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import DayField, Form
 from regdesk.ui.widgets.sheet import Cell, Sheet
 from regdesk.workspace import stacks
@@ -39,10 +39,8 @@ class _SheetDialog(FormDialog):
         self._opened_with = self.sheet.cells()
         super().open()
 
-    def reject(self) -> None:
-        same = not self.isEnabled() or self.sheet.cells() == self._opened_with
-        if same or confirm(self, "Discard what you typed?", "Discard", "Keep editing"):
-            super().reject()
+    def is_edited(self) -> bool:
+        return self.sheet.cells() != self._opened_with
 
 
 class StackEditor(_SheetDialog):

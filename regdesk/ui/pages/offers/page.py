@@ -9,13 +9,13 @@ from regdesk.jobs.offering.building import BuiltOffer, title_of
 from regdesk.jobs.offering.saving import Draft
 from regdesk.market import clock
 from regdesk.market.clock import Period
-from regdesk.market.resource import STORES_ENERGY, Resource
+from regdesk.market.resource import STORES_ENERGY
 from regdesk.market.rules import Product
 from regdesk.records import DatedOffer
 from regdesk.reports.offer import losses_table, losses_text, working_document
 from regdesk.reports.resources import KINDS
 from regdesk.ui.page import Page, State
-from regdesk.ui.pages.data.resource_dialog import ResourceDialog
+from regdesk.ui.pages.data.resource_dialog import edit_resource
 from regdesk.ui.pages.offers.backtest import BacktestPanel
 from regdesk.ui.pages.offers.builder import Builder
 from regdesk.ui.pages.offers.day import DayPicker
@@ -64,7 +64,9 @@ class OffersPage(Page[Draft]):
         self.builder.built.connect(self._follow_offer)
         self.builder.edited.connect(self._keep_draft)
         self.saved.chosen.connect(self._open_saved)
-        self.builder.describe_wanted.connect(lambda: self.describe(self.selection.resource))
+        self.builder.describe_wanted.connect(
+            lambda: edit_resource(self, self.session, self.selection.resource)
+        )
         self._enable(None)
 
     def reload(self) -> None:
@@ -75,7 +77,7 @@ class OffersPage(Page[Draft]):
         day, way = self.picker.value(self.session.contents), self.picker.product.value()
         if (resource := selection.resources[0]).on(day).kind is None:
             advice = "The costs that it may claim depend on its kind."
-            edit = ("Describe it…", lambda: self.describe(resource))
+            edit = ("Describe it…", lambda: edit_resource(self, self.session, resource))
             self.show_empty(f"What kind of resource is {resource.name}?", advice, edit)
             return None
         return lambda ws, progress: saving.draft(ws, resource, day, way, progress)
@@ -98,11 +100,6 @@ class OffersPage(Page[Draft]):
         elif target.moment is not None:
             self._open(clock.day_of(target.moment), Product.BOTH)
 
-    def describe(self, resource: Resource | None) -> ResourceDialog:
-        dialog = ResourceDialog(self.window(), self.session, resource)
-        dialog.open()
-        return dialog
-
     def ask_to_save(self) -> FormDialog:
         offer, resource = self._offer, self.selection.resources[0]
         form, product = Form(), offer.facts.product
@@ -116,12 +113,13 @@ class OffersPage(Page[Draft]):
         def submit() -> None:
             period = Period(first.required(), last.required())
 
-            def done(_: object) -> None:
+            def done() -> None:
                 self._drafts.drop(resource.id, product)
                 self.sheet.set_days(period.first, period.last)
                 self.session.say(f"Saved the offer of {resource.name} for {period}.")
 
-            self.session.write(
+            dialog.store(
+                self.session,
                 lambda ws, progress: saving.save(
                     ws, resource, period, product, offer.choices, progress
                 ),
@@ -149,7 +147,7 @@ class OffersPage(Page[Draft]):
         self.show_empty(
             "Add the resource that you want to offer",
             "Its name and kind are enough to start. You need no files.",
-            ("Add a resource…", lambda: self.describe(None)),
+            ("Add a resource…", lambda: edit_resource(self, self.session, None)),
             ("Import files…", self.session.choose_files),
         )
 

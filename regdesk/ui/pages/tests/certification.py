@@ -14,7 +14,8 @@ from regdesk.market.rules import Product
 from regdesk.reports import certification as words
 from regdesk.reports.qualification.summary import DIRECTIONS
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.tests.record import RecordDialog, add_resource
+from regdesk.ui.pages.data.resource_dialog import edit_resource
+from regdesk.ui.pages.tests.record import RecordDialog
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
@@ -66,7 +67,7 @@ class CertificationTab(Panel[Certification]):
         self.show_empty(
             "Tests are recorded for a resource, and there is none yet",
             "Its name and kind are enough.",
-            ("Add a resource…", lambda: add_resource(self, self.session)),
+            ("Add a resource…", lambda: edit_resource(self, self.session, None)),
         )
 
     def _describe(self, state: Certification) -> None:

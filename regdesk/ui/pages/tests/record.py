@@ -10,10 +10,9 @@ from regdesk.jobs.certification import record_test
 from regdesk.jobs.qualification import ScoredTest
 from regdesk.market.qualification.certification import RecordedTest, Situation
 from regdesk.reports.qualification.summary import DIRECTIONS
-from regdesk.ui.pages.data.resource_dialog import ResourceDialog
+from regdesk.ui.pages.data.resource_dialog import edit_resource
 from regdesk.ui.pages.tests.fields import StartField
 from regdesk.ui.session import Session
-from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
 from regdesk.ui.widgets.fields import Choice, DayField, Form, NumberField
 from regdesk.workspace.qualification import recorded_tests
@@ -29,7 +28,7 @@ class RecordDialog(dialogs.FormDialog):
     ) -> None:
         form, editing = Form(), bool(test and test.id)
         title = "Edit a test" if editing else "Record a test"
-        super().__init__(parent, title, form, submit=lambda: None, ok="Save")
+        super().__init__(parent, title, form, submit=self._save, ok="Save")
         self._session, self._test, self._done = session, test, done
         self._resources = {resource.id: resource for resource in session.resources}
         names = {resource.id: resource.name for resource in session.resources}
@@ -54,27 +53,14 @@ class RecordDialog(dialogs.FormDialog):
             self.resource.edited.connect(self._propose_situation)
             self._propose_situation()
 
-    def accept(self) -> None:
-        """Stay open until the workspace has taken the test, so that a refusal loses nothing."""
-        try:
-            resource, test = self._resources[self.resource.value()], self._typed()
-        except InputError as error:
-            self._refuse(error)
-            return
-        self.buttons.setEnabled(False)
-        self._session.write(
-            lambda ws, _: record_test(ws, resource, test), self._saved, failed=self._refuse
-        )
+    def _save(self) -> None:
+        resource, test = self._resources[self.resource.value()], self._typed()
+        self.store(self._session, lambda ws, _: record_test(ws, resource, test), self._saved)
 
-    def _saved(self, test: RecordedTest) -> None:
+    def _saved(self) -> None:
         self._session.select_resource(self.resource.value())
-        super().accept()
         if self._done:
             self._done()
-
-    def _refuse(self, error: Exception) -> None:
-        self.buttons.setEnabled(True)
-        self.problem.set(str(error), Tone.BAD)
 
     def _propose_situation(self) -> None:
         """A pass recorded under another situation would start the count again."""
@@ -115,18 +101,12 @@ class RecordDialog(dialogs.FormDialog):
         )
 
 
-def add_resource(parent: QWidget, session: Session) -> ResourceDialog:
-    dialog = ResourceDialog(parent.window(), session, None)
-    dialog.open()
-    return dialog
-
-
 def record_scored(
     parent: QWidget, session: Session, test: ScoredTest, name: str, done: Callable[[], object]
 ) -> None:
     """`name` is what the user called the resource on the report."""
     if not session.resources:
-        dialog = add_resource(parent, session)
+        dialog = edit_resource(parent, session, None)
         dialog.setWindowTitle("First add the resource: its name and kind are enough")
         dialog.name.setText(name)
         dialog.accepted.connect(lambda: record_scored(parent, session, test, name, done))

@@ -23,7 +23,7 @@ def test_an_empty_workspace_guides_to_a_first_resource(open_tab):
     dialog = tab.window().findChild(ResourceDialog)
     dialog.name.setText("<b>Ridge</b>")
     dialog.form.kind.setCurrentText("Flywheel")
-    dialog.save_button.click()
+    dialog.ok_button.click()
     tab.session.wait()
     assert [each.name for each in tab.session.resources] == ["<b>Ridge</b>"]
     assert tab.calendar.isVisible() and not tab.guide.isVisible()

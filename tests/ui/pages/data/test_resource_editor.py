@@ -22,7 +22,7 @@ def save(dialog):
     """What the dialog refuses, or None once it has closed."""
     closed, session = [], dialog.parent().session
     dialog.accepted.connect(lambda: closed.append(True))
-    dialog.save_button.click()
+    dialog.ok_button.click()
     session.wait()
     return None if closed else dialog.problem.text()
 

@@ -1,0 +1,29 @@
+from threading import Event
+
+from PySide6.QtWidgets import QLineEdit
+
+from regdesk.ui.widgets.dialogs import FormDialog
+
+
+def test_cancel_stops_a_store_and_keeps_the_typing(open_window):
+    window, field, go_on, stored = open_window(), QLineEdit("typed"), Event(), []
+
+    def job(ws, progress):
+        go_on.wait(10)
+        progress(0.5, "")
+        stored.append("once")
+
+    dialog = FormDialog(window, "Slow", field, submit=lambda: dialog.store(window.session, job))
+    dialog.open()
+    dialog.accept()
+    assert not field.isEnabled()
+    dialog.reject()
+    go_on.set()
+    window.session.wait()
+    assert dialog.isVisible() and field.isEnabled()
+    assert (dialog.problem.text(), field.text(), stored) == ("Stopped.", "typed", [])
+
+    dialog.accept()
+    dialog.accept()
+    window.session.wait()
+    assert stored == ["once"] and not window.findChild(FormDialog)
