@@ -33,6 +33,7 @@ def _file(window: "MainWindow", menu: QMenu) -> None:
     _add(menu, "&Close workspace", workspaces.close, "Ctrl+W")
     menu.addSeparator()
     _add(menu, "&Import files…", window.choose_files, "Ctrl+I")
+    _add(menu, "Import a &folder…", window.choose_folder)
     _add(menu, "Save sample files as &templates…", workspaces.save_templates)
     menu.addSeparator()
     _add(menu, "&Back up…", workspaces.back_up)

@@ -58,6 +58,7 @@ class Session(QObject):
     """Another workspace took this one's place."""
     page_wanted = Signal(Target)
     import_wanted = Signal()
+    folder_wanted = Signal()
     help_wanted = Signal(str)
     said = Signal(str)
     failed = Signal(Exception)
@@ -139,8 +140,12 @@ class Session(QObject):
         self.said.emit(text)
 
     def choose_files(self) -> None:
-        """Do as File > Import does."""
+        """Do as File > Import files does."""
         self.import_wanted.emit()
+
+    def choose_folder(self) -> None:
+        """Do as File > Import a folder does."""
+        self.folder_wanted.emit()
 
     def show_help(self, topic: str) -> None:
         """Open `docs/<topic>.md`."""

@@ -86,17 +86,17 @@ class MainWindow(QMainWindow):
     def choose_files(self) -> None:
         self.take_files(files.choose_files(self, "Import files"), dropped=False)
 
+    def choose_folder(self) -> None:
+        if folder := files.choose_folder(self, "Import every file in"):
+            self._import([folder])
+
     def take_files(self, paths: list[Path], *, dropped: bool = True) -> None:
         """A workspace is opened. Other files go to the page if it claims them, or are imported."""
         page = self.page if self.page and (dropped or self.page.claims_imports) else None
         if len(paths) == 1 and paths[0].suffix.lower() == SUFFIX:
             self.workspaces.open(paths[0])
         elif paths and not (page and page.take_files(paths)):
-            from regdesk.ui import importing  # loaded with the pages
-
-            if self.page is None:
-                self.show_page("data")
-            importing.start(self, self.session, paths)
+            self._import(paths)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _local_files(event.mimeData()):
@@ -145,10 +145,18 @@ class MainWindow(QMainWindow):
         session.changed.connect(self._update_banner)
         session.page_wanted.connect(self._go)
         session.import_wanted.connect(self.choose_files)
+        session.folder_wanted.connect(self.choose_folder)
         session.help_wanted.connect(self.show_help)
         session.said.connect(self.status.say)
         session.failed.connect(self.show_error)
         session.worker.changed.connect(self._close_if_asked, Qt.ConnectionType.QueuedConnection)
+
+    def _import(self, paths: list[Path]) -> None:
+        from regdesk.ui import importing  # loaded with the pages
+
+        if self.page is None:
+            self.show_page("data")
+        importing.start(self, self.session, paths)
 
     def _switch(self, name: str | None, widget: QWidget, to_one: bool) -> None:
         if to_one != self.session.narrowed:

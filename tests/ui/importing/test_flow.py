@@ -20,6 +20,7 @@ from regdesk.ui.importing.summary import SummaryDialog
 from regdesk.workspace import imports, mappings, resources, statements
 from tests import odd_files as odd
 from tests.odd_files import BASEPOINT, OUTPUT, SIGNAL, TIMES
+from tests.ui.test_window import choose
 
 TAGS = {"RDG.AGC.SIG": SIGNAL * 100, "RDG.MTR.P": OUTPUT * -1e3, "RDG.EMS.BP": BASEPOINT * -1e3}
 ODD_STATEMENT = ["Period", "Asset No", "Self Sched", "Perf Scr", "Cap Cr", "Mileage Cr"]
@@ -121,6 +122,13 @@ def test_a_folder_can_be_chosen_on_the_data_page(open_window, ws, folder, monkey
     user = User(window, window.session)
     window.page.folder_button.click()
     assert user.sees(SummaryDialog).headline.text() == "3 files imported"
+
+
+def test_a_folder_can_be_chosen_in_the_file_menu(open_window, folder, answer):
+    answer(folder)
+    window = open_window(page="market")
+    choose(window, "Import a folder…")
+    assert User(window, window.session).sees(SummaryDialog).headline.text() == "3 files imported"
 
 
 def test_a_refused_file_in_an_archive_does_not_hold_up_the_rest(user, folder, tmp_path):

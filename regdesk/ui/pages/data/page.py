@@ -5,7 +5,6 @@ from typing import Any
 from PySide6.QtWidgets import QTabWidget
 
 from regdesk.market import clock
-from regdesk.ui import importing
 from regdesk.ui.importing.checks_panel import ChecksPanel
 from regdesk.ui.page import Page, Panel
 from regdesk.ui.pages.data.coverage import CoveragePanel
@@ -13,7 +12,6 @@ from regdesk.ui.pages.data.days import AssignmentsPanel, DaysPanel, OverridesPan
 from regdesk.ui.pages.data.history import HistoryPanel
 from regdesk.ui.pages.data.resources import ResourcesPanel
 from regdesk.ui.session import Session, Target
-from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import boxed, button, row
 
 
@@ -37,7 +35,9 @@ class DataPage(Page[None]):
         self.tabs = QTabWidget()
         for name, panel in self._panels.items():
             self.tabs.addTab(panel, name.capitalize())
-        self.folder_button = button("Import a folder…", self._choose_folder, "quiet", icon="folder")
+        self.folder_button = button(
+            "Import a folder…", session.choose_folder, "quiet", icon="folder"
+        )
         files_button = button("Import files…", session.choose_files, "quiet", icon="import")
         self.tabs.setCornerWidget(boxed(row(files_button, self.folder_button)))
         self.body.addWidget(self.tabs)
@@ -55,7 +55,3 @@ class DataPage(Page[None]):
         self.tabs.setCurrentWidget(panel)
         if isinstance(panel, DaysPanel) and target.moment is not None:
             panel.turn_to(clock.day_of(target.moment))
-
-    def _choose_folder(self) -> None:
-        if folder := files.choose_folder(self, "Import every file in"):
-            importing.start(self.window(), self.session, [folder])
