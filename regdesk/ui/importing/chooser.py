@@ -17,13 +17,15 @@ from regdesk.ui.session import Session
 from regdesk.workspace import Workspace
 
 
-def choose(
+def choose_mapping(
     parent: QWidget,
     session: Session,
     path: Path,
     mapping: Mapping,
     done: Callable[[Mapping], object],
 ) -> None:
+    """Ask how to read a telemetry file, starting from `mapping`."""
+
     def find(_: Workspace, progress: Progress) -> Part:
         parts = [item.part for item in find_items([path], progress)]
         for part in parts:
@@ -39,7 +41,7 @@ def choose(
 
     def ask(part: Part) -> None:
         choices = replace(mapping, kind=FileKind.TELEMETRY)
-        dialog = ImportDialog(parent, session, part, choices, storing=False)
+        dialog = ImportDialog(parent.window(), session, part, choices, storing=False)
         dialog.chosen.connect(take)
         dialog.open()
 

@@ -14,6 +14,7 @@ from regdesk.market.clock import Period
 from regdesk.readers.mapping import FileKind, Layout, Mapping
 from regdesk.records import Report
 from regdesk.ui import importing
+from regdesk.ui.importing.chooser import choose_mapping
 from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog
 from regdesk.ui.importing.owners import OwnersDialog
 from regdesk.ui.importing.summary import SummaryDialog
@@ -335,7 +336,7 @@ def test_stopping_while_files_are_read_stores_nothing(user, ws, folder):
 def test_choose_mapping_stores_no_data(user, ws, tmp_path):
     chosen = []
     file = odd.tall(tmp_path / "test.csv", TAGS)
-    importing.choose_mapping(user.window, user.session, file, Mapping(), chosen.append)
+    choose_mapping(user.window, user.session, file, Mapping(), chosen.append)
     pick(user.sees(ImportDialog).editor.rows["RDG.MTR.P"].unit, "kW")
     user.imports()
     assert user.dialogs() == []

@@ -13,7 +13,7 @@ from regdesk.errors import WorkspaceError
 from regdesk.jobs.closing import disputes, locking
 from regdesk.ui import importing
 from regdesk.ui.page import State
-from regdesk.ui.pages.closing import TABS, IncidentActions
+from regdesk.ui.pages.audit.closing import TABS, IncidentActions
 from regdesk.ui.theme import Tone
 from regdesk.workspace.disputes import Fault, Status
 from tests.jobs.test_audit import battery, paying, state

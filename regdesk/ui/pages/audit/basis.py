@@ -9,9 +9,9 @@ from regdesk.jobs.fleet import FleetAudit
 from regdesk.market.variance import Cause
 from regdesk.reports.audit_view import basis_table
 from regdesk.reports.verdict import unstated_warnings
-from regdesk.ui.pages.alerts import Alert, settlement_alerts
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
+from regdesk.ui.views.alerts import Alert, settlement_alerts
 from regdesk.ui.widgets.basics import Action, button, clear, column, scrolled
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView

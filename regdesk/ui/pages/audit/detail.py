@@ -11,8 +11,8 @@ from regdesk.market.variance import Cause
 from regdesk.reports.interval import Explained, audited
 from regdesk.reports.verdict import incident_title
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.interval_view import IntervalView
 from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.views.interval import IntervalView
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from regdesk.jobs.fleet import FleetAudit
 from regdesk.market.variance import Cause
 from regdesk.reports.audit_view import SET_UP, TOO_LITTLE, TOO_MUCH, ranked_table
 from regdesk.reports.settlement import counted, days_text
+from regdesk.ui.pages.audit.closing import IncidentActions
 from regdesk.ui.pages.audit.detail import IntervalDetail
 from regdesk.ui.pages.audit.listing import Listing
-from regdesk.ui.pages.closing import IncidentActions
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.notices import Cover

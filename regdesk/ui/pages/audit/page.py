@@ -23,17 +23,17 @@ from regdesk.reports.comparison import NOT_CHECKED
 from regdesk.reports.table import Table
 from regdesk.reports.verdict import Verdict, direction, verdict
 from regdesk.ui.page import Page
-from regdesk.ui.pages import closing
+from regdesk.ui.pages.audit import closing
 from regdesk.ui.pages.audit.basis import BasisTab, alerts
 from regdesk.ui.pages.audit.incidents import IncidentsTab
 from regdesk.ui.pages.audit.intervals import IntervalsTab
-from regdesk.ui.pages.reasons_view import ReasonsView
-from regdesk.ui.pages.tabs import show_tab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
+from regdesk.ui.views.reasons import ReasonsView
 from regdesk.ui.widgets.basics import row, splitter
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
+from regdesk.ui.widgets.tabs import show_tab
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
 

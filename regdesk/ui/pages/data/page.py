@@ -5,8 +5,8 @@ from typing import Any
 from PySide6.QtWidgets import QTabWidget
 
 from regdesk.market import clock
-from regdesk.ui.importing.checks_panel import ChecksPanel
 from regdesk.ui.page import Page, Panel
+from regdesk.ui.pages.data.checks import ChecksPanel
 from regdesk.ui.pages.data.coverage import CoveragePanel
 from regdesk.ui.pages.data.days import AssignmentsPanel, DaysPanel, OverridesPanel
 from regdesk.ui.pages.data.history import HistoryPanel

@@ -6,7 +6,7 @@ from regdesk.jobs.importing.steps import SIMULATED_MARK
 from regdesk.market.resource import Resource
 from regdesk.reports.resources import NOT_DESCRIBED, resources_table, save_file, values_table
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.data.resource_dialog import ResourceDialog, edit_resource
+from regdesk.ui.resource_editor.dialog import ResourceDialog, edit_resource
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import files

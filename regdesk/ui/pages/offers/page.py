@@ -15,12 +15,12 @@ from regdesk.records import DatedOffer
 from regdesk.reports.offer import losses_table, losses_text, working_document
 from regdesk.reports.resources import KINDS
 from regdesk.ui.page import Page, State
-from regdesk.ui.pages.data.resource_dialog import edit_resource
 from regdesk.ui.pages.offers.backtest import BacktestPanel
 from regdesk.ui.pages.offers.builder import Builder
 from regdesk.ui.pages.offers.day import DayPicker
 from regdesk.ui.pages.offers.drafts import Drafts, Handed
 from regdesk.ui.pages.offers.saved import SavedPanel, SheetPanel
+from regdesk.ui.resource_editor.dialog import edit_resource
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Label, boxed, button, column

@@ -11,10 +11,10 @@ from regdesk.ui.pages.performance.diagnosis import DiagnosisPanel
 from regdesk.ui.pages.performance.historic import HistoricTab
 from regdesk.ui.pages.performance.scores import ScoresTab
 from regdesk.ui.pages.performance.signals import SignalsPanel
-from regdesk.ui.pages.tabs import show_tab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tabs import show_tab
 
 
 class PerformancePage(Page[Performance]):

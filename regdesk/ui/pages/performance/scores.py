@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from regdesk.jobs.performance import Performance
 from regdesk.market.rules import Product
 from regdesk.reports import performance as report
-from regdesk.ui.pages.alerts import settlement_alerts
 from regdesk.ui.pages.performance.cells import Legend
 from regdesk.ui.pages.performance.heat_map import HeatMap
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
+from regdesk.ui.views.alerts import settlement_alerts
 from regdesk.ui.widgets.basics import Card, Label, column, row
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice

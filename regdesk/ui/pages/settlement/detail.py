@@ -2,8 +2,8 @@
 
 from regdesk.jobs.settle import Settlement
 from regdesk.reports.interval import settled
-from regdesk.ui.pages.interval_view import IntervalView
 from regdesk.ui.session import Session
+from regdesk.ui.views.interval import IntervalView
 
 
 class SettledView(IntervalView):

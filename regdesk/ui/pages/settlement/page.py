@@ -10,16 +10,16 @@ from regdesk.progress import Progress
 from regdesk.reports.table import Table
 from regdesk.reports.totals import Summary, doubt_table, summary
 from regdesk.ui.page import Page
-from regdesk.ui.pages.alerts import settlement_alerts
-from regdesk.ui.pages.reasons_view import ReasonsView
 from regdesk.ui.pages.settlement.credits import CreditsTab
 from regdesk.ui.pages.settlement.opportunity import OpportunityTab
 from regdesk.ui.pages.settlement.what_if import WhatIfTab
-from regdesk.ui.pages.tabs import show_tab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
+from regdesk.ui.views.alerts import settlement_alerts
+from regdesk.ui.views.reasons import ReasonsView
 from regdesk.ui.widgets.basics import row
 from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tabs import show_tab
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
 

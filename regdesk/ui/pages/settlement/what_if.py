@@ -15,10 +15,10 @@ from regdesk.reports.what_if import (
     what_if_table,
 )
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.section_view import SectionView
 from regdesk.ui.pages.settlement.credits import CreditsTab
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
+from regdesk.ui.views.section import SectionView
 from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, splitter
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice

@@ -14,8 +14,8 @@ from regdesk.market.rules import Product
 from regdesk.reports import certification as words
 from regdesk.reports.qualification.summary import DIRECTIONS
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.data.resource_dialog import edit_resource
 from regdesk.ui.pages.tests.record import RecordDialog
+from regdesk.ui.resource_editor.dialog import edit_resource
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs

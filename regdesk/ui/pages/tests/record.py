@@ -10,8 +10,8 @@ from regdesk.jobs.certification import record_test
 from regdesk.jobs.qualification import ScoredTest
 from regdesk.market.qualification.certification import RecordedTest, Situation
 from regdesk.reports.qualification.summary import DIRECTIONS
-from regdesk.ui.pages.data.resource_dialog import edit_resource
 from regdesk.ui.pages.tests.fields import StartField
+from regdesk.ui.resource_editor.dialog import edit_resource
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import dialogs
 from regdesk.ui.widgets.fields import Choice, DayField, Form, NumberField

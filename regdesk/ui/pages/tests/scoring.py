@@ -17,6 +17,7 @@ from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
 from regdesk.reports.qualification.summary import DIRECTIONS
 from regdesk.ui import importing
+from regdesk.ui.importing.chooser import choose_mapping
 from regdesk.ui.importing.words import for_window
 from regdesk.ui.pages.tests.fields import FileField, StartField, method_choice, side_form
 from regdesk.ui.pages.tests.verdict import VerdictPanel
@@ -86,7 +87,7 @@ class ScoreTab(QWidget):
             self.result.reload()
 
         if path := self.export.path:
-            importing.choose_mapping(self, self.session, path, self.mapping, take)
+            choose_mapping(self, self.session, path, self.mapping, take)
 
     def _new_export(self) -> None:
         """The MW usually holds for the next test. Its columns are known again by their names."""

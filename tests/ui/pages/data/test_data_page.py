@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 
 from regdesk.jobs.coverage import Level
 from regdesk.ui.pages.data.mappings import MappingsDialog
-from regdesk.ui.pages.data.resource_dialog import ResourceDialog
+from regdesk.ui.resource_editor.dialog import ResourceDialog
 from regdesk.ui.widgets import dialogs
 from regdesk.workspace import mappings
 

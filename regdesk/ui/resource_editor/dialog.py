@@ -11,7 +11,7 @@ from regdesk.jobs.editing.description import START, Description
 from regdesk.market.resource import Resource
 from regdesk.reports.resources import in_words, stated
 from regdesk.ui.manual import Manual
-from regdesk.ui.pages.data.values_form import ValuesForm
+from regdesk.ui.resource_editor.values_form import ValuesForm
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import dialogs
 from regdesk.ui.widgets.basics import Label, button, column, row

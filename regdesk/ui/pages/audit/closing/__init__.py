@@ -3,11 +3,11 @@
 from typing import Any
 
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.closing.actions import IncidentActions
-from regdesk.ui.pages.closing.bill import BillPanel
-from regdesk.ui.pages.closing.disputes import DisputesPanel
-from regdesk.ui.pages.closing.lock import LockPanel
-from regdesk.ui.pages.closing.versions import VersionsPanel
+from regdesk.ui.pages.audit.closing.actions import IncidentActions
+from regdesk.ui.pages.audit.closing.bill import BillPanel
+from regdesk.ui.pages.audit.closing.disputes import DisputesPanel
+from regdesk.ui.pages.audit.closing.lock import LockPanel
+from regdesk.ui.pages.audit.closing.versions import VersionsPanel
 
 TABS: list[tuple[str, type[Panel[Any]]]] = [
     ("Disputes", DisputesPanel),

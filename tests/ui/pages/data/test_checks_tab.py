@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from regdesk.jobs.importing import import_files
-from regdesk.ui.importing.checks_panel import ChecksPanel, SeriesDialog
 from regdesk.ui.page import State
+from regdesk.ui.pages.data.checks import ChecksPanel, SeriesDialog
 from regdesk.ui.theme import Tone
 from regdesk.workspace import resources, telemetry
 from tests import odd_files as odd

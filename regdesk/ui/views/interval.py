@@ -6,10 +6,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget
 
 from regdesk.reports.interval import Explained
-from regdesk.ui.pages.loc_view import LocView
-from regdesk.ui.pages.section_view import SectionView
-from regdesk.ui.pages.trace_view import TraceView
 from regdesk.ui.session import Session
+from regdesk.ui.views.loc import LocView
+from regdesk.ui.views.section import SectionView
+from regdesk.ui.views.trace import TraceView
 from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
 
 

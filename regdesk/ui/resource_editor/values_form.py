@@ -7,7 +7,7 @@ from regdesk.jobs.editing.description import Values, schedules_of, with_schedule
 from regdesk.jobs.editing.resources import Hints
 from regdesk.market.resource import STORES_ENERGY, Kind
 from regdesk.reports.resources import KINDS, TERMS
-from regdesk.ui.pages.data.curves import CurveEditor
+from regdesk.ui.resource_editor.curves import CurveEditor
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, boxed, column, row, scrolled
 from regdesk.ui.widgets.fields import Choice, Form, NumberField

@@ -6,7 +6,7 @@ from tests.scenario import Scenario
 
 @pytest.fixture
 def view(qtbot, session):
-    from regdesk.ui.pages.trace_view import TraceView
+    from regdesk.ui.views.trace import TraceView
 
     view = TraceView(session)
     qtbot.addWidget(view)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from regdesk.jobs.closing.review import Outcome, Review, alerts, review
 from regdesk.reports.closing.disputes import dispute_basis, dispute_table, outcome_text, tallies
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.closing.actions import save_pack_as
-from regdesk.ui.pages.closing.form import edit_dispute
+from regdesk.ui.pages.audit.closing.actions import save_pack_as
+from regdesk.ui.pages.audit.closing.dispute_dialog import edit_dispute
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label, button

@@ -10,7 +10,7 @@ from regdesk.market import clock
 from regdesk.progress import Progress, part
 from regdesk.reports.closing.pack import samples_path, save_pack
 from regdesk.reports.closing.workbook import save_workbook
-from regdesk.ui.pages.closing.form import edit_dispute, open_disputes
+from regdesk.ui.pages.audit.closing.dispute_dialog import edit_dispute, open_disputes
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import dialogs, files
 from regdesk.ui.widgets.basics import button, row

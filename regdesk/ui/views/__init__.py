@@ -1,0 +1,1 @@
+"""Views of results that several pages show. Unlike `widgets`, they know about the market."""
