@@ -10,9 +10,9 @@ from regdesk.market import clock
 from regdesk.market.money import dollars, money_text
 from regdesk.market.variance import Cause
 from regdesk.reports import text
-from regdesk.reports.settlement import basis
+from regdesk.reports.audit_verdict import unstated_warnings
+from regdesk.reports.basis import basis
 from regdesk.reports.table import Column, Table
-from regdesk.reports.verdict import unstated_warnings
 
 _INCIDENTS_PRINTED = 40
 

@@ -9,10 +9,16 @@ from regdesk.jobs.calibration import CLOCK, Calibration, Candidate, Ranking
 from regdesk.jobs.settings import Values
 from regdesk.market.arrays import Floats, Ints
 from regdesk.reports import text
+from regdesk.reports.basis import SIMULATED, readings_text
+from regdesk.reports.calibration_verdict import (
+    FIGURES,
+    compared_text,
+    undecided_text,
+    verdict,
+    verdict_text,
+)
 from regdesk.reports.settings import WORDS, value_text
-from regdesk.reports.settlement import SIMULATED, readings_text
 from regdesk.reports.table import Column, Table
-from regdesk.reports.verdicts import FIGURES, compared_text, undecided_text, verdict, verdict_text
 
 _PRINTED = 8
 _DRAWN = 1000

@@ -3,7 +3,7 @@
 from regdesk.jobs.diagnosis import FaultCost, PeriodDiagnosis
 from regdesk.market import clock
 from regdesk.market.diagnosis import words
-from regdesk.reports.settlement import readings_text
+from regdesk.reports.basis import readings_text
 from regdesk.reports.table import Column, Table
 
 ALONE = "A what-if, with only this fault mended."

@@ -2,7 +2,7 @@
 
 from regdesk.jobs.overview import Overview, Position, Total
 from regdesk.jobs.overview.item import counted
-from regdesk.reports.settlement import basis
+from regdesk.reports.basis import basis
 from regdesk.reports.table import Column, Table
 
 EXPECTED = (

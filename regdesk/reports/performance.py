@@ -15,7 +15,7 @@ from regdesk.market.doubts import Doubt
 from regdesk.market.envelope import Envelope
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
-from regdesk.reports.settlement import basis
+from regdesk.reports.basis import basis
 from regdesk.reports.table import Column, Table, number_text
 
 PRODUCTS = {Product.BOTH: "Regulation", Product.UP: "RegUp", Product.DOWN: "RegDn"}

@@ -2,78 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 
 from regdesk.jobs.settle import Settlement, Status
-from regdesk.market import doubts, money
-from regdesk.market.arrays import Ints
-from regdesk.market.clock import Period
+from regdesk.market import money
 from regdesk.market.rules import Product
-from regdesk.market.settings import Readings
-from regdesk.reports.table import READINGS, Column, Table
-
-SIMULATED = "Simulated data: nothing here comes from PJM or from a real plant."
+from regdesk.reports.basis import basis, caveats
+from regdesk.reports.table import Column, Table
 
 _PRODUCTS = np.array([product.label for product in Product], dtype=object)
-_PRODUCT_TITLES = np.array([product.title for product in Product], dtype=object)
 _STATUSES = np.array([status.label for status in Status], dtype=object)
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 interval`, `2,016 intervals`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def product_column(products: Sequence[int] | Ints) -> Column:
-    """Products as a reader knows them."""
-    return Column.text("product", _PRODUCT_TITLES[np.asarray(products, dtype=np.int64)])
-
-
-def tidied(table: Table) -> Table:
-    """Without the product column, unless some row is RegUp or RegDn."""
-    if set(table["product"].values.tolist()) - {Product.BOTH.title}:
-        return table
-    return table.only(*(column.key for column in table.columns if column.key != "product"))
-
-
-def readings_text(readings: Readings) -> str:
-    """The line with which every report names the readings that it used."""
-    return READINGS + ", ".join(f"{name} {value}" for name, value in vars(readings).items())
-
-
-def days_text(days: Sequence[date]) -> str:
-    """`2026-01-03, 2026-01-07 to 2026-01-09`."""
-    spans: list[Period] = []
-    for day in days:
-        if spans and (day - spans[-1].last).days == 1:
-            spans[-1] = Period(spans[-1].first, day)
-        else:
-            spans.append(Period(day, day))
-    return ", ".join(map(str, spans))
-
-
-def caveats(settlement: Settlement) -> list[str]:
-    """What is estimated or missing, with its remedy."""
-    name, lines = settlement.resource.name, []
-    for doubt, count in doubts.counted(settlement.rows.doubts).items():
-        why = doubts.EXPLANATIONS[doubt]
-        lines.append(f"{name}, {counted(count, 'interval')}: {why.cause} {why.remedy}".strip())
-    if settlement.unknown_days:
-        lines.append(
-            f"{name}: nothing says what was assigned on {days_text(settlement.unknown_days)},"
-            " so that time is left out. Import its assignments or its statement."
-        )
-    return lines
-
-
-def basis(settlements: Sequence[Settlement]) -> list[str]:
-    """What the figures rest on: simulated data, assumed rule sets, and the readings."""
-    lines = [SIMULATED for settlement in settlements if settlement.simulated]
-    lines += [note for settlement in settlements for note in settlement.notes]
-    lines += [readings_text(settlement.settings.readings) for settlement in settlements]
-    return list(dict.fromkeys(lines))
 
 
 def interval_table(settlement: Settlement) -> Table:

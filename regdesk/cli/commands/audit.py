@@ -10,7 +10,7 @@ from regdesk.cli.output import print_json, print_table
 from regdesk.jobs import fleet
 from regdesk.market.clock import Period
 from regdesk.reports.audit import audit_document, audit_text, incident_table
-from regdesk.reports.settlement import basis
+from regdesk.reports.basis import basis
 from regdesk.workspace import Workspace
 
 

@@ -12,9 +12,9 @@ from regdesk.cli.output import print_table
 from regdesk.jobs import fleet
 from regdesk.market.clock import Period
 from regdesk.reports import text
+from regdesk.reports.basis import SIMULATED
 from regdesk.reports.export import save_table
 from regdesk.reports.files import replacing
-from regdesk.reports.settlement import SIMULATED
 from regdesk.reports.stored import MARKET_SOURCES, SOURCES
 from regdesk.reports.table import Table
 from regdesk.workspace import Workspace

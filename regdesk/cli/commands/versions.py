@@ -11,8 +11,8 @@ from regdesk.errors import InputError
 from regdesk.jobs import fleet
 from regdesk.jobs.closing import versions
 from regdesk.market.clock import Period
+from regdesk.reports.basis import SIMULATED
 from regdesk.reports.closing.versions import change_table, issue_table
-from regdesk.reports.settlement import SIMULATED
 from regdesk.workspace import Workspace, settings
 
 

@@ -6,7 +6,7 @@ from regdesk.jobs.closing.disputes import claim_deadline
 from regdesk.jobs.closing.review import Outcome, Review
 from regdesk.jobs.fleet import sum_known
 from regdesk.market.money import money_text
-from regdesk.reports.settlement import SIMULATED, readings_text
+from regdesk.reports.basis import SIMULATED, readings_text
 from regdesk.reports.table import Column, Table
 from regdesk.workspace import Workspace, settings
 from regdesk.workspace.disputes import Status

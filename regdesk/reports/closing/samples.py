@@ -9,8 +9,8 @@ from regdesk.jobs.closing.evidence import Exhibit
 from regdesk.market.arrays import Floats, Ints, known
 from regdesk.market.samples import product_half
 from regdesk.market.variance import Cause
+from regdesk.reports.basis import basis
 from regdesk.reports.closing.intervals import audited_table, gmt_text
-from regdesk.reports.settlement import basis
 from regdesk.reports.table import Column, Table
 
 _NOW, _LATER = "ABS({response_mw}-{signal_mw})", "ABS({later_mw}-{signal_mw})"

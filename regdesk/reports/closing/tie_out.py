@@ -16,8 +16,9 @@ from regdesk.jobs.closing.tie_out import (
 from regdesk.market.money import dollars, money_text
 from regdesk.records import Report
 from regdesk.reports import text
-from regdesk.reports.settlement import basis, days_text
+from regdesk.reports.basis import basis
 from regdesk.reports.table import Column, Table
+from regdesk.reports.words import days_text
 
 
 def verdict_text(tied: TieOut) -> str:

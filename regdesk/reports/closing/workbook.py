@@ -14,13 +14,14 @@ from regdesk.market.resource import Resource
 from regdesk.progress import Progress, part, quiet
 from regdesk.records import Report
 from regdesk.reports import audit as audit_reports
+from regdesk.reports.audit_verdict import unstated_warnings
+from regdesk.reports.basis import basis
 from regdesk.reports.closing.bridge import bridge_table
 from regdesk.reports.closing.disputes import direction
 from regdesk.reports.closing.intervals import audited_table, unstated_table
 from regdesk.reports.closing.locks import source_table
-from regdesk.reports.settlement import basis, counted, days_text
 from regdesk.reports.table import Column, Table
-from regdesk.reports.verdict import unstated_warnings
+from regdesk.reports.words import counted, days_text
 from regdesk.workspace import Workspace, imports, locks
 from regdesk.workspace.disputes import Dispute
 

@@ -15,6 +15,7 @@ from regdesk.progress import Progress, quiet
 from regdesk.reports.export import save_table, with_notes_column
 from regdesk.reports.table import Table
 from regdesk.reports.text import clipboard_text
+from regdesk.reports.words import counted
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Label, button, column, plain_tip, row
@@ -137,7 +138,7 @@ class TableView(QWidget):
     def _copy(self, table: Table) -> None:
         def put(text: str) -> None:
             QApplication.clipboard().setText(text)
-            self.session.say(f"Copied {_rows(len(table))}.")
+            self.session.say(f"Copied {counted(len(table), 'row')}.")
 
         self._work("Copying", table, lambda _: clipboard_text(table), put)
 
@@ -175,7 +176,9 @@ class TableView(QWidget):
             order = sorted_rows(table.columns[header.sortIndicatorSection()], descending)
         self.model.reset(table, order[self._kept[order]])
         shown = len(self.model.order)
-        self.count.setText((f"{shown:,} of " if shown < len(table) else "") + _rows(len(table)))
+        self.count.setText(
+            (f"{shown:,} of " if shown < len(table) else "") + counted(len(table), "row")
+        )
         if current is not None and self._kept[current]:
             self._restoring = True
             self.select_row(current)
@@ -199,7 +202,3 @@ def export_table(parent: QWidget, session: Session, table: Table) -> None:
         save_table(path, with_notes_column(table) if is_csv else table, progress)
 
     files.save_as(parent, session, table.title or "Table", [".xlsx", ".csv"], save)
-
-
-def _rows(count: int) -> str:
-    return "1 row" if count == 1 else f"{count:,} rows"

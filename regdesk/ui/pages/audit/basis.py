@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 from regdesk.jobs.audit import Drift, Finding
 from regdesk.jobs.fleet import FleetAudit
 from regdesk.market.variance import Cause
+from regdesk.reports.audit_verdict import unstated_warnings
 from regdesk.reports.audit_view import basis_table
-from regdesk.reports.verdict import unstated_warnings
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.alerts import Alert, settlement_alerts

@@ -8,8 +8,8 @@ from PySide6.QtCore import Signal
 from regdesk.jobs.audit import Audit, Incident
 from regdesk.jobs.printed_loc import printed_loc
 from regdesk.market.variance import Cause
+from regdesk.reports.audit_verdict import incident_title
 from regdesk.reports.interval import Explained, audited
-from regdesk.reports.verdict import incident_title
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.views.interval import IntervalView

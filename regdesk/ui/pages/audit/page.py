@@ -9,6 +9,7 @@ from regdesk.jobs.closing import disputes
 from regdesk.jobs.fleet import FleetAudit, audit_fleet
 from regdesk.progress import Progress
 from regdesk.reports.audit import not_checked_table, resource_table
+from regdesk.reports.audit_verdict import Verdict, direction, verdict
 from regdesk.reports.audit_view import (
     AGREES,
     AGREES_IN_PART,
@@ -21,7 +22,6 @@ from regdesk.reports.audit_view import (
 from regdesk.reports.closing.bridge import bridge_table
 from regdesk.reports.comparison import NOT_CHECKED
 from regdesk.reports.table import Table
-from regdesk.reports.verdict import Verdict, direction, verdict
 from regdesk.ui.page import Page
 from regdesk.ui.pages.audit import closing
 from regdesk.ui.pages.audit.basis import BasisTab, alerts

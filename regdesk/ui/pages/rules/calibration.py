@@ -15,9 +15,9 @@ from regdesk.jobs.calibration import (
 )
 from regdesk.jobs.settings import Values
 from regdesk.market.clock import Period
-from regdesk.reports import verdicts
+from regdesk.reports import calibration_verdict
 from regdesk.reports.calibration import candidate_table
-from regdesk.reports.verdicts import FIGURES, Verdict
+from regdesk.reports.calibration_verdict import FIGURES, Verdict
 from regdesk.ui.page import Panel, State
 from regdesk.ui.pages.rules.charts import Charts
 from regdesk.ui.session import Job, Selection, Session
@@ -122,10 +122,17 @@ class CalibrationTab(Panel[Calibration]):
 
     def _list_figures(self, result: Calibration) -> None:
         """A new resource or period opens on a figure to change. Else the one in view stays."""
-        outcomes, subject = verdicts.outcomes(result), (result.resource.id, result.period)
+        outcomes, subject = (
+            calibration_verdict.outcomes(result),
+            (result.resource.id, result.period),
+        )
         before = self.figure if self._figures else None
         if subject != self._listed_for:
-            advised = (r.figure for r in result.rankings if verdicts.verdict(r) is Verdict.CHANGE)
+            advised = (
+                r.figure
+                for r in result.rankings
+                if calibration_verdict.verdict(r) is Verdict.CHANGE
+            )
             before, self._listed_for = next(advised, before), subject
         self._figures = list(outcomes)
         self.figures.blockSignals(True)
@@ -149,10 +156,14 @@ class CalibrationTab(Panel[Calibration]):
             self.show_empty(title, f"{why.cause} {why.remedy}", action)
             return
         self._enter(State.READY)
-        self.compared.setText(verdicts.compared_text(ranking))
+        self.compared.setText(calibration_verdict.compared_text(ranking))
         advice = ("Adopt", lambda: self._adopt(ranking.advice)) if ranking.advice else None
-        self.verdict.set(verdicts.verdict_text(ranking), _TONES[verdicts.verdict(ranking)], advice)
-        self.undecided.set(verdicts.undecided_text(ranking))
+        self.verdict.set(
+            calibration_verdict.verdict_text(ranking),
+            _TONES[calibration_verdict.verdict(ranking)],
+            advice,
+        )
+        self.undecided.set(calibration_verdict.undecided_text(ranking))
         self.table.blockSignals(True)
         self.table.set_table(candidate_table(self.result, ranking), {"standing": _RESULTS})
         self.table.select_row(0)
@@ -170,7 +181,7 @@ class CalibrationTab(Panel[Calibration]):
             return
         resource, period = self.result.resource, self.result.period
         whose = " Readings hold for every resource." if set(values) - {CLOCK} else ""
-        said = f"Adopted {verdicts.values_text(values)}.{whose}"
+        said = f"Adopted {calibration_verdict.values_text(values)}.{whose}"
         self._write(lambda ws, _: adopt(ws, resource, period, values), said)
 
     def _write(self, job: Job[Adoption], said: str) -> None:

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from regdesk.jobs.calibration import Candidate, Ranking
 from regdesk.reports.calibration import points
-from regdesk.reports.verdicts import FIGURES
+from regdesk.reports.calibration_verdict import FIGURES
 from regdesk.ui.widgets.basics import Card, row
 from regdesk.ui.widgets.plot import Plot
 

@@ -9,7 +9,7 @@ from regdesk.jobs.closing.locking import SinceLock
 from regdesk.jobs.closing.tie_out import month_of
 from regdesk.progress import Progress
 from regdesk.reports.closing import locks as reports
-from regdesk.reports.settlement import tidied
+from regdesk.reports.products import tidied
 from regdesk.reports.table import Table
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session

@@ -11,7 +11,7 @@ from regdesk.market.money import money_text, total
 from regdesk.market.variance import Cause
 from regdesk.records import Report
 from regdesk.reports.comparison import NOT_CHECKED
-from regdesk.reports.settlement import counted, days_text
+from regdesk.reports.words import counted, days_text
 
 
 @dataclass(frozen=True)
