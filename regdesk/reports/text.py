@@ -51,12 +51,11 @@ def json_text(document: Any) -> str:
     return json.dumps(_plain(document), indent=2, ensure_ascii=False, allow_nan=False)
 
 
-def clipboard_text(table: Table, *, headings: bool = True) -> str:
+def clipboard_text(table: Table) -> str:
     """Tab-separated cells that Excel pastes as numbers where they are numbers."""
     stream = io.StringIO()
     writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
-    if headings:
-        writer.writerow(inert(column.heading) for column in table.columns)
+    writer.writerow(inert(column.heading) for column in table.columns)
     writer.writerows(zip(*map(_clipboard_cells, table.columns), strict=True))
     return stream.getvalue()
 

@@ -23,18 +23,14 @@ class Step:
     rule: Rule | None = None
 
 
-def step_table(steps: list[Step], title: str = "Working") -> Table:
+def step_table(steps: list[Step]) -> Table:
     return Table(
         [
             Column.text("step", [step.label for step in steps]),
             Column.text("working", [step.working for step in steps]),
             Column.text("result", [step.result for step in steps]),
-            Column.text(
-                "standing", [step.rule and step.rule.standing for step in steps], missing=""
-            ),
-            Column.text("source", [step.rule and step.rule.source for step in steps], missing=""),
         ],
-        title=title,
+        title="Working",
     )
 
 

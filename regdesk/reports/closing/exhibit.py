@@ -154,7 +154,7 @@ def _add_working(document: Document, exhibit: Exhibit) -> list[Step]:
     ours = comparison.our_working(audit, index)
     for side, steps in (("The statement", comparison.their_working(audit, index)), ("Ours", ours)):
         if steps:
-            step, *others = step_table(steps).only("step", "working", "result").columns
+            step, *others = step_table(steps).columns
             document.table(Table([Column.text("step", step.values, side), *others]))
     return ours
 
