@@ -60,8 +60,7 @@ def _build(workspace: Path, folder: Path, progress: Progress) -> None:
         workspace, write_statements(month, later, settlements), progress=part(progress, 5, 6)
     )
     stack.write_files(folder)
-    with Workspace(workspace) as ws:
-        stack.add_to(ws)
     qualification.write_files(folder)
     with Workspace(workspace) as ws:
+        stack.add_to(ws)
         qualification.add_to(ws)

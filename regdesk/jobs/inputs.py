@@ -73,7 +73,7 @@ class Inputs:
     def first_day(self) -> date:
         """No earlier day has data of this resource."""
         first = resources.first_moment(self.ws, self.resource.id)
-        return max(_first_ruled_day(), clock.day_of(first - clock.DAY)) if first else clock.LAST_DAY
+        return max(rules.first_day(), clock.day_of(first - clock.DAY)) if first else clock.LAST_DAY
 
     def market(
         self,
@@ -142,9 +142,5 @@ class Inputs:
 
 def widened(period: Period, before: int, after: int) -> Period:
     """The period with some days more on either side, as far as there are rules for them."""
-    first = max(period.first - timedelta(days=before), min(_first_ruled_day(), period.first))
+    first = max(period.first - timedelta(days=before), min(rules.first_day(), period.first))
     return Period(first, min(period.last + timedelta(days=after), clock.LAST_DAY))
-
-
-def _first_ruled_day() -> date:
-    return rules.all_rules()["rule_set"][0].since

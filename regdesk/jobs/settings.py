@@ -8,14 +8,13 @@ from typing import Any
 
 from regdesk.errors import InputError
 from regdesk.market.clock import LAST_DAY
-from regdesk.market.settings import Readings, Settings, Tolerances
+from regdesk.market.settings import DAYS, Readings, Settings, Tolerances
 from regdesk.workspace import Workspace
 from regdesk.workspace import settings as stored
 
 Values = dict[str, Any]
 
 TOLERANCE = "tolerances."
-DAYS = ("up_down_start", "single_signal_until")
 CHOICES: dict[str, tuple[Any, ...]] = {f.name: f.metadata["choices"] for f in fields(Readings)}
 """Each reading's choices, the default first. One with a single choice takes any number."""
 

@@ -54,8 +54,7 @@ def standing(
     operated = operated_before(inputs, day, product, progress)
     (score,) = historic_scores(inputs, operated, moment).tolist()
     miles, origin = historic_mileage(inputs, period, moment, product, progress)
-    since = resource.on(day).historic_score_since
-    hours = operated.hours[operated.end > (clock.day_start(since) if since else 0)].sum()
+    hours = operated.since(resource.on(day).historic_score_since).hours.sum()
     return Standing(
         historic_score=None if np.isnan(score) else score,
         operated_hours=min(float(hours), rules.value("historic_score_hours", day)),
@@ -75,7 +74,7 @@ def operated_in(
     for held in set(slots.product.tolist()):
         left = assignments.of(Product(held)).abandoned_at(slots.start)
         score = np.where(left & (slots.product == held), 0.0, score)
-    redesign = clock.day_start(rules.rule_sets()["single-signal"].since)
+    redesign = clock.day_start(rules.redesign_day())
     commitment = np.where(slots.start < redesign, HOUR, HOUR // 2)
     if inputs.what_if:
         commitment[:] = inputs.what_if.assigned_seconds
@@ -105,8 +104,7 @@ def historic_scores(inputs: Inputs, operated: Operated, moments: Ints) -> Floats
     for since, parameters in inputs.resource.history:
         rows = moments >= (0 if since == date.min else clock.day_start(since))
         if rows.any():
-            restart = parameters.historic_score_since
-            counted = operated[operated.end > (clock.day_start(restart) if restart else 0)]
+            counted = operated.since(parameters.historic_score_since)
             hours = rules.value("historic_score_hours", clock.day_of(moments[rows][0]))
             start = parameters.historic_score
             result[rows] = historic.historic_score(counted, moments[rows], hours, start)

@@ -1,5 +1,6 @@
 """Array types and the few array idioms that the formulas share. NaN always means unknown."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -144,3 +145,26 @@ def union(*keys: Ints) -> Ints:
     """The distinct keys in order. For keys that are nearly sorted, it beats `np.union1d` by far."""
     merged = np.sort(np.concatenate(keys), kind="stable")
     return merged[np.diff(merged, prepend=-1) > 0]
+
+
+def split_by(*keys: Ints) -> list[Ints]:
+    """The rows' indexes, in groups that share all keys. Each group keeps the rows' order."""
+    order = np.lexsort(keys[::-1])
+    changes = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
+    return np.split(order, np.flatnonzero(changes) + 1) if len(order) else []
+
+
+def differ(before: Floats, after: Floats) -> Bools:
+    """Two unknowns are alike."""
+    return np.asarray((before != after) & (known(before) | known(after)))
+
+
+def evenly(count: int, most: int) -> Ints:
+    """Up to `most` of `count` indexes, each from the middle of an equal part."""
+    parts = min(most, count)
+    return ((np.arange(parts) + 0.5) * count / parts).astype(np.int64)
+
+
+def or_none(values: Floats) -> list[Any]:
+    """As records hold them: None where unknown."""
+    return [None if math.isnan(value) else value for value in values.tolist()]

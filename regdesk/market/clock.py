@@ -21,6 +21,9 @@ SAMPLE = 10
 INTERVAL = 300
 HOUR = 3600
 DAY = 86400
+HOUR_MS = HOUR * 1000
+DAY_MS = DAY * 1000
+"""The times of telemetry, and those read from any file, are in milliseconds."""
 
 FIRST_DAY = date(2012, 1, 1)
 LAST_DAY = date(2100, 12, 31)
@@ -118,6 +121,10 @@ class Period:
         return np.searchsorted(ends, moments, side="right").astype(np.int64)
 
     def __str__(self) -> str:
-        if self == Period.month(self.first.year, self.first.month):
+        if self == month_of(self.first):
             return f"{calendar.month_name[self.first.month]} {self.first.year}"
         return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+
+
+def month_of(day: date) -> Period:
+    return Period.month(day.year, day.month)

@@ -93,6 +93,11 @@ def final_score(measured: Floats, stand_in: Floats, historic: Floats) -> Floats:
     return np.where(stand_in == 0, measured, np.where(stand_in == 1, historic, blend))
 
 
+def after_abandoning(score: Floats, abandoned: Floats) -> Floats:
+    """The `abandoned` share of a period, after a self de-assignment, scores 0."""
+    return np.where(abandoned == 1, 0.0, score * (1 - abandoned))
+
+
 def _assignments(held: Bools) -> tuple[Ints, Ints, Ints]:
     """For each interval: seconds since its assignment began, that one's length, and its number."""
     age, length, number = np.zeros((3, len(held)), np.int64)

@@ -1,11 +1,12 @@
 """The historic score: the mean over the last operated hours."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from regdesk.market.arrays import Columns, Floats, Ints, divide, known
-from regdesk.market.clock import HOUR
+from regdesk.market.clock import HOUR, day_start
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,10 @@ class Operated(Columns):
         )
         mean = divide(np.bincount(block, score[scored]), np.bincount(block))
         return cls(end, seconds[first] / HOUR, mean)
+
+    def since(self, restart: date | None) -> "Operated":
+        """Those that count, if the historic score started afresh on a day."""
+        return self[self.end > (day_start(restart) if restart else 0)]
 
 
 def historic_score(

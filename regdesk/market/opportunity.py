@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regdesk.market import curves
-from regdesk.market.arrays import Bools, Floats, Ints, runs
+from regdesk.market.arrays import Bools, Floats, Ints, first_known, runs
 from regdesk.market.curves import Curve
 from regdesk.market.resource import Energy
 
@@ -77,6 +77,14 @@ def tracking_mw(
                 unsure[i] = least != most
             tracked[i] = last
     return np.clip(tracked, low, high), np.array(unsure, dtype=bool)
+
+
+def regulation_range(
+    eco_min: Floats, eco_max: Floats, reg_min: Floats, reg_max: Floats
+) -> tuple[Floats, Floats]:
+    """The tighter of each pair of limits. The economic one stands in for one that is not given."""
+    low = np.maximum(eco_min, first_known(reg_min, eco_min))
+    return low, np.minimum(eco_max, first_known(reg_max, eco_max))
 
 
 def set_point(

@@ -1,6 +1,5 @@
 """Checks a resource file's content and turns it into a `Resource`."""
 
-import difflib
 import math
 from collections.abc import Collection
 from dataclasses import replace
@@ -11,6 +10,7 @@ from regdesk.errors import InputError
 from regdesk.market.curves import Curve
 from regdesk.market.resource import Document, Energy, Kind, Offer, Parameters, Resource, Schedule
 from regdesk.market.rules import Product
+from regdesk.market.wording import spelling_hint
 
 LIMIT_KEYS = ("eco_min", "eco_max", "reg_min", "reg_max", "ramp_mw_per_min")
 _SUFFIXES = {Product.BOTH: "", Product.UP: "_up", Product.DOWN: "_down"}
@@ -248,9 +248,7 @@ def _tables(table: Document, key: str) -> list[Document]:
 def _only(table: Document, allowed: Collection[str], where: str) -> None:
     for key in table:
         if key not in allowed:
-            close = difflib.get_close_matches(key, allowed, n=1)
-            hint = f"Did you mean {close[0]}?" if close else f"Use: {', '.join(allowed)}."
-            _refuse(key, f"{key} is not a key of {where}.", hint)
+            _refuse(key, f"{key} is not a key of {where}.", spelling_hint(key, allowed))
 
 
 def _refuse(key: str, cause: str, remedy: str) -> NoReturn:

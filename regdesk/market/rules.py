@@ -129,6 +129,16 @@ def rule_sets() -> dict[str, RuleSet]:
     }
 
 
+def first_day() -> date:
+    """The first day for which there are rules."""
+    return all_rules()["rule_set"][0].since
+
+
+def redesign_day() -> date:
+    """The first day of the single signal."""
+    return rule_sets()["single-signal"].since
+
+
 def rule_set_for(day: date, up_down_start: date | None = None) -> RuleSet:
     """The rule set of an operating day. `up-down` starts only on the date that the user gives."""
     if up_down_start is not None and day >= up_down_start:

@@ -8,6 +8,9 @@ from typing import Any
 from regdesk.errors import InputError
 from regdesk.market import rules
 
+DAYS = ("up_down_start", "single_signal_until")
+"""The fields of `Settings` that are dates."""
+
 
 def _reading(about: str, *choices: object) -> Any:
     return field(default=choices[0], metadata={"about": about, "choices": choices})
@@ -96,7 +99,7 @@ class Settings:
     """The last day for which the user has confirmed that `up-down` had not started."""
 
     def __post_init__(self) -> None:
-        earliest = rules.rule_sets()["single-signal"].since
+        earliest = rules.redesign_day()
         if self.up_down_start is not None and self.up_down_start < earliest:
             raise InputError(
                 f"RegUp/RegDn cannot start on {self.up_down_start}.",

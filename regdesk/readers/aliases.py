@@ -96,9 +96,7 @@ def is_known(name: str) -> bool:
     return key(name) in known or key(split_unit(name)[0]) in known
 
 
-def match(
-    header: Sequence[str], wanted: Mapping[str, Collection[str]], file: str | None = None
-) -> dict[str, str]:
+def match(header: Sequence[str], wanted: Mapping[str, Collection[str]]) -> dict[str, str]:
     """The column of each field. Exact names come first, then earlier aliases, then UTC."""
     candidates = sorted(
         (rank, split_unit(column)[1] != "UTC", at, field)

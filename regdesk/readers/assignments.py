@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from regdesk.errors import InputError
-from regdesk.market.arrays import Floats
+from regdesk.market.arrays import Floats, or_none
 from regdesk.market.clock import span_text
 from regdesk.market.rules import Product
 from regdesk.progress import Progress
@@ -55,7 +55,7 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
         rows.choices(column("deassigned_by"), _DEASSIGNED),
         [text or None for text in rows.text(column("schedule"))],
         rows.choices(column("spilling"), FLAGS),
-        [None if np.isnan(mw) else mw for mw in day_ahead.tolist()],
+        or_none(day_ahead),
         rows.names(column("resource")),
         rows.lines.tolist(),
     )

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from regdesk.errors import InputError
-from regdesk.market.arrays import Floats, Ints, first_known, known
+from regdesk.market.arrays import Floats, Ints, first_known, known, split_by
 from regdesk.market.clock import eastern_text
 from regdesk.market.rules import Product
+from regdesk.market.wording import counted
 from regdesk.progress import Progress
 from regdesk.readers.mapping import FileKind, Mapping
-from regdesk.readers.periods import PeriodReader, Periods, split_by
-from regdesk.readers.problems import Notes, counted
+from regdesk.readers.periods import PeriodReader, Periods
+from regdesk.readers.problems import Notes
 from regdesk.readers.products import SPELLINGS, products
 from regdesk.readers.table import Rows, Table
 from regdesk.records import IntervalValues, Quantity
@@ -60,7 +61,7 @@ def read(
     for field, holds in FIELDS.items():
         if (column := mapping.column(field)) is None:
             continue
-        values = _values(rows, column, notes)
+        values = rows.noted_numbers(column, notes)
         if field == "mileage_price":
             values = first_known(values, rows.numbers(mapping.column("second_mileage_price")))
         if mapping.kind == FileKind.MILEAGE:
@@ -111,17 +112,6 @@ def _subjects(rows: Rows, mapping: Mapping) -> tuple[Ints, list[str]]:
         rows.refuse_any(~rows.filled(node), node, "so its node is unknown", "Fill it in.")
         return rows.identifiers(node)
     return rows.labels(mapping.column("fuel"))
-
-
-def _values(rows: Rows, column: str, notes: Notes) -> Floats:
-    values = rows.numbers(column)
-    text = np.isnan(values) & rows.filled(column)
-    if text.any():
-        notes.warn(
-            f"{column} is not a number in {counted(int(text.sum()), 'row')}, from line"
-            f" {rows.lines[text][0]}. Those values are unknown."
-        )
-    return values
 
 
 def _once_each(periods: Periods, values: Floats, rows: Ints, column: str, notes: Notes) -> Ints:

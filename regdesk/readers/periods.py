@@ -7,16 +7,17 @@ from datetime import tzinfo
 
 import numpy as np
 
-from regdesk.market.arrays import Bools, Ints
-from regdesk.market.clock import DAY, EASTERN, HOUR, INTERVAL
+from regdesk.market.arrays import Bools, Ints, split_by
+from regdesk.market.clock import DAY, DAY_MS, HOUR, HOUR_MS, INTERVAL
 from regdesk.readers import aliases, times, zones
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, Notes
+from regdesk.readers.spacing import all_day, lengths
 from regdesk.readers.table import Rows, Table
-from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, Stamps, stamps
+from regdesk.readers.table.stamps import NONE, Stamps, stamps
 
 TIME_FIELDS = ("start", "end", "date", "hour_ending", "time")
-_WHOLE_DAYS = (FileKind.FUEL, FileKind.OFFERS, FileKind.OVERRIDES)
+DAILY_KINDS = (FileKind.FUEL, FileKind.OFFERS, FileKind.OVERRIDES)
 _FEEDS = (FileKind.PRICES, FileKind.MILEAGE, FileKind.LMPS, FileKind.STATEMENT)
 _WORDS = re.compile(r"\D|$|[\d,]+ [a-zA-Z]{4}")
 """How a footer starts, as in `Exported by PI` or `54 rows`."""
@@ -75,7 +76,7 @@ class PeriodReader:
     def read(self, rows: Rows, keys: Sequence[str | None] = ()) -> Periods:
         """Rows that agree in the `keys` columns are in time order, oldest or newest first."""
         rows = self.dated(rows)
-        groups = group_numbers(rows, keys)
+        groups = _group_numbers(rows, keys)
         label = self._stamps(rows, self._label)
         zone = times.zone_of(self._table, self._mapping, self._label[-1], self._notes)
         if self._start and self._end:
@@ -127,7 +128,7 @@ class PeriodReader:
         return found
 
     def _is_daily(self, label: Stamps) -> bool:
-        whole_days = self._mapping.kind in _WHOLE_DAYS and not self._mapping.minutes
+        whole_days = self._mapping.kind in DAILY_KINDS and not self._mapping.minutes
         return whole_days and bool((label.clock_ms <= 0).all())
 
     @staticmethod
@@ -244,7 +245,7 @@ class PeriodReader:
         by_hour = bool(re.search("hour|^he$|^hr", aliases.key(column)))
         if self._mapping.kind == FileKind.STATEMENT:
             # A report may list only some intervals, so go by its label and not by their spacing.
-            on_hours = _whole_days(moments - 1, moments % HOUR == 0)
+            on_hours = all_day(moments - 1, moments % HOUR == 0)
             hourly = by_hour or (on_hours.all() and len(np.unique(moments)) > 3)
             return np.where(on_hours & hourly, HOUR, INTERVAL)
         if len(np.unique(moments)) == 1 and not by_hour:
@@ -257,56 +258,13 @@ class PeriodReader:
         return lengths(moments, ending)
 
 
-def lengths(moments: Ints, ending: bool = False) -> Ints:
-    """The length of each interval, from the marks that its day's times fall on."""
-    distinct, index = np.unique(moments, return_inverse=True)
-    _, firsts, day, counts = np.unique(
-        operating_days(distinct - ending),
-        return_index=True,
-        return_inverse=True,
-        return_counts=True,
-    )
-    by_day = np.gcd(np.gcd.reduceat(distinct % HOUR, firsts), HOUR)
-    by_day = np.where(np.isin(by_day, (900, 1800, HOUR)), by_day, INTERVAL)
-    # A day with a row or two, as at the edge of an export, is like the nearest full one.
-    full = np.flatnonzero(counts > 2)
-    for sparse in np.flatnonzero(counts <= 2):
-        like = by_day[full[np.abs(full - sparse).argmin()]] if len(full) else by_day.min()
-        by_day[sparse] = np.gcd(by_day[sparse], like)
-    # A feed may also change in mid-day: three steps of an hour in a row are hourly data.
-    steps = np.diff(distinct, prepend=0) if ending else np.diff(distinct, append=0)
-    hour = (steps == HOUR) & (distinct % HOUR == 0) & (by_day[day] < HOUR)
-    middle = np.pad(hour[:-2] & hour[1:-1] & hour[2:], 2)
-    hourly = middle[:-2] | middle[1:-1] | middle[2:] if len(hour) > 2 else False
-    return np.asarray(np.where(hourly, HOUR, by_day[day])[index])
-
-
-def operating_days(moments: Ints) -> Ints:
-    """The Eastern day of each moment, counted from 1970."""
-    days = np.arange(moments.min() // DAY - 1, moments.max() // DAY + 1)
-    midnights = zones.readings(days * DAY_MS, EASTERN)[0] // 1000
-    return np.asarray(days[np.searchsorted(midnights, moments, side="right") - 1])
-
-
-def group_numbers(rows: Rows, columns: Sequence[str | None]) -> Ints:
+def _group_numbers(rows: Rows, columns: Sequence[str | None]) -> Ints:
     """A number for each row, the same where these columns are."""
     groups = np.zeros(len(rows), np.int64)
     for column in filter(None, columns):
         codes, labels = rows.labels(column)
         groups = np.unique(groups * len(labels) + codes, return_inverse=True)[1]
     return groups
-
-
-def split_by(*keys: Ints) -> list[Ints]:
-    """The rows' indexes, in groups that share all keys. Each group keeps the rows' order."""
-    order = np.lexsort(keys[::-1])
-    changes = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
-    return np.split(order, np.flatnonzero(changes) + 1) if len(order) else []
-
-
-def _whole_days(moments: Ints, true: Bools) -> Bools:
-    days = operating_days(moments)
-    return ~np.isin(days, days[~true])
 
 
 def _repeated_hours(repeated: Bools, local: Ints, groups: Ints) -> list[Ints]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from regdesk.errors import InputError
+from regdesk.market.wording import counted
 
 
 class NotForRegdesk(InputError):
@@ -56,10 +57,6 @@ class Notes:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def quoted(cell: str) -> str:

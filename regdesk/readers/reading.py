@@ -7,7 +7,15 @@ import numpy as np
 
 from regdesk.errors import InputError
 from regdesk.progress import Progress, quiet
-from regdesk.readers import assignments, bills, market_data, overrides, statements, telemetry
+from regdesk.readers import (
+    assignments,
+    bills,
+    market_data,
+    offers,
+    overrides,
+    statements,
+    telemetry,
+)
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.recognise import certain
@@ -23,8 +31,8 @@ _READERS: dict[FileKind | None, Callable[[Table, Mapping, Notes, Progress], Iter
     FileKind.FUEL: market_data.read,
     FileKind.STATEMENT: statements.read,
     FileKind.BILL: bills.read,
-    FileKind.OVERRIDES: overrides.read_overrides,
-    FileKind.OFFERS: overrides.read_offers,
+    FileKind.OVERRIDES: overrides.read,
+    FileKind.OFFERS: offers.read,
 }
 
 

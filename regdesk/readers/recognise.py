@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from regdesk.readers import aliases, bills, envelope, market_data, overrides, stack, times, zones
 from regdesk.readers.mapping import IGNORE, Column, FileKind, Mapping
 from regdesk.readers.matching import adjusted, by_name
-from regdesk.readers.periods import TIME_FIELDS
+from regdesk.readers.periods import DAILY_KINDS, TIME_FIELDS
 from regdesk.readers.problems import Ambiguous, NotForRegdesk, Unrecognised, quoted
 from regdesk.readers.table import Table
 from regdesk.readers.telemetry import layouts
@@ -165,7 +165,7 @@ def _questions(table: Table, mapping: Mapping, kind: FileKind, choices: Mapping)
     causes += [f"No column is known to hold {field}." for field in needed if field not in fields]
     if kind != FileKind.BILL and fields.isdisjoint(TIME_FIELDS):
         causes.append("No column is known to hold each row's start, end or date.")
-    elif kind not in (*overrides.DAILY_KINDS, FileKind.BILL) and fields.isdisjoint(
+    elif kind not in (*DAILY_KINDS, FileKind.BILL) and fields.isdisjoint(
         set(TIME_FIELDS) - {"date"}
     ):
         causes.append("No column is known to hold each row's start, end or hour_ending.")

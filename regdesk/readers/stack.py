@@ -1,10 +1,10 @@
 """Reads a stack of regulation offers."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 from regdesk.errors import InputError
+from regdesk.market.arrays import or_none
 from regdesk.market.clearing.stack import (
     COLUMNS,
     NEVER_BLANK,
@@ -68,8 +68,7 @@ def read_stack(path: Path) -> list[StackOffer]:
     cells: dict[str, list[Any]] = {"line": rows.lines.tolist()}
     for name, column in columns.items():
         if name in NUMBERS:
-            numbers = rows.checked_numbers(column, required=name in NEVER_BLANK).tolist()
-            cells[name] = [None if math.isnan(number) else number for number in numbers]
+            cells[name] = or_none(rows.checked_numbers(column, required=name in NEVER_BLANK))
         else:
             cells[name] = rows.choices(column, WORDS[name]) if name in WORDS else rows.text(column)
     try:

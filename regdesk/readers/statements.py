@@ -8,13 +8,15 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from regdesk.market.arrays import Floats, Ints, known
+from regdesk.market.arrays import Floats, Ints, known, split_by
+from regdesk.market.wording import counted
 from regdesk.progress import Progress
 from regdesk.readers import aliases, envelope
 from regdesk.readers.mapping import IGNORE, Mapping
-from regdesk.readers.periods import PeriodReader, Periods, operating_days, split_by
-from regdesk.readers.problems import Notes, counted, quoted
+from regdesk.readers.periods import PeriodReader, Periods
+from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.products import products
+from regdesk.readers.spacing import operating_days
 from regdesk.readers.table import Rows, Table
 from regdesk.records import CREDIT_COLUMNS, LOC_COLUMNS, Report, StatementDay
 
@@ -150,13 +152,7 @@ def _warn_of_unread_inputs(table: Table, mapping: Mapping, notes: Notes) -> None
 def _numbers(rows: Rows, column: str, field: str, notes: Notes) -> Floats:
     if field in _CREDITS:
         return rows.checked_numbers(column, required=True)
-    values = rows.numbers(column)
-    if (text := np.isnan(values) & rows.filled(column)).any():
-        notes.warn(
-            f"{column} is not a number in {counted(int(text.sum()), 'row')}, from line"
-            f" {rows.lines[text][0]}. Those values are unknown."
-        )
-    return values
+    return rows.noted_numbers(column, notes)
 
 
 def _printed(table: Table, rows: Rows, column: str, values: Floats) -> _Printed:

@@ -11,11 +11,12 @@ import pyarrow as pa
 from regdesk.errors import InputError
 from regdesk.market import clock
 from regdesk.market.arrays import Bools, Ints
+from regdesk.market.clock import DAY_MS, HOUR_MS
 from regdesk.readers import aliases, zones
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, Notes, quoted
 from regdesk.readers.table import Rows, Table
-from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, Stamps, is_numeric_date, stamps
+from regdesk.readers.table.stamps import NONE, Stamps, is_numeric_date, stamps
 
 _FIRST_DAY, _LAST_DAY = (
     clock.day_start(day) // clock.DAY for day in (clock.FIRST_DAY, clock.LAST_DAY)

@@ -9,7 +9,7 @@ import numpy as np
 
 from regdesk.errors import InputError
 from regdesk.market.arrays import Bools, Ints
-from regdesk.market.clock import DAY, EASTERN
+from regdesk.market.clock import DAY, DAY_MS, EASTERN
 
 ZONES: dict[str, tzinfo] = {
     "Eastern": EASTERN,
@@ -22,7 +22,6 @@ ZONES: dict[str, tzinfo] = {
 """`Eastern` and `Central` follow daylight saving; the others are fixed all year."""
 
 _OTHER_NAMES = {"ept": "Eastern", "et": "Eastern", "gmt": "UTC", "cpt": "Central"}
-_DAY_MS = DAY * 1000
 _JITTER_MS = 60_000
 
 
@@ -50,7 +49,7 @@ def readings(local_ms: Ints, clock: tzinfo) -> tuple[Ints, Ints]:
     """
     if len(local_ms) == 0:
         return local_ms, local_ms
-    days = range(int(local_ms.min()) // _DAY_MS - 1, int(local_ms.max()) // _DAY_MS + 2)
+    days = range(int(local_ms.min()) // DAY_MS - 1, int(local_ms.max()) // DAY_MS + 2)
     offsets = [_offset_ms(clock, days[0] * DAY)]
     changes = [change for day in days if (change := _change(clock, day)) is not None]
     if not changes:

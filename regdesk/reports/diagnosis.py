@@ -3,6 +3,7 @@
 from regdesk.jobs.diagnosis import FaultCost, PeriodDiagnosis
 from regdesk.market import clock
 from regdesk.market.diagnosis import words
+from regdesk.market.wording import duration_text
 from regdesk.reports.basis import readings_text
 from regdesk.reports.table import Column, Table
 
@@ -51,4 +52,4 @@ def episodes_table(result: PeriodDiagnosis) -> Table:
 def _seen(cost: FaultCost) -> str:
     first, last = clock.day_of(cost.first), clock.day_of(cost.last - 1)
     days = f"{first:%b} {first.day}" + (f" – {last:%b} {last.day}" if last != first else "")
-    return f"{days}, {words.duration_text(cost.hours * clock.HOUR)}"
+    return f"{days}, {duration_text(cost.hours * clock.HOUR)}"

@@ -1,7 +1,7 @@
 """The overview as a table, and the words under its totals."""
 
 from regdesk.jobs.overview import Overview, Position, Total
-from regdesk.jobs.overview.item import counted
+from regdesk.market.wording import counted
 from regdesk.reports.basis import basis
 from regdesk.reports.table import Column, Table
 

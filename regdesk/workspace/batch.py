@@ -88,6 +88,6 @@ class Batch:
             elif isinstance(record, StatementDay):
                 moments += [clock.day_start(record.day), clock.day_end(record.day)]
             elif isinstance(record, BillLine):
-                month = clock.Period.month(record.month.year, record.month.month)
+                month = clock.month_of(record.month)
                 moments += [month.start, month.end]
         return (int(min(moments)), int(max(moments))) if moments else None

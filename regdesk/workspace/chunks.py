@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from regdesk.market.arrays import Floats, Ints
-from regdesk.market.clock import DAY, READING
+from regdesk.market.clock import DAY_MS, READING
 from regdesk.workspace.packing import pack, unpack
 
-DAY_MS = DAY * 1000
 _PACKER = ThreadPoolExecutor(1, "packer")
 
 

@@ -5,10 +5,8 @@ from dataclasses import asdict, fields
 from datetime import date
 from typing import Any
 
-from regdesk.market.settings import Readings, Settings, Tolerances
+from regdesk.market.settings import DAYS, Readings, Settings, Tolerances
 from regdesk.workspace.file import Workspace
-
-_DATES = ("up_down_start", "single_signal_until")
 
 
 def load(ws: Workspace) -> Settings:
@@ -21,7 +19,7 @@ def load(ws: Workspace) -> Settings:
     return Settings(
         readings=group("readings", Readings),
         tolerances=group("tolerances", Tolerances),
-        **{key: date.fromisoformat(stored[key]) for key in _DATES if stored.get(key)},
+        **{key: date.fromisoformat(stored[key]) for key in DAYS if stored.get(key)},
     )
 
 
@@ -37,7 +35,7 @@ def save(ws: Workspace, settings: Settings) -> None:
 
 def flattened(settings: Settings) -> dict[str, Any]:
     """Every setting by its key, such as `readings.latency`, as a JSON value."""
-    days = {key: getattr(settings, key) for key in _DATES}
+    days = {key: getattr(settings, key) for key in DAYS}
     return {
         **{f"readings.{name}": value for name, value in asdict(settings.readings).items()},
         **{f"tolerances.{name}": value for name, value in asdict(settings.tolerances).items()},

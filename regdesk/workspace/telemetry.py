@@ -8,9 +8,10 @@ import numpy as np
 
 from regdesk.market import clock
 from regdesk.market.arrays import Floats, Ints, divide
+from regdesk.market.clock import DAY_MS
 from regdesk.market.series import Gridded, Treatment, on_grid, without_frozen
 from regdesk.records import Channel
-from regdesk.workspace.chunks import DAY_MS, Chunk
+from regdesk.workspace.chunks import Chunk
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.resources import WITH_MERGED
 

@@ -9,7 +9,7 @@ from regdesk.cli import options
 from regdesk.cli.output import print_table
 from regdesk.errors import InputError
 from regdesk.jobs.closing import locking
-from regdesk.jobs.closing.tie_out import month_of
+from regdesk.market.clock import month_of
 from regdesk.reports.closing.locks import difference_table, moved_interval_table
 from regdesk.workspace import Workspace
 

@@ -10,7 +10,7 @@ from regdesk.jobs.assignments import Assignments
 from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.traces import day_signals, day_window, signal_channels
 from regdesk.market import clock
-from regdesk.market.arrays import Floats, Ints, position
+from regdesk.market.arrays import Floats, Ints, evenly, position
 from regdesk.market.calibration.fit import Printed
 from regdesk.market.calibration.scores import PADDING, REACH, Hours, scores
 from regdesk.market.clock import HOUR, READING, SAMPLE
@@ -71,8 +71,7 @@ class Sample:
 def spread(starts: Ints, most: int) -> Ints:
     """Up to `most` of the distinct starts, evenly through them."""
     distinct = np.unique(starts)
-    count = min(most, len(distinct))
-    return distinct[((np.arange(count) + 0.5) * len(distinct) / count).astype(np.int64)]
+    return distinct[evenly(len(distinct), most)]
 
 
 def load(

@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-
 from regdesk.jobs.checks.evidence import gather, span_of
 from regdesk.jobs.checks.findings import Finding, Fix, merged
 from regdesk.jobs.checks.judge import Judge, too_large
 from regdesk.jobs.importing.summary import ImportSummary
 from regdesk.jobs.inputs import Inputs
 from regdesk.market import clock, rules
+from regdesk.market.arrays import evenly
 from regdesk.market.clock import Period
 from regdesk.market.plausibility import peak
 from regdesk.market.resource import Resource
@@ -157,15 +156,12 @@ def _reach(inputs: Inputs, series: StoredSeries) -> float:
 
 def _days(series: StoredSeries) -> list[date]:
     """Those of its days for which there are rules."""
-    first_ruled = rules.all_rules()["rule_set"][0].since
     start, end = span_of(series)
     days = (clock.day_of(start), clock.day_of(max(start, end - 1)))
-    first, last = (min(max(day, first_ruled), clock.LAST_DAY) for day in days)
+    first, last = (min(max(day, rules.first_day()), clock.LAST_DAY) for day in days)
     return list(Period(first, last).days())
 
 
 def _spread(days: Sequence[date], most: int) -> list[date]:
     """Evenly, and away from the ends, where a file often has only an hour."""
-    if len(days) <= most:
-        return list(days)
-    return [days[index] for index in ((np.arange(most) + 0.5) * len(days) / most).astype(int)]
+    return [days[index] for index in evenly(len(days), most)]

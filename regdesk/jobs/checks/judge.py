@@ -11,8 +11,8 @@ from regdesk.market import clock
 from regdesk.market import plausibility as measures
 from regdesk.market.arrays import Floats, divide, known
 from regdesk.market.clock import READING
-from regdesk.market.diagnosis.words import duration_text
 from regdesk.market.plausibility import LARGEST_MW, peak
+from regdesk.market.wording import duration_text
 from regdesk.records import SIGNALS, Channel
 from regdesk.workspace.telemetry import StoredSeries
 

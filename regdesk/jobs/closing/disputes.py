@@ -74,7 +74,7 @@ class MonthAudits:
         self, resource: Resource, subject: Incident | Dispute
     ) -> list[tuple[Audit, Incident]]:
         days = Period.spanning(subject.start, subject.end)
-        last = Period.month(days.last.year, days.last.month).last
+        last = clock.month_of(days.last).last
         key = resource.id, Period(days.first.replace(day=1), last)
         if key not in self._audits:
             self._audits[key] = audit(self._ws, resource, key[1])

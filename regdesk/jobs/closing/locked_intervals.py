@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from regdesk.jobs.audit import Audit
-from regdesk.market.arrays import Bools, Floats, Ints, known, pick, position, union, unknown
+from regdesk.market.arrays import Bools, Floats, Ints, differ, pick, position, union, unknown
 from regdesk.market.credits import Terms
 from regdesk.market.variance import Cause
 from regdesk.workspace.locks import Intervals
@@ -71,11 +71,6 @@ def moved(resource: str, locked: Intervals, now: Intervals) -> MovedIntervals:
         was_audited=before_at[differs] >= 0,
         is_audited=after_at[differs] >= 0,
     )
-
-
-def differ(before: Floats, after: Floats) -> Bools:
-    """Two unknowns are alike."""
-    return np.asarray((before != after) & (known(before) | known(after)))
 
 
 def _keys(side: Intervals) -> Ints:

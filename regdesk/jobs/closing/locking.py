@@ -11,9 +11,9 @@ from regdesk.jobs import fleet
 from regdesk.jobs.audit import Audit
 from regdesk.jobs.closing import locked_intervals, sources
 from regdesk.jobs.closing.locked_intervals import MovedIntervals
-from regdesk.jobs.closing.tie_out import month_of, tie_settlements
+from regdesk.jobs.closing.tie_out import tie_settlements
 from regdesk.market import money
-from regdesk.market.clock import Period, eastern_text
+from regdesk.market.clock import Period, eastern_text, month_of
 from regdesk.market.variance import Cause
 from regdesk.progress import Progress, quiet
 from regdesk.workspace import Workspace, imports, locks, log, resources, settings

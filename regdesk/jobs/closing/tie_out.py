@@ -13,7 +13,7 @@ from regdesk.jobs.closing.accrual import Accrual, accrue, covered_days
 from regdesk.jobs.closing.versions import Issue, Sheet, issues
 from regdesk.jobs.settle import Settlement
 from regdesk.market import rules
-from regdesk.market.clock import Period
+from regdesk.market.clock import Period, month_of
 from regdesk.progress import Progress, quiet
 from regdesk.records import BillLine, Report
 from regdesk.workspace import Workspace, resources, statements
@@ -107,10 +107,6 @@ class TieOut:
         if any(stage.cents == self.billed_cents for stage in self.stages):
             return Verdict.ADJUSTMENT_DUE
         return Verdict.DIFFERS
-
-
-def month_of(day: date) -> Period:
-    return Period.month(day.year, day.month)
 
 
 def tie_out(ws: Workspace, day: date, progress: Progress = quiet) -> TieOut:

@@ -8,10 +8,10 @@ from datetime import date
 import numpy as np
 
 from regdesk.errors import InputError
+from regdesk.jobs.billed import column, slots_of
 from regdesk.market import money
-from regdesk.market.arrays import Floats, pick, position, union, unknown
+from regdesk.market.arrays import Floats, differ, pick, position, union
 from regdesk.market.clock import Period
-from regdesk.market.credits import Slots
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
 from regdesk.progress import Progress, quiet
@@ -179,23 +179,17 @@ def _sheets(ws: Workspace, resource: Resource, period: Period) -> list[Sheet]:
 
 
 def _changes(resource: str, first: StatementDay, second: StatementDay) -> list[Change]:
-    own_keys = [Slots(day.start, day.seconds, day.product).key for day in (first, second)]
+    own_keys = [slots_of([day]).key for day in (first, second)]
     keys = union(*own_keys)
     old_rows, new_rows = (position(own, keys) for own in own_keys)
     before, after = pick(row_cents(first), old_rows), pick(row_cents(second), new_rows)
     both = (old_rows >= 0) & (new_rows >= 0)
 
-    def printed(day: StatementDay, name: str) -> Floats:
-        return day.values.get(name, unknown(len(day.start)))
-
     columns = {
-        name: (pick(printed(first, name), old_rows), pick(printed(second, name), new_rows))
+        name: (pick(column([first], name), old_rows), pick(column([second], name), new_rows))
         for name in first.values | second.values
     }
-    differs = {
-        name: both & (old != new) & ~(np.isnan(old) & np.isnan(new))
-        for name, (old, new) in columns.items()
-    }
+    differs = {name: both & differ(old, new) for name, (old, new) in columns.items()}
     return [
         Change(
             *(resource, Product(keys[row] % 4), int(keys[row] // 4)),

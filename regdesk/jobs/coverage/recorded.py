@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from regdesk.market.arrays import Floats, known
-from regdesk.market.clock import INTERVAL, READING, Period
+from regdesk.market.clock import DAY_MS, INTERVAL, READING, Period
 from regdesk.records import Channel
 from regdesk.workspace import Workspace, extents, telemetry
-from regdesk.workspace.chunks import DAY_MS
 from regdesk.workspace.extents import Outline
 from regdesk.workspace.telemetry import StoredSeries
 

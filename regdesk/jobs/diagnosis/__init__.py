@@ -1,6 +1,7 @@
 """Which faults cost a resource points and dollars over a period, and where its score is heading."""
 
-from regdesk.jobs.diagnosis.job import Episode, FaultCost, PeriodDiagnosis, diagnose, typical_plant
+from regdesk.jobs.diagnosis.job import diagnose, typical_plant
+from regdesk.jobs.diagnosis.result import Episode, FaultCost, PeriodDiagnosis
 from regdesk.jobs.diagnosis.trend import Trend, historic_trends
 
 __all__ = [

@@ -71,12 +71,12 @@ class ExaminedDay:
             index = (rows.slots.start[own] - self.times[0]) // rule_set.settled_seconds
             measured[own] = judged.measured[index]
         score = edges.final_score(measured, rows.measured.stand_in, rows.historic_score)
-        return np.where(rows.abandoned == 1, 0.0, score * (1 - rows.abandoned))
+        return edges.after_abandoning(score, rows.abandoned)
 
     def _examine(self, product: Product, earlier: dict[Product, Examination]) -> None:
         assigned = self._assignments.of(product)
         mw = assigned.mw_at(self.times)
-        left = np.append(assigned.abandoned, False)[assigned.index_at(self.times)]
+        left = assigned.abandoned_at(self.times)
         asked = np.where((mw > 0) & ~left, self._signals.signal.values * mw, np.nan)
         response, margin = self._signals.response_mw, MARGIN // READING
         for first in range(margin, len(mw) - margin, _SPELL):

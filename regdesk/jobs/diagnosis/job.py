@@ -8,6 +8,7 @@ import numpy as np
 from regdesk.errors import InputError
 from regdesk.jobs.assignments import Assignments
 from regdesk.jobs.diagnosis.days import ExaminedDay, paid_cents
+from regdesk.jobs.diagnosis.result import Episode, FaultCost, PeriodDiagnosis
 from regdesk.jobs.inputs import Inputs
 from regdesk.jobs.scores import is_scored
 from regdesk.jobs.settle import Rows, settle_inputs
@@ -20,55 +21,12 @@ from regdesk.market.diagnosis.outlook import poor_stretches
 from regdesk.market.diagnosis.plant import Plant
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
-from regdesk.market.settings import Readings
+from regdesk.market.wording import duration_text
 from regdesk.progress import Progress, quiet
 from regdesk.workspace import Workspace
 
 MOST_EPISODES = 50
 _SHORTEST_BREAK_S = 60
-
-
-@dataclass(frozen=True)
-class FaultCost:
-    """Points are of the period's mean score. Cents are None where no interval has a price."""
-
-    fault: Fault
-    words: str
-    hours: float
-    first: int
-    last: int
-    points: float
-    cents: int | None
-    points_after_others: float
-    cents_after_others: int | None
-
-
-@dataclass(frozen=True)
-class Episode:
-    start: int
-    end: int
-    score: float
-    lost_cents: int | None
-    """Against a score of 1."""
-    cause: str
-
-
-@dataclass(frozen=True)
-class PeriodDiagnosis:
-    resource: Resource
-    period: Period
-    simulated: bool
-    readings: Readings
-    hours: float
-    """Assigned hours with a measured score. The other figures are over these."""
-    score: float | None
-    mended_score: float | None
-    mended_cents: int | None
-    """What mending every fault would win."""
-    faults: tuple[FaultCost, ...]
-    """The costliest first, as are the episodes."""
-    episodes: tuple[Episode, ...]
-    notes: tuple[str, ...]
 
 
 @dataclass
@@ -258,6 +216,6 @@ def _notes(rows: Rows, priced: Bools, unfitted_seconds: float) -> Iterator[str]:
         yield "Dollars are net: where the resource is made whole, a better score earns little."
     if unfitted_seconds > 0.2 * rows.slots.seconds.sum():
         yield (
-            f"For {words.duration_text(unfitted_seconds)} no plant could be fitted, as the response"
+            f"For {duration_text(unfitted_seconds)} no plant could be fitted, as the response"
             " does not follow the signal. Check the telemetry's sign, units and clock."
         )

@@ -70,7 +70,6 @@ def historic_trends(
     assignments = Assignments(inputs, period)
     slots, measured, _ = measure(inputs, assignments, period, progress)
     parameters, bar = resource.on(period.last), rules.value("barred_below", period.last)
-    since = parameters.historic_score_since
     trends = []
     for product in inputs.rule_set(period.last).products:
         during = standing.operated_in(inputs, assignments, slots, measured, product)
@@ -79,7 +78,7 @@ def historic_trends(
         moments = np.unique([period.start, *during.end, period.end])
         # A restart from the day after the period is not part of it.
         scores = standing.historic_scores(inputs, operated, np.minimum(moments, period.end - 1))
-        counted = operated[operated.end > (clock.day_start(since) if since else 0)]
+        counted = operated.since(parameters.historic_score_since)
         hours = rules.value("historic_score_hours", period.last)
         ahead = outlook(counted, hours, parameters.historic_score, bar)
         trends.append(Trend(product, moments, scores, bar, ahead))

@@ -40,7 +40,7 @@ def outlook(ws: Workspace, items: Sequence[Item], shown: Period) -> Outlook:
 
 
 def _with_its_months(new: Period, active: Sequence[Import]) -> Period:
-    months = Period(new.first.replace(day=1), Period.month(new.last.year, new.last.month).last)
+    months = Period(new.first.replace(day=1), clock.month_of(new.last).last)
     held = _span(_touching(active, months)) or new
     first, last = max(held.first, months.first), min(held.last, months.last)
     return Period(min(first, new.first), max(last, new.last))

@@ -1,8 +1,9 @@
 """Refuses telemetry that holds nothing usable, and warns of what it lacks."""
 
 from regdesk.errors import InputError
+from regdesk.market.wording import counted
 from regdesk.readers.mapping import Layout, Mapping
-from regdesk.readers.problems import Notes, counted
+from regdesk.readers.problems import Notes
 from regdesk.readers.table import Table
 from regdesk.readers.telemetry.channels import channel_columns, vital_guesses
 from regdesk.workspace.batch import Batch

@@ -8,7 +8,8 @@ import numpy as np
 
 from regdesk.market import clock
 from regdesk.market.resource import Resource
-from regdesk.readers.problems import LeftOut, Notes, counted
+from regdesk.market.wording import counted
+from regdesk.readers.problems import LeftOut, Notes
 from regdesk.records import Assignment, DatedOffer, IntervalValues, Override, StatementDay
 from regdesk.workspace.batch import Batch
 

@@ -122,10 +122,7 @@ def backtest(
 
 def _priced_month(ws: Workspace, product: Product) -> Period | None:
     last = market_data.last_start(ws, Quantity.CAPABILITY_PRICE, product)
-    if last is None:
-        return None
-    day = clock.day_of(last)
-    return Period.month(day.year, day.month)
+    return None if last is None else clock.month_of(clock.day_of(last))
 
 
 def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:

@@ -97,7 +97,7 @@ def _loc(feeds: _Feeds, product: Product, mw: float, assumed: Assumptions) -> tu
     timeline = inputs.timeline(start)
     nodes = {p.pnode_id for p in timeline.choices if p.pnode_id and p.sells_energy}
     lmps = {node: feeds.at(Quantity.LMP, node) for node in nodes}
-    redesigned = start >= clock.day_start(rules.rule_sets()["single-signal"].since)
+    redesigned = start >= clock.day_start(rules.redesign_day())
     loc, forecast = unknown((2, len(start)))
     for index, parameters in enumerate(timeline.choices):
         lmp = lmps[parameters.pnode_id] if parameters.pnode_id in lmps else unknown(len(start))

@@ -38,7 +38,7 @@ class LossFinder:
 
     def _held(self, day: date) -> list[Assigned]:
         """The day's stretches upward and downward. The single product counts in both."""
-        month = Period.month(day.year, day.month)
+        month = clock.month_of(day)
         if month not in self._months:
             assignments = Assignments(self._inputs, month)
             ways = (assignments.of(way) for way in (Product.UP, Product.DOWN))

@@ -8,7 +8,7 @@ from regdesk.jobs.audit.result import rank
 from regdesk.jobs.closing import disputes
 from regdesk.jobs.fleet import sum_known
 from regdesk.jobs.overview.inputs import missing_inputs
-from regdesk.jobs.overview.item import Item, Urgency, counted
+from regdesk.jobs.overview.item import Item, Urgency
 from regdesk.jobs.overview.month_end import month_end
 from regdesk.jobs.overview.position import Position, names
 from regdesk.jobs.settle import Settlement
@@ -16,6 +16,7 @@ from regdesk.market import clock
 from regdesk.market.diagnosis.outlook import slump
 from regdesk.market.money import money_text
 from regdesk.market.variance import Cause
+from regdesk.market.wording import counted
 from regdesk.workspace import Workspace
 
 MOST_INCIDENTS = 3

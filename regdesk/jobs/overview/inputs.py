@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from regdesk.jobs.overview.item import Item, Urgency, counted
+from regdesk.jobs.overview.item import Item, Urgency
 from regdesk.jobs.overview.lacks import Lack
 from regdesk.jobs.overview.position import Position, names
 from regdesk.market.doubts import EXPLANATIONS, Doubt
+from regdesk.market.wording import counted
 
 _OF_THE_RESOURCE = (
     *(Doubt.UNDESCRIBED, Doubt.SIGNAL_UNSTATED, Doubt.NO_BASEPOINT, Doubt.NO_HISTORIC_SCORE),

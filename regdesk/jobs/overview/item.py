@@ -22,7 +22,3 @@ class Item:
     resource: Resource | None = None
     moment: int | None = None
     detail: object = None
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from regdesk.jobs.closing import review
-from regdesk.jobs.closing.tie_out import Verdict, month_of, tie_settlements
+from regdesk.jobs.closing.tie_out import Verdict, tie_settlements
 from regdesk.jobs.overview.item import Item, Urgency
 from regdesk.jobs.overview.position import Position
 from regdesk.jobs.settle import Settlement
 from regdesk.market import clock
-from regdesk.market.clock import Period
+from regdesk.market.clock import Period, month_of
 from regdesk.market.money import money_text
 from regdesk.market.resource import Resource
 from regdesk.workspace import Workspace, locks, resources, statements

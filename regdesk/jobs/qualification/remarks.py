@@ -9,7 +9,6 @@ from regdesk.market import clock
 from regdesk.market.arrays import Floats, known
 from regdesk.market.clock import READING
 from regdesk.market.diagnosis.line import fit_line
-from regdesk.market.diagnosis.words import duration_text
 from regdesk.market.qualification.assessment import Assessment
 from regdesk.market.qualification.checks import Cause, Problem
 from regdesk.market.qualification.flattery import earlier_start_that_fails
@@ -17,6 +16,7 @@ from regdesk.market.qualification.scoring import Method
 from regdesk.market.qualification.wave import TEST_SECONDS
 from regdesk.market.qualification.window import Found
 from regdesk.market.rules import Product
+from regdesk.market.wording import duration_text
 from regdesk.records import Channel
 
 _NEAR_S = 30

@@ -121,10 +121,11 @@ def energy_side(
     mean_up, mean_down = unknown((2, len(start)))
     mean_up[interval], mean_down[interval] = measured.mean_up[slot], measured.mean_down[slot]
     shoulders_on = inputs.settings.readings.shoulders == "on"
+    reg_low, reg_high = opportunity.regulation_range(eco_min, eco_max, reg_min, reg_max)
     unit = Unit(
         *(start, curves, curve, lmp, eco_min, eco_max),
-        reg_low=np.maximum(eco_min, first_known(reg_min, eco_min)),
-        reg_high=np.minimum(eco_max, first_known(reg_max, eco_max)),
+        reg_low=reg_low,
+        reg_high=reg_high,
         desired=desired,
         mean_up=mean_up,
         mean_down=mean_down,

@@ -158,8 +158,7 @@ def _score(
 ) -> tuple[Floats, Ints]:
     score = edges.final_score(measured.score, measured.stand_in, historic)
     score_doubts = score_doubts | Doubt.NO_HISTORIC_SCORE.where(np.isnan(score))
-    gone = abandoned == 1
-    return np.where(gone, 0.0, score * (1 - abandoned)), score_doubts * ~gone
+    return edges.after_abandoning(score, abandoned), score_doubts * (abandoned != 1)
 
 
 def _share(inputs: Inputs, assignments: Assignments, slots: Slots) -> tuple[Floats, Ints]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from regdesk.market.diagnosis.faults import Fault
 from regdesk.market.diagnosis.plant import Plant
+from regdesk.market.wording import duration_text
 
 NAMES = {
     Fault.LAG: "Late",
@@ -60,11 +61,3 @@ def describe_dropouts(count: int, seconds: int) -> str:
 
 def mw_text(mw: float, sign: str = "") -> str:
     return f"{mw:{sign}z,.{2 if abs(mw) < 1 else 1}f} MW"
-
-
-def duration_text(seconds: float) -> str:
-    """`40 s`, `4 min 30 s`, `2 h 5 min`."""
-    minutes, rest = divmod(round(seconds), 60)
-    hours, minutes = divmod(minutes, 60)
-    parts = [(hours, "h"), (minutes, "min"), (0 if hours else rest, "s")]
-    return " ".join(f"{count:,} {unit}" for count, unit in parts if count) or "0 s"

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from regdesk.market import opportunity, rules
-from regdesk.market.arrays import Floats, divide, first_known, unknown
+from regdesk.market.arrays import Floats, divide, unknown
 from regdesk.market.resource import Kind, Parameters
 from regdesk.market.rules import Product
 
@@ -29,10 +29,11 @@ def loc_per_mw(
     limits = (energy.eco_min, energy.eco_max, energy.reg_min, energy.reg_max)
     eco_min, eco_max, reg_min, reg_max = np.array(limits, dtype=np.float64)[:, None]
     desired = opportunity.desired_mw(curve, prices, eco_min, eco_max)
+    reg_low, reg_high = opportunity.regulation_range(eco_min, eco_max, reg_min, reg_max)
     point = opportunity.set_point(
         desired,
-        reg_low=np.maximum(eco_min, first_known(reg_min, eco_min)),
-        reg_high=np.minimum(eco_max, first_known(reg_max, eco_max)),
+        reg_low=reg_low,
+        reg_high=reg_high,
         up_mw=np.array([0.0 if product == Product.DOWN else mw]),
         down_mw=np.array([0.0 if product == Product.UP else mw]),
     )

@@ -1,6 +1,5 @@
 """The figures that an offer is built from, and which of them each kind of resource needs."""
 
-import difflib
 import math
 from dataclasses import dataclass
 from datetime import date
@@ -8,6 +7,7 @@ from datetime import date
 from regdesk.errors import InputError
 from regdesk.market import rules
 from regdesk.market.resource import STORES_ENERGY, Document, Kind
+from regdesk.market.wording import spelling_hint
 
 BURNS_FUEL = (Kind.STEAM, Kind.SUPERCRITICAL_STEAM, Kind.COMBINED_CYCLE, Kind.TURBINE)
 LARGEST = 1e9
@@ -75,9 +75,7 @@ def cost_numbers(table: Document) -> dict[str, float]:
     known = (*COST_NUMBERS, "regulation_only", "fuel")
     for key, value in table.items():
         if key not in known:
-            close = difflib.get_close_matches(key, known, n=1)
-            hint = f"Did you mean {close[0]}?" if close else f"Use: {', '.join(known)}."
-            raise InputError(f"{key} is not a key of [cost].", hint)
+            raise InputError(f"{key} is not a key of [cost].", spelling_hint(key, known))
         if key == "fuel" and not isinstance(value, str):
             raise InputError(f"fuel is {value!r}.", "Write the fuel's name, in quotes.")
         if key in COST_NUMBERS and (type(value) not in (int, float) or not math.isfinite(value)):

@@ -46,10 +46,6 @@ class Diagnosis:
     mended_score: float
     """A what-if, with every finding mended."""
 
-    @property
-    def mended_mw(self) -> Floats:
-        return self.examination.mended([finding.fault for finding in self.findings])
-
 
 @dataclass(frozen=True, eq=False)
 class Assessment:

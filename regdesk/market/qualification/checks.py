@@ -12,11 +12,12 @@ from regdesk.market.arrays import Floats, known, runs
 from regdesk.market.clock import READING, SAMPLE
 from regdesk.market.diagnosis.line import fit_line
 from regdesk.market.diagnosis.plant import held
-from regdesk.market.diagnosis.words import duration_text, mw_text
+from regdesk.market.diagnosis.words import mw_text
 from regdesk.market.qualification.scoring import Marking
 from regdesk.market.qualification.wave import TEST_READINGS
 from regdesk.market.rules import Product
 from regdesk.market.samples import READINGS_PER_SAMPLE, product_half
+from regdesk.market.wording import duration_text
 
 AT_REST = 0.005
 LONGEST_REST_S = 360

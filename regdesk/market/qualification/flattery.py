@@ -9,12 +9,12 @@ from regdesk.market.arrays import Floats, known, runs, unknown
 from regdesk.market.clock import READING, SAMPLE
 from regdesk.market.diagnosis.line import fit_line
 from regdesk.market.diagnosis.plant import LONGEST_LAG_S
-from regdesk.market.diagnosis.words import duration_text
 from regdesk.market.qualification.checks import AT_REST, LONGEST_REST_S, Cause, Problem
 from regdesk.market.qualification.scoring import Marking, score_text
 from regdesk.market.qualification.window import changes, readings_per_step
 from regdesk.market.rules import Product
 from regdesk.market.samples import product_half
+from regdesk.market.wording import duration_text
 
 _FULL = 0.9
 _LONGEST_FULL_S = 900

@@ -82,7 +82,7 @@ class Table:
 
     def find(self, fields: Mapping[str, Collection[str]]) -> dict[str, str]:
         """The column of each field that has one, given the names that each field may go by."""
-        return aliases.match(self.header, fields, self.name)
+        return aliases.match(self.header, fields)
 
     def blocks(
         self,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from regdesk.errors import InputError
 from regdesk.market.arrays import Bools, Floats, Ints
+from regdesk.market.wording import counted
 from regdesk.readers import aliases
 from regdesk.readers.problems import Ambiguous, Notes, quoted
 from regdesk.readers.table import numbers as spelled
@@ -108,6 +109,16 @@ class Rows:
                         file=self.file,
                         line=int(self.lines[unread[codes == code][0]]),
                     )
+        return values
+
+    def noted_numbers(self, column: str, notes: Notes) -> Floats:
+        """NaN where a cell is blank or is text. Text is warned of."""
+        values = self.numbers(column)
+        if (text := np.isnan(values) & self.filled(column)).any():
+            notes.warn(
+                f"{column} is not a number in {counted(int(text.sum()), 'row')}, from line"
+                f" {self.lines[text][0]}. Those values are unknown."
+            )
         return values
 
     def checked_numbers(self, column: str | None, *, required: bool = False) -> Floats:

@@ -13,11 +13,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from regdesk.market.arrays import Bools, Columns, Ints
+from regdesk.market.clock import DAY_MS, HOUR_MS
 from regdesk.readers.table.grid import Cells
 from regdesk.readers.table.numbers import Mark, numbers
 
-HOUR_MS = 3_600_000
-DAY_MS = 24 * HOUR_MS
 NONE = -(2**40)
 """Stands for a part that a cell does not have."""
 

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from regdesk.market.arrays import Floats, Ints
+from regdesk.market.arrays import Floats, Ints, split_by
 from regdesk.progress import Progress
 from regdesk.readers.mapping import IGNORE, Column, Layout, Mapping, name_key
-from regdesk.readers.periods import split_by
 from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.table import Rows, Table
 from regdesk.readers.telemetry import day_columns

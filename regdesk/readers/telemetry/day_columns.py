@@ -8,12 +8,13 @@ import pyarrow as pa
 
 from regdesk.errors import InputError
 from regdesk.market.arrays import Floats, Ints, known
+from regdesk.market.clock import DAY_MS, HOUR_MS
 from regdesk.progress import Progress
 from regdesk.readers import times, zones
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.table import Table
-from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, stamps
+from regdesk.readers.table.stamps import NONE, stamps
 from regdesk.records import Channel, Series, Telemetry
 
 _CHANNELS = {"A": Channel.REGA_SIGNAL, "D": Channel.REGD_SIGNAL}

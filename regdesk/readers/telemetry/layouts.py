@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from regdesk.market.clock import DAY_MS
 from regdesk.readers import aliases
 from regdesk.readers.mapping import IGNORE, UNITS, Column, FileKind, Layout, Mapping, name_key
 from regdesk.readers.matching import adjusted, by_name
 from regdesk.readers.problems import Ambiguous, quoted
 from regdesk.readers.table import Table
-from regdesk.readers.table.stamps import DAY_MS, NONE, Stamps, stamps
+from regdesk.readers.table.stamps import NONE, Stamps, stamps
 from regdesk.readers.telemetry.channels import CHANNELS, channel_columns, guessed, vital_guesses
 from regdesk.readers.telemetry.day_columns import days_of
 from regdesk.readers.telemetry.quality import is_quality

@@ -8,14 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from regdesk.errors import InputError
-from regdesk.market.arrays import Bools, Floats, Ints
-from regdesk.market.clock import READING
+from regdesk.market.arrays import Bools, Floats, Ints, split_by
+from regdesk.market.clock import DAY_MS, HOUR_MS, READING
 from regdesk.readers import times, zones
 from regdesk.readers.mapping import Mapping
-from regdesk.readers.periods import split_by
 from regdesk.readers.problems import Ambiguous, Notes, quoted
 from regdesk.readers.table import Rows, Table
-from regdesk.readers.table.stamps import DAY_MS, HOUR_MS, NONE, Stamps
+from regdesk.readers.table.stamps import NONE, Stamps
 from regdesk.records import Series, Telemetry
 
 CUT_SHORT = "Resize to show all values"

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from regdesk import __version__
-from regdesk.jobs.closing.locked_intervals import SIDES, MovedIntervals, differ
+from regdesk.jobs.closing.locked_intervals import SIDES, MovedIntervals
 from regdesk.jobs.closing.locking import Moved, SinceLock
-from regdesk.jobs.closing.tie_out import month_of
-from regdesk.market.arrays import Floats, known, unknown
-from regdesk.market.clock import eastern_text
+from regdesk.market.arrays import Floats, differ, known, unknown
+from regdesk.market.clock import eastern_text, month_of
 from regdesk.market.money import money_text
 from regdesk.market.rules import Product
 from regdesk.market.variance import Cause

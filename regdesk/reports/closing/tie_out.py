@@ -4,15 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from regdesk.jobs import fleet
-from regdesk.jobs.closing.tie_out import (
-    Gap,
-    Stage,
-    TieOut,
-    Verdict,
-    credited_cents,
-    month_of,
-    source_month,
-)
+from regdesk.jobs.closing.tie_out import Gap, Stage, TieOut, Verdict, credited_cents, source_month
+from regdesk.market.clock import month_of
 from regdesk.market.money import dollars, money_text
 from regdesk.records import Report
 from regdesk.reports import text

@@ -7,9 +7,8 @@ from pathlib import Path
 from regdesk.errors import InputError
 from regdesk.jobs import fleet
 from regdesk.jobs.closing import disputes, sources
-from regdesk.jobs.closing.tie_out import month_of
 from regdesk.jobs.fleet import FleetAudit
-from regdesk.market.clock import Period, eastern_text
+from regdesk.market.clock import Period, eastern_text, month_of
 from regdesk.market.resource import Resource
 from regdesk.progress import Progress, part, quiet
 from regdesk.records import Report

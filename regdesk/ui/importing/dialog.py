@@ -14,9 +14,10 @@ from regdesk.jobs.importing.guesses import inspect_with_guesses
 from regdesk.jobs.importing.owners import lacks_owner
 from regdesk.jobs.importing.steps import to_save
 from regdesk.jobs.importing.trial import Trial, try_mapping
+from regdesk.market.wording import counted
 from regdesk.progress import Cancelled, Progress
 from regdesk.readers.mapping import FileKind, Mapping
-from regdesk.readers.problems import Ambiguous, NotForRegdesk, counted
+from regdesk.readers.problems import Ambiguous, NotForRegdesk
 from regdesk.ui.importing import words
 from regdesk.ui.importing.columns import ColumnsEditor
 from regdesk.ui.importing.findings import FindingList

@@ -10,8 +10,8 @@ from regdesk.jobs.checks import Checked, Fix, mend
 from regdesk.jobs.importing import ImportSummary
 from regdesk.jobs.importing.survey import Item, Stage
 from regdesk.market import clock
+from regdesk.market.wording import counted
 from regdesk.progress import Cancelled
-from regdesk.readers.problems import counted
 from regdesk.reports.table import Column, Table
 from regdesk.ui.importing import words
 from regdesk.ui.importing.findings import FindingList

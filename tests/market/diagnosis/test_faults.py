@@ -7,6 +7,7 @@ from regdesk.market.diagnosis.faults import Fault, examine
 from regdesk.market.diagnosis.plant import Plant
 from regdesk.market.qualification.wave import practice_wave
 from regdesk.market.rules import Product
+from regdesk.market.wording import duration_text
 from tests.market.diagnosis.plants import real_wave, simulate, wandering
 
 
@@ -101,5 +102,5 @@ def test_an_earlier_plant_is_kept_only_while_it_fits():
 
 def test_words():
     assert words.describe_dropouts(2, 270) == "Stopped following 2 times, 4 min 30 s in all"
-    assert words.duration_text(7500) == "2 h 5 min"
+    assert duration_text(7500) == "2 h 5 min"
     assert words.describe(Fault.OFFSET, Plant(offset_mw=0.6)) == "Sits 0.60 MW too high"

@@ -10,8 +10,8 @@ from regdesk.jobs.checks.findings import unit_of, with_unit
 from regdesk.market.clock import DAY, day_of
 from regdesk.market.resource import Resource
 from regdesk.market.series import FROZEN_S, Treatment
+from regdesk.market.wording import counted
 from regdesk.progress import Progress
-from regdesk.readers.problems import counted
 from regdesk.records import SIGNALS, Channel
 from regdesk.reports.table import Column, Table
 from regdesk.ui.importing import words

@@ -1,8 +1,7 @@
 """The Rule sets tab: which design holds on which day, and when RegUp/RegDn starts."""
 
-from regdesk.jobs.settings import DAYS
 from regdesk.market import rules
-from regdesk.market.settings import Settings
+from regdesk.market.settings import DAYS, Settings
 from regdesk.reports.rules import rule_set_table, rule_set_text
 from regdesk.reports.settings import WORDS
 from regdesk.ui.pages.rules.settings_panel import SettingsPanel

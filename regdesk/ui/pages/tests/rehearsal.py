@@ -13,10 +13,10 @@ from regdesk.jobs.diagnosis import typical_plant
 from regdesk.jobs.qualification import Rehearsed, ScoredTest, Setup, read_wave, rehearse_test
 from regdesk.market import clock
 from regdesk.market.diagnosis.plant import Plant
-from regdesk.market.diagnosis.words import duration_text
 from regdesk.market.qualification.rehearsal import LARGEST_TRIED_MW, Storage
 from regdesk.market.qualification.scoring import score_text
 from regdesk.market.samples import product_half
+from regdesk.market.wording import duration_text
 from regdesk.progress import Progress
 from regdesk.reports.export import save_table
 from regdesk.reports.qualification.summary import DIRECTIONS, rehearsal_table

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from regdesk.jobs.closing import locking
 from regdesk.jobs.closing.locking import SinceLock
-from regdesk.jobs.closing.tie_out import month_of
+from regdesk.market.clock import month_of
 from regdesk.progress import Progress
 from regdesk.reports.closing import locks as reports
 from regdesk.reports.products import tidied
