@@ -1,4 +1,7 @@
-"""Looks for the mistakes in telemetry that raise no error, and mends them."""
+"""Looks for the mistakes in telemetry that raise no error, and mends them.
+
+Start with `job`: it gathers `evidence`, from which `judge` makes `findings`.
+"""
 
 from regdesk.jobs.checks.findings import Check, Finding, Fix
 from regdesk.jobs.checks.job import (

@@ -1,4 +1,7 @@
-"""What is loaded for each day, and what an audit still lacks."""
+"""What is loaded for each day, and what an audit still lacks.
+
+Start with `survey`, which tests a resource for each of `lacks`. `job` runs it for a fleet.
+"""
 
 from regdesk.jobs.coverage.job import Coverage, Finding, coverage
 from regdesk.jobs.coverage.lacks import ADVICE, Lack, Level, Need

@@ -1,4 +1,7 @@
-"""Which faults cost a resource points and dollars over a period, and where its score is heading."""
+"""Which faults cost a resource points and dollars over a period, and where its score is heading.
+
+Start with `job.diagnose`, which adds up what `days` finds. `trend` follows the historic score.
+"""
 
 from regdesk.jobs.diagnosis.job import diagnose, typical_plant
 from regdesk.jobs.diagnosis.result import Episode, FaultCost, PeriodDiagnosis

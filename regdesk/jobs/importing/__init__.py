@@ -4,6 +4,8 @@ for part in find_parts(paths):  # each table or resource file
     inspection = inspect(part, saved_mappings(workspace_path))
     prepared = prepare(part, inspection.suggested)  # read, and nothing stored
 commit(workspace_path, [prepared])
+
+Those are in `steps`. `files` runs them for a command, and `survey` for the window.
 """
 
 from regdesk.jobs.importing.files import ImportProblems, import_files

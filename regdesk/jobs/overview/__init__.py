@@ -1,4 +1,7 @@
-"""The fleet at a glance: its money, its scores, and what needs attention."""
+"""The fleet at a glance: its money, its scores, and what needs attention.
+
+Start with `job`, which makes a `position` of each audit. `attention` lists what to do.
+"""
 
 from regdesk.jobs.overview.item import Item, Urgency
 from regdesk.jobs.overview.job import Overview, overview

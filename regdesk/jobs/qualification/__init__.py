@@ -1,4 +1,7 @@
-"""Scores a qualification test from its export, and rehearses one. Neither needs a workspace."""
+"""Scores a qualification test from its export, and rehearses one. Neither needs a workspace.
+
+Start with `score`, or with `rehearse`. `recorded` reads the files for both.
+"""
 
 from regdesk.jobs.qualification.recorded import Missing, is_only_signal, read_wave
 from regdesk.jobs.qualification.rehearse import Rehearsed, rehearse_test

@@ -1,4 +1,7 @@
-"""A historian's export, in any layout, as pieces of series."""
+"""A historian's export, in any layout, as pieces of series.
+
+`layouts` recognises the export, and `read` below takes it block by block through a `timeline`.
+"""
 
 from collections.abc import Iterator
 
