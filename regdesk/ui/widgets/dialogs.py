@@ -69,13 +69,17 @@ class FormDialog(QDialog):
         """During `store`, this stops the job: the status bar's Cancel is out of reach."""
         if self._storing:
             self._storing.stopping = True
-        elif not self.is_edited() or confirm(
-            self, "Discard what you typed?", "Discard", "Keep editing"
-        ):
+        elif not self.is_edited():
             super().reject()
+        elif confirm(self, "Discard what you typed?", "Discard", "Keep editing"):
+            super().reject()
+            if parent := self.parentWidget():
+                parent.activateWindow()  # when two dialogs close at once, no window has the keys
 
     def refuse(self, why: str) -> None:
         self.problem.set(why, Tone.BAD)
+        # Qt does not make a window taller for text that wraps.
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def store(
         self,
@@ -108,7 +112,7 @@ class FormDialog(QDialog):
 
 
 def tell(
-    parent: QWidget | None, text: str, tone: Tone = Tone.INFO, details: str = "", ok: str = "OK"
+    parent: QWidget, text: str, tone: Tone = Tone.INFO, details: str = "", ok: str = "OK"
 ) -> QMessageBox:
     """Show a message, without waiting for it to be read."""
     if len(text) > _LONGEST:  # or the buttons could end up below a small screen
@@ -123,7 +127,7 @@ def tell(
     return box
 
 
-def show_error(parent: QWidget | None, error: BaseException) -> QMessageBox:
+def show_error(parent: QWidget, error: BaseException) -> QMessageBox:
     text = "\n\n".join(filter(None, explain(error)))
     if isinstance(error, RegdeskError):
         return tell(parent, text, Tone.WARNING)
@@ -140,7 +144,7 @@ def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> boo
     return box.clickedButton() is agree
 
 
-def _message(parent: QWidget | None, text: str, tone: Tone) -> QMessageBox:
+def _message(parent: QWidget, text: str, tone: Tone) -> QMessageBox:
     box = QMessageBox(parent)
     box.setWindowTitle("regdesk")
     box.setTextFormat(Qt.TextFormat.PlainText)

@@ -2,6 +2,7 @@ from threading import Event
 
 from PySide6.QtWidgets import QLineEdit
 
+from regdesk.ui.widgets.basics import Label
 from regdesk.ui.widgets.dialogs import FormDialog
 
 
@@ -27,3 +28,15 @@ def test_cancel_stops_a_store_and_keeps_the_typing(open_window):
     dialog.accept()
     window.session.wait()
     assert stored == ["once"] and not window.findChild(FormDialog)
+
+
+def test_a_refusal_does_not_squeeze_the_form(open_window):
+    window, field = open_window(), QLineEdit()
+    about = Label("What this does. " * 12, wrap=True)
+    dialog = FormDialog(window, "Small", about, field, submit=lambda: None)
+    dialog.open()
+    dialog.refuse("The workspace is busy. " * 20)
+    window.session.wait()
+    assert field.height() >= field.sizeHint().height()
+    for wrapped in (about, dialog.problem):
+        assert wrapped.height() >= wrapped.heightForWidth(wrapped.width())
