@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from regdesk.market.clock import Period
+from regdesk.market.clock import Period, month_of
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -61,7 +61,7 @@ def period(command: Callable[..., Any]) -> Callable[..., Any]:
         first: date | None, last: date | None, month: datetime | None, **others: Any
     ) -> Any:
         if month and not (first or last):
-            return command(period=Period.month(month.year, month.month), **others)
+            return command(period=month_of(month), **others)
         if first and last and not month:
             return command(period=Period(first, last), **others)
         raise click.UsageError("Give the period as --month YYYY-MM, or as --from DAY --to DAY.")

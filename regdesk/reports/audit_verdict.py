@@ -9,9 +9,10 @@ from regdesk.jobs.fleet import FleetAudit, sum_known
 from regdesk.jobs.settle import Rows
 from regdesk.market.money import money_text, total
 from regdesk.market.variance import Cause
+from regdesk.market.wording import counted
 from regdesk.records import Report
 from regdesk.reports.comparison import NOT_CHECKED
-from regdesk.reports.words import counted, days_text
+from regdesk.reports.days import days_text
 
 
 @dataclass(frozen=True)

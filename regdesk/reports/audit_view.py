@@ -14,10 +14,10 @@ from regdesk.reports.audit import cause_table, incident_table
 from regdesk.reports.audit_verdict import direction
 from regdesk.reports.basis import basis
 from regdesk.reports.comparison import NOT_CHECKED
+from regdesk.reports.days import days_text
 from regdesk.reports.products import product_column, tidied
 from regdesk.reports.settings import WORDS
 from regdesk.reports.table import Column, Table
-from regdesk.reports.words import days_text
 
 TOO_LITTLE, TOO_MUCH, SET_UP = "Paid too little", "Paid too much", "Set-up in doubt"
 AGREES, PARTLY_CHECKED, DRIFTS = "agrees", "partly checked", "small differences lean one way"

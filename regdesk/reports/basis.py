@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from regdesk.jobs.settle import Settlement
 from regdesk.market import doubts
 from regdesk.market.settings import Readings
+from regdesk.market.wording import counted
+from regdesk.reports.days import days_text
 from regdesk.reports.table import READINGS
-from regdesk.reports.words import counted, days_text
 
 SIMULATED = "Simulated data: nothing here comes from PJM or from a real plant."
 

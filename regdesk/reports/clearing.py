@@ -12,8 +12,8 @@ from regdesk.market.clearing import requirement
 from regdesk.market.clearing.auction import Auction
 from regdesk.market.clearing.merit import Prices
 from regdesk.market.clearing.stack import COLUMNS, NUMBERS, StackOffer
+from regdesk.market.wording import counted
 from regdesk.reports.table import Column, Table, number_text
-from regdesk.reports.words import counted
 
 
 def resources_table(market: Market) -> Table:

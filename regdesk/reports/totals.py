@@ -10,11 +10,12 @@ from regdesk.jobs.totals import Level, Totals
 from regdesk.market import clock, doubts, money
 from regdesk.market.arrays import Floats
 from regdesk.market.money import money_text
+from regdesk.market.wording import counted
 from regdesk.reports.audit_verdict import Figure
 from regdesk.reports.basis import basis, caveats
+from regdesk.reports.days import days_text
 from regdesk.reports.products import product_column, tidied
 from regdesk.reports.table import Column, Table
-from regdesk.reports.words import counted, days_text
 
 _STATUSES = np.array([status.label for status in Status], dtype=object)
 DAYS_LEFT_OUT = "days left out"

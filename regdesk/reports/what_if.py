@@ -2,9 +2,9 @@
 
 from regdesk.jobs.what_if import CREDITS, WhatIf
 from regdesk.market.money import money_text
+from regdesk.market.wording import counted
 from regdesk.reports.basis import basis, caveats
 from regdesk.reports.table import Column, Table
-from regdesk.reports.words import counted
 
 _TITLES = dict(zip(CREDITS, ("Capability", "Mileage", "LOC", "Total"), strict=True))
 _RULE_SETS = {

@@ -10,9 +10,9 @@ from regdesk.workspace import Workspace, imports, resources, settings
 _SETTLED = {"statement", "telemetry", "assignments"}
 
 
-def month_of(moment: float) -> Period:
+def month_at(moment: float) -> Period:
     day = min(max(clock.day_of(moment), clock.FIRST_DAY), clock.LAST_DAY)
-    return Period.month(day.year, day.month)
+    return clock.month_of(day)
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def _latest_month(history: list[imports.Import]) -> Period | None:
         for item in history
         if item.active and item.start is not None and item.end is not None
     ]
-    return month_of(max(ends)[1]) if ends else None
+    return month_at(max(ends)[1]) if ends else None
 
 
 def _weight(kinds: list[str]) -> int:

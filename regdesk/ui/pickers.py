@@ -8,7 +8,7 @@ from PySide6.QtCore import QDate, Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QSpinBox, QTabWidget, QWidget
 
 from regdesk.errors import InputError
-from regdesk.market.clock import FIRST_DAY, LAST_DAY, Period
+from regdesk.market.clock import FIRST_DAY, LAST_DAY, Period, month_of
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label, boxed, button, column, row
@@ -107,7 +107,7 @@ class PeriodPopup(QFrame):
         self.tabs.addTab(self._months(current), "Month")
         self.tabs.addTab(self._days(current), "Day")
         self.tabs.addTab(self._range(current), "Range")
-        if current != Period.month(current.first.year, current.first.month):
+        if current != month_of(current.first):
             self.tabs.setCurrentIndex(1 if current.first == current.last else 2)
         layout = column(self.tabs)
         if latest:

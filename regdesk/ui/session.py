@@ -12,7 +12,7 @@ from regdesk.errors import WorkspaceError
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
 from regdesk.progress import Cancelled, Progress
-from regdesk.ui.contents import Contents, month_of, read_contents
+from regdesk.ui.contents import Contents, month_at, read_contents
 from regdesk.ui.worker import Task, Worker, call
 from regdesk.workspace import Workspace
 
@@ -97,7 +97,7 @@ class Session(QObject):
     @property
     def period(self) -> Period:
         """The latest month with data, until the user picks another period."""
-        return self._period or self.contents.latest_month or month_of(time.time())
+        return self._period or self.contents.latest_month or month_at(time.time())
 
     @property
     def selection(self) -> Selection:
@@ -132,7 +132,7 @@ class Session(QObject):
         if resource_id is not None:
             self.select_resource(resource_id)
         if moment is not None and not self.period.start <= moment < self.period.end:
-            self.select_period(month_of(moment))
+            self.select_period(month_at(moment))
         self.page_wanted.emit(Target(page, moment, detail))
 
     def say(self, text: str) -> None:

@@ -2,9 +2,9 @@
 
 from regdesk.jobs.closing.bridge import bridge
 from regdesk.jobs.fleet import FleetAudit
+from regdesk.market.wording import counted
 from regdesk.reports.basis import basis
 from regdesk.reports.table import Column, Table
-from regdesk.reports.words import counted
 
 
 def bridge_table(fleet: FleetAudit) -> Table:

@@ -12,9 +12,9 @@ from regdesk.market.clock import eastern_text, month_of
 from regdesk.market.money import money_text
 from regdesk.market.rules import Product
 from regdesk.market.variance import Cause
+from regdesk.market.wording import counted
 from regdesk.reports.comparison import LABELS
 from regdesk.reports.table import Column, Table
-from regdesk.reports.words import counted
 from regdesk.reports.working import figure
 from regdesk.workspace.locks import Lock, Source
 from regdesk.workspace.log import Entry

@@ -17,10 +17,10 @@ from regdesk.reports.basis import basis, readings_text
 from regdesk.reports.closing.disputes import direction
 from regdesk.reports.closing.exhibit import add_exhibit
 from regdesk.reports.closing.samples import sample_tables
+from regdesk.reports.days import days_text
 from regdesk.reports.pdf import Document
 from regdesk.reports.settings import WORDS
 from regdesk.reports.table import Column, Table
-from regdesk.reports.words import days_text
 
 _STANDINGS = (
     "A rule is published if it was read in PJM's own text, draft if in a PJM proposal, reported if"

@@ -10,8 +10,8 @@ from regdesk.market.money import dollars, money_text
 from regdesk.records import Report
 from regdesk.reports import text
 from regdesk.reports.basis import basis
+from regdesk.reports.days import days_text
 from regdesk.reports.table import Column, Table
-from regdesk.reports.words import days_text
 
 
 def verdict_text(tied: TieOut) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from regdesk.jobs.closing.versions import Change, Comparison, Issue
 from regdesk.market.money import money_text
+from regdesk.reports.days import days_text
 from regdesk.reports.table import Column, Table
-from regdesk.reports.words import days_text
 from regdesk.reports.working import figure
 
 _WORDS = {"mw": "MW", "loc": "LOC", "lmp": "LMP"}

@@ -10,6 +10,7 @@ from regdesk.jobs.closing import disputes, sources
 from regdesk.jobs.fleet import FleetAudit
 from regdesk.market.clock import Period, eastern_text, month_of
 from regdesk.market.resource import Resource
+from regdesk.market.wording import counted
 from regdesk.progress import Progress, part, quiet
 from regdesk.records import Report
 from regdesk.reports import audit as audit_reports
@@ -19,8 +20,8 @@ from regdesk.reports.closing.bridge import bridge_table
 from regdesk.reports.closing.disputes import direction
 from regdesk.reports.closing.intervals import audited_table, unstated_table
 from regdesk.reports.closing.locks import source_table
+from regdesk.reports.days import days_text
 from regdesk.reports.table import Column, Table
-from regdesk.reports.words import counted, days_text
 from regdesk.workspace import Workspace, imports, locks
 from regdesk.workspace.disputes import Dispute
 

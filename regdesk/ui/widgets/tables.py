@@ -11,11 +11,11 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
 from regdesk.market.arrays import Bools
+from regdesk.market.wording import counted
 from regdesk.progress import Progress, quiet
 from regdesk.reports.export import save_table, with_notes_column
 from regdesk.reports.table import Table
 from regdesk.reports.text import clipboard_text
-from regdesk.reports.words import counted
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Label, button, column, plain_tip, row

@@ -7,8 +7,9 @@ from regdesk.jobs.audit import Incident
 from regdesk.jobs.audit.result import rank
 from regdesk.jobs.fleet import FleetAudit
 from regdesk.market.variance import Cause
+from regdesk.market.wording import counted
 from regdesk.reports.audit_view import SET_UP, TOO_LITTLE, TOO_MUCH, ranked_table
-from regdesk.reports.words import counted, days_text
+from regdesk.reports.days import days_text
 from regdesk.ui.pages.audit.closing import IncidentActions
 from regdesk.ui.pages.audit.detail import IntervalDetail
 from regdesk.ui.pages.audit.listing import Listing
