@@ -12,6 +12,7 @@ if sys.platform == "linux":
     os.environ.pop("LD_LIBRARY_PATH", None)
     if original := os.environ.get("LD_LIBRARY_PATH_ORIG"):
         os.environ["LD_LIBRARY_PATH"] = original
+    os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"  # A helper process sets the path up anew.
 
 for stream in ("stdout", "stderr"):
     if getattr(sys, stream) is None:  # The windowed executable has no console.

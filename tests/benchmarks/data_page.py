@@ -15,10 +15,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from regdesk.jobs.coverage import coverage
-from regdesk.market.clock import DAY, HOUR, Period
+from regdesk.market.clock import DAY, DAY_MS, HOUR, Period
 from regdesk.records import Assignment, Channel, Quantity, Report, StatementDay
 from regdesk.workspace import Workspace, resources
-from regdesk.workspace.chunks import DAY_MS, Chunk
+from regdesk.workspace.chunks import Chunk
 from tests.scenario import Scenario
 
 YEAR = Period(date(2025, 10, 1), date(2026, 9, 30))
