@@ -97,9 +97,12 @@ def is_known(name: str) -> bool:
 
 
 def match(header: Sequence[str], wanted: Mapping[str, Collection[str]]) -> dict[str, str]:
-    """The column of each field. Exact names come first, then earlier aliases, then UTC."""
+    """The column of each field. Exact names come first, then earlier aliases, then UTC.
+
+    A field named `second_...` only takes a column that is left over.
+    """
     candidates = sorted(
-        (rank, split_unit(column)[1] != "UTC", at, field)
+        (field.startswith("second_"), rank, split_unit(column)[1] != "UTC", at, field)
         for field, names in wanted.items()
         for at, column in enumerate(header)
         if (rank := _rank(column, [*names, field])) is not None

@@ -44,9 +44,10 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
     blank = np.isnan(pool) & np.isnan(own)
     for values, other in ((pool, own), (own, pool)):
         blank |= np.isnan(values) & (other == 0) & (values > 0).any()
-    if blank.all():
-        rows.refuse(0, "No row gives any MW.", "Fill in the MW, with 0 where there was none.")
-    rows.without(blank, "no MW is given", notes)
+    if blank.any():  # Left out, it would count as time with no assignment.
+        cause = f"The MW is blank in {int(blank.sum()):,} of {len(rows):,} rows, first in this one."
+        remedy = "Fill in the MW. Where there was none, type 0 or delete the row."
+        rows.refuse(int(blank.argmax()), cause, remedy)
     found = map(
         Assignment,
         *(periods.start.tolist(), periods.end.tolist()),
@@ -59,8 +60,7 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
         rows.names(column("resource")),
         rows.lines.tolist(),
     )
-    kept = [row for row, unknown in zip(found, blank.tolist(), strict=True) if not unknown]
-    for _, alike in groupby(sorted(kept, key=lambda row: (_owner(row), row.start)), _owner):
+    for _, alike in groupby(sorted(found, key=lambda row: (_owner(row), row.start)), _owner):
         yield from _without_overlaps(list(alike), table.name, notes)
 
 

@@ -58,12 +58,12 @@ def read(
     row_products = products(rows, mapping, mapping.column("service"))
     row_subjects, subjects = _subjects(rows, mapping)
     blank, repeated, used = np.ones(len(rows), bool), np.zeros(len(rows), bool), set()
+    quantities = set()
     for field, holds in FIELDS.items():
-        if (column := mapping.column(field)) is None:
+        second = mapping.column(f"second_{field}")
+        if (column := mapping.column(field) or second) is None:
             continue
-        values = rows.noted_numbers(column, notes)
-        if field == "mileage_price":
-            values = first_known(values, rows.numbers(mapping.column("second_mileage_price")))
+        values = first_known(rows.noted_numbers(column, notes), rows.numbers(second))
         if mapping.kind == FileKind.MILEAGE:
             rows.refuse_any(values < 0, column, "but mileage is never negative", "Correct it.")
         present = np.flatnonzero(known(values))
@@ -73,6 +73,7 @@ def read(
             kept = _once_each(periods, values, present[part], column, notes)
             used.update(kept.tolist())
             if len(kept):
+                quantities.add(holds.quantity)
                 yield IntervalValues(
                     holds.quantity,
                     holds.subject or subjects[row_subjects[kept[0]]],
@@ -85,6 +86,8 @@ def read(
     rows.without(repeated, "the interval is given more than once", notes)
     if not used:
         raise InputError("No row has a usable value.", "Export it again.", file=table.name)
+    if len(lacking := {Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE} - quantities) == 1:
+        notes.warn(f"It has no {lacking.pop().replace('_', ' ')}, and a settlement needs both.")
 
 
 def _relevant(rows: Rows, mapping: Mapping, notes: Notes) -> Rows:

@@ -21,6 +21,8 @@ DAILY_KINDS = (FileKind.FUEL, FileKind.OFFERS, FileKind.OVERRIDES)
 _FEEDS = (FileKind.PRICES, FileKind.MILEAGE, FileKind.LMPS, FileKind.STATEMENT)
 _WORDS = re.compile(r"\D|$|[\d,]+ [a-zA-Z]{4}")
 """How a footer starts, as in `Exported by PI` or `54 rows`."""
+_PHRASE = re.compile(r"[a-zA-Z]{2,}:? [a-zA-Z]{2}|[a-zA-Z ]+:$")
+"""A footer whatever stands beside it, such as the date of the export."""
 _REMEDY = "Write it like 11/2/2025 1:00 AM or 2025-11-02 01:00."
 
 
@@ -57,6 +59,7 @@ class PeriodReader:
             wordy = np.ones(len(rows), bool)
             for name in filter(None, map(self._mapping.column, TIME_FIELDS)):
                 wordy[unread] &= [bool(_WORDS.match(text)) for text in rows[unread].text(name)]
+            wordy[unread] |= [bool(_PHRASE.match(t)) for t in rows[unread].text(self._label[0])]
             last = np.logical_and.accumulate((unread & wordy)[::-1])[::-1]
             if not unread.all():
                 rows = rows.without(last & ~self._looks_whole(rows), "a footer", self._notes)

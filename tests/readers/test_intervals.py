@@ -84,11 +84,22 @@ def test_a_duplicate_is_dropped_and_a_pool_row_adds_to_a_self_row(read):
     assert prepared.summary.details == ["1 row left out (line 3): the same as an earlier row."]
 
 
-def test_a_blank_assignment_is_unknown_not_zero(read):
-    prepared = read(
-        ASSIGNED + "1/20/2026 12:00,1/20/2026 13:00,5,0\n1/20/2026 13:00,1/20/2026 14:00,,0\n"
-    )
-    assert spans(prepared) == [(NOON, NOON + HOUR)]
+@pytest.mark.parametrize("blank", [",", ",0"])
+def test_a_blank_assignment_is_unknown_not_zero(read, blank):
+    rows = ["2026-01-20 12:00,2026-01-20 13:00,5,", f"2026-01-20 13:00,2026-01-20 14:00,{blank}"]
+    assert [(row.pool_mw, row.self_mw) for row in read(ASSIGNED + rows[0]).batch.records] == [
+        (5, 0)
+    ]
+    with pytest.raises(InputError, match="line 3: The MW is blank in 1 of 2 rows"):
+        read(ASSIGNED + "\n".join(rows))
+
+
+@pytest.mark.parametrize(
+    "footer", ["Exported by PI,11/5/2025", "Total rows,54", "Printed:,11/5/25"]
+)
+def test_a_footer_may_have_a_date_or_a_count(read, footer):
+    found = read(f"{ASSIGNED}2026-01-20 12:00,2026-01-20 13:00,5,0\n{footer}\n")
+    assert spans(found) == [(NOON, NOON + HOUR)]
 
 
 @pytest.mark.parametrize(
@@ -138,6 +149,22 @@ def test_prices_leave_out_other_services_blanks_and_contradictions(read):
     }
     assert [rows.first_line for rows in prepared.summary.left_out] == [3, 4, 6]
     assert "different values" in prepared.summary.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "name", ["performance_clearing_price", "mileage_clearing_price", "reg_pcp"]
+)
+def test_the_mileage_price_under_one_name(read, name):
+    rows = "1/20/2026 17:00,30,1\n1/20/2026 17:05,31,2\n"
+    found = values(read(f"datetime_beginning_utc,capability_clearing_price,{name}\n{rows}"))
+    assert found["mileage_price", "", 0] == [(NOON, 300, 1), (NOON + 300, 300, 2)]
+
+
+def test_one_price_without_the_other_is_warned_of(read):
+    found = read(
+        "datetime_beginning_utc,reg_ccp,reg_pcp\n1/20/2026 17:00,30,\n1/20/2026 17:05,31,\n"
+    )
+    assert "It has no mileage price, and a settlement needs both." in found.summary.warnings
 
 
 def test_the_mileage_price_under_either_name(read):
