@@ -9,11 +9,11 @@ import numpy as np
 from regdesk.jobs.billed import Billed, billed
 from regdesk.jobs.inputs import Inputs, widened
 from regdesk.market import clock
-from regdesk.market.arrays import known
+from regdesk.market.arrays import Bools, Ints, known
 from regdesk.market.assigned import Assigned, Origin, abandoned_span, from_areg
 from regdesk.market.clock import Period
 from regdesk.market.rules import Product
-from regdesk.records import Assignment, Channel
+from regdesk.records import Assignment, Channel, Report
 from regdesk.workspace import dated
 
 
@@ -40,6 +40,15 @@ class Assignments:
     def only(self, product: Product) -> Assigned:
         """Just the rows that name this product."""
         return self._laid(product)
+
+    def told_at(self, moments: Ints) -> Bools:
+        """Whether anything says what was assigned then, if only by leaving it out of its day."""
+        stated = {
+            each.day for each in self._inputs.statement_versions(Report.CREDITS, self._period)
+        }
+        days = np.array([day in stated or day in self._table_days for day in self._period.days()])
+        told = days[self._period.day_index(moments)]
+        return told | (Assigned.join(self._areg).index_at(moments) >= 0) if self._areg else told
 
     @cached_property
     def split_products(self) -> bool:

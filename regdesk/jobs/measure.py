@@ -31,7 +31,7 @@ from regdesk.progress import Progress, quiet
 from regdesk.records import Channel
 from regdesk.workspace.cache import DayCache
 
-ENGINE = (__version__, 3)
+ENGINE = (__version__, 4)
 """Part of every cache key. Raise the number with any change to how a day is measured."""
 
 
@@ -51,6 +51,8 @@ class Measured(Columns):
     """Of the slot's own product and signal."""
     miles_exact: Floats
     """1 if every 2 s reading was there, else 0."""
+    miles_slack: Floats
+    """How far `miles` may be off because the readings fall between the 2 s marks."""
     rega_miles: Floats
     """Only for a resource that follows RegD."""
     rega_exact: Floats
@@ -154,7 +156,7 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     rega = (unknown(len(starts)), np.zeros(len(starts)))
     if inputs.follows_regd(day) and rule_set.two_signals:
         rega_signal = day_signal(inputs, assignments, day, Channel.REGA_SIGNAL)
-        rega = _miles(rega_signal, Product.BOTH, per_period)
+        rega = _miles(rega_signal, Product.BOTH, per_period)[:2]
     halves = [product_half(signals.signal.values, half) for half in (Product.UP, Product.DOWN)]
     means = [block_mean(half, per_period) for half in halves]
 
@@ -181,6 +183,8 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     return np.stack(tables, axis=2)[:, margin:-margin].reshape(_WIDTH, -1)
 
 
-def _miles(signal: Gridded, product: Product, per_period: int) -> tuple[Floats, Floats]:
-    miles = mileage.mileage(product_half(signal.values, product), per_period)
-    return miles, mileage.is_exact(signal.fresh, per_period).astype(np.float64)
+def _miles(signal: Gridded, product: Product, per_period: int) -> tuple[Floats, Floats, Floats]:
+    half = product_half(signal.values, product)
+    moved, slack = mileage.straddling(half, signal.early, per_period)
+    exact = mileage.is_exact(signal.fresh, per_period).astype(np.float64)
+    return mileage.mileage(half, per_period) + moved, exact, slack

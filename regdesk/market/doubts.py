@@ -49,6 +49,7 @@ class Doubt(IntFlag):
     NARROW_RANGE = auto()
     WRONG_PRODUCT = auto()
     FILLED_READINGS = auto()
+    UNKNOWN_NEIGHBOUR = auto()
 
     def where(self, applies: ArrayLike) -> Ints:
         """This doubt for the rows where it applies."""
@@ -158,6 +159,12 @@ EXPLANATIONS = {
     ),
     Doubt.LMP_GAP: Explanation(
         "loc", "Desired MW or the day's mean LMP depends on LMPs that are missing.", _LMP_FEED
+    ),
+    Doubt.UNKNOWN_NEIGHBOUR: Explanation(
+        "loc",
+        "A shoulder or desired MW depends on what was assigned just before or after, which is not"
+        " known.",
+        "Import or type the assignments of the day before or after.",
     ),
     Doubt.ROUGH_SIGNAL: Explanation(
         "loc",

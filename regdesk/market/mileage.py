@@ -25,6 +25,19 @@ def mileage(signal: Floats, per_period: int) -> Floats:
     return np.asarray(miles)
 
 
+def straddling(signal: Floats, early: Bools, per_period: int) -> tuple[Floats, Floats]:
+    """For readings that fall between the 2 s marks: what to add to each period's `mileage`, and
+    how far that may be from PJM's.
+
+    A period's first value was read in the period before, so its step belongs there. But PJM's own
+    mark may lie on either side of the reading.
+    """
+    first = np.arange(per_period, len(signal), per_period)
+    steps = np.nan_to_num(np.abs(signal[first] - signal[first - 1])) * early[first]
+    gained, lost = np.append(steps, 0.0), np.append(0.0, steps)
+    return gained - lost, np.abs(gained - lost)
+
+
 def is_exact(fresh: Bools, per_period: int) -> Bools:
     """Whether each period has every 2 s reading, and the one before unless the record starts."""
     exact = np.asarray(fresh.reshape(-1, per_period).all(axis=1))

@@ -10,6 +10,7 @@ import numpy as np
 
 from regdesk.market import curves
 from regdesk.market.arrays import Bools, Floats, Ints, first_known, runs
+from regdesk.market.clock import DAY, INTERVAL
 from regdesk.market.curves import Curve
 from regdesk.market.resource import Energy
 
@@ -77,6 +78,20 @@ def tracking_mw(
                 unsure[i] = least != most
             tracked[i] = last
     return np.clip(tracked, low, high), np.array(unsure, dtype=bool)
+
+
+def carried_over(
+    desired: Floats, most_step: Floats, held: Bools, untold: Bools, low: Floats, high: Floats
+) -> Bools:
+    """Where `tracking_mw` would differ had the assignment begun earlier, in `untold` time."""
+    result = np.zeros(len(held), bool)
+    for first, stop in runs(held):
+        if first > 0 and untold[first - 1]:
+            rows = slice(first - 1, min(stop, first + DAY // INTERVAL))
+            anywhere = np.append(np.nan, desired[rows][1:])
+            always = np.ones(len(anywhere), bool)
+            result[rows] = tracking_mw(anywhere, most_step[rows], always, low[rows], high[rows])[1]
+    return result & held
 
 
 def regulation_range(

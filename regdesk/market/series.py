@@ -1,6 +1,6 @@
 """Puts a historian's readings on the 2 s grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,10 +39,12 @@ class Gridded(Columns):
     """The value was read within these 2 s, not filled in."""
     present: Bools
     """There is a value here, or a reading that is known to be bad."""
+    early: Bools
+    """The value is fresh, but was read before this moment, as on an odd second."""
 
     @classmethod
     def absent(cls, count: int) -> "Gridded":
-        return cls(unknown(count), np.zeros(count, bool), np.zeros(count, bool))
+        return cls(unknown(count), *np.zeros((3, count), bool))
 
     def over(self, older: "Gridded") -> "Gridded":
         """This channel, with `older` showing only where this one has nothing."""
@@ -50,6 +52,7 @@ class Gridded(Columns):
             np.where(self.present, self.values, older.values),
             np.where(self.present, self.fresh, older.fresh),
             self.present | older.present,
+            np.where(self.present, self.early, older.early),
         )
 
 
@@ -67,7 +70,7 @@ def on_grid(
     grid = np.arange(start_ms, start_ms + count * _STEP_MS, _STEP_MS)
     if np.array_equal(times_ms[first : first + count], grid):
         exact = values[first : first + count] * treatment.scale
-        return Gridded(exact, known(exact), np.ones(count, bool))
+        return Gridded(exact, known(exact), np.ones(count, bool), np.zeros(count, bool))
 
     times = _without_jitter(times_ms)
     before = np.searchsorted(times, grid, side="right") - 1
@@ -86,7 +89,7 @@ def on_grid(
         reached = age <= limit
     present = fresh | (reached & (before >= 0) & (grid < until_ms))
     result = np.where(present, filled * treatment.scale, np.nan)
-    return Gridded(result, fresh & known(result), present)
+    return Gridded(result, fresh & known(result), present, fresh & (age > 0))
 
 
 def frozen(values: Floats) -> Bools:
@@ -99,7 +102,9 @@ def frozen(values: Floats) -> Bools:
 
 def without_frozen(channel: Gridded) -> Gridded:
     stuck = frozen(channel.values)
-    return Gridded(np.where(stuck, np.nan, channel.values), channel.fresh & ~stuck, channel.present)
+    return replace(
+        channel, values=np.where(stuck, np.nan, channel.values), fresh=channel.fresh & ~stuck
+    )
 
 
 def _without_jitter(times_ms: Ints) -> Ints:

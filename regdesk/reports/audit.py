@@ -101,12 +101,15 @@ def resource_table(fleet: FleetAudit) -> Table:
 def audit_document(fleet: FleetAudit) -> dict[str, Any]:
     """The JSON of `regdesk audit`."""
     settlements = [audit.settlement for audit in fleet.audits]
+    by_cause, checked = fleet.by_cause, fleet.checked_by_cause
+    if fleet.variance_cents is None:  # There is nothing for a 0 to add up to.
+        by_cause = {cause: by_cause[cause] if checked[cause] else None for cause in by_cause}
     return {
         "statement_total": dollars(fleet.statement_cents),
         "shadow_total": dollars(fleet.shadow_cents),
         "variance": dollars(fleet.variance_cents),
-        "by_cause": {cause.label: dollars(cents) for cause, cents in fleet.by_cause.items()},
-        "checked_by_cause": {cause.label: n for cause, n in fleet.checked_by_cause.items()},
+        "by_cause": {cause.label: dollars(cents) for cause, cents in by_cause.items()},
+        "checked_by_cause": {cause.label: n for cause, n in checked.items()},
         "not_checked_intervals": fleet.not_checked_intervals,
         "incidents": incident_table(fleet.incidents, for_reader=False),
         "findings": [

@@ -115,7 +115,7 @@ class Recording:
             if series.treatment.signal_in_mw:
                 mw = 0.0 if held_mw is None else np.where(layer.values >= 0, *held_mw)
                 values = divide(layer.values, mw)
-                layer = Gridded(values, layer.fresh & ~np.isnan(values), layer.present)
+                layer = replace(layer, values=values, fresh=layer.fresh & ~np.isnan(values))
             if series.treatment.drop_frozen:
                 layer = without_frozen(layer)
             result = layer if result is None else result.over(layer)

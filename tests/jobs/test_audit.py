@@ -8,12 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from regdesk.jobs.audit import audit
+from regdesk.jobs.fleet import FleetAudit
 from regdesk.market import variance
 from regdesk.market.credits import Slots, Terms
 from regdesk.market.rules import Product
 from regdesk.market.settings import Readings, Settings, Tolerances
 from regdesk.market.variance import Cause
 from regdesk.records import Channel, Quantity, Report
+from regdesk.reports.audit import audit_document
 from regdesk.workspace import imports, resources
 from regdesk.workspace import settings as stored_settings
 from tests.scenario import DAY, Scenario, square_wave
@@ -316,3 +318,44 @@ def test_the_parts_add_up_to_the_variance_in_whole_cents(rows):
     np.testing.assert_equal(split.parts.sum(axis=1), shadow - paid - paid // 7)
     np.testing.assert_equal(split.parts, split.parts.round())
     assert not (split.flagged & ~split.checked)[:, Cause.SHARE : Cause.PRICE].any()
+
+
+@pytest.mark.parametrize("ratios", [(0.5, 0), (0, 0.5)])
+def test_a_step_between_odd_seconds_may_be_in_either_interval(ws, ratios):
+    """The signal's one step, of a mile, is read at 09:59:59. A ratio of 1 is 2 miles."""
+    plant = Scenario(ws)
+    times = plant.times() + 1
+    plant.follow(times=times, signal=np.where(times < plant.at("09:59:59"), -0.5, 0.5))
+    plant.prices()
+    plant.assign("08:00", "14:00", own=10)
+    rows = {
+        at: paying(20, r, mileage_ratio=r) for at, r in zip(("09:55", "10:00"), ratios, strict=True)
+    }
+    state(
+        plant,
+        rows | {"11:00": paying(20, 0.5, mileage_ratio=0.5)},
+        RIGHT | paying(20, 0, mileage_ratio=0),
+    )
+    result = plant.audit()
+    assert [plant.row(result, at).ours.terms.mileage_ratio for at in rows] == [0.5, 0]
+    assert found(result) == [(Cause.MILEAGE_RATIO, -50)]
+
+
+def test_a_score_measured_against_the_statements_mw_says_so(ws):
+    plant = Scenario(ws)
+    plant.follow()
+    plant.prices()
+    state(plant, {"11:00": paying(10, 0.5, self_mw=5)})
+    (incident,) = plant.audit().incidents
+    assert incident.cause == Cause.SCORE
+    assert "MW that was not checked" in incident.caveats[0]
+
+
+def test_with_no_variance_a_cause_that_was_not_checked_is_null(ws):
+    plant = Scenario(ws)
+    plant.prices()
+    plant.assign("08:00", "14:00", own=10)
+    state(plant, {"11:00": None})
+    document = audit_document(FleetAudit(plant.period, (plant.audit(),)))
+    figures = document["variance"], document["by_cause"]["score"], document["by_cause"]["price"]
+    assert figures == (None, None, 0)

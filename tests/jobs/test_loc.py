@@ -190,6 +190,19 @@ def test_shoulders_are_on_their_own_assignments_schedule(ws, followed):
     assert loc(plant, "11:55") == 2000 + (12000 + 18000) / 12 - 2100
 
 
+@pytest.mark.parametrize("told", [False, True])
+def test_an_assignment_that_meets_an_unknown_day_may_have_gone_on(ws, told):
+    """From anywhere above 100 MW, at 20 MW an interval, it is at 300 MW by the tenth interval."""
+    plant = generator(ws, kind="steam", pool=0, lmp=None)
+    plant.market(Quantity.LMP, [51.0] * 300, "7", start=plant.at("00:00") - 1800)
+    plant.assign("00:00", "24:00", pool=10)
+    if told:
+        for hour in (plant.at("00:00") - 7200, plant.at("24:00") + 3600):
+            plant.assign(hour, hour + 3600)
+    unsure = np.flatnonzero(Doubt.UNKNOWN_NEIGHBOUR.within(plant.settle().rows.doubts))
+    assert unsure.tolist() == ([] if told else [*range(9), 287])
+
+
 @pytest.mark.parametrize(("hourly", "doubt"), [(False, Doubt.NO_LMP), (True, Doubt.COARSE_LMP)])
 def test_a_shoulders_doubt_goes_to_the_interval_that_it_is_paid_in(ws, hourly, doubt):
     plant = generator(ws, kind="steam", lmp=None)

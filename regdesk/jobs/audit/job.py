@@ -81,6 +81,11 @@ def _caveats(
         )
     if cause == Cause.SCORE and (rows.ours.abandoned[run] > 0).any():
         caveats.append("Our score is 0 for the time after the resource de-assigned itself.")
+    if cause == Cause.SCORE and doubts.about("mw").within(rows.ours.doubts[run]).any():
+        caveats.append(
+            "Our score is measured against MW that was not checked, so the MW may be what is wrong."
+            " Import the assignments."
+        )
     if cause == Cause.MISSING_FROM_STATEMENT:
         explained = (doubts.EXPLANATIONS[doubt] for doubt in doubts.counted(rows.ours.doubts[run]))
         caveats += [f"{why.cause} {why.remedy}".strip() for why in explained if why.figure != "loc"]

@@ -15,7 +15,9 @@ _OF_THE_RESOURCE = (
 )
 _PLACES = {
     **dict.fromkeys(_OF_THE_RESOURCE, ("data", "resources")),
-    **dict.fromkeys((Doubt.MW_GAP, Doubt.NO_HYDRO_SCHEDULE), ("data", "assignments")),
+    **dict.fromkeys(
+        (Doubt.MW_GAP, Doubt.NO_HYDRO_SCHEDULE, Doubt.UNKNOWN_NEIGHBOUR), ("data", "assignments")
+    ),
     Doubt.WRONG_PRODUCT: ("rules", "rule-sets"),
 }
 """A page and its tab. Whatever else is lacking comes in a file."""

@@ -138,6 +138,9 @@ def energy_side(
     )
     lost = unit.lost(holding)
 
+    untold = ~assignments.told_at(start)
+    neighboured = opportunity.carried_over(economic, most_step, held, untold, eco_min, eco_max)
+    neighboured[ramps.paid_in[untold[ramps.interval] & unit.has_shoulders[ramps.paid_in]]] = True
     has_schedules = flag([bool(p.energy.schedules) for p in choices])
     no_room = unit.reg_high - unit.reg_low < holding.up_mw + holding.down_mw - 1e-9
     on_curve = (
@@ -147,6 +150,7 @@ def energy_side(
         | Doubt.NO_RAMP.where(np.isnan(most_step) & np.isnan(desired))
         | Doubt.NARROW_RANGE.where(no_room)
         | Doubt.LMP_GAP.where(unsure)
+        | Doubt.UNKNOWN_NEIGHBOUR.where(neighboured)
         | Doubt.NO_SIGNAL.where(np.isnan(lost.bias))
     )
     on_water = Doubt.LMP_GAP.where(partial & ~stretch.spilling) | Doubt.NO_HYDRO_SCHEDULE.where(

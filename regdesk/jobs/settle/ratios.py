@@ -25,7 +25,7 @@ class Ratios(Columns):
     base_miles: Floats
     """Historic miles per hour, or the hour's RegA mileage."""
     slack: Floats
-    """How far the ratio may be off because the public feed is rounded."""
+    """How far the ratio may be off because the feed is rounded, or the readings off the marks."""
     doubts: Ints
 
 
@@ -62,14 +62,15 @@ def ratios(
 
 def _single(slots: Slots, measured: Measured, base: Floats, origin: Ints) -> Ratios:
     miles = measured.miles
-    ratio = mileage.single_signal_ratio(miles, slots.seconds.astype(np.float64), base)
+    both = np.array([miles, measured.miles_slack])
+    ratio, slack = mileage.single_signal_ratio(both, slots.seconds.astype(np.float64), base)
     doubts = (
         Doubt.NO_MILEAGE.where(np.isnan(miles))
         | Doubt.MILEAGE_UNDERSTATED.where(known(miles) & (measured.miles_exact == 0))
         | Doubt.NO_HISTORIC_MILEAGE.where(np.isnan(base))
         | Doubt.OWN_HISTORIC_MILEAGE.where(origin == MileageOrigin.OWN)
     )
-    return Ratios(ratio, miles, base, np.zeros(len(slots)), doubts)
+    return Ratios(ratio, miles, base, np.nan_to_num(slack), doubts)
 
 
 def _regd(inputs: Inputs, period: Period, slots: Slots, measured: Measured) -> Ratios:
