@@ -26,15 +26,31 @@ class Certification:
     standings: tuple[Standing, ...]
 
     @property
+    def earned(self) -> list[Certificate]:
+        return [each for standing in self.standings for each in standing.certificates]
+
+    @property
     def unapplied(self) -> list[Certificate]:
         """Certificates whose figures the resource's description does not hold yet."""
         changes = self.resource.document.get("change", [])
-        earned = [standing.certificate for standing in self.standings if standing.certificate]
+        earned = self.earned
         return [
             certificate
             for certificate in earned
             if not any(_change(certificate, earned).items() <= held.items() for held in changes)
         ]
+
+    @property
+    def unsupported(self) -> list[date]:
+        """The days, since the first test, from which the description certifies MW that the record
+        does not: a pass may have been overruled or corrected after it was applied."""
+        first = min((test.day for test in self.tests), default=date.max)
+        days = {
+            date.fromisoformat(change["from"])
+            for change in self.resource.document.get("change", [])
+            if any(key.startswith("certified_mw") for key in change)
+        }
+        return sorted(day for day in days - {c.effective for c in self.earned} if day >= first)
 
     @property
     def to_send(self) -> list[RecordedTest]:
@@ -78,16 +94,32 @@ def apply_certificates(ws: Workspace, resource: Resource, today: date) -> None:
                 f"{resource.name} is known only from its data, so it cannot hold a certificate.",
                 "Describe it on the Data page first; its kind is enough.",
             )
-        earned = [standing.certificate for standing in state.standings if standing.certificate]
         changes = [dict(change) for change in state.resource.document.get("change", [])]
         for certificate in state.unapplied:
-            new = _change(certificate, earned)
+            new = _change(certificate, state.earned)
             if same_day := [change for change in changes if change["from"] == new["from"]]:
                 same_day[-1].update(new)
             else:
                 changes.append(new)
-        changed = parse_resource(state.resource.document | {"change": changes})
-        storing.redefine(ws, resource.id, changed, f"Certification of {changed.name}")
+        _store(ws, state.resource, changes)
+
+
+def withdraw_certificate(ws: Workspace, resource: Resource, day: date) -> None:
+    """Take the certified MW and the starting score out of the change from `day`."""
+    with ws.transaction():
+        resource, changes = _current(ws, resource), []
+        for change in resource.document.get("change", []):
+            if change["from"] == day.isoformat():
+                gone = ("certified_mw", "historic_score")
+                change = {key: value for key, value in change.items() if not key.startswith(gone)}
+            if len(change) > 1:
+                changes.append(change)
+        _store(ws, resource, changes)
+
+
+def _store(ws: Workspace, resource: Resource, changes: list[Document]) -> None:
+    changed = parse_resource(resource.document | {"change": changes})
+    storing.redefine(ws, resource.id, changed, f"Certification of {changed.name}")
 
 
 def _change(certificate: Certificate, earned: list[Certificate]) -> Document:

@@ -4,7 +4,13 @@ from datetime import date
 import pytest
 
 from regdesk.errors import InputError
-from regdesk.jobs.certification import apply_certificates, certification, record_test, remove_test
+from regdesk.jobs.certification import (
+    apply_certificates,
+    certification,
+    record_test,
+    remove_test,
+    withdraw_certificate,
+)
 from regdesk.jobs.offering.building import build
 from regdesk.jobs.offering.facts import Lookup
 from regdesk.jobs.standing import standing
@@ -80,3 +86,28 @@ def test_two_directions_certified_on_one_day(ws, battery):
     after = state.resource.on(TODAY)
     assert after.certified_mw == {Product.BOTH: 5, Product.UP: 8, Product.DOWN: 6}
     assert (after.historic_score, state.unapplied) == (0.8, [])
+
+
+def test_a_later_change_of_mw_does_not_hide_the_first_certificate(ws, battery):
+    more = replace(BY_PJM, start=BY_PJM.start + 86400, mw=20, situation=Situation.MW_CHANGE)
+    for test in (OWN, BY_PJM, more):
+        record_test(ws, battery, test)
+    apply_certificates(ws, battery, TODAY)
+    days = [resources.find(ws, "Quarry").on(date(2026, 3, day)) for day in (18, 19)]
+    assert [(on.certified_mw[Product.BOTH], on.historic_score) for on in days] == [
+        (8, 0.86),
+        (20, 0.86),
+    ]
+
+
+def test_a_certificate_that_pjm_overrules_is_pointed_out_and_withdrawn(ws, battery):
+    record_test(ws, battery, OWN)
+    last = record_test(ws, battery, replace(BY_PJM, pjm_score=None))
+    apply_certificates(ws, battery, TODAY)
+    assert certification(ws, battery, TODAY).unsupported == []
+    record_test(ws, battery, replace(last, pjm_score=0.7))
+    assert certification(ws, battery, TODAY).unsupported == [date(2026, 3, 18)]
+    withdraw_certificate(ws, battery, date(2026, 3, 18))
+    state = certification(ws, battery, TODAY)
+    now = state.resource.on(TODAY)
+    assert (now.certified_mw, now.historic_score, state.unsupported) == ({Product.BOTH: 5}, 0.5, [])

@@ -134,12 +134,16 @@ class Standing:
     """Where one direction stands."""
 
     product: Product
-    certificate: Certificate | None
-    """The latest one earned."""
+    certificates: tuple[Certificate, ...]
+    """All that it has earned, oldest first."""
     situation: Situation | None
     """What it is being tested for now; None if the last test completed a certificate."""
     passes: tuple[RecordedTest, ...]
     """The consecutive passes so far toward that."""
+
+    @property
+    def certificate(self) -> Certificate | None:
+        return self.certificates[-1] if self.certificates else None
 
 
 def standings(tests: Sequence[RecordedTest], today: date) -> list[Standing]:
@@ -157,7 +161,7 @@ def standings(tests: Sequence[RecordedTest], today: date) -> list[Standing]:
 
 
 def _standing(tests: list[RecordedTest], product: Product, today: date) -> Standing:
-    certificate = None
+    earned = []
     situation: Situation | None = None if tests else Situation.NEW
     passes: list[RecordedTest] = []
     for test in tests:
@@ -169,9 +173,9 @@ def _standing(tests: list[RecordedTest], product: Product, today: date) -> Stand
             passes.append(test)
             needed = situation.rule(test.day).value
             if len(passes) >= needed["passes"] and (test.by_pjm or not needed["last_by_pjm"]):
-                certificate = Certificate(situation, product, tuple(passes[-needed["passes"] :]))
+                earned.append(Certificate(situation, product, tuple(passes[-needed["passes"] :])))
                 situation, passes = None, []
-    return Standing(product, certificate, situation, tuple(passes))
+    return Standing(product, tuple(earned), situation, tuple(passes))
 
 
 def still_needed(situation: Situation, day: date, passes: int = 0) -> str:

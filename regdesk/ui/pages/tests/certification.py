@@ -1,12 +1,15 @@
 """A resource's record of tests, what they earn, and what is still needed."""
 
 import time
+from datetime import date
+from functools import partial
 
 from regdesk.jobs.certification import (
     Certification,
     apply_certificates,
     certification,
     remove_test,
+    withdraw_certificate,
 )
 from regdesk.market import clock
 from regdesk.market.qualification.certification import RecordedTest
@@ -75,12 +78,19 @@ class CertificationTab(Panel[Certification]):
             advice = "Score one and record it, or add one by hand."
             self._say(f"No test of {state.resource.name} is recorded. {advice}", Tone.INFO)
             return
+        for day in state.unsupported:
+            text = (
+                f"Offers and settlement use a certificate from {day} that these tests do not earn."
+            )
+            self._say(text, Tone.WARNING, ("Withdraw it", partial(self._withdraw, day)))
         for standing in state.standings:
             name = "" if standing.product == Product.BOTH else f"{DIRECTIONS[standing.product]}: "
             if certificate := standing.certificate:
                 text = name + words.certificate_text(certificate)
-                if certificate in state.unapplied:
+                if any(each in state.unapplied for each in standing.certificates):
                     self._say(text, Tone.INFO, ("Use in offers and settlement", self._apply))
+                elif any(day > certificate.effective for day in state.unsupported):
+                    self._say(text, Tone.INFO)
                 else:
                     tone = Tone.INFO if certificate.provisional else Tone.GOOD
                     self._say(f"{text} Offers and settlement use this.", tone)
@@ -119,6 +129,10 @@ class CertificationTab(Panel[Certification]):
         )
         if dialogs.confirm(self, question, "Remove"):
             self.session.write(lambda ws, _: remove_test(ws, state.resource, test))
+
+    def _withdraw(self, day: date) -> None:
+        if state := self.shown:
+            self.session.write(lambda ws, _: withdraw_certificate(ws, state.resource, day))
 
     def _apply(self) -> None:
         if state := self.shown:
