@@ -31,7 +31,7 @@ from regdesk.progress import Progress, quiet
 from regdesk.records import Channel
 from regdesk.workspace.cache import DayCache
 
-ENGINE = (__version__, 4)
+ENGINE = (__version__, 5)
 """Part of every cache key. Raise the number with any change to how a day is measured."""
 
 
@@ -186,5 +186,6 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
 def _miles(signal: Gridded, product: Product, per_period: int) -> tuple[Floats, Floats, Floats]:
     half = product_half(signal.values, product)
     moved, slack = mileage.straddling(half, signal.early, per_period)
-    exact = mileage.is_exact(signal.fresh, per_period).astype(np.float64)
-    return mileage.mileage(half, per_period) + moved, exact, slack
+    exact = mileage.is_exact(signal.fresh, per_period)
+    exact &= ~mileage.is_repeated(signal.values, per_period)
+    return mileage.mileage(half, per_period) + moved, exact.astype(np.float64), slack

@@ -47,6 +47,14 @@ def is_exact(fresh: Bools, per_period: int) -> Bools:
     return exact
 
 
+def is_repeated(signal: Floats, per_period: int) -> Bools:
+    """Whether each period's signal moves often, but never twice running: a slower scan whose
+    values were repeated to fill the 2 s rows."""
+    moves = np.abs(np.diff(signal, prepend=np.nan)) > 0
+    twice = np.append(False, moves[1:] & moves[:-1]).reshape(-1, per_period).any(axis=1)
+    return np.asarray((moves.reshape(-1, per_period).mean(axis=1) >= 0.04) & ~twice)
+
+
 def regd_ratio(regd_miles: Floats, rega_miles: Floats, floor: float = 0.0) -> Floats:
     """An hour's RegD mileage over its RegA mileage; unknown if that is zero and not floored."""
     return divide(regd_miles, np.maximum(rega_miles, floor))

@@ -8,6 +8,7 @@ from regdesk.market.arrays import Bools, Columns, Floats, Ints, known, unknown
 from regdesk.market.clock import READING
 
 _STEP_MS = READING * 1000
+_SHORTEST_OUTAGE_MS, _LONGEST_STEADY_MS = 60_000, 3_600_000
 FROZEN_S = 900
 """A signal or a meter that repeats one value for this long has stopped being updated."""
 
@@ -90,6 +91,26 @@ def on_grid(
     present = fresh | (reached & (before >= 0) & (grid < until_ms))
     result = np.where(present, filled * treatment.scale, np.nan)
     return Gridded(result, fresh & known(result), present, fresh & (age > 0))
+
+
+def is_polled(times_ms: Ints, values: Floats, step_ms: int) -> bool:
+    """Whether a channel is written at a steady rate even while it does not change."""
+    on_time = np.abs(np.diff(times_ms) - step_ms) <= step_ms / 2
+    repeats = int((on_time & (np.diff(values) == 0)).sum())
+    return repeats >= max(10, len(times_ms) // 20) and on_time.mean() > 0.9
+
+
+def without_outages(
+    channel: Gridded, times_ms: Ints, values: Floats, start: int, step_ms: int
+) -> Gridded:
+    """A polled channel that falls silent has not held its value, unless it is soon back with it."""
+    grid = (start + READING * np.arange(len(channel))) * 1000
+    before = np.searchsorted(times_ms, grid, side="right") - 1
+    steady = (np.diff(values) == 0) & (np.diff(times_ms) <= _LONGEST_STEADY_MS)
+    silent = grid - times_ms[before] > max(2 * step_ms, _SHORTEST_OUTAGE_MS)
+    out = silent & ~np.append(steady, False)[before] & ~channel.fresh
+    values = np.where(out, np.nan, channel.values)
+    return replace(channel, values=values, present=channel.present & ~out)
 
 
 def frozen(values: Floats) -> Bools:

@@ -9,7 +9,14 @@ import numpy as np
 from regdesk.market import clock
 from regdesk.market.arrays import Floats, Ints, divide
 from regdesk.market.clock import DAY_MS
-from regdesk.market.series import Gridded, Treatment, on_grid, without_frozen
+from regdesk.market.series import (
+    Gridded,
+    Treatment,
+    is_polled,
+    on_grid,
+    without_frozen,
+    without_outages,
+)
 from regdesk.records import Channel
 from regdesk.workspace.chunks import Chunk
 from regdesk.workspace.file import Workspace
@@ -30,6 +37,11 @@ class StoredSeries:
     until_ms: int
     step_ms: int
     treatment: Treatment
+
+    @property
+    def last_ms(self) -> int:
+        """About when its file's last reading is."""
+        return self.until_ms - self.step_ms
 
     @property
     def holds_until_ms(self) -> int:
@@ -89,6 +101,7 @@ class Recording:
         self._ws = ws
         self._unpacked: OrderedDict[tuple[int, int], tuple[Ints, Floats]] = OrderedDict()
         self._days: dict[int, Ints] = {}
+        self._is_polled: dict[int, bool] = {}
         self.series = [
             series if series.shared else _shifted(series, clock_offset_s)
             for series in series_of(ws, resource_id)
@@ -111,7 +124,14 @@ class Recording:
         result = None
         for series in self.touching(start, end, *channels):
             times, values = self.readings(series, start, end)
-            layer = on_grid(times, values, start, count, series.treatment, series.holds_until_ms)
+            layer = on_grid(times, values, start, count, series.treatment, self._end_of(series))
+            if (
+                series.treatment.max_gap_s is None
+                and not layer.fresh.all()
+                and self._polled(series)
+            ):
+                own_start = start - series.treatment.clock_offset_s
+                layer = without_outages(layer, times, values, own_start, series.step_ms)
             if series.treatment.signal_in_mw:
                 mw = 0.0 if held_mw is None else np.where(layer.values >= 0, *held_mw)
                 values = divide(layer.values, mw)
@@ -139,6 +159,27 @@ class Recording:
             times.append(piece_times[max(since - 1, 0) : until + 1])
             values.append(piece_values[max(since - 1, 0) : until + 1])
         return np.concatenate(times), np.concatenate(values)
+
+    def _end_of(self, series: StoredSeries) -> int:
+        """Its last value is held only until another recording of the channel has readings."""
+        if series.treatment.max_gap_s is not None:
+            return series.holds_until_ms
+        ends = [series.holds_until_ms]
+        for other in self.series:
+            shift = (other.treatment.clock_offset_s - series.treatment.clock_offset_s) * 1000
+            if other.channel == series.channel and other.last_ms + shift > series.last_ms:
+                ends.append(max(other.first_ms + shift, series.last_ms + clock.READING * 1000))
+        return min(ends)
+
+    def _polled(self, series: StoredSeries) -> bool:
+        """Going by its first and its middle day, so that it does not depend on the period."""
+        if series.id not in self._is_polled:
+            days = self._stored_days(series.id)
+            self._is_polled[series.id] = any(
+                is_polled(*self._chunk(series.id, int(day)), series.step_ms)
+                for day in {days[0], days[len(days) // 2]}
+            )
+        return self._is_polled[series.id]
 
     def _stored_days(self, series_id: int) -> Ints:
         if series_id not in self._days:

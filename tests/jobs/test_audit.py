@@ -359,3 +359,13 @@ def test_with_no_variance_a_cause_that_was_not_checked_is_null(ws):
     document = audit_document(FleetAudit(plant.period, (plant.audit(),)))
     figures = document["variance"], document["by_cause"]["score"], document["by_cause"]["price"]
     assert figures == (None, None, 0)
+
+
+def test_a_score_from_an_hour_with_gaps_says_so(ws):
+    plant = Scenario(ws)
+    plant.follow(times=plant.times("00:00", "11:05"))
+    plant.prices()
+    plant.assign("08:00", "14:00", own=10)
+    low = paying(10, 0.5, score=0.5)
+    state(plant, {"09:00": low, "11:00": low})
+    assert ["gaps" in "".join(each.caveats) for each in plant.audit().incidents] == [False, True]

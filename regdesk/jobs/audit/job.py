@@ -81,6 +81,8 @@ def _caveats(
         )
     if cause == Cause.SCORE and (rows.ours.abandoned[run] > 0).any():
         caveats.append("Our score is 0 for the time after the resource de-assigned itself.")
+    if cause == Cause.SCORE and _has_gaps(rows, run):
+        caveats.append("The telemetry has gaps in that hour, and our score rests on what is left.")
     if cause == Cause.SCORE and doubts.about("mw").within(rows.ours.doubts[run]).any():
         caveats.append(
             "Our score is measured against MW that was not checked, so the MW may be what is wrong."
@@ -112,6 +114,13 @@ def _caveats(
     if suspect:
         caveats.append("These intervals are also in a set-up finding; mend that first.")
     return tuple(caveats)
+
+
+def _has_gaps(rows: Compared, run: Ints) -> bool:
+    """In the run's clock hours, since the mean signal that a score divides by is the hour's."""
+    first, last = rows.slots.start[run[[0, -1]]] // clock.HOUR * clock.HOUR
+    hours = slice(*np.searchsorted(rows.slots.start, [first, last + clock.HOUR]))
+    return bool((rows.ours.measured.data_share[hours] < 0.95).any())
 
 
 def _lacks_regulation_limits(settlement: Settlement, moment: int) -> bool:
