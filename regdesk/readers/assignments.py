@@ -14,7 +14,7 @@ from regdesk.market.rules import Product
 from regdesk.progress import Progress
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.periods import PeriodReader
-from regdesk.readers.problems import Notes
+from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.products import products
 from regdesk.readers.table import Rows, Table
 from regdesk.readers.table.rows import FLAGS
@@ -23,6 +23,8 @@ from regdesk.records import Assignment
 _DEASSIGNED = {"self": "self", "pjm": "pjm"}
 _DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
 _MOST_MW = 1e6
+_BREAKS_FOR_A_REPEAT = 3
+"""A log may repeat itself now and then, so a rare repeat does not prove a list of intervals."""
 _TO_MW = {"kW": 1000, "W": 1_000_000}
 
 
@@ -40,10 +42,14 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
         remedy = "Give MW as a positive number, with the product for RegDn."
         rows.refuse_any(values < 0, column(field), "which is negative", remedy)
         rows.refuse_any(values > _MOST_MW, column(field), "more than any plant has", "Give MW.")
-    # A blank is 0 beside the other column's MW, or if its whole column is unused.
+    # A blank is 0 beside the other column's MW, or if only the other column is in use.
     blank = np.isnan(pool) & np.isnan(own)
-    for values, other in ((pool, own), (own, pool)):
-        blank |= np.isnan(values) & (other == 0) & (values > 0).any()
+    idle = not ((pool > 0) | (own > 0)).any()
+    for field, values, other in (("pool_mw", pool, own), ("self_mw", own, pool)):
+        if column(field):
+            blank |= np.isnan(values) & (other == 0) & (idle or (values > 0).any())
+        elif idle:
+            notes.warn(f"Every MW is 0 and there is no {field} column, so nothing is assigned.")
     if blank.any():  # Left out, it would count as time with no assignment.
         cause = f"The MW is blank in {int(blank.sum()):,} of {len(rows):,} rows, first in this one."
         remedy = "Fill in the MW. Where there was none, type 0 or delete the row."
@@ -61,7 +67,8 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
         rows.lines.tolist(),
     )
     for _, alike in groupby(sorted(found, key=lambda row: (_owner(row), row.start)), _owner):
-        yield from _without_overlaps(list(alike), table.name, notes)
+        distinct = list(_without_overlaps(list(alike), table.name, notes))
+        yield from _with_ends(distinct, table.name, notes) if periods.open_ended else distinct
 
 
 def megawatts(table: Table, rows: Rows, mapping: Mapping, field: str) -> Floats:
@@ -74,6 +81,35 @@ def megawatts(table: Table, rows: Rows, mapping: Mapping, field: str) -> Floats:
 
 def _owner(row: Assignment) -> tuple[str, Product]:
     return (row.resource or "").casefold(), row.product
+
+
+def _with_ends(rows: list[Assignment], file: str, notes: Notes) -> list[Assignment]:
+    """Rows with only a start are either single intervals, or a log of changes.
+
+    A list of intervals shows itself by repeating its MW, and a log by closing with 0 MW.
+    """
+    pairs = list(pairwise(rows))
+    breaks = [row for row, after in pairs if row.end < after.start and row.pool_mw + row.self_mw]
+    repeats = sum(
+        replace(row, start=row.end, end=after.end, line=after.line) == after for row, after in pairs
+    )
+    if len(breaks) <= _BREAKS_FOR_A_REPEAT * repeats:
+        return rows
+    if repeats or rows[-1].pool_mw + rows[-1].self_mw:
+        minutes = (breaks[0].end - breaks[0].start) // 60
+        raise Ambiguous(
+            "minutes",
+            f"This row has no end, so it could last {minutes} minutes or until the next row.",
+            "If each row is one interval, give its length with --minutes. If rows are written"
+            " only when the MW changes, add an end column.",
+            file=file,
+            line=breaks[0].line,
+        )
+    notes.warn(
+        "The rows have no end and look like a log of changes, so each holds until the next. If"
+        " each is one interval, import it again with its length (--minutes)."
+    )
+    return [replace(row, end=after.start) for row, after in pairs] + rows[-1:]
 
 
 def _without_overlaps(rows: list[Assignment], file: str, notes: Notes) -> Iterator[Assignment]:

@@ -10,15 +10,17 @@ import numpy as np
 from regdesk.market.arrays import Bools, Ints, split_by
 from regdesk.market.clock import DAY, DAY_MS, HOUR, HOUR_MS, INTERVAL
 from regdesk.readers import aliases, times, zones
+from regdesk.readers.edges import MINUTE_MS, Edges
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, Notes
-from regdesk.readers.spacing import all_day, lengths
+from regdesk.readers.spacing import all_day, lengths, may_be_hourly
 from regdesk.readers.table import Rows, Table
 from regdesk.readers.table.stamps import NONE, Stamps, stamps
 
 TIME_FIELDS = ("start", "end", "date", "hour_ending", "time")
 DAILY_KINDS = (FileKind.FUEL, FileKind.OFFERS, FileKind.OVERRIDES)
-_FEEDS = (FileKind.PRICES, FileKind.MILEAGE, FileKind.LMPS, FileKind.STATEMENT)
+_MARKET_DATA = (FileKind.PRICES, FileKind.MILEAGE, FileKind.LMPS)
+_FEEDS = (*_MARKET_DATA, FileKind.STATEMENT)
 _WORDS = re.compile(r"\D|$|[\d,]+ [a-zA-Z]{4}")
 """How a footer starts, as in `Exported by PI` or `54 rows`."""
 _PHRASE = re.compile(r"[a-zA-Z]{2,}:? [a-zA-Z]{2}|[a-zA-Z ]+:$")
@@ -31,6 +33,8 @@ class Periods:
     rows: Rows
     start: Ints
     end: Ints
+    open_ended: bool = False
+    """The rows give only a start, and nothing but their spacing says how long they last."""
 
 
 class PeriodReader:
@@ -83,19 +87,54 @@ class PeriodReader:
         label = self._stamps(rows, self._label)
         zone = times.zone_of(self._table, self._mapping, self._label[-1], self._notes)
         if self._start and self._end:
-            start = self._placed(rows, label, label.local_ms, zone, groups)
+            start, _ = self._placed(rows, label, label.local_ms, zone, groups)
             end = self._ends(rows, label, start, groups)
-        elif self._start and self._is_daily(label):
-            start, end = (self._midnights(label, zone, days) for days in (0, 1))
-        elif self._start:
-            start = self._placed(rows, label, label.local_ms, zone, groups)
-            end = start + self._seconds(rows, start // 1000, groups) * 1000
+            start, end = self._onto_marks(rows, label, start, end, groups)
+            return Periods(rows, _whole_seconds(start), _whole_seconds(end))
+        if self._start and self._is_daily(label):
+            start, end = (self._midnights(label, zone, days) // 1000 for days in (0, 1))
+            return Periods(rows, start, end)
+        if self._start:
+            start, either_pass = self._placed(rows, label, label.local_ms, zone, groups)
+            seconds = self._seconds(rows, start // 1000, groups)
             self._refuse_start_at_end(rows, start)
         else:
             seconds = self._seconds(rows, self._rough_ends(label, zone), groups, ending=True)
-            start = self._starts(rows, label, seconds * 1000, zone, groups)
-            end = start + seconds * 1000
-        return Periods(rows, (start + 500) // 1000, (end + 500) // 1000)
+            start, either_pass = self._starts(rows, label, seconds * 1000, zone, groups)
+        start = _whole_seconds(start)
+        periods = Periods(rows, start, start + seconds, bool(self._start) and self._by_spacing)
+        if self._mapping.kind in _MARKET_DATA:
+            return self._only_certain(periods, either_pass)
+        if either_pass.any() and self._mapping.kind != FileKind.STATEMENT:
+            self._notes.warn(
+                f"The hour that repeats in autumn is given only once (line"
+                f" {rows.lines[either_pass][0]}), and was read as its first pass. The second has"
+                " no row."
+            )
+        return periods
+
+    @property
+    def _by_hour(self) -> bool:
+        return bool(re.search("hour|^he$|^hr", aliases.key(self._label[-1])))
+
+    @property
+    def _by_spacing(self) -> bool:
+        return not (self._by_hour or self._mapping.minutes or self._mapping.column("minutes"))
+
+    def _only_certain(self, periods: Periods, either_pass: Bools) -> Periods:
+        """A price is better unknown than given to the wrong interval."""
+        rows, start, end = periods.rows, periods.start, periods.end
+        once = "the hour that repeats in autumn is given only once, and could be either pass"
+        if either_pass.all():
+            rows.refuse(0, f"{once.capitalize()}.", "Export the rows with their UTC times.")
+        labelled = start if self._start else end
+        either_length = may_be_hourly(labelled, end - start, not self._start) & ~either_pass
+        either_length &= not (self._mapping.minutes or self._mapping.column("minutes"))
+        alone = "the only time in its hour, so it could be for five minutes or for the hour"
+        rows.without(either_pass, f"{once}; UTC times would tell", self._notes)
+        rows.without(either_length, alone, self._notes)
+        kept = ~(either_pass | either_length)
+        return periods if kept.all() else Periods(rows[kept], start[kept], end[kept])
 
     def _refuse_start_at_end(self, rows: Rows, start: Ints) -> None:
         """An ending taken for a beginning would move every row by one interval."""
@@ -143,10 +182,13 @@ class PeriodReader:
         """Right but for whole hours, which is enough to tell the intervals' length."""
         return times.to_utc(label, label.local_ms, zone)[0] // 1000
 
-    def _placed(self, rows: Rows, found: Stamps, local: Ints, zone: tzinfo, groups: Ints) -> Ints:
+    def _placed(
+        self, rows: Rows, found: Stamps, local: Ints, zone: tzinfo, groups: Ints
+    ) -> tuple[Ints, Bools]:
+        """Each time in UTC, and whether it could as well be the repeated hour's second pass."""
         first, second = times.to_utc(found, local, zone)
         times.refuse_missing_hour(rows, self._label[-1], first > second)
-        result = first.copy()
+        result, either_pass = first.copy(), np.zeros(len(rows), bool)
         for hour in _repeated_hours(first < second, local, groups):
             alike = groups == groups[hour[0]]
             if (found.starred & alike & (found.day == found.day[hour[0]])).any():
@@ -160,10 +202,20 @@ class PeriodReader:
                     " be told apart.",
                     "Export the rows in time order, or with UTC times or offsets.",
                 )
+            if not later.any():
+                # Given once, it is the pass next to the other rows, if those are all on one side.
+                before = (local[alike] < local[hour].min()).any()
+                after = (local[alike] > local[hour].max()).any()
+                if after and not before and self._mapping.kind in _MARKET_DATA:
+                    later = ~later
+                else:
+                    either_pass[hour] = after or not before
             result[hour[later]] = second[hour[later]]
-        return result
+        return result, either_pass
 
-    def _starts(self, rows: Rows, label: Stamps, length: Ints, zone: tzinfo, groups: Ints) -> Ints:
+    def _starts(
+        self, rows: Rows, label: Stamps, length: Ints, zone: tzinfo, groups: Ints
+    ) -> tuple[Ints, Bools]:
         """PJM labels an interval by its start's clock plus its length; others, by the wall."""
         local = label.local_ms - length
         first, second = times.to_utc(label, local, zone)
@@ -202,16 +254,31 @@ class PeriodReader:
             if start[row] < change and ((start == change) & (groups == groups[row])).any():
                 end[row] = change
         rows.refuse_any(end <= start, column, "which is not after the start", "Correct the row.")
-        return self._past_last_moments(end, column)
+        return end
 
-    def _past_last_moments(self, end: Ints, column: str) -> Ints:
-        """Where most rows end like 12:59 or 12:59:59, they run up to 13:00."""
-        short = -end % (HOUR_MS // 2)
-        inclusive = (short == 60_000) | ((short > 0) & (short <= 1000))
-        if inclusive.sum() <= max(len(end) / 2, 1):
-            return end
-        self._notes.warn(f"{column} ends like 12:59, which was read as running up to 13:00.")
-        return np.where(inclusive, end + short, end)
+    def _onto_marks(
+        self, rows: Rows, label: Stamps, start: Ints, end: Ints, groups: Ints
+    ) -> tuple[Ints, Ints]:
+        """Many write 12:00 to 12:59, or 12:01 to 13:00, for the whole hour."""
+        # A de-assignment may come at any minute, so only the file's habit moves one.
+        stopped = self._mapping.column("deassigned_by")
+        exact = rows.filled(stopped) if stopped else np.zeros(len(rows), bool)
+        end_clock = times.stamps_of(rows, self._end, self._day_first).clock_ms
+        ends = Edges(end, start, groups, end_clock >= DAY_MS - MINUTE_MS, exact)
+        # Starts are ends when time runs backward.
+        starts = Edges(-start, -end, groups, label.clock_ms <= MINUTE_MS, exact)
+        for edges, column, written, meant in (
+            (ends, self._end[-1], "ends like 12:59", "running up to 13:00"),
+            (starts, self._start[-1], "starts like 12:01", "running from 12:00"),
+        ):
+            if edges.habit:
+                self._notes.warn(f"{column} {written}, which was read as {meant}.")
+            elif edges.stray.any():
+                self._notes.warn(
+                    f"{column} {written} at line {rows.lines[edges.stray][0]}, which leaves a"
+                    " minute with no row. Correct it if no break was meant."
+                )
+        return -starts.meant, ends.meant
 
     def _includes_last_day(self, first: Ints, last: Ints) -> bool:
         """An end with no time may mean that day's start or its end. Adjacent rows show which."""
@@ -244,14 +311,15 @@ class PeriodReader:
                 )
             return np.full(len(rows), given * 60)
         off_grid = moments % INTERVAL != 0
-        rows.refuse_any(off_grid, column, "which is not on a five-minute mark", "Correct it.")
-        by_hour = bool(re.search("hour|^he$|^hr", aliases.key(column)))
+        feed = self._mapping.kind in _FEEDS
+        remedy = "Correct it." if feed else "Correct it, or give each row a start and an end."
+        rows.refuse_any(off_grid, column, "which is not on a five-minute mark", remedy)
         if self._mapping.kind == FileKind.STATEMENT:
             # A report may list only some intervals, so go by its label and not by their spacing.
             on_hours = all_day(moments - 1, moments % HOUR == 0)
-            hourly = by_hour or (on_hours.all() and len(np.unique(moments)) > 3)
+            hourly = self._by_hour or (on_hours.all() and len(np.unique(moments)) > 3)
             return np.where(on_hours & hourly, HOUR, INTERVAL)
-        if len(np.unique(moments)) == 1 and not by_hour:
+        if len(np.unique(moments)) == 1 and not self._by_hour:
             raise Ambiguous(
                 "minutes",
                 "The table has only one time, so the length of its interval is unknown.",
@@ -259,6 +327,10 @@ class PeriodReader:
                 file=rows.file,
             )
         return lengths(moments, ending)
+
+
+def _whole_seconds(ms: Ints) -> Ints:
+    return (ms + 500) // 1000
 
 
 def _group_numbers(rows: Rows, columns: Sequence[str | None]) -> Ints:

@@ -24,11 +24,28 @@ def lengths(moments: Ints, ending: bool = False) -> Ints:
         like = by_day[full[np.abs(full - sparse).argmin()]] if len(full) else by_day.min()
         by_day[sparse] = np.gcd(by_day[sparse], like)
     # A feed may also change in mid-day: three steps of an hour in a row are hourly data.
-    steps = np.diff(distinct, prepend=0) if ending else np.diff(distinct, append=0)
+    steps = _room(distinct, ending)
     hour = (steps == HOUR) & (distinct % HOUR == 0) & (by_day[day] < HOUR)
     middle = np.pad(hour[:-2] & hour[1:-1] & hour[2:], 2)
     hourly = middle[:-2] | middle[1:-1] | middle[2:] if len(hour) > 2 else False
-    return np.asarray(np.where(hourly, HOUR, by_day[day])[index])
+    # Among five-minute rows two are enough, as holes would hardly spare just those.
+    alone = (steps >= HOUR) & (distinct % HOUR == 0) & (by_day[day] == INTERVAL)
+    pair = np.pad(alone[:-1] & alone[1:] & (np.diff(distinct) == HOUR), 1)
+    return np.asarray(np.where(hourly | pair[:-1] | pair[1:], HOUR, by_day[day])[index])
+
+
+def may_be_hourly(moments: Ints, seconds: Ints, ending: bool) -> Bools:
+    """Five-minute rows that are followed by a hole which makes up just their clock hour."""
+    distinct, index = np.unique(moments, return_inverse=True)
+    fills = (_room(distinct, ending) == HOUR) & (distinct % HOUR == 0)
+    return np.asarray(fills[index] & (seconds == INTERVAL))
+
+
+def _room(distinct: Ints, ending: bool) -> Ints:
+    """How long each interval could be before it met its neighbour."""
+    if ending:
+        return np.diff(distinct, prepend=distinct[0] - DAY)
+    return np.diff(distinct, append=distinct[-1] + DAY)
 
 
 def operating_days(moments: Ints) -> Ints:
