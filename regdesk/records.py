@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from regdesk.market.arrays import Floats, Ints
+from regdesk.market.money import to_cents
 from regdesk.market.resource import Document, Resource
 from regdesk.market.rules import Product
 from regdesk.market.series import Treatment
@@ -117,6 +118,10 @@ CREDIT_COLUMNS = (
 LOC_COLUMNS = ("loc_credit", "bias_mw", "desired_mw", "set_point_mw", "lmp", "offer_amount")
 
 
+PAYING = {Report.CREDITS: ("capability_credit", "mileage_credit"), Report.LOC: ("loc_credit",)}
+"""The columns in which each report pays."""
+
+
 @dataclass(frozen=True, eq=False)
 class StatementDay:
     """One version of one day of a settlement report, for one unit, in time and product order.
@@ -141,6 +146,13 @@ class StatementDay:
     """
     decimals: dict[str, NDArray[np.int8]]
     """For each of `values`, the digits printed after the point."""
+    headed: tuple[date, date] | None = None
+    """The start and end dates above the report's rows. Only a file that was just read has them."""
+
+    @property
+    def cents(self) -> Floats:
+        """What each row pays."""
+        return np.asarray(sum(to_cents(self.values[name]) for name in PAYING[self.report]))
 
 
 @dataclass(frozen=True)
@@ -158,6 +170,11 @@ class BillLine:
     adjustment: bool = False
     source_month: date | None = None
     line: int | None = None
+
+    @property
+    def is_for_its_month(self) -> bool:
+        """It is no adjustment."""
+        return not self.adjustment and self.source_month in (None, self.month)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from regdesk.jobs.assignment_files import AssignmentFiles
 from regdesk.jobs.billed import Billed, billed
 from regdesk.jobs.inputs import Inputs, widened
 from regdesk.market import clock
@@ -49,6 +50,15 @@ class Assignments:
         days = np.array([day in stated or day in self._table_days for day in self._period.days()])
         told = days[self._period.day_index(moments)]
         return told | (Assigned.join(self._areg).index_at(moments) >= 0) if self._areg else told
+
+    def beyond_the_table(self, start: int, end: int) -> bool:
+        """Whether this time is unassigned only because an import stops short on its day."""
+        return clock.day_of(start) in self._table_days and not self.files.reach(start, end)
+
+    @cached_property
+    def files(self) -> AssignmentFiles:
+        inputs, period = self._inputs, self._period
+        return AssignmentFiles(inputs.ws, inputs.resource.id, period.start, period.end)
 
     @cached_property
     def split_products(self) -> bool:

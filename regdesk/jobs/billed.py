@@ -19,6 +19,8 @@ _FEWEST_DECIMALS = {"pool_mw": 1, "self_mw": 1, "share": 3}
 @dataclass(frozen=True, eq=False)
 class Billed(Printed):
     slots: Slots
+    coarse: Terms
+    """`rounding`, if few digits are all that was printed, and no zeros were dropped."""
     pool_mw: Floats
     line: Ints
     listings: Ints
@@ -43,8 +45,7 @@ def billed(inputs: Inputs, period: Period) -> Billed:
     slots = slots_of(days)
     lengths = [len(day.start) for day in days]
 
-    def rounding(name: str) -> Floats:
-        fewest = _FEWEST_DECIMALS.get(name, 2)
+    def half_digit(name: str, fewest: int) -> Floats:
         digits = [d.decimals[name].max(initial=fewest) if name in d.values else 9 for d in days]
         return np.repeat(0.5 * 10.0 ** -np.array(digits, dtype=np.float64), lengths)
 
@@ -60,16 +61,24 @@ def billed(inputs: Inputs, period: Period) -> Billed:
     to_whole = np.where(shows_share, divide(1.0, first_known(share, own_share)), 1.0)
     pool_mw = mw_column("pool_mw", "self_mw") * to_whole
     self_mw = mw_column("self_mw", "pool_mw") * to_whole
-    mw_rounding = rounding("pool_mw") * (pool_mw != 0) + rounding("self_mw") * (self_mw != 0)
     others = ("score", "mileage_ratio", "capability_price", "mileage_price")
+
+    def rounding(fewest: dict[str, int], otherwise: int) -> Terms:
+        pool, own, *rest = (
+            half_digit(name, fewest.get(name, otherwise))
+            for name in ("pool_mw", "self_mw", *others)
+        )
+        return Terms(
+            np.where(share.round(2) == share, 0.0, half_digit("share", _FEWEST_DECIMALS["share"])),
+            (pool * (pool_mw != 0) + own * (self_mw != 0)) * to_whole,
+            *rest,
+        )
+
     rows = Billed(
         slots=slots,
         terms=Terms(share, pool_mw + self_mw, *(column(days, name) for name in others)),
-        rounding=Terms(
-            np.where(share.round(2) == share, 0.0, rounding("share")),
-            mw_rounding * to_whole,
-            *map(rounding, others),
-        ),
+        rounding=rounding(_FEWEST_DECIMALS, 2),
+        coarse=rounding({}, 0),
         pool_mw=pool_mw,
         capability_cents=to_cents(column(days, "capability_credit")),
         mileage_cents=to_cents(column(days, "mileage_credit")),
@@ -111,6 +120,7 @@ def _one_for_each_slot(rows: Billed) -> Billed:
             mileage_price=mean(terms.mileage_price, scored * first_known(terms.mileage_ratio, 1.0)),
         ),
         rounding=replace(merged.rounding, mw=total(rows.rounding.mw)),
+        coarse=replace(merged.coarse, mw=total(rows.coarse.mw)),
         pool_mw=total(rows.pool_mw),
         capability_cents=total(rows.capability_cents),
         mileage_cents=total(rows.mileage_cents),

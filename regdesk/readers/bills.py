@@ -26,6 +26,8 @@ _SECTION_WORDS = {word: section for section in _SECTIONS for word in (section, s
 _IN_SECTIONS = ("item", "adjustment", "name", "source_start", "amount")
 _FIRST_CREDIT_ITEM = 2000
 _DATE = r"\d+[-/.]\d+[-/.]\d+|\d+-[A-Za-z]{3}-\d+|[A-Za-z]{3,9}\.? \d\d?,? \d{4}|^\d{5}$"
+_END = re.compile(r"(billing)?(period)?end(ing)?(date)?|to|through")
+_WHOLE_MONTH = "Import the monthly bill: only a whole month can be tied out."
 
 
 def is_sectioned(table: Table) -> bool:
@@ -74,6 +76,8 @@ class _Sections:
         if month is None:
             remedy = "Add a row such as Billing Period:,11/01/2025 to 11/30/2025."
             raise InputError("The bill does not give its period.", remedy, file=self._file)
+        if cause := _not_a_month(_label(self._labels, "period"), _end(self._labels)):
+            raise InputError(cause, _WHOLE_MONTH, file=self._file)
         section, sums = "", dict.fromkeys(_SECTIONS, 0)
         for row in rows:
             words = [aliases.key(cell) for cell in row.cells]
@@ -133,7 +137,8 @@ class _Sections:
 
 def _read_table(table: Table, mapping: Mapping, notes: Notes) -> Iterator[BillLine]:
     column, labels = mapping.column, envelope.labelled(table.titles)
-    rows = table.read(mapping.names(), notes)
+    ends = [name for name in table.header if _END.fullmatch(aliases.key(name))][:1]
+    rows = table.read(list(dict.fromkeys([*mapping.names(), *ends])), notes)
     rows = rows.without(~rows.filled(column("item")), "no line item", notes)
     items = rows.checked_numbers(column("item"), required=True)
     cents = to_cents(rows.checked_numbers(column("amount"), required=True))
@@ -147,6 +152,9 @@ def _read_table(table: Table, mapping: Mapping, notes: Notes) -> Iterator[BillLi
         if month is None or (source and _month(source) is None):
             cause = f"{quoted(source if month else period)} is not the date of a billing period."
             rows.refuse(row, cause, "Write it like 11/01/2025.")
+        end = "".join(rows.cell(name, row) for name in ends) or _end(labels)
+        if part := _not_a_month(period, end):
+            rows.refuse(row, part, _WHOLE_MONTH)
         section = sections[row] or _SECTIONS[bool(items[row] >= _FIRST_CREDIT_ITEM)]
         yield BillLine(
             *(account, month, invoice, section, int(items[row]), name, int(cents[row])),
@@ -165,6 +173,22 @@ def _label(labels: dict[str, str], field: str) -> str:
     return next(iter(exact + [v for k, v in labels.items() if k.startswith(tuple(names))]), "")
 
 
+def _end(labels: dict[str, str]) -> str:
+    return next((value for key, value in labels.items() if _END.fullmatch(key)), "")
+
+
+def _not_a_month(period: str, end: str) -> str | None:
+    """Why a period is refused, as that of a weekly bill is. One with no end passes."""
+    written = [*re.findall(_DATE, period), *re.findall(_DATE, end)]
+    days = [day for day in map(_day, written[:2]) if day]
+    if len(days) < 2:
+        return None
+    (first, last), month = days, clock.month_of(days[0])
+    if first == month.first and last in (month.last, month.last + timedelta(1)):
+        return None
+    return f"The bill is for {first} to {last}, which is not one whole month."
+
+
 def _is_adjustment(flag: str) -> bool:
     return aliases.key(flag) in ("a", "adj", "y", "yes", "true", "1")
 
@@ -174,6 +198,11 @@ def _month(text: str) -> date | None:
     written = re.search(_DATE, text)
     named = re.fullmatch(r"([A-Za-z]{3,9})[-, ]+(\d{4}|\d\d)", text)
     first = written[0] if written else f"1 {named[1]} {named[2]}" if named else f"{text}-01"
-    days = int(stamps(pa.array([first])).day[0])
+    day = _day(first)
+    return day.replace(day=1) if day else None
+
+
+def _day(text: str) -> date | None:
+    days = int(stamps(pa.array([text])).day[0])
     day = date(1970, 1, 1) + timedelta(days) if days != NONE and 0 < days < 50_000 else date.min
-    return day.replace(day=1) if clock.FIRST_DAY <= day <= clock.LAST_DAY else None
+    return day if clock.FIRST_DAY <= day <= clock.LAST_DAY else None

@@ -40,7 +40,10 @@ def read(
     cover = envelope.read(table, mapping)
     rows = envelope.body(table, cover, notes, progress)
     if rows is None:
-        notes.warn("The report has no rows.")
+        notes.warn(
+            "The report has no rows, so it changes nothing. If an earlier version of its days has"
+            " some, that one still counts: ask PJM whether it was withdrawn."
+        )
         return
     column = mapping.column
     keys = [column(field) for field in ("unit_id", "unit_name", "product", "version")]
@@ -50,7 +53,7 @@ def read(
     unit_numbers, units = _units(rows, mapping)
     versions = _versions(rows, column("version"))
     _warn_of_repeats(periods, [unit_numbers, versions, product], notes)
-    covered = _covered(days, cover, notes)
+    covered, headed = _covered(days, cover, notes), _headed(days, cover)
     for report, printed in _reports(table, rows, mapping, notes).items():
         for unit_rows in split_by(unit_numbers):
             unit_id, unit_name = units[unit_numbers[unit_rows[0]]]
@@ -71,6 +74,7 @@ def read(
                     lines=rows.lines[at],
                     values={name: cells.values[at] for name, cells in printed.items()},
                     decimals={name: cells.decimals[at] for name, cells in printed.items()},
+                    headed=headed,
                 )
 
 
@@ -95,13 +99,22 @@ def _versions(rows: Rows, column: str | None) -> Ints:
 
 
 def _covered(days: Ints, cover: envelope.Envelope, notes: Notes) -> set[int]:
-    """PJM settles days in order, so a report says nothing of days beyond its rows."""
+    """PJM settles days in order, so by itself a report says nothing of days beyond its rows."""
     first, last = int(days.min()), int(days.max())
     if cover.first_day is None or cover.last_day is None:
         return set(days.tolist())
     if first < cover.first_day or last > cover.last_day:
         notes.warn("Some rows lie outside the report's own start and end dates.")
     return set(range(max(first, cover.first_day), min(last, cover.last_day) + 1))
+
+
+def _headed(days: Ints, cover: envelope.Envelope) -> tuple[date, date] | None:
+    """No further than a year from the rows, as a date may be mistyped."""
+    if cover.first_day is None or cover.last_day is None:
+        return None
+    first = max(cover.first_day, int(days.min()) - 366)
+    last = min(cover.last_day, int(days.max()) + 366)
+    return _EPOCH + timedelta(first), _EPOCH + timedelta(last)
 
 
 def _reports(

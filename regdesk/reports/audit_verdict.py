@@ -11,6 +11,7 @@ from regdesk.market.money import money_text, total
 from regdesk.market.variance import Cause
 from regdesk.market.wording import counted
 from regdesk.records import Report
+from regdesk.reports.absences import audit_warning
 from regdesk.reports.comparison import NOT_CHECKED
 from regdesk.reports.days import days_text
 
@@ -91,13 +92,20 @@ def _statement(fleet: FleetAudit) -> Figure:
         return Figure(value, "lacks a credits report", warns=True)
     if any(len(audit.unstated) for audit in stated):
         return Figure(value, f"covers {fewest} of {days} days", warns=True)
+    if any(absence.cents != 0 for audit in stated for absence in audit.absences):
+        return Figure(value, "a report leaves a unit out", warns=True)
     if any((~a.rows.loc_covered & ~a.rows.checked[:, Cause.LOC]).any() for a in stated):
         return Figure(value, "lacks a LOC report", warns=True)
     return Figure(value, "what PJM paid" if fewest == days else f"covers {fewest} of {days} days")
 
 
 def unstated_warnings(fleet: FleetAudit) -> list[str]:
-    """For a statement that leaves assigned days out, which may have gone wholly unpaid."""
+    """For reports that leave out days or resources, which may have gone wholly unpaid."""
+    absent = [each for audit in fleet.audits for each in audit.absences if each.cents != 0]
+    return [*_unstated_days(fleet), *map(audit_warning, absent)]
+
+
+def _unstated_days(fleet: FleetAudit) -> list[str]:
     rows = Rows.join([audit.unstated for audit in fleet.audits])
     if not len(rows) or fleet.statement_cents is None:
         return []

@@ -1,15 +1,17 @@
 """Stored settlement reports and bills. Every version is kept."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
-from regdesk.records import BillLine, Report, StatementDay
+from regdesk.records import PAYING, BillLine, Report, StatementDay
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
 from regdesk.workspace.resources import WITH_MERGED
@@ -46,28 +48,125 @@ def insert(ws: Workspace, import_id: int, resource_id: int, day: StatementDay) -
     )
 
 
+def with_silent_days(days: list[StatementDay]) -> Iterator[StatementDay]:
+    """One file's days, and for each of its units those that only its heading includes.
+
+    Such a day has no columns. PJM may not have settled it, so it counts only as a reissue.
+    """
+    yield from days
+    held = {day.day for day in days}
+    number = max((day.version for day in days if day.version is not None), default=None)
+    none = np.zeros(0, np.int64)
+    for unit in {(day.report, day.unit_id, day.unit_name): day for day in days}.values():
+        if unit.headed:
+            first, last = unit.headed
+            for day in (first + timedelta(n) for n in range((last - first).days + 1)):
+                if day not in held:
+                    yield StatementDay(
+                        *(unit.report, unit.unit_id, unit.unit_name, day, number, unit.created),
+                        *(none, none, none, none, {}, {}),
+                    )
+
+
 def versions(ws: Workspace, resource: Resource, period: Period) -> list[Version]:
     """A resource's report days in order, each day's latest version last.
 
     Versions go by their number, then by creation time, then by import. If any issue of a day
     lacks a number or a time, that key is left out for the day, as it cannot be compared.
     """
-    found: dict[tuple[str, str], list[Version]] = {}
-    for id, import_id, report, day, number, created in ws.rows(
-        "SELECT s.id, import_id, report, day, version, created FROM statement_days s"
-        " JOIN imports ON imports.id = import_id WHERE active AND day BETWEEN ? AND ?"
+    return _in_order(_stored(ws, resource, period))
+
+
+def passed_over(ws: Workspace, resource: Resource, period: Period) -> dict[Version, int]:
+    """The latest versions whose file was reissued without this resource, and by which import.
+
+    A reissue shares a unit with the earlier file, so files of one unit each never are.
+    """
+    stored = _stored(ws, resource, period)
+    listing, issues = {issue.import_id for issue in stored}, _in_order(stored)
+    by_file: dict[tuple[int, Report], dict[date, Version]] = {}
+    for report in Report:
+        for issue in latest_of(issues, report):
+            by_file.setdefault((issue.import_id, report), {})[issue.day] = issue
+    found = {}
+    for (import_id, report), days in by_file.items():
+        kin = ws.rows(
+            "SELECT DISTINCT other.import_id FROM import_resources own"
+            " JOIN import_resources other USING (resource_id)"
+            " JOIN imports ON imports.id = other.import_id"
+            " WHERE own.import_id = ? AND active AND kinds LIKE '%statement%'",
+            import_id,
+        )
+        if not (others := {id for (id,) in kin} - listing):
+            continue
+        for row in ws.rows(
+            "SELECT id, import_id, report, day, max(version), created FROM statement_days"
+            " WHERE day BETWEEN ? AND ? AND report = ?"
+            " AND import_id IN (SELECT value FROM json_each(?)) GROUP BY import_id, day",
+            *(min(days).isoformat(), max(days).isoformat(), report.value, json.dumps([*others])),
+        ):
+            new = _version(*row)
+            if (old := days.get(new.day)) and _may_be_later(new, old):
+                found[old] = new.import_id
+    return found
+
+
+def headed_days(ws: Workspace, period: Period, report: Report) -> dict[date, int]:
+    """The days that any unit's report covers or names in its heading, with the newest import."""
+    rows = ws.rows(
+        "SELECT day, max(import_id) FROM statement_days JOIN imports ON imports.id = import_id"
+        " WHERE active AND day BETWEEN ? AND ? AND report = ? GROUP BY day",
+        *(period.first.isoformat(), period.last.isoformat(), report.value),
+    )
+    return {date.fromisoformat(day): import_id for day, import_id in rows}
+
+
+def _stored(ws: Workspace, resource: Resource, period: Period) -> dict[Version, bool]:
+    """With each, whether it is one of the silent days."""
+    rows = ws.rows(
+        "SELECT s.id, import_id, report, day, version, created, columns = '[]'"
+        " FROM statement_days s JOIN imports ON imports.id = import_id"
+        " WHERE active AND day BETWEEN ? AND ?"
         f" AND (unit_id = ? OR unit_id IS NULL AND resource_id IN {WITH_MERGED})"
         " ORDER BY day, report, s.id",
         *(period.first.isoformat(), period.last.isoformat(), resource.unit_id, resource.id),
-    ):
-        issue = Version(id, import_id, Report(report), date.fromisoformat(day), number, created)
-        found.setdefault((day, report), []).append(issue)
-    for issues in found.values():
+    )
+    return {_version(*row): bool(silent) for *row, silent in rows}
+
+
+def _version(*row: Any) -> Version:
+    id, import_id, report, day, number, created = row
+    return Version(id, import_id, Report(report), date.fromisoformat(day), number, created)
+
+
+def _in_order(stored: dict[Version, bool]) -> list[Version]:
+    found = []
+    for _, group in groupby(stored, lambda issue: (issue.day, issue.report)):
+        every = list(group)
+        issues = [issue for issue in every if not stored[issue]]
         if all(issue.created is not None for issue in issues):
             issues.sort(key=lambda issue: issue.created or 0)
         if all(issue.version is not None for issue in issues):
             issues.sort(key=lambda issue: issue.version or 0)
-    return [issue for issues in found.values() for issue in issues]
+        for silent in filter(stored.get, every):
+            if earlier := [at for at, issue in enumerate(issues) if _is_later(silent, issue)]:
+                issues.insert(earlier[-1] + 1, silent)
+        found += issues
+    return found
+
+
+def _is_later(new: Version, old: Version) -> bool:
+    """Beyond doubt. `new` has the number of other rows of its file, so that alone may mislead."""
+    by_number, by_time = (
+        0 if first is None or second is None else first - second
+        for first, second in ((new.version, old.version), (new.created, old.created))
+    )
+    return min(by_number, by_time) >= 0 and max(by_number, by_time) > 0
+
+
+def _may_be_later(new: Version, old: Version) -> bool:
+    undated = None in (new.created, old.created) and not _is_later(old, new)
+    return _is_later(new, old) or (undated and new.import_id > old.import_id)
 
 
 def units(ws: Workspace) -> list[tuple[str, str | None]]:
@@ -91,7 +190,7 @@ def load(ws: Workspace, version: Version) -> StatementDay:
     unit_id, unit_name, columns, data = ws.rows(
         "SELECT unit_id, unit_name, columns, data FROM statement_days WHERE id = ?", version.id
     )[0]
-    names = json.loads(columns)
+    names = json.loads(columns) or PAYING[version.report]
     table = unpack(data).reshape(4 + 2 * len(names), -1)
     start, seconds, product, lines = table[:4].astype(np.int64)
     return StatementDay(
@@ -103,14 +202,50 @@ def load(ws: Workspace, version: Version) -> StatementDay:
 
 
 def bill_lines(ws: Workspace) -> list[BillLine]:
-    """The lines of every account's bills, each month from its newest import."""
-    rows = ws.rows(
+    """The lines of every account's bills, but for those that a later import has displaced."""
+    return [line for line, successor in _bill_lines(ws) if successor is None]
+
+
+def displaced_bill_lines(ws: Workspace) -> list[tuple[BillLine, str, int]]:
+    """Each with the number and the import of the invoice that took its place."""
+    return [(line, by.number, by.import_id) for line, by in _bill_lines(ws) if by]
+
+
+@dataclass(frozen=True)
+class _Invoice:
+    import_id: int
+    number: str
+    lines: list[BillLine]
+
+    def bills(self, item: int) -> bool:
+        return any(line.item == item and line.is_for_its_month for line in self.lines)
+
+    def displaces(self, old: "_Invoice", item: int) -> bool:
+        """A month's item is billed once, but any number of invoices may adjust it."""
+        if self.import_id <= old.import_id:
+            return False
+        if self.number == old.number:
+            return bool(self.number) or self.bills(item) or not old.bills(item)
+        return self.bills(item) and old.bills(item)
+
+
+def _bill_lines(ws: Workspace) -> Iterator[tuple[BillLine, _Invoice | None]]:
+    bills: dict[tuple[str, date], dict[tuple[int, str], _Invoice]] = {}
+    for import_id, *row in ws.rows(
         "SELECT import_id, account, month, invoice, section, item, name, cents, adjustment,"
         " source_month, line FROM bill_lines b JOIN imports ON imports.id = import_id"
         " WHERE active ORDER BY month, import_id, b.rowid"
-    )
-    newest = {(account, month): import_id for import_id, account, month, *_ in rows}
-    return [_bill_line(*row[1:]) for row in rows if newest[row[1], row[2]] == row[0]]
+    ):
+        line = _bill_line(*row)
+        invoices, key = bills.setdefault((line.account, line.month), {}), (import_id, line.invoice)
+        invoices.setdefault(key, _Invoice(*key, [])).lines.append(line)
+    for invoices in bills.values():
+        for old in invoices.values():
+            for line in old.lines:
+                yield (
+                    line,
+                    next((n for n in invoices.values() if n.displaces(old, line.item)), None),
+                )
 
 
 def _bill_line(*row: Any) -> BillLine:

@@ -106,7 +106,7 @@ def _store(ws: Workspace, batch: Batch) -> int:
         unit_id = None if same_name else resource.unit_id
         id = resources.find_or_add(ws, resource.name, unit_id, import_id, defining=True)
         _define(ws, import_id, id, resource)
-    for day in batch.of(StatementDay):
+    for day in statements.with_silent_days(batch.of(StatementDay)):
         statements.insert(ws, import_id, owner(day.unit_name, day.unit_id), day)
     _store_telemetry(ws, import_id, owner, batch)
     _store_dated(ws, import_id, owner, batch)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from regdesk.jobs.absences import Absence
 from regdesk.jobs.billed import Billed
 from regdesk.jobs.settle import Rows, Settlement
 from regdesk.market import money
@@ -158,6 +159,7 @@ class Audit:
     drift: tuple[Drift, ...]
     """Largest net dollars first."""
     not_checked: tuple[NotChecked, ...]
+    absences: tuple[Absence, ...]
 
     @property
     def resource(self) -> Resource:

@@ -1,5 +1,10 @@
 """Says what an audit could not check, why, and what would let it."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
+from regdesk.jobs.absences import Absence
 from regdesk.jobs.audit.compare import Fit
 from regdesk.jobs.audit.result import Compared, NotChecked
 from regdesk.market import doubts
@@ -11,7 +16,9 @@ from regdesk.market.variance import Cause
 _EVERYTHING = "Everything"
 
 
-def reasons(rows: Compared, fit: Fit, period: Period) -> tuple[NotChecked, ...]:
+def reasons(
+    rows: Compared, fit: Fit, period: Period, absences: Sequence[Absence]
+) -> tuple[NotChecked, ...]:
     """The most common first. A slot can count toward several."""
     day = period.day_index(rows.slots.start)
     fits = (fit.length & fit.product)[day]
@@ -51,8 +58,16 @@ def reasons(rows: Compared, fit: Fit, period: Period) -> tuple[NotChecked, ...]:
         "Map the statement's columns again, or import the missing input.",
     )
     loc_unchecked = unchecked[:, Cause.LOC]
+    absent = {each for absence in absences if not absence.earlier for each in absence.days}
+    unlisted = np.array([each in absent for each in period.days()])[day]
     add(
-        rows.covered & ~rows.loc_covered & loc_unchecked,
+        unlisted & loc_unchecked,
+        Cause.LOC.title,
+        "The LOC report has no row for this resource on the day.",
+        "If the file is the whole report, PJM paid none. The bill's tie-out may show that.",
+    )
+    add(
+        rows.covered & ~rows.loc_covered & ~unlisted & loc_unchecked,
         Cause.LOC.title,
         "No LOC report covers the day.",
         "Import the regulation lost opportunity cost credits report from MSRS.",

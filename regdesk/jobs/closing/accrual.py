@@ -37,19 +37,18 @@ class Accrual:
         return None if self.unknown_intervals or self.unknown_days else self.known_cents
 
 
-def accrue(settlement: Settlement, latest: Sequence[Sheet]) -> Accrual:
-    """`latest` holds the latest sheets of the whole fleet."""
+def accrue(settlement: Settlement, latest: Sequence[Sheet], without_loc: set[date]) -> Accrual:
+    """`latest` holds the latest sheets of the whole fleet. On the days `without_loc`, the LOC
+    report has no row for the resource and is known to pay it nothing."""
     rows, period = settlement.rows, settlement.period
     own = [sheet for sheet in latest if sheet.resource.id == settlement.resource.id]
 
-    def lacks(report: Report, sheets: Sequence[Sheet]) -> Bools:
-        covered = covered_days(sheets, report)
+    def lacks(covered: set[date]) -> Bools:
         lacking = np.array([day not in covered for day in period.days()])
         return lacking[period.day_index(rows.slots.start)]
 
-    unstated = lacks(Report.CREDITS, own)
-    # A LOC report lists only the units that it pays, so any unit's shows that it has come.
-    no_loc = lacks(Report.LOC, own) & (unstated | lacks(Report.LOC, latest))
+    unstated = lacks(covered_days(own, Report.CREDITS))
+    no_loc = lacks(covered_days(own, Report.LOC) | without_loc)
     earned = np.where(unstated, [rows.capability_cents, rows.mileage_cents], 0.0)
     loc = np.where(no_loc, rows.loc_cents, 0.0)
     unknown_days = settlement.unknown_days

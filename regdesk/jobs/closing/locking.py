@@ -8,6 +8,7 @@ import numpy as np
 
 from regdesk.errors import InputError
 from regdesk.jobs import fleet
+from regdesk.jobs.absences import Absence, dropped
 from regdesk.jobs.audit import Audit
 from regdesk.jobs.closing import locked_intervals, sources
 from regdesk.jobs.closing.locked_intervals import MovedIntervals
@@ -51,6 +52,8 @@ class SinceLock:
     """For each resource that has any."""
     events: list[str]
     """The changes to the month's inputs and to the settings."""
+    dropped: list[Absence]
+    """Reissues that leave a resource out. Today's figures keep its earlier rows."""
 
     @property
     def differs(self) -> bool:
@@ -107,7 +110,8 @@ def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLoc
         for name in before | after
     )
     figures = _side_by_side(held.snapshot.figures, now.figures, names)
-    return SinceLock(held, figures, [each for each in moved if len(each.start)], events)
+    absent = [a for each in resources.all_resources(ws) for a in dropped(ws, each, month_of(day))]
+    return SinceLock(held, figures, [each for each in moved if len(each.start)], events, absent)
 
 
 def _take(

@@ -1,11 +1,11 @@
 """Looks at each dispute again: is it still there, and if not, was that PJM's doing or ours?
 
 A reissue cures a dispute only if today's data and settings still find the fault in the version
-that was disputed, and no longer find any in the new one.
+that was disputed, and no longer find any in the new one, and the new one pays the claim.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 
@@ -26,11 +26,15 @@ from regdesk.workspace.imports import Import
 from regdesk.workspace.statements import Version
 
 DEADLINE_WARNING_DAYS = 90
+CURE_SHORTFALL = 0.05
+"""The share of a claim that a cure may leave, as PJM's inputs never equal ours exactly."""
 
 
 class Outcome(StrEnum):
     STANDS = "stands"
     CURED = "cured"
+    PARTLY_CURED = "partly cured"
+    """A reissue leaves nothing to flag, but falls short of the claim."""
     CHANGED = "changed"
     """A reissue touched it, and the intervals still differ."""
     GONE = "gone"
@@ -52,13 +56,23 @@ class Review:
     reissued_in: str = ""
     """The files that hold the reissue."""
 
+    @property
+    def shortfall_cents(self) -> int | None:
+        """What a reissue leaves of the claim, with the claim's sign."""
+        claimed = self.dispute.claimed_cents
+        if claimed is None or self.reissued_cents is None:
+            return None
+        left = claimed - self.reissued_cents
+        return left if left * claimed > 0 else 0
+
 
 @dataclass(frozen=True)
 class Alert:
     dispute: Dispute
     text: str
     urgent: bool
-    """A deadline is near or past. Otherwise it is good news."""
+    """A deadline is near or past. Otherwise a reissue has come."""
+    title: str
 
 
 def review(
@@ -93,14 +107,20 @@ def alerts(reviews: Sequence[Review], on: date | None = None) -> list[Alert]:
     for each in reviews:
         dispute, deadline = each.dispute, claim_deadline(each.dispute.start)
         days_left = (deadline - (on or today())).days
-        if each.outcome is Outcome.CURED and not dispute.handling.status.is_closed:
+        cured, status = each.outcome is Outcome.CURED, dispute.handling.status
+        if (cured or each.outcome is Outcome.PARTLY_CURED) and not status.is_closed:
             change = money.money_text(each.reissued_cents, signed=True)
-            text = f"{dispute} is cured by {each.reissued_in} ({change})."
-            found.append(Alert(dispute, f"{text} Mark it paid once it is on a bill.", urgent=False))
-        elif dispute.handling.status is Status.OPEN and days_left <= DEADLINE_WARNING_DAYS:
+            text = f"{dispute} is {each.outcome} by {each.reissued_in} ({change})."
+            if each.shortfall_cents:
+                text += (
+                    f" That is {money.money_text(abs(each.shortfall_cents))} short of the claim."
+                )
+            text += " Mark it paid once it is on a bill." if cured else ""
+            found.append(Alert(dispute, text, False, f"A reissue {each.outcome} a dispute"))
+        if not cured and status is Status.OPEN and days_left <= DEADLINE_WARNING_DAYS:
             verb = "was" if days_left < 0 else "is"
             text = f"{dispute} has not been sent, and its claim deadline {verb} {deadline}."
-            found.append(Alert(dispute, text, urgent=True))
+            found.append(Alert(dispute, text, True, "Send a dispute"))
     return sorted(found, key=lambda alert: not alert.urgent)
 
 
@@ -166,6 +186,7 @@ class _Reviewer:
         unpaid = change == 0 and before != 0
         if change and self._is_shared(dispute):
             change = None if before is None or net is None else before - net
+            change = change and change - _unflagged(rows, dispute)
         if old_flags[dispute.cause] and stands:
             outcome = Outcome.STANDS if change == 0 else Outcome.CHANGED
         elif old_flags[dispute.cause] and ((flags & ~old_flags).any() or (checked and unpaid)):
@@ -173,7 +194,8 @@ class _Reviewer:
         elif old_flags[dispute.cause] and checked:
             outcome = Outcome.CURED
         files = dict.fromkeys(self.imports[new.import_id].file_name for new in earlier)
-        return Review(dispute, outcome, net, change, ", ".join(files))
+        found = Review(dispute, outcome, net, change, ", ".join(files))
+        return _against_the_claim(found, rows, then) if outcome is Outcome.CURED else found
 
     def _is_shared(self, dispute: Dispute) -> bool:
         others = over_the_same_time(self.disputes, dispute)
@@ -193,6 +215,29 @@ class _Reviewer:
             own = run[(start >= (dispute.start if follows else 0)) & (start < until)]
             cents += list((rows.parts + rows.offsets)[own, dispute.cause])
         return money.total(cents)
+
+
+def _against_the_claim(cured: Review, rows: Compared, then: Compared) -> Review:
+    """The flags may be gone only because the new rows are within tolerance, or not checked."""
+    dispute, left = cured.dispute, cured.shortfall_cents
+    checked, was_checked = (
+        side.checked[_inside(side, dispute)].all(axis=0) for side in (rows, then)
+    )
+    unsure = bool((was_checked & ~checked).any())
+    if left is None:
+        return replace(cured, outcome=Outcome.NOT_CHECKED, net_cents=None) if unsure else cured
+    rounding = int(_inside(rows, dispute).sum())
+    allowed = 0 if unsure else CURE_SHORTFALL * abs(dispute.claimed_cents or 0)
+    if abs(left) <= max(rounding, allowed):
+        return replace(cured, net_cents=None) if unsure else cured
+    net = None if unsure else money.total(rows.variance_cents[_inside(rows, dispute)])
+    return replace(cured, outcome=Outcome.PARTLY_CURED, net_cents=net)
+
+
+def _unflagged(rows: Compared, dispute: Dispute) -> int:
+    """What is left of the cause within its tolerance, where no make-whole gives it back."""
+    left = _inside(rows, dispute) & ~rows.flagged[:, dispute.cause] & ~(rows.billed_loc_cents > 0)
+    return int(np.nansum(rows.parts[left, dispute.cause]))
 
 
 def _is_reissue(old: Version, new: Version, history: dict[int, Import]) -> bool:

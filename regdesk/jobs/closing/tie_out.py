@@ -1,13 +1,14 @@
 """Ties a month's interval credits to the regulation line of its bill, and to later adjustments."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 
 import numpy as np
 
 from regdesk.jobs import fleet
+from regdesk.jobs.absences import Absence, absences
 from regdesk.jobs.billed import column
 from regdesk.jobs.closing.accrual import Accrual, accrue, covered_days
 from regdesk.jobs.closing.versions import Issue, Sheet, issues
@@ -36,6 +37,14 @@ class Gap:
     resource: str | None
     """None where no resource has it."""
     days: tuple[date, ...]
+
+
+class Meaning(StrEnum):
+    """What the bill shows of a resource's absence from a report."""
+
+    OPEN = "open"
+    UNPAID = "unpaid"
+    STILL_PAID = "still paid"
 
 
 @dataclass(frozen=True)
@@ -68,6 +77,7 @@ class TieOut:
     left_out: tuple[str, ...]
     """Resources with neither a statement nor an assignment in the month."""
     gaps: tuple[Gap, ...]
+    absences: dict[Absence, Meaning]
     stages: tuple[Stage, ...]
     has_bill: bool
     payments: tuple[Payment, ...]
@@ -75,6 +85,13 @@ class TieOut:
     """Adjustments on this month's bill for other months, and later ones that name no month."""
     unbilled_accounts: tuple[str, ...]
     """Accounts with regulation credits on other months' bills, and no bill for this one."""
+    displaced: tuple[tuple[BillLine, str], ...]
+    """Lines for the month that no longer count, with the other invoice that took their place."""
+
+    @property
+    def is_whole(self) -> bool:
+        """The statements at hand are known to be all that PJM pays."""
+        return not self.gaps and Meaning.OPEN not in self.absences.values()
 
     @property
     def is_empty(self) -> bool:
@@ -83,7 +100,7 @@ class TieOut:
 
     @property
     def stated_cents(self) -> int | None:
-        return None if self.gaps else self.stages[-1].cents
+        return self.stages[-1].cents if self.is_whole else None
 
     @property
     def billed_cents(self) -> int | None:
@@ -100,7 +117,7 @@ class TieOut:
     def verdict(self) -> Verdict:
         if not self.has_bill:
             return Verdict.NO_BILL
-        if self.gaps:
+        if not self.is_whole:
             return Verdict.UNKNOWN
         if self.difference_cents == 0:
             return Verdict.TIED
@@ -121,23 +138,41 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
     latest = [sheet for issue in found for sheet in issue.sheets if sheet.latest]
     listed = {sheet.resource.id for sheet in latest}
     active = [each for each in settlements if each.resource.id in listed or len(each.rows)]
-    gaps, stages = tuple(_gaps(ws, month, active, latest)), _stages(found)
+    absent = [absence for each in active for absence in absences(ws, each)]
+    gaps, stages = tuple(_gaps(ws, month, active, latest, absent)), _stages(found)
 
     item, bills = rules.value("regulation_credit_item", month.first), statements.bill_lines(ws)
     lines = [line for line in bills if line.item == item]
     billed = {line.account for line in bills if line.month == month.first}
+    paid = sum(credited_cents(line) for line in lines if source_month(line) == month.first)
+    meanings = _meanings(absent, found, stages, paid if billed and not gaps else None)
+    unpaid = [absence for absence, meaning in meanings.items() if meaning is Meaning.UNPAID]
+    if withdrawn := {version for absence in unpaid for version in absence.earlier}:
+        latest = [replace(s, cents=0) if s.version in withdrawn else s for s in latest]
+        files = dict.fromkeys(name for a in unpaid if a.earlier for name in a.files.values())
+        stages += (Stage(", ".join(files), sum(sheet.cents for sheet in latest)),)
+    doubts = [absence for absence in absent if meanings.get(absence) is Meaning.OPEN]
     return TieOut(
         month=month,
         item=item,
         settlements=tuple(settlements),
-        accruals=tuple(accrue(each, latest) for each in settlements),
+        accruals=tuple(
+            accrue(each, latest, _loc_days(absent, each) - _loc_days(doubts, each))
+            for each in settlements
+        ),
         left_out=tuple(each.resource.name for each in settlements if each not in active),
         gaps=gaps,
+        absences=meanings,
         stages=stages,
         has_bill=bool(billed),
         payments=tuple(_payments(lines, month.first, () if gaps else stages)),
         others=tuple(line for line in lines if _is_aside(line, month.first)),
         unbilled_accounts=tuple(sorted({line.account for line in lines} - billed)),
+        displaced=tuple(
+            (line, invoice)
+            for line, invoice, _ in statements.displaced_bill_lines(ws)
+            if line.item == item and source_month(line) == month.first and invoice != line.invoice
+        ),
     )
 
 
@@ -175,8 +210,48 @@ def _stages(found: Sequence[Issue]) -> tuple[Stage, ...]:
     return tuple(stages)
 
 
+def _meanings(
+    absent: Sequence[Absence], found: Sequence[Issue], stages: Sequence[Stage], paid: int | None
+) -> dict[Absence, Meaning]:
+    """`paid` is the sum of the bills, if there is one and no report is missing.
+
+    A bill may be older than a reissue, so it shows that a dropped resource is still paid only if
+    it also carries what that reissue changed for the others.
+    """
+    total = stages[-1].cents
+    without = total - sum(each.cents or 0 for each in absent if each.earlier)
+    sheets = [sheet for issue in found for sheet in issue.sheets]
+    cents = {(sheet.key, sheet.rank): sheet.cents for sheet in sheets}
+
+    def meaning(absence: Absence) -> Meaning:
+        if not absence.earlier:
+            agrees = paid in (without, *(stage.cents for stage in stages))
+            return Meaning.UNPAID if agrees else Meaning.OPEN
+        if paid == without != total:
+            return Meaning.UNPAID
+        files = {
+            id for a in absent if a.resource is absence.resource and a.earlier for id in a.files
+        }
+        reissued = (s for s in sheets if s.rank and s.version.import_id in files)
+        changed = sum(s.cents - cents[s.key, s.rank - 1] for s in reissued)
+        carried = changed and paid == total and all(s.cents != total for s in stages[:-1])
+        return Meaning.STILL_PAID if carried else Meaning.OPEN
+
+    return {absence: meaning(absence) for absence in absent if absence.cents != 0}
+
+
+def _loc_days(absent: Sequence[Absence], settlement: Settlement) -> set[date]:
+    """The days on which no LOC report ever listed the resource, though one has come."""
+    own = (each for each in absent if each.resource.id == settlement.resource.id)
+    return {day for each in own if not each.earlier for day in each.days}
+
+
 def _gaps(
-    ws: Workspace, month: Period, settlements: Sequence[Settlement], latest: Sequence[Sheet]
+    ws: Workspace,
+    month: Period,
+    settlements: Sequence[Settlement],
+    latest: Sequence[Sheet],
+    absent: Sequence[Absence],
 ) -> Iterator[Gap]:
     """A report lists only the units that it pays, so a unit that was idle need not be in it."""
     reported, loc_reported = (covered_days(latest, report) for report in Report)
@@ -189,7 +264,8 @@ def _gaps(
         own = [sheet for sheet in latest if sheet.resource.id == each.resource.id]
         if missing := tuple(sorted((needed & reported) - covered_days(own, Report.CREDITS))):
             yield Gap(Report.CREDITS, each.resource.name, missing)
-        unreported = [sheet for sheet in own if sheet.version.day not in loc_reported]
+        come = loc_reported | _loc_days(absent, each)
+        unreported = [sheet for sheet in own if sheet.version.day not in come]
         if missing := tuple(
             sorted(s.version.day for s in unreported if _may_have_loc(ws, s, each))
         ):

@@ -10,7 +10,7 @@ import numpy as np
 from regdesk.errors import InputError
 from regdesk.jobs.billed import column, slots_of
 from regdesk.market import money
-from regdesk.market.arrays import Floats, differ, pick, position, union
+from regdesk.market.arrays import differ, pick, position, union
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
@@ -18,9 +18,6 @@ from regdesk.progress import Progress, quiet
 from regdesk.records import Report, StatementDay
 from regdesk.workspace import Workspace, imports, statements
 from regdesk.workspace.statements import Version
-
-CREDITS = {Report.CREDITS: ("capability_credit", "mileage_credit"), Report.LOC: ("loc_credit",)}
-"""The columns in which each report pays."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,10 +151,6 @@ def compare(ws: Workspace, before: Issue, after: Issue, progress: Progress = qui
     return Comparison(before, after, days, changes, one_sided)
 
 
-def row_cents(day: StatementDay) -> Floats:
-    return np.asarray(sum(money.to_cents(day.values[name]) for name in CREDITS[day.report]))
-
-
 def _order(issue: Issue) -> tuple[bool, int, int, int]:
     depth = max(sheet.rank for sheet in issue.sheets)
     return depth > 0, issue.created or issue.imported_at, depth, issue.id
@@ -171,7 +164,7 @@ def _sheets(ws: Workspace, resource: Resource, period: Period) -> list[Sheet]:
         Sheet(
             *(resource, version, rank),
             latest=version is versions[-1],
-            cents=int(row_cents(statements.load(ws, version)).sum()),
+            cents=int(statements.load(ws, version).cents.sum()),
         )
         for versions in by_day.values()
         for rank, version in enumerate(versions)
@@ -182,7 +175,7 @@ def _changes(resource: str, first: StatementDay, second: StatementDay) -> list[C
     own_keys = [slots_of([day]).key for day in (first, second)]
     keys = union(*own_keys)
     old_rows, new_rows = (position(own, keys) for own in own_keys)
-    before, after = pick(row_cents(first), old_rows), pick(row_cents(second), new_rows)
+    before, after = pick(first.cents, old_rows), pick(second.cents, new_rows)
     both = (old_rows >= 0) & (new_rows >= 0)
 
     columns = {

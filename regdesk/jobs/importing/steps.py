@@ -7,6 +7,7 @@ from pathlib import Path
 
 from regdesk.errors import InputError, WorkspaceError
 from regdesk.jobs.conflicts import ALWAYS, conflict
+from regdesk.jobs.importing import replaced
 from regdesk.jobs.importing.parts import Part
 from regdesk.jobs.importing.readings import check_telemetry
 from regdesk.jobs.importing.summary import ImportSummary, Status, summarise
@@ -179,6 +180,7 @@ def commit_to(
     for each, id in zip(prepared, ids, strict=True):
         if id:
             warnings = _with_strangers(each, everyone, before) + _conflicts(ws, each.batch, id)
+            warnings += tuple(replaced.warnings(ws, each.batch, id))
             summaries.append(replace(each.summary, import_id=id, warnings=warnings))
         else:
             summaries.append(ImportSummary(each.batch.file_name, Status.REPEAT))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from regdesk.jobs.closing import review
-from regdesk.jobs.closing.tie_out import Verdict, tie_settlements
+from regdesk.jobs.closing.tie_out import Meaning, Verdict, tie_settlements
 from regdesk.jobs.overview.item import Item, Urgency
 from regdesk.jobs.overview.position import Position
 from regdesk.jobs.settle import Settlement
@@ -43,8 +43,7 @@ def month_end(
 def _disputes(ws: Workspace, positions: Sequence[Position], today: date) -> Iterator[Item]:
     for alert in review.needing_attention(ws, [each.resource for each in positions], today):
         urgency = Urgency.URGENT if alert.urgent else Urgency.SOON
-        title = "Send a dispute" if alert.urgent else "A reissue cured a dispute"
-        yield Item(urgency, title, alert.text, "audit", detail="Disputes")
+        yield Item(urgency, alert.title, alert.text, "audit", detail="Disputes")
 
 
 def _bill(ws: Workspace, settlements: Sequence[Settlement], month: Period) -> Iterator[Item]:
@@ -59,6 +58,10 @@ def _bill(ws: Workspace, settlements: Sequence[Settlement], month: Period) -> It
             f" to {money_text(tied.billed_cents)}."
         )
         yield Item(Urgency.SOON, titles[tied.verdict], text, "audit", detail="Bill")
+    absent = (a for a, meaning in tied.absences.items() if meaning is not Meaning.STILL_PAID)
+    if names := ", ".join(dict.fromkeys(absence.resource.name for absence in absent)):
+        text = f"A report of {month} has no rows for {names}, so a credit may be unpaid."
+        yield Item(Urgency.SOON, "A report leaves a resource out", text, "audit", detail="Bill")
 
 
 def _lock(lock: Lock, positions: Sequence[Position], month: Period) -> Item:

@@ -45,6 +45,13 @@ def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Tabl
             Column.text("fault", faults, "Class", missing=""),
             Column.money("net_dollars", [r.net_cents for r in reviews], "Net today", signed=True),
             Column.money("reissued", [r.reissued_cents for r in reviews], signed=True, missing=""),
+            Column.money(
+                "shortfall",
+                [r.shortfall_cents for r in reviews],
+                signed=True,
+                missing="",
+                tip="What the reissue leaves of the claim",
+            ),
             Column.money("paid", [h.paid_cents for h in said], signed=True, missing=""),
             Column.text("product", [dispute.product.label for dispute in disputes]),
             Column.moment("end_utc", [dispute.end for dispute in disputes]),
@@ -69,7 +76,11 @@ def outcome_text(review: Review) -> str:
     reissue = (
         f"The reissue in {review.reissued_in} changes the pay for these intervals by {change}."
     )
+    if review.shortfall_cents:
+        reissue += f" That is {money_text(abs(review.shortfall_cents))} short of the claim."
+    rest = "cannot be checked in full" if review.net_cents is None else "are within the tolerances"
     lead = {
+        Outcome.PARTLY_CURED: f"Partly cured: the new rows {rest}.",
         Outcome.STANDS: f"The audit still finds it, at {net} net.",
         Outcome.CURED: "Cured: the disputed version had the fault, and the new one does not.",
         Outcome.CHANGED: "These intervals still differ from ours. See the incidents.",

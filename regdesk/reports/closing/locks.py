@@ -13,6 +13,7 @@ from regdesk.market.money import money_text
 from regdesk.market.rules import Product
 from regdesk.market.variance import Cause
 from regdesk.market.wording import counted
+from regdesk.reports import absences
 from regdesk.reports.comparison import LABELS
 from regdesk.reports.table import Column, Table
 from regdesk.reports.working import figure
@@ -30,6 +31,8 @@ def lock_text(since: SinceLock) -> str:
     found = "differ from the locked ones" if since.differs else "are the same"
     if count := sum(len(each.start) for each in since.intervals):
         found += f" in {counted(count, 'interval')}"
+    if names := ", ".join(dict.fromkeys(each.resource.name for each in since.dropped)):
+        found += f", but are in doubt: a reissue leaves out {names}"
     return (
         f"{month_of(held.month)} was locked on {eastern_text(held.at)}{by}{note}."
         f" Today's figures {found}."
@@ -40,7 +43,7 @@ def events(since: SinceLock) -> list[str]:
     """Why the figures may have moved."""
     release = since.lock.release
     updated = [f"Updated: regdesk from {release} to {__version__}"] * (release != __version__)
-    return [*since.events, *updated]
+    return [*since.events, *map(absences.fact, since.dropped), *updated]
 
 
 def event_table(since: SinceLock) -> Table:

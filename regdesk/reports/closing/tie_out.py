@@ -4,11 +4,20 @@ from collections.abc import Iterator
 from typing import Any
 
 from regdesk.jobs import fleet
-from regdesk.jobs.closing.tie_out import Gap, Stage, TieOut, Verdict, credited_cents, source_month
+from regdesk.jobs.absences import Absence
+from regdesk.jobs.closing.tie_out import (
+    Gap,
+    Meaning,
+    Stage,
+    TieOut,
+    Verdict,
+    credited_cents,
+    source_month,
+)
 from regdesk.market.clock import month_of
 from regdesk.market.money import dollars, money_text
 from regdesk.records import Report
-from regdesk.reports import text
+from regdesk.reports import absences, text
 from regdesk.reports.basis import basis
 from regdesk.reports.days import days_text
 from regdesk.reports.table import Column, Table
@@ -19,7 +28,10 @@ def verdict_text(tied: TieOut) -> str:
     short = (tied.difference_cents or 0) > 0
     match tied.verdict:
         case Verdict.TIED:
-            return f"Tied: line {tied.item} and the latest statements both come to {billed}."
+            unpaid = [a.resource.name for a, m in tied.absences.items() if m is Meaning.UNPAID]
+            names = ", ".join(dict.fromkeys(unpaid))
+            text = f"Tied: line {tied.item} and the latest statements both come to {billed}."
+            return f"{text} But both leave out a credit of {names}." if unpaid else text
         case Verdict.ADJUSTMENT_DUE:
             return (
                 "The bills agree with an earlier version of the statements. A later bill should"
@@ -34,6 +46,11 @@ def verdict_text(tied: TieOut) -> str:
         case Verdict.NO_BILL:
             return f"There is no bill for {tied.month} yet. Import it to tie it out."
     at_hand = money_text(tied.stages[-1].cents)
+    if not tied.gaps:
+        return (
+            f"Unknown: a report leaves a resource out, and the bill's {billed} does not show why."
+            f" With each resource's last listed rows, the statements add up to {at_hand}."
+        )
     unknown = f"Unknown: reports are missing, so the bill's {billed} cannot be tied out."
     if tied.billed_cents == tied.stages[-1].cents:
         return f"{unknown} It equals the reports at hand, so it seems to pay nothing for the rest."
@@ -43,6 +60,13 @@ def verdict_text(tied: TieOut) -> str:
 def remarks(tied: TieOut) -> Iterator[str]:
     """What is missing, and what was left aside."""
     yield from map(_gap_text, tied.gaps)
+    yield from (_absence_text(*each) for each in tied.absences.items())
+    for line, invoice in tied.displaced:
+        yield (
+            f"Not counted: {money_text(credited_cents(line))} on invoice"
+            f" {line.invoice or 'with no number'}, as invoice {invoice or 'with no number'} was"
+            " imported later and bills the same month. If the earlier one holds, undo that import."
+        )
     if tied.left_out:
         yield f"Not counted, having no statement or assignment: {', '.join(tied.left_out)}."
     if tied.has_bill and tied.unbilled_accounts:
@@ -61,7 +85,7 @@ def remarks(tied: TieOut) -> Iterator[str]:
 
 def payment_table(tied: TieOut) -> Table:
     lines = [payment.line for payment in tied.payments]
-    unmatched = "unknown" if tied.gaps else "no version"
+    unmatched = "no version" if tied.is_whole else "unknown"
     return Table(
         [
             Column.text("bill", [f"{line.month:%Y-%m}" for line in lines]),
@@ -145,6 +169,15 @@ def _stage_text(stage: Stage | None) -> str | None:
     if stage is None:
         return None
     return f"the statements up to {stage.reissue}" if stage.reissue else "the first statements"
+
+
+def _absence_text(absence: Absence, meaning: Meaning) -> str:
+    fact = absences.fact(absence)
+    return {
+        Meaning.OPEN: absences.doubt(absence),
+        Meaning.UNPAID: f"{fact} The bills show that PJM does not pay it. If it is due, ask PJM.",
+        Meaning.STILL_PAID: f"{fact} The bills carry the reissue, and still pay that.",
+    }[meaning]
 
 
 def _gap_text(gap: Gap) -> str:

@@ -173,3 +173,17 @@ def test_an_incident_across_midnight_is_claimed_whole(ws):
     (cut,) = plant.audit().incidents
     (whole,) = disputes.uncut(ws, [cut, cut])
     assert (cut.net_cents, whole.net_cents) == (500, 1000)
+
+
+def test_a_reissue_inside_the_tolerance_that_pays_less_than_the_claim_cures_it_in_part(ws, plant):
+    settings.save(ws, Settings(tolerances=Tolerances(score=0.15)))
+    state(plant, dict.fromkeys(["10:00", "10:05"], paying(18, 0.9, score=0.9)), version=2)
+    assert reviewed(ws) == [(Outcome.PARTLY_CURED, 420, 1680)]
+    (alert,) = needing_attention(ws, on=date(2026, 2, 1))
+    assert "$4.20 short of the claim" in alert.text and "Mark it paid" not in alert.text
+
+
+def test_a_few_cents_short_is_a_cure_that_names_them(ws, plant):
+    state(plant, {"10:00": paying(19.8, 0.99, score=0.99)}, version=2)
+    (found,) = review(ws)
+    assert (found.outcome, found.reissued_cents, found.shortfall_cents) == (Outcome.CURED, 2079, 21)

@@ -144,3 +144,17 @@ def test_any_two_versions_are_compared(ws):
     ]
     with pytest.raises(InputError, match="in common"):
         versions.compare(ws, first, loc)
+
+
+@pytest.mark.parametrize(
+    ("cents", "verdict"), [(117925, Verdict.TIED), (118000, Verdict.UNKNOWN)], ids=["none", "some"]
+)
+def test_a_loc_report_that_omits_a_unit_pays_it_nothing_only_if_the_bill_agrees(ws, cents, verdict):
+    ridge, vale = stated(ws, but=[TENTH]), stated(ws, but=[TENTH], name="Vale", unit_id=2)
+    for plant in (ridge, vale):
+        issue(plant, TENTH, POOLED)
+    issue(ridge, TENTH, {"loc_credit": 3.25}, report=Report.LOC)
+    ridge.add(line(FEB, cents))
+    tied = tie_out(ws, FEB)
+    assert tied.verdict is verdict
+    assert "has no row for Vale" in " ".join(reports.remarks(tied))

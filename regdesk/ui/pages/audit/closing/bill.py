@@ -1,6 +1,6 @@
 """The tab that ties a month's statements to its bill."""
 
-from regdesk.jobs.closing.tie_out import TieOut, Verdict, tie_out
+from regdesk.jobs.closing.tie_out import Meaning, TieOut, Verdict, tie_out
 from regdesk.market.money import money_text
 from regdesk.reports.closing import tie_out as reports
 from regdesk.ui.page import Panel
@@ -52,6 +52,8 @@ class BillPanel(Panel[TieOut]):
             )
             return
         tone = _TONES[result.verdict]
+        if tone is Tone.GOOD and (result.displaced or Meaning.UNPAID in result.absences.values()):
+            tone = Tone.WARNING
         self.stated.set(money_text(result.stated_cents), f"All resources, {result.month}")
         self.billed.set(money_text(result.billed_cents), f"Line {result.item}, with adjustments")
         difference = money_text(result.difference_cents, signed=True)

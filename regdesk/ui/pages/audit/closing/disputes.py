@@ -20,6 +20,7 @@ Reviewed = tuple[list[Review], list[str]]
 _OUTCOMES: dict[str, Tone] = {
     Outcome.STANDS: Tone.INFO,
     Outcome.CURED: Tone.GOOD,
+    Outcome.PARTLY_CURED: Tone.WARNING,
     Outcome.CHANGED: Tone.WARNING,
     Outcome.GONE: Tone.WARNING,
     Outcome.NOT_CHECKED: Tone.WARNING,
