@@ -64,4 +64,6 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
     # Python's last search for garbage would take a tenth of a short command's time.
     atexit.register(gc.freeze)
+    # Loading the libraries makes many objects and little garbage, so search for it less often.
+    gc.set_threshold(50_000)
     regdesk(prog_name="regdesk")

@@ -3,7 +3,7 @@
 import calendar
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -48,7 +48,7 @@ def day_of(moment: float) -> date:
 
 def utc_text(moment: int) -> str:
     """`2025-11-02T05:45:00Z`."""
-    return datetime.fromtimestamp(int(moment), UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return f"{np.datetime64(int(moment), 's')}Z"
 
 
 def eastern_text(moment: int) -> str:

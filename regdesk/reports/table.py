@@ -16,7 +16,7 @@ apply, give the column `missing=""`.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum, auto
@@ -153,21 +153,17 @@ class Column:
 
     def data(self) -> list[Any]:
         """The cells as a program reads them: JSON values."""
-        return [None if is_unknown(value) else self._datum(value) for value in self.values.tolist()]
+        datum = _DATA.get(self.kind, self.show)
+        return [None if is_unknown(value) else datum(value) for value in self.values.tolist()]
 
-    def _datum(self, value: Any) -> Any:
-        match self.kind:
-            case Kind.FLAG:
-                return bool(value)
-            case Kind.INTEGER:
-                return round(value)
-            case Kind.NUMBER:
-                return float(f"{value:.15g}") + 0.0  # without binary dust, as in 0.1 + 0.2
-            case Kind.MONEY:
-                return money.dollars(value)
-            case Kind.MOMENT:
-                return clock.utc_text(value)
-        return self.show(value)
+
+_DATA: dict[Kind, Callable[[Any], Any]] = {
+    Kind.FLAG: bool,
+    Kind.INTEGER: round,
+    Kind.NUMBER: lambda value: float(f"{value:.15g}") + 0.0,  # no binary dust, as in 0.1 + 0.2
+    Kind.MONEY: money.dollars,
+    Kind.MOMENT: clock.utc_text,
+}
 
 
 @dataclass(frozen=True, eq=False)

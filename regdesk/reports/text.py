@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from itertools import count
@@ -65,11 +65,20 @@ def inert(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
+_CELLS: dict[Kind, Callable[[Any], str]] = {
+    Kind.TEXT: inert,
+    Kind.FLAG: lambda value: "true" if value else "false",
+    Kind.MONEY: "{:.2f}".format,
+    Kind.NUMBER: "{:.15g}".format,
+}
+
+
 def _csv_cells(column: Column) -> list[str]:
     """Figures repeat a lot, so each distinct value is written once."""
     values = column.values.tolist()
     distinct = replace(column, values=column.values[list(dict(zip(values, count())).values())])
-    cells = ("" if value is None else _cell(column.kind, value) for value in distinct.data())
+    cell = _CELLS.get(column.kind, str)
+    cells = ("" if value is None else cell(value) for value in distinct.data())
     written = dict(zip(dict.fromkeys(values), cells, strict=True))
     return [written[value] for value in values]
 
@@ -78,19 +87,6 @@ def _clipboard_cells(column: Column) -> list[str]:
     if column.is_figure:
         return [cell or column.missing for cell in _csv_cells(column)]
     return [inert(cell) for cell in column.all_shown()]
-
-
-def _cell(kind: Kind, value: Any) -> str:
-    match kind:
-        case Kind.TEXT:
-            return inert(value)
-        case Kind.FLAG:
-            return "true" if value else "false"
-        case Kind.MONEY:
-            return f"{value:.2f}"
-        case Kind.NUMBER:
-            return f"{value:.15g}"
-    return str(value)
 
 
 def _plain(value: Any) -> Any:

@@ -15,6 +15,9 @@ from PySide6.QtWidgets import QApplication
 from regdesk.ui import faults, preferences, theme
 from regdesk.ui.window import MainWindow
 
+_COLLECT_AFTER = (700, 10, 10)
+"""By generation, as Python has it unless told otherwise."""
+
 
 def run(path: Path | None = None) -> int:
     """Show the window until it is closed. Call `display.require()` first."""
@@ -62,6 +65,6 @@ def sharing_with_workers() -> Iterator[None]:
 
 
 def _collect() -> None:
-    counts = zip(gc.get_count(), gc.get_threshold(), strict=True)
+    counts = zip(gc.get_count(), _COLLECT_AFTER, strict=True)
     if due := [generation for generation, (count, limit) in enumerate(counts) if count > limit]:
         gc.collect(due[-1])

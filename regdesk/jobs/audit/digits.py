@@ -24,6 +24,8 @@ def without_rounding(rows: Compared, tolerances: Tolerances) -> tuple[Compared, 
     Also returns, by slot and cause, the remaining flags that such rounding could explain.
     """
     at = np.flatnonzero(rows.flagged.any(axis=1) & rows.listed)
+    if not len(at):
+        return rows, np.zeros_like(rows.flagged)
     some = rows[at]
     theirs, ours = some.theirs, firm_terms(some.ours)
     rounds = np.zeros_like(some.flagged)

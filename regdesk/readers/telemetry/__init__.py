@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from regdesk.readers.telemetry.quality import Quality, placeholders
 from regdesk.readers.telemetry.timeline import CUT_SHORT, Timeline, warn_cut_short
 from regdesk.records import Series, Telemetry
 
+_NUMBERS = ThreadPoolExecutor(1, "numbers")
+
 
 def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[Telemetry]:
     if mapping.layout == Layout.DAYS:
@@ -31,6 +34,8 @@ class _Reader:
         self._channels = channel_columns(mapping)
         self._tags = {name_key(tag.name): tag for tag in self._channels}
         self._quality = Quality(table, mapping, self._channels)
+        self._ahead: tuple[Rows | None, dict[Column, Future[Floats]]] = None, {}
+        """A block whose numbers are read on another thread while its times are read here."""
 
     def read(self, progress: Progress) -> Iterator[Telemetry]:
         table, mapping, notes = self._table, self._mapping, self._notes
@@ -45,7 +50,13 @@ class _Reader:
         tags = self._channels if mapping.layout == Layout.TALL else []
         names += [c.name for c in mapping.columns if c not in tags and c.field != IGNORE]
         names += self._quality.columns
+        whole_columns = mapping.layout == Layout.WIDE and not mapping.column("resource")
         for block in table.blocks(names, notes, lenient=True, progress=progress):
+            if whole_columns:
+                self._ahead = (
+                    block,
+                    {c: _NUMBERS.submit(_numbers, block, c) for c in self._channels},
+                )
             for timeline, channels in groups:
                 rows = block
                 if mapping.layout == Layout.PAIRED:
@@ -91,7 +102,8 @@ class _Reader:
         self, rows: Rows, index: Ints | None, column: Column, source: str, owner: str | None
     ) -> tuple[Series, Ints | slice, Floats]:
         series = series_of(column, self._mapping, owner)
-        values = rows.numbers(source, percent_as_written=is_in_percent(column))
+        block, coming = self._ahead
+        values = coming[column].result() if rows is block else _numbers(rows, column, source)
         unread = np.isnan(values)
         if unread.any() and rows[unread].among(source, CUT_SHORT).any():
             warn_cut_short(self._notes)
@@ -105,3 +117,7 @@ class _Reader:
         # A blank is a value that the historian did not write; text is one known to be bad.
         written = np.flatnonzero(rows.filled(source))
         return series, written if index is None else index[written], values[written]
+
+
+def _numbers(rows: Rows, column: Column, source: str | None = None) -> Floats:
+    return rows.numbers(source or column.name, percent_as_written=is_in_percent(column))
