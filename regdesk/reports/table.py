@@ -153,7 +153,7 @@ class Column:
 
     def data(self) -> list[Any]:
         """The cells as a program reads them: JSON values."""
-        datum = _DATA.get(self.kind, self.show)
+        datum = _DATA.get(self.kind) or self.show
         return [None if is_unknown(value) else datum(value) for value in self.values.tolist()]
 
 

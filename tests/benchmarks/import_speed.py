@@ -2,6 +2,8 @@
 
     python -m tests.benchmarks.import_speed [--pandas PATH/TO/PYTHON]
 
+The month is imported, stored and settled in one process through `regdesk.api`, and again by the
+commands `import`, which also checks the telemetry, and `settle`, which prints every interval.
 `--pandas` is the interpreter of a separate environment that has pandas. Every figure is for
 whole processes, and is the best of `--runs`. Memory is measured on Linux and macOS only.
 """
@@ -25,6 +27,14 @@ PANDAS = """
 import sys, pandas
 table = pandas.read_csv(sys.argv[1])
 table["time"] = pandas.to_datetime(table["time"], format="%m/%d/%Y %I:%M:%S %p")
+"""
+IN_ONE_PROCESS = """
+import sys
+from datetime import date
+from regdesk import api
+api.import_files(sys.argv[1], sys.argv[2:])
+rows = api.settle(sys.argv[1], date(2025, 12, 1), date(2025, 12, 31))
+assert len(rows) == 31 * 288 and all(row["score"] for row in rows)
 """
 CANCEL = """
 import sys, time
@@ -119,14 +129,13 @@ def measure(*commands):
 
 def compare(folder, pandas, runs):
     ws, regdesk = folder / "bench.regdesk", [sys.executable, "-m", "regdesk"]
-    others = [folder / n for n in ("resource.toml", "assignments.csv", "prices.csv", "mileage.csv")]
+    names = ("month.csv", "resource.toml", "assignments.csv", "prices.csv", "mileage.csv")
+    files = [folder / name for name in names]
     settle = [*regdesk, "settle", ws, "--month", f"{FIRST_DAY:%Y-%m}", "--format", "csv"]
     jobs = {
         "month: pandas reads it": [[pandas, "-c", PANDAS, folder / "month.csv"]],
-        "month: import and settle": [
-            [*regdesk, "import", ws, folder / "month.csv", *others],
-            settle,
-        ],
+        "month: in one process": [[sys.executable, "-c", IN_ONE_PROCESS, ws, *files]],
+        "month: in two commands": [[*regdesk, "import", ws, *files], settle],
         "month: import alone": [[*regdesk, "import", ws, folder / "month.csv"]],
         "year: import alone": [[*regdesk, "import", ws, folder / "year.csv"]],
     }
@@ -139,9 +148,10 @@ def compare(folder, pandas, runs):
             ws.unlink(missing_ok=True)
     for name in jobs:
         print(f"{name:26}{min(costs[name])}")
-    *theirs, ours, month, year = map(min, costs.values())
+    *theirs, one, two, month, year = map(min, costs.values())
     for each in theirs:
-        print(f"against pandas: {ours.seconds / each.seconds:.2f} (target: at most 0.4)")
+        shares = f"{one.seconds / each.seconds:.2f} and {two.seconds / each.seconds:.2f}"
+        print(f"against pandas: {shares} (target: at most 0.4)")
     print(f"year to month:  {year.seconds / month.seconds:.1f} (target: at most 13, under 400 MB)")
     cancel = [sys.executable, "-c", CANCEL, ws, folder / "year.csv"]
     pause = subprocess.run(cancel, cwd=ROOT, check=True, capture_output=True, text=True).stdout
