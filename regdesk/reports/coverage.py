@@ -1,10 +1,9 @@
 """What an audit lacks, as a table."""
 
 from collections.abc import Sequence
-from datetime import date
-from itertools import groupby
 
 from regdesk.jobs.coverage import ADVICE, Coverage, Finding
+from regdesk.reports.days import days_text
 from regdesk.reports.table import Column, Table
 
 
@@ -44,12 +43,3 @@ def advice_text(finding: Finding) -> str:
         f"Missing: {advice.what}. That leaves unchecked {unchecked}.\n"
         f"Where to get it: {advice.source}."
     )
-
-
-def days_text(days: Sequence[date]) -> str:
-    """`2026-03-01 to 2026-03-04, 2026-03-09`."""
-    runs = [
-        [day for _, day in run]
-        for _, run in groupby(enumerate(days), lambda pair: pair[1].toordinal() - pair[0])
-    ]
-    return ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in runs)

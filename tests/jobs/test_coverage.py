@@ -7,7 +7,7 @@ from regdesk.jobs.coverage import Lack, Level, Need, coverage
 from regdesk.market.clock import Period
 from regdesk.market.series import Treatment
 from regdesk.records import Channel, Override, Quantity, Report
-from regdesk.reports.coverage import days_text
+from regdesk.reports.days import days_text
 from regdesk.workspace import imports
 from tests.scenario import Scenario
 

@@ -12,7 +12,7 @@ from regdesk.market import clock
 from regdesk.market.clock import Period
 from regdesk.market.resource import Resource
 from regdesk.readers.mapping import FileKind
-from regdesk.reports.coverage import days_text
+from regdesk.reports.days import days_text
 from regdesk.reports.resources import in_words
 from regdesk.reports.table import Column, Table
 from regdesk.ui.importing.words import for_window
