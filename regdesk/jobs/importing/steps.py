@@ -20,6 +20,7 @@ from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.recognise import certain, recognise
 from regdesk.readers.table.grid import Row
 from regdesk.readers.telemetry.channels import channel_columns
+from regdesk.readers.telemetry.layouts import paired_values
 from regdesk.records import Override
 from regdesk.workspace import Workspace, imports, mappings, resources, storing
 from regdesk.workspace.batch import Batch
@@ -37,6 +38,8 @@ class Inspection:
     preview: tuple[Row, ...] = ()
     tags: tuple[str, ...] = ()
     """In a tall file, these are mapped to channels, as columns are in a wide one."""
+    paired: tuple[str, ...] = ()
+    """In a paired file, the columns that hold values."""
     mapping: Mapping = Mapping()  # noqa: RUF009
     """What is certain, from the choices, a saved mapping and the names."""
     suggested: Mapping = Mapping()  # noqa: RUF009
@@ -88,6 +91,7 @@ def inspect(
         header=tuple(table.header),
         preview=tuple(table.preview),
         tags=found.tags,
+        paired=tuple(paired_values(table)) if found.mapping.layout == Layout.PAIRED else (),
         mapping=found.mapping,
         suggested=replace(found.mapping, columns=found.mapping.columns + found.suggestions),
         questions=found.questions,

@@ -40,7 +40,7 @@ def recognise(table: Table, choices: Mapping) -> Found:
         cause = "No column is headed by a date."
         asked = Ambiguous("layout", cause, "Choose another --layout.", file=table.name)
         return replace(mapping, columns=(), signal=signal), (asked,)[bool(days_of(table)) :], (), ()
-    names = table.header[1 :: _stride(table) or 2] if layout == Layout.PAIRED else table.header
+    names = paired_values(table) if layout == Layout.PAIRED else table.header
     found = [] if choices.complete else _known_columns(table, names, layout)
     columns = adjusted(found, choices.columns, names, _KIND, table)
     tags: list[str] = []
@@ -133,6 +133,11 @@ def _layout(table: Table, choices: Mapping) -> Layout:
     return Layout.PAIRED if _stride(table) else Layout.WIDE
 
 
+def paired_values(table: Table) -> list[str]:
+    """The columns that hold values, if each has its times to its left."""
+    return table.header[1 :: _stride(table) or 2]
+
+
 def _stride(table: Table) -> int | None:
     """How far apart the pairs of time and value are: 2, or 3 with a blank or quality between."""
     header, timed = table.header, _time_columns(table)
@@ -140,7 +145,8 @@ def _stride(table: Table) -> int | None:
     if len(timed) > 1 and timed == whole[:8:2] and not by_name(header[len(whole) :], _KIND):
         return 2
     if len(timed) > 1 and timed == header[:8:3]:
-        between = [name for name in header[2::3] if not is_quality(name)]
+        beside = zip(header[1::3], header[2::3], strict=False)
+        between = [name for value, name in beside if not is_quality(name, value)]
         return None if any(table.sample(name).filled(name).any() for name in between) else 3
     return None
 

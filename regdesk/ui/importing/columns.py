@@ -145,7 +145,7 @@ class ColumnsEditor(Card):
         if kind != FileKind.TELEMETRY:
             return dict.fromkeys(found.header, fields)
         if found.mapping.layout == Layout.PAIRED:
-            return dict.fromkeys(found.header[1::2], CHANNELS)
+            return dict.fromkeys(found.paired, CHANNELS)
         if found.mapping.layout == Layout.TALL:
             own = [field for field in fields if field not in CHANNELS]
             return dict.fromkeys(found.tags, CHANNELS) | dict.fromkeys(found.header, own)

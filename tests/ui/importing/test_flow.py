@@ -198,6 +198,21 @@ def test_a_paired_export_holds_two_resources_and_one_is_new(user, ws, folder, cl
     np.testing.assert_array_equal(odd.credits(ws.path), clean)
 
 
+def test_a_paired_export_with_a_quality_after_each_value(user, ws, folder, clean):
+    columns = {}
+    for tag, values in {"SIG": SIGNAL, "U1 MW": OUTPUT, "U1 BP": BASEPOINT}.items():
+        good = ["Good"] * len(TIMES)
+        columns |= {f"{tag} time": odd.stamps(TIMES), tag: values, f"{tag} quality": good}
+    odd.write(folder / "triples.csv", columns)
+    user.drop(folder)
+    dialog = user.sees(ImportDialog)
+    assert dialog.mapping().layout == Layout.PAIRED
+    assert list(dialog.editor.rows) == ["SIG", "U1 MW", "U1 BP"]
+    user.imports()
+    assert user.results()["triples.csv"] == "imported"
+    np.testing.assert_array_equal(odd.credits(ws.path), clean)
+
+
 def test_a_statement_with_unknown_names(user, ws, folder):
     odd.statement(folder / "s.csv", ODD_STATEMENT)
     user.drop(folder)
