@@ -8,8 +8,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
-
 from regdesk.jobs.settle import Settlement
 from regdesk.market import money
 from regdesk.market.clock import Period
@@ -58,15 +56,14 @@ def _unlisted(ws: Workspace, settlement: Settlement) -> Iterator[Absence]:
         return
     own = statements.versions(ws, settlement.resource, period)
     credited, listed = ({v.day for v in own if v.report is report} for report in Report)
-    days, index = list(period.days()), period.day_index(rows.slots.start)
-    lacking = {days[n] for n in np.unique(index[pooled])} & credited - listed
+    lacking = set(period.days_at(rows.slots.start[pooled])) & credited - listed
     reported = statements.headed_days(ws, period, Report.LOC) if lacking else {}
     if absent := tuple(sorted(lacking & reported.keys())):
-        during = np.array([day in absent for day in days])[index]
+        during = period.falls_on(absent, rows.slots.start)
         files = _names(ws, [reported[day] for day in absent])
         cents = money.total(rows.loc_cents[during])
         yield Absence(settlement.resource, Report.LOC, absent, files, cents)
 
 
 def _names(ws: Workspace, ids: Sequence[int]) -> dict[int, str]:
-    return {each.id: each.file_name for each in imports.history(ws) if each.id in ids}
+    return {id: name for id, name in imports.file_names(ws).items() if id in ids}

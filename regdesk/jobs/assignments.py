@@ -47,8 +47,7 @@ class Assignments:
         stated = {
             each.day for each in self._inputs.statement_versions(Report.CREDITS, self._period)
         }
-        days = np.array([day in stated or day in self._table_days for day in self._period.days()])
-        told = days[self._period.day_index(moments)]
+        told = self._period.falls_on(stated.union(self._table_days), moments)
         return told | (Assigned.join(self._areg).index_at(moments) >= 0) if self._areg else told
 
     def beyond_the_table(self, start: int, end: int) -> bool:

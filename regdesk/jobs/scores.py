@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from regdesk.jobs.settle import Rows, Settlement
-from regdesk.market import clock, credits, doubts
+from regdesk.market import credits, doubts
 from regdesk.market.arrays import Bools, Columns, Floats, Ints, divide, known
 from regdesk.market.assigned import Origin
 from regdesk.market.clock import HOUR, Period
@@ -150,6 +150,5 @@ def _told(settlement: Settlement, product: Product, start: Ints) -> Bools:
     )
     day = period.day_index(start)
     by_channel = np.bincount(day, telemetered)[day] > 0
-    untold_days = [clock.day_start(each) for each in settlement.unknown_days]
-    whole_day = ~np.isin(day, period.day_index(np.array(untold_days, np.int64)))
+    whole_day = ~period.falls_on(settlement.unknown_days, start)
     return np.where(by_channel, covered == 1, whole_day)

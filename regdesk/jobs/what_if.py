@@ -119,8 +119,8 @@ def _paired(real: Settlement, tried: Settlement) -> Paired:
         index = np.searchsorted(start, rows.slots.start, side="right") - 1
         credits = (rows.capability_cents, rows.mileage_cents, rows.loc_cents, rows.total_cents)
         table = np.column_stack([np.bincount(index, cents, len(start)) for cents in credits])
-        unknown_day = np.array([day in settlement.unknown_days for day in real.period.days()])
-        return np.where(unknown_day[real.period.day_index(start), None], np.nan, table)
+        untold = real.period.falls_on(settlement.unknown_days, start)
+        return np.where(untold[:, None], np.nan, table)
 
     return Paired(real, tried, start, added(real), added(tried))
 

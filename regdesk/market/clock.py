@@ -1,7 +1,7 @@
 """PJM's clock. Inside regdesk a moment is whole UTC seconds; days are Eastern operating days."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from regdesk.errors import InputError
-from regdesk.market.arrays import Ints
+from regdesk.market.arrays import Bools, Ints
 
 EASTERN = ZoneInfo("America/New_York")
 
@@ -119,6 +119,15 @@ class Period:
         """For each moment in the period, the number of its day, counting from 0."""
         ends = [day_end(day) for day in self.days()]
         return np.searchsorted(ends, moments, side="right").astype(np.int64)
+
+    def days_at(self, moments: Ints) -> list[date]:
+        """The days on which any of these moments of the period falls, in order."""
+        days = list(self.days())
+        return [days[index] for index in np.unique(self.day_index(moments))]
+
+    def falls_on(self, days: Container[date], moments: Ints) -> Bools:
+        """For each moment in the period, whether its day is one of these."""
+        return np.array([day in days for day in self.days()])[self.day_index(moments)]
 
     def __str__(self) -> str:
         if self == month_of(self.first):

@@ -32,7 +32,16 @@ class Slots(Columns):
     @property
     def key(self) -> Ints:
         """A number for each slot that sorts as the slots do."""
-        return self.start * 4 + self.product
+        return self.key_of(self.start, self.product)
+
+    @staticmethod
+    def key_of(start: Ints, product: Ints) -> Ints:
+        return start * 4 + product
+
+    @staticmethod
+    def of_key(key: Ints) -> tuple[Ints, Ints]:
+        """The start and the product."""
+        return np.divmod(key, 4)
 
     @property
     def leads(self) -> Bools:

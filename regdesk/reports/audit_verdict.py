@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from regdesk.jobs.audit import Audit, Incident
 from regdesk.jobs.fleet import FleetAudit, sum_known
 from regdesk.jobs.settle import Rows
@@ -109,8 +107,7 @@ def _unstated_days(fleet: FleetAudit) -> list[str]:
     rows = Rows.join([audit.unstated for audit in fleet.audits])
     if not len(rows) or fleet.statement_cents is None:
         return []
-    days = list(fleet.period.days())
-    when = days_text([days[n] for n in np.unique(fleet.period.day_index(rows.slots.start))])
+    when = days_text(fleet.period.days_at(rows.slots.start))
     names = [audit.resource.name for audit in fleet.audits if len(audit.unstated)]
     who = names[0] if len(names) == 1 else counted(len(names), "resource")
     cents = total(rows.capability_cents + rows.mileage_cents)

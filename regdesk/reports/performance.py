@@ -18,7 +18,6 @@ from regdesk.market.rules import Product
 from regdesk.reports.basis import basis
 from regdesk.reports.table import Column, Table, number_text
 
-PRODUCTS = {Product.BOTH: "Regulation", Product.UP: "RegUp", Product.DOWN: "RegDn"}
 PARTS = ("accuracy", "delay", "precision")
 
 _ENDINGS = [f"{hour:02}:00" for hour in range(1, 25)]
@@ -75,7 +74,7 @@ def hours_table(result: Performance, product: Product) -> Table:
         Column.text("basis", _BASES[hours.basis]),
         Column.text("why", [reasons[bits] for bits in hours.doubts.tolist()]),
     ]
-    which = "" if product == Product.BOTH else f" {PRODUCTS[product]}"
+    which = "" if product == Product.BOTH else f" {product.title}"
     title = f"Hourly{which} scores of {result.grounds.resource.name}, {result.period}"
     notes = basis([result.grounds])
     if untold := int(np.isnan(hours.mw).sum()):

@@ -12,11 +12,11 @@ from PySide6.QtGui import (
     QTextFormat,
     QTextTable,
 )
-from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QPushButton, QTextBrowser, QWidget
 
 from regdesk.assets import DOCS
 from regdesk.ui import theme
-from regdesk.ui.widgets.basics import column, splitter
+from regdesk.ui.widgets.basics import button, column, splitter
 
 HOME = "window"
 _TITLE_BAR = 36
@@ -100,6 +100,13 @@ class Manual(QDialog):
             QDesktopServices.openUrl(link)
         else:
             self.show_topic(f"{Path(link.path()).stem or self.topic}#{link.fragment()}")
+
+
+def help_button(dialog: QDialog, topic: str) -> QPushButton:
+    """It opens a manual of the dialog's own, as the main window's is blocked meanwhile."""
+    return button(
+        "Help", lambda: (dialog.findChild(Manual) or Manual(dialog)).show_topic(topic), "quiet"
+    )
 
 
 def _place(topic: str, text: str) -> tuple[int, str]:

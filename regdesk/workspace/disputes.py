@@ -11,10 +11,9 @@ from regdesk.market.money import money_text
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
 from regdesk.market.variance import Cause
-from regdesk.records import Report
 from regdesk.workspace import resources
 from regdesk.workspace.file import Workspace
-from regdesk.workspace.statements import Version
+from regdesk.workspace.statements import Version, version_of
 
 
 class Status(StrEnum):
@@ -131,10 +130,7 @@ def raised_against(ws: Workspace, dispute: Dispute) -> list[Version]:
         " JOIN dispute_statements ON statement_day_id = id WHERE dispute_id = ?",
         dispute.id,
     )
-    return [
-        Version(id, import_id, Report(report), date.fromisoformat(day), number, created)
-        for id, import_id, report, day, number, created in rows
-    ]
+    return [version_of(*row) for row in rows]
 
 
 def _dispute(stored: dict[str, Any]) -> Dispute:

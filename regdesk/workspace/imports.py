@@ -37,6 +37,11 @@ def history(ws: Workspace) -> list[Import]:
     ]
 
 
+def file_names(ws: Workspace) -> dict[int, str]:
+    """By the ID of each import, oldest first."""
+    return dict(ws.rows("SELECT id, file_name FROM imports ORDER BY id"))
+
+
 def outdated_definitions(ws: Workspace) -> set[int]:
     """The imports that describe a resource which a later, active one describes too."""
     rows = ws.rows(

@@ -105,7 +105,7 @@ def passed_over(ws: Workspace, resource: Resource, period: Period) -> dict[Versi
             " AND import_id IN (SELECT value FROM json_each(?)) GROUP BY import_id, day",
             *(min(days).isoformat(), max(days).isoformat(), report.value, json.dumps([*others])),
         ):
-            new = _version(*row)
+            new = version_of(*row)
             if (old := days.get(new.day)) and _may_be_later(new, old):
                 found[old] = new.import_id
     return found
@@ -131,10 +131,11 @@ def _stored(ws: Workspace, resource: Resource, period: Period) -> dict[Version, 
         " ORDER BY day, report, s.id",
         *(period.first.isoformat(), period.last.isoformat(), resource.unit_id, resource.id),
     )
-    return {_version(*row): bool(silent) for *row, silent in rows}
+    return {version_of(*row): bool(silent) for *row, silent in rows}
 
 
-def _version(*row: Any) -> Version:
+def version_of(*row: Any) -> Version:
+    """From a row of `statement_days` that has the fields of `Version`, in their order."""
     id, import_id, report, day, number, created = row
     return Version(id, import_id, Report(report), date.fromisoformat(day), number, created)
 

@@ -59,6 +59,19 @@ def open_page(open_window, ws):
 
 
 @pytest.fixture
+def tab_of(open_page):
+    """`tab_of("data", "imports")` is that tab, loaded."""
+
+    def tab_of(page_name, tab_name):
+        page = open_page(page_name)
+        page.session.go(page_name, detail=tab_name)
+        page.session.wait()
+        return page.tabs.currentWidget()
+
+    return tab_of
+
+
+@pytest.fixture
 def session(home, ws):
     """A session on `ws`, with no window. After changing `ws`, call `check()` and `wait()`."""
     from regdesk.ui.session import Session

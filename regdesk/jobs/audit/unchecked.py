@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from regdesk.jobs.absences import Absence
 from regdesk.jobs.audit.compare import Fit
 from regdesk.jobs.audit.result import Compared, NotChecked
@@ -59,7 +57,7 @@ def reasons(
     )
     loc_unchecked = unchecked[:, Cause.LOC]
     absent = {each for absence in absences if not absence.earlier for each in absence.days}
-    unlisted = np.array([each in absent for each in period.days()])[day]
+    unlisted = period.falls_on(absent, rows.slots.start)
     add(
         unlisted & loc_unchecked,
         Cause.LOC.title,

@@ -87,9 +87,8 @@ class _Search:
     ) -> None:
         self._inputs, self._period, self._progress = inputs, audit.settlement.period, progress
         self._audit, self._slots, self._printed = audit, slots, printed
-        days = list(self._period.days())
-        compared = np.unique(self._period.day_index(slots.start)).tolist()
-        three_part = any(inputs.rule_set(days[index]).two_signals for index in compared)
+        compared = self._period.days_at(slots.start)
+        three_part = any(inputs.rule_set(day).two_signals for day in compared)
         self._effort = _EFFORT[three_part]
         self._names = (*_OF_PRECISION, *(THREE_PART if three_part else ()))
         self._in_use = {name: getattr(inputs.settings.readings, name) for name in self._names}

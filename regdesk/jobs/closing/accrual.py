@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.jobs.closing.versions import Sheet
 from regdesk.jobs.settle import Settlement, Status
-from regdesk.market.arrays import Bools, known
+from regdesk.market.arrays import known
 from regdesk.records import Report
 
 
@@ -43,12 +43,8 @@ def accrue(settlement: Settlement, latest: Sequence[Sheet], without_loc: set[dat
     rows, period = settlement.rows, settlement.period
     own = [sheet for sheet in latest if sheet.resource.id == settlement.resource.id]
 
-    def lacks(covered: set[date]) -> Bools:
-        lacking = np.array([day not in covered for day in period.days()])
-        return lacking[period.day_index(rows.slots.start)]
-
-    unstated = lacks(covered_days(own, Report.CREDITS))
-    no_loc = lacks(covered_days(own, Report.LOC) | without_loc)
+    unstated = ~period.falls_on(covered_days(own, Report.CREDITS), rows.slots.start)
+    no_loc = ~period.falls_on(covered_days(own, Report.LOC) | without_loc, rows.slots.start)
     earned = np.where(unstated, [rows.capability_cents, rows.mileage_cents], 0.0)
     loc = np.where(no_loc, rows.loc_cents, 0.0)
     unknown_days = settlement.unknown_days

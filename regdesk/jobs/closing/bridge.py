@@ -62,7 +62,5 @@ def _unreported(audit: Audit) -> int:
     paid = {Report.CREDITS: rows.capability_cents + rows.mileage_cents, Report.LOC: rows.loc_cents}
     total = 0
     for report, cents in paid.items():
-        covered = audit.days_covered(report)
-        lacking = np.array([day not in covered for day in period.days()])
-        total += int(cents[lacking[period.day_index(rows.slots.start)]].sum())
+        total += int(cents[~period.falls_on(audit.days_covered(report), rows.slots.start)].sum())
     return total

@@ -6,7 +6,7 @@ import numpy as np
 
 from regdesk.jobs.audit import Audit
 from regdesk.market.arrays import Bools, Floats, Ints, differ, pick, position, union, unknown
-from regdesk.market.credits import Terms
+from regdesk.market.credits import Slots, Terms
 from regdesk.market.variance import Cause
 from regdesk.workspace.locks import Intervals
 
@@ -65,7 +65,7 @@ def moved(resource: str, locked: Intervals, now: Intervals) -> MovedIntervals:
     )
     differs = np.any([differ(before[f"{s}.total"], after[f"{s}.total"]) for s in SIDES], axis=0)
     return MovedIntervals(
-        *(resource, every[differs] // 4, every[differs] % 4),
+        *(resource, *Slots.of_key(every[differs])),
         locked={name: values[differs] for name, values in before.items()},
         now={name: values[differs] for name, values in after.items()},
         was_audited=before_at[differs] >= 0,
@@ -74,4 +74,5 @@ def moved(resource: str, locked: Intervals, now: Intervals) -> MovedIntervals:
 
 
 def _keys(side: Intervals) -> Ints:
-    return (side["start"] * 4 + side["product"] if side else unknown(0)).astype(np.int64)
+    start, product = (side.get(name, unknown(0)).astype(np.int64) for name in ("start", "product"))
+    return Slots.key_of(start, product)

@@ -170,7 +170,7 @@ class _Reviewer:
         now = self.audits[resource.id, days]
         rows, inside = now.rows, _inside(now.rows, dispute)
         stands = bool(rows.flagged[inside, dispute.cause].any())
-        stated = {version.day for version in now.versions if version.report is Report.CREDITS}
+        stated = now.days_covered(Report.CREDITS)
         checked = stated == set(days.days()) and bool(rows.checked[inside, dispute.cause].all())
         net = self._net_cents(rows, dispute) if stands or checked else None
         outcome = Outcome.STANDS if stands else Outcome.GONE if checked else Outcome.NOT_CHECKED

@@ -274,9 +274,7 @@ def _gaps(
 
 def _not_idle(settlement: Settlement) -> set[date]:
     """The days on which the resource was assigned, or may have been."""
-    days = list(settlement.period.days())
-    assigned = np.unique(settlement.period.day_index(settlement.rows.slots.start))
-    return {days[index] for index in assigned} | set(settlement.unknown_days)
+    return {*settlement.period.days_at(settlement.rows.slots.start), *settlement.unknown_days}
 
 
 def _may_have_loc(ws: Workspace, sheet: Sheet, settlement: Settlement) -> bool:

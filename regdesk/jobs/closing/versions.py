@@ -12,6 +12,7 @@ from regdesk.jobs.billed import column, slots_of
 from regdesk.market import money
 from regdesk.market.arrays import differ, pick, position, union
 from regdesk.market.clock import Period
+from regdesk.market.credits import Slots
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
 from regdesk.progress import Progress, quiet
@@ -174,6 +175,7 @@ def _sheets(ws: Workspace, resource: Resource, period: Period) -> list[Sheet]:
 def _changes(resource: str, first: StatementDay, second: StatementDay) -> list[Change]:
     own_keys = [slots_of([day]).key for day in (first, second)]
     keys = union(*own_keys)
+    start, product = Slots.of_key(keys)
     old_rows, new_rows = (position(own, keys) for own in own_keys)
     before, after = pick(first.cents, old_rows), pick(second.cents, new_rows)
     both = (old_rows >= 0) & (new_rows >= 0)
@@ -185,7 +187,7 @@ def _changes(resource: str, first: StatementDay, second: StatementDay) -> list[C
     differs = {name: both & differ(old, new) for name, (old, new) in columns.items()}
     return [
         Change(
-            *(resource, Product(keys[row] % 4), int(keys[row] // 4)),
+            *(resource, Product(product[row]), int(start[row])),
             *(money.total(before[row]), money.total(after[row])),
             {
                 name: (float(old[row]), float(new[row]))

@@ -50,7 +50,7 @@ def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
     """Each day's rows as they stand once the newest import has won."""
     inputs, span = Inputs(ws, resource), (resource.id, period.start, period.end)
     assignments = Assignments(inputs, period)
-    names = {record.id: record.file_name for record in imports.history(ws)}
+    names = imports.file_names(ws)
     stated = {version.day for version in inputs.statement_versions(Report.CREDITS, period)}
     tabled: dict[date, list[tuple[Assignment, str]]] = defaultdict(list)
     for row, (*_, import_id) in zip(

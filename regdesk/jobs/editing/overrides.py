@@ -56,7 +56,7 @@ def fields(resource: Resource, day: date, rows: Sequence[Row]) -> list[Field]:
 def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
     """Each day's rows, oldest first, without those that a later one repeats with new values."""
     span = (resource.id, period.start, period.end)
-    names = {record.id: record.file_name for record in imports.history(ws)}
+    names = imports.file_names(ws)
     standing: dict[date, dict[object, tuple[Override, str]]] = defaultdict(dict)
     for row, (*_, import_id) in zip(
         dated.overrides(ws, *span), dated.sources(ws, KIND, *span), strict=True

@@ -49,7 +49,7 @@ def _lost_rows(ws: Workspace, resource: Resource, period: Period, import_id: int
         if not lost:
             continue
         old, new = next(iter(lost))
-        names = {each.id: each.file_name for each in imports.history(ws)}
+        names = imports.file_names(ws)
         amounts = [cents for day in lost.values() for cents in day]
         text = (
             f"{names[new.import_id]} replaces {names[old.import_id]}, and lacks"

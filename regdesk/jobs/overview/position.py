@@ -11,7 +11,7 @@ from regdesk.jobs.audit import Audit, Drift, Finding, Incident
 from regdesk.jobs.diagnosis import Trend
 from regdesk.jobs.overview.lacks import MENDABLE, Lack, lacks
 from regdesk.jobs.settle import Settlement
-from regdesk.market.arrays import Bools, Floats, known
+from regdesk.market.arrays import Floats, known
 from regdesk.market.resource import Resource
 from regdesk.market.variance import INPUTS, Cause
 
@@ -98,11 +98,7 @@ def position(audit: Audit, trends: tuple[Trend, ...], today: date) -> Position:
     told = len(settlement.unknown_days) < len(list(settlement.period.days()))
     borrowed = rows.listed & ~rows.checked[:, list(INPUTS)].all(axis=1)
     no_loc_report = rows.covered & ~rows.loc_covered & ~rows.checked[:, Cause.LOC]
-    period, days = settlement.period, list(settlement.period.days())
-
-    def days_of(marked: Bools) -> tuple[date, ...]:
-        return tuple(days[i] for i in np.unique(period.day_index(rows.slots.start[marked])))
-
+    period = settlement.period
     return Position(
         grounds=scores.without_intervals(settlement),
         expected_cents=_known_part(expected) if told else None,
@@ -118,8 +114,8 @@ def position(audit: Audit, trends: tuple[Trend, ...], today: date) -> Position:
         unchecked_intervals=audit.not_checked_intervals,
         borrowed_intervals=int(borrowed.sum()),
         estimated_intervals=int((awaited & MENDABLE.within(rows.ours.doubts)).sum()),
-        days_without_statement=days_of(awaited),
-        days_without_loc_report=days_of(no_loc_report),
+        days_without_statement=tuple(period.days_at(rows.slots.start[awaited])),
+        days_without_loc_report=tuple(period.days_at(rows.slots.start[no_loc_report])),
         incidents=audit.incidents,
         findings=audit.findings,
         drift=audit.drift,

@@ -9,7 +9,7 @@ from regdesk.jobs.closing.evidence import Exhibit
 from regdesk.market import clock, money, rules
 from regdesk.market.arrays import known
 from regdesk.market.money import money_text
-from regdesk.market.rules import Product, Rule
+from regdesk.market.rules import Rule
 from regdesk.market.variance import Cause
 from regdesk.reports import comparison
 from regdesk.reports.closing.disputes import direction
@@ -41,7 +41,6 @@ _RULES = {
     Cause.LOC: ("make_whole",),
 }
 _WORKING_POINTS = 300
-_PRODUCTS = {Product.BOTH: "Regulation", Product.UP: "RegUp", Product.DOWN: "RegDn"}
 
 
 def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
@@ -65,7 +64,7 @@ def _facts(exhibit: Exhibit) -> list[tuple[str, str]]:
     rows, net = exhibit.audit.rows[incident.rows], incident.net_cents
     unit = f", unit ID {incident.resource.unit_id}" if incident.resource.unit_id else ""
     pairs = [
-        ("Resource", f"{incident.resource.name}{unit}; {_PRODUCTS[incident.product]}"),
+        ("Resource", f"{incident.resource.name}{unit}; {incident.product.title}"),
         ("Eastern", clock.span_text(incident.start, incident.end)),
         ("GMT", f"{gmt_text(incident.start)} to {gmt_text(incident.end)}"),
         ("Statement pays", f"{money_text(money.total(rows.statement_cents))} ({_stated(exhibit)})"),

@@ -23,7 +23,7 @@ from regdesk.ui.importing.columns import ColumnsEditor
 from regdesk.ui.importing.findings import FindingList
 from regdesk.ui.importing.options import Options
 from regdesk.ui.importing.result import ResultCard, preview_table
-from regdesk.ui.manual import Manual
+from regdesk.ui.manual import help_button
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, button, column, row, splitter
@@ -96,9 +96,7 @@ class ImportDialog(QDialog):
         if not (self.ok.isEnabled() and self.trial and self.trial.prepared):
             return
         prepared, name = self.trial.prepared, self.name.text().strip() or self._part.name
-        # The next file with this header may be of the other signal or product, or of longer rows.
-        read_with = Mapping.from_json(prepared.batch.mapping)
-        mapping = replace(read_with, signal=None, product=None, minutes=None)
+        mapping = Mapping.from_json(prepared.batch.mapping)
         saved = to_save(self._part, mapping, name) if self.remember.isChecked() else None
         summary = replace(prepared.summary, mapping_name=saved.name if saved else None)
         self.chosen.emit(replace(prepared, summary=summary, to_save=saved))
@@ -110,7 +108,7 @@ class ImportDialog(QDialog):
         shown = splitter((written, 42), (self.outcome, 58))
         self.name.setMaximumWidth(220)
         self.progress.setMaximumWidth(120)
-        buttons = row(button("Help", self._show_help, "quiet"))
+        buttons = row(help_button(self, "importing"))
         buttons.addLayout(row(self.remember, self.name, None, self.progress), 1)
         if waiting:
             rest = f"Skip this and {counted(waiting, 'other')}"
@@ -246,10 +244,6 @@ class ImportDialog(QDialog):
         self.options.set_mapping(mapping)
         self._busy()
         self._try()
-
-    def _show_help(self) -> None:
-        """In a window of this dialog's own, as the main window's is blocked while it is open."""
-        (self.findChild(Manual) or Manual(self)).show_topic("importing")
 
     def _idle(self) -> None:
         self._ticker.stop()

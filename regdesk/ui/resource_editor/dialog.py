@@ -10,7 +10,7 @@ from regdesk.jobs.editing import resources
 from regdesk.jobs.editing.description import START, Description
 from regdesk.market.resource import Resource
 from regdesk.reports.resources import in_words, stated
-from regdesk.ui.manual import Manual
+from regdesk.ui.manual import help_button
 from regdesk.ui.resource_editor.values_form import ValuesForm
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import dialogs
@@ -33,9 +33,7 @@ class ResourceDialog(dialogs.FormDialog):
         self.form = ValuesForm()
         title = f"Edit {resource.name}" if resource else "Add a resource"
         super().__init__(parent, title, self._laid_out(), submit=self._save, ok="Save")
-        self.buttons.addButton(
-            button("Help", self._show_help, "quiet"), QDialogButtonBox.ButtonRole.HelpRole
-        )
+        self.buttons.addButton(help_button(self, "resources"), QDialogButtonBox.ButtonRole.HelpRole)
         self.resize(self.fontMetrics().height() * 70, self.fontMetrics().height() * 37)
         self._show()
         self._opened_with = self._typed()
@@ -130,10 +128,6 @@ class ResourceDialog(dialogs.FormDialog):
         elif names := [name for name, _ in stated(changes[since])]:
             lines.append(f"It changes: {', '.join(names)}.")
         self.about.setText(" ".join(lines))
-
-    def _show_help(self) -> None:
-        """In a window of this dialog's own, as the main window's is blocked while it is open."""
-        (self.findChild(Manual) or Manual(self)).show_topic("resources")
 
 
 def edit_resource(parent: QWidget, session: Session, resource: Resource | None) -> ResourceDialog:

@@ -13,14 +13,8 @@ from tests.scenario import Scenario
 
 
 @pytest.fixture
-def open_tab(open_page):
-    def open_tab(name):
-        page = open_page("rules")
-        page.session.go("rules", detail=name)
-        page.session.wait()
-        return page.tabs.currentWidget()
-
-    return open_tab
+def open_tab(tab_of):
+    return lambda name: tab_of("rules", name)
 
 
 @pytest.fixture

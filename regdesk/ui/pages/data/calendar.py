@@ -14,7 +14,7 @@ from regdesk.ui import theme
 from regdesk.ui.widgets.basics import plain_tip
 
 _INKS = {Level.COMPLETE: "good", Level.PARTIAL: "warning", Level.MISSING: "bad"}
-_ICONS = {Level.COMPLETE: "good", Level.PARTIAL: "warning", Level.MISSING: "bad"}
+"""Each names an icon too."""
 _BAR_SHARES = {Level.COMPLETE: 0.15, Level.PARTIAL: 0.55, Level.MISSING: 1.0}
 _ICON = 14
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -135,4 +135,4 @@ def paint_cell(painter: QPainter, box: QRectF, level: Level) -> None:
     if level:
         mark = QRectF(0, 0, _ICON, _ICON)
         mark.moveCenter(box.center())
-        theme.icon(_ICONS[level], _INKS[level]).paint(painter, mark.toRect())
+        theme.icon(_INKS[level], _INKS[level]).paint(painter, mark.toRect())

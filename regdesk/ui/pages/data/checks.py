@@ -52,7 +52,7 @@ class ChecksPanel(Panel[_Result]):
                 (resource, check_stored(ws, resource, selection.period, progress))
                 for resource in selection.resources
             ]
-            return checked, {each.id: each.file_name for each in imports.history(ws)}
+            return checked, imports.file_names(ws)
 
         return job
 

@@ -9,7 +9,6 @@ from regdesk.market.arrays import known
 from regdesk.market.diagnosis.outlook import HORIZON_HOURS, RECENT_HOURS
 from regdesk.market.qualification.scoring import score_text
 from regdesk.market.rules import Product
-from regdesk.reports.performance import PRODUCTS
 from regdesk.reports.table import number_text
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, clear, column, row
@@ -56,7 +55,7 @@ class HistoricTab(QWidget):
 def _name(trend: Trend, what: str) -> str:
     if trend.product == Product.BOTH:
         return what.capitalize()
-    return f"{PRODUCTS[trend.product]} {what}"
+    return f"{trend.product.title} {what}"
 
 
 def _tiles(trend: Trend) -> list[Tile]:

@@ -57,7 +57,7 @@ class ScoresTab(QWidget):
 
     def set_result(self, result: Performance) -> None:
         self._result = result
-        self.product.set_options({product: report.PRODUCTS[product] for product in result.hours})
+        self.product.set_options({product: product.title for product in result.hours})
         self.product.setVisible(len(result.hours) > 1)
         if not result.has_parts:
             self.part.set_value("score")

@@ -86,8 +86,8 @@ class OpportunityTab(Panel[Course | None]):
         if not self.output.names:
             draw(self.output, "Assigned", result.held_mw, 3)
         self._markers = [plot.marker("", period.start) for plot in (self.prices, self.output)]
-        days, assigned = list(period.days()), np.unique(period.day_index(rows.slots.start))
-        self.day.set_options({None: "Whole period"} | {days[n]: str(days[n]) for n in assigned})
+        assigned = period.days_at(rows.slots.start)
+        self.day.set_options({None: "Whole period"} | {day: str(day) for day in assigned})
         inside = self._moment is not None and period.start <= self._moment < period.end
         largest = int(np.argmax(np.nan_to_num(rows.loc_cents)))
         self._open(rows.slots.nearest(self._moment or 0) if inside else largest, show_day=True)

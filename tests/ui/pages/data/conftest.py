@@ -33,14 +33,8 @@ def unit(ws):
 
 
 @pytest.fixture
-def open_tab(open_page):
-    def open_tab(name):
-        page = open_page("data")
-        page.session.go("data", detail=name)
-        page.session.wait()
-        return page.tabs.currentWidget()
-
-    return open_tab
+def open_tab(tab_of):
+    return lambda name: tab_of("data", name)
 
 
 @pytest.fixture
