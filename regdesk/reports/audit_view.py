@@ -67,7 +67,10 @@ def cause_verdicts(fleet: FleetAudit) -> Table:
         follows = cause is Cause.LOC and any(i.net_cents != i.cents for i in fleet.incidents)
         if follows:
             return "follows from other incidents"
-        everywhere = all(audit.rows.checked[:, cause].all() for audit in fleet.audits)
+        everywhere = all(
+            rows.checked[:, cause].all() and rows.prints(cause)[:, rows.listed].all()
+            for rows in (audit.rows for audit in fleet.audits)
+        )
         return AGREES if everywhere else AGREES_IN_PART
 
     counts = [causes.count(cause) if checked[cause] else None for cause in Cause]

@@ -35,19 +35,20 @@ def summary(settlements: Sequence[Settlement]) -> Summary:
     def joined(name: str) -> Floats:
         return np.concatenate([getattr(settlement.rows, name) for settlement in settlements])
 
-    def credit(name: str, note: str = "") -> Figure:
-        cents = joined(name)
+    def credit(*names: str, note: str = "") -> Figure:
+        cents = np.concatenate([joined(name) for name in names])
         if not np.isnan(cents).any():
             return Figure(money_text(money.total(cents)), note)
-        some = not np.isnan(cents).all()
-        return Figure(money.UNKNOWN, f"{money_text(np.nansum(cents))} known" * some, warns=True)
+        part = np.nansum(cents)
+        return Figure(money.UNKNOWN, f"{money_text(part)} known" if part else "", warns=True)
 
     status, total = joined("status"), joined("total_cents")
     estimated, incomplete = status == Status.ESTIMATED, int((status == Status.INCOMPLETE).sum())
     days = len({day for settlement in settlements for day in settlement.unknown_days})
     return Summary(
         total=credit(
-            "total_cents", "over the known days" if days else counted(len(total), "interval")
+            *("capability_cents", "mileage_cents", "loc_cents"),
+            note="over the known days" if days else counted(len(total), "interval"),
         ),
         capability=credit("capability_cents"),
         mileage=credit("mileage_cents"),

@@ -220,6 +220,8 @@ def test_a_statement_that_omits_an_input_is_checked_with_ours(ws):
     result = plant.audit()
     assert found(result) == [(Cause.ARITHMETIC, 1050)]
     assert "omits: Score" in result.incidents[0].caveats[0]
+    checked = result.checked_by_cause  # neither side has a score for the first 10 minutes
+    assert (checked[Cause.SCORE], checked[Cause.PRICE], checked[Cause.ARITHMETIC]) == (0, 72, 70)
 
 
 def test_an_hourly_statement_of_a_five_minute_day_is_not_checked(ws):

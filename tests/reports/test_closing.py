@@ -16,9 +16,10 @@ from regdesk.market.rules import Product
 from regdesk.market.settings import Readings, Settings
 from regdesk.market.variance import Cause
 from regdesk.records import Quantity, Report
+from regdesk.reports.closing.bridge import bridge_table
 from regdesk.reports.closing.pack import save_pack
 from regdesk.reports.closing.workbook import save_workbook
-from regdesk.workspace import resources, settings
+from regdesk.workspace import imports, resources, settings
 from regdesk.workspace.disputes import Handling, Status
 from tests.jobs.test_audit import RIGHT, battery, paying, state
 from tests.qt_guard import needs_qt
@@ -220,3 +221,22 @@ def test_a_pack_takes_its_own_product(qapp, ws, tmp_path, up_down_start):
     chosen = [i for i in plant.audit().incidents if i.cause is Cause.ARITHMETIC]
     samples = records(save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, chosen)), "Samples")
     assert {sample["Signal (MW)"] for sample in samples} == {-5, 0}
+
+
+def test_the_totals_are_unknown_when_nothing_says_what_was_assigned(ws):
+    plant = Scenario(ws)
+    plant.follow()
+    table = bridge_table(audit_fleet(ws, [plant.resource], plant.period))
+    assert set(table["amount"].all_shown()) == {"unknown"}
+
+
+def test_a_pack_names_a_dispute_that_cannot_be_checked(ws):
+    plant = battery(ws)
+    state(plant, {"10:00": HALF, "12:00": paying(7, 1)})
+    opened = disputes.open_disputes(ws, plant.audit().incidents, Handling())
+    (of_score,) = (each for each in opened if each.cause is Cause.SCORE)
+    for each in imports.history(ws):
+        if "telemetry" in each.kinds:
+            imports.set_active(ws, each.id, False)
+    exhibits = evidence.of_period(ws, [plant.resource], plant.period, everything=False)
+    assert evidence.left_out(ws, [plant.resource], plant.period, exhibits) == [of_score]

@@ -23,4 +23,7 @@ def command(ws: Path, resource: str | None, period: Period, output: Path, disput
     with Workspace(ws) as workspace:
         chosen = fleet.chosen(workspace, resource)
         exhibits = evidence.of_period(workspace, chosen, period, everything=not disputed)
+        absent = evidence.left_out(workspace, chosen, period, exhibits)
     click.echo(f"Saved {output} and {save_pack(output, exhibits)}")
+    for dispute in absent:
+        click.echo(f"{dispute} is not in the pack: `regdesk disputes` says why.", err=True)

@@ -10,11 +10,11 @@ from regdesk.jobs.absences import Absence
 from regdesk.jobs.billed import Billed
 from regdesk.jobs.settle import Rows, Settlement
 from regdesk.market import money
-from regdesk.market.arrays import Bools, Columns, Floats, Ints
+from regdesk.market.arrays import Bools, Columns, Floats, Ints, known
 from regdesk.market.credits import Slots, Terms
 from regdesk.market.resource import Resource
 from regdesk.market.rules import Product
-from regdesk.market.variance import Cause
+from regdesk.market.variance import INPUTS, Cause
 from regdesk.records import Report
 from regdesk.workspace.statements import Version
 
@@ -77,7 +77,15 @@ class Compared(Columns):
         applies = np.repeat(self.listed[:, None], len(Cause), axis=1)
         applies[:, Cause.LOC] = self.loc_covered
         applies[:, Cause.MISSING_FROM_STATEMENT] = self.covered
+        for cause in INPUTS:
+            applies[:, cause] &= self.prints(cause).any(axis=0) | self.flagged[:, cause]
         return applies & self.checked
+
+    def prints(self, cause: Cause) -> Bools:
+        """By input of the cause and by row, whether the statement gives it. Where it does not,
+        ours stands in, and a difference shows as arithmetic."""
+        inputs = [getattr(self.theirs.terms, name) for name in INPUTS.get(cause, ())]
+        return known(np.reshape(inputs, (len(inputs), len(self))))
 
     @property
     def fully_checked(self) -> Bools:

@@ -27,6 +27,8 @@ class Accrual:
     """Assigned, with no report and a credit that cannot be computed."""
     unknown_days: tuple[date, ...]
     """Nothing says whether the resource was assigned."""
+    unlisted: bool
+    """It has no row and no assignment, and no bill shows yet that the reports are whole."""
 
     @property
     def known_cents(self) -> int:
@@ -34,12 +36,16 @@ class Accrual:
 
     @property
     def total_cents(self) -> int | None:
-        return None if self.unknown_intervals or self.unknown_days else self.known_cents
+        unsure = self.unknown_intervals or self.unknown_days or self.unlisted
+        return None if unsure else self.known_cents
 
 
-def accrue(settlement: Settlement, latest: Sequence[Sheet], without_loc: set[date]) -> Accrual:
+def accrue(
+    settlement: Settlement, latest: Sequence[Sheet], without_loc: set[date], *, billed: bool
+) -> Accrual:
     """`latest` holds the latest sheets of the whole fleet. On the days `without_loc`, the LOC
-    report has no row for the resource and is known to pay it nothing."""
+    report has no row for the resource and is known to pay it nothing. If the sheets are
+    `billed` to the cent, they are all that PJM pays."""
     rows, period = settlement.rows, settlement.period
     own = [sheet for sheet in latest if sheet.resource.id == settlement.resource.id]
 
@@ -48,7 +54,8 @@ def accrue(settlement: Settlement, latest: Sequence[Sheet], without_loc: set[dat
     earned = np.where(unstated, [rows.capability_cents, rows.mileage_cents], 0.0)
     loc = np.where(no_loc, rows.loc_cents, 0.0)
     unknown_days = settlement.unknown_days
-    if not own and not len(rows):  # The account's report shows that it was idle.
+    unlisted = bool(unknown_days) and not own and not len(rows)
+    if unlisted:
         unknown_days = tuple(sorted(set(unknown_days) - covered_days(latest, Report.CREDITS)))
     firm = np.isin(rows.status, (Status.OK, Status.FORFEITED))
     return Accrual(
@@ -58,6 +65,7 @@ def accrue(settlement: Settlement, latest: Sequence[Sheet], without_loc: set[dat
         estimated_cents=int(np.nansum(earned[:, ~firm]) + np.nansum(loc)),
         unknown_intervals=int((~known(earned.sum(axis=0) + loc)).sum()),
         unknown_days=unknown_days,
+        unlisted=unlisted and not billed,
     )
 
 

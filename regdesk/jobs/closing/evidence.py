@@ -71,6 +71,21 @@ def of_period(
     return _exhibits(ws, found, part(progress, 1, 2))
 
 
+def left_out(
+    ws: Workspace, chosen: Sequence[Resource], period: Period, exhibits: Sequence[Exhibit]
+) -> list[Dispute]:
+    """The period's open and sent disputes that no exhibit is about."""
+    ids, shown = {resource.id for resource in chosen}, [each.dispute for each in exhibits]
+    return [
+        each
+        for each in all_disputes(ws)
+        if each.resource_id in ids
+        and each.start < period.end
+        and period.start < each.end
+        and not (each.handling.status.is_closed or each in shown)
+    ]
+
+
 def of_chosen(
     ws: Workspace, chosen: Sequence[Incident | Dispute], progress: Progress = quiet
 ) -> list[Exhibit]:
@@ -92,7 +107,8 @@ def of_chosen(
 def _vanished(cause: Cause, start: int, end: int) -> InputError:
     return InputError(
         f"The audit no longer finds the incident {cause.title}, {clock.span_text(start, end)}.",
-        "Leave it out of the pack. The Disputes tab says whether a reissue cured it.",
+        "The Disputes tab says whether a reissue cured it, or data is missing. Import what is"
+        " missing, or leave it out of the pack.",
     )
 
 

@@ -54,6 +54,8 @@ class SinceLock:
     """The changes to the month's inputs and to the settings."""
     dropped: list[Absence]
     """Reissues that leave a resource out. Today's figures keep its earlier rows."""
+    unchecked_intervals: int
+    """Today's, in which the shadow figure keeps some input of PJM's."""
 
     @property
     def differs(self) -> bool:
@@ -68,7 +70,7 @@ def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -
             f"{month} was locked on {eastern_text(held.at)}.",
             "Unlock it first to lock today's figures in place of those.",
         )
-    kept, intervals = _take(ws, month, progress)
+    kept, intervals = _take(ws, _audited(ws, month, progress))
     stated = [f.cents for f in kept.figures if f.name == "statement" and f.day is None]
     if all(cents is None for cents in stated):
         raise InputError(
@@ -96,7 +98,8 @@ def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLoc
     held = locks.current(ws, day)
     if held is None:
         return None
-    now, intervals = _take(ws, month_of(day), progress)
+    audited = _audited(ws, month_of(day), progress)
+    now, intervals = _take(ws, audited)
     corrections = (e.detail for e in log.entries(ws, held.revision) if e.action == _CORRECTION)
     events = [*_events(held.snapshot, now), *(f"Corrected telemetry: {c}" for c in corrections)]
     # A resource is known by its ID, or by its name if it was undone and imported anew.
@@ -111,13 +114,16 @@ def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLoc
     )
     figures = _side_by_side(held.snapshot.figures, now.figures, names)
     absent = [a for each in resources.all_resources(ws) for a in dropped(ws, each, month_of(day))]
-    return SinceLock(held, figures, [each for each in moved if len(each.start)], events, absent)
+    changed = [each for each in moved if len(each.start)]
+    return SinceLock(held, figures, changed, events, absent, audited.not_checked_intervals)
 
 
-def _take(
-    ws: Workspace, month: Period, progress: Progress
-) -> tuple[Snapshot, dict[int, Intervals]]:
-    audited = fleet.audit_fleet(ws, resources.all_resources(ws), month, progress)
+def _audited(ws: Workspace, month: Period, progress: Progress) -> fleet.FleetAudit:
+    return fleet.audit_fleet(ws, resources.all_resources(ws), month, progress)
+
+
+def _take(ws: Workspace, audited: fleet.FleetAudit) -> tuple[Snapshot, dict[int, Intervals]]:
+    month = audited.period
     tied = tie_settlements(ws, month, [audit.settlement for audit in audited.audits])
     bill_months = {payment.line.month for payment in tied.payments} - {month.first}
     history = imports.history(ws)

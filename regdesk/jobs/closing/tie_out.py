@@ -152,12 +152,13 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
         files = dict.fromkeys(name for a in unpaid if a.earlier for name in a.files.values())
         stages += (Stage(", ".join(files), sum(sheet.cents for sheet in latest)),)
     doubts = [absence for absence in absent if meanings.get(absence) is Meaning.OPEN]
+    agrees = bool(billed) and paid == stages[-1].cents
     return TieOut(
         month=month,
         item=item,
         settlements=tuple(settlements),
         accruals=tuple(
-            accrue(each, latest, _loc_days(absent, each) - _loc_days(doubts, each))
+            accrue(each, latest, _loc_days(absent, each) - _loc_days(doubts, each), billed=agrees)
             for each in settlements
         ),
         left_out=tuple(each.resource.name for each in settlements if each not in active),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regdesk.jobs.settle import Rows
-from regdesk.market import doubts
+from regdesk.market import credits, doubts
 from regdesk.market.arrays import Floats
 from regdesk.market.doubts import EXPLANATIONS, Doubt
 
@@ -27,11 +27,15 @@ class Lack:
 
 def lacks(rows: Rows) -> tuple[Lack, ...]:
     """The worst for each remedy, since supplying it settles the others too."""
-    found = []
-    for doubt, count in doubts.counted(rows.doubts & MENDABLE.value).items():
+    found, forfeited = [], credits.is_forfeited(rows.slots, rows.terms.score)
+    for doubt in doubts.counted(rows.doubts & MENDABLE.value):
         marked = doubt.within(rows.doubts)
-        unknown = bool(np.isnan(_figure(rows, EXPLANATIONS[doubt].figure)[marked]).all())
-        found.append(Lack(doubt, unknown, count, int(rows.slots.start[marked.argmax()])))
+        blank = marked & np.isnan(_figure(rows, EXPLANATIONS[doubt].figure))
+        # A forfeited interval pays nothing whatever it lacks.
+        if unknown := bool(blank.any() and (blank | forfeited)[marked].all()):
+            marked = blank
+        first = int(rows.slots.start[marked.argmax()])
+        found.append(Lack(doubt, unknown, int(marked.sum()), first))
     found.sort(key=lambda lack: (lack.unknown, lack.intervals))
     return tuple({lack.remedy: lack for lack in found}.values())
 

@@ -10,14 +10,16 @@ from regdesk.reports.table import Column, Table
 def bridge_table(fleet: FleetAudit) -> Table:
     found = bridge(fleet)
     own = "From your data alone, with its estimates"
-    if found.incomplete:
-        own = f"Only the known part: it leaves out {counted(found.incomplete, 'interval')}"
+    days = sum(len(audit.settlement.unknown_days) for audit in fleet.audits)
+    counts = {"interval": found.incomplete, "resource-day": days}
+    if left_out := " and ".join(counted(count, noun) for noun, count in counts.items() if count):
+        own = f"Only the known part: it leaves out {left_out}"
     lines: list[tuple[str, int | None, str]] = [
         ("Settlement page", found.settled, own),
         ("No report yet", found.unreported, "Take off your credits that no report of PJM's covers"),
         ("Not checked", found.kept, "PJM's inputs replace those that you lack or only estimate"),
     ]
-    if found.incomplete and not found.settled:
+    if left_out and not found.settled:
         lines = [("Settlement page", None, "Your data is not enough to work the credits out")]
     unflagged = "Differences too small to flag"
     if fleet.drift:

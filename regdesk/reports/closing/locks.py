@@ -33,10 +33,14 @@ def lock_text(since: SinceLock) -> str:
         found += f" in {counted(count, 'interval')}"
     if names := ", ".join(dict.fromkeys(each.resource.name for each in since.dropped)):
         found += f", but are in doubt: a reissue leaves out {names}"
-    return (
+    text = (
         f"{month_of(held.month)} was locked on {eastern_text(held.at)}{by}{note}."
         f" Today's figures {found}."
     )
+    if since.unchecked_intervals:
+        unchecked = counted(since.unchecked_intervals, "interval")
+        text += f" The variance leaves out what is not checked in {unchecked}."
+    return text
 
 
 def events(since: SinceLock) -> list[str]:

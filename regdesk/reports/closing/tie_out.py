@@ -142,7 +142,12 @@ def accrual_text(tied: TieOut) -> str:
         "resource-days": sum(len(accrual.unknown_days) for accrual in each),
     }
     if lacking := " and ".join(f"{count:,} {what}" for what, count in counts.items() if count):
-        return f"The accrual is unknown for {lacking}. The rest comes to {known}: {parts}."
+        return f"The accrual is unknown for {lacking}. The known credits come to {known}: {parts}."
+    if names := ", ".join(accrual.resource for accrual in each if accrual.unlisted):
+        return (
+            f"The accrual is unknown until a bill agrees, as no report lists {names}."
+            f" The known credits come to {known}: {parts}."
+        )
     return f"The accrual is {known}: {parts}."
 
 

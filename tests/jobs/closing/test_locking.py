@@ -5,10 +5,10 @@ import pytest
 from regdesk.errors import InputError
 from regdesk.jobs.closing import locking
 from regdesk.market.settings import Readings, Settings
-from regdesk.reports.closing.locks import moved_interval_table
+from regdesk.reports.closing.locks import lock_text, moved_interval_table
 from regdesk.workspace import Workspace, imports, locks, log, settings
 from tests.jobs.test_audit import RIGHT, battery, paying, state
-from tests.scenario import DAY
+from tests.scenario import DAY, Scenario
 
 
 @pytest.fixture
@@ -38,6 +38,12 @@ def test_later_data_shows_as_a_difference(ws, plant):
     assert since.events == ["Added: test (statement)", "Changed: readings.shoulders from on to off"]
     assert since.lock.snapshot.settings["readings.shoulders"] == "on"
     assert [incident.net_cents for incident in since.lock.snapshot.incidents] == [1050]
+
+
+def test_a_lock_says_how_much_is_not_checked(ws):
+    Scenario(ws).statement({"10:00": RIGHT, "10:05": RIGHT})
+    locking.lock(ws, DAY)
+    assert "not checked in 2 intervals" in lock_text(locking.since_lock(ws, DAY))
 
 
 def intervals(ws):

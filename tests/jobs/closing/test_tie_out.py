@@ -123,6 +123,17 @@ def test_an_accrual_says_what_is_estimated_and_what_is_unknown(ws):
     assert reports.tie_out_document(tied)["accrual_total"] is None
 
 
+@pytest.mark.parametrize(("bill", "cents"), [(None, None), (60000, None), (58800, 0)])
+def test_a_resource_that_no_report_lists_is_idle_only_if_the_bill_agrees(ws, bill, cents):
+    plant = stated(ws)
+    Scenario(ws, FEB, name="Silent", unit_id=2)
+    if bill:
+        plant.add(line(FEB, bill))
+    tied = tie_out(ws, FEB)
+    assert [each.total_cents for each in tied.accruals] == [58800, cents]
+    assert ("no report lists Silent" in reports.accrual_text(tied)) == (cents is None)
+
+
 def test_any_two_versions_are_compared(ws):
     plant = battery(ws)
     state(plant, {"09:00": None, "10:00": paying(10, 0.5, score=0.5)})

@@ -4,9 +4,12 @@ from datetime import date
 
 import numpy as np
 
+from regdesk.jobs.overview.lacks import lacks
 from regdesk.jobs.totals import Level
+from regdesk.market.doubts import Doubt
 from regdesk.market.rules import Product
 from regdesk.market.settings import Settings
+from regdesk.records import Quantity
 from regdesk.workspace import settings as stored_settings
 from tests.jobs.test_loc import generator
 from tests.jobs.test_what_if import battery
@@ -100,6 +103,28 @@ def test_a_click_on_the_lmp_opens_that_intervals_picture(ws, open_page):
     assert tab.detail.loc.plot.isVisible()
     assert tab.detail.loc.plot.names[-1] == "Triangle, $30.00/h"
     assert "Gain from regulating" in tab.detail.figures.toPlainText()
+
+
+def test_another_generator_opens_on_its_own_largest_credit(ws, open_page):
+    dear = np.arange(288)
+    first = generator(ws, lmp=np.where(dear == 126, 60.0, 45.0))
+    second = generator(ws, name="Vale", unit_id=2, pnode_id=8, lmp=None)
+    second.market(Quantity.LMP, np.where(dear == 138, 60.0, 45.0), "8")
+    page = open_page("settlement")
+    for plant, time in ((first, "10:30"), (second, "11:30")):
+        page.session.go("settlement", resource_id=plant.resource.id, detail="lost opportunity")
+        page.session.wait()
+        assert time in page.opportunity.detail.when.text().split("–")[0]
+
+
+def test_an_unknown_loc_leaves_the_other_credits_known(ws, open_page):
+    plant = generator(ws, lmp=None, historic_score=1.0)
+    plant.follow(gain=-1, times=plant.times("11:00", "11:05"))
+    tiles = open_page("settlement").tiles
+    # Of 24 intervals one is forfeited, and each other earns $21.00 before LOC.
+    assert (tiles["total"].note.text(), tiles["loc"].note.text().strip()) == ("$483.00 known", "")
+    (lack,) = (each for each in lacks(plant.settle().rows) if each.doubt is Doubt.NO_LMP)
+    assert (lack.unknown, lack.intervals) == (True, 23)
 
 
 def test_the_what_if_states_its_assumptions_and_opens_to_its_intervals(ws, open_page):

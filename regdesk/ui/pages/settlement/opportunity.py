@@ -47,7 +47,10 @@ class OpportunityTab(Panel[Course | None]):
         self.detail.stepped.connect(lambda by: self._open(self._index + by))
 
     def set_settlements(self, settlements: Sequence[Settlement]) -> None:
-        self._units = {s.resource.id: s for s in settlements if s.energy is not None}
+        units = {s.resource.id: s for s in settlements if s.energy is not None}
+        if self._units and self.unit.value() not in units:
+            self._moment = None
+        self._units = units
         self.unit.set_options({key: each.resource.name for key, each in self._units.items()})
         self.unit.setVisible(len(settlements) > 1)
         self.reload()

@@ -57,7 +57,9 @@ class LockPanel(Panel[Loaded]):
         month, was_locked = month_of(self.selection.period.first), len(self._tables) > 1
         since, self._tables = result
         if since:
-            tone = Tone.WARNING if since.differs else Tone.GOOD
+            tone = Tone.INFO if since.unchecked_intervals else Tone.GOOD
+            if since.differs or since.dropped:
+                tone = Tone.WARNING
             first, *more = reports.events(since) or [""]
             cause = f" {first}{f', and {len(more)} more' if more else ''}." if first else ""
             self.notice.set(reports.lock_text(since) + cause, tone, ("Unlock…", self._unlock))
