@@ -77,10 +77,11 @@ class Recorder:
 
     def api(self, name, *arguments, **options):
         from regdesk import api
+        from regdesk.core.errors import RegdeskError
 
         try:
             text = json.dumps(getattr(api, name)(*arguments, **options), indent=1, default=repr)
-        except api.RegdeskError as error:
+        except RegdeskError as error:
             text = f"RegdeskError: {error}"
         self.save(" ".join(map(str, ["api", name, *arguments, *options.values()])), text + "\n")
 

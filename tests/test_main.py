@@ -113,7 +113,7 @@ def test_without_qt_the_window_tests_skip_and_the_others_run(tmp_path):
     (tmp_path / "test_import.py").write_text("import PySide6.QtWidgets")
     (tmp_path / "test_mixed.py").write_text("def test_window(qtbot): 1 / 0\ndef test_plain(): pass")
     result = subprocess.run(
-        [sys.executable, "-m", "pytest", "-p", "tests.qt_guard", "-rs"],
+        [sys.executable, "-m", "pytest", "-p", "tests.support.qt_guard", "-rs"],
         env=os.environ | {"PYTHONPATH": str(ROOT)},
         cwd=tmp_path,
         capture_output=True,

@@ -11,9 +11,10 @@ from typing import Any
 
 import click
 
-from regdesk import __version__, cores
+from regdesk import __version__
 from regdesk.cli import commands
-from regdesk.errors import RegdeskError
+from regdesk.core import cores
+from regdesk.core.errors import RegdeskError
 
 BAD_INPUT = 2
 

@@ -5,10 +5,10 @@ import math
 import click
 
 from regdesk.cli.options import Decorator
-from regdesk.errors import InputError
-from regdesk.market.offering.inputs import INPUTS
-from regdesk.market.resource import Resource
-from regdesk.market.rules import Product
+from regdesk.core.errors import InputError
+from regdesk.model.products import Product
+from regdesk.model.resource import Resource
+from regdesk.pjm.offers.inputs import INPUTS
 from regdesk.workspace import Workspace, resources
 
 

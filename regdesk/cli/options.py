@@ -8,12 +8,12 @@ from typing import Any
 
 import click
 
-from regdesk.market.clock import Period, month_of
+from regdesk.core.clock import Period, month_of
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
-class _Day(click.DateTime):
+class _DayParameter(click.DateTime):
     name = "day"
 
     def __init__(self) -> None:
@@ -26,7 +26,7 @@ class _Day(click.DateTime):
         return value if isinstance(value, date) else super().convert(value, param, ctx).date()
 
 
-DAY = _Day()
+DAY = _DayParameter()
 MONTH = click.DateTime(["%Y-%m"])
 
 workspace: Decorator = click.argument("ws", metavar="WS", type=click.Path(path_type=Path))

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from regdesk.reports import text
-from regdesk.reports.table import Table
+from regdesk.output import text
+from regdesk.output.table import Table
 
 
 def print_table(table: Table, output_format: str = "table") -> None:

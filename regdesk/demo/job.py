@@ -4,13 +4,13 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, part, quiet
 from regdesk.demo import market as stack
 from regdesk.demo import own_files, plants, qualification
 from regdesk.demo.statements import write_statements
-from regdesk.errors import InputError
-from regdesk.jobs import fleet
-from regdesk.jobs.importing import import_files
-from regdesk.progress import Progress, part, quiet
+from regdesk.features.data.importing.files import import_files
+from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace
 
 

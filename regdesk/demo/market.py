@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from regdesk.market.clearing.stack import COLUMNS, StackOffer
+from regdesk.pjm.clearing.stack import COLUMNS, StackOffer
 from regdesk.workspace import Workspace, stacks
 from regdesk.workspace.stacks import Stack
 

@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.compute
 import pyarrow.csv
 
+from regdesk.core import clock
+from regdesk.core.clock import DAY, HOUR, READING
 from regdesk.demo.plants import (
     BATTERY,
     COMMITMENT,
@@ -18,12 +20,10 @@ from regdesk.demo.plants import (
     HYDRO,
     MONTH,
     NODES,
-    Market,
     Run,
+    SimulatedMarket,
 )
-from regdesk.jobs.importing.steps import SIMULATED_MARK
-from regdesk.market import clock
-from regdesk.market.clock import DAY, HOUR, READING
+from regdesk.features.data.importing.steps import SIMULATED_MARK
 
 TITLE = f"{SIMULATED_MARK}: not data of PJM or of a real plant"
 
@@ -86,7 +86,7 @@ def write_rows(path: Path, rows: Iterable[Sequence[object]], title: str = TITLE)
     return path
 
 
-def write_plant(folder: Path, market: Market, run: Run) -> list[Path]:
+def write_plant(folder: Path, market: SimulatedMarket, run: Run) -> list[Path]:
     stem = run.name.lower().replace(" ", "-")
     description = folder / f"{stem}.toml"
     description.write_text(
@@ -97,7 +97,7 @@ def write_plant(folder: Path, market: Market, run: Run) -> list[Path]:
     return [description, assignments, *_write_telemetry(folder, stem, market, run)]
 
 
-def write_market(folder: Path, market: Market) -> list[Path]:
+def write_market(folder: Path, market: SimulatedMarket) -> list[Path]:
     """In the layouts of Data Miner's feeds."""
     times = [_feed_times(moment) for moment in market.interval.tolist()]
     head = ["datetime_beginning_utc", "datetime_beginning_ept"]
@@ -135,7 +135,7 @@ def _assignments(run: Run) -> list[list[object]]:
     return rows
 
 
-def _write_telemetry(folder: Path, stem: str, market: Market, run: Run) -> list[Path]:
+def _write_telemetry(folder: Path, stem: str, market: SimulatedMarket, run: Run) -> list[Path]:
     """In files that Excel can open. A generator's hold only the time around its assignments."""
     near = np.convolve(run.mw, np.ones(3), "same") > 0
     kept = np.repeat(near | (not run.pooled), COMMITMENT // READING)

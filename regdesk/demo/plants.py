@@ -5,11 +5,12 @@ from datetime import date, datetime
 
 import numpy as np
 
-from regdesk.market import clock, opportunity
-from regdesk.market.arrays import Floats, Ints
-from regdesk.market.clock import HOUR, INTERVAL, READING, Period
-from regdesk.market.curves import Curve
-from regdesk.market.diagnosis.plant import Plant, respond
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, Ints
+from regdesk.core.clock import HOUR, INTERVAL, READING, Period
+from regdesk.features.performance.plant import Plant, respond
+from regdesk.model.curves import Curve
+from regdesk.pjm import opportunity
 
 MONTH = Period(date(2026, 3, 1), date(2026, 3, 31))
 BATTERY, GAS, HYDRO = "Cedar Flats Battery", "Harbor Point CC", "Laurel Falls Hydro"
@@ -23,7 +24,7 @@ _PER_COMMITMENT = COMMITMENT // READING
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class SimulatedMarket:
     time: Ints
     signal: Floats
     interval: Ints
@@ -48,7 +49,7 @@ def at(day: int, hour: int, minute: int = 0) -> int:
     return int(datetime(2026, 3, day, hour, minute, tzinfo=clock.EASTERN).timestamp())
 
 
-def market() -> Market:
+def market() -> SimulatedMarket:
     random = np.random.default_rng(_SEED)
     time = np.arange(MONTH.start, MONTH.end, READING)
     signal = np.clip(
@@ -60,7 +61,7 @@ def market() -> Market:
     weather = _drift(random, count, 300)
     energy = (29 + 19 * peaks) * np.exp(0.16 * weather + 0.13 * _drift(random, count, 4))
     capability = (22 + 24 * peaks) * np.exp(0.25 * weather + 0.45 * _drift(random, count, 3))
-    return Market(
+    return SimulatedMarket(
         time=time,
         signal=signal.round(4),
         interval=interval,
@@ -71,7 +72,7 @@ def market() -> Market:
     )
 
 
-def battery(market: Market) -> Run:
+def battery(market: SimulatedMarket) -> Run:
     """It rests for two hours each night, trips once, loses its meter once, and has a slow week."""
     random, time = np.random.default_rng(_SEED + 1), market.time
     hour = _hours(time[::_PER_COMMITMENT])
@@ -97,7 +98,7 @@ def battery(market: Market) -> Run:
     return Run(BATTERY, mw, False, channels)
 
 
-def gas(market: Market) -> Run:
+def gas(market: SimulatedMarket) -> Run:
     """Pool-scheduled on weekday mornings, around a basepoint that follows the LMP."""
     mw = _weekday_block(market, 6, 10, 25.0)
     limits = np.full((2, len(market.interval)), [[190.0], [330.0]])
@@ -108,7 +109,7 @@ def gas(market: Market) -> Run:
     return _generator(GAS, market, mw, plant, basepoint, _SEED + 2)
 
 
-def hydro(market: Market) -> Run:
+def hydro(market: SimulatedMarket) -> Run:
     """Pool-scheduled on weekday evenings."""
     mw = _weekday_block(market, 17, 20, 12.0)
     plant = Plant(lag_s=8, gain=1.0, offset_mw=0.3, smoothing_s=6)
@@ -116,7 +117,7 @@ def hydro(market: Market) -> Run:
 
 
 def _generator(
-    name: str, market: Market, mw: Floats, plant: Plant, basepoint: Floats, seed: int
+    name: str, market: SimulatedMarket, mw: Floats, plant: Plant, basepoint: Floats, seed: int
 ) -> Run:
     response = respond(plant, market.signal * np.repeat(mw, _PER_COMMITMENT))
     noise = np.random.default_rng(seed).normal(0, 0.25, len(response))
@@ -125,7 +126,7 @@ def _generator(
     )
 
 
-def _weekday_block(market: Market, first_hour: int, end_hour: int, mw: float) -> Floats:
+def _weekday_block(market: SimulatedMarket, first_hour: int, end_hour: int, mw: float) -> Floats:
     starts = market.time[::_PER_COMMITMENT]
     hour, weekday = _hours(starts), np.array([clock.day_of(t).weekday() < 5 for t in starts])
     return np.where(weekday & (hour >= first_hour) & (hour < end_hour), mw, 0.0)

@@ -5,18 +5,19 @@ from pathlib import Path
 
 import numpy as np
 
-from regdesk.jobs.certification import record_test
-from regdesk.jobs.importing.steps import SIMULATED_MARK
-from regdesk.market import clock, rules
-from regdesk.market.arrays import Floats
-from regdesk.market.clock import HOUR, READING
-from regdesk.market.diagnosis.plant import Plant, respond
-from regdesk.market.qualification.certification import RecordedTest, Situation
-from regdesk.market.qualification.scoring import Marking, Method
-from regdesk.market.qualification.wave import practice_wave
-from regdesk.market.resource import Kind
-from regdesk.market.rules import Product
-from regdesk.market.settings import Readings
+from regdesk.core import clock
+from regdesk.core.arrays import Floats
+from regdesk.core.clock import HOUR, READING
+from regdesk.features.data.importing.steps import SIMULATED_MARK
+from regdesk.features.performance.plant import Plant, respond
+from regdesk.features.qualification.certification import record_test
+from regdesk.features.qualification.practice_wave import practice_wave
+from regdesk.model.products import Product
+from regdesk.model.resource import ResourceKind
+from regdesk.model.settings import Interpretations
+from regdesk.pjm import rules
+from regdesk.pjm.certification import RecordedTest, Situation
+from regdesk.pjm.qualification import ScoringMethod, TestScoring
 from regdesk.workspace import Workspace, resources
 
 EXPORT_NAME = "test-export.csv"
@@ -48,11 +49,11 @@ def write_files(folder: Path) -> list[Path]:
 def add_to(ws: Workspace) -> None:
     """Record a failed and a passed try at a higher MW for the battery, if there is one."""
     day = clock.day_of(_START)
-    batteries = [r for r in resources.all_resources(ws) if r.on(day).kind == Kind.STORAGE]
+    batteries = [r for r in resources.all_resources(ws) if r.on(day).kind == ResourceKind.STORAGE]
     for battery in batteries[:1]:
         mw = battery.on(day).certified_mw.get(Product.BOTH, EXPORT_MW) + 2
         bar = rules.value("test_pass_score", day)
-        marking = Marking(mw, Method.on(day), Product.BOTH, Readings(), bar)
+        marking = TestScoring(mw, ScoringMethod.on(day), Product.BOTH, Interpretations(), bar)
         for days, plant in ((0, Plant(lag_s=44, gain=0.9)), (5, Plant(lag_s=14, gain=0.98))):
             score = marking.score(practice_wave(), _metered(plant, practice_wave(), mw))
             test = RecordedTest(

@@ -10,15 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
+from regdesk.core import clock
+from regdesk.core.arrays import Columns, Floats
+from regdesk.core.clock import INTERVAL, Period
 from regdesk.demo.own_files import TITLE, write_rows
 from regdesk.demo.plants import BATTERY, GAS, HYDRO, MONTH, at
-from regdesk.jobs.settle import Settlement
-from regdesk.market import clock, credits
-from regdesk.market.arrays import Columns, Floats
-from regdesk.market.clock import INTERVAL, Period
-from regdesk.market.credits import Slots, Terms
-from regdesk.market.resource import Resource
-from regdesk.market.variance import Cause
+from regdesk.features.settlement.result import Settlement
+from regdesk.model.causes import Cause
+from regdesk.model.intervals import Intervals
+from regdesk.model.resource import Resource
+from regdesk.pjm import credits
+from regdesk.pjm.credits import BillingDeterminants
 
 ACCOUNT = "Sample Power, LLC"
 REISSUED_DAY = date(2026, 3, 5)
@@ -57,8 +59,8 @@ _INPUTS = {
 
 @dataclass(frozen=True, eq=False)
 class _Paid(Columns):
-    slots: Slots
-    terms: Terms
+    slots: Intervals
+    terms: BillingDeterminants
     pool_share: Floats
     capability_cents: Floats
     mileage_cents: Floats
@@ -98,7 +100,7 @@ def _paid(settlement: Settlement, mistakes: Sequence[Mistake]) -> _Paid:
     tipped = credits.is_forfeited(rows.slots, terms.score) != credits.is_forfeited(
         rows.slots, rows.terms.score
     )
-    terms = Terms.where(tipped, rows.terms, terms)
+    terms = BillingDeterminants.where(tipped, rows.terms, terms)
     for cause, name in _INPUTS.items():
         value = getattr(terms, name) * factors[cause]
         terms = replace(terms, **{name: value.round(2 if cause == Cause.PRICE else 6)})

@@ -8,8 +8,8 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 
-from regdesk import assets
-from regdesk.errors import InputError
+from regdesk.core import assets
+from regdesk.core.errors import InputError
 
 _UNITS = {
     "mw": "MW",

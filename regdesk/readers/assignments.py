@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from regdesk.errors import InputError
-from regdesk.market.arrays import Floats, or_none
-from regdesk.market.clock import span_text
-from regdesk.market.rules import Product
-from regdesk.progress import Progress
+from regdesk.core.arrays import Floats, or_none
+from regdesk.core.clock import span_text
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress
+from regdesk.model.products import Product
+from regdesk.model.records import Assignment
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.periods import PeriodReader
 from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.products import products
-from regdesk.readers.table import Rows, Table
+from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.table.rows import FLAGS
-from regdesk.records import Assignment
 
 _DEASSIGNED = {"self": "self", "pjm": "pjm"}
 _DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
@@ -28,7 +28,9 @@ _BREAKS_FOR_A_REPEAT = 3
 _TO_MW = {"kW": 1000, "W": 1_000_000}
 
 
-def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[Assignment]:
+def read(
+    table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
+) -> Iterator[Assignment]:
     column = mapping.column
     rows = table.read(mapping.names(), notes, progress)
     periods = PeriodReader(table, mapping, notes).read(
@@ -71,7 +73,7 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
         yield from _with_ends(distinct, table.name, notes) if periods.open_ended else distinct
 
 
-def megawatts(table: Table, rows: Rows, mapping: Mapping, field: str) -> Floats:
+def megawatts(table: SourceTable, rows: Rows, mapping: Mapping, field: str) -> Floats:
     """A field's values in MW, whatever unit its column is in. NaN where blank."""
     column = next((column for column in mapping.columns if column.field == field), None)
     if column is None:

@@ -8,18 +8,18 @@ from typing import NoReturn
 
 import pyarrow as pa
 
-from regdesk.errors import InputError
-from regdesk.market import clock
-from regdesk.market.money import money_text, to_cents
-from regdesk.progress import Progress
-from regdesk.readers import aliases, envelope
+from regdesk.core import clock
+from regdesk.core.errors import InputError
+from regdesk.core.money import money_text, to_cents
+from regdesk.core.progress import Progress
+from regdesk.model.records import BillLine
+from regdesk.readers import aliases, report_frame
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Notes, quoted
-from regdesk.readers.table import Table
+from regdesk.readers.table import SourceTable
 from regdesk.readers.table.grid import Row, tidied
-from regdesk.readers.table.numbers import Mark, as_identifier, number, proven_mark
+from regdesk.readers.table.numbers import DecimalMark, as_identifier, number, proven_mark
 from regdesk.readers.table.stamps import NONE, stamps
-from regdesk.records import BillLine
 
 _SECTIONS = ("charges", "credits")
 _SECTION_WORDS = {word: section for section in _SECTIONS for word in (section, section[:-1])}
@@ -30,7 +30,7 @@ _END = re.compile(r"(billing)?(period)?end(ing)?(date)?|to|through")
 _WHOLE_MONTH = "Import the monthly bill: only a whole month can be tied out."
 
 
-def is_sectioned(table: Table) -> bool:
+def is_sectioned(table: SourceTable) -> bool:
     """Whether it is a bill with the headings CHARGES and CREDITS."""
     head = table.grid.head
     billing = any("billing" in cell.casefold() for _, cells in head[:20] for cell in cells[:5])
@@ -42,36 +42,38 @@ def _section_of(row: Row) -> str | None:
     return next((word for word in ends if word in _SECTIONS), None)
 
 
-def _has_section_column(table: Table) -> bool:
+def _has_section_column(table: SourceTable) -> bool:
     return "section" in table.find(aliases.fields("bill"))
 
 
-def titled_month(table: Table) -> date | None:
-    return _month(_label(envelope.labelled(table.titles), "period"))
+def titled_month(table: SourceTable) -> date | None:
+    return _month(_label(report_frame.labelled(table.titles), "period"))
 
 
-def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[BillLine]:
+def read(
+    table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
+) -> Iterator[BillLine]:
     if is_sectioned(table):
         return _Sections(table, notes).read()
     return _read_table(table, mapping, notes)
 
 
 class _Sections:
-    def __init__(self, table: Table, notes: Notes) -> None:
+    def __init__(self, table: SourceTable, notes: Notes) -> None:
         self._file, self._notes, self._grid = table.name, notes, table.grid
         head = table.grid.head
         first = next(at for at, row in enumerate(head) if _section_of(row))
         self._first_line = head[first].line
-        self._labels = envelope.labelled(head[:first])
-        self._mark = proven_mark(row.cells[-1] for row in head[first:]) or Mark.POINT
+        self._labels = report_frame.labelled(head[:first])
+        self._mark = proven_mark(row.cells[-1] for row in head[first:]) or DecimalMark.POINT
         self._positions = dict(zip(_IN_SECTIONS, range(5), strict=True))
         self._width = len(_IN_SECTIONS)
 
     def read(self) -> Iterator[BillLine]:
         rows = [row for row in self._grid.rows() if row.line >= self._first_line]
         closing = [aliases.key(cell) for row in rows[-5:] for cell in row.cells]
-        if aliases.key(envelope.LAST_LINE) not in closing:
-            raise envelope.cut_short(self._file, rows[-1].line)
+        if aliases.key(report_frame.LAST_LINE) not in closing:
+            raise report_frame.cut_short(self._file, rows[-1].line)
         month = _month(_label(self._labels, "period"))
         if month is None:
             remedy = "Add a row such as Billing Period:,11/01/2025 to 11/30/2025."
@@ -135,8 +137,8 @@ class _Sections:
         raise InputError(cause, "Download the bill again.", file=self._file, line=row.line)
 
 
-def _read_table(table: Table, mapping: Mapping, notes: Notes) -> Iterator[BillLine]:
-    column, labels = mapping.column, envelope.labelled(table.titles)
+def _read_table(table: SourceTable, mapping: Mapping, notes: Notes) -> Iterator[BillLine]:
+    column, labels = mapping.column, report_frame.labelled(table.titles)
     ends = [name for name in table.header if _END.fullmatch(aliases.key(name))][:1]
     rows = table.read(list(dict.fromkeys([*mapping.names(), *ends])), notes)
     rows = rows.without(~rows.filled(column("item")), "no line item", notes)

@@ -40,7 +40,7 @@ NO_LIMIT = -1
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnMapping:
     """How to read a column, or a tag of a tall file. None is the default, or what the file says.
 
     Leave out `name` or `field` to adjust whichever column has the other.
@@ -65,7 +65,7 @@ class Mapping:
 
     kind: FileKind | None = None
     layout: Layout | None = None
-    columns: tuple[Column, ...] = ()
+    columns: tuple[ColumnMapping, ...] = ()
     complete: bool = False
     """`columns` lists all that is read, so no others are looked for by name."""
     timezone: str | None = None
@@ -128,7 +128,7 @@ class Mapping:
             cls(**known),
             kind=FileKind(known["kind"]) if "kind" in known else None,
             layout=Layout(known["layout"]) if "layout" in known else None,
-            columns=tuple(Column(**column) for column in known.get("columns", ())),
+            columns=tuple(ColumnMapping(**column) for column in known.get("columns", ())),
         )
 
 

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regdesk.errors import InputError
-from regdesk.market.arrays import Floats, Ints, first_known, known, split_by
-from regdesk.market.clock import eastern_text
-from regdesk.market.rules import Product
-from regdesk.market.wording import counted
-from regdesk.progress import Progress
+from regdesk.core.arrays import Floats, Ints, first_known, known, split_by
+from regdesk.core.clock import eastern_text
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress
+from regdesk.core.wording import counted
+from regdesk.model.products import Product
+from regdesk.model.records import IntervalValues, Quantity
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.periods import PeriodReader, Periods
 from regdesk.readers.problems import Notes
 from regdesk.readers.products import SPELLINGS, products
-from regdesk.readers.table import Rows, Table
-from regdesk.records import IntervalValues, Quantity
+from regdesk.readers.table import Rows, SourceTable
 
 
 class _Holds(NamedTuple):
@@ -48,7 +48,7 @@ _SIGNALS = {"a": "A", "rega": "A", "d": "D", "regd": "D"}
 
 
 def read(
-    table: Table, mapping: Mapping, notes: Notes, progress: Progress
+    table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
 ) -> Iterator[IntervalValues]:
     rows = _relevant(table.read(mapping.names(), notes, progress), mapping, notes)
     keys = [mapping.column(field) for field in ("pnode_id", "fuel", "signal", "locale")]

@@ -3,25 +3,25 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from regdesk.model.records import Channel
 from regdesk.readers import aliases
-from regdesk.readers.mapping import IGNORE, UNITS, Column, FileKind, name_key
-from regdesk.readers.table import Table
-from regdesk.records import Channel
+from regdesk.readers.mapping import IGNORE, UNITS, ColumnMapping, FileKind, name_key
+from regdesk.readers.table import SourceTable
 
 
-def by_name(names: Sequence[str], kind: FileKind) -> list[Column]:
+def by_name(names: Sequence[str], kind: FileKind) -> list[ColumnMapping]:
     """The columns whose names are known, in the table's order."""
     fields = {name: field for field, name in aliases.match(names, aliases.fields(kind)).items()}
-    return [Column(name, fields[name]) for name in names if name in fields]
+    return [ColumnMapping(name, fields[name]) for name in names if name in fields]
 
 
 def adjusted(
-    found: Sequence[Column],
-    choices: Sequence[Column],
+    found: Sequence[ColumnMapping],
+    choices: Sequence[ColumnMapping],
     names: Sequence[str],
     kind: FileKind,
-    table: Table,
-) -> tuple[Column, ...]:
+    table: SourceTable,
+) -> tuple[ColumnMapping, ...]:
     """`found`, changed by each of the choices that concerns one of `names`, and with units."""
     spelled = {name_key(name): name for name in names}
     fields = [*aliases.fields(kind), IGNORE]
@@ -40,19 +40,19 @@ def adjusted(
     return tuple(_with_unit(columns[name], table) for name in names if name in columns)
 
 
-def _displaces(choice: Column, other: Column, found: Sequence[Column]) -> bool:
+def _displaces(choice: ColumnMapping, other: ColumnMapping, found: Sequence[ColumnMapping]) -> bool:
     """Two choices for one channel stay, as they may be two resources', or else be asked about."""
     if other.field != choice.field or choice.field == IGNORE:
         return False
     return choice.field not in list(Channel) or (other in found and not choice.resource)
 
 
-def _over(choice: Column, base: Column | None) -> Column:
+def _over(choice: ColumnMapping, base: ColumnMapping | None) -> ColumnMapping:
     stated = {name: value for name, value in vars(choice).items() if value not in (None, "")}
     stated.pop("name", None)
     return replace(base, **stated) if base else choice
 
 
-def _with_unit(column: Column, table: Table) -> Column:
+def _with_unit(column: ColumnMapping, table: SourceTable) -> ColumnMapping:
     stated = table.unit(column.name)
     return replace(column, unit=stated) if column.unit is None and stated in UNITS else column

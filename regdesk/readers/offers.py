@@ -4,20 +4,22 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from regdesk.market.arrays import or_none
-from regdesk.market.resource import Document
-from regdesk.market.rules import Product
-from regdesk.progress import Progress
+from regdesk.core.arrays import or_none
+from regdesk.core.progress import Progress
+from regdesk.model.products import Product
+from regdesk.model.records import DatedOffer
+from regdesk.model.resource import Document
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.periods import PeriodReader, Periods
 from regdesk.readers.problems import Notes
 from regdesk.readers.products import products
-from regdesk.readers.table import Table
+from regdesk.readers.table import SourceTable
 from regdesk.readers.table.rows import FLAGS
-from regdesk.records import DatedOffer
 
 
-def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[DatedOffer]:
+def read(
+    table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
+) -> Iterator[DatedOffer]:
     column = mapping.column
     rows = table.read(mapping.names(), notes, progress)
     periods = PeriodReader(table, mapping, notes).read(

@@ -4,18 +4,18 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from regdesk.market.arrays import or_none
-from regdesk.market.resource import Document
-from regdesk.market.resource_document import LIMIT_KEYS, DocumentError, merged, parse_resource
-from regdesk.progress import Progress
+from regdesk.core.arrays import or_none
+from regdesk.core.progress import Progress
+from regdesk.model.records import Override
+from regdesk.model.resource import Document
+from regdesk.model.resource_document import LIMIT_KEYS, DocumentError, merged, parse_resource
 from regdesk.readers import aliases
 from regdesk.readers.assignments import megawatts
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.periods import PeriodReader
 from regdesk.readers.problems import Notes
-from regdesk.readers.table import Rows, Table
+from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.table.rows import FLAGS
-from regdesk.records import Override
 
 ENERGY_FIELDS = (*LIMIT_KEYS, "ownership_share", "committed")
 _BASES = {"price": "price", "cost": "cost"}
@@ -28,7 +28,9 @@ def curve_columns(header: Sequence[str]) -> list[tuple[str, str]]:
     return [(keys[f"mw{n}"], keys[f"price{n}"]) for n in points if f"price{n}" in keys]
 
 
-def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[Override]:
+def read(
+    table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
+) -> Iterator[Override]:
     column, pairs = mapping.column, curve_columns(table.header)
     names = [*mapping.names(), *(name for pair in pairs for name in pair)]
     keys = [column("resource"), column("schedule")]

@@ -7,15 +7,47 @@ from datetime import tzinfo
 
 import numpy as np
 
-from regdesk.market.arrays import Bools, Ints, split_by
-from regdesk.market.clock import DAY, DAY_MS, HOUR, HOUR_MS, INTERVAL
+from regdesk.core.arrays import Bools, Ints, split_by
+from regdesk.core.clock import DAY, DAY_MS, HOUR, HOUR_MS, INTERVAL
 from regdesk.readers import aliases, times, zones
-from regdesk.readers.edges import MINUTE_MS, Edges
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.spacing import all_day, lengths, may_be_hourly
-from regdesk.readers.table import Rows, Table
+from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.table.stamps import NONE, Stamps, stamps
+
+MINUTE_MS = 60_000
+_INTERVAL_MS = INTERVAL * 1000
+
+
+class RowEnds:
+    """The ends of a table's rows, in milliseconds. Rows of one group follow one another.
+
+    `last_minute` marks ends in the last minute of a day, and `exact` those likely to be meant.
+    """
+
+    def __init__(
+        self, end: Ints, start: Ints, groups: Ints, last_minute: Bools, exact: Bools
+    ) -> None:
+        def begins_a_row(moments: Ints) -> Bools:
+            count = groups.max() + 1
+            return np.isin(moments * count + groups, start * count + groups)
+
+        short = -end % _INTERVAL_MS
+        mark = end + short
+        by_a_second = (short > 0) & (short <= 1000)
+        # 11:59 to 12:59 is an hour as it stands.
+        shifted = (end - start) % _INTERVAL_MS == 0
+        near = (by_a_second | (short == MINUTE_MS)) & ~shifted & ~begins_a_row(end)
+        meets = near & begins_a_row(mark)
+        telling = meets | (near & (mark % (HOUR_MS // 2) == 0))
+        self.habit = bool(telling.sum() > max(len(end) / 2, 1))
+        """Most rows end so."""
+        moved = near if self.habit else near & (by_a_second | last_minute) & ~exact
+        self.meant: Ints = np.where(moved, mark, end)
+        self.stray: Bools = meets & ~moved & ~exact
+        """Left as written, a minute before the next row."""
+
 
 TIME_FIELDS = ("start", "end", "date", "hour_ending", "time")
 DAILY_KINDS = (FileKind.FUEL, FileKind.OFFERS, FileKind.OVERRIDES)
@@ -38,7 +70,7 @@ class Periods:
 
 
 class PeriodReader:
-    def __init__(self, table: Table, mapping: Mapping, notes: Notes) -> None:
+    def __init__(self, table: SourceTable, mapping: Mapping, notes: Notes) -> None:
         self._table, self._mapping, self._notes = table, mapping, notes
         start, end, date, hour, time = map(mapping.column, TIME_FIELDS)
         if time and not (start or end or hour):
@@ -264,9 +296,9 @@ class PeriodReader:
         stopped = self._mapping.column("deassigned_by")
         exact = rows.filled(stopped) if stopped else np.zeros(len(rows), bool)
         end_clock = times.stamps_of(rows, self._end, self._day_first).clock_ms
-        ends = Edges(end, start, groups, end_clock >= DAY_MS - MINUTE_MS, exact)
+        ends = RowEnds(end, start, groups, end_clock >= DAY_MS - MINUTE_MS, exact)
         # Starts are ends when time runs backward.
-        starts = Edges(-start, -end, groups, label.clock_ms <= MINUTE_MS, exact)
+        starts = RowEnds(-start, -end, groups, label.clock_ms <= MINUTE_MS, exact)
         for edges, column, written, meant in (
             (ends, self._end[-1], "ends like 12:59", "running up to 13:00"),
             (starts, self._start[-1], "starts like 12:01", "running from 12:00"),

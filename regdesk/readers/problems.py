@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from regdesk.errors import InputError
-from regdesk.market.wording import counted
+from regdesk.core.errors import InputError
+from regdesk.core.wording import counted
 
 
 class NotForRegdesk(InputError):

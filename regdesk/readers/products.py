@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from regdesk.market.arrays import Ints
-from regdesk.market.rules import Product
+from regdesk.core.arrays import Ints
+from regdesk.model.products import Product
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.table import Rows
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from regdesk.errors import InputError
-from regdesk.progress import Progress, quiet
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, quiet
+from regdesk.model.records import Record, Series, Telemetry
 from regdesk.readers import (
     assignments,
     bills,
@@ -19,10 +20,11 @@ from regdesk.readers import (
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.recognise import certain
-from regdesk.readers.table import Table, open_table
-from regdesk.records import Record, Series, Telemetry
+from regdesk.readers.table import SourceTable, open_table
 
-_READERS: dict[FileKind | None, Callable[[Table, Mapping, Notes, Progress], Iterator[Record]]] = {
+_READERS: dict[
+    FileKind | None, Callable[[SourceTable, Mapping, Notes, Progress], Iterator[Record]]
+] = {
     FileKind.TELEMETRY: telemetry.read,
     FileKind.ASSIGNMENTS: assignments.read,
     FileKind.PRICES: market_data.read,
@@ -37,18 +39,18 @@ _READERS: dict[FileKind | None, Callable[[Table, Mapping, Notes, Progress], Iter
 
 
 def read(
-    table: Table, mapping: Mapping, notes: Notes, progress: Progress = quiet
+    table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress = quiet
 ) -> Iterator[Record]:
     """A table's records. `mapping` is one that `recognise` gave with no questions."""
     if mapping.decimal_comma is not None:
-        table = Table(table.grid, mapping.decimal_comma)
+        table = SourceTable(table.grid, mapping.decimal_comma)
     if unread := _unread_figures(table, mapping):
         names = ", ".join(map(quoted, unread[:8]))
         notes.warn(f"Not read, though they hold numbers: {names}. Map any that count.")
     return _READERS[mapping.kind](table, mapping, notes, progress)
 
 
-def _unread_figures(table: Table, mapping: Mapping) -> list[str]:
+def _unread_figures(table: SourceTable, mapping: Mapping) -> list[str]:
     """In the user's own tables, where an absent column is taken as 0 MW or as no change."""
     both = mapping.column("pool_mw") and mapping.column("self_mw")
     if mapping.kind != FileKind.OVERRIDES and (mapping.kind != FileKind.ASSIGNMENTS or both):

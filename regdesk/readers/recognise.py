@@ -3,12 +3,21 @@
 import re
 from dataclasses import dataclass, replace
 
-from regdesk.readers import aliases, bills, envelope, market_data, overrides, stack, times, zones
-from regdesk.readers.mapping import IGNORE, Column, FileKind, Mapping
+from regdesk.readers import (
+    aliases,
+    bills,
+    market_data,
+    overrides,
+    report_frame,
+    stack,
+    times,
+    zones,
+)
+from regdesk.readers.mapping import IGNORE, ColumnMapping, FileKind, Mapping
 from regdesk.readers.matching import adjusted, by_name
 from regdesk.readers.periods import DAILY_KINDS, TIME_FIELDS
 from regdesk.readers.problems import Ambiguous, NotForRegdesk, Unrecognised, quoted
-from regdesk.readers.table import Table
+from regdesk.readers.table import SourceTable
 from regdesk.readers.telemetry import layouts
 from regdesk.readers.telemetry.channels import CHANNELS
 
@@ -35,13 +44,13 @@ class Recognition:
     """What is certain."""
     questions: tuple[Ambiguous, ...] = ()
     """The table cannot be read until there are none."""
-    suggestions: tuple[Column, ...] = ()
+    suggestions: tuple[ColumnMapping, ...] = ()
     """Guesses for columns that are not mapped, for the user to confirm."""
     tags: tuple[str, ...] = ()
     """The tags of a tall file, if they had to be looked at."""
 
 
-def recognise(table: Table, choices: Mapping) -> Recognition:
+def recognise(table: SourceTable, choices: Mapping) -> Recognition:
     """Raises `NotForRegdesk` if the table is known to be something else."""
     if choices.timezone:
         zones.zone(choices.timezone)
@@ -63,7 +72,7 @@ def recognise(table: Table, choices: Mapping) -> Recognition:
     return Recognition(mapping, tuple(_questions(table, mapping, kind, choices)))
 
 
-def _kind(table: Table, choices: Mapping) -> FileKind | None:
+def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
     chosen = {c.field for c in choices.columns if c.name and c.field != IGNORE}
     here = {c.field for c in choices.columns if layouts.has_name(table, c.name)} & chosen
     if not here:
@@ -76,7 +85,7 @@ def _kind(table: Table, choices: Mapping) -> FileKind | None:
         if not set(telling).isdisjoint(here or _fields(table, kind))
         or (kind == FileKind.OVERRIDES and overrides.curve_columns(table.header))
     ]
-    if envelope.is_present(table) and "regulation" in table.title_text.casefold():
+    if report_frame.is_present(table) and "regulation" in table.title_text.casefold():
         return FileKind.STATEMENT
     if not here and set(fitting) <= {FileKind.TELEMETRY} and _unsplit_mw(table):
         return FileKind.ASSIGNMENTS
@@ -92,7 +101,7 @@ def _kind(table: Table, choices: Mapping) -> FileKind | None:
     return fitting[0] if fitting and (here or layouts.has_any_times(table)) else None
 
 
-def _looks_billed(table: Table) -> bool:
+def _looks_billed(table: SourceTable) -> bool:
     """Its MW and prices must not pass for our own, or the audit would hold it against itself."""
     if any(aliases.key(name).startswith("datetimebeginning") for name in table.header):
         return False  # Data Miner's feeds have the whole market's credits and scores
@@ -100,7 +109,7 @@ def _looks_billed(table: Table) -> bool:
     return (bool(inputs) or any(map(_CREDIT.search, table.header))) and not layouts.is_fast(table)
 
 
-def _unsplit_mw(table: Table) -> str | None:
+def _unsplit_mw(table: SourceTable) -> str | None:
     """The column of MW in a table of periods that does not say whether they are pool or self."""
     fields = _fields(table, FileKind.ASSIGNMENTS)
     if "hour_ending" not in fields and not {"start", "end"} <= fields:
@@ -109,16 +118,16 @@ def _unsplit_mw(table: Table) -> str | None:
     return None if layouts.is_fast(table) else table.find({"mw": names}).get("mw")
 
 
-def _fields(table: Table, kind: FileKind) -> set[str]:
+def _fields(table: SourceTable, kind: FileKind) -> set[str]:
     return set(table.find(aliases.fields(kind)))
 
 
-def _has_times(table: Table, kind: FileKind, chosen: set[str]) -> bool:
+def _has_times(table: SourceTable, kind: FileKind, chosen: set[str]) -> bool:
     fields = ("time", "date", "elapsed_s") if kind == FileKind.TELEMETRY else TIME_FIELDS
     return not set(fields).isdisjoint(_fields(table, kind) | chosen)
 
 
-def _refuse_other_files(table: Table) -> None:
+def _refuse_other_files(table: SourceTable) -> None:
     keys = set(map(aliases.key, table.header))
     if {"startutc", "capabilitycredit", "status"} <= keys:
         raise NotForRegdesk(
@@ -132,7 +141,7 @@ def _refuse_other_files(table: Table) -> None:
     if "totallmpda" in keys and "totallmprt" not in keys:
         remedy = "Export rt_fivemin_hrl_lmps from Data Miner."
         raise NotForRegdesk("These LMPs are day-ahead, not real-time.", remedy, file=table.name)
-    if envelope.is_present(table) and not bills.is_sectioned(table):
+    if report_frame.is_present(table) and not bills.is_sectioned(table):
         title = next(filter(None, table.titles[0].cells))
         about_regulation = re.search(r"regulation|\breg\b", table.title_text, re.IGNORECASE)
         credits = set(_TELLING[FileKind.STATEMENT]) & _fields(table, FileKind.STATEMENT)
@@ -146,7 +155,9 @@ def _refuse_other_files(table: Table) -> None:
             )
 
 
-def _questions(table: Table, mapping: Mapping, kind: FileKind, choices: Mapping) -> list[Ambiguous]:
+def _questions(
+    table: SourceTable, mapping: Mapping, kind: FileKind, choices: Mapping
+) -> list[Ambiguous]:
     fields = {column.field for column in mapping.columns}
     unsplit = kind == FileKind.ASSIGNMENTS and fields.isdisjoint(_TELLING[kind])
     if unsplit and (name := _unsplit_mw(table)):
@@ -191,7 +202,7 @@ def _questions(table: Table, mapping: Mapping, kind: FileKind, choices: Mapping)
     return questions
 
 
-def certain(table: Table, choices: Mapping) -> Mapping:
+def certain(table: SourceTable, choices: Mapping) -> Mapping:
     """The mapping to read a table with. Raises the first question, if there is any."""
     found = recognise(table, choices)
     if found.questions:

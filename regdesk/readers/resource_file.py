@@ -5,9 +5,9 @@ import tomllib
 import unicodedata
 from itertools import pairwise
 
-from regdesk.errors import InputError
-from regdesk.market.resource import Resource
-from regdesk.market.resource_document import DocumentError, parse_resource
+from regdesk.core.errors import InputError
+from regdesk.model.resource import Resource
+from regdesk.model.resource_document import DocumentError, parse_resource
 from regdesk.readers.problems import NotForRegdesk
 from regdesk.readers.table.source import Format, Source
 from regdesk.readers.table.text import TextGrid

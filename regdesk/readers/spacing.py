@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from regdesk.market.arrays import Bools, Ints
-from regdesk.market.clock import DAY, DAY_MS, EASTERN, HOUR, INTERVAL
+from regdesk.core.arrays import Bools, Ints
+from regdesk.core.clock import DAY, DAY_MS, EASTERN, HOUR, INTERVAL
 from regdesk.readers import zones
 
 

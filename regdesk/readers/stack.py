@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from regdesk.errors import InputError
-from regdesk.market.arrays import or_none
-from regdesk.market.clearing.stack import (
+from regdesk.core.arrays import or_none
+from regdesk.core.errors import InputError
+from regdesk.pjm.clearing.stack import (
     COLUMNS,
     NEVER_BLANK,
     NUMBERS,
@@ -17,7 +17,7 @@ from regdesk.market.clearing.stack import (
 from regdesk.readers import aliases
 from regdesk.readers.mapping import FileKind
 from regdesk.readers.periods import TIME_FIELDS
-from regdesk.readers.table import Table, open_table
+from regdesk.readers.table import SourceTable, open_table
 
 MOST_OFFERS = 20_000
 _LARGEST_LOOKED_AT = 1_000_000
@@ -34,7 +34,7 @@ _OTHER_NAMES = {
 }
 
 
-def is_stack(table: Table) -> bool:
+def is_stack(table: SourceTable) -> bool:
     """The user's own dated offers may name an owner too, but they have no historic score."""
     found = _columns(table)
     dated = not table.find(aliases.fields(FileKind.OFFERS)).keys().isdisjoint(TIME_FIELDS)
@@ -82,7 +82,7 @@ def read_stack(path: Path) -> list[StackOffer]:
     return offers
 
 
-def _columns(table: Table) -> dict[str, str]:
+def _columns(table: SourceTable) -> dict[str, str]:
     return table.find({name: [name, *_OTHER_NAMES.get(name, [])] for name in COLUMNS})
 
 

@@ -8,17 +8,17 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from regdesk.market.arrays import Floats, Ints, known, split_by
-from regdesk.market.wording import counted
-from regdesk.progress import Progress
-from regdesk.readers import aliases, envelope
+from regdesk.core.arrays import Floats, Ints, known, split_by
+from regdesk.core.progress import Progress
+from regdesk.core.wording import counted
+from regdesk.model.records import CREDIT_COLUMNS, LOC_COLUMNS, Report, ReportDay
+from regdesk.readers import aliases, report_frame
 from regdesk.readers.mapping import IGNORE, Mapping
 from regdesk.readers.periods import PeriodReader, Periods
 from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.products import products
 from regdesk.readers.spacing import operating_days
-from regdesk.readers.table import Rows, Table
-from regdesk.records import CREDIT_COLUMNS, LOC_COLUMNS, Report, StatementDay
+from regdesk.readers.table import Rows, SourceTable
 
 _CREDITS = ("capability_credit", "mileage_credit", "loc_credit")
 _NOT_AN_INPUT = re.compile(r"^customer|id$|ending$|^rownum")
@@ -35,10 +35,10 @@ class _Printed:
 
 
 def read(
-    table: Table, mapping: Mapping, notes: Notes, progress: Progress
-) -> Iterator[StatementDay]:
-    cover = envelope.read(table, mapping)
-    rows = envelope.body(table, cover, notes, progress)
+    table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
+) -> Iterator[ReportDay]:
+    cover = report_frame.read(table, mapping)
+    rows = report_frame.body(table, cover, notes, progress)
     if rows is None:
         notes.warn(
             "The report has no rows, so it changes nothing. If an earlier version of its days has"
@@ -64,7 +64,7 @@ def read(
                 issues.append((day, versions[days == day].max(initial=-1), unit_rows[:0]))
             for day, version, part in issues:
                 at = part[np.lexsort((product[part], periods.start[part]))]
-                yield StatementDay(
+                yield ReportDay(
                     *(report, unit_id, unit_name, _EPOCH + timedelta(int(day))),
                     version=int(version) if version >= 0 else None,
                     created=cover.created,
@@ -98,7 +98,7 @@ def _versions(rows: Rows, column: str | None) -> Ints:
     return np.array([int(text) if 0 < len(text) < 19 else -1 for text in digits])[codes]
 
 
-def _covered(days: Ints, cover: envelope.Envelope, notes: Notes) -> set[int]:
+def _covered(days: Ints, cover: report_frame.ReportFrame, notes: Notes) -> set[int]:
     """PJM settles days in order, so by itself a report says nothing of days beyond its rows."""
     first, last = int(days.min()), int(days.max())
     if cover.first_day is None or cover.last_day is None:
@@ -108,7 +108,7 @@ def _covered(days: Ints, cover: envelope.Envelope, notes: Notes) -> set[int]:
     return set(range(max(first, cover.first_day), min(last, cover.last_day) + 1))
 
 
-def _headed(days: Ints, cover: envelope.Envelope) -> tuple[date, date] | None:
+def _headed(days: Ints, cover: report_frame.ReportFrame) -> tuple[date, date] | None:
     """No further than a year from the rows, as a date may be mistyped."""
     if cover.first_day is None or cover.last_day is None:
         return None
@@ -118,7 +118,7 @@ def _headed(days: Ints, cover: envelope.Envelope) -> tuple[date, date] | None:
 
 
 def _reports(
-    table: Table, rows: Rows, mapping: Mapping, notes: Notes
+    table: SourceTable, rows: Rows, mapping: Mapping, notes: Notes
 ) -> dict[Report, dict[str, _Printed]]:
     printed = {
         field: _printed(table, rows, column, _numbers(rows, column, field, notes))
@@ -148,7 +148,7 @@ def _reports(
     return reports
 
 
-def _warn_of_unread_inputs(table: Table, mapping: Mapping, notes: Notes) -> None:
+def _warn_of_unread_inputs(table: SourceTable, mapping: Mapping, notes: Notes) -> None:
     """The names are a guess, so an input may well be there under another."""
     lacking = [field for field in CREDIT_COLUMNS if not mapping.column(field)]
     mapped = {column.name for column in mapping.columns}
@@ -168,7 +168,7 @@ def _numbers(rows: Rows, column: str, field: str, notes: Notes) -> Floats:
     return rows.noted_numbers(column, notes)
 
 
-def _printed(table: Table, rows: Rows, column: str, values: Floats) -> _Printed:
+def _printed(table: SourceTable, rows: Rows, column: str, values: Floats) -> _Printed:
     decimals = rows.decimals(column)
     if table.grid.sheet is not None:
         # A workbook keeps no trailing zeros, so a column's longest number shows its precision.

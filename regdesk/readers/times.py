@@ -8,14 +8,14 @@ from datetime import UTC, datetime, tzinfo
 import numpy as np
 import pyarrow as pa
 
-from regdesk.errors import InputError
-from regdesk.market import clock
-from regdesk.market.arrays import Bools, Ints
-from regdesk.market.clock import DAY_MS, HOUR_MS
+from regdesk.core import clock
+from regdesk.core.arrays import Bools, Ints
+from regdesk.core.clock import DAY_MS, HOUR_MS
+from regdesk.core.errors import InputError
 from regdesk.readers import aliases, zones
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, Notes, quoted
-from regdesk.readers.table import Rows, Table
+from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.table.stamps import NONE, Stamps, is_numeric_date, stamps
 
 _FIRST_DAY, _LAST_DAY = (
@@ -30,7 +30,7 @@ _STATED_ZONE = re.compile(
 )
 
 
-def zone_of(table: Table, mapping: Mapping, column: str, notes: Notes) -> tzinfo:
+def zone_of(table: SourceTable, mapping: Mapping, column: str, notes: Notes) -> tzinfo:
     """The clock of a column's times that have no offset."""
     words = [aliases.unit_of(word) for word in re.findall("[A-Za-z]{3,}", column)]
     stated = next((word for word in [table.unit(column), *words] if word in zones.ZONES), None)
@@ -52,7 +52,7 @@ def zone_of(table: Table, mapping: Mapping, column: str, notes: Notes) -> tzinfo
         raise Ambiguous("timezone", error.cause, remedy, file=table.name) from None
 
 
-def _zone_column(table: Table) -> str | None:
+def _zone_column(table: SourceTable) -> str | None:
     """The zone in a column of its own. There, EST or CST is only the name of the season."""
     column = table.find({"zone_name": ("tz", "time zone")}).get("zone_name")
     first = next(filter(None, table.sample(column).text(column)), "") if column else ""
@@ -60,7 +60,7 @@ def _zone_column(table: Table) -> str | None:
     return {"EST": "Eastern", "CST": "Central"}.get(name or "", name)
 
 
-def day_first(table: Table, mapping: Mapping, columns: Sequence[str]) -> bool:
+def day_first(table: SourceTable, mapping: Mapping, columns: Sequence[str]) -> bool:
     """Whether dates like 02/11/2025 have the day first. The first column holds the dates."""
     if mapping.day_first is not None:
         return mapping.day_first
@@ -96,7 +96,7 @@ def proves_day_first(rows: Rows, columns: Sequence[str]) -> bool | None:
     return None if midnights[0] == midnights[1] else midnights[1] > midnights[0]
 
 
-def unproven_day_first(table: Table, rows: Rows, column: str, example: str) -> bool:
+def unproven_day_first(table: SourceTable, rows: Rows, column: str, example: str) -> bool:
     """PJM's users write the month first, so only a sign of the other order raises a doubt."""
     days = [stamps(rows.cells(column), order).day for order in (False, True)]
     if np.array_equal(days[0], days[1]) or re.match(r"\d+\.\d+\.", example):

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from regdesk.errors import InputError
-from regdesk.market.arrays import Bools, Ints
-from regdesk.market.clock import DAY, DAY_MS, EASTERN
+from regdesk.core.arrays import Bools, Ints
+from regdesk.core.clock import DAY, DAY_MS, EASTERN
+from regdesk.core.errors import InputError
 
 ZONES: dict[str, tzinfo] = {
     "Eastern": EASTERN,

@@ -7,9 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import qVersion
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 
-from regdesk import __version__, assets
+from regdesk import __version__
+from regdesk.core import assets
 from regdesk.ui.widgets.basics import Label, button, column, row
-from regdesk.ui.widgets.tiles import Facts
+from regdesk.ui.widgets.tiles import FactGrid
 
 _LIBRARIES = """\
 Qt and PySide6: GNU Lesser General Public License, version 3. They are used unmodified, as \
@@ -34,7 +35,7 @@ def show_about(parent: QWidget) -> QDialog:
             " not made or endorsed by PJM. It works offline and sends nothing.",
             wrap=True,
         ),
-        Facts(
+        FactGrid(
             [
                 ("Running on", f"Python {platform.python_version()}, Qt {qVersion()}"),
                 ("Preferences and log", str(assets.home())),

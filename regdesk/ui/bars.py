@@ -28,7 +28,7 @@ class SideBar(QFrame):
         for number, name in enumerate(names, 1):
             item = QListWidgetItem(name.title(), self.list)
             item.setSizeHint(QSize(0, self.fontMetrics().height() + 20))
-            item.setToolTip(f"{pages.QUESTIONS[name]} (Ctrl+{number})")
+            item.setToolTip(f"{pages.PAGES[name].question} (Ctrl+{number})")
         heading = column(Label("Workspace", "muted"), self.workspace, gap=0)
         heading.setContentsMargins(10, 0, 0, 4)
         helper = button("Help", show_help, "quiet", icon="help", tip="Help on this page (F1)")

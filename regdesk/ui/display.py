@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from regdesk.errors import RegdeskError
+from regdesk.core.errors import RegdeskError
 
 _INSTALL = (
     "On Debian or Ubuntu, install libegl1 libgl1 libfontconfig1 libdbus-1-3 libxkbcommon-x11-0"

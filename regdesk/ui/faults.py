@@ -11,8 +11,9 @@ from types import TracebackType
 
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler, qVersion
 
-from regdesk import __version__, assets
-from regdesk.errors import RegdeskError
+from regdesk import __version__
+from regdesk.core import assets
+from regdesk.core.errors import RegdeskError
 
 log = logging.getLogger("regdesk")
 

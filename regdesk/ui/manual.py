@@ -14,7 +14,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QPushButton, QTextBrowser, QWidget
 
-from regdesk.assets import DOCS
+from regdesk.core.assets import DOCS
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import button, column, splitter
 

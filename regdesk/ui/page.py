@@ -8,8 +8,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from regdesk.errors import RegdeskError
-from regdesk.progress import Cancelled
+from regdesk.core.errors import RegdeskError
+from regdesk.core.progress import Cancelled
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets.basics import GAP, Action
 from regdesk.ui.widgets.notices import Cover

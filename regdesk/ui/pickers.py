@@ -7,8 +7,8 @@ from functools import partial
 from PySide6.QtCore import QDate, Qt, Signal
 from PySide6.QtWidgets import QFrame, QGridLayout, QSpinBox, QTabWidget, QWidget
 
-from regdesk.errors import InputError
-from regdesk.market.clock import FIRST_DAY, LAST_DAY, Period, month_of
+from regdesk.core.clock import FIRST_DAY, LAST_DAY, Period, month_of
+from regdesk.core.errors import InputError
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label, boxed, button, column, row

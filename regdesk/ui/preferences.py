@@ -11,7 +11,7 @@ import platformdirs
 from PySide6.QtCore import QByteArray, QSettings
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from regdesk.assets import HOME_VARIABLE, home
+from regdesk.core.assets import HOME_VARIABLE, home
 from regdesk.ui.theme import Mode
 
 _RECENT = 8

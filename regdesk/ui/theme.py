@@ -14,7 +14,7 @@ from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
-from regdesk.assets import RESOURCES
+from regdesk.core.assets import RESOURCES
 
 ICONS = RESOURCES / "icons"
 
@@ -111,13 +111,13 @@ DARK = Colours(
 )
 
 
-class Signals(QObject):
+class ThemeSignals(QObject):
     changed = Signal()
 
 
 @cache
-def signals() -> Signals:
-    return Signals()
+def signals() -> ThemeSignals:
+    return ThemeSignals()
 
 
 _mode: Mode | None = None

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from regdesk.reports.files import replacing
+from regdesk.output.files import replacing
 from regdesk.ui import app, faults, pages, theme
 from regdesk.ui.page import Panel, State
 from regdesk.ui.widgets.notices import explain

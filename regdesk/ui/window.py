@@ -61,7 +61,9 @@ class MainWindow(QMainWindow):
             preferences.remember_splitters(name, self._pages[name])
         page = self._pages[name]
         self._switch(name, page, page.needs_one_resource)
-        self.top.describe(name.title(), pages.QUESTIONS[name], page.uses_resource, page.uses_period)
+        self.top.describe(
+            name.title(), pages.PAGES[name].question, page.uses_resource, page.uses_period
+        )
         preferences.put("page", name)
 
     def show_welcome(self) -> None:

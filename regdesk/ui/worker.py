@@ -10,8 +10,8 @@ from typing import Any
 import shiboken6
 from PySide6.QtCore import QCoreApplication, QObject, Qt, Signal
 
-from regdesk.errors import RegdeskError
-from regdesk.progress import Cancelled, Progress
+from regdesk.core.errors import RegdeskError
+from regdesk.core.progress import Cancelled, Progress
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from regdesk import assets
-from regdesk.errors import InputError
-from regdesk.jobs import safety
-from regdesk.progress import Progress
+from regdesk.core import assets
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress
+from regdesk.features.data import safety
 from regdesk.ui import preferences
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs, files
@@ -114,7 +114,7 @@ class Workspaces:
             )
 
     def check(self) -> None:
-        def show(found: safety.Check) -> None:
+        def show(found: safety.IntegrityCheck) -> None:
             tone = Tone.GOOD if found.ok else Tone.BAD
             dialogs.tell(self._window, found.summary, tone, "\n".join(found.problems))
 

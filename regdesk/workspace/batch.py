@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from regdesk.market import clock
-from regdesk.market.resource import Resource
-from regdesk.records import (
+from regdesk.core import clock
+from regdesk.model.records import (
     Assignment,
     BillLine,
     DatedOffer,
@@ -14,10 +13,11 @@ from regdesk.records import (
     Override,
     Quantity,
     Record,
+    ReportDay,
     Series,
-    StatementDay,
     Telemetry,
 )
+from regdesk.model.resource import Resource
 from regdesk.workspace.chunks import ChunkWriter
 
 R = TypeVar("R")
@@ -25,7 +25,7 @@ R = TypeVar("R")
 _KINDS: dict[object, str] = {
     Resource: "resource",
     Assignment: "assignments",
-    StatementDay: "statement",
+    ReportDay: "statement",
     BillLine: "bill",
     Override: "overrides",
     DatedOffer: "offers",
@@ -85,7 +85,7 @@ class Batch:
                 moments += [record.start, record.end]
             elif isinstance(record, IntervalValues) and len(record.start):
                 moments += [record.start.min(), (record.start + record.seconds).max()]
-            elif isinstance(record, StatementDay):
+            elif isinstance(record, ReportDay):
                 moments += [clock.day_start(record.day), clock.day_end(record.day)]
             elif isinstance(record, BillLine):
                 month = clock.month_of(record.month)

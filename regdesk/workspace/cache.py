@@ -2,9 +2,9 @@
 
 from datetime import date
 
-from regdesk.errors import WorkspaceError
-from regdesk.market.arrays import Floats
-from regdesk.market.clock import Period
+from regdesk.core.arrays import Floats
+from regdesk.core.clock import Period
+from regdesk.core.errors import WorkspaceError
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
 

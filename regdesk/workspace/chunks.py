@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regdesk.market.arrays import Floats, Ints
-from regdesk.market.clock import DAY_MS, READING
+from regdesk.core.arrays import Floats, Ints
+from regdesk.core.clock import DAY_MS, READING
 from regdesk.workspace.packing import pack, unpack
 
 _PACKER = ThreadPoolExecutor(1, "packer")
@@ -50,7 +50,7 @@ class Chunk:
         return self.times_ms(), unpack(self.data)
 
 
-class _Day(NamedTuple):
+class _DayExtent(NamedTuple):
     """A day's first and last good reading, and the gaps between them."""
 
     first_ms: int
@@ -64,7 +64,7 @@ class ChunkWriter:
 
     def __init__(self, max_gap_s: int | None = None) -> None:
         self._max_gap_ms = np.inf if max_gap_s is None else (max_gap_s + READING) * 1000
-        self._days: dict[int, _Day] = {}
+        self._days: dict[int, _DayExtent] = {}
         self._packed: dict[int, Future[Chunk]] = {}
         """A day is compressed on another thread while the next is read."""
         self._open: dict[int, list[tuple[Ints, Floats]]] = {}
@@ -139,4 +139,4 @@ class ChunkWriter:
         if len(good := times[~bad] if bad.any() else times):
             steps = np.diff(good)
             gaps = steps[steps > self._max_gap_ms]
-            self._days[day] = _Day(int(good[0]), int(good[-1]), len(gaps), int(gaps.sum()))
+            self._days[day] = _DayExtent(int(good[0]), int(good[-1]), len(gaps), int(gaps.sum()))

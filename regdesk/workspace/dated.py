@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from regdesk.market.arrays import Floats
-from regdesk.market.rules import Product
-from regdesk.records import Assignment, DatedOffer, Override
+from regdesk.core.arrays import Floats
+from regdesk.model.products import Product
+from regdesk.model.records import Assignment, DatedOffer, Override
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.resources import WITH_MERGED
 

@@ -6,17 +6,17 @@ from datetime import date
 from enum import StrEnum
 from typing import Any
 
-from regdesk.market import clock
-from regdesk.market.money import money_text
-from regdesk.market.resource import Resource
-from regdesk.market.rules import Product
-from regdesk.market.variance import Cause
+from regdesk.core import clock
+from regdesk.core.money import money_text
+from regdesk.model.causes import Cause
+from regdesk.model.products import Product
+from regdesk.model.resource import Resource
 from regdesk.workspace import resources
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.statements import Version, version_of
 
 
-class Status(StrEnum):
+class DisputeStatus(StrEnum):
     OPEN = "open"
     SENT = "sent"
     PAID = "paid"
@@ -25,10 +25,10 @@ class Status(StrEnum):
 
     @property
     def is_closed(self) -> bool:
-        return self not in (Status.OPEN, Status.SENT)
+        return self not in (DisputeStatus.OPEN, DisputeStatus.SENT)
 
 
-class Fault(StrEnum):
+class DisputeOrigin(StrEnum):
     """Where the user thinks that the difference comes from."""
 
     OUR_DATA = "our-data"
@@ -38,15 +38,15 @@ class Fault(StrEnum):
 
     @property
     def text(self) -> str:
-        return "PJM" if self is Fault.PJM else self.replace("-", " ")
+        return "PJM" if self is DisputeOrigin.PJM else self.replace("-", " ")
 
 
 @dataclass(frozen=True)
 class Handling:
     """All that the user says about a dispute."""
 
-    status: Status = Status.OPEN
-    fault: Fault | None = None
+    status: DisputeStatus = DisputeStatus.OPEN
+    fault: DisputeOrigin | None = None
     reference: str = ""
     """PJM's case number."""
     note: str = ""
@@ -56,7 +56,7 @@ class Handling:
 
     @property
     def has_reached_pjm(self) -> bool:
-        return self.status in (Status.SENT, Status.PAID, Status.REJECTED)
+        return self.status in (DisputeStatus.SENT, DisputeStatus.PAID, DisputeStatus.REJECTED)
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
     """The log keeps every value, so a note that is written over is not lost."""
     if changes := _changes(dispute.handling, handling):
         step = "edited" if handling.status == dispute.handling.status else handling.status.value
-        action = "dispute reopened" if step == Status.OPEN else f"dispute {step}"
+        action = "dispute reopened" if step == DisputeStatus.OPEN else f"dispute {step}"
         with ws.change(action, f"{dispute}: {'; '.join(changes)}"):
             ws.db.execute(
                 f"UPDATE disputes SET {', '.join(f'{name} = :{name}' for name in _HANDLING)}"
@@ -137,8 +137,8 @@ def _dispute(stored: dict[str, Any]) -> Dispute:
     for name in ("opened_on", "sent_on", "closed_on"):
         stored[name] = stored[name] and date.fromisoformat(stored[name])
     stored["product"], stored["cause"] = Product(stored["product"]), Cause[stored["cause"].upper()]
-    stored["status"] = Status(stored["status"])
-    stored["fault"] = stored["fault"] and Fault(stored["fault"])
+    stored["status"] = DisputeStatus(stored["status"])
+    stored["fault"] = stored["fault"] and DisputeOrigin(stored["fault"])
     handling = Handling(**{name: stored.pop(name) for name in _HANDLING})
     return Dispute(**stored, handling=handling)
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regdesk.market.arrays import Ints
-from regdesk.market.clock import DAY, HOUR
-from regdesk.market.rules import Product
-from regdesk.records import Quantity
+from regdesk.core.arrays import Ints
+from regdesk.core.clock import DAY, HOUR
+from regdesk.model.products import Product
+from regdesk.model.records import Quantity
 from regdesk.workspace.file import Workspace
 
 

@@ -14,7 +14,7 @@ from weakref import WeakSet
 
 from sqlite_utils import Database
 
-from regdesk.errors import WorkspaceError
+from regdesk.core.errors import WorkspaceError
 from regdesk.workspace import migrations
 from regdesk.workspace.refusals import check_header, check_version, explained, unwritable
 

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from regdesk.errors import InputError
+from regdesk.core.errors import InputError
 from regdesk.workspace import resources
 from regdesk.workspace.file import Workspace
 

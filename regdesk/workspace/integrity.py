@@ -11,8 +11,8 @@ from typing import Any
 
 from sqlite_utils import Database
 
-from regdesk.errors import WorkspaceError
-from regdesk.progress import Progress, part
+from regdesk.core.errors import WorkspaceError
+from regdesk.core.progress import Progress, part
 from regdesk.workspace import migrations
 from regdesk.workspace.chunks import Chunk
 from regdesk.workspace.file import Workspace

@@ -6,16 +6,16 @@ from datetime import date
 from typing import Any
 
 from regdesk import __version__
-from regdesk.market.arrays import Floats
+from regdesk.core.arrays import Floats
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
 
-Intervals = dict[str, Floats]
+LockedIntervals = dict[str, Floats]
 """One resource's audited intervals: arrays of one length, by name."""
 
 
 @dataclass(frozen=True)
-class Figure:
+class LockedFigure:
     resource_id: int | None
     """None for a figure of the whole account."""
     resource: str
@@ -37,7 +37,7 @@ class LockedIncident:
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceImport:
     """An import that figures rest on."""
 
     import_id: int
@@ -49,11 +49,11 @@ class Source:
 
 @dataclass(frozen=True)
 class Snapshot:
-    figures: list[Figure]
+    figures: list[LockedFigure]
     incidents: list[LockedIncident]
     settings: dict[str, Any]
     """Readings and tolerances, as `settings.flattened` gives them."""
-    inputs: list[Source]
+    inputs: list[SourceImport]
 
 
 @dataclass(frozen=True)
@@ -81,9 +81,9 @@ def current(ws: Workspace, month: date) -> Lock | None:
     return Lock(month, revision, at, user, note, release, _snapshot(json.loads(document)))
 
 
-def intervals(ws: Workspace, lock: Lock) -> dict[int, Intervals]:
+def intervals(ws: Workspace, lock: Lock) -> dict[int, LockedIntervals]:
     """By the ID that each resource had."""
-    found: dict[int, Intervals] = {}
+    found: dict[int, LockedIntervals] = {}
     for resource_id, name, data in ws.rows(
         "SELECT resource_id, name, data FROM lock_intervals JOIN locks ON locks.id = lock_id"
         " WHERE log_id = ? ORDER BY lock_intervals.rowid",
@@ -97,7 +97,7 @@ def add(
     ws: Workspace,
     month: date,
     snapshot: Snapshot,
-    by_resource: dict[int, Intervals],
+    by_resource: dict[int, LockedIntervals],
     note: str,
     detail: str,
 ) -> None:
@@ -126,8 +126,8 @@ def remove(ws: Workspace, month: date, detail: str) -> None:
 
 def _snapshot(document: dict[str, Any]) -> Snapshot:
     return Snapshot(
-        [Figure(**each) for each in document["figures"]],
+        [LockedFigure(**each) for each in document["figures"]],
         [LockedIncident(**each) for each in document["incidents"]],
         document["settings"],
-        [Source(**each) for each in document["inputs"]],
+        [SourceImport(**each) for each in document["inputs"]],
     )

@@ -6,7 +6,7 @@ from regdesk.workspace.file import Workspace
 
 
 @dataclass(frozen=True)
-class Entry:
+class LogEntry:
     id: int
     at: int
     user: str
@@ -14,7 +14,7 @@ class Entry:
     detail: str
 
 
-def entries(ws: Workspace, after: int = 0) -> list[Entry]:
+def entries(ws: Workspace, after: int = 0) -> list[LogEntry]:
     """Oldest first. `after` is a revision of the workspace."""
     rows = ws.rows("SELECT id, at, user, action, detail FROM log WHERE id > ? ORDER BY id", after)
-    return [Entry(*row) for row in rows]
+    return [LogEntry(*row) for row in rows]

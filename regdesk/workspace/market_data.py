@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from regdesk.market.arrays import Columns, Floats, Ints, pick, position, unknown
-from regdesk.market.clock import DAY, HOUR
-from regdesk.market.rules import Product
-from regdesk.records import Quantity
+from regdesk.core.arrays import Columns, Floats, Ints, pick, position, unknown
+from regdesk.core.clock import DAY, HOUR
+from regdesk.model.products import Product
+from regdesk.model.records import Quantity
 from regdesk.workspace.file import Workspace
 
 

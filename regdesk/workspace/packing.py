@@ -9,8 +9,8 @@ import zlib
 
 import numpy as np
 
-from regdesk.errors import WorkspaceError
-from regdesk.market.arrays import Floats
+from regdesk.core.arrays import Floats
+from regdesk.core.errors import WorkspaceError
 
 _FLOAT = 255
 _NAN = np.iinfo(np.int32).min

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regdesk.market.arrays import Floats, Ints
-from regdesk.records import Series
+from regdesk.core.arrays import Floats, Ints
+from regdesk.model.records import Series
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.telemetry import Recording, StoredSeries

@@ -3,10 +3,10 @@
 from dataclasses import fields, replace
 from datetime import date
 
-from regdesk.market.clock import eastern_text
-from regdesk.market.qualification.certification import RecordedTest, Situation
-from regdesk.market.resource import Resource
-from regdesk.market.rules import Product
+from regdesk.core.clock import eastern_text
+from regdesk.model.products import Product
+from regdesk.model.resource import Resource
+from regdesk.pjm.certification import RecordedTest, Situation
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.resources import WITH_MERGED
 

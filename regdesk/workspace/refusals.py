@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from regdesk.errors import WorkspaceError
+from regdesk.core.errors import WorkspaceError
 from regdesk.workspace import migrations
 
 DAMAGED = ("The workspace is damaged.", "Keep this file as it is, and open the latest backup.")

@@ -3,9 +3,9 @@
 import json
 from dataclasses import replace
 
-from regdesk.errors import InputError
-from regdesk.market.resource import Resource
-from regdesk.market.resource_document import parse_resource
+from regdesk.core.errors import InputError
+from regdesk.model.resource import Resource
+from regdesk.model.resource_document import parse_resource
 from regdesk.workspace.file import Workspace
 
 UNNAMED = "Unnamed resource"

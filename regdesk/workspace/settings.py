@@ -5,7 +5,7 @@ from dataclasses import asdict, fields
 from datetime import date
 from typing import Any
 
-from regdesk.market.settings import DAYS, Readings, Settings, Tolerances
+from regdesk.model.settings import DAYS, Interpretations, Settings, Tolerances
 from regdesk.workspace.file import Workspace
 
 
@@ -17,7 +17,7 @@ def load(ws: Workspace) -> Settings:
         return kind(**{name: stored[key] for name, key in keys.items() if key in stored})
 
     return Settings(
-        readings=group("readings", Readings),
+        readings=group("readings", Interpretations),
         tolerances=group("tolerances", Tolerances),
         **{key: date.fromisoformat(stored[key]) for key in DAYS if stored.get(key)},
     )

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 
-from regdesk.market.clearing.requirement import METRICS, Adjustment, Metrics
-from regdesk.market.clearing.stack import COLUMNS, StackOffer
-from regdesk.market.curves import Points
-from regdesk.market.rules import Product
+from regdesk.model.curves import Points
+from regdesk.model.products import Product
+from regdesk.pjm.clearing.requirement import METRICS, Adjustment, Metrics
+from regdesk.pjm.clearing.stack import COLUMNS, StackOffer
 from regdesk.workspace.file import Workspace
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from regdesk.market.clock import Period
-from regdesk.market.resource import Resource
-from regdesk.records import PAYING, BillLine, Report, StatementDay
+from regdesk.core.clock import Period
+from regdesk.model.records import PAYING, BillLine, Report, ReportDay
+from regdesk.model.resource import Resource
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
 from regdesk.workspace.resources import WITH_MERGED
@@ -29,7 +29,7 @@ class Version:
     created: int | None
 
 
-def insert(ws: Workspace, import_id: int, resource_id: int, day: StatementDay) -> None:
+def insert(ws: Workspace, import_id: int, resource_id: int, day: ReportDay) -> None:
     names = list(day.values)
     table = [day.start, day.seconds, day.product, day.lines]
     printed = [*(day.values[name] for name in names), *(day.decimals[name] for name in names)]
@@ -48,7 +48,7 @@ def insert(ws: Workspace, import_id: int, resource_id: int, day: StatementDay) -
     )
 
 
-def with_silent_days(days: list[StatementDay]) -> Iterator[StatementDay]:
+def with_silent_days(days: list[ReportDay]) -> Iterator[ReportDay]:
     """One file's days, and for each of its units those that only its heading includes.
 
     Such a day has no columns. PJM may not have settled it, so it counts only as a reissue.
@@ -62,7 +62,7 @@ def with_silent_days(days: list[StatementDay]) -> Iterator[StatementDay]:
             first, last = unit.headed
             for day in (first + timedelta(n) for n in range((last - first).days + 1)):
                 if day not in held:
-                    yield StatementDay(
+                    yield ReportDay(
                         *(unit.report, unit.unit_id, unit.unit_name, day, number, unit.created),
                         *(none, none, none, none, {}, {}),
                     )
@@ -187,14 +187,14 @@ def latest_of(issues: list[Version], report: Report) -> list[Version]:
     return list({issue.day: issue for issue in issues if issue.report == report}.values())
 
 
-def load(ws: Workspace, version: Version) -> StatementDay:
+def load(ws: Workspace, version: Version) -> ReportDay:
     unit_id, unit_name, columns, data = ws.rows(
         "SELECT unit_id, unit_name, columns, data FROM statement_days WHERE id = ?", version.id
     )[0]
     names = json.loads(columns) or PAYING[version.report]
     table = unpack(data).reshape(4 + 2 * len(names), -1)
     start, seconds, product, lines = table[:4].astype(np.int64)
-    return StatementDay(
+    return ReportDay(
         *(version.report, unit_id, unit_name, version.day, version.version, version.created),
         *(start, seconds, product, lines),
         values=dict(zip(names, table[4 : 4 + len(names)], strict=True)),

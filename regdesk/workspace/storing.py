@@ -7,9 +7,16 @@ from dataclasses import asdict, astuple
 from functools import cache
 from itertools import repeat
 
-from regdesk.errors import InputError
-from regdesk.market.resource import Resource
-from regdesk.records import Assignment, BillLine, DatedOffer, IntervalValues, Override, StatementDay
+from regdesk.core.errors import InputError
+from regdesk.model.records import (
+    Assignment,
+    BillLine,
+    DatedOffer,
+    IntervalValues,
+    Override,
+    ReportDay,
+)
+from regdesk.model.resource import Resource
 from regdesk.workspace import imports, resources, statements
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.file import Workspace
@@ -25,7 +32,7 @@ def store(ws: Workspace, batches: Sequence[Batch]) -> list[int | None]:
     ids: list[int | None] = [None] * len(batches)
 
     def rank(index: int) -> int:
-        return 0 if batches[index].of(Resource) else 1 if batches[index].of(StatementDay) else 2
+        return 0 if batches[index].of(Resource) else 1 if batches[index].of(ReportDay) else 2
 
     with ws.transaction():
         for index in sorted(range(len(batches)), key=rank):
@@ -106,7 +113,7 @@ def _store(ws: Workspace, batch: Batch) -> int:
         unit_id = None if same_name else resource.unit_id
         id = resources.find_or_add(ws, resource.name, unit_id, import_id, defining=True)
         _define(ws, import_id, id, resource)
-    for day in statements.with_silent_days(batch.of(StatementDay)):
+    for day in statements.with_silent_days(batch.of(ReportDay)):
         statements.insert(ws, import_id, owner(day.unit_name, day.unit_id), day)
     _store_telemetry(ws, import_id, owner, batch)
     _store_dated(ws, import_id, owner, batch)

@@ -6,10 +6,11 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from regdesk.market import clock
-from regdesk.market.arrays import Floats, Ints, divide
-from regdesk.market.clock import DAY_MS
-from regdesk.market.series import (
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, Ints, divide
+from regdesk.core.clock import DAY_MS
+from regdesk.model.records import Channel
+from regdesk.model.series import (
     Gridded,
     Treatment,
     is_polled,
@@ -17,7 +18,6 @@ from regdesk.market.series import (
     without_frozen,
     without_outages,
 )
-from regdesk.records import Channel
 from regdesk.workspace.chunks import Chunk
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.resources import WITH_MERGED

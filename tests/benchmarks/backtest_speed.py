@@ -13,12 +13,12 @@ from pathlib import Path
 
 import numpy as np
 
-from regdesk.jobs.offering.backtesting import backtest
-from regdesk.market.clock import INTERVAL, Period
-from regdesk.market.offering.backtest import Bid
-from regdesk.records import Quantity
+from regdesk.core.clock import INTERVAL, Period
+from regdesk.features.offers.backtest import backtest
+from regdesk.features.offers.replay import Bid
+from regdesk.model.records import Quantity
 from regdesk.workspace import Workspace
-from tests import offer_desk
+from tests.support import offer_desk
 
 YEAR = Period(date(2025, 7, 1), date(2026, 6, 30))
 

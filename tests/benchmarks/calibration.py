@@ -12,23 +12,27 @@ from pathlib import Path
 
 import numpy as np
 
-from regdesk.jobs.assignments import Assignments
-from regdesk.jobs.calibration import calibrate
-from regdesk.jobs.inputs import Inputs
-from regdesk.jobs.measure import measure
-from regdesk.market import clock
-from regdesk.market.clock import Period
-from regdesk.market.settings import Readings, Settings
-from regdesk.records import Channel
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.features.calibration.job import calibrate
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.measure import measure
+from regdesk.model.records import Channel
+from regdesk.model.settings import Interpretations, Settings
 from regdesk.workspace import Workspace
-from tests.scenario import Scenario, wandering
+from tests.support.scenario import Scenario, wandering
 
 FAST_S = 20
 CASES = {
-    "precision score": (date(2026, 1, 1), Readings(latency="always"), 0.05),
-    "three-part score": (date(2024, 8, 1), Readings(latency="none", window="backward"), 0.05),
-    "three-part score, hourly": (date(2016, 8, 1), Readings(latency="none"), 0.05),
-    "three-part score, no fit": (date(2024, 8, 1), Readings(), 1.0),
+    "precision score": (date(2026, 1, 1), Interpretations(latency="always"), 0.05),
+    "three-part score": (
+        date(2024, 8, 1),
+        Interpretations(latency="none", window="backward"),
+        0.05,
+    ),
+    "three-part score, hourly": (date(2016, 8, 1), Interpretations(latency="none"), 0.05),
+    "three-part score, no fit": (date(2024, 8, 1), Interpretations(), 1.0),
 }
 
 

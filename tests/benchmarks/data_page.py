@@ -14,12 +14,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from regdesk.jobs.coverage import coverage
-from regdesk.market.clock import DAY, DAY_MS, HOUR, Period
-from regdesk.records import Assignment, Channel, Quantity, Report, StatementDay
+from regdesk.core.clock import DAY, DAY_MS, HOUR, Period
+from regdesk.features.data.coverage.job import coverage
+from regdesk.model.records import Assignment, Channel, Quantity, Report, ReportDay
 from regdesk.workspace import Workspace, resources
 from regdesk.workspace.chunks import Chunk
-from tests.scenario import Scenario
+from tests.support.scenario import Scenario
 
 YEAR = Period(date(2025, 10, 1), date(2026, 9, 30))
 PLANTS = 20
@@ -33,7 +33,7 @@ def add_plant(ws, number):
     no_rows = [np.zeros(0, np.int64)] * 4
     plant.add(
         *(
-            StatementDay(report, plant.unit_id, plant.name, day, 1, None, *no_rows, {}, {})
+            ReportDay(report, plant.unit_id, plant.name, day, 1, None, *no_rows, {}, {})
             for day in YEAR.days()
             for report in Report
         )

@@ -18,12 +18,12 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from regdesk.market.clock import DAY, HOUR, Period
-from regdesk.records import Assignment, Channel
+from regdesk.core.clock import DAY, HOUR, Period
+from regdesk.model.records import Assignment, Channel
 from regdesk.ui import app, preferences, theme
 from regdesk.ui.window import MainWindow
 from regdesk.workspace import Workspace
-from tests.scenario import Scenario, wandering
+from tests.support.scenario import Scenario, wandering
 
 YEAR = Period(date(2025, 10, 1), date(2026, 9, 30))
 FRAME = 1 / 30

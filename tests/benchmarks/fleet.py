@@ -16,11 +16,11 @@ from pathlib import Path
 
 import numpy as np
 
-from regdesk.market import clock
-from regdesk.market.clock import Period
-from regdesk.records import Assignment, Channel, Quantity, Report, StatementDay
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.model.records import Assignment, Channel, Quantity, Report, ReportDay
 from regdesk.workspace import Workspace
-from tests.scenario import Scenario, wandering
+from tests.support.scenario import Scenario, wandering
 
 GENERATOR = {
     "kind": "combined-cycle",
@@ -90,7 +90,7 @@ def statement(plant, pooled):
             decimals = dict.fromkeys(values, np.full(len(rows), 6, np.int8))
             lines = np.arange(len(rows))
             head = (report, plant.unit_id, plant.name, day, 1, None)
-            yield StatementDay(*head, *vars(rows.slots).values(), lines, values, decimals)
+            yield ReportDay(*head, *vars(rows.slots).values(), lines, values, decimals)
 
 
 def audit(path, period, *, cold):

@@ -15,9 +15,9 @@ from collections import Counter
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from regdesk.jobs import safety
+from regdesk.features.data import safety
 from regdesk.workspace import Workspace
-from tests.workspace.filled import fill
+from tests.support.filled import fill
 
 FIRST = datetime(2025, 11, 4, 5, tzinfo=UTC)
 

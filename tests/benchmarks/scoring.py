@@ -9,10 +9,10 @@ from datetime import date
 
 import numpy as np
 
-from regdesk.market import edges, rules
-from regdesk.market.samples import take_samples
-from regdesk.market.settings import Readings
-from tests.scenario import wandering
+from regdesk.model.settings import Interpretations
+from regdesk.pjm import interval_scoring, rules
+from regdesk.pjm.samples import take_samples
+from tests.support.scenario import wandering
 
 READINGS = 26 * 1800
 
@@ -23,7 +23,7 @@ def year(name, days):
     began = time.perf_counter()
     for day in range(365):
         samples = take_samples(*days[day % len(days)], mw)
-        edges.judge(samples, held, rule_set, Readings(), date(2025, 1, 1))
+        interval_scoring.judge(samples, held, rule_set, Interpretations(), date(2025, 1, 1))
     return time.perf_counter() - began
 
 

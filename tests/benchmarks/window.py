@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from regdesk import cores
+from regdesk.core import cores
 
 _SHOWN = """
 import os, sys, time

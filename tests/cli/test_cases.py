@@ -6,7 +6,7 @@ import json
 
 import pytest
 
-from regdesk.market.settings import Readings
+from regdesk.model.settings import Interpretations
 
 CASES = ["battery-2025-11-02", "battery-2024-08-14", "gas-2026-01-20"]
 
@@ -51,4 +51,4 @@ def test_calibration_keeps_the_default_readings(case, run):
     best = json.loads(run("calibrate", *case[1], "--format", "json").stdout)["best"]
     assert best.pop("loc_method", "triangle") == "triangle"
     assert best.pop("clock_offset_s") == 0
-    assert best["latency"] == "best-sample" and best.items() <= vars(Readings()).items()
+    assert best["latency"] == "best-sample" and best.items() <= vars(Interpretations()).items()

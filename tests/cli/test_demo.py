@@ -9,8 +9,9 @@ from datetime import date
 import pytest
 
 from regdesk import api
+from regdesk.core import clock
+from regdesk.core.errors import RegdeskError
 from regdesk.demo.statements import MISTAKES
-from regdesk.market import clock
 
 MARCH = ("--month", "2026-03")
 DAY = ("--from", "2026-03-24", "--to", "2026-03-24")
@@ -112,7 +113,7 @@ def test_python_gives_what_the_commands_give(run, demo_path):
     for name, function in (("settle", api.settle), ("audit", api.audit)):
         printed = json.loads(run(name, demo_path, *DAY, "--format", "json").stdout)
         assert function(demo_path, day, day) == printed
-    with pytest.raises(api.RegdeskError, match="no such workspace"):
+    with pytest.raises(RegdeskError, match="no such workspace"):
         api.settle(demo_path.with_name("absent.regdesk"), day, day)
 
 

@@ -1,8 +1,8 @@
 import json
 
-from regdesk.market.series import Treatment
+from regdesk.model.series import Treatment
 from regdesk.workspace import Workspace, telemetry
-from tests.readers.files import utc, write
+from tests.support.files import utc, write
 
 TAGGED = "Stamp,U,P\n20/1/2026 12:00:00,50,-5000\n20/1/2026 12:00:02,60,Bad Input\n"
 CHOICES = (

@@ -3,7 +3,7 @@
 import pytest
 
 from regdesk.workspace import Workspace, resources, telemetry
-from tests.readers.files import write
+from tests.support.files import write
 
 
 @pytest.fixture

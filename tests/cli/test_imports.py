@@ -1,6 +1,6 @@
 import json
 
-from tests.scenario import Scenario
+from tests.support.scenario import Scenario
 
 
 def test_imports_are_listed_undone_and_restored(ws, run):

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.workspace.filled import fill
+from tests.support.filled import fill
 
 MONTH = ("--month", "2025-11")
 

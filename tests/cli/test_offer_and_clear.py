@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from regdesk.demo import market as demo
-from tests.offer_desk import COAL, add, add_battery
+from tests.support.offer_desk import COAL, add, add_battery
 
 EXAMPLE = """\
 name = "Example coal"

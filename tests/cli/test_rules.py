@@ -4,8 +4,7 @@ import json
 
 import pytest
 
-from regdesk.jobs.settings import CHOICES, DEFAULTS
-from regdesk.reports.settings import WORDS
+from regdesk.features.rules.settings import CHOICES, DEFAULTS, WORDS
 
 
 def listed(run, ws, *arguments):

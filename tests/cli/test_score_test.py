@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from regdesk.demo import qualification as demo
-from regdesk.market.settings import Readings, Settings
+from regdesk.model.settings import Interpretations, Settings
 from regdesk.workspace import settings
-from tests.jobs.exports import GOOD, START, START_UTC, WAVE, bare_wave, export, three_hours
-from tests.market.diagnosis.plants import real_wave, simulate, wandering
+from tests.support.exports import GOOD, START, START_UTC, WAVE, bare_wave, export, three_hours
+from tests.support.plants import real_wave, simulate, wandering
 
 
 @pytest.fixture
@@ -161,7 +161,7 @@ def test_one_direction_alone(score, file):
 
 
 def test_a_workspace_lends_its_readings(score, file, ws):
-    settings.save(ws, Settings(Readings(latency="none")))
+    settings.save(ws, Settings(Interpretations(latency="none")))
     export(file, output_mw=simulate(WAVE, lag=10, noise=0))
     assert score(file)["score"] > 0.999 > 0.95 > score(file, "--workspace", ws.path)["score"]
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.readers import files
+from tests.support import files
 
 
 @pytest.fixture

@@ -18,9 +18,8 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
-from tests.readers.cases import BATTERY, GAS, REGD, Case
-from tests.readers.files import EASTERN, as_csv, as_workbook
-from tests.readers.test_table import zipped
+from tests.support.cases import BATTERY, GAS, REGD, Case
+from tests.support.files import EASTERN, as_csv, as_workbook, zipped
 
 WHOLE = bool(os.environ.get("REGDESK_WHOLE_CASES"))
 NUMBER = re.compile(r"-?\d*\.\d+|-?\d+")

@@ -2,10 +2,10 @@
 
 import pytest
 
-from regdesk.errors import InputError
-from regdesk.readers.mapping import Column
+from regdesk.core.errors import InputError
+from regdesk.readers.mapping import ColumnMapping
 from regdesk.readers.problems import Ambiguous
-from tests.readers.files import as_csv, readings, report, utc
+from tests.support.files import as_csv, readings, report, utc
 
 NOON = utc("2026-01-20 17:00")
 FIRST, SECOND = "1/20/2026 12:00:00", "1/20/2026 12:00:02"
@@ -59,7 +59,7 @@ def test_assigned_mw_by_hour_needs_to_be_called_pool_or_self(read):
     content = "Date,HE,Assigned MW\n1/20/2026,13,5\n1/20/2026,14,6\n"
     with pytest.raises(InputError, match="pool-scheduled or self-scheduled"):
         read(content)
-    first, _ = read(content, columns=(Column("Assigned MW", "self_mw"),)).batch.records
+    first, _ = read(content, columns=(ColumnMapping("Assigned MW", "self_mw"),)).batch.records
     assert (first.start, first.pool_mw, first.self_mw) == (NOON, 0, 5)
 
 
@@ -84,7 +84,7 @@ def test_xml_with_empty_rows_is_refused(read):
 
 def test_a_tag_that_may_be_the_basepoint_is_not_dropped_in_silence(read):
     prepared = read(
-        f"time,U1.P,U1.BP\n{FIRST},5,4\n{SECOND},6,4", columns=(Column("U1.P", "output_mw"),)
+        f"time,U1.P,U1.BP\n{FIRST},5,4\n{SECOND},6,4", columns=(ColumnMapping("U1.P", "output_mw"),)
     )
     assert prepared.summary.warnings == ("U1.BP was not read, though it might hold basepoint_mw.",)
 

@@ -4,32 +4,12 @@ from datetime import UTC
 
 import pytest
 
-from regdesk.errors import InputError
-from regdesk.market.rules import Product
+from regdesk.core.errors import InputError
+from regdesk.model.products import Product
+from regdesk.model.records import Assignment, DatedOffer, Override
 from regdesk.readers.problems import Ambiguous
-from regdesk.records import Assignment, DatedOffer, Override
-from tests.readers.files import as_csv, moments, us_style, utc
-
-HOUR = 3600
-NOON = utc("2026-01-20 17:00")
-ASSIGNED = "start,end,pool_mw,self_mw\n"
-
-
-def spans(prepared):
-    return [(row.start, row.end) for row in prepared.batch.records]
-
-
-def hours_from(start, count, step=HOUR):
-    return [(utc(start) + n * step, utc(start) + (n + 1) * step) for n in range(count)]
-
-
-def values(prepared):
-    return {
-        (found.quantity.value, found.subject, found.product): list(
-            zip(found.start.tolist(), found.seconds.tolist(), found.values.tolist(), strict=True)
-        )
-        for found in prepared.batch.records
-    }
+from tests.support.files import as_csv, moments, us_style, utc
+from tests.support.interval_files import ASSIGNED, HOUR, NOON, hours_from, spans, values
 
 
 @pytest.mark.parametrize(

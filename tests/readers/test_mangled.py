@@ -6,12 +6,12 @@ import random
 
 import pytest
 
-from regdesk.errors import InputError
-from regdesk.jobs import importing
-from tests.readers.files import BILL, as_workbook, report, write
-from tests.readers.test_statements import FIRST, LAST, as_xml
-from tests.readers.test_table import zipped
-from tests.readers.test_telemetry import AUTUMN, FORMS
+from regdesk.core.errors import InputError
+from regdesk.features.data.importing.parts import find_parts
+from regdesk.features.data.importing.steps import prepare
+from tests.support.files import BILL, as_workbook, report, write, zipped
+from tests.support.statement_files import FIRST, LAST, as_xml
+from tests.support.telemetry_files import AUTUMN, FORMS
 
 ROUNDS = int(os.environ.get("REGDESK_FUZZ_ROUNDS", 40))
 TIMES = AUTUMN[::40]
@@ -67,8 +67,8 @@ def mangled(content, chance):
 
 def refusal(path):
     try:
-        for part in importing.find_parts([path]):
-            str(importing.prepare(part).summary)
+        for part in find_parts([path]):
+            str(prepare(part).summary)
     except InputError as error:
         return error
     return None

@@ -6,8 +6,8 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from tests.readers.cases import BATTERY, GAS, REGD, Case
-from tests.readers.files import as_csv
+from tests.support.cases import BATTERY, GAS, REGD, Case
+from tests.support.files import as_csv
 
 
 def compressed(case):

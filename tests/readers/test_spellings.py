@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regdesk.readers.table.numbers import Mark, decimals, numbers
+from regdesk.readers.table.numbers import DecimalMark, decimals, numbers
 from regdesk.readers.table.stamps import NONE, stamps
 
 
@@ -27,8 +27,8 @@ from regdesk.readers.table.stamps import NONE, stamps
 )
 def test_numbers(text, value, places):
     cells = pa.array([text, "7"])
-    assert numbers(cells, Mark.POINT).tolist() == [value, 7]
-    assert decimals(cells, Mark.POINT).tolist() == [places, 0]
+    assert numbers(cells, DecimalMark.POINT).tolist() == [value, 7]
+    assert decimals(cells, DecimalMark.POINT).tolist() == [places, 0]
 
 
 @pytest.mark.parametrize(
@@ -36,11 +36,11 @@ def test_numbers(text, value, places):
     ["", "I/O Timeout", "[-11059] No Good Data", "#N/A", "inf", "NaN", "1e999", "12,5", "-", "(3"],
 )
 def test_text_is_never_a_number(text):
-    assert math.isnan(numbers(pa.array([text]), Mark.POINT)[0])
+    assert math.isnan(numbers(pa.array([text]), DecimalMark.POINT)[0])
 
 
 def test_decimal_commas():
-    assert numbers(pa.array(["1.234,5", "0,5", "1.234"]), Mark.COMMA).tolist() == [
+    assert numbers(pa.array(["1.234,5", "0,5", "1.234"]), DecimalMark.COMMA).tolist() == [
         1234.5,
         0.5,
         1234,

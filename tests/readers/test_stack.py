@@ -2,10 +2,10 @@
 
 import pytest
 
+from regdesk.model.records import DatedOffer
 from regdesk.readers.problems import NotForRegdesk
 from regdesk.readers.stack import holds_a_stack, read_stack
-from regdesk.records import DatedOffer
-from tests.readers import files
+from tests.support import files
 
 
 @pytest.mark.parametrize(

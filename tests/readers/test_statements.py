@@ -3,25 +3,14 @@ from datetime import date
 
 import pytest
 
-from regdesk.errors import InputError
-from regdesk.readers.mapping import Column
+from regdesk.core.errors import InputError
+from regdesk.model.records import BillLine
+from regdesk.readers.mapping import ColumnMapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
-from regdesk.records import BillLine
-from tests.readers.files import BILL, CREDITS_HEADER, as_workbook, moments, report, utc
+from tests.support.files import BILL, CREDITS_HEADER, as_workbook, moments, report, utc
+from tests.support.statement_files import FIRST, LAST, as_xml
 
-FIRST = "01/20/2026 00:05,01/20/2026 05:05,7,Oak,18.5,0.974400,61.94,.00,1"
-LAST = '01/20/2026 24:00,01/21/2026 05:00,7,Oak,18.5,0.812345,"1,061.90",(4.54),1'
 MIDNIGHT = utc("2026-01-20 05:00")
-
-
-def as_xml(*rows):
-    tags = "EPT_INTERVAL_ENDING,GMT_INTERVAL_ENDING,UNIT_ID,UNIT_NAME,SELF_SCHED_REG_MW,PERF_SCORE"
-    tags = [*tags.split(","), "RMCCP_CREDIT", "RMPCP_CREDIT", "VERSION"]
-    body = (
-        "".join(f"<{tag}>{cell}</{tag}>" for tag, cell in zip(tags, row, strict=True))
-        for row in csv.reader(rows)
-    )
-    return '<?xml version="1.0"?><ROWSET>' + "".join(f"<ROW>{r}</ROW>" for r in body) + "</ROWSET>"
 
 
 def as_excel(text):
@@ -133,7 +122,9 @@ def test_unknown_column_names_are_asked_about_and_can_be_mapped(read):
     content = report(FIRST).replace("RMPCP Credit", "Movement Pay")
     with pytest.raises(Ambiguous, match=r"mileage_credit.*--column"):
         read(content)
-    (day,) = read(content, columns=(Column("movement pay ($)", "mileage_credit"),)).batch.records
+    (day,) = read(
+        content, columns=(ColumnMapping("movement pay ($)", "mileage_credit"),)
+    ).batch.records
     assert day.values["mileage_credit"].tolist() == [0]
 
 

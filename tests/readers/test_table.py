@@ -1,23 +1,13 @@
 import gzip
-import io
-import zipfile
 
 import pytest
 
-from regdesk.errors import InputError
+from regdesk.core.errors import InputError
 from regdesk.readers.problems import Ambiguous
 from regdesk.readers.table import limits, open_table, text
-from tests.readers.files import as_workbook, write
+from tests.support.files import as_workbook, write, zipped
 
 PLAIN = "resource,mw\nÉcluse,1.5\nRidge,2\n"
-
-
-def zipped(**members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, member in members.items():
-            archive.writestr(name, member)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -1,33 +1,31 @@
 import io
-from datetime import UTC, datetime, time, timedelta, timezone
+from datetime import datetime, time, timedelta, timezone
 
-import pyarrow as pa
-import pyarrow.parquet
 import pytest
 import xlsxwriter
 
-from regdesk.errors import InputError
-from regdesk.jobs import importing
-from regdesk.market.series import Treatment
-from regdesk.readers.mapping import NO_LIMIT, Column
+from regdesk.core.errors import InputError
+from regdesk.features.data.importing.parts import find_parts
+from regdesk.features.data.importing.steps import inspect, prepare
+from regdesk.model.series import Treatment
+from regdesk.readers.mapping import NO_LIMIT, ColumnMapping, Mapping
 from regdesk.readers.problems import Ambiguous
 from regdesk.readers.reading import read_telemetry
 from regdesk.readers.table import text
-from tests.readers.files import as_csv, as_workbook, moments, readings, us_style, utc, write
+from tests.support.files import as_csv, as_workbook, moments, readings, us_style, utc, write
+from tests.support.telemetry_files import (
+    AUTUMN,
+    FORMS,
+    HEADER,
+    naive,
+    paired,
+    signal,
+    wide,
+)
 
 EST = timezone(timedelta(hours=-5))
-AUTUMN = moments("2025-11-02 03:00", 600, step=30)
 SPRING = moments("2026-03-08 04:00", 600, step=30)
-HEADER = ["time", "signal", "output_mw"]
 NOON = utc("2026-01-20 17:00")
-
-
-def signal(n):
-    return (n % 200 - 100) / 128
-
-
-def wide(times, spell=us_style):
-    return [[spell(moment), signal(n), n + 0.5] for n, moment in enumerate(times)]
 
 
 def expected(times):
@@ -35,77 +33,6 @@ def expected(times):
         "signal": [(moment.timestamp(), signal(n)) for n, moment in enumerate(times)],
         "output_mw": [(moment.timestamp(), n + 0.5) for n, moment in enumerate(times)],
     }
-
-
-def naive(moment):
-    return moment.replace(tzinfo=None, fold=0)
-
-
-def serial(moment):
-    return f"{(naive(moment) - datetime(1899, 12, 30)) / timedelta(days=1):.7f}"
-
-
-def in_utc(moment):
-    return us_style(moment.astimezone(UTC))
-
-
-def parquet(times):
-    content = io.BytesIO()
-    columns = list(zip(*wide(times, lambda moment: moment.astimezone(UTC)), strict=True))
-    pyarrow.parquet.write_table(
-        pa.table(dict(zip(HEADER, map(list, columns), strict=True))), content
-    )
-    return content.getvalue()
-
-
-def tall(times):
-    return [[row[0], HEADER[at], row[at]] for row in wide(times) for at in (1, 2)]
-
-
-def paired(times):
-    return [[when, u, when, mw] for when, u, mw in wide(times)]
-
-
-FORMS = {
-    "plain": lambda t: as_csv([HEADER, *wide(t)]),
-    "pairs with remarks": lambda t: as_csv(
-        [["time", "signal", "time", "output_mw", "Remarks"], *([*row, "seen"] for row in paired(t))]
-    ),
-    "pairs set apart": lambda t: as_csv(
-        [["signal", "", "", "output_mw"], *([*row[:2], "", *row[2:]] for row in paired(t))]
-    ),
-    "newest first": lambda t: as_csv([HEADER, *wide(t)[::-1]]),
-    "doubled rows": lambda t: as_csv([HEADER, *(row for row in wide(t) for _ in "12")]),
-    "offsets": lambda t: as_csv([HEADER, *wide(t, datetime.isoformat)]),
-    "zone names": lambda t: as_csv([HEADER, *wide(t, lambda m: f"{m:%d-%b-%y %X %Z}")]),
-    "day first": lambda t: as_csv([HEADER, *wide(t, lambda m: f"{m:%d/%m/%Y %X}")]),
-    "serials": lambda t: as_csv([HEADER, *wide(t, serial)]),
-    "unix": lambda t: as_csv([HEADER, *wide(t, lambda m: int(m.timestamp()))]),
-    "utc header": lambda t: as_csv([["Time (UTC)", *HEADER[1:]], *wide(t, in_utc)]),
-    "utc units": lambda t: as_csv([HEADER, ["UTC", "", "MW"], *wide(t, in_utc)]),
-    "utc title": lambda t: as_csv([["Time zone:", "UTC"], HEADER, *wide(t, in_utc)]),
-    "unnamed time": lambda t: as_csv([["", *HEADER[1:]], *wide(t)]),
-    "date and time": lambda t: as_csv(
-        [["Date", *HEADER], *([*when.split(" ", 1), *rest] for when, *rest in wide(t))]
-    ),
-    "european": lambda t: as_csv([HEADER, *wide(t)], ";").replace(".", ","),
-    "pages": lambda t: as_csv([HEADER, *wide(t)[:99], HEADER, *wide(t)[99:], ["Exported by X"]]),
-    "workbook": lambda t: as_workbook(Data=[["Unit 1"], HEADER, *wide(t, naive)]),
-    "workbook, date and time": lambda t: as_workbook(
-        Data=[["Date", *HEADER], *([m.date(), m.time(), *rest] for m, *rest in wide(t, naive))]
-    ),
-    "parquet": parquet,
-    "tall": lambda t: as_csv([["DateTime", "TagName", "Value"], *tall(t)]),
-    "tall by tag": lambda t: as_csv(
-        [["DateTime", "TagName", "Value"], *tall(t)[::2], *tall(t)[1::2]]
-    ),
-    "paired": lambda t: as_csv([["time", "signal", "time", "output_mw"], *paired(t)]),
-    "paired, tags over times": lambda t: as_csv([["signal", "", "output_mw", ""], *paired(t)]),
-    "paired, tags over values": lambda t: as_csv([["", "signal", "", "output_mw"], *paired(t)]),
-    "paired, two header rows": lambda t: as_csv(
-        [["signal", "", "output_mw", ""], ["Timestamp", "Value"] * 2, *paired(t)]
-    ),
-}
 
 
 @pytest.mark.parametrize("times", [AUTUMN, SPRING], ids=["autumn", "spring"])
@@ -191,17 +118,17 @@ def test_plant_tags_are_suggested_but_not_imported(tmp_path, read):
     content = as_csv([["Stamp", "PJM.REG_SIG", "BESS1.NET_MW"], *wide(AUTUMN)])
     with pytest.raises(Ambiguous, match=r'--column "PJM.REG_SIG=signal"'):
         read(content)
-    (part,) = importing.find_parts([write(tmp_path, content)])
-    inspection = importing.inspect(part)
+    (part,) = find_parts([write(tmp_path, content)])
+    inspection = inspect(part)
     assert not inspection.recognised
-    assert readings(importing.prepare(part, inspection.suggested)) == expected(AUTUMN)
+    assert readings(prepare(part, inspection.suggested)) == expected(AUTUMN)
 
 
 def test_choices_for_each_channel_and_resource(read):
     columns = (
-        Column("u", "signal"),
-        Column("a", "output_mw", "Oak", unit="kW", invert=True),
-        Column("b", "output_mw", "Elm", fill="linear", max_gap_s=NO_LIMIT),
+        ColumnMapping("u", "signal"),
+        ColumnMapping("a", "output_mw", "Oak", unit="kW", invert=True),
+        ColumnMapping("b", "output_mw", "Elm", fill="linear", max_gap_s=NO_LIMIT),
     )
     batch = read(
         "time,U,A,B\n1/20/2026 12:00:00,1,2,3\n", columns=columns, shared_signal=True
@@ -252,7 +179,7 @@ def test_times_of_day_run_on_from_a_date(read):
 @pytest.mark.parametrize("content", ["1,0.1\n2,0.2\n3,0.3\n", "time,signal\n0,0.1\n2,0.2\n4,0.3\n"])
 def test_counted_rows_run_on_from_a_time(tmp_path, content):
     path = write(tmp_path, content)
-    (series,) = read_telemetry(path, importing.Mapping(date="2026-01-20T12:00"))
+    (series,) = read_telemetry(path, Mapping(date="2026-01-20T12:00"))
     assert (series.times_ms // 1000 - NOON).tolist() == [0, 2, 4]
     assert series.values.tolist() == [0.1, 0.2, 0.3]
 
@@ -261,7 +188,7 @@ def test_pjms_signal_workbook(tmp_path):
     days = ["", datetime(2024, 3, 9), datetime(2024, 3, 10)]
     rows = [days, [time(0), 0.1, 0.4], [time(2, 30), 0.2, 0.5], [time(0), 0.3, 0.6]]
     path = write(tmp_path, as_workbook(Dynamic=rows, Traditional=rows))
-    dynamic, traditional = map(importing.prepare, importing.find_parts([path]))
+    dynamic, traditional = map(prepare, find_parts([path]))
     midnight = utc("2024-03-09 05:00")
     values = [
         (midnight, 0.1),

@@ -5,10 +5,10 @@ from datetime import date
 import pytest
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from regdesk.errors import InputError
-from regdesk.market.clock import Period, day_start
+from regdesk.core.clock import Period, day_start
+from regdesk.core.errors import InputError
 from regdesk.ui.page import Panel, State
-from tests.ui.stand_ins import Echo, EchoOfOne, assign, use
+from tests.support.stand_ins import Echo, EchoOfOne, assign, use
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QPushButton
 
-from regdesk.market.clock import Period
+from regdesk.core.clock import Period
 from regdesk.ui.pickers import PeriodPopup, stepped
-from tests.ui.stand_ins import assign, use
+from tests.support.stand_ins import assign, use
 
 
 def days(first, last):

@@ -2,11 +2,11 @@ import pytest
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from regdesk import demo
-from regdesk.errors import InputError
+from regdesk.core.errors import InputError
 from regdesk.ui import pages
 from regdesk.ui.page import Panel
 from regdesk.workspace import Workspace
-from tests.ui.stand_ins import Echo, use
+from tests.support.stand_ins import Echo, use
 
 
 @pytest.fixture(autouse=True)

@@ -3,14 +3,14 @@ from datetime import date
 
 import numpy as np
 
-from regdesk.errors import WorkspaceError
-from regdesk.market.clock import Period
-from regdesk.market.rules import Product
-from regdesk.records import DatedOffer, IntervalValues, Quantity
+from regdesk.core.clock import Period
+from regdesk.core.errors import WorkspaceError
+from regdesk.model.products import Product
+from regdesk.model.records import DatedOffer, IntervalValues, Quantity
 from regdesk.workspace import imports
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.storing import store
-from tests.ui.stand_ins import assign
+from tests.support.stand_ins import assign
 
 
 def test_jobs_run_off_the_ui_thread_and_answer_on_it(session):

@@ -2,15 +2,15 @@ import logging
 import threading
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QAction, QDropEvent
+from PySide6.QtCore import QTimer, QUrl
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMessageBox, QPlainTextEdit, QSplitter, QWidget
 
 from regdesk import demo
 from regdesk.ui import faults, importing, preferences, theme
 from regdesk.ui.widgets.basics import splitter
 from regdesk.workspace import Workspace, imports
-from tests.ui.stand_ins import Echo, assign, use
+from tests.support.stand_ins import Echo, assign, choose, drop, use
 
 
 @pytest.fixture(autouse=True)
@@ -18,23 +18,8 @@ def stand_in_pages(monkeypatch):
     use(monkeypatch)
 
 
-def choose(window, text):
-    """Pick a menu item."""
-    (action,) = [a for a in window.findChildren(QAction) if a.text().replace("&", "") == text]
-    action.trigger()
-    window.session.wait()
-
-
 def messages(window):
     return [box.text() for box in window.findChildren(QMessageBox) if box.isVisible()]
-
-
-def drop(window, *paths):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
-    buttons = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, *buttons))
-    window.session.wait()
 
 
 def test_the_first_run_welcomes_and_the_tools_need_no_set_up(open_window):

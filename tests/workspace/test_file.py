@@ -10,12 +10,12 @@ from pathlib import Path
 import pytest
 from sqlite_utils import Migrations
 
-from regdesk.errors import WorkspaceError
+from regdesk.core.errors import WorkspaceError
 from regdesk.workspace import Workspace, file, imports, migrations
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.storing import store
-from tests.workspace.conditions import read_only
-from tests.workspace.filled import fill, market
+from tests.support.conditions import read_only
+from tests.support.filled import fill, market
 
 NEXT = migrations.FORMAT_VERSION + 1
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")

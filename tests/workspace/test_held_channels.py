@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from regdesk.records import Channel
+from regdesk.model.records import Channel
 from regdesk.workspace.telemetry import Recording
-from tests.scenario import Scenario
+from tests.support.scenario import Scenario
 
 NAN = float("nan")
 

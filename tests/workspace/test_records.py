@@ -3,13 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regdesk.errors import InputError
-from regdesk.market.resource_document import parse_resource
-from regdesk.records import Assignment
+from regdesk.core.errors import InputError
+from regdesk.model.records import Assignment
+from regdesk.model.resource_document import parse_resource
 from regdesk.workspace import imports, resources, storing
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.packing import pack, unpack
-from tests.scenario import Scenario
+from tests.support.scenario import Scenario
 
 ROW = {"capability_credit": 1, "mileage_credit": 0}
 HOUR = Assignment(1_770_000_000, 1_770_003_600, 0, 5)

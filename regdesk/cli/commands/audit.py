@@ -7,10 +7,11 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_json, print_table
-from regdesk.jobs import fleet
-from regdesk.market.clock import Period
-from regdesk.reports.audit import audit_document, audit_text, incident_table
-from regdesk.reports.basis import basis
+from regdesk.core.clock import Period
+from regdesk.features.audit.job import audit_fleet
+from regdesk.features.audit.report import audit_document, audit_text, incident_table
+from regdesk.features.settlement import fleet
+from regdesk.features.settlement.report import basis
 from regdesk.workspace import Workspace
 
 
@@ -29,7 +30,7 @@ def command(
 ) -> None:
     """Compare PJM's statement with the shadow settlement."""
     with Workspace(ws) as workspace:
-        result = fleet.audit_fleet(workspace, fleet.chosen(workspace, resource), period)
+        result = audit_fleet(workspace, fleet.chosen(workspace, resource), period)
     settlements = [audit.settlement for audit in result.audits]
     if output_format == "json":
         print_json(audit_document(result))

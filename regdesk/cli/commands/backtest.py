@@ -8,14 +8,14 @@ import click
 
 from regdesk.cli import offer_options, options
 from regdesk.cli.output import print_json, print_table
-from regdesk.errors import InputError
-from regdesk.jobs.offering.backtesting import backtest, bid_of
-from regdesk.jobs.offering.building import Choices, build
-from regdesk.jobs.offering.facts import Lookup
-from regdesk.jobs.offering.history import Assumptions, Water
-from regdesk.market.clock import Period
-from regdesk.market.rules import Product
-from regdesk.reports import backtest as report
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.features.offers import backtest as report
+from regdesk.features.offers.backtest import backtest, bid_of
+from regdesk.features.offers.building import OfferChoices, build
+from regdesk.features.offers.facts import Lookup
+from regdesk.features.offers.price_history import Assumptions, HydroAssumption
+from regdesk.model.products import Product
 from regdesk.workspace import Workspace
 
 
@@ -33,8 +33,8 @@ from regdesk.workspace import Workspace
 @click.option("--benefits-factor", type=float, default=1.0, help="RegD: default 1.")
 @click.option(
     "--water",
-    type=click.Choice([water.value for water in Water]),
-    default=Water.IDLE.value,
+    type=click.Choice([water.value for water in HydroAssumption]),
+    default=HydroAssumption.IDLE.value,
     help="Hydro: with no day-ahead schedule (the default), with one, or spilling.",
 )
 @options.output_format
@@ -59,7 +59,7 @@ def command(
     """
     with Workspace(ws) as workspace:
         chosen = offer_options.one_resource(workspace, resource)
-        offer = build(Lookup(workspace, chosen).facts(period.last, product), Choices())
+        offer = build(Lookup(workspace, chosen).facts(period.last, product), OfferChoices())
         given = {"price": price, "mw": mw, "score": score, "running_cost": cost}
         bid = replace(bid_of(offer), **{k: v for k, v in given.items() if v is not None})
         if lacking := [key for key in ("price", "mw", "score") if math.isnan(getattr(bid, key))]:
@@ -67,7 +67,7 @@ def command(
                 f"The workspace gives no offer {' or '.join(lacking)} for {period.last}.",
                 f"Add {' and '.join(f'--{key}' for key in lacking)}.",
             )
-        assumed = Assumptions(loc, mileage_ratio, benefits_factor, Water(water))
+        assumed = Assumptions(loc, mileage_ratio, benefits_factor, HydroAssumption(water))
         result = backtest(workspace, chosen, period, bid, offer.facts.product, assumed)
     if output_format == "json":
         print_json(report.backtest_json(result))

@@ -6,11 +6,11 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_json, print_table
-from regdesk.errors import InputError
-from regdesk.jobs import fleet
-from regdesk.jobs.calibration import calibrate
-from regdesk.market.clock import Period
-from regdesk.reports.calibration import calibration_document, calibration_text, flat_table
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.features.calibration.job import calibrate
+from regdesk.features.calibration.report import calibration_document, calibration_text, flat_table
+from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace
 
 

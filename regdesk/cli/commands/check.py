@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from regdesk.cli import options
-from regdesk.errors import WorkspaceError
-from regdesk.jobs import safety
+from regdesk.core.errors import WorkspaceError
+from regdesk.features.data import safety
 from regdesk.workspace import Workspace
 
 

@@ -8,10 +8,19 @@ import click
 
 from regdesk.cli import offer_options, options
 from regdesk.cli.output import print_json, print_table
-from regdesk.jobs import clearing
-from regdesk.market.clearing.requirement import requirement_mw
-from regdesk.market.rules import Product
-from regdesk.reports import clearing as report
+from regdesk.features.clearing.job import ClearedMarket, RealTime, clear_stack, read, reprice
+from regdesk.features.clearing.report import (
+    clearing_json,
+    dollars,
+    merit_order,
+    pivotal_steps,
+    repriced_table,
+    repricing_text,
+    resources_table,
+    suppliers_table,
+)
+from regdesk.model.products import Product
+from regdesk.pjm.clearing.requirement import requirement_mw
 
 
 @click.command("clear")
@@ -50,31 +59,29 @@ def command(
         if hour_ending is None:
             raise click.UsageError("Give --requirement MW, or --hour-ending for the seasonal one.")
         requirement = requirement_mw(day, hour_ending)
-    market = clearing.clear_stack(clearing.read(stack).offers, requirement, day, product)
+    market = clear_stack(read(stack).offers, requirement, day, product)
     real_time = zip_longest(lmps, rega_mileage, regd_mileage, fillvalue=float("nan"))
-    intervals = [clearing.RealTime(*figures) for figures in real_time]
-    repriced = report.repriced_table(intervals, clearing.reprice(market, intervals))
+    intervals = [RealTime(*figures) for figures in real_time]
+    repriced = repriced_table(intervals, reprice(market, intervals))
     if output_format == "json":
-        print_json(report.clearing_json(market) | ({"intervals": repriced} if intervals else {}))
+        print_json(clearing_json(market) | ({"intervals": repriced} if intervals else {}))
     elif output_format == "csv":
-        print_table(report.resources_table(market), output_format)
+        print_table(resources_table(market), output_format)
     else:
         _print(market)
         if intervals:
-            click.echo(f"\n{report.repricing_text(market)}")
+            click.echo(f"\n{repricing_text(market)}")
             print_table(repriced)
 
 
-def _print(market: clearing.Market) -> None:
+def _print(market: ClearedMarket) -> None:
     auction, prices = market.auction, market.auction.final.prices
-    print_table(report.resources_table(market).take(report.merit_order(market)))
+    print_table(resources_table(market).take(merit_order(market)))
     click.echo()
-    suppliers = report.suppliers_table(auction)
+    suppliers = suppliers_table(auction)
     print_table(suppliers.only("name", "effective_mw", "score", "result", "working"))
     click.echo()
-    for step, text in report.pivotal_steps(auction):
+    for step, text in pivotal_steps(auction):
         click.echo(f"{step}: {text}")
-    total, capability, mileage = map(
-        report.dollars, (prices.total, prices.capability, prices.mileage)
-    )
+    total, capability, mileage = map(dollars, (prices.total, prices.capability, prices.mileage))
     click.echo(f"\nTotal price {total}/MW: capability {capability} and mileage {mileage}.")

@@ -4,10 +4,12 @@ from pathlib import Path
 
 import click
 
-from regdesk import assets, demo
-from regdesk.errors import InputError
-from regdesk.jobs import fleet
-from regdesk.reports.audit import audit_text
+from regdesk import demo
+from regdesk.core import assets
+from regdesk.core.errors import InputError
+from regdesk.features.audit.job import audit_fleet
+from regdesk.features.audit.report import audit_text
+from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace, imports
 
 
@@ -34,9 +36,7 @@ def command(ws: Path | None, no_window: bool, files: Path | None) -> None:
         if files:
             demo.write_files(files)
     with Workspace(ws) as workspace:
-        click.echo(
-            audit_text(fleet.audit_fleet(workspace, fleet.chosen(workspace, None), demo.MONTH))
-        )
+        click.echo(audit_text(audit_fleet(workspace, fleet.chosen(workspace, None), demo.MONTH)))
     click.echo(f"\nThe demo's workspace is {ws}")
     if not no_window:
         _open(ws)

@@ -7,9 +7,9 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
-from regdesk.jobs import fleet
-from regdesk.jobs.closing.review import alerts, review
-from regdesk.reports.closing.disputes import dispute_basis, dispute_table, tallies
+from regdesk.features.month_end.dispute_report import dispute_basis, dispute_table, tallies
+from regdesk.features.month_end.dispute_review import alerts, review
+from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace
 
 _IN_A_TERMINAL = (

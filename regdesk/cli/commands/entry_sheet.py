@@ -6,11 +6,10 @@ import click
 
 from regdesk.cli import offer_options, options
 from regdesk.cli.output import print_table
-from regdesk.jobs.offering.recheck import breaches
-from regdesk.jobs.offering.saving import entry_sheet
-from regdesk.market.clock import Period
-from regdesk.reports.export import save_table
-from regdesk.reports.offer import sheet_table
+from regdesk.core.clock import Period
+from regdesk.features.offers.report import sheet_table
+from regdesk.features.offers.saving import breaches, entry_sheet
+from regdesk.output.export import save_table
 from regdesk.workspace import Workspace, settings
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import click
 
 from regdesk.cli import options
-from regdesk.jobs import fleet
-from regdesk.jobs.closing import evidence
-from regdesk.market.clock import Period
-from regdesk.reports.closing.pack import save_pack
+from regdesk.core.clock import Period
+from regdesk.features.month_end import evidence
+from regdesk.features.month_end.evidence_pack import save_pack
+from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace
 
 

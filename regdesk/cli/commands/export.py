@@ -9,14 +9,14 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
-from regdesk.jobs import fleet
-from regdesk.market.clock import Period
-from regdesk.reports import text
-from regdesk.reports.basis import SIMULATED
-from regdesk.reports.export import save_table
-from regdesk.reports.files import replacing
-from regdesk.reports.stored import MARKET_SOURCES, SOURCES
-from regdesk.reports.table import Table
+from regdesk.core.clock import Period
+from regdesk.features.data.export import MARKET_SOURCES, SOURCES
+from regdesk.features.settlement import fleet
+from regdesk.features.settlement.report import SIMULATED
+from regdesk.output import text
+from regdesk.output.export import save_table
+from regdesk.output.files import replacing
+from regdesk.output.table import Table
 from regdesk.workspace import Workspace
 from regdesk.workspace.settings import is_simulated
 

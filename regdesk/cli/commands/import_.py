@@ -10,21 +10,21 @@ from typing import Any
 import click
 
 from regdesk.cli import options
-from regdesk.market.clock import utc_text
-from regdesk.progress import Progress, quiet
+from regdesk.core.clock import utc_text
+from regdesk.core.progress import Progress, quiet
+from regdesk.model.records import Channel
 from regdesk.readers import aliases
 from regdesk.readers.mapping import (
     FILLS,
     IGNORE,
     NO_LIMIT,
     UNITS,
-    Column,
+    ColumnMapping,
     FileKind,
     Layout,
     Mapping,
     field_names,
 )
-from regdesk.records import Channel
 from regdesk.workspace import mappings
 
 
@@ -86,14 +86,16 @@ def command(
     Files are recognised by their content. The options settle what a file leaves open. Where they
     take a FIELD, a column's name will do too.
     """
-    from regdesk.jobs import checks, importing
+    from regdesk.features.data.checks.job import check_summaries
+    from regdesk.features.data.importing.files import import_files
+    from regdesk.features.data.importing.steps import saved_mappings
 
     mapping = mapping_from(**choices)
     if saved_name:
-        saved = mappings.named(importing.saved_mappings(ws), saved_name)
+        saved = mappings.named(saved_mappings(ws), saved_name)
         mapping = mapping.over(Mapping.from_json(saved.mapping))
     with _progress() as progress:
-        summaries = importing.import_files(
+        summaries = import_files(
             ws,
             files,
             resource=resource,
@@ -101,7 +103,7 @@ def command(
             save_as=save_mapping,
             progress=progress,
         )
-        findings = checks.check_summaries(ws, summaries, progress)
+        findings = check_summaries(ws, summaries, progress)
     if output_format == "table":
         click.echo("\n".join(map(str, [*summaries, *findings])))
         return
@@ -151,16 +153,20 @@ def mapping_from(
     )
 
 
-def _column(text: str) -> Column:
+def _column(text: str) -> ColumnMapping:
     ((name, target),) = _pairs("--column", (text,))
     field, _, resource = target.partition("@")
     fields = sorted({IGNORE, *(field for kind in FileKind for field in field_names(kind))})
-    return Column(name, _one_of("--column", field.lower(), fields), resource.strip() or None)
+    return ColumnMapping(name, _one_of("--column", field.lower(), fields), resource.strip() or None)
 
 
-def _about(name: str, **choice: Any) -> Column:
+def _about(name: str, **choice: Any) -> ColumnMapping:
     """A choice about a channel, or else about the column of this name."""
-    return Column(field=name, **choice) if name in list(Channel) else Column(name, **choice)
+    return (
+        ColumnMapping(field=name, **choice)
+        if name in list(Channel)
+        else ColumnMapping(name, **choice)
+    )
 
 
 def _pairs(option: str, texts: tuple[str, ...]) -> Iterator[tuple[str, str]]:

@@ -6,8 +6,8 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
-from regdesk.jobs import history
-from regdesk.reports.history import history_table
+from regdesk.features.data import history
+from regdesk.features.data.history import history_table
 from regdesk.workspace import Workspace, mappings
 
 _NUMBER = click.IntRange(1, 2**53)

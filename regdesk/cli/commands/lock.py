@@ -7,10 +7,10 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
-from regdesk.errors import InputError
-from regdesk.jobs.closing import locking
-from regdesk.market.clock import month_of
-from regdesk.reports.closing.locks import difference_table, moved_interval_table
+from regdesk.core.clock import month_of
+from regdesk.core.errors import InputError
+from regdesk.features.month_end import locking
+from regdesk.features.month_end.lock_report import difference_table, moved_interval_table
 from regdesk.workspace import Workspace
 
 

@@ -6,7 +6,7 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
-from regdesk.reports.closing.locks import log_table
+from regdesk.features.month_end.lock_report import log_table
 from regdesk.workspace import Workspace, log
 
 

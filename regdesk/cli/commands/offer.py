@@ -7,15 +7,23 @@ import click
 
 from regdesk.cli import offer_options, options
 from regdesk.cli.output import print_json, print_table
-from regdesk.errors import InputError
-from regdesk.jobs.offering import saving
-from regdesk.jobs.offering.building import BuiltOffer, Choices, Facts, build
-from regdesk.jobs.offering.facts import Lookup
-from regdesk.market import rules
-from regdesk.market.clock import Period
-from regdesk.market.rules import Product
-from regdesk.reports import offer as report
-from regdesk.reports.table import number_text
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.features.offers import saving
+from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts, build
+from regdesk.features.offers.facts import Lookup
+from regdesk.features.offers.report import (
+    checks_table,
+    inputs_table,
+    notes,
+    offer_json,
+    steps_table,
+    summary,
+    working_document,
+)
+from regdesk.model.products import Product
+from regdesk.output.table import number_text
+from regdesk.pjm import rules
 from regdesk.workspace import Workspace
 
 
@@ -51,7 +59,7 @@ def command(
     FILE.toml is a resource file with a [cost] table. In its place, a workspace also supplies
     storage losses, fuel prices, and the historic mileage and score.
     """
-    choices = Choices(numbers)
+    choices = OfferChoices(numbers)
     if through and not save:
         raise click.UsageError("--through goes with --save.")
     if file.suffix.lower() == ".regdesk":
@@ -67,16 +75,16 @@ def command(
     else:
         if save or resource:
             raise click.UsageError("--save and --resource need a workspace in place of the file.")
-        from regdesk.jobs.offering.files import read_facts  # loads pyarrow
+        from regdesk.features.offers.facts import read_facts  # loads pyarrow
 
         what_if = rules.rule_sets()[rule_set] if rule_set else None
         offer = _built(read_facts(file, day, product, what_if), choices, file)
     if pdf:
-        report.working_document(offer).save(pdf)
+        working_document(offer).save(pdf)
     _print(offer, output_format)
 
 
-def _built(facts: Facts, choices: Choices, file: Path) -> BuiltOffer:
+def _built(facts: OfferFacts, choices: OfferChoices, file: Path) -> BuiltOffer:
     offer = build(facts, choices)
     if blocking := [problem for problem in offer.problems if problem.blocking]:
         keys = ", ".join(problem.key for problem in blocking)
@@ -87,16 +95,16 @@ def _built(facts: Facts, choices: Choices, file: Path) -> BuiltOffer:
 
 def _print(offer: BuiltOffer, output_format: str) -> None:
     if output_format == "json":
-        print_json(report.offer_json(offer))
+        print_json(offer_json(offer))
         return
-    remarks = [*(f"Problem: {problem}" for problem in offer.problems), *report.notes(offer)]
+    remarks = [*(f"Problem: {problem}" for problem in offer.problems), *notes(offer)]
     if output_format == "csv":
-        print_table(report.steps_table(offer), output_format)
+        print_table(steps_table(offer), output_format)
     else:
         for table in (
-            report.steps_table(offer).only("title", "numbers", "value", "unit", "standing"),
-            report.inputs_table(offer),
-            report.checks_table(offer).only("title", "result", "detail"),
+            steps_table(offer).only("title", "numbers", "value", "unit", "standing"),
+            inputs_table(offer),
+            checks_table(offer).only("title", "result", "detail"),
         ):
             print_table(table)
             click.echo()
@@ -104,7 +112,7 @@ def _print(offer: BuiltOffer, output_format: str) -> None:
             ("Rank price", number_text(offer.rank())),
             ("Effective MW", number_text(offer.effective_mw)),
         ]
-        for name, text in [*report.summary(offer), *ranked]:
+        for name, text in [*summary(offer), *ranked]:
             click.echo(f"{name}: {text}")
     for remark in remarks:
         click.echo(remark, err=output_format == "csv")

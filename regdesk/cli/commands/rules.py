@@ -7,12 +7,12 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_json, print_table
-from regdesk.jobs import settings
-from regdesk.market.settings import Settings
-from regdesk.reports import text
-from regdesk.reports.rules import dated_rules, rule_set_text, rule_table
-from regdesk.reports.settings import settings_table, value_text
-from regdesk.reports.table import Table
+from regdesk.features.rules import settings
+from regdesk.features.rules.report import dated_rules, rule_set_text, rule_table
+from regdesk.features.rules.settings import settings_table, value_text
+from regdesk.model.settings import Settings
+from regdesk.output import text
+from regdesk.output.table import Table
 from regdesk.workspace import Workspace
 
 

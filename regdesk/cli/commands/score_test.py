@@ -9,14 +9,14 @@ import click
 
 from regdesk.cli import options, output
 from regdesk.cli.commands import import_
-from regdesk.market.qualification.scoring import Method
-from regdesk.market.qualification.start import parse_start_or_time
-from regdesk.market.rules import Product
-from regdesk.reports.table import Column, Table
+from regdesk.features.qualification.window import parse_start_or_time
+from regdesk.model.products import Product
+from regdesk.output.table import Column, Table
+from regdesk.pjm.qualification import ScoringMethod
 from regdesk.workspace import Workspace, mappings, settings
 
 if TYPE_CHECKING:
-    from regdesk.jobs.qualification import ScoredTest
+    from regdesk.features.qualification.job import ScoredTest
 
 _FILE = click.Path(path_type=Path)
 _READING_OPTIONS = (
@@ -30,7 +30,9 @@ _READING_OPTIONS = (
 @click.option("--mw", type=float, help="The MW tested. Default: the export's assigned MW.")
 @click.option("--start", metavar='"[DAY] TIME"', help="In Eastern time. Default: from the signal.")
 @click.option("--signal", type=_FILE, metavar="FILE", help="The signal, such as PJM's test wave.")
-@click.option("--method", type=click.Choice([*map(str, Method)]), help="Default: by the date.")
+@click.option(
+    "--method", type=click.Choice([*map(str, ScoringMethod)]), help="Default: by the date."
+)
 @click.option("--product", type=click.Choice([p.label for p in Product]), default="both")
 @click.option("--basepoint", type=float, metavar="MW", help="A constant basepoint.")
 @click.option("--workspace", type=_FILE, metavar="WS", help="Use its readings and mappings.")
@@ -57,12 +59,13 @@ def command(
 
     The options from --layout on say how to read FILE, as they do for import.
     """
-    from regdesk.jobs.qualification import Setup, score_files
-    from regdesk.reports.qualification import sheet, workbook
+    from regdesk.features.qualification import workbook
+    from regdesk.features.qualification.job import Setup, score_files
+    from regdesk.features.qualification.report import report
 
     setup = Setup(
         mw=mw,
-        method=Method(method) if method else None,
+        method=ScoringMethod(method) if method else None,
         product=Product[product.upper()],
         basepoint_mw=basepoint,
     ).starting(parse_start_or_time(start) if start else None)
@@ -75,7 +78,7 @@ def command(
         file, setup, signal_path=signal, mapping=mapping, readings=readings, saved=saved
     )
     if pdf:
-        sheet.report(test, resource).save(pdf)
+        report(test, resource).save(pdf)
     if xlsx:
         workbook.save_workbook(xlsx, test)
     _print(test, output_format)
@@ -89,7 +92,7 @@ for _option in import_.command.params:
 
 
 def _print(test: "ScoredTest", output_format: str) -> None:
-    from regdesk.reports.qualification import summary
+    from regdesk.features.qualification import report as summary
 
     simulated = ["Simulated data"] if test.export.simulated else []
     remarks = [*simulated, *summary.cautions(test.assessment), *test.notes]

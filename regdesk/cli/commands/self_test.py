@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from regdesk.errors import InputError
+from regdesk.core.errors import InputError
 
 
 @click.command("self-test")
@@ -22,7 +22,7 @@ def command(screenshots: Path | None, theme: str) -> None:
 
     display.require_qt()
     from regdesk import demo
-    from regdesk.progress import quiet
+    from regdesk.core.progress import quiet
     from regdesk.ui import preferences
     from regdesk.ui.theme import Mode
     from regdesk.ui.tour import tour

@@ -6,9 +6,9 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
-from regdesk.jobs import fleet
-from regdesk.market.clock import Period
-from regdesk.reports.settlement import fleet_interval_table, total_text
+from regdesk.core.clock import Period
+from regdesk.features.settlement import fleet
+from regdesk.features.settlement.report import fleet_interval_table, total_text
 from regdesk.workspace import Workspace
 
 

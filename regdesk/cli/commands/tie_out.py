@@ -7,8 +7,8 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_json, print_table
-from regdesk.jobs.closing.tie_out import Verdict, tie_out
-from regdesk.reports.closing.tie_out import payment_table, tie_out_document, tie_out_text
+from regdesk.features.month_end.tie_out import TieOutVerdict, tie_out
+from regdesk.features.month_end.tie_out_report import payment_table, tie_out_document, tie_out_text
 from regdesk.workspace import Workspace
 
 
@@ -27,5 +27,5 @@ def command(ws: Path, month: date, output_format: str, strict: bool) -> None:
         print_table(payment_table(tied), "csv")
     else:
         click.echo(tie_out_text(tied))
-    if strict and tied.verdict is not Verdict.TIED:
+    if strict and tied.verdict is not TieOutVerdict.TIED:
         raise click.exceptions.Exit(1)

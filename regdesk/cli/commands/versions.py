@@ -7,12 +7,12 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
-from regdesk.errors import InputError
-from regdesk.jobs import fleet
-from regdesk.jobs.closing import versions
-from regdesk.market.clock import Period
-from regdesk.reports.basis import SIMULATED
-from regdesk.reports.closing.versions import change_table, issue_table
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.features.month_end import versions
+from regdesk.features.month_end.versions import change_table, issue_table
+from regdesk.features.settlement import fleet
+from regdesk.features.settlement.report import SIMULATED
 from regdesk.workspace import Workspace, settings
 
 

@@ -6,11 +6,10 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
-from regdesk.jobs import fleet
-from regdesk.jobs.what_if import what_if
-from regdesk.market.clock import Period
-from regdesk.market.rules import rule_sets
-from regdesk.reports.what_if import what_if_table
+from regdesk.core.clock import Period
+from regdesk.features.settlement import fleet
+from regdesk.features.settlement.what_if import what_if, what_if_table
+from regdesk.pjm.rules import rule_sets
 from regdesk.workspace import Workspace
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from regdesk.cli import options
-from regdesk.jobs import fleet
-from regdesk.market.clock import Period
-from regdesk.reports.closing.workbook import save_workbook
+from regdesk.core.clock import Period
+from regdesk.features.month_end.workbook import save_workbook
+from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace
 
 

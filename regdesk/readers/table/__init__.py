@@ -12,14 +12,14 @@ from pathlib import Path
 
 import numpy as np
 
-from regdesk.errors import InputError
-from regdesk.progress import Progress, quiet
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, quiet
 from regdesk.readers import aliases
 from regdesk.readers.problems import Notes, NotForRegdesk
 from regdesk.readers.table import limits
 from regdesk.readers.table.grid import Block, Grid, Row, block_of
 from regdesk.readers.table.header import find_heading
-from regdesk.readers.table.numbers import Mark, proven_mark
+from regdesk.readers.table.numbers import DecimalMark, proven_mark
 from regdesk.readers.table.parquet import ParquetGrid
 from regdesk.readers.table.rows import Rows
 from regdesk.readers.table.source import Format, Source, sources, too_large
@@ -34,7 +34,7 @@ _FIGURE = re.compile(r"[-$(]*[\d.,]*\d[)%]?")
 _FOOTER = re.compile(r"(grand |sub)?totals?\b|sum$|end of report|```", re.IGNORECASE)
 
 
-class Table:
+class SourceTable:
     def __init__(self, grid: Grid, decimal_comma: bool | None = None) -> None:
         if not grid.head:
             raise NotForRegdesk("It has no rows.", "Export it again.", file=grid.name)
@@ -49,7 +49,7 @@ class Table:
         self._units = heading.units
         self._first_line = heading.first_data_line
         self._decimal_comma = decimal_comma
-        self._marks: dict[str, Mark] = {}
+        self._marks: dict[str, DecimalMark] = {}
 
     @property
     def title_text(self) -> str:
@@ -57,7 +57,7 @@ class Table:
 
     @property
     def has_decimal_commas(self) -> bool:
-        return self._usual_mark == Mark.COMMA
+        return self._usual_mark == DecimalMark.COMMA
 
     @cached_property
     def preview(self) -> list[Row]:
@@ -138,10 +138,10 @@ class Table:
         marks = {name: self._mark(name) for name in names}
         return Rows(self.name, block.lines, columns, marks)
 
-    def _mark(self, column: str) -> Mark:
+    def _mark(self, column: str) -> DecimalMark:
         """A column's own numbers show its decimal mark; failing that, the other columns do."""
         if self._decimal_comma is not None and self.grid.separator:
-            return Mark.COMMA if self._decimal_comma else Mark.POINT
+            return DecimalMark.COMMA if self._decimal_comma else DecimalMark.POINT
         if column not in self._marks:
             at = self.header.index(column)
             own = proven_mark({cells[at] for _, cells in self.preview[:60] if at < len(cells)})
@@ -149,10 +149,10 @@ class Table:
         return self._marks[column]
 
     @cached_property
-    def _usual_mark(self) -> Mark:
+    def _usual_mark(self) -> DecimalMark:
         proven = proven_mark({cell for _, cells in self.preview[:60] for cell in cells[:60]})
-        unproven = {";": Mark.EITHER, "\t": Mark.UNKNOWN, "|": Mark.UNKNOWN}
-        return proven or unproven.get(self.grid.separator or "", Mark.POINT)
+        unproven = {";": DecimalMark.EITHER, "\t": DecimalMark.UNKNOWN, "|": DecimalMark.UNKNOWN}
+        return proven or unproven.get(self.grid.separator or "", DecimalMark.POINT)
 
     def _check_fit(self, block: Block, notes: Notes, lenient: bool) -> None:
         if block.overlong:
@@ -196,12 +196,12 @@ def grids(source: Source) -> list[Grid]:
     return [XmlGrid(source) if source.format == Format.XML else TextGrid(source)]
 
 
-def open_table(path: str | Path, sheet: str | None = None) -> Table:
+def open_table(path: str | Path, sheet: str | None = None) -> SourceTable:
     """The table in a file. Of several sheets or packed files, the first with rows, or `sheet`."""
     path = Path(path)
     for source in sources(path):
         for grid in grids(source):
             if (sheet is None or (grid.sheet or "").casefold() == sheet.casefold()) and grid.head:
-                return Table(grid)
+                return SourceTable(grid)
     cause = f"It has no sheet named {sheet} with rows." if sheet else "It has no rows."
     raise NotForRegdesk(cause, "Check that it is the right file.", file=path.name)

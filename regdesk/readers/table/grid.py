@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from regdesk.errors import InputError
-from regdesk.market.arrays import Ints
+from regdesk.core.arrays import Ints
+from regdesk.core.errors import InputError
 from regdesk.readers.table import limits
 
 Cells = Any

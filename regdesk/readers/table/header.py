@@ -8,14 +8,14 @@ from itertools import groupby
 
 from regdesk.readers import aliases
 from regdesk.readers.table.grid import Row, tidied
-from regdesk.readers.table.numbers import Mark, number
+from regdesk.readers.table.numbers import DecimalMark, number
 from regdesk.readers.table.stamps import looks_like_time
 
 _SERIAL = re.compile(r"[4-7]\d{4}([.,]\d+)?$")
 
 
 @dataclass(frozen=True)
-class Heading:
+class Header:
     titles: list[Row]
     names: list[str]
     """Each is unique. A blank one is `Column 3`; a second `Value` is `Value (2)`."""
@@ -25,14 +25,14 @@ class Heading:
     first_data_line: int
 
 
-def find_heading(head: list[Row], header_first: bool) -> Heading:
+def find_heading(head: list[Row], header_first: bool) -> Header:
     at = 0 if header_first else _by_known_names(head)
     if at is None:
         at = _above_the_data(head)
     if at is None:
         start = _longest_run(head)
         width = max(len(row.cells) for row in head[start:])
-        return Heading(head[:start], _unique([""] * width), {}, None, head[start].line)
+        return Header(head[:start], _unique([""] * width), {}, None, head[start].line)
     header, below = head[at], head[at + 1 :]
     has_units = bool(below) and not header_first and _is_units(below[0])
     body = below[has_units:]
@@ -40,11 +40,11 @@ def find_heading(head: list[Row], header_first: bool) -> Heading:
     names = _unique(_with_groups(cells, head[at - 1].cells if at else []))
     units = dict(zip(names, below[0].cells, strict=False)) if has_units else {}
     first = body[0].line if body else head[-1].line + 1
-    return Heading(head[:at], names, units, header.line, first)
+    return Header(head[:at], names, units, header.line, first)
 
 
 def is_value(cell: str) -> bool:
-    return not math.isnan(number(cell, Mark.EITHER)) or looks_like_time(cell)
+    return not math.isnan(number(cell, DecimalMark.EITHER)) or looks_like_time(cell)
 
 
 def _is_data(row: Row) -> bool:

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from regdesk.market.arrays import Floats
+from regdesk.core.arrays import Floats
 from regdesk.readers.table.grid import Cells
 
 _PLAIN = r"^-?(\d+\.?\d*|\.\d+)$"
@@ -27,7 +27,7 @@ _SWAP_MARKS = str.maketrans(".,", ",.")
 _LARGEST = 1e15
 
 
-class Mark(Enum):
+class DecimalMark(Enum):
     """A column's decimal mark."""
 
     POINT = auto()
@@ -38,17 +38,17 @@ class Mark(Enum):
     """Nothing shows which: `1,234` cannot be read."""
 
 
-def number(text: str, mark: Mark = Mark.POINT) -> float:
+def number(text: str, mark: DecimalMark = DecimalMark.POINT) -> float:
     """One cell's value, or NaN. `93.5%` is 0.935."""
     return _parsed(text, mark)[0]
 
 
-def numbers(cells: Cells, mark: Mark) -> Floats:
-    if mark == Mark.COMMA and not pc.any(pc.match_substring(cells, ".")).as_py():
-        cells, mark = pc.replace_substring(cells, ",", "."), Mark.POINT
+def numbers(cells: Cells, mark: DecimalMark) -> Floats:
+    if mark == DecimalMark.COMMA and not pc.any(pc.match_substring(cells, ".")).as_py():
+        cells, mark = pc.replace_substring(cells, ",", "."), DecimalMark.POINT
     values = np.full(len(cells), np.nan)
     rest = np.ones(len(cells), bool)
-    if mark != Mark.COMMA:
+    if mark != DecimalMark.COMMA:
         try:
             values, rest = _floats(cells), ~rest
         except pa.ArrowInvalid:
@@ -62,7 +62,7 @@ def numbers(cells: Cells, mark: Mark) -> Floats:
     return np.where(np.abs(values) < _LARGEST, values, np.nan)
 
 
-def decimals(cells: Cells, mark: Mark) -> NDArray[np.int8]:
+def decimals(cells: Cells, mark: DecimalMark) -> NDArray[np.int8]:
     """How many digits each number shows after the point: 2 for `.00`, 3 for `93.5%`."""
     distinct = cells.dictionary_encode()
     places = [_parsed(text, mark)[1] for text in distinct.dictionary.to_pylist()]
@@ -79,23 +79,27 @@ def as_identifier(text: str) -> str:
 
 def reads_either_way(text: str) -> bool:
     """Whether a number's comma could mark either thousands or decimals."""
-    return "," in text and abs(number(text, Mark.POINT) - number(text, Mark.COMMA)) > 0
+    return (
+        "," in text and abs(number(text, DecimalMark.POINT) - number(text, DecimalMark.COMMA)) > 0
+    )
 
 
-def proven_mark(cells: Iterable[str]) -> Mark | None:
+def proven_mark(cells: Iterable[str]) -> DecimalMark | None:
     """The decimal mark that most of these cells need, if any needs one."""
     votes = 0
     for text in cells:
         if "," in text or "." in text:
-            votes += math.isnan(number(text, Mark.COMMA)) - math.isnan(number(text, Mark.POINT))
-    return Mark.POINT if votes > 0 else Mark.COMMA if votes < 0 else None
+            votes += math.isnan(number(text, DecimalMark.COMMA)) - math.isnan(
+                number(text, DecimalMark.POINT)
+            )
+    return DecimalMark.POINT if votes > 0 else DecimalMark.COMMA if votes < 0 else None
 
 
 def _floats(cells: Cells) -> Floats:
     return np.asarray(pc.cast(cells, pa.float64()).to_numpy())
 
 
-def _parsed(text: str, mark: Mark) -> tuple[float, int]:
+def _parsed(text: str, mark: DecimalMark) -> tuple[float, int]:
     if not text.isascii():
         # Superscripts and fractions would turn into digits that change the value.
         if any(unicodedata.category(letter) == "No" for letter in text[:60]):
@@ -108,9 +112,11 @@ def _parsed(text: str, mark: Mark) -> tuple[float, int]:
         return math.nan, 0
     signs = "".join(found[part] or "" for part in ("open", "sign", "inner", "after"))
     digits = found["digits"].strip()
-    if mark == Mark.UNKNOWN and "," in digits and _EITHER_WAY.fullmatch(digits):
+    if mark == DecimalMark.UNKNOWN and "," in digits and _EITHER_WAY.fullmatch(digits):
         return math.nan, 0
-    if mark == Mark.COMMA or (mark != Mark.POINT and digits.rfind(",") > digits.rfind(".")):
+    if mark == DecimalMark.COMMA or (
+        mark != DecimalMark.POINT and digits.rfind(",") > digits.rfind(".")
+    ):
         digits = digits.translate(_SWAP_MARKS)
     if signs not in ("", "+", "-", "()") or digits == "." or not _WITH_POINT.fullmatch(digits):
         return math.nan, 0

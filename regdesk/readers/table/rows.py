@@ -9,14 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from regdesk.errors import InputError
-from regdesk.market.arrays import Bools, Floats, Ints
-from regdesk.market.wording import counted
+from regdesk.core.arrays import Bools, Floats, Ints
+from regdesk.core.errors import InputError
+from regdesk.core.wording import counted
 from regdesk.readers import aliases
 from regdesk.readers.problems import Ambiguous, Notes, quoted
 from regdesk.readers.table import numbers as spelled
 from regdesk.readers.table.grid import Cells, tidied
-from regdesk.readers.table.numbers import Mark
+from regdesk.readers.table.numbers import DecimalMark
 
 T = TypeVar("T")
 
@@ -33,7 +33,7 @@ class Rows:
     file: str
     lines: Ints
     columns: dict[str, Cells]
-    marks: dict[str, Mark]
+    marks: dict[str, DecimalMark]
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -96,9 +96,9 @@ class Rows:
 
     def numbers(self, column: str | None, *, percent_as_written: bool = False) -> Floats:
         """NaN where a cell is blank or is text. `93.5%` is 0.935, or as written, 93.5."""
-        mark, cells = self.marks.get(column or "", Mark.POINT), self.cells(column)
+        mark, cells = self.marks.get(column or "", DecimalMark.POINT), self.cells(column)
         values = spelled.numbers(pc.ascii_rtrim(cells, "% ") if percent_as_written else cells, mark)
-        if mark == Mark.UNKNOWN and (unread := np.flatnonzero(np.isnan(values))).size:
+        if mark == DecimalMark.UNKNOWN and (unread := np.flatnonzero(np.isnan(values))).size:
             codes, labels = self[unread].labels(column)
             for code, label in enumerate(labels):
                 if spelled.reads_either_way(label):

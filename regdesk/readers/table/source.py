@@ -12,8 +12,8 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
-from regdesk.errors import InputError, RegdeskError
-from regdesk.progress import Progress, quiet
+from regdesk.core.errors import InputError, RegdeskError
+from regdesk.core.progress import Progress, quiet
 from regdesk.readers.problems import NotForRegdesk
 from regdesk.readers.table import limits
 

@@ -12,10 +12,10 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from regdesk.market.arrays import Bools, Columns, Ints
-from regdesk.market.clock import DAY_MS, HOUR_MS
+from regdesk.core.arrays import Bools, Columns, Ints
+from regdesk.core.clock import DAY_MS, HOUR_MS
 from regdesk.readers.table.grid import Cells
-from regdesk.readers.table.numbers import Mark, numbers
+from regdesk.readers.table.numbers import DecimalMark, numbers
 
 NONE = -(2**40)
 """Stands for a part that a cell does not have."""
@@ -192,7 +192,7 @@ def _day_numbers(year: _Part, month: _Part, day: _Part) -> Ints:
 
 def _read_serials(result: Stamps, rows: Ints, cells: Cells, shape: bytes) -> None:
     """Excel's days since 1900, or Unix seconds or milliseconds, told apart by their digits."""
-    values = numbers(cells, Mark.EITHER)
+    values = numbers(cells, DecimalMark.EITHER)
     whole, _, fraction = shape.replace(b",", b".").partition(b".")
     if len(whole) <= 2:
         hours = np.isin(values, np.arange(1, 26))

@@ -20,7 +20,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from regdesk.errors import InputError
+from regdesk.core.errors import InputError
 from regdesk.readers.problems import NotForRegdesk
 from regdesk.readers.table import limits
 from regdesk.readers.table.grid import HEAD_ROWS, Block, Cells, Grid, Row, block_of

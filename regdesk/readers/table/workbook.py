@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import IO, Any
 
-from regdesk.errors import InputError
+from regdesk.core.errors import InputError
 from regdesk.readers.table import limits
 from regdesk.readers.table.grid import Grid, Row
 from regdesk.readers.table.source import Source, damage_explained, too_large

@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from regdesk.errors import InputError
+from regdesk.core.errors import InputError
 from regdesk.readers.problems import NotForRegdesk
 from regdesk.readers.table.grid import Grid, Row
 from regdesk.readers.table.source import Source

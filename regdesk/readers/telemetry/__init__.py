@@ -8,33 +8,35 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
-from regdesk.market.arrays import Floats, Ints, split_by
-from regdesk.progress import Progress
-from regdesk.readers.mapping import IGNORE, Column, Layout, Mapping, name_key
+from regdesk.core.arrays import Floats, Ints, split_by
+from regdesk.core.progress import Progress
+from regdesk.model.records import Series, Telemetry
+from regdesk.readers.mapping import IGNORE, ColumnMapping, Layout, Mapping, name_key
 from regdesk.readers.problems import Notes, quoted
-from regdesk.readers.table import Rows, Table
+from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.telemetry import day_columns
 from regdesk.readers.telemetry.channels import channel_columns, is_in_percent, series_of
 from regdesk.readers.telemetry.quality import Quality, placeholders
 from regdesk.readers.telemetry.timeline import CUT_SHORT, Timeline, warn_cut_short
-from regdesk.records import Series, Telemetry
 
 _NUMBERS = ThreadPoolExecutor(1, "numbers")
 
 
-def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[Telemetry]:
+def read(
+    table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
+) -> Iterator[Telemetry]:
     if mapping.layout == Layout.DAYS:
         return day_columns.read(table, mapping, notes, progress)
     return _Reader(table, mapping, notes).read(progress)
 
 
 class _Reader:
-    def __init__(self, table: Table, mapping: Mapping, notes: Notes) -> None:
+    def __init__(self, table: SourceTable, mapping: Mapping, notes: Notes) -> None:
         self._table, self._mapping, self._notes = table, mapping, notes
         self._channels = channel_columns(mapping)
         self._tags = {name_key(tag.name): tag for tag in self._channels}
         self._quality = Quality(table, mapping, self._channels)
-        self._ahead: tuple[Rows | None, dict[Column, Future[Floats]]] = None, {}
+        self._ahead: tuple[Rows | None, dict[ColumnMapping, Future[Floats]]] = None, {}
         """A block whose numbers are read on another thread while its times are read here."""
 
     def read(self, progress: Progress) -> Iterator[Telemetry]:
@@ -73,7 +75,7 @@ class _Reader:
         return rows if filled.all() else rows[filled]
 
     def _series(
-        self, rows: Rows, channels: list[Column]
+        self, rows: Rows, channels: list[ColumnMapping]
     ) -> Iterator[tuple[Series, Ints | slice, Floats]]:
         """Each series in these rows, which rows are its readings, and their values."""
         resource, tag = self._mapping.column("resource"), self._mapping.column("tag")
@@ -99,7 +101,7 @@ class _Reader:
                 self._notes.leave_out(reason, len(part), rows.lines[part[0]])
 
     def _piece(
-        self, rows: Rows, index: Ints | None, column: Column, source: str, owner: str | None
+        self, rows: Rows, index: Ints | None, column: ColumnMapping, source: str, owner: str | None
     ) -> tuple[Series, Ints | slice, Floats]:
         series = series_of(column, self._mapping, owner)
         block, coming = self._ahead
@@ -119,5 +121,5 @@ class _Reader:
         return series, written if index is None else index[written], values[written]
 
 
-def _numbers(rows: Rows, column: Column, source: str | None = None) -> Floats:
+def _numbers(rows: Rows, column: ColumnMapping, source: str | None = None) -> Floats:
     return rows.numbers(source or column.name, percent_as_written=is_in_percent(column))

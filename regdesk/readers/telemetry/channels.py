@@ -2,9 +2,9 @@
 
 import re
 
-from regdesk.market.series import Treatment
-from regdesk.readers.mapping import NO_LIMIT, Column, Mapping
-from regdesk.records import SIGNALS, Channel, Series
+from regdesk.model.records import SIGNALS, Channel, Series
+from regdesk.model.series import Treatment
+from regdesk.readers.mapping import NO_LIMIT, ColumnMapping, Mapping
 
 CHANNELS = [channel.value for channel in Channel]
 _SCALES = {"kW": 1e-3, "W": 1e-6, "%": 0.01}
@@ -18,16 +18,16 @@ _HINTS = (
 )
 
 
-def channel_columns(mapping: Mapping) -> list[Column]:
+def channel_columns(mapping: Mapping) -> list[ColumnMapping]:
     return [column for column in mapping.columns if column.field in CHANNELS]
 
 
-def is_in_percent(column: Column) -> bool:
+def is_in_percent(column: ColumnMapping) -> bool:
     """State of charge is kept in percent; a signal in percent is scaled when it is used."""
     return column.unit == "%" or column.field == Channel.CHARGE
 
 
-def series_of(column: Column, mapping: Mapping, resource: str | None) -> Series:
+def series_of(column: ColumnMapping, mapping: Mapping, resource: str | None) -> Series:
     channel = Channel(column.field)
     scale = 1.0 if channel == Channel.CHARGE else _SCALES.get(column.unit or "", 1.0)
     gap = channel.default_treatment.max_gap_s if column.max_gap_s is None else column.max_gap_s
@@ -50,20 +50,20 @@ def suggested(tag: str) -> Channel | None:
     return next((channel for channel, hint in _HINTS if re.search(hint, words)), None)
 
 
-def guessed(names: list[str], mapping: Mapping) -> tuple[Column, ...]:
+def guessed(names: list[str], mapping: Mapping) -> tuple[ColumnMapping, ...]:
     """For each channel that is not mapped, the first spare name that suggests it."""
     mapped = {column.name for column in mapping.columns}
     taken = {column.field for column in mapping.columns}
     taken |= {Channel.SIGNAL} if taken & set(SIGNALS) else set()
-    guesses: dict[str, Column] = {}
+    guesses: dict[str, ColumnMapping] = {}
     for name in names:
         channel = suggested(name) if name not in mapped else None
         if channel is not None and channel not in taken:
-            guesses.setdefault(channel, Column(name, channel.value))
+            guesses.setdefault(channel, ColumnMapping(name, channel.value))
     return tuple(guesses.values())
 
 
-def vital_guesses(names: list[str], mapping: Mapping) -> list[Column]:
+def vital_guesses(names: list[str], mapping: Mapping) -> list[ColumnMapping]:
     """Those that a score rests on."""
     vital = (Channel.SIGNAL, Channel.OUTPUT, Channel.BASEPOINT)
     return [guess for guess in guessed(names, mapping) if guess.field in vital]

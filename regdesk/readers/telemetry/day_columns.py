@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from regdesk.errors import InputError
-from regdesk.market.arrays import Floats, Ints, known
-from regdesk.market.clock import DAY_MS, HOUR_MS
-from regdesk.progress import Progress
+from regdesk.core.arrays import Floats, Ints, known
+from regdesk.core.clock import DAY_MS, HOUR_MS
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress
+from regdesk.model.records import Channel, Series, Telemetry
 from regdesk.readers import times, zones
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Ambiguous, Notes
-from regdesk.readers.table import Table
+from regdesk.readers.table import SourceTable
 from regdesk.readers.table.stamps import NONE, stamps
-from regdesk.records import Channel, Series, Telemetry
 
 _CHANNELS = {"A": Channel.REGA_SIGNAL, "D": Channel.REGD_SIGNAL}
 _REGA_MILES, _REGD_MILES = 10, 18
@@ -23,7 +23,7 @@ _REGA_MILES, _REGD_MILES = 10, 18
 _SINGLE_SIGNAL_DAY = (np.datetime64("2025-10-01") - np.datetime64("1970-01-01")).astype(int)
 
 
-def days_of(table: Table, day_first: bool | None = None) -> dict[str, int]:
+def days_of(table: SourceTable, day_first: bool | None = None) -> dict[str, int]:
     """The day of each column that is headed by one, counted from 1970."""
     cells = pa.array(table.header[1:], pa.string())
     either = [stamps(cells, order).day for order in (False, True)]
@@ -34,7 +34,9 @@ def days_of(table: Table, day_first: bool | None = None) -> dict[str, int]:
     return {name: day for name, day in found if day != NONE}
 
 
-def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> Iterator[Telemetry]:
+def read(
+    table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
+) -> Iterator[Telemetry]:
     days = days_of(table, mapping.day_first)
     for name in days:
         times.first_moment_ms(times.day_text(days[name] * DAY_MS))
@@ -60,7 +62,7 @@ def read(table: Table, mapping: Mapping, notes: Notes, progress: Progress) -> It
 
 
 def _whole_sheet(
-    table: Table, names: list[str], notes: Notes, progress: Progress
+    table: SourceTable, names: list[str], notes: Notes, progress: Progress
 ) -> tuple[Ints, dict[str, Floats]]:
     """Each row's time since midnight, and each day's values, infinite where a cell is blank."""
     time, clocks = table.header[0], []
@@ -86,7 +88,7 @@ def _whole_sheet(
 
 
 def _which_signal(
-    table: Table, days: dict[str, int], clock: Ints, columns: dict[str, Floats], notes: Notes
+    table: SourceTable, days: dict[str, int], clock: Ints, columns: dict[str, Floats], notes: Notes
 ) -> str:
     if min(days.values()) >= _SINGLE_SIGNAL_DAY:
         return "A"

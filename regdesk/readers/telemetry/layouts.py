@@ -5,18 +5,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.market.clock import DAY_MS
+from regdesk.core.clock import DAY_MS
+from regdesk.model.records import SIGNALS, Channel
 from regdesk.readers import aliases
-from regdesk.readers.mapping import IGNORE, UNITS, Column, FileKind, Layout, Mapping, name_key
+from regdesk.readers.mapping import (
+    IGNORE,
+    UNITS,
+    ColumnMapping,
+    FileKind,
+    Layout,
+    Mapping,
+    name_key,
+)
 from regdesk.readers.matching import adjusted, by_name
 from regdesk.readers.problems import Ambiguous, quoted
-from regdesk.readers.table import Table
+from regdesk.readers.table import SourceTable
 from regdesk.readers.table.stamps import NONE, Stamps, stamps
 from regdesk.readers.telemetry.channels import CHANNELS, channel_columns, guessed, vital_guesses
 from regdesk.readers.telemetry.day_columns import days_of
 from regdesk.readers.telemetry.quality import is_quality
 from regdesk.readers.telemetry.timeline import has_dates
-from regdesk.records import SIGNALS, Channel
 
 _KIND = FileKind.TELEMETRY
 _CLOCKS = ("time", "date", "elapsed_s", "row_number")
@@ -28,10 +36,10 @@ _MAP_IT = (
     f" The fields are {', '.join(CHANNELS)}, time and {IGNORE}."
 )
 
-Found = tuple[Mapping, tuple[Ambiguous, ...], tuple[Column, ...], tuple[str, ...]]
+Found = tuple[Mapping, tuple[Ambiguous, ...], tuple[ColumnMapping, ...], tuple[str, ...]]
 
 
-def recognise(table: Table, choices: Mapping) -> Found:
+def recognise(table: SourceTable, choices: Mapping) -> Found:
     """The fields of a `Recognition`."""
     layout = choices.layout or _layout(table, choices)
     mapping = replace(choices, layout=layout, complete=True)
@@ -62,14 +70,14 @@ def recognise(table: Table, choices: Mapping) -> Found:
     return mapping, tuple(_questions(table, mapping, choices, names, guesses)), guesses, tuple(tags)
 
 
-def looks_like_telemetry(table: Table) -> bool:
+def looks_like_telemetry(table: SourceTable) -> bool:
     if _layout(table, Mapping()) != Layout.WIDE or is_fast(table):
         return True
     named = any(column.field in CHANNELS for column in by_name(table.header, _KIND))
     return _counter(table) is not None and (named or bool(_bare_signal(table)))
 
 
-def is_fast(table: Table) -> bool:
+def is_fast(table: SourceTable) -> bool:
     """Whether its rows are closer together than any market interval."""
     for column in _time_columns(table):
         clock = _sampled(table, column).clock_ms
@@ -79,17 +87,17 @@ def is_fast(table: Table) -> bool:
     return False
 
 
-def has_any_times(table: Table) -> bool:
+def has_any_times(table: SourceTable) -> bool:
     return bool(_time_columns(table))
 
 
-def has_name(table: Table, name: str) -> bool:
+def has_name(table: SourceTable, name: str) -> bool:
     """Whether a name could be one of this table's columns or tags."""
     tall = {"tag", "value"} <= set(table.find(aliases.fields(_KIND)))
     return tall or name_key(name) in map(name_key, table.header)
 
 
-def doubled(table: Table, mapping: Mapping, choices: Mapping) -> list[str]:
+def doubled(table: SourceTable, mapping: Mapping, choices: Mapping) -> list[str]:
     """A complaint for each mapped column that has a twin, unless the user has picked one."""
     chosen = {name_key(column.name) for column in choices.columns}
     return [
@@ -101,11 +109,11 @@ def doubled(table: Table, mapping: Mapping, choices: Mapping) -> list[str]:
     ]
 
 
-def _sampled(table: Table, column: str) -> Stamps:
+def _sampled(table: SourceTable, column: str) -> Stamps:
     return stamps(table.sample(column).cells(column))
 
 
-def _holds_times(table: Table, column: str) -> bool:
+def _holds_times(table: SourceTable, column: str) -> bool:
     rows = table.sample(column)
     found = stamps(rows.cells(column))
     written = np.array([":" in text for text in rows.text(column)], dtype=bool)
@@ -119,11 +127,11 @@ def _holds_times(table: Table, column: str) -> bool:
     return bool(timed.sum() > rows.filled(column).sum() / 2)
 
 
-def _time_columns(table: Table) -> list[str]:
+def _time_columns(table: SourceTable) -> list[str]:
     return [column for column in table.header[:8] if _holds_times(table, column)]
 
 
-def _layout(table: Table, choices: Mapping) -> Layout:
+def _layout(table: SourceTable, choices: Mapping) -> Layout:
     header = table.header
     fields = set(table.find(aliases.fields(_KIND))) | {c.field for c in choices.columns if c.name}
     if len(days_of(table)) > (len(header) - 1) / 2 and not has_dates(table, header[:1]):
@@ -133,12 +141,12 @@ def _layout(table: Table, choices: Mapping) -> Layout:
     return Layout.PAIRED if _stride(table) else Layout.WIDE
 
 
-def paired_values(table: Table) -> list[str]:
+def paired_values(table: SourceTable) -> list[str]:
     """The columns that hold values, if each has its times to its left."""
     return table.header[1 :: _stride(table) or 2]
 
 
-def _stride(table: Table) -> int | None:
+def _stride(table: SourceTable) -> int | None:
     """How far apart the pairs of time and value are: 2, or 3 with a blank or quality between."""
     header, timed = table.header, _time_columns(table)
     whole = header[: len(header) // 2 * 2]
@@ -151,7 +159,7 @@ def _stride(table: Table) -> int | None:
     return None
 
 
-def _known_columns(table: Table, names: list[str], layout: Layout) -> list[Column]:
+def _known_columns(table: SourceTable, names: list[str], layout: Layout) -> list[ColumnMapping]:
     if layout == Layout.PAIRED:
         return [column for column in by_name(names, _KIND) if column.field in CHANNELS]
     kept = [*_CLOCKS, *CHANNELS, "resource", "quality"]
@@ -167,13 +175,13 @@ def _known_columns(table: Table, names: list[str], layout: Layout) -> list[Colum
         taken = [column.name for column in found.values()]
         spare = [name for name in _time_columns(table) if name not in taken]
         if len(spare) == 2 and not has_dates(table, spare[1:]) and "date" not in found:
-            found["date"] = Column(spare.pop(0), "date")
+            found["date"] = ColumnMapping(spare.pop(0), "date")
         if len(spare) == 1:
-            found["time"] = Column(spare[0], "time")
+            found["time"] = ColumnMapping(spare[0], "time")
     return list(found.values())
 
 
-def _counter(table: Table) -> Column | None:
+def _counter(table: SourceTable) -> ColumnMapping | None:
     """The first column, if it counts rows or seconds and the table has no other times."""
     name = table.header[0]
     counts = table.sample(name).numbers(name)
@@ -184,18 +192,22 @@ def _counter(table: Table) -> Column | None:
         return None
     timed = aliases.means(name, _KIND, "time") or aliases.means(name, _KIND, "elapsed_s")
     by_row = (np.diff(counts) == 1).all() and not timed
-    return Column(name, "row_number" if by_row else "elapsed_s")
+    return ColumnMapping(name, "row_number" if by_row else "elapsed_s")
 
 
-def _bare_signal(table: Table) -> tuple[Column, ...]:
+def _bare_signal(table: SourceTable) -> tuple[ColumnMapping, ...]:
     """PJM's test waves are two columns with no header: a count, and values within ±1."""
     if table.header_line is not None or len(table.header) != 2:
         return ()
     values = table.sample(table.header[1]).numbers(table.header[1])
-    return (Column(table.header[1], Channel.SIGNAL.value),) if (abs(values) < 1.05).all() else ()
+    return (
+        (ColumnMapping(table.header[1], Channel.SIGNAL.value),)
+        if (abs(values) < 1.05).all()
+        else ()
+    )
 
 
-def _tags(table: Table, column: str | None) -> dict[str, str | None]:
+def _tags(table: SourceTable, column: str | None) -> dict[str, str | None]:
     """Each tag of a tall file, with its unit if a column gives one."""
     if column is None:
         return {}
@@ -210,14 +222,18 @@ def _tags(table: Table, column: str | None) -> dict[str, str | None]:
     return dict(tags.values())
 
 
-def _value_unit(table: Table, mapping: Mapping, tag: Column) -> str | None:
+def _value_unit(table: SourceTable, mapping: Mapping, tag: ColumnMapping) -> str | None:
     """`Value (kW)` speaks for the tags that hold power."""
     unit = table.unit(mapping.column("value") or "")
     return unit if unit in ("kW", "W") and tag.field.endswith("_mw") else None
 
 
 def _questions(
-    table: Table, mapping: Mapping, choices: Mapping, names: list[str], guesses: tuple[Column, ...]
+    table: SourceTable,
+    mapping: Mapping,
+    choices: Mapping,
+    names: list[str],
+    guesses: tuple[ColumnMapping, ...],
 ) -> list[Ambiguous]:
     channels = channel_columns(mapping)
     clocks = [name for name in map(mapping.column, _CLOCKS[1::-1]) if name]
@@ -256,7 +272,7 @@ def _questions(
         if column.unit in ("%", "pu") and column.field not in (*SIGNALS, Channel.CHARGE)
     ]
     causes += doubled(table, mapping, choices) if mapping.layout == Layout.WIDE else []
-    shown = guesses or (Column(spare[0] if spare else "NAME", "signal"),)
+    shown = guesses or (ColumnMapping(spare[0] if spare else "NAME", "signal"),)
     example = " ".join(f"--column {quoted(f'{c.name}={c.field}')}" for c in shown)
     remedy = _MAP_IT.format(example=example)
     return questions + [Ambiguous("columns", cause, remedy, file=table.name) for cause in causes]

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from regdesk.market.arrays import Bools, Floats
+from regdesk.core.arrays import Bools, Floats
 from regdesk.readers import aliases
-from regdesk.readers.mapping import IGNORE, Column, Mapping
-from regdesk.readers.table import Rows, Table
+from regdesk.readers.mapping import IGNORE, ColumnMapping, Mapping
+from regdesk.readers.table import Rows, SourceTable
 
 _DOUBTED = re.compile(
     r"bad|uncertain|questionable|doubtful|invalid|stale|error|no (good )?data|not connected"
@@ -28,7 +28,7 @@ def is_quality(name: str, of: str = "") -> bool:
 class Quality:
     """A table has one quality column for all its channels, or one to the right of each."""
 
-    def __init__(self, table: Table, mapping: Mapping, channels: list[Column]) -> None:
+    def __init__(self, table: SourceTable, mapping: Mapping, channels: list[ColumnMapping]) -> None:
         self._shared = mapping.column("quality")
         taken = {c.name for c in mapping.columns if c.field == IGNORE or c in channels}
         following = dict(zip(table.header, table.header[1:], strict=False))
@@ -46,7 +46,7 @@ class Quality:
             if "opc" in aliases.key(name) or (table.sample(name).numbers(name) == _OPC_GOOD).any()
         }
 
-    def doubted(self, rows: Rows, channel: Column) -> Bools | None:
+    def doubted(self, rows: Rows, channel: ColumnMapping) -> Bools | None:
         if (column := self._own.get(channel.name, self._shared)) is None:
             return None
         codes, labels = rows.labels(column)
@@ -54,7 +54,7 @@ class Quality:
         return doubted | (rows.numbers(column) < _OPC_GOOD) if column in self._opc else doubted
 
 
-def placeholders(values: Floats, channel: Column) -> Bools | None:
+def placeholders(values: Floats, channel: ColumnMapping) -> Bools | None:
     """In kW, -9999 may be a true reading."""
     sizes = np.abs(values)
     if channel.unit in ("kW", "W") or not (sizes >= _PLACEHOLDERS[0]).any():

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.errors import InputError
-from regdesk.market.arrays import Bools, Floats, Ints, split_by
-from regdesk.market.clock import DAY_MS, HOUR_MS, READING
+from regdesk.core.arrays import Bools, Floats, Ints, split_by
+from regdesk.core.clock import DAY_MS, HOUR_MS, READING
+from regdesk.core.errors import InputError
+from regdesk.model.records import Series, Telemetry
 from regdesk.readers import times, zones
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Ambiguous, Notes, quoted
-from regdesk.readers.table import Rows, Table
+from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.table.stamps import NONE, Stamps
-from regdesk.records import Series, Telemetry
 
 CUT_SHORT = "Resize to show all values"
 _DENSE_READINGS = 50
@@ -32,7 +32,7 @@ class Timeline:
     """Readings in the repeated autumn hour wait until the file's end, when their order is known."""
 
     def __init__(
-        self, table: Table, mapping: Mapping, notes: Notes, column: str | None = None
+        self, table: SourceTable, mapping: Mapping, notes: Notes, column: str | None = None
     ) -> None:
         self._table, self._mapping, self._notes = table, mapping, notes
         self._counter = mapping.column("elapsed_s") or mapping.column("row_number")
@@ -189,7 +189,7 @@ class Timeline:
         return times.first_moment_ms(self._mapping.date or "")
 
 
-def has_dates(table: Table, columns: list[str]) -> bool:
+def has_dates(table: SourceTable, columns: list[str]) -> bool:
     """False if the times are only times of day."""
     found = times.stamps_of(table.sample(*columns), columns, False)
     return bool(found.dated.any()) or not (found.clock_ms != NONE).any()

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from regdesk.errors import InputError
-from regdesk.jobs.importing import Part, Prepared
-from regdesk.jobs.importing.steps import commit_to
-from regdesk.jobs.importing.survey import find_items
-from regdesk.progress import Progress
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress
+from regdesk.features.data.importing.parts import Part
+from regdesk.features.data.importing.steps import Prepared, commit_to
+from regdesk.features.data.importing.survey import find_items
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.ui.importing.dialog import ImportDialog
 from regdesk.ui.session import Session

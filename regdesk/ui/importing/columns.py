@@ -6,10 +6,10 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from regdesk.jobs.importing import Inspection
-from regdesk.readers.mapping import IGNORE, NO_LIMIT, Column, FileKind, Layout, field_names
+from regdesk.features.data.importing.steps import Inspection
+from regdesk.model.records import SIGNALS, Channel
+from regdesk.readers.mapping import IGNORE, NO_LIMIT, ColumnMapping, FileKind, Layout, field_names
 from regdesk.readers.telemetry.channels import CHANNELS
-from regdesk.records import SIGNALS, Channel
 from regdesk.ui.importing import words
 from regdesk.ui.importing.owners import ResourceBox
 from regdesk.ui.widgets.basics import Card, Label, clear, column, scrolled
@@ -24,7 +24,11 @@ class ColumnRow(QObject):
     edited = Signal()
 
     def __init__(
-        self, chosen: Column, kind: FileKind | None, fields: Sequence[str], resources: Sequence[str]
+        self,
+        chosen: ColumnMapping,
+        kind: FileKind | None,
+        fields: Sequence[str],
+        resources: Sequence[str],
     ) -> None:
         super().__init__()
         self._first, self._kind = chosen, kind
@@ -49,12 +53,12 @@ class ColumnRow(QObject):
         self.invert.toggled.connect(self.edited)
         self.resource.editTextChanged.connect(self.edited)
 
-    def value(self) -> Column:
+    def value(self) -> ColumnMapping:
         """What is as by default is left unsaid, as it is when a file is recognised outright."""
         field, first = self.field.value(), self._first
         if field not in CHANNELS:
             unit = self.unit.value() or (first.unit if field == first.field else None)
-            return Column(first.name, field, unit=None if field == IGNORE else unit)
+            return ColumnMapping(first.name, field, unit=None if field == IGNORE else unit)
         return replace(
             first,
             field=field,
@@ -98,7 +102,7 @@ class ColumnsEditor(Card):
         super().__init__("What each column holds")
         self._resources = resources
         self._found = Inspection()
-        self._columns: dict[str, Column] = {}
+        self._columns: dict[str, ColumnMapping] = {}
         self.guesses: set[str] = set()
         self._marks: dict[str, Label] = {}
         self.rows: dict[str, ColumnRow] = {}
@@ -129,11 +133,11 @@ class ColumnsEditor(Card):
         self.describe(found)
         return True
 
-    def set_columns(self, columns: Sequence[Column]) -> None:
+    def set_columns(self, columns: Sequence[ColumnMapping]) -> None:
         self._columns = {chosen.name: chosen for chosen in columns}
         self._lay_out()
 
-    def columns(self) -> tuple[Column, ...]:
+    def columns(self) -> tuple[ColumnMapping, ...]:
         return tuple(self._columns[name] for name in self._names() if name in self._columns)
 
     def _names(self) -> dict[str, list[str]]:
@@ -177,7 +181,7 @@ class ColumnsEditor(Card):
         return "Each column is one day of the signal, so there is nothing to choose."
 
     def _add(self, name: str, fields: list[str], telemetry: bool) -> None:
-        chosen = self._columns.get(name, Column(name, IGNORE))
+        chosen = self._columns.get(name, ColumnMapping(name, IGNORE))
         made = ColumnRow(chosen, self._found.mapping.kind, fields, self._resources)
         made.setParent(made.field)
         self.rows[name], line = made, len(self.rows) + 1
@@ -209,11 +213,11 @@ class ColumnsEditor(Card):
             self._release(chosen)
         self.edited.emit()
 
-    def _release(self, chosen: Column) -> None:
+    def _release(self, chosen: ColumnMapping) -> None:
         """Only one column can hold a field, except a channel, which each resource has."""
         for name, other in list(self._columns.items()):
             if other.field == chosen.field != IGNORE and name != chosen.name:
-                self._columns[name] = Column(name, IGNORE)
+                self._columns[name] = ColumnMapping(name, IGNORE)
                 if name in self.rows:
                     self.rows[name].field.setCurrentIndex(0)
 

@@ -7,21 +7,21 @@ from pathlib import PurePath
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QProgressBar, QWidget
 
-from regdesk.errors import InputError, RegdeskError
-from regdesk.jobs.checks import Fix
-from regdesk.jobs.importing import Inspection, Part, Prepared, inspect
-from regdesk.jobs.importing.guesses import inspect_with_guesses
-from regdesk.jobs.importing.owners import lacks_owner
-from regdesk.jobs.importing.steps import to_save
-from regdesk.jobs.importing.trial import Trial, try_mapping
-from regdesk.market.wording import counted
-from regdesk.progress import Cancelled, Progress
+from regdesk.core.errors import InputError, RegdeskError
+from regdesk.core.progress import Cancelled, Progress
+from regdesk.core.wording import counted
+from regdesk.features.data.checks.findings import Fix
+from regdesk.features.data.importing.guesses import inspect_with_guesses
+from regdesk.features.data.importing.parts import Part
+from regdesk.features.data.importing.preview import Trial, try_mapping
+from regdesk.features.data.importing.steps import Inspection, Prepared, inspect, to_save
+from regdesk.features.data.importing.survey import lacks_owner
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
 from regdesk.ui.importing import words
 from regdesk.ui.importing.columns import ColumnsEditor
 from regdesk.ui.importing.findings import FindingList
-from regdesk.ui.importing.options import Options
+from regdesk.ui.importing.options import FileOptions
 from regdesk.ui.importing.result import ResultCard, preview_table
 from regdesk.ui.manual import help_button
 from regdesk.ui.session import Session
@@ -64,7 +64,7 @@ class ImportDialog(QDialog):
         self.trial: Trial | None = None
         names = [each.name for each in session.resources if each.name != UNNAMED]
         self.editor = ColumnsEditor(names)
-        self.options = Options(names, resource if resource != UNNAMED else None, storing)
+        self.options = FileOptions(names, resource if resource != UNNAMED else None, storing)
         self.preview = TableView(session, tools=False)
         self.outcome = ResultCard()
         self.status = Notice()

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from regdesk.jobs.checks import Finding, Fix
+from regdesk.features.data.checks.findings import Fix, TelemetryFinding
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Action, button, clear, column, row
 from regdesk.ui.widgets.notices import Notice
@@ -26,7 +26,7 @@ class FindingList(QWidget):
         self.setLayout(layout)
         self.notices: list[Notice] = []
 
-    def set(self, findings: Sequence[Finding], *, named: bool = False) -> None:
+    def set(self, findings: Sequence[TelemetryFinding], *, named: bool = False) -> None:
         """`named` puts each finding's resource before it."""
         clear(self._lines)
         self.notices = [self._notice(finding, named) for finding in findings]
@@ -47,7 +47,7 @@ class FindingList(QWidget):
         self.more.setText(f"{first + 1} of {count}: next")
         self.more.setVisible(count > self._most)
 
-    def _notice(self, finding: Finding, named: bool) -> Notice:
+    def _notice(self, finding: TelemetryFinding, named: bool) -> Notice:
         files = len(finding.import_ids)
         text = f"{finding.resource}: {finding.text}" if named else finding.text
         text += f" It was found in {files} files." if files > 1 else ""

@@ -7,12 +7,20 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from regdesk.jobs import checks
-from regdesk.jobs.checks.job import MOST_DAYS
-from regdesk.jobs.importing import Prepared, owners, survey
-from regdesk.jobs.importing.outlook import Outlook, outlook
-from regdesk.jobs.importing.survey import Item, Stage
-from regdesk.progress import Cancelled, Progress
+from regdesk.core.progress import Cancelled, Progress
+from regdesk.features.data.checks.job import MOST_DAYS, Checked, check_imports
+from regdesk.features.data.importing import survey
+from regdesk.features.data.importing.steps import Prepared
+from regdesk.features.data.importing.survey import (
+    ImportedScope,
+    ImportStage,
+    PendingImport,
+    candidates,
+    lacks_owner,
+    likely_owner,
+    outlook,
+    with_owner,
+)
 from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog
 from regdesk.ui.importing.owners import OwnersDialog
 from regdesk.ui.importing.summary import SummaryDialog
@@ -26,21 +34,21 @@ class Flow(QObject):
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__(window)
         self._window, self._session, self._path = window, session, session.path
-        self._items: list[Item] = []
+        self._items: list[PendingImport] = []
         self._last_owner: str | None = None
         self._shown = session.selection
 
     def start(self, paths: list[Path]) -> None:
         self._read(lambda ws, p: survey.survey(ws, survey.find_items(paths, p), p), self._settle)
 
-    def _read(self, job: Job[list[Item]], then: Callable[[], object]) -> None:
+    def _read(self, job: Job[list[PendingImport]], then: Callable[[], object]) -> None:
         self._session.read(job, self._taking(then), label="Importing", failed=self._stopped)
 
-    def _write(self, job: Job[list[Item]], then: Callable[[], object]) -> None:
+    def _write(self, job: Job[list[PendingImport]], then: Callable[[], object]) -> None:
         self._session.write(job, self._taking(then), label="Importing", failed=self._stopped)
 
-    def _taking(self, then: Callable[[], object]) -> Callable[[list[Item]], None]:
-        def take(items: list[Item]) -> None:
+    def _taking(self, then: Callable[[], object]) -> Callable[[list[PendingImport]], None]:
+        def take(items: list[PendingImport]) -> None:
             self._items = items
             if self._session.path == self._path:
                 then()
@@ -49,30 +57,30 @@ class Flow(QObject):
 
         return take
 
-    def _at(self, stage: Stage) -> list[Item]:
+    def _at(self, stage: ImportStage) -> list[PendingImport]:
         return [item for item in self._items if item.stage is stage]
 
-    def _change(self, changed: dict[Item, Item]) -> None:
+    def _change(self, changed: dict[PendingImport, PendingImport]) -> None:
         self._items = [changed.get(item, item) for item in self._items]
 
-    def _skip(self, items: list[Item]) -> None:
-        self._change({item: replace(item, stage=Stage.SKIPPED, prepared=None) for item in items})
+    def _skip(self, items: list[PendingImport]) -> None:
+        self._change(
+            {item: replace(item, stage=ImportStage.SKIPPED, prepared=None) for item in items}
+        )
 
     def _settle(self) -> None:
         """Find out whose the files that are read are, and store them."""
-        names = owners.candidates(self._session.resources, self._items)
-        read = self._at(Stage.READ)
-        unowned = [i for i in read if i.prepared and owners.lacks_owner(i.prepared.batch)]
+        names = candidates(self._session.resources, self._items)
+        read = self._at(ImportStage.READ)
+        unowned = [i for i in read if i.prepared and lacks_owner(i.prepared.batch)]
         if len(names) < 2 or not unowned:
-            self._change(
-                {item: owners.with_owner(item, name) for item in unowned for name in names}
-            )
+            self._change({item: with_owner(item, name) for item in unowned for name in names})
             self._store()
             return
 
-        def take(chosen: dict[Item, str]) -> None:
+        def take(chosen: dict[PendingImport, str]) -> None:
             self._last_owner = list(chosen.values())[-1]
-            self._change({item: owners.with_owner(item, name) for item, name in chosen.items()})
+            self._change({item: with_owner(item, name) for item, name in chosen.items()})
 
         def go_on(accepted: int) -> None:
             self._skip([] if accepted else unowned)
@@ -83,17 +91,17 @@ class Flow(QObject):
         dialog.finished.connect(go_on)
         dialog.open()
 
-    def _likely_owner(self, item: Item, names: list[str]) -> str | None:
+    def _likely_owner(self, item: PendingImport, names: list[str]) -> str | None:
         selected = self._session.resource
         return (
-            owners.likely_owner(item, self._items, names)
+            likely_owner(item, self._items, names)
             or self._last_owner
             or (selected.name if selected else None)
         )
 
     def _store(self) -> None:
         items = self._items
-        if not self._at(Stage.READ):
+        if not self._at(ImportStage.READ):
             self._ask_next()
         elif any(item.prepared and item.prepared.to_save for item in items):
             self._write(lambda ws, _: survey.store(ws, items), self._read_again)
@@ -106,16 +114,16 @@ class Flow(QObject):
         self._read(lambda ws, progress: survey.survey(ws, items, progress), self._settle)
 
     def _ask_next(self) -> None:
-        if waiting := self._at(Stage.ASKING):
+        if waiting := self._at(ImportStage.ASKING):
             self._ask(waiting[0])
-        elif len(self._items) == 1 and self._at(Stage.SKIPPED):
+        elif len(self._items) == 1 and self._at(ImportStage.SKIPPED):
             self._session.say("Nothing was imported.")
             self.deleteLater()
         else:
             self._finish()
 
-    def _ask(self, item: Item) -> None:
-        others = [other for other in self._at(Stage.ASKING) if other is not item]
+    def _ask(self, item: PendingImport) -> None:
+        others = [other for other in self._at(ImportStage.ASKING) if other is not item]
         names = [resource.name for resource in self._session.resources]
         dialog = ImportDialog(
             *(self._window, self._session, item.part, item.mapping),
@@ -128,11 +136,11 @@ class Flow(QObject):
 
         def take(prepared: Prepared) -> None:
             self._last_owner = prepared.batch.resource
-            earlier = item.import_id if item.stage is Stage.IMPORTED else None
+            earlier = item.import_id if item.stage is ImportStage.IMPORTED else None
             self._change({item: replace(item.read_as(prepared), replaces=earlier)})
 
         def go_on(outcome: int) -> None:
-            self._skip([item] if item in self._at(Stage.ASKING) else [])
+            self._skip([item] if item in self._at(ImportStage.ASKING) else [])
             self._skip(others if outcome == SKIP_ALL else [])
             self._settle()
 
@@ -146,8 +154,8 @@ class Flow(QObject):
             lambda ws, _: outlook(ws, items, period), self._summarise, label="", failed=self._fail
         )
 
-    def _summarise(self, found: Outlook) -> None:
-        session, imported = self._session, self._at(Stage.IMPORTED)
+    def _summarise(self, found: ImportedScope) -> None:
+        session, imported = self._session, self._at(ImportStage.IMPORTED)
         names = {name for item in imported for name in item.resources}
         if found.period:
             session.select_period(found.period)
@@ -156,8 +164,8 @@ class Flow(QObject):
             session.select_resource(ids[0] if len(ids) == 1 else None)
         ids_imported = [item.import_id for item in imported]
 
-        def check(ws: Workspace, progress: Progress) -> checks.Checked:
-            return checks.check_imports(ws, ids_imported, MOST_DAYS, progress)
+        def check(ws: Workspace, progress: Progress) -> Checked:
+            return check_imports(ws, ids_imported, MOST_DAYS, progress)
 
         dialog = SummaryDialog(self._window, session, self._items, found.kinds, check)
         dialog.reread_wanted.connect(self._ask)
@@ -173,8 +181,8 @@ class Flow(QObject):
         """What was stored before a stop or a failure is still summed up."""
         if not isinstance(error, Cancelled):
             self._session.report(error)
-        if self._at(Stage.IMPORTED):
-            self._skip(self._at(Stage.ASKING) + self._at(Stage.READ))
+        if self._at(ImportStage.IMPORTED):
+            self._skip(self._at(ImportStage.ASKING) + self._at(ImportStage.READ))
             self._finish()
         else:
             self._session.say("Stopped. Nothing was imported.")

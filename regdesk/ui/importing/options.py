@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from regdesk.market.clock import DAY
+from regdesk.core.clock import DAY
 from regdesk.readers.mapping import FileKind, Layout, Mapping
 from regdesk.ui.importing import words
 from regdesk.ui.importing.owners import ResourceBox
@@ -34,7 +34,7 @@ _BY_PRODUCT = (
 )
 
 
-class Options(Card):
+class FileOptions(Card):
     edited = Signal()
     reshaped = Signal()
     """The kind or the layout changed, so the columns mean something else."""

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from regdesk.errors import InputError
-from regdesk.jobs.importing.survey import Item
+from regdesk.core.errors import InputError
+from regdesk.features.data.importing.survey import PendingImport
 from regdesk.ui.widgets.basics import Label, column, scrolled
 from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import Form
@@ -37,9 +37,9 @@ class OwnersDialog(FormDialog):
     def __init__(
         self,
         parent: QWidget,
-        likely: dict[Item, str | None],
+        likely: dict[PendingImport, str | None],
         names: Sequence[str],
-        done: Callable[[dict[Item, str]], object],
+        done: Callable[[dict[PendingImport, str]], object],
     ) -> None:
         form = Form()
         these = "This file names" if len(likely) == 1 else "These files name"

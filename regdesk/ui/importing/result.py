@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QGridLayout
 
-from regdesk.jobs.importing import Inspection
-from regdesk.jobs.importing.sketch import Line, liveliest_hour
-from regdesk.market.clock import HOUR
-from regdesk.reports.table import Column, Table
+from regdesk.core.clock import HOUR
+from regdesk.features.data.importing.preview import PreviewLine, liveliest_hour
+from regdesk.features.data.importing.steps import Inspection
+from regdesk.output.table import Column, Table
 from regdesk.ui.importing import words
 from regdesk.ui.widgets.basics import Card, Label, boxed, column
 from regdesk.ui.widgets.notices import Cover
@@ -49,7 +49,7 @@ class ResultCard(Card):
         self.hint.clear()
         self.cover.show_message(title, advice)
 
-    def draw(self, lines: Sequence[Line], *, telemetry: bool) -> None:
+    def draw(self, lines: Sequence[PreviewLine], *, telemetry: bool) -> None:
         """A plot for each unit. Telemetry opens on one hour, where its shape can be seen."""
         if not lines:
             self.say("This kind of file has nothing to plot")

@@ -6,13 +6,14 @@ from collections.abc import Collection, Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
-from regdesk.jobs.checks import Checked, Fix, mend
-from regdesk.jobs.importing import ImportSummary
-from regdesk.jobs.importing.survey import Item, Stage
-from regdesk.market import clock
-from regdesk.market.wording import counted
-from regdesk.progress import Cancelled
-from regdesk.reports.table import Column, Table
+from regdesk.core import clock
+from regdesk.core.progress import Cancelled
+from regdesk.core.wording import counted
+from regdesk.features.data.checks.findings import Fix
+from regdesk.features.data.checks.job import Checked, mend
+from regdesk.features.data.importing.summary import ImportSummary
+from regdesk.features.data.importing.survey import ImportStage, PendingImport
+from regdesk.output.table import Column, Table
 from regdesk.ui.importing import words
 from regdesk.ui.importing.findings import FindingList
 from regdesk.ui.session import Job, Session
@@ -22,11 +23,11 @@ from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
 _RESULTS = {
-    Stage.REFUSED: ("refused", Tone.BAD),
-    Stage.IMPORTED: ("imported", Tone.GOOD),
-    Stage.SKIPPED: ("skipped", Tone.INFO),
-    Stage.REPEAT: ("already in", Tone.INFO),
-    Stage.UNDONE: ("undone", Tone.INFO),
+    ImportStage.REFUSED: ("refused", Tone.BAD),
+    ImportStage.IMPORTED: ("imported", Tone.GOOD),
+    ImportStage.SKIPPED: ("skipped", Tone.INFO),
+    ImportStage.REPEAT: ("already in", Tone.INFO),
+    ImportStage.UNDONE: ("undone", Tone.INFO),
 }
 _CHECKED = "The checks of the telemetry found nothing wrong."
 _PARTLY_CHECKED = (
@@ -36,7 +37,7 @@ _PARTLY_CHECKED = (
 
 
 class SummaryDialog(QDialog):
-    reread_wanted = Signal(Item)
+    reread_wanted = Signal(PendingImport)
     undo_wanted = Signal()
     ended = Signal()
     """It was closed, with neither of those wanted."""
@@ -45,7 +46,7 @@ class SummaryDialog(QDialog):
         self,
         parent: QWidget,
         session: Session,
-        items: Sequence[Item],
+        items: Sequence[PendingImport],
         kinds: Collection[str],
         check: Job[Checked],
     ) -> None:
@@ -62,7 +63,7 @@ class SummaryDialog(QDialog):
         self.findings = FindingList(self._mend)
         self.reread = button("Choose how to read it…", self._reread)
         self.table.tools.addWidget(self.reread)
-        stored = [item for item in items if item.stage is Stage.IMPORTED]
+        stored = [item for item in items if item.stage is ImportStage.IMPORTED]
         self.undo = button("Undo this import", self._undo)
         text, self._page = _next_step(kinds)
         self.next = button(text, self._go, "primary")
@@ -75,7 +76,9 @@ class SummaryDialog(QDialog):
         layout.setContentsMargins(16, 16, 16, 16)
         self.setLayout(layout)
         self.undo.setVisible(bool(stored))
-        self.next.setVisible(any(item.stage in (Stage.IMPORTED, Stage.REPEAT) for item in items))
+        self.next.setVisible(
+            any(item.stage in (ImportStage.IMPORTED, ImportStage.REPEAT) for item in items)
+        )
         self.next.setDefault(True)
         self.resize(
             min(1140, parent.width() - 40), min(400 + 28 * len(items), parent.height() - 60)
@@ -136,9 +139,9 @@ class SummaryDialog(QDialog):
             self.ended.emit()
 
 
-def _headline(items: Sequence[Item]) -> str:
+def _headline(items: Sequence[PendingImport]) -> str:
     counts = Counter(item.stage for item in items)
-    imported = counts.pop(Stage.IMPORTED, 0)
+    imported = counts.pop(ImportStage.IMPORTED, 0)
     parts = [f"{counted(imported, 'file')} imported" if imported else "Nothing imported"]
     return ", ".join(parts + [f"{counts[s]} {_RESULTS[s][0]}" for s in _RESULTS if counts[s]])
 
@@ -153,12 +156,12 @@ def _next_step(kinds: Collection[str]) -> tuple[str, str]:
     return "See what is missing", "data"
 
 
-def _first_line(item: Item) -> str:
-    if item.stage is Stage.REPEAT:
+def _first_line(item: PendingImport) -> str:
+    if item.stage is ImportStage.REPEAT:
         return "It was imported before, so nothing changed."
-    if item.stage is Stage.UNDONE:
+    if item.stage is ImportStage.UNDONE:
         return "Its import was undone. The Data page can bring it back."
-    if item.summary and item.stage is Stage.IMPORTED:
+    if item.summary and item.stage is ImportStage.IMPORTED:
         return f"{item.summary.headline}."
     if item.problem is None:
         return "You left it out."
@@ -167,14 +170,18 @@ def _first_line(item: Item) -> str:
     return words.problem_text(item.problem) + pointer
 
 
-def _notes(item: Item) -> list[str]:
-    details = item.summary.details if item.summary and item.stage is Stage.IMPORTED else []
+def _notes(item: PendingImport) -> list[str]:
+    details = item.summary.details if item.summary and item.stage is ImportStage.IMPORTED else []
     return [words.for_window(line) for line in details]
 
 
-def _table(items: Sequence[Item]) -> Table:
-    read = [(i.summary if i.stage is Stage.IMPORTED else None) or ImportSummary("") for i in items]
-    notes = [" ".join(_notes(i)) if i.stage is Stage.IMPORTED else _first_line(i) for i in items]
+def _table(items: Sequence[PendingImport]) -> Table:
+    read = [
+        (i.summary if i.stage is ImportStage.IMPORTED else None) or ImportSummary("") for i in items
+    ]
+    notes = [
+        " ".join(_notes(i)) if i.stage is ImportStage.IMPORTED else _first_line(i) for i in items
+    ]
     left_out = [sum(rows.rows for rows in each.left_out) if each.rows else None for each in read]
     return Table(
         [

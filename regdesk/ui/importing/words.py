@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from regdesk.errors import RegdeskError
-from regdesk.jobs.importing import ImportSummary
+from regdesk.core.errors import RegdeskError
+from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.readers.mapping import IGNORE, FileKind, Layout, field_names
 
 KINDS = {

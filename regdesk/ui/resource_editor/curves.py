@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QApplication, QCheckBox, QLineEdit
 
-from regdesk.errors import InputError
-from regdesk.jobs.editing.description import PRICE, TypedSchedule
-from regdesk.market.curves import Curve, Points
+from regdesk.core.errors import InputError
+from regdesk.features.data.editing.resource_settings import PRICE, TypedSchedule
+from regdesk.model.curves import Curve, Points
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, button, column, row
 from regdesk.ui.widgets.fields import Choice, Form, NumberField

@@ -5,11 +5,11 @@ from datetime import date, timedelta
 
 from PySide6.QtWidgets import QDialogButtonBox, QLayout, QLineEdit, QWidget
 
-from regdesk.errors import InputError
-from regdesk.jobs.editing import resources
-from regdesk.jobs.editing.description import START, Description
-from regdesk.market.resource import Resource
-from regdesk.reports.resources import in_words, stated
+from regdesk.core.errors import InputError
+from regdesk.features.data.editing import resources
+from regdesk.features.data.editing.resource_settings import START, ResourceSettings
+from regdesk.features.data.resource_report import in_words, stated
+from regdesk.model.resource import Resource
 from regdesk.ui.manual import help_button
 from regdesk.ui.resource_editor.values_form import ValuesForm
 from regdesk.ui.session import Session
@@ -22,7 +22,7 @@ from regdesk.ui.widgets.notices import explained
 class ResourceDialog(dialogs.FormDialog):
     def __init__(self, parent: QWidget, session: Session, resource: Resource | None) -> None:
         self._session, self._resource = session, resource
-        self._draft = Description.of(resource) if resource else Description()
+        self._draft = ResourceSettings.of(resource) if resource else ResourceSettings()
         self._since = max(day for day in self._draft.changes if day <= session.period.last)
         self.name = QLineEdit(self._draft.name)
         self.unit_id = QLineEdit(self._draft.unit_id or "", placeholderText="as on PJM's statement")
@@ -82,7 +82,7 @@ class ResourceDialog(dialogs.FormDialog):
         layout.setStretch(2, 1)
         return layout
 
-    def _read(self) -> Description:
+    def _read(self) -> ResourceSettings:
         named = replace(
             self._draft, name=self.name.text(), unit_id=self.unit_id.text().strip() or None
         )

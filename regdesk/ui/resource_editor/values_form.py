@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QTabWidget, QWidget
 
-from regdesk.errors import InputError
-from regdesk.jobs.editing.description import Values, schedules_of, with_schedules
-from regdesk.jobs.editing.resources import Hints
-from regdesk.market.resource import STORES_ENERGY, Kind
-from regdesk.reports.resources import KINDS, TERMS
+from regdesk.core.errors import InputError
+from regdesk.features.data.editing.resource_settings import Values, schedules_of, with_schedules
+from regdesk.features.data.editing.resources import Hints
+from regdesk.features.data.resource_report import KINDS, TERMS
+from regdesk.model.resource import STORES_ENERGY, ResourceKind
 from regdesk.ui.resource_editor.curves import CurveEditor
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, boxed, column, row, scrolled
@@ -51,7 +51,7 @@ class ValuesForm(QTabWidget):
         self._others: Values = {}
         self._forms: dict[QWidget, Form] = {}
         self.numbers: dict[str, NumberField] = {}
-        kinds: dict[Kind | None, str] = {None: "Choose…"}
+        kinds: dict[ResourceKind | None, str] = {None: "Choose…"}
         self.kind = Choice(kinds | dict(KINDS.items()))
         self.signal = Choice({"A": "RegA", "D": "RegD"})
         self.node = QLineEdit(placeholderText="not given")
@@ -70,7 +70,7 @@ class ValuesForm(QTabWidget):
 
     def set_values(self, values: Values) -> None:
         self._others = values
-        self.kind.set_value(Kind(values["kind"]) if "kind" in values else None)
+        self.kind.set_value(ResourceKind(values["kind"]) if "kind" in values else None)
         self.signal.set_value(values.get("signal", "A"))
         self.node.setText(values.get("pnode_id", ""))
         self.shows_share.setChecked(values.get("statement_shows_share", False))
@@ -159,8 +159,13 @@ class ValuesForm(QTabWidget):
 
     def _show_needed(self) -> None:
         kind, only = self.kind.value(), self.regulation_only.isChecked()
-        stores, generates = kind in STORES_ENERGY, kind not in (None, Kind.DEMAND, *STORES_ENERGY)
-        curves = (generates and kind != Kind.HYDRO) or (stores and self.has_curve.isChecked())
+        stores, generates = (
+            kind in STORES_ENERGY,
+            kind not in (None, ResourceKind.DEMAND, *STORES_ENERGY),
+        )
+        curves = (generates and kind != ResourceKind.HYDRO) or (
+            stores and self.has_curve.isChecked()
+        )
         curves = (curves and not only) or self.curves.has_points()
         shared = self.numbers["ownership_share"].text().strip() not in ("", "100")
         for field, needed in (

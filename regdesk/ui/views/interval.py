@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget
 
-from regdesk.reports.interval import Explained
+from regdesk.features.audit.interval import IntervalExplanation
 from regdesk.ui.session import Session
 from regdesk.ui.views.loc import LocView
 from regdesk.ui.views.section import SectionView
@@ -38,7 +38,9 @@ class IntervalView(Card):
         self.body.addWidget(splitter((words, 64), (self.charts, 36)))
         self.body.setContentsMargins(12, 4, 12, 6)
 
-    def show_interval(self, heading: str, interval: Explained, *, keep_place: bool) -> None:
+    def show_interval(
+        self, heading: str, interval: IntervalExplanation, *, keep_place: bool
+    ) -> None:
         self.heading.setText(heading)
         self.when.setText(interval.title)
         self.figures.setVisible(bool(interval.figures))

@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPolygonF
 from PySide6.QtWidgets import QGraphicsPolygonItem, QStackedWidget
 
-from regdesk.jobs.loc_picture import OnCurve, OnWater, Picture, Water
-from regdesk.reports.interval import Explained
-from regdesk.reports.table import number_text
+from regdesk.features.audit.interval import IntervalExplanation
+from regdesk.features.settlement.loc_picture import HydroState, LocPicture, OnCurve, OnWater
+from regdesk.output.table import number_text
 from regdesk.ui import theme
 from regdesk.ui.widgets.notices import Cover
 from regdesk.ui.widgets.plot import Ink, Plot
@@ -22,14 +22,14 @@ _CLOSE_UP = 1.5
 class LocView(QStackedWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.picture: Picture | None = None
+        self.picture: LocPicture | None = None
         self.plot, self.cover = Plot("$/MWh", "MW"), Cover()
         self.plot.setToolTip("Turn the wheel to zoom. A double click shows the whole curve.")
         self.plot.canvas.scene().sigMouseClicked.connect(self._show_all)
         self.addWidget(self.plot)
         self.addWidget(self.cover)
 
-    def show_interval(self, interval: Explained) -> None:
+    def show_interval(self, interval: IntervalExplanation) -> None:
         self.picture = picture = interval.picture
         self.plot.clear()
         self.setCurrentWidget(self.plot if picture else self.cover)
@@ -44,7 +44,7 @@ class LocView(QStackedWidget):
         if click.double():
             self.plot.item.enableAutoRange()
 
-    def _draw_curve(self, picture: Picture, unit: OnCurve) -> None:
+    def _draw_curve(self, picture: LocPicture, unit: OnCurve) -> None:
         plot = self.plot
         plot.line("Curve", *unit.curve, 0, width=2)
         plot.line("LMP", unit.curve[0][[0, -1]], [picture.lmp] * 2, 1, width=2)
@@ -59,10 +59,10 @@ class LocView(QStackedWidget):
         plot.item.setXRange(*view, padding=0)
         plot.item.setYRange(prices.min() - 0.5, prices.max() + 0.5, padding=0.16)
 
-    def _draw_water(self, picture: Picture, unit: OnWater) -> None:
+    def _draw_water(self, picture: LocPicture, unit: OnWater) -> None:
         plot, ends = self.plot, [0, unit.mw * 1.25]
         plot.line("LMP", ends, [picture.lmp] * 2, 1, width=2)
-        if unit.water is not Water.SPILLING:
+        if unit.water is not HydroState.SPILLING:
             plot.line("Mean LMP", ends, [unit.mean_lmp] * 2, 0, width=2, dashed=True)
         plot.line("", ends, [0, 0], "outline")
         self._mark("Assigned", unit.mw, 3, 0.06, leftward=True)
@@ -82,7 +82,7 @@ class LocView(QStackedWidget):
 
         self.plot.add(line, dress)
 
-    def _shade(self, picture: Picture, name: str) -> None:
+    def _shade(self, picture: LocPicture, name: str) -> None:
         shape = QGraphicsPolygonItem(QPolygonF(list(map(QPointF, *picture.paid))))
         shape.setPen(pg.mkPen(None))
 

@@ -5,7 +5,7 @@ from html import escape
 
 from PySide6.QtWidgets import QTextBrowser
 
-from regdesk.reports.sections import Line, Section
+from regdesk.output.sections import Section, SectionLine
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import plain_tip
 
@@ -62,7 +62,7 @@ def _section(section: Section, widths: list[int], first: bool) -> str:
     return f'<table width="100%" cellspacing="0" cellpadding="1" {table}>{"".join(rows)}</table>'
 
 
-def _line(line: Line) -> str:
+def _line(line: SectionLine) -> str:
     colours = theme.colours()
     text = f'<span title="{escape(plain_tip(line.tip))}">{escape(line.label)}</span>'
     if line.working:

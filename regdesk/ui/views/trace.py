@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from regdesk.jobs.traces import Trace, trace
-from regdesk.market import clock
-from regdesk.market.arrays import Floats, Ints, known
-from regdesk.market.resource import Resource
-from regdesk.reports.table import number_text
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, Ints, known
+from regdesk.features.settlement.traces import Trace, trace
+from regdesk.model.resource import Resource
+from regdesk.output.table import number_text
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.widgets.plot import Plot

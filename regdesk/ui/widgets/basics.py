@@ -1,6 +1,7 @@
 """Labels, buttons, cards, and short ways to lay them out."""
 
 import html
+import re
 from collections.abc import Callable
 from typing import Literal, TypeVar
 
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
     QScrollArea,
     QSizePolicy,
     QSplitter,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -190,3 +192,48 @@ def _filled(box: Box, parts: tuple[Part, ...], gap: int) -> Box:
         else:
             box.addWidget(part)
     return box
+
+
+class Readout(QWidget):
+    """It takes what room is left. A label would lay out and repaint the page at each change."""
+
+    def __init__(self, text: str = "", *, centred: bool = False) -> None:
+        super().__init__()
+        self._text = text
+        self._side = Qt.AlignmentFlag.AlignHCenter if centred else Qt.AlignmentFlag.AlignLeft
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+
+    def text(self) -> str:
+        return self._text
+
+    def setText(self, text: str) -> None:
+        if text != self._text:
+            self._text = text
+            self.update()
+
+    def clear(self) -> None:
+        self.setText("")
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        cut = self.fontMetrics().elidedText(self._text, Qt.TextElideMode.ElideRight, self.width())
+        self.setToolTip("" if cut == self._text else plain_tip(self._text))
+        with QPainter(self) as painter:
+            painter.setPen(theme.colour("muted"))
+            painter.drawText(self.rect(), self._side | Qt.AlignmentFlag.AlignVCenter, cut)
+
+
+def show_tab(tabs: QTabWidget, name: object) -> None:
+    """Case, spaces and hyphens do not matter, and a part of the title will do."""
+    if not isinstance(name, str) or not _letters(name):
+        return
+    for index in range(tabs.count()):
+        if _letters(name) in _letters(tabs.tabText(index)):
+            tabs.setCurrentIndex(index)
+            return
+
+
+def _letters(text: str) -> str:
+    return re.sub("[^a-z]", "", text.lower())

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
 
-from regdesk.errors import RegdeskError
-from regdesk.progress import Cancelled
+from regdesk.core.errors import RegdeskError
+from regdesk.core.progress import Cancelled
 from regdesk.ui import theme
 from regdesk.ui.session import Job, Session
 from regdesk.ui.theme import Tone

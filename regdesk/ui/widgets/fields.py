@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
-from regdesk.errors import InputError
-from regdesk.market.clock import FIRST_DAY, LAST_DAY
+from regdesk.core.clock import FIRST_DAY, LAST_DAY
+from regdesk.core.errors import InputError
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import Label, plain_tip, restyle, row
 

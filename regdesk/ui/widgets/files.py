@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from regdesk.progress import Progress
-from regdesk.reports.files import file_name
+from regdesk.core.progress import Progress
+from regdesk.output.files import file_name
 from regdesk.ui import preferences
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import dialogs

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from regdesk.errors import RegdeskError
+from regdesk.core.errors import RegdeskError
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Action, Icon, Label, button, clear, column, restyle, row
 

@@ -10,10 +10,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from regdesk.reports import ticks
+from regdesk.output import ticks
 from regdesk.ui import theme
-from regdesk.ui.widgets.basics import Label, boxed, clear, column, row
-from regdesk.ui.widgets.readout import Readout
+from regdesk.ui.widgets.basics import Label, Readout, boxed, clear, column, row
 
 Ink = str | int
 """A colour of the theme by name, or a series' colour by number."""

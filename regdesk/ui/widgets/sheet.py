@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from regdesk.reports.text import inert
+from regdesk.output.text import inert
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
 from regdesk.ui.widgets.fields import NumberField

@@ -5,7 +5,7 @@ from PySide6.QtCore import QItemSelectionModel, Qt
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from regdesk.reports.table import Column, Kind
+from regdesk.output.table import Column, ColumnKind
 from regdesk.ui.widgets.table_model import TableModel
 
 _PADDING = 18
@@ -15,7 +15,7 @@ _NARROWEST_TEXT = 170
 _MOST_SLACK = 90
 
 
-class Grid(QTableView):
+class TableGrid(QTableView):
     def __init__(self, model: TableModel) -> None:
         super().__init__()
         self._model = model
@@ -54,7 +54,7 @@ class Grid(QTableView):
     def _width(self, column: Column) -> int:
         """From the longest texts or the extreme values, since measuring every row is slow."""
         values = column.values
-        if column.kind is Kind.TEXT:
+        if column.kind is ColumnKind.TEXT:
             sample = set(values.tolist())
         elif len(values):
             unknown_if_any = values.max()
@@ -71,7 +71,7 @@ class Grid(QTableView):
         columns, room = self._model.table.columns, self.viewport().width()
         if not columns or len(columns) != len(self._wanted):
             return
-        is_text = [column.kind is Kind.TEXT for column in columns]
+        is_text = [column.kind is ColumnKind.TEXT for column in columns]
         widths = fitted(self._wanted, is_text, room)
         self._fitting = True
         for index, width in enumerate(widths):

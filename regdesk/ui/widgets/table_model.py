@@ -9,9 +9,9 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QFont
 
-from regdesk.market.arrays import Bools, Floats, Ints
-from regdesk.progress import Progress, quiet
-from regdesk.reports.table import Column, Kind, Table, is_unknown
+from regdesk.core.arrays import Bools, Floats, Ints
+from regdesk.core.progress import Progress, quiet
+from regdesk.output.table import Column, ColumnKind, Table, is_unknown
 from regdesk.ui import theme
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import plain_tip
@@ -70,7 +70,7 @@ class TableModel(QAbstractTableModel):
             case _Role.DecorationRole if column.key in self.tones:
                 tone = self.tones[column.key].get(column.show(value))
                 return theme.icon(tone, tone) if tone else None
-            case _Role.ToolTipRole if column.kind is Kind.TEXT and len(value or "") > 24:
+            case _Role.ToolTipRole if column.kind is ColumnKind.TEXT and len(value or "") > 24:
                 return plain_tip(value)
         return None
 
@@ -93,7 +93,7 @@ class TableModel(QAbstractTableModel):
 def sorted_rows(column: Column, descending: bool) -> Ints:
     """Unknowns come last either way, and equal rows keep their order."""
     keys: Floats = column.values
-    if column.kind is Kind.TEXT:
+    if column.kind is ColumnKind.TEXT:
         texts = column.values.tolist()
         ranks = {text: n for n, text in enumerate(sorted(set(texts) - {None}, key=str.casefold))}
         keys = np.array([ranks.get(text) for text in texts], dtype=np.float64)
@@ -122,7 +122,7 @@ class Search:
             found = np.zeros_like(keep)
             for number, column in enumerate(self._table.columns):
                 progress(number / len(self._table.columns), "Filtering")
-                if column.kind is not Kind.TEXT and not _may_show(column, word):
+                if column.kind is not ColumnKind.TEXT and not _may_show(column, word):
                     continue
                 texts, which = self._distinct(column)
                 found |= np.array([word in text for text in texts], dtype=bool)[which]
@@ -137,7 +137,7 @@ class Search:
         if not named:
             return None
         column = min(named, key=lambda column: len(column.title))
-        values = column.values / 100 if column.kind is Kind.MONEY else column.values
+        values = column.values / 100 if column.kind is ColumnKind.MONEY else column.values
         if parts[2] == "=":
             values = values.round(column.digits)
         return np.asarray(_OPERATORS[parts[2]](values, float(parts[3])))
@@ -145,7 +145,7 @@ class Search:
     def _distinct(self, column: Column) -> tuple[list[str], Ints]:
         """A column's distinct texts, and which of them each row has."""
         if column.key not in self._texts:
-            if column.kind is Kind.TEXT:
+            if column.kind is ColumnKind.TEXT:
                 numbers: dict[Any, int] = {}
                 cells = [numbers.setdefault(text, len(numbers)) for text in column.values.tolist()]
                 values, which = list(numbers), np.array(cells, dtype=np.int64)

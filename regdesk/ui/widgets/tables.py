@@ -10,16 +10,16 @@ from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
-from regdesk.market.arrays import Bools
-from regdesk.market.wording import counted
-from regdesk.progress import Progress, quiet
-from regdesk.reports.export import save_table, with_notes_column
-from regdesk.reports.table import Table
-from regdesk.reports.text import clipboard_text
+from regdesk.core.arrays import Bools
+from regdesk.core.progress import Progress, quiet
+from regdesk.core.wording import counted
+from regdesk.output.export import save_table, with_notes_column
+from regdesk.output.table import Table
+from regdesk.output.text import clipboard_text
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Label, button, column, plain_tip, row
-from regdesk.ui.widgets.table_grid import Grid
+from regdesk.ui.widgets.table_grid import TableGrid
 from regdesk.ui.widgets.table_model import Search, TableModel, Tones, sorted_rows
 
 T = TypeVar("T")
@@ -43,7 +43,7 @@ class TableView(QWidget):
         super().__init__()
         self.session = session
         self.model = TableModel(self)
-        self.view = Grid(self.model)
+        self.view = TableGrid(self.model)
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.filter.setAccessibleName("Filter")
         self.filter.setToolTip(plain_tip("Words to find, or a comparison such as: score < 0.5"))

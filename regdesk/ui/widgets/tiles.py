@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QWidget
 
-from regdesk.market.money import UNKNOWN
+from regdesk.core.money import UNKNOWN
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Icon, Label, clear, column, plain_tip, row
 
@@ -38,7 +38,7 @@ class Tile(QFrame):
         self.setAccessibleName(f"{self.name.text()}: {value}. {note}")
 
 
-class Facts(QWidget):
+class FactGrid(QWidget):
     """Names down the left, each with its value. `figures` aligns the values right."""
 
     def __init__(self, pairs: Iterable[tuple[str, str]] = (), *, figures: bool = False) -> None:

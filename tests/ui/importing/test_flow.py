@@ -9,19 +9,19 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QDialog, QLabel, QWidget
 
-from regdesk.jobs.importing import import_files
-from regdesk.market.clock import Period
+from regdesk.core.clock import Period
+from regdesk.features.data.importing.files import import_files
+from regdesk.model.records import Report
 from regdesk.readers.mapping import FileKind, Layout, Mapping
-from regdesk.records import Report
 from regdesk.ui import importing
 from regdesk.ui.importing.chooser import choose_mapping
 from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog
 from regdesk.ui.importing.owners import OwnersDialog
 from regdesk.ui.importing.summary import SummaryDialog
 from regdesk.workspace import imports, mappings, resources, statements
-from tests import odd_files as odd
-from tests.odd_files import BASEPOINT, OUTPUT, SIGNAL, TIMES
-from tests.ui.test_window import choose
+from tests.support import odd_files as odd
+from tests.support.odd_files import BASEPOINT, OUTPUT, SIGNAL, TIMES
+from tests.support.stand_ins import choose
 
 TAGS = {"RDG.AGC.SIG": SIGNAL * 100, "RDG.MTR.P": OUTPUT * -1e3, "RDG.EMS.BP": BASEPOINT * -1e3}
 ODD_STATEMENT = ["Period", "Asset No", "Self Sched", "Perf Scr", "Cap Cr", "Mileage Cr"]

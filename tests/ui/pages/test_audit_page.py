@@ -4,13 +4,12 @@ from datetime import date
 import numpy as np
 import pytest
 
-from regdesk.market.clock import Period
-from regdesk.market.variance import Cause
-from regdesk.records import Report
-from tests.jobs.test_loc import generator
-from tests.scenario import Scenario
+from regdesk.core.clock import Period
+from regdesk.model.causes import Cause
+from regdesk.model.records import Report
+from tests.support.generator import ROW, generator
+from tests.support.scenario import Scenario
 
-ROW = {"share": 1, "pool_mw": 0, "self_mw": 10, "score": 1, "mileage_ratio": 1}
 ROW |= {"capability_price": 24, "mileage_price": 1.2, "capability_credit": 20, "mileage_credit": 1}
 LOW_SCORE = {"score": 0.8, "capability_credit": 16, "mileage_credit": 0.8}
 HIGH_PRICE = {"capability_price": 36, "capability_credit": 30}
@@ -58,7 +57,7 @@ def accept_dialog(page):
 
 
 def test_from_dropped_files_to_an_incidents_trace(qtbot, open_page, shared):
-    from tests.ui.test_window import drop
+    from tests.support.stand_ins import drop
 
     case = shared / "cases/battery-2025-11-02"
     page = open_page("audit")

@@ -6,15 +6,15 @@ import pytest
 from PySide6.QtWidgets import QApplication, QDialog, QPushButton
 from python_calamine import CalamineWorkbook
 
-from regdesk.market import clock
-from regdesk.market.clock import Period
-from regdesk.market.resource import Kind
-from regdesk.market.rules import Product
-from regdesk.market.settings import Settings
-from regdesk.records import Quantity
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.model.products import Product
+from regdesk.model.records import Quantity
+from regdesk.model.resource import ResourceKind
+from regdesk.model.settings import Settings
 from regdesk.ui.widgets.fields import DayField
 from regdesk.workspace import settings
-from tests.offer_desk import COAL, DAY, START, add, add_battery, prices, store, values
+from tests.support.offer_desk import COAL, DAY, START, add, add_battery, prices, store, values
 
 
 @pytest.fixture
@@ -173,7 +173,7 @@ def test_an_empty_workspace_leads_to_an_offer_without_any_file(open_page):
     press(page, page.cover, "Add a resource…")
     dialog = page.window().findChild(QDialog)
     dialog.name.setText("Dam")
-    dialog.form.kind.set_value(Kind.HYDRO)
+    dialog.form.kind.set_value(ResourceKind.HYDRO)
     dialog.accept()
     page.session.wait()
     assert page.builder.status.text() == "Still needed: Historic mileage, Offered MW."

@@ -6,15 +6,15 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from regdesk.jobs.closing import disputes, locking
-from regdesk.jobs.overview import overview
-from regdesk.jobs.performance import performance
-from regdesk.market.clock import Period
-from regdesk.records import BillLine, Quantity
+from regdesk.core.clock import Period
+from regdesk.features.month_end import disputes, locking
+from regdesk.features.overview.job import overview
+from regdesk.features.performance.job import performance
+from regdesk.model.records import BillLine, Quantity
 from regdesk.workspace.disputes import Handling
-from tests.jobs import test_drift
-from tests.jobs.test_audit import RIGHT, battery, state
-from tests.scenario import DAY, Scenario
+from tests.support import drifting
+from tests.support.battery import RIGHT, battery, state
+from tests.support.scenario import DAY, Scenario
 
 LOW_PRICE = {"capability_price": 12, "capability_credit": 10}
 
@@ -251,7 +251,7 @@ def test_a_bad_day_leads_to_the_diagnosis(ws, shown):
 
 
 def test_a_drift_of_the_score_leads_to_calibration(ws, shown):
-    test_drift.state(test_drift.battery(ws), 0.99)
+    drifting.state(drifting.battery(ws), 0.99)
     page = shown()
     assert titles(page) == ["Score drifts at Ridge"]
     assert "$600.60 less" in page.attention.items[0].text  # 286 x 1% of $210

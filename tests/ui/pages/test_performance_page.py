@@ -5,16 +5,16 @@ from datetime import date, datetime
 import numpy as np
 import pytest
 
-from regdesk.jobs.outline import Line
-from regdesk.market.clock import DAY as DAY_SECONDS
-from regdesk.market.clock import HOUR, Period
-from regdesk.market.rules import Product
-from regdesk.market.settings import Settings
-from regdesk.records import Channel
+from regdesk.core.clock import DAY as DAY_SECONDS
+from regdesk.core.clock import HOUR, Period
+from regdesk.features.performance.outline import TraceRow
+from regdesk.model.products import Product
+from regdesk.model.records import Channel
+from regdesk.model.settings import Settings
 from regdesk.workspace import settings
-from tests.jobs import faulty
-from tests.market.diagnosis.plants import simulate
-from tests.scenario import Scenario, square_wave
+from tests.support import faulty
+from tests.support.plants import simulate
+from tests.support.scenario import Scenario, square_wave
 
 FALL_BACK, SPRING_FORWARD = date(2025, 11, 2), date(2026, 3, 8)
 
@@ -64,7 +64,7 @@ def test_a_click_on_the_repeated_hour_shows_its_readings(qtbot, ws, open_page):
     assert chart.shaded.getRegion() == (start, start + HOUR)
     assert chart.view == (start - 600, start + HOUR + 600)
     assert chart.shown.step == 2
-    assert set(drawn(chart, Line.RESPONSE)[1].round(6)) == {-3.5, 3.5}
+    assert set(drawn(chart, TraceRow.RESPONSE)[1].round(6)) == {-3.5, 3.5}
     chart.plot.hovered.emit(start + 10, 0)
     assert chart.plot.readout.text() == "2025-11-02 01:00:10 EST: signal 5.00, response 3.50"
     assert not chart.charge.isVisible()
@@ -87,21 +87,21 @@ def test_the_short_day_has_no_hour_ending_3_and_the_keys_reach_any_hour(qtbot, w
 
 @pytest.mark.parametrize("days", [31, 365])
 def test_the_kinds_of_cell_differ_in_shape_at_any_size(qtbot, days):
-    from regdesk.jobs.scores import Basis
+    from regdesk.features.performance.job import ScoreSource
     from regdesk.ui.pages.performance.heat_map import HeatMap
 
     period = Period(date(2026, 1, 1), date.fromordinal(date(2026, 1, 1).toordinal() + days - 1))
-    basis = np.resize(list(Basis), (period.end - period.start) // HOUR)
+    basis = np.resize(list(ScoreSource), (period.end - period.start) // HOUR)
     heat = HeatMap()
     qtbot.addWidget(heat)
     heat.resize(1140, 480)
-    heat.set_hours(period, np.where(basis < Basis.UNKNOWN, 0.97, np.nan), basis)
+    heat.set_hours(period, np.where(basis < ScoreSource.UNKNOWN, 0.97, np.nan), basis)
     image, looks = heat.grab().toImage(), set()
-    for kind in Basis:
+    for kind in ScoreSource:
         box = heat.box(kind, 0).adjusted(0, 0, 0, -1)
         spots = [(box.x() + x, box.y() + y) for x in range(box.width()) for y in range(18)]
         looks.add(tuple(image.pixelColor(*spot).lightness() // 16 for spot in spots))
-    assert len(looks) == len(Basis)
+    assert len(looks) == len(ScoreSource)
 
 
 @pytest.mark.parametrize("case", ["battery-2025-11-02", "battery-2024-08-14"])
@@ -170,13 +170,13 @@ def test_a_spike_beside_a_gap_shows_from_a_year_down_to_2_s(ws, open_page):
     page.session.wait()
     chart = page.signals.chart
     assert chart.charge.isVisible()
-    assert np.nanmax(drawn(chart, Line.CHARGE)[1]) == 62
+    assert np.nanmax(drawn(chart, TraceRow.CHARGE)[1]) == 62
 
     for half in (19 * DAY_SECONDS, DAY_SECONDS, HOUR, 30):
         chart.show_range(spike - half, spike + half)
         page.signals.step(0)
         page.session.wait()
-        assert np.nanmax(drawn(chart, Line.RESPONSE)[1]) == 40
+        assert np.nanmax(drawn(chart, TraceRow.RESPONSE)[1]) == 40
         assert chart.missing.isVisible()
         image = chart.plot.canvas.grab().toImage()
         tip = chart.plot.item.getViewBox().mapViewToScene(qt_point(spike, 40)).toPoint()
@@ -184,7 +184,7 @@ def test_a_spike_beside_a_gap_shows_from_a_year_down_to_2_s(ws, open_page):
         inks = {theme.colour(1).name()}
         assert inks & {image.pixelColor(*spot).name() for spot in near}, half
     assert chart.shown.step == 2
-    assert np.isfinite(drawn(chart, Line.RESPONSE)[1]).sum() == 2
+    assert np.isfinite(drawn(chart, TraceRow.RESPONSE)[1]).sum() == 2
 
 
 def qt_point(x, y):
@@ -205,14 +205,14 @@ def test_another_page_opens_a_moment_of_another_resource_and_month(ws, open_page
     page.session.wait()
     chart = page.signals.chart
     assert chart.shaded.getRegion() == (earlier.at("10:00"), earlier.at("11:00"))
-    assert set(drawn(chart, Line.SIGNAL)[1]) == {-2, 2}
+    assert set(drawn(chart, TraceRow.SIGNAL)[1]) == {-2, 2}
 
     view = chart.view
     earlier.assign("10:00", "11:00", own=8)
     page.session.check()
     page.session.wait()
     assert (chart.view, chart.shown.step) == (view, 2)
-    assert np.nanmax(drawn(chart, Line.SIGNAL)[1]) == 4
+    assert np.nanmax(drawn(chart, TraceRow.SIGNAL)[1]) == 4
 
 
 def test_the_buttons_zoom_and_step_within_the_period(ws, open_page):
@@ -267,8 +267,8 @@ def test_telemetry_without_assignments_is_drawn_but_not_scored(ws, open_page):
     assert page.scores.summary.text() == "Mean score unknown. Hours: 744 unknown."
     page.tabs.setCurrentWidget(page.signals)
     page.session.wait()
-    assert np.nanmax(drawn(page.signals.chart, Line.RESPONSE)[1]) == 5
-    assert np.isnan(drawn(page.signals.chart, Line.SIGNAL)[1]).all()
+    assert np.nanmax(drawn(page.signals.chart, TraceRow.RESPONSE)[1]) == 5
+    assert np.isnan(drawn(page.signals.chart, TraceRow.SIGNAL)[1]).all()
 
 
 def test_faults_are_priced_and_each_episode_shows_its_trace(ws, open_page):
@@ -318,7 +318,7 @@ def test_an_hour_of_a_long_period_is_drawn_before_the_rest_is_outlined(ws, open_
     set_outline = chart.set_outline
 
     def counting(levels, keep_view):
-        buckets.append(int(np.isfinite(levels[0].high[Line.SIGNAL]).sum()))
+        buckets.append(int(np.isfinite(levels[0].high[TraceRow.SIGNAL]).sum()))
         set_outline(levels, keep_view)
 
     monkeypatch.setattr(chart, "set_outline", counting)

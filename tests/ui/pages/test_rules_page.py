@@ -3,13 +3,13 @@ from datetime import date
 import pytest
 from PySide6.QtCore import Qt
 
-from regdesk.jobs import settings
+from regdesk.features.rules import settings
+from regdesk.model.settings import DAYS
 from regdesk.ui.page import State
 from regdesk.workspace import telemetry
-from tests.calibrated import Plant
-from tests.jobs.test_calibration_of_credits import paid
-from tests.jobs.test_loc import generator
-from tests.scenario import Scenario
+from tests.support.calibrated import Plant
+from tests.support.generator import generator, paid
+from tests.support.scenario import Scenario
 
 
 @pytest.fixture
@@ -49,7 +49,7 @@ def test_a_rule_shows_its_source_and_standing(ws, open_tab):
 def test_every_reading_and_tolerance_is_changed_and_put_back(ws, open_tab, enter):
     Scenario(ws)
     tab = open_tab("readings")
-    assert set(tab.settings) == set(settings.DEFAULTS) - set(settings.DAYS)
+    assert set(tab.settings) == set(settings.DEFAULTS) - set(DAYS)
     tab.settings["latency"].field.setCurrentIndex(3)
     enter(tab, tab.settings["tolerances.ratio_share"].field, "3.5")
     assert changed(ws) == {"latency": "none", "tolerances.ratio_share": 0.035}

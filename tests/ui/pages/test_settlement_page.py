@@ -4,16 +4,16 @@ from datetime import date
 
 import numpy as np
 
-from regdesk.jobs.overview.lacks import lacks
-from regdesk.jobs.totals import Level
-from regdesk.market.doubts import Doubt
-from regdesk.market.rules import Product
-from regdesk.market.settings import Settings
-from regdesk.records import Quantity
+from regdesk.core.quality import QualityFlag
+from regdesk.features.overview.resource_summary import lacks
+from regdesk.features.settlement.totals import Resolution
+from regdesk.model.products import Product
+from regdesk.model.records import Quantity
+from regdesk.model.settings import Settings
 from regdesk.workspace import settings as stored_settings
-from tests.jobs.test_loc import generator
-from tests.jobs.test_what_if import battery
-from tests.scenario import Scenario
+from tests.support.generator import generator
+from tests.support.perfect_battery import battery
+from tests.support.scenario import Scenario
 
 
 def shown(tab, *keys):
@@ -51,11 +51,11 @@ def test_the_repeated_hour_has_a_row_of_its_own(ws, open_page):
     plant.prices()
     plant.assign("00:00", "03:00", own=10)
     tab = open_page("settlement").credits
-    group_by(tab, Level.HOUR)
+    group_by(tab, Resolution.HOUR)
     assert shown(tab, "ending", "total") == [
         (ending, "$252.00") for ending in ("01:00", "02:00", "02:00*", "03:00")
     ]
-    group_by(tab, Level.MONTH)
+    group_by(tab, Resolution.MONTH)
     assert shown(tab, "month", "total", "days_left_out") == [("2025-11", "$1,008.00", "29")]
 
 
@@ -123,7 +123,7 @@ def test_an_unknown_loc_leaves_the_other_credits_known(ws, open_page):
     tiles = open_page("settlement").tiles
     # Of 24 intervals one is forfeited, and each other earns $21.00 before LOC.
     assert (tiles["total"].note.text(), tiles["loc"].note.text().strip()) == ("$483.00 known", "")
-    (lack,) = (each for each in lacks(plant.settle().rows) if each.doubt is Doubt.NO_LMP)
+    (lack,) = (each for each in lacks(plant.settle().rows) if each.doubt is QualityFlag.NO_LMP)
     assert (lack.unknown, lack.intervals) == (True, 23)
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.scenario import Scenario
+from tests.support.scenario import Scenario
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from regdesk.errors import InputError
+from regdesk.core.errors import InputError
 from regdesk.ui.widgets.basics import Card, Label, plain_tip
 from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import Choice, DayField, Form, NumberField

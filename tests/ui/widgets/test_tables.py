@@ -3,10 +3,10 @@ import pytest
 from PySide6.QtCore import Qt
 from python_calamine import CalamineWorkbook
 
-from regdesk.reports.table import Column, Table
+from regdesk.output.table import Column, Table
 from regdesk.ui.widgets.table_grid import fitted
 from regdesk.ui.widgets.tables import TableView
-from tests.ui.stand_ins import assign
+from tests.support.stand_ins import assign
 
 UP, DOWN = Qt.SortOrder.AscendingOrder, Qt.SortOrder.DescendingOrder
 

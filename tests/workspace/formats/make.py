@@ -9,7 +9,7 @@ from pathlib import Path
 
 from regdesk.workspace import Workspace
 from regdesk.workspace.migrations import FORMAT_VERSION
-from tests.workspace.filled import fill
+from tests.support.filled import fill
 
 
 def sample(version):

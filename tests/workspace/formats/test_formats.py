@@ -9,8 +9,8 @@ import pytest
 
 from regdesk.workspace import Workspace, imports, statements
 from regdesk.workspace.migrations import FORMAT_VERSION
-from tests.workspace.conditions import read_only
-from tests.workspace.filled import fill
+from tests.support.conditions import read_only
+from tests.support.filled import fill
 from tests.workspace.formats.make import sample
 
 

@@ -4,15 +4,34 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-from regdesk.jobs.audit import Audit, Incident
-from regdesk.jobs.printed_loc import printed_loc
-from regdesk.market.variance import Cause
-from regdesk.reports.audit_verdict import incident_title
-from regdesk.reports.interval import Explained, audited
+from regdesk.features.audit.interval import IntervalExplanation, audited, printed_loc
+from regdesk.features.audit.result import Audit, Incident
+from regdesk.features.audit.verdict import incident_title
+from regdesk.model.causes import Cause
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.views.interval import IntervalView
+from regdesk.ui.widgets.basics import column, plain_tip, splitter
+from regdesk.ui.widgets.tables import TableView
+
+
+class Listing(QWidget):
+    """On a small screen the two do not both fit well, so the list can take all the room."""
+
+    def __init__(self, table: TableView, detail: QWidget) -> None:
+        super().__init__()
+        self.working = QCheckBox("Show the working")
+        self.working.setChecked(True)
+        self.working.setToolTip(plain_tip("Clear this to give the list the whole page"))
+        table.tools.insertWidget(0, self.working)
+        self.setLayout(column(splitter((table, 38), (detail, 62), vertical=True)))
+        self.working.toggled.connect(detail.setVisible)
+        table.row_activated.connect(self.open_working)
+
+    def open_working(self) -> None:
+        self.working.setChecked(True)
 
 
 @dataclass(frozen=True)
@@ -24,7 +43,7 @@ class _Subject:
     step: int = 0
 
 
-class IntervalDetail(Panel[Explained]):
+class IntervalDetail(Panel[IntervalExplanation]):
     uses_resource = uses_period = False
     moved = Signal(int)
     """The user stepped to the previous (-1) or next (1) interval."""
@@ -52,7 +71,7 @@ class IntervalDetail(Panel[Explained]):
             self._follow(replace(subject, step=subject.step + by))
             self.moved.emit(by)
 
-    def job(self, selection: Selection) -> Job[Explained] | None:
+    def job(self, selection: Selection) -> Job[IntervalExplanation] | None:
         if self._open is None:
             self.show_empty("Choose a row to see its working and its trace")
             return None
@@ -61,7 +80,7 @@ class IntervalDetail(Panel[Explained]):
         start = int(audit.rows.slots.start[index])
         return lambda ws, _: audited(audit, index, printed_loc(ws, audit, start), incident)
 
-    def display(self, result: Explained) -> None:
+    def display(self, result: IntervalExplanation) -> None:
         subject = self._open
         assert subject is not None
         view, incident, resource = self.view, subject.incident, subject.audit.resource

@@ -3,16 +3,12 @@
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
-from regdesk.jobs.audit import Incident
-from regdesk.jobs.audit.result import rank
-from regdesk.jobs.fleet import FleetAudit
-from regdesk.market.variance import Cause
-from regdesk.market.wording import counted
-from regdesk.reports.audit_view import SET_UP, TOO_LITTLE, TOO_MUCH, ranked_table
-from regdesk.reports.days import days_text
-from regdesk.ui.pages.audit.closing import IncidentActions
-from regdesk.ui.pages.audit.detail import IntervalDetail
-from regdesk.ui.pages.audit.listing import Listing
+from regdesk.core.wording import counted, days_text
+from regdesk.features.audit.result import FleetAudit, Incident, rank
+from regdesk.features.audit.view import SET_UP, TOO_LITTLE, TOO_MUCH, ranked_table
+from regdesk.model.causes import Cause
+from regdesk.ui.pages.audit.detail import IntervalDetail, Listing
+from regdesk.ui.pages.month_end import IncidentActions
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.notices import Cover

@@ -1,14 +1,13 @@
 """Every audited interval, flagged or not."""
 
-from regdesk.jobs.fleet import FleetAudit
-from regdesk.market.credits import Slots
-from regdesk.market.variance import Cause
-from regdesk.reports.audit_view import AGREES, PARTLY_CHECKED, audited_intervals
-from regdesk.reports.comparison import NOT_CHECKED
-from regdesk.reports.table import Table
+from regdesk.features.audit.comparison import NOT_CHECKED
+from regdesk.features.audit.result import FleetAudit
+from regdesk.features.audit.view import AGREES, PARTLY_CHECKED, audited_intervals
+from regdesk.model.causes import Cause
+from regdesk.model.intervals import Intervals
+from regdesk.output.table import Table
 from regdesk.ui.page import Panel, State
-from regdesk.ui.pages.audit.detail import IntervalDetail
-from regdesk.ui.pages.audit.listing import Listing
+from regdesk.ui.pages.audit.detail import IntervalDetail, Listing
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.tables import TableView
@@ -65,7 +64,7 @@ class IntervalsTab(Panel[Table]):
         assert self._fleet is not None
         moment, self._wanted = self._wanted, None
         if moment is not None:
-            slots = Slots.join([audit.rows.slots for audit in self._fleet.audits])
+            slots = Intervals.join([audit.rows.slots for audit in self._fleet.audits])
             self.table.select_row(slots.nearest(moment))
         elif len(shown := self.table.model.order):
             self.table.select_row(self._row if self._row in shown else int(shown[0]))

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from PySide6.QtWidgets import QTabWidget
 
-from regdesk.jobs.audit import Finding, Incident
-from regdesk.jobs.closing import disputes
-from regdesk.jobs.fleet import FleetAudit, audit_fleet
-from regdesk.progress import Progress
-from regdesk.reports.audit import not_checked_table, resource_table
-from regdesk.reports.audit_verdict import Verdict, direction, verdict
-from regdesk.reports.audit_view import (
+from regdesk.core.progress import Progress
+from regdesk.features.audit.comparison import NOT_CHECKED
+from regdesk.features.audit.job import audit_fleet
+from regdesk.features.audit.report import not_checked_table, resource_table
+from regdesk.features.audit.result import FleetAudit, Incident, SetupFinding
+from regdesk.features.audit.verdict import AuditVerdict, direction, verdict
+from regdesk.features.audit.view import (
     AGREES,
     AGREES_IN_PART,
     DRIFTS,
@@ -19,21 +19,20 @@ from regdesk.reports.audit_view import (
     TOO_MUCH,
     cause_verdicts,
 )
-from regdesk.reports.closing.bridge import bridge_table
-from regdesk.reports.comparison import NOT_CHECKED
-from regdesk.reports.table import Table
+from regdesk.features.month_end import disputes
+from regdesk.features.month_end.bridge import bridge_table
+from regdesk.output.table import Table
 from regdesk.ui.page import Page
-from regdesk.ui.pages.audit import closing
-from regdesk.ui.pages.audit.basis import BasisTab, alerts
+from regdesk.ui.pages import month_end
+from regdesk.ui.pages.audit.assumptions import BasisTab, alerts
 from regdesk.ui.pages.audit.incidents import IncidentsTab
 from regdesk.ui.pages.audit.intervals import IntervalsTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
-from regdesk.ui.views.reasons import ReasonsView
-from regdesk.ui.widgets.basics import row, splitter
+from regdesk.ui.views.notices import ReasonsView
+from regdesk.ui.widgets.basics import row, show_tab, splitter
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
-from regdesk.ui.widgets.tabs import show_tab
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
 
@@ -60,7 +59,7 @@ _MEANINGS = {AGREES: Tone.GOOD, AGREES_IN_PART: Tone.INFO, NOT_CHECKED: Tone.INF
 @dataclass(frozen=True)
 class Audited:
     fleet: FleetAudit
-    verdict: Verdict
+    verdict: AuditVerdict
     causes: Table
     resources: Table
     totals: Table
@@ -86,7 +85,7 @@ class AuditPage(Page[Audited]):
         self.tabs.addTab(self.intervals, "Intervals")
         self.tabs.addTab(self.not_checked, "Not checked")
         self.tabs.addTab(self.basis, "Basis")
-        for title, panel in closing.TABS:
+        for title, panel in month_end.TABS:
             self.tabs.addTab(panel(session), title)
         self.tabs.setCornerWidget(self.incidents.actions_row.workbook)
         self.body.setSpacing(6)
@@ -134,10 +133,10 @@ class AuditPage(Page[Audited]):
 
     def reveal(self, target: Target) -> None:
         """A moment opens the incident there, or else its interval. The detail may be a tab's
-        name, or an `Incident` or `Finding` of another audit run, which picks the cause."""
+        name, or an `Incident` or `SetupFinding` of another audit run, which picks the cause."""
         detail = target.detail
         cause = detail.cause if isinstance(detail, Incident) else None
-        if isinstance(detail, Finding):
+        if isinstance(detail, SetupFinding):
             self.incidents.with_runs.setChecked(True)
             cause = detail.causes[0]
         if target.moment is not None and self.incidents.select_moment(target.moment, cause):

@@ -8,20 +8,24 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from regdesk.jobs.coverage import Level
-from regdesk.market.arrays import Ints, runs
+from regdesk.core.arrays import Ints, runs
+from regdesk.features.data.coverage.missing_inputs import Completeness
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import plain_tip
 
-_INKS = {Level.COMPLETE: "good", Level.PARTIAL: "warning", Level.MISSING: "bad"}
+_INKS = {
+    Completeness.COMPLETE: "good",
+    Completeness.PARTIAL: "warning",
+    Completeness.MISSING: "bad",
+}
 """Each names an icon too."""
-_BAR_SHARES = {Level.COMPLETE: 0.15, Level.PARTIAL: 0.55, Level.MISSING: 1.0}
+_BAR_SHARES = {Completeness.COMPLETE: 0.15, Completeness.PARTIAL: 0.55, Completeness.MISSING: 1.0}
 _ICON = 14
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class CalendarRow:
     name: str
     levels: Ints
 
@@ -34,14 +38,14 @@ class CoverageCalendar(QWidget):
 
     def __init__(self, describe: Callable[[int, int], str]) -> None:
         super().__init__()
-        self.lines: Sequence[Line] = ()
+        self.lines: Sequence[CalendarRow] = ()
         self._days: Sequence[date] = ()
         self._describe = describe
         self._pitch = self.fontMetrics().height() + 7
         self._left = 0
         self.setAccessibleName("Calendar of the data that is loaded")
 
-    def set_lines(self, days: Sequence[date], lines: Sequence[Line]) -> None:
+    def set_lines(self, days: Sequence[date], lines: Sequence[CalendarRow]) -> None:
         self._days, self.lines = days, lines
         widths = [self.fontMetrics().horizontalAdvance(line.name) for line in lines]
         self._left = min(max(widths, default=0), 9 * self._pitch) + 14
@@ -103,7 +107,7 @@ class CoverageCalendar(QWidget):
 
     def _paint_cells(self, painter: QPainter, line: int, levels: Ints) -> None:
         for day, level in enumerate(levels.tolist()):
-            paint_cell(painter, self.cell(line, day).adjusted(1, 1, -1, -1), Level(level))
+            paint_cell(painter, self.cell(line, day).adjusted(1, 1, -1, -1), Completeness(level))
 
     def _paint_bars(self, painter: QPainter, line: int, levels: Ints) -> None:
         whole = self.cell(line, 0, len(self._days)).adjusted(0, 2, 0, -2)
@@ -120,7 +124,7 @@ class CoverageCalendar(QWidget):
 class Key(QWidget):
     """One cell, for the legend."""
 
-    def __init__(self, level: Level) -> None:
+    def __init__(self, level: Completeness) -> None:
         super().__init__()
         self._level = level
         self.setFixedSize(_ICON + 8, _ICON + 4)
@@ -130,7 +134,7 @@ class Key(QWidget):
             paint_cell(painter, QRectF(self.rect()), self._level)
 
 
-def paint_cell(painter: QPainter, box: QRectF, level: Level) -> None:
+def paint_cell(painter: QPainter, box: QRectF, level: Completeness) -> None:
     painter.fillRect(box, theme.colour(f"{_INKS[level]}_fill" if level else "hover"))
     if level:
         mark = QRectF(0, 0, _ICON, _ICON)

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from regdesk.jobs.checks import Checked, Fix, check_stored, mend
-from regdesk.jobs.checks.evidence import span_of
-from regdesk.jobs.checks.findings import unit_of, with_unit
-from regdesk.market.clock import DAY, day_of
-from regdesk.market.resource import Resource
-from regdesk.market.series import FROZEN_S, Treatment
-from regdesk.market.wording import counted
-from regdesk.progress import Progress
-from regdesk.records import SIGNALS, Channel
-from regdesk.reports.table import Column, Table
+from regdesk.core.clock import DAY, day_of
+from regdesk.core.progress import Progress
+from regdesk.core.wording import counted
+from regdesk.features.data.checks.evidence import span_of
+from regdesk.features.data.checks.findings import Fix, unit_of, with_unit
+from regdesk.features.data.checks.job import Checked, check_stored, mend
+from regdesk.model.records import SIGNALS, Channel
+from regdesk.model.resource import Resource
+from regdesk.model.series import FROZEN_S, Treatment
+from regdesk.output.table import Column, Table
 from regdesk.ui.importing import words
 from regdesk.ui.importing.findings import FindingList
 from regdesk.ui.page import Panel

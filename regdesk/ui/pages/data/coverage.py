@@ -3,23 +3,89 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QLayout
+from PySide6.QtWidgets import QLayout, QPushButton, QWidget
 
-from regdesk.jobs.coverage import ADVICE, Coverage, Finding, Level, Need, coverage
-from regdesk.market import clock
-from regdesk.market.resource import Resource
-from regdesk.reports.coverage import advice_text, findings_table, headline
+from regdesk.core import clock
+from regdesk.features.data.coverage.job import (
+    Coverage,
+    CoverageGap,
+    advice_text,
+    coverage,
+    findings_table,
+    headline,
+)
+from regdesk.features.data.coverage.missing_inputs import ADVICE, Completeness, Need
+from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.data.calendar import CoverageCalendar, Key, Line
-from regdesk.ui.pages.data.guide import Guide
+from regdesk.ui.pages.data.calendar import CalendarRow, CoverageCalendar, Key
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Action, Card, Label, boxed, column, row, scrolled
+from regdesk.ui.widgets.basics import Action, Card, Label, boxed, button, column, row, scrolled
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
+from regdesk.ui.widgets.tiles import FactGrid
+from regdesk.ui.window import MainWindow
 
-_TONES = {"status": {Level.MISSING.label: Tone.BAD, Level.PARTIAL.label: Tone.WARNING}}
+_FILES = (
+    ("Prices", "Data Miner: reserve_market_results"),
+    ("Mileage", "Data Miner: reg_market_results"),
+    ("LMPs", "Data Miner: rt_fivemin_hrl_lmps, for a generator's pricing node"),
+    ("Telemetry", "Your historian: signal, output and basepoint, at 2 s"),
+    ("Assignments", "Your own records or an AReg channel. You can also type them"),
+)
+
+
+class Guide(QWidget):
+    def __init__(self, session: Session, add_resource: Callable[[], object]) -> None:
+        super().__init__()
+        self.add_button = button("Add a resource…", add_resource, icon="add")
+        self.import_button = button("Import files…", session.choose_files, "primary", icon="import")
+        self.samples_button = button("Save sample files…", self._save_samples, icon="folder")
+        steps = (
+            _step(
+                "1. Import PJM's statement",
+                "From MSRS: the regulation credits report, and the LOC report if pool-scheduled."
+                " One day is enough for a first look.",
+                self.import_button,
+            ),
+            _step(
+                "2. Describe your resource",
+                "The statement gives its name, and you add its kind and your share."
+                " With no statement yet, add it yourself.",
+                self.add_button,
+            ),
+            _step(
+                "3. Add your side, then open Audit",
+                "Drop these on the window, in any order. This tab then shows what is missing.",
+                button("Guide", lambda: session.show_help("first-audit"), icon="help"),
+                FactGrid(_FILES),
+            ),
+            _step(
+                "Unsure what a file should look like?",
+                "The demo's simulated files serve as templates.",
+                self.samples_button,
+            ),
+        )
+        self.setLayout(column(scrolled(column(*steps, None))))
+
+    def _save_samples(self) -> None:
+        window = self.window()
+        assert isinstance(window, MainWindow)
+        window.workspaces.save_templates()
+
+
+def _step(title: str, text: str, action: QPushButton, *more: QWidget) -> Card:
+    action.setMinimumWidth(action.fontMetrics().horizontalAdvance("0") * 24)
+    words = column(Label(title, "heading"), Label(text, wrap=True), *more, gap=6)
+    content = row(words, column(action, None))
+    content.setStretch(0, 1)
+    return Card("", content)
+
+
+_TONES = {
+    "status": {Completeness.MISSING.label: Tone.BAD, Completeness.PARTIAL.label: Tone.WARNING}
+}
 _MOST_LINES_IN_VIEW = 10
 
 
@@ -29,7 +95,7 @@ class CoveragePanel(Panel[Coverage]):
         super().__init__(session)
         self._edit = edit
         self._subjects: list[Need | Resource] = []
-        self.findings: list[Finding] = []
+        self.findings: list[CoverageGap] = []
         self.guide = Guide(session, lambda: edit(None))
         self.calendar = CoverageCalendar(self._describe)
         self.by_resource = Choice({False: "By kind of data", True: "By resource"})
@@ -74,10 +140,10 @@ class CoveragePanel(Panel[Coverage]):
         found = self._coverage
         if self.by_resource.value() and len(found.resources) > 1:
             self._subjects = list(found.resources)
-            lines = [Line(each.name, found.of_resource(each)) for each in found.resources]
+            lines = [CalendarRow(each.name, found.of_resource(each)) for each in found.resources]
         else:
             self._subjects = list(found.needs)
-            lines = [Line(need, found.of_need(need)) for need in found.needs]
+            lines = [CalendarRow(need, found.of_need(need)) for need in found.needs]
         self.calendar.set_lines(self._days, lines)
         in_view = self.calendar.cell(min(len(lines), _MOST_LINES_IN_VIEW), 0).top()
         self._area.setFixedHeight(int(in_view) + 4)
@@ -94,7 +160,9 @@ class CoveragePanel(Panel[Coverage]):
     def _describe(self, line: int, day: int) -> str:
         shown = self.calendar.lines[line]
         lacks = dict.fromkeys(ADVICE[self.findings[n].lack].what for n in self._rows_at(line, day))
-        title = f"{shown.name}, {self._days[day]:%a %Y-%m-%d}: {Level(shown.levels[day]).label}"
+        title = (
+            f"{shown.name}, {self._days[day]:%a %Y-%m-%d}: {Completeness(shown.levels[day]).label}"
+        )
         return "\n".join([title, *(f"Lacks: {what}" for what in lacks)])
 
     def _select(self, line: int, day: int) -> None:
@@ -117,5 +185,5 @@ class CoveragePanel(Panel[Coverage]):
 
 
 def _legend() -> QLayout:
-    levels = (*list(Level)[1:], Level.NOT_NEEDED)
+    levels = (*list(Completeness)[1:], Completeness.NOT_NEEDED)
     return row(*(row(Key(each), Label(each.label, "muted"), gap=4) for each in levels))

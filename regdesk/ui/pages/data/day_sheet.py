@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from regdesk.jobs.editing.sheets import TIMES, Field, Row, has_headings
+from regdesk.features.data.editing.sheets import TIMES, Field, Row, has_headings
 from regdesk.ui.widgets.sheet import Sheet
 from regdesk.ui.widgets.table_model import Index
 

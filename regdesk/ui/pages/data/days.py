@@ -6,15 +6,15 @@ from typing import Any, Protocol
 
 from PySide6.QtWidgets import QApplication
 
-from regdesk.jobs.editing import assignments, overrides, sheets
-from regdesk.jobs.editing.sheets import Field, Row, SheetDay
-from regdesk.market import clock
-from regdesk.market.clock import Period
-from regdesk.market.resource import Resource
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.core.wording import days_text
+from regdesk.features.data.editing import assignments, overrides, sheets
+from regdesk.features.data.editing.sheets import Field, Row, SheetDay
+from regdesk.features.data.resource_report import in_words
+from regdesk.model.resource import Resource
+from regdesk.output.table import Column, Table
 from regdesk.readers.mapping import FileKind
-from regdesk.reports.days import days_text
-from regdesk.reports.resources import in_words
-from regdesk.reports.table import Column, Table
 from regdesk.ui.importing.words import for_window
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.data.day_sheet import DaySheet

@@ -2,28 +2,101 @@
 
 from collections.abc import Callable, Sequence
 
-from regdesk.jobs import history
-from regdesk.jobs.history import Entry
-from regdesk.reports.history import history_table
+from PySide6.QtWidgets import QDialog, QWidget
+
+from regdesk.features.data import history
+from regdesk.features.data.history import HistoryEntry, history_table
+from regdesk.output import table
+from regdesk.readers.mapping import IGNORE, ColumnMapping, Mapping
+from regdesk.ui.importing import words
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.data.mappings import MappingsDialog
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import button
+from regdesk.ui.widgets import dialogs
+from regdesk.ui.widgets.basics import Label, button, column, row
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
-from regdesk.workspace import Workspace
+from regdesk.workspace import Workspace, mappings
+from regdesk.workspace.mappings import SavedMapping
+
+_ABOUT_MAPPINGS = (
+    "A file with the same column names is read by its mapping, with no questions. Forget a mapping"
+    " to be asked again. What was imported with it stays as it is."
+)
+_NONE = "There are none. Tick “Remember” in the import dialog to save one."
+
+
+class MappingsDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent)
+        self._session = session
+        self._saved: list[SavedMapping] = []
+        self.setWindowTitle("Saved mappings")
+        self.table, self.details = TableView(session, tools=False), Label(wrap=True)
+        self.forget_button = button("Forget…", self._forget)
+        self.forget_button.setEnabled(False)
+        buttons = row(self.forget_button, None, button("Close", self.reject))
+        layout = column(
+            Label(_ABOUT_MAPPINGS, "muted", wrap=True), self.table, self.details, buttons
+        )
+        layout.setStretch(1, 1)
+        layout.setContentsMargins(16, 16, 16, 16)
+        self.setLayout(layout)
+        self.resize(self.fontMetrics().height() * 50, self.fontMetrics().height() * 26)
+        self.table.row_selected.connect(self._describe)
+        self.finished.connect(self._end)
+        self._load()
+
+    def _load(self, _: object = None) -> None:
+        self._session.read(lambda ws, _: mappings.all_mappings(ws), self._show, key=self)
+
+    def _show(self, saved: list[SavedMapping]) -> None:
+        self._saved = saved
+        read = [Mapping.from_json(each.mapping) for each in saved]
+        columns = [
+            table.Column.text("name", [each.name for each in saved]),
+            table.Column.text("kind", [words.kinds_text([each.kind or ""]) for each in read]),
+            table.Column.text("columns", [", ".join(each.names()) for each in read]),
+        ]
+        self.table.set_table(table.Table(columns, "Saved mappings"))
+        self.forget_button.setEnabled(bool(saved))
+        self.details.setText(_NONE)
+        if saved:
+            self.table.select_row(0)
+
+    def _describe(self, number: int) -> None:
+        read = Mapping.from_json(self._saved[number].mapping).columns
+        self.details.setText(" ".join(_sentence(each) for each in read if each.field != IGNORE))
+
+    def _forget(self) -> None:
+        if (number := self.table.current_row()) is None:
+            return
+        name = self._saved[number].name
+        if dialogs.confirm(self, f"Forget the mapping “{name}”?", "Forget"):
+            self._session.write(lambda ws, _: mappings.forget(ws, name), self._load)
+
+    def _end(self) -> None:
+        self._session.worker.drop(self)
+        self.deleteLater()
+
+
+def _sentence(chosen: ColumnMapping) -> str:
+    plain = chosen.unit == "MW" and chosen.field.endswith("_mw")
+    unit = not plain and words.SIGNAL_UNITS.get(chosen.unit or "")
+    parts = (words.field_text(chosen.field), unit, chosen.invert and "reversed", chosen.resource)
+    return f"{chosen.name}: {', '.join(str(part) for part in parts if part)}."
+
 
 _TONES = {"status": {"active": Tone.GOOD, "undone": Tone.WARNING}}
 _ABOUT = "Undoing deletes nothing: what the import replaced counts again, until you restore it."
 
 
-class HistoryPanel(Panel[list[Entry]]):
+class HistoryPanel(Panel[list[HistoryEntry]]):
     uses_resource = uses_period = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.entries: list[Entry] = []
+        self.entries: list[HistoryEntry] = []
         self.table, self.notes = TableView(session), Notice(_ABOUT)
         self.undo_button = button("Undo", self._undo)
         self.restore_button = button("Restore", self._restore)
@@ -35,10 +108,10 @@ class HistoryPanel(Panel[list[Entry]]):
         self.table.view.selectionModel().selectionChanged.connect(self._follow)
         self.table.model.modelReset.connect(self._follow)
 
-    def job(self, selection: Selection) -> Job[list[Entry]]:
+    def job(self, selection: Selection) -> Job[list[HistoryEntry]]:
         return lambda ws, _: history.history(ws)
 
-    def display(self, result: list[Entry]) -> None:
+    def display(self, result: list[HistoryEntry]) -> None:
         chosen = {entry.record.id for entry in self._chosen()}
         self.entries = result
         self.table.set_table(history_table(result), _TONES)
@@ -48,7 +121,7 @@ class HistoryPanel(Panel[list[Entry]]):
             action = ("Import files…", self.session.choose_files)
             self.show_empty("Nothing is imported yet", "Drop files on this window.", action)
 
-    def _chosen(self) -> list[Entry]:
+    def _chosen(self) -> list[HistoryEntry]:
         return [self.entries[number] for number in self.table.selected_rows()]
 
     def _follow(self) -> None:

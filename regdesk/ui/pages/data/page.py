@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QTabWidget
 
-from regdesk.market import clock
+from regdesk.core import clock
 from regdesk.ui.page import Page, Panel
 from regdesk.ui.pages.data.checks import ChecksPanel
 from regdesk.ui.pages.data.coverage import CoveragePanel

@@ -1,10 +1,15 @@
 """The Resources tab: the list, each one's values by date, and merging two."""
 
-from regdesk.errors import InputError
-from regdesk.jobs.editing.resources import merge, unclaimed_units
-from regdesk.jobs.importing.steps import SIMULATED_MARK
-from regdesk.market.resource import Resource
-from regdesk.reports.resources import NOT_DESCRIBED, resources_table, save_file, values_table
+from regdesk.core.errors import InputError
+from regdesk.features.data.editing.resources import merge, unclaimed_units
+from regdesk.features.data.importing.steps import SIMULATED_MARK
+from regdesk.features.data.resource_report import (
+    NOT_DESCRIBED,
+    resources_table,
+    save_file,
+    values_table,
+)
+from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
 from regdesk.ui.resource_editor.dialog import ResourceDialog, edit_resource
 from regdesk.ui.session import Job, Selection, Session

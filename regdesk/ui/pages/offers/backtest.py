@@ -7,14 +7,23 @@ from functools import partial
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from regdesk.jobs.offering.backtesting import PRICE_TAKER, Backtest, backtest, bid_of
-from regdesk.jobs.offering.building import BuiltOffer
-from regdesk.jobs.offering.history import Assumptions, Water
-from regdesk.market import rules
-from regdesk.market.offering.cost import figure
-from regdesk.market.resource import Kind
-from regdesk.reports.backtest import UPPER_BOUND, curve_table, notes, outcome_table, scores_table
-from regdesk.reports.clearing import dollars
+from regdesk.features.clearing.report import dollars
+from regdesk.features.offers.backtest import (
+    PRICE_TAKER,
+    UPPER_BOUND,
+    Backtest,
+    backtest,
+    bid_of,
+    curve_table,
+    notes,
+    outcome_table,
+    scores_table,
+)
+from regdesk.features.offers.building import BuiltOffer
+from regdesk.features.offers.price_history import Assumptions, HydroAssumption
+from regdesk.model.resource import ResourceKind
+from regdesk.pjm import rules
+from regdesk.pjm.offers.cost import figure
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
@@ -26,9 +35,9 @@ from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
 
 _WATER = {
-    Water.IDLE: "No day-ahead schedule",
-    Water.SCHEDULED: "Day-ahead schedule",
-    Water.SPILLING: "Spilling",
+    HydroAssumption.IDLE: "No day-ahead schedule",
+    HydroAssumption.SCHEDULED: "Day-ahead schedule",
+    HydroAssumption.SPILLING: "Spilling",
 }
 
 
@@ -90,7 +99,7 @@ class BacktestPanel(Panel[Backtest]):
             self.show_empty("There is no offer to test", "Build one on the Offer tab.")
             return None
         self.about.clear()
-        sells, hydro = offer.parameters.sells_energy, offer.facts.kind == Kind.HYDRO
+        sells, hydro = offer.parameters.sells_energy, offer.facts.kind == ResourceKind.HYDRO
         first = selection.period.first
         regd = resource.on(first).signal == "D" and rules.rule_set_for(first).two_signals
         needed = {self.basis: offer.has_price_offer, self.loc: sells, self.water: sells and hydro}
@@ -121,7 +130,7 @@ class BacktestPanel(Panel[Backtest]):
     def _fixed_loc(self, offer: BuiltOffer) -> float | None:
         """Where LMPs cannot give the LOC, the offer's forecast stands in."""
         unit = offer.parameters
-        from_lmps = unit.pnode_id and (unit.energy.schedules or unit.kind == Kind.HYDRO)
+        from_lmps = unit.pnode_id and (unit.energy.schedules or unit.kind == ResourceKind.HYDRO)
         usual = None if from_lmps or math.isnan(offer.loc) else offer.loc
         blank = "from LMPs" if from_lmps else "type it"
         self.loc.setPlaceholderText(blank if usual is None else figure(round(usual, 2)))

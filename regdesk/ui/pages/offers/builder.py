@@ -5,14 +5,14 @@ import math
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from regdesk.jobs.offering.building import BuiltOffer, Choices, build
-from regdesk.jobs.offering.saving import Draft
-from regdesk.market.offering.checks import Verdict, deadline
-from regdesk.market.offering.inputs import INPUTS
-from regdesk.market.rules import Rule
-from regdesk.reports.clearing import dollars
-from regdesk.reports.offer import cited, price_text
-from regdesk.reports.table import number_text
+from regdesk.features.clearing.report import dollars
+from regdesk.features.offers.building import BuiltOffer, OfferChoices, build
+from regdesk.features.offers.checks import CheckVerdict, deadline
+from regdesk.features.offers.report import cited, price_text
+from regdesk.features.offers.saving import Draft
+from regdesk.output.table import number_text
+from regdesk.pjm.offers.inputs import INPUTS
+from regdesk.pjm.rules import Rule
 from regdesk.ui.pages.offers.form import OfferForm
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import (
@@ -30,7 +30,11 @@ from regdesk.ui.widgets.basics import (
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tiles import Tile
 
-_TONES = {Verdict.OK: Tone.GOOD, Verdict.FAILS: Tone.BAD, Verdict.NOT_CHECKED: Tone.WARNING}
+_TONES = {
+    CheckVerdict.OK: Tone.GOOD,
+    CheckVerdict.FAILS: Tone.BAD,
+    CheckVerdict.NOT_CHECKED: Tone.WARNING,
+}
 _TOP = Qt.AlignmentFlag.AlignTop
 
 
@@ -69,7 +73,7 @@ class Builder(QWidget):
         )
         self.form.changed.connect(self._edit)
 
-    def load(self, draft: Draft, choices: Choices) -> None:
+    def load(self, draft: Draft, choices: OfferChoices) -> None:
         self._draft = draft
         self.form.load(draft.facts, choices)
         self._build()
@@ -103,7 +107,7 @@ class Builder(QWidget):
             more = f" ({len(obstacles) - 1} more to mend.)" if len(obstacles) > 1 else ""
             return obstacles[0] + more, Tone.BAD
         saved, rest = self._draft.saved, deadline(offer.facts.day)
-        if unchecked := [c.title for c in offer.checks if c.verdict == Verdict.NOT_CHECKED]:
+        if unchecked := [c.title for c in offer.checks if c.verdict == CheckVerdict.NOT_CHECKED]:
             rest = f"Not checked: {', '.join(unchecked)}. {rest}"
         if saved is None:
             return f"Not saved yet. {rest}", Tone.INFO
@@ -153,10 +157,10 @@ class Builder(QWidget):
 
     def _show_checks(self, offer: BuiltOffer) -> None:
         clear(self._checks)
-        worst_first = sorted(offer.checks, key=lambda check: check.verdict != Verdict.FAILS)
+        worst_first = sorted(offer.checks, key=lambda check: check.verdict != CheckVerdict.FAILS)
         for line, check in enumerate(worst_first):
             tone = _TONES[check.verdict]
-            prefix = "Not checked. " if check.verdict == Verdict.NOT_CHECKED else ""
+            prefix = "Not checked. " if check.verdict == CheckVerdict.NOT_CHECKED else ""
             self._checks.addWidget(Icon(tone, tone, 16), line, 0, _TOP)
             self._checks.addWidget(Label(check.title), line, 1, _TOP)
             self._checks.addWidget(Label(prefix + check.detail, wrap=True), line, 2)

@@ -5,10 +5,10 @@ import math
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from regdesk.errors import InputError
-from regdesk.jobs.offering.building import BuiltOffer, Choices, Facts
-from regdesk.market.offering.cost import figure
-from regdesk.market.offering.inputs import INPUTS
+from regdesk.core.errors import InputError
+from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts
+from regdesk.pjm.offers.cost import figure
+from regdesk.pjm.offers.inputs import INPUTS
 from regdesk.ui.widgets.basics import Label, plain_tip
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 
@@ -82,7 +82,7 @@ class OfferForm(QWidget):
         self.fields["fuel_price"].set_value(None)  # or it would go before the chosen series
         self.changed.emit()
 
-    def load(self, facts: Facts, choices: Choices) -> None:
+    def load(self, facts: OfferFacts, choices: OfferChoices) -> None:
         self._facts_say_only = facts.parameters.regulation_only
         names = [*facts.fuels, *([] if choices.fuel is None else [choices.fuel])]
         self.fuel.set_options({None: "Typed or described"} | {n: n or "Imported" for n in names})
@@ -95,11 +95,11 @@ class OfferForm(QWidget):
             if not _same(_number(field), typed):  # leave the text and cursor of one being typed in
                 field.set_value(typed)
 
-    def choices(self) -> Choices:
+    def choices(self) -> OfferChoices:
         """Text that is no number is NaN, which stops the offer rather than take a default."""
         numbers = {key: _number(field) for key, field in self.fields.items()}
         only = self.regulation_only.isChecked()
-        return Choices(
+        return OfferChoices(
             {key: number for key, number in numbers.items() if number is not None},
             regulation_only=None if only == self._facts_say_only else only,
             fuel=self.fuel.value(),

@@ -4,22 +4,21 @@ from datetime import date
 
 from PySide6.QtWidgets import QTabWidget
 
-from regdesk.jobs.offering import saving
-from regdesk.jobs.offering.building import BuiltOffer, title_of
-from regdesk.jobs.offering.saving import Draft
-from regdesk.market import clock
-from regdesk.market.clock import Period
-from regdesk.market.resource import STORES_ENERGY
-from regdesk.market.rules import Product
-from regdesk.records import DatedOffer
-from regdesk.reports.offer import losses_table, losses_text, working_document
-from regdesk.reports.resources import KINDS
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.features.data.resource_report import KINDS
+from regdesk.features.offers import saving
+from regdesk.features.offers.building import BuiltOffer, title_of
+from regdesk.features.offers.report import losses_table, losses_text, working_document
+from regdesk.features.offers.saving import Draft
+from regdesk.model.products import Product
+from regdesk.model.records import DatedOffer
+from regdesk.model.resource import STORES_ENERGY
 from regdesk.ui.page import Page, State
 from regdesk.ui.pages.offers.backtest import BacktestPanel
 from regdesk.ui.pages.offers.builder import Builder
-from regdesk.ui.pages.offers.day import DayPicker
-from regdesk.ui.pages.offers.drafts import Drafts, Handed
 from regdesk.ui.pages.offers.saved import SavedPanel, SheetPanel
+from regdesk.ui.pages.offers.shared import DayPicker, Drafts, Handed
 from regdesk.ui.resource_editor.dialog import edit_resource
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets import files

@@ -4,15 +4,14 @@ from datetime import date
 
 from PySide6.QtCore import Signal
 
-from regdesk.errors import InputError
-from regdesk.jobs.offering import saving
-from regdesk.jobs.offering.recheck import Breach, breaches
-from regdesk.jobs.offering.saving import Entry
-from regdesk.market import clock
-from regdesk.market.clock import Period
-from regdesk.market.rules import Product
-from regdesk.records import DatedOffer
-from regdesk.reports.offer import saved_table, sheet_table, working_document
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.features.offers import saving
+from regdesk.features.offers.report import saved_table, sheet_table, working_document
+from regdesk.features.offers.saving import Breach, EntryRow, breaches
+from regdesk.model.products import Product
+from regdesk.model.records import DatedOffer
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
@@ -22,7 +21,7 @@ from regdesk.ui.widgets.fields import DayField
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
-_Sheet = tuple[list[Entry], list[Breach]]
+_Sheet = tuple[list[EntryRow], list[Breach]]
 _EVER = Period(clock.FIRST_DAY, clock.LAST_DAY)
 _FOR_PROGRAMS = ("start_utc", "minutes")
 _HOW = "Build one on the Offer tab, and press Save offer."

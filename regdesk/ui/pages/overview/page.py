@@ -1,31 +1,171 @@
 """Totals on top, then what needs attention, the scores, and a row for each resource."""
 
+from collections.abc import Sequence
 from functools import partial
 
-from regdesk.jobs.closing.disputes import today
-from regdesk.jobs.overview import Overview, overview
-from regdesk.market.money import money_text
-from regdesk.reports import overview as report
-from regdesk.reports.table import number_text
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QPushButton
+
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, known
+from regdesk.core.money import money_text
+from regdesk.features.data.resource_report import in_words
+from regdesk.features.month_end.disputes import today
+from regdesk.features.overview.attention import AttentionItem, Urgency
+from regdesk.features.overview.job import Overview, overview
+from regdesk.features.overview.report import (
+    BILLED,
+    EXPECTED,
+    SCORE,
+    UNBILLED,
+    UNEXPLAINED,
+    billed_gaps,
+    estimates,
+    expected_basis,
+    expected_gaps,
+    positions_table,
+    score_basis,
+    unexplained_gaps,
+)
+from regdesk.features.overview.resource_summary import ResourceSummary
+from regdesk.output.table import number_text
 from regdesk.ui.page import Page
-from regdesk.ui.pages.overview.attention import AttentionCard
-from regdesk.ui.pages.overview.trend import TrendCard
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Action, Card, button, row, splitter
+from regdesk.ui.widgets.basics import (
+    Action,
+    Card,
+    Icon,
+    Label,
+    button,
+    clear,
+    column,
+    row,
+    scrolled,
+    splitter,
+)
+from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
+
+_TONES = {Urgency.URGENT: Tone.BAD, Urgency.SOON: Tone.WARNING, Urgency.NOTE: Tone.INFO}
+_FIRST_SHOWN = 12
+
+
+class AttentionCard(Card):
+    """Each item has a button that opens the page where it is dealt with."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.items: Sequence[AttentionItem] = ()
+        self.buttons: list[QPushButton] = []
+        self._lines = column(gap=7)
+        self._lines.setContentsMargins(0, 0, 6, 0)
+        self.body.addWidget(scrolled(self._lines), 1)
+
+    def set_items(self, items: Sequence[AttentionItem], most: int = _FIRST_SHOWN) -> None:
+        self.items, self.buttons = items, []
+        self.set_title(f"Needs attention ({len(items)})" if items else "Needs attention")
+        clear(self._lines)
+        for item in items[:most]:
+            self._lines.addLayout(self._line(item))
+        if len(items) > most:
+            show_all = partial(self.set_items, items, len(items))
+            self._lines.addLayout(row(button(f"Show all {len(items)}", show_all), None))
+        if not items:
+            all_well = Label("Nothing, in what could be checked.")
+            self._lines.addLayout(row(Icon(Tone.GOOD, Tone.GOOD), all_well, None))
+        self._lines.addStretch(1)
+
+    def _line(self, item: AttentionItem) -> QHBoxLayout:
+        tone = _TONES[item.urgency]
+        title = Label(item.title, "strong", wrap=True)
+        text = Label(in_words(item.text), "muted", wrap=True)
+        opener = button(item.page.title(), partial(self._open, item), icon="next")
+        opener.setLayoutDirection(Qt.LayoutDirection.RightToLeft)
+        opener.setAccessibleName(f"{item.title}. Open {item.page.title()}")
+        self.buttons.append(opener)
+        line = row(Icon(tone, tone), column(title, text, gap=0), opener, gap=8)
+        line.setStretch(1, 1)
+        return line
+
+    def _open(self, item: AttentionItem) -> None:
+        resource_id = item.resource.id if item.resource else None
+        self._session.go(item.page, resource_id=resource_id, moment=item.moment, detail=item.detail)
+
+
+_MOST_LINES = 3
+_SYMBOLS = ("o", "s", "t1")
+_MOST_DOTS = 100
+
+
+class TrendCard(Card):
+    """A line for each resource of a small fleet; for a larger one, the mean and the lowest."""
+
+    def __init__(self) -> None:
+        super().__init__("Mean score by day")
+        self.plot = Plot(zoom=False)
+        self.absent = Label("No score was measured. It takes telemetry and assignments.", "muted")
+        self.readout = Label(role="muted", elide=True)
+        self.header.addWidget(self.readout)
+        self.body.addWidget(self.plot, 1)
+        self.body.addWidget(self.absent)
+        self.body.addStretch()
+        self.plot.hovered.connect(self._read_out)
+        self.lines: dict[str, Floats] = {}
+        self._noons = np.zeros(0, np.int64)
+
+    def draw(self, result: Overview) -> None:
+        period, plot = result.period, self.plot
+        self.lines = _lines(result)
+        self._noons = period.noons()
+        plot.setVisible(bool(self.lines))
+        self.absent.setVisible(not self.lines)
+        self.readout.clear()
+        plot.clear()
+        for ink, (name, scores) in enumerate(self.lines.items()):
+            plot.line(name, self._noons, scores, ink)
+            dots = scores if len(scores) <= _MOST_DOTS else _isolated(scores)
+            plot.points("", self._noons, dots, ink, _SYMBOLS[ink]).setSize(5)
+        lowest = min((float(np.nanmin(scores)) for scores in self.lines.values()), default=0)
+        plot.item.setRange(xRange=(period.start, period.end), yRange=(min(lowest, 0.7), 1))
+
+    def _read_out(self, moment: float, _: float) -> None:
+        day = int(np.abs(self._noons - moment).argmin())
+        scores = " · ".join(number_text(line[day]) for line in self.lines.values())
+        self.readout.setText(f"{clock.day_of(self._noons[day])}: {scores}")
+
+
+def _lines(result: Overview) -> dict[str, Floats]:
+    scored: list[ResourceSummary] = [
+        each for each in result.positions if each.tally.mean is not None
+    ]
+    if len(scored) <= _MOST_LINES:
+        return {each.resource.name: each.tally.daily for each in scored}
+    lowest = min(scored, key=lambda each: each.tally.mean or 0)
+    return {
+        "All resources": result.daily_scores,
+        f"Lowest: {lowest.resource.name}": lowest.tally.daily,
+    }
+
+
+def _isolated(scores: Floats) -> Floats:
+    """The days that no line would reach."""
+    beside = np.pad(known(scores), 1)
+    return np.where(beside[:-2] | beside[2:], np.nan, scores)
 
 
 class OverviewPage(Page[Overview]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.result: Overview | None = None
-        self.expected = Tile("Expected", report.EXPECTED)
-        self.billed = Tile("Billed (statement)", report.BILLED)
-        self.unexplained = Tile("Unexplained (variance)", report.UNEXPLAINED)
-        self.unbilled = Tile("Not yet billed", report.UNBILLED)
-        self.score = Tile("Mean score", report.SCORE)
+        self.expected = Tile("Expected", EXPECTED)
+        self.billed = Tile("Billed (statement)", BILLED)
+        self.unexplained = Tile("Unexplained (variance)", UNEXPLAINED)
+        self.unbilled = Tile("Not yet billed", UNBILLED)
+        self.score = Tile("Mean score", SCORE)
         self.attention = AttentionCard(session)
         self.trend = TrendCard()
         self.table = TableView(session, tools=False)
@@ -70,7 +210,7 @@ class OverviewPage(Page[Overview]):
         self._show_totals(result)
         self.attention.set_items(result.attention)
         self.trend.draw(result)
-        self.table.set_table(report.positions_table(result))
+        self.table.set_table(positions_table(result))
         self.show_all.setVisible(len(result.positions) < len(self.session.resources))
 
     @property
@@ -95,18 +235,18 @@ class OverviewPage(Page[Overview]):
         all_billed = result.unbilled.cents == 0
         self.expected.name.setText("Expected (shadow)" if all_billed else "Expected")
         for tile, total, whole in (
-            (self.expected, result.expected, report.expected_basis(result)),
+            (self.expected, result.expected, expected_basis(result)),
             (
                 self.unbilled,
                 result.unbilled,
-                report.estimates(result) or "Expected, with no statement",
+                estimates(result) or "Expected, with no statement",
             ),
         ):
-            show(tile, total.cents, report.expected_gaps(result, total), whole)
-        show(self.billed, result.billed.cents, report.billed_gaps(result), "On PJM's statements")
-        gaps = report.unexplained_gaps(result)
+            show(tile, total.cents, expected_gaps(result, total), whole)
+        show(self.billed, result.billed.cents, billed_gaps(result), "On PJM's statements")
+        gaps = unexplained_gaps(result)
         show(self.unexplained, result.unexplained.cents, gaps, "Every interval was checked")
-        self.score.set(number_text(result.score, 3), report.score_basis(result))
+        self.score.set(number_text(result.score, 3), score_basis(result))
 
     def _open_current(self, page: str) -> None:
         if (current := self.table.current_row()) is not None:

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from regdesk.jobs.scores import Basis
-from regdesk.market.arrays import Floats, Ints, known
+from regdesk.core.arrays import Floats, Ints, known
+from regdesk.features.performance.job import ScoreSource
 from regdesk.ui import theme
 
 BAND_EDGES = (0.25, 0.40, 0.60, 0.75, 0.90, 0.95)
@@ -19,7 +19,7 @@ _LIGHT = ("#5c0a1e", "#a81c2c", "#cf4a28", "#f08c3a", "#f8c36b", "#f2e3ae", "#d9
 _DARK = ("#ffe3e0", "#ffab9b", "#f0854a", "#b87422", "#775d22", "#4b4b36", "#263b54")
 
 
-class Mark(Enum):
+class CellMark(Enum):
     PARTLY_ESTIMATED = "Partly estimated"
     ESTIMATED = "Estimated"
     UNKNOWN = "Unknown"
@@ -27,20 +27,20 @@ class Mark(Enum):
     ABSENT = "None"
 
 
-Look = tuple[int | None, Mark | None]
+Look = tuple[int | None, CellMark | None]
 """A cell's band of colour, and its mark."""
-SINGLE_MARKS = (Mark.PARTLY_ESTIMATED, Mark.ABSENT)
+SINGLE_MARKS = (CellMark.PARTLY_ESTIMATED, CellMark.ABSENT)
 """The others are patterns, which can run on over several cells."""
 
-_ON_VALUE: dict[int, Mark] = {
-    Basis.PARTLY_ESTIMATED: Mark.PARTLY_ESTIMATED,
-    Basis.ESTIMATED: Mark.ESTIMATED,
-    Basis.UNKNOWN: Mark.PARTLY_ESTIMATED,  # a part that was measured in some of the hour
+_ON_VALUE: dict[int, CellMark] = {
+    ScoreSource.PARTLY_ESTIMATED: CellMark.PARTLY_ESTIMATED,
+    ScoreSource.ESTIMATED: CellMark.ESTIMATED,
+    ScoreSource.UNKNOWN: CellMark.PARTLY_ESTIMATED,  # a part that was measured in some of the hour
 }
-_ON_BLANK: dict[int, Mark] = {
-    Basis.ESTIMATED: Mark.UNKNOWN,
-    Basis.UNKNOWN: Mark.UNKNOWN,
-    Basis.UNASSIGNED: Mark.UNASSIGNED,
+_ON_BLANK: dict[int, CellMark] = {
+    ScoreSource.ESTIMATED: CellMark.UNKNOWN,
+    ScoreSource.UNKNOWN: CellMark.UNKNOWN,
+    ScoreSource.UNASSIGNED: CellMark.UNASSIGNED,
 }
 
 
@@ -48,7 +48,7 @@ def looks(values: Floats, basis: Ints) -> list[Look]:
     """A measured hour without a value is one whose score has no such part."""
     bands = np.searchsorted(BAND_EDGES, values.round(9), "right").tolist()
     return [
-        (band, _ON_VALUE.get(each)) if valued else (None, _ON_BLANK.get(each, Mark.ABSENT))
+        (band, _ON_VALUE.get(each)) if valued else (None, _ON_BLANK.get(each, CellMark.ABSENT))
         for band, valued, each in zip(bands, known(values).tolist(), basis.tolist(), strict=True)
     ]
 
@@ -67,28 +67,28 @@ def ink(band: int) -> QColor:
     return QColor("#10151c" if fill(band).lightnessF() > 0.52 else "#ffffff")
 
 
-def paint_mark(painter: QPainter, box: QRect, mark: Mark, colour: QColor) -> None:
+def paint_mark(painter: QPainter, box: QRect, mark: CellMark, colour: QColor) -> None:
     """Each mark has a shape of its own, down to cells that are three pixels wide."""
     middle = box.center()
     match mark:
-        case Mark.PARTLY_ESTIMATED:
+        case CellMark.PARTLY_ESTIMATED:
             side, corner = min(7, box.height() // 2), box.topRight() + QPoint(1, 0)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(colour)
             left = corner - QPoint(min(side, box.width()), 0)
             painter.drawPolygon([corner, left, corner + QPoint(0, side)])
-        case Mark.ESTIMATED:
+        case CellMark.ESTIMATED:
             thin = QColor(colour)
             thin.setAlpha(130)
             painter.fillRect(box, QBrush(thin, Qt.BrushStyle.BDiagPattern))
-        case Mark.UNKNOWN:
+        case CellMark.UNKNOWN:
             painter.fillRect(box, QBrush(theme.colour("outline"), Qt.BrushStyle.Dense6Pattern))
             if box.width() >= 9 and box.height() >= 9:
                 painter.setPen(theme.colour("muted"))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "?")
-        case Mark.UNASSIGNED:
+        case CellMark.UNASSIGNED:
             painter.fillRect(box, theme.colour("stripe"))
-        case Mark.ABSENT:
+        case CellMark.ABSENT:
             half = min(4, box.width() // 2)
             painter.setPen(theme.colour("muted"))
             painter.drawLine(middle - QPoint(half, 0), middle + QPoint(half, 0))
@@ -114,12 +114,12 @@ class Legend(QWidget):
                 painter.setPen(ink(band))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
                 x += width + 1
-            for mark in Mark:
+            for mark in CellMark:
                 x = self._paint_key(painter, x + 12, mark)
 
-    def _paint_key(self, painter: QPainter, x: int, mark: Mark) -> int:
+    def _paint_key(self, painter: QPainter, x: int, mark: CellMark) -> int:
         box, best = QRect(x, 2, 20, self.height() - 5), len(BAND_EDGES)
-        if mark in (Mark.PARTLY_ESTIMATED, Mark.ESTIMATED):
+        if mark in (CellMark.PARTLY_ESTIMATED, CellMark.ESTIMATED):
             painter.fillRect(box, fill(best))
         paint_mark(painter, box, mark, ink(best))
         painter.setPen(theme.colour("outline"))

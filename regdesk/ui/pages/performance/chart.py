@@ -7,12 +7,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from regdesk.jobs.outline import Line
-from regdesk.market.arrays import Floats, known, runs
-from regdesk.market.clock import READING
-from regdesk.market.envelope import Envelope, Strokes, level_for
-from regdesk.reports import ticks
-from regdesk.reports.performance import reading_text
+from regdesk.core.arrays import Floats, known, runs
+from regdesk.core.clock import READING
+from regdesk.features.performance.outline import TraceRow
+from regdesk.features.performance.report import reading_text
+from regdesk.output import ticks
+from regdesk.output.envelope import Envelope, Strokes, level_for
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import column
 from regdesk.ui.widgets.plot import Ink, Plot
@@ -48,12 +48,12 @@ class SignalChart(QWidget):
         self._moving = False
 
         self.curves = {
-            Line.UP: _curve(self.plot, "faint"),
-            Line.DOWN: _curve(self.plot, "faint"),
-            Line.SIGNAL: _curve(self.plot, 0),
-            Line.RESPONSE: _curve(self.plot, 1),
-            Line.DIFFERENCE: _curve(self.plot, "text"),
-            Line.CHARGE: _curve(self.charge, 2),
+            TraceRow.UP: _curve(self.plot, "faint"),
+            TraceRow.DOWN: _curve(self.plot, "faint"),
+            TraceRow.SIGNAL: _curve(self.plot, 0),
+            TraceRow.RESPONSE: _curve(self.plot, 1),
+            TraceRow.DIFFERENCE: _curve(self.plot, "text"),
+            TraceRow.CHARGE: _curve(self.charge, 2),
         }
         self.plot.add_legend("Signal", 0, "line")
         self.plot.add_legend("Response", 1, "line")
@@ -72,7 +72,7 @@ class SignalChart(QWidget):
         whole = (levels[0].start, levels[0].end)
         view = self.view if keep_view else whole
         self.levels, self.readings = (), None
-        charged = bool(known(levels[-1].high[Line.CHARGE]).any())
+        charged = bool(known(levels[-1].high[TraceRow.CHARGE]).any())
         self.charge.setVisible(charged)
         self.plot.item.showAxis("bottom", not charged)
         self.plot.x_label.setVisible(not charged)
@@ -117,12 +117,12 @@ class SignalChart(QWidget):
             self.shown = self.readings
         strokes = self.shown.strokes(start, end, pixel)
         crowded = pixel >= _CROWDED_PIXEL
-        self.curves[Line.DIFFERENCE].setVisible(crowded)
+        self.curves[TraceRow.DIFFERENCE].setVisible(crowded)
         self.plot.show_in_legend(_DIFFERENCE, crowded)
-        lines = [line for line in self.curves if crowded or line != Line.DIFFERENCE]
+        lines = [line for line in self.curves if crowded or line != TraceRow.DIFFERENCE]
         for line in lines:
             self.curves[line].setData(strokes.x[line], strokes.y[line], connect="finite")
-        self._fit(strokes.y[[line for line in lines if line != Line.CHARGE]])
+        self._fit(strokes.y[[line for line in lines if line != TraceRow.CHARGE]])
         self._mark_missing(strokes, pixel)
         for plot in (self.plot, self.charge):
             plot.canvas.scene().prepareForPaint()  # left to the paint, it asks for a second one
@@ -138,10 +138,10 @@ class SignalChart(QWidget):
 
     def _mark_missing(self, strokes: Strokes, pixel: float) -> None:
         """Along the bottom, and never too thin to see, since a gap can be far less than a pixel."""
-        spans = np.array(runs(known(strokes.y[Line.MISSING])), np.int64).reshape(-1, 2)
+        spans = np.array(runs(known(strokes.y[TraceRow.MISSING])), np.int64).reshape(-1, 2)
         self.missing.setVisible(len(spans) > 0)
         if len(spans):
-            x, (bottom, top) = strokes.x[Line.MISSING], self.plot.item.viewRange()[1]
+            x, (bottom, top) = strokes.x[TraceRow.MISSING], self.plot.item.viewRange()[1]
             first, last = x[spans[:, 0]], x[spans[:, 1] - 1]
             self.missing.setOpts(
                 x=(first + last) / 2,

@@ -1,9 +1,9 @@
 """What cost a resource points and dollars over the period, with the trace of each episode."""
 
-from regdesk.jobs.diagnosis import PeriodDiagnosis, diagnose
-from regdesk.market.money import money_text
-from regdesk.reports.diagnosis import episodes_table, faults_table
-from regdesk.reports.table import number_text
+from regdesk.core.money import money_text
+from regdesk.features.performance.diagnosis import PeriodDiagnosis, diagnose
+from regdesk.features.performance.report import episodes_table, faults_table
+from regdesk.output.table import number_text
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.performance.signals import SignalsPanel
 from regdesk.ui.session import Job, Selection, Session

@@ -9,12 +9,12 @@ from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from regdesk.market.arrays import Floats, Ints
-from regdesk.market.clock import Period
-from regdesk.reports.performance import HourGrid
+from regdesk.core.arrays import Floats, Ints
+from regdesk.core.clock import Period
+from regdesk.features.performance.report import HourGrid
 from regdesk.ui import theme
 from regdesk.ui.pages.performance import cells
-from regdesk.ui.pages.performance.cells import Look, Mark
+from regdesk.ui.pages.performance.cells import CellMark, Look
 
 Cell = tuple[int, int]
 """A row and a column."""
@@ -146,7 +146,7 @@ class HeatMap(QWidget):
         colours = [(cells.fill(band), cells.ink(band)) for band in range(len(cells.BAND_EDGES) + 1)]
         looks = [
             *cells.looks(self._values, self._basis),
-            (None, Mark.ABSENT),
+            (None, CellMark.ABSENT),
         ]  # the last is hour -1
         for row, hours in enumerate(self.grid.hour.tolist()):
             row_looks = [looks[hour] for hour in hours]

@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QTabWidget
 
-from regdesk.jobs.performance import Performance, performance
-from regdesk.market.clock import HOUR
+from regdesk.core.clock import HOUR
+from regdesk.features.performance.job import Performance, performance
 from regdesk.ui.page import Page, Panel
 from regdesk.ui.pages.performance.diagnosis import DiagnosisPanel
 from regdesk.ui.pages.performance.historic import HistoricTab
@@ -13,8 +13,8 @@ from regdesk.ui.pages.performance.scores import ScoresTab
 from regdesk.ui.pages.performance.signals import SignalsPanel
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import show_tab
 from regdesk.ui.widgets.notices import Notice
-from regdesk.ui.widgets.tabs import show_tab
 
 
 class PerformancePage(Page[Performance]):

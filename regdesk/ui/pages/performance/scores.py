@@ -3,18 +3,17 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from regdesk.jobs.performance import Performance
-from regdesk.market.rules import Product
-from regdesk.reports import performance as report
+from regdesk.features.performance.job import Performance
+from regdesk.features.performance.report import PARTS, hour_text, hours_table, summary
+from regdesk.model.products import Product
 from regdesk.ui.pages.performance.cells import Legend
 from regdesk.ui.pages.performance.heat_map import HeatMap
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.views.alerts import settlement_alerts
-from regdesk.ui.widgets.basics import Card, Label, column, row
+from regdesk.ui.views.notices import settlement_alerts
+from regdesk.ui.widgets.basics import Card, Label, Readout, column, row
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice
-from regdesk.ui.widgets.readout import Readout
 from regdesk.ui.widgets.tables import TableView
 
 _HINT = "Point at an hour to read it, and click it to see its signal and response."
@@ -34,7 +33,7 @@ class ScoresTab(QWidget):
         self.notice = Notice()
         self.summary = Label(elide=True)
         self.product = Choice({Product.BOTH: ""})
-        self.part = Choice({name: name.title() for name in ("score", *report.PARTS)})
+        self.part = Choice({name: name.title() for name in ("score", *PARTS)})
         self.form = Choice({"map": "Heat map", "table": "Table"})
         for choice, name in ((self.product, "Product"), (self.part, "Part"), (self.form, "View")):
             choice.setAccessibleName(name)
@@ -71,11 +70,11 @@ class ScoresTab(QWidget):
         if (result := self._result) is None:
             return
         product, as_table = self.product.value(), self.form.value() == "table"
-        self.summary.setText(report.summary(result, product))
+        self.summary.setText(summary(result, product))
         self.part.setVisible(result.has_parts and not as_table)
         self._views.setCurrentWidget(self.table if as_table else self._card)
         if as_table:
-            self.table.set_table(report.hours_table(result, product), _TONES)
+            self.table.set_table(hours_table(result, product), _TONES)
         else:
             hours = result.hours[product]
             self.map.set_hours(result.period, getattr(hours, self.part.value()), hours.basis)
@@ -84,7 +83,7 @@ class ScoresTab(QWidget):
     def _read_out(self, hour: int) -> None:
         if self._result:
             hours = self._result.hours[self.product.value()]
-            self.readout.setText(_HINT if hour < 0 else report.hour_text(hours, hour))
+            self.readout.setText(_HINT if hour < 0 else hour_text(hours, hour))
             self.map.setAccessibleDescription(self.readout.text())
 
     def _choose_cell(self, hour: int) -> None:

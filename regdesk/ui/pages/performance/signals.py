@@ -4,11 +4,11 @@ from functools import partial
 
 from PySide6.QtCore import QTimer
 
-from regdesk.jobs.outline import BUCKET, Line, outline, readings
-from regdesk.market.arrays import known
-from regdesk.market.clock import DAY, HOUR, INTERVAL, Period
-from regdesk.market.envelope import Envelope
-from regdesk.reports.performance import readings_table
+from regdesk.core.arrays import known
+from regdesk.core.clock import DAY, HOUR, INTERVAL, Period
+from regdesk.features.performance.outline import BUCKET, TraceRow, outline, readings
+from regdesk.features.performance.report import readings_table
+from regdesk.output.envelope import Envelope
 from regdesk.ui.page import Panel, State
 from regdesk.ui.pages.performance.chart import SignalChart
 from regdesk.ui.session import Job, Selection, Session
@@ -90,7 +90,7 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
 
     def display(self, result: tuple[Envelope, ...]) -> None:
         (resource,), period = self.selection.resources, self.selection.period
-        if not known(result[-1].high[[Line.SIGNAL, Line.RESPONSE, Line.CHARGE]]).any():
+        if not known(result[-1].high[[TraceRow.SIGNAL, TraceRow.RESPONSE, TraceRow.CHARGE]]).any():
             if self._partial:
                 self._wanted = None
                 self.reload()

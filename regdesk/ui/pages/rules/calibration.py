@@ -1,33 +1,67 @@
 """The Calibration tab: the candidates by their fit, a chart of each, and adopting one."""
 
-from PySide6.QtWidgets import QTabBar
+from PySide6.QtWidgets import QTabBar, QWidget
 
-from regdesk.jobs.calibration import (
-    CLOCK,
-    Adoption,
-    Calibration,
-    Figure,
-    Ranking,
-    adopt,
-    calibrate,
-    clear_clock,
-    undo,
-)
-from regdesk.jobs.settings import Values
-from regdesk.market.clock import Period
-from regdesk.reports import calibration_verdict
-from regdesk.reports.calibration import candidate_table
-from regdesk.reports.calibration_verdict import FIGURES, Verdict
+from regdesk.core.clock import Period
+from regdesk.features.calibration import verdict
+from regdesk.features.calibration.job import Adoption, adopt, calibrate, clear_clock, undo
+from regdesk.features.calibration.report import candidate_table, points
+from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, FitTarget, Ranking
+from regdesk.features.calibration.verdict import FIGURES, CalibrationVerdict
+from regdesk.features.rules.settings import Values
 from regdesk.ui.page import Panel, State
-from regdesk.ui.pages.rules.charts import Charts
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Label, button, column, splitter
+from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
 from regdesk.ui.widgets.dialogs import confirm
 from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
 
-_TONES = {Verdict.KEEP: Tone.GOOD, Verdict.CHANGE: Tone.WARNING, Verdict.NO_FIT: Tone.BAD}
+
+class Charts(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.against = Plot("Ours", "Statement", zoom=False)
+        self.over_time = Plot("Ours minus the statement's", zoom=False)
+        layout = row(Card("", self.against), Card("", self.over_time))
+        layout.setStretch(0, 2)
+        layout.setStretch(1, 3)
+        self.setLayout(layout)
+
+    def draw(self, ranking: Ranking, candidate: Candidate) -> None:
+        """The readings in use are drawn behind any other candidate."""
+        about = FIGURES[ranking.figure]
+        name = f"{about.noun} ({about.unit})" if about.unit else about.noun
+        self.against.y_label.setText(f"Our {name}")
+        self.against.x_label.setText(f"PJM's {name}")
+        self.against.clear()
+        self.over_time.clear()
+        if candidate is not ranking.in_use:
+            self._dots("In use", ranking, ranking.in_use, 1, "x")
+        self._dots(
+            "In use" if candidate is ranking.in_use else "Selected", ranking, candidate, 0, "o"
+        )
+        ends = [ranking.printed.value.min(), ranking.printed.value.max()]
+        self.against.line("Equal", ends, ends, "text", dashed=True)
+        self.over_time.level("", 0, "text")
+        self.over_time.item.setXRange(ranking.printed.start.min(), ranking.printed.start.max())
+
+    def _dots(
+        self, name: str, ranking: Ranking, candidate: Candidate, ink: int, symbol: str
+    ) -> None:
+        drawn = points(ranking, candidate)
+        if len(drawn.start) < len(ranking.printed):
+            self.over_time.readout.setText("(an even sample, and the furthest off)")
+        self.against.points(name, drawn.theirs, drawn.ours, ink, symbol).setSize(5)
+        self.over_time.points(name, drawn.start, drawn.difference, ink, symbol).setSize(5)
+
+
+_TONES = {
+    CalibrationVerdict.KEEP: Tone.GOOD,
+    CalibrationVerdict.CHANGE: Tone.WARNING,
+    CalibrationVerdict.NO_FIT: Tone.BAD,
+}
 _RESULTS = {"best": Tone.GOOD, "tied": Tone.INFO, "no fit": Tone.BAD}
 
 
@@ -39,7 +73,7 @@ class CalibrationTab(Panel[Calibration]):
         self.result: Calibration | None = None
         self._adopted: list[Adoption] = []
         self.figures = QTabBar(drawBase=False, expanding=False)
-        self._figures: list[Figure] = []
+        self._figures: list[FitTarget] = []
         self._listed_for: tuple[int, Period] | None = None
         self.compared = Label(role="muted", elide=True)
         self.clock_button = button("", self.clear_clock, "quiet")
@@ -87,7 +121,7 @@ class CalibrationTab(Panel[Calibration]):
         self._show_figure()
 
     @property
-    def figure(self) -> Figure:
+    def figure(self) -> FitTarget:
         return self._figures[self.figures.currentIndex()]
 
     @property
@@ -123,15 +157,13 @@ class CalibrationTab(Panel[Calibration]):
     def _list_figures(self, result: Calibration) -> None:
         """A new resource or period opens on a figure to change. Else the one in view stays."""
         outcomes, subject = (
-            calibration_verdict.outcomes(result),
+            verdict.outcomes(result),
             (result.resource.id, result.period),
         )
         before = self.figure if self._figures else None
         if subject != self._listed_for:
             advised = (
-                r.figure
-                for r in result.rankings
-                if calibration_verdict.verdict(r) is Verdict.CHANGE
+                r.figure for r in result.rankings if verdict.verdict(r) is CalibrationVerdict.CHANGE
             )
             before, self._listed_for = next(advised, before), subject
         self._figures = list(outcomes)
@@ -156,14 +188,14 @@ class CalibrationTab(Panel[Calibration]):
             self.show_empty(title, f"{why.cause} {why.remedy}", action)
             return
         self._enter(State.READY)
-        self.compared.setText(calibration_verdict.compared_text(ranking))
+        self.compared.setText(verdict.compared_text(ranking))
         advice = ("Adopt", lambda: self._adopt(ranking.advice)) if ranking.advice else None
         self.verdict.set(
-            calibration_verdict.verdict_text(ranking),
-            _TONES[calibration_verdict.verdict(ranking)],
+            verdict.verdict_text(ranking),
+            _TONES[verdict.verdict(ranking)],
             advice,
         )
-        self.undecided.set(calibration_verdict.undecided_text(ranking))
+        self.undecided.set(verdict.undecided_text(ranking))
         self.table.blockSignals(True)
         self.table.set_table(candidate_table(self.result, ranking), {"standing": _RESULTS})
         self.table.select_row(0)
@@ -181,7 +213,7 @@ class CalibrationTab(Panel[Calibration]):
             return
         resource, period = self.result.resource, self.result.period
         whose = " Readings hold for every resource." if set(values) - {CLOCK} else ""
-        said = f"Adopted {calibration_verdict.values_text(values)}.{whose}"
+        said = f"Adopted {verdict.values_text(values)}.{whose}"
         self._write(lambda ws, _: adopt(ws, resource, period, values), said)
 
     def _write(self, job: Job[Adoption], said: str) -> None:

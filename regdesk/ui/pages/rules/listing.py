@@ -1,21 +1,75 @@
-"""The Rules tab: every rule with its dates, source and standing."""
+"""The Rules and Rule sets tabs: every rule with its source, and which design holds on which day."""
 
-from regdesk.market.rules import Standing
-from regdesk.market.settings import Settings
-from regdesk.reports.rules import STANDINGS, UNVERIFIED, Dated, dated_rules, rule_table, rule_text
+from regdesk.features.rules.report import (
+    STANDINGS,
+    UNVERIFIED,
+    Dated,
+    dated_rules,
+    rule_set_table,
+    rule_set_text,
+    rule_table,
+    rule_text,
+)
+from regdesk.features.rules.settings import WORDS
+from regdesk.model.settings import DAYS, Settings
+from regdesk.pjm import rules
+from regdesk.pjm.rules import SourceStatus
 from regdesk.ui.pages.rules.settings_panel import SettingsPanel
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Card
+from regdesk.ui.widgets.basics import Card, Label, button, column, row
+from regdesk.ui.widgets.fields import DayField, Form
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
-from regdesk.ui.widgets.tiles import Facts
+from regdesk.ui.widgets.tiles import FactGrid
+
+
+class RuleSetsTab(SettingsPanel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.table, self.standing = TableView(session, tools=False), Notice()
+        self.table.setFixedHeight(6 * (self.fontMetrics().height() + 9))
+        form = Form()
+        self.days = {name: self._add_day(form, name) for name in DAYS}
+        planned = rules.rule_sets()["up-down"].since
+        why = (
+            f"PJM planned to split regulation into RegUp and RegDn on {planned}, and one report"
+            " says 2026-12-01. regdesk could not confirm either, so it waits for your word. A"
+            " statement with a row for each direction shows that the split has come."
+        )
+        about = "The operating day picks the rule set, so a workspace can hold days under several."
+        self.body.addWidget(Card("Rule sets", Label(about, wrap=True), self.table))
+        self.body.addWidget(Card("RegUp and RegDn", Label(why, wrap=True), self.standing, form))
+        self.body.addLayout(column(None), 1)
+
+    def display(self, result: Settings) -> None:
+        self.table.set_table(rule_set_table(result))
+        self.standing.set(rule_set_text(result), Tone.GOOD if result.up_down_start else Tone.INFO)
+        for name, field in self.days.items():
+            if not (field.hasFocus() and field.isModified()):
+                field.set_value(getattr(result, name))
+        self.days["single_signal_until"].setEnabled(result.up_down_start is None)
+
+    def _add_day(self, form: Form, name: str) -> DayField:
+        field, words = DayField(placeholder="not set"), WORDS[name]
+        field.setAccessibleName(words.title)
+        field.setFixedWidth(field.minimumWidth() + 20)
+
+        def store() -> None:
+            field.setModified(False)
+            self.save(lambda: {name: field.value()})
+
+        field.edited.connect(store)
+        unset = button("Unset", lambda: self.save(lambda: {name: None}), "quiet")
+        form.addRow(Label(words.title), row(field, unset, Label(words.about, "muted"), None))
+        return field
+
 
 _TONES: dict[str, Tone] = {
-    Standing.PUBLISHED: Tone.GOOD,
-    Standing.DRAFT: Tone.INFO,
-    Standing.REPORTED: Tone.INFO,
-    Standing.ASSUMED: Tone.WARNING,
+    SourceStatus.PUBLISHED: Tone.GOOD,
+    SourceStatus.DRAFT: Tone.INFO,
+    SourceStatus.REPORTED: Tone.INFO,
+    SourceStatus.ASSUMED: Tone.WARNING,
 }
 
 
@@ -23,7 +77,7 @@ class RulesTab(SettingsPanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._entries: list[Dated] = []
-        self.table, self.facts = TableView(session), Facts()
+        self.table, self.facts = TableView(session), FactGrid()
         self.detail = Card("", self.facts)
         action = ("Calibrate", lambda: session.go("rules", detail="calibration"))
         advice = "Calibration shows whether it reproduces your own statements."

@@ -5,9 +5,8 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from regdesk.ui.page import Page
 from regdesk.ui.pages.rules.calibration import CalibrationTab
-from regdesk.ui.pages.rules.listing import RulesTab
-from regdesk.ui.pages.rules.readings import ReadingsTab
-from regdesk.ui.pages.rules.rule_sets import RuleSetsTab
+from regdesk.ui.pages.rules.interpretations import ReadingsTab
+from regdesk.ui.pages.rules.listing import RuleSetsTab, RulesTab
 from regdesk.ui.session import Session, Target
 
 

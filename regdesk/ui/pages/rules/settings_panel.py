@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
-from regdesk.errors import InputError
-from regdesk.jobs import settings
-from regdesk.jobs.settings import Values
-from regdesk.market.settings import Settings
-from regdesk.reports.settings import WORDS
+from regdesk.core.errors import InputError
+from regdesk.features.rules import settings
+from regdesk.features.rules.settings import WORDS, Values
+from regdesk.model.settings import Settings
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone

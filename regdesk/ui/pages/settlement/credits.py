@@ -5,29 +5,92 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget
 
-from regdesk.jobs.settle import Settlement, Status
-from regdesk.jobs.totals import Level, Totals, totals
-from regdesk.market import clock
-from regdesk.market.clock import Period
-from regdesk.market.resource import Resource
-from regdesk.reports.table import Table
-from regdesk.reports.totals import stretch_name, totals_table
+from regdesk.core import clock
+from regdesk.core.arrays import Ints, runs
+from regdesk.core.clock import Period
+from regdesk.features.audit.interval import settled
+from regdesk.features.settlement.result import IntervalStatus, Settlement
+from regdesk.features.settlement.totals import (
+    Resolution,
+    Totals,
+    stacked,
+    stretch_name,
+    totals,
+    totals_table,
+)
+from regdesk.model.resource import Resource
+from regdesk.output.table import Table
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.settlement.chart import CreditChart
-from regdesk.ui.pages.settlement.detail import SettledView
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
+from regdesk.ui.views.interval import IntervalView
 from regdesk.ui.widgets.basics import Card, Label, button, clear, row, splitter
 from regdesk.ui.widgets.fields import Choice
+from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
+
+
+class SettledView(IntervalView):
+    def __init__(self, session: Session, *, loc_first: bool = False) -> None:
+        super().__init__(session, figures_first=False)
+        self._loc_first = loc_first
+        self.charts.setCurrentWidget(self.loc if loc_first else self.trace)
+
+    def show_row(self, settlement: Settlement, index: int) -> None:
+        interval = settled(settlement, index, loc_first=self._loc_first)
+        heading = settlement.resource.name
+        if settlement.what_if:
+            heading += f", if under {settlement.what_if.name}"
+        self.show_interval(heading, interval, keep_place=True)
+        self.trace.show_span(settlement.resource, interval.start, interval.end, "Interval")
+
+
+_NAMES = ("Capability", "Mileage", "LOC")
+
+
+class CreditChart(Plot):
+    chosen = Signal(object, object)
+    """The start and end of the bar that was clicked."""
+
+    def __init__(self) -> None:
+        super().__init__("Credits, $")
+        self._start: Ints = np.arange(0)
+        self._end: Ints = np.arange(0)
+        self.clicked.connect(self._choose)
+
+    def draw(self, settlements: Sequence[Settlement], found: Totals, start: int, end: int) -> None:
+        """A bar that lacks a credit is marked, so that it is not taken for a small one."""
+        self.clear()
+        self._start, self._end, dollars = stacked(found)
+        middle, width = (self._start + self._end) / 2, (self._end - self._start) * 0.8
+        base = np.zeros(len(middle))
+        for ink, (name, height) in enumerate(zip(_NAMES, dollars, strict=True)):
+            self.bars(name, middle, height, width, ink, base=base)
+            base = base + np.nan_to_num(height)
+        unknown = np.isnan(dollars).any(axis=0)
+        if unknown.any():
+            self.points("Partly unknown", middle[unknown], base[unknown], "bad", "x")
+        days = list(settlements[0].period.days())
+        left_out = {day for settlement in settlements for day in settlement.unknown_days}
+        for first, stop in runs(np.array([day in left_out for day in days])):
+            span = clock.day_start(days[first]), clock.day_end(days[stop - 1])
+            if span[0] < end and span[1] > start:
+                self.span("Assignments unknown", *span, "faint")
+        self.item.setXRange(start, end, padding=0)
+
+    def _choose(self, moment: float, _: float) -> None:
+        for bar in np.flatnonzero((self._start <= moment) & (moment < self._end))[:1]:
+            self.chosen.emit(int(self._start[bar]), int(self._end[bar]))
+
 
 _TONES = {
     "status": {
-        Status.FORFEITED.label: Tone.BAD,
-        Status.ESTIMATED.label: Tone.INFO,
-        Status.INCOMPLETE.label: Tone.WARNING,
+        IntervalStatus.FORFEITED.label: Tone.BAD,
+        IntervalStatus.ESTIMATED.label: Tone.INFO,
+        IntervalStatus.INCOMPLETE.label: Tone.WARNING,
     }
 }
 
@@ -37,8 +100,8 @@ class _Scope:
     name: str
     start: int
     end: int
-    level: Level
-    coarsest: Level = Level.MONTH
+    level: Resolution
+    coarsest: Resolution = Resolution.MONTH
     resource_id: int | None = None
 
 
@@ -53,7 +116,7 @@ class CreditsTab(Panel[tuple[Totals, Table]]):
         self._moment, self._row = 0, 0
         """The interval that was open last, or that is wanted next."""
         self.table, self.chart = TableView(session), CreditChart()
-        self.level: Choice[Level] = Choice()
+        self.level: Choice[Resolution] = Choice()
         self.level.setAccessibleName("Add up by")
         self._crumbs = row(gap=0)
         self.table.tools.addLayout(self._crumbs)
@@ -82,7 +145,7 @@ class CreditsTab(Panel[tuple[Totals, Table]]):
         """Show the intervals of the moment's day, and open the one that holds it."""
         day, self._moment = clock.day_of(moment), moment
         span = clock.day_start(day), clock.day_end(day)
-        self._trail[1:] = [_Scope(str(day), *span, Level.INTERVAL, Level.HOUR)]
+        self._trail[1:] = [_Scope(str(day), *span, Resolution.INTERVAL, Resolution.HOUR)]
         self._refresh()
 
     def open_row(self, row: int) -> None:
@@ -111,7 +174,7 @@ class CreditsTab(Panel[tuple[Totals, Table]]):
             return
         self._show_trail()
         self.table.set_table(table, _TONES)
-        if scope.level is not Level.INTERVAL:
+        if scope.level is not Resolution.INTERVAL:
             self._below.setCurrentWidget(self._chart_card)
             self.chart.draw(self._settlements, found, scope.start, scope.end)
             return
@@ -130,7 +193,7 @@ class CreditsTab(Panel[tuple[Totals, Table]]):
 
     def _show_trail(self) -> None:
         scope = self._trail[-1]
-        self.level.set_options({v: f"By {v.label}" for v in Level if v >= scope.coarsest})
+        self.level.set_options({v: f"By {v.label}" for v in Resolution if v >= scope.coarsest})
         self.level.set_value(scope.level)
         clear(self._crumbs)
         for depth, above in enumerate(self._trail[:-1]):
@@ -146,14 +209,14 @@ class CreditsTab(Panel[tuple[Totals, Table]]):
             else Label(hint, "muted")
         )
         last.setContentsMargins(8, 0, 4, 0)
-        if len(self._trail) > 1 or scope.level is not Level.INTERVAL:
+        if len(self._trail) > 1 or scope.level is not Resolution.INTERVAL:
             self._crumbs.addWidget(last)
 
     def _open_stretch(self, start: int, end: int, resource: Resource | None = None) -> None:
         scope = self._trail[-1]
-        if self._found is None or scope.level is Level.INTERVAL:
+        if self._found is None or scope.level is Resolution.INTERVAL:
             return
-        finer, name = Level(scope.level + 1), stretch_name(scope.level, start, end)
+        finer, name = Resolution(scope.level + 1), stretch_name(scope.level, start, end)
         resource_id = resource.id if resource else scope.resource_id
         if resource and len(self._settlements) > 1:
             name = f"{resource.name}, {name}"
@@ -170,7 +233,7 @@ class CreditsTab(Panel[tuple[Totals, Table]]):
 
     def _explain(self, row: int) -> None:
         found, order = self._found, self.table.model.order
-        if found is not None and self._trail[-1].level is Level.INTERVAL:
+        if found is not None and self._trail[-1].level is Resolution.INTERVAL:
             self._moment, self._row = int(found.start[row]), row
             settlement = self._settlements[found.settlement[row]]
             self.detail.show_row(settlement, int(found.first_row[row]))
@@ -186,6 +249,6 @@ def _subject(settlements: Sequence[Settlement]) -> list[object]:
     return [(settlement.resource.id, settlement.period) for settlement in settlements]
 
 
-def _first_level(period: Period) -> Level:
+def _first_level(period: Period) -> Resolution:
     days = len(list(period.days()))
-    return Level.HOUR if days == 1 else Level.DAY if days <= 62 else Level.MONTH
+    return Resolution.HOUR if days == 1 else Resolution.DAY if days <= 62 else Resolution.MONTH

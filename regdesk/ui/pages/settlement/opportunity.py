@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from regdesk.jobs.loc_picture import Course, course
-from regdesk.jobs.settle import Settlement
-from regdesk.market import clock
-from regdesk.market.arrays import Floats, known
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, known
+from regdesk.features.settlement.loc_picture import LocSeries, course
+from regdesk.features.settlement.result import Settlement
 from regdesk.ui.page import Panel, State
-from regdesk.ui.pages.settlement.detail import SettledView
+from regdesk.ui.pages.settlement.credits import SettledView
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.widgets.basics import Card, Label, column, row, splitter
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.plot import Ink, Plot
 
 
-class OpportunityTab(Panel[Course | None]):
+class OpportunityTab(Panel[LocSeries | None]):
     uses_resource = uses_period = False
 
     def __init__(self, session: Session) -> None:
@@ -60,7 +60,7 @@ class OpportunityTab(Panel[Course | None]):
         if self.state is State.READY:
             self._open_at(moment)
 
-    def job(self, selection: Selection) -> Job[Course | None] | None:
+    def job(self, selection: Selection) -> Job[LocSeries | None] | None:
         if not self._units:
             self.show_empty(
                 "No lost opportunity in this period",
@@ -71,7 +71,7 @@ class OpportunityTab(Panel[Course | None]):
         settlement = self._settlement
         return lambda *_: course(settlement)
 
-    def display(self, result: Course | None) -> None:
+    def display(self, result: LocSeries | None) -> None:
         assert result is not None
         rows, period = self._settlement.rows, self._settlement.period
         self.prices.clear()

@@ -4,22 +4,20 @@ from dataclasses import dataclass
 
 from PySide6.QtWidgets import QTabWidget
 
-from regdesk.jobs.fleet import settle_fleet
-from regdesk.jobs.settle import Settlement
-from regdesk.progress import Progress
-from regdesk.reports.table import Table
-from regdesk.reports.totals import Summary, doubt_table, summary
+from regdesk.core.progress import Progress
+from regdesk.features.settlement.fleet import settle_fleet
+from regdesk.features.settlement.result import Settlement
+from regdesk.features.settlement.totals import Summary, doubt_table, summary
+from regdesk.output.table import Table
 from regdesk.ui.page import Page
 from regdesk.ui.pages.settlement.credits import CreditsTab
 from regdesk.ui.pages.settlement.opportunity import OpportunityTab
 from regdesk.ui.pages.settlement.what_if import WhatIfTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
-from regdesk.ui.views.alerts import settlement_alerts
-from regdesk.ui.views.reasons import ReasonsView
-from regdesk.ui.widgets.basics import row
+from regdesk.ui.views.notices import ReasonsView, settlement_alerts
+from regdesk.ui.widgets.basics import row, show_tab
 from regdesk.ui.widgets.notices import Notice
-from regdesk.ui.widgets.tabs import show_tab
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
 

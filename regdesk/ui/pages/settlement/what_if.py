@@ -3,17 +3,18 @@
 import numpy as np
 from PySide6.QtWidgets import QStackedWidget
 
-from regdesk.jobs.totals import Level, edges
-from regdesk.jobs.what_if import WhatIf, what_if
-from regdesk.market.rules import rule_sets
-from regdesk.reports.sections import Section
-from regdesk.reports.what_if import (
+from regdesk.features.settlement.totals import Resolution, edges
+from regdesk.features.settlement.what_if import (
+    WhatIf,
     assumptions,
     doubt_notes,
     headline,
     rule_set_title,
+    what_if,
     what_if_table,
 )
+from regdesk.output.sections import Section
+from regdesk.pjm.rules import rule_sets
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.settlement.credits import CreditsTab
 from regdesk.ui.session import Job, Selection, Session
@@ -66,7 +67,7 @@ class WhatIfTab(Panel[WhatIf]):
         self.assumed.set_sections([Section(t, notes=lines) for t, lines in notes.items() if lines])
         self.credits.set_settlements([pair.tried for pair in result.pairs])
 
-        cuts = edges(result.period, Level.DAY)
+        cuts = edges(result.period, Resolution.DAY)
         day, (real, tried) = np.diff(cuts), result.daily_dollars()
         self.chart.clear()
         self.chart.bars("Real", cuts[:-1] + 0.3 * day, real, 0.38 * day, "faint")

@@ -1,7 +1,7 @@
 import pytest
 
-from regdesk.records import Quantity
-from tests.scenario import Scenario
+from regdesk.model.records import Quantity
+from tests.support.scenario import Scenario
 
 
 @pytest.fixture

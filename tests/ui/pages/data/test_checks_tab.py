@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from regdesk.jobs.importing import import_files
+from regdesk.features.data.importing.files import import_files
 from regdesk.ui.page import State
 from regdesk.ui.pages.data.checks import ChecksPanel, SeriesDialog
 from regdesk.ui.theme import Tone
 from regdesk.workspace import resources, telemetry
-from tests import odd_files as odd
-from tests.odd_files import BASEPOINT, OUTPUT
+from tests.support import odd_files as odd
+from tests.support.odd_files import BASEPOINT, OUTPUT
 
 
 @pytest.fixture

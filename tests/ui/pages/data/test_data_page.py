@@ -1,7 +1,7 @@
 from PySide6.QtCore import Qt
 
-from regdesk.jobs.coverage import Level
-from regdesk.ui.pages.data.mappings import MappingsDialog
+from regdesk.features.data.coverage.missing_inputs import Completeness
+from regdesk.ui.pages.data.history import MappingsDialog
 from regdesk.ui.resource_editor.dialog import ResourceDialog
 from regdesk.ui.widgets import dialogs
 from regdesk.workspace import mappings
@@ -35,7 +35,9 @@ def test_a_click_on_the_calendar_says_where_to_get_what_is_missing(battery, open
     tab.session.wait()
     lines = {line.name: line.levels[0] for line in tab.calendar.lines}
     complete = ("Description", "Assignments", "Telemetry", "Prices", "Mileage")
-    assert lines == dict.fromkeys(complete, Level.COMPLETE) | {"Statement": Level.MISSING}
+    assert lines == dict.fromkeys(complete, Completeness.COMPLETE) | {
+        "Statement": Completeness.MISSING
+    }
     tab.advice.set("")
     tab.table.view.selectionModel().clear()
     qtbot.mouseClick(tab.calendar, Qt.LeftButton, pos=tab.calendar.cell(5, 0).center().toPoint())

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from regdesk.jobs.importing import import_files
-from regdesk.records import Assignment
+from regdesk.features.data.importing.files import import_files
+from regdesk.model.records import Assignment
 from regdesk.ui.widgets import dialogs
 from regdesk.workspace import imports, storing
 from regdesk.workspace.batch import Batch

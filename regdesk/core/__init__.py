@@ -1,0 +1,1 @@
+"""What every layer uses: arrays, the clock, money, quality flags, errors and parallel work."""

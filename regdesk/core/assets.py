@@ -1,0 +1,30 @@
+"""Finds the files that ship with regdesk (in a checkout, wheel or bundle), and the user's own."""
+
+import os
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+_PACKAGE = Path(__file__).parents[1]
+_ROOT = _PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent
+
+RESOURCES = _ROOT / "resources"
+DOCS = _ROOT / "docs"
+HOME_VARIABLE = "REGDESK_HOME"
+
+
+@cache
+def toml(name: str) -> dict[str, Any]:
+    """The content of `resources/<name>`. It is shared, so do not change it."""
+    return tomllib.loads((RESOURCES / name).read_text(encoding="utf-8"))
+
+
+def home(*, create: bool = True) -> Path:
+    """The folder for the user's preferences and aliases, the log and the demo."""
+    path = Path(os.environ.get(HOME_VARIABLE) or platformdirs.user_data_dir("regdesk", False))
+    if create:
+        path.mkdir(parents=True, exist_ok=True)
+    return path

@@ -1,0 +1,139 @@
+"""PJM's clock. Inside regdesk a moment is whole UTC seconds; days are Eastern operating days."""
+
+import calendar
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from regdesk.core.arrays import Bools, Ints
+from regdesk.core.errors import InputError
+
+EASTERN = ZoneInfo("America/New_York")
+
+READING = 2
+"""Seconds between two values of the regulation signal."""
+SAMPLE = 10
+"""Seconds between two scored samples."""
+INTERVAL = 300
+HOUR = 3600
+DAY = 86400
+HOUR_MS = HOUR * 1000
+DAY_MS = DAY * 1000
+"""The times of telemetry, and those read from any file, are in milliseconds."""
+
+FIRST_DAY = date(2012, 1, 1)
+LAST_DAY = date(2100, 12, 31)
+
+
+@lru_cache(maxsize=4096)
+def day_start(day: date) -> int:
+    return int(datetime.combine(day, time(), EASTERN).timestamp())
+
+
+def day_end(day: date) -> int:
+    return day_start(day + timedelta(days=1))
+
+
+def eastern(moment: float) -> datetime:
+    return datetime.fromtimestamp(float(moment), EASTERN)
+
+
+def day_of(moment: float) -> date:
+    return eastern(moment).date()
+
+
+def utc_text(moment: int) -> str:
+    """`2025-11-02T05:45:00Z`."""
+    return f"{np.datetime64(int(moment), 's')}Z"
+
+
+def eastern_text(moment: int) -> str:
+    """`2025-11-02 01:45 EDT`."""
+    return eastern(moment).strftime("%Y-%m-%d %H:%M %Z")
+
+
+def span_text(start: int, end: int) -> str:
+    """`2025-11-02 01:45–01:55 EDT`, or both ends in full where their day or zone differs."""
+    first, last = eastern(start), eastern(end)
+    if first.tzname() != last.tzname() or first.date() != day_of(end - 1):
+        return f"{eastern_text(start)} – {eastern_text(end)}"
+    until = "24:00" if last.date() != first.date() else f"{last:%H:%M}"
+    return f"{first:%Y-%m-%d %H:%M}–{until} {first:%Z}"
+
+
+def ending_label(start: int, seconds: int) -> str:
+    """A period as PJM labels it: its Eastern end, up to `24:00`, starred in the repeated hour."""
+    begins = eastern(start)
+    hours, minutes = divmod(begins.hour * 60 + begins.minute + int(seconds) // 60, 60)
+    return f"{hours:02}:{minutes:02}{'*' if begins.fold else ''}"
+
+
+@dataclass(frozen=True)
+class Period:
+    """Operating days from `first` to `last`, both included."""
+
+    first: date
+    last: date
+
+    def __post_init__(self) -> None:
+        if self.last < self.first:
+            raise InputError(
+                f"The period ends on {self.last}, before it starts on {self.first}.",
+                "Swap the two days.",
+            )
+        if self.first < FIRST_DAY or self.last > LAST_DAY:
+            raise InputError(
+                f"The period {self.first} to {self.last} is out of range.",
+                f"Choose days from {FIRST_DAY.year} to {LAST_DAY.year}.",
+            )
+
+    @classmethod
+    def month(cls, year: int, month: int) -> "Period":
+        return cls(date(year, month, 1), date(year, month, calendar.monthrange(year, month)[1]))
+
+    @classmethod
+    def spanning(cls, start: int, end: int) -> "Period":
+        """The days that the moments from `start` up to `end` touch."""
+        return cls(day_of(start), day_of(end - 1))
+
+    @property
+    def start(self) -> int:
+        return day_start(self.first)
+
+    @property
+    def end(self) -> int:
+        return day_end(self.last)
+
+    def days(self) -> Iterator[date]:
+        return map(date.fromordinal, range(self.first.toordinal(), self.last.toordinal() + 1))
+
+    def noons(self) -> Ints:
+        """Where a chart puts a figure of each day."""
+        return np.array([day_end(day) - DAY // 2 for day in self.days()])
+
+    def day_index(self, moments: Ints) -> Ints:
+        """For each moment in the period, the number of its day, counting from 0."""
+        ends = [day_end(day) for day in self.days()]
+        return np.searchsorted(ends, moments, side="right").astype(np.int64)
+
+    def days_at(self, moments: Ints) -> list[date]:
+        """The days on which any of these moments of the period falls, in order."""
+        days = list(self.days())
+        return [days[index] for index in np.unique(self.day_index(moments))]
+
+    def falls_on(self, days: Container[date], moments: Ints) -> Bools:
+        """For each moment in the period, whether its day is one of these."""
+        return np.array([day in days for day in self.days()])[self.day_index(moments)]
+
+    def __str__(self) -> str:
+        if self == month_of(self.first):
+            return f"{calendar.month_name[self.first.month]} {self.first.year}"
+        return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+
+
+def month_of(day: date) -> Period:
+    return Period.month(day.year, day.month)

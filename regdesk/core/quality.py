@@ -1,0 +1,233 @@
+"""Why a figure is only an estimate or is unknown, and what would settle it.
+
+Each settled row carries a bit for each doubt that applies to it.
+"""
+
+from dataclasses import dataclass
+from enum import IntFlag, auto
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from regdesk.core.arrays import Bools, Ints
+
+
+class QualityFlag(IntFlag):
+    MW_FROM_STATEMENT = auto()
+    MW_GAP = auto()
+    UNDESCRIBED = auto()
+    UNSCORED_START = auto()
+    SHORT_ASSIGNMENT = auto()
+    QUIET_SIGNAL = auto()
+    TELEMETRY_GAP = auto()
+    NO_BASEPOINT = auto()
+    BORROWED_PARTS = auto()
+    BASEPOINT_FROM_DISPATCH = auto()
+    NO_HISTORIC_SCORE = auto()
+    MILEAGE_UNDERSTATED = auto()
+    OWN_HISTORIC_MILEAGE = auto()
+    REGA_PEGGED = auto()
+    SIGNAL_UNSTATED = auto()
+    NO_MILEAGE = auto()
+    NO_REGA_MILEAGE = auto()
+    NO_HISTORIC_MILEAGE = auto()
+    COARSE_PRICE = auto()
+    NO_PRICE = auto()
+    COARSE_LMP = auto()
+    LMP_GAP = auto()
+    ROUGH_SIGNAL = auto()
+    NO_HYDRO_SCHEDULE = auto()
+    NO_SPLIT = auto()
+    NO_OFFER = auto()
+    NO_SIGNAL = auto()
+    NO_NODE = auto()
+    NO_LMP = auto()
+    NO_CURVE = auto()
+    NO_SCHEDULE = auto()
+    NO_LIMITS = auto()
+    NO_RAMP = auto()
+    NARROW_RANGE = auto()
+    WRONG_PRODUCT = auto()
+    FILLED_READINGS = auto()
+    UNKNOWN_NEIGHBOUR = auto()
+
+    def where(self, applies: ArrayLike) -> Ints:
+        """This doubt for the rows where it applies."""
+        return np.where(applies, self.value, 0).astype(np.int64)
+
+    def within(self, doubts: Ints) -> Bools:
+        """The rows that have any of these doubts."""
+        return np.asarray(doubts & self.value != 0)
+
+
+@dataclass(frozen=True)
+class Explanation:
+    figure: str
+    """What it touches: `mw`, `share`, `score`, `mileage_ratio`, `price`, `loc` or `rule_set`."""
+    cause: str
+    remedy: str = ""
+
+
+_TELEMETRY = "Import 2 s telemetry for that time."
+_MILEAGE_FEED = "Import Data Miner's reg_market_results"
+_LMP_FEED = "Import Data Miner's rt_fivemin_hrl_lmps for the resource's node."
+_PRICE_FEED = "Import five-minute prices from Data Miner's reserve_market_results."
+_STANDS_IN = "so the historic score stands in."
+
+EXPLANATIONS = {
+    QualityFlag.MW_FROM_STATEMENT: Explanation(
+        "mw", "The MW is the statement's own.", "Import assignments, or an AReg channel."
+    ),
+    QualityFlag.MW_GAP: Explanation(
+        "mw", "The AReg channel has a gap.", "Import or type the assignments for that day."
+    ),
+    QualityFlag.UNDESCRIBED: Explanation(
+        "share",
+        "The resource is not described, so its ownership share is not known.",
+        "Import its resource file, or describe it on the Data page.",
+    ),
+    QualityFlag.UNSCORED_START: Explanation(
+        "score", f"PJM does not score the first 10 minutes of an assignment, {_STANDS_IN}"
+    ),
+    QualityFlag.SHORT_ASSIGNMENT: Explanation(
+        "score", f"The assignment is under 15 minutes long, {_STANDS_IN}"
+    ),
+    QualityFlag.QUIET_SIGNAL: Explanation("score", f"The signal hardly left zero, {_STANDS_IN}"),
+    QualityFlag.TELEMETRY_GAP: Explanation(
+        "score", f"Too few samples have both signal and output, {_STANDS_IN}", _TELEMETRY
+    ),
+    QualityFlag.FILLED_READINGS: Explanation(
+        "score",
+        "The telemetry is compressed or slow, and the score depends on how it is filled in.",
+        "Import the uncompressed 2 s signal and output.",
+    ),
+    QualityFlag.NO_BASEPOINT: Explanation(
+        "score",
+        f"There is output but no basepoint, {_STANDS_IN}",
+        "Import a basepoint channel, or give the resource a constant basepoint_mw.",
+    ),
+    QualityFlag.BORROWED_PARTS: Explanation(
+        "score",
+        "Accuracy and delay need data beyond a gap or the assignment's end,"
+        " so they come from the nearest period.",
+    ),
+    QualityFlag.BASEPOINT_FROM_DISPATCH: Explanation(
+        "score",
+        "The basepoint is worked out from economic dispatch and the ramp rate.",
+        "Import a basepoint channel.",
+    ),
+    QualityFlag.NO_HISTORIC_SCORE: Explanation(
+        "score", "There is no historic score to stand in.", "Give the resource a historic_score."
+    ),
+    QualityFlag.MILEAGE_UNDERSTATED: Explanation(
+        "mileage_ratio",
+        "The signal has gaps or is slower than 2 s, which understates its mileage.",
+        "Import the uncompressed 2 s signal.",
+    ),
+    QualityFlag.OWN_HISTORIC_MILEAGE: Explanation(
+        "mileage_ratio",
+        "Historic mileage is the mean of your own telemetry, not PJM's figure.",
+        f"{_MILEAGE_FEED}, or give the resource a historic_mileage.",
+    ),
+    QualityFlag.REGA_PEGGED: Explanation(
+        "mileage_ratio", "RegA hardly moved in that hour, so the ratio uses a floor of 0.1 miles."
+    ),
+    QualityFlag.SIGNAL_UNSTATED: Explanation(
+        "mileage_ratio",
+        "The resource is not described, so it is taken to follow RegA.",
+        "Import its resource file, or describe it on the Data page.",
+    ),
+    QualityFlag.NO_MILEAGE: Explanation(
+        "mileage_ratio", "There is no signal to measure mileage from.", _TELEMETRY
+    ),
+    QualityFlag.NO_REGA_MILEAGE: Explanation(
+        "mileage_ratio",
+        "A RegD ratio needs RegA's mileage.",
+        f"{_MILEAGE_FEED}, or telemetry with a rega_signal channel.",
+    ),
+    QualityFlag.NO_HISTORIC_MILEAGE: Explanation(
+        "mileage_ratio",
+        "There is no historic mileage.",
+        f"{_MILEAGE_FEED}, or give the resource a historic_mileage.",
+    ),
+    QualityFlag.COARSE_PRICE: Explanation(
+        "price", "An hourly or half-hourly price stands in for a five-minute one.", _PRICE_FEED
+    ),
+    QualityFlag.NO_PRICE: Explanation("price", "A clearing price is missing.", _PRICE_FEED),
+    QualityFlag.COARSE_LMP: Explanation(
+        "loc", "An hourly LMP stands in for a five-minute one.", _LMP_FEED
+    ),
+    QualityFlag.LMP_GAP: Explanation(
+        "loc", "Desired MW or the day's mean LMP depends on LMPs that are missing.", _LMP_FEED
+    ),
+    QualityFlag.UNKNOWN_NEIGHBOUR: Explanation(
+        "loc",
+        "A shoulder or desired MW depends on what was assigned just before or after, which is not"
+        " known.",
+        "Import or type the assignments of the day before or after.",
+    ),
+    QualityFlag.ROUGH_SIGNAL: Explanation(
+        "loc",
+        "The signal has gaps or is slower than 2 s, so bias and offered mileage are rough.",
+        "Import the uncompressed 2 s signal.",
+    ),
+    QualityFlag.NO_HYDRO_SCHEDULE: Explanation(
+        "loc",
+        "The hydro unit's day-ahead schedule is not given, so it is taken to have none.",
+        "Add day_ahead_mw and spilling to the assignments.",
+    ),
+    QualityFlag.NO_SPLIT: Explanation(
+        "loc",
+        "It is not known how much of the MW was pool-scheduled.",
+        "Import the statement, or assignments with pool_mw and self_mw.",
+    ),
+    QualityFlag.NO_OFFER: Explanation(
+        "loc",
+        "The regulation offer that pool-scheduled MW is made whole to is missing.",
+        "Give the resource an [offer], or save one on the Offers page.",
+    ),
+    QualityFlag.NO_SIGNAL: Explanation(
+        "loc", "There is no signal for the bias and the offered mileage.", _TELEMETRY
+    ),
+    QualityFlag.NO_NODE: Explanation(
+        "loc", "The resource's pricing node is not known, so it has no LMP.", "Give it a pnode_id."
+    ),
+    QualityFlag.NO_LMP: Explanation("loc", "An LMP is missing.", _LMP_FEED),
+    QualityFlag.NO_CURVE: Explanation(
+        "loc",
+        "The energy offer curve is missing.",
+        "Give the resource a curve, or mark it regulation_only.",
+    ),
+    QualityFlag.NO_SCHEDULE: Explanation(
+        "loc",
+        "It is not known which of its energy schedules the unit was committed on.",
+        "Name one of them in the assignments, or as committed under [energy].",
+    ),
+    QualityFlag.NO_LIMITS: Explanation(
+        "loc", "The economic limits are missing.", "Give the resource eco_min and eco_max."
+    ),
+    QualityFlag.NO_RAMP: Explanation(
+        "loc", "Tracking desired MW needs a ramp rate.", "Give the resource a ramp_mw_per_min."
+    ),
+    QualityFlag.NARROW_RANGE: Explanation(
+        "loc",
+        "The regulation range is too narrow for the assigned MW.",
+        "Correct the limits or the assignment.",
+    ),
+    QualityFlag.WRONG_PRODUCT: Explanation(
+        "rule_set",
+        "RegUp or RegDn is assigned on a day before the start of RegUp/RegDn.",
+        "Set that start on the Rules page, or with `regdesk rules --set up_down_start=DAY`.",
+    ),
+}
+
+
+def about(figure: str) -> QualityFlag:
+    """All the doubts that touch one figure."""
+    return QualityFlag(sum(doubt for doubt, why in EXPLANATIONS.items() if why.figure == figure))
+
+
+def counted(doubts: Ints) -> dict[QualityFlag, int]:
+    """How many rows have each doubt that any has."""
+    present = QualityFlag(int(np.bitwise_or.reduce(doubts)))
+    return {doubt: int(doubt.within(doubts).sum()) for doubt in present}

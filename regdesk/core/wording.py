@@ -1,0 +1,36 @@
+"""Phrases that messages and reports of every kind share."""
+
+import difflib
+from collections.abc import Collection, Sequence
+from datetime import date
+
+from regdesk.core.clock import Period
+
+
+def days_text(days: Sequence[date]) -> str:
+    """`2026-01-03, 2026-01-07 to 2026-01-09`. A whole month goes by its name."""
+    spans: list[Period] = []
+    for day in days:
+        if spans and (day - spans[-1].last).days == 1:
+            spans[-1] = Period(spans[-1].first, day)
+        else:
+            spans.append(Period(day, day))
+    return ", ".join(map(str, spans))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration_text(seconds: float) -> str:
+    """`40 s`, `4 min 30 s`, `2 h 5 min`."""
+    minutes, rest = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = [(hours, "h"), (minutes, "min"), (0 if hours else rest, "s")]
+    return " ".join(f"{count:,} {unit}" for count, unit in parts if count) or "0 s"
+
+
+def spelling_hint(given: str, allowed: Collection[str]) -> str:
+    """The remedy for a key that is not allowed."""
+    close = difflib.get_close_matches(given, allowed, n=1)
+    return f"Did you mean {close[0]}?" if close else f"Use: {', '.join(allowed)}."

@@ -1,0 +1,166 @@
+"""Lines the statement up with the settlement, slot by slot, and splits the two credits."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regdesk.core import quality
+from regdesk.core.arrays import Bools, Floats, Ints, known, position, union, unknown
+from regdesk.core.money import to_cents
+from regdesk.features.audit import variance
+from regdesk.features.audit.result import AuditRows
+from regdesk.features.audit.variance import INPUTS
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.result import SettledIntervals, Settlement
+from regdesk.features.settlement.statement_rows import StatementRows, column, slots_of
+from regdesk.model.assigned import Origin
+from regdesk.model.causes import Cause
+from regdesk.model.intervals import Intervals
+from regdesk.model.products import Product
+from regdesk.model.records import Report
+from regdesk.pjm.credits import BillingDeterminants
+from regdesk.pjm.opportunity import METHODS
+
+_MISSING = Cause.MISSING_FROM_STATEMENT
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """For each day of the period, whether the statement has the rows that its rule set settles."""
+
+    length: Bools
+    product: Bools
+    loc_length: Bools
+
+
+def compare(
+    inputs: Inputs, settlement: Settlement, statement: StatementRows
+) -> tuple[AuditRows, Fit]:
+    """Every part but the LOC credit's, which `loc.with_loc` adds."""
+    rows, fit = _lined_up(inputs, settlement, statement)
+    slots, ours, listed = rows.slots, rows.ours, rows.listed
+    day = settlement.period.day_index(slots.start)
+    firm = firm_terms(ours)
+    none_held = ~rows.assigned & (fit.length & fit.product)[day] & _unassigned(settlement, slots)
+    firm = replace(firm, mw=np.where(none_held, 0.0, firm.mw))
+    # An hour's credit under five-minute rules is no product of the hour's mean inputs.
+    usable = np.where(fit.length[day], np.arange(len(slots)), -1)
+    printed = replace(rows.theirs, terms=rows.theirs.terms.picked(usable))
+    ratio_slack = np.nan_to_num(ours.ratios.slack)
+    split = variance.split(slots, printed, firm, ratio_slack, settlement.settings.tolerances)
+
+    missing = rows.assigned & rows.covered & ~listed
+    parts = np.where(listed[:, None], split.parts, 0.0)
+    parts[missing, _MISSING] = (ours.capability_cents + ours.mileage_cents)[missing]
+    flagged = split.flagged & listed[:, None]
+    flagged[:, _MISSING] = missing & ~(np.abs(parts[:, _MISSING]) <= 1)
+    checked = np.where(listed[:, None], split.checked, (rows.covered | ~rows.assigned)[:, None])
+    checked[listed, _MISSING] = known(firm.mw)[listed]
+    compared = replace(
+        rows,
+        shadow=BillingDeterminants.where(listed | none_held, split.shadow, ours.terms),
+        shadow_capability_cents=np.where(listed, split.capability_cents, ours.capability_cents),
+        shadow_mileage_cents=np.where(listed, split.mileage_cents, ours.mileage_cents),
+        parts=parts,
+        flagged=flagged,
+        checked=checked,
+    )
+    return compared, fit
+
+
+def firm_terms(rows: SettledIntervals) -> BillingDeterminants:
+    """Our inputs, unknown where they are only estimates."""
+    firm: dict[str, Floats] = {}
+    for cause, names in INPUTS.items():
+        doubted = (quality.about(cause.label) | quality.about("rule_set")).within(rows.doubts)
+        firm |= {name: np.where(doubted, np.nan, getattr(rows.terms, name)) for name in names}
+    return BillingDeterminants(**firm)
+
+
+def _lined_up(
+    inputs: Inputs, settlement: Settlement, statement: StatementRows
+) -> tuple[AuditRows, Fit]:
+    """Both sides on the same slots, with nothing compared yet."""
+    period = settlement.period
+    theirs = statement[slice(*np.searchsorted(statement.slots.start, [period.start, period.end]))]
+    theirs = theirs[_says_something(theirs, settlement.rows.slots)]
+    loc_days = inputs.statement(Report.LOC, period)
+    loc_slots, loc_cents = slots_of(loc_days), to_cents(column(loc_days, "loc_credit"))
+    fit = _fit(settlement, theirs.slots, loc_slots)
+    loc_slots, loc_cents = loc_slots[loc_cents != 0], loc_cents[loc_cents != 0]
+    ours = settlement.rows
+    ours = ours[(fit.length & fit.product)[period.day_index(ours.slots.start)]]
+
+    loc_only = loc_slots[position(union(ours.slots.start, theirs.slots.start), loc_slots.start) < 0]
+    every = Intervals.join([ours.slots, theirs.slots, loc_only])
+    slots = every[np.unique(every.key, return_index=True)[1]]
+    our_index, their_index = (position(side.slots.key, slots.key) for side in (ours, theirs))
+    day = period.day_index(slots.start)
+    covered, loc_covered = (_covers(inputs, settlement, report)[day] for report in Report)
+    billed_loc = np.bincount(np.searchsorted(slots.start, loc_slots.start), loc_cents, len(slots))
+    ours = replace(ours.picked(our_index), slots=slots)
+    count, by_cause = len(slots), (len(slots), len(Cause))
+    rows = AuditRows(
+        slots=slots,
+        assigned=our_index >= 0,
+        ours=ours,
+        listed=their_index >= 0,
+        theirs=replace(theirs.picked(their_index), slots=slots),
+        covered=covered,
+        loc_covered=loc_covered,
+        shadow=ours.terms,
+        shadow_capability_cents=unknown(count),
+        shadow_mileage_cents=unknown(count),
+        billed_loc_cents=np.where(loc_covered, billed_loc, np.nan),
+        shadow_loc_cents=unknown(count),
+        loc_by_method=unknown((count, len(METHODS))),
+        parts=np.zeros(by_cause),
+        offsets=np.zeros(by_cause),
+        offset_unsure=np.zeros(count, bool),
+        flagged=np.zeros(by_cause, bool),
+        checked=np.zeros(by_cause, bool),
+    )
+    return rows, fit
+
+
+def _says_something(rows: StatementRows, assigned: Intervals) -> Bools:
+    """A row of zeros is as good as none. One that scores an assigned slot at 0 MW is a wrong MW."""
+    paid = (rows.capability_cents != 0) | (rows.mileage_cents != 0)
+    priced = rows.terms.capability_price != 0
+    scored = priced & (rows.terms.score > 0) & (position(assigned.key, rows.slots.key) >= 0)
+    return np.asarray(paid | (rows.terms.mw != 0) | scored)
+
+
+def _fit(settlement: Settlement, credited: Intervals, loc: Intervals) -> Fit:
+    period = settlement.period
+    rule_sets = [settlement.rule_set(day) for day in period.days()]
+    seconds = np.array([rule_set.settled_seconds for rule_set in rule_sets])
+    single = np.array([Product.BOTH in rule_set.products for rule_set in rule_sets])
+    day, loc_day = period.day_index(credited.start), period.day_index(loc.start)
+
+    def never(days: Ints, wrong: Bools) -> Bools:
+        return np.asarray(np.bincount(days, wrong, len(rule_sets)) == 0)
+
+    return Fit(
+        length=never(day, credited.seconds != seconds[day]),
+        product=never(day, (credited.product == Product.BOTH) != single[day]),
+        loc_length=never(loc_day, loc.seconds != seconds[loc_day]),
+    )
+
+
+def _covers(inputs: Inputs, settlement: Settlement, report: Report) -> Bools:
+    days = {version.day for version in inputs.statement_versions(report, settlement.period)}
+    return np.array([day in days for day in settlement.period.days()])
+
+
+def _unassigned(settlement: Settlement, slots: Intervals) -> Bools:
+    """Whether our own assignments say that nothing was held in each slot."""
+    result = np.zeros(len(slots), bool)
+    for product, assigned in settlement.assigned.items():
+        rows = slots.product == product
+        (share,) = assigned.over(
+            slots[rows], (assigned.mw == 0) & (assigned.origin != Origin.STATEMENT)
+        )
+        result[rows] = share > 1 - 1e-6
+    stray = quality.QualityFlag.WRONG_PRODUCT.within(settlement.rows.doubts)
+    return result & ~np.isin(slots.start, settlement.rows.slots.start[stray])

@@ -1,0 +1,289 @@
+"""The result of an audit. Money is whole cents, and None or NaN is unknown."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from regdesk.core import money
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
+from regdesk.core.clock import Period
+from regdesk.core.money import sum_known
+from regdesk.features.audit.variance import INPUTS
+from regdesk.features.settlement.report_omissions import ReportOmission
+from regdesk.features.settlement.result import SettledIntervals, Settlement
+from regdesk.features.settlement.statement_rows import StatementRows
+from regdesk.model.causes import Cause
+from regdesk.model.intervals import Intervals
+from regdesk.model.products import Product
+from regdesk.model.records import Report
+from regdesk.model.resource import Resource
+from regdesk.pjm.credits import BillingDeterminants
+from regdesk.workspace.statements import Version
+
+
+@dataclass(frozen=True, eq=False)
+class AuditRows(Columns):
+    """One row for each slot that is assigned or billed. `parts`, `offsets`, `flagged` and
+    `checked` have a column for each `Cause`."""
+
+    slots: Intervals
+    assigned: Bools
+    ours: SettledIntervals
+    """The settlement's row; blank where the slot is not `assigned`."""
+    listed: Bools
+    theirs: StatementRows
+    """The statement's row; blank where the slot is not `listed`."""
+    covered: Bools
+    """The credits report covers the day. Other days' credits are in neither total."""
+    loc_covered: Bools
+    shadow: BillingDeterminants
+    """The inputs that were used: ours, or the statement's where we lack or only estimate them."""
+    shadow_capability_cents: Floats
+    shadow_mileage_cents: Floats
+    billed_loc_cents: Floats
+    shadow_loc_cents: Floats
+    loc_by_method: Floats
+    """Our LOC credit under each of `opportunity.METHODS`."""
+    parts: Floats
+    offsets: Floats
+    """What each flagged cause takes from, or adds to, the LOC credit."""
+    offset_unsure: Bools
+    """Make-whole may apply, and no LOC report or no figure of ours confirms the offsets."""
+    flagged: Bools
+    checked: Bools
+    """False where something was left unchecked that could apply."""
+
+    @property
+    def statement_cents(self) -> Floats:
+        """0 for what no report covers, so sum it over `in_totals` only."""
+        printed = self.theirs.capability_cents + self.theirs.mileage_cents
+        return np.where(self.listed, printed, 0.0) + np.where(
+            self.loc_covered, self.billed_loc_cents, 0.0
+        )
+
+    @property
+    def variance_cents(self) -> Floats:
+        return np.asarray(self.parts.sum(axis=1))
+
+    @property
+    def shadow_cents(self) -> Floats:
+        return self.statement_cents + self.variance_cents
+
+    @property
+    def in_totals(self) -> Bools:
+        return self.covered | self.loc_covered
+
+    @property
+    def examined(self) -> Bools:
+        """By cause, where there was something to check and it was checked."""
+        applies = np.repeat(self.listed[:, None], len(Cause), axis=1)
+        applies[:, Cause.LOC] = self.loc_covered
+        applies[:, Cause.MISSING_FROM_STATEMENT] = self.covered
+        for cause in INPUTS:
+            applies[:, cause] &= self.prints(cause).any(axis=0) | self.flagged[:, cause]
+        return applies & self.checked
+
+    def prints(self, cause: Cause) -> Bools:
+        """By input of the cause and by row, whether the statement gives it. Where it does not,
+        ours stands in, and a difference shows as arithmetic."""
+        inputs = [getattr(self.theirs.terms, name) for name in INPUTS.get(cause, ())]
+        return known(np.reshape(inputs, (len(inputs), len(self))))
+
+    @property
+    def fully_checked(self) -> Bools:
+        return np.asarray(self.checked.all(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Incident:
+    """A run of flagged slots with one cause. Positive cents are owed to the resource's owner."""
+
+    resource: Resource
+    product: Product
+    cause: Cause
+    start: int
+    end: int
+    cents: int | None
+    net_cents: int | None
+    """After what the cause also does to the LOC credit. This is what is ranked and claimed."""
+    rows: Ints
+    """Its rows in `Audit.rows`."""
+    caveats: tuple[str, ...] = ()
+    """Why its dollars are not certain."""
+
+
+@dataclass(frozen=True, eq=False)
+class SetupFinding:
+    """Differences so widespread that they point to the user's own set-up, not to PJM."""
+
+    resource: Resource
+    causes: tuple[Cause, ...]
+    """The most widespread first."""
+    start: int
+    end: int
+    intervals: int
+    cents: int | None
+    summary: str
+    remedy: str
+    runs: tuple[Incident, ...]
+    """The incidents that it stands for, for a user who has ruled the set-up out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drift:
+    """A bias that no interval is flagged for, but that adds up. It is part of `Audit.by_cause`."""
+
+    resource: Resource
+    cause: Cause
+    intervals: int
+    cents: int
+    """Positive cents are owed to the resource's owner."""
+    net_cents: int
+    """After what make-whole gives back, roughly."""
+    summary: str
+    remedy: str
+
+
+@dataclass(frozen=True)
+class NotChecked:
+    """One reason why some slots were not checked, in whole or in part."""
+
+    intervals: int
+    what: str
+    cause: str
+    remedy: str
+
+
+@dataclass(frozen=True, eq=False)
+class Audit:
+    """Totals are over the days that the statement covers, and None if it covers none. If nothing
+    in it could be checked, only its own total is known."""
+
+    settlement: Settlement
+    rows: AuditRows
+    versions: tuple[Version, ...]
+    """The days of the reports that were audited."""
+    incidents: tuple[Incident, ...]
+    """Largest net dollars first, whichever way they go; unknown dollars before all."""
+    findings: tuple[SetupFinding, ...]
+    drift: tuple[Drift, ...]
+    """Largest net dollars first."""
+    not_checked: tuple[NotChecked, ...]
+    absences: tuple[ReportOmission, ...]
+
+    @property
+    def resource(self) -> Resource:
+        return self.settlement.resource
+
+    @property
+    def statement_cents(self) -> int | None:
+        return money.total(self.rows.statement_cents) if self.versions else None
+
+    @property
+    def shadow_cents(self) -> int | None:
+        return self._total(self.rows.shadow_cents)
+
+    @property
+    def variance_cents(self) -> int | None:
+        return self._total(self.rows.variance_cents)
+
+    @property
+    def by_cause(self) -> dict[Cause, int | None]:
+        """It adds up to the variance, and includes the parts that were too small to flag."""
+        return {cause: self._total(self.rows.parts[:, cause]) for cause in Cause}
+
+    @cached_property
+    def checked_by_cause(self) -> dict[Cause, int]:
+        """How many slots each cause was checked in. With none, its 0 is no match."""
+        counts = self.rows.examined.sum(axis=0)
+        return {cause: int(counts[cause]) for cause in Cause}
+
+    @property
+    def not_checked_intervals(self) -> int:
+        """The slots with any part that was not checked."""
+        return int((~self.rows.fully_checked).sum())
+
+    @property
+    def unstated(self) -> SettledIntervals:
+        """What was assigned on the days that no credits report covers."""
+        return self.rows.ours[self.rows.assigned & ~self.rows.covered]
+
+    def days_covered(self, report: Report) -> set[date]:
+        return {version.day for version in self.versions if version.report is report}
+
+    @property
+    def checked_anything(self) -> bool:
+        return any(self.checked_by_cause.values())
+
+    def _total(self, cents: Floats) -> int | None:
+        return money.total(cents) if self.checked_anything else None
+
+
+def rank(incident: Incident) -> tuple[float, int]:
+    """A sort key that puts the incidents that matter most first."""
+    net = incident.net_cents
+    return -np.inf if net is None else -abs(net), incident.start
+
+
+@dataclass(frozen=True, eq=False)
+class FleetAudit:
+    """Audits of one period. Totals are over the resources that have a statement.
+
+    One of which nothing could be checked counts at its statement's figure, as any interval that
+    is not checked does.
+    """
+
+    period: Period
+    audits: tuple[Audit, ...]
+
+    @property
+    def statement_cents(self) -> int | None:
+        return sum_known(audit.statement_cents for audit in self.audits if audit.versions)
+
+    @property
+    def shadow_cents(self) -> int | None:
+        return sum_known([self.statement_cents, self.variance_cents])
+
+    @property
+    def variance_cents(self) -> int | None:
+        return sum_known(audit.variance_cents for audit in self._checked)
+
+    @property
+    def by_cause(self) -> dict[Cause, int | None]:
+        each = [audit.by_cause for audit in self._checked]
+        return {cause: sum_known(parts[cause] for parts in each) for cause in Cause}
+
+    @property
+    def checked_by_cause(self) -> dict[Cause, int]:
+        each = [audit.checked_by_cause for audit in self.audits]
+        return {cause: sum(counts[cause] for counts in each) for cause in Cause}
+
+    @property
+    def incidents(self) -> list[Incident]:
+        return sorted((incident for audit in self.audits for incident in audit.incidents), key=rank)
+
+    @property
+    def findings(self) -> list[SetupFinding]:
+        return [finding for audit in self.audits for finding in audit.findings]
+
+    @property
+    def drift(self) -> list[Drift]:
+        found = [drift for audit in self.audits for drift in audit.drift]
+        return sorted(found, key=lambda drift: -abs(drift.net_cents))
+
+    @property
+    def not_checked_intervals(self) -> int:
+        return sum(audit.not_checked_intervals for audit in self.audits)
+
+    @property
+    def checked_anything(self) -> bool:
+        return bool(self._checked)
+
+    def of(self, resource: Resource) -> Audit:
+        return next(audit for audit in self.audits if audit.resource.id == resource.id)
+
+    @property
+    def _checked(self) -> list[Audit]:
+        return [audit for audit in self.audits if audit.checked_anything]

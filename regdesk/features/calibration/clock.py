@@ -1,0 +1,85 @@
+"""Reads the telemetry's clock offset from the statement's mileage ratios.
+
+Where the signal was recorded on the resource's own clock they show it far more sharply than scores
+do, and whatever the readings are.
+"""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from regdesk.core.arrays import Floats, Ints, divide, known, unknown
+from regdesk.core.clock import HOUR, READING
+from regdesk.features.audit.compare import firm_terms
+from regdesk.features.audit.result import Audit, AuditRows
+from regdesk.features.calibration.credits import printed_ratios
+from regdesk.features.calibration.fit import FEWEST_ROWS, fits, is_close
+from regdesk.features.calibration.hours import spread
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.traces import day_signal, day_window, signal_channels
+from regdesk.model.products import Product
+from regdesk.model.records import Channel
+from regdesk.pjm.samples import product_half
+
+
+def shifted_mileage(signal: Floats, start: Ints, end: Ints, offsets_s: Ints) -> Floats:
+    """By offset and period; unknown where the signal has a gap.
+
+    `start` and `end` are in seconds from the first reading, and must leave room for the offsets.
+    """
+    steps = np.abs(np.diff(signal))
+    miles = np.concatenate([[0, 0], np.cumsum(np.nan_to_num(steps))])
+    gaps = np.concatenate([[0, 0], np.cumsum(np.isnan(steps))])
+    first, stop = ((edge - offsets_s[:, None]) // READING for edge in (start, end))
+    return np.where(gaps[stop] == gaps[first], miles[stop] - miles[first], np.nan)
+
+
+_MOST_DAYS = 4
+
+
+def offsets_by_mileage(inputs: Inputs, audit: Audit, offsets: Sequence[int]) -> list[int]:
+    """Those of `offsets` that the ratios leave possible: all, if they have nothing to say."""
+    rows, period = audit.rows, audit.settlement.period
+    days, day_index = list(period.days()), period.day_index(rows.slots.start)
+    hourly = np.array([inputs.follows_regd(day) for day in days])[day_index]
+    usable = known(firm_terms(rows.ours).mileage_ratio + rows.theirs.terms.mileage_ratio)
+    usable &= (rows.ours.ratios.miles > 0) & (~hourly | (rows.slots.start % HOUR == 0))
+    if not usable.any():
+        return list(offsets)
+    assignments, tried = Assignments(inputs, period), np.array(offsets)
+    ours = unknown((len(tried), len(rows)))
+    for index in spread(day_index[usable], _MOST_DAYS).tolist():
+        today = usable & (day_index == index)
+        ours[:, today] = _ratios(inputs, assignments, days[index], rows[today], tried)
+    compared = known(ours).all(axis=0)
+    if compared.sum() < FEWEST_ROWS:
+        return list(offsets)
+    table = fits(ours[:, compared], printed_ratios(audit, rows.ours.ratios.slack)[compared])
+    leader = table.misfit.argmin()
+    decisive = is_close(table.misfit[leader], table.within_tolerance[leader])
+    return list(tried[table.tied].tolist() if decisive else offsets)
+
+
+def _ratios(
+    inputs: Inputs, assignments: Assignments, day: date, rows: AuditRows, offsets: Ints
+) -> Floats:
+    """By offset and row: our ratio, with the mileage measured again."""
+    window, settled, regd = day_window(day), rows.ours.ratios, inputs.follows_regd(day)
+    start = rows.slots.start - window[0]
+    end = start + (HOUR if regd else rows.slots.seconds)
+
+    def miles(as_settled: Floats, *channels: Channel) -> Floats:
+        result = np.tile(as_settled, (len(offsets), 1))
+        if not all(series.shared for series in inputs.recording.touching(*window, *channels)):
+            signal = day_signal(inputs, assignments, day, *channels).values
+            for product in set(rows.slots.product.tolist()):
+                own, half = rows.slots.product == product, product_half(signal, Product(product))
+                result[:, own] = shifted_mileage(half, start[own], end[own], offsets)
+        return result
+
+    moved = miles(settled.miles, *signal_channels(inputs, day))
+    if regd:
+        return divide(moved, miles(settled.base_miles, Channel.REGA_SIGNAL))
+    return settled.ratio * moved / settled.miles

@@ -1,0 +1,154 @@
+"""Ranks the readings of the RegD mileage ratio and of lost opportunity cost."""
+
+import itertools
+
+import numpy as np
+
+from regdesk.core import quality
+from regdesk.core.arrays import Floats, known, position
+from regdesk.core.quality import QualityFlag
+from regdesk.features.audit import variance
+from regdesk.features.audit.result import Audit
+from regdesk.features.calibration.fit import FEWEST_ROWS, HALF_A_MISS, PrintedFigure
+from regdesk.features.calibration.result import FitTarget, Ranking, Skipped, rank
+from regdesk.features.rules.settings import CHOICES, DEFAULTS, Values, with_values
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.job import settle_inputs
+from regdesk.features.settlement.make_whole import cents_by_method
+from regdesk.features.settlement.result import SettledIntervals
+from regdesk.model.causes import Cause
+from regdesk.model.resource import HAS_SHOULDERS
+from regdesk.model.settings import Tolerances
+from regdesk.pjm import rules
+from regdesk.pjm.opportunity import METHODS
+
+_USUAL = Tolerances()
+_CENT = 0.01
+
+_NO_RATIOS = Skipped(
+    FitTarget.MILEAGE_RATIO,
+    f"Fewer than {FEWEST_ROWS} intervals have both the statement's mileage ratio and ours.",
+    "Import the regulation credits report, and Data Miner's reg_market_results for RegA's mileage.",
+)
+_NO_LOC = Skipped(
+    FitTarget.LOC,
+    f"Fewer than {FEWEST_ROWS} intervals have a LOC credit that could be checked.",
+    "Import the regulation lost opportunity cost credits report; the Audit page lists what else"
+    " is missing.",
+)
+
+
+def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
+    """None if the resource never followed RegD in the period."""
+    rows, period = audit.rows, audit.settlement.period
+    regd = np.array([inputs.follows_regd(day) for day in period.days()])
+    if not regd.any():
+        return None
+    theirs = rows.theirs.terms.mileage_ratio
+    doubted = (quality.about("mileage_ratio") & ~QualityFlag.REGA_PEGGED).within(rows.ours.doubts)
+    wanted = regd[period.day_index(rows.slots.start)] & known(theirs) & ~doubted
+    tried = [{"rega_floor": choice} for choice in CHOICES["rega_floor"]]
+    settled = [_settled(inputs, audit, values) for values in tried]
+    slack = np.nan_to_num([each.ratios.slack for each in settled]).min(axis=0)
+    printed = printed_ratios(audit, slack)
+    in_use = {"rega_floor": inputs.settings.readings.rega_floor}
+    ours = np.array([each.terms.mileage_ratio[wanted] for each in settled])
+    ranking = rank(
+        *(FitTarget.MILEAGE_RATIO, tried, ours, printed[wanted]),
+        defaults=DEFAULTS,
+        in_use=in_use,
+        stored=in_use,
+    )
+    return ranking or _NO_RATIOS
+
+
+def printed_ratios(audit: Audit, slack: Floats) -> PrintedFigure:
+    """The statement's ratio in each of the audit's rows. `slack` is for the feed's rounding."""
+    theirs, tolerances = audit.rows.theirs, audit.settlement.settings.tolerances
+    rounding, size = (
+        theirs.rounding.mileage_ratio + slack + 1e-9,
+        np.abs(theirs.terms.mileage_ratio),
+    )
+    return PrintedFigure(
+        *(audit.rows.slots.start, theirs.terms.mileage_ratio, rounding),
+        scale=HALF_A_MISS * _USUAL.ratio_share * size + 1e-6,
+        tolerance=tolerances.ratio_share * size + rounding,
+    )
+
+
+def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
+    """None if no reading bears on the resource's LOC. The two other credits are taken as the
+    statement has them, so that a wrong score or price does not count against a method."""
+    rows, options = audit.rows, _loc_options(audit)
+    if not options:
+        return None
+    terms = variance.stages(rows.theirs.terms, rows.shadow)[Cause.ARITHMETIC]
+    methods = options.get("loc_method", [inputs.settings.readings.loc_method])
+    others = {name: choices for name, choices in options.items() if name != "loc_method"}
+    by_date = np.array([METHODS.index(method) for method in _methods_by_date(audit)])
+    by_date = by_date[audit.settlement.period.day_index(rows.slots.start)]
+    tried, dollars = [], []
+    for chosen in itertools.product(*others.values()):
+        values = dict(zip(others, chosen, strict=True))
+        working = _settled(inputs, audit, values).make_whole
+        cents = cents_by_method(
+            rows.slots, terms, working.pool_share, working.offer_per_mwh, working.lost
+        )
+        for method in methods:
+            column = by_date if method == "by-date" else METHODS.index(method)
+            tried.append({name: (values | {"loc_method": method})[name] for name in options})
+            dollars.append(cents[np.arange(len(rows)), column] / 100)
+
+    ours, billed = np.array(dollars), rows.billed_loc_cents / 100
+    checked = rows.examined[:, Cause.LOC] & rows.listed & ~rows.flagged[:, Cause.MW]
+    wanted = checked & ((billed != 0) | (ours > 0).any(axis=0))
+    printed = PrintedFigure(
+        *(rows.slots.start, billed, np.full(len(rows), _CENT + 1e-9)),
+        scale=HALF_A_MISS * _allowed(_USUAL, billed),
+        tolerance=_allowed(inputs.settings.tolerances, billed),
+    )
+    stored = {name: getattr(inputs.settings.readings, name) for name in options}
+    default = {"loc_method": methods[0]} if "loc_method" in options else {}
+    ranking = rank(
+        *(FitTarget.LOC, tried, ours[:, wanted], printed[wanted]),
+        defaults=DEFAULTS | default,
+        in_use=stored | (default if stored.get("loc_method") == "by-date" else {}),
+        stored=stored,
+    )
+    return ranking or _NO_LOC
+
+
+def _allowed(tolerances: Tolerances, billed: Floats) -> Floats:
+    return np.maximum(tolerances.loc_dollars, tolerances.loc_share * np.abs(billed))
+
+
+def _loc_options(audit: Audit) -> dict[str, list[str]]:
+    """The readings that bear on this unit and period, each with its default first."""
+    settlement, options = audit.settlement, {}
+    if settlement.energy is None:
+        return {}
+    if not settlement.energy.unit.hydro.all():
+        usual = set(_methods_by_date(audit))
+        default = usual.pop() if len(usual) == 1 else "by-date"
+        options["loc_method"] = list(dict.fromkeys([default, *METHODS]))
+    if any(settlement.resource.on(day).kind in HAS_SHOULDERS for day in settlement.period.days()):
+        options["shoulders"] = list(CHOICES["shoulders"])
+    if settlement.rule_set(settlement.period.first).two_signals:
+        options["loc_score_adjusted"] = list(CHOICES["loc_score_adjusted"])
+    return options
+
+
+def _methods_by_date(audit: Audit) -> list[str]:
+    rule_sets = map(audit.settlement.rule_set, audit.settlement.period.days())
+    return [rules.value("loc_method", rule_set.since) for rule_set in rule_sets]
+
+
+def _settled(inputs: Inputs, audit: Audit, values: Values) -> SettledIntervals:
+    """The settlement under other readings, on the audit's rows."""
+    period, settings = audit.settlement.period, with_values(inputs.settings, values)
+    if settings == inputs.settings:
+        return audit.rows.ours
+    trial = Inputs(inputs.ws, inputs.resource, settings=settings)
+    rows = settle_inputs(trial, Assignments(trial, period), period).rows
+    return rows.picked(position(rows.slots.key, audit.rows.slots.key))

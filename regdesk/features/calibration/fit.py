@@ -1,0 +1,73 @@
+"""How well each candidate reproduces a printed figure, in a way that a few errors cannot sway."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.core.arrays import Bools, Columns, Floats, Ints
+
+LEAST_SIGMAS = 3.0
+"""A candidate is ruled out only if it does worse than the leader by this much more than chance."""
+FEWEST_ROWS = 10
+"""With fewer rows nothing could reach `LEAST_SIGMAS`."""
+LEAST_WITHIN = 0.8
+MOST_MISFIT = 0.5
+"""A candidate fits if `LEAST_WITHIN` of the rows are inside the tolerance, and its misfit is no
+more than this. The scores of a steady plant are all inside the tolerance of each other."""
+HALF_A_MISS = 0.25
+"""The share of the default tolerance that counts as half a miss."""
+
+
+@dataclass(frozen=True, eq=False)
+class PrintedFigure(Columns):
+    """One figure of the statement, in the rows that are compared."""
+
+    start: Ints
+    value: Floats
+    rounding: Floats
+    """A difference up to this is none: it is what the printed digits allow."""
+    scale: Floats
+    """A difference of this size is half a miss."""
+    tolerance: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Fits(Columns):
+    """One row for each candidate."""
+
+    misfit: Floats
+    """From 0, where every row is reproduced, toward 1, where none is near."""
+    median_difference: Floats
+    within_tolerance: Floats
+    tied: Bools
+    """The data cannot tell it from the candidate with the least misfit."""
+
+
+def misses(ours: Floats, printed: PrintedFigure) -> Floats:
+    """From 0 toward 1 for each row, so that a gross error weighs no more than a plain miss.
+
+    A median would do as much, but is blind to readings that differ in under half of the rows.
+    """
+    excess = np.maximum(np.abs(ours - printed.value) - printed.rounding, 0)
+    return np.asarray(excess / (excess + printed.scale))
+
+
+def is_close(misfit: float, within_tolerance: float) -> bool:
+    return bool(within_tolerance >= LEAST_WITHIN and misfit <= MOST_MISFIT)
+
+
+def fits(ours: Floats, printed: PrintedFigure, possible: Bools | bool = True) -> Fits:
+    """`ours` has a row for each candidate, and a column for each row of `printed`. Only those that
+    other evidence leaves `possible` can lead or tie."""
+    missed, difference = misses(ours, printed), np.abs(ours - printed.value)
+    misfit = missed.mean(axis=1)
+    leader = np.where(possible, misfit, np.inf).argmin()
+    distinct = np.abs(ours - ours[leader]) > printed.rounding
+    worse = (missed - missed[leader]) * distinct
+    allowed = np.maximum(printed.tolerance, printed.rounding)
+    return Fits(
+        misfit=misfit,
+        median_difference=np.median(difference, axis=1),
+        within_tolerance=(difference <= allowed).mean(axis=1),
+        tied=possible & (worse.sum(axis=1) <= LEAST_SIGMAS * np.sqrt((worse**2).sum(axis=1))),
+    )

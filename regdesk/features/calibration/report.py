@@ -1,0 +1,179 @@
+"""A calibration as tables, text, JSON and points to draw."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from regdesk.core.arrays import Floats, Ints
+from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, Ranking
+from regdesk.features.calibration.verdict import (
+    FIGURES,
+    compared_text,
+    undecided_text,
+    verdict,
+    verdict_text,
+)
+from regdesk.features.rules.settings import WORDS, Values, value_text
+from regdesk.features.settlement.report import SIMULATED, readings_text
+from regdesk.output import text
+from regdesk.output.table import Column, Table
+
+_PRINTED = 8
+_DRAWN = 1000
+
+
+def candidate_table(calibration: Calibration, ranking: Ranking) -> Table:
+    """A column for each setting that varies."""
+    about, candidates = FIGURES[ranking.figure], ranking.candidates
+    settings = [
+        _setting_column(name, values)
+        for name in ranking.stored
+        if len(set(values := [each.values[name] for each in candidates])) > 1
+    ]
+    return Table(
+        [
+            Column.text("standing", [_standing(ranking, each) for each in candidates], "Result"),
+            Column.text("in_use", ["yes" if c is ranking.in_use else "" for c in candidates]),
+            *settings,
+            Column.number(
+                "median_difference",
+                [each.median_difference for each in candidates],
+                "Median gap",
+                about.digits,
+                unit=about.unit,
+                tip="Half of the intervals are nearer the statement than this.",
+            ),
+            Column.number(
+                "within_tolerance",
+                [100 * each.within_tolerance for each in candidates],
+                "In tolerance",
+                1,
+                unit="%",
+            ),
+            Column.number(
+                "misfit",
+                [each.misfit for each in candidates],
+                digits=3,
+                tip="0 if every interval matches, and toward 1 if none is near. A gross error"
+                " counts no more than a plain miss.",
+            ),
+        ],
+        title=f"{about.title} calibration, {calibration.resource.name}, {calibration.period}",
+        notes=_basis(calibration),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    start: Ints
+    theirs: Floats
+    ours: Floats
+
+    @property
+    def difference(self) -> Floats:
+        return self.ours - self.theirs
+
+
+def points(ranking: Ranking, candidate: Candidate) -> Points:
+    """For a chart: an even sample of the intervals, and those that are furthest off."""
+    printed = ranking.printed
+    every = np.arange(0, len(printed), -(-len(printed) // _DRAWN))
+    furthest = np.argsort(np.abs(candidate.ours - printed.value))[-_DRAWN // 10 :]
+    rows = np.union1d(every, furthest)
+    return Points(printed.start[rows], printed.value[rows], candidate.ours[rows])
+
+
+def calibration_document(calibration: Calibration) -> dict[str, Any]:
+    """The JSON of `regdesk calibrate`."""
+    return {
+        "resource": calibration.resource.name,
+        "best": calibration.best,
+        "figures": [
+            {
+                "figure": ranking.figure.value,
+                "verdict": verdict(ranking).value,
+                "intervals": len(ranking.printed),
+                "changes": ranking.advice,
+                "undecided": ranking.undecided,
+                "summary": f"{verdict_text(ranking)} {undecided_text(ranking)}".strip(),
+            }
+            for ranking in calibration.rankings
+        ],
+        "not_calibrated": [vars(skipped) for skipped in calibration.skipped],
+        "candidates": [
+            record | {"settings": candidate.values}
+            for record, (_, candidate) in zip(
+                flat_table(calibration).records(), _every(calibration), strict=True
+            )
+        ],
+        "readings": vars(calibration.settings.readings),
+        "simulated": calibration.simulated,
+    }
+
+
+def flat_table(calibration: Calibration) -> Table:
+    """Every candidate of every figure, for a program."""
+    every = _every(calibration)
+    settings = [" ".join(f"{k}={v}" for k, v in each.values.items()) for _, each in every]
+    numbers = ("misfit", "median_difference", "within_tolerance")
+    return Table(
+        [
+            Column.text("figure", [ranking.figure.value for ranking, _ in every]),
+            Column.text("settings", settings),
+            *(Column.number(name, [getattr(each, name) for _, each in every]) for name in numbers),
+            Column.flag("tied", [each.tied for _, each in every]),
+            Column.flag("in_use", [each is ranking.in_use for ranking, each in every]),
+        ],
+        notes=[*map(verdict_text, calibration.rankings), *_skipped(calibration)],
+    )
+
+
+def calibration_text(calibration: Calibration) -> str:
+    """The calibration for a terminal."""
+    blocks = [f"Calibration of {calibration.resource.name}, {calibration.period}"]
+    for ranking in calibration.rankings:
+        rows = {
+            *range(len(ranking.candidates))[:_PRINTED],
+            ranking.candidates.index(ranking.in_use),
+        }
+        table = candidate_table(calibration, ranking).take(sorted(rows))
+        title = f"{FIGURES[ranking.figure].title}, {compared_text(ranking)}"
+        notes = [verdict_text(ranking), undecided_text(ranking), *_how_to_adopt(ranking.advice)]
+        blocks.append(text.aligned(replace(table, title=title, notes=list(filter(None, notes)))))
+    return "\n\n".join([*blocks, *_skipped(calibration), "\n".join(_basis(calibration))])
+
+
+def _how_to_adopt(advice: Values) -> list[str]:
+    if CLOCK in advice:
+        return ["Nothing was changed. Adopt it in the window, on the Rules page."]
+    sets = " ".join(f"--set {name}={value}" for name, value in advice.items())
+    return [f"Nothing was changed. To adopt it: regdesk rules WS {sets}"] if advice else []
+
+
+def _every(calibration: Calibration) -> list[tuple[Ranking, Candidate]]:
+    return [(ranking, each) for ranking in calibration.rankings for each in ranking.candidates]
+
+
+def _skipped(calibration: Calibration) -> list[str]:
+    return [
+        f"{FIGURES[each.figure].title}: not calibrated. {each.cause} {each.remedy}"
+        for each in calibration.skipped
+    ]
+
+
+def _basis(calibration: Calibration) -> list[str]:
+    return [*[SIMULATED] * calibration.simulated, readings_text(calibration.settings.readings)]
+
+
+def _setting_column(name: str, values: list[Any]) -> Column:
+    words = WORDS[name]
+    if name == CLOCK:
+        return Column.integer(name, values, "Clock", unit="s", signed=True, tip=words.about)
+    return Column.text(name, map(value_text, values), words.title, tip=words.about)
+
+
+def _standing(ranking: Ranking, candidate: Candidate) -> str:
+    if not ranking.best.fits:
+        return "no fit"
+    return "best" if candidate is ranking.best else "tied" if candidate.tied else "worse"

@@ -1,0 +1,153 @@
+"""The result of a calibration."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.core.arrays import Floats, known
+from regdesk.core.clock import Period
+from regdesk.features.calibration.fit import FEWEST_ROWS, PrintedFigure, fits, is_close
+from regdesk.features.rules.settings import Values
+from regdesk.model.resource import Resource
+from regdesk.model.settings import Settings
+
+CLOCK = "clock_offset_s"
+"""Seconds to add to the times of the resource's own telemetry, beyond any earlier correction."""
+
+
+class FitTarget(StrEnum):
+    """What a group of readings is judged by."""
+
+    SCORE = "score"
+    MILEAGE_RATIO = "mileage_ratio"
+    LOC = "loc"
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    values: Values
+    ours: Floats
+    """Our figure in each row of `Ranking.printed`; the LOC credit is in dollars."""
+    misfit: float
+    median_difference: float
+    within_tolerance: float
+    """The share of the rows."""
+    tied: bool
+    """The data cannot rule it out."""
+
+    @property
+    def fits(self) -> bool:
+        return is_close(self.misfit, self.within_tolerance)
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    figure: FitTarget
+    printed: PrintedFigure
+    available: int
+    """How many rows could have been compared. A long period is sampled."""
+    candidates: tuple[Candidate, ...]
+    """Those that are tied, nearest the defaults first; then the rest by misfit."""
+    in_use: Candidate
+    stored: Values
+    """The settings as they are. Unlike `in_use`, its `loc_method` may be `by-date`."""
+    clock_from_mileage: bool
+    """The statement's mileage ratios rule out that the clock is right."""
+
+    @property
+    def best(self) -> Candidate:
+        return self.candidates[0]
+
+    @property
+    def undecided(self) -> dict[str, list[object]]:
+        """Each setting that the data leaves open, with the values that remain."""
+        tied = [candidate.values for candidate in self.candidates if candidate.tied]
+        left = {name: list(dict.fromkeys(each[name] for each in tied)) for name in self.stored}
+        return {name: values for name, values in left.items() if len(values) > 1}
+
+    def changes(self, candidate: Candidate) -> Values:
+        """What adopting a candidate would change."""
+        return {name: new for name, new in candidate.values.items() if new != self.stored[name]}
+
+    @property
+    def advice(self) -> Values:
+        """The changes that the data calls for."""
+        if not self.best.fits:
+            return {}
+        if not self.in_use.tied:
+            return self.changes(self.best)
+        settled = self.changes(self.in_use).items()
+        return {name: value for name, value in settled if name not in self.undecided}
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """Why some readings could not be ranked."""
+
+    figure: FitTarget
+    cause: str
+    remedy: str
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    resource: Resource
+    period: Period
+    settings: Settings
+    simulated: bool
+    rankings: tuple[Ranking, ...]
+    skipped: tuple[Skipped, ...]
+    clock_corrections_s: tuple[int, ...]
+    """The distinct offsets that the resource's own telemetry of the period already has."""
+
+    @property
+    def best(self) -> Values:
+        """Without the settings for which nothing fits."""
+        fitting = [ranking.best for ranking in self.rankings if ranking.best.fits]
+        return {name: value for best in fitting for name, value in best.values.items()}
+
+
+def rank(
+    figure: FitTarget,
+    tried: Sequence[Values],
+    ours: Floats,
+    printed: PrintedFigure,
+    *,
+    defaults: Values,
+    in_use: Values,
+    stored: Values,
+    available: int | None = None,
+    offsets: Sequence[int] = (0,),
+) -> Ranking | None:
+    """Over the rows that every candidate has a figure for; None if those are too few.
+
+    A candidate whose clock offset is not among `offsets` is ruled out, however well it fits.
+    """
+    shared = known(ours).all(axis=0)
+    if shared.sum() < FEWEST_ROWS:
+        return None
+    ours, printed = ours[:, shared], printed[shared]
+    table = fits(ours, printed, np.isin([values.get(CLOCK, 0) for values in tried], offsets))
+    rows = zip(tried, ours, *(column.tolist() for column in vars(table).values()), strict=True)
+    candidates = [Candidate(*row) for row in rows]
+
+    def order(candidate: Candidate) -> tuple[float, ...]:
+        offset = abs(candidate.values.get(CLOCK, 0))
+        departures = sum(value != defaults[name] for name, value in candidate.values.items())
+        misfit = float(np.round(candidate.misfit, 9))
+        if candidate.tied:
+            return 0, offset > 0, departures, misfit, offset
+        return 1, misfit, departures, offset
+
+    candidates.sort(key=order)
+    return Ranking(
+        figure=figure,
+        printed=printed,
+        available=len(printed) if available is None else available,
+        candidates=tuple(candidates),
+        in_use=next(candidate for candidate in candidates if candidate.values == in_use),
+        stored=stored,
+        clock_from_mileage=0 not in offsets,
+    )

@@ -1,0 +1,118 @@
+"""The scores of some clock hours under many readings at once, at any small clock offset.
+
+Accuracy and delay rest on other readings than precision does, so each is worked out once.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from regdesk.core.arrays import Bools, Columns, Floats, block_mean
+from regdesk.core.clock import HOUR, READING, SAMPLE
+from regdesk.model.products import Product
+from regdesk.model.settings import Interpretations
+from regdesk.pjm.correlation import SHIFTS, WINDOW, under_each
+from regdesk.pjm.rules import RuleSet
+from regdesk.pjm.samples import Samples, errors, mean_signal, take_samples
+from regdesk.pjm.score import precision_part, precision_score
+
+REACH = (WINDOW + SHIFTS - 1) * SAMPLE
+"""How many seconds beyond an hour its correlation windows reach."""
+LARGEST_OFFSET = 120
+PADDING = REACH + LARGEST_OFFSET
+THREE_PART = ("delay_allowance", "flat_threshold", "shift_choice", "window")
+"""The readings that only the three-part score has."""
+
+_OF_CORRELATIONS = ("sampling", "window", "flat_threshold")
+_OF_BEST_SHIFT = ("delay_allowance", "shift_choice")
+_BEFORE, _IN_HOUR = REACH // SAMPLE, HOUR // SAMPLE
+_OWN = slice(_BEFORE, _BEFORE + _IN_HOUR)
+
+
+@dataclass(frozen=True, eq=False)
+class SampledHours(Columns):
+    """One row for each clock hour."""
+
+    signal: Floats
+    """With `response_mw`, every 2 s from `PADDING` before the hour to as long after it."""
+    response_mw: Floats
+    assigned_mw: Floats
+    """Every 10 s, with `REACH` on either side."""
+    signal_moves: Bools
+    """The signal was recorded on the resource's own clock, so an offset moves it too."""
+
+
+def scores(
+    hours: SampledHours,
+    rule_set: RuleSet,
+    product: Product,
+    candidates: Sequence[Interpretations],
+    offset_s: int,
+) -> Floats:
+    """By candidate, hour and period. `offset_s` is added to the times of the telemetry.
+
+    No edge rule is applied, so only periods that the settlement measured may be compared.
+    """
+    per_period = rule_set.settled_seconds // SAMPLE
+
+    @cache
+    def padded(sampling: str) -> Samples:
+        moved = _moved(hours.signal, offset_s)
+        signal = np.where(hours.signal_moves[:, None], moved, _moved(hours.signal, 0))
+        response = _moved(hours.response_mw, offset_s)
+        mw = hours.assigned_mw.ravel()
+        return take_samples(signal.ravel(), response.ravel(), mw, sampling, product)
+
+    @cache
+    def part(sampling: str, first: int = _OWN.start, stop: int = _OWN.stop) -> Samples:
+        columns = vars(padded(sampling)).values()
+        return Samples(*(c.reshape(len(hours), -1)[:, first:stop].ravel() for c in columns))
+
+    @cache
+    def error(sampling: str, latency: str) -> Floats:
+        return errors(part(sampling), latency, per_period)
+
+    @cache
+    def mean_mw(sampling: str, minutes: int) -> Floats:
+        return mean_signal(part(sampling), minutes * 60 // SAMPLE)
+
+    @cache
+    def precision(sampling: str, latency: str, minutes: int) -> Floats:
+        terms = error(sampling, latency), mean_mw(sampling, minutes)
+        if rule_set.two_signals:
+            return precision_part(*terms, per_period)
+        return precision_score(*terms, part(sampling).assigned, per_period)
+
+    result = np.array([precision(c.sampling, c.latency, c.signal_mean_minutes) for c in candidates])
+    if rule_set.two_signals:
+        for (sampling, window, _), alike in _grouped(candidates, *_OF_CORRELATIONS).items():
+            before = 0 if window == "forward" else _BEFORE
+            first = _OWN.start - before
+            samples = part(sampling, first, first + _IN_HOUR + _BEFORE)
+            ways = _grouped(candidates, *_OF_BEST_SHIFT, among=alike).values()
+            parts = under_each(samples, [candidates[rows[0]] for rows in ways]).sum(axis=1)
+            for rows, both in zip(ways, parts, strict=True):
+                own = both.reshape(len(hours), -1)[:, before : before + _IN_HOUR]
+                result[rows] += block_mean(own.ravel(), per_period)
+        result /= 3
+    return result.reshape(len(candidates), len(hours), -1)
+
+
+def _grouped(
+    candidates: Sequence[Interpretations], *names: str, among: Sequence[int] | None = None
+) -> dict[tuple[Any, ...], list[int]]:
+    """The indexes of the candidates that agree in these readings."""
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    key = attrgetter(*names)
+    for index in range(len(candidates)) if among is None else among:
+        groups.setdefault(key(candidates[index]), []).append(index)
+    return groups
+
+
+def _moved(readings: Floats, offset_s: int) -> Floats:
+    first = (LARGEST_OFFSET - offset_s) // READING
+    return readings[:, first : first + (HOUR + 2 * REACH) // READING]

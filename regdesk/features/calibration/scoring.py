@@ -1,0 +1,163 @@
+"""Ranks the readings of the score, together with the clock offset.
+
+A reading and an offset can stand in for each other, so every pair is tried: all offsets on a few
+hours, the likeliest on more, and the last few on the whole sample.
+"""
+
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regdesk.core.arrays import known
+from regdesk.core.clock import HOUR, INTERVAL, READING
+from regdesk.core.progress import Progress
+from regdesk.features.audit.compare import firm_terms
+from regdesk.features.audit.result import Audit
+from regdesk.features.calibration import hours
+from regdesk.features.calibration.clock import offsets_by_mileage
+from regdesk.features.calibration.fit import FEWEST_ROWS, HALF_A_MISS, PrintedFigure, misses
+from regdesk.features.calibration.result import CLOCK, FitTarget, Ranking, Skipped, rank
+from regdesk.features.calibration.scores import LARGEST_OFFSET, THREE_PART
+from regdesk.features.rules.settings import CHOICES, DEFAULTS, Values
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.model.intervals import Intervals
+from regdesk.model.settings import Interpretations, Tolerances
+
+_OF_PRECISION = ("latency", "sampling", "signal_mean_minutes")
+_CLEARLY = 0.1
+"""By how much a large offset must lower the misfit."""
+_NEAR = sorted(range(-LARGEST_OFFSET, LARGEST_OFFSET + 1, READING), key=abs)
+_FAR = [way * size for size in (INTERVAL, HOUR, 4 * HOUR, 5 * HOUR) for way in (1, -1)]
+"""An interval's end taken for its start, standard time in summer, and UTC taken for Eastern."""
+
+
+@dataclass(frozen=True)
+class _Effort:
+    """How many hours each round scores."""
+
+    first: int
+    second: int
+    last: int
+
+
+_EFFORT = {False: _Effort(24, 120, 744), True: _Effort(4, 24, 192)}
+"""By whether the score is the three-part one, which costs some ten times as much."""
+_SECOND_ROUND, _LAST_ROUND = 8, 2
+"""How many offsets go on to each round, besides none."""
+
+_TOO_FEW = Skipped(
+    FitTarget.SCORE,
+    f"Fewer than {FEWEST_ROWS} intervals have both a score on the statement and one measured from"
+    " telemetry.",
+    "Import the regulation credits report, with its score column, and 2 s telemetry for its days.",
+)
+
+
+def rank_scores(inputs: Inputs, audit: Audit, progress: Progress) -> Ranking | Skipped:
+    slots, printed = _comparable(audit)
+    if len(slots) < FEWEST_ROWS:
+        return _TOO_FEW
+    search = _Search(inputs, audit, slots, printed, progress)
+    near = search.around(0)
+    if near is None or near.best.misfit > 3 * _CLEARLY:
+        far = search.around(offset) if (offset := search.likeliest_far()) else None
+        if far is not None and far.best.fits:
+            return far
+    return near or _TOO_FEW
+
+
+def _comparable(audit: Audit) -> tuple[Intervals, PrintedFigure]:
+    rows = audit.rows
+    theirs = rows.theirs
+    both = known(firm_terms(rows.ours).score + theirs.terms.score)
+    wanted = both & (rows.ours.abandoned == 0) & (theirs.terms.mw != 0)
+    ones, tolerance = np.ones(len(rows)), audit.settlement.settings.tolerances.score
+    printed = PrintedFigure(
+        *(rows.slots.start, theirs.terms.score, theirs.rounding.score + 1e-9),
+        *(ones * HALF_A_MISS * Tolerances().score, ones * tolerance),
+    )
+    return rows.slots[wanted], printed[wanted]
+
+
+class _Search:
+    def __init__(
+        self,
+        inputs: Inputs,
+        audit: Audit,
+        slots: Intervals,
+        printed: PrintedFigure,
+        progress: Progress,
+    ) -> None:
+        self._inputs, self._period, self._progress = inputs, audit.settlement.period, progress
+        self._audit, self._slots, self._printed = audit, slots, printed
+        compared = self._period.days_at(slots.start)
+        three_part = any(inputs.rule_set(day).two_signals for day in compared)
+        self._effort = _EFFORT[three_part]
+        self._names = (*_OF_PRECISION, *(THREE_PART if three_part else ()))
+        self._in_use = {name: getattr(inputs.settings.readings, name) for name in self._names}
+        options = [dict.fromkeys([*CHOICES[name], self._in_use[name]]) for name in self._names]
+        self._tried: list[Values] = [
+            dict(zip(self._names, each, strict=True)) for each in itertools.product(*options)
+        ]
+        self._readings = [replace(Interpretations(), **values) for values in self._tried]
+
+    def around(self, base: int) -> Ranking | None:
+        """The ranking at the best offsets near `base`, and at none."""
+        sample = self._sample(base, self._effort.last)
+        possible = offsets_by_mileage(self._moved(base), self._audit, _NEAR)
+        offsets = self._likeliest(sample, possible)
+        trials = [(sample, offset, base + offset) for offset in offsets]
+        if -base not in offsets:
+            trials.append((self._sample(0, self._effort.last) if base else sample, 0, 0))
+        ours = []
+        for done, (each, offset, _) in enumerate(trials):
+            self._progress((2 + done / len(trials)) / 3, "Ranking the readings")
+            ours.append(each.scores(self._readings, offset))
+        in_use = self._in_use | {CLOCK: 0}
+        return rank(
+            FitTarget.SCORE,
+            [values | {CLOCK: whole} for *_, whole in trials for values in self._tried],
+            np.concatenate(ours),
+            sample.printed,
+            defaults=DEFAULTS | {CLOCK: 0},
+            in_use=in_use,
+            stored=in_use,
+            available=len(self._slots),
+            offsets=[base + each for each in possible] + [0] * (possible == _NEAR),
+        )
+
+    def likeliest_far(self) -> int:
+        """The one of the large offsets that does best; 0 if none clearly beats no offset."""
+
+        def misfit(offset: int) -> float:
+            self._progress(1, "Trying other time zones")
+            return self._least_misfit(self._sample(offset, self._effort.first), 0)
+
+        return min([0, *_FAR], key=lambda offset: misfit(offset) + _CLEARLY * bool(offset))
+
+    def _likeliest(self, sample: hours.Sample, offsets: list[int]) -> list[int]:
+        """The few of `offsets` that do best, and 0 if it is among them."""
+        rounds = ((self._effort.first, _SECOND_ROUND), (self._effort.second, _LAST_ROUND))
+        for count, (most_hours, kept) in enumerate(rounds):
+            others = [each for each in offsets if each]
+            if len(others) > kept:
+                few, misfits = sample.thinned(most_hours), {}
+                for done, offset in enumerate(others):
+                    self._progress((count + done / len(others)) / 3, "Searching for a clock offset")
+                    misfits[offset] = self._least_misfit(few, offset)
+                offsets = [0] * (0 in offsets) + sorted(others, key=misfits.__getitem__)[:kept]
+        return offsets
+
+    def _moved(self, offset: int) -> Inputs:
+        return Inputs(self._inputs.ws, self._inputs.resource, clock_offset_s=offset)
+
+    def _sample(self, offset: int, most_hours: int) -> hours.Sample:
+        inputs = self._moved(offset)
+        assignments = Assignments(inputs, self._period)
+        return hours.load(inputs, assignments, self._slots, self._printed, most_hours)
+
+    def _least_misfit(self, sample: hours.Sample, offset: int) -> float:
+        missed = misses(sample.scores(self._readings, offset), sample.printed)
+        return float(np.nan_to_num(missed, nan=1.0).mean(axis=1).min().round(9))

@@ -1,0 +1,143 @@
+"""What a calibration found, in words."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, FitTarget, Ranking
+from regdesk.features.rules.settings import WORDS, Values, value_text
+from regdesk.output.table import number_text
+
+
+@dataclass(frozen=True)
+class About:
+    title: str
+    unit: str
+    digits: int
+    remedy: str
+    """For when nothing fits."""
+
+    @property
+    def noun(self) -> str:
+        return _noun(self.title)
+
+
+FIGURES = {
+    FitTarget.SCORE: About(
+        "Score",
+        "",
+        4,
+        "Check the telemetry's sign, units, basepoint and clock. If they are right, PJM may score"
+        " in a way that regdesk does not have, or from other data.",
+    ),
+    FitTarget.MILEAGE_RATIO: About(
+        "Mileage ratio", "", 3, "Check the signal's scale and clock, and RegA's mileage."
+    ),
+    FitTarget.LOC: About(
+        "LOC credit", "$", 2, "Check the energy curve, limits, ramp rate, offer and pricing node."
+    ),
+}
+
+
+class CalibrationVerdict(StrEnum):
+    """The words are part of the command's JSON."""
+
+    KEEP = "keep"
+    CHANGE = "change"
+    NO_FIT = "no_fit"
+
+
+def verdict(ranking: Ranking) -> CalibrationVerdict:
+    if not ranking.best.fits:
+        return CalibrationVerdict.NO_FIT
+    return CalibrationVerdict.CHANGE if ranking.advice else CalibrationVerdict.KEEP
+
+
+def outcomes(calibration: Calibration) -> dict[FitTarget, str]:
+    """Each figure with its verdict in a few words."""
+    words = {
+        CalibrationVerdict.KEEP: "fits",
+        CalibrationVerdict.CHANGE: "change advised",
+        CalibrationVerdict.NO_FIT: "nothing fits",
+    }
+    said = {each.figure: words[verdict(each)] for each in calibration.rankings}
+    said |= {each.figure: "too little data" for each in calibration.skipped}
+    return {
+        figure: f"{FIGURES[figure].title}: {said[figure]}" for figure in FIGURES if figure in said
+    }
+
+
+def values_text(values: Values) -> str:
+    """`latency always, clock offset -20 s`."""
+    return ", ".join(
+        f"clock offset {value:+} s"
+        if name == CLOCK
+        else f"{_noun(WORDS[name].title)} {value_text(value)}"
+        for name, value in values.items()
+    )
+
+
+def verdict_text(ranking: Ranking) -> str:
+    best, in_use = _share(ranking.best), _share(ranking.in_use)
+    if verdict(ranking) is CalibrationVerdict.NO_FIT:
+        return (
+            f"Nothing fits: the closest candidate has a median difference of"
+            f" {_median(ranking, ranking.best)}, with {best} of the intervals within tolerance."
+            f"{_clock_text(ranking)} {FIGURES[ranking.figure].remedy}"
+        )
+    if not ranking.advice:
+        return f"Your readings fit as well as any: {in_use} of the intervals are within tolerance."
+    if ranking.in_use.tied:
+        return (
+            f"The statement follows {values_text(ranking.advice)}, with {in_use} of the intervals"
+            " within tolerance. Adopting it lets the audit hold PJM to that method."
+        )
+    return (
+        f"The statement is best matched with {values_text(ranking.advice)}: {best} of the"
+        f" intervals are within tolerance, against {in_use} now, and the median difference is"
+        f" {_median(ranking, ranking.best)}, against {_median(ranking, ranking.in_use)}."
+        + _clock_text(ranking)
+    )
+
+
+def _clock_text(ranking: Ranking) -> str:
+    offset = ranking.best.values.get(CLOCK, 0)
+    if not offset or not (ranking.best.fits or ranking.clock_from_mileage):
+        return ""
+    shown = ", as the statement's mileage ratios show" if ranking.clock_from_mileage else ""
+    return (
+        f" Your telemetry's clock is {abs(offset):,} s {'slow' if offset > 0 else 'fast'}{shown}."
+    )
+
+
+def undecided_text(ranking: Ranking) -> str:
+    """Empty if the data settles every reading, or if nothing fits."""
+    if not (ranking.undecided and ranking.best.fits):
+        return ""
+    left = "; ".join(
+        f"{_noun(WORDS[name].title)} {' or '.join(map(value_text, values))}"
+        + (" s" if name == CLOCK else "")
+        for name, values in ranking.undecided.items()
+    )
+    return f"The data cannot tell these apart: {left}. A tie goes to the default."
+
+
+def compared_text(ranking: Ranking) -> str:
+    count = len(ranking.printed)
+    sampled = f" of {ranking.available:,}" if ranking.available > count else ""
+    return f"{count:,}{sampled} intervals compared"
+
+
+def _noun(title: str) -> str:
+    """A title inside a sentence."""
+    return title if title.startswith(("LOC", "RegA")) else title.lower()
+
+
+def _share(candidate: Candidate) -> str:
+    """Only all of them are 100%."""
+    share = candidate.within_tolerance
+    return "100%" if share == 1 else f"{min(share, 0.999):.1%}"
+
+
+def _median(ranking: Ranking, candidate: Candidate) -> str:
+    about = FIGURES[ranking.figure]
+    return about.unit + number_text(candidate.median_difference, about.digits)

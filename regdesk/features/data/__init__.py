@@ -1,0 +1,1 @@
+"""Getting data in and out: imports, checks, coverage, editing, exports and backups."""

@@ -1,0 +1,123 @@
+"""Gathers what the checks look at, for each set of series that are in use together."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, pick
+from regdesk.core.clock import INTERVAL, READING, SAMPLE, Period
+from regdesk.features.data.checks.plausibility import PER_INTERVAL, SHIFTS_S
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.traces import MARGIN, day_signals, signal_channels
+from regdesk.model.assigned import Assigned
+from regdesk.model.products import Product
+from regdesk.model.records import Channel
+from regdesk.model.resource import ResourceKind
+from regdesk.model.series import frozen
+from regdesk.workspace.telemetry import StoredSeries
+
+_OWN_DAY = slice(MARGIN // READING, -MARGIN // READING)
+_EVERY = SAMPLE // READING
+_SHIFTS = np.array([0, *SHIFTS_S])
+
+
+class CheckedSeries(NamedTuple):
+    signal: StoredSeries | None
+    output: StoredSeries | None
+    basepoint: StoredSeries | None
+
+
+@dataclass(frozen=True, eq=False)
+class CheckSamples(Columns):
+    """Whole days at every 10 s. A reading is unknown where other series are in use."""
+
+    time: Ints
+    signal: Floats
+    output: Floats
+    basepoint: Floats
+    raising: Floats
+    """-1 for a load, which raises by using less; else 1."""
+
+
+@dataclass
+class CheckEvidence:
+    days: list[CheckSamples] = field(default_factory=list)
+    held: list[Floats] = field(default_factory=list)
+    """Each day's assigned MW by direction, shift of the clock, and interval."""
+    stuck: dict[StoredSeries, list[Ints]] = field(default_factory=dict)
+    """The times at which a series is frozen while the resource may be regulating."""
+
+    def held_mw(self, signal: Floats, shift_s: int = 0) -> Floats:
+        """The MW assigned in the signal's direction, if its clock were moved on by `shift_s`."""
+        shift = _SHIFTS.tolist().index(shift_s)
+        intervals = np.concatenate([day[:, shift] for day in self.held], axis=1)
+        up, down = np.repeat(intervals, PER_INTERVAL, axis=1)
+        return np.asarray(np.where(signal >= 0, up, down))
+
+
+def gather(inputs: Inputs, days: Iterable[date]) -> dict[CheckedSeries, CheckEvidence]:
+    found: dict[CheckedSeries, CheckEvidence] = {}
+    for day in days:
+        assignments = Assignments(inputs, Period(day, day))
+        signals = day_signals(inputs, assignments, day)
+        time = np.arange(clock.day_start(day), clock.day_end(day), READING)
+        moments = time[:: INTERVAL // READING] + INTERVAL // 2 + _SHIFTS[:, None]
+        held = np.array([_mw(assignments.of(p), moments) for p in (Product.UP, Product.DOWN)])
+        regulating = np.repeat((held[:, 0] != 0).any(axis=0), INTERVAL // READING)
+        channels = (signals.signal.values, signals.output_mw, signals.basepoint_mw)
+        stuck = [frozen(values)[_OWN_DAY] & regulating for values in channels[:2]]
+        # A plant that sits on its basepoint has stopped regulating, and its meter says so.
+        stuck[1] &= signals.response_mw[_OWN_DAY] != 0
+        raising = -1.0 if inputs.resource.on(day).kind == ResourceKind.DEMAND else 1.0
+        for sources, own in _in_use(inputs, day, time):
+            evidence = found.setdefault(sources, CheckEvidence())
+            signal, output, basepoint = (
+                np.where(own[::_EVERY], values[_OWN_DAY][::_EVERY], np.nan) for values in channels
+            )
+            evidence.days.append(
+                CheckSamples(
+                    time[::_EVERY], signal, output, basepoint, np.full(len(signal), raising)
+                )
+            )
+            evidence.held.append(held)
+            for series, still in zip(sources[:2], stuck, strict=True):
+                if series and (still & own).any():
+                    evidence.stuck.setdefault(series, []).append(time[still & own])
+    return found
+
+
+def span_of(series: StoredSeries) -> tuple[int, int]:
+    """When it applies, with its clock corrected."""
+    offset = series.treatment.clock_offset_s
+    return series.first_ms // 1000 + offset, -(-series.until_ms // 1000) + offset
+
+
+def _mw(assigned: Assigned, moments: Ints) -> Floats:
+    return pick(assigned.mw, assigned.index_at(moments))
+
+
+def _in_use(inputs: Inputs, day: date, time: Ints) -> Iterator[tuple[CheckedSeries, Bools]]:
+    """Each set of series that is the best for some of the day, and when."""
+    start, end = clock.day_start(day), clock.day_end(day)
+    ranked = [
+        inputs.recording.touching(start, end, *channels)
+        for channels in (signal_channels(inputs, day), (Channel.OUTPUT,), (Channel.BASEPOINT,))
+    ]
+    ends = {moment for each in ranked for series in each for moment in span_of(series)}
+    cuts = sorted({start, end} | {moment for moment in ends if start < moment < end})
+    when: dict[CheckedSeries, Bools] = {}
+    for since, until in pairwise(cuts):
+        middle = (since + until) // 2
+        sources = CheckedSeries(
+            *(next((s for s in each if s.touches(middle, middle + 1)), None) for each in ranked)
+        )
+        if sources.signal or sources.output:
+            own = when.setdefault(sources, np.zeros(len(time), bool))
+            own |= (since <= time) & (time < until)
+    yield from when.items()

@@ -1,0 +1,170 @@
+"""Runs the checks on stored telemetry, or on a file that has only been read."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from regdesk.core import clock
+from regdesk.core.arrays import evenly
+from regdesk.core.clock import Period
+from regdesk.core.progress import Progress, part, quiet
+from regdesk.features.data.checks.evidence import gather, span_of
+from regdesk.features.data.checks.findings import Fix, TelemetryFinding, merged
+from regdesk.features.data.checks.judge import Judge, too_large
+from regdesk.features.data.checks.plausibility import peak
+from regdesk.features.data.importing.summary import ImportSummary
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.model.records import Channel
+from regdesk.model.resource import Resource
+from regdesk.pjm import rules
+from regdesk.workspace import Workspace, resources, telemetry
+from regdesk.workspace.batch import Batch
+from regdesk.workspace.pending import PENDING, PendingRecording
+from regdesk.workspace.telemetry import StoredSeries
+
+MOST_DAYS = 62
+QUICK_DAYS = 4
+"""The days of each file that are looked at while the user waits for something else."""
+_UNCOMPARED = (Channel.ASSIGNED, Channel.DISPATCH, Channel.REGA_SIGNAL)
+
+
+@dataclass(frozen=True)
+class Checked:
+    findings: tuple[TelemetryFinding, ...]
+    series: tuple[StoredSeries, ...]
+    days: int
+    """How many were looked at."""
+    compared: bool
+    """Whether signal, output and an assignment ever met, as the sign and clock checks need."""
+
+
+def check_stored(
+    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
+) -> Checked:
+    inputs = Inputs(ws, resource)
+    series = [s for s in inputs.recording.series if s.touches(period.start, period.end)]
+    days = {day for each in series for day in _days(each) if period.first <= day <= period.last}
+    return _check(inputs, series, _spread(sorted(days), MOST_DAYS), progress)
+
+
+def check_imports(
+    ws: Workspace,
+    import_ids: Collection[int | None],
+    most_days: int = QUICK_DAYS,
+    progress: Progress = quiet,
+) -> Checked:
+    """What is wrong with the telemetry of these imports, going by some days of each."""
+    everyone = resources.all_resources(ws)
+    each = [
+        _check_imports(
+            Inputs(ws, resource), import_ids, most_days, part(progress, at, len(everyone))
+        )
+        for at, resource in enumerate(everyone)
+    ]
+    return Checked(
+        findings=tuple(finding for checked in each for finding in checked.findings),
+        series=tuple(series for checked in each for series in checked.series),
+        days=max((checked.days for checked in each), default=0),
+        compared=bool(each) and all(checked.compared for checked in each if checked.series),
+    )
+
+
+def check_summaries(
+    workspace_path: Path, summaries: Sequence[ImportSummary], progress: Progress = quiet
+) -> list[TelemetryFinding]:
+    """A quick `check_imports` of what was just imported."""
+    import_ids = [summary.import_id for summary in summaries if "telemetry" in summary.kinds]
+    if not import_ids:
+        return []
+    with Workspace(workspace_path) as ws:
+        return list(check_imports(ws, import_ids, QUICK_DAYS, progress).findings)
+
+
+def check_pending(
+    ws: Workspace, batch: Batch, progress: Progress = quiet
+) -> list[TelemetryFinding]:
+    """What would be wrong with a batch's telemetry, beside what its resources already have."""
+    return [
+        replace(finding, fixes=tuple(filter(_is_pending, finding.fixes)))
+        for inputs in _pending_inputs(ws, batch)
+        for finding in _check_imports(inputs, [PENDING], QUICK_DAYS, progress).findings
+    ]
+
+
+def _is_pending(fix: Fix) -> bool:
+    return all(series.import_id == PENDING for series in fix.series)
+
+
+def _pending_inputs(ws: Workspace, batch: Batch) -> Iterator[Inputs]:
+    """Each resource of a batch's telemetry, as it would be with the batch stored."""
+    known = resources.all_resources(ws)
+    default = batch.resource or (known[0].name if len(known) == 1 else resources.UNNAMED)
+    owners = {s: s.resource or default for s in batch.telemetry if not s.shared}
+    for name in dict.fromkeys(owners.values()) or [default]:
+        resource = resources.match(known, name) or resources.match(known, unit_id=name)
+        inputs = Inputs(ws, resource or Resource(name))
+        own = [series for series in batch.telemetry if owners.get(series, name) == name]
+        inputs.recording = PendingRecording(ws, inputs.resource.id, batch, own)
+        yield inputs
+
+
+def mend(ws: Workspace, fix: Fix) -> None:
+    with ws.transaction():
+        for series in fix.series:
+            telemetry.correct(ws, series, fix.treatment(series))
+
+
+def _check_imports(
+    inputs: Inputs, import_ids: Collection[int | None], most_days: int, progress: Progress
+) -> Checked:
+    series = [each for each in inputs.recording.series if each.import_id in import_ids]
+    days = {day for each in series for day in _spread(_days(each), most_days)}
+    checked = _check(inputs, series, sorted(days), progress)
+    return replace(checked, findings=tuple(f for f in checked.findings if f.concerns(import_ids)))
+
+
+def _check(
+    inputs: Inputs, series: Sequence[StoredSeries], days: Sequence[date], progress: Progress
+) -> Checked:
+    name = inputs.resource.name
+
+    def reporting() -> Iterator[date]:
+        for index, day in enumerate(days):
+            progress(index / len(days), f"Checking {name}, {day}")
+            yield day
+
+    findings: list[TelemetryFinding] = []
+    compared, judged = False, set[int]()
+    for sources, evidence in gather(inputs, reporting()).items():
+        findings += Judge(name, sources, evidence, inputs.recording.series).findings()
+        judged |= {each.id for each in sources if each}
+        assigned = any((day[:, 0] > 0).any() for day in evidence.held)
+        compared |= bool(sources.signal and sources.output and assigned)
+    fixed = {
+        each.id for finding in findings for fix in finding.fixes if fix.unit for each in fix.series
+    }
+    for each in series:
+        if each.channel in _UNCOMPARED and each.id not in fixed | judged:
+            findings += too_large(name, each, _reach(inputs, each))
+    return Checked(tuple(merged(findings)), tuple(series), len(days), compared)
+
+
+def _reach(inputs: Inputs, series: StoredSeries) -> float:
+    """The peak of its first week."""
+    start, end = span_of(series)
+    _, values = inputs.recording.readings(series, start, min(end, start + 7 * clock.DAY))
+    return peak(values) * abs(series.treatment.scale)
+
+
+def _days(series: StoredSeries) -> list[date]:
+    """Those of its days for which there are rules."""
+    start, end = span_of(series)
+    days = (clock.day_of(start), clock.day_of(max(start, end - 1)))
+    first, last = (min(max(day, rules.first_day()), clock.LAST_DAY) for day in days)
+    return list(Period(first, last).days())
+
+
+def _spread(days: Sequence[date], most: int) -> list[date]:
+    """Evenly, and away from the ends, where a file often has only an hour."""
+    return [days[index] for index in evenly(len(days), most)]

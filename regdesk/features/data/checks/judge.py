@@ -1,0 +1,226 @@
+"""The checks themselves."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, divide, known
+from regdesk.core.clock import READING
+from regdesk.core.wording import duration_text
+from regdesk.features.data.checks import plausibility as measures
+from regdesk.features.data.checks.clocks import Clocks
+from regdesk.features.data.checks.evidence import CheckedSeries, CheckEvidence, CheckSamples
+from regdesk.features.data.checks.findings import (
+    POWER_SCALES,
+    Fix,
+    TelemetryCheck,
+    TelemetryFinding,
+    unit_of,
+)
+from regdesk.features.data.checks.plausibility import LARGEST_MW, peak
+from regdesk.model.records import SIGNALS, Channel
+from regdesk.workspace.telemetry import StoredSeries
+
+_MOST_SIGNAL = 1.2
+_SLOW_MS = 3000
+
+
+class Judge:
+    """Each check goes on as if the likeliest fix of those before it had been made."""
+
+    def __init__(
+        self,
+        resource: str,
+        sources: CheckedSeries,
+        evidence: CheckEvidence,
+        series: Sequence[StoredSeries],
+    ) -> None:
+        self._resource, self._sources, self._evidence = resource, sources, evidence
+        self._series = series
+        samples = CheckSamples.join(evidence.days)
+        self._time, self._raising = samples.time, samples.raising
+        self._signal, self._output = samples.signal, samples.output
+        self._basepoint = samples.basepoint
+
+    def findings(self) -> Iterator[TelemetryFinding]:
+        signal, output, _ = self._sources
+        if signal:
+            yield from self._signal_unit(signal)
+        if output:
+            yield from self._power_unit(output)
+        if signal and output:
+            yield from self._sign(signal, output)
+            clocks = Clocks(signal, output, self._evidence, self._time, self._signal)
+            yield from clocks.findings(self._resource, self._response(), list(self._series))
+        yield from self._frozen()
+        if signal:
+            yield from self._rate(signal)
+
+    def _finding(
+        self, check: TelemetryCheck, about: StoredSeries, text: str, *fixes: Fix
+    ) -> TelemetryFinding:
+        return TelemetryFinding(check, self._resource, (about,), text, fixes)
+
+    def _asked(self) -> Floats:
+        return self._signal * self._evidence.held_mw(self._signal)
+
+    def _steering(self) -> Floats:
+        """The signal, except where the resource is known to have no assignment."""
+        return np.where(self._evidence.held_mw(self._signal) == 0, np.nan, self._signal)
+
+    def _response(self, output: float = 1, basepoint: float = 1) -> Floats:
+        """With each channel times a factor. Movement shows even without any basepoint."""
+        base = self._basepoint if known(self._basepoint).any() else 0.0
+        return self._raising * (self._output * output - base * basepoint)
+
+    def _with(self, series: StoredSeries, *channels: Channel) -> tuple[StoredSeries, ...]:
+        """The resource's series from the same file, of these channels or of any."""
+        beside = (other for other in self._series if other.import_id == series.import_id)
+        return tuple(other for other in beside if other.channel in (channels or Channel))
+
+    def _moves_too(self, output: StoredSeries, factor: float) -> bool:
+        """Whether the basepoint needs the factor that the output does. In doubt, it does."""
+        basepoint = self._sources.basepoint
+        if basepoint is None or basepoint.import_id != output.import_id:
+            return False
+        alone, both = (
+            measures.unexplained(self._steering(), self._response(factor, times))
+            for times in (1, factor)
+        )
+        return not alone < 0.8 * both
+
+    def _signal_unit(self, signal: StoredSeries) -> Iterator[TelemetryFinding]:
+        reach, size = peak(self._signal), abs(signal.treatment.scale)
+        if signal.treatment.signal_in_mw:
+            if reach > 100 and size == 1:
+                text = f"{signal.column} asks for {reach:,.0f} times the assigned MW."
+                fix = Fix("Read it as kW", (signal,), unit="kW")
+                yield self._finding(
+                    TelemetryCheck.SIGNAL_UNIT, signal, f"{text} It looks like kW.", fix
+                )
+                self._signal = self._signal / 1000
+            return
+        if size < 1 and 0 < reach / size <= _MOST_SIGNAL:
+            text = f"{signal.column} is read as percent, but it stays within ±1 as it is."
+            fix = Fix("Read it as −1 to 1", (signal,), unit="pu")
+            yield self._finding(TelemetryCheck.SIGNAL_UNIT, signal, text, fix)
+            self._signal = self._signal / size
+        elif reach > _MOST_SIGNAL:
+            yield self._oversized_signal(signal, self._signal / size)
+
+    def _oversized_signal(self, signal: StoredSeries, written: Floats) -> TelemetryFinding:
+        """The likeliest unit is the one in which the signal comes nearest to its full range."""
+        per_mw = divide(written, self._evidence.held_mw(written))
+        tried = {"%": written / 100, "MW": per_mw, "kW": per_mw / 1000}
+        reaches = {unit: peak(values) for unit, values in tried.items()}
+        units = sorted((u for u in tried if reaches[u] <= _MOST_SIGNAL), key=lambda u: -reaches[u])
+        units = [unit for unit in units if reaches[unit] > 0.4] or units[:1]
+        if not known(per_mw).any():
+            units = ["%", "MW"] if 60 < peak(written) <= 100 * _MOST_SIGNAL else ["MW", "%"]
+            units = ["kW", "MW"] if peak(written) > 500 else units
+        names = [unit.replace("%", "percent") for unit in units or ["MW"]]
+        fixes = [
+            Fix(f"Read it as {name}", (signal,), unit=name.replace("percent", "%"))
+            for name in names
+        ]
+        self._signal = tried[fixes[0].unit or "MW"]
+        text = (
+            f"{signal.column} reaches ±{peak(written):,.1f}, but a regulation signal runs from −1"
+            f" to 1. It looks like {' or '.join(names)}."
+        )
+        return self._finding(TelemetryCheck.SIGNAL_UNIT, signal, text, *fixes)
+
+    def _power_unit(self, output: StoredSeries) -> Iterator[TelemetryFinding]:
+        reach, basepoint = peak(self._output), self._sources.basepoint
+        gain = measures.gain(self._asked(), self._output)
+        factor = 1e-6 if gain > 1e5 or reach > 1000 * LARGEST_MW else 1e-3
+        text = f"{output.column} reaches {reach:,.0f} MW"
+        if gain < 0.004 and measures.following(self._steering(), self._response()) ** 2 > 0.5:
+            factor, text = 1e3, f"{output.column} moves a thousandth as much as it is asked to"
+        elif gain > 100:
+            text += f", and moves about {float(f'{gain:.1g}'):,.0f} times as much as it is asked to"
+        elif not reach > LARGEST_MW:
+            factor = 1
+        if factor != 1 and (unit := _rescaled(output, factor)):
+            channels = [Channel.OUTPUT]
+            if self._moves_too(output, factor):
+                channels += [Channel.BASEPOINT, Channel.DISPATCH]
+                self._basepoint = self._basepoint * factor
+            self._output = self._output * factor
+            fix = Fix(f"Read it as {unit}", self._with(output, *channels), unit=unit)
+            text += f". It looks like {unit} taken for {unit_of(output)}.{_also(fix, output)}"
+            yield self._finding(TelemetryCheck.POWER_UNIT, output, text, fix)
+        if basepoint and peak(self._basepoint) > LARGEST_MW:
+            yield from too_large(self._resource, basepoint, peak(self._basepoint))
+            self._basepoint = self._basepoint / 1000
+
+    def _sign(self, signal: StoredSeries, output: StoredSeries) -> Iterator[TelemetryFinding]:
+        correlation = measures.following(self._steering(), self._response())
+        if correlation > -measures.FOLLOWS:
+            return
+        both = self._moves_too(output, -1)
+        channels = (Channel.OUTPUT, Channel.BASEPOINT)[: 1 + both]
+        fixes = [Fix("Reverse the output", self._with(output, *channels), invert=True)]
+        text = f"{output.column} moves against the signal (correlation −{-correlation:.2f})."
+        if not (self._output < 0).any() and not signal.shared:
+            # A generator's output is right to be positive, and its opportunity cost needs it so.
+            fixes.insert(0, Fix("Reverse the signal", (signal,), invert=True))
+            text += " The signal's sign may be reversed; for a load, set its kind to demand."
+            self._signal = -self._signal
+        else:
+            text += f" Its meter may count charging as positive.{_also(fixes[0], output)}"
+            self._output, self._basepoint = -self._output, self._basepoint * (-1 if both else 1)
+        yield self._finding(TelemetryCheck.SIGN, output, text, *fixes)
+
+    def _frozen(self) -> Iterator[TelemetryFinding]:
+        for series, pieces in self._evidence.stuck.items():
+            times = np.concatenate(pieces)
+            text = (
+                f"{series.column} stands at exactly one value for"
+                f" {duration_text(len(times) * READING)} in all, first at"
+                f" {clock.eastern_text(int(times[0]))}. If the historian had stopped updating it,"
+                " the scores of that time are not real."
+            )
+            fix = Fix("Treat it as unknown", (series,), drop_frozen=True)
+            yield self._finding(TelemetryCheck.FROZEN, series, text, fix)
+
+    def _rate(self, signal: StoredSeries) -> Iterator[TelemetryFinding]:
+        if signal.step_ms < _SLOW_MS:
+            return
+        step = round(signal.step_ms / 1000)
+        text = (
+            f"{signal.column} has a reading only every {duration_text(step)}. PJM counts mileage"
+            " every 2 s, so mileage from this is too low. Only a 2 s export gives it exactly."
+        )
+        fast = self._with(signal, signal.channel, Channel.OUTPUT)
+        fix = Fix("Fill along straight lines", fast, bridge_s=step + step // 2)
+        needed = fix.treatment(signal) != signal.treatment
+        yield self._finding(TelemetryCheck.RATE, signal, text, *([fix] if needed else []))
+
+
+def too_large(resource: str, series: StoredSeries, reach: float) -> Iterator[TelemetryFinding]:
+    """For a channel that nothing is compared with, such as the RegA of a RegD resource."""
+    if series.channel in SIGNALS:
+        if reach > _MOST_SIGNAL and unit_of(series) == "pu":
+            text = f"{series.column} reaches ±{reach:,.1f}, but a signal runs from −1 to 1."
+            fixes = (
+                Fix("Read it as percent", (series,), unit="%"),
+                Fix("Read it as MW", (series,), unit="MW"),
+            )
+            likeliest = fixes if reach > 50 else fixes[::-1]
+            yield TelemetryFinding(TelemetryCheck.SIGNAL_UNIT, resource, (series,), text, likeliest)
+    elif reach > LARGEST_MW and (unit := _rescaled(series, 1e-3)):
+        text = f"{series.column} reaches {reach:,.0f} MW. It looks like {unit}."
+        fix = Fix(f"Read it as {unit}", (series,), unit=unit)
+        yield TelemetryFinding(TelemetryCheck.POWER_UNIT, resource, (series,), text, (fix,))
+
+
+def _rescaled(series: StoredSeries, factor: float) -> str | None:
+    wanted = abs(series.treatment.scale) * factor
+    return next((u for u, scale in POWER_SCALES.items() if 0.5 < scale / wanted < 2), None)
+
+
+def _also(fix: Fix, main: StoredSeries) -> str:
+    others = [series.column for series in fix.series if series != main]
+    return f" The fix also applies to {' and '.join(others)}." if others else ""

@@ -1,0 +1,164 @@
+"""When a resource needs data and when it has good telemetry, as masks of five-minute intervals."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Bools, Floats, Ints, known
+from regdesk.core.clock import DAY_MS, INTERVAL, READING, Period
+from regdesk.features.data.coverage.missing_inputs import Completeness
+from regdesk.features.settlement.statement_rows import column, slots_of
+from regdesk.model.assigned import paint
+from regdesk.model.products import Product
+from regdesk.model.records import Channel, Report
+from regdesk.workspace import Workspace, dated, extents, statements, telemetry
+from regdesk.workspace.extents import Outline
+from regdesk.workspace.statements import Version
+from regdesk.workspace.telemetry import StoredSeries
+
+
+class TimeGrid:
+    def __init__(self, period: Period) -> None:
+        self.period = period
+        self.days = list(period.days())
+        self.edges = np.arange(period.start, period.end + 1, INTERVAL)
+        self._firsts = np.searchsorted(self.edges, [clock.day_start(day) for day in self.days])
+        self._lengths = np.diff(self._firsts, append=len(self.edges) - 1)
+
+    def daily(self, values: Any) -> Bools:
+        """Each day's value, for all of its intervals."""
+        return np.repeat(np.asarray(values, bool), self._lengths)
+
+    def any_by_day(self, mask: Bools) -> Bools:
+        return np.logical_or.reduceat(mask, self._firsts)
+
+    def touched(self, starts: Any, ends: Any) -> Bools:
+        """The intervals that any of the spans reaches into."""
+        count, origin = len(self.edges) - 1, self.period.start
+        first = ((np.asarray(starts, np.int64) - origin) // INTERVAL).clip(0, count)
+        stop = (-((origin - np.asarray(ends, np.int64)) // INTERVAL)).clip(0, count)
+        steps = np.bincount(first, minlength=count + 1) - np.bincount(stop, minlength=count + 1)
+        return np.cumsum(steps[:-1]) > 0
+
+    def mostly_in(self, *spans: Floats) -> Bools:
+        """The intervals of which at least half lies in the spans: rows of start and end."""
+        joined = np.concatenate(spans)
+        if len(joined) == 0:
+            return np.zeros(len(self.edges) - 1, bool)
+        starts, ends = joined[np.argsort(joined[:, 0])].T
+        ends = np.maximum.accumulate(ends)
+        starts = np.maximum(starts, np.append(starts[0], ends[:-1]))
+        so_far = np.cumsum(ends - starts)
+        times = np.column_stack([starts, ends]).ravel()
+        totals = np.column_stack([so_far - (ends - starts), so_far]).ravel()
+        return np.asarray(np.diff(np.interp(self.edges, times, totals)) >= INTERVAL / 2)
+
+    def levels(
+        self, needed: Bools, have: Bools, *, worst: Completeness = Completeness.MISSING
+    ) -> Ints:
+        """Each day's `Completeness`."""
+        lacks, has = self.any_by_day(needed & ~have), self.any_by_day(needed & have)
+        return np.select(
+            [lacks & ~has, lacks, has], [worst, Completeness.PARTIAL, Completeness.COMPLETE]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class AssignedMW:
+    """Masks of the five-minute intervals."""
+
+    tabled: Bools
+    """An assignments table speaks for the day."""
+    products: dict[Product, Bools]
+    pool: Bools
+    without_schedule: Bools
+    """Pool MW for which no assignment names the energy schedule."""
+    without_water: Bools
+    """Pool MW for which no assignment gives day-ahead MW or says that the unit was spilling."""
+
+
+def held(
+    ws: Workspace, resource_id: int, grid: TimeGrid, versions: list[Version], open_to_doubt: Bools
+) -> AssignedMW:
+    """Without a table the statement says when. Without either, it is all of `open_to_doubt`."""
+    table = dated.assigned_figures(ws, resource_id, grid.period.start, grid.period.end)
+    tabled = grid.any_by_day(grid.touched(table[:, 0], table[:, 1]))
+    latest = {each.day: each for each in versions if each.report == Report.CREDITS}
+    unknown = grid.daily(~tabled & [day not in latest for day in grid.days]) & open_to_doubt
+    wanted = [each for day, each in latest.items() if not tabled[(day - grid.period.first).days]]
+    table = np.vstack([_stated(ws, wanted), table])
+
+    # A resource that only ever schedules itself is not sent after LOC data for the unknown days.
+    may_pool = (table[:, 3] > 0).any() or not (table[:, 4] > 0).any()
+    products, pool = {}, np.tile(unknown & may_pool, (3, 1))
+    for product in Product:
+        own = table[np.isin(table[:, 2], (Product.BOTH, product))]
+        edges, winner = paint(*own[:, :2].T.astype(np.int64))
+        pool_mw, self_mw, named, watered = np.vstack([own[:, 3:], np.zeros(4)])[winner].T > 0
+        chosen = (pool_mw | self_mw, pool_mw, pool_mw & ~named, pool_mw & ~watered)
+        masks = [grid.touched(edges[:-1][pieces], edges[1:][pieces]) for pieces in chosen]
+        products[product] = masks[0] | unknown
+        pool |= masks[1:]
+    return AssignedMW(grid.daily(tabled), products, *pool)
+
+
+def _stated(ws: Workspace, versions: list[Version]) -> Floats:
+    """Rows like those of `dated.assigned_figures`. MW that is not printed may be of either kind."""
+    days = [statements.load(ws, each) for each in versions]
+    slots, mw = slots_of(days), np.array([column(days, name) for name in ("pool_mw", "self_mw")])
+    mw = np.where(np.isnan(mw).all(axis=0), 1.0, np.nan_to_num(mw))
+    return np.column_stack([slots.start, slots.end, slots.product, *mw, np.zeros((len(slots), 2))])
+
+
+_OVERLOOKED_MS = INTERVAL * 1000 // 2
+"""A chunk that lacks less than this is taken as whole, which spares unpacking it."""
+
+Span = tuple[float, float]
+
+
+def recorded(ws: Workspace, resource_id: int, period: Period) -> dict[Channel, Floats]:
+    """For each channel, rows of the start and end of a time that has values."""
+    stored = [
+        s for s in telemetry.series_of(ws, resource_id) if s.touches(period.start, period.end)
+    ]
+    outlines = extents.outlines(ws, [series.id for series in stored])
+    spans: dict[Channel, list[Span]] = {channel: [] for channel in Channel}
+    for series in stored:
+        shift = series.treatment.clock_offset_s
+        chunks = outlines[series.id]
+        limits = [chunk.first_ms for chunk in chunks[1:]] + [series.holds_until_ms]
+        for chunk, limit in zip(chunks, limits, strict=True):
+            if chunk.first_ms / 1000 + shift < period.end and limit / 1000 + shift > period.start:
+                spans[series.channel] += [
+                    (start / 1000 + shift, end / 1000 + shift)
+                    for start, end in _good_spans(ws, series, chunk, limit)
+                ]
+    return {channel: np.array(found).reshape(-1, 2) for channel, found in spans.items()}
+
+
+def _good_spans(ws: Workspace, series: StoredSeries, chunk: Outline, limit: int) -> Iterator[Span]:
+    """In ms. `limit` is the next chunk's first reading, or the end of the recording."""
+    gap_s = series.treatment.max_gap_s
+    hold = np.inf if gap_s is None else (gap_s + READING) * 1000
+    step, day_limit = chunk.step_ms or series.step_ms, min(limit, (chunk.utc_day + 1) * DAY_MS)
+    lacking = day_limit - chunk.first_ms - (chunk.readings - chunk.bad_readings) * step
+    if not chunk.bad_readings and gap_s is None:
+        yield chunk.first_ms, limit
+    elif not chunk.bad_readings and chunk.step_ms and step <= hold:
+        yield chunk.first_ms, min(limit, chunk.first_ms + (chunk.readings - 1) * step + hold)
+    elif gap_s is not None and step <= hold and abs(lacking) < _OVERLOOKED_MS:
+        yield chunk.first_ms, day_limit
+    else:
+        (whole,) = telemetry.chunks_of(ws, series.id, chunk.utc_day, chunk.utc_day)
+        times = whole.times_ms()
+        ends = np.minimum(np.append(times[1:], limit), times + hold)
+        if chunk.bad_readings:
+            good = known(whole.unpacked()[1])
+            times, ends = times[good], ends[good]
+        if len(times):
+            breaks = times[1:] > ends[:-1]
+            firsts, lasts = np.append(True, breaks), np.append(breaks, True)
+            yield from zip(times[firsts].tolist(), ends[lasts].tolist(), strict=True)

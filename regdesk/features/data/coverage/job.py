@@ -1,0 +1,127 @@
+"""The data coverage of a fleet, and its table."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Ints
+from regdesk.core.clock import Period
+from regdesk.core.progress import Progress, quiet
+from regdesk.core.wording import days_text
+from regdesk.features.data.coverage.availability import TimeGrid
+from regdesk.features.data.coverage.missing_inputs import ADVICE, Completeness, MissingInput, Need
+from regdesk.features.data.coverage.survey import MarketCoverage, Survey
+from regdesk.model.resource import Resource
+from regdesk.output.table import Column, Table
+from regdesk.workspace import Workspace
+
+_LACKS = list(MissingInput)
+
+
+@dataclass(frozen=True, eq=False)
+class CoverageGap:
+    """One thing that some resources lack on the same days."""
+
+    lack: MissingInput
+    resources: tuple[Resource, ...]
+    days: tuple[date, ...]
+    level: Completeness
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    period: Period
+    resources: tuple[Resource, ...]
+    levels: Ints
+    """A `Completeness` by resource, `MissingInput` and day."""
+
+    def of_need(self, need: Need) -> Ints:
+        """By day, the worst of all resources."""
+        lacks = [ADVICE[lack].need == need for lack in _LACKS]
+        return np.asarray(self.levels[:, lacks].max(axis=(0, 1), initial=0))
+
+    def of_resource(self, resource: Resource) -> Ints:
+        """By day, the worst of all kinds."""
+        return np.asarray(self.levels[self.resources.index(resource)].max(axis=0))
+
+    @property
+    def needs(self) -> list[Need]:
+        """The kinds that are needed on any day."""
+        return [need for need in Need if self.of_need(need).any()]
+
+    @property
+    def complete_days(self) -> tuple[int, int]:
+        """How many days lack nothing, and how many need anything."""
+        worst = self.levels.max(axis=(0, 1), initial=0)
+        return int((worst == Completeness.COMPLETE).sum()), int((worst > 0).sum())
+
+    def findings(self) -> list[CoverageGap]:
+        """What is missing outright comes first."""
+        days, found = list(self.period.days()), []
+        for lack, levels in zip(_LACKS, self.levels.swapaxes(0, 1), strict=True):
+            alike: dict[tuple[tuple[int, ...], int], list[Resource]] = {}
+            for resource, own in zip(self.resources, levels, strict=True):
+                if lacking := tuple(np.flatnonzero(own > Completeness.COMPLETE).tolist()):
+                    alike.setdefault((lacking, int(own.max())), []).append(resource)
+            found += [
+                CoverageGap(
+                    lack, tuple(resources), tuple(days[at] for at in lacking), Completeness(level)
+                )
+                for (lacking, level), resources in alike.items()
+            ]
+        return sorted(found, key=lambda finding: -finding.level)
+
+
+def coverage(
+    ws: Workspace, resources: Sequence[Resource], period: Period, progress: Progress = quiet
+) -> Coverage:
+    """Data is needed only for the time that a resource was, or may have been, assigned."""
+    market = MarketCoverage(ws, TimeGrid(period), today=clock.day_of(time.time()))
+    levels = np.zeros((len(resources), len(_LACKS), len(market.grid.days)), np.int64)
+    for index, resource in enumerate(resources):
+        progress(index / len(resources), f"Looking through the data of {resource.name}")
+        for lack, by_day in Survey(market, resource).levels():
+            levels[index, _LACKS.index(lack)] = by_day
+    return Coverage(period, tuple(resources), levels)
+
+
+def findings_table(coverage: Coverage, findings: Sequence[CoverageGap]) -> Table:
+    advice = [ADVICE[finding.lack] for finding in findings]
+    names = [", ".join(each.name for each in finding.resources) for finding in findings]
+    return Table(
+        [
+            Column.text("status", [finding.level.label for finding in findings]),
+            Column.text("what", [each.what for each in advice]),
+            *([Column.text("resources", names)] if len(coverage.resources) > 1 else []),
+            Column.integer("days", [len(finding.days) for finding in findings]),
+            Column.text("when", [days_text(finding.days) for finding in findings]),
+            Column.text("unchecked", [each.unchecked for each in advice], "Left unchecked"),
+            Column.text("source", [each.source for each in advice], "Where to get it"),
+        ],
+        title=f"Missing data, {coverage.period}",
+    )
+
+
+def headline(coverage: Coverage) -> str:
+    complete, needed = coverage.complete_days
+    if needed == 0:
+        return f"Nothing can be audited in {coverage.period} yet: its days are still to come."
+    if complete == needed:
+        return f"Nothing is missing for an audit of {coverage.period}."
+    if needed == 1:
+        return f"Something is missing for an audit of {coverage.period}."
+    return f"{coverage.period}: something is missing on {needed - complete:,} of {needed:,} days."
+
+
+def advice_text(finding: CoverageGap) -> str:
+    """What is lacking and what follows from it, then where to get it."""
+    advice = ADVICE[finding.lack]
+    unchecked = advice.unchecked[:1].lower() + advice.unchecked[1:]
+    return (
+        f"Missing: {advice.what}. That leaves unchecked {unchecked}.\n"
+        f"Where to get it: {advice.source}."
+    )

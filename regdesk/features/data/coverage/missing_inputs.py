@@ -1,0 +1,187 @@
+"""What can be lacking, what that leaves unchecked, and where to get it."""
+
+from dataclasses import dataclass
+from enum import Enum, IntEnum, StrEnum, auto
+
+
+class Need(StrEnum):
+    """A kind of data that an audit uses."""
+
+    DESCRIPTION = "Description"
+    ASSIGNMENTS = "Assignments"
+    TELEMETRY = "Telemetry"
+    PRICES = "Prices"
+    MILEAGE = "Mileage"
+    LMP = "LMP"
+    STATEMENT = "Statement"
+    LOC_REPORT = "LOC report"
+
+
+class Completeness(IntEnum):
+    """How a day stands. Among several, the greatest speaks for all."""
+
+    NOT_NEEDED = 0
+    COMPLETE = 1
+    PARTIAL = 2
+    """Some of the time is lacking, or something rougher stands in."""
+    MISSING = 3
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+class MissingInput(Enum):
+    KIND = auto()
+    HISTORIC_SCORE = auto()
+    OFFER = auto()
+    CURVE = auto()
+    COMMITTED = auto()
+    LIMITS = auto()
+    ASSIGNMENTS = auto()
+    OWN_ASSIGNMENTS = auto()
+    WHOLE_AREG = auto()
+    WATER = auto()
+    SIGNAL = auto()
+    OUTPUT = auto()
+    BASEPOINT = auto()
+    PRICES = auto()
+    FINE_PRICES = auto()
+    HISTORIC_MILEAGE = auto()
+    REGA_MILEAGE = auto()
+    NODE = auto()
+    LMP = auto()
+    FINE_LMP = auto()
+    STATEMENT = auto()
+    LOC_REPORT = auto()
+
+
+@dataclass(frozen=True)
+class Advice:
+    need: Need
+    what: str
+    unchecked: str
+    source: str
+    typed: bool = False
+    """It is supplied by editing the resource, not by importing a file."""
+
+
+_HISTORIAN = "Your historian, exported every 2 s with no compression"
+_OWN_RECORDS = (
+    "Your results in Markets Gateway, or your historian's AReg channel."
+    " You can also type them on the Assignments tab"
+)
+_PRICE_FEED = "Data Miner's reserve_market_results (service REG) or reg_prices"
+_LMP_FEED = "Data Miner's rt_fivemin_hrl_lmps, for the resource's pricing node"
+_ENERGY_OFFER = "Your energy offer in Markets Gateway"
+_LOC = "The LOC credit"
+
+ADVICE = {
+    MissingInput.KIND: Advice(
+        Need.DESCRIPTION,
+        "Kind and ownership share",
+        "The ownership share and the LOC credit",
+        "Your own records. So far the resource is known only from its data",
+        typed=True,
+    ),
+    MissingInput.HISTORIC_SCORE: Advice(
+        Need.DESCRIPTION,
+        "Historic score",
+        "Early intervals that PJM does not score",
+        "The resource's performance score in Markets Gateway",
+        typed=True,
+    ),
+    MissingInput.OFFER: Advice(
+        Need.DESCRIPTION,
+        "Regulation offer",
+        _LOC,
+        "Your regulation offer in Markets Gateway. One saved on the Offers page also serves",
+        typed=True,
+    ),
+    MissingInput.CURVE: Advice(
+        Need.DESCRIPTION, "Energy schedule", _LOC, _ENERGY_OFFER, typed=True
+    ),
+    MissingInput.COMMITTED: Advice(
+        Need.DESCRIPTION,
+        "Committed schedule",
+        _LOC,
+        "Your unit's commitment in Markets Gateway. Each assignment can also name its own",
+        typed=True,
+    ),
+    MissingInput.LIMITS: Advice(
+        Need.DESCRIPTION, "Economic limits or ramp rate", _LOC, _ENERGY_OFFER, typed=True
+    ),
+    MissingInput.ASSIGNMENTS: Advice(
+        Need.ASSIGNMENTS, "Assignments", "The whole day", _OWN_RECORDS
+    ),
+    MissingInput.OWN_ASSIGNMENTS: Advice(
+        Need.ASSIGNMENTS,
+        "Your own assignments",
+        "The assigned MW (the statement's stands in)",
+        _OWN_RECORDS,
+    ),
+    MissingInput.WHOLE_AREG: Advice(
+        Need.ASSIGNMENTS, "Part of the AReg channel", "The assigned MW in the gaps", _OWN_RECORDS
+    ),
+    MissingInput.WATER: Advice(
+        Need.ASSIGNMENTS,
+        "Day-ahead MW or spilling",
+        _LOC,
+        "Your hydro schedule, as two more columns of the assignments",
+    ),
+    MissingInput.SIGNAL: Advice(
+        Need.TELEMETRY,
+        "Regulation signal",
+        "The score and the mileage ratio",
+        f"{_HISTORIAN}. For past years, PJM also publishes signal workbooks",
+    ),
+    MissingInput.OUTPUT: Advice(Need.TELEMETRY, "Output (MW)", "The score", _HISTORIAN),
+    MissingInput.BASEPOINT: Advice(
+        Need.TELEMETRY,
+        "Basepoint",
+        "The score",
+        "Your historian. If the basepoint never changes, give the resource a constant one",
+    ),
+    MissingInput.PRICES: Advice(
+        Need.PRICES,
+        "Clearing prices",
+        "The prices",
+        f"{_PRICE_FEED}. Before April 2018, reg_zone_prelim_bill",
+    ),
+    MissingInput.FINE_PRICES: Advice(
+        Need.PRICES, "Five-minute prices", "The prices (hourly ones stand in)", _PRICE_FEED
+    ),
+    MissingInput.HISTORIC_MILEAGE: Advice(
+        Need.MILEAGE,
+        "Historic mileage",
+        "The mileage ratio",
+        "Data Miner's reg_market_results. You can also give the resource a historic mileage",
+    ),
+    MissingInput.REGA_MILEAGE: Advice(
+        Need.MILEAGE,
+        "RegA's hourly mileage",
+        "The mileage ratio",
+        "Data Miner's reg_market_results, or the RegA signal from your historian",
+    ),
+    MissingInput.NODE: Advice(
+        Need.LMP, "Pricing node", _LOC, "The pnode_id column of Data Miner's LMP feeds", typed=True
+    ),
+    MissingInput.LMP: Advice(
+        Need.LMP, "LMPs", _LOC, f"{_LMP_FEED}. Before April 2018, rt_hrl_lmps"
+    ),
+    MissingInput.FINE_LMP: Advice(
+        Need.LMP, "Five-minute LMPs", f"{_LOC} (hourly LMPs stand in)", _LMP_FEED
+    ),
+    MissingInput.STATEMENT: Advice(
+        Need.STATEMENT,
+        "Credits report",
+        "The whole day",
+        "The regulation credits report in MSRS. If it is imported, check the resource's unit ID",
+    ),
+    MissingInput.LOC_REPORT: Advice(
+        Need.LOC_REPORT,
+        "LOC report",
+        _LOC,
+        "The regulation lost opportunity cost credits report in MSRS",
+    ),
+}

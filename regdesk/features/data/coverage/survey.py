@@ -1,0 +1,200 @@
+"""Sets what one resource needs against what is stored."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from regdesk.core.arrays import Bools, Ints
+from regdesk.core.clock import INTERVAL
+from regdesk.features.data.coverage.availability import TimeGrid, held, recorded
+from regdesk.features.data.coverage.missing_inputs import Completeness, MissingInput
+from regdesk.model.products import Product
+from regdesk.model.records import Channel, Override, Quantity, Report
+from regdesk.model.resource import Document, Parameters, Resource, ResourceKind
+from regdesk.workspace import Workspace, dated, extents, settings, statements
+
+Levels = Iterator[tuple[MissingInput, Ints]]
+
+
+class MarketCoverage:
+    """What all resources share: the rules of each day, and when each feed has values."""
+
+    def __init__(self, ws: Workspace, grid: TimeGrid, today: date) -> None:
+        self.ws, self.grid = ws, grid
+        chosen = settings.load(ws)
+        rule_sets = [chosen.rule_set(day) for day in grid.days]
+        self.past = grid.daily([day < today for day in grid.days])
+        self.two_signals = grid.daily([each.two_signals for each in rule_sets])
+        self.hourly = grid.daily([each.settled_seconds > INTERVAL for each in rule_sets])
+        self.split = grid.daily([len(each.products) > 1 for each in rule_sets])
+        self._feeds: dict[tuple[Quantity, str, Product], tuple[Bools, Bools]] = {}
+
+    def feed(
+        self, quantity: Quantity, subject: str = "", product: Product = Product.BOTH
+    ) -> tuple[Bools, Bools]:
+        """Where there is any value, and where it is as fine as the day is settled."""
+        key, grid = (quantity, subject, product), self.grid
+        if key not in self._feeds:
+            start, seconds = extents.intervals(self.ws, *key, grid.period.start, grid.period.end)
+            some, fine = grid.touched(start, start + seconds), start[seconds <= INTERVAL]
+            self._feeds[key] = some, grid.touched(fine, fine + 1) | (some & self.hourly)
+        return self._feeds[key]
+
+
+class Survey:
+    def __init__(self, market: MarketCoverage, resource: Resource) -> None:
+        self._market, self._resource = market, resource
+        self._ws, self._grid = market.ws, market.grid
+        period = self._grid.period
+        self._span = (resource.id, period.start, period.end)
+        self._parameters = [resource.on(day) for day in self._grid.days]
+        self._channels = recorded(self._ws, resource.id, period)
+        self._versions = statements.versions(self._ws, resource, period)
+        self._assigned = held(self._ws, resource.id, self._grid, self._versions, market.past)
+        self._held = {
+            product: mask & (market.split != (product == Product.BOTH))
+            for product, mask in self._assigned.products.items()
+        }
+        self._any: Bools = np.logical_or.reduce(list(self._held.values()))
+        self._pool = self._assigned.pool
+
+    def levels(self) -> Levels:
+        """For each thing that could be lacking, how each day stands."""
+        grid, past = self._grid, self._market.past
+        yield from self._description()
+        yield from self._assignments()
+        yield from self._telemetry()
+        yield from self._prices()
+        yield from self._mileage()
+        yield from self._lmps()
+        stated, loc = self._reported(Report.CREDITS), self._reported(Report.LOC)
+        yield MissingInput.STATEMENT, grid.levels((self._any & past) | stated, stated)
+        yield MissingInput.LOC_REPORT, grid.levels(self._pool | loc, loc)
+
+    def _description(self) -> Levels:
+        grid, described = self._grid, self._where(lambda p: p.kind is not None)
+        yield MissingInput.KIND, grid.levels(self._any, described)
+        made_whole = self._pool & described
+        on_curve = made_whole & self._where(
+            lambda p: p.sells_energy and p.kind != ResourceKind.HYDRO
+        )
+        several = self._where(lambda p: len(p.energy.schedules) > 1) & ~self._market.two_signals
+        committed = self._energy("committed") | ~self._assigned.without_schedule
+        curve = self._where(lambda p: bool(p.energy.schedules))
+        curve |= self._overridden(lambda d: bool({"curve", "schedules"} & {*d.get("energy", {})}))
+        ramp = self._energy("ramp_mw_per_min") | self._market.two_signals
+        scored = self._where(lambda p: p.historic_score is not None)
+        for lack, needed, have in (
+            (MissingInput.HISTORIC_SCORE, self._any & described, scored),
+            (MissingInput.OFFER, made_whole, self._offered()),
+            (MissingInput.CURVE, on_curve, curve),
+            (MissingInput.COMMITTED, on_curve & several, committed),
+            (
+                MissingInput.LIMITS,
+                on_curve,
+                self._energy("eco_min") & self._energy("eco_max") & ramp,
+            ),
+        ):
+            yield lack, grid.levels(needed, have, worst=Completeness.PARTIAL)
+
+    def _offered(self) -> Bools:
+        """Where each product that is held has an offer."""
+        grid, saved, have = self._grid, dated.offers(self._ws, *self._span), self._any.copy()
+        for product, holds in self._held.items():
+            own = [offer for offer in saved if offer.product == product]
+            given = grid.touched([offer.start for offer in own], [offer.end for offer in own])
+            given |= grid.daily([product in each.offers for each in self._parameters])
+            if product == Product.BOTH:
+                given |= self._overridden(lambda document: "offer" in document)
+            have &= given | ~holds
+        return have
+
+    def _assignments(self) -> Levels:
+        grid, tabled, stated = self._grid, self._assigned.tabled, self._reported(Report.CREDITS)
+        areg = self._recorded(Channel.ASSIGNED)
+        own = tabled | grid.daily(grid.any_by_day(areg))
+        yield MissingInput.ASSIGNMENTS, grid.levels(self._market.past | own, own | stated)
+        yield MissingInput.OWN_ASSIGNMENTS, grid.levels(stated, own, worst=Completeness.PARTIAL)
+        yield MissingInput.WHOLE_AREG, grid.levels(own & ~tabled, areg)
+        watered = ~self._assigned.without_water
+        yield MissingInput.WATER, grid.levels(self._hydro_pool, watered, worst=Completeness.PARTIAL)
+
+    def _telemetry(self) -> Levels:
+        signal = np.where(
+            self._follows_regd,
+            self._recorded(Channel.SIGNAL, Channel.REGD_SIGNAL),
+            self._recorded(Channel.SIGNAL, Channel.REGA_SIGNAL),
+        )
+        ramped = self._where(lambda p: p.energy.ramp_mw_per_min is not None)
+        basepoint = self._recorded(Channel.BASEPOINT) | (self._recorded(Channel.DISPATCH) & ramped)
+        constant = self._where(lambda p: p.basepoint_mw is not None)
+        yield MissingInput.SIGNAL, self._grid.levels(self._any, signal)
+        yield MissingInput.OUTPUT, self._grid.levels(self._any, self._recorded(Channel.OUTPUT))
+        yield MissingInput.BASEPOINT, self._grid.levels(self._any & ~constant, basepoint)
+
+    def _prices(self) -> Levels:
+        some, fine = self._any.copy(), self._any.copy()
+        for product, holds in self._held.items():
+            for quantity in (Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE):
+                any_value, fine_value = self._market.feed(quantity, "", product)
+                some &= any_value | ~holds
+                fine &= fine_value | ~holds
+        yield MissingInput.PRICES, self._grid.levels(self._any, some)
+        yield MissingInput.FINE_PRICES, self._grid.levels(some, fine, worst=Completeness.PARTIAL)
+
+    def _mileage(self) -> Levels:
+        grid, market, have = self._grid, self._market, self._any.copy()
+        for product, holds in self._held.items():
+            published = grid.any_by_day(market.feed(Quantity.HISTORIC_MILEAGE, "A", product)[0])
+            typed = [product in each.historic_mileage for each in self._parameters]
+            have &= grid.daily(published | typed) | ~holds
+        yield MissingInput.HISTORIC_MILEAGE, grid.levels(self._any & ~market.two_signals, have)
+        rega = market.feed(Quantity.HOURLY_MILEAGE, "A")[0] | self._recorded(Channel.REGA_SIGNAL)
+        yield MissingInput.REGA_MILEAGE, grid.levels(self._any & self._follows_regd, rega)
+
+    def _lmps(self) -> Levels:
+        grid = self._grid
+        needed = self._pool & self._where(lambda p: p.kind is not None and p.sells_energy)
+        needed |= grid.daily(grid.any_by_day(self._hydro_pool))  # for the day's mean LMP
+        located = self._where(lambda p: p.pnode_id is not None)
+        some, fine = np.zeros((2, len(needed)), bool)
+        for node in {each.pnode_id or "" for each in self._parameters if needed.any()} - {""}:
+            there = grid.daily([each.pnode_id == node for each in self._parameters])
+            some[there], fine[there] = (
+                mask[there] for mask in self._market.feed(Quantity.LMP, node)
+            )
+        yield MissingInput.NODE, grid.levels(needed, located)
+        yield MissingInput.LMP, grid.levels(needed & located, some)
+        yield MissingInput.FINE_LMP, grid.levels(needed & some, fine, worst=Completeness.PARTIAL)
+
+    @cached_property
+    def _hydro_pool(self) -> Bools:
+        return self._pool & self._where(lambda p: p.kind == ResourceKind.HYDRO and p.sells_energy)
+
+    @cached_property
+    def _follows_regd(self) -> Bools:
+        return self._market.two_signals & self._where(lambda p: p.signal == "D")
+
+    def _where(self, holds: Callable[[Parameters], bool]) -> Bools:
+        return self._grid.daily([holds(each) for each in self._parameters])
+
+    def _energy(self, key: str) -> Bools:
+        given = self._where(lambda p: getattr(p.energy, key) is not None)
+        return given | self._overridden(lambda document: key in document.get("energy", {}))
+
+    def _overridden(self, gives: Callable[[Document], bool]) -> Bools:
+        rows = [row for row in self._overrides if gives(row.document)]
+        return self._grid.touched([row.start for row in rows], [row.end for row in rows])
+
+    @cached_property
+    def _overrides(self) -> list[Override]:
+        return dated.overrides(self._ws, *self._span)
+
+    def _recorded(self, *channels: Channel) -> Bools:
+        return self._grid.mostly_in(*(self._channels[channel] for channel in channels))
+
+    def _reported(self, report: Report) -> Bools:
+        days = {each.day for each in self._versions if each.report == report}
+        return self._grid.daily([day in days for day in self._grid.days])

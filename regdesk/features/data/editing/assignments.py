@@ -1,0 +1,135 @@
+"""A resource's assignments, a day at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.features.data.editing.sheets import (
+    TIMES,
+    Field,
+    Row,
+    SheetDay,
+    read_rows,
+    row_of,
+    spans_of,
+)
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.model.assigned import Assigned, Origin, paint
+from regdesk.model.products import Product
+from regdesk.model.records import Assignment, Report
+from regdesk.model.resource import Resource, ResourceKind
+from regdesk.readers.mapping import FileKind
+from regdesk.workspace import Workspace, dated, imports, storing
+from regdesk.workspace.batch import Batch
+
+KIND = FileKind.ASSIGNMENTS
+AREG, STATEMENT = "AReg channel", "Statement (not checked)"
+_DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
+
+
+def fields(resource: Resource, day: date, rows: Sequence[Row]) -> list[Field]:
+    """The columns that this kind of resource needs, and any others that the rows use."""
+    parameters, used = resource.on(day), {key for row in rows for key in row if row[key]}
+    names = [schedule.name for schedule in parameters.energy.schedules]
+    hydro = parameters.kind == ResourceKind.HYDRO
+    optional = (
+        (Field("schedule", "Energy\nschedule", (*names, "offline")), bool(names) and not hydro),
+        (Field("spilling", "Spilling", ("yes", "no")), hydro),
+        (Field("day_ahead_mw", "Day-ahead\nMW"), hydro),
+    )
+    return [
+        *TIMES,
+        Field("pool_mw", "Pool MW"),
+        Field("self_mw", "Self MW"),
+        Field("product", "Product", tuple(product.label for product in Product)),
+        Field("deassigned_by", "De-assigned\nby", ("self", "pjm")),
+        *(field for field, needed in optional if needed or field.key in used),
+    ]
+
+
+def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
+    """Each day's rows as they stand once the newest import has won."""
+    inputs, span = Inputs(ws, resource), (resource.id, period.start, period.end)
+    assignments = Assignments(inputs, period)
+    names = imports.file_names(ws)
+    stated = {version.day for version in inputs.statement_versions(Report.CREDITS, period)}
+    tabled: dict[date, list[tuple[Assignment, str]]] = defaultdict(list)
+    for row, (*_, import_id) in zip(
+        dated.assignments(ws, *span), dated.sources(ws, KIND, *span), strict=True
+    ):
+        for day in Period.spanning(max(row.start, period.start), min(row.end, period.end)).days():
+            tabled[day].append((row, names[import_id]))
+    days = []
+    for day in period.days():
+        start, end, products = (
+            clock.day_start(day),
+            clock.day_end(day),
+            inputs.rule_set(day).products,
+        )
+        held = Assigned.join([assignments.of(each).between(start, end) for each in products])
+        pieces = sorted(
+            _standing(tabled[day], start, end, products),
+            key=lambda piece: (piece[0].start, piece[0].product),
+        )
+        source = ", ".join(dict.fromkeys(name for _, name in pieces))
+        if not source:
+            source = AREG if Origin.AREG in held.origin else STATEMENT if day in stated else ""
+        on = held[held.mw > 0].flattened()
+        hours = float((on.end.clip(max=end) - on.start.clip(start)).sum()) / clock.HOUR
+        rows = [as_row(row, day) for row, _ in pieces]
+        days.append(SheetDay(day, rows, source, hours if source else None))
+    return days
+
+
+def as_row(row: Assignment, day: date) -> Row:
+    cells = {"pool_mw": row.pool_mw, "self_mw": row.self_mw, "product": row.product.label}
+    return row_of(row.start, row.end, day, cells | {key: getattr(row, key) for key in _DETAILS})
+
+
+def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> None:
+    """The rows take the place of the day's. Any on other days are laid over what is there."""
+    complete = [_with_zeros(number, row) for number, row in enumerate(rows, 1)]
+    records = read_rows(KIND, complete, fields(resource, day, rows), day)
+    typed = [replace(record, line=None) for record in records]
+    batch = Batch("Typed assignments" if typed else "Removed assignments")
+    storing.revise(ws, resource.id, KIND, spans_of([day]), batch.add(typed))
+
+
+def mark_unassigned(ws: Workspace, resource: Resource, days: Sequence[date]) -> None:
+    """Say that the resource held no regulation on these days."""
+    spans = spans_of(days)
+    batch = Batch("Typed days with no assignment").add(
+        Assignment(*each, 0.0, 0.0) for each in spans
+    )
+    storing.revise(ws, resource.id, KIND, spans, batch)
+
+
+def _with_zeros(number: int, row: Row) -> Row:
+    if not any(row.values()):
+        return row
+    if not (row.get("pool_mw") or row.get("self_mw")):
+        raise InputError(f"Row {number} has no MW.", "Type pool or self MW, with 0 for none.")
+    return row | {key: row.get(key) or "0" for key in ("pool_mw", "self_mw")}
+
+
+def _standing(
+    rows: list[tuple[Assignment, str]], start: int, end: int, products: Sequence[Product]
+) -> Iterator[tuple[Assignment, str]]:
+    """What no later row covers, within the day. A row for both products also covers either."""
+    for product in Product:
+        rivals = (product, Product.BOTH) if product in products else (product,)
+        own = [each for each in rows if each[0].product in rivals]
+        spans = np.array([(row.start, row.end) for row, _ in own], np.int64).reshape(-1, 2)
+        edges, winners = paint(*spans.clip(start, end).T)
+        firsts = np.flatnonzero(np.diff(winners, prepend=-2))
+        cuts = np.append(edges[firsts], edges[-1:]).tolist()
+        for winner, since, until in zip(winners[firsts].tolist(), cuts, cuts[1:], strict=False):
+            if winner >= 0 and own[winner][0].product == product:
+                yield own[winner][0].cut_to(since, until), own[winner][1]

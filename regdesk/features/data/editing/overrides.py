@@ -1,0 +1,119 @@
+"""A resource's hourly overrides, a day at a time."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.features.data.conflicts import conflict, spans
+from regdesk.features.data.editing.resource_settings import (
+    PRICE,
+    flattened,
+    is_schedule,
+    schedules_of,
+)
+from regdesk.features.data.editing.sheets import (
+    TIMES,
+    Field,
+    Row,
+    SheetDay,
+    read_rows,
+    row_of,
+    spans_of,
+)
+from regdesk.model.assigned import paint
+from regdesk.model.records import Override
+from regdesk.model.resource import Resource, ResourceKind
+from regdesk.readers.mapping import FileKind
+from regdesk.workspace import Workspace, dated, imports, storing
+from regdesk.workspace.batch import Batch
+
+KIND = FileKind.OVERRIDES
+_POINTS = 10
+"""PJM takes up to this many in an energy offer."""
+
+
+def fields(resource: Resource, day: date, rows: Sequence[Row]) -> list[Field]:
+    """The columns that this kind of resource needs, and any others that the rows use."""
+    parameters, used = resource.on(day), {key for row in rows for key in row if row[key]}
+    names = tuple(schedule.name for schedule in parameters.energy.schedules)
+    on_curve = parameters.sells_energy and parameters.kind != ResourceKind.HYDRO
+    points = max([_POINTS, *(int(key[2:]) for key in used if key.startswith("mw"))])
+    energy = [
+        Field("eco_min", "EcoMin\n(MW)"),
+        Field("eco_max", "EcoMax\n(MW)"),
+        Field("reg_min", "RegMin\n(MW)"),
+        Field("reg_max", "RegMax\n(MW)"),
+        Field("ramp_mw_per_min", "Ramp\n(MW/min)"),
+        Field("committed", "Committed\non", (*names, "offline")),
+        Field("schedule", "Curve's\nschedule", names),
+        Field("basis", "Basis", ("price", "cost")),
+        Field("stepped", "Stepped", ("yes", "no")),
+    ]
+    for n in range(1, points + 1):
+        energy += [Field(f"mw{n}", f"MW {n}"), Field(f"price{n}", f"Price {n}\n($/MWh)")]
+    return [
+        *TIMES,
+        Field("capability", "Capability\noffer ($/MW)"),
+        Field("mileage", "Mileage\noffer ($/ΔMW)"),
+        Field("ownership_share", "Share\n(0 to 1)"),
+        *(energy if on_curve or any(field.key in used for field in energy) else []),
+    ]
+
+
+def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
+    """Each day's rows, oldest first, without those that a later one repeats with new values."""
+    span = (resource.id, period.start, period.end)
+    names = imports.file_names(ws)
+    standing: dict[date, dict[object, tuple[Override, str]]] = defaultdict(dict)
+    for row, (*_, import_id) in zip(
+        dated.overrides(ws, *span), dated.sources(ws, KIND, *span), strict=True
+    ):
+        for day in Period.spanning(max(row.start, period.start), min(row.end, period.end)).days():
+            start, end = max(row.start, clock.day_start(day)), min(row.end, clock.day_end(day))
+            cells = as_row(row, day)
+            key = (start, end, cells.get("schedule"), *sorted(cells.keys()))
+            standing[day].pop(key, None)
+            standing[day][key] = (replace(row, start=start, end=end), names[import_id])
+    days = []
+    for day in period.days():
+        found = list(standing[day].values())
+        edges, winners = paint(*spans([row for row, _ in found]))
+        hours = float(np.diff(edges)[winners >= 0].sum()) / clock.HOUR
+        sources = ", ".join(dict.fromkeys(name for _, name in found))
+        days.append(SheetDay(day, [as_row(row, day) for row, _ in found], sources, hours))
+    return days
+
+
+def as_row(row: Override, day: date) -> Row:
+    values = flattened(row.document)
+    cells = {key.rpartition(".")[2]: value for key, value in values.items() if not is_schedule(key)}
+    energy = row.document.get("energy", {})
+    for schedule, stated in zip(
+        schedules_of(values), energy.get("schedules", [energy]), strict=False
+    ):
+        cells |= {"schedule": schedule.name, **{k: stated.get(k) for k in ("basis", "stepped")}}
+        for n, (mw, price) in enumerate(schedule.points, 1):
+            cells |= {f"mw{n}": mw, f"price{n}": price}
+    return row_of(row.start, row.end, day, cells)
+
+
+def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> None:
+    """The rows take the place of the day's. Any on other days are laid over what is there."""
+    names = [schedule.name for schedule in resource.on(day).energy.schedules]
+    for number, row in enumerate(rows, 1):
+        if row.get("mw1") and not row.get("schedule") and names and PRICE not in names:
+            cause = f"Row {number} does not say which schedule its curve is for."
+            raise InputError(cause, f"Choose one of: {', '.join(names)}.")
+    records = read_rows(KIND, rows, fields(resource, day, rows), day)
+    batch = Batch("Typed overrides" if records else "Removed overrides")
+    batch.add(replace(record, line=None) for record in records)
+    with ws.transaction():
+        storing.revise(ws, resource.id, KIND, spans_of([day]), batch)
+        if batch.span and (problem := conflict(ws, resource, Period.spanning(*batch.span))):
+            raise problem

@@ -1,0 +1,224 @@
+"""Stored data as tables that regdesk can import again."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, Ints, known, pick, position, union, unknown
+from regdesk.core.clock import READING, Period
+from regdesk.core.money import to_cents
+from regdesk.features.settlement import statement_rows
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.traces import day_signal, day_window
+from regdesk.model.assigned import Origin
+from regdesk.model.products import Product
+from regdesk.model.records import CREDIT_COLUMNS, LOC_COLUMNS, SIGNALS, Channel, Quantity, Report
+from regdesk.model.resource import Resource
+from regdesk.output.table import Column, Table
+from regdesk.workspace import Workspace, dated, market_data, statements
+
+_LONGEST = 100_000
+"""More than any interval's seconds, so that start and length fit in one key."""
+
+
+@dataclass(frozen=True, eq=False)
+class MarketRows:
+    """Some quantities of one subject and product side by side, at every stored resolution."""
+
+    subject: str
+    product: Product
+    start: Ints
+    seconds: Ints
+    values: dict[Quantity, Floats]
+
+
+def market_rows(ws: Workspace, quantities: Sequence[Quantity], period: Period) -> list[MarketRows]:
+    subjects = {subject for each in quantities for subject in market_data.subjects(ws, each)}
+    found = []
+    for subject in sorted(subjects):
+        for product in Product:
+            stored = [
+                market_data.load(ws, quantity, period.start, period.end, subject, product)
+                for quantity in quantities
+            ]
+            keys = [rows.start * _LONGEST + rows.seconds for rows in stored]
+            every = union(*keys)
+            values = [pick(s.values, position(k, every)) for s, k in zip(stored, keys, strict=True)]
+            columns = dict(zip(quantities, values, strict=True))
+            found.append(MarketRows(subject, product, every // _LONGEST, every % _LONGEST, columns))
+    return found
+
+
+def telemetry_days(
+    ws: Workspace, resource: Resource, period: Period
+) -> Iterator[tuple[Ints, dict[Channel, Floats]]]:
+    """Each day's channels at every 2 s that has a value, with corrections applied.
+
+    Signals and output are not filled in, so that their mileage is not taken for exact.
+    """
+    inputs = Inputs(ws, resource)
+    assignments = Assignments(inputs, period)
+    channels = [c for c in Channel if inputs.recording.touching(period.start, period.end, c)]
+    for day in period.days() if channels else ():
+        time, columns = np.arange(*day_window(day), READING), {}
+        for channel in channels:
+            grid = day_signal(inputs, assignments, day, channel)
+            as_read = channel in (*SIGNALS, Channel.OUTPUT)
+            columns[channel] = np.where(grid.fresh | (not as_read), grid.values, np.nan)
+        rows = (time >= clock.day_start(day)) & (time < clock.day_end(day))
+        rows &= known(list(columns.values())).any(axis=0)
+        yield time[rows], {channel: values[rows] for channel, values in columns.items()}
+
+
+Source = Callable[[Workspace, Sequence[Resource], Period], Iterator[Table]]
+"""Gives one table in pieces, so that a year of telemetry never lies in memory. At least one."""
+
+
+def _market(
+    quantities: tuple[Quantity, ...],
+    subject: str | None,
+    ws: Workspace,
+    fleet: Sequence[Resource],
+    period: Period,
+) -> Iterator[Table]:
+    nothing = np.zeros(0, np.int64)
+    empty = MarketRows("", Product.BOTH, nothing, nothing, dict.fromkeys(quantities, unknown(0)))
+    by_product = Quantity.LMP not in quantities and Quantity.FUEL_PRICE not in quantities
+    for rows in market_rows(ws, quantities, period) or [empty]:
+        count = len(rows.start)
+        yield Table(
+            [
+                *([Column.text("product", [rows.product.label] * count)] if by_product else []),
+                *_when(rows.start, rows.seconds),
+                *([Column.text(subject, [rows.subject] * count)] if subject else []),
+                *(Column.number(name.value, values) for name, values in rows.values.items()),
+            ]
+        )
+
+
+def _telemetry(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
+    recordings = [Inputs(ws, resource).recording for resource in fleet]
+    channels = [
+        c for c in Channel if any(r.touching(period.start, period.end, c) for r in recordings)
+    ]
+
+    def table(name: str, time: Ints, values: dict[Channel, Floats]) -> Table:
+        figures = [
+            Column.number(c.value, values.get(c, unknown(len(time))), digits=4) for c in channels
+        ]
+        return Table(
+            [Column.text("resource", [name] * len(time)), Column.moment("time", time), *figures]
+        )
+
+    yield table("", np.zeros(0, np.int64), {})
+    for resource in fleet:
+        for time, values in telemetry_days(ws, resource, period):
+            yield table(resource.name, time, values)
+
+
+def _assignments(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
+    """What was imported or typed, as it stands once the newest import has won."""
+    for resource in fleet:
+        assignments = Assignments(Inputs(ws, resource), period)
+        for product in Product:
+            rows = assignments.only(product).between(period.start, period.end)
+            rows = rows[(rows.origin == Origin.TABLE) & (rows.mw > 0)]
+            yield Table(
+                [
+                    Column.text("resource", [resource.name] * len(rows)),
+                    Column.text("product", [product.label] * len(rows)),
+                    Column.moment("start_utc", np.maximum(rows.start, period.start)),
+                    Column.moment("end_utc", np.minimum(rows.end, period.end)),
+                    Column.number("pool_mw", rows.pool_mw),
+                    Column.number("self_mw", rows.mw - rows.pool_mw),
+                    Column.text("deassigned_by", np.where(rows.abandoned, "self", "")),
+                    Column.text("schedule", rows.schedule, missing=""),
+                    Column.flag("spilling", rows.spilling),
+                    Column.number("day_ahead_mw", rows.day_ahead_mw, missing=""),
+                ]
+            )
+
+
+def _report(
+    report: Report, ws: Workspace, fleet: Sequence[Resource], period: Period
+) -> Iterator[Table]:
+    """The latest version of each day."""
+    for resource in fleet:
+        days = Inputs(ws, resource).statement(report, period)
+        slots = statement_rows.slots_of(days)
+        figures = [
+            Column.money(name, to_cents(statement_rows.column(days, name)))
+            if name.endswith("_credit")
+            else Column.number(name, statement_rows.column(days, name), digits=4, missing="")
+            for name in (CREDIT_COLUMNS if report == Report.CREDITS else LOC_COLUMNS)
+        ]
+        yield Table(
+            [
+                Column.text("resource", [resource.name] * len(slots)),
+                Column.text("unit_id", [resource.unit_id] * len(slots), missing=""),
+                Column.text("product", [Product(number).label for number in slots.product]),
+                *_when(slots.start, slots.seconds),
+                *figures,
+                Column.integer("version", [d.version for d in days for _ in d.start], missing=""),
+            ]
+        )
+
+
+def _offers(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
+    """Oldest first: where two overlap, the later row holds."""
+    for resource in fleet:
+        offers = dated.offers(ws, resource.id, period.start, period.end)
+        figures = ("capability", "mileage", "mw", "price_capability", "price_mileage")
+        yield Table(
+            [
+                Column.text("resource", [resource.name] * len(offers)),
+                Column.text("product", [offer.product.label for offer in offers]),
+                Column.moment("start_utc", [offer.start for offer in offers]),
+                Column.moment("end_utc", [offer.end for offer in offers]),
+                *(Column.number(n, [getattr(o, n) for o in offers], missing="") for n in figures),
+                Column.flag("use_price", [offer.use_price for offer in offers]),
+            ]
+        )
+
+
+def _bills(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
+    months = (period.first.replace(day=1), period.last)
+    lines = [line for line in statements.bill_lines(ws) if months[0] <= line.month <= months[1]]
+    yield Table(
+        [
+            *(Column.text(n, [getattr(line, n) for line in lines]) for n in ("account", "invoice")),
+            Column.day("period", [line.month for line in lines]),
+            Column.text("section", [line.section for line in lines]),
+            Column.text("item", [line.item for line in lines]),
+            Column.text("adjustment", ["A" if line.adjustment else "" for line in lines]),
+            Column.text("name", [line.name for line in lines]),
+            Column.day("source_start", [line.source_month for line in lines], missing=""),
+            Column.money("amount", [line.cents for line in lines]),
+        ]
+    )
+
+
+def _when(start: Ints, seconds: Ints) -> list[Column]:
+    return [Column.moment("start_utc", start), Column.integer("minutes", seconds // 60)]
+
+
+MARKET_SOURCES: dict[str, Source] = {
+    "prices": partial(_market, (Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE), None),
+    "mileage": partial(_market, (Quantity.HISTORIC_MILEAGE, Quantity.HOURLY_MILEAGE), "signal"),
+    "lmps": partial(_market, (Quantity.LMP,), "pnode_id"),
+    "fuel": partial(_market, (Quantity.FUEL_PRICE,), "fuel"),
+    "bills": _bills,
+}
+"""What needs no resource."""
+
+SOURCES: dict[str, Source] = MARKET_SOURCES | {
+    "telemetry": _telemetry,
+    "assignments": _assignments,
+    "statement": partial(_report, Report.CREDITS),
+    "loc": partial(_report, Report.LOC),
+    "offers": _offers,
+}

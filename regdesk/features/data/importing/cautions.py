@@ -1,0 +1,125 @@
+"""Warns of what a file lacks, and of money that it takes away or leaves in doubt."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.core.money import money_text
+from regdesk.core.wording import counted
+from regdesk.features.settlement import report_omissions
+from regdesk.features.settlement.assignments import AssignmentFiles
+from regdesk.model.records import Assignment, BillLine, Report, ReportDay
+from regdesk.model.resource import Resource
+from regdesk.pjm import rules
+from regdesk.readers.mapping import Layout, Mapping
+from regdesk.readers.problems import Notes
+from regdesk.readers.table import SourceTable
+from regdesk.readers.telemetry.channels import channel_columns, vital_guesses
+from regdesk.workspace import Workspace, imports, resources, statements
+from regdesk.workspace.batch import Batch
+from regdesk.workspace.statements import Version
+
+
+def check_telemetry(table: SourceTable, mapping: Mapping, batch: Batch, notes: Notes) -> None:
+    if not batch.telemetry:
+        raise table.no_rows()
+    readings = {
+        series: (sum(c.readings for c in w.chunks()), sum(c.bad_readings for c in w.chunks()))
+        for series, w in batch.telemetry.items()
+    }
+    for series, writer in batch.telemetry.items():
+        if writer.conflicts > 10 and writer.conflicts > readings[series][0] / 2:
+            raise InputError(
+                f"{series.column} has several different readings at most of its times. The times"
+                " may have lost their seconds, as when Excel saves a CSV file.",
+                "Export it again with seconds. For several resources, add a resource column.",
+                file=table.name,
+            )
+        if writer.conflicts:
+            times = counted(writer.conflicts, "time")
+            notes.warn(f"{series.column} has different readings at {times}, where it is unknown.")
+    if all(count == bad for count, bad in readings.values()):
+        raise InputError("None of its readings is a number.", "Export it again.", file=table.name)
+    usable = {series.column for series, (count, bad) in readings.items() if bad < count}
+    for column in channel_columns(mapping):
+        if column.name not in usable:
+            notes.warn(f"{column.name} has no usable readings.")
+    for guess in vital_guesses(table.header if mapping.layout != Layout.TALL else [], mapping):
+        notes.warn(f"{guess.name} was not read, though it might hold {guess.field}.")
+
+
+def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
+    """For a batch that has been stored. It may be the earlier or the later of the two files."""
+    if batch.span and batch.of(Assignment):
+        yield from _wiped(ws, batch.span, import_id)
+    if batch.of(BillLine):
+        yield from _displaced(ws, import_id)
+    if days := batch.of(ReportDay):
+        edges = [edge for day in days for edge in (day.day, *(day.headed or ()))]
+        period = Period(max(min(edges), clock.FIRST_DAY), min(max(edges), clock.LAST_DAY))
+        for resource in resources.all_resources(ws):
+            yield from _lost_rows(ws, resource, period, import_id)
+            yield from _dropped(ws, resource, period, import_id)
+
+
+def _wiped(ws: Workspace, span: tuple[int, int], import_id: int) -> Iterator[str]:
+    """Only a warning, as the resource may have gone over from one kind of MW to the other."""
+    (record,) = (each for each in imports.history(ws) if each.id == import_id)
+    found = (one for id in record.resource_ids for one in AssignmentFiles(ws, id, *span).wiped())
+    yield from dict.fromkeys(each.text for each in found if each.later.id == import_id)
+
+
+def _lost_rows(ws: Workspace, resource: Resource, period: Period, import_id: int) -> Iterator[str]:
+    issues = statements.versions(ws, resource, period)
+    for report in Report:
+        own = [each for each in issues if each.report is report]
+        last_two = {new.day: (old, new) for old, new in pairwise(own) if old.day == new.day}
+        pairs = [p for p in last_two.values() if [v.import_id for v in p].count(import_id) == 1]
+        lost = {pair: cents for pair in pairs if (cents := _paid_only_by(ws, *pair))}
+        if not lost:
+            continue
+        old, new = next(iter(lost))
+        names = imports.file_names(ws)
+        amounts = [cents for day in lost.values() for cents in day]
+        text = (
+            f"{names[new.import_id]} replaces {names[old.import_id]}, and lacks"
+            f" {counted(len(amounts), 'row')} of {resource.name} from {old.day} on, which paid"
+            f" {money_text(sum(amounts))}."
+        )
+        if (old.version, old.created) == (new.version, new.created):
+            text += (
+                " The two have the same version and creation time. If they are parts of one"
+                " report, join them into one file and import that, or those rows count as unpaid."
+            )
+        yield text
+
+
+def _paid_only_by(ws: Workspace, old: Version, new: Version) -> list[int]:
+    before, after = statements.load(ws, old), statements.load(ws, new)
+    cents = before.cents[~np.isin(before.start, after.start)]
+    return [int(each) for each in cents if each]
+
+
+def _dropped(ws: Workspace, resource: Resource, period: Period, import_id: int) -> Iterator[str]:
+    for absence in report_omissions.dropped(ws, resource, period):
+        if import_id in {*absence.files, *(version.import_id for version in absence.earlier)}:
+            yield (
+                f"{', '.join(absence.files.values())} does not list {resource.name}, which an"
+                f" earlier version pays {money_text(absence.cents)}. That version still counts for"
+                " it. If the file is for all units, PJM has taken that money back."
+            )
+
+
+def _displaced(ws: Workspace, import_id: int) -> Iterator[str]:
+    for old, new, by_import in statements.displaced_bill_lines(ws):
+        is_regulation = old.item == rules.value("regulation_credit_item", old.month)
+        if by_import == import_id and is_regulation and old.is_for_its_month:
+            yield (
+                f"Invoice {new or 'with no number'} takes the place of the earlier invoice"
+                f" {old.invoice or 'with no number'} for {clock.month_of(old.month)}, whose line"
+                f" {old.item} was {money_text(old.cents)}. If that one holds, undo this import."
+            )

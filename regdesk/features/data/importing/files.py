@@ -1,0 +1,194 @@
+"""Imports any mix of files and folders, all or nothing."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.data.importing import steps
+from regdesk.features.data.importing.parts import Part, find_sources, parts_of
+from regdesk.features.data.importing.steps import Prepared
+from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
+from regdesk.readers.mapping import ColumnMapping, Mapping, name_key
+from regdesk.readers.problems import NotForRegdesk
+from regdesk.readers.table import check_start
+from regdesk.readers.table.source import Format, Source
+from regdesk.workspace import Workspace, imports
+from regdesk.workspace.mappings import SavedMapping
+
+_Outcome = Prepared | ImportSummary | InputError
+
+
+class ImportProblems(InputError):
+    """Several files that cannot be imported."""
+
+    def __init__(self, problems: Sequence[InputError]) -> None:
+        lines = "".join(f"\n  {problem}" for problem in problems)
+        super().__init__(f"Nothing was imported, as {len(problems)} files have problems.{lines}")
+        self.problems = list(problems)
+
+
+def import_files(
+    workspace_path: str | Path,
+    paths: Iterable[str | Path],
+    *,
+    resource: str | None = None,
+    mapping: Mapping | None = None,
+    save_as: str | None = None,
+    simulated: bool = False,
+    progress: Progress = quiet,
+) -> list[ImportSummary]:
+    """Read every file, then store them together. The first import creates the workspace.
+
+    `mapping` holds choices for whichever files they concern. It is saved if it names columns,
+    or under `save_as`. Raises the problem of one file, or `ImportProblems` for several.
+    """
+    path = Path(workspace_path)
+    run = _Run(path, steps.saved_mappings(path), resource, mapping, save_as, simulated)
+    groups = [list(find_sources(each)) for each in paths]
+    total = sum(found.size for group in groups for found in group if isinstance(found, Source))
+    outcomes: list[_Outcome] = []
+    done = 0
+    for group in groups:
+        own: list[_Outcome] = []
+        for found in group:
+            if isinstance(found, Source):
+                own += run.read(found, _share(progress, done, found.size, total))
+                done += found.size
+            elif found.problem:
+                own.append(found.problem)
+        outcomes += _passing_over_strays(own)
+    problems = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
+    problems = problems or run.unused_choices()
+    if problems:
+        raise problems[0] if len(problems) == 1 else ImportProblems(problems)
+    progress(1.0, "Storing")
+    prepared = [outcome for outcome in outcomes if isinstance(outcome, Prepared)]
+    stored = iter(steps.commit(path, prepared, run.to_save) if prepared or run.to_save else [])
+    return [found if isinstance(found, ImportSummary) else next(stored) for found in outcomes]
+
+
+@dataclass
+class _Run:
+    path: Path
+    saved: list[SavedMapping]
+    resource: str | None
+    choices: Mapping | None
+    save_as: str | None
+    simulated: bool
+    to_save: list[SavedMapping] = field(default_factory=list)
+    used: list[ColumnMapping] = field(default_factory=list)
+
+    def read(self, source: Source, progress: Progress) -> list[_Outcome]:
+        try:
+            check_start(source)
+            sha256 = source.sha256(lambda done, doing: progress(done / 10, doing))
+            earlier = self._earlier(sha256)
+            if earlier and self.choices is None and source.format != Format.WORKBOOK:
+                return [ImportSummary(source.name, ImportStatus.REPEAT)]
+        except InputError as error:
+            return [error]
+        parts = parts_of(source)
+        if self.choices and (sheet := self.choices.sheet) and source.format == Format.WORKBOOK:
+            parts = [p for p in parts if not p.table or _is_sheet(p, sheet)]
+            if not parts:
+                cause = f"It has no sheet named {sheet} with rows."
+                return [InputError(cause, "Check --sheet.", file=source.name)]
+        return [
+            self._read_part(part, sha256, earlier, _share(progress, at, 1, len(parts)))
+            for at, part in enumerate(parts)
+        ]
+
+    def _earlier(self, sha256: str) -> list[dict[str, Any]]:
+        if not self.path.exists():
+            return []
+        with Workspace(self.path) as ws:
+            return imports.earlier_mappings(ws, sha256, self.resource)
+
+    def _read_part(
+        self, part: Part, sha256: str, earlier: list[dict[str, Any]], progress: Progress
+    ) -> _Outcome:
+        repeat = ImportSummary(part.name, ImportStatus.REPEAT)
+        if self.choices is None and any(_is_sheet(part, old.get("sheet")) for old in earlier):
+            return repeat
+        try:
+            found = steps.inspect(part, self.saved, self._choices_for(part))
+            if found.questions:
+                return found.questions[0]
+            self.used += found.mapping.columns
+            name = self._name_to_save(part, found)
+            if (found.mapping.to_json() if part.table else {}) in earlier:
+                self.to_save += filter(None, [steps.to_save(part, found.mapping, name)])
+                return repeat
+            read = steps.read_part(
+                part, found.mapping, sha256, self.resource, name, self.simulated, progress
+            )
+            name = read.to_save.name if read.to_save else found.saved_as
+            return replace(read, summary=replace(read.summary, mapping_name=name))
+        except InputError as error:
+            error.file = error.file or part.name
+            return error
+
+    def _choices_for(self, part: Part) -> Mapping | None:
+        """A whole mapping is about one kind of file, and leaves the others in a mix alone."""
+        choices, table = self.choices, part.table
+        if choices and choices.complete and choices.columns and table:
+            mapped = {name_key(name) for name in choices.names()}
+            shared = mapped & set(map(name_key, table.header))
+            if len(shared) < min(len(mapped), 2) and steps.inspect(part, self.saved).recognised:
+                return None
+        return choices
+
+    def _name_to_save(self, part: Part, found: steps.Inspection) -> str | None:
+        partial = self.choices.columns if self.choices and not self.choices.complete else ()
+        chosen = [column for column in partial if column.name and column.field]
+        if self.save_as and not chosen:
+            return self.save_as
+        names = {name_key(column.name) for column in found.mapping.columns}
+        if any(name_key(column.name) in names for column in chosen):
+            return self.save_as or found.saved_as or part.name
+        # A corrected unit or sign holds for the next export too.
+        corrected = any(_concerns(c, column) for c in partial for column in found.mapping.columns)
+        return found.saved_as if corrected else None
+
+    def unused_choices(self) -> list[InputError]:
+        """A mistyped column must not pass for a mapped one."""
+        if self.choices is None or self.choices.complete:
+            return []
+        return [
+            InputError(
+                f"No file has a column {' for '.join(filter(None, (choice.name, choice.field)))}.",
+                "Check its name, and that the field belongs to that kind of file.",
+            )
+            for choice in self.choices.columns
+            if not any(_concerns(choice, column) for column in self.used)
+        ][:1]
+
+
+def _concerns(choice: ColumnMapping, column: ColumnMapping) -> bool:
+    return name_key(choice.name) in ("", name_key(column.name)) and choice.field in (
+        "",
+        column.field,
+    )
+
+
+def _is_sheet(part: Part, sheet: str | None) -> bool:
+    return part.table is not None and name_key(part.table.grid.sheet or "") == name_key(sheet or "")
+
+
+def _passing_over_strays(outcomes: list[_Outcome]) -> list[_Outcome]:
+    """A folder, archive or workbook may hold other things too, so long as it holds something."""
+    if all(isinstance(outcome, NotForRegdesk) for outcome in outcomes):
+        return outcomes
+    return [
+        ImportSummary(outcome.file or "", ImportStatus.SKIPPED, outcome.cause)
+        if isinstance(outcome, NotForRegdesk)
+        else outcome
+        for outcome in outcomes
+    ]
+
+
+def _share(progress: Progress, before: int, size: int, total: int) -> Progress:
+    return lambda done, doing: progress((before + done * size) / max(total, 1), doing)

@@ -1,0 +1,73 @@
+"""Finds what there is to import: through folders, wildcards, archives and sheets."""
+
+import glob
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from regdesk.core.errors import InputError
+from regdesk.readers import resource_file
+from regdesk.readers.problems import NotForRegdesk
+from regdesk.readers.table import SourceTable, grids
+from regdesk.readers.table.source import Source, is_hidden, sources
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One table, one resource file, or something that could not be opened."""
+
+    name: str
+    source: Source | None = None
+    table: SourceTable | None = None
+    toml: str | None = None
+    problem: InputError | None = None
+
+
+def find_parts(paths: Iterable[str | Path]) -> list[Part]:
+    parts = []
+    for path in paths:
+        for found in find_sources(path):
+            parts += [found] if isinstance(found, Part) else parts_of(found)
+    return parts
+
+
+def find_sources(path: str | Path) -> Iterator[Source | Part]:
+    """The files that a path stands for; a `Part` with its problem for each that does not open."""
+    try:
+        files = _files(Path(path))
+    except InputError as error:
+        yield Part(str(path), problem=error)
+        return
+    for file in files:
+        try:
+            yield from sources(file)
+        except InputError as error:
+            yield Part(file.name, problem=error)
+
+
+def parts_of(source: Source) -> list[Part]:
+    try:
+        if (toml := resource_file.toml_text(source)) is not None:
+            return [Part(source.name, source, toml=toml)]
+        tables = [SourceTable(grid) for grid in grids(source) if grid.head]
+        if not tables:
+            raise NotForRegdesk("It has no rows.", "Export it again.", file=source.name)
+    except InputError as error:
+        return [Part(source.name, source, problem=error)]
+    return [Part(table.name, source, table) for table in tables]
+
+
+def _files(path: Path) -> list[Path]:
+    if path.is_dir():
+        found = [file for file in path.rglob("*") if not is_hidden(file.relative_to(path).parts)]
+        files = sorted(file for file in found if file.is_file())
+        if not files:
+            raise InputError("The folder has no files.", "Check its name.", file=str(path))
+        return files
+    if not path.exists() and any(mark in str(path) for mark in "*?"):
+        # Windows shells leave wildcards to the program. Brackets there are ordinary letters.
+        matches = sorted(map(Path, glob.glob(str(path).replace("[", "[[]"))))  # noqa: PTH207
+        if not matches:
+            raise InputError("No file has such a name.", "Check it.", file=str(path))
+        return [file for match in matches for file in _files(match)]
+    return [path]

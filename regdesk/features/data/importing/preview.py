@@ -1,0 +1,182 @@
+"""Reads a table with a mapping and stores nothing, so that a mistake shows before the import."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, Ints, known, unknown
+from regdesk.core.clock import READING
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.data.checks.findings import TelemetryFinding
+from regdesk.features.data.checks.job import check_pending
+from regdesk.features.data.importing import steps
+from regdesk.features.data.importing.parts import Part
+from regdesk.features.data.importing.steps import Inspection, Prepared
+from regdesk.model.assigned import paint
+from regdesk.model.products import Product
+from regdesk.model.records import (
+    SIGNALS,
+    Assignment,
+    Channel,
+    DatedOffer,
+    IntervalValues,
+    Quantity,
+    ReportDay,
+    Series,
+)
+from regdesk.model.series import on_grid, without_frozen
+from regdesk.readers.mapping import Mapping
+from regdesk.workspace import Workspace
+from regdesk.workspace.batch import Batch
+
+_MOST_LINES = 6
+_MOST_DAYS = 62
+_UNITS = {
+    Quantity.CAPABILITY_PRICE: "$/MW",
+    Quantity.MILEAGE_PRICE: "$/MW",
+    Quantity.LMP: "$/MWh",
+    Quantity.FUEL_PRICE: "$/MMBtu",
+}
+_PRODUCTS = {Product.BOTH: "", Product.UP: "RegUp", Product.DOWN: "RegDn"}
+
+
+@dataclass(frozen=True, eq=False)
+class PreviewLine:
+    field: str
+    subject: str
+    """The resource, node or product that tells it from other lines of the field."""
+    unit: str
+    time: Ints
+    values: Floats
+
+
+def sketch(batch: Batch) -> list[PreviewLine]:
+    """The first day of telemetry, or the first two months of anything else."""
+    if batch.telemetry:
+        return _telemetry(batch)
+    return [*_assignments(batch), *_market(batch), *_statement(batch), *_offers(batch)]
+
+
+def liveliest_hour(lines: Sequence[PreviewLine]) -> tuple[int, int]:
+    """The hour in which the output of a sketch of telemetry moves the most."""
+    line = next((line for line in lines if line.field == Channel.OUTPUT), lines[0])
+    hours = (line.time[1:] - line.time[0]) // clock.HOUR
+    # Steps of a minute, so that a meter's noise does not count for much.
+    moves = np.nan_to_num(np.abs(line.values - np.roll(line.values, 30)))[1:]
+    start = int(line.time[0] + clock.HOUR * np.bincount(hours, moves, minlength=1).argmax())
+    return start, min(start + clock.HOUR, int(line.time[-1]))
+
+
+def _telemetry(batch: Batch) -> list[PreviewLine]:
+    start, end = batch.span or (0, 0)
+    start -= start % READING
+    time = np.arange(start, min(end + 1, start + clock.DAY), READING)
+    drawn = [series for series in batch.telemetry if series.channel != Channel.CHARGE]
+    drawn = sorted(drawn, key=lambda series: series.resource or "") or list(batch.telemetry)
+    lines = []
+    for series in drawn[: 2 * _MOST_LINES]:
+        pieces = [chunk.unpacked() for chunk in batch.telemetry[series].chunks()[:2]]
+        times_ms, values = (np.concatenate(each) for each in zip(*pieces, strict=True))
+        until_ms = (end - series.treatment.clock_offset_s) * 1000
+        grid = on_grid(times_ms, values, start, len(time), series.treatment, until_ms)
+        grid = without_frozen(grid) if series.treatment.drop_frozen else grid
+        lines.append(
+            PreviewLine(series.channel, series.resource or "", _unit(series), time, grid.values)
+        )
+    return lines
+
+
+def _unit(series: Series) -> str:
+    if series.channel in SIGNALS and not series.treatment.signal_in_mw:
+        return "Signal"
+    return "%" if series.channel == Channel.CHARGE else "MW"
+
+
+def _assignments(batch: Batch) -> Iterator[PreviewLine]:
+    return _dated(batch.of(Assignment), ("pool_mw", "self_mw"), "MW")
+
+
+def _offers(batch: Batch) -> Iterator[PreviewLine]:
+    return _dated(batch.of(DatedOffer), ("capability", "mileage"), "$/MW")
+
+
+def _dated(
+    rows: Sequence[Assignment | DatedOffer], fields: Sequence[str], unit: str
+) -> Iterator[PreviewLine]:
+    subjects = list(dict.fromkeys((row.resource, row.product) for row in rows))
+    for resource, product in subjects[: _MOST_LINES // len(fields)]:
+        own = [row for row in rows if (row.resource, row.product) == (resource, product)]
+        start, end = np.array([(row.start, row.end) for row in own], np.int64).T
+        subject = f"{resource or ''} {_PRODUCTS[product]}".strip()
+        for field in fields:
+            values = np.array([getattr(row, field) for row in own], np.float64)
+            yield _steps(field, subject, unit, start, end, values)
+
+
+def _market(batch: Batch) -> Iterator[PreviewLine]:
+    for each in batch.of(IntervalValues)[:_MOST_LINES]:
+        if len(each.start):
+            subject = f"{each.subject} {_PRODUCTS[each.product]}".strip()
+            unit, end = _UNITS.get(each.quantity, "miles"), each.start + each.seconds
+            yield _steps(each.quantity, subject, unit, each.start, end, each.values)
+
+
+def _statement(batch: Batch) -> Iterator[PreviewLine]:
+    """Of its first resource, and of one product."""
+    days = [day for day in batch.of(ReportDay) if len(day.start)]
+    days = [d for d in days if (d.unit_id, d.unit_name) == (days[0].unit_id, days[0].unit_name)]
+    if not days:
+        return
+    product = Product(int(days[0].product[0]))
+    kept = np.concatenate([day.product for day in days]) == product
+    start = np.concatenate([day.start for day in days])[kept]
+    end = start + np.concatenate([day.seconds for day in days])[kept]
+    subject = f"{days[0].unit_name or days[0].unit_id or ''} {_PRODUCTS[product]}".strip()
+    for field in ("capability_credit", "mileage_credit", "loc_credit", "pool_mw", "self_mw"):
+        values = np.concatenate([day.values.get(field, unknown(len(day.start))) for day in days])
+        if known(values).any():
+            unit = "MW" if field.endswith("mw") else "$"
+            yield _steps(field, subject, unit, start, end, values[kept])
+
+
+def _steps(
+    field: str, subject: str, unit: str, start: Ints, end: Ints, values: Floats
+) -> PreviewLine:
+    early = start < start.min() + _MOST_DAYS * clock.DAY
+    edges, rows = paint(start[early], end[early])
+    held = np.append(values[early], np.nan)[rows]
+    return PreviewLine(field, subject, unit, np.repeat(edges, 2)[1:-1], np.repeat(held, 2))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """It has either a problem, or all that follows."""
+
+    inspection: Inspection | None
+    problem: InputError | None = None
+    prepared: Prepared | None = None
+    lines: tuple[PreviewLine, ...] = ()
+    findings: tuple[TelemetryFinding, ...] = ()
+
+
+def try_mapping(
+    ws: Workspace,
+    part: Part,
+    mapping: Mapping,
+    resource: str | None = None,
+    progress: Progress = quiet,
+) -> Trial:
+    found = None
+    try:
+        found = steps.inspect(part, (), mapping)
+        if found.questions:
+            return Trial(found, found.questions[0])
+        prepared = steps.prepare(part, found.mapping, resource=resource, progress=progress)
+    except InputError as error:
+        return Trial(found, error)
+    batch = prepared.batch
+    findings = check_pending(ws, batch, progress) if batch.telemetry else []
+    return Trial(found, None, prepared, tuple(sketch(batch)), tuple(findings))

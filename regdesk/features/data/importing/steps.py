@@ -1,0 +1,240 @@
+"""The three steps of an import: look at a file, read it, store it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError, WorkspaceError
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.data.conflicts import ALWAYS, conflict
+from regdesk.features.data.importing import cautions
+from regdesk.features.data.importing.cautions import check_telemetry
+from regdesk.features.data.importing.parts import Part
+from regdesk.features.data.importing.summary import ImportStatus, ImportSummary, summarise
+from regdesk.model.records import Override
+from regdesk.model.resource import Resource
+from regdesk.readers import reading, resource_file
+from regdesk.readers.mapping import FileKind, Layout, Mapping, header_key, name_key
+from regdesk.readers.problems import Ambiguous, Notes
+from regdesk.readers.recognise import certain, recognise
+from regdesk.readers.table.grid import Row
+from regdesk.readers.telemetry.channels import channel_columns
+from regdesk.readers.telemetry.layouts import paired_values
+from regdesk.workspace import Workspace, imports, mappings, resources, storing
+from regdesk.workspace.batch import Batch
+from regdesk.workspace.mappings import SavedMapping
+
+SIMULATED_MARK = "Simulated by regdesk"
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """What a dialog shows about a table before it is read."""
+
+    titles: tuple[str, ...] = ()
+    header: tuple[str, ...] = ()
+    preview: tuple[Row, ...] = ()
+    tags: tuple[str, ...] = ()
+    """In a tall file, these are mapped to channels, as columns are in a wide one."""
+    paired: tuple[str, ...] = ()
+    """In a paired file, the columns that hold values."""
+    mapping: Mapping = Mapping()  # noqa: RUF009
+    """What is certain, from the choices, a saved mapping and the names."""
+    suggested: Mapping = Mapping()  # noqa: RUF009
+    """The same, with guesses at the plant's tags for the user to confirm."""
+    questions: tuple[Ambiguous, ...] = ()
+    """What `mapping` leaves open. Reading may raise more, such as a doubt about the clock."""
+    saved_as: str | None = None
+    """The name of the saved mapping that was found for this header."""
+
+    @property
+    def recognised(self) -> bool:
+        return not self.questions
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A file that has been read, and not yet stored."""
+
+    batch: Batch
+    summary: ImportSummary
+    to_save: SavedMapping | None = None
+
+
+def saved_mappings(workspace_path: str | Path) -> list[SavedMapping]:
+    if not Path(workspace_path).exists():
+        return []
+    with Workspace(workspace_path) as ws:
+        return mappings.all_mappings(ws)
+
+
+def inspect(
+    part: Part, saved: Sequence[SavedMapping] = (), choices: Mapping | None = None
+) -> Inspection:
+    """Raises `InputError` if no mapping could make the part readable."""
+    if part.problem:
+        raise part.problem
+    if (table := part.table) is None:
+        return Inspection()
+    choices = choices or Mapping()
+    key = header_key(table.header) if table.header_line is not None else None
+    earlier = next((found for found in saved if found.header_key == key), None)
+    if earlier:
+        base = Mapping.from_json(earlier.mapping)
+        # The next tall file has the same header, but may have other tags.
+        choices = choices.over(replace(base, complete=base.layout != Layout.TALL))
+    found = recognise(table, choices)
+    return Inspection(
+        titles=tuple(table.title_text.splitlines()),
+        header=tuple(table.header),
+        preview=tuple(table.preview),
+        tags=found.tags,
+        paired=tuple(paired_values(table)) if found.mapping.layout == Layout.PAIRED else (),
+        mapping=found.mapping,
+        suggested=replace(found.mapping, columns=found.mapping.columns + found.suggestions),
+        questions=found.questions,
+        saved_as=earlier.name if earlier else None,
+    )
+
+
+def prepare(
+    part: Part,
+    mapping: Mapping | None = None,
+    *,
+    resource: str | None = None,
+    save_as: str | None = None,
+    simulated: bool = False,
+    progress: Progress = quiet,
+) -> Prepared:
+    """Read a part. Raises `Ambiguous` if the mapping leaves something open.
+
+    With `save_as`, `commit` saves the mapping under that name, to be found again by the header.
+    """
+    if part.problem or part.source is None:
+        raise part.problem or InputError("There is nothing to read.", file=part.name)
+    mapping = certain(part.table, mapping or Mapping()) if part.table else Mapping()
+    sha256 = part.source.sha256(lambda done, doing: progress(done / 10, doing))
+    return read_part(part, mapping, sha256, resource, save_as, simulated, progress)
+
+
+def read_part(
+    part: Part,
+    mapping: Mapping,
+    sha256: str,
+    resource: str | None,
+    save_as: str | None,
+    simulated: bool,
+    progress: Progress,
+) -> Prepared:
+    """`prepare`, for a mapping that is certain and a hash that is known."""
+    batch, notes, table = Batch(part.name, sha256, resource), Notes(), part.table
+    if table is None:
+        batch.add([resource_file.read(part.toml or "", part.name)])
+    else:
+        batch.mapping = mapping.to_json()
+        batch.add(
+            reading.read(table, mapping, notes, lambda x, doing: progress(0.1 + 0.9 * x, doing))
+        )
+        if mapping.kind == FileKind.TELEMETRY:
+            check_telemetry(table, mapping, batch, notes)
+    marked = (
+        SIMULATED_MARK.casefold() in (table.title_text if table else part.toml or "").casefold()
+    )
+    summary = summarise(batch, notes, simulated or marked)
+    batch.summary = summary.to_json()
+    return Prepared(batch, summary, to_save(part, mapping, save_as))
+
+
+def to_save(part: Part, mapping: Mapping, name: str | None) -> SavedMapping | None:
+    if not name or part.table is None or part.table.header_line is None:
+        return None
+    return SavedMapping(header_key(part.table.header), name.strip(), mapping.reusable().to_json())
+
+
+def commit(
+    workspace_path: str | Path,
+    prepared: Sequence[Prepared],
+    also_save: Sequence[SavedMapping] = (),
+) -> list[ImportSummary]:
+    """Store all of them or none. If that was to be the first import, no workspace is left."""
+    path = Path(workspace_path)
+    fresh = not path.exists()
+    try:
+        with Workspace(path, create=True) as ws:
+            return commit_to(ws, prepared, also_save)
+    except BaseException:
+        if fresh:
+            _remove_if_empty(path)
+        raise
+
+
+def commit_to(
+    ws: Workspace, prepared: Sequence[Prepared], also_save: Sequence[SavedMapping] = ()
+) -> list[ImportSummary]:
+    """`commit`, in a workspace that is open."""
+    with ws.transaction():
+        before = {resource.id for resource in resources.all_resources(ws)}
+        ids = storing.store(ws, [each.batch for each in prepared])
+        everyone = resources.all_resources(ws)
+        for mapping in [*(each.to_save for each in prepared if each.to_save), *also_save]:
+            mappings.save(ws, _with_earlier_tags(mapping, mappings.all_mappings(ws)))
+    summaries = []
+    for each, id in zip(prepared, ids, strict=True):
+        if id:
+            warnings = _with_strangers(each, everyone, before) + _conflicts(ws, each.batch, id)
+            warnings += tuple(cautions.warnings(ws, each.batch, id))
+            summaries.append(replace(each.summary, import_id=id, warnings=warnings))
+        else:
+            summaries.append(ImportSummary(each.batch.file_name, ImportStatus.REPEAT))
+    return summaries
+
+
+def _conflicts(ws: Workspace, batch: Batch, import_id: int) -> tuple[str, ...]:
+    """Only a warning, as the file that mends the contradiction may be the next to come."""
+    if not any(isinstance(record, Override | Resource) for record in batch.records):
+        return ()
+    (record,) = (each for each in imports.history(ws) if each.id == import_id)
+    period = Period.spanning(*batch.span) if batch.span else ALWAYS
+    owners = [each for each in resources.all_resources(ws) if each.id in record.resource_ids]
+    problems = filter(None, (conflict(ws, resource, period) for resource in owners))
+    return tuple(f"{each.cause} That day cannot be settled. {each.remedy}" for each in problems)
+
+
+def _with_strangers(read: Prepared, everyone: list[Resource], before: set[int]) -> tuple[str, ...]:
+    """A mistyped name makes a resource of its own, which must not go unnoticed."""
+    summary = read.summary
+    familiar = [resource for resource in everyone if resource.id in before or resource.document]
+    if not familiar or {"telemetry", "assignments", "offers", "overrides"}.isdisjoint(
+        summary.kinds
+    ):
+        return summary.warnings
+    named = (resources.match(everyone, name) for name in (*summary.resources, read.batch.resource))
+    new = dict.fromkeys(found.name for found in named if found and found not in familiar)
+    others = ", ".join(resource.name for resource in familiar[:5])
+    return summary.warnings + tuple(
+        f"{name} is a new resource. If it is one you have ({others}), undo this import."
+        for name in new
+    )
+
+
+def _remove_if_empty(path: Path) -> None:
+    """Another program may have made its own first import meanwhile, and that must stay."""
+    with suppress(WorkspaceError, OSError):
+        with Workspace(path) as ws:
+            empty = ws.revision == 0
+        if empty:
+            path.unlink()
+
+
+def _with_earlier_tags(new: SavedMapping, saved: list[SavedMapping]) -> SavedMapping:
+    """Tall files all share one header, so their mapping collects every tag that was mapped."""
+    earlier = next((old for old in saved if old.header_key == new.header_key), None)
+    mapping = Mapping.from_json(new.mapping)
+    if earlier is None or mapping.layout != Layout.TALL:
+        return new
+    now = {name_key(column.name) for column in mapping.columns}
+    tags = channel_columns(Mapping.from_json(earlier.mapping))
+    columns = mapping.columns + tuple(tag for tag in tags if name_key(tag.name) not in now)
+    return replace(new, mapping=replace(mapping, columns=columns).to_json())

@@ -1,0 +1,126 @@
+"""What an import says when it ends."""
+
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.wording import counted
+from regdesk.model.records import Assignment, DatedOffer, IntervalValues, Override, ReportDay
+from regdesk.model.resource import Resource
+from regdesk.readers.problems import LeftOut, Notes
+from regdesk.workspace.batch import Batch
+
+
+class ImportStatus(StrEnum):
+    IMPORTED = "imported"
+    REPEAT = "repeat"
+    SKIPPED = "skipped"
+
+
+@dataclass(frozen=True)
+class ImportSummary:
+    file_name: str
+    status: ImportStatus = ImportStatus.IMPORTED
+    reason: str = ""
+    """Why it was skipped."""
+    import_id: int | None = None
+    kinds: tuple[str, ...] = ()
+    resources: tuple[str, ...] = ()
+    """Those that the file names."""
+    rows: int = 0
+    start: int | None = None
+    end: int | None = None
+    gaps: int = 0
+    gap_seconds: int = 0
+    """With `gaps`, of the channel or quantity that lacks the most."""
+    bad_readings: int = 0
+    left_out: tuple[LeftOut, ...] = ()
+    warnings: tuple[str, ...] = ()
+    simulated: bool = False
+    mapping_name: str | None = None
+    """The saved mapping that it was read with, or that it was saved as."""
+
+    @property
+    def headline(self) -> str:
+        if self.status == ImportStatus.REPEAT:
+            return "already imported, so nothing changed"
+        if self.status == ImportStatus.SKIPPED:
+            return f"skipped. {self.reason}"
+        names = ", ".join(self.resources[:3]) + (" and more" if self.resources[3:] else "")
+        what = ("simulated " if self.simulated else "") + (" and ".join(self.kinds) or "nothing")
+        parts = [f"{what} ({names})" if names else what]
+        parts += [counted(self.rows, "row")] if self.rows else []
+        if self.start is not None and self.end is not None:
+            parts.append(clock.span_text(self.start, self.end))
+        return ", ".join(parts)
+
+    @property
+    def details(self) -> list[str]:
+        """Sentences on gaps, bad readings, rows left out, and warnings."""
+        lines = []
+        if self.gaps:
+            lines.append(f"{counted(self.gaps, 'gap')}, {_duration(self.gap_seconds)} in all.")
+        if self.bad_readings:
+            lines.append(f"{counted(self.bad_readings, 'bad reading')}, kept as unknown.")
+        if self.mapping_name:
+            lines.append(f'Its columns go by the saved mapping "{self.mapping_name}".')
+        return [*lines, *map(str, self.left_out), *self.warnings]
+
+    def to_json(self) -> dict[str, Any]:
+        """As the history of imports keeps it."""
+        kept = ("rows", "gaps", "gap_seconds", "bad_readings", "simulated")
+        return {name: getattr(self, name) for name in kept} | {
+            "left_out": [asdict(rows) for rows in self.left_out],
+            "warnings": list(self.warnings),
+        }
+
+    def __str__(self) -> str:
+        return "\n  ".join([f"{self.file_name}: {self.headline}", *self.details])
+
+
+def summarise(batch: Batch, notes: Notes, simulated: bool) -> ImportSummary:
+    start, end = batch.span or (None, None)
+    writers = batch.telemetry.values()
+    holes = [writer.gaps for writer in writers] + list(map(_holes, batch.of(IntervalValues)))
+    gaps, gap_seconds = max(holes, key=lambda found: found[1], default=(0, 0))
+    return ImportSummary(
+        batch.file_name,
+        kinds=tuple(batch.kinds),
+        resources=_named(batch),
+        rows=notes.rows,
+        start=start,
+        end=end,
+        gaps=gaps,
+        gap_seconds=gap_seconds,
+        bad_readings=sum(chunk.bad_readings for writer in writers for chunk in writer.chunks()),
+        left_out=tuple(notes.left_out.values()),
+        warnings=tuple(notes.warnings),
+        simulated=simulated,
+    )
+
+
+def _holes(values: IntervalValues) -> tuple[int, int]:
+    reached = np.maximum.accumulate(values.start + values.seconds)
+    holes = values.start[1:] - reached[:-1]
+    return int((holes > 0).sum()), int(holes[holes > 0].sum())
+
+
+def _named(batch: Batch) -> tuple[str, ...]:
+    names = [series.resource for series in batch.telemetry]
+    for record in batch.records:
+        if isinstance(record, Resource):
+            names.append(record.name)
+        elif isinstance(record, ReportDay):
+            names.append(record.unit_name or record.unit_id)
+        elif isinstance(record, Assignment | Override | DatedOffer):
+            names.append(record.resource)
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
+def _duration(seconds: int) -> str:
+    if seconds < 120:
+        return f"{seconds} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"

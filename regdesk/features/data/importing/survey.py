@@ -1,0 +1,281 @@
+"""Sorts files into those that can be stored as they are and those that need an answer first."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from pathlib import Path
+
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, part, quiet
+from regdesk.features.data.importing import steps
+from regdesk.features.data.importing.guesses import is_worth_asking
+from regdesk.features.data.importing.parts import Part, find_sources, parts_of
+from regdesk.features.data.importing.steps import Prepared
+from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
+from regdesk.model.records import Assignment, DatedOffer, Override, ReportDay
+from regdesk.model.resource import Resource
+from regdesk.readers import aliases
+from regdesk.readers.mapping import Mapping
+from regdesk.readers.problems import Ambiguous, NotForRegdesk
+from regdesk.readers.table import check_start
+from regdesk.workspace import Workspace, imports, mappings, resources
+from regdesk.workspace.batch import Batch
+from regdesk.workspace.imports import Import
+
+
+class ImportStage(Enum):
+    UNREAD = auto()
+    READ = auto()
+    ASKING = auto()
+    IMPORTED = auto()
+    REPEAT = auto()
+    SKIPPED = auto()
+    REFUSED = auto()
+    UNDONE = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class PendingImport:
+    """A part on its way into the workspace."""
+
+    part: Part
+    group: int
+    """Parts of one folder, archive or workbook share this."""
+    stage: ImportStage = ImportStage.UNREAD
+    prepared: Prepared | None = None
+    problem: InputError | None = None
+    summary: ImportSummary | None = None
+    mapping: Mapping | None = None
+    """What it was read with."""
+    resources: tuple[str, ...] = ()
+    """Those that it was stored for."""
+    replaces: int | None = None
+    """An import of the same part, which is undone when this is stored."""
+
+    @property
+    def import_id(self) -> int | None:
+        return self.summary.import_id if self.summary else None
+
+    def read_as(self, prepared: Prepared) -> "PendingImport":
+        mapping = Mapping.from_json(prepared.batch.mapping)
+        return replace(
+            self, stage=ImportStage.READ, prepared=prepared, mapping=mapping, problem=None
+        )
+
+
+def find_items(paths: Iterable[Path], progress: Progress = quiet) -> list[PendingImport]:
+    items = []
+    for group, path in enumerate(paths):
+        for found in find_sources(path):
+            progress(0, f"Opening {found.name}")
+            try:
+                if not isinstance(found, Part):
+                    check_start(found)
+                parts = [found] if isinstance(found, Part) else parts_of(found)
+            except InputError as error:
+                parts = [Part(found.name, problem=error)]
+            items += [PendingImport(each, group) for each in parts]
+    return items
+
+
+def survey(
+    ws: Workspace, items: Sequence[PendingImport], progress: Progress = quiet
+) -> list[PendingImport]:
+    """Read what is unread, and what a mapping that was saved since may have answered."""
+    saved, result = mappings.all_mappings(ws), list(items)
+    due = [
+        at
+        for at, item in enumerate(items)
+        if item.stage in (ImportStage.UNREAD, ImportStage.ASKING)
+    ]
+    for count, at in enumerate(due):
+        step = part(progress, count, len(due))
+        step(0, f"Reading {items[at].part.name}")
+        try:
+            result[at] = _read(ws, items[at], saved, step)
+        except InputError as error:
+            stage = ImportStage.ASKING if isinstance(error, Ambiguous) else ImportStage.REFUSED
+            result[at] = replace(items[at], stage=stage, problem=error)
+    wanted = {item.group for item in result if not isinstance(item.problem, NotForRegdesk)}
+    return [
+        replace(item, stage=ImportStage.SKIPPED)
+        if isinstance(item.problem, NotForRegdesk)
+        and item.group in wanted
+        and before.stage is ImportStage.UNREAD
+        else item
+        for before, item in zip(items, result, strict=True)
+    ]
+
+
+def store(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
+    """Store those that are read. One that the workspace refuses does not hold up the others."""
+    ready = [item for item in items if item.stage is ImportStage.READ]
+    stored: dict[PendingImport, PendingImport] = {}
+    try:
+        stored.update(_stored(ws, ready))
+    except InputError:
+        for item in sorted(ready, key=_introduces_nothing):
+            try:
+                stored.update(_stored(ws, [item]))
+            except InputError as error:
+                stored[item] = replace(
+                    item, stage=ImportStage.REFUSED, prepared=None, problem=error
+                )
+    return [stored.get(item, item) for item in items]
+
+
+def undo(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
+    with ws.transaction():
+        for item in items:
+            if item.stage is ImportStage.IMPORTED and item.import_id:
+                imports.set_active(ws, item.import_id, False)
+    return [
+        replace(i, stage=ImportStage.UNDONE) if i.stage is ImportStage.IMPORTED else i
+        for i in items
+    ]
+
+
+def _read(
+    ws: Workspace, item: PendingImport, saved: Sequence[mappings.SavedMapping], progress: Progress
+) -> PendingImport:
+    source, table = item.part.source, item.part.table
+    if source and not item.part.problem:
+        sheet = table.grid.sheet if table else None
+        sha256 = source.sha256(lambda _, doing: progress(0, doing))
+        for earlier in imports.earlier_mappings(ws, sha256, None):
+            if earlier.get("sheet") == sheet:
+                mapping = Mapping.from_json(earlier)
+                return replace(item, stage=ImportStage.REPEAT, problem=None, mapping=mapping)
+    found = steps.inspect(item.part, saved)
+    if found.mapping.kind is None and table and is_worth_asking(table):
+        raise Ambiguous(
+            "kind", "Its columns are not quite those of any file that regdesk reads.", ""
+        )
+    if found.questions:
+        raise found.questions[0]
+    read = steps.prepare(item.part, found.mapping, progress=progress)
+    return item.read_as(replace(read, summary=replace(read.summary, mapping_name=found.saved_as)))
+
+
+def _introduces_nothing(item: PendingImport) -> tuple[bool, bool]:
+    kinds = item.prepared.batch.kinds if item.prepared else []
+    return "resource" not in kinds, "statement" not in kinds
+
+
+def _stored(
+    ws: Workspace, items: Sequence[PendingImport]
+) -> Iterator[tuple[PendingImport, PendingImport]]:
+    """All or none."""
+    if not items:
+        return
+    with ws.transaction():
+        for item in items:
+            if item.replaces:
+                imports.set_active(ws, item.replaces, False)
+        summaries = steps.commit_to(ws, [item.prepared for item in items if item.prepared])
+    names = {resource.id: resource.name for resource in resources.all_resources(ws)}
+    owners = {each.id: each.resource_ids for each in imports.history(ws)}
+    for item, summary in zip(items, summaries, strict=True):
+        stage = (
+            ImportStage.REPEAT if summary.status == ImportStatus.REPEAT else ImportStage.IMPORTED
+        )
+        owned = tuple(names[id] for id in owners.get(summary.import_id or 0, ()) if id in names)
+        done = replace(item, stage=stage, summary=summary, resources=owned)
+        yield item, replace(done, prepared=None, replaces=None)
+
+
+def lacks_owner(batch: Batch) -> bool:
+    unnamed = (series.resource is None and not series.shared for series in batch.telemetry)
+    dated = (r for r in batch.records if isinstance(r, Assignment | Override | DatedOffer))
+    owned = [r.resource for r in dated] + [d.unit_id or d.unit_name for d in batch.of(ReportDay)]
+    return batch.resource is None and (any(unnamed) or None in owned)
+
+
+def candidates(known: Sequence[Resource], items: Sequence[PendingImport]) -> list[str]:
+    """The resources that there will be once these items are stored."""
+    found = [resource for resource in known if resource.name != resources.UNNAMED]
+    batches = [item.prepared.batch for item in items if item.prepared]
+    named: list[tuple[str | None, str | None]] = []
+    named += [(r.name, r.unit_id) for batch in batches for r in batch.of(Resource)]
+    named += [(d.unit_name, d.unit_id) for batch in batches for d in batch.of(ReportDay)]
+    named += [(n, None) for item in items if item.prepared for n in item.prepared.summary.resources]
+    for name, unit_id in dict.fromkeys(named):
+        is_known = resources.match(found, name, unit_id) or resources.match(found, name)
+        if not (is_known or (name and resources.match(found, unit_id=name))) and (name or unit_id):
+            found.append(Resource(name or unit_id or "", unit_id))
+    return sorted((resource.name for resource in found), key=str.casefold)
+
+
+def likely_owner(
+    item: PendingImport, items: Sequence[PendingImport], names: Sequence[str]
+) -> str | None:
+    """To suggest: the one in its file's name, or the only one that the files beside it name."""
+    fitting = [name for name in names if aliases.key(name) in aliases.key(item.part.name)]
+    if fitting:
+        return max(fitting, key=len)
+    for near in ([other for other in items if other.group == item.group], items):
+        read = [other.prepared for other in near if other.prepared]
+        beside = {name for each in read for name in each.summary.resources}.intersection(names)
+        if len(beside) == 1:
+            return beside.pop()
+    return None
+
+
+def with_owner(item: PendingImport, name: str) -> PendingImport:
+    if item.prepared is None:
+        return item
+    return item.read_as(replace(item.prepared, batch=replace(item.prepared.batch, resource=name)))
+
+
+_TELLING = ({"statement"}, {"telemetry", "assignments"})
+_MARGIN = 3 * clock.HOUR
+"""An export often runs a little into the days on either side."""
+
+
+@dataclass(frozen=True)
+class ImportedScope:
+    period: Period | None
+    """To show. None if only market data or descriptions came in, which say nothing of it."""
+    kinds: frozenset[str]
+    """All that the workspace now holds for that period."""
+
+
+def outlook(ws: Workspace, items: Sequence[PendingImport], shown: Period) -> ImportedScope:
+    """The period that was `shown` stays if it holds the new data.
+
+    Otherwise it moves to the new data and all that lies with it in the same months, so that a
+    reissued day is never seen as if it were the month.
+    """
+    active = [each for each in imports.history(ws) if each.active]
+    ids = {item.import_id for item in items if item.stage is ImportStage.IMPORTED}
+    period = _span([each for each in active if each.id in ids])
+    if period and shown.first <= period.first and period.last <= shown.last:
+        period = shown
+    elif period:
+        period = _with_its_months(period, active)
+    kinds = {kind for each in _touching(active, period or shown) for kind in each.kinds}
+    return ImportedScope(period, frozenset(kinds))
+
+
+def _with_its_months(new: Period, active: Sequence[Import]) -> Period:
+    months = Period(new.first.replace(day=1), clock.month_of(new.last).last)
+    held = _span(_touching(active, months)) or new
+    first, last = max(held.first, months.first), min(held.last, months.last)
+    return Period(min(first, new.first), max(last, new.last))
+
+
+def _touching(records: Sequence[Import], period: Period) -> list[Import]:
+    return [r for r in records if (r.start or 0) < period.end and period.start < (r.end or 0)]
+
+
+def _span(records: Sequence[Import]) -> Period | None:
+    for kinds in _TELLING:
+        spans = [(r.start, r.end) for r in records if r.start and r.end and kinds & set(r.kinds)]
+        if spans:
+            start, end = min(start for start, _ in spans), max(end for _, end in spans)
+            margin = _MARGIN if end - start >= clock.DAY else 0
+            days = (clock.day_of(start + margin), clock.day_of(end - margin - 1))
+            return Period(*(min(max(day, clock.FIRST_DAY), clock.LAST_DAY) for day in days))
+    return None

@@ -1,0 +1,157 @@
+"""Resources in words: as tables, and as a resource file."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from regdesk.features.data.editing.resource_settings import (
+    START,
+    ResourceSettings,
+    Values,
+    is_schedule,
+)
+from regdesk.model.resource import Document, Resource, ResourceKind
+from regdesk.output.files import replacing
+from regdesk.output.table import Column, Table
+from regdesk.pjm.offers.inputs import INPUTS
+
+
+class Term(NamedTuple):
+    label: str
+    unit: str = ""
+
+
+NOT_DESCRIBED = "Not described"
+KINDS = {kind: kind.replace("-", " ").capitalize() for kind in ResourceKind} | {
+    ResourceKind.STORAGE: "Battery or other storage",
+    ResourceKind.TURBINE: "Combustion turbine",
+}
+TERMS = {
+    "kind": Term("Kind"),
+    "pnode_id": Term("Pricing node ID"),
+    "signal": Term("Signal before October 2025"),
+    "ownership_share": Term("Ownership share", "%"),
+    "statement_shows_share": Term("The statement shows only our share of the MW"),
+    "regulation_only": Term("It provides regulation only, and sells no energy"),
+    "basepoint_mw": Term("Constant basepoint", "MW"),
+    "historic_score": Term("Historic score"),
+    "historic_mileage": Term("Historic mileage", "miles/h"),
+    "certified_mw": Term("Certified", "MW"),
+    "offer.capability": Term("Capability offer", "$/MW"),
+    "offer.mileage": Term("Mileage offer", "$/ΔMW"),
+    "energy.eco_min": Term("EcoMin", "MW"),
+    "energy.eco_max": Term("EcoMax", "MW"),
+    "energy.reg_min": Term("RegMin", "MW"),
+    "energy.reg_max": Term("RegMax", "MW"),
+    "energy.ramp_mw_per_min": Term("Ramp rate", "MW/min"),
+    "energy.committed": Term("Committed on"),
+}
+for _way, _name in (("up", "RegUp"), ("down", "RegDn")):
+    TERMS |= {
+        f"historic_mileage_{_way}": Term(f"{_name} historic mileage", "miles/h"),
+        f"certified_mw_{_way}": Term(f"{_name} certified", "MW"),
+        f"offer.{_way}.capability": Term(f"{_name} capability offer", "$/MW"),
+        f"offer.{_way}.mileage": Term(f"{_name} mileage offer", "$/ΔMW"),
+    }
+_ALL_TERMS = TERMS | {
+    "cost.regulation_only": TERMS["regulation_only"],
+    **{f"cost.{key}": Term(f"For offers: {e.label}", e.unit) for key, e in INPUTS.items()},
+}
+
+
+def in_words(message: str) -> str:
+    """A message about a resource file's keys, with the names that the editor gives them."""
+    labels = {key.removeprefix("energy."): term.label for key, term in TERMS.items() if "_" in key}
+    return re.sub(r"\b[a-z]+(_[a-z]+)+\b", lambda key: labels.get(key[0], key[0]), message)
+
+
+def resources_table(resources: Sequence[Resource], day: date) -> Table:
+    now = [resource.on(day) for resource in resources]
+    shares = [100 * each.ownership_share if each.kind else None for each in now]
+    return Table(
+        [
+            Column.text("name", [resource.name for resource in resources]),
+            Column.text("kind", [KINDS[p.kind] if p.kind else NOT_DESCRIBED for p in now]),
+            Column.text("unit_id", [r.unit_id for r in resources], "Unit ID", missing=""),
+            Column.text("pnode_id", [each.pnode_id for each in now], "Pricing node", missing=""),
+            Column.number("share", shares, digits=2, unit="%"),
+            Column.integer("schedules", [len(p.energy.schedules) for p in now], "Energy schedules"),
+            Column.integer("changes", [len(r.history) - 1 for r in resources], "Dated changes"),
+        ],
+        title=f"Resources on {day}",
+    )
+
+
+def values_table(resource: Resource) -> Table:
+    """All that is given, from the start and with each change."""
+    rows = [
+        (None if since == START else since, *pair)
+        for since, change in ResourceSettings.of(resource).changes.items()
+        for pair in stated(change)
+    ]
+    return Table(
+        [
+            Column.day("from", [row[0] for row in rows], missing="the start"),
+            Column.text("what", [row[1] for row in rows]),
+            Column.text("value", [row[2] for row in rows]),
+        ],
+        title=resource.name,
+    )
+
+
+def stated(values: Values) -> Iterator[tuple[str, str]]:
+    """Each value's name and text."""
+    for key, value in values.items():
+        if key in _ALL_TERMS:
+            label = _ALL_TERMS[key].label
+        elif is_schedule(key):
+            own = {"energy.curve": "price", "energy.stepped": "price is stepped"}
+            label = f"Energy schedule {own.get(key) or key.split('.', 2)[2]}"
+        else:
+            label = key.replace(".", ": ").replace("_", " ").capitalize()
+        yield label, "no longer given" if value is None else _shown(key, value)
+
+
+def _shown(key: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if key == "energy.curve":
+        return ", ".join(f"{mw:g} MW at ${price:g}" for mw, price in value)
+    if is_schedule(key):
+        shape = "stepped" if value["stepped"] else "sloped"
+        return f"{value['basis']}-based, {shape}: {_shown('energy.curve', value['curve'])}"
+    if key == "kind":
+        return KINDS[ResourceKind(value)]
+    if not isinstance(value, int | float):
+        return f"Reg{value}" if key == "signal" else str(value)
+    unit = _ALL_TERMS[key].unit if key in _ALL_TERMS else ""
+    return f"{value * (100 if unit == '%' else 1):,.10g} {unit}".strip()
+
+
+def save_file(path: Path, resource: Resource, comment: str = "") -> None:
+    """Write a resource file that imports again."""
+    document = resource.document | ({"unit_id": resource.unit_id} if resource.unit_id else {})
+    lines = [*([f"# {comment}"] if comment else []), *_toml(document, "")]
+    with replacing(path) as draft:
+        draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _toml(table: Document, prefix: str) -> Iterator[str]:
+    sections = []
+    for name, value in table.items():
+        key = name if re.fullmatch(r"\w+", name, re.ASCII) else _literal(name)
+        if isinstance(value, dict):
+            sections += ["", f"[{prefix}{key}]", *_toml(value, f"{prefix}{key}.")]
+        elif isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
+            for each in value:
+                sections += ["", f"[[{prefix}{key}]]", *_toml(each, f"{prefix}{key}.")]
+        else:
+            yield f"{key} = {value if prefix + key == 'change.from' else _literal(value)}"
+    yield from sections
+
+
+def _literal(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,1 @@
+"""Closing a month: statement versions, the bill, disputes, evidence and locks."""

@@ -1,0 +1,105 @@
+"""Disputes as a table and in words."""
+
+from collections.abc import Sequence
+
+from regdesk.core.money import money_text, sum_known
+from regdesk.features.month_end.dispute_review import Review, ReviewOutcome
+from regdesk.features.month_end.disputes import claim_deadline
+from regdesk.features.settlement.report import SIMULATED, readings_text
+from regdesk.output.table import Column, Table
+from regdesk.workspace import Workspace, settings
+from regdesk.workspace.disputes import DisputeStatus
+
+
+def direction(cents: int | None) -> str:
+    if cents is None:
+        return "unknown"
+    return "underpaid" if cents > 0 else "overpaid" if cents < 0 else "no net change"
+
+
+def amount_text(cents: int | None) -> str:
+    """`overpaid by $4.20`."""
+    if not cents:
+        return "amount unknown" if cents is None else direction(cents)
+    return f"{direction(cents)} by {money_text(abs(cents))}"
+
+
+def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Table:
+    disputes = [each.dispute for each in reviews]
+    said = [dispute.handling for dispute in disputes]
+    faults = [h.fault and (h.fault.text if for_reader else h.fault.value) for h in said]
+    return Table(
+        [
+            Column.integer("id", [dispute.id for dispute in disputes], "No."),
+            Column.text("status", [handling.status for handling in said]),
+            Column.text("resource", [dispute.resource_name for dispute in disputes]),
+            Column.text(
+                "cause", [d.cause.title if for_reader else d.cause.label for d in disputes]
+            ),
+            Column.moment("start_utc", [dispute.start for dispute in disputes]),
+            Column.text("direction", [direction(d.claimed_cents) for d in disputes], "We were"),
+            Column.money("claimed", [d.claimed_cents for d in disputes], signed=True),
+            Column.text("outcome", [each.outcome for each in reviews], "Today"),
+            Column.day("deadline", [claim_deadline(dispute.start) for dispute in disputes]),
+            Column.text("fault", faults, "Class", missing=""),
+            Column.money("net_dollars", [r.net_cents for r in reviews], "Net today", signed=True),
+            Column.money("reissued", [r.reissued_cents for r in reviews], signed=True, missing=""),
+            Column.money(
+                "shortfall",
+                [r.shortfall_cents for r in reviews],
+                signed=True,
+                missing="",
+                tip="What the reissue leaves of the claim",
+            ),
+            Column.money("paid", [h.paid_cents for h in said], signed=True, missing=""),
+            Column.text("product", [dispute.product.label for dispute in disputes]),
+            Column.moment("end_utc", [dispute.end for dispute in disputes]),
+            Column.day("sent_on", [handling.sent_on for handling in said], missing=""),
+            Column.day("closed_on", [handling.closed_on for handling in said], missing=""),
+            Column.text("reference", [handling.reference for handling in said]),
+            Column.text("note", [handling.note for handling in said]),
+        ],
+        title="Disputes",
+    )
+
+
+def dispute_basis(ws: Workspace) -> list[str]:
+    """What today's figures in the table rest on."""
+    simulated = [SIMULATED] if settings.is_simulated(ws) else []
+    return [*simulated, readings_text(settings.load(ws).readings)]
+
+
+def outcome_text(review: Review) -> str:
+    """What has become of a dispute's incident."""
+    net, change = (money_text(c, signed=True) for c in (review.net_cents, review.reissued_cents))
+    reissue = (
+        f"The reissue in {review.reissued_in} changes the pay for these intervals by {change}."
+    )
+    if review.shortfall_cents:
+        reissue += f" That is {money_text(abs(review.shortfall_cents))} short of the claim."
+    rest = "cannot be checked in full" if review.net_cents is None else "are within the tolerances"
+    lead = {
+        ReviewOutcome.PARTLY_CURED: f"Partly cured: the new rows {rest}.",
+        ReviewOutcome.STANDS: f"The audit still finds it, at {net} net.",
+        ReviewOutcome.CURED: "Cured: the disputed version had the fault, and the new one does not.",
+        ReviewOutcome.CHANGED: "These intervals still differ from ours. See the incidents.",
+        ReviewOutcome.GONE: "The audit no longer finds it, because your own data or settings changed."
+        " No reissue cured it.",
+        ReviewOutcome.NOT_CHECKED: "It cannot be checked: its statement, or data of ours, is missing.",
+    }[review.outcome]
+    return f"{lead} {reissue}" if review.reissued_in else lead
+
+
+def tallies(reviews: Sequence[Review]) -> str:
+    """What is still pending each way, and what was paid."""
+    disputes = [each.dispute for each in reviews]
+    pending = [d.claimed_cents for d in disputes if not d.handling.status.is_closed]
+    paid = [d.handling.paid_cents for d in disputes if d.handling.status is DisputeStatus.PAID]
+    under, over = (sum(c for c in pending if c and (c > 0) == side) for side in (True, False))
+    unknown = f", and {pending.count(None)} of unknown amount" if None in pending else ""
+    text = (
+        f"Pending, from all months: {len(pending)}, with {money_text(under)} underpaid to us"
+        f" and {money_text(-over)} overpaid to us{unknown}."
+    )
+    total = money_text(sum_known(paid), signed=True)
+    return f"{text} Paid: {len(paid)}, for {total}." if paid else text

@@ -1,0 +1,280 @@
+"""Looks at each dispute again: is it still there, and if not, was that PJM's doing or ours?
+
+A reissue cures a dispute only if today's data and settings still find the fault in the version
+that was disputed, and no longer find any in the new one, and the new one pays the claim.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.core import money
+from regdesk.core.arrays import Bools
+from regdesk.core.clock import Period
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.audit import incidents
+from regdesk.features.audit.job import audit_inputs
+from regdesk.features.audit.result import Audit, AuditRows
+from regdesk.features.month_end.disputes import claim_deadline, over_the_same_time, today
+from regdesk.features.settlement.inputs import Inputs, MarketCache
+from regdesk.model.records import Report
+from regdesk.model.resource import Resource
+from regdesk.workspace import Workspace, disputes, imports, resources, statements
+from regdesk.workspace.disputes import Dispute, DisputeStatus
+from regdesk.workspace.imports import Import
+from regdesk.workspace.statements import Version
+
+DEADLINE_WARNING_DAYS = 90
+CURE_SHORTFALL = 0.05
+"""The share of a claim that a cure may leave, as PJM's inputs never equal ours exactly."""
+
+
+class ReviewOutcome(StrEnum):
+    STANDS = "stands"
+    CURED = "cured"
+    PARTLY_CURED = "partly cured"
+    """A reissue leaves nothing to flag, but falls short of the claim."""
+    CHANGED = "changed"
+    """A reissue touched it, and the intervals still differ."""
+    GONE = "gone"
+    """Our own data or settings made it vanish."""
+    NOT_CHECKED = "not checked"
+
+
+@dataclass(frozen=True)
+class Review:
+    dispute: Dispute
+    outcome: ReviewOutcome
+    net_cents: int | None = None
+    """What today's audit finds for its cause; None where it cannot be checked."""
+    reissued_cents: int | None = None
+    """How much more the reissued statement pays for its intervals; None without a reissue.
+
+    Where disputes share an interval, each has only the part that belongs to its cause.
+    """
+    reissued_in: str = ""
+    """The files that hold the reissue."""
+
+    @property
+    def shortfall_cents(self) -> int | None:
+        """What a reissue leaves of the claim, with the claim's sign."""
+        claimed = self.dispute.claimed_cents
+        if claimed is None or self.reissued_cents is None:
+            return None
+        left = claimed - self.reissued_cents
+        return left if left * claimed > 0 else 0
+
+
+@dataclass(frozen=True)
+class Alert:
+    dispute: Dispute
+    text: str
+    urgent: bool
+    """A deadline is near or past. Otherwise a reissue has come."""
+    title: str
+
+
+def review(
+    ws: Workspace, fleet: Sequence[Resource] | None = None, progress: Progress = quiet
+) -> list[Review]:
+    """The disputes of these resources, or all disputes, oldest first."""
+    reviewer, chosen, found = _Reviewer(ws), _disputes_of(ws, fleet), []
+    for count, dispute in enumerate(chosen):
+        progress(count / len(chosen), "Checking the disputes")
+        found.append(reviewer.review(dispute))
+    return found
+
+
+def needing_attention(
+    ws: Workspace, fleet: Sequence[Resource] | None = None, on: date | None = None
+) -> list[Alert]:
+    """Unsent disputes near their deadline, and cured ones that are not yet marked as paid."""
+    pending = [each for each in _disputes_of(ws, fleet) if not each.handling.status.is_closed]
+    if not pending:
+        return []
+    reviewer = _Reviewer(ws)
+    reviews = [
+        reviewer.review(each)
+        if reviewer.reissues(each)
+        else Review(each, ReviewOutcome.NOT_CHECKED)
+        for each in pending
+    ]
+    return alerts(reviews, on)
+
+
+def alerts(reviews: Sequence[Review], on: date | None = None) -> list[Alert]:
+    """The urgent ones first."""
+    found = []
+    for each in reviews:
+        dispute, deadline = each.dispute, claim_deadline(each.dispute.start)
+        days_left = (deadline - (on or today())).days
+        cured, status = each.outcome is ReviewOutcome.CURED, dispute.handling.status
+        if (cured or each.outcome is ReviewOutcome.PARTLY_CURED) and not status.is_closed:
+            change = money.money_text(each.reissued_cents, signed=True)
+            text = f"{dispute} is {each.outcome} by {each.reissued_in} ({change})."
+            if each.shortfall_cents:
+                text += (
+                    f" That is {money.money_text(abs(each.shortfall_cents))} short of the claim."
+                )
+            text += " Mark it paid once it is on a bill." if cured else ""
+            found.append(Alert(dispute, text, False, f"A reissue {each.outcome} a dispute"))
+        if not cured and status is DisputeStatus.OPEN and days_left <= DEADLINE_WARNING_DAYS:
+            verb = "was" if days_left < 0 else "is"
+            text = f"{dispute} has not been sent, and its claim deadline {verb} {deadline}."
+            found.append(Alert(dispute, text, True, "Send a dispute"))
+    return sorted(found, key=lambda alert: not alert.urgent)
+
+
+def _disputes_of(ws: Workspace, fleet: Sequence[Resource] | None) -> list[Dispute]:
+    ids = {resource.id for resource in fleet or ()}
+    return [each for each in disputes.all_disputes(ws) if fleet is None or each.resource_id in ids]
+
+
+class _AsDisputed(Inputs):
+    """Today's inputs, with the disputed versions of the statement in place of their reissues."""
+
+    earlier: dict[Version, Version]
+
+    def statement_versions(self, report: Report, period: Period) -> list[Version]:
+        return [self.earlier.get(each, each) for each in super().statement_versions(report, period)]
+
+
+class _Reviewer:
+    def __init__(self, ws: Workspace) -> None:
+        self.ws = ws
+        self.resources = {resource.id: resource for resource in resources.all_resources(ws)}
+        self.imports = {each.id: each for each in imports.history(ws)}
+        self.disputes = disputes.all_disputes(ws)
+        self.market: MarketCache = {}
+        self.audits: dict[tuple[int, Period], Audit] = {}
+
+    def reissues(self, dispute: Dispute) -> dict[Version, Version]:
+        """For each version that PJM has issued since, the disputed one that it replaces."""
+        resource = self.resources.get(dispute.resource_id)
+        if resource is None:
+            return {}
+        return {
+            new: old
+            for old in disputes.raised_against(self.ws, dispute)
+            for new in statements.latest(self.ws, resource, Period(old.day, old.day), old.report)
+            if _is_reissue(old, new, self.imports)
+        }
+
+    def review(self, dispute: Dispute) -> Review:
+        resource = self.resources.get(dispute.resource_id)
+        if resource is None:
+            return Review(dispute, ReviewOutcome.NOT_CHECKED)
+        days = Period.spanning(dispute.start, dispute.end)
+        if (resource.id, days) not in self.audits:
+            fresh = audit_inputs(Inputs(self.ws, resource, market=self.market), days)
+            self.audits[resource.id, days] = fresh
+        now = self.audits[resource.id, days]
+        rows, inside = now.rows, _inside(now.rows, dispute)
+        stands = bool(rows.flagged[inside, dispute.cause].any())
+        stated = now.days_covered(Report.CREDITS)
+        checked = stated == set(days.days()) and bool(rows.checked[inside, dispute.cause].all())
+        net = self._net_cents(rows, dispute) if stands or checked else None
+        outcome = (
+            ReviewOutcome.STANDS
+            if stands
+            else ReviewOutcome.GONE
+            if checked
+            else ReviewOutcome.NOT_CHECKED
+        )
+        if not (earlier := self.reissues(dispute)):
+            return Review(dispute, outcome, net)
+
+        inputs = _AsDisputed(self.ws, resource, market=self.market)
+        inputs.earlier, inputs.is_trial = earlier, True
+        then = audit_inputs(inputs, days).rows
+        change = money.total([_stated(rows, dispute), -_stated(then, dispute)])
+        flags, old_flags = _flags(rows, dispute), _flags(then, dispute)
+        before = self._net_cents(then, dispute)
+        unpaid = change == 0 and before != 0
+        if change and self._is_shared(dispute):
+            change = None if before is None or net is None else before - net
+            change = change and change - _unflagged(rows, dispute)
+        if old_flags[dispute.cause] and stands:
+            outcome = ReviewOutcome.STANDS if change == 0 else ReviewOutcome.CHANGED
+        elif old_flags[dispute.cause] and ((flags & ~old_flags).any() or (checked and unpaid)):
+            outcome, net = ReviewOutcome.CHANGED, None
+        elif old_flags[dispute.cause] and checked:
+            outcome = ReviewOutcome.CURED
+        files = dict.fromkeys(self.imports[new.import_id].file_name for new in earlier)
+        found = Review(dispute, outcome, net, change, ", ".join(files))
+        return _against_the_claim(found, rows, then) if outcome is ReviewOutcome.CURED else found
+
+    def _is_shared(self, dispute: Dispute) -> bool:
+        others = over_the_same_time(self.disputes, dispute)
+        return any(each.handling.status is not DisputeStatus.DROPPED for each in others)
+
+    def _net_cents(self, rows: AuditRows, dispute: Dispute) -> int | None:
+        """Over the runs that touch the dispute, as far as the neighbouring disputes."""
+        subject = (dispute.resource_id, dispute.product, dispute.cause)
+        same = [d for d in self.disputes if (d.resource_id, d.product, d.cause) == subject]
+        inside, cents = _inside(rows, dispute), []
+        for run in incidents.consecutive(rows.slots, rows.flagged[:, dispute.cause]):
+            if not inside[run].any():
+                continue
+            start, end = rows.slots.start[run], rows.slots.end[run]
+            follows = any(start[0] < d.end <= dispute.start for d in same)
+            until = min((d.start for d in same if d.start >= dispute.end), default=end[-1])
+            own = run[(start >= (dispute.start if follows else 0)) & (start < until)]
+            cents += list((rows.parts + rows.offsets)[own, dispute.cause])
+        return money.total(cents)
+
+
+def _against_the_claim(cured: Review, rows: AuditRows, then: AuditRows) -> Review:
+    """The flags may be gone only because the new rows are within tolerance, or not checked."""
+    dispute, left = cured.dispute, cured.shortfall_cents
+    checked, was_checked = (
+        side.checked[_inside(side, dispute)].all(axis=0) for side in (rows, then)
+    )
+    unsure = bool((was_checked & ~checked).any())
+    if left is None:
+        return (
+            replace(cured, outcome=ReviewOutcome.NOT_CHECKED, net_cents=None) if unsure else cured
+        )
+    rounding = int(_inside(rows, dispute).sum())
+    allowed = 0 if unsure else CURE_SHORTFALL * abs(dispute.claimed_cents or 0)
+    if abs(left) <= max(rounding, allowed):
+        return replace(cured, net_cents=None) if unsure else cured
+    net = None if unsure else money.total(rows.variance_cents[_inside(rows, dispute)])
+    return replace(cured, outcome=ReviewOutcome.PARTLY_CURED, net_cents=net)
+
+
+def _unflagged(rows: AuditRows, dispute: Dispute) -> int:
+    """What is left of the cause within its tolerance, where no make-whole gives it back."""
+    left = _inside(rows, dispute) & ~rows.flagged[:, dispute.cause] & ~(rows.billed_loc_cents > 0)
+    return int(np.nansum(rows.parts[left, dispute.cause]))
+
+
+def _is_reissue(old: Version, new: Version, history: dict[int, Import]) -> bool:
+    """The same file read anew is none, nor is whatever shows once the disputed one is undone."""
+    if old.version is not None and new.version is not None and old.version != new.version:
+        return new.version > old.version
+    before, after = history[old.import_id], history[new.import_id]
+    return before.active and before.id != after.id and before.sha256 != after.sha256
+
+
+def _during(rows: AuditRows, dispute: Dispute) -> Bools:
+    return np.asarray((rows.slots.start < dispute.end) & (rows.slots.end > dispute.start))
+
+
+def _inside(rows: AuditRows, dispute: Dispute) -> Bools:
+    return np.asarray(_during(rows, dispute) & (rows.slots.product == dispute.product))
+
+
+def _flags(rows: AuditRows, dispute: Dispute) -> Bools:
+    """By cause, whether any of the dispute's intervals is flagged."""
+    return np.asarray(rows.flagged[_inside(rows, dispute)].any(axis=0))
+
+
+def _stated(rows: AuditRows, dispute: Dispute) -> float:
+    """What the statement pays for the dispute's product, with the LOC credit of both products."""
+    printed = rows.theirs.capability_cents + rows.theirs.mileage_cents
+    credited = printed[_inside(rows, dispute) & rows.listed].sum()
+    return float(credited + rows.billed_loc_cents[_during(rows, dispute) & rows.loc_covered].sum())

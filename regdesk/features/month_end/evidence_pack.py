@@ -1,0 +1,226 @@
+"""The evidence pack: a PDF that can be checked without regdesk, and a workbook beside it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, Ints, known
+from regdesk.core.errors import InputError
+from regdesk.core.money import money_text, sum_known
+from regdesk.core.progress import Progress, quiet
+from regdesk.core.wording import days_text
+from regdesk.features.month_end.dispute_report import direction
+from regdesk.features.month_end.disputes import today
+from regdesk.features.month_end.evidence import Exhibit
+from regdesk.features.month_end.exhibit import add_exhibit
+from regdesk.features.month_end.interval_sheet import audited_table, gmt_text
+from regdesk.features.rules.settings import WORDS
+from regdesk.features.settlement.report import basis, readings_text
+from regdesk.model.causes import Cause
+from regdesk.model.settings import Interpretations
+from regdesk.output.pdf import Document
+from regdesk.output.table import Column, Table
+from regdesk.pjm.samples import product_half
+
+_NOW, _LATER = "ABS({response_mw}-{signal_mw})", "ABS({later_mw}-{signal_mw})"
+_ERRORS = {"best-sample": f"=MIN({_NOW},{_LATER})", "always": f"={_LATER}", "none": f"={_NOW}"}
+"""Under `best-interval` a sample's error depends on its whole interval, and is a value."""
+
+
+def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
+    numbered = list(enumerate(exhibits, 1))
+    notes = basis([exhibit.audit.settlement for exhibit in exhibits])
+    about = (
+        "Each item has the whole clock hours that it touches. The error follows the latency"
+        " reading. M is the mean size of the signal over signal_mean_minutes."
+    )
+    tables = [
+        replace(_intervals(exhibits), notes=notes),
+        replace(Table.join([_samples(*each) for each in numbered]), notes=[about, *notes]),
+    ]
+    if signals := [
+        _signal(n, each) for n, each in numbered if each.incident.cause is Cause.MILEAGE_RATIO
+    ]:
+        about = "An interval's mileage is the sum of the steps whose later reading lies in it."
+        tables.append(replace(Table.join(signals), notes=[about, *notes]))
+    return tables
+
+
+def _item(number: int, count: int) -> Column:
+    return Column.integer("item", [number] * count)
+
+
+def _times(moments: Ints) -> list[Column]:
+    gmt = [gmt_text(moment, seconds=True) for moment in moments.tolist()]
+    return [Column.moment("time_utc", moments, "Eastern"), Column.text("gmt", gmt, "GMT")]
+
+
+def _intervals(exhibits: Sequence[Exhibit]) -> Table:
+    """With no totals, since two items may share an interval."""
+    table = audited_table([(each.audit, each.incident.rows) for each in exhibits])
+    items = [number for number, each in enumerate(exhibits, 1) for _ in each.incident.rows]
+    columns = [replace(column, total=False) for column in table.columns]
+    return replace(table, columns=[Column.integer("item", items), *columns])
+
+
+def _samples(number: int, exhibit: Exhibit) -> Table:
+    sampled, samples = exhibit.sampled, exhibit.sampled.samples
+    latency = exhibit.audit.settlement.settings.readings.latency
+
+    def mw(key: str, title: str, values: Floats, formula: str = "") -> Column:
+        return Column.number(key, values, title, 4, unit="MW", formula=formula)
+
+    columns = [
+        _item(number, len(sampled)),
+        *_times(sampled.time),
+        mw("assigned_mw", "Assigned", samples.assigned),
+        mw("signal_mw", "Signal", samples.signal),
+        mw("response_mw", "Response", samples.response),
+        mw("later_mw", "Response 10 s later", samples.later_response),
+        mw("error_mw", "Error", sampled.error_mw, _ERRORS.get(latency, "")),
+        mw("mean_signal_mw", "M", sampled.mean_signal_mw),
+    ]
+    during = (sampled.time >= exhibit.incident.start) & (sampled.time < exhibit.incident.end)
+    table = Table([*columns, Column.flag("during", during, "In the item")], "Samples")
+    return table.take((samples.assigned > 0) | known(samples.response))
+
+
+def _signal(number: int, exhibit: Exhibit) -> Table:
+    trace = exhibit.trace
+    signal = product_half(trace.signals.signal.values, exhibit.incident.product)
+    step = "=ABS({signal}-{previous})"
+    columns = [
+        _item(number, len(signal) - 1),
+        *_times(trace.time[1:]),
+        Column.number("previous", signal[:-1], "Signal 2 s before", 6),
+        Column.number("signal", signal[1:], digits=6),
+        Column.number("step", np.abs(np.diff(signal)), digits=6, formula=step),
+    ]
+    return Table(columns, "Signal")
+
+
+_STANDINGS = (
+    "A rule is published if it was read in PJM's own text, draft if in a PJM proposal, reported if"
+    " third parties quote it, and assumed where no text was found. Our figures come from our own"
+    " data and these rules. They have not been verified against PJM's settlement engine."
+)
+
+
+def samples_path(pdf: Path) -> Path:
+    return pdf.with_name(f"{pdf.stem} samples.xlsx")
+
+
+def save_pack(path: Path, exhibits: Sequence[Exhibit], progress: Progress = quiet) -> Path:
+    """Write the PDF, and its workbook beside it. Returns the workbook's path."""
+    from regdesk.output.xlsx import write_xlsx  # slow to import
+
+    if path.suffix.lower() != ".pdf":
+        raise InputError("An evidence pack is a PDF.", "End its name in .pdf.", file=str(path))
+    workbook = samples_path(path)
+    write_xlsx(workbook, sample_tables(exhibits), progress)
+    pack_document(exhibits, workbook.name).save(path)
+    return workbook
+
+
+def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
+    settlements = [exhibit.audit.settlement for exhibit in exhibits]
+    days = sorted({clock.day_of(exhibit.incident.start) for exhibit in exhibits})
+    span = days_text(days) if len(days) < 3 else f"{days[0]} to {days[-1]}"
+    document = Document(
+        "Regulation credits: request for review",
+        f"Operating {'day' if len(days) == 1 else 'days'} {span}. Prepared on {today()}.",
+        simulated=settlements[0].simulated,
+    )
+    document.paragraph(
+        "In the items below, PJM's settlement statement differs from our own calculation. Please"
+        " review them, and resettle those that you confirm."
+    )
+    document.paragraph(
+        "Amounts are ours minus the statement's, net of what the difference does to the lost"
+        " opportunity cost (LOC) credit. Positive is underpaid to us, and negative is overpaid."
+    )
+    document.facts(_totals(exhibits))
+    document.table(_overview(exhibits))
+    document.paragraph(
+        f"The workbook “{workbook}” holds each item's intervals with live formulas, and the 10 s"
+        " samples behind its scores."
+    )
+    document.heading("Readings used")
+    document.paragraph("Where PJM's text allows more than one reading, we took these.")
+    document.table(_readings(exhibits))
+    tabled = readings_text(settlements[0].settings.readings)
+    for line in (_STANDINGS, *(line for line in basis(settlements) if line != tabled)):
+        document.paragraph(line, muted=True)
+    for number, exhibit in enumerate(exhibits, 1):
+        document.page_break()
+        add_exhibit(document, number, exhibit)
+    _add_sources(document, exhibits)
+    return document
+
+
+def _totals(exhibits: Sequence[Exhibit]) -> list[tuple[str, str]]:
+    amounts = [exhibit.incident.net_cents for exhibit in exhibits]
+    sides = {"Underpaid to us": 1, "Overpaid to us": -1}
+    pairs = [
+        (label, money_text(sum(chosen) * sign))
+        for label, sign in sides.items()
+        if (chosen := [cents for cents in amounts if cents and np.sign(cents) == sign])
+    ]
+    if None in amounts:
+        pairs.append(("Items of unknown amount", str(amounts.count(None))))
+    return [*pairs, ("Net", money_text(sum_known(amounts), signed=True))]
+
+
+def _overview(exhibits: Sequence[Exhibit]) -> Table:
+    incidents = [exhibit.incident for exhibit in exhibits]
+    return Table(
+        [
+            Column.integer("item", range(1, len(incidents) + 1)),
+            Column.text("resource", [incident.resource.name for incident in incidents]),
+            Column.text("when", [clock.span_text(i.start, i.end) for i in incidents], "Eastern"),
+            Column.text("cause", [incident.cause.title for incident in incidents]),
+            Column.text("direction", [direction(i.net_cents) for i in incidents], "We were"),
+            Column.money("net", [incident.net_cents for incident in incidents], signed=True),
+        ]
+    )
+
+
+def _readings(exhibits: Sequence[Exhibit]) -> Table:
+    readings, about = (
+        exhibits[0].audit.settlement.settings.readings,
+        Interpretations.__dataclass_fields__,
+    )
+    three_part = any(
+        each.audit.settlement.rule_set(clock.day_of(each.incident.start)).two_signals
+        for each in exhibits
+    )
+    names = [n for n in about if three_part or "three-part" not in about[n].metadata["about"]]
+    taken = {name: getattr(readings, name) for name in names}
+    return Table(
+        [
+            Column.text("reading", [WORDS[name].title for name in names]),
+            Column.text("setting", [f"{name} {value}" for name, value in taken.items()]),
+            Column.text(
+                "meaning", [WORDS[n].choices.get(v, WORDS[n].about) for n, v in taken.items()]
+            ),
+        ]
+    )
+
+
+def _add_sources(document: Document, exhibits: Sequence[Exhibit]) -> None:
+    document.page_break()
+    document.heading("Source files")
+    document.paragraph(
+        "Each hash is the SHA-256 of the file as it was imported. Where files overlap, the one"
+        " listed later was used.",
+        muted=True,
+    )
+    listed = sorted({s for each in exhibits for s in each.sources}, key=lambda s: s.import_id)
+    for source in listed:
+        items = [str(n) for n, each in enumerate(exhibits, 1) if source in each.sources]
+        used = "for all items" if len(items) == len(exhibits) else f"for no. {', '.join(items)}"
+        digest = source.sha256 or "Typed in, so it has no hash"
+        document.paragraph(f"{source.file_name} ({source.kinds}; {used})\n{digest}")

@@ -1,0 +1,206 @@
+"""Audited intervals as a sheet whose credits are live formulas."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import numpy as np
+
+from regdesk.core.arrays import Bools, Floats, Ints, known
+from regdesk.features.audit.result import Audit, AuditRows
+from regdesk.model.causes import Cause
+from regdesk.model.products import Product
+from regdesk.output.table import Column, Table
+from regdesk.pjm import credits, rules
+from regdesk.pjm.credits import BillingDeterminants
+
+_SHORTFALL, _OTHER = "shortfall", "other_shortfall"
+_LOC_INPUTS = ("pool_share", "offer", "lost")
+_PAID = "{shadow_score}*({shadow_capability_price}+{shadow_mileage_ratio}*{shadow_mileage_price})"
+
+
+def working_columns(
+    rows: AuditRows, terms: BillingDeterminants, ours: Bools, least: float
+) -> list[Column]:
+    """Blank but where the LOC credit is `ours` and some MW is pool-scheduled.
+
+    `rows` must hold both products of an interval. A score under `least` forfeits.
+    """
+    slots, working = rows.slots, rows.ours.make_whole
+    lost = working.lost[np.arange(len(rows)), working.method]
+    pooled = ours & (working.pool_share > 0) & (terms.mw > 0)
+    short = credits.shortfall(slots, terms, working.pool_share, working.offer_per_mwh, lost)
+    short = np.where(pooled, short, 0.0)
+    both = slots.per_period(short)
+    shown = ours & known(both) & (slots.per_period(pooled.astype(np.float64)) > 0)
+    formula = (
+        f"=IF({{shadow_score}}<{least},0,"
+        f"({{shadow_mw}}*{{minutes}}/60*({{offer}}-{_PAID})+{{lost}})*{{pool_share}})"
+    )
+    figures = (
+        ("pool_share", "Pool share of MW", "", working.pool_share, pooled),
+        ("offer", "Offer", "$/MWh", working.offer_per_mwh, pooled),
+        ("lost", "Lost opportunity", "$", lost, pooled),
+        (_SHORTFALL, "Shortfall", "$", short, True),
+        (_OTHER, "Other product's shortfall", "$", both - short, slots.leads),
+    )
+    columns = [
+        Column.number(key, np.where(shown & where, values, np.nan), title, 4, unit=unit, missing="")
+        for key, title, unit, values, where in figures
+    ]
+    return [
+        replace(each, formula=formula, needs=_LOC_INPUTS) if each.key == _SHORTFALL else each
+        for each in columns
+    ]
+
+
+def with_formula(table: Table, key: str) -> Table:
+    """Make the LOC credit in column `key` live, and leave out the working that no row needs."""
+    two_products = (known(table[_SHORTFALL].values) & ~known(table[_OTHER].values)).any()
+    parts = (_SHORTFALL, _OTHER) if two_products else (_SHORTFALL,)
+    owed = "+".join(f"{{{part}}}" for part in parts)
+    formula = f"=ROUND(ROUND(MAX(0,{owed})*{{shadow_share}},9),2)"
+    credit, unused = replace(table[key], formula=formula, needs=parts), {_OTHER} - set(parts)
+    if not known(table[_SHORTFALL].values).any():
+        credit, unused = table[key], {*_LOC_INPUTS, _SHORTFALL, _OTHER}
+    columns = [credit if c.key == key else c for c in table.columns if c.key not in unused]
+    return replace(table, columns=columns)
+
+
+_INPUTS = {
+    "share": ("share", 3),
+    "mw": ("MW", 3),
+    "score": ("score", 6),
+    "mileage_ratio": ("mileage ratio", 6),
+    "capability_price": ("capability price", 2),
+    "mileage_price": ("mileage price", 2),
+}
+
+
+def gmt_text(moment: int, seconds: bool = False) -> str:
+    pattern = "%Y-%m-%d %H:%M" + ":%S" * seconds
+    return datetime.fromtimestamp(int(moment), UTC).strftime(pattern)
+
+
+def audited_table(chosen: Sequence[tuple[Audit, Bools | Ints]]) -> Table:
+    """Those rows of each audit, which a report must cover. Its totals are the audits'."""
+    joined = Table.join([_audited(audit, picked) for audit, picked in chosen])
+    return with_formula(joined, "shadow_loc")
+
+
+def unstated_table(audits: Sequence[Audit]) -> Table:
+    """Assigned rows that no credits report covers, with our own figures."""
+    return with_formula(Table.join([_unstated(audit) for audit in audits]), "loc")
+
+
+def _audited(audit: Audit, picked: Bools | Ints) -> Table:
+    every = audit.rows
+    ours = every.loc_covered & every.checked[:, Cause.LOC]
+    working = Table(working_columns(every, every.shadow, ours, _least(audit)))
+    rows = every[picked]
+    theirs, loc = rows.theirs, rows.billed_loc_cents
+    nothing_held = rows.covered & ~rows.assigned & ~rows.listed
+
+    def shadow(cents: Floats) -> Floats:
+        return np.where(nothing_held, 0.0, np.where(rows.covered, cents, np.nan))
+
+    def amount(key: str, cents: Floats, missing: str = "unknown", formula: str = "") -> Column:
+        title = key.replace("_", " ").capitalize().replace("loc", "LOC")
+        adds = missing == "unknown"
+        return Column.money(key, cents, title, missing=missing, formula=formula, total=adds)
+
+    def both(side: str) -> str:
+        return f"=SUM({{{side}_capability}},{{{side}_mileage}},{{{side}_loc}})"
+
+    capability, mileage = credit_formulas(audit, "shadow_")
+    variance = amount("variance", rows.variance_cents, formula="={shadow_total}-{statement_total}")
+    return Table(
+        [
+            *_slot_columns(audit, rows),
+            *_input_columns("Statement", theirs.terms, missing=""),
+            amount("statement_capability", theirs.capability_cents, "no row"),
+            amount("statement_mileage", theirs.mileage_cents, "no row"),
+            amount("statement_loc", loc, "no report"),
+            amount("statement_total", rows.statement_cents, formula=both("statement")),
+            *_input_columns("Shadow", rows.shadow, missing="unknown"),
+            amount("shadow_capability", shadow(rows.shadow_capability_cents), formula=capability),
+            amount("shadow_mileage", shadow(rows.shadow_mileage_cents), formula=mileage),
+            *working.take(picked).columns,
+            amount("shadow_loc", loc + rows.parts[:, Cause.LOC], "no report"),
+            amount("shadow_total", rows.shadow_cents, formula=both("shadow")),
+            replace(variance, signed=True),
+            Column.text("flagged", _causes(rows.flagged)),
+            Column.text("not_checked", _causes(~rows.checked)),
+            Column.integer(
+                "line", np.where(rows.listed, theirs.line, np.nan), "Statement line", missing=""
+            ),
+        ],
+        title="Intervals",
+    )
+
+
+def _unstated(audit: Audit) -> Table:
+    rows = audit.rows[audit.rows.assigned & ~audit.rows.covered]
+    ours, (capability, mileage) = rows.ours, credit_formulas(audit, "shadow_")
+    total = "=SUM({capability},{mileage},{loc})"
+    return Table(
+        [
+            *_slot_columns(audit, rows),
+            *_input_columns("Shadow", ours.terms, missing="unknown"),
+            Column.money("capability", ours.capability_cents, formula=capability, total=True),
+            Column.money("mileage", ours.mileage_cents, formula=mileage, total=True),
+            *working_columns(rows, ours.terms, known(ours.loc_cents), _least(audit)),
+            Column.money("loc", ours.loc_cents, "LOC", total=True),
+            Column.money("total", ours.total_cents, formula=total, total=True),
+            Column.flag("estimated", ours.doubts != 0),
+        ],
+        title="No statement",
+    )
+
+
+def credit_formulas(audit: Audit, prefix: str) -> tuple[str, str]:
+    """The inner ROUND removes binary dust, which could tip a half cent the wrong way."""
+    least = _least(audit)
+
+    def credit(*factors: str) -> str:
+        product = "*".join(f"{{{prefix}{name}}}" for name in ("share", "mw", "score", *factors))
+        return f"=IF({{{prefix}score}}<{least},0,ROUND(ROUND({product}*{{minutes}}/60,9),2))"
+
+    return credit("capability_price"), credit("mileage_ratio", "mileage_price")
+
+
+def _least(audit: Audit) -> float:
+    """The score under which an interval is forfeited."""
+    return float(rules.value("forfeit_below", audit.settlement.period.last))
+
+
+def _slot_columns(audit: Audit, rows: AuditRows) -> list[Column]:
+    slots = rows.slots
+    return [
+        Column.text("resource", [audit.resource.name] * len(rows)),
+        Column.text("product", [Product(number).label for number in slots.product.tolist()]),
+        Column.moment("start_utc", slots.start),
+        Column.text("gmt_ending", map(gmt_text, slots.end.tolist()), "GMT ending"),
+        Column.integer("minutes", slots.seconds // 60),
+    ]
+
+
+def _input_columns(side: str, terms: BillingDeterminants, missing: str) -> list[Column]:
+    return [
+        Column.number(
+            f"{side.lower()}_{name}",
+            getattr(terms, name),
+            f"{side} {title}",
+            digits,
+            missing=missing,
+        )
+        for name, (title, digits) in _INPUTS.items()
+    ]
+
+
+def _causes(marked: Bools) -> list[str]:
+    titles = [cause.title for cause in Cause]
+    return [
+        ", ".join(title for title, on in zip(titles, row, strict=True) if on)
+        for row in marked.tolist()
+    ]

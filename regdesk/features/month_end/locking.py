@@ -1,0 +1,269 @@
+"""Locks a month, and shows how today's figures differ from the locked ones."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from datetime import date
+
+import numpy as np
+
+from regdesk.core import money
+from regdesk.core.arrays import Bools, Floats, Ints, differ, pick, position, union, unknown
+from regdesk.core.clock import Period, eastern_text, month_of
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.audit.job import audit_fleet
+from regdesk.features.audit.result import Audit, FleetAudit
+from regdesk.features.month_end import evidence
+from regdesk.features.month_end.tie_out import tie_settlements
+from regdesk.features.settlement.report_omissions import ReportOmission, dropped
+from regdesk.model.causes import Cause
+from regdesk.model.intervals import Intervals
+from regdesk.pjm.credits import BillingDeterminants
+from regdesk.workspace import Workspace, imports, locks, log, resources, settings
+from regdesk.workspace.locks import Lock, LockedFigure, LockedIncident, LockedIntervals, Snapshot
+
+SIDES = ("statement", "shadow")
+_INPUTS = [spec.name for spec in fields(BillingDeterminants)]
+_DIGITS = 6
+"""Inputs are kept as a statement prints them."""
+
+
+@dataclass(frozen=True, eq=False)
+class MovedIntervals:
+    """One resource's intervals in which a credit is not what was locked."""
+
+    resource: str
+    start: Ints
+    product: Ints
+    locked: LockedIntervals
+    now: LockedIntervals
+    """Both are unknown where that audit has no such interval."""
+    was_audited: Bools
+    is_audited: Bools
+
+    def change_cents(self, side: str) -> Floats:
+        """What the interval adds to the change in that side's total."""
+        name = f"{side}.total"
+        now = np.where(self.is_audited, self.now[name], 0.0)
+        return np.asarray(now - np.where(self.was_audited, self.locked[name], 0.0))
+
+
+def kept_intervals(audit: Audit) -> LockedIntervals:
+    """The intervals behind the audit's totals."""
+    rows = audit.rows[audit.rows.in_totals]
+    inputs = {
+        f"{side}.{name}": np.round(getattr(terms, name), _DIGITS)
+        for side, terms in zip(SIDES, (rows.theirs.terms, rows.shadow), strict=True)
+        for name in _INPUTS
+    }
+    return inputs | {
+        "start": rows.slots.start.astype(np.float64),
+        "product": rows.slots.product.astype(np.float64),
+        "statement.loc": rows.billed_loc_cents,
+        "statement.total": rows.statement_cents,
+        "shadow.loc": rows.billed_loc_cents + rows.parts[:, Cause.LOC],
+        "shadow.total": rows.shadow_cents,
+    }
+
+
+def moved_intervals(resource: str, locked: LockedIntervals, now: LockedIntervals) -> MovedIntervals:
+    """Either side is empty if the resource was not there."""
+    keys = [_keys(side) for side in (locked, now)]
+    every = union(*keys)
+    before_at, after_at = (position(each, every) for each in keys)
+    before, after = (
+        {name: pick(side.get(name, unknown(len(own))), at) for name in locked | now}
+        for side, own, at in ((locked, keys[0], before_at), (now, keys[1], after_at))
+    )
+    differs = np.any([differ(before[f"{s}.total"], after[f"{s}.total"]) for s in SIDES], axis=0)
+    return MovedIntervals(
+        *(resource, *Intervals.of_key(every[differs])),
+        locked={name: values[differs] for name, values in before.items()},
+        now={name: values[differs] for name, values in after.items()},
+        was_audited=before_at[differs] >= 0,
+        is_audited=after_at[differs] >= 0,
+    )
+
+
+def _keys(side: LockedIntervals) -> Ints:
+    start, product = (side.get(name, unknown(0)).astype(np.int64) for name in ("start", "product"))
+    return Intervals.key_of(start, product)
+
+
+_CORRECTION = "correct telemetry"
+
+
+@dataclass(frozen=True)
+class ChangedFigure:
+    """A figure as it was locked, and as it is today."""
+
+    resource: str
+    day: date | None
+    name: str
+    locked_cents: int | None
+    now_cents: int | None
+
+    @property
+    def differs(self) -> bool:
+        return self.locked_cents != self.now_cents
+
+    @property
+    def change_cents(self) -> int | None:
+        if self.locked_cents is None or self.now_cents is None:
+            return None
+        return self.now_cents - self.locked_cents
+
+
+@dataclass(frozen=True)
+class SinceLock:
+    lock: Lock
+    figures: list[ChangedFigure]
+    intervals: list[MovedIntervals]
+    """For each resource that has any."""
+    events: list[str]
+    """The changes to the month's inputs and to the settings."""
+    dropped: list[ReportOmission]
+    """Reissues that leave a resource out. Today's figures keep its earlier rows."""
+    unchecked_intervals: int
+    """Today's, in which the shadow figure keeps some input of PJM's."""
+
+    @property
+    def differs(self) -> bool:
+        return bool(self.intervals) or any(figure.differs for figure in self.figures)
+
+
+def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -> None:
+    """Keep the figures of the month that holds this day, for all resources."""
+    month, revision = month_of(day), ws.revision
+    if held := locks.current(ws, day):
+        raise InputError(
+            f"{month} was locked on {eastern_text(held.at)}.",
+            "Unlock it first to lock today's figures in place of those.",
+        )
+    kept, intervals = _take(ws, _audited(ws, month, progress))
+    stated = [f.cents for f in kept.figures if f.name == "statement" and f.day is None]
+    if all(cents is None for cents in stated):
+        raise InputError(
+            f"No statement covers {month}, so there is nothing to lock.",
+            "Import the regulation credits report from MSRS.",
+        )
+    total = money.money_text(sum(filter(None, stated)))
+    with ws.transaction():
+        if ws.revision != revision:
+            raise InputError("The workspace changed while the month was audited.", "Lock it again.")
+        detail = f"{month}: statements {total}" + (f"; note {note}" if note else "")
+        locks.add(ws, month.first, kept, intervals, note, detail)
+
+
+def unlock(ws: Workspace, day: date, note: str = "") -> None:
+    month = month_of(day)
+    with ws.transaction():
+        if locks.current(ws, day) is None:
+            raise InputError(f"{month} is not locked.", "Check the month.")
+        locks.remove(ws, month.first, f"{month}: {note}" if note else str(month))
+
+
+def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLock | None:
+    """None if the month that holds this day is not locked."""
+    held = locks.current(ws, day)
+    if held is None:
+        return None
+    audited = _audited(ws, month_of(day), progress)
+    now, intervals = _take(ws, audited)
+    corrections = (e.detail for e in log.entries(ws, held.revision) if e.action == _CORRECTION)
+    events = [*_events(held.snapshot, now), *(f"Corrected telemetry: {c}" for c in corrections)]
+    # A resource is known by its ID, or by its name if it was undone and imported anew.
+    names = {f.resource_id: f.resource for f in (*held.snapshot.figures, *now.figures)}
+    before, after = (
+        {names[id]: arrays for id, arrays in side.items()}
+        for side in (locks.intervals(ws, held), intervals)
+    )
+    moved = (
+        moved_intervals(name, before.get(name, {}), after.get(name, {})) for name in before | after
+    )
+    figures = _side_by_side(held.snapshot.figures, now.figures, names)
+    absent = [a for each in resources.all_resources(ws) for a in dropped(ws, each, month_of(day))]
+    changed = [each for each in moved if len(each.start)]
+    return SinceLock(held, figures, changed, events, absent, audited.not_checked_intervals)
+
+
+def _audited(ws: Workspace, month: Period, progress: Progress) -> FleetAudit:
+    return audit_fleet(ws, resources.all_resources(ws), month, progress)
+
+
+def _take(ws: Workspace, audited: FleetAudit) -> tuple[Snapshot, dict[int, LockedIntervals]]:
+    month = audited.period
+    tied = tie_settlements(ws, month, [audit.settlement for audit in audited.audits])
+    bill_months = {payment.line.month for payment in tied.payments} - {month.first}
+    history = imports.history(ws)
+    later_bills = [
+        each
+        for first in sorted(bill_months)
+        for each in evidence.sources_of_period(history, month_of(first))
+        if each.kinds == "bill"
+    ]
+    snapshot = Snapshot(
+        figures=[
+            LockedFigure(None, "", None, "bill", tied.billed_cents),
+            *(figure for audit in audited.audits for figure in _figures(audit, month)),
+        ],
+        incidents=[
+            LockedIncident(
+                i.resource.name,
+                i.product.label,
+                i.cause.label,
+                i.start,
+                i.end,
+                i.cents,
+                i.net_cents,
+            )
+            for i in audited.incidents
+        ],
+        settings=settings.flattened(settings.load(ws)),
+        inputs=[*evidence.sources_of_period(history, month), *later_bills],
+    )
+    return snapshot, {audit.resource.id: kept_intervals(audit) for audit in audited.audits}
+
+
+def _figures(audit: Audit, month: Period) -> Iterator[LockedFigure]:
+    def figure(name: str, cents: int | None, day: date | None = None) -> LockedFigure:
+        return LockedFigure(
+            audit.resource.id, audit.resource.name, str(day) if day else None, name, cents
+        )
+
+    yield figure("statement", audit.statement_cents)
+    yield figure("shadow", audit.shadow_cents)
+    yield figure("variance", audit.variance_cents)
+    by_cause, checked = audit.by_cause, audit.checked_by_cause
+    for cause in Cause:
+        yield figure(cause.label, by_cause[cause] if checked[cause] else None)
+    rows, stated = audit.rows, {version.day for version in audit.versions}
+    day_index = month.day_index(rows.slots.start)
+    for name, cents in (("statement", rows.statement_cents), ("shadow", rows.shadow_cents)):
+        sums = np.bincount(day_index, cents, month.last.day)
+        for day in sorted(stated):
+            yield figure(name, money.total(sums[day.day - 1]), day)
+
+
+def _side_by_side(
+    locked: list[LockedFigure], now: list[LockedFigure], names: dict[int | None, str]
+) -> list[ChangedFigure]:
+    before = {(names[f.resource_id], f.day, f.name): f.cents for f in locked}
+    after = {(f.resource, f.day, f.name): f.cents for f in now}
+    return [
+        ChangedFigure(
+            *(resource, date.fromisoformat(day) if day else None, name),
+            *(side.get((resource, day, name)) for side in (before, after)),
+        )
+        for resource, day, name in before | after
+    ]
+
+
+def _events(locked: Snapshot, now: Snapshot) -> Iterator[str]:
+    for verb, first, second in (("Added", now, locked), ("Undone", locked, now)):
+        for each in first.inputs:
+            if each not in second.inputs:
+                yield f"{verb}: {each.file_name} ({each.kinds})"
+    for key, value in now.settings.items():
+        if value != locked.settings.get(key, value):
+            yield f"Changed: {key} from {locked.settings[key]} to {value}"

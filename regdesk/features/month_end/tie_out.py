@@ -1,0 +1,293 @@
+"""Ties a month's interval credits to the regulation line of its bill, and to later adjustments."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.core.clock import Period, month_of
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.month_end.accrual import Accrual, accrue, covered_days
+from regdesk.features.month_end.versions import StatementDay, StatementRevision, issues
+from regdesk.features.settlement import fleet
+from regdesk.features.settlement.report_omissions import ReportOmission, absences
+from regdesk.features.settlement.result import Settlement
+from regdesk.features.settlement.statement_rows import column
+from regdesk.model.records import BillLine, Report
+from regdesk.pjm import rules
+from regdesk.workspace import Workspace, resources, statements
+
+
+class TieOutVerdict(StrEnum):
+    TIED = "tied"
+    ADJUSTMENT_DUE = "adjustment due"
+    """The bills agree with an earlier version, and no bill has carried the reissue yet."""
+    DIFFERS = "differs"
+    NO_BILL = "no bill"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class MissingReport:
+    """Days for which a report is missing."""
+
+    report: Report
+    resource: str | None
+    """None where no resource has it."""
+    days: tuple[date, ...]
+
+
+class OmissionOutcome(StrEnum):
+    """What the bill shows of a resource's absence from a report."""
+
+    OPEN = "open"
+    UNPAID = "unpaid"
+    STILL_PAID = "still paid"
+
+
+@dataclass(frozen=True)
+class StatementTotal:
+    """What the month's statements added up to at one time."""
+
+    reissue: str | None
+    """The last reissue that it includes; None for the first version of every day."""
+    cents: int
+
+
+@dataclass(frozen=True)
+class Payment:
+    """A bill's line for the month."""
+
+    line: BillLine
+    cents: int
+    running_cents: int
+    matches: StatementTotal | None
+    """The statements that this line and the earlier ones add up to."""
+
+
+@dataclass(frozen=True, eq=False)
+class TieOut:
+    month: Period
+    item: int
+    """The bill's line."""
+    settlements: tuple[Settlement, ...]
+    accruals: tuple[Accrual, ...]
+    left_out: tuple[str, ...]
+    """Resources with neither a statement nor an assignment in the month."""
+    gaps: tuple[MissingReport, ...]
+    absences: dict[ReportOmission, OmissionOutcome]
+    stages: tuple[StatementTotal, ...]
+    has_bill: bool
+    payments: tuple[Payment, ...]
+    others: tuple[BillLine, ...]
+    """Adjustments on this month's bill for other months, and later ones that name no month."""
+    unbilled_accounts: tuple[str, ...]
+    """Accounts with regulation credits on other months' bills, and no bill for this one."""
+    displaced: tuple[tuple[BillLine, str], ...]
+    """Lines for the month that no longer count, with the other invoice that took their place."""
+
+    @property
+    def is_whole(self) -> bool:
+        """The statements at hand are known to be all that PJM pays."""
+        return not self.gaps and OmissionOutcome.OPEN not in self.absences.values()
+
+    @property
+    def is_empty(self) -> bool:
+        """The month has no statement, assignment or bill."""
+        return len(self.left_out) == len(self.accruals) and not (self.has_bill or self.payments)
+
+    @property
+    def stated_cents(self) -> int | None:
+        return self.stages[-1].cents if self.is_whole else None
+
+    @property
+    def billed_cents(self) -> int | None:
+        """The month's own bill, and all adjustments for it."""
+        return sum(payment.cents for payment in self.payments) if self.has_bill else None
+
+    @property
+    def difference_cents(self) -> int | None:
+        """Statements minus bills: positive means that the bills paid less."""
+        stated, billed = self.stated_cents, self.billed_cents
+        return None if stated is None or billed is None else stated - billed
+
+    @property
+    def verdict(self) -> TieOutVerdict:
+        if not self.has_bill:
+            return TieOutVerdict.NO_BILL
+        if not self.is_whole:
+            return TieOutVerdict.UNKNOWN
+        if self.difference_cents == 0:
+            return TieOutVerdict.TIED
+        if any(stage.cents == self.billed_cents for stage in self.stages):
+            return TieOutVerdict.ADJUSTMENT_DUE
+        return TieOutVerdict.DIFFERS
+
+
+def tie_out(ws: Workspace, day: date, progress: Progress = quiet) -> TieOut:
+    """For the month that holds this day. A bill is the whole account's, so all resources count."""
+    month = month_of(day)
+    settlements = fleet.settle_fleet(ws, resources.all_resources(ws), month, progress)
+    return tie_settlements(ws, month, settlements)
+
+
+def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settlement]) -> TieOut:
+    found = issues(ws, [each.resource for each in settlements], month)
+    latest = [sheet for issue in found for sheet in issue.sheets if sheet.latest]
+    listed = {sheet.resource.id for sheet in latest}
+    active = [each for each in settlements if each.resource.id in listed or len(each.rows)]
+    absent = [absence for each in active for absence in absences(ws, each)]
+    gaps, stages = tuple(_gaps(ws, month, active, latest, absent)), _stages(found)
+
+    item, bills = rules.value("regulation_credit_item", month.first), statements.bill_lines(ws)
+    lines = [line for line in bills if line.item == item]
+    billed = {line.account for line in bills if line.month == month.first}
+    paid = sum(credited_cents(line) for line in lines if source_month(line) == month.first)
+    meanings = _meanings(absent, found, stages, paid if billed and not gaps else None)
+    unpaid = [absence for absence, meaning in meanings.items() if meaning is OmissionOutcome.UNPAID]
+    if withdrawn := {version for absence in unpaid for version in absence.earlier}:
+        latest = [replace(s, cents=0) if s.version in withdrawn else s for s in latest]
+        files = dict.fromkeys(name for a in unpaid if a.earlier for name in a.files.values())
+        stages += (StatementTotal(", ".join(files), sum(sheet.cents for sheet in latest)),)
+    doubts = [absence for absence in absent if meanings.get(absence) is OmissionOutcome.OPEN]
+    agrees = bool(billed) and paid == stages[-1].cents
+    return TieOut(
+        month=month,
+        item=item,
+        settlements=tuple(settlements),
+        accruals=tuple(
+            accrue(each, latest, _loc_days(absent, each) - _loc_days(doubts, each), billed=agrees)
+            for each in settlements
+        ),
+        left_out=tuple(each.resource.name for each in settlements if each not in active),
+        gaps=gaps,
+        absences=meanings,
+        stages=stages,
+        has_bill=bool(billed),
+        payments=tuple(_payments(lines, month.first, () if gaps else stages)),
+        others=tuple(line for line in lines if _is_aside(line, month.first)),
+        unbilled_accounts=tuple(sorted({line.account for line in lines} - billed)),
+        displaced=tuple(
+            (line, invoice)
+            for line, invoice, _ in statements.displaced_bill_lines(ws)
+            if line.item == item and source_month(line) == month.first and invoice != line.invoice
+        ),
+    )
+
+
+def credited_cents(line: BillLine) -> int:
+    """What a line pays the owner."""
+    return -line.cents if line.section == "charges" else line.cents
+
+
+def source_month(line: BillLine) -> date | None:
+    """The month that a line pays for; None for an adjustment that does not say."""
+    return line.source_month or (None if line.adjustment else line.month)
+
+
+def _is_aside(line: BillLine, month: date) -> bool:
+    source = source_month(line)
+    return source != month and (line.month == month or (source is None and line.month > month))
+
+
+def _payments(
+    lines: list[BillLine], month: date, stages: Sequence[StatementTotal]
+) -> Iterator[Payment]:
+    running = 0
+    for line in lines:
+        if source_month(line) == month:
+            running += credited_cents(line)
+            matches = next((stage for stage in reversed(stages) if stage.cents == running), None)
+            yield Payment(line, credited_cents(line), running, matches)
+
+
+def _stages(found: Sequence[StatementRevision]) -> tuple[StatementTotal, ...]:
+    standing = {sheet.key: sheet for issue in found for sheet in issue.sheets if sheet.rank == 0}
+    stages = [StatementTotal(None, sum(sheet.cents for sheet in standing.values()))]
+    for issue in found:
+        standing |= {s.key: s for s in issue.sheets if s.rank > standing[s.key].rank}
+        if (cents := sum(sheet.cents for sheet in standing.values())) != stages[-1].cents:
+            stages.append(StatementTotal(str(issue), cents))
+    return tuple(stages)
+
+
+def _meanings(
+    absent: Sequence[ReportOmission],
+    found: Sequence[StatementRevision],
+    stages: Sequence[StatementTotal],
+    paid: int | None,
+) -> dict[ReportOmission, OmissionOutcome]:
+    """`paid` is the sum of the bills, if there is one and no report is missing.
+
+    A bill may be older than a reissue, so it shows that a dropped resource is still paid only if
+    it also carries what that reissue changed for the others.
+    """
+    total = stages[-1].cents
+    without = total - sum(each.cents or 0 for each in absent if each.earlier)
+    sheets = [sheet for issue in found for sheet in issue.sheets]
+    cents = {(sheet.key, sheet.rank): sheet.cents for sheet in sheets}
+
+    def meaning(absence: ReportOmission) -> OmissionOutcome:
+        if not absence.earlier:
+            agrees = paid in (without, *(stage.cents for stage in stages))
+            return OmissionOutcome.UNPAID if agrees else OmissionOutcome.OPEN
+        if paid == without != total:
+            return OmissionOutcome.UNPAID
+        files = {
+            id for a in absent if a.resource is absence.resource and a.earlier for id in a.files
+        }
+        reissued = (s for s in sheets if s.rank and s.version.import_id in files)
+        changed = sum(s.cents - cents[s.key, s.rank - 1] for s in reissued)
+        carried = changed and paid == total and all(s.cents != total for s in stages[:-1])
+        return OmissionOutcome.STILL_PAID if carried else OmissionOutcome.OPEN
+
+    return {absence: meaning(absence) for absence in absent if absence.cents != 0}
+
+
+def _loc_days(absent: Sequence[ReportOmission], settlement: Settlement) -> set[date]:
+    """The days on which no LOC report ever listed the resource, though one has come."""
+    own = (each for each in absent if each.resource.id == settlement.resource.id)
+    return {day for each in own if not each.earlier for day in each.days}
+
+
+def _gaps(
+    ws: Workspace,
+    month: Period,
+    settlements: Sequence[Settlement],
+    latest: Sequence[StatementDay],
+    absent: Sequence[ReportOmission],
+) -> Iterator[MissingReport]:
+    """A report lists only the units that it pays, so a unit that was idle need not be in it."""
+    reported, loc_reported = (covered_days(latest, report) for report in Report)
+    needs = [_not_idle(each) for each in settlements]
+    if missing := tuple(
+        sorted((set().union(*needs) if reported else set(month.days())) - reported)
+    ):
+        yield MissingReport(Report.CREDITS, None, missing)
+    for each, needed in zip(settlements, needs, strict=True):
+        own = [sheet for sheet in latest if sheet.resource.id == each.resource.id]
+        if missing := tuple(sorted((needed & reported) - covered_days(own, Report.CREDITS))):
+            yield MissingReport(Report.CREDITS, each.resource.name, missing)
+        come = loc_reported | _loc_days(absent, each)
+        unreported = [sheet for sheet in own if sheet.version.day not in come]
+        if missing := tuple(
+            sorted(s.version.day for s in unreported if _may_have_loc(ws, s, each))
+        ):
+            yield MissingReport(Report.LOC, each.resource.name, missing)
+
+
+def _not_idle(settlement: Settlement) -> set[date]:
+    """The days on which the resource was assigned, or may have been."""
+    return {*settlement.period.days_at(settlement.rows.slots.start), *settlement.unknown_days}
+
+
+def _may_have_loc(ws: Workspace, sheet: StatementDay, settlement: Settlement) -> bool:
+    """Whether the credits report, or else our assignments, leave room for pool-scheduled MW."""
+    day = statements.load(ws, sheet.version)
+    if {"pool_mw", "self_mw"} & day.values.keys():
+        return "pool_mw" in day.values and bool(column([day], "pool_mw").any())
+    held = np.isin(settlement.rows.slots.start, day.start)
+    pool_share = settlement.rows.make_whole.pool_share[held]
+    return len(pool_share) < len(day.start) or bool(pool_share.any())

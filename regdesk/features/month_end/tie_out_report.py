@@ -1,0 +1,195 @@
+"""A month's tie-out and accrual as tables, text and JSON."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from regdesk.core.clock import month_of
+from regdesk.core.money import dollars, money_text, sum_known
+from regdesk.core.wording import days_text
+from regdesk.features.month_end.tie_out import (
+    MissingReport,
+    OmissionOutcome,
+    StatementTotal,
+    TieOut,
+    TieOutVerdict,
+    credited_cents,
+    source_month,
+)
+from regdesk.features.settlement import report_omissions
+from regdesk.features.settlement.report import basis
+from regdesk.features.settlement.report_omissions import ReportOmission
+from regdesk.model.records import Report
+from regdesk.output import text
+from regdesk.output.table import Column, Table
+
+
+def verdict_text(tied: TieOut) -> str:
+    billed, gap = money_text(tied.billed_cents), money_text(abs(tied.difference_cents or 0))
+    short = (tied.difference_cents or 0) > 0
+    match tied.verdict:
+        case TieOutVerdict.TIED:
+            unpaid = [
+                a.resource.name for a, m in tied.absences.items() if m is OmissionOutcome.UNPAID
+            ]
+            names = ", ".join(dict.fromkeys(unpaid))
+            text = f"Tied: line {tied.item} and the latest statements both come to {billed}."
+            return f"{text} But both leave out a credit of {names}." if unpaid else text
+        case TieOutVerdict.ADJUSTMENT_DUE:
+            return (
+                "The bills agree with an earlier version of the statements. A later bill should"
+                f" {'pay' if short else 'take back'} {gap} as an adjustment for {tied.month}."
+            )
+        case TieOutVerdict.DIFFERS:
+            return (
+                f"Line {tied.item} pays {gap} {'less' if short else 'more'} than the statements add"
+                " up to, and agrees with no version of them. Before you ask PJM, check that every"
+                " resource, reissue and later bill is imported."
+            )
+        case TieOutVerdict.NO_BILL:
+            return f"There is no bill for {tied.month} yet. Import it to tie it out."
+    at_hand = money_text(tied.stages[-1].cents)
+    if not tied.gaps:
+        return (
+            f"Unknown: a report leaves a resource out, and the bill's {billed} does not show why."
+            f" With each resource's last listed rows, the statements add up to {at_hand}."
+        )
+    unknown = f"Unknown: reports are missing, so the bill's {billed} cannot be tied out."
+    if tied.billed_cents == tied.stages[-1].cents:
+        return f"{unknown} It equals the reports at hand, so it seems to pay nothing for the rest."
+    return f"{unknown} The reports at hand add up to {at_hand}."
+
+
+def remarks(tied: TieOut) -> Iterator[str]:
+    """What is missing, and what was left aside."""
+    yield from map(_gap_text, tied.gaps)
+    yield from (_absence_text(*each) for each in tied.absences.items())
+    for line, invoice in tied.displaced:
+        yield (
+            f"Not counted: {money_text(credited_cents(line))} on invoice"
+            f" {line.invoice or 'with no number'}, as invoice {invoice or 'with no number'} was"
+            " imported later and bills the same month. If the earlier one holds, undo that import."
+        )
+    if tied.left_out:
+        yield f"Not counted, having no statement or assignment: {', '.join(tied.left_out)}."
+    if tied.has_bill and tied.unbilled_accounts:
+        yield f"No bill of this month for the account {', '.join(tied.unbilled_accounts)}."
+    if tied.has_bill and not tied.payments:
+        yield f"The bill has no line {tied.item} for this month."
+    for line in tied.others:
+        source = source_month(line)
+        yield (
+            f"The bill of {month_of(line.month)} has an adjustment of"
+            f" {money_text(credited_cents(line), signed=True)}"
+            + (f" for {month_of(source)}." if source else " that names no month.")
+            + (" It counts in that month." if source else " It is counted nowhere.")
+        )
+
+
+def payment_table(tied: TieOut) -> Table:
+    lines = [payment.line for payment in tied.payments]
+    unmatched = "no version" if tied.is_whole else "unknown"
+    return Table(
+        [
+            Column.text("bill", [f"{line.month:%Y-%m}" for line in lines]),
+            Column.text("account", [line.account for line in lines]),
+            Column.text("invoice", [line.invoice for line in lines]),
+            Column.flag(
+                "adjustment", [each.adjustment or each.month != tied.month.first for each in lines]
+            ),
+            Column.money("amount", [payment.cents for payment in tied.payments], total=True),
+            Column.money("running_total", [payment.running_cents for payment in tied.payments]),
+            Column.text(
+                "agrees_with", [_stage_text(p.matches) for p in tied.payments], missing=unmatched
+            ),
+        ],
+        title=f"Line {tied.item}, {tied.month}",
+        notes=[verdict_text(tied), *remarks(tied)],
+    )
+
+
+def accrual_table(tied: TieOut) -> Table:
+    each = tied.accruals
+
+    def amount(key: str, title: str, tip: str) -> Column:
+        cents = [getattr(accrual, f"{key}_cents") for accrual in each]
+        return Column.money(key, cents, title, tip=tip, total=True)
+
+    return Table(
+        [
+            Column.text("resource", [accrual.resource for accrual in each]),
+            amount("stated", "On statements", "PJM's latest credits and LOC reports"),
+            amount("computed", "Computed", "Ours, from firm inputs, where no report has come"),
+            amount("estimated", "Estimated", "Ours, from an estimated input, and our LOC credit"),
+            Column.integer("unknown_intervals", [accrual.unknown_intervals for accrual in each]),
+            Column.integer("unknown_days", [len(accrual.unknown_days) for accrual in each]),
+            amount("total", "Total", "Unknown while any interval or day is"),
+        ],
+        title=f"Accrual, {tied.month}",
+        notes=[accrual_text(tied), *basis(tied.settlements)],
+    )
+
+
+def accrual_text(tied: TieOut) -> str:
+    each = tied.accruals
+    if len(tied.left_out) == len(each):
+        return f"Nothing says what was assigned in {tied.month}, so its accrual is unknown."
+    stated, computed, estimated = (
+        money_text(sum(getattr(accrual, f"{key}_cents") for accrual in each))
+        for key in ("stated", "computed", "estimated")
+    )
+    known = money_text(sum(accrual.known_cents for accrual in each))
+    parts = f"{stated} on statements, {computed} computed and {estimated} estimated"
+    counts = {
+        "intervals": sum(accrual.unknown_intervals for accrual in each),
+        "resource-days": sum(len(accrual.unknown_days) for accrual in each),
+    }
+    if lacking := " and ".join(f"{count:,} {what}" for what, count in counts.items() if count):
+        return f"The accrual is unknown for {lacking}. The known credits come to {known}: {parts}."
+    if names := ", ".join(accrual.resource for accrual in each if accrual.unlisted):
+        return (
+            f"The accrual is unknown until a bill agrees, as no report lists {names}."
+            f" The known credits come to {known}: {parts}."
+        )
+    return f"The accrual is {known}: {parts}."
+
+
+def tie_out_text(tied: TieOut) -> str:
+    return "\n\n".join(text.aligned(table(tied)) for table in (payment_table, accrual_table))
+
+
+def tie_out_document(tied: TieOut) -> dict[str, Any]:
+    """The JSON of `regdesk tie-out`."""
+    return {
+        "month": f"{tied.month.first:%Y-%m}",
+        "verdict": tied.verdict.value,
+        "statement_total": dollars(tied.stated_cents),
+        "bill_total": dollars(tied.billed_cents),
+        "difference": dollars(tied.difference_cents),
+        "accrual_total": dollars(sum_known(each.total_cents for each in tied.accruals)),
+        "bill_lines": payment_table(tied),
+        "accrual": accrual_table(tied),
+        "notes": [verdict_text(tied), *remarks(tied), *basis(tied.settlements)],
+    }
+
+
+def _stage_text(stage: StatementTotal | None) -> str | None:
+    if stage is None:
+        return None
+    return f"the statements up to {stage.reissue}" if stage.reissue else "the first statements"
+
+
+def _absence_text(absence: ReportOmission, meaning: OmissionOutcome) -> str:
+    fact = report_omissions.fact(absence)
+    return {
+        OmissionOutcome.OPEN: report_omissions.doubt(absence),
+        OmissionOutcome.UNPAID: f"{fact} The bills show that PJM does not pay it. If it is due, ask PJM.",
+        OmissionOutcome.STILL_PAID: f"{fact} The bills carry the reissue, and still pay that.",
+    }[meaning]
+
+
+def _gap_text(gap: MissingReport) -> str:
+    days = days_text(gap.days)
+    if gap.report is Report.LOC:
+        return f"No LOC report covers {days}, when {gap.resource} may have been pool-scheduled."
+    lacking = f"lists {gap.resource} on" if gap.resource else "covers"
+    return f"No credits report {lacking} {days}. Import it, or assign 0 MW for a day that was idle."

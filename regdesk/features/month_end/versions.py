@@ -1,0 +1,275 @@
+"""The revisions of a statement, and what changed from one to another."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from regdesk.core import money
+from regdesk.core.arrays import differ, pick, position, union
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.core.money import money_text
+from regdesk.core.progress import Progress, quiet
+from regdesk.core.wording import days_text
+from regdesk.features.settlement.calculation import figure
+from regdesk.features.settlement.statement_rows import column, slots_of
+from regdesk.model.intervals import Intervals
+from regdesk.model.products import Product
+from regdesk.model.records import Report, ReportDay
+from regdesk.model.resource import Resource
+from regdesk.output.table import Column, Table
+from regdesk.workspace import Workspace, imports, statements
+from regdesk.workspace.statements import Version
+
+
+@dataclass(frozen=True, eq=False)
+class StatementDay:
+    """One version of one resource's day."""
+
+    resource: Resource
+    version: Version
+    rank: int
+    """0 for the day's first version, and so on."""
+    latest: bool
+    cents: int
+
+    @property
+    def key(self) -> tuple[int, Report, date]:
+        return self.resource.id, self.version.report, self.version.day
+
+
+@dataclass(frozen=True, eq=False)
+class StatementRevision:
+    """One report in one file. A file that holds two versions of a day is two issues."""
+
+    file_name: str
+    imported_at: int
+    report: Report
+    sheets: tuple[StatementDay, ...]
+
+    @property
+    def number(self) -> int | None:
+        """The highest version of any of its days."""
+        numbers = (sheet.version.version for sheet in self.sheets)
+        return max((number for number in numbers if number is not None), default=None)
+
+    @property
+    def created(self) -> int | None:
+        return self.sheets[0].version.created
+
+    @property
+    def id(self) -> int:
+        """Stays the same when other files are imported."""
+        return min(sheet.version.id for sheet in self.sheets)
+
+    @property
+    def days(self) -> list[date]:
+        return sorted({sheet.version.day for sheet in self.sheets})
+
+    @property
+    def cents(self) -> int:
+        return sum(sheet.cents for sheet in self.sheets)
+
+    def __str__(self) -> str:
+        return self.file_name + ("" if self.number is None else f", version {self.number}")
+
+
+@dataclass(frozen=True)
+class RevisedInterval:
+    """One interval that two issues print differently."""
+
+    resource: str
+    product: Product
+    start: int
+    before_cents: int | None
+    after_cents: int | None
+    """None where the issue has no row, and so pays nothing."""
+    values: dict[str, tuple[float, float]]
+    """The columns that differ, where both have the row."""
+
+    @property
+    def cents(self) -> int:
+        return (self.after_cents or 0) - (self.before_cents or 0)
+
+
+@dataclass(frozen=True, eq=False)
+class RevisionComparison:
+    before: StatementRevision
+    after: StatementRevision
+    days: list[date]
+    """The days that were compared: those that both hold."""
+    changes: list[RevisedInterval]
+    one_sided: list[str]
+    """The resources that only one of the two lists on those days. They are not compared."""
+
+    @property
+    def cents(self) -> int:
+        return sum(change.cents for change in self.changes)
+
+
+def issues(ws: Workspace, fleet: Sequence[Resource], period: Period) -> list[StatementRevision]:
+    """Every issue that holds days of the period, each before its reissues."""
+    history = {each.id: each for each in imports.history(ws)}
+    grouped: dict[tuple[int, Report, int], list[StatementDay]] = {}
+    copies: Counter[tuple[int, object]] = Counter()
+    for resource in fleet:
+        for sheet in _sheets(ws, resource, period):
+            file, report = sheet.version.import_id, sheet.version.report
+            copies[file, sheet.key] += 1
+            grouped.setdefault((file, report, copies[file, sheet.key]), []).append(sheet)
+    found = [
+        StatementRevision(history[file].file_name, history[file].at, report, tuple(sheets))
+        for (file, report, _), sheets in grouped.items()
+    ]
+    return sorted(found, key=_order)
+
+
+def last_reissue(
+    found: Sequence[StatementRevision],
+) -> tuple[StatementRevision, StatementRevision] | None:
+    """The newest issue that replaces another, after the one that it replaces."""
+    holder = {(sheet.key, sheet.rank): issue for issue in found for sheet in issue.sheets}
+    for issue in reversed(found):
+        for sheet in issue.sheets:
+            if sheet.rank:
+                return holder[sheet.key, sheet.rank - 1], issue
+    return None
+
+
+def compare(
+    ws: Workspace, before: StatementRevision, after: StatementRevision, progress: Progress = quiet
+) -> RevisionComparison:
+    old, new = ({sheet.key: sheet for sheet in issue.sheets} for issue in (before, after))
+    shared = [key for key in old if key in new]
+    if not shared:
+        raise InputError(
+            f"{before} and {after} have no day of the same report and resource in common.",
+            "Choose two versions of the same report that cover the same day.",
+        )
+    changes = []
+    for count, key in enumerate(shared):
+        progress(count / len(shared), "Comparing the versions")
+        first, second = (statements.load(ws, side[key].version) for side in (old, new))
+        changes += _changes(old[key].resource.name, first, second)
+    days = sorted({day for _, _, day in shared})
+    alone = (sheet for key, sheet in (old | new).items() if key in old.keys() ^ new.keys())
+    one_sided = sorted({sheet.resource.name for sheet in alone if sheet.version.day in days})
+    return RevisionComparison(before, after, days, changes, one_sided)
+
+
+def _order(issue: StatementRevision) -> tuple[bool, int, int, int]:
+    depth = max(sheet.rank for sheet in issue.sheets)
+    return depth > 0, issue.created or issue.imported_at, depth, issue.id
+
+
+def _sheets(ws: Workspace, resource: Resource, period: Period) -> list[StatementDay]:
+    by_day: dict[tuple[Report, date], list[Version]] = {}
+    for version in statements.versions(ws, resource, period):
+        by_day.setdefault((version.report, version.day), []).append(version)
+    return [
+        StatementDay(
+            *(resource, version, rank),
+            latest=version is versions[-1],
+            cents=int(statements.load(ws, version).cents.sum()),
+        )
+        for versions in by_day.values()
+        for rank, version in enumerate(versions)
+    ]
+
+
+def _changes(resource: str, first: ReportDay, second: ReportDay) -> list[RevisedInterval]:
+    own_keys = [slots_of([day]).key for day in (first, second)]
+    keys = union(*own_keys)
+    start, product = Intervals.of_key(keys)
+    old_rows, new_rows = (position(own, keys) for own in own_keys)
+    before, after = pick(first.cents, old_rows), pick(second.cents, new_rows)
+    both = (old_rows >= 0) & (new_rows >= 0)
+
+    columns = {
+        name: (pick(column([first], name), old_rows), pick(column([second], name), new_rows))
+        for name in first.values | second.values
+    }
+    differs = {name: both & differ(old, new) for name, (old, new) in columns.items()}
+    return [
+        RevisedInterval(
+            *(resource, Product(product[row]), int(start[row])),
+            *(money.total(before[row]), money.total(after[row])),
+            {
+                name: (float(old[row]), float(new[row]))
+                for name, (old, new) in columns.items()
+                if differs[name][row]
+            },
+        )
+        for row in np.flatnonzero(~both | np.any(list(differs.values()), axis=0))
+    ]
+
+
+_WORDS = {"mw": "MW", "loc": "LOC", "lmp": "LMP"}
+
+
+def issue_table(issues: Sequence[StatementRevision]) -> Table:
+    return Table(
+        [
+            Column.integer("number", range(1, len(issues) + 1), "No."),
+            Column.text("file", [issue.file_name for issue in issues]),
+            Column.text("report", [issue.report for issue in issues]),
+            Column.integer("version", [issue.number for issue in issues], missing=""),
+            Column.moment("created_utc", [issue.created for issue in issues], missing=""),
+            Column.text("days", [days_text(issue.days) for issue in issues]),
+            Column.money("total", [issue.cents for issue in issues]),
+            Column.text("audited", map(_audited, issues), tip="The latest of each day is audited"),
+        ],
+        title="Statement versions",
+    )
+
+
+def change_table(comparison: RevisionComparison) -> Table:
+    changes = comparison.changes
+    return Table(
+        [
+            Column.text("resource", [change.resource for change in changes]),
+            Column.text("product", [change.product.label for change in changes]),
+            Column.moment("start_utc", [change.start for change in changes]),
+            Column.money("before", [change.before_cents for change in changes], missing="no row"),
+            Column.money("after", [change.after_cents for change in changes], missing="no row"),
+            Column.money("change", [change.cents for change in changes], signed=True, total=True),
+            Column.text("what", map(_what, changes), "What changed"),
+        ],
+        title="Changes between versions",
+        notes=[comparison_text(comparison)],
+    )
+
+
+def comparison_text(comparison: RevisionComparison) -> str:
+    count, pay = len(comparison.changes), money_text(comparison.cents, signed=True)
+    rows = "1 row differs" if count == 1 else f"{count:,} rows differ"
+    found = f"{rows}, and the pay changes by {pay}" if count else "no row differs"
+    text = f"From {comparison.before} to {comparison.after}, on {days_text(comparison.days)}"
+    alone = ", ".join(comparison.one_sided)
+    return f"{text}: {found}." + (
+        f" In only one of them, so not compared: {alone}." if alone else ""
+    )
+
+
+def _audited(issue: StatementRevision) -> str:
+    replaced = sorted({sheet.version.day for sheet in issue.sheets if not sheet.latest})
+    if not any(sheet.latest for sheet in issue.sheets):
+        return "no, replaced"
+    return f"yes, except {days_text(replaced)}" if replaced else "yes"
+
+
+def _what(change: RevisedInterval) -> str:
+    def printed(value: float) -> str:
+        return "not printed" if math.isnan(value) else figure(value, 9)
+
+    if change.before_cents is None or change.after_cents is None:
+        return "row added" if change.before_cents is None else "row removed"
+    return "; ".join(
+        f"{' '.join(_WORDS.get(word, word) for word in name.split('_'))}"
+        f" from {printed(old)} to {printed(new)}"
+        for name, (old, new) in change.values.items()
+    )

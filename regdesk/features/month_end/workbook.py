@@ -1,0 +1,139 @@
+"""The month's workbook: a summary, the incidents, and every interval with live formulas."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from regdesk.core.clock import Period, eastern_text, month_of
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, part, quiet
+from regdesk.core.wording import counted, days_text
+from regdesk.features.audit.job import audit_fleet
+from regdesk.features.audit.report import (
+    cause_table,
+    incident_table,
+    not_checked_table,
+    resource_table,
+)
+from regdesk.features.audit.result import FleetAudit
+from regdesk.features.audit.verdict import unstated_warnings
+from regdesk.features.month_end import disputes, evidence
+from regdesk.features.month_end.bridge import bridge_table
+from regdesk.features.month_end.dispute_report import direction
+from regdesk.features.month_end.interval_sheet import audited_table, unstated_table
+from regdesk.features.month_end.lock_report import source_table
+from regdesk.features.settlement.report import basis
+from regdesk.model.records import Report
+from regdesk.model.resource import Resource
+from regdesk.output.table import Column, Table
+from regdesk.workspace import Workspace, imports, locks
+from regdesk.workspace.disputes import Dispute
+
+_SIGN = "Variance is shadow minus statement: positive means that PJM paid less than expected."
+_ABOUT = (
+    "The Summary's totals are live sums over the Intervals sheet.",
+    "There, the shadow credits are formulas, except where an input is unknown.",
+    "The LOC credit is the shortfall, if above zero, times the ownership share. The shortfall is"
+    " the offer plus the lost opportunity, less the other two credits, for pool-scheduled MW.",
+    "Scores, mileage ratios, the offer and the lost opportunity are values. The Settlement page"
+    " has their working.",
+    "An input that we lack or only estimate keeps the statement's value, and is not checked.",
+)
+
+
+def save_workbook(
+    ws: Workspace,
+    chosen: Sequence[Resource],
+    period: Period,
+    path: Path,
+    progress: Progress = quiet,
+) -> None:
+    from regdesk.output.xlsx import write_xlsx  # slow to import
+
+    if path.suffix.lower() != ".xlsx":
+        raise InputError("The workbook is an Excel file.", "End its name in .xlsx.", file=str(path))
+    audited = audit_fleet(ws, chosen, period, part(progress, 0, 2))
+    intervals = audited_table([(audit, audit.rows.in_totals) for audit in audited.audits])
+    unstated = unstated_table(audited.audits)
+    warnings = _warnings(ws, audited)
+    tables = [
+        _summary(audited, intervals, len(warnings)),
+        Table([Column.text("note", [*warnings, *_ABOUT])], "Notes"),
+        replace(bridge_table(audited), title="Totals"),
+        cause_table(audited),
+        _incidents(audited, disputes.matching(ws, audited.incidents)),
+        intervals,
+        *([unstated] if len(unstated) else []),
+        not_checked_table(audited),
+        source_table(evidence.sources_of_period(imports.history(ws), period)),
+    ]
+    write_xlsx(path, tables, part(progress, 1, 2))
+
+
+def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
+    from xlsxwriter.utility import xl_col_to_name
+
+    def cells(key: str) -> str:
+        letter = xl_col_to_name([column.key for column in intervals.columns].index(key))
+        return f"Intervals!${letter}$2:${letter}${max(len(intervals), 1) + 1}"
+
+    def summed(key: str) -> str:
+        # SUMIF would read a name such as "=1+1" or "Unit*" as a condition.
+        return f"=SUMPRODUCT(EXACT({cells('resource')},{{resource}})*1,{cells(key)})"
+
+    formulas = {
+        "statement_total": summed("statement_total"),
+        "shadow_total": summed("shadow_total"),
+        "variance": "={shadow_total}-{statement_total}",
+    }
+    table = resource_table(audited)
+    columns = [
+        replace(column, formula=formulas.get(column.key, ""), total=column.is_figure)
+        for column in table.columns
+    ]
+    notes = [table.title, _SIGN, *basis([audit.settlement for audit in audited.audits])]
+    if warnings:
+        notes.insert(2, f"Read the Notes sheet first: it has {counted(warnings, 'warning')}.")
+    return Table(columns, "Summary", notes)
+
+
+def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:
+    lines = [
+        *_uncovered(audited),
+        *unstated_warnings(audited),
+        *(f"Set-up of {each.resource.name}: {each.summary}" for each in audited.findings),
+        *(f"Drift of {each.resource.name}: {each.summary}" for each in audited.drift),
+    ]
+    if held := locks.current(ws, audited.period.first):
+        when = f"{month_of(held.month)} was locked on {eastern_text(held.at)}"
+        lines.append(f"{when}. These are today's figures, which may differ from the locked ones.")
+    return lines
+
+
+def _uncovered(audited: FleetAudit) -> list[str]:
+    lines = []
+    for audit in audited.audits:
+        stated = audit.days_covered(Report.CREDITS)
+        if days := [day for day in audited.period.days() if day not in stated]:
+            lines.append(
+                f"{audit.resource.name}: no statement covers {days_text(days)}, so its capability"
+                " and mileage credits for that time are in none of these totals."
+            )
+    return lines
+
+
+def _incidents(audited: FleetAudit, found: Sequence[Dispute | None]) -> Table:
+    table = incident_table(audited.incidents)
+    said = [dispute and dispute.handling for dispute in found]
+    *figures, caveats = (replace(column, total=column.is_figure) for column in table.columns)
+    columns = [
+        *figures,
+        Column.text("direction", [direction(i.net_cents) for i in audited.incidents], "We were"),
+        Column.text("dispute", [each and each.status for each in said], missing=""),
+        Column.text(
+            "class", [each and each.fault and each.fault.text for each in said], missing=""
+        ),
+        Column.text("note", [each and each.note for each in said], missing=""),
+        caveats,
+    ]
+    return replace(table, columns=columns)

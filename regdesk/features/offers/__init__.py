@@ -1,0 +1,1 @@
+"""Builds, checks, saves and backtests a resource's regulation offer. Start with `building`."""

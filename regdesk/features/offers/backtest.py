@@ -1,0 +1,300 @@
+"""Backtests an offer on the workspace's prices, and reports the result."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from regdesk.core import clock
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.core.money import to_cents
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.offers.building import BuiltOffer
+from regdesk.features.offers.price_history import Assumptions, HydroAssumption, load_history
+from regdesk.features.offers.replay import BacktestOutcome, Bid, Replay
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.model.products import Product
+from regdesk.model.records import Quantity
+from regdesk.model.resource import Resource, ResourceKind
+from regdesk.output.table import Column, Table
+from regdesk.pjm import rules
+from regdesk.pjm.offers.inputs import INPUTS, Input
+from regdesk.workspace import Workspace, market_data, settings
+
+SCORE_GAINS = (0.02, 0.05, 0.10)
+_CURVE_STEP = 2.5
+_LACKING = {
+    "price": "have no regulation price. Import PJM's prices for them.",
+    "mileage_ratio": "have no RegD mileage ratio. Import PJM's hourly mileage, or give a ratio.",
+    "loc": "have no LOC. It needs LMPs at the resource's pricing node, its energy curve and"
+    " limits, and room for the offered MW; or give a fixed LOC.",
+    "forecast": "have no earlier price or LOC to be committed on.",
+}
+_WATER = {
+    HydroAssumption.IDLE: "with no day-ahead schedule",
+    HydroAssumption.SCHEDULED: "on a day-ahead schedule",
+    HydroAssumption.SPILLING: "while spilling",
+}
+PRICE_TAKER = "The resource is treated as a price taker: its offer moves no price."
+
+
+@dataclass(frozen=True)
+class Point:
+    """One offer price on the curve."""
+
+    price: float
+    committed: BacktestOutcome
+    hindsight: BacktestOutcome
+    """With each period's real price known in advance: an upper bound that nobody can trade."""
+
+    @property
+    def bounded(self) -> bool:
+        """False where make-whole for periods that should not have cleared outdoes hindsight."""
+        return self.committed.revenue <= self.hindsight.revenue + 0.005
+
+
+@dataclass(frozen=True)
+class Backtest:
+    resource: str
+    period: Period
+    product: Product
+    bid: Bid
+    periods: int
+    tested: int
+    """The periods with all the figures that it takes. Dollars are for these alone."""
+    own: Point
+    curve: tuple[Point, ...]
+    better_scores: tuple[tuple[float, BacktestOutcome], ...]
+    gaps: tuple[str, ...]
+    """Why the other periods are unknown."""
+    notes: tuple[str, ...]
+    priced_month: Period | None = None
+    """If the period has no prices at all, the latest month that has some."""
+
+    def cleared_share(self, outcome: BacktestOutcome) -> float:
+        return outcome.periods / self.tested if self.tested else math.nan
+
+
+def bid_of(offer: BuiltOffer, *, price_based: bool = False) -> Bid:
+    """The offer as a backtest takes it. What the offer leaves unknown is NaN."""
+    price = offer.all_in(price_based=price_based)
+    return Bid(offer["mw"], price, offer["historic_score"], offer.cost.running_cost)
+
+
+def backtest(
+    ws: Workspace,
+    resource: Resource,
+    period: Period,
+    bid: Bid,
+    product: Product = Product.BOTH,
+    assumed: Assumptions | None = None,
+    progress: Progress = quiet,
+) -> Backtest:
+    assumed, inputs = assumed or Assumptions(), Inputs(ws, resource)
+    _check(bid, assumed, period)
+    progress(0, "Loading prices")
+    replay = Replay(load_history(inputs, period, product, bid.mw, assumed), period.start)
+    progress(0.7, "Replaying the offer")
+
+    def point(price: float) -> Point:
+        priced = replace(bid, price=price)
+        return Point(price, replay.outcome(priced), replay.outcome(priced, hindsight=True))
+
+    steps = int(rules.value("most_price_offer", period.last) / _CURVE_STEP)
+    curve = {p: point(p) for p in sorted({bid.price, *(_CURVE_STEP * n for n in range(steps + 1))})}
+    scores = sorted({min(bid.score + gain, 1.0) for gain in (*SCORE_GAINS, 1.0)} - {bid.score})
+    count = len(replay.start)
+    return Backtest(
+        resource=resource.name,
+        period=period,
+        product=product,
+        bid=bid,
+        periods=count,
+        tested=int(replay.testable.sum()),
+        own=curve[bid.price],
+        curve=tuple(curve.values()),
+        better_scores=tuple((s, replay.outcome(replace(bid, score=s))) for s in scores),
+        gaps=tuple(
+            f"{lacking.sum():,} of {count:,} periods {_LACKING[name]}"
+            for name, lacking in replay.lacking.items()
+            if lacking.any()
+        ),
+        notes=_notes(inputs, period, product, bid, assumed),
+        priced_month=_priced_month(ws, product) if replay.lacking["price"].all() else None,
+    )
+
+
+def _priced_month(ws: Workspace, product: Product) -> Period | None:
+    last = market_data.last_start(ws, Quantity.CAPABILITY_PRICE, product)
+    return None if last is None else clock.month_of(clock.day_of(last))
+
+
+def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:
+    least_mw, least_score = (
+        rules.value(r, period.first) for r in ("least_offer_mw", "barred_below")
+    )
+    for spec, value in (
+        (replace(INPUTS["mw"], least=least_mw), bid.mw),
+        (Input("price", "Offer price", "$/MW"), bid.price),
+        (replace(INPUTS["historic_score"], least=least_score), bid.score),
+        (Input("cost", "Running cost", "$/MW", least=-1e9), _given(bid.running_cost)),
+        (INPUTS["loc_per_mw"], assumed.loc_per_mw),
+        (INPUTS["benefits_factor"], assumed.benefits_factor),
+        (Input("mileage_ratio", "Mileage ratio", ""), assumed.mileage_ratio),
+    ):
+        if value is not None and math.isnan(value):
+            raise InputError(f"{spec.label} is not known.", "Give it, to run a backtest.")
+        if value is not None and (fault := spec.fault(value)):
+            raise InputError(f"{spec.label} is {value:g}.", fault)
+
+
+def _given(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def _notes(
+    inputs: Inputs, period: Period, product: Product, bid: Bid, assumed: Assumptions
+) -> tuple[str, ...]:
+    parameters = inputs.resource.on(period.last)
+    notes = [
+        PRICE_TAKER,
+        "Each period is committed on the mean price and LOC of the last one that was over when"
+        " PJM commits, an hour ahead (half an hour from October 2025).",
+        "Revenue includes make-whole to the offer, at historic mileage. Dollars are for the whole"
+        " unit, before any ownership share.",
+    ]
+    if settings.is_simulated(inputs.ws):
+        notes.append("Simulated data.")
+    if product != Product.BOTH:
+        notes.append(f"{product.title} is tested alone, at its own prices.")
+    if inputs.follows_regd(period.first):
+        notes.append(f"RegD is ranked with a benefits factor of {assumed.benefits_factor:g}.")
+        if assumed.mileage_ratio is not None:
+            notes.append(f"An hour without mileage has the ratio {assumed.mileage_ratio:g}.")
+    if not inputs.rule_set(period.last).two_signals:
+        notes.append("The single signal's mileage ratio is taken as 1.")
+    if assumed.loc_per_mw is not None:
+        notes.append(f"LOC is fixed at ${assumed.loc_per_mw:,.2f}/MW.")
+    elif parameters.kind == ResourceKind.HYDRO and parameters.sells_energy:
+        notes.append(f"LOC is that of hydro {_WATER[assumed.water]}.")
+    elif parameters.sells_energy:
+        notes.append("The unit is taken to be online; LOC has no bias, shoulders or ramp limit.")
+    if math.isnan(bid.running_cost):
+        notes.append("The running cost is not known, so neither is the margin.")
+    if product == Product.BOTH and inputs.settings.rule_set_is_assumed(period.last):
+        notes.append("The single-signal rules were assumed; RegUp/RegDn has no first day yet.")
+    return tuple(notes)
+
+
+UPPER_BOUND = (
+    "Hindsight knows each period's price in advance: an upper bound that nobody can trade."
+)
+NO_BOUND = (
+    "At some offer prices hindsight earns less, and so is no bound: periods that should not have"
+    " cleared are made whole to the offer."
+)
+_PARTS = {
+    "credits": "Clearing credits",
+    "make_whole": "Make-whole",
+    "revenue": "Revenue",
+    "running_cost": "Running cost",
+    "loc": "LOC",
+    "margin": "Margin",
+}
+
+
+def notes(result: Backtest) -> list[str]:
+    bounded = all(point.bounded for point in result.curve)
+    return [*result.notes, UPPER_BOUND, *([] if bounded else [NO_BOUND])]
+
+
+def outcome_table(result: Backtest) -> Table:
+    """The offer as it would have been committed, and with hindsight."""
+    outcomes, bid = (result.own.committed, result.own.hindsight), result.bid
+    bound = " (upper bound)" if result.own.bounded else ""
+    return Table(
+        [
+            Column.text("basis", ("committed ahead", f"hindsight{bound}")),
+            *_cleared(result, outcomes),
+            *(_money(result, key, outcomes, key, title) for key, title in _PARTS.items()),
+        ],
+        title=f"Backtest of {result.resource}, {result.period}: {bid.mw:g} MW at"
+        f" ${bid.price:,.2f}/MW, score {bid.score:.3f}",
+    )
+
+
+def curve_table(result: Backtest) -> Table:
+    ahead = [point.committed for point in result.curve]
+    hindsight = [point.hindsight for point in result.curve]
+    return Table(
+        [
+            Column.number("price", (point.price for point in result.curve), "Offer", unit="$/MW"),
+            *_cleared(result, ahead),
+            _money(result, "revenue", ahead, "revenue", "Revenue"),
+            _money(result, "make_whole", ahead, "make_whole", "Of it make-whole"),
+            _money(result, "margin", ahead, "margin", "Margin"),
+            _money(result, "hindsight_revenue", hindsight, "revenue", "Hindsight revenue"),
+            _money(result, "hindsight_margin", hindsight, "margin", "Hindsight margin"),
+        ],
+        title=f"Backtest by offer price, {result.resource}, {result.period}",
+        notes=[*result.gaps, *notes(result)],
+    )
+
+
+def scores_table(result: Backtest) -> Table:
+    outcomes, now = [outcome for _, outcome in result.better_scores], result.own.committed
+
+    def added(part: str) -> Column:
+        more = (getattr(outcome, part) - getattr(now, part) for outcome in outcomes)
+        return Column.money(f"added_{part}", _cents(result, more), signed=True)
+
+    return Table(
+        [
+            Column.number("score", (score for score, _ in result.better_scores), digits=3),
+            _cleared(result, outcomes)[1],
+            added("revenue"),
+            added("margin"),
+        ],
+        title="What a better score would add",
+    )
+
+
+def backtest_json(result: Backtest) -> dict[str, Any]:
+    committed, hindsight = outcome_table(result).only(*_JSON_KEYS).records()
+    return {
+        "resource": result.resource,
+        "product": result.product.label,
+        "offer": asdict(result.bid),
+        "periods": result.periods,
+        "tested_periods": result.tested,
+        "committed": committed,
+        "hindsight": hindsight,
+        "curve": curve_table(result),
+        "better_scores": scores_table(result),
+        "gaps": result.gaps,
+        "notes": notes(result),
+    }
+
+
+_JSON_KEYS = ("cleared_periods", "cleared_percent", *_PARTS)
+
+
+def _cleared(result: Backtest, outcomes: Sequence[BacktestOutcome]) -> list[Column]:
+    shares = (100 * result.cleared_share(outcome) for outcome in outcomes)
+    counts = (outcome.periods if result.tested else None for outcome in outcomes)
+    return [
+        Column.integer("cleared_periods", counts, "Periods cleared"),
+        Column.number("cleared_percent", shares, "Cleared", 1, unit="%"),
+    ]
+
+
+def _money(
+    result: Backtest, key: str, outcomes: Sequence[BacktestOutcome], part: str, title: str
+) -> Column:
+    return Column.money(key, _cents(result, (getattr(o, part) for o in outcomes)), title)
+
+
+def _cents(result: Backtest, dollars: Iterable[float]) -> list[float]:
+    """With no period tested, a sum of nothing is unknown, not $0."""
+    return [float(to_cents(amount)) if result.tested else math.nan for amount in dollars]

@@ -1,0 +1,277 @@
+"""Builds one day's offer from what is known and what the user typed. It is quick enough to run
+on every keystroke, and touches no workspace."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from regdesk.core import clock
+from regdesk.core.errors import InputError
+from regdesk.features.offers.checks import CheckVerdict, OfferCheck, OfferLimits, check_offer
+from regdesk.model.products import Product
+from regdesk.model.records import DatedOffer
+from regdesk.model.resource import STORES_ENERGY, Parameters, ResourceKind
+from regdesk.pjm import rules
+from regdesk.pjm.clearing.merit import rank_price
+from regdesk.pjm.offers.cost import CostOffer, CostProblem, cost_offer, figure, rounded_down
+from regdesk.pjm.offers.forecast_loc import loc_per_mw
+from regdesk.pjm.offers.inputs import INPUTS
+from regdesk.pjm.offers.losses import LossHours
+from regdesk.pjm.rules import RuleSet
+
+TYPED = "typed"
+PRICE_KEYS = ("price_capability", "price_mileage")
+
+
+@dataclass(frozen=True)
+class SourcedValue:
+    value: float
+    origin: str
+    """Where it came from or, if it is unknown, how to supply it."""
+
+    @property
+    def known(self) -> bool:
+        return not math.isnan(self.value)
+
+
+@dataclass(frozen=True)
+class Note:
+    """The market monitor reads the fact, and the user the advice too."""
+
+    fact: str
+    advice: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.fact} {self.advice}".strip()
+
+
+@dataclass(frozen=True, eq=False)
+class OfferFacts:
+    """What a resource's description and the workspace say about one day and product."""
+
+    resource: str
+    kind: ResourceKind
+    parameters: Parameters
+    day: date
+    rule_set: RuleSet
+    product: Product
+    figures: Mapping[str, SourcedValue]
+    fuels: Mapping[str, SourcedValue] = field(default_factory=dict)
+    """The day's price in each imported series, by the fuel's name."""
+    losses: LossHours = field(default_factory=LossHours.none)
+    loc_method: str = "by-date"
+    notes: tuple[Note, ...] = ()
+    simulated: bool = False
+    unit_id: str | None = None
+
+    @property
+    def rules_day(self) -> date:
+        """The day whose rule tables apply. In a what-if it is one of the other design's."""
+        actual = rules.rule_set_for(self.day)
+        return self.day if actual.two_signals == self.rule_set.two_signals else self.rule_set.since
+
+    @property
+    def follows_regd(self) -> bool:
+        return self.rule_set.two_signals and self.parameters.signal == "D"
+
+
+@dataclass(frozen=True)
+class OfferChoices:
+    """What the user typed. It goes before the facts; None leaves a fact as it is."""
+
+    numbers: Mapping[str, float] = field(default_factory=dict)
+    regulation_only: bool | None = None
+    fuel: str | None = None
+    """The imported series that prices the fuel."""
+    use_price: bool = False
+    """Make-whole is to the price-based offer."""
+
+
+@dataclass(frozen=True, eq=False)
+class BuiltOffer:
+    facts: OfferFacts
+    choices: OfferChoices
+    parameters: Parameters
+    """The resource's, with what was typed."""
+    figures: Mapping[str, SourcedValue]
+    """Just the inputs that this offer needs, keyed as in `INPUTS`."""
+    cost: CostOffer
+    limits: OfferLimits
+    problems: tuple[CostProblem, ...]
+    checks: tuple[OfferCheck, ...]
+
+    def __getitem__(self, key: str) -> float:
+        return self.figures[key].value if key in self.figures else math.nan
+
+    @property
+    def k(self) -> float:
+        factor = self["benefits_factor"] if self.facts.follows_regd else 1.0
+        return factor * self["historic_score"]
+
+    @property
+    def effective_mw(self) -> float:
+        return self["mw"] * self.k
+
+    @property
+    def has_price_offer(self) -> bool:
+        return any(self.figures[key].known for key in PRICE_KEYS)
+
+    @property
+    def loc(self) -> float:
+        return self["loc_per_mw"] if "loc_per_mw" in self.figures else 0.0
+
+    def parts(self, *, price_based: bool = False) -> tuple[float, float]:
+        """Capability and mileage."""
+        prefix = "price_" if price_based else ""
+        return self[f"{prefix}capability"], self[f"{prefix}mileage"]
+
+    def all_in(self, *, price_based: bool = False) -> float:
+        """Both parts together, in $/MW."""
+        parts = self.parts(price_based=price_based)
+        return float(rank_price(*parts, self["historic_mileage"], 0.0, 1.0))
+
+    def rank(self, *, price_based: bool = False) -> float:
+        parts = self.parts(price_based=price_based)
+        return float(rank_price(*parts, self["historic_mileage"], self.loc, self.k))
+
+    def record(self) -> DatedOffer:
+        """As it is saved, without its working."""
+        price_capability, price_mileage = (
+            self[key] if self.figures[key].known else None for key in PRICE_KEYS
+        )
+        return DatedOffer(
+            start=clock.day_start(self.facts.day),
+            end=clock.day_end(self.facts.day),
+            product=self.facts.product,
+            capability=self["capability"],
+            mileage=self["mileage"],
+            mw=self["mw"],
+            price_capability=price_capability,
+            price_mileage=price_mileage,
+            use_price=self.choices.use_price,
+        )
+
+    def is_saved_as(self, saved: DatedOffer) -> bool:
+        return self.record() == replace(saved, working={})
+
+    @property
+    def missing(self) -> list[str]:
+        """The labels of the inputs that it needs and that nobody has given."""
+        needed = {problem.key for problem in self.problems if problem.blocking} | {"mw"}
+        blank = needed - self.choices.numbers.keys()
+        return [INPUTS[k].label for k in INPUTS if k in blank and math.isnan(self[k])]
+
+    @property
+    def obstacles(self) -> list[str]:
+        """What keeps it from being entered."""
+        found = [str(problem) for problem in self.problems if problem.blocking]
+        found += [f"{c.title}: {c.detail}" for c in self.checks if c.verdict == CheckVerdict.FAILS]
+        if not self.figures["mw"].known and "mw" not in self.choices.numbers:
+            found.append("Offered MW: not known. Give it.")
+        if self.choices.use_price and not self.has_price_offer:
+            found.append("Make-whole is set to the price-based offer, but there is none. Give one.")
+        return found
+
+
+def title_of(offer: BuiltOffer) -> str:
+    facts = offer.facts
+    return f"{facts.resource}, {facts.product.title}, {facts.day}"
+
+
+def build(facts: OfferFacts, choices: OfferChoices | None = None) -> BuiltOffer:
+    choices = choices or OfferChoices()
+    if unknown := sorted(choices.numbers.keys() - INPUTS.keys()):
+        raise InputError(f"{unknown[0]} is not an input of an offer.", f"Use: {', '.join(INPUTS)}.")
+    given = dict(facts.figures)
+    if choices.fuel is not None:
+        absent = SourcedValue(math.nan, "Import this fuel's prices, or type one.")
+        given["fuel_price"] = facts.fuels.get(choices.fuel, absent)
+    given |= {key: SourcedValue(value, TYPED) for key, value in choices.numbers.items()}
+    parameters, day = _parameters(facts, choices), facts.rules_day
+    cost = cost_offer(
+        *(facts.kind, {key: entry.value for key, entry in given.items()}, day, facts.product),
+        regulation_only=parameters.regulation_only,
+    )
+    figures = {key: given.get(key) or _default(value) for key, value in cost.used.items()}
+    problems = [_with_remedy(problem, given) for problem in cost.problems]
+
+    def take(key: str, default: float, origin: str) -> float:
+        entry = given.get(key, SourcedValue(default, origin))
+        if (entry.known or key in choices.numbers) and (fault := INPUTS[key].fault(entry.value)):
+            cause = f"{INPUTS[key].label} is {figure(entry.value)}."
+            problems.append(CostProblem(key, cause, fault, blocking=True))
+            entry = SourcedValue(math.nan, fault)
+        figures[key] = entry
+        return entry.value
+
+    limits = _limits(facts, parameters)
+    mw = take("mw", *_usual_mw(limits.most_mw(day), cost.used.get("band_mw", math.nan)))
+    take("capability", rounded_down(cost.capability_cap, day), "the cap, rounded down")
+    take("mileage", rounded_down(cost.mileage_cap, day), "the cap, rounded down")
+    for key in PRICE_KEYS:
+        take(key, math.nan, "optional")
+    take("historic_score", math.nan, "Type it, or import telemetry.")
+    if facts.follows_regd:
+        take("benefits_factor", 1.0, "assumed; the Market page finds it from a stack")
+    if parameters.sells_energy or "loc_per_mw" in facts.figures:
+        loc = math.nan, "Type it, for the rank price."
+        if parameters.energy.schedules and facts.kind != ResourceKind.HYDRO:
+            lmp = take("forecast_lmp", math.nan, "for the LOC")
+            loc = _forecast_loc(facts, parameters, lmp, mw)
+        take("loc_per_mw", *loc)
+    values = {key: entry.value for key, entry in figures.items()}
+    values["historic_mileage"] = cost.used["historic_mileage"]
+    checks = check_offer(values, cost, limits, day)
+    return BuiltOffer(
+        facts, choices, parameters, figures, cost, limits, tuple(problems), tuple(checks)
+    )
+
+
+def _parameters(facts: OfferFacts, choices: OfferChoices) -> Parameters:
+    own = facts.parameters
+    energy = replace(
+        own.energy,
+        eco_max=choices.numbers.get("eco_max", own.energy.eco_max),
+        reg_min=choices.numbers.get("reg_min", own.energy.reg_min),
+    )
+    only = own.regulation_only if choices.regulation_only is None else choices.regulation_only
+    return replace(own, energy=energy, regulation_only=only)
+
+
+def _limits(facts: OfferFacts, parameters: Parameters) -> OfferLimits:
+    certified = parameters.certified_mw.get(facts.product)
+    if certified is None:
+        certified = parameters.certified_mw.get(Product.BOTH)
+    generator = facts.kind not in (*STORES_ENERGY, ResourceKind.DEMAND)
+    return OfferLimits.of(certified, parameters.energy, generator=generator)
+
+
+def _usual_mw(most: float, band: float) -> tuple[float, str]:
+    """More than the band would recover the unsteady cost more than once."""
+    if band < most:
+        return band, "the regulation band"
+    return most, "Type it." if math.isnan(most) else "the most that the limits allow"
+
+
+def _default(value: float) -> SourcedValue:
+    return SourcedValue(value, "Type it." if math.isnan(value) else "the rule's default")
+
+
+def _with_remedy(problem: CostProblem, given: Mapping[str, SourcedValue]) -> CostProblem:
+    """The facts know best how to supply a figure that they lack."""
+    entry = given.get(problem.key)
+    if not problem.blocking or entry is None or entry.known:
+        return problem
+    return replace(
+        problem, remedy="It must be a number." if entry.origin == TYPED else entry.origin
+    )
+
+
+def _forecast_loc(
+    facts: OfferFacts, parameters: Parameters, lmp: float, mw: float
+) -> tuple[float, str]:
+    (loc,) = loc_per_mw(parameters, facts.rules_day, facts.product, mw, lmp, facts.loc_method)
+    if math.isnan(loc):
+        return math.nan, "Type it or the forecast LMP, for the rank price."
+    return float(loc), "from the forecast LMP and the energy curve"

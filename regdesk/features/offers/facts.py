@@ -1,0 +1,296 @@
+"""Gathers the facts behind an offer, from a workspace or from a resource file alone."""
+
+import math
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import unknown
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.offers.building import Note, OfferFacts, SourcedValue
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.historic_performance import (
+    HistoricPerformance,
+    MileageOrigin,
+    standing,
+)
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.model.assigned import Assigned
+from regdesk.model.products import Product
+from regdesk.model.records import Channel, Quantity
+from regdesk.model.resource import STORES_ENERGY, Resource
+from regdesk.model.settings import Settings
+from regdesk.pjm import rules
+from regdesk.pjm.offers.inputs import cost_numbers
+from regdesk.pjm.offers.losses import LossHours, loss_hours
+from regdesk.pjm.rules import RuleSet
+from regdesk.readers import resource_file
+from regdesk.readers.table.source import sources
+from regdesk.workspace import Workspace, market_data, settings
+
+
+class LossFinder:
+    """It keeps each day that it has read, since neighbouring offers share most of their hours."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._months: dict[Period, list[Assigned]] = {}
+        self._days: dict[tuple[date, Product], LossHours] = {}
+
+    def before(self, day: date, product: Product) -> LossHours:
+        """The last 168 hours with an accepted offer before `day`, or as many as there are."""
+        wanted = rules.value("storage_loss_hours", day)
+        found, count = [LossHours.none()], 0
+        while count < wanted and day > self._inputs.first_day:
+            day -= timedelta(days=1)
+            if (day, product) not in self._days:
+                self._days[day, product] = self._hours(day, product)
+            if hours := self._days[day, product]:
+                found.insert(0, hours)
+                count += len(hours)
+        return LossHours.join(found)[-wanted:]
+
+    def _held(self, day: date) -> list[Assigned]:
+        """The day's stretches upward and downward. The single product counts in both."""
+        month = clock.month_of(day)
+        if month not in self._months:
+            assignments = Assignments(self._inputs, month)
+            ways = (assignments.of(way) for way in (Product.UP, Product.DOWN))
+            self._months[month] = [way[(way.mw > 0) & ~way.abandoned] for way in ways]
+        return [w.between(clock.day_start(day), clock.day_end(day)) for w in self._months[month]]
+
+    def _hours(self, day: date, product: Product) -> LossHours:
+        up, down = self._held(day)
+        if not (up or down):
+            return LossHours.none()
+        period = Period(day, day)
+        moments = np.arange(period.start, period.end, clock.READING)
+        # RegUp and RegDn together recover one loss, so each MW of either bears an equal part.
+        both_ways = up.mw_at(moments) + down.mw_at(moments)
+        node = self._inputs.resource.on(day).pnode_id
+        lmps = self._inputs.market(Quantity.LMP, period, node) if node else None
+        return loss_hours(
+            period.start,
+            both_ways / 2 if product == Product.BOTH else both_ways,
+            self._inputs.recording.grid(period.start, period.end, Channel.OUTPUT).values,
+            unknown(len(moments)) if lmps is None else lmps.at(moments),
+            rules.value("storage_loss_data_share", day),
+        )
+
+
+DESCRIBED = "from the resource's description"
+FUEL_PRICE_DAYS = 7
+"""How long an imported fuel price stands in for later days, as over a weekend."""
+
+
+def described_facts(
+    resource: Resource, day: date, rule_set: RuleSet, product: Product | None = None
+) -> OfferFacts:
+    """The facts that a resource's description gives by itself."""
+    parameters = resource.on(day)
+    if parameters.kind is None:
+        raise InputError(
+            f"{resource.name} has no kind, so the costs that it may claim are not known.",
+            "Describe it on the Data page, or import its resource file.",
+        )
+    product = _product(day, rule_set, product)
+    rules.rule("offer_caps", day)  # refuses a day before the rules start
+    cost, energy = cost_numbers(parameters.cost), parameters.energy
+    miles = [cost.pop(f"historic_mileage{end}", None) for end in ("", "_up", "_down")]
+    own_miles = miles[product]
+    if own_miles is None:
+        own_miles = parameters.historic_mileage.get(product)
+    given = cost | {
+        "eco_max": energy.eco_max,
+        "reg_min": energy.eco_min if energy.reg_min is None else energy.reg_min,
+        "historic_score": parameters.historic_score,
+        "historic_mileage": own_miles,
+    }
+    figures = {
+        key: SourcedValue(value, DESCRIBED) for key, value in given.items() if value is not None
+    }
+    if own_miles is None and (whole := miles[Product.BOTH]) is not None:
+        origin = f"the whole signal's, as none is given for {product.title} alone"
+        figures["historic_mileage"] = SourcedValue(whole, origin)
+    return OfferFacts(
+        *(resource.name, parameters.kind, parameters, day, rule_set, product, figures),
+        unit_id=resource.unit_id,
+    )
+
+
+def file_facts(
+    resource: Resource, day: date, product: Product | None = None, rule_set: RuleSet | None = None
+) -> OfferFacts:
+    """Without a workspace. Asking for RegUp or RegDn means the `up-down` rules."""
+    split = product in (Product.UP, Product.DOWN)
+    chosen = rule_set or (rules.rule_sets()["up-down"] if split else None)
+    facts = described_facts(resource, day, chosen or Settings().rule_set(day), product)
+    if chosen is None and Settings().rule_set_is_assumed(day):
+        return replace(facts, notes=(_assumed(facts, "give --product up or --product down"),))
+    return facts
+
+
+class Lookup:
+    """A resource's facts on any day, from its workspace."""
+
+    def __init__(self, ws: Workspace, resource: Resource) -> None:
+        self._inputs = Inputs(ws, resource)
+        self._losses = LossFinder(self._inputs)
+
+    def facts(
+        self, day: date, product: Product | None = None, progress: Progress = quiet
+    ) -> OfferFacts:
+        ws, resource, chosen = self._inputs.ws, self._inputs.resource, self._inputs.settings
+        facts = described_facts(resource, day, chosen.rule_set(day), product)
+        figures, notes = dict(facts.figures), []
+        if chosen.rule_set_is_assumed(day):
+            notes.append(_assumed(facts, "set its first day on the Rules page"))
+        figures |= _historic(standing(ws, resource, day, facts.product, progress), facts)
+
+        fuels = _fuel_prices(ws, day)
+        # Another resource's fuel must not price this one, so a series is used only when asked for.
+        fuel = facts.parameters.cost.get("fuel", None if "fuel_price" in figures else "")
+        if fuel in fuels and (fuels[fuel].known or "fuel_price" not in figures):
+            figures["fuel_price"] = fuels[fuel]
+        elif fuel and "fuel_price" in figures:
+            notes.append(_without_fuel(fuel, fuels, day))
+        elif "fuel_price" not in figures:
+            remedy = "choose an imported fuel" if fuels else "import daily fuel prices"
+            figures["fuel_price"] = SourcedValue(math.nan, f"Type it, or {remedy}.")
+        if facts.parameters.energy.schedules and (node := facts.parameters.pnode_id):
+            figures |= _forecast_lmp(ws, node, day)
+
+        hours = LossHours.none()
+        if facts.kind in STORES_ENERGY:
+            hours = self._losses.before(day, facts.product)
+            if hours.counted or "storage_losses" not in figures:
+                figures["storage_losses"] = _storage_losses(hours, facts)
+        return replace(
+            facts,
+            figures=figures,
+            fuels=fuels,
+            losses=hours,
+            loc_method=chosen.readings.loc_method,
+            notes=tuple(notes),
+            simulated=settings.is_simulated(ws),
+        )
+
+
+def _product(day: date, rule_set: RuleSet, product: Product | None) -> Product:
+    product = Product.BOTH if product is None else product
+    if product in rule_set.products:
+        return product
+    if product == Product.BOTH:
+        cause = f"On {day}, RegUp and RegDn are offered separately."
+        raise InputError(cause, "Choose one (--product up or down).")
+    cause = f"On {day} the rules are {rule_set.name}, which has no {product.title}."
+    raise InputError(cause, "Choose a later day, or set RegUp/RegDn's first day on the Rules page.")
+
+
+def _assumed(facts: OfferFacts, remedy: str) -> Note:
+    return Note(
+        f"The {facts.rule_set.name} rules were assumed for {facts.day}.",
+        f"If RegUp/RegDn has started, {remedy}.",
+    )
+
+
+def _historic(found: HistoricPerformance, facts: OfferFacts) -> dict[str, SourcedValue]:
+    figures = {}
+    if found.historic_score is not None and found.operated_hours:
+        origin = f"measured, with {found.operated_hours:g} operated hours"
+        figures["historic_score"] = SourcedValue(found.historic_score, origin)
+    described = facts.figures.get("historic_mileage")
+    miles = math.nan if found.historic_mileage is None else found.historic_mileage
+    if found.mileage_origin == MileageOrigin.PUBLISHED:
+        figures["historic_mileage"] = SourcedValue(miles, "published by PJM")
+    elif found.mileage_origin == MileageOrigin.OWN:
+        if described is None or described.origin != DESCRIBED:
+            figures["historic_mileage"] = SourcedValue(miles, "estimated from 30 days of telemetry")
+    elif described is None:
+        figures["historic_mileage"] = SourcedValue(
+            miles, "Type it, or import PJM's mileage for the day."
+        )
+    return figures
+
+
+def _fuel_prices(ws: Workspace, day: date) -> dict[str, SourcedValue]:
+    start, end = clock.day_start(day - timedelta(days=FUEL_PRICE_DAYS)), clock.day_end(day)
+    fuels = {}
+    for name in market_data.subjects(ws, Quantity.FUEL_PRICE):
+        stored = market_data.load(ws, Quantity.FUEL_PRICE, start, end, name)
+        if len(stored) == 0:
+            remedy = f"Type it, or import the {name or 'fuel'} price for {day}."
+            fuels[name] = SourcedValue(math.nan, remedy)
+            continue
+        (today,) = stored.covering(np.array([end - 1]))
+        dated = clock.day_of(stored.start[today])
+        origin = f"imported {name or 'fuel'} price of {dated}"
+        late = "" if today >= 0 or dated == day else ", the latest there is"
+        fuels[name] = SourcedValue(float(stored.values[today]), origin + late)
+    return fuels
+
+
+def _without_fuel(fuel: str, fuels: dict[str, SourcedValue], day: date) -> Note:
+    others = ", ".join(name for name in fuels if name and name != fuel)
+    return Note(
+        f"No {fuel} price is imported for {day} or the week before.",
+        "The described one stands in unless you type or choose another."
+        + (f" Also imported: {others}." if others else ""),
+    )
+
+
+def _forecast_lmp(ws: Workspace, node: str, day: date) -> dict[str, SourcedValue]:
+    """The mean of the latest whole day of LMPs in the week before `day`, if there is one."""
+    week = Period(day - timedelta(days=7), day - timedelta(days=1))
+    stored = market_data.load(ws, Quantity.LMP, week.start, week.end, node)
+    for past in reversed(list(week.days())):
+        lmps = stored.at(np.arange(clock.day_start(past), clock.day_end(past), clock.INTERVAL))
+        if not np.isnan(mean := float(lmps.mean())):
+            return {
+                "forecast_lmp": SourcedValue(round(mean, 2), f"assumed: the mean LMP of {past}")
+            }
+    return {}
+
+
+def _storage_losses(hours: LossHours, facts: OfferFacts) -> SourcedValue:
+    wanted = rules.value("storage_loss_hours", facts.day)
+    if hours.counted:
+        last = clock.day_of(hours.start[-1])
+        count = f"only {hours.counted} of {wanted}" if hours.counted < wanted else f"{wanted}"
+        return SourcedValue(hours.mean, f"the mean of {count} accepted hours, up to {last}")
+    if not len(hours):
+        needs = "import earlier assignments"
+    elif not facts.parameters.pnode_id:
+        needs = "give the resource a pricing node and import its LMPs"
+    else:
+        needs = "import LMPs" if np.isnan(hours.lmp).all() else "import output telemetry"
+    return SourcedValue(math.nan, f"Type them (0 is allowed), or {needs}.")
+
+
+def read_facts(
+    path: Path, day: date, product: Product | None, rule_set: RuleSet | None
+) -> OfferFacts:
+    text = next((resource_file.toml_text(source) for source in sources(path)), None)
+    if text is None:
+        raise InputError(
+            "This is not an offer file.",
+            "Give a resource's TOML file with a [cost] table, or a .regdesk workspace.",
+            file=path.name,
+        )
+    resource = resource_file.read(text, path.name)
+    try:
+        cost_numbers(resource.on(day).cost)
+    except InputError as error:
+        error.file, error.line = path.name, _line(text, error.cause.split()[0])
+        raise
+    return file_facts(resource, day, product, rule_set)
+
+
+def _line(text: str, key: str) -> int | None:
+    keys = [line.partition("=")[0].strip() for line in text.split("\n")]
+    return keys.index(key) + 1 if key in keys else None

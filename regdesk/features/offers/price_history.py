@@ -1,0 +1,128 @@
+"""Loads the past that a backtest replays: prices, mileage ratios and a generator's LOC."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Bools, Floats, Ints, first_known, pick, unknown
+from regdesk.core.clock import INTERVAL, Period
+from regdesk.features.offers.replay import PriceHistory
+from regdesk.features.settlement.energy import mean_lmps
+from regdesk.features.settlement.inputs import Inputs, widened
+from regdesk.model.products import Product
+from regdesk.model.records import Quantity
+from regdesk.model.resource import ResourceKind
+from regdesk.pjm import mileage, opportunity, rules
+from regdesk.pjm.offers.forecast_loc import loc_per_mw
+
+
+class HydroAssumption(StrEnum):
+    """How a hydro unit is taken to run, which decides its LOC."""
+
+    IDLE = "idle"
+    SCHEDULED = "scheduled"
+    SPILLING = "spilling"
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """What prices cannot tell. None takes it from the workspace."""
+
+    loc_per_mw: float | None = None
+    mileage_ratio: float | None = None
+    """For RegD, where the workspace has no hourly mileage."""
+    benefits_factor: float = 1.0
+    water: HydroAssumption = HydroAssumption.IDLE
+
+
+class _Feeds:
+    """Reads market data at each interval, and keeps when the last of it was complete."""
+
+    def __init__(self, inputs: Inputs, span: Period) -> None:
+        self.inputs, self.span = inputs, span
+        self.start: Ints = np.arange(span.start, span.end, INTERVAL)
+        self.known_from: Ints = self.start + INTERVAL
+
+    def at(self, quantity: Quantity, subject: str = "", product: Product = Product.BOTH) -> Floats:
+        stored = self.inputs.market(quantity, self.span, subject, product)
+        rows = stored.covering(self.start)
+        ends = np.append(stored.start + stored.seconds, 0)[rows]
+        self.known_from = np.maximum(self.known_from, ends)
+        return pick(stored.values, rows)
+
+
+def load_history(
+    inputs: Inputs, period: Period, product: Product, mw: float, assumed: Assumptions
+) -> PriceHistory:
+    """The period, and two days before it for the first forecasts."""
+    feeds = _Feeds(inputs, span := widened(period, 2, 0))
+    days, day_index = list(span.days()), span.day_index(feeds.start)
+    regd = np.array([inputs.follows_regd(day) for day in days])[day_index]
+    capability = feeds.at(Quantity.CAPABILITY_PRICE, product=product)
+    per_mile = feeds.at(Quantity.MILEAGE_PRICE, product=product)
+    loc, forecast_loc = _loc(feeds, product, mw, assumed)
+    leads = [60 * rules.value("commitment_lead_minutes", day) for day in days]
+    return PriceHistory(
+        start=feeds.start,
+        period_seconds=np.array([inputs.rule_set(day).assigned_seconds for day in days])[day_index],
+        lead_seconds=np.array(leads)[day_index],
+        known_from=feeds.known_from,
+        capability_price=capability,
+        mileage_price=per_mile,
+        mileage_ratio=_ratio(inputs, span, feeds.start, regd, assumed),
+        benefits_factor=np.where(regd, assumed.benefits_factor, 1.0),
+        loc_per_mw=loc,
+        forecast_loc_per_mw=forecast_loc,
+    )
+
+
+def _ratio(inputs: Inputs, span: Period, start: Ints, regd: Bools, assumed: Assumptions) -> Floats:
+    """It is 1 for RegA and, since historic mileage is the mean, on average for the one signal."""
+    if not regd.any():
+        return np.ones(len(start))
+    fast, slow = (inputs.market(Quantity.HOURLY_MILEAGE, span, s).at(start) for s in "DA")
+    floor = inputs.settings.readings.rega_floor
+    ratio = mileage.regd_ratio(fast, slow, 0.0 if floor == "off" else float(floor))
+    if assumed.mileage_ratio is not None:
+        ratio = first_known(ratio, assumed.mileage_ratio)
+    return np.where(regd, ratio, 1.0)
+
+
+def _loc(feeds: _Feeds, product: Product, mw: float, assumed: Assumptions) -> tuple[Floats, Floats]:
+    """LOC per MW in each interval, and what could have been known of it when the interval ended."""
+    start, inputs = feeds.start, feeds.inputs
+    if assumed.loc_per_mw is not None:
+        return (np.full(len(start), assumed.loc_per_mw),) * 2
+    timeline = inputs.timeline(start)
+    nodes = {p.pnode_id for p in timeline.choices if p.pnode_id and p.sells_energy}
+    lmps = {node: feeds.at(Quantity.LMP, node) for node in nodes}
+    redesigned = start >= clock.day_start(rules.redesign_day())
+    loc, forecast = unknown((2, len(start)))
+    for index, parameters in enumerate(timeline.choices):
+        lmp = lmps[parameters.pnode_id] if parameters.pnode_id in lmps else unknown(len(start))
+        held = timeline.index == index
+        if parameters.kind == ResourceKind.HYDRO and parameters.sells_energy:
+            loc[held], forecast[held] = (both[held] for both in _hydro(feeds, lmp, assumed.water))
+            continue
+        for rows in map(np.flatnonzero, (held & redesigned, held & ~redesigned)):
+            if len(rows):
+                day, method = clock.day_of(start[rows[0]]), inputs.settings.readings.loc_method
+                loc[rows] = loc_per_mw(parameters, day, product, mw, lmp[rows], method)
+                forecast[rows] = loc[rows]
+    return loc, forecast
+
+
+def _hydro(feeds: _Feeds, lmp: Floats, water: HydroAssumption) -> tuple[Floats, Floats]:
+    """The day's mean LMP is not known until the day is over, so a forecast uses yesterday's."""
+    mean, partial = mean_lmps(feeds.span, feeds.start, lmp)
+    mean = np.where(partial, np.nan, mean)
+    yesterday = np.append(unknown(clock.DAY // INTERVAL), mean)[: len(mean)]
+    spilling, scheduled = np.array(
+        [[water == HydroAssumption.SPILLING], [water == HydroAssumption.SCHEDULED]]
+    )
+    return (
+        opportunity.hydro_loc_per_mw(lmp, mean, spilling, scheduled),
+        opportunity.hydro_loc_per_mw(lmp, yesterday, spilling, scheduled),
+    )

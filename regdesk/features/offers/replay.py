@@ -1,0 +1,131 @@
+"""What an offer would have earned at past prices, had the resource not moved them.
+
+PJM commits a period before its price exists. So each period is committed on a forecast: the mean
+price and LOC over the last stretch, one period long, that was over when PJM committed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
+from regdesk.core.clock import HOUR, INTERVAL
+
+_PER_HOUR = HOUR // INTERVAL
+
+
+@dataclass(frozen=True, eq=False)
+class PriceHistory(Columns):
+    """Unbroken five-minute intervals. Prices are in $/MW for an hour."""
+
+    start: Ints
+    period_seconds: Ints
+    """The length of the commitment period that the interval lies in."""
+    lead_seconds: Ints
+    """How long before that period PJM commits."""
+    known_from: Ints
+    """When the interval's figures were complete: for an hourly price, at the end of the hour."""
+    capability_price: Floats
+    mileage_price: Floats
+    mileage_ratio: Floats
+    benefits_factor: Floats
+    loc_per_mw: Floats
+    forecast_loc_per_mw: Floats
+    """The same LOC, but for hydro without the rest of the day's LMPs in its average."""
+
+
+@dataclass(frozen=True)
+class Bid:
+    mw: float
+    price: float
+    """Capability + mileage × historic mileage, in $/MW."""
+    score: float
+    running_cost: float
+    """In $/MW for an hour; NaN leaves the margin unknown."""
+
+
+@dataclass(frozen=True)
+class BacktestOutcome:
+    """Dollars over the periods that could be tested."""
+
+    periods: int
+    hours: float
+    credits: float
+    make_whole: float
+    running_cost: float
+    loc: float
+
+    @property
+    def revenue(self) -> float:
+        return self.credits + self.make_whole
+
+    @property
+    def margin(self) -> float:
+        return self.revenue - self.running_cost - self.loc
+
+
+class Replay:
+    """The commitment periods from `start` on. What comes before in `history` feeds forecasts."""
+
+    def __init__(self, history: PriceHistory, start: int) -> None:
+        self._rows = rows = history[history.start >= start]
+        self._first = np.flatnonzero(rows.start % rows.period_seconds == 0)
+        self._count = np.diff(self._first, append=len(rows))
+        self._paid = rows.capability_price + rows.mileage_price * rows.mileage_ratio
+        self._factor = rows.benefits_factor[self._first]
+        self._price = self._mean(rows.capability_price + rows.mileage_price)
+        self._loc = self._mean(rows.loc_per_mw)
+
+        periods = rows[self._first]
+        self.start = periods.start
+        complete = np.maximum.accumulate(history.known_from)
+        until = np.searchsorted(complete, periods.start - periods.lead_seconds, side="right")
+        total = history.capability_price + history.mileage_price
+        self._forecast_price = _mean_before(total, until, self._count)
+        self._forecast_loc = _mean_before(history.forecast_loc_per_mw, until, self._count)
+
+        self.lacking: dict[str, Bools] = {}
+        """The periods that cannot be tested, each under the first thing that it lacks."""
+        self.testable = np.ones(len(periods), bool)
+        for name, values in (
+            ("price", self._price),
+            ("mileage_ratio", self._mean(rows.mileage_ratio)),
+            ("loc", self._loc),
+            ("forecast", self._forecast_price + self._forecast_loc),
+        ):
+            self.lacking[name] = self.testable & ~known(values)
+            self.testable = self.testable & known(values)
+
+    def committed(self, bid: Bid, *, hindsight: bool = False) -> Bools:
+        """The periods whose forecast price, or with `hindsight` real price, reaches the rank."""
+        price = self._price if hindsight else self._forecast_price
+        loc = self._loc if hindsight else self._forecast_loc
+        rank = (bid.price + loc) / (self._factor * bid.score)
+        return np.asarray(self.testable & (rank <= price + 1e-9))
+
+    def outcome(self, bid: Bid, *, hindsight: bool = False) -> BacktestOutcome:
+        """Credits, and the make-whole that lifts each interval to the offer and its LOC."""
+        periods = self.committed(bid, hindsight=hindsight)
+        held = np.repeat(periods, self._count)
+        credits, loc = bid.score * self._paid[held], self._rows.loc_per_mw[held]
+        make_whole = np.maximum(bid.price + loc - credits, 0.0)
+        hours = float(held.sum()) / _PER_HOUR
+        return BacktestOutcome(
+            periods=int(periods.sum()),
+            hours=hours,
+            credits=float(credits.sum()) * bid.mw / _PER_HOUR,
+            make_whole=float(make_whole.sum()) * bid.mw / _PER_HOUR,
+            running_cost=bid.running_cost * bid.mw * hours,
+            loc=float(loc.sum()) * bid.mw / _PER_HOUR,
+        )
+
+    def _mean(self, values: Floats) -> Floats:
+        return np.asarray(np.add.reduceat(values, self._first) / self._count)
+
+
+def _mean_before(values: Floats, until: Ints, count: Ints) -> Floats:
+    """The mean of the `count` values before each index; unknown if one of them is."""
+    back = np.arange(1, count.max() + 1)
+    index = until[:, None] - back
+    window = np.where(index >= 0, values[np.maximum(index, 0)], np.nan)
+    return np.asarray(np.where(back <= count[:, None], window, 0.0).sum(axis=1) / count)

@@ -1,0 +1,303 @@
+"""What needs attention, and where each thing is dealt with."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from enum import IntEnum
+
+from regdesk.core import clock
+from regdesk.core.clock import Period, month_of
+from regdesk.core.money import money_text, sum_known
+from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.wording import counted
+from regdesk.features.audit.result import Incident, rank
+from regdesk.features.month_end import dispute_review, disputes
+from regdesk.features.month_end.tie_out import OmissionOutcome, TieOutVerdict, tie_settlements
+from regdesk.features.overview.resource_summary import FlagCount, ResourceSummary, names
+from regdesk.features.performance.score_forecast import slump
+from regdesk.features.settlement.result import Settlement
+from regdesk.model.causes import Cause
+from regdesk.model.resource import Resource
+from regdesk.workspace import Workspace, locks, resources, statements
+from regdesk.workspace.locks import Lock
+
+
+class Urgency(IntEnum):
+    URGENT = 0
+    SOON = 1
+    NOTE = 2
+
+
+@dataclass(frozen=True, eq=False)
+class AttentionItem:
+    urgency: Urgency
+    title: str
+    text: str
+    page: str
+    """Where it is dealt with. The rest says where on that page."""
+    resource: Resource | None = None
+    moment: int | None = None
+    detail: object = None
+
+
+_OF_THE_RESOURCE = (
+    *(
+        QualityFlag.UNDESCRIBED,
+        QualityFlag.SIGNAL_UNSTATED,
+        QualityFlag.NO_BASEPOINT,
+        QualityFlag.NO_HISTORIC_SCORE,
+    ),
+    *(
+        QualityFlag.NO_OFFER,
+        QualityFlag.NO_NODE,
+        QualityFlag.NO_CURVE,
+        QualityFlag.NO_SCHEDULE,
+        QualityFlag.NO_LIMITS,
+    ),
+    QualityFlag.NO_RAMP,
+)
+_PLACES = {
+    **dict.fromkeys(_OF_THE_RESOURCE, ("data", "resources")),
+    **dict.fromkeys(
+        (QualityFlag.MW_GAP, QualityFlag.NO_HYDRO_SCHEDULE, QualityFlag.UNKNOWN_NEIGHBOUR),
+        ("data", "assignments"),
+    ),
+    QualityFlag.WRONG_PRODUCT: ("rules", "rule-sets"),
+}
+"""A page and its tab. Whatever else is lacking comes in a file."""
+_FIGURES = {
+    "mw": "Assigned MW",
+    "share": "Ownership share",
+    "score": "Score",
+    "mileage_ratio": "Mileage ratio",
+    "price": "Price",
+    "loc": "LOC credit",
+    "rule_set": "Credit",
+}
+
+
+def missing_inputs(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    """One item for each doubt, however many resources have it. The most widespread first."""
+    alike: dict[tuple[QualityFlag, bool], dict[ResourceSummary, FlagCount]] = {}
+    for each in positions:
+        for lack in each.lacks:
+            if lack.doubt != QualityFlag.NARROW_RANGE:  # that is raised as a set-up error
+                alike.setdefault((lack.doubt, lack.unknown), {})[each] = lack
+    for lacking in sorted(alike.values(), key=_intervals, reverse=True):
+        first, lack = next(iter(lacking.items()))
+        why, (page, tab) = EXPLANATIONS[lack.doubt], _PLACES.get(lack.doubt, ("data", "coverage"))
+        yield AttentionItem(
+            Urgency.SOON if lack.unknown else Urgency.NOTE,
+            f"{_FIGURES[why.figure]} {'unknown' if lack.unknown else 'estimated'} in"
+            f" {counted(_intervals(lacking), 'interval')} of {names(list(lacking))}",
+            f"{why.cause} {why.remedy}",
+            *(page, first.resource, lack.first, tab),
+        )
+
+
+def _intervals(lacking: dict[ResourceSummary, FlagCount]) -> int:
+    return sum(lack.intervals for lack in lacking.values())
+
+
+def has_bill(ws: Workspace, fleet: Sequence[Resource], period: Period) -> bool:
+    """A bill is of one month, and of the whole account."""
+    return (
+        period == month_of(period.first)
+        and len(fleet) == len(resources.all_resources(ws))
+        and any(line.month == period.first for line in statements.bill_lines(ws))
+    )
+
+
+def month_end(
+    ws: Workspace, positions: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
+) -> Iterator[AttentionItem]:
+    """Disputes count whatever the period; a lock only where the period is its month.
+
+    `billed` holds the fleet's settlements if `has_bill`, and is otherwise empty.
+    """
+    period = positions[0].grounds.period
+    yield from _disputes(ws, positions, today)
+    if billed:
+        yield from _bill(ws, billed, period)
+    if period == month_of(period.first) and (lock := locks.current(ws, period.first)):
+        yield _lock(lock, positions, period)
+
+
+def _disputes(
+    ws: Workspace, positions: Sequence[ResourceSummary], today: date
+) -> Iterator[AttentionItem]:
+    for alert in dispute_review.needing_attention(ws, [each.resource for each in positions], today):
+        urgency = Urgency.URGENT if alert.urgent else Urgency.SOON
+        yield AttentionItem(urgency, alert.title, alert.text, "audit", detail="Disputes")
+
+
+def _bill(
+    ws: Workspace, settlements: Sequence[Settlement], month: Period
+) -> Iterator[AttentionItem]:
+    tied = tie_settlements(ws, month, settlements)
+    titles = {
+        TieOutVerdict.DIFFERS: "The bill differs from the statements",
+        TieOutVerdict.ADJUSTMENT_DUE: "An adjustment is due on a later bill",
+    }
+    if tied.verdict in titles:
+        text = (
+            f"The statements add up to {money_text(tied.stated_cents)}, and the bills for {month}"
+            f" to {money_text(tied.billed_cents)}."
+        )
+        yield AttentionItem(Urgency.SOON, titles[tied.verdict], text, "audit", detail="Bill")
+    absent = (
+        a for a, meaning in tied.absences.items() if meaning is not OmissionOutcome.STILL_PAID
+    )
+    if names := ", ".join(dict.fromkeys(absence.resource.name for absence in absent)):
+        text = f"A report of {month} has no rows for {names}, so a credit may be unpaid."
+        yield AttentionItem(
+            Urgency.SOON, "A report leaves a resource out", text, "audit", detail="Bill"
+        )
+
+
+def _lock(lock: Lock, positions: Sequence[ResourceSummary], month: Period) -> AttentionItem:
+    kept = {(f.resource_id, f.name): f.cents for f in lock.snapshot.figures if f.day is None}
+    moved = any(
+        kept.get((each.resource.id, name)) != cents
+        for each in positions
+        for name, cents in (("statement", each.billed_cents), ("shadow", each.shadow_cents))
+    )
+    when = f"It was locked on {clock.eastern_text(lock.at)}"
+    if moved:
+        title, text = f"{month} has changed since its lock", f"{when}. These are today's figures."
+        return AttentionItem(Urgency.SOON, title, text, "audit", detail="Lock and log")
+    text = f"{when}, with the same totals as today."
+    return AttentionItem(Urgency.NOTE, f"{month} is locked", text, "audit", detail="Lock and log")
+
+
+MOST_INCIDENTS = 3
+
+
+def attention(
+    ws: Workspace, positions: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
+) -> tuple[AttentionItem, ...]:
+    """The most urgent first. `billed` is as for `month_end`."""
+    items = [
+        *(item for source in (_bars, _set_up, _rule_set) for item in source(positions)),
+        *month_end(ws, positions, billed, today),
+        *_incidents(ws, positions),
+        *(item for source in (_slumps, _drift) for item in source(positions)),
+        *(item for source in (_days, _reports) for item in source(positions)),
+        *missing_inputs(positions),
+    ]
+    return tuple(sorted(items, key=lambda item: item.urgency))
+
+
+def _bars(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for each in positions:
+        for trend in each.trends:
+            if trend.warning:
+                urgency = Urgency.URGENT if trend.latest < trend.bar else Urgency.SOON
+                title = f"Historic score of {each.resource.name}"
+                yield AttentionItem(
+                    urgency, title, trend.warning, "performance", each.resource, None, "historic"
+                )
+
+
+def _slumps(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for each in positions:
+        usual, poor = slump(each.tally.daily)
+        if len(poor):
+            days = list(each.grounds.period.days())
+            first, last = days[poor[0]], days[poor[-1]]
+            when = f"On {first}" if first == last else f"From {first} to {last}"
+            yield AttentionItem(
+                Urgency.SOON,
+                f"Low scores on {counted(len(poor), 'day')} at {each.resource.name}",
+                f"{when}: {each.tally.daily[poor].mean():.2f}, against its usual {usual:.2f}.",
+                *("performance", each.resource, None, "diagnosis"),
+            )
+
+
+def _set_up(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for each in positions:
+        resource = each.resource
+        title = f"Check the set-up of {resource.name}"
+        for error in each.grounds.errors:
+            yield AttentionItem(
+                Urgency.URGENT, title, str(error), "data", resource, None, "resources"
+            )
+        for found in each.findings:
+            yield AttentionItem(
+                Urgency.URGENT, title, found.summary, "audit", resource, found.start, found
+            )
+
+
+def _rule_set(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for note in dict.fromkeys(note for each in positions for note in each.grounds.notes):
+        yield AttentionItem(Urgency.SOON, "Confirm the rule set", note, "rules", detail="rule-sets")
+
+
+def _incidents(ws: Workspace, positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    """The largest of those that have no dispute, and the others in sum."""
+    every = sorted((found for each in positions for found in each.incidents), key=rank)
+    statuses = dict(zip(every, disputes.statuses(ws, every), strict=True))
+    fresh = [found for found in every if not statuses[found]]
+    for found in fresh[:MOST_INCIDENTS]:
+        title = f"{found.cause.title}: {_owed([found])}"
+        text = f"{found.resource.name}, {clock.span_text(found.start, found.end)}"
+        if found.caveats and found.net_cents is not None:
+            text += ". The dollars are not certain."
+        yield AttentionItem(Urgency.SOON, title, text, "audit", found.resource, found.start, found)
+    if rest := fresh[MOST_INCIDENTS:]:
+        title = counted(len(rest), "more incident")
+        yield AttentionItem(
+            Urgency.SOON, title, f"In all, {_owed(rest)}", "audit", detail="Incidents"
+        )
+    if disputed := [found for found in every if statuses[found]]:
+        title = f"{counted(len(disputed), 'incident')} with a dispute"
+        yield AttentionItem(
+            Urgency.NOTE, title, f"In all, {_owed(disputed)}", "audit", detail="Disputes"
+        )
+
+
+def _drift(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for each in positions:
+        for drift in each.drift:
+            title = f"{drift.cause.title} drifts at {each.resource.name}"
+            calibrates = drift.cause in (Cause.SCORE, Cause.LOC)
+            page, tab = ("rules", "calibration") if calibrates else ("audit", "Causes")
+            text = f"{drift.summary} {drift.remedy}"
+            yield AttentionItem(Urgency.SOON, title, text, page, each.resource, detail=tab)
+
+
+def _owed(incidents: Sequence[Incident]) -> str:
+    cents = sum_known(found.net_cents for found in incidents)
+    if cents is None:
+        return "dollars unknown"
+    if cents == 0:
+        return "no net dollars"
+    return f"paid {money_text(abs(cents))} {'less' if cents > 0 else 'more'} than expected"
+
+
+def _days(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    if lacking := [each for each in positions if each.unknown_days]:
+        days = {day for each in lacking for day in each.unknown_days}
+        first = lacking[0]
+        yield AttentionItem(
+            Urgency.SOON,
+            f"No assignments or statement for {counted(len(days), 'day')}",
+            f"{names(lacking)}, from {min(days)}. That time is in none of the figures.",
+            *("data", first.resource, clock.day_start(first.unknown_days[0])),
+        )
+
+
+def _reports(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    credits = {each: each.days_without_statement for each in positions}
+    loc = {each: each.days_without_loc_report for each in positions}
+    for name, report, days in (
+        ("statement", "regulation credits", credits),
+        ("LOC report", "regulation lost opportunity cost credits", loc),
+    ):
+        if lacking := [each for each in positions if days[each]]:
+            yield AttentionItem(
+                Urgency.NOTE,
+                f"No {name} for {counted(len(set().union(*days.values())), 'assigned day')}",
+                f"{names(lacking)}. Import the {report} report from MSRS.",
+                *("data", lacking[0].resource, clock.day_start(days[lacking[0]][0])),
+            )

@@ -1,0 +1,276 @@
+"""Adds the days' faults up, in points and dollars. Every gain here is a what-if."""
+
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass, field
+
+import numpy as np
+
+from regdesk.core import clock, quality
+from regdesk.core.arrays import Bools, Floats, Ints, known, runs
+from regdesk.core.clock import HOUR, READING, Period
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, quiet
+from regdesk.core.wording import duration_text
+from regdesk.features.performance import fault_words
+from regdesk.features.performance.faults import LEAST_POINTS, Examination, Fault, worth
+from regdesk.features.performance.fit_windows import ExaminedDay, paid_cents
+from regdesk.features.performance.job import is_scored
+from regdesk.features.performance.plant import Plant
+from regdesk.features.performance.score_forecast import poor_stretches
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.job import settle_inputs
+from regdesk.features.settlement.result import SettledIntervals
+from regdesk.model.products import Product
+from regdesk.model.resource import Resource
+from regdesk.model.settings import Interpretations
+from regdesk.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class FaultCost:
+    """Points are of the period's mean score. Cents are None where no interval has a price."""
+
+    fault: Fault
+    words: str
+    hours: float
+    first: int
+    last: int
+    points: float
+    cents: int | None
+    points_after_others: float
+    cents_after_others: int | None
+
+
+@dataclass(frozen=True)
+class Episode:
+    start: int
+    end: int
+    score: float
+    lost_cents: int | None
+    """Against a score of 1."""
+    cause: str
+
+
+@dataclass(frozen=True)
+class PeriodDiagnosis:
+    resource: Resource
+    period: Period
+    simulated: bool
+    readings: Interpretations
+    hours: float
+    """Assigned hours with a measured score. The other figures are over these."""
+    score: float | None
+    mended_score: float | None
+    mended_cents: int | None
+    """What mending every fault would win."""
+    faults: tuple[FaultCost, ...]
+    """The costliest first, as are the episodes."""
+    episodes: tuple[Episode, ...]
+    notes: tuple[str, ...]
+
+
+MOST_EPISODES = 50
+_SHORTEST_BREAK_S = 60
+
+
+@dataclass
+class _Tally:
+    """One fault over the period. Gains have a row of points and a row of cents."""
+
+    alone: Floats
+    after_others: Floats
+    plants: list[Plant] = field(default_factory=list)
+    spans: list[tuple[int, int]] = field(default_factory=list)
+
+    def stretches(self) -> list[tuple[int, int]]:
+        """The spans joined up, since they run on between spells and overlap between products."""
+        joined: list[tuple[int, int]] = []
+        for start, end in sorted(self.spans):
+            if joined and start <= joined[-1][1] + _SHORTEST_BREAK_S:
+                joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
+            else:
+                joined.append((start, end))
+        return joined
+
+    @property
+    def seconds(self) -> int:
+        return sum(end - start for start, end in self.stretches())
+
+
+def diagnose(
+    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
+) -> PeriodDiagnosis:
+    inputs = Inputs(ws, resource)
+    assignments = Assignments(inputs, period)
+    settlement = settle_inputs(inputs, assignments, period, progress)
+    rows = settlement.rows
+    scored = is_scored(rows)
+    weights = np.where(scored, rows.slots.hours, 0.0)
+    tallies = {fault: _Tally(*np.zeros((2, 2, len(rows)))) for fault in Fault}
+    together = np.zeros((2, len(rows)))
+    unfitted = 0.0
+    for own, day in _examined_days(inputs, assignments, period, rows, progress):
+        together[:, own] = _tally_day(day, rows[own], own, tallies)
+        unfitted += sum(s.followed.sum() for s in day.spells if s.seen.plant is None) * READING
+
+    paid = paid_cents(rows, rows.terms.score)
+    priced = scored & known(paid)
+
+    def points(values: Floats) -> float:
+        return float(np.nansum(values * weights) / weights.sum())
+
+    def cents(values: Floats) -> int | None:
+        return int(np.nansum(values[priced])) if priced.any() else None
+
+    faults = [
+        FaultCost(
+            *(fault, _words(fault, tally), tally.seconds / HOUR),
+            *(min(tally.spans)[0], max(tally.spans)[1]),
+            *(points(tally.alone[0]), cents(tally.alone[1])),
+            *(points(tally.after_others[0]), cents(tally.after_others[1])),
+        )
+        for fault, tally in tallies.items()
+        if tally.spans and scored.any()
+    ]
+    lost = paid_cents(rows, np.ones(len(rows))) - paid
+    return PeriodDiagnosis(
+        resource=resource,
+        period=period,
+        simulated=settlement.simulated,
+        readings=settlement.settings.readings,
+        hours=float(rows.slots.hours[rows.slots.per_period(weights) * rows.slots.leads > 0].sum()),
+        score=points(rows.terms.score) if scored.any() else None,
+        mended_score=points(rows.terms.score + together[0]) if scored.any() else None,
+        mended_cents=cents(together[1]),
+        faults=tuple(sorted(faults, key=lambda cost: (-(cost.cents or 0), -cost.points))),
+        episodes=_episodes(rows, np.where(scored, rows.terms.score, np.nan), lost, tallies),
+        notes=tuple(_notes(rows[scored], priced[scored], unfitted)),
+    )
+
+
+def typical_plant(
+    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
+) -> tuple[Plant, float]:
+    """The median of the plants fitted over the period, and the most MW that it was assigned."""
+    inputs = Inputs(ws, resource)
+    assignments = Assignments(inputs, period)
+    rows = settle_inputs(inputs, assignments, period, progress).rows
+    days = _examined_days(inputs, assignments, period, rows, progress)
+    plants = [spell.seen.plant for _, day in days for spell in day.spells if spell.seen.plant]
+    if not plants:
+        raise InputError(
+            f"{resource.name} has no telemetry in {period} that follows a signal while assigned.",
+            "Choose another period, or import its telemetry and assignments.",
+        )
+    return _median(plants), float(rows.terms.mw.max())
+
+
+def _examined_days(
+    inputs: Inputs,
+    assignments: Assignments,
+    period: Period,
+    rows: SettledIntervals,
+    progress: Progress,
+) -> Iterator[tuple[slice, ExaminedDay]]:
+    """Each day that has a measured score, with the place of its rows."""
+    earlier: dict[Product, Examination] = {}
+    days = list(period.days())
+    for count, day in enumerate(days):
+        own = slice(*np.searchsorted(rows.slots.start, [clock.day_start(day), clock.day_end(day)]))
+        if known(rows.measured.score[own]).any():
+            progress(count / len(days), f"Looking for faults, {day}")
+            yield own, ExaminedDay(inputs, assignments, day, earlier)
+
+
+def _tally_day(
+    day: ExaminedDay, rows: SettledIntervals, own: slice, tallies: dict[Fault, _Tally]
+) -> Floats:
+    """Add the day's faults to the tallies, and return what mending all of them would win."""
+
+    def value(mended: frozenset[Fault]) -> Floats:
+        score = day.scores(rows, mended)
+        return np.array([score, paid_cents(rows, score)])
+
+    each, together = worth(day.faults, value)
+    counted = set()
+    for fault, (alone, after_others) in each.items():
+        spells = [spell for spell in day.spells if fault in spell.seen.faults]
+        marks = [s.dropouts if fault == Fault.DROPOUT else s.followed for s in spells]
+        seconds = sum(int(mark.sum()) for mark in marks) * READING
+        won = max(np.nansum(gain[0] * rows.slots.seconds) for gain in (alone, after_others))
+        if won <= LEAST_POINTS * seconds:
+            continue
+        counted.add(fault)
+        tally = tallies[fault]
+        tally.alone[:, own], tally.after_others[:, own] = alone, after_others
+        for spell, mark in zip(spells, marks, strict=True):
+            start = int(day.times[spell.rows.start])
+            tally.spans += [(start + a * READING, start + b * READING) for a, b in runs(mark)]
+            tally.plants.append(spell.seen.plant or Plant())
+    return together if counted == day.faults else value(frozenset(counted)) - value(frozenset())
+
+
+def _words(fault: Fault, tally: _Tally) -> str:
+    if fault == Fault.DROPOUT:
+        return fault_words.describe_dropouts(len(tally.stretches()), tally.seconds)
+    return fault_words.describe(fault, fault_words.typical(fault, tally.plants))
+
+
+def _median(plants: list[Plant]) -> Plant:
+    numbers = np.sort([astuple(plant) for plant in plants], axis=0)
+    return Plant(*numbers[len(plants) // 2].tolist())
+
+
+def _episodes(
+    rows: SettledIntervals, score: Floats, lost_cents: Floats, tallies: dict[Fault, _Tally]
+) -> tuple[Episode, ...]:
+    def cause(own: Ints) -> str:
+        if rows.abandoned[own].mean() > 0.5:
+            return "De-assigned itself"
+        won = {fault: np.nansum(tally.alone[0, own]) for fault, tally in tallies.items()}
+        main = max(won, key=lambda fault: won[fault])
+        return (
+            fault_words.NAMES[main]
+            if won[main] > np.nansum(1 - score[own]) / 4
+            else "No fitted fault"
+        )
+
+    found = [
+        Episode(
+            start=int(rows.slots.start[own[0]]),
+            end=int(rows.slots.end[own[-1]]),
+            score=float(np.nanmean(score[own])),
+            lost_cents=None if np.isnan(lost_cents[own]).any() else int(lost_cents[own].sum()),
+            cause=cause(own),
+        )
+        for own in poor_stretches(rows.slots.start, rows.slots.end, score)
+    ]
+    if all(episode.lost_cents is not None for episode in found):
+        found.sort(key=lambda episode: -(episode.lost_cents or 0))
+    else:
+        found.sort(key=lambda episode: (episode.score - 1) * (episode.end - episode.start))
+    return tuple(found[:MOST_EPISODES])
+
+
+def _notes(rows: SettledIntervals, priced: Bools, unfitted_seconds: float) -> Iterator[str]:
+    if not priced.all():
+        yield (
+            f"Dollars leave out {(~priced).sum():,} of {len(rows):,} intervals, whose credits are"
+            " unknown. The Settlement page says what they lack."
+        )
+    rough = quality.about("price") | quality.about("mileage_ratio")
+    if estimated := int(rough.within(rows.doubts[priced]).sum()):
+        yield (
+            f"Dollars rest on an estimated price or mileage ratio in {estimated:,} of"
+            f" {len(rows):,} intervals. The Settlement page says why."
+        )
+    if np.isnan(rows.loc_cents[priced]).any():
+        yield "The make-whole credit is unknown in places, so dollars there are before its offset."
+    if (rows.loc_cents > 0).any():
+        yield "Dollars are net: where the resource is made whole, a better score earns little."
+    if unfitted_seconds > 0.2 * rows.slots.seconds.sum():
+        yield (
+            f"For {duration_text(unfitted_seconds)} no plant could be fitted, as the response"
+            " does not follow the signal. Check the telemetry's sign, units and clock."
+        )

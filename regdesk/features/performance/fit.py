@@ -1,0 +1,161 @@
+"""Fits a `Plant` to a response. It explains a score, and never enters one.
+
+The search starts from a straight line. A ramp limit, an upper or lower limit and smoothing each
+join the model only if they explain clearly more, so a healthy plant is given none.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regdesk.core.arrays import Floats, known
+from regdesk.core.clock import READING
+from regdesk.features.performance.plant import LONGEST_LAG_S, Plant, fit_line, respond
+
+CLEARLY_BETTER = 0.9
+"""A richer model must bring the misfit down to this share."""
+
+_ALWAYS = ("lag_s", "gain", "offset_mw")
+_OPTIONAL = ("highest_mw", "lowest_mw", "ramp_mw_per_min", "smoothing_s")
+_RANGES = {
+    "lag_s": (0.0, LONGEST_LAG_S),
+    "smoothing_s": (0.1, 120.0),
+    "gain": (0.0, 10.0),
+    "ramp_mw_per_min": (1e-3, math.inf),
+}
+_OUTLIER_SHARE = 0.03
+"""A miss beyond this share of the MW counts by its size, not by its square."""
+_ROUNDS = 15
+
+
+@dataclass(frozen=True, eq=False)
+class FitData:
+    """A signal with no gaps, and a response that is unknown wherever it is not to be fitted."""
+
+    signal_mw: Floats
+    response_mw: Floats
+    mw: float
+
+    def misses(self, plant: Plant) -> Floats:
+        return (self.response_mw - respond(plant, self.signal_mw))[known(self.response_mw)]
+
+    def misfit(self, plant: Plant) -> float:
+        """Huber's loss in shares of the MW, with a floor so that rounding explains nothing."""
+        size = np.abs(self.misses(plant)) / self.mw
+        near = np.minimum(size, _OUTLIER_SHARE)
+        return float(np.mean(near * (2 * size - near))) + 0.003**2
+
+
+def noise_mw(response_mw: Floats) -> float:
+    """The standard deviation of reading-to-reading noise, from the median second difference."""
+    bends = np.abs(np.diff(response_mw, 2))
+    bends = bends[known(bends)]
+    return float(np.median(bends)) * 1.4826 / math.sqrt(6) if len(bends) else 0.0
+
+
+def straight_plant(evidence: FitData, least_correlation: float) -> Plant | None:
+    """The best plant with only lag, gain and offset; None if the response follows nothing."""
+    # One wild reading would tilt the least-squares line that the robust fit starts from.
+    middle, reach = np.nanmedian(evidence.response_mw), 4 * evidence.mw
+    tamed = np.clip(evidence.response_mw, middle - reach, middle + reach)
+    line = fit_line(evidence.signal_mw, tamed, rising=True)
+    if line is None or line.correlation < least_correlation:
+        return None
+    return refined(evidence, Plant(line.lag_s, line.gain, line.offset_mw))
+
+
+def fit_plant(evidence: FitData, straight: Plant) -> Plant:
+    """The simplest plant that explains the response, starting from a straight one."""
+    plant, misfit = straight, evidence.misfit(straight)
+    noise_alone = (noise_mw(evidence.response_mw) / evidence.mw) ** 2 + 0.003**2
+    while misfit * CLEARLY_BETTER > noise_alone:
+        richer = [refined(evidence, guess) for guess in _richer_guesses(evidence, plant)]
+        best = min(richer, key=evidence.misfit, default=plant)
+        if evidence.misfit(best) > misfit * CLEARLY_BETTER:
+            break
+        plant, misfit = best, evidence.misfit(best)
+    # What joined early may only have stood in for what joined later.
+    for name in _optional_in(plant):
+        simpler = refined(evidence, _without(plant, name))
+        if evidence.misfit(simpler) * CLEARLY_BETTER < misfit:
+            plant = simpler
+    return plant
+
+
+def refined(evidence: FitData, plant: Plant) -> Plant:
+    """Adjust the numbers that a plant has, by reweighted Gauss-Newton steps."""
+    names = [*_ALWAYS, *_optional_in(plant)]
+    nudges = np.array([0.2 if name.endswith("_s") else 0.002 * evidence.mw for name in names])
+    nudges[names.index("gain")] = 0.002
+    misfit = evidence.misfit(plant)
+    for _ in range(_ROUNDS):
+        misses = evidence.misses(plant)
+        slopes = np.array(
+            [
+                misses - evidence.misses(_moved(plant, [name], np.array([nudge])))
+                for name, nudge in zip(names, nudges, strict=True)
+            ]
+        )
+        weighted = slopes / np.maximum(np.abs(misses), _OUTLIER_SHARE * evidence.mw)
+        step = np.linalg.lstsq(weighted @ slopes.T, weighted @ misses, rcond=1e-9)[0] * nudges
+        trials = (_moved(plant, names, step * share) for share in (1, 0.5, 0.2, 0.05))
+        scored = ((trial, evidence.misfit(trial)) for trial in trials)
+        plant, lower = next((pair for pair in scored if pair[1] < misfit), (plant, misfit))
+        if lower > misfit * 0.995:
+            break
+        misfit = lower
+    return plant
+
+
+def _richer_guesses(evidence: FitData, plant: Plant) -> list[Plant]:
+    """The plant with one more feature each, where the response leaves room for that feature."""
+    response, mw = evidence.response_mw, evidence.mw
+    asked = plant.gain * evidence.signal_mw + plant.offset_mw
+    lowest, highest = map(float, np.nanquantile(response, [0.02, 0.98]))
+    limits = {}
+    if plant.highest_mw == math.inf and highest < asked.max() + 0.02 * mw:
+        limits["highest_mw"] = min(highest, float(asked.max()) - 0.02 * mw)
+    if plant.lowest_mw == -math.inf and lowest > asked.min() - 0.02 * mw:
+        limits["lowest_mw"] = max(lowest, float(asked.min()) + 0.02 * mw)
+    guesses = [replace(plant, **{name: value}) for name, value in limits.items()]
+    if len(limits) == 2:
+        guesses.append(replace(plant, **limits))
+    if plant.smoothing_s == 0 and plant.lag_s >= 2 * READING:
+        guesses.append(replace(plant, lag_s=plant.lag_s / 2, smoothing_s=plant.lag_s / 2))
+    ramp = _fast_ramp(response, 0.95)
+    if plant.ramp_mw_per_min == math.inf and 0 < ramp < _fast_ramp(asked, 1.0):
+        guesses += [_ramping(evidence, plant, ramp), replace(plant, ramp_mw_per_min=ramp)]
+        if _fast_ramp(asked, 0.8) == 0:  # a wave of steps, on which the plant seldom moves
+            guesses.append(_ramping(evidence, plant, _fast_ramp(response, 0.99)))
+    return guesses
+
+
+def _ramping(evidence: FitData, plant: Plant, ramp: float) -> Plant:
+    """A ramp limit makes a straight line look late and weak, so those two start afresh."""
+    fresh = replace(plant, ramp_mw_per_min=ramp, lag_s=0, gain=1, smoothing_s=0)
+    line = fit_line(respond(fresh, evidence.signal_mw), evidence.response_mw, rising=True)
+    return replace(fresh, lag_s=line.lag_s if line else 0)
+
+
+def _fast_ramp(values: Floats, quantile: float) -> float:
+    """A quantile of the MW per minute moved over 20 s."""
+    moves = np.abs(values[10:] - values[:-10]) * 60 / (10 * READING)
+    return float(np.nanquantile(moves, quantile)) if known(moves).any() else 0.0
+
+
+def _optional_in(plant: Plant) -> list[str]:
+    return [name for name in _OPTIONAL if getattr(plant, name) != getattr(Plant(), name)]
+
+
+def _without(plant: Plant, name: str) -> Plant:
+    lag_s = plant.late_s if name == "smoothing_s" else plant.lag_s
+    return replace(plant, lag_s=lag_s, **{name: getattr(Plant(), name)})
+
+
+def _moved(plant: Plant, names: list[str], steps: Floats) -> Plant:
+    values = {}
+    for name, step in zip(names, steps.tolist(), strict=True):
+        least, most = _RANGES.get(name, (-math.inf, math.inf))
+        values[name] = min(max(getattr(plant, name) + step, least), most)
+    return replace(plant, **values)

@@ -1,0 +1,109 @@
+"""Examines a day of telemetry in spells of two hours, since faults come and go."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from regdesk.core.arrays import Bools, Floats, first_known, known
+from regdesk.core.clock import HOUR, READING
+from regdesk.features.performance.faults import Examination, Fault, examine
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.measure import judge_day
+from regdesk.features.settlement.result import SettledIntervals
+from regdesk.features.settlement.traces import MARGIN, day_signals, day_window
+from regdesk.model.products import Product
+from regdesk.pjm import credits, interval_scoring
+
+_SPELL = 2 * HOUR // READING
+_LEAD_IN = 300 // READING
+"""Readings before a spell that bring the model up to its state."""
+
+
+@dataclass(frozen=True, eq=False)
+class FitWindow:
+    product: Product
+    rows: slice
+    """Within the day's window, without the lead-in."""
+    followed: Bools
+    """Which of its readings are assigned and recorded."""
+    seen: Examination
+
+    @property
+    def dropouts(self) -> Bools:
+        return self.seen.dropouts[_LEAD_IN:]
+
+
+class ExaminedDay:
+    def __init__(
+        self,
+        inputs: Inputs,
+        assignments: Assignments,
+        day: date,
+        earlier: dict[Product, Examination],
+    ) -> None:
+        """`earlier` holds each product's last fit, and is brought up to date."""
+        self._inputs, self._assignments, self._day = inputs, assignments, day
+        self._signals = day_signals(inputs, assignments, day)
+        self.times = np.arange(*day_window(day), READING)
+        self.spells: list[FitWindow] = []
+        for product in inputs.rule_set(day).products:
+            self._examine(product, earlier)
+
+    @property
+    def faults(self) -> set[Fault]:
+        return {fault for spell in self.spells for fault in spell.seen.faults}
+
+    def scores(self, rows: SettledIntervals, mended: frozenset[Fault]) -> Floats:
+        """The score of each of the day's rows with these faults mended."""
+        rule_set, readings = self._inputs.rule_set(self._day), self._inputs.settings.readings
+        measured = rows.measured.score.copy()
+        for product in rule_set.products if mended else ():
+            response = self._signals.response_mw.copy()
+            for spell in self.spells:
+                if spell.product == product:
+                    response[spell.rows] = spell.seen.mended(mended)[_LEAD_IN:]
+            signals = replace(self._signals, response_mw=response)
+            assigned = self._assignments.of(product)
+            judged = judge_day(signals, assigned, product, rule_set, readings, self._day)
+            own = rows.slots.product == product
+            index = (rows.slots.start[own] - self.times[0]) // rule_set.settled_seconds
+            measured[own] = judged.measured[index]
+        score = interval_scoring.final_score(measured, rows.measured.stand_in, rows.historic_score)
+        return interval_scoring.after_abandoning(score, rows.abandoned)
+
+    def _examine(self, product: Product, earlier: dict[Product, Examination]) -> None:
+        assigned = self._assignments.of(product)
+        mw = assigned.mw_at(self.times)
+        left = assigned.abandoned_at(self.times)
+        asked = np.where((mw > 0) & ~left, self._signals.signal.values * mw, np.nan)
+        response, margin = self._signals.response_mw, MARGIN // READING
+        for first in range(margin, len(mw) - margin, _SPELL):
+            rows = slice(first, min(first + _SPELL, len(mw) - margin))
+            followed = known(asked[rows] + response[rows])
+            if not followed.any():
+                continue
+            span = slice(first - _LEAD_IN, rows.stop)
+            seen = examine(
+                asked[span],
+                response[span],
+                float(mw[rows].max()),
+                product=product,
+                latency=self._inputs.settings.readings.latency,
+                earlier=earlier.get(product),
+            )
+            self.spells.append(FitWindow(product, rows, followed, seen))
+            if seen.plant:
+                earlier[product] = seen
+
+
+def paid_cents(rows: SettledIntervals, score: Floats) -> Floats:
+    """All three credits at another score. Where make-whole is unknown, the first two."""
+    terms, working = replace(rows.terms, score=score), rows.make_whole
+    capability, mileage = credits.credit_cents(rows.slots, terms)
+    lost = working.lost[np.arange(len(rows)), first_known(working.method, 0).astype(int)]
+    made_whole = credits.make_whole_cents(
+        rows.slots, terms, working.pool_share, working.offer_per_mwh, lost
+    )
+    return capability + mileage + np.where(known(rows.loc_cents), np.nan_to_num(made_whole), 0.0)

@@ -1,0 +1,201 @@
+"""How one resource scored over a period, by hour and by day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from regdesk.core import quality
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, divide, known
+from regdesk.core.clock import HOUR, Period
+from regdesk.core.progress import Progress, quiet
+from regdesk.core.quality import QualityFlag
+from regdesk.features.performance.score_forecast import Trend, historic_trends
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.job import settle_inputs
+from regdesk.features.settlement.result import SettledIntervals, Settlement
+from regdesk.model.assigned import Origin
+from regdesk.model.products import Product
+from regdesk.model.resource import Resource
+from regdesk.pjm import credits
+from regdesk.workspace import Workspace
+
+
+class ScoreSource(IntEnum):
+    """What an hour's score rests on."""
+
+    MEASURED = 0
+    PARTLY_ESTIMATED = 1
+    ESTIMATED = 2
+    UNKNOWN = 3
+    """Some of the hour has no score, or nothing says whether it was assigned."""
+    UNASSIGNED = 4
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+@dataclass(frozen=True, eq=False)
+class HourlyScores(Columns):
+    """One product in every hour of a period. Means are over the hour's assigned intervals."""
+
+    start: Ints
+    basis: Ints
+    mw: Floats
+    """The mean over the whole hour."""
+    score: Floats
+    """As settled, so with the historic score wherever that stands in."""
+    accuracy: Floats
+    delay: Floats
+    precision: Floats
+    """The three parts are of the measured intervals alone."""
+    forfeited_minutes: Floats
+    doubts: Ints
+    """The bits of `QualityFlag` that touch the score."""
+
+
+def is_scored(rows: SettledIntervals) -> Bools:
+    """Where the score is the resource's own doing, and not only the historic score standing in."""
+    return known(rows.terms.score) & (known(rows.measured.score) | (rows.abandoned > 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """The scored time of each day of a period, and its score times hours."""
+
+    hours: Floats
+    points: Floats
+
+    @classmethod
+    def of(cls, period: Period, rows: SettledIntervals) -> "Tally":
+        scored, days = is_scored(rows), len(list(period.days()))
+        day, weight = period.day_index(rows.slots.start[scored]), rows.slots.hours[scored]
+        points = rows.terms.score[scored] * weight
+        return cls(*(np.bincount(day, each, days).astype(np.float64) for each in (weight, points)))
+
+    @classmethod
+    def together(cls, tallies: Sequence["Tally"]) -> "Tally":
+        return cls(*np.sum([(each.hours, each.points) for each in tallies], axis=0))
+
+    @property
+    def mean(self) -> float | None:
+        return float(self.points.sum() / self.hours.sum()) if self.hours.any() else None
+
+    @property
+    def daily(self) -> Floats:
+        return divide(self.points, self.hours)
+
+
+def without_intervals(settlement: Settlement) -> Settlement:
+    """For a summary to keep: what it rests on, and its notes and errors. Take no total of it."""
+    return replace(
+        settlement, rows=settlement.rows[np.zeros(0, np.int64)], assigned={}, energy=None
+    )
+
+
+def hourly_scores(settlement: Settlement) -> dict[Product, HourlyScores]:
+    """A period that spans the start of RegUp/RegDn shows its earlier days under both products."""
+    split = Product.UP in settlement.assigned
+    products = (Product.UP, Product.DOWN) if split else (Product.BOTH,)
+    return {product: _hours(settlement, product) for product in products}
+
+
+def rows_of(settlement: Settlement, product: Product) -> SettledIntervals:
+    """RegUp and RegDn each include the rows of the single product."""
+    rows = settlement.rows
+    if product == Product.BOTH:
+        return rows
+    return rows[np.isin(rows.slots.product, (Product.BOTH, product))]
+
+
+def _hours(settlement: Settlement, product: Product) -> HourlyScores:
+    period, rows = settlement.period, rows_of(settlement, product)
+    start = np.arange(period.start, period.end, HOUR)
+    hour = (rows.slots.start - period.start) // HOUR
+
+    def seconds(values: Floats | Bools) -> Floats:
+        return np.bincount(hour, values * rows.slots.seconds, len(start)).astype(np.float64)
+
+    def part(values: Floats) -> Floats:
+        counts = known(rows.measured.score) & known(values)
+        return divide(seconds(np.where(counts, values, 0.0)), seconds(counts))
+
+    assigned = seconds(np.ones(len(rows)))
+    score = divide(seconds(rows.terms.score), assigned)
+    score_doubts = np.zeros(len(start), np.int64)
+    np.bitwise_or.at(score_doubts, hour, rows.doubts & quality.about("score").value)
+    untold = (assigned == 0) & ~_told(settlement, product, start)
+    derived = QualityFlag.BASEPOINT_FROM_DISPATCH.within(rows.doubts)
+    conditions = {
+        ScoreSource.UNKNOWN: untold | ((assigned > 0) & np.isnan(score)),
+        ScoreSource.UNASSIGNED: assigned == 0,
+        ScoreSource.ESTIMATED: seconds(is_scored(rows) & ~derived) == 0,
+        ScoreSource.PARTLY_ESTIMATED: score_doubts != 0,
+    }
+    forfeited = seconds(credits.is_forfeited(rows.slots, rows.terms.score)) / 60
+    return HourlyScores(
+        start=start,
+        basis=np.select(list(conditions.values()), list(conditions), ScoreSource.MEASURED),
+        mw=np.where(untold, np.nan, seconds(rows.terms.mw) / HOUR),
+        score=score,
+        accuracy=part(rows.measured.accuracy),
+        delay=part(rows.measured.delay),
+        precision=part(rows.measured.precision),
+        forfeited_minutes=np.where(conditions[ScoreSource.UNKNOWN], np.nan, forfeited),
+        doubts=score_doubts,
+    )
+
+
+def _told(settlement: Settlement, product: Product, start: Ints) -> Bools:
+    """The hours for which something says what was assigned. A statement speaks for its day."""
+    assigned, period = settlement.assigned[product], settlement.period
+    edges = np.append(start, period.end)
+    covered, telemetered = assigned.means(
+        edges, np.ones(len(assigned)), assigned.origin == Origin.AREG
+    )
+    day = period.day_index(start)
+    by_channel = np.bincount(day, telemetered)[day] > 0
+    whole_day = ~period.falls_on(settlement.unknown_days, start)
+    return np.where(by_channel, covered == 1, whole_day)
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    grounds: Settlement
+    """Without its intervals."""
+    is_assigned: bool
+    hours: dict[Product, HourlyScores]
+    score: dict[Product, float | None]
+    daily_scores: Floats
+    trends: tuple[Trend, ...]
+    has_telemetry: bool
+
+    @property
+    def period(self) -> Period:
+        return self.grounds.period
+
+    @property
+    def has_parts(self) -> bool:
+        """Whether any hour was measured under the three-part score."""
+        return any(known(hours.accuracy).any() for hours in self.hours.values())
+
+
+def performance(
+    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
+) -> Performance:
+    inputs = Inputs(ws, resource)
+    settlement = settle_inputs(inputs, Assignments(inputs, period), period, progress)
+    hours = hourly_scores(settlement)
+    own = [series for series in inputs.recording.series if not series.shared]
+    return Performance(
+        grounds=without_intervals(settlement),
+        is_assigned=len(settlement.rows) > 0,
+        hours=hours,
+        score={p: Tally.of(period, rows_of(settlement, p)).mean for p in hours},
+        daily_scores=Tally.of(period, settlement.rows).daily,
+        trends=historic_trends(ws, resource, period, progress),
+        has_telemetry=any(series.touches(period.start, period.end) for series in own),
+    )

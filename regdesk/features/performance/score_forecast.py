@@ -1,0 +1,145 @@
+"""The rolling historic score against the 40% threshold, and where it is heading."""
+
+from dataclasses import dataclass
+from statistics import median_low
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, Ints, known
+from regdesk.core.clock import HOUR, INTERVAL, Period
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.settlement import historic_performance
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.measure import measure
+from regdesk.model.products import Product
+from regdesk.model.resource import Resource
+from regdesk.pjm import rules
+from regdesk.pjm.historic import OperatedPeriods, historic_score
+from regdesk.pjm.qualification import score_text
+from regdesk.workspace import Workspace
+
+RECENT_HOURS = 16
+HORIZON_HOURS = 200
+SLUMP = 0.05
+
+
+@dataclass(frozen=True)
+class ScoreForecast:
+    recent_score: float
+    """The mean of the last `RECENT_HOURS` operated."""
+    hours_to_bar: int | None
+    """Operated hours until the historic score is under the bar; None if it is not heading there."""
+    declining: bool
+    """The forecast carries a steady decline on; otherwise it holds the recent score."""
+
+
+def forecast_score(
+    operated: OperatedPeriods, window_hours: float, starting_score: float | None, bar: float
+) -> ScoreForecast | None:
+    """None until something has been operated."""
+    if not len(operated):
+        return None
+    age = np.cumsum(operated.hours[::-1])[::-1] - operated.hours
+    spells = [operated[age // RECENT_HOURS == spell] for spell in (2, 1, 0)]
+    recent = float(np.average(spells[-1].score, weights=spells[-1].hours))
+    # Medians, and a fall in both steps, so that one trip or one setback is not taken for a trend.
+    steps = np.diff([median_low(spell.score.tolist()) for spell in spells if len(spell)])
+    declining = len(steps) == 2 and bool(np.all(steps < -0.02)) and recent >= bar
+    per_hour = float(steps.max()) / RECENT_HOURS if declining else 0.0
+    ahead = np.arange(1, HORIZON_HOURS + 1)
+    scores = np.clip(recent + per_hour * (ahead + RECENT_HOURS / 2), 0, 1)
+    future = OperatedPeriods(operated.end[-1] + ahead * HOUR, np.ones(len(ahead)), scores)
+    both = OperatedPeriods.join([operated, future])
+    under = historic_score(both, future.end, window_hours, starting_score) < bar
+    return ScoreForecast(recent, int(ahead[under][0]) if under.any() else None, declining)
+
+
+def slump(daily_scores: Floats) -> tuple[float, Ints]:
+    """The usual score of a day, and the days that are over `SLUMP` under it."""
+    if not known(daily_scores).any():
+        return np.nan, np.zeros(0, np.int64)
+    usual = float(np.nanquantile(daily_scores, 0.75, method="higher"))
+    return usual, np.flatnonzero(daily_scores < usual - SLUMP)
+
+
+def poor_stretches(start: Ints, end: Ints, score: Floats) -> list[Ints]:
+    """The rows of each stretch that scores well under the period's usual, in time order.
+
+    One good interval does not end a stretch. Unknown scores are not poor.
+    """
+    if np.isnan(score).all():
+        return []
+    usual = float(np.nanquantile(score, 0.75))
+    poor = np.flatnonzero(score < max(usual - 0.15, 0.4))
+    breaks = np.flatnonzero(start[poor[1:]] - end[poor[:-1]] > INTERVAL) + 1
+    return [np.arange(part[0], part[-1] + 1) for part in np.split(poor, breaks) if len(part)]
+
+
+_NEAR = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    product: Product
+    moments: Ints
+    """The period's start, the end of each commitment in it, and its end."""
+    scores: Floats
+    """Our estimate of the historic score at each moment."""
+    bar: float
+    outlook: ScoreForecast | None
+
+    @property
+    def latest(self) -> float:
+        return float(self.scores[-1])
+
+    def at(self, moment: float) -> float:
+        return float(self.scores[max(int(np.searchsorted(self.moments, moment, "right")) - 1, 0)])
+
+    @property
+    def warning(self) -> str:
+        """Empty if all is well."""
+        name = {Product.BOTH: "", Product.UP: "RegUp ", Product.DOWN: "RegDn "}[self.product]
+        now = f"The {name}historic score is {score_text(self.latest, self.bar)}"
+        bar = f"the {self.bar:.2f} bar"
+        if self.latest < self.bar:
+            return f"{now}, under {bar}: PJM bars a resource there until it requalifies."
+        if (under := self.moments[self.scores < self.bar]).size:
+            return (
+                f"{now}, but it was under {bar} on {clock.day_of(under[0])}."
+                " Check with PJM whether the resource was barred."
+            )
+        if self.outlook and self.outlook.hours_to_bar is not None:
+            pace = "If the decline goes on" if self.outlook.declining else "At that level"
+            return (
+                f"{now}, and the last {RECENT_HOURS} operated hours average"
+                f" {self.outlook.recent_score:.2f}. {pace}, it falls under {bar} in about"
+                f" {self.outlook.hours_to_bar} operated hours."
+            )
+        return f"{now}, close to {bar}." if self.latest < self.bar + _NEAR else ""
+
+
+def historic_trends(
+    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
+) -> tuple[Trend, ...]:
+    """One for each product of the period's last day."""
+    inputs = Inputs(ws, resource)
+    assignments = Assignments(inputs, period)
+    slots, measured, _ = measure(inputs, assignments, period, progress)
+    parameters, bar = resource.on(period.last), rules.value("barred_below", period.last)
+    trends = []
+    for product in inputs.rule_set(period.last).products:
+        during = historic_performance.operated_in(inputs, assignments, slots, measured, product)
+        before = historic_performance.operated_before(inputs, period.first, product, progress)
+        operated = OperatedPeriods.join([before, during])
+        moments = np.unique([period.start, *during.end, period.end])
+        # A restart from the day after the period is not part of it.
+        scores = historic_performance.historic_scores(
+            inputs, operated, np.minimum(moments, period.end - 1)
+        )
+        counted = operated.since(parameters.historic_score_since)
+        hours = rules.value("historic_score_hours", period.last)
+        ahead = forecast_score(counted, hours, parameters.historic_score, bar)
+        trends.append(Trend(product, moments, scores, bar, ahead))
+    return tuple(trends)

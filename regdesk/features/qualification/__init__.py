@@ -1,0 +1,4 @@
+"""Scores a qualification test from its export, rehearses one, and follows certification.
+
+Start with `job`, or with `rehearsal`. `recorded` reads the files for both.
+"""

@@ -1,0 +1,148 @@
+"""A test's verdict, and what cost the points."""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from regdesk.core.arrays import Floats, runs
+from regdesk.core.clock import READING
+from regdesk.features.performance import fault_words
+from regdesk.features.performance.faults import (
+    LEAST_POINTS,
+    Examination,
+    Fault,
+    examine,
+    telling_response,
+    worth,
+)
+from regdesk.features.performance.plant import LinearFit, Plant, fit_line
+from regdesk.features.qualification.checks import TestProblem, find_problems
+from regdesk.features.qualification.signal_validation import recorded_signal_problems
+from regdesk.model.products import Product
+from regdesk.pjm.qualification import Alternative, TestScoring, alternatives
+from regdesk.pjm.samples import product_half
+from regdesk.pjm.score import Scores
+
+
+@dataclass(frozen=True)
+class FaultFinding:
+    """A fault, and the points that mending it would win back. Both are what-ifs."""
+
+    fault: Fault
+    words: str
+    points: float
+    """With only this fault mended."""
+    points_after_others: float
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    examination: Examination
+    findings: tuple[FaultFinding, ...]
+    """The costliest first."""
+    mended_score: float
+    """A what-if, with every finding mended."""
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    marking: TestScoring
+    signal: Floats
+    response_mw: Floats
+    parts: Scores
+    computed: float
+    """What the formula gives for the data as it is; see `score`."""
+    other_method_score: float
+    alternatives: tuple[Alternative, ...]
+    problems: tuple[TestProblem, ...]
+    line: LinearFit | None
+    diagnosis: Diagnosis | None
+    """None where there is no verdict."""
+
+    @property
+    def score(self) -> float | None:
+        """None where the data is not that of a whole test."""
+        void = math.isnan(self.computed) or any(p.voids_score for p in self.problems)
+        return None if void else self.computed
+
+    @property
+    def passed(self) -> bool | None:
+        """None where the data is too poor for a verdict."""
+        return None if self.problems or self.score is None else self.marking.passes(self.score)
+
+    @property
+    def margin(self) -> float | None:
+        return None if self.passed is None else self.computed - self.marking.pass_score
+
+    @property
+    def dissent(self) -> Alternative | None:
+        """The nearest reading of the rule that gives the other verdict."""
+        if self.passed is None:
+            return None
+        opposed = (a for a in self.alternatives if self.marking.passes(a.score) != self.passed)
+        return next(opposed, None)
+
+
+def assess(
+    marking: TestScoring,
+    signal: Floats,
+    response_mw: Floats,
+    day: date,
+    problems: tuple[TestProblem, ...] = (),
+    *,
+    own_signal: bool = True,
+) -> Assessment:
+    """Score 1,201 readings exactly as they are timed. `problems` are those already known.
+
+    `own_signal` says that the plant recorded the signal, so it may not be what PJM sent.
+    """
+    problems += find_problems(marking, signal, response_mw, day)
+    if own_signal and not problems:
+        problems = tuple(recorded_signal_problems(marking, signal, response_mw))
+    asked = signal * marking.mw
+    whole = marking.product == Product.BOTH
+    fitted = response_mw if whole else telling_response(asked, response_mw, marking.product)
+    return Assessment(
+        marking=marking,
+        signal=signal,
+        response_mw=response_mw,
+        parts=marking.parts(signal, response_mw),
+        computed=marking.score(signal, response_mw),
+        other_method_score=replace(marking, method=marking.method.other).score(signal, response_mw),
+        alternatives=tuple(alternatives(marking, signal, response_mw)),
+        problems=problems,
+        line=fit_line(product_half(asked, marking.product), fitted),
+        diagnosis=None if problems else diagnose(marking, signal, response_mw),
+    )
+
+
+def diagnose(marking: TestScoring, signal: Floats, response_mw: Floats) -> Diagnosis:
+    seen = examine(
+        signal * marking.mw,
+        response_mw,
+        marking.mw,
+        product=marking.product,
+        latency=marking.readings.latency,
+    )
+
+    def score(mended: frozenset[Fault]) -> Floats:
+        return np.array(marking.score(signal, seen.mended(mended)))
+
+    each, _ = worth(seen.faults, score)
+    findings = [
+        FaultFinding(fault, _words(fault, seen), float(alone), float(after))
+        for fault, (alone, after) in each.items()
+        if max(float(alone), float(after)) >= LEAST_POINTS
+    ]
+    findings.sort(key=lambda finding: -finding.points)
+    return Diagnosis(seen, tuple(findings), float(score(frozenset(f.fault for f in findings))))
+
+
+def _words(fault: Fault, seen: Examination) -> str:
+    if fault == Fault.DROPOUT:
+        return fault_words.describe_dropouts(
+            len(runs(seen.dropouts)), int(seen.dropouts.sum()) * READING
+        )
+    return fault_words.describe(fault, seen.plant or Plant())

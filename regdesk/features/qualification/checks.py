@@ -1,0 +1,182 @@
+"""Reasons why a test's data cannot bear a verdict, each with its cause and remedy."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.core.arrays import Floats, known, runs
+from regdesk.core.clock import READING, SAMPLE
+from regdesk.core.wording import duration_text
+from regdesk.features.performance.fault_words import mw_text
+from regdesk.features.performance.plant import fit_line, held
+from regdesk.model.products import Product
+from regdesk.pjm import rules
+from regdesk.pjm.qualification import TEST_READINGS, TestScoring
+from regdesk.pjm.samples import READINGS_PER_SAMPLE, product_half
+
+AT_REST = 0.005
+LONGEST_REST_S = 360
+
+
+class ProblemCause(StrEnum):
+    WINDOW = "window_not_found"
+    SHORT = "too_short"
+    GAP = "gap"
+    SIGNAL_SCALE = "signal_scale"
+    WEAK_SIGNAL = "weak_signal"
+    FROZEN_SIGNAL = "frozen_signal"
+    STEPPED_SIGNAL = "stepped_signal"
+    SIGN = "inverted_sign"
+    UNITS = "units"
+    BASEPOINT = "basepoint"
+    CLOCK = "response_leads"
+
+
+@dataclass(frozen=True)
+class TestProblem:
+    cause: ProblemCause
+    message: str
+
+    @property
+    def voids_score(self) -> bool:
+        """The figure computed is not that of a whole test, and may flatter the plant."""
+        return self.cause not in (
+            ProblemCause.SIGN,
+            ProblemCause.UNITS,
+            ProblemCause.BASEPOINT,
+            ProblemCause.SIGNAL_SCALE,
+        )
+
+
+def find_problems(
+    marking: TestScoring, signal: Floats, response_mw: Floats, day: date
+) -> tuple[TestProblem, ...]:
+    """Any one of these withholds the verdict."""
+    of_signal = [*_signal_problems(marking, signal)]
+    return (
+        *_coverage_problems(marking, signal, response_mw, day),
+        *(of_signal or _response_problems(marking, signal, response_mw)),
+    )
+
+
+def _coverage_problems(
+    marking: TestScoring, signal: Floats, response_mw: Floats, day: date
+) -> Iterator[TestProblem]:
+    missing = np.isnan(signal + response_mw)[:TEST_READINGS]
+    recorded = np.flatnonzero(~missing)
+    covered = recorded[-1] - recorded[0] + 1 if len(recorded) else 0
+    if covered <= TEST_READINGS - 2 * READINGS_PER_SAMPLE:
+        yield TestProblem(
+            ProblemCause.SHORT,
+            f"The data is too short: it covers {duration_text(covered * READING)} of the test's"
+            " 40 minutes. Export the whole test, or correct its start time.",
+        )
+        return
+    if not missing.any():
+        return
+    first, stop = max(runs(missing), key=lambda run: run[1] - run[0])
+    longest = (stop - first) * READING
+    share = float(marking.parts(signal, response_mw).data_share[0])
+    remedy = (
+        "Export the test again with every reading, or bridge gaps if steady values are dropped."
+    )
+    if longest > rules.value("test_longest_gap_seconds", day):
+        which = "signal" if np.isnan(signal[first:stop]).all() else "response"
+        yield TestProblem(
+            ProblemCause.GAP,
+            f"The {which} has a gap of {duration_text(longest)}, starting"
+            f" {duration_text(first * READING)} into the test. {remedy}",
+        )
+    elif share < rules.value("least_data_share", day):
+        yield TestProblem(
+            ProblemCause.GAP, f"Gaps leave only {share:.0%} of the samples with data. {remedy}"
+        )
+    elif _gaps_could_decide(marking, signal, response_mw):
+        yield TestProblem(
+            ProblemCause.GAP,
+            f"Gaps hide {1 - share:.1%} of the samples, enough to turn the verdict. {remedy}",
+        )
+
+
+def _gaps_could_decide(marking: TestScoring, signal: Floats, response_mw: Floats) -> bool:
+    """Whether the verdict turns on the plant having followed, idled or gone the wrong way."""
+    missing, whole = np.isnan(signal + response_mw), held(signal)
+    guesses = (np.where(missing, share * whole * marking.mw, response_mw) for share in (1, 0, -1))
+    scores = [marking.score(signal, response_mw), *(marking.score(whole, mw) for mw in guesses)]
+    return bool(np.isnan(scores[0])) or len(set(map(marking.passes, scores))) > 1
+
+
+def _signal_problems(marking: TestScoring, signal: Floats) -> Iterator[TestProblem]:
+    if not known(signal).any():
+        return
+    peak = float(np.nanmax(np.abs(signal)))
+    if peak > 1.1:
+        yield TestProblem(
+            ProblemCause.SIGNAL_SCALE,
+            f"The signal reaches {peak:,.4g}, where 1 is full raise. If it is in MW or in percent,"
+            " correct its units.",
+        )
+        return
+    reach = float(np.nanmax(np.abs(product_half(signal, marking.product))))
+    idle_passes = marking.passes(marking.score(signal, np.zeros(len(signal))))
+    if reach < 0.5 or idle_passes or np.nanstd(signal) < 0.1:
+        yield TestProblem(
+            ProblemCause.WEAK_SIGNAL,
+            f"The signal is too weak or too steady to be a test: it asks for at most {reach:.0%}"
+            f" of the MW{', and an idle plant would pass' if idle_passes else ''}."
+            " Check the signal column, its units and the start time.",
+        )
+    elif marking.product == Product.BOTH and (rest := _longest_rest_s(signal)) >= LONGEST_REST_S:
+        yield TestProblem(
+            ProblemCause.WEAK_SIGNAL,
+            f"The signal rests at zero for {duration_text(rest)} at one end of the 40 minutes, so"
+            " the test was broken off or the start time is wrong. Resting is easy to follow, and"
+            " would raise the score.",
+        )
+
+
+def _longest_rest_s(signal: Floats) -> int:
+    resting = runs(np.abs(signal) < AT_REST)
+    at_an_end = [stop - first for first, stop in resting if first == 0 or stop >= TEST_READINGS]
+    return max(at_an_end, default=0) * READING
+
+
+def _response_problems(
+    marking: TestScoring, signal: Floats, response_mw: Floats
+) -> Iterator[TestProblem]:
+    asked = product_half(signal, marking.product) * marking.mw
+    line = fit_line(asked, response_mw, earliest_s=-120)
+    if line is None:
+        return
+    follows = abs(line.correlation) > 0.6
+    if follows and line.gain < 0:
+        yield TestProblem(
+            ProblemCause.SIGN,
+            "The sign looks inverted: the response moves against the signal. If the meter counts"
+            " charging or consumption as positive, invert the sign. If not, the plant really"
+            " moved the wrong way, and failed.",
+        )
+    if follows and not 0.004 < abs(line.gain) < 3:
+        unit = (
+            "is probably in kW, not MW" if abs(line.gain) > 100 else "cannot be that of this test"
+        )
+        yield TestProblem(
+            ProblemCause.UNITS,
+            f"The response is {abs(line.gain):,.4g} times the {marking.mw:g} MW tested, so it"
+            f" {unit}. Correct its units, or the test's MW.",
+        )
+    elif follows and abs(line.offset_mw) > marking.mw:
+        yield TestProblem(
+            ProblemCause.BASEPOINT,
+            f"The response swings around {mw_text(line.offset_mw)}, not around 0, so the basepoint"
+            " looks wrong or missing. Give the MW that the plant was regulating around.",
+        )
+    if follows and line.lag_s < -SAMPLE / 2:
+        yield TestProblem(
+            ProblemCause.CLOCK,
+            f"The response comes {-line.lag_s} s before the signal, which no plant can do: the two"
+            " clocks differ or the signal's start time is too late, and that hides the real lag.",
+        )

@@ -1,0 +1,293 @@
+"""Places a test in its export, and assesses it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, time
+from pathlib import Path
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, known
+from regdesk.core.clock import READING
+from regdesk.core.errors import InputError
+from regdesk.core.wording import duration_text
+from regdesk.features.performance.plant import fit_line
+from regdesk.features.qualification.assessment import Assessment, assess
+from regdesk.features.qualification.checks import ProblemCause, TestProblem
+from regdesk.features.qualification.practice_wave import practice_wave
+from regdesk.features.qualification.recorded import (
+    MissingTestInput,
+    TestExport,
+    read_export,
+    read_wave,
+)
+from regdesk.features.qualification.signal_validation import arrival_s, earlier_start_that_fails
+from regdesk.features.qualification.window import TestStarts, find_tests, start_within
+from regdesk.model.products import Product
+from regdesk.model.records import Channel
+from regdesk.model.settings import Interpretations
+from regdesk.pjm import rules
+from regdesk.pjm.qualification import TEST_READINGS, TEST_SECONDS, ScoringMethod, TestScoring
+from regdesk.readers.mapping import Mapping
+from regdesk.workspace.mappings import SavedMapping
+
+_NEAR_S = 30
+
+
+def window_problems(found: TestStarts, given: int | None) -> Iterator[TestProblem]:
+    if not found.sure:
+        if given is None:
+            yield TestProblem(
+                ProblemCause.WINDOW,
+                "The signal does not show where the test starts, so this window is only a guess."
+                " Give the start time, or PJM's test wave as the signal file.",
+            )
+    elif given is not None:
+        nearest = min(found.starts, key=lambda start: abs(start - given))
+        if _NEAR_S < abs(nearest - given) < TEST_SECONDS:
+            yield TestProblem(
+                ProblemCause.WINDOW,
+                f"The signal shows a test from {clock.eastern(nearest):%H:%M:%S}. This window is"
+                f" {duration_text(abs(nearest - given))} off, so it leaves part of the test out.",
+            )
+
+
+def arrival_problems(arrival_s: int | None, start: int) -> Iterator[TestProblem]:
+    """`arrival_s` is how long after the signal file's signal the export's own comes."""
+    if arrival_s is not None and arrival_s < 0:
+        yield TestProblem(
+            ProblemCause.CLOCK,
+            f"The export's own signal comes {-arrival_s} s before that of the signal file, so the"
+            " start is too late or the clocks differ, and that hides lag. By the export's clock,"
+            f" the test began at {clock.eastern(start + arrival_s):%H:%M:%S} or earlier.",
+        )
+
+
+def basepoint_problems(
+    signal_mw: Floats, basepoint_mw: Floats | float, product: Product
+) -> Iterator[TestProblem]:
+    line = fit_line(signal_mw, np.broadcast_to(basepoint_mw, signal_mw.shape), rising=True)
+    if line and line.gain > 0.4 and line.correlation > (0.95 if product == Product.BOTH else 0.8):
+        yield TestProblem(
+            ProblemCause.BASEPOINT,
+            "The basepoint column moves with the signal, so it is a set point with the regulation"
+            " already in it. Choose another column, or give a constant basepoint.",
+        )
+
+
+def start_notes(export: TestExport, result: Assessment, arrival_s: int | None) -> Iterator[str]:
+    """For a signal from a separate file."""
+    if arrival_s is not None:
+        if arrival_s > READING:
+            yield f"The export's own signal comes {arrival_s} s after that of the signal file."
+        return
+    if export.has(Channel.SIGNAL):
+        yield "The export's own signal is not that of the signal file. Check the file and start."
+    traces = (result.marking, result.signal, result.response_mw)
+    if result.passed and (seconds := earlier_start_that_fails(*traces)):
+        yield f"Check the start: if the signal began {seconds} s earlier, this is a fail."
+
+
+def export_notes(
+    export: TestExport, found: TestStarts, start: int, result: Assessment
+) -> Iterator[str]:
+    marking = result.marking
+    if found.sure and len(found.starts) > 1:
+        times = ", ".join(f"{clock.eastern(start):%H:%M:%S}" for start in found.starts)
+        yield f"The recording holds {len(found.starts)} tests, starting at {times}."
+    if marking.method != ScoringMethod.on(clock.day_of(start)):
+        yield f"What-if: PJM does not use the {marking.method} score on this day."
+    if marking.product != Product.BOTH:
+        yield "One direction is scored alone, which counts only under the RegUp/RegDn rules."
+    share = float(result.parts.data_share[0])
+    if share < 1 and not result.problems:
+        yield f"Gaps hide {1 - share:.1%} of the samples, too few to turn the verdict."
+    assigned = export.grid(Channel.ASSIGNED, start)
+    held = float(np.median(assigned[assigned > 0])) if (assigned > 0).any() else marking.mw
+    if abs(held - marking.mw) > 0.05:
+        yield f"The export's assigned MW is {held:g}, not the {marking.mw:g} scored here."
+    miss = result.response_mw - result.signal * marking.mw
+    if known(miss).any() and np.nanmax(np.abs(miss)) < 1e-3 * marking.mw:
+        yield "The response copies the signal exactly. Check that it is the meter, not a set point."
+
+
+LONGEST_SEARCH_S = 3 * clock.DAY
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What the user says about a test. None leaves it to the export."""
+
+    mw: float | None = None
+    start: int | None = None
+    method: ScoringMethod | None = None
+    product: Product = Product.BOTH
+    basepoint_mw: float | None = None
+    time_of_day: time | None = None
+    """The start, where the user leaves its day to the export."""
+
+    def starting(self, typed: int | time | None) -> "Setup":
+        if isinstance(typed, time):
+            return replace(self, start=None, time_of_day=typed)
+        return replace(self, start=typed, time_of_day=None)
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredTest:
+    export: TestExport
+    signal_file: str | None
+    """The separate file that the signal came from."""
+    start: int
+    placed: str
+    """How the start was chosen."""
+    found: tuple[int, ...]
+    """Where the signal shows a test to start."""
+    context: tuple[Floats, Floats] | None
+    """Times and signal of a longer recording. None where the window has nowhere to move."""
+    assessment: Assessment
+    notes: tuple[str, ...]
+
+    @property
+    def day(self) -> date:
+        return clock.day_of(self.start)
+
+    @property
+    def what_if(self) -> bool:
+        """It is scored by the method that PJM does not use on its day."""
+        return self.assessment.marking.method != ScoringMethod.on(self.day)
+
+    @property
+    def times(self) -> Floats:
+        return self.start + np.arange(TEST_READINGS + 1.0) * READING
+
+
+def score_files(
+    path: Path,
+    setup: Setup,
+    *,
+    signal_path: Path | None = None,
+    mapping: Mapping | None = None,
+    readings: Interpretations | None = None,
+    saved: Sequence[SavedMapping] = (),
+) -> ScoredTest:
+    """`mapping` says how to read the export, on top of any of `saved` that has its header."""
+    export = read_export(path, mapping, setup.start, saved)
+    if setup.time_of_day is not None:
+        setup = setup.starting(start_within(setup.time_of_day, *export.span))
+    wave = read_wave(signal_path, setup.start or export.span[0], saved) if signal_path else None
+    return score_test(export, setup, readings or Interpretations(), wave)
+
+
+def score_test(
+    export: TestExport, setup: Setup, readings: Interpretations, wave: TestExport | None = None
+) -> ScoredTest:
+    """`wave` is a separate signal. One without times starts at `setup.start`; if that is not
+    given, it is looked for in the export's own signal."""
+    source, waves = _signal_source(export, wave, setup.start)
+    first, count = _searched(source, export, setup.start)
+    recorded = source.signal(first, count, _tested_mw(export, setup, first, count))
+    found = find_tests(recorded, first, waves)
+    start = found.starts[0] if setup.start is None else setup.start
+    day, mw = clock.day_of(start), _tested_mw(export, setup, start)
+    marking = TestScoring(
+        mw,
+        setup.method or ScoringMethod.on(day),
+        setup.product,
+        readings,
+        rules.value("test_pass_score", day),
+    )
+    signal = source.signal(start, TEST_READINGS + 1, mw)
+    basepoint = _basepoint(export, setup, start)
+    response = export.grid(Channel.OUTPUT, start) - basepoint
+    longer, arrival = count > TEST_READINGS + 1, None
+    if source is not export and export.has(Channel.SIGNAL):
+        arrival = arrival_s(signal, export.signal(start, TEST_READINGS + 1, mw))
+    problems = (
+        *(window_problems(found, setup.start) if longer else ()),
+        *arrival_problems(arrival, start),
+        *basepoint_problems(signal * mw, basepoint, setup.product),
+    )
+    assessment = assess(marking, signal, response, day, problems, own_signal=source is export)
+    notes = [*export.notes, *export_notes(export, found, start, assessment)]
+    if source is not export:
+        notes += start_notes(export, assessment, arrival)
+    if setup.basepoint_mw is None and not export.has(Channel.BASEPOINT):
+        notes.append("The export has no basepoint, so it is taken as 0 MW.")
+    return ScoredTest(
+        export=export,
+        signal_file=None if source is export else source.file_name,
+        start=start,
+        placed=found.how if setup.start is None else "given by the user",
+        found=found.starts if found.sure and longer else (),
+        context=(first + np.arange(float(count)) * READING, recorded) if longer else None,
+        assessment=assessment,
+        notes=tuple(notes),
+    )
+
+
+def _signal_source(
+    export: TestExport, wave: TestExport | None, start: int | None
+) -> tuple[TestExport, list[Floats]]:
+    """Where the signal comes from, and the waves to look for in it."""
+    waves = [practice_wave()]
+    if wave is None and not export.has(Channel.SIGNAL):
+        raise MissingTestInput(
+            "signal",
+            f"{export.file_name} has no signal column.",
+            "Give the signal as a separate file (--signal), or say which column holds it.",
+        )
+    if wave is None or wave.timed:
+        return wave or export, waves
+    if start is not None:
+        return wave.starting_at(start), waves
+    if export.has(Channel.SIGNAL):
+        return export, [*waves, wave.signal(wave.span[0], TEST_READINGS + 1, 1)]
+    raise MissingTestInput(
+        "start",
+        f"{wave.file_name} has no times, so regdesk needs the test's start time (--start).",
+        "It never lines the two up by best fit, since that would hide the plant's lag.",
+    )
+
+
+def _searched(source: TestExport, export: TestExport, start: int | None) -> tuple[int, int]:
+    """The first moment and the number of readings in which to look for the test."""
+    first, last = source.span
+    if source is not export and source.timed:
+        first, last = max(first, export.span[0]), min(last, export.span[1])
+        if last < first:
+            raise InputError(
+                f"The signal ({clock.span_text(*source.span)}) and the response"
+                f" ({clock.span_text(*export.span)}) do not overlap.",
+                "Check both files' days and time zones.",
+            )
+    if last - first > LONGEST_SEARCH_S:
+        if start is None:
+            raise MissingTestInput(
+                "start",
+                f"The recording spans {(last - first) / clock.DAY:,.0f} days, too many to search.",
+                "Give the test's start time (--start), or export only the day of the test.",
+            )
+        first, last = start - 2 * clock.HOUR, start + 3 * clock.HOUR
+    return first, (last - first) // READING + 1
+
+
+def _tested_mw(export: TestExport, setup: Setup, start: int, count: int = TEST_READINGS) -> float:
+    """Never taken from the response, which would hide a plant that falls short."""
+    if setup.mw is not None:
+        if not 0 < setup.mw < 1e5:
+            raise InputError(f"The test's MW is {setup.mw:g}.", "Give a number above 0.")
+        return setup.mw
+    assigned = export.grid(Channel.ASSIGNED, start, count)
+    if not (assigned > 0).any():
+        cause = "The export does not say how many MW were tested."
+        raise MissingTestInput("mw", cause, "Give the MW tested (--mw).")
+    return float(np.median(assigned[assigned > 0]))
+
+
+def _basepoint(export: TestExport, setup: Setup, start: int) -> Floats | float:
+    if setup.basepoint_mw is not None:
+        if not abs(setup.basepoint_mw) < 1e5:
+            raise InputError(f"The basepoint is {setup.basepoint_mw:g}.", "Give a number of MW.")
+        return setup.basepoint_mw * export.output_sign
+    return export.grid(Channel.BASEPOINT, start) if export.has(Channel.BASEPOINT) else 0.0

@@ -1,0 +1,167 @@
+"""Rehearses a test: runs a test signal through a described plant. Every figure is a what-if."""
+
+import math
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from regdesk.core.arrays import Floats
+from regdesk.core.clock import HOUR, READING
+from regdesk.core.errors import InputError
+from regdesk.features.performance.plant import Plant, held, respond
+from regdesk.features.qualification.checks import find_problems
+from regdesk.features.qualification.job import ScoredTest, Setup
+from regdesk.features.qualification.practice_wave import PRACTICE_WAVE, practice_wave
+from regdesk.features.qualification.recorded import MissingTestInput, TestExport
+from regdesk.features.qualification.window import find_tests
+from regdesk.model.settings import Interpretations
+from regdesk.pjm import rules
+from regdesk.pjm.qualification import TEST_READINGS, ScoringMethod, TestScoring
+from regdesk.pjm.samples import product_half
+
+LARGEST_TRIED_MW = 2000
+_HOURS = READING / HOUR
+
+
+@dataclass(frozen=True)
+class Storage:
+    energy_mwh: float
+    """Usable energy, from empty to full."""
+    starting_charge: float = 0.5
+    efficiency: float = 1.0
+    """Round trip; the loss is taken on charging."""
+
+    def __post_init__(self) -> None:
+        for holds, what, remedy in (
+            (0 < self.energy_mwh < math.inf, "usable energy", "Give more than 0 MWh."),
+            (0 <= self.starting_charge <= 1, "starting charge", "Give 0% to 100%."),
+            (0 < self.efficiency <= 1, "efficiency", "Give more than 0%, up to 100%."),
+        ):
+            if not holds:
+                raise InputError(f"The store's {what} is out of range.", remedy)
+
+
+@dataclass(frozen=True, eq=False)
+class Rehearsal:
+    marking: TestScoring
+    signal: Floats
+    response_mw: Floats
+    score: float
+    swing_mwh: float
+    """From the lowest to the highest stored energy that the test needs, with no energy limit."""
+    charge: Floats | None
+    """The share of the store that is full after each reading."""
+    limited_seconds: int
+    """For how long the store was too full or too empty to follow."""
+    largest_mw: float | None
+    """To 0.1 MW. None if no MW passes; infinite if nothing described limits it."""
+    reach_mw: float
+    """The MW beyond which the plant's output limits cut the signal short."""
+
+    @property
+    def passes(self) -> bool:
+        return self.marking.passes(self.score)
+
+
+def rehearse(
+    marking: TestScoring, signal: Floats, plant: Plant, storage: Storage | None = None
+) -> Rehearsal:
+    """`signal` is normalised, with no gaps. The plant's limits stay as they are when MW varies."""
+    asked = product_half(signal, marking.product)
+
+    def passes_at(tenths: int) -> bool:
+        trial = replace(marking, mw=tenths / 10)
+        response, _ = _within_store(respond(plant, asked * trial.mw), storage)
+        return trial.passes(trial.score(signal, response))
+
+    free = respond(plant.checked(), asked * marking.mw)
+    response, charge = _within_store(free, storage)
+    efficiency = storage.efficiency if storage else 1.0
+    drawn = np.cumsum(np.where(free > 0, free, free * efficiency)[:TEST_READINGS]) * _HOURS
+    # An offset hurts a small MW most, so passing need not start at the smallest.
+    tried = {round(tenths) for tenths in np.geomspace(1, LARGEST_TRIED_MW * 10, 60)}
+    tried.add(max(1, math.floor(marking.mw * 10)))
+    low = next((tenths for tenths in sorted(tried, reverse=True) if passes_at(tenths)), None)
+    high = min((tenths for tenths in tried if low and tenths > low), default=None)
+    while low and high and high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if passes_at(middle) else (low, middle)
+    return Rehearsal(
+        marking=marking,
+        signal=signal,
+        response_mw=response,
+        score=marking.score(signal, response),
+        swing_mwh=float(np.ptp(np.append(drawn, 0))),
+        charge=charge,
+        limited_seconds=int((np.abs(response - free) > 1e-9)[:TEST_READINGS].sum()) * READING,
+        largest_mw=None if low is None else math.inf if high is None else low / 10,
+        reach_mw=min(
+            plant.highest_mw if (asked > 0).any() else math.inf,
+            -plant.lowest_mw if (asked < 0).any() else math.inf,
+        ),
+    )
+
+
+def _within_store(response_mw: Floats, storage: Storage | None) -> tuple[Floats, Floats | None]:
+    """The response as far as the stored energy allows, and the charge that it leaves."""
+    if storage is None:
+        return response_mw, None
+    stored = storage.energy_mwh * storage.starting_charge
+    given, charge = [], []
+    for wanted in response_mw.tolist():
+        room = (storage.energy_mwh - stored) / storage.efficiency
+        mw = min(max(wanted, -room / _HOURS), stored / _HOURS)
+        stored -= mw * _HOURS * (1 if mw > 0 else storage.efficiency)
+        given.append(mw)
+        charge.append(stored / storage.energy_mwh)
+    return np.array(given), np.array(charge)
+
+
+@dataclass(frozen=True, eq=False)
+class Rehearsed:
+    wave_name: str
+    rehearsal: Rehearsal
+
+
+def rehearse_test(
+    plant: Plant,
+    storage: Storage | None,
+    setup: Setup,
+    readings: Interpretations,
+    day: date,
+    wave: TestExport | ScoredTest | None = None,
+) -> Rehearsed:
+    """Under the rules of `day`, unless `setup` names a method. A scored test lends its signal."""
+    if setup.mw is None or not 0 < setup.mw < 1e5:
+        raise MissingTestInput("mw", "A rehearsal needs the MW to test.", "Give a number above 0.")
+    method, bar = setup.method or ScoringMethod.on(day), rules.value("test_pass_score", day)
+    marking = TestScoring(setup.mw, method, setup.product, readings, bar)
+    if wave is None:
+        name, signal = PRACTICE_WAVE, practice_wave()
+    elif isinstance(wave, ScoredTest):
+        name = f"the signal of {wave.signal_file or wave.export.file_name}"
+        signal = _usable(wave.assessment.signal, marking, day, wave.export.file_name)
+    else:
+        name, signal = wave.file_name, _test_in(wave, marking, day)
+    return Rehearsed(name, rehearse(marking, signal, plant, storage))
+
+
+def _test_in(wave: TestExport, marking: TestScoring, day: date) -> Floats:
+    first, last = wave.span
+    count = min((last - first) // READING + 1, 100 * TEST_READINGS)
+    found = find_tests(wave.signal(first, count, marking.mw), first, [practice_wave()])
+    if not found.sure:
+        raise InputError(
+            "The signal runs for more than 40 minutes, and does not show which of them to use.",
+            "Cut the file down to the 40 minutes that you want.",
+            file=wave.file_name,
+        )
+    signal = wave.signal(found.starts[0], TEST_READINGS + 1, marking.mw)
+    return _usable(signal, marking, day, wave.file_name)
+
+
+def _usable(signal: Floats, marking: TestScoring, day: date, file_name: str) -> Floats:
+    if problems := find_problems(marking, signal, np.nan_to_num(signal) * marking.mw, day):
+        raise InputError(problems[0].message, file=file_name)
+    return held(signal)

@@ -1,0 +1,252 @@
+"""A scored test in words and tables, and as a one-page PDF."""
+
+from dataclasses import replace
+from typing import Any
+
+from regdesk.core import clock
+from regdesk.features.performance import fault_words
+from regdesk.features.performance.faults import Fault
+from regdesk.features.performance.report import AFTER_OTHERS, ALONE
+from regdesk.features.qualification.assessment import Assessment
+from regdesk.features.qualification.checks import ProblemCause
+from regdesk.features.qualification.job import ScoredTest
+from regdesk.features.qualification.rehearsal import Rehearsed
+from regdesk.features.rules.settings import WORDS
+from regdesk.model.products import Product
+from regdesk.output.pdf import ChartLine, Document
+from regdesk.output.table import Column, Table, number_text
+from regdesk.pjm.qualification import ScoringMethod, score_text
+from regdesk.pjm.samples import product_half
+
+DIRECTIONS = {Product.BOTH: "Both directions", Product.UP: "RegUp", Product.DOWN: "RegDn"}
+OUR_SCORE_ONLY = "This is regdesk's reading of the rules, not PJM's engine. PJM's score is final."
+
+
+def verdict(test: ScoredTest) -> str:
+    return short_verdict(test) + (", as we read the rule" if test.assessment.dissent else "")
+
+
+def short_verdict(test: ScoredTest) -> str:
+    passed = test.assessment.passed
+    if passed is None:
+        return "No verdict"
+    word = "pass" if passed else "fail"
+    return f"What-if {word}" if test.what_if else word.capitalize()
+
+
+def shown_score(result: Assessment) -> str:
+    return (
+        "unknown" if result.score is None else score_text(result.score, result.marking.pass_score)
+    )
+
+
+def margin_text(result: Assessment) -> str:
+    if result.margin is None:
+        unplaced = any(problem.cause == ProblemCause.WINDOW for problem in result.problems)
+        return "the start is in doubt" if unplaced else "the data is too poor for one"
+    size = f"{abs(result.margin):.3f}" if abs(result.margin) >= 0.0005 else "less than 0.001"
+    return f"{size} {'above' if result.passed else 'below'} the {result.marking.pass_score} needed"
+
+
+def readings_range(result: Assessment) -> str:
+    if result.passed is None:
+        return "unknown"
+    scores = [alternative.score for alternative in result.alternatives]
+    ends = (score_text(end(scores), result.marking.pass_score) for end in (min, max))
+    return " to ".join(ends)
+
+
+def cautions(result: Assessment) -> list[str]:
+    """Why there is no verdict, or why it may not be PJM's."""
+    if other := result.dissent:
+        return [
+            "The verdict depends on how PJM's rule is read. It is"
+            f" {score_text(other.score, result.marking.pass_score)},"
+            f" a {'fail' if result.passed else 'pass'}, on another reading:"
+            f" {_readings_words(other.changed)}."
+        ]
+    return [problem.message for problem in result.problems]
+
+
+def _readings_words(chosen: dict[str, object]) -> str:
+    return "; ".join(
+        f"for {WORDS[name].title.lower()}, {WORDS[name].choices[choice]}"
+        for name, choice in chosen.items()
+    )
+
+
+def parts_text(result: Assessment) -> str:
+    parts = result.parts
+    if result.score is None:
+        return "unknown"
+    if result.marking.method == ScoringMethod.THREE_PART:
+        named = {"accuracy": parts.accuracy, "delay": parts.delay, "precision": parts.precision}
+        each = ", ".join(f"{name} {number_text(part[0], 3)}" for name, part in named.items())
+        return f"the mean of {each}"
+    return (
+        f"1 − mean error {number_text(parts.mean_error_mw[0], 3)} MW / (0.5 × mean signal"
+        f" {number_text(parts.mean_signal_mw[0], 3)} MW + 0.5 × {result.marking.mw:g} MW)"
+    )
+
+
+def mending_text(result: Assessment) -> str:
+    """The sentence above the table of faults."""
+    if result.diagnosis is None:
+        return "There is no diagnosis without a verdict."
+    if result.diagnosis.findings:
+        mended = score_text(result.diagnosis.mended_score, result.marking.pass_score)
+        return f"What-if: with these faults mended, the score would be {mended}."
+    if result.diagnosis.examination.plant is None:
+        return (
+            "The response does not follow the signal, so no fault can be fitted. Check the columns."
+        )
+    return "No lag, gain, offset, ramp limit, output limit or dropout cost points worth naming."
+
+
+def other_score_text(test: ScoredTest) -> str:
+    """The score by the other method, of which just one is PJM's on the day."""
+    score = score_text(test.assessment.other_method_score, test.assessment.marking.pass_score)
+    return f"{score} ({'this counts' if test.what_if else 'what-if'})"
+
+
+def start_text(test: ScoredTest) -> str:
+    return f"{clock.eastern(test.start):%Y-%m-%d %H:%M:%S %Z}"
+
+
+def facts(test: ScoredTest) -> list[tuple[str, str]]:
+    result, marking = test.assessment, test.assessment.marking
+    pairs = [
+        ("Verdict", f"{verdict(test)}: {margin_text(result)}"),
+        (f"{marking.method.capitalize()} score", shown_score(result)),
+        ("Working", parts_text(result)),
+        ("Tested", f"{marking.mw:g} MW, {DIRECTIONS[marking.product].replace('Both', 'both')}"),
+        ("Start", f"{start_text(test)} ({test.placed})"),
+        (
+            "Data",
+            ", with the signal of ".join(filter(None, [test.export.file_name, test.signal_file])),
+        ),
+        *(
+            (WORDS[name].title, f"{WORDS[name].choices[choice].capitalize()} ({choice})")
+            for name in ("latency", "sampling")
+            for choice in [getattr(marking.readings, name)]
+        ),
+    ]
+    if result.passed is not None:
+        pairs.append(("Range of readings", readings_range(result)))
+        pairs.append((f"As a {marking.method.other} score", other_score_text(test)))
+    if result.line and result.passed is not None:
+        line = result.line
+        fitted = f"lag {line.lag_s} s, gain {line.gain:.3f}, offset {line.offset_mw:+z.2f} MW"
+        pairs.append(("Straight-line fit", fitted + _bent_by(result)))
+    return pairs
+
+
+def _bent_by(result: Assessment) -> str:
+    """Why the line's figures may not be those in the table of faults."""
+    found = {finding.fault for finding in result.diagnosis.findings} if result.diagnosis else set()
+    if found & {Fault.RAMP, Fault.SATURATION}:
+        return " (skewed by the plant's limits)"
+    return " (skewed by the dropouts)" if Fault.DROPOUT in found else ""
+
+
+def findings_table(result: Assessment) -> Table:
+    found = result.diagnosis.findings if result.diagnosis else ()
+    alone, after = [f.points for f in found], [f.points_after_others for f in found]
+    columns = [
+        Column.text("fault", [finding.words for finding in found]),
+        Column.number("points", alone, "Wins back", 3, signed=True, tip=ALONE),
+        Column.number(
+            "points_after_others", after, "After the others", 3, signed=True, tip=AFTER_OTHERS
+        ),
+        Column.text(
+            "where_to_look", [fault_words.WHERE_TO_LOOK[finding.fault] for finding in found]
+        ),
+    ]
+    return Table(columns, "Faults", [mending_text(result)])
+
+
+def rehearsal_table(rehearsed: Rehearsed) -> Table:
+    """The response's key is not one that a test is read by, so it cannot be scored as measured."""
+    run = rehearsed.rehearsal
+    columns = [
+        Column.integer("seconds", range(0, len(run.signal) * clock.READING, clock.READING)),
+        Column.number("signal", run.signal, digits=5),
+        Column.number("simulated", run.response_mw, "Simulated", 3),
+    ]
+    note = f"A simulation at {run.marking.mw:g} MW on {rehearsed.wave_name}. The response is in MW."
+    return Table(columns, "Rehearsal", [note])
+
+
+def figures(test: ScoredTest) -> dict[str, Any]:
+    """For programs. What is unknown is None."""
+    result, marking, line = test.assessment, test.assessment.marking, test.assessment.line
+    parts = {
+        name: None if result.score is None else getattr(result.parts, name)[0]
+        for name in ("precision", "accuracy", "delay", "mean_error_mw", "mean_signal_mw")
+    }
+    diagnosis = result.diagnosis
+    return {
+        "score": result.score,
+        "passed": result.passed,
+        "lag_s": line and line.lag_s,
+        "gain": line and line.gain,
+        "offset_mw": line and line.offset_mw,
+        "margin": result.margin,
+        "what_if": test.what_if,
+        "depends_on_reading": None if result.passed is None else result.dissent is not None,
+        "method": marking.method.value,
+        "product": marking.product.label,
+        "mw": marking.mw,
+        "start_utc": clock.utc_text(test.start),
+        **parts,
+        "data_share": result.parts.data_share[0],
+        "what_if_mended_score": diagnosis and diagnosis.mended_score,
+        "faults": [
+            {
+                "fault": finding.fault.value,
+                "description": finding.words,
+                "points": finding.points,
+                "points_after_others": finding.points_after_others,
+            }
+            for finding in (diagnosis.findings if diagnosis else ())
+        ],
+        "problems": [{"cause": p.cause.value, "message": p.message} for p in result.problems],
+        "notes": list(test.notes),
+    }
+
+
+_HOW_TO_READ = "Faults mask one another, so each is priced alone and after the others are mended."
+
+
+def report(test: ScoredTest, resource_name: str = "") -> Document:
+    result, marking = test.assessment, test.assessment.marking
+    score = "" if result.passed is None else f" ({shown_score(result)})"
+    way = "" if marking.product == Product.BOTH else f" {DIRECTIONS[marking.product]}"
+    tested = f"{marking.mw:g} MW{way}"
+    document = Document(
+        f"Regulation test: {verdict(test).lower()}{score}",
+        ", ".join(filter(None, [resource_name[:60], tested, start_text(test)])),
+        simulated=test.export.simulated,
+        one_page=True,
+    )
+    for caution in cautions(result):
+        document.paragraph(caution)
+    document.facts(facts(test))
+    asked = product_half(result.signal, marking.product) * marking.mw
+    findings = findings_table(result)
+    document.chart(
+        [
+            ChartLine("Signal", test.times, asked),
+            ChartLine("Response", test.times, result.response_mw),
+        ],
+        y_label="MW from the basepoint",
+        height=240,
+    )
+    if result.diagnosis:
+        document.heading("What cost points", level=2)
+        if len(findings):
+            document.table(replace(findings, notes=[*findings.notes, _HOW_TO_READ]))
+        else:
+            document.paragraph(mending_text(result))
+    document.paragraph(" ".join([*test.notes, OUR_SCORE_ONLY]), muted=True)
+    return document

@@ -1,0 +1,131 @@
+"""Faults of a recording that make a plant look better than it was."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from regdesk.core.arrays import Floats, known, runs, unknown
+from regdesk.core.clock import READING, SAMPLE
+from regdesk.core.wording import duration_text
+from regdesk.features.performance.plant import LONGEST_LAG_S, fit_line
+from regdesk.features.qualification.checks import AT_REST, LONGEST_REST_S, ProblemCause, TestProblem
+from regdesk.features.qualification.window import changes, readings_per_step
+from regdesk.model.products import Product
+from regdesk.pjm.qualification import TestScoring, score_text
+from regdesk.pjm.samples import product_half
+
+_FULL = 0.9
+_LONGEST_FULL_S = 900
+_HOLD_S = 60
+_HELD_SHARE = 0.4
+_EARLIER_S = 60
+
+
+def recorded_signal_problems(
+    marking: TestScoring, signal: Floats, response_mw: Floats
+) -> Iterator[TestProblem]:
+    """For a signal from the plant's own historian, which may not be what PJM sent."""
+    yield from _frozen(marking, signal)
+    if marking.passes(marking.score(signal, response_mw)):
+        yield from _stepped(marking, signal, response_mw)
+        yield from _short_of_full(marking, signal, response_mw)
+
+
+def arrival_s(signal: Floats, recorded: Floats) -> int | None:
+    """How long after `signal` the plant's own copy of it comes. None if it is no copy."""
+    line = fit_line(signal, recorded, earliest_s=-LONGEST_LAG_S)
+    return line.lag_s if line and line.correlation > 0.95 else None
+
+
+def earlier_start_that_fails(
+    marking: TestScoring, signal: Floats, response_mw: Floats
+) -> int | None:
+    """The fewest seconds by which a start must be too late for a pass to be a fail."""
+    for readings in range(1, _EARLIER_S // READING + 1):
+        later = np.append(unknown(readings), response_mw[:-readings])
+        if not marking.passes(marking.score(signal, later)):
+            return readings * READING
+    return None
+
+
+def _frozen(marking: TestScoring, signal: Floats) -> Iterator[TestProblem]:
+    """A wave may stay for longer at full raise or lower, and a one-way wave at zero."""
+    holds = [(a, b) for a, b in runs(np.diff(signal) == 0) if (b - a) * READING >= _HOLD_S]
+    for first, stop in holds:
+        size = abs(signal[first])
+        longest_s = LONGEST_REST_S if size < _FULL else _LONGEST_FULL_S
+        one_way = size < AT_REST and marking.product != Product.BOTH
+        if (stop - first) * READING < longest_s or one_way:
+            continue
+        if size < AT_REST and (side := _only_side(signal)):
+            yield TestProblem(
+                ProblemCause.WEAK_SIGNAL,
+                f"The signal only ever asks to {side[0]}, so it does not test both directions."
+                f" If this was a test of {side[1]}, choose that direction.",
+            )
+            return
+        if not _among_holds(holds, first, len(signal)):
+            yield TestProblem(
+                ProblemCause.FROZEN_SIGNAL,
+                f"The signal stands at {signal[first]:z.2f} for"
+                f" {duration_text((stop - first) * READING)}, starting"
+                f" {duration_text(first * READING)} into the test. If it froze on its way to the"
+                " plant, PJM scores against the one that went on. Give PJM's wave as the signal"
+                " file, with the start time.",
+            )
+            return
+
+
+def _among_holds(holds: list[tuple[int, int]], first: int, count: int) -> bool:
+    """Whether the wave is made of steps anyway, so that the hold at `first` is one of its own."""
+    others = [stop - start for start, stop in holds if start != first]
+    rest = count - sum(stop - start for start, stop in holds if start == first)
+    return len(others) >= 3 and rest > count * 2 / 3 and sum(others) >= _HELD_SHARE * rest
+
+
+def _only_side(signal: Floats) -> tuple[str, str] | None:
+    if np.nanmin(signal) > -AT_REST:
+        return "raise", "RegUp"
+    return ("lower", "RegDn") if np.nanmax(signal) < AT_REST else None
+
+
+def _stepped(marking: TestScoring, signal: Floats, response_mw: Floats) -> Iterator[TestProblem]:
+    """A value that is held until the next update is late, and so hides the plant's lag."""
+    if (every := readings_per_step(signal)) * READING <= SAMPLE:
+        return
+    score = marking.score(_joined_up(signal), _joined_up(response_mw))
+    if not marking.passes(score):
+        yield TestProblem(
+            ProblemCause.STEPPED_SIGNAL,
+            f"The signal changes only every {every * READING} s, where PJM's changes every 2 s,"
+            " and that hides lag. Drawn straight through its steps, it gives"
+            f" {score_text(score, marking.pass_score)}, a fail. Export it uncompressed, or give"
+            " PJM's wave as the signal file, with the start time.",
+        )
+
+
+def _short_of_full(
+    marking: TestScoring, signal: Floats, response_mw: Floats
+) -> Iterator[TestProblem]:
+    """The MW tested is in the score's denominator, whether or not the signal asked for it."""
+    reach = float(np.nanmax(np.abs(product_half(signal, marking.product))))
+    if not 0 < reach < _FULL:
+        return
+    smaller = replace(marking, mw=marking.mw * reach)
+    if not marking.passes(score := smaller.score(signal / reach, response_mw)):
+        yield TestProblem(
+            ProblemCause.WEAK_SIGNAL,
+            f"The signal never asks for more than {reach:.0%} of the {marking.mw:g} MW tested. As"
+            f" a test of {smaller.mw:.3g} MW it scores {score_text(score, marking.pass_score)},"
+            " a fail. Check the test's MW and the signal's units.",
+        )
+
+
+def _joined_up(values: Floats) -> Floats:
+    """Each step spread over the readings since the update before it."""
+    every, steps = readings_per_step(values), changes(values)
+    corners = np.unique(np.r_[0, steps, (steps - every).clip(0), len(values) - 1])
+    corners = corners[known(values[corners])]
+    joined = np.interp(np.arange(len(values)), corners, values[corners])
+    return values if every == 1 else np.where(known(values), joined, np.nan)

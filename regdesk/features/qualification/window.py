@@ -1,0 +1,227 @@
+"""Finds a test's 40 minutes in a longer recording, or reads the start that a user typed.
+
+Nothing here sees the response: choosing the window by how well the plant did would flatter it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Bools, Floats, Ints, known, runs
+from regdesk.core.clock import READING
+from regdesk.core.errors import InputError
+from regdesk.features.performance.plant import held
+from regdesk.pjm.qualification import TEST_READINGS, TEST_SECONDS
+
+_TIME_FORMS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
+_US_FORMS = tuple(f"%m/%d/%Y {form}" for form in _TIME_FORMS)
+
+
+def parse_start(text: str) -> int:
+    """Eastern time, unless it ends in an offset or in `Z`."""
+    typed = _parsed(" ".join(text.split()))
+    if typed is None or not date(2012, 10, 1) <= typed.date() <= clock.LAST_DAY:
+        raise InputError(
+            f"The start is not a day and time from October 2012 on: {text[:40]}.",
+            "Type it like 2026-03-12 10:00:00, in Eastern time.",
+        )
+    if typed.tzinfo:
+        return int(typed.timestamp())
+    first, second = (typed.replace(tzinfo=clock.EASTERN, fold=fold).timestamp() for fold in (0, 1))
+    if first != second:
+        raise InputError(
+            f"The start, {text}, is in the hour that the clocks skip or repeat.",
+            "Add its offset from UTC: -04:00 for EDT, or -05:00 for EST.",
+        )
+    return int(first)
+
+
+def parse_start_or_time(text: str) -> int | time:
+    """A time of day alone leaves the day to the recording."""
+    for form in _TIME_FORMS:
+        try:
+            return datetime.strptime(" ".join(text.split()), form).time()
+        except ValueError:
+            continue
+    return parse_start(text)
+
+
+def start_within(typed: time, first: int, last: int) -> int:
+    """The one moment with this Eastern time of day at which a test would overlap a recording."""
+    first_day = clock.day_of(first - TEST_SECONDS)
+    days = (first_day + timedelta(n) for n in range((clock.day_of(last) - first_day).days + 1))
+    moments = {
+        int(datetime.combine(day, typed.replace(fold=fold), clock.EASTERN).timestamp())
+        for day in days
+        for fold in (0, 1)
+    }
+    inside = [moment for moment in moments if first - TEST_SECONDS < moment < last]
+    if len(inside) != 1:
+        raise InputError(
+            f"The recording ({clock.span_text(first, last)}) holds {typed}"
+            f" {'more than once' if inside else 'nowhere'}.",
+            "Type the start like 2026-03-12 10:00:00, in Eastern time.",
+        )
+    return inside[0]
+
+
+def start_as_typed(moment: int) -> str:
+    """What `parse_start` reads back, with the offset only where it is needed."""
+    local = clock.eastern(moment)
+    repeated = local.replace(fold=1 - local.fold).utcoffset() != local.utcoffset()
+    return (local if repeated else local.replace(tzinfo=None)).isoformat(" ")
+
+
+def _parsed(text: str) -> datetime | None:
+    for form in _US_FORMS:
+        try:
+            return datetime.strptime(text, form)
+        except ValueError:
+            continue
+    try:
+        return datetime.fromisoformat(text) if ":" in text else None
+    except ValueError:
+        return None
+
+
+_SLACK = 15
+"""Readings by which a stretch may differ from 40 minutes and still be taken for the test."""
+_PEGGED = 0.97
+_PAUSE = 15
+"""Readings at zero that make a pause, which a live signal does not have."""
+_FEWEST_STEPS = 25
+
+
+@dataclass(frozen=True)
+class TestStarts:
+    starts: tuple[int, ...]
+    """The start of each test, earliest first; or one guess."""
+    how: str
+    sure: bool = True
+
+
+def find_tests(signal: Floats, start: int, waves: Sequence[Floats] = ()) -> TestStarts:
+    """Search a normalised signal recorded every 2 s from `start`. `waves` are known test waves."""
+
+    def found(indexes: Sequence[int], how: str, sure: bool = True) -> TestStarts:
+        return TestStarts(tuple(start + int(index) * READING for index in indexes), how, sure)
+
+    if matches := sorted({index for wave in waves for index in _matches(signal, wave)}):
+        return found(matches, "the signal matches a known wave")
+    if len(signal) <= TEST_READINGS + 1:
+        return found([0], "the start of the recording")
+    if bursts := _bursts(signal, start):
+        return found(bursts, "the signal moves for 40 minutes and rests outside them")
+    if len(signal) <= TEST_READINGS + _SLACK:
+        return found([0], "the start of the recording")
+    if spliced := _spliced(signal):
+        return found(spliced, "the signal jumps or pauses twice, 40 minutes apart")
+    moved = np.abs(np.diff(held(signal)))
+    busiest = np.convolve(moved, np.ones(TEST_READINGS), "valid")
+    last_of_the_busiest = np.flatnonzero(busiest >= busiest.max() - 1e-9)[-1]
+    return found([last_of_the_busiest], "a guess: the signal's busiest 40 minutes", sure=False)
+
+
+def _matches(signal: Floats, wave: Floats) -> list[int]:
+    """Where the signal is the wave, to within a historian's rounding and holding."""
+    wave = wave[:TEST_READINGS]
+    if len(wave) < TEST_READINGS or len(signal) < TEST_READINGS or np.isnan(wave).any():
+        return []
+    present, values = known(signal).astype(float), np.nan_to_num(signal)
+    ones = np.ones(TEST_READINGS)
+    pairs = np.correlate(present, ones)
+    squares = np.correlate(values**2, ones) + np.correlate(present, wave**2)
+    miss = (squares - 2 * np.correlate(values, wave)) / np.maximum(pairs, 1)
+    miss[pairs < TEST_READINGS / 2] = np.inf
+    matches = []
+    while miss.min() < (0.1 * wave.std()) ** 2:
+        best = int(miss.argmin())
+        matches.append(best)
+        miss[max(0, best - TEST_READINGS + 1) : best + TEST_READINGS] = np.inf
+    return matches
+
+
+def _bursts(signal: Floats, start: int) -> list[int]:
+    """Where the signal rests, moves for 40 minutes, and rests again."""
+    steps = np.abs(np.diff(np.nan_to_num(signal), prepend=np.nan_to_num(signal[:1])))
+    # An analogue channel is never quite at rest, and a wave may hold still for minutes.
+    for noise in (1e-9, 0.002, 0.005, 0.015):
+        moves = np.flatnonzero(steps > noise)
+        for rest in (TEST_READINGS // 2, TEST_READINGS // 4, TEST_READINGS // 10):
+            spans = np.split(moves, np.flatnonzero(np.diff(moves) > rest) + 1)
+            starts = [
+                _placed(span[0], span[-1], start, len(signal))
+                for span in spans
+                if len(span)
+                and abs(span[-1] - span[0] - TEST_READINGS) <= _SLACK
+                and _rests(signal[: span[0]][::-1], rest, noise)
+                and _rests(signal[span[-1] :], rest, noise)
+            ]
+            if starts:
+                return starts
+    return []
+
+
+def _rests(outward: Floats, readings: int, noise: float) -> bool:
+    """A live signal only seems to, where it drifts slowly or stays a while at its limit."""
+    pegged = (np.abs(outward[:readings]) > _PEGGED).any()
+    values = outward if pegged else outward[:readings]
+    values = values[known(values)]
+    return not len(values) or bool(np.ptp(values) <= 2 * noise)
+
+
+def _placed(first: int, last: int, start: int, count: int) -> int:
+    """A wave that opens at rest leaves its start open by a few readings: prefer a whole minute."""
+    latest = max(0, min(first, count - TEST_READINGS - 1))
+    possible = range(max(0, min(latest, last - TEST_READINGS - 1)), latest + 1)
+    return next((i for i in possible if (start + i * READING) % 60 == 0), latest)
+
+
+def _spliced(signal: Floats) -> list[int]:
+    """Where a wave is switched into a live signal and out again, the signal jumps or pauses."""
+    every = readings_per_step(signal)
+    jump, count = _jumps(signal, every), len(signal) - TEST_READINGS
+    usual = max(float(np.quantile(jump, 0.995)), 0.01)
+    # The wave's last reading is at 39:58 or at 40:00, and a slow historian sees the end later.
+    padded = np.pad(jump[TEST_READINGS:], (0, every))
+    opening, closing = jump[:count], np.max([padded[i : i + count] for i in range(every + 1)], 0)
+    paired = (np.minimum(opening, closing) > 1.5 * usual) & (opening + closing > 8 * usual)
+    resumes, pauses = _pause_edges(signal)
+    for first in np.flatnonzero(resumes[:count]):
+        last = first + TEST_READINGS
+        paired[first] |= closing[first] > 4 * usual or pauses[last - _SLACK : last + _SLACK].any()
+    ends_in_a_pause = pauses[TEST_READINGS:] | np.append(pauses[TEST_READINGS + 1 :], False)
+    starts = np.flatnonzero(paired | (ends_in_a_pause & (opening > 4 * usual)))
+    return starts.tolist() if np.all(np.diff(starts) >= TEST_READINGS) else []
+
+
+def _jumps(signal: Floats, every: int) -> Floats:
+    """By how much each step differs from both the update before it and the one after."""
+    steps = np.diff(held(signal), prepend=np.nan)
+    beside = np.pad(steps, every, constant_values=np.nan)
+    sides = (beside[: len(steps)], beside[2 * every :])
+    jump = np.nan_to_num(np.minimum(*(np.abs(steps - side) for side in sides)))
+    jump[np.convolve(np.isnan(signal), np.ones(3), "same") > 0] = 0
+    return jump
+
+
+def _pause_edges(signal: Floats) -> tuple[Bools, Bools]:
+    """The first reading after each pause at zero, and the first of each."""
+    resumes, pauses = np.zeros((2, len(signal) + 1), bool)
+    for first, stop in runs(signal == 0):
+        if stop - first >= _PAUSE:
+            resumes[stop], pauses[first] = True, True
+    return resumes[:-1], pauses[:-1]
+
+
+def changes(values: Floats) -> Ints:
+    return np.flatnonzero(np.abs(np.diff(values)) > 0) + 1
+
+
+def readings_per_step(values: Floats) -> int:
+    """How often a held value is updated. 1 for a wave of a few long steps, which are its own."""
+    changed = changes(values)
+    return int(np.median(np.diff(changed))) if len(changed) >= _FEWEST_STEPS else 1

@@ -1,0 +1,148 @@
+"""Everything that is stored about one resource, as the jobs need it."""
+
+import json
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Floats, Ints
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.model.products import Product
+from regdesk.model.records import Quantity, Report, ReportDay
+from regdesk.model.resource import Document, Parameters, Resource
+from regdesk.model.resource_document import merged, overridden
+from regdesk.model.settings import Settings
+from regdesk.pjm import rules
+from regdesk.pjm.rules import RuleSet
+from regdesk.workspace import Workspace, dated, market_data, resources, statements
+from regdesk.workspace import settings as stored_settings
+from regdesk.workspace.telemetry import Recording
+
+MarketCache = dict[tuple[object, ...], market_data.Stored]
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterTimeline:
+    """A resource's parameters at each of some moments."""
+
+    choices: list[Parameters]
+    index: Ints
+
+    def of(self, values: list[float | None]) -> Floats:
+        """For each moment, the one of `values` that belongs to its parameters. None is unknown."""
+        return np.array(values, dtype=np.float64)[self.index]
+
+
+class Inputs:
+    """The stored data of one resource, and the rules to apply to it.
+
+    `settings`, `what_if` and `clock_offset_s` try other choices than the stored ones.
+    `market` lets the resources of a fleet share the prices that they load.
+    """
+
+    def __init__(
+        self,
+        ws: Workspace,
+        resource: Resource,
+        *,
+        settings: Settings | None = None,
+        what_if: RuleSet | None = None,
+        clock_offset_s: int = 0,
+        market: MarketCache | None = None,
+    ) -> None:
+        stored = stored_settings.load(ws)
+        self.ws = ws
+        self.resource = resource
+        self.settings = settings or stored
+        self.what_if = what_if
+        self.is_trial = self.settings != stored or what_if is not None or clock_offset_s != 0
+        self.recording = Recording(ws, resource.id, clock_offset_s)
+        self._market = {} if market is None else market
+        self._versions: dict[Period, list[statements.Version]] = {}
+        self._statement_days: dict[int, ReportDay] = {}
+
+    def rule_set(self, day: date) -> RuleSet:
+        return self.what_if or self.settings.rule_set(day)
+
+    def follows_regd(self, day: date) -> bool:
+        return self.resource.on(day).signal == "D" and self.settings.rule_set(day).two_signals
+
+    @cached_property
+    def first_day(self) -> date:
+        """No earlier day has data of this resource."""
+        first = resources.first_moment(self.ws, self.resource.id)
+        return max(rules.first_day(), clock.day_of(first - clock.DAY)) if first else clock.LAST_DAY
+
+    def market(
+        self,
+        quantity: Quantity,
+        period: Period,
+        subject: str = "",
+        product: Product = Product.BOTH,
+    ) -> market_data.Stored:
+        key = (quantity, period.start, period.end, subject, product)
+        if key not in self._market:
+            self._market[key] = market_data.load(self.ws, *key)
+        return self._market[key]
+
+    def statement_versions(self, report: Report, period: Period) -> list[statements.Version]:
+        """The version of each day that is audited."""
+        if period not in self._versions:
+            self._versions[period] = statements.versions(self.ws, self.resource, period)
+        return statements.latest_of(self._versions[period], report)
+
+    def statement(self, report: Report, period: Period) -> list[ReportDay]:
+        """The days of the period that a report covers."""
+        versions = self.statement_versions(report, period)
+        for version in versions:
+            if version.id not in self._statement_days:
+                self._statement_days[version.id] = statements.load(self.ws, version)
+        return [self._statement_days[version.id] for version in versions]
+
+    def timeline(self, moments: Ints) -> ParameterTimeline:
+        """The parameters at each of the sorted `moments`, with dated changes and overrides."""
+        if len(moments) == 0:
+            return ParameterTimeline([], moments)
+        overrides = dated.overrides(self.ws, self.resource.id, moments[0], moments[-1] + 1)
+        changes = [clock.day_start(since) for since, _ in self.resource.history[1:]]
+        spans = np.searchsorted(moments, [(o.start, o.end) for o in overrides]).reshape(-1, 2)
+        cuts = sorted({0, *np.searchsorted(moments, changes).tolist(), *spans.ravel().tolist()})
+        cuts = [cut for cut in cuts if cut < len(moments)]
+        documents: list[Document] = [{} for _ in cuts]
+        for override, (first, stop) in zip(overrides, np.searchsorted(cuts, spans), strict=True):
+            for piece in range(first, stop):
+                documents[piece] = merged(documents[piece], override.document)
+
+        choices: list[Parameters] = []
+        seen: dict[tuple[int, str], int] = {}
+        index = []
+        for cut, document in zip(cuts, documents, strict=True):
+            day = clock.day_of(moments[cut])
+            base = self.resource.on(day)
+            key = (id(base), json.dumps(document))
+            if key not in seen:
+                seen[key] = len(choices)
+                choices.append(self.overridden(moments[cut], document) if document else base)
+            index.append(seen[key])
+        return ParameterTimeline(choices, np.repeat(index, np.diff([*cuts, len(moments)])))
+
+    def overridden(self, moment: int, document: Document) -> Parameters:
+        """Raises `InputError`, naming the time, if the override contradicts the description."""
+        try:
+            return overridden(self.resource, clock.day_of(moment), document)
+        except InputError as error:
+            raise InputError(
+                f"{self.resource.name}, with the override at {clock.eastern_text(moment)}:"
+                f" {error.cause}",
+                f"{error.remedy} Overrides are on the Data page.",
+            ) from None
+
+
+def widened(period: Period, before: int, after: int) -> Period:
+    """The period with some days more on either side, as far as there are rules for them."""
+    first = max(period.first - timedelta(days=before), min(rules.first_day(), period.first))
+    return Period(first, min(period.last + timedelta(days=after), clock.LAST_DAY))

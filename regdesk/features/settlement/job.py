@@ -1,0 +1,255 @@
+"""Puts MW, score, ratio and prices together into credits."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import (
+    Columns,
+    Floats,
+    Ints,
+    divide,
+    first_known,
+    known,
+    pick,
+    position,
+    unknown,
+)
+from regdesk.core.clock import Period
+from regdesk.core.progress import Progress, quiet
+from regdesk.core.quality import QualityFlag
+from regdesk.features.settlement import historic_performance
+from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.energy import energy_side
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.make_whole import make_whole
+from regdesk.features.settlement.measure import MeasuredIntervals, measure
+from regdesk.features.settlement.prices import clearing_prices
+from regdesk.features.settlement.ratios import ratios
+from regdesk.features.settlement.result import SettledIntervals, Settlement
+from regdesk.model.assigned import Assigned, Origin
+from regdesk.model.intervals import Intervals
+from regdesk.model.products import Product
+from regdesk.model.records import Report
+from regdesk.model.resource import Resource
+from regdesk.pjm import credits, interval_scoring
+from regdesk.pjm.credits import BillingDeterminants
+from regdesk.pjm.historic import OperatedPeriods
+from regdesk.pjm.rules import RuleSet
+from regdesk.workspace import Workspace
+from regdesk.workspace.settings import is_simulated
+
+
+def notes(inputs: Inputs, period: Period) -> tuple[str, ...]:
+    settings = inputs.settings
+    if inputs.what_if:
+        real = dict.fromkeys(settings.rule_set(day) for day in period.days())
+        lines = [line for rule_set in real for line in _assumptions(rule_set, inputs.what_if)]
+        return tuple(dict.fromkeys(lines))
+    assumed = [day for day in period.days() if settings.rule_set_is_assumed(day)]
+    if not assumed:
+        return ()
+    return (
+        f"Days from {assumed[0]} are settled under single-signal, on the assumption that"
+        " RegUp/RegDn had not started. Confirm that, or set its start, on the Rules page.",
+    )
+
+
+def _assumptions(real: RuleSet, tried: RuleSet) -> list[str]:
+    if real == tried:
+        return []
+    lines = [
+        f"What-if: the signal, the response and the assigned hours stay as they were under"
+        f" {real.name}; the market would not have cleared or been controlled the same way."
+    ]
+    if len(tried.products) > len(real.products):
+        lines += [
+            "The assigned MW is held as both RegUp and RegDn.",
+            "Each product clears at half of the real capability and mileage prices,"
+            " unless prices for it are imported.",
+            "Each product has half of the historic mileage, unless it has its own.",
+            "Each product is offered at half of the capability offer and the same mileage offer.",
+        ]
+    elif len(tried.products) < len(real.products):
+        lines += [
+            "The smaller of the RegUp and RegDn MW is held in both directions.",
+            "The prices, and the capability offers, are the sums of the two products'.",
+        ]
+    else:
+        lines.append("The clearing prices stay as they were.")
+    if tried.two_signals and not real.two_signals:
+        lines.append("The resource follows RegA, so its mileage ratio is 1.")
+    elif real.two_signals and not tried.two_signals:
+        lines.append("The signal that it followed, RegA or RegD, is taken as the single signal.")
+    if tried.settled_seconds > real.settled_seconds:
+        lines.append("An hour's price is the mean of its twelve, unless an hourly one is imported.")
+    return lines
+
+
+def settle(
+    ws: Workspace,
+    resource: Resource,
+    period: Period,
+    progress: Progress = quiet,
+    *,
+    what_if: RuleSet | None = None,
+) -> Settlement:
+    """Settle each day under its own rule set, or every day under `what_if`."""
+    inputs = Inputs(ws, resource, what_if=what_if)
+    return settle_inputs(inputs, Assignments(inputs, period), period, progress)
+
+
+def settle_inputs(
+    inputs: Inputs, assignments: Assignments, period: Period, progress: Progress = quiet
+) -> Settlement:
+    every_slot, every_measured, score_doubts = measure(inputs, assignments, period, progress)
+    held = _held(assignments, every_slot)
+    wanted = held.mw > 0
+    slots, measured, held = every_slot[wanted], every_measured[wanted], held[wanted]
+
+    historic, daily_historic = _historic(inputs, assignments, period, slots, measured, progress)
+    score, row_doubts = _score(measured, historic, held.abandoned, score_doubts[wanted])
+    ratio = ratios(inputs, period, every_slot, every_measured, wanted, progress)
+    capability_price, mileage_price, price_doubts = clearing_prices(inputs, period, slots)
+    share, share_doubts = _share(inputs, assignments, slots)
+    terms = BillingDeterminants(share, held.mw, score, ratio.ratio, capability_price, mileage_price)
+
+    energy = None
+    if held.pool_share.any() and any(p.sells_energy for _, p in inputs.resource.history):
+        energy = energy_side(inputs, assignments, period, every_slot, every_measured)
+    working, loc_doubts = make_whole(
+        inputs, period, slots, terms, measured, held.pool_share, daily_historic, energy
+    )
+    row_doubts |= held.doubts | ratio.doubts | price_doubts | share_doubts | loc_doubts
+    rows = SettledIntervals(
+        *(slots, terms, measured, historic, held.abandoned, ratio, working),
+        *credits.credit_cents(slots, terms),
+        loc_cents=working.cents_by_method[np.arange(len(slots)), working.method],
+        doubts=row_doubts,
+    )
+    narrow = energy and energy.narrow_range_error(inputs.resource.name, slots[held.pool_share > 0])
+    products = {product for day in period.days() for product in inputs.rule_set(day).products}
+    assigned = {product: assignments.of(product) for product in products}
+    return Settlement(
+        resource=inputs.resource,
+        period=period,
+        settings=inputs.settings,
+        what_if=inputs.what_if,
+        simulated=is_simulated(inputs.ws),
+        rows=_with_stray_products(inputs, assignments, period, rows).compact(),
+        assigned=assigned,
+        energy=energy,
+        unknown_days=_unknown_days(inputs, period, list(assigned.values())),
+        notes=notes(inputs, period),
+        errors=(narrow,) if narrow else (),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Held(Columns):
+    mw: Floats
+    pool_share: Floats
+    abandoned: Floats
+    doubts: Ints
+
+
+def _held(assignments: Assignments, slots: Intervals) -> _Held:
+    """Time-weighted over each slot. An AReg channel's pool-scheduled share is the statement's."""
+    table = np.zeros((6, len(slots)))
+    for product in map(Product, set(slots.product.tolist())):
+        rows, assigned = slots.product == product, assignments.of(product)
+        table[:, rows] = assigned.over(
+            slots[rows],
+            assigned.mw,
+            np.where(assigned.mw > 0, assigned.pool_mw, 0.0),
+            assigned.abandoned * assigned.mw,
+            assigned.origin == Origin.STATEMENT,
+            assigned.origin == Origin.AREG,
+            assigned.origin == Origin.TABLE,
+        )
+    mw, pool_mw, abandoned_mw, stated, telemetered, tabled = table
+    printed = assignments.statement
+    printed_share = divide(printed.pool_mw, printed.terms.mw)
+    pool_share = first_known(
+        divide(pool_mw, mw), pick(printed_share, position(printed.slots.key, slots.key))
+    )
+    gap = (stated == 0) & (telemetered + tabled < 1 - 1e-6)
+    row_doubts = QualityFlag.MW_FROM_STATEMENT.where(stated > 0) | QualityFlag.MW_GAP.where(gap)
+    return _Held(mw, pool_share, divide(abandoned_mw, mw), row_doubts)
+
+
+def _historic(
+    inputs: Inputs,
+    assignments: Assignments,
+    period: Period,
+    slots: Intervals,
+    measured: MeasuredIntervals,
+    progress: Progress,
+) -> Floats:
+    """The historic score at each slot's start, and at the start of its day."""
+    result = unknown((2, len(slots)))
+    day_starts = np.array([clock.day_start(day) for day in period.days()])
+    for product in map(Product, set(slots.product.tolist())):
+        before = historic_performance.operated_before(inputs, period.first, product, progress)
+        during = historic_performance.operated_in(inputs, assignments, slots, measured, product)
+        operated, rows = OperatedPeriods.join([before, during]), slots.product == product
+        result[0, rows] = historic_performance.historic_scores(inputs, operated, slots.start[rows])
+        daily = historic_performance.historic_scores(inputs, operated, day_starts)
+        result[1, rows] = daily[period.day_index(slots.start[rows])]
+    return result
+
+
+def _score(
+    measured: MeasuredIntervals, historic: Floats, abandoned: Floats, score_doubts: Ints
+) -> tuple[Floats, Ints]:
+    score = interval_scoring.final_score(measured.score, measured.stand_in, historic)
+    score_doubts = score_doubts | QualityFlag.NO_HISTORIC_SCORE.where(np.isnan(score))
+    return interval_scoring.after_abandoning(score, abandoned), score_doubts * (abandoned != 1)
+
+
+def _share(inputs: Inputs, assignments: Assignments, slots: Intervals) -> tuple[Floats, Ints]:
+    """A resource that nobody has described is estimated at the statement's share, or else 1."""
+    timeline = inputs.timeline(slots.start)
+    share = timeline.of([parameters.ownership_share for parameters in timeline.choices])
+    if inputs.resource.document:
+        return share, np.zeros(len(slots), np.int64)
+    printed = assignments.statement
+    stated = pick(printed.terms.share, position(printed.slots.key, slots.key))
+    return first_known(stated, share), QualityFlag.UNDESCRIBED.where(known(share))
+
+
+def _with_stray_products(
+    inputs: Inputs, assignments: Assignments, period: Period, rows: SettledIntervals
+) -> SettledIntervals:
+    """Add an incomplete row for RegUp or RegDn MW on a day whose rule set has no such product."""
+    if inputs.what_if or not assignments.split_products:
+        return rows
+    start = np.arange(period.start, period.end, clock.INTERVAL)
+    single = np.array([len(inputs.rule_set(day).products) == 1 for day in period.days()])
+    start = start[single[period.day_index(start)]]
+    tables = [rows]
+    for product in (Product.UP, Product.DOWN):
+        slots = Intervals(
+            start, np.full(len(start), clock.INTERVAL), np.full(len(start), int(product))
+        )
+        assigned = assignments.only(product)
+        (mw,) = assigned.over(slots, assigned.mw)
+        blank = rows.picked(np.full(len(slots), -1))
+        stray = replace(blank, slots=slots, terms=replace(blank.terms, mw=mw))
+        tables.append(replace(stray, doubts=QualityFlag.WRONG_PRODUCT.where(mw > 0))[mw > 0])
+    joined = SettledIntervals.join(tables)
+    return joined[np.argsort(joined.slots.key, kind="stable")]
+
+
+def _unknown_days(inputs: Inputs, period: Period, assigned: list[Assigned]) -> tuple[date, ...]:
+    stated = {version.day for version in inputs.statement_versions(Report.CREDITS, period)}
+    return tuple(
+        day
+        for day in period.days()
+        if day not in stated
+        and not any(
+            len(each.between(clock.day_start(day), clock.day_end(day))) for each in assigned
+        )
+    )

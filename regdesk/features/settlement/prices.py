@@ -1,0 +1,66 @@
+"""Market data for each settlement period."""
+
+import numpy as np
+
+from regdesk.core.arrays import Bools, Floats, Ints, first_known, known, unknown
+from regdesk.core.clock import HOUR, INTERVAL, Period
+from regdesk.core.quality import QualityFlag
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.model.intervals import Intervals
+from regdesk.model.products import Product
+from regdesk.model.records import Quantity
+from regdesk.workspace.market_data import Stored
+
+
+def for_periods(stored: Stored, start: Ints, seconds: Ints) -> tuple[Floats, Bools]:
+    """Each period's value, and whether a longer period's had to stand in for it.
+
+    An hour takes its own value, or else the mean of its twelve intervals.
+    """
+    values = stored.exactly(start, INTERVAL)
+    hourly = seconds == HOUR
+    if hourly.any():
+        twelve = (start[hourly, None] + np.arange(0, HOUR, INTERVAL)).ravel()
+        mean = stored.at(twelve).reshape(-1, HOUR // INTERVAL).mean(axis=1)
+        values[hourly] = first_known(stored.exactly(start[hourly], HOUR), mean)
+    lacking = np.isnan(values) & ~hourly
+    if lacking.any():
+        values[lacking] = stored.at(start[lacking])
+    return values, lacking & known(values)
+
+
+def clearing_prices(
+    inputs: Inputs, period: Period, slots: Intervals
+) -> tuple[Floats, Floats, Ints]:
+    """The capability and the mileage price of each slot, and their doubts."""
+    prices, doubts = [], np.zeros(len(slots), np.int64)
+    for quantity in (Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE):
+        values, coarse = unknown(len(slots)), np.zeros(len(slots), bool)
+        for product in map(Product, set(slots.product.tolist())):
+            rows = slots.product == product
+            values[rows], coarse[rows] = _price(inputs, quantity, period, product, slots[rows])
+        prices.append(values)
+        doubts |= QualityFlag.COARSE_PRICE.where(coarse) | QualityFlag.NO_PRICE.where(
+            np.isnan(values)
+        )
+    return prices[0], prices[1], doubts
+
+
+def _price(
+    inputs: Inputs, quantity: Quantity, period: Period, product: Product, slots: Intervals
+) -> tuple[Floats, Bools]:
+    """A what-if splits the single price into two halves, or adds up the two products' prices."""
+
+    def stored(wanted: Product) -> tuple[Floats, Bools]:
+        return for_periods(inputs.market(quantity, period, "", wanted), slots.start, slots.seconds)
+
+    values, coarse = stored(product)
+    if inputs.what_if is None:
+        return values, coarse
+    if product == Product.BOTH:
+        (up, up_coarse), (down, down_coarse) = stored(Product.UP), stored(Product.DOWN)
+        other, other_coarse = up + down, up_coarse | down_coarse
+    else:
+        both, other_coarse = stored(Product.BOTH)
+        other = both / 2
+    return first_known(values, other), np.where(known(values), coarse, other_coarse)

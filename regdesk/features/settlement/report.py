@@ -1,0 +1,81 @@
+"""A settlement as tables, with the assumptions behind its figures."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from regdesk.core import money, quality
+from regdesk.core.wording import counted, days_text
+from regdesk.features.settlement.result import IntervalStatus, Settlement
+from regdesk.model.products import Product
+from regdesk.model.settings import Interpretations
+from regdesk.output.table import READINGS, Column, Table
+
+SIMULATED = "Simulated data: nothing here comes from PJM or from a real plant."
+
+
+def readings_text(readings: Interpretations) -> str:
+    """The line with which every report names the readings that it used."""
+    return READINGS + ", ".join(f"{name} {value}" for name, value in vars(readings).items())
+
+
+def caveats(settlement: Settlement) -> list[str]:
+    """What is estimated or missing, with its remedy."""
+    name, lines = settlement.resource.name, []
+    for doubt, count in quality.counted(settlement.rows.doubts).items():
+        why = quality.EXPLANATIONS[doubt]
+        lines.append(f"{name}, {counted(count, 'interval')}: {why.cause} {why.remedy}".strip())
+    if settlement.unknown_days:
+        lines.append(
+            f"{name}: nothing says what was assigned on {days_text(settlement.unknown_days)},"
+            " so that time is left out. Import its assignments or its statement."
+        )
+    return lines
+
+
+def basis(settlements: Sequence[Settlement]) -> list[str]:
+    """What the figures rest on: simulated data, assumed rule sets, and the readings."""
+    lines = [SIMULATED for settlement in settlements if settlement.simulated]
+    lines += [note for settlement in settlements for note in settlement.notes]
+    lines += [readings_text(settlement.settings.readings) for settlement in settlements]
+    return list(dict.fromkeys(lines))
+
+
+_PRODUCTS = np.array([product.label for product in Product], dtype=object)
+_STATUSES = np.array([status.label for status in IntervalStatus], dtype=object)
+
+
+def interval_table(settlement: Settlement) -> Table:
+    """A row for each assigned period and product: the columns of `regdesk settle`."""
+    rows = settlement.rows
+    return Table(
+        [
+            Column.text("resource", [settlement.resource.name] * len(rows)),
+            Column.text("product", _PRODUCTS[rows.slots.product]),
+            Column.moment("start_utc", rows.slots.start),
+            Column.integer("minutes", rows.slots.seconds // 60),
+            Column.number("mw", rows.terms.mw, "Assigned", digits=1, unit="MW"),
+            Column.number("score", rows.terms.score, digits=4),
+            Column.number("mileage_ratio", rows.terms.mileage_ratio, digits=3),
+            Column.money("capability_credit", rows.capability_cents),
+            Column.money("mileage_credit", rows.mileage_cents),
+            Column.money("loc_credit", rows.loc_cents, "LOC credit"),
+            Column.text("status", _STATUSES[rows.status]),
+        ],
+        title=f"Settlement, {settlement.period}",
+    )
+
+
+def fleet_interval_table(settlements: Sequence[Settlement]) -> Table:
+    table = Table.join([interval_table(settlement) for settlement in settlements])
+    lines = [line for settlement in settlements for line in caveats(settlement)]
+    return replace(table, notes=[*lines, *basis(settlements)])
+
+
+def total_text(settlement: Settlement) -> str:
+    rows = settlement.rows
+    estimated = int((rows.status == IntervalStatus.ESTIMATED).sum())
+    incomplete = int((rows.status == IntervalStatus.INCOMPLETE).sum())
+    counts = f"{len(rows):,} intervals, {estimated:,} estimated, {incomplete:,} incomplete"
+    return f"{settlement.resource.name}: {money.money_text(settlement.total_cents)} ({counts})"

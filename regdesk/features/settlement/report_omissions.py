@@ -1,0 +1,98 @@
+"""PJM reports that leave a resource out, and the words in which every page says so.
+
+A file may have been made for some units only, so an absence does not show that PJM paid nothing.
+It is put before the user with its dollars, and is never an incident.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from regdesk.core import money
+from regdesk.core.clock import Period
+from regdesk.core.money import money_text
+from regdesk.core.wording import days_text
+from regdesk.features.settlement.result import Settlement
+from regdesk.model.records import Report
+from regdesk.model.resource import Resource
+from regdesk.workspace import Workspace, imports, statements
+from regdesk.workspace.statements import Version
+
+
+@dataclass(frozen=True, eq=False)
+class ReportOmission:
+    resource: Resource
+    report: Report
+    days: tuple[date, ...]
+    files: dict[int, str]
+    """The names of the files that leave it out, by import."""
+    cents: int | None
+    """What the `earlier` versions pay, or without any, the LOC credit that we expect."""
+    earlier: tuple[Version, ...] = ()
+    """The versions that list it, and are still audited. Empty if no version ever did."""
+
+
+def absences(ws: Workspace, settlement: Settlement) -> tuple[ReportOmission, ...]:
+    return (*dropped(ws, settlement.resource, settlement.period), *_unlisted(ws, settlement))
+
+
+def dropped(ws: Workspace, resource: Resource, period: Period) -> Iterator[ReportOmission]:
+    """Where a report pays the resource, and its reissue lists only the other units."""
+    passed = statements.passed_over(ws, resource, period)
+    paid = {version: int(statements.load(ws, version).cents.sum()) for version in passed}
+    for report in Report:
+        if earlier := tuple(v for v, cents in paid.items() if cents and v.report is report):
+            yield ReportOmission(
+                *(resource, report, tuple(sorted(version.day for version in earlier))),
+                files=_names(ws, [passed[version] for version in earlier]),
+                cents=sum(paid[version] for version in earlier),
+                earlier=earlier,
+            )
+
+
+def _unlisted(ws: Workspace, settlement: Settlement) -> Iterator[ReportOmission]:
+    """Where it was pool-scheduled and credited, and the day's LOC report has no row for it."""
+    period, rows = settlement.period, settlement.rows
+    pooled = rows.make_whole.pool_share != 0
+    if not pooled.any():
+        return
+    own = statements.versions(ws, settlement.resource, period)
+    credited, listed = ({v.day for v in own if v.report is report} for report in Report)
+    lacking = set(period.days_at(rows.slots.start[pooled])) & credited - listed
+    reported = statements.headed_days(ws, period, Report.LOC) if lacking else {}
+    if absent := tuple(sorted(lacking & reported.keys())):
+        during = period.falls_on(absent, rows.slots.start)
+        files = _names(ws, [reported[day] for day in absent])
+        cents = money.total(rows.loc_cents[during])
+        yield ReportOmission(settlement.resource, Report.LOC, absent, files, cents)
+
+
+def _names(ws: Workspace, ids: Sequence[int]) -> dict[int, str]:
+    return {id: name for id, name in imports.file_names(ws).items() if id in ids}
+
+
+def fact(absence: ReportOmission) -> str:
+    report = "LOC" if absence.report is Report.LOC else "credits"
+    lead = (
+        f"The {report} report in {', '.join(absence.files.values())} has no row for"
+        f" {absence.resource.name} on {days_text(absence.days)}"
+    )
+    if absence.earlier:
+        return f"{lead}, for which an earlier version pays {money_text(absence.cents)}."
+    if absence.cents is None:
+        return f"{lead}, when it was pool-scheduled. The LOC credit that it was due is unknown."
+    return f"{lead}, when by your data it was due {money_text(absence.cents)} of LOC credit."
+
+
+def doubt(absence: ReportOmission) -> str:
+    """For as long as no bill has shown what the absence means."""
+    meaning = "took that back" if absence.earlier else "paid none"
+    return (
+        f"{fact(absence)} Either the file is not the whole report, or PJM {meaning}. Download"
+        f" the report for {absence.resource.name}; if that has no such rows, ask PJM why."
+    )
+
+
+def audit_warning(absence: ReportOmission) -> str:
+    handled = "The earlier version is audited" if absence.earlier else "It is not in the variance"
+    return f"{doubt(absence)} {handled}. The bill's tie-out may show which it is."

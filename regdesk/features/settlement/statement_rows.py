@@ -1,0 +1,144 @@
+"""A statement's days as one table, in the terms of the credit formulas."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from regdesk.core.arrays import Columns, Floats, Ints, divide, first_known, known, unknown
+from regdesk.core.clock import Period
+from regdesk.core.money import to_cents
+from regdesk.features.settlement.inputs import Inputs
+from regdesk.model.intervals import Intervals
+from regdesk.model.records import Report, ReportDay
+from regdesk.pjm.credits import BillingDeterminants
+
+
+@dataclass(frozen=True, eq=False)
+class PrintedCredits(Columns):
+    """A statement's rows."""
+
+    terms: BillingDeterminants
+    rounding: BillingDeterminants
+    """How far each input may be from its printed digits."""
+    capability_cents: Floats
+    mileage_cents: Floats
+
+
+_FEWEST_DECIMALS = {"pool_mw": 1, "self_mw": 1, "share": 3}
+"""Fewer digits than these (2 for the rest) mean that trailing zeros were dropped."""
+
+
+@dataclass(frozen=True, eq=False)
+class StatementRows(PrintedCredits):
+    slots: Intervals
+    coarse: BillingDeterminants
+    """`rounding`, if few digits are all that was printed, and no zeros were dropped."""
+    pool_mw: Floats
+    line: Ints
+    listings: Ints
+    """How many of the statement's rows were added up; `line` is that of the first."""
+
+
+def slots_of(days: list[ReportDay]) -> Intervals:
+    empty = np.zeros(0, np.int64)
+    names = ("start", "seconds", "product")
+    return Intervals(
+        *(np.concatenate([empty, *(getattr(d, name) for d in days)]) for name in names)
+    )
+
+
+def column(days: list[ReportDay], name: str) -> Floats:
+    """A printed column; unknown on days that lack it."""
+    parts = (day.values[name] if name in day.values else unknown(len(day.start)) for day in days)
+    return np.concatenate([unknown(0), *parts])
+
+
+def billed(inputs: Inputs, period: Period) -> StatementRows:
+    """The credits report. MW is the whole unit's, even where the statement shows a share."""
+    days = inputs.statement(Report.CREDITS, period)
+    slots = slots_of(days)
+    lengths = [len(day.start) for day in days]
+
+    def half_digit(name: str, fewest: int) -> Floats:
+        digits = [d.decimals[name].max(initial=fewest) if name in d.values else 9 for d in days]
+        return np.repeat(0.5 * 10.0 ** -np.array(digits, dtype=np.float64), lengths)
+
+    def mw_column(name: str, other: str) -> Floats:
+        """A report that prints only one of the two kinds of MW has none of the other."""
+        only_other = [name not in day.values and other in day.values for day in days]
+        return np.where(np.repeat(np.array(only_other, bool), lengths), 0.0, column(days, name))
+
+    share = column(days, "share")
+    timeline = inputs.timeline(slots.start)
+    shows_share = timeline.of([p.statement_shows_share for p in timeline.choices]) > 0
+    own_share = timeline.of([p.ownership_share for p in timeline.choices])
+    to_whole = np.where(shows_share, divide(1.0, first_known(share, own_share)), 1.0)
+    pool_mw = mw_column("pool_mw", "self_mw") * to_whole
+    self_mw = mw_column("self_mw", "pool_mw") * to_whole
+    others = ("score", "mileage_ratio", "capability_price", "mileage_price")
+
+    def rounding(fewest: dict[str, int], otherwise: int) -> BillingDeterminants:
+        pool, own, *rest = (
+            half_digit(name, fewest.get(name, otherwise))
+            for name in ("pool_mw", "self_mw", *others)
+        )
+        return BillingDeterminants(
+            np.where(share.round(2) == share, 0.0, half_digit("share", _FEWEST_DECIMALS["share"])),
+            (pool * (pool_mw != 0) + own * (self_mw != 0)) * to_whole,
+            *rest,
+        )
+
+    rows = StatementRows(
+        slots=slots,
+        terms=BillingDeterminants(
+            share, pool_mw + self_mw, *(column(days, name) for name in others)
+        ),
+        rounding=rounding(_FEWEST_DECIMALS, 2),
+        coarse=rounding({}, 0),
+        pool_mw=pool_mw,
+        capability_cents=to_cents(column(days, "capability_credit")),
+        mileage_cents=to_cents(column(days, "mileage_credit")),
+        line=np.concatenate([np.zeros(0, np.int64), *(day.lines for day in days)]),
+        listings=np.ones(len(slots), np.int64),
+    )
+    return _one_for_each_slot(rows)
+
+
+def _one_for_each_slot(rows: StatementRows) -> StatementRows:
+    """Rows that repeat a slot were all paid, so their MW and their credits add up.
+
+    Each other input is weighted by the factors before it, which keeps the credits' arithmetic.
+    """
+    first = np.flatnonzero(np.diff(rows.slots.key, prepend=-1))
+    if len(first) == len(rows):
+        return rows
+    listings = np.diff(first, append=len(rows))
+
+    def total(values: Floats) -> Floats:
+        return np.add.reduceat(values, first)
+
+    def mean(values: Floats, weight: Floats) -> Floats:
+        weighted = divide(total(values * weight), total(weight)).round(9)
+        return np.where((listings > 1) & known(weighted), weighted, values[first])
+
+    terms = rows.terms
+    owned = terms.mw * first_known(terms.share, 1.0)
+    scored = owned * first_known(terms.score, 1.0)
+    merged = rows[first]
+    return replace(
+        merged,
+        terms=BillingDeterminants(
+            share=mean(terms.share, terms.mw),
+            mw=total(terms.mw),
+            score=mean(terms.score, owned),
+            mileage_ratio=mean(terms.mileage_ratio, scored),
+            capability_price=mean(terms.capability_price, scored),
+            mileage_price=mean(terms.mileage_price, scored * first_known(terms.mileage_ratio, 1.0)),
+        ),
+        rounding=replace(merged.rounding, mw=total(rows.rounding.mw)),
+        coarse=replace(merged.coarse, mw=total(rows.coarse.mw)),
+        pool_mw=total(rows.pool_mw),
+        capability_cents=total(rows.capability_cents),
+        mileage_cents=total(rows.mileage_cents),
+        listings=listings,
+    )

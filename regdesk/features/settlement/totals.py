@@ -1,0 +1,272 @@
+"""A settlement's totals by month, day, hour or interval, and how complete they are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from regdesk.core import clock, money, quality
+from regdesk.core.arrays import Columns, Floats, Ints, divide
+from regdesk.core.clock import Period
+from regdesk.core.money import money_text
+from regdesk.core.wording import counted, days_text
+from regdesk.features.settlement.report import basis, caveats
+from regdesk.features.settlement.result import IntervalStatus, Settlement
+from regdesk.output.sections import Headline
+from regdesk.output.table import Column, Table, product_column, tidied
+
+
+class Resolution(IntEnum):
+    """From the coarsest to the finest."""
+
+    MONTH = 0
+    DAY = 1
+    HOUR = 2
+    INTERVAL = 3
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(frozen=True, eq=False)
+class Totals(Columns):
+    """A row for each stretch of time, resource and product in which anything was assigned.
+
+    A credit is unknown if any interval's is.
+    """
+
+    start: Ints
+    end: Ints
+    settlement: Ints
+    """Which of the settlements."""
+    first_row: Ints
+    product: Ints
+    intervals: Ints
+    mw: Floats
+    """The mean while assigned."""
+    score: Floats
+    """The mean, weighted by MW and time."""
+    capability_cents: Floats
+    mileage_cents: Floats
+    loc_cents: Floats
+    estimated_cents: Floats
+    estimated: Ints
+    incomplete: Ints
+    forfeited: Ints
+    """With the two above, how many of the intervals have that `IntervalStatus`."""
+
+    @property
+    def total_cents(self) -> Floats:
+        return self.capability_cents + self.mileage_cents + self.loc_cents
+
+
+def edges(period: Period, level: Resolution) -> Ints:
+    """Where each stretch of the period starts, and where the last one ends."""
+    if level >= Resolution.HOUR:
+        step = clock.HOUR if level is Resolution.HOUR else clock.INTERVAL
+        return np.arange(period.start, period.end + 1, step)
+    days = [d for d in period.days() if level is Resolution.DAY or d.day == 1 or d == period.first]
+    return np.array([*map(clock.day_start, days), period.end])
+
+
+def totals(settlements: Sequence[Settlement], level: Resolution, start: int, end: int) -> Totals:
+    """From `start` up to `end`, in order of time. There must be at least one settlement."""
+    joined = Totals.join([_totals(s, n, level, start, end) for n, s in enumerate(settlements)])
+    return joined[np.argsort(joined.start, kind="stable")]
+
+
+def stacked(found: Totals) -> tuple[Ints, Ints, Floats]:
+    """Each stretch's start and end, and its three credits in dollars over all its rows."""
+    start, first, group = np.unique(found.start, return_index=True, return_inverse=True)
+    credits = (found.capability_cents, found.mileage_cents, found.loc_cents)
+    return start, found.end[first], np.array([np.bincount(group, c) / 100 for c in credits])
+
+
+def _totals(settlement: Settlement, number: int, level: Resolution, start: int, end: int) -> Totals:
+    low, high = np.searchsorted(settlement.rows.slots.start, [start, end])
+    rows, cuts = settlement.rows[low:high], edges(settlement.period, level)
+    slots, status = rows.slots, rows.status
+    stretch = np.searchsorted(cuts, slots.start, side="right") - 1
+    _, first, group = np.unique(stretch * 4 + slots.product, return_index=True, return_inverse=True)
+
+    def added(values: Floats) -> Floats:
+        return np.bincount(group, values, len(first)).astype(np.float64)
+
+    def count(wanted: IntervalStatus) -> Ints:
+        return np.bincount(group[status == wanted], minlength=len(first))
+
+    mwh = rows.terms.mw * slots.hours
+    return Totals(
+        start=cuts[stretch[first]],
+        end=np.maximum(cuts[stretch[first] + 1], slots.end[first]),
+        settlement=np.full(len(first), number),
+        first_row=first + low,
+        product=slots.product[first],
+        intervals=np.bincount(group, minlength=len(first)),
+        mw=divide(added(mwh), added(slots.hours)),
+        score=divide(added(mwh * rows.terms.score), added(mwh)),
+        capability_cents=added(rows.capability_cents),
+        mileage_cents=added(rows.mileage_cents),
+        loc_cents=added(rows.loc_cents),
+        estimated_cents=added(np.where(status == IntervalStatus.ESTIMATED, rows.total_cents, 0.0)),
+        estimated=count(IntervalStatus.ESTIMATED),
+        incomplete=count(IntervalStatus.INCOMPLETE),
+        forfeited=count(IntervalStatus.FORFEITED),
+    )
+
+
+_STATUSES = np.array([status.label for status in IntervalStatus], dtype=object)
+DAYS_LEFT_OUT = "days left out"
+
+
+@dataclass(frozen=True)
+class Summary:
+    total: Headline
+    capability: Headline
+    mileage: Headline
+    loc: Headline
+    estimated: Headline
+    unknown: Headline
+
+
+def summary(settlements: Sequence[Settlement]) -> Summary:
+    def joined(name: str) -> Floats:
+        return np.concatenate([getattr(settlement.rows, name) for settlement in settlements])
+
+    def credit(*names: str, note: str = "") -> Headline:
+        cents = np.concatenate([joined(name) for name in names])
+        if not np.isnan(cents).any():
+            return Headline(money_text(money.total(cents)), note)
+        part = np.nansum(cents)
+        return Headline(money.UNKNOWN, f"{money_text(part)} known" if part else "", warns=True)
+
+    status, total = joined("status"), joined("total_cents")
+    estimated, incomplete = (
+        status == IntervalStatus.ESTIMATED,
+        int((status == IntervalStatus.INCOMPLETE).sum()),
+    )
+    days = len({day for settlement in settlements for day in settlement.unknown_days})
+    return Summary(
+        total=credit(
+            *("capability_cents", "mileage_cents", "loc_cents"),
+            note="over the known days" if days else counted(len(total), "interval"),
+        ),
+        capability=credit("capability_cents"),
+        mileage=credit("mileage_cents"),
+        loc=credit("loc_cents"),
+        estimated=Headline(money.UNKNOWN, "")
+        if incomplete and incomplete == len(total)
+        else Headline(
+            money_text(money.total(total[estimated])),
+            f"in {counted(int(estimated.sum()), 'interval')}",
+        ),
+        unknown=Headline(
+            f"{incomplete:,}",
+            f"intervals, and {counted(days, 'day')}"
+            if days
+            else f"of {counted(len(total), 'interval')}",
+            warns=bool(incomplete or days),
+        ),
+    )
+
+
+def totals_table(settlements: Sequence[Settlement], found: Totals, level: Resolution) -> Table:
+    names = np.array([settlement.resource.name for settlement in settlements], dtype=object)
+    tip = "The part of the total that rests on an estimate."
+    columns = [
+        *_when(found, level),
+        Column.text("resource", names[found.settlement]),
+        product_column(found.product),
+        Column.number("mw", found.mw, "Assigned", 1, unit="MW", tip="The mean while assigned."),
+        Column.number("score", found.score, digits=4),
+        Column.money("capability_credit", found.capability_cents, "Capability"),
+        Column.money("mileage_credit", found.mileage_cents, "Mileage"),
+        Column.money("loc_credit", found.loc_cents, "LOC"),
+        Column.money("total", found.total_cents),
+    ]
+    if level is Resolution.INTERVAL:
+        counts = [found.incomplete > 0, found.estimated > 0, found.forfeited > 0]
+        status = np.select(
+            counts,
+            [IntervalStatus.INCOMPLETE, IntervalStatus.ESTIMATED, IntervalStatus.FORFEITED],
+            0,
+        )
+        columns.append(Column.text("status", _STATUSES[status]))
+    else:
+        estimated = np.where(found.incomplete < found.intervals, found.estimated_cents, np.nan)
+        columns += [
+            Column.money("estimated", estimated, tip=tip),
+            Column.integer("unknown_intervals", found.incomplete, "Unknown", tip="Intervals."),
+        ]
+    if level is Resolution.MONTH and any(settlement.unknown_days for settlement in settlements):
+        columns.append(Column.integer("days_left_out", _days_left_out(settlements, found)))
+    notes = [line for settlement in settlements for line in caveats(settlement)]
+    title = f"Credits by {level.label}, {settlements[0].period}"
+    if settlements[0].what_if:
+        title = f"What-if under {settlements[0].what_if.name}, {title.lower()}"
+    return tidied(Table(columns, title, [*basis(settlements), *notes]))
+
+
+def stretch_name(level: Resolution, start: int, end: int) -> str:
+    if level is Resolution.MONTH:
+        return f"{clock.eastern(start):%B %Y}"
+    return str(clock.day_of(start)) if level is Resolution.DAY else clock.span_text(start, end)
+
+
+def _when(found: Totals, level: Resolution) -> list[Column]:
+    """Each distinct time is worded once, as a fleet repeats it."""
+    start, first, which = np.unique(found.start, return_index=True, return_inverse=True)
+    if level is Resolution.DAY:
+        return [Column.day("day", np.array([*map(clock.day_of, start)], dtype=object)[which])]
+    if level is Resolution.MONTH:
+        months = [f"{clock.eastern(moment):%Y-%m}" for moment in start]
+        return [Column.text("month", np.array(months, dtype=object)[which])]
+    endings = np.array([*map(clock.ending_label, start, found.end[first] - start)], dtype=object)
+    return [
+        Column.moment("start_utc", found.start),
+        Column.text("ending", endings[which], tip="As PJM labels it. A star is the repeated hour."),
+    ]
+
+
+def _days_left_out(settlements: Sequence[Settlement], found: Totals) -> list[int]:
+    return [
+        sum(start <= clock.day_start(day) < end for day in settlements[number].unknown_days)
+        for number, start, end in zip(found.settlement, found.start, found.end, strict=True)
+    ]
+
+
+def doubt_table(settlements: Sequence[Settlement]) -> Table:
+    """Each reason for an estimate or an unknown. An interval can count toward several."""
+    lines: list[tuple[str, str, int | None, int | None, str, str]] = []
+    for settlement in settlements:
+        name, rows = settlement.resource.name, settlement.rows
+        total = rows.total_cents
+        if settlement.unknown_days:
+            why = f"Nothing says what was assigned on {days_text(settlement.unknown_days)}."
+            remedy = "Import the assignments or the statement for those days."
+            lines.append((name, DAYS_LEFT_OUT, None, None, why, remedy))
+        for status, applies in (
+            (IntervalStatus.INCOMPLETE, np.isnan(total)),
+            (IntervalStatus.ESTIMATED, ~np.isnan(total)),
+        ):
+            for doubt, count in quality.counted(rows.doubts[applies]).items():
+                cents = money.total(total[applies & doubt.within(rows.doubts)])
+                about = quality.EXPLANATIONS[doubt]
+                lines.append((name, status.label, count, cents, about.cause, about.remedy))
+    names, kinds, counts, amounts, causes, remedies = (
+        zip(*lines, strict=True) if lines else [()] * 6
+    )
+    return Table(
+        [
+            Column.text("resource", names),
+            Column.text("status", kinds),
+            Column.integer("intervals", counts),
+            Column.money("credits", amounts, tip="All the credits of those intervals."),
+            Column.text("cause", causes, "Why"),
+            Column.text("remedy", remedies),
+        ],
+        title=f"Estimated and unknown, {settlements[0].period}",
+        notes=basis(settlements),
+    )

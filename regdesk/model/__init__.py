@@ -1,0 +1,1 @@
+"""The things that regdesk talks about, each declared once: records, resources and settings."""

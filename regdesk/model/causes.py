@@ -1,0 +1,38 @@
+"""The causes among which a difference from PJM's statement is split."""
+
+from enum import IntEnum
+
+
+class Cause(IntEnum):
+    """Each is a column in the tables of parts, in the order in which the variance is split."""
+
+    ARITHMETIC = 0
+    SHARE = 1
+    MW = 2
+    SCORE = 3
+    MILEAGE_RATIO = 4
+    PRICE = 5
+    LOC = 6
+    MISSING_FROM_STATEMENT = 7
+
+    @property
+    def label(self) -> str:
+        """Its name in commands' output and in workspaces."""
+        return self.name.lower()
+
+    @property
+    def title(self) -> str:
+        """Its name for a reader."""
+        return _TITLES[self]
+
+
+_TITLES = {
+    Cause.ARITHMETIC: "Arithmetic",
+    Cause.SHARE: "Ownership share",
+    Cause.MW: "Assigned MW",
+    Cause.SCORE: "Score",
+    Cause.MILEAGE_RATIO: "Mileage ratio",
+    Cause.PRICE: "Price",
+    Cause.LOC: "LOC credit",
+    Cause.MISSING_FROM_STATEMENT: "Missing from statement",
+}

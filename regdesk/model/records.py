@@ -1,0 +1,221 @@
+"""The typed records that readers produce and the workspace stores.
+
+A record's `resource` is the name or unit ID that its file gives, or None if it gives none.
+"""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from regdesk.core.arrays import Floats, Ints
+from regdesk.core.money import to_cents
+from regdesk.model.products import Product
+from regdesk.model.resource import Document, Resource
+from regdesk.model.series import Treatment
+
+
+class Channel(StrEnum):
+    SIGNAL = "signal"
+    REGA_SIGNAL = "rega_signal"
+    REGD_SIGNAL = "regd_signal"
+    OUTPUT = "output_mw"
+    BASEPOINT = "basepoint_mw"
+    ASSIGNED = "assigned_mw"
+    DISPATCH = "dispatch_mw"
+    CHARGE = "state_of_charge"
+
+    @property
+    def default_treatment(self) -> Treatment:
+        """Signals and output hold for 10 s; the slow channels hold until they change."""
+        fast = self in (*SIGNALS, Channel.OUTPUT)
+        return Treatment(max_gap_s=10 if fast else None)
+
+
+SIGNALS = (Channel.SIGNAL, Channel.REGA_SIGNAL, Channel.REGD_SIGNAL)
+
+
+@dataclass(frozen=True)
+class Series:
+    """Which telemetry a file's column holds."""
+
+    channel: Channel
+    column: str
+    """The column or tag, as the file names it."""
+    treatment: Treatment
+    resource: str | None = None
+    shared: bool = False
+    """One of PJM's signals, which serves every resource that follows it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Telemetry:
+    """A piece of a series, as read. Pieces may come in any order; NaN is a bad reading."""
+
+    series: Series
+    times_ms: Ints
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Assignment:
+    start: int
+    end: int
+    pool_mw: float
+    self_mw: float
+    product: Product = Product.BOTH
+    deassigned_by: str | None = None
+    """`self` or `pjm`."""
+    schedule: str | None = None
+    """The energy schedule that the unit was committed on, or `offline`."""
+    spilling: bool | None = None
+    day_ahead_mw: float | None = None
+    resource: str | None = None
+    line: int | None = None
+
+    def cut_to(self, start: int, end: int) -> "Assignment":
+        """A part of it. A de-assignment stays with the moment at which the MW stopped."""
+        stopped = end == self.end if self.pool_mw + self.self_mw else start == self.start
+        by = self.deassigned_by if stopped else None
+        return replace(self, start=start, end=end, deassigned_by=by)
+
+
+class Quantity(StrEnum):
+    """What an `IntervalValues` holds. The comment on each names its `subject`."""
+
+    CAPABILITY_PRICE = "capability_price"  # empty
+    MILEAGE_PRICE = "mileage_price"  # empty
+    HISTORIC_MILEAGE = "historic_mileage"  # the signal: A (also the single signal) or D
+    HOURLY_MILEAGE = "hourly_mileage"  # the signal: A or D
+    LMP = "lmp"  # the pricing node's ID
+    FUEL_PRICE = "fuel_price"  # the fuel's name, or empty
+
+
+@dataclass(frozen=True, eq=False)
+class IntervalValues:
+    """Market data: one known value for each interval of `seconds` from `start`."""
+
+    quantity: Quantity
+    subject: str
+    product: Product
+    start: Ints
+    seconds: Ints
+    values: Floats
+    lines: Ints
+
+
+class Report(StrEnum):
+    CREDITS = "credits"
+    LOC = "loc"
+
+
+CREDIT_COLUMNS = (
+    *("share", "pool_mw", "self_mw", "score", "mileage_ratio", "capability_price", "mileage_price"),
+    *("capability_credit", "mileage_credit"),
+)
+LOC_COLUMNS = ("loc_credit", "bias_mw", "desired_mw", "set_point_mw", "lmp", "offer_amount")
+
+
+PAYING = {Report.CREDITS: ("capability_credit", "mileage_credit"), Report.LOC: ("loc_credit",)}
+"""The columns in which each report pays."""
+
+
+@dataclass(frozen=True, eq=False)
+class ReportDay:
+    """One version of one day of a settlement report, for one unit, in time and product order.
+
+    It has no rows if the report covers the day and lists the unit only on other days.
+    """
+
+    report: Report
+    unit_id: str | None
+    unit_name: str | None
+    day: date
+    version: int | None
+    created: int | None
+    start: Ints
+    seconds: Ints
+    product: Ints
+    lines: Ints
+    values: dict[str, Floats]
+    """Columns as printed, named as in `CREDIT_COLUMNS` or `LOC_COLUMNS`, else by their header.
+
+    The credits, in dollars, are always there and known. Any other may be absent or unknown.
+    """
+    decimals: dict[str, NDArray[np.int8]]
+    """For each of `values`, the digits printed after the point."""
+    headed: tuple[date, date] | None = None
+    """The start and end dates above the report's rows. Only a file that was just read has them."""
+
+    @property
+    def cents(self) -> Floats:
+        """What each row pays."""
+        return np.asarray(sum(to_cents(self.values[name]) for name in PAYING[self.report]))
+
+
+@dataclass(frozen=True)
+class BillLine:
+    """A line of a monthly bill. Months are given by their first day."""
+
+    account: str
+    month: date
+    invoice: str
+    section: str
+    """`charges` or `credits`."""
+    item: int
+    name: str
+    cents: int
+    adjustment: bool = False
+    source_month: date | None = None
+    line: int | None = None
+
+    @property
+    def is_for_its_month(self) -> bool:
+        """It is no adjustment."""
+        return not self.adjustment and self.source_month in (None, self.month)
+
+
+@dataclass(frozen=True)
+class Override:
+    """Keys of the resource file, such as `{"energy": {"eco_max": 280}}`, that hold for a while."""
+
+    start: int
+    end: int
+    document: Document
+    resource: str | None = None
+    line: int | None = None
+
+
+@dataclass(frozen=True)
+class DatedOffer:
+    """A regulation offer for a stretch of time. It takes the place of the resource's `[offer]`."""
+
+    start: int
+    end: int
+    product: Product
+    capability: float
+    mileage: float
+    """With `capability`, the cost-based offer."""
+    mw: float | None = None
+    price_capability: float | None = None
+    price_mileage: float | None = None
+    use_price: bool = False
+    """The resource is made whole to the price-based offer, not to the cost-based one."""
+    working: Document = field(default_factory=dict)
+    """The inputs that the offer was built from."""
+    resource: str | None = None
+    line: int | None = None
+
+
+Record = (
+    Resource
+    | Telemetry
+    | Assignment
+    | IntervalValues
+    | ReportDay
+    | BillLine
+    | Override
+    | DatedOffer
+)

@@ -1,0 +1,265 @@
+"""Checks a resource file's content and turns it into a `Resource`."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import date
+from typing import Any, NoReturn
+
+from regdesk.core.errors import InputError
+from regdesk.core.wording import spelling_hint
+from regdesk.model.curves import Curve
+from regdesk.model.products import Product
+from regdesk.model.resource import (
+    Document,
+    Energy,
+    Offer,
+    Parameters,
+    Resource,
+    ResourceKind,
+    Schedule,
+)
+
+LIMIT_KEYS = ("eco_min", "eco_max", "reg_min", "reg_max", "ramp_mw_per_min")
+_SUFFIXES = {Product.BOTH: "", Product.UP: "_up", Product.DOWN: "_down"}
+_KEYS = (
+    *("kind", "signal", "ownership_share", "statement_shows_share", "regulation_only"),
+    *("historic_score", "basepoint_mw", "pnode_id", "energy", "offer", "cost"),
+    *(key + end for key in ("historic_mileage", "certified_mw") for end in _SUFFIXES.values()),
+)
+
+
+class DocumentError(InputError):
+    """A mistake in a resource's description, which knows the key that it concerns."""
+
+    key = ""
+
+
+def parse_resource(document: Document) -> Resource:
+    """The resource that a document describes. Dates may be `date`s or ISO text."""
+    _only(document, (*_KEYS, "name", "unit_id", "change"), "the resource")
+    name = document.get("name")
+    if not isinstance(name, str) or not name.strip():
+        _refuse("name", "The resource has no name.", 'Add a line such as name = "Ridge Battery".')
+    if "kind" not in document:
+        _refuse("name", f"{name} has no kind.", f"Add kind, as one of: {', '.join(ResourceKind)}.")
+    changes = sorted(_tables(document, "change"), key=_since)
+    state = document
+    history = [(date.min, _parameters(state))]
+    for change in changes:
+        _only(change, (*_KEYS, "from", "unset"), "a [[change]]")
+        state = changed(state, change)
+        restarted = "historic_score" in change
+        since = _since(change) if restarted else history[-1][1].historic_score_since
+        history.append((_since(change), replace(_parameters(state), historic_score_since=since)))
+    stored = dict(document)
+    if changes:
+        stored["change"] = [{**change, "from": _since(change).isoformat()} for change in changes]
+    return Resource(name.strip(), _identifier(document, "unit_id"), stored, tuple(history))
+
+
+def overridden(resource: Resource, day: date, override: Document) -> Parameters:
+    """The resource's parameters on `day`, with the keys of `override` in place of its own."""
+    _only(override, _KEYS, "an override")
+    state = resource.document
+    for change in state.get("change", []):
+        if _since(change) <= day:
+            state = changed(state, change)
+    since = resource.on(day).historic_score_since
+    return replace(_parameters(merged(state, override)), historic_score_since=since)
+
+
+def changed(state: Document, change: Document) -> Document:
+    """`state` after a `[[change]]`, whose `unset` lists the keys that are no longer given."""
+    keys = change.get("unset", [])
+    if not isinstance(keys, list) or not all(isinstance(key, str) for key in keys):
+        _refuse("unset", "unset is not a list of keys.", 'Write unset = ["energy.reg_min"].')
+    for key in keys:
+        if (rest := _without(state, key.split(".", 2))) == state:
+            remedy = "Name a key that is set before that day, such as energy.reg_min."
+            _refuse("unset", f"There is no {key} to unset.", remedy)
+        state = rest
+    return merged(state, {key: change[key] for key in change if key not in ("from", "unset")})
+
+
+def _without(table: Any, path: list[str]) -> Any:
+    key, *rest = path
+    if isinstance(table, list):
+        return [
+            each for each in table if not isinstance(each, dict) or str(each.get("name")) != key
+        ]
+    if not isinstance(table, dict) or key not in table:
+        return table
+    if rest:
+        return table | {key: _without(table[key], rest)}
+    return {name: value for name, value in table.items() if name != key}
+
+
+def merged(base: Document, change: Document) -> Document:
+    """`base` with `change` laid over it, table by table. Schedules are matched by name."""
+    result = dict(base)
+    for key, new in change.items():
+        old = base.get(key)
+        if isinstance(old, dict) and isinstance(new, dict):
+            result[key] = merged(old, new)
+        elif key == "schedules":
+            named = {str(schedule.get("name")): schedule for schedule in _tables(base, key)}
+            for schedule in _tables(change, key):
+                name = str(schedule.get("name"))
+                named[name] = named.get(name, {}) | schedule
+            result[key] = list(named.values())
+        else:
+            result[key] = new
+    return result
+
+
+def _parameters(state: Document) -> Parameters:
+    kind = _choice(state, "kind", list(ResourceKind))
+    cost = _table(state, "cost")
+    share = _number(state, "ownership_share", 1e-6, 1)
+    return Parameters(
+        kind=ResourceKind(kind) if kind else None,
+        signal=_choice(state, "signal", ("A", "D")) or "A",
+        ownership_share=1.0 if share is None else share,
+        statement_shows_share=_flag(state, "statement_shows_share"),
+        regulation_only=_flag(state, "regulation_only") or _flag(cost, "regulation_only"),
+        historic_score=_number(state, "historic_score", 0, 1),
+        historic_mileage=_by_product(state, "historic_mileage", 1e-6),
+        certified_mw=_by_product(state, "certified_mw", 0),
+        basepoint_mw=_number(state, "basepoint_mw"),
+        pnode_id=_identifier(state, "pnode_id"),
+        energy=_energy(_table(state, "energy")),
+        offers=_offers(_table(state, "offer")),
+        cost=cost,
+    )
+
+
+def _energy(table: Document) -> Energy:
+    _only(table, (*LIMIT_KEYS, "curve", "stepped", "schedules", "committed"), "[energy]")
+    limits = {key: _number(table, key, 1e-6 if "ramp" in key else -math.inf) for key in LIMIT_KEYS}
+    for low_key, high_key in (("eco_min", "eco_max"), ("reg_min", "reg_max")):
+        low, high = limits[low_key], limits[high_key]
+        if low is not None and high is not None and low > high:
+            _refuse(low_key, f"{low_key} {low:g} is above {high_key} {high:g}.", "Correct one.")
+    schedules = [Schedule("price", False, _curve(table))] if "curve" in table else []
+    for entry in _tables(table, "schedules"):
+        _only(entry, ("name", "basis", "curve", "stepped"), "a schedule")
+        name = _identifier(entry, "name")
+        if name is None or name in ("offline", *(schedule.name for schedule in schedules)):
+            _refuse("name", "Each energy schedule needs a name of its own.", "Add or change one.")
+        cost_based = _choice(entry, "basis", ("price", "cost")) != "price"
+        schedules.append(Schedule(name, cost_based, _curve(entry)))
+    committed = _identifier(table, "committed")
+    names = ["offline", *(schedule.name for schedule in schedules)]
+    if committed is not None and committed not in names:
+        _refuse("committed", f"No schedule is named {committed}.", f"Use: {', '.join(names)}.")
+    return Energy(**limits, schedules=tuple(schedules), committed=committed)
+
+
+def _curve(table: Document) -> Curve:
+    points = table.get("curve")
+    if not isinstance(points, list) or not all(
+        isinstance(point, list | tuple) and len(point) == 2 and all(map(_is_number, point))
+        for point in points
+    ):
+        _refuse("curve", "A curve is not a list of pairs.", "Write [[MW, price], [MW, price]].")
+    try:
+        pairs = [(float(mw), float(price)) for mw, price in points]
+        return Curve.offered(pairs, stepped=_flag(table, "stepped"))
+    except InputError as error:
+        _refuse("curve", error.cause, error.remedy)
+
+
+def _offers(table: Document) -> dict[Product, Offer]:
+    _only(table, ("capability", "mileage", "up", "down"), "[offer]")
+    offers = {}
+    for product in Product:
+        part = table if product == Product.BOTH else _table(table, product.label)
+        if product != Product.BOTH:
+            _only(part, ("capability", "mileage"), f"[offer.{product.label}]")
+        capability, mileage = _number(part, "capability", 0), _number(part, "mileage", 0)
+        if capability is not None and mileage is not None:
+            offers[product] = Offer(capability, mileage)
+        elif capability is not None or mileage is not None:
+            given = "capability" if mileage is None else "mileage"
+            _refuse(given, f"The offer has only {given}.", "Give capability and mileage, even 0.")
+    return offers
+
+
+def _by_product(table: Document, key: str, least: float) -> dict[Product, float]:
+    values = {product: _number(table, key + end, least) for product, end in _SUFFIXES.items()}
+    return {product: value for product, value in values.items() if value is not None}
+
+
+def _since(change: Document) -> date:
+    try:
+        return date.fromisoformat(str(change.get("from")))
+    except ValueError:
+        _refuse("from", "A [[change]] has no date.", "Give it a line such as from = 2026-03-01.")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e12
+
+
+def _number(table: Document, key: str, least: float = -math.inf, most: float = math.inf) -> Any:
+    value = table.get(key)
+    if value is None:
+        return None
+    if not _is_number(value):
+        _refuse(key, f"{key} is {value!r}, which is not a number.", "Write it without quotes.")
+    if not least <= value <= most:
+        low = "above 0" if 0 < least < 1e-3 else f"at least {least:g}"
+        high = f" and at most {most:g}" if most < math.inf else ""
+        _refuse(key, f"{key} is {value:g}.", f"It must be {low}{high}.")
+    return float(value)
+
+
+def _flag(table: Document, key: str) -> bool:
+    value = table.get(key, False)
+    if not isinstance(value, bool):
+        _refuse(key, f"{key} is {value!r}.", "Write true or false, without quotes.")
+    return value
+
+
+def _choice(table: Document, key: str, choices: Collection[str]) -> str | None:
+    if key not in table:
+        return None
+    spellings = {choice.casefold(): choice for choice in choices}
+    given = str(table[key]).strip().casefold()
+    if given not in spellings:
+        _refuse(key, f"{key} is {table[key]!r}.", f"Choose one of: {', '.join(choices)}.")
+    return spellings[given]
+
+
+def _identifier(table: Document, key: str) -> str | None:
+    value = table.get(key, "")
+    if not isinstance(value, str | int):
+        _refuse(key, f"{key} is {value!r}.", "Write a whole number or text.")
+    return str(value).strip() or None
+
+
+def _table(table: Document, key: str) -> Document:
+    value = table.get(key, {})
+    if not isinstance(value, dict):
+        _refuse(key, f"{key} is not a table.", f"Put its keys under a line [{key}].")
+    return value
+
+
+def _tables(table: Document, key: str) -> list[Document]:
+    value = table.get(key, [])
+    if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
+        _refuse(key, f"{key} is not a list of tables.", f"Start each with [[{key}]].")
+    return value
+
+
+def _only(table: Document, allowed: Collection[str], where: str) -> None:
+    for key in table:
+        if key not in allowed:
+            _refuse(key, f"{key} is not a key of {where}.", spelling_hint(key, allowed))
+
+
+def _refuse(key: str, cause: str, remedy: str) -> NoReturn:
+    error = DocumentError(cause, remedy)
+    error.key = key
+    raise error

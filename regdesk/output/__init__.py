@@ -1,0 +1,1 @@
+"""Tables, text, CSV, JSON, xlsx, PDF and chart helpers. Nothing here knows a feature."""

@@ -1,0 +1,71 @@
+"""A report as a list of blocks."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from regdesk.core.errors import RegdeskError
+from regdesk.output.files import replacing
+from regdesk.output.pdf.blocks import (
+    Block,
+    Chart,
+    ChartLine,
+    FactList,
+    Heading,
+    PageBreak,
+    Paragraph,
+)
+from regdesk.output.table import Table
+
+
+@dataclass
+class Document:
+    title: str
+    subtitle: str = ""
+    simulated: bool = False
+    """Marks every page as simulated data."""
+    landscape: bool = False
+    one_page: bool = False
+    """Shrinks the print, by up to a third, until it fits on one page."""
+    blocks: list[Block] = field(default_factory=list)
+
+    def heading(self, text: str, level: int = 1) -> None:
+        """Level 1 or 2."""
+        self.blocks.append(Heading(text, level))
+
+    def paragraph(self, text: str, *, muted: bool = False) -> None:
+        self.blocks.append(Paragraph(text, muted))
+
+    def facts(self, pairs: Iterable[tuple[str, str]]) -> None:
+        """Labels down the left, each with its value."""
+        self.blocks.append(FactList(tuple(pairs)))
+
+    def table(self, table: Table) -> None:
+        """The rows and notes, with the headings again on each page. The title is not drawn."""
+        self.blocks.append(table)
+
+    def chart(
+        self,
+        lines: Sequence[ChartLine],
+        *,
+        y_label: str,
+        x_label: str | None = None,
+        height: float = 190,
+    ) -> None:
+        """Without an `x_label`, x is UTC seconds, drawn as Eastern time. `height` is in points."""
+        self.blocks.append(Chart(tuple(lines), y_label, x_label, height))
+
+    def page_break(self, unless_room: float | None = None) -> None:
+        """Start a page, unless this one has that many points left."""
+        self.blocks.append(PageBreak(unless_room))
+
+    def save(self, path: Path) -> None:
+        try:
+            from regdesk.output.pdf.render import render
+        except ImportError as error:
+            raise RegdeskError(
+                f"A PDF needs a system library that is missing ({error}).",
+                "On Debian or Ubuntu, install libegl1, libgl1, libfontconfig1 and libxkbcommon0.",
+            ) from error
+        with replacing(path) as draft:
+            draft.write_bytes(render(self))

@@ -1,0 +1,65 @@
+"""An explanation as short titled lists, for a pane that is too narrow for a table."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from regdesk.pjm.rules import Rule, SourceStatus
+
+
+@dataclass(frozen=True)
+class CalculationStep:
+    label: str
+    working: str
+    result: str
+    rule: Rule | None = None
+
+
+@dataclass(frozen=True)
+class Headline:
+    value: str
+    note: str
+    warns: bool = False
+
+
+ASSUMED = "assumed rule"
+
+
+@dataclass(frozen=True)
+class SectionLine:
+    label: str
+    figures: tuple[str, ...]
+    working: str = ""
+    mark: str = ""
+    """A word or two that the reader must not miss."""
+    tip: str = ""
+    stressed: bool = False
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    lines: Sequence[SectionLine] = ()
+    headings: tuple[str, ...] = ()
+    """One for each figure of a line."""
+    notes: Sequence[str] = ()
+    warns: bool = False
+    """The notes are reasons to doubt a figure."""
+
+
+def step_section(
+    title: str, steps: Sequence[CalculationStep], stressed: Collection[str] = ()
+) -> Section:
+    """`stressed` holds the labels of the steps that matter most."""
+    return Section(title, [_step_line(step, step.label in stressed) for step in steps])
+
+
+def _step_line(step: CalculationStep, stressed: bool) -> SectionLine:
+    rule = step.rule
+    return SectionLine(
+        label=step.label,
+        figures=(step.result,),
+        working=step.working,
+        mark=ASSUMED if rule and rule.standing is SourceStatus.ASSUMED else "",
+        tip=f"{rule.title}: {rule.standing}. Source: {rule.source}" if rule else "",
+        stressed=stressed,
+    )

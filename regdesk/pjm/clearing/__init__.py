@@ -1,0 +1,1 @@
+"""How PJM buys regulation: the requirement, the merit order and the three pivotal supplier test."""

@@ -1,0 +1,1 @@
+"""What a resource may offer under PJM's cost rules."""

@@ -1,0 +1,48 @@
+"""LOC as PJM prices it, before any signal is known: no bias, no shoulders, no ramp limit."""
+
+from datetime import date
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from regdesk.core.arrays import Floats, divide, unknown
+from regdesk.model.products import Product
+from regdesk.model.resource import Parameters, ResourceKind
+from regdesk.pjm import opportunity, rules
+
+
+def loc_per_mw(
+    parameters: Parameters, day: date, product: Product, mw: float, lmp: ArrayLike, method: str
+) -> Floats:
+    """In $/MW for an hour, at each LMP. `method` is the `loc_method` reading.
+
+    It is unknown without a curve, limits or room to regulate, and for hydro, which has no curve.
+    """
+    prices = np.atleast_1d(np.asarray(lmp, dtype=np.float64))
+    if not parameters.sells_energy:
+        return np.zeros(len(prices))
+    energy = parameters.energy
+    redesigned = not rules.rule_set_for(day).two_signals
+    curve = opportunity.energy_curve(energy, None, redesigned=redesigned)
+    if curve is None or parameters.kind == ResourceKind.HYDRO:
+        return unknown(len(prices))
+    limits = (energy.eco_min, energy.eco_max, energy.reg_min, energy.reg_max)
+    eco_min, eco_max, reg_min, reg_max = np.array(limits, dtype=np.float64)[:, None]
+    desired = opportunity.desired_mw(curve, prices, eco_min, eco_max)
+    reg_low, reg_high = opportunity.regulation_range(eco_min, eco_max, reg_min, reg_max)
+    point = opportunity.set_point(
+        desired,
+        reg_low=reg_low,
+        reg_high=reg_high,
+        up_mw=np.array([0.0 if product == Product.DOWN else mw]),
+        down_mw=np.array([0.0 if product == Product.UP else mw]),
+    )
+    chosen = rules.value("loc_method", day) if method == "by-date" else method
+    rates = opportunity.loc_rates(curve, prices, desired, point)
+    return divide(rates[:, opportunity.METHODS.index(chosen)], mw)
+
+
+def displaced_loc_per_mw(lmp: float, marginal_cost: Floats, day: date) -> Floats:
+    """For a unit known only by its marginal cost, and taken to be moved by its whole offer."""
+    share = 0.5 if rules.value("loc_method", day) == "triangle" else 1.0
+    return np.asarray(share * np.abs(lmp - marginal_cost))

@@ -1,0 +1,112 @@
+"""A test's score: one period of 240 samples, with `M` over the test and no unscored start."""
+
+import itertools
+from dataclasses import dataclass, fields, replace
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.core.arrays import Floats
+from regdesk.core.clock import READING, SAMPLE
+from regdesk.model.products import Product
+from regdesk.model.settings import Interpretations
+from regdesk.pjm import rules
+from regdesk.pjm.samples import Samples, take_samples
+from regdesk.pjm.score import Scores, score_periods
+
+TEST_SECONDS = 2400
+TEST_READINGS = TEST_SECONDS // READING
+"""A test spans this many readings; one more, at 40:00, is the last sample's later response."""
+TEST_SAMPLES = TEST_SECONDS // SAMPLE
+
+
+class ScoringMethod(StrEnum):
+    PRECISION = "precision"
+    THREE_PART = "three-part"
+
+    @classmethod
+    def on(cls, day: date) -> "ScoringMethod":
+        return cls.THREE_PART if rules.rule_set_for(day).two_signals else cls.PRECISION
+
+    @property
+    def other(self) -> "ScoringMethod":
+        return (
+            ScoringMethod.PRECISION
+            if self == ScoringMethod.THREE_PART
+            else ScoringMethod.THREE_PART
+        )
+
+
+_OPEN_READINGS = {
+    ScoringMethod.PRECISION: ("latency", "sampling"),
+    ScoringMethod.THREE_PART: ("latency", "sampling", "delay_allowance", "shift_choice", "window"),
+}
+
+
+@dataclass(frozen=True)
+class TestScoring:
+    """How a test is scored. Signals are normalised and responses in MW, every 2 s from 0:00."""
+
+    mw: float
+    method: ScoringMethod
+    product: Product
+    readings: Interpretations
+    pass_score: float
+
+    def samples(self, signal: Floats, response_mw: Floats) -> Samples:
+        assigned = np.full(TEST_SAMPLES, self.mw)
+        return take_samples(signal, response_mw, assigned, self.readings.sampling, self.product)
+
+    def parts(self, signal: Floats, response_mw: Floats) -> Scores:
+        """One row."""
+        return score_periods(
+            self.samples(signal, response_mw),
+            self.readings,
+            three_part=self.method == ScoringMethod.THREE_PART,
+            per_period=TEST_SAMPLES,
+            per_mean=TEST_SAMPLES,
+        )
+
+    def score(self, signal: Floats, response_mw: Floats) -> float:
+        return float(
+            self.parts(signal, response_mw).total(self.method == ScoringMethod.THREE_PART)[0]
+        )
+
+    def passes(self, score: float) -> bool:
+        """An exact 0.75 passes, even where binary arithmetic lands a hair below it."""
+        return score >= self.pass_score - 1e-12
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The score under other readings of the rule."""
+
+    changed: dict[str, object]
+    score: float
+
+
+def alternatives(marking: TestScoring, signal: Floats, response_mw: Floats) -> list[Alternative]:
+    """The score under every combination of readings, those nearest to the chosen ones first."""
+    names = _OPEN_READINGS[marking.method]
+    choices = {spec.name: spec.metadata["choices"] for spec in fields(Interpretations)}
+    found = []
+    for combination in itertools.product(*(choices[name] for name in names)):
+        changed = {
+            name: choice
+            for name, choice in zip(names, combination, strict=True)
+            if choice != getattr(marking.readings, name)
+        }
+        other = replace(marking, readings=replace(marking.readings, **changed))
+        found.append(Alternative(changed, other.score(signal, response_mw)))
+    return sorted((a for a in found if not np.isnan(a.score)), key=lambda a: len(a.changed))
+
+
+def score_text(score: float, pass_score: float) -> str:
+    """Three decimals, or as many more as it takes for a failing score not to read as a pass."""
+    if np.isnan(score):
+        return "unknown"
+    for digits in range(3, 12):
+        if (round(score, digits) >= pass_score) == (score >= pass_score):
+            return f"{score:.{digits}f}"
+    return f"{score:.3f}"

@@ -1,0 +1,104 @@
+"""The 10 s samples that scores are computed from, and each sample's error."""
+
+import math
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from regdesk.core.arrays import Columns, Floats, block_mean, first_known
+from regdesk.core.clock import READING, SAMPLE
+from regdesk.model.products import Product
+
+
+def response_mw(output: Floats, basepoint: Floats, *, is_load: bool) -> Floats:
+    """Positive is raising. A load's meter reads what it consumes, and it raises by using less."""
+    return basepoint - output if is_load else output - basepoint
+
+
+def ramp_limited(dispatch: Floats, ramp_mw_per_min: float) -> Floats:
+    """A basepoint that follows 2 s readings of economic dispatch no faster than the unit can."""
+    step = ramp_mw_per_min * READING / 60
+
+    def toward(last: float, target: float) -> float:
+        if math.isnan(last) or math.isnan(target):
+            return target
+        return min(max(target, last - step), last + step)
+
+    return np.array(list(accumulate(dispatch.tolist(), toward)))
+
+
+READINGS_PER_SAMPLE = SAMPLE // READING
+
+
+@dataclass(frozen=True, eq=False)
+class Samples(Columns):
+    """One row every 10 s, all in MW."""
+
+    assigned: Floats
+    signal: Floats
+    """Unknown where nothing is assigned."""
+    response: Floats
+    later_response: Floats
+    """The response 10 s later; where that is missing, the response itself."""
+
+
+def product_half(values: Floats, product: Product) -> Floats:
+    """RegUp follows what is above zero, RegDn what is below, and the single product all of it."""
+    if product == Product.BOTH:
+        return values
+    return np.maximum(values, 0) if product == Product.UP else np.minimum(values, 0)
+
+
+def take_samples(
+    signal: Floats,
+    response_mw: Floats,
+    assigned_mw: Floats,
+    sampling: str = "instant",
+    product: Product = Product.BOTH,
+) -> Samples:
+    """Sample 2 s readings of the normalised signal and of the response.
+
+    `assigned_mw` has one value for each sample. Readings beyond the last sample, if there are
+    any, supply its later response.
+    """
+    count = len(assigned_mw)
+
+    def sampled(readings: Floats) -> Floats:
+        span = (count + 1) * READINGS_PER_SAMPLE
+        if sampling == "instant":
+            values = product_half(readings[:span:READINGS_PER_SAMPLE], product)
+        else:
+            whole = min(span, len(readings) - len(readings) % READINGS_PER_SAMPLE)
+            halves = product_half(readings[:whole], product)
+            values = halves.reshape(-1, READINGS_PER_SAMPLE).mean(axis=1)
+            values = np.append(values, product_half(readings[whole:span][:1], product))
+        return np.concatenate([values, np.full(count + 1 - len(values), np.nan)])
+
+    response = sampled(response_mw)
+    return Samples(
+        assigned=assigned_mw,
+        signal=np.where(assigned_mw > 0, sampled(signal)[:-1] * assigned_mw, np.nan),
+        response=response[:-1],
+        later_response=first_known(response[1:], response[:-1]),
+    )
+
+
+def errors(samples: Samples, latency: str, per_period: int) -> Floats:
+    """Each sample's error in MW, under one reading of the 10 s that PJM allows for latency.
+
+    It is unknown where the sample has no signal or no response.
+    """
+    now = np.abs(samples.response - samples.signal)
+    later = np.where(np.isnan(now), np.nan, np.abs(samples.later_response - samples.signal))
+    if latency == "best-sample":
+        return np.minimum(now, later)
+    if latency == "best-interval":
+        later_is_better = block_mean(later, per_period) < block_mean(now, per_period)
+        return np.where(np.repeat(later_is_better, per_period), later, now)
+    return later if latency == "always" else now
+
+
+def mean_signal(samples: Samples, per_block: int) -> Floats:
+    """`M` for each sample: the mean size of the signal over its block's assigned samples."""
+    return np.repeat(block_mean(np.abs(samples.signal), per_block), per_block)

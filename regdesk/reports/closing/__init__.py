@@ -1,1 +1,0 @@
-"""Reports that close a month: disputes, the bill, versions, locks, evidence and the workbook."""

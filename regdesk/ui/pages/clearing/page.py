@@ -1,0 +1,249 @@
+"""The page's frame: the stack, the period that it is cleared for, and the tabs."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QLineEdit, QMenu, QStackedWidget, QTabWidget, QWidget
+
+from regdesk.features.clearing import job as clearing
+from regdesk.features.clearing.report import stack_table
+from regdesk.features.clearing.view import ClearingRequest, ClearingView, look
+from regdesk.output.export import save_table
+from regdesk.pjm.clearing.benefits import BenefitsCurve
+from regdesk.pjm.clearing.requirement import HOURS_ENDING
+from regdesk.ui.page import Page
+from regdesk.ui.pages.clearing.editors import BenefitsCurveEditor, StackEditor
+from regdesk.ui.pages.clearing.requirement import RequirementTab
+from regdesk.ui.pages.clearing.tabs import (
+    BenefitsTab,
+    ClearingTab,
+    MeritTab,
+    PivotalTab,
+    RepricingTab,
+)
+from regdesk.ui.pages.offers.shared import DayPicker, Drafts, Handed
+from regdesk.ui.session import Job, Selection, Session, Target
+from regdesk.ui.widgets import dialogs, files
+from regdesk.ui.widgets.basics import Label, button, plain_tip
+from regdesk.ui.widgets.fields import Choice, NumberField
+from regdesk.ui.widgets.notices import Cover
+from regdesk.workspace import stacks
+from regdesk.workspace.stacks import Stack
+
+
+class _Covered(QStackedWidget):
+    """A tab that can give way to a message, while the others stay in use."""
+
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self.cover = Cover()
+        self.addWidget(content)
+        self.addWidget(self.cover)
+
+    def covered(self) -> Cover:
+        self.setCurrentIndex(1)
+        return self.cover
+
+
+class MarketPage(Page[ClearingView]):
+    help_topic = "market"
+    uses_period = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.view: ClearingView | None = None
+        self._stack_name: str | None = None
+        self._drafts = Drafts.of(session)
+        self._drafts.changed.connect(self.reload)
+        self._add_controls()
+        self.clearing, self.merit, self.pivotal = (
+            ClearingTab(),
+            MeritTab(session),
+            PivotalTab(session),
+        )
+        self.repricing, self.benefits = RepricingTab(session), BenefitsTab(session)
+        self.requirement = RequirementTab(session)
+        shown = {
+            "Clearing": self.clearing,
+            "Merit order": self.merit,
+            "Pivotal test": self.pivotal,
+            "Five-minute prices": self.repricing,
+            "Benefits factors": self.benefits,
+        }
+        self.covered = [_Covered(tab) for tab in shown.values()]
+        self.tabs = QTabWidget()
+        for title, tab in zip(shown, self.covered, strict=True):
+            self.tabs.addTab(tab, title)
+        self.tabs.addTab(self.requirement, "Requirement")
+        self.body.addWidget(self.tabs)
+        self.benefits.edit_wanted.connect(self.edit_curve)
+        self.benefits.reset_wanted.connect(self._reset_curve)
+
+    def _add_controls(self) -> None:
+        self.stack: Choice[str] = Choice()
+        self.stack.setMaximumWidth(190)
+        self.picker = DayPicker()
+        self.hour = Choice({hour: f"HE {hour}" for hour in HOURS_ENDING})
+        self.hour.set_value(19)
+        self.mw = NumberField("MW", minimum=0)
+        self.mw.setFixedWidth(self.mw.minimumWidth())
+        self.supplier = QLineEdit(placeholderText=clearing.OWN_SUPPLIER)
+        self.supplier.setToolTip(
+            plain_tip("Your name in the stack. The pivotal test adds up by it.")
+        )
+        self.supplier.setMaximumWidth(130)
+        menu = QMenu(self)
+        menu.addAction("Import…", self.import_stack)
+        menu.addAction("New…", self.new_stack)
+        self._stack_actions = [
+            menu.addAction("Edit…", self.edit_stack),
+            menu.addAction("Export…", self.export_stack),
+            menu.addAction("Delete…", self.delete_stack),
+        ]
+        manage = button("Stack")
+        manage.setMenu(menu)
+        self.toolbar.setSpacing(6)
+        for part in (manage, self.stack, self.picker, self.hour):
+            self.toolbar.addWidget(part)
+        for name, field in (("Requirement", self.mw), ("Your supplier", self.supplier)):
+            field.setAccessibleName(name)
+            self.toolbar.addSpacing(6)
+            self.toolbar.addWidget(Label(name))
+            self.toolbar.addWidget(field)
+        self.toolbar.addStretch(1)
+        self.stack.setAccessibleName("Stack")
+        self.hour.setAccessibleName("Hour ending")
+        self.stack.edited.connect(lambda: self._choose(self.stack.value()))
+        for signal in (self.picker.edited, self.hour.edited, self.mw.edited):
+            signal.connect(self.reload)
+        self.supplier.editingFinished.connect(self.reload)
+
+    def job(self, selection: Selection) -> Job[ClearingView]:
+        day = self.picker.value(self.session.contents)
+        resource = selection.resource
+        question = ClearingRequest(
+            day=day,
+            hour_ending=self.hour.value(),
+            direction=self.picker.product.value(),
+            stack=self._stack_name,
+            requirement_mw=self.mw.value(),
+            resource=resource,
+            supplier=self.supplier.text().strip(),
+            choices=self._drafts.typed(resource.id) if resource else {},
+        )
+        return lambda ws, progress: look(ws, question, progress)
+
+    def display(self, result: ClearingView) -> None:
+        self.view = result
+        self.stack.set_options({name: name for name in result.stack_names})
+        self.stack.setVisible(result.stack is not None)
+        if result.stack:
+            self.stack.set_value(result.stack.name)
+        for action in self._stack_actions:
+            action.setEnabled(result.stack is not None)
+        self.picker.show_rules(result.rule_set)
+        table_mw = result.table_mw
+        self.mw.setPlaceholderText("type it" if table_mw is None else f"{table_mw:g}")
+        self.requirement.display(result.question.day, result.adjustments)
+        for tab in self.covered:
+            tab.setCurrentIndex(0)
+            if result.stack and table_mw is None and result.question.requirement_mw is None:
+                advice = "regdesk's seasonal table starts on 2025-10-01, with the redesign."
+                tab.covered().show_message("Type this hour's requirement above", advice)
+            elif result.error is not None:
+                tab.covered().show_error(result.error)
+            elif result.stack is None:
+                tab.covered().show_message(
+                    "There is no stack yet",
+                    "PJM keeps offers confidential, so the stack is your own estimate of them.",
+                    ("Import a stack…", self.import_stack),
+                    ("Type one…", self.new_stack),
+                )
+        if result.market is not None:
+            self._show_market(result, result.market)
+
+    def _show_market(self, view: ClearingView, market: clearing.ClearedMarket) -> None:
+        question = view.question
+        lacking = question.resource is not None and market.own is None
+        action = ("Open the offer", self._open_offer) if lacking else None
+        own = market.auction.offers[-1].supplier if market.own else clearing.OWN_SUPPLIER
+        self.supplier.setPlaceholderText(own)
+        self.clearing.display(market, view.notes, action)
+        self.merit.display(market)
+        self.pivotal.display(market)
+        self.repricing.display(market, view.lmps, (question.day, question.hour_ending))
+        self.benefits.display(market, own_curve=view.points is not None)
+        if market.curve is None:
+            advice = "They ended with RegD on 2025-10-01. Choose an earlier day to see them."
+            self.covered[-1].covered().show_message("Every benefits factor is 1", advice)
+
+    def reveal(self, target: Target) -> None:
+        if isinstance(target.detail, Handed):
+            self.picker.set(target.detail.day, target.detail.product)
+            self.tabs.setCurrentIndex(0)
+            self.reload()
+
+    def take_files(self, paths: list[Path]) -> bool:
+        if len(paths) != 1 or not clearing.is_stack(paths[0]):
+            return False
+        self._import(paths[0])
+        return True
+
+    def import_stack(self) -> None:
+        if path := files.choose_file(self, "Import a stack"):
+            self._import(path)
+
+    def new_stack(self) -> StackEditor:
+        return self._edit(Stack("", ()))
+
+    def edit_stack(self) -> StackEditor:
+        return self._edit(self._stack)
+
+    def export_stack(self) -> None:
+        table = stack_table(self._stack.name, self._stack.offers)
+        files.save_as(
+            *(self, self.session, table.title, [".csv", ".xlsx"]),
+            lambda _, path, progress: save_table(path, table, progress),
+        )
+
+    def delete_stack(self) -> None:
+        name = self._stack.name
+        if dialogs.confirm(self, f"Delete the stack {name}? This cannot be undone.", "Delete"):
+            self.session.write(lambda ws, _: stacks.delete_stack(ws, name))
+
+    def edit_curve(self) -> BenefitsCurveEditor:
+        assert self.view is not None
+        points = BenefitsCurve.on(self.view.question.day, self.view.points).points
+        editor = BenefitsCurveEditor(self, self.session, points)
+        editor.open()
+        return editor
+
+    @property
+    def _stack(self) -> Stack:
+        assert self.view is not None and self.view.stack is not None  # or its actions are disabled
+        return self.view.stack
+
+    def _edit(self, stack: Stack) -> StackEditor:
+        taken = self.view.stack_names if self.view else []
+        editor = StackEditor(self, self.session, stack, taken, self._choose)
+        editor.open()
+        return editor
+
+    def _import(self, path: Path) -> None:
+        self.session.write(
+            lambda ws, _: clearing.import_stack(ws, path),
+            lambda stack: self._choose(stack.name),
+            label=f"Importing {path.name}",
+        )
+
+    def _choose(self, name: str) -> None:
+        self._stack_name = name
+        self.reload()
+
+    def _reset_curve(self) -> None:
+        self.session.write(lambda ws, _: stacks.save_benefits_points(ws, None))
+
+    def _open_offer(self) -> None:
+        if self.view and (resource := self.view.question.resource):
+            question = self.view.question
+            handed = Handed(question.day, question.direction)
+            self.session.go("offers", resource_id=resource.id, detail=handed)

@@ -1,5 +1,0 @@
-"""The Market page: the supply curve, clearing, the pivotal test and the requirement."""
-
-from regdesk.ui.pages.market.page import MarketPage as PAGE
-
-__all__ = ["PAGE"]

@@ -1,0 +1,90 @@
+"""What can be done with the incidents that the user has selected."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from regdesk.core import clock
+from regdesk.core.progress import Progress, part
+from regdesk.features.audit.result import Incident
+from regdesk.features.month_end import disputes, evidence
+from regdesk.features.month_end.evidence_pack import samples_path, save_pack
+from regdesk.features.month_end.workbook import save_workbook
+from regdesk.ui.pages.month_end.dispute_dialog import edit_dispute, open_disputes
+from regdesk.ui.session import Session
+from regdesk.ui.widgets import dialogs, files
+from regdesk.ui.widgets.basics import button, row
+from regdesk.workspace import Workspace
+from regdesk.workspace.disputes import Dispute, all_disputes
+
+_LookedUp = tuple[list[Incident], list[Dispute | None], list[Dispute]]
+"""The incidents, the dispute that each has, and all disputes."""
+
+
+class IncidentActions(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._incidents: list[Incident] = []
+        tip = "Class the selected incidents, note them, and follow them until they are paid"
+        self.dispute = button("Dispute…", self._dispute, tip=tip)
+        tip = "A PDF of the selected incidents for PJM, with their samples in a workbook"
+        self.pack = button("Evidence pack…", self._save_pack, tip=tip)
+        tip = "The whole audit as an Excel workbook, with live formulas"
+        self.workbook = button("Workbook…", self._save_workbook, tip=tip)
+        self.setLayout(row(self.dispute, self.pack, self.workbook, gap=6))
+        self.set_incidents([])
+
+    def set_incidents(self, incidents: Sequence[Incident]) -> None:
+        self._incidents = list(incidents)
+        for each in (self.dispute, self.pack):
+            each.setEnabled(bool(incidents))
+
+    def _dispute(self) -> None:
+        selected = self._incidents
+
+        def look_up(ws: Workspace, _: Progress) -> _LookedUp:
+            incidents = disputes.uncut(ws, selected)
+            return incidents, disputes.matching(ws, incidents), all_disputes(ws)
+
+        def ask(looked_up: _LookedUp) -> None:
+            incidents, found, every = looked_up
+            fresh = [i for i, dispute in zip(incidents, found, strict=True) if dispute is None]
+            if fresh:
+                open_disputes(self, self.session, fresh, len(incidents) - len(fresh), every)
+            elif len(found) == 1 and found[0]:
+                edit_dispute(self, self.session, found[0])
+            else:
+                dialogs.tell(self, "Each of these has a dispute already. See the Disputes tab.")
+
+        self.session.read(look_up, ask, key=self)
+
+    def _save_pack(self) -> None:
+        save_pack_as(self, self.session, self._incidents)
+
+    def _save_workbook(self) -> None:
+        chosen = self.session.selection
+        files.save_as(
+            *(self, self.session, f"Audit, {chosen}", [".xlsx"]),
+            lambda ws, path, progress: save_workbook(
+                ws, chosen.resources, chosen.period, path, progress
+            ),
+        )
+
+
+def save_pack_as(parent: QWidget, session: Session, chosen: Sequence[Incident | Dispute]) -> None:
+    name = f"Evidence, {clock.day_of(min(each.start for each in chosen))}"
+    name += " (simulated)" if session.simulated else ""
+    path = files.choose_target(parent, "Save the evidence pack", name, [".pdf"])
+    if path is None:
+        return
+    workbook = samples_path(path)
+    question = f"{workbook.name} already exists. Replace it?"
+    if workbook.exists() and not path.exists() and not dialogs.confirm(parent, question, "Replace"):
+        return
+
+    def write(ws: Workspace, progress: Progress) -> None:
+        save_pack(path, evidence.of_chosen(ws, chosen, part(progress, 0, 2)), part(progress, 1, 2))
+
+    saved = f"Saved {path}, and {workbook.name} beside it"
+    session.write(write, lambda _: session.say(saved), label=f"Saving {path.name}")

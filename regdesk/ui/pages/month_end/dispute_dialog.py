@@ -1,0 +1,127 @@
+"""The dialog that opens or edits a dispute."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
+
+from regdesk.core import clock, money
+from regdesk.core.money import sum_known
+from regdesk.features.audit.result import Incident
+from regdesk.features.month_end import disputes
+from regdesk.features.month_end.dispute_report import amount_text
+from regdesk.ui.session import Session
+from regdesk.ui.widgets.basics import Label
+from regdesk.ui.widgets.dialogs import FormDialog
+from regdesk.ui.widgets.fields import Choice, DayField, Form, NumberField
+from regdesk.workspace import Workspace
+from regdesk.workspace.disputes import Dispute, DisputeOrigin, DisputeStatus, Handling
+
+_FAULTS: dict[DisputeOrigin | None, str] = {
+    None: "Not classed yet",
+    DisputeOrigin.PJM: "PJM: the statement is wrong",
+    DisputeOrigin.OUR_DATA: "Our data: telemetry or records are wrong",
+    DisputeOrigin.OUR_PLANT: "Our plant: it did perform that way",
+    DisputeOrigin.RULE_READING: "Rule reading: PJM reads a rule differently",
+}
+_MOST_DOLLARS = 1e10
+
+
+class DisputeDialog(FormDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        session: Session,
+        about: str,
+        start: int,
+        handling: Handling,
+        write: Callable[[Workspace, Handling], object],
+        statuses: Sequence[DisputeStatus] = tuple(DisputeStatus),
+    ) -> None:
+        form = Form()
+        fault = form.add("Class", Choice(_FAULTS))
+        status = form.add("Status", Choice({each: each.capitalize() for each in statuses}))
+        sent_on = form.add("Sent on", DayField(handling.sent_on))
+        closed_on = form.add("Closed on", DayField(handling.closed_on, placeholder="today"))
+        amount = NumberField(
+            "$", money.dollars(handling.paid_cents), minimum=-_MOST_DOLLARS, maximum=_MOST_DOLLARS
+        )
+        paid = form.add("Amount paid", amount, "Negative where PJM took money back")
+        reference = form.add("PJM's reference", QLineEdit(handling.reference))
+        note = form.add("Note", QPlainTextEdit(tabChangesFocus=True))
+        printed = Label("The reference and the note are printed in the evidence pack.", "muted")
+        super().__init__(
+            parent, "Dispute", Label(about, wrap=True), form, printed, submit=self._save, ok="Save"
+        )
+        self._session, self._start, self._write, self._form = session, start, write, form
+        self.fault, self.status, self.sent_on, self.closed_on = fault, status, sent_on, closed_on
+        self.paid, self.reference, self.note = paid, reference, note
+        self.setMinimumWidth(520)
+        note.setMaximumHeight(120)
+        note.setPlainText(handling.note)
+        fault.set_value(handling.fault)
+        status.set_value(handling.status)
+        status.edited.connect(self._follow_status)
+        self._follow_status()
+
+    def _save(self) -> None:
+        status = self.status.value()
+        paid = self.paid.value() if status is DisputeStatus.PAID else None
+        typed = Handling(
+            *(status, self.fault.value(), self.reference.text().strip()),
+            note=self.note.toPlainText().strip(),
+            sent_on=None if status is DisputeStatus.OPEN else self.sent_on.value(),
+            closed_on=self.closed_on.value() if status.is_closed else None,
+            paid_cents=None if paid is None else int(money.to_cents(paid)),
+        )
+        handling, session = disputes.completed(typed, self._start), self._session
+        self.store(
+            session,
+            lambda ws, _: self._write(ws, handling),
+            lambda: session.say("Saved the dispute."),
+        )
+
+    def _follow_status(self) -> None:
+        status = self.status.value()
+        self.sent_on.setPlaceholderText("today" if status is DisputeStatus.SENT else "not sent")
+        self._form.setRowVisible(self.sent_on, status is not DisputeStatus.OPEN)
+        self._form.setRowVisible(self.closed_on, status.is_closed)
+        self._form.setRowVisible(self.paid, status is DisputeStatus.PAID)
+
+
+def open_disputes(
+    parent: QWidget,
+    session: Session,
+    incidents: Sequence[Incident],
+    disputed: int,
+    every: Sequence[Dispute],
+) -> None:
+    """`disputed` counts other selected incidents, which have a dispute already."""
+    first, net = incidents[0], sum_known(incident.net_cents for incident in incidents)
+    what = f"{first.resource.name}, {first.cause.title}, {clock.span_text(first.start, first.end)}"
+    about = (
+        what if len(incidents) == 1 else f"{len(incidents)} incidents, each with its own dispute"
+    )
+    about += f": {amount_text(net)}."
+    about += f" Claim by {disputes.claim_deadline(min(each.start for each in incidents))}."
+    about += f" The {disputed} with a dispute already stay as they are." if disputed else ""
+    if others := [d for each in incidents for d in disputes.over_the_same_time(every, each)]:
+        about += (
+            f"\n\n{others[0]} covers some of the same time, and is {others[0].handling.status}."
+            " If this one takes its place, drop that one, so that nothing is claimed twice."
+        )
+    DisputeDialog(
+        *(parent, session, about, max(each.start for each in incidents), Handling()),
+        write=lambda ws, handling: disputes.open_disputes(ws, incidents, handling),
+        statuses=(DisputeStatus.OPEN, DisputeStatus.SENT, DisputeStatus.DROPPED),
+    ).open()
+
+
+def edit_dispute(
+    parent: QWidget, session: Session, dispute: Dispute, proposed: Handling | None = None
+) -> None:
+    about = f"{dispute}: {amount_text(dispute.claimed_cents)}."
+    about += f" Claim by {disputes.claim_deadline(dispute.start)}."
+    DisputeDialog(
+        *(parent, session, about, dispute.start, proposed or dispute.handling),
+        write=lambda ws, handling: disputes.update(ws, dispute, handling),
+    ).open()

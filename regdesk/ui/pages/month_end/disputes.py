@@ -1,0 +1,120 @@
+"""The tab that follows each dispute until it is paid."""
+
+from dataclasses import replace
+
+from regdesk.features.month_end.dispute_report import (
+    dispute_basis,
+    dispute_table,
+    outcome_text,
+    tallies,
+)
+from regdesk.features.month_end.dispute_review import Review, ReviewOutcome, alerts, review
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.month_end.actions import save_pack_as
+from regdesk.ui.pages.month_end.dispute_dialog import edit_dispute
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Label, button
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace.disputes import DisputeStatus
+
+Reviewed = tuple[list[Review], list[str]]
+"""The disputes, newest first, and the notes for an export."""
+
+_OUTCOMES: dict[str, Tone] = {
+    ReviewOutcome.STANDS: Tone.INFO,
+    ReviewOutcome.CURED: Tone.GOOD,
+    ReviewOutcome.PARTLY_CURED: Tone.WARNING,
+    ReviewOutcome.CHANGED: Tone.WARNING,
+    ReviewOutcome.GONE: Tone.WARNING,
+    ReviewOutcome.NOT_CHECKED: Tone.WARNING,
+}
+_STATUSES: dict[str, Tone] = {DisputeStatus.PAID: Tone.GOOD, DisputeStatus.REJECTED: Tone.BAD}
+
+
+class DisputesPanel(Panel[Reviewed]):
+    """Disputes outlive their month, so all months' are listed."""
+
+    uses_period = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._reviews: list[Review] = []
+        self.tallies, self.deadlines = Label(wrap=True), Notice()
+        self.table, self.outcome = TableView(session), Notice()
+        self.note = Label(elide=True)
+        self.edit = button("Edit…", self._edit, tip="Class, note, or move it to its next status")
+        self.mark_sent = button("Mark sent…", lambda: self._move(DisputeStatus.SENT))
+        self.mark_paid = button("Mark paid…", lambda: self._move(DisputeStatus.PAID))
+        self.pack = button("Evidence pack…", self._save_pack, tip="For the selected disputes")
+        for each in (self.edit, self.mark_sent, self.mark_paid, self.pack):
+            self.table.tools.addWidget(each)
+        self.table.add_action("Show its intervals", self._show_intervals)
+        self.table.row_selected.connect(self._describe)
+        self.table.row_activated.connect(self._edit)
+        self.body.addWidget(self.tallies)
+        self.body.addWidget(self.deadlines)
+        self.body.addWidget(self.table, 1)
+        self.body.addWidget(self.note)
+        self.body.addWidget(self.outcome)
+
+    def job(self, selection: Selection) -> Job[Reviewed]:
+        chosen = (
+            selection.resources if selection.resource and len(self.session.resources) > 1 else None
+        )
+        return lambda ws, progress: (review(ws, chosen, progress)[::-1], dispute_basis(ws))
+
+    def display(self, result: Reviewed) -> None:
+        reviews, notes = result
+        kept = [each.dispute.id for each in self._selected()][:1]
+        self._reviews = reviews
+        if not reviews:
+            self.show_empty("There are no disputes", "Select an incident, and press Dispute.")
+            return
+        urgent = [alert.text for alert in alerts(reviews) if alert.urgent]
+        more = f" {len(urgent) - 1} more are near or past theirs." if len(urgent) > 1 else ""
+        self.deadlines.set("".join(urgent[:1]) + more, Tone.WARNING)
+        self.tallies.setText(tallies(reviews))
+        self.table.set_table(
+            replace(dispute_table(reviews), notes=notes),
+            {"outcome": _OUTCOMES, "status": _STATUSES},
+        )
+        row = next((row for row, each in enumerate(reviews) if each.dispute.id in kept), 0)
+        self.table.select_row(row)
+        self._describe(row)
+
+    def _selected(self) -> list[Review]:
+        return [self._reviews[row] for row in self.table.selected_rows() if self._reviews]
+
+    def _current(self) -> Review | None:
+        row = self.table.current_row()
+        return None if row is None else self._reviews[row]
+
+    def _describe(self, row: int) -> None:
+        chosen = self._reviews[row]
+        status, note = chosen.dispute.handling.status, chosen.dispute.handling.note
+        self.note.setText(f"Note: {' '.join(note.split())}" if note else "No note.")
+        self.outcome.set(f"{chosen.dispute}. {outcome_text(chosen)}", _OUTCOMES[chosen.outcome])
+        self.mark_sent.setEnabled(status is DisputeStatus.OPEN)
+        self.mark_paid.setEnabled(not status.is_closed)
+
+    def _show_intervals(self) -> None:
+        if chosen := self._current():
+            dispute = chosen.dispute
+            self.session.go("audit", resource_id=dispute.resource_id, moment=dispute.start)
+
+    def _edit(self) -> None:
+        if chosen := self._current():
+            edit_dispute(self, self.session, chosen.dispute)
+
+    def _move(self, status: DisputeStatus) -> None:
+        if chosen := self._current():
+            proposed = replace(
+                chosen.dispute.handling, status=status, paid_cents=chosen.reissued_cents or None
+            )
+            edit_dispute(self, self.session, chosen.dispute, proposed)
+
+    def _save_pack(self) -> None:
+        if chosen := self._selected():
+            save_pack_as(self, self.session, [each.dispute for each in chosen])

@@ -1,0 +1,105 @@
+"""The tab that locks a month and shows the log."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QLineEdit
+
+from regdesk.core.clock import month_of
+from regdesk.core.progress import Progress
+from regdesk.features.month_end import lock_report, locking
+from regdesk.features.month_end.locking import SinceLock
+from regdesk.output.table import Table, tidied
+from regdesk.ui.page import Panel
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets.basics import Label
+from regdesk.ui.widgets.dialogs import FormDialog
+from regdesk.ui.widgets.fields import Choice, Form
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace import Workspace, log
+
+Loaded = tuple[SinceLock | None, dict[str, Table]]
+"""The lock, and the tables to choose from by name."""
+
+_LOG = "Log of all changes"
+_KEEPS = (
+    "A lock keeps the month's figures, intervals, readings and input hashes, for all resources."
+)
+
+
+class LockPanel(Panel[Loaded]):
+    uses_resource = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._tables: dict[str, Table] = {}
+        self.notice, self.table = Notice(), TableView(session)
+        self.shown: Choice[str] = Choice()
+        self.shown.setAccessibleName("Show")
+        self.shown.edited.connect(self._fill)
+        self.table.tools.addWidget(Label("Show"))
+        self.table.tools.addWidget(self.shown)
+        self.body.addWidget(self.notice)
+        self.body.addWidget(self.table, 1)
+
+    def job(self, selection: Selection) -> Job[Loaded]:
+        def work(ws: Workspace, progress: Progress) -> Loaded:
+            since = locking.since_lock(ws, selection.period.first, progress)
+            tables = _locked(since) if since else {}
+            return since, tables | {_LOG: lock_report.log_table(log.entries(ws)[::-1])}
+
+        return work
+
+    def display(self, result: Loaded) -> None:
+        month, was_locked = month_of(self.selection.period.first), len(self._tables) > 1
+        since, self._tables = result
+        if since:
+            tone = Tone.INFO if since.unchecked_intervals else Tone.GOOD
+            if since.differs or since.dropped:
+                tone = Tone.WARNING
+            first, *more = lock_report.events(since) or [""]
+            cause = f" {first}{f', and {len(more)} more' if more else ''}." if first else ""
+            self.notice.set(lock_report.lock_text(since) + cause, tone, ("Unlock…", self._unlock))
+        else:
+            action = (f"Lock {month}…", self._lock)
+            self.notice.set(f"{month} is not locked. {_KEEPS}", Tone.INFO, action)
+        self.shown.set_options({name: name for name in self._tables})
+        if not was_locked:
+            self.shown.set_value(next(iter(self._tables)))
+        self._fill()
+
+    def _fill(self) -> None:
+        self.table.set_table(self._tables[self.shown.value()], {"differs": {"yes": Tone.WARNING}})
+
+    def _lock(self) -> None:
+        day = self.selection.period.first
+        about = f"{_KEEPS} You can still import; later data shows here as a difference."
+        self._ask("Lock", about, lambda ws, note, progress: locking.lock(ws, day, note, progress))
+
+    def _unlock(self) -> None:
+        day = self.selection.period.first
+        about = "The locked figures will no longer be shown. Export them first if you need them."
+        self._ask("Unlock", about, lambda ws, note, _: locking.unlock(ws, day, note))
+
+    def _ask(self, verb: str, about: str, act: Callable[[Workspace, str, Progress], None]) -> None:
+        form, title = Form(), f"{verb} {month_of(self.selection.period.first)}"
+        field = form.add("Note for the log", QLineEdit())
+
+        def submit() -> None:
+            note = field.text().strip()
+            dialog.store(self.session, lambda ws, progress: act(ws, note, progress), label=title)
+
+        dialog = FormDialog(self, title, Label(about, wrap=True), form, submit=submit, ok=verb)
+        dialog.open()
+
+
+def _locked(since: SinceLock) -> dict[str, Table]:
+    return {
+        "Locked figures against today's": lock_report.difference_table(since),
+        "Intervals that moved": tidied(lock_report.moved_interval_table(since)),
+        "What changed since the lock": lock_report.event_table(since),
+        "Locked incidents": lock_report.locked_incident_table(since.lock),
+        "Locked readings and tolerances": lock_report.locked_setting_table(since.lock),
+        "Locked source files": lock_report.source_table(since.lock.snapshot.inputs),
+    }

@@ -1,0 +1,81 @@
+"""The tab of statement versions, and of what changed between two."""
+
+from regdesk.features.month_end.versions import (
+    StatementRevision,
+    change_table,
+    compare,
+    issue_table,
+    issues,
+    last_reissue,
+)
+from regdesk.output.table import Table
+from regdesk.ui.page import Panel
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.widgets.basics import Label, splitter
+from regdesk.ui.widgets.fields import Choice
+from regdesk.ui.widgets.tables import TableView
+
+
+class ChangesPanel(Panel[Table]):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._issues: dict[int, StatementRevision] = {}
+        self.before: Choice[int] = Choice()
+        self.after: Choice[int] = Choice()
+        for name, choice in (("Compare", self.before), ("with", self.after)):
+            choice.setAccessibleName(name)
+            choice.setMaximumWidth(420)
+            choice.edited.connect(self.reload)
+            self.toolbar.addWidget(Label(name))
+            self.toolbar.addWidget(choice)
+        self.toolbar.addStretch(1)
+        self.summary, self.table = Label(wrap=True), TableView(session)
+        self.body.addWidget(self.summary)
+        self.body.addWidget(self.table, 1)
+
+    def set_issues(self, found: list[StatementRevision]) -> None:
+        """When the list changes, the newest reissue is compared with what it replaced."""
+        same = [issue.id for issue in found] == list(self._issues)
+        self._issues = {issue.id: issue for issue in found}
+        newest = last_reissue(found) or (found[0], found[0])
+        for choice, issue in zip((self.before, self.after), newest, strict=True):
+            choice.set_options({each.id: f"{n}. {each}" for n, each in enumerate(found, 1)})
+            if not same:
+                choice.set_value(issue.id)
+        self.reload()
+
+    def job(self, selection: Selection) -> Job[Table] | None:
+        if not self._issues or self.before.value() == self.after.value():
+            reissued = last_reissue(list(self._issues.values()))
+            self.show_empty(
+                "Choose two different versions" if reissued else "No day has been reissued",
+                "When PJM resettles a day, import the new report. Both versions are kept.",
+            )
+            return None
+        before, after = self._issues[self.before.value()], self._issues[self.after.value()]
+        return lambda ws, progress: change_table(compare(ws, before, after, progress))
+
+    def display(self, result: Table) -> None:
+        self.summary.setText(" ".join(result.notes))
+        self.table.set_table(result)
+
+
+class VersionsPanel(Panel[list[StatementRevision]]):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.table, self.changes = TableView(session, tools=False), ChangesPanel(session)
+        self.body.addWidget(splitter((self.table, 1), (self.changes, 3), vertical=True))
+
+    def job(self, selection: Selection) -> Job[list[StatementRevision]]:
+        return lambda ws, _: issues(ws, selection.resources, selection.period)
+
+    def display(self, result: list[StatementRevision]) -> None:
+        if not result:
+            self.show_empty(
+                f"No statement covers {self.selection.period}",
+                "Import the regulation credits report from MSRS.",
+                ("Import files…", self.session.choose_files),
+            )
+            return
+        self.table.set_table(issue_table(result))
+        self.changes.set_issues(result)

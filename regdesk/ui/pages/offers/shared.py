@@ -1,0 +1,94 @@
+"""What the Offers and Market pages share: the day and product picker, and the draft offers."""
+
+import time
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from regdesk.core import clock
+from regdesk.features.offers.building import OfferChoices
+from regdesk.model.products import Product
+from regdesk.pjm.rules import RuleSet
+from regdesk.ui.session import Contents, Session
+from regdesk.ui.widgets.basics import Label, row
+from regdesk.ui.widgets.fields import Choice, DayField
+
+
+def usual_day(contents: Contents) -> date:
+    """Tomorrow, whose offer is the one to enter. The demo has data only up to its last day."""
+    if contents.simulated and contents.latest_month:
+        return contents.latest_month.last
+    return clock.day_of(time.time()) + timedelta(days=1)
+
+
+class DayPicker(QWidget):
+    """The window's period has no bearing on the day, so one offer can be tested on any prices."""
+
+    edited = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.day = DayField()
+        self.day.setAccessibleName("The operating day")
+        self.day.setFixedWidth(self.day.minimumWidth())
+        self.product = Choice({way: way.title for way in (Product.UP, Product.DOWN)})
+        self.product.setAccessibleName("Product")
+        self.setLayout(row(Label("Day"), self.day, self.product, gap=6))
+        self.product.hide()
+        self._picked = False
+        self.day.edited.connect(self._pick)
+        self.product.edited.connect(self.edited)
+
+    def value(self, contents: Contents) -> date:
+        if not self._picked:
+            self.day.set_value(usual_day(contents))
+        return self.day.required()
+
+    def set(self, day: date, product: Product = Product.BOTH) -> None:
+        self._picked = True
+        self.day.set_value(day)
+        if product != Product.BOTH:
+            self.product.set_value(product)
+
+    def show_rules(self, rule_set: RuleSet) -> None:
+        self.product.setVisible(len(rule_set.products) > 1)
+
+    def _pick(self) -> None:
+        self._picked = bool(self.day.text().strip())
+        self.edited.emit()
+
+
+@dataclass(frozen=True)
+class Handed:
+    """The day and product at which one of the two pages opens the other."""
+
+    day: date
+    product: Product
+
+
+class Drafts(QObject):
+    """What was typed and not saved, by resource and product, while a workspace is open."""
+
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._typed: dict[tuple[int, Product], OfferChoices] = {}
+        session.opened.connect(self._typed.clear)
+
+    @staticmethod
+    def of(session: Session) -> "Drafts":
+        return session.findChild(Drafts) or Drafts(session)
+
+    def typed(self, resource_id: int) -> dict[Product, OfferChoices]:
+        return {way: typed for (id, way), typed in self._typed.items() if id == resource_id}
+
+    def keep(self, resource_id: int, product: Product, choices: OfferChoices) -> None:
+        self._typed[resource_id, product] = choices
+        self.changed.emit()
+
+    def drop(self, resource_id: int, product: Product) -> None:
+        self._typed.pop((resource_id, product), None)
+        self.changed.emit()

@@ -1,0 +1,53 @@
+"""The page's frame: its tabs, and the files that are dropped on it."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QTabWidget
+
+from regdesk.features.qualification.job import ScoredTest
+from regdesk.ui.page import Page
+from regdesk.ui.pages.qualification.certification import CertificationTab
+from regdesk.ui.pages.qualification.rehearsal import RehearsalTab
+from regdesk.ui.pages.qualification.scoring import ScoreTab
+from regdesk.ui.session import Session, Target
+
+
+class QualificationPage(Page[None]):
+    help_topic = "test-day"
+    claims_imports = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.score = ScoreTab(session)
+        self.rehearsal = RehearsalTab(session)
+        self.certification = CertificationTab(session)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.score, "Score a test")
+        self.tabs.addTab(self.rehearsal, "Rehearsal")
+        self.tabs.addTab(self.certification, "Certification")
+        self.body.addWidget(self.tabs)
+        self.score.result.rehearsal_wanted.connect(self._rehearse)
+        self.score.result.recorded.connect(self._show_record)
+
+    def take_files(self, paths: list[Path]) -> bool:
+        """An export, or one with its signal. More than that is an import."""
+        if len(paths) > 2 or any(path.is_dir() or path.suffix == ".toml" for path in paths):
+            return False
+        if self.tabs.currentWidget() is self.rehearsal and len(paths) == 1:
+            self.rehearsal.wave.choose(paths[0])
+        else:
+            self.tabs.setCurrentWidget(self.score)
+            self.score.take_files(paths)
+        return True
+
+    def reveal(self, target: Target) -> None:
+        """`detail` is `score`, `rehearsal` or `certification`."""
+        tabs = {"rehearsal": self.rehearsal, "certification": self.certification}
+        self.tabs.setCurrentWidget(tabs.get(target.detail, self.score))
+
+    def _rehearse(self, test: ScoredTest) -> None:
+        self.rehearsal.take_test(test)
+        self.tabs.setCurrentWidget(self.rehearsal)
+
+    def _show_record(self) -> None:
+        self.tabs.setCurrentWidget(self.certification)

@@ -1,0 +1,220 @@
+"""Runs a test signal through a plant that the user describes, or that was fitted."""
+
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from regdesk.core import clock
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress
+from regdesk.core.wording import duration_text
+from regdesk.features.performance.diagnosis import typical_plant
+from regdesk.features.performance.plant import Plant
+from regdesk.features.qualification.job import ScoredTest, Setup
+from regdesk.features.qualification.recorded import read_wave
+from regdesk.features.qualification.rehearsal import (
+    LARGEST_TRIED_MW,
+    Rehearsed,
+    Storage,
+    rehearse_test,
+)
+from regdesk.features.qualification.report import DIRECTIONS, rehearsal_table
+from regdesk.output.export import save_table
+from regdesk.pjm.qualification import score_text
+from regdesk.pjm.samples import product_half
+from regdesk.ui.page import Panel
+from regdesk.ui.pages.qualification.fields import FileField, method_choice, side_form
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets import files
+from regdesk.ui.widgets.basics import Card, button, row
+from regdesk.ui.widgets.fields import Choice, Form, NumberField
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.plot import Plot
+from regdesk.ui.widgets.tiles import Tile
+from regdesk.workspace import Workspace, mappings, settings
+
+_PLANT_FIELDS = {
+    "lag_s": ("Lag", "s", "0", "Dead time before the plant starts to move."),
+    "smoothing_s": ("Smoothing", "s", "0", "The time constant of a gradual approach."),
+    "gain": ("Gain", "", "1", "The share of each move that the plant delivers."),
+    "offset_mw": ("Offset", "MW", "0", "How far above the signal it sits."),
+    "ramp_mw_per_min": ("Ramp limit", "MW/min", "none", ""),
+    "highest_mw": ("Upper limit", "MW", "none", "From the basepoint, such as 8."),
+    "lowest_mw": ("Lower limit", "MW", "none", "From the basepoint, such as -8."),
+}
+
+
+class RehearsalTab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._origin = ""
+        self._tested: ScoredTest | None = None
+        """The test whose signal is rehearsed on, until another is chosen."""
+        form = Form()
+        form.setVerticalSpacing(3)
+        self.wave = form.add("Signal", FileField("Open a test signal", "practice wave"))
+        self.mw = form.add("MW to test", NumberField("MW", 10, minimum=0.01))
+        self.product = form.add("Direction", Choice(DIRECTIONS))
+        self.method = form.add("Score", method_choice("As today"))
+        form.add_heading("The plant")
+        self.plant = {
+            key: form.add(name, NumberField(unit, placeholder=blank), tip)
+            for key, (name, unit, blank, tip) in _PLANT_FIELDS.items()
+        }
+        self.energy = form.add(
+            "Storage", NumberField("MWh", placeholder="no limit"), "Usable energy."
+        )
+        self.charge = form.add("Starting charge", NumberField("%", 50, minimum=0, maximum=100))
+        self.efficiency = form.add("Round trip", NumberField("%", 90, minimum=1, maximum=100))
+        self.fit = button(
+            "Fit from telemetry", self._fit, tip="Of the resource and period at the top"
+        )
+        self.result = RehearsalPanel(session, self._job, lambda: self._origin)
+        self.setLayout(row(side_form(form, self.fit), self.result))
+
+        for field in self.plant.values():
+            field.edited.connect(self._edit_plant)
+        self.wave.edited.connect(self._new_wave)
+        for other in (self.mw, self.product, self.method):
+            other.edited.connect(self.result.reload)
+        for store in (self.energy, self.charge, self.efficiency):
+            store.edited.connect(self.result.reload)
+
+    def take_test(self, test: ScoredTest) -> None:
+        diagnosis, marking = test.assessment.diagnosis, test.assessment.marking
+        if diagnosis and diagnosis.examination.plant:
+            self._tested = test
+            self.wave.set_path(Path(test.signal_file or test.export.file_name))
+            self.product.set_value(marking.product)
+            self.method.set_value(marking.method)
+            self._take_plant(diagnosis.examination.plant, marking.mw, test.export.file_name)
+
+    def _new_wave(self) -> None:
+        self._tested = None
+        self.result.reload()
+
+    def _fit(self) -> None:
+        resource, period = self.session.resource, self.session.period
+        if resource is None:
+            remedy = "Choose one at the top of the window, or import its telemetry first."
+            self.session.report(InputError("A plant is fitted from one resource.", remedy))
+            return
+        self.session.read(
+            lambda ws, progress: typical_plant(ws, resource, period, progress),
+            lambda fitted: self._take_plant(*fitted, f"{resource.name}, {period}"),
+            label="Fitting the plant",
+            key=self,
+        )
+
+    def _take_plant(self, plant: Plant, mw: float, source: str) -> None:
+        self.mw.set_value(mw)
+        for key, field in self.plant.items():
+            value = getattr(plant, key)
+            digits = 0 if key.endswith("_s") else 2
+            field.set_value(round(value, digits) + 0.0 if math.isfinite(value) else None)
+        self._origin = (
+            f" The plant was fitted from {source}. A fit sees only the limits that were reached at"
+            f" {mw:g} MW, and no dropouts: type in any others."
+        )
+        self.result.reload()
+
+    def _edit_plant(self) -> None:
+        self._origin = self._origin.replace("was fitted", "was first fitted")
+        self.result.reload()
+
+    def _job(self) -> Job[Rehearsed]:
+        typed = {key: field.value() for key, field in self.plant.items()}
+        plant = Plant(**{key: value for key, value in typed.items() if value is not None})
+        storage, tested, path = None, self._tested, self.wave.path
+        if (energy := self.energy.value()) is not None:
+            storage = Storage(
+                energy, self.charge.required() / 100, self.efficiency.required() / 100
+            )
+        setup = Setup(self.mw.required(), method=self.method.value(), product=self.product.value())
+
+        def job(ws: Workspace, progress: Progress) -> Rehearsed:
+            now = int(time.time())
+            wave = tested or (read_wave(path, now, mappings.all_mappings(ws)) if path else None)
+            readings = settings.load(ws).readings
+            return rehearse_test(plant, storage, setup, readings, clock.day_of(now), wave)
+
+        return job
+
+
+class RehearsalPanel(Panel[Rehearsed]):
+    uses_resource = False
+    uses_period = False
+
+    def __init__(
+        self, session: Session, job: Callable[[], Job[Rehearsed]], origin: Callable[[], str]
+    ) -> None:
+        super().__init__(session)
+        self._job, self._origin = job, origin
+        self.rehearsed: Rehearsed | None = None
+        self.notice = Notice()
+        self.score = Tile("Expected score (what-if)")
+        self.swing = Tile("Energy swing", "From the lowest to the highest stored energy.")
+        self.largest = Tile("Largest MW that passes", "With the plant's limits as they are.")
+        self.chart = Plot("MW from the basepoint", "Minutes into the test")
+        self.charge = Plot("State of charge (%)", "", zoom=False)
+        self.charge.x_label.hide()
+        self.charge.item.setXLink(self.chart.item)
+        card = Card("")
+        card.body.addWidget(self.chart, 2)
+        card.body.addWidget(self.charge, 1)
+        self.body.addLayout(row(self.score, self.swing, self.largest))
+        self.body.addWidget(self.notice)
+        self.body.addWidget(card, 1)
+        self.body.addLayout(row(button("Save the wave and response…", self._save), None))
+
+    def job(self, selection: Selection) -> Job[Rehearsed]:
+        return self._job()
+
+    def display(self, result: Rehearsed) -> None:
+        self.rehearsed, run = result, result.rehearsal
+        marking = run.marking
+        self.notice.set(f"A simulation on {result.wave_name}.{self._origin()}")
+        verdict = f"would {'pass' if run.passes else 'fail'} on the {marking.method} score"
+        tone = Tone.GOOD if run.passes else Tone.BAD
+        self.score.set(score_text(run.score, marking.pass_score), verdict, tone)
+        limited = f"full or empty for {duration_text(run.limited_seconds)}"
+        self.swing.set(
+            f"{run.swing_mwh:,.2f} MWh",
+            limited if run.limited_seconds else f"for this plant at {marking.mw:g} MW",
+            Tone.WARNING if run.limited_seconds else None,
+        )
+        if run.largest_mw is None:
+            self.largest.set("None", "it fails at every MW", Tone.BAD)
+        elif run.largest_mw == math.inf:
+            self.largest.set("No limit found", f"up to {LARGEST_TRIED_MW:,} MW: enter its limits")
+        elif run.largest_mw > run.reach_mw:
+            reach = f"but it reaches only {max(run.reach_mw, 0):,.1f} MW"
+            self.largest.set(f"{run.largest_mw:,.1f} MW", reach, Tone.WARNING)
+        else:
+            self.largest.set(f"{run.largest_mw:,.1f} MW", "with no margin to spare")
+        minutes = np.arange(len(run.signal)) * clock.READING / 60
+        self.chart.clear()
+        self.chart.line("Signal", minutes, product_half(run.signal, marking.product) * marking.mw)
+        self.chart.line("Simulated response", minutes, run.response_mw, 1)
+        self.charge.clear()
+        self.charge.setVisible(run.charge is not None)
+        if run.charge is not None:
+            self.charge.line("", minutes, run.charge * 100, 2)
+            self.charge.item.setYRange(0, 100)
+
+    def _save(self) -> None:
+        if self.rehearsed:
+            table = rehearsal_table(self.rehearsed)
+            files.save_as(
+                self,
+                self.session,
+                table.title,
+                [".xlsx", ".csv"],
+                lambda _, path, progress: save_table(path, table, progress),
+            )

@@ -1,0 +1,149 @@
+"""The files of a test and what the user knows about it, beside its result."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress
+from regdesk.features.qualification.job import ScoredTest, Setup, score_files
+from regdesk.features.qualification.recorded import MissingTestInput, is_only_signal
+from regdesk.features.qualification.report import DIRECTIONS
+from regdesk.readers.mapping import Mapping
+from regdesk.readers.problems import Ambiguous, NotForRegdesk
+from regdesk.ui import importing
+from regdesk.ui.importing.chooser import choose_mapping
+from regdesk.ui.importing.words import for_window
+from regdesk.ui.pages.qualification.fields import FileField, StartField, method_choice, side_form
+from regdesk.ui.pages.qualification.verdict import VerdictPanel
+from regdesk.ui.session import Job, Session
+from regdesk.ui.widgets.basics import button, row
+from regdesk.ui.widgets.fields import Choice, Form, NumberField
+from regdesk.workspace import Workspace, mappings, settings
+
+_COLUMNS = "Columns and units…"
+
+
+class ScoreTab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.mapping = Mapping()
+        self._to_columns = (_COLUMNS, self.choose_columns)
+        form = Form()
+        self.export = form.add("Export", FileField("Open a test's export", "none", optional=False))
+        self.mw = form.add("MW tested", NumberField("MW", minimum=0.01, placeholder="required"))
+        self.start = form.add(
+            "Start", StartField("found from the signal"), "In Eastern time, such as 10:00:00."
+        )
+        self.product = form.add("Direction", Choice(DIRECTIONS))
+        self.method = form.add("Score", method_choice("As on its date"))
+        self.signal = form.add(
+            "Signal",
+            FileField("Open a signal file", "in the export"),
+            "A separate file, such as PJM's test wave.",
+        )
+        self.basepoint = form.add(
+            "Basepoint",
+            NumberField("MW", placeholder="in the export"),
+            "A constant, signed as the meter reads.",
+        )
+        self.name = form.add("Resource", QLineEdit(placeholderText="a name for the report"))
+        self.columns = button(
+            _COLUMNS, self.choose_columns, tip="Also the sign, gaps and time zone"
+        )
+        self.columns.setEnabled(False)
+        self.result = VerdictPanel(session, self._job, self._explain, self._to_columns)
+        self.setLayout(row(side_form(form, self.columns, self.result.aside), self.result))
+
+        self.export.edited.connect(self._new_export)
+        self.name.textChanged.connect(self._name_report)
+        self.result.start_chosen.connect(self._move_window)
+        for field in (self.mw, self.start, self.product, self.method, self.signal, self.basepoint):
+            field.edited.connect(self.result.reload)
+
+    def take_files(self, paths: list[Path]) -> None:
+        """Each is an export or a signal, by its content."""
+
+        def place(is_signal: list[bool]) -> None:
+            sorted_out = dict(zip(is_signal, paths, strict=True))
+            if len(sorted_out) < len(paths):
+                self.session.say("One test is scored at a time; the last file was taken.")
+            if False in sorted_out:
+                self.export.choose(sorted_out[False])
+            if True in sorted_out:
+                self.signal.choose(sorted_out[True])
+
+        self.session.read(lambda *_: [is_only_signal(path) for path in paths], place, key=self)
+
+    def choose_columns(self) -> None:
+        def take(mapping: Mapping) -> None:
+            self.mapping = mapping
+            self.result.reload()
+
+        if path := self.export.path:
+            choose_mapping(self, self.session, path, self.mapping, take)
+
+    def _new_export(self) -> None:
+        """The MW usually holds for the next test. Its columns are known again by their names."""
+        self.mapping = Mapping()
+        self.start.set_value(None)
+        self.columns.setEnabled(True)
+        self.result.reload()
+
+    def _name_report(self, name: str) -> None:
+        self.result.resource_name = name.strip()
+
+    def _move_window(self, start: int | None) -> None:
+        self.start.set_value(start)
+        self.result.reload()
+
+    def _job(self) -> Job[ScoredTest] | None:
+        path, signal_path = self.export.path, self.signal.path
+        if path is None:
+            self.result.show_empty(
+                "Drop a test's export here",
+                "Any CSV file or workbook with the time, the signal and the plant's output. It may"
+                " be longer than the test. Nothing is imported, and no resource is needed.",
+                ("Open an export…", self.export.ask),
+            )
+            return None
+        setup = Setup(
+            mw=self.mw.value(),
+            method=self.method.value(),
+            product=self.product.value(),
+            basepoint_mw=self.basepoint.value(),
+        ).starting(self.start.value_or_time())
+        mapping = self.mapping
+
+        def job(ws: Workspace, progress: Progress) -> ScoredTest:
+            return score_files(
+                path,
+                setup,
+                signal_path=signal_path,
+                mapping=mapping,
+                readings=settings.load(ws).readings,
+                saved=mappings.all_mappings(ws),
+            )
+
+        return job
+
+    def _explain(self, error: Exception) -> bool:
+        """Turn a question about the files into the next thing to do."""
+        path = self.export.path
+        if not isinstance(error, InputError) or path is None:
+            return False
+        cause, remedy = for_window(error.cause), for_window(error.remedy)
+        if isinstance(error, MissingTestInput):
+            actions = [("Open a signal file…", self.signal.ask), self._to_columns]
+            typing = "Type it at the left, and press Enter."
+            remedy = {"mw": typing, "start": f"{typing} {remedy}"}.get(error.what, remedy)
+            self.result.show_empty(cause, remedy, *(actions if error.what == "signal" else ()))
+            if field := {"mw": self.mw, "start": self.start}.get(error.what):
+                field.setFocus()
+        elif isinstance(error, Ambiguous):
+            self.result.show_empty(cause, "Say how the export is to be read.", self._to_columns)
+        elif isinstance(error, NotForRegdesk):
+            other = ("Import it instead", lambda: importing.start(self, self.session, [path]))
+            self.result.show_empty(f"{error.file}: {cause}", "", other)
+        return isinstance(error, MissingTestInput | Ambiguous | NotForRegdesk)

@@ -1,0 +1,189 @@
+"""A scored test: its verdict, its plot, and what cost the points."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from regdesk.core import clock
+from regdesk.core.progress import Progress
+from regdesk.features.qualification.checks import ProblemCause
+from regdesk.features.qualification.job import ScoredTest
+from regdesk.features.qualification.report import (
+    cautions,
+    findings_table,
+    margin_text,
+    mending_text,
+    other_score_text,
+    parts_text,
+    readings_range,
+    report,
+    short_verdict,
+    shown_score,
+    start_text,
+)
+from regdesk.features.qualification.workbook import save_workbook
+from regdesk.output.table import number_text
+from regdesk.pjm.qualification import ScoringMethod
+from regdesk.ui.page import Panel, State
+from regdesk.ui.pages.qualification.charts import ResponseChart, WindowStrip
+from regdesk.ui.pages.qualification.record import record_scored
+from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
+from regdesk.ui.widgets import files
+from regdesk.ui.widgets.basics import Action, Card, Label, button, column, plain_tip, row
+from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.tables import TableView
+from regdesk.ui.widgets.tiles import Tile
+from regdesk.workspace import Workspace
+
+_TONES = {True: Tone.GOOD, False: Tone.BAD, None: Tone.WARNING}
+_MISREAD = (
+    ProblemCause.SIGN,
+    ProblemCause.UNITS,
+    ProblemCause.SIGNAL_SCALE,
+    ProblemCause.WEAK_SIGNAL,
+    ProblemCause.BASEPOINT,
+    ProblemCause.GAP,
+)
+_ROWS_SHOWN = 4
+
+
+class VerdictPanel(Panel[ScoredTest]):
+    uses_resource = False
+    uses_period = False
+    start_chosen = Signal(object)
+    """Where the user put the window, or None to find it from the signal again."""
+    rehearsal_wanted = Signal(object)
+    recorded = Signal()
+
+    def __init__(
+        self,
+        session: Session,
+        job: Callable[[], Job[ScoredTest] | None],
+        explain: Callable[[Exception], bool],
+        to_columns: Action,
+    ) -> None:
+        """`explain` may show an error in its own way, and then returns true."""
+        super().__init__(session)
+        self._job, self._explain, self._to_columns = job, explain, to_columns
+        self.test: ScoredTest | None = None
+        self.resource_name = ""
+        self.verdict, self.score, self.parts = Tile("Verdict"), Tile("Score"), Tile("Parts")
+        self.spread = Tile(
+            "Range of readings",
+            "The score under every way of reading PJM's rule, which the Rules page lists.",
+        )
+        self.caution = Notice()
+        self.notes = Label(role="muted", wrap=True)
+        self.chart, self.strip = ResponseChart(), WindowStrip()
+        self.strip.moved.connect(self.start_chosen)
+        self.mending = Label(role="strong", wrap=True)
+        self.faults = TableView(session, tools=False)
+        self.pdf = button("Save report…", self._save_report, "primary", tip="A one-page PDF")
+        self.xlsx = button("Save samples…", self._save_samples, tip="A workbook with live formulas")
+        self.record = button("Record this test…", self._record, tip="Count it toward certification")
+        self.rehearse = button("Rehearse this plant", self._rehearse)
+        self._to_found = ("Find the test again", lambda: self.start_chosen.emit(None))
+        self.find_again = button(*self._to_found)
+        self.aside = QWidget(visible=False)
+        """For the owner to place under its form, which leaves the height to the chart."""
+        self.aside.setLayout(column(self.notes, self.find_again))
+
+        self.body.setSpacing(8)
+        self.body.addLayout(row(self.verdict, self.score, self.parts, self.spread, gap=8))
+        self.body.addWidget(self.caution)
+        self.card = Card("", self.chart, self.strip)
+        self.body.addWidget(self.card, 1)
+        self.body.addWidget(self.mending)
+        self.body.addWidget(self.faults)
+        self.body.addLayout(row(self.pdf, self.xlsx, self.record, self.rehearse, None, gap=8))
+
+    def job(self, selection: Selection) -> Job[ScoredTest] | None:
+        return self._job()
+
+    def show_error(self, error: Exception) -> None:
+        if not self._explain(error):
+            super().show_error(error)
+
+    def display(self, result: ScoredTest) -> None:
+        self.test, assessed = result, result.assessment
+        self._fill_tiles(result)
+        tone = Tone.WARNING if assessed.dissent or result.what_if else _TONES[assessed.passed]
+        self.verdict.set(short_verdict(result), margin_text(assessed), tone)
+        causes = {problem.cause for problem in assessed.problems}
+        moved = bool(result.found) and result.start != result.found[0]
+        action = self._to_columns if causes.intersection(_MISREAD) else None
+        if moved and ProblemCause.WINDOW in causes:
+            action = self._to_found
+        self.caution.set("\n".join(cautions(assessed)), Tone.WARNING, action)
+        simulated = ["Simulated data."] if result.export.simulated else []
+        placed = f"Starts {start_text(result)} ({result.placed})."
+        self.notes.setText(" ".join([*simulated, placed, *result.notes]))
+        self.chart.show_test(result)
+        self.strip.show_test(result)
+        self.mending.setText(mending_text(assessed))
+        self.faults.set_table(findings_table(assessed))
+        self._fit_faults()
+        self.record.setEnabled(assessed.passed is not None and not result.what_if)
+        self.rehearse.setEnabled(bool(assessed.diagnosis and assessed.diagnosis.examination.plant))
+        self.find_again.setVisible(moved)
+
+    def _enter(self, state: State) -> None:
+        super()._enter(state)
+        self.aside.setVisible(state is State.READY)
+
+    def _fill_tiles(self, test: ScoredTest) -> None:
+        result = test.assessment
+        method, parts = result.marking.method, result.parts
+        self.score.name.setText(f"{method.capitalize()} score")
+        other = f"{method.other}: {other_score_text(test)}"
+        doubt = "" if result.score is None else "on data that looks misread"
+        self.score.set(shown_score(result), doubt if result.passed is None else other)
+        self.parts.setToolTip(plain_tip(parts_text(result)))
+        if method == ScoringMethod.THREE_PART:
+            each = (parts.accuracy[0], parts.delay[0], parts.precision[0])
+            shown = " · ".join(map(number_text, each)), "accuracy · delay · precision"
+        else:
+            signal = f"on a mean signal of {number_text(parts.mean_signal_mw[0])} MW"
+            shown = f"{number_text(parts.mean_error_mw[0])} MW", signal
+        self.parts.name.setText("Parts" if method == ScoringMethod.THREE_PART else "Mean error")
+        self.parts.set(*(("unknown", "") if result.score is None else shown))
+        agreement = "the verdicts differ" if result.dissent else "the verdict is the same"
+        self.spread.set(
+            readings_range(result),
+            "" if result.passed is None else agreement,
+            Tone.WARNING if result.dissent else None,
+        )
+
+    def _fit_faults(self) -> None:
+        """The table takes only the room of its rows, and leaves the rest to the chart."""
+        view, rows = self.faults.view, min(len(self.faults.table), _ROWS_SHOWN)
+        heading = view.horizontalHeader().sizeHint().height()
+        self.faults.setFixedHeight(heading + rows * view.verticalHeader().defaultSectionSize() + 3)
+        self.faults.setVisible(rows > 0)
+
+    def _save_report(self) -> None:
+        name = self.resource_name
+        self._save(".pdf", lambda path, test: report(test, name).save(path))
+
+    def _save_samples(self) -> None:
+        self._save(".xlsx", save_workbook)
+
+    def _save(self, suffix: str, save: Callable[[Path, ScoredTest], None]) -> None:
+        if (test := self.test) is None:
+            return
+
+        def write(ws: Workspace, path: Path, progress: Progress) -> None:
+            save(path, test)
+
+        name = f"Regulation test {clock.eastern(test.start):%Y-%m-%d %H%M}"
+        files.save_as(self, self.session, name, [suffix], write)
+
+    def _record(self) -> None:
+        if self.test:
+            record_scored(self, self.session, self.test, self.resource_name, self.recorded.emit)
+
+    def _rehearse(self) -> None:
+        self.rehearsal_wanted.emit(self.test)

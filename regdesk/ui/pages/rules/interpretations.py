@@ -1,0 +1,117 @@
+"""The Readings and tolerances tab. A change is stored as soon as it is made."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout
+
+from regdesk.features.rules.settings import DEFAULTS, TOLERANCE, WORDS, values
+from regdesk.model.settings import Settings
+from regdesk.ui.pages.rules.settings_panel import SettingsPanel
+from regdesk.ui.session import Session
+from regdesk.ui.widgets.basics import Card, Label, button, column, row, scrolled
+from regdesk.ui.widgets.dialogs import confirm
+from regdesk.ui.widgets.fields import Choice, NumberField
+
+_READINGS = {
+    "Every score": ("latency", "sampling", "signal_mean_minutes"),
+    "Lost opportunity cost": ("loc_method", "shoulders", "loc_score_adjusted"),
+    "Three-part score and RegD, before 2025-10-01": (
+        *("delay_allowance", "shift_choice", "window", "flat_threshold", "rega_floor"),
+    ),
+}
+_TOLERANCES = tuple(name for name in DEFAULTS if name.startswith(TOLERANCE))
+
+
+class _Setting:
+    """One setting's field, and its way back to the default."""
+
+    def __init__(self, name: str, panel: SettingsPanel) -> None:
+        self.words, self._default = WORDS[name], DEFAULTS[name]
+        self._per_unit = 100 if self.words.unit == "%" else 1
+        self._stored = self._default
+        self.field: Choice[Any] | NumberField
+        if self.words.choices:
+            self.field = Choice({key: f"{key}: {text}" for key, text in self.words.choices.items()})
+            usual = str(self._default)
+        else:
+            self.field = NumberField(self.words.unit, minimum=0, placeholder="")
+            self.field.setFixedWidth(110)
+            usual = f"{self._default * self._per_unit:g} {self.words.unit}".strip()
+        self.field.setAccessibleName(self.words.title)
+        self.field.edited.connect(lambda: panel.save(lambda: {name: self._value()}))
+        self.reset = button(
+            "Default",
+            lambda: panel.save(lambda: {name: self._default}),
+            "quiet",
+            tip=f"Go back to {usual}",
+        )
+
+    def show(self, value: Any) -> None:
+        self.reset.setEnabled(value != self._default)
+        if isinstance(self.field, Choice):
+            self.field.set_value(value)
+        elif not (self.field.hasFocus() and self.field.isModified() and value == self._stored):
+            self.field.set_value(value * self._per_unit)
+        self._stored = value
+
+    def _value(self) -> Any:
+        if isinstance(self.field, Choice):
+            return self.field.value()
+        self.field.setModified(False)
+        return round(self.field.required() / self._per_unit, 12)
+
+
+class ReadingsTab(SettingsPanel):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.settings: dict[str, _Setting] = {}
+        about = (
+            "PJM's text can be read in several ways. These hold for every resource and day in"
+            " this workspace, and every report names them."
+        )
+        groups = column()
+        for heading, names in _READINGS.items():
+            groups.addWidget(Label(heading, "heading"))
+            groups.addLayout(self._grid(names))
+        readings = self._card("Readings", about, groups, [n for g in _READINGS.values() for n in g])
+        calibrate = button("Calibrate", lambda: session.go("rules", detail="calibration"))
+        readings.header.addWidget(calibrate)
+        about = "How far an input may differ from the statement's before the audit flags it."
+        tolerances = self._card("Tolerances", about, column(self._grid(_TOLERANCES)), _TOLERANCES)
+        cards = row(readings, tolerances)
+        cards.setStretch(0, 5)
+        cards.setStretch(1, 3)
+        self.body.addLayout(cards, 1)
+
+    def display(self, result: Settings) -> None:
+        stored = values(result)
+        for name, setting in self.settings.items():
+            setting.show(stored[name])
+
+    def _card(self, title: str, about: str, content: Any, names: Iterable[str]) -> Card:
+        def reset() -> None:
+            if confirm(self, f"Put all {title.lower()} back to their defaults?", "Use defaults"):
+                self.save(lambda: {name: DEFAULTS[name] for name in names})
+
+        content.setContentsMargins(0, 0, 8, 0)
+        card = Card(title, Label(about, wrap=True), scrolled(column(content, None)))
+        card.header.addWidget(button("All defaults…", reset, "quiet"))
+        return card
+
+    def _grid(self, names: Iterable[str]) -> QGridLayout:
+        grid = QGridLayout()
+        grid.setVerticalSpacing(2)
+        grid.setColumnStretch(0, 1)
+        for line, name in enumerate(names):
+            setting = self.settings[name] = _Setting(name, self)
+            if isinstance(setting.field, Choice):
+                setting.field.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 58))
+            about = Label(setting.words.about, "muted", wrap=True)
+            about.setContentsMargins(0, 0, 0, 8)
+            grid.addWidget(Label(setting.words.title, "strong"), 2 * line, 0)
+            grid.addWidget(setting.field, 2 * line, 1, Qt.AlignmentFlag.AlignRight)
+            grid.addWidget(setting.reset, 2 * line, 2)
+            grid.addWidget(about, 2 * line + 1, 0, 1, 3)
+        return grid

@@ -1,5 +1,0 @@
-"""The Tests page: score a qualification test, rehearse one, and follow certification."""
-
-from regdesk.ui.pages.tests.page import QualificationPage
-
-PAGE = QualificationPage

@@ -1,0 +1,108 @@
+from datetime import date
+
+import numpy as np
+import pytest
+
+from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
+from regdesk.features.performance.diagnosis import diagnose, typical_plant
+from regdesk.features.performance.faults import Fault
+from regdesk.features.performance.score_forecast import historic_trends
+from regdesk.features.settlement.job import settle
+from regdesk.model.products import Product
+from regdesk.model.settings import Settings
+from regdesk.workspace import Workspace, settings
+from tests.support.faulty import DAY, SIGNAL, battery
+from tests.support.plants import simulate
+from tests.support.scenario import Scenario
+
+SOUND, LATE = simulate(SIGNAL), simulate(SIGNAL, lag=30)
+HALF = len(SIGNAL) // 2
+
+
+def test_a_healthy_day_has_no_fault_episode_or_warning(ws):
+    result = diagnose(ws, battery(ws, SOUND), DAY)
+    assert (result.faults, result.episodes, result.mended_cents) == ((), (), 0)
+    assert (result.hours, result.notes) == (pytest.approx(24), ())
+    assert historic_trends(ws, result.resource, DAY)[0].warning == ""
+
+
+def test_a_fault_is_worth_what_the_same_day_earns_without_it(ws, tmp_path):
+    faulty = battery(ws, np.concatenate([SOUND[:HALF], LATE[HALF:]]))
+    with Workspace(tmp_path / "sound.regdesk", create=True) as other:
+        sound = settle(other, battery(other, SOUND), DAY)
+    actual = settle(ws, faulty, DAY)
+    (lag,) = diagnose(ws, faulty, DAY).faults
+    assert (lag.words, lag.hours, lag.first) == ("30 s late", 12, DAY.start + 12 * 3600)
+    gained = np.mean(sound.rows.terms.score - actual.rows.terms.score)
+    assert lag.points == pytest.approx(gained, rel=0.01)
+    assert lag.cents == pytest.approx(sound.total_cents - actual.total_cents, rel=0.01)
+
+
+def test_a_trip_is_the_worst_episode(ws):
+    response = SOUND.copy()
+    response[3300:4200] = 0  # 01:50 to 02:20, across two spells
+    result = diagnose(ws, battery(ws, response), DAY)
+    (dropout,), (episode,) = result.faults, result.episodes
+    assert dropout.fault == Fault.DROPOUT
+    assert dropout.words.startswith("Stopped following for")
+    assert dropout.hours == pytest.approx(0.5, abs=0.01)
+    assert (episode.start - DAY.start, episode.end - DAY.start) == (6600, 8400)
+    assert episode.cause == "Stopped following"
+    # Half an hour of 10 MW at $24 is $120, less whatever an idle plant still scores.
+    assert 12000 * (1 - episode.score) - 10 <= episode.lost_cents <= 12000
+
+
+def test_without_prices_dollars_are_unknown(ws):
+    result = diagnose(ws, battery(ws, LATE, price=None), DAY)
+    assert result.faults[0].points > 0.05
+    assert result.faults[0].cents is result.mended_cents is None
+
+
+def test_a_plant_that_is_made_whole_gains_nothing(ws):
+    offer = {"capability": 50, "mileage": 0}
+    result = diagnose(ws, battery(ws, simulate(SIGNAL, gain=0.9), pool_mw=10, offer=offer), DAY)
+    assert result.faults[0].words == "Delivers 90% of each move"
+    assert abs(result.faults[0].cents) < 50  # rounding of 288 intervals
+    assert "made whole" in result.notes[0]
+
+
+def test_an_inverted_meter_is_no_fault_but_a_note_and_a_warning(ws):
+    result = diagnose(ws, battery(ws, -SOUND), DAY)
+    assert "sign, units and clock" in result.notes[0]
+    assert "falls under the 0.40 bar" in historic_trends(ws, result.resource, DAY)[0].warning
+
+
+def test_the_three_part_score_is_diagnosed_too(ws):
+    day = Period(date(2024, 8, 14), date(2024, 8, 14))
+    result = diagnose(ws, battery(ws, LATE, period=day), day)
+    assert [cost.words for cost in result.faults] == ["30 s late"]
+    assert result.mended_score > 0.98 > result.score
+
+
+def test_regup_and_regdn_are_diagnosed_together(ws):
+    settings.save(ws, Settings(up_down_start=DAY.first))
+    result = diagnose(ws, battery(ws, LATE, held=(Product.UP, Product.DOWN)), DAY)
+    (lag,) = result.faults
+    assert (lag.words, lag.hours) == ("30 s late", pytest.approx(24))
+    assert len(historic_trends(ws, result.resource, DAY)) == 2
+    assert result.hours == pytest.approx(24)
+    assert result.mended_score > 0.98
+
+
+def test_the_typical_plant(ws):
+    resource = battery(ws, simulate(SIGNAL, lag=12, ramp=5))
+    plant, mw = typical_plant(ws, resource, DAY)
+    assert (plant.late_s, plant.ramp_mw_per_min, mw) == pytest.approx((12, 5, 10), rel=0.03)
+    with pytest.raises(InputError, match="no telemetry"):
+        typical_plant(ws, resource, Period.month(2026, 5))
+    assert diagnose(ws, resource, Period.month(2026, 5)).score is None
+
+
+def test_dollars_at_hourly_prices_are_called_an_estimate(ws):
+    plant = Scenario(ws)
+    plant.follow(gain=0.7, times=plant.times("07:00", "10:00"))
+    plant.assign("08:00", "09:00", own=10)
+    plant.prices(seconds=3600)
+    (note,) = diagnose(ws, plant.resource, plant.period).notes  # the first 10 minutes are unscored
+    assert "estimated price or mileage ratio in 10 of 10 intervals" in note

@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+
+from regdesk.core.arrays import runs
+from regdesk.core.wording import duration_text
+from regdesk.features.performance import fault_words
+from regdesk.features.performance.faults import Fault, examine
+from regdesk.features.performance.plant import Plant
+from regdesk.features.qualification.practice_wave import practice_wave
+from regdesk.model.products import Product
+from tests.support.plants import real_wave, simulate, wandering
+
+
+@pytest.fixture(params=["practice", "real"])
+def wave(request):
+    if request.param == "real":
+        return real_wave(request.getfixturevalue("shared"))
+    return practice_wave()
+
+
+def test_the_fit_recovers_lag_gain_and_offset(wave):
+    rng = np.random.default_rng(7)
+    for seed in range(12):
+        lag, gain, offset = int(rng.integers(45)) * 2, rng.uniform(0.6, 1.2), rng.uniform(-2, 2)
+        limits = [{}, {"ramp": 5}, {"high": 5, "low": -4}][seed % 3]
+        response = simulate(wave, lag=lag, gain=gain, offset=offset, seed=seed, **limits)
+        plant = examine(wave * 10, response, 10).plant
+        assert plant.late_s == pytest.approx(lag, abs=2)
+        assert plant.gain == pytest.approx(gain, abs=0.03)
+        assert plant.offset_mw == pytest.approx(offset, abs=0.2)
+
+
+def test_a_healthy_plant_has_no_fault(wave):
+    for seed in range(8):
+        response = simulate(wave, lag=seed % 4 * 2, noise=0.005 * seed, seed=seed)
+        wander = np.convolve(
+            np.random.default_rng(seed).normal(0, 0.02, 1230), np.ones(30), "valid"
+        )
+        assert examine(wave * 10, response + wander, 10).faults == ()
+
+
+@pytest.mark.parametrize(
+    ("fault", "plant", "text"),
+    [
+        (Fault.LAG, {"lag": 18}, "18 s late"),
+        (Fault.LAG, {"lag": 6, "tau": 20}, "26 s late (20 s of it a gradual approach)"),
+        (Fault.GAIN, {"gain": 0.8}, "Delivers 80% of each move"),
+        (Fault.OFFSET, {"offset": -1.2}, "Sits 1.2 MW too low"),
+        (Fault.RAMP, {"ramp": 4}, "Ramps at most 4.0 MW/min"),
+        (Fault.SATURATION, {"high": 6}, "Stops at +6.0 MW"),
+        (Fault.SATURATION, {"high": 7, "low": -5}, "Stops at +7.0 MW and -5.0 MW"),
+    ],
+)
+def test_one_fault_is_named_and_no_other(wave, fault, plant, text):
+    seen = examine(wave * 10, simulate(wave, noise=0.005, **plant), 10)
+    assert seen.faults == (fault,)
+    assert fault_words.describe(fault, seen.plant) == text
+    assert np.abs(seen.mended([fault]) - wave * 10).mean() < 0.08
+
+
+@pytest.mark.parametrize("level", [0.0, 2.5, -150.0])
+def test_a_dropout_is_found_and_does_not_bend_the_fit(wave, level):
+    response = simulate(wave, lag=4)
+    response[600:720] = level
+    seen = examine(wave * 10, response, 10)
+    assert seen.faults == (Fault.DROPOUT,)
+    assert runs(seen.dropouts) == [(600, 720)]
+    assert seen.plant.gain == pytest.approx(1, abs=0.01)
+
+
+def test_a_plant_that_never_moves_has_dropped_out_and_has_no_fit(wave):
+    seen = examine(wave * 10, simulate(wave, gain=0), 10)
+    assert (seen.plant, seen.faults) == (None, (Fault.DROPOUT,))
+
+
+def test_a_late_start_on_a_signal_away_from_zero_is_not_a_dropout():
+    signal = np.roll(practice_wave(), -140)
+    assert examine(signal * 10, simulate(signal, lag=80), 10).faults == (Fault.LAG,)
+
+
+def test_a_gap_is_not_a_dropout(wave):
+    response = simulate(wave)
+    response[600:720] = np.nan
+    assert examine(wave * 10, response, 10).faults == ()
+
+
+@pytest.mark.parametrize("follows", [lambda u: u, lambda u: np.maximum(u, 0)])
+def test_one_direction_is_fitted_on_its_own_side(wave, follows):
+    response = simulate(follows(wave), lag=20, gain=0.85)
+    seen = examine(wave * 10, response, 10, product=Product.UP)
+    assert seen.faults == (Fault.LAG, Fault.GAIN)
+    assert (seen.plant.late_s, seen.plant.gain) == pytest.approx((20, 0.85), rel=0.03)
+
+
+def test_an_earlier_plant_is_kept_only_while_it_fits():
+    first, second = wandering(3600, 1), wandering(3600, 2)
+    earlier = examine(first * 10, simulate(first, lag=30), 10)
+    same = examine(second * 10, simulate(second, lag=30, seed=2), 10, earlier=earlier)
+    assert same.plant is earlier.plant
+    assert examine(second * 10, simulate(second), 10, earlier=earlier).faults == ()
+
+
+def test_words():
+    assert fault_words.describe_dropouts(2, 270) == "Stopped following 2 times, 4 min 30 s in all"
+    assert duration_text(7500) == "2 h 5 min"
+    assert fault_words.describe(Fault.OFFSET, Plant(offset_mw=0.6)) == "Sits 0.60 MW too high"
