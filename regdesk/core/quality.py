@@ -55,9 +55,9 @@ class QualityFlag(IntFlag):
         """This doubt for the rows where it applies."""
         return np.where(applies, self.value, 0).astype(np.int64)
 
-    def within(self, doubts: Ints) -> Bools:
+    def within(self, quality_flags: Ints) -> Bools:
         """The rows that have any of these doubts."""
-        return np.asarray(doubts & self.value != 0)
+        return np.asarray(quality_flags & self.value != 0)
 
 
 @dataclass(frozen=True)
@@ -224,10 +224,10 @@ EXPLANATIONS = {
 
 def about(figure: str) -> QualityFlag:
     """All the doubts that touch one figure."""
-    return QualityFlag(sum(doubt for doubt, why in EXPLANATIONS.items() if why.figure == figure))
+    return QualityFlag(sum(flag for flag, why in EXPLANATIONS.items() if why.figure == figure))
 
 
-def counted(doubts: Ints) -> dict[QualityFlag, int]:
+def counted(quality_flags: Ints) -> dict[QualityFlag, int]:
     """How many rows have each doubt that any has."""
-    present = QualityFlag(int(np.bitwise_or.reduce(doubts)))
-    return {doubt: int(doubt.within(doubts).sum()) for doubt in present}
+    present = QualityFlag(int(np.bitwise_or.reduce(quality_flags)))
+    return {flag: int(flag.within(quality_flags).sum()) for flag in present}

@@ -53,9 +53,9 @@ def add_to(ws: Workspace) -> None:
     for battery in batteries[:1]:
         mw = battery.on(day).certified_mw.get(Product.BOTH, EXPORT_MW) + 2
         bar = rules.value("test_pass_score", day)
-        marking = TestScoring(mw, ScoringMethod.on(day), Product.BOTH, Interpretations(), bar)
+        scoring = TestScoring(mw, ScoringMethod.on(day), Product.BOTH, Interpretations(), bar)
         for days, plant in ((0, Plant(lag_s=44, gain=0.9)), (5, Plant(lag_s=14, gain=0.98))):
-            score = marking.score(practice_wave(), _metered(plant, practice_wave(), mw))
+            score = scoring.score(practice_wave(), _metered(plant, practice_wave(), mw))
             test = RecordedTest(
                 start=clock.day_start(day + timedelta(days=days)) + 10 * HOUR,
                 mw=mw,

@@ -59,8 +59,8 @@ _INPUTS = {
 
 @dataclass(frozen=True, eq=False)
 class _Paid(Columns):
-    slots: Intervals
-    terms: BillingDeterminants
+    intervals: Intervals
+    determinants: BillingDeterminants
     pool_share: Floats
     capability_cents: Floats
     mileage_cents: Floats
@@ -90,25 +90,36 @@ def _paid(settlement: Settlement, mistakes: Sequence[Mistake]) -> _Paid:
     factors = {cause: np.ones(len(rows)) for cause in Cause}
     for mistake in mistakes:
         if mistake.resource == settlement.resource.name:
-            since = rows.slots.start - mistake.start
+            since = rows.intervals.start - mistake.start
             factors[mistake.cause][(since >= 0) & (since < mistake.intervals * INTERVAL)] = (
                 mistake.factor
             )
     noise = np.random.default_rng(len(rows)).uniform(-0.003, 0.003, len(rows))
-    terms = replace(rows.terms, score=np.clip(rows.terms.score + noise, 0, 1))
+    determinants = replace(rows.determinants, score=np.clip(rows.determinants.score + noise, 0, 1))
     # The noise must not tip a score over the forfeiture bar, which would be a mistake of its own.
-    tipped = credits.is_forfeited(rows.slots, terms.score) != credits.is_forfeited(
-        rows.slots, rows.terms.score
+    tipped = credits.is_forfeited(rows.intervals, determinants.score) != credits.is_forfeited(
+        rows.intervals, rows.determinants.score
     )
-    terms = BillingDeterminants.where(tipped, rows.terms, terms)
+    determinants = BillingDeterminants.where(tipped, rows.determinants, determinants)
     for cause, name in _INPUTS.items():
-        value = getattr(terms, name) * factors[cause]
-        terms = replace(terms, **{name: value.round(2 if cause == Cause.PRICE else 6)})
-    capability, mileage = credits.credit_cents(rows.slots, terms)
+        value = getattr(determinants, name) * factors[cause]
+        determinants = replace(
+            determinants, **{name: value.round(2 if cause == Cause.PRICE else 6)}
+        )
+    capability, mileage = credits.credit_cents(rows.intervals, determinants)
     lost = whole.lost[np.arange(len(rows)), whole.method]
-    loc = credits.make_whole_cents(rows.slots, terms, whole.pool_share, whole.offer_per_mwh, lost)
+    loc = credits.make_whole_cents(
+        rows.intervals, determinants, whole.pool_share, whole.offer_per_mwh, lost
+    )
     capability = np.rint(capability * factors[Cause.ARITHMETIC])
-    paid = _Paid(rows.slots, terms, whole.pool_share, capability, mileage, loc * factors[Cause.LOC])
+    paid = _Paid(
+        rows.intervals,
+        determinants,
+        whole.pool_share,
+        capability,
+        mileage,
+        loc * factors[Cause.LOC],
+    )
     return paid[factors[Cause.MISSING_FROM_STATEMENT] > 0]
 
 
@@ -139,7 +150,7 @@ def _write_report(
         ],
     ]
     for resource, paid in statement:
-        start = paid.slots.start
+        start = paid.intervals.start
         wanted = (
             (start >= period.start) & (start < period.end) & ((paid.pool_share > 0) | (not loc))
         )
@@ -149,19 +160,24 @@ def _write_report(
 
 
 def _report_rows(resource: Resource, paid: _Paid, *, loc: bool) -> Iterator[list[object]]:
-    terms, pool_mw = paid.terms, paid.terms.mw * paid.pool_share
+    determinants, pool_mw = paid.determinants, paid.determinants.mw * paid.pool_share
     columns = (
         [(paid.loc_cents / 100, 2)]
         if loc
         else [
-            *((pool_mw, 3), (terms.mw - pool_mw, 3), (terms.mileage_ratio, 6), (terms.score, 6)),
-            *((terms.capability_price, 2), (terms.mileage_price, 2)),
+            *(
+                (pool_mw, 3),
+                (determinants.mw - pool_mw, 3),
+                (determinants.mileage_ratio, 6),
+                (determinants.score, 6),
+            ),
+            *((determinants.capability_price, 2), (determinants.mileage_price, 2)),
             *((paid.capability_cents / 100, 2), (paid.mileage_cents / 100, 2)),
         ]
     )
     printed = [[f"{value:.{digits}f}" for value in values.tolist()] for values, digits in columns]
     for start, share, *cells in zip(
-        paid.slots.start.tolist(), terms.share.tolist(), *printed, strict=True
+        paid.intervals.start.tolist(), determinants.share.tolist(), *printed, strict=True
     ):
         eastern = f"{clock.day_of(start):%m/%d/%Y} {clock.ending_label(start, INTERVAL)}"
         gmt = f"{datetime.fromtimestamp(start + INTERVAL, UTC):%m/%d/%Y %H:%M}"

@@ -74,12 +74,12 @@ class Assigned(Columns):
     def abandoned_at(self, moments: Ints) -> Bools:
         return np.append(self.abandoned, False)[self.index_at(moments)]
 
-    def over(self, slots: Intervals, *columns: Floats | Bools) -> list[Floats]:
+    def over(self, intervals: Intervals, *columns: Floats | Bools) -> list[Floats]:
         """Each column's time-weighted mean over each of the slots of one product."""
-        if len(slots) == 0:
+        if len(intervals) == 0:
             return [np.zeros(0) for _ in columns]
-        edges = union(slots.start, slots.end)
-        index = np.searchsorted(edges, slots.start)
+        edges = union(intervals.start, intervals.end)
+        index = np.searchsorted(edges, intervals.start)
         return [mean[index] for mean in self.means(edges, *columns)]
 
     def means(self, edges: Ints, *columns: Floats | Bools) -> list[Floats]:

@@ -203,7 +203,7 @@ class DatedOffer:
     price_mileage: float | None = None
     use_price: bool = False
     """The resource is made whole to the price-based offer, not to the cost-based one."""
-    working: Document = field(default_factory=dict)
+    calculation: Document = field(default_factory=dict)
     """The inputs that the offer was built from."""
     resource: str | None = None
     line: int | None = None

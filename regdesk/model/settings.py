@@ -12,7 +12,7 @@ DAYS = ("up_down_start", "single_signal_until")
 """The fields of `Settings` that are dates."""
 
 
-def _reading(about: str, *choices: object) -> Any:
+def _interpretation(about: str, *choices: object) -> Any:
     return field(default=choices[0], metadata={"about": about, "choices": choices})
 
 
@@ -27,33 +27,35 @@ class Interpretations:
     Each field's metadata holds `about` and `choices`.
     """
 
-    latency: str = _reading(
+    latency: str = _interpretation(
         "How the 10 s allowed for latency enters a sample's error",
         *("best-sample", "best-interval", "always", "none"),
     )
-    sampling: str = _reading(
+    sampling: str = _interpretation(
         "A sample is the reading at that second, or the mean of five", "instant", "average"
     )
-    signal_mean_minutes: int = _reading("Minutes over which the mean signal is taken", 60, 30, 5)
-    delay_allowance: int = _reading("Seconds of delay that cost nothing (three-part)", 10, 0)
-    flat_threshold: float = _reading(
+    signal_mean_minutes: int = _interpretation(
+        "Minutes over which the mean signal is taken", 60, 30, 5
+    )
+    delay_allowance: int = _interpretation("Seconds of delay that cost nothing (three-part)", 10, 0)
+    flat_threshold: float = _interpretation(
         "Share of assigned MW under which a signal window is flat (three-part)", 0.01
     )
-    shift_choice: str = _reading(
+    shift_choice: str = _interpretation(
         "The best shift has the highest sum with delay, or the highest correlation (three-part)",
         *("sum", "correlation"),
     )
-    window: str = _reading(
+    window: str = _interpretation(
         "The correlation window runs forward or backward from a sample (three-part)",
         *("forward", "backward"),
     )
-    rega_floor: str = _reading("Floor on RegA mileage in the RegD ratio", "off", "0.1")
-    loc_method: str = _reading(
+    rega_floor: str = _interpretation("Floor on RegA mileage in the RegD ratio", "off", "0.1")
+    loc_method: str = _interpretation(
         "Lost opportunity cost formula; by-date adopts none, so the audit accepts all three",
         *("by-date", "rectangle", "triangle", "area"),
     )
-    shoulders: str = _reading("Ramping into and out of an assignment is paid", "on", "off")
-    loc_score_adjusted: str = _reading(
+    shoulders: str = _interpretation("Ramping into and out of an assignment is paid", "on", "off")
+    loc_score_adjusted: str = _interpretation(
         "Before 2025-10-01, lost opportunity cost is divided by the historic score", "off", "on"
     )
 
@@ -92,7 +94,7 @@ class Tolerances:
 
 @dataclass(frozen=True)
 class Settings:
-    readings: Interpretations = field(default_factory=Interpretations)
+    interpretations: Interpretations = field(default_factory=Interpretations)
     tolerances: Tolerances = field(default_factory=Tolerances)
     up_down_start: date | None = None
     single_signal_until: date | None = None

@@ -7,7 +7,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.output import text
 from regdesk.output.files import replacing
-from regdesk.output.table import READINGS, Column, Table
+from regdesk.output.table import INTERPRETATIONS, Column, Table
 
 
 def save_table(path: Path, table: Table, progress: Progress = quiet) -> None:
@@ -32,7 +32,7 @@ def save_table(path: Path, table: Table, progress: Progress = quiet) -> None:
 
 def with_notes_column(table: Table) -> Table:
     """CSV has no place for notes, so a table that rests on readings has them in its first row."""
-    if not (len(table) and any(note.startswith(READINGS) for note in table.notes)):
+    if not (len(table) and any(note.startswith(INTERPRETATIONS) for note in table.notes)):
         return table
     cells = [" | ".join(table.notes), *[None] * (len(table) - 1)]
     return replace(table, columns=[*table.columns, Column.text("report_notes", cells)])

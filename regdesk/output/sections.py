@@ -9,7 +9,7 @@ from regdesk.pjm.rules import Rule, SourceStatus
 @dataclass(frozen=True)
 class CalculationStep:
     label: str
-    working: str
+    calculation: str
     result: str
     rule: Rule | None = None
 
@@ -28,7 +28,7 @@ ASSUMED = "assumed rule"
 class SectionLine:
     label: str
     figures: tuple[str, ...]
-    working: str = ""
+    calculation: str = ""
     mark: str = ""
     """A word or two that the reader must not miss."""
     tip: str = ""
@@ -58,8 +58,8 @@ def _step_line(step: CalculationStep, stressed: bool) -> SectionLine:
     return SectionLine(
         label=step.label,
         figures=(step.result,),
-        working=step.working,
-        mark=ASSUMED if rule and rule.standing is SourceStatus.ASSUMED else "",
-        tip=f"{rule.title}: {rule.standing}. Source: {rule.source}" if rule else "",
+        calculation=step.calculation,
+        mark=ASSUMED if rule and rule.source_status is SourceStatus.ASSUMED else "",
+        tip=f"{rule.title}: {rule.source_status}. Source: {rule.source}" if rule else "",
         stressed=stressed,
     )

@@ -29,7 +29,7 @@ from regdesk.core import clock, money
 from regdesk.core.arrays import Ints
 from regdesk.model.products import Product
 
-READINGS = "Readings: "
+INTERPRETATIONS = "Readings: "
 """Begins the note that names the readings which a table's figures rest on."""
 
 

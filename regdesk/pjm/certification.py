@@ -106,8 +106,8 @@ class RecordedTest:
 
     @property
     def passed(self) -> bool | None:
-        bar = rules.value("test_pass_score", self.day)
-        return None if self.score is None else bool(self.score >= bar - 1e-12)
+        threshold = rules.value("test_pass_score", self.day)
+        return None if self.score is None else bool(self.score >= threshold - 1e-12)
 
     @property
     def due(self) -> date | None:
@@ -169,7 +169,7 @@ class CertificationStatus:
         return self.certificates[-1] if self.certificates else None
 
 
-def standings(tests: Sequence[RecordedTest], today: date) -> list[CertificationStatus]:
+def statuses(tests: Sequence[RecordedTest], today: date) -> list[CertificationStatus]:
     """One for each product tested. A test in both directions also counts for each of them."""
     products = sorted({test.product for test in tests}) or [Product.BOTH]
     if len(products) > 1:

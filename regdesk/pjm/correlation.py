@@ -29,17 +29,17 @@ _SLOPE_WEIGHTS = _RAMP / (_RAMP @ _RAMP)
 _EARLINESS = np.arange(SHIFTS, 0, -1, dtype=np.uint8)[:, None]
 
 
-def accuracy_and_delay(samples: Samples, readings: Interpretations) -> tuple[Floats, Floats]:
+def accuracy_and_delay(samples: Samples, interpretations: Interpretations) -> tuple[Floats, Floats]:
     """For each sample; unknown where one of its windows meets a gap or leaves the assignment."""
-    ((accuracy, delay),) = under_each(samples, [readings])
+    ((accuracy, delay),) = under_each(samples, [interpretations])
     return accuracy, delay
 
 
 def under_each(samples: Samples, choices: Sequence[Interpretations]) -> Floats:
     """`accuracy_and_delay` for readings that differ only in which shift is best, and its delay."""
-    readings = choices[0]
+    interpretations = choices[0]
     # Backward is forward with time reversed and the response as the window that stays put.
-    order = slice(None) if readings.window == "forward" else slice(None, None, -1)
+    order = slice(None) if interpretations.window == "forward" else slice(None, None, -1)
     inputs = np.array([samples.signal, samples.response, samples.assigned])
     count = len(samples)
     padded = count + (_REACH - count) % _GROUP
@@ -49,24 +49,24 @@ def under_each(samples: Samples, choices: Sequence[Interpretations]) -> Floats:
     for first in range(0, padded - _REACH, _BATCH):
         rows = slice(first, first + _BATCH + _REACH)
         if known(signal[rows] + response[rows]).any():
-            r, whole = _correlations(signal[rows], response[rows], assigned[rows], readings)
+            r, whole = _correlations(signal[rows], response[rows], assigned[rows], interpretations)
             best = [_best(r, each) for each in choices]
             result[:, :, first : first + len(whole)] = np.where(whole, best, np.nan)
     return result[:, :, :count][:, :, order]
 
 
 def _correlations(
-    signal: Floats, response: Floats, assigned: Floats, readings: Interpretations
+    signal: Floats, response: Floats, assigned: Floats, interpretations: Interpretations
 ) -> tuple[Floats, Bools]:
     """`r` by shift and sample, and the samples whose windows are all whole."""
-    count, forward = len(signal) - _REACH, readings.window == "forward"
+    count, forward = len(signal) - _REACH, interpretations.window == "forward"
     still, moving = (signal, response) if forward else (response, signal)
     still_shape, still_spread, still_slope = _windows(still[: count + WINDOW - 1])
     moving_shape, moving_spread, moving_slope = _windows(moving)
     r = _products(still_shape, moving_shape)
 
     spread = still_spread[None] if forward else sliding_window_view(moving_spread, count)
-    flat = spread < readings.flat_threshold * assigned[:count]
+    flat = spread < interpretations.flat_threshold * assigned[:count]
     some = np.flatnonzero(flat.any(axis=0))
     slope_gap = np.abs(still_slope[some] - sliding_window_view(moving_slope, count)[:, some])
     r[:, some] = np.where(flat[:, some], 1 - slope_gap / assigned[some], r[:, some])
@@ -86,11 +86,11 @@ def _products(still: Floats, moving: Floats) -> Floats:
     return np.ascontiguousarray(band.transpose(2, 0, 1)).reshape(SHIFTS, -1)
 
 
-def _best(r: Floats, readings: Interpretations) -> tuple[Floats, Floats]:
+def _best(r: Floats, interpretations: Interpretations) -> tuple[Floats, Floats]:
     """The accuracy and delay of each sample's best shift, the earliest on a tie."""
-    late = np.arange(SHIFTS) * SAMPLE - readings.delay_allowance
+    late = np.arange(SHIFTS) * SAMPLE - interpretations.delay_allowance
     delays = np.minimum(1, 1 - late / _LONGEST_DELAY)
-    merit = r + delays[:, None] * (readings.shift_choice == "sum")
+    merit = r + delays[:, None] * (interpretations.shift_choice == "sum")
     merit *= r > _TIE
     top = merit.max(axis=0)
     best = SHIFTS - ((merit >= top - _TIE) * _EARLINESS).max(axis=0, initial=1)

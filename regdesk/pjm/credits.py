@@ -25,23 +25,23 @@ class BillingDeterminants(Columns):
     mileage_price: Floats
 
 
-def is_forfeited(slots: Intervals, score: Floats) -> Bools:
-    return np.asarray(score < rules.values_at("forfeit_below", slots.start))
+def is_forfeited(intervals: Intervals, score: Floats) -> Bools:
+    return np.asarray(score < rules.values_at("forfeit_below", intervals.start))
 
 
-def earned(slots: Intervals, terms: BillingDeterminants) -> tuple[Floats, Floats]:
+def earned(intervals: Intervals, determinants: BillingDeterminants) -> tuple[Floats, Floats]:
     """The whole unit's capability and mileage credits in dollars, unrounded."""
-    nothing = is_forfeited(slots, terms.score) | (terms.mw == 0)
-    paid_mwh = terms.mw * terms.score * slots.hours
-    capability = paid_mwh * terms.capability_price
-    mileage = paid_mwh * terms.mileage_ratio * terms.mileage_price
+    nothing = is_forfeited(intervals, determinants.score) | (determinants.mw == 0)
+    paid_mwh = determinants.mw * determinants.score * intervals.hours
+    capability = paid_mwh * determinants.capability_price
+    mileage = paid_mwh * determinants.mileage_ratio * determinants.mileage_price
     return np.where(nothing, 0.0, capability), np.where(nothing, 0.0, mileage)
 
 
-def credit_cents(slots: Intervals, terms: BillingDeterminants) -> tuple[Floats, Floats]:
+def credit_cents(intervals: Intervals, determinants: BillingDeterminants) -> tuple[Floats, Floats]:
     """The owner's capability and mileage credits, each rounded to the cent."""
-    capability, mileage = earned(slots, terms)
-    return to_cents(capability * terms.share), to_cents(mileage * terms.share)
+    capability, mileage = earned(intervals, determinants)
+    return to_cents(capability * determinants.share), to_cents(mileage * determinants.share)
 
 
 def offered_per_mwh(capability: Floats, mileage: Floats, miles_per_hour: Floats) -> Floats:
@@ -50,22 +50,26 @@ def offered_per_mwh(capability: Floats, mileage: Floats, miles_per_hour: Floats)
 
 
 def shortfall(
-    slots: Intervals,
-    terms: BillingDeterminants,
+    intervals: Intervals,
+    determinants: BillingDeterminants,
     pool_share: Floats,
     offer_per_mwh: Floats,
     lost: Floats,
 ) -> Floats:
     """In dollars, the offer plus the lost opportunity, less both credits: the pool's share."""
-    capability, mileage = earned(slots, terms)
-    short = (terms.mw * offer_per_mwh * slots.hours + lost - capability - mileage) * pool_share
-    nothing = is_forfeited(slots, terms.score) | (terms.mw == 0) | (pool_share == 0)
+    capability, mileage = earned(intervals, determinants)
+    short = (
+        determinants.mw * offer_per_mwh * intervals.hours + lost - capability - mileage
+    ) * pool_share
+    nothing = (
+        is_forfeited(intervals, determinants.score) | (determinants.mw == 0) | (pool_share == 0)
+    )
     return np.where(nothing, 0.0, short)
 
 
 def make_whole_cents(
-    slots: Intervals,
-    terms: BillingDeterminants,
+    intervals: Intervals,
+    determinants: BillingDeterminants,
     pool_share: Floats,
     offer_per_mwh: Floats,
     lost: Floats,
@@ -75,5 +79,7 @@ def make_whole_cents(
     `lost` is each slot's part of the unit's lost opportunity, in dollars. Only the pool-scheduled
     share counts. RegUp and RegDn are made whole together, on the first of their two slots.
     """
-    owed = np.maximum(0, slots.per_period(shortfall(slots, terms, pool_share, offer_per_mwh, lost)))
-    return np.where(slots.leads, to_cents(owed * terms.share), 0.0)
+    owed = np.maximum(
+        0, intervals.per_period(shortfall(intervals, determinants, pool_share, offer_per_mwh, lost))
+    )
+    return np.where(intervals.leads, to_cents(owed * determinants.share), 0.0)

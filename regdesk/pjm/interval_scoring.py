@@ -26,14 +26,14 @@ class IntervalScores(Columns):
     """The score of the samples that count; unknown if the historic score stands in for all."""
     stand_in: Floats
     """The share of the period for which the historic score stands in."""
-    doubts: Ints
+    quality_flags: Ints
 
 
 def judge(
     samples: Samples,
     held: Bools,
     rule_set: RuleSet,
-    readings: Interpretations,
+    interpretations: Interpretations,
     day: date,
     abandoned: Bools | None = None,
 ) -> IntervalScores:
@@ -54,10 +54,10 @@ def judge(
         samples = replace(samples, response=np.where(abandoned, np.nan, samples.response))
     parts = score_periods(
         samples,
-        readings,
+        interpretations,
         three_part=rule_set.two_signals,
         per_period=per_period,
-        per_mean=readings.signal_mean_minutes * 60 // SAMPLE,
+        per_mean=interpretations.signal_mean_minutes * 60 // SAMPLE,
         unscored=left_out,
     )
 
@@ -79,7 +79,7 @@ def judge(
         parts=parts,
         measured=measured,
         stand_in=np.where(known(measured), unscored_share, 1.0),
-        doubts=QualityFlag.UNSCORED_START.where(any_of(starting & ~short))
+        quality_flags=QualityFlag.UNSCORED_START.where(any_of(starting & ~short))
         | QualityFlag.SHORT_ASSIGNMENT.where(any_of(short))
         | QualityFlag.QUIET_SIGNAL.where(quiet)
         | QualityFlag.TELEMETRY_GAP.where(gap)

@@ -51,18 +51,20 @@ class TestScoring:
     mw: float
     method: ScoringMethod
     product: Product
-    readings: Interpretations
+    interpretations: Interpretations
     pass_score: float
 
     def samples(self, signal: Floats, response_mw: Floats) -> Samples:
         assigned = np.full(TEST_SAMPLES, self.mw)
-        return take_samples(signal, response_mw, assigned, self.readings.sampling, self.product)
+        return take_samples(
+            signal, response_mw, assigned, self.interpretations.sampling, self.product
+        )
 
     def parts(self, signal: Floats, response_mw: Floats) -> Scores:
         """One row."""
         return score_periods(
             self.samples(signal, response_mw),
-            self.readings,
+            self.interpretations,
             three_part=self.method == ScoringMethod.THREE_PART,
             per_period=TEST_SAMPLES,
             per_mean=TEST_SAMPLES,
@@ -86,18 +88,18 @@ class Alternative:
     score: float
 
 
-def alternatives(marking: TestScoring, signal: Floats, response_mw: Floats) -> list[Alternative]:
+def alternatives(scoring: TestScoring, signal: Floats, response_mw: Floats) -> list[Alternative]:
     """The score under every combination of readings, those nearest to the chosen ones first."""
-    names = _OPEN_READINGS[marking.method]
+    names = _OPEN_READINGS[scoring.method]
     choices = {spec.name: spec.metadata["choices"] for spec in fields(Interpretations)}
     found = []
     for combination in itertools.product(*(choices[name] for name in names)):
         changed = {
             name: choice
             for name, choice in zip(names, combination, strict=True)
-            if choice != getattr(marking.readings, name)
+            if choice != getattr(scoring.interpretations, name)
         }
-        other = replace(marking, readings=replace(marking.readings, **changed))
+        other = replace(scoring, interpretations=replace(scoring.interpretations, **changed))
         found.append(Alternative(changed, other.score(signal, response_mw)))
     return sorted((a for a in found if not np.isnan(a.score)), key=lambda a: len(a.changed))
 

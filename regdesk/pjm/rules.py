@@ -33,7 +33,7 @@ class Rule:
     since: date
     value: Any
     unit: str
-    standing: SourceStatus
+    source_status: SourceStatus
     source: str
 
 
@@ -49,7 +49,7 @@ def all_rules() -> dict[str, tuple[Rule, ...]]:
                 since=entry["from"],
                 value=entry["value"],
                 unit=table.get("unit", ""),
-                standing=SourceStatus(entry["standing"]),
+                source_status=SourceStatus(entry["standing"]),
                 source=sources.get(entry["source"], entry["source"]),
             )
             for entry in table["history"]

@@ -45,7 +45,7 @@ def precision_part(error: Floats, mean_mw: Floats, per_period: int) -> Floats:
 
 def score_periods(
     samples: Samples,
-    readings: Interpretations,
+    interpretations: Interpretations,
     *,
     three_part: bool,
     per_period: int,
@@ -61,10 +61,10 @@ def score_periods(
     scored = Samples(
         samples.assigned, samples.signal + left_out, samples.response, samples.later_response
     )
-    error = errors(scored, readings.latency, per_period)
+    error = errors(scored, interpretations.latency, per_period)
     if three_part:
         precision = precision_part(error, mean_mw, per_period)
-        parts = accuracy_and_delay(samples, readings)
+        parts = accuracy_and_delay(samples, interpretations)
         accuracy, delay = (block_mean(part + left_out, per_period) for part in parts)
     else:
         precision = precision_score(error, mean_mw, samples.assigned, per_period)

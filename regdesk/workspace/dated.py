@@ -61,9 +61,9 @@ def offers(ws: Workspace, resource_id: int, start: int, end: int) -> list[DatedO
         DatedOffer(
             *(begins, ends, Product(product), capability, mileage, mw, price, per_mile),
             use_price=bool(use),
-            working=json.loads(working),
+            calculation=json.loads(steps),
         )
-        for begins, ends, product, capability, mileage, mw, price, per_mile, use, working in rows
+        for begins, ends, product, capability, mileage, mw, price, per_mile, use, steps in rows
     ]
 
 

@@ -17,7 +17,7 @@ def load(ws: Workspace) -> Settings:
         return kind(**{name: stored[key] for name, key in keys.items() if key in stored})
 
     return Settings(
-        readings=group("readings", Interpretations),
+        interpretations=group("readings", Interpretations),
         tolerances=group("tolerances", Tolerances),
         **{key: date.fromisoformat(stored[key]) for key in DAYS if stored.get(key)},
     )
@@ -37,7 +37,7 @@ def flattened(settings: Settings) -> dict[str, Any]:
     """Every setting by its key, such as `readings.latency`, as a JSON value."""
     days = {key: getattr(settings, key) for key in DAYS}
     return {
-        **{f"readings.{name}": value for name, value in asdict(settings.readings).items()},
+        **{f"readings.{name}": value for name, value in asdict(settings.interpretations).items()},
         **{f"tolerances.{name}": value for name, value in asdict(settings.tolerances).items()},
         **{key: day.isoformat() if day else None for key, day in days.items()},
     }

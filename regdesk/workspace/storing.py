@@ -22,6 +22,8 @@ from regdesk.workspace.batch import Batch
 from regdesk.workspace.file import Workspace
 
 Owner = Callable[[str | None], int]
+_STORED_AS = {"calculation": "working"}
+"""The column of each field of a record that the format knows by another name."""
 
 
 def store(ws: Workspace, batches: Sequence[Batch]) -> list[int | None]:
@@ -164,7 +166,9 @@ def _store_dated(ws: Workspace, import_id: int, owner: Owner, batch: Batch) -> N
     for record in batch.records:
         if isinstance(record, Assignment | Override | DatedOffer):
             columns = {
-                name: json.dumps(value) if isinstance(value, dict) else _plain(value)
+                _STORED_AS.get(name, name): json.dumps(value)
+                if isinstance(value, dict)
+                else _plain(value)
                 for name, value in vars(record).items()
                 if name != "resource"
             }

@@ -36,7 +36,7 @@ CASES = {
 }
 
 
-def month(ws, first, readings, spoiled):
+def month(ws, first, interpretations, spoiled):
     plant, random = Scenario(ws, first), np.random.default_rng(0)
     plant.period = period = Period.month(first.year, first.month)
     times = np.arange(period.start, period.end, 2) + FAST_S
@@ -48,19 +48,21 @@ def month(ws, first, readings, spoiled):
     plant.channel(Channel.BASEPOINT, times, 0.0)
     plant.assign(period.start, period.end, own=10)
     plant.prices()
-    settings = replace(Settings(), readings=readings)
+    settings = replace(Settings(), interpretations=interpretations)
     inputs = Inputs(ws, plant.resource, settings=settings, clock_offset_s=-FAST_S)
-    slots, measured, _ = measure(inputs, Assignments(inputs, period), period)
+    intervals, measured, _ = measure(inputs, Assignments(inputs, period), period)
     scores = np.nan_to_num(measured.score, nan=0.9)
-    scores *= np.where(random.random(len(slots)) < spoiled, random.uniform(0.4, 0.9, len(slots)), 1)
+    scores *= np.where(
+        random.random(len(intervals)) < spoiled, random.uniform(0.4, 0.9, len(intervals)), 1
+    )
     paid = {"self_mw": 10, "capability_credit": 20, "mileage_credit": 1}
     for plant.day in period.days():
-        today = (slots.start >= clock.day_start(plant.day)) & (
-            slots.start < clock.day_end(plant.day)
+        today = (intervals.start >= clock.day_start(plant.day)) & (
+            intervals.start < clock.day_end(plant.day)
         )
-        printed = zip(slots.start[today].tolist(), scores[today].round(6).tolist(), strict=True)
+        printed = zip(intervals.start[today].tolist(), scores[today].round(6).tolist(), strict=True)
         rows = {start: paid | {"score": score} for start, score in printed}
-        plant.statement(rows, seconds=int(slots.seconds[0]))
+        plant.statement(rows, seconds=int(intervals.seconds[0]))
     return plant
 
 

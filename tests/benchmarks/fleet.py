@@ -75,9 +75,11 @@ def statement(plant, pooled):
     every = plant.settle().rows
     for day in plant.period.days():
         rows = every[
-            slice(*np.searchsorted(every.slots.start, [clock.day_start(day), clock.day_end(day)]))
+            slice(
+                *np.searchsorted(every.intervals.start, [clock.day_start(day), clock.day_end(day)])
+            )
         ]
-        credits = {name: values.round(6) for name, values in vars(rows.terms).items()}
+        credits = {name: values.round(6) for name, values in vars(rows.determinants).items()}
         credits["pool_mw" if pooled else "self_mw"] = credits.pop("mw")
         credits["capability_credit"] = rows.capability_cents / 100
         credits["mileage_credit"] = rows.mileage_cents / 100
@@ -90,7 +92,7 @@ def statement(plant, pooled):
             decimals = dict.fromkeys(values, np.full(len(rows), 6, np.int8))
             lines = np.arange(len(rows))
             head = (report, plant.unit_id, plant.name, day, 1, None)
-            yield ReportDay(*head, *vars(rows.slots).values(), lines, values, decimals)
+            yield ReportDay(*head, *vars(rows.intervals).values(), lines, values, decimals)
 
 
 def audit(path, period, *, cold):

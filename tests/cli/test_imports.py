@@ -10,7 +10,7 @@ def test_imports_are_listed_undone_and_restored(ws, run):
 
     def mw(*arguments, status=0):
         run("imports", ws.path, *arguments, status=status)
-        return plant.row(plant.settle(), "10:30").terms.mw
+        return plant.row(plant.settle(), "10:30").determinants.mw
 
     listed = json.loads(run("imports", ws.path, "--format", "json").stdout)
     assert [row["id"] for row in listed] == [3, 2, 1]

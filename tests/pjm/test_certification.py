@@ -5,7 +5,7 @@ import pytest
 from regdesk.core.clock import day_start
 from regdesk.core.errors import InputError
 from regdesk.model.products import Product
-from regdesk.pjm.certification import RecordedTest, Situation, result_due, standings, still_needed
+from regdesk.pjm.certification import RecordedTest, Situation, result_due, statuses, still_needed
 
 BEFORE, AFTER = date(2025, 3, 3), date(2026, 3, 2)
 
@@ -24,7 +24,7 @@ def record(story, first=AFTER, **same):
 
 
 def standing(tests):
-    return standings(tests, tests[-1].day)[0]
+    return statuses(tests, tests[-1].day)[0]
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def standing(tests):
 )
 def test_the_last_test_earns_the_certificate(first, situation, story, starting_score):
     tests = record(story, first, situation=situation)
-    assert standings(tests[:-1], tests[-1].day)[0].certificate is None
+    assert statuses(tests[:-1], tests[-1].day)[0].certificate is None
     certificate = standing(tests).certificate
     assert certificate.starting_score == pytest.approx(starting_score)
     assert (certificate.mw, certificate.effective) == (10, tests[-1].day + timedelta(days=1))
@@ -69,7 +69,7 @@ def test_a_result_sent_late_or_overdue_does_not_count():
 
 def test_each_direction_has_its_own_mw():
     up = record("P", date(2026, 11, 2), situation=Situation.MW_CHANGE, product=Product.UP, mw=14)
-    both = standings(record("PP") + up, date(2026, 12, 1))
+    both = statuses(record("PP") + up, date(2026, 12, 1))
     assert [(s.product, s.certificate.mw) for s in both] == [(Product.UP, 14), (Product.DOWN, 10)]
 
 

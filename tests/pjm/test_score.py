@@ -14,19 +14,21 @@ COUNT = 900
 """Half an hour of 2 s readings."""
 
 
-def fast(u, response, mw, readings, three_part, product=Product.BOTH):
-    samples = take_samples(u, response, mw, readings.sampling, product)
-    per_mean = min(readings.signal_mean_minutes * 6, len(mw))
+def fast(u, response, mw, interpretations, three_part, product=Product.BOTH):
+    samples = take_samples(u, response, mw, interpretations.sampling, product)
+    per_mean = min(interpretations.signal_mean_minutes * 6, len(mw))
     scores = score_periods(
-        samples, readings, three_part=three_part, per_period=30, per_mean=per_mean
+        samples, interpretations, three_part=three_part, per_period=30, per_mean=per_mean
     )
     return scores.total(three_part)
 
 
-def slow(u, response, mw, readings, three_part, periods):
+def slow(u, response, mw, interpretations, three_part, periods):
     u, response = ([None if np.isnan(v) else v for v in x.tolist()] for x in (u, response))
     scores = [
-        literal.score(u, response, mw.tolist(), range(30 * p, 30 * p + 30), readings, three_part)
+        literal.score(
+            u, response, mw.tolist(), range(30 * p, 30 * p + 30), interpretations, three_part
+        )
         for p in periods
     ]
     return [np.nan if score is None else score for score in scores]
@@ -67,7 +69,7 @@ def test_fast_scores_equal_the_literal_ones(name, three_part):
 
 
 @pytest.mark.parametrize(
-    "readings",
+    "interpretations",
     [
         Interpretations(latency="best-interval", sampling="average"),
         Interpretations(latency="always", signal_mean_minutes=5, delay_allowance=0),
@@ -78,10 +80,10 @@ def test_fast_scores_equal_the_literal_ones(name, three_part):
     ids=range(5),
 )
 @pytest.mark.parametrize("name", ["late", "pegged", "gaps", "edges"])
-def test_every_reading_equals_the_literal_one(name, readings):
+def test_every_reading_equals_the_literal_one(name, interpretations):
     for three_part, periods in ((False, range(6)), (True, [3, 5])):
-        expected = slow(*plant(name), readings, three_part, periods)
-        actual = fast(*plant(name), readings, three_part)[list(periods)]
+        expected = slow(*plant(name), interpretations, three_part, periods)
+        actual = fast(*plant(name), interpretations, three_part)[list(periods)]
         np.testing.assert_allclose(actual, expected, atol=1e-9)
 
 
@@ -102,9 +104,13 @@ def test_scores_of_a_square_wave_by_hand(gain, precision, three_part):
 def test_each_product_is_scored_on_its_own_side_of_zero():
     """The plant raises in full and never lowers. For RegDn, the error is 5 MW half of the time."""
     u, mw = square_wave(np.arange(COUNT) * 2), np.full(COUNT // 5, 10.0)
-    response, readings = np.where(u > 0, 5.0, 2.0), Interpretations(latency="none")
-    assert fast(u, response, mw, readings, False, Product.UP)[0] == pytest.approx(1 - 1 / 6.25)
-    assert fast(u, response, mw, readings, False, Product.DOWN)[0] == pytest.approx(1 - 2.5 / 6.25)
+    response, interpretations = np.where(u > 0, 5.0, 2.0), Interpretations(latency="none")
+    assert fast(u, response, mw, interpretations, False, Product.UP)[0] == pytest.approx(
+        1 - 1 / 6.25
+    )
+    assert fast(u, response, mw, interpretations, False, Product.DOWN)[0] == pytest.approx(
+        1 - 2.5 / 6.25
+    )
 
 
 @given(

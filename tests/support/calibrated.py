@@ -34,14 +34,14 @@ class Plant(Scenario):
         self.assign(self.first, self.first + hours * 3600, own=MW)
         self.prices()
 
-    def literal_scores(self, three_part=False, **readings):
+    def literal_scores(self, three_part=False, **interpretations):
         """The score of each interval. The slow literal code is given an hour at a time."""
         held = [0.0] * 360 + [MW] * 360 * self.hours + [0.0] * 360
         scores = []
         for hour in range(self.hours):
             near = slice(hour * 1800, (hour + 3) * 1800)
             given = self.signal[near].tolist(), self.response[near].tolist()
-            mw, chosen = held[hour * 360 : (hour + 3) * 360], Interpretations(**readings)
+            mw, chosen = held[hour * 360 : (hour + 3) * 360], Interpretations(**interpretations)
             for first in range(360, 720, 30):
                 scores.append(
                     literal.score(*given, mw, range(first, first + 30), chosen, three_part)

@@ -57,11 +57,11 @@ def correlation(signal, response, mw, flat_threshold):
     return covariance / (spread(signal) * spread(response))
 
 
-def accuracy_and_delay(signal, response, mw, t, readings):
+def accuracy_and_delay(signal, response, mw, t, interpretations):
     """None if any window meets a gap or leaves the assignment."""
     best, best_merit = (0.0, 0.0), None
     for shift in range(31):
-        if readings.window == "forward":
+        if interpretations.window == "forward":
             signal_from, response_from = t, t + shift
         else:
             signal_from, response_from = t - 29 - shift, t - 29
@@ -70,28 +70,28 @@ def accuracy_and_delay(signal, response, mw, t, readings):
         asked, given = signal[signal_from:][:30], response[response_from:][:30]
         if None in asked or None in given or 0 in mw[response_from:][:30]:
             return None
-        r = correlation(asked, given, mw[t], readings.flat_threshold)
-        delay = min(1, (300 + readings.delay_allowance - 10 * shift) / 300)
-        merit = r + delay if readings.shift_choice == "sum" else r
+        r = correlation(asked, given, mw[t], interpretations.flat_threshold)
+        delay = min(1, (300 + interpretations.delay_allowance - 10 * shift) / 300)
+        merit = r + delay if interpretations.shift_choice == "sum" else r
         if r > 1e-12 and (best_merit is None or merit > best_merit + 1e-12):
             best, best_merit = (r, delay), merit
     return best
 
 
-def score(u, response, mw, period, readings, three_part):
+def score(u, response, mw, period, interpretations, three_part):
     """The score of the samples in `period`, from 2 s readings and the MW of each sample."""
-    response = sampled(response, readings.sampling)
+    response = sampled(response, interpretations.sampling)
     signal = [
         None if value is None or held == 0 else value * held
-        for value, held in zip(sampled(u, readings.sampling), mw, strict=True)
+        for value, held in zip(sampled(u, interpretations.sampling), mw, strict=True)
     ]
-    error = errors(signal, response, period, readings.latency)
+    error = errors(signal, response, period, interpretations.latency)
     if not error:
         return None
-    m = mean_signal(signal, next(iter(error)), readings.signal_mean_minutes)
+    m = mean_signal(signal, next(iter(error)), interpretations.signal_mean_minutes)
     if not three_part:
         return max(0, 1 - fmean(error[t] / (0.5 * m + 0.5 * mw[t]) for t in error))
-    pairs = [accuracy_and_delay(signal, response, mw, t, readings) for t in period]
+    pairs = [accuracy_and_delay(signal, response, mw, t, interpretations) for t in period]
     pairs = [pair for pair in pairs if pair is not None]
     if not pairs or m == 0:
         return None

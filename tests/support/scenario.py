@@ -125,6 +125,8 @@ class Scenario:
 
     def row(self, result, time, product=Product.BOTH):
         """The row of a settlement or audit that starts at `time`, with scalars for columns."""
-        slots = result.rows.slots
-        (index,) = np.flatnonzero((slots.start == self.at(time)) & (slots.product == product))
+        intervals = result.rows.intervals
+        (index,) = np.flatnonzero(
+            (intervals.start == self.at(time)) & (intervals.product == product)
+        )
         return result.rows[index]

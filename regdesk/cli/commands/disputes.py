@@ -7,7 +7,7 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
-from regdesk.features.month_end.dispute_report import dispute_basis, dispute_table, tallies
+from regdesk.features.month_end.dispute_report import dispute_assumptions, dispute_table, tallies
 from regdesk.features.month_end.dispute_review import alerts, review
 from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace
@@ -32,6 +32,10 @@ def command(ws: Path, resource: str | None, output_format: str) -> None:
     """List the disputes, with their deadlines and what reissues did to them."""
     with Workspace(ws) as workspace:
         reviews = review(workspace, fleet.chosen(workspace, resource) if resource else None)
-        notes = [tallies(reviews), *(a.text for a in alerts(reviews)), *dispute_basis(workspace)]
+        notes = [
+            tallies(reviews),
+            *(a.text for a in alerts(reviews)),
+            *dispute_assumptions(workspace),
+        ]
     table = replace(dispute_table(reviews, for_reader=output_format == "table"), notes=notes)
     print_table(table.only(*_IN_A_TERMINAL) if output_format == "table" else table, output_format)

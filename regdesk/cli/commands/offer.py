@@ -13,13 +13,13 @@ from regdesk.features.offers import saving
 from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts, build
 from regdesk.features.offers.facts import Lookup
 from regdesk.features.offers.report import (
+    calculation_document,
     checks_table,
     inputs_table,
     notes,
     offer_json,
     steps_table,
     summary,
-    working_document,
 )
 from regdesk.model.products import Product
 from regdesk.output.table import number_text
@@ -80,7 +80,7 @@ def command(
         what_if = rules.rule_sets()[rule_set] if rule_set else None
         offer = _built(read_facts(file, day, product, what_if), choices, file)
     if pdf:
-        working_document(offer).save(pdf)
+        calculation_document(offer).save(pdf)
     _print(offer, output_format)
 
 

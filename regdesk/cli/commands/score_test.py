@@ -69,13 +69,18 @@ def command(
         product=Product[product.upper()],
         basepoint_mw=basepoint,
     ).starting(parse_start_or_time(start) if start else None)
-    readings, saved = None, []
+    interpretations, saved = None, []
     if workspace:
         with Workspace(workspace) as ws:
-            readings, saved = settings.load(ws).readings, mappings.all_mappings(ws)
+            interpretations, saved = settings.load(ws).interpretations, mappings.all_mappings(ws)
     mapping = import_.mapping_from(**choices)
     test = score_files(
-        file, setup, signal_path=signal, mapping=mapping, readings=readings, saved=saved
+        file,
+        setup,
+        signal_path=signal,
+        mapping=mapping,
+        interpretations=interpretations,
+        saved=saved,
     )
     if pdf:
         report(test, resource).save(pdf)

@@ -10,7 +10,7 @@ from regdesk.cli.output import print_table
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.month_end import versions
-from regdesk.features.month_end.versions import change_table, issue_table
+from regdesk.features.month_end.versions import change_table, revision_table
 from regdesk.features.settlement import fleet
 from regdesk.features.settlement.report import SIMULATED
 from regdesk.workspace import Workspace, settings
@@ -36,8 +36,8 @@ def command(
 ) -> None:
     """List the versions of a period's statements, or compare two."""
     with Workspace(ws) as workspace:
-        found = versions.issues(workspace, fleet.chosen(workspace, resource), period)
-        table = issue_table(found)
+        found = versions.revisions(workspace, fleet.chosen(workspace, resource), period)
+        table = revision_table(found)
         if compare:
             if stray := [number for number in compare if not 1 <= number <= len(found)]:
                 remedy = "Leave out --compare to see their numbers."

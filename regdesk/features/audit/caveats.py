@@ -10,7 +10,7 @@ import numpy as np
 from regdesk.core import clock, money, quality
 from regdesk.core.arrays import Bools, Ints
 from regdesk.features.audit import variance
-from regdesk.features.audit.compare import firm_terms
+from regdesk.features.audit.compare import firm_determinants
 from regdesk.features.audit.result import AuditRows, Incident
 from regdesk.features.audit.variance import INPUTS
 from regdesk.features.settlement.assignments import Assignments
@@ -31,13 +31,13 @@ def without_rounding(rows: AuditRows, tolerances: Tolerances) -> tuple[AuditRows
     if not len(at):
         return rows, np.zeros_like(rows.flagged)
     some = rows[at]
-    theirs, ours = some.theirs, firm_terms(some.ours)
+    theirs, ours = some.theirs, firm_determinants(some.ours)
     rounds = np.zeros_like(some.flagged)
     unrounded, slack = {}, {}
     for cause, names in INPUTS.items():
         beyond = np.zeros(len(at), bool)
         for name in names:
-            our, their = getattr(ours, name), getattr(theirs.terms, name)
+            our, their = getattr(ours, name), getattr(theirs.determinants, name)
             fine, coarse = getattr(theirs.rounding, name), getattr(theirs.coarse, name)
             same, near = (np.abs(our - their) <= limit + _DUST for limit in (fine, coarse))
             unrounded[name] = np.where(near & ~same, our, their)
@@ -46,15 +46,15 @@ def without_rounding(rows: AuditRows, tolerances: Tolerances) -> tuple[AuditRows
             beyond |= ~near
         rounds[:, cause] &= ~beyond
 
-    def adds_up(terms: BillingDeterminants, rounding: BillingDeterminants) -> Bools:
-        printed = replace(theirs, terms=terms, rounding=rounding)
+    def adds_up(determinants: BillingDeterminants, rounding: BillingDeterminants) -> Bools:
+        printed = replace(theirs, determinants=determinants, rounding=rounding)
         ratio_slack = np.nan_to_num(some.ours.ratios.slack)
-        split = variance.split(some.slots, printed, ours, ratio_slack, tolerances)
+        split = variance.split(some.intervals, printed, ours, ratio_slack, tolerances)
         return ~split.flagged[:, Cause.ARITHMETIC]
 
     miscalculated = some.flagged[:, Cause.ARITHMETIC]
     paid_on_ours = adds_up(BillingDeterminants(**unrounded), theirs.rounding)
-    could_add_up = adds_up(theirs.terms, BillingDeterminants(**slack))
+    could_add_up = adds_up(theirs.determinants, BillingDeterminants(**slack))
     rounds[:, Cause.ARITHMETIC] = True
     flagged, doubtful = rows.flagged.copy(), np.zeros_like(rows.flagged)
     flagged[at] &= ~(rounds & (miscalculated & paid_on_ours)[:, None])
@@ -85,30 +85,32 @@ def of_run(
         caveats.append("Our score is 0 for the time after the resource de-assigned itself.")
     if cause == Cause.SCORE and _has_gaps(rows, run):
         caveats.append("The telemetry has gaps in that hour, and our score rests on what is left.")
-    if cause == Cause.SCORE and quality.about("mw").within(rows.ours.doubts[run]).any():
+    if cause == Cause.SCORE and quality.about("mw").within(rows.ours.quality_flags[run]).any():
         caveats.append(
             "Our score is measured against MW that was not checked, so the MW may be what is wrong."
             " Import the assignments."
         )
     if cause == Cause.MISSING_FROM_STATEMENT:
         explained = (
-            quality.EXPLANATIONS[doubt] for doubt in quality.counted(rows.ours.doubts[run])
+            quality.EXPLANATIONS[flag] for flag in quality.counted(rows.ours.quality_flags[run])
         )
         caveats += [f"{why.cause} {why.remedy}".strip() for why in explained if why.figure != "loc"]
     if cause == Cause.ARITHMETIC:
         unprinted = [
             input.title
             for input, names in INPUTS.items()
-            if any(np.isnan(getattr(rows.theirs.terms, name)[run]).any() for name in names)
+            if any(np.isnan(getattr(rows.theirs.determinants, name)[run]).any() for name in names)
         ]
         if unprinted:
             caveats.append(f"The cause may be what the statement omits: {', '.join(unprinted)}.")
-    if cause == Cause.LOC and settlement.settings.readings.loc_method == "by-date":
+    if cause == Cause.LOC and settlement.settings.interpretations.loc_method == "by-date":
         billed, by_method = rows.billed_loc_cents[run].sum(), rows.loc_by_method[run].sum(axis=0)
         low, high = (money.money_text(end - billed) for end in (by_method.min(), by_method.max()))
         if low != high:
             caveats.append(f"No LOC method is adopted; the three give from {low} to {high}.")
-    if cause == Cause.LOC and _lacks_regulation_limits(settlement, int(rows.slots.start[run[0]])):
+    if cause == Cause.LOC and _lacks_regulation_limits(
+        settlement, int(rows.intervals.start[run[0]])
+    ):
         caveats.append("No reg_min or no reg_max is given, so the economic limit stands in.")
     if cause != Cause.LOC and rows.offset_unsure[run].any():
         caveats.append(
@@ -122,22 +124,22 @@ def of_run(
 
 def _has_gaps(rows: AuditRows, run: Ints) -> bool:
     """In the run's clock hours, since the mean signal that a score divides by is the hour's."""
-    first, last = rows.slots.start[run[[0, -1]]] // clock.HOUR * clock.HOUR
-    hours = slice(*np.searchsorted(rows.slots.start, [first, last + clock.HOUR]))
+    first, last = rows.intervals.start[run[[0, -1]]] // clock.HOUR * clock.HOUR
+    hours = slice(*np.searchsorted(rows.intervals.start, [first, last + clock.HOUR]))
     return bool((rows.ours.measured.data_share[hours] < 0.95).any())
 
 
 def unsaid_mw(assignments: Assignments, rows: AuditRows) -> dict[str, Ints]:
     """By caveat, the start of each slot that is flagged for MW which no file really denies."""
-    slots = rows.slots[rows.flagged[:, Cause.MW]]
-    if not len(slots):
+    intervals = rows.intervals[rows.flagged[:, Cause.MW]]
+    if not len(intervals):
         return {}
-    spans = zip(slots.start.tolist(), slots.end.tolist(), strict=True)
+    spans = zip(intervals.start.tolist(), intervals.end.tolist(), strict=True)
     found = {_STOPS_SHORT: np.array([assignments.beyond_the_table(*span) for span in spans])}
     for wiped in assignments.files.wiped():
-        within = (slots.start < wiped.end) & (slots.end > wiped.start)
+        within = (intervals.start < wiped.end) & (intervals.end > wiped.start)
         found[wiped.text] = within | found.get(wiped.text, False)
-    return {text: slots.start[chosen] for text, chosen in found.items()}
+    return {text: intervals.start[chosen] for text, chosen in found.items()}
 
 
 def with_doubts_of_files(incident: Incident, rounded: Bools, unsaid: dict[str, Ints]) -> Incident:

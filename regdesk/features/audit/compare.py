@@ -12,7 +12,7 @@ from regdesk.features.audit.result import AuditRows
 from regdesk.features.audit.variance import INPUTS
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.result import SettledIntervals, Settlement
-from regdesk.features.settlement.statement_rows import StatementRows, column, slots_of
+from regdesk.features.settlement.statement_rows import StatementRows, column, intervals_of
 from regdesk.model.assigned import Origin
 from regdesk.model.causes import Cause
 from regdesk.model.intervals import Intervals
@@ -38,16 +38,18 @@ def compare(
 ) -> tuple[AuditRows, Fit]:
     """Every part but the LOC credit's, which `loc.with_loc` adds."""
     rows, fit = _lined_up(inputs, settlement, statement)
-    slots, ours, listed = rows.slots, rows.ours, rows.listed
-    day = settlement.period.day_index(slots.start)
-    firm = firm_terms(ours)
-    none_held = ~rows.assigned & (fit.length & fit.product)[day] & _unassigned(settlement, slots)
+    intervals, ours, listed = rows.intervals, rows.ours, rows.listed
+    day = settlement.period.day_index(intervals.start)
+    firm = firm_determinants(ours)
+    none_held = (
+        ~rows.assigned & (fit.length & fit.product)[day] & _unassigned(settlement, intervals)
+    )
     firm = replace(firm, mw=np.where(none_held, 0.0, firm.mw))
     # An hour's credit under five-minute rules is no product of the hour's mean inputs.
-    usable = np.where(fit.length[day], np.arange(len(slots)), -1)
-    printed = replace(rows.theirs, terms=rows.theirs.terms.picked(usable))
+    usable = np.where(fit.length[day], np.arange(len(intervals)), -1)
+    printed = replace(rows.theirs, determinants=rows.theirs.determinants.picked(usable))
     ratio_slack = np.nan_to_num(ours.ratios.slack)
-    split = variance.split(slots, printed, firm, ratio_slack, settlement.settings.tolerances)
+    split = variance.split(intervals, printed, firm, ratio_slack, settlement.settings.tolerances)
 
     missing = rows.assigned & rows.covered & ~listed
     parts = np.where(listed[:, None], split.parts, 0.0)
@@ -58,7 +60,7 @@ def compare(
     checked[listed, _MISSING] = known(firm.mw)[listed]
     compared = replace(
         rows,
-        shadow=BillingDeterminants.where(listed | none_held, split.shadow, ours.terms),
+        shadow=BillingDeterminants.where(listed | none_held, split.shadow, ours.determinants),
         shadow_capability_cents=np.where(listed, split.capability_cents, ours.capability_cents),
         shadow_mileage_cents=np.where(listed, split.mileage_cents, ours.mileage_cents),
         parts=parts,
@@ -68,12 +70,16 @@ def compare(
     return compared, fit
 
 
-def firm_terms(rows: SettledIntervals) -> BillingDeterminants:
+def firm_determinants(rows: SettledIntervals) -> BillingDeterminants:
     """Our inputs, unknown where they are only estimates."""
     firm: dict[str, Floats] = {}
     for cause, names in INPUTS.items():
-        doubted = (quality.about(cause.label) | quality.about("rule_set")).within(rows.doubts)
-        firm |= {name: np.where(doubted, np.nan, getattr(rows.terms, name)) for name in names}
+        doubted = (quality.about(cause.label) | quality.about("rule_set")).within(
+            rows.quality_flags
+        )
+        firm |= {
+            name: np.where(doubted, np.nan, getattr(rows.determinants, name)) for name in names
+        }
     return BillingDeterminants(**firm)
 
 
@@ -82,33 +88,41 @@ def _lined_up(
 ) -> tuple[AuditRows, Fit]:
     """Both sides on the same slots, with nothing compared yet."""
     period = settlement.period
-    theirs = statement[slice(*np.searchsorted(statement.slots.start, [period.start, period.end]))]
-    theirs = theirs[_says_something(theirs, settlement.rows.slots)]
+    theirs = statement[
+        slice(*np.searchsorted(statement.intervals.start, [period.start, period.end]))
+    ]
+    theirs = theirs[_says_something(theirs, settlement.rows.intervals)]
     loc_days = inputs.statement(Report.LOC, period)
-    loc_slots, loc_cents = slots_of(loc_days), to_cents(column(loc_days, "loc_credit"))
-    fit = _fit(settlement, theirs.slots, loc_slots)
-    loc_slots, loc_cents = loc_slots[loc_cents != 0], loc_cents[loc_cents != 0]
+    loc_intervals, loc_cents = intervals_of(loc_days), to_cents(column(loc_days, "loc_credit"))
+    fit = _fit(settlement, theirs.intervals, loc_intervals)
+    loc_intervals, loc_cents = loc_intervals[loc_cents != 0], loc_cents[loc_cents != 0]
     ours = settlement.rows
-    ours = ours[(fit.length & fit.product)[period.day_index(ours.slots.start)]]
+    ours = ours[(fit.length & fit.product)[period.day_index(ours.intervals.start)]]
 
-    loc_only = loc_slots[position(union(ours.slots.start, theirs.slots.start), loc_slots.start) < 0]
-    every = Intervals.join([ours.slots, theirs.slots, loc_only])
-    slots = every[np.unique(every.key, return_index=True)[1]]
-    our_index, their_index = (position(side.slots.key, slots.key) for side in (ours, theirs))
-    day = period.day_index(slots.start)
+    loc_only = loc_intervals[
+        position(union(ours.intervals.start, theirs.intervals.start), loc_intervals.start) < 0
+    ]
+    every = Intervals.join([ours.intervals, theirs.intervals, loc_only])
+    intervals = every[np.unique(every.key, return_index=True)[1]]
+    our_index, their_index = (
+        position(side.intervals.key, intervals.key) for side in (ours, theirs)
+    )
+    day = period.day_index(intervals.start)
     covered, loc_covered = (_covers(inputs, settlement, report)[day] for report in Report)
-    billed_loc = np.bincount(np.searchsorted(slots.start, loc_slots.start), loc_cents, len(slots))
-    ours = replace(ours.picked(our_index), slots=slots)
-    count, by_cause = len(slots), (len(slots), len(Cause))
+    billed_loc = np.bincount(
+        np.searchsorted(intervals.start, loc_intervals.start), loc_cents, len(intervals)
+    )
+    ours = replace(ours.picked(our_index), intervals=intervals)
+    count, by_cause = len(intervals), (len(intervals), len(Cause))
     rows = AuditRows(
-        slots=slots,
+        intervals=intervals,
         assigned=our_index >= 0,
         ours=ours,
         listed=their_index >= 0,
-        theirs=replace(theirs.picked(their_index), slots=slots),
+        theirs=replace(theirs.picked(their_index), intervals=intervals),
         covered=covered,
         loc_covered=loc_covered,
-        shadow=ours.terms,
+        shadow=ours.determinants,
         shadow_capability_cents=unknown(count),
         shadow_mileage_cents=unknown(count),
         billed_loc_cents=np.where(loc_covered, billed_loc, np.nan),
@@ -126,9 +140,11 @@ def _lined_up(
 def _says_something(rows: StatementRows, assigned: Intervals) -> Bools:
     """A row of zeros is as good as none. One that scores an assigned slot at 0 MW is a wrong MW."""
     paid = (rows.capability_cents != 0) | (rows.mileage_cents != 0)
-    priced = rows.terms.capability_price != 0
-    scored = priced & (rows.terms.score > 0) & (position(assigned.key, rows.slots.key) >= 0)
-    return np.asarray(paid | (rows.terms.mw != 0) | scored)
+    priced = rows.determinants.capability_price != 0
+    scored = (
+        priced & (rows.determinants.score > 0) & (position(assigned.key, rows.intervals.key) >= 0)
+    )
+    return np.asarray(paid | (rows.determinants.mw != 0) | scored)
 
 
 def _fit(settlement: Settlement, credited: Intervals, loc: Intervals) -> Fit:
@@ -153,14 +169,14 @@ def _covers(inputs: Inputs, settlement: Settlement, report: Report) -> Bools:
     return np.array([day in days for day in settlement.period.days()])
 
 
-def _unassigned(settlement: Settlement, slots: Intervals) -> Bools:
+def _unassigned(settlement: Settlement, intervals: Intervals) -> Bools:
     """Whether our own assignments say that nothing was held in each slot."""
-    result = np.zeros(len(slots), bool)
+    result = np.zeros(len(intervals), bool)
     for product, assigned in settlement.assigned.items():
-        rows = slots.product == product
+        rows = intervals.product == product
         (share,) = assigned.over(
-            slots[rows], (assigned.mw == 0) & (assigned.origin != Origin.STATEMENT)
+            intervals[rows], (assigned.mw == 0) & (assigned.origin != Origin.STATEMENT)
         )
         result[rows] = share > 1 - 1e-6
-    stray = quality.QualityFlag.WRONG_PRODUCT.within(settlement.rows.doubts)
-    return result & ~np.isin(slots.start, settlement.rows.slots.start[stray])
+    stray = quality.QualityFlag.WRONG_PRODUCT.within(settlement.rows.quality_flags)
+    return result & ~np.isin(intervals.start, settlement.rows.intervals.start[stray])

@@ -8,7 +8,7 @@ from regdesk.core.money import money_text
 from regdesk.features.audit import variance
 from regdesk.features.audit.result import Audit, AuditRows, Incident
 from regdesk.features.audit.variance import INPUTS
-from regdesk.features.settlement.calculation import credit_formulas, figure, price, working
+from regdesk.features.settlement.calculation import calculation, credit_formulas, figure, price
 from regdesk.model.causes import Cause
 from regdesk.output.sections import CalculationStep
 from regdesk.output.table import Column, Table
@@ -44,8 +44,8 @@ def pairs(audit: Audit, index: int) -> list[Pair]:
     for cause, names in INPUTS.items():
         for name in names:
             show = price if cause == Cause.PRICE else figure
-            theirs, used = getattr(row.theirs.terms, name)[0], getattr(row.shadow, name)[0]
-            own = getattr(row.ours.terms, name)[0]
+            theirs, used = getattr(row.theirs.determinants, name)[0], getattr(row.shadow, name)[0]
+            own = getattr(row.ours.determinants, name)[0]
             verdict = DIFFERS if row.flagged[0, cause] and theirs != used else ""
             ours = show(used) if row.assigned[0] or name == "mw" else "not assigned"
             if listed and not row.checked[0, cause]:
@@ -91,16 +91,18 @@ def pair_table(audit: Audit, index: int) -> Table:
     )
 
 
-def their_working(audit: Audit, index: int) -> list[CalculationStep]:
+def their_calculation(audit: Audit, index: int) -> list[CalculationStep]:
     """The statement's own inputs put through the formulas, against what it paid."""
     row = audit.rows[index : index + 1]
     if not row.listed[0] or not row.checked[0, Cause.ARITHMETIC]:
         return []
-    terms = variance.stages(row.theirs.terms, row.shadow)[Cause.ARITHMETIC]
+    determinants = variance.stages(row.theirs.determinants, row.shadow)[Cause.ARITHMETIC]
     printed = (row.theirs.capability_cents[0], row.theirs.mileage_cents[0])
     labels = ("Capability credit", "Mileage credit")
     figures = zip(
-        credit_formulas(row.slots, terms), credits.credit_cents(row.slots, terms), strict=True
+        credit_formulas(row.intervals, determinants),
+        credits.credit_cents(row.intervals, determinants),
+        strict=True,
     )
     return [
         CalculationStep(
@@ -113,29 +115,31 @@ def their_working(audit: Audit, index: int) -> list[CalculationStep]:
     ]
 
 
-def our_working(audit: Audit, index: int) -> list[CalculationStep]:
+def our_calculation(audit: Audit, index: int) -> list[CalculationStep]:
     """The settlement's working, with the credits as the audit took them."""
     row, settlement = audit.rows[index : index + 1], audit.settlement
     audited = {
         label: CalculationStep(label, formula, money_text(cents[0]))
         for label, formula, cents in zip(
             ("Capability credit", "Mileage credit"),
-            credit_formulas(row.slots, row.shadow),
+            credit_formulas(row.intervals, row.shadow),
             (row.shadow_capability_cents, row.shadow_mileage_cents),
             strict=True,
         )
     }
     if not row.assigned[0]:
         return list(audited.values())
-    steps = working(settlement, int(np.searchsorted(settlement.rows.slots.key, row.slots.key[0])))
+    steps = calculation(
+        settlement, int(np.searchsorted(settlement.rows.intervals.key, row.intervals.key[0]))
+    )
     return [
         CalculationStep(
             step.label,
-            f"{kept.working}, keeping the statement's value for what is not checked",
+            f"{kept.calculation}, keeping the statement's value for what is not checked",
             kept.result,
             step.rule,
         )
-        if (kept := audited.get(step.label)) and kept.working != step.working
+        if (kept := audited.get(step.label)) and kept.calculation != step.calculation
         else step
         for step in steps
     ]
@@ -144,12 +148,14 @@ def our_working(audit: Audit, index: int) -> list[CalculationStep]:
 def incident_rows(audit: Audit, incident: Incident) -> Table:
     """Each interval of an incident, with both totals and the cause's dollars."""
     rows, cause = audit.rows[incident.rows], incident.cause
-    columns = [Column.moment("start_utc", rows.slots.start)]
+    columns = [Column.moment("start_utc", rows.intervals.start)]
     for name in INPUTS.get(cause, ()):
         digits = {"score": 4, "mileage_ratio": 4, "share": 3}.get(name, 2)
-        for side, terms in (("statement", rows.theirs.terms), ("ours", rows.shadow)):
+        for side, determinants in (("statement", rows.theirs.determinants), ("ours", rows.shadow)):
             title = f"{LABELS[name]}, {side}"
-            columns.append(Column.number(f"{name}_{side}", getattr(terms, name), title, digits))
+            columns.append(
+                Column.number(f"{name}_{side}", getattr(determinants, name), title, digits)
+            )
     if cause is Cause.LOC:
         columns += [
             Column.money("loc_statement", rows.billed_loc_cents, "LOC, statement"),

@@ -51,13 +51,15 @@ _REMEDIES = {
 def drifts(settlement: Settlement, rows: AuditRows, suspect: Bools) -> tuple[Drift, ...]:
     """Largest net dollars first. A cause that is `suspect` for a set-up finding is left to that."""
     quiet = rows.examined & ~rows.flagged
-    quiet[:, Cause.LOC] &= rows.slots.per_period(np.where(rows.flagged.any(axis=1), 1.0, 0)) == 0
+    quiet[:, Cause.LOC] &= (
+        rows.intervals.per_period(np.where(rows.flagged.any(axis=1), 1.0, 0)) == 0
+    )
     # Where make-whole applies, the LOC credit gives back what the other two credits gain.
-    made_whole = rows.slots.per_period(np.nan_to_num(rows.billed_loc_cents)) > 0
+    made_whole = rows.intervals.per_period(np.nan_to_num(rows.billed_loc_cents)) > 0
     given_back = np.nan_to_num(rows.ours.make_whole.pool_share) * made_whole
     parts = np.nan_to_num(rows.parts)
     credits = parts[:, _OF_CREDITS].sum(axis=1)
-    parts[:, Cause.LOC] += rows.slots.per_period(credits * given_back) * rows.slots.leads
+    parts[:, Cause.LOC] += rows.intervals.per_period(credits * given_back) * rows.intervals.leads
     real = {cause: _beyond_printed_digits(rows, cause) for cause in INPUTS}
 
     found = []
@@ -66,7 +68,7 @@ def drifts(settlement: Settlement, rows: AuditRows, suspect: Bools) -> tuple[Dri
         if suspect[:, cause].any():
             continue
         if is_drift(
-            rows.slots.start[within], cents[within], _evidence(rows, parts, real, cause)[within]
+            rows.intervals.start[within], cents[within], _evidence(rows, parts, real, cause)[within]
         ):
             net = cents if cause == Cause.LOC else cents * (1 - given_back)
             found.append(_drift(settlement, rows, cause, within, cents, net))
@@ -77,7 +79,7 @@ def _beyond_printed_digits(rows: AuditRows, cause: Cause) -> Bools:
     result = np.zeros(len(rows), bool)
     for name in INPUTS[cause]:
         slack = np.nan_to_num(rows.ours.ratios.slack) if cause == Cause.MILEAGE_RATIO else 0.0
-        gap = np.abs(getattr(rows.shadow, name) - getattr(rows.theirs.terms, name))
+        gap = np.abs(getattr(rows.shadow, name) - getattr(rows.theirs.determinants, name))
         result |= gap > getattr(rows.theirs.rounding, name) + slack + _DUST
     return result
 
@@ -98,7 +100,7 @@ def _drift(
     settlement: Settlement, rows: AuditRows, cause: Cause, within: Bools, cents: Floats, net: Floats
 ) -> Drift:
     total, net_total = round(cents[within].sum()), round(net[within].sum())
-    any_method = cause == Cause.LOC and settlement.settings.readings.loc_method == "by-date"
+    any_method = cause == Cause.LOC and settlement.settings.interpretations.loc_method == "by-date"
     bounds = "the range of the three methods" if any_method else "its tolerance"
     summary = (
         f"{cause.title} stays inside {bounds} but leans one way over"
@@ -126,7 +128,7 @@ def _average(rows: AuditRows, cause: Cause, within: Bools) -> str:
     """How the input of ours that differs most compares with the statement's."""
     shares = []
     for name in INPUTS.get(cause, ()):
-        ours, theirs = getattr(rows.shadow, name), getattr(rows.theirs.terms, name)
+        ours, theirs = getattr(rows.shadow, name), getattr(rows.theirs.determinants, name)
         both = within & known(ours - theirs)
         shares.append(float(np.nan_to_num(divide((ours - theirs)[both].sum(), theirs[both].sum()))))
     share = max(shares, key=abs, default=0.0)

@@ -45,8 +45,8 @@ def finding(
     return SetupFinding(
         resource=resource,
         causes=tuple(causes),
-        start=int(rows.slots.start[touched].min()),
-        end=int(rows.slots.end[touched].max()),
+        start=int(rows.intervals.start[touched].min()),
+        end=int(rows.intervals.end[touched].max()),
         intervals=int(touched.sum()),
         cents=money.total(rows.parts[suspect]),
         summary=summary + (f" Probably for the same reason: {others}." if others else ""),
@@ -59,7 +59,10 @@ def _typical(rows: AuditRows, cause: Cause) -> str:
     """The two sides' values in a typical one of these rows."""
     if cause not in INPUTS:
         return ""
-    ours, theirs = (getattr(terms, INPUTS[cause][0]) for terms in (rows.shadow, rows.theirs.terms))
+    ours, theirs = (
+        getattr(determinants, INPUTS[cause][0])
+        for determinants in (rows.shadow, rows.theirs.determinants)
+    )
     both = np.flatnonzero(known(ours - theirs))
     if len(both) == 0:
         return ""
@@ -84,29 +87,29 @@ SPOILS = {
 """On a day with a set-up mistake in one cause, these rest on the same doubtful input."""
 
 
-def consecutive(slots: Intervals, flagged: Bools) -> list[Ints]:
+def consecutive(intervals: Intervals, flagged: Bools) -> list[Ints]:
     """The rows of each unbroken run of flagged slots of one product."""
     rows = np.flatnonzero(flagged)
-    rows = rows[np.argsort(slots.product[rows], kind="stable")]
-    run = slots[rows]
+    rows = rows[np.argsort(intervals.product[rows], kind="stable")]
+    run = intervals[rows]
     broken = (run.start[1:] != run.end[:-1]) | (run.product[1:] != run.product[:-1])
     return np.split(rows, np.flatnonzero(broken) + 1) if len(rows) else []
 
 
-def from_set_up(slots: Intervals, flagged: Bools, checked: Bools, day_index: Ints) -> Bools:
+def from_set_up(intervals: Intervals, flagged: Bools, checked: Bools, day_index: Ints) -> Bools:
     """Which flags, by slot and cause, point to the set-up and should not be claimed one by one."""
 
     def exceeds(cause: int, rows: Bools, share: float, least_runs: int) -> bool:
         hit = flagged[:, cause] & rows
-        seconds = slots.seconds[hit].sum()
-        if seconds <= share * slots.seconds[checked[:, cause] & rows].sum():
+        seconds = intervals.seconds[hit].sum()
+        if seconds <= share * intervals.seconds[checked[:, cause] & rows].sum():
             return False
-        return len(consecutive(slots, hit)) >= least_runs and (
+        return len(consecutive(intervals, hit)) >= least_runs and (
             least_runs > 1 or seconds > SHORTEST_SET_UP
         )
 
     causes = np.flatnonzero(flagged.any(axis=0)).tolist()
-    everywhere = np.ones(len(slots), bool)
+    everywhere = np.ones(len(intervals), bool)
     result = np.zeros_like(flagged)
     for cause in causes:
         if exceeds(cause, everywhere, MOST, 1) or exceeds(cause, everywhere, *SCATTERED):

@@ -9,7 +9,7 @@ from regdesk.core.money import money_text
 from regdesk.features.audit import comparison
 from regdesk.features.audit.result import Audit, AuditRows, Incident
 from regdesk.features.settlement import loc_report
-from regdesk.features.settlement.calculation import doubt_lines, working
+from regdesk.features.settlement.calculation import calculation, flag_lines
 from regdesk.features.settlement.loc_picture import LocPicture, period_rows, picture
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
@@ -58,31 +58,34 @@ class IntervalExplanation:
     start: int
     end: int
     figures: list[Section]
-    working: list[Section]
+    calculation: list[Section]
     picture: LocPicture | None
     no_picture: tuple[str, str]
     """Why there is none."""
     may_have_loc: bool
 
 
-def interval_title(slot: Intervals) -> str:
-    title, product = clock.span_text(slot.start[0], slot.end[0]), Product(slot.product[0])
+def interval_title(interval: Intervals) -> str:
+    title, product = (
+        clock.span_text(interval.start[0], interval.end[0]),
+        Product(interval.product[0]),
+    )
     return title if product is Product.BOTH else f"{title}, {product.title}"
 
 
 def settled(settlement: Settlement, index: int, *, loc_first: bool = False) -> IntervalExplanation:
     """A row of a settlement."""
     row = settlement.rows[index : index + 1]
-    start = int(row.slots.start[0])
+    start = int(row.intervals.start[0])
     drawn = picture(settlement, start)
     by_method = period_rows(settlement, start).make_whole.cents_by_method.sum(axis=0)
     figures = [loc_report.margin_section(drawn)] if drawn else []
     figures += loc_report.method_section(by_method)
     figures += [loc_report.note_section(drawn)] if drawn else []
-    steps = _sections(working(settlement, index), "The", Cause.LOC if loc_first else None)
+    steps = _sections(calculation(settlement, index), "The", Cause.LOC if loc_first else None)
     return IntervalExplanation(
-        *(interval_title(row.slots), start, int(row.slots.end[0]), figures),
-        working=[*_notes("Estimated or unknown", doubt_lines(row.doubts[0])), *steps],
+        *(interval_title(row.intervals), start, int(row.intervals.end[0]), figures),
+        calculation=[*_notes("Estimated or unknown", flag_lines(row.quality_flags[0])), *steps],
         picture=drawn,
         no_picture=("", "") if drawn else loc_report.why_no_picture(settlement, start),
         may_have_loc=_may_have_loc(settlement, start),
@@ -94,25 +97,25 @@ def audited(
 ) -> IntervalExplanation:
     """A row of an audit, led by what bears on `incident`. `printed` is `printed_loc`'s."""
     row, settlement = audit.rows[index : index + 1], audit.settlement
-    start, cause = int(row.slots.start[0]), incident.cause if incident else None
+    start, cause = int(row.intervals.start[0]), incident.cause if incident else None
     drawn = picture(settlement, start) if row.assigned[0] else None
-    theirs = comparison.their_working(audit, index)
+    theirs = comparison.their_calculation(audit, index)
     their_section = step_section(
         "With the statement's inputs", theirs, _CREDITS * (cause is Cause.ARITHMETIC)
     )
-    sections = _sections(comparison.our_working(audit, index), "Our", cause)
+    sections = _sections(comparison.our_calculation(audit, index), "Our", cause)
     if theirs:
         place = 0 if cause is Cause.ARITHMETIC else len(sections) if cause is Cause.LOC else 1
         sections.insert(place, their_section)
     figures = [*_sides(audit, index, printed, incident), _variance(audit, index)]
     return IntervalExplanation(
-        *(interval_title(row.slots), start, int(row.slots.end[0])),
+        *(interval_title(row.intervals), start, int(row.intervals.end[0])),
         figures=figures
         + ([loc_report.margin_section(drawn), loc_report.note_section(drawn)] if drawn else []),
-        working=[
+        calculation=[
             *_notes("Caveats", list(incident.caveats if incident else ())),
             *sections,
-            *_notes("Estimated or unknown", doubt_lines(row.ours.doubts[0])),
+            *_notes("Estimated or unknown", flag_lines(row.ours.quality_flags[0])),
         ],
         picture=drawn,
         no_picture=("", "") if drawn else loc_report.why_no_picture(settlement, start),
@@ -158,7 +161,7 @@ def _sides(
     loc_lines = [line for line in lines if line.label == _LOC_CREDIT]
     if not (loc_lines and (row.ours.make_whole.pool_share[0] > 0 or row.billed_loc_cents[0] > 0)):
         return [Section("Both sides", lines, headings)]
-    inputs = loc_report.input_lines(audit.settlement, int(row.slots.start[0]), printed)
+    inputs = loc_report.input_lines(audit.settlement, int(row.intervals.start[0]), printed)
     about_credits = [Section("Both sides", credit_lines, headings)]
     about_loc = [
         Section("Lost opportunity", inputs + loc_lines, headings),
@@ -181,7 +184,7 @@ def _variance(audit: Audit, index: int) -> Section:
     lines.append(
         SectionLine("In all", (total,), mark="" if row.fully_checked[0] else "partly checked")
     )
-    start, seconds = row.slots.start[0], row.slots.seconds[0]
+    start, seconds = row.intervals.start[0], row.intervals.seconds[0]
     source = f"PJM's {'hour' if seconds == clock.HOUR else 'interval'} ending"
     source += f" {clock.ending_label(start, seconds)}"
     source += f", line {row.theirs.line[0]:,} of the statement." if row.listed[0] else "."

@@ -18,7 +18,7 @@ from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.fleet import for_each
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.job import settle_inputs
-from regdesk.features.settlement.report_omissions import absences
+from regdesk.features.settlement.report_omissions import omissions
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
@@ -37,9 +37,9 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
     settlement = settle_inputs(inputs, assignments, period, progress)
     rows, fit = compare(inputs, settlement, assignments.statement)
     rows, rounded = without_rounding(rows, settlement.settings.tolerances)
-    day = period.day_index(rows.slots.start)
+    day = period.day_index(rows.intervals.start)
     rows = with_loc(rows, settlement, (fit.length & fit.product & fit.loc_length)[day])
-    suspect = incidents.from_set_up(rows.slots, rows.flagged, rows.examined, day)
+    suspect = incidents.from_set_up(rows.intervals, rows.flagged, rows.examined, day)
     unsaid = caveats.unsaid_mw(assignments, rows)
 
     def listed(flagged: Bools) -> list[Incident]:
@@ -49,7 +49,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
     findings = []
     if suspect.any():
         findings.append(finding(inputs.resource, rows, suspect, listed(suspect)))
-    absent = absences(inputs.ws, settlement)
+    absent = omissions(inputs.ws, settlement)
     return Audit(
         settlement=settlement,
         rows=rows.compact(),
@@ -58,7 +58,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
         findings=tuple(findings),
         drift=drifts(settlement, rows, suspect),
         not_checked=reasons(rows, fit, period, absent),
-        absences=absent,
+        omissions=absent,
     )
 
 
@@ -68,17 +68,17 @@ def _incidents(
     found = [
         Incident(
             resource=settlement.resource,
-            product=Product(rows.slots.product[run[0]]),
+            product=Product(rows.intervals.product[run[0]]),
             cause=cause,
-            start=int(rows.slots.start[run[0]]),
-            end=int(rows.slots.start[run[-1]] + rows.slots.seconds[run[-1]]),
+            start=int(rows.intervals.start[run[0]]),
+            end=int(rows.intervals.start[run[-1]] + rows.intervals.seconds[run[-1]]),
             cents=money.total(rows.parts[run, cause]),
             net_cents=money.total(rows.parts[run, cause] + rows.offsets[run, cause]),
             rows=run,
             caveats=caveats.of_run(settlement, rows, run, cause, bool(suspect[run].any())),
         )
         for cause in Cause
-        for run in incidents.consecutive(rows.slots, flagged[:, cause])
+        for run in incidents.consecutive(rows.intervals, flagged[:, cause])
     ]
     return sorted(found, key=rank)
 

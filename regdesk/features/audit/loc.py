@@ -10,7 +10,7 @@ import numpy as np
 from regdesk.core import quality
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, divide, first_known, known
 from regdesk.features.audit import variance
-from regdesk.features.audit.compare import firm_terms
+from regdesk.features.audit.compare import firm_determinants
 from regdesk.features.audit.result import AuditRows
 from regdesk.features.audit.variance import INPUTS
 from regdesk.features.settlement.make_whole import cents_by_method
@@ -78,43 +78,47 @@ _MISSING = Cause.MISSING_FROM_STATEMENT
 
 def with_loc(rows: AuditRows, settlement: Settlement, comparable: Bools) -> AuditRows:
     """Add the LOC part. `comparable` marks the slots whose reports fit the rule set."""
-    slots, working = rows.slots, rows.ours.make_whole
+    intervals, calculation = rows.intervals, rows.ours.make_whole
     every = np.arange(len(rows))
-    pool_share = np.where(rows.shadow.mw == 0, 0.0, working.pool_share)
-    by_method = cents_by_method(slots, rows.shadow, pool_share, working.offer_per_mwh, working.lost)
-    ours = by_method[every, working.method]
+    pool_share = np.where(rows.shadow.mw == 0, 0.0, calculation.pool_share)
+    by_method = cents_by_method(
+        intervals, rows.shadow, pool_share, calculation.offer_per_mwh, calculation.lost
+    )
+    ours = by_method[every, calculation.method]
 
     # A slot that the statement does not list has no printed input to keep in place of a doubt.
     doubted = np.where(
-        rows.listed, quality.about("loc").within(rows.ours.doubts), rows.ours.doubts != 0
+        rows.listed,
+        quality.about("loc").within(rows.ours.quality_flags),
+        rows.ours.quality_flags != 0,
     )
     doubted = (doubted & (pool_share != 0)) | ~known(ours)
-    checked = rows.loc_covered & comparable & (slots.per_period(doubted * 1.0) == 0)
-    their_pool_share = divide(rows.theirs.pool_mw, rows.theirs.terms.mw)
+    checked = rows.loc_covered & comparable & (intervals.per_period(doubted * 1.0) == 0)
+    their_pool_share = divide(rows.theirs.pool_mw, rows.theirs.determinants.mw)
     may_apply = np.where(rows.assigned, pool_share != 0, rows.listed & (their_pool_share != 0))
-    may_apply = slots.per_period(may_apply * 1.0) > 0
+    may_apply = intervals.per_period(may_apply * 1.0) > 0
     billed = np.nan_to_num(rows.billed_loc_cents)
     difference = np.where(checked[:, None], by_method - billed[:, None], 0.0)
 
     flagged = rows.flagged.copy()
-    lost_whole = rows.assigned & rows.covered & ~rows.listed & (slots.per_period(ours) > 1)
+    lost_whole = rows.assigned & rows.covered & ~rows.listed & (intervals.per_period(ours) > 1)
     flagged[:, _MISSING] |= lost_whole
-    in_period = np.column_stack([slots.per_period(cause * 1.0) > 0 for cause in flagged.T])
+    in_period = np.column_stack([intervals.per_period(cause * 1.0) > 0 for cause in flagged.T])
     predicted = np.zeros((*by_method.shape, len(Cause)))
     if may_apply.any() or billed.any():
         predicted = _predicted(rows, settlement, pool_share, their_pool_share, by_method)
-    adopted = settlement.settings.readings.loc_method != "by-date"
+    adopted = settlement.settings.interpretations.loc_method != "by-date"
     attributed = attribute(
-        *(difference, predicted, in_period, billed, working.method),
+        *(difference, predicted, in_period, billed, calculation.method),
         settlement.settings.tolerances,
         adopted=adopted,
     )
-    expected = np.where(in_period, np.nan_to_num(predicted[every, working.method]), 0.0)
+    expected = np.where(in_period, np.nan_to_num(predicted[every, calculation.method]), 0.0)
     on_leads = np.where(checked[:, None], attributed.offsets, expected)
 
     parts, all_checked = rows.parts.copy(), rows.checked.copy()
-    parts[:, Cause.LOC] = difference[every, working.method]
-    moved = _to_first_flagged(slots, flagged, on_leads)
+    parts[:, Cause.LOC] = difference[every, calculation.method]
+    moved = _to_first_flagged(intervals, flagged, on_leads)
     flagged[:, Cause.LOC] = checked & attributed.flagged
     moved[:, Cause.LOC] = np.where(flagged[:, Cause.LOC], -on_leads.sum(axis=1), 0.0)
     all_checked[:, Cause.LOC] = checked | ~(
@@ -140,24 +144,27 @@ def _predicted(
     by_method: Floats,
 ) -> Floats:
     """By slot, method and cause: how our LOC credit moves as each input of ours replaces theirs."""
-    slots, working = rows.slots, rows.ours.make_whole
-    firm = replace(firm_terms(rows.ours), mw=rows.shadow.mw)
-    steps = variance.stages(rows.theirs.terms, firm)
+    intervals, calculation = rows.intervals, rows.ours.make_whole
+    firm = replace(firm_determinants(rows.ours), mw=rows.shadow.mw)
+    steps = variance.stages(rows.theirs.determinants, firm)
     their_mw = np.where(rows.listed, steps[Cause.ARITHMETIC].mw, rows.shadow.mw)
-    their_lost = working.lost
+    their_lost = calculation.lost
     if settlement.energy is not None:
         extra = np.where(rows.assigned, np.nan_to_num(their_mw - rows.shadow.mw), 0.0)
         their_lost = (
-            settlement.energy.lost_dollars(slots, their_mw, extra) / working.divisor[:, None]
+            settlement.energy.lost_dollars(intervals, their_mw, extra)
+            / calculation.divisor[:, None]
         )
     # Only where the MW differs does the statement's split of it belong to that cause.
     same_mw = ~rows.flagged[:, Cause.MW]
     their_share = np.where(same_mw, pool_share, first_known(their_pool_share, pool_share))
 
     def credit(cause: Cause) -> Floats:
-        terms = BillingDeterminants.where(rows.listed, steps[cause], rows.shadow)
-        share, lost = (their_share, their_lost) if cause < Cause.MW else (pool_share, working.lost)
-        return cents_by_method(slots, terms, share, working.offer_per_mwh, lost)
+        determinants = BillingDeterminants.where(rows.listed, steps[cause], rows.shadow)
+        share, lost = (
+            (their_share, their_lost) if cause < Cause.MW else (pool_share, calculation.lost)
+        )
+        return cents_by_method(intervals, determinants, share, calculation.offer_per_mwh, lost)
 
     predicted = np.zeros((*by_method.shape, len(Cause)))
     first = before = credit(Cause.ARITHMETIC)
@@ -165,20 +172,22 @@ def _predicted(
         after = credit(cause)
         predicted[:, :, cause], before = after - before, after
     made_whole = (first > 0) | (rows.billed_loc_cents > 0)[:, None]
-    miscalculated = slots.per_period(rows.parts[:, Cause.ARITHMETIC] * np.nan_to_num(pool_share))
+    miscalculated = intervals.per_period(
+        rows.parts[:, Cause.ARITHMETIC] * np.nan_to_num(pool_share)
+    )
     predicted[:, :, Cause.ARITHMETIC] = np.where(made_whole, -miscalculated[:, None], 0.0)
     missing = rows.assigned & rows.covered & ~rows.listed
     if missing.any():
         listed_only = replace(rows.shadow, mw=np.where(missing, 0.0, rows.shadow.mw))
         without = cents_by_method(
-            slots, listed_only, pool_share, working.offer_per_mwh, working.lost
+            intervals, listed_only, pool_share, calculation.offer_per_mwh, calculation.lost
         )
         predicted[:, :, _MISSING] = by_method - without
-    return np.where(slots.leads[:, None, None], predicted, 0.0)
+    return np.where(intervals.leads[:, None, None], predicted, 0.0)
 
 
-def _to_first_flagged(slots: Intervals, flagged: Bools, on_leads: Floats) -> Floats:
+def _to_first_flagged(intervals: Intervals, flagged: Bools, on_leads: Floats) -> Floats:
     """Move each period's offset for a cause to the first product that is flagged for it."""
-    lead = np.flatnonzero(slots.leads)[np.cumsum(slots.leads) - 1]
-    taken = flagged[lead] & ~slots.leads[:, None]
+    lead = np.flatnonzero(intervals.leads)[np.cumsum(intervals.leads) - 1]
+    taken = flagged[lead] & ~intervals.leads[:, None]
     return np.where(flagged & ~taken, np.rint(on_leads[lead]), 0.0)

@@ -128,7 +128,7 @@ def audit_document(fleet: FleetAudit) -> dict[str, Any]:
         "drift": drift_table(fleet.drift, for_reader=False),
         "not_checked": not_checked_table(fleet),
         "resources": resource_table(fleet),
-        "readings": vars(settlements[0].settings.readings),
+        "readings": vars(settlements[0].settings.interpretations),
         "simulated": settlements[0].simulated,
         "notes": list(dict.fromkeys(note for each in settlements for note in each.notes)),
     }

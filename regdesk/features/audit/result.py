@@ -28,7 +28,7 @@ class AuditRows(Columns):
     """One row for each slot that is assigned or billed. `parts`, `offsets`, `flagged` and
     `checked` have a column for each `Cause`."""
 
-    slots: Intervals
+    intervals: Intervals
     assigned: Bools
     ours: SettledIntervals
     """The settlement's row; blank where the slot is not `assigned`."""
@@ -88,7 +88,7 @@ class AuditRows(Columns):
     def prints(self, cause: Cause) -> Bools:
         """By input of the cause and by row, whether the statement gives it. Where it does not,
         ours stands in, and a difference shows as arithmetic."""
-        inputs = [getattr(self.theirs.terms, name) for name in INPUTS.get(cause, ())]
+        inputs = [getattr(self.theirs.determinants, name) for name in INPUTS.get(cause, ())]
         return known(np.reshape(inputs, (len(inputs), len(self))))
 
     @property
@@ -171,7 +171,7 @@ class Audit:
     drift: tuple[Drift, ...]
     """Largest net dollars first."""
     not_checked: tuple[NotChecked, ...]
-    absences: tuple[ReportOmission, ...]
+    omissions: tuple[ReportOmission, ...]
 
     @property
     def resource(self) -> Resource:

@@ -15,10 +15,10 @@ _EVERYTHING = "Everything"
 
 
 def reasons(
-    rows: AuditRows, fit: Fit, period: Period, absences: Sequence[ReportOmission]
+    rows: AuditRows, fit: Fit, period: Period, omissions: Sequence[ReportOmission]
 ) -> tuple[NotChecked, ...]:
     """The most common first. A slot can count toward several."""
-    day = period.day_index(rows.slots.start)
+    day = period.day_index(rows.intervals.start)
     fits = (fit.length & fit.product)[day]
     unchecked = ~rows.checked
     found = []
@@ -56,8 +56,8 @@ def reasons(
         "Map the statement's columns again, or import the missing input.",
     )
     loc_unchecked = unchecked[:, Cause.LOC]
-    absent = {each for absence in absences if not absence.earlier for each in absence.days}
-    unlisted = period.falls_on(absent, rows.slots.start)
+    absent = {each for omission in omissions if not omission.earlier for each in omission.days}
+    unlisted = period.falls_on(absent, rows.intervals.start)
     add(
         unlisted & loc_unchecked,
         Cause.LOC.title,
@@ -77,11 +77,11 @@ def reasons(
         "Import the five-minute report.",
     )
     causes = {cause.label: cause for cause in Cause}
-    for doubt in quality.counted(rows.ours.doubts):
-        why = EXPLANATIONS[doubt]
+    for flag in quality.counted(rows.ours.quality_flags):
+        why = EXPLANATIONS[flag]
         cause = causes.get(why.figure)
         matters = rows.loc_covered if cause == Cause.LOC else rows.listed
         if cause is not None:
-            applies = doubt.within(rows.ours.doubts) & matters & unchecked[:, cause]
+            applies = flag.within(rows.ours.quality_flags) & matters & unchecked[:, cause]
             add(applies, cause.title, why.cause, why.remedy)
     return tuple(sorted(found, key=lambda reason: -reason.intervals))

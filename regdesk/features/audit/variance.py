@@ -50,31 +50,31 @@ def stages(
     An unknown input of ours keeps the statement's value; one that it does not print takes ours.
     """
     pairs = {name: (value, getattr(ours, name)) for name, value in vars(theirs).items()}
-    terms = BillingDeterminants(
+    determinants = BillingDeterminants(
         **{name: first_known(their, our) for name, (their, our) in pairs.items()}
     )
-    terms = replace(terms, share=first_known(terms.share, 1.0))
-    result = {Cause.ARITHMETIC: terms}
+    determinants = replace(determinants, share=first_known(determinants.share, 1.0))
+    result = {Cause.ARITHMETIC: determinants}
     for cause, names in INPUTS.items():
-        changed = {name: first_known(pairs[name][1], getattr(terms, name)) for name in names}
-        terms = result[cause] = replace(terms, **changed)
+        changed = {name: first_known(pairs[name][1], getattr(determinants, name)) for name in names}
+        determinants = result[cause] = replace(determinants, **changed)
     return result
 
 
 def split(
-    slots: Intervals,
+    intervals: Intervals,
     printed: PrintedCredits,
     ours: BillingDeterminants,
     ratio_slack: Floats,
     tolerances: Tolerances,
 ) -> Split:
     """The parts of the two credits' variance. `ours` is unknown where we lack or only estimate."""
-    shape = (len(slots), len(Cause))
+    shape = (len(intervals), len(Cause))
     parts, off, checked = np.zeros(shape), np.zeros(shape, bool), np.ones(shape, bool)
-    theirs, steps = printed.terms, stages(printed.terms, ours)
+    theirs, steps = printed.determinants, stages(printed.determinants, ours)
     cents = np.array([printed.capability_cents, printed.mileage_cents])
-    for cause, terms in steps.items():
-        recomputed = np.array(credits.credit_cents(slots, terms))
+    for cause, determinants in steps.items():
+        recomputed = np.array(credits.credit_cents(intervals, determinants))
         if cause == Cause.ARITHMETIC:
             checked[:, cause] = known(recomputed).all(axis=0)
         recomputed = first_known(recomputed, cents)
@@ -86,11 +86,13 @@ def split(
             our, their = getattr(ours, name), getattr(theirs, name)
             off[:, cause] |= np.abs(our - their) > getattr(allowed, name) + _DUST
             checked[:, cause] &= known(our) | (ours.mw == 0)
-    forfeits = [credits.is_forfeited(slots, terms.score) for terms in (ours, theirs)]
+    forfeits = [
+        credits.is_forfeited(intervals, determinants.score) for determinants in (ours, theirs)
+    ]
     off[:, Cause.SCORE] |= (forfeits[0] != forfeits[1]) & known(ours.score + theirs.score)
     off[:, Cause.MW] |= (ours.mw == 0) & ~known(theirs.mw)
     start = steps[Cause.ARITHMETIC]
-    off[:, Cause.ARITHMETIC] = _miscalculated(slots, printed, start, ratio_slack, tolerances)
+    off[:, Cause.ARITHMETIC] = _miscalculated(intervals, printed, start, ratio_slack, tolerances)
     flagged = off & (np.abs(parts) > 1)
     return Split(parts, flagged, checked, steps[Cause.PRICE], *cents)
 
@@ -115,9 +117,9 @@ def _allowed(
 
 
 def _miscalculated(
-    slots: Intervals,
+    intervals: Intervals,
     printed: PrintedCredits,
-    terms: BillingDeterminants,
+    determinants: BillingDeterminants,
     ratio_slack: Floats,
     tolerances: Tolerances,
 ) -> Bools:
@@ -125,20 +127,22 @@ def _miscalculated(
 
     An input that it does not print is ours, and may be off by that input's tolerance.
     """
-    unprinted = _allowed(terms, printed.rounding, ratio_slack, tolerances)
+    unprinted = _allowed(determinants, printed.rounding, ratio_slack, tolerances)
     slack = {
         name: np.where(known(value), getattr(printed.rounding, name), getattr(unprinted, name))
-        for name, value in vars(printed.terms).items()
+        for name, value in vars(printed.determinants).items()
     }
 
     def nudged(direction: int) -> Floats:
         values = {
             name: value + direction * np.nan_to_num(slack[name]) * np.where(value < 0, -1, 1)
-            for name, value in vars(terms).items()
+            for name, value in vars(determinants).items()
         }
-        return np.array(credits.credit_cents(slots, BillingDeterminants(**values)))
+        return np.array(credits.credit_cents(intervals, BillingDeterminants(**values)))
 
-    ends = np.array([nudged(-1), np.array(credits.credit_cents(slots, terms)), nudged(1)])
+    ends = np.array(
+        [nudged(-1), np.array(credits.credit_cents(intervals, determinants)), nudged(1)]
+    )
     cents = np.array([printed.capability_cents, printed.mileage_cents])
     margin = tolerances.arithmetic_dollars * 100 + _DUST
     outside = (cents < ends.min(axis=0) - margin) | (cents > ends.max(axis=0) + margin)

@@ -82,7 +82,7 @@ def _statement(fleet: FleetAudit) -> Headline:
         return Headline(value, "lacks a credits report", warns=True)
     if any(len(audit.unstated) for audit in stated):
         return Headline(value, f"covers {fewest} of {days} days", warns=True)
-    if any(absence.cents != 0 for audit in stated for absence in audit.absences):
+    if any(omission.cents != 0 for audit in stated for omission in audit.omissions):
         return Headline(value, "a report leaves a unit out", warns=True)
     if any((~a.rows.loc_covered & ~a.rows.checked[:, Cause.LOC]).any() for a in stated):
         return Headline(value, "lacks a LOC report", warns=True)
@@ -91,7 +91,7 @@ def _statement(fleet: FleetAudit) -> Headline:
 
 def unstated_warnings(fleet: FleetAudit) -> list[str]:
     """For reports that leave out days or resources, which may have gone wholly unpaid."""
-    absent = [each for audit in fleet.audits for each in audit.absences if each.cents != 0]
+    absent = [each for audit in fleet.audits for each in audit.omissions if each.cents != 0]
     return [*_unstated_days(fleet), *map(audit_warning, absent)]
 
 
@@ -99,7 +99,7 @@ def _unstated_days(fleet: FleetAudit) -> list[str]:
     rows = SettledIntervals.join([audit.unstated for audit in fleet.audits])
     if not len(rows) or fleet.statement_cents is None:
         return []
-    when = days_text(fleet.period.days_at(rows.slots.start))
+    when = days_text(fleet.period.days_at(rows.intervals.start))
     names = [audit.resource.name for audit in fleet.audits if len(audit.unstated)]
     who = names[0] if len(names) == 1 else counted(len(names), "resource")
     cents = total(rows.capability_cents + rows.mileage_cents)

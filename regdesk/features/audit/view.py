@@ -98,8 +98,8 @@ def _intervals(audit: Audit) -> Table:
     printed = np.where(rows.in_totals, rows.statement_cents, np.nan)
     columns = [
         Column.text("resource", [audit.resource.name] * len(rows)),
-        product_column(rows.slots.product),
-        Column.moment("start_utc", rows.slots.start),
+        product_column(rows.intervals.product),
+        Column.moment("start_utc", rows.intervals.start),
         Column.money("statement", printed, missing="no report"),
         Column.money("shadow", np.where(checked, rows.shadow_cents, np.nan)),
         Column.money("variance", np.where(checked, rows.variance_cents, np.nan), signed=True),
@@ -108,7 +108,7 @@ def _intervals(audit: Audit) -> Table:
     return Table(columns, f"Audited intervals, {audit.settlement.period}")
 
 
-def basis_table(settlement: Settlement) -> Table:
+def assumptions_table(settlement: Settlement) -> Table:
     """The rule sets, readings and tolerances that the figures rest on."""
     settings, days = settlement.settings, list(settlement.period.days())
     lines = [
@@ -119,7 +119,7 @@ def basis_table(settlement: Settlement) -> Table:
         )
         for rule_set in dict.fromkeys(map(settlement.rule_set, days))
     ]
-    for kind, chosen in (("Reading", settings.readings), ("Tolerance", settings.tolerances)):
+    for kind, chosen in (("Reading", settings.interpretations), ("Tolerance", settings.tolerances)):
         lines += [_setting(kind, name, value) for name, value in vars(chosen).items()]
     keys = ("what", "in_use", "about")
     columns = [Column.text(key, [line[n] for line in lines]) for n, key in enumerate(keys)]

@@ -11,7 +11,7 @@ import numpy as np
 
 from regdesk.core.arrays import Floats, Ints, divide, known, unknown
 from regdesk.core.clock import HOUR, READING
-from regdesk.features.audit.compare import firm_terms
+from regdesk.features.audit.compare import firm_determinants
 from regdesk.features.audit.result import Audit, AuditRows
 from regdesk.features.calibration.credits import printed_ratios
 from regdesk.features.calibration.fit import FEWEST_ROWS, fits, is_close
@@ -42,10 +42,12 @@ _MOST_DAYS = 4
 def offsets_by_mileage(inputs: Inputs, audit: Audit, offsets: Sequence[int]) -> list[int]:
     """Those of `offsets` that the ratios leave possible: all, if they have nothing to say."""
     rows, period = audit.rows, audit.settlement.period
-    days, day_index = list(period.days()), period.day_index(rows.slots.start)
+    days, day_index = list(period.days()), period.day_index(rows.intervals.start)
     hourly = np.array([inputs.follows_regd(day) for day in days])[day_index]
-    usable = known(firm_terms(rows.ours).mileage_ratio + rows.theirs.terms.mileage_ratio)
-    usable &= (rows.ours.ratios.miles > 0) & (~hourly | (rows.slots.start % HOUR == 0))
+    usable = known(
+        firm_determinants(rows.ours).mileage_ratio + rows.theirs.determinants.mileage_ratio
+    )
+    usable &= (rows.ours.ratios.miles > 0) & (~hourly | (rows.intervals.start % HOUR == 0))
     if not usable.any():
         return list(offsets)
     assignments, tried = Assignments(inputs, period), np.array(offsets)
@@ -67,15 +69,18 @@ def _ratios(
 ) -> Floats:
     """By offset and row: our ratio, with the mileage measured again."""
     window, settled, regd = day_window(day), rows.ours.ratios, inputs.follows_regd(day)
-    start = rows.slots.start - window[0]
-    end = start + (HOUR if regd else rows.slots.seconds)
+    start = rows.intervals.start - window[0]
+    end = start + (HOUR if regd else rows.intervals.seconds)
 
     def miles(as_settled: Floats, *channels: Channel) -> Floats:
         result = np.tile(as_settled, (len(offsets), 1))
         if not all(series.shared for series in inputs.recording.touching(*window, *channels)):
             signal = day_signal(inputs, assignments, day, *channels).values
-            for product in set(rows.slots.product.tolist()):
-                own, half = rows.slots.product == product, product_half(signal, Product(product))
+            for product in set(rows.intervals.product.tolist()):
+                own, half = (
+                    rows.intervals.product == product,
+                    product_half(signal, Product(product)),
+                )
                 result[:, own] = shifted_mileage(half, start[own], end[own], offsets)
         return result
 

@@ -45,15 +45,17 @@ def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     regd = np.array([inputs.follows_regd(day) for day in period.days()])
     if not regd.any():
         return None
-    theirs = rows.theirs.terms.mileage_ratio
-    doubted = (quality.about("mileage_ratio") & ~QualityFlag.REGA_PEGGED).within(rows.ours.doubts)
-    wanted = regd[period.day_index(rows.slots.start)] & known(theirs) & ~doubted
+    theirs = rows.theirs.determinants.mileage_ratio
+    doubted = (quality.about("mileage_ratio") & ~QualityFlag.REGA_PEGGED).within(
+        rows.ours.quality_flags
+    )
+    wanted = regd[period.day_index(rows.intervals.start)] & known(theirs) & ~doubted
     tried = [{"rega_floor": choice} for choice in CHOICES["rega_floor"]]
     settled = [_settled(inputs, audit, values) for values in tried]
     slack = np.nan_to_num([each.ratios.slack for each in settled]).min(axis=0)
     printed = printed_ratios(audit, slack)
-    in_use = {"rega_floor": inputs.settings.readings.rega_floor}
-    ours = np.array([each.terms.mileage_ratio[wanted] for each in settled])
+    in_use = {"rega_floor": inputs.settings.interpretations.rega_floor}
+    ours = np.array([each.determinants.mileage_ratio[wanted] for each in settled])
     ranking = rank(
         *(FitTarget.MILEAGE_RATIO, tried, ours, printed[wanted]),
         defaults=DEFAULTS,
@@ -68,10 +70,10 @@ def printed_ratios(audit: Audit, slack: Floats) -> PrintedFigure:
     theirs, tolerances = audit.rows.theirs, audit.settlement.settings.tolerances
     rounding, size = (
         theirs.rounding.mileage_ratio + slack + 1e-9,
-        np.abs(theirs.terms.mileage_ratio),
+        np.abs(theirs.determinants.mileage_ratio),
     )
     return PrintedFigure(
-        *(audit.rows.slots.start, theirs.terms.mileage_ratio, rounding),
+        *(audit.rows.intervals.start, theirs.determinants.mileage_ratio, rounding),
         scale=HALF_A_MISS * _USUAL.ratio_share * size + 1e-6,
         tolerance=tolerances.ratio_share * size + rounding,
     )
@@ -83,17 +85,21 @@ def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     rows, options = audit.rows, _loc_options(audit)
     if not options:
         return None
-    terms = variance.stages(rows.theirs.terms, rows.shadow)[Cause.ARITHMETIC]
-    methods = options.get("loc_method", [inputs.settings.readings.loc_method])
+    determinants = variance.stages(rows.theirs.determinants, rows.shadow)[Cause.ARITHMETIC]
+    methods = options.get("loc_method", [inputs.settings.interpretations.loc_method])
     others = {name: choices for name, choices in options.items() if name != "loc_method"}
     by_date = np.array([METHODS.index(method) for method in _methods_by_date(audit)])
-    by_date = by_date[audit.settlement.period.day_index(rows.slots.start)]
+    by_date = by_date[audit.settlement.period.day_index(rows.intervals.start)]
     tried, dollars = [], []
     for chosen in itertools.product(*others.values()):
         values = dict(zip(others, chosen, strict=True))
-        working = _settled(inputs, audit, values).make_whole
+        calculation = _settled(inputs, audit, values).make_whole
         cents = cents_by_method(
-            rows.slots, terms, working.pool_share, working.offer_per_mwh, working.lost
+            rows.intervals,
+            determinants,
+            calculation.pool_share,
+            calculation.offer_per_mwh,
+            calculation.lost,
         )
         for method in methods:
             column = by_date if method == "by-date" else METHODS.index(method)
@@ -104,11 +110,11 @@ def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     checked = rows.examined[:, Cause.LOC] & rows.listed & ~rows.flagged[:, Cause.MW]
     wanted = checked & ((billed != 0) | (ours > 0).any(axis=0))
     printed = PrintedFigure(
-        *(rows.slots.start, billed, np.full(len(rows), _CENT + 1e-9)),
+        *(rows.intervals.start, billed, np.full(len(rows), _CENT + 1e-9)),
         scale=HALF_A_MISS * _allowed(_USUAL, billed),
         tolerance=_allowed(inputs.settings.tolerances, billed),
     )
-    stored = {name: getattr(inputs.settings.readings, name) for name in options}
+    stored = {name: getattr(inputs.settings.interpretations, name) for name in options}
     default = {"loc_method": methods[0]} if "loc_method" in options else {}
     ranking = rank(
         *(FitTarget.LOC, tried, ours[:, wanted], printed[wanted]),
@@ -151,4 +157,4 @@ def _settled(inputs: Inputs, audit: Audit, values: Values) -> SettledIntervals:
         return audit.rows.ours
     trial = Inputs(inputs.ws, inputs.resource, settings=settings)
     rows = settle_inputs(trial, Assignments(trial, period), period).rows
-    return rows.picked(position(rows.slots.key, audit.rows.slots.key))
+    return rows.picked(position(rows.intervals.key, audit.rows.intervals.key))

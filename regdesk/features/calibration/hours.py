@@ -78,12 +78,12 @@ def spread(starts: Ints, most: int) -> Ints:
 def load(
     inputs: Inputs,
     assignments: Assignments,
-    slots: Intervals,
+    intervals: Intervals,
     printed: PrintedFigure,
     most_hours: int,
 ) -> Sample:
-    """`printed` holds the statement's score of each of `slots`."""
-    hour = slots.start // HOUR * HOUR
+    """`printed` holds the statement's score of each of `intervals`."""
+    hour = intervals.start // HOUR * HOUR
     starts = spread(hour, most_hours)
     days = np.array([clock.day_of(start) for start in starts.tolist()])
     pieces: dict[tuple[RuleSet, Product, int], list[tuple[Ints, SampledHours]]] = {}
@@ -98,7 +98,7 @@ def load(
         periods = start[:, None] + np.arange(0, HOUR, rule_set.settled_seconds)
         wanted = Intervals(periods, periods, np.full(periods.shape, int(product)))
         hours = SampledHours.join([hours for _, hours in each])
-        groups.append(_Group(rule_set, product, start, hours, position(slots.key, wanted.key)))
+        groups.append(_Group(rule_set, product, start, hours, position(intervals.key, wanted.key)))
     return Sample(groups, printed)
 
 

@@ -21,7 +21,7 @@ class Adoption:
     """What an adoption replaced."""
 
     resource: Resource
-    readings: Values
+    interpretations: Values
     clock_offsets_s: dict[int, int]
     """By the ID of each series that was moved."""
 
@@ -36,11 +36,13 @@ def adopt(ws: Workspace, resource: Resource, period: Period, values: Values) -> 
     """Readings hold for the whole workspace. A clock offset moves each of `own_series`, whole."""
     offset = values.get(CLOCK, 0)
     with ws.transaction():
-        readings = settings.change(ws, {k: v for k, v in values.items() if k != CLOCK})
+        interpretations = settings.change(ws, {k: v for k, v in values.items() if k != CLOCK})
         moved = own_series(ws, resource, period) if offset else []
         for series in moved:
             _set_clock(ws, series, series.treatment.clock_offset_s + offset)
-    return Adoption(resource, readings, {each.id: each.treatment.clock_offset_s for each in moved})
+    return Adoption(
+        resource, interpretations, {each.id: each.treatment.clock_offset_s for each in moved}
+    )
 
 
 def clear_clock(ws: Workspace, resource: Resource, period: Period) -> Adoption:
@@ -54,7 +56,7 @@ def clear_clock(ws: Workspace, resource: Resource, period: Period) -> Adoption:
 
 def undo(ws: Workspace, adoption: Adoption) -> None:
     with ws.transaction():
-        settings.change(ws, adoption.readings)
+        settings.change(ws, adoption.interpretations)
         for series in telemetry.series_of(ws, adoption.resource.id):
             if series.id in adoption.clock_offsets_s:
                 _set_clock(ws, series, adoption.clock_offsets_s[series.id])

@@ -15,7 +15,7 @@ from regdesk.features.calibration.verdict import (
     verdict_text,
 )
 from regdesk.features.rules.settings import WORDS, Values, value_text
-from regdesk.features.settlement.report import SIMULATED, readings_text
+from regdesk.features.settlement.report import SIMULATED, interpretations_text
 from regdesk.output import text
 from regdesk.output.table import Column, Table
 
@@ -107,7 +107,7 @@ def calibration_document(calibration: Calibration) -> dict[str, Any]:
                 flat_table(calibration).records(), _every(calibration), strict=True
             )
         ],
-        "readings": vars(calibration.settings.readings),
+        "readings": vars(calibration.settings.interpretations),
         "simulated": calibration.simulated,
     }
 
@@ -163,7 +163,10 @@ def _skipped(calibration: Calibration) -> list[str]:
 
 
 def _basis(calibration: Calibration) -> list[str]:
-    return [*[SIMULATED] * calibration.simulated, readings_text(calibration.settings.readings)]
+    return [
+        *[SIMULATED] * calibration.simulated,
+        interpretations_text(calibration.settings.interpretations),
+    ]
 
 
 def _setting_column(name: str, values: list[Any]) -> Column:

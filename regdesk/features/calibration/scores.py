@@ -82,10 +82,10 @@ def scores(
 
     @cache
     def precision(sampling: str, latency: str, minutes: int) -> Floats:
-        terms = error(sampling, latency), mean_mw(sampling, minutes)
+        determinants = error(sampling, latency), mean_mw(sampling, minutes)
         if rule_set.two_signals:
-            return precision_part(*terms, per_period)
-        return precision_score(*terms, part(sampling).assigned, per_period)
+            return precision_part(*determinants, per_period)
+        return precision_score(*determinants, part(sampling).assigned, per_period)
 
     result = np.array([precision(c.sampling, c.latency, c.signal_mean_minutes) for c in candidates])
     if rule_set.two_signals:

@@ -12,7 +12,7 @@ import numpy as np
 from regdesk.core.arrays import known
 from regdesk.core.clock import HOUR, INTERVAL, READING
 from regdesk.core.progress import Progress
-from regdesk.features.audit.compare import firm_terms
+from regdesk.features.audit.compare import firm_determinants
 from regdesk.features.audit.result import Audit
 from regdesk.features.calibration import hours
 from regdesk.features.calibration.clock import offsets_by_mileage
@@ -56,10 +56,10 @@ _TOO_FEW = Skipped(
 
 
 def rank_scores(inputs: Inputs, audit: Audit, progress: Progress) -> Ranking | Skipped:
-    slots, printed = _comparable(audit)
-    if len(slots) < FEWEST_ROWS:
+    intervals, printed = _comparable(audit)
+    if len(intervals) < FEWEST_ROWS:
         return _TOO_FEW
-    search = _Search(inputs, audit, slots, printed, progress)
+    search = _Search(inputs, audit, intervals, printed, progress)
     near = search.around(0)
     if near is None or near.best.misfit > 3 * _CLEARLY:
         far = search.around(offset) if (offset := search.likeliest_far()) else None
@@ -71,14 +71,14 @@ def rank_scores(inputs: Inputs, audit: Audit, progress: Progress) -> Ranking | S
 def _comparable(audit: Audit) -> tuple[Intervals, PrintedFigure]:
     rows = audit.rows
     theirs = rows.theirs
-    both = known(firm_terms(rows.ours).score + theirs.terms.score)
-    wanted = both & (rows.ours.abandoned == 0) & (theirs.terms.mw != 0)
+    both = known(firm_determinants(rows.ours).score + theirs.determinants.score)
+    wanted = both & (rows.ours.abandoned == 0) & (theirs.determinants.mw != 0)
     ones, tolerance = np.ones(len(rows)), audit.settlement.settings.tolerances.score
     printed = PrintedFigure(
-        *(rows.slots.start, theirs.terms.score, theirs.rounding.score + 1e-9),
+        *(rows.intervals.start, theirs.determinants.score, theirs.rounding.score + 1e-9),
         *(ones * HALF_A_MISS * Tolerances().score, ones * tolerance),
     )
-    return rows.slots[wanted], printed[wanted]
+    return rows.intervals[wanted], printed[wanted]
 
 
 class _Search:
@@ -86,22 +86,24 @@ class _Search:
         self,
         inputs: Inputs,
         audit: Audit,
-        slots: Intervals,
+        intervals: Intervals,
         printed: PrintedFigure,
         progress: Progress,
     ) -> None:
         self._inputs, self._period, self._progress = inputs, audit.settlement.period, progress
-        self._audit, self._slots, self._printed = audit, slots, printed
-        compared = self._period.days_at(slots.start)
+        self._audit, self._intervals, self._printed = audit, intervals, printed
+        compared = self._period.days_at(intervals.start)
         three_part = any(inputs.rule_set(day).two_signals for day in compared)
         self._effort = _EFFORT[three_part]
         self._names = (*_OF_PRECISION, *(THREE_PART if three_part else ()))
-        self._in_use = {name: getattr(inputs.settings.readings, name) for name in self._names}
+        self._in_use = {
+            name: getattr(inputs.settings.interpretations, name) for name in self._names
+        }
         options = [dict.fromkeys([*CHOICES[name], self._in_use[name]]) for name in self._names]
         self._tried: list[Values] = [
             dict(zip(self._names, each, strict=True)) for each in itertools.product(*options)
         ]
-        self._readings = [replace(Interpretations(), **values) for values in self._tried]
+        self._interpretations = [replace(Interpretations(), **values) for values in self._tried]
 
     def around(self, base: int) -> Ranking | None:
         """The ranking at the best offsets near `base`, and at none."""
@@ -114,7 +116,7 @@ class _Search:
         ours = []
         for done, (each, offset, _) in enumerate(trials):
             self._progress((2 + done / len(trials)) / 3, "Ranking the readings")
-            ours.append(each.scores(self._readings, offset))
+            ours.append(each.scores(self._interpretations, offset))
         in_use = self._in_use | {CLOCK: 0}
         return rank(
             FitTarget.SCORE,
@@ -124,7 +126,7 @@ class _Search:
             defaults=DEFAULTS | {CLOCK: 0},
             in_use=in_use,
             stored=in_use,
-            available=len(self._slots),
+            available=len(self._intervals),
             offsets=[base + each for each in possible] + [0] * (possible == _NEAR),
         )
 
@@ -156,8 +158,8 @@ class _Search:
     def _sample(self, offset: int, most_hours: int) -> hours.Sample:
         inputs = self._moved(offset)
         assignments = Assignments(inputs, self._period)
-        return hours.load(inputs, assignments, self._slots, self._printed, most_hours)
+        return hours.load(inputs, assignments, self._intervals, self._printed, most_hours)
 
     def _least_misfit(self, sample: hours.Sample, offset: int) -> float:
-        missed = misses(sample.scores(self._readings, offset), sample.printed)
+        missed = misses(sample.scores(self._interpretations, offset), sample.printed)
         return float(np.nan_to_num(missed, nan=1.0).mean(axis=1).min().round(9))

@@ -43,7 +43,7 @@ class ClearingRequest:
 
 @dataclass(frozen=True, eq=False)
 class ClearingView:
-    question: ClearingRequest
+    request: ClearingRequest
     rule_set: RuleSet
     stack_names: list[str]
     stack: Stack | None
@@ -58,23 +58,23 @@ class ClearingView:
     notes: list[str]
 
 
-def look(ws: Workspace, question: ClearingRequest, progress: Progress = quiet) -> ClearingView:
-    day, chosen = question.day, settings.load(ws)
+def look(ws: Workspace, request: ClearingRequest, progress: Progress = quiet) -> ClearingView:
+    day, chosen = request.day, settings.load(ws)
     rule_set, stored = chosen.rule_set(day), stacks.all_stacks(ws)
-    stack = next((s for s in stored if s.name == question.stack), stored[0] if stored else None)
+    stack = next((s for s in stored if s.name == request.stack), stored[0] if stored else None)
     adjustments, points = stacks.adjustments(ws), stacks.benefits_points(ws)
     table_mw = None
     if day >= requirement.first_day():
-        table_mw = requirement.requirement_mw(day, question.hour_ending, adjustments)
+        table_mw = requirement.requirement_mw(day, request.hour_ending, adjustments)
     market, error = None, None
     notes: list[str] = []
     if stack is not None:
-        product = product_under(rule_set, question.direction)
-        own, notes = _own(ws, question, progress)
+        product = product_under(rule_set, request.direction)
+        own, notes = _own(ws, request, progress)
         try:
-            mw = question.requirement_mw
+            mw = request.requirement_mw
             if mw is None:
-                mw = requirement.requirement_mw(day, question.hour_ending, adjustments)
+                mw = requirement.requirement_mw(day, request.hour_ending, adjustments)
             market = clear_stack(stack.offers, mw, day, product, points=points, own=own)
             notes += market.notes
         except InputError as refusal:
@@ -83,31 +83,31 @@ def look(ws: Workspace, question: ClearingRequest, progress: Progress = quiet) -
             notes.append("This stack is simulated.")
         if chosen.rule_set_is_assumed(day):
             notes.append("The single-signal rules were assumed; RegUp/RegDn has no first day yet.")
-    names, lmps = [each.name for each in stored], _lmps(ws, question)
+    names, lmps = [each.name for each in stored], _lmps(ws, request)
     return ClearingView(
-        question, rule_set, names, stack, adjustments, points, table_mw, lmps, market, error, notes
+        request, rule_set, names, stack, adjustments, points, table_mw, lmps, market, error, notes
     )
 
 
 def _own(
-    ws: Workspace, question: ClearingRequest, progress: Progress
+    ws: Workspace, request: ClearingRequest, progress: Progress
 ) -> tuple[OwnOffer | None, list[str]]:
-    if question.resource is None:
+    if request.resource is None:
         return None, []
     try:
-        found = draft(ws, question.resource, question.day, question.direction, progress)
+        found = draft(ws, request.resource, request.day, request.direction, progress)
     except InputError as error:
         return None, [f"Your own offer is not in the stack. {error}"]
-    offer = build(found.facts, found.taken_up(question.choices))
+    offer = build(found.facts, found.taken_up(request.choices))
     differs = found.saved and not offer.obstacles and not offer.is_saved_as(found.saved)
     notes = ["Your offer is as the Offers page has it, which is not as it was saved."]
-    return OwnOffer(offer, question.supplier), notes if differs else []
+    return OwnOffer(offer, request.supplier), notes if differs else []
 
 
-def _lmps(ws: Workspace, question: ClearingRequest) -> Floats:
-    hours = range(clock.day_start(question.day), clock.day_end(question.day), clock.HOUR)
-    start = next((t for t in hours if clock.eastern(t).hour + 1 == question.hour_ending), None)
-    node = question.resource.on(question.day).pnode_id if question.resource else None
+def _lmps(ws: Workspace, request: ClearingRequest) -> Floats:
+    hours = range(clock.day_start(request.day), clock.day_end(request.day), clock.HOUR)
+    start = next((t for t in hours if clock.eastern(t).hour + 1 == request.hour_ending), None)
+    node = request.resource.on(request.day).pnode_id if request.resource else None
     if start is None or node is None:
         return unknown(clock.HOUR // clock.INTERVAL)
     stored = market_data.load(ws, Quantity.LMP, start, start + clock.HOUR, node)

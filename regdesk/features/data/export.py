@@ -149,7 +149,7 @@ def _report(
     """The latest version of each day."""
     for resource in fleet:
         days = Inputs(ws, resource).statement(report, period)
-        slots = statement_rows.slots_of(days)
+        intervals = statement_rows.intervals_of(days)
         figures = [
             Column.money(name, to_cents(statement_rows.column(days, name)))
             if name.endswith("_credit")
@@ -158,10 +158,10 @@ def _report(
         ]
         yield Table(
             [
-                Column.text("resource", [resource.name] * len(slots)),
-                Column.text("unit_id", [resource.unit_id] * len(slots), missing=""),
-                Column.text("product", [Product(number).label for number in slots.product]),
-                *_when(slots.start, slots.seconds),
+                Column.text("resource", [resource.name] * len(intervals)),
+                Column.text("unit_id", [resource.unit_id] * len(intervals), missing=""),
+                Column.text("product", [Product(number).label for number in intervals.product]),
+                *_when(intervals.start, intervals.seconds),
                 *figures,
                 Column.integer("version", [d.version for d in days for _ in d.start], missing=""),
             ]

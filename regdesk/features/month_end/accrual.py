@@ -49,8 +49,8 @@ def accrue(
     rows, period = settlement.rows, settlement.period
     own = [sheet for sheet in latest if sheet.resource.id == settlement.resource.id]
 
-    unstated = ~period.falls_on(covered_days(own, Report.CREDITS), rows.slots.start)
-    no_loc = ~period.falls_on(covered_days(own, Report.LOC) | without_loc, rows.slots.start)
+    unstated = ~period.falls_on(covered_days(own, Report.CREDITS), rows.intervals.start)
+    no_loc = ~period.falls_on(covered_days(own, Report.LOC) | without_loc, rows.intervals.start)
     earned = np.where(unstated, [rows.capability_cents, rows.mileage_cents], 0.0)
     loc = np.where(no_loc, rows.loc_cents, 0.0)
     unknown_days = settlement.unknown_days

@@ -65,7 +65,9 @@ def _unreported(audit: Audit) -> int:
     paid = {Report.CREDITS: rows.capability_cents + rows.mileage_cents, Report.LOC: rows.loc_cents}
     total = 0
     for report, cents in paid.items():
-        total += int(cents[~period.falls_on(audit.days_covered(report), rows.slots.start)].sum())
+        total += int(
+            cents[~period.falls_on(audit.days_covered(report), rows.intervals.start)].sum()
+        )
     return total
 
 

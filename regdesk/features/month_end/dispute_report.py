@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from regdesk.core.money import money_text, sum_known
 from regdesk.features.month_end.dispute_review import Review, ReviewOutcome
 from regdesk.features.month_end.disputes import claim_deadline
-from regdesk.features.settlement.report import SIMULATED, readings_text
+from regdesk.features.settlement.report import SIMULATED, interpretations_text
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, settings
 from regdesk.workspace.disputes import DisputeStatus
@@ -63,10 +63,10 @@ def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Tabl
     )
 
 
-def dispute_basis(ws: Workspace) -> list[str]:
+def dispute_assumptions(ws: Workspace) -> list[str]:
     """What today's figures in the table rest on."""
     simulated = [SIMULATED] if settings.is_simulated(ws) else []
-    return [*simulated, readings_text(settings.load(ws).readings)]
+    return [*simulated, interpretations_text(settings.load(ws).interpretations)]
 
 
 def outcome_text(review: Review) -> str:
@@ -79,13 +79,15 @@ def outcome_text(review: Review) -> str:
         reissue += f" That is {money_text(abs(review.shortfall_cents))} short of the claim."
     rest = "cannot be checked in full" if review.net_cents is None else "are within the tolerances"
     lead = {
-        ReviewOutcome.PARTLY_CURED: f"Partly cured: the new rows {rest}.",
-        ReviewOutcome.STANDS: f"The audit still finds it, at {net} net.",
-        ReviewOutcome.CURED: "Cured: the disputed version had the fault, and the new one does not.",
+        ReviewOutcome.PARTLY_CORRECTED: f"Partly cured: the new rows {rest}.",
+        ReviewOutcome.STILL_OPEN: f"The audit still finds it, at {net} net.",
+        ReviewOutcome.CORRECTED: "Corrected: the disputed version had the fault,"
+        " and the new one does not.",
         ReviewOutcome.CHANGED: "These intervals still differ from ours. See the incidents.",
-        ReviewOutcome.GONE: "The audit no longer finds it, because your own data or settings changed."
-        " No reissue cured it.",
-        ReviewOutcome.NOT_CHECKED: "It cannot be checked: its statement, or data of ours, is missing.",
+        ReviewOutcome.GONE: "The audit no longer finds it,"
+        " because your own data or settings changed. No reissue corrected it.",
+        ReviewOutcome.NOT_CHECKED: "It cannot be checked: its statement,"
+        " or data of ours, is missing.",
     }[review.outcome]
     return f"{lead} {reissue}" if review.reissued_in else lead
 

@@ -33,9 +33,9 @@ CURE_SHORTFALL = 0.05
 
 
 class ReviewOutcome(StrEnum):
-    STANDS = "stands"
-    CURED = "cured"
-    PARTLY_CURED = "partly cured"
+    STILL_OPEN = "stands"
+    CORRECTED = "cured"
+    PARTLY_CORRECTED = "partly cured"
     """A reissue leaves nothing to flag, but falls short of the claim."""
     CHANGED = "changed"
     """A reissue touched it, and the intervals still differ."""
@@ -111,17 +111,17 @@ def alerts(reviews: Sequence[Review], on: date | None = None) -> list[Alert]:
     for each in reviews:
         dispute, deadline = each.dispute, claim_deadline(each.dispute.start)
         days_left = (deadline - (on or today())).days
-        cured, status = each.outcome is ReviewOutcome.CURED, dispute.handling.status
-        if (cured or each.outcome is ReviewOutcome.PARTLY_CURED) and not status.is_closed:
+        corrected, status = each.outcome is ReviewOutcome.CORRECTED, dispute.handling.status
+        if (corrected or each.outcome is ReviewOutcome.PARTLY_CORRECTED) and not status.is_closed:
             change = money.money_text(each.reissued_cents, signed=True)
             text = f"{dispute} is {each.outcome} by {each.reissued_in} ({change})."
             if each.shortfall_cents:
                 text += (
                     f" That is {money.money_text(abs(each.shortfall_cents))} short of the claim."
                 )
-            text += " Mark it paid once it is on a bill." if cured else ""
+            text += " Mark it paid once it is on a bill." if corrected else ""
             found.append(Alert(dispute, text, False, f"A reissue {each.outcome} a dispute"))
-        if not cured and status is DisputeStatus.OPEN and days_left <= DEADLINE_WARNING_DAYS:
+        if not corrected and status is DisputeStatus.OPEN and days_left <= DEADLINE_WARNING_DAYS:
             verb = "was" if days_left < 0 else "is"
             text = f"{dispute} has not been sent, and its claim deadline {verb} {deadline}."
             found.append(Alert(dispute, text, True, "Send a dispute"))
@@ -178,7 +178,7 @@ class _Reviewer:
         checked = stated == set(days.days()) and bool(rows.checked[inside, dispute.cause].all())
         net = self._net_cents(rows, dispute) if stands or checked else None
         outcome = (
-            ReviewOutcome.STANDS
+            ReviewOutcome.STILL_OPEN
             if stands
             else ReviewOutcome.GONE
             if checked
@@ -198,14 +198,16 @@ class _Reviewer:
             change = None if before is None or net is None else before - net
             change = change and change - _unflagged(rows, dispute)
         if old_flags[dispute.cause] and stands:
-            outcome = ReviewOutcome.STANDS if change == 0 else ReviewOutcome.CHANGED
+            outcome = ReviewOutcome.STILL_OPEN if change == 0 else ReviewOutcome.CHANGED
         elif old_flags[dispute.cause] and ((flags & ~old_flags).any() or (checked and unpaid)):
             outcome, net = ReviewOutcome.CHANGED, None
         elif old_flags[dispute.cause] and checked:
-            outcome = ReviewOutcome.CURED
+            outcome = ReviewOutcome.CORRECTED
         files = dict.fromkeys(self.imports[new.import_id].file_name for new in earlier)
         found = Review(dispute, outcome, net, change, ", ".join(files))
-        return _against_the_claim(found, rows, then) if outcome is ReviewOutcome.CURED else found
+        return (
+            _against_the_claim(found, rows, then) if outcome is ReviewOutcome.CORRECTED else found
+        )
 
     def _is_shared(self, dispute: Dispute) -> bool:
         others = over_the_same_time(self.disputes, dispute)
@@ -216,10 +218,10 @@ class _Reviewer:
         subject = (dispute.resource_id, dispute.product, dispute.cause)
         same = [d for d in self.disputes if (d.resource_id, d.product, d.cause) == subject]
         inside, cents = _inside(rows, dispute), []
-        for run in incidents.consecutive(rows.slots, rows.flagged[:, dispute.cause]):
+        for run in incidents.consecutive(rows.intervals, rows.flagged[:, dispute.cause]):
             if not inside[run].any():
                 continue
-            start, end = rows.slots.start[run], rows.slots.end[run]
+            start, end = rows.intervals.start[run], rows.intervals.end[run]
             follows = any(start[0] < d.end <= dispute.start for d in same)
             until = min((d.start for d in same if d.start >= dispute.end), default=end[-1])
             own = run[(start >= (dispute.start if follows else 0)) & (start < until)]
@@ -227,23 +229,25 @@ class _Reviewer:
         return money.total(cents)
 
 
-def _against_the_claim(cured: Review, rows: AuditRows, then: AuditRows) -> Review:
+def _against_the_claim(corrected: Review, rows: AuditRows, then: AuditRows) -> Review:
     """The flags may be gone only because the new rows are within tolerance, or not checked."""
-    dispute, left = cured.dispute, cured.shortfall_cents
+    dispute, left = corrected.dispute, corrected.shortfall_cents
     checked, was_checked = (
         side.checked[_inside(side, dispute)].all(axis=0) for side in (rows, then)
     )
     unsure = bool((was_checked & ~checked).any())
     if left is None:
         return (
-            replace(cured, outcome=ReviewOutcome.NOT_CHECKED, net_cents=None) if unsure else cured
+            replace(corrected, outcome=ReviewOutcome.NOT_CHECKED, net_cents=None)
+            if unsure
+            else corrected
         )
     rounding = int(_inside(rows, dispute).sum())
     allowed = 0 if unsure else CURE_SHORTFALL * abs(dispute.claimed_cents or 0)
     if abs(left) <= max(rounding, allowed):
-        return replace(cured, net_cents=None) if unsure else cured
+        return replace(corrected, net_cents=None) if unsure else corrected
     net = None if unsure else money.total(rows.variance_cents[_inside(rows, dispute)])
-    return replace(cured, outcome=ReviewOutcome.PARTLY_CURED, net_cents=net)
+    return replace(corrected, outcome=ReviewOutcome.PARTLY_CORRECTED, net_cents=net)
 
 
 def _unflagged(rows: AuditRows, dispute: Dispute) -> int:
@@ -261,11 +265,11 @@ def _is_reissue(old: Version, new: Version, history: dict[int, Import]) -> bool:
 
 
 def _during(rows: AuditRows, dispute: Dispute) -> Bools:
-    return np.asarray((rows.slots.start < dispute.end) & (rows.slots.end > dispute.start))
+    return np.asarray((rows.intervals.start < dispute.end) & (rows.intervals.end > dispute.start))
 
 
 def _inside(rows: AuditRows, dispute: Dispute) -> Bools:
-    return np.asarray(_during(rows, dispute) & (rows.slots.product == dispute.product))
+    return np.asarray(_during(rows, dispute) & (rows.intervals.product == dispute.product))
 
 
 def _flags(rows: AuditRows, dispute: Dispute) -> Bools:

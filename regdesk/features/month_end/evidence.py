@@ -169,16 +169,16 @@ def _exhibits(
 
 
 def _sampled(hours: Trace, audited: Audit, product: Product, settled_seconds: int) -> Sampled:
-    readings = audited.settlement.settings.readings
+    interpretations = audited.settlement.settings.interpretations
     time = hours.time[::READINGS_PER_SAMPLE]
     assigned = (hours.down_mw if product is Product.DOWN else hours.up_mw)[::READINGS_PER_SAMPLE]
     signals = hours.signals
     samples = take_samples(
-        signals.signal.values, signals.response_mw, assigned, readings.sampling, product
+        signals.signal.values, signals.response_mw, assigned, interpretations.sampling, product
     )
     return Sampled(
         time=np.asarray(time),
         samples=samples,
-        error_mw=errors(samples, readings.latency, settled_seconds // SAMPLE),
-        mean_signal_mw=mean_signal(samples, readings.signal_mean_minutes * 60 // SAMPLE),
+        error_mw=errors(samples, interpretations.latency, settled_seconds // SAMPLE),
+        mean_signal_mw=mean_signal(samples, interpretations.signal_mean_minutes * 60 // SAMPLE),
     )

@@ -18,7 +18,7 @@ from regdesk.features.month_end.evidence import Exhibit
 from regdesk.features.month_end.exhibit import add_exhibit
 from regdesk.features.month_end.interval_sheet import audited_table, gmt_text
 from regdesk.features.rules.settings import WORDS
-from regdesk.features.settlement.report import basis, readings_text
+from regdesk.features.settlement.report import basis, interpretations_text
 from regdesk.model.causes import Cause
 from regdesk.model.settings import Interpretations
 from regdesk.output.pdf import Document
@@ -68,7 +68,7 @@ def _intervals(exhibits: Sequence[Exhibit]) -> Table:
 
 def _samples(number: int, exhibit: Exhibit) -> Table:
     sampled, samples = exhibit.sampled, exhibit.sampled.samples
-    latency = exhibit.audit.settlement.settings.readings.latency
+    latency = exhibit.audit.settlement.settings.interpretations.latency
 
     def mw(key: str, title: str, values: Floats, formula: str = "") -> Column:
         return Column.number(key, values, title, 4, unit="MW", formula=formula)
@@ -102,7 +102,7 @@ def _signal(number: int, exhibit: Exhibit) -> Table:
     return Table(columns, "Signal")
 
 
-_STANDINGS = (
+_SOURCE_STATUSES = (
     "A rule is published if it was read in PJM's own text, draft if in a PJM proposal, reported if"
     " third parties quote it, and assumed where no text was found. Our figures come from our own"
     " data and these rules. They have not been verified against PJM's settlement engine."
@@ -150,9 +150,9 @@ def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
     )
     document.heading("Readings used")
     document.paragraph("Where PJM's text allows more than one reading, we took these.")
-    document.table(_readings(exhibits))
-    tabled = readings_text(settlements[0].settings.readings)
-    for line in (_STANDINGS, *(line for line in basis(settlements) if line != tabled)):
+    document.table(_interpretations(exhibits))
+    tabled = interpretations_text(settlements[0].settings.interpretations)
+    for line in (_SOURCE_STATUSES, *(line for line in basis(settlements) if line != tabled)):
         document.paragraph(line, muted=True)
     for number, exhibit in enumerate(exhibits, 1):
         document.page_break()
@@ -188,9 +188,9 @@ def _overview(exhibits: Sequence[Exhibit]) -> Table:
     )
 
 
-def _readings(exhibits: Sequence[Exhibit]) -> Table:
-    readings, about = (
-        exhibits[0].audit.settlement.settings.readings,
+def _interpretations(exhibits: Sequence[Exhibit]) -> Table:
+    interpretations, about = (
+        exhibits[0].audit.settlement.settings.interpretations,
         Interpretations.__dataclass_fields__,
     )
     three_part = any(
@@ -198,7 +198,7 @@ def _readings(exhibits: Sequence[Exhibit]) -> Table:
         for each in exhibits
     )
     names = [n for n in about if three_part or "three-part" not in about[n].metadata["about"]]
-    taken = {name: getattr(readings, name) for name in names}
+    taken = {name: getattr(interpretations, name) for name in names}
     return Table(
         [
             Column.text("reading", [WORDS[name].title for name in names]),

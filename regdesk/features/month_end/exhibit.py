@@ -56,7 +56,7 @@ def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
     document.table(_intervals(exhibit))
     _add_chart(document, exhibit)
     document.page_break(unless_room=_WORKING_POINTS)
-    steps = _add_working(document, exhibit)
+    steps = _add_calculation(document, exhibit)
     document.heading("Rules", 2)
     document.table(_rule_table(exhibit, steps))
 
@@ -113,7 +113,9 @@ def _intervals(exhibit: Exhibit) -> Table:
         [
             Column.text("ept", endings, "EPT ending"),
             Column.text(
-                "gmt", [gmt_text(end)[5:].replace("-", "/") for end in rows.slots.end], "GMT ending"
+                "gmt",
+                [gmt_text(end)[5:].replace("-", "/") for end in rows.intervals.end],
+                "GMT ending",
             ),
             *(replace(c, title="Ours") if c.key == "shadow" else c for c in figures),
         ],
@@ -122,8 +124,8 @@ def _intervals(exhibit: Exhibit) -> Table:
 
 
 def _ending(rows: AuditRows, index: int) -> str:
-    start = int(rows.slots.start[index])
-    return f"{clock.day_of(start):%m/%d} {clock.ending_label(start, rows.slots.seconds[index])}"
+    start = int(rows.intervals.start[index])
+    return f"{clock.day_of(start):%m/%d} {clock.ending_label(start, rows.intervals.seconds[index])}"
 
 
 def _add_chart(document: Document, exhibit: Exhibit) -> None:
@@ -138,7 +140,7 @@ def _add_chart(document: Document, exhibit: Exhibit) -> None:
         document.chart(lines, y_label="MW", height=150)
         return
     rows = exhibit.audit.rows[incident.rows]
-    edges = np.append(rows.slots.start, incident.end)
+    edges = np.append(rows.intervals.start, incident.end)
     sides = {"Ours": rows.shadow_cents, "Statement": rows.statement_cents}
     lines = [
         ChartLine(name, edges, np.append(c, c[-1]) / 100, steps=True) for name, c in sides.items()
@@ -147,15 +149,18 @@ def _add_chart(document: Document, exhibit: Exhibit) -> None:
     document.chart(lines, y_label="$", height=150)
 
 
-def _add_working(document: Document, exhibit: Exhibit) -> list[CalculationStep]:
+def _add_calculation(document: Document, exhibit: Exhibit) -> list[CalculationStep]:
     audit, incident = exhibit.audit, exhibit.incident
     sizes = np.nan_to_num(np.abs(audit.rows.parts[incident.rows, incident.cause]))
     index = int(incident.rows[sizes.argmax()])
     which = "" if len(sizes) == 1 else ", which differs most"
     document.heading(f"Working for the interval ending {_ending(audit.rows, index)} EPT{which}", 2)
     document.table(comparison.pair_table(audit, index))
-    ours = comparison.our_working(audit, index)
-    for side, steps in (("The statement", comparison.their_working(audit, index)), ("Ours", ours)):
+    ours = comparison.our_calculation(audit, index)
+    for side, steps in (
+        ("The statement", comparison.their_calculation(audit, index)),
+        ("Ours", ours),
+    ):
         if steps:
             step, *others = step_table(steps).columns
             document.table(Table([Column.text("step", step.values, side), *others]))
@@ -178,7 +183,7 @@ def _rule_table(exhibit: Exhibit, steps: list[CalculationStep]) -> Table:
     return Table(
         [
             Column.text("rule", [f"{r.title}: {r.value} {r.unit}".strip() for r in listed]),
-            Column.text("standing", [rule.standing for rule in listed]),
+            Column.text("standing", [rule.source_status for rule in listed]),
             Column.text("source", [rule.source for rule in listed]),
         ]
     )

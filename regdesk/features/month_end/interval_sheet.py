@@ -19,30 +19,32 @@ _LOC_INPUTS = ("pool_share", "offer", "lost")
 _PAID = "{shadow_score}*({shadow_capability_price}+{shadow_mileage_ratio}*{shadow_mileage_price})"
 
 
-def working_columns(
-    rows: AuditRows, terms: BillingDeterminants, ours: Bools, least: float
+def calculation_columns(
+    rows: AuditRows, determinants: BillingDeterminants, ours: Bools, least: float
 ) -> list[Column]:
     """Blank but where the LOC credit is `ours` and some MW is pool-scheduled.
 
     `rows` must hold both products of an interval. A score under `least` forfeits.
     """
-    slots, working = rows.slots, rows.ours.make_whole
-    lost = working.lost[np.arange(len(rows)), working.method]
-    pooled = ours & (working.pool_share > 0) & (terms.mw > 0)
-    short = credits.shortfall(slots, terms, working.pool_share, working.offer_per_mwh, lost)
+    intervals, calculation = rows.intervals, rows.ours.make_whole
+    lost = calculation.lost[np.arange(len(rows)), calculation.method]
+    pooled = ours & (calculation.pool_share > 0) & (determinants.mw > 0)
+    short = credits.shortfall(
+        intervals, determinants, calculation.pool_share, calculation.offer_per_mwh, lost
+    )
     short = np.where(pooled, short, 0.0)
-    both = slots.per_period(short)
-    shown = ours & known(both) & (slots.per_period(pooled.astype(np.float64)) > 0)
+    both = intervals.per_period(short)
+    shown = ours & known(both) & (intervals.per_period(pooled.astype(np.float64)) > 0)
     formula = (
         f"=IF({{shadow_score}}<{least},0,"
         f"({{shadow_mw}}*{{minutes}}/60*({{offer}}-{_PAID})+{{lost}})*{{pool_share}})"
     )
     figures = (
-        ("pool_share", "Pool share of MW", "", working.pool_share, pooled),
-        ("offer", "Offer", "$/MWh", working.offer_per_mwh, pooled),
+        ("pool_share", "Pool share of MW", "", calculation.pool_share, pooled),
+        ("offer", "Offer", "$/MWh", calculation.offer_per_mwh, pooled),
         ("lost", "Lost opportunity", "$", lost, pooled),
         (_SHORTFALL, "Shortfall", "$", short, True),
-        (_OTHER, "Other product's shortfall", "$", both - short, slots.leads),
+        (_OTHER, "Other product's shortfall", "$", both - short, intervals.leads),
     )
     columns = [
         Column.number(key, np.where(shown & where, values, np.nan), title, 4, unit=unit, missing="")
@@ -96,7 +98,7 @@ def unstated_table(audits: Sequence[Audit]) -> Table:
 def _audited(audit: Audit, picked: Bools | Ints) -> Table:
     every = audit.rows
     ours = every.loc_covered & every.checked[:, Cause.LOC]
-    working = Table(working_columns(every, every.shadow, ours, _least(audit)))
+    calculation = Table(calculation_columns(every, every.shadow, ours, _least(audit)))
     rows = every[picked]
     theirs, loc = rows.theirs, rows.billed_loc_cents
     nothing_held = rows.covered & ~rows.assigned & ~rows.listed
@@ -116,8 +118,8 @@ def _audited(audit: Audit, picked: Bools | Ints) -> Table:
     variance = amount("variance", rows.variance_cents, formula="={shadow_total}-{statement_total}")
     return Table(
         [
-            *_slot_columns(audit, rows),
-            *_input_columns("Statement", theirs.terms, missing=""),
+            *_interval_columns(audit, rows),
+            *_input_columns("Statement", theirs.determinants, missing=""),
             amount("statement_capability", theirs.capability_cents, "no row"),
             amount("statement_mileage", theirs.mileage_cents, "no row"),
             amount("statement_loc", loc, "no report"),
@@ -125,7 +127,7 @@ def _audited(audit: Audit, picked: Bools | Ints) -> Table:
             *_input_columns("Shadow", rows.shadow, missing="unknown"),
             amount("shadow_capability", shadow(rows.shadow_capability_cents), formula=capability),
             amount("shadow_mileage", shadow(rows.shadow_mileage_cents), formula=mileage),
-            *working.take(picked).columns,
+            *calculation.take(picked).columns,
             amount("shadow_loc", loc + rows.parts[:, Cause.LOC], "no report"),
             amount("shadow_total", rows.shadow_cents, formula=both("shadow")),
             replace(variance, signed=True),
@@ -145,14 +147,14 @@ def _unstated(audit: Audit) -> Table:
     total = "=SUM({capability},{mileage},{loc})"
     return Table(
         [
-            *_slot_columns(audit, rows),
-            *_input_columns("Shadow", ours.terms, missing="unknown"),
+            *_interval_columns(audit, rows),
+            *_input_columns("Shadow", ours.determinants, missing="unknown"),
             Column.money("capability", ours.capability_cents, formula=capability, total=True),
             Column.money("mileage", ours.mileage_cents, formula=mileage, total=True),
-            *working_columns(rows, ours.terms, known(ours.loc_cents), _least(audit)),
+            *calculation_columns(rows, ours.determinants, known(ours.loc_cents), _least(audit)),
             Column.money("loc", ours.loc_cents, "LOC", total=True),
             Column.money("total", ours.total_cents, formula=total, total=True),
-            Column.flag("estimated", ours.doubts != 0),
+            Column.flag("estimated", ours.quality_flags != 0),
         ],
         title="No statement",
     )
@@ -174,22 +176,22 @@ def _least(audit: Audit) -> float:
     return float(rules.value("forfeit_below", audit.settlement.period.last))
 
 
-def _slot_columns(audit: Audit, rows: AuditRows) -> list[Column]:
-    slots = rows.slots
+def _interval_columns(audit: Audit, rows: AuditRows) -> list[Column]:
+    intervals = rows.intervals
     return [
         Column.text("resource", [audit.resource.name] * len(rows)),
-        Column.text("product", [Product(number).label for number in slots.product.tolist()]),
-        Column.moment("start_utc", slots.start),
-        Column.text("gmt_ending", map(gmt_text, slots.end.tolist()), "GMT ending"),
-        Column.integer("minutes", slots.seconds // 60),
+        Column.text("product", [Product(number).label for number in intervals.product.tolist()]),
+        Column.moment("start_utc", intervals.start),
+        Column.text("gmt_ending", map(gmt_text, intervals.end.tolist()), "GMT ending"),
+        Column.integer("minutes", intervals.seconds // 60),
     ]
 
 
-def _input_columns(side: str, terms: BillingDeterminants, missing: str) -> list[Column]:
+def _input_columns(side: str, determinants: BillingDeterminants, missing: str) -> list[Column]:
     return [
         Column.number(
             f"{side.lower()}_{name}",
-            getattr(terms, name),
+            getattr(determinants, name),
             f"{side} {title}",
             digits,
             missing=missing,

@@ -72,7 +72,7 @@ def difference_table(since: SinceLock, *, for_reader: bool = True, brief: bool =
             Column.flag("differs", [f.differs for f in shown]),
         ],
         title=f"Locked figures, {month_of(since.lock.month)}",
-        notes=[lock_text(since), *events(since), _readings_text(since.lock)],
+        notes=[lock_text(since), *events(since), _interpretations_text(since.lock)],
     )
 
 
@@ -100,7 +100,7 @@ def moved_interval_table(since: SinceLock, *, for_reader: bool = True) -> Table:
             Column.text("what", [text for each in moved for text in _what_moved(each)]),
         ],
         title=f"Intervals that moved, {month_of(since.lock.month)}",
-        notes=[lock_text(since), *events(since), _readings_text(since.lock)],
+        notes=[lock_text(since), *events(since), _interpretations_text(since.lock)],
     )
 
 
@@ -139,7 +139,7 @@ def locked_incident_table(held: Lock) -> Table:
             Column.money("net_dollars", [i.net_cents for i in incidents], signed=True),
         ],
         title=f"Locked incidents, {month_of(held.month)}",
-        notes=[_readings_text(held)],
+        notes=[_interpretations_text(held)],
     )
 
 
@@ -174,7 +174,7 @@ def log_table(entries: Sequence[LogEntry]) -> Table:
     )
 
 
-def _readings_text(held: Lock) -> str:
+def _interpretations_text(held: Lock) -> str:
     stored = ((*key.partition("."), value) for key, value in held.snapshot.settings.items())
     named = (f"{name} {value}" for group, _, name, value in stored if group == "readings")
     return f"Readings when locked: {', '.join(named)}"

@@ -52,13 +52,13 @@ def kept_intervals(audit: Audit) -> LockedIntervals:
     """The intervals behind the audit's totals."""
     rows = audit.rows[audit.rows.in_totals]
     inputs = {
-        f"{side}.{name}": np.round(getattr(terms, name), _DIGITS)
-        for side, terms in zip(SIDES, (rows.theirs.terms, rows.shadow), strict=True)
+        f"{side}.{name}": np.round(getattr(determinants, name), _DIGITS)
+        for side, determinants in zip(SIDES, (rows.theirs.determinants, rows.shadow), strict=True)
         for name in _INPUTS
     }
     return inputs | {
-        "start": rows.slots.start.astype(np.float64),
-        "product": rows.slots.product.astype(np.float64),
+        "start": rows.intervals.start.astype(np.float64),
+        "product": rows.intervals.product.astype(np.float64),
         "statement.loc": rows.billed_loc_cents,
         "statement.total": rows.statement_cents,
         "shadow.loc": rows.billed_loc_cents + rows.parts[:, Cause.LOC],
@@ -238,7 +238,7 @@ def _figures(audit: Audit, month: Period) -> Iterator[LockedFigure]:
     for cause in Cause:
         yield figure(cause.label, by_cause[cause] if checked[cause] else None)
     rows, stated = audit.rows, {version.day for version in audit.versions}
-    day_index = month.day_index(rows.slots.start)
+    day_index = month.day_index(rows.intervals.start)
     for name, cents in (("statement", rows.statement_cents), ("shadow", rows.shadow_cents)):
         sums = np.bincount(day_index, cents, month.last.day)
         for day in sorted(stated):

@@ -10,9 +10,9 @@ import numpy as np
 from regdesk.core.clock import Period, month_of
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.month_end.accrual import Accrual, accrue, covered_days
-from regdesk.features.month_end.versions import StatementDay, StatementRevision, issues
+from regdesk.features.month_end.versions import StatementDay, StatementRevision, revisions
 from regdesk.features.settlement import fleet
-from regdesk.features.settlement.report_omissions import ReportOmission, absences
+from regdesk.features.settlement.report_omissions import ReportOmission, omissions
 from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.statement_rows import column
 from regdesk.model.records import BillLine, Report
@@ -77,7 +77,7 @@ class TieOut:
     left_out: tuple[str, ...]
     """Resources with neither a statement nor an assignment in the month."""
     gaps: tuple[MissingReport, ...]
-    absences: dict[ReportOmission, OmissionOutcome]
+    omissions: dict[ReportOmission, OmissionOutcome]
     stages: tuple[StatementTotal, ...]
     has_bill: bool
     payments: tuple[Payment, ...]
@@ -91,7 +91,7 @@ class TieOut:
     @property
     def is_whole(self) -> bool:
         """The statements at hand are known to be all that PJM pays."""
-        return not self.gaps and OmissionOutcome.OPEN not in self.absences.values()
+        return not self.gaps and OmissionOutcome.OPEN not in self.omissions.values()
 
     @property
     def is_empty(self) -> bool:
@@ -134,11 +134,11 @@ def tie_out(ws: Workspace, day: date, progress: Progress = quiet) -> TieOut:
 
 
 def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settlement]) -> TieOut:
-    found = issues(ws, [each.resource for each in settlements], month)
-    latest = [sheet for issue in found for sheet in issue.sheets if sheet.latest]
+    found = revisions(ws, [each.resource for each in settlements], month)
+    latest = [sheet for revision in found for sheet in revision.sheets if sheet.latest]
     listed = {sheet.resource.id for sheet in latest}
     active = [each for each in settlements if each.resource.id in listed or len(each.rows)]
-    absent = [absence for each in active for absence in absences(ws, each)]
+    absent = [omission for each in active for omission in omissions(ws, each)]
     gaps, stages = tuple(_gaps(ws, month, active, latest, absent)), _stages(found)
 
     item, bills = rules.value("regulation_credit_item", month.first), statements.bill_lines(ws)
@@ -146,24 +146,33 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
     billed = {line.account for line in bills if line.month == month.first}
     paid = sum(credited_cents(line) for line in lines if source_month(line) == month.first)
     meanings = _meanings(absent, found, stages, paid if billed and not gaps else None)
-    unpaid = [absence for absence, meaning in meanings.items() if meaning is OmissionOutcome.UNPAID]
-    if withdrawn := {version for absence in unpaid for version in absence.earlier}:
+    unpaid = [
+        omission for omission, outcome in meanings.items() if outcome is OmissionOutcome.UNPAID
+    ]
+    if withdrawn := {version for omission in unpaid for version in omission.earlier}:
         latest = [replace(s, cents=0) if s.version in withdrawn else s for s in latest]
         files = dict.fromkeys(name for a in unpaid if a.earlier for name in a.files.values())
         stages += (StatementTotal(", ".join(files), sum(sheet.cents for sheet in latest)),)
-    doubts = [absence for absence in absent if meanings.get(absence) is OmissionOutcome.OPEN]
+    quality_flags = [
+        omission for omission in absent if meanings.get(omission) is OmissionOutcome.OPEN
+    ]
     agrees = bool(billed) and paid == stages[-1].cents
     return TieOut(
         month=month,
         item=item,
         settlements=tuple(settlements),
         accruals=tuple(
-            accrue(each, latest, _loc_days(absent, each) - _loc_days(doubts, each), billed=agrees)
+            accrue(
+                each,
+                latest,
+                _loc_days(absent, each) - _loc_days(quality_flags, each),
+                billed=agrees,
+            )
             for each in settlements
         ),
         left_out=tuple(each.resource.name for each in settlements if each not in active),
         gaps=gaps,
-        absences=meanings,
+        omissions=meanings,
         stages=stages,
         has_bill=bool(billed),
         payments=tuple(_payments(lines, month.first, () if gaps else stages)),
@@ -204,12 +213,14 @@ def _payments(
 
 
 def _stages(found: Sequence[StatementRevision]) -> tuple[StatementTotal, ...]:
-    standing = {sheet.key: sheet for issue in found for sheet in issue.sheets if sheet.rank == 0}
+    standing = {
+        sheet.key: sheet for revision in found for sheet in revision.sheets if sheet.rank == 0
+    }
     stages = [StatementTotal(None, sum(sheet.cents for sheet in standing.values()))]
-    for issue in found:
-        standing |= {s.key: s for s in issue.sheets if s.rank > standing[s.key].rank}
+    for revision in found:
+        standing |= {s.key: s for s in revision.sheets if s.rank > standing[s.key].rank}
         if (cents := sum(sheet.cents for sheet in standing.values())) != stages[-1].cents:
-            stages.append(StatementTotal(str(issue), cents))
+            stages.append(StatementTotal(str(revision), cents))
     return tuple(stages)
 
 
@@ -226,24 +237,24 @@ def _meanings(
     """
     total = stages[-1].cents
     without = total - sum(each.cents or 0 for each in absent if each.earlier)
-    sheets = [sheet for issue in found for sheet in issue.sheets]
+    sheets = [sheet for revision in found for sheet in revision.sheets]
     cents = {(sheet.key, sheet.rank): sheet.cents for sheet in sheets}
 
-    def meaning(absence: ReportOmission) -> OmissionOutcome:
-        if not absence.earlier:
+    def outcome(omission: ReportOmission) -> OmissionOutcome:
+        if not omission.earlier:
             agrees = paid in (without, *(stage.cents for stage in stages))
             return OmissionOutcome.UNPAID if agrees else OmissionOutcome.OPEN
         if paid == without != total:
             return OmissionOutcome.UNPAID
         files = {
-            id for a in absent if a.resource is absence.resource and a.earlier for id in a.files
+            id for a in absent if a.resource is omission.resource and a.earlier for id in a.files
         }
         reissued = (s for s in sheets if s.rank and s.version.import_id in files)
         changed = sum(s.cents - cents[s.key, s.rank - 1] for s in reissued)
         carried = changed and paid == total and all(s.cents != total for s in stages[:-1])
         return OmissionOutcome.STILL_PAID if carried else OmissionOutcome.OPEN
 
-    return {absence: meaning(absence) for absence in absent if absence.cents != 0}
+    return {omission: outcome(omission) for omission in absent if omission.cents != 0}
 
 
 def _loc_days(absent: Sequence[ReportOmission], settlement: Settlement) -> set[date]:
@@ -280,7 +291,7 @@ def _gaps(
 
 def _not_idle(settlement: Settlement) -> set[date]:
     """The days on which the resource was assigned, or may have been."""
-    return {*settlement.period.days_at(settlement.rows.slots.start), *settlement.unknown_days}
+    return {*settlement.period.days_at(settlement.rows.intervals.start), *settlement.unknown_days}
 
 
 def _may_have_loc(ws: Workspace, sheet: StatementDay, settlement: Settlement) -> bool:
@@ -288,6 +299,6 @@ def _may_have_loc(ws: Workspace, sheet: StatementDay, settlement: Settlement) ->
     day = statements.load(ws, sheet.version)
     if {"pool_mw", "self_mw"} & day.values.keys():
         return "pool_mw" in day.values and bool(column([day], "pool_mw").any())
-    held = np.isin(settlement.rows.slots.start, day.start)
+    held = np.isin(settlement.rows.intervals.start, day.start)
     pool_share = settlement.rows.make_whole.pool_share[held]
     return len(pool_share) < len(day.start) or bool(pool_share.any())

@@ -29,7 +29,7 @@ def verdict_text(tied: TieOut) -> str:
     match tied.verdict:
         case TieOutVerdict.TIED:
             unpaid = [
-                a.resource.name for a, m in tied.absences.items() if m is OmissionOutcome.UNPAID
+                a.resource.name for a, m in tied.omissions.items() if m is OmissionOutcome.UNPAID
             ]
             names = ", ".join(dict.fromkeys(unpaid))
             text = f"Tied: line {tied.item} and the latest statements both come to {billed}."
@@ -62,7 +62,7 @@ def verdict_text(tied: TieOut) -> str:
 def remarks(tied: TieOut) -> Iterator[str]:
     """What is missing, and what was left aside."""
     yield from map(_gap_text, tied.gaps)
-    yield from (_absence_text(*each) for each in tied.absences.items())
+    yield from (_omission_text(*each) for each in tied.omissions.items())
     for line, invoice in tied.displaced:
         yield (
             f"Not counted: {money_text(credited_cents(line))} on invoice"
@@ -178,13 +178,14 @@ def _stage_text(stage: StatementTotal | None) -> str | None:
     return f"the statements up to {stage.reissue}" if stage.reissue else "the first statements"
 
 
-def _absence_text(absence: ReportOmission, meaning: OmissionOutcome) -> str:
-    fact = report_omissions.fact(absence)
+def _omission_text(omission: ReportOmission, outcome: OmissionOutcome) -> str:
+    fact = report_omissions.fact(omission)
     return {
-        OmissionOutcome.OPEN: report_omissions.doubt(absence),
-        OmissionOutcome.UNPAID: f"{fact} The bills show that PJM does not pay it. If it is due, ask PJM.",
+        OmissionOutcome.OPEN: report_omissions.open_question(omission),
+        OmissionOutcome.UNPAID: f"{fact} The bills show that PJM does not pay it."
+        " If it is due, ask PJM.",
         OmissionOutcome.STILL_PAID: f"{fact} The bills carry the reissue, and still pay that.",
-    }[meaning]
+    }[outcome]
 
 
 def _gap_text(gap: MissingReport) -> str:

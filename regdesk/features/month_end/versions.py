@@ -16,7 +16,7 @@ from regdesk.core.money import money_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import days_text
 from regdesk.features.settlement.calculation import figure
-from regdesk.features.settlement.statement_rows import column, slots_of
+from regdesk.features.settlement.statement_rows import column, intervals_of
 from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.records import Report, ReportDay
@@ -111,7 +111,7 @@ class RevisionComparison:
         return sum(change.cents for change in self.changes)
 
 
-def issues(ws: Workspace, fleet: Sequence[Resource], period: Period) -> list[StatementRevision]:
+def revisions(ws: Workspace, fleet: Sequence[Resource], period: Period) -> list[StatementRevision]:
     """Every issue that holds days of the period, each before its reissues."""
     history = {each.id: each for each in imports.history(ws)}
     grouped: dict[tuple[int, Report, int], list[StatementDay]] = {}
@@ -132,18 +132,18 @@ def last_reissue(
     found: Sequence[StatementRevision],
 ) -> tuple[StatementRevision, StatementRevision] | None:
     """The newest issue that replaces another, after the one that it replaces."""
-    holder = {(sheet.key, sheet.rank): issue for issue in found for sheet in issue.sheets}
-    for issue in reversed(found):
-        for sheet in issue.sheets:
+    holder = {(sheet.key, sheet.rank): revision for revision in found for sheet in revision.sheets}
+    for revision in reversed(found):
+        for sheet in revision.sheets:
             if sheet.rank:
-                return holder[sheet.key, sheet.rank - 1], issue
+                return holder[sheet.key, sheet.rank - 1], revision
     return None
 
 
 def compare(
     ws: Workspace, before: StatementRevision, after: StatementRevision, progress: Progress = quiet
 ) -> RevisionComparison:
-    old, new = ({sheet.key: sheet for sheet in issue.sheets} for issue in (before, after))
+    old, new = ({sheet.key: sheet for sheet in revision.sheets} for revision in (before, after))
     shared = [key for key in old if key in new]
     if not shared:
         raise InputError(
@@ -161,9 +161,9 @@ def compare(
     return RevisionComparison(before, after, days, changes, one_sided)
 
 
-def _order(issue: StatementRevision) -> tuple[bool, int, int, int]:
-    depth = max(sheet.rank for sheet in issue.sheets)
-    return depth > 0, issue.created or issue.imported_at, depth, issue.id
+def _order(revision: StatementRevision) -> tuple[bool, int, int, int]:
+    depth = max(sheet.rank for sheet in revision.sheets)
+    return depth > 0, revision.created or revision.imported_at, depth, revision.id
 
 
 def _sheets(ws: Workspace, resource: Resource, period: Period) -> list[StatementDay]:
@@ -182,7 +182,7 @@ def _sheets(ws: Workspace, resource: Resource, period: Period) -> list[Statement
 
 
 def _changes(resource: str, first: ReportDay, second: ReportDay) -> list[RevisedInterval]:
-    own_keys = [slots_of([day]).key for day in (first, second)]
+    own_keys = [intervals_of([day]).key for day in (first, second)]
     keys = union(*own_keys)
     start, product = Intervals.of_key(keys)
     old_rows, new_rows = (position(own, keys) for own in own_keys)
@@ -211,17 +211,19 @@ def _changes(resource: str, first: ReportDay, second: ReportDay) -> list[Revised
 _WORDS = {"mw": "MW", "loc": "LOC", "lmp": "LMP"}
 
 
-def issue_table(issues: Sequence[StatementRevision]) -> Table:
+def revision_table(revisions: Sequence[StatementRevision]) -> Table:
     return Table(
         [
-            Column.integer("number", range(1, len(issues) + 1), "No."),
-            Column.text("file", [issue.file_name for issue in issues]),
-            Column.text("report", [issue.report for issue in issues]),
-            Column.integer("version", [issue.number for issue in issues], missing=""),
-            Column.moment("created_utc", [issue.created for issue in issues], missing=""),
-            Column.text("days", [days_text(issue.days) for issue in issues]),
-            Column.money("total", [issue.cents for issue in issues]),
-            Column.text("audited", map(_audited, issues), tip="The latest of each day is audited"),
+            Column.integer("number", range(1, len(revisions) + 1), "No."),
+            Column.text("file", [revision.file_name for revision in revisions]),
+            Column.text("report", [revision.report for revision in revisions]),
+            Column.integer("version", [revision.number for revision in revisions], missing=""),
+            Column.moment("created_utc", [revision.created for revision in revisions], missing=""),
+            Column.text("days", [days_text(revision.days) for revision in revisions]),
+            Column.money("total", [revision.cents for revision in revisions]),
+            Column.text(
+                "audited", map(_audited, revisions), tip="The latest of each day is audited"
+            ),
         ],
         title="Statement versions",
     )
@@ -255,9 +257,9 @@ def comparison_text(comparison: RevisionComparison) -> str:
     )
 
 
-def _audited(issue: StatementRevision) -> str:
-    replaced = sorted({sheet.version.day for sheet in issue.sheets if not sheet.latest})
-    if not any(sheet.latest for sheet in issue.sheets):
+def _audited(revision: StatementRevision) -> str:
+    replaced = sorted({sheet.version.day for sheet in revision.sheets if not sheet.latest})
+    if not any(sheet.latest for sheet in revision.sheets):
         return "no, replaced"
     return f"yes, except {days_text(replaced)}" if replaced else "yes"
 

@@ -131,13 +131,13 @@ def _priced_month(ws: Workspace, product: Product) -> Period | None:
 
 
 def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:
-    least_mw, least_score = (
+    minimum_mw, minimum_score = (
         rules.value(r, period.first) for r in ("least_offer_mw", "barred_below")
     )
     for spec, value in (
-        (replace(INPUTS["mw"], least=least_mw), bid.mw),
+        (replace(INPUTS["mw"], least=minimum_mw), bid.mw),
         (Input("price", "Offer price", "$/MW"), bid.price),
-        (replace(INPUTS["historic_score"], least=least_score), bid.score),
+        (replace(INPUTS["historic_score"], least=minimum_score), bid.score),
         (Input("cost", "Running cost", "$/MW", least=-1e9), _given(bid.running_cost)),
         (INPUTS["loc_per_mw"], assumed.loc_per_mw),
         (INPUTS["benefits_factor"], assumed.benefits_factor),

@@ -153,7 +153,7 @@ class BuiltOffer:
         )
 
     def is_saved_as(self, saved: DatedOffer) -> bool:
-        return self.record() == replace(saved, working={})
+        return self.record() == replace(saved, calculation={})
 
     @property
     def missing(self) -> list[str]:

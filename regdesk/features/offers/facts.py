@@ -17,7 +17,7 @@ from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.historic_performance import (
     HistoricPerformance,
     MileageOrigin,
-    standing,
+    historic_performance,
 )
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.assigned import Assigned
@@ -150,7 +150,9 @@ class Lookup:
         figures, notes = dict(facts.figures), []
         if chosen.rule_set_is_assumed(day):
             notes.append(_assumed(facts, "set its first day on the Rules page"))
-        figures |= _historic(standing(ws, resource, day, facts.product, progress), facts)
+        figures |= _historic(
+            historic_performance(ws, resource, day, facts.product, progress), facts
+        )
 
         fuels = _fuel_prices(ws, day)
         # Another resource's fuel must not price this one, so a series is used only when asked for.
@@ -175,7 +177,7 @@ class Lookup:
             figures=figures,
             fuels=fuels,
             losses=hours,
-            loc_method=chosen.readings.loc_method,
+            loc_method=chosen.interpretations.loc_method,
             notes=tuple(notes),
             simulated=settings.is_simulated(ws),
         )

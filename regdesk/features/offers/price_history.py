@@ -83,7 +83,7 @@ def _ratio(inputs: Inputs, span: Period, start: Ints, regd: Bools, assumed: Assu
     if not regd.any():
         return np.ones(len(start))
     fast, slow = (inputs.market(Quantity.HOURLY_MILEAGE, span, s).at(start) for s in "DA")
-    floor = inputs.settings.readings.rega_floor
+    floor = inputs.settings.interpretations.rega_floor
     ratio = mileage.regd_ratio(fast, slow, 0.0 if floor == "off" else float(floor))
     if assumed.mileage_ratio is not None:
         ratio = first_known(ratio, assumed.mileage_ratio)
@@ -108,7 +108,10 @@ def _loc(feeds: _Feeds, product: Product, mw: float, assumed: Assumptions) -> tu
             continue
         for rows in map(np.flatnonzero, (held & redesigned, held & ~redesigned)):
             if len(rows):
-                day, method = clock.day_of(start[rows[0]]), inputs.settings.readings.loc_method
+                day, method = (
+                    clock.day_of(start[rows[0]]),
+                    inputs.settings.interpretations.loc_method,
+                )
                 loc[rows] = loc_per_mw(parameters, day, product, mw, lmp[rows], method)
                 forecast[rows] = loc[rows]
     return loc, forecast

@@ -17,7 +17,7 @@ from regdesk.pjm.offers.losses import LossHours
 from regdesk.pjm.rules import Rule
 
 SIMULATED = "Simulated data"
-_STANDINGS = (
+_SOURCE_STATUSES = (
     "A rule is published by PJM, taken from a PJM draft, reported at second hand, or assumed."
 )
 _PRICES = {
@@ -35,7 +35,7 @@ def price_text(value: float) -> str:
 
 
 def cited(rule: Rule) -> str:
-    return f"{rule.standing.capitalize()}: {rule.source}"
+    return f"{rule.source_status.capitalize()}: {rule.source}"
 
 
 def steps_table(offer: BuiltOffer) -> Table:
@@ -48,7 +48,7 @@ def steps_table(offer: BuiltOffer) -> Table:
             Column.text("numbers", (step.numbers for step in steps), "With its numbers"),
             Column.number("value", (step.value for step in steps), digits=4),
             Column.text("unit", (step.unit for step in steps)),
-            Column.text("standing", (step.rule.standing for step in steps), "Rule"),
+            Column.text("standing", (step.rule.source_status for step in steps), "Rule"),
             Column.text("source", (step.rule.source for step in steps)),
         ],
         title=f"Cost-based offer: {title_of(offer)}",
@@ -79,7 +79,7 @@ def checks_table(offer: BuiltOffer) -> Table:
             Column.text("title", (check.title for check in checks), "Check"),
             Column.text("result", (check.verdict for check in checks)),
             Column.text("detail", (check.detail for check in checks)),
-            Column.text("standing", (check.rule.standing for check in checks), "Rule"),
+            Column.text("standing", (check.rule.source_status for check in checks), "Rule"),
         ],
         title="Checks",
     )
@@ -180,7 +180,7 @@ def offer_json(offer: BuiltOffer) -> dict[str, Any]:
     }
 
 
-def working_document(offer: BuiltOffer) -> Document:
+def calculation_document(offer: BuiltOffer) -> Document:
     """The cost working, for the market monitor: no price-based offer, and no advice to the user."""
     facts = offer.facts
     kind = f"{facts.kind}{', regulation-only' if offer.parameters.regulation_only else ''}"
@@ -210,7 +210,7 @@ def working_document(offer: BuiltOffer) -> Document:
     ]
     table = checks_table(replace(offer, checks=tuple(checks)))
     report.table(table.only("title", "result", "detail", "standing"))
-    report.paragraph(_STANDINGS, muted=True)
+    report.paragraph(_SOURCE_STATUSES, muted=True)
     if facts.losses.counted:
         report.heading("Storage losses by hour")
         report.paragraph(losses_text(offer))

@@ -116,7 +116,7 @@ def save(
             raise InputError(f"The offer for {day} cannot be saved.", " ".join(offer.obstacles))
         offers.append(offer)
     batch = Batch(f"Offer for {period}", resource=resource.name)
-    storing.store(ws, [batch.add(replace(o.record(), working=_working(o)) for o in offers)])
+    storing.store(ws, [batch.add(replace(o.record(), calculation=_calculation(o)) for o in offers)])
     return offers
 
 
@@ -129,7 +129,7 @@ def saved_offers(ws: Workspace, resource: Resource, period: Period) -> list[Date
 
 def reopened(saved: DatedOffer, resource: Resource, simulated: bool) -> BuiltOffer:
     """A saved offer on the figures that it was built from, whatever has changed since."""
-    work, day, product = saved.working, clock.day_of(saved.start), saved.product
+    work, day, product = saved.calculation, clock.day_of(saved.start), saved.product
     hours = np.array(work["loss_hours"], dtype=np.float64).reshape(-1, 4).T
     certified = work["certified_mw"]
     facts = OfferFacts(
@@ -164,11 +164,13 @@ def _last_choices(
 
     A figure that changes daily is carried to a later day only where the workspace has none.
     """
-    offers = [o for o in dated.offers(ws, resource.id, 0, clock.day_end(facts.day)) if o.working]
+    offers = [
+        o for o in dated.offers(ws, resource.id, 0, clock.day_end(facts.day)) if o.calculation
+    ]
     if not offers:
         return OfferChoices(), None
     last = max(reversed(offers), key=lambda offer: (offer.product == facts.product, offer.start))
-    choices, day = OfferChoices(**last.working["choices"]), clock.day_of(last.start)
+    choices, day = OfferChoices(**last.calculation["choices"]), clock.day_of(last.start)
     if last.product != facts.product:
         choices = for_another_product(choices)
     if day == facts.day:
@@ -202,7 +204,7 @@ def _days(period: Period) -> list[date]:
     return days
 
 
-def _working(offer: BuiltOffer) -> Document:
+def _calculation(offer: BuiltOffer) -> Document:
     facts, hours = offer.facts, offer.facts.losses
     columns = (hours.start, hours.accepted_mw, hours.consumed_mwh, hours.lmp)
     return {
@@ -236,14 +238,14 @@ def breaches(
     ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
 ) -> list[Breach]:
     """Imported offers have no working, and are passed over."""
-    offers = [offer for offer in saved_offers(ws, resource, period) if offer.working]
+    offers = [offer for offer in saved_offers(ws, resource, period) if offer.calculation]
     lookup, chosen, found = Lookup(ws, resource), settings.load(ws), []
     for index, saved in enumerate(offers):
         day = clock.day_of(saved.start)
         progress(index / len(offers), f"Checking the offer for {day}")
         if saved.product not in chosen.rule_set(day).products:
             continue
-        typed = OfferChoices(**saved.working["choices"])
+        typed = OfferChoices(**saved.calculation["choices"])
         entered = {key: getattr(saved, key) for key in ("mw", "capability", "mileage")}
         now = build(
             lookup.facts(day, saved.product), replace(typed, numbers={**typed.numbers, **entered})

@@ -76,16 +76,16 @@ _FIGURES = {
 }
 
 
-def missing_inputs(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+def missing_inputs(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     """One item for each doubt, however many resources have it. The most widespread first."""
     alike: dict[tuple[QualityFlag, bool], dict[ResourceSummary, FlagCount]] = {}
-    for each in positions:
+    for each in summaries:
         for lack in each.lacks:
-            if lack.doubt != QualityFlag.NARROW_RANGE:  # that is raised as a set-up error
-                alike.setdefault((lack.doubt, lack.unknown), {})[each] = lack
+            if lack.flag != QualityFlag.NARROW_RANGE:  # that is raised as a set-up error
+                alike.setdefault((lack.flag, lack.unknown), {})[each] = lack
     for lacking in sorted(alike.values(), key=_intervals, reverse=True):
         first, lack = next(iter(lacking.items()))
-        why, (page, tab) = EXPLANATIONS[lack.doubt], _PLACES.get(lack.doubt, ("data", "coverage"))
+        why, (page, tab) = EXPLANATIONS[lack.flag], _PLACES.get(lack.flag, ("data", "coverage"))
         yield AttentionItem(
             Urgency.SOON if lack.unknown else Urgency.NOTE,
             f"{_FIGURES[why.figure]} {'unknown' if lack.unknown else 'estimated'} in"
@@ -109,24 +109,24 @@ def has_bill(ws: Workspace, fleet: Sequence[Resource], period: Period) -> bool:
 
 
 def month_end(
-    ws: Workspace, positions: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
+    ws: Workspace, summaries: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
 ) -> Iterator[AttentionItem]:
     """Disputes count whatever the period; a lock only where the period is its month.
 
     `billed` holds the fleet's settlements if `has_bill`, and is otherwise empty.
     """
-    period = positions[0].grounds.period
-    yield from _disputes(ws, positions, today)
+    period = summaries[0].grounds.period
+    yield from _disputes(ws, summaries, today)
     if billed:
         yield from _bill(ws, billed, period)
     if period == month_of(period.first) and (lock := locks.current(ws, period.first)):
-        yield _lock(lock, positions, period)
+        yield _lock(lock, summaries, period)
 
 
 def _disputes(
-    ws: Workspace, positions: Sequence[ResourceSummary], today: date
+    ws: Workspace, summaries: Sequence[ResourceSummary], today: date
 ) -> Iterator[AttentionItem]:
-    for alert in dispute_review.needing_attention(ws, [each.resource for each in positions], today):
+    for alert in dispute_review.needing_attention(ws, [each.resource for each in summaries], today):
         urgency = Urgency.URGENT if alert.urgent else Urgency.SOON
         yield AttentionItem(urgency, alert.title, alert.text, "audit", detail="Disputes")
 
@@ -146,20 +146,20 @@ def _bill(
         )
         yield AttentionItem(Urgency.SOON, titles[tied.verdict], text, "audit", detail="Bill")
     absent = (
-        a for a, meaning in tied.absences.items() if meaning is not OmissionOutcome.STILL_PAID
+        a for a, outcome in tied.omissions.items() if outcome is not OmissionOutcome.STILL_PAID
     )
-    if names := ", ".join(dict.fromkeys(absence.resource.name for absence in absent)):
+    if names := ", ".join(dict.fromkeys(omission.resource.name for omission in absent)):
         text = f"A report of {month} has no rows for {names}, so a credit may be unpaid."
         yield AttentionItem(
             Urgency.SOON, "A report leaves a resource out", text, "audit", detail="Bill"
         )
 
 
-def _lock(lock: Lock, positions: Sequence[ResourceSummary], month: Period) -> AttentionItem:
+def _lock(lock: Lock, summaries: Sequence[ResourceSummary], month: Period) -> AttentionItem:
     kept = {(f.resource_id, f.name): f.cents for f in lock.snapshot.figures if f.day is None}
     moved = any(
         kept.get((each.resource.id, name)) != cents
-        for each in positions
+        for each in summaries
         for name, cents in (("statement", each.billed_cents), ("shadow", each.shadow_cents))
     )
     when = f"It was locked on {clock.eastern_text(lock.at)}"
@@ -174,33 +174,33 @@ MOST_INCIDENTS = 3
 
 
 def attention(
-    ws: Workspace, positions: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
+    ws: Workspace, summaries: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
 ) -> tuple[AttentionItem, ...]:
     """The most urgent first. `billed` is as for `month_end`."""
     items = [
-        *(item for source in (_bars, _set_up, _rule_set) for item in source(positions)),
-        *month_end(ws, positions, billed, today),
-        *_incidents(ws, positions),
-        *(item for source in (_slumps, _drift) for item in source(positions)),
-        *(item for source in (_days, _reports) for item in source(positions)),
-        *missing_inputs(positions),
+        *(item for source in (_bars, _set_up, _rule_set) for item in source(summaries)),
+        *month_end(ws, summaries, billed, today),
+        *_incidents(ws, summaries),
+        *(item for source in (_slumps, _drift) for item in source(summaries)),
+        *(item for source in (_days, _reports) for item in source(summaries)),
+        *missing_inputs(summaries),
     ]
     return tuple(sorted(items, key=lambda item: item.urgency))
 
 
-def _bars(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for each in positions:
+def _bars(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for each in summaries:
         for trend in each.trends:
             if trend.warning:
-                urgency = Urgency.URGENT if trend.latest < trend.bar else Urgency.SOON
+                urgency = Urgency.URGENT if trend.latest < trend.threshold else Urgency.SOON
                 title = f"Historic score of {each.resource.name}"
                 yield AttentionItem(
                     urgency, title, trend.warning, "performance", each.resource, None, "historic"
                 )
 
 
-def _slumps(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for each in positions:
+def _slumps(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for each in summaries:
         usual, poor = slump(each.tally.daily)
         if len(poor):
             days = list(each.grounds.period.days())
@@ -214,8 +214,8 @@ def _slumps(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
             )
 
 
-def _set_up(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for each in positions:
+def _set_up(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for each in summaries:
         resource = each.resource
         title = f"Check the set-up of {resource.name}"
         for error in each.grounds.errors:
@@ -228,14 +228,14 @@ def _set_up(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
             )
 
 
-def _rule_set(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for note in dict.fromkeys(note for each in positions for note in each.grounds.notes):
+def _rule_set(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for note in dict.fromkeys(note for each in summaries for note in each.grounds.notes):
         yield AttentionItem(Urgency.SOON, "Confirm the rule set", note, "rules", detail="rule-sets")
 
 
-def _incidents(ws: Workspace, positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+def _incidents(ws: Workspace, summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     """The largest of those that have no dispute, and the others in sum."""
-    every = sorted((found for each in positions for found in each.incidents), key=rank)
+    every = sorted((found for each in summaries for found in each.incidents), key=rank)
     statuses = dict(zip(every, disputes.statuses(ws, every), strict=True))
     fresh = [found for found in every if not statuses[found]]
     for found in fresh[:MOST_INCIDENTS]:
@@ -256,8 +256,8 @@ def _incidents(ws: Workspace, positions: Sequence[ResourceSummary]) -> Iterator[
         )
 
 
-def _drift(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for each in positions:
+def _drift(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    for each in summaries:
         for drift in each.drift:
             title = f"{drift.cause.title} drifts at {each.resource.name}"
             calibrates = drift.cause in (Cause.SCORE, Cause.LOC)
@@ -275,8 +275,8 @@ def _owed(incidents: Sequence[Incident]) -> str:
     return f"paid {money_text(abs(cents))} {'less' if cents > 0 else 'more'} than expected"
 
 
-def _days(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    if lacking := [each for each in positions if each.unknown_days]:
+def _days(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    if lacking := [each for each in summaries if each.unknown_days]:
         days = {day for each in lacking for day in each.unknown_days}
         first = lacking[0]
         yield AttentionItem(
@@ -287,14 +287,14 @@ def _days(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
         )
 
 
-def _reports(positions: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    credits = {each: each.days_without_statement for each in positions}
-    loc = {each: each.days_without_loc_report for each in positions}
+def _reports(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    credits = {each: each.days_without_statement for each in summaries}
+    loc = {each: each.days_without_loc_report for each in summaries}
     for name, report, days in (
         ("statement", "regulation credits", credits),
         ("LOC report", "regulation lost opportunity cost credits", loc),
     ):
-        if lacking := [each for each in positions if days[each]]:
+        if lacking := [each for each in summaries if days[each]]:
             yield AttentionItem(
                 Urgency.NOTE,
                 f"No {name} for {counted(len(set().union(*days.values())), 'assigned day')}",

@@ -10,7 +10,7 @@ from regdesk.core.clock import Period
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.job import audit_inputs
 from regdesk.features.overview.attention import AttentionItem, attention, has_bill
-from regdesk.features.overview.resource_summary import ResourceSummary, Total, position
+from regdesk.features.overview.resource_summary import ResourceSummary, Total, summary
 from regdesk.features.performance.job import Tally
 from regdesk.features.performance.score_forecast import historic_trends
 from regdesk.features.settlement.fleet import for_each
@@ -23,7 +23,7 @@ from regdesk.workspace import Workspace
 @dataclass(frozen=True, eq=False)
 class Overview:
     period: Period
-    positions: tuple[ResourceSummary, ...]
+    summaries: tuple[ResourceSummary, ...]
     expected: Total
     billed: Total
     unexplained: Total
@@ -37,7 +37,7 @@ class Overview:
     @property
     def has_data(self) -> bool:
         """Whether anything says what was assigned or billed in the period."""
-        return any(each.intervals or each.expected_cents is not None for each in self.positions)
+        return any(each.intervals or each.expected_cents is not None for each in self.summaries)
 
 
 def overview(
@@ -49,18 +49,18 @@ def overview(
 ) -> Overview:
     sum_up = partial(_sum_up, today, has_bill(ws, fleet, period))
     results = for_each(ws, fleet, period, sum_up, progress)
-    positions = [each for each, _ in results]
-    tally = Tally.together([each.tally for each in positions])
+    summaries = [each for each, _ in results]
+    tally = Tally.together([each.tally for each in summaries])
     return Overview(
         period=period,
-        positions=tuple(positions),
-        expected=Total.of(each.expected_cents for each in positions),
-        billed=Total.of(each.billed_cents for each in positions),
-        unexplained=Total.of(each.unexplained_cents for each in positions),
-        unbilled=Total.of(each.unbilled_cents for each in positions),
+        summaries=tuple(summaries),
+        expected=Total.of(each.expected_cents for each in summaries),
+        billed=Total.of(each.billed_cents for each in summaries),
+        unexplained=Total.of(each.unexplained_cents for each in summaries),
+        unbilled=Total.of(each.unbilled_cents for each in summaries),
         score=tally.mean,
         daily_scores=tally.daily,
-        attention=attention(ws, positions, [kept for _, kept in results if kept], today),
+        attention=attention(ws, summaries, [kept for _, kept in results if kept], today),
     )
 
 
@@ -69,4 +69,4 @@ def _sum_up(
 ) -> tuple[ResourceSummary, Settlement | None]:
     audit = audit_inputs(inputs, period, progress)
     trends = historic_trends(inputs.ws, inputs.resource, period)
-    return position(audit, trends, today), audit.settlement if ties_out else None
+    return summary(audit, trends, today), audit.settlement if ties_out else None

@@ -19,8 +19,8 @@ UNBILLED = "The part of expected that no imported statement covers."
 SCORE = "The mean over assigned time, without intervals in which the historic score stands in."
 
 
-def positions_table(result: Overview) -> Table:
-    fleet = result.positions
+def summaries_table(result: Overview) -> Table:
+    fleet = result.summaries
     columns = [
         Column.text("resource", [each.resource.name for each in fleet]),
         Column.money("expected", [each.expected_cents for each in fleet], tip=EXPECTED),
@@ -48,7 +48,7 @@ def positions_table(result: Overview) -> Table:
 
 def expected_gaps(result: Overview, total: Total) -> str:
     """What the total of expected, or of not yet billed, leaves out. Empty if nothing."""
-    fleet = [each for each in result.positions if each.expected_cents is not None]
+    fleet = [each for each in result.summaries if each.expected_cents is not None]
     if total.cents is None:
         return "Its inputs are missing"
     return _without(
@@ -58,9 +58,9 @@ def expected_gaps(result: Overview, total: Total) -> str:
     )
 
 
-def expected_basis(result: Overview) -> str:
+def expected_assumptions(result: Overview) -> str:
     """An input that was not checked is the statement's own, so agreeing with it proves nothing."""
-    kept = sum(each.borrowed_intervals for each in result.positions)
+    kept = sum(each.borrowed_intervals for each in result.summaries)
     if kept:
         return f"{counted(kept, 'interval')} taken on trust"
     return estimates(result) or "Worked out from your data"
@@ -68,7 +68,7 @@ def expected_basis(result: Overview) -> str:
 
 def estimates(result: Overview) -> str:
     """How much of what is not yet billed is only estimated. Empty if nothing."""
-    count = sum(each.estimated_intervals for each in result.positions)
+    count = sum(each.estimated_intervals for each in result.summaries)
     return f"{counted(count, 'interval')} estimated" if count else ""
 
 
@@ -82,9 +82,9 @@ def billed_gaps(result: Overview) -> str:
 def unexplained_gaps(result: Overview) -> str:
     """What the total of unexplained leaves out, or does not vouch for. Empty if nothing."""
     if result.unexplained.cents is None:
-        checked = any(each.checked_anything for each in result.positions)
+        checked = any(each.checked_anything for each in result.summaries)
         return "Part of it cannot be priced" if checked else "Nothing could be checked"
-    stated = [each for each in result.positions if each.stated]
+    stated = [each for each in result.summaries if each.stated]
     unchecked = sum(each.unchecked_intervals for each in stated)
     partly = f"{counted(unchecked, 'interval')} not fully checked" if unchecked else ""
     if 2 * unchecked > sum(each.intervals for each in stated):
@@ -96,12 +96,12 @@ def score_basis(result: Overview) -> str:
     """Which resources the mean score is of."""
     if result.score is None:
         return "No score was measured"
-    unscored = sum(each.tally.mean is None for each in result.positions)
+    unscored = sum(each.tally.mean is None for each in result.summaries)
     return _without(resource=unscored) or "Measured from telemetry"
 
 
 def _unstated_days(result: Overview) -> int:
-    stated = [each for each in result.positions if each.billed_cents is not None]
+    stated = [each for each in result.summaries if each.billed_cents is not None]
     return len({day for each in stated for day in each.unstated_days})
 
 
@@ -110,11 +110,11 @@ def _without(**counts: int) -> str:
     return f"Leaves out {', '.join(parts)}" if parts else ""
 
 
-def _left_out(position: ResourceSummary) -> str:
-    unchecked = position.unchecked_intervals if position.stated else 0
+def _left_out(summary: ResourceSummary) -> str:
+    unchecked = summary.unchecked_intervals if summary.stated else 0
     parts = [
-        (len(position.unknown_days), "day", "without data"),
-        (position.unknown_intervals, "interval", "with an unknown credit"),
+        (len(summary.unknown_days), "day", "without data"),
+        (summary.unknown_intervals, "interval", "with an unknown credit"),
         (unchecked, "interval", "not fully checked"),
     ]
     return "; ".join(f"{counted(count, thing)} {why}" for count, thing, why in parts if count)

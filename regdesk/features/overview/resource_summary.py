@@ -18,12 +18,12 @@ from regdesk.model.causes import Cause
 from regdesk.model.resource import Resource
 from regdesk.pjm import credits
 
-MENDABLE = QualityFlag(sum(doubt for doubt, why in EXPLANATIONS.items() if why.remedy))
+MENDABLE = QualityFlag(sum(flag for flag, why in EXPLANATIONS.items() if why.remedy))
 
 
 @dataclass(frozen=True)
 class FlagCount:
-    doubt: QualityFlag
+    flag: QualityFlag
     unknown: bool
     """It leaves its figure unknown, and not just estimated."""
     intervals: int
@@ -31,32 +31,32 @@ class FlagCount:
 
     @property
     def remedy(self) -> str:
-        return EXPLANATIONS[self.doubt].remedy
+        return EXPLANATIONS[self.flag].remedy
 
 
 def lacks(rows: SettledIntervals) -> tuple[FlagCount, ...]:
     """The worst for each remedy, since supplying it settles the others too."""
-    found, forfeited = [], credits.is_forfeited(rows.slots, rows.terms.score)
-    for doubt in quality.counted(rows.doubts & MENDABLE.value):
-        marked = doubt.within(rows.doubts)
-        blank = marked & np.isnan(_figure(rows, EXPLANATIONS[doubt].figure))
+    found, forfeited = [], credits.is_forfeited(rows.intervals, rows.determinants.score)
+    for flag in quality.counted(rows.quality_flags & MENDABLE.value):
+        marked = flag.within(rows.quality_flags)
+        blank = marked & np.isnan(_figure(rows, EXPLANATIONS[flag].figure))
         # A forfeited interval pays nothing whatever it lacks.
         if unknown := bool(blank.any() and (blank | forfeited)[marked].all()):
             marked = blank
-        first = int(rows.slots.start[marked.argmax()])
-        found.append(FlagCount(doubt, unknown, int(marked.sum()), first))
+        first = int(rows.intervals.start[marked.argmax()])
+        found.append(FlagCount(flag, unknown, int(marked.sum()), first))
     found.sort(key=lambda lack: (lack.unknown, lack.intervals))
     return tuple({lack.remedy: lack for lack in found}.values())
 
 
 def _figure(rows: SettledIntervals, name: str) -> Floats:
-    terms = rows.terms
+    determinants = rows.determinants
     return {
-        "mw": terms.mw,
-        "share": terms.share,
-        "score": terms.score,
-        "mileage_ratio": terms.mileage_ratio,
-        "price": terms.capability_price + terms.mileage_price,
+        "mw": determinants.mw,
+        "share": determinants.share,
+        "score": determinants.score,
+        "mileage_ratio": determinants.mileage_ratio,
+        "price": determinants.capability_price + determinants.mileage_price,
         "loc": rows.loc_cents,
         "rule_set": rows.total_cents,
     }[name]
@@ -131,7 +131,7 @@ class Total:
         return cls(sum(counted) if counted else None, len(listed) - len(counted))
 
 
-def position(audit: Audit, trends: tuple[Trend, ...], today: date) -> ResourceSummary:
+def summary(audit: Audit, trends: tuple[Trend, ...], today: date) -> ResourceSummary:
     rows, settlement = audit.rows, audit.settlement
     awaited, awaited_loc = rows.assigned & ~rows.covered, rows.assigned & ~rows.loc_covered
     unbilled = np.array(
@@ -160,9 +160,9 @@ def position(audit: Audit, trends: tuple[Trend, ...], today: date) -> ResourceSu
         intervals=len(rows),
         unchecked_intervals=audit.not_checked_intervals,
         borrowed_intervals=int(borrowed.sum()),
-        estimated_intervals=int((awaited & MENDABLE.within(rows.ours.doubts)).sum()),
-        days_without_statement=tuple(period.days_at(rows.slots.start[awaited])),
-        days_without_loc_report=tuple(period.days_at(rows.slots.start[no_loc_report])),
+        estimated_intervals=int((awaited & MENDABLE.within(rows.ours.quality_flags)).sum()),
+        days_without_statement=tuple(period.days_at(rows.intervals.start[awaited])),
+        days_without_loc_report=tuple(period.days_at(rows.intervals.start[no_loc_report])),
         incidents=audit.incidents,
         findings=audit.findings,
         drift=audit.drift,
@@ -172,8 +172,8 @@ def position(audit: Audit, trends: tuple[Trend, ...], today: date) -> ResourceSu
     )
 
 
-def names(positions: Sequence[ResourceSummary]) -> str:
-    names = [each.resource.name for each in positions]
+def names(summaries: Sequence[ResourceSummary]) -> str:
+    names = [each.resource.name for each in summaries]
     if len(names) > _MOST_NAMED:
         return f"{names[0]} and {len(names) - 1} others"
     return " and ".join(names)

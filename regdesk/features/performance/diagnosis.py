@@ -57,12 +57,12 @@ class PeriodDiagnosis:
     resource: Resource
     period: Period
     simulated: bool
-    readings: Interpretations
+    interpretations: Interpretations
     hours: float
     """Assigned hours with a measured score. The other figures are over these."""
     score: float | None
-    mended_score: float | None
-    mended_cents: int | None
+    fixed_score: float | None
+    fixed_cents: int | None
     """What mending every fault would win."""
     faults: tuple[FaultCost, ...]
     """The costliest first, as are the episodes."""
@@ -106,15 +106,15 @@ def diagnose(
     settlement = settle_inputs(inputs, assignments, period, progress)
     rows = settlement.rows
     scored = is_scored(rows)
-    weights = np.where(scored, rows.slots.hours, 0.0)
+    weights = np.where(scored, rows.intervals.hours, 0.0)
     tallies = {fault: _Tally(*np.zeros((2, 2, len(rows)))) for fault in Fault}
     together = np.zeros((2, len(rows)))
     unfitted = 0.0
     for own, day in _examined_days(inputs, assignments, period, rows, progress):
         together[:, own] = _tally_day(day, rows[own], own, tallies)
-        unfitted += sum(s.followed.sum() for s in day.spells if s.seen.plant is None) * READING
+        unfitted += sum(s.followed.sum() for s in day.windows if s.seen.plant is None) * READING
 
-    paid = paid_cents(rows, rows.terms.score)
+    paid = paid_cents(rows, rows.determinants.score)
     priced = scored & known(paid)
 
     def points(values: Floats) -> float:
@@ -138,13 +138,17 @@ def diagnose(
         resource=resource,
         period=period,
         simulated=settlement.simulated,
-        readings=settlement.settings.readings,
-        hours=float(rows.slots.hours[rows.slots.per_period(weights) * rows.slots.leads > 0].sum()),
-        score=points(rows.terms.score) if scored.any() else None,
-        mended_score=points(rows.terms.score + together[0]) if scored.any() else None,
-        mended_cents=cents(together[1]),
+        interpretations=settlement.settings.interpretations,
+        hours=float(
+            rows.intervals.hours[
+                rows.intervals.per_period(weights) * rows.intervals.leads > 0
+            ].sum()
+        ),
+        score=points(rows.determinants.score) if scored.any() else None,
+        fixed_score=points(rows.determinants.score + together[0]) if scored.any() else None,
+        fixed_cents=cents(together[1]),
         faults=tuple(sorted(faults, key=lambda cost: (-(cost.cents or 0), -cost.points))),
-        episodes=_episodes(rows, np.where(scored, rows.terms.score, np.nan), lost, tallies),
+        episodes=_episodes(rows, np.where(scored, rows.determinants.score, np.nan), lost, tallies),
         notes=tuple(_notes(rows[scored], priced[scored], unfitted)),
     )
 
@@ -157,13 +161,13 @@ def typical_plant(
     assignments = Assignments(inputs, period)
     rows = settle_inputs(inputs, assignments, period, progress).rows
     days = _examined_days(inputs, assignments, period, rows, progress)
-    plants = [spell.seen.plant for _, day in days for spell in day.spells if spell.seen.plant]
+    plants = [window.seen.plant for _, day in days for window in day.windows if window.seen.plant]
     if not plants:
         raise InputError(
             f"{resource.name} has no telemetry in {period} that follows a signal while assigned.",
             "Choose another period, or import its telemetry and assignments.",
         )
-    return _median(plants), float(rows.terms.mw.max())
+    return _median(plants), float(rows.determinants.mw.max())
 
 
 def _examined_days(
@@ -177,7 +181,9 @@ def _examined_days(
     earlier: dict[Product, Examination] = {}
     days = list(period.days())
     for count, day in enumerate(days):
-        own = slice(*np.searchsorted(rows.slots.start, [clock.day_start(day), clock.day_end(day)]))
+        own = slice(
+            *np.searchsorted(rows.intervals.start, [clock.day_start(day), clock.day_end(day)])
+        )
         if known(rows.measured.score[own]).any():
             progress(count / len(days), f"Looking for faults, {day}")
             yield own, ExaminedDay(inputs, assignments, day, earlier)
@@ -188,26 +194,26 @@ def _tally_day(
 ) -> Floats:
     """Add the day's faults to the tallies, and return what mending all of them would win."""
 
-    def value(mended: frozenset[Fault]) -> Floats:
-        score = day.scores(rows, mended)
+    def value(fixed: frozenset[Fault]) -> Floats:
+        score = day.scores(rows, fixed)
         return np.array([score, paid_cents(rows, score)])
 
     each, together = worth(day.faults, value)
     counted = set()
     for fault, (alone, after_others) in each.items():
-        spells = [spell for spell in day.spells if fault in spell.seen.faults]
-        marks = [s.dropouts if fault == Fault.DROPOUT else s.followed for s in spells]
+        windows = [window for window in day.windows if fault in window.seen.faults]
+        marks = [s.dropouts if fault == Fault.DROPOUT else s.followed for s in windows]
         seconds = sum(int(mark.sum()) for mark in marks) * READING
-        won = max(np.nansum(gain[0] * rows.slots.seconds) for gain in (alone, after_others))
+        won = max(np.nansum(gain[0] * rows.intervals.seconds) for gain in (alone, after_others))
         if won <= LEAST_POINTS * seconds:
             continue
         counted.add(fault)
         tally = tallies[fault]
         tally.alone[:, own], tally.after_others[:, own] = alone, after_others
-        for spell, mark in zip(spells, marks, strict=True):
-            start = int(day.times[spell.rows.start])
+        for window, mark in zip(windows, marks, strict=True):
+            start = int(day.times[window.rows.start])
             tally.spans += [(start + a * READING, start + b * READING) for a, b in runs(mark)]
-            tally.plants.append(spell.seen.plant or Plant())
+            tally.plants.append(window.seen.plant or Plant())
     return together if counted == day.faults else value(frozenset(counted)) - value(frozenset())
 
 
@@ -238,13 +244,13 @@ def _episodes(
 
     found = [
         Episode(
-            start=int(rows.slots.start[own[0]]),
-            end=int(rows.slots.end[own[-1]]),
+            start=int(rows.intervals.start[own[0]]),
+            end=int(rows.intervals.end[own[-1]]),
             score=float(np.nanmean(score[own])),
             lost_cents=None if np.isnan(lost_cents[own]).any() else int(lost_cents[own].sum()),
             cause=cause(own),
         )
-        for own in poor_stretches(rows.slots.start, rows.slots.end, score)
+        for own in poor_stretches(rows.intervals.start, rows.intervals.end, score)
     ]
     if all(episode.lost_cents is not None for episode in found):
         found.sort(key=lambda episode: -(episode.lost_cents or 0))
@@ -260,7 +266,7 @@ def _notes(rows: SettledIntervals, priced: Bools, unfitted_seconds: float) -> It
             " unknown. The Settlement page says what they lack."
         )
     rough = quality.about("price") | quality.about("mileage_ratio")
-    if estimated := int(rough.within(rows.doubts[priced]).sum()):
+    if estimated := int(rough.within(rows.quality_flags[priced]).sum()):
         yield (
             f"Dollars rest on an estimated price or mileage ratio in {estimated:,} of"
             f" {len(rows):,} intervals. The Settlement page says why."
@@ -269,7 +275,7 @@ def _notes(rows: SettledIntervals, priced: Bools, unfitted_seconds: float) -> It
         yield "The make-whole credit is unknown in places, so dollars there are before its offset."
     if (rows.loc_cents > 0).any():
         yield "Dollars are net: where the resource is made whole, a better score earns little."
-    if unfitted_seconds > 0.2 * rows.slots.seconds.sum():
+    if unfitted_seconds > 0.2 * rows.intervals.seconds.sum():
         yield (
             f"For {duration_text(unfitted_seconds)} no plant could be fitted, as the response"
             " does not follow the signal. Check the telemetry's sign, units and clock."

@@ -92,12 +92,12 @@ class Examination:
     faults: tuple[Fault, ...]
     latency: str
 
-    def mended(self, faults: Collection[Fault]) -> Floats:
+    def fixed(self, faults: Collection[Fault]) -> Floats:
         """A what-if response. Whatever the fit does not explain, such as noise, stays in it."""
         mending = [fault for fault in self.faults if fault in faults]
         if not mending:
             return self.response_mw
-        plant = mended_plant(self.plant or Plant(), mending, self.latency)
+        plant = fixed_plant(self.plant or Plant(), mending, self.latency)
         better = respond(plant, self.signal_mw)
         during_dropouts = better if Fault.DROPOUT in mending else self.response_mw
         otherwise = self.response_mw + better - self.expected_mw
@@ -156,7 +156,7 @@ def telling_response(signal_mw: Floats, response_mw: Floats, product: Product) -
     return np.where(_after(blind, _SETTLING), np.nan, product_half(response_mw, product))
 
 
-def mended_plant(plant: Plant, faults: Collection[Fault], latency: str) -> Plant:
+def fixed_plant(plant: Plant, faults: Collection[Fault], latency: str) -> Plant:
     cures: dict[Fault, dict[str, float]] = {
         # Where every sample is compared 10 s late, that is the lag to aim for.
         Fault.LAG: {"lag_s": SAMPLE if latency == "always" else 0, "smoothing_s": 0},
@@ -180,7 +180,7 @@ def worth(
     """
     every = frozenset(faults)
     sets = {frozenset(), every, *(frozenset([f]) for f in every), *(every - {f} for f in every)}
-    values = {mended: value(mended) for mended in sets}
+    values = {fixed: value(fixed) for fixed in sets}
     now = values[frozenset()]
     each = {f: (values[frozenset([f])] - now, values[every] - values[every - {f}]) for f in faults}
     return each, values[every] - now
@@ -230,5 +230,5 @@ def _faults_of(plant: Plant, evidence: FitData, latency: str) -> list[Fault]:
         fault
         for fault, is_beyond in beyond.items()
         if is_beyond
-        and evidence.misfit(mended_plant(plant, [fault], "none")) * CLEARLY_BETTER > misfit
+        and evidence.misfit(fixed_plant(plant, [fault], "none")) * CLEARLY_BETTER > misfit
     ]

@@ -16,7 +16,7 @@ from regdesk.features.settlement.traces import MARGIN, day_signals, day_window
 from regdesk.model.products import Product
 from regdesk.pjm import credits, interval_scoring
 
-_SPELL = 2 * HOUR // READING
+_WINDOW = 2 * HOUR // READING
 _LEAD_IN = 300 // READING
 """Readings before a spell that bring the model up to its state."""
 
@@ -47,29 +47,32 @@ class ExaminedDay:
         self._inputs, self._assignments, self._day = inputs, assignments, day
         self._signals = day_signals(inputs, assignments, day)
         self.times = np.arange(*day_window(day), READING)
-        self.spells: list[FitWindow] = []
+        self.windows: list[FitWindow] = []
         for product in inputs.rule_set(day).products:
             self._examine(product, earlier)
 
     @property
     def faults(self) -> set[Fault]:
-        return {fault for spell in self.spells for fault in spell.seen.faults}
+        return {fault for window in self.windows for fault in window.seen.faults}
 
-    def scores(self, rows: SettledIntervals, mended: frozenset[Fault]) -> Floats:
+    def scores(self, rows: SettledIntervals, fixed: frozenset[Fault]) -> Floats:
         """The score of each of the day's rows with these faults mended."""
-        rule_set, readings = self._inputs.rule_set(self._day), self._inputs.settings.readings
+        rule_set, interpretations = (
+            self._inputs.rule_set(self._day),
+            self._inputs.settings.interpretations,
+        )
         measured = rows.measured.score.copy()
-        for product in rule_set.products if mended else ():
+        for product in rule_set.products if fixed else ():
             response = self._signals.response_mw.copy()
-            for spell in self.spells:
-                if spell.product == product:
-                    response[spell.rows] = spell.seen.mended(mended)[_LEAD_IN:]
+            for window in self.windows:
+                if window.product == product:
+                    response[window.rows] = window.seen.fixed(fixed)[_LEAD_IN:]
             signals = replace(self._signals, response_mw=response)
             assigned = self._assignments.of(product)
-            judged = judge_day(signals, assigned, product, rule_set, readings, self._day)
-            own = rows.slots.product == product
-            index = (rows.slots.start[own] - self.times[0]) // rule_set.settled_seconds
-            measured[own] = judged.measured[index]
+            scored = judge_day(signals, assigned, product, rule_set, interpretations, self._day)
+            own = rows.intervals.product == product
+            index = (rows.intervals.start[own] - self.times[0]) // rule_set.settled_seconds
+            measured[own] = scored.measured[index]
         score = interval_scoring.final_score(measured, rows.measured.stand_in, rows.historic_score)
         return interval_scoring.after_abandoning(score, rows.abandoned)
 
@@ -79,8 +82,8 @@ class ExaminedDay:
         left = assigned.abandoned_at(self.times)
         asked = np.where((mw > 0) & ~left, self._signals.signal.values * mw, np.nan)
         response, margin = self._signals.response_mw, MARGIN // READING
-        for first in range(margin, len(mw) - margin, _SPELL):
-            rows = slice(first, min(first + _SPELL, len(mw) - margin))
+        for first in range(margin, len(mw) - margin, _WINDOW):
+            rows = slice(first, min(first + _WINDOW, len(mw) - margin))
             followed = known(asked[rows] + response[rows])
             if not followed.any():
                 continue
@@ -90,20 +93,20 @@ class ExaminedDay:
                 response[span],
                 float(mw[rows].max()),
                 product=product,
-                latency=self._inputs.settings.readings.latency,
+                latency=self._inputs.settings.interpretations.latency,
                 earlier=earlier.get(product),
             )
-            self.spells.append(FitWindow(product, rows, followed, seen))
+            self.windows.append(FitWindow(product, rows, followed, seen))
             if seen.plant:
                 earlier[product] = seen
 
 
 def paid_cents(rows: SettledIntervals, score: Floats) -> Floats:
     """All three credits at another score. Where make-whole is unknown, the first two."""
-    terms, working = replace(rows.terms, score=score), rows.make_whole
-    capability, mileage = credits.credit_cents(rows.slots, terms)
+    determinants, working = replace(rows.determinants, score=score), rows.make_whole
+    capability, mileage = credits.credit_cents(rows.intervals, determinants)
     lost = working.lost[np.arange(len(rows)), first_known(working.method, 0).astype(int)]
     made_whole = credits.make_whole_cents(
-        rows.slots, terms, working.pool_share, working.offer_per_mwh, lost
+        rows.intervals, determinants, working.pool_share, working.offer_per_mwh, lost
     )
     return capability + mileage + np.where(known(rows.loc_cents), np.nan_to_num(made_whole), 0.0)

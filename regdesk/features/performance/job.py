@@ -53,13 +53,13 @@ class HourlyScores(Columns):
     precision: Floats
     """The three parts are of the measured intervals alone."""
     forfeited_minutes: Floats
-    doubts: Ints
+    quality_flags: Ints
     """The bits of `QualityFlag` that touch the score."""
 
 
 def is_scored(rows: SettledIntervals) -> Bools:
     """Where the score is the resource's own doing, and not only the historic score standing in."""
-    return known(rows.terms.score) & (known(rows.measured.score) | (rows.abandoned > 0))
+    return known(rows.determinants.score) & (known(rows.measured.score) | (rows.abandoned > 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +72,8 @@ class Tally:
     @classmethod
     def of(cls, period: Period, rows: SettledIntervals) -> "Tally":
         scored, days = is_scored(rows), len(list(period.days()))
-        day, weight = period.day_index(rows.slots.start[scored]), rows.slots.hours[scored]
-        points = rows.terms.score[scored] * weight
+        day, weight = period.day_index(rows.intervals.start[scored]), rows.intervals.hours[scored]
+        points = rows.determinants.score[scored] * weight
         return cls(*(np.bincount(day, each, days).astype(np.float64) for each in (weight, points)))
 
     @classmethod
@@ -108,44 +108,44 @@ def rows_of(settlement: Settlement, product: Product) -> SettledIntervals:
     rows = settlement.rows
     if product == Product.BOTH:
         return rows
-    return rows[np.isin(rows.slots.product, (Product.BOTH, product))]
+    return rows[np.isin(rows.intervals.product, (Product.BOTH, product))]
 
 
 def _hours(settlement: Settlement, product: Product) -> HourlyScores:
     period, rows = settlement.period, rows_of(settlement, product)
     start = np.arange(period.start, period.end, HOUR)
-    hour = (rows.slots.start - period.start) // HOUR
+    hour = (rows.intervals.start - period.start) // HOUR
 
     def seconds(values: Floats | Bools) -> Floats:
-        return np.bincount(hour, values * rows.slots.seconds, len(start)).astype(np.float64)
+        return np.bincount(hour, values * rows.intervals.seconds, len(start)).astype(np.float64)
 
     def part(values: Floats) -> Floats:
         counts = known(rows.measured.score) & known(values)
         return divide(seconds(np.where(counts, values, 0.0)), seconds(counts))
 
     assigned = seconds(np.ones(len(rows)))
-    score = divide(seconds(rows.terms.score), assigned)
-    score_doubts = np.zeros(len(start), np.int64)
-    np.bitwise_or.at(score_doubts, hour, rows.doubts & quality.about("score").value)
+    score = divide(seconds(rows.determinants.score), assigned)
+    score_flags = np.zeros(len(start), np.int64)
+    np.bitwise_or.at(score_flags, hour, rows.quality_flags & quality.about("score").value)
     untold = (assigned == 0) & ~_told(settlement, product, start)
-    derived = QualityFlag.BASEPOINT_FROM_DISPATCH.within(rows.doubts)
+    derived = QualityFlag.BASEPOINT_FROM_DISPATCH.within(rows.quality_flags)
     conditions = {
         ScoreSource.UNKNOWN: untold | ((assigned > 0) & np.isnan(score)),
         ScoreSource.UNASSIGNED: assigned == 0,
         ScoreSource.ESTIMATED: seconds(is_scored(rows) & ~derived) == 0,
-        ScoreSource.PARTLY_ESTIMATED: score_doubts != 0,
+        ScoreSource.PARTLY_ESTIMATED: score_flags != 0,
     }
-    forfeited = seconds(credits.is_forfeited(rows.slots, rows.terms.score)) / 60
+    forfeited = seconds(credits.is_forfeited(rows.intervals, rows.determinants.score)) / 60
     return HourlyScores(
         start=start,
         basis=np.select(list(conditions.values()), list(conditions), ScoreSource.MEASURED),
-        mw=np.where(untold, np.nan, seconds(rows.terms.mw) / HOUR),
+        mw=np.where(untold, np.nan, seconds(rows.determinants.mw) / HOUR),
         score=score,
         accuracy=part(rows.measured.accuracy),
         delay=part(rows.measured.delay),
         precision=part(rows.measured.precision),
         forfeited_minutes=np.where(conditions[ScoreSource.UNKNOWN], np.nan, forfeited),
-        doubts=score_doubts,
+        quality_flags=score_flags,
     )
 
 

@@ -14,7 +14,7 @@ from regdesk.features.performance import fault_words
 from regdesk.features.performance.diagnosis import FaultCost, PeriodDiagnosis
 from regdesk.features.performance.job import HourlyScores, Performance, ScoreSource
 from regdesk.features.performance.outline import TraceRow
-from regdesk.features.settlement.report import basis, readings_text
+from regdesk.features.settlement.report import basis, interpretations_text
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.output.envelope import Envelope
@@ -63,7 +63,7 @@ def hours_table(result: Performance, product: Product) -> Table:
     """A row for each assigned hour."""
     hours, grid = result.hours[product], HourGrid.of(result.period)
     days = [grid.days[index] for index in result.period.day_index(hours.start).tolist()]
-    reasons = {bits: _why(bits) for bits in set(hours.doubts.tolist())}
+    reasons = {bits: _why(bits) for bits in set(hours.quality_flags.tolist())}
     parts = [Column.number(name, getattr(hours, name), digits=3, missing="") for name in PARTS]
     columns = [
         Column.day("day", days),
@@ -74,7 +74,7 @@ def hours_table(result: Performance, product: Product) -> Table:
         *(parts if result.has_parts else []),
         Column.integer("forfeited_minutes", hours.forfeited_minutes, "Forfeited", unit="min"),
         Column.text("basis", _BASES[hours.basis]),
-        Column.text("why", [reasons[bits] for bits in hours.doubts.tolist()]),
+        Column.text("why", [reasons[bits] for bits in hours.quality_flags.tolist()]),
     ]
     which = "" if product == Product.BOTH else f" {product.title}"
     title = f"Hourly{which} scores of {result.grounds.resource.name}, {result.period}"
@@ -106,7 +106,7 @@ def hour_text(hours: HourlyScores, index: int) -> str:
     figures.append(f"{number_text(float(hour.mw), 1)} MW")
     if hour.forfeited_minutes > 0:
         figures.append(f"{hour.forfeited_minutes:.0f} min forfeited")
-    return f"{when}: {', '.join(figures)}. {_why(int(hour.doubts))}".strip()
+    return f"{when}: {', '.join(figures)}. {_why(int(hour.quality_flags))}".strip()
 
 
 def reading_text(shown: Envelope, moment: float) -> str:
@@ -146,7 +146,7 @@ def readings_table(resource: Resource, raw: Envelope, start: float, end: float) 
 
 
 def _why(bits: int) -> str:
-    return " ".join(quality.EXPLANATIONS[doubt].cause for doubt in QualityFlag(bits))
+    return " ".join(quality.EXPLANATIONS[flag].cause for flag in QualityFlag(bits))
 
 
 ALONE = "A what-if, with only this fault mended."
@@ -170,7 +170,7 @@ def faults_table(result: PeriodDiagnosis) -> Table:
         Column.text("where_to_look", [fault_words.WHERE_TO_LOOK[cost.fault] for cost in costs]),
     ]
     notes = ["What-if: what mending each fault would have won back.", *result.notes]
-    notes.append(readings_text(result.readings))
+    notes.append(interpretations_text(result.interpretations))
     return Table(columns, f"Faults of {result.resource.name}, {result.period}", notes)
 
 
@@ -188,7 +188,7 @@ def episodes_table(result: PeriodDiagnosis) -> Table:
         Column.text("cause", [episode.cause for episode in found], "Main cause"),
     ]
     title = f"Worst episodes of {result.resource.name}, {result.period}"
-    return Table(columns, title, [readings_text(result.readings)])
+    return Table(columns, title, [interpretations_text(result.interpretations)])
 
 
 def _seen(cost: FaultCost) -> str:

@@ -29,30 +29,30 @@ SLUMP = 0.05
 class ScoreForecast:
     recent_score: float
     """The mean of the last `RECENT_HOURS` operated."""
-    hours_to_bar: int | None
+    hours_to_threshold: int | None
     """Operated hours until the historic score is under the bar; None if it is not heading there."""
     declining: bool
     """The forecast carries a steady decline on; otherwise it holds the recent score."""
 
 
 def forecast_score(
-    operated: OperatedPeriods, window_hours: float, starting_score: float | None, bar: float
+    operated: OperatedPeriods, window_hours: float, starting_score: float | None, threshold: float
 ) -> ScoreForecast | None:
     """None until something has been operated."""
     if not len(operated):
         return None
     age = np.cumsum(operated.hours[::-1])[::-1] - operated.hours
-    spells = [operated[age // RECENT_HOURS == spell] for spell in (2, 1, 0)]
-    recent = float(np.average(spells[-1].score, weights=spells[-1].hours))
+    windows = [operated[age // RECENT_HOURS == window] for window in (2, 1, 0)]
+    recent = float(np.average(windows[-1].score, weights=windows[-1].hours))
     # Medians, and a fall in both steps, so that one trip or one setback is not taken for a trend.
-    steps = np.diff([median_low(spell.score.tolist()) for spell in spells if len(spell)])
-    declining = len(steps) == 2 and bool(np.all(steps < -0.02)) and recent >= bar
+    steps = np.diff([median_low(window.score.tolist()) for window in windows if len(window)])
+    declining = len(steps) == 2 and bool(np.all(steps < -0.02)) and recent >= threshold
     per_hour = float(steps.max()) / RECENT_HOURS if declining else 0.0
     ahead = np.arange(1, HORIZON_HOURS + 1)
     scores = np.clip(recent + per_hour * (ahead + RECENT_HOURS / 2), 0, 1)
     future = OperatedPeriods(operated.end[-1] + ahead * HOUR, np.ones(len(ahead)), scores)
     both = OperatedPeriods.join([operated, future])
-    under = historic_score(both, future.end, window_hours, starting_score) < bar
+    under = historic_score(both, future.end, window_hours, starting_score) < threshold
     return ScoreForecast(recent, int(ahead[under][0]) if under.any() else None, declining)
 
 
@@ -87,8 +87,8 @@ class Trend:
     """The period's start, the end of each commitment in it, and its end."""
     scores: Floats
     """Our estimate of the historic score at each moment."""
-    bar: float
-    outlook: ScoreForecast | None
+    threshold: float
+    forecast: ScoreForecast | None
 
     @property
     def latest(self) -> float:
@@ -101,23 +101,23 @@ class Trend:
     def warning(self) -> str:
         """Empty if all is well."""
         name = {Product.BOTH: "", Product.UP: "RegUp ", Product.DOWN: "RegDn "}[self.product]
-        now = f"The {name}historic score is {score_text(self.latest, self.bar)}"
-        bar = f"the {self.bar:.2f} bar"
-        if self.latest < self.bar:
-            return f"{now}, under {bar}: PJM bars a resource there until it requalifies."
-        if (under := self.moments[self.scores < self.bar]).size:
+        now = f"The {name}historic score is {score_text(self.latest, self.threshold)}"
+        threshold = f"the {self.threshold:.2f} bar"
+        if self.latest < self.threshold:
+            return f"{now}, under {threshold}: PJM bars a resource there until it requalifies."
+        if (under := self.moments[self.scores < self.threshold]).size:
             return (
-                f"{now}, but it was under {bar} on {clock.day_of(under[0])}."
+                f"{now}, but it was under {threshold} on {clock.day_of(under[0])}."
                 " Check with PJM whether the resource was barred."
             )
-        if self.outlook and self.outlook.hours_to_bar is not None:
-            pace = "If the decline goes on" if self.outlook.declining else "At that level"
+        if self.forecast and self.forecast.hours_to_threshold is not None:
+            pace = "If the decline goes on" if self.forecast.declining else "At that level"
             return (
                 f"{now}, and the last {RECENT_HOURS} operated hours average"
-                f" {self.outlook.recent_score:.2f}. {pace}, it falls under {bar} in about"
-                f" {self.outlook.hours_to_bar} operated hours."
+                f" {self.forecast.recent_score:.2f}. {pace}, it falls under {threshold} in about"
+                f" {self.forecast.hours_to_threshold} operated hours."
             )
-        return f"{now}, close to {bar}." if self.latest < self.bar + _NEAR else ""
+        return f"{now}, close to {threshold}." if self.latest < self.threshold + _NEAR else ""
 
 
 def historic_trends(
@@ -126,11 +126,11 @@ def historic_trends(
     """One for each product of the period's last day."""
     inputs = Inputs(ws, resource)
     assignments = Assignments(inputs, period)
-    slots, measured, _ = measure(inputs, assignments, period, progress)
-    parameters, bar = resource.on(period.last), rules.value("barred_below", period.last)
+    intervals, measured, _ = measure(inputs, assignments, period, progress)
+    parameters, threshold = resource.on(period.last), rules.value("barred_below", period.last)
     trends = []
     for product in inputs.rule_set(period.last).products:
-        during = historic_performance.operated_in(inputs, assignments, slots, measured, product)
+        during = historic_performance.operated_in(inputs, assignments, intervals, measured, product)
         before = historic_performance.operated_before(inputs, period.first, product, progress)
         operated = OperatedPeriods.join([before, during])
         moments = np.unique([period.start, *during.end, period.end])
@@ -140,6 +140,6 @@ def historic_trends(
         )
         counted = operated.since(parameters.historic_score_since)
         hours = rules.value("historic_score_hours", period.last)
-        ahead = forecast_score(counted, hours, parameters.historic_score, bar)
-        trends.append(Trend(product, moments, scores, bar, ahead))
+        ahead = forecast_score(counted, hours, parameters.historic_score, threshold)
+        trends.append(Trend(product, moments, scores, threshold, ahead))
     return tuple(trends)

@@ -42,13 +42,13 @@ class Diagnosis:
     examination: Examination
     findings: tuple[FaultFinding, ...]
     """The costliest first."""
-    mended_score: float
+    fixed_score: float
     """A what-if, with every finding mended."""
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    marking: TestScoring
+    scoring: TestScoring
     signal: Floats
     response_mw: Floats
     parts: Scores
@@ -70,23 +70,23 @@ class Assessment:
     @property
     def passed(self) -> bool | None:
         """None where the data is too poor for a verdict."""
-        return None if self.problems or self.score is None else self.marking.passes(self.score)
+        return None if self.problems or self.score is None else self.scoring.passes(self.score)
 
     @property
     def margin(self) -> float | None:
-        return None if self.passed is None else self.computed - self.marking.pass_score
+        return None if self.passed is None else self.computed - self.scoring.pass_score
 
     @property
     def dissent(self) -> Alternative | None:
         """The nearest reading of the rule that gives the other verdict."""
         if self.passed is None:
             return None
-        opposed = (a for a in self.alternatives if self.marking.passes(a.score) != self.passed)
+        opposed = (a for a in self.alternatives if self.scoring.passes(a.score) != self.passed)
         return next(opposed, None)
 
 
 def assess(
-    marking: TestScoring,
+    scoring: TestScoring,
     signal: Floats,
     response_mw: Floats,
     day: date,
@@ -98,37 +98,37 @@ def assess(
 
     `own_signal` says that the plant recorded the signal, so it may not be what PJM sent.
     """
-    problems += find_problems(marking, signal, response_mw, day)
+    problems += find_problems(scoring, signal, response_mw, day)
     if own_signal and not problems:
-        problems = tuple(recorded_signal_problems(marking, signal, response_mw))
-    asked = signal * marking.mw
-    whole = marking.product == Product.BOTH
-    fitted = response_mw if whole else telling_response(asked, response_mw, marking.product)
+        problems = tuple(recorded_signal_problems(scoring, signal, response_mw))
+    asked = signal * scoring.mw
+    whole = scoring.product == Product.BOTH
+    fitted = response_mw if whole else telling_response(asked, response_mw, scoring.product)
     return Assessment(
-        marking=marking,
+        scoring=scoring,
         signal=signal,
         response_mw=response_mw,
-        parts=marking.parts(signal, response_mw),
-        computed=marking.score(signal, response_mw),
-        other_method_score=replace(marking, method=marking.method.other).score(signal, response_mw),
-        alternatives=tuple(alternatives(marking, signal, response_mw)),
+        parts=scoring.parts(signal, response_mw),
+        computed=scoring.score(signal, response_mw),
+        other_method_score=replace(scoring, method=scoring.method.other).score(signal, response_mw),
+        alternatives=tuple(alternatives(scoring, signal, response_mw)),
         problems=problems,
-        line=fit_line(product_half(asked, marking.product), fitted),
-        diagnosis=None if problems else diagnose(marking, signal, response_mw),
+        line=fit_line(product_half(asked, scoring.product), fitted),
+        diagnosis=None if problems else diagnose(scoring, signal, response_mw),
     )
 
 
-def diagnose(marking: TestScoring, signal: Floats, response_mw: Floats) -> Diagnosis:
+def diagnose(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Diagnosis:
     seen = examine(
-        signal * marking.mw,
+        signal * scoring.mw,
         response_mw,
-        marking.mw,
-        product=marking.product,
-        latency=marking.readings.latency,
+        scoring.mw,
+        product=scoring.product,
+        latency=scoring.interpretations.latency,
     )
 
-    def score(mended: frozenset[Fault]) -> Floats:
-        return np.array(marking.score(signal, seen.mended(mended)))
+    def score(fixed: frozenset[Fault]) -> Floats:
+        return np.array(scoring.score(signal, seen.fixed(fixed)))
 
     each, _ = worth(seen.faults, score)
     findings = [

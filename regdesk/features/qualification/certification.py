@@ -15,7 +15,7 @@ from regdesk.pjm.certification import (
     CertificationStatus,
     RecordedTest,
     Situation,
-    standings,
+    statuses,
     still_needed,
 )
 from regdesk.pjm.qualification import TEST_SECONDS
@@ -27,11 +27,11 @@ class Certification:
     resource: Resource
     today: date
     tests: tuple[RecordedTest, ...]
-    standings: tuple[CertificationStatus, ...]
+    statuses: tuple[CertificationStatus, ...]
 
     @property
     def earned(self) -> list[Certificate]:
-        return [each for standing in self.standings for each in standing.certificates]
+        return [each for standing in self.statuses for each in standing.certificates]
 
     @property
     def unapplied(self) -> list[Certificate]:
@@ -63,9 +63,7 @@ class Certification:
 
 def certification(ws: Workspace, resource: Resource, today: date) -> Certification:
     tests = qualification.recorded_tests(ws, resource.id)
-    return Certification(
-        _current(ws, resource), today, tuple(tests), tuple(standings(tests, today))
-    )
+    return Certification(_current(ws, resource), today, tuple(tests), tuple(statuses(tests, today)))
 
 
 def record_test(ws: Workspace, resource: Resource, test: RecordedTest) -> RecordedTest:
@@ -174,7 +172,9 @@ def situations_table(day: date) -> Table:
             "historic_score",
             ["starts afresh" if each.restarts_history else "runs on" for each in Situation],
         ),
-        Column.text("standing", [each.rule(day).standing for each in Situation], "Rule's standing"),
+        Column.text(
+            "standing", [each.rule(day).source_status for each in Situation], "Rule's standing"
+        ),
     ]
     return Table(columns, f"Tests needed on {day}")
 

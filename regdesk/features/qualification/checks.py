@@ -52,18 +52,18 @@ class TestProblem:
 
 
 def find_problems(
-    marking: TestScoring, signal: Floats, response_mw: Floats, day: date
+    scoring: TestScoring, signal: Floats, response_mw: Floats, day: date
 ) -> tuple[TestProblem, ...]:
     """Any one of these withholds the verdict."""
-    of_signal = [*_signal_problems(marking, signal)]
+    of_signal = [*_signal_problems(scoring, signal)]
     return (
-        *_coverage_problems(marking, signal, response_mw, day),
-        *(of_signal or _response_problems(marking, signal, response_mw)),
+        *_coverage_problems(scoring, signal, response_mw, day),
+        *(of_signal or _response_problems(scoring, signal, response_mw)),
     )
 
 
 def _coverage_problems(
-    marking: TestScoring, signal: Floats, response_mw: Floats, day: date
+    scoring: TestScoring, signal: Floats, response_mw: Floats, day: date
 ) -> Iterator[TestProblem]:
     missing = np.isnan(signal + response_mw)[:TEST_READINGS]
     recorded = np.flatnonzero(~missing)
@@ -79,7 +79,7 @@ def _coverage_problems(
         return
     first, stop = max(runs(missing), key=lambda run: run[1] - run[0])
     longest = (stop - first) * READING
-    share = float(marking.parts(signal, response_mw).data_share[0])
+    share = float(scoring.parts(signal, response_mw).data_share[0])
     remedy = (
         "Export the test again with every reading, or bridge gaps if steady values are dropped."
     )
@@ -94,22 +94,22 @@ def _coverage_problems(
         yield TestProblem(
             ProblemCause.GAP, f"Gaps leave only {share:.0%} of the samples with data. {remedy}"
         )
-    elif _gaps_could_decide(marking, signal, response_mw):
+    elif _gaps_could_decide(scoring, signal, response_mw):
         yield TestProblem(
             ProblemCause.GAP,
             f"Gaps hide {1 - share:.1%} of the samples, enough to turn the verdict. {remedy}",
         )
 
 
-def _gaps_could_decide(marking: TestScoring, signal: Floats, response_mw: Floats) -> bool:
+def _gaps_could_decide(scoring: TestScoring, signal: Floats, response_mw: Floats) -> bool:
     """Whether the verdict turns on the plant having followed, idled or gone the wrong way."""
     missing, whole = np.isnan(signal + response_mw), held(signal)
-    guesses = (np.where(missing, share * whole * marking.mw, response_mw) for share in (1, 0, -1))
-    scores = [marking.score(signal, response_mw), *(marking.score(whole, mw) for mw in guesses)]
-    return bool(np.isnan(scores[0])) or len(set(map(marking.passes, scores))) > 1
+    guesses = (np.where(missing, share * whole * scoring.mw, response_mw) for share in (1, 0, -1))
+    scores = [scoring.score(signal, response_mw), *(scoring.score(whole, mw) for mw in guesses)]
+    return bool(np.isnan(scores[0])) or len(set(map(scoring.passes, scores))) > 1
 
 
-def _signal_problems(marking: TestScoring, signal: Floats) -> Iterator[TestProblem]:
+def _signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[TestProblem]:
     if not known(signal).any():
         return
     peak = float(np.nanmax(np.abs(signal)))
@@ -120,8 +120,8 @@ def _signal_problems(marking: TestScoring, signal: Floats) -> Iterator[TestProbl
             " correct its units.",
         )
         return
-    reach = float(np.nanmax(np.abs(product_half(signal, marking.product))))
-    idle_passes = marking.passes(marking.score(signal, np.zeros(len(signal))))
+    reach = float(np.nanmax(np.abs(product_half(signal, scoring.product))))
+    idle_passes = scoring.passes(scoring.score(signal, np.zeros(len(signal))))
     if reach < 0.5 or idle_passes or np.nanstd(signal) < 0.1:
         yield TestProblem(
             ProblemCause.WEAK_SIGNAL,
@@ -129,7 +129,7 @@ def _signal_problems(marking: TestScoring, signal: Floats) -> Iterator[TestProbl
             f" of the MW{', and an idle plant would pass' if idle_passes else ''}."
             " Check the signal column, its units and the start time.",
         )
-    elif marking.product == Product.BOTH and (rest := _longest_rest_s(signal)) >= LONGEST_REST_S:
+    elif scoring.product == Product.BOTH and (rest := _longest_rest_s(signal)) >= LONGEST_REST_S:
         yield TestProblem(
             ProblemCause.WEAK_SIGNAL,
             f"The signal rests at zero for {duration_text(rest)} at one end of the 40 minutes, so"
@@ -145,9 +145,9 @@ def _longest_rest_s(signal: Floats) -> int:
 
 
 def _response_problems(
-    marking: TestScoring, signal: Floats, response_mw: Floats
+    scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
-    asked = product_half(signal, marking.product) * marking.mw
+    asked = product_half(signal, scoring.product) * scoring.mw
     line = fit_line(asked, response_mw, earliest_s=-120)
     if line is None:
         return
@@ -165,10 +165,10 @@ def _response_problems(
         )
         yield TestProblem(
             ProblemCause.UNITS,
-            f"The response is {abs(line.gain):,.4g} times the {marking.mw:g} MW tested, so it"
+            f"The response is {abs(line.gain):,.4g} times the {scoring.mw:g} MW tested, so it"
             f" {unit}. Correct its units, or the test's MW.",
         )
-    elif follows and abs(line.offset_mw) > marking.mw:
+    elif follows and abs(line.offset_mw) > scoring.mw:
         yield TestProblem(
             ProblemCause.BASEPOINT,
             f"The response swings around {mw_text(line.offset_mw)}, not around 0, so the basepoint"

@@ -84,7 +84,7 @@ def start_notes(export: TestExport, result: Assessment, arrival_s: int | None) -
         return
     if export.has(Channel.SIGNAL):
         yield "The export's own signal is not that of the signal file. Check the file and start."
-    traces = (result.marking, result.signal, result.response_mw)
+    traces = (result.scoring, result.signal, result.response_mw)
     if result.passed and (seconds := earlier_start_that_fails(*traces)):
         yield f"Check the start: if the signal began {seconds} s earlier, this is a fail."
 
@@ -92,23 +92,23 @@ def start_notes(export: TestExport, result: Assessment, arrival_s: int | None) -
 def export_notes(
     export: TestExport, found: TestStarts, start: int, result: Assessment
 ) -> Iterator[str]:
-    marking = result.marking
+    scoring = result.scoring
     if found.sure and len(found.starts) > 1:
         times = ", ".join(f"{clock.eastern(start):%H:%M:%S}" for start in found.starts)
         yield f"The recording holds {len(found.starts)} tests, starting at {times}."
-    if marking.method != ScoringMethod.on(clock.day_of(start)):
-        yield f"What-if: PJM does not use the {marking.method} score on this day."
-    if marking.product != Product.BOTH:
+    if scoring.method != ScoringMethod.on(clock.day_of(start)):
+        yield f"What-if: PJM does not use the {scoring.method} score on this day."
+    if scoring.product != Product.BOTH:
         yield "One direction is scored alone, which counts only under the RegUp/RegDn rules."
     share = float(result.parts.data_share[0])
     if share < 1 and not result.problems:
         yield f"Gaps hide {1 - share:.1%} of the samples, too few to turn the verdict."
     assigned = export.grid(Channel.ASSIGNED, start)
-    held = float(np.median(assigned[assigned > 0])) if (assigned > 0).any() else marking.mw
-    if abs(held - marking.mw) > 0.05:
-        yield f"The export's assigned MW is {held:g}, not the {marking.mw:g} scored here."
-    miss = result.response_mw - result.signal * marking.mw
-    if known(miss).any() and np.nanmax(np.abs(miss)) < 1e-3 * marking.mw:
+    held = float(np.median(assigned[assigned > 0])) if (assigned > 0).any() else scoring.mw
+    if abs(held - scoring.mw) > 0.05:
+        yield f"The export's assigned MW is {held:g}, not the {scoring.mw:g} scored here."
+    miss = result.response_mw - result.signal * scoring.mw
+    if known(miss).any() and np.nanmax(np.abs(miss)) < 1e-3 * scoring.mw:
         yield "The response copies the signal exactly. Check that it is the meter, not a set point."
 
 
@@ -155,7 +155,7 @@ class ScoredTest:
     @property
     def what_if(self) -> bool:
         """It is scored by the method that PJM does not use on its day."""
-        return self.assessment.marking.method != ScoringMethod.on(self.day)
+        return self.assessment.scoring.method != ScoringMethod.on(self.day)
 
     @property
     def times(self) -> Floats:
@@ -168,7 +168,7 @@ def score_files(
     *,
     signal_path: Path | None = None,
     mapping: Mapping | None = None,
-    readings: Interpretations | None = None,
+    interpretations: Interpretations | None = None,
     saved: Sequence[SavedMapping] = (),
 ) -> ScoredTest:
     """`mapping` says how to read the export, on top of any of `saved` that has its header."""
@@ -176,11 +176,14 @@ def score_files(
     if setup.time_of_day is not None:
         setup = setup.starting(start_within(setup.time_of_day, *export.span))
     wave = read_wave(signal_path, setup.start or export.span[0], saved) if signal_path else None
-    return score_test(export, setup, readings or Interpretations(), wave)
+    return score_test(export, setup, interpretations or Interpretations(), wave)
 
 
 def score_test(
-    export: TestExport, setup: Setup, readings: Interpretations, wave: TestExport | None = None
+    export: TestExport,
+    setup: Setup,
+    interpretations: Interpretations,
+    wave: TestExport | None = None,
 ) -> ScoredTest:
     """`wave` is a separate signal. One without times starts at `setup.start`; if that is not
     given, it is looked for in the export's own signal."""
@@ -190,11 +193,11 @@ def score_test(
     found = find_tests(recorded, first, waves)
     start = found.starts[0] if setup.start is None else setup.start
     day, mw = clock.day_of(start), _tested_mw(export, setup, start)
-    marking = TestScoring(
+    scoring = TestScoring(
         mw,
         setup.method or ScoringMethod.on(day),
         setup.product,
-        readings,
+        interpretations,
         rules.value("test_pass_score", day),
     )
     signal = source.signal(start, TEST_READINGS + 1, mw)
@@ -208,7 +211,7 @@ def score_test(
         *arrival_problems(arrival, start),
         *basepoint_problems(signal * mw, basepoint, setup.product),
     )
-    assessment = assess(marking, signal, response, day, problems, own_signal=source is export)
+    assessment = assess(scoring, signal, response, day, problems, own_signal=source is export)
     notes = [*export.notes, *export_notes(export, found, start, assessment)]
     if source is not export:
         notes += start_notes(export, assessment, arrival)

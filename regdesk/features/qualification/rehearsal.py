@@ -44,7 +44,7 @@ class Storage:
 
 @dataclass(frozen=True, eq=False)
 class Rehearsal:
-    marking: TestScoring
+    scoring: TestScoring
     signal: Floats
     response_mw: Floats
     score: float
@@ -61,37 +61,37 @@ class Rehearsal:
 
     @property
     def passes(self) -> bool:
-        return self.marking.passes(self.score)
+        return self.scoring.passes(self.score)
 
 
 def rehearse(
-    marking: TestScoring, signal: Floats, plant: Plant, storage: Storage | None = None
+    scoring: TestScoring, signal: Floats, plant: Plant, storage: Storage | None = None
 ) -> Rehearsal:
     """`signal` is normalised, with no gaps. The plant's limits stay as they are when MW varies."""
-    asked = product_half(signal, marking.product)
+    asked = product_half(signal, scoring.product)
 
     def passes_at(tenths: int) -> bool:
-        trial = replace(marking, mw=tenths / 10)
+        trial = replace(scoring, mw=tenths / 10)
         response, _ = _within_store(respond(plant, asked * trial.mw), storage)
         return trial.passes(trial.score(signal, response))
 
-    free = respond(plant.checked(), asked * marking.mw)
+    free = respond(plant.checked(), asked * scoring.mw)
     response, charge = _within_store(free, storage)
     efficiency = storage.efficiency if storage else 1.0
     drawn = np.cumsum(np.where(free > 0, free, free * efficiency)[:TEST_READINGS]) * _HOURS
     # An offset hurts a small MW most, so passing need not start at the smallest.
     tried = {round(tenths) for tenths in np.geomspace(1, LARGEST_TRIED_MW * 10, 60)}
-    tried.add(max(1, math.floor(marking.mw * 10)))
+    tried.add(max(1, math.floor(scoring.mw * 10)))
     low = next((tenths for tenths in sorted(tried, reverse=True) if passes_at(tenths)), None)
     high = min((tenths for tenths in tried if low and tenths > low), default=None)
     while low and high and high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if passes_at(middle) else (low, middle)
     return Rehearsal(
-        marking=marking,
+        scoring=scoring,
         signal=signal,
         response_mw=response,
-        score=marking.score(signal, response),
+        score=scoring.score(signal, response),
         swing_mwh=float(np.ptp(np.append(drawn, 0))),
         charge=charge,
         limited_seconds=int((np.abs(response - free) > 1e-9)[:TEST_READINGS].sum()) * READING,
@@ -128,7 +128,7 @@ def rehearse_test(
     plant: Plant,
     storage: Storage | None,
     setup: Setup,
-    readings: Interpretations,
+    interpretations: Interpretations,
     day: date,
     wave: TestExport | ScoredTest | None = None,
 ) -> Rehearsed:
@@ -136,32 +136,32 @@ def rehearse_test(
     if setup.mw is None or not 0 < setup.mw < 1e5:
         raise MissingTestInput("mw", "A rehearsal needs the MW to test.", "Give a number above 0.")
     method, bar = setup.method or ScoringMethod.on(day), rules.value("test_pass_score", day)
-    marking = TestScoring(setup.mw, method, setup.product, readings, bar)
+    scoring = TestScoring(setup.mw, method, setup.product, interpretations, bar)
     if wave is None:
         name, signal = PRACTICE_WAVE, practice_wave()
     elif isinstance(wave, ScoredTest):
         name = f"the signal of {wave.signal_file or wave.export.file_name}"
-        signal = _usable(wave.assessment.signal, marking, day, wave.export.file_name)
+        signal = _usable(wave.assessment.signal, scoring, day, wave.export.file_name)
     else:
-        name, signal = wave.file_name, _test_in(wave, marking, day)
-    return Rehearsed(name, rehearse(marking, signal, plant, storage))
+        name, signal = wave.file_name, _test_in(wave, scoring, day)
+    return Rehearsed(name, rehearse(scoring, signal, plant, storage))
 
 
-def _test_in(wave: TestExport, marking: TestScoring, day: date) -> Floats:
+def _test_in(wave: TestExport, scoring: TestScoring, day: date) -> Floats:
     first, last = wave.span
     count = min((last - first) // READING + 1, 100 * TEST_READINGS)
-    found = find_tests(wave.signal(first, count, marking.mw), first, [practice_wave()])
+    found = find_tests(wave.signal(first, count, scoring.mw), first, [practice_wave()])
     if not found.sure:
         raise InputError(
             "The signal runs for more than 40 minutes, and does not show which of them to use.",
             "Cut the file down to the 40 minutes that you want.",
             file=wave.file_name,
         )
-    signal = wave.signal(found.starts[0], TEST_READINGS + 1, marking.mw)
-    return _usable(signal, marking, day, wave.file_name)
+    signal = wave.signal(found.starts[0], TEST_READINGS + 1, scoring.mw)
+    return _usable(signal, scoring, day, wave.file_name)
 
 
-def _usable(signal: Floats, marking: TestScoring, day: date, file_name: str) -> Floats:
-    if problems := find_problems(marking, signal, np.nan_to_num(signal) * marking.mw, day):
+def _usable(signal: Floats, scoring: TestScoring, day: date, file_name: str) -> Floats:
+    if problems := find_problems(scoring, signal, np.nan_to_num(signal) * scoring.mw, day):
         raise InputError(problems[0].message, file=file_name)
     return held(signal)

@@ -36,7 +36,7 @@ def short_verdict(test: ScoredTest) -> str:
 
 def shown_score(result: Assessment) -> str:
     return (
-        "unknown" if result.score is None else score_text(result.score, result.marking.pass_score)
+        "unknown" if result.score is None else score_text(result.score, result.scoring.pass_score)
     )
 
 
@@ -45,14 +45,14 @@ def margin_text(result: Assessment) -> str:
         unplaced = any(problem.cause == ProblemCause.WINDOW for problem in result.problems)
         return "the start is in doubt" if unplaced else "the data is too poor for one"
     size = f"{abs(result.margin):.3f}" if abs(result.margin) >= 0.0005 else "less than 0.001"
-    return f"{size} {'above' if result.passed else 'below'} the {result.marking.pass_score} needed"
+    return f"{size} {'above' if result.passed else 'below'} the {result.scoring.pass_score} needed"
 
 
 def readings_range(result: Assessment) -> str:
     if result.passed is None:
         return "unknown"
     scores = [alternative.score for alternative in result.alternatives]
-    ends = (score_text(end(scores), result.marking.pass_score) for end in (min, max))
+    ends = (score_text(end(scores), result.scoring.pass_score) for end in (min, max))
     return " to ".join(ends)
 
 
@@ -61,14 +61,14 @@ def cautions(result: Assessment) -> list[str]:
     if other := result.dissent:
         return [
             "The verdict depends on how PJM's rule is read. It is"
-            f" {score_text(other.score, result.marking.pass_score)},"
+            f" {score_text(other.score, result.scoring.pass_score)},"
             f" a {'fail' if result.passed else 'pass'}, on another reading:"
-            f" {_readings_words(other.changed)}."
+            f" {_interpretations_words(other.changed)}."
         ]
     return [problem.message for problem in result.problems]
 
 
-def _readings_words(chosen: dict[str, object]) -> str:
+def _interpretations_words(chosen: dict[str, object]) -> str:
     return "; ".join(
         f"for {WORDS[name].title.lower()}, {WORDS[name].choices[choice]}"
         for name, choice in chosen.items()
@@ -79,13 +79,13 @@ def parts_text(result: Assessment) -> str:
     parts = result.parts
     if result.score is None:
         return "unknown"
-    if result.marking.method == ScoringMethod.THREE_PART:
+    if result.scoring.method == ScoringMethod.THREE_PART:
         named = {"accuracy": parts.accuracy, "delay": parts.delay, "precision": parts.precision}
         each = ", ".join(f"{name} {number_text(part[0], 3)}" for name, part in named.items())
         return f"the mean of {each}"
     return (
         f"1 − mean error {number_text(parts.mean_error_mw[0], 3)} MW / (0.5 × mean signal"
-        f" {number_text(parts.mean_signal_mw[0], 3)} MW + 0.5 × {result.marking.mw:g} MW)"
+        f" {number_text(parts.mean_signal_mw[0], 3)} MW + 0.5 × {result.scoring.mw:g} MW)"
     )
 
 
@@ -94,8 +94,8 @@ def mending_text(result: Assessment) -> str:
     if result.diagnosis is None:
         return "There is no diagnosis without a verdict."
     if result.diagnosis.findings:
-        mended = score_text(result.diagnosis.mended_score, result.marking.pass_score)
-        return f"What-if: with these faults mended, the score would be {mended}."
+        fixed = score_text(result.diagnosis.fixed_score, result.scoring.pass_score)
+        return f"What-if: with these faults mended, the score would be {fixed}."
     if result.diagnosis.examination.plant is None:
         return (
             "The response does not follow the signal, so no fault can be fitted. Check the columns."
@@ -105,7 +105,7 @@ def mending_text(result: Assessment) -> str:
 
 def other_score_text(test: ScoredTest) -> str:
     """The score by the other method, of which just one is PJM's on the day."""
-    score = score_text(test.assessment.other_method_score, test.assessment.marking.pass_score)
+    score = score_text(test.assessment.other_method_score, test.assessment.scoring.pass_score)
     return f"{score} ({'this counts' if test.what_if else 'what-if'})"
 
 
@@ -114,12 +114,12 @@ def start_text(test: ScoredTest) -> str:
 
 
 def facts(test: ScoredTest) -> list[tuple[str, str]]:
-    result, marking = test.assessment, test.assessment.marking
+    result, scoring = test.assessment, test.assessment.scoring
     pairs = [
         ("Verdict", f"{verdict(test)}: {margin_text(result)}"),
-        (f"{marking.method.capitalize()} score", shown_score(result)),
+        (f"{scoring.method.capitalize()} score", shown_score(result)),
         ("Working", parts_text(result)),
-        ("Tested", f"{marking.mw:g} MW, {DIRECTIONS[marking.product].replace('Both', 'both')}"),
+        ("Tested", f"{scoring.mw:g} MW, {DIRECTIONS[scoring.product].replace('Both', 'both')}"),
         ("Start", f"{start_text(test)} ({test.placed})"),
         (
             "Data",
@@ -128,12 +128,12 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
         *(
             (WORDS[name].title, f"{WORDS[name].choices[choice].capitalize()} ({choice})")
             for name in ("latency", "sampling")
-            for choice in [getattr(marking.readings, name)]
+            for choice in [getattr(scoring.interpretations, name)]
         ),
     ]
     if result.passed is not None:
         pairs.append(("Range of readings", readings_range(result)))
-        pairs.append((f"As a {marking.method.other} score", other_score_text(test)))
+        pairs.append((f"As a {scoring.method.other} score", other_score_text(test)))
     if result.line and result.passed is not None:
         line = result.line
         fitted = f"lag {line.lag_s} s, gain {line.gain:.3f}, offset {line.offset_mw:+z.2f} MW"
@@ -173,13 +173,13 @@ def rehearsal_table(rehearsed: Rehearsed) -> Table:
         Column.number("signal", run.signal, digits=5),
         Column.number("simulated", run.response_mw, "Simulated", 3),
     ]
-    note = f"A simulation at {run.marking.mw:g} MW on {rehearsed.wave_name}. The response is in MW."
+    note = f"A simulation at {run.scoring.mw:g} MW on {rehearsed.wave_name}. The response is in MW."
     return Table(columns, "Rehearsal", [note])
 
 
 def figures(test: ScoredTest) -> dict[str, Any]:
     """For programs. What is unknown is None."""
-    result, marking, line = test.assessment, test.assessment.marking, test.assessment.line
+    result, scoring, line = test.assessment, test.assessment.scoring, test.assessment.line
     parts = {
         name: None if result.score is None else getattr(result.parts, name)[0]
         for name in ("precision", "accuracy", "delay", "mean_error_mw", "mean_signal_mw")
@@ -194,13 +194,13 @@ def figures(test: ScoredTest) -> dict[str, Any]:
         "margin": result.margin,
         "what_if": test.what_if,
         "depends_on_reading": None if result.passed is None else result.dissent is not None,
-        "method": marking.method.value,
-        "product": marking.product.label,
-        "mw": marking.mw,
+        "method": scoring.method.value,
+        "product": scoring.product.label,
+        "mw": scoring.mw,
         "start_utc": clock.utc_text(test.start),
         **parts,
         "data_share": result.parts.data_share[0],
-        "what_if_mended_score": diagnosis and diagnosis.mended_score,
+        "what_if_mended_score": diagnosis and diagnosis.fixed_score,
         "faults": [
             {
                 "fault": finding.fault.value,
@@ -219,10 +219,10 @@ _HOW_TO_READ = "Faults mask one another, so each is priced alone and after the o
 
 
 def report(test: ScoredTest, resource_name: str = "") -> Document:
-    result, marking = test.assessment, test.assessment.marking
+    result, scoring = test.assessment, test.assessment.scoring
     score = "" if result.passed is None else f" ({shown_score(result)})"
-    way = "" if marking.product == Product.BOTH else f" {DIRECTIONS[marking.product]}"
-    tested = f"{marking.mw:g} MW{way}"
+    way = "" if scoring.product == Product.BOTH else f" {DIRECTIONS[scoring.product]}"
+    tested = f"{scoring.mw:g} MW{way}"
     document = Document(
         f"Regulation test: {verdict(test).lower()}{score}",
         ", ".join(filter(None, [resource_name[:60], tested, start_text(test)])),
@@ -232,7 +232,7 @@ def report(test: ScoredTest, resource_name: str = "") -> Document:
     for caution in cautions(result):
         document.paragraph(caution)
     document.facts(facts(test))
-    asked = product_half(result.signal, marking.product) * marking.mw
+    asked = product_half(result.signal, scoring.product) * scoring.mw
     findings = findings_table(result)
     document.chart(
         [

@@ -23,13 +23,13 @@ _EARLIER_S = 60
 
 
 def recorded_signal_problems(
-    marking: TestScoring, signal: Floats, response_mw: Floats
+    scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
     """For a signal from the plant's own historian, which may not be what PJM sent."""
-    yield from _frozen(marking, signal)
-    if marking.passes(marking.score(signal, response_mw)):
-        yield from _stepped(marking, signal, response_mw)
-        yield from _short_of_full(marking, signal, response_mw)
+    yield from _frozen(scoring, signal)
+    if scoring.passes(scoring.score(signal, response_mw)):
+        yield from _stepped(scoring, signal, response_mw)
+        yield from _short_of_full(scoring, signal, response_mw)
 
 
 def arrival_s(signal: Floats, recorded: Floats) -> int | None:
@@ -39,23 +39,23 @@ def arrival_s(signal: Floats, recorded: Floats) -> int | None:
 
 
 def earlier_start_that_fails(
-    marking: TestScoring, signal: Floats, response_mw: Floats
+    scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> int | None:
     """The fewest seconds by which a start must be too late for a pass to be a fail."""
     for readings in range(1, _EARLIER_S // READING + 1):
         later = np.append(unknown(readings), response_mw[:-readings])
-        if not marking.passes(marking.score(signal, later)):
+        if not scoring.passes(scoring.score(signal, later)):
             return readings * READING
     return None
 
 
-def _frozen(marking: TestScoring, signal: Floats) -> Iterator[TestProblem]:
+def _frozen(scoring: TestScoring, signal: Floats) -> Iterator[TestProblem]:
     """A wave may stay for longer at full raise or lower, and a one-way wave at zero."""
     holds = [(a, b) for a, b in runs(np.diff(signal) == 0) if (b - a) * READING >= _HOLD_S]
     for first, stop in holds:
         size = abs(signal[first])
         longest_s = LONGEST_REST_S if size < _FULL else _LONGEST_FULL_S
-        one_way = size < AT_REST and marking.product != Product.BOTH
+        one_way = size < AT_REST and scoring.product != Product.BOTH
         if (stop - first) * READING < longest_s or one_way:
             continue
         if size < AT_REST and (side := _only_side(signal)):
@@ -90,34 +90,34 @@ def _only_side(signal: Floats) -> tuple[str, str] | None:
     return ("lower", "RegDn") if np.nanmax(signal) < AT_REST else None
 
 
-def _stepped(marking: TestScoring, signal: Floats, response_mw: Floats) -> Iterator[TestProblem]:
+def _stepped(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Iterator[TestProblem]:
     """A value that is held until the next update is late, and so hides the plant's lag."""
     if (every := readings_per_step(signal)) * READING <= SAMPLE:
         return
-    score = marking.score(_joined_up(signal), _joined_up(response_mw))
-    if not marking.passes(score):
+    score = scoring.score(_joined_up(signal), _joined_up(response_mw))
+    if not scoring.passes(score):
         yield TestProblem(
             ProblemCause.STEPPED_SIGNAL,
             f"The signal changes only every {every * READING} s, where PJM's changes every 2 s,"
             " and that hides lag. Drawn straight through its steps, it gives"
-            f" {score_text(score, marking.pass_score)}, a fail. Export it uncompressed, or give"
+            f" {score_text(score, scoring.pass_score)}, a fail. Export it uncompressed, or give"
             " PJM's wave as the signal file, with the start time.",
         )
 
 
 def _short_of_full(
-    marking: TestScoring, signal: Floats, response_mw: Floats
+    scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
     """The MW tested is in the score's denominator, whether or not the signal asked for it."""
-    reach = float(np.nanmax(np.abs(product_half(signal, marking.product))))
+    reach = float(np.nanmax(np.abs(product_half(signal, scoring.product))))
     if not 0 < reach < _FULL:
         return
-    smaller = replace(marking, mw=marking.mw * reach)
-    if not marking.passes(score := smaller.score(signal / reach, response_mw)):
+    smaller = replace(scoring, mw=scoring.mw * reach)
+    if not scoring.passes(score := smaller.score(signal / reach, response_mw)):
         yield TestProblem(
             ProblemCause.WEAK_SIGNAL,
-            f"The signal never asks for more than {reach:.0%} of the {marking.mw:g} MW tested. As"
-            f" a test of {smaller.mw:.3g} MW it scores {score_text(score, marking.pass_score)},"
+            f"The signal never asks for more than {reach:.0%} of the {scoring.mw:g} MW tested. As"
+            f" a test of {smaller.mw:.3g} MW it scores {score_text(score, scoring.pass_score)},"
             " a fail. Check the test's MW and the signal's units.",
         )
 

@@ -30,9 +30,9 @@ def save_workbook(path: Path, test: ScoredTest) -> None:
 
 def samples_table(test: ScoredTest) -> Table:
     """240 samples and the reading at 40:00. It has no notes, as formulas count on its rows."""
-    result, marking = test.assessment, test.assessment.marking
-    samples = marking.samples(result.signal, result.response_mw)
-    error = errors(samples, marking.readings.latency, TEST_SAMPLES)
+    result, scoring = test.assessment, test.assessment.scoring
+    samples = scoring.samples(result.signal, result.response_mw)
+    error = errors(samples, scoring.interpretations.latency, TEST_SAMPLES)
     scored = np.where(known(error), 0.0, np.nan)
     last = samples.later_response[-1] if known(result.response_mw[-1]) else np.nan
     below = f"INDEX(${_LETTERS['response_mw']}:${_LETTERS['response_mw']},ROW()+1)"
@@ -57,7 +57,7 @@ def samples_table(test: ScoredTest) -> Table:
     remarks = ["" if has_data else "gap: not scored" for has_data in known(error)]
     columns = [
         Column.moment("time_utc", test.start + np.arange(TEST_SAMPLES + 1) * SAMPLE, "Time"),
-        column("signal", "Signal", samples.signal / marking.mw),
+        column("signal", "Signal", samples.signal / scoring.mw),
         column("mw", "Tested", samples.assigned),
         column("signal_mw", "Asked", samples.signal, "={signal}*{mw}"),
         column("response_mw", "Response", samples.response, end=last),
@@ -69,7 +69,7 @@ def samples_table(test: ScoredTest) -> Table:
         ),
         column("error_now", "Error now", now, "=ABS({response_mw}-{signal_mw})"),
         column("error_later", "Error later", later, "=ABS({later_mw}-{signal_mw})"),
-        column("error", "Error", error, chosen[marking.readings.latency]),
+        column("error", "Error", error, chosen[scoring.interpretations.latency]),
         column("size_mw", "Size asked", np.abs(samples.signal), "=ABS({signal_mw})"),
         Column.text("remark", [*remarks, "only the last sample's later response"]),
     ]
@@ -88,11 +88,11 @@ def _result(test: ScoredTest) -> Table:
         *test.notes,
         OUR_SCORE_ONLY,
     ]
-    return Table(_working(result), "Result", notes)
+    return Table(_calculation(result), "Result", notes)
 
 
-def _working(result: Assessment) -> list[Column]:
-    parts, marking = result.parts, result.marking
+def _calculation(result: Assessment) -> list[Column]:
+    parts, scoring = result.parts, result.scoring
 
     def column(key: str, title: str, value: float | Floats, formula: str = "") -> Column:
         return Column.number(key, np.atleast_1d(value), title, 6, formula=formula)
@@ -100,10 +100,10 @@ def _working(result: Assessment) -> list[Column]:
     steps = [
         column("error", "Mean error (MW)", parts.mean_error_mw, f"={_mean('error')}"),
         column("mean", "Mean signal (MW)", parts.mean_signal_mw, f"={_mean('size_mw')}"),
-        column("mw", "Tested (MW)", marking.mw, f"={_mean('mw')}"),
+        column("mw", "Tested (MW)", scoring.mw, f"={_mean('mw')}"),
     ]
     formula = "=MAX(0,1-{error}/(0.5*{mean}+0.5*{mw}))"
-    if marking.method == ScoringMethod.THREE_PART:
+    if scoring.method == ScoringMethod.THREE_PART:
         formula = "=({accuracy}+{delay}+{precision})/3"
         steps += [
             column("accuracy", "Accuracy (not live)", parts.accuracy),
@@ -113,12 +113,12 @@ def _working(result: Assessment) -> list[Column]:
     score = np.nan if result.score is None else result.score
     margin = np.nan if result.margin is None else result.margin
     return [
-        column("score", f"{marking.method.capitalize()} score", score, formula),
+        column("score", f"{scoring.method.capitalize()} score", score, formula),
         column(
             "margin",
-            f"Margin over {marking.pass_score}",
+            f"Margin over {scoring.pass_score}",
             margin,
-            f"={{score}}-{marking.pass_score}",
+            f"={{score}}-{scoring.pass_score}",
         ),
         *steps,
     ]

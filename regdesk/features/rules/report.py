@@ -10,7 +10,7 @@ from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
 from regdesk.pjm.rules import Rule, SourceStatus
 
-STANDINGS = {
+SOURCE_STATUSES = {
     SourceStatus.PUBLISHED: "read in PJM's own text",
     SourceStatus.DRAFT: "in a PJM proposal; the final wording was not seen",
     SourceStatus.REPORTED: "from third parties who quote or implement PJM's manuals",
@@ -38,11 +38,11 @@ def rule_table(entries: list[Dated]) -> Table:
             Column.text("rule", [rule.title for rule, *_ in entries]),
             Column.text("value", [rule_text(rule) for rule, *_ in entries], "What it says"),
             *_days(entries),
-            Column.text("standing", [rule.standing.value for rule, *_ in entries]),
+            Column.text("standing", [rule.source_status.value for rule, *_ in entries]),
             Column.text("source", [rule.source for rule, *_ in entries]),
         ],
         title="Rules",
-        notes=[*(f"{name}: {meaning}." for name, meaning in STANDINGS.items()), UNVERIFIED],
+        notes=[*(f"{name}: {meaning}." for name, meaning in SOURCE_STATUSES.items()), UNVERIFIED],
     )
 
 
@@ -61,7 +61,7 @@ def rule_set_table(settings: Settings) -> Table:
             Column.text("score", scores),
             Column.integer("settled", [d.settled_seconds // 60 for d in designs], unit="min"),
             Column.integer("assigned", [d.assigned_seconds // 60 for d in designs], unit="min"),
-            Column.text("standing", [rule.standing.value for rule, *_ in entries]),
+            Column.text("standing", [rule.source_status.value for rule, *_ in entries]),
         ],
         title="Rule sets",
     )

@@ -24,7 +24,7 @@ CHOICES: dict[str, tuple[Any, ...]] = {
 
 def values(settings: Settings) -> Values:
     return {
-        **vars(settings.readings),
+        **vars(settings.interpretations),
         **{TOLERANCE + name: value for name, value in vars(settings.tolerances).items()},
         **{name: getattr(settings, name) for name in DAYS},
     }
@@ -42,7 +42,7 @@ def with_values(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     new = values(settings) | dict(changes)
     return replace(
         settings,
-        readings=Interpretations(**{name: new[name] for name in CHOICES}),
+        interpretations=Interpretations(**{name: new[name] for name in CHOICES}),
         tolerances=Tolerances(**{f.name: new[TOLERANCE + f.name] for f in fields(Tolerances)}),
         **{name: new[name] for name in DAYS},
     )

@@ -143,7 +143,7 @@ class Assignments:
     def split_products(self) -> bool:
         """Whether any row names RegUp or RegDn."""
         in_table = any(row.product != Product.BOTH for row in self._rows)
-        return in_table or bool(self.statement.slots.product.any())
+        return in_table or bool(self.statement.intervals.product.any())
 
     @cached_property
     def statement(self) -> StatementRows:
@@ -152,16 +152,20 @@ class Assignments:
     def _laid(self, *sources: Product) -> Assigned:
         """Each source over the weaker ones. A table speaks for every day that it touches."""
         printed = self.statement
-        slots = printed.slots
+        intervals = printed.intervals
         stated = Assigned.plain(
-            slots.start, slots.end, printed.terms.mw, printed.pool_mw, Origin.STATEMENT
+            intervals.start,
+            intervals.end,
+            printed.determinants.mw,
+            printed.pool_mw,
+            Origin.STATEMENT,
         )
         rows = [row for row in self._rows if row.product in sources]
         starts = [clock.day_start(day) for day in self._table_days]
         ends = [clock.day_end(day) for day in self._table_days]
-        tabled = np.isin(self._period.day_index(slots.start), self._table_indexes)
+        tabled = np.isin(self._period.day_index(intervals.start), self._table_indexes)
         layers = [
-            stated[np.isin(slots.product, sources) & known(stated.mw) & ~tabled],
+            stated[np.isin(intervals.product, sources) & known(stated.mw) & ~tabled],
             *(self._areg if Product.BOTH in sources else []),
             Assigned.plain(starts, ends, 0.0, 0.0, Origin.TABLE),
             _from_table(self._with_abandoned(rows)),

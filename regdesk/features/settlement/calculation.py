@@ -20,7 +20,7 @@ def step_table(steps: list[CalculationStep]) -> Table:
     return Table(
         [
             Column.text("step", [step.label for step in steps]),
-            Column.text("working", [step.working for step in steps]),
+            Column.text("working", [step.calculation for step in steps]),
             Column.text("result", [step.result for step in steps]),
         ],
         title="Working",
@@ -41,16 +41,18 @@ def price(dollars: float) -> str:
     return f"{'-' if dollars < 0 else ''}${abs(dollars):,.{digits}f}"
 
 
-def credit_formulas(slot: Intervals, terms: BillingDeterminants) -> tuple[str, str]:
+def credit_formulas(interval: Intervals, determinants: BillingDeterminants) -> tuple[str, str]:
     """The two credits' formulas for a table of one row."""
-    share, mw, score, ratio, capability, mileage = (float(v[0]) for v in vars(terms).values())
-    if credits.is_forfeited(slot, terms.score)[0]:
-        least = rules.values_at("forfeit_below", slot.start)[0]
+    share, mw, score, ratio, capability, mileage = (
+        float(v[0]) for v in vars(determinants).values()
+    )
+    if credits.is_forfeited(interval, determinants.score)[0]:
+        least = rules.values_at("forfeit_below", interval.start)[0]
         return (f"forfeited: the score {figure(score)} is below {least:g}",) * 2
     if mw == 0:
         return ("no MW was assigned",) * 2
     head = f"{figure(mw, 4)} MW × score {figure(score)}"
-    tail = "" if slot.seconds[0] == clock.HOUR else f" / {clock.HOUR // slot.seconds[0]}"
+    tail = "" if interval.seconds[0] == clock.HOUR else f" / {clock.HOUR // interval.seconds[0]}"
     tail += "" if share == 1 else f" × share {figure(share)}"
     return (
         f"{head} × {price(capability)}{tail}",
@@ -58,14 +60,14 @@ def credit_formulas(slot: Intervals, terms: BillingDeterminants) -> tuple[str, s
     )
 
 
-def working(settlement: Settlement, index: int) -> list[CalculationStep]:
+def calculation(settlement: Settlement, index: int) -> list[CalculationStep]:
     """Every step from telemetry to the three credits, for a row of the settlement."""
     return _Calculation(settlement, index).steps()
 
 
-def doubt_lines(row_doubts: int) -> list[str]:
+def flag_lines(row_flags: int) -> list[str]:
     """Why a row is estimated or incomplete, each with its remedy."""
-    explained = (quality.EXPLANATIONS[doubt] for doubt in quality.QualityFlag(int(row_doubts)))
+    explained = (quality.EXPLANATIONS[flag] for flag in quality.QualityFlag(int(row_flags)))
     return [f"{why.cause} {why.remedy}".strip() for why in explained]
 
 
@@ -73,23 +75,25 @@ class _Calculation:
     def __init__(self, settlement: Settlement, index: int) -> None:
         self.settlement = settlement
         self.row: SettledIntervals = settlement.rows[index : index + 1]
-        self.start = int(self.row.slots.start[0])
+        self.start = int(self.row.intervals.start[0])
         self.day = clock.day_of(self.start)
         self.rule_set = settlement.rule_set(self.day)
         self.period_rows = period_rows(settlement, self.start)
 
-    def step(self, label: str, working: str, result: str, rule: str) -> CalculationStep:
+    def step(self, label: str, calculation: str, result: str, rule: str) -> CalculationStep:
         day = self.rule_set.since if self.settlement.what_if else self.day
-        return CalculationStep(label, working, result, rules.rule(rule, day))
+        return CalculationStep(label, calculation, result, rules.rule(rule, day))
 
     def steps(self) -> list[CalculationStep]:
         row = self.row
-        if quality.QualityFlag.WRONG_PRODUCT.within(row.doubts)[0]:
+        if quality.QualityFlag.WRONG_PRODUCT.within(row.quality_flags)[0]:
             return [
-                self.step("Rule set", " ".join(doubt_lines(row.doubts[0])), UNKNOWN, "rule_set")
+                self.step(
+                    "Rule set", " ".join(flag_lines(row.quality_flags[0])), UNKNOWN, "rule_set"
+                )
             ]
-        capability, mileage = credit_formulas(row.slots, row.terms)
-        forfeited = credits.is_forfeited(row.slots, row.terms.score)[0]
+        capability, mileage = credit_formulas(row.intervals, row.determinants)
+        forfeited = credits.is_forfeited(row.intervals, row.determinants.score)[0]
         rule = "forfeit_below" if forfeited else "credits"
         return [
             *self.score(),
@@ -101,14 +105,14 @@ class _Calculation:
 
     def score(self) -> list[CalculationStep]:
         row, measured = self.row, self.row.measured
-        result, historic = figure(row.terms.score[0]), figure(row.historic_score[0])
+        result, historic = figure(row.determinants.score[0]), figure(row.historic_score[0])
         if row.abandoned[0] == 1:
             return [
                 self.step("Score", "the resource de-assigned itself", result, "self_deassignment")
             ]
         if measured.stand_in[0] == 1:
             why = f"the historic score, {historic}, stands in"
-            unscored = quality.QualityFlag.UNSCORED_START.within(row.doubts)[0]
+            unscored = quality.QualityFlag.UNSCORED_START.within(row.quality_flags)[0]
             return [
                 self.step(
                     "Score",
@@ -128,10 +132,10 @@ class _Calculation:
             steps = []
             formula = (
                 f"max(0, 1 − mean error {error} MW / (0.5 × mean signal {mean} MW"
-                f" + 0.5 × {figure(row.terms.mw[0], 4)} MW assigned))"
+                f" + 0.5 × {figure(row.determinants.mw[0], 4)} MW assigned))"
             )
             plain = 1 - measured.mean_error_mw[0] / (
-                0.5 * (measured.mean_signal_mw + row.terms.mw)[0]
+                0.5 * (measured.mean_signal_mw + row.determinants.mw)[0]
             )
             if abs(max(plain, 0) - measured.precision[0]) > 1e-6:
                 formula += ", taken sample by sample as the MW changes"
@@ -160,22 +164,24 @@ class _Calculation:
         result = money_text(self.row.loc_cents[0])
         if not rows.make_whole.pool_share.any():
             return [CalculationStep("LOC credit", "no MW was pool-scheduled", result)]
-        if self.row.slots.product[0] != rows.slots.product[0]:
+        if self.row.intervals.product[0] != rows.intervals.product[0]:
             return [self.step("LOC credit", "settled once, with RegUp", result, "make_whole")]
-        if credits.is_forfeited(rows.slots, rows.terms.score).all():
+        if credits.is_forfeited(rows.intervals, rows.determinants.score).all():
             return [self.step("LOC credit", "forfeited with the credits", result, "forfeit_below")]
-        steps, terms = self.lost_opportunity(), []
-        for index in np.flatnonzero(~credits.is_forfeited(rows.slots, rows.terms.score)):
+        steps, determinants = self.lost_opportunity(), []
+        for index in np.flatnonzero(~credits.is_forfeited(rows.intervals, rows.determinants.score)):
             offer, term = self.shortfall(rows[index : index + 1])
             steps.append(offer)
-            terms.append(term)
-        share = self.row.terms.share[0]
-        formula = f"max(0, {' + '.join(terms)})" + ("" if share == 1 else f" × share {share:g}")
+            determinants.append(term)
+        share = self.row.determinants.share[0]
+        formula = f"max(0, {' + '.join(determinants)})" + (
+            "" if share == 1 else f" × share {share:g}"
+        )
         return [*steps, self.step("LOC credit", formula, result, "make_whole")]
 
     def shortfall(self, row: SettledIntervals) -> tuple[CalculationStep, str]:
         """One product's offer, and its term in the make-whole formula."""
-        whole, hours, mw = row.make_whole, row.slots.hours[0], row.terms.mw[0]
+        whole, hours, mw = row.make_whole, row.intervals.hours[0], row.determinants.mw[0]
         per_hour = "" if hours == 1 else f" / {1 / hours:g}"
         offered = mw * whole.offer_per_mwh[0] * hours
         formula = (
@@ -183,9 +189,12 @@ class _Calculation:
             f" + {price(whole.mileage_offer[0])}"
             f" × {figure(row.measured.miles[0] / hours, 4)} miles an hour){per_hour}"
         )
-        product = Product(row.slots.product[0])
+        product = Product(row.intervals.product[0])
         label = "Offer" if product == Product.BOTH else f"Offer, {product.title}"
-        lost, earned = whole.lost[0, whole.method[0]], sum(credits.earned(row.slots, row.terms))
+        lost, earned = (
+            whole.lost[0, whole.method[0]],
+            sum(credits.earned(row.intervals, row.determinants)),
+        )
         term = f"offer {price(offered)} + LOC {price(lost)} − credits {price(np.sum(earned))}"
         if whole.pool_share[0] != 1:
             term = f"({term}) × pool-scheduled {figure(whole.pool_share[0], 4)}"
@@ -195,7 +204,7 @@ class _Calculation:
         energy = self.settlement.energy
         if energy is None:
             return []
-        interval = energy.intervals(self.row.slots)[0]
+        interval = energy.five_minutes(self.row.intervals)[0]
         at, unit, held, lost = interval[0], energy.unit, energy.holding, energy.lost
         if not unit.sells_energy[at]:
             return []
@@ -245,7 +254,7 @@ class _Calculation:
 
     def lost_in_period(self, rate: float, shoulder_rates: Floats) -> list[CalculationStep]:
         """From the rate in $/h to the dollars that enter the make-whole formula."""
-        hours, whole = self.row.slots.hours[0], self.period_rows.make_whole
+        hours, whole = self.row.intervals.hours[0], self.period_rows.make_whole
         formula, steps = f"{price(rate)}/h" + (" × 1 h" if hours == 1 else f" / {1 / hours:g}"), []
         if shoulders := shoulder_rates.sum() * clock.INTERVAL / clock.HOUR:
             count = rules.value("shoulder_intervals", self.day)

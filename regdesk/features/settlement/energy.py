@@ -33,38 +33,44 @@ class EnergySide:
     unit: Generator
     holding: RegulationHeld
     lost: LocDetail
-    doubts: Ints
+    quality_flags: Ints
 
-    def intervals(self, slots: Intervals) -> tuple[Ints, Ints]:
-        """Every interval of every slot: its index here, and the slot that it is in."""
-        return _intervals(int(self.unit.start[0]), slots)
+    def five_minutes(self, intervals: Intervals) -> tuple[Ints, Ints]:
+        """Every five minutes of the intervals: its index here, and that of its interval."""
+        return _five_minutes(int(self.unit.start[0]), intervals)
 
-    def lost_dollars(self, slots: Intervals, mw: Floats, extra_mw: Floats | None = None) -> Floats:
+    def lost_dollars(
+        self, intervals: Intervals, mw: Floats, extra_mw: Floats | None = None
+    ) -> Floats:
         """Each slot's part of the lost opportunity, by method. Two products share it by `mw`.
 
         With `extra_mw`, it is what the unit would have lost holding that much more.
         """
-        interval, slot = self.intervals(slots)
+        five_minute, interval = self.five_minutes(intervals)
         lost = self.lost
         if extra_mw is not None and extra_mw.any():
             columns = []
             for held, other in zip(vars(self.holding).values(), _NOT_IN, strict=True):
-                extra = np.where(slots.product == other, 0.0, extra_mw)[slot]
-                columns.append(held + np.bincount(interval, extra, len(held)))
+                extra = np.where(intervals.product == other, 0.0, extra_mw)[interval]
+                columns.append(held + np.bincount(five_minute, extra, len(held)))
             lost = self.unit.lost(RegulationHeld(*columns))
-        dollars = [np.bincount(slot, method[interval], len(slots)) for method in lost.dollars.T]
-        share = first_known(divide(mw, slots.per_period(mw)), 0.0)
+        dollars = [
+            np.bincount(interval, method[five_minute], len(intervals)) for method in lost.dollars.T
+        ]
+        share = first_known(divide(mw, intervals.per_period(mw)), 0.0)
         return np.column_stack(dollars) * share[:, None]
 
-    def slot_doubts(self, slots: Intervals) -> Ints:
-        interval, slot = self.intervals(slots)
-        doubts = np.zeros(len(slots), np.int64)
-        np.bitwise_or.at(doubts, slot, self.doubts[interval])
-        return doubts
+    def interval_flags(self, intervals: Intervals) -> Ints:
+        five_minute, interval = self.five_minutes(intervals)
+        quality_flags = np.zeros(len(intervals), np.int64)
+        np.bitwise_or.at(quality_flags, interval, self.quality_flags[five_minute])
+        return quality_flags
 
-    def narrow_range_error(self, name: str, slots: Intervals) -> InputError | None:
-        interval = self.intervals(slots)[0]
-        narrow = union(interval[QualityFlag.NARROW_RANGE.within(self.doubts[interval])])
+    def narrow_range_error(self, name: str, intervals: Intervals) -> InputError | None:
+        five_minute = self.five_minutes(intervals)[0]
+        narrow = union(
+            five_minute[QualityFlag.NARROW_RANGE.within(self.quality_flags[five_minute])]
+        )
         if len(narrow) == 0:
             return None
         first, unit = narrow[0], self.unit
@@ -94,7 +100,7 @@ def energy_side(
     inputs: Inputs,
     assignments: Assignments,
     period: Period,
-    slots: Intervals,
+    intervals: Intervals,
     measured: MeasuredIntervals,
 ) -> EnergySide:
     span = widened(period, 1, 1)
@@ -114,7 +120,7 @@ def energy_side(
     eco_min, eco_max, reg_min, reg_max, ramp = (
         timeline.of([getattr(p.energy, key) for p in choices]) for key in LIMIT_KEYS
     )
-    lmp, doubts = _lmps(inputs, span, timeline, start // seconds * seconds, seconds)
+    lmp, quality_flags = _lmps(inputs, span, timeline, start // seconds * seconds, seconds)
     held = holding.mw > 0
     shoulder_intervals = rules.value("shoulder_intervals", period.first)
     ramps = opportunity.shoulders(held, shoulder_intervals)
@@ -126,10 +132,13 @@ def energy_side(
     desired, unsure = opportunity.tracking_mw(economic, most_step, held, eco_min, eco_max)
     mean_lmp, partial = mean_lmps(span, start, lmp)
     scheduled = stretch.day_ahead_mw > 0
-    interval, slot = _intervals(span.start, slots)
+    five_minute, interval = _five_minutes(span.start, intervals)
     mean_up, mean_down = unknown((2, len(start)))
-    mean_up[interval], mean_down[interval] = measured.mean_up[slot], measured.mean_down[slot]
-    shoulders_on = inputs.settings.readings.shoulders == "on"
+    mean_up[five_minute], mean_down[five_minute] = (
+        measured.mean_up[interval],
+        measured.mean_down[interval],
+    )
+    shoulders_on = inputs.settings.interpretations.shoulders == "on"
     reg_low, reg_high = opportunity.regulation_range(eco_min, eco_max, reg_min, reg_max)
     unit = Generator(
         *(start, curves, curve, lmp, eco_min, eco_max),
@@ -165,17 +174,19 @@ def energy_side(
     on_water = QualityFlag.LMP_GAP.where(
         partial & ~stretch.spilling
     ) | QualityFlag.NO_HYDRO_SCHEDULE.where(np.isnan(stretch.day_ahead_mw) & ~stretch.spilling)
-    doubts = (doubts | np.where(unit.hydro, on_water, on_curve)) * unit.sells_energy
-    from_shoulders = (doubts[ramps.interval] & _OF_SHOULDERS) * unit.has_shoulders[ramps.paid_in]
-    np.bitwise_or.at(doubts, ramps.paid_in, from_shoulders)
-    return EnergySide(unit, holding, lost, doubts)
+    quality_flags = (quality_flags | np.where(unit.hydro, on_water, on_curve)) * unit.sells_energy
+    from_shoulders = (quality_flags[ramps.interval] & _OF_SHOULDERS) * unit.has_shoulders[
+        ramps.paid_in
+    ]
+    np.bitwise_or.at(quality_flags, ramps.paid_in, from_shoulders)
+    return EnergySide(unit, holding, lost, quality_flags)
 
 
-def _intervals(origin: int, slots: Intervals) -> tuple[Ints, Ints]:
-    counts = slots.seconds // INTERVAL
-    slot = np.repeat(np.arange(len(slots)), counts)
-    within = np.arange(len(slot)) - np.repeat(np.cumsum(counts) - counts, counts)
-    return (slots.start[slot] - origin) // INTERVAL + within, slot
+def _five_minutes(origin: int, intervals: Intervals) -> tuple[Ints, Ints]:
+    counts = intervals.seconds // INTERVAL
+    interval = np.repeat(np.arange(len(intervals)), counts)
+    within = np.arange(len(interval)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return (intervals.start[interval] - origin) // INTERVAL + within, interval
 
 
 def _holding(
@@ -206,8 +217,10 @@ def _lmps(
         stored = inputs.market(Quantity.LMP, span, node)
         lmp[rows], coarse[rows] = for_periods(stored, start[rows], seconds[rows])
     no_node = (nodes == "")[timeline.index]
-    doubts = QualityFlag.NO_NODE.where(no_node) | QualityFlag.NO_LMP.where(np.isnan(lmp) & ~no_node)
-    return lmp, doubts | QualityFlag.COARSE_LMP.where(coarse)
+    quality_flags = QualityFlag.NO_NODE.where(no_node) | QualityFlag.NO_LMP.where(
+        np.isnan(lmp) & ~no_node
+    )
+    return lmp, quality_flags | QualityFlag.COARSE_LMP.where(coarse)
 
 
 def _curves(

@@ -43,7 +43,9 @@ def refilled(channel: Gridded, full_range: Floats | float) -> Floats:
     return np.where(known(other), other, values)
 
 
-def doubted(judged: IntervalScores, otherwise: IntervalScores) -> IntervalScores:
-    """`judged`, with a doubt on each score that the other fill moves."""
-    moved = np.abs(judged.measured - otherwise.measured) > SCORE_SHIFT
-    return replace(judged, doubts=judged.doubts | QualityFlag.FILLED_READINGS.where(moved))
+def doubted(scored: IntervalScores, otherwise: IntervalScores) -> IntervalScores:
+    """`scored`, with a doubt on each score that the other fill moves."""
+    moved = np.abs(scored.measured - otherwise.measured) > SCORE_SHIFT
+    return replace(
+        scored, quality_flags=scored.quality_flags | QualityFlag.FILLED_READINGS.where(moved)
+    )

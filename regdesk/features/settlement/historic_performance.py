@@ -43,7 +43,7 @@ class HistoricPerformance:
     mileage_origin: MileageOrigin
 
 
-def standing(
+def historic_performance(
     ws: Workspace,
     resource: Resource,
     day: date,
@@ -67,24 +67,26 @@ def standing(
 def operated_in(
     inputs: Inputs,
     assignments: Assignments,
-    slots: Intervals,
+    intervals: Intervals,
     measured: MeasuredIntervals,
     product: Product,
 ) -> OperatedPeriods:
-    """The scored commitments among `slots`: our measured score, or else the statement's."""
-    relevant = np.isin(slots.product, (Product.BOTH, product)) | (product == Product.BOTH)
+    """The scored commitments among `intervals`: our measured score, or else the statement's."""
+    relevant = np.isin(intervals.product, (Product.BOTH, product)) | (product == Product.BOTH)
     printed = assignments.statement
-    official = np.where(printed.terms.mw > 0, printed.terms.score, np.nan)
-    score = first_known(measured.score, pick(official, position(printed.slots.key, slots.key)))
-    for held in set(slots.product.tolist()):
-        left = assignments.of(Product(held)).abandoned_at(slots.start)
-        score = np.where(left & (slots.product == held), 0.0, score)
+    official = np.where(printed.determinants.mw > 0, printed.determinants.score, np.nan)
+    score = first_known(
+        measured.score, pick(official, position(printed.intervals.key, intervals.key))
+    )
+    for held in set(intervals.product.tolist()):
+        left = assignments.of(Product(held)).abandoned_at(intervals.start)
+        score = np.where(left & (intervals.product == held), 0.0, score)
     redesign = clock.day_start(rules.redesign_day())
-    commitment = np.where(slots.start < redesign, HOUR, HOUR // 2)
+    commitment = np.where(intervals.start < redesign, HOUR, HOUR // 2)
     if inputs.what_if:
         commitment[:] = inputs.what_if.assigned_seconds
     return OperatedPeriods.from_periods(
-        slots.start[relevant], commitment[relevant], score[relevant]
+        intervals.start[relevant], commitment[relevant], score[relevant]
     )
 
 
@@ -99,9 +101,9 @@ def operated_before(
     while last >= earliest and sum(part.hours.sum() for part in found) < wanted:
         block = Period(max(earliest, last - timedelta(days=days - 1)), last)
         assignments = Assignments(inputs, block)
-        slots, measured, _ = measure(inputs, assignments, block, progress)
-        found.insert(0, operated_in(inputs, assignments, slots, measured, product))
-        last, days = block.first - timedelta(days=1), days if len(slots) else 2 * days
+        intervals, measured, _ = measure(inputs, assignments, block, progress)
+        found.insert(0, operated_in(inputs, assignments, intervals, measured, product))
+        last, days = block.first - timedelta(days=1), days if len(intervals) else 2 * days
     return OperatedPeriods.join(found)
 
 
@@ -156,15 +158,15 @@ def _own_mileage(inputs: Inputs, period: Period, product: Product, progress: Pro
     """For each day, the mean over the 30 days up to and including it, of the same signal."""
     window = rules.value("historic_mileage_days", period.first)
     span = widened(period, window - 1, 0)
-    slots, measured, _ = measure(inputs, Assignments(inputs, span), span, progress)
+    intervals, measured, _ = measure(inputs, Assignments(inputs, span), span, progress)
     # Either product has half of the single signal's mileage, taken over a month.
-    halves = np.where(slots.product == Product.BOTH, 2.0, 1.0)
-    usable = known(measured.miles) & np.isin(slots.product, (Product.BOTH, product))
+    halves = np.where(intervals.product == Product.BOTH, 2.0, 1.0)
+    usable = known(measured.miles) & np.isin(intervals.product, (Product.BOTH, product))
     miles = measured.miles / (1.0 if product == Product.BOTH else halves)
     days = list(span.days())
-    index = span.day_index(slots.start[usable])
+    index = span.day_index(intervals.start[usable])
     day_miles = np.bincount(index, miles[usable], len(days))
-    day_hours = np.bincount(index, slots.hours[usable], len(days))
+    day_hours = np.bincount(index, intervals.hours[usable], len(days))
     two_signals = np.array([inputs.settings.rule_set(day).two_signals for day in days])
     result = []
     for last in range(days.index(period.first), len(days)):

@@ -104,32 +104,36 @@ def settle(
 def settle_inputs(
     inputs: Inputs, assignments: Assignments, period: Period, progress: Progress = quiet
 ) -> Settlement:
-    every_slot, every_measured, score_doubts = measure(inputs, assignments, period, progress)
-    held = _held(assignments, every_slot)
+    every_interval, every_measured, score_flags = measure(inputs, assignments, period, progress)
+    held = _held(assignments, every_interval)
     wanted = held.mw > 0
-    slots, measured, held = every_slot[wanted], every_measured[wanted], held[wanted]
+    intervals, measured, held = every_interval[wanted], every_measured[wanted], held[wanted]
 
-    historic, daily_historic = _historic(inputs, assignments, period, slots, measured, progress)
-    score, row_doubts = _score(measured, historic, held.abandoned, score_doubts[wanted])
-    ratio = ratios(inputs, period, every_slot, every_measured, wanted, progress)
-    capability_price, mileage_price, price_doubts = clearing_prices(inputs, period, slots)
-    share, share_doubts = _share(inputs, assignments, slots)
-    terms = BillingDeterminants(share, held.mw, score, ratio.ratio, capability_price, mileage_price)
+    historic, daily_historic = _historic(inputs, assignments, period, intervals, measured, progress)
+    score, row_flags = _score(measured, historic, held.abandoned, score_flags[wanted])
+    ratio = ratios(inputs, period, every_interval, every_measured, wanted, progress)
+    capability_price, mileage_price, price_flags = clearing_prices(inputs, period, intervals)
+    share, share_flags = _share(inputs, assignments, intervals)
+    determinants = BillingDeterminants(
+        share, held.mw, score, ratio.ratio, capability_price, mileage_price
+    )
 
     energy = None
     if held.pool_share.any() and any(p.sells_energy for _, p in inputs.resource.history):
-        energy = energy_side(inputs, assignments, period, every_slot, every_measured)
-    working, loc_doubts = make_whole(
-        inputs, period, slots, terms, measured, held.pool_share, daily_historic, energy
+        energy = energy_side(inputs, assignments, period, every_interval, every_measured)
+    calculation, loc_flags = make_whole(
+        inputs, period, intervals, determinants, measured, held.pool_share, daily_historic, energy
     )
-    row_doubts |= held.doubts | ratio.doubts | price_doubts | share_doubts | loc_doubts
+    row_flags |= held.quality_flags | ratio.quality_flags | price_flags | share_flags | loc_flags
     rows = SettledIntervals(
-        *(slots, terms, measured, historic, held.abandoned, ratio, working),
-        *credits.credit_cents(slots, terms),
-        loc_cents=working.cents_by_method[np.arange(len(slots)), working.method],
-        doubts=row_doubts,
+        *(intervals, determinants, measured, historic, held.abandoned, ratio, calculation),
+        *credits.credit_cents(intervals, determinants),
+        loc_cents=calculation.cents_by_method[np.arange(len(intervals)), calculation.method],
+        quality_flags=row_flags,
     )
-    narrow = energy and energy.narrow_range_error(inputs.resource.name, slots[held.pool_share > 0])
+    narrow = energy and energy.narrow_range_error(
+        inputs.resource.name, intervals[held.pool_share > 0]
+    )
     products = {product for day in period.days() for product in inputs.rule_set(day).products}
     assigned = {product: assignments.of(product) for product in products}
     return Settlement(
@@ -152,16 +156,16 @@ class _Held(Columns):
     mw: Floats
     pool_share: Floats
     abandoned: Floats
-    doubts: Ints
+    quality_flags: Ints
 
 
-def _held(assignments: Assignments, slots: Intervals) -> _Held:
+def _held(assignments: Assignments, intervals: Intervals) -> _Held:
     """Time-weighted over each slot. An AReg channel's pool-scheduled share is the statement's."""
-    table = np.zeros((6, len(slots)))
-    for product in map(Product, set(slots.product.tolist())):
-        rows, assigned = slots.product == product, assignments.of(product)
+    table = np.zeros((6, len(intervals)))
+    for product in map(Product, set(intervals.product.tolist())):
+        rows, assigned = intervals.product == product, assignments.of(product)
         table[:, rows] = assigned.over(
-            slots[rows],
+            intervals[rows],
             assigned.mw,
             np.where(assigned.mw > 0, assigned.pool_mw, 0.0),
             assigned.abandoned * assigned.mw,
@@ -171,52 +175,54 @@ def _held(assignments: Assignments, slots: Intervals) -> _Held:
         )
     mw, pool_mw, abandoned_mw, stated, telemetered, tabled = table
     printed = assignments.statement
-    printed_share = divide(printed.pool_mw, printed.terms.mw)
+    printed_share = divide(printed.pool_mw, printed.determinants.mw)
     pool_share = first_known(
-        divide(pool_mw, mw), pick(printed_share, position(printed.slots.key, slots.key))
+        divide(pool_mw, mw), pick(printed_share, position(printed.intervals.key, intervals.key))
     )
     gap = (stated == 0) & (telemetered + tabled < 1 - 1e-6)
-    row_doubts = QualityFlag.MW_FROM_STATEMENT.where(stated > 0) | QualityFlag.MW_GAP.where(gap)
-    return _Held(mw, pool_share, divide(abandoned_mw, mw), row_doubts)
+    row_flags = QualityFlag.MW_FROM_STATEMENT.where(stated > 0) | QualityFlag.MW_GAP.where(gap)
+    return _Held(mw, pool_share, divide(abandoned_mw, mw), row_flags)
 
 
 def _historic(
     inputs: Inputs,
     assignments: Assignments,
     period: Period,
-    slots: Intervals,
+    intervals: Intervals,
     measured: MeasuredIntervals,
     progress: Progress,
 ) -> Floats:
     """The historic score at each slot's start, and at the start of its day."""
-    result = unknown((2, len(slots)))
+    result = unknown((2, len(intervals)))
     day_starts = np.array([clock.day_start(day) for day in period.days()])
-    for product in map(Product, set(slots.product.tolist())):
+    for product in map(Product, set(intervals.product.tolist())):
         before = historic_performance.operated_before(inputs, period.first, product, progress)
-        during = historic_performance.operated_in(inputs, assignments, slots, measured, product)
-        operated, rows = OperatedPeriods.join([before, during]), slots.product == product
-        result[0, rows] = historic_performance.historic_scores(inputs, operated, slots.start[rows])
+        during = historic_performance.operated_in(inputs, assignments, intervals, measured, product)
+        operated, rows = OperatedPeriods.join([before, during]), intervals.product == product
+        result[0, rows] = historic_performance.historic_scores(
+            inputs, operated, intervals.start[rows]
+        )
         daily = historic_performance.historic_scores(inputs, operated, day_starts)
-        result[1, rows] = daily[period.day_index(slots.start[rows])]
+        result[1, rows] = daily[period.day_index(intervals.start[rows])]
     return result
 
 
 def _score(
-    measured: MeasuredIntervals, historic: Floats, abandoned: Floats, score_doubts: Ints
+    measured: MeasuredIntervals, historic: Floats, abandoned: Floats, score_flags: Ints
 ) -> tuple[Floats, Ints]:
     score = interval_scoring.final_score(measured.score, measured.stand_in, historic)
-    score_doubts = score_doubts | QualityFlag.NO_HISTORIC_SCORE.where(np.isnan(score))
-    return interval_scoring.after_abandoning(score, abandoned), score_doubts * (abandoned != 1)
+    score_flags = score_flags | QualityFlag.NO_HISTORIC_SCORE.where(np.isnan(score))
+    return interval_scoring.after_abandoning(score, abandoned), score_flags * (abandoned != 1)
 
 
-def _share(inputs: Inputs, assignments: Assignments, slots: Intervals) -> tuple[Floats, Ints]:
+def _share(inputs: Inputs, assignments: Assignments, intervals: Intervals) -> tuple[Floats, Ints]:
     """A resource that nobody has described is estimated at the statement's share, or else 1."""
-    timeline = inputs.timeline(slots.start)
+    timeline = inputs.timeline(intervals.start)
     share = timeline.of([parameters.ownership_share for parameters in timeline.choices])
     if inputs.resource.document:
-        return share, np.zeros(len(slots), np.int64)
+        return share, np.zeros(len(intervals), np.int64)
     printed = assignments.statement
-    stated = pick(printed.terms.share, position(printed.slots.key, slots.key))
+    stated = pick(printed.determinants.share, position(printed.intervals.key, intervals.key))
     return first_known(stated, share), QualityFlag.UNDESCRIBED.where(known(share))
 
 
@@ -231,16 +237,16 @@ def _with_stray_products(
     start = start[single[period.day_index(start)]]
     tables = [rows]
     for product in (Product.UP, Product.DOWN):
-        slots = Intervals(
+        intervals = Intervals(
             start, np.full(len(start), clock.INTERVAL), np.full(len(start), int(product))
         )
         assigned = assignments.only(product)
-        (mw,) = assigned.over(slots, assigned.mw)
-        blank = rows.picked(np.full(len(slots), -1))
-        stray = replace(blank, slots=slots, terms=replace(blank.terms, mw=mw))
-        tables.append(replace(stray, doubts=QualityFlag.WRONG_PRODUCT.where(mw > 0))[mw > 0])
+        (mw,) = assigned.over(intervals, assigned.mw)
+        blank = rows.picked(np.full(len(intervals), -1))
+        stray = replace(blank, intervals=intervals, determinants=replace(blank.determinants, mw=mw))
+        tables.append(replace(stray, quality_flags=QualityFlag.WRONG_PRODUCT.where(mw > 0))[mw > 0])
     joined = SettledIntervals.join(tables)
-    return joined[np.argsort(joined.slots.key, kind="stable")]
+    return joined[np.argsort(joined.intervals.key, kind="stable")]
 
 
 def _unknown_days(inputs: Inputs, period: Period, assigned: list[Assigned]) -> tuple[date, ...]:

@@ -89,7 +89,9 @@ class LocSeries(Columns):
 
 def period_rows(settlement: Settlement, start: int) -> SettledIntervals:
     """The rows of the settlement period that begins at `start`: one for each product."""
-    return settlement.rows[slice(*np.searchsorted(settlement.rows.slots.start, [start, start + 1]))]
+    return settlement.rows[
+        slice(*np.searchsorted(settlement.rows.intervals.start, [start, start + 1]))
+    ]
 
 
 def picture(settlement: Settlement, start: int) -> LocPicture | None:
@@ -97,7 +99,7 @@ def picture(settlement: Settlement, start: int) -> LocPicture | None:
     rows, energy = period_rows(settlement, start), settlement.energy
     if energy is None or len(rows) == 0:
         return None
-    intervals = energy.intervals(rows.slots[:1])[0]
+    intervals = energy.five_minutes(rows.intervals[:1])[0]
     at, method = int(intervals[0]), int(rows.make_whole.method[0])
     rate = float(energy.lost.rate[at, method])
     if not energy.unit.sells_energy[at] or energy.holding.mw[at] == 0 or np.isnan(rate):
@@ -107,7 +109,7 @@ def picture(settlement: Settlement, start: int) -> LocPicture | None:
         basis, paid = _on_water(energy, at, water(settlement, start))
     else:
         basis, paid = _on_curve(energy, at, METHODS[method])
-    hours = rows.slots.hours[0]
+    hours = rows.intervals.hours[0]
     shoulder_rate = energy.lost.shoulder_rate[intervals, method].sum()
     return LocPicture(
         rows=rows,
@@ -117,14 +119,14 @@ def picture(settlement: Settlement, start: int) -> LocPicture | None:
         paid=paid,
         rate=rate,
         shoulder_dollars=float(shoulder_rate * clock.INTERVAL / clock.HOUR),
-        credit_rate=float(np.sum(credits.earned(rows.slots, rows.terms)) / hours),
-        loc_credit_rate=float(divide(rows.loc_cents, rows.terms.share).sum() / 100 / hours),
+        credit_rate=float(np.sum(credits.earned(rows.intervals, rows.determinants)) / hours),
+        loc_credit_rate=float(divide(rows.loc_cents, rows.determinants.share).sum() / 100 / hours),
     )
 
 
 def water(settlement: Settlement, start: int) -> HydroState:
     """By the first assignment in the settlement period that begins at `start`."""
-    end = int(period_rows(settlement, start).slots.end[0])
+    end = int(period_rows(settlement, start).intervals.end[0])
     stretches = [assigned.between(start, end) for assigned in settlement.assigned.values()]
     held = Assigned.join([each[each.mw > 0] for each in stretches]).flattened()
     if held.spilling[:1].any():
@@ -132,7 +134,7 @@ def water(settlement: Settlement, start: int) -> HydroState:
     return HydroState.SCHEDULED if (held.day_ahead_mw[:1] > 0).any() else HydroState.UNSCHEDULED
 
 
-def course(settlement: Settlement) -> LocSeries | None:
+def series(settlement: Settlement) -> LocSeries | None:
     energy, period = settlement.energy, settlement.period
     if energy is None:
         return None

@@ -5,7 +5,7 @@ import numpy as np
 from regdesk.core import clock, quality
 from regdesk.core.arrays import Floats
 from regdesk.core.money import money_text, to_cents
-from regdesk.features.settlement.calculation import doubt_lines, figure, price
+from regdesk.features.settlement.calculation import figure, flag_lines, price
 from regdesk.features.settlement.loc_picture import HydroState, LocPicture, OnCurve, period_rows
 from regdesk.features.settlement.result import Settlement
 from regdesk.output.sections import ASSUMED, Section, SectionLine
@@ -13,12 +13,12 @@ from regdesk.pjm import credits
 from regdesk.pjm.opportunity import METHODS
 
 _WATER = {
-    HydroState.SPILLING: "The unit was spilling, so water that it did not use is lost: each MW gives"
-    " up the LMP, if that is above zero.",
-    HydroState.SCHEDULED: "The unit had a day-ahead schedule, so water that it holds back sells later"
-    " at the mean LMP: each MW gives up as much as the LMP is above that mean.",
-    HydroState.UNSCHEDULED: "The unit had no day-ahead schedule, so it uses water that would have sold"
-    " at the mean LMP: each MW gives up as much as the LMP is below that mean.",
+    HydroState.SPILLING: "The unit was spilling, so water that it did not use is lost: each MW"
+    " gives up the LMP, if that is above zero.",
+    HydroState.SCHEDULED: "The unit had a day-ahead schedule, so water that it holds back"
+    " sells later at the mean LMP: each MW gives up as much as the LMP is above that mean.",
+    HydroState.UNSCHEDULED: "The unit had no day-ahead schedule, so it uses water that would"
+    " have sold at the mean LMP: each MW gives up as much as the LMP is below that mean.",
 }
 
 
@@ -32,7 +32,7 @@ def why_no_picture(settlement: Settlement, start: int) -> tuple[str, str]:
     if not rows.make_whole.pool_share.any():
         return "No lost opportunity", "Only pool-scheduled MW has any, and none was."
     about = quality.about("loc") | quality.about("rule_set")
-    missing = doubt_lines(int(np.bitwise_or.reduce(rows.doubts)) & about.value)
+    missing = flag_lines(int(np.bitwise_or.reduce(rows.quality_flags)) & about.value)
     return "The lost opportunity is unknown", " ".join(missing)
 
 
@@ -69,7 +69,7 @@ def note_section(picture: LocPicture) -> Section:
             " or the energy margin."
         )
     pool_share = rows.make_whole.pool_share
-    if credits.is_forfeited(rows.slots, rows.terms.score).all():
+    if credits.is_forfeited(rows.intervals, rows.determinants.score).all():
         notes.append("The score forfeits the credits, so none of the shaded area is paid.")
     elif (pool_share == 0).all():
         notes.append("The MW was self-scheduled, so none of the shaded area is paid.")
@@ -77,7 +77,7 @@ def note_section(picture: LocPicture) -> Section:
         notes.append("Only the pool-scheduled part of the MW is made whole.")
     elif picture.loc_credit_rate == 0 and picture.rate > 0:
         notes.append("The two credits cover the offer and the shaded area, so no more is due.")
-    share = rows.terms.share[0]
+    share = rows.determinants.share[0]
     if share != 1:
         notes.append(f"These are the whole unit's figures; your share is {figure(share)}.")
     notes.append("The margin leaves out the cost of regulating itself, such as wear.")
@@ -96,10 +96,10 @@ def input_lines(settlement: Settlement, start: int, printed: dict[str, float]) -
     """PJM's printed inputs of the LOC credit beside ours. Those that neither has are left out."""
     rows, energy, ours = period_rows(settlement, start), settlement.energy, {}
     if len(rows):
-        offered = rows.terms.mw * rows.make_whole.offer_per_mwh * rows.slots.hours
+        offered = rows.determinants.mw * rows.make_whole.offer_per_mwh * rows.intervals.hours
         ours["offer_amount"] = float(np.sum(offered * rows.make_whole.pool_share))
     if energy is not None and len(rows):
-        at = energy.intervals(rows.slots)[0][0]
+        at = energy.five_minutes(rows.intervals)[0][0]
         ours["lmp"] = energy.unit.lmp[at]
         if not energy.unit.hydro[at]:
             ours["desired_mw"] = energy.unit.desired[at]

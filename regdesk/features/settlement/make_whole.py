@@ -20,37 +20,45 @@ from regdesk.workspace import dated
 def make_whole(
     inputs: Inputs,
     period: Period,
-    slots: Intervals,
-    terms: BillingDeterminants,
+    intervals: Intervals,
+    determinants: BillingDeterminants,
     measured: MeasuredIntervals,
     pool_share: Floats,
     daily_historic_score: Floats,
     energy: EnergySide | None,
 ) -> tuple[MakeWhole, Ints]:
     """The working of the LOC credit, and its doubts."""
-    readings = inputs.settings.readings
+    interpretations = inputs.settings.interpretations
     rule_sets = [inputs.rule_set(day) for day in period.days()]
-    day_index = period.day_index(slots.start)
+    day_index = period.day_index(intervals.start)
     by_date = [rules.value("loc_method", rule_set.since) for rule_set in rule_sets]
-    names = by_date if readings.loc_method == "by-date" else [readings.loc_method] * len(by_date)
-    adjusted = [r.two_signals and readings.loc_score_adjusted == "on" for r in rule_sets]
+    names = (
+        by_date
+        if interpretations.loc_method == "by-date"
+        else [interpretations.loc_method] * len(by_date)
+    )
+    adjusted = [r.two_signals and interpretations.loc_score_adjusted == "on" for r in rule_sets]
     divisor = np.where(np.array(adjusted)[day_index], np.maximum(daily_historic_score, 0.01), 1.0)
 
-    capability, mileage = _offers(inputs, period, slots)
-    offer = credits.offered_per_mwh(capability, mileage, measured.miles / slots.hours)
-    lost = np.zeros((len(slots), len(METHODS)))
+    capability, mileage = _offers(inputs, period, intervals)
+    offer = credits.offered_per_mwh(capability, mileage, measured.miles / intervals.hours)
+    lost = np.zeros((len(intervals), len(METHODS)))
     uses_signal = mileage != 0
-    doubts = QualityFlag.NO_OFFER.where(np.isnan(capability)) | QualityFlag.NO_SIGNAL.where(
+    quality_flags = QualityFlag.NO_OFFER.where(np.isnan(capability)) | QualityFlag.NO_SIGNAL.where(
         known(capability) & np.isnan(offer)
     )
     if energy is not None:
-        lost = energy.lost_dollars(slots, terms.mw) / divisor[:, None]
-        doubts |= energy.slot_doubts(slots) | QualityFlag.NO_HISTORIC_SCORE.where(np.isnan(divisor))
+        lost = energy.lost_dollars(intervals, determinants.mw) / divisor[:, None]
+        quality_flags |= energy.interval_flags(intervals) | QualityFlag.NO_HISTORIC_SCORE.where(
+            np.isnan(divisor)
+        )
         uses_signal |= not energy.unit.hydro.all()
     rough = uses_signal & known(measured.miles) & (measured.miles_exact == 0)
-    doubts |= QualityFlag.ROUGH_SIGNAL.where(rough)
-    doubts = np.where(np.isnan(pool_share), QualityFlag.NO_SPLIT.value, doubts * (pool_share != 0))
-    working = MakeWhole(
+    quality_flags |= QualityFlag.ROUGH_SIGNAL.where(rough)
+    quality_flags = np.where(
+        np.isnan(pool_share), QualityFlag.NO_SPLIT.value, quality_flags * (pool_share != 0)
+    )
+    calculation = MakeWhole(
         pool_share=pool_share,
         capability_offer=capability,
         mileage_offer=mileage,
@@ -58,14 +66,14 @@ def make_whole(
         method=np.array([METHODS.index(name) for name in names])[day_index],
         divisor=divisor,
         lost=lost,
-        cents_by_method=cents_by_method(slots, terms, pool_share, offer, lost),
+        cents_by_method=cents_by_method(intervals, determinants, pool_share, offer, lost),
     )
-    return working, doubts
+    return calculation, quality_flags
 
 
 def cents_by_method(
-    slots: Intervals,
-    terms: BillingDeterminants,
+    intervals: Intervals,
+    determinants: BillingDeterminants,
     pool_share: Floats,
     offer_per_mwh: Floats,
     lost: Floats,
@@ -73,21 +81,24 @@ def cents_by_method(
     if not pool_share.any():
         return np.zeros_like(lost)
     return np.column_stack(
-        [credits.make_whole_cents(slots, terms, pool_share, offer_per_mwh, each) for each in lost.T]
+        [
+            credits.make_whole_cents(intervals, determinants, pool_share, offer_per_mwh, each)
+            for each in lost.T
+        ]
     )
 
 
-def _offers(inputs: Inputs, period: Period, slots: Intervals) -> tuple[Floats, Floats]:
+def _offers(inputs: Inputs, period: Period, intervals: Intervals) -> tuple[Floats, Floats]:
     """Each slot's capability and mileage offer: a saved one, or else the resource's own."""
-    timeline = inputs.timeline(slots.start)
+    timeline = inputs.timeline(intervals.start)
     saved = dated.offers(inputs.ws, inputs.resource.id, period.start, period.end)
-    table = unknown((len(Product), 2, len(slots)))
+    table = unknown((len(Product), 2, len(intervals)))
     for product in Product:
         own = [parameters.offers.get(product) for parameters in timeline.choices]
         table[product, 0] = timeline.of([offer.capability if offer else None for offer in own])
         table[product, 1] = timeline.of([offer.mileage if offer else None for offer in own])
     for entry in saved:
-        rows = slice(*np.searchsorted(slots.start, [entry.start, entry.end]))
+        rows = slice(*np.searchsorted(intervals.start, [entry.start, entry.end]))
         priced = (entry.price_capability, entry.price_mileage)
         parts = priced if entry.use_price else (entry.capability, entry.mileage)
         table[entry.product, :, rows] = np.array(parts, dtype=np.float64)[:, None]
@@ -96,5 +107,5 @@ def _offers(inputs: Inputs, period: Period, slots: Intervals) -> tuple[Floats, F
         both, up, down = table.copy()
         table[Product.BOTH] = first_known(both, (up + down) * [[1], [0.5]])
         table[1:] = first_known(table[1:], both * [[0.5], [1]])
-    capability, mileage = table[slots.product, :, np.arange(len(slots))].T
+    capability, mileage = table[intervals.product, :, np.arange(len(intervals))].T
     return capability, mileage

@@ -33,7 +33,7 @@ from regdesk.pjm.rules import RuleSet
 from regdesk.pjm.samples import product_half, take_samples
 from regdesk.workspace.cache import DayCache
 
-ENGINE = (__version__, 5)
+ENGINE = (__version__, 6)
 """Part of every cache key. Raise the number with any change to how a day is measured."""
 
 
@@ -87,8 +87,8 @@ def measure(
     finally:
         cache.save()
     whole = np.concatenate(tables, axis=1)
-    start, seconds, product, doubts = whole[:4].astype(np.int64)
-    return Intervals(start, seconds, product), MeasuredIntervals(*whole[4:]), doubts
+    start, seconds, product, quality_flags = whole[:4].astype(np.int64)
+    return Intervals(start, seconds, product), MeasuredIntervals(*whole[4:]), quality_flags
 
 
 def day_key(inputs: Inputs, assignments: Assignments, day: date) -> str | None:
@@ -99,13 +99,17 @@ def day_key(inputs: Inputs, assignments: Assignments, day: date) -> str | None:
     held = [assignments.of(product).between(start, end) for product in rule_set.products]
     if not series and not any(stretches.mw.any() for stretches in held):
         return None
-    readings = inputs.settings.readings
+    interpretations = inputs.settings.interpretations
     digest = hashlib.sha256(
         repr(
             [
                 *(ENGINE, rule_set.name, series, inputs.follows_regd(day), parameters.kind),
                 *(parameters.basepoint_mw, parameters.energy.ramp_mw_per_min),
-                *(value for name, value in vars(readings).items() if name not in _NOT_IN_SCORES),
+                *(
+                    value
+                    for name, value in vars(interpretations).items()
+                    if name not in _NOT_IN_SCORES
+                ),
             ]
         ).encode()
     )
@@ -123,7 +127,7 @@ def judge_day(
     assigned: Assigned,
     product: Product,
     rule_set: RuleSet,
-    readings: Interpretations,
+    interpretations: Interpretations,
     day: date,
 ) -> interval_scoring.IntervalScores:
     """The scores of one product over `day_window(day)`, margins included."""
@@ -133,25 +137,29 @@ def judge_day(
     moments = np.arange(start, end, SAMPLE)
     sample_mw = assigned.mw_at(moments)
     samples = take_samples(
-        signals.signal.values, signals.response_mw, sample_mw, readings.sampling, product
+        signals.signal.values, signals.response_mw, sample_mw, interpretations.sampling, product
     )
     left = assigned.abandoned_at(moments) if assigned.abandoned.any() else None
-    judged = interval_scoring.judge(
-        samples, interval_mw > 0, rule_set, readings, day, abandoned=left
+    scored = interval_scoring.judge(
+        samples, interval_mw > 0, rule_set, interpretations, day, abandoned=left
     )
     per_period = rule_set.settled_seconds // READING
-    doubts = judged.doubts
-    if QualityFlag.TELEMETRY_GAP.within(doubts).any():
+    quality_flags = scored.quality_flags
+    if QualityFlag.TELEMETRY_GAP.within(quality_flags).any():
         lacking = (known(signals.output_mw) & ~known(signals.basepoint_mw)).reshape(-1, per_period)
         mostly = lacking.mean(axis=1) > rules.value("least_data_share", day)
         swap = QualityFlag.TELEMETRY_GAP | QualityFlag.NO_BASEPOINT
-        doubts = doubts ^ swap.where(QualityFlag.TELEMETRY_GAP.within(doubts) & mostly)
-    derived = signals.from_dispatch.reshape(-1, per_period).any(axis=1) & known(judged.measured)
-    return replace(judged, doubts=doubts | QualityFlag.BASEPOINT_FROM_DISPATCH.where(derived))
+        quality_flags = quality_flags ^ swap.where(
+            QualityFlag.TELEMETRY_GAP.within(quality_flags) & mostly
+        )
+    derived = signals.from_dispatch.reshape(-1, per_period).any(axis=1) & known(scored.measured)
+    return replace(
+        scored, quality_flags=quality_flags | QualityFlag.BASEPOINT_FROM_DISPATCH.where(derived)
+    )
 
 
 def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
-    """A row for each of the slot's three fields, the doubts, and each field of `MeasuredIntervals`."""
+    """A row for each field of `Intervals`, the quality flags, and each measured field."""
     rule_set = inputs.rule_set(day)
     seconds = rule_set.settled_seconds
     per_period = seconds // READING
@@ -164,25 +172,27 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     halves = [product_half(signals.signal.values, half) for half in (Product.UP, Product.DOWN)]
     means = [block_mean(half, per_period) for half in halves]
 
-    readings = inputs.settings.readings
+    interpretations = inputs.settings.interpretations
     refilled = filled_otherwise(inputs, assignments, day, signals)
     tables = []
     for product in rule_set.products:
         assigned = assignments.of(product)
-        judged = judge_day(signals, assigned, product, rule_set, readings, day)
+        scored = judge_day(signals, assigned, product, rule_set, interpretations, day)
         if refilled is not None:
-            otherwise = judge_day(refilled, assigned, product, rule_set, readings, day)
-            judged = filling.doubted(judged, otherwise)
-        parts = judged.parts
+            otherwise = judge_day(refilled, assigned, product, rule_set, interpretations, day)
+            scored = filling.doubted(scored, otherwise)
+        parts = scored.parts
         measured = MeasuredIntervals(
-            *(judged.measured, judged.stand_in, parts.precision, parts.accuracy, parts.delay),
+            *(scored.measured, scored.stand_in, parts.precision, parts.accuracy, parts.delay),
             *(parts.mean_error_mw, parts.mean_signal_mw, parts.data_share),
             *_miles(signals.signal, product, per_period),
             *rega,
             *means,
         )
-        slots = np.broadcast_arrays(starts, seconds, int(product))
-        tables.append(np.array([*slots, judged.doubts, *vars(measured).values()], np.float64))
+        intervals = np.broadcast_arrays(starts, seconds, int(product))
+        tables.append(
+            np.array([*intervals, scored.quality_flags, *vars(measured).values()], np.float64)
+        )
     margin = MARGIN // seconds
     return np.stack(tables, axis=2)[:, margin:-margin].reshape(_WIDTH, -1)
 

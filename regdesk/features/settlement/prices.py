@@ -30,29 +30,31 @@ def for_periods(stored: Stored, start: Ints, seconds: Ints) -> tuple[Floats, Boo
 
 
 def clearing_prices(
-    inputs: Inputs, period: Period, slots: Intervals
+    inputs: Inputs, period: Period, intervals: Intervals
 ) -> tuple[Floats, Floats, Ints]:
     """The capability and the mileage price of each slot, and their doubts."""
-    prices, doubts = [], np.zeros(len(slots), np.int64)
+    prices, quality_flags = [], np.zeros(len(intervals), np.int64)
     for quantity in (Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE):
-        values, coarse = unknown(len(slots)), np.zeros(len(slots), bool)
-        for product in map(Product, set(slots.product.tolist())):
-            rows = slots.product == product
-            values[rows], coarse[rows] = _price(inputs, quantity, period, product, slots[rows])
+        values, coarse = unknown(len(intervals)), np.zeros(len(intervals), bool)
+        for product in map(Product, set(intervals.product.tolist())):
+            rows = intervals.product == product
+            values[rows], coarse[rows] = _price(inputs, quantity, period, product, intervals[rows])
         prices.append(values)
-        doubts |= QualityFlag.COARSE_PRICE.where(coarse) | QualityFlag.NO_PRICE.where(
+        quality_flags |= QualityFlag.COARSE_PRICE.where(coarse) | QualityFlag.NO_PRICE.where(
             np.isnan(values)
         )
-    return prices[0], prices[1], doubts
+    return prices[0], prices[1], quality_flags
 
 
 def _price(
-    inputs: Inputs, quantity: Quantity, period: Period, product: Product, slots: Intervals
+    inputs: Inputs, quantity: Quantity, period: Period, product: Product, intervals: Intervals
 ) -> tuple[Floats, Bools]:
     """A what-if splits the single price into two halves, or adds up the two products' prices."""
 
     def stored(wanted: Product) -> tuple[Floats, Bools]:
-        return for_periods(inputs.market(quantity, period, "", wanted), slots.start, slots.seconds)
+        return for_periods(
+            inputs.market(quantity, period, "", wanted), intervals.start, intervals.seconds
+        )
 
     values, coarse = stored(product)
     if inputs.what_if is None:

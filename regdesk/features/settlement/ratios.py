@@ -26,23 +26,23 @@ class Ratios(Columns):
     """Historic miles per hour, or the hour's RegA mileage."""
     slack: Floats
     """How far the ratio may be off because the feed is rounded, or the readings off the marks."""
-    doubts: Ints
+    quality_flags: Ints
 
 
 def ratios(
     inputs: Inputs,
     period: Period,
-    slots: Intervals,
+    intervals: Intervals,
     measured: MeasuredIntervals,
     wanted: Bools,
     progress: Progress,
 ) -> Ratios:
     """The ratios of the `wanted` slots. The others only complete the hours' mileage."""
     days = list(period.days())
-    day_index = period.day_index(slots.start)
+    day_index = period.day_index(intervals.start)
     two_signals = np.array([inputs.rule_set(day).two_signals for day in days])[day_index]
     regd = np.array([inputs.follows_regd(day) for day in days])[day_index] & two_signals
-    count = len(slots)
+    count = len(intervals)
     unstated = QualityFlag.SIGNAL_UNSTATED.where(two_signals & (not inputs.resource.document))
     result = Ratios(np.ones(count), unknown(count), unknown(count), np.zeros(count), unstated)
 
@@ -51,37 +51,43 @@ def ratios(
             getattr(result, name)[rows] = values
 
     if regd.any():
-        fill(regd, _regd(inputs, period, slots[regd], measured[regd]))
+        fill(regd, _regd(inputs, period, intervals[regd], measured[regd]))
     for product in Product:
-        rows = wanted & ~two_signals & (slots.product == product)
+        rows = wanted & ~two_signals & (intervals.product == product)
         if rows.any():
-            base, origin = historic_mileage(inputs, period, slots.start[rows], product, progress)
-            fill(rows, _single(slots[rows], measured[rows], base, origin))
+            base, origin = historic_mileage(
+                inputs, period, intervals.start[rows], product, progress
+            )
+            fill(rows, _single(intervals[rows], measured[rows], base, origin))
     return result[wanted]
 
 
-def _single(slots: Intervals, measured: MeasuredIntervals, base: Floats, origin: Ints) -> Ratios:
+def _single(
+    intervals: Intervals, measured: MeasuredIntervals, base: Floats, origin: Ints
+) -> Ratios:
     miles = measured.miles
     both = np.array([miles, measured.miles_slack])
-    ratio, slack = mileage.single_signal_ratio(both, slots.seconds.astype(np.float64), base)
-    doubts = (
+    ratio, slack = mileage.single_signal_ratio(both, intervals.seconds.astype(np.float64), base)
+    quality_flags = (
         QualityFlag.NO_MILEAGE.where(np.isnan(miles))
         | QualityFlag.MILEAGE_UNDERSTATED.where(known(miles) & (measured.miles_exact == 0))
         | QualityFlag.NO_HISTORIC_MILEAGE.where(np.isnan(base))
         | QualityFlag.OWN_HISTORIC_MILEAGE.where(origin == MileageOrigin.OWN)
     )
-    return Ratios(ratio, miles, base, np.nan_to_num(slack), doubts)
+    return Ratios(ratio, miles, base, np.nan_to_num(slack), quality_flags)
 
 
-def _regd(inputs: Inputs, period: Period, slots: Intervals, measured: MeasuredIntervals) -> Ratios:
-    hour = np.unique(slots.start // HOUR, return_inverse=True)[1]
+def _regd(
+    inputs: Inputs, period: Period, intervals: Intervals, measured: MeasuredIntervals
+) -> Ratios:
+    hour = np.unique(intervals.start // HOUR, return_inverse=True)[1]
 
     def hourly(signal: str, miles: Floats, exact: Floats) -> tuple[Floats, Floats, Bools]:
         """Whole telemetry, else the feed, else what telemetry there is: miles, slack, roughness."""
         own = np.bincount(hour, np.nan_to_num(miles))[hour]
         own = np.where(np.bincount(hour, known(miles))[hour] > 0, own, np.nan)
         whole = np.bincount(hour, exact == 0)[hour] == 0
-        feed = inputs.market(Quantity.HOURLY_MILEAGE, period, signal).at(slots.start)
+        feed = inputs.market(Quantity.HOURLY_MILEAGE, period, signal).at(intervals.start)
         from_feed = ~whole & known(feed)
         slack = from_feed * mileage.FEED_ROUNDING
         return np.where(from_feed, feed, own), slack, ~whole & ~from_feed & known(own)
@@ -89,15 +95,15 @@ def _regd(inputs: Inputs, period: Period, slots: Intervals, measured: MeasuredIn
     regd, regd_slack, regd_rough = hourly("D", measured.miles, measured.miles_exact)
     rega, rega_slack, rega_rough = hourly("A", measured.rega_miles, measured.rega_exact)
     floor = rules.value("rega_floor_miles", period.first)
-    floored = inputs.settings.readings.rega_floor != "off"
+    floored = inputs.settings.interpretations.rega_floor != "off"
     pegged = (rega == 0) & (not floored)
     base = np.where(pegged | floored, np.maximum(rega, floor), rega)
     ratio = mileage.regd_ratio(regd, base)
     slack = divide(regd + regd_slack, base - rega_slack) - ratio
-    doubts = (
+    quality_flags = (
         QualityFlag.NO_MILEAGE.where(np.isnan(regd))
         | QualityFlag.NO_REGA_MILEAGE.where(np.isnan(rega))
         | QualityFlag.MILEAGE_UNDERSTATED.where(regd_rough | rega_rough)
         | QualityFlag.REGA_PEGGED.where(pegged)
     )
-    return Ratios(ratio, regd, base, np.nan_to_num(np.abs(slack)), doubts)
+    return Ratios(ratio, regd, base, np.nan_to_num(np.abs(slack)), quality_flags)

@@ -10,21 +10,23 @@ from regdesk.core.wording import counted, days_text
 from regdesk.features.settlement.result import IntervalStatus, Settlement
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
-from regdesk.output.table import READINGS, Column, Table
+from regdesk.output.table import INTERPRETATIONS, Column, Table
 
 SIMULATED = "Simulated data: nothing here comes from PJM or from a real plant."
 
 
-def readings_text(readings: Interpretations) -> str:
+def interpretations_text(interpretations: Interpretations) -> str:
     """The line with which every report names the readings that it used."""
-    return READINGS + ", ".join(f"{name} {value}" for name, value in vars(readings).items())
+    return INTERPRETATIONS + ", ".join(
+        f"{name} {value}" for name, value in vars(interpretations).items()
+    )
 
 
 def caveats(settlement: Settlement) -> list[str]:
     """What is estimated or missing, with its remedy."""
     name, lines = settlement.resource.name, []
-    for doubt, count in quality.counted(settlement.rows.doubts).items():
-        why = quality.EXPLANATIONS[doubt]
+    for flag, count in quality.counted(settlement.rows.quality_flags).items():
+        why = quality.EXPLANATIONS[flag]
         lines.append(f"{name}, {counted(count, 'interval')}: {why.cause} {why.remedy}".strip())
     if settlement.unknown_days:
         lines.append(
@@ -38,7 +40,9 @@ def basis(settlements: Sequence[Settlement]) -> list[str]:
     """What the figures rest on: simulated data, assumed rule sets, and the readings."""
     lines = [SIMULATED for settlement in settlements if settlement.simulated]
     lines += [note for settlement in settlements for note in settlement.notes]
-    lines += [readings_text(settlement.settings.readings) for settlement in settlements]
+    lines += [
+        interpretations_text(settlement.settings.interpretations) for settlement in settlements
+    ]
     return list(dict.fromkeys(lines))
 
 
@@ -52,12 +56,12 @@ def interval_table(settlement: Settlement) -> Table:
     return Table(
         [
             Column.text("resource", [settlement.resource.name] * len(rows)),
-            Column.text("product", _PRODUCTS[rows.slots.product]),
-            Column.moment("start_utc", rows.slots.start),
-            Column.integer("minutes", rows.slots.seconds // 60),
-            Column.number("mw", rows.terms.mw, "Assigned", digits=1, unit="MW"),
-            Column.number("score", rows.terms.score, digits=4),
-            Column.number("mileage_ratio", rows.terms.mileage_ratio, digits=3),
+            Column.text("product", _PRODUCTS[rows.intervals.product]),
+            Column.moment("start_utc", rows.intervals.start),
+            Column.integer("minutes", rows.intervals.seconds // 60),
+            Column.number("mw", rows.determinants.mw, "Assigned", digits=1, unit="MW"),
+            Column.number("score", rows.determinants.score, digits=4),
+            Column.number("mileage_ratio", rows.determinants.mileage_ratio, digits=3),
             Column.money("capability_credit", rows.capability_cents),
             Column.money("mileage_credit", rows.mileage_cents),
             Column.money("loc_credit", rows.loc_cents, "LOC credit"),

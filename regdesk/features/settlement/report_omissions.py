@@ -32,7 +32,7 @@ class ReportOmission:
     """The versions that list it, and are still audited. Empty if no version ever did."""
 
 
-def absences(ws: Workspace, settlement: Settlement) -> tuple[ReportOmission, ...]:
+def omissions(ws: Workspace, settlement: Settlement) -> tuple[ReportOmission, ...]:
     return (*dropped(ws, settlement.resource, settlement.period), *_unlisted(ws, settlement))
 
 
@@ -58,10 +58,10 @@ def _unlisted(ws: Workspace, settlement: Settlement) -> Iterator[ReportOmission]
         return
     own = statements.versions(ws, settlement.resource, period)
     credited, listed = ({v.day for v in own if v.report is report} for report in Report)
-    lacking = set(period.days_at(rows.slots.start[pooled])) & credited - listed
+    lacking = set(period.days_at(rows.intervals.start[pooled])) & credited - listed
     reported = statements.headed_days(ws, period, Report.LOC) if lacking else {}
     if absent := tuple(sorted(lacking & reported.keys())):
-        during = period.falls_on(absent, rows.slots.start)
+        during = period.falls_on(absent, rows.intervals.start)
         files = _names(ws, [reported[day] for day in absent])
         cents = money.total(rows.loc_cents[during])
         yield ReportOmission(settlement.resource, Report.LOC, absent, files, cents)
@@ -71,28 +71,28 @@ def _names(ws: Workspace, ids: Sequence[int]) -> dict[int, str]:
     return {id: name for id, name in imports.file_names(ws).items() if id in ids}
 
 
-def fact(absence: ReportOmission) -> str:
-    report = "LOC" if absence.report is Report.LOC else "credits"
+def fact(omission: ReportOmission) -> str:
+    report = "LOC" if omission.report is Report.LOC else "credits"
     lead = (
-        f"The {report} report in {', '.join(absence.files.values())} has no row for"
-        f" {absence.resource.name} on {days_text(absence.days)}"
+        f"The {report} report in {', '.join(omission.files.values())} has no row for"
+        f" {omission.resource.name} on {days_text(omission.days)}"
     )
-    if absence.earlier:
-        return f"{lead}, for which an earlier version pays {money_text(absence.cents)}."
-    if absence.cents is None:
+    if omission.earlier:
+        return f"{lead}, for which an earlier version pays {money_text(omission.cents)}."
+    if omission.cents is None:
         return f"{lead}, when it was pool-scheduled. The LOC credit that it was due is unknown."
-    return f"{lead}, when by your data it was due {money_text(absence.cents)} of LOC credit."
+    return f"{lead}, when by your data it was due {money_text(omission.cents)} of LOC credit."
 
 
-def doubt(absence: ReportOmission) -> str:
+def open_question(omission: ReportOmission) -> str:
     """For as long as no bill has shown what the absence means."""
-    meaning = "took that back" if absence.earlier else "paid none"
+    outcome = "took that back" if omission.earlier else "paid none"
     return (
-        f"{fact(absence)} Either the file is not the whole report, or PJM {meaning}. Download"
-        f" the report for {absence.resource.name}; if that has no such rows, ask PJM why."
+        f"{fact(omission)} Either the file is not the whole report, or PJM {outcome}. Download"
+        f" the report for {omission.resource.name}; if that has no such rows, ask PJM why."
     )
 
 
-def audit_warning(absence: ReportOmission) -> str:
-    handled = "The earlier version is audited" if absence.earlier else "It is not in the variance"
-    return f"{doubt(absence)} {handled}. The bill's tie-out may show which it is."
+def audit_warning(omission: ReportOmission) -> str:
+    handled = "The earlier version is audited" if omission.earlier else "It is not in the variance"
+    return f"{open_question(omission)} {handled}. The bill's tie-out may show which it is."

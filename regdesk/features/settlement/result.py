@@ -55,8 +55,8 @@ class MakeWhole(Columns):
 class SettledIntervals(Columns):
     """One row for each assigned slot. Credits are whole cents, and NaN where unknown."""
 
-    slots: Intervals
-    terms: BillingDeterminants
+    intervals: Intervals
+    determinants: BillingDeterminants
     measured: MeasuredIntervals
     historic_score: Floats
     abandoned: Floats
@@ -66,7 +66,7 @@ class SettledIntervals(Columns):
     capability_cents: Floats
     mileage_cents: Floats
     loc_cents: Floats
-    doubts: Ints
+    quality_flags: Ints
     """Bits of `Doubt`."""
 
     @property
@@ -76,8 +76,8 @@ class SettledIntervals(Columns):
     @property
     def status(self) -> Ints:
         """The first `IntervalStatus` that applies: incomplete, estimated, forfeited, ok."""
-        forfeited = credits.is_forfeited(self.slots, self.terms.score)
-        applies = [np.isnan(self.total_cents), self.doubts != 0, forfeited]
+        forfeited = credits.is_forfeited(self.intervals, self.determinants.score)
+        applies = [np.isnan(self.total_cents), self.quality_flags != 0, forfeited]
         choices = (IntervalStatus.INCOMPLETE, IntervalStatus.ESTIMATED, IntervalStatus.FORFEITED)
         return np.select(applies, choices, IntervalStatus.OK).astype(np.int64)
 

@@ -17,7 +17,7 @@ from regdesk.pjm.credits import BillingDeterminants
 class PrintedCredits(Columns):
     """A statement's rows."""
 
-    terms: BillingDeterminants
+    determinants: BillingDeterminants
     rounding: BillingDeterminants
     """How far each input may be from its printed digits."""
     capability_cents: Floats
@@ -30,7 +30,7 @@ _FEWEST_DECIMALS = {"pool_mw": 1, "self_mw": 1, "share": 3}
 
 @dataclass(frozen=True, eq=False)
 class StatementRows(PrintedCredits):
-    slots: Intervals
+    intervals: Intervals
     coarse: BillingDeterminants
     """`rounding`, if few digits are all that was printed, and no zeros were dropped."""
     pool_mw: Floats
@@ -39,7 +39,7 @@ class StatementRows(PrintedCredits):
     """How many of the statement's rows were added up; `line` is that of the first."""
 
 
-def slots_of(days: list[ReportDay]) -> Intervals:
+def intervals_of(days: list[ReportDay]) -> Intervals:
     empty = np.zeros(0, np.int64)
     names = ("start", "seconds", "product")
     return Intervals(
@@ -56,7 +56,7 @@ def column(days: list[ReportDay], name: str) -> Floats:
 def billed(inputs: Inputs, period: Period) -> StatementRows:
     """The credits report. MW is the whole unit's, even where the statement shows a share."""
     days = inputs.statement(Report.CREDITS, period)
-    slots = slots_of(days)
+    intervals = intervals_of(days)
     lengths = [len(day.start) for day in days]
 
     def half_digit(name: str, fewest: int) -> Floats:
@@ -69,7 +69,7 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
         return np.where(np.repeat(np.array(only_other, bool), lengths), 0.0, column(days, name))
 
     share = column(days, "share")
-    timeline = inputs.timeline(slots.start)
+    timeline = inputs.timeline(intervals.start)
     shows_share = timeline.of([p.statement_shows_share for p in timeline.choices]) > 0
     own_share = timeline.of([p.ownership_share for p in timeline.choices])
     to_whole = np.where(shows_share, divide(1.0, first_known(share, own_share)), 1.0)
@@ -89,8 +89,8 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
         )
 
     rows = StatementRows(
-        slots=slots,
-        terms=BillingDeterminants(
+        intervals=intervals,
+        determinants=BillingDeterminants(
             share, pool_mw + self_mw, *(column(days, name) for name in others)
         ),
         rounding=rounding(_FEWEST_DECIMALS, 2),
@@ -99,17 +99,17 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
         capability_cents=to_cents(column(days, "capability_credit")),
         mileage_cents=to_cents(column(days, "mileage_credit")),
         line=np.concatenate([np.zeros(0, np.int64), *(day.lines for day in days)]),
-        listings=np.ones(len(slots), np.int64),
+        listings=np.ones(len(intervals), np.int64),
     )
-    return _one_for_each_slot(rows)
+    return _one_for_each_interval(rows)
 
 
-def _one_for_each_slot(rows: StatementRows) -> StatementRows:
+def _one_for_each_interval(rows: StatementRows) -> StatementRows:
     """Rows that repeat a slot were all paid, so their MW and their credits add up.
 
     Each other input is weighted by the factors before it, which keeps the credits' arithmetic.
     """
-    first = np.flatnonzero(np.diff(rows.slots.key, prepend=-1))
+    first = np.flatnonzero(np.diff(rows.intervals.key, prepend=-1))
     if len(first) == len(rows):
         return rows
     listings = np.diff(first, append=len(rows))
@@ -121,19 +121,21 @@ def _one_for_each_slot(rows: StatementRows) -> StatementRows:
         weighted = divide(total(values * weight), total(weight)).round(9)
         return np.where((listings > 1) & known(weighted), weighted, values[first])
 
-    terms = rows.terms
-    owned = terms.mw * first_known(terms.share, 1.0)
-    scored = owned * first_known(terms.score, 1.0)
+    determinants = rows.determinants
+    owned = determinants.mw * first_known(determinants.share, 1.0)
+    scored = owned * first_known(determinants.score, 1.0)
     merged = rows[first]
     return replace(
         merged,
-        terms=BillingDeterminants(
-            share=mean(terms.share, terms.mw),
-            mw=total(terms.mw),
-            score=mean(terms.score, owned),
-            mileage_ratio=mean(terms.mileage_ratio, scored),
-            capability_price=mean(terms.capability_price, scored),
-            mileage_price=mean(terms.mileage_price, scored * first_known(terms.mileage_ratio, 1.0)),
+        determinants=BillingDeterminants(
+            share=mean(determinants.share, determinants.mw),
+            mw=total(determinants.mw),
+            score=mean(determinants.score, owned),
+            mileage_ratio=mean(determinants.mileage_ratio, scored),
+            capability_price=mean(determinants.capability_price, scored),
+            mileage_price=mean(
+                determinants.mileage_price, scored * first_known(determinants.mileage_ratio, 1.0)
+            ),
         ),
         rounding=replace(merged.rounding, mw=total(rows.rounding.mw)),
         coarse=replace(merged.coarse, mw=total(rows.coarse.mw)),

@@ -85,11 +85,13 @@ def stacked(found: Totals) -> tuple[Ints, Ints, Floats]:
 
 
 def _totals(settlement: Settlement, number: int, level: Resolution, start: int, end: int) -> Totals:
-    low, high = np.searchsorted(settlement.rows.slots.start, [start, end])
+    low, high = np.searchsorted(settlement.rows.intervals.start, [start, end])
     rows, cuts = settlement.rows[low:high], edges(settlement.period, level)
-    slots, status = rows.slots, rows.status
-    stretch = np.searchsorted(cuts, slots.start, side="right") - 1
-    _, first, group = np.unique(stretch * 4 + slots.product, return_index=True, return_inverse=True)
+    intervals, status = rows.intervals, rows.status
+    stretch = np.searchsorted(cuts, intervals.start, side="right") - 1
+    _, first, group = np.unique(
+        stretch * 4 + intervals.product, return_index=True, return_inverse=True
+    )
 
     def added(values: Floats) -> Floats:
         return np.bincount(group, values, len(first)).astype(np.float64)
@@ -97,16 +99,16 @@ def _totals(settlement: Settlement, number: int, level: Resolution, start: int, 
     def count(wanted: IntervalStatus) -> Ints:
         return np.bincount(group[status == wanted], minlength=len(first))
 
-    mwh = rows.terms.mw * slots.hours
+    mwh = rows.determinants.mw * intervals.hours
     return Totals(
         start=cuts[stretch[first]],
-        end=np.maximum(cuts[stretch[first] + 1], slots.end[first]),
+        end=np.maximum(cuts[stretch[first] + 1], intervals.end[first]),
         settlement=np.full(len(first), number),
         first_row=first + low,
-        product=slots.product[first],
+        product=intervals.product[first],
         intervals=np.bincount(group, minlength=len(first)),
-        mw=divide(added(mwh), added(slots.hours)),
-        score=divide(added(mwh * rows.terms.score), added(mwh)),
+        mw=divide(added(mwh), added(intervals.hours)),
+        score=divide(added(mwh * rows.determinants.score), added(mwh)),
         capability_cents=added(rows.capability_cents),
         mileage_cents=added(rows.mileage_cents),
         loc_cents=added(rows.loc_cents),
@@ -237,7 +239,7 @@ def _days_left_out(settlements: Sequence[Settlement], found: Totals) -> list[int
     ]
 
 
-def doubt_table(settlements: Sequence[Settlement]) -> Table:
+def flag_table(settlements: Sequence[Settlement]) -> Table:
     """Each reason for an estimate or an unknown. An interval can count toward several."""
     lines: list[tuple[str, str, int | None, int | None, str, str]] = []
     for settlement in settlements:
@@ -251,9 +253,9 @@ def doubt_table(settlements: Sequence[Settlement]) -> Table:
             (IntervalStatus.INCOMPLETE, np.isnan(total)),
             (IntervalStatus.ESTIMATED, ~np.isnan(total)),
         ):
-            for doubt, count in quality.counted(rows.doubts[applies]).items():
-                cents = money.total(total[applies & doubt.within(rows.doubts)])
-                about = quality.EXPLANATIONS[doubt]
+            for flag, count in quality.counted(rows.quality_flags[applies]).items():
+                cents = money.total(total[applies & flag.within(rows.quality_flags)])
+                about = quality.EXPLANATIONS[flag]
                 lines.append((name, status.label, count, cents, about.cause, about.remedy))
     names, kinds, counts, amounts, causes, remedies = (
         zip(*lines, strict=True) if lines else [()] * 6

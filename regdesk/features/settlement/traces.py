@@ -94,7 +94,7 @@ def filled_otherwise(
     inputs: Inputs, assignments: Assignments, day: date, signals: Signals
 ) -> Signals | None:
     """The signals under another fill; None if no sample was filled in."""
-    sampling = inputs.settings.readings.sampling
+    sampling = inputs.settings.interpretations.sampling
     if not any(filling.is_filled(each, sampling) for each in (signals.signal, signals.output)):
         return None
     held_mw = np.maximum(*_held(assignments, np.arange(*day_window(day), READING)))

@@ -115,12 +115,12 @@ def what_if(
 
 def _paired(real: Settlement, tried: Settlement) -> PairedSettlement:
     sides = (real.rows, tried.rows)
-    seconds = max(int(rows.slots.seconds.max(initial=clock.INTERVAL)) for rows in sides)
-    start = union(*(rows.slots.start // seconds * seconds for rows in sides))
+    seconds = max(int(rows.intervals.seconds.max(initial=clock.INTERVAL)) for rows in sides)
+    start = union(*(rows.intervals.start // seconds * seconds for rows in sides))
 
     def added(settlement: Settlement) -> Floats:
         rows: SettledIntervals = settlement.rows
-        index = np.searchsorted(start, rows.slots.start, side="right") - 1
+        index = np.searchsorted(start, rows.intervals.start, side="right") - 1
         credits = (rows.capability_cents, rows.mileage_cents, rows.loc_cents, rows.total_cents)
         table = np.column_stack([np.bincount(index, cents, len(start)) for cents in credits])
         untold = real.period.falls_on(settlement.unknown_days, start)
@@ -184,7 +184,7 @@ def what_if_table(result: WhatIf, *, for_reader: bool = True) -> Table:
             headline(result),
             *assumptions(result),
             *basis([pair.real for pair in result.pairs]),
-            *doubt_notes(result),
+            *flag_notes(result),
         ],
     )
 
@@ -218,7 +218,7 @@ def assumptions(result: WhatIf) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def doubt_notes(result: WhatIf) -> list[str]:
+def flag_notes(result: WhatIf) -> list[str]:
     """What is estimated or missing, on each side."""
     lines = []
     for pair in result.pairs:

@@ -68,12 +68,14 @@ class StackOffer:
 
     def why_excluded(self, day: date) -> str:
         """Why it cannot regulate at any price; empty if it can."""
-        least_score, least_mw = (rules.value(r, day) for r in ("barred_below", "least_offer_mw"))
+        minimum_score, minimum_mw = (
+            rules.value(r, day) for r in ("barred_below", "least_offer_mw")
+        )
         if self.cost_capability is None or self.cost_mileage is None:
             return "no cost-based offer"
-        if self.historic_score < least_score:
-            return f"barred: score below {least_score:.2f}"
-        return f"under {least_mw:g} MW" if self.mw < least_mw else ""
+        if self.historic_score < minimum_score:
+            return f"barred: score below {minimum_score:.2f}"
+        return f"under {minimum_mw:g} MW" if self.mw < minimum_mw else ""
 
 
 COLUMNS = tuple(spec.name for spec in fields(StackOffer) if spec.name != "line")

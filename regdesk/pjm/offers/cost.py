@@ -65,7 +65,7 @@ def low_load_cost(
     return extra_mmbtu * fuel / (eco_max - reg_min)
 
 
-def unsteady_cost(
+def non_steady_state_cost(
     heat_rate_eco_max: float, loss: float, eco_max: float, fuel: float, band_mw: float
 ) -> float:
     """The extra fuel burnt by moving with the signal, in $/MW."""
@@ -94,10 +94,10 @@ def cost_offer(
 ) -> CostOffer:
     """The caps from the figures in `given`, keyed as in `INPUTS`. NaN there means unknown."""
     work = _CostCalculation(given, day)
-    low_load = unsteady = 0.0
+    low_load = non_steady_state = 0.0
     burns_fuel = has_heat_rate(kind, set(given))
     if burns_fuel:
-        low_load, unsteady = work.low_load(product), work.unsteady()
+        low_load, non_steady_state = work.low_load(product), work.non_steady_state()
     margin = work.margin(product)
     capability = work.step(
         *("capability_cap", "Capability cap", "offer_caps"),
@@ -107,19 +107,19 @@ def cost_offer(
     )
     vom, losses = work.vom(kind, regulation_only), work.storage_losses(kind)
     miles = work.take("historic_mileage")
-    costs = {"unsteady cost": unsteady} if burns_fuel else {}
+    costs = {"unsteady cost": non_steady_state} if burns_fuel else {}
     costs |= {"VOM": vom} | ({"storage losses": losses} if kind in STORES_ENERGY else {})
     mileage = work.step(
         *("mileage_cap", "Mileage cap", "offer_caps"),
         f"({' + '.join(costs)}) / historic mileage",
         (f"({' + '.join(map(figure, costs.values()))}) / {{}}", miles),
-        (unsteady + vom + losses) / miles,
+        (non_steady_state + vom + losses) / miles,
         unit="$/ΔMW",
     )
     order = ("low_load_cost", "margin", "capability_cap")
     steps = sorted(work.steps, key=lambda step: step.name not in order)
     used = {key: work.taken[key] for key in INPUTS if key in work.taken}
-    running = low_load + unsteady + vom + losses
+    running = low_load + non_steady_state + vom + losses
     return CostOffer(capability, mileage, running, tuple(steps), tuple(work.problems), used)
 
 
@@ -183,7 +183,7 @@ class _CostCalculation:
             low_load_cost(low_rate, high_rate, low, high, fuel) if high > low else math.nan,
         )
 
-    def unsteady(self) -> float:
+    def non_steady_state(self) -> float:
         keys = ("heat_rate_eco_max", "eco_max", "fuel_price", "band_mw")
         rate, high, fuel, band = map(self.take, keys)
         loss = self.at_most("heat_rate_loss", "most_heat_rate_loss")
@@ -191,7 +191,7 @@ class _CostCalculation:
             *("unsteady_cost", "Unsteady cost", "most_heat_rate_loss"),
             "heat rate at EcoMax × loss × EcoMax / 1000 × fuel price / regulation band",
             ("{} × {} × {} / 1000 × {} / {}", rate, loss, high, fuel, band),
-            unsteady_cost(rate, loss, high, fuel, band),
+            non_steady_state_cost(rate, loss, high, fuel, band),
         )
 
     def at_most(self, key: str, rule: str) -> float:

@@ -68,7 +68,7 @@ class ImportDialog(QDialog):
         self.preview = TableView(session, tools=False)
         self.outcome = ResultCard()
         self.status = Notice()
-        self.findings = FindingList(self._mend, most=1)
+        self.findings = FindingList(self._apply_fix, most=1)
         self.remember = QCheckBox("Remember for files with these columns, as")
         self.name = QLineEdit(PurePath(part.name).stem)
         self.name.setAccessibleName("Name of the mapping")
@@ -238,7 +238,7 @@ class ImportDialog(QDialog):
             return f"Answer it under “{control.accessibleName()}”."
         return "Choose what each column holds."
 
-    def _mend(self, fix: Fix) -> None:
+    def _apply_fix(self, fix: Fix) -> None:
         mapping = fix.applied_to(self.mapping())
         self.editor.set_columns(mapping.columns)
         self.options.set_mapping(mapping)

@@ -13,11 +13,15 @@ from regdesk.ui.widgets.notices import Notice
 
 class FindingList(QWidget):
     def __init__(
-        self, mend: Callable[[Fix], object], otherwise: Action | None = None, *, most: int = 100
+        self,
+        apply_fix: Callable[[Fix], object],
+        otherwise: Action | None = None,
+        *,
+        most: int = 100,
     ) -> None:
         """`otherwise` is offered for a finding that has no fix. `most` are in view at a time."""
         super().__init__()
-        self._mend, self._otherwise = mend, otherwise
+        self._apply_fix, self._otherwise = apply_fix, otherwise
         self._most, self._first = most, 0
         self._lines = column(gap=6)
         self.more = button("", self._turn, "quiet")
@@ -60,4 +64,4 @@ class FindingList(QWidget):
 
     def _choose(self, fix: Fix) -> None:
         self.setEnabled(False)  # the other fixes were worked out without this one
-        self._mend(fix)
+        self._apply_fix(fix)

@@ -16,9 +16,9 @@ from regdesk.features.data.importing.survey import (
     ImportStage,
     PendingImport,
     candidates,
+    imported_scope,
     lacks_owner,
     likely_owner,
-    outlook,
     with_owner,
 )
 from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog
@@ -151,7 +151,10 @@ class Flow(QObject):
     def _finish(self) -> None:
         items, period = self._items, self._shown.period
         self._session.read(
-            lambda ws, _: outlook(ws, items, period), self._summarise, label="", failed=self._fail
+            lambda ws, _: imported_scope(ws, items, period),
+            self._summarise,
+            label="",
+            failed=self._fail,
         )
 
     def _summarise(self, found: ImportedScope) -> None:

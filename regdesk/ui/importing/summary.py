@@ -10,7 +10,7 @@ from regdesk.core import clock
 from regdesk.core.progress import Cancelled
 from regdesk.core.wording import counted
 from regdesk.features.data.checks.findings import Fix
-from regdesk.features.data.checks.job import Checked, mend
+from regdesk.features.data.checks.job import Checked, apply_fix
 from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.features.data.importing.survey import ImportStage, PendingImport
 from regdesk.output.table import Column, Table
@@ -60,7 +60,7 @@ class SummaryDialog(QDialog):
         self.table.set_table(_table(self.items), {"result": dict(_RESULTS.values())})
         self.details = Label(wrap=True)
         self.verdict = Notice()
-        self.findings = FindingList(self._mend)
+        self.findings = FindingList(self._apply_fix)
         self.reread = button("Choose how to read it…", self._reread)
         self.table.tools.addWidget(self.reread)
         stored = [item for item in items if item.stage is ImportStage.IMPORTED]
@@ -114,8 +114,10 @@ class SummaryDialog(QDialog):
         again = ("Check again", self._run_checks)
         self.verdict.set(f"The checks did not finish. {cause}", Tone.WARNING, again)
 
-    def _mend(self, fix: Fix) -> None:
-        self._session.write(lambda ws, _: mend(ws, fix), self._run_checks, failed=self._unchecked)
+    def _apply_fix(self, fix: Fix) -> None:
+        self._session.write(
+            lambda ws, _: apply_fix(ws, fix), self._run_checks, failed=self._unchecked
+        )
 
     def _reread(self) -> None:
         if (index := self.table.current_row()) is not None:

@@ -26,13 +26,13 @@ class IntervalView(Card):
             button("", partial(self.stepped.emit, by), "quiet", icon=icon, tip=f"{tip} interval")
             for by, icon, tip in ((-1, "previous", "Previous"), (1, "next", "Next"))
         )
-        self.figures, self.working = SectionView("Figures"), SectionView("Working")
+        self.figures, self.calculation = SectionView("Figures"), SectionView("Working")
         self.trace, self.loc = TraceView(session), LocView()
         self.charts = QTabWidget()
         self.charts.addTab(self.trace, "Signal and response")
         self.charts.addTab(self.loc, "LOC picture")
         header = row(self.heading, None, self.when, self.back, self.position, self.forward, gap=4)
-        panes = [(self.figures, 45), (self.working, 55)]
+        panes = [(self.figures, 45), (self.calculation, 55)]
         words = column(header, splitter(*panes[:: 1 if figures_first else -1]), gap=4)
         words.setStretch(1, 1)
         self.body.addWidget(splitter((words, 64), (self.charts, 36)))
@@ -45,7 +45,7 @@ class IntervalView(Card):
         self.when.setText(interval.title)
         self.figures.setVisible(bool(interval.figures))
         self.figures.set_sections(interval.figures, keep_place=keep_place)
-        self.working.set_sections(interval.working, keep_place=keep_place)
+        self.calculation.set_sections(interval.calculation, keep_place=keep_place)
         self.loc.show_interval(interval)
         self.charts.setTabVisible(1, interval.may_have_loc)
 

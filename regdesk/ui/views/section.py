@@ -65,8 +65,8 @@ def _section(section: Section, widths: list[int], first: bool) -> str:
 def _line(line: SectionLine) -> str:
     colours = theme.colours()
     text = f'<span title="{escape(plain_tip(line.tip))}">{escape(line.label)}</span>'
-    if line.working:
-        text += f'<span style="color: {colours.muted};">: {escape(line.working)}</span>'
+    if line.calculation:
+        text += f'<span style="color: {colours.muted};">: {escape(line.calculation)}</span>'
     if line.mark:
         mark = escape(line.mark).replace(" ", "&nbsp;")
         text += f' <i style="color: {colours.warning};">{mark}</i>'

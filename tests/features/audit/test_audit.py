@@ -283,8 +283,8 @@ def test_the_parts_add_up_to_the_variance_in_whole_cents(rows):
     )
     paid, ones = np.array([row[2] for row in rows], float), np.ones(len(rows), np.int64)
     printed = PrintedCredits(theirs, BillingDeterminants(*[ones * 0.001] * 6), paid, paid // 7)
-    slots = Intervals(1_770_000_000 + 300 * ones.cumsum(), 300 * ones, 0 * ones)
-    split = variance.split(slots, printed, ours, ones * 0.0, Tolerances())
+    intervals = Intervals(1_770_000_000 + 300 * ones.cumsum(), 300 * ones, 0 * ones)
+    split = variance.split(intervals, printed, ours, ones * 0.0, Tolerances())
     shadow = split.capability_cents + split.mileage_cents
     np.testing.assert_equal(split.parts.sum(axis=1), shadow - paid - paid // 7)
     np.testing.assert_equal(split.parts, split.parts.round())
@@ -308,7 +308,7 @@ def test_a_step_between_odd_seconds_may_be_in_either_interval(ws, ratios):
         RIGHT | paying(20, 0, mileage_ratio=0),
     )
     result = plant.audit()
-    assert [plant.row(result, at).ours.terms.mileage_ratio for at in rows] == [0.5, 0]
+    assert [plant.row(result, at).ours.determinants.mileage_ratio for at in rows] == [0.5, 0]
     assert found(result) == [(Cause.MILEAGE_RATIO, -50)]
 
 

@@ -34,9 +34,9 @@ def unknown_split(ws):
 
 
 def text(explained):
-    sections = explained.figures + explained.working
+    sections = explained.figures + explained.calculation
     lines = [line for section in sections for line in section.lines]
-    words = [word for line in lines for word in (line.label, line.working, *line.figures)]
+    words = [word for line in lines for word in (line.label, line.calculation, *line.figures)]
     return " ".join(words + [note for section in sections for note in section.notes])
 
 

@@ -35,18 +35,18 @@ def test_it_names_the_latency_reading(ws, latency, spoiled):
 
 
 def test_it_names_the_other_readings_of_the_precision_score(ws):
-    plant, readings = Plant(ws), {"sampling": "average", "signal_mean_minutes": 30}
-    plant.state(plant.literal_scores(**readings), 0.05)
-    assert plant.calibrate().best == DEFAULT | readings
+    plant, interpretations = Plant(ws), {"sampling": "average", "signal_mean_minutes": 30}
+    plant.state(plant.literal_scores(**interpretations), 0.05)
+    assert plant.calibrate().best == DEFAULT | interpretations
 
 
 def test_it_names_the_readings_of_the_three_part_score(ws):
     plant = Plant(ws, BEFORE_THE_REDESIGN, hours=2, lag_s=24, noise=0.8)
-    readings = {"latency": "none", "delay_allowance": 0, "window": "backward"}
-    readings |= {"shift_choice": "correlation"}
-    plant.state(plant.literal_scores(three_part=True, **readings))
+    interpretations = {"latency": "none", "delay_allowance": 0, "window": "backward"}
+    interpretations |= {"shift_choice": "correlation"}
+    plant.state(plant.literal_scores(three_part=True, **interpretations))
     (ranking,) = plant.calibrate().rankings
-    assert ranking.best.values == DEFAULT | readings | {"flat_threshold": 0.01}
+    assert ranking.best.values == DEFAULT | interpretations | {"flat_threshold": 0.01}
     assert ranking.best.misfit == 0
 
 
@@ -164,18 +164,20 @@ def test_it_scores_as_the_settlement_does_across_a_change_of_rule_set(ws, first,
     plant.channel(Channel.OUTPUT, times, 3 + 9 * np.roll(signal, 4) + np.sin(times))
     plant.assign(times[0], midnight + 3600, own=10)
     plant.assign(midnight + 3600, times[-1] + 2, own=8)
-    readings = {"latency": "none", "sampling": "average"}
-    settings.change(ws, readings | {"up_down_start": up_down_start})
+    interpretations = {"latency": "none", "sampling": "average"}
+    settings.change(ws, interpretations | {"up_down_start": up_down_start})
     rows = plant.settle().rows
     for plant.day, today in zip(period.days(), (True, False), strict=True):
-        own = rows[(rows.slots.start < midnight) == today]
-        keys = zip(own.slots.start.tolist(), own.slots.product.tolist(), strict=True)
+        own = rows[(rows.intervals.start < midnight) == today]
+        keys = zip(own.intervals.start.tolist(), own.intervals.product.tolist(), strict=True)
         paid = {"self_mw": 10, "capability_credit": 1, "mileage_credit": 1}
-        printed = {key: paid | {"score": s} for key, s in zip(keys, own.terms.score, strict=True)}
-        plant.statement(printed, seconds=int(own.slots.seconds[0]), decimals=9)
-    settings.change(ws, {name: settings.DEFAULTS[name] for name in readings})
+        printed = {
+            key: paid | {"score": s} for key, s in zip(keys, own.determinants.score, strict=True)
+        }
+        plant.statement(printed, seconds=int(own.intervals.seconds[0]), decimals=9)
+    settings.change(ws, {name: settings.DEFAULTS[name] for name in interpretations})
 
     (ranking,) = calibrate(ws, plant.resource, period).rankings
-    assert ranking.advice == readings
+    assert ranking.advice == interpretations
     assert ranking.best.ours == pytest.approx(ranking.printed.value, abs=1e-9)
     assert ranking.printed.start.min() < midnight < ranking.printed.start.max()

@@ -105,10 +105,10 @@ def test_repricing_uses_actual_mileage_only_before_the_redesign():
 
 def test_the_users_own_offer_joins_the_stack_once_its_loc_is_known(ws):
     stacks.save_stack(ws, Stack("Mine", (CHEAP, DEAR, replace(CHEAP, resource="coal"))))
-    question = ClearingRequest(DAY, 18, requirement_mw=14, resource=add(ws, COAL))
-    assert "forecast LOC is not known" in look(ws, question).notes[0]
+    request = ClearingRequest(DAY, 18, requirement_mw=14, resource=add(ws, COAL))
+    assert "forecast LOC is not known" in look(ws, request).notes[0]
     market = look(
-        ws, replace(question, choices={Product.BOTH: OfferChoices({"forecast_lmp": 65})})
+        ws, replace(request, choices={Product.BOTH: OfferChoices({"forecast_lmp": 65})})
     ).market
     assert market.auction.final.mw.tolist() == approx([10, 0, 5])
     assert market.auction.final.prices.total == approx((15.95 + 10) / 0.8)
@@ -118,13 +118,13 @@ def test_the_users_own_offer_joins_the_stack_once_its_loc_is_known(ws):
 def test_the_users_offer_keeps_the_supplier_of_the_row_that_it_replaces(ws):
     mine = replace(DEAR, resource="battery")
     stacks.save_stack(ws, Stack("Mine", (CHEAP, DEAR, mine)))
-    question = ClearingRequest(
+    request = ClearingRequest(
         DAY, 18, requirement_mw=14, resource=add_battery(ws, historic_mileage=20)
     )
-    view = look(ws, question)
+    view = look(ws, request)
     assert view.market.auction.offers[-1].supplier == DEAR.supplier
     assert any("historic mileage of 20 and the stack with 5" in note for note in view.notes)
-    assert look(ws, replace(question, supplier="Us")).market.auction.offers[-1].supplier == "Us"
+    assert look(ws, replace(request, supplier="Us")).market.auction.offers[-1].supplier == "Us"
 
 
 def test_the_stored_curve_and_adjustments_apply(ws):

@@ -7,7 +7,7 @@ import pytest
 
 from regdesk.core.clock import Period
 from regdesk.features.data.checks.findings import TelemetryCheck
-from regdesk.features.data.checks.job import check_imports, check_pending, check_stored, mend
+from regdesk.features.data.checks.job import apply_fix, check_imports, check_pending, check_stored
 from regdesk.features.data.importing.files import import_files
 from regdesk.features.data.importing.parts import find_parts
 from regdesk.features.data.importing.steps import prepare
@@ -61,7 +61,7 @@ def test_one_fix_gives_the_cents_of_the_clean_file(ws, load, clean, mistake):
     load(**changes)
     (finding,) = found(ws)
     assert finding.check == check
-    mend(ws, finding.fixes[0])
+    apply_fix(ws, finding.fixes[0])
     assert found(ws) == ()
     np.testing.assert_array_equal(odd.credits(ws.path), clean)
 
@@ -70,7 +70,7 @@ def test_a_signal_in_mw_is_divided_by_the_assignment(ws, load, clean):
     load(signal=SIGNAL * MW)
     (finding,) = found(ws)
     assert [fix.label for fix in finding.fixes] == ["Read it as MW"]
-    mend(ws, finding.fixes[0])
+    apply_fix(ws, finding.fixes[0])
     assert found(ws) == ()
     # The first interval's mileage lacks the step from before the assignment.
     np.testing.assert_array_equal(odd.credits(ws.path)[:, 1:-1], clean[:, 1:-1])
@@ -123,7 +123,7 @@ def test_of_two_files_the_one_with_the_wrong_clock_is_moved(ws, load, clean, lat
     load("o.csv", times=TIMES + 3600 * (late != "signal"), signal=None)
     (finding,) = found(ws)
     assert finding.series[0].column == late
-    mend(ws, finding.fixes[0])
+    apply_fix(ws, finding.fixes[0])
     np.testing.assert_array_equal(odd.credits(ws.path), clean)
 
 
@@ -139,7 +139,7 @@ def test_frozen_values_become_unknown(ws, load):
     load(output_mw=stuck)
     (finding,) = found(ws)
     assert "30 min in all, first at 2026-01-20 10:30 EST" in finding.text
-    mend(ws, finding.fixes[0])
+    apply_fix(ws, finding.fixes[0])
     assert found(ws) == ()
     output = trace(ws, resources.find(ws, "Ridge"), TIMES[0], TIMES[-1]).signals.output_mw
     assert np.flatnonzero(np.isnan(output)).tolist() == list(range(4500, 5400))
@@ -155,7 +155,7 @@ def test_a_slow_rate_is_still_reported_once_it_is_bridged(ws, load):
     (finding,) = found(ws)
     assert (finding.check, "every 30 s" in finding.text) == (TelemetryCheck.RATE, True)
     assert "--max-gap signal=45" in finding.options
-    mend(ws, finding.fixes[0])
+    apply_fix(ws, finding.fixes[0])
     assert [(each.check, each.fixes) for each in found(ws)] == [(TelemetryCheck.RATE, ())]
 
 

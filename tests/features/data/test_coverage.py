@@ -20,7 +20,7 @@ def found(scenario):
 
 
 def lacking(scenario):
-    return {finding.lack: finding.level for finding in found(scenario).findings()}
+    return {finding.missing: finding.level for finding in found(scenario).findings()}
 
 
 def ready(ws, pool=0, **described):
@@ -66,8 +66,11 @@ def test_an_unknown_day_needs_a_loc_report_only_if_others_are_pool_scheduled(ws,
     scenario = ready(ws, pool=pool)
     period = Period(scenario.day, scenario.day + timedelta(1))
     findings = coverage(ws, [scenario.resource], period).findings()
-    lacks = {each.lack for each in findings if period.last in each.days}
-    assert (MissingInput.ASSIGNMENTS in lacks, MissingInput.LOC_REPORT in lacks) == (
+    missing_inputs = {each.missing for each in findings if period.last in each.days}
+    assert (
+        MissingInput.ASSIGNMENTS in missing_inputs,
+        MissingInput.LOC_REPORT in missing_inputs,
+    ) == (
         True,
         bool(pool),
     )
@@ -108,10 +111,14 @@ def test_a_pool_scheduled_generator_needs_its_energy_side(ws):
 
 
 @pytest.mark.parametrize(
-    ("signal", "lacks"), [("A", {}), ("D", {MissingInput.REGA_MILEAGE: Completeness.MISSING})]
+    ("signal", "missing_inputs"),
+    [("A", {}), ("D", {MissingInput.REGA_MILEAGE: Completeness.MISSING})],
 )
-def test_before_the_redesign_only_regd_needs_mileage(ws, signal, lacks):
-    assert lacking(ready(ws, day=date(2024, 11, 3), signal=signal, historic_mileage=None)) == lacks
+def test_before_the_redesign_only_regd_needs_mileage(ws, signal, missing_inputs):
+    assert (
+        lacking(ready(ws, day=date(2024, 11, 3), signal=signal, historic_mileage=None))
+        == missing_inputs
+    )
 
 
 @pytest.mark.parametrize("form", ["absent", "bad", "slow", "shifted"])

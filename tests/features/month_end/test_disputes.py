@@ -41,16 +41,16 @@ def test_an_incident_is_disputed_once(ws, plant):
     assert plant.dispute.claimed_cents == 2100
     assert disputes.open_disputes(ws, plant.audit().incidents, Handling()) == []
     assert disputes.statuses(ws, plant.audit().incidents) == ["open"]
-    assert reviewed(ws) == [(ReviewOutcome.STANDS, 2100, None)]
+    assert reviewed(ws) == [(ReviewOutcome.STILL_OPEN, 2100, None)]
 
 
 @pytest.mark.parametrize(
     ("wrong", "expected"),
     [
-        ({}, (ReviewOutcome.CURED, 0, 2100)),
-        (halved("10:00", "10:05"), (ReviewOutcome.STANDS, 2100, 0)),
+        ({}, (ReviewOutcome.CORRECTED, 0, 2100)),
+        (halved("10:00", "10:05"), (ReviewOutcome.STILL_OPEN, 2100, 0)),
         (halved("10:05"), (ReviewOutcome.CHANGED, 1050, 1050)),
-        (halved("09:55", "10:00", "10:05"), (ReviewOutcome.STANDS, 3150, 0)),
+        (halved("09:55", "10:00", "10:05"), (ReviewOutcome.STILL_OPEN, 3150, 0)),
         # The score is mended and the dollars are not; then the rows are left out.
         (dict.fromkeys(["10:00", "10:05"], paying(10, 0.5)), (ReviewOutcome.CHANGED, None, 0)),
         (dict.fromkeys(["10:00", "10:05"]), (ReviewOutcome.CHANGED, None, -2100)),
@@ -120,7 +120,7 @@ def test_an_overpayment_is_cured_by_paying_less(ws):
     state(plant, {"10:00": paying(24, 1.2, self_mw=12)})
     (dispute,) = disputes.open_disputes(ws, plant.audit().incidents, Handling())
     state(plant, right=RIGHT, version=2)
-    assert (dispute.claimed_cents, reviewed(ws)) == (-420, [(ReviewOutcome.CURED, 0, -420)])
+    assert (dispute.claimed_cents, reviewed(ws)) == (-420, [(ReviewOutcome.CORRECTED, 0, -420)])
     (alert,) = needing_attention(ws)
     assert "-$4.20" in alert.text and not alert.urgent
 
@@ -157,7 +157,7 @@ def test_two_causes_in_one_interval_share_a_reissue(ws):
     score, mw = disputes.open_disputes(ws, plant.audit().incidents, NOTED)
     assert disputes.over_the_same_time([score, mw], mw) == [score]
     state(plant, version=2)
-    assert reviewed(ws) == [(ReviewOutcome.CURED, 0, 1050), (ReviewOutcome.CURED, 0, 210)]
+    assert reviewed(ws) == [(ReviewOutcome.CORRECTED, 0, 1050), (ReviewOutcome.CORRECTED, 0, 210)]
 
 
 def test_an_incident_that_outgrows_its_dispute_says_so(ws, plant):
@@ -178,7 +178,7 @@ def test_an_incident_across_midnight_is_claimed_whole(ws):
 def test_a_reissue_inside_the_tolerance_that_pays_less_than_the_claim_cures_it_in_part(ws, plant):
     settings.save(ws, Settings(tolerances=Tolerances(score=0.15)))
     state(plant, dict.fromkeys(["10:00", "10:05"], paying(18, 0.9, score=0.9)), version=2)
-    assert reviewed(ws) == [(ReviewOutcome.PARTLY_CURED, 420, 1680)]
+    assert reviewed(ws) == [(ReviewOutcome.PARTLY_CORRECTED, 420, 1680)]
     (alert,) = needing_attention(ws, on=date(2026, 2, 1))
     assert "$4.20 short of the claim" in alert.text and "Mark it paid" not in alert.text
 
@@ -187,7 +187,7 @@ def test_a_few_cents_short_is_a_cure_that_names_them(ws, plant):
     state(plant, {"10:00": paying(19.8, 0.99, score=0.99)}, version=2)
     (found,) = review(ws)
     assert (found.outcome, found.reissued_cents, found.shortfall_cents) == (
-        ReviewOutcome.CURED,
+        ReviewOutcome.CORRECTED,
         2079,
         21,
     )

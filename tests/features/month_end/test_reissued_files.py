@@ -103,7 +103,7 @@ def test_a_unit_that_a_reissue_leaves_out_is_in_doubt_until_a_bill_tells(ws, tak
 
     take(bill("-588.00", 2, "A", "03/01/2026 to 03/31/2026"))
     tied = tie_out(ws, FEB)
-    assert (*outcome(ws), *tied.absences.values()) == (
+    assert (*outcome(ws), *tied.omissions.values()) == (
         TieOutVerdict.TIED,
         58800,
         OmissionOutcome.UNPAID,
@@ -116,7 +116,7 @@ def test_a_bill_can_show_that_the_reissue_was_for_one_unit_only(ws, take):
     take(credits(["Oak"], range(1, 28), 2, extra=[row("Oak", 28, 2, capability=25)]))
     take(bill("1181.00"))
     assert outcome(ws) == (TieOutVerdict.TIED, 118100)
-    assert [*tie_out(ws, FEB).absences.values()] == [OmissionOutcome.STILL_PAID]
+    assert [*tie_out(ws, FEB).omissions.values()] == [OmissionOutcome.STILL_PAID]
 
 
 def test_files_of_one_unit_each_leave_nobody_out(ws, take):

@@ -138,10 +138,10 @@ def test_a_workbook_without_a_statement_has_no_zero(ws, tmp_path):
 @needs_qt
 @needs_office
 @pytest.mark.parametrize(
-    "readings", [Interpretations(), Interpretations(latency="always", sampling="average")]
+    "interpretations", [Interpretations(), Interpretations(latency="always", sampling="average")]
 )
-def test_the_samples_give_the_score_without_regdesk(qapp, ws, tmp_path, readings):
-    settings.save(ws, Settings(readings))
+def test_the_samples_give_the_score_without_regdesk(qapp, ws, tmp_path, interpretations):
+    settings.save(ws, Settings(interpretations))
     plant = Scenario(ws)
     plant.follow(gain=0.8, signal=wandering(len(plant.times())))
     plant.prices()
@@ -149,7 +149,7 @@ def test_the_samples_give_the_score_without_regdesk(qapp, ws, tmp_path, readings
     plant.statement({"10:30": paying(6, 0.3, score=0.3, mileage_ratio=9, self_mw=10)})
     chosen = [each for each in plant.audit().incidents if each.start == plant.at("10:30")]
     path = save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, chosen))
-    if readings == Interpretations():  # LibreOffice is slow to start
+    if interpretations == Interpretations():  # LibreOffice is slow to start
         (path,) = recalculated(path)
     row = records(path, "Intervals")[0]
     samples = [each for each in records(path, "Samples") if each["Item"] == 1]

@@ -19,7 +19,7 @@ TENTH = date(2026, 2, 10)
 POOLED = RIGHT | {"pool_mw": 10, "self_mw": 0}
 
 
-def issue(plant, day, row=RIGHT, **others):
+def revision(plant, day, row=RIGHT, **others):
     plant.day = day
     plant.statement({"10:00": row}, **others)
 
@@ -28,7 +28,7 @@ def stated(ws, but=(), row=RIGHT, **described):
     plant = Scenario(ws, FEB, **described)
     with ws.transaction():
         for day in set(MONTH.days()) - set(but):
-            issue(plant, day, row)
+            revision(plant, day, row)
     return plant
 
 
@@ -60,11 +60,11 @@ def test_a_bill_ties_to_the_cent(ws, cents, expected):
 def test_each_reissue_is_paid_by_a_later_bill(ws):
     plant = stated(ws)
     plant.add(line(FEB, 58800))
-    issue(plant, TENTH, RIGHT | paying(25, 1), version=2)
+    revision(plant, TENTH, RIGHT | paying(25, 1), version=2)
     assert result(ws) == (TieOutVerdict.ADJUSTMENT_DUE, 500)
     plant.add(line(MARCH, 70000), line(MARCH, 500, FEB))
     assert result(ws) == (TieOutVerdict.TIED, 0)
-    issue(plant, TENTH, RIGHT | paying(23, 1), version=3)
+    revision(plant, TENTH, RIGHT | paying(23, 1), version=3)
     assert "take back $2.00" in tie_out_report.verdict_text(tie_out(ws, FEB))
     plant.add(line(APRIL, -200, FEB))
     tied = tie_out(ws, FEB)
@@ -102,10 +102,10 @@ def test_nor_is_a_day_that_lacks_one_resource(ws):
 
 def test_nor_is_pool_scheduled_mw_without_a_loc_report(ws):
     plant = stated(ws, but=[TENTH])
-    issue(plant, TENTH, POOLED)
+    revision(plant, TENTH, POOLED)
     plant.add(line(FEB, 58800))
     assert tie_out(ws, FEB).gaps == (MissingReport(Report.LOC, "Ridge", (TENTH,)),)
-    issue(plant, TENTH, {"loc_credit": 3.25}, report=Report.LOC)
+    revision(plant, TENTH, {"loc_credit": 3.25}, report=Report.LOC)
     assert result(ws) == (TieOutVerdict.DIFFERS, 325)
 
 
@@ -143,7 +143,7 @@ def test_any_two_versions_are_compared(ws):
     state(plant, {"11:00": None}, version=3)
     state(plant, version=2)
     plant.statement({"10:00": {"loc_credit": 1}}, report=Report.LOC)
-    first, loc, *later = found = versions.issues(ws, [plant.resource], plant.period)
+    first, loc, *later = found = versions.revisions(ws, [plant.resource], plant.period)
     second, third = sorted(later, key=lambda each: each.number)
     assert [each.cents for each in (first, second, third)] == [148050, 151200, 149100]
     assert versions.last_reissue(found) == (second, third)
@@ -168,8 +168,8 @@ def test_any_two_versions_are_compared(ws):
 def test_a_loc_report_that_omits_a_unit_pays_it_nothing_only_if_the_bill_agrees(ws, cents, verdict):
     ridge, vale = stated(ws, but=[TENTH]), stated(ws, but=[TENTH], name="Vale", unit_id=2)
     for plant in (ridge, vale):
-        issue(plant, TENTH, POOLED)
-    issue(ridge, TENTH, {"loc_credit": 3.25}, report=Report.LOC)
+        revision(plant, TENTH, POOLED)
+    revision(ridge, TENTH, {"loc_credit": 3.25}, report=Report.LOC)
     ridge.add(line(FEB, cents))
     tied = tie_out(ws, FEB)
     assert tied.verdict is verdict

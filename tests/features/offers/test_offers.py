@@ -11,7 +11,7 @@ from regdesk.core.errors import InputError
 from regdesk.features.offers import saving
 from regdesk.features.offers.building import OfferChoices, build
 from regdesk.features.offers.facts import Lookup
-from regdesk.features.offers.report import sheet_table, working_document
+from regdesk.features.offers.report import calculation_document, sheet_table
 from regdesk.features.offers.saving import breaches
 from regdesk.features.settlement.job import settle
 from regdesk.model.products import Product
@@ -144,7 +144,7 @@ def test_a_saved_battery_offer_keeps_its_hours_for_the_pdf(ws):
     battery = add_battery(ws, [0.5, math.nan])
     saving.save(ws, battery, Period(DAY, DAY), Product.BOTH, OfferChoices())
     (saved,) = saving.saved_offers(ws, battery, Period(DAY, DAY))
-    hours = working_document(saving.reopened(saved, battery, simulated=False)).blocks[-1]
+    hours = calculation_document(saving.reopened(saved, battery, simulated=False)).blocks[-1]
     assert hours["cost"].data() == [2, None]
 
 
@@ -217,7 +217,7 @@ def test_regup_starts_from_the_units_figures_but_not_from_another_products_price
 
 def test_the_monitors_pdf_has_no_advice_to_the_user(ws):
     coal = add(ws, COAL, certified_mw=None, unit_id="U7")
-    document = working_document(built(ws, coal, date(2026, 12, 1)))
+    document = calculation_document(built(ws, coal, date(2026, 12, 1)))
     text = repr(document.blocks)
     assert "U7" in text and "rules were assumed" in text and "not on record" in text
     assert "Rules page" not in text and "Add the" not in text

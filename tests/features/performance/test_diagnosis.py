@@ -22,7 +22,7 @@ HALF = len(SIGNAL) // 2
 
 def test_a_healthy_day_has_no_fault_episode_or_warning(ws):
     result = diagnose(ws, battery(ws, SOUND), DAY)
-    assert (result.faults, result.episodes, result.mended_cents) == ((), (), 0)
+    assert (result.faults, result.episodes, result.fixed_cents) == ((), (), 0)
     assert (result.hours, result.notes) == (pytest.approx(24), ())
     assert historic_trends(ws, result.resource, DAY)[0].warning == ""
 
@@ -34,7 +34,7 @@ def test_a_fault_is_worth_what_the_same_day_earns_without_it(ws, tmp_path):
     actual = settle(ws, faulty, DAY)
     (lag,) = diagnose(ws, faulty, DAY).faults
     assert (lag.words, lag.hours, lag.first) == ("30 s late", 12, DAY.start + 12 * 3600)
-    gained = np.mean(sound.rows.terms.score - actual.rows.terms.score)
+    gained = np.mean(sound.rows.determinants.score - actual.rows.determinants.score)
     assert lag.points == pytest.approx(gained, rel=0.01)
     assert lag.cents == pytest.approx(sound.total_cents - actual.total_cents, rel=0.01)
 
@@ -56,7 +56,7 @@ def test_a_trip_is_the_worst_episode(ws):
 def test_without_prices_dollars_are_unknown(ws):
     result = diagnose(ws, battery(ws, LATE, price=None), DAY)
     assert result.faults[0].points > 0.05
-    assert result.faults[0].cents is result.mended_cents is None
+    assert result.faults[0].cents is result.fixed_cents is None
 
 
 def test_a_plant_that_is_made_whole_gains_nothing(ws):
@@ -77,7 +77,7 @@ def test_the_three_part_score_is_diagnosed_too(ws):
     day = Period(date(2024, 8, 14), date(2024, 8, 14))
     result = diagnose(ws, battery(ws, LATE, period=day), day)
     assert [cost.words for cost in result.faults] == ["30 s late"]
-    assert result.mended_score > 0.98 > result.score
+    assert result.fixed_score > 0.98 > result.score
 
 
 def test_regup_and_regdn_are_diagnosed_together(ws):
@@ -87,7 +87,7 @@ def test_regup_and_regdn_are_diagnosed_together(ws):
     assert (lag.words, lag.hours) == ("30 s late", pytest.approx(24))
     assert len(historic_trends(ws, result.resource, DAY)) == 2
     assert result.hours == pytest.approx(24)
-    assert result.mended_score > 0.98
+    assert result.fixed_score > 0.98
 
 
 def test_the_typical_plant(ws):

@@ -55,7 +55,7 @@ def test_one_fault_is_named_and_no_other(wave, fault, plant, text):
     seen = examine(wave * 10, simulate(wave, noise=0.005, **plant), 10)
     assert seen.faults == (fault,)
     assert fault_words.describe(fault, seen.plant) == text
-    assert np.abs(seen.mended([fault]) - wave * 10).mean() < 0.08
+    assert np.abs(seen.fixed([fault]) - wave * 10).mean() < 0.08
 
 
 @pytest.mark.parametrize("level", [0.0, 2.5, -150.0])

@@ -47,8 +47,8 @@ def test_the_score_is_the_precision_formula_over_240_samples(product, side):
 
 
 def test_the_three_part_score_of_a_plant_that_is_40_s_late():
-    marking = replace(MARKING, method=ScoringMethod.THREE_PART)
-    result = assess(marking, WAVE, simulate(WAVE, lag=40, noise=0), DAY)
+    scoring = replace(MARKING, method=ScoringMethod.THREE_PART)
+    result = assess(scoring, WAVE, simulate(WAVE, lag=40, noise=0), DAY)
     precision = 1 - result.parts.mean_error_mw[0] / np.abs(WAVE[:1200:5] * 10).mean()
     # A shift of 40 s gives 1 + 0.9; a shorter one may trade a little accuracy for delay.
     assert 1.9 <= result.parts.accuracy[0] + result.parts.delay[0] < 1.92
@@ -67,7 +67,7 @@ def test_a_late_plant_fails_and_is_told_what_mending_wins():
     assert lag.points == pytest.approx(on_time - result.score, abs=0.002)
     sound = literal_score(WAVE, simulate(WAVE))
     assert gain.points_after_others == pytest.approx(sound - on_time, abs=0.002)
-    assert result.diagnosis.mended_score == pytest.approx(sound, abs=0.002)
+    assert result.diagnosis.fixed_score == pytest.approx(sound, abs=0.002)
 
 
 def test_a_verdict_that_rests_on_the_reading_says_so():

@@ -14,7 +14,7 @@ from regdesk.features.qualification.certification import (
     remove_test,
     withdraw_certificate,
 )
-from regdesk.features.settlement.historic_performance import standing
+from regdesk.features.settlement.historic_performance import historic_performance
 from regdesk.model.products import Product
 from regdesk.model.resource_document import parse_resource
 from regdesk.pjm.certification import RecordedTest, Situation
@@ -59,7 +59,7 @@ def test_a_certificate_reaches_the_resource_from_the_next_day(ws, battery):
     assert (before.certified_mw, before.historic_score) == ({Product.BOTH: 5}, 0.5)
     assert (after.certified_mw, after.historic_score) == ({Product.BOTH: 8}, 0.86)
     assert (after.historic_score_since, state.unapplied) == (date(2026, 3, 18), [])
-    assert standing(ws, state.resource, TODAY).historic_score == 0.86
+    assert historic_performance(ws, state.resource, TODAY).historic_score == 0.86
 
 
 def test_the_offer_takes_the_certified_mw_and_the_starting_score(ws, battery):

@@ -32,8 +32,8 @@ def test_the_formulas_give_the_score_under_every_reading(tmp_path):
     cases += [(Setup(10, product=Product.DOWN), Interpretations(sampling="average"))]
     cases += [(Setup(10, method=ScoringMethod.THREE_PART), Interpretations())]
     scores = {}
-    for number, (setup, readings) in enumerate(cases):
-        test = score_files(file, setup, readings=readings)
+    for number, (setup, interpretations) in enumerate(cases):
+        test = score_files(file, setup, interpretations=interpretations)
         path = tmp_path / f"{number}.xlsx"
         save_workbook(path, test)
         scores[path] = test.assessment.score

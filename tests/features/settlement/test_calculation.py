@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from regdesk.core.clock import Period
-from regdesk.features.settlement.calculation import working
+from regdesk.features.settlement.calculation import calculation
 from regdesk.features.settlement.job import settle
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations, Settings
@@ -31,10 +31,10 @@ def calculated(formula):
 def check(settlement, indexes):
     checked = set()
     for index in indexes:
-        for step in working(settlement, index):
-            if not IN_WORDS.search(step.working):
+        for step in calculation(settlement, index):
+            if not IN_WORDS.search(step.calculation):
                 within = 0.03 if "$" in step.result else 2e-3 if "MW" in step.result else 2e-4
-                assert calculated(step.working) == pytest.approx(
+                assert calculated(step.calculation) == pytest.approx(
                     calculated(step.result), abs=within
                 ), step
                 checked.add(step.label.split(" (")[0])

@@ -31,7 +31,7 @@ def test_the_three_methods_and_the_default_by_date(ws):
     plant = generator(ws)
     row = plant.row(plant.settle(), "11:00")
     assert row.make_whole.cents_by_method.tolist() == [900, 400, 858]
-    assert (row.loc_cents, row.doubts) == (400, 0)
+    assert (row.loc_cents, row.quality_flags) == (400, 0)
     assert loc(generator(ws, date(2025, 1, 20))) == 900
     stored_settings.save(ws, Settings(Interpretations(loc_method="area")))
     assert loc(plant) == 858
@@ -94,7 +94,7 @@ def test_a_resource_without_loc_is_still_made_whole_to_its_offer(ws):
 
 
 @pytest.mark.parametrize(
-    ("case", "doubt"),
+    ("case", "flag"),
     [
         ({"lmp": None}, QualityFlag.NO_LMP),
         ({"pnode_id": None}, QualityFlag.NO_NODE),
@@ -108,12 +108,12 @@ def test_a_resource_without_loc_is_still_made_whole_to_its_offer(ws):
         ),
     ],
 )
-def test_a_missing_input_gives_an_unknown_loc_that_names_it(ws, case, doubt):
+def test_a_missing_input_gives_an_unknown_loc_that_names_it(ws, case, flag):
     plant = generator(ws, **case)
     result = plant.settle()
     row = plant.row(result, "11:00")
     assert np.isnan(row.loc_cents)
-    assert (row.doubts, row.capability_cents, result.total_cents) == (doubt, 2000, None)
+    assert (row.quality_flags, row.capability_cents, result.total_cents) == (flag, 2000, None)
     assert result.rows.status[12] == IntervalStatus.INCOMPLETE
 
 
@@ -135,7 +135,7 @@ def test_a_lone_schedule_does_not_stand_in_for_another(ws):
     plant = generator(ws, energy=energy, assigned={"schedule": "oil"})
     row = plant.row(plant.settle(), "11:00")
     assert np.isnan(row.loc_cents)
-    assert row.doubts == QualityFlag.NO_SCHEDULE
+    assert row.quality_flags == QualityFlag.NO_SCHEDULE
 
 
 def test_overrides_and_saved_offers_hold_for_their_hours(ws):
@@ -182,20 +182,20 @@ def test_an_assignment_that_meets_an_unknown_day_may_have_gone_on(ws, told):
     if told:
         for hour in (plant.at("00:00") - 7200, plant.at("24:00") + 3600):
             plant.assign(hour, hour + 3600)
-    unsure = np.flatnonzero(QualityFlag.UNKNOWN_NEIGHBOUR.within(plant.settle().rows.doubts))
+    unsure = np.flatnonzero(QualityFlag.UNKNOWN_NEIGHBOUR.within(plant.settle().rows.quality_flags))
     assert unsure.tolist() == ([] if told else [*range(9), 287])
 
 
 @pytest.mark.parametrize(
-    ("hourly", "doubt"), [(False, QualityFlag.NO_LMP), (True, QualityFlag.COARSE_LMP)]
+    ("hourly", "flag"), [(False, QualityFlag.NO_LMP), (True, QualityFlag.COARSE_LMP)]
 )
-def test_a_shoulders_doubt_goes_to_the_interval_that_it_is_paid_in(ws, hourly, doubt):
+def test_a_shoulders_doubt_goes_to_the_interval_that_it_is_paid_in(ws, hourly, flag):
     plant = generator(ws, kind="steam", lmp=None)
     plant.market(Quantity.LMP, [51.0] * 36, "7", start="09:00")
     if hourly:
         plant.market(Quantity.LMP, [51.0], "7", seconds=3600, start="12:00")
     result = plant.settle()
-    assert [plant.row(result, time).doubts for time in ("11:50", "11:55")] == [0, doubt]
+    assert [plant.row(result, time).quality_flags for time in ("11:50", "11:55")] == [0, flag]
 
 
 @pytest.mark.parametrize(

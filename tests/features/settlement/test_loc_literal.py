@@ -103,9 +103,11 @@ def test_loc_credits_equal_the_literal_ones(ws, method, rule_set, stepped):
         for product in products:
             row = plant.row(result, plant.period.start + 300 * i, product)
             offered = 13.25 + 0.08 * 12 * row.measured.miles
-            earned = row.terms.score * (24 + 1.2 * row.terms.mileage_ratio)
+            earned = row.determinants.score * (24 + 1.2 * row.determinants.mileage_ratio)
             lost = rates[i] / (up_mw[i] + split * down_mw[i])
-            short += (row.terms.score >= 0.25) * pool[product][i] * (offered + lost - earned) / 12
+            short += (
+                (row.determinants.score >= 0.25) * pool[product][i] * (offered + lost - earned) / 12
+            )
         expected.append(100 * SHARE * max(0, short))
     assert max(expected) > 100
-    assert result.rows.loc_cents[result.rows.slots.leads] == pytest.approx(expected, abs=0.501)
+    assert result.rows.loc_cents[result.rows.intervals.leads] == pytest.approx(expected, abs=0.501)

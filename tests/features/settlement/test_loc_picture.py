@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from regdesk.features.settlement import loc_report
-from regdesk.features.settlement.loc_picture import course, picture
+from regdesk.features.settlement.loc_picture import picture, series
 from regdesk.model.records import Quantity
 from regdesk.model.settings import Interpretations, Settings
 from regdesk.workspace import settings as stored_settings
@@ -56,7 +56,7 @@ def test_the_shaded_area_is_what_is_settled(ws, method, stepped):
     energy = ENERGY | {"curve": curve, "stepped": stepped, "ramp_mw_per_min": 100}
     plant = generator(ws, lmp=np.resize([-15.0, 21.0, 33.0, 36.0, 51.0], 288), energy=energy)
     settlement = plant.settle()
-    pictures = [picture(settlement, start) for start in settlement.rows.slots.start[:5]]
+    pictures = [picture(settlement, start) for start in settlement.rows.intervals.start[:5]]
     assert sum(found.rate > 0 for found in pictures) >= 3
     for found in pictures:
         assert area(found.paid) == pytest.approx(found.rate, abs=1e-6)
@@ -83,7 +83,7 @@ def test_hydro_is_drawn_against_its_mean_lmp(ws, assigned, rate, words):
     assert area(found.paid) == pytest.approx(rate) == found.rate
     assert found.basis.mean_lmp == 50
     assert words in notes(found)
-    assert np.isnan(course(plant.settle()).desired).all()
+    assert np.isnan(series(plant.settle()).desired).all()
 
 
 def test_shoulders_are_named_and_not_shaded(ws):
@@ -120,7 +120,7 @@ def test_an_hourly_period_has_a_picture_too(ws):
 
 def test_the_set_point_is_drawn_only_while_assigned(ws):
     plant = generator(ws)
-    through = course(plant.settle())
+    through = series(plant.settle())
     assert len(through) == 288
     assert set(through.desired) == {300}
     assert through.start[through.set_point == 290].tolist() == list(

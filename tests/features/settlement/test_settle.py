@@ -36,14 +36,14 @@ def figures(row):
 
 
 def status(plant, result, time):
-    return IntervalStatus(result.rows.status[result.rows.slots.start == plant.at(time)][0])
+    return IntervalStatus(result.rows.status[result.rows.intervals.start == plant.at(time)][0])
 
 
 def test_credits_by_hand(ws):
     plant = battery(ws, gain=0.7, ownership_share=0.4)
     result = plant.settle()
     row = plant.row(result, "11:00")
-    assert (row.terms.score, row.terms.mileage_ratio) == pytest.approx((0.8, 1))
+    assert (row.determinants.score, row.determinants.mileage_ratio) == pytest.approx((0.8, 1))
     assert figures(row) == (640, 32, 0)
     assert (len(result.rows), status(plant, result, "11:00")) == (24, IntervalStatus.OK)
     assert result.total_cents == 22 * 672 + 2 * (720 + 36)
@@ -64,39 +64,42 @@ def test_the_historic_score_stands_in_at_the_edges(ws):
     plant = battery(ws)
     plant.assign("14:00", "14:10", own=10)
     result = plant.settle()
-    for time, doubt in [
+    for time, flag in [
         ("10:05", QualityFlag.UNSCORED_START),
         ("14:05", QualityFlag.SHORT_ASSIGNMENT),
     ]:
-        assert (plant.row(result, time).doubts, status(plant, result, time)) == (
-            doubt,
+        assert (plant.row(result, time).quality_flags, status(plant, result, time)) == (
+            flag,
             IntervalStatus.ESTIMATED,
         )
-    assert plant.row(result, "10:05").terms.score == 0.9
-    assert plant.row(result, "10:10").terms.score == 1
-    assert plant.row(result, "14:05").terms.score == pytest.approx((2 * 1 + 98 * 0.9) / 100)
+    assert plant.row(result, "10:05").determinants.score == 0.9
+    assert plant.row(result, "10:10").determinants.score == 1
+    assert plant.row(result, "14:05").determinants.score == pytest.approx((2 * 1 + 98 * 0.9) / 100)
 
 
-@pytest.mark.parametrize(("bad_samples", "doubts"), [(6, 0), (7, QualityFlag.TELEMETRY_GAP)])
-def test_a_gap_is_never_a_zero(ws, bad_samples, doubts):
+@pytest.mark.parametrize(("bad_samples", "quality_flags"), [(6, 0), (7, QualityFlag.TELEMETRY_GAP)])
+def test_a_gap_is_never_a_zero(ws, bad_samples, quality_flags):
     plant = battery(ws)
     plant.channel(Channel.OUTPUT, plant.times("11:00", "11:05")[: bad_samples * 5], np.nan)
     row = plant.row(plant.settle(), "11:00")
-    assert (row.doubts, row.terms.score) == (doubts, 0.901 if doubts else 1)
+    assert (row.quality_flags, row.determinants.score) == (
+        quality_flags,
+        0.901 if quality_flags else 1,
+    )
 
 
 def test_a_signal_near_zero_is_not_scored(ws):
     plant = battery(ws)
     plant.channel(Channel.SIGNAL, plant.times("11:00", "12:00"), 0.009)
-    assert plant.row(plant.settle(), "11:30").doubts == QualityFlag.QUIET_SIGNAL
+    assert plant.row(plant.settle(), "11:30").quality_flags == QualityFlag.QUIET_SIGNAL
 
 
 def test_mw_is_weighted_by_time_and_the_newest_import_wins(ws):
     plant = battery(ws)
     correction = plant.assign("11:02", "11:30", own=5)
-    assert plant.row(plant.settle(), "11:00").terms.mw == (2 * 10 + 3 * 5) / 5
+    assert plant.row(plant.settle(), "11:00").determinants.mw == (2 * 10 + 3 * 5) / 5
     imports.set_active(ws, correction, False)
-    assert plant.row(plant.settle(), "11:00").terms.mw == 10
+    assert plant.row(plant.settle(), "11:00").determinants.mw == 10
 
 
 @pytest.mark.parametrize(("by", "scores"), [("self", [1, 0, 0, 0, 0]), ("pjm", [1])])
@@ -104,7 +107,7 @@ def test_only_a_self_deassignment_scores_zero_to_the_end_of_the_commitment(ws, b
     plant = battery(ws)
     plant.assign("12:00", "12:10", own=10, deassigned_by=by)
     rows = plant.settle().rows
-    assert rows.terms.score[rows.slots.start >= plant.at("12:05")].tolist() == scores
+    assert rows.determinants.score[rows.intervals.start >= plant.at("12:05")].tolist() == scores
 
 
 @pytest.mark.parametrize("day", [DAY, date(2024, 8, 14)])
@@ -114,7 +117,7 @@ def test_the_time_after_a_self_deassignment_costs_its_share_of_the_score_only_on
     plant.follow()
     plant.channel(Channel.OUTPUT, plant.times("10:22:30", "11:00"), 3.0)
     plant.assign("10:00", "10:22:30", own=10, deassigned_by="self")
-    assert plant.settle().rows.terms.score[2:6] == pytest.approx([1, 1, 0.5, 0])
+    assert plant.settle().rows.determinants.score[2:6] == pytest.approx([1, 1, 0.5, 0])
 
 
 def test_missing_inputs_are_unknown_and_named(ws):
@@ -128,7 +131,7 @@ def test_missing_inputs_are_unknown_and_named(ws):
         | QualityFlag.NO_HISTORIC_MILEAGE
         | QualityFlag.NO_PRICE
     )
-    assert row.doubts == lacking | QualityFlag.TELEMETRY_GAP
+    assert row.quality_flags == lacking | QualityFlag.TELEMETRY_GAP
     assert np.isnan([row.capability_cents, row.mileage_cents]).all()
     assert (result.total_cents, status(plant, result, "10:30")) == (None, IntervalStatus.INCOMPLETE)
 
@@ -144,18 +147,18 @@ def test_an_hourly_price_stands_in_as_an_estimate(ws):
     plant.prices(seconds=3600)
     plant.assign("10:00", "12:00", own=10)
     row = plant.row(plant.settle(), "11:05")
-    assert (figures(row), row.doubts) == ((2000, 100, 0), QualityFlag.COARSE_PRICE)
+    assert (figures(row), row.quality_flags) == ((2000, 100, 0), QualityFlag.COARSE_PRICE)
 
 
 def test_historic_mileage_is_pjms_then_typed_then_our_own(ws):
     plant = battery(ws, historic_mileage=None)
     row = plant.row(plant.settle(), "11:00")
-    assert row.terms.mileage_ratio == pytest.approx(1, abs=0.002)
-    assert row.doubts == QualityFlag.OWN_HISTORIC_MILEAGE
+    assert row.determinants.mileage_ratio == pytest.approx(1, abs=0.002)
+    assert row.quality_flags == QualityFlag.OWN_HISTORIC_MILEAGE
     plant = Scenario(ws, historic_mileage=12)
-    assert plant.row(plant.settle(), "11:00").terms.mileage_ratio == 2
+    assert plant.row(plant.settle(), "11:00").determinants.mileage_ratio == 2
     plant.market(Quantity.HISTORIC_MILEAGE, [48.0], "A", seconds=1800)
-    assert plant.row(plant.settle(), "11:00").terms.mileage_ratio == 0.5
+    assert plant.row(plant.settle(), "11:00").determinants.mileage_ratio == 0.5
 
 
 def test_a_slow_signal_scores_but_only_estimates_mileage(ws):
@@ -164,7 +167,7 @@ def test_a_slow_signal_scores_but_only_estimates_mileage(ws):
     plant.prices()
     plant.assign("10:00", "12:00", own=10)
     row = plant.row(plant.settle(), "11:00")
-    assert (row.terms.score, row.doubts) == (1, QualityFlag.MILEAGE_UNDERSTATED)
+    assert (row.determinants.score, row.quality_flags) == (1, QualityFlag.MILEAGE_UNDERSTATED)
 
 
 def test_a_load_raises_by_consuming_less_from_a_constant_basepoint(ws):
@@ -173,14 +176,14 @@ def test_a_load_raises_by_consuming_less_from_a_constant_basepoint(ws):
     plant.channel(Channel.SIGNAL, times, square_wave(times))
     plant.channel(Channel.OUTPUT, times, 20 - 10 * square_wave(times))
     plant.assign("10:00", "12:00", own=10)
-    assert plant.row(plant.settle(), "11:00").terms.score == 1
+    assert plant.row(plant.settle(), "11:00").determinants.score == 1
 
 
 @pytest.mark.parametrize(
-    ("energy", "doubt"),
+    ("energy", "flag"),
     [({}, QualityFlag.NO_BASEPOINT), ({"ramp_mw_per_min": 3}, QualityFlag.BASEPOINT_FROM_DISPATCH)],
 )
-def test_dispatch_gives_an_estimated_basepoint(ws, energy, doubt):
+def test_dispatch_gives_an_estimated_basepoint(ws, energy, flag):
     """Dispatch steps by 30 MW at 11:00, and the unit takes ten minutes to get there."""
     plant = Scenario(ws, kind="steam", energy=energy)
     times = plant.times()
@@ -191,7 +194,10 @@ def test_dispatch_gives_an_estimated_basepoint(ws, energy, doubt):
     plant.prices()
     plant.assign("10:00", "12:00", own=10)
     row = plant.row(plant.settle(), "11:05")
-    assert (row.doubts, row.terms.score) == (doubt, pytest.approx(1 if energy else 0.9))
+    assert (row.quality_flags, row.determinants.score) == (
+        flag,
+        pytest.approx(1 if energy else 0.9),
+    )
 
 
 def test_a_late_areg_channel_snaps_to_the_intervals(ws):
@@ -201,19 +207,22 @@ def test_a_late_areg_channel_snaps_to_the_intervals(ws):
     held = (times >= plant.at("10:00:10")) & (times < plant.at("11:00:10"))
     plant.channel(Channel.ASSIGNED, times, 10.0 * held)
     rows = plant.settle().rows
-    assert (rows.slots.start[0], rows.terms.mw.tolist()) == (plant.at("10:00"), [10] * 12)
+    assert (rows.intervals.start[0], rows.determinants.mw.tolist()) == (
+        plant.at("10:00"),
+        [10] * 12,
+    )
     assert np.isnan(rows.loc_cents).all()
-    assert QualityFlag.NO_SPLIT.within(rows.doubts).all()
+    assert QualityFlag.NO_SPLIT.within(rows.quality_flags).all()
 
 
 def test_a_correction_needs_no_import_and_is_not_hidden_by_the_cache(ws):
     plant = battery(ws)
     times = plant.times()
     plant.channel(Channel.SIGNAL, times, 10 * square_wave(times))
-    assert plant.row(plant.settle(), "11:00").terms.score < 0.25
+    assert plant.row(plant.settle(), "11:00").determinants.score < 0.25
     newest = telemetry.series_of(ws, plant.resource.id)[0]
     telemetry.correct(ws, newest, Treatment(signal_in_mw=True))
-    assert plant.row(plant.settle(), "11:00").terms.score == 1
+    assert plant.row(plant.settle(), "11:00").determinants.score == 1
 
 
 class TestBeforeTheRedesign:
@@ -228,38 +237,45 @@ class TestBeforeTheRedesign:
     def test_three_part_score_and_regd_ratio(self, ws):
         plant = self.regd(ws)
         row = plant.row(plant.settle(), "11:00")
-        assert (row.terms.score, row.terms.mileage_ratio) == pytest.approx(((1 + 1 + 0.7) / 3, 4))
+        assert (row.determinants.score, row.determinants.mileage_ratio) == pytest.approx(
+            ((1 + 1 + 0.7) / 3, 4)
+        )
         assert figures(row) == (1800, 360, 0)
 
     def test_the_last_interval_borrows_accuracy_and_delay(self, ws):
         plant = self.regd(ws)
         result = plant.settle()
-        assert plant.row(result, "11:50").doubts == 0
+        assert plant.row(result, "11:50").quality_flags == 0
         last = plant.row(result, "11:55")
-        assert (last.doubts, last.terms.score) == (QualityFlag.BORROWED_PARTS, pytest.approx(0.9))
+        assert (last.quality_flags, last.determinants.score) == (
+            QualityFlag.BORROWED_PARTS,
+            pytest.approx(0.9),
+        )
 
-    @pytest.mark.parametrize(("floor", "doubts"), [("off", QualityFlag.REGA_PEGGED), ("0.1", 0)])
-    def test_a_pegged_rega(self, ws, floor, doubts):
+    @pytest.mark.parametrize(
+        ("floor", "quality_flags"), [("off", QualityFlag.REGA_PEGGED), ("0.1", 0)]
+    )
+    def test_a_pegged_rega(self, ws, floor, quality_flags):
         stored_settings.save(ws, Settings(Interpretations(rega_floor=floor)))
         plant = self.regd(ws, rega_size=0)
         row = plant.row(plant.settle(), "11:00")
-        assert (row.terms.mileage_ratio, row.doubts) == (240, doubts)
+        assert (row.determinants.mileage_ratio, row.quality_flags) == (240, quality_flags)
 
     def test_the_feed_supplies_rega_mileage(self, ws):
         plant = self.regd(ws, rega_size=None)
-        assert plant.row(plant.settle(), "11:00").doubts == QualityFlag.NO_REGA_MILEAGE
+        assert plant.row(plant.settle(), "11:00").quality_flags == QualityFlag.NO_REGA_MILEAGE
         plant.market(Quantity.HOURLY_MILEAGE, 3.0, "A", seconds=3600)
         plant.market(Quantity.HOURLY_MILEAGE, 99.0, "D", seconds=3600)
         row = plant.row(plant.settle(), "11:00")
-        assert (row.terms.mileage_ratio, row.doubts) == (8, 0)
+        assert (row.determinants.mileage_ratio, row.quality_flags) == (8, 0)
 
     def test_hourly_settlement(self, ws):
         """The first hour has the historic 0.6 for 10 minutes and 0.9 for 50."""
         plant = battery(ws, date(2016, 6, 1), gain=0.7, historic_score=0.6)
         result = plant.settle()
-        assert result.rows.slots.seconds.tolist() == [3600, 3600]
+        assert result.rows.intervals.seconds.tolist() == [3600, 3600]
         assert figures(plant.row(result, "11:00")) == (21600, 1080, 0)
-        assert plant.row(result, "10:00").terms.score == pytest.approx(0.85)
+        assert plant.row(result, "10:00").determinants.score == pytest.approx(0.85)
         assert result.rows.status.tolist() == [IntervalStatus.ESTIMATED, IntervalStatus.OK]
 
 
@@ -280,13 +296,13 @@ class TestUpDown:
         result = plant.settle()
         assert figures(plant.row(result, "11:00", Product.UP)) == (1000, 100, 0)
         assert figures(plant.row(result, "11:00", Product.DOWN)) == (200, 40, 0)
-        assert np.bincount(result.rows.slots.product).tolist() == [0, 24, 18]
+        assert np.bincount(result.rows.intervals.product).tolist() == [0, 24, 18]
 
     def test_products_before_the_start_is_set_are_incomplete(self, ws):
         rows = self.split(ws).settle().rows
         assert len(rows) == 24 + 18
         assert (rows.status == IntervalStatus.INCOMPLETE).all()
-        assert (rows.doubts == QualityFlag.WRONG_PRODUCT).all()
+        assert (rows.quality_flags == QualityFlag.WRONG_PRODUCT).all()
 
     def test_a_what_if_splits_prices_and_mileage_and_says_so(self, ws):
         plant = battery(ws)
@@ -323,7 +339,7 @@ def test_days_on_which_the_clock_changes_match_the_literal_scores(ws, day):
     plant.follow(times=times, signal=u)
     plant.channel(Channel.OUTPUT, times, 3 + response)
     plant.assign("00:00", "24:00", own=10)
-    scores = plant.settle().rows.terms.score
+    scores = plant.settle().rows.determinants.score
     assert len(scores) == len(times) // 150
     readings = (u.tolist(), response.tolist(), [10] * (len(times) // 5))
     for period in (23, 24, len(scores) - 3):
@@ -354,7 +370,9 @@ def test_a_day_settles_alone_as_it_does_within_a_longer_period(tmp_path_factory,
         for day in plant.period.days():
             ws.db.execute("DELETE FROM measured_days")
             alone = settle(ws, plant.resource, replace(plant.period, first=day, last=day)).rows
-            within = whole[np.isin(whole.slots.start, alone.slots.start)]
-            np.testing.assert_allclose(alone.terms.score, within.terms.score, atol=1e-8)
+            within = whole[np.isin(whole.intervals.start, alone.intervals.start)]
+            np.testing.assert_allclose(
+                alone.determinants.score, within.determinants.score, atol=1e-8
+            )
             np.testing.assert_equal(alone.total_cents, within.total_cents)
-            np.testing.assert_equal(alone.doubts, within.doubts)
+            np.testing.assert_equal(alone.quality_flags, within.quality_flags)

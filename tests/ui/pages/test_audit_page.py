@@ -105,7 +105,7 @@ def test_an_overpayment_is_as_plain_as_an_underpayment(qtbot, open_page, plant):
     assert lines(view.figures, "Both sides")["Capability price"] == ("$36.00", "$24.00")
 
     click_row(qtbot, page.incidents.table, 1)
-    assert "10 MW × score 0.8 × $24.00 / 12" in view.working.toPlainText()
+    assert "10 MW × score 0.8 × $24.00 / 12" in view.calculation.toPlainText()
     assert (view.position.text(), view.back.isEnabled()) == ("1 of 2", False)
     view.forward.click()
     page.session.wait()
@@ -241,8 +241,8 @@ def test_a_loc_incident_shows_pjms_inputs_the_range_and_the_picture(ws, open_pag
     assert (sides["LMP"], sides["Desired MW"]) == (("$39.50", "$51.00"), ("295", "300"))
     assert sides["Set point, MW"] == ("not printed", "290")
     assert lines(view.figures, "Per interval") == {"LOC credit": ("$9.00", "$4.00", "$8.58")}
-    assert "from $4.00 to $9.00" in view.working.toPlainText()
-    assert "assumed rule" in view.working.toPlainText()
+    assert "from $4.00 to $9.00" in view.calculation.toPlainText()
+    assert "assumed rule" in view.calculation.toPlainText()
     assert view.loc.plot.isVisible()
     assert view.loc.plot.names == ["Curve", "LMP", "Triangle, $60.00/h"]
 

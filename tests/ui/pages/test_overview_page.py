@@ -169,7 +169,7 @@ def test_an_unconfirmed_rule_set_is_asked_about(ws, shown):
 def test_days_to_come_are_not_missing(ws):
     plant = battery(ws)
     result = overview(ws, [plant.resource], Period.month(2026, 1), today=date(2026, 1, 22))
-    assert result.positions[0].unknown_days[-2:] == (date(2026, 1, 19), date(2026, 1, 21))
+    assert result.summaries[0].unknown_days[-2:] == (date(2026, 1, 19), date(2026, 1, 21))
 
 
 def month_items(plant, today=date(2026, 2, 10)):

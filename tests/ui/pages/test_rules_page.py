@@ -72,9 +72,9 @@ def test_a_refused_value_says_why_and_shows_what_is_stored(ws, open_tab, enter, 
 def test_the_rule_set_is_confirmed_and_then_changes(ws, open_tab, enter):
     Scenario(ws)
     tab = open_tab("rule-sets")
-    assert "assumption" in tab.standing.text()
+    assert "assumption" in tab.source_status.text()
     enter(tab, tab.days["single_signal_until"], "11/30/2026")
-    assert "confirmed single-signal through 2026-11-30" in tab.standing.text()
+    assert "confirmed single-signal through 2026-11-30" in tab.source_status.text()
     enter(tab, tab.days["up_down_start"], "2026-12-01")
     assert changed(ws)["up_down_start"] == date(2026, 12, 1)
     assert tab.table.table["to"].shown(2) == "2026-11-30"

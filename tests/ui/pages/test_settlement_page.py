@@ -40,7 +40,7 @@ def test_a_day_opens_to_hours_to_intervals_to_the_working(ws, open_page):
     assert shown(tab, "ending", "total", "status")[0] == ("11:05", "$21.00", "ok")
     tab.detail.forward.click()
     page.session.wait()
-    assert "10 MW × score 1 × $24.00 / 12" in tab.detail.working.toPlainText()
+    assert "10 MW × score 1 × $24.00 / 12" in tab.detail.calculation.toPlainText()
     assert tab.detail.trace.span == (plant.at("11:05"), plant.at("11:10"))
     assert tab.detail.trace.plot.isVisible()
 
@@ -69,7 +69,7 @@ def test_a_missing_price_makes_the_total_unknown_and_says_why(ws, open_page):
     assert (total.value.text(), total.note.text()) == ("unknown", "$378.00 known")
     assert shown(page.credits, "total", "unknown_intervals") == [("unknown", "6")]
     assert "Partly unknown" in page.credits.chart.names
-    reasons = page.doubts.table.table.only("status", "intervals", "cause").records()
+    reasons = page.quality_flags.table.table.only("status", "intervals", "cause").records()
     missing = {"status": "incomplete", "intervals": 6, "cause": "A clearing price is missing."}
     assert missing in reasons
 
@@ -123,7 +123,7 @@ def test_an_unknown_loc_leaves_the_other_credits_known(ws, open_page):
     tiles = open_page("settlement").tiles
     # Of 24 intervals one is forfeited, and each other earns $21.00 before LOC.
     assert (tiles["total"].note.text(), tiles["loc"].note.text().strip()) == ("$483.00 known", "")
-    (lack,) = (each for each in lacks(plant.settle().rows) if each.doubt is QualityFlag.NO_LMP)
+    (lack,) = (each for each in lacks(plant.settle().rows) if each.flag is QualityFlag.NO_LMP)
     assert (lack.unknown, lack.intervals) == (True, 23)
 
 
@@ -134,7 +134,7 @@ def test_the_what_if_states_its_assumptions_and_opens_to_its_intervals(ws, open_
     tab = page.what_if
     assert shown(tab, "credit", "real", "what_if")[0] == ("Capability", "$480.00", "$480.00")
     assert "held as both RegUp and RegDn" in tab.assumed.toPlainText()
-    tab.show_working.click()
+    tab.show_calculation.click()
     assert shown(tab.credits, "product", "capability_credit") == [
         ("RegUp", "$240.00"),
         ("RegDn", "$240.00"),

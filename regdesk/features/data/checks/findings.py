@@ -120,8 +120,8 @@ class TelemetryFinding:
         return about | {"message": self.text, "options": self.options}
 
     def __str__(self) -> str:
-        mend = f" To mend it, import the file again with {self.options}" if self.fixes else ""
-        return f"Check {self.resource}: {self.text}{mend}"
+        apply_fix = f" To mend it, import the file again with {self.options}" if self.fixes else ""
+        return f"Check {self.resource}: {self.text}{apply_fix}"
 
 
 def merged(findings: Iterable[TelemetryFinding]) -> list[TelemetryFinding]:

@@ -109,7 +109,7 @@ def _pending_inputs(ws: Workspace, batch: Batch) -> Iterator[Inputs]:
         yield inputs
 
 
-def mend(ws: Workspace, fix: Fix) -> None:
+def apply_fix(ws: Workspace, fix: Fix) -> None:
     with ws.transaction():
         for series in fix.series:
             telemetry.correct(ws, series, fix.treatment(series))

@@ -10,7 +10,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Bools, Floats, Ints, known
 from regdesk.core.clock import DAY_MS, INTERVAL, READING, Period
 from regdesk.features.data.coverage.missing_inputs import Completeness
-from regdesk.features.settlement.statement_rows import column, slots_of
+from regdesk.features.settlement.statement_rows import column, intervals_of
 from regdesk.model.assigned import paint
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Report
@@ -60,9 +60,10 @@ class TimeGrid:
         self, needed: Bools, have: Bools, *, worst: Completeness = Completeness.MISSING
     ) -> Ints:
         """Each day's `Completeness`."""
-        lacks, has = self.any_by_day(needed & ~have), self.any_by_day(needed & have)
+        missing_inputs, has = self.any_by_day(needed & ~have), self.any_by_day(needed & have)
         return np.select(
-            [lacks & ~has, lacks, has], [worst, Completeness.PARTIAL, Completeness.COMPLETE]
+            [missing_inputs & ~has, missing_inputs, has],
+            [worst, Completeness.PARTIAL, Completeness.COMPLETE],
         )
 
 
@@ -108,9 +109,14 @@ def held(
 def _stated(ws: Workspace, versions: list[Version]) -> Floats:
     """Rows like those of `dated.assigned_figures`. MW that is not printed may be of either kind."""
     days = [statements.load(ws, each) for each in versions]
-    slots, mw = slots_of(days), np.array([column(days, name) for name in ("pool_mw", "self_mw")])
+    intervals, mw = (
+        intervals_of(days),
+        np.array([column(days, name) for name in ("pool_mw", "self_mw")]),
+    )
     mw = np.where(np.isnan(mw).all(axis=0), 1.0, np.nan_to_num(mw))
-    return np.column_stack([slots.start, slots.end, slots.product, *mw, np.zeros((len(slots), 2))])
+    return np.column_stack(
+        [intervals.start, intervals.end, intervals.product, *mw, np.zeros((len(intervals), 2))]
+    )
 
 
 _OVERLOOKED_MS = INTERVAL * 1000 // 2

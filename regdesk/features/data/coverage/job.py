@@ -19,14 +19,14 @@ from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace
 
-_LACKS = list(MissingInput)
+_MISSING_INPUTS = list(MissingInput)
 
 
 @dataclass(frozen=True, eq=False)
 class CoverageGap:
     """One thing that some resources lack on the same days."""
 
-    lack: MissingInput
+    missing: MissingInput
     resources: tuple[Resource, ...]
     days: tuple[date, ...]
     level: Completeness
@@ -41,8 +41,8 @@ class Coverage:
 
     def of_need(self, need: Need) -> Ints:
         """By day, the worst of all resources."""
-        lacks = [ADVICE[lack].need == need for lack in _LACKS]
-        return np.asarray(self.levels[:, lacks].max(axis=(0, 1), initial=0))
+        missing_inputs = [ADVICE[missing].need == need for missing in _MISSING_INPUTS]
+        return np.asarray(self.levels[:, missing_inputs].max(axis=(0, 1), initial=0))
 
     def of_resource(self, resource: Resource) -> Ints:
         """By day, the worst of all kinds."""
@@ -62,14 +62,17 @@ class Coverage:
     def findings(self) -> list[CoverageGap]:
         """What is missing outright comes first."""
         days, found = list(self.period.days()), []
-        for lack, levels in zip(_LACKS, self.levels.swapaxes(0, 1), strict=True):
+        for missing, levels in zip(_MISSING_INPUTS, self.levels.swapaxes(0, 1), strict=True):
             alike: dict[tuple[tuple[int, ...], int], list[Resource]] = {}
             for resource, own in zip(self.resources, levels, strict=True):
                 if lacking := tuple(np.flatnonzero(own > Completeness.COMPLETE).tolist()):
                     alike.setdefault((lacking, int(own.max())), []).append(resource)
             found += [
                 CoverageGap(
-                    lack, tuple(resources), tuple(days[at] for at in lacking), Completeness(level)
+                    missing,
+                    tuple(resources),
+                    tuple(days[at] for at in lacking),
+                    Completeness(level),
                 )
                 for (lacking, level), resources in alike.items()
             ]
@@ -81,16 +84,16 @@ def coverage(
 ) -> Coverage:
     """Data is needed only for the time that a resource was, or may have been, assigned."""
     market = MarketCoverage(ws, TimeGrid(period), today=clock.day_of(time.time()))
-    levels = np.zeros((len(resources), len(_LACKS), len(market.grid.days)), np.int64)
+    levels = np.zeros((len(resources), len(_MISSING_INPUTS), len(market.grid.days)), np.int64)
     for index, resource in enumerate(resources):
         progress(index / len(resources), f"Looking through the data of {resource.name}")
-        for lack, by_day in Survey(market, resource).levels():
-            levels[index, _LACKS.index(lack)] = by_day
+        for missing, by_day in Survey(market, resource).levels():
+            levels[index, _MISSING_INPUTS.index(missing)] = by_day
     return Coverage(period, tuple(resources), levels)
 
 
 def findings_table(coverage: Coverage, findings: Sequence[CoverageGap]) -> Table:
-    advice = [ADVICE[finding.lack] for finding in findings]
+    advice = [ADVICE[finding.missing] for finding in findings]
     names = [", ".join(each.name for each in finding.resources) for finding in findings]
     return Table(
         [
@@ -119,7 +122,7 @@ def headline(coverage: Coverage) -> str:
 
 def advice_text(finding: CoverageGap) -> str:
     """What is lacking and what follows from it, then where to get it."""
-    advice = ADVICE[finding.lack]
+    advice = ADVICE[finding.missing]
     unchecked = advice.unchecked[:1].lower() + advice.unchecked[1:]
     return (
         f"Missing: {advice.what}. That leaves unchecked {unchecked}.\n"

@@ -86,7 +86,7 @@ class Survey:
         curve |= self._overridden(lambda d: bool({"curve", "schedules"} & {*d.get("energy", {})}))
         ramp = self._energy("ramp_mw_per_min") | self._market.two_signals
         scored = self._where(lambda p: p.historic_score is not None)
-        for lack, needed, have in (
+        for missing, needed, have in (
             (MissingInput.HISTORIC_SCORE, self._any & described, scored),
             (MissingInput.OFFER, made_whole, self._offered()),
             (MissingInput.CURVE, on_curve, curve),
@@ -97,7 +97,7 @@ class Survey:
                 self._energy("eco_min") & self._energy("eco_max") & ramp,
             ),
         ):
-            yield lack, grid.levels(needed, have, worst=Completeness.PARTIAL)
+            yield missing, grid.levels(needed, have, worst=Completeness.PARTIAL)
 
     def _offered(self) -> Bools:
         """Where each product that is held has an offer."""

@@ -105,11 +105,11 @@ def _paid_only_by(ws: Workspace, old: Version, new: Version) -> list[int]:
 
 
 def _dropped(ws: Workspace, resource: Resource, period: Period, import_id: int) -> Iterator[str]:
-    for absence in report_omissions.dropped(ws, resource, period):
-        if import_id in {*absence.files, *(version.import_id for version in absence.earlier)}:
+    for omission in report_omissions.dropped(ws, resource, period):
+        if import_id in {*omission.files, *(version.import_id for version in omission.earlier)}:
             yield (
-                f"{', '.join(absence.files.values())} does not list {resource.name}, which an"
-                f" earlier version pays {money_text(absence.cents)}. That version still counts for"
+                f"{', '.join(omission.files.values())} does not list {resource.name}, which an"
+                f" earlier version pays {money_text(omission.cents)}. That version still counts for"
                 " it. If the file is for all units, PJM has taken that money back."
             )
 

@@ -53,7 +53,7 @@ class PreviewLine:
     values: Floats
 
 
-def sketch(batch: Batch) -> list[PreviewLine]:
+def preview_lines(batch: Batch) -> list[PreviewLine]:
     """The first day of telemetry, or the first two months of anything else."""
     if batch.telemetry:
         return _telemetry(batch)
@@ -179,4 +179,4 @@ def try_mapping(
         return Trial(found, error)
     batch = prepared.batch
     findings = check_pending(ws, batch, progress) if batch.telemetry else []
-    return Trial(found, None, prepared, tuple(sketch(batch)), tuple(findings))
+    return Trial(found, None, prepared, tuple(preview_lines(batch)), tuple(findings))

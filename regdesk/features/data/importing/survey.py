@@ -242,7 +242,7 @@ class ImportedScope:
     """All that the workspace now holds for that period."""
 
 
-def outlook(ws: Workspace, items: Sequence[PendingImport], shown: Period) -> ImportedScope:
+def imported_scope(ws: Workspace, items: Sequence[PendingImport], shown: Period) -> ImportedScope:
     """The period that was `shown` stays if it holds the new data.
 
     Otherwise it moves to the new data and all that lies with it in the same months, so that a

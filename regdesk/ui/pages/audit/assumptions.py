@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from regdesk.features.audit.result import Drift, FleetAudit, SetupFinding
 from regdesk.features.audit.verdict import unstated_warnings
-from regdesk.features.audit.view import basis_table
+from regdesk.features.audit.view import assumptions_table
 from regdesk.model.causes import Cause
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
@@ -52,4 +52,4 @@ class BasisTab(QWidget):
         clear(self._notices)
         for alert in others:
             self._notices.addWidget(Notice(*alert))
-        self.table.set_table(basis_table(fleet.audits[0].settlement))
+        self.table.set_table(assumptions_table(fleet.audits[0].settlement))

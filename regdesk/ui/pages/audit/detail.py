@@ -22,16 +22,16 @@ class Listing(QWidget):
 
     def __init__(self, table: TableView, detail: QWidget) -> None:
         super().__init__()
-        self.working = QCheckBox("Show the working")
-        self.working.setChecked(True)
-        self.working.setToolTip(plain_tip("Clear this to give the list the whole page"))
-        table.tools.insertWidget(0, self.working)
+        self.calculation = QCheckBox("Show the working")
+        self.calculation.setChecked(True)
+        self.calculation.setToolTip(plain_tip("Clear this to give the list the whole page"))
+        table.tools.insertWidget(0, self.calculation)
         self.setLayout(column(splitter((table, 38), (detail, 62), vertical=True)))
-        self.working.toggled.connect(detail.setVisible)
-        table.row_activated.connect(self.open_working)
+        self.calculation.toggled.connect(detail.setVisible)
+        table.row_activated.connect(self.open_calculation)
 
-    def open_working(self) -> None:
-        self.working.setChecked(True)
+    def open_calculation(self) -> None:
+        self.calculation.setChecked(True)
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class IntervalDetail(Panel[IntervalExplanation]):
             return None
         audit, incident = self._open.audit, self._open.incident
         index = self._open.rows[self._open.step]
-        start = int(audit.rows.slots.start[index])
+        start = int(audit.rows.intervals.start[index])
         return lambda ws, _: audited(audit, index, printed_loc(ws, audit, start), incident)
 
     def display(self, result: IntervalExplanation) -> None:

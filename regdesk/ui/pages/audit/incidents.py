@@ -52,8 +52,10 @@ class IncidentsTab(QStackedWidget):
         for row, incident in sorted(enumerate(self.incidents), key=lambda at: at[1].cause != cause):
             if self._fleet and incident.start <= moment < incident.end:
                 audit = self._fleet.of(incident.resource)
-                step = np.searchsorted(audit.rows.slots.end[incident.rows], moment, side="right")
-                self.listing.open_working()
+                step = np.searchsorted(
+                    audit.rows.intervals.end[incident.rows], moment, side="right"
+                )
+                self.listing.open_calculation()
                 self.table.select_row(row)
                 self.detail.show_incident(audit, incident, int(step))
                 return True

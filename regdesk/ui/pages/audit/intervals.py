@@ -41,7 +41,7 @@ class IntervalsTab(Panel[Table]):
     def select_moment(self, moment: int) -> None:
         """Open the interval that holds the moment, or else the nearest."""
         self._wanted = moment
-        self.listing.open_working()
+        self.listing.open_calculation()
         if self.state is State.READY:
             self._select()
 
@@ -64,8 +64,8 @@ class IntervalsTab(Panel[Table]):
         assert self._fleet is not None
         moment, self._wanted = self._wanted, None
         if moment is not None:
-            slots = Intervals.join([audit.rows.slots for audit in self._fleet.audits])
-            self.table.select_row(slots.nearest(moment))
+            intervals = Intervals.join([audit.rows.intervals for audit in self._fleet.audits])
+            self.table.select_row(intervals.nearest(moment))
         elif len(shown := self.table.model.order):
             self.table.select_row(self._row if self._row in shown else int(shown[0]))
 

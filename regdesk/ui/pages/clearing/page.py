@@ -120,7 +120,7 @@ class MarketPage(Page[ClearingView]):
     def job(self, selection: Selection) -> Job[ClearingView]:
         day = self.picker.value(self.session.contents)
         resource = selection.resource
-        question = ClearingRequest(
+        request = ClearingRequest(
             day=day,
             hour_ending=self.hour.value(),
             direction=self.picker.product.value(),
@@ -130,7 +130,7 @@ class MarketPage(Page[ClearingView]):
             supplier=self.supplier.text().strip(),
             choices=self._drafts.typed(resource.id) if resource else {},
         )
-        return lambda ws, progress: look(ws, question, progress)
+        return lambda ws, progress: look(ws, request, progress)
 
     def display(self, result: ClearingView) -> None:
         self.view = result
@@ -143,10 +143,10 @@ class MarketPage(Page[ClearingView]):
         self.picker.show_rules(result.rule_set)
         table_mw = result.table_mw
         self.mw.setPlaceholderText("type it" if table_mw is None else f"{table_mw:g}")
-        self.requirement.display(result.question.day, result.adjustments)
+        self.requirement.display(result.request.day, result.adjustments)
         for tab in self.covered:
             tab.setCurrentIndex(0)
-            if result.stack and table_mw is None and result.question.requirement_mw is None:
+            if result.stack and table_mw is None and result.request.requirement_mw is None:
                 advice = "regdesk's seasonal table starts on 2025-10-01, with the redesign."
                 tab.covered().show_message("Type this hour's requirement above", advice)
             elif result.error is not None:
@@ -162,15 +162,15 @@ class MarketPage(Page[ClearingView]):
             self._show_market(result, result.market)
 
     def _show_market(self, view: ClearingView, market: clearing.ClearedMarket) -> None:
-        question = view.question
-        lacking = question.resource is not None and market.own is None
+        request = view.request
+        lacking = request.resource is not None and market.own is None
         action = ("Open the offer", self._open_offer) if lacking else None
         own = market.auction.offers[-1].supplier if market.own else clearing.OWN_SUPPLIER
         self.supplier.setPlaceholderText(own)
         self.clearing.display(market, view.notes, action)
         self.merit.display(market)
         self.pivotal.display(market)
-        self.repricing.display(market, view.lmps, (question.day, question.hour_ending))
+        self.repricing.display(market, view.lmps, (request.day, request.hour_ending))
         self.benefits.display(market, own_curve=view.points is not None)
         if market.curve is None:
             advice = "They ended with RegD on 2025-10-01. Choose an earlier day to see them."
@@ -212,7 +212,7 @@ class MarketPage(Page[ClearingView]):
 
     def edit_curve(self) -> BenefitsCurveEditor:
         assert self.view is not None
-        points = BenefitsCurve.on(self.view.question.day, self.view.points).points
+        points = BenefitsCurve.on(self.view.request.day, self.view.points).points
         editor = BenefitsCurveEditor(self, self.session, points)
         editor.open()
         return editor
@@ -243,7 +243,7 @@ class MarketPage(Page[ClearingView]):
         self.session.write(lambda ws, _: stacks.save_benefits_points(ws, None))
 
     def _open_offer(self) -> None:
-        if self.view and (resource := self.view.question.resource):
-            question = self.view.question
-            handed = Handed(question.day, question.direction)
+        if self.view and (resource := self.view.request.resource):
+            request = self.view.request
+            handed = Handed(request.day, request.direction)
             self.session.go("offers", resource_id=resource.id, detail=handed)

@@ -9,7 +9,7 @@ from regdesk.core.progress import Progress
 from regdesk.core.wording import counted
 from regdesk.features.data.checks.evidence import span_of
 from regdesk.features.data.checks.findings import Fix, unit_of, with_unit
-from regdesk.features.data.checks.job import Checked, check_stored, mend
+from regdesk.features.data.checks.job import Checked, apply_fix, check_stored
 from regdesk.model.records import SIGNALS, Channel
 from regdesk.model.resource import Resource
 from regdesk.model.series import FROZEN_S, Treatment
@@ -36,7 +36,7 @@ class ChecksPanel(Panel[_Result]):
         super().__init__(session)
         self.verdict = Notice()
         other = ("Import another export…", session.choose_files)
-        self.findings = FindingList(self._mend, other, most=4)
+        self.findings = FindingList(self._apply_fix, other, most=4)
         self.table = TableView(session)
         self.change = button("Change how it is read…", self.edit_series)
         self.table.tools.addWidget(self.change)
@@ -79,10 +79,10 @@ class ChecksPanel(Panel[_Result]):
         if row is not None:
             SeriesDialog(self, self.session, self.series[row], self.series).open()
 
-    def _mend(self, fix: Fix) -> None:
-        self.session.write(lambda ws, _: mend(ws, fix), failed=self._not_mended)
+    def _apply_fix(self, fix: Fix) -> None:
+        self.session.write(lambda ws, _: apply_fix(ws, fix), failed=self._not_fixed)
 
-    def _not_mended(self, error: Exception) -> None:
+    def _not_fixed(self, error: Exception) -> None:
         self.findings.setEnabled(True)
         self.session.report(error)
 
@@ -137,7 +137,7 @@ class SeriesDialog(FormDialog):
         def save(ws: Workspace, _: Progress) -> None:
             with ws.transaction():
                 telemetry.correct(ws, series, new)
-                mend(ws, Fix("", along, shift_s=shift))
+                apply_fix(ws, Fix("", along, shift_s=shift))
 
         if new != series.treatment:
             self.store(self._session, save)

@@ -153,17 +153,19 @@ class CoveragePanel(Panel[Coverage]):
         return [
             number
             for number, finding in enumerate(self.findings)
-            if subject in (ADVICE[finding.lack].need, *finding.resources)
+            if subject in (ADVICE[finding.missing].need, *finding.resources)
             and self._days[day] in finding.days
         ]
 
     def _describe(self, line: int, day: int) -> str:
         shown = self.calendar.lines[line]
-        lacks = dict.fromkeys(ADVICE[self.findings[n].lack].what for n in self._rows_at(line, day))
+        missing_inputs = dict.fromkeys(
+            ADVICE[self.findings[n].missing].what for n in self._rows_at(line, day)
+        )
         title = (
             f"{shown.name}, {self._days[day]:%a %Y-%m-%d}: {Completeness(shown.levels[day]).label}"
         )
-        return "\n".join([title, *(f"Lacks: {what}" for what in lacks)])
+        return "\n".join([title, *(f"Lacks: {what}" for what in missing_inputs)])
 
     def _select(self, line: int, day: int) -> None:
         for number in self._rows_at(line, day)[:1]:
@@ -171,7 +173,7 @@ class CoveragePanel(Panel[Coverage]):
 
     def _advise(self, number: int) -> None:
         finding = self.findings[number]
-        advice, resource = ADVICE[finding.lack], finding.resources[0]
+        advice, resource = ADVICE[finding.missing], finding.resources[0]
         action: Action = ("Import files…", self.session.choose_files)
         if advice.typed:
             action = (f"Edit {resource.name}…", partial(self._edit, resource))

@@ -53,7 +53,7 @@ class BillPanel(Panel[TieOut]):
             return
         tone = _TONES[result.verdict]
         if tone is Tone.GOOD and (
-            result.displaced or OmissionOutcome.UNPAID in result.absences.values()
+            result.displaced or OmissionOutcome.UNPAID in result.omissions.values()
         ):
             tone = Tone.WARNING
         self.stated.set(money_text(result.stated_cents), f"All resources, {result.month}")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from regdesk.features.month_end.dispute_report import (
-    dispute_basis,
+    dispute_assumptions,
     dispute_table,
     outcome_text,
     tallies,
@@ -23,9 +23,9 @@ Reviewed = tuple[list[Review], list[str]]
 """The disputes, newest first, and the notes for an export."""
 
 _OUTCOMES: dict[str, Tone] = {
-    ReviewOutcome.STANDS: Tone.INFO,
-    ReviewOutcome.CURED: Tone.GOOD,
-    ReviewOutcome.PARTLY_CURED: Tone.WARNING,
+    ReviewOutcome.STILL_OPEN: Tone.INFO,
+    ReviewOutcome.CORRECTED: Tone.GOOD,
+    ReviewOutcome.PARTLY_CORRECTED: Tone.WARNING,
     ReviewOutcome.CHANGED: Tone.WARNING,
     ReviewOutcome.GONE: Tone.WARNING,
     ReviewOutcome.NOT_CHECKED: Tone.WARNING,
@@ -63,7 +63,7 @@ class DisputesPanel(Panel[Reviewed]):
         chosen = (
             selection.resources if selection.resource and len(self.session.resources) > 1 else None
         )
-        return lambda ws, progress: (review(ws, chosen, progress)[::-1], dispute_basis(ws))
+        return lambda ws, progress: (review(ws, chosen, progress)[::-1], dispute_assumptions(ws))
 
     def display(self, result: Reviewed) -> None:
         reviews, notes = result

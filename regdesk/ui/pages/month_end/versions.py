@@ -4,9 +4,9 @@ from regdesk.features.month_end.versions import (
     StatementRevision,
     change_table,
     compare,
-    issue_table,
-    issues,
     last_reissue,
+    revision_table,
+    revisions,
 )
 from regdesk.output.table import Table
 from regdesk.ui.page import Panel
@@ -19,7 +19,7 @@ from regdesk.ui.widgets.tables import TableView
 class ChangesPanel(Panel[Table]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._issues: dict[int, StatementRevision] = {}
+        self._revisions: dict[int, StatementRevision] = {}
         self.before: Choice[int] = Choice()
         self.after: Choice[int] = Choice()
         for name, choice in (("Compare", self.before), ("with", self.after)):
@@ -33,26 +33,26 @@ class ChangesPanel(Panel[Table]):
         self.body.addWidget(self.summary)
         self.body.addWidget(self.table, 1)
 
-    def set_issues(self, found: list[StatementRevision]) -> None:
+    def set_revisions(self, found: list[StatementRevision]) -> None:
         """When the list changes, the newest reissue is compared with what it replaced."""
-        same = [issue.id for issue in found] == list(self._issues)
-        self._issues = {issue.id: issue for issue in found}
+        same = [revision.id for revision in found] == list(self._revisions)
+        self._revisions = {revision.id: revision for revision in found}
         newest = last_reissue(found) or (found[0], found[0])
-        for choice, issue in zip((self.before, self.after), newest, strict=True):
+        for choice, revision in zip((self.before, self.after), newest, strict=True):
             choice.set_options({each.id: f"{n}. {each}" for n, each in enumerate(found, 1)})
             if not same:
-                choice.set_value(issue.id)
+                choice.set_value(revision.id)
         self.reload()
 
     def job(self, selection: Selection) -> Job[Table] | None:
-        if not self._issues or self.before.value() == self.after.value():
-            reissued = last_reissue(list(self._issues.values()))
+        if not self._revisions or self.before.value() == self.after.value():
+            reissued = last_reissue(list(self._revisions.values()))
             self.show_empty(
                 "Choose two different versions" if reissued else "No day has been reissued",
                 "When PJM resettles a day, import the new report. Both versions are kept.",
             )
             return None
-        before, after = self._issues[self.before.value()], self._issues[self.after.value()]
+        before, after = self._revisions[self.before.value()], self._revisions[self.after.value()]
         return lambda ws, progress: change_table(compare(ws, before, after, progress))
 
     def display(self, result: Table) -> None:
@@ -67,7 +67,7 @@ class VersionsPanel(Panel[list[StatementRevision]]):
         self.body.addWidget(splitter((self.table, 1), (self.changes, 3), vertical=True))
 
     def job(self, selection: Selection) -> Job[list[StatementRevision]]:
-        return lambda ws, _: issues(ws, selection.resources, selection.period)
+        return lambda ws, _: revisions(ws, selection.resources, selection.period)
 
     def display(self, result: list[StatementRevision]) -> None:
         if not result:
@@ -77,5 +77,5 @@ class VersionsPanel(Panel[list[StatementRevision]]):
                 ("Import files…", self.session.choose_files),
             )
             return
-        self.table.set_table(issue_table(result))
-        self.changes.set_issues(result)
+        self.table.set_table(revision_table(result))
+        self.changes.set_revisions(result)

@@ -66,10 +66,10 @@ class Builder(QWidget):
         inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 48)
         checks = Card("Checks", self._checks)
         checks.header.addWidget(describe)
-        working = column(Card("Working", self._steps), checks, None)
+        calculation = column(Card("Working", self._steps), checks, None)
         tiles = row(self.capability, self.mileage, self.rank, self.effective)
         self.setLayout(
-            row(inputs, column(tiles, self.status, self.remarks, scrolled(working), gap=8))
+            row(inputs, column(tiles, self.status, self.remarks, scrolled(calculation), gap=8))
         )
         self.form.changed.connect(self._edit)
 
@@ -145,12 +145,12 @@ class Builder(QWidget):
         for line, step in enumerate(offer.cost.steps):
             role: Role = "strong" if step.name.endswith("_cap") else "body"
             plain = step.numbers.replace(",", "").replace(".", "").isdigit() or step.numbers == "?"
-            working = column(Label(step.formula, "muted", wrap=True), gap=0)
+            calculation = column(Label(step.formula, "muted", wrap=True), gap=0)
             if not plain:
-                working.addWidget(Label(f"= {step.numbers}", wrap=True))
+                calculation.addWidget(Label(f"= {step.numbers}", wrap=True))
             value = Label(price_text(step.value), role)
             self._steps.addWidget(Label(step.title, role), line, 0, _TOP)
-            self._steps.addLayout(working, line, 1)
+            self._steps.addLayout(calculation, line, 1)
             self._steps.addWidget(value, line, 2, _TOP | Qt.AlignmentFlag.AlignRight)
             self._steps.addWidget(Label(step.unit, "muted"), line, 3, _TOP)
             self._steps.addWidget(_standing(step.rule), line, 4, _TOP)
@@ -176,6 +176,6 @@ def _grid(stretch: int) -> QGridLayout:
 
 
 def _standing(rule: Rule) -> Label:
-    label = Label(rule.standing, "muted")
+    label = Label(rule.source_status, "muted")
     label.setToolTip(plain_tip(f"{rule.title}. {cited(rule)}"))
     return label

@@ -9,7 +9,7 @@ from regdesk.core.clock import Period
 from regdesk.features.data.resource_report import KINDS
 from regdesk.features.offers import saving
 from regdesk.features.offers.building import BuiltOffer, title_of
-from regdesk.features.offers.report import losses_table, losses_text, working_document
+from regdesk.features.offers.report import calculation_document, losses_table, losses_text
 from regdesk.features.offers.saving import Draft
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
@@ -134,7 +134,7 @@ class OffersPage(Page[Draft]):
         return dialog
 
     def save_pdf(self) -> None:
-        name, document = f"Cost working, {title_of(self._offer)}", working_document(self._offer)
+        name, document = f"Cost working, {title_of(self._offer)}", calculation_document(self._offer)
         files.save_as(self, self.session, name, [".pdf"], lambda _, path, __: document.save(path))
 
     @property

@@ -8,7 +8,7 @@ from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.offers import saving
-from regdesk.features.offers.report import saved_table, sheet_table, working_document
+from regdesk.features.offers.report import calculation_document, saved_table, sheet_table
 from regdesk.features.offers.saving import Breach, EntryRow, breaches
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
@@ -58,10 +58,10 @@ class SavedPanel(Panel[list[DatedOffer]]):
     def save_pdf(self) -> None:
         resource, chosen = self.selection.resources[0], self._offers[self.table.current_row() or 0]
         day = clock.day_of(chosen.start)
-        if not chosen.working:
+        if not chosen.calculation:
             self.session.report(InputError("This offer was imported, so it has no working."))
             return
-        document = working_document(saving.reopened(chosen, resource, self.session.simulated))
+        document = calculation_document(saving.reopened(chosen, resource, self.session.simulated))
         name = f"Cost working, {resource.name}, {chosen.product.title}, {day}"
         files.save_as(self, self.session, name, [".pdf"], lambda _, path, __: document.save(path))
 

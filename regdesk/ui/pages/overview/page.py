@@ -22,10 +22,10 @@ from regdesk.features.overview.report import (
     UNEXPLAINED,
     billed_gaps,
     estimates,
-    expected_basis,
+    expected_assumptions,
     expected_gaps,
-    positions_table,
     score_basis,
+    summaries_table,
     unexplained_gaps,
 )
 from regdesk.features.overview.resource_summary import ResourceSummary
@@ -140,7 +140,7 @@ class TrendCard(Card):
 
 def _lines(result: Overview) -> dict[str, Floats]:
     scored: list[ResourceSummary] = [
-        each for each in result.positions if each.tally.mean is not None
+        each for each in result.summaries if each.tally.mean is not None
     ]
     if len(scored) <= _MOST_LINES:
         return {each.resource.name: each.tally.daily for each in scored}
@@ -210,8 +210,8 @@ class OverviewPage(Page[Overview]):
         self._show_totals(result)
         self.attention.set_items(result.attention)
         self.trend.draw(result)
-        self.table.set_table(positions_table(result))
-        self.show_all.setVisible(len(result.positions) < len(self.session.resources))
+        self.table.set_table(summaries_table(result))
+        self.show_all.setVisible(len(result.summaries) < len(self.session.resources))
 
     @property
     def _is_new(self) -> bool:
@@ -235,7 +235,7 @@ class OverviewPage(Page[Overview]):
         all_billed = result.unbilled.cents == 0
         self.expected.name.setText("Expected (shadow)" if all_billed else "Expected")
         for tile, total, whole in (
-            (self.expected, result.expected, expected_basis(result)),
+            (self.expected, result.expected, expected_assumptions(result)),
             (
                 self.unbilled,
                 result.unbilled,
@@ -254,4 +254,4 @@ class OverviewPage(Page[Overview]):
 
     def _open(self, page: str, index: int) -> None:
         if self.result:
-            self.session.go(page, resource_id=self.result.positions[index].resource.id)
+            self.session.go(page, resource_id=self.result.summaries[index].resource.id)

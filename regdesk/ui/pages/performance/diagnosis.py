@@ -71,6 +71,6 @@ def _summary(result: PeriodDiagnosis) -> str:
     scored = f"The mean score is {number_text(result.score, 3)} over {result.hours:,.0f} h."
     if not result.faults:
         return f"{scored} No lag, gain, offset, ramp limit, output limit or dropout was found."
-    cents = result.mended_cents
+    cents = result.fixed_cents
     worth = "" if cents is None else f", worth {money_text(cents)} more"
-    return f"{scored} With all mended it would be {number_text(result.mended_score, 3)}{worth}."
+    return f"{scored} With all mended it would be {number_text(result.fixed_score, 3)}{worth}."

@@ -40,8 +40,8 @@ class HistoricTab(QWidget):
         for ink, trend in enumerate(result.trends):
             plot.line(_name(trend, "historic score"), trend.moments, trend.scores, ink, steps=True)
         plot.points("Mean of the day", period.noons(), result.daily_scores, "faint")
-        bar = result.trends[0].bar
-        plot.level(f"Barred under {bar:.2f}", bar, "bad")
+        threshold = result.trends[0].threshold
+        plot.level(f"Barred under {threshold:.2f}", threshold, "bad")
         plot.whole = (period.start, period.end)
         plot.item.setLimits(xMin=period.start, xMax=period.end)
         plot.item.setRange(xRange=plot.whole, yRange=(0, 1))
@@ -60,22 +60,22 @@ def _name(trend: Trend, what: str) -> str:
 def _tiles(trend: Trend) -> list[Tile]:
     latest, ahead = Tile(_name(trend, "historic score")), Tile(_name(trend, "outlook"))
     recent = Tile(_name(trend, "recent score"))
-    barred = trend.latest < trend.bar
+    barred = trend.latest < trend.threshold
     if known(trend.latest):
         tone = Tone.BAD if barred else Tone.WARNING if trend.warning else None
-        latest.set(score_text(trend.latest, trend.bar), "At the period's end", tone)
+        latest.set(score_text(trend.latest, trend.threshold), "At the period's end", tone)
     else:
         latest.set(number_text(None), "No score, and no starting score")
-    if (outlook := trend.outlook) is None:
+    if (forecast := trend.forecast) is None:
         for tile in (recent, ahead):
             tile.set(number_text(None), "No hour has been scored")
         return [latest, recent, ahead]
-    recent.set(number_text(outlook.recent_score, 3), f"Last {RECENT_HOURS} operated hours")
-    pace = "if the decline goes on" if outlook.declining else "at the recent score"
+    recent.set(number_text(forecast.recent_score, 3), f"Last {RECENT_HOURS} operated hours")
+    pace = "if the decline goes on" if forecast.declining else "at the recent score"
     if barred:
         ahead.set("Under the bar", "Requalify on the Tests page", Tone.BAD)
-    elif outlook.hours_to_bar is None:
+    elif forecast.hours_to_threshold is None:
         ahead.set("Above the bar", f"For {HORIZON_HOURS} h more, {pace}", Tone.GOOD)
     else:
-        ahead.set(f"{outlook.hours_to_bar} h to the bar", pace.capitalize(), Tone.WARNING)
+        ahead.set(f"{forecast.hours_to_threshold} h to the bar", pace.capitalize(), Tone.WARNING)
     return [latest, recent, ahead]

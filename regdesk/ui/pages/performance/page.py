@@ -58,7 +58,7 @@ class PerformancePage(Page[Performance]):
                 ("See what is loaded", partial(self.session.go, "data")),
             )
             return
-        barred = any(trend.latest < trend.bar for trend in result.trends)
+        barred = any(trend.latest < trend.threshold for trend in result.trends)
         warnings = " ".join(filter(None, (trend.warning for trend in result.trends)))
         self.warning.set(warnings, Tone.BAD if barred else Tone.WARNING)
         self.scores.set_result(result)

@@ -83,7 +83,7 @@ class CertificationTab(Panel[Certification]):
                 f"Offers and settlement use a certificate from {day} that these tests do not earn."
             )
             self._say(text, Tone.WARNING, ("Withdraw it", partial(self._withdraw, day)))
-        for standing in state.standings:
+        for standing in state.statuses:
             name = "" if standing.product == Product.BOTH else f"{DIRECTIONS[standing.product]}: "
             if certificate := standing.certificate:
                 text = name + words.certificate_text(certificate)

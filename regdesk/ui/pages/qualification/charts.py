@@ -20,9 +20,9 @@ class ResponseChart(Plot):
 
     def show_test(self, test: ScoredTest) -> None:
         result, times = test.assessment, test.times
-        marking = result.marking
+        scoring = result.scoring
         self.clear()
-        self.line("Signal", times, product_half(result.signal, marking.product) * marking.mw, 0)
+        self.line("Signal", times, product_half(result.signal, scoring.product) * scoring.mw, 0)
         self.line("Response", times, result.response_mw, 1)
         marks = [("No data", np.isnan(result.signal + result.response_mw)[:-1], "faint")]
         if result.diagnosis:
@@ -31,7 +31,7 @@ class ResponseChart(Plot):
             for first, stop in runs(marked)[:60]:
                 self.span(name, times[first], times[stop], ink)
         self.item.setXRange(times[0], times[-1], padding=0.01)
-        self._mark_mw(None if result.passed is None else marking.mw)
+        self._mark_mw(None if result.passed is None else scoring.mw)
 
     def _mark_mw(self, mw: float | None) -> None:
         """A low chart would label 0 alone. Misread data may be of any size, and is left be."""

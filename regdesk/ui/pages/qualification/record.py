@@ -111,11 +111,11 @@ def record_scored(
         dialog.name.setText(name)
         dialog.accepted.connect(lambda: record_scored(parent, session, test, name, done))
         return
-    marking, score = test.assessment.marking, test.assessment.score
+    scoring, score = test.assessment.scoring, test.assessment.score
     recorded = RecordedTest(
         start=test.start,
-        mw=marking.mw,
-        product=marking.product,
+        mw=scoring.mw,
+        product=scoring.product,
         # Rounded down, so that a fail is never recorded as a pass.
         our_score=None if score is None else int(score * 1e6 + 1e-6) / 1e6,
         file_name=test.export.file_name,

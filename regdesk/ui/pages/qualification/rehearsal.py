@@ -87,13 +87,13 @@ class RehearsalTab(QWidget):
             store.edited.connect(self.result.reload)
 
     def take_test(self, test: ScoredTest) -> None:
-        diagnosis, marking = test.assessment.diagnosis, test.assessment.marking
+        diagnosis, scoring = test.assessment.diagnosis, test.assessment.scoring
         if diagnosis and diagnosis.examination.plant:
             self._tested = test
             self.wave.set_path(Path(test.signal_file or test.export.file_name))
-            self.product.set_value(marking.product)
-            self.method.set_value(marking.method)
-            self._take_plant(diagnosis.examination.plant, marking.mw, test.export.file_name)
+            self.product.set_value(scoring.product)
+            self.method.set_value(scoring.method)
+            self._take_plant(diagnosis.examination.plant, scoring.mw, test.export.file_name)
 
     def _new_wave(self) -> None:
         self._tested = None
@@ -141,8 +141,8 @@ class RehearsalTab(QWidget):
         def job(ws: Workspace, progress: Progress) -> Rehearsed:
             now = int(time.time())
             wave = tested or (read_wave(path, now, mappings.all_mappings(ws)) if path else None)
-            readings = settings.load(ws).readings
-            return rehearse_test(plant, storage, setup, readings, clock.day_of(now), wave)
+            interpretations = settings.load(ws).interpretations
+            return rehearse_test(plant, storage, setup, interpretations, clock.day_of(now), wave)
 
         return job
 
@@ -178,15 +178,15 @@ class RehearsalPanel(Panel[Rehearsed]):
 
     def display(self, result: Rehearsed) -> None:
         self.rehearsed, run = result, result.rehearsal
-        marking = run.marking
+        scoring = run.scoring
         self.notice.set(f"A simulation on {result.wave_name}.{self._origin()}")
-        verdict = f"would {'pass' if run.passes else 'fail'} on the {marking.method} score"
+        verdict = f"would {'pass' if run.passes else 'fail'} on the {scoring.method} score"
         tone = Tone.GOOD if run.passes else Tone.BAD
-        self.score.set(score_text(run.score, marking.pass_score), verdict, tone)
+        self.score.set(score_text(run.score, scoring.pass_score), verdict, tone)
         limited = f"full or empty for {duration_text(run.limited_seconds)}"
         self.swing.set(
             f"{run.swing_mwh:,.2f} MWh",
-            limited if run.limited_seconds else f"for this plant at {marking.mw:g} MW",
+            limited if run.limited_seconds else f"for this plant at {scoring.mw:g} MW",
             Tone.WARNING if run.limited_seconds else None,
         )
         if run.largest_mw is None:
@@ -200,7 +200,7 @@ class RehearsalPanel(Panel[Rehearsed]):
             self.largest.set(f"{run.largest_mw:,.1f} MW", "with no margin to spare")
         minutes = np.arange(len(run.signal)) * clock.READING / 60
         self.chart.clear()
-        self.chart.line("Signal", minutes, product_half(run.signal, marking.product) * marking.mw)
+        self.chart.line("Signal", minutes, product_half(run.signal, scoring.product) * scoring.mw)
         self.chart.line("Simulated response", minutes, run.response_mw, 1)
         self.charge.clear()
         self.charge.setVisible(run.charge is not None)

@@ -122,7 +122,7 @@ class ScoreTab(QWidget):
                 setup,
                 signal_path=signal_path,
                 mapping=mapping,
-                readings=settings.load(ws).readings,
+                interpretations=settings.load(ws).interpretations,
                 saved=mappings.all_mappings(ws),
             )
 

@@ -136,11 +136,11 @@ class VerdictPanel(Panel[ScoredTest]):
 
     def _fill_tiles(self, test: ScoredTest) -> None:
         result = test.assessment
-        method, parts = result.marking.method, result.parts
+        method, parts = result.scoring.method, result.parts
         self.score.name.setText(f"{method.capitalize()} score")
         other = f"{method.other}: {other_score_text(test)}"
-        doubt = "" if result.score is None else "on data that looks misread"
-        self.score.set(shown_score(result), doubt if result.passed is None else other)
+        flag = "" if result.score is None else "on data that looks misread"
+        self.score.set(shown_score(result), flag if result.passed is None else other)
         self.parts.setToolTip(plain_tip(parts_text(result)))
         if method == ScoringMethod.THREE_PART:
             each = (parts.accuracy[0], parts.delay[0], parts.precision[0])

@@ -14,7 +14,7 @@ from regdesk.ui.widgets.basics import Card, Label, button, column, row, scrolled
 from regdesk.ui.widgets.dialogs import confirm
 from regdesk.ui.widgets.fields import Choice, NumberField
 
-_READINGS = {
+_INTERPRETATIONS = {
     "Every score": ("latency", "sampling", "signal_mean_minutes"),
     "Lost opportunity cost": ("loc_method", "shoulders", "loc_score_adjusted"),
     "Three-part score and RegD, before 2025-10-01": (
@@ -72,15 +72,17 @@ class ReadingsTab(SettingsPanel):
             " this workspace, and every report names them."
         )
         groups = column()
-        for heading, names in _READINGS.items():
+        for heading, names in _INTERPRETATIONS.items():
             groups.addWidget(Label(heading, "heading"))
             groups.addLayout(self._grid(names))
-        readings = self._card("Readings", about, groups, [n for g in _READINGS.values() for n in g])
+        interpretations = self._card(
+            "Readings", about, groups, [n for g in _INTERPRETATIONS.values() for n in g]
+        )
         calibrate = button("Calibrate", lambda: session.go("rules", detail="calibration"))
-        readings.header.addWidget(calibrate)
+        interpretations.header.addWidget(calibrate)
         about = "How far an input may differ from the statement's before the audit flags it."
         tolerances = self._card("Tolerances", about, column(self._grid(_TOLERANCES)), _TOLERANCES)
-        cards = row(readings, tolerances)
+        cards = row(interpretations, tolerances)
         cards.setStretch(0, 5)
         cards.setStretch(1, 3)
         self.body.addLayout(cards, 1)

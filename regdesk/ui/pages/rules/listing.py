@@ -1,7 +1,7 @@
 """The Rules and Rule sets tabs: every rule with its source, and which design holds on which day."""
 
 from regdesk.features.rules.report import (
-    STANDINGS,
+    SOURCE_STATUSES,
     UNVERIFIED,
     Dated,
     dated_rules,
@@ -27,7 +27,7 @@ from regdesk.ui.widgets.tiles import FactGrid
 class RuleSetsTab(SettingsPanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.table, self.standing = TableView(session, tools=False), Notice()
+        self.table, self.source_status = TableView(session, tools=False), Notice()
         self.table.setFixedHeight(6 * (self.fontMetrics().height() + 9))
         form = Form()
         self.days = {name: self._add_day(form, name) for name in DAYS}
@@ -39,12 +39,16 @@ class RuleSetsTab(SettingsPanel):
         )
         about = "The operating day picks the rule set, so a workspace can hold days under several."
         self.body.addWidget(Card("Rule sets", Label(about, wrap=True), self.table))
-        self.body.addWidget(Card("RegUp and RegDn", Label(why, wrap=True), self.standing, form))
+        self.body.addWidget(
+            Card("RegUp and RegDn", Label(why, wrap=True), self.source_status, form)
+        )
         self.body.addLayout(column(None), 1)
 
     def display(self, result: Settings) -> None:
         self.table.set_table(rule_set_table(result))
-        self.standing.set(rule_set_text(result), Tone.GOOD if result.up_down_start else Tone.INFO)
+        self.source_status.set(
+            rule_set_text(result), Tone.GOOD if result.up_down_start else Tone.INFO
+        )
         for name, field in self.days.items():
             if not (field.hasFocus() and field.isModified()):
                 field.set_value(getattr(result, name))
@@ -94,7 +98,7 @@ class RulesTab(SettingsPanel):
     def _describe(self, row: int) -> None:
         rule = self._entries[row][0]
         self.detail.set_title(rule.title)
-        standing = f"{rule.standing.capitalize()}: {STANDINGS[rule.standing]}"
+        source_status = f"{rule.source_status.capitalize()}: {SOURCE_STATUSES[rule.source_status]}"
         self.facts.set(
-            [("It says", rule_text(rule)), ("Standing", standing), ("Source", rule.source)]
+            [("It says", rule_text(rule)), ("Standing", source_status), ("Source", rule.source)]
         )

@@ -15,20 +15,20 @@ class RulesPage(Page[None]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.rules, self.readings = RulesTab(session), ReadingsTab(session)
+        self.rules, self.interpretations = RulesTab(session), ReadingsTab(session)
         self.rule_sets, self.calibration = RuleSetsTab(session), CalibrationTab(session)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.rules, "Rules")
-        self.tabs.addTab(self.readings, "Readings and tolerances")
+        self.tabs.addTab(self.interpretations, "Readings and tolerances")
         self.tabs.addTab(self.rule_sets, "Rule sets")
         self.tabs.addTab(self.calibration, "Calibration")
         self.body.addWidget(self.tabs)
         self.tabs.currentChanged.connect(self._narrow)
 
     def reveal(self, target: Target) -> None:
-        """`detail` is `readings`, `rule-sets` or `calibration`."""
+        """`detail` is `interpretations`, `rule-sets` or `calibration`."""
         tabs: dict[str, QWidget] = {
-            "readings": self.readings,
+            "readings": self.interpretations,
             "rule-sets": self.rule_sets,
             "calibration": self.calibration,
         }

@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, known
-from regdesk.features.settlement.loc_picture import LocSeries, course
+from regdesk.features.settlement.loc_picture import LocSeries, series
 from regdesk.features.settlement.result import Settlement
 from regdesk.ui.page import Panel, State
 from regdesk.ui.pages.settlement.credits import SettledView
@@ -69,7 +69,7 @@ class OpportunityTab(Panel[LocSeries | None]):
             )
             return None
         settlement = self._settlement
-        return lambda *_: course(settlement)
+        return lambda *_: series(settlement)
 
     def display(self, result: LocSeries | None) -> None:
         assert result is not None
@@ -89,11 +89,11 @@ class OpportunityTab(Panel[LocSeries | None]):
         if not self.output.names:
             draw(self.output, "Assigned", result.held_mw, 3)
         self._markers = [plot.marker("", period.start) for plot in (self.prices, self.output)]
-        assigned = period.days_at(rows.slots.start)
+        assigned = period.days_at(rows.intervals.start)
         self.day.set_options({None: "Whole period"} | {day: str(day) for day in assigned})
         inside = self._moment is not None and period.start <= self._moment < period.end
         largest = int(np.argmax(np.nan_to_num(rows.loc_cents)))
-        self._open(rows.slots.nearest(self._moment or 0) if inside else largest, show_day=True)
+        self._open(rows.intervals.nearest(self._moment or 0) if inside else largest, show_day=True)
 
     @property
     def _settlement(self) -> Settlement:
@@ -108,20 +108,20 @@ class OpportunityTab(Panel[LocSeries | None]):
         if day is None:
             self.prices.item.setXRange(period.start, period.end, padding=0)
         else:
-            starts = self._settlement.rows.slots.start
+            starts = self._settlement.rows.intervals.start
             self._open(int(np.searchsorted(starts, clock.day_start(day))), show_day=True)
 
     def _open_at(self, moment: int) -> None:
-        self._open(self._settlement.rows.slots.nearest(moment))
+        self._open(self._settlement.rows.intervals.nearest(moment))
 
     def _open(self, index: int, *, show_day: bool = False) -> None:
-        slots = self._settlement.rows.slots
-        index = min(max(index, 0), len(slots) - 1)
-        self._index, self._moment = index, int(slots.start[index])
+        intervals = self._settlement.rows.intervals
+        index = min(max(index, 0), len(intervals) - 1)
+        self._index, self._moment = index, int(intervals.start[index])
         self.detail.show_row(self._settlement, index)
-        self.detail.show_position(index, len(slots))
+        self.detail.show_position(index, len(intervals))
         for marker in self._markers:
-            marker.setValue((self._moment + slots.end[index]) / 2)
+            marker.setValue((self._moment + intervals.end[index]) / 2)
         day, (low, high) = clock.day_of(self._moment), self.prices.item.viewRange()[0]
         if show_day or not low <= self._moment <= high:
             self.day.set_value(day)

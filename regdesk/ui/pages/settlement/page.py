@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QTabWidget
 from regdesk.core.progress import Progress
 from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.features.settlement.result import Settlement
-from regdesk.features.settlement.totals import Summary, doubt_table, summary
+from regdesk.features.settlement.totals import Summary, flag_table, summary
 from regdesk.output.table import Table
 from regdesk.ui.page import Page
 from regdesk.ui.pages.settlement.credits import CreditsTab
@@ -39,7 +39,7 @@ _TILES = {
 class Settled:
     settlements: list[Settlement]
     summary: Summary
-    doubts: Table
+    quality_flags: Table
 
 
 class SettlementPage(Page[Settled]):
@@ -50,12 +50,12 @@ class SettlementPage(Page[Settled]):
         self.tiles = {key: Tile(name, tip) for key, (name, tip) in _TILES.items()}
         self.notice = Notice()
         self.credits, self.opportunity = CreditsTab(session), OpportunityTab(session)
-        self.doubts = ReasonsView(session, "Nothing is estimated or unknown")
+        self.quality_flags = ReasonsView(session, "Nothing is estimated or unknown")
         self.what_if = WhatIfTab(session)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.credits, "Credits")
         self.tabs.addTab(self.opportunity, "Lost opportunity")
-        self.tabs.addTab(self.doubts, "Estimated and unknown")
+        self.tabs.addTab(self.quality_flags, "Estimated and unknown")
         self.tabs.addTab(self.what_if, "What-if")
         self.body.setSpacing(6)
         self.body.addLayout(row(*self.tiles.values()))
@@ -69,7 +69,7 @@ class SettlementPage(Page[Settled]):
 
         def work(ws: Workspace, progress: Progress) -> Settled:
             found = settle_fleet(ws, selection.resources, selection.period, progress)
-            return Settled(found, summary(found), doubt_table(found))
+            return Settled(found, summary(found), flag_table(found))
 
         return work
 
@@ -85,7 +85,7 @@ class SettlementPage(Page[Settled]):
         )
         self.credits.set_settlements(settlements)
         self.opportunity.set_settlements(settlements)
-        self.doubts.set_table(result.doubts)
+        self.quality_flags.set_table(result.quality_flags)
 
     def reveal(self, target: Target) -> None:
         """A moment opens its interval. A detail names a tab."""

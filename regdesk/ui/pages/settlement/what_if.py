@@ -7,7 +7,7 @@ from regdesk.features.settlement.totals import Resolution, edges
 from regdesk.features.settlement.what_if import (
     WhatIf,
     assumptions,
-    doubt_notes,
+    flag_notes,
     headline,
     rule_set_title,
     what_if,
@@ -32,12 +32,12 @@ class WhatIfTab(Panel[WhatIf]):
         super().__init__(session)
         self.rule_set = Choice({name: rule_set_title(name) for name in reversed(rule_sets())})
         self.rule_set.setAccessibleName("Rule set to try")
-        self.show_working = button("Show its intervals")
-        self.show_working.setCheckable(True)
+        self.show_calculation = button("Show its intervals")
+        self.show_calculation.setCheckable(True)
         self.toolbar.addWidget(Label("Settle this period under"))
         self.toolbar.addWidget(self.rule_set)
         self.toolbar.addStretch(1)
-        self.toolbar.addWidget(self.show_working)
+        self.toolbar.addWidget(self.show_calculation)
 
         self.headline, self.table = Notice(), TableView(session)
         self.chart, self.assumed = Plot("Credits compared, $ a day"), SectionView("Assumptions")
@@ -49,7 +49,7 @@ class WhatIfTab(Panel[WhatIf]):
         self._views.addWidget(self.credits)
         self.body.addWidget(self._views)
         self.rule_set.edited.connect(self.reload)
-        self.show_working.toggled.connect(lambda on: self._views.setCurrentIndex(int(on)))
+        self.show_calculation.toggled.connect(lambda on: self._views.setCurrentIndex(int(on)))
 
     def job(self, selection: Selection) -> Job[WhatIf]:
         tried, fleet = rule_sets()[self.rule_set.value()], selection.resources
@@ -62,7 +62,7 @@ class WhatIfTab(Panel[WhatIf]):
         errors = [str(error) for pair in result.pairs for error in pair.tried.errors]
         notes = {
             "What it had to assume": assumptions(result) or ["Nothing."],
-            "Estimated or unknown": errors + doubt_notes(result),
+            "Estimated or unknown": errors + flag_notes(result),
         }
         self.assumed.set_sections([Section(t, notes=lines) for t, lines in notes.items() if lines])
         self.credits.set_settlements([pair.tried for pair in result.pairs])

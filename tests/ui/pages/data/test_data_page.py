@@ -49,7 +49,7 @@ def test_a_click_on_the_calendar_says_where_to_get_what_is_missing(battery, open
 
 def test_missing_assignments_lead_to_their_first_day(battery, open_tab):
     tab = open_tab("coverage")
-    tab.table.select_row([each.lack.name for each in tab.findings].index("ASSIGNMENTS"))
+    tab.table.select_row([each.missing.name for each in tab.findings].index("ASSIGNMENTS"))
     tab.advice.button.click()
     tab.session.wait()
     editor = tab.window().page.assignments
@@ -81,7 +81,7 @@ def test_undoing_an_import_brings_back_what_it_replaced(battery, open_tab):
 
     def mw():
         tab.session.wait()
-        return battery.row(battery.settle(), "11:00").terms.mw
+        return battery.row(battery.settle(), "11:00").determinants.mw
 
     assert mw() == 5 and not tab.undo_button.isEnabled()
     tab.table.select_row(0)

@@ -125,7 +125,7 @@ def test_a_renamed_resource_keeps_its_data(battery, edit):
     assert save(dialog) is None
     battery.assign("10:00", "12:00", own=5)  # under the old name
     battery.name = "Summit"
-    assert battery.row(battery.settle(), "11:00").terms.mw == 5
+    assert battery.row(battery.settle(), "11:00").determinants.mw == 5
 
 
 def test_two_names_for_one_unit_can_be_merged_and_parted(battery, open_tab):
