@@ -6,7 +6,6 @@ from datetime import date
 from typing import Any
 
 from regdesk.core.errors import InputError
-from regdesk.pjm import rules
 
 DAYS = ("up_down_start", "single_signal_until")
 """The fields of `Settings` that are dates."""
@@ -99,19 +98,3 @@ class Settings:
     up_down_start: date | None = None
     single_signal_until: date | None = None
     """The last day for which the user has confirmed that `up-down` had not started."""
-
-    def __post_init__(self) -> None:
-        earliest = rules.redesign_day()
-        if self.up_down_start is not None and self.up_down_start < earliest:
-            raise InputError(
-                f"RegUp/RegDn cannot start on {self.up_down_start}.",
-                f"Give a day from {earliest}, or use a what-if for earlier days.",
-            )
-
-    def rule_set(self, day: date) -> rules.RuleSet:
-        return rules.rule_set_for(day, self.up_down_start)
-
-    def rule_set_is_assumed(self, day: date) -> bool:
-        """True from the planned start of `up-down`, until the user says whether it has started."""
-        confirmed = self.up_down_start is not None or day <= (self.single_signal_until or date.min)
-        return day >= rules.rule_sets()["up-down"].since and not confirmed

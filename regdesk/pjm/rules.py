@@ -13,6 +13,7 @@ from regdesk.core.arrays import Floats, Ints
 from regdesk.core.clock import day_start
 from regdesk.core.errors import InputError
 from regdesk.model.products import Product
+from regdesk.model.settings import Settings
 
 
 class SourceStatus(StrEnum):
@@ -129,3 +130,21 @@ def rule_set_for(day: date, up_down_start: date | None = None) -> RuleSet:
         return rule_sets()["up-down"]
     name = value("rule_set", day)["name"]
     return rule_sets()["single-signal" if name == "up-down" else name]
+
+
+def rule_set_is_assumed(day: date, settings: Settings) -> bool:
+    """True from the planned start of `up-down`, until the user says whether it has started."""
+    confirmed = settings.up_down_start is not None or day <= (
+        settings.single_signal_until or date.min
+    )
+    return day >= rule_sets()["up-down"].since and not confirmed
+
+
+def check_up_down_start(day: date | None) -> None:
+    """Raise `InputError` if RegUp/RegDn cannot have started on this day."""
+    earliest = rule_sets()["single-signal"].since
+    if day is not None and day < earliest:
+        raise InputError(
+            f"RegUp/RegDn cannot start on {day}.",
+            f"Give a day from {earliest}, or use a what-if for earlier days.",
+        )

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from regdesk.model.settings import DAYS, Interpretations, Settings, Tolerances
+from regdesk.pjm import rules
 from regdesk.workspace.file import Workspace
 
 
@@ -25,6 +26,7 @@ def load(ws: Workspace) -> Settings:
 
 def save(ws: Workspace, settings: Settings) -> None:
     """Store and log each value that differs from the stored one."""
+    rules.check_up_down_start(settings.up_down_start)
     with ws.transaction():
         old = flattened(load(ws))
         for key, value in flattened(settings).items():

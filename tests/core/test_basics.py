@@ -66,11 +66,11 @@ def test_the_day_picks_the_rule_set(day, name):
 
 def test_up_down_starts_only_when_the_user_says_so():
     settings = Settings(up_down_start=date(2026, 12, 1))
-    assert settings.rule_set(date(2026, 11, 30)).name == "single-signal"
-    assert settings.rule_set(date(2026, 12, 1)).name == "up-down"
-    assumed = [Settings().rule_set_is_assumed(date(2026, month, 1)) for month in (9, 10)]
+    assert rules.rule_set_for(date(2026, 11, 30), settings.up_down_start).name == "single-signal"
+    assert rules.rule_set_for(date(2026, 12, 1), settings.up_down_start).name == "up-down"
+    assumed = [rules.rule_set_is_assumed(date(2026, month, 1), Settings()) for month in (9, 10)]
     assert assumed == [False, True]
-    assert not settings.rule_set_is_assumed(date(2026, 10, 1))
+    assert not rules.rule_set_is_assumed(date(2026, 10, 1), settings)
 
 
 def test_there_are_no_rules_before_october_2012():

@@ -17,6 +17,7 @@ from regdesk.model.curves import Points
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.model.resource import Resource
+from regdesk.pjm import rules
 from regdesk.pjm.clearing import requirement
 from regdesk.pjm.clearing.requirement import Adjustment
 from regdesk.pjm.rules import RuleSet
@@ -60,7 +61,7 @@ class ClearingView:
 
 def look(ws: Workspace, request: ClearingRequest, progress: Progress = quiet) -> ClearingView:
     day, chosen = request.day, settings.load(ws)
-    rule_set, stored = chosen.rule_set(day), stacks.all_stacks(ws)
+    rule_set, stored = rules.rule_set_for(day, chosen.up_down_start), stacks.all_stacks(ws)
     stack = next((s for s in stored if s.name == request.stack), stored[0] if stored else None)
     adjustments, points = stacks.adjustments(ws), stacks.benefits_points(ws)
     table_mw = None
@@ -81,7 +82,7 @@ def look(ws: Workspace, request: ClearingRequest, progress: Progress = quiet) ->
             error = refusal
         if stack.simulated and not settings.is_simulated(ws):
             notes.append("This stack is simulated.")
-        if chosen.rule_set_is_assumed(day):
+        if rules.rule_set_is_assumed(day, chosen):
             notes.append("The single-signal rules were assumed; RegUp/RegDn has no first day yet.")
     names, lmps = [each.name for each in stored], _lmps(ws, request)
     return ClearingView(

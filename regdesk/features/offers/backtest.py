@@ -182,7 +182,7 @@ def _notes(
         notes.append("The unit is taken to be online; LOC has no bias, shoulders or ramp limit.")
     if math.isnan(bid.running_cost):
         notes.append("The running cost is not known, so neither is the margin.")
-    if product == Product.BOTH and inputs.settings.rule_set_is_assumed(period.last):
+    if product == Product.BOTH and rules.rule_set_is_assumed(period.last, inputs.settings):
         notes.append("The single-signal rules were assumed; RegUp/RegDn has no first day yet.")
     return tuple(notes)
 

@@ -129,8 +129,8 @@ def file_facts(
     """Without a workspace. Asking for RegUp or RegDn means the `up-down` rules."""
     split = product in (Product.UP, Product.DOWN)
     chosen = rule_set or (rules.rule_sets()["up-down"] if split else None)
-    facts = described_facts(resource, day, chosen or Settings().rule_set(day), product)
-    if chosen is None and Settings().rule_set_is_assumed(day):
+    facts = described_facts(resource, day, chosen or rules.rule_set_for(day), product)
+    if chosen is None and rules.rule_set_is_assumed(day, Settings()):
         return replace(facts, notes=(_assumed(facts, "give --product up or --product down"),))
     return facts
 
@@ -146,9 +146,11 @@ class Lookup:
         self, day: date, product: Product | None = None, progress: Progress = quiet
     ) -> OfferFacts:
         ws, resource, chosen = self._inputs.ws, self._inputs.resource, self._inputs.settings
-        facts = described_facts(resource, day, chosen.rule_set(day), product)
+        facts = described_facts(
+            resource, day, rules.rule_set_for(day, chosen.up_down_start), product
+        )
         figures, notes = dict(facts.figures), []
-        if chosen.rule_set_is_assumed(day):
+        if rules.rule_set_is_assumed(day, chosen):
             notes.append(_assumed(facts, "set its first day on the Rules page"))
         figures |= _historic(
             historic_performance(ws, resource, day, facts.product, progress), facts

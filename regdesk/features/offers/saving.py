@@ -88,7 +88,7 @@ def product_under(rule_set: RuleSet, direction: Product) -> Product:
 def draft(
     ws: Workspace, resource: Resource, day: date, direction: Product, progress: Progress = quiet
 ) -> Draft:
-    product = product_under(settings.load(ws).rule_set(day), direction)
+    product = product_under(rules.rule_set_for(day, settings.load(ws).up_down_start), direction)
     facts = Lookup(ws, resource).facts(day, product, progress)
     saved = [o for o in saved_offers(ws, resource, Period(day, day)) if o.product == product]
     choices, carried_from = _last_choices(ws, resource, facts)
@@ -106,7 +106,14 @@ def save(
     """Build each day's offer on that day's figures, and store all of them or none."""
     days, lookup, offers = _days(period), Lookup(ws, resource), []
     chosen = settings.load(ws)
-    if change := next((d for d in days[1:] if product not in chosen.rule_set(d).products), None):
+    if change := next(
+        (
+            d
+            for d in days[1:]
+            if product not in rules.rule_set_for(d, chosen.up_down_start).products
+        ),
+        None,
+    ):
         cause = f"From {change}, RegUp and RegDn are offered separately."
         raise InputError(cause, "Save up to the day before, and build those two on their own.")
     for index, day in enumerate(days):
@@ -187,7 +194,11 @@ def entry_sheet(ws: Workspace, resource: Resource, period: Period) -> list[Entry
     offered = {offer.product for offer in dated.offers(ws, resource.id, period.start, period.end)}
     entries = []
     for day in days:
-        rule_set, begins, ends = chosen.rule_set(day), clock.day_start(day), clock.day_end(day)
+        rule_set, begins, ends = (
+            rules.rule_set_for(day, chosen.up_down_start),
+            clock.day_start(day),
+            clock.day_end(day),
+        )
         newest_first = dated.offers(ws, resource.id, begins, ends)[::-1]
         for product in [p for p in rule_set.products if p in offered] or rule_set.products:
             own = [offer for offer in newest_first if offer.product == product]
@@ -243,7 +254,7 @@ def breaches(
     for index, saved in enumerate(offers):
         day = clock.day_of(saved.start)
         progress(index / len(offers), f"Checking the offer for {day}")
-        if saved.product not in chosen.rule_set(day).products:
+        if saved.product not in rules.rule_set_for(day, chosen.up_down_start).products:
             continue
         typed = OfferChoices(**saved.calculation["choices"])
         entered = {key: getattr(saved, key) for key in ("mw", "capability", "mileage")}

@@ -167,7 +167,9 @@ def _own_mileage(inputs: Inputs, period: Period, product: Product, progress: Pro
     index = span.day_index(intervals.start[usable])
     day_miles = np.bincount(index, miles[usable], len(days))
     day_hours = np.bincount(index, intervals.hours[usable], len(days))
-    two_signals = np.array([inputs.settings.rule_set(day).two_signals for day in days])
+    two_signals = np.array(
+        [rules.rule_set_for(day, inputs.settings.up_down_start).two_signals for day in days]
+    )
     result = []
     for last in range(days.index(period.first), len(days)):
         recent = slice(max(0, last - window + 1), last + 1)

@@ -66,10 +66,13 @@ class Inputs:
         self._statement_days: dict[int, ReportDay] = {}
 
     def rule_set(self, day: date) -> RuleSet:
-        return self.what_if or self.settings.rule_set(day)
+        return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
 
     def follows_regd(self, day: date) -> bool:
-        return self.resource.on(day).signal == "D" and self.settings.rule_set(day).two_signals
+        return (
+            self.resource.on(day).signal == "D"
+            and rules.rule_set_for(day, self.settings.up_down_start).two_signals
+        )
 
     @cached_property
     def first_day(self) -> date:

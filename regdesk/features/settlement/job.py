@@ -34,7 +34,7 @@ from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.records import Report
 from regdesk.model.resource import Resource
-from regdesk.pjm import credits, interval_scoring
+from regdesk.pjm import credits, interval_scoring, rules
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.pjm.historic import OperatedPeriods
 from regdesk.pjm.rules import RuleSet
@@ -45,10 +45,12 @@ from regdesk.workspace.settings import is_simulated
 def notes(inputs: Inputs, period: Period) -> tuple[str, ...]:
     settings = inputs.settings
     if inputs.what_if:
-        real = dict.fromkeys(settings.rule_set(day) for day in period.days())
+        real = dict.fromkeys(
+            rules.rule_set_for(day, settings.up_down_start) for day in period.days()
+        )
         lines = [line for rule_set in real for line in _assumptions(rule_set, inputs.what_if)]
         return tuple(dict.fromkeys(lines))
-    assumed = [day for day in period.days() if settings.rule_set_is_assumed(day)]
+    assumed = [day for day in period.days() if rules.rule_set_is_assumed(day, settings)]
     if not assumed:
         return ()
     return (

@@ -18,7 +18,7 @@ from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.model.settings import Settings
-from regdesk.pjm import credits
+from regdesk.pjm import credits, rules
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.pjm.rules import RuleSet
 
@@ -101,7 +101,7 @@ class Settlement:
     """Inputs that contradict each other. The rows that they touch are incomplete."""
 
     def rule_set(self, day: date) -> RuleSet:
-        return self.what_if or self.settings.rule_set(day)
+        return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
 
     @property
     def total_cents(self) -> int | None:

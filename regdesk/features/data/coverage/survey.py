@@ -13,6 +13,7 @@ from regdesk.features.data.coverage.missing_inputs import Completeness, MissingI
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Override, Quantity, Report
 from regdesk.model.resource import Document, Parameters, Resource, ResourceKind
+from regdesk.pjm import rules
 from regdesk.workspace import Workspace, dated, extents, settings, statements
 
 Levels = Iterator[tuple[MissingInput, Ints]]
@@ -24,7 +25,7 @@ class MarketCoverage:
     def __init__(self, ws: Workspace, grid: TimeGrid, today: date) -> None:
         self.ws, self.grid = ws, grid
         chosen = settings.load(ws)
-        rule_sets = [chosen.rule_set(day) for day in grid.days]
+        rule_sets = [rules.rule_set_for(day, chosen.up_down_start) for day in grid.days]
         self.past = grid.daily([day < today for day in grid.days])
         self.two_signals = grid.daily([each.two_signals for each in rule_sets])
         self.hourly = grid.daily([each.settled_seconds > INTERVAL for each in rule_sets])
