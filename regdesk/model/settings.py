@@ -1,100 +1,244 @@
-"""What the user decides: readings of open rules, audit tolerances, and the start of `up-down`."""
+"""What the user decides: interpretations of open rules, audit tolerances, and the rule set's dates.
+
+Each setting is declared once, as a field here. Validation, storage, `regdesk rules` and the Rules
+page all go by `SETTINGS`.
+"""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from datetime import date
+from enum import StrEnum
 from typing import Any
 
 from regdesk.core.errors import InputError
 
-DAYS = ("up_down_start", "single_signal_until")
-"""The fields of `Settings` that are dates."""
+Values = dict[str, Any]
+"""Settings by the names that users type, such as `latency` and `tolerances.score`."""
 
 
-def _interpretation(about: str, *choices: object) -> Any:
-    return field(default=choices[0], metadata={"about": about, "choices": choices})
+class Topic(StrEnum):
+    """What a setting affects. The values are headings on the Rules page."""
+
+    SCORE = "Every score"
+    LOC = "Lost opportunity cost"
+    THREE_PART_SCORE = "Three-part score, before 2025-10-01"
+    MILEAGE_RATIO = "RegD mileage ratio, before 2025-10-01"
+    TOLERANCE = "Tolerances"
+    RULE_SET = "Rule sets"
 
 
-def _tolerance(about: str, default: float) -> Any:
-    return field(default=default, metadata={"about": about})
+@dataclass(frozen=True)
+class Setting:
+    """One setting. It takes one of its `choices`, a number, or (with no default) a day."""
+
+    topic: Topic
+    title: str
+    about: str
+    default: Any = None
+    choices: dict[Any, str] = field(default_factory=dict)
+    """What each choice means."""
+    unit: str = ""
+    """With `%`, the window shows a hundred times the stored share."""
+    between: tuple[float, float] | None = None
+    """A number must lie strictly between these. Without them, it must be 0 or more."""
+
+    def check(self, name: str, value: Any) -> None:
+        """Raise `InputError` if the setting cannot have this value."""
+        if self.choices:
+            if value not in self.choices:
+                remedy = f"Choose one of: {', '.join(map(str, self.choices))}."
+                raise InputError(f"{value!r} is not a choice for {name}.", remedy)
+        elif self.between:
+            low, high = self.between
+            if not low < value < high:
+                raise InputError(
+                    f"{name} is out of range.", f"Give a number between {low} and {high}."
+                )
+        elif not 0 <= value < math.inf:
+            raise InputError(f"{name} is out of range.", "Give a number of 0 or more.")
+
+
+def _setting(topic: Topic, title: str, about: str, default: Any = None, **others: Any) -> Any:
+    return field(
+        default=default, metadata={Setting: Setting(topic, title, about, default, **others)}
+    )
+
+
+def _choice(topic: Topic, title: str, about: str, choices: dict[Any, str]) -> Any:
+    """The first choice is the default."""
+    return _setting(topic, title, about, next(iter(choices)), choices=choices)
+
+
+def _tolerance(title: str, about: str, default: float, unit: str = "") -> Any:
+    return _setting(Topic.TOLERANCE, title, about, default, unit=unit)
+
+
+def _declared(kind: Any) -> dict[str, Setting]:
+    return {each.name: each.metadata[Setting] for each in fields(kind) if each.metadata}
 
 
 @dataclass(frozen=True)
 class Interpretations:
-    """Where PJM's text allows several readings, the one in use. The first choice is the default.
+    """The interpretation in use wherever PJM's text allows several."""
 
-    Each field's metadata holds `about` and `choices`.
-    """
-
-    latency: str = _interpretation(
-        "How the 10 s allowed for latency enters a sample's error",
-        *("best-sample", "best-interval", "always", "none"),
+    latency: str = _choice(
+        Topic.SCORE,
+        "Latency",
+        "PJM lets a response be 10 s late, without saying how that enters the score. The choice"
+        " can move a day's mean score by 0.10.",
+        {
+            "best-sample": "each sample takes the better of now and 10 s later",
+            "best-interval": "each interval takes the better of now and 10 s later",
+            "always": "the response 10 s later is always the one scored",
+            "none": "no allowance is made",
+        },
     )
-    sampling: str = _interpretation(
-        "A sample is the reading at that second, or the mean of five", "instant", "average"
+    sampling: str = _choice(
+        Topic.SCORE,
+        "Sampling",
+        "Scores use a sample every 10 s, and telemetry has a reading every 2 s.",
+        {"instant": "the reading at that second", "average": "the mean of five readings"},
     )
-    signal_mean_minutes: int = _interpretation(
-        "Minutes over which the mean signal is taken", 60, 30, 5
+    signal_mean_minutes: int = _choice(
+        Topic.SCORE,
+        "Mean signal",
+        "An error is weighed against how large the signal was on average. This is the time that"
+        " the average covers.",
+        {60: "the clock hour", 30: "the half-hour", 5: "the interval"},
     )
-    delay_allowance: int = _interpretation("Seconds of delay that cost nothing (three-part)", 10, 0)
-    flat_threshold: float = _interpretation(
-        "Share of assigned MW under which a signal window is flat (three-part)", 0.01
+    delay_allowance: int = _choice(
+        Topic.THREE_PART_SCORE,
+        "Free delay",
+        "How many seconds of delay cost nothing in the delay part of the score.",
+        {10: "the first 10 s are free", 0: "every second counts"},
     )
-    shift_choice: str = _interpretation(
-        "The best shift has the highest sum with delay, or the highest correlation (three-part)",
-        *("sum", "correlation"),
+    flat_threshold: float = _setting(
+        Topic.THREE_PART_SCORE,
+        "Flat signal",
+        "A signal whose standard deviation over five minutes is under this share of the assigned"
+        " MW is flat, and slopes are compared in place of the correlation.",
+        default=0.01,
+        unit="%",
+        between=(0, 1),
     )
-    window: str = _interpretation(
-        "The correlation window runs forward or backward from a sample (three-part)",
-        *("forward", "backward"),
+    shift_choice: str = _choice(
+        Topic.THREE_PART_SCORE,
+        "Best shift",
+        "The response is slid against the signal by up to five minutes, and one shift is scored.",
+        {"sum": "the highest correlation plus delay", "correlation": "the highest correlation"},
     )
-    rega_floor: str = _interpretation("Floor on RegA mileage in the RegD ratio", "off", "0.1")
-    loc_method: str = _interpretation(
-        "Lost opportunity cost formula; by-date adopts none, so the audit accepts all three",
-        *("by-date", "rectangle", "triangle", "area"),
+    window: str = _choice(
+        Topic.THREE_PART_SCORE,
+        "Window",
+        "Which five minutes a sample's correlation is taken over.",
+        {"forward": "those after the sample", "backward": "those before the sample"},
     )
-    shoulders: str = _interpretation("Ramping into and out of an assignment is paid", "on", "off")
-    loc_score_adjusted: str = _interpretation(
-        "Before 2025-10-01, lost opportunity cost is divided by the historic score", "off", "on"
+    rega_floor: str = _choice(
+        Topic.MILEAGE_RATIO,
+        "RegA floor",
+        "RegD's ratio divides by RegA's mileage, which can be almost nothing. A floor was proposed"
+        " in 2021 and is reported to have failed its vote.",
+        {"off": "no floor", "0.1": "RegA counts as at least 0.1 ΔMW/MW per hour"},
+    )
+    loc_method: str = _choice(
+        Topic.LOC,
+        "LOC method",
+        "The three formulas for lost opportunity cost can differ by half over a day. Until you"
+        " choose one, the audit flags only a credit that is outside all three.",
+        {
+            "by-date": "the one that the rule table gives for the day",
+            "rectangle": "MW given up × the price gap",
+            "triangle": "half of the rectangle",
+            "area": "the area between the LMP and the curve",
+        },
+    )
+    shoulders: str = _choice(
+        Topic.LOC,
+        "Shoulders",
+        "Steam and combined-cycle units give up margin while they ramp into and out of an"
+        " assignment.",
+        {"on": "the ramps are paid", "off": "the ramps are not paid"},
+    )
+    loc_score_adjusted: str = _choice(
+        Topic.LOC,
+        "LOC and score",
+        "Before 2025-10-01, PJM may have divided lost opportunity cost by the historic score.",
+        {"off": "not divided", "on": "divided by the day's historic score"},
     )
 
     def __post_init__(self) -> None:
-        for spec in fields(self):
-            chosen, choices = getattr(self, spec.name), spec.metadata["choices"]
-            if len(choices) > 1 and chosen not in choices:
-                raise InputError(
-                    f"{chosen!r} is not a reading of {spec.name}.",
-                    f"Choose one of: {', '.join(map(str, choices))}.",
-                )
-        if not 0 < self.flat_threshold < 1:
-            raise InputError("flat_threshold is out of range.", "Give a number between 0 and 1.")
+        for name, value in vars(self).items():
+            SETTINGS[name].check(name, value)
 
 
 @dataclass(frozen=True)
 class Tolerances:
-    """How far an input may be off before it is flagged. Shares are of the statement's value."""
+    """How far an input may differ from the statement's before the audit flags it."""
 
-    share: float = _tolerance("Ownership share", 0.0005)
-    mw: float = _tolerance("Assigned MW", 0.05)
-    score: float = _tolerance("Performance score", 0.02)
-    ratio_share: float = _tolerance("Mileage ratio, as a share", 0.02)
-    price: float = _tolerance("Clearing price, $", 0.01)
-    loc_dollars: float = _tolerance("LOC credit, $ (both LOC tolerances must be exceeded)", 1.0)
-    loc_share: float = _tolerance("LOC credit, as a share", 0.05)
-    arithmetic_dollars: float = _tolerance("Each credit, beyond its printed digits, $", 0.01)
+    share: float = _tolerance(
+        "Ownership share", "In percentage points, beyond the printed digits.", 0.0005, "%"
+    )
+    mw: float = _tolerance("Assigned MW", "Pool- and self-scheduled together.", 0.05, "MW")
+    score: float = _tolerance(
+        "Score", "A score on the other side of the forfeiture threshold is always flagged.", 0.02
+    )
+    ratio_share: float = _tolerance("Mileage ratio", "Of the statement's ratio.", 0.02, "%")
+    price: float = _tolerance("Price", "For each of the two clearing prices.", 0.01, "$")
+    loc_dollars: float = _tolerance(
+        "LOC credit, in dollars", "Flagged only beyond both LOC tolerances.", 1.0, "$"
+    )
+    loc_share: float = _tolerance("LOC credit, as a share", "Of the statement's credit.", 0.05, "%")
+    arithmetic_dollars: float = _tolerance(
+        "Arithmetic", "For each credit, beyond what the printed digits allow.", 0.01, "$"
+    )
 
     def __post_init__(self) -> None:
-        for spec in fields(self):
-            if not 0 <= getattr(self, spec.name) < math.inf:
-                raise InputError(
-                    f"The tolerance {spec.name} is out of range.", "Give a number of 0 or more."
-                )
+        for name, value in vars(self).items():
+            SETTINGS[TOLERANCES + name].check(TOLERANCES + name, value)
 
 
 @dataclass(frozen=True)
 class Settings:
     interpretations: Interpretations = field(default_factory=Interpretations)
     tolerances: Tolerances = field(default_factory=Tolerances)
-    up_down_start: date | None = None
-    single_signal_until: date | None = None
-    """The last day for which the user has confirmed that `up-down` had not started."""
+    up_down_start: date | None = _setting(
+        Topic.RULE_SET, "Start of RegUp/RegDn", "The first day that is settled by product."
+    )
+    single_signal_until: date | None = _setting(
+        Topic.RULE_SET,
+        "Single signal confirmed until",
+        "The last day on which you know that RegUp/RegDn had not started.",
+    )
+
+    def values(self) -> Values:
+        return {
+            **vars(self.interpretations),
+            **{TOLERANCES + name: value for name, value in vars(self.tolerances).items()},
+            **{name: getattr(self, name) for name in DAYS},
+        }
+
+    def with_values(self, changes: Mapping[str, Any]) -> "Settings":
+        """A copy with these changes. Raises `InputError` for a value that a setting cannot have."""
+        new = self.values() | dict(changes)
+        return Settings(
+            Interpretations(**{name: new[name] for name in vars(self.interpretations)}),
+            Tolerances(**{name: new[TOLERANCES + name] for name in vars(self.tolerances)}),
+            **{name: new[name] for name in DAYS},
+        )
+
+
+TOLERANCES = "tolerances."
+"""The start of every tolerance's name."""
+DAYS = _declared(Settings)
+SETTINGS = {
+    **_declared(Interpretations),
+    **{TOLERANCES + name: setting for name, setting in _declared(Tolerances).items()},
+    **DAYS,
+}
+DEFAULTS = Settings().values()
+
+
+def names_about(*topics: Topic) -> list[str]:
+    """The names of the settings that affect any of these topics."""
+    return [name for name, setting in SETTINGS.items() if setting.topic in topics]

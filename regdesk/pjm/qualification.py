@@ -1,7 +1,7 @@
 """A test's score: one period of 240 samples, with `M` over the test and no unscored start."""
 
 import itertools
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 
@@ -10,7 +10,7 @@ import numpy as np
 from regdesk.core.arrays import Floats
 from regdesk.core.clock import READING, SAMPLE
 from regdesk.model.products import Product
-from regdesk.model.settings import Interpretations
+from regdesk.model.settings import SETTINGS, Interpretations
 from regdesk.pjm import rules
 from regdesk.pjm.samples import Samples, take_samples
 from regdesk.pjm.score import Scores, score_periods
@@ -91,9 +91,8 @@ class Alternative:
 def alternatives(scoring: TestScoring, signal: Floats, response_mw: Floats) -> list[Alternative]:
     """The score under every combination of readings, those nearest to the chosen ones first."""
     names = _OPEN_READINGS[scoring.method]
-    choices = {spec.name: spec.metadata["choices"] for spec in fields(Interpretations)}
     found = []
-    for combination in itertools.product(*(choices[name] for name in names)):
+    for combination in itertools.product(*(SETTINGS[name].choices for name in names)):
         changed = {
             name: choice
             for name, choice in zip(names, combination, strict=True)

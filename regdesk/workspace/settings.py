@@ -1,27 +1,23 @@
 """Stored settings. Only what the user changed is stored, as JSON by key."""
 
 import json
-from dataclasses import asdict, fields
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from regdesk.model.settings import DAYS, Interpretations, Settings, Tolerances
+from regdesk.model.settings import DAYS, SETTINGS, Interpretations, Settings, Values
 from regdesk.pjm import rules
 from regdesk.workspace.file import Workspace
+
+_KEYS = {name: f"readings.{name}" if name in vars(Interpretations()) else name for name in SETTINGS}
+"""The key under which each setting is stored."""
 
 
 def load(ws: Workspace) -> Settings:
     stored = {key: json.loads(text) for key, text in ws.rows("SELECT key, value FROM settings")}
-
-    def group(prefix: str, kind: Any) -> Any:
-        keys = {f.name: f"{prefix}.{f.name}" for f in fields(kind)}
-        return kind(**{name: stored[key] for name, key in keys.items() if key in stored})
-
-    return Settings(
-        interpretations=group("readings", Interpretations),
-        tolerances=group("tolerances", Tolerances),
-        **{key: date.fromisoformat(stored[key]) for key in DAYS if stored.get(key)},
-    )
+    values = {name: stored[key] for name, key in _KEYS.items() if stored.get(key) is not None}
+    days = {name: date.fromisoformat(values[name]) for name in DAYS if name in values}
+    return Settings().with_values(values | days)
 
 
 def save(ws: Workspace, settings: Settings) -> None:
@@ -32,16 +28,24 @@ def save(ws: Workspace, settings: Settings) -> None:
         for key, value in flattened(settings).items():
             if value != old[key]:
                 with ws.change("setting", f"{key}: {old[key]} to {value}"):
-                    _put(ws, key, value)
+                    ws.db.execute(
+                        "INSERT OR REPLACE INTO settings VALUES (?, ?)", [key, json.dumps(value)]
+                    )
+
+
+def change(ws: Workspace, changes: Mapping[str, Any]) -> Values:
+    """Store and log all of the changes, or none. Returns the values that they replaced."""
+    with ws.transaction():
+        old = load(ws)
+        save(ws, old.with_values(changes))
+    return {name: was for name, was in old.values().items() if changes.get(name, was) != was}
 
 
 def flattened(settings: Settings) -> dict[str, Any]:
-    """Every setting by its key, such as `readings.latency`, as a JSON value."""
-    days = {key: getattr(settings, key) for key in DAYS}
+    """Every setting by its stored key, as a JSON value."""
     return {
-        **{f"readings.{name}": value for name, value in asdict(settings.interpretations).items()},
-        **{f"tolerances.{name}": value for name, value in asdict(settings.tolerances).items()},
-        **{key: day.isoformat() if day else None for key, day in days.items()},
+        _KEYS[name]: value.isoformat() if isinstance(value, date) else value
+        for name, value in settings.values().items()
     }
 
 
@@ -52,7 +56,3 @@ def is_simulated(ws: Workspace) -> bool:
             "SELECT 1 FROM imports WHERE active AND json_extract(summary, '$.simulated') LIMIT 1"
         )
     )
-
-
-def _put(ws: Workspace, key: str, value: Any) -> None:
-    ws.db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", [key, json.dumps(value)])

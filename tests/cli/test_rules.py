@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from regdesk.features.rules.settings import CHOICES, DEFAULTS, WORDS
+from regdesk.model.settings import DEFAULTS, SETTINGS
 
 
 def listed(run, ws, *arguments):
@@ -62,7 +62,8 @@ def test_a_bad_setting_changes_nothing(run, ws, assignment, said):
     assert listed(run, ws)["settings"] == DEFAULTS
 
 
-def test_every_setting_and_choice_is_explained():
-    assert set(DEFAULTS) <= set(WORDS)
-    for name, choices in CHOICES.items():
-        assert len(choices) == 1 or tuple(WORDS[name].choices) == choices
+def test_every_choice_can_be_typed_stored_and_read_back(run, ws):
+    for name, setting in SETTINGS.items():
+        for choice in list(setting.choices)[1:]:
+            run("rules", ws.path, "--set", f"{name}={choice}")
+            assert listed(run, ws)["settings"][name] == choice

@@ -7,13 +7,12 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_json, print_table
-from regdesk.features.rules import settings
 from regdesk.features.rules.report import dated_rules, rule_set_text, rule_table
-from regdesk.features.rules.settings import settings_table, value_text
+from regdesk.features.rules.settings import parse, settings_table, value_text
 from regdesk.model.settings import Settings
 from regdesk.output import text
 from regdesk.output.table import Table
-from regdesk.workspace import Workspace
+from regdesk.workspace import Workspace, settings
 
 
 @click.command("rules")
@@ -28,13 +27,13 @@ from regdesk.workspace import Workspace
 @options.output_format
 def command(ws: Path, assignments: tuple[str, ...], output_format: str) -> None:
     """List the rules and the settings, or change settings."""
-    changes = dict(map(settings.parse, assignments))
+    changes = dict(map(parse, assignments))
     with Workspace(ws) as workspace:
         replaced = settings.change(workspace, changes) if changes else {}
         now = settings.load(workspace)
     rules = rule_table(dated_rules(now))
     if output_format == "json":
-        print_json({"settings": settings.values(now), "rules": rules})
+        print_json({"settings": now.values(), "rules": rules})
     elif output_format == "csv":
         print_table(settings_table(now) if changes else rules, "csv")
     elif changes:

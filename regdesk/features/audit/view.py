@@ -11,10 +11,10 @@ from regdesk.features.audit.comparison import NOT_CHECKED
 from regdesk.features.audit.report import cause_table, incident_table
 from regdesk.features.audit.result import Audit, FleetAudit, Incident
 from regdesk.features.audit.verdict import direction
-from regdesk.features.rules.settings import WORDS
 from regdesk.features.settlement.report import basis
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
+from regdesk.model.settings import SETTINGS
 from regdesk.output.table import Column, Table, product_column, tidied
 
 TOO_LITTLE, TOO_MUCH, SET_UP = "Paid too little", "Paid too much", "Set-up in doubt"
@@ -127,7 +127,7 @@ def assumptions_table(settlement: Settlement) -> Table:
 
 
 def _setting(kind: str, name: str, value: Any) -> tuple[str, str, str]:
-    words = WORDS[name if kind == "Reading" else f"tolerances.{name}"]
+    words = SETTINGS[name if kind == "Reading" else f"tolerances.{name}"]
     shown = f"{value * 100:g}%" if words.unit == "%" else f"{value} {words.unit}".strip()
     if words.unit == "$":
         shown = f"${value:g}"

@@ -11,7 +11,6 @@ from regdesk.features.audit import variance
 from regdesk.features.audit.result import Audit
 from regdesk.features.calibration.fit import FEWEST_ROWS, HALF_A_MISS, PrintedFigure
 from regdesk.features.calibration.result import FitTarget, Ranking, Skipped, rank
-from regdesk.features.rules.settings import CHOICES, DEFAULTS, Values, with_values
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.job import settle_inputs
@@ -19,7 +18,7 @@ from regdesk.features.settlement.make_whole import cents_by_method
 from regdesk.features.settlement.result import SettledIntervals
 from regdesk.model.causes import Cause
 from regdesk.model.resource import HAS_SHOULDERS
-from regdesk.model.settings import Tolerances
+from regdesk.model.settings import DEFAULTS, SETTINGS, Tolerances, Values
 from regdesk.pjm import rules
 from regdesk.pjm.opportunity import METHODS
 
@@ -50,7 +49,7 @@ def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
         rows.ours.quality_flags
     )
     wanted = regd[period.day_index(rows.intervals.start)] & known(theirs) & ~doubted
-    tried = [{"rega_floor": choice} for choice in CHOICES["rega_floor"]]
+    tried = [{"rega_floor": choice} for choice in SETTINGS["rega_floor"].choices]
     settled = [_settled(inputs, audit, values) for values in tried]
     slack = np.nan_to_num([each.ratios.slack for each in settled]).min(axis=0)
     printed = printed_ratios(audit, slack)
@@ -139,9 +138,9 @@ def _loc_options(audit: Audit) -> dict[str, list[str]]:
         default = usual.pop() if len(usual) == 1 else "by-date"
         options["loc_method"] = list(dict.fromkeys([default, *METHODS]))
     if any(settlement.resource.on(day).kind in HAS_SHOULDERS for day in settlement.period.days()):
-        options["shoulders"] = list(CHOICES["shoulders"])
+        options["shoulders"] = list(SETTINGS["shoulders"].choices)
     if settlement.rule_set(settlement.period.first).two_signals:
-        options["loc_score_adjusted"] = list(CHOICES["loc_score_adjusted"])
+        options["loc_score_adjusted"] = list(SETTINGS["loc_score_adjusted"].choices)
     return options
 
 
@@ -152,7 +151,7 @@ def _methods_by_date(audit: Audit) -> list[str]:
 
 def _settled(inputs: Inputs, audit: Audit, values: Values) -> SettledIntervals:
     """The settlement under other readings, on the audit's rows."""
-    period, settings = audit.settlement.period, with_values(inputs.settings, values)
+    period, settings = audit.settlement.period, inputs.settings.with_values(values)
     if settings == inputs.settings:
         return audit.rows.ours
     trial = Inputs(inputs.ws, inputs.resource, settings=settings)

@@ -8,11 +8,10 @@ from regdesk.features.audit.job import audit_inputs
 from regdesk.features.calibration.credits import rank_loc, rank_ratios
 from regdesk.features.calibration.result import CLOCK, Calibration, Ranking, Skipped
 from regdesk.features.calibration.scoring import rank_scores
-from regdesk.features.rules import settings
-from regdesk.features.rules.settings import Values
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.resource import Resource
-from regdesk.workspace import Workspace, telemetry
+from regdesk.model.settings import Values
+from regdesk.workspace import Workspace, settings, telemetry
 from regdesk.workspace.telemetry import StoredSeries
 
 

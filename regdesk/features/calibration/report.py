@@ -6,7 +6,13 @@ from typing import Any
 import numpy as np
 
 from regdesk.core.arrays import Floats, Ints
-from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, Ranking
+from regdesk.features.calibration.result import (
+    CANDIDATE_SETTINGS,
+    CLOCK,
+    Calibration,
+    Candidate,
+    Ranking,
+)
 from regdesk.features.calibration.verdict import (
     FIGURES,
     compared_text,
@@ -14,8 +20,9 @@ from regdesk.features.calibration.verdict import (
     verdict,
     verdict_text,
 )
-from regdesk.features.rules.settings import WORDS, Values, value_text
+from regdesk.features.rules.settings import value_text
 from regdesk.features.settlement.report import SIMULATED, interpretations_text
+from regdesk.model.settings import Values
 from regdesk.output import text
 from regdesk.output.table import Column, Table
 
@@ -170,7 +177,7 @@ def _basis(calibration: Calibration) -> list[str]:
 
 
 def _setting_column(name: str, values: list[Any]) -> Column:
-    words = WORDS[name]
+    words = CANDIDATE_SETTINGS[name]
     if name == CLOCK:
         return Column.integer(name, values, "Clock", unit="s", signed=True, tip=words.about)
     return Column.text(name, map(value_text, values), words.title, tip=words.about)

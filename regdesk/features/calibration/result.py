@@ -9,12 +9,21 @@ import numpy as np
 from regdesk.core.arrays import Floats, known
 from regdesk.core.clock import Period
 from regdesk.features.calibration.fit import FEWEST_ROWS, PrintedFigure, fits, is_close
-from regdesk.features.rules.settings import Values
 from regdesk.model.resource import Resource
-from regdesk.model.settings import Settings
+from regdesk.model.settings import SETTINGS, Setting, Settings, Topic, Values
 
 CLOCK = "clock_offset_s"
 """Seconds to add to the times of the resource's own telemetry, beyond any earlier correction."""
+CANDIDATE_SETTINGS = SETTINGS | {
+    CLOCK: Setting(
+        Topic.SCORE,
+        "Clock offset",
+        "Seconds to add to the times of the resource's own telemetry.",
+        default=0,
+        unit="s",
+    )
+}
+"""All that a candidate can set. The clock offset is stored with the telemetry."""
 
 
 class FitTarget(StrEnum):

@@ -19,11 +19,10 @@ from regdesk.features.calibration.clock import offsets_by_mileage
 from regdesk.features.calibration.fit import FEWEST_ROWS, HALF_A_MISS, PrintedFigure, misses
 from regdesk.features.calibration.result import CLOCK, FitTarget, Ranking, Skipped, rank
 from regdesk.features.calibration.scores import LARGEST_OFFSET, THREE_PART
-from regdesk.features.rules.settings import CHOICES, DEFAULTS, Values
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
-from regdesk.model.settings import Interpretations, Tolerances
+from regdesk.model.settings import DEFAULTS, SETTINGS, Interpretations, Tolerances, Values
 
 _OF_PRECISION = ("latency", "sampling", "signal_mean_minutes")
 _CLEARLY = 0.1
@@ -99,7 +98,9 @@ class _Search:
         self._in_use = {
             name: getattr(inputs.settings.interpretations, name) for name in self._names
         }
-        options = [dict.fromkeys([*CHOICES[name], self._in_use[name]]) for name in self._names]
+        options = [
+            dict.fromkeys([*SETTINGS[name].choices, self._in_use[name]]) for name in self._names
+        ]
         self._tried: list[Values] = [
             dict(zip(self._names, each, strict=True)) for each in itertools.product(*options)
         ]

@@ -3,8 +3,16 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, FitTarget, Ranking
-from regdesk.features.rules.settings import WORDS, Values, value_text
+from regdesk.features.calibration.result import (
+    CANDIDATE_SETTINGS,
+    CLOCK,
+    Calibration,
+    Candidate,
+    FitTarget,
+    Ranking,
+)
+from regdesk.features.rules.settings import value_text
+from regdesk.model.settings import Values
 from regdesk.output.table import number_text
 
 
@@ -71,7 +79,7 @@ def values_text(values: Values) -> str:
     return ", ".join(
         f"clock offset {value:+} s"
         if name == CLOCK
-        else f"{_noun(WORDS[name].title)} {value_text(value)}"
+        else f"{_noun(CANDIDATE_SETTINGS[name].title)} {value_text(value)}"
         for name, value in values.items()
     )
 
@@ -114,7 +122,7 @@ def undecided_text(ranking: Ranking) -> str:
     if not (ranking.undecided and ranking.best.fits):
         return ""
     left = "; ".join(
-        f"{_noun(WORDS[name].title)} {' or '.join(map(value_text, values))}"
+        f"{_noun(CANDIDATE_SETTINGS[name].title)} {' or '.join(map(value_text, values))}"
         + (" s" if name == CLOCK else "")
         for name, values in ranking.undecided.items()
     )

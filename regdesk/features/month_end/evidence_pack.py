@@ -17,10 +17,9 @@ from regdesk.features.month_end.disputes import today
 from regdesk.features.month_end.evidence import Exhibit
 from regdesk.features.month_end.exhibit import add_exhibit
 from regdesk.features.month_end.interval_sheet import audited_table, gmt_text
-from regdesk.features.rules.settings import WORDS
 from regdesk.features.settlement.report import basis, interpretations_text
 from regdesk.model.causes import Cause
-from regdesk.model.settings import Interpretations
+from regdesk.model.settings import SETTINGS, Topic
 from regdesk.output.pdf import Document
 from regdesk.output.table import Column, Table
 from regdesk.pjm.samples import product_half
@@ -189,22 +188,23 @@ def _overview(exhibits: Sequence[Exhibit]) -> Table:
 
 
 def _interpretations(exhibits: Sequence[Exhibit]) -> Table:
-    interpretations, about = (
-        exhibits[0].audit.settlement.settings.interpretations,
-        Interpretations.__dataclass_fields__,
-    )
+    interpretations = exhibits[0].audit.settlement.settings.interpretations
     three_part = any(
         each.audit.settlement.rule_set(clock.day_of(each.incident.start)).two_signals
         for each in exhibits
     )
-    names = [n for n in about if three_part or "three-part" not in about[n].metadata["about"]]
+    names = [
+        n
+        for n in vars(interpretations)
+        if three_part or SETTINGS[n].topic != Topic.THREE_PART_SCORE
+    ]
     taken = {name: getattr(interpretations, name) for name in names}
     return Table(
         [
-            Column.text("reading", [WORDS[name].title for name in names]),
+            Column.text("reading", [SETTINGS[name].title for name in names]),
             Column.text("setting", [f"{name} {value}" for name, value in taken.items()]),
             Column.text(
-                "meaning", [WORDS[n].choices.get(v, WORDS[n].about) for n, v in taken.items()]
+                "meaning", [SETTINGS[n].choices.get(v, SETTINGS[n].about) for n, v in taken.items()]
             ),
         ]
     )

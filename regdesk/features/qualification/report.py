@@ -11,8 +11,8 @@ from regdesk.features.qualification.assessment import Assessment
 from regdesk.features.qualification.checks import ProblemCause
 from regdesk.features.qualification.job import ScoredTest
 from regdesk.features.qualification.rehearsal import Rehearsed
-from regdesk.features.rules.settings import WORDS
 from regdesk.model.products import Product
+from regdesk.model.settings import SETTINGS
 from regdesk.output.pdf import ChartLine, Document
 from regdesk.output.table import Column, Table, number_text
 from regdesk.pjm.qualification import ScoringMethod, score_text
@@ -70,7 +70,7 @@ def cautions(result: Assessment) -> list[str]:
 
 def _interpretations_words(chosen: dict[str, object]) -> str:
     return "; ".join(
-        f"for {WORDS[name].title.lower()}, {WORDS[name].choices[choice]}"
+        f"for {SETTINGS[name].title.lower()}, {SETTINGS[name].choices[choice]}"
         for name, choice in chosen.items()
     )
 
@@ -126,7 +126,7 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
             ", with the signal of ".join(filter(None, [test.export.file_name, test.signal_file])),
         ),
         *(
-            (WORDS[name].title, f"{WORDS[name].choices[choice].capitalize()} ({choice})")
+            (SETTINGS[name].title, f"{SETTINGS[name].choices[choice].capitalize()} ({choice})")
             for name in ("latency", "sampling")
             for choice in [getattr(scoring.interpretations, name)]
         ),

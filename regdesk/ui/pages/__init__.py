@@ -17,12 +17,12 @@ PAGES = {
     "overview": Listing("overview", "The fleet at a glance"),
     "data": Listing("data", "What is loaded, and what is missing"),
     "performance": Listing("performance", "Scores, and where points were lost"),
-    "settlement": Listing("settlement", "Credits, each with its working"),
+    "settlement": Listing("settlement", "Credits, each with its calculation"),
     "audit": Listing("audit", "PJM's statement against the shadow settlement"),
     "offers": Listing("offers", "What you may offer, and why"),
     "market": Listing("clearing", "Supply, clearing and the pivotal test"),
     "tests": Listing("qualification", "Qualification tests and certification"),
-    "rules": Listing("rules", "Rules, readings and tolerances"),
+    "rules": Listing("rules", "Rules, interpretations and tolerances"),
 }
 """Each page by its name, which is also its icon's and its title."""
 

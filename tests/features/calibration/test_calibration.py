@@ -10,10 +10,10 @@ from regdesk.core.clock import Period
 from regdesk.features.calibration.job import adopt, calibrate, undo
 from regdesk.features.calibration.report import calibration_document
 from regdesk.features.calibration.result import CLOCK
-from regdesk.features.rules import settings
 from regdesk.model.causes import Cause
 from regdesk.model.records import Channel
-from regdesk.workspace import telemetry
+from regdesk.model.settings import DEFAULTS
+from regdesk.workspace import settings, telemetry
 from tests.support.calibrated import Plant
 from tests.support.scenario import Scenario, wandering
 
@@ -137,7 +137,7 @@ def test_adopting_clears_the_audit_and_can_be_undone(ws):
     assert plant.calibrate().rankings[0].advice == {}
 
     undo(ws, adoption)
-    assert settings.values(settings.load(ws)) == settings.DEFAULTS
+    assert settings.load(ws).values() == DEFAULTS
     assert plant.audit().by_cause[Cause.SCORE] == before
     logged = [detail for (detail,) in ws.rows("SELECT detail FROM log")]
     assert "readings.latency: best-interval to best-sample" in logged
@@ -175,7 +175,7 @@ def test_it_scores_as_the_settlement_does_across_a_change_of_rule_set(ws, first,
             key: paid | {"score": s} for key, s in zip(keys, own.determinants.score, strict=True)
         }
         plant.statement(printed, seconds=int(own.intervals.seconds[0]), decimals=9)
-    settings.change(ws, {name: settings.DEFAULTS[name] for name in interpretations})
+    settings.change(ws, {name: DEFAULTS[name] for name in interpretations})
 
     (ranking,) = calibrate(ws, plant.resource, period).rankings
     assert ranking.advice == interpretations

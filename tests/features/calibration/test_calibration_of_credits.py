@@ -6,8 +6,8 @@ import pytest
 
 from regdesk.features.calibration.job import calibrate
 from regdesk.features.calibration.result import FitTarget
-from regdesk.features.rules import settings
 from regdesk.model.records import Channel, Report
+from regdesk.workspace import settings
 from tests.support.battery import RIGHT
 from tests.support.generator import generator, paid, starts
 from tests.support.scenario import Scenario, square_wave

@@ -4,9 +4,9 @@ import csv
 
 import pytest
 
-from regdesk.features.rules import settings
 from regdesk.ui.tour import _visit_tabs
 from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace import settings
 from tests.support.battery import battery, paying, state
 
 _WITHOUT_OUR_FIGURES = ("Line 2340", "Statement versions", "Log", "Rules and readings")

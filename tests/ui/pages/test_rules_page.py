@@ -3,10 +3,9 @@ from datetime import date
 import pytest
 from PySide6.QtCore import Qt
 
-from regdesk.features.rules import settings
-from regdesk.model.settings import DAYS
+from regdesk.model.settings import DAYS, DEFAULTS
 from regdesk.ui.page import State
-from regdesk.workspace import telemetry
+from regdesk.workspace import settings, telemetry
 from tests.support.calibrated import Plant
 from tests.support.generator import generator, paid
 from tests.support.scenario import Scenario
@@ -29,8 +28,8 @@ def enter(qtbot):
 
 
 def changed(ws):
-    stored = settings.values(settings.load(ws))
-    return {name: value for name, value in stored.items() if value != settings.DEFAULTS[name]}
+    stored = settings.load(ws).values()
+    return {name: value for name, value in stored.items() if value != DEFAULTS[name]}
 
 
 def click(tab, button):
@@ -48,8 +47,8 @@ def test_a_rule_shows_its_source_and_standing(ws, open_tab):
 
 def test_every_reading_and_tolerance_is_changed_and_put_back(ws, open_tab, enter):
     Scenario(ws)
-    tab = open_tab("readings")
-    assert set(tab.settings) == set(settings.DEFAULTS) - set(DAYS)
+    tab = open_tab("interpretations")
+    assert set(tab.settings) == set(DEFAULTS) - set(DAYS)
     tab.settings["latency"].field.setCurrentIndex(3)
     enter(tab, tab.settings["tolerances.ratio_share"].field, "3.5")
     assert changed(ws) == {"latency": "none", "tolerances.ratio_share": 0.035}
@@ -62,7 +61,7 @@ def test_every_reading_and_tolerance_is_changed_and_put_back(ws, open_tab, enter
 @pytest.mark.parametrize("text", ["one", "150"])
 def test_a_refused_value_says_why_and_shows_what_is_stored(ws, open_tab, enter, text):
     Scenario(ws)
-    tab = open_tab("readings")
+    tab = open_tab("interpretations")
     field = tab.settings["flat_threshold"].field
     enter(tab, field, text)
     assert tab.problem.text().startswith("Not saved.")

@@ -43,7 +43,7 @@ class BasisTab(QWidget):
         super().__init__()
         self.table = TableView(session)
         self.table.setMinimumHeight(240)
-        change = partial(session.go, "rules", detail="readings")
+        change = partial(session.go, "rules", detail="interpretations")
         self.table.tools.addWidget(button("Change on the Rules page", change))
         self._notices = column()
         self.setLayout(column(scrolled(column(self._notices, self.table))))

@@ -1,4 +1,4 @@
-"""The Rules page: the rules with their standing, the user's settings, and calibration."""
+"""The Rules page: the rules with their source status, the user's settings, and calibration."""
 
 from regdesk.ui.pages.rules.page import RulesPage
 

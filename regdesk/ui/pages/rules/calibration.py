@@ -8,7 +8,7 @@ from regdesk.features.calibration.job import Adoption, adopt, calibrate, clear_c
 from regdesk.features.calibration.report import candidate_table, points
 from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, FitTarget, Ranking
 from regdesk.features.calibration.verdict import FIGURES, CalibrationVerdict
-from regdesk.features.rules.settings import Values
+from regdesk.model.settings import Values
 from regdesk.ui.page import Panel, State
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone

@@ -1,4 +1,4 @@
-"""The Readings and tolerances tab. A change is stored as soon as it is made."""
+"""The Interpretations and tolerances tab. A change is stored as soon as it is made."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,40 +6,34 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
-from regdesk.features.rules.settings import DEFAULTS, TOLERANCE, WORDS, values
-from regdesk.model.settings import Settings
+from regdesk.model.settings import DEFAULTS, SETTINGS, Settings, Topic, names_about
 from regdesk.ui.pages.rules.settings_panel import SettingsPanel
 from regdesk.ui.session import Session
 from regdesk.ui.widgets.basics import Card, Label, button, column, row, scrolled
 from regdesk.ui.widgets.dialogs import confirm
 from regdesk.ui.widgets.fields import Choice, NumberField
 
-_INTERPRETATIONS = {
-    "Every score": ("latency", "sampling", "signal_mean_minutes"),
-    "Lost opportunity cost": ("loc_method", "shoulders", "loc_score_adjusted"),
-    "Three-part score and RegD, before 2025-10-01": (
-        *("delay_allowance", "shift_choice", "window", "flat_threshold", "rega_floor"),
-    ),
-}
-_TOLERANCES = tuple(name for name in DEFAULTS if name.startswith(TOLERANCE))
+_INTERPRETED = [topic for topic in Topic if topic not in (Topic.TOLERANCE, Topic.RULE_SET)]
 
 
-class _Setting:
+class _SettingField:
     """One setting's field, and its way back to the default."""
 
     def __init__(self, name: str, panel: SettingsPanel) -> None:
-        self.words, self._default = WORDS[name], DEFAULTS[name]
-        self._per_unit = 100 if self.words.unit == "%" else 1
+        self.declared, self._default = SETTINGS[name], DEFAULTS[name]
+        self._per_unit = 100 if self.declared.unit == "%" else 1
         self._stored = self._default
         self.field: Choice[Any] | NumberField
-        if self.words.choices:
-            self.field = Choice({key: f"{key}: {text}" for key, text in self.words.choices.items()})
+        if self.declared.choices:
+            self.field = Choice(
+                {key: f"{key}: {text}" for key, text in self.declared.choices.items()}
+            )
             usual = str(self._default)
         else:
-            self.field = NumberField(self.words.unit, minimum=0, placeholder="")
+            self.field = NumberField(self.declared.unit, minimum=0, placeholder="")
             self.field.setFixedWidth(110)
-            usual = f"{self._default * self._per_unit:g} {self.words.unit}".strip()
-        self.field.setAccessibleName(self.words.title)
+            usual = f"{self._default * self._per_unit:g} {self.declared.unit}".strip()
+        self.field.setAccessibleName(self.declared.title)
         self.field.edited.connect(lambda: panel.save(lambda: {name: self._value()}))
         self.reset = button(
             "Default",
@@ -63,32 +57,31 @@ class _Setting:
         return round(self.field.required() / self._per_unit, 12)
 
 
-class ReadingsTab(SettingsPanel):
+class InterpretationsTab(SettingsPanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.settings: dict[str, _Setting] = {}
+        self.settings: dict[str, _SettingField] = {}
         about = (
-            "PJM's text can be read in several ways. These hold for every resource and day in"
-            " this workspace, and every report names them."
+            "PJM's text can be interpreted in several ways. These hold for every resource and"
+            " day in this workspace, and every report names them."
         )
         groups = column()
-        for heading, names in _INTERPRETATIONS.items():
-            groups.addWidget(Label(heading, "heading"))
-            groups.addLayout(self._grid(names))
-        interpretations = self._card(
-            "Readings", about, groups, [n for g in _INTERPRETATIONS.values() for n in g]
-        )
+        for topic in _INTERPRETED:
+            groups.addWidget(Label(topic, "heading"))
+            groups.addLayout(self._grid(names_about(topic)))
+        interpretations = self._card("Interpretations", about, groups, names_about(*_INTERPRETED))
         calibrate = button("Calibrate", lambda: session.go("rules", detail="calibration"))
         interpretations.header.addWidget(calibrate)
         about = "How far an input may differ from the statement's before the audit flags it."
-        tolerances = self._card("Tolerances", about, column(self._grid(_TOLERANCES)), _TOLERANCES)
+        names = names_about(Topic.TOLERANCE)
+        tolerances = self._card("Tolerances", about, column(self._grid(names)), names)
         cards = row(interpretations, tolerances)
         cards.setStretch(0, 5)
         cards.setStretch(1, 3)
         self.body.addLayout(cards, 1)
 
     def display(self, result: Settings) -> None:
-        stored = values(result)
+        stored = result.values()
         for name, setting in self.settings.items():
             setting.show(stored[name])
 
@@ -107,12 +100,12 @@ class ReadingsTab(SettingsPanel):
         grid.setVerticalSpacing(2)
         grid.setColumnStretch(0, 1)
         for line, name in enumerate(names):
-            setting = self.settings[name] = _Setting(name, self)
+            setting = self.settings[name] = _SettingField(name, self)
             if isinstance(setting.field, Choice):
                 setting.field.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 58))
-            about = Label(setting.words.about, "muted", wrap=True)
+            about = Label(setting.declared.about, "muted", wrap=True)
             about.setContentsMargins(0, 0, 0, 8)
-            grid.addWidget(Label(setting.words.title, "strong"), 2 * line, 0)
+            grid.addWidget(Label(setting.declared.title, "strong"), 2 * line, 0)
             grid.addWidget(setting.field, 2 * line, 1, Qt.AlignmentFlag.AlignRight)
             grid.addWidget(setting.reset, 2 * line, 2)
             grid.addWidget(about, 2 * line + 1, 0, 1, 3)

@@ -10,8 +10,7 @@ from regdesk.features.rules.report import (
     rule_table,
     rule_text,
 )
-from regdesk.features.rules.settings import WORDS
-from regdesk.model.settings import DAYS, Settings
+from regdesk.model.settings import DAYS, SETTINGS, Settings
 from regdesk.pjm import rules
 from regdesk.pjm.rules import SourceStatus
 from regdesk.ui.pages.rules.settings_panel import SettingsPanel
@@ -55,7 +54,7 @@ class RuleSetsTab(SettingsPanel):
         self.days["single_signal_until"].setEnabled(result.up_down_start is None)
 
     def _add_day(self, form: Form, name: str) -> DayField:
-        field, words = DayField(placeholder="not set"), WORDS[name]
+        field, words = DayField(placeholder="not set"), SETTINGS[name]
         field.setAccessibleName(words.title)
         field.setFixedWidth(field.minimumWidth() + 20)
 

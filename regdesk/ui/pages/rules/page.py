@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from regdesk.ui.page import Page
 from regdesk.ui.pages.rules.calibration import CalibrationTab
-from regdesk.ui.pages.rules.interpretations import ReadingsTab
+from regdesk.ui.pages.rules.interpretations import InterpretationsTab
 from regdesk.ui.pages.rules.listing import RuleSetsTab, RulesTab
 from regdesk.ui.session import Session, Target
 
@@ -15,11 +15,11 @@ class RulesPage(Page[None]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.rules, self.interpretations = RulesTab(session), ReadingsTab(session)
+        self.rules, self.interpretations = RulesTab(session), InterpretationsTab(session)
         self.rule_sets, self.calibration = RuleSetsTab(session), CalibrationTab(session)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.rules, "Rules")
-        self.tabs.addTab(self.interpretations, "Readings and tolerances")
+        self.tabs.addTab(self.interpretations, "Interpretations and tolerances")
         self.tabs.addTab(self.rule_sets, "Rule sets")
         self.tabs.addTab(self.calibration, "Calibration")
         self.body.addWidget(self.tabs)
@@ -28,7 +28,7 @@ class RulesPage(Page[None]):
     def reveal(self, target: Target) -> None:
         """`detail` is `interpretations`, `rule-sets` or `calibration`."""
         tabs: dict[str, QWidget] = {
-            "readings": self.interpretations,
+            "interpretations": self.interpretations,
             "rule-sets": self.rule_sets,
             "calibration": self.calibration,
         }

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 
 from regdesk.core.errors import InputError
-from regdesk.features.rules import settings
-from regdesk.features.rules.settings import WORDS, Values
-from regdesk.model.settings import Settings
+from regdesk.model.settings import SETTINGS, Settings, Values
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.notices import Notice
+from regdesk.workspace import settings
 
 
 class SettingsPanel(Panel[Settings]):
@@ -35,7 +34,7 @@ class SettingsPanel(Panel[Settings]):
         def done(replaced: Values) -> None:
             self.problem.set("")
             if replaced:
-                self.session.say(f"Saved: {', '.join(WORDS[name].title for name in replaced)}.")
+                self.session.say(f"Saved: {', '.join(SETTINGS[name].title for name in replaced)}.")
 
         self.session.write(lambda ws, _: settings.change(ws, changes), done, failed=self._refuse)
 
