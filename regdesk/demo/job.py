@@ -6,8 +6,7 @@ from tempfile import TemporaryDirectory
 
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
-from regdesk.demo import market as stack
-from regdesk.demo import own_files, plants, qualification
+from regdesk.demo import own_files, plants, qualification, stack
 from regdesk.demo.statements import write_statements
 from regdesk.features.data.importing.files import import_files
 from regdesk.features.settlement import fleet

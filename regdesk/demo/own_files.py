@@ -20,7 +20,7 @@ from regdesk.demo.plants import (
     HYDRO,
     MONTH,
     NODES,
-    Run,
+    PlantRun,
     SimulatedMarket,
 )
 from regdesk.features.data.importing.steps import SIMULATED_MARK
@@ -86,7 +86,7 @@ def write_rows(path: Path, rows: Iterable[Sequence[object]], title: str = TITLE)
     return path
 
 
-def write_plant(folder: Path, market: SimulatedMarket, run: Run) -> list[Path]:
+def write_plant(folder: Path, market: SimulatedMarket, run: PlantRun) -> list[Path]:
     stem = run.name.lower().replace(" ", "-")
     description = folder / f"{stem}.toml"
     description.write_text(
@@ -121,7 +121,7 @@ def _feed_times(moment: int) -> tuple[str, str]:
     return f"{utc:%m/%d/%Y %I:%M:%S %p}", f"{eastern:%m/%d/%Y %I:%M:%S %p}"
 
 
-def _assignments(run: Run) -> list[list[object]]:
+def _assignments(run: PlantRun) -> list[list[object]]:
     """Each run of equal MW is a row. A day off has a row of 0 MW, so that it is known to be one."""
     water: dict[str, object] = (
         {"spilling": "false", "day_ahead_mw": 45} if run.name == HYDRO else {}
@@ -135,7 +135,7 @@ def _assignments(run: Run) -> list[list[object]]:
     return rows
 
 
-def _write_telemetry(folder: Path, stem: str, market: SimulatedMarket, run: Run) -> list[Path]:
+def _write_telemetry(folder: Path, stem: str, market: SimulatedMarket, run: PlantRun) -> list[Path]:
     """In files that Excel can open. A generator's hold only the time around its assignments."""
     near = np.convolve(run.mw, np.ones(3), "same") > 0
     kept = np.repeat(near | (not run.pooled), COMMITMENT // READING)

@@ -35,7 +35,7 @@ class SimulatedMarket:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class PlantRun:
     """What one plant did. MW are by commitment, and channels at every 2 s."""
 
     name: str
@@ -72,7 +72,7 @@ def market() -> SimulatedMarket:
     )
 
 
-def battery(market: SimulatedMarket) -> Run:
+def battery(market: SimulatedMarket) -> PlantRun:
     """It rests for two hours each night, trips once, loses its meter once, and has a slow week."""
     random, time = np.random.default_rng(_SEED + 1), market.time
     hour = _hours(time[::_PER_COMMITMENT])
@@ -95,10 +95,10 @@ def battery(market: SimulatedMarket) -> Run:
     charge = (20 - np.cumsum(output + 0.4) * READING / HOUR) / 40 * 100
     output[_between(time, at(24, 10, 20), at(24, 10, 45))] = np.nan
     channels = {"output_mw": output, "basepoint_mw": basepoint, "state_of_charge": charge.round(1)}
-    return Run(BATTERY, mw, False, channels)
+    return PlantRun(BATTERY, mw, False, channels)
 
 
-def gas(market: SimulatedMarket) -> Run:
+def gas(market: SimulatedMarket) -> PlantRun:
     """Pool-scheduled on weekday mornings, around a basepoint that follows the LMP."""
     mw = _weekday_block(market, 6, 10, 25.0)
     limits = np.full((2, len(market.interval)), [[190.0], [330.0]])
@@ -109,7 +109,7 @@ def gas(market: SimulatedMarket) -> Run:
     return _generator(GAS, market, mw, plant, basepoint, _SEED + 2)
 
 
-def hydro(market: SimulatedMarket) -> Run:
+def hydro(market: SimulatedMarket) -> PlantRun:
     """Pool-scheduled on weekday evenings."""
     mw = _weekday_block(market, 17, 20, 12.0)
     plant = Plant(lag_s=8, gain=1.0, offset_mw=0.3, smoothing_s=6)
@@ -118,10 +118,10 @@ def hydro(market: SimulatedMarket) -> Run:
 
 def _generator(
     name: str, market: SimulatedMarket, mw: Floats, plant: Plant, basepoint: Floats, seed: int
-) -> Run:
+) -> PlantRun:
     response = respond(plant, market.signal * np.repeat(mw, _PER_COMMITMENT))
     noise = np.random.default_rng(seed).normal(0, 0.25, len(response))
-    return Run(
+    return PlantRun(
         name, mw, True, {"output_mw": basepoint + response + noise, "basepoint_mw": basepoint}
     )
 

@@ -11,7 +11,7 @@ from regdesk.core.arrays import Bools, Columns, Floats, Ints, known, union
 from regdesk.core.clock import INTERVAL, READING
 from regdesk.model.intervals import Intervals
 
-SNAP_SECONDS = 30
+_SNAP_SECONDS = 30
 """An AReg change this near an interval boundary is taken to be on it."""
 
 
@@ -113,7 +113,7 @@ def from_areg(start: int, readings: Floats) -> Assigned:
     first = np.flatnonzero(np.diff(mw, prepend=-2.0))
     edges = start + np.append(first, len(mw)) * READING
     boundary = (edges + INTERVAL // 2) // INTERVAL * INTERVAL
-    edges = np.where(np.abs(edges - boundary) <= SNAP_SECONDS, boundary, edges)
+    edges = np.where(np.abs(edges - boundary) <= _SNAP_SECONDS, boundary, edges)
     stretches = Assigned.plain(edges[:-1], edges[1:], mw[first], np.nan, Origin.AREG)
     return stretches[(stretches.mw >= 0) & (stretches.end > stretches.start)]
 

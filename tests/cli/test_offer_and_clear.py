@@ -5,7 +5,7 @@ import json
 import pytest
 from pytest import approx
 
-from regdesk.demo import market as demo
+from regdesk.demo.stack import write_files
 from tests.support.offer_desk import COAL, add, add_battery
 
 EXAMPLE = """\
@@ -128,7 +128,7 @@ def test_clear(run, tmp_path):
 
 
 def test_the_demo_files_work_with_both_commands(run, tmp_path):
-    stack, offer = demo.write_files(tmp_path)
+    stack, offer = write_files(tmp_path)
     assert "Capability cap: 15.50 $/MW" in run("offer", offer, "--date", "2026-01-20").stdout
     printed = run("clear", stack, "--hour-ending", 2, "--date", "2026-01-20", "--lmp", 90).stdout
     assert ") / 550" in printed

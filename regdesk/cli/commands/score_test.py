@@ -9,7 +9,7 @@ import click
 
 from regdesk.cli import options, output
 from regdesk.cli.commands import import_
-from regdesk.features.qualification.window import parse_start_or_time
+from regdesk.features.qualification.start_time import parse_start_or_time
 from regdesk.model.products import Product
 from regdesk.output.table import Column, Table
 from regdesk.pjm.qualification import ScoringMethod
@@ -60,10 +60,10 @@ def command(
     The options from --layout on say how to read FILE, as they do for import.
     """
     from regdesk.features.qualification import workbook
-    from regdesk.features.qualification.job import Setup, score_files
+    from regdesk.features.qualification.job import TestSetup, score_files
     from regdesk.features.qualification.report import report
 
-    setup = Setup(
+    setup = TestSetup(
         mw=mw,
         method=ScoringMethod(method) if method else None,
         product=Product[product.upper()],

@@ -18,7 +18,7 @@ from regdesk.workspace import Workspace, dated
 ALWAYS = Period(clock.FIRST_DAY, clock.LAST_DAY)
 
 
-def conflict(ws: Workspace, resource: Resource, period: Period) -> InputError | None:
+def override_conflict(ws: Workspace, resource: Resource, period: Period) -> InputError | None:
     """The first time at which the overrides and the description cannot both hold."""
     rows = dated.overrides(ws, resource.id, period.start, period.end)
     starts, ends = spans(rows)

@@ -53,7 +53,7 @@ def market_rows(ws: Workspace, quantities: Sequence[Quantity], period: Period) -
     return found
 
 
-def telemetry_days(
+def _telemetry_days(
     ws: Workspace, resource: Resource, period: Period
 ) -> Iterator[tuple[Ints, dict[Channel, Floats]]]:
     """Each day's channels at every 2 s that has a value, with corrections applied.
@@ -74,7 +74,7 @@ def telemetry_days(
         yield time[rows], {channel: values[rows] for channel, values in columns.items()}
 
 
-Source = Callable[[Workspace, Sequence[Resource], Period], Iterator[Table]]
+_Exporter = Callable[[Workspace, Sequence[Resource], Period], Iterator[Table]]
 """Gives one table in pieces, so that a year of telemetry never lies in memory. At least one."""
 
 
@@ -116,7 +116,7 @@ def _telemetry(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iter
 
     yield table("", np.zeros(0, np.int64), {})
     for resource in fleet:
-        for time, values in telemetry_days(ws, resource, period):
+        for time, values in _telemetry_days(ws, resource, period):
             yield table(resource.name, time, values)
 
 
@@ -206,7 +206,7 @@ def _when(start: Ints, seconds: Ints) -> list[Column]:
     return [Column.moment("start_utc", start), Column.integer("minutes", seconds // 60)]
 
 
-MARKET_SOURCES: dict[str, Source] = {
+MARKET_SOURCES: dict[str, _Exporter] = {
     "prices": partial(_market, (Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE), None),
     "mileage": partial(_market, (Quantity.HISTORIC_MILEAGE, Quantity.HOURLY_MILEAGE), "signal"),
     "lmps": partial(_market, (Quantity.LMP,), "pnode_id"),
@@ -215,7 +215,7 @@ MARKET_SOURCES: dict[str, Source] = {
 }
 """What needs no resource."""
 
-SOURCES: dict[str, Source] = MARKET_SOURCES | {
+SOURCES: dict[str, _Exporter] = MARKET_SOURCES | {
     "telemetry": _telemetry,
     "assignments": _assignments,
     "statement": partial(_report, Report.CREDITS),

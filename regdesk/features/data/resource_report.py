@@ -19,52 +19,56 @@ from regdesk.output.table import Column, Table
 from regdesk.pjm.offers.inputs import INPUTS
 
 
-class Term(NamedTuple):
+class SettingLabel(NamedTuple):
     label: str
     unit: str = ""
 
 
-NOT_DESCRIBED = "Not described"
+NOT_SET_UP = "Not described"
 KINDS = {kind: kind.replace("-", " ").capitalize() for kind in ResourceKind} | {
     ResourceKind.STORAGE: "Battery or other storage",
     ResourceKind.TURBINE: "Combustion turbine",
 }
-TERMS = {
-    "kind": Term("Kind"),
-    "pnode_id": Term("Pricing node ID"),
-    "signal": Term("Signal before October 2025"),
-    "ownership_share": Term("Ownership share", "%"),
-    "statement_shows_share": Term("The statement shows only our share of the MW"),
-    "regulation_only": Term("It provides regulation only, and sells no energy"),
-    "basepoint_mw": Term("Constant basepoint", "MW"),
-    "historic_score": Term("Historic score"),
-    "historic_mileage": Term("Historic mileage", "miles/h"),
-    "certified_mw": Term("Certified", "MW"),
-    "offer.capability": Term("Capability offer", "$/MW"),
-    "offer.mileage": Term("Mileage offer", "$/ΔMW"),
-    "energy.eco_min": Term("EcoMin", "MW"),
-    "energy.eco_max": Term("EcoMax", "MW"),
-    "energy.reg_min": Term("RegMin", "MW"),
-    "energy.reg_max": Term("RegMax", "MW"),
-    "energy.ramp_mw_per_min": Term("Ramp rate", "MW/min"),
-    "energy.committed": Term("Committed on"),
+SETTING_LABELS = {
+    "kind": SettingLabel("Kind"),
+    "pnode_id": SettingLabel("Pricing node ID"),
+    "signal": SettingLabel("Signal before October 2025"),
+    "ownership_share": SettingLabel("Ownership share", "%"),
+    "statement_shows_share": SettingLabel("The statement shows only our share of the MW"),
+    "regulation_only": SettingLabel("It provides regulation only, and sells no energy"),
+    "basepoint_mw": SettingLabel("Constant basepoint", "MW"),
+    "historic_score": SettingLabel("Historic score"),
+    "historic_mileage": SettingLabel("Historic mileage", "miles/h"),
+    "certified_mw": SettingLabel("Certified", "MW"),
+    "offer.capability": SettingLabel("Capability offer", "$/MW"),
+    "offer.mileage": SettingLabel("Mileage offer", "$/ΔMW"),
+    "energy.eco_min": SettingLabel("EcoMin", "MW"),
+    "energy.eco_max": SettingLabel("EcoMax", "MW"),
+    "energy.reg_min": SettingLabel("RegMin", "MW"),
+    "energy.reg_max": SettingLabel("RegMax", "MW"),
+    "energy.ramp_mw_per_min": SettingLabel("Ramp rate", "MW/min"),
+    "energy.committed": SettingLabel("Committed on"),
 }
 for _way, _name in (("up", "RegUp"), ("down", "RegDn")):
-    TERMS |= {
-        f"historic_mileage_{_way}": Term(f"{_name} historic mileage", "miles/h"),
-        f"certified_mw_{_way}": Term(f"{_name} certified", "MW"),
-        f"offer.{_way}.capability": Term(f"{_name} capability offer", "$/MW"),
-        f"offer.{_way}.mileage": Term(f"{_name} mileage offer", "$/ΔMW"),
+    SETTING_LABELS |= {
+        f"historic_mileage_{_way}": SettingLabel(f"{_name} historic mileage", "miles/h"),
+        f"certified_mw_{_way}": SettingLabel(f"{_name} certified", "MW"),
+        f"offer.{_way}.capability": SettingLabel(f"{_name} capability offer", "$/MW"),
+        f"offer.{_way}.mileage": SettingLabel(f"{_name} mileage offer", "$/ΔMW"),
     }
-_ALL_TERMS = TERMS | {
-    "cost.regulation_only": TERMS["regulation_only"],
-    **{f"cost.{key}": Term(f"For offers: {e.label}", e.unit) for key, e in INPUTS.items()},
+_ALL_LABELS = SETTING_LABELS | {
+    "cost.regulation_only": SETTING_LABELS["regulation_only"],
+    **{f"cost.{key}": SettingLabel(f"For offers: {e.label}", e.unit) for key, e in INPUTS.items()},
 }
 
 
 def in_words(message: str) -> str:
     """A message about a resource file's keys, with the names that the editor gives them."""
-    labels = {key.removeprefix("energy."): term.label for key, term in TERMS.items() if "_" in key}
+    labels = {
+        key.removeprefix("energy."): term.label
+        for key, term in SETTING_LABELS.items()
+        if "_" in key
+    }
     return re.sub(r"\b[a-z]+(_[a-z]+)+\b", lambda key: labels.get(key[0], key[0]), message)
 
 
@@ -74,7 +78,7 @@ def resources_table(resources: Sequence[Resource], day: date) -> Table:
     return Table(
         [
             Column.text("name", [resource.name for resource in resources]),
-            Column.text("kind", [KINDS[p.kind] if p.kind else NOT_DESCRIBED for p in now]),
+            Column.text("kind", [KINDS[p.kind] if p.kind else NOT_SET_UP for p in now]),
             Column.text("unit_id", [r.unit_id for r in resources], "Unit ID", missing=""),
             Column.text("pnode_id", [each.pnode_id for each in now], "Pricing node", missing=""),
             Column.number("share", shares, digits=2, unit="%"),
@@ -90,7 +94,7 @@ def values_table(resource: Resource) -> Table:
     rows = [
         (None if since == START else since, *pair)
         for since, change in ResourceSettings.of(resource).changes.items()
-        for pair in stated(change)
+        for pair in setting_texts(change)
     ]
     return Table(
         [
@@ -102,32 +106,32 @@ def values_table(resource: Resource) -> Table:
     )
 
 
-def stated(values: Values) -> Iterator[tuple[str, str]]:
+def setting_texts(values: Values) -> Iterator[tuple[str, str]]:
     """Each value's name and text."""
     for key, value in values.items():
-        if key in _ALL_TERMS:
-            label = _ALL_TERMS[key].label
+        if key in _ALL_LABELS:
+            label = _ALL_LABELS[key].label
         elif is_schedule(key):
             own = {"energy.curve": "price", "energy.stepped": "price is stepped"}
             label = f"Energy schedule {own.get(key) or key.split('.', 2)[2]}"
         else:
             label = key.replace(".", ": ").replace("_", " ").capitalize()
-        yield label, "no longer given" if value is None else _shown(key, value)
+        yield label, "no longer given" if value is None else _value_text(key, value)
 
 
-def _shown(key: str, value: Any) -> str:
+def _value_text(key: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if key == "energy.curve":
         return ", ".join(f"{mw:g} MW at ${price:g}" for mw, price in value)
     if is_schedule(key):
         shape = "stepped" if value["stepped"] else "sloped"
-        return f"{value['basis']}-based, {shape}: {_shown('energy.curve', value['curve'])}"
+        return f"{value['basis']}-based, {shape}: {_value_text('energy.curve', value['curve'])}"
     if key == "kind":
         return KINDS[ResourceKind(value)]
     if not isinstance(value, int | float):
         return f"Reg{value}" if key == "signal" else str(value)
-    unit = _ALL_TERMS[key].unit if key in _ALL_TERMS else ""
+    unit = _ALL_LABELS[key].unit if key in _ALL_LABELS else ""
     return f"{value * (100 if unit == '%' else 1):,.10g} {unit}".strip()
 
 

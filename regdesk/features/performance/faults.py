@@ -13,11 +13,11 @@ from regdesk.core.clock import READING, SAMPLE
 from regdesk.features.performance.fit import (
     CLEARLY_BETTER,
     FitData,
+    fit_linear_plant,
     fit_plant,
     noise_mw,
-    straight_plant,
 )
-from regdesk.features.performance.plant import Plant, held, respond
+from regdesk.features.performance.plant import Plant, forward_fill, respond
 from regdesk.model.products import Product
 from regdesk.pjm.samples import product_half
 
@@ -27,7 +27,7 @@ _LEAST_MISS = 0.15
 """The share of the MW by which it must then miss, for most of a window."""
 
 
-def standing_still(response_mw: Floats, mw: float) -> Bools:
+def _motionless(response_mw: Floats, mw: float) -> Bools:
     """The readings that lie in some 30 s over which the response moves no more than its noise."""
     if len(response_mw) < _WINDOW:
         return np.zeros(len(response_mw), bool)
@@ -36,7 +36,7 @@ def standing_still(response_mw: Floats, mw: float) -> Bools:
     return np.convolve(quiet, np.ones(_WINDOW)) > 0
 
 
-def suspects(response_mw: Floats, expected_mw: Floats, still: Bools, mw: float) -> Bools:
+def _suspect_readings(response_mw: Floats, expected_mw: Floats, still: Bools, mw: float) -> Bools:
     """Readings to keep out of a fit: still, far from a rough model, and not resting on a limit."""
     lowest, highest = np.nanquantile(response_mw[~still], [0.005, 0.995])
     short = expected_mw - response_mw
@@ -45,7 +45,7 @@ def suspects(response_mw: Floats, expected_mw: Floats, still: Bools, mw: float) 
     return np.asarray(still & (np.abs(short) > _LEAST_MISS * mw) & ~on_top & ~on_bottom)
 
 
-def find_dropouts(response_mw: Floats, expected_mw: Floats, still: Bools, mw: float) -> Bools:
+def _find_dropouts(response_mw: Floats, expected_mw: Floats, still: Bools, mw: float) -> Bools:
     """The still stretches that the fitted plant does not explain."""
     miss = np.abs(response_mw - expected_mw)
     moving = miss[~still & known(miss)]
@@ -97,7 +97,7 @@ class Examination:
         mending = [fault for fault in self.faults if fault in faults]
         if not mending:
             return self.response_mw
-        plant = fixed_plant(self.plant or Plant(), mending, self.latency)
+        plant = _without_faults(self.plant or Plant(), mending, self.latency)
         better = respond(plant, self.signal_mw)
         during_dropouts = better if Fault.DROPOUT in mending else self.response_mw
         otherwise = self.response_mw + better - self.expected_mw
@@ -114,49 +114,52 @@ def examine(
     earlier: Examination | None = None,
 ) -> Examination:
     """Fit a plant and name its faults. `earlier`'s plant is kept if it still fits as well."""
-    signal, response = held(product_half(signal_mw, product)), product_half(response_mw, product)
-    telling = telling_response(signal_mw, response_mw, product)
-    still = standing_still(response, mw)
+    signal, response = (
+        forward_fill(product_half(signal_mw, product)),
+        product_half(response_mw, product),
+    )
+    telling = informative_response(signal_mw, response_mw, product)
+    still = _motionless(response, mw)
 
     def evidence_without(left_out: Bools) -> FitData:
         return FitData(signal, np.where(left_out, np.nan, telling), mw)
 
     def dropouts_of(plant: Plant) -> Bools:
         # A late plant is still answering a signal from before the start or the gap.
-        unsettled = _after(np.isnan(signal_mw), round(plant.late_s / READING) + 1)
+        unsettled = _soon_after(np.isnan(signal_mw), round(plant.late_s / READING) + 1)
         asked = np.where(unsettled, np.nan, product_half(respond(plant, signal), product))
-        return find_dropouts(response, asked, still, mw)
+        return _find_dropouts(response, asked, still, mw)
 
     plant, faults, misfit = None, [], math.nan
     suspect = np.zeros(len(signal), bool)
-    if straight := _straight(evidence_without(still)):
-        suspect = suspects(telling, respond(straight, signal), still, mw)
+    if straight := _linear_fit(evidence_without(still)):
+        suspect = _suspect_readings(telling, respond(straight, signal), still, mw)
     else:
         # A slow plant with a noisy meter looks still all the time.
-        straight = _straight(evidence_without(suspect), least_correlation=0.6)
+        straight = _linear_fit(evidence_without(suspect), least_correlation=0.6)
     if straight:
         evidence = evidence_without(suspect)
-        plant, misfit = _kept(evidence, straight, earlier) or _fitted(evidence, straight)
+        plant, misfit = _earlier_fit(evidence, straight, earlier) or _new_fit(evidence, straight)
         # Frozen at its highest output, a plant seems to have a limit there.
         overlooked = dropouts_of(plant) & ~suspect
-        if overlooked.sum() > _SETTLING and _straight(evidence_without(suspect | overlooked)):
+        if overlooked.sum() > _SETTLING and _linear_fit(evidence_without(suspect | overlooked)):
             evidence = evidence_without(suspect | overlooked)
-            plant, misfit = _fitted(evidence, straight)
+            plant, misfit = _new_fit(evidence, straight)
         faults = _faults_of(plant, evidence, latency)
     expected, out = respond(plant or Plant(), signal), dropouts_of(plant or Plant())
     faults += [Fault.DROPOUT] if out.any() else []
     return Examination(signal, response, plant, expected, misfit, out, tuple(faults), latency)
 
 
-def telling_response(signal_mw: Floats, response_mw: Floats, product: Product) -> Floats:
+def informative_response(signal_mw: Floats, response_mw: Floats, product: Product) -> Floats:
     """The response where it tells of the plant: after a minute of signal on the product's side."""
     blind = np.isnan(signal_mw)
     if product != Product.BOTH:
         blind |= product_half(signal_mw, product) == 0
-    return np.where(_after(blind, _SETTLING), np.nan, product_half(response_mw, product))
+    return np.where(_soon_after(blind, _SETTLING), np.nan, product_half(response_mw, product))
 
 
-def fixed_plant(plant: Plant, faults: Collection[Fault], latency: str) -> Plant:
+def _without_faults(plant: Plant, faults: Collection[Fault], latency: str) -> Plant:
     cures: dict[Fault, dict[str, float]] = {
         # Where every sample is compared 10 s late, that is the lag to aim for.
         Fault.LAG: {"lag_s": SAMPLE if latency == "always" else 0, "smoothing_s": 0},
@@ -186,20 +189,20 @@ def worth(
     return each, values[every] - now
 
 
-def _after(blind: Bools, readings: int) -> Bools:
+def _soon_after(blind: Bools, readings: int) -> Bools:
     """The readings at the start, and those that are blind or soon after a blind one."""
     return np.convolve(np.append(True, blind[1:]), np.ones(readings))[: len(blind)] > 0
 
 
-def _straight(evidence: FitData, least_correlation: float = 0.3) -> Plant | None:
+def _linear_fit(evidence: FitData, least_correlation: float = 0.3) -> Plant | None:
     """None for too few readings, or for a signal too steady to tell a gain from an offset."""
     signal = evidence.signal_mw[known(evidence.response_mw)]
     if len(signal) < _FEWEST_READINGS or signal.std() < 0.05 * evidence.mw:
         return None
-    return straight_plant(evidence, least_correlation)
+    return fit_linear_plant(evidence, least_correlation)
 
 
-def _kept(
+def _earlier_fit(
     evidence: FitData, straight: Plant, earlier: Examination | None
 ) -> tuple[Plant, float] | None:
     if earlier is None or earlier.plant is None:
@@ -209,7 +212,7 @@ def _kept(
     return (earlier.plant, earlier.misfit) if as_good else None
 
 
-def _fitted(evidence: FitData, straight: Plant) -> tuple[Plant, float]:
+def _new_fit(evidence: FitData, straight: Plant) -> tuple[Plant, float]:
     plant = fit_plant(evidence, straight)
     return plant, evidence.misfit(plant)
 
@@ -230,5 +233,5 @@ def _faults_of(plant: Plant, evidence: FitData, latency: str) -> list[Fault]:
         fault
         for fault, is_beyond in beyond.items()
         if is_beyond
-        and evidence.misfit(fixed_plant(plant, [fault], "none")) * CLEARLY_BETTER > misfit
+        and evidence.misfit(_without_faults(plant, [fault], "none")) * CLEARLY_BETTER > misfit
     ]

@@ -54,7 +54,7 @@ def noise_mw(response_mw: Floats) -> float:
     return float(np.median(bends)) * 1.4826 / math.sqrt(6) if len(bends) else 0.0
 
 
-def straight_plant(evidence: FitData, least_correlation: float) -> Plant | None:
+def fit_linear_plant(evidence: FitData, least_correlation: float) -> Plant | None:
     """The best plant with only lag, gain and offset; None if the response follows nothing."""
     # One wild reading would tilt the least-squares line that the robust fit starts from.
     middle, reach = np.nanmedian(evidence.response_mw), 4 * evidence.mw
@@ -62,7 +62,7 @@ def straight_plant(evidence: FitData, least_correlation: float) -> Plant | None:
     line = fit_line(evidence.signal_mw, tamed, rising=True)
     if line is None or line.correlation < least_correlation:
         return None
-    return refined(evidence, Plant(line.lag_s, line.gain, line.offset_mw))
+    return _refine(evidence, Plant(line.lag_s, line.gain, line.offset_mw))
 
 
 def fit_plant(evidence: FitData, straight: Plant) -> Plant:
@@ -70,20 +70,20 @@ def fit_plant(evidence: FitData, straight: Plant) -> Plant:
     plant, misfit = straight, evidence.misfit(straight)
     noise_alone = (noise_mw(evidence.response_mw) / evidence.mw) ** 2 + 0.003**2
     while misfit * CLEARLY_BETTER > noise_alone:
-        richer = [refined(evidence, guess) for guess in _richer_guesses(evidence, plant)]
+        richer = [_refine(evidence, guess) for guess in _richer_guesses(evidence, plant)]
         best = min(richer, key=evidence.misfit, default=plant)
         if evidence.misfit(best) > misfit * CLEARLY_BETTER:
             break
         plant, misfit = best, evidence.misfit(best)
     # What joined early may only have stood in for what joined later.
     for name in _optional_in(plant):
-        simpler = refined(evidence, _without(plant, name))
+        simpler = _refine(evidence, _without(plant, name))
         if evidence.misfit(simpler) * CLEARLY_BETTER < misfit:
             plant = simpler
     return plant
 
 
-def refined(evidence: FitData, plant: Plant) -> Plant:
+def _refine(evidence: FitData, plant: Plant) -> Plant:
     """Adjust the numbers that a plant has, by reweighted Gauss-Newton steps."""
     names = [*_ALWAYS, *_optional_in(plant)]
     nudges = np.array([0.2 if name.endswith("_s") else 0.002 * evidence.mw for name in names])
@@ -93,13 +93,13 @@ def refined(evidence: FitData, plant: Plant) -> Plant:
         misses = evidence.misses(plant)
         slopes = np.array(
             [
-                misses - evidence.misses(_moved(plant, [name], np.array([nudge])))
+                misses - evidence.misses(_adjust(plant, [name], np.array([nudge])))
                 for name, nudge in zip(names, nudges, strict=True)
             ]
         )
         weighted = slopes / np.maximum(np.abs(misses), _OUTLIER_SHARE * evidence.mw)
         step = np.linalg.lstsq(weighted @ slopes.T, weighted @ misses, rcond=1e-9)[0] * nudges
-        trials = (_moved(plant, names, step * share) for share in (1, 0.5, 0.2, 0.05))
+        trials = (_adjust(plant, names, step * share) for share in (1, 0.5, 0.2, 0.05))
         scored = ((trial, evidence.misfit(trial)) for trial in trials)
         plant, lower = next((pair for pair in scored if pair[1] < misfit), (plant, misfit))
         if lower > misfit * 0.995:
@@ -125,13 +125,13 @@ def _richer_guesses(evidence: FitData, plant: Plant) -> list[Plant]:
         guesses.append(replace(plant, lag_s=plant.lag_s / 2, smoothing_s=plant.lag_s / 2))
     ramp = _fast_ramp(response, 0.95)
     if plant.ramp_mw_per_min == math.inf and 0 < ramp < _fast_ramp(asked, 1.0):
-        guesses += [_ramping(evidence, plant, ramp), replace(plant, ramp_mw_per_min=ramp)]
+        guesses += [_with_ramp_limit(evidence, plant, ramp), replace(plant, ramp_mw_per_min=ramp)]
         if _fast_ramp(asked, 0.8) == 0:  # a wave of steps, on which the plant seldom moves
-            guesses.append(_ramping(evidence, plant, _fast_ramp(response, 0.99)))
+            guesses.append(_with_ramp_limit(evidence, plant, _fast_ramp(response, 0.99)))
     return guesses
 
 
-def _ramping(evidence: FitData, plant: Plant, ramp: float) -> Plant:
+def _with_ramp_limit(evidence: FitData, plant: Plant, ramp: float) -> Plant:
     """A ramp limit makes a straight line look late and weak, so those two start afresh."""
     fresh = replace(plant, ramp_mw_per_min=ramp, lag_s=0, gain=1, smoothing_s=0)
     line = fit_line(respond(fresh, evidence.signal_mw), evidence.response_mw, rising=True)
@@ -153,7 +153,7 @@ def _without(plant: Plant, name: str) -> Plant:
     return replace(plant, lag_s=lag_s, **{name: getattr(Plant(), name)})
 
 
-def _moved(plant: Plant, names: list[str], steps: Floats) -> Plant:
+def _adjust(plant: Plant, names: list[str], steps: Floats) -> Plant:
     values = {}
     for name, step in zip(names, steps.tolist(), strict=True):
         least, most = _RANGES.get(name, (-math.inf, math.inf))

@@ -96,14 +96,14 @@ def without_intervals(settlement: Settlement) -> Settlement:
     )
 
 
-def hourly_scores(settlement: Settlement) -> dict[Product, HourlyScores]:
+def _hourly_scores(settlement: Settlement) -> dict[Product, HourlyScores]:
     """A period that spans the start of RegUp/RegDn shows its earlier days under both products."""
     split = Product.UP in settlement.assigned
     products = (Product.UP, Product.DOWN) if split else (Product.BOTH,)
     return {product: _hours(settlement, product) for product in products}
 
 
-def rows_of(settlement: Settlement, product: Product) -> SettledIntervals:
+def _rows_of(settlement: Settlement, product: Product) -> SettledIntervals:
     """RegUp and RegDn each include the rows of the single product."""
     rows = settlement.rows
     if product == Product.BOTH:
@@ -112,7 +112,7 @@ def rows_of(settlement: Settlement, product: Product) -> SettledIntervals:
 
 
 def _hours(settlement: Settlement, product: Product) -> HourlyScores:
-    period, rows = settlement.period, rows_of(settlement, product)
+    period, rows = settlement.period, _rows_of(settlement, product)
     start = np.arange(period.start, period.end, HOUR)
     hour = (rows.intervals.start - period.start) // HOUR
 
@@ -127,7 +127,7 @@ def _hours(settlement: Settlement, product: Product) -> HourlyScores:
     score = divide(seconds(rows.determinants.score), assigned)
     score_flags = np.zeros(len(start), np.int64)
     np.bitwise_or.at(score_flags, hour, rows.quality_flags & quality.about("score").value)
-    untold = (assigned == 0) & ~_told(settlement, product, start)
+    untold = (assigned == 0) & ~_assignment_known(settlement, product, start)
     derived = QualityFlag.BASEPOINT_FROM_DISPATCH.within(rows.quality_flags)
     conditions = {
         ScoreSource.UNKNOWN: untold | ((assigned > 0) & np.isnan(score)),
@@ -149,7 +149,7 @@ def _hours(settlement: Settlement, product: Product) -> HourlyScores:
     )
 
 
-def _told(settlement: Settlement, product: Product, start: Ints) -> Bools:
+def _assignment_known(settlement: Settlement, product: Product, start: Ints) -> Bools:
     """The hours for which something says what was assigned. A statement speaks for its day."""
     assigned, period = settlement.assigned[product], settlement.period
     edges = np.append(start, period.end)
@@ -188,13 +188,13 @@ def performance(
 ) -> Performance:
     inputs = Inputs(ws, resource)
     settlement = settle_inputs(inputs, Assignments(inputs, period), period, progress)
-    hours = hourly_scores(settlement)
+    hours = _hourly_scores(settlement)
     own = [series for series in inputs.recording.series if not series.shared]
     return Performance(
         grounds=without_intervals(settlement),
         is_assigned=len(settlement.rows) > 0,
         hours=hours,
-        score={p: Tally.of(period, rows_of(settlement, p)).mean for p in hours},
+        score={p: Tally.of(period, _rows_of(settlement, p)).mean for p in hours},
         daily_scores=Tally.of(period, settlement.rows).daily,
         trends=historic_trends(ws, resource, period, progress),
         has_telemetry=any(series.touches(period.start, period.end) for series in own),

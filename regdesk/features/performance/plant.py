@@ -48,23 +48,23 @@ class Plant:
 
 def respond(plant: Plant, signal_mw: Floats) -> Floats:
     """The response to a signal with no gaps, from a plant that starts settled on it."""
-    wanted = plant.gain * _delayed(signal_mw, plant.lag_s) + plant.offset_mw
+    wanted = plant.gain * _delay(signal_mw, plant.lag_s) + plant.offset_mw
     within_limits = np.clip(wanted, plant.lowest_mw, plant.highest_mw)
-    return _smoothed(_ramped(within_limits, plant.ramp_mw_per_min), plant.smoothing_s)
+    return _first_order_filter(_limit_ramp(within_limits, plant.ramp_mw_per_min), plant.smoothing_s)
 
 
-def held(values: Floats) -> Floats:
+def forward_fill(values: Floats) -> Floats:
     """Each unknown value replaced by the last known one, or by 0 before the first."""
     last = np.maximum.accumulate(np.where(known(values), np.arange(len(values)), 0))
     return np.nan_to_num(values[last])
 
 
-def _delayed(values: Floats, seconds: float) -> Floats:
+def _delay(values: Floats, seconds: float) -> Floats:
     steps = np.arange(len(values), dtype=np.float64)
     return np.asarray(np.interp(steps - seconds / READING, steps, values))
 
 
-def _ramped(wanted: Floats, mw_per_min: float) -> Floats:
+def _limit_ramp(wanted: Floats, mw_per_min: float) -> Floats:
     most = mw_per_min * READING / 60
     if not np.any(np.abs(np.diff(wanted)) > most):
         return wanted
@@ -80,7 +80,7 @@ def _ramped(wanted: Floats, mw_per_min: float) -> Floats:
     return np.array(levels)
 
 
-def _smoothed(values: Floats, seconds: float) -> Floats:
+def _first_order_filter(values: Floats, seconds: float) -> Floats:
     """A first-order filter whose mean delay is exactly `seconds`."""
     if seconds <= 0:
         return values

@@ -23,7 +23,7 @@ from regdesk.output.table import Column, Table, number_text
 PARTS = ("accuracy", "delay", "precision")
 
 _ENDINGS = [f"{hour:02}:00" for hour in range(1, 25)]
-_BASES = np.array([each.label for each in ScoreSource], dtype=object)
+_SOURCE_LABELS = np.array([each.label for each in ScoreSource], dtype=object)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ def hours_table(result: Performance, product: Product) -> Table:
     """A row for each assigned hour."""
     hours, grid = result.hours[product], HourGrid.of(result.period)
     days = [grid.days[index] for index in result.period.day_index(hours.start).tolist()]
-    reasons = {bits: _why(bits) for bits in set(hours.quality_flags.tolist())}
+    reasons = {bits: _flag_causes(bits) for bits in set(hours.quality_flags.tolist())}
     parts = [Column.number(name, getattr(hours, name), digits=3, missing="") for name in PARTS]
     columns = [
         Column.day("day", days),
@@ -73,7 +73,7 @@ def hours_table(result: Performance, product: Product) -> Table:
         Column.number("score", hours.score, digits=3, tip="The mean of its assigned intervals."),
         *(parts if result.has_parts else []),
         Column.integer("forfeited_minutes", hours.forfeited_minutes, "Forfeited", unit="min"),
-        Column.text("basis", _BASES[hours.basis]),
+        Column.text("basis", _SOURCE_LABELS[hours.basis]),
         Column.text("why", [reasons[bits] for bits in hours.quality_flags.tolist()]),
     ]
     which = "" if product == Product.BOTH else f" {product.title}"
@@ -106,7 +106,7 @@ def hour_text(hours: HourlyScores, index: int) -> str:
     figures.append(f"{number_text(float(hour.mw), 1)} MW")
     if hour.forfeited_minutes > 0:
         figures.append(f"{hour.forfeited_minutes:.0f} min forfeited")
-    return f"{when}: {', '.join(figures)}. {_why(int(hour.quality_flags))}".strip()
+    return f"{when}: {', '.join(figures)}. {_flag_causes(int(hour.quality_flags))}".strip()
 
 
 def reading_text(shown: Envelope, moment: float) -> str:
@@ -145,7 +145,7 @@ def readings_table(resource: Resource, raw: Envelope, start: float, end: float) 
     return Table(columns, title).take((time >= start) & (time < end))
 
 
-def _why(bits: int) -> str:
+def _flag_causes(bits: int) -> str:
     return " ".join(quality.EXPLANATIONS[flag].cause for flag in QualityFlag(bits))
 
 
@@ -166,7 +166,7 @@ def faults_table(result: PeriodDiagnosis) -> Table:
             signed=True,
             tip=AFTER_OTHERS,
         ),
-        Column.text("seen", map(_seen, costs)),
+        Column.text("seen", map(_when_seen, costs)),
         Column.text("where_to_look", [fault_words.WHERE_TO_LOOK[cost.fault] for cost in costs]),
     ]
     notes = ["What-if: what mending each fault would have won back.", *result.notes]
@@ -191,7 +191,7 @@ def episodes_table(result: PeriodDiagnosis) -> Table:
     return Table(columns, title, [interpretations_text(result.interpretations)])
 
 
-def _seen(cost: FaultCost) -> str:
+def _when_seen(cost: FaultCost) -> str:
     first, last = clock.day_of(cost.first), clock.day_of(cost.last - 1)
     days = f"{first:%b} {first.day}" + (f" – {last:%b} {last.day}" if last != first else "")
     return f"{days}, {duration_text(cost.hours * clock.HOUR)}"

@@ -14,7 +14,7 @@ from regdesk.features.performance.faults import (
     Examination,
     Fault,
     examine,
-    telling_response,
+    informative_response,
     worth,
 )
 from regdesk.features.performance.plant import LinearFit, Plant, fit_line
@@ -103,7 +103,7 @@ def assess(
         problems = tuple(recorded_signal_problems(scoring, signal, response_mw))
     asked = signal * scoring.mw
     whole = scoring.product == Product.BOTH
-    fitted = response_mw if whole else telling_response(asked, response_mw, scoring.product)
+    fitted = response_mw if whole else informative_response(asked, response_mw, scoring.product)
     return Assessment(
         scoring=scoring,
         signal=signal,
@@ -114,11 +114,11 @@ def assess(
         alternatives=tuple(alternatives(scoring, signal, response_mw)),
         problems=problems,
         line=fit_line(product_half(asked, scoring.product), fitted),
-        diagnosis=None if problems else diagnose(scoring, signal, response_mw),
+        diagnosis=None if problems else _diagnose(scoring, signal, response_mw),
     )
 
 
-def diagnose(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Diagnosis:
+def _diagnose(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Diagnosis:
     seen = examine(
         signal * scoring.mw,
         response_mw,
@@ -132,7 +132,7 @@ def diagnose(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Diagn
 
     each, _ = worth(seen.faults, score)
     findings = [
-        FaultFinding(fault, _words(fault, seen), float(alone), float(after))
+        FaultFinding(fault, _fault_text(fault, seen), float(alone), float(after))
         for fault, (alone, after) in each.items()
         if max(float(alone), float(after)) >= LEAST_POINTS
     ]
@@ -140,7 +140,7 @@ def diagnose(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Diagn
     return Diagnosis(seen, tuple(findings), float(score(frozenset(f.fault for f in findings))))
 
 
-def _words(fault: Fault, seen: Examination) -> str:
+def _fault_text(fault: Fault, seen: Examination) -> str:
     if fault == Fault.DROPOUT:
         return fault_words.describe_dropouts(
             len(runs(seen.dropouts)), int(seen.dropouts.sum()) * READING

@@ -142,13 +142,13 @@ def _current(ws: Workspace, resource: Resource) -> Resource:
     return next((r for r in resources.all_resources(ws) if r.id == resource.id), resource)
 
 
-RESULTS = {True: "pass", False: "fail", None: "no score"}
+_RESULTS = {True: "pass", False: "fail", None: "no score"}
 LAPSED = "does not count"
 
 
 def tests_table(state: Certification) -> Table:
     tests = state.tests
-    results = [LAPSED if t.lapsed(state.today) else RESULTS[t.passed] for t in tests]
+    results = [LAPSED if t.lapsed(state.today) else _RESULTS[t.passed] for t in tests]
     columns = [
         Column.moment("start_utc", [test.start for test in tests]),
         Column.text("result", results, tip="By PJM's score, or else by ours."),

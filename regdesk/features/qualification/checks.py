@@ -11,7 +11,7 @@ from regdesk.core.arrays import Floats, known, runs
 from regdesk.core.clock import READING, SAMPLE
 from regdesk.core.wording import duration_text
 from regdesk.features.performance.fault_words import mw_text
-from regdesk.features.performance.plant import fit_line, held
+from regdesk.features.performance.plant import fit_line, forward_fill
 from regdesk.model.products import Product
 from regdesk.pjm import rules
 from regdesk.pjm.qualification import TEST_READINGS, TestScoring
@@ -103,7 +103,7 @@ def _coverage_problems(
 
 def _gaps_could_decide(scoring: TestScoring, signal: Floats, response_mw: Floats) -> bool:
     """Whether the verdict turns on the plant having followed, idled or gone the wrong way."""
-    missing, whole = np.isnan(signal + response_mw), held(signal)
+    missing, whole = np.isnan(signal + response_mw), forward_fill(signal)
     guesses = (np.where(missing, share * whole * scoring.mw, response_mw) for share in (1, 0, -1))
     scores = [scoring.score(signal, response_mw), *(scoring.score(whole, mw) for mw in guesses)]
     return bool(np.isnan(scores[0])) or len(set(map(scoring.passes, scores))) > 1

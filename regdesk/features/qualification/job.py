@@ -23,7 +23,7 @@ from regdesk.features.qualification.recorded import (
     read_wave,
 )
 from regdesk.features.qualification.signal_validation import arrival_s, earlier_start_that_fails
-from regdesk.features.qualification.window import TestStarts, find_tests, start_within
+from regdesk.features.qualification.start_time import TestStarts, find_tests, start_within
 from regdesk.model.products import Product
 from regdesk.model.records import Channel
 from regdesk.model.settings import Interpretations
@@ -35,7 +35,7 @@ from regdesk.workspace.mappings import SavedMapping
 _NEAR_S = 30
 
 
-def window_problems(found: TestStarts, given: int | None) -> Iterator[TestProblem]:
+def _window_problems(found: TestStarts, given: int | None) -> Iterator[TestProblem]:
     if not found.sure:
         if given is None:
             yield TestProblem(
@@ -53,7 +53,7 @@ def window_problems(found: TestStarts, given: int | None) -> Iterator[TestProble
             )
 
 
-def arrival_problems(arrival_s: int | None, start: int) -> Iterator[TestProblem]:
+def _arrival_problems(arrival_s: int | None, start: int) -> Iterator[TestProblem]:
     """`arrival_s` is how long after the signal file's signal the export's own comes."""
     if arrival_s is not None and arrival_s < 0:
         yield TestProblem(
@@ -64,7 +64,7 @@ def arrival_problems(arrival_s: int | None, start: int) -> Iterator[TestProblem]
         )
 
 
-def basepoint_problems(
+def _basepoint_problems(
     signal_mw: Floats, basepoint_mw: Floats | float, product: Product
 ) -> Iterator[TestProblem]:
     line = fit_line(signal_mw, np.broadcast_to(basepoint_mw, signal_mw.shape), rising=True)
@@ -76,7 +76,7 @@ def basepoint_problems(
         )
 
 
-def start_notes(export: TestExport, result: Assessment, arrival_s: int | None) -> Iterator[str]:
+def _start_notes(export: TestExport, result: Assessment, arrival_s: int | None) -> Iterator[str]:
     """For a signal from a separate file."""
     if arrival_s is not None:
         if arrival_s > READING:
@@ -89,7 +89,7 @@ def start_notes(export: TestExport, result: Assessment, arrival_s: int | None) -
         yield f"Check the start: if the signal began {seconds} s earlier, this is a fail."
 
 
-def export_notes(
+def _export_notes(
     export: TestExport, found: TestStarts, start: int, result: Assessment
 ) -> Iterator[str]:
     scoring = result.scoring
@@ -112,11 +112,11 @@ def export_notes(
         yield "The response copies the signal exactly. Check that it is the meter, not a set point."
 
 
-LONGEST_SEARCH_S = 3 * clock.DAY
+_LONGEST_SEARCH_S = 3 * clock.DAY
 
 
 @dataclass(frozen=True)
-class Setup:
+class TestSetup:
     """What the user says about a test. None leaves it to the export."""
 
     mw: float | None = None
@@ -127,7 +127,7 @@ class Setup:
     time_of_day: time | None = None
     """The start, where the user leaves its day to the export."""
 
-    def starting(self, typed: int | time | None) -> "Setup":
+    def starting(self, typed: int | time | None) -> "TestSetup":
         if isinstance(typed, time):
             return replace(self, start=None, time_of_day=typed)
         return replace(self, start=typed, time_of_day=None)
@@ -164,7 +164,7 @@ class ScoredTest:
 
 def score_files(
     path: Path,
-    setup: Setup,
+    setup: TestSetup,
     *,
     signal_path: Path | None = None,
     mapping: Mapping | None = None,
@@ -176,19 +176,19 @@ def score_files(
     if setup.time_of_day is not None:
         setup = setup.starting(start_within(setup.time_of_day, *export.span))
     wave = read_wave(signal_path, setup.start or export.span[0], saved) if signal_path else None
-    return score_test(export, setup, interpretations or Interpretations(), wave)
+    return _score_export(export, setup, interpretations or Interpretations(), wave)
 
 
-def score_test(
+def _score_export(
     export: TestExport,
-    setup: Setup,
+    setup: TestSetup,
     interpretations: Interpretations,
     wave: TestExport | None = None,
 ) -> ScoredTest:
     """`wave` is a separate signal. One without times starts at `setup.start`; if that is not
     given, it is looked for in the export's own signal."""
     source, waves = _signal_source(export, wave, setup.start)
-    first, count = _searched(source, export, setup.start)
+    first, count = _search_range(source, export, setup.start)
     recorded = source.signal(first, count, _tested_mw(export, setup, first, count))
     found = find_tests(recorded, first, waves)
     start = found.starts[0] if setup.start is None else setup.start
@@ -207,14 +207,14 @@ def score_test(
     if source is not export and export.has(Channel.SIGNAL):
         arrival = arrival_s(signal, export.signal(start, TEST_READINGS + 1, mw))
     problems = (
-        *(window_problems(found, setup.start) if longer else ()),
-        *arrival_problems(arrival, start),
-        *basepoint_problems(signal * mw, basepoint, setup.product),
+        *(_window_problems(found, setup.start) if longer else ()),
+        *_arrival_problems(arrival, start),
+        *_basepoint_problems(signal * mw, basepoint, setup.product),
     )
     assessment = assess(scoring, signal, response, day, problems, own_signal=source is export)
-    notes = [*export.notes, *export_notes(export, found, start, assessment)]
+    notes = [*export.notes, *_export_notes(export, found, start, assessment)]
     if source is not export:
-        notes += start_notes(export, assessment, arrival)
+        notes += _start_notes(export, assessment, arrival)
     if setup.basepoint_mw is None and not export.has(Channel.BASEPOINT):
         notes.append("The export has no basepoint, so it is taken as 0 MW.")
     return ScoredTest(
@@ -253,7 +253,7 @@ def _signal_source(
     )
 
 
-def _searched(source: TestExport, export: TestExport, start: int | None) -> tuple[int, int]:
+def _search_range(source: TestExport, export: TestExport, start: int | None) -> tuple[int, int]:
     """The first moment and the number of readings in which to look for the test."""
     first, last = source.span
     if source is not export and source.timed:
@@ -264,7 +264,7 @@ def _searched(source: TestExport, export: TestExport, start: int | None) -> tupl
                 f" ({clock.span_text(*export.span)}) do not overlap.",
                 "Check both files' days and time zones.",
             )
-    if last - first > LONGEST_SEARCH_S:
+    if last - first > _LONGEST_SEARCH_S:
         if start is None:
             raise MissingTestInput(
                 "start",
@@ -275,7 +275,9 @@ def _searched(source: TestExport, export: TestExport, start: int | None) -> tupl
     return first, (last - first) // READING + 1
 
 
-def _tested_mw(export: TestExport, setup: Setup, start: int, count: int = TEST_READINGS) -> float:
+def _tested_mw(
+    export: TestExport, setup: TestSetup, start: int, count: int = TEST_READINGS
+) -> float:
     """Never taken from the response, which would hide a plant that falls short."""
     if setup.mw is not None:
         if not 0 < setup.mw < 1e5:
@@ -288,7 +290,7 @@ def _tested_mw(export: TestExport, setup: Setup, start: int, count: int = TEST_R
     return float(np.median(assigned[assigned > 0]))
 
 
-def _basepoint(export: TestExport, setup: Setup, start: int) -> Floats | float:
+def _basepoint(export: TestExport, setup: TestSetup, start: int) -> Floats | float:
     if setup.basepoint_mw is not None:
         if not abs(setup.basepoint_mw) < 1e5:
             raise InputError(f"The basepoint is {setup.basepoint_mw:g}.", "Give a number of MW.")

@@ -10,7 +10,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Floats, known, unknown
 from regdesk.core.clock import READING
 from regdesk.core.errors import InputError
-from regdesk.features.data.importing.parts import Part, find_parts
+from regdesk.features.data.importing.parts import ImportPart, find_parts
 from regdesk.features.data.importing.steps import SIMULATED_MARK, inspect
 from regdesk.model.records import SIGNALS, Channel, Telemetry
 from regdesk.model.series import on_grid
@@ -20,7 +20,7 @@ from regdesk.readers.problems import Ambiguous, Notes, NotForRegdesk
 from regdesk.readers.reading import read_telemetry
 from regdesk.workspace.mappings import SavedMapping
 
-LARGEST_FILE_MB = 200
+_LARGEST_FILE_MB = 200
 _ANY_DAY = "2020-01-15"
 """Stands in for the date of a file that has none, until the user gives its start."""
 
@@ -95,7 +95,7 @@ def read_export(
     if export.timed:
         return export
     if start is None:
-        raise _undated(export.file_name)
+        raise _no_dates_error(export.file_name)
     return export.starting_at(start)
 
 
@@ -129,9 +129,9 @@ def is_only_signal(path: Path) -> bool:
 def _read(
     path: Path, choices: Mapping, near: int | None, saved: Sequence[SavedMapping]
 ) -> TestExport:
-    if path.is_dir() or (path.is_file() and path.stat().st_size > LARGEST_FILE_MB * 1e6):
+    if path.is_dir() or (path.is_file() and path.stat().st_size > _LARGEST_FILE_MB * 1e6):
         raise InputError(
-            f"A test is scored from one file of up to {LARGEST_FILE_MB} MB.",
+            f"A test is scored from one file of up to {_LARGEST_FILE_MB} MB.",
             "Export only the hours around the test.",
             file=path.name,
         )
@@ -167,11 +167,11 @@ def _read(
     if from_zero or not found.mapping.column("time"):
         return replace(recorded, timed=False)
     if near is None:
-        raise _undated(part.name)
+        raise _no_dates_error(part.name)
     return read(replace(found.mapping, date=max(clock.day_of(near), clock.FIRST_DAY).isoformat()))
 
 
-def _part(path: Path, choices: Mapping) -> Part:
+def _part(path: Path, choices: Mapping) -> ImportPart:
     """Of a workbook's sheets, the chosen one, or else the first."""
     parts = find_parts([path])
     wanted = (choices.sheet or "").casefold()
@@ -214,7 +214,7 @@ def _on_true_clock(read: Telemetry) -> Telemetry:
     return replace(read, series=series, times_ms=read.times_ms + 1000 * treatment.clock_offset_s)
 
 
-def _undated(file_name: str) -> MissingTestInput:
+def _no_dates_error(file_name: str) -> MissingTestInput:
     return MissingTestInput(
         "start",
         f"{file_name} has no dates.",

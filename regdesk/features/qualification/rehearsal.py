@@ -9,12 +9,12 @@ import numpy as np
 from regdesk.core.arrays import Floats
 from regdesk.core.clock import HOUR, READING
 from regdesk.core.errors import InputError
-from regdesk.features.performance.plant import Plant, held, respond
+from regdesk.features.performance.plant import Plant, forward_fill, respond
 from regdesk.features.qualification.checks import find_problems
-from regdesk.features.qualification.job import ScoredTest, Setup
+from regdesk.features.qualification.job import ScoredTest, TestSetup
 from regdesk.features.qualification.practice_wave import PRACTICE_WAVE, practice_wave
 from regdesk.features.qualification.recorded import MissingTestInput, TestExport
-from regdesk.features.qualification.window import find_tests
+from regdesk.features.qualification.start_time import find_tests
 from regdesk.model.settings import Interpretations
 from regdesk.pjm import rules
 from regdesk.pjm.qualification import TEST_READINGS, ScoringMethod, TestScoring
@@ -25,7 +25,7 @@ _HOURS = READING / HOUR
 
 
 @dataclass(frozen=True)
-class Storage:
+class Battery:
     energy_mwh: float
     """Usable energy, from empty to full."""
     starting_charge: float = 0.5
@@ -65,18 +65,18 @@ class Rehearsal:
 
 
 def rehearse(
-    scoring: TestScoring, signal: Floats, plant: Plant, storage: Storage | None = None
+    scoring: TestScoring, signal: Floats, plant: Plant, storage: Battery | None = None
 ) -> Rehearsal:
     """`signal` is normalised, with no gaps. The plant's limits stay as they are when MW varies."""
     asked = product_half(signal, scoring.product)
 
     def passes_at(tenths: int) -> bool:
         trial = replace(scoring, mw=tenths / 10)
-        response, _ = _within_store(respond(plant, asked * trial.mw), storage)
+        response, _ = _within_battery(respond(plant, asked * trial.mw), storage)
         return trial.passes(trial.score(signal, response))
 
     free = respond(plant.checked(), asked * scoring.mw)
-    response, charge = _within_store(free, storage)
+    response, charge = _within_battery(free, storage)
     efficiency = storage.efficiency if storage else 1.0
     drawn = np.cumsum(np.where(free > 0, free, free * efficiency)[:TEST_READINGS]) * _HOURS
     # An offset hurts a small MW most, so passing need not start at the smallest.
@@ -103,7 +103,7 @@ def rehearse(
     )
 
 
-def _within_store(response_mw: Floats, storage: Storage | None) -> tuple[Floats, Floats | None]:
+def _within_battery(response_mw: Floats, storage: Battery | None) -> tuple[Floats, Floats | None]:
     """The response as far as the stored energy allows, and the charge that it leaves."""
     if storage is None:
         return response_mw, None
@@ -126,8 +126,8 @@ class Rehearsed:
 
 def rehearse_test(
     plant: Plant,
-    storage: Storage | None,
-    setup: Setup,
+    storage: Battery | None,
+    setup: TestSetup,
     interpretations: Interpretations,
     day: date,
     wave: TestExport | ScoredTest | None = None,
@@ -141,13 +141,13 @@ def rehearse_test(
         name, signal = PRACTICE_WAVE, practice_wave()
     elif isinstance(wave, ScoredTest):
         name = f"the signal of {wave.signal_file or wave.export.file_name}"
-        signal = _usable(wave.assessment.signal, scoring, day, wave.export.file_name)
+        signal = _validate_signal(wave.assessment.signal, scoring, day, wave.export.file_name)
     else:
-        name, signal = wave.file_name, _test_in(wave, scoring, day)
+        name, signal = wave.file_name, _test_signal_in(wave, scoring, day)
     return Rehearsed(name, rehearse(scoring, signal, plant, storage))
 
 
-def _test_in(wave: TestExport, scoring: TestScoring, day: date) -> Floats:
+def _test_signal_in(wave: TestExport, scoring: TestScoring, day: date) -> Floats:
     first, last = wave.span
     count = min((last - first) // READING + 1, 100 * TEST_READINGS)
     found = find_tests(wave.signal(first, count, scoring.mw), first, [practice_wave()])
@@ -158,10 +158,10 @@ def _test_in(wave: TestExport, scoring: TestScoring, day: date) -> Floats:
             file=wave.file_name,
         )
     signal = wave.signal(found.starts[0], TEST_READINGS + 1, scoring.mw)
-    return _usable(signal, scoring, day, wave.file_name)
+    return _validate_signal(signal, scoring, day, wave.file_name)
 
 
-def _usable(signal: Floats, scoring: TestScoring, day: date, file_name: str) -> Floats:
+def _validate_signal(signal: Floats, scoring: TestScoring, day: date, file_name: str) -> Floats:
     if problems := find_problems(scoring, signal, np.nan_to_num(signal) * scoring.mw, day):
         raise InputError(problems[0].message, file=file_name)
-    return held(signal)
+    return forward_fill(signal)

@@ -48,7 +48,7 @@ def margin_text(result: Assessment) -> str:
     return f"{size} {'above' if result.passed else 'below'} the {result.scoring.pass_score} needed"
 
 
-def readings_range(result: Assessment) -> str:
+def interpretations_range(result: Assessment) -> str:
     if result.passed is None:
         return "unknown"
     scores = [alternative.score for alternative in result.alternatives]
@@ -89,7 +89,7 @@ def parts_text(result: Assessment) -> str:
     )
 
 
-def mending_text(result: Assessment) -> str:
+def fixes_text(result: Assessment) -> str:
     """The sentence above the table of faults."""
     if result.diagnosis is None:
         return "There is no diagnosis without a verdict."
@@ -132,16 +132,16 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
         ),
     ]
     if result.passed is not None:
-        pairs.append(("Range of readings", readings_range(result)))
+        pairs.append(("Range of readings", interpretations_range(result)))
         pairs.append((f"As a {scoring.method.other} score", other_score_text(test)))
     if result.line and result.passed is not None:
         line = result.line
         fitted = f"lag {line.lag_s} s, gain {line.gain:.3f}, offset {line.offset_mw:+z.2f} MW"
-        pairs.append(("Straight-line fit", fitted + _bent_by(result)))
+        pairs.append(("Straight-line fit", fitted + _skew_text(result)))
     return pairs
 
 
-def _bent_by(result: Assessment) -> str:
+def _skew_text(result: Assessment) -> str:
     """Why the line's figures may not be those in the table of faults."""
     found = {finding.fault for finding in result.diagnosis.findings} if result.diagnosis else set()
     if found & {Fault.RAMP, Fault.SATURATION}:
@@ -162,7 +162,7 @@ def findings_table(result: Assessment) -> Table:
             "where_to_look", [fault_words.WHERE_TO_LOOK[finding.fault] for finding in found]
         ),
     ]
-    return Table(columns, "Faults", [mending_text(result)])
+    return Table(columns, "Faults", [fixes_text(result)])
 
 
 def rehearsal_table(rehearsed: Rehearsed) -> Table:
@@ -247,6 +247,6 @@ def report(test: ScoredTest, resource_name: str = "") -> Document:
         if len(findings):
             document.table(replace(findings, notes=[*findings.notes, _HOW_TO_READ]))
         else:
-            document.paragraph(mending_text(result))
+            document.paragraph(fixes_text(result))
     document.paragraph(" ".join([*test.notes, OUR_SCORE_ONLY]), muted=True)
     return document

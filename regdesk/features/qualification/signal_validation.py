@@ -10,7 +10,7 @@ from regdesk.core.clock import READING, SAMPLE
 from regdesk.core.wording import duration_text
 from regdesk.features.performance.plant import LONGEST_LAG_S, fit_line
 from regdesk.features.qualification.checks import AT_REST, LONGEST_REST_S, ProblemCause, TestProblem
-from regdesk.features.qualification.window import changes, readings_per_step
+from regdesk.features.qualification.start_time import change_indexes, readings_per_step
 from regdesk.model.products import Product
 from regdesk.pjm.qualification import TestScoring, score_text
 from regdesk.pjm.samples import product_half
@@ -26,10 +26,10 @@ def recorded_signal_problems(
     scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
     """For a signal from the plant's own historian, which may not be what PJM sent."""
-    yield from _frozen(scoring, signal)
+    yield from _frozen_signal_problems(scoring, signal)
     if scoring.passes(scoring.score(signal, response_mw)):
-        yield from _stepped(scoring, signal, response_mw)
-        yield from _short_of_full(scoring, signal, response_mw)
+        yield from _stepped_signal_problems(scoring, signal, response_mw)
+        yield from _weak_signal_problems(scoring, signal, response_mw)
 
 
 def arrival_s(signal: Floats, recorded: Floats) -> int | None:
@@ -49,7 +49,7 @@ def earlier_start_that_fails(
     return None
 
 
-def _frozen(scoring: TestScoring, signal: Floats) -> Iterator[TestProblem]:
+def _frozen_signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[TestProblem]:
     """A wave may stay for longer at full raise or lower, and a one-way wave at zero."""
     holds = [(a, b) for a, b in runs(np.diff(signal) == 0) if (b - a) * READING >= _HOLD_S]
     for first, stop in holds:
@@ -90,11 +90,13 @@ def _only_side(signal: Floats) -> tuple[str, str] | None:
     return ("lower", "RegDn") if np.nanmax(signal) < AT_REST else None
 
 
-def _stepped(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Iterator[TestProblem]:
+def _stepped_signal_problems(
+    scoring: TestScoring, signal: Floats, response_mw: Floats
+) -> Iterator[TestProblem]:
     """A value that is held until the next update is late, and so hides the plant's lag."""
     if (every := readings_per_step(signal)) * READING <= SAMPLE:
         return
-    score = scoring.score(_joined_up(signal), _joined_up(response_mw))
+    score = scoring.score(_interpolate_steps(signal), _interpolate_steps(response_mw))
     if not scoring.passes(score):
         yield TestProblem(
             ProblemCause.STEPPED_SIGNAL,
@@ -105,7 +107,7 @@ def _stepped(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Itera
         )
 
 
-def _short_of_full(
+def _weak_signal_problems(
     scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
     """The MW tested is in the score's denominator, whether or not the signal asked for it."""
@@ -122,9 +124,9 @@ def _short_of_full(
         )
 
 
-def _joined_up(values: Floats) -> Floats:
+def _interpolate_steps(values: Floats) -> Floats:
     """Each step spread over the readings since the update before it."""
-    every, steps = readings_per_step(values), changes(values)
+    every, steps = readings_per_step(values), change_indexes(values)
     corners = np.unique(np.r_[0, steps, (steps - every).clip(0), len(values) - 1])
     corners = corners[known(values[corners])]
     joined = np.interp(np.arange(len(values)), corners, values[corners])

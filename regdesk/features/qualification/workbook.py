@@ -24,11 +24,11 @@ _LETTERS = dict(zip(_KEYS, "ABCDEFGHIJK", strict=True))
 def save_workbook(path: Path, test: ScoredTest) -> None:
     from regdesk.output.xlsx import write_xlsx  # slow to import
 
-    tables = [_result(test), samples_table(test), findings_table(test.assessment)]
+    tables = [_result(test), _samples_table(test), findings_table(test.assessment)]
     write_xlsx(path, tables)
 
 
-def samples_table(test: ScoredTest) -> Table:
+def _samples_table(test: ScoredTest) -> Table:
     """240 samples and the reading at 40:00. It has no notes, as formulas count on its rows."""
     result, scoring = test.assessment, test.assessment.scoring
     samples = scoring.samples(result.signal, result.response_mw)

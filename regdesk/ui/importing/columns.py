@@ -11,7 +11,7 @@ from regdesk.model.records import SIGNALS, Channel
 from regdesk.readers.mapping import IGNORE, NO_LIMIT, ColumnMapping, FileKind, Layout, field_names
 from regdesk.readers.telemetry.channels import CHANNELS
 from regdesk.ui.importing import words
-from regdesk.ui.importing.owners import ResourceBox
+from regdesk.ui.importing.options import ResourceBox
 from regdesk.ui.widgets.basics import Card, Label, clear, column, scrolled
 from regdesk.ui.widgets.fields import Choice
 

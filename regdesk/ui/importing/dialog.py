@@ -1,33 +1,47 @@
-"""The import dialog: how a table is to be read, beside what comes of reading it so."""
+"""The import dialog for a file that is to be read and not stored."""
 
 import threading
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QProgressBar, QWidget
 
+from regdesk.core.clock import HOUR
 from regdesk.core.errors import InputError, RegdeskError
 from regdesk.core.progress import Cancelled, Progress
 from regdesk.core.wording import counted
 from regdesk.features.data.checks.findings import Fix
 from regdesk.features.data.importing.guesses import inspect_with_guesses
-from regdesk.features.data.importing.parts import Part
-from regdesk.features.data.importing.preview import Trial, try_mapping
-from regdesk.features.data.importing.steps import Inspection, Prepared, inspect, to_save
-from regdesk.features.data.importing.survey import lacks_owner
+from regdesk.features.data.importing.parts import ImportPart
+from regdesk.features.data.importing.preview import (
+    MappingPreview,
+    PreviewLine,
+    liveliest_hour,
+    preview_mapping,
+)
+from regdesk.features.data.importing.steps import (
+    Inspection,
+    PreparedImport,
+    commit_to,
+    inspect,
+    to_save,
+)
+from regdesk.features.data.importing.survey import find_items, lacks_owner
+from regdesk.output.table import Column, Table
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
 from regdesk.ui.importing import words
 from regdesk.ui.importing.columns import ColumnsEditor
 from regdesk.ui.importing.findings import FindingList
 from regdesk.ui.importing.options import FileOptions
-from regdesk.ui.importing.result import ResultCard, preview_table
 from regdesk.ui.manual import help_button
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Card, button, column, row, splitter
-from regdesk.ui.widgets.notices import Notice, explained
+from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, row, splitter
+from regdesk.ui.widgets.notices import Cover, Notice, explained
+from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace, mappings
 from regdesk.workspace.resources import UNNAMED
@@ -39,14 +53,14 @@ _ABOUT_THE_HEADER = ("kind", "layout", "columns", "ending")
 
 
 class ImportDialog(QDialog):
-    chosen = Signal(Prepared)
+    chosen = Signal(PreparedImport)
     """The table as it was last shown, just before the dialog closes."""
 
     def __init__(
         self,
         parent: QWidget,
         session: Session,
-        part: Part,
+        part: ImportPart,
         choices: Mapping | None = None,
         *,
         resource: str | None = None,
@@ -61,7 +75,7 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self._session, self._part, self._storing = session, part, storing
         self._reading = threading.Lock()
-        self.trial: Trial | None = None
+        self.trial: MappingPreview | None = None
         names = [each.name for each in session.resources if each.name != UNNAMED]
         self.editor = ColumnsEditor(names)
         self.options = FileOptions(names, resource if resource != UNNAMED else None, storing)
@@ -191,13 +205,13 @@ class ImportDialog(QDialog):
             self._fail(Ambiguous("kind", "regdesk cannot tell what kind of file this is.", ""))
             return
 
-        def job(ws: Workspace, progress: Progress) -> Trial:
+        def job(ws: Workspace, progress: Progress) -> MappingPreview:
             with reading:  # a read that was dropped may still be using the table
-                return try_mapping(ws, part, mapping, resource, progress)
+                return preview_mapping(ws, part, mapping, resource, progress)
 
         self._session.read(job, self._show, label="Reading", key=self, failed=self._fail)
 
-    def _show(self, trial: Trial) -> None:
+    def _show(self, trial: MappingPreview) -> None:
         if trial.inspection and self.editor.follow(trial.inspection):
             self._try()
             return
@@ -212,7 +226,7 @@ class ImportDialog(QDialog):
         if self._storing and self._session.resources[1:] and lacks_owner(trial.prepared.batch):
             self.status.set("Choose the resource, or type the name of a new one.", Tone.WARNING)
             return
-        text = words.reading_text(summary)
+        text = words.summary_text(summary)
         text += " Check the columns that are marked as a guess." if self.editor.guesses else ""
         doubtful = summary.warnings or trial.findings or self.editor.guesses
         self.status.set(text, Tone.INFO if doubtful else Tone.GOOD)
@@ -259,3 +273,100 @@ class ImportDialog(QDialog):
         self.pause.stop()
         self._session.worker.drop(self)
         self.deleteLater()
+
+
+_MOST_COLUMNS = 60
+_MOST_ROWS = 100
+
+
+def preview_table(found: Inspection) -> Table:
+    rows = found.preview[:_MOST_ROWS]
+    columns = [
+        Column.text(f"column_{at}", ["".join(row.cells[at : at + 1]) for row in rows], name)
+        for at, name in enumerate(found.header[:_MOST_COLUMNS])
+    ]
+    return Table([Column.integer("line", [row.line for row in rows]), *columns], title="Preview")
+
+
+class ResultCard(Card):
+    def __init__(self) -> None:
+        super().__init__("As it will be read")
+        self.plots = (Plot(), Plot())
+        self.plots[1].item.setXLink(self.plots[0].item)
+        self.hint = Label(role="muted")
+        self.header.addWidget(self.hint)
+        self.cover = Cover()
+        self._charts = boxed(column(*self.plots, gap=4))
+        layers = QGridLayout()
+        layers.addWidget(self._charts, 0, 0)
+        layers.addWidget(self.cover, 0, 0)
+        self.body.addLayout(layers, 1)
+        for plot in self.plots:
+            plot.canvas.setMinimumHeight(50)
+            plot.item.getAxis("left").setWidth(72)  # alike, so that their times line up
+        self.say("Reading…")
+
+    def say(self, title: str, advice: str = "") -> None:
+        self._charts.hide()
+        self.hint.clear()
+        self.cover.show_message(title, advice)
+
+    def draw(self, lines: Sequence[PreviewLine], *, telemetry: bool) -> None:
+        """A plot for each unit. Telemetry opens on one hour, where its shape can be seen."""
+        if not lines:
+            self.say("This kind of file has nothing to plot")
+            return
+        units = sorted(dict.fromkeys(line.unit for line in lines), key=lambda u: u != "Signal")[:2]
+        subjects = {line.subject for line in lines}
+        self.cover.hide()
+        self._charts.show()
+        for index, plot in enumerate(self.plots):
+            plot.clear()
+            plot.setVisible(index < len(units))
+            plot.x_label.setVisible(index == len(units) - 1)
+            plot.item.getAxis("bottom").setStyle(showValues=index == len(units) - 1)
+        for plot, unit in zip(self.plots, units, strict=False):
+            plot.y_label.setText(unit)
+            for ink, line in enumerate(lines):
+                if line.unit == unit:
+                    subject = line.subject if len(subjects) > 1 else ""
+                    name = ", ".join(filter(None, (words.field_text(line.field), subject)))
+                    plot.line(name, line.time, line.values, ink)
+        start, end = int(lines[0].time[0]), int(lines[0].time[-1])
+        zoomed = telemetry and end - start > HOUR
+        self.plots[0].item.setXRange(*liveliest_hour(lines) if zoomed else (start, end + 1))
+        subject = subjects.pop() if len(subjects) == 1 else ""
+        self.hint.setText(
+            "Double-click for the whole first day" if zoomed else subject and f"For {subject}"
+        )
+
+
+def choose_mapping(
+    parent: QWidget,
+    session: Session,
+    path: Path,
+    mapping: Mapping,
+    done: Callable[[Mapping], object],
+) -> None:
+    """Ask how to read a telemetry file, starting from `mapping`."""
+
+    def find(_: Workspace, progress: Progress) -> ImportPart:
+        parts = [item.part for item in find_items([path], progress)]
+        for part in parts:
+            if part.table and mapping.sheet in (None, part.table.grid.sheet):
+                return part
+        problem = next((part.problem for part in parts if part.problem), None)
+        raise problem or InputError("It holds no table.", "Choose an export.", file=path.name)
+
+    def take(prepared: PreparedImport) -> None:
+        if saved := prepared.to_save:
+            session.write(lambda ws, _: commit_to(ws, [], [saved]))
+        done(Mapping.from_json(prepared.batch.mapping))
+
+    def ask(part: ImportPart) -> None:
+        choices = replace(mapping, kind=FileKind.TELEMETRY)
+        dialog = ImportDialog(parent.window(), session, part, choices, storing=False)
+        dialog.chosen.connect(take)
+        dialog.open()
+
+    session.read(find, ask, label="Opening the file")

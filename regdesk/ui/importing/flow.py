@@ -1,34 +1,38 @@
-"""Takes some files from a drop to the summary, with a question wherever one is needed."""
+"""Asks which resource each file is about, when the files do not say."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
+from regdesk.core.errors import InputError
 from regdesk.core.progress import Cancelled, Progress
-from regdesk.features.data.checks.job import MOST_DAYS, Checked, check_imports
+from regdesk.features.data.checks.job import MOST_DAYS, CheckResult, check_imports
 from regdesk.features.data.importing import survey
-from regdesk.features.data.importing.steps import Prepared
+from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.survey import (
     ImportedScope,
     ImportStage,
     PendingImport,
-    candidates,
     imported_scope,
     lacks_owner,
     likely_owner,
+    owner_candidates,
     with_owner,
 )
 from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog
-from regdesk.ui.importing.owners import OwnersDialog
+from regdesk.ui.importing.options import ResourceBox
 from regdesk.ui.importing.summary import SummaryDialog
 from regdesk.ui.session import Job, Session
+from regdesk.ui.widgets.basics import Label, column, scrolled
+from regdesk.ui.widgets.dialogs import FormDialog
+from regdesk.ui.widgets.fields import Form
 from regdesk.workspace import Workspace
 
 
-class Flow(QObject):
+class ImportFlow(QObject):
     """Recognised files go first, so that the dialog's checks can compare the rest with them."""
 
     def __init__(self, window: QWidget, session: Session) -> None:
@@ -70,7 +74,7 @@ class Flow(QObject):
 
     def _settle(self) -> None:
         """Find out whose the files that are read are, and store them."""
-        names = candidates(self._session.resources, self._items)
+        names = owner_candidates(self._session.resources, self._items)
         read = self._at(ImportStage.READ)
         unowned = [i for i in read if i.prepared and lacks_owner(i.prepared.batch)]
         if len(names) < 2 or not unowned:
@@ -134,7 +138,7 @@ class Flow(QObject):
             alone=len(self._items) == 1,
         )
 
-        def take(prepared: Prepared) -> None:
+        def take(prepared: PreparedImport) -> None:
             self._last_owner = prepared.batch.resource
             earlier = item.import_id if item.stage is ImportStage.IMPORTED else None
             self._change({item: replace(item.read_as(prepared), replaces=earlier)})
@@ -167,7 +171,7 @@ class Flow(QObject):
             session.select_resource(ids[0] if len(ids) == 1 else None)
         ids_imported = [item.import_id for item in imported]
 
-        def check(ws: Workspace, progress: Progress) -> Checked:
+        def check(ws: Workspace, progress: Progress) -> CheckResult:
             return check_imports(ws, ids_imported, MOST_DAYS, progress)
 
         dialog = SummaryDialog(self._window, session, self._items, found.kinds, check)
@@ -194,3 +198,35 @@ class Flow(QObject):
     def _fail(self, error: Exception) -> None:
         self._session.report(error)
         self.deleteLater()
+
+
+class OwnersDialog(FormDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        likely: dict[PendingImport, str | None],
+        names: Sequence[str],
+        done: Callable[[dict[PendingImport, str]], object],
+    ) -> None:
+        form = Form()
+        these = "This file names" if len(likely) == 1 else "These files name"
+        advice = Label(f"{these} no resource. Choose one, or type the name of a new one.")
+        body = scrolled(column(form, None))
+        body.setMinimumSize(520, min(38 * len(likely) + 40, 400))
+        super().__init__(parent, "Which resource?", advice, body, submit=self._choose, ok="Import")
+        self._done = done
+        self.every = form.add("All of them", ResourceBox(names, None, "each as below"))
+        form.setRowVisible(self.every, len(likely) > 1)
+        self.boxes = {
+            item: form.add(item.part.name, ResourceBox(names, name, "choose"))
+            for item, name in likely.items()
+        }
+        for box in self.boxes.values():
+            self.every.editTextChanged.connect(box.setEditText)
+
+    def _choose(self) -> None:
+        chosen = {item: box.value() or "" for item, box in self.boxes.items()}
+        for item, name in chosen.items():
+            if not name:
+                raise InputError(f"{item.part.name} has no resource.", "Choose one.")
+        self._done(chosen)

@@ -5,14 +5,36 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from regdesk.core.clock import DAY
 from regdesk.readers.mapping import FileKind, Layout, Mapping
 from regdesk.ui.importing import words
-from regdesk.ui.importing.owners import ResourceBox
 from regdesk.ui.widgets.basics import Card, column, restyle, scrolled
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
+
+
+class ResourceBox(QComboBox):
+    """One of the resources, or the name of a new one."""
+
+    def __init__(self, names: Sequence[str], name: str | None, placeholder: str) -> None:
+        super().__init__(editable=True)
+        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(10)
+        self.addItems(list(names))
+        self.setCurrentIndex(-1)
+        self.setEditText(name or "")
+        if line := self.lineEdit():
+            line.setPlaceholderText(placeholder)
+
+    def value(self) -> str | None:
+        return self.currentText().strip() or None
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
 
 _AS_SHOWN = "As the file shows"
 _ZONES = {

@@ -10,7 +10,7 @@ from regdesk.core import clock
 from regdesk.core.progress import Cancelled
 from regdesk.core.wording import counted
 from regdesk.features.data.checks.findings import Fix
-from regdesk.features.data.checks.job import Checked, apply_fix
+from regdesk.features.data.checks.job import CheckResult, apply_fix
 from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.features.data.importing.survey import ImportStage, PendingImport
 from regdesk.output.table import Column, Table
@@ -48,7 +48,7 @@ class SummaryDialog(QDialog):
         session: Session,
         items: Sequence[PendingImport],
         kinds: Collection[str],
-        check: Job[Checked],
+        check: Job[CheckResult],
     ) -> None:
         """`kinds` are those that the workspace has for the period on show."""
         super().__init__(parent)
@@ -101,7 +101,7 @@ class SummaryDialog(QDialog):
             self._check, self._show_findings, label="Checking", key=self, failed=self._unchecked
         )
 
-    def _show_findings(self, checked: Checked) -> None:
+    def _show_findings(self, checked: CheckResult) -> None:
         self.findings.set(checked.findings, named=len(self._session.resources) > 1)
         if checked.compared:
             self.verdict.set("" if checked.findings else _CHECKED, Tone.GOOD)

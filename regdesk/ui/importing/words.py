@@ -71,7 +71,7 @@ def for_window(text: str) -> str:
     return " ".join(sentence for sentence in sentences if not _FLAG.search(sentence))
 
 
-def with_field_texts(text: str) -> str:
+def _with_field_texts(text: str) -> str:
     """A question about columns, with its fields named as the dialog's lists name them."""
     fields = {field for kind in FileKind for field in field_names(kind)}
     return _FIELD_NAME.sub(lambda m: f"“{field_text(m[0])}”" if m[0] in fields else m[0], text)
@@ -82,7 +82,7 @@ def kinds_text(kinds: Iterable[str]) -> str:
     return ", ".join(texts.get(kind, kind.capitalize()) for kind in kinds)
 
 
-def reading_text(summary: ImportSummary) -> str:
+def summary_text(summary: ImportSummary) -> str:
     notes = [for_window(note) for note in summary.details]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"The summary will list {len(notes) - _MOST_NOTES} more."]
@@ -93,4 +93,4 @@ def problem_text(error: RegdeskError) -> str:
     """Its line, cause and remedy, for where its file is already named."""
     place = f"Line {error.line}: " if error.line else ""
     remedy = "" if getattr(error, "choice", "") == "columns" else for_window(error.remedy)
-    return f"{place}{with_field_texts(error.cause)} {remedy}".strip()
+    return f"{place}{_with_field_texts(error.cause)} {remedy}".strip()

@@ -22,7 +22,7 @@ _OFFLINE = "offline"
 
 
 @dataclass(eq=False)
-class _Draft:
+class _ScheduleDraft:
     """A schedule as it is typed, mistakes and all."""
 
     name: str
@@ -63,13 +63,13 @@ class CurveEditor(Card):
 
     def __init__(self) -> None:
         super().__init__("Energy schedules")
-        self._drafts = [_Draft(PRICE)]
+        self._drafts = [_ScheduleDraft(PRICE)]
         self._number = NumberField()
         self._number.setParent(self)
         self._number.hide()
-        self.chosen: Choice[_Draft] = Choice()
+        self.chosen: Choice[_ScheduleDraft] = Choice()
         self.chosen.setAccessibleName("Schedule")
-        self.committed: Choice[_Draft | str | None] = Choice()
+        self.committed: Choice[_ScheduleDraft | str | None] = Choice()
         self.add_button = button("Add", self._add, icon="add", tip="Add a cost-based schedule")
         self.remove_button = button("Remove", self._remove)
         for part in (self.chosen, self.add_button, self.remove_button):
@@ -99,9 +99,11 @@ class CurveEditor(Card):
 
     def set_schedules(self, schedules: Sequence[TypedSchedule], committed: str | None) -> None:
         self._drafts = [
-            _Draft(name, cost_based, stepped, [[f"{n:.15g}" for n in point] for point in points])
+            _ScheduleDraft(
+                name, cost_based, stepped, [[f"{n:.15g}" for n in point] for point in points]
+            )
             for name, cost_based, stepped, points in schedules
-        ] or [_Draft(PRICE)]
+        ] or [_ScheduleDraft(PRICE)]
         self._list()
         named = {draft.name: draft for draft in self._drafts} | {_OFFLINE: _OFFLINE}
         self.committed.set_value(named.get(committed or ""))
@@ -126,9 +128,9 @@ class CurveEditor(Card):
 
     def committed_name(self) -> str | None:
         chosen = self.committed.value() if self.committed.count() else None
-        return chosen.name if isinstance(chosen, _Draft) else chosen
+        return chosen.name if isinstance(chosen, _ScheduleDraft) else chosen
 
-    def _points(self, draft: _Draft) -> Points:
+    def _points(self, draft: _ScheduleDraft) -> Points:
         def number(line: int, column: int) -> float:
             self._number.setAccessibleName(f"In row {line + 1}, {_HEADINGS[column]}")
             self._number.setText(draft.cells[line][column])
@@ -180,14 +182,16 @@ class CurveEditor(Card):
     def _add(self) -> None:
         taken = {draft.name for draft in self._drafts}
         names = ("cost", *(f"cost {n}" for n in range(2, len(taken) + 2)))
-        self._drafts.append(_Draft(next(n for n in names if n not in taken), cost_based=True))
+        self._drafts.append(
+            _ScheduleDraft(next(n for n in names if n not in taken), cost_based=True)
+        )
         self._list()
         self.chosen.set_value(self._drafts[-1])
         self._show()
 
     def _remove(self) -> None:
         self._drafts.remove(self.chosen.value())
-        self._drafts = self._drafts or [_Draft(PRICE)]
+        self._drafts = self._drafts or [_ScheduleDraft(PRICE)]
         self._list()
         self._show()
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialogButtonBox, QLayout, QLineEdit, QWidget
 from regdesk.core.errors import InputError
 from regdesk.features.data.editing import resources
 from regdesk.features.data.editing.resource_settings import START, ResourceSettings
-from regdesk.features.data.resource_report import in_words, stated
+from regdesk.features.data.resource_report import in_words, setting_texts
 from regdesk.model.resource import Resource
 from regdesk.ui.manual import help_button
 from regdesk.ui.resource_editor.values_form import ValuesForm
@@ -125,7 +125,7 @@ class ResourceDialog(dialogs.FormDialog):
         lines = [f"Up to {later[0] - timedelta(days=1)}."] if later else []
         if since == START:
             lines.append("An edit here also applies to past days.")
-        elif names := [name for name, _ in stated(changes[since])]:
+        elif names := [name for name, _ in setting_texts(changes[since])]:
             lines.append(f"It changes: {', '.join(names)}.")
         self.about.setText(" ".join(lines))
 

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QTabWidget, QWidget
 
 from regdesk.core.errors import InputError
 from regdesk.features.data.editing.resource_settings import Values, schedules_of, with_schedules
-from regdesk.features.data.editing.resources import Hints
-from regdesk.features.data.resource_report import KINDS, TERMS
+from regdesk.features.data.editing.resources import ResourceHints
+from regdesk.features.data.resource_report import KINDS, SETTING_LABELS
 from regdesk.model.resource import STORES_ENERGY, ResourceKind
 from regdesk.ui.resource_editor.curves import CurveEditor
 from regdesk.ui.theme import Tone
@@ -20,8 +20,8 @@ _SINGLE = (
     "offer.capability",
     "offer.mileage",
 )
-_SPLIT = [key for key, term in TERMS.items() if term.label.startswith(("RegUp", "RegDn"))]
-_LIMITS = [key for key in TERMS if key.startswith("energy.") and key != "energy.committed"]
+_SPLIT = [key for key, term in SETTING_LABELS.items() if term.label.startswith(("RegUp", "RegDn"))]
+_LIMITS = [key for key in SETTING_LABELS if key.startswith("energy.") and key != "energy.committed"]
 _COMMITTED = "energy.committed"
 _ONLY, _COST_ONLY = "regulation_only", "cost.regulation_only"
 _SHARE_ROUNDING = 0.05
@@ -55,12 +55,12 @@ class ValuesForm(QTabWidget):
         self.kind = Choice(kinds | dict(KINDS.items()))
         self.signal = Choice({"A": "RegA", "D": "RegD"})
         self.node = QLineEdit(placeholderText="not given")
-        self.shows_share = QCheckBox(TERMS["statement_shows_share"].label)
-        self.regulation_only = QCheckBox(TERMS[_ONLY].label)
+        self.shows_share = QCheckBox(SETTING_LABELS["statement_shows_share"].label)
+        self.regulation_only = QCheckBox(SETTING_LABELS[_ONLY].label)
         self.has_curve = QCheckBox("It also offers energy on a curve")
         self.split = QCheckBox("Give figures for RegUp and RegDn")
         self.curves = CurveEditor()
-        self.share_hint, self.node_hint, self._hints = Notice(), Notice(), Hints()
+        self.share_hint, self.node_hint, self._hints = Notice(), Notice(), ResourceHints()
         self._lay_out()
         self.kind.edited.connect(self._show_needed)
         self.numbers["ownership_share"].textChanged.connect(self._show_needed)
@@ -82,7 +82,7 @@ class ValuesForm(QTabWidget):
         self.split.setChecked(any(key in values for key in _SPLIT))
         self._show_needed()
 
-    def set_hints(self, hints: Hints) -> None:
+    def set_hints(self, hints: ResourceHints) -> None:
         self._hints = hints
         self._show_needed()
 
@@ -127,7 +127,7 @@ class ValuesForm(QTabWidget):
         self._add_boxes(market, self.split)
         self._add_numbers(split, *_SPLIT)
         self._add_numbers(limits, *_LIMITS)
-        limits.add(TERMS[_COMMITTED].label, self.curves.committed)
+        limits.add(SETTING_LABELS[_COMMITTED].label, self.curves.committed)
         self._forms[self.curves.committed] = limits
         self._split_card = Card("RegUp and RegDn", split, None)
         cards = row(
@@ -141,14 +141,16 @@ class ValuesForm(QTabWidget):
         self.addTab(boxed(column(energy)), "Energy offer")
 
     def _add(self, form: Form, key: str, field: QWidget) -> None:
-        self._forms[form.add(TERMS[key].label, field, _TIPS.get(key, ""))] = form
+        self._forms[form.add(SETTING_LABELS[key].label, field, _TIPS.get(key, ""))] = form
 
     def _add_numbers(self, form: Form, *keys: str) -> None:
         for key in keys:
-            signed = TERMS[key].unit == "MW" and not key.startswith("certified")
+            signed = SETTING_LABELS[key].unit == "MW" and not key.startswith("certified")
             least, most = _RANGES.get(key, (-1e9 if signed else 0, 1e9))
             hint = _PLACEHOLDERS.get(key, "not given")
-            field = NumberField(TERMS[key].unit, minimum=least, maximum=most, placeholder=hint)
+            field = NumberField(
+                SETTING_LABELS[key].unit, minimum=least, maximum=most, placeholder=hint
+            )
             self.numbers[key] = field
             self._add(form, key, field)
 
@@ -212,4 +214,4 @@ class ValuesForm(QTabWidget):
 
 
 def _scale(key: str) -> int:
-    return 100 if TERMS[key].unit == "%" else 1
+    return 100 if SETTING_LABELS[key].unit == "%" else 1

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from regdesk.core.errors import InputError
-from regdesk.demo import market as demo
+from regdesk.demo import stack
 from regdesk.features.clearing import job as clearing
 from regdesk.features.clearing.job import RealTime, clear_stack, reprice
 from regdesk.features.clearing.report import stack_table
@@ -69,20 +69,20 @@ def test_a_missing_column_is_named(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
 def test_an_exported_stack_reads_back(tmp_path, suffix):
-    offers, path = demo.simulated_stack().offers, tmp_path / f"out{suffix}"
+    offers, path = stack.simulated_stack().offers, tmp_path / f"out{suffix}"
     save_table(path, stack_table("Mine", offers))
     assert clearing.read(path).offers == offers
 
 
 def test_an_import_never_overwrites_an_edited_stack(ws, tmp_path):
-    file, _ = demo.write_files(tmp_path)
+    file, _ = stack.write_files(tmp_path)
     stacks.save_stack(ws, Stack("Stack", (CHEAP,)))
     assert [clearing.import_stack(ws, file).name for _ in range(2)] == ["stack (2)"] * 2
-    assert [s.offers for s in stacks.all_stacks(ws)] == [demo.simulated_stack().offers, (CHEAP,)]
+    assert [s.offers for s in stacks.all_stacks(ws)] == [stack.simulated_stack().offers, (CHEAP,)]
 
 
 def test_the_simulated_stack_has_suppliers_who_pass_and_who_fail():
-    auction = clear_stack(demo.simulated_stack().offers, 750, DAY).auction
+    auction = clear_stack(stack.simulated_stack().offers, 750, DAY).auction
     assert {supplier.passed for supplier in auction.suppliers} == {True, False}
 
 

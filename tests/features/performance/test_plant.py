@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from regdesk.core.errors import InputError
-from regdesk.features.performance.plant import Plant, fit_line, held, respond
+from regdesk.features.performance.plant import Plant, fit_line, forward_fill, respond
 from tests.support.plants import simulate, wandering
 
 STEP = np.array([0.0, 10, 10, 10, 10])
@@ -24,7 +24,7 @@ def test_each_number_shapes_a_step(plant, expected):
 
 
 def test_gaps_hold_the_last_value():
-    assert held(np.array([np.nan, 2, np.nan, 3])).tolist() == [0, 2, 2, 3]
+    assert forward_fill(np.array([np.nan, 2, np.nan, 3])).tolist() == [0, 2, 2, 3]
 
 
 @pytest.mark.parametrize(

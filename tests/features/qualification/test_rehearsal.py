@@ -6,7 +6,7 @@ import pytest
 
 from regdesk.core.errors import InputError
 from regdesk.features.performance.plant import Plant
-from regdesk.features.qualification.rehearsal import Storage, rehearse
+from regdesk.features.qualification.rehearsal import Battery, rehearse
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.qualification import ScoringMethod, TestScoring
@@ -31,7 +31,7 @@ def test_limits_set_the_largest_mw():
 
 
 def test_a_store_runs_empty():
-    result = rehearse(MARKING, SQUARE, Plant(), Storage(8, starting_charge=0.25))
+    result = rehearse(MARKING, SQUARE, Plant(), Battery(8, starting_charge=0.25))
     # 2 MWh last for 10 of the 20 minutes of raise.
     assert result.score == pytest.approx(0.75, abs=0.005)
     assert result.limited_seconds == pytest.approx(600, abs=2)
@@ -40,7 +40,7 @@ def test_a_store_runs_empty():
 
 
 def test_losses_are_taken_on_charging():
-    result = rehearse(MARKING, -np.ones(1201), Plant(), Storage(100, 0, efficiency=0.5))
+    result = rehearse(MARKING, -np.ones(1201), Plant(), Battery(100, 0, efficiency=0.5))
     assert result.swing_mwh == pytest.approx(4)
 
 
@@ -56,4 +56,4 @@ def test_no_mw_passes_with_half_the_gain():
 
 def test_a_charge_above_full_is_refused():
     with pytest.raises(InputError, match="starting charge"):
-        Storage(4, starting_charge=50)
+        Battery(4, starting_charge=50)

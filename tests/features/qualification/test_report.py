@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
-from regdesk.features.qualification.job import Setup, score_files
+from regdesk.features.qualification.job import TestSetup, score_files
 from regdesk.features.qualification.report import report
 from regdesk.features.qualification.workbook import save_workbook
 from regdesk.model.products import Product
@@ -28,9 +28,9 @@ def test_the_formulas_give_the_score_under_every_reading(tmp_path):
     response[500:510] = np.nan
     file = export(tmp_path / "test.csv", output_mw=response)
     latencies = ("best-sample", "best-interval", "always", "none")
-    cases = [(Setup(10), Interpretations(latency=latency)) for latency in latencies]
-    cases += [(Setup(10, product=Product.DOWN), Interpretations(sampling="average"))]
-    cases += [(Setup(10, method=ScoringMethod.THREE_PART), Interpretations())]
+    cases = [(TestSetup(10), Interpretations(latency=latency)) for latency in latencies]
+    cases += [(TestSetup(10, product=Product.DOWN), Interpretations(sampling="average"))]
+    cases += [(TestSetup(10, method=ScoringMethod.THREE_PART), Interpretations())]
     scores = {}
     for number, (setup, interpretations) in enumerate(cases):
         test = score_files(file, setup, interpretations=interpretations)
@@ -44,7 +44,7 @@ def test_the_formulas_give_the_score_under_every_reading(tmp_path):
 
 def test_a_short_test_has_no_score_in_the_workbook(tmp_path):
     file = export(tmp_path / "test.csv", signal=WAVE[:900], output_mw=WAVE[:900] * 9.9)
-    save_workbook(tmp_path / "test.xlsx", score_files(file, Setup(10)))
+    save_workbook(tmp_path / "test.xlsx", score_files(file, TestSetup(10)))
     assert score_cell(tmp_path / "test.xlsx") == "unknown"
 
 
@@ -53,7 +53,7 @@ def test_the_report_stays_on_one_page_with_every_fault(qapp, tmp_path):
     response = simulate(WAVE, lag=16, tau=10, gain=0.85, offset=0.7, ramp=6, high=6, low=-5)
     response[600:700] = 0
     file = export(tmp_path / f"{'a long name ' * 9}.csv", output_mw=response)
-    test = score_files(file, Setup(10, method=ScoringMethod.THREE_PART))
+    test = score_files(file, TestSetup(10, method=ScoringMethod.THREE_PART))
     assert len(test.assessment.diagnosis.findings) >= 5
     test = replace(test, notes=("A note that runs on and on. " * 6,) * 9)
     report(test).save(tmp_path / "test.pdf")

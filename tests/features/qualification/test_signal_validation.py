@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from regdesk.core.errors import InputError
-from regdesk.features.qualification.job import Setup, score_files
+from regdesk.features.qualification.job import TestSetup, score_files
 from regdesk.features.qualification.practice_wave import practice_wave
-from regdesk.features.qualification.window import parse_start, parse_start_or_time
+from regdesk.features.qualification.start_time import parse_start, parse_start_or_time
 from tests.support.exports import START, START_UTC, bare_wave, export
 from tests.support.plants import simulate
 
@@ -35,7 +35,9 @@ def standing_at(level):
 
 
 def test_the_plant_fails_on_an_honest_recording(file):
-    assert score_files(export(file, signal=WAVE, output_mw=LATE), Setup(10)).assessment.margin < 0
+    assert (
+        score_files(export(file, signal=WAVE, output_mw=LATE), TestSetup(10)).assessment.margin < 0
+    )
 
 
 @pytest.mark.parametrize(
@@ -49,7 +51,7 @@ def test_the_plant_fails_on_an_honest_recording(file):
     ],
 )
 def test_a_flattering_signal_is_named_and_does_not_pass(file, signal, response, cause):
-    test = score_files(export(file, signal=signal, output_mw=response), Setup(10))
+    test = score_files(export(file, signal=signal, output_mw=response), TestSetup(10))
     assert test.assessment.computed > 0.75
     assert (test.assessment.passed, test.assessment.score, causes(test)) == (None, None, [cause])
 
@@ -64,20 +66,20 @@ def test_a_flattering_signal_is_named_and_does_not_pass(file, signal, response, 
 )
 def test_a_good_plant_still_passes_on_a_coarse_weak_or_square_signal(file, signal, sent):
     export(file, signal=signal, output_mw=simulate(sent, lag=10))
-    assert score_files(file, Setup(10)).assessment.passed
+    assert score_files(file, TestSetup(10)).assessment.passed
 
 
 def test_a_long_step_of_a_wave_of_steps_is_no_freeze(file):
     steps = np.repeat([0, 1, 0, -1, 0, 1, 0.0], [60, 240, 240, 240, 180, 120, 121])
     export(file, signal=steps, output_mw=simulate(steps, lag=4, ramp=20))
-    result = score_files(file, Setup(10)).assessment
+    result = score_files(file, TestSetup(10)).assessment
     assert result.passed
     assert result.diagnosis.examination.plant.ramp_mw_per_min == pytest.approx(20, abs=0.5)
 
 
 def test_a_one_way_signal_is_no_test_of_both_directions(file):
     raising = np.where(np.arange(1201) // 200 == 2, 0, np.abs(WAVE))
-    test = score_files(export(file, signal=raising, output_mw=simulate(raising)), Setup(10))
+    test = score_files(export(file, signal=raising, output_mw=simulate(raising)), TestSetup(10))
     assert test.assessment.passed is None
     assert "a test of RegUp" in test.assessment.problems[0].message
 
@@ -87,7 +89,9 @@ def test_a_time_of_day_takes_its_day_from_the_export(file):
     wave = bare_wave(file.with_name("wave.csv"), WAVE)
 
     def scored(typed):
-        return score_files(file, Setup(10).starting(parse_start_or_time(typed)), signal_path=wave)
+        return score_files(
+            file, TestSetup(10).starting(parse_start_or_time(typed)), signal_path=wave
+        )
 
     assert scored("10:00").start == scored("10:00:00 am").start == BEGAN
     with pytest.raises(InputError, match="holds 14:00:00 nowhere"):
@@ -98,7 +102,7 @@ def test_the_exports_own_signal_gives_away_a_start_typed_too_late(file):
     signal, first = np.pad(WAVE, 100), START - timedelta(seconds=200)
     export(file, signal=signal, output_mw=simulate(signal, lag=54), first=first)
     wave = bare_wave(file.with_name("wave.csv"), WAVE)
-    late, early = (score_files(file, Setup(10, BEGAN + s), signal_path=wave) for s in (30, -6))
+    late, early = (score_files(file, TestSetup(10, BEGAN + s), signal_path=wave) for s in (30, -6))
     assert late.assessment.computed > 0.75 and causes(late) == ["response_leads"]
     assert "began at 10:00:00 or earlier" in late.assessment.problems[0].message
     assert early.assessment.passed is False and "comes 6 s after" in early.notes[0]
@@ -109,7 +113,7 @@ def test_a_pass_on_a_typed_start_says_how_much_error_it_can_bear(file):
 
     def scored(lag):
         export(file, {"output_mw": simulate(WAVE, lag=lag)})
-        return score_files(file, Setup(10, BEGAN), signal_path=wave)
+        return score_files(file, TestSetup(10, BEGAN), signal_path=wave)
 
     fails_from = next(lag for lag in range(40, 60, 2) if not scored(lag).assessment.passed)
     assert f"began {fails_from - 30} s earlier, this is a fail" in scored(30).notes[0]
@@ -118,10 +122,10 @@ def test_a_pass_on_a_typed_start_says_how_much_error_it_can_bear(file):
 def test_a_set_point_taken_for_the_basepoint(file):
     output = 200 + simulate(WAVE)
     export(file, signal=WAVE, output_mw=output, basepoint_mw=200 + 10 * WAVE)
-    assert causes(score_files(file, Setup(10))) == ["basepoint"]
-    assert score_files(file, Setup(10, basepoint_mw=200)).assessment.passed
+    assert causes(score_files(file, TestSetup(10))) == ["basepoint"]
+    assert score_files(file, TestSetup(10, basepoint_mw=200)).assessment.passed
 
 
 def test_a_mistyped_mw_is_not_a_fail(file):
-    test = score_files(export(file, signal=WAVE, output_mw=simulate(WAVE)), Setup(1))
+    test = score_files(export(file, signal=WAVE, output_mw=simulate(WAVE)), TestSetup(1))
     assert (test.assessment.passed, causes(test)) == (None, ["units"])

@@ -14,9 +14,8 @@ from regdesk.features.data.importing.files import import_files
 from regdesk.model.records import Report
 from regdesk.readers.mapping import FileKind, Layout, Mapping
 from regdesk.ui import importing
-from regdesk.ui.importing.chooser import choose_mapping
-from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog
-from regdesk.ui.importing.owners import OwnersDialog
+from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog, choose_mapping
+from regdesk.ui.importing.flow import OwnersDialog
 from regdesk.ui.importing.summary import SummaryDialog
 from regdesk.workspace import imports, mappings, resources, statements
 from tests.support import odd_files as odd

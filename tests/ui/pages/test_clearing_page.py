@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from shiboken6 import isValid
 
 from regdesk.core.errors import WorkspaceError
-from regdesk.demo import market as demo
+from regdesk.demo.stack import simulated_stack, write_files
 from regdesk.workspace import stacks
 from tests.support.offer_desk import COAL, DAY, add
 
@@ -88,11 +88,11 @@ def test_a_dropped_stack_is_imported(open_page, tmp_path):
     page = on(open_page("market"), DAY, None)
     assert page.covered[0].cover.title.text() == "There is no stack yet"
     assert page.requirement.table.table["winter_mw"].data()[:2] == [650, 550]
-    stack, offer = demo.write_files(tmp_path)
+    stack, offer = write_files(tmp_path)
     assert not page.take_files([offer])
     page.window().take_files([stack])
     page.session.wait()
-    assert len(page.merit.table) == len(demo.simulated_stack().offers)
+    assert len(page.merit.table) == len(simulated_stack().offers)
 
 
 def test_an_unsaved_offer_is_carried_into_the_stack(ws, page, qtbot):

@@ -96,12 +96,12 @@ def test_the_kinds_of_cell_differ_in_shape_at_any_size(qtbot, days):
     qtbot.addWidget(heat)
     heat.resize(1140, 480)
     heat.set_hours(period, np.where(basis < ScoreSource.UNKNOWN, 0.97, np.nan), basis)
-    image, looks = heat.grab().toImage(), set()
+    image, cell_looks = heat.grab().toImage(), set()
     for kind in ScoreSource:
         box = heat.box(kind, 0).adjusted(0, 0, 0, -1)
         spots = [(box.x() + x, box.y() + y) for x in range(box.width()) for y in range(18)]
-        looks.add(tuple(image.pixelColor(*spot).lightness() // 16 for spot in spots))
-    assert len(looks) == len(ScoreSource)
+        cell_looks.add(tuple(image.pixelColor(*spot).lightness() // 16 for spot in spots))
+    assert len(cell_looks) == len(ScoreSource)
 
 
 @pytest.mark.parametrize("case", ["battery-2025-11-02", "battery-2024-08-14"])
@@ -254,10 +254,10 @@ def test_an_assumed_rule_set_is_stated(ws, open_page):
 
 
 def test_a_score_at_an_edge_is_in_the_band_above_it():
-    from regdesk.ui.pages.performance.cells import looks
+    from regdesk.ui.pages.performance.heat_map import cell_looks
 
     scores = np.array([0, 0.2499, 0.25, 0.3999, 0.4, 0.75, 0.95, 1])
-    assert [band for band, _ in looks(scores, np.zeros(8, int))] == [0, 0, 1, 1, 2, 4, 6, 6]
+    assert [band for band, _ in cell_looks(scores, np.zeros(8, int))] == [0, 0, 1, 1, 2, 4, 6, 6]
 
 
 def test_telemetry_without_assignments_is_drawn_but_not_scored(ws, open_page):
@@ -330,7 +330,7 @@ def test_an_hour_of_a_long_period_is_drawn_before_the_rest_is_outlined(ws, open_
 
 
 def test_a_cell_is_never_rounded_up_into_the_next_colour():
-    from regdesk.ui.pages.performance.cells import figure
+    from regdesk.ui.pages.performance.heat_map import cell_text
 
     cells = ((0.248, 0), (0.25, 1), (0.317, 1), (0.398, 1), (0.9497, 5), (0.998, 6))
-    assert [figure(*cell) for cell in cells] == ["0.24", "0.25", "0.32", "0.39", "0.94", "1.00"]
+    assert [cell_text(*cell) for cell in cells] == ["0.24", "0.25", "0.32", "0.39", "0.94", "1.00"]

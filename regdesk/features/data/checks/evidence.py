@@ -61,7 +61,7 @@ class CheckEvidence:
         return np.asarray(np.where(signal >= 0, up, down))
 
 
-def gather(inputs: Inputs, days: Iterable[date]) -> dict[CheckedSeries, CheckEvidence]:
+def gather_evidence(inputs: Inputs, days: Iterable[date]) -> dict[CheckedSeries, CheckEvidence]:
     found: dict[CheckedSeries, CheckEvidence] = {}
     for day in days:
         assignments = Assignments(inputs, Period(day, day))
@@ -75,7 +75,7 @@ def gather(inputs: Inputs, days: Iterable[date]) -> dict[CheckedSeries, CheckEvi
         # A plant that sits on its basepoint has stopped regulating, and its meter says so.
         stuck[1] &= signals.response_mw[_OWN_DAY] != 0
         raising = -1.0 if inputs.resource.on(day).kind == ResourceKind.DEMAND else 1.0
-        for sources, own in _in_use(inputs, day, time):
+        for sources, own in _series_in_use(inputs, day, time):
             evidence = found.setdefault(sources, CheckEvidence())
             signal, output, basepoint = (
                 np.where(own[::_EVERY], values[_OWN_DAY][::_EVERY], np.nan) for values in channels
@@ -102,7 +102,7 @@ def _mw(assigned: Assigned, moments: Ints) -> Floats:
     return pick(assigned.mw, assigned.index_at(moments))
 
 
-def _in_use(inputs: Inputs, day: date, time: Ints) -> Iterator[tuple[CheckedSeries, Bools]]:
+def _series_in_use(inputs: Inputs, day: date, time: Ints) -> Iterator[tuple[CheckedSeries, Bools]]:
     """Each set of series that is the best for some of the day, and when."""
     start, end = clock.day_start(day), clock.day_end(day)
     ranked = [

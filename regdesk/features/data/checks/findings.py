@@ -124,7 +124,7 @@ class TelemetryFinding:
         return f"Check {self.resource}: {self.text}{apply_fix}"
 
 
-def merged(findings: Iterable[TelemetryFinding]) -> list[TelemetryFinding]:
+def merge_findings(findings: Iterable[TelemetryFinding]) -> list[TelemetryFinding]:
     """One finding for a mistake that several files share, so that one click mends them all."""
     kinds: dict[object, TelemetryFinding] = {}
     for finding in findings:

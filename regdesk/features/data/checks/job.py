@@ -9,9 +9,9 @@ from regdesk.core import clock
 from regdesk.core.arrays import evenly
 from regdesk.core.clock import Period
 from regdesk.core.progress import Progress, part, quiet
-from regdesk.features.data.checks.evidence import gather, span_of
-from regdesk.features.data.checks.findings import Fix, TelemetryFinding, merged
-from regdesk.features.data.checks.judge import Judge, too_large
+from regdesk.features.data.checks.checker import TelemetryChecker, oversize_findings
+from regdesk.features.data.checks.evidence import gather_evidence, span_of
+from regdesk.features.data.checks.findings import Fix, TelemetryFinding, merge_findings
 from regdesk.features.data.checks.plausibility import peak
 from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.features.settlement.inputs import Inputs
@@ -24,13 +24,13 @@ from regdesk.workspace.pending import PENDING, PendingRecording
 from regdesk.workspace.telemetry import StoredSeries
 
 MOST_DAYS = 62
-QUICK_DAYS = 4
+_QUICK_DAYS = 4
 """The days of each file that are looked at while the user waits for something else."""
 _UNCOMPARED = (Channel.ASSIGNED, Channel.DISPATCH, Channel.REGA_SIGNAL)
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckResult:
     findings: tuple[TelemetryFinding, ...]
     series: tuple[StoredSeries, ...]
     days: int
@@ -41,19 +41,21 @@ class Checked:
 
 def check_stored(
     ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
-) -> Checked:
+) -> CheckResult:
     inputs = Inputs(ws, resource)
     series = [s for s in inputs.recording.series if s.touches(period.start, period.end)]
-    days = {day for each in series for day in _days(each) if period.first <= day <= period.last}
-    return _check(inputs, series, _spread(sorted(days), MOST_DAYS), progress)
+    days = {
+        day for each in series for day in _series_days(each) if period.first <= day <= period.last
+    }
+    return _check(inputs, series, _evenly_spaced(sorted(days), MOST_DAYS), progress)
 
 
 def check_imports(
     ws: Workspace,
     import_ids: Collection[int | None],
-    most_days: int = QUICK_DAYS,
+    most_days: int = _QUICK_DAYS,
     progress: Progress = quiet,
-) -> Checked:
+) -> CheckResult:
     """What is wrong with the telemetry of these imports, going by some days of each."""
     everyone = resources.all_resources(ws)
     each = [
@@ -62,7 +64,7 @@ def check_imports(
         )
         for at, resource in enumerate(everyone)
     ]
-    return Checked(
+    return CheckResult(
         findings=tuple(finding for checked in each for finding in checked.findings),
         series=tuple(series for checked in each for series in checked.series),
         days=max((checked.days for checked in each), default=0),
@@ -78,7 +80,7 @@ def check_summaries(
     if not import_ids:
         return []
     with Workspace(workspace_path) as ws:
-        return list(check_imports(ws, import_ids, QUICK_DAYS, progress).findings)
+        return list(check_imports(ws, import_ids, _QUICK_DAYS, progress).findings)
 
 
 def check_pending(
@@ -88,7 +90,7 @@ def check_pending(
     return [
         replace(finding, fixes=tuple(filter(_is_pending, finding.fixes)))
         for inputs in _pending_inputs(ws, batch)
-        for finding in _check_imports(inputs, [PENDING], QUICK_DAYS, progress).findings
+        for finding in _check_imports(inputs, [PENDING], _QUICK_DAYS, progress).findings
     ]
 
 
@@ -117,16 +119,16 @@ def apply_fix(ws: Workspace, fix: Fix) -> None:
 
 def _check_imports(
     inputs: Inputs, import_ids: Collection[int | None], most_days: int, progress: Progress
-) -> Checked:
+) -> CheckResult:
     series = [each for each in inputs.recording.series if each.import_id in import_ids]
-    days = {day for each in series for day in _spread(_days(each), most_days)}
+    days = {day for each in series for day in _evenly_spaced(_series_days(each), most_days)}
     checked = _check(inputs, series, sorted(days), progress)
     return replace(checked, findings=tuple(f for f in checked.findings if f.concerns(import_ids)))
 
 
 def _check(
     inputs: Inputs, series: Sequence[StoredSeries], days: Sequence[date], progress: Progress
-) -> Checked:
+) -> CheckResult:
     name = inputs.resource.name
 
     def reporting() -> Iterator[date]:
@@ -136,8 +138,8 @@ def _check(
 
     findings: list[TelemetryFinding] = []
     compared, judged = False, set[int]()
-    for sources, evidence in gather(inputs, reporting()).items():
-        findings += Judge(name, sources, evidence, inputs.recording.series).findings()
+    for sources, evidence in gather_evidence(inputs, reporting()).items():
+        findings += TelemetryChecker(name, sources, evidence, inputs.recording.series).findings()
         judged |= {each.id for each in sources if each}
         assigned = any((day[:, 0] > 0).any() for day in evidence.held)
         compared |= bool(sources.signal and sources.output and assigned)
@@ -146,18 +148,18 @@ def _check(
     }
     for each in series:
         if each.channel in _UNCOMPARED and each.id not in fixed | judged:
-            findings += too_large(name, each, _reach(inputs, each))
-    return Checked(tuple(merged(findings)), tuple(series), len(days), compared)
+            findings += oversize_findings(name, each, _first_week_peak(inputs, each))
+    return CheckResult(tuple(merge_findings(findings)), tuple(series), len(days), compared)
 
 
-def _reach(inputs: Inputs, series: StoredSeries) -> float:
+def _first_week_peak(inputs: Inputs, series: StoredSeries) -> float:
     """The peak of its first week."""
     start, end = span_of(series)
     _, values = inputs.recording.readings(series, start, min(end, start + 7 * clock.DAY))
     return peak(values) * abs(series.treatment.scale)
 
 
-def _days(series: StoredSeries) -> list[date]:
+def _series_days(series: StoredSeries) -> list[date]:
     """Those of its days for which there are rules."""
     start, end = span_of(series)
     days = (clock.day_of(start), clock.day_of(max(start, end - 1)))
@@ -165,6 +167,6 @@ def _days(series: StoredSeries) -> list[date]:
     return list(Period(first, last).days())
 
 
-def _spread(days: Sequence[date], most: int) -> list[date]:
+def _evenly_spaced(days: Sequence[date], most: int) -> list[date]:
     """Evenly, and away from the ends, where a file often has only an hour."""
     return [days[index] for index in evenly(len(days), most)]

@@ -14,14 +14,14 @@ from regdesk.core.clock import HOUR, INTERVAL, SAMPLE
 PER_INTERVAL = INTERVAL // SAMPLE
 SHIFTS_S = (HOUR, -HOUR, 4 * HOUR, -4 * HOUR, 5 * HOUR, -5 * HOUR)
 """What daylight saving or the next time zone, and UTC, do to an Eastern clock."""
-FOLLOWS = 0.6
+CLEAR_CORRELATION = 0.6
 """A correlation above this is no accident."""
 LARGEST_MW = 2500
 """More than any one unit in PJM makes."""
 
-_FEWEST = 90
+_FEWEST_SAMPLES = 90
 _LONGEST_LAG = 12
-_FEWEST_TELLING = 3
+_FEWEST_INTERVALS = 3
 
 
 def peak(values: Floats) -> float:
@@ -35,12 +35,12 @@ def movement(values: Floats) -> Floats:
     return values - np.repeat(block_mean(values, PER_INTERVAL), PER_INTERVAL)
 
 
-def swing(values: Floats) -> Floats:
+def _interval_rms(values: Floats) -> Floats:
     """The root mean square of each interval."""
     return np.sqrt(block_mean(values**2, PER_INTERVAL))
 
 
-def following(asked: Floats, response: Floats) -> float:
+def best_correlation(asked: Floats, response: Floats) -> float:
     """The strongest correlation of either sign, with the response up to two minutes late."""
     asked, response = movement(asked), movement(response)
     found = [_correlation(asked[: len(asked) - lag], response[lag:]) for lag in range(_LONGEST_LAG)]
@@ -49,12 +49,12 @@ def following(asked: Floats, response: Floats) -> float:
 
 def gain(asked: Floats, output: Floats) -> float:
     """How many times as much the output usually moves as it is asked to."""
-    ratios = divide(swing(movement(output)), swing(movement(asked)))
+    ratios = divide(_interval_rms(movement(output)), _interval_rms(movement(asked)))
     ratios = ratios[ratios > 0]
-    return float(np.median(ratios)) if len(ratios) >= _FEWEST_TELLING else math.nan
+    return float(np.median(ratios)) if len(ratios) >= _FEWEST_INTERVALS else math.nan
 
 
-def unexplained(asked: Floats, response: Floats) -> float:
+def unexplained_mw(asked: Floats, response: Floats) -> float:
     """The usual size of the response that no multiple of the signal accounts for."""
     both = known(asked) & known(response)
     asked, response = asked[both], response[both]
@@ -68,11 +68,11 @@ def fits_better(response: Floats, asked: Floats, shifted: Floats) -> bool:
 
     It must do both, since a plant that merely starts late has no wrong clock.
     """
-    seen, here, there = swing(response), swing(asked), swing(shifted)
+    seen, here, there = _interval_rms(response), _interval_rms(asked), _interval_rms(shifted)
     usable = known(seen) & known(here) & known(there)
     seen, here, there = seen[usable], here[usable], there[usable]
     scale = divide(seen, there)[(there > 0) & (seen > 0)]
-    if len(scale) < _FEWEST_TELLING:
+    if len(scale) < _FEWEST_INTERVALS:
         return False
     seen = seen / np.median(scale)
     telling = np.abs(here - there) > 0.15 * np.maximum(here, there)
@@ -80,15 +80,15 @@ def fits_better(response: Floats, asked: Floats, shifted: Floats) -> bool:
     sides = [nearer[telling & side] for side in (there > here, there < here)]
     if not here.any():  # the recording misses the assignments altogether
         sides[1] = seen[there == 0] < 0.2 * np.median(there[there > 0])
-    return all(len(side) >= _FEWEST_TELLING and side.mean() > 0.75 for side in sides)
+    return all(len(side) >= _FEWEST_INTERVALS and side.mean() > 0.75 for side in sides)
 
 
 def mismatch(response: Floats, asked: Floats) -> float:
     """0 where the size of a response keeps step with what is asked, and more where not."""
-    return 1 - _correlation(swing(response), swing(asked), _FEWEST_TELLING)
+    return 1 - _correlation(_interval_rms(response), _interval_rms(asked), _FEWEST_INTERVALS)
 
 
-def _correlation(first: Floats, second: Floats, fewest: int = _FEWEST) -> float:
+def _correlation(first: Floats, second: Floats, fewest: int = _FEWEST_SAMPLES) -> float:
     """0 where there is too little to go by."""
     both = known(first) & known(second)
     if both.sum() < fewest:

@@ -81,7 +81,7 @@ class AssignedMW:
     """Pool MW for which no assignment gives day-ahead MW or says that the unit was spilling."""
 
 
-def held(
+def assigned_masks(
     ws: Workspace, resource_id: int, grid: TimeGrid, versions: list[Version], open_to_doubt: Bools
 ) -> AssignedMW:
     """Without a table the statement says when. Without either, it is all of `open_to_doubt`."""
@@ -90,7 +90,7 @@ def held(
     latest = {each.day: each for each in versions if each.report == Report.CREDITS}
     unknown = grid.daily(~tabled & [day not in latest for day in grid.days]) & open_to_doubt
     wanted = [each for day, each in latest.items() if not tabled[(day - grid.period.first).days]]
-    table = np.vstack([_stated(ws, wanted), table])
+    table = np.vstack([_statement_figures(ws, wanted), table])
 
     # A resource that only ever schedules itself is not sent after LOC data for the unknown days.
     may_pool = (table[:, 3] > 0).any() or not (table[:, 4] > 0).any()
@@ -106,7 +106,7 @@ def held(
     return AssignedMW(grid.daily(tabled), products, *pool)
 
 
-def _stated(ws: Workspace, versions: list[Version]) -> Floats:
+def _statement_figures(ws: Workspace, versions: list[Version]) -> Floats:
     """Rows like those of `dated.assigned_figures`. MW that is not printed may be of either kind."""
     days = [statements.load(ws, each) for each in versions]
     intervals, mw = (
@@ -122,16 +122,16 @@ def _stated(ws: Workspace, versions: list[Version]) -> Floats:
 _OVERLOOKED_MS = INTERVAL * 1000 // 2
 """A chunk that lacks less than this is taken as whole, which spares unpacking it."""
 
-Span = tuple[float, float]
+_Span = tuple[float, float]
 
 
-def recorded(ws: Workspace, resource_id: int, period: Period) -> dict[Channel, Floats]:
+def telemetry_spans(ws: Workspace, resource_id: int, period: Period) -> dict[Channel, Floats]:
     """For each channel, rows of the start and end of a time that has values."""
     stored = [
         s for s in telemetry.series_of(ws, resource_id) if s.touches(period.start, period.end)
     ]
     outlines = extents.outlines(ws, [series.id for series in stored])
-    spans: dict[Channel, list[Span]] = {channel: [] for channel in Channel}
+    spans: dict[Channel, list[_Span]] = {channel: [] for channel in Channel}
     for series in stored:
         shift = series.treatment.clock_offset_s
         chunks = outlines[series.id]
@@ -145,7 +145,7 @@ def recorded(ws: Workspace, resource_id: int, period: Period) -> dict[Channel, F
     return {channel: np.array(found).reshape(-1, 2) for channel, found in spans.items()}
 
 
-def _good_spans(ws: Workspace, series: StoredSeries, chunk: Outline, limit: int) -> Iterator[Span]:
+def _good_spans(ws: Workspace, series: StoredSeries, chunk: Outline, limit: int) -> Iterator[_Span]:
     """In ms. `limit` is the next chunk's first reading, or the end of the recording."""
     gap_s = series.treatment.max_gap_s
     hold = np.inf if gap_s is None else (gap_s + READING) * 1000

@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Ints
 from regdesk.core.clock import INTERVAL
-from regdesk.features.data.coverage.availability import TimeGrid, held, recorded
+from regdesk.features.data.coverage.availability import TimeGrid, assigned_masks, telemetry_spans
 from regdesk.features.data.coverage.missing_inputs import Completeness, MissingInput
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Override, Quantity, Report
@@ -51,9 +51,11 @@ class Survey:
         period = self._grid.period
         self._span = (resource.id, period.start, period.end)
         self._parameters = [resource.on(day) for day in self._grid.days]
-        self._channels = recorded(self._ws, resource.id, period)
+        self._channels = telemetry_spans(self._ws, resource.id, period)
         self._versions = statements.versions(self._ws, resource, period)
-        self._assigned = held(self._ws, resource.id, self._grid, self._versions, market.past)
+        self._assigned = assigned_masks(
+            self._ws, resource.id, self._grid, self._versions, market.past
+        )
         self._held = {
             product: mask & (market.split != (product == Product.BOTH))
             for product, mask in self._assigned.products.items()

@@ -12,9 +12,9 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.data.editing.sheets import (
     TIMES,
-    Field,
-    Row,
     SheetDay,
+    SheetField,
+    SheetRow,
     read_rows,
     row_of,
     spans_of,
@@ -34,22 +34,25 @@ AREG, STATEMENT = "AReg channel", "Statement (not checked)"
 _DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
 
 
-def fields(resource: Resource, day: date, rows: Sequence[Row]) -> list[Field]:
+def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[SheetField]:
     """The columns that this kind of resource needs, and any others that the rows use."""
     parameters, used = resource.on(day), {key for row in rows for key in row if row[key]}
     names = [schedule.name for schedule in parameters.energy.schedules]
     hydro = parameters.kind == ResourceKind.HYDRO
     optional = (
-        (Field("schedule", "Energy\nschedule", (*names, "offline")), bool(names) and not hydro),
-        (Field("spilling", "Spilling", ("yes", "no")), hydro),
-        (Field("day_ahead_mw", "Day-ahead\nMW"), hydro),
+        (
+            SheetField("schedule", "Energy\nschedule", (*names, "offline")),
+            bool(names) and not hydro,
+        ),
+        (SheetField("spilling", "Spilling", ("yes", "no")), hydro),
+        (SheetField("day_ahead_mw", "Day-ahead\nMW"), hydro),
     )
     return [
         *TIMES,
-        Field("pool_mw", "Pool MW"),
-        Field("self_mw", "Self MW"),
-        Field("product", "Product", tuple(product.label for product in Product)),
-        Field("deassigned_by", "De-assigned\nby", ("self", "pjm")),
+        SheetField("pool_mw", "Pool MW"),
+        SheetField("self_mw", "Self MW"),
+        SheetField("product", "Product", tuple(product.label for product in Product)),
+        SheetField("deassigned_by", "De-assigned\nby", ("self", "pjm")),
         *(field for field, needed in optional if needed or field.key in used),
     ]
 
@@ -75,7 +78,7 @@ def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
         )
         held = Assigned.join([assignments.of(each).between(start, end) for each in products])
         pieces = sorted(
-            _standing(tabled[day], start, end, products),
+            _rows_in_force(tabled[day], start, end, products),
             key=lambda piece: (piece[0].start, piece[0].product),
         )
         source = ", ".join(dict.fromkeys(name for _, name in pieces))
@@ -88,12 +91,12 @@ def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
     return days
 
 
-def as_row(row: Assignment, day: date) -> Row:
+def as_row(row: Assignment, day: date) -> SheetRow:
     cells = {"pool_mw": row.pool_mw, "self_mw": row.self_mw, "product": row.product.label}
     return row_of(row.start, row.end, day, cells | {key: getattr(row, key) for key in _DETAILS})
 
 
-def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> None:
+def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[SheetRow]) -> None:
     """The rows take the place of the day's. Any on other days are laid over what is there."""
     complete = [_with_zeros(number, row) for number, row in enumerate(rows, 1)]
     records = read_rows(KIND, complete, fields(resource, day, rows), day)
@@ -111,7 +114,7 @@ def mark_unassigned(ws: Workspace, resource: Resource, days: Sequence[date]) -> 
     storing.revise(ws, resource.id, KIND, spans, batch)
 
 
-def _with_zeros(number: int, row: Row) -> Row:
+def _with_zeros(number: int, row: SheetRow) -> SheetRow:
     if not any(row.values()):
         return row
     if not (row.get("pool_mw") or row.get("self_mw")):
@@ -119,7 +122,7 @@ def _with_zeros(number: int, row: Row) -> Row:
     return row | {key: row.get(key) or "0" for key in ("pool_mw", "self_mw")}
 
 
-def _standing(
+def _rows_in_force(
     rows: list[tuple[Assignment, str]], start: int, end: int, products: Sequence[Product]
 ) -> Iterator[tuple[Assignment, str]]:
     """What no later row covers, within the day. A row for both products also covers either."""

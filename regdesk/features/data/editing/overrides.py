@@ -10,18 +10,18 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.data.conflicts import conflict, spans
+from regdesk.features.data.conflicts import override_conflict, spans
 from regdesk.features.data.editing.resource_settings import (
     PRICE,
-    flattened,
+    flat_values,
     is_schedule,
     schedules_of,
 )
 from regdesk.features.data.editing.sheets import (
     TIMES,
-    Field,
-    Row,
     SheetDay,
+    SheetField,
+    SheetRow,
     read_rows,
     row_of,
     spans_of,
@@ -38,30 +38,30 @@ _POINTS = 10
 """PJM takes up to this many in an energy offer."""
 
 
-def fields(resource: Resource, day: date, rows: Sequence[Row]) -> list[Field]:
+def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[SheetField]:
     """The columns that this kind of resource needs, and any others that the rows use."""
     parameters, used = resource.on(day), {key for row in rows for key in row if row[key]}
     names = tuple(schedule.name for schedule in parameters.energy.schedules)
     on_curve = parameters.sells_energy and parameters.kind != ResourceKind.HYDRO
     points = max([_POINTS, *(int(key[2:]) for key in used if key.startswith("mw"))])
     energy = [
-        Field("eco_min", "EcoMin\n(MW)"),
-        Field("eco_max", "EcoMax\n(MW)"),
-        Field("reg_min", "RegMin\n(MW)"),
-        Field("reg_max", "RegMax\n(MW)"),
-        Field("ramp_mw_per_min", "Ramp\n(MW/min)"),
-        Field("committed", "Committed\non", (*names, "offline")),
-        Field("schedule", "Curve's\nschedule", names),
-        Field("basis", "Basis", ("price", "cost")),
-        Field("stepped", "Stepped", ("yes", "no")),
+        SheetField("eco_min", "EcoMin\n(MW)"),
+        SheetField("eco_max", "EcoMax\n(MW)"),
+        SheetField("reg_min", "RegMin\n(MW)"),
+        SheetField("reg_max", "RegMax\n(MW)"),
+        SheetField("ramp_mw_per_min", "Ramp\n(MW/min)"),
+        SheetField("committed", "Committed\non", (*names, "offline")),
+        SheetField("schedule", "Curve's\nschedule", names),
+        SheetField("basis", "Basis", ("price", "cost")),
+        SheetField("stepped", "Stepped", ("yes", "no")),
     ]
     for n in range(1, points + 1):
-        energy += [Field(f"mw{n}", f"MW {n}"), Field(f"price{n}", f"Price {n}\n($/MWh)")]
+        energy += [SheetField(f"mw{n}", f"MW {n}"), SheetField(f"price{n}", f"Price {n}\n($/MWh)")]
     return [
         *TIMES,
-        Field("capability", "Capability\noffer ($/MW)"),
-        Field("mileage", "Mileage\noffer ($/ΔMW)"),
-        Field("ownership_share", "Share\n(0 to 1)"),
+        SheetField("capability", "Capability\noffer ($/MW)"),
+        SheetField("mileage", "Mileage\noffer ($/ΔMW)"),
+        SheetField("ownership_share", "Share\n(0 to 1)"),
         *(energy if on_curve or any(field.key in used for field in energy) else []),
     ]
 
@@ -90,8 +90,8 @@ def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
     return days
 
 
-def as_row(row: Override, day: date) -> Row:
-    values = flattened(row.document)
+def as_row(row: Override, day: date) -> SheetRow:
+    values = flat_values(row.document)
     cells = {key.rpartition(".")[2]: value for key, value in values.items() if not is_schedule(key)}
     energy = row.document.get("energy", {})
     for schedule, stated in zip(
@@ -103,7 +103,7 @@ def as_row(row: Override, day: date) -> Row:
     return row_of(row.start, row.end, day, cells)
 
 
-def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> None:
+def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[SheetRow]) -> None:
     """The rows take the place of the day's. Any on other days are laid over what is there."""
     names = [schedule.name for schedule in resource.on(day).energy.schedules]
     for number, row in enumerate(rows, 1):
@@ -115,5 +115,7 @@ def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> N
     batch.add(replace(record, line=None) for record in records)
     with ws.transaction():
         storing.revise(ws, resource.id, KIND, spans_of([day]), batch)
-        if batch.span and (problem := conflict(ws, resource, Period.spanning(*batch.span))):
+        if batch.span and (
+            problem := override_conflict(ws, resource, Period.spanning(*batch.span))
+        ):
             raise problem

@@ -43,11 +43,11 @@ class ResourceSettings:
     @classmethod
     def of(cls, resource: Resource) -> "ResourceSettings":
         state = resource.document
-        changes = {START: flattened(state)}
+        changes = {START: flat_values(state)}
         for change in resource.document.get("change", []):
-            before, state = flattened(state), changed(state, change)
+            before, state = flat_values(state), changed(state, change)
             own = changes.setdefault(date.fromisoformat(change["from"]), {})
-            own |= _difference(before, flattened(state), flattened(change))
+            own |= _difference(before, flat_values(state), flat_values(change))
         return cls(resource.name, resource.unit_id, changes)
 
     def on(self, day: date) -> Values:
@@ -71,7 +71,7 @@ class ResourceSettings:
             raise InputError("The resource has no name.", "Type one.")
         document: Document = {"name": self.name.strip()}
         document |= {"unit_id": self.unit_id} if self.unit_id else {}
-        document |= _nested(self.on(START))
+        document |= _as_document(self.on(START))
         for since in self.changes:
             if since != START and (change := self._change(since)):
                 document["change"] = [*document.get("change", []), change]
@@ -85,7 +85,7 @@ class ResourceSettings:
 
     def _change(self, since: date) -> Document:
         change, before = self.changes[since], self.without(since).on(since)
-        stated = _nested({key: value for key, value in change.items() if value is not None})
+        stated = _as_document({key: value for key, value in change.items() if value is not None})
         unset = [key for key, value in change.items() if value is None and key in before]
         stated |= {"unset": unset} if unset else {}
         return {"from": since.isoformat(), **stated} if stated else {}
@@ -122,7 +122,7 @@ def is_schedule(key: str) -> bool:
     return key in ("energy.curve", "energy.stepped") or key.startswith(_SCHEDULES)
 
 
-def flattened(table: Document, prefix: str = "") -> Values:
+def flat_values(table: Document, prefix: str = "") -> Values:
     values: Values = {}
     for name, value in table.items():
         key = prefix + name
@@ -134,13 +134,13 @@ def flattened(table: Document, prefix: str = "") -> Values:
                     "curve": entry.get("curve"),
                 }
         elif isinstance(value, dict):
-            values |= flattened(value, f"{key}.")
+            values |= flat_values(value, f"{key}.")
         elif key not in _NOT_VALUES:
             values[key] = _SPELLINGS[key](str(value).strip()) if key in _SPELLINGS else value
     return values
 
 
-def _nested(values: Values) -> Document:
+def _as_document(values: Values) -> Document:
     document: Document = {}
     for key, value in values.items():
         *tables, last = key.split(".", 2)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.data.conflicts import ALWAYS, conflict
+from regdesk.features.data.conflicts import ALWAYS, override_conflict
 from regdesk.model.records import Quantity, Report
 from regdesk.model.resource import Resource
 from regdesk.workspace import Workspace, market_data, resources, statements, storing
@@ -12,7 +12,7 @@ from regdesk.workspace.batch import Batch
 
 
 @dataclass(frozen=True)
-class Hints:
+class ResourceHints:
     """What the workspace's files say of a resource, to show beside the editor's fields."""
 
     share: float | None = None
@@ -21,11 +21,11 @@ class Hints:
     """The pricing nodes that have LMPs."""
 
 
-def hints(ws: Workspace, resource: Resource | None, period: Period) -> Hints:
+def hints(ws: Workspace, resource: Resource | None, period: Period) -> ResourceHints:
     days = statements.latest(ws, resource, period, Report.CREDITS) if resource else []
     printed = (statements.load(ws, day).values.get("share", ()) for day in reversed(days))
     share = next((float(each) for shares in printed for each in shares if each > 0), None)
-    return Hints(share, tuple(market_data.subjects(ws, Quantity.LMP)))
+    return ResourceHints(share, tuple(market_data.subjects(ws, Quantity.LMP)))
 
 
 def save(ws: Workspace, old: Resource | None, new: Resource) -> Resource:
@@ -41,7 +41,9 @@ def save(ws: Workspace, old: Resource | None, new: Resource) -> Resource:
         )
         storing.redefine(ws, old.id, new, label)
         saved = resources.find(ws, new.name)
-        if (problem := conflict(ws, saved, ALWAYS)) and not conflict(ws, old, ALWAYS):
+        if (problem := override_conflict(ws, saved, ALWAYS)) and not override_conflict(
+            ws, old, ALWAYS
+        ):
             raise problem
         return saved
 

@@ -20,7 +20,7 @@ from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.workspace import Workspace, resources, storing
 from regdesk.workspace.batch import Batch
 
-Row = dict[str, str]
+SheetRow = dict[str, str]
 """Cells by their fields' keys. `start` and `end` are Eastern times."""
 
 _TIME = re.compile(
@@ -31,20 +31,20 @@ _TIME = re.compile(
 )
 
 
-class Field(NamedTuple):
+class SheetField(NamedTuple):
     key: str
     """As a file names the column."""
     heading: str
     choices: tuple[str, ...] = ()
 
 
-TIMES = (Field("start", "From"), Field("end", "To"))
+TIMES = (SheetField("start", "From"), SheetField("end", "To"))
 
 
 @dataclass(frozen=True)
 class SheetDay:
     day: date
-    rows: list[Row]
+    rows: list[SheetRow]
     source: str
     """Where they come from; empty if nothing speaks for the day."""
     hours: float | None
@@ -53,7 +53,7 @@ class SheetDay:
 def moment_of(text: str, day: date) -> int:
     """`7:30`, `24:00` or `1:30 AM EST` on `day`, or such a time after a date of its own."""
     parts = _TIME.fullmatch(text.strip().upper())
-    local = _local(parts, day) if parts else None
+    local = _local_time(parts, day) if parts else None
     if parts is None or local is None:
         raise InputError(f'"{text}" is not a time.', "Type it like 07:30 or 2026-03-02 07:30.")
     passes = {int(local.replace(tzinfo=clock.EASTERN, fold=fold).timestamp()) for fold in (0, 1)}
@@ -81,14 +81,16 @@ def time_text(moment: int, day: date) -> str:
     return local.strftime(pattern + (" %Z" if repeated else ""))
 
 
-def row_of(start: int, end: int, day: date, cells: dict[str, Any]) -> Row:
+def row_of(start: int, end: int, day: date, cells: dict[str, Any]) -> SheetRow:
     texts = {key: _cell_text(value) for key, value in cells.items() if value is not None}
     first = clock.day_of(start)
     until = "24:00" if end == clock.day_end(first) else time_text(end, first)
     return {"start": time_text(start, day), "end": until, **texts}
 
 
-def read_rows(kind: FileKind, rows: Sequence[Row], fields: Sequence[Field], day: date) -> list[Any]:
+def read_rows(
+    kind: FileKind, rows: Sequence[SheetRow], fields: Sequence[SheetField], day: date
+) -> list[Any]:
     """The records of typed rows. Blank ones are passed over, and an error names its row."""
     numbers = [number for number, row in enumerate(rows, 1) if any(row.values())]
     if not numbers:
@@ -156,7 +158,7 @@ def _read(text: str, mapping: Mapping) -> tuple[list[Any], list[str]]:
     return prepared.batch.records, prepared.summary.details
 
 
-def _span(row: Row, day: date) -> tuple[int, int]:
+def _span(row: SheetRow, day: date) -> tuple[int, int]:
     """An end with no date is on the day of the start."""
     if not (row.get("start") and row.get("end")):
         raise InputError("From or To is blank.", "Type both, like 07:00 and 15:30.")
@@ -172,7 +174,7 @@ def _span(row: Row, day: date) -> tuple[int, int]:
     return start, end
 
 
-def _local(parts: re.Match[str], day: date) -> datetime | None:
+def _local_time(parts: re.Match[str], day: date) -> datetime | None:
     hour, minute, second = (int(parts[name] or 0) for name in ("hour", "minute", "second"))
     if parts["half"]:
         if not 1 <= hour <= 12:

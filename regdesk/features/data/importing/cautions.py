@@ -55,18 +55,18 @@ def check_telemetry(table: SourceTable, mapping: Mapping, batch: Batch, notes: N
 def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
     """For a batch that has been stored. It may be the earlier or the later of the two files."""
     if batch.span and batch.of(Assignment):
-        yield from _wiped(ws, batch.span, import_id)
+        yield from _overwritten_mw(ws, batch.span, import_id)
     if batch.of(BillLine):
-        yield from _displaced(ws, import_id)
+        yield from _replaced_invoices(ws, import_id)
     if days := batch.of(ReportDay):
         edges = [edge for day in days for edge in (day.day, *(day.headed or ()))]
         period = Period(max(min(edges), clock.FIRST_DAY), min(max(edges), clock.LAST_DAY))
         for resource in resources.all_resources(ws):
             yield from _lost_rows(ws, resource, period, import_id)
-            yield from _dropped(ws, resource, period, import_id)
+            yield from _dropped_units(ws, resource, period, import_id)
 
 
-def _wiped(ws: Workspace, span: tuple[int, int], import_id: int) -> Iterator[str]:
+def _overwritten_mw(ws: Workspace, span: tuple[int, int], import_id: int) -> Iterator[str]:
     """Only a warning, as the resource may have gone over from one kind of MW to the other."""
     (record,) = (each for each in imports.history(ws) if each.id == import_id)
     found = (one for id in record.resource_ids for one in AssignmentFiles(ws, id, *span).wiped())
@@ -104,7 +104,9 @@ def _paid_only_by(ws: Workspace, old: Version, new: Version) -> list[int]:
     return [int(each) for each in cents if each]
 
 
-def _dropped(ws: Workspace, resource: Resource, period: Period, import_id: int) -> Iterator[str]:
+def _dropped_units(
+    ws: Workspace, resource: Resource, period: Period, import_id: int
+) -> Iterator[str]:
     for omission in report_omissions.dropped(ws, resource, period):
         if import_id in {*omission.files, *(version.import_id for version in omission.earlier)}:
             yield (
@@ -114,7 +116,7 @@ def _dropped(ws: Workspace, resource: Resource, period: Period, import_id: int) 
             )
 
 
-def _displaced(ws: Workspace, import_id: int) -> Iterator[str]:
+def _replaced_invoices(ws: Workspace, import_id: int) -> Iterator[str]:
     for old, new, by_import in statements.displaced_bill_lines(ws):
         is_regulation = old.item == rules.value("regulation_credit_item", old.month)
         if by_import == import_id and is_regulation and old.is_for_its_month:

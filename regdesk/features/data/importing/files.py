@@ -8,8 +8,8 @@ from typing import Any
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.data.importing import steps
-from regdesk.features.data.importing.parts import Part, find_sources, parts_of
-from regdesk.features.data.importing.steps import Prepared
+from regdesk.features.data.importing.parts import ImportPart, find_sources, parts_of
+from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
 from regdesk.readers.mapping import ColumnMapping, Mapping, name_key
 from regdesk.readers.problems import NotForRegdesk
@@ -18,7 +18,7 @@ from regdesk.readers.table.source import Format, Source
 from regdesk.workspace import Workspace, imports
 from regdesk.workspace.mappings import SavedMapping
 
-_Outcome = Prepared | ImportSummary | InputError
+_Outcome = PreparedImport | ImportSummary | InputError
 
 
 class ImportProblems(InputError):
@@ -46,7 +46,7 @@ def import_files(
     or under `save_as`. Raises the problem of one file, or `ImportProblems` for several.
     """
     path = Path(workspace_path)
-    run = _Run(path, steps.saved_mappings(path), resource, mapping, save_as, simulated)
+    run = _ImportRun(path, steps.saved_mappings(path), resource, mapping, save_as, simulated)
     groups = [list(find_sources(each)) for each in paths]
     total = sum(found.size for group in groups for found in group if isinstance(found, Source))
     outcomes: list[_Outcome] = []
@@ -59,19 +59,19 @@ def import_files(
                 done += found.size
             elif found.problem:
                 own.append(found.problem)
-        outcomes += _passing_over_strays(own)
+        outcomes += _skip_unrelated(own)
     problems = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
     problems = problems or run.unused_choices()
     if problems:
         raise problems[0] if len(problems) == 1 else ImportProblems(problems)
     progress(1.0, "Storing")
-    prepared = [outcome for outcome in outcomes if isinstance(outcome, Prepared)]
+    prepared = [outcome for outcome in outcomes if isinstance(outcome, PreparedImport)]
     stored = iter(steps.commit(path, prepared, run.to_save) if prepared or run.to_save else [])
     return [found if isinstance(found, ImportSummary) else next(stored) for found in outcomes]
 
 
 @dataclass
-class _Run:
+class _ImportRun:
     path: Path
     saved: list[SavedMapping]
     resource: str | None
@@ -108,7 +108,7 @@ class _Run:
             return imports.earlier_mappings(ws, sha256, self.resource)
 
     def _read_part(
-        self, part: Part, sha256: str, earlier: list[dict[str, Any]], progress: Progress
+        self, part: ImportPart, sha256: str, earlier: list[dict[str, Any]], progress: Progress
     ) -> _Outcome:
         repeat = ImportSummary(part.name, ImportStatus.REPEAT)
         if self.choices is None and any(_is_sheet(part, old.get("sheet")) for old in earlier):
@@ -131,7 +131,7 @@ class _Run:
             error.file = error.file or part.name
             return error
 
-    def _choices_for(self, part: Part) -> Mapping | None:
+    def _choices_for(self, part: ImportPart) -> Mapping | None:
         """A whole mapping is about one kind of file, and leaves the others in a mix alone."""
         choices, table = self.choices, part.table
         if choices and choices.complete and choices.columns and table:
@@ -141,7 +141,7 @@ class _Run:
                 return None
         return choices
 
-    def _name_to_save(self, part: Part, found: steps.Inspection) -> str | None:
+    def _name_to_save(self, part: ImportPart, found: steps.Inspection) -> str | None:
         partial = self.choices.columns if self.choices and not self.choices.complete else ()
         chosen = [column for column in partial if column.name and column.field]
         if self.save_as and not chosen:
@@ -174,11 +174,11 @@ def _concerns(choice: ColumnMapping, column: ColumnMapping) -> bool:
     )
 
 
-def _is_sheet(part: Part, sheet: str | None) -> bool:
+def _is_sheet(part: ImportPart, sheet: str | None) -> bool:
     return part.table is not None and name_key(part.table.grid.sheet or "") == name_key(sheet or "")
 
 
-def _passing_over_strays(outcomes: list[_Outcome]) -> list[_Outcome]:
+def _skip_unrelated(outcomes: list[_Outcome]) -> list[_Outcome]:
     """A folder, archive or workbook may hold other things too, so long as it holds something."""
     if all(isinstance(outcome, NotForRegdesk) for outcome in outcomes):
         return outcomes

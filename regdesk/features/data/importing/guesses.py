@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from regdesk.core.errors import InputError
 from regdesk.features.data.importing import steps
-from regdesk.features.data.importing.parts import Part
+from regdesk.features.data.importing.parts import ImportPart
 from regdesk.features.data.importing.steps import Inspection
 from regdesk.readers import aliases
 from regdesk.readers.mapping import ColumnMapping, FileKind, Mapping
@@ -21,13 +21,13 @@ _DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
 
 
 def inspect_with_guesses(
-    part: Part, saved: Sequence[SavedMapping], choices: Mapping | None = None
+    part: ImportPart, saved: Sequence[SavedMapping], choices: Mapping | None = None
 ) -> Inspection:
     """As `inspect`, but `suggested` also guesses at the kind, and at columns of any kind."""
     found = steps.inspect(part, saved, choices)
     if found.recognised:
         return found
-    if found.mapping.kind is None and (kind := likely_kind(found.header)):
+    if found.mapping.kind is None and (kind := _likely_kind(found.header)):
         try:
             found = steps.inspect(part, saved, replace(choices or Mapping(), kind=kind))
         except InputError:
@@ -35,7 +35,7 @@ def inspect_with_guesses(
     mapping = found.suggested
     if mapping.kind in (None, FileKind.TELEMETRY):
         return found
-    columns = mapping.columns + guessed(
+    columns = mapping.columns + guess_columns(
         found.header, mapping.kind or FileKind.BILL, mapping.columns
     )
     if mapping.kind != FileKind.BILL and not any(c.field in TIME_FIELDS for c in columns):
@@ -47,12 +47,12 @@ def inspect_with_guesses(
     return replace(found, suggested=replace(mapping, columns=columns))
 
 
-def guessed(
+def guess_columns(
     header: Sequence[str], kind: FileKind, taken: Sequence[ColumnMapping]
 ) -> tuple[ColumnMapping, ...]:
     """The best pairs of a free column and a free field."""
     names, fields = {c.name for c in taken}, {c.field for c in taken}
-    scored = [each for name in header[:_MOST_NAMES] for each in _likeliest(name, kind)]
+    scored = [each for name in header[:_MOST_NAMES] for each in _likeliest_fields(name, kind)]
     scored.sort(key=lambda each: (-each[0], not re.search("utc|gmt", each[1], re.IGNORECASE)))
     columns = []
     for score, name, field in scored:
@@ -63,7 +63,7 @@ def guessed(
     return tuple(columns)
 
 
-def _likeliest(name: str, kind: FileKind) -> list[tuple[float, str, str]]:
+def _likeliest_fields(name: str, kind: FileKind) -> list[tuple[float, str, str]]:
     """Never a second best: with its own field taken, `EPT Int End` must not pass for a start."""
     scores = {
         field: max(_likeness(_words(name), _words(alias)) for alias in known)
@@ -76,12 +76,12 @@ def _likeliest(name: str, kind: FileKind) -> list[tuple[float, str, str]]:
     return [(best, name, field) for field in fields]
 
 
-def likely_kind(header: Sequence[str]) -> FileKind | None:
+def _likely_kind(header: Sequence[str]) -> FileKind | None:
     """The kind that the columns fit better than any other, if at least two of them do."""
     fits = {
         kind: sum(
-            _likeliest(column.name, kind)[0][0]
-            for column in guessed(header, kind, ())
+            _likeliest_fields(column.name, kind)[0][0]
+            for column in guess_columns(header, kind, ())
             if column.field not in TIME_FIELDS
         )
         for kind in FileKind
@@ -93,7 +93,7 @@ def likely_kind(header: Sequence[str]) -> FileKind | None:
 def is_worth_asking(table: SourceTable) -> bool:
     """Whether a table of no known kind may still be meant for regdesk, unlike a list of notes."""
     dated = any(_DATE.match(cell) for row in table.preview[:1] for cell in row.cells)
-    return bool((dated and table.figure_columns()) or likely_kind(table.header))
+    return bool((dated and table.figure_columns()) or _likely_kind(table.header))
 
 
 def _words(name: str) -> list[str]:

@@ -13,7 +13,7 @@ from regdesk.readers.table.source import Source, is_hidden, sources
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class ImportPart:
     """One table, one resource file, or something that could not be opened."""
 
     name: str
@@ -23,38 +23,38 @@ class Part:
     problem: InputError | None = None
 
 
-def find_parts(paths: Iterable[str | Path]) -> list[Part]:
+def find_parts(paths: Iterable[str | Path]) -> list[ImportPart]:
     parts = []
     for path in paths:
         for found in find_sources(path):
-            parts += [found] if isinstance(found, Part) else parts_of(found)
+            parts += [found] if isinstance(found, ImportPart) else parts_of(found)
     return parts
 
 
-def find_sources(path: str | Path) -> Iterator[Source | Part]:
-    """The files that a path stands for; a `Part` with its problem for each that does not open."""
+def find_sources(path: str | Path) -> Iterator[Source | ImportPart]:
+    """Yield the files that a path names, or a part with the problem if one does not open."""
     try:
         files = _files(Path(path))
     except InputError as error:
-        yield Part(str(path), problem=error)
+        yield ImportPart(str(path), problem=error)
         return
     for file in files:
         try:
             yield from sources(file)
         except InputError as error:
-            yield Part(file.name, problem=error)
+            yield ImportPart(file.name, problem=error)
 
 
-def parts_of(source: Source) -> list[Part]:
+def parts_of(source: Source) -> list[ImportPart]:
     try:
         if (toml := resource_file.toml_text(source)) is not None:
-            return [Part(source.name, source, toml=toml)]
+            return [ImportPart(source.name, source, toml=toml)]
         tables = [SourceTable(grid) for grid in grids(source) if grid.head]
         if not tables:
             raise NotForRegdesk("It has no rows.", "Export it again.", file=source.name)
     except InputError as error:
-        return [Part(source.name, source, problem=error)]
-    return [Part(table.name, source, table) for table in tables]
+        return [ImportPart(source.name, source, problem=error)]
+    return [ImportPart(table.name, source, table) for table in tables]
 
 
 def _files(path: Path) -> list[Path]:

@@ -13,8 +13,8 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.features.data.checks.findings import TelemetryFinding
 from regdesk.features.data.checks.job import check_pending
 from regdesk.features.data.importing import steps
-from regdesk.features.data.importing.parts import Part
-from regdesk.features.data.importing.steps import Inspection, Prepared
+from regdesk.features.data.importing.parts import ImportPart
+from regdesk.features.data.importing.steps import Inspection, PreparedImport
 from regdesk.model.assigned import paint
 from regdesk.model.products import Product
 from regdesk.model.records import (
@@ -53,11 +53,11 @@ class PreviewLine:
     values: Floats
 
 
-def preview_lines(batch: Batch) -> list[PreviewLine]:
+def _preview_lines(batch: Batch) -> list[PreviewLine]:
     """The first day of telemetry, or the first two months of anything else."""
     if batch.telemetry:
-        return _telemetry(batch)
-    return [*_assignments(batch), *_market(batch), *_statement(batch), *_offers(batch)]
+        return _telemetry_lines(batch)
+    return [*_assignments(batch), *_market_lines(batch), *_statement_lines(batch), *_offers(batch)]
 
 
 def liveliest_hour(lines: Sequence[PreviewLine]) -> tuple[int, int]:
@@ -70,7 +70,7 @@ def liveliest_hour(lines: Sequence[PreviewLine]) -> tuple[int, int]:
     return start, min(start + clock.HOUR, int(line.time[-1]))
 
 
-def _telemetry(batch: Batch) -> list[PreviewLine]:
+def _telemetry_lines(batch: Batch) -> list[PreviewLine]:
     start, end = batch.span or (0, 0)
     start -= start % READING
     time = np.arange(start, min(end + 1, start + clock.DAY), READING)
@@ -96,14 +96,14 @@ def _unit(series: Series) -> str:
 
 
 def _assignments(batch: Batch) -> Iterator[PreviewLine]:
-    return _dated(batch.of(Assignment), ("pool_mw", "self_mw"), "MW")
+    return _dated_lines(batch.of(Assignment), ("pool_mw", "self_mw"), "MW")
 
 
 def _offers(batch: Batch) -> Iterator[PreviewLine]:
-    return _dated(batch.of(DatedOffer), ("capability", "mileage"), "$/MW")
+    return _dated_lines(batch.of(DatedOffer), ("capability", "mileage"), "$/MW")
 
 
-def _dated(
+def _dated_lines(
     rows: Sequence[Assignment | DatedOffer], fields: Sequence[str], unit: str
 ) -> Iterator[PreviewLine]:
     subjects = list(dict.fromkeys((row.resource, row.product) for row in rows))
@@ -113,18 +113,18 @@ def _dated(
         subject = f"{resource or ''} {_PRODUCTS[product]}".strip()
         for field in fields:
             values = np.array([getattr(row, field) for row in own], np.float64)
-            yield _steps(field, subject, unit, start, end, values)
+            yield _stepped_line(field, subject, unit, start, end, values)
 
 
-def _market(batch: Batch) -> Iterator[PreviewLine]:
+def _market_lines(batch: Batch) -> Iterator[PreviewLine]:
     for each in batch.of(IntervalValues)[:_MOST_LINES]:
         if len(each.start):
             subject = f"{each.subject} {_PRODUCTS[each.product]}".strip()
             unit, end = _UNITS.get(each.quantity, "miles"), each.start + each.seconds
-            yield _steps(each.quantity, subject, unit, each.start, end, each.values)
+            yield _stepped_line(each.quantity, subject, unit, each.start, end, each.values)
 
 
-def _statement(batch: Batch) -> Iterator[PreviewLine]:
+def _statement_lines(batch: Batch) -> Iterator[PreviewLine]:
     """Of its first resource, and of one product."""
     days = [day for day in batch.of(ReportDay) if len(day.start)]
     days = [d for d in days if (d.unit_id, d.unit_name) == (days[0].unit_id, days[0].unit_name)]
@@ -139,10 +139,10 @@ def _statement(batch: Batch) -> Iterator[PreviewLine]:
         values = np.concatenate([day.values.get(field, unknown(len(day.start))) for day in days])
         if known(values).any():
             unit = "MW" if field.endswith("mw") else "$"
-            yield _steps(field, subject, unit, start, end, values[kept])
+            yield _stepped_line(field, subject, unit, start, end, values[kept])
 
 
-def _steps(
+def _stepped_line(
     field: str, subject: str, unit: str, start: Ints, end: Ints, values: Floats
 ) -> PreviewLine:
     early = start < start.min() + _MOST_DAYS * clock.DAY
@@ -152,31 +152,31 @@ def _steps(
 
 
 @dataclass(frozen=True)
-class Trial:
+class MappingPreview:
     """It has either a problem, or all that follows."""
 
     inspection: Inspection | None
     problem: InputError | None = None
-    prepared: Prepared | None = None
+    prepared: PreparedImport | None = None
     lines: tuple[PreviewLine, ...] = ()
     findings: tuple[TelemetryFinding, ...] = ()
 
 
-def try_mapping(
+def preview_mapping(
     ws: Workspace,
-    part: Part,
+    part: ImportPart,
     mapping: Mapping,
     resource: str | None = None,
     progress: Progress = quiet,
-) -> Trial:
+) -> MappingPreview:
     found = None
     try:
         found = steps.inspect(part, (), mapping)
         if found.questions:
-            return Trial(found, found.questions[0])
+            return MappingPreview(found, found.questions[0])
         prepared = steps.prepare(part, found.mapping, resource=resource, progress=progress)
     except InputError as error:
-        return Trial(found, error)
+        return MappingPreview(found, error)
     batch = prepared.batch
     findings = check_pending(ws, batch, progress) if batch.telemetry else []
-    return Trial(found, None, prepared, tuple(preview_lines(batch)), tuple(findings))
+    return MappingPreview(found, None, prepared, tuple(_preview_lines(batch)), tuple(findings))

@@ -8,10 +8,10 @@ from pathlib import Path
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError, WorkspaceError
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.data.conflicts import ALWAYS, conflict
+from regdesk.features.data.conflicts import ALWAYS, override_conflict
 from regdesk.features.data.importing import cautions
 from regdesk.features.data.importing.cautions import check_telemetry
-from regdesk.features.data.importing.parts import Part
+from regdesk.features.data.importing.parts import ImportPart
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary, summarise
 from regdesk.model.records import Override
 from regdesk.model.resource import Resource
@@ -55,7 +55,7 @@ class Inspection:
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedImport:
     """A file that has been read, and not yet stored."""
 
     batch: Batch
@@ -71,7 +71,7 @@ def saved_mappings(workspace_path: str | Path) -> list[SavedMapping]:
 
 
 def inspect(
-    part: Part, saved: Sequence[SavedMapping] = (), choices: Mapping | None = None
+    part: ImportPart, saved: Sequence[SavedMapping] = (), choices: Mapping | None = None
 ) -> Inspection:
     """Raises `InputError` if no mapping could make the part readable."""
     if part.problem:
@@ -100,14 +100,14 @@ def inspect(
 
 
 def prepare(
-    part: Part,
+    part: ImportPart,
     mapping: Mapping | None = None,
     *,
     resource: str | None = None,
     save_as: str | None = None,
     simulated: bool = False,
     progress: Progress = quiet,
-) -> Prepared:
+) -> PreparedImport:
     """Read a part. Raises `Ambiguous` if the mapping leaves something open.
 
     With `save_as`, `commit` saves the mapping under that name, to be found again by the header.
@@ -120,14 +120,14 @@ def prepare(
 
 
 def read_part(
-    part: Part,
+    part: ImportPart,
     mapping: Mapping,
     sha256: str,
     resource: str | None,
     save_as: str | None,
     simulated: bool,
     progress: Progress,
-) -> Prepared:
+) -> PreparedImport:
     """`prepare`, for a mapping that is certain and a hash that is known."""
     batch, notes, table = Batch(part.name, sha256, resource), Notes(), part.table
     if table is None:
@@ -144,10 +144,10 @@ def read_part(
     )
     summary = summarise(batch, notes, simulated or marked)
     batch.summary = summary.to_json()
-    return Prepared(batch, summary, to_save(part, mapping, save_as))
+    return PreparedImport(batch, summary, to_save(part, mapping, save_as))
 
 
-def to_save(part: Part, mapping: Mapping, name: str | None) -> SavedMapping | None:
+def to_save(part: ImportPart, mapping: Mapping, name: str | None) -> SavedMapping | None:
     if not name or part.table is None or part.table.header_line is None:
         return None
     return SavedMapping(header_key(part.table.header), name.strip(), mapping.reusable().to_json())
@@ -155,7 +155,7 @@ def to_save(part: Part, mapping: Mapping, name: str | None) -> SavedMapping | No
 
 def commit(
     workspace_path: str | Path,
-    prepared: Sequence[Prepared],
+    prepared: Sequence[PreparedImport],
     also_save: Sequence[SavedMapping] = (),
 ) -> list[ImportSummary]:
     """Store all of them or none. If that was to be the first import, no workspace is left."""
@@ -171,7 +171,7 @@ def commit(
 
 
 def commit_to(
-    ws: Workspace, prepared: Sequence[Prepared], also_save: Sequence[SavedMapping] = ()
+    ws: Workspace, prepared: Sequence[PreparedImport], also_save: Sequence[SavedMapping] = ()
 ) -> list[ImportSummary]:
     """`commit`, in a workspace that is open."""
     with ws.transaction():
@@ -183,7 +183,9 @@ def commit_to(
     summaries = []
     for each, id in zip(prepared, ids, strict=True):
         if id:
-            warnings = _with_strangers(each, everyone, before) + _conflicts(ws, each.batch, id)
+            warnings = _new_resource_warnings(each, everyone, before) + _conflict_warnings(
+                ws, each.batch, id
+            )
             warnings += tuple(cautions.warnings(ws, each.batch, id))
             summaries.append(replace(each.summary, import_id=id, warnings=warnings))
         else:
@@ -191,18 +193,20 @@ def commit_to(
     return summaries
 
 
-def _conflicts(ws: Workspace, batch: Batch, import_id: int) -> tuple[str, ...]:
+def _conflict_warnings(ws: Workspace, batch: Batch, import_id: int) -> tuple[str, ...]:
     """Only a warning, as the file that mends the contradiction may be the next to come."""
     if not any(isinstance(record, Override | Resource) for record in batch.records):
         return ()
     (record,) = (each for each in imports.history(ws) if each.id == import_id)
     period = Period.spanning(*batch.span) if batch.span else ALWAYS
     owners = [each for each in resources.all_resources(ws) if each.id in record.resource_ids]
-    problems = filter(None, (conflict(ws, resource, period) for resource in owners))
+    problems = filter(None, (override_conflict(ws, resource, period) for resource in owners))
     return tuple(f"{each.cause} That day cannot be settled. {each.remedy}" for each in problems)
 
 
-def _with_strangers(read: Prepared, everyone: list[Resource], before: set[int]) -> tuple[str, ...]:
+def _new_resource_warnings(
+    read: PreparedImport, everyone: list[Resource], before: set[int]
+) -> tuple[str, ...]:
     """A mistyped name makes a resource of its own, which must not go unnoticed."""
     summary = read.summary
     familiar = [resource for resource in everyone if resource.id in before or resource.document]

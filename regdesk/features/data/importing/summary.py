@@ -84,12 +84,12 @@ class ImportSummary:
 def summarise(batch: Batch, notes: Notes, simulated: bool) -> ImportSummary:
     start, end = batch.span or (None, None)
     writers = batch.telemetry.values()
-    holes = [writer.gaps for writer in writers] + list(map(_holes, batch.of(IntervalValues)))
+    holes = [writer.gaps for writer in writers] + list(map(_gaps, batch.of(IntervalValues)))
     gaps, gap_seconds = max(holes, key=lambda found: found[1], default=(0, 0))
     return ImportSummary(
         batch.file_name,
         kinds=tuple(batch.kinds),
-        resources=_named(batch),
+        resources=_resource_names(batch),
         rows=notes.rows,
         start=start,
         end=end,
@@ -102,13 +102,13 @@ def summarise(batch: Batch, notes: Notes, simulated: bool) -> ImportSummary:
     )
 
 
-def _holes(values: IntervalValues) -> tuple[int, int]:
+def _gaps(values: IntervalValues) -> tuple[int, int]:
     reached = np.maximum.accumulate(values.start + values.seconds)
     holes = values.start[1:] - reached[:-1]
     return int((holes > 0).sum()), int(holes[holes > 0].sum())
 
 
-def _named(batch: Batch) -> tuple[str, ...]:
+def _resource_names(batch: Batch) -> tuple[str, ...]:
     names = [series.resource for series in batch.telemetry]
     for record in batch.records:
         if isinstance(record, Resource):

@@ -11,8 +11,8 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
 from regdesk.features.data.importing import steps
 from regdesk.features.data.importing.guesses import is_worth_asking
-from regdesk.features.data.importing.parts import Part, find_sources, parts_of
-from regdesk.features.data.importing.steps import Prepared
+from regdesk.features.data.importing.parts import ImportPart, find_sources, parts_of
+from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
 from regdesk.model.records import Assignment, DatedOffer, Override, ReportDay
 from regdesk.model.resource import Resource
@@ -40,11 +40,11 @@ class ImportStage(Enum):
 class PendingImport:
     """A part on its way into the workspace."""
 
-    part: Part
+    part: ImportPart
     group: int
     """Parts of one folder, archive or workbook share this."""
     stage: ImportStage = ImportStage.UNREAD
-    prepared: Prepared | None = None
+    prepared: PreparedImport | None = None
     problem: InputError | None = None
     summary: ImportSummary | None = None
     mapping: Mapping | None = None
@@ -58,7 +58,7 @@ class PendingImport:
     def import_id(self) -> int | None:
         return self.summary.import_id if self.summary else None
 
-    def read_as(self, prepared: Prepared) -> "PendingImport":
+    def read_as(self, prepared: PreparedImport) -> "PendingImport":
         mapping = Mapping.from_json(prepared.batch.mapping)
         return replace(
             self, stage=ImportStage.READ, prepared=prepared, mapping=mapping, problem=None
@@ -71,11 +71,11 @@ def find_items(paths: Iterable[Path], progress: Progress = quiet) -> list[Pendin
         for found in find_sources(path):
             progress(0, f"Opening {found.name}")
             try:
-                if not isinstance(found, Part):
+                if not isinstance(found, ImportPart):
                     check_start(found)
-                parts = [found] if isinstance(found, Part) else parts_of(found)
+                parts = [found] if isinstance(found, ImportPart) else parts_of(found)
             except InputError as error:
-                parts = [Part(found.name, problem=error)]
+                parts = [ImportPart(found.name, problem=error)]
             items += [PendingImport(each, group) for each in parts]
     return items
 
@@ -114,11 +114,11 @@ def store(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
     ready = [item for item in items if item.stage is ImportStage.READ]
     stored: dict[PendingImport, PendingImport] = {}
     try:
-        stored.update(_stored(ws, ready))
+        stored.update(_store_together(ws, ready))
     except InputError:
-        for item in sorted(ready, key=_introduces_nothing):
+        for item in sorted(ready, key=_storing_order):
             try:
-                stored.update(_stored(ws, [item]))
+                stored.update(_store_together(ws, [item]))
             except InputError as error:
                 stored[item] = replace(
                     item, stage=ImportStage.REFUSED, prepared=None, problem=error
@@ -159,12 +159,12 @@ def _read(
     return item.read_as(replace(read, summary=replace(read.summary, mapping_name=found.saved_as)))
 
 
-def _introduces_nothing(item: PendingImport) -> tuple[bool, bool]:
+def _storing_order(item: PendingImport) -> tuple[bool, bool]:
     kinds = item.prepared.batch.kinds if item.prepared else []
     return "resource" not in kinds, "statement" not in kinds
 
 
-def _stored(
+def _store_together(
     ws: Workspace, items: Sequence[PendingImport]
 ) -> Iterator[tuple[PendingImport, PendingImport]]:
     """All or none."""
@@ -193,7 +193,7 @@ def lacks_owner(batch: Batch) -> bool:
     return batch.resource is None and (any(unnamed) or None in owned)
 
 
-def candidates(known: Sequence[Resource], items: Sequence[PendingImport]) -> list[str]:
+def owner_candidates(known: Sequence[Resource], items: Sequence[PendingImport]) -> list[str]:
     """The resources that there will be once these items are stored."""
     found = [resource for resource in known if resource.name != resources.UNNAMED]
     batches = [item.prepared.batch for item in items if item.prepared]
@@ -229,7 +229,7 @@ def with_owner(item: PendingImport, name: str) -> PendingImport:
     return item.read_as(replace(item.prepared, batch=replace(item.prepared.batch, resource=name)))
 
 
-_TELLING = ({"statement"}, {"telemetry", "assignments"})
+_KINDS_THAT_SET_THE_PERIOD = ({"statement"}, {"telemetry", "assignments"})
 _MARGIN = 3 * clock.HOUR
 """An export often runs a little into the days on either side."""
 
@@ -271,7 +271,7 @@ def _touching(records: Sequence[Import], period: Period) -> list[Import]:
 
 
 def _span(records: Sequence[Import]) -> Period | None:
-    for kinds in _TELLING:
+    for kinds in _KINDS_THAT_SET_THE_PERIOD:
         spans = [(r.start, r.end) for r in records if r.start and r.end and kinds & set(r.kinds)]
         if spans:
             start, end = min(start for start, _ in spans), max(end for _, end in spans)

@@ -107,7 +107,7 @@ class CoverageCalendar(QWidget):
 
     def _paint_cells(self, painter: QPainter, line: int, levels: Ints) -> None:
         for day, level in enumerate(levels.tolist()):
-            paint_cell(painter, self.cell(line, day).adjusted(1, 1, -1, -1), Completeness(level))
+            _paint_cell(painter, self.cell(line, day).adjusted(1, 1, -1, -1), Completeness(level))
 
     def _paint_bars(self, painter: QPainter, line: int, levels: Ints) -> None:
         whole = self.cell(line, 0, len(self._days)).adjusted(0, 2, 0, -2)
@@ -121,7 +121,7 @@ class CoverageCalendar(QWidget):
                 painter.fillRect(box, theme.colour(ink))
 
 
-class Key(QWidget):
+class LegendKey(QWidget):
     """One cell, for the legend."""
 
     def __init__(self, level: Completeness) -> None:
@@ -131,10 +131,10 @@ class Key(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            paint_cell(painter, QRectF(self.rect()), self._level)
+            _paint_cell(painter, QRectF(self.rect()), self._level)
 
 
-def paint_cell(painter: QPainter, box: QRectF, level: Completeness) -> None:
+def _paint_cell(painter: QPainter, box: QRectF, level: Completeness) -> None:
     painter.fillRect(box, theme.colour(f"{_INKS[level]}_fill" if level else "hover"))
     if level:
         mark = QRectF(0, 0, _ICON, _ICON)

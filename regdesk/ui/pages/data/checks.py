@@ -9,7 +9,7 @@ from regdesk.core.progress import Progress
 from regdesk.core.wording import counted
 from regdesk.features.data.checks.evidence import span_of
 from regdesk.features.data.checks.findings import Fix, unit_of, with_unit
-from regdesk.features.data.checks.job import Checked, apply_fix, check_stored
+from regdesk.features.data.checks.job import CheckResult, apply_fix, check_stored
 from regdesk.model.records import SIGNALS, Channel
 from regdesk.model.resource import Resource
 from regdesk.model.series import FROZEN_S, Treatment
@@ -27,7 +27,7 @@ from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace, imports, telemetry
 from regdesk.workspace.telemetry import StoredSeries
 
-_Result = tuple[list[tuple[Resource, Checked]], dict[int, str]]
+_Result = tuple[list[tuple[Resource, CheckResult]], dict[int, str]]
 """Each resource's checks, and each import's file."""
 
 
@@ -143,7 +143,7 @@ class SeriesDialog(FormDialog):
             self.store(self._session, save)
 
 
-def _verdict(checked: list[tuple[Resource, Checked]], found: bool) -> tuple[str, Tone]:
+def _verdict(checked: list[tuple[Resource, CheckResult]], found: bool) -> tuple[str, Tone]:
     days = counted(max(each.days for _, each in checked), "day")
     if alone := ", ".join(resource.name for resource, each in checked if not each.compared):
         lead = "" if found else f"Nothing looks wrong in {days}, but not all could be checked. "

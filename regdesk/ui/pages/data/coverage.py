@@ -17,7 +17,7 @@ from regdesk.features.data.coverage.job import (
 from regdesk.features.data.coverage.missing_inputs import ADVICE, Completeness, Need
 from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.data.calendar import CalendarRow, CoverageCalendar, Key
+from regdesk.ui.pages.data.calendar import CalendarRow, CoverageCalendar, LegendKey
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Action, Card, Label, boxed, button, column, row, scrolled
@@ -36,7 +36,7 @@ _FILES = (
 )
 
 
-class Guide(QWidget):
+class FirstStepsGuide(QWidget):
     def __init__(self, session: Session, add_resource: Callable[[], object]) -> None:
         super().__init__()
         self.add_button = button("Add a resource…", add_resource, icon="add")
@@ -96,7 +96,7 @@ class CoveragePanel(Panel[Coverage]):
         self._edit = edit
         self._subjects: list[Need | Resource] = []
         self.findings: list[CoverageGap] = []
-        self.guide = Guide(session, lambda: edit(None))
+        self.guide = FirstStepsGuide(session, lambda: edit(None))
         self.calendar = CoverageCalendar(self._describe)
         self.by_resource = Choice({False: "By kind of data", True: "By resource"})
         self.by_resource.setAccessibleName("Rows of the calendar")
@@ -188,4 +188,4 @@ class CoveragePanel(Panel[Coverage]):
 
 def _legend() -> QLayout:
     levels = (*list(Completeness)[1:], Completeness.NOT_NEEDED)
-    return row(*(row(Key(each), Label(each.label, "muted"), gap=4) for each in levels))
+    return row(*(row(LegendKey(each), Label(each.label, "muted"), gap=4) for each in levels))

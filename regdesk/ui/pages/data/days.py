@@ -4,41 +4,107 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any, Protocol
 
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.wording import days_text
 from regdesk.features.data.editing import assignments, overrides, sheets
-from regdesk.features.data.editing.sheets import Field, Row, SheetDay
+from regdesk.features.data.editing.sheets import TIMES, SheetDay, SheetField, SheetRow, has_headings
 from regdesk.features.data.resource_report import in_words
 from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table
 from regdesk.readers.mapping import FileKind
 from regdesk.ui.importing.words import for_window
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.data.day_sheet import DaySheet
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice, explained
+from regdesk.ui.widgets.sheet import Sheet
+from regdesk.ui.widgets.table_model import Index
 from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace
+
+_MOST_STRETCHED = 10
+
+
+class DaySheet(Sheet):
+    table_pasted = Signal(str)
+    """The clipboard has headings, so its columns are to be found by name."""
+
+    def __init__(self, fields: Sequence[SheetField]) -> None:
+        super().__init__([field.heading for field in fields], grows=True, texts=len(TIMES))
+        self.fields = list(fields)
+        self.setItemDelegate(_ChoiceDelegate(self))
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("00:00 EST") + 14)
+        if len(fields) > _MOST_STRETCHED:
+            header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        for at, field in enumerate(fields):
+            if field in TIMES or "\n" in field.heading:
+                header.setSectionResizeMode(at, QHeaderView.ResizeMode.ResizeToContents)
+        header.setResizeContentsPrecision(60)
+
+    def set_rows(self, rows: Sequence[SheetRow]) -> None:
+        self.fill([[row.get(field.key) for field in self.fields] for row in rows])
+
+    def rows(self) -> list[SheetRow]:
+        """Up to the last one that is filled in."""
+        return [
+            {f.key: text for at, f in enumerate(self.fields) if (text := self.text(line, at))}
+            for line in range(max(self.filled_lines(), default=-1) + 1)
+        ]
+
+    def paste(self, text: str) -> None:
+        if has_headings(text):
+            self.table_pasted.emit(text)
+        else:
+            super().paste(text)
+
+
+class _ChoiceDelegate(QStyledItemDelegate):
+    """Offers a column's choices, and still takes typing."""
+
+    def __init__(self, sheet: DaySheet) -> None:
+        super().__init__(sheet)
+        self._fields = sheet.fields
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        if not (choices := self._fields[index.column()].choices):
+            return super().createEditor(parent, option, index)
+        box = QComboBox(parent, editable=True)
+        box.addItems(["", *choices])
+        return box
+
 
 _UNSAVED, _UNKNOWN = "Not saved yet", "unknown"
 _TONES = {"source": dict.fromkeys((_UNSAVED, _UNKNOWN, assignments.STATEMENT), Tone.WARNING)}
 
 
-class Editing(Protocol):
+class DayEditor(Protocol):
     """A module of `jobs.editing`."""
 
     KIND: FileKind
 
-    def fields(self, resource: Resource, day: date, rows: Sequence[Row]) -> list[Field]: ...
+    def fields(
+        self, resource: Resource, day: date, rows: Sequence[SheetRow]
+    ) -> list[SheetField]: ...
     def load(self, ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]: ...
-    def as_row(self, row: Any, day: date) -> Row: ...
-    def save(self, ws: Workspace, resource: Resource, day: date, rows: Sequence[Row]) -> None: ...
+    def as_row(self, row: Any, day: date) -> SheetRow: ...
+    def save(
+        self, ws: Workspace, resource: Resource, day: date, rows: Sequence[SheetRow]
+    ) -> None: ...
 
 
 class DaysPanel(Panel[list[SheetDay]]):
@@ -46,10 +112,10 @@ class DaysPanel(Panel[list[SheetDay]]):
 
     _resource: Resource
 
-    def __init__(self, session: Session, editing: Editing, hint: str, no_source: str) -> None:
+    def __init__(self, session: Session, editing: DayEditor, hint: str, no_source: str) -> None:
         super().__init__(session)
         self._editing, self._no_source = editing, no_source
-        self._drafts: dict[tuple[int, date], list[Row]] = {}
+        self._drafts: dict[tuple[int, date], list[SheetRow]] = {}
         self._days: list[SheetDay] = []
         self._day = date.min
         self.chooser: Choice[int] = Choice()
@@ -136,7 +202,7 @@ class DaysPanel(Panel[list[SheetDay]]):
             else ""
         )
 
-    def _fill_sheet(self, rows: list[Row]) -> None:
+    def _fill_sheet(self, rows: list[SheetRow]) -> None:
         fields = self._editing.fields(self._resource, self._day, rows)
         if fields != self.sheet.fields:
             old, self.sheet = self.sheet, DaySheet(fields)

@@ -4,7 +4,7 @@ from regdesk.core.errors import InputError
 from regdesk.features.data.editing.resources import merge, unclaimed_units
 from regdesk.features.data.importing.steps import SIMULATED_MARK
 from regdesk.features.data.resource_report import (
-    NOT_DESCRIBED,
+    NOT_SET_UP,
     resources_table,
     save_file,
     values_table,
@@ -21,7 +21,7 @@ from regdesk.ui.widgets.fields import Choice, Form
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
-Units = list[tuple[str, str | None]]
+_Units = list[tuple[str, str | None]]
 
 _MERGING = (
     "The one that you keep takes over the other's telemetry, assignments, statements and offers."
@@ -29,7 +29,7 @@ _MERGING = (
 )
 
 
-class ResourcesPanel(Panel[Units]):
+class ResourcesPanel(Panel[_Units]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._resources: tuple[Resource, ...] = ()
@@ -49,10 +49,10 @@ class ResourcesPanel(Panel[Units]):
         self.table.row_selected.connect(self._describe)
         self.table.row_activated.connect(lambda number: self.edit(self._resources[number]))
 
-    def job(self, selection: Selection) -> Job[Units]:
+    def job(self, selection: Selection) -> Job[_Units]:
         return lambda ws, _: unclaimed_units(ws)
 
-    def display(self, result: Units) -> None:
+    def display(self, result: _Units) -> None:
         resources = self.session.resources
         if not resources:
             advice = "Add one, or import a statement or a resource file."
@@ -64,7 +64,7 @@ class ResourcesPanel(Panel[Units]):
         wanted = self._current.id if self._resources and picked == self._picked else picked
         self._resources, self._picked = resources, picked
         table = resources_table(resources, self.selection.period.last)
-        self.table.set_table(table, {"kind": {NOT_DESCRIBED: Tone.WARNING}})
+        self.table.set_table(table, {"kind": {NOT_SET_UP: Tone.WARNING}})
         self.table.select_row(next((n for n, each in enumerate(resources) if each.id == wanted), 0))
         self.merge_button.setEnabled(len(resources) > 1)
         units = ", ".join(f"{id} ({name})" if name else id for id, name in result)

@@ -2,26 +2,156 @@
 
 from collections.abc import Iterator
 from datetime import date
+from enum import Enum
 from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
+from PySide6.QtGui import (
+    QBrush,
+    QColor,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPixmap,
+)
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from regdesk.core.arrays import Floats, Ints
+from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.clock import Period
+from regdesk.features.performance.job import ScoreSource
 from regdesk.features.performance.report import HourGrid
 from regdesk.ui import theme
-from regdesk.ui.pages.performance import cells
-from regdesk.ui.pages.performance.cells import CellMark, Look
 
-Cell = tuple[int, int]
+BAND_EDGES = (0.25, 0.40, 0.60, 0.75, 0.90, 0.95)
+"""A score at an edge is in the band above it."""
+
+# From the lowest band up. The worse the score, the more it differs in lightness from the page.
+_LIGHT = ("#5c0a1e", "#a81c2c", "#cf4a28", "#f08c3a", "#f8c36b", "#f2e3ae", "#d9eaf8")
+_DARK = ("#ffe3e0", "#ffab9b", "#f0854a", "#b87422", "#775d22", "#4b4b36", "#263b54")
+
+
+class CellMark(Enum):
+    PARTLY_ESTIMATED = "Partly estimated"
+    ESTIMATED = "Estimated"
+    UNKNOWN = "Unknown"
+    UNASSIGNED = "Unassigned"
+    ABSENT = "None"
+
+
+_CellLook = tuple[int | None, CellMark | None]
+"""A cell's band of colour, and its mark."""
+_SINGLE_MARKS = (CellMark.PARTLY_ESTIMATED, CellMark.ABSENT)
+"""The others are patterns, which can run on over several cells."""
+
+_ON_VALUE: dict[int, CellMark] = {
+    ScoreSource.PARTLY_ESTIMATED: CellMark.PARTLY_ESTIMATED,
+    ScoreSource.ESTIMATED: CellMark.ESTIMATED,
+    ScoreSource.UNKNOWN: CellMark.PARTLY_ESTIMATED,  # a part that was measured in some of the hour
+}
+_ON_BLANK: dict[int, CellMark] = {
+    ScoreSource.ESTIMATED: CellMark.UNKNOWN,
+    ScoreSource.UNKNOWN: CellMark.UNKNOWN,
+    ScoreSource.UNASSIGNED: CellMark.UNASSIGNED,
+}
+
+
+def cell_looks(values: Floats, basis: Ints) -> list[_CellLook]:
+    """A measured hour without a value is one whose score has no such part."""
+    bands = np.searchsorted(BAND_EDGES, values.round(9), "right").tolist()
+    return [
+        (band, _ON_VALUE.get(each)) if valued else (None, _ON_BLANK.get(each, CellMark.ABSENT))
+        for band, valued, each in zip(bands, known(values).tolist(), basis.tolist(), strict=True)
+    ]
+
+
+def cell_text(score: float, band: int) -> str:
+    """Two decimals that stay in the band, so that a forfeited 0.248 does not read as 0.25."""
+    return f"{min(score, BAND_EDGES[band] - 0.01) if band < len(BAND_EDGES) else score:.2f}"
+
+
+def band_colour(band: int) -> QColor:
+    return QColor((_DARK if theme.colours().is_dark else _LIGHT)[band])
+
+
+def text_colour(band: int) -> QColor:
+    """For text and marks on a band's colour."""
+    return QColor("#10151c" if band_colour(band).lightnessF() > 0.52 else "#ffffff")
+
+
+def _paint_mark(painter: QPainter, box: QRect, mark: CellMark, colour: QColor) -> None:
+    """Each mark has a shape of its own, down to cells that are three pixels wide."""
+    middle = box.center()
+    match mark:
+        case CellMark.PARTLY_ESTIMATED:
+            side, corner = min(7, box.height() // 2), box.topRight() + QPoint(1, 0)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(colour)
+            left = corner - QPoint(min(side, box.width()), 0)
+            painter.drawPolygon([corner, left, corner + QPoint(0, side)])
+        case CellMark.ESTIMATED:
+            thin = QColor(colour)
+            thin.setAlpha(130)
+            painter.fillRect(box, QBrush(thin, Qt.BrushStyle.BDiagPattern))
+        case CellMark.UNKNOWN:
+            painter.fillRect(box, QBrush(theme.colour("outline"), Qt.BrushStyle.Dense6Pattern))
+            if box.width() >= 9 and box.height() >= 9:
+                painter.setPen(theme.colour("muted"))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, "?")
+        case CellMark.UNASSIGNED:
+            painter.fillRect(box, theme.colour("stripe"))
+        case CellMark.ABSENT:
+            half = min(4, box.width() // 2)
+            painter.setPen(theme.colour("muted"))
+            painter.drawLine(middle - QPoint(half, 0), middle + QPoint(half, 0))
+
+
+class HeatMapLegend(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedHeight(self.fontMetrics().height() + 4)
+        self.setAccessibleName("Legend of the heat map")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            font = painter.font()
+            font.setPointSizeF(font.pointSizeF() - 1)
+            painter.setFont(font)
+            x = 0
+            for band, edge in enumerate((0, *BAND_EDGES)):
+                text = f"{edge:.2f}+" if band else f"<{BAND_EDGES[0]:.2f}"
+                width = painter.fontMetrics().horizontalAdvance("0.00+") + 12
+                box = QRect(x, 1, width, self.height() - 2)
+                painter.fillRect(box, band_colour(band))
+                painter.setPen(text_colour(band))
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+                x += width + 1
+            for mark in CellMark:
+                x = self._paint_key(painter, x + 12, mark)
+
+    def _paint_key(self, painter: QPainter, x: int, mark: CellMark) -> int:
+        box, best = QRect(x, 2, 20, self.height() - 5), len(BAND_EDGES)
+        if mark in (CellMark.PARTLY_ESTIMATED, CellMark.ESTIMATED):
+            painter.fillRect(box, band_colour(best))
+        _paint_mark(painter, box, mark, text_colour(best))
+        painter.setPen(theme.colour("outline"))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(box.adjusted(0, 0, -1, -1))
+        width = painter.fontMetrics().horizontalAdvance(mark.value)
+        painter.setPen(theme.colour("muted"))
+        words = QRect(box.right() + 6, 0, width + 2, self.height())
+        painter.drawText(words, Qt.AlignmentFlag.AlignVCenter, mark.value)
+        return words.right()
+
+
+_Cell = tuple[int, int]
 """A row and a column."""
 
 _WIDEST_CELL = 110
 _CENTRE = Qt.AlignmentFlag.AlignCenter
-_STEPS: dict[int, Cell] = {
+_STEPS: dict[int, _Cell] = {
     Qt.Key.Key_Up: (-1, 0),
     Qt.Key.Key_Down: (1, 0),
     Qt.Key.Key_Left: (0, -1),
@@ -46,7 +176,7 @@ class HeatMap(QWidget):
         self.grid = HourGrid([], [], np.zeros((0, 0), np.int64))
         self._values: Floats = np.zeros(0)
         self._basis: Ints = np.zeros(0, np.int64)
-        self._cursor: Cell | None = None
+        self._cursor: _Cell | None = None
         self._picture = QPixmap()
         theme.signals().changed.connect(self._repaint)
 
@@ -108,7 +238,7 @@ class HeatMap(QWidget):
     def _hour(self) -> int:
         return int(self.grid.hour[self._cursor]) if self._cursor else -1
 
-    def _point(self, cell: Cell | None) -> None:
+    def _point(self, cell: _Cell | None) -> None:
         if cell != self._cursor:
             self._cursor = cell
             shapes = Qt.CursorShape
@@ -128,7 +258,7 @@ class HeatMap(QWidget):
         xs, ys = np.linspace(left, right, columns + 1), np.linspace(top, self.height(), rows + 1)
         return xs.astype(int).tolist(), ys.astype(int).tolist()
 
-    def _cell_at(self, point: QPoint) -> Cell | None:
+    def _cell_at(self, point: QPoint) -> _Cell | None:
         xs, ys = self._edges()
         if not (xs[0] <= point.x() < xs[-1] and ys[0] <= point.y() < ys[-1]):
             return None
@@ -143,9 +273,9 @@ class HeatMap(QWidget):
         metrics, width, height = painter.fontMetrics(), xs[1] - xs[0], ys[1] - ys[0]
         numbered = width > metrics.horizontalAdvance("0.00") + 1 and height >= metrics.ascent()
         gap = int(width > 6)
-        colours = [(cells.fill(band), cells.ink(band)) for band in range(len(cells.BAND_EDGES) + 1)]
+        colours = [(band_colour(band), text_colour(band)) for band in range(len(BAND_EDGES) + 1)]
         looks = [
-            *cells.looks(self._values, self._basis),
+            *cell_looks(self._values, self._basis),
             (None, CellMark.ABSENT),
         ]  # the last is hour -1
         for row, hours in enumerate(self.grid.hour.tolist()):
@@ -159,11 +289,9 @@ class HeatMap(QWidget):
                     painter.fillRect(box, fill)
                     if numbered:
                         painter.setPen(ink)
-                        painter.drawText(
-                            box, _CENTRE, cells.figure(self._values[hours[first]], band)
-                        )
+                        painter.drawText(box, _CENTRE, cell_text(self._values[hours[first]], band))
                 if mark:
-                    cells.paint_mark(painter, box, mark, ink)
+                    _paint_mark(painter, box, mark, ink)
 
     def _paint_headings(self, painter: QPainter) -> None:
         xs, ys = self._edges()
@@ -184,12 +312,12 @@ class HeatMap(QWidget):
                 taken = x + width + 3
 
 
-def _stretches(looks: list[Look], *, joined: bool) -> Iterator[tuple[int, int]]:
+def _stretches(looks: list[_CellLook], *, joined: bool) -> Iterator[tuple[int, int]]:
     """The columns to paint in one go. Joining like neighbours keeps a year quick."""
     firsts = [
         column
         for column, look in enumerate(looks)
-        if not (joined and column and look == looks[column - 1]) or look[1] in cells.SINGLE_MARKS
+        if not (joined and column and look == looks[column - 1]) or look[1] in _SINGLE_MARKS
     ]
     return pairwise([*firsts, len(looks)])
 

@@ -14,7 +14,7 @@ from regdesk.ui.widgets.basics import Card, Label, clear, column, row
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tiles import Tile
 
-_BASIS = (
+_ASSUMPTIONS = (
     "Our estimate, from the last 100 operated hours: measured scores, or else the statement's."
     " Hours not yet operated count at the resource's starting score. PJM's own figure may differ."
 )
@@ -28,7 +28,9 @@ class HistoricTab(QWidget):
         self._tiles = row()
         self.plot = Plot("Score")
         self.plot.hovered.connect(self._read_out)
-        self.setLayout(column(self._tiles, Card("", self.plot, Label(_BASIS, "muted", wrap=True))))
+        self.setLayout(
+            column(self._tiles, Card("", self.plot, Label(_ASSUMPTIONS, "muted", wrap=True)))
+        )
 
     def draw(self, result: Performance) -> None:
         self._trends, period, plot = result.trends, result.period, self.plot

@@ -6,8 +6,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from regdesk.features.performance.job import Performance
 from regdesk.features.performance.report import PARTS, hour_text, hours_table, summary
 from regdesk.model.products import Product
-from regdesk.ui.pages.performance.cells import Legend
-from regdesk.ui.pages.performance.heat_map import HeatMap
+from regdesk.ui.pages.performance.heat_map import HeatMap, HeatMapLegend
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.notices import settlement_alerts
@@ -41,7 +40,7 @@ class ScoresTab(QWidget):
         self.map = HeatMap()
         self.readout = Readout(_HINT)
         self.table = TableView(session)
-        self._card = Card("", self.map, Legend(), self.readout)
+        self._card = Card("", self.map, HeatMapLegend(), self.readout)
         self._card.body.setSpacing(4)
         self._card.body.setContentsMargins(10, 2, 12, 6)
         self._views = QStackedWidget()
@@ -61,7 +60,7 @@ class ScoresTab(QWidget):
         if not result.has_parts:
             self.part.set_value("score")
         alerts = settlement_alerts(self._session, [result.grounds])
-        if lacking := _lacking(result):
+        if lacking := _missing_input_text(result):
             alerts = [(lacking, Tone.WARNING, ("Import files…", self._session.choose_files))]
         self.notice.set(*alerts[-1] if alerts else ("", Tone.INFO, None))
         self._refresh()
@@ -94,7 +93,7 @@ class ScoresTab(QWidget):
         self.hour_chosen.emit(int(self.table.table["start_utc"].values[index]))
 
 
-def _lacking(result: Performance) -> str:
+def _missing_input_text(result: Performance) -> str:
     if not result.has_telemetry:
         return "There is no telemetry in this period, so no score here is measured."
     if not result.is_assigned:

@@ -15,7 +15,7 @@ from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.widgets.basics import Card, Label, boxed, button, row
 from regdesk.ui.widgets.tables import export_table
 
-Span = tuple[int, int]
+_Span = tuple[int, int]
 
 _WIDEST_READINGS = 36 * HOUR
 """A wider view is drawn from the outline, which then has a bucket for about every pixel."""
@@ -48,7 +48,7 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         controls.setVisible(not bare)
 
         self._drawn: object = None
-        self._wanted: Span | None = None
+        self._wanted: _Span | None = None
         self._asked: Period | None = None
         self._key, self._rest_key = (self, "readings"), (self, "outline")
         self._partial = False

@@ -6,7 +6,11 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from regdesk.features.qualification.window import parse_start, parse_start_or_time, start_as_typed
+from regdesk.features.qualification.start_time import (
+    parse_start,
+    parse_start_or_time,
+    start_as_typed,
+)
 from regdesk.pjm.qualification import ScoringMethod
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Card, Label, Part, button, row, scrolled

@@ -14,12 +14,12 @@ from regdesk.core.progress import Progress
 from regdesk.core.wording import duration_text
 from regdesk.features.performance.diagnosis import typical_plant
 from regdesk.features.performance.plant import Plant
-from regdesk.features.qualification.job import ScoredTest, Setup
+from regdesk.features.qualification.job import ScoredTest, TestSetup
 from regdesk.features.qualification.recorded import read_wave
 from regdesk.features.qualification.rehearsal import (
     LARGEST_TRIED_MW,
+    Battery,
     Rehearsed,
-    Storage,
     rehearse_test,
 )
 from regdesk.features.qualification.report import DIRECTIONS, rehearsal_table
@@ -133,10 +133,12 @@ class RehearsalTab(QWidget):
         plant = Plant(**{key: value for key, value in typed.items() if value is not None})
         storage, tested, path = None, self._tested, self.wave.path
         if (energy := self.energy.value()) is not None:
-            storage = Storage(
+            storage = Battery(
                 energy, self.charge.required() / 100, self.efficiency.required() / 100
             )
-        setup = Setup(self.mw.required(), method=self.method.value(), product=self.product.value())
+        setup = TestSetup(
+            self.mw.required(), method=self.method.value(), product=self.product.value()
+        )
 
         def job(ws: Workspace, progress: Progress) -> Rehearsed:
             now = int(time.time())

@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
-from regdesk.features.qualification.job import ScoredTest, Setup, score_files
+from regdesk.features.qualification.job import ScoredTest, TestSetup, score_files
 from regdesk.features.qualification.recorded import MissingTestInput, is_only_signal
 from regdesk.features.qualification.report import DIRECTIONS
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
 from regdesk.ui import importing
-from regdesk.ui.importing.chooser import choose_mapping
+from regdesk.ui.importing.dialog import choose_mapping
 from regdesk.ui.importing.words import for_window
 from regdesk.ui.pages.qualification.fields import FileField, StartField, method_choice, side_form
 from regdesk.ui.pages.qualification.verdict import VerdictPanel
@@ -108,7 +108,7 @@ class ScoreTab(QWidget):
                 ("Open an export…", self.export.ask),
             )
             return None
-        setup = Setup(
+        setup = TestSetup(
             mw=self.mw.value(),
             method=self.method.value(),
             product=self.product.value(),

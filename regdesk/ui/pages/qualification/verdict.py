@@ -1,23 +1,26 @@
-"""A scored test: its verdict, its plot, and what cost the points."""
+"""Signal against response, and the strip in which a test's window is dragged."""
 
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from regdesk.core import clock
+from regdesk.core.arrays import runs
+from regdesk.core.clock import SAMPLE
 from regdesk.core.progress import Progress
 from regdesk.features.qualification.checks import ProblemCause
 from regdesk.features.qualification.job import ScoredTest
 from regdesk.features.qualification.report import (
     cautions,
     findings_table,
+    fixes_text,
+    interpretations_range,
     margin_text,
-    mending_text,
     other_score_text,
     parts_text,
-    readings_range,
     report,
     short_verdict,
     shown_score,
@@ -25,15 +28,16 @@ from regdesk.features.qualification.report import (
 )
 from regdesk.features.qualification.workbook import save_workbook
 from regdesk.output.table import number_text
-from regdesk.pjm.qualification import ScoringMethod
+from regdesk.pjm.qualification import TEST_SECONDS, ScoringMethod
+from regdesk.pjm.samples import product_half
 from regdesk.ui.page import Panel, State
-from regdesk.ui.pages.qualification.charts import ResponseChart, WindowStrip
 from regdesk.ui.pages.qualification.record import record_scored
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Action, Card, Label, button, column, plain_tip, row
 from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
@@ -123,7 +127,7 @@ class VerdictPanel(Panel[ScoredTest]):
         self.notes.setText(" ".join([*simulated, placed, *result.notes]))
         self.chart.show_test(result)
         self.strip.show_test(result)
-        self.mending.setText(mending_text(assessed))
+        self.mending.setText(fixes_text(assessed))
         self.faults.set_table(findings_table(assessed))
         self._fit_faults()
         self.record.setEnabled(assessed.passed is not None and not result.what_if)
@@ -152,7 +156,7 @@ class VerdictPanel(Panel[ScoredTest]):
         self.parts.set(*(("unknown", "") if result.score is None else shown))
         agreement = "the verdicts differ" if result.dissent else "the verdict is the same"
         self.spread.set(
-            readings_range(result),
+            interpretations_range(result),
             "" if result.passed is None else agreement,
             Tone.WARNING if result.dissent else None,
         )
@@ -187,3 +191,72 @@ class VerdictPanel(Panel[ScoredTest]):
 
     def _rehearse(self) -> None:
         self.rehearsal_wanted.emit(self.test)
+
+
+_STRIP_HEIGHT = 84
+
+
+class ResponseChart(Plot):
+    def __init__(self) -> None:
+        super().__init__("MW from the basepoint")
+        self.x_label.hide()
+
+    def show_test(self, test: ScoredTest) -> None:
+        result, times = test.assessment, test.times
+        scoring = result.scoring
+        self.clear()
+        self.line("Signal", times, product_half(result.signal, scoring.product) * scoring.mw, 0)
+        self.line("Response", times, result.response_mw, 1)
+        marks = [("No data", np.isnan(result.signal + result.response_mw)[:-1], "faint")]
+        if result.diagnosis:
+            marks.append(("Stopped following", result.diagnosis.examination.dropouts[:-1], "bad"))
+        for name, marked, ink in marks:
+            for first, stop in runs(marked)[:60]:
+                self.span(name, times[first], times[stop], ink)
+        self.item.setXRange(times[0], times[-1], padding=0.01)
+        self._mark_mw(None if result.passed is None else scoring.mw)
+
+    def _mark_mw(self, mw: float | None) -> None:
+        """A low chart would label 0 alone. Misread data may be of any size, and is left be."""
+        ticks = [[(at, f"{at:g}") for at in (-mw, 0, mw)], []] if mw else None
+        self.item.getAxis("left").setTicks(ticks)
+
+
+class WindowStrip(Plot):
+    """It draws no response, so that the window is placed by the signal alone."""
+
+    moved = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__("The whole recording's signal: drag the shaded 40 minutes", zoom=False)
+        self.setFixedHeight(_STRIP_HEIGHT)
+        self.canvas.setMinimumHeight(0)
+        self.x_label.hide()
+        self.item.showGrid(x=False, y=False)
+        self.item.getAxis("left").setStyle(showValues=False)
+        self._found: tuple[int, ...] = ()
+        self._snap_s = 0.0
+
+    def show_test(self, test: ScoredTest) -> None:
+        self.clear()
+        self.setVisible(test.context is not None)
+        if test.context is None:
+            return
+        times, signal = test.context
+        self._found, self._snap_s = test.found, (times[-1] - times[0]) / 200
+        self.line("", times, signal, 0)
+        self.region = self.span("", test.start, test.start + TEST_SECONDS, "accent")
+        self.region.setMovable(True)
+        self.region.setBounds(
+            (min(times[0], test.start), max(times[-1], test.start + TEST_SECONDS))
+        )
+        for edge in self.region.lines:
+            edge.setMovable(False)
+        self.region.sigRegionChangeFinished.connect(self._announce)
+        self.item.setXRange(times[0], times[-1], padding=0.01)
+
+    def _announce(self) -> None:
+        """A pixel is many seconds wide, so the window snaps to a test that the signal shows."""
+        start = self.region.getRegion()[0]
+        near = (found for found in self._found if abs(found - start) <= self._snap_s)
+        self.moved.emit(next(near, round(start / SAMPLE) * SAMPLE))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from regdesk.features.qualification.practice_wave import practice_wave
-from regdesk.features.qualification.window import find_tests
+from regdesk.features.qualification.start_time import find_tests
 from tests.support.plants import real_wave, wandering
 
 START = 1_773_320_400

@@ -13,7 +13,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Bools, Floats, Ints, known, runs
 from regdesk.core.clock import READING
 from regdesk.core.errors import InputError
-from regdesk.features.performance.plant import held
+from regdesk.features.performance.plant import forward_fill
 from regdesk.pjm.qualification import TEST_READINGS, TEST_SECONDS
 
 _TIME_FORMS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
@@ -22,7 +22,7 @@ _US_FORMS = tuple(f"%m/%d/%Y {form}" for form in _TIME_FORMS)
 
 def parse_start(text: str) -> int:
     """Eastern time, unless it ends in an offset or in `Z`."""
-    typed = _parsed(" ".join(text.split()))
+    typed = _parse_datetime(" ".join(text.split()))
     if typed is None or not date(2012, 10, 1) <= typed.date() <= clock.LAST_DAY:
         raise InputError(
             f"The start is not a day and time from October 2012 on: {text[:40]}.",
@@ -75,7 +75,7 @@ def start_as_typed(moment: int) -> str:
     return (local if repeated else local.replace(tzinfo=None)).isoformat(" ")
 
 
-def _parsed(text: str) -> datetime | None:
+def _parse_datetime(text: str) -> datetime | None:
     for form in _US_FORMS:
         try:
             return datetime.strptime(text, form)
@@ -109,23 +109,23 @@ def find_tests(signal: Floats, start: int, waves: Sequence[Floats] = ()) -> Test
     def found(indexes: Sequence[int], how: str, sure: bool = True) -> TestStarts:
         return TestStarts(tuple(start + int(index) * READING for index in indexes), how, sure)
 
-    if matches := sorted({index for wave in waves for index in _matches(signal, wave)}):
+    if matches := sorted({index for wave in waves for index in _matching_starts(signal, wave)}):
         return found(matches, "the signal matches a known wave")
     if len(signal) <= TEST_READINGS + 1:
         return found([0], "the start of the recording")
-    if bursts := _bursts(signal, start):
+    if bursts := _burst_starts(signal, start):
         return found(bursts, "the signal moves for 40 minutes and rests outside them")
     if len(signal) <= TEST_READINGS + _SLACK:
         return found([0], "the start of the recording")
-    if spliced := _spliced(signal):
+    if spliced := _spliced_starts(signal):
         return found(spliced, "the signal jumps or pauses twice, 40 minutes apart")
-    moved = np.abs(np.diff(held(signal)))
+    moved = np.abs(np.diff(forward_fill(signal)))
     busiest = np.convolve(moved, np.ones(TEST_READINGS), "valid")
     last_of_the_busiest = np.flatnonzero(busiest >= busiest.max() - 1e-9)[-1]
     return found([last_of_the_busiest], "a guess: the signal's busiest 40 minutes", sure=False)
 
 
-def _matches(signal: Floats, wave: Floats) -> list[int]:
+def _matching_starts(signal: Floats, wave: Floats) -> list[int]:
     """Where the signal is the wave, to within a historian's rounding and holding."""
     wave = wave[:TEST_READINGS]
     if len(wave) < TEST_READINGS or len(signal) < TEST_READINGS or np.isnan(wave).any():
@@ -144,7 +144,7 @@ def _matches(signal: Floats, wave: Floats) -> list[int]:
     return matches
 
 
-def _bursts(signal: Floats, start: int) -> list[int]:
+def _burst_starts(signal: Floats, start: int) -> list[int]:
     """Where the signal rests, moves for 40 minutes, and rests again."""
     steps = np.abs(np.diff(np.nan_to_num(signal), prepend=np.nan_to_num(signal[:1])))
     # An analogue channel is never quite at rest, and a wave may hold still for minutes.
@@ -153,7 +153,7 @@ def _bursts(signal: Floats, start: int) -> list[int]:
         for rest in (TEST_READINGS // 2, TEST_READINGS // 4, TEST_READINGS // 10):
             spans = np.split(moves, np.flatnonzero(np.diff(moves) > rest) + 1)
             starts = [
-                _placed(span[0], span[-1], start, len(signal))
+                _burst_start(span[0], span[-1], start, len(signal))
                 for span in spans
                 if len(span)
                 and abs(span[-1] - span[0] - TEST_READINGS) <= _SLACK
@@ -173,14 +173,14 @@ def _rests(outward: Floats, readings: int, noise: float) -> bool:
     return not len(values) or bool(np.ptp(values) <= 2 * noise)
 
 
-def _placed(first: int, last: int, start: int, count: int) -> int:
+def _burst_start(first: int, last: int, start: int, count: int) -> int:
     """A wave that opens at rest leaves its start open by a few readings: prefer a whole minute."""
     latest = max(0, min(first, count - TEST_READINGS - 1))
     possible = range(max(0, min(latest, last - TEST_READINGS - 1)), latest + 1)
     return next((i for i in possible if (start + i * READING) % 60 == 0), latest)
 
 
-def _spliced(signal: Floats) -> list[int]:
+def _spliced_starts(signal: Floats) -> list[int]:
     """Where a wave is switched into a live signal and out again, the signal jumps or pauses."""
     every = readings_per_step(signal)
     jump, count = _jumps(signal, every), len(signal) - TEST_READINGS
@@ -200,7 +200,7 @@ def _spliced(signal: Floats) -> list[int]:
 
 def _jumps(signal: Floats, every: int) -> Floats:
     """By how much each step differs from both the update before it and the one after."""
-    steps = np.diff(held(signal), prepend=np.nan)
+    steps = np.diff(forward_fill(signal), prepend=np.nan)
     beside = np.pad(steps, every, constant_values=np.nan)
     sides = (beside[: len(steps)], beside[2 * every :])
     jump = np.nan_to_num(np.minimum(*(np.abs(steps - side) for side in sides)))
@@ -217,11 +217,11 @@ def _pause_edges(signal: Floats) -> tuple[Bools, Bools]:
     return resumes[:-1], pauses[:-1]
 
 
-def changes(values: Floats) -> Ints:
+def change_indexes(values: Floats) -> Ints:
     return np.flatnonzero(np.abs(np.diff(values)) > 0) + 1
 
 
 def readings_per_step(values: Floats) -> int:
     """How often a held value is updated. 1 for a wave of a few long steps, which are its own."""
-    changed = changes(values)
+    changed = change_indexes(values)
     return int(np.median(np.diff(changed))) if len(changed) >= _FEWEST_STEPS else 1

@@ -1,15 +1,16 @@
-"""The checks themselves."""
+"""The check for a clock that is some hours off."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Floats, divide, known
-from regdesk.core.clock import READING
+from regdesk.core.arrays import Floats, Ints, divide, known, pick, position
+from regdesk.core.clock import HOUR, READING, SAMPLE
 from regdesk.core.wording import duration_text
-from regdesk.features.data.checks import plausibility as measures
-from regdesk.features.data.checks.clocks import Clocks
+from regdesk.features.data.checks import plausibility
 from regdesk.features.data.checks.evidence import CheckedSeries, CheckEvidence, CheckSamples
 from regdesk.features.data.checks.findings import (
     POWER_SCALES,
@@ -18,7 +19,7 @@ from regdesk.features.data.checks.findings import (
     TelemetryFinding,
     unit_of,
 )
-from regdesk.features.data.checks.plausibility import LARGEST_MW, peak
+from regdesk.features.data.checks.plausibility import CLEAR_CORRELATION, LARGEST_MW, SHIFTS_S, peak
 from regdesk.model.records import SIGNALS, Channel
 from regdesk.workspace.telemetry import StoredSeries
 
@@ -26,7 +27,7 @@ _MOST_SIGNAL = 1.2
 _SLOW_MS = 3000
 
 
-class Judge:
+class TelemetryChecker:
     """Each check goes on as if the likeliest fix of those before it had been made."""
 
     def __init__(
@@ -85,7 +86,7 @@ class Judge:
         if basepoint is None or basepoint.import_id != output.import_id:
             return False
         alone, both = (
-            measures.unexplained(self._steering(), self._response(factor, times))
+            plausibility.unexplained_mw(self._steering(), self._response(factor, times))
             for times in (1, factor)
         )
         return not alone < 0.8 * both
@@ -133,31 +134,35 @@ class Judge:
 
     def _power_unit(self, output: StoredSeries) -> Iterator[TelemetryFinding]:
         reach, basepoint = peak(self._output), self._sources.basepoint
-        gain = measures.gain(self._asked(), self._output)
+        gain = plausibility.gain(self._asked(), self._output)
         factor = 1e-6 if gain > 1e5 or reach > 1000 * LARGEST_MW else 1e-3
         text = f"{output.column} reaches {reach:,.0f} MW"
-        if gain < 0.004 and measures.following(self._steering(), self._response()) ** 2 > 0.5:
+        if (
+            gain < 0.004
+            and plausibility.best_correlation(self._steering(), self._response()) ** 2 > 0.5
+        ):
             factor, text = 1e3, f"{output.column} moves a thousandth as much as it is asked to"
         elif gain > 100:
             text += f", and moves about {float(f'{gain:.1g}'):,.0f} times as much as it is asked to"
         elif not reach > LARGEST_MW:
             factor = 1
-        if factor != 1 and (unit := _rescaled(output, factor)):
+        if factor != 1 and (unit := _unit_scaled_by(output, factor)):
             channels = [Channel.OUTPUT]
             if self._moves_too(output, factor):
                 channels += [Channel.BASEPOINT, Channel.DISPATCH]
                 self._basepoint = self._basepoint * factor
             self._output = self._output * factor
             fix = Fix(f"Read it as {unit}", self._with(output, *channels), unit=unit)
-            text += f". It looks like {unit} taken for {unit_of(output)}.{_also(fix, output)}"
+            text += f". It looks like {unit} taken for {unit_of(output)}."
+            text += _other_columns_text(fix, output)
             yield self._finding(TelemetryCheck.POWER_UNIT, output, text, fix)
         if basepoint and peak(self._basepoint) > LARGEST_MW:
-            yield from too_large(self._resource, basepoint, peak(self._basepoint))
+            yield from oversize_findings(self._resource, basepoint, peak(self._basepoint))
             self._basepoint = self._basepoint / 1000
 
     def _sign(self, signal: StoredSeries, output: StoredSeries) -> Iterator[TelemetryFinding]:
-        correlation = measures.following(self._steering(), self._response())
-        if correlation > -measures.FOLLOWS:
+        correlation = plausibility.best_correlation(self._steering(), self._response())
+        if correlation > -plausibility.CLEAR_CORRELATION:
             return
         both = self._moves_too(output, -1)
         channels = (Channel.OUTPUT, Channel.BASEPOINT)[: 1 + both]
@@ -169,7 +174,8 @@ class Judge:
             text += " The signal's sign may be reversed; for a load, set its kind to demand."
             self._signal = -self._signal
         else:
-            text += f" Its meter may count charging as positive.{_also(fixes[0], output)}"
+            text += " Its meter may count charging as positive."
+            text += _other_columns_text(fixes[0], output)
             self._output, self._basepoint = -self._output, self._basepoint * (-1 if both else 1)
         yield self._finding(TelemetryCheck.SIGN, output, text, *fixes)
 
@@ -199,7 +205,9 @@ class Judge:
         yield self._finding(TelemetryCheck.RATE, signal, text, *([fix] if needed else []))
 
 
-def too_large(resource: str, series: StoredSeries, reach: float) -> Iterator[TelemetryFinding]:
+def oversize_findings(
+    resource: str, series: StoredSeries, reach: float
+) -> Iterator[TelemetryFinding]:
     """For a channel that nothing is compared with, such as the RegA of a RegD resource."""
     if series.channel in SIGNALS:
         if reach > _MOST_SIGNAL and unit_of(series) == "pu":
@@ -210,17 +218,117 @@ def too_large(resource: str, series: StoredSeries, reach: float) -> Iterator[Tel
             )
             likeliest = fixes if reach > 50 else fixes[::-1]
             yield TelemetryFinding(TelemetryCheck.SIGNAL_UNIT, resource, (series,), text, likeliest)
-    elif reach > LARGEST_MW and (unit := _rescaled(series, 1e-3)):
+    elif reach > LARGEST_MW and (unit := _unit_scaled_by(series, 1e-3)):
         text = f"{series.column} reaches {reach:,.0f} MW. It looks like {unit}."
         fix = Fix(f"Read it as {unit}", (series,), unit=unit)
         yield TelemetryFinding(TelemetryCheck.POWER_UNIT, resource, (series,), text, (fix,))
 
 
-def _rescaled(series: StoredSeries, factor: float) -> str | None:
+def _unit_scaled_by(series: StoredSeries, factor: float) -> str | None:
     wanted = abs(series.treatment.scale) * factor
     return next((u for u, scale in POWER_SCALES.items() if 0.5 < scale / wanted < 2), None)
 
 
-def _also(fix: Fix, main: StoredSeries) -> str:
+def _other_columns_text(fix: Fix, main: StoredSeries) -> str:
     others = [series.column for series in fix.series if series != main]
     return f" The fix also applies to {' and '.join(others)}." if others else ""
+
+
+class _ClockError(NamedTuple):
+    culprit: StoredSeries
+    shift_s: int
+    against: str
+
+
+@dataclass(frozen=True, eq=False)
+class Clocks:
+    signal_series: StoredSeries
+    output_series: StoredSeries
+    evidence: CheckEvidence
+    time: Ints
+    signal: Floats
+
+    def findings(
+        self, resource: str, response: Floats, series: list[StoredSeries]
+    ) -> Iterator[TelemetryFinding]:
+        """Summer and winter are judged apart, since a clock may be wrong in only one of them."""
+        per_hour = HOUR // SAMPLE
+        summer = np.repeat([_is_summer(t) for t in self.time[::per_hour].tolist()], per_hour)
+        seasons = {
+            each: np.where(summer == each, response, np.nan) for each in set(summer.tolist())
+        }
+        errors = {season: self._error(values) for season, values in seasons.items()}
+        error = next(filter(None, errors.values()), None)
+        if error is None:
+            return
+        culprit, shift, against = error
+        hours = "an hour" if abs(shift) == HOUR else f"{abs(shift) // HOUR} hours"
+        way = "later" if shift > 0 else "earlier"
+        text = f"{culprit.column} matches {against} only if its times are {hours} {way}."
+        if abs(shift) == HOUR:
+            text += " Its clock may ignore daylight saving, or be in another time zone."
+        else:
+            text += " Its clock may be on UTC."
+        fixes: tuple[Fix, ...] = ()
+        agreeing = {
+            season
+            for season, own in errors.items()
+            if own == error or (own is None and self._leans_to(seasons[season], shift))
+        }
+        if _seasons(culprit) <= agreeing:
+            whole_file = tuple(each for each in series if each.import_id == culprit.import_id)
+            fixes = (Fix(f"Move it {hours} {way}", whole_file, shift_s=shift),)
+        else:
+            text += " The clocks changed during it, so import it again with its own time zone."
+        yield TelemetryFinding(TelemetryCheck.CLOCK, resource, (culprit,), text, fixes)
+
+    def _error(self, response: Floats) -> _ClockError | None:
+        signal, output = self.signal_series, self.output_series
+        apart = self._apart(response) if signal.import_id != output.import_id else 0
+        shift = self._off_assignments(self._moved(response, apart))
+        if apart and shift == -apart:
+            return _ClockError(signal, shift, "the output")
+        if apart:
+            return _ClockError(output, apart, "the signal")
+        return _ClockError(output, shift, "the assignments") if shift else None
+
+    def _leans_to(self, response: Floats, shift_s: int) -> bool:
+        """For a season with too little data to show a shift by itself."""
+        moving = plausibility.movement(response)
+        unmoved, moved = (plausibility.mismatch(moving, self._asked(s)) for s in (0, shift_s))
+        return moved < unmoved / 2
+
+    def _asked(self, shift_s: int) -> Floats:
+        return plausibility.movement(self.signal * self.evidence.held_mw(self.signal, shift_s))
+
+    def _moved(self, values: Floats, shift_s: int) -> Floats:
+        return pick(values, position(self.time, self.time - shift_s)) if shift_s else values
+
+    def _apart(self, response: Floats) -> int:
+        """The shift with which the response follows the signal far better, or 0."""
+        fits = {
+            shift: abs(plausibility.best_correlation(self.signal, self._moved(response, shift)))
+            for shift in (0, *SHIFTS_S)
+        }
+        best = max(fits, key=fits.__getitem__)
+        return best if fits[best] > max(CLEAR_CORRELATION, fits[0] + 0.3) else 0
+
+    def _off_assignments(self, response: Floats) -> int:
+        """The shift with which the response's size keeps step with the assignments, or 0."""
+        moving = plausibility.movement(response)
+        asked = {shift: self._asked(shift) for shift in (0, *SHIFTS_S)}
+        errors = {
+            shift: plausibility.mismatch(moving, asked[shift])
+            for shift in SHIFTS_S
+            if plausibility.fits_better(moving, asked[0], asked[shift])
+        }
+        return min(errors, key=errors.__getitem__, default=0)
+
+
+def _is_summer(moment: int) -> bool:
+    return bool(clock.eastern(moment).dst())
+
+
+def _seasons(series: StoredSeries) -> set[bool]:
+    first, last = series.first_ms // 1000, series.until_ms // 1000
+    return {_is_summer(moment) for moment in [*range(first, last, 7 * clock.DAY), last]}
