@@ -13,6 +13,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from regdesk.ui import faults, preferences, theme
+from regdesk.ui.menus import add_menus
 from regdesk.ui.window import MainWindow
 
 _COLLECT_AFTER = (700, 10, 10)
@@ -26,10 +27,17 @@ def run(path: Path | None = None) -> int:
         app = application()
         theme.apply(preferences.theme_mode())
         with sharing_with_workers():
-            window = MainWindow(path)
+            window = build_window(path)
             with faults.caught(window.show_error):
                 window.show()
                 return app.exec()
+
+
+def build_window(path: Path | None = None) -> MainWindow:
+    """The main window with its menus. Without `path`, it opens the workspace that was open last."""
+    window = MainWindow(path)
+    add_menus(window)
+    return window
 
 
 def application(*arguments: str) -> QApplication:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
@@ -10,19 +9,17 @@ from PySide6.QtWidgets import QMenu, QTabWidget
 
 from regdesk.ui import faults, pages, preferences, theme
 from regdesk.ui.about import show_about
-
-if TYPE_CHECKING:
-    from regdesk.ui.window import MainWindow
+from regdesk.ui.window import MainWindow
 
 
-def add_menus(window: "MainWindow") -> None:
+def add_menus(window: MainWindow) -> None:
     bar = window.menuBar()
     _file(window, bar.addMenu("&File"))
     _view(window, bar.addMenu("&View"))
     _help(window, bar.addMenu("&Help"))
 
 
-def _file(window: "MainWindow", menu: QMenu) -> None:
+def _file(window: MainWindow, menu: QMenu) -> None:
     workspaces = window.workspaces
     _add(menu, "&New workspace…", workspaces.new, "Ctrl+N")
     _add(menu, "&Open workspace…", workspaces.choose, "Ctrl+O")
@@ -42,7 +39,7 @@ def _file(window: "MainWindow", menu: QMenu) -> None:
     _add(menu, "E&xit", window.close, "Ctrl+Q")
 
 
-def _view(window: "MainWindow", menu: QMenu) -> None:
+def _view(window: MainWindow, menu: QMenu) -> None:
     for number, name in enumerate(pages.names(), 1):
         _add(menu, name.title(), partial(window.show_page, name), f"Ctrl+{number}")
     menu.addSeparator()
@@ -67,7 +64,7 @@ def _view(window: "MainWindow", menu: QMenu) -> None:
         group.addAction(action)
 
 
-def _help(window: "MainWindow", menu: QMenu) -> None:
+def _help(window: MainWindow, menu: QMenu) -> None:
     _add(menu, "&Help on this page", window.show_help, "F1")
     _add(menu, "&Glossary", partial(window.show_help, "glossary"))
     _add(menu, "&Welcome screen", window.show_welcome)
@@ -83,7 +80,7 @@ def _add(menu: QMenu, text: str, act: Callable[[], object], shortcut: str = "") 
     return action
 
 
-def _list_recent(window: "MainWindow", menu: QMenu) -> None:
+def _list_recent(window: MainWindow, menu: QMenu) -> None:
     menu.clear()
     for path in preferences.recent():
         _add(menu, str(path).replace("&", "&&"), partial(window.workspaces.open, path))
@@ -92,13 +89,13 @@ def _list_recent(window: "MainWindow", menu: QMenu) -> None:
     forget.setEnabled(bool(preferences.recent()))
 
 
-def _turn_tab(window: "MainWindow", step: int) -> None:
+def _turn_tab(window: MainWindow, step: int) -> None:
     if window.page and (tabs := window.page.findChild(QTabWidget)) and tabs.isVisible():
         shown = [at for at in range(tabs.count()) if tabs.isTabVisible(at)]
         tabs.setCurrentIndex(shown[(shown.index(tabs.currentIndex()) + step) % len(shown)])
 
 
-def _go_to_filter(window: "MainWindow") -> None:
+def _go_to_filter(window: MainWindow) -> None:
     """The filter of the table that has the keys, or else of the first one in view."""
     from regdesk.ui.widgets.tables import TableView  # slow to import
 

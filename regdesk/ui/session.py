@@ -101,6 +101,7 @@ class Session(QObject):
     page_wanted = Signal(Target)
     import_wanted = Signal()
     folder_wanted = Signal()
+    templates_wanted = Signal()
     help_wanted = Signal(str)
     said = Signal(str)
     failed = Signal(Exception)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from regdesk.output.files import replacing
 from regdesk.ui import app, faults, pages, theme
+from regdesk.ui.app import build_window
 from regdesk.ui.page import Panel, State
 from regdesk.ui.widgets.notices import explain
 from regdesk.ui.window import MainWindow
@@ -30,7 +31,7 @@ def tour(workspace: Path, screenshots: Path | None, mode: theme.Mode) -> Iterato
     theme.apply(mode)
     errors: list[BaseException] = []
     with app.sharing_with_workers(), faults.caught(errors.append):
-        window = MainWindow(workspace)
+        window = build_window(workspace)
         window.session.failed.disconnect(window.show_error)
         window.session.failed.connect(errors.append)
         window.showNormal()

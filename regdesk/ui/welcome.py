@@ -1,17 +1,15 @@
 """The first screen: the demo, the way to a first audit, and the tools that need no files."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon, QShowEvent
 from PySide6.QtWidgets import QLabel, QLayout, QSizePolicy, QWidget
 
 from regdesk.ui import preferences, theme
+from regdesk.ui.session import Session
 from regdesk.ui.widgets.basics import Card, Label, boxed, button, clear, column, row, scrolled
-
-if TYPE_CHECKING:
-    from regdesk.ui.window import MainWindow
+from regdesk.ui.workspaces import Workspaces
 
 _STEPS = (
     "Create a workspace: one file that keeps your data.",
@@ -23,9 +21,9 @@ _TOOLS = {"tests": "Score a test", "offers": "Build an offer", "market": "Clear 
 
 
 class Welcome(QWidget):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, session: Session, workspaces: Workspaces) -> None:
         super().__init__()
-        self._window = window
+        self._session, self._workspaces = session, workspaces
         self._recent = column(gap=0)
         content = boxed(
             column(
@@ -45,14 +43,14 @@ class Welcome(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         clear(self._recent)
         for path in preferences.recent()[:3]:
-            reopen = partial(self._window.workspaces.open, path)
+            reopen = partial(self._workspaces.open, path)
             link = button(path.stem[:40], reopen, "quiet", icon="folder", tip=str(path))
             self._recent.addLayout(row(link, None))
         if not self._recent.count():
             self._recent.addWidget(Label("Those that you have used are listed here.", "muted"))
 
     def _demo(self) -> Card:
-        workspaces = self._window.workspaces
+        workspaces = self._workspaces
         return _card(
             "Look around first",
             Label(
@@ -69,7 +67,7 @@ class Welcome(QWidget):
         )
 
     def _first_audit(self) -> Card:
-        window, steps = self._window, []
+        session, steps = self._session, []
         for number, text in enumerate(_STEPS, 1):
             count = Label(f"{number}.", "strong")
             count.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -79,15 +77,15 @@ class Welcome(QWidget):
             "Audit your own statement",
             *steps,
             row(
-                button("New workspace…", window.workspaces.new),
-                button("Import files…", window.choose_files),
-                button("Guide", partial(window.show_help, "first-audit"), "quiet", icon="help"),
+                button("New workspace…", self._workspaces.new),
+                button("Import files…", session.choose_files),
+                button("Guide", partial(session.show_help, "first-audit"), "quiet", icon="help"),
                 None,
             ),
         )
 
     def _tools(self) -> Card:
-        show = self._window.show_page
+        show = self._session.go
         return _card(
             "Or go straight to a tool",
             Label("These need no set-up.", "muted"),
@@ -95,7 +93,7 @@ class Welcome(QWidget):
         )
 
     def _recent_card(self) -> Card:
-        choose = button("Open workspace…", self._window.workspaces.choose)
+        choose = button("Open workspace…", self._workspaces.choose)
         return _card("Your workspaces", self._recent, row(choose, None))
 
 

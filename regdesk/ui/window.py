@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 from regdesk.ui import pages, preferences, theme
 from regdesk.ui.bars import SideBar, StatusBar
 from regdesk.ui.manual import HOME, Manual
-from regdesk.ui.menus import add_menus
 from regdesk.ui.page import Page
 from regdesk.ui.pickers import TopBar
 from regdesk.ui.session import Session, Target
@@ -25,17 +24,16 @@ from regdesk.ui.workspaces import SUFFIX, Workspaces, untitled_path
 
 class MainWindow(QMainWindow):
     def __init__(self, path: Path | None = None) -> None:
-        """Without `path`, it opens the workspace that was open last."""
+        """`app.build_window` makes one, and gives it its menus."""
         super().__init__()
         theme.dress(self)
         self.session = Session(untitled_path(), self)
-        self.workspaces = Workspaces(self)
+        self.workspaces = Workspaces(self, self.session)
         self.page_name: str | None = None
         self.manual: Manual | None = None
         self._pages: dict[str, Page[Any]] = {}
         self._closing = False
         self._lay_out()
-        add_menus(self)
         self._connect()
         self.setWindowTitle("regdesk")
         self.setAcceptDrops(True)
@@ -128,7 +126,7 @@ class MainWindow(QMainWindow):
         self.top = TopBar(self.session)
         self.banner = Notice()
         self.banner.setProperty("banner", True)
-        self.welcome = Welcome(self)
+        self.welcome = Welcome(self.session, self.workspaces)
         self.stack = QStackedWidget()
         self._blank = QWidget()
         self.stack.addWidget(self._blank)
@@ -143,11 +141,14 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         session = self.session
         self.side.chosen.connect(self.show_page)
+        self.workspaces.page_wanted.connect(self.show_page)
+        self.workspaces.welcome_wanted.connect(self.show_welcome)
         session.opened.connect(self._start_afresh)
         session.changed.connect(self._update_banner)
         session.page_wanted.connect(self._go)
         session.import_wanted.connect(self.choose_files)
         session.folder_wanted.connect(self.choose_folder)
+        session.templates_wanted.connect(self.workspaces.save_templates)
         session.help_wanted.connect(self.show_help)
         session.said.connect(self.status.say)
         session.failed.connect(self.show_error)

@@ -4,19 +4,19 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from regdesk.core import assets
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
 from regdesk.features.data import safety
 from regdesk.ui import preferences
+from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs, files
 from regdesk.workspace import Workspace
-
-if TYPE_CHECKING:
-    from regdesk.ui.window import MainWindow
 
 SUFFIX = ".regdesk"
 _READ_ONLY = (
@@ -34,10 +34,15 @@ def _demo_path() -> Path:
     return assets.home() / f"Demo{SUFFIX}"
 
 
-class Workspaces:
-    def __init__(self, window: "MainWindow") -> None:
-        self._window = window
-        self._session = window.session
+class Workspaces(QObject):
+    """Once a workspace is open, it asks for a page, or for the welcome screen if it is empty."""
+
+    page_wanted = Signal(str)
+    welcome_wanted = Signal()
+
+    def __init__(self, window: QWidget, session: Session) -> None:
+        super().__init__(window)
+        self._window, self._session = window, session
 
     def start(self, path: Path | None) -> None:
         """Open `path`, or else the workspace that was open last, or else the untitled one."""
@@ -87,7 +92,7 @@ class Workspaces:
 
         if chosen := self._choose_new("Save workspace as"):
             target = chosen
-            self._open(target, copy, self._window.page_name, "Saving the workspace")
+            self._open(target, copy, label="Saving the workspace")
 
     def open_demo(self) -> None:
         path = _demo_path()
@@ -135,9 +140,9 @@ class Workspaces:
         if path != untitled_path():
             preferences.set_recent([path, *preferences.recent()])
         elif self._session.contents.revision == 0:
-            self._window.show_welcome()
+            self.welcome_wanted.emit()
             return
-        self._window.show_page(page or preferences.get("page", ""))
+        self.page_wanted.emit(page or preferences.get("page", ""))
         if not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
             dialogs.tell(self._window, _READ_ONLY)
 

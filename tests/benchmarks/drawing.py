@@ -21,7 +21,7 @@ from PySide6.QtWidgets import QApplication
 from regdesk.core.clock import DAY, HOUR, Period
 from regdesk.model.records import Assignment, Channel
 from regdesk.ui import app, preferences, theme
-from regdesk.ui.window import MainWindow
+from regdesk.ui.app import build_window
 from regdesk.workspace import Workspace
 from tests.support.scenario import Scenario, wandering
 
@@ -102,7 +102,7 @@ def loading(label, window, act):
 
 def measure(path):
     preferences.put("page", "performance")
-    window = MainWindow(path)
+    window = build_window(path)
     window.showNormal()
     window.resize(1366, 768)
     session = window.session

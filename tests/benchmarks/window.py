@@ -18,6 +18,7 @@ _SHOWN = """
 import os, sys, time
 from regdesk.cli import main
 from regdesk.ui.window import MainWindow
+from regdesk.ui.app import build_window
 def painted(self, event):
     print(time.time(), flush=True)
     os._exit(0)
@@ -37,7 +38,7 @@ def visit(path):
     from PySide6.QtCore import Qt, QTimer
 
     from regdesk.ui import app, theme, tour
-    from regdesk.ui.window import MainWindow
+    from regdesk.ui.app import build_window
 
     app.application()
     theme.apply(theme.Mode("light"))
@@ -50,7 +51,7 @@ def visit(path):
         return gap
 
     with app.sharing_with_workers():
-        window = MainWindow(Path(path))
+        window = build_window(Path(path))
         window.show()
         window.resize(1366, 768)
         heart = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)

@@ -29,14 +29,14 @@ def open_window(home, ws):
     An error that would have opened a dialog is also added to its `errors`.
     """
     from regdesk.ui import preferences
-    from regdesk.ui.window import MainWindow
+    from regdesk.ui.app import build_window
 
     windows = []
 
     def open_window(path=ws.path, page=None):
         if page:
             preferences.put("page", page)
-        window = MainWindow(path.path if isinstance(path, Workspace) else path)
+        window = build_window(path.path if isinstance(path, Workspace) else path)
         windows.append(window)
         window.errors = []
         window.session.failed.connect(window.errors.append)

@@ -1,6 +1,6 @@
 """What a report is made of."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
@@ -49,3 +49,17 @@ class PageBreak:
 
 
 Block = Heading | Paragraph | FactList | Table | Chart | PageBreak
+
+
+@dataclass
+class Content:
+    """All that a report holds."""
+
+    title: str
+    subtitle: str = ""
+    simulated: bool = False
+    """Marks every page as simulated data."""
+    landscape: bool = False
+    one_page: bool = False
+    """Shrinks the print, by up to a third, until it fits on one page."""
+    blocks: list[Block] = field(default_factory=list)

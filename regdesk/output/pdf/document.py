@@ -1,15 +1,14 @@
-"""A report as a list of blocks."""
+"""Builds a report block by block, and saves it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
 from regdesk.core.errors import RegdeskError
 from regdesk.output.files import replacing
 from regdesk.output.pdf.blocks import (
-    Block,
     Chart,
     ChartLine,
+    Content,
     FactList,
     Heading,
     PageBreak,
@@ -18,17 +17,7 @@ from regdesk.output.pdf.blocks import (
 from regdesk.output.table import Table
 
 
-@dataclass
-class Document:
-    title: str
-    subtitle: str = ""
-    simulated: bool = False
-    """Marks every page as simulated data."""
-    landscape: bool = False
-    one_page: bool = False
-    """Shrinks the print, by up to a third, until it fits on one page."""
-    blocks: list[Block] = field(default_factory=list)
-
+class Document(Content):
     def heading(self, text: str, level: int = 1) -> None:
         """Level 1 or 2."""
         self.blocks.append(Heading(text, level))

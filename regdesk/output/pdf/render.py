@@ -1,27 +1,23 @@
 """Turns a document's blocks into the bytes of a PDF."""
 
 import sys
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 from PySide6.QtWidgets import QApplication
 
 from regdesk import __version__
-from regdesk.output.pdf.blocks import Block, Chart, FactList, Heading, PageBreak, Paragraph
+from regdesk.output.pdf.blocks import Block, Chart, Content, FactList, Heading, PageBreak, Paragraph
 from regdesk.output.pdf.chart import draw_chart
 from regdesk.output.pdf.grid import draw_facts, draw_table
 from regdesk.output.pdf.paper import ACCENT, INK, MUTED, WARNING, Paper, Style
 from regdesk.output.table import Table
 
-if TYPE_CHECKING:
-    from regdesk.output.pdf.document import Document
-
 _DOTS_PER_POINT = 10
 _SHRINKING = (1.0, 0.94, 0.88, 0.8, 0.73, 0.67)
 
 
-def render(document: "Document") -> bytes:
+def render(document: Content) -> bytes:
     _start_qt()
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
@@ -55,7 +51,7 @@ def _start_qt() -> None:
         QApplication(["regdesk"] + ([] if sys.platform == "win32" else ["-platform", "offscreen"]))
 
 
-def _laid_out(document: "Document", width: float, height: float) -> Paper:
+def _laid_out(document: Content, width: float, height: float) -> Paper:
     paper = Paper(width, height)
     paper.flow(document.title, Style(18, bold=True))
     if document.subtitle:
@@ -91,7 +87,7 @@ def _draw(paper: Paper, block: Block, following: Block | None) -> None:
     paper.y += 7
 
 
-def _draw_margins(paper: Paper, document: "Document", page: str) -> None:
+def _draw_margins(paper: Paper, document: Content, page: str) -> None:
     small = Style(7.5, colour=MUTED)
     name = small.wrap(f"regdesk {__version__} · {document.title}", paper.width - 80)[0]
     paper.rule(paper.bottom + 16)

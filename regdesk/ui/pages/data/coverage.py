@@ -25,7 +25,6 @@ from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import FactGrid
-from regdesk.ui.window import MainWindow
 
 _FILES = (
     ("Prices", "Data Miner: reserve_market_results"),
@@ -41,7 +40,9 @@ class FirstStepsGuide(QWidget):
         super().__init__()
         self.add_button = button("Add a resource…", add_resource, icon="add")
         self.import_button = button("Import files…", session.choose_files, "primary", icon="import")
-        self.samples_button = button("Save sample files…", self._save_samples, icon="folder")
+        self.samples_button = button(
+            "Save sample files…", session.templates_wanted.emit, icon="folder"
+        )
         steps = (
             _step(
                 "1. Import PJM's statement",
@@ -68,11 +69,6 @@ class FirstStepsGuide(QWidget):
             ),
         )
         self.setLayout(column(scrolled(column(*steps, None))))
-
-    def _save_samples(self) -> None:
-        window = self.window()
-        assert isinstance(window, MainWindow)
-        window.workspaces.save_templates()
 
 
 def _step(title: str, text: str, action: QPushButton, *more: QWidget) -> Card:
