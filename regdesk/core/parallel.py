@@ -1,20 +1,20 @@
 """Shares a job's items among the cores.
 
-Threads gain little on small arrays, as Python runs one at a time. So a long job also starts helper
-processes, which join in once they are ready. Whatever a helper fails at is done again here.
+Threads gain little on small arrays, as Python runs one at a time. So a long job also starts a pool
+of processes, which join in once they are ready. Whatever one of them fails at is done again here.
 """
 
 import io
-import logging
 import multiprocessing
+import os
 import pickle
 import signal
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing
 from functools import partial
-from threading import Event
+from threading import Event, Thread
 from typing import Any, TypeVar
 
 import numpy as np
@@ -25,7 +25,7 @@ from regdesk.core.progress import Cancelled, Progress
 
 Item = TypeVar("Item")
 T = TypeVar("T")
-log = logging.getLogger(__name__)
+_work: Callable[[Any], Any]
 
 
 def each(
@@ -37,17 +37,18 @@ def each(
     """
     waiting, shares = deque(range(len(items))), [0.0] * len(items)
     results: dict[int, T] = {}
-    stopped = Event()
+    stopped, latest = Event(), ""
 
     def stop() -> None:
         waiting.clear()
         stopped.set()
 
     def report(index: int, share: float, doing: str) -> None:
+        nonlocal latest
         if stopped.is_set():
             raise _Needless
-        shares[index] = max(shares[index], share)
-        progress(sum(shares) / len(items), doing)
+        shares[index], latest = max(shares[index], share), doing or latest
+        progress(sum(shares) / len(items), latest)
 
     def take_turns(run: Callable[[Item, Progress], T]) -> None:
         try:
@@ -60,23 +61,23 @@ def each(
             stop()
             raise
 
-    def through_a_helper(pickled: bytes) -> None:
-        with closing(_Helper(work, pickled)) as helper:
-            while waiting and not helper.is_ready():
-                pass
-            take_turns(helper.run)
+    def through_a_helper(helpers: "_Helpers") -> None:
+        ready = helpers.submit(int)
+        while waiting and not wait([ready], timeout=0.02).done:
+            pass
+        take_turns(helpers.run)
 
-    other = partial(take_turns, work)
-    if long and cores.may_start_processes:
-        other = partial(through_a_helper, pickle.dumps(work))  # now, before it fills any cache
-    with ThreadPoolExecutor(cores.COUNT) as pool:
-        try:
-            others = [pool.submit(other) for _ in range(min(cores.COUNT, len(items)) - 1)]
-            take_turns(work)
-            for future in others:
-                future.result()
-        finally:
-            stop()  # for Ctrl+C while waiting, as leaving the pool waits for its threads
+    count = min(cores.COUNT, len(items)) - 1
+    with ExitStack() as stack:
+        other = partial(take_turns, work)
+        threads = stack.enter_context(ThreadPoolExecutor(cores.COUNT))
+        if long and cores.may_start_processes and count > 0:
+            other = partial(through_a_helper, stack.enter_context(closing(_Helpers(work, count))))
+        stack.callback(stop)  # Leaving waits for the others, also after Ctrl+C.
+        others = [threads.submit(other) for _ in range(count)]
+        take_turns(work)
+        for future in others:
+            future.result()
     return [results[index] for index in range(len(items))]
 
 
@@ -91,58 +92,57 @@ def _next(waiting: deque[int]) -> int | None:
         return None
 
 
-class _Helper:
-    """A process that does `work`. It stops at its next report once the pipe is closed."""
+class _Helpers:
+    """A pool of processes that do `work`. They stop at their next report once it is closed."""
 
-    def __init__(self, work: Callable[[Any, Progress], Any], pickled: bytes) -> None:
+    def __init__(self, work: Callable[[Any, Progress], Any], count: int) -> None:
         context = multiprocessing.get_context("spawn")
-        self._work, self._busy = work, False
-        self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_serve, args=(pickled, theirs), daemon=True)
-        with theirs, suppress(OSError):
-            self._process.start()
+        self._work, self._stopped = work, context.Event()
+        pickled = pickle.dumps(work)  # Now, before it fills any cache.
+        self._pool = ProcessPoolExecutor(count, context, _set_up, (pickled, self._stopped))
 
-    def is_ready(self) -> bool:
-        """Waits a moment for its first word. One that has died counts as ready."""
-        with suppress(OSError):
-            return self._pipe.poll(0.02)
-        return True
+    def submit(self, call: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """If the pool is broken or no process can start, the future has failed already."""
+        try:
+            return self._pool.submit(call, *arguments)
+        except (OSError, RuntimeError) as error:
+            failed: Future[Any] = Future()
+            failed.set_exception(error)
+            return failed
 
     def run(self, item: Any, progress: Progress) -> Any:
-        self._busy = True
-        for kind, value in self._answers(item):
-            if kind == "result":
-                return value
-            if kind == "progress":
-                progress(*value)
-        return self._work(item, progress)
-
-    def _answers(self, item: Any) -> Iterator[tuple[str, Any]]:
-        try:
-            self._pipe.send(item)
-            while True:
-                yield self._pipe.recv()
-        except (EOFError, OSError):
-            log.info("A helper process stopped, so its work is done without it")
-            self._pipe.close()  # or a late answer could pass for the next item's
+        future = self.submit(_help_with, item)
+        while not wait([future], timeout=0.05).done:
+            progress(0, "")  # It raises if the job is cancelled.
+        return self._work(item, progress) if future.exception() else pickle.loads(future.result())
 
     def close(self) -> None:
-        self._pipe.close()
-        if self._process.pid is not None:
-            if not self._busy:  # still starting, so it has touched no file
-                self._process.kill()
-            self._process.join()
+        self._stopped.set()
+        self._pool.shutdown()
 
 
-def _serve(pickled: bytes, pipe: Any) -> None:
+def _set_up(pickled: bytes, stopped: Any) -> None:
+    global _work
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(Exception):  # The job meets the same error by itself, and reports it.
-        work = pickle.loads(pickled)
-        pipe.send(("ready", None))
-        while True:
-            result = work(pipe.recv(), lambda *report: pipe.send(("progress", report)))
-            _CompactPickler(packed := io.BytesIO(), -1).dump(("result", result))
-            pipe.send_bytes(packed.getbuffer())
+    Thread(target=_end_with_parent, daemon=True).start()
+
+    def progress(share: float, doing: str) -> None:
+        if stopped.is_set():
+            raise Cancelled
+
+    _work = partial(pickle.loads(pickled), progress=progress)
+
+
+def _end_with_parent() -> None:
+    """A pool's process would otherwise wait for ever if the program were killed."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _help_with(item: Any) -> bytes:
+    _CompactPickler(packed := io.BytesIO(), -1).dump(_work(item))
+    return packed.getvalue()
 
 
 class _CompactPickler(pickle.Pickler):

@@ -4,7 +4,6 @@ import multiprocessing
 import os
 import pickle
 import time
-from contextlib import closing
 from datetime import date
 from functools import partial
 from unittest.mock import Mock
@@ -59,13 +58,11 @@ def square(item, progress):
 
 
 def test_results_keep_their_order_and_their_compact_form(shared):
-    told = []
-    results = shared(square, [1, 2, 3], lambda share, doing: told.append(doing))
+    results = shared(square, [1, 2, 3])
     assert [(values[999], values.strides) for values, _ in results] == [
         (n, (0,)) for n in (1, 4, 9)
     ]
     assert len({pid for _, pid in results}) == 2
-    assert sorted(told) == ["item 1", "item 2", "item 3"]
 
 
 def die_in_a_helper(item, progress):
@@ -121,11 +118,9 @@ def test_an_error_in_a_helper_stops_the_work_here_and_is_the_one_raised(shared):
         shared(refuse_the_second_and_go_on, [1, 2])
 
 
-def test_a_failed_report_of_progress_is_not_taken_for_a_dead_helper():
-    broken = Mock(side_effect=[BrokenPipeError, None])
-    helper = parallel._Helper(square, pickle.dumps(square))
-    with closing(helper), pytest.raises(BrokenPipeError):
-        helper.run(2, broken)
+def test_the_work_is_done_here_if_no_process_can_start(monkeypatch):
+    monkeypatch.setattr(parallel.ProcessPoolExecutor, "submit", Mock(side_effect=OSError))
+    assert parallel.each(die_in_a_helper, [1, 2, 3], quiet, long=True) == [-1, -2, -3]
 
 
 def test_a_helper_imports_nothing_from_the_current_folder(shared, tmp_path, monkeypatch):
@@ -140,7 +135,7 @@ def test_a_helper_imports_nothing_from_the_current_folder(shared, tmp_path, monk
 
 def test_a_users_script_starts_no_process(monkeypatch):
     monkeypatch.setattr(cores, "may_start_processes", False)
-    monkeypatch.setattr(parallel, "_Helper", None)
+    monkeypatch.setattr(parallel, "_Helpers", None)
     assert {pid for _, pid in parallel.each(square, [1, 2, 3], quiet, long=True)} == {os.getpid()}
 
 
