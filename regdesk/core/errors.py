@@ -2,7 +2,7 @@
 
 
 class RegdeskError(Exception):
-    """A problem that the user can mend; shown without a traceback."""
+    """A problem that the user can fix. It is shown without a traceback."""
 
     def __init__(
         self, cause: str, remedy: str = "", *, file: str | None = None, line: int | None = None
@@ -25,3 +25,7 @@ class InputError(RegdeskError):
 
 class WorkspaceError(RegdeskError):
     """A workspace that cannot be opened or written."""
+
+
+class WorkspaceChanged(RegdeskError):
+    """The workspace was changed from elsewhere while a job was reading it."""

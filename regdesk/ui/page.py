@@ -143,6 +143,8 @@ class Panel(QWidget, Generic[T]):
                 self._shown()
 
     def _show(self, result: T) -> None:
+        if self._stale:
+            return  # The workspace had changed since the selection was taken, and a reload is due.
         self._enter(State.READY)
         try:
             self.display(result)

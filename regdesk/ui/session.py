@@ -26,6 +26,8 @@ def month_at(moment: float) -> Period:
 
 @dataclass(frozen=True)
 class Contents:
+    """The little that the window's frame needs to know about a workspace."""
+
     revision: int = -1
     resources: tuple[Resource, ...] = ()
     simulated: bool = False
@@ -33,8 +35,10 @@ class Contents:
     """None without dated data."""
 
 
-def read_contents(ws: Workspace) -> Contents:
+def read_contents(ws: Workspace, known: Contents | None = None) -> Contents:
     revision = ws.revision  # first, so that a change made meanwhile is found by the next check
+    if known and known.revision == revision:
+        return known
     return Contents(
         revision,
         tuple(resources.all_resources(ws)),
@@ -211,13 +215,19 @@ class Session(QObject):
         failed: Failed | None = None,
     ) -> None:
         """Run a job that changes nothing. A newer one with the same `key` takes its place."""
-        path = self.path
+        path, known = self.path, self.contents
 
-        def work(progress: Progress) -> T:
+        def work(progress: Progress) -> tuple[T, Contents]:
             with Workspace(path) as ws:
-                return job(ws, progress)
+                return ws.run(lambda ws: (job(ws, progress), read_contents(ws, known)))
 
-        self.worker.start(Task(work, done, failed or self.report, label, key))
+        def finish(outcome: tuple[T, Contents]) -> None:
+            result, contents = outcome
+            if contents.revision > self.contents.revision:
+                self._take(contents)  # First, so that a page knows that its selection is stale.
+            call(done, result)
+
+        self.worker.start(Task(work, finish, failed or self.report, label, key))
 
     def write(
         self,
@@ -232,7 +242,7 @@ class Session(QObject):
 
         def work(progress: Progress) -> tuple[T, Contents | None]:
             with Workspace(path) as ws:
-                result = job(ws, progress)
+                result = ws.run(lambda ws: job(ws, progress))
                 try:
                     return result, read_contents(ws)
                 except WorkspaceError:  # the job itself succeeded, and the next check catches up
@@ -283,7 +293,7 @@ class Session(QObject):
         known = self.contents
         if not any(task.key == _POLL or task.writes for task in self.worker.tasks):
             self.read(
-                lambda ws, _: known if ws.revision == known.revision else read_contents(ws),
+                lambda ws, _: read_contents(ws, known),
                 self._take,
                 label="",
                 key=_POLL,

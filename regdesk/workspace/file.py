@@ -9,16 +9,20 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 from weakref import WeakSet
 
 from sqlite_utils import Database
 
-from regdesk.core.errors import WorkspaceError
+from regdesk.core.errors import WorkspaceChanged, WorkspaceError
 from regdesk.workspace import migrations
 from regdesk.workspace.refusals import check_header, check_version, explained, unwritable
 
+T = TypeVar("T")
 BUSY_SECONDS = 20.0
+_TRIES_BEFORE_LOCKING = 2
+
+_REVISION = "SELECT coalesce(max(id), 0) FROM log"
 
 _opening = threading.Lock()
 _open: WeakSet["Workspace"] = WeakSet()
@@ -33,6 +37,7 @@ class Workspace:
 
     def __init__(self, path: str | Path, *, create: bool = False) -> None:
         self.path = Path(path)
+        self._pinned: int | None = None
         with _opening, explained(self.path):
             fresh = create and not _exists(self.path)
             if fresh:
@@ -71,7 +76,37 @@ class Workspace:
     def rows(self, sql: str, *parameters: object) -> list[Any]:
         """The rows of a query, as tuples. Parameters must be plain Python values, not numpy's."""
         with explained(self.path):
-            return self.db.execute(sql, parameters).fetchall()
+            rows = self.db.execute(sql, parameters).fetchall()
+            if not self.db.conn.in_transaction:
+                self._check_pin()  # Revisions only grow, so a check afterwards covers the query.
+            return rows
+
+    def pin(self, revision: int) -> None:
+        """From now on, raise `WorkspaceChanged` rather than read or write any other revision.
+
+        The pin moves on with the changes that are made through this object.
+        """
+        self._pinned = revision
+
+    def run(self, job: Callable[["Workspace"], T]) -> T:
+        """Run a job on one state of the workspace, whatever is changed from elsewhere meanwhile.
+
+        A job that meets such a change starts again, so it must show nothing before its last read.
+        If that keeps happening, it takes the write lock, and the other writers wait for it.
+        """
+        try:
+            for _ in range(_TRIES_BEFORE_LOCKING):
+                self.pin(first := self._stored_revision())
+                try:
+                    return job(self)
+                except WorkspaceChanged:
+                    if self._pinned != first:  # It has stored a change, which must not be repeated.
+                        raise
+            self._pinned = None
+            with self.transaction():
+                return job(self)
+        finally:
+            self._pinned = None
 
     def insert(self, table: str, **columns: object) -> int:
         """Add a row and return its ID. Call it inside `change`."""
@@ -92,8 +127,11 @@ class Workspace:
             # Taking the write lock at once makes a second writer wait; later, it would fail.
             self.db.conn.execute("BEGIN IMMEDIATE")
             try:
+                self._check_pin()
                 yield
+                pinned = None if self._pinned is None else self._stored_revision()
                 self.db.conn.commit()
+                self._pinned = pinned
             except BaseException:
                 self.db.conn.rollback()
                 raise
@@ -107,10 +145,10 @@ class Workspace:
 
     @contextmanager
     def if_writable(self) -> Iterator[None]:
-        """Writes in this block are dropped, without waiting, if the file is busy or read-only."""
+        """Writes in this block are dropped at once if the file is busy, read-only or changed."""
         self.db.execute("PRAGMA busy_timeout = 50")
         try:
-            with suppress(WorkspaceError):
+            with suppress(WorkspaceError, WorkspaceChanged):
                 yield
         finally:
             self.db.execute(f"PRAGMA busy_timeout = {int(BUSY_SECONDS * 1000)}")
@@ -118,7 +156,7 @@ class Workspace:
     @property
     def revision(self) -> int:
         """A number that grows with every change, by this program or another."""
-        return int(self.rows("SELECT coalesce(max(id), 0) FROM log")[0][0])
+        return int(self.rows(_REVISION)[0][0])
 
     def is_at(self, path: Path) -> bool:
         """Whether that is this file, under any name or link."""
@@ -150,6 +188,18 @@ class Workspace:
                 os.fsync(file.fileno())
             approve(draft)
             draft.replace(target)
+
+    def _stored_revision(self) -> int:
+        with explained(self.path):
+            return int(self.db.conn.execute(_REVISION).fetchall()[0][0])
+
+    def _check_pin(self) -> None:
+        if self._pinned is not None and self._pinned != self._stored_revision():
+            raise WorkspaceChanged(
+                "The workspace was changed from elsewhere while this was running.",
+                "The log shows what has been stored. Run it again for figures of one state.",
+                file=str(self.path),
+            )
 
     def _version(self) -> int:
         version: int = self.rows("PRAGMA user_version")[0][0]

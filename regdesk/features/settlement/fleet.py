@@ -57,14 +57,18 @@ def for_each(
     progress: Progress,
     what_if: RuleSet | None = None,
 ) -> list[T]:
-    """It may run in other processes, so `job` is a module's function or a `partial` of one."""
-    work = partial(_run, ws.path, period, job, what_if, {})
+    """Run `job` for each resource, all on the same revision of the workspace.
+
+    It may run in other processes, so `job` is a module's function or a `partial` of one.
+    """
+    work = partial(_run, ws.path, ws.revision, period, job, what_if, {})
     long = len(fleet) * len(list(period.days())) >= _DAYS_WORTH_A_PROCESS
     return parallel.each(work, fleet, progress, long=long)
 
 
 def _run(
     path: Path,
+    revision: int,
     period: Period,
     job: Callable[[Inputs, Period, Progress], T],
     what_if: RuleSet | None,
@@ -74,6 +78,7 @@ def _run(
 ) -> T:
     progress(0, resource.name)
     with Workspace(path) as ws:
+        ws.pin(revision)
         return job(Inputs(ws, resource, what_if=what_if, market=market), period, progress)
 
 
