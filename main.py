@@ -2,6 +2,7 @@
 
     python main.py [COMMAND ...]         the same as `regdesk [COMMAND ...]`
     python main.py --tests [ARGS ...]    run the tests; ARGS go to pytest
+    python main.py --tests --quick       leave out the slow tests and those of the window
     python main.py --setup [EXTRA ...]   only prepare .venv, also with the `lint` or `bundle` tools
 
 Keep the syntax to what Python 3.6 reads, so that an old Python gets as far as the message below.
@@ -32,6 +33,7 @@ STAMP = VENV / "regdesk-installed"
 """A line for each group of libraries that is installed. Empty while an install is under way."""
 LOCK = VENV / "regdesk-lock"
 PYTEST = ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+QUICK = "-m not slow and not window"
 
 Groups = dict[str, list[str]]
 
@@ -43,7 +45,8 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["--tests"]:
         python = python_with(requirements("test"))
         os.chdir(ROOT)
-        return launch(python, [*PYTEST, *arguments[1:]])
+        given = [QUICK if each == "--quick" else each for each in arguments[1:]]
+        return launch(python, [*PYTEST, *given])
     return launch(python_with(requirements()), ["regdesk", *arguments])
 
 

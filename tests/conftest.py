@@ -14,6 +14,17 @@ settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=
 settings.load_profile("seeded")
 
 
+_MARKS = {"qapp": "window", "demo_path": "slow", "shared": "slow"}
+"""The mark that a test gets by using each of these fixtures."""
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        for fixture in _MARKS.keys() & item.fixturenames:
+            item.add_marker(_MARKS[fixture])
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Reference cases and PJM's own files, which may not be redistributed with regdesk."""

@@ -2,7 +2,7 @@
 
 import pytest
 
-from regdesk.core.errors import InputError
+from regdesk.core.errors import InputError, WorkspaceChanged
 from regdesk.features.month_end import locking
 from regdesk.features.month_end.lock_report import lock_text, moved_interval_table
 from regdesk.model.settings import Interpretations, Settings
@@ -101,6 +101,6 @@ def test_nothing_is_locked_without_a_statement_or_while_the_data_changes(ws):
         with Workspace(ws.path) as other:
             settings.save(other, Settings(Interpretations(shoulders="off")))
 
-    with pytest.raises(InputError, match="changed while"):
+    with pytest.raises(WorkspaceChanged):
         locking.lock(ws, DAY, progress=meddle)
     assert locks.current(ws, DAY) is None
