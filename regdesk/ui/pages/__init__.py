@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from regdesk.ui.page import Page
 
 
-class Listing(NamedTuple):
+class PageEntry(NamedTuple):
     """A page's package, which is named as its feature is, and the question that it answers."""
 
     package: str
@@ -14,15 +14,15 @@ class Listing(NamedTuple):
 
 
 PAGES = {
-    "overview": Listing("overview", "The fleet at a glance"),
-    "data": Listing("data", "What is loaded, and what is missing"),
-    "performance": Listing("performance", "Scores, and where points were lost"),
-    "settlement": Listing("settlement", "Credits, each with its calculation"),
-    "audit": Listing("audit", "PJM's statement against the shadow settlement"),
-    "offers": Listing("offers", "What you may offer, and why"),
-    "market": Listing("clearing", "Supply, clearing and the pivotal test"),
-    "tests": Listing("qualification", "Qualification tests and certification"),
-    "rules": Listing("rules", "Rules, interpretations and tolerances"),
+    "overview": PageEntry("overview", "The fleet at a glance"),
+    "data": PageEntry("data", "What is loaded, and what is missing"),
+    "performance": PageEntry("performance", "Scores, and where points were lost"),
+    "settlement": PageEntry("settlement", "Credits, each with its calculation"),
+    "audit": PageEntry("audit", "PJM's statement against the shadow settlement"),
+    "offers": PageEntry("offers", "What you may offer, and why"),
+    "market": PageEntry("clearing", "Supply, clearing and the pivotal test"),
+    "tests": PageEntry("qualification", "Qualification tests and certification"),
+    "rules": PageEntry("rules", "Rules, interpretations and tolerances"),
 }
 """Each page by its name, which is also its icon's and its title."""
 
