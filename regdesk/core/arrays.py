@@ -25,13 +25,13 @@ class Columns:
         return len(getattr(self, next(iter(self.__dataclass_fields__))))
 
     def __getitem__(self, rows: Any) -> Self:
-        """The rows picked by a slice, a mask or an array of indexes."""
+        """Return the rows selected by a slice, a mask or an array of indexes."""
         if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.sum() == len(self):
             return self
         return type(self)(**{name: getattr(self, name)[rows] for name in self.__dataclass_fields__})
 
     def picked(self, index: Ints) -> Self:
-        """The rows at `index`. For -1, floats are unknown and other columns are zero."""
+        """Return the rows at `index`. At -1, floats are unknown and other columns are zero."""
         if np.array_equal(index, np.arange(len(self))):
             return self
 
@@ -46,7 +46,7 @@ class Columns:
         return type(self)(**{f.name: column(getattr(self, f.name)) for f in fields(self)})
 
     def compact(self) -> Self:
-        """The same table in less memory, for keeping."""
+        """Return an equal table that takes less memory, for results that are kept."""
         columns = {name: getattr(self, name) for name in self.__dataclass_fields__}
         return type(self)(
             **{n: c.compact() if isinstance(c, Columns) else kept(c) for n, c in columns.items()}
@@ -54,13 +54,13 @@ class Columns:
 
     @classmethod
     def where(cls, rows: Bools, chosen: Self, other: Self) -> Self:
-        """`chosen` in the marked rows and `other` in the rest. For tables of plain columns."""
+        """Take the marked rows from `chosen` and the rest from `other`. No nested tables."""
         names = [f.name for f in fields(cls)]
         return cls(**{n: np.where(rows, getattr(chosen, n), getattr(other, n)) for n in names})
 
     @classmethod
     def join(cls, tables: Sequence[Self]) -> Self:
-        """One table after another. There must be at least one."""
+        """Return the tables' rows one after another. There must be at least one table."""
 
         def joined(parts: list[Any]) -> Any:
             nested = isinstance(parts[0], Columns)
@@ -73,10 +73,10 @@ _kept: WeakValueDictionary[object, NDArray[Any]] = WeakValueDictionary()
 
 
 def kept(values: NDArray[Any]) -> NDArray[Any]:
-    """An equal array, read-only, that takes as little memory as may be.
+    """Return an equal, read-only array that shares memory wherever it can.
 
-    Of a fleet's columns, most hold one value throughout, or equal another that is already kept:
-    the prices of another resource, or the same settlement on another page.
+    Most columns of a fleet hold one value throughout, or equal a column that is already kept, such
+    as another resource's prices or the same settlement on another page.
     """
     if len(values) < 2 or values.strides[0] == 0:
         return values
@@ -100,7 +100,7 @@ def known(values: ArrayLike) -> Bools:
 
 
 def first_known(*choices: ArrayLike) -> Floats:
-    """For each element, the first choice that is not unknown."""
+    """Return, for each element, the first of the choices that is not unknown."""
     result = np.asarray(choices[0], dtype=np.float64)
     for choice in choices[1:]:
         result = np.where(np.isnan(result), choice, result)
@@ -130,41 +130,41 @@ def pick(values: Floats, index: Ints) -> Floats:
 
 
 def position(keys: Ints, wanted: Ints) -> Ints:
-    """Where each of `wanted` stands in the sorted `keys`, or -1."""
+    """Return the index of each of `wanted` in the sorted `keys`, or -1 if it is absent."""
     index = np.searchsorted(keys, wanted)
     return np.where(np.append(keys, np.iinfo(np.int64).min)[index] == wanted, index, -1)
 
 
 def runs(mask: Bools) -> list[tuple[int, int]]:
-    """The start and stop index of each unbroken run of true values."""
+    """Return the start and stop index of each unbroken run of true values."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def union(*keys: Ints) -> Ints:
-    """The distinct keys in order. For keys that are nearly sorted, it beats `np.union1d` by far."""
+    """Return the distinct keys in order. Far faster than `np.union1d` if nearly sorted."""
     merged = np.sort(np.concatenate(keys), kind="stable")
     return merged[np.diff(merged, prepend=-1) > 0]
 
 
 def split_by(*keys: Ints) -> list[Ints]:
-    """The rows' indexes, in groups that share all keys. Each group keeps the rows' order."""
+    """Group the row indexes by equal keys. Each group keeps its rows in their order."""
     order = np.lexsort(keys[::-1])
     changes = np.any([np.diff(key[order]) != 0 for key in keys], axis=0)
     return np.split(order, np.flatnonzero(changes) + 1) if len(order) else []
 
 
 def differ(before: Floats, after: Floats) -> Bools:
-    """Two unknowns are alike."""
+    """Return where two arrays differ. Two unknown values count as equal."""
     return np.asarray((before != after) & (known(before) | known(after)))
 
 
 def evenly(count: int, most: int) -> Ints:
-    """Up to `most` of `count` indexes, each from the middle of an equal part."""
+    """Return up to `most` evenly spaced indexes below `count`, away from both ends."""
     parts = min(most, count)
     return ((np.arange(parts) + 0.5) * count / parts).astype(np.int64)
 
 
 def or_none(values: Floats) -> list[Any]:
-    """As records hold them: None where unknown."""
+    """Return the values as a list, with None in place of each unknown."""
     return [None if math.isnan(value) else value for value in values.tolist()]

@@ -66,7 +66,7 @@ def span_text(start: int, end: int) -> str:
 
 
 def ending_label(start: int, seconds: int) -> str:
-    """A period as PJM labels it: its Eastern end, up to `24:00`, starred in the repeated hour."""
+    """Return PJM's label: the end in Eastern time, with a star in the repeated autumn hour."""
     begins = eastern(start)
     hours, minutes = divmod(begins.hour * 60 + begins.minute + int(seconds) // 60, 60)
     return f"{hours:02}:{minutes:02}{'*' if begins.fold else ''}"
@@ -97,7 +97,7 @@ class Period:
 
     @classmethod
     def spanning(cls, start: int, end: int) -> "Period":
-        """The days that the moments from `start` up to `end` touch."""
+        """Return the operating days that overlap the time from `start` up to `end`."""
         return cls(day_of(start), day_of(end - 1))
 
     @property
@@ -112,21 +112,21 @@ class Period:
         return map(date.fromordinal, range(self.first.toordinal(), self.last.toordinal() + 1))
 
     def noons(self) -> Ints:
-        """Where a chart puts a figure of each day."""
+        """Return noon of each day, which is where a chart plots a daily figure."""
         return np.array([day_end(day) - DAY // 2 for day in self.days()])
 
     def day_index(self, moments: Ints) -> Ints:
-        """For each moment in the period, the number of its day, counting from 0."""
+        """Return, for each moment in the period, the number of its day, counting from 0."""
         ends = [day_end(day) for day in self.days()]
         return np.searchsorted(ends, moments, side="right").astype(np.int64)
 
     def days_at(self, moments: Ints) -> list[date]:
-        """The days on which any of these moments of the period falls, in order."""
+        """Return the distinct days of these moments, in order. All must be in the period."""
         days = list(self.days())
         return [days[index] for index in np.unique(self.day_index(moments))]
 
     def falls_on(self, days: Container[date], moments: Ints) -> Bools:
-        """For each moment in the period, whether its day is one of these."""
+        """Return, for each moment in the period, whether it is on one of these days."""
         return np.array([day in days for day in self.days()])[self.day_index(moments)]
 
     def __str__(self) -> str:

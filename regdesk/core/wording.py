@@ -8,7 +8,7 @@ from regdesk.core.clock import Period
 
 
 def days_text(days: Sequence[date]) -> str:
-    """`2026-01-03, 2026-01-07 to 2026-01-09`. A whole month goes by its name."""
+    """List days like `2026-01-03, 2026-01-07 to 2026-01-09`. A whole month is named."""
     spans: list[Period] = []
     for day in days:
         if spans and (day - spans[-1].last).days == 1:
@@ -31,6 +31,6 @@ def duration_text(seconds: float) -> str:
 
 
 def spelling_hint(given: str, allowed: Collection[str]) -> str:
-    """The remedy for a key that is not allowed."""
+    """Suggest the allowed key that is closest to `given`, or else list them all."""
     close = difflib.get_close_matches(given, allowed, n=1)
     return f"Did you mean {close[0]}?" if close else f"Use: {', '.join(allowed)}."

@@ -10,13 +10,13 @@ from regdesk.demo import own_files, plants, qualification, stack
 from regdesk.demo.statements import write_statements
 from regdesk.features.data.importing.files import import_files
 from regdesk.features.settlement import fleet
-from regdesk.workspace import Workspace
+from regdesk.workspace import Workspace, stacks
 
 
 def build(workspace: Path, progress: Progress = quiet, files: Path | None = None) -> None:
-    """Make the demo as a new workspace. With `files`, keep the sample files in that folder.
+    """Create the demo workspace. With `files`, also keep the sample files in that folder.
 
-    The month's files are in its `month` folder, and what PJM sends afterwards in `later`.
+    The month's files go in its `month` subfolder, and what PJM sends afterwards in `later`.
     """
     if workspace.exists():
         raise InputError("The file already exists.", "Give a new name.", file=str(workspace))
@@ -61,5 +61,5 @@ def _build(workspace: Path, folder: Path, progress: Progress) -> None:
     stack.write_files(folder)
     qualification.write_files(folder)
     with Workspace(workspace) as ws:
-        stack.add_to(ws)
+        stacks.save_stack(ws, stack.simulated_stack())
         qualification.add_to(ws)

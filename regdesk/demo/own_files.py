@@ -88,17 +88,17 @@ def write_rows(path: Path, rows: Iterable[Sequence[object]], title: str = TITLE)
 
 def write_plant(folder: Path, market: SimulatedMarket, run: PlantRun) -> list[Path]:
     stem = run.name.lower().replace(" ", "-")
-    description = folder / f"{stem}.toml"
-    description.write_text(
+    settings = folder / f"{stem}.toml"
+    settings.write_text(
         f'# {TITLE}\nname = "{run.name}"\npnode_id = {NODES[run.name]}\n{_RESOURCES[run.name]}',
         encoding="utf-8",
     )
     assignments = write_rows(folder / f"{stem}-assignments.csv", _assignments(run))
-    return [description, assignments, *_write_telemetry(folder, stem, market, run)]
+    return [settings, assignments, *_write_telemetry(folder, stem, market, run)]
 
 
 def write_market(folder: Path, market: SimulatedMarket) -> list[Path]:
-    """In the layouts of Data Miner's feeds."""
+    """Write prices, mileage and LMPs in the layouts of Data Miner's feeds."""
     times = [_feed_times(moment) for moment in market.interval.tolist()]
     head = ["datetime_beginning_utc", "datetime_beginning_ept"]
     prices = zip(times, market.capability_price, market.mileage_price, strict=True)
@@ -122,7 +122,7 @@ def _feed_times(moment: int) -> tuple[str, str]:
 
 
 def _assignments(run: PlantRun) -> list[list[object]]:
-    """Each run of equal MW is a row. A day off has a row of 0 MW, so that it is known to be one."""
+    """Return a row for each run of equal MW. Days off get 0 MW, so they are not unknown."""
     water: dict[str, object] = (
         {"spilling": "false", "day_ahead_mw": 45} if run.name == HYDRO else {}
     )
@@ -136,7 +136,7 @@ def _assignments(run: PlantRun) -> list[list[object]]:
 
 
 def _write_telemetry(folder: Path, stem: str, market: SimulatedMarket, run: PlantRun) -> list[Path]:
-    """In files that Excel can open. A generator's hold only the time around its assignments."""
+    """Write files small enough for Excel. A generator's cover only its assignments."""
     near = np.convolve(run.mw, np.ones(3), "same") > 0
     kept = np.repeat(near | (not run.pooled), COMMITMENT // READING)
     offsets = [clock.eastern(hour).utcoffset() for hour in market.time[:: HOUR // READING]]

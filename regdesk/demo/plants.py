@@ -36,7 +36,7 @@ class SimulatedMarket:
 
 @dataclass(frozen=True, eq=False)
 class PlantRun:
-    """What one plant did. MW are by commitment, and channels at every 2 s."""
+    """What one plant did: its MW in each commitment period, and its channels at every 2 s."""
 
     name: str
     mw: Floats
@@ -45,7 +45,7 @@ class PlantRun:
 
 
 def at(day: int, hour: int, minute: int = 0) -> int:
-    """A moment of the demo's month, on the Eastern clock."""
+    """Return a moment of the demo's month, given in Eastern time."""
     return int(datetime(2026, 3, day, hour, minute, tzinfo=clock.EASTERN).timestamp())
 
 
@@ -73,7 +73,7 @@ def market() -> SimulatedMarket:
 
 
 def battery(market: SimulatedMarket) -> PlantRun:
-    """It rests for two hours each night, trips once, loses its meter once, and has a slow week."""
+    """Simulate a battery that rests at night, trips, loses its meter and has a slow week."""
     random, time = np.random.default_rng(_SEED + 1), market.time
     hour = _hours(time[::_PER_COMMITMENT])
     mw = np.select([(hour >= 3) & (hour < 5), (hour >= 6) & (hour < 22)], [0.0, 20.0], 15.0)
@@ -84,7 +84,7 @@ def battery(market: SimulatedMarket) -> PlantRun:
     response += random.normal(0, 0.12, len(time))
     response[_between(time, at(11, 14, 5), at(11, 14, 50))] = 0
 
-    # Each half hour's basepoint steers the 40 MWh store back toward half full.
+    # Each half hour's basepoint steers the 40 MWh battery back toward half full.
     delivered = response.reshape(-1, _PER_COMMITMENT).mean(axis=1) / 2
     basepoints, stored = np.zeros(len(mw)), 20.0
     for index, mwh in enumerate(delivered):
@@ -99,7 +99,7 @@ def battery(market: SimulatedMarket) -> PlantRun:
 
 
 def gas(market: SimulatedMarket) -> PlantRun:
-    """Pool-scheduled on weekday mornings, around a basepoint that follows the LMP."""
+    """Simulate a unit that is pool-scheduled on weekday mornings and follows the LMP."""
     mw = _weekday_block(market, 6, 10, 25.0)
     limits = np.full((2, len(market.interval)), [[190.0], [330.0]])
     wanted = opportunity.desired_mw(Curve.offered(GAS_CURVE), market.lmp[GAS], *limits)
@@ -110,7 +110,7 @@ def gas(market: SimulatedMarket) -> PlantRun:
 
 
 def hydro(market: SimulatedMarket) -> PlantRun:
-    """Pool-scheduled on weekday evenings."""
+    """Simulate a hydro unit that is pool-scheduled on weekday evenings."""
     mw = _weekday_block(market, 17, 20, 12.0)
     plant = Plant(lag_s=8, gain=1.0, offset_mw=0.3, smoothing_s=6)
     return _generator(HYDRO, market, mw, plant, np.full(len(market.time), 45.0), _SEED + 3)

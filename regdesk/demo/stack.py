@@ -6,12 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from regdesk.pjm.clearing.stack import COLUMNS, StackOffer
-from regdesk.workspace import Workspace, stacks
 from regdesk.workspace.stacks import Stack
-
-NAME = "Simulated stack"
-STACK_FILE = "stack.csv"
-OFFER_FILE = "offer.toml"
 
 _SUPPLIERS = (
     *("Alder", "Birch", "Cedar", "Dogwood", "Elm", "Fir"),
@@ -43,12 +38,12 @@ heat_rate_eco_max = 9000   # Btu/kWh
 heat_rate_reg_min = 12500
 band_mw = 10
 margin = 12                # $/MW
-historic_mileage = 5       # miles per hour
+historic_mileage = 5       # mileage in MW per MW, per hour
 """
 
 
 def simulated_stack(seed: int = 4) -> Stack:
-    """At 750 MW, large suppliers are pivotal and small ones are not."""
+    """Return a stack in which, at 750 MW, only large suppliers fail the pivotal test (TPS)."""
     random = np.random.default_rng(seed)
     offers = []
     for kind, (count, *ranges) in _FLEET.items():
@@ -74,12 +69,12 @@ def simulated_stack(seed: int = 4) -> Stack:
                     marginal_cost=round(45 - 2 * round(loc, 2), 2) if burns_fuel else None,
                 )
             )
-    return Stack(NAME, tuple(offers), simulated=True)
+    return Stack("Simulated stack", tuple(offers), simulated=True)
 
 
 def write_files(folder: Path) -> list[Path]:
     """Write the stack and the offer file. They are for `clear` and `offer`, not for `import`."""
-    stack_file, offer_file = folder / STACK_FILE, folder / OFFER_FILE
+    stack_file, offer_file = folder / "stack.csv", folder / "offer.toml"
     with stack_file.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.DictWriter(stream, COLUMNS, extrasaction="ignore")
         writer.writeheader()
@@ -88,7 +83,3 @@ def write_files(folder: Path) -> list[Path]:
             writer.writerow(vars(offer) | {"product": offer.product.label, "self_scheduled": flag})
     offer_file.write_text(_OFFER, encoding="utf-8")
     return [stack_file, offer_file]
-
-
-def add_to(ws: Workspace) -> None:
-    stacks.save_stack(ws, simulated_stack())

@@ -16,6 +16,8 @@ _SNAP_SECONDS = 30
 
 
 class Origin(IntEnum):
+    """Where an assignment comes from: the user's table, the AReg channel or PJM's statement."""
+
     TABLE = 0
     AREG = 1
     STATEMENT = 2
@@ -23,7 +25,7 @@ class Origin(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Assigned(Columns):
-    """Stretches of constant MW. Zero MW is known to be unassigned; other time is not known."""
+    """Spans of constant assigned MW. 0 MW means unassigned; time with no span is unknown."""
 
     start: Ints
     end: Ints
@@ -52,7 +54,7 @@ class Assigned(Columns):
         )
 
     def flattened(self) -> "Assigned":
-        """In time order and without overlaps, a later row winning over an earlier one.
+        """Return the spans in time order and without overlaps, a later row winning.
 
         The methods below need this form.
         """
@@ -64,7 +66,7 @@ class Assigned(Columns):
         return self[np.searchsorted(self.end, start, "right") : np.searchsorted(self.start, end)]
 
     def index_at(self, moments: Ints) -> Ints:
-        """The stretch that holds each moment, or -1."""
+        """Return the index of the span that contains each moment, or -1."""
         index = np.searchsorted(self.start, moments, side="right") - 1
         return np.where(moments < np.append(self.end, 0)[index], index, -1)
 
@@ -75,7 +77,7 @@ class Assigned(Columns):
         return np.append(self.abandoned, False)[self.index_at(moments)]
 
     def over(self, intervals: Intervals, *columns: Floats | Bools) -> list[Floats]:
-        """Each column's time-weighted mean over each of the slots of one product."""
+        """Return each column's time-weighted mean in each interval, all of one product."""
         if len(intervals) == 0:
             return [np.zeros(0) for _ in columns]
         edges = union(intervals.start, intervals.end)
@@ -83,7 +85,7 @@ class Assigned(Columns):
         return [mean[index] for mean in self.means(edges, *columns)]
 
     def means(self, edges: Ints, *columns: Floats | Bools) -> list[Floats]:
-        """Each column's time-weighted mean between each two `edges`; other time counts as 0."""
+        """Return each column's time-weighted mean between `edges`. Uncovered time is 0."""
         inner = np.concatenate([self.start, self.end]).clip(edges[0], edges[-1])
         cuts = union(edges, inner)
         period = np.searchsorted(edges, cuts[:-1], side="right") - 1
@@ -96,7 +98,11 @@ class Assigned(Columns):
 
 
 def paint(start: Ints, end: Ints) -> tuple[Ints, Ints]:
-    """Cut time at every start and end. Returns the cuts, and the last row over each piece or -1."""
+    """Resolve overlapping spans, so that the later row wins.
+
+    Returns every distinct start and end in order, and for each piece of time between two of them
+    the last row that covers it, or -1.
+    """
     edges = union(start, end)
     first, stop = np.searchsorted(edges, start), np.searchsorted(edges, end)
     lengths = np.maximum(stop - first, 0)
@@ -108,7 +114,7 @@ def paint(start: Ints, end: Ints) -> tuple[Ints, Ints]:
 
 
 def from_areg(start: int, readings: Floats) -> Assigned:
-    """Stretches from an assigned-MW channel at 2 s. Its pool-scheduled part is not known."""
+    """Return the spans in a 2 s AReg channel. Their pool-scheduled MW is unknown."""
     mw = np.where(known(readings), np.maximum(readings, 0).round(2), -1.0)
     first = np.flatnonzero(np.diff(mw, prepend=-2.0))
     edges = start + np.append(first, len(mw)) * READING
@@ -119,10 +125,10 @@ def from_areg(start: int, readings: Floats) -> Assigned:
 
 
 def abandoned_span(start: int, end: int, commitment: int) -> tuple[int, int]:
-    """The time that scores 0 for an assignment row that is marked as self de-assigned.
+    """Return the time that scores 0 for an assignment row marked as self de-assigned.
 
-    A row that stops short of its commitment's end was left when it stopped. A row that reaches
-    that end from within the commitment is itself the time that was left.
+    If the row ends before its commitment period does, the rest of that period scores 0. If it lies
+    within one commitment period and runs to its end, the row itself scores 0.
     """
     commitment_end = -(-end // commitment) * commitment
     if end == commitment_end and end - start <= commitment:

@@ -23,7 +23,7 @@ class Curve:
 
     @classmethod
     def offered(cls, points: Sequence[tuple[float, float]], *, stepped: bool = False) -> "Curve":
-        """A curve as it is offered. In a stepped one, each price holds up to its point's MW."""
+        """Validate an offer's points. If `stepped`, each price holds up to its point's MW."""
         if not points:
             raise InputError("The curve has no points.", "Give at least one [MW, price] pair.")
         for (mw, price), (next_mw, next_price) in pairwise(points):
@@ -52,11 +52,11 @@ class Curve:
         return np.array([price for _, price in self.corners])
 
     def price(self, mw: Floats, *, above: bool = False) -> Floats:
-        """Marginal cost at `mw`; with `above`, the upper price of a step that stands there."""
+        """Return the marginal cost at `mw`. At a step, `above` picks the upper price."""
         return _interpolate(mw, self.mw, self.prices, right=above)
 
     def mw_at(self, price: Floats) -> Floats:
-        """The most MW whose marginal cost does not exceed `price`; infinite beyond the ends."""
+        """Return the most MW that costs no more than `price`; infinite beyond the curve."""
         inside = _interpolate(price, self.prices, self.mw, right=True)
         below, above = price < self.corners[0][1], price >= self.corners[-1][1]
         return np.where(below, -np.inf, np.where(above, np.inf, inside))

@@ -38,7 +38,7 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Energy:
-    """What a unit offers in the energy market. None is not given."""
+    """What a unit offers in the energy market. None means not given."""
 
     eco_min: float | None = None
     eco_max: float | None = None
@@ -60,7 +60,7 @@ class Offer:
 
 @dataclass(frozen=True)
 class Parameters:
-    """A resource as it stands at one time. None is not given."""
+    """The resource settings that are in force at one time. None means not given."""
 
     kind: ResourceKind | None = None
     signal: str = "A"
@@ -81,7 +81,7 @@ class Parameters:
 
     @property
     def sells_energy(self) -> bool:
-        """Whether regulating can cost it an opportunity. Storage does only if it has a curve."""
+        """Whether it can have a lost opportunity cost. Storage can only if it has a curve."""
         if self.regulation_only or self.kind == ResourceKind.DEMAND:
             return False
         return self.kind not in STORES_ENERGY or bool(self.energy.schedules)
@@ -92,7 +92,7 @@ class Resource:
     name: str
     unit_id: str | None = None
     document: Document = field(default_factory=dict)
-    """Empty for a resource that is known only from its data."""
+    """The resource settings as written. Empty if an import only named the resource."""
     history: tuple[tuple[date, Parameters], ...] = ((date.min, Parameters()),)
     id: int = 0
     """Its key in the workspace; 0 outside one."""

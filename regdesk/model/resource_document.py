@@ -1,4 +1,4 @@
-"""Checks a resource file's content and turns it into a `Resource`."""
+"""Validates resource settings, as a resource file writes them, and builds a `Resource`."""
 
 import math
 from collections.abc import Collection
@@ -30,14 +30,14 @@ _KEYS = (
 
 
 class DocumentError(InputError):
-    """A mistake in a resource's description, which knows the key that it concerns."""
+    """A mistake in the resource settings. `key` is the setting that is wrong."""
 
     key = ""
 
 
 def parse_resource(document: Document) -> Resource:
-    """The resource that a document describes. Dates may be `date`s or ISO text."""
-    _only(document, (*_KEYS, "name", "unit_id", "change"), "the resource")
+    """Validate a document and return its resource. Dates may be `date`s or ISO text."""
+    _refuse_unknown_keys(document, (*_KEYS, "name", "unit_id", "change"), "the resource")
     name = document.get("name")
     if not isinstance(name, str) or not name.strip():
         _refuse("name", "The resource has no name.", 'Add a line such as name = "Ridge Battery".')
@@ -47,7 +47,7 @@ def parse_resource(document: Document) -> Resource:
     state = document
     history = [(date.min, _parameters(state))]
     for change in changes:
-        _only(change, (*_KEYS, "from", "unset"), "a [[change]]")
+        _refuse_unknown_keys(change, (*_KEYS, "from", "unset"), "a [[change]]")
         state = changed(state, change)
         restarted = "historic_score" in change
         since = _since(change) if restarted else history[-1][1].historic_score_since
@@ -59,8 +59,8 @@ def parse_resource(document: Document) -> Resource:
 
 
 def overridden(resource: Resource, day: date, override: Document) -> Parameters:
-    """The resource's parameters on `day`, with the keys of `override` in place of its own."""
-    _only(override, _KEYS, "an override")
+    """Return the resource's parameters on `day`, with an hourly override applied."""
+    _refuse_unknown_keys(override, _KEYS, "an override")
     state = resource.document
     for change in state.get("change", []):
         if _since(change) <= day:
@@ -70,7 +70,7 @@ def overridden(resource: Resource, day: date, override: Document) -> Parameters:
 
 
 def changed(state: Document, change: Document) -> Document:
-    """`state` after a `[[change]]`, whose `unset` lists the keys that are no longer given."""
+    """Return `state` after a `[[change]]`, without the keys that its `unset` lists."""
     keys = change.get("unset", [])
     if not isinstance(keys, list) or not all(isinstance(key, str) for key in keys):
         _refuse("unset", "unset is not a list of keys.", 'Write unset = ["energy.reg_min"].')
@@ -96,7 +96,7 @@ def _without(table: Any, path: list[str]) -> Any:
 
 
 def merged(base: Document, change: Document) -> Document:
-    """`base` with `change` laid over it, table by table. Schedules are matched by name."""
+    """Return `base` updated by `change`, table by table. Schedules are matched by name."""
     result = dict(base)
     for key, new in change.items():
         old = base.get(key)
@@ -135,7 +135,9 @@ def _parameters(state: Document) -> Parameters:
 
 
 def _energy(table: Document) -> Energy:
-    _only(table, (*LIMIT_KEYS, "curve", "stepped", "schedules", "committed"), "[energy]")
+    _refuse_unknown_keys(
+        table, (*LIMIT_KEYS, "curve", "stepped", "schedules", "committed"), "[energy]"
+    )
     limits = {key: _number(table, key, 1e-6 if "ramp" in key else -math.inf) for key in LIMIT_KEYS}
     for low_key, high_key in (("eco_min", "eco_max"), ("reg_min", "reg_max")):
         low, high = limits[low_key], limits[high_key]
@@ -143,7 +145,7 @@ def _energy(table: Document) -> Energy:
             _refuse(low_key, f"{low_key} {low:g} is above {high_key} {high:g}.", "Correct one.")
     schedules = [Schedule("price", False, _curve(table))] if "curve" in table else []
     for entry in _tables(table, "schedules"):
-        _only(entry, ("name", "basis", "curve", "stepped"), "a schedule")
+        _refuse_unknown_keys(entry, ("name", "basis", "curve", "stepped"), "a schedule")
         name = _identifier(entry, "name")
         if name is None or name in ("offline", *(schedule.name for schedule in schedules)):
             _refuse("name", "Each energy schedule needs a name of its own.", "Add or change one.")
@@ -171,12 +173,12 @@ def _curve(table: Document) -> Curve:
 
 
 def _offers(table: Document) -> dict[Product, Offer]:
-    _only(table, ("capability", "mileage", "up", "down"), "[offer]")
+    _refuse_unknown_keys(table, ("capability", "mileage", "up", "down"), "[offer]")
     offers = {}
     for product in Product:
         part = table if product == Product.BOTH else _table(table, product.label)
         if product != Product.BOTH:
-            _only(part, ("capability", "mileage"), f"[offer.{product.label}]")
+            _refuse_unknown_keys(part, ("capability", "mileage"), f"[offer.{product.label}]")
         capability, mileage = _number(part, "capability", 0), _number(part, "mileage", 0)
         if capability is not None and mileage is not None:
             offers[product] = Offer(capability, mileage)
@@ -253,7 +255,7 @@ def _tables(table: Document, key: str) -> list[Document]:
     return value
 
 
-def _only(table: Document, allowed: Collection[str], where: str) -> None:
+def _refuse_unknown_keys(table: Document, allowed: Collection[str], where: str) -> None:
     for key in table:
         if key not in allowed:
             _refuse(key, f"{key} is not a key of {where}.", spelling_hint(key, allowed))

@@ -15,7 +15,7 @@ FROZEN_S = 900
 
 @dataclass(frozen=True)
 class Treatment:
-    """How stored readings become values. It applies on reading, so it can be corrected later."""
+    """Corrections to stored readings. They apply on loading, so they can be changed later."""
 
     scale: float = 1.0
     """Multiplies each reading: -1 for an inverted sign, 0.001 for kW, 0.01 for percent."""
@@ -33,7 +33,7 @@ class Treatment:
 
 @dataclass(frozen=True, eq=False)
 class Gridded(Columns):
-    """A channel at every 2 s."""
+    """One telemetry channel, with a value for every 2 s."""
 
     values: Floats
     fresh: Bools
@@ -48,7 +48,7 @@ class Gridded(Columns):
         return cls(unknown(count), *np.zeros((3, count), bool))
 
     def over(self, older: "Gridded") -> "Gridded":
-        """This channel, with `older` showing only where this one has nothing."""
+        """Return this channel, filled from `older` only where this one has nothing."""
         return Gridded(
             np.where(self.present, self.values, older.values),
             np.where(self.present, self.fresh, older.fresh),
@@ -60,9 +60,10 @@ class Gridded(Columns):
 def on_grid(
     times_ms: Ints, values: Floats, start: int, count: int, treatment: Treatment, until_ms: int
 ) -> Gridded:
-    """`count` values from `start`, out of readings in time order. NaN is a bad reading.
+    """Return `count` values, 2 s apart from `start`, from readings that are in time order.
 
-    Nothing is filled across a bad reading, or from `until_ms` on, where the recording ends.
+    NaN is a bad reading. Nothing is filled across a bad reading, or from `until_ms` on, where the
+    recording ends.
     """
     if len(times_ms) == 0:
         return Gridded.absent(count)
@@ -103,7 +104,7 @@ def is_polled(times_ms: Ints, values: Floats, step_ms: int) -> bool:
 def without_outages(
     channel: Gridded, times_ms: Ints, values: Floats, start: int, step_ms: int
 ) -> Gridded:
-    """A polled channel that falls silent has not held its value, unless it is soon back with it."""
+    """Make a polled channel's long silences unknown, unless it soon resumes unchanged."""
     grid = (start + READING * np.arange(len(channel))) * 1000
     before = np.searchsorted(times_ms, grid, side="right") - 1
     steady = (np.diff(values) == 0) & (np.diff(times_ms) <= _LONGEST_STEADY_MS)
@@ -114,7 +115,7 @@ def without_outages(
 
 
 def frozen(values: Floats) -> Bools:
-    """Where 2 s values stand still for too long. A stopped plant rests at 0, a signal at ±1."""
+    """Mark 2 s values that repeat for too long, except 0 (a stopped plant) and ±1 (a signal)."""
     firsts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
     lengths, size = np.diff(firsts, append=len(values)), np.abs(values[firsts])
     stuck = (lengths * READING >= FROZEN_S) & (size > 0) & (np.abs(size - 1) > 0.02)

@@ -1,5 +1,5 @@
-"""A file in, typed records out, each knowing its line. No database.
+"""Turns a file into typed records, each of which knows its line. It uses no database.
 
-`table` opens any file as rows of text, `recognise` decides what they are and gives a `Mapping`,
-and `reading` hands both to the reader of that kind.
+`table` opens any file as rows of text, `recognise` decides what they are and returns a `Mapping`,
+and `reading` hands both to the reader of that kind of file.
 """

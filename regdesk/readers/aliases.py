@@ -140,7 +140,7 @@ def _current() -> tuple[dict[str, dict[str, list[str]]], frozenset[str]]:
 
 @cache
 def _user_path(named: str | None, home: str | None) -> Path:
-    """`home` is there only to key the cache. Reading names must not need a folder to be made."""
+    """Return the user's alias file without creating its folder. `home` only keys the cache."""
     return Path(named) if named else assets.home(create=False) / "aliases.toml"
 
 

@@ -131,7 +131,7 @@ def _without_overlaps(rows: list[Assignment], file: str, notes: Notes) -> Iterat
 
 
 def _combined(rows: list[Assignment], start: int, end: int, file: str) -> Assignment:
-    """One row, or a pool row and a self row added up."""
+    """Return the one row, or the sum of a pool-scheduled and a self-scheduled row."""
     first, last = rows[0], rows[-1]
     if len(rows) == 1:
         return replace(first, start=start, end=end)

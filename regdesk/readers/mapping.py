@@ -56,12 +56,12 @@ class ColumnMapping:
     max_gap_s: int | None = None
     """The longest time to fill, or `NO_LIMIT`."""
     drop_frozen: bool | None = None
-    """A reading that stands still for a long time is unknown."""
+    """A reading that does not change for a long time is treated as unknown."""
 
 
 @dataclass(frozen=True)
 class Mapping:
-    """Whatever is None is found from the file."""
+    """The choices for reading one table. Whatever is None is worked out from the file."""
 
     kind: FileKind | None = None
     layout: Layout | None = None
@@ -104,7 +104,7 @@ class Mapping:
         return replace(base, **stated)
 
     def reusable(self) -> "Mapping":
-        """Without what is true of one file only."""
+        """Return this mapping without the choices that apply to only one file."""
         return replace(
             self,
             date=None,
@@ -133,12 +133,12 @@ class Mapping:
 
 
 def header_key(header: Sequence[str]) -> str:
-    """What finds a saved mapping again: the columns' names, in any order and case."""
+    """Return the key of a saved mapping: the column names, ignoring order and case."""
     return hashlib.sha256("\n".join(sorted(map(name_key, header))).encode()).hexdigest()
 
 
 def name_key(name: str) -> str:
-    """Tags may differ only in punctuation, as `U1.1` and `U11` do, so it is kept here."""
+    """Return a name for comparison. Punctuation stays, since `U1.1` and `U11` may differ."""
     return " ".join(name.casefold().split())
 
 

@@ -19,7 +19,7 @@ from regdesk.readers.products import SPELLINGS, products
 from regdesk.readers.table import Rows, SourceTable
 
 
-class _Holds(NamedTuple):
+class _FieldContents(NamedTuple):
     quantity: Quantity
     subject: str | None = None
     """None where a column gives it."""
@@ -27,22 +27,22 @@ class _Holds(NamedTuple):
 
 
 FIELDS = {
-    "capability_price": _Holds(Quantity.CAPABILITY_PRICE),
-    "mileage_price": _Holds(Quantity.MILEAGE_PRICE),
-    "up_capability_price": _Holds(Quantity.CAPABILITY_PRICE, product=Product.UP),
-    "up_mileage_price": _Holds(Quantity.MILEAGE_PRICE, product=Product.UP),
-    "down_capability_price": _Holds(Quantity.CAPABILITY_PRICE, product=Product.DOWN),
-    "down_mileage_price": _Holds(Quantity.MILEAGE_PRICE, product=Product.DOWN),
-    "rega_mileage": _Holds(Quantity.HISTORIC_MILEAGE, "A"),
-    "regd_mileage": _Holds(Quantity.HISTORIC_MILEAGE, "D"),
-    "rega_hourly": _Holds(Quantity.HOURLY_MILEAGE, "A"),
-    "regd_hourly": _Holds(Quantity.HOURLY_MILEAGE, "D"),
-    "historic_mileage": _Holds(Quantity.HISTORIC_MILEAGE),
-    "hourly_mileage": _Holds(Quantity.HOURLY_MILEAGE),
-    "up_historic_mileage": _Holds(Quantity.HISTORIC_MILEAGE, "A", Product.UP),
-    "down_historic_mileage": _Holds(Quantity.HISTORIC_MILEAGE, "A", Product.DOWN),
-    "lmp": _Holds(Quantity.LMP),
-    "fuel_price": _Holds(Quantity.FUEL_PRICE),
+    "capability_price": _FieldContents(Quantity.CAPABILITY_PRICE),
+    "mileage_price": _FieldContents(Quantity.MILEAGE_PRICE),
+    "up_capability_price": _FieldContents(Quantity.CAPABILITY_PRICE, product=Product.UP),
+    "up_mileage_price": _FieldContents(Quantity.MILEAGE_PRICE, product=Product.UP),
+    "down_capability_price": _FieldContents(Quantity.CAPABILITY_PRICE, product=Product.DOWN),
+    "down_mileage_price": _FieldContents(Quantity.MILEAGE_PRICE, product=Product.DOWN),
+    "rega_mileage": _FieldContents(Quantity.HISTORIC_MILEAGE, "A"),
+    "regd_mileage": _FieldContents(Quantity.HISTORIC_MILEAGE, "D"),
+    "rega_hourly": _FieldContents(Quantity.HOURLY_MILEAGE, "A"),
+    "regd_hourly": _FieldContents(Quantity.HOURLY_MILEAGE, "D"),
+    "historic_mileage": _FieldContents(Quantity.HISTORIC_MILEAGE),
+    "hourly_mileage": _FieldContents(Quantity.HOURLY_MILEAGE),
+    "up_historic_mileage": _FieldContents(Quantity.HISTORIC_MILEAGE, "A", Product.UP),
+    "down_historic_mileage": _FieldContents(Quantity.HISTORIC_MILEAGE, "A", Product.DOWN),
+    "lmp": _FieldContents(Quantity.LMP),
+    "fuel_price": _FieldContents(Quantity.FUEL_PRICE),
 }
 _SIGNALS = {"a": "A", "rega": "A", "d": "D", "regd": "D"}
 
@@ -118,7 +118,7 @@ def _subjects(rows: Rows, mapping: Mapping) -> tuple[Ints, list[str]]:
 
 
 def _once_each(periods: Periods, values: Floats, rows: Ints, column: str, notes: Notes) -> Ints:
-    """The rows in time order, one for each interval. Where two disagree, neither is kept."""
+    """Return one row per interval, in time order. Where two disagree, neither is kept."""
     rows = rows[np.lexsort((periods.end[rows], periods.start[rows]))]
     start, end = periods.start[rows], periods.end[rows]
     firsts = np.flatnonzero((np.diff(start, prepend=0) != 0) | (np.diff(end, prepend=0) != 0))

@@ -1,4 +1,4 @@
-"""Lays the user's choices about columns over what their names say."""
+"""Combines the user's choices about columns with what the column names say."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -41,7 +41,7 @@ def adjusted(
 
 
 def _displaces(choice: ColumnMapping, other: ColumnMapping, found: Sequence[ColumnMapping]) -> bool:
-    """Two choices for one channel stay, as they may be two resources', or else be asked about."""
+    """Whether one choice replaces another. Two for one channel may be for two resources."""
     if other.field != choice.field or choice.field == IGNORE:
         return False
     return choice.field not in list(Channel) or (other in found and not choice.resource)

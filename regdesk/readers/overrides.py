@@ -67,7 +67,7 @@ def _curves(rows: Rows, mapping: Mapping, pairs: list[tuple[str, str]]) -> list[
         curve = [[mw[row], price[row]] for mw, price in points]
         curve = [point for point in curve if point != [None, None]]
         if any(None in point for point in curve):
-            rows.refuse(row, "A point of the curve lacks its MW or its price.", "Give both.")
+            rows.refuse(row, "A point of the curve is missing its MW or its price.", "Give both.")
         name = names[row] or ("cost" if bases[row] == "cost" else None)
         keys = _stated(curve=curve or None, stepped=stepped[row] if curve else None)
         if curve and name not in (None, "price"):
@@ -77,7 +77,7 @@ def _curves(rows: Rows, mapping: Mapping, pairs: list[tuple[str, str]]) -> list[
 
 
 def _check(document: Document, rows: Rows, row: int) -> None:
-    """As far as can be without the resource, whose schedules `committed` may name."""
+    """Validate an override as far as is possible without knowing the resource's schedules."""
     trial = merged(document, {"name": "override", "kind": "steam", "energy": {"committed": ""}})
     try:
         parse_resource(trial)

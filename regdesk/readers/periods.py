@@ -36,7 +36,7 @@ class RowEnds:
         short = -end % _INTERVAL_MS
         mark = end + short
         by_a_second = (short > 0) & (short <= 1000)
-        # 11:59 to 12:59 is an hour as it stands.
+        # 11:59 to 12:59 is already a whole hour.
         shifted = (end - start) % _INTERVAL_MS == 0
         near = (by_a_second | (short == MINUTE_MS)) & ~shifted & ~begins_a_row(end)
         meets = near & begins_a_row(mark)
@@ -56,7 +56,7 @@ _FEEDS = (*_MARKET_DATA, FileKind.STATEMENT)
 _WORDS = re.compile(r"\D|$|[\d,]+ [a-zA-Z]{4}")
 """How a footer starts, as in `Exported by PI` or `54 rows`."""
 _PHRASE = re.compile(r"[a-zA-Z]{2,}:? [a-zA-Z]{2}|[a-zA-Z ]+:$")
-"""A footer whatever stands beside it, such as the date of the export."""
+"""Marks a footer, whatever is beside it, such as the date of the export."""
 _REMEDY = "Write it like 11/2/2025 1:00 AM or 2025-11-02 01:00."
 
 
@@ -84,7 +84,7 @@ class PeriodReader:
         self._day_first = times.day_first(table, mapping, self._label)
 
     def dated(self, rows: Rows) -> Rows:
-        """Without footers and repeated headers. Any other row with no time is refused."""
+        """Drop footers and repeated headers. Any other row with no time is refused."""
         column = self._label[-1]
         unread = times.stamps_of(rows, self._label, self._day_first).day == NONE
         if unread.any():
@@ -154,7 +154,7 @@ class PeriodReader:
         return not (self._by_hour or self._mapping.minutes or self._mapping.column("minutes"))
 
     def _only_certain(self, periods: Periods, either_pass: Bools) -> Periods:
-        """A price is better unknown than given to the wrong interval."""
+        """Leave out rows of uncertain time: an unknown price is better than a misplaced one."""
         rows, start, end = periods.rows, periods.start, periods.end
         once = "the hour that repeats in autumn is given only once, and could be either pass"
         if either_pass.all():
@@ -211,7 +211,7 @@ class PeriodReader:
 
     @staticmethod
     def _rough_ends(label: Stamps, zone: tzinfo) -> Ints:
-        """Right but for whole hours, which is enough to tell the intervals' length."""
+        """Return ends that may be off by whole hours, which is enough to find the lengths."""
         return times.to_utc(label, label.local_ms, zone)[0] // 1000
 
     def _placed(
@@ -248,7 +248,7 @@ class PeriodReader:
     def _starts(
         self, rows: Rows, label: Stamps, length: Ints, zone: tzinfo, groups: Ints
     ) -> tuple[Ints, Bools]:
-        """PJM labels an interval by its start's clock plus its length; others, by the wall."""
+        """Return the starts. PJM labels an end as start plus length, even as clocks change."""
         local = label.local_ms - length
         first, second = times.to_utc(label, local, zone)
         at_end, after_end = times.to_utc(label, label.local_ms, zone)
@@ -291,7 +291,7 @@ class PeriodReader:
     def _onto_marks(
         self, rows: Rows, label: Stamps, start: Ints, end: Ints, groups: Ints
     ) -> tuple[Ints, Ints]:
-        """Many write 12:00 to 12:59, or 12:01 to 13:00, for the whole hour."""
+        """Round times such as 12:00 to 12:59, or 12:01 to 13:00, to the whole interval."""
         # A de-assignment may come at any minute, so only the file's habit moves one.
         stopped = self._mapping.column("deassigned_by")
         exact = rows.filled(stopped) if stopped else np.zeros(len(rows), bool)

@@ -1,4 +1,4 @@
-"""What can stand between a file and its records, short of plain bad input."""
+"""The errors, questions and notes that come up while a file is read."""
 
 from dataclasses import dataclass, field
 

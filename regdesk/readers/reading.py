@@ -51,7 +51,7 @@ def read(
 
 
 def _unread_figures(table: SourceTable, mapping: Mapping) -> list[str]:
-    """In the user's own tables, where an absent column is taken as 0 MW or as no change."""
+    """Find unread number columns in a user's table, where an absent column means 0 MW."""
     both = mapping.column("pool_mw") and mapping.column("self_mw")
     if mapping.kind != FileKind.OVERRIDES and (mapping.kind != FileKind.ASSIGNMENTS or both):
         return []

@@ -102,7 +102,7 @@ def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
 
 
 def _looks_billed(table: SourceTable) -> bool:
-    """Its MW and prices must not pass for our own, or the audit would hold it against itself."""
+    """Whether it looks like a PJM statement, which the audit must not take for our data."""
     if any(aliases.key(name).startswith("datetimebeginning") for name in table.header):
         return False  # Data Miner's feeds have the whole market's credits and scores
     inputs = {"score", "mileage_ratio"} & _fields(table, FileKind.STATEMENT)
@@ -203,7 +203,7 @@ def _questions(
 
 
 def certain(table: SourceTable, choices: Mapping) -> Mapping:
-    """The mapping to read a table with. Raises the first question, if there is any."""
+    """Return the mapping to read a table with, or raise the first open question."""
     found = recognise(table, choices)
     if found.questions:
         raise found.questions[0]

@@ -29,7 +29,7 @@ class ReportFrame:
 
 
 def is_present(table: SourceTable) -> bool:
-    """XML has no last line: there, the closing tag shows that nothing is missing."""
+    """Whether the report has its last line. In XML, the closing tag does that job."""
     marks = re.search("reportcreation|customeraccount", "".join(labelled(table.titles)))
     return marks is not None and table.header_line != 0
 

@@ -1,4 +1,4 @@
-"""A resource's description, in TOML."""
+"""Reads resource settings from a TOML file."""
 
 import re
 import tomllib
@@ -56,7 +56,7 @@ def read(text: str, file: str) -> Resource:
 
 
 def _line(text: str, error: DocumentError) -> int | None:
-    """Of the lines that set the key, the first up to which the file has this same mistake."""
+    """Return the line of a mistake: the first that sets the key and reproduces the error."""
     lines = text.split("\n")
     key = re.compile(rf"""(^|[\s.,{{\["']){re.escape(error.key)}["']?\s*[=.\]]""")
     found = [at for at, line in enumerate(lines) if key.search(line.partition("#")[0])]

@@ -1,4 +1,4 @@
-"""What the spacing of a table's times shows: how long its intervals are, day by day."""
+"""Works out how long a table's intervals are, day by day, from the spacing of its times."""
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def lengths(moments: Ints, ending: bool = False) -> Ints:
 
 
 def may_be_hourly(moments: Ints, seconds: Ints, ending: bool) -> Bools:
-    """Five-minute rows that are followed by a hole which makes up just their clock hour."""
+    """Mark the five-minute rows that are followed by a gap to the end of their hour."""
     distinct, index = np.unique(moments, return_inverse=True)
     fills = (_room(distinct, ending) == HOUR) & (distinct % HOUR == 0)
     return np.asarray(fills[index] & (seconds == INTERVAL))

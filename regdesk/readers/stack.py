@@ -35,7 +35,7 @@ _OTHER_NAMES = {
 
 
 def is_stack(table: SourceTable) -> bool:
-    """The user's own dated offers may name an owner too, but they have no historic score."""
+    """Whether a table is a stack. Unlike the user's own offers, it has historic scores."""
     found = _columns(table)
     dated = not table.find(aliases.fields(FileKind.OFFERS)).keys().isdisjoint(TIME_FIELDS)
     own_offers = dated and "historic_score" not in found
@@ -43,7 +43,7 @@ def is_stack(table: SourceTable) -> bool:
 
 
 def holds_a_stack(path: Path) -> bool:
-    """A quick look at a dropped file. A large one is telemetry or prices."""
+    """Whether a dropped file is a stack. A large one is assumed not to be."""
     try:
         small = path.is_file() and path.stat().st_size < _LARGEST_LOOKED_AT
         return small and is_stack(open_table(path))

@@ -82,7 +82,7 @@ def day_first(table: SourceTable, mapping: Mapping, columns: Sequence[str]) -> b
 
 
 def proves_day_first(rows: Rows, columns: Sequence[str]) -> bool | None:
-    """By a date that only one order allows, or by a midnight that only one runs on through."""
+    """Return the order of day and month, if a date or a midnight allows only one."""
     either = [stamps_of(rows, columns, order) for order in (False, True)]
     possible = [found.day != NONE for found in either]
     only = [int((mine & ~other).sum()) for mine, other in (possible, possible[::-1])]
@@ -97,7 +97,7 @@ def proves_day_first(rows: Rows, columns: Sequence[str]) -> bool | None:
 
 
 def unproven_day_first(table: SourceTable, rows: Rows, column: str, example: str) -> bool:
-    """PJM's users write the month first, so only a sign of the other order raises a doubt."""
+    """Assume month first, as PJM's users write it, unless the file hints otherwise."""
     days = [stamps(rows.cells(column), order).day for order in (False, True)]
     if np.array_equal(days[0], days[1]) or re.match(r"\d+\.\d+\.", example):
         return "." in example[:3]

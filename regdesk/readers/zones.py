@@ -1,4 +1,4 @@
-"""From what a clock read to UTC, across both clock changes."""
+"""Converts local clock times to UTC, across both daylight saving changes."""
 
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo

@@ -35,7 +35,7 @@ def _choice(values: Any) -> click.Choice[str]:
 @click.command("import")
 @options.workspace
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.option("--resource", metavar="NAME", help="The resource of files that name none.")
+@click.option("--resource", metavar="NAME", help="The resource, for files that name none.")
 @click.option("--mapping", "saved_name", metavar="NAME", help="Use a saved mapping.")
 @click.option("--save-mapping", metavar="NAME", help="Save these choices for the same header.")
 @click.option("--kind", type=_choice(FileKind), help="What the files hold.")
@@ -61,14 +61,14 @@ def _choice(values: Any) -> click.Choice[str]:
     metavar="SECONDS",
     help="Add this to the times of telemetry.",
 )
-@click.option("--timezone", metavar="ZONE", help="Of times with no offset: Eastern, EST, UTC...")
+@click.option("--timezone", metavar="ZONE", help="For times with no offset, such as EST or UTC.")
 @click.option("--day-first/--month-first", default=None, help="How to read 02/11/2025.")
 @click.option("--decimal-comma/--decimal-point", default=None, help="How to read 1,234.")
 @click.option("--interval", type=_choice(["beginning", "ending"]), help="What a time marks.")
 @click.option("--minutes", type=click.IntRange(5, 1440), help="The length of each interval.")
-@click.option("--product", type=_choice(["up", "down"]), help="For a table with only one.")
+@click.option("--product", type=_choice(["up", "down"]), help="If no column gives the product.")
 @click.option("--signal", type=_choice("AD"), help="For a sheet with a column per day.")
-@click.option("--shared-signal/--own-signal", default=None, help="It serves every resource.")
+@click.option("--shared-signal/--own-signal", default=None, help="Use the signal for all.")
 @click.option("--date", metavar="YYYY-MM-DD[THH:MM]", help="The start of a file with no dates.")
 @click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
 @click.option("--format", "output_format", type=_choice(["table", "json"]), default="table")
@@ -83,8 +83,8 @@ def command(
 ) -> None:
     """Import any mix of files and folders, all or nothing.
 
-    Files are recognised by their content. The options settle what a file leaves open. Where they
-    take a FIELD, a column's name will do too.
+    Files are recognised by their content. Use the options for what a file does not say itself.
+    Where an option takes a FIELD, you may give a column's name instead.
     """
     from regdesk.features.data.checks.job import check_summaries
     from regdesk.features.data.importing.files import import_files
@@ -131,19 +131,21 @@ def mapping_from(
     interval: str | None = None,
     **others: Any,
 ) -> Mapping:
-    """The choices that the reading options give."""
+    """Return the mapping that the command's options about reading a file describe."""
     columns = [_column(text) for text in column]
-    columns += [_about(name, invert=True) for name in invert]
-    columns += [_about(name, invert=False) for name in no_invert]
-    columns += [_about(name, drop_frozen=True) for name in drop_frozen]
+    columns += [_choice_for(name, invert=True) for name in invert]
+    columns += [_choice_for(name, invert=False) for name in no_invert]
+    columns += [_choice_for(name, drop_frozen=True) for name in drop_frozen]
     for name, value in _pairs("--unit", unit):
-        columns.append(_about(name, unit=_one_of("--unit", aliases.unit_of(value) or value, UNITS)))
+        columns.append(
+            _choice_for(name, unit=_one_of("--unit", aliases.unit_of(value) or value, UNITS))
+        )
     for name, value in _pairs("--fill", fill):
-        columns.append(_about(name, fill=_one_of("--fill", value.lower(), FILLS)))
+        columns.append(_choice_for(name, fill=_one_of("--fill", value.lower(), FILLS)))
     for name, value in _pairs("--max-gap", max_gap):
         if value.lower() != "none" and not (value.isdecimal() and len(value) < 8):
             raise click.BadParameter("Give whole seconds, or none.", param_hint="--max-gap")
-        columns.append(_about(name, max_gap_s=int(value) if value.isdecimal() else NO_LIMIT))
+        columns.append(_choice_for(name, max_gap_s=int(value) if value.isdecimal() else NO_LIMIT))
     return Mapping(
         kind=FileKind(kind) if kind else None,
         layout=Layout(layout) if layout else None,
@@ -160,8 +162,8 @@ def _column(text: str) -> ColumnMapping:
     return ColumnMapping(name, _one_of("--column", field.lower(), fields), resource.strip() or None)
 
 
-def _about(name: str, **choice: Any) -> ColumnMapping:
-    """A choice about a channel, or else about the column of this name."""
+def _choice_for(name: str, **choice: Any) -> ColumnMapping:
+    """Return a choice that applies to the channel of this name, or else to the column."""
     return (
         ColumnMapping(field=name, **choice)
         if name in list(Channel)
@@ -185,7 +187,7 @@ def _one_of(option: str, value: str, allowed: Any) -> str:
 
 @contextmanager
 def _progress() -> Iterator[Progress]:
-    """A line that rewrites itself, where someone is watching."""
+    """Show progress on one line of the terminal, and nothing if output is redirected."""
     if not sys.stderr.isatty():
         yield quiet
         return

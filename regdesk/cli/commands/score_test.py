@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from regdesk.features.qualification.job import ScoredTest
 
 _FILE = click.Path(path_type=Path)
-_READING_OPTIONS = (
+_IMPORT_OPTIONS = (
     *("layout", "column", "unit", "invert", "fill", "max_gap"),
     *("timezone", "clock_offset_s", "day_first", "decimal_comma", "date", "sheet"),
 )
@@ -35,7 +35,7 @@ _READING_OPTIONS = (
 )
 @click.option("--product", type=click.Choice([p.label for p in Product]), default="both")
 @click.option("--basepoint", type=float, metavar="MW", help="A constant basepoint.")
-@click.option("--workspace", type=_FILE, metavar="WS", help="Use its readings and mappings.")
+@click.option("--workspace", type=_FILE, metavar="WS", help="Use its interpretations and mappings.")
 @click.option("--pdf", type=_FILE, metavar="FILE", help="Save a one-page report.")
 @click.option("--resource", metavar="NAME", default="", help="The name to put on the report.")
 @click.option("--xlsx", type=_FILE, metavar="FILE", help="Save the samples, with live formulas.")
@@ -90,7 +90,7 @@ def command(
 
 
 for _option in import_.command.params:
-    if isinstance(_option, click.Option) and _option.name in _READING_OPTIONS:
+    if isinstance(_option, click.Option) and _option.name in _IMPORT_OPTIONS:
         _own = copy.copy(_option)
         _own.help = (_option.help or "").removesuffix(" It is remembered.")
         command.params.append(_own)
@@ -104,7 +104,7 @@ def _print(test: "ScoredTest", output_format: str) -> None:
     figures = summary.figures(test)
     if output_format == "table":
         for name, text in summary.facts(test):
-            click.echo(f"{name:<23}{text}")
+            click.echo(f"{name:<26}{text}")
         for remark in remarks:
             click.echo(f"\n{textwrap.fill(remark, 100)}")
         if test.assessment.diagnosis:

@@ -1,4 +1,4 @@
-"""Finds an hourly override that its resource's description rules out."""
+"""Finds hourly overrides that contradict the resource settings."""
 
 import json
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ ALWAYS = Period(clock.FIRST_DAY, clock.LAST_DAY)
 
 
 def override_conflict(ws: Workspace, resource: Resource, period: Period) -> InputError | None:
-    """The first time at which the overrides and the description cannot both hold."""
+    """Return the error for the first override that contradicts the resource settings."""
     rows = dated.overrides(ws, resource.id, period.start, period.end)
     starts, ends = spans(rows)
     changes = [clock.day_start(since) for since, _ in resource.history[1:]]

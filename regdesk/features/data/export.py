@@ -1,7 +1,7 @@
 """Stored data as tables that regdesk can import again."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -25,79 +25,33 @@ _LONGEST = 100_000
 """More than any interval's seconds, so that start and length fit in one key."""
 
 
-@dataclass(frozen=True, eq=False)
-class MarketRows:
-    """Some quantities of one subject and product side by side, at every stored resolution."""
-
-    subject: str
-    product: Product
-    start: Ints
-    seconds: Ints
-    values: dict[Quantity, Floats]
-
-
-def market_rows(ws: Workspace, quantities: Sequence[Quantity], period: Period) -> list[MarketRows]:
-    subjects = {subject for each in quantities for subject in market_data.subjects(ws, each)}
-    found = []
-    for subject in sorted(subjects):
-        for product in Product:
-            stored = [
-                market_data.load(ws, quantity, period.start, period.end, subject, product)
-                for quantity in quantities
-            ]
-            keys = [rows.start * _LONGEST + rows.seconds for rows in stored]
-            every = union(*keys)
-            values = [pick(s.values, position(k, every)) for s, k in zip(stored, keys, strict=True)]
-            columns = dict(zip(quantities, values, strict=True))
-            found.append(MarketRows(subject, product, every // _LONGEST, every % _LONGEST, columns))
-    return found
-
-
-def _telemetry_days(
-    ws: Workspace, resource: Resource, period: Period
-) -> Iterator[tuple[Ints, dict[Channel, Floats]]]:
-    """Each day's channels at every 2 s that has a value, with corrections applied.
-
-    Signals and output are not filled in, so that their mileage is not taken for exact.
-    """
-    inputs = Inputs(ws, resource)
-    assignments = Assignments(inputs, period)
-    channels = [c for c in Channel if inputs.recording.touching(period.start, period.end, c)]
-    for day in period.days() if channels else ():
-        time, columns = np.arange(*day_window(day), READING), {}
-        for channel in channels:
-            grid = day_signal(inputs, assignments, day, channel)
-            as_read = channel in (*SIGNALS, Channel.OUTPUT)
-            columns[channel] = np.where(grid.fresh | (not as_read), grid.values, np.nan)
-        rows = (time >= clock.day_start(day)) & (time < clock.day_end(day))
-        rows &= known(list(columns.values())).any(axis=0)
-        yield time[rows], {channel: values[rows] for channel, values in columns.items()}
-
-
 _Exporter = Callable[[Workspace, Sequence[Resource], Period], Iterator[Table]]
-"""Gives one table in pieces, so that a year of telemetry never lies in memory. At least one."""
+"""Yields one table in one or more pieces, so that a year of telemetry is never in memory."""
 
 
 def _market(
     quantities: tuple[Quantity, ...],
-    subject: str | None,
+    subject_column: str | None,
     ws: Workspace,
     fleet: Sequence[Resource],
     period: Period,
 ) -> Iterator[Table]:
-    nothing = np.zeros(0, np.int64)
-    empty = MarketRows("", Product.BOTH, nothing, nothing, dict.fromkeys(quantities, unknown(0)))
+    """Yield the quantities side by side, at every stored resolution, by subject and product."""
+    subjects = {subject for each in quantities for subject in market_data.subjects(ws, each)}
     by_product = Quantity.LMP not in quantities and Quantity.FUEL_PRICE not in quantities
-    for rows in market_rows(ws, quantities, period) or [empty]:
-        count = len(rows.start)
-        yield Table(
-            [
-                *([Column.text("product", [rows.product.label] * count)] if by_product else []),
-                *_when(rows.start, rows.seconds),
-                *([Column.text(subject, [rows.subject] * count)] if subject else []),
-                *(Column.number(name.value, values) for name, values in rows.values.items()),
-            ]
-        )
+    for subject, product in itertools.product(sorted(subjects) or [""], Product):
+        stored = [
+            market_data.load(ws, quantity, period.start, period.end, subject, product)
+            for quantity in quantities
+        ]
+        keys = [rows.start * _LONGEST + rows.seconds for rows in stored]
+        every = union(*keys)
+        columns = [Column.text("product", [product.label] * len(every))] if by_product else []
+        columns += _when(every // _LONGEST, every % _LONGEST)
+        columns += [Column.text(subject_column, [subject] * len(every))] if subject_column else []
+        for quantity, rows, own in zip(quantities, stored, keys, strict=True):
+            columns.append(Column.number(quantity.value, pick(rows.values, position(own, every))))
+        yield Table(columns)
 
 
 def _telemetry(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
@@ -120,8 +74,29 @@ def _telemetry(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iter
             yield table(resource.name, time, values)
 
 
+def _telemetry_days(
+    ws: Workspace, resource: Resource, period: Period
+) -> Iterator[tuple[Ints, dict[Channel, Floats]]]:
+    """Yield each day's times and channels, at every 2 s that has a value, with fixes applied.
+
+    Signals and output are not filled in, so that their mileage is not mistaken for exact.
+    """
+    inputs = Inputs(ws, resource)
+    assignments = Assignments(inputs, period)
+    channels = [c for c in Channel if inputs.recording.touching(period.start, period.end, c)]
+    for day in period.days() if channels else ():
+        time, columns = np.arange(*day_window(day), READING), {}
+        for channel in channels:
+            grid = day_signal(inputs, assignments, day, channel)
+            as_read = channel in (*SIGNALS, Channel.OUTPUT)
+            columns[channel] = np.where(grid.fresh | (not as_read), grid.values, np.nan)
+        rows = (time >= clock.day_start(day)) & (time < clock.day_end(day))
+        rows &= known(list(columns.values())).any(axis=0)
+        yield time[rows], {channel: values[rows] for channel, values in columns.items()}
+
+
 def _assignments(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
-    """What was imported or typed, as it stands once the newest import has won."""
+    """Yield the imported and typed assignments. Where imports overlap, the newest wins."""
     for resource in fleet:
         assignments = Assignments(Inputs(ws, resource), period)
         for product in Product:
@@ -146,7 +121,7 @@ def _assignments(ws: Workspace, fleet: Sequence[Resource], period: Period) -> It
 def _report(
     report: Report, ws: Workspace, fleet: Sequence[Resource], period: Period
 ) -> Iterator[Table]:
-    """The latest version of each day."""
+    """Yield the latest version of each day of a PJM report."""
     for resource in fleet:
         days = Inputs(ws, resource).statement(report, period)
         intervals = statement_rows.intervals_of(days)
@@ -169,7 +144,7 @@ def _report(
 
 
 def _offers(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
-    """Oldest first: where two overlap, the later row holds."""
+    """Yield the offers, oldest first, so that the later row wins where two overlap."""
     for resource in fleet:
         offers = dated.offers(ws, resource.id, period.start, period.end)
         figures = ("capability", "mileage", "mw", "price_capability", "price_mileage")
@@ -213,7 +188,7 @@ MARKET_SOURCES: dict[str, _Exporter] = {
     "fuel": partial(_market, (Quantity.FUEL_PRICE,), "fuel"),
     "bills": _bills,
 }
-"""What needs no resource."""
+"""The exports that do not belong to a resource."""
 
 SOURCES: dict[str, _Exporter] = MARKET_SOURCES | {
     "telemetry": _telemetry,

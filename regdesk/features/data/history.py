@@ -15,13 +15,13 @@ from regdesk.workspace.imports import Import
 class HistoryEntry:
     record: Import
     resources: tuple[str, ...]
-    """By their present names. None for market data, or for a resource that has gone."""
+    """Their current names. Empty for market data, or if the resource no longer exists."""
     notes: tuple[str, ...]
-    """On gaps, bad readings and rows left out, and warnings."""
+    """Sentences about gaps, bad readings, rows left out, and warnings."""
 
 
 def history(ws: Workspace) -> list[HistoryEntry]:
-    """Newest first."""
+    """Return every import and edit, newest first."""
     names = {resource.id: resource.name for resource in resources.all_resources(ws)}
     keepers, outdated = resources.merged_into(ws), imports.outdated_definitions(ws)
     entries = []
@@ -29,13 +29,13 @@ def history(ws: Workspace) -> list[HistoryEntry]:
         owners = {names.get(keepers.get(id, id), "") for id in record.resource_ids} - {""}
         notes = _notes(record)
         if record.id in outdated:
-            notes.append("A later description of the resource has taken this one's place.")
+            notes.append("Later resource settings have replaced these.")
         entries.append(HistoryEntry(record, tuple(sorted(owners)), tuple(notes)))
     return entries
 
 
 def undo(ws: Workspace, import_ids: Sequence[int]) -> None:
-    """Undo all of them or none. What they replaced counts again."""
+    """Undo all of these imports or none. The data that they replaced is used again."""
     with ws.transaction():
         for import_id in sorted(set(import_ids), reverse=True):
             imports.set_active(ws, import_id, False)

@@ -1,4 +1,4 @@
-"""Resources in words: as tables, and as a resource file."""
+"""Presents resource settings: their labels, tables of them, and a resource file."""
 
 import json
 import re
@@ -24,7 +24,7 @@ class SettingLabel(NamedTuple):
     unit: str = ""
 
 
-NOT_SET_UP = "Not described"
+NOT_SET_UP = "Not set up"
 KINDS = {kind: kind.replace("-", " ").capitalize() for kind in ResourceKind} | {
     ResourceKind.STORAGE: "Battery or other storage",
     ResourceKind.TURBINE: "Combustion turbine",
@@ -38,7 +38,7 @@ SETTING_LABELS = {
     "regulation_only": SettingLabel("It provides regulation only, and sells no energy"),
     "basepoint_mw": SettingLabel("Constant basepoint", "MW"),
     "historic_score": SettingLabel("Historic score"),
-    "historic_mileage": SettingLabel("Historic mileage", "miles/h"),
+    "historic_mileage": SettingLabel("Historic mileage", "ΔMW/MW per hour"),
     "certified_mw": SettingLabel("Certified", "MW"),
     "offer.capability": SettingLabel("Capability offer", "$/MW"),
     "offer.mileage": SettingLabel("Mileage offer", "$/ΔMW"),
@@ -51,7 +51,7 @@ SETTING_LABELS = {
 }
 for _way, _name in (("up", "RegUp"), ("down", "RegDn")):
     SETTING_LABELS |= {
-        f"historic_mileage_{_way}": SettingLabel(f"{_name} historic mileage", "miles/h"),
+        f"historic_mileage_{_way}": SettingLabel(f"{_name} historic mileage", "ΔMW/MW per hour"),
         f"certified_mw_{_way}": SettingLabel(f"{_name} certified", "MW"),
         f"offer.{_way}.capability": SettingLabel(f"{_name} capability offer", "$/MW"),
         f"offer.{_way}.mileage": SettingLabel(f"{_name} mileage offer", "$/ΔMW"),
@@ -63,10 +63,10 @@ _ALL_LABELS = SETTING_LABELS | {
 
 
 def in_words(message: str) -> str:
-    """A message about a resource file's keys, with the names that the editor gives them."""
+    """Replace the resource file's keys in a message with the editor's labels for them."""
     labels = {
-        key.removeprefix("energy."): term.label
-        for key, term in SETTING_LABELS.items()
+        key.removeprefix("energy."): setting.label
+        for key, setting in SETTING_LABELS.items()
         if "_" in key
     }
     return re.sub(r"\b[a-z]+(_[a-z]+)+\b", lambda key: labels.get(key[0], key[0]), message)
@@ -90,7 +90,7 @@ def resources_table(resources: Sequence[Resource], day: date) -> Table:
 
 
 def values_table(resource: Resource) -> Table:
-    """All that is given, from the start and with each change."""
+    """List every setting that is given, from the start and in each dated change."""
     rows = [
         (None if since == START else since, *pair)
         for since, change in ResourceSettings.of(resource).changes.items()
@@ -107,7 +107,7 @@ def values_table(resource: Resource) -> Table:
 
 
 def setting_texts(values: Values) -> Iterator[tuple[str, str]]:
-    """Each value's name and text."""
+    """Yield the label and the displayed value of each setting."""
     for key, value in values.items():
         if key in _ALL_LABELS:
             label = _ALL_LABELS[key].label

@@ -24,7 +24,7 @@ class Backup:
 @dataclass(frozen=True)
 class IntegrityCheck:
     problems: tuple[str, ...]
-    """A sentence each."""
+    """One sentence for each piece of damage that was found."""
 
     @property
     def ok(self) -> bool:
@@ -36,7 +36,7 @@ class IntegrityCheck:
 
 
 def backup_name(workspace: Path) -> str:
-    """Such as `plant.backup.20260105-143000.regdesk`."""
+    """Return a dated name, such as `plant.backup.20260105-143000.regdesk`."""
     return f"{workspace.stem}.backup.{time.strftime('%Y%m%d-%H%M%S')}.regdesk"
 
 
@@ -64,5 +64,5 @@ def back_up(ws: Workspace, target: Path, progress: Progress = quiet) -> Backup:
 
 
 def check(ws: Workspace, progress: Progress = quiet) -> IntegrityCheck:
-    """Damage so bad that SQLite cannot walk the file raises `WorkspaceError` instead."""
+    """Look for damage. Raises `WorkspaceError` if SQLite cannot read the file at all."""
     return IntegrityCheck(tuple(integrity.problems(ws, progress)))

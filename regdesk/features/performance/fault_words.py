@@ -21,15 +21,15 @@ WHERE_TO_LOOK = {
     Fault.OFFSET: "Basepoint, station load, charge-keeping bias",
     Fault.RAMP: "The controller's ramp limit; or fewer MW",
     Fault.SATURATION: "Room around the basepoint; or fewer MW",
-    Fault.DROPOUT: "Trips, a full or empty store, a frozen meter",
+    Fault.DROPOUT: "Trips, a full or empty battery, a frozen meter",
 }
 
 
 def describe(fault: Fault, plant: Plant) -> str:
-    """`18 s late`. Dropouts have `describe_dropouts`."""
+    """Describe a fault, such as `18 s late`. For dropouts, use `describe_dropouts`."""
     if fault == Fault.LAG:
-        gradual = f" ({plant.smoothing_s:.0f} s of it a gradual approach)"
-        return f"{plant.late_s:.0f} s late{gradual if plant.smoothing_s >= 3 else ''}"
+        filtered = f" ({plant.smoothing_s:.0f} s of it the time constant)"
+        return f"{plant.late_s:.0f} s late{filtered if plant.smoothing_s >= 3 else ''}"
     if fault == Fault.GAIN:
         return f"Delivers {plant.gain:.0%} of each move"
     if fault == Fault.OFFSET:
@@ -43,7 +43,7 @@ def describe(fault: Fault, plant: Plant) -> str:
 
 
 def typical(fault: Fault, plants: Sequence[Plant]) -> Plant:
-    """Of plants that share a fault, the one in the middle."""
+    """Return the plant with the median size of this fault."""
 
     def size(plant: Plant) -> float:
         reach = min(plant.highest_mw, -plant.lowest_mw)

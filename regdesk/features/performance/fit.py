@@ -1,7 +1,7 @@
-"""Fits a `Plant` to a response. It explains a score, and never enters one.
+"""Fits a `Plant` to a response. The fit explains a score, and is never used to compute one.
 
-The search starts from a straight line. A ramp limit, an upper or lower limit and smoothing each
-join the model only if they explain clearly more, so a healthy plant is given none.
+The search starts from lag, gain and offset. A ramp limit, output limits and a time constant join
+the model only if they explain clearly more, so a healthy plant gets none.
 """
 
 import math
@@ -41,21 +41,21 @@ class FitData:
         return (self.response_mw - respond(plant, self.signal_mw))[known(self.response_mw)]
 
     def misfit(self, plant: Plant) -> float:
-        """Huber's loss in shares of the MW, with a floor so that rounding explains nothing."""
+        """Return the Huber loss in shares of the MW, with a floor that hides rounding."""
         size = np.abs(self.misses(plant)) / self.mw
         near = np.minimum(size, _OUTLIER_SHARE)
         return float(np.mean(near * (2 * size - near))) + 0.003**2
 
 
 def noise_mw(response_mw: Floats) -> float:
-    """The standard deviation of reading-to-reading noise, from the median second difference."""
+    """Estimate the standard deviation of meter noise from the median second difference."""
     bends = np.abs(np.diff(response_mw, 2))
     bends = bends[known(bends)]
     return float(np.median(bends)) * 1.4826 / math.sqrt(6) if len(bends) else 0.0
 
 
 def fit_linear_plant(evidence: FitData, least_correlation: float) -> Plant | None:
-    """The best plant with only lag, gain and offset; None if the response follows nothing."""
+    """Fit only lag, gain and offset. Returns None if the response does not follow."""
     # One wild reading would tilt the least-squares line that the robust fit starts from.
     middle, reach = np.nanmedian(evidence.response_mw), 4 * evidence.mw
     tamed = np.clip(evidence.response_mw, middle - reach, middle + reach)
@@ -65,9 +65,9 @@ def fit_linear_plant(evidence: FitData, least_correlation: float) -> Plant | Non
     return _refine(evidence, Plant(line.lag_s, line.gain, line.offset_mw))
 
 
-def fit_plant(evidence: FitData, straight: Plant) -> Plant:
-    """The simplest plant that explains the response, starting from a straight one."""
-    plant, misfit = straight, evidence.misfit(straight)
+def fit_plant(evidence: FitData, linear: Plant) -> Plant:
+    """Return the simplest plant that explains the response, starting from a linear one."""
+    plant, misfit = linear, evidence.misfit(linear)
     noise_alone = (noise_mw(evidence.response_mw) / evidence.mw) ** 2 + 0.003**2
     while misfit * CLEARLY_BETTER > noise_alone:
         richer = [_refine(evidence, guess) for guess in _richer_guesses(evidence, plant)]
@@ -75,7 +75,7 @@ def fit_plant(evidence: FitData, straight: Plant) -> Plant:
         if evidence.misfit(best) > misfit * CLEARLY_BETTER:
             break
         plant, misfit = best, evidence.misfit(best)
-    # What joined early may only have stood in for what joined later.
+    # A feature that was added early may be unnecessary now that others have been added.
     for name in _optional_in(plant):
         simpler = _refine(evidence, _without(plant, name))
         if evidence.misfit(simpler) * CLEARLY_BETTER < misfit:
@@ -84,7 +84,7 @@ def fit_plant(evidence: FitData, straight: Plant) -> Plant:
 
 
 def _refine(evidence: FitData, plant: Plant) -> Plant:
-    """Adjust the numbers that a plant has, by reweighted Gauss-Newton steps."""
+    """Improve the parameters that a plant already has, by reweighted Gauss-Newton steps."""
     names = [*_ALWAYS, *_optional_in(plant)]
     nudges = np.array([0.2 if name.endswith("_s") else 0.002 * evidence.mw for name in names])
     nudges[names.index("gain")] = 0.002
@@ -109,7 +109,7 @@ def _refine(evidence: FitData, plant: Plant) -> Plant:
 
 
 def _richer_guesses(evidence: FitData, plant: Plant) -> list[Plant]:
-    """The plant with one more feature each, where the response leaves room for that feature."""
+    """Return copies of the plant, each with one more feature that the response may show."""
     response, mw = evidence.response_mw, evidence.mw
     asked = plant.gain * evidence.signal_mw + plant.offset_mw
     lowest, highest = map(float, np.nanquantile(response, [0.02, 0.98]))
@@ -132,14 +132,14 @@ def _richer_guesses(evidence: FitData, plant: Plant) -> list[Plant]:
 
 
 def _with_ramp_limit(evidence: FitData, plant: Plant, ramp: float) -> Plant:
-    """A ramp limit makes a straight line look late and weak, so those two start afresh."""
+    """Add a ramp limit, and refit the lag and gain that it had distorted."""
     fresh = replace(plant, ramp_mw_per_min=ramp, lag_s=0, gain=1, smoothing_s=0)
     line = fit_line(respond(fresh, evidence.signal_mw), evidence.response_mw, rising=True)
     return replace(fresh, lag_s=line.lag_s if line else 0)
 
 
 def _fast_ramp(values: Floats, quantile: float) -> float:
-    """A quantile of the MW per minute moved over 20 s."""
+    """Return a quantile of the ramp rate [MW/min], measured over 20 s."""
     moves = np.abs(values[10:] - values[:-10]) * 60 / (10 * READING)
     return float(np.nanquantile(moves, quantile)) if known(moves).any() else 0.0
 

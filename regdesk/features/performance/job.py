@@ -24,7 +24,7 @@ from regdesk.workspace import Workspace
 
 
 class ScoreSource(IntEnum):
-    """What an hour's score rests on."""
+    """Whether an hour's score was measured or estimated, or why it has none."""
 
     MEASURED = 0
     PARTLY_ESTIMATED = 1
@@ -43,28 +43,28 @@ class HourlyScores(Columns):
     """One product in every hour of a period. Means are over the hour's assigned intervals."""
 
     start: Ints
-    basis: Ints
+    source: Ints
     mw: Floats
-    """The mean over the whole hour."""
+    """The assigned MW, averaged over the whole hour."""
     score: Floats
-    """As settled, so with the historic score wherever that stands in."""
+    """The score as settled, which is the historic score wherever none was measured."""
     accuracy: Floats
     delay: Floats
     precision: Floats
-    """The three parts are of the measured intervals alone."""
+    """Accuracy, delay and precision cover only the measured intervals."""
     forfeited_minutes: Floats
     quality_flags: Ints
     """The bits of `QualityFlag` that touch the score."""
 
 
 def is_scored(rows: SettledIntervals) -> Bools:
-    """Where the score is the resource's own doing, and not only the historic score standing in."""
+    """Mark the intervals whose score is measured, not substituted by the historic score."""
     return known(rows.determinants.score) & (known(rows.measured.score) | (rows.abandoned > 0))
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """The scored time of each day of a period, and its score times hours."""
+    """Each day's scored hours and its sum of score x hours, from which means are taken."""
 
     hours: Floats
     points: Floats
@@ -90,21 +90,60 @@ class Tally:
 
 
 def without_intervals(settlement: Settlement) -> Settlement:
-    """For a summary to keep: what it rests on, and its notes and errors. Take no total of it."""
+    """Return the settlement's assumptions, notes and errors only. Its totals mean nothing."""
     return replace(
         settlement, rows=settlement.rows[np.zeros(0, np.int64)], assigned={}, energy=None
     )
 
 
+@dataclass(frozen=True, eq=False)
+class Performance:
+    settlement: Settlement
+    """Kept for its assumptions, notes and errors. It has no intervals."""
+    is_assigned: bool
+    hours: dict[Product, HourlyScores]
+    score: dict[Product, float | None]
+    daily_scores: Floats
+    trends: tuple[Trend, ...]
+    has_telemetry: bool
+
+    @property
+    def period(self) -> Period:
+        return self.settlement.period
+
+    @property
+    def has_parts(self) -> bool:
+        """Whether any hour was measured under the three-part score."""
+        return any(known(hours.accuracy).any() for hours in self.hours.values())
+
+
+def performance(
+    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
+) -> Performance:
+    inputs = Inputs(ws, resource)
+    settlement = settle_inputs(inputs, Assignments(inputs, period), period, progress)
+    hours = _hourly_scores(settlement)
+    own = [series for series in inputs.recording.series if not series.shared]
+    return Performance(
+        settlement=without_intervals(settlement),
+        is_assigned=len(settlement.rows) > 0,
+        hours=hours,
+        score={p: Tally.of(period, _rows_of(settlement, p)).mean for p in hours},
+        daily_scores=Tally.of(period, settlement.rows).daily,
+        trends=historic_trends(ws, resource, period, progress),
+        has_telemetry=any(series.touches(period.start, period.end) for series in own),
+    )
+
+
 def _hourly_scores(settlement: Settlement) -> dict[Product, HourlyScores]:
-    """A period that spans the start of RegUp/RegDn shows its earlier days under both products."""
+    """Return each product's hours. Days before RegUp/RegDn appear under both of those."""
     split = Product.UP in settlement.assigned
     products = (Product.UP, Product.DOWN) if split else (Product.BOTH,)
     return {product: _hours(settlement, product) for product in products}
 
 
 def _rows_of(settlement: Settlement, product: Product) -> SettledIntervals:
-    """RegUp and RegDn each include the rows of the single product."""
+    """Return a product's rows. RegUp and RegDn each include those of the single product."""
     rows = settlement.rows
     if product == Product.BOTH:
         return rows
@@ -127,10 +166,10 @@ def _hours(settlement: Settlement, product: Product) -> HourlyScores:
     score = divide(seconds(rows.determinants.score), assigned)
     score_flags = np.zeros(len(start), np.int64)
     np.bitwise_or.at(score_flags, hour, rows.quality_flags & quality.about("score").value)
-    untold = (assigned == 0) & ~_assignment_known(settlement, product, start)
+    unknown_mw = (assigned == 0) & ~_assignment_known(settlement, product, start)
     derived = QualityFlag.BASEPOINT_FROM_DISPATCH.within(rows.quality_flags)
     conditions = {
-        ScoreSource.UNKNOWN: untold | ((assigned > 0) & np.isnan(score)),
+        ScoreSource.UNKNOWN: unknown_mw | ((assigned > 0) & np.isnan(score)),
         ScoreSource.UNASSIGNED: assigned == 0,
         ScoreSource.ESTIMATED: seconds(is_scored(rows) & ~derived) == 0,
         ScoreSource.PARTLY_ESTIMATED: score_flags != 0,
@@ -138,8 +177,8 @@ def _hours(settlement: Settlement, product: Product) -> HourlyScores:
     forfeited = seconds(credits.is_forfeited(rows.intervals, rows.determinants.score)) / 60
     return HourlyScores(
         start=start,
-        basis=np.select(list(conditions.values()), list(conditions), ScoreSource.MEASURED),
-        mw=np.where(untold, np.nan, seconds(rows.determinants.mw) / HOUR),
+        source=np.select(list(conditions.values()), list(conditions), ScoreSource.MEASURED),
+        mw=np.where(unknown_mw, np.nan, seconds(rows.determinants.mw) / HOUR),
         score=score,
         accuracy=part(rows.measured.accuracy),
         delay=part(rows.measured.delay),
@@ -150,7 +189,7 @@ def _hours(settlement: Settlement, product: Product) -> HourlyScores:
 
 
 def _assignment_known(settlement: Settlement, product: Product, start: Ints) -> Bools:
-    """The hours for which something says what was assigned. A statement speaks for its day."""
+    """Mark the hours whose assigned MW is known. A statement covers its whole day."""
     assigned, period = settlement.assigned[product], settlement.period
     edges = np.append(start, period.end)
     covered, telemetered = assigned.means(
@@ -160,42 +199,3 @@ def _assignment_known(settlement: Settlement, product: Product, start: Ints) -> 
     by_channel = np.bincount(day, telemetered)[day] > 0
     whole_day = ~period.falls_on(settlement.unknown_days, start)
     return np.where(by_channel, covered == 1, whole_day)
-
-
-@dataclass(frozen=True, eq=False)
-class Performance:
-    grounds: Settlement
-    """Without its intervals."""
-    is_assigned: bool
-    hours: dict[Product, HourlyScores]
-    score: dict[Product, float | None]
-    daily_scores: Floats
-    trends: tuple[Trend, ...]
-    has_telemetry: bool
-
-    @property
-    def period(self) -> Period:
-        return self.grounds.period
-
-    @property
-    def has_parts(self) -> bool:
-        """Whether any hour was measured under the three-part score."""
-        return any(known(hours.accuracy).any() for hours in self.hours.values())
-
-
-def performance(
-    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
-) -> Performance:
-    inputs = Inputs(ws, resource)
-    settlement = settle_inputs(inputs, Assignments(inputs, period), period, progress)
-    hours = _hourly_scores(settlement)
-    own = [series for series in inputs.recording.series if not series.shared]
-    return Performance(
-        grounds=without_intervals(settlement),
-        is_assigned=len(settlement.rows) > 0,
-        hours=hours,
-        score={p: Tally.of(period, _rows_of(settlement, p)).mean for p in hours},
-        daily_scores=Tally.of(period, settlement.rows).daily,
-        trends=historic_trends(ws, resource, period, progress),
-        has_telemetry=any(series.touches(period.start, period.end) for series in own),
-    )

@@ -1,4 +1,4 @@
-"""A resource's telemetry for drawing: a stored outline of any period, and the readings of days."""
+"""Telemetry for charts: a cached min/max outline of any period, and the 2 s readings of days."""
 
 import hashlib
 from datetime import date
@@ -49,9 +49,9 @@ def outline(
     progress: Progress = quiet,
     only: Period | None = None,
 ) -> tuple[Envelope, ...]:
-    """The period at every `BUCKET`, and then ever coarser. A year takes about 40 MB.
+    """Return the period's envelope at every `BUCKET`, followed by ever coarser ones.
 
-    With `only`, the other days are left unknown.
+    A year takes about 40 MB. With `only`, the other days are left unknown.
     """
     inputs = Inputs(ws, resource)
     assignments = Assignments(inputs, period)
@@ -77,7 +77,7 @@ def outline(
 def readings(
     ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
 ) -> Envelope:
-    """Every 2 s of a few days. A day takes 2 MB."""
+    """Return every 2 s value of a few days. A day takes 2 MB."""
     inputs = Inputs(ws, resource)
     assignments = Assignments(inputs, period)
     days, tables = list(period.days()), []
@@ -93,8 +93,8 @@ def _key(inputs: Inputs, assignments: Assignments, day: date) -> str | None:
         return None
     digest = hashlib.sha256(f"{_LAYOUT} {measured}".encode())
     for product in (Product.UP, Product.DOWN):  # drawn even on a day that does not settle them
-        held = assignments.of(product).between(clock.day_start(day), clock.day_end(day))
-        digest.update(np.stack([held.start, held.end, held.mw]).tobytes() + b"|")
+        assigned = assignments.of(product).between(clock.day_start(day), clock.day_end(day))
+        digest.update(np.stack([assigned.start, assigned.end, assigned.mw]).tobytes() + b"|")
     return digest.hexdigest()[:32]
 
 

@@ -1,4 +1,4 @@
-"""A plant as a few numbers, how it answers a signal, and its least-squares estimate."""
+"""A simple model of how a plant follows the signal, and a least-squares fit of lag and gain."""
 
 import math
 from dataclasses import dataclass
@@ -10,6 +10,10 @@ from regdesk.core.clock import READING
 from regdesk.core.errors import InputError
 
 LONGEST_LAG_S = 300
+
+
+_FEWEST_PAIRS = 30
+_STEADY = 1e-9
 
 
 @dataclass(frozen=True)
@@ -24,18 +28,22 @@ class Plant:
     highest_mw: float = math.inf
     lowest_mw: float = -math.inf
     smoothing_s: float = 0.0
-    """The time constant of a gradual approach, as with a governor or a filtered meter."""
+    """The time constant of a first-order lag, as with a governor or a filtered meter."""
 
     @property
     def late_s(self) -> float:
-        """How far the response trails the signal, for either reason."""
+        """How far the response trails the signal: the dead time plus the time constant."""
         return self.lag_s + self.smoothing_s
 
     def checked(self) -> "Plant":
-        """This plant, if a user could mean it."""
+        """Return this plant, or raise `InputError` if a parameter is out of range."""
         for holds, what, remedy in (
             (0 <= self.lag_s <= LONGEST_LAG_S, "lag", f"Give 0 to {LONGEST_LAG_S} s."),
-            (0 <= self.smoothing_s <= LONGEST_LAG_S, "smoothing", f"Give 0 to {LONGEST_LAG_S} s."),
+            (
+                0 <= self.smoothing_s <= LONGEST_LAG_S,
+                "time constant",
+                f"Give 0 to {LONGEST_LAG_S} s.",
+            ),
             (0 <= self.gain <= 10, "gain", "Give 0 to 10; 1 delivers what is asked."),
             (math.isfinite(self.offset_mw), "offset", "Give a number of MW."),
             (self.ramp_mw_per_min > 0, "ramp limit", "Give more than 0 MW/min."),
@@ -47,14 +55,14 @@ class Plant:
 
 
 def respond(plant: Plant, signal_mw: Floats) -> Floats:
-    """The response to a signal with no gaps, from a plant that starts settled on it."""
+    """Return the plant's response [MW] to a signal with no gaps, starting in steady state."""
     wanted = plant.gain * _delay(signal_mw, plant.lag_s) + plant.offset_mw
     within_limits = np.clip(wanted, plant.lowest_mw, plant.highest_mw)
     return _first_order_filter(_limit_ramp(within_limits, plant.ramp_mw_per_min), plant.smoothing_s)
 
 
 def forward_fill(values: Floats) -> Floats:
-    """Each unknown value replaced by the last known one, or by 0 before the first."""
+    """Replace each unknown value with the last known one, or with 0 before the first."""
     last = np.maximum.accumulate(np.where(known(values), np.arange(len(values)), 0))
     return np.nan_to_num(values[last])
 
@@ -90,10 +98,6 @@ def _first_order_filter(values: Floats, seconds: float) -> Floats:
     return np.asarray(moved + values[0])
 
 
-_FEWEST_PAIRS = 30
-_STEADY = 1e-9
-
-
 @dataclass(frozen=True)
 class LinearFit:
     lag_s: int
@@ -106,9 +110,9 @@ class LinearFit:
 def fit_line(
     signal_mw: Floats, response_mw: Floats, *, earliest_s: int = 0, rising: bool = False
 ) -> LinearFit | None:
-    """The best line at any lag from `earliest_s` to 300 s, in 2 s steps.
+    """Fit gain and offset at the best lag from `earliest_s` to 300 s, in 2 s steps.
 
-    With `rising`, only positive gains compete. None where either side is steady or too short.
+    With `rising`, the gain must be positive. Returns None if either series is steady or too short.
     """
     first, last = earliest_s // READING, LONGEST_LAG_S // READING
     if min(known(signal_mw).sum(), known(response_mw).sum()) < _FEWEST_PAIRS:

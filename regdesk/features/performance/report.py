@@ -22,13 +22,15 @@ from regdesk.output.table import Column, Table, number_text
 
 PARTS = ("accuracy", "delay", "precision")
 
+ALONE = "A what-if, with only this fault fixed."
+AFTER_OTHERS = "A what-if, once the other faults are fixed too. Faults mask one another."
 _ENDINGS = [f"{hour:02}:00" for hour in range(1, 25)]
 _SOURCE_LABELS = np.array([each.label for each in ScoreSource], dtype=object)
 
 
 @dataclass(frozen=True, eq=False)
 class HourGrid:
-    """Where each hour of a period stands: a column for each day, a row for each hour ending."""
+    """The hours of a period as a grid: a column for each day, a row for each hour ending."""
 
     days: list[date]
     endings: list[str]
@@ -73,12 +75,12 @@ def hours_table(result: Performance, product: Product) -> Table:
         Column.number("score", hours.score, digits=3, tip="The mean of its assigned intervals."),
         *(parts if result.has_parts else []),
         Column.integer("forfeited_minutes", hours.forfeited_minutes, "Forfeited", unit="min"),
-        Column.text("basis", _SOURCE_LABELS[hours.basis]),
+        Column.text("basis", _SOURCE_LABELS[hours.source], "Source"),
         Column.text("why", [reasons[bits] for bits in hours.quality_flags.tolist()]),
     ]
     which = "" if product == Product.BOTH else f" {product.title}"
-    title = f"Hourly{which} scores of {result.grounds.resource.name}, {result.period}"
-    notes = basis([result.grounds])
+    title = f"Hourly{which} scores of {result.settlement.resource.name}, {result.period}"
+    notes = basis([result.settlement])
     if untold := int(np.isnan(hours.mw).sum()):
         notes.append(f"Hours left out, as nothing says whether they were assigned: {untold:,}.")
     return Table(columns, title, notes).take(hours.mw > 0)
@@ -86,17 +88,17 @@ def hours_table(result: Performance, product: Product) -> Table:
 
 def summary(result: Performance, product: Product) -> str:
     hours = result.hours[product]
-    counts = np.bincount(hours.basis, minlength=len(ScoreSource))
+    counts = np.bincount(hours.source, minlength=len(ScoreSource))
     kinds = [f"{counts[each]:,} {each.label}" for each in ScoreSource if counts[each]]
     return f"Mean score {number_text(result.score[product], 3)}. Hours: {', '.join(kinds)}."
 
 
 def hour_text(hours: HourlyScores, index: int) -> str:
-    """All that is known of one hour."""
+    """Describe one hour in a sentence: its score, MW, forfeited minutes and quality flags."""
     hour = hours[index]
     start = int(hour.start)
     when = f"{clock.eastern(start):%a %Y-%m-%d}, hour ending {clock.ending_label(start, HOUR)}"
-    if hour.basis == ScoreSource.UNASSIGNED:
+    if hour.source == ScoreSource.UNASSIGNED:
         return f"{when}: not assigned."
     if not known(hour.mw):
         return f"{when}: nothing says whether it was assigned."
@@ -110,7 +112,7 @@ def hour_text(hours: HourlyScores, index: int) -> str:
 
 
 def reading_text(shown: Envelope, moment: float) -> str:
-    """The values at a moment, or their range in the bucket that holds it."""
+    """Describe the values at a moment, or their range if the chart is zoomed out."""
     raw = shown.step == READING
     index = shown.index(moment + (READING / 2 if raw else 0))
     start = shown.start + index * shown.step
@@ -120,8 +122,8 @@ def reading_text(shown: Envelope, moment: float) -> str:
         ends = (number_text(end[line], digits) for end in (low, high))
         return " to ".join(dict.fromkeys(ends))
 
-    held = known(high[TraceRow.UP]) or known(high[TraceRow.DOWN])
-    figures = [f"signal {figure(TraceRow.SIGNAL)}" if held else "no assignment"]
+    assigned = known(high[TraceRow.UP]) or known(high[TraceRow.DOWN])
+    figures = [f"signal {figure(TraceRow.SIGNAL)}" if assigned else "no assignment"]
     figures.append(f"response {figure(TraceRow.RESPONSE)}")
     if known(high[TraceRow.CHARGE]):
         figures.append(f"charge {figure(TraceRow.CHARGE, 1)}%")
@@ -149,10 +151,6 @@ def _flag_causes(bits: int) -> str:
     return " ".join(quality.EXPLANATIONS[flag].cause for flag in QualityFlag(bits))
 
 
-ALONE = "A what-if, with only this fault mended."
-AFTER_OTHERS = "A what-if, once the other faults are mended too. Faults mask one another."
-
-
 def faults_table(result: PeriodDiagnosis) -> Table:
     costs = result.faults
     columns = [
@@ -169,7 +167,7 @@ def faults_table(result: PeriodDiagnosis) -> Table:
         Column.text("seen", map(_when_seen, costs)),
         Column.text("where_to_look", [fault_words.WHERE_TO_LOOK[cost.fault] for cost in costs]),
     ]
-    notes = ["What-if: what mending each fault would have won back.", *result.notes]
+    notes = ["What-if: what fixing each fault would have recovered.", *result.notes]
     notes.append(interpretations_text(result.interpretations))
     return Table(columns, f"Faults of {result.resource.name}, {result.period}", notes)
 

@@ -28,12 +28,12 @@ from regdesk.pjm.score import Scores
 
 @dataclass(frozen=True)
 class FaultFinding:
-    """A fault, and the points that mending it would win back. Both are what-ifs."""
+    """A fault, and the points that fixing it would recover. The points are what-ifs."""
 
     fault: Fault
     words: str
     points: float
-    """With only this fault mended."""
+    """The points recovered if only this fault is fixed."""
     points_after_others: float
 
 
@@ -43,7 +43,7 @@ class Diagnosis:
     findings: tuple[FaultFinding, ...]
     """The costliest first."""
     fixed_score: float
-    """A what-if, with every finding mended."""
+    """The score if every one of the findings were fixed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +63,13 @@ class Assessment:
 
     @property
     def score(self) -> float | None:
-        """None where the data is not that of a whole test."""
+        """The test's score, or None if the data does not cover a whole test."""
         void = math.isnan(self.computed) or any(p.voids_score for p in self.problems)
         return None if void else self.computed
 
     @property
     def passed(self) -> bool | None:
-        """None where the data is too poor for a verdict."""
+        """Whether the test passed, or None if the data is too poor for a verdict."""
         return None if self.problems or self.score is None else self.scoring.passes(self.score)
 
     @property
@@ -77,8 +77,8 @@ class Assessment:
         return None if self.passed is None else self.computed - self.scoring.pass_score
 
     @property
-    def dissent(self) -> Alternative | None:
-        """The nearest reading of the rule that gives the other verdict."""
+    def opposing_interpretation(self) -> Alternative | None:
+        """The closest other interpretation of PJM's rule that gives the opposite verdict."""
         if self.passed is None:
             return None
         opposed = (a for a in self.alternatives if self.scoring.passes(a.score) != self.passed)
@@ -94,9 +94,10 @@ def assess(
     *,
     own_signal: bool = True,
 ) -> Assessment:
-    """Score 1,201 readings exactly as they are timed. `problems` are those already known.
+    """Score a test's 1,201 readings exactly as they are timed, and diagnose it.
 
-    `own_signal` says that the plant recorded the signal, so it may not be what PJM sent.
+    `problems` are those already found. `own_signal` says that the plant recorded the signal, so it
+    may differ from what PJM sent.
     """
     problems += find_problems(scoring, signal, response_mw, day)
     if own_signal and not problems:

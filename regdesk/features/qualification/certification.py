@@ -1,4 +1,4 @@
-"""Keeps the record of a resource's tests, and shows what they earn."""
+"""Keeps the record of a resource's tests, and shows the certification status that they earn."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -21,6 +21,9 @@ from regdesk.pjm.certification import (
 from regdesk.pjm.qualification import TEST_SECONDS
 from regdesk.workspace import Workspace, qualification, resources, storing
 
+_RESULTS = {True: "pass", False: "fail", None: "no score"}
+LAPSED = "does not count"
+
 
 @dataclass(frozen=True)
 class Certification:
@@ -31,23 +34,25 @@ class Certification:
 
     @property
     def earned(self) -> list[Certificate]:
-        return [each for standing in self.statuses for each in standing.certificates]
+        return [each for status in self.statuses for each in status.certificates]
 
     @property
     def unapplied(self) -> list[Certificate]:
-        """Certificates whose figures the resource's description does not hold yet."""
+        """The certificates that are not yet in the resource settings."""
         changes = self.resource.document.get("change", [])
         earned = self.earned
         return [
             certificate
             for certificate in earned
-            if not any(_change(certificate, earned).items() <= held.items() for held in changes)
+            if not any(_change(certificate, earned).items() <= change.items() for change in changes)
         ]
 
     @property
     def unsupported(self) -> list[date]:
-        """The days, since the first test, from which the description certifies MW that the record
-        does not: a pass may have been overruled or corrected after it was applied."""
+        """The dates from which the resource settings certify MW that the tests do not earn.
+
+        This happens if a pass was overruled or corrected after it was applied.
+        """
         first = min((test.day for test in self.tests), default=date.max)
         days = {
             date.fromisoformat(change["from"])
@@ -81,10 +86,6 @@ def record_test(ws: Workspace, resource: Resource, test: RecordedTest) -> Record
         return qualification.save(ws, resource, test)
 
 
-def remove_test(ws: Workspace, resource: Resource, test: RecordedTest) -> None:
-    qualification.remove(ws, resource, test)
-
-
 def apply_certificates(ws: Workspace, resource: Resource, today: date) -> None:
     """Put the certified MW and the starting historic score in the resource, as dated changes."""
     with ws.transaction():
@@ -94,7 +95,7 @@ def apply_certificates(ws: Workspace, resource: Resource, today: date) -> None:
         if not state.resource.document:
             raise InputError(
                 f"{resource.name} is known only from its data, so it cannot hold a certificate.",
-                "Describe it on the Data page first; its kind is enough.",
+                "Give its resource settings on the Data page first; its kind is enough.",
             )
         changes = [dict(change) for change in state.resource.document.get("change", [])]
         for certificate in state.unapplied:
@@ -117,33 +118,6 @@ def withdraw_certificate(ws: Workspace, resource: Resource, day: date) -> None:
             if len(change) > 1:
                 changes.append(change)
         _store(ws, resource, changes)
-
-
-def _store(ws: Workspace, resource: Resource, changes: list[Document]) -> None:
-    changed = parse_resource(resource.document | {"change": changes})
-    storing.redefine(ws, resource.id, changed, f"Certification of {changed.name}")
-
-
-def _change(certificate: Certificate, earned: list[Certificate]) -> Document:
-    change: Document = {"from": certificate.effective.isoformat()}
-    if all(test.product == Product.BOTH for test in certificate.tests):
-        change["certified_mw"] = certificate.mw
-    if certificate.product != Product.BOTH:
-        change[f"certified_mw_{certificate.product.label}"] = certificate.mw
-    # A resource has one historic score: two directions certified together start at the lower.
-    together = [c.starting_score for c in earned if c.effective == certificate.effective]
-    if scores := [score for score in together if score is not None]:
-        change["historic_score"] = round(min(scores), 6)
-    return change
-
-
-def _current(ws: Workspace, resource: Resource) -> Resource:
-    """The resource as the workspace has it now, which may be newer than the caller's."""
-    return next((r for r in resources.all_resources(ws) if r.id == resource.id), resource)
-
-
-_RESULTS = {True: "pass", False: "fail", None: "no score"}
-LAPSED = "does not count"
 
 
 def tests_table(state: Certification) -> Table:
@@ -170,20 +144,20 @@ def situations_table(day: date) -> Table:
         Column.text("needed", [still_needed(situation, day) for situation in Situation]),
         Column.text(
             "historic_score",
-            ["starts afresh" if each.restarts_history else "runs on" for each in Situation],
+            ["restarts" if each.restarts_history else "continues" for each in Situation],
         ),
         Column.text(
-            "standing", [each.rule(day).source_status for each in Situation], "Rule's standing"
+            "standing", [each.rule(day).source_status for each in Situation], "Source status"
         ),
     ]
     return Table(columns, f"Tests needed on {day}")
 
 
-def next_step(standing: CertificationStatus, today: date) -> str:
-    if standing.situation is None:
+def next_step(status: CertificationStatus, today: date) -> str:
+    if status.situation is None:
         return ""
-    needed = still_needed(standing.situation, today, len(standing.passes))
-    return f"{standing.situation.label}: still needs {needed}."
+    needed = still_needed(status.situation, today, len(status.passes))
+    return f"{status.situation.label}: still needs {needed}."
 
 
 def certificate_text(certificate: Certificate) -> str:
@@ -194,13 +168,36 @@ def certificate_text(certificate: Certificate) -> str:
 
 
 def deadline_text(test: RecordedTest, today: date) -> str:
-    """For a self-scheduled pass that has yet to be sent."""
+    """Say when the result of a self-scheduled pass is due at PJM, or that it is overdue."""
     if test.lapsed(today):
         return (
             f"The result of {test.day} was due at PJM on {test.due}, and does not count until you"
             " enter the day that it was sent."
         )
     return f"Send the result of {test.day} to PJM by {test.due}."
+
+
+def _store(ws: Workspace, resource: Resource, changes: list[Document]) -> None:
+    changed = parse_resource(resource.document | {"change": changes})
+    storing.redefine(ws, resource.id, changed, f"Certification of {changed.name}")
+
+
+def _change(certificate: Certificate, earned: list[Certificate]) -> Document:
+    change: Document = {"from": certificate.effective.isoformat()}
+    if all(test.product == Product.BOTH for test in certificate.tests):
+        change["certified_mw"] = certificate.mw
+    if certificate.product != Product.BOTH:
+        change[f"certified_mw_{certificate.product.label}"] = certificate.mw
+    # A resource has one historic score: two directions certified together start at the lower.
+    together = [c.starting_score for c in earned if c.effective == certificate.effective]
+    if scores := [score for score in together if score is not None]:
+        change["historic_score"] = round(min(scores), 6)
+    return change
+
+
+def _current(ws: Workspace, resource: Resource) -> Resource:
+    """Reload the resource, since the caller's copy may be out of date."""
+    return next((r for r in resources.all_resources(ws) if r.id == resource.id), resource)
 
 
 def _deadline(test: RecordedTest, today: date) -> str:

@@ -1,4 +1,4 @@
-"""Reasons why a test's data cannot bear a verdict, each with its cause and remedy."""
+"""Finds problems in a test's data that prevent a verdict, each with its cause and remedy."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -35,6 +35,10 @@ class ProblemCause(StrEnum):
     CLOCK = "response_leads"
 
 
+MISREAD = (ProblemCause.SIGN, ProblemCause.UNITS, ProblemCause.BASEPOINT, ProblemCause.SIGNAL_SCALE)
+"""The causes that come from reading a column with the wrong sign, unit or basepoint."""
+
+
 @dataclass(frozen=True)
 class TestProblem:
     cause: ProblemCause
@@ -42,19 +46,14 @@ class TestProblem:
 
     @property
     def voids_score(self) -> bool:
-        """The figure computed is not that of a whole test, and may flatter the plant."""
-        return self.cause not in (
-            ProblemCause.SIGN,
-            ProblemCause.UNITS,
-            ProblemCause.BASEPOINT,
-            ProblemCause.SIGNAL_SCALE,
-        )
+        """Whether the computed score is not that of a whole test, and so may be too high."""
+        return self.cause not in MISREAD
 
 
 def find_problems(
     scoring: TestScoring, signal: Floats, response_mw: Floats, day: date
 ) -> tuple[TestProblem, ...]:
-    """Any one of these withholds the verdict."""
+    """Return the problems with a test's data. With any of them, there is no verdict."""
     of_signal = [*_signal_problems(scoring, signal)]
     return (
         *_coverage_problems(scoring, signal, response_mw, day),
@@ -102,7 +101,7 @@ def _coverage_problems(
 
 
 def _gaps_could_decide(scoring: TestScoring, signal: Floats, response_mw: Floats) -> bool:
-    """Whether the verdict turns on the plant having followed, idled or gone the wrong way."""
+    """Whether the verdict depends on what the plant did during the gaps."""
     missing, whole = np.isnan(signal + response_mw), forward_fill(signal)
     guesses = (np.where(missing, share * whole * scoring.mw, response_mw) for share in (1, 0, -1))
     scores = [scoring.score(signal, response_mw), *(scoring.score(whole, mw) for mw in guesses)]

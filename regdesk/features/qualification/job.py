@@ -1,4 +1,4 @@
-"""Places a test in its export, and assesses it."""
+"""Scores a qualification test from its files: finds its 40 minutes, then assesses them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -32,92 +32,13 @@ from regdesk.pjm.qualification import TEST_READINGS, TEST_SECONDS, ScoringMethod
 from regdesk.readers.mapping import Mapping
 from regdesk.workspace.mappings import SavedMapping
 
-_NEAR_S = 30
-
-
-def _window_problems(found: TestStarts, given: int | None) -> Iterator[TestProblem]:
-    if not found.sure:
-        if given is None:
-            yield TestProblem(
-                ProblemCause.WINDOW,
-                "The signal does not show where the test starts, so this window is only a guess."
-                " Give the start time, or PJM's test wave as the signal file.",
-            )
-    elif given is not None:
-        nearest = min(found.starts, key=lambda start: abs(start - given))
-        if _NEAR_S < abs(nearest - given) < TEST_SECONDS:
-            yield TestProblem(
-                ProblemCause.WINDOW,
-                f"The signal shows a test from {clock.eastern(nearest):%H:%M:%S}. This window is"
-                f" {duration_text(abs(nearest - given))} off, so it leaves part of the test out.",
-            )
-
-
-def _arrival_problems(arrival_s: int | None, start: int) -> Iterator[TestProblem]:
-    """`arrival_s` is how long after the signal file's signal the export's own comes."""
-    if arrival_s is not None and arrival_s < 0:
-        yield TestProblem(
-            ProblemCause.CLOCK,
-            f"The export's own signal comes {-arrival_s} s before that of the signal file, so the"
-            " start is too late or the clocks differ, and that hides lag. By the export's clock,"
-            f" the test began at {clock.eastern(start + arrival_s):%H:%M:%S} or earlier.",
-        )
-
-
-def _basepoint_problems(
-    signal_mw: Floats, basepoint_mw: Floats | float, product: Product
-) -> Iterator[TestProblem]:
-    line = fit_line(signal_mw, np.broadcast_to(basepoint_mw, signal_mw.shape), rising=True)
-    if line and line.gain > 0.4 and line.correlation > (0.95 if product == Product.BOTH else 0.8):
-        yield TestProblem(
-            ProblemCause.BASEPOINT,
-            "The basepoint column moves with the signal, so it is a set point with the regulation"
-            " already in it. Choose another column, or give a constant basepoint.",
-        )
-
-
-def _start_notes(export: TestExport, result: Assessment, arrival_s: int | None) -> Iterator[str]:
-    """For a signal from a separate file."""
-    if arrival_s is not None:
-        if arrival_s > READING:
-            yield f"The export's own signal comes {arrival_s} s after that of the signal file."
-        return
-    if export.has(Channel.SIGNAL):
-        yield "The export's own signal is not that of the signal file. Check the file and start."
-    traces = (result.scoring, result.signal, result.response_mw)
-    if result.passed and (seconds := earlier_start_that_fails(*traces)):
-        yield f"Check the start: if the signal began {seconds} s earlier, this is a fail."
-
-
-def _export_notes(
-    export: TestExport, found: TestStarts, start: int, result: Assessment
-) -> Iterator[str]:
-    scoring = result.scoring
-    if found.sure and len(found.starts) > 1:
-        times = ", ".join(f"{clock.eastern(start):%H:%M:%S}" for start in found.starts)
-        yield f"The recording holds {len(found.starts)} tests, starting at {times}."
-    if scoring.method != ScoringMethod.on(clock.day_of(start)):
-        yield f"What-if: PJM does not use the {scoring.method} score on this day."
-    if scoring.product != Product.BOTH:
-        yield "One direction is scored alone, which counts only under the RegUp/RegDn rules."
-    share = float(result.parts.data_share[0])
-    if share < 1 and not result.problems:
-        yield f"Gaps hide {1 - share:.1%} of the samples, too few to turn the verdict."
-    assigned = export.grid(Channel.ASSIGNED, start)
-    held = float(np.median(assigned[assigned > 0])) if (assigned > 0).any() else scoring.mw
-    if abs(held - scoring.mw) > 0.05:
-        yield f"The export's assigned MW is {held:g}, not the {scoring.mw:g} scored here."
-    miss = result.response_mw - result.signal * scoring.mw
-    if known(miss).any() and np.nanmax(np.abs(miss)) < 1e-3 * scoring.mw:
-        yield "The response copies the signal exactly. Check that it is the meter, not a set point."
-
-
 _LONGEST_SEARCH_S = 3 * clock.DAY
+_NEAR_S = 30
 
 
 @dataclass(frozen=True)
 class TestSetup:
-    """What the user says about a test. None leaves it to the export."""
+    """What the user says about a test. Whatever is None is taken from the export."""
 
     mw: float | None = None
     start: int | None = None
@@ -125,7 +46,7 @@ class TestSetup:
     product: Product = Product.BOTH
     basepoint_mw: float | None = None
     time_of_day: time | None = None
-    """The start, where the user leaves its day to the export."""
+    """The start, if the user gave only a time of day. The export then supplies the date."""
 
     def starting(self, typed: int | time | None) -> "TestSetup":
         if isinstance(typed, time):
@@ -142,7 +63,7 @@ class ScoredTest:
     placed: str
     """How the start was chosen."""
     found: tuple[int, ...]
-    """Where the signal shows a test to start."""
+    """The start of each test that the signal shows."""
     context: tuple[Floats, Floats] | None
     """Times and signal of a longer recording. None where the window has nowhere to move."""
     assessment: Assessment
@@ -154,7 +75,7 @@ class ScoredTest:
 
     @property
     def what_if(self) -> bool:
-        """It is scored by the method that PJM does not use on its day."""
+        """Whether it was scored by a method that PJM does not use on that day."""
         return self.assessment.scoring.method != ScoringMethod.on(self.day)
 
     @property
@@ -171,7 +92,7 @@ def score_files(
     interpretations: Interpretations | None = None,
     saved: Sequence[SavedMapping] = (),
 ) -> ScoredTest:
-    """`mapping` says how to read the export, on top of any of `saved` that has its header."""
+    """Score the test in an export. `mapping` overrides any `saved` mapping for its header."""
     export = read_export(path, mapping, setup.start, saved)
     if setup.time_of_day is not None:
         setup = setup.starting(start_within(setup.time_of_day, *export.span))
@@ -185,8 +106,10 @@ def _score_export(
     interpretations: Interpretations,
     wave: TestExport | None = None,
 ) -> ScoredTest:
-    """`wave` is a separate signal. One without times starts at `setup.start`; if that is not
-    given, it is looked for in the export's own signal."""
+    """Score a test. `wave` is the signal from a separate file, if there is one.
+
+    A wave without times starts at `setup.start`, or else is looked for in the export's own signal.
+    """
     source, waves = _signal_source(export, wave, setup.start)
     first, count = _search_range(source, export, setup.start)
     recorded = source.signal(first, count, _tested_mw(export, setup, first, count))
@@ -232,7 +155,7 @@ def _score_export(
 def _signal_source(
     export: TestExport, wave: TestExport | None, start: int | None
 ) -> tuple[TestExport, list[Floats]]:
-    """Where the signal comes from, and the waves to look for in it."""
+    """Return the file that supplies the signal, and the known waves to look for in it."""
     waves = [practice_wave()]
     if wave is None and not export.has(Channel.SIGNAL):
         raise MissingTestInput(
@@ -254,7 +177,7 @@ def _signal_source(
 
 
 def _search_range(source: TestExport, export: TestExport, start: int | None) -> tuple[int, int]:
-    """The first moment and the number of readings in which to look for the test."""
+    """Return the first moment, and the number of readings, in which to look for the test."""
     first, last = source.span
     if source is not export and source.timed:
         first, last = max(first, export.span[0]), min(last, export.span[1])
@@ -278,7 +201,7 @@ def _search_range(source: TestExport, export: TestExport, start: int | None) -> 
 def _tested_mw(
     export: TestExport, setup: TestSetup, start: int, count: int = TEST_READINGS
 ) -> float:
-    """Never taken from the response, which would hide a plant that falls short."""
+    """Return the MW tested. It never comes from the response, which could hide a shortfall."""
     if setup.mw is not None:
         if not 0 < setup.mw < 1e5:
             raise InputError(f"The test's MW is {setup.mw:g}.", "Give a number above 0.")
@@ -296,3 +219,80 @@ def _basepoint(export: TestExport, setup: TestSetup, start: int) -> Floats | flo
             raise InputError(f"The basepoint is {setup.basepoint_mw:g}.", "Give a number of MW.")
         return setup.basepoint_mw * export.output_sign
     return export.grid(Channel.BASEPOINT, start) if export.has(Channel.BASEPOINT) else 0.0
+
+
+def _window_problems(found: TestStarts, given: int | None) -> Iterator[TestProblem]:
+    if not found.sure:
+        if given is None:
+            yield TestProblem(
+                ProblemCause.WINDOW,
+                "The signal does not show where the test starts, so this window is only a guess."
+                " Give the start time, or PJM's test wave as the signal file.",
+            )
+    elif given is not None:
+        nearest = min(found.starts, key=lambda start: abs(start - given))
+        if _NEAR_S < abs(nearest - given) < TEST_SECONDS:
+            yield TestProblem(
+                ProblemCause.WINDOW,
+                f"The signal shows a test from {clock.eastern(nearest):%H:%M:%S}. This window is"
+                f" {duration_text(abs(nearest - given))} off, so it leaves part of the test out.",
+            )
+
+
+def _arrival_problems(arrival_s: int | None, start: int) -> Iterator[TestProblem]:
+    """`arrival_s` is how long after the signal file's signal the export's own comes."""
+    if arrival_s is not None and arrival_s < 0:
+        yield TestProblem(
+            ProblemCause.CLOCK,
+            f"The export's own signal comes {-arrival_s} s before that of the signal file, so the"
+            " start is too late or the clocks differ, and that hides lag. By the export's clock,"
+            f" the test began at {clock.eastern(start + arrival_s):%H:%M:%S} or earlier.",
+        )
+
+
+def _basepoint_problems(
+    signal_mw: Floats, basepoint_mw: Floats | float, product: Product
+) -> Iterator[TestProblem]:
+    line = fit_line(signal_mw, np.broadcast_to(basepoint_mw, signal_mw.shape), rising=True)
+    if line and line.gain > 0.4 and line.correlation > (0.95 if product == Product.BOTH else 0.8):
+        yield TestProblem(
+            ProblemCause.BASEPOINT,
+            "The basepoint column moves with the signal, so it is a set point with the regulation"
+            " already in it. Choose another column, or give a constant basepoint.",
+        )
+
+
+def _start_notes(export: TestExport, result: Assessment, arrival_s: int | None) -> Iterator[str]:
+    """Yield notes on the start time, for a test whose signal came from a separate file."""
+    if arrival_s is not None:
+        if arrival_s > READING:
+            yield f"The export's own signal comes {arrival_s} s after that of the signal file."
+        return
+    if export.has(Channel.SIGNAL):
+        yield "The export's own signal is not that of the signal file. Check the file and start."
+    traces = (result.scoring, result.signal, result.response_mw)
+    if result.passed and (seconds := earlier_start_that_fails(*traces)):
+        yield f"Check the start: if the signal began {seconds} s earlier, this is a fail."
+
+
+def _export_notes(
+    export: TestExport, found: TestStarts, start: int, result: Assessment
+) -> Iterator[str]:
+    scoring = result.scoring
+    if found.sure and len(found.starts) > 1:
+        times = ", ".join(f"{clock.eastern(start):%H:%M:%S}" for start in found.starts)
+        yield f"The recording holds {len(found.starts)} tests, starting at {times}."
+    if scoring.method != ScoringMethod.on(clock.day_of(start)):
+        yield f"What-if: PJM does not use the {scoring.method} score on this day."
+    if scoring.product != Product.BOTH:
+        yield "One direction is scored alone, which counts only under the RegUp/RegDn rules."
+    share = float(result.parts.data_share[0])
+    if share < 1 and not result.problems:
+        yield f"Gaps hide {1 - share:.1%} of the samples, too few to turn the verdict."
+    assigned = export.grid(Channel.ASSIGNED, start)
+    assigned_mw = float(np.median(assigned[assigned > 0])) if (assigned > 0).any() else scoring.mw
+    if abs(assigned_mw - scoring.mw) > 0.05:
+        yield f"The export's assigned MW is {assigned_mw:g}, not the {scoring.mw:g} scored here."
+    miss = result.response_mw - result.signal * scoring.mw
+    if known(miss).any() and np.nanmax(np.abs(miss)) < 1e-3 * scoring.mw:
+        yield "The response copies the signal exactly. Check that it is the meter, not a set point."

@@ -1,4 +1,4 @@
-"""regdesk's own wave to practise on."""
+"""A 40-minute signal for rehearsing a test. It is regdesk's own, not PJM's test wave."""
 
 from functools import cache
 

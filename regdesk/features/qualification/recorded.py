@@ -1,4 +1,4 @@
-"""A test's export or a separate signal, read without a workspace."""
+"""Reads a test's export, or a separate signal file, without importing it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ from regdesk.workspace.mappings import SavedMapping
 
 _LARGEST_FILE_MB = 200
 _ANY_DAY = "2020-01-15"
-"""Stands in for the date of a file that has none, until the user gives its start."""
+"""A placeholder date for a file that has none, until the user gives its start."""
 
 
 class MissingTestInput(InputError):
@@ -37,9 +37,9 @@ class MissingTestInput(InputError):
 class TestExport:
     file_name: str
     channels: dict[Channel, Telemetry]
-    """Whichever signal the file has stands under `Channel.SIGNAL`."""
+    """The file's signal, whichever kind it is, is under `Channel.SIGNAL`."""
     timed: bool = True
-    """False if its rows only count from its start."""
+    """False if the file has no clock times, only a count from its first row."""
     simulated: bool = False
     notes: tuple[str, ...] = ()
 
@@ -58,7 +58,7 @@ class TestExport:
         return channel in self.channels
 
     def grid(self, channel: Channel, start: int, count: int = TEST_READINGS + 1) -> Floats:
-        """Every 2 s from `start`."""
+        """Return a channel's value at every 2 s from `start`, or unknowns if it is absent."""
         if (series := self.channels.get(channel)) is None:
             return unknown(count)
         until_ms = (self.span[1] + READING) * 1000
@@ -66,7 +66,7 @@ class TestExport:
         return on_grid(series.times_ms, series.values, start, count, treatment, until_ms).values
 
     def signal(self, start: int, count: int, mw: float) -> Floats:
-        """Normalised, even if it was recorded in MW."""
+        """Return the signal from -1 to 1, even if it was recorded in MW."""
         in_mw = self.channels[Channel.SIGNAL].series.treatment.signal_in_mw
         return self.grid(Channel.SIGNAL, start, count) / (mw if in_mw else 1)
 
@@ -82,7 +82,7 @@ def read_export(
     start: int | None = None,
     saved: Sequence[SavedMapping] = (),
 ) -> TestExport:
-    """`start` dates a file that has no dates."""
+    """Read a file that has the plant's output. `start` is used if it has no dates."""
     export = _read(path, mapping or Mapping(), start, saved)
     if not export.has(Channel.OUTPUT):
         raise Ambiguous(
@@ -102,11 +102,11 @@ def read_export(
 def read_wave(
     path: Path, near: int | None = None, saved: Sequence[SavedMapping] = ()
 ) -> TestExport:
-    """A file with the signal. `near` gives the day of one that has only times of day."""
+    """Read a file that has the signal. `near` supplies the date if it has only times."""
     remedy = "Head its column signal, or give just two columns: a count and the signal."
     try:
         wave = _read(path, Mapping(), near, saved)
-    except Ambiguous as question:  # the options and the dialog that settle one are the export's
+    except Ambiguous as question:  # the user's choices apply to the export, not to this file
         raise InputError(question.cause, remedy, file=path.name) from question
     if not wave.has(Channel.SIGNAL):
         raise InputError("The signal file has no signal column.", remedy, file=wave.file_name)
@@ -114,7 +114,7 @@ def read_wave(
 
 
 def is_only_signal(path: Path) -> bool:
-    """Whether a dropped file is a wave. An export may have its output under an unknown tag."""
+    """Whether a file has only a signal, and no unrecognised column that may be an output."""
     try:
         if _read(path, Mapping(), 0, ()).has(Channel.OUTPUT):
             return False
@@ -172,7 +172,7 @@ def _read(
 
 
 def _part(path: Path, choices: Mapping) -> ImportPart:
-    """Of a workbook's sheets, the chosen one, or else the first."""
+    """Return the file's table. In a workbook, that is the chosen sheet or else the first."""
     parts = find_parts([path])
     wanted = (choices.sheet or "").casefold()
     named = (p for p in parts if p.table and (p.table.grid.sheet or "").casefold() == wanted)

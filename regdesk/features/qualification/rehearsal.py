@@ -1,4 +1,4 @@
-"""Rehearses a test: runs a test signal through a described plant. Every figure is a what-if."""
+"""Rehearses a test by running a test signal through a model plant. Every figure is a what-if."""
 
 import math
 from dataclasses import dataclass, replace
@@ -39,7 +39,7 @@ class Battery:
             (0 < self.efficiency <= 1, "efficiency", "Give more than 0%, up to 100%."),
         ):
             if not holds:
-                raise InputError(f"The store's {what} is out of range.", remedy)
+                raise InputError(f"The battery's {what} is out of range.", remedy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +49,16 @@ class Rehearsal:
     response_mw: Floats
     score: float
     swing_mwh: float
-    """From the lowest to the highest stored energy that the test needs, with no energy limit."""
+    """The energy that the test needs, from the lowest to the highest state of charge."""
     charge: Floats | None
-    """The share of the store that is full after each reading."""
+    """The battery's state of charge, from 0 to 1, after each reading."""
     limited_seconds: int
-    """For how long the store was too full or too empty to follow."""
+    """For how long the battery was too full or too empty to follow."""
     largest_mw: float | None
-    """To 0.1 MW. None if no MW passes; infinite if nothing described limits it."""
+    """The largest MW that passes, to 0.1 MW. None if none does; infinite if all do."""
     reach_mw: float
     """The MW beyond which the plant's output limits cut the signal short."""
+    wave_name: str = ""
 
     @property
     def passes(self) -> bool:
@@ -65,19 +66,19 @@ class Rehearsal:
 
 
 def rehearse(
-    scoring: TestScoring, signal: Floats, plant: Plant, storage: Battery | None = None
+    scoring: TestScoring, signal: Floats, plant: Plant, battery: Battery | None = None
 ) -> Rehearsal:
-    """`signal` is normalised, with no gaps. The plant's limits stay as they are when MW varies."""
+    """Simulate a test on a signal from -1 to 1 with no gaps. Limits do not scale with MW."""
     asked = product_half(signal, scoring.product)
 
     def passes_at(tenths: int) -> bool:
         trial = replace(scoring, mw=tenths / 10)
-        response, _ = _within_battery(respond(plant, asked * trial.mw), storage)
+        response, _ = _within_battery(respond(plant, asked * trial.mw), battery)
         return trial.passes(trial.score(signal, response))
 
     free = respond(plant.checked(), asked * scoring.mw)
-    response, charge = _within_battery(free, storage)
-    efficiency = storage.efficiency if storage else 1.0
+    response, charge = _within_battery(free, battery)
+    efficiency = battery.efficiency if battery else 1.0
     drawn = np.cumsum(np.where(free > 0, free, free * efficiency)[:TEST_READINGS]) * _HOURS
     # An offset hurts a small MW most, so passing need not start at the smallest.
     tried = {round(tenths) for tenths in np.geomspace(1, LARGEST_TRIED_MW * 10, 60)}
@@ -103,40 +104,19 @@ def rehearse(
     )
 
 
-def _within_battery(response_mw: Floats, storage: Battery | None) -> tuple[Floats, Floats | None]:
-    """The response as far as the stored energy allows, and the charge that it leaves."""
-    if storage is None:
-        return response_mw, None
-    stored = storage.energy_mwh * storage.starting_charge
-    given, charge = [], []
-    for wanted in response_mw.tolist():
-        room = (storage.energy_mwh - stored) / storage.efficiency
-        mw = min(max(wanted, -room / _HOURS), stored / _HOURS)
-        stored -= mw * _HOURS * (1 if mw > 0 else storage.efficiency)
-        given.append(mw)
-        charge.append(stored / storage.energy_mwh)
-    return np.array(given), np.array(charge)
-
-
-@dataclass(frozen=True, eq=False)
-class Rehearsed:
-    wave_name: str
-    rehearsal: Rehearsal
-
-
 def rehearse_test(
     plant: Plant,
-    storage: Battery | None,
+    battery: Battery | None,
     setup: TestSetup,
     interpretations: Interpretations,
     day: date,
     wave: TestExport | ScoredTest | None = None,
-) -> Rehearsed:
-    """Under the rules of `day`, unless `setup` names a method. A scored test lends its signal."""
+) -> Rehearsal:
+    """Rehearse under the rules of `day`, on a file's or a test's signal or the practice wave."""
     if setup.mw is None or not 0 < setup.mw < 1e5:
         raise MissingTestInput("mw", "A rehearsal needs the MW to test.", "Give a number above 0.")
-    method, bar = setup.method or ScoringMethod.on(day), rules.value("test_pass_score", day)
-    scoring = TestScoring(setup.mw, method, setup.product, interpretations, bar)
+    method, pass_score = setup.method or ScoringMethod.on(day), rules.value("test_pass_score", day)
+    scoring = TestScoring(setup.mw, method, setup.product, interpretations, pass_score)
     if wave is None:
         name, signal = PRACTICE_WAVE, practice_wave()
     elif isinstance(wave, ScoredTest):
@@ -144,7 +124,22 @@ def rehearse_test(
         signal = _validate_signal(wave.assessment.signal, scoring, day, wave.export.file_name)
     else:
         name, signal = wave.file_name, _test_signal_in(wave, scoring, day)
-    return Rehearsed(name, rehearse(scoring, signal, plant, storage))
+    return replace(rehearse(scoring, signal, plant, battery), wave_name=name)
+
+
+def _within_battery(response_mw: Floats, battery: Battery | None) -> tuple[Floats, Floats | None]:
+    """Limit the response to the stored energy, and also return the state of charge."""
+    if battery is None:
+        return response_mw, None
+    stored = battery.energy_mwh * battery.starting_charge
+    given, charge = [], []
+    for wanted in response_mw.tolist():
+        room = (battery.energy_mwh - stored) / battery.efficiency
+        mw = min(max(wanted, -room / _HOURS), stored / _HOURS)
+        stored -= mw * _HOURS * (1 if mw > 0 else battery.efficiency)
+        given.append(mw)
+        charge.append(stored / battery.energy_mwh)
+    return np.array(given), np.array(charge)
 
 
 def _test_signal_in(wave: TestExport, scoring: TestScoring, day: date) -> Floats:

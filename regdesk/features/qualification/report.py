@@ -10,7 +10,7 @@ from regdesk.features.performance.report import AFTER_OTHERS, ALONE
 from regdesk.features.qualification.assessment import Assessment
 from regdesk.features.qualification.checks import ProblemCause
 from regdesk.features.qualification.job import ScoredTest
-from regdesk.features.qualification.rehearsal import Rehearsed
+from regdesk.features.qualification.rehearsal import Rehearsal
 from regdesk.model.products import Product
 from regdesk.model.settings import SETTINGS
 from regdesk.output.pdf import ChartLine, Document
@@ -19,11 +19,16 @@ from regdesk.pjm.qualification import ScoringMethod, score_text
 from regdesk.pjm.samples import product_half
 
 DIRECTIONS = {Product.BOTH: "Both directions", Product.UP: "RegUp", Product.DOWN: "RegDn"}
-OUR_SCORE_ONLY = "This is regdesk's reading of the rules, not PJM's engine. PJM's score is final."
+OUR_SCORE_ONLY = "This is regdesk's interpretation of the rules. PJM's own score is final."
+
+
+_HOW_TO_READ = "Faults mask one another, so each is priced alone and after the others are fixed."
 
 
 def verdict(test: ScoredTest) -> str:
-    return short_verdict(test) + (", as we read the rule" if test.assessment.dissent else "")
+    return short_verdict(test) + (
+        ", on our interpretation" if test.assessment.opposing_interpretation else ""
+    )
 
 
 def short_verdict(test: ScoredTest) -> str:
@@ -43,7 +48,7 @@ def shown_score(result: Assessment) -> str:
 def margin_text(result: Assessment) -> str:
     if result.margin is None:
         unplaced = any(problem.cause == ProblemCause.WINDOW for problem in result.problems)
-        return "the start is in doubt" if unplaced else "the data is too poor for one"
+        return "the start is uncertain" if unplaced else "the data is too poor for one"
     size = f"{abs(result.margin):.3f}" if abs(result.margin) >= 0.0005 else "less than 0.001"
     return f"{size} {'above' if result.passed else 'below'} the {result.scoring.pass_score} needed"
 
@@ -57,12 +62,12 @@ def interpretations_range(result: Assessment) -> str:
 
 
 def cautions(result: Assessment) -> list[str]:
-    """Why there is no verdict, or why it may not be PJM's."""
-    if other := result.dissent:
+    """Return sentences on why there is no verdict, or why PJM's verdict may differ."""
+    if other := result.opposing_interpretation:
         return [
-            "The verdict depends on how PJM's rule is read. It is"
+            "The verdict depends on how PJM's rule is interpreted. It is"
             f" {score_text(other.score, result.scoring.pass_score)},"
-            f" a {'fail' if result.passed else 'pass'}, on another reading:"
+            f" a {'fail' if result.passed else 'pass'}, on another interpretation:"
             f" {_interpretations_words(other.changed)}."
         ]
     return [problem.message for problem in result.problems]
@@ -90,12 +95,12 @@ def parts_text(result: Assessment) -> str:
 
 
 def fixes_text(result: Assessment) -> str:
-    """The sentence above the table of faults."""
+    """Return the sentence that introduces the table of faults."""
     if result.diagnosis is None:
         return "There is no diagnosis without a verdict."
     if result.diagnosis.findings:
         fixed = score_text(result.diagnosis.fixed_score, result.scoring.pass_score)
-        return f"What-if: with these faults mended, the score would be {fixed}."
+        return f"What-if: with these faults fixed, the score would be {fixed}."
     if result.diagnosis.examination.plant is None:
         return (
             "The response does not follow the signal, so no fault can be fitted. Check the columns."
@@ -104,7 +109,7 @@ def fixes_text(result: Assessment) -> str:
 
 
 def other_score_text(test: ScoredTest) -> str:
-    """The score by the other method, of which just one is PJM's on the day."""
+    """Return the score by the other method, marked as the one that counts or a what-if."""
     score = score_text(test.assessment.other_method_score, test.assessment.scoring.pass_score)
     return f"{score} ({'this counts' if test.what_if else 'what-if'})"
 
@@ -118,7 +123,7 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
     pairs = [
         ("Verdict", f"{verdict(test)}: {margin_text(result)}"),
         (f"{scoring.method.capitalize()} score", shown_score(result)),
-        ("Working", parts_text(result)),
+        ("Calculation", parts_text(result)),
         ("Tested", f"{scoring.mw:g} MW, {DIRECTIONS[scoring.product].replace('Both', 'both')}"),
         ("Start", f"{start_text(test)} ({test.placed})"),
         (
@@ -132,7 +137,7 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
         ),
     ]
     if result.passed is not None:
-        pairs.append(("Range of readings", interpretations_range(result)))
+        pairs.append(("Range of interpretations", interpretations_range(result)))
         pairs.append((f"As a {scoring.method.other} score", other_score_text(test)))
     if result.line and result.passed is not None:
         line = result.line
@@ -142,7 +147,7 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
 
 
 def _skew_text(result: Assessment) -> str:
-    """Why the line's figures may not be those in the table of faults."""
+    """Say why the straight-line fit may disagree with the table of faults."""
     found = {finding.fault for finding in result.diagnosis.findings} if result.diagnosis else set()
     if found & {Fault.RAMP, Fault.SATURATION}:
         return " (skewed by the plant's limits)"
@@ -154,7 +159,7 @@ def findings_table(result: Assessment) -> Table:
     alone, after = [f.points for f in found], [f.points_after_others for f in found]
     columns = [
         Column.text("fault", [finding.words for finding in found]),
-        Column.number("points", alone, "Wins back", 3, signed=True, tip=ALONE),
+        Column.number("points", alone, "Recovers", 3, signed=True, tip=ALONE),
         Column.number(
             "points_after_others", after, "After the others", 3, signed=True, tip=AFTER_OTHERS
         ),
@@ -165,20 +170,19 @@ def findings_table(result: Assessment) -> Table:
     return Table(columns, "Faults", [fixes_text(result)])
 
 
-def rehearsal_table(rehearsed: Rehearsed) -> Table:
-    """The response's key is not one that a test is read by, so it cannot be scored as measured."""
-    run = rehearsed.rehearsal
+def rehearsal_table(run: Rehearsal) -> Table:
+    """List the simulated readings, under a key that keeps them from being scored as measured."""
     columns = [
         Column.integer("seconds", range(0, len(run.signal) * clock.READING, clock.READING)),
         Column.number("signal", run.signal, digits=5),
         Column.number("simulated", run.response_mw, "Simulated", 3),
     ]
-    note = f"A simulation at {run.scoring.mw:g} MW on {rehearsed.wave_name}. The response is in MW."
+    note = f"A simulation at {run.scoring.mw:g} MW on {run.wave_name}. The response is in MW."
     return Table(columns, "Rehearsal", [note])
 
 
 def figures(test: ScoredTest) -> dict[str, Any]:
-    """For programs. What is unknown is None."""
+    """Return the fields of `score-test --format json`. An unknown value is None."""
     result, scoring, line = test.assessment, test.assessment.scoring, test.assessment.line
     parts = {
         name: None if result.score is None else getattr(result.parts, name)[0]
@@ -193,7 +197,9 @@ def figures(test: ScoredTest) -> dict[str, Any]:
         "offset_mw": line and line.offset_mw,
         "margin": result.margin,
         "what_if": test.what_if,
-        "depends_on_reading": None if result.passed is None else result.dissent is not None,
+        "depends_on_reading": None
+        if result.passed is None
+        else result.opposing_interpretation is not None,
         "method": scoring.method.value,
         "product": scoring.product.label,
         "mw": scoring.mw,
@@ -213,9 +219,6 @@ def figures(test: ScoredTest) -> dict[str, Any]:
         "problems": [{"cause": p.cause.value, "message": p.message} for p in result.problems],
         "notes": list(test.notes),
     }
-
-
-_HOW_TO_READ = "Faults mask one another, so each is priced alone and after the others are mended."
 
 
 def report(test: ScoredTest, resource_name: str = "") -> Document:

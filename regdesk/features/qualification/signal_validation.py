@@ -1,4 +1,4 @@
-"""Faults of a recording that make a plant look better than it was."""
+"""Finds defects in a recorded signal that would make a plant score better than it should."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,7 +25,7 @@ _EARLIER_S = 60
 def recorded_signal_problems(
     scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
-    """For a signal from the plant's own historian, which may not be what PJM sent."""
+    """Check a signal from the plant's own historian, which may differ from what PJM sent."""
     yield from _frozen_signal_problems(scoring, signal)
     if scoring.passes(scoring.score(signal, response_mw)):
         yield from _stepped_signal_problems(scoring, signal, response_mw)
@@ -33,7 +33,7 @@ def recorded_signal_problems(
 
 
 def arrival_s(signal: Floats, recorded: Floats) -> int | None:
-    """How long after `signal` the plant's own copy of it comes. None if it is no copy."""
+    """Return the delay [s] of the plant's copy of `signal`, or None if it is not a copy."""
     line = fit_line(signal, recorded, earliest_s=-LONGEST_LAG_S)
     return line.lag_s if line and line.correlation > 0.95 else None
 
@@ -41,7 +41,7 @@ def arrival_s(signal: Floats, recorded: Floats) -> int | None:
 def earlier_start_that_fails(
     scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> int | None:
-    """The fewest seconds by which a start must be too late for a pass to be a fail."""
+    """Return the smallest error in the start time [s] that would turn a pass into a fail."""
     for readings in range(1, _EARLIER_S // READING + 1):
         later = np.append(unknown(readings), response_mw[:-readings])
         if not scoring.passes(scoring.score(signal, later)):
@@ -50,7 +50,7 @@ def earlier_start_that_fails(
 
 
 def _frozen_signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[TestProblem]:
-    """A wave may stay for longer at full raise or lower, and a one-way wave at zero."""
+    """Report a long hold. Full raise or lower may last longer, as may a one-way zero."""
     holds = [(a, b) for a, b in runs(np.diff(signal) == 0) if (b - a) * READING >= _HOLD_S]
     for first, stop in holds:
         size = abs(signal[first])
@@ -68,7 +68,7 @@ def _frozen_signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[Te
         if not _among_holds(holds, first, len(signal)):
             yield TestProblem(
                 ProblemCause.FROZEN_SIGNAL,
-                f"The signal stands at {signal[first]:z.2f} for"
+                f"The signal stays at {signal[first]:z.2f} for"
                 f" {duration_text((stop - first) * READING)}, starting"
                 f" {duration_text(first * READING)} into the test. If it froze on its way to the"
                 " plant, PJM scores against the one that went on. Give PJM's wave as the signal"
@@ -93,7 +93,7 @@ def _only_side(signal: Floats) -> tuple[str, str] | None:
 def _stepped_signal_problems(
     scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
-    """A value that is held until the next update is late, and so hides the plant's lag."""
+    """Report a slowly updated signal, whose own delay hides the plant's lag."""
     if (every := readings_per_step(signal)) * READING <= SAMPLE:
         return
     score = scoring.score(_interpolate_steps(signal), _interpolate_steps(response_mw))
@@ -110,7 +110,7 @@ def _stepped_signal_problems(
 def _weak_signal_problems(
     scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
-    """The MW tested is in the score's denominator, whether or not the signal asked for it."""
+    """Report a pass that only comes from a signal that never asks for the full MW."""
     reach = float(np.nanmax(np.abs(product_half(signal, scoring.product))))
     if not 0 < reach < _FULL:
         return
@@ -125,7 +125,7 @@ def _weak_signal_problems(
 
 
 def _interpolate_steps(values: Floats) -> Floats:
-    """Each step spread over the readings since the update before it."""
+    """Replace each step with a straight line from the update before it."""
     every, steps = readings_per_step(values), change_indexes(values)
     corners = np.unique(np.r_[0, steps, (steps - every).clip(0), len(values) - 1])
     corners = corners[known(values[corners])]

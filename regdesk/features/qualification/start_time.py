@@ -1,6 +1,7 @@
-"""Finds a test's 40 minutes in a longer recording, or reads the start that a user typed.
+"""Works out when a test starts, from the recorded signal or from what the user typed.
 
-Nothing here sees the response: choosing the window by how well the plant did would flatter it.
+Nothing here sees the response, since choosing the start that suits the plant best would inflate its
+score.
 """
 
 from collections.abc import Sequence
@@ -20,8 +21,16 @@ _TIME_FORMS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
 _US_FORMS = tuple(f"%m/%d/%Y {form}" for form in _TIME_FORMS)
 
 
+_SLACK = 15
+"""Readings by which a stretch may differ from 40 minutes and still be taken for the test."""
+_PEGGED = 0.97
+_PAUSE = 15
+"""Readings at zero that make a pause, which a live signal does not have."""
+_FEWEST_STEPS = 25
+
+
 def parse_start(text: str) -> int:
-    """Eastern time, unless it ends in an offset or in `Z`."""
+    """Parse a date and time, which is Eastern unless it ends in an offset or in `Z`."""
     typed = _parse_datetime(" ".join(text.split()))
     if typed is None or not date(2012, 10, 1) <= typed.date() <= clock.LAST_DAY:
         raise InputError(
@@ -40,7 +49,7 @@ def parse_start(text: str) -> int:
 
 
 def parse_start_or_time(text: str) -> int | time:
-    """A time of day alone leaves the day to the recording."""
+    """Parse a start. If it has no date, return just the time of day."""
     for form in _TIME_FORMS:
         try:
             return datetime.strptime(" ".join(text.split()), form).time()
@@ -50,7 +59,7 @@ def parse_start_or_time(text: str) -> int | time:
 
 
 def start_within(typed: time, first: int, last: int) -> int:
-    """The one moment with this Eastern time of day at which a test would overlap a recording."""
+    """Return the one moment at this Eastern time of day whose test overlaps the recording."""
     first_day = clock.day_of(first - TEST_SECONDS)
     days = (first_day + timedelta(n) for n in range((clock.day_of(last) - first_day).days + 1))
     moments = {
@@ -69,7 +78,7 @@ def start_within(typed: time, first: int, last: int) -> int:
 
 
 def start_as_typed(moment: int) -> str:
-    """What `parse_start` reads back, with the offset only where it is needed."""
+    """Format a start for `parse_start`, with a UTC offset only in the repeated hour."""
     local = clock.eastern(moment)
     repeated = local.replace(fold=1 - local.fold).utcoffset() != local.utcoffset()
     return (local if repeated else local.replace(tzinfo=None)).isoformat(" ")
@@ -85,14 +94,6 @@ def _parse_datetime(text: str) -> datetime | None:
         return datetime.fromisoformat(text) if ":" in text else None
     except ValueError:
         return None
-
-
-_SLACK = 15
-"""Readings by which a stretch may differ from 40 minutes and still be taken for the test."""
-_PEGGED = 0.97
-_PAUSE = 15
-"""Readings at zero that make a pause, which a live signal does not have."""
-_FEWEST_STEPS = 25
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def find_tests(signal: Floats, start: int, waves: Sequence[Floats] = ()) -> Test
 
 
 def _matching_starts(signal: Floats, wave: Floats) -> list[int]:
-    """Where the signal is the wave, to within a historian's rounding and holding."""
+    """Return each index at which the signal matches the wave, allowing for rounding."""
     wave = wave[:TEST_READINGS]
     if len(wave) < TEST_READINGS or len(signal) < TEST_READINGS or np.isnan(wave).any():
         return []
@@ -145,7 +146,7 @@ def _matching_starts(signal: Floats, wave: Floats) -> list[int]:
 
 
 def _burst_starts(signal: Floats, start: int) -> list[int]:
-    """Where the signal rests, moves for 40 minutes, and rests again."""
+    """Return each index at which the signal leaves rest, for 40 minutes, and rests again."""
     steps = np.abs(np.diff(np.nan_to_num(signal), prepend=np.nan_to_num(signal[:1])))
     # An analogue channel is never quite at rest, and a wave may hold still for minutes.
     for noise in (1e-9, 0.002, 0.005, 0.015):
@@ -166,7 +167,7 @@ def _burst_starts(signal: Floats, start: int) -> list[int]:
 
 
 def _rests(outward: Floats, readings: int, noise: float) -> bool:
-    """A live signal only seems to, where it drifts slowly or stays a while at its limit."""
+    """Whether the signal is really at rest, not drifting slowly or briefly at its limit."""
     pegged = (np.abs(outward[:readings]) > _PEGGED).any()
     values = outward if pegged else outward[:readings]
     values = values[known(values)]
@@ -174,14 +175,14 @@ def _rests(outward: Floats, readings: int, noise: float) -> bool:
 
 
 def _burst_start(first: int, last: int, start: int, count: int) -> int:
-    """A wave that opens at rest leaves its start open by a few readings: prefer a whole minute."""
+    """Choose among the possible starts of a wave that opens at rest, preferring a whole minute."""
     latest = max(0, min(first, count - TEST_READINGS - 1))
     possible = range(max(0, min(latest, last - TEST_READINGS - 1)), latest + 1)
     return next((i for i in possible if (start + i * READING) % 60 == 0), latest)
 
 
 def _spliced_starts(signal: Floats) -> list[int]:
-    """Where a wave is switched into a live signal and out again, the signal jumps or pauses."""
+    """Return the starts of waves inserted in a live signal, which then jumps or pauses."""
     every = readings_per_step(signal)
     jump, count = _jumps(signal, every), len(signal) - TEST_READINGS
     usual = max(float(np.quantile(jump, 0.995)), 0.01)
@@ -199,7 +200,7 @@ def _spliced_starts(signal: Floats) -> list[int]:
 
 
 def _jumps(signal: Floats, every: int) -> Floats:
-    """By how much each step differs from both the update before it and the one after."""
+    """Return how much each step differs from both the update before it and the one after."""
     steps = np.diff(forward_fill(signal), prepend=np.nan)
     beside = np.pad(steps, every, constant_values=np.nan)
     sides = (beside[: len(steps)], beside[2 * every :])
@@ -209,7 +210,7 @@ def _jumps(signal: Floats, every: int) -> Floats:
 
 
 def _pause_edges(signal: Floats) -> tuple[Bools, Bools]:
-    """The first reading after each pause at zero, and the first of each."""
+    """Mark the first reading after each pause at zero, and the first reading of each pause."""
     resumes, pauses = np.zeros((2, len(signal) + 1), bool)
     for first, stop in runs(signal == 0):
         if stop - first >= _PAUSE:
@@ -222,6 +223,6 @@ def change_indexes(values: Floats) -> Ints:
 
 
 def readings_per_step(values: Floats) -> int:
-    """How often a held value is updated. 1 for a wave of a few long steps, which are its own."""
+    """Return the readings between updates of a held value; 1 if it has only a few steps."""
     changed = change_indexes(values)
     return int(np.median(np.diff(changed))) if len(changed) >= _FEWEST_STEPS else 1

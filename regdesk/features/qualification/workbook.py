@@ -29,7 +29,7 @@ def save_workbook(path: Path, test: ScoredTest) -> None:
 
 
 def _samples_table(test: ScoredTest) -> Table:
-    """240 samples and the reading at 40:00. It has no notes, as formulas count on its rows."""
+    """List the 240 samples and the reading at 40:00. Notes would shift the formulas' rows."""
     result, scoring = test.assessment, test.assessment.scoring
     samples = scoring.samples(result.signal, result.response_mw)
     error = errors(samples, scoring.interpretations.latency, TEST_SAMPLES)
@@ -83,7 +83,7 @@ def _result(test: ScoredTest) -> Table:
         "The figures under these lines are live formulas over the Samples sheet.",
         "This is not PJM's template: paste the samples into that.",
         "When the workbook was saved:",
-        *(f"{name}: {text}" for name, text in facts(test) if name != "Working"),
+        *(f"{name}: {text}" for name, text in facts(test) if name != "Calculation"),
         *cautions(result),
         *test.notes,
         OUR_SCORE_ONLY,

@@ -86,7 +86,7 @@ class Grid(ABC):
 
 
 def tidied(text: str) -> str:
-    """Text that looks the same is the same: odd spaces and accents are written one way."""
+    """Normalise unusual spaces and accents, so that text that looks the same is equal."""
     return " ".join(_UNSEEN.sub("", unicodedata.normalize("NFC", text)).split())
 
 

@@ -106,7 +106,7 @@ def _is_row_of_days(row: Row, below: Row) -> bool:
 
 
 def _names_stand_over_times(header: Row, body: list[Row]) -> bool:
-    """Each tag's name may stand over its times, with nothing over its values."""
+    """Whether each tag's name is above its times, with nothing above its values."""
     last = len(header.cells) - 1
     over_times = any(
         len(cells) == last + 2 and (looks_like_time(cells[last]) or _SERIAL.match(cells[last]))

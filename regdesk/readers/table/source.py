@@ -157,7 +157,7 @@ def is_hidden(parts: tuple[str, ...]) -> bool:
 
 
 def _gzip_size(path: Path) -> int:
-    """Gzip's own size field wraps at 4 GB, so project from the start, and count if in doubt."""
+    """Estimate the unpacked size, or count it if need be. Gzip's own field wraps at 4 GB."""
     with path.open("rb") as packed, gzip.open(packed) as stream:
         done = len(stream.read(2 * _STEP))
         estimate = done * path.stat().st_size // max(packed.tell(), 1)

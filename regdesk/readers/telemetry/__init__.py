@@ -109,8 +109,8 @@ class _Reader:
         unread = np.isnan(values)
         if unread.any() and rows[unread].among(source, CUT_SHORT).any():
             warn_cut_short(self._notes)
-        if (doubted := self._quality.doubted(rows, column)) is not None:
-            values = np.where(doubted, np.nan, values)
+        if (flagged_bad := self._quality.flagged_bad(rows, column)) is not None:
+            values = np.where(flagged_bad, np.nan, values)
         if (stand_ins := placeholders(values, column)) is not None and stand_ins.any():
             self._notes.warn(f"{column.name} has placeholders such as -9999, read as bad readings.")
             values = np.where(stand_ins, np.nan, values)

@@ -64,6 +64,6 @@ def guessed(names: list[str], mapping: Mapping) -> tuple[ColumnMapping, ...]:
 
 
 def vital_guesses(names: list[str], mapping: Mapping) -> list[ColumnMapping]:
-    """Those that a score rests on."""
+    """Return the guesses for the channels that a score depends on."""
     vital = (Channel.SIGNAL, Channel.OUTPUT, Channel.BASEPOINT)
     return [guess for guess in guessed(names, mapping) if guess.field in vital]

@@ -18,7 +18,7 @@ from regdesk.readers.table import SourceTable
 from regdesk.readers.table.stamps import NONE, stamps
 
 _CHANNELS = {"A": Channel.REGA_SIGNAL, "D": Channel.REGD_SIGNAL}
-_REGA_MILES, _REGD_MILES = 10, 18
+_REGA_MILEAGE, _REGD_MILEAGE = 10, 18
 """By the hour. RegA averaged about 6, and RegD about 30 (15 before 2017)."""
 _SINGLE_SIGNAL_DAY = (np.datetime64("2025-10-01") - np.datetime64("1970-01-01")).astype(int)
 
@@ -95,17 +95,19 @@ def _which_signal(
     moves = [np.abs(np.diff(np.where(np.isinf(v), np.nan, v))) for v in list(columns.values())[:31]]
     steps = np.concatenate([move[known(move)] for move in moves])
     step_ms = float(np.median(np.diff(clock)))
-    miles = steps.mean() * HOUR_MS / step_ms if len(steps) > 1800 and 0 < step_ms <= 4000 else None
-    if miles is None or _REGA_MILES < miles < _REGD_MILES:
+    mileage = (
+        steps.mean() * HOUR_MS / step_ms if len(steps) > 1800 and 0 < step_ms <= 4000 else None
+    )
+    if mileage is None or _REGA_MILEAGE < mileage < _REGD_MILEAGE:
         raise Ambiguous(
             "signal",
             "The sheet does not say whether it holds RegA or RegD.",
             "Say which, with --signal A or --signal D.",
             file=table.name,
         )
-    signal = "A" if miles <= _REGA_MILES else "D"
+    signal = "A" if mileage <= _REGA_MILEAGE else "D"
     notes.warn(
-        f"The sheet does not name its signal. It moves {miles:.1f} miles an hour, so it was read"
-        f" as Reg{signal}. If that is wrong, undo this import and use --signal."
+        f"The sheet does not name its signal. It moves {mileage:.1f} ΔMW/MW per hour, so it was"
+        f" read as Reg{signal}. If that is wrong, undo this import and use --signal."
     )
     return signal

@@ -98,7 +98,7 @@ def has_name(table: SourceTable, name: str) -> bool:
 
 
 def doubled(table: SourceTable, mapping: Mapping, choices: Mapping) -> list[str]:
-    """A complaint for each mapped column that has a twin, unless the user has picked one."""
+    """Report each mapped column whose name is repeated, unless the user has picked one."""
     chosen = {name_key(column.name) for column in choices.columns}
     return [
         f"Two columns are named {quoted(name)}; the second goes by {quoted(twin)}."

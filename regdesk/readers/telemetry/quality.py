@@ -9,7 +9,7 @@ from regdesk.readers import aliases
 from regdesk.readers.mapping import IGNORE, ColumnMapping, Mapping
 from regdesk.readers.table import Rows, SourceTable
 
-_DOUBTED = re.compile(
+_BAD_QUALITY = re.compile(
     r"bad|uncertain|questionable|doubtful|invalid|stale|error|no (good )?data|not connected"
     r"|(comm|scan|sensor|device|i/o)\w* ?(fail|timeout|off)",
     re.IGNORECASE,
@@ -46,16 +46,18 @@ class Quality:
             if "opc" in aliases.key(name) or (table.sample(name).numbers(name) == _OPC_GOOD).any()
         }
 
-    def doubted(self, rows: Rows, channel: ColumnMapping) -> Bools | None:
+    def flagged_bad(self, rows: Rows, channel: ColumnMapping) -> Bools | None:
         if (column := self._own.get(channel.name, self._shared)) is None:
             return None
         codes, labels = rows.labels(column)
-        doubted = np.array([bool(_DOUBTED.match(label)) for label in labels], bool)[codes]
-        return doubted | (rows.numbers(column) < _OPC_GOOD) if column in self._opc else doubted
+        flagged_bad = np.array([bool(_BAD_QUALITY.match(label)) for label in labels], bool)[codes]
+        return (
+            flagged_bad | (rows.numbers(column) < _OPC_GOOD) if column in self._opc else flagged_bad
+        )
 
 
 def placeholders(values: Floats, channel: ColumnMapping) -> Bools | None:
-    """In kW, -9999 may be a true reading."""
+    """Mark the values that stand for no data. In kW, -9999 may be a true reading."""
     sizes = np.abs(values)
     if channel.unit in ("kW", "W") or not (sizes >= _PLACEHOLDERS[0]).any():
         return None

@@ -54,7 +54,7 @@ class ColumnRow(QObject):
         self.resource.editTextChanged.connect(self.edited)
 
     def value(self) -> ColumnMapping:
-        """What is as by default is left unsaid, as it is when a file is recognised outright."""
+        """Return the row's choices, leaving defaults as None, as a recognised file does."""
         field, first = self.field.value(), self._first
         if field not in CHANNELS:
             unit = self.unit.value() or (first.unit if field == first.field else None)
@@ -94,7 +94,7 @@ class ColumnRow(QObject):
 
 
 class ColumnsEditor(Card):
-    """Of a table with very many columns it shows the mapped ones, and those that are looked for."""
+    """The mapping of each column. A very wide table shows only mapped and searched ones."""
 
     edited = Signal()
 
@@ -125,7 +125,7 @@ class ColumnsEditor(Card):
         self.set_columns(found.suggested.columns)
 
     def follow(self, found: Inspection) -> bool:
-        """Take up tags or columns that the last choice brought to light. True if there were any."""
+        """Show any tags or columns that the last choice revealed, and return whether it did."""
         shown = {chosen.name for chosen in self.columns()}
         unshown = set(found.mapping.names()).intersection(self._names()) - shown
         if found.tags == self._found.tags and not unshown:
@@ -214,7 +214,7 @@ class ColumnsEditor(Card):
         self.edited.emit()
 
     def _release(self, chosen: ColumnMapping) -> None:
-        """Only one column can hold a field, except a channel, which each resource has."""
+        """Unmap any other column that had this field. Channels may repeat, one per resource."""
         for name, other in list(self._columns.items()):
             if other.field == chosen.field != IGNORE and name != chosen.name:
                 self._columns[name] = ColumnMapping(name, IGNORE)

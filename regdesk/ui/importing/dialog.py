@@ -1,4 +1,4 @@
-"""The import dialog for a file that is to be read and not stored."""
+"""The import dialog: the choices for reading a table, beside a preview of the result."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ from regdesk.features.data.importing.steps import (
     inspect,
     to_save,
 )
-from regdesk.features.data.importing.survey import find_items, lacks_owner
+from regdesk.features.data.importing.survey import find_items, names_no_resource
 from regdesk.output.table import Column, Table
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
@@ -52,6 +52,10 @@ _PAUSE_MS = 250
 _ABOUT_THE_HEADER = ("kind", "layout", "columns", "ending")
 
 
+_MOST_COLUMNS = 60
+_MOST_ROWS = 100
+
+
 class ImportDialog(QDialog):
     chosen = Signal(PreparedImport)
     """The table as it was last shown, just before the dialog closes."""
@@ -68,14 +72,14 @@ class ImportDialog(QDialog):
         alone: bool = True,
         storing: bool = True,
     ) -> None:
-        """The file came `alone`, or with others of which `waiting` still have questions.
+        """`waiting` counts the other files with questions; `alone` means there are no others.
 
-        Without `storing`, only a mapping is wanted.
+        Without `storing`, the dialog only chooses a mapping and imports nothing.
         """
         super().__init__(parent)
         self._session, self._part, self._storing = session, part, storing
         self._reading = threading.Lock()
-        self.trial: MappingPreview | None = None
+        self.mapping_preview: MappingPreview | None = None
         names = [each.name for each in session.resources if each.name != UNNAMED]
         self.editor = ColumnsEditor(names)
         self.options = FileOptions(names, resource if resource != UNNAMED else None, storing)
@@ -93,7 +97,7 @@ class ImportDialog(QDialog):
         self.resize(min(1280, parent.width() - 30), min(820, parent.height() - 50))
 
         self.pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self.pause.timeout.connect(self._try)
+        self.pause.timeout.connect(self._read_preview)
         self._ticker = QTimer(self, interval=100)
         self._ticker.timeout.connect(self._show_progress)
         self.editor.edited.connect(self._changed)
@@ -107,9 +111,9 @@ class ImportDialog(QDialog):
         return replace(self.options.mapping(), columns=self.editor.columns(), complete=True)
 
     def accept(self) -> None:
-        if not (self.ok.isEnabled() and self.trial and self.trial.prepared):
+        if not (self.ok.isEnabled() and self.mapping_preview and self.mapping_preview.prepared):
             return
-        prepared, name = self.trial.prepared, self.name.text().strip() or self._part.name
+        prepared, name = self.mapping_preview.prepared, self.name.text().strip() or self._part.name
         mapping = Mapping.from_json(prepared.batch.mapping)
         saved = to_save(self._part, mapping, name) if self.remember.isChecked() else None
         summary = replace(prepared.summary, mapping_name=saved.name if saved else None)
@@ -161,11 +165,11 @@ class ImportDialog(QDialog):
         self.editor.setEnabled(True)
         self.editor.describe(found)
         self.options.set_mapping(found.suggested)
-        self.preview.set_table(preview_table(found))
-        self._try()
+        self.preview.set_table(_preview_table(found))
+        self._read_preview()
 
     def _suggest_remembering(self, found: Inspection) -> None:
-        """Not for a header that is known anyway, since files from elsewhere will have it too."""
+        """Offer to save the mapping only if the header was not recognised by itself."""
         unknown = any(asked.choice in _ABOUT_THE_HEADER for asked in found.questions)
         self.remember.setChecked(bool(unknown or found.saved_as))
         self.name.setEnabled(self.remember.isChecked())
@@ -187,13 +191,13 @@ class ImportDialog(QDialog):
     def _busy(self) -> None:
         self._session.worker.drop(self)
         self.pause.stop()
-        self.trial = None
+        self.mapping_preview = None
         self.ok.setEnabled(False)
         self.findings.setEnabled(False)
         self.status.set("Reading…")
         self._ticker.start()
 
-    def _try(self) -> None:
+    def _read_preview(self) -> None:
         try:
             mapping = self.mapping()
         except InputError as error:
@@ -211,25 +215,29 @@ class ImportDialog(QDialog):
 
         self._session.read(job, self._show, label="Reading", key=self, failed=self._fail)
 
-    def _show(self, trial: MappingPreview) -> None:
-        if trial.inspection and self.editor.follow(trial.inspection):
-            self._try()
+    def _show(self, mapping_preview: MappingPreview) -> None:
+        if mapping_preview.inspection and self.editor.follow(mapping_preview.inspection):
+            self._read_preview()
             return
-        if trial.prepared is None:
-            self._fail(trial.problem or Cancelled())
+        if mapping_preview.prepared is None:
+            self._fail(mapping_preview.problem or Cancelled())
             return
         self._idle()
-        self.trial, summary = trial, trial.prepared.summary
-        self.outcome.draw(trial.lines, telemetry="telemetry" in summary.kinds)
-        self.findings.set(trial.findings, named=len(summary.resources) > 1)
+        self.mapping_preview, summary = mapping_preview, mapping_preview.prepared.summary
+        self.outcome.draw(mapping_preview.lines, telemetry="telemetry" in summary.kinds)
+        self.findings.set(mapping_preview.findings, named=len(summary.resources) > 1)
         self.options.ask(None)
-        if self._storing and self._session.resources[1:] and lacks_owner(trial.prepared.batch):
+        if (
+            self._storing
+            and self._session.resources[1:]
+            and names_no_resource(mapping_preview.prepared.batch)
+        ):
             self.status.set("Choose the resource, or type the name of a new one.", Tone.WARNING)
             return
         text = words.summary_text(summary)
         text += " Check the columns that are marked as a guess." if self.editor.guesses else ""
-        doubtful = summary.warnings or trial.findings or self.editor.guesses
-        self.status.set(text, Tone.INFO if doubtful else Tone.GOOD)
+        needs_a_look = summary.warnings or mapping_preview.findings or self.editor.guesses
+        self.status.set(text, Tone.INFO if needs_a_look else Tone.GOOD)
         self.ok.setEnabled(True)
 
     def _fail(self, error: Exception) -> None:
@@ -241,11 +249,13 @@ class ImportDialog(QDialog):
             self.status.set("Stopped.", Tone.INFO, ("Read it again", self._changed))
         elif isinstance(error, RegdeskError):
             tone = Tone.WARNING if isinstance(error, Ambiguous) else Tone.BAD
-            self.status.set(f"{words.problem_text(error)} {self._pointer(error)}".strip(), tone)
+            self.status.set(
+                f"{words.problem_text(error)} {self._where_to_answer(error)}".strip(), tone
+            )
         else:
             self.status.set(explained(error), Tone.BAD)
 
-    def _pointer(self, error: RegdeskError) -> str:
+    def _where_to_answer(self, error: RegdeskError) -> str:
         if not isinstance(error, Ambiguous):
             return ""
         if control := self.options.controls.get(error.choice):
@@ -257,7 +267,7 @@ class ImportDialog(QDialog):
         self.editor.set_columns(mapping.columns)
         self.options.set_mapping(mapping)
         self._busy()
-        self._try()
+        self._read_preview()
 
     def _idle(self) -> None:
         self._ticker.stop()
@@ -275,11 +285,7 @@ class ImportDialog(QDialog):
         self.deleteLater()
 
 
-_MOST_COLUMNS = 60
-_MOST_ROWS = 100
-
-
-def preview_table(found: Inspection) -> Table:
+def _preview_table(found: Inspection) -> Table:
     rows = found.preview[:_MOST_ROWS]
     columns = [
         Column.text(f"column_{at}", ["".join(row.cells[at : at + 1]) for row in rows], name)
@@ -289,6 +295,8 @@ def preview_table(found: Inspection) -> Table:
 
 
 class ResultCard(Card):
+    """Plots what was read from the table, so that a wrong sign or unit is easy to see."""
+
     def __init__(self) -> None:
         super().__init__("As it will be read")
         self.plots = (Plot(), Plot())
@@ -348,7 +356,7 @@ def choose_mapping(
     mapping: Mapping,
     done: Callable[[Mapping], object],
 ) -> None:
-    """Ask how to read a telemetry file, starting from `mapping`."""
+    """Ask how to read a telemetry file that will not be imported, starting from `mapping`."""
 
     def find(_: Workspace, progress: Progress) -> ImportPart:
         parts = [item.part for item in find_items([path], progress)]

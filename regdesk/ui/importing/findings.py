@@ -19,7 +19,7 @@ class FindingList(QWidget):
         *,
         most: int = 100,
     ) -> None:
-        """`otherwise` is offered for a finding that has no fix. `most` are in view at a time."""
+        """`otherwise` is the button for a finding with no fix. `most` are shown at a time."""
         super().__init__()
         self._apply_fix, self._otherwise = apply_fix, otherwise
         self._most, self._first = most, 0

@@ -1,4 +1,4 @@
-"""Asks which resource each file is about, when the files do not say."""
+"""Runs an import in the window, from the dropped files to the summary, asking as needed."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -17,8 +17,8 @@ from regdesk.features.data.importing.survey import (
     ImportStage,
     PendingImport,
     imported_scope,
-    lacks_owner,
     likely_owner,
+    names_no_resource,
     owner_candidates,
     with_owner,
 )
@@ -33,7 +33,7 @@ from regdesk.workspace import Workspace
 
 
 class ImportFlow(QObject):
-    """Recognised files go first, so that the dialog's checks can compare the rest with them."""
+    """Imports recognised files first, so that the rest can be checked against them."""
 
     def __init__(self, window: QWidget, session: Session) -> None:
         super().__init__(window)
@@ -43,15 +43,17 @@ class ImportFlow(QObject):
         self._shown = session.selection
 
     def start(self, paths: list[Path]) -> None:
-        self._read(lambda ws, p: survey.survey(ws, survey.find_items(paths, p), p), self._settle)
+        self._read(
+            lambda ws, p: survey.survey(ws, survey.find_items(paths, p), p), self._assign_owners
+        )
 
     def _read(self, job: Job[list[PendingImport]], then: Callable[[], object]) -> None:
-        self._session.read(job, self._taking(then), label="Importing", failed=self._stopped)
+        self._session.read(job, self._keeping_items(then), label="Importing", failed=self._stopped)
 
     def _write(self, job: Job[list[PendingImport]], then: Callable[[], object]) -> None:
-        self._session.write(job, self._taking(then), label="Importing", failed=self._stopped)
+        self._session.write(job, self._keeping_items(then), label="Importing", failed=self._stopped)
 
-    def _taking(self, then: Callable[[], object]) -> Callable[[list[PendingImport]], None]:
+    def _keeping_items(self, then: Callable[[], object]) -> Callable[[list[PendingImport]], None]:
         def take(items: list[PendingImport]) -> None:
             self._items = items
             if self._session.path == self._path:
@@ -72,11 +74,11 @@ class ImportFlow(QObject):
             {item: replace(item, stage=ImportStage.SKIPPED, prepared=None) for item in items}
         )
 
-    def _settle(self) -> None:
-        """Find out whose the files that are read are, and store them."""
+    def _assign_owners(self) -> None:
+        """Find or ask for the resource of each file that names none, then store the files."""
         names = owner_candidates(self._session.resources, self._items)
         read = self._at(ImportStage.READ)
-        unowned = [i for i in read if i.prepared and lacks_owner(i.prepared.batch)]
+        unowned = [i for i in read if i.prepared and names_no_resource(i.prepared.batch)]
         if len(names) < 2 or not unowned:
             self._change({item: with_owner(item, name) for item in unowned for name in names})
             self._store()
@@ -115,7 +117,7 @@ class ImportFlow(QObject):
     def _read_again(self) -> None:
         """The mapping that was just saved may serve other files too."""
         items = self._items
-        self._read(lambda ws, progress: survey.survey(ws, items, progress), self._settle)
+        self._read(lambda ws, progress: survey.survey(ws, items, progress), self._assign_owners)
 
     def _ask_next(self) -> None:
         if waiting := self._at(ImportStage.ASKING):
@@ -146,7 +148,7 @@ class ImportFlow(QObject):
         def go_on(outcome: int) -> None:
             self._skip([item] if item in self._at(ImportStage.ASKING) else [])
             self._skip(others if outcome == SKIP_ALL else [])
-            self._settle()
+            self._assign_owners()
 
         dialog.chosen.connect(take)
         dialog.finished.connect(go_on)
@@ -185,7 +187,7 @@ class ImportFlow(QObject):
         self._write(lambda ws, _: survey.undo(ws, items), self._finish)
 
     def _stopped(self, error: Exception) -> None:
-        """What was stored before a stop or a failure is still summed up."""
+        """After a cancel or an error, still show a summary of whatever was stored."""
         if not isinstance(error, Cancelled):
             self._session.report(error)
         if self._at(ImportStage.IMPORTED):
@@ -201,6 +203,8 @@ class ImportFlow(QObject):
 
 
 class OwnersDialog(FormDialog):
+    """Asks which resource each file belongs to, when the files do not say."""
+
     def __init__(
         self,
         parent: QWidget,

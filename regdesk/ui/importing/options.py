@@ -1,4 +1,4 @@
-"""The choices about a whole file. Those that have no bearing on its kind are hidden."""
+"""The import dialog's choices about a whole file. Those that do not apply are hidden."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,6 +13,25 @@ from regdesk.readers.mapping import FileKind, Layout, Mapping
 from regdesk.ui.importing import words
 from regdesk.ui.widgets.basics import Card, column, restyle, scrolled
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
+
+_AS_SHOWN = "As the file shows"
+_ZONES = {
+    None: "As the file says, or Eastern",
+    "Eastern": "Eastern, with daylight saving",
+    "EST": "EST all year (UTC−5)",
+    "EDT": "EDT all year (UTC−4)",
+    "UTC": "UTC",
+    "Central": "Central, with daylight saving",
+    "CST": "CST all year (UTC−6)",
+}
+_OFFSETS = {
+    f"UTC{hours:+03}:00": f"UTC{hours:+}".replace("-", "−") for hours in range(-12, 15) if hours
+}
+_OWNED = (FileKind.TELEMETRY, FileKind.ASSIGNMENTS, FileKind.OVERRIDES, FileKind.OFFERS)
+_BY_PRODUCT = (
+    *(FileKind.ASSIGNMENTS, FileKind.PRICES, FileKind.MILEAGE),
+    *(FileKind.STATEMENT, FileKind.OFFERS),
+)
 
 
 class ResourceBox(QComboBox):
@@ -34,26 +53,6 @@ class ResourceBox(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
-
-
-_AS_SHOWN = "As the file shows"
-_ZONES = {
-    None: "As the file says, or Eastern",
-    "Eastern": "Eastern, with daylight saving",
-    "EST": "EST all year (UTC−5)",
-    "EDT": "EDT all year (UTC−4)",
-    "UTC": "UTC",
-    "Central": "Central, with daylight saving",
-    "CST": "CST all year (UTC−6)",
-}
-_OFFSETS = {
-    f"UTC{hours:+03}:00": f"UTC{hours:+}".replace("-", "−") for hours in range(-12, 15) if hours
-}
-_OWNED = (FileKind.TELEMETRY, FileKind.ASSIGNMENTS, FileKind.OVERRIDES, FileKind.OFFERS)
-_BY_PRODUCT = (
-    *(FileKind.ASSIGNMENTS, FileKind.PRICES, FileKind.MILEAGE),
-    *(FileKind.STATEMENT, FileKind.OFFERS),
-)
 
 
 class FileOptions(Card):
@@ -109,7 +108,7 @@ class FileOptions(Card):
         self.show_relevant(mapping)
 
     def mapping(self) -> Mapping:
-        """With no columns. Raises `InputError` if a number cannot be used."""
+        """Return the choices, without columns. Raises `InputError` for an invalid number."""
         values = {name: _value(control) for name, control in self.controls.items()}
         if values["kind"] != FileKind.TELEMETRY:
             values.update(layout=None, clock_offset_s=None, shared_signal=None)

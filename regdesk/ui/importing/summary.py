@@ -40,7 +40,7 @@ class SummaryDialog(QDialog):
     reread_wanted = Signal(PendingImport)
     undo_wanted = Signal()
     ended = Signal()
-    """It was closed, with neither of those wanted."""
+    """The dialog was closed without asking to read a file again or to undo."""
 
     def __init__(
         self,

@@ -50,6 +50,8 @@ _FIELDS = {
     "loc_credit": "Lost opportunity credit",
     "pnode_id": "Pricing node ID",
     "item": "Line item ID",
+    "capability_price": "Capability price (RMCCP)",
+    "mileage_price": "Mileage price (RMPCP)",
     "capability": "Capability offer",
     "mileage": "Mileage offer",
 }
@@ -66,13 +68,13 @@ def field_text(field: str) -> str:
 
 
 def for_window(text: str) -> str:
-    """A message without its sentences about the command line's options."""
+    """Return a message without its sentences about command-line options."""
     sentences = re.split(r"(?<=[.?])\s+(?=[A-Z])", _ASIDE.sub("", text))
     return " ".join(sentence for sentence in sentences if not _FLAG.search(sentence))
 
 
 def _with_field_texts(text: str) -> str:
-    """A question about columns, with its fields named as the dialog's lists name them."""
+    """Replace field names in a message with the labels that the dialog uses for them."""
     fields = {field for kind in FileKind for field in field_names(kind)}
     return _FIELD_NAME.sub(lambda m: f"“{field_text(m[0])}”" if m[0] in fields else m[0], text)
 
@@ -90,7 +92,7 @@ def summary_text(summary: ImportSummary) -> str:
 
 
 def problem_text(error: RegdeskError) -> str:
-    """Its line, cause and remedy, for where its file is already named."""
+    """Return an error's line, cause and remedy, without the file's name."""
     place = f"Line {error.line}: " if error.line else ""
     remedy = "" if getattr(error, "choice", "") == "columns" else for_window(error.remedy)
     return f"{place}{_with_field_texts(error.cause)} {remedy}".strip()

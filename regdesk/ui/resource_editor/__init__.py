@@ -1,1 +1,1 @@
-"""The dialog that describes a resource. The Data, Offers and Tests pages open it."""
+"""The editor of resource settings. The Data, Offers and Tests pages open it."""

@@ -59,7 +59,7 @@ class PointsSheet(Sheet):
 
 
 class CurveEditor(Card):
-    """A schedule with no points is left out. `committed` is for the owner to lay out."""
+    """Edits energy schedules, ignoring any with no points. The owner lays out `committed`."""
 
     def __init__(self) -> None:
         super().__init__("Energy schedules")
@@ -76,7 +76,7 @@ class CurveEditor(Card):
             self.header.addWidget(part)
         form = Form()
         self.name = form.add("Name", QLineEdit())
-        self.basis = form.add("Basis", Choice({False: "Price-based", True: "Cost-based"}))
+        self.offer_type = form.add("Offer type", Choice({False: "Price-based", True: "Cost-based"}))
         self.stepped = QCheckBox("Stepped: a price holds up to its MW")
         self.sheet, self.problem = PointsSheet(), Notice()
         self.plot = Plot("$/MWh", "MW", zoom=False)
@@ -91,7 +91,7 @@ class CurveEditor(Card):
         self.sheet.refused.connect(lambda why: self.problem.set(why, Tone.BAD))
         for signal in (
             self.name.textEdited,
-            self.basis.edited,
+            self.offer_type.edited,
             self.stepped.clicked,
             self.sheet.edited,
         ):
@@ -113,7 +113,7 @@ class CurveEditor(Card):
         return not all(draft.is_blank for draft in self._drafts)
 
     def schedules(self) -> list[TypedSchedule]:
-        """Raises `InputError` for a curve that cannot be used, and turns to it."""
+        """Return the schedules. If a curve is invalid, show it and raise `InputError`."""
         found = []
         for draft in (each for each in self._drafts if not each.is_blank):
             try:
@@ -148,14 +148,14 @@ class CurveEditor(Card):
     def _show(self) -> None:
         draft = self.chosen.value()
         self.name.setText(draft.name)
-        self.basis.set_value(draft.cost_based)
+        self.offer_type.set_value(draft.cost_based)
         self.stepped.setChecked(draft.stepped)
         self.sheet.fill(draft.cells)
         self._draw()
 
     def _keep(self) -> None:
         draft, sheet = self.chosen.value(), self.sheet
-        draft.name, draft.cost_based = self.name.text().strip(), self.basis.value()
+        draft.name, draft.cost_based = self.name.text().strip(), self.offer_type.value()
         draft.stepped = self.stepped.isChecked()
         draft.cells = [[sheet.text(n, 0), sheet.text(n, 1)] for n in range(sheet.rowCount() - 1)]
         self._list()

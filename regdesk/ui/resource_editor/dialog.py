@@ -89,7 +89,7 @@ class ResourceDialog(dialogs.FormDialog):
         return named.with_values(self._since, self.form.values())
 
     def _typed(self) -> object:
-        """What tells one state of the typing from another, even where it cannot be read yet."""
+        """Return a value that changes whenever the form does, even while it is invalid."""
         try:
             return self._read()
         except InputError as error:

@@ -20,7 +20,9 @@ _SINGLE = (
     "offer.capability",
     "offer.mileage",
 )
-_SPLIT = [key for key, term in SETTING_LABELS.items() if term.label.startswith(("RegUp", "RegDn"))]
+_SPLIT = [
+    key for key, setting in SETTING_LABELS.items() if setting.label.startswith(("RegUp", "RegDn"))
+]
 _LIMITS = [key for key in SETTING_LABELS if key.startswith("energy.") and key != "energy.committed"]
 _COMMITTED = "energy.committed"
 _ONLY, _COST_ONLY = "regulation_only", "cost.regulation_only"
@@ -38,13 +40,13 @@ _PLACEHOLDERS = {
 _TIPS = {
     "pnode_id": "The node whose LMP the resource is paid, as Data Miner's LMP feeds number it.",
     "basepoint_mw": "Used wherever the telemetry has no basepoint.",
-    "historic_score": "From 0 to 1. It stands in until 100 hours have been scored.",
+    "historic_score": "From 0 to 1. It is used until 100 hours have been scored.",
     "offer.capability": "Pool-scheduled MW is made whole to the offer, or to a saved one.",
 }
 
 
 class ValuesForm(QTabWidget):
-    """A field that holds a value is always shown, so nothing hidden bears on a settlement."""
+    """The settings form. A field with a value is always shown, so none acts unseen."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -87,7 +89,7 @@ class ValuesForm(QTabWidget):
         self._show_needed()
 
     def values(self) -> Values:
-        """Raises `InputError` for what cannot be read, and turns to its tab."""
+        """Return the settings. If one is invalid, show its tab and raise `InputError`."""
         if (kind := self.kind.value()) is None:
             self.setCurrentIndex(0)
             raise InputError("The kind of resource is not chosen.", "Choose it.")
@@ -112,7 +114,7 @@ class ValuesForm(QTabWidget):
             raise
 
     def _only_keys(self) -> list[str]:
-        """A resource file may say it under `[cost]`."""
+        """Return the keys for regulation-only, which a resource file may put under `[cost]`."""
         return [key for key in (_ONLY, _COST_ONLY) if key in self._others] or [_ONLY]
 
     def _lay_out(self) -> None:
@@ -185,7 +187,7 @@ class ValuesForm(QTabWidget):
         self.setTabVisible(1, generates or curves or self._any_typed(_LIMITS))
 
     def _hint_at_share(self) -> None:
-        """Never filled in unasked, as the audit is to check the statement's share against ours."""
+        """Offer the statement's share, but never fill it in: the audit compares the two."""
         field, share = self.numbers["ownership_share"], self._hints.share
         try:
             typed = field.value() or 100

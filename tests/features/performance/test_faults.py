@@ -43,7 +43,7 @@ def test_a_healthy_plant_has_no_fault(wave):
     ("fault", "plant", "text"),
     [
         (Fault.LAG, {"lag": 18}, "18 s late"),
-        (Fault.LAG, {"lag": 6, "tau": 20}, "26 s late (20 s of it a gradual approach)"),
+        (Fault.LAG, {"lag": 6, "tau": 20}, "26 s late (20 s of it the time constant)"),
         (Fault.GAIN, {"gain": 0.8}, "Delivers 80% of each move"),
         (Fault.OFFSET, {"offset": -1.2}, "Sits 1.2 MW too low"),
         (Fault.RAMP, {"ramp": 4}, "Ramps at most 4.0 MW/min"),

@@ -18,7 +18,7 @@ def test_each_hour_says_what_its_score_rests_on(ws):
     plant.assign("01:00", "03:30", own=10)
     result = performance(ws, plant.resource, Period(DAY, DAY + timedelta(days=1)))
     hours = result.hours[Product.BOTH]
-    assert [ScoreSource(each).label for each in hours.basis[[0, 1, 2, 3, 24]]] == [
+    assert [ScoreSource(each).label for each in hours.source[[0, 1, 2, 3, 24]]] == [
         *("unassigned", "partly estimated", "measured", "estimated", "unknown")
     ]
     # Ten minutes at the starting 0.9; later, two of the historic score's 100 hours are at 0.8.
@@ -35,7 +35,7 @@ def test_an_hour_with_an_interval_of_no_score_is_unknown(ws):
     plant.follow()
     plant.assign("01:00", "03:00", own=10)
     hours = performance(ws, plant.resource, plant.period).hours[Product.BOTH]
-    assert hours.basis[1:3].tolist() == [ScoreSource.UNKNOWN, ScoreSource.MEASURED]
+    assert hours.source[1:3].tolist() == [ScoreSource.UNKNOWN, ScoreSource.MEASURED]
     np.testing.assert_allclose(hours.score[1:3], [np.nan, 1])
 
 
@@ -43,7 +43,7 @@ def test_a_gap_in_the_areg_channel_is_not_taken_for_unassigned(ws):
     plant = Scenario(ws)
     plant.channel(Channel.ASSIGNED, plant.times("00:00", "02:00"), 0.0)
     hours = performance(ws, plant.resource, plant.period).hours[Product.BOTH]
-    assert hours.basis[1:3].tolist() == [ScoreSource.UNASSIGNED, ScoreSource.UNKNOWN]
+    assert hours.source[1:3].tolist() == [ScoreSource.UNASSIGNED, ScoreSource.UNKNOWN]
 
 
 def test_forfeited_minutes_are_counted(ws):
@@ -64,8 +64,11 @@ def test_days_before_regup_and_regdn_show_under_both(ws):
     plant.follow()
     plant.assign("01:00", "03:00", own=10, product=Product.UP)
     hours = performance(ws, plant.resource, Period(start - timedelta(days=1), start)).hours
-    assert hours[Product.UP].basis[[2, 26]].tolist() == [ScoreSource.MEASURED, ScoreSource.MEASURED]
-    assert hours[Product.DOWN].basis[[2, 26]].tolist() == [
+    assert hours[Product.UP].source[[2, 26]].tolist() == [
+        ScoreSource.MEASURED,
+        ScoreSource.MEASURED,
+    ]
+    assert hours[Product.DOWN].source[[2, 26]].tolist() == [
         ScoreSource.MEASURED,
         ScoreSource.UNASSIGNED,
     ]

@@ -15,7 +15,7 @@ from tests.support.plants import simulate
 
 WAVE = practice_wave()
 DAY = date(2026, 3, 12)
-MARKING = TestScoring(10, ScoringMethod.PRECISION, Product.BOTH, Interpretations(), 0.75)
+SCORING = TestScoring(10, ScoringMethod.PRECISION, Product.BOTH, Interpretations(), 0.75)
 
 
 def literal_score(signal, response, side=lambda mw: mw):
@@ -40,14 +40,14 @@ def with_gap(response, first, stop):
 )
 def test_the_score_is_the_precision_formula_over_240_samples(product, side):
     response = simulate(WAVE, lag=24, gain=0.9, offset=0.3)
-    result = assess(replace(MARKING, product=product), WAVE, response, DAY)
+    result = assess(replace(SCORING, product=product), WAVE, response, DAY)
     assert result.score == pytest.approx(literal_score(WAVE, response, side))
     assert result.passed is True
     assert result.margin == pytest.approx(result.score - 0.75)
 
 
 def test_the_three_part_score_of_a_plant_that_is_40_s_late():
-    scoring = replace(MARKING, method=ScoringMethod.THREE_PART)
+    scoring = replace(SCORING, method=ScoringMethod.THREE_PART)
     result = assess(scoring, WAVE, simulate(WAVE, lag=40, noise=0), DAY)
     precision = 1 - result.parts.mean_error_mw[0] / np.abs(WAVE[:1200:5] * 10).mean()
     # A shift of 40 s gives 1 + 0.9; a shorter one may trade a little accuracy for delay.
@@ -59,7 +59,7 @@ def test_the_three_part_score_of_a_plant_that_is_40_s_late():
 
 def test_a_late_plant_fails_and_is_told_what_mending_wins():
     response = simulate(WAVE, lag=50, gain=0.8)
-    result = assess(MARKING, WAVE, response, DAY)
+    result = assess(SCORING, WAVE, response, DAY)
     assert result.passed is False
     lag, gain = result.diagnosis.findings
     assert (lag.fault, lag.words, gain.fault) == (Fault.LAG, "50 s late", Fault.GAIN)
@@ -71,10 +71,10 @@ def test_a_late_plant_fails_and_is_told_what_mending_wins():
 
 
 def test_a_verdict_that_rests_on_the_reading_says_so():
-    close = assess(MARKING, WAVE, simulate(WAVE, lag=36), DAY)
+    close = assess(SCORING, WAVE, simulate(WAVE, lag=36), DAY)
     assert close.passed is True
-    assert close.dissent.changed == {"latency": "none"}
-    assert assess(MARKING, WAVE, simulate(WAVE), DAY).dissent is None
+    assert close.opposing_interpretation.changed == {"latency": "none"}
+    assert assess(SCORING, WAVE, simulate(WAVE), DAY).opposing_interpretation is None
 
 
 GOOD = simulate(WAVE, lag=4)
@@ -100,7 +100,7 @@ GOOD = simulate(WAVE, lag=4)
 )
 @pytest.mark.parametrize("method", ScoringMethod)
 def test_poor_data_names_its_cause_and_has_no_verdict(signal, response, cause, words, method):
-    result = assess(replace(MARKING, method=method), signal, response, DAY)
+    result = assess(replace(SCORING, method=method), signal, response, DAY)
     assert result.passed is result.margin is result.diagnosis is None
     assert [problem.cause for problem in result.problems] == [cause]
     assert words in result.problems[0].message
@@ -109,17 +109,17 @@ def test_poor_data_names_its_cause_and_has_no_verdict(signal, response, cause, w
 
 @pytest.mark.parametrize("method", ScoringMethod)
 def test_a_short_gap_far_from_the_bar_leaves_the_verdict(method):
-    assert assess(replace(MARKING, method=method), WAVE, with_gap(GOOD, 400, 420), DAY).passed
+    assert assess(replace(SCORING, method=method), WAVE, with_gap(GOOD, 400, 420), DAY).passed
 
 
 def test_a_short_gap_near_the_bar_withholds_it():
-    result = assess(MARKING, WAVE, with_gap(simulate(WAVE, lag=38), 400, 455), DAY)
+    result = assess(SCORING, WAVE, with_gap(simulate(WAVE, lag=38), 400, 455), DAY)
     assert result.passed is None
     assert "enough to turn the verdict" in result.problems[0].message
 
 
 def test_an_idle_plant_fails():
-    assert assess(MARKING, WAVE, np.zeros(1201), DAY).passed is False
+    assert assess(SCORING, WAVE, np.zeros(1201), DAY).passed is False
 
 
 def test_a_failing_score_is_never_rounded_up_to_the_bar():

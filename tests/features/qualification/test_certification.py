@@ -11,14 +11,13 @@ from regdesk.features.qualification.certification import (
     apply_certificates,
     certification,
     record_test,
-    remove_test,
     withdraw_certificate,
 )
 from regdesk.features.settlement.historic_performance import historic_performance
 from regdesk.model.products import Product
 from regdesk.model.resource_document import parse_resource
 from regdesk.pjm.certification import RecordedTest, Situation
-from regdesk.workspace import resources, storing
+from regdesk.workspace import qualification, resources, storing
 from regdesk.workspace.batch import Batch
 
 TODAY = date(2026, 3, 20)
@@ -38,7 +37,7 @@ def test_a_test_is_kept_edited_and_removed(ws, battery):
     assert certification(ws, battery, TODAY).to_send == [replace(OWN, id=saved.id)]
     sent = record_test(ws, battery, replace(saved, sent_on=date(2026, 3, 13)))
     assert certification(ws, battery, TODAY).tests == (sent,)
-    remove_test(ws, battery, sent)
+    qualification.remove(ws, battery, sent)
     assert certification(ws, battery, TODAY).tests == ()
     assert "our score 0.9, sent on 2026-03-13" in ws.rows("SELECT detail FROM log")[-1][0]
 

@@ -11,7 +11,7 @@ from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.qualification import ScoringMethod, TestScoring
 
-MARKING = TestScoring(
+SCORING = TestScoring(
     12, ScoringMethod.PRECISION, Product.BOTH, Interpretations(latency="none"), 0.75
 )
 SQUARE = np.where(np.arange(1201) < 600, 1.0, -1.0)
@@ -19,19 +19,19 @@ SQUARE = np.where(np.arange(1201) < 600, 1.0, -1.0)
 
 
 def test_a_perfect_plant_has_no_largest_mw():
-    result = rehearse(MARKING, SQUARE, Plant())
+    result = rehearse(SCORING, SQUARE, Plant())
     assert (result.score, result.largest_mw) == (1, math.inf)
     assert result.swing_mwh == pytest.approx(12 / 3)
 
 
 def test_limits_set_the_largest_mw():
-    result = rehearse(MARKING, SQUARE, Plant(highest_mw=6, lowest_mw=-6))
+    result = rehearse(SCORING, SQUARE, Plant(highest_mw=6, lowest_mw=-6))
     # The score is 6 / MW.
     assert (result.score, result.passes, result.largest_mw) == (0.5, False, 8.0)
 
 
 def test_a_store_runs_empty():
-    result = rehearse(MARKING, SQUARE, Plant(), Battery(8, starting_charge=0.25))
+    result = rehearse(SCORING, SQUARE, Plant(), Battery(8, starting_charge=0.25))
     # 2 MWh last for 10 of the 20 minutes of raise.
     assert result.score == pytest.approx(0.75, abs=0.005)
     assert result.limited_seconds == pytest.approx(600, abs=2)
@@ -40,18 +40,18 @@ def test_a_store_runs_empty():
 
 
 def test_losses_are_taken_on_charging():
-    result = rehearse(MARKING, -np.ones(1201), Plant(), Battery(100, 0, efficiency=0.5))
+    result = rehearse(SCORING, -np.ones(1201), Plant(), Battery(100, 0, efficiency=0.5))
     assert result.swing_mwh == pytest.approx(4)
 
 
 def test_an_offset_fails_a_small_mw_and_passes_a_larger_one():
     plant = Plant(offset_mw=1, highest_mw=6, lowest_mw=-6)
-    result = rehearse(replace(MARKING, mw=2), SQUARE, plant)
+    result = rehearse(replace(SCORING, mw=2), SQUARE, plant)
     assert (result.passes, result.largest_mw) == (False, 8.0)
 
 
 def test_no_mw_passes_with_half_the_gain():
-    assert rehearse(MARKING, SQUARE, Plant(gain=0.5)).largest_mw is None
+    assert rehearse(SCORING, SQUARE, Plant(gain=0.5)).largest_mw is None
 
 
 def test_a_charge_above_full_is_refused():

@@ -152,7 +152,7 @@ def test_plant_tags_are_mapped_once_and_mended_by_the_checks(user, ws, folder, c
         button.click()
     dialog = user.sees(ImportDialog)
     assert dialog.findings.notices == []
-    drawn = {line.field: line.values for line in dialog.trial.lines}
+    drawn = {line.field: line.values for line in dialog.mapping_preview.lines}
     np.testing.assert_allclose(drawn["output_mw"], OUTPUT)
     assert not any("telemetry" in each.kinds for each in imports.history(ws))
     user.imports()
@@ -379,7 +379,7 @@ def test_one_of_hundreds_of_columns_can_be_found(user, tmp_path):
     assert editor.count.text() == "40 of 501"
     editor.filter.setText("t499")
     pick(editor.rows["T499"].field, "Regulation signal")
-    assert [line.field for line in user.sees(ImportDialog).trial.lines] == ["signal"]
+    assert [line.field for line in user.sees(ImportDialog).mapping_preview.lines] == ["signal"]
 
 
 def test_a_bare_wave_shows_the_column_that_is_read(user, tmp_path):
@@ -388,7 +388,7 @@ def test_a_bare_wave_shows_the_column_that_is_read(user, tmp_path):
     user.sees(ImportDialog).options.controls["date"].setText("2026-01-20 08:00")
     dialog = user.sees(ImportDialog)
     assert [row.field.value() for row in dialog.editor.rows.values()] == ["row_number", "signal"]
-    assert dialog.trial.prepared.summary.start == TIMES[0]
+    assert dialog.mapping_preview.prepared.summary.start == TIMES[0]
 
 
 def test_a_statement_that_names_no_unit_is_given_one(user, ws, folder, tmp_path):

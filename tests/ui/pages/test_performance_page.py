@@ -282,7 +282,7 @@ def test_faults_are_priced_and_each_episode_shows_its_trace(ws, open_page):
     assert panel.faults.table["fault"].shown(0) == "18 s late"
     assert "latency best-sample" in panel.faults.table.notes[-1]
     assert "latency best-sample" in panel.episodes.table.notes[-1]
-    assert "With all mended it would be" in panel.summary.text()
+    assert "With all faults fixed it would be" in panel.summary.text()
     assert not page.warning.isVisible()
     assert panel.trace.chart.shaded.getRegion() == (midnight + 6600, midnight + 8400)
     panel.episodes.select_row(1)
@@ -292,7 +292,7 @@ def test_faults_are_priced_and_each_episode_shows_its_trace(ws, open_page):
     assert panel.trace.chart.plot.x_label.text().startswith("2026-03-12 10:00:10 EDT: signal")
 
 
-def test_a_score_that_is_heading_for_the_bar_is_warned_of(ws, open_page):
+def test_a_score_that_is_heading_for_the_threshold_is_warned_of(ws, open_page):
     plant = Scenario(ws, historic_score=0.5)
     plant.follow(gain=-0.5, signal=np.full(43200, 0.5))  # 1 - 7.5 / 7.5 = 0
     plant.assign("00:00", "16:00", own=10)
@@ -301,7 +301,7 @@ def test_a_score_that_is_heading_for_the_bar_is_warned_of(ws, open_page):
     assert [tile.value.text() for tile in page.historic.tiles] == [
         "0.420",
         "0.000",
-        "5 h to the bar",
+        "5 h to the threshold",
     ]
     assert "falls under the 0.40 bar in about 5 operated hours" in page.warning.text()
 

@@ -90,7 +90,7 @@ def test_dragging_the_window(open_page, qtbot, tmp_path):
     page.session.wait()
     assert 500 < result.test.start - found < 1200
     assert (result.verdict.value.text(), result.record.isEnabled()) == ("No verdict", False)
-    assert result.verdict.note.text() == "the start is in doubt"
+    assert result.verdict.note.text() == "the start is uncertain"
     result.find_again.click()
     page.session.wait()
     assert (result.test.start, result.verdict.value.text()) == (found, "Pass")
@@ -242,7 +242,7 @@ def test_a_scored_plant_is_rehearsed_on_the_signal_of_its_test(open_page, tmp_pa
     page.session.wait()
     shown, scored = page.rehearsal.result, page.score.result.test.assessment.score
     assert scored < 0.75
-    assert shown.rehearsed.rehearsal.score == pytest.approx(scored, abs=0.01)
+    assert shown.rehearsal.score == pytest.approx(scored, abs=0.01)
     page.rehearsal.wave.button.click()
     page.session.wait()
-    assert "practice wave" in shown.notice.text() and shown.rehearsed.rehearsal.passes
+    assert "practice wave" in shown.notice.text() and shown.rehearsal.passes

@@ -1,4 +1,4 @@
-"""Looks for the mistakes in telemetry that raise no error, and fixes them.
+"""Finds and fixes mistakes in telemetry that raise no error, such as a wrong sign or unit.
 
-Start with `job`: it gathers `evidence`, from which `judge` makes `findings`.
+Start with `job`. It gathers `evidence`, from which `checker` makes `findings`.
 """

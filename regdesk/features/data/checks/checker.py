@@ -1,4 +1,4 @@
-"""The check for a clock that is some hours off."""
+"""Checks telemetry for a wrong unit, sign or clock, for frozen values and for a slow rate."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ _SLOW_MS = 3000
 
 
 class TelemetryChecker:
-    """Each check goes on as if the likeliest fix of those before it had been made."""
+    """Runs the checks in order. Each assumes that the earlier ones' first fixes were made."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class TelemetryChecker:
             yield from self._power_unit(output)
         if signal and output:
             yield from self._sign(signal, output)
-            clocks = Clocks(signal, output, self._evidence, self._time, self._signal)
+            clocks = _ClockCheck(signal, output, self._evidence, self._time, self._signal)
             yield from clocks.findings(self._resource, self._response(), list(self._series))
         yield from self._frozen()
         if signal:
@@ -64,29 +64,31 @@ class TelemetryChecker:
         return TelemetryFinding(check, self._resource, (about,), text, fixes)
 
     def _asked(self) -> Floats:
-        return self._signal * self._evidence.held_mw(self._signal)
+        return self._signal * self._evidence.assigned_mw(self._signal)
 
-    def _steering(self) -> Floats:
-        """The signal, except where the resource is known to have no assignment."""
-        return np.where(self._evidence.held_mw(self._signal) == 0, np.nan, self._signal)
+    def _signal_while_assigned(self) -> Floats:
+        """Return the signal, made unknown wherever the resource has no assignment."""
+        return np.where(self._evidence.assigned_mw(self._signal) == 0, np.nan, self._signal)
 
     def _response(self, output: float = 1, basepoint: float = 1) -> Floats:
-        """With each channel times a factor. Movement shows even without any basepoint."""
+        """Return output minus basepoint, each times a factor. With no basepoint, use 0."""
         base = self._basepoint if known(self._basepoint).any() else 0.0
         return self._raising * (self._output * output - base * basepoint)
 
-    def _with(self, series: StoredSeries, *channels: Channel) -> tuple[StoredSeries, ...]:
-        """The resource's series from the same file, of these channels or of any."""
+    def _from_same_file(self, series: StoredSeries, *channels: Channel) -> tuple[StoredSeries, ...]:
+        """Return the resource's series from the same import: these channels, or else all."""
         beside = (other for other in self._series if other.import_id == series.import_id)
         return tuple(other for other in beside if other.channel in (channels or Channel))
 
-    def _moves_too(self, output: StoredSeries, factor: float) -> bool:
-        """Whether the basepoint needs the factor that the output does. In doubt, it does."""
+    def _basepoint_needs_factor(self, output: StoredSeries, factor: float) -> bool:
+        """Whether the output's factor also applies to the basepoint. If unclear, it does."""
         basepoint = self._sources.basepoint
         if basepoint is None or basepoint.import_id != output.import_id:
             return False
         alone, both = (
-            plausibility.unexplained_mw(self._steering(), self._response(factor, times))
+            plausibility.unexplained_mw(
+                self._signal_while_assigned(), self._response(factor, times)
+            )
             for times in (1, factor)
         )
         return not alone < 0.8 * both
@@ -111,8 +113,8 @@ class TelemetryChecker:
             yield self._oversized_signal(signal, self._signal / size)
 
     def _oversized_signal(self, signal: StoredSeries, written: Floats) -> TelemetryFinding:
-        """The likeliest unit is the one in which the signal comes nearest to its full range."""
-        per_mw = divide(written, self._evidence.held_mw(written))
+        """Report a signal beyond ±1, offering first the unit that brings it nearest ±1."""
+        per_mw = divide(written, self._evidence.assigned_mw(written))
         tried = {"%": written / 100, "MW": per_mw, "kW": per_mw / 1000}
         reaches = {unit: peak(values) for unit, values in tried.items()}
         units = sorted((u for u in tried if reaches[u] <= _MOST_SIGNAL), key=lambda u: -reaches[u])
@@ -139,7 +141,8 @@ class TelemetryChecker:
         text = f"{output.column} reaches {reach:,.0f} MW"
         if (
             gain < 0.004
-            and plausibility.best_correlation(self._steering(), self._response()) ** 2 > 0.5
+            and plausibility.best_correlation(self._signal_while_assigned(), self._response()) ** 2
+            > 0.5
         ):
             factor, text = 1e3, f"{output.column} moves a thousandth as much as it is asked to"
         elif gain > 100:
@@ -148,11 +151,11 @@ class TelemetryChecker:
             factor = 1
         if factor != 1 and (unit := _unit_scaled_by(output, factor)):
             channels = [Channel.OUTPUT]
-            if self._moves_too(output, factor):
+            if self._basepoint_needs_factor(output, factor):
                 channels += [Channel.BASEPOINT, Channel.DISPATCH]
                 self._basepoint = self._basepoint * factor
             self._output = self._output * factor
-            fix = Fix(f"Read it as {unit}", self._with(output, *channels), unit=unit)
+            fix = Fix(f"Read it as {unit}", self._from_same_file(output, *channels), unit=unit)
             text += f". It looks like {unit} taken for {unit_of(output)}."
             text += _other_columns_text(fix, output)
             yield self._finding(TelemetryCheck.POWER_UNIT, output, text, fix)
@@ -161,12 +164,12 @@ class TelemetryChecker:
             self._basepoint = self._basepoint / 1000
 
     def _sign(self, signal: StoredSeries, output: StoredSeries) -> Iterator[TelemetryFinding]:
-        correlation = plausibility.best_correlation(self._steering(), self._response())
+        correlation = plausibility.best_correlation(self._signal_while_assigned(), self._response())
         if correlation > -plausibility.CLEAR_CORRELATION:
             return
-        both = self._moves_too(output, -1)
+        both = self._basepoint_needs_factor(output, -1)
         channels = (Channel.OUTPUT, Channel.BASEPOINT)[: 1 + both]
-        fixes = [Fix("Reverse the output", self._with(output, *channels), invert=True)]
+        fixes = [Fix("Reverse the output", self._from_same_file(output, *channels), invert=True)]
         text = f"{output.column} moves against the signal (correlation −{-correlation:.2f})."
         if not (self._output < 0).any() and not signal.shared:
             # A generator's output is right to be positive, and its opportunity cost needs it so.
@@ -183,7 +186,7 @@ class TelemetryChecker:
         for series, pieces in self._evidence.stuck.items():
             times = np.concatenate(pieces)
             text = (
-                f"{series.column} stands at exactly one value for"
+                f"{series.column} stays at exactly one value for"
                 f" {duration_text(len(times) * READING)} in all, first at"
                 f" {clock.eastern_text(int(times[0]))}. If the historian had stopped updating it,"
                 " the scores of that time are not real."
@@ -199,7 +202,7 @@ class TelemetryChecker:
             f"{signal.column} has a reading only every {duration_text(step)}. PJM counts mileage"
             " every 2 s, so mileage from this is too low. Only a 2 s export gives it exactly."
         )
-        fast = self._with(signal, signal.channel, Channel.OUTPUT)
+        fast = self._from_same_file(signal, signal.channel, Channel.OUTPUT)
         fix = Fix("Fill along straight lines", fast, bridge_s=step + step // 2)
         needed = fix.treatment(signal) != signal.treatment
         yield self._finding(TelemetryCheck.RATE, signal, text, *([fix] if needed else []))
@@ -208,7 +211,7 @@ class TelemetryChecker:
 def oversize_findings(
     resource: str, series: StoredSeries, reach: float
 ) -> Iterator[TelemetryFinding]:
-    """For a channel that nothing is compared with, such as the RegA of a RegD resource."""
+    """Report a channel that is too large for its unit, without comparing it to another."""
     if series.channel in SIGNALS:
         if reach > _MOST_SIGNAL and unit_of(series) == "pu":
             text = f"{series.column} reaches ±{reach:,.1f}, but a signal runs from −1 to 1."
@@ -235,13 +238,15 @@ def _other_columns_text(fix: Fix, main: StoredSeries) -> str:
 
 
 class _ClockError(NamedTuple):
-    culprit: StoredSeries
+    wrong_series: StoredSeries
     shift_s: int
     against: str
 
 
 @dataclass(frozen=True, eq=False)
-class Clocks:
+class _ClockCheck:
+    """Finds a signal or an output whose times are off by whole hours."""
+
     signal_series: StoredSeries
     output_series: StoredSeries
     evidence: CheckEvidence
@@ -251,7 +256,7 @@ class Clocks:
     def findings(
         self, resource: str, response: Floats, series: list[StoredSeries]
     ) -> Iterator[TelemetryFinding]:
-        """Summer and winter are judged apart, since a clock may be wrong in only one of them."""
+        """Check summer and winter separately, since a clock may be wrong in only one."""
         per_hour = HOUR // SAMPLE
         summer = np.repeat([_is_summer(t) for t in self.time[::per_hour].tolist()], per_hour)
         seasons = {
@@ -261,10 +266,10 @@ class Clocks:
         error = next(filter(None, errors.values()), None)
         if error is None:
             return
-        culprit, shift, against = error
+        wrong_series, shift, against = error
         hours = "an hour" if abs(shift) == HOUR else f"{abs(shift) // HOUR} hours"
         way = "later" if shift > 0 else "earlier"
-        text = f"{culprit.column} matches {against} only if its times are {hours} {way}."
+        text = f"{wrong_series.column} matches {against} only if its times are {hours} {way}."
         if abs(shift) == HOUR:
             text += " Its clock may ignore daylight saving, or be in another time zone."
         else:
@@ -273,48 +278,48 @@ class Clocks:
         agreeing = {
             season
             for season, own in errors.items()
-            if own == error or (own is None and self._leans_to(seasons[season], shift))
+            if own == error or (own is None and self._suggests_shift(seasons[season], shift))
         }
-        if _seasons(culprit) <= agreeing:
-            whole_file = tuple(each for each in series if each.import_id == culprit.import_id)
+        if _seasons(wrong_series) <= agreeing:
+            whole_file = tuple(each for each in series if each.import_id == wrong_series.import_id)
             fixes = (Fix(f"Move it {hours} {way}", whole_file, shift_s=shift),)
         else:
             text += " The clocks changed during it, so import it again with its own time zone."
-        yield TelemetryFinding(TelemetryCheck.CLOCK, resource, (culprit,), text, fixes)
+        yield TelemetryFinding(TelemetryCheck.CLOCK, resource, (wrong_series,), text, fixes)
 
     def _error(self, response: Floats) -> _ClockError | None:
         signal, output = self.signal_series, self.output_series
-        apart = self._apart(response) if signal.import_id != output.import_id else 0
-        shift = self._off_assignments(self._moved(response, apart))
+        apart = self._shift_from_signal(response) if signal.import_id != output.import_id else 0
+        shift = self._shift_from_assignments(self._shifted(response, apart))
         if apart and shift == -apart:
             return _ClockError(signal, shift, "the output")
         if apart:
             return _ClockError(output, apart, "the signal")
         return _ClockError(output, shift, "the assignments") if shift else None
 
-    def _leans_to(self, response: Floats, shift_s: int) -> bool:
-        """For a season with too little data to show a shift by itself."""
+    def _suggests_shift(self, response: Floats, shift_s: int) -> bool:
+        """Whether a season with too little data to prove a shift still fits this one."""
         moving = plausibility.movement(response)
         unmoved, moved = (plausibility.mismatch(moving, self._asked(s)) for s in (0, shift_s))
         return moved < unmoved / 2
 
     def _asked(self, shift_s: int) -> Floats:
-        return plausibility.movement(self.signal * self.evidence.held_mw(self.signal, shift_s))
+        return plausibility.movement(self.signal * self.evidence.assigned_mw(self.signal, shift_s))
 
-    def _moved(self, values: Floats, shift_s: int) -> Floats:
+    def _shifted(self, values: Floats, shift_s: int) -> Floats:
         return pick(values, position(self.time, self.time - shift_s)) if shift_s else values
 
-    def _apart(self, response: Floats) -> int:
-        """The shift with which the response follows the signal far better, or 0."""
+    def _shift_from_signal(self, response: Floats) -> int:
+        """Return the shift that makes the response follow the signal far better, or 0."""
         fits = {
-            shift: abs(plausibility.best_correlation(self.signal, self._moved(response, shift)))
+            shift: abs(plausibility.best_correlation(self.signal, self._shifted(response, shift)))
             for shift in (0, *SHIFTS_S)
         }
         best = max(fits, key=fits.__getitem__)
         return best if fits[best] > max(CLEAR_CORRELATION, fits[0] + 0.3) else 0
 
-    def _off_assignments(self, response: Floats) -> int:
-        """The shift with which the response's size keeps step with the assignments, or 0."""
+    def _shift_from_assignments(self, response: Floats) -> int:
+        """Return the shift that makes the response's size match the assignments, or 0."""
         moving = plausibility.movement(response)
         asked = {shift: self._asked(shift) for shift in (0, *SHIFTS_S)}
         errors = {

@@ -1,4 +1,4 @@
-"""Gathers what the checks look at, for each set of series that are in use together."""
+"""Collects the telemetry and assignments that the checks examine."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -15,7 +15,6 @@ from regdesk.features.data.checks.plausibility import PER_INTERVAL, SHIFTS_S
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.traces import MARGIN, day_signals, signal_channels
-from regdesk.model.assigned import Assigned
 from regdesk.model.products import Product
 from regdesk.model.records import Channel
 from regdesk.model.resource import ResourceKind
@@ -28,6 +27,8 @@ _SHIFTS = np.array([0, *SHIFTS_S])
 
 
 class CheckedSeries(NamedTuple):
+    """The signal, output and basepoint series that are in use at the same time."""
+
     signal: StoredSeries | None
     output: StoredSeries | None
     basepoint: StoredSeries | None
@@ -35,28 +36,28 @@ class CheckedSeries(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CheckSamples(Columns):
-    """Whole days at every 10 s. A reading is unknown where other series are in use."""
+    """Whole days at every 10 s. Values are unknown while other series are in use."""
 
     time: Ints
     signal: Floats
     output: Floats
     basepoint: Floats
     raising: Floats
-    """-1 for a load, which raises by using less; else 1."""
+    """-1 for a load, which follows a raise by using less, and 1 for anything else."""
 
 
 @dataclass
 class CheckEvidence:
     days: list[CheckSamples] = field(default_factory=list)
-    held: list[Floats] = field(default_factory=list)
+    assigned_by_day: list[Floats] = field(default_factory=list)
     """Each day's assigned MW by direction, shift of the clock, and interval."""
     stuck: dict[StoredSeries, list[Ints]] = field(default_factory=dict)
     """The times at which a series is frozen while the resource may be regulating."""
 
-    def held_mw(self, signal: Floats, shift_s: int = 0) -> Floats:
-        """The MW assigned in the signal's direction, if its clock were moved on by `shift_s`."""
+    def assigned_mw(self, signal: Floats, shift_s: int = 0) -> Floats:
+        """Return the MW assigned in the signal's direction, with times moved by `shift_s`."""
         shift = _SHIFTS.tolist().index(shift_s)
-        intervals = np.concatenate([day[:, shift] for day in self.held], axis=1)
+        intervals = np.concatenate([day[:, shift] for day in self.assigned_by_day], axis=1)
         up, down = np.repeat(intervals, PER_INTERVAL, axis=1)
         return np.asarray(np.where(signal >= 0, up, down))
 
@@ -68,8 +69,9 @@ def gather_evidence(inputs: Inputs, days: Iterable[date]) -> dict[CheckedSeries,
         signals = day_signals(inputs, assignments, day)
         time = np.arange(clock.day_start(day), clock.day_end(day), READING)
         moments = time[:: INTERVAL // READING] + INTERVAL // 2 + _SHIFTS[:, None]
-        held = np.array([_mw(assignments.of(p), moments) for p in (Product.UP, Product.DOWN)])
-        regulating = np.repeat((held[:, 0] != 0).any(axis=0), INTERVAL // READING)
+        directions = (assignments.of(product) for product in (Product.UP, Product.DOWN))
+        assigned = np.array([pick(each.mw, each.index_at(moments)) for each in directions])
+        regulating = np.repeat((assigned[:, 0] != 0).any(axis=0), INTERVAL // READING)
         channels = (signals.signal.values, signals.output_mw, signals.basepoint_mw)
         stuck = [frozen(values)[_OWN_DAY] & regulating for values in channels[:2]]
         # A plant that sits on its basepoint has stopped regulating, and its meter says so.
@@ -85,7 +87,7 @@ def gather_evidence(inputs: Inputs, days: Iterable[date]) -> dict[CheckedSeries,
                     time[::_EVERY], signal, output, basepoint, np.full(len(signal), raising)
                 )
             )
-            evidence.held.append(held)
+            evidence.assigned_by_day.append(assigned)
             for series, still in zip(sources[:2], stuck, strict=True):
                 if series and (still & own).any():
                     evidence.stuck.setdefault(series, []).append(time[still & own])
@@ -93,17 +95,13 @@ def gather_evidence(inputs: Inputs, days: Iterable[date]) -> dict[CheckedSeries,
 
 
 def span_of(series: StoredSeries) -> tuple[int, int]:
-    """When it applies, with its clock corrected."""
+    """Return the start and end of a series in UTC seconds, with its clock offset applied."""
     offset = series.treatment.clock_offset_s
     return series.first_ms // 1000 + offset, -(-series.until_ms // 1000) + offset
 
 
-def _mw(assigned: Assigned, moments: Ints) -> Floats:
-    return pick(assigned.mw, assigned.index_at(moments))
-
-
 def _series_in_use(inputs: Inputs, day: date, time: Ints) -> Iterator[tuple[CheckedSeries, Bools]]:
-    """Each set of series that is the best for some of the day, and when."""
+    """Yield each set of series that takes priority for some of the day, and when it does."""
     start, end = clock.day_start(day), clock.day_end(day)
     ranked = [
         inputs.recording.touching(start, end, *channels)

@@ -1,4 +1,4 @@
-"""What a check finds, and the fix for it: for stored data, for a mapping, or as options."""
+"""What a telemetry check finds, and its fix, for stored data, a mapping or the command line."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from regdesk.readers.mapping import ColumnMapping, Mapping
 from regdesk.workspace.telemetry import StoredSeries
 
 POWER_SCALES = {"MW": 1.0, "kW": 1e-3, "W": 1e-6}
-SIGNAL_SCALES = {"pu": 1.0, "%": 0.01, **POWER_SCALES}
+_SIGNAL_SCALES = {"pu": 1.0, "%": 0.01, **POWER_SCALES}
 
 
 class TelemetryCheck(StrEnum):
@@ -49,7 +49,7 @@ class Fix:
         )
 
     def applied_to(self, mapping: Mapping) -> Mapping:
-        """The mapping that reads the series' file with this fix."""
+        """Return `mapping`, changed so that it reads the series' file with this fix."""
         by_name = {series.column: series for series in self.series}
         columns = tuple(
             self._column(column, by_name[column.name]) if column.name in by_name else column
@@ -60,7 +60,7 @@ class Fix:
 
     @property
     def options(self) -> str:
-        """What to add to `regdesk import`."""
+        """The options to add to `regdesk import` to make this fix."""
         return " ".join(dict.fromkeys(word for s in self.series for word in self._options(s)))
 
     def _column(self, column: ColumnMapping, series: StoredSeries) -> ColumnMapping:
@@ -97,10 +97,10 @@ class TelemetryFinding:
     check: TelemetryCheck
     resource: str
     series: tuple[StoredSeries, ...]
-    """Those that it is about."""
+    """The series in which the mistake was found."""
     text: str
     fixes: tuple[Fix, ...] = ()
-    """The likeliest first. There is none where only another export can help."""
+    """The most likely fix comes first. There is none if only a new export can help."""
 
     @property
     def import_ids(self) -> set[int]:
@@ -120,12 +120,12 @@ class TelemetryFinding:
         return about | {"message": self.text, "options": self.options}
 
     def __str__(self) -> str:
-        apply_fix = f" To mend it, import the file again with {self.options}" if self.fixes else ""
-        return f"Check {self.resource}: {self.text}{apply_fix}"
+        remedy = f" To fix it, import the file again with {self.options}" if self.fixes else ""
+        return f"Check {self.resource}: {self.text}{remedy}"
 
 
 def merge_findings(findings: Iterable[TelemetryFinding]) -> list[TelemetryFinding]:
-    """One finding for a mistake that several files share, so that one click mends them all."""
+    """Combine findings of the same mistake in several files, so that one click fixes all."""
     kinds: dict[object, TelemetryFinding] = {}
     for finding in findings:
         labels = tuple(fix.label for fix in finding.fixes)
@@ -140,16 +140,16 @@ def merge_findings(findings: Iterable[TelemetryFinding]) -> list[TelemetryFindin
 
 
 def unit_of(series: StoredSeries) -> str:
-    """The unit that a series is read in."""
+    """Return the unit that a series is currently read in."""
     size, signal = abs(series.treatment.scale), series.channel in SIGNALS
     normalised = signal and not series.treatment.signal_in_mw
-    scales = SIGNAL_SCALES if normalised else POWER_SCALES
+    scales = _SIGNAL_SCALES if normalised else POWER_SCALES
     return next((unit for unit, scale in scales.items() if scale == size), f"× {size:g}")
 
 
 def with_unit(series: StoredSeries, unit: str) -> Treatment:
-    """Its treatment in another unit, with the same sign."""
-    old, scale = series.treatment, SIGNAL_SCALES[unit]
+    """Return the series' treatment with another unit and the same sign."""
+    old, scale = series.treatment, _SIGNAL_SCALES[unit]
     in_mw = series.channel in SIGNALS and unit in POWER_SCALES
     return replace(old, scale=scale if old.scale > 0 else -scale, signal_in_mw=in_mw)
 

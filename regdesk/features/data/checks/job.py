@@ -1,4 +1,4 @@
-"""Runs the checks on stored telemetry, or on a file that has only been read."""
+"""Runs the telemetry checks on stored data, or on a file that is about to be imported."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ from regdesk.workspace.telemetry import StoredSeries
 
 MOST_DAYS = 62
 _QUICK_DAYS = 4
-"""The days of each file that are looked at while the user waits for something else."""
+"""How many days of each file are checked during an import."""
 _UNCOMPARED = (Channel.ASSIGNED, Channel.DISPATCH, Channel.REGA_SIGNAL)
 
 
@@ -34,9 +34,9 @@ class CheckResult:
     findings: tuple[TelemetryFinding, ...]
     series: tuple[StoredSeries, ...]
     days: int
-    """How many were looked at."""
+    """How many days were checked."""
     compared: bool
-    """Whether signal, output and an assignment ever met, as the sign and clock checks need."""
+    """Whether signal, output and an assignment overlap, as the sign and clock checks need."""
 
 
 def check_stored(
@@ -56,7 +56,7 @@ def check_imports(
     most_days: int = _QUICK_DAYS,
     progress: Progress = quiet,
 ) -> CheckResult:
-    """What is wrong with the telemetry of these imports, going by some days of each."""
+    """Check the telemetry of these imports, on up to `most_days` days of each series."""
     everyone = resources.all_resources(ws)
     each = [
         _check_imports(
@@ -65,17 +65,17 @@ def check_imports(
         for at, resource in enumerate(everyone)
     ]
     return CheckResult(
-        findings=tuple(finding for checked in each for finding in checked.findings),
-        series=tuple(series for checked in each for series in checked.series),
-        days=max((checked.days for checked in each), default=0),
-        compared=bool(each) and all(checked.compared for checked in each if checked.series),
+        findings=tuple(finding for result in each for finding in result.findings),
+        series=tuple(series for result in each for series in result.series),
+        days=max((result.days for result in each), default=0),
+        compared=bool(each) and all(result.compared for result in each if result.series),
     )
 
 
 def check_summaries(
     workspace_path: Path, summaries: Sequence[ImportSummary], progress: Progress = quiet
 ) -> list[TelemetryFinding]:
-    """A quick `check_imports` of what was just imported."""
+    """Run a quick check on the telemetry among files that were just imported."""
     import_ids = [summary.import_id for summary in summaries if "telemetry" in summary.kinds]
     if not import_ids:
         return []
@@ -86,7 +86,7 @@ def check_summaries(
 def check_pending(
     ws: Workspace, batch: Batch, progress: Progress = quiet
 ) -> list[TelemetryFinding]:
-    """What would be wrong with a batch's telemetry, beside what its resources already have."""
+    """Check a batch's telemetry before it is stored, together with what is stored already."""
     return [
         replace(finding, fixes=tuple(filter(_is_pending, finding.fixes)))
         for inputs in _pending_inputs(ws, batch)
@@ -99,7 +99,7 @@ def _is_pending(fix: Fix) -> bool:
 
 
 def _pending_inputs(ws: Workspace, batch: Batch) -> Iterator[Inputs]:
-    """Each resource of a batch's telemetry, as it would be with the batch stored."""
+    """Yield the inputs of each resource in a batch, as they would be once it is stored."""
     known = resources.all_resources(ws)
     default = batch.resource or (known[0].name if len(known) == 1 else resources.UNNAMED)
     owners = {s: s.resource or default for s in batch.telemetry if not s.shared}
@@ -122,8 +122,8 @@ def _check_imports(
 ) -> CheckResult:
     series = [each for each in inputs.recording.series if each.import_id in import_ids]
     days = {day for each in series for day in _evenly_spaced(_series_days(each), most_days)}
-    checked = _check(inputs, series, sorted(days), progress)
-    return replace(checked, findings=tuple(f for f in checked.findings if f.concerns(import_ids)))
+    result = _check(inputs, series, sorted(days), progress)
+    return replace(result, findings=tuple(f for f in result.findings if f.concerns(import_ids)))
 
 
 def _check(
@@ -137,36 +137,36 @@ def _check(
             yield day
 
     findings: list[TelemetryFinding] = []
-    compared, judged = False, set[int]()
+    compared, examined = False, set[int]()
     for sources, evidence in gather_evidence(inputs, reporting()).items():
         findings += TelemetryChecker(name, sources, evidence, inputs.recording.series).findings()
-        judged |= {each.id for each in sources if each}
-        assigned = any((day[:, 0] > 0).any() for day in evidence.held)
+        examined |= {each.id for each in sources if each}
+        assigned = any((day[:, 0] > 0).any() for day in evidence.assigned_by_day)
         compared |= bool(sources.signal and sources.output and assigned)
     fixed = {
         each.id for finding in findings for fix in finding.fixes if fix.unit for each in fix.series
     }
     for each in series:
-        if each.channel in _UNCOMPARED and each.id not in fixed | judged:
+        if each.channel in _UNCOMPARED and each.id not in fixed | examined:
             findings += oversize_findings(name, each, _first_week_peak(inputs, each))
     return CheckResult(tuple(merge_findings(findings)), tuple(series), len(days), compared)
 
 
 def _first_week_peak(inputs: Inputs, series: StoredSeries) -> float:
-    """The peak of its first week."""
+    """Return how far the series reaches from zero in its first week."""
     start, end = span_of(series)
     _, values = inputs.recording.readings(series, start, min(end, start + 7 * clock.DAY))
     return peak(values) * abs(series.treatment.scale)
 
 
+def _evenly_spaced(days: Sequence[date], most: int) -> list[date]:
+    """Pick days evenly, avoiding the ends, where a file often has only an hour."""
+    return [days[index] for index in evenly(len(days), most)]
+
+
 def _series_days(series: StoredSeries) -> list[date]:
-    """Those of its days for which there are rules."""
+    """Return the days that a series covers, limited to those for which there are rules."""
     start, end = span_of(series)
     days = (clock.day_of(start), clock.day_of(max(start, end - 1)))
     first, last = (min(max(day, rules.first_day()), clock.LAST_DAY) for day in days)
     return list(Period(first, last).days())
-
-
-def _evenly_spaced(days: Sequence[date], most: int) -> list[date]:
-    """Evenly, and away from the ends, where a file often has only an hour."""
-    return [days[index] for index in evenly(len(days), most)]

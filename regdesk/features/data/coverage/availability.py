@@ -21,6 +21,8 @@ from regdesk.workspace.telemetry import StoredSeries
 
 
 class TimeGrid:
+    """The five-minute intervals of a period. A mask has one value for each of them."""
+
     def __init__(self, period: Period) -> None:
         self.period = period
         self.days = list(period.days())
@@ -29,14 +31,14 @@ class TimeGrid:
         self._lengths = np.diff(self._firsts, append=len(self.edges) - 1)
 
     def daily(self, values: Any) -> Bools:
-        """Each day's value, for all of its intervals."""
+        """Expand one value per day into one value per interval."""
         return np.repeat(np.asarray(values, bool), self._lengths)
 
     def any_by_day(self, mask: Bools) -> Bools:
         return np.logical_or.reduceat(mask, self._firsts)
 
     def touched(self, starts: Any, ends: Any) -> Bools:
-        """The intervals that any of the spans reaches into."""
+        """Mark the intervals that overlap any of the spans."""
         count, origin = len(self.edges) - 1, self.period.start
         first = ((np.asarray(starts, np.int64) - origin) // INTERVAL).clip(0, count)
         stop = (-((origin - np.asarray(ends, np.int64)) // INTERVAL)).clip(0, count)
@@ -44,7 +46,7 @@ class TimeGrid:
         return np.cumsum(steps[:-1]) > 0
 
     def mostly_in(self, *spans: Floats) -> Bools:
-        """The intervals of which at least half lies in the spans: rows of start and end."""
+        """Mark the intervals that are at least half covered by rows of (start, end)."""
         joined = np.concatenate(spans)
         if len(joined) == 0:
             return np.zeros(len(self.edges) - 1, bool)
@@ -59,47 +61,54 @@ class TimeGrid:
     def levels(
         self, needed: Bools, have: Bools, *, worst: Completeness = Completeness.MISSING
     ) -> Ints:
-        """Each day's `Completeness`."""
-        missing_inputs, has = self.any_by_day(needed & ~have), self.any_by_day(needed & have)
+        """Return each day's `Completeness`, given where data is needed and where it exists."""
+        missing, has = self.any_by_day(needed & ~have), self.any_by_day(needed & have)
         return np.select(
-            [missing_inputs & ~has, missing_inputs, has],
+            [missing & ~has, missing, has],
             [worst, Completeness.PARTIAL, Completeness.COMPLETE],
         )
 
 
 @dataclass(frozen=True, eq=False)
 class AssignedMW:
-    """Masks of the five-minute intervals."""
+    """Masks of the intervals in which a resource was, or may have been, assigned."""
 
     tabled: Bools
-    """An assignments table speaks for the day."""
+    """The day has rows in an assignments table."""
     products: dict[Product, Bools]
     pool: Bools
     without_schedule: Bools
-    """Pool MW for which no assignment names the energy schedule."""
+    """Pool-scheduled MW whose assignment names no energy schedule."""
     without_water: Bools
-    """Pool MW for which no assignment gives day-ahead MW or says that the unit was spilling."""
+    """Pool-scheduled MW whose assignment gives neither day-ahead MW nor spilling."""
 
 
 def assigned_masks(
-    ws: Workspace, resource_id: int, grid: TimeGrid, versions: list[Version], open_to_doubt: Bools
+    ws: Workspace,
+    resource_id: int,
+    grid: TimeGrid,
+    versions: list[Version],
+    possibly_assigned: Bools,
 ) -> AssignedMW:
-    """Without a table the statement says when. Without either, it is all of `open_to_doubt`."""
+    """Find when a resource was assigned, from its assignments table or else its statement.
+
+    On a day with neither, every interval of `possibly_assigned` counts as assigned.
+    """
     table = dated.assigned_figures(ws, resource_id, grid.period.start, grid.period.end)
     tabled = grid.any_by_day(grid.touched(table[:, 0], table[:, 1]))
     latest = {each.day: each for each in versions if each.report == Report.CREDITS}
-    unknown = grid.daily(~tabled & [day not in latest for day in grid.days]) & open_to_doubt
+    unknown = grid.daily(~tabled & [day not in latest for day in grid.days]) & possibly_assigned
     wanted = [each for day, each in latest.items() if not tabled[(day - grid.period.first).days]]
     table = np.vstack([_statement_figures(ws, wanted), table])
 
-    # A resource that only ever schedules itself is not sent after LOC data for the unknown days.
+    # A resource that only ever schedules itself is not asked for LOC data on unknown days.
     may_pool = (table[:, 3] > 0).any() or not (table[:, 4] > 0).any()
     products, pool = {}, np.tile(unknown & may_pool, (3, 1))
     for product in Product:
         own = table[np.isin(table[:, 2], (Product.BOTH, product))]
         edges, winner = paint(*own[:, :2].T.astype(np.int64))
-        pool_mw, self_mw, named, watered = np.vstack([own[:, 3:], np.zeros(4)])[winner].T > 0
-        chosen = (pool_mw | self_mw, pool_mw, pool_mw & ~named, pool_mw & ~watered)
+        pool_mw, self_mw, named, has_water = np.vstack([own[:, 3:], np.zeros(4)])[winner].T > 0
+        chosen = (pool_mw | self_mw, pool_mw, pool_mw & ~named, pool_mw & ~has_water)
         masks = [grid.touched(edges[:-1][pieces], edges[1:][pieces]) for pieces in chosen]
         products[product] = masks[0] | unknown
         pool |= masks[1:]
@@ -107,7 +116,7 @@ def assigned_masks(
 
 
 def _statement_figures(ws: Workspace, versions: list[Version]) -> Floats:
-    """Rows like those of `dated.assigned_figures`. MW that is not printed may be of either kind."""
+    """Return rows like `dated.assigned_figures`. Unprinted MW count as both pool and self."""
     days = [statements.load(ws, each) for each in versions]
     intervals, mw = (
         intervals_of(days),
@@ -120,13 +129,13 @@ def _statement_figures(ws: Workspace, versions: list[Version]) -> Floats:
 
 
 _OVERLOOKED_MS = INTERVAL * 1000 // 2
-"""A chunk that lacks less than this is taken as whole, which spares unpacking it."""
+"""A chunk that is missing less than this counts as complete, which saves unpacking it."""
 
 _Span = tuple[float, float]
 
 
 def telemetry_spans(ws: Workspace, resource_id: int, period: Period) -> dict[Channel, Floats]:
-    """For each channel, rows of the start and end of a time that has values."""
+    """Return, for each channel, the (start, end) of each span of time that has values."""
     stored = [
         s for s in telemetry.series_of(ws, resource_id) if s.touches(period.start, period.end)
     ]
@@ -146,7 +155,7 @@ def telemetry_spans(ws: Workspace, resource_id: int, period: Period) -> dict[Cha
 
 
 def _good_spans(ws: Workspace, series: StoredSeries, chunk: Outline, limit: int) -> Iterator[_Span]:
-    """In ms. `limit` is the next chunk's first reading, or the end of the recording."""
+    """Yield spans in ms. `limit` is the next chunk's first reading, or the recording's end."""
     gap_s = series.treatment.max_gap_s
     hold = np.inf if gap_s is None else (gap_s + READING) * 1000
     step, day_limit = chunk.step_ms or series.step_ms, min(limit, (chunk.utc_day + 1) * DAY_MS)

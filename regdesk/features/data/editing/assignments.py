@@ -1,6 +1,5 @@
-"""A resource's assignments, a day at a time."""
+"""Loads and saves a resource's assignments for the editor, one day at a time."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -15,6 +14,7 @@ from regdesk.features.data.editing.sheets import (
     SheetDay,
     SheetField,
     SheetRow,
+    by_day,
     read_rows,
     row_of,
     spans_of,
@@ -26,7 +26,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import Assignment, Report
 from regdesk.model.resource import Resource, ResourceKind
 from regdesk.readers.mapping import FileKind
-from regdesk.workspace import Workspace, dated, imports, storing
+from regdesk.workspace import Workspace, dated, storing
 from regdesk.workspace.batch import Batch
 
 KIND = FileKind.ASSIGNMENTS
@@ -35,7 +35,7 @@ _DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
 
 
 def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[SheetField]:
-    """The columns that this kind of resource needs, and any others that the rows use."""
+    """Return the columns that this kind of resource needs, and any others that the rows use."""
     parameters, used = resource.on(day), {key for row in rows for key in row if row[key]}
     names = [schedule.name for schedule in parameters.energy.schedules]
     hydro = parameters.kind == ResourceKind.HYDRO
@@ -51,40 +51,31 @@ def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[Shee
         *TIMES,
         SheetField("pool_mw", "Pool MW"),
         SheetField("self_mw", "Self MW"),
-        SheetField("product", "Product", tuple(product.label for product in Product)),
+        SheetField("product", "Product", (Product.UP.label, Product.DOWN.label)),
         SheetField("deassigned_by", "De-assigned\nby", ("self", "pjm")),
         *(field for field, needed in optional if needed or field.key in used),
     ]
 
 
 def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
-    """Each day's rows as they stand once the newest import has won."""
+    """Return each day's rows. Where imports overlap, only the newest is shown."""
     inputs, span = Inputs(ws, resource), (resource.id, period.start, period.end)
     assignments = Assignments(inputs, period)
-    names = imports.file_names(ws)
+    tabled = by_day(ws, resource, KIND, period, dated.assignments(ws, *span))
     stated = {version.day for version in inputs.statement_versions(Report.CREDITS, period)}
-    tabled: dict[date, list[tuple[Assignment, str]]] = defaultdict(list)
-    for row, (*_, import_id) in zip(
-        dated.assignments(ws, *span), dated.sources(ws, KIND, *span), strict=True
-    ):
-        for day in Period.spanning(max(row.start, period.start), min(row.end, period.end)).days():
-            tabled[day].append((row, names[import_id]))
     days = []
     for day in period.days():
-        start, end, products = (
-            clock.day_start(day),
-            clock.day_end(day),
-            inputs.rule_set(day).products,
-        )
-        held = Assigned.join([assignments.of(each).between(start, end) for each in products])
+        start, end = clock.day_start(day), clock.day_end(day)
+        products = inputs.rule_set(day).products
+        assigned = Assigned.join([assignments.of(each).between(start, end) for each in products])
         pieces = sorted(
             _rows_in_force(tabled[day], start, end, products),
             key=lambda piece: (piece[0].start, piece[0].product),
         )
         source = ", ".join(dict.fromkeys(name for _, name in pieces))
         if not source:
-            source = AREG if Origin.AREG in held.origin else STATEMENT if day in stated else ""
-        on = held[held.mw > 0].flattened()
+            source = AREG if Origin.AREG in assigned.origin else STATEMENT if day in stated else ""
+        on = assigned[assigned.mw > 0].flattened()
         hours = float((on.end.clip(max=end) - on.start.clip(start)).sum()) / clock.HOUR
         rows = [as_row(row, day) for row, _ in pieces]
         days.append(SheetDay(day, rows, source, hours if source else None))
@@ -92,12 +83,13 @@ def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
 
 
 def as_row(row: Assignment, day: date) -> SheetRow:
-    cells = {"pool_mw": row.pool_mw, "self_mw": row.self_mw, "product": row.product.label}
+    product = None if row.product == Product.BOTH else row.product.label
+    cells = {"pool_mw": row.pool_mw, "self_mw": row.self_mw, "product": product}
     return row_of(row.start, row.end, day, cells | {key: getattr(row, key) for key in _DETAILS})
 
 
 def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[SheetRow]) -> None:
-    """The rows take the place of the day's. Any on other days are laid over what is there."""
+    """Replace the day's assignments with these rows. Rows on other days are added there."""
     complete = [_with_zeros(number, row) for number, row in enumerate(rows, 1)]
     records = read_rows(KIND, complete, fields(resource, day, rows), day)
     typed = [replace(record, line=None) for record in records]
@@ -106,7 +98,7 @@ def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[SheetRow])
 
 
 def mark_unassigned(ws: Workspace, resource: Resource, days: Sequence[date]) -> None:
-    """Say that the resource held no regulation on these days."""
+    """Record that the resource had no regulation assignment on these days."""
     spans = spans_of(days)
     batch = Batch("Typed days with no assignment").add(
         Assignment(*each, 0.0, 0.0) for each in spans
@@ -118,14 +110,19 @@ def _with_zeros(number: int, row: SheetRow) -> SheetRow:
     if not any(row.values()):
         return row
     if not (row.get("pool_mw") or row.get("self_mw")):
-        raise InputError(f"Row {number} has no MW.", "Type pool or self MW, with 0 for none.")
+        raise InputError(
+            f"Row {number} has no MW.", "Type pool-scheduled or self-scheduled MW, or 0."
+        )
     return row | {key: row.get(key) or "0" for key in ("pool_mw", "self_mw")}
 
 
 def _rows_in_force(
     rows: list[tuple[Assignment, str]], start: int, end: int, products: Sequence[Product]
 ) -> Iterator[tuple[Assignment, str]]:
-    """What no later row covers, within the day. A row for both products also covers either."""
+    """Yield the parts of the day's rows that no later row replaces.
+
+    A row for the single product also replaces earlier RegUp and RegDn rows.
+    """
     for product in Product:
         rivals = (product, Product.BOTH) if product in products else (product,)
         own = [each for each in rows if each[0].product in rivals]

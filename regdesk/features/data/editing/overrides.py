@@ -1,6 +1,5 @@
-"""A resource's hourly overrides, a day at a time."""
+"""Loads and saves a resource's hourly overrides for the editor, one day at a time."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -22,6 +21,7 @@ from regdesk.features.data.editing.sheets import (
     SheetDay,
     SheetField,
     SheetRow,
+    by_day,
     read_rows,
     row_of,
     spans_of,
@@ -30,7 +30,7 @@ from regdesk.model.assigned import paint
 from regdesk.model.records import Override
 from regdesk.model.resource import Resource, ResourceKind
 from regdesk.readers.mapping import FileKind
-from regdesk.workspace import Workspace, dated, imports, storing
+from regdesk.workspace import Workspace, dated, storing
 from regdesk.workspace.batch import Batch
 
 KIND = FileKind.OVERRIDES
@@ -39,7 +39,7 @@ _POINTS = 10
 
 
 def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[SheetField]:
-    """The columns that this kind of resource needs, and any others that the rows use."""
+    """Return the columns that this kind of resource needs, and any others that the rows use."""
     parameters, used = resource.on(day), {key for row in rows for key in row if row[key]}
     names = tuple(schedule.name for schedule in parameters.energy.schedules)
     on_curve = parameters.sells_energy and parameters.kind != ResourceKind.HYDRO
@@ -52,7 +52,7 @@ def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[Shee
         SheetField("ramp_mw_per_min", "Ramp\n(MW/min)"),
         SheetField("committed", "Committed\non", (*names, "offline")),
         SheetField("schedule", "Curve's\nschedule", names),
-        SheetField("basis", "Basis", ("price", "cost")),
+        SheetField("basis", "Based on", ("price", "cost")),
         SheetField("stepped", "Stepped", ("yes", "no")),
     ]
     for n in range(1, points + 1):
@@ -67,22 +67,18 @@ def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[Shee
 
 
 def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
-    """Each day's rows, oldest first, without those that a later one repeats with new values."""
-    span = (resource.id, period.start, period.end)
-    names = imports.file_names(ws)
-    standing: dict[date, dict[object, tuple[Override, str]]] = defaultdict(dict)
-    for row, (*_, import_id) in zip(
-        dated.overrides(ws, *span), dated.sources(ws, KIND, *span), strict=True
-    ):
-        for day in Period.spanning(max(row.start, period.start), min(row.end, period.end)).days():
+    """Return each day's rows, oldest first, leaving out those that a later row replaces."""
+    stored = dated.overrides(ws, resource.id, period.start, period.end)
+    rows, days = by_day(ws, resource, KIND, period, stored), []
+    for day in period.days():
+        latest: dict[object, tuple[Override, str]] = {}
+        for row, name in rows[day]:
             start, end = max(row.start, clock.day_start(day)), min(row.end, clock.day_end(day))
             cells = as_row(row, day)
             key = (start, end, cells.get("schedule"), *sorted(cells.keys()))
-            standing[day].pop(key, None)
-            standing[day][key] = (replace(row, start=start, end=end), names[import_id])
-    days = []
-    for day in period.days():
-        found = list(standing[day].values())
+            latest.pop(key, None)
+            latest[key] = (replace(row, start=start, end=end), name)
+        found = list(latest.values())
         edges, winners = paint(*spans([row for row, _ in found]))
         hours = float(np.diff(edges)[winners >= 0].sum()) / clock.HOUR
         sources = ", ".join(dict.fromkeys(name for _, name in found))
@@ -104,7 +100,7 @@ def as_row(row: Override, day: date) -> SheetRow:
 
 
 def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[SheetRow]) -> None:
-    """The rows take the place of the day's. Any on other days are laid over what is there."""
+    """Replace the day's overrides with these rows. Rows on other days are added there."""
     names = [schedule.name for schedule in resource.on(day).energy.schedules]
     for number, row in enumerate(rows, 1):
         if row.get("mw1") and not row.get("schedule") and names and PRICE not in names:

@@ -1,4 +1,4 @@
-"""A resource's description in the form that an editor wants: flat values, by date."""
+"""Resource settings in the form that the editor needs: flat values, grouped by start date."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,7 +11,7 @@ from regdesk.model.resource import Document, Resource
 from regdesk.model.resource_document import changed, parse_resource
 
 Values = dict[str, Any]
-"""By dotted key, such as `energy.eco_max` or `energy.schedules.oil`."""
+"""Settings by dotted key, such as `energy.eco_max` or `energy.schedules.oil`."""
 
 START = date.min
 PRICE = "price"
@@ -38,7 +38,7 @@ class ResourceSettings:
     name: str = ""
     unit_id: str | None = None
     changes: dict[date, Values] = field(default_factory=lambda: {START: {}})
-    """What each day sets, in order, with None for what is no longer given. `START` has the rest."""
+    """What changes on each date, in order. None removes a value. `START` has the first values."""
 
     @classmethod
     def of(cls, resource: Resource) -> "ResourceSettings":
@@ -57,7 +57,7 @@ class ResourceSettings:
         return {key: value for key, value in state.items() if value is not None}
 
     def with_values(self, since: date, values: Values) -> "ResourceSettings":
-        """With these values from that day on, except where a later change sets its own."""
+        """Return these settings with `values` from `since` on, until a later change."""
         before = self.without(since).on(since)
         change = _difference(before, values, self.changes.get(since, {}))
         return replace(self, changes=dict(sorted((self.changes | {since: change}).items())))
@@ -66,7 +66,7 @@ class ResourceSettings:
         return replace(self, changes={d: c for d, c in self.changes.items() if d != since})
 
     def resource(self) -> Resource:
-        """Raises `InputError`, with the day from which the values cannot be used."""
+        """Build the resource. Raises `InputError`, naming the date of any invalid values."""
         if not self.name.strip():
             raise InputError("The resource has no name.", "Type one.")
         document: Document = {"name": self.name.strip()}
@@ -156,7 +156,7 @@ def _as_document(values: Values) -> Document:
 
 
 def _difference(before: Values, after: Values, stated: Values) -> Values:
-    """A change keeps the keys that it has stated, so that an earlier edit stops there."""
+    """Return the changed values. Keys in `stated` stay, so an earlier edit stops here."""
     keys = [key for key in after | before if key in stated or before.get(key) != after.get(key)]
     return {key: after.get(key) for key in keys}
 

@@ -16,7 +16,7 @@ class ResourceHints:
     """What the workspace's files say of a resource, to show beside the editor's fields."""
 
     share: float | None = None
-    """As the period's last statement prints it."""
+    """The ownership share on the period's last statement."""
     nodes: tuple[str, ...] = ()
     """The pricing nodes that have LMPs."""
 
@@ -49,10 +49,10 @@ def save(ws: Workspace, old: Resource | None, new: Resource) -> Resource:
 
 
 def merge(ws: Workspace, gone: Resource, kept: Resource) -> None:
-    """Make two resources one, under the name and description of `kept`."""
+    """Make two resources one, with the name and resource settings of `kept`."""
     if gone.document and not kept.document:
         raise InputError(
-            f"{gone.name} is described, and {kept.name} is not.",
+            f"{gone.name} has resource settings, and {kept.name} has none.",
             f"Keep {gone.name}. You can rename it afterwards.",
         )
     differ = None not in (gone.unit_id, kept.unit_id) and gone.unit_id != kept.unit_id
@@ -66,7 +66,7 @@ def merge(ws: Workspace, gone: Resource, kept: Resource) -> None:
 
 
 def unclaimed_units(ws: Workspace) -> list[tuple[str, str | None]]:
-    """The ID and name of each unit on a statement whose ID no resource has."""
+    """Return the ID and name of each unit on a statement that matches no resource's ID."""
     claimed = {resource.unit_id for resource in resources.all_resources(ws)}
     return [unit for unit in statements.units(ws) if unit[0] not in claimed]
 

@@ -1,28 +1,32 @@
-"""Rows of cells that hold from one time to another, read just as a file of them would be."""
+"""Turns rows typed in the window into records, through the readers that files go through."""
 
 import csv
 import io
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from regdesk.core import clock
+from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.data.importing.parts import find_parts
 from regdesk.features.data.importing.steps import prepare
+from regdesk.model.records import Assignment, Override
 from regdesk.model.resource import Resource
 from regdesk.readers.mapping import FileKind, Mapping
-from regdesk.workspace import Workspace, resources, storing
+from regdesk.workspace import Workspace, dated, imports, resources, storing
 from regdesk.workspace.batch import Batch
 
 SheetRow = dict[str, str]
-"""Cells by their fields' keys. `start` and `end` are Eastern times."""
+"""The cells of one row, by field key. `start` and `end` are Eastern times."""
 
+_Dated = TypeVar("_Dated", Assignment, Override)
 _TIME = re.compile(
     r"(?:(?P<day>\d+[-/]\d+[-/]\d+)[ T]*)?"
     r"(?:(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d))?)?)?"
@@ -33,7 +37,7 @@ _TIME = re.compile(
 
 class SheetField(NamedTuple):
     key: str
-    """As a file names the column."""
+    """The name that this column has in a file."""
     heading: str
     choices: tuple[str, ...] = ()
 
@@ -46,12 +50,12 @@ class SheetDay:
     day: date
     rows: list[SheetRow]
     source: str
-    """Where they come from; empty if nothing speaks for the day."""
+    """Where the rows come from. It is empty if nothing is known about the day."""
     hours: float | None
 
 
 def moment_of(text: str, day: date) -> int:
-    """`7:30`, `24:00` or `1:30 AM EST` on `day`, or such a time after a date of its own."""
+    """Parse a time such as `7:30`, `24:00` or `1:30 AM EST`. With no date it is on `day`."""
     parts = _TIME.fullmatch(text.strip().upper())
     local = _local_time(parts, day) if parts else None
     if parts is None or local is None:
@@ -72,7 +76,7 @@ def moment_of(text: str, day: date) -> int:
 
 
 def time_text(moment: int, day: date) -> str:
-    """The shortest text that `moment_of` reads back."""
+    """Return the shortest text that `moment_of` parses back to this moment."""
     local = clock.eastern(moment)
     repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
     pattern = (
@@ -91,7 +95,7 @@ def row_of(start: int, end: int, day: date, cells: dict[str, Any]) -> SheetRow:
 def read_rows(
     kind: FileKind, rows: Sequence[SheetRow], fields: Sequence[SheetField], day: date
 ) -> list[Any]:
-    """The records of typed rows. Blank ones are passed over, and an error names its row."""
+    """Return the records of typed rows. Blank rows are skipped, and an error names its row."""
     numbers = [number for number, row in enumerate(rows, 1) if any(row.values())]
     if not numbers:
         return []
@@ -125,7 +129,7 @@ def has_headings(text: str) -> bool:
 
 
 def read_pasted(kind: FileKind, text: str, resource: Resource) -> tuple[list[Any], list[str]]:
-    """The records of a table with headings that are about the resource, and any warnings."""
+    """Return the resource's records from a pasted table with headings, and any warnings."""
     records, notes = _read(text, Mapping(kind=kind))
     own = [
         record
@@ -139,6 +143,18 @@ def read_pasted(kind: FileKind, text: str, resource: Resource) -> tuple[list[Any
     if len(own) < len(records):
         notes.append("The rows of other resources were left out.")
     return own, notes
+
+
+def by_day(
+    ws: Workspace, resource: Resource, kind: FileKind, period: Period, rows: Sequence[_Dated]
+) -> dict[date, list[tuple[_Dated, str]]]:
+    """Group a period's stored rows by each day they overlap, with the name of their import."""
+    names, days = imports.file_names(ws), defaultdict(list)
+    sources = dated.sources(ws, kind, resource.id, period.start, period.end)
+    for row, (*_, import_id) in zip(rows, sources, strict=True):
+        for day in Period.spanning(max(row.start, period.start), min(row.end, period.end)).days():
+            days[day].append((row, names[import_id]))
+    return days
 
 
 def remove(ws: Workspace, resource: Resource, kind: FileKind, days: Sequence[date]) -> None:
@@ -159,7 +175,7 @@ def _read(text: str, mapping: Mapping) -> tuple[list[Any], list[str]]:
 
 
 def _span(row: SheetRow, day: date) -> tuple[int, int]:
-    """An end with no date is on the day of the start."""
+    """Return a row's start and end. An end with no date is on the same day as the start."""
     if not (row.get("start") and row.get("end")):
         raise InputError("From or To is blank.", "Type both, like 07:00 and 15:30.")
     start = moment_of(row["start"], day)

@@ -1,4 +1,4 @@
-"""Imports files. `files.import_files` does it all, and a dialog takes the same `steps` singly:
+"""Imports files. `files.import_files` does it in one call; the window takes the `steps` in turn:
 
 for part in find_parts(paths):  # each table or resource file
     inspection = inspect(part, saved_mappings(workspace_path))

@@ -1,4 +1,4 @@
-"""Warns of what a file lacks, and of money that it takes away or leaves in doubt."""
+"""Warnings about an imported file: data that it is missing, and credits that it removes."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -53,7 +53,7 @@ def check_telemetry(table: SourceTable, mapping: Mapping, batch: Batch, notes: N
 
 
 def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
-    """For a batch that has been stored. It may be the earlier or the later of the two files."""
+    """Yield warnings about what a stored batch replaces, or what replaces part of it."""
     if batch.span and batch.of(Assignment):
         yield from _overwritten_mw(ws, batch.span, import_id)
     if batch.of(BillLine):
@@ -67,16 +67,16 @@ def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
 
 
 def _overwritten_mw(ws: Workspace, span: tuple[int, int], import_id: int) -> Iterator[str]:
-    """Only a warning, as the resource may have gone over from one kind of MW to the other."""
+    """Warn of overwritten MW. It is no error: a unit may switch between pool and self."""
     (record,) = (each for each in imports.history(ws) if each.id == import_id)
     found = (one for id in record.resource_ids for one in AssignmentFiles(ws, id, *span).wiped())
     yield from dict.fromkeys(each.text for each in found if each.later.id == import_id)
 
 
 def _lost_rows(ws: Workspace, resource: Resource, period: Period, import_id: int) -> Iterator[str]:
-    issues = statements.versions(ws, resource, period)
+    revisions = statements.versions(ws, resource, period)
     for report in Report:
-        own = [each for each in issues if each.report is report]
+        own = [each for each in revisions if each.report is report]
         last_two = {new.day: (old, new) for old, new in pairwise(own) if old.day == new.day}
         pairs = [p for p in last_two.values() if [v.import_id for v in p].count(import_id) == 1]
         lost = {pair: cents for pair in pairs if (cents := _paid_only_by(ws, *pair))}
@@ -86,7 +86,7 @@ def _lost_rows(ws: Workspace, resource: Resource, period: Period, import_id: int
         names = imports.file_names(ws)
         amounts = [cents for day in lost.values() for cents in day]
         text = (
-            f"{names[new.import_id]} replaces {names[old.import_id]}, and lacks"
+            f"{names[new.import_id]} replaces {names[old.import_id]}, and leaves out"
             f" {counted(len(amounts), 'row')} of {resource.name} from {old.day} on, which paid"
             f" {money_text(sum(amounts))}."
         )

@@ -42,8 +42,9 @@ def import_files(
 ) -> list[ImportSummary]:
     """Read every file, then store them together. The first import creates the workspace.
 
-    `mapping` holds choices for whichever files they concern. It is saved if it names columns,
-    or under `save_as`. Raises the problem of one file, or `ImportProblems` for several.
+    `mapping` holds the user's choices, which apply to whichever files they concern. It is saved if
+    it names columns, or under `save_as`. Raises the error of one bad file, or `ImportProblems` for
+    several.
     """
     path = Path(workspace_path)
     run = _ImportRun(path, steps.saved_mappings(path), resource, mapping, save_as, simulated)
@@ -123,16 +124,17 @@ class _ImportRun:
                 self.to_save += filter(None, [steps.to_save(part, found.mapping, name)])
                 return repeat
             read = steps.read_part(
-                part, found.mapping, sha256, self.resource, name, self.simulated, progress
+                part, found.mapping, sha256, self.resource, progress, self.simulated
             )
-            name = read.to_save.name if read.to_save else found.saved_as
-            return replace(read, summary=replace(read.summary, mapping_name=name))
+            saved = steps.to_save(part, found.mapping, name)
+            summary = replace(read.summary, mapping_name=saved.name if saved else found.saved_as)
+            return PreparedImport(read.batch, summary, saved)
         except InputError as error:
             error.file = error.file or part.name
             return error
 
     def _choices_for(self, part: ImportPart) -> Mapping | None:
-        """A whole mapping is about one kind of file, and leaves the others in a mix alone."""
+        """Return the choices, unless they are a complete mapping for another kind of file."""
         choices, table = self.choices, part.table
         if choices and choices.complete and choices.columns and table:
             mapped = {name_key(name) for name in choices.names()}
@@ -154,7 +156,7 @@ class _ImportRun:
         return found.saved_as if corrected else None
 
     def unused_choices(self) -> list[InputError]:
-        """A mistyped column must not pass for a mapped one."""
+        """Return an error if a choice matched no column, as when its name is mistyped."""
         if self.choices is None or self.choices.complete:
             return []
         return [
@@ -168,10 +170,8 @@ class _ImportRun:
 
 
 def _concerns(choice: ColumnMapping, column: ColumnMapping) -> bool:
-    return name_key(choice.name) in ("", name_key(column.name)) and choice.field in (
-        "",
-        column.field,
-    )
+    same_name = name_key(choice.name) in ("", name_key(column.name))
+    return same_name and choice.field in ("", column.field)
 
 
 def _is_sheet(part: ImportPart, sheet: str | None) -> bool:
@@ -179,7 +179,7 @@ def _is_sheet(part: ImportPart, sheet: str | None) -> bool:
 
 
 def _skip_unrelated(outcomes: list[_Outcome]) -> list[_Outcome]:
-    """A folder, archive or workbook may hold other things too, so long as it holds something."""
+    """Skip the unrelated files of a folder, archive or workbook, unless all are unrelated."""
     if all(isinstance(outcome, NotForRegdesk) for outcome in outcomes):
         return outcomes
     return [

@@ -1,4 +1,4 @@
-"""Guesses at columns whose names are only like known ones. Nothing is imported on a guess."""
+"""Suggests fields for columns whose names resemble known ones. The user must confirm them."""
 
 import re
 from collections.abc import Sequence
@@ -50,7 +50,7 @@ def inspect_with_guesses(
 def guess_columns(
     header: Sequence[str], kind: FileKind, taken: Sequence[ColumnMapping]
 ) -> tuple[ColumnMapping, ...]:
-    """The best pairs of a free column and a free field."""
+    """Pair the unmapped columns with the unmapped fields that they most resemble."""
     names, fields = {c.name for c in taken}, {c.field for c in taken}
     scored = [each for name in header[:_MOST_NAMES] for each in _likeliest_fields(name, kind)]
     scored.sort(key=lambda each: (-each[0], not re.search("utc|gmt", each[1], re.IGNORECASE)))
@@ -64,7 +64,7 @@ def guess_columns(
 
 
 def _likeliest_fields(name: str, kind: FileKind) -> list[tuple[float, str, str]]:
-    """Never a second best: with its own field taken, `EPT Int End` must not pass for a start."""
+    """Return only the best matches, so that `EPT Int End` is never taken for a start."""
     scores = {
         field: max(_likeness(_words(name), _words(alias)) for alias in known)
         for field, known in aliases.fields(kind).items()
@@ -72,12 +72,12 @@ def _likeliest_fields(name: str, kind: FileKind) -> list[tuple[float, str, str]]
     best = max(scores.values())
     fields = [field for field, score in scores.items() if score == best]
     if {"start", "end"} <= set(fields):
-        fields = ["time"]  # which has the user say what it marks
+        fields = ["time"]  # the user is then asked whether it is a start or an end
     return [(best, name, field) for field in fields]
 
 
 def _likely_kind(header: Sequence[str]) -> FileKind | None:
-    """The kind that the columns fit better than any other, if at least two of them do."""
+    """Return the kind of file that fits best, if the likeness rests on two or more columns."""
     fits = {
         kind: sum(
             _likeliest_fields(column.name, kind)[0][0]
@@ -102,7 +102,7 @@ def _words(name: str) -> list[str]:
 
 
 def _likeness(words: list[str], known: list[str]) -> float:
-    """The share of both names' words that the other has, whole or abbreviated."""
+    """Return the share of words that the two names have in common, allowing abbreviations."""
     shared = sum(any(_shortens(a, b) or _shortens(b, a) for b in known) for a in words)
     return 2 * min(shared, len(known)) / max(len(words) + len(known), 1)
 

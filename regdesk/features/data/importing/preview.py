@@ -47,27 +47,63 @@ _PRODUCTS = {Product.BOTH: "", Product.UP: "RegUp", Product.DOWN: "RegDn"}
 class PreviewLine:
     field: str
     subject: str
-    """The resource, node or product that tells it from other lines of the field."""
+    """The resource, node or product that distinguishes it from other lines of the field."""
     unit: str
     time: Ints
     values: Floats
 
 
-def _preview_lines(batch: Batch) -> list[PreviewLine]:
-    """The first day of telemetry, or the first two months of anything else."""
-    if batch.telemetry:
-        return _telemetry_lines(batch)
-    return [*_assignments(batch), *_market_lines(batch), *_statement_lines(batch), *_offers(batch)]
+@dataclass(frozen=True)
+class MappingPreview:
+    """The outcome of reading a table with a mapping: a problem, or the fields after it."""
+
+    inspection: Inspection | None
+    problem: InputError | None = None
+    prepared: PreparedImport | None = None
+    lines: tuple[PreviewLine, ...] = ()
+    findings: tuple[TelemetryFinding, ...] = ()
+
+
+def preview_mapping(
+    ws: Workspace,
+    part: ImportPart,
+    mapping: Mapping,
+    resource: str | None = None,
+    progress: Progress = quiet,
+) -> MappingPreview:
+    found = None
+    try:
+        found = steps.inspect(part, (), mapping)
+        if found.questions:
+            return MappingPreview(found, found.questions[0])
+        prepared = steps.prepare(part, found.mapping, resource=resource, progress=progress)
+    except InputError as error:
+        return MappingPreview(found, error)
+    batch = prepared.batch
+    findings = check_pending(ws, batch, progress) if batch.telemetry else []
+    return MappingPreview(found, None, prepared, tuple(_preview_lines(batch)), tuple(findings))
 
 
 def liveliest_hour(lines: Sequence[PreviewLine]) -> tuple[int, int]:
-    """The hour in which the output of a sketch of telemetry moves the most."""
+    """Return the start and end of the hour in which the previewed output moves the most."""
     line = next((line for line in lines if line.field == Channel.OUTPUT), lines[0])
     hours = (line.time[1:] - line.time[0]) // clock.HOUR
     # Steps of a minute, so that a meter's noise does not count for much.
     moves = np.nan_to_num(np.abs(line.values - np.roll(line.values, 30)))[1:]
     start = int(line.time[0] + clock.HOUR * np.bincount(hours, moves, minlength=1).argmax())
     return start, min(start + clock.HOUR, int(line.time[-1]))
+
+
+def _preview_lines(batch: Batch) -> list[PreviewLine]:
+    """Return lines to plot: the first day of telemetry, or two months of anything else."""
+    if batch.telemetry:
+        return _telemetry_lines(batch)
+    return [
+        *_dated_lines(batch.of(Assignment), ("pool_mw", "self_mw"), "MW"),
+        *_market_lines(batch),
+        *_statement_lines(batch),
+        *_dated_lines(batch.of(DatedOffer), ("capability", "mileage"), "$/MW"),
+    ]
 
 
 def _telemetry_lines(batch: Batch) -> list[PreviewLine]:
@@ -95,14 +131,6 @@ def _unit(series: Series) -> str:
     return "%" if series.channel == Channel.CHARGE else "MW"
 
 
-def _assignments(batch: Batch) -> Iterator[PreviewLine]:
-    return _dated_lines(batch.of(Assignment), ("pool_mw", "self_mw"), "MW")
-
-
-def _offers(batch: Batch) -> Iterator[PreviewLine]:
-    return _dated_lines(batch.of(DatedOffer), ("capability", "mileage"), "$/MW")
-
-
 def _dated_lines(
     rows: Sequence[Assignment | DatedOffer], fields: Sequence[str], unit: str
 ) -> Iterator[PreviewLine]:
@@ -120,12 +148,12 @@ def _market_lines(batch: Batch) -> Iterator[PreviewLine]:
     for each in batch.of(IntervalValues)[:_MOST_LINES]:
         if len(each.start):
             subject = f"{each.subject} {_PRODUCTS[each.product]}".strip()
-            unit, end = _UNITS.get(each.quantity, "miles"), each.start + each.seconds
+            unit, end = _UNITS.get(each.quantity, "ΔMW/MW"), each.start + each.seconds
             yield _stepped_line(each.quantity, subject, unit, each.start, end, each.values)
 
 
 def _statement_lines(batch: Batch) -> Iterator[PreviewLine]:
-    """Of its first resource, and of one product."""
+    """Yield the credits and MW of the statement's first resource and first product."""
     days = [day for day in batch.of(ReportDay) if len(day.start)]
     days = [d for d in days if (d.unit_id, d.unit_name) == (days[0].unit_id, days[0].unit_name)]
     if not days:
@@ -149,34 +177,3 @@ def _stepped_line(
     edges, rows = paint(start[early], end[early])
     held = np.append(values[early], np.nan)[rows]
     return PreviewLine(field, subject, unit, np.repeat(edges, 2)[1:-1], np.repeat(held, 2))
-
-
-@dataclass(frozen=True)
-class MappingPreview:
-    """It has either a problem, or all that follows."""
-
-    inspection: Inspection | None
-    problem: InputError | None = None
-    prepared: PreparedImport | None = None
-    lines: tuple[PreviewLine, ...] = ()
-    findings: tuple[TelemetryFinding, ...] = ()
-
-
-def preview_mapping(
-    ws: Workspace,
-    part: ImportPart,
-    mapping: Mapping,
-    resource: str | None = None,
-    progress: Progress = quiet,
-) -> MappingPreview:
-    found = None
-    try:
-        found = steps.inspect(part, (), mapping)
-        if found.questions:
-            return MappingPreview(found, found.questions[0])
-        prepared = steps.prepare(part, found.mapping, resource=resource, progress=progress)
-    except InputError as error:
-        return MappingPreview(found, error)
-    batch = prepared.batch
-    findings = check_pending(ws, batch, progress) if batch.telemetry else []
-    return MappingPreview(found, None, prepared, tuple(_preview_lines(batch)), tuple(findings))

@@ -41,11 +41,11 @@ class Inspection:
     paired: tuple[str, ...] = ()
     """In a paired file, the columns that hold values."""
     mapping: Mapping = Mapping()  # noqa: RUF009
-    """What is certain, from the choices, a saved mapping and the names."""
+    """What is certain from the user's choices, a saved mapping and the column names."""
     suggested: Mapping = Mapping()  # noqa: RUF009
     """The same, with guesses at the plant's tags for the user to confirm."""
     questions: tuple[Ambiguous, ...] = ()
-    """What `mapping` leaves open. Reading may raise more, such as a doubt about the clock."""
+    """What the user must still decide. Reading may raise more, such as the time zone."""
     saved_as: str | None = None
     """The name of the saved mapping that was found for this header."""
 
@@ -73,7 +73,7 @@ def saved_mappings(workspace_path: str | Path) -> list[SavedMapping]:
 def inspect(
     part: ImportPart, saved: Sequence[SavedMapping] = (), choices: Mapping | None = None
 ) -> Inspection:
-    """Raises `InputError` if no mapping could make the part readable."""
+    """Work out how to read a part. Raises `InputError` if no mapping could make it readable."""
     if part.problem:
         raise part.problem
     if (table := part.table) is None:
@@ -104,19 +104,14 @@ def prepare(
     mapping: Mapping | None = None,
     *,
     resource: str | None = None,
-    save_as: str | None = None,
-    simulated: bool = False,
     progress: Progress = quiet,
 ) -> PreparedImport:
-    """Read a part. Raises `Ambiguous` if the mapping leaves something open.
-
-    With `save_as`, `commit` saves the mapping under that name, to be found again by the header.
-    """
+    """Read a part without storing it. Raises `Ambiguous` if the user must decide something."""
     if part.problem or part.source is None:
         raise part.problem or InputError("There is nothing to read.", file=part.name)
     mapping = certain(part.table, mapping or Mapping()) if part.table else Mapping()
     sha256 = part.source.sha256(lambda done, doing: progress(done / 10, doing))
-    return read_part(part, mapping, sha256, resource, save_as, simulated, progress)
+    return read_part(part, mapping, sha256, resource, progress)
 
 
 def read_part(
@@ -124,11 +119,10 @@ def read_part(
     mapping: Mapping,
     sha256: str,
     resource: str | None,
-    save_as: str | None,
-    simulated: bool,
     progress: Progress,
+    simulated: bool = False,
 ) -> PreparedImport:
-    """`prepare`, for a mapping that is certain and a hash that is known."""
+    """Do the reading for `prepare`, once the mapping is complete and the file's hash is known."""
     batch, notes, table = Batch(part.name, sha256, resource), Notes(), part.table
     if table is None:
         batch.add([resource_file.read(part.toml or "", part.name)])
@@ -144,7 +138,7 @@ def read_part(
     )
     summary = summarise(batch, notes, simulated or marked)
     batch.summary = summary.to_json()
-    return PreparedImport(batch, summary, to_save(part, mapping, save_as))
+    return PreparedImport(batch, summary)
 
 
 def to_save(part: ImportPart, mapping: Mapping, name: str | None) -> SavedMapping | None:
@@ -158,7 +152,7 @@ def commit(
     prepared: Sequence[PreparedImport],
     also_save: Sequence[SavedMapping] = (),
 ) -> list[ImportSummary]:
-    """Store all of them or none. If that was to be the first import, no workspace is left."""
+    """Store all of the files or none. If a first import fails, no workspace is left behind."""
     path = Path(workspace_path)
     fresh = not path.exists()
     try:
@@ -173,7 +167,7 @@ def commit(
 def commit_to(
     ws: Workspace, prepared: Sequence[PreparedImport], also_save: Sequence[SavedMapping] = ()
 ) -> list[ImportSummary]:
-    """`commit`, in a workspace that is open."""
+    """Store all of the files or none, in a workspace that is already open."""
     with ws.transaction():
         before = {resource.id for resource in resources.all_resources(ws)}
         ids = storing.store(ws, [each.batch for each in prepared])
@@ -194,7 +188,7 @@ def commit_to(
 
 
 def _conflict_warnings(ws: Workspace, batch: Batch, import_id: int) -> tuple[str, ...]:
-    """Only a warning, as the file that mends the contradiction may be the next to come."""
+    """Warn of overrides that contradict the settings. The next file may resolve them."""
     if not any(isinstance(record, Override | Resource) for record in batch.records):
         return ()
     (record,) = (each for each in imports.history(ws) if each.id == import_id)
@@ -207,7 +201,7 @@ def _conflict_warnings(ws: Workspace, batch: Batch, import_id: int) -> tuple[str
 def _new_resource_warnings(
     read: PreparedImport, everyone: list[Resource], before: set[int]
 ) -> tuple[str, ...]:
-    """A mistyped name makes a resource of its own, which must not go unnoticed."""
+    """Return the file's warnings, plus one for each new resource, which may be a typo."""
     summary = read.summary
     familiar = [resource for resource in everyone if resource.id in before or resource.document]
     if not familiar or {"telemetry", "assignments", "offers", "overrides"}.isdisjoint(
@@ -224,7 +218,7 @@ def _new_resource_warnings(
 
 
 def _remove_if_empty(path: Path) -> None:
-    """Another program may have made its own first import meanwhile, and that must stay."""
+    """Delete a new workspace, unless another program has imported into it meanwhile."""
     with suppress(WorkspaceError, OSError):
         with Workspace(path) as ws:
             empty = ws.revision == 0

@@ -1,4 +1,4 @@
-"""What an import says when it ends."""
+"""The summary of one imported file: what it held, and any gaps or warnings."""
 
 from dataclasses import asdict, dataclass
 from enum import StrEnum
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.wording import counted
+from regdesk.core.wording import counted, duration_text
 from regdesk.model.records import Assignment, DatedOffer, IntervalValues, Override, ReportDay
 from regdesk.model.resource import Resource
 from regdesk.readers.problems import LeftOut, Notes
@@ -29,13 +29,13 @@ class ImportSummary:
     import_id: int | None = None
     kinds: tuple[str, ...] = ()
     resources: tuple[str, ...] = ()
-    """Those that the file names."""
+    """The resources that the file names."""
     rows: int = 0
     start: int | None = None
     end: int | None = None
     gaps: int = 0
     gap_seconds: int = 0
-    """With `gaps`, of the channel or quantity that lacks the most."""
+    """This and `gaps` are for the channel or quantity that is missing the most time."""
     bad_readings: int = 0
     left_out: tuple[LeftOut, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -62,15 +62,15 @@ class ImportSummary:
         """Sentences on gaps, bad readings, rows left out, and warnings."""
         lines = []
         if self.gaps:
-            lines.append(f"{counted(self.gaps, 'gap')}, {_duration(self.gap_seconds)} in all.")
+            lines.append(f"{counted(self.gaps, 'gap')}, {duration_text(self.gap_seconds)} in all.")
         if self.bad_readings:
             lines.append(f"{counted(self.bad_readings, 'bad reading')}, kept as unknown.")
         if self.mapping_name:
-            lines.append(f'Its columns go by the saved mapping "{self.mapping_name}".')
+            lines.append(f'It was read with the saved mapping "{self.mapping_name}".')
         return [*lines, *map(str, self.left_out), *self.warnings]
 
     def to_json(self) -> dict[str, Any]:
-        """As the history of imports keeps it."""
+        """Return the fields that the import history stores."""
         kept = ("rows", "gaps", "gap_seconds", "bad_readings", "simulated")
         return {name: getattr(self, name) for name in kept} | {
             "left_out": [asdict(rows) for rows in self.left_out],
@@ -118,9 +118,3 @@ def _resource_names(batch: Batch) -> tuple[str, ...]:
         elif isinstance(record, Assignment | Override | DatedOffer):
             names.append(record.resource)
     return tuple(dict.fromkeys(filter(None, names)))
-
-
-def _duration(seconds: int) -> str:
-    if seconds < 120:
-        return f"{seconds} s"
-    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"

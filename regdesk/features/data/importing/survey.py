@@ -24,6 +24,10 @@ from regdesk.workspace import Workspace, imports, mappings, resources
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.imports import Import
 
+_KINDS_THAT_SET_THE_PERIOD = ({"statement"}, {"telemetry", "assignments"})
+_MARGIN = 3 * clock.HOUR
+"""An export often runs a little into the days on either side."""
+
 
 class ImportStage(Enum):
     UNREAD = auto()
@@ -38,7 +42,7 @@ class ImportStage(Enum):
 
 @dataclass(frozen=True, eq=False)
 class PendingImport:
-    """A part on its way into the workspace."""
+    """One table or resource file, and how far its import has got."""
 
     part: ImportPart
     group: int
@@ -48,9 +52,9 @@ class PendingImport:
     problem: InputError | None = None
     summary: ImportSummary | None = None
     mapping: Mapping | None = None
-    """What it was read with."""
+    """The mapping that it was read with."""
     resources: tuple[str, ...] = ()
-    """Those that it was stored for."""
+    """The resources that it was stored for."""
     replaces: int | None = None
     """An import of the same part, which is undone when this is stored."""
 
@@ -83,7 +87,7 @@ def find_items(paths: Iterable[Path], progress: Progress = quiet) -> list[Pendin
 def survey(
     ws: Workspace, items: Sequence[PendingImport], progress: Progress = quiet
 ) -> list[PendingImport]:
-    """Read what is unread, and what a mapping that was saved since may have answered."""
+    """Read the unread items, and retry those whose question a new saved mapping may answer."""
     saved, result = mappings.all_mappings(ws), list(items)
     due = [
         at
@@ -110,7 +114,7 @@ def survey(
 
 
 def store(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
-    """Store those that are read. One that the workspace refuses does not hold up the others."""
+    """Store the items that have been read. If one is refused, the others are still stored."""
     ready = [item for item in items if item.stage is ImportStage.READ]
     stored: dict[PendingImport, PendingImport] = {}
     try:
@@ -160,6 +164,7 @@ def _read(
 
 
 def _storing_order(item: PendingImport) -> tuple[bool, bool]:
+    """Sort resource files first and statements next, since they create the resources."""
     kinds = item.prepared.batch.kinds if item.prepared else []
     return "resource" not in kinds, "statement" not in kinds
 
@@ -167,7 +172,7 @@ def _storing_order(item: PendingImport) -> tuple[bool, bool]:
 def _store_together(
     ws: Workspace, items: Sequence[PendingImport]
 ) -> Iterator[tuple[PendingImport, PendingImport]]:
-    """All or none."""
+    """Store all of the items or none, and yield each with its new state."""
     if not items:
         return
     with ws.transaction():
@@ -186,7 +191,7 @@ def _store_together(
         yield item, replace(done, prepared=None, replaces=None)
 
 
-def lacks_owner(batch: Batch) -> bool:
+def names_no_resource(batch: Batch) -> bool:
     unnamed = (series.resource is None and not series.shared for series in batch.telemetry)
     dated = (r for r in batch.records if isinstance(r, Assignment | Override | DatedOffer))
     owned = [r.resource for r in dated] + [d.unit_id or d.unit_name for d in batch.of(ReportDay)]
@@ -194,7 +199,7 @@ def lacks_owner(batch: Batch) -> bool:
 
 
 def owner_candidates(known: Sequence[Resource], items: Sequence[PendingImport]) -> list[str]:
-    """The resources that there will be once these items are stored."""
+    """Return the names of the resources that will exist once these items are stored."""
     found = [resource for resource in known if resource.name != resources.UNNAMED]
     batches = [item.prepared.batch for item in items if item.prepared]
     named: list[tuple[str | None, str | None]] = []
@@ -211,7 +216,7 @@ def owner_candidates(known: Sequence[Resource], items: Sequence[PendingImport]) 
 def likely_owner(
     item: PendingImport, items: Sequence[PendingImport], names: Sequence[str]
 ) -> str | None:
-    """To suggest: the one in its file's name, or the only one that the files beside it name."""
+    """Suggest the resource in the file's name, or the only one that nearby files name."""
     fitting = [name for name in names if aliases.key(name) in aliases.key(item.part.name)]
     if fitting:
         return max(fitting, key=len)
@@ -229,24 +234,20 @@ def with_owner(item: PendingImport, name: str) -> PendingImport:
     return item.read_as(replace(item.prepared, batch=replace(item.prepared.batch, resource=name)))
 
 
-_KINDS_THAT_SET_THE_PERIOD = ({"statement"}, {"telemetry", "assignments"})
-_MARGIN = 3 * clock.HOUR
-"""An export often runs a little into the days on either side."""
-
-
 @dataclass(frozen=True)
 class ImportedScope:
     period: Period | None
-    """To show. None if only market data or descriptions came in, which say nothing of it."""
+    """The period to show. None if only market data or resource settings were imported."""
     kinds: frozenset[str]
-    """All that the workspace now holds for that period."""
+    """Every kind of data that the workspace now has for that period."""
 
 
 def imported_scope(ws: Workspace, items: Sequence[PendingImport], shown: Period) -> ImportedScope:
-    """The period that was `shown` stays if it holds the new data.
+    """Choose the period to show after an import.
 
-    Otherwise it moves to the new data and all that lies with it in the same months, so that a
-    reissued day is never seen as if it were the month.
+    The `shown` period stays if it contains the new data. Otherwise the period covers the new data
+    and all other data of the same months, so that one reissued day is never mistaken for the whole
+    month.
     """
     active = [each for each in imports.history(ws) if each.active]
     ids = {item.import_id for item in items if item.stage is ImportStage.IMPORTED}

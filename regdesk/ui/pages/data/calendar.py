@@ -1,4 +1,4 @@
-"""A row for each kind of data or resource, and a cell for each day."""
+"""The coverage calendar: a row for each kind of data or resource, and a cell for each day."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -48,27 +48,27 @@ class ChecksPanel(Panel[_Result]):
 
     def job(self, selection: Selection) -> Job[_Result]:
         def job(ws: Workspace, progress: Progress) -> _Result:
-            checked = [
+            checks = [
                 (resource, check_stored(ws, resource, selection.period, progress))
                 for resource in selection.resources
             ]
-            return checked, imports.file_names(ws)
+            return checks, imports.file_names(ws)
 
         return job
 
     def display(self, result: _Result) -> None:
-        checked = [(resource, each) for resource, each in result[0] if each.series]
-        if not checked:
+        checks = [(resource, each) for resource, each in result[0] if each.series]
+        if not checks:
             self.show_empty(
                 f"There is no telemetry for {self.selection.period}",
                 "Import an export of the signal and the output, or choose another period.",
                 ("Import files…", self.session.choose_files),
             )
             return
-        findings = [finding for _, each in checked for finding in each.findings]
+        findings = [finding for _, each in checks for finding in each.findings]
         self.findings.set(findings, named=self.selection.resource is None)
-        self.verdict.set(*_verdict(checked, bool(findings)))
-        owned = {s.id: (s, resource.name) for resource, each in checked for s in each.series}
+        self.verdict.set(*_verdict(checks, bool(findings)))
+        owned = {s.id: (s, resource.name) for resource, each in checks for s in each.series}
         self.series = [series for series, _ in owned.values()]
         self.table.set_table(_table(list(owned.values()), result[1]))
         if self.table.current_row() is None:
@@ -143,9 +143,9 @@ class SeriesDialog(FormDialog):
             self.store(self._session, save)
 
 
-def _verdict(checked: list[tuple[Resource, CheckResult]], found: bool) -> tuple[str, Tone]:
-    days = counted(max(each.days for _, each in checked), "day")
-    if alone := ", ".join(resource.name for resource, each in checked if not each.compared):
+def _verdict(checks: list[tuple[Resource, CheckResult]], found: bool) -> tuple[str, Tone]:
+    days = counted(max(each.days for _, each in checks), "day")
+    if alone := ", ".join(resource.name for resource, each in checks if not each.compared):
         lead = "" if found else f"Nothing looks wrong in {days}, but not all could be checked. "
         needs = "need the signal, the output and assignments for the same time."
         return f"{lead}For {alone}, the checks of sign, scale and clock {needs}", Tone.INFO

@@ -27,7 +27,7 @@ from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import FactGrid
 
 _FILES = (
-    ("Prices", "Data Miner: reserve_market_results"),
+    ("Prices (RMCCP, RMPCP)", "Data Miner: reserve_market_results"),
     ("Mileage", "Data Miner: reg_market_results"),
     ("LMPs", "Data Miner: rt_fivemin_hrl_lmps, for a generator's pricing node"),
     ("Telemetry", "Your historian: signal, output and basepoint, at 2 s"),
@@ -51,7 +51,7 @@ class FirstStepsGuide(QWidget):
                 self.import_button,
             ),
             _step(
-                "2. Describe your resource",
+                "2. Give your resource settings",
                 "The statement gives its name, and you add its kind and your share."
                 " With no statement yet, add it yourself.",
                 self.add_button,
@@ -161,7 +161,7 @@ class CoveragePanel(Panel[Coverage]):
         title = (
             f"{shown.name}, {self._days[day]:%a %Y-%m-%d}: {Completeness(shown.levels[day]).label}"
         )
-        return "\n".join([title, *(f"Lacks: {what}" for what in missing_inputs)])
+        return "\n".join([title, *(f"Missing: {what}" for what in missing_inputs)])
 
     def _select(self, line: int, day: int) -> None:
         for number in self._rows_at(line, day)[:1]:

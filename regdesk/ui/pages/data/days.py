@@ -39,6 +39,8 @@ _MOST_STRETCHED = 10
 
 
 class DaySheet(Sheet):
+    """A grid of rows that each apply from one time to another."""
+
     table_pasted = Signal(str)
     """The clipboard has headings, so its columns are to be found by name."""
 
@@ -60,7 +62,7 @@ class DaySheet(Sheet):
         self.fill([[row.get(field.key) for field in self.fields] for row in rows])
 
     def rows(self) -> list[SheetRow]:
-        """Up to the last one that is filled in."""
+        """Return the rows up to the last one that is filled in."""
         return [
             {f.key: text for at, f in enumerate(self.fields) if (text := self.text(line, at))}
             for line in range(max(self.filled_lines(), default=-1) + 1)
@@ -93,7 +95,7 @@ _TONES = {"source": dict.fromkeys((_UNSAVED, _UNKNOWN, assignments.STATEMENT), T
 
 
 class DayEditor(Protocol):
-    """A module of `jobs.editing`."""
+    """What `editing.assignments` and `editing.overrides` both provide."""
 
     KIND: FileKind
 
@@ -156,7 +158,7 @@ class DaysPanel(Panel[list[SheetDay]]):
         self.reload()
 
     def unsaved(self) -> list[str]:
-        """A line for each resource that has days with typing."""
+        """Return a line for each resource that has days with unsaved typing."""
         self.sheet.end_edit()
         lines = []
         for resource in self.session.resources:

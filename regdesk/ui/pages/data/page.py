@@ -1,4 +1,4 @@
-"""The page's frame: its tabs."""
+"""The Data page and its tabs."""
 
 from typing import Any
 

@@ -46,7 +46,7 @@ class ResourcesPanel(Panel[_Units]):
         self.unclaimed = Notice()
         self.body.addWidget(self.unclaimed)
         self.body.addWidget(splitter((self.table, 2), (self.card, 3), vertical=True))
-        self.table.row_selected.connect(self._describe)
+        self.table.row_selected.connect(self._show_settings)
         self.table.row_activated.connect(lambda number: self.edit(self._resources[number]))
 
     def job(self, selection: Selection) -> Job[_Units]:
@@ -99,7 +99,7 @@ class ResourcesPanel(Panel[_Units]):
         dialog.open()
         return dialog
 
-    def _describe(self, number: int) -> None:
+    def _show_settings(self, number: int) -> None:
         resource = self._current = self._resources[number]
         self.card.set_title(resource.name)
         self.values.set_table(values_table(resource))

@@ -23,11 +23,11 @@ _ROOM_FOR_READOUT = 1000
 """In a narrower chart the legend leaves no room, so the reading takes the caption's place."""
 _DIFFERENCE = "Difference"
 _CROWDED_PIXEL = 120
-"""From these seconds in a pixel, the response hides the signal, so their difference is drawn."""
+"""With this many seconds in a pixel the response hides the signal, so the difference is drawn."""
 
 
 class SignalChart(QWidget):
-    """It draws from the outline, and from the readings wherever they cover the view."""
+    """Draws the 2 s readings if they cover the view, and otherwise the outline."""
 
     moved = Signal()
 
@@ -128,7 +128,7 @@ class SignalChart(QWidget):
             plot.canvas.scene().prepareForPaint()  # left to the paint, it asks for a second one
 
     def _fit(self, values: Floats) -> None:
-        """To round numbers, so that the axis stays still while the user pans."""
+        """Fit the MW axis to round numbers, so that it stays still while the user pans."""
         low, high = np.fmin.reduce(values, None, initial=0), np.fmax.reduce(values, None, initial=0)
         marks = ticks.number_ticks(float(low), float(high), 20)
         if (wanted := (marks[0][0], marks[-1][0])) != self._y_range:
@@ -137,7 +137,7 @@ class SignalChart(QWidget):
             self.charge.item.getAxis("left").setWidth(self.plot.item.getAxis("left").fixedWidth)
 
     def _mark_missing(self, strokes: Strokes, pixel: float) -> None:
-        """Along the bottom, and never too thin to see, since a gap can be far less than a pixel."""
+        """Mark gaps along the bottom, wide enough to see even if shorter than a pixel."""
         spans = np.array(runs(known(strokes.y[TraceRow.MISSING])), np.int64).reshape(-1, 2)
         self.missing.setVisible(len(spans) > 0)
         if len(spans):

@@ -25,7 +25,7 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
         self.no_episodes = Label("No stretch scored well under the usual.", "muted")
         self.trace = SignalsPanel(session, bare=True)
 
-        faults = Card("What mending each fault would win back (what-if)", self.summary)
+        faults = Card("What fixing each fault would recover (what-if)", self.summary)
         faults.body.addWidget(self.faults, 1)
         faults.body.addWidget(self.notes)
         faults.body.addStretch()
@@ -73,4 +73,6 @@ def _summary(result: PeriodDiagnosis) -> str:
         return f"{scored} No lag, gain, offset, ramp limit, output limit or dropout was found."
     cents = result.fixed_cents
     worth = "" if cents is None else f", worth {money_text(cents)} more"
-    return f"{scored} With all mended it would be {number_text(result.fixed_score, 3)}{worth}."
+    return (
+        f"{scored} With all faults fixed it would be {number_text(result.fixed_score, 3)}{worth}."
+    )

@@ -33,6 +33,18 @@ _LIGHT = ("#5c0a1e", "#a81c2c", "#cf4a28", "#f08c3a", "#f8c36b", "#f2e3ae", "#d9
 _DARK = ("#ffe3e0", "#ffab9b", "#f0854a", "#b87422", "#775d22", "#4b4b36", "#263b54")
 
 
+_Cell = tuple[int, int]
+"""A row and a column."""
+_WIDEST_CELL = 110
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+_STEPS: dict[int, _Cell] = {
+    Qt.Key.Key_Up: (-1, 0),
+    Qt.Key.Key_Down: (1, 0),
+    Qt.Key.Key_Left: (0, -1),
+    Qt.Key.Key_Right: (0, 1),
+}
+
+
 class CellMark(Enum):
     PARTLY_ESTIMATED = "Partly estimated"
     ESTIMATED = "Estimated"
@@ -44,7 +56,7 @@ class CellMark(Enum):
 _CellLook = tuple[int | None, CellMark | None]
 """A cell's band of colour, and its mark."""
 _SINGLE_MARKS = (CellMark.PARTLY_ESTIMATED, CellMark.ABSENT)
-"""The others are patterns, which can run on over several cells."""
+"""The marks that are drawn once per cell. The others are patterns that can span cells."""
 
 _ON_VALUE: dict[int, CellMark] = {
     ScoreSource.PARTLY_ESTIMATED: CellMark.PARTLY_ESTIMATED,
@@ -58,27 +70,27 @@ _ON_BLANK: dict[int, CellMark] = {
 }
 
 
-def cell_looks(values: Floats, basis: Ints) -> list[_CellLook]:
-    """A measured hour without a value is one whose score has no such part."""
+def cell_looks(values: Floats, sources: Ints) -> list[_CellLook]:
+    """Return each hour's colour band and mark. An hour may lack the chosen part of a score."""
     bands = np.searchsorted(BAND_EDGES, values.round(9), "right").tolist()
     return [
         (band, _ON_VALUE.get(each)) if valued else (None, _ON_BLANK.get(each, CellMark.ABSENT))
-        for band, valued, each in zip(bands, known(values).tolist(), basis.tolist(), strict=True)
+        for band, valued, each in zip(bands, known(values).tolist(), sources.tolist(), strict=True)
     ]
 
 
 def cell_text(score: float, band: int) -> str:
-    """Two decimals that stay in the band, so that a forfeited 0.248 does not read as 0.25."""
+    """Format a score without leaving its band, so that a forfeited 0.248 is not 0.25."""
     return f"{min(score, BAND_EDGES[band] - 0.01) if band < len(BAND_EDGES) else score:.2f}"
 
 
-def band_colour(band: int) -> QColor:
+def _band_colour(band: int) -> QColor:
     return QColor((_DARK if theme.colours().is_dark else _LIGHT)[band])
 
 
-def text_colour(band: int) -> QColor:
-    """For text and marks on a band's colour."""
-    return QColor("#10151c" if band_colour(band).lightnessF() > 0.52 else "#ffffff")
+def _text_colour(band: int) -> QColor:
+    """Return a colour for text and marks that is legible on this band."""
+    return QColor("#10151c" if _band_colour(band).lightnessF() > 0.52 else "#ffffff")
 
 
 def _paint_mark(painter: QPainter, box: QRect, mark: CellMark, colour: QColor) -> None:
@@ -124,8 +136,8 @@ class HeatMapLegend(QWidget):
                 text = f"{edge:.2f}+" if band else f"<{BAND_EDGES[0]:.2f}"
                 width = painter.fontMetrics().horizontalAdvance("0.00+") + 12
                 box = QRect(x, 1, width, self.height() - 2)
-                painter.fillRect(box, band_colour(band))
-                painter.setPen(text_colour(band))
+                painter.fillRect(box, _band_colour(band))
+                painter.setPen(_text_colour(band))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
                 x += width + 1
             for mark in CellMark:
@@ -134,8 +146,8 @@ class HeatMapLegend(QWidget):
     def _paint_key(self, painter: QPainter, x: int, mark: CellMark) -> int:
         box, best = QRect(x, 2, 20, self.height() - 5), len(BAND_EDGES)
         if mark in (CellMark.PARTLY_ESTIMATED, CellMark.ESTIMATED):
-            painter.fillRect(box, band_colour(best))
-        _paint_mark(painter, box, mark, text_colour(best))
+            painter.fillRect(box, _band_colour(best))
+        _paint_mark(painter, box, mark, _text_colour(best))
         painter.setPen(theme.colour("outline"))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(box.adjusted(0, 0, -1, -1))
@@ -144,19 +156,6 @@ class HeatMapLegend(QWidget):
         words = QRect(box.right() + 6, 0, width + 2, self.height())
         painter.drawText(words, Qt.AlignmentFlag.AlignVCenter, mark.value)
         return words.right()
-
-
-_Cell = tuple[int, int]
-"""A row and a column."""
-
-_WIDEST_CELL = 110
-_CENTRE = Qt.AlignmentFlag.AlignCenter
-_STEPS: dict[int, _Cell] = {
-    Qt.Key.Key_Up: (-1, 0),
-    Qt.Key.Key_Down: (1, 0),
-    Qt.Key.Key_Left: (0, -1),
-    Qt.Key.Key_Right: (0, 1),
-}
 
 
 class HeatMap(QWidget):
@@ -175,13 +174,13 @@ class HeatMap(QWidget):
         self.setAccessibleName("Heat map of scores by day and hour")
         self.grid = HourGrid([], [], np.zeros((0, 0), np.int64))
         self._values: Floats = np.zeros(0)
-        self._basis: Ints = np.zeros(0, np.int64)
+        self._sources: Ints = np.zeros(0, np.int64)
         self._cursor: _Cell | None = None
         self._picture = QPixmap()
         theme.signals().changed.connect(self._repaint)
 
-    def set_hours(self, period: Period, values: Floats, basis: Ints) -> None:
-        self.grid, self._values, self._basis = HourGrid.of(period), values, basis
+    def set_hours(self, period: Period, values: Floats, sources: Ints) -> None:
+        self.grid, self._values, self._sources = HourGrid.of(period), values, sources
         self._cursor = None
         self._repaint()
 
@@ -273,9 +272,9 @@ class HeatMap(QWidget):
         metrics, width, height = painter.fontMetrics(), xs[1] - xs[0], ys[1] - ys[0]
         numbered = width > metrics.horizontalAdvance("0.00") + 1 and height >= metrics.ascent()
         gap = int(width > 6)
-        colours = [(band_colour(band), text_colour(band)) for band in range(len(BAND_EDGES) + 1)]
+        colours = [(_band_colour(band), _text_colour(band)) for band in range(len(BAND_EDGES) + 1)]
         looks = [
-            *cell_looks(self._values, self._basis),
+            *cell_looks(self._values, self._sources),
             (None, CellMark.ABSENT),
         ]  # the last is hour -1
         for row, hours in enumerate(self.grid.hour.tolist()):

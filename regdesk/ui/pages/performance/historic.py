@@ -1,4 +1,4 @@
-"""The rolling historic score against the bar."""
+"""The rolling historic performance score against PJM's 40% threshold."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -43,7 +43,7 @@ class HistoricTab(QWidget):
             plot.line(_name(trend, "historic score"), trend.moments, trend.scores, ink, steps=True)
         plot.points("Mean of the day", period.noons(), result.daily_scores, "faint")
         threshold = result.trends[0].threshold
-        plot.level(f"Barred under {threshold:.2f}", threshold, "bad")
+        plot.level(f"{threshold:.0%} threshold", threshold, "bad")
         plot.whole = (period.start, period.end)
         plot.item.setLimits(xMin=period.start, xMax=period.end)
         plot.item.setRange(xRange=plot.whole, yRange=(0, 1))
@@ -60,7 +60,7 @@ def _name(trend: Trend, what: str) -> str:
 
 
 def _tiles(trend: Trend) -> list[Tile]:
-    latest, ahead = Tile(_name(trend, "historic score")), Tile(_name(trend, "outlook"))
+    latest, ahead = Tile(_name(trend, "historic score")), Tile(_name(trend, "forecast"))
     recent = Tile(_name(trend, "recent score"))
     barred = trend.latest < trend.threshold
     if known(trend.latest):
@@ -75,9 +75,17 @@ def _tiles(trend: Trend) -> list[Tile]:
     recent.set(number_text(forecast.recent_score, 3), f"Last {RECENT_HOURS} operated hours")
     pace = "if the decline goes on" if forecast.declining else "at the recent score"
     if barred:
-        ahead.set("Under the bar", "Requalify on the Tests page", Tone.BAD)
+        ahead.set(
+            f"Under the {trend.threshold:.0%} threshold", "Requalify on the Tests page", Tone.BAD
+        )
     elif forecast.hours_to_threshold is None:
-        ahead.set("Above the bar", f"For {HORIZON_HOURS} h more, {pace}", Tone.GOOD)
+        ahead.set(
+            f"Above the {trend.threshold:.0%} threshold",
+            f"For {HORIZON_HOURS} h more, {pace}",
+            Tone.GOOD,
+        )
     else:
-        ahead.set(f"{forecast.hours_to_threshold} h to the bar", pace.capitalize(), Tone.WARNING)
+        ahead.set(
+            f"{forecast.hours_to_threshold} h to the threshold", pace.capitalize(), Tone.WARNING
+        )
     return [latest, recent, ahead]

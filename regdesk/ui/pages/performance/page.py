@@ -1,4 +1,4 @@
-"""The tabs, and the ways from one to another."""
+"""The Performance page and its tabs."""
 
 from functools import partial
 
@@ -52,7 +52,7 @@ class PerformancePage(Page[Performance]):
         if not (result.has_telemetry or result.is_assigned):
             self.show_empty(
                 f"There is nothing to score in {result.period}",
-                f"It takes the 2 s signal and output of {result.grounds.resource.name}, and its"
+                f"It takes the 2 s signal and output of {result.settlement.resource.name}, and its"
                 " assignments. Import them, or choose another period.",
                 ("Import files…", self.session.choose_files),
                 ("See what is loaded", partial(self.session.go, "data")),

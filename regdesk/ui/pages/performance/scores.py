@@ -59,7 +59,7 @@ class ScoresTab(QWidget):
         self.product.setVisible(len(result.hours) > 1)
         if not result.has_parts:
             self.part.set_value("score")
-        alerts = settlement_alerts(self._session, [result.grounds])
+        alerts = settlement_alerts(self._session, [result.settlement])
         if lacking := _missing_input_text(result):
             alerts = [(lacking, Tone.WARNING, ("Import files…", self._session.choose_files))]
         self.notice.set(*alerts[-1] if alerts else ("", Tone.INFO, None))
@@ -76,7 +76,7 @@ class ScoresTab(QWidget):
             self.table.set_table(hours_table(result, product), _TONES)
         else:
             hours = result.hours[product]
-            self.map.set_hours(result.period, getattr(hours, self.part.value()), hours.basis)
+            self.map.set_hours(result.period, getattr(hours, self.part.value()), hours.source)
             self.readout.setText(_HINT)
 
     def _read_out(self, hour: int) -> None:

@@ -27,7 +27,7 @@ _WIDTHS = {"Week": 7 * DAY, "Day": DAY, "Hour": HOUR, "5 min": INTERVAL}
 
 
 class SignalsPanel(Panel[tuple[Envelope, ...]]):
-    """`bare` leaves out the frame and the buttons, for a small place."""
+    """The signal and response chart. `bare` leaves out its frame and buttons."""
 
     needs_one_resource = True
 

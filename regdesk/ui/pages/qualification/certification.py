@@ -10,7 +10,6 @@ from regdesk.features.qualification.certification import (
     Certification,
     apply_certificates,
     certification,
-    remove_test,
     withdraw_certificate,
 )
 from regdesk.features.qualification.report import DIRECTIONS
@@ -25,6 +24,7 @@ from regdesk.ui.widgets import dialogs
 from regdesk.ui.widgets.basics import Action, Card, button, clear, column
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace import qualification
 
 _RESULT_TONES = {"pass": Tone.GOOD, "fail": Tone.BAD, words.LAPSED: Tone.WARNING}
 
@@ -83,18 +83,18 @@ class CertificationTab(Panel[Certification]):
                 f"Offers and settlement use a certificate from {day} that these tests do not earn."
             )
             self._say(text, Tone.WARNING, ("Withdraw it", partial(self._withdraw, day)))
-        for standing in state.statuses:
-            name = "" if standing.product == Product.BOTH else f"{DIRECTIONS[standing.product]}: "
-            if certificate := standing.certificate:
+        for status in state.statuses:
+            name = "" if status.product == Product.BOTH else f"{DIRECTIONS[status.product]}: "
+            if certificate := status.certificate:
                 text = name + words.certificate_text(certificate)
-                if any(each in state.unapplied for each in standing.certificates):
+                if any(each in state.unapplied for each in status.certificates):
                     self._say(text, Tone.INFO, ("Use in offers and settlement", self._apply))
                 elif any(day > certificate.effective for day in state.unsupported):
                     self._say(text, Tone.INFO)
                 else:
                     tone = Tone.INFO if certificate.provisional else Tone.GOOD
                     self._say(f"{text} Offers and settlement use this.", tone)
-            if step := words.next_step(standing, state.today):
+            if step := words.next_step(status, state.today):
                 self._say(name + step, Tone.INFO)
         for test in state.to_send[-2:]:
             tone = Tone.BAD if test.lapsed(state.today) else Tone.WARNING
@@ -128,7 +128,7 @@ class CertificationTab(Panel[Certification]):
             " or starting score that it gave the resource stays until you edit the resource."
         )
         if dialogs.confirm(self, question, "Remove"):
-            self.session.write(lambda ws, _: remove_test(ws, state.resource, test))
+            self.session.write(lambda ws, _: qualification.remove(ws, state.resource, test))
 
     def _withdraw(self, day: date) -> None:
         if state := self.shown:

@@ -1,4 +1,4 @@
-"""The page's frame: its tabs, and the files that are dropped on it."""
+"""The Tests page: its tabs, and the files that are dropped on it."""
 
 from pathlib import Path
 
@@ -30,7 +30,7 @@ class QualificationPage(Page[None]):
         self.score.result.recorded.connect(self._show_record)
 
     def take_files(self, paths: list[Path]) -> bool:
-        """An export, or one with its signal. More than that is an import."""
+        """Claim a test's export, alone or with its signal file. More files are an import."""
         if len(paths) > 2 or any(path.is_dir() or path.suffix == ".toml" for path in paths):
             return False
         if self.tabs.currentWidget() is self.rehearsal and len(paths) == 1:

@@ -63,7 +63,7 @@ class RecordDialog(dialogs.FormDialog):
             self._done()
 
     def _propose_situation(self) -> None:
-        """A pass recorded under another situation would start the count again."""
+        """Propose the last test's situation, since another would restart the count of passes."""
         id = self.resource.value()
         self._session.read(lambda ws, _: recorded_tests(ws, id), self._continue, label="", key=self)
 

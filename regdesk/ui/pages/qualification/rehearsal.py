@@ -19,7 +19,7 @@ from regdesk.features.qualification.recorded import read_wave
 from regdesk.features.qualification.rehearsal import (
     LARGEST_TRIED_MW,
     Battery,
-    Rehearsed,
+    Rehearsal,
     rehearse_test,
 )
 from regdesk.features.qualification.report import DIRECTIONS, rehearsal_table
@@ -40,7 +40,7 @@ from regdesk.workspace import Workspace, mappings, settings
 
 _PLANT_FIELDS = {
     "lag_s": ("Lag", "s", "0", "Dead time before the plant starts to move."),
-    "smoothing_s": ("Smoothing", "s", "0", "The time constant of a gradual approach."),
+    "smoothing_s": ("Time constant", "s", "0", "A first-order lag, as from a governor or filter."),
     "gain": ("Gain", "", "1", "The share of each move that the plant delivers."),
     "offset_mw": ("Offset", "MW", "0", "How far above the signal it sits."),
     "ramp_mw_per_min": ("Ramp limit", "MW/min", "none", ""),
@@ -68,7 +68,7 @@ class RehearsalTab(QWidget):
             for key, (name, unit, blank, tip) in _PLANT_FIELDS.items()
         }
         self.energy = form.add(
-            "Storage", NumberField("MWh", placeholder="no limit"), "Usable energy."
+            "Battery", NumberField("MWh", placeholder="no limit"), "Usable energy."
         )
         self.charge = form.add("Starting charge", NumberField("%", 50, minimum=0, maximum=100))
         self.efficiency = form.add("Round trip", NumberField("%", 90, minimum=1, maximum=100))
@@ -81,10 +81,15 @@ class RehearsalTab(QWidget):
         for field in self.plant.values():
             field.edited.connect(self._edit_plant)
         self.wave.edited.connect(self._new_wave)
-        for other in (self.mw, self.product, self.method):
+        for other in (
+            self.mw,
+            self.product,
+            self.method,
+            self.energy,
+            self.charge,
+            self.efficiency,
+        ):
             other.edited.connect(self.result.reload)
-        for store in (self.energy, self.charge, self.efficiency):
-            store.edited.connect(self.result.reload)
 
     def take_test(self, test: ScoredTest) -> None:
         diagnosis, scoring = test.assessment.diagnosis, test.assessment.scoring
@@ -128,37 +133,37 @@ class RehearsalTab(QWidget):
         self._origin = self._origin.replace("was fitted", "was first fitted")
         self.result.reload()
 
-    def _job(self) -> Job[Rehearsed]:
+    def _job(self) -> Job[Rehearsal]:
         typed = {key: field.value() for key, field in self.plant.items()}
         plant = Plant(**{key: value for key, value in typed.items() if value is not None})
-        storage, tested, path = None, self._tested, self.wave.path
+        battery, tested, path = None, self._tested, self.wave.path
         if (energy := self.energy.value()) is not None:
-            storage = Battery(
+            battery = Battery(
                 energy, self.charge.required() / 100, self.efficiency.required() / 100
             )
         setup = TestSetup(
             self.mw.required(), method=self.method.value(), product=self.product.value()
         )
 
-        def job(ws: Workspace, progress: Progress) -> Rehearsed:
+        def job(ws: Workspace, progress: Progress) -> Rehearsal:
             now = int(time.time())
             wave = tested or (read_wave(path, now, mappings.all_mappings(ws)) if path else None)
             interpretations = settings.load(ws).interpretations
-            return rehearse_test(plant, storage, setup, interpretations, clock.day_of(now), wave)
+            return rehearse_test(plant, battery, setup, interpretations, clock.day_of(now), wave)
 
         return job
 
 
-class RehearsalPanel(Panel[Rehearsed]):
+class RehearsalPanel(Panel[Rehearsal]):
     uses_resource = False
     uses_period = False
 
     def __init__(
-        self, session: Session, job: Callable[[], Job[Rehearsed]], origin: Callable[[], str]
+        self, session: Session, job: Callable[[], Job[Rehearsal]], origin: Callable[[], str]
     ) -> None:
         super().__init__(session)
         self._job, self._origin = job, origin
-        self.rehearsed: Rehearsed | None = None
+        self.rehearsal: Rehearsal | None = None
         self.notice = Notice()
         self.score = Tile("Expected score (what-if)")
         self.swing = Tile("Energy swing", "From the lowest to the highest stored energy.")
@@ -175,11 +180,11 @@ class RehearsalPanel(Panel[Rehearsed]):
         self.body.addWidget(card, 1)
         self.body.addLayout(row(button("Save the wave and response…", self._save), None))
 
-    def job(self, selection: Selection) -> Job[Rehearsed]:
+    def job(self, selection: Selection) -> Job[Rehearsal]:
         return self._job()
 
-    def display(self, result: Rehearsed) -> None:
-        self.rehearsed, run = result, result.rehearsal
+    def display(self, result: Rehearsal) -> None:
+        self.rehearsal = run = result
         scoring = run.scoring
         self.notice.set(f"A simulation on {result.wave_name}.{self._origin()}")
         verdict = f"would {'pass' if run.passes else 'fail'} on the {scoring.method} score"
@@ -211,8 +216,8 @@ class RehearsalPanel(Panel[Rehearsed]):
             self.charge.item.setYRange(0, 100)
 
     def _save(self) -> None:
-        if self.rehearsed:
-            table = rehearsal_table(self.rehearsed)
+        if self.rehearsal:
+            table = rehearsal_table(self.rehearsal)
             files.save_as(
                 self,
                 self.session,

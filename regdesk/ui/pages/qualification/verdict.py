@@ -10,8 +10,7 @@ from PySide6.QtWidgets import QWidget
 from regdesk.core import clock
 from regdesk.core.arrays import runs
 from regdesk.core.clock import SAMPLE
-from regdesk.core.progress import Progress
-from regdesk.features.qualification.checks import ProblemCause
+from regdesk.features.qualification.checks import MISREAD, ProblemCause
 from regdesk.features.qualification.job import ScoredTest
 from regdesk.features.qualification.report import (
     cautions,
@@ -40,18 +39,13 @@ from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
-from regdesk.workspace import Workspace
 
 _TONES = {True: Tone.GOOD, False: Tone.BAD, None: Tone.WARNING}
-_MISREAD = (
-    ProblemCause.SIGN,
-    ProblemCause.UNITS,
-    ProblemCause.SIGNAL_SCALE,
-    ProblemCause.WEAK_SIGNAL,
-    ProblemCause.BASEPOINT,
-    ProblemCause.GAP,
-)
+_FIXED_BY_COLUMNS = (*MISREAD, ProblemCause.WEAK_SIGNAL, ProblemCause.GAP)
 _ROWS_SHOWN = 4
+
+
+_STRIP_HEIGHT = 84
 
 
 class VerdictPanel(Panel[ScoredTest]):
@@ -76,14 +70,14 @@ class VerdictPanel(Panel[ScoredTest]):
         self.resource_name = ""
         self.verdict, self.score, self.parts = Tile("Verdict"), Tile("Score"), Tile("Parts")
         self.spread = Tile(
-            "Range of readings",
-            "The score under every way of reading PJM's rule, which the Rules page lists.",
+            "Range of interpretations",
+            "The score under each interpretation of PJM's rule on the Rules page.",
         )
         self.caution = Notice()
         self.notes = Label(role="muted", wrap=True)
         self.chart, self.strip = ResponseChart(), WindowStrip()
         self.strip.moved.connect(self.start_chosen)
-        self.mending = Label(role="strong", wrap=True)
+        self.fixes = Label(role="strong", wrap=True)
         self.faults = TableView(session, tools=False)
         self.pdf = button("Save report…", self._save_report, "primary", tip="A one-page PDF")
         self.xlsx = button("Save samples…", self._save_samples, tip="A workbook with live formulas")
@@ -100,7 +94,7 @@ class VerdictPanel(Panel[ScoredTest]):
         self.body.addWidget(self.caution)
         self.card = Card("", self.chart, self.strip)
         self.body.addWidget(self.card, 1)
-        self.body.addWidget(self.mending)
+        self.body.addWidget(self.fixes)
         self.body.addWidget(self.faults)
         self.body.addLayout(row(self.pdf, self.xlsx, self.record, self.rehearse, None, gap=8))
 
@@ -114,11 +108,15 @@ class VerdictPanel(Panel[ScoredTest]):
     def display(self, result: ScoredTest) -> None:
         self.test, assessed = result, result.assessment
         self._fill_tiles(result)
-        tone = Tone.WARNING if assessed.dissent or result.what_if else _TONES[assessed.passed]
+        tone = (
+            Tone.WARNING
+            if assessed.opposing_interpretation or result.what_if
+            else _TONES[assessed.passed]
+        )
         self.verdict.set(short_verdict(result), margin_text(assessed), tone)
         causes = {problem.cause for problem in assessed.problems}
         moved = bool(result.found) and result.start != result.found[0]
-        action = self._to_columns if causes.intersection(_MISREAD) else None
+        action = self._to_columns if causes.intersection(_FIXED_BY_COLUMNS) else None
         if moved and ProblemCause.WINDOW in causes:
             action = self._to_found
         self.caution.set("\n".join(cautions(assessed)), Tone.WARNING, action)
@@ -127,7 +125,7 @@ class VerdictPanel(Panel[ScoredTest]):
         self.notes.setText(" ".join([*simulated, placed, *result.notes]))
         self.chart.show_test(result)
         self.strip.show_test(result)
-        self.mending.setText(fixes_text(assessed))
+        self.fixes.setText(fixes_text(assessed))
         self.faults.set_table(findings_table(assessed))
         self._fit_faults()
         self.record.setEnabled(assessed.passed is not None and not result.what_if)
@@ -154,11 +152,13 @@ class VerdictPanel(Panel[ScoredTest]):
             shown = f"{number_text(parts.mean_error_mw[0])} MW", signal
         self.parts.name.setText("Parts" if method == ScoringMethod.THREE_PART else "Mean error")
         self.parts.set(*(("unknown", "") if result.score is None else shown))
-        agreement = "the verdicts differ" if result.dissent else "the verdict is the same"
+        agreement = (
+            "the verdicts differ" if result.opposing_interpretation else "the verdict is the same"
+        )
         self.spread.set(
             interpretations_range(result),
             "" if result.passed is None else agreement,
-            Tone.WARNING if result.dissent else None,
+            Tone.WARNING if result.opposing_interpretation else None,
         )
 
     def _fit_faults(self) -> None:
@@ -179,11 +179,8 @@ class VerdictPanel(Panel[ScoredTest]):
         if (test := self.test) is None:
             return
 
-        def write(ws: Workspace, path: Path, progress: Progress) -> None:
-            save(path, test)
-
         name = f"Regulation test {clock.eastern(test.start):%Y-%m-%d %H%M}"
-        files.save_as(self, self.session, name, [suffix], write)
+        files.save_as(self, self.session, name, [suffix], lambda _, path, __: save(path, test))
 
     def _record(self) -> None:
         if self.test:
@@ -191,9 +188,6 @@ class VerdictPanel(Panel[ScoredTest]):
 
     def _rehearse(self) -> None:
         self.rehearsal_wanted.emit(self.test)
-
-
-_STRIP_HEIGHT = 84
 
 
 class ResponseChart(Plot):
@@ -217,13 +211,13 @@ class ResponseChart(Plot):
         self._mark_mw(None if result.passed is None else scoring.mw)
 
     def _mark_mw(self, mw: float | None) -> None:
-        """A low chart would label 0 alone. Misread data may be of any size, and is left be."""
+        """Label 0 and ± the MW tested. With no verdict, keep the automatic ticks."""
         ticks = [[(at, f"{at:g}") for at in (-mw, 0, mw)], []] if mw else None
         self.item.getAxis("left").setTicks(ticks)
 
 
 class WindowStrip(Plot):
-    """It draws no response, so that the window is placed by the signal alone."""
+    """The whole recording's signal, without the response, for dragging the test's window."""
 
     moved = Signal(object)
 
