@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from regdesk.core.arrays import Floats, Ints
 from regdesk.core.money import to_cents
+from regdesk.model.line_items import paying_fields
 from regdesk.model.products import Product
 from regdesk.model.resource import Document, Resource
 from regdesk.model.series import Treatment
+from regdesk.model.statement import Report as Report
 
 
 class Channel(StrEnum):
@@ -106,22 +108,6 @@ class IntervalValues:
     lines: Ints
 
 
-class Report(StrEnum):
-    CREDITS = "credits"
-    LOC = "loc"
-
-
-CREDIT_COLUMNS = (
-    *("share", "pool_mw", "self_mw", "score", "mileage_ratio", "capability_price", "mileage_price"),
-    *("capability_credit", "mileage_credit"),
-)
-LOC_COLUMNS = ("loc_credit", "bias_mw", "desired_mw", "set_point_mw", "lmp", "offer_amount")
-
-
-PAYING = {Report.CREDITS: ("capability_credit", "mileage_credit"), Report.LOC: ("loc_credit",)}
-"""The columns in which each report pays."""
-
-
 @dataclass(frozen=True, eq=False)
 class ReportDay:
     """One version of one day of a settlement report, for one unit, in time and product order.
@@ -140,7 +126,7 @@ class ReportDay:
     product: Ints
     lines: Ints
     values: dict[str, Floats]
-    """Columns as printed, named as in `CREDIT_COLUMNS` or `LOC_COLUMNS`, else by their header.
+    """Columns as printed, named as in `STATEMENT_FIELDS`, else by their header.
 
     The credits, in dollars, are always there and known. Any other may be absent or unknown.
     """
@@ -152,7 +138,7 @@ class ReportDay:
     @property
     def cents(self) -> Floats:
         """What each row pays."""
-        return np.asarray(sum(to_cents(self.values[name]) for name in PAYING[self.report]))
+        return np.asarray(sum(to_cents(self.values[name]) for name in paying_fields(self.report)))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
+from regdesk.model.line_items import paying_fields
+from regdesk.model.statement import Report
 from regdesk.readers import (
     aliases,
     bills,
@@ -22,7 +24,7 @@ from regdesk.readers.telemetry import layouts
 from regdesk.readers.telemetry.channels import CHANNELS
 
 _TELLING = {
-    FileKind.STATEMENT: ("capability_credit", "mileage_credit", "loc_credit"),
+    FileKind.STATEMENT: paying_fields(),
     FileKind.TELEMETRY: tuple(CHANNELS),
     FileKind.ASSIGNMENTS: ("pool_mw", "self_mw"),
     FileKind.PRICES: tuple(f for f in market_data.FIELDS if re.search("(ity|age)_price", f)),
@@ -33,7 +35,7 @@ _TELLING = {
     FileKind.FUEL: ("fuel_price",),
 }
 """The fields that give each kind away, in the order in which kinds are tried."""
-_TOGETHER = (("capability_credit", "mileage_credit"), ("capability", "mileage"))
+_TOGETHER = (paying_fields(Report.CREDITS), ("capability", "mileage"))
 _CREDIT = re.compile(r"credit|payment|(?<![a-z])cr(dt)?(?![a-z])", re.IGNORECASE)
 _MAP_IT = "Say what its columns hold, with --column NAME=FIELD or in the import dialog."
 
@@ -147,7 +149,7 @@ def _refuse_other_files(table: SourceTable) -> None:
         credits = set(_TELLING[FileKind.STATEMENT]) & _fields(table, FileKind.STATEMENT)
         # Other services' reports have lost opportunity cost credits too.
         titled = not title.endswith(":")
-        if not about_regulation and not credits - ({"loc_credit"} if titled else set()):
+        if not about_regulation and not credits - set(paying_fields(Report.LOC) if titled else ()):
             raise NotForRegdesk(
                 f"This PJM report, {quoted(title)}, is not a regulation report.",
                 "Download the regulation credits and lost opportunity cost reports from MSRS.",

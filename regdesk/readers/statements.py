@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from regdesk.core.arrays import Floats, Ints, known, split_by
 from regdesk.core.progress import Progress
 from regdesk.core.wording import counted
-from regdesk.model.records import CREDIT_COLUMNS, LOC_COLUMNS, Report, ReportDay
+from regdesk.model.line_items import paying_fields
+from regdesk.model.records import Report, ReportDay
+from regdesk.model.statement import STATEMENT_FIELDS, fields_of
 from regdesk.readers import aliases, report_frame
 from regdesk.readers.mapping import IGNORE, Mapping
 from regdesk.readers.periods import PeriodReader, Periods
@@ -20,7 +22,6 @@ from regdesk.readers.products import products
 from regdesk.readers.spacing import operating_days
 from regdesk.readers.table import Rows, SourceTable
 
-_CREDITS = ("capability_credit", "mileage_credit", "loc_credit")
 _NOT_AN_INPUT = re.compile(r"^customer|id$|ending$|^rownum")
 _EPOCH = date(1970, 1, 1)
 
@@ -58,11 +59,11 @@ def read(
         for unit_rows in split_by(unit_numbers):
             unit_id, unit_name = units[unit_numbers[unit_rows[0]]]
             parts = [unit_rows[part] for part in split_by(days[unit_rows], versions[unit_rows])]
-            issues = [(days[part[0]], versions[part[0]], part) for part in parts]
+            revisions = [(days[part[0]], versions[part[0]], part) for part in parts]
             for day in sorted(covered - set(days[unit_rows].tolist())):
                 # The unit's absence is as recent as the other units' rows of that day.
-                issues.append((day, versions[days == day].max(initial=-1), unit_rows[:0]))
-            for day, version, part in issues:
+                revisions.append((day, versions[days == day].max(initial=-1), unit_rows[:0]))
+            for day, version, part in revisions:
                 at = part[np.lexsort((product[part], periods.start[part]))]
                 yield ReportDay(
                     *(report, unit_id, unit_name, _EPOCH + timedelta(int(day))),
@@ -122,18 +123,20 @@ def _reports(
 ) -> dict[Report, dict[str, _Printed]]:
     printed = {
         field: _printed(table, rows, column, _numbers(rows, column, field, notes))
-        for field in (*CREDIT_COLUMNS, *LOC_COLUMNS)
+        for field in STATEMENT_FIELDS
         if (column := mapping.column(field))
     }
-    for field in ("score", "share"):
-        if field in printed and _is_in_percent(printed[field].values):
+    for field in printed:
+        if STATEMENT_FIELDS[field].is_fraction and _is_in_percent(printed[field].values):
             notes.warn(f"{mapping.column(field)} is mostly above 1, so it was read as percent.")
             printed[field] = printed[field].from_percent()
     reports = {}
-    if "capability_credit" in printed:
+    if printed.keys() & paying_fields(Report.CREDITS):
         _warn_of_unread_inputs(table, mapping, notes)
-        reports[Report.CREDITS] = {f: printed.pop(f) for f in CREDIT_COLUMNS if f in printed}
-    if "loc_credit" in printed:
+        reports[Report.CREDITS] = {
+            f: printed.pop(f) for f in fields_of(Report.CREDITS) if f in printed
+        }
+    if printed.keys() & paying_fields(Report.LOC):
         if "share" in reports.get(Report.CREDITS, {}):
             printed["share"] = reports[Report.CREDITS]["share"]
         mapped = {c.name for c in mapping.columns if c.field != IGNORE}
@@ -150,7 +153,7 @@ def _reports(
 
 def _warn_of_unread_inputs(table: SourceTable, mapping: Mapping, notes: Notes) -> None:
     """The names are a guess, so an input may well be there under another."""
-    lacking = [field for field in CREDIT_COLUMNS if not mapping.column(field)]
+    lacking = [field for field in fields_of(Report.CREDITS) if not mapping.column(field)]
     mapped = {column.name for column in mapping.columns}
     unread = [
         n for n in table.header if n not in mapped and not _NOT_AN_INPUT.search(aliases.key(n))
@@ -163,7 +166,7 @@ def _warn_of_unread_inputs(table: SourceTable, mapping: Mapping, notes: Notes) -
 
 
 def _numbers(rows: Rows, column: str, field: str, notes: Notes) -> Floats:
-    if field in _CREDITS:
+    if field in paying_fields():
         return rows.checked_numbers(column, required=True)
     return rows.noted_numbers(column, notes)
 

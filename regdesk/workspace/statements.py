@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from regdesk.core.clock import Period
-from regdesk.model.records import PAYING, BillLine, Report, ReportDay
+from regdesk.model.line_items import paying_fields
+from regdesk.model.records import BillLine, Report, ReportDay
 from regdesk.model.resource import Resource
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
@@ -19,7 +20,7 @@ from regdesk.workspace.resources import WITH_MERGED
 
 @dataclass(frozen=True)
 class Version:
-    """One issue of one day of a report."""
+    """One revision of one day of a report."""
 
     id: int
     import_id: int
@@ -71,7 +72,7 @@ def with_silent_days(days: list[ReportDay]) -> Iterator[ReportDay]:
 def versions(ws: Workspace, resource: Resource, period: Period) -> list[Version]:
     """A resource's report days in order, each day's latest version last.
 
-    Versions go by their number, then by creation time, then by import. If any issue of a day
+    Versions go by their number, then by creation time, then by import. If any revision of a day
     lacks a number or a time, that key is left out for the day, as it cannot be compared.
     """
     return _in_order(_stored(ws, resource, period))
@@ -83,11 +84,11 @@ def passed_over(ws: Workspace, resource: Resource, period: Period) -> dict[Versi
     A reissue shares a unit with the earlier file, so files of one unit each never are.
     """
     stored = _stored(ws, resource, period)
-    listing, issues = {issue.import_id for issue in stored}, _in_order(stored)
+    listing, revisions = {revision.import_id for revision in stored}, _in_order(stored)
     by_file: dict[tuple[int, Report], dict[date, Version]] = {}
     for report in Report:
-        for issue in latest_of(issues, report):
-            by_file.setdefault((issue.import_id, report), {})[issue.day] = issue
+        for revision in latest_of(revisions, report):
+            by_file.setdefault((revision.import_id, report), {})[revision.day] = revision
     found = {}
     for (import_id, report), days in by_file.items():
         kin = ws.rows(
@@ -142,17 +143,19 @@ def version_of(*row: Any) -> Version:
 
 def _in_order(stored: dict[Version, bool]) -> list[Version]:
     found = []
-    for _, group in groupby(stored, lambda issue: (issue.day, issue.report)):
+    for _, group in groupby(stored, lambda revision: (revision.day, revision.report)):
         every = list(group)
-        issues = [issue for issue in every if not stored[issue]]
-        if all(issue.created is not None for issue in issues):
-            issues.sort(key=lambda issue: issue.created or 0)
-        if all(issue.version is not None for issue in issues):
-            issues.sort(key=lambda issue: issue.version or 0)
+        revisions = [revision for revision in every if not stored[revision]]
+        if all(revision.created is not None for revision in revisions):
+            revisions.sort(key=lambda revision: revision.created or 0)
+        if all(revision.version is not None for revision in revisions):
+            revisions.sort(key=lambda revision: revision.version or 0)
         for silent in filter(stored.get, every):
-            if earlier := [at for at, issue in enumerate(issues) if _is_later(silent, issue)]:
-                issues.insert(earlier[-1] + 1, silent)
-        found += issues
+            if earlier := [
+                at for at, revision in enumerate(revisions) if _is_later(silent, revision)
+            ]:
+                revisions.insert(earlier[-1] + 1, silent)
+        found += revisions
     return found
 
 
@@ -183,15 +186,17 @@ def latest(ws: Workspace, resource: Resource, period: Period, report: Report) ->
     return latest_of(versions(ws, resource, period), report)
 
 
-def latest_of(issues: list[Version], report: Report) -> list[Version]:
-    return list({issue.day: issue for issue in issues if issue.report == report}.values())
+def latest_of(revisions: list[Version], report: Report) -> list[Version]:
+    return list(
+        {revision.day: revision for revision in revisions if revision.report == report}.values()
+    )
 
 
 def load(ws: Workspace, version: Version) -> ReportDay:
     unit_id, unit_name, columns, data = ws.rows(
         "SELECT unit_id, unit_name, columns, data FROM statement_days WHERE id = ?", version.id
     )[0]
-    names = json.loads(columns) or PAYING[version.report]
+    names = json.loads(columns) or paying_fields(version.report)
     table = unpack(data).reshape(4 + 2 * len(names), -1)
     start, seconds, product, lines = table[:4].astype(np.int64)
     return ReportDay(

@@ -15,13 +15,14 @@ from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
 from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
-from regdesk.model.records import LOC_COLUMNS, Report
+from regdesk.model.records import Report
+from regdesk.model.statement import fields_of
 from regdesk.output.sections import CalculationStep, Section, SectionLine, step_section
 from regdesk.workspace import Workspace, statements
 
 
 def printed_loc(ws: Workspace, audit: Audit, start: int) -> dict[str, float]:
-    """The known ones of `LOC_COLUMNS`, from the version that was audited.
+    """The known fields of the LOC report, from the version that was audited.
 
     Where the report has a row for each product, amounts are added up.
     """
@@ -30,7 +31,7 @@ def printed_loc(ws: Workspace, audit: Audit, start: int) -> dict[str, float]:
     if version is None:
         return {}
     report, found = statements.load(ws, version), {}
-    for name in report.values.keys() & set(LOC_COLUMNS):
+    for name in report.values.keys() & fields_of(Report.LOC):
         values = report.values[name][report.start == start]
         values = values[~np.isnan(values)]
         if len(values):

@@ -16,8 +16,9 @@ from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.traces import day_signal, day_window
 from regdesk.model.assigned import Origin
 from regdesk.model.products import Product
-from regdesk.model.records import CREDIT_COLUMNS, LOC_COLUMNS, SIGNALS, Channel, Quantity, Report
+from regdesk.model.records import SIGNALS, Channel, Quantity, Report
 from regdesk.model.resource import Resource
+from regdesk.model.statement import fields_of
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, dated, market_data, statements
 
@@ -129,7 +130,7 @@ def _report(
             Column.money(name, to_cents(statement_rows.column(days, name)))
             if name.endswith("_credit")
             else Column.number(name, statement_rows.column(days, name), digits=4, missing="")
-            for name in (CREDIT_COLUMNS if report == Report.CREDITS else LOC_COLUMNS)
+            for name in fields_of(report)
         ]
         yield Table(
             [

@@ -1,4 +1,4 @@
-"""A statement's days as one table, in the terms of the credit formulas."""
+"""A statement's days as one table, with the billing determinants of the credit formulas."""
 
 from dataclasses import dataclass, replace
 
@@ -10,6 +10,7 @@ from regdesk.core.money import to_cents
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
 from regdesk.model.records import Report, ReportDay
+from regdesk.model.statement import STATEMENT_FIELDS
 from regdesk.pjm.credits import BillingDeterminants
 
 
@@ -22,10 +23,6 @@ class PrintedCredits(Columns):
     """How far each input may be from its printed digits."""
     capability_cents: Floats
     mileage_cents: Floats
-
-
-_FEWEST_DECIMALS = {"pool_mw": 1, "self_mw": 1, "share": 3}
-"""Fewer digits than these (2 for the rest) mean that trailing zeros were dropped."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +56,8 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
     intervals = intervals_of(days)
     lengths = [len(day.start) for day in days]
 
-    def half_digit(name: str, fewest: int) -> Floats:
+    def half_digit(name: str, zeros_dropped: bool = True) -> Floats:
+        fewest = STATEMENT_FIELDS[name].decimals if zeros_dropped else 0
         digits = [d.decimals[name].max(initial=fewest) if name in d.values else 9 for d in days]
         return np.repeat(0.5 * 10.0 ** -np.array(digits, dtype=np.float64), lengths)
 
@@ -77,13 +75,12 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
     self_mw = mw_column("self_mw", "pool_mw") * to_whole
     others = ("score", "mileage_ratio", "capability_price", "mileage_price")
 
-    def rounding(fewest: dict[str, int], otherwise: int) -> BillingDeterminants:
+    def rounding(zeros_dropped: bool) -> BillingDeterminants:
         pool, own, *rest = (
-            half_digit(name, fewest.get(name, otherwise))
-            for name in ("pool_mw", "self_mw", *others)
+            half_digit(name, zeros_dropped) for name in ("pool_mw", "self_mw", *others)
         )
         return BillingDeterminants(
-            np.where(share.round(2) == share, 0.0, half_digit("share", _FEWEST_DECIMALS["share"])),
+            np.where(share.round(2) == share, 0.0, half_digit("share")),
             (pool * (pool_mw != 0) + own * (self_mw != 0)) * to_whole,
             *rest,
         )
@@ -93,8 +90,8 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
         determinants=BillingDeterminants(
             share, pool_mw + self_mw, *(column(days, name) for name in others)
         ),
-        rounding=rounding(_FEWEST_DECIMALS, 2),
-        coarse=rounding({}, 0),
+        rounding=rounding(zeros_dropped=True),
+        coarse=rounding(zeros_dropped=False),
         pool_mw=pool_mw,
         capability_cents=to_cents(column(days, "capability_credit")),
         mileage_cents=to_cents(column(days, "mileage_credit")),
@@ -105,7 +102,7 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
 
 
 def _one_for_each_interval(rows: StatementRows) -> StatementRows:
-    """Rows that repeat a slot were all paid, so their MW and their credits add up.
+    """Rows that repeat an interval were all paid, so their MW and their credits add up.
 
     Each other input is weighted by the factors before it, which keeps the credits' arithmetic.
     """

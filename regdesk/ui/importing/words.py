@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from regdesk.core.errors import RegdeskError
 from regdesk.features.data.importing.summary import ImportSummary
+from regdesk.model.statement import STATEMENT_FIELDS
 from regdesk.readers.mapping import IGNORE, FileKind, Layout, field_names
 
 KINDS = {
@@ -29,7 +30,7 @@ SIGNAL_UNITS = {"pu": "−1 to 1", "%": "Percent", "MW": "MW", "kW": "kW", "W": 
 POWER_UNITS = {"MW": "MW", "kW": "kW", "W": "W"}
 FILLS = {"hold": "Hold", "linear": "Linear"}
 
-_FIELDS = {
+_FIELDS = {name: field.title for name, field in STATEMENT_FIELDS.items()} | {
     IGNORE: "Not read",
     "elapsed_s": "Seconds from the start",
     "tag": "Tag name",
@@ -41,13 +42,8 @@ _FIELDS = {
     "start": "Interval beginning",
     "end": "Interval ending",
     "minutes": "Interval length, minutes",
-    "pool_mw": "Pool-scheduled MW",
-    "self_mw": "Self-scheduled MW",
     "unit_id": "Resource ID",
     "unit_name": "Resource name",
-    "share": "Ownership share",
-    "score": "Performance score",
-    "loc_credit": "Lost opportunity credit",
     "pnode_id": "Pricing node ID",
     "item": "Line item ID",
     "capability_price": "Capability price (RMCCP)",

@@ -16,6 +16,7 @@ from regdesk.features.data.importing import steps
 from regdesk.features.data.importing.parts import ImportPart
 from regdesk.features.data.importing.steps import Inspection, PreparedImport
 from regdesk.model.assigned import paint
+from regdesk.model.line_items import paying_fields
 from regdesk.model.products import Product
 from regdesk.model.records import (
     SIGNALS,
@@ -163,7 +164,7 @@ def _statement_lines(batch: Batch) -> Iterator[PreviewLine]:
     start = np.concatenate([day.start for day in days])[kept]
     end = start + np.concatenate([day.seconds for day in days])[kept]
     subject = f"{days[0].unit_name or days[0].unit_id or ''} {_PRODUCTS[product]}".strip()
-    for field in ("capability_credit", "mileage_credit", "loc_credit", "pool_mw", "self_mw"):
+    for field in (*paying_fields(), "pool_mw", "self_mw"):
         values = np.concatenate([day.values.get(field, unknown(len(day.start))) for day in days])
         if known(values).any():
             unit = "MW" if field.endswith("mw") else "$"
