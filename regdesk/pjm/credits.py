@@ -1,7 +1,4 @@
-"""Capability, mileage and make-whole credits.
-
-Reference: PJM, Regulation Mileage Overview (2023), and the 2023 package, section F.
-"""
+"""The capability, mileage and LOC credits of each interval, under the rules of its day."""
 
 from dataclasses import dataclass
 
@@ -26,27 +23,27 @@ class BillingDeterminants(Columns):
 
 
 def is_forfeited(intervals: Intervals, score: Floats) -> Bools:
+    """Return where the score is below the threshold, which forfeits all three credits.
+
+    Reference: PJM, Package Summary, July 2023, item 18.
+    """
     return np.asarray(score < rules.values_at("forfeit_below", intervals.start))
 
 
 def earned(intervals: Intervals, determinants: BillingDeterminants) -> tuple[Floats, Floats]:
-    """The whole unit's capability and mileage credits in dollars, unrounded."""
-    nothing = is_forfeited(intervals, determinants.score) | (determinants.mw == 0)
-    paid_mwh = determinants.mw * determinants.score * intervals.hours
-    capability = paid_mwh * determinants.capability_price
-    mileage = paid_mwh * determinants.mileage_ratio * determinants.mileage_price
+    """Return the whole unit's capability and mileage credits [$], unrounded."""
+    _, mw, score, *ratio_and_prices = vars(determinants).values()
+    nothing = is_forfeited(intervals, score) | (mw == 0)
+    capability, mileage = rules.apply(
+        "credits", intervals.start, mw, score, *ratio_and_prices, intervals.hours
+    )
     return np.where(nothing, 0.0, capability), np.where(nothing, 0.0, mileage)
 
 
 def credit_cents(intervals: Intervals, determinants: BillingDeterminants) -> tuple[Floats, Floats]:
-    """The owner's capability and mileage credits, each rounded to the cent."""
+    """Return the owner's capability and mileage credits in whole cents. The rounding is assumed."""
     capability, mileage = earned(intervals, determinants)
     return to_cents(capability * determinants.share), to_cents(mileage * determinants.share)
-
-
-def offered_per_mwh(capability: Floats, mileage: Floats, miles_per_hour: Floats) -> Floats:
-    """A regulation offer in $/MW for an hour at this rate of mileage."""
-    return capability + np.where(mileage == 0, 0.0, mileage * miles_per_hour)
 
 
 def shortfall(
@@ -56,11 +53,10 @@ def shortfall(
     offer_per_mwh: Floats,
     lost: Floats,
 ) -> Floats:
-    """In dollars, the offer plus the lost opportunity, less both credits: the pool's share."""
+    """Return the pool-scheduled share of the offer plus LOC, less both credits [$]."""
     capability, mileage = earned(intervals, determinants)
-    short = (
-        determinants.mw * offer_per_mwh * intervals.hours + lost - capability - mileage
-    ) * pool_share
+    columns = (determinants.mw, offer_per_mwh, intervals.hours, lost, capability + mileage)
+    short = rules.apply("make_whole", intervals.start, *columns) * pool_share
     nothing = (
         is_forfeited(intervals, determinants.score) | (determinants.mw == 0) | (pool_share == 0)
     )
@@ -74,10 +70,10 @@ def make_whole_cents(
     offer_per_mwh: Floats,
     lost: Floats,
 ) -> Floats:
-    """The LOC credit: by how much both credits fall short of the offer plus the lost opportunity.
+    """Return the owner's LOC credit in whole cents: the shortfall, if there is one.
 
-    `lost` is each slot's part of the unit's lost opportunity, in dollars. Only the pool-scheduled
-    share counts. RegUp and RegDn are made whole together, on the first of their two slots.
+    `lost` is each row's part of the unit's lost opportunity [$]. RegUp and RegDn are made whole
+    together, on the first of their two rows.
     """
     owed = np.maximum(
         0, intervals.per_period(shortfall(intervals, determinants, pool_share, offer_per_mwh, lost))

@@ -24,7 +24,7 @@ class RegulationHeld(Columns):
 
 @dataclass(frozen=True, eq=False)
 class LocDetail(Columns):
-    """The working of the lost opportunity in each interval."""
+    """The calculation of the lost opportunity in each interval."""
 
     set_point: Floats
     bias: Floats
@@ -63,9 +63,10 @@ class Generator:
     hydro_per_mw: Floats
     hydro_mean_lmp: Floats
     has_shoulders: Bools
-    shoulder_intervals: int
+    shoulder_intervals: Ints
 
     def lost(self, holding: RegulationHeld) -> LocDetail:
+        """Return the LOC of holding these MW. The bias, mean signal x MW, is assumed."""
         up, down = holding.up_mw, holding.down_mw
         held = holding.mw > 0
         point = opportunity.set_point(self.desired, self.reg_low, self.reg_high, up, down)

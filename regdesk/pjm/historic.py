@@ -11,7 +11,7 @@ from regdesk.core.clock import HOUR, day_start
 
 @dataclass(frozen=True, eq=False)
 class OperatedPeriods(Columns):
-    """The hours, or half-hours from the redesign on, that have a score. In time order."""
+    """The commitment periods that have a score, in time order."""
 
     end: Ints
     hours: Floats
@@ -31,16 +31,21 @@ class OperatedPeriods(Columns):
         return cls(end, seconds[first] / HOUR, mean)
 
     def since(self, restart: date | None) -> "OperatedPeriods":
-        """Those that count, if the historic score started afresh on a day."""
+        """Return those that count, if the historic score started afresh on a day."""
         return self[self.end > (day_start(restart) if restart else 0)]
 
 
 def historic_score(
-    operated: OperatedPeriods, moments: Ints, window_hours: float, starting_score: float | None
+    operated: OperatedPeriods,
+    moments: Ints,
+    window_hours: Floats | float,
+    starting_score: float | None,
 ) -> Floats:
-    """At each moment, the mean of the last `window_hours` operated before it.
+    """Return the historic score [0..1] at each moment: the mean of the last hours operated.
 
     Hours not yet operated count at the starting score; without one, they are left out.
+
+    Reference: PJM, Benefits Factor and the "Effective" MW, 2015. The starting score is assumed.
     """
     hours = np.concatenate([[0.0], np.cumsum(operated.hours)])
     points = np.concatenate([[0.0], np.cumsum(operated.hours * operated.score)])

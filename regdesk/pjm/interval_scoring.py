@@ -1,7 +1,6 @@
 """Scores whole clock hours, with the rules for the edges of assignments and for gaps."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 
@@ -9,8 +8,8 @@ from regdesk.core.arrays import Bools, Columns, Floats, Ints, block_mean, known,
 from regdesk.core.clock import INTERVAL, SAMPLE
 from regdesk.core.quality import QualityFlag
 from regdesk.model.settings import Interpretations
-from regdesk.pjm import rules
-from regdesk.pjm.rules import RuleSet
+from regdesk.pjm.formula import Need
+from regdesk.pjm.rules import InForce
 from regdesk.pjm.samples import Samples
 from regdesk.pjm.score import Scores, score_periods
 
@@ -32,21 +31,23 @@ class IntervalScores(Columns):
 def judge(
     samples: Samples,
     held: Bools,
-    rule_set: RuleSet,
+    rules: InForce,
     interpretations: Interpretations,
-    day: date,
     abandoned: Bools | None = None,
 ) -> IntervalScores:
     """Score `samples`, which span whole clock hours. `held` marks the intervals with any MW.
 
     `abandoned` marks the samples after a self de-assignment. They count as 0 later, so the idle
     response there must not lower the score of the others as well.
+
+    Reference: the unscored start, the shortest assignment and the quiet signal are reported by
+    third parties. The treatment of gaps is assumed.
     """
-    per_period = rule_set.settled_seconds // SAMPLE
+    per_period = rules.rule_set.settled_seconds // SAMPLE
     intervals = per_period // _PER_INTERVAL
     age, length, number = _assignments(held)
-    starting = held & (age < rules.value("unscored_start_minutes", day) * 60)
-    short = held & (length < rules.value("shortest_scored_minutes", day) * 60)
+    starting = held & (age < rules["unscored_start_minutes"] * 60)
+    short = held & (length < rules["shortest_scored_minutes"] * 60)
     unscored = starting | short
     left_out = np.repeat(np.where(unscored, np.nan, 0.0), _PER_INTERVAL)
     if abandoned is not None:
@@ -55,7 +56,7 @@ def judge(
     parts = score_periods(
         samples,
         interpretations,
-        three_part=rule_set.two_signals,
+        rules["score"],
         per_period=per_period,
         per_mean=interpretations.signal_mean_minutes * 60 // SAMPLE,
         unscored=left_out,
@@ -66,13 +67,15 @@ def judge(
 
     scorable = any_of(held & ~unscored)
     assigned = block_mean(np.where(samples.assigned > 0, samples.assigned, np.nan), per_period)
-    quiet = scorable & (parts.mean_signal_mw < rules.value("least_mean_signal", day) * assigned)
-    gap = scorable & ~(parts.data_share >= rules.value("least_data_share", day) - 1e-9)
+    quiet = scorable & (parts.mean_signal_mw < rules["least_mean_signal"] * assigned)
+    gap = scorable & ~(parts.data_share >= rules["least_data_share"] - 1e-9)
     usable = scorable & ~quiet & ~gap
-    borrowed = usable & np.isnan(parts.accuracy) & rule_set.two_signals
+    borrowed = usable & np.isnan(parts.accuracy) & rules.needs(Need.CORRELATION)
     if borrowed.any():
         parts = _borrow(parts, borrowed, number.reshape(-1, intervals).max(axis=1))
-    measured = np.where(usable, parts.total(rule_set.two_signals), np.nan)
+    measured = np.where(
+        usable, rules["score"](parts.accuracy, parts.delay, parts.precision), np.nan
+    )
     gap |= usable & np.isnan(measured)
     unscored_share = block_mean(np.where(held, unscored, np.nan), intervals)
     return IntervalScores(
@@ -88,13 +91,16 @@ def judge(
 
 
 def final_score(measured: Floats, stand_in: Floats, historic: Floats) -> Floats:
-    """The measured score, with the historic score for its share of the period."""
+    """Return the measured score, with the historic score for its share of the period."""
     blend = (1 - stand_in) * measured + stand_in * historic
     return np.where(stand_in == 0, measured, np.where(stand_in == 1, historic, blend))
 
 
 def after_abandoning(score: Floats, abandoned: Floats) -> Floats:
-    """The `abandoned` share of a period, after a self de-assignment, scores 0."""
+    """Return the score [0..1] with 0 for the share of the period after a self de-assignment.
+
+    Reference: PJM, Package Summary, July 2023, item 18a.
+    """
     return np.where(abandoned == 1, 0.0, score * (1 - abandoned))
 
 

@@ -1,21 +1,23 @@
-"""Mileage and its ratios.
-
-Reference: PJM, Regulation Mileage Ratio Calculation (2021), and the 2023 package, section G.
-"""
+"""Mileage and its ratios."""
 
 import numpy as np
 
 from regdesk.core.arrays import Bools, Floats, divide, known
 from regdesk.core.clock import HOUR
+from regdesk.pjm.formula import Formula, Need
 
 FEED_ROUNDING = 0.05
 """Data Miner prints mileage to 0.1, so a figure from it may be off by this much."""
 
 
 def mileage(signal: Floats, per_period: int) -> Floats:
-    """The miles in each run of `per_period` readings: the sum of the signal's steps.
+    """Return the mileage [ΔMW/MW] of each run of `per_period` readings of the normalised signal.
+
+        mileage = sum(|signal[i] - signal[i - 1]|)
 
     A step belongs to its later reading's period. A period with no known step is unknown.
+
+    Reference: PJM, Regulation Mileage Overview, 2023.
     """
     steps = np.abs(np.diff(signal, prepend=np.nan)).reshape(-1, per_period)
     miles = steps.sum(axis=1)
@@ -55,11 +57,38 @@ def is_repeated(signal: Floats, per_period: int) -> Bools:
     return np.asarray((moves.reshape(-1, per_period).mean(axis=1) >= 0.04) & ~twice)
 
 
-def regd_ratio(regd_miles: Floats, rega_miles: Floats, floor: float = 0.0) -> Floats:
-    """An hour's RegD mileage over its RegA mileage; unknown if that is zero and not floored."""
-    return divide(regd_miles, np.maximum(rega_miles, floor))
+def regd_ratio(regd_mileage: Floats, rega_mileage: Floats, floor: Floats | float = 0.0) -> Floats:
+    """Return the mileage ratio of a RegD resource; unknown if the divisor is zero.
+
+        ratio = the hour's RegD mileage / max(the hour's RegA mileage, floor), all in ΔMW/MW
+
+    Reference: PJM, Regulation Mileage Ratio Calculation, 2021. The floor was only proposed.
+    """
+    return divide(regd_mileage, np.maximum(rega_mileage, floor))
 
 
-def single_signal_ratio(miles: Floats, seconds: Floats, historic_miles_per_hour: Floats) -> Floats:
-    """A period's mileage, as a rate per hour, over the historic mileage."""
-    return divide(miles * (HOUR / seconds), historic_miles_per_hour)
+def single_signal_ratio(mileage: Floats, seconds: Floats, historic_mileage: Floats) -> Floats:
+    """Return the mileage ratio of each interval.
+
+        ratio = mileage [ΔMW/MW] x intervals per hour / historic mileage [ΔMW/MW per hour]
+
+    Reference: PJM, Package Summary, July 2023, section G (Mileage). Scaling the interval to an
+    hour is assumed.
+    """
+    return divide(mileage * (HOUR / seconds), historic_mileage)
+
+
+REGD_OVER_REGA = Formula(
+    "regd-over-rega",
+    "1 for RegA; the hour's RegD mileage / RegA mileage for RegD",
+    regd_ratio,
+    shown=("the hour's RegD mileage {mileage} / RegA mileage {base}",),
+    needs=Need.TWO_SIGNALS | Need.REGA_MILEAGE,
+)
+OVER_HISTORIC = Formula(
+    "over-historic",
+    "the interval's mileage, as a rate per hour, / historic mileage, by product",
+    single_signal_ratio,
+    shown=("{per_hour} × mileage {mileage} / historic mileage {base}",),
+    needs=Need.HISTORIC_MILEAGE,
+)

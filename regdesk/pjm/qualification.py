@@ -1,9 +1,13 @@
-"""A test's score: one period of 240 samples, with `M` over the test and no unscored start."""
+"""A test's score: one period of 240 samples, with `M` over the test and no unscored start.
+
+Reference: the pass score is in PJM's Package Summary, July 2023, section E. The rest is assumed.
+"""
 
 import itertools
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
+from typing import cast
 
 import numpy as np
 
@@ -12,8 +16,9 @@ from regdesk.core.clock import READING, SAMPLE
 from regdesk.model.products import Product
 from regdesk.model.settings import SETTINGS, Interpretations
 from regdesk.pjm import rules
+from regdesk.pjm.rule_values import FORMULAS
 from regdesk.pjm.samples import Samples, take_samples
-from regdesk.pjm.score import Scores, score_periods
+from regdesk.pjm.score import ScoreFormula, Scores, score_periods
 
 TEST_SECONDS = 2400
 TEST_READINGS = TEST_SECONDS // READING
@@ -22,12 +27,18 @@ TEST_SAMPLES = TEST_SECONDS // SAMPLE
 
 
 class ScoringMethod(StrEnum):
+    """The name of a formula of the `score` rule."""
+
     PRECISION = "precision"
     THREE_PART = "three-part"
 
     @classmethod
     def on(cls, day: date) -> "ScoringMethod":
-        return cls.THREE_PART if rules.rule_set_for(day).two_signals else cls.PRECISION
+        return cls(rules.value("score", day).name)
+
+    @property
+    def formula(self) -> ScoreFormula:
+        return cast(ScoreFormula, next(each for each in FORMULAS["score"] if each.name == self))
 
     @property
     def other(self) -> "ScoringMethod":
@@ -38,7 +49,7 @@ class ScoringMethod(StrEnum):
         )
 
 
-_OPEN_READINGS = {
+_OPEN_INTERPRETATIONS = {
     ScoringMethod.PRECISION: ("latency", "sampling"),
     ScoringMethod.THREE_PART: ("latency", "sampling", "delay_allowance", "shift_choice", "window"),
 }
@@ -61,19 +72,18 @@ class TestScoring:
         )
 
     def parts(self, signal: Floats, response_mw: Floats) -> Scores:
-        """One row."""
+        """Return the parts of the score, in one row."""
         return score_periods(
             self.samples(signal, response_mw),
             self.interpretations,
-            three_part=self.method == ScoringMethod.THREE_PART,
+            self.method.formula,
             per_period=TEST_SAMPLES,
             per_mean=TEST_SAMPLES,
         )
 
     def score(self, signal: Floats, response_mw: Floats) -> float:
-        return float(
-            self.parts(signal, response_mw).total(self.method == ScoringMethod.THREE_PART)[0]
-        )
+        parts = self.parts(signal, response_mw)
+        return float(self.method.formula(parts.accuracy, parts.delay, parts.precision)[0])
 
     def passes(self, score: float) -> bool:
         """An exact 0.75 passes, even where binary arithmetic lands a hair below it."""
@@ -82,15 +92,15 @@ class TestScoring:
 
 @dataclass(frozen=True)
 class Alternative:
-    """The score under other readings of the rule."""
+    """The score under other interpretations of the rule."""
 
     changed: dict[str, object]
     score: float
 
 
 def alternatives(scoring: TestScoring, signal: Floats, response_mw: Floats) -> list[Alternative]:
-    """The score under every combination of readings, those nearest to the chosen ones first."""
-    names = _OPEN_READINGS[scoring.method]
+    """Return the score under every combination of interpretations, the fewest changes first."""
+    names = _OPEN_INTERPRETATIONS[scoring.method]
     found = []
     for combination in itertools.product(*(SETTINGS[name].choices for name in names)):
         changed = {

@@ -1,9 +1,12 @@
-"""The dated, cited rule tables in `resources/rules/`, and the rule set in force on a day."""
+"""The dated, cited rule tables in `resources/rules/`, and what is in force on a day."""
 
+from bisect import bisect_right
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from enum import StrEnum
-from functools import cache
+from functools import cache, cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -12,12 +15,18 @@ from regdesk.core import assets
 from regdesk.core.arrays import Floats, Ints
 from regdesk.core.clock import day_start
 from regdesk.core.errors import InputError
+from regdesk.core.wording import spelling_hint
 from regdesk.model.products import Product
 from regdesk.model.settings import Settings
+from regdesk.pjm.formula import Need
+from regdesk.pjm.rule_values import FORMULAS, OF_THE_DESIGN, VALUES, conflict
+
+PLANNED = "up-down"
+"""The rule set that starts on the day the user gives. Its date in the table is PJM's plan."""
 
 
 class SourceStatus(StrEnum):
-    """How sure a rule is."""
+    """How well a rule's source supports it."""
 
     PUBLISHED = "published"
     DRAFT = "draft"
@@ -27,12 +36,13 @@ class SourceStatus(StrEnum):
 
 @dataclass(frozen=True)
 class Rule:
-    """One value of a rule, in force from `since` until the rule's next entry."""
+    """One entry of a rule, in force from `since` until the rule's next entry."""
 
     name: str
     title: str
     since: date
     value: Any
+    """A `Formula`, for the rules in `FORMULAS`."""
     unit: str
     source_status: SourceStatus
     source: str
@@ -40,28 +50,76 @@ class Rule:
 
 @cache
 def all_rules() -> dict[str, tuple[Rule, ...]]:
-    """Every rule's history, oldest first."""
-    sources = assets.toml("sources.toml")
-    return {
-        name: tuple(
+    """Return every rule's history, oldest first. Raise `InputError` if it cannot be followed."""
+    histories = {
+        name: _history(name, table, f"rules/{file.name}")
+        for file in sorted((assets.RESOURCES / "rules").glob("*.toml"))
+        for name, table in assets.toml(f"rules/{file.name}").items()
+    }
+    for day in _change_days(histories):
+        if why := conflict({name: e.value for name, e in _entries_on(histories, day).items()}):
+            cause = f"The rules in force from {day} cannot be computed: {why}."
+            raise InputError(cause, "Change one of them from the same day.", file="rules")
+    return histories
+
+
+def _history(name: str, table: dict[str, Any], file: str) -> tuple[Rule, ...]:
+    formulas = {formula.name: formula for formula in FORMULAS.get(name, ())}
+    history: list[Rule] = []
+    for entry in table["history"]:
+        if fault := _fault(name, entry, history):
+            raise InputError(f"The entry of [{name}] from {entry.get('from')} {fault}", file=file)
+        history.append(
             Rule(
                 name=name,
                 title=table["title"],
                 since=entry["from"],
-                value=entry["value"],
+                value=formulas[entry["value"]] if formulas else entry["value"],
                 unit=table.get("unit", ""),
-                source_status=SourceStatus(entry["standing"]),
-                source=sources.get(entry["source"], entry["source"]),
+                source_status=SourceStatus(entry["status"]),
+                source=assets.toml("sources.toml").get(entry["source"], entry["source"]),
             )
-            for entry in table["history"]
         )
-        for file in sorted((assets.RESOURCES / "rules").glob("*.toml"))
-        for name, table in assets.toml(f"rules/{file.name}").items()
-    }
+    return tuple(history)
+
+
+def _fault(name: str, entry: dict[str, Any], earlier: list[Rule]) -> str | None:
+    """Return what is wrong with an entry and how to put it right, or None."""
+    if entry.keys() != {"from", "value", "status", "source"} or type(entry["from"]) is not date:
+        return "is malformed. Give from (a date, without quotes), value, status and source."
+    if entry["status"] not in list(SourceStatus):
+        return f"has the status {entry['status']!r}. Use: {', '.join(SourceStatus)}."
+    if earlier and entry["from"] <= earlier[-1].since:
+        return f"is not later than the one before, {earlier[-1].since}. List them oldest first."
+    given = entry["value"]
+    if name in FORMULAS:
+        names = [formula.name for formula in FORMULAS[name]]
+        if given not in names:
+            return f"names the unknown formula {given!r}. {spelling_hint(str(given), names)}"
+    elif name not in VALUES:
+        if earlier and given != earlier[0].value:
+            return (
+                "has a new value, but the rule only describes the code, so no figure would follow."
+                " Register a formula for it in regdesk/pjm/rule_values.py."
+            )
+    elif not VALUES[name].accepts(given):
+        return f"has the value {given!r}. It must be {VALUES[name].words}."
+    elif name == "rule_set" and any(given["name"] == each.value["name"] for each in earlier):
+        return f"uses the name {given['name']!r} again. Give each rule set its own."
+    return None
+
+
+def _change_days(histories: Mapping[str, tuple[Rule, ...]]) -> list[date]:
+    days = {entry.since for history in histories.values() for entry in history}
+    return sorted(day for day in days if day >= histories["rule_set"][0].since)
+
+
+def _entries_on(histories: Mapping[str, tuple[Rule, ...]], day: date) -> dict[str, Rule]:
+    return {e.name: e for history in histories.values() for e in history if e.since <= day}
 
 
 def rule(name: str, day: date) -> Rule:
-    """The entry of a rule that is in force on `day`."""
+    """Return the entry of a rule that is in force on `day`."""
     history = all_rules()[name]
     for entry in reversed(history):
         if entry.since <= day:
@@ -76,31 +134,51 @@ def value(name: str, day: date) -> Any:
     return rule(name, day).value
 
 
+@cache
+def changes(name: str) -> tuple[Rule, ...]:
+    """Return a rule's first entry, and each later one that changes its value."""
+    return tuple(next(alike) for _, alike in groupby(all_rules()[name], lambda entry: entry.value))
+
+
 def values_at(name: str, moments: Ints) -> Floats:
-    """A numeric rule's value at each moment."""
-    history = all_rules()[name]
-    changes = [day_start(entry.since) for entry in history[1:]]
-    values = np.array([entry.value for entry in history], dtype=np.float64)
-    return values[np.searchsorted(changes, moments, side="right")]
+    """Return a numeric rule's value at each moment."""
+    starts = [day_start(entry.since) for entry in changes(name)[1:]]
+    values = np.array([entry.value for entry in changes(name)], dtype=np.float64)
+    return values[np.searchsorted(starts, moments, side="right")]
+
+
+def apply(name: str, moments: Ints, *columns: Floats) -> Any:
+    """Return for each row the result of the formula that the rule names at its moment."""
+    first, *later = changes(name)
+    result = first.value(*columns)
+    for entry in later:
+        result = np.where(moments >= day_start(entry.since), entry.value(*columns), result)
+    return result
 
 
 @dataclass(frozen=True)
 class RuleSet:
-    """One design of the market."""
+    """One design of the market: its signals, products and periods."""
 
     name: str
     two_signals: bool
-    """RegA and RegD with the three-part score; otherwise one signal and the precision score."""
+    """Whether there are RegA and RegD."""
     settled_seconds: int
     assigned_seconds: int
     products: tuple[Product, ...]
     since: date
-    """The first day of this design, or the planned one for `up-down`."""
+    """Its first day, or the planned one for `up-down`."""
+
+    def nearest_day(self, day: date) -> date:
+        """Return the day closest to `day` on which this rule set can have been in force."""
+        starts = [each.since for each in rule_sets().values() if each.name != PLANNED]
+        ends = [start - timedelta(days=1) for start in starts if start > self.since]
+        return min([max(day, _single_signal_day() if self.name == PLANNED else self.since), *ends])
 
 
 @cache
 def rule_sets() -> dict[str, RuleSet]:
-    """Every rule set by name, oldest first."""
+    """Return every rule set by name, oldest first."""
     return {
         entry.value["name"]: RuleSet(
             name=entry.value["name"],
@@ -115,36 +193,87 @@ def rule_sets() -> dict[str, RuleSet]:
 
 
 def first_day() -> date:
-    """The first day for which there are rules."""
+    """Return the first day for which there are rules."""
     return all_rules()["rule_set"][0].since
 
 
-def redesign_day() -> date:
-    """The first day of the single signal."""
+def _single_signal_day() -> date:
     return rule_sets()["single-signal"].since
 
 
+@cache
+def rule_set_starts(up_down_start: date | None) -> list[tuple[date, RuleSet]]:
+    """Return the rule sets that have a first day, each with that day, in the order they start."""
+    starts = [(up_down_start if s.name == PLANNED else s.since, s) for s in rule_sets().values()]
+    return sorted(((day, each) for day, each in starts if day), key=lambda pair: pair[0])
+
+
 def rule_set_for(day: date, up_down_start: date | None = None) -> RuleSet:
-    """The rule set of an operating day. `up-down` starts only on the date that the user gives."""
-    if up_down_start is not None and day >= up_down_start:
-        return rule_sets()["up-down"]
-    name = value("rule_set", day)["name"]
-    return rule_sets()["single-signal" if name == "up-down" else name]
+    """Return the rule set of an operating day: the last one to have started."""
+    rule("rule_set", day)  # refuses a day before the tables start
+    return next(each for start, each in reversed(rule_set_starts(up_down_start)) if start <= day)
 
 
 def rule_set_is_assumed(day: date, settings: Settings) -> bool:
-    """True from the planned start of `up-down`, until the user says whether it has started."""
+    """Return whether `up-down` was planned for this day, and the user has not said if it began."""
     confirmed = settings.up_down_start is not None or day <= (
         settings.single_signal_until or date.min
     )
-    return day >= rule_sets()["up-down"].since and not confirmed
+    planned = rule_sets()[PLANNED].since
+    return not confirmed and planned <= day and rule_set_for(day).since < planned
 
 
 def check_up_down_start(day: date | None) -> None:
     """Raise `InputError` if RegUp/RegDn cannot have started on this day."""
-    earliest = rule_sets()["single-signal"].since
-    if day is not None and day < earliest:
+    if day is not None and day < _single_signal_day():
         raise InputError(
             f"RegUp/RegDn cannot start on {day}.",
-            f"Give a day from {earliest}, or use a what-if for earlier days.",
+            f"Give a day from {_single_signal_day()}, or use a what-if for earlier days.",
         )
+
+
+@dataclass(frozen=True, eq=False)
+class InForce:
+    """All the rules that apply to a day. Days under the same entries share one of these."""
+
+    rule_set: RuleSet
+    entries: Mapping[str, Rule]
+
+    def __getitem__(self, name: str) -> Any:
+        return self.entries[name].value
+
+    def needs(self, need: Need) -> bool:
+        """Return whether any formula in force rests on this."""
+        return need in self._needs
+
+    @cached_property
+    def _needs(self) -> set[Need]:
+        return {need for name in FORMULAS for need in self[name].needs}
+
+    @cached_property
+    def key(self) -> str:
+        """Every value as text, for the key of a cache."""
+        return repr([self.rule_set, *(entry.value for entry in self.entries.values())])
+
+
+def in_force(
+    day: date, up_down_start: date | None = None, what_if: RuleSet | None = None
+) -> InForce:
+    """Return the rules of an operating day, or those of the day under another rule set."""
+    real = rule_set_for(day, up_down_start)
+    design_day = day if what_if in (None, real) else (what_if or real).nearest_day(day)
+    days = _all_change_days()
+    since, design_since = (days[bisect_right(days, each) - 1] for each in (day, design_day))
+    return _in_force(what_if or real, since, design_since)
+
+
+@cache
+def _all_change_days() -> list[date]:
+    return _change_days(all_rules())
+
+
+@cache
+def _in_force(rule_set: RuleSet, day: date, design_day: date) -> InForce:
+    design = {name: rule(name, design_day) for name in OF_THE_DESIGN}
+    (design["rule_set"],) = (e for e in all_rules()["rule_set"] if e.since == rule_set.since)
+    return InForce(rule_set, _entries_on(all_rules(), day) | design)

@@ -5,7 +5,6 @@ from 2 s arrays that are already in memory.
 """
 
 import time
-from datetime import date
 
 import numpy as np
 
@@ -18,12 +17,12 @@ READINGS = 26 * 1800
 
 
 def year(name, days):
-    rule_set, mw = rules.rule_sets()[name], np.full(READINGS // 5, 10.0)
+    in_force, mw = rules.in_force(rules.rule_sets()[name].since), np.full(READINGS // 5, 10.0)
     held = np.ones(READINGS // 150, bool)
     began = time.perf_counter()
     for day in range(365):
         samples = take_samples(*days[day % len(days)], mw)
-        interval_scoring.judge(samples, held, rule_set, Interpretations(), date(2025, 1, 1))
+        interval_scoring.judge(samples, held, in_force, Interpretations())
     return time.perf_counter() - began
 
 

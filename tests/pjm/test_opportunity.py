@@ -104,13 +104,14 @@ SCHEDULES = Energy(
     [("gas", False, [30, 50]), ("OIL", True, [50, 50]), ("offline", True, [20, 20])],
 )
 def test_the_rule_set_picks_the_schedule(committed, redesigned, prices):
-    curve = opportunity.energy_curve(SCHEDULES, committed, redesigned=redesigned)
+    formula = opportunity.COMMITTED_CURVE if redesigned else opportunity.LESSER_CURVE
+    curve = formula(SCHEDULES, committed)
     assert curve.price(np.array([0, 100.0])).tolist() == prices
 
 
 @pytest.mark.parametrize("committed", [None, "coal"])
 def test_no_schedule_is_guessed(committed):
-    assert opportunity.energy_curve(SCHEDULES, committed, redesigned=True) is None
+    assert opportunity.committed_curve(SCHEDULES, committed) is None
 
 
 def track(desired, held):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.samples import take_samples
-from regdesk.pjm.score import score_periods
+from regdesk.pjm.score import PRECISION, THREE_PART, score_periods
 from tests.support import literal
 from tests.support.scenario import square_wave, wandering
 
@@ -17,10 +17,9 @@ COUNT = 900
 def fast(u, response, mw, interpretations, three_part, product=Product.BOTH):
     samples = take_samples(u, response, mw, interpretations.sampling, product)
     per_mean = min(interpretations.signal_mean_minutes * 6, len(mw))
-    scores = score_periods(
-        samples, interpretations, three_part=three_part, per_period=30, per_mean=per_mean
-    )
-    return scores.total(three_part)
+    formula = THREE_PART if three_part else PRECISION
+    scores = score_periods(samples, interpretations, formula, per_period=30, per_mean=per_mean)
+    return formula(scores.accuracy, scores.delay, scores.precision)
 
 
 def slow(u, response, mw, interpretations, three_part, periods):

@@ -43,7 +43,7 @@ def offsets_by_mileage(inputs: Inputs, audit: Audit, offsets: Sequence[int]) -> 
     """Those of `offsets` that the ratios leave possible: all, if they have nothing to say."""
     rows, period = audit.rows, audit.settlement.period
     days, day_index = list(period.days()), period.day_index(rows.intervals.start)
-    hourly = np.array([inputs.follows_regd(day) for day in days])[day_index]
+    hourly = np.array([inputs.has_regd_ratio(day) for day in days])[day_index]
     usable = known(
         firm_determinants(rows.ours).mileage_ratio + rows.theirs.determinants.mileage_ratio
     )
@@ -68,7 +68,7 @@ def _ratios(
     inputs: Inputs, assignments: Assignments, day: date, rows: AuditRows, offsets: Ints
 ) -> Floats:
     """By offset and row: our ratio, with the mileage measured again."""
-    window, settled, regd = day_window(day), rows.ours.ratios, inputs.follows_regd(day)
+    window, settled, regd = day_window(day), rows.ours.ratios, inputs.has_regd_ratio(day)
     start = rows.intervals.start - window[0]
     end = start + (HOUR if regd else rows.intervals.seconds)
 

@@ -19,7 +19,7 @@ from regdesk.features.settlement.result import SettledIntervals
 from regdesk.model.causes import Cause
 from regdesk.model.resource import HAS_SHOULDERS
 from regdesk.model.settings import DEFAULTS, SETTINGS, Tolerances, Values
-from regdesk.pjm import rules
+from regdesk.pjm.formula import Need
 from regdesk.pjm.opportunity import METHODS
 
 _USUAL = Tolerances()
@@ -41,14 +41,14 @@ _NO_LOC = Skipped(
 def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     """None if the resource never followed RegD in the period."""
     rows, period = audit.rows, audit.settlement.period
-    regd = np.array([inputs.follows_regd(day) for day in period.days()])
+    regd = np.array([inputs.has_regd_ratio(day) for day in period.days()])
     if not regd.any():
         return None
     theirs = rows.theirs.determinants.mileage_ratio
-    doubted = (quality.about("mileage_ratio") & ~QualityFlag.REGA_PEGGED).within(
+    estimated = (quality.about("mileage_ratio") & ~QualityFlag.REGA_PEGGED).within(
         rows.ours.quality_flags
     )
-    wanted = regd[period.day_index(rows.intervals.start)] & known(theirs) & ~doubted
+    wanted = regd[period.day_index(rows.intervals.start)] & known(theirs) & ~estimated
     tried = [{"rega_floor": choice} for choice in SETTINGS["rega_floor"].choices]
     settled = [_settled(inputs, audit, values) for values in tried]
     slack = np.nan_to_num([each.ratios.slack for each in settled]).min(axis=0)
@@ -81,13 +81,13 @@ def printed_ratios(audit: Audit, slack: Floats) -> PrintedFigure:
 def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     """None if no reading bears on the resource's LOC. The two other credits are taken as the
     statement has them, so that a wrong score or price does not count against a method."""
-    rows, options = audit.rows, _loc_options(audit)
+    rows, options = audit.rows, _loc_options(inputs, audit)
     if not options:
         return None
     determinants = variance.stages(rows.theirs.determinants, rows.shadow)[Cause.ARITHMETIC]
     methods = options.get("loc_method", [inputs.settings.interpretations.loc_method])
     others = {name: choices for name, choices in options.items() if name != "loc_method"}
-    by_date = np.array([METHODS.index(method) for method in _methods_by_date(audit)])
+    by_date = np.array([METHODS.index(method) for method in _methods_by_date(inputs, audit)])
     by_date = by_date[audit.settlement.period.day_index(rows.intervals.start)]
     tried, dollars = [], []
     for chosen in itertools.product(*others.values()):
@@ -128,25 +128,24 @@ def _allowed(tolerances: Tolerances, billed: Floats) -> Floats:
     return np.maximum(tolerances.loc_dollars, tolerances.loc_share * np.abs(billed))
 
 
-def _loc_options(audit: Audit) -> dict[str, list[str]]:
+def _loc_options(inputs: Inputs, audit: Audit) -> dict[str, list[str]]:
     """The readings that bear on this unit and period, each with its default first."""
     settlement, options = audit.settlement, {}
     if settlement.energy is None:
         return {}
     if not settlement.energy.unit.hydro.all():
-        usual = set(_methods_by_date(audit))
+        usual = set(_methods_by_date(inputs, audit))
         default = usual.pop() if len(usual) == 1 else "by-date"
         options["loc_method"] = list(dict.fromkeys([default, *METHODS]))
     if any(settlement.resource.on(day).kind in HAS_SHOULDERS for day in settlement.period.days()):
         options["shoulders"] = list(SETTINGS["shoulders"].choices)
-    if settlement.rule_set(settlement.period.first).two_signals:
+    if any(inputs.in_force(day).needs(Need.LOC_DIVISOR) for day in settlement.period.days()):
         options["loc_score_adjusted"] = list(SETTINGS["loc_score_adjusted"].choices)
     return options
 
 
-def _methods_by_date(audit: Audit) -> list[str]:
-    rule_sets = map(audit.settlement.rule_set, audit.settlement.period.days())
-    return [rules.value("loc_method", rule_set.since) for rule_set in rule_sets]
+def _methods_by_date(inputs: Inputs, audit: Audit) -> list[str]:
+    return [inputs.in_force(day)["loc_method"].name for day in audit.settlement.period.days()]
 
 
 def _settled(inputs: Inputs, audit: Audit, values: Values) -> SettledIntervals:

@@ -17,7 +17,7 @@ from regdesk.features.settlement.traces import day_signals, day_window, signal_c
 from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
-from regdesk.pjm.rules import RuleSet
+from regdesk.pjm.rules import InForce
 
 _AT_ONCE = 24
 """Hours that are scored together, which bounds the memory."""
@@ -25,9 +25,9 @@ _AT_ONCE = 24
 
 @dataclass(frozen=True, eq=False)
 class _Group:
-    """Hours of one rule set and product, from a few days so that no array is large."""
+    """Hours under the same rules and of one product, from a few days so that no array is large."""
 
-    rule_set: RuleSet
+    rules: InForce
     product: Product
     start: Ints
     hours: SampledHours
@@ -62,9 +62,7 @@ class Sample:
         for group in self.groups:
             for first in range(0, len(group.start), _AT_ONCE):
                 part = slice(first, first + _AT_ONCE)
-                every = scores(
-                    group.hours[part], group.rule_set, group.product, candidates, offset_s
-                )
+                every = scores(group.hours[part], group.rules, group.product, candidates, offset_s)
                 blocks.append(every[:, group.rows[part] >= 0])
         return np.concatenate(blocks, axis=1)
 
@@ -86,19 +84,19 @@ def load(
     hour = intervals.start // HOUR * HOUR
     starts = spread(hour, most_hours)
     days = np.array([clock.day_of(start) for start in starts.tolist()])
-    pieces: dict[tuple[RuleSet, Product, int], list[tuple[Ints, SampledHours]]] = {}
+    pieces: dict[tuple[InForce, Product, int], list[tuple[Ints, SampledHours]]] = {}
     for day in dict.fromkeys(days.tolist()):
-        start, rule_set = starts[days == day], inputs.rule_set(day)
+        start, rules = starts[days == day], inputs.in_force(day)
         for product, hours in _hours(inputs, assignments, day, start).items():
-            pieces.setdefault((rule_set, product, day.toordinal() // 8), []).append((start, hours))
+            pieces.setdefault((rules, product, day.toordinal() // 8), []).append((start, hours))
     groups = []
     for key in list(pieces):
-        (rule_set, product, _), each = key, pieces.pop(key)
+        (rules, product, _), each = key, pieces.pop(key)
         start = np.concatenate([start for start, _ in each])
-        periods = start[:, None] + np.arange(0, HOUR, rule_set.settled_seconds)
+        periods = start[:, None] + np.arange(0, HOUR, rules.rule_set.settled_seconds)
         wanted = Intervals(periods, periods, np.full(periods.shape, int(product)))
         hours = SampledHours.join([hours for _, hours in each])
-        groups.append(_Group(rule_set, product, start, hours, position(intervals.key, wanted.key)))
+        groups.append(_Group(rules, product, start, hours, position(intervals.key, wanted.key)))
     return Sample(groups, printed)
 
 

@@ -1,6 +1,6 @@
-"""The scores of some clock hours under many readings at once, at any small clock offset.
+"""The scores of some clock hours under many interpretations at once, at any small clock offset.
 
-Accuracy and delay rest on other readings than precision does, so each is worked out once.
+Accuracy and delay rest on other interpretations than precision does, so each is worked out once.
 """
 
 from collections.abc import Sequence
@@ -11,21 +11,21 @@ from typing import Any
 
 import numpy as np
 
-from regdesk.core.arrays import Bools, Columns, Floats, block_mean
+from regdesk.core.arrays import Bools, Columns, Floats, block_mean, unknown
 from regdesk.core.clock import HOUR, READING, SAMPLE
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.correlation import SHIFTS, WINDOW, under_each
-from regdesk.pjm.rules import RuleSet
+from regdesk.pjm.formula import Need
+from regdesk.pjm.rules import InForce
 from regdesk.pjm.samples import Samples, errors, mean_signal, take_samples
-from regdesk.pjm.score import precision_part, precision_score
 
 REACH = (WINDOW + SHIFTS - 1) * SAMPLE
 """How many seconds beyond an hour its correlation windows reach."""
 LARGEST_OFFSET = 120
 PADDING = REACH + LARGEST_OFFSET
 THREE_PART = ("delay_allowance", "flat_threshold", "shift_choice", "window")
-"""The readings that only the three-part score has."""
+"""The interpretations that only the three-part score has."""
 
 _OF_CORRELATIONS = ("sampling", "window", "flat_threshold")
 _OF_BEST_SHIFT = ("delay_allowance", "shift_choice")
@@ -48,7 +48,7 @@ class SampledHours(Columns):
 
 def scores(
     hours: SampledHours,
-    rule_set: RuleSet,
+    rules: InForce,
     product: Product,
     candidates: Sequence[Interpretations],
     offset_s: int,
@@ -57,7 +57,7 @@ def scores(
 
     No edge rule is applied, so only periods that the settlement measured may be compared.
     """
-    per_period = rule_set.settled_seconds // SAMPLE
+    per_period, formula = rules.rule_set.settled_seconds // SAMPLE, rules["score"]
 
     @cache
     def padded(sampling: str) -> Samples:
@@ -82,30 +82,28 @@ def scores(
 
     @cache
     def precision(sampling: str, latency: str, minutes: int) -> Floats:
-        determinants = error(sampling, latency), mean_mw(sampling, minutes)
-        if rule_set.two_signals:
-            return precision_part(*determinants, per_period)
-        return precision_score(*determinants, part(sampling).assigned, per_period)
+        columns = error(sampling, latency), mean_mw(sampling, minutes), part(sampling).assigned
+        return np.asarray(formula.precision(*columns, per_period))
 
     result = np.array([precision(c.sampling, c.latency, c.signal_mean_minutes) for c in candidates])
-    if rule_set.two_signals:
+    accuracy, delay = correlated = unknown((2, *result.shape))
+    if rules.needs(Need.CORRELATION):
         for (sampling, window, _), alike in _grouped(candidates, *_OF_CORRELATIONS).items():
             before = 0 if window == "forward" else _BEFORE
             first = _OWN.start - before
             samples = part(sampling, first, first + _IN_HOUR + _BEFORE)
             ways = _grouped(candidates, *_OF_BEST_SHIFT, among=alike).values()
-            parts = under_each(samples, [candidates[rows[0]] for rows in ways]).sum(axis=1)
+            parts = under_each(samples, [candidates[rows[0]] for rows in ways])
             for rows, both in zip(ways, parts, strict=True):
-                own = both.reshape(len(hours), -1)[:, before : before + _IN_HOUR]
-                result[rows] += block_mean(own.ravel(), per_period)
-        result /= 3
-    return result.reshape(len(candidates), len(hours), -1)
+                own = both.reshape(2, len(hours), -1)[:, :, before : before + _IN_HOUR]
+                correlated[:, rows] = block_mean(own.ravel(), per_period).reshape(2, 1, -1)
+    return np.reshape(formula(accuracy, delay, result), (len(candidates), len(hours), -1))
 
 
 def _grouped(
     candidates: Sequence[Interpretations], *names: str, among: Sequence[int] | None = None
 ) -> dict[tuple[Any, ...], list[int]]:
-    """The indexes of the candidates that agree in these readings."""
+    """The indexes of the candidates that agree in these interpretations."""
     groups: dict[tuple[Any, ...], list[int]] = {}
     key = attrgetter(*names)
     for index in range(len(candidates)) if among is None else among:

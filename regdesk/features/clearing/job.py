@@ -17,6 +17,7 @@ from regdesk.pjm.clearing.auction import Auction, run_auction
 from regdesk.pjm.clearing.benefits import BenefitsCurve
 from regdesk.pjm.clearing.merit import Prices
 from regdesk.pjm.clearing.stack import StackOffer
+from regdesk.pjm.formula import Need
 from regdesk.pjm.offers.forecast_loc import displaced_loc_per_mw, loc_per_mw
 from regdesk.workspace import Workspace, stacks
 from regdesk.workspace.stacks import Stack
@@ -111,19 +112,20 @@ def clear_stack(
     if not chosen:
         cause = f"The stack has no offer of {product.title}."
         raise InputError(cause, "Add offers, or choose another product or day.")
-    two_signals = rules.rule_set_for(day).two_signals and product == Product.BOTH
-    curve = BenefitsCurve.on(day, points) if two_signals else None
+    factored = rules.in_force(day).needs(Need.BENEFITS_FACTOR) and product == Product.BOTH
+    curve = BenefitsCurve.on(day, points) if factored else None
     auction = run_auction(chosen, requirement_mw, day, curve)
-    if own is not None and curve is None:
+    if own is not None and not rules.rule_set_for(day).two_signals:
         notes += _other_mileage(chosen)
     return ClearedMarket(day, product, curve, auction, own, (*notes, *_remarks(auction, day)))
 
 
 def reprice(market: ClearedMarket, intervals: Sequence[RealTime]) -> list[Prices]:
-    """Each interval's prices. Actual mileage counts only before the redesign."""
+    """Return each interval's prices. Actual mileage counts only where the day's rule says so."""
     offers = market.auction.offers
     regd = np.array([offer.signal == "D" for offer in offers])
     marginal_cost = np.array([offer.marginal_cost for offer in offers], dtype=np.float64)
+    actual = rules.in_force(market.day).needs(Need.ACTUAL_MILEAGE)
     prices = []
     for interval in intervals:
         if min(np.nan_to_num([interval.rega_miles, interval.regd_miles])) < 0:
@@ -132,7 +134,7 @@ def reprice(market: ClearedMarket, intervals: Sequence[RealTime]) -> list[Prices
         if market.own is not None:
             loc[-1] = _own_loc(market.own.offer, interval.lmp)
         miles = np.where(regd, interval.regd_miles, interval.rega_miles)
-        prices.append(market.auction.repriced(loc, miles if market.curve else miles * np.nan))
+        prices.append(market.auction.repriced(loc, miles if actual else miles * np.nan))
     return prices
 
 

@@ -10,10 +10,13 @@ import numpy as np
 from regdesk.core.wording import counted
 from regdesk.features.clearing.job import ClearedMarket, RealTime
 from regdesk.output.table import Column, Table, number_text
+from regdesk.pjm import rules
 from regdesk.pjm.clearing import requirement
 from regdesk.pjm.clearing.auction import Auction
 from regdesk.pjm.clearing.merit import Prices
 from regdesk.pjm.clearing.stack import COLUMNS, NUMBERS, StackOffer
+from regdesk.pjm.formula import Need
+from regdesk.pjm.rule_values import SEASONS
 
 
 def resources_table(market: ClearedMarket) -> Table:
@@ -139,7 +142,8 @@ def repricing_text(market: ClearedMarket) -> str:
     auction = market.auction
     cleared = [offer for offer, mw in zip(auction.offers, auction.final.mw, strict=True) if mw > 0]
     costed = sum(offer.marginal_cost is not None for offer in cleared)
-    mileage = " and actual mileage" if market.curve else ""
+    actual = rules.in_force(market.day).needs(Need.ACTUAL_MILEAGE)
+    mileage = " and actual mileage" if actual else ""
     return (
         f"The {len(cleared)} cleared resources are ranked again with the real-time LMP{mileage}."
         " LOC follows the LMP for your own unit with an energy curve, and for rows with a marginal"
@@ -188,7 +192,7 @@ def requirement_table(day: date, adjustments: Sequence[requirement.Adjustment]) 
             0,
             unit="MW",
         )
-        for season in requirement.SEASONS
+        for season in SEASONS
     ]
     return Table(
         [Column.integer("hour_ending", requirement.HOURS_ENDING, "HE"), *seasons],

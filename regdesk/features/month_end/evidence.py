@@ -17,6 +17,8 @@ from regdesk.features.settlement.traces import Trace, trace
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
+from regdesk.pjm import rules
+from regdesk.pjm.formula import Need
 from regdesk.pjm.samples import READINGS_PER_SAMPLE, Samples, errors, mean_signal, take_samples
 from regdesk.workspace import Workspace, imports, resources
 from regdesk.workspace.disputes import Dispute, all_disputes
@@ -138,7 +140,7 @@ def of_chosen(
 def _vanished(cause: Cause, start: int, end: int) -> InputError:
     return InputError(
         f"The audit no longer finds the incident {cause.title}, {clock.span_text(start, end)}.",
-        "The Disputes tab says whether a reissue cured it, or data is missing. Import what is"
+        "The Disputes tab says whether a reissue corrected it, or data is missing. Import what is"
         " missing, or leave it out of the pack.",
     )
 
@@ -153,8 +155,9 @@ def _exhibits(
     for (audited, incident), dispute in zip(found, disputes, strict=True):
         progress(len(exhibits) / len(found), "Reading the telemetry")
         start, end = incident.start // HOUR * HOUR, -(-incident.end // HOUR) * HOUR
-        rule_set = audited.settlement.rule_set(clock.day_of(incident.start))
-        reach = _WINDOWS_S if rule_set.two_signals else 0
+        day = clock.day_of(incident.start)
+        rule_set = audited.settlement.rule_set(day)
+        reach = _WINDOWS_S if rules.in_force(day).needs(Need.CORRELATION) else 0
         wide = trace(ws, incident.resource, start - HOUR, end + HOUR)
         sampled = _sampled(wide, audited, incident.product, rule_set.settled_seconds)
         exhibits.append(

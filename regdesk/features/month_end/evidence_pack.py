@@ -22,6 +22,8 @@ from regdesk.model.causes import Cause
 from regdesk.model.settings import SETTINGS, Topic
 from regdesk.output.pdf import Document
 from regdesk.output.table import Column, Table
+from regdesk.pjm import rules
+from regdesk.pjm.formula import Need
 from regdesk.pjm.samples import product_half
 
 _NOW, _LATER = "ABS({response_mw}-{signal_mw})", "ABS({later_mw}-{signal_mw})"
@@ -190,7 +192,7 @@ def _overview(exhibits: Sequence[Exhibit]) -> Table:
 def _interpretations(exhibits: Sequence[Exhibit]) -> Table:
     interpretations = exhibits[0].audit.settlement.settings.interpretations
     three_part = any(
-        each.audit.settlement.rule_set(clock.day_of(each.incident.start)).two_signals
+        rules.in_force(clock.day_of(each.incident.start)).needs(Need.CORRELATION)
         for each in exhibits
     )
     names = [

@@ -1,8 +1,9 @@
 """Audited intervals as a sheet whose credits are live formulas."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from typing import Any
 
 import numpy as np
 
@@ -16,15 +17,49 @@ from regdesk.pjm.credits import BillingDeterminants
 
 _SHORTFALL, _OTHER = "shortfall", "other_shortfall"
 _LOC_INPUTS = ("pool_share", "offer", "lost")
-_PAID = "{shadow_score}*({shadow_capability_price}+{shadow_mileage_ratio}*{shadow_mileage_price})"
+_CELLS = {
+    "mw": "{shadow_mw}",
+    "score": "{shadow_score}",
+    "ratio": "{shadow_mileage_ratio}",
+    "rmccp": "{shadow_capability_price}",
+    "rmpcp": "{shadow_mileage_price}",
+    "hours": "{minutes}/60",
+    "offer": "{offer}",
+    "loc": "{lost}",
+}
+"""The cells that fill a rule's Excel form."""
+
+
+def _by_date(rule: str, excel: Callable[[Any], str]) -> str:
+    """Return the Excel form of a rule's value. If it has changed, the row's own day picks it."""
+    first, *later = rules.changes(rule)
+    form = excel(first.value)
+    for entry in later:
+        day = f"DATE({entry.since.year},{entry.since.month},{entry.since.day})"
+        form = f"IF({{start_utc}}>={day},{excel(entry.value)},{form})"
+    return form
+
+
+def _earned(credit: int) -> str:
+    return _by_date("credits", lambda formula: formula.excel[credit].format(**_CELLS))
+
+
+def _unless_forfeited(amount: str) -> str:
+    return f"=IF({{shadow_score}}<{_by_date('forfeit_below', str)},0,{amount})"
+
+
+def _credit_formulas() -> list[str]:
+    """The inner ROUND removes binary dust, which could tip a half cent the wrong way."""
+    owned = [f"{{shadow_share}}*({_earned(credit)})" for credit in (0, 1)]
+    return [_unless_forfeited(f"ROUND(ROUND({each},9),2)") for each in owned]
 
 
 def calculation_columns(
-    rows: AuditRows, determinants: BillingDeterminants, ours: Bools, least: float
+    rows: AuditRows, determinants: BillingDeterminants, ours: Bools
 ) -> list[Column]:
     """Blank but where the LOC credit is `ours` and some MW is pool-scheduled.
 
-    `rows` must hold both products of an interval. A score under `least` forfeits.
+    `rows` must hold both products of an interval.
     """
     intervals, calculation = rows.intervals, rows.ours.make_whole
     lost = calculation.lost[np.arange(len(rows)), calculation.method]
@@ -35,10 +70,9 @@ def calculation_columns(
     short = np.where(pooled, short, 0.0)
     both = intervals.per_period(short)
     shown = ours & known(both) & (intervals.per_period(pooled.astype(np.float64)) > 0)
-    formula = (
-        f"=IF({{shadow_score}}<{least},0,"
-        f"({{shadow_mw}}*{{minutes}}/60*({{offer}}-{_PAID})+{{lost}})*{{pool_share}})"
-    )
+    cells = _CELLS | {"credits": f"{_earned(0)}+{_earned(1)}"}
+    owed = _by_date("make_whole", lambda formula: formula.excel[0].format(**cells))
+    formula = _unless_forfeited(f"({owed})*{{pool_share}}")
     figures = (
         ("pool_share", "Pool share of MW", "", calculation.pool_share, pooled),
         ("offer", "Offer", "$/MWh", calculation.offer_per_mwh, pooled),
@@ -57,7 +91,7 @@ def calculation_columns(
 
 
 def with_formula(table: Table, key: str) -> Table:
-    """Make the LOC credit in column `key` live, and leave out the working that no row needs."""
+    """Make the LOC credit in column `key` live, and leave out the columns that no row needs."""
     two_products = (known(table[_SHORTFALL].values) & ~known(table[_OTHER].values)).any()
     parts = (_SHORTFALL, _OTHER) if two_products else (_SHORTFALL,)
     owed = "+".join(f"{{{part}}}" for part in parts)
@@ -98,7 +132,7 @@ def unstated_table(audits: Sequence[Audit]) -> Table:
 def _audited(audit: Audit, picked: Bools | Ints) -> Table:
     every = audit.rows
     ours = every.loc_covered & every.checked[:, Cause.LOC]
-    calculation = Table(calculation_columns(every, every.shadow, ours, _least(audit)))
+    calculation = Table(calculation_columns(every, every.shadow, ours))
     rows = every[picked]
     theirs, loc = rows.theirs, rows.billed_loc_cents
     nothing_held = rows.covered & ~rows.assigned & ~rows.listed
@@ -114,7 +148,7 @@ def _audited(audit: Audit, picked: Bools | Ints) -> Table:
     def both(side: str) -> str:
         return f"=SUM({{{side}_capability}},{{{side}_mileage}},{{{side}_loc}})"
 
-    capability, mileage = credit_formulas(audit, "shadow_")
+    capability, mileage = _credit_formulas()
     variance = amount("variance", rows.variance_cents, formula="={shadow_total}-{statement_total}")
     return Table(
         [
@@ -143,7 +177,7 @@ def _audited(audit: Audit, picked: Bools | Ints) -> Table:
 
 def _unstated(audit: Audit) -> Table:
     rows = audit.rows[audit.rows.assigned & ~audit.rows.covered]
-    ours, (capability, mileage) = rows.ours, credit_formulas(audit, "shadow_")
+    ours, (capability, mileage) = rows.ours, _credit_formulas()
     total = "=SUM({capability},{mileage},{loc})"
     return Table(
         [
@@ -151,29 +185,13 @@ def _unstated(audit: Audit) -> Table:
             *_input_columns("Shadow", ours.determinants, missing="unknown"),
             Column.money("capability", ours.capability_cents, formula=capability, total=True),
             Column.money("mileage", ours.mileage_cents, formula=mileage, total=True),
-            *calculation_columns(rows, ours.determinants, known(ours.loc_cents), _least(audit)),
+            *calculation_columns(rows, ours.determinants, known(ours.loc_cents)),
             Column.money("loc", ours.loc_cents, "LOC", total=True),
             Column.money("total", ours.total_cents, formula=total, total=True),
             Column.flag("estimated", ours.quality_flags != 0),
         ],
         title="No statement",
     )
-
-
-def credit_formulas(audit: Audit, prefix: str) -> tuple[str, str]:
-    """The inner ROUND removes binary dust, which could tip a half cent the wrong way."""
-    least = _least(audit)
-
-    def credit(*factors: str) -> str:
-        product = "*".join(f"{{{prefix}{name}}}" for name in ("share", "mw", "score", *factors))
-        return f"=IF({{{prefix}score}}<{least},0,ROUND(ROUND({product}*{{minutes}}/60,9),2))"
-
-    return credit("capability_price"), credit("mileage_ratio", "mileage_price")
-
-
-def _least(audit: Audit) -> float:
-    """The score under which an interval is forfeited."""
-    return float(rules.value("forfeit_below", audit.settlement.period.last))
 
 
 def _interval_columns(audit: Audit, rows: AuditRows) -> list[Column]:

@@ -19,6 +19,7 @@ from regdesk.model.records import Quantity
 from regdesk.model.resource import Resource, ResourceKind
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
+from regdesk.pjm.formula import Need
 from regdesk.pjm.offers.inputs import INPUTS, Input
 from regdesk.workspace import Workspace, market_data, settings
 
@@ -132,7 +133,8 @@ def _priced_month(ws: Workspace, product: Product) -> Period | None:
 
 def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:
     minimum_mw, minimum_score = (
-        rules.value(r, period.first) for r in ("least_offer_mw", "barred_below")
+        max(rules.value(r, day) for day in period.days())
+        for r in ("least_offer_mw", "barred_below")
     )
     for spec, value in (
         (replace(INPUTS["mw"], least=minimum_mw), bid.mw),
@@ -157,10 +159,12 @@ def _notes(
     inputs: Inputs, period: Period, product: Product, bid: Bid, assumed: Assumptions
 ) -> tuple[str, ...]:
     parameters = inputs.resource.on(period.last)
+    daily = [inputs.in_force(day) for day in period.days()]
+    leads = dict.fromkeys(str(each["commitment_lead_minutes"]) for each in daily)
     notes = [
         PRICE_TAKER,
         "Each period is committed on the mean price and LOC of the last one that was over when"
-        " PJM commits, an hour ahead (half an hour from October 2025).",
+        f" PJM commits, {' and later '.join(leads)} minutes ahead.",
         "Revenue includes make-whole to the offer, at historic mileage. Dollars are for the whole"
         " unit, before any ownership share.",
     ]
@@ -168,11 +172,12 @@ def _notes(
         notes.append("Simulated data.")
     if product != Product.BOTH:
         notes.append(f"{product.title} is tested alone, at its own prices.")
-    if inputs.follows_regd(period.first):
+    regd = [inputs.in_force(day) for day in period.days() if inputs.follows_regd(day)]
+    if any(each.needs(Need.BENEFITS_FACTOR) for each in regd):
         notes.append(f"RegD is ranked with a benefits factor of {assumed.benefits_factor:g}.")
-        if assumed.mileage_ratio is not None:
-            notes.append(f"An hour without mileage has the ratio {assumed.mileage_ratio:g}.")
-    if not inputs.rule_set(period.last).two_signals:
+    if assumed.mileage_ratio is not None and any(each.needs(Need.REGA_MILEAGE) for each in regd):
+        notes.append(f"An hour without mileage has the ratio {assumed.mileage_ratio:g}.")
+    if any(each.needs(Need.HISTORIC_MILEAGE) for each in daily):
         notes.append("The single signal's mileage ratio is taken as 1.")
     if assumed.loc_per_mw is not None:
         notes.append(f"LOC is fixed at ${assumed.loc_per_mw:,.2f}/MW.")

@@ -14,6 +14,7 @@ from regdesk.model.records import DatedOffer
 from regdesk.model.resource import STORES_ENERGY, Parameters, ResourceKind
 from regdesk.pjm import rules
 from regdesk.pjm.clearing.merit import rank_price
+from regdesk.pjm.formula import Need
 from regdesk.pjm.offers.cost import CostOffer, CostProblem, cost_offer, figure, rounded_down
 from regdesk.pjm.offers.forecast_loc import loc_per_mw
 from regdesk.pjm.offers.inputs import INPUTS
@@ -68,12 +69,12 @@ class OfferFacts:
     @property
     def rules_day(self) -> date:
         """The day whose rule tables apply. In a what-if it is one of the other design's."""
-        actual = rules.rule_set_for(self.day)
-        return self.day if actual.two_signals == self.rule_set.two_signals else self.rule_set.since
+        return self.rule_set.nearest_day(self.day)
 
     @property
-    def follows_regd(self) -> bool:
-        return self.rule_set.two_signals and self.parameters.signal == "D"
+    def has_benefits_factor(self) -> bool:
+        ranks_by_it = rules.in_force(self.rules_day).needs(Need.BENEFITS_FACTOR)
+        return ranks_by_it and self.parameters.signal == "D"
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class BuiltOffer:
 
     @property
     def k(self) -> float:
-        factor = self["benefits_factor"] if self.facts.follows_regd else 1.0
+        factor = self["benefits_factor"] if self.facts.has_benefits_factor else 1.0
         return factor * self["historic_score"]
 
     @property
@@ -212,7 +213,7 @@ def build(facts: OfferFacts, choices: OfferChoices | None = None) -> BuiltOffer:
     for key in PRICE_KEYS:
         take(key, math.nan, "optional")
     take("historic_score", math.nan, "Type it, or import telemetry.")
-    if facts.follows_regd:
+    if facts.has_benefits_factor:
         take("benefits_factor", 1.0, "assumed; the Market page finds it from a stack")
     if parameters.sells_energy or "loc_per_mw" in facts.figures:
         loc = math.nan, "Type it, for the rank price."

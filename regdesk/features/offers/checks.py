@@ -68,8 +68,8 @@ class OfferLimits:
 
 _MW_LIMITS = {
     "most_offer_certified": ("certified_mw", "Certified MW", "the certified MW"),
-    "most_offer_range_share": ("range", "Half the regulation range", "EcoMax and RegMin"),
-    "most_offer_ramp_minutes": ("ramp", "5 minutes of ramp", "the ramp rate"),
+    "most_offer_range_share": ("range", "{:.0%} of the regulation range", "EcoMax and RegMin"),
+    "most_offer_ramp_minutes": ("ramp", "{:g} minutes of ramp", "the ramp rate"),
 }
 
 
@@ -122,16 +122,17 @@ def _mw_checks(mw: float, limits: OfferLimits, day: date) -> list[OfferCheck]:
         f"{figure(mw)} MW is too little. Offer at least {least.value:g} MW.",
         no_mw,
     )
-    checks = [OfferCheck("least_mw", "Least MW", *judged, least)]
+    checks = [OfferCheck("least_mw", "Minimum MW", *judged, least)]
     for rule, most in limits.caps(day).items():
         name, title, needs = _MW_LIMITS[rule]
         judged = _judged(
             mw - most,
             f"{figure(mw)} MW is within {figure(most)} MW.",
             f"{figure(mw)} MW is too much. Offer at most {figure(most)} MW.",
-            f"Add {needs} to the resource's description." if math.isnan(most) else no_mw,
+            f"Add {needs} to the resource settings." if math.isnan(most) else no_mw,
         )
-        checks.append(OfferCheck(name, title, *judged, rules.rule(rule, day)))
+        entry = rules.rule(rule, day)
+        checks.append(OfferCheck(name, title.format(entry.value), *judged, entry))
     return checks
 
 
@@ -154,11 +155,11 @@ def _price_offer(offer: Mapping[str, float], day: date) -> OfferCheck:
         return OfferCheck("price_cap", "Price-based offer", CheckVerdict.FAILS, detail, most)
     miles = offer["historic_mileage"]
     total = capability + mileage * miles
-    working = f"{figure(capability)} + {figure(mileage)} × {figure(miles)} = {figure(total)} $/MW"
+    summed = f"{figure(capability)} + {figure(mileage)} × {figure(miles)} = {figure(total)} $/MW"
     judged = _judged(
         total - most.value,
-        f"{working}, within {most.value}.",
-        f"{working}, above {most.value}. Lower it by {figure(total - most.value)} $/MW.",
+        f"{summed}, within {most.value}.",
+        f"{summed}, above {most.value}. Lower it by {figure(total - most.value)} $/MW.",
         "Give the historic mileage.",
     )
     return OfferCheck("price_cap", "Price-based offer", *judged, most)

@@ -15,6 +15,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.model.resource import ResourceKind
 from regdesk.pjm import mileage, opportunity, rules
+from regdesk.pjm.formula import Need
 from regdesk.pjm.offers.forecast_loc import loc_per_mw
 
 
@@ -59,7 +60,10 @@ def load_history(
     """The period, and two days before it for the first forecasts."""
     feeds = _Feeds(inputs, span := widened(period, 2, 0))
     days, day_index = list(span.days()), span.day_index(feeds.start)
-    regd = np.array([inputs.follows_regd(day) for day in days])[day_index]
+    regd = np.array([inputs.has_regd_ratio(day) for day in days])[day_index]
+    factored = [
+        inputs.follows_regd(d) and inputs.in_force(d).needs(Need.BENEFITS_FACTOR) for d in days
+    ]
     capability = feeds.at(Quantity.CAPABILITY_PRICE, product=product)
     per_mile = feeds.at(Quantity.MILEAGE_PRICE, product=product)
     loc, forecast_loc = _loc(feeds, product, mw, assumed)
@@ -72,7 +76,7 @@ def load_history(
         capability_price=capability,
         mileage_price=per_mile,
         mileage_ratio=_ratio(inputs, span, feeds.start, regd, assumed),
-        benefits_factor=np.where(regd, assumed.benefits_factor, 1.0),
+        benefits_factor=np.where(factored, assumed.benefits_factor, 1.0)[day_index],
         loc_per_mw=loc,
         forecast_loc_per_mw=forecast_loc,
     )
@@ -83,8 +87,8 @@ def _ratio(inputs: Inputs, span: Period, start: Ints, regd: Bools, assumed: Assu
     if not regd.any():
         return np.ones(len(start))
     fast, slow = (inputs.market(Quantity.HOURLY_MILEAGE, span, s).at(start) for s in "DA")
-    floor = inputs.settings.interpretations.rega_floor
-    ratio = mileage.regd_ratio(fast, slow, 0.0 if floor == "off" else float(floor))
+    floored = inputs.settings.interpretations.rega_floor != "off"
+    ratio = mileage.regd_ratio(fast, slow, rules.values_at("rega_floor_miles", start) * floored)
     if assumed.mileage_ratio is not None:
         ratio = first_known(ratio, assumed.mileage_ratio)
     return np.where(regd, ratio, 1.0)
@@ -98,7 +102,9 @@ def _loc(feeds: _Feeds, product: Product, mw: float, assumed: Assumptions) -> tu
     timeline = inputs.timeline(start)
     nodes = {p.pnode_id for p in timeline.choices if p.pnode_id and p.sells_energy}
     lmps = {node: feeds.at(Quantity.LMP, node) for node in nodes}
-    redesigned = start >= clock.day_start(rules.redesign_day())
+    daily = [inputs.in_force(day) for day in feeds.span.days()]
+    alike = np.array([daily.index(each) for each in daily])[feeds.span.day_index(start)]
+    method = inputs.settings.interpretations.loc_method
     loc, forecast = unknown((2, len(start)))
     for index, parameters in enumerate(timeline.choices):
         lmp = lmps[parameters.pnode_id] if parameters.pnode_id in lmps else unknown(len(start))
@@ -106,14 +112,10 @@ def _loc(feeds: _Feeds, product: Product, mw: float, assumed: Assumptions) -> tu
         if parameters.kind == ResourceKind.HYDRO and parameters.sells_energy:
             loc[held], forecast[held] = (both[held] for both in _hydro(feeds, lmp, assumed.water))
             continue
-        for rows in map(np.flatnonzero, (held & redesigned, held & ~redesigned)):
-            if len(rows):
-                day, method = (
-                    clock.day_of(start[rows[0]]),
-                    inputs.settings.interpretations.loc_method,
-                )
-                loc[rows] = loc_per_mw(parameters, day, product, mw, lmp[rows], method)
-                forecast[rows] = loc[rows]
+        for same_rules in np.unique(alike[held]):
+            rows = np.flatnonzero(held & (alike == same_rules))
+            day = clock.day_of(start[rows[0]])
+            loc[rows] = forecast[rows] = loc_per_mw(parameters, day, product, mw, lmp[rows], method)
     return loc, forecast
 
 

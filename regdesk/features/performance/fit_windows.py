@@ -56,11 +56,12 @@ class ExaminedDay:
         return {fault for window in self.windows for fault in window.seen.faults}
 
     def scores(self, rows: SettledIntervals, fixed: frozenset[Fault]) -> Floats:
-        """The score of each of the day's rows with these faults mended."""
-        rule_set, interpretations = (
-            self._inputs.rule_set(self._day),
+        """Return the score of each of the day's rows with these faults fixed."""
+        rules, interpretations = (
+            self._inputs.in_force(self._day),
             self._inputs.settings.interpretations,
         )
+        rule_set = rules.rule_set
         measured = rows.measured.score.copy()
         for product in rule_set.products if fixed else ():
             response = self._signals.response_mw.copy()
@@ -69,7 +70,7 @@ class ExaminedDay:
                     response[window.rows] = window.seen.fixed(fixed)[_LEAD_IN:]
             signals = replace(self._signals, response_mw=response)
             assigned = self._assignments.of(product)
-            scored = judge_day(signals, assigned, product, rule_set, interpretations, self._day)
+            scored = judge_day(signals, assigned, product, rules, interpretations, self._day)
             own = rows.intervals.product == product
             index = (rows.intervals.start[own] - self.times[0]) // rule_set.settled_seconds
             measured[own] = scored.measured[index]

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from itertools import pairwise
 from typing import Any
 
 from regdesk.model.settings import Settings
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
-from regdesk.pjm.rules import Rule, SourceStatus
+from regdesk.pjm.rules import Rule, RuleSet, SourceStatus
 
 SOURCE_STATUSES = {
     SourceStatus.PUBLISHED: "read in PJM's own text",
@@ -52,7 +51,7 @@ def rule_set_table(settings: Settings) -> Table:
         "RegA and RegD" if each.two_signals else "RegUp and RegDn" if each.products[1:] else "one"
         for each in designs
     ]
-    scores = ["three-part" if each.two_signals else "precision" for each in designs]
+    scores = [_score_names(each) for each in designs]
     return Table(
         [
             Column.text("rule_set", [each.name for each in designs]),
@@ -67,9 +66,14 @@ def rule_set_table(settings: Settings) -> Table:
     )
 
 
+def _score_names(rule_set: RuleSet) -> str:
+    days = [rule_set.nearest_day(entry.since) for entry in rules.changes("score")]
+    return ", then ".join(dict.fromkeys(rules.value("score", day).name for day in days))
+
+
 def rule_set_text(settings: Settings) -> str:
     """Which rule set holds from the planned start of RegUp/RegDn, and on whose word."""
-    planned, until = rules.rule_sets()["up-down"].since, settings.single_signal_until
+    planned, until = rules.rule_sets()[rules.PLANNED].since, settings.single_signal_until
     if settings.up_down_start:
         return f"Days from {settings.up_down_start} are settled as RegUp and RegDn, as you set."
     assumed = "settled under single-signal, and reports say that this is an assumption."
@@ -110,8 +114,11 @@ def _days(entries: list[Dated]) -> list[Column]:
 
 def _dated(name: str, settings: Settings) -> Iterator[Dated]:
     history = rules.all_rules()[name]
-    starts: list[date | None] = [entry.since for entry in history]
+    starts = [(entry.since, entry.since) for entry in history]
     if name == "rule_set":
-        starts[-1] = settings.up_down_start
-    for rule, (first, following) in zip(history, pairwise([*starts, None]), strict=True):
-        yield rule, first, following - timedelta(days=1) if following else None
+        starts = [(day, each.since) for day, each in rules.rule_set_starts(settings.up_down_start)]
+    ends = [day - timedelta(days=1) for day, _ in starts[1:]]
+    spans = {since: (day, end) for (day, since), end in zip(starts, [*ends, None], strict=True)}
+    for rule in history:
+        first, last = spans.get(rule.since, (None, None))
+        yield rule, first, last

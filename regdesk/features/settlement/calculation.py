@@ -1,4 +1,4 @@
-"""The working of one slot: each formula with its numbers filled in, and the rule behind it."""
+"""The calculation of one interval: each formula with its numbers, and the rule behind it."""
 
 import numpy as np
 
@@ -13,17 +13,18 @@ from regdesk.output.sections import CalculationStep
 from regdesk.output.table import Column, Table, number_text
 from regdesk.pjm import credits, rules
 from regdesk.pjm.credits import BillingDeterminants
-from regdesk.pjm.opportunity import METHODS
+from regdesk.pjm.formula import Need
+from regdesk.pjm.opportunity import LOC_FORMULAS, METHODS
 
 
 def step_table(steps: list[CalculationStep]) -> Table:
     return Table(
         [
             Column.text("step", [step.label for step in steps]),
-            Column.text("working", [step.calculation for step in steps]),
+            Column.text("working", [step.calculation for step in steps], "Calculation"),
             Column.text("result", [step.result for step in steps]),
         ],
-        title="Working",
+        title="Calculation",
     )
 
 
@@ -51,13 +52,17 @@ def credit_formulas(interval: Intervals, determinants: BillingDeterminants) -> t
         return (f"forfeited: the score {figure(score)} is below {least:g}",) * 2
     if mw == 0:
         return ("no MW was assigned",) * 2
-    head = f"{figure(mw, 4)} MW × score {figure(score)}"
-    tail = "" if interval.seconds[0] == clock.HOUR else f" / {clock.HOUR // interval.seconds[0]}"
-    tail += "" if share == 1 else f" × share {figure(share)}"
-    return (
-        f"{head} × {price(capability)}{tail}",
-        f"{head} × ratio {figure(ratio)} × {price(mileage)}{tail}",
-    )
+    numbers = {
+        "mw": figure(mw, 4),
+        "score": figure(score),
+        "ratio": figure(ratio),
+        "rmccp": price(capability),
+        "rmpcp": price(mileage),
+        "hours": "" if interval.hours[0] == 1 else f" / {clock.HOUR // interval.seconds[0]}",
+    }
+    tail = "" if share == 1 else f" × share {figure(share)}"
+    first, second = rules.value("credits", clock.day_of(interval.start[0])).shown
+    return first.format(**numbers) + tail, second.format(**numbers) + tail
 
 
 def calculation(settlement: Settlement, index: int) -> list[CalculationStep]:
@@ -71,18 +76,25 @@ def flag_lines(row_flags: int) -> list[str]:
     return [f"{why.cause} {why.remedy}".strip() for why in explained]
 
 
+_STANDS_IN = {
+    quality.QualityFlag.UNSCORED_START: "unscored_start_minutes",
+    quality.QualityFlag.SHORT_ASSIGNMENT: "shortest_scored_minutes",
+    quality.QualityFlag.QUIET_SIGNAL: "least_mean_signal",
+}
+"""The rule under which the historic score stands in, where it is not for a gap."""
+
+
 class _Calculation:
     def __init__(self, settlement: Settlement, index: int) -> None:
         self.settlement = settlement
         self.row: SettledIntervals = settlement.rows[index : index + 1]
         self.start = int(self.row.intervals.start[0])
-        self.day = clock.day_of(self.start)
-        self.rule_set = settlement.rule_set(self.day)
+        up_down_start = settlement.settings.up_down_start
+        self.rules = rules.in_force(clock.day_of(self.start), up_down_start, settlement.what_if)
         self.period_rows = period_rows(settlement, self.start)
 
     def step(self, label: str, calculation: str, result: str, rule: str) -> CalculationStep:
-        day = self.rule_set.since if self.settlement.what_if else self.day
-        return CalculationStep(label, calculation, result, rules.rule(rule, day))
+        return CalculationStep(label, calculation, result, self.rules.entries[rule])
 
     def steps(self) -> list[CalculationStep]:
         row = self.row
@@ -112,33 +124,23 @@ class _Calculation:
             ]
         if measured.stand_in[0] == 1:
             why = f"the historic score, {historic}, stands in"
-            unscored = quality.QualityFlag.UNSCORED_START.within(row.quality_flags)[0]
-            return [
-                self.step(
-                    "Score",
-                    why,
-                    result,
-                    "unscored_start_minutes" if unscored else "least_data_share",
-                )
-            ]
-        error, mean = figure(measured.mean_error_mw[0], 4), figure(measured.mean_signal_mw[0], 4)
-        precision = figure(measured.precision[0])
-        if self.rule_set.two_signals:
-            parts = f"accuracy {figure(measured.accuracy[0])} + delay {figure(measured.delay[0])}"
-            part = f"max(0, 1 − mean error {error} MW / mean signal {mean} MW)"
-            steps = [self.step("Precision", part, precision, "score")]
-            formula = f"({parts} + precision {precision}) / 3"
-        else:
-            steps = []
-            formula = (
-                f"max(0, 1 − mean error {error} MW / (0.5 × mean signal {mean} MW"
-                f" + 0.5 × {figure(row.determinants.mw[0], 4)} MW assigned))"
+            causes = (
+                rule for flag, rule in _STANDS_IN.items() if flag.within(row.quality_flags)[0]
             )
-            plain = 1 - measured.mean_error_mw[0] / (
-                0.5 * (measured.mean_signal_mw + row.determinants.mw)[0]
-            )
-            if abs(max(plain, 0) - measured.precision[0]) > 1e-6:
-                formula += ", taken sample by sample as the MW changes"
+            return [self.step("Score", why, result, next(causes, "least_data_share"))]
+        numbers = {
+            "error": figure(measured.mean_error_mw[0], 4),
+            "mean": figure(measured.mean_signal_mw[0], 4),
+            "mw": figure(row.determinants.mw[0], 4),
+            "accuracy": figure(measured.accuracy[0]),
+            "delay": figure(measured.delay[0]),
+            "precision": figure(measured.precision[0]),
+        }
+        *parts, formula = (each.format(**numbers) for each in self.rules["score"].shown)
+        steps = [self.step("Precision", part, numbers["precision"], "score") for part in parts]
+        means = (measured.mean_error_mw, measured.mean_signal_mw, row.determinants.mw)
+        if abs(self.rules["score"].precision(*means, 1)[0] - measured.precision[0]) > 1e-6:
+            formula += ", taken sample by sample as the MW changes"
         if measured.stand_in[0] > 0:
             formula += f", with the historic {historic} for {measured.stand_in[0]:.0%} of the time"
         if row.abandoned[0] > 0:
@@ -147,16 +149,21 @@ class _Calculation:
 
     def ratio(self) -> CalculationStep:
         ratios = self.row.ratios
-        miles, base = figure(ratios.miles[0]), figure(ratios.base_miles[0])
-        if not self.rule_set.two_signals:
-            formula, rule = (
-                f"12 × {miles} miles / historic {base} miles an hour",
-                "historic_mileage_unit",
+        formula = (
+            self.rules["mileage_ratio"]
+            .shown[0]
+            .format(
+                mileage=figure(ratios.miles[0]),
+                base=figure(ratios.base_miles[0]),
+                per_hour=clock.HOUR // self.row.intervals.seconds[0],
             )
-        elif ratios.ratio[0] == 1 and np.isnan(ratios.miles[0]):
-            formula, rule = "the resource follows RegA", "mileage_ratio"
-        else:
-            formula, rule = f"the hour's RegD {miles} miles / RegA {base} miles", "mileage_ratio"
+        )
+        if ratios.ratio[0] == 1 and np.isnan(ratios.miles[0]):
+            formula = "the resource follows RegA"
+        # The unit of historic mileage is the least certain part of that ratio.
+        rule = (
+            "historic_mileage_unit" if self.rules.needs(Need.HISTORIC_MILEAGE) else "mileage_ratio"
+        )
         return self.step("Mileage ratio", formula, figure(ratios.ratio[0]), rule)
 
     def make_whole(self) -> list[CalculationStep]:
@@ -168,15 +175,13 @@ class _Calculation:
             return [self.step("LOC credit", "settled once, with RegUp", result, "make_whole")]
         if credits.is_forfeited(rows.intervals, rows.determinants.score).all():
             return [self.step("LOC credit", "forfeited with the credits", result, "forfeit_below")]
-        steps, determinants = self.lost_opportunity(), []
+        steps, terms = self.lost_opportunity(), []
         for index in np.flatnonzero(~credits.is_forfeited(rows.intervals, rows.determinants.score)):
             offer, term = self.shortfall(rows[index : index + 1])
             steps.append(offer)
-            determinants.append(term)
+            terms.append(term)
         share = self.row.determinants.share[0]
-        formula = f"max(0, {' + '.join(determinants)})" + (
-            "" if share == 1 else f" × share {share:g}"
-        )
+        formula = f"max(0, {' + '.join(terms)})" + ("" if share == 1 else f" × share {share:g}")
         return [*steps, self.step("LOC credit", formula, result, "make_whole")]
 
     def shortfall(self, row: SettledIntervals) -> tuple[CalculationStep, str]:
@@ -187,7 +192,7 @@ class _Calculation:
         formula = (
             f"{figure(mw, 4)} MW × ({price(whole.capability_offer[0])}"
             f" + {price(whole.mileage_offer[0])}"
-            f" × {figure(row.measured.miles[0] / hours, 4)} miles an hour){per_hour}"
+            f" × hourly mileage {figure(row.measured.miles[0] / hours, 4)}){per_hour}"
         )
         product = Product(row.intervals.product[0])
         label = "Offer" if product == Product.BOTH else f"Offer, {product.title}"
@@ -195,7 +200,11 @@ class _Calculation:
             whole.lost[0, whole.method[0]],
             sum(credits.earned(row.intervals, row.determinants)),
         )
-        term = f"offer {price(offered)} + LOC {price(lost)} − credits {price(np.sum(earned))}"
+        term = (
+            self.rules["make_whole"]
+            .shown[0]
+            .format(offer=price(offered), loc=price(lost), credits=price(np.sum(earned)))
+        )
         if whole.pool_share[0] != 1:
             term = f"({term}) × pool-scheduled {figure(whole.pool_share[0], 4)}"
         return self.step(label, formula, price(offered), "make_whole"), term
@@ -225,9 +234,8 @@ class _Calculation:
         def mw(values: Floats) -> str:
             return figure(values[at], 3)
 
-        tracking = "" if self.rule_set.two_signals else ", moving no faster than the ramp rate"
         limits = f"{mw(unit.eco_min)} to {mw(unit.eco_max)} MW"
-        desired = f"where the curve meets the LMP {lmp}, within {limits}"
+        desired = self.rules["desired_mw"].shown[0].format(lmp=lmp, limits=limits)
         room = (
             f"desired MW, kept within {mw(unit.reg_low)} + {mw(held.down_mw)}"
             f" to {mw(unit.reg_high)} − {mw(held.up_mw)} MW"
@@ -235,20 +243,21 @@ class _Calculation:
         biased = f"{mw(lost.set_point)} MW + mean signal {mw(lost.bias)} MW"
         if abs(lost.set_point[at] + lost.bias[at] - lost.held_at[at]) > 1e-6:
             biased += f", kept within {limits}"
-        cost = price(lost.marginal_cost[at])
-        gap = f"|{mw(unit.desired)} − {mw(lost.held_at)}| MW × |LMP {lmp} − cost {cost}|"
-        span = f"from {mw(lost.held_at)} to {mw(unit.desired)} MW"
-        area = f"the area between the LMP {lmp} and the curve, {span}"
+        loc = (
+            LOC_FORMULAS[METHODS[method]]
+            .shown[0]
+            .format(
+                desired=mw(unit.desired),
+                held_at=mw(lost.held_at),
+                lmp=lmp,
+                cost=price(lost.marginal_cost[at]),
+            )
+        )
         return [
-            self.step("Desired MW", desired + tracking, f"{mw(unit.desired)} MW", "desired_mw"),
+            self.step("Desired MW", desired, f"{mw(unit.desired)} MW", "desired_mw"),
             self.step("Set point", room, f"{mw(lost.set_point)} MW", "set_point"),
             self.step("With bias", biased, f"{mw(lost.held_at)} MW", "bias"),
-            self.step(
-                f"Lost opportunity ({METHODS[method]})",
-                (gap, f"0.5 × {gap}", area)[method],
-                rate,
-                "loc_method",
-            ),
+            self.step(f"Lost opportunity ({METHODS[method]})", loc, rate, "loc_method"),
             *in_period,
         ]
 
@@ -257,7 +266,7 @@ class _Calculation:
         hours, whole = self.row.intervals.hours[0], self.period_rows.make_whole
         formula, steps = f"{price(rate)}/h" + (" × 1 h" if hours == 1 else f" / {1 / hours:g}"), []
         if shoulders := shoulder_rates.sum() * clock.INTERVAL / clock.HOUR:
-            count = rules.value("shoulder_intervals", self.day)
+            count = self.rules["shoulder_intervals"]
             ramp = (
                 f"the same formula in up to {count} intervals just outside the assignment, on a"
                 " straight ramp between desired MW and the set point"

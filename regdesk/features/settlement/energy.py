@@ -22,7 +22,9 @@ from regdesk.model.records import Quantity
 from regdesk.model.resource import HAS_SHOULDERS, ResourceKind
 from regdesk.model.resource_document import LIMIT_KEYS
 from regdesk.pjm import opportunity, rules
+from regdesk.pjm.formula import Formula
 from regdesk.pjm.generator import Generator, LocDetail, RegulationHeld, by_curve
+from regdesk.pjm.rules import InForce
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +38,13 @@ class EnergySide:
     quality_flags: Ints
 
     def five_minutes(self, intervals: Intervals) -> tuple[Ints, Ints]:
-        """Every five minutes of the intervals: its index here, and that of its interval."""
+        """Every five minutes of the intervals: its index here, and the index of its row."""
         return _five_minutes(int(self.unit.start[0]), intervals)
 
     def lost_dollars(
         self, intervals: Intervals, mw: Floats, extra_mw: Floats | None = None
     ) -> Floats:
-        """Each slot's part of the lost opportunity, by method. Two products share it by `mw`.
+        """Return each row's part of the lost opportunity [$], by method. Products share it by `mw`.
 
         With `extra_mw`, it is what the unit would have lost holding that much more.
         """
@@ -93,7 +95,7 @@ _OF_SHOULDERS = (
     | QualityFlag.NO_CURVE
     | QualityFlag.NO_SCHEDULE
 ).value | QualityFlag.NO_LIMITS.value
-"""The doubts that a shoulder passes on to the interval in which it is paid."""
+"""The quality flags that a shoulder passes on to the interval in which it is paid."""
 
 
 def energy_side(
@@ -105,10 +107,10 @@ def energy_side(
 ) -> EnergySide:
     span = widened(period, 1, 1)
     start = np.arange(span.start, span.end, INTERVAL)
-    rule_sets = [inputs.rule_set(day) for day in span.days()]
+    daily = [inputs.in_force(day) for day in span.days()]
+    rule_sets = [each.rule_set for each in daily]
     day_index = span.day_index(start)
     seconds = np.array([rule_set.settled_seconds for rule_set in rule_sets])[day_index]
-    redesigned = np.array([not rule_set.two_signals for rule_set in rule_sets])[day_index]
     split = np.array([len(rule_set.products) > 1 for rule_set in rule_sets])[day_index]
     holding, stretch = _holding(assignments, start, seconds, split)
     timeline = inputs.timeline(start)
@@ -122,13 +124,14 @@ def energy_side(
     )
     lmp, quality_flags = _lmps(inputs, span, timeline, start // seconds * seconds, seconds)
     held = holding.mw > 0
-    shoulder_intervals = rules.value("shoulder_intervals", period.first)
+    shoulder_intervals = rules.values_at("shoulder_intervals", start).astype(np.int64)
     ramps = opportunity.shoulders(held, shoulder_intervals)
     schedule = stretch.schedule.copy()
     schedule[ramps.interval] = schedule[ramps.paid_in]
-    curves, curve = _curves(timeline, schedule, redesigned)
+    curves, curve = _curves(timeline, schedule, *_formulas(daily, "energy_schedule", day_index))
     economic = by_curve(curves, curve, opportunity.desired_mw, lmp, eco_min, eco_max)
-    most_step = np.where(redesigned, ramp * INTERVAL / 60, np.inf)
+    tracking, which = _formulas(daily, "desired_mw", day_index)
+    most_step = np.choose(which, [formula(ramp) for formula in tracking])
     desired, unsure = opportunity.tracking_mw(economic, most_step, held, eco_min, eco_max)
     mean_lmp, partial = mean_lmps(span, start, lmp)
     scheduled = stretch.day_ahead_mw > 0
@@ -223,25 +226,31 @@ def _lmps(
     return lmp, quality_flags | QualityFlag.COARSE_LMP.where(coarse)
 
 
+def _formulas(daily: list[InForce], rule: str, day_index: Ints) -> tuple[list[Formula], Ints]:
+    """Return a rule's distinct formulas on these days, and each interval's index among them."""
+    distinct = list(dict.fromkeys(each[rule] for each in daily))
+    return distinct, np.array([distinct.index(each[rule]) for each in daily])[day_index]
+
+
 def _curves(
-    timeline: ParameterTimeline, schedule: NDArray[np.object_], redesigned: Bools
+    timeline: ParameterTimeline, schedule: NDArray[np.object_], formulas: list[Formula], which: Ints
 ) -> tuple[tuple[Curve, ...], Ints]:
     """The distinct curves, and each interval's index among them or -1."""
-    changes = (np.diff(timeline.index) != 0) | np.diff(redesigned)
+    changes = (np.diff(timeline.index) != 0) | (np.diff(which) != 0)
     changes |= schedule[1:] != schedule[:-1]
     first = np.flatnonzero(np.append(True, changes))
     numbers: dict[Curve, int] = {}
     index = []
     for row in first:
         energy = timeline.choices[timeline.index[row]].energy
-        curve = opportunity.energy_curve(energy, schedule[row], redesigned=redesigned[row])
+        curve = formulas[which[row]](energy, schedule[row])
         index.append(-1 if curve is None else numbers.setdefault(curve, len(numbers)))
-    return tuple(numbers), np.repeat(index, np.diff(first, append=len(redesigned)))
+    return tuple(numbers), np.repeat(index, np.diff(first, append=len(which)))
 
 
 def mean_lmps(span: Period, start: Ints, lmp: Floats) -> tuple[Floats, Bools]:
     """The mean LMP of each interval's on-peak or off-peak hours, and whether any was missing."""
-    first, last = rules.value("on_peak_hours_ending", span.first)
+    first, last = rules.values_at("on_peak_hours_ending", start).T
     day_index = span.day_index(start)
     # Clocks change off-peak, so counting back from the day's end gives the on-peak hours.
     day_end = np.array([clock.day_end(day) for day in span.days()])[day_index]

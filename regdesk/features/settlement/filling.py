@@ -43,8 +43,8 @@ def refilled(channel: Gridded, full_range: Floats | float) -> Floats:
     return np.where(known(other), other, values)
 
 
-def doubted(scored: IntervalScores, otherwise: IntervalScores) -> IntervalScores:
-    """`scored`, with a doubt on each score that the other fill moves."""
+def flagged(scored: IntervalScores, otherwise: IntervalScores) -> IntervalScores:
+    """Return `scored`, with a quality flag on each score that the other fill moves."""
     moved = np.abs(scored.measured - otherwise.measured) > SCORE_SHIFT
     return replace(
         scored, quality_flags=scored.quality_flags | QualityFlag.FILLED_READINGS.where(moved)

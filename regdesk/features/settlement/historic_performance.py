@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, divide, first_known, known, pick, position, unknown
-from regdesk.core.clock import HOUR, Period
+from regdesk.core.clock import Period
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs, widened
@@ -22,6 +22,7 @@ from regdesk.pjm.historic import OperatedPeriods
 from regdesk.workspace import Workspace
 
 _LOOK_BACK_DAYS = 7
+_NONE_OPERATED = OperatedPeriods(np.zeros(0, np.int64), unknown(0), unknown(0))
 
 
 class MileageOrigin(IntEnum):
@@ -72,6 +73,8 @@ def operated_in(
     product: Product,
 ) -> OperatedPeriods:
     """The scored commitments among `intervals`: our measured score, or else the statement's."""
+    if len(intervals) == 0:
+        return _NONE_OPERATED
     relevant = np.isin(intervals.product, (Product.BOTH, product)) | (product == Product.BOTH)
     printed = assignments.statement
     official = np.where(printed.determinants.mw > 0, printed.determinants.score, np.nan)
@@ -81,10 +84,9 @@ def operated_in(
     for held in set(intervals.product.tolist()):
         left = assignments.of(Product(held)).abandoned_at(intervals.start)
         score = np.where(left & (intervals.product == held), 0.0, score)
-    redesign = clock.day_start(rules.redesign_day())
-    commitment = np.where(intervals.start < redesign, HOUR, HOUR // 2)
-    if inputs.what_if:
-        commitment[:] = inputs.what_if.assigned_seconds
+    period = Period.spanning(int(intervals.start[0]), int(intervals.end[-1]))
+    seconds = np.array([inputs.rule_set(day).assigned_seconds for day in period.days()])
+    commitment = seconds[period.day_index(intervals.start)]
     return OperatedPeriods.from_periods(
         intervals.start[relevant], commitment[relevant], score[relevant]
     )
@@ -94,9 +96,9 @@ def operated_before(
     inputs: Inputs, day: date, product: Product, progress: Progress = quiet
 ) -> OperatedPeriods:
     """Enough of the scored commitments before `day` to fill the historic score, if there are."""
-    found = [OperatedPeriods(np.zeros(0, np.int64), unknown(0), unknown(0))]
+    found = [_NONE_OPERATED]
     earliest = max(inputs.first_day, inputs.resource.on(day).historic_score_since or date.min)
-    wanted = rules.value("historic_score_hours", day)
+    wanted = max(entry.value for entry in rules.changes("historic_score_hours"))
     last, days = day - timedelta(days=1), _LOOK_BACK_DAYS
     while last >= earliest and sum(part.hours.sum() for part in found) < wanted:
         block = Period(max(earliest, last - timedelta(days=days - 1)), last)
@@ -114,7 +116,7 @@ def historic_scores(inputs: Inputs, operated: OperatedPeriods, moments: Ints) ->
         rows = moments >= (0 if since == date.min else clock.day_start(since))
         if rows.any():
             counted = operated.since(parameters.historic_score_since)
-            hours = rules.value("historic_score_hours", clock.day_of(moments[rows][0]))
+            hours = rules.values_at("historic_score_hours", moments[rows])
             start = parameters.historic_score
             result[rows] = historic.historic_score(counted, moments[rows], hours, start)
     return result
@@ -123,7 +125,7 @@ def historic_scores(inputs: Inputs, operated: OperatedPeriods, moments: Ints) ->
 def historic_mileage(
     inputs: Inputs, period: Period, moments: Ints, product: Product, progress: Progress = quiet
 ) -> tuple[Floats, Ints]:
-    """Miles per hour at each moment of the period, and each one's `MileageOrigin`."""
+    """Return the historic mileage [ΔMW/MW per hour] at each moment, and its `MileageOrigin`."""
     day_index = period.day_index(moments)
     published, typed = _given_mileage(inputs, period, moments, product)
     if inputs.what_if and product != Product.BOTH:
@@ -155,9 +157,9 @@ def _given_mileage(
 
 
 def _own_mileage(inputs: Inputs, period: Period, product: Product, progress: Progress) -> Floats:
-    """For each day, the mean over the 30 days up to and including it, of the same signal."""
-    window = rules.value("historic_mileage_days", period.first)
-    span = widened(period, window - 1, 0)
+    """Return for each day the mean mileage of the same signal, over the days that end with it."""
+    windows = [rules.value("historic_mileage_days", day) for day in period.days()]
+    span = widened(period, max(windows) - 1, 0)
     intervals, measured, _ = measure(inputs, Assignments(inputs, span), span, progress)
     # Either product has half of the single signal's mileage, taken over a month.
     halves = np.where(intervals.product == Product.BOTH, 2.0, 1.0)
@@ -171,7 +173,7 @@ def _own_mileage(inputs: Inputs, period: Period, product: Product, progress: Pro
         [rules.rule_set_for(day, inputs.settings.up_down_start).two_signals for day in days]
     )
     result = []
-    for last in range(days.index(period.first), len(days)):
+    for last, window in enumerate(windows, days.index(period.first)):
         recent = slice(max(0, last - window + 1), last + 1)
         same = two_signals[recent] == two_signals[last]
         result.append(divide(day_miles[recent][same].sum(), day_hours[recent][same].sum()))

@@ -17,7 +17,8 @@ from regdesk.model.resource import Document, Parameters, Resource
 from regdesk.model.resource_document import merged, overridden
 from regdesk.model.settings import Settings
 from regdesk.pjm import rules
-from regdesk.pjm.rules import RuleSet
+from regdesk.pjm.formula import Need
+from regdesk.pjm.rules import InForce, RuleSet
 from regdesk.workspace import Workspace, dated, market_data, resources, statements
 from regdesk.workspace import settings as stored_settings
 from regdesk.workspace.telemetry import Recording
@@ -68,11 +69,19 @@ class Inputs:
     def rule_set(self, day: date) -> RuleSet:
         return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
 
+    def in_force(self, day: date) -> InForce:
+        return rules.in_force(day, self.settings.up_down_start, self.what_if)
+
     def follows_regd(self, day: date) -> bool:
+        """Return whether the resource really followed RegD, whatever rule set is being tried."""
         return (
             self.resource.on(day).signal == "D"
             and rules.rule_set_for(day, self.settings.up_down_start).two_signals
         )
+
+    def has_regd_ratio(self, day: date) -> bool:
+        """Return whether its mileage ratio is the hour's RegD mileage over RegA's."""
+        return self.follows_regd(day) and self.in_force(day).needs(Need.REGA_MILEAGE)
 
     @cached_property
     def first_day(self) -> date:
@@ -134,7 +143,7 @@ class Inputs:
         return ParameterTimeline(choices, np.repeat(index, np.diff([*cuts, len(moments)])))
 
     def overridden(self, moment: int, document: Document) -> Parameters:
-        """Raises `InputError`, naming the time, if the override contradicts the description."""
+        """Raise `InputError`, with the time, if an override contradicts the resource settings."""
         try:
             return overridden(self.resource, clock.day_of(moment), document)
         except InputError as error:

@@ -162,7 +162,7 @@ class _Held(Columns):
 
 
 def _held(assignments: Assignments, intervals: Intervals) -> _Held:
-    """Time-weighted over each slot. An AReg channel's pool-scheduled share is the statement's."""
+    """Return time-weighted MW. The statement gives an AReg channel's pool-scheduled share."""
     table = np.zeros((6, len(intervals)))
     for product in map(Product, set(intervals.product.tolist())):
         rows, assigned = intervals.product == product, assignments.of(product)
@@ -194,7 +194,7 @@ def _historic(
     measured: MeasuredIntervals,
     progress: Progress,
 ) -> Floats:
-    """The historic score at each slot's start, and at the start of its day."""
+    """The historic score at each interval's start, and at the start of its day."""
     result = unknown((2, len(intervals)))
     day_starts = np.array([clock.day_start(day) for day in period.days()])
     for product in map(Product, set(intervals.product.tolist())):
@@ -218,7 +218,7 @@ def _score(
 
 
 def _share(inputs: Inputs, assignments: Assignments, intervals: Intervals) -> tuple[Floats, Ints]:
-    """A resource that nobody has described is estimated at the statement's share, or else 1."""
+    """A resource without settings is estimated at the statement's share, or else 1."""
     timeline = inputs.timeline(intervals.start)
     share = timeline.of([parameters.ownership_share for parameters in timeline.choices])
     if inputs.resource.document:

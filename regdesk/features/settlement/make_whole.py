@@ -1,4 +1,4 @@
-"""The LOC credit of each slot."""
+"""The LOC credit of each interval."""
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from regdesk.features.settlement.measure import MeasuredIntervals
 from regdesk.features.settlement.result import MakeWhole
 from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
-from regdesk.pjm import credits, rules
+from regdesk.pjm import credits, earnings
 from regdesk.pjm.credits import BillingDeterminants
-from regdesk.pjm.opportunity import METHODS
+from regdesk.pjm.formula import Need
+from regdesk.pjm.opportunity import METHODS, loc_formula
 from regdesk.workspace import dated
 
 
@@ -27,21 +28,17 @@ def make_whole(
     daily_historic_score: Floats,
     energy: EnergySide | None,
 ) -> tuple[MakeWhole, Ints]:
-    """The working of the LOC credit, and its doubts."""
+    """Return the calculation of the LOC credit, and its quality flags."""
     interpretations = inputs.settings.interpretations
-    rule_sets = [inputs.rule_set(day) for day in period.days()]
+    daily = [inputs.in_force(day) for day in period.days()]
     day_index = period.day_index(intervals.start)
-    by_date = [rules.value("loc_method", rule_set.since) for rule_set in rule_sets]
-    names = (
-        by_date
-        if interpretations.loc_method == "by-date"
-        else [interpretations.loc_method] * len(by_date)
-    )
-    adjusted = [r.two_signals and interpretations.loc_score_adjusted == "on" for r in rule_sets]
+    names = [loc_formula(each["loc_method"], interpretations.loc_method).name for each in daily]
+    divides = interpretations.loc_score_adjusted == "on"
+    adjusted = [divides and each.needs(Need.LOC_DIVISOR) for each in daily]
     divisor = np.where(np.array(adjusted)[day_index], np.maximum(daily_historic_score, 0.01), 1.0)
 
     capability, mileage = _offers(inputs, period, intervals)
-    offer = credits.offered_per_mwh(capability, mileage, measured.miles / intervals.hours)
+    offer = earnings.offered_per_mwh(capability, mileage, measured.miles / intervals.hours)
     lost = np.zeros((len(intervals), len(METHODS)))
     uses_signal = mileage != 0
     quality_flags = QualityFlag.NO_OFFER.where(np.isnan(capability)) | QualityFlag.NO_SIGNAL.where(
@@ -89,7 +86,7 @@ def cents_by_method(
 
 
 def _offers(inputs: Inputs, period: Period, intervals: Intervals) -> tuple[Floats, Floats]:
-    """Each slot's capability and mileage offer: a saved one, or else the resource's own."""
+    """Return each interval's capability and mileage offer: a saved one, or the resource's."""
     timeline = inputs.timeline(intervals.start)
     saved = dated.offers(inputs.ws, inputs.resource.id, period.start, period.end)
     table = unknown((len(Product), 2, len(intervals)))
@@ -103,7 +100,7 @@ def _offers(inputs: Inputs, period: Period, intervals: Intervals) -> tuple[Float
         parts = priced if entry.use_price else (entry.capability, entry.mileage)
         table[entry.product, :, rows] = np.array(parts, dtype=np.float64)[:, None]
     if inputs.what_if:
-        # The capability offer is split or added up; a mile costs the same in either direction.
+        # The capability offer is split or added up; mileage costs the same in either direction.
         both, up, down = table.copy()
         table[Product.BOTH] = first_known(both, (up + down) * [[1], [0.5]])
         table[1:] = first_known(table[1:], both * [[0.5], [1]])

@@ -1,6 +1,7 @@
 """Scores and mileage from telemetry, a day at a time, through the workspace's cache."""
 
 import hashlib
+from copy import copy
 from dataclasses import dataclass, fields, replace
 from datetime import date
 
@@ -26,10 +27,11 @@ from regdesk.model.assigned import Assigned
 from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.records import Channel
+from regdesk.model.resource import Energy, Parameters
 from regdesk.model.series import Gridded
 from regdesk.model.settings import Interpretations
-from regdesk.pjm import interval_scoring, mileage, rules
-from regdesk.pjm.rules import RuleSet
+from regdesk.pjm import interval_scoring, mileage
+from regdesk.pjm.rules import InForce
 from regdesk.pjm.samples import product_half, take_samples
 from regdesk.workspace.cache import DayCache
 
@@ -39,7 +41,7 @@ ENGINE = (__version__, 6)
 
 @dataclass(frozen=True, eq=False)
 class MeasuredIntervals(Columns):
-    """What telemetry says of each slot. The score's fields are those of `edges.Judged`."""
+    """What telemetry says of each interval. `IntervalScores` explains the score's fields."""
 
     score: Floats
     stand_in: Floats
@@ -50,7 +52,7 @@ class MeasuredIntervals(Columns):
     mean_signal_mw: Floats
     data_share: Floats
     miles: Floats
-    """Of the slot's own product and signal."""
+    """The mileage of the interval's own product and signal."""
     miles_exact: Floats
     """1 if every 2 s reading was there, else 0."""
     miles_slack: Floats
@@ -68,7 +70,7 @@ _WIDTH = 4 + len(fields(MeasuredIntervals))
 def measure(
     inputs: Inputs, assignments: Assignments, period: Period, progress: Progress = quiet
 ) -> tuple[Intervals, MeasuredIntervals, Ints]:
-    """Every slot of each day that has telemetry or an assignment, with its score's doubts."""
+    """Return every interval of each day with telemetry or an assignment, and its score's flags."""
     cache = DayCache(inputs.ws, inputs.resource.id, "scores", period)
     days = list(period.days())
     tables = [np.zeros((_WIDTH, 0))]
@@ -80,7 +82,7 @@ def measure(
             table = cache.get(day, key)
             if table is None:
                 progress(count / len(days), f"Scoring {inputs.resource.name}, {day}")
-                table = _measure_day(inputs, assignments, day)
+                table = _measure_day(_scoring_inputs(inputs, day), assignments, day)
                 if not inputs.is_trial:
                     cache.put(day, key, table)
             tables.append(table.reshape(_WIDTH, -1))
@@ -91,46 +93,63 @@ def measure(
     return Intervals(start, seconds, product), MeasuredIntervals(*whole[4:]), quality_flags
 
 
+_UNREAD_PARAMETERS = (
+    *("ownership_share", "statement_shows_share", "regulation_only", "historic_score"),
+    *("historic_score_since", "historic_mileage", "certified_mw", "pnode_id", "offers", "cost"),
+)
+_UNREAD_INTERPRETATIONS = ("rega_floor", "loc_method", "shoulders", "loc_score_adjusted")
+_BLANK, _USUAL = Parameters(), Interpretations()
+
+
+def _scoring_choices(inputs: Inputs, day: date) -> tuple[Parameters, Interpretations]:
+    """Return the user's choices, with those that no score rests on put back to their defaults.
+
+    A day is both keyed by these and measured with them, so it cannot rest on a choice that its key
+    leaves out. A new parameter or interpretation is in both until it is listed above.
+    """
+    own = inputs.resource.on(day)
+    blank = {name: getattr(_BLANK, name) for name in _UNREAD_PARAMETERS}
+    usual = {name: getattr(_USUAL, name) for name in _UNREAD_INTERPRETATIONS}
+    return (
+        replace(own, energy=Energy(ramp_mw_per_min=own.energy.ramp_mw_per_min), **blank),
+        replace(inputs.settings.interpretations, **usual),
+    )
+
+
+def _scoring_inputs(inputs: Inputs, day: date) -> Inputs:
+    parameters, interpretations = _scoring_choices(inputs, day)
+    narrowed = copy(inputs)
+    narrowed.resource = replace(inputs.resource, history=((date.min, parameters),))
+    narrowed.settings = replace(inputs.settings, interpretations=interpretations)
+    return narrowed
+
+
 def day_key(inputs: Inputs, assignments: Assignments, day: date) -> str | None:
-    """A digest of all that a day's measurements rest on; None if there is nothing to measure."""
+    """Return a digest of all that a day's measurements rest on, or None with nothing to measure."""
     start, end = day_window(day)
-    rule_set, parameters = inputs.rule_set(day), inputs.resource.on(day)
+    rules = inputs.in_force(day)
     series = [(s.id, s.treatment) for s in inputs.recording.series if s.touches(start, end)]
-    held = [assignments.of(product).between(start, end) for product in rule_set.products]
+    held = [assignments.of(product).between(start, end) for product in rules.rule_set.products]
     if not series and not any(stretches.mw.any() for stretches in held):
         return None
-    interpretations = inputs.settings.interpretations
-    digest = hashlib.sha256(
-        repr(
-            [
-                *(ENGINE, rule_set.name, series, inputs.follows_regd(day), parameters.kind),
-                *(parameters.basepoint_mw, parameters.energy.ramp_mw_per_min),
-                *(
-                    value
-                    for name, value in vars(interpretations).items()
-                    if name not in _NOT_IN_SCORES
-                ),
-            ]
-        ).encode()
-    )
-    for stretches in held:
-        columns = (stretches.start, stretches.end, stretches.mw, stretches.abandoned)
-        digest.update(np.stack(columns).tobytes() + b"|")
+    if assignments.split_products:  # a signal in MW is scaled by each direction's MW
+        held += [assignments.of(half).between(start, end) for half in (Product.UP, Product.DOWN)]
+    chosen = (ENGINE, series, inputs.follows_regd(day), _scoring_choices(inputs, day))
+    digest = hashlib.sha256(f"{chosen} {rules.key}".encode())
+    tables = (np.stack((s.start, s.end, s.mw, s.abandoned)).tobytes() for s in held)
+    digest.update(b"|".join(dict.fromkeys(tables)))
     return digest.hexdigest()[:32]
-
-
-_NOT_IN_SCORES = ("rega_floor", "loc_method", "shoulders", "loc_score_adjusted")
 
 
 def judge_day(
     signals: Signals,
     assigned: Assigned,
     product: Product,
-    rule_set: RuleSet,
+    rules: InForce,
     interpretations: Interpretations,
     day: date,
 ) -> interval_scoring.IntervalScores:
-    """The scores of one product over `day_window(day)`, margins included."""
+    """Return the scores of one product over `day_window(day)`, margins included."""
     start, end = day_window(day)
     assigned = assigned.between(start, end)
     (interval_mw,) = assigned.means(np.arange(start, end + 1, INTERVAL), assigned.mw)
@@ -141,13 +160,13 @@ def judge_day(
     )
     left = assigned.abandoned_at(moments) if assigned.abandoned.any() else None
     scored = interval_scoring.judge(
-        samples, interval_mw > 0, rule_set, interpretations, day, abandoned=left
+        samples, interval_mw > 0, rules, interpretations, abandoned=left
     )
-    per_period = rule_set.settled_seconds // READING
+    per_period = rules.rule_set.settled_seconds // READING
     quality_flags = scored.quality_flags
     if QualityFlag.TELEMETRY_GAP.within(quality_flags).any():
         lacking = (known(signals.output_mw) & ~known(signals.basepoint_mw)).reshape(-1, per_period)
-        mostly = lacking.mean(axis=1) > rules.value("least_data_share", day)
+        mostly = lacking.mean(axis=1) > rules["least_data_share"]
         swap = QualityFlag.TELEMETRY_GAP | QualityFlag.NO_BASEPOINT
         quality_flags = quality_flags ^ swap.where(
             QualityFlag.TELEMETRY_GAP.within(quality_flags) & mostly
@@ -159,14 +178,14 @@ def judge_day(
 
 
 def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
-    """A row for each field of `Intervals`, the quality flags, and each measured field."""
-    rule_set = inputs.rule_set(day)
-    seconds = rule_set.settled_seconds
+    """Return a row for each field of `Intervals`, the quality flags, and each measured field."""
+    rules = inputs.in_force(day)
+    seconds = rules.rule_set.settled_seconds
     per_period = seconds // READING
     starts = np.arange(*day_window(day), seconds)
     signals = day_signals(inputs, assignments, day)
     rega = (unknown(len(starts)), np.zeros(len(starts)))
-    if inputs.follows_regd(day) and rule_set.two_signals:
+    if inputs.has_regd_ratio(day):
         rega_signal = day_signal(inputs, assignments, day, Channel.REGA_SIGNAL)
         rega = _miles(rega_signal, Product.BOTH, per_period)[:2]
     halves = [product_half(signals.signal.values, half) for half in (Product.UP, Product.DOWN)]
@@ -175,12 +194,12 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     interpretations = inputs.settings.interpretations
     refilled = filled_otherwise(inputs, assignments, day, signals)
     tables = []
-    for product in rule_set.products:
+    for product in rules.rule_set.products:
         assigned = assignments.of(product)
-        scored = judge_day(signals, assigned, product, rule_set, interpretations, day)
+        scored = judge_day(signals, assigned, product, rules, interpretations, day)
         if refilled is not None:
-            otherwise = judge_day(refilled, assigned, product, rule_set, interpretations, day)
-            scored = filling.doubted(scored, otherwise)
+            otherwise = judge_day(refilled, assigned, product, rules, interpretations, day)
+            scored = filling.flagged(scored, otherwise)
         parts = scored.parts
         measured = MeasuredIntervals(
             *(scored.measured, scored.stand_in, parts.precision, parts.accuracy, parts.delay),

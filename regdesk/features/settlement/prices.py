@@ -32,7 +32,7 @@ def for_periods(stored: Stored, start: Ints, seconds: Ints) -> tuple[Floats, Boo
 def clearing_prices(
     inputs: Inputs, period: Period, intervals: Intervals
 ) -> tuple[Floats, Floats, Ints]:
-    """The capability and the mileage price of each slot, and their doubts."""
+    """Return each interval's capability price (RMCCP), mileage price (RMPCP) and quality flags."""
     prices, quality_flags = [], np.zeros(len(intervals), np.int64)
     for quantity in (Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE):
         values, coarse = unknown(len(intervals)), np.zeros(len(intervals), bool)

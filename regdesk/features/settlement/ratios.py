@@ -1,4 +1,4 @@
-"""The mileage ratio of each slot, from the best mileage at hand."""
+"""The mileage ratio of each interval, from the best mileage at hand."""
 
 from dataclasses import dataclass
 
@@ -15,15 +15,16 @@ from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.pjm import mileage, rules
+from regdesk.pjm.formula import Formula, Need
 
 
 @dataclass(frozen=True, eq=False)
 class Ratios(Columns):
     ratio: Floats
     miles: Floats
-    """The slot's mileage, or the hour's for RegD. Unknown for RegA, whose ratio is 1."""
+    """The interval's mileage, or the hour's for RegD. Unknown for RegA, whose ratio is 1."""
     base_miles: Floats
-    """Historic miles per hour, or the hour's RegA mileage."""
+    """Historic mileage per hour, or the hour's RegA mileage."""
     slack: Floats
     """How far the ratio may be off because the feed is rounded, or the readings off the marks."""
     quality_flags: Ints
@@ -37,11 +38,12 @@ def ratios(
     wanted: Bools,
     progress: Progress,
 ) -> Ratios:
-    """The ratios of the `wanted` slots. The others only complete the hours' mileage."""
+    """Return the ratios of the `wanted` intervals. The others only complete the hours' mileage."""
     days = list(period.days())
     day_index = period.day_index(intervals.start)
-    two_signals = np.array([inputs.rule_set(day).two_signals for day in days])[day_index]
-    regd = np.array([inputs.follows_regd(day) for day in days])[day_index] & two_signals
+    daily = [inputs.in_force(day) for day in days]
+    two_signals = np.array([each.rule_set.two_signals for each in daily])[day_index]
+    regd = np.array([inputs.has_regd_ratio(day) for day in days])[day_index]
     count = len(intervals)
     unstated = QualityFlag.SIGNAL_UNSTATED.where(two_signals & (not inputs.resource.document))
     result = Ratios(np.ones(count), unknown(count), unknown(count), np.zeros(count), unstated)
@@ -50,24 +52,27 @@ def ratios(
         for name, values in vars(part).items():
             getattr(result, name)[rows] = values
 
-    if regd.any():
-        fill(regd, _regd(inputs, period, intervals[regd], measured[regd]))
-    for product in Product:
-        rows = wanted & ~two_signals & (intervals.product == product)
-        if rows.any():
-            base, origin = historic_mileage(
-                inputs, period, intervals.start[rows], product, progress
-            )
-            fill(rows, _single(intervals[rows], measured[rows], base, origin))
+    for formula in dict.fromkeys(each["mileage_ratio"] for each in daily):
+        under = np.array([each["mileage_ratio"] is formula for each in daily])[day_index]
+        if Need.REGA_MILEAGE in formula.needs:
+            if (rows := under & regd).any():
+                fill(rows, _regd(formula, inputs, period, intervals[rows], measured[rows]))
+            continue
+        for product in Product:
+            if (rows := wanted & under & (intervals.product == product)).any():
+                historic = historic_mileage(
+                    inputs, period, intervals.start[rows], product, progress
+                )
+                fill(rows, _single(formula, intervals[rows], measured[rows], *historic))
     return result[wanted]
 
 
 def _single(
-    intervals: Intervals, measured: MeasuredIntervals, base: Floats, origin: Ints
+    formula: Formula, intervals: Intervals, measured: MeasuredIntervals, base: Floats, origin: Ints
 ) -> Ratios:
     miles = measured.miles
     both = np.array([miles, measured.miles_slack])
-    ratio, slack = mileage.single_signal_ratio(both, intervals.seconds.astype(np.float64), base)
+    ratio, slack = formula(both, intervals.seconds.astype(np.float64), base)
     quality_flags = (
         QualityFlag.NO_MILEAGE.where(np.isnan(miles))
         | QualityFlag.MILEAGE_UNDERSTATED.where(known(miles) & (measured.miles_exact == 0))
@@ -78,12 +83,19 @@ def _single(
 
 
 def _regd(
-    inputs: Inputs, period: Period, intervals: Intervals, measured: MeasuredIntervals
+    formula: Formula,
+    inputs: Inputs,
+    period: Period,
+    intervals: Intervals,
+    measured: MeasuredIntervals,
 ) -> Ratios:
     hour = np.unique(intervals.start // HOUR, return_inverse=True)[1]
 
     def hourly(signal: str, miles: Floats, exact: Floats) -> tuple[Floats, Floats, Bools]:
-        """Whole telemetry, else the feed, else what telemetry there is: miles, slack, roughness."""
+        """Return the hour's mileage, how far it may be off, and whether it is understated.
+
+        It comes from whole telemetry, else from Data Miner, else from what telemetry there is.
+        """
         own = np.bincount(hour, np.nan_to_num(miles))[hour]
         own = np.where(np.bincount(hour, known(miles))[hour] > 0, own, np.nan)
         whole = np.bincount(hour, exact == 0)[hour] == 0
@@ -94,11 +106,11 @@ def _regd(
 
     regd, regd_slack, regd_rough = hourly("D", measured.miles, measured.miles_exact)
     rega, rega_slack, rega_rough = hourly("A", measured.rega_miles, measured.rega_exact)
-    floor = rules.value("rega_floor_miles", period.first)
+    floor = rules.values_at("rega_floor_miles", intervals.start)
     floored = inputs.settings.interpretations.rega_floor != "off"
     pegged = (rega == 0) & (not floored)
     base = np.where(pegged | floored, np.maximum(rega, floor), rega)
-    ratio = mileage.regd_ratio(regd, base)
+    ratio = formula(regd, base)
     slack = divide(regd + regd_slack, base - rega_slack) - ratio
     quality_flags = (
         QualityFlag.NO_MILEAGE.where(np.isnan(regd))

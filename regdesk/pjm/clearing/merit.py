@@ -54,17 +54,32 @@ class Cleared:
 def rank_price(
     capability: ArrayLike, mileage: ArrayLike, miles: ArrayLike, loc_per_mw: ArrayLike, k: ArrayLike
 ) -> Floats:
-    """The adjusted offer, where `k` is the benefits factor × the historic score."""
+    """Return the adjusted offer [$ per effective MW], by which offers are ranked.
+
+        rank = (capability + mileage x historic mileage + LOC per MW) / k
+
+    Args:
+        capability, loc_per_mw: Capability offer and lost opportunity cost [$/MW].
+        mileage: Mileage offer [$/ΔMW].
+        miles: Historic mileage [ΔMW/MW per hour].
+        k: Benefits factor x historic score.
+
+    Reference: PJM, Benefits Factor and the "Effective" MW, 2015.
+    """
     return divide(np.add(capability, np.multiply(mileage, miles)) + np.asarray(loc_per_mw), k)
 
 
 def cheapest_first(rank: Floats, among: Bools) -> Ints:
-    """The indexes in `among` by rising rank. Ties go by position."""
+    """Return the indexes in `among` by rising rank. Ties go by position."""
     index = np.flatnonzero(among)
     return index[np.argsort(np.round(rank[index], 9), kind="stable")]
 
 
 def prices_of(offers: Ranked, cleared: Bools) -> Prices:
+    """Return the clearing prices: the highest rank and the highest mileage cost that cleared.
+
+    Reference: PJM, Benefits Factor and the "Effective" MW, 2015; assumed to hold since 2025.
+    """
     if not cleared.any():
         return Prices(math.nan, math.nan)
     chosen = offers[cleared]
@@ -72,7 +87,7 @@ def prices_of(offers: Ranked, cleared: Bools) -> Prices:
 
 
 def clear(offers: Ranked, requirement_mw: float, eligible: Bools) -> Cleared:
-    """Take effective MW in rank order up to the requirement. The marginal offer clears in part."""
+    """Take effective MW in rank order up to the requirement. Partial clearing is assumed."""
     order = cheapest_first(offers.rank_price, eligible & (offers.effective_mw > 0))
     effective = offers.effective_mw[order]
     wanted = requirement_mw - (np.cumsum(effective) - effective)

@@ -7,8 +7,8 @@ from datetime import date
 
 from regdesk.core.errors import InputError
 from regdesk.pjm import rules
+from regdesk.pjm.rule_values import SEASONS
 
-SEASONS = ("winter", "spring", "summer", "fall")
 HOURS_ENDING = range(1, 25)
 
 

@@ -14,7 +14,7 @@ from regdesk.pjm import opportunity, rules
 def loc_per_mw(
     parameters: Parameters, day: date, product: Product, mw: float, lmp: ArrayLike, method: str
 ) -> Floats:
-    """In $/MW for an hour, at each LMP. `method` is the `loc_method` reading.
+    """Return LOC [$/MW per hour] at each LMP. `method` is the `loc_method` setting.
 
     It is unknown without a curve, limits or room to regulate, and for hydro, which has no curve.
     """
@@ -22,8 +22,7 @@ def loc_per_mw(
     if not parameters.sells_energy:
         return np.zeros(len(prices))
     energy = parameters.energy
-    redesigned = not rules.rule_set_for(day).two_signals
-    curve = opportunity.energy_curve(energy, None, redesigned=redesigned)
+    curve = rules.value("energy_schedule", day)(energy, None)
     if curve is None or parameters.kind == ResourceKind.HYDRO:
         return unknown(len(prices))
     limits = (energy.eco_min, energy.eco_max, energy.reg_min, energy.reg_max)
@@ -37,12 +36,12 @@ def loc_per_mw(
         up_mw=np.array([0.0 if product == Product.DOWN else mw]),
         down_mw=np.array([0.0 if product == Product.UP else mw]),
     )
-    chosen = rules.value("loc_method", day) if method == "by-date" else method
+    chosen = opportunity.loc_formula(rules.value("loc_method", day), method).name
     rates = opportunity.loc_rates(curve, prices, desired, point)
     return divide(rates[:, opportunity.METHODS.index(chosen)], mw)
 
 
 def displaced_loc_per_mw(lmp: float, marginal_cost: Floats, day: date) -> Floats:
-    """For a unit known only by its marginal cost, and taken to be moved by its whole offer."""
-    share = 0.5 if rules.value("loc_method", day) == "triangle" else 1.0
-    return np.asarray(share * np.abs(lmp - marginal_cost))
+    """Return LOC [$/MW per hour] of a unit with a flat curve that is moved by its whole offer."""
+    price_gap = np.abs(lmp - marginal_cost)
+    return np.asarray(rules.value("loc_method", day)(1.0, price_gap, price_gap))

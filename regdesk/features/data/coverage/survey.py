@@ -14,6 +14,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import Channel, Override, Quantity, Report
 from regdesk.model.resource import Document, Parameters, Resource, ResourceKind
 from regdesk.pjm import rules
+from regdesk.pjm.formula import Need
 from regdesk.workspace import Workspace, dated, extents, settings, statements
 
 Levels = Iterator[tuple[MissingInput, Ints]]
@@ -25,12 +26,17 @@ class MarketCoverage:
     def __init__(self, ws: Workspace, grid: TimeGrid, today: date) -> None:
         self.ws, self.grid = ws, grid
         chosen = settings.load(ws)
-        rule_sets = [rules.rule_set_for(day, chosen.up_down_start) for day in grid.days]
+        self._rules = [rules.in_force(day, chosen.up_down_start) for day in grid.days]
+        rule_sets = [each.rule_set for each in self._rules]
         self.past = grid.daily([day < today for day in grid.days])
         self.two_signals = grid.daily([each.two_signals for each in rule_sets])
         self.hourly = grid.daily([each.settled_seconds > INTERVAL for each in rule_sets])
         self.split = grid.daily([len(each.products) > 1 for each in rule_sets])
         self._feeds: dict[tuple[Quantity, str, Product], tuple[Bools, Bools]] = {}
+
+    def needs(self, need: Need) -> Bools:
+        """Return where a formula in force rests on this."""
+        return self.grid.daily([each.needs(need) for each in self._rules])
 
     def feed(
         self, quantity: Quantity, subject: str = "", product: Product = Product.BOTH
@@ -64,9 +70,9 @@ class Survey:
         self._pool = self._assigned.pool
 
     def levels(self) -> Levels:
-        """For each thing that could be lacking, how each day stands."""
+        """Yield each input that could be missing, with its completeness on each day."""
         grid, past = self._grid, self._market.past
-        yield from self._description()
+        yield from self._resource_settings()
         yield from self._assignments()
         yield from self._telemetry()
         yield from self._prices()
@@ -76,18 +82,19 @@ class Survey:
         yield MissingInput.STATEMENT, grid.levels((self._any & past) | stated, stated)
         yield MissingInput.LOC_REPORT, grid.levels(self._pool | loc, loc)
 
-    def _description(self) -> Levels:
+    def _resource_settings(self) -> Levels:
         grid, described = self._grid, self._where(lambda p: p.kind is not None)
         yield MissingInput.KIND, grid.levels(self._any, described)
         made_whole = self._pool & described
         on_curve = made_whole & self._where(
             lambda p: p.sells_energy and p.kind != ResourceKind.HYDRO
         )
-        several = self._where(lambda p: len(p.energy.schedules) > 1) & ~self._market.two_signals
+        several = self._where(lambda p: len(p.energy.schedules) > 1)
+        several &= self._market.needs(Need.COMMITTED_SCHEDULE)
         committed = self._energy("committed") | ~self._assigned.without_schedule
         curve = self._where(lambda p: bool(p.energy.schedules))
         curve |= self._overridden(lambda d: bool({"curve", "schedules"} & {*d.get("energy", {})}))
-        ramp = self._energy("ramp_mw_per_min") | self._market.two_signals
+        ramp = self._energy("ramp_mw_per_min") | ~self._market.needs(Need.RAMP_RATE)
         scored = self._where(lambda p: p.historic_score is not None)
         for missing, needed, have in (
             (MissingInput.HISTORIC_SCORE, self._any & described, scored),
@@ -153,9 +160,11 @@ class Survey:
             published = grid.any_by_day(market.feed(Quantity.HISTORIC_MILEAGE, "A", product)[0])
             typed = [product in each.historic_mileage for each in self._parameters]
             have &= grid.daily(published | typed) | ~holds
-        yield MissingInput.HISTORIC_MILEAGE, grid.levels(self._any & ~market.two_signals, have)
+        needed = self._any & market.needs(Need.HISTORIC_MILEAGE)
+        yield MissingInput.HISTORIC_MILEAGE, grid.levels(needed, have)
         rega = market.feed(Quantity.HOURLY_MILEAGE, "A")[0] | self._recorded(Channel.REGA_SIGNAL)
-        yield MissingInput.REGA_MILEAGE, grid.levels(self._any & self._follows_regd, rega)
+        needed = self._any & self._follows_regd & market.needs(Need.REGA_MILEAGE)
+        yield MissingInput.REGA_MILEAGE, grid.levels(needed, rega)
 
     def _lmps(self) -> Levels:
         grid = self._grid

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from regdesk.features.clearing.report import adjustment_table, requirement_table
 from regdesk.pjm.clearing import requirement
 from regdesk.pjm.clearing.requirement import Adjustment
+from regdesk.pjm.rule_values import SEASONS
 from regdesk.ui.pages.clearing.editors import MetricsEditor
 from regdesk.ui.session import Session
 from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
@@ -22,7 +23,7 @@ class RequirementTab(QWidget):
         self._session = session
         self._day = date.min
         self._adjustments: list[Adjustment] = []
-        self.season = Choice({season: season.capitalize() for season in requirement.SEASONS})
+        self.season = Choice({season: season.capitalize() for season in SEASONS})
         self.view: Choice[date | None] = Choice()
         self.edit = button("Edit its metrics…", self.edit_metrics)
         self.about = Label(role="muted", wrap=True)

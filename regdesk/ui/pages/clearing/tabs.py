@@ -21,6 +21,8 @@ from regdesk.features.clearing.report import (
     suppliers_table,
 )
 from regdesk.output.table import Column, Table, number_text
+from regdesk.pjm import rules
+from regdesk.pjm.formula import Need
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Action, Card, Label, button, column, row, splitter
@@ -157,7 +159,9 @@ class RepricingTab(QWidget):
             labels = [f":{5 * (n + 1):02}" for n in range(len(lmps))]
             self.sheet.fill([[round(lmp, 6)] for lmp in lmps.tolist()], labels)
         for mileage in (1, 2):
-            self.sheet.setColumnHidden(mileage, market.curve is None)
+            self.sheet.setColumnHidden(
+                mileage, not rules.in_force(market.day).needs(Need.ACTUAL_MILEAGE)
+            )
         self.about.setText(repricing_text(market))
         self._reprice()
 

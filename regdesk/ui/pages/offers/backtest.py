@@ -23,6 +23,7 @@ from regdesk.features.offers.building import BuiltOffer
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption
 from regdesk.model.resource import ResourceKind
 from regdesk.pjm import rules
+from regdesk.pjm.formula import Need
 from regdesk.pjm.offers.cost import figure
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
@@ -101,7 +102,7 @@ class BacktestPanel(Panel[Backtest]):
         self.about.clear()
         sells, hydro = offer.parameters.sells_energy, offer.facts.kind == ResourceKind.HYDRO
         first = selection.period.first
-        regd = resource.on(first).signal == "D" and rules.rule_set_for(first).two_signals
+        regd = resource.on(first).signal == "D" and rules.in_force(first).needs(Need.REGA_MILEAGE)
         needed = {self.basis: offer.has_price_offer, self.loc: sells, self.water: sells and hydro}
         for field, shown in (needed | {self.ratio: regd, self.factor: regd}).items():
             self._labelled[field].setVisible(shown)
@@ -114,7 +115,7 @@ class BacktestPanel(Panel[Backtest]):
             lacking = ", ".join(offer.missing) or "a price, MW and a historic score"
             self.show_empty("The offer is not finished", f"On the Offer tab, it needs: {lacking}.")
             return None
-        factor = offer["benefits_factor"] if offer.facts.follows_regd else 1.0
+        factor = offer["benefits_factor"] if offer.facts.has_benefits_factor else 1.0
         self.factor.setPlaceholderText(figure(factor))
         typed_factor = self.factor.value() if regd else None
         no_loc = 0.0 if resource.on(first).sells_energy else None

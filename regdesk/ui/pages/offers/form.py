@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from regdesk.core.errors import InputError
 from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts
 from regdesk.pjm.offers.cost import figure
-from regdesk.pjm.offers.inputs import INPUTS
+from regdesk.pjm.offers.inputs import INPUTS, may_include_vom
 from regdesk.ui.widgets.basics import Label, plain_tip
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 
@@ -120,7 +120,7 @@ class OfferForm(QWidget):
                 field.setPlaceholderText(figure(round(entry.value, 4)) if entry.known else blank)
                 field.setToolTip(plain_tip(entry.origin))
         form.setRowVisible(self.fuel, "fuel_price" in offer.figures and self.fuel.count() > 1)
-        form.setRowVisible(self.regulation_only, not offer.facts.rule_set.two_signals)
+        form.setRowVisible(self.regulation_only, not may_include_vom(offer.facts.rules_day, False))
         form.setRowVisible(self.use_price, offer.has_price_offer or self.use_price.isChecked())
 
 
