@@ -105,7 +105,7 @@ def test_missing_rows_are_a_gap_too(score, file):
     assert score(file)["problems"][0]["cause"] == "gap"
 
 
-def test_options_mend_tags_units_sign_and_basepoint(score, file, plain):
+def test_options_fix_tags_units_sign_and_basepoint(score, file, plain):
     export(file, {"U1.AGC": WAVE * 10, "U1.P": -(GOOD + 30) * 1000})
     options = ["--column", "U1.AGC=signal", "--column", "U1.P=output_mw", "--invert", "output_mw"]
     options += ["--unit", "signal=MW", "--unit", "output_mw=kW", "--basepoint", -30]

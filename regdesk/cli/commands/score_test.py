@@ -97,18 +97,18 @@ for _option in import_.command.params:
 
 
 def _print(test: "ScoredTest", output_format: str) -> None:
-    from regdesk.features.qualification import report as summary
+    from regdesk.features.qualification import report
 
     simulated = ["Simulated data"] if test.export.simulated else []
-    remarks = [*simulated, *summary.cautions(test.assessment), *test.notes]
-    figures = summary.figures(test)
+    remarks = [*simulated, *report.cautions(test.assessment), *test.notes]
+    figures = report.figures(test)
     if output_format == "table":
-        for name, text in summary.facts(test):
+        for name, text in report.facts(test):
             click.echo(f"{name:<26}{text}")
         for remark in remarks:
             click.echo(f"\n{textwrap.fill(remark, 100)}")
         if test.assessment.diagnosis:
-            faults = summary.findings_table(test.assessment)
+            faults = report.findings_table(test.assessment)
             click.echo()
             output.print_table(faults) if len(faults) else click.echo(faults.notes[0])
         return

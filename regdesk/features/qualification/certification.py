@@ -66,7 +66,7 @@ class Certification:
         return [test for test in self.tests if test.to_send]
 
 
-def certification(ws: Workspace, resource: Resource, today: date) -> Certification:
+def certification_of(ws: Workspace, resource: Resource, today: date) -> Certification:
     tests = qualification.recorded_tests(ws, resource.id)
     return Certification(_current(ws, resource), today, tuple(tests), tuple(statuses(tests, today)))
 
@@ -89,7 +89,7 @@ def record_test(ws: Workspace, resource: Resource, test: RecordedTest) -> Record
 def apply_certificates(ws: Workspace, resource: Resource, today: date) -> None:
     """Put the certified MW and the starting historic score in the resource, as dated changes."""
     with ws.transaction():
-        state = certification(ws, resource, today)
+        state = certification_of(ws, resource, today)
         if not state.unapplied:
             return
         if not state.resource.document:

@@ -14,7 +14,7 @@ from regdesk.core.progress import Cancelled, Progress
 from regdesk.core.wording import counted
 from regdesk.features.data.checks.findings import Fix
 from regdesk.features.data.importing.guesses import inspect_with_guesses
-from regdesk.features.data.importing.parts import ImportPart
+from regdesk.features.data.importing.parts import ImportPart, find_parts
 from regdesk.features.data.importing.preview import (
     MappingPreview,
     PreviewLine,
@@ -28,7 +28,7 @@ from regdesk.features.data.importing.steps import (
     inspect,
     to_save,
 )
-from regdesk.features.data.importing.survey import find_items, names_no_resource
+from regdesk.features.data.importing.survey import names_no_resource
 from regdesk.output.table import Column, Table
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
@@ -359,7 +359,7 @@ def choose_mapping(
     """Ask how to read a telemetry file that will not be imported, starting from `mapping`."""
 
     def find(_: Workspace, progress: Progress) -> ImportPart:
-        parts = [item.part for item in find_items([path], progress)]
+        parts = find_parts([path], progress)
         for part in parts:
             if part.table and mapping.sheet in (None, part.table.grid.sheet):
                 return part

@@ -12,16 +12,7 @@ from regdesk.core.progress import Cancelled, Progress
 from regdesk.features.data.checks.job import MOST_DAYS, CheckResult, check_imports
 from regdesk.features.data.importing import survey
 from regdesk.features.data.importing.steps import PreparedImport
-from regdesk.features.data.importing.survey import (
-    ImportedScope,
-    ImportStage,
-    PendingImport,
-    imported_scope,
-    likely_owner,
-    names_no_resource,
-    owner_candidates,
-    with_owner,
-)
+from regdesk.features.data.importing.survey import ImportedScope, ImportStage, PendingImport
 from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog
 from regdesk.ui.importing.options import ResourceBox
 from regdesk.ui.importing.summary import SummaryDialog
@@ -76,17 +67,19 @@ class ImportFlow(QObject):
 
     def _assign_owners(self) -> None:
         """Find or ask for the resource of each file that names none, then store the files."""
-        names = owner_candidates(self._session.resources, self._items)
+        names = survey.owner_candidates(self._session.resources, self._items)
         read = self._at(ImportStage.READ)
-        unowned = [i for i in read if i.prepared and names_no_resource(i.prepared.batch)]
+        unowned = [i for i in read if i.prepared and survey.names_no_resource(i.prepared.batch)]
         if len(names) < 2 or not unowned:
-            self._change({item: with_owner(item, name) for item in unowned for name in names})
+            self._change(
+                {item: survey.with_owner(item, name) for item in unowned for name in names}
+            )
             self._store()
             return
 
         def take(chosen: dict[PendingImport, str]) -> None:
             self._last_owner = list(chosen.values())[-1]
-            self._change({item: with_owner(item, name) for item, name in chosen.items()})
+            self._change({item: survey.with_owner(item, name) for item, name in chosen.items()})
 
         def go_on(accepted: int) -> None:
             self._skip([] if accepted else unowned)
@@ -100,7 +93,7 @@ class ImportFlow(QObject):
     def _likely_owner(self, item: PendingImport, names: list[str]) -> str | None:
         selected = self._session.resource
         return (
-            likely_owner(item, self._items, names)
+            survey.likely_owner(item, self._items, names)
             or self._last_owner
             or (selected.name if selected else None)
         )
@@ -109,10 +102,10 @@ class ImportFlow(QObject):
         items = self._items
         if not self._at(ImportStage.READ):
             self._ask_next()
-        elif any(item.prepared and item.prepared.to_save for item in items):
-            self._write(lambda ws, _: survey.store(ws, items), self._read_again)
-        else:
-            self._write(lambda ws, _: survey.store(ws, items), self._ask_next)
+            return
+        saves_mapping = any(item.prepared and item.prepared.to_save for item in items)
+        then = self._read_again if saves_mapping else self._ask_next
+        self._write(lambda ws, _: survey.store(ws, items), then)
 
     def _read_again(self) -> None:
         """The mapping that was just saved may serve other files too."""
@@ -157,7 +150,7 @@ class ImportFlow(QObject):
     def _finish(self) -> None:
         items, period = self._items, self._shown.period
         self._session.read(
-            lambda ws, _: imported_scope(ws, items, period),
+            lambda ws, _: survey.imported_scope(ws, items, period),
             self._summarise,
             label="",
             failed=self._fail,

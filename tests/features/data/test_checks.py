@@ -76,7 +76,7 @@ def test_a_signal_in_mw_is_divided_by_the_assignment(ws, load, clean):
     np.testing.assert_array_equal(odd.credits(ws.path)[:, 1:-1], clean[:, 1:-1])
 
 
-def test_the_options_that_the_command_prints_mend_several_mistakes(ws, load, run, tmp_path, clean):
+def test_the_options_that_the_command_prints_fix_several_mistakes(ws, load, run, tmp_path, clean):
     wrong = {"output_mw": OUTPUT * -1e3, "basepoint_mw": BASEPOINT * -1e3, "signal": SIGNAL * 100}
     file = odd.telemetry(tmp_path / "t.csv", TIMES + 3600, **wrong)
     (summary,) = json.loads(run("import", ws.path, file, "--format", "json").output)

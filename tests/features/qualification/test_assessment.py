@@ -57,7 +57,7 @@ def test_the_three_part_score_of_a_plant_that_is_40_s_late():
     assert ScoringMethod.on(date(2025, 10, 1)) == ScoringMethod.PRECISION
 
 
-def test_a_late_plant_fails_and_is_told_what_mending_wins():
+def test_a_late_plant_fails_and_is_told_what_a_fix_recovers():
     response = simulate(WAVE, lag=50, gain=0.8)
     result = assess(SCORING, WAVE, response, DAY)
     assert result.passed is False
@@ -108,11 +108,11 @@ def test_poor_data_names_its_cause_and_has_no_verdict(signal, response, cause, w
 
 
 @pytest.mark.parametrize("method", ScoringMethod)
-def test_a_short_gap_far_from_the_bar_leaves_the_verdict(method):
+def test_a_short_gap_far_from_the_pass_score_leaves_the_verdict(method):
     assert assess(replace(SCORING, method=method), WAVE, with_gap(GOOD, 400, 420), DAY).passed
 
 
-def test_a_short_gap_near_the_bar_withholds_it():
+def test_a_short_gap_near_the_pass_score_withholds_it():
     result = assess(SCORING, WAVE, with_gap(simulate(WAVE, lag=38), 400, 455), DAY)
     assert result.passed is None
     assert "enough to turn the verdict" in result.problems[0].message
@@ -122,5 +122,5 @@ def test_an_idle_plant_fails():
     assert assess(SCORING, WAVE, np.zeros(1201), DAY).passed is False
 
 
-def test_a_failing_score_is_never_rounded_up_to_the_bar():
+def test_a_failing_score_is_never_rounded_up_to_the_pass_score():
     assert [score_text(s, 0.75) for s in (0.74996, 0.75, 0.9679)] == ["0.74996", "0.750", "0.968"]

@@ -9,7 +9,7 @@ from regdesk.features.offers.building import build
 from regdesk.features.offers.facts import Lookup
 from regdesk.features.qualification.certification import (
     apply_certificates,
-    certification,
+    certification_of,
     record_test,
     withdraw_certificate,
 )
@@ -34,11 +34,11 @@ def battery(ws):
 
 def test_a_test_is_kept_edited_and_removed(ws, battery):
     saved = record_test(ws, battery, OWN)
-    assert certification(ws, battery, TODAY).to_send == [replace(OWN, id=saved.id)]
+    assert certification_of(ws, battery, TODAY).to_send == [replace(OWN, id=saved.id)]
     sent = record_test(ws, battery, replace(saved, sent_on=date(2026, 3, 13)))
-    assert certification(ws, battery, TODAY).tests == (sent,)
+    assert certification_of(ws, battery, TODAY).tests == (sent,)
     qualification.remove(ws, battery, sent)
-    assert certification(ws, battery, TODAY).tests == ()
+    assert certification_of(ws, battery, TODAY).tests == ()
     assert "our score 0.9, sent on 2026-03-13" in ws.rows("SELECT detail FROM log")[-1][0]
 
 
@@ -51,9 +51,9 @@ def test_one_test_cannot_count_twice(ws, battery):
 def test_a_certificate_reaches_the_resource_from_the_next_day(ws, battery):
     for test in (OWN, BY_PJM):
         record_test(ws, battery, test)
-    assert len(certification(ws, battery, TODAY).unapplied) == 1
+    assert len(certification_of(ws, battery, TODAY).unapplied) == 1
     apply_certificates(ws, battery, TODAY)
-    state = certification(ws, battery, TODAY)
+    state = certification_of(ws, battery, TODAY)
     before, after = state.resource.on(date(2026, 3, 17)), state.resource.on(date(2026, 3, 18))
     assert (before.certified_mw, before.historic_score) == ({Product.BOTH: 5}, 0.5)
     assert (after.certified_mw, after.historic_score) == ({Product.BOTH: 8}, 0.86)
@@ -81,7 +81,7 @@ def test_two_directions_certified_on_one_day(ws, battery):
     record_test(ws, battery, up)
     record_test(ws, battery, replace(up, product=Product.DOWN, mw=6, pjm_score=0.8))
     apply_certificates(ws, battery, TODAY)
-    state = certification(ws, battery, TODAY)
+    state = certification_of(ws, battery, TODAY)
     after = state.resource.on(TODAY)
     assert after.certified_mw == {Product.BOTH: 5, Product.UP: 8, Product.DOWN: 6}
     assert (after.historic_score, state.unapplied) == (0.8, [])
@@ -103,10 +103,10 @@ def test_a_certificate_that_pjm_overrules_is_pointed_out_and_withdrawn(ws, batte
     record_test(ws, battery, OWN)
     last = record_test(ws, battery, replace(BY_PJM, pjm_score=None))
     apply_certificates(ws, battery, TODAY)
-    assert certification(ws, battery, TODAY).unsupported == []
+    assert certification_of(ws, battery, TODAY).unsupported == []
     record_test(ws, battery, replace(last, pjm_score=0.7))
-    assert certification(ws, battery, TODAY).unsupported == [date(2026, 3, 18)]
+    assert certification_of(ws, battery, TODAY).unsupported == [date(2026, 3, 18)]
     withdraw_certificate(ws, battery, date(2026, 3, 18))
-    state = certification(ws, battery, TODAY)
+    state = certification_of(ws, battery, TODAY)
     now = state.resource.on(TODAY)
     assert (now.certified_mw, now.historic_score, state.unsupported) == ({Product.BOTH: 5}, 0.5, [])

@@ -30,7 +30,7 @@ def updated_every(seconds, values):
     return np.repeat(values[:: seconds // 2], seconds // 2)[: len(values)]
 
 
-def standing_at(level):
+def stuck_at(level):
     return np.where((np.arange(1201) >= 300) & (np.arange(1201) < 900), level, WAVE)
 
 
@@ -44,9 +44,9 @@ def test_the_plant_fails_on_an_honest_recording(file):
     ("signal", "response", "cause"),
     [
         (updated_every(40, WAVE), LATE, "stepped_signal"),
-        (standing_at(0.4), simulate(standing_at(0.4), lag=54), "frozen_signal"),
-        (standing_at(0), simulate(standing_at(0), lag=54), "frozen_signal"),
-        (standing_at(1), simulate(standing_at(1), lag=54), "frozen_signal"),
+        (stuck_at(0.4), simulate(stuck_at(0.4), lag=54), "frozen_signal"),
+        (stuck_at(0), simulate(stuck_at(0), lag=54), "frozen_signal"),
+        (stuck_at(1), simulate(stuck_at(1), lag=54), "frozen_signal"),
         (WAVE * 0.55, LATE * 0.55, "weak_signal"),
     ],
 )

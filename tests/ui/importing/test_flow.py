@@ -143,7 +143,7 @@ def test_a_refused_file_in_an_archive_does_not_hold_up_the_rest(user, folder, tm
     assert "soon" in summary.details.text()
 
 
-def test_plant_tags_are_mapped_once_and_mended_by_the_checks(user, ws, folder, clean, run):
+def test_plant_tags_are_mapped_once_and_fixed_by_the_checks(user, ws, folder, clean, run):
     odd.tall(folder / "export.csv", TAGS)
     user.drop(folder)
     for label in ("Read it as percent", "Read it as kW", "Reverse the output"):
@@ -303,7 +303,7 @@ def test_a_second_plants_files_are_not_given_to_the_first(user, ws, folder, tmp_
     np.testing.assert_array_equal(odd.credits(ws.path), clean)
 
 
-def test_the_summary_mends_a_recognised_file(user, ws, folder, clean):
+def test_the_summary_fixes_a_recognised_file(user, ws, folder, clean):
     odd.telemetry(folder / "telemetry.csv", TIMES + 3600)
     user.drop(folder)
     summary = user.sees(SummaryDialog)

@@ -1,16 +1,14 @@
 """Checks telemetry for a wrong unit, sign or clock, for frozen values and for a slow rate."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Floats, Ints, divide, known, pick, position
+from regdesk.core.arrays import Floats, divide, known, pick, position
 from regdesk.core.clock import HOUR, READING, SAMPLE
 from regdesk.core.wording import duration_text
-from regdesk.features.data.checks import plausibility
 from regdesk.features.data.checks.evidence import CheckedSeries, CheckEvidence, CheckSamples
 from regdesk.features.data.checks.findings import (
     POWER_SCALES,
@@ -19,12 +17,29 @@ from regdesk.features.data.checks.findings import (
     TelemetryFinding,
     unit_of,
 )
-from regdesk.features.data.checks.plausibility import CLEAR_CORRELATION, LARGEST_MW, SHIFTS_S, peak
+from regdesk.features.data.checks.plausibility import (
+    CLEAR_CORRELATION,
+    LARGEST_MW,
+    SHIFTS_S,
+    best_correlation,
+    fits_better,
+    median_gain,
+    mismatch,
+    movement,
+    peak,
+    unexplained_mw,
+)
 from regdesk.model.records import SIGNALS, Channel
 from regdesk.workspace.telemetry import StoredSeries
 
 _MOST_SIGNAL = 1.2
 _SLOW_MS = 3000
+
+
+class _ClockError(NamedTuple):
+    wrong_series: StoredSeries
+    shift_s: int
+    against: str
 
 
 class TelemetryChecker:
@@ -52,8 +67,7 @@ class TelemetryChecker:
             yield from self._power_unit(output)
         if signal and output:
             yield from self._sign(signal, output)
-            clocks = _ClockCheck(signal, output, self._evidence, self._time, self._signal)
-            yield from clocks.findings(self._resource, self._response(), list(self._series))
+            yield from self._clock(signal, output)
         yield from self._frozen()
         if signal:
             yield from self._rate(signal)
@@ -63,8 +77,9 @@ class TelemetryChecker:
     ) -> TelemetryFinding:
         return TelemetryFinding(check, self._resource, (about,), text, fixes)
 
-    def _asked(self) -> Floats:
-        return self._signal * self._evidence.assigned_mw(self._signal)
+    def _asked(self, shift_s: int = 0) -> Floats:
+        """Return the MW that the signal asks for, with the assignments moved by `shift_s`."""
+        return self._signal * self._evidence.assigned_mw(self._signal, shift_s)
 
     def _signal_while_assigned(self) -> Floats:
         """Return the signal, made unknown wherever the resource has no assignment."""
@@ -86,9 +101,7 @@ class TelemetryChecker:
         if basepoint is None or basepoint.import_id != output.import_id:
             return False
         alone, both = (
-            plausibility.unexplained_mw(
-                self._signal_while_assigned(), self._response(factor, times)
-            )
+            unexplained_mw(self._signal_while_assigned(), self._response(factor, times))
             for times in (1, factor)
         )
         return not alone < 0.8 * both
@@ -136,13 +149,12 @@ class TelemetryChecker:
 
     def _power_unit(self, output: StoredSeries) -> Iterator[TelemetryFinding]:
         reach, basepoint = peak(self._output), self._sources.basepoint
-        gain = plausibility.gain(self._asked(), self._output)
+        gain = median_gain(self._asked(), self._output)
         factor = 1e-6 if gain > 1e5 or reach > 1000 * LARGEST_MW else 1e-3
         text = f"{output.column} reaches {reach:,.0f} MW"
         if (
             gain < 0.004
-            and plausibility.best_correlation(self._signal_while_assigned(), self._response()) ** 2
-            > 0.5
+            and best_correlation(self._signal_while_assigned(), self._response()) ** 2 > 0.5
         ):
             factor, text = 1e3, f"{output.column} moves a thousandth as much as it is asked to"
         elif gain > 100:
@@ -164,8 +176,8 @@ class TelemetryChecker:
             self._basepoint = self._basepoint / 1000
 
     def _sign(self, signal: StoredSeries, output: StoredSeries) -> Iterator[TelemetryFinding]:
-        correlation = plausibility.best_correlation(self._signal_while_assigned(), self._response())
-        if correlation > -plausibility.CLEAR_CORRELATION:
+        correlation = best_correlation(self._signal_while_assigned(), self._response())
+        if correlation > -CLEAR_CORRELATION:
             return
         both = self._basepoint_needs_factor(output, -1)
         channels = (Channel.OUTPUT, Channel.BASEPOINT)[: 1 + both]
@@ -181,6 +193,77 @@ class TelemetryChecker:
             text += _other_columns_text(fixes[0], output)
             self._output, self._basepoint = -self._output, self._basepoint * (-1 if both else 1)
         yield self._finding(TelemetryCheck.SIGN, output, text, *fixes)
+
+    def _clock(self, signal: StoredSeries, output: StoredSeries) -> Iterator[TelemetryFinding]:
+        """Check summer and winter separately, since a clock may be wrong in only one."""
+        per_hour, response = HOUR // SAMPLE, self._response()
+        summer = np.repeat([_is_summer(t) for t in self._time[::per_hour].tolist()], per_hour)
+        seasons = {
+            each: np.where(summer == each, response, np.nan) for each in set(summer.tolist())
+        }
+        errors = {each: self._clock_error(signal, output, mw) for each, mw in seasons.items()}
+        error = next(filter(None, errors.values()), None)
+        if error is None:
+            return
+        series, shift, against = error
+        hours = "an hour" if abs(shift) == HOUR else f"{abs(shift) // HOUR} hours"
+        way = "later" if shift > 0 else "earlier"
+        text = f"{series.column} matches {against} only if its times are {hours} {way}."
+        if abs(shift) == HOUR:
+            text += " Its clock may ignore daylight saving, or be in another time zone."
+        else:
+            text += " Its clock may be on UTC."
+        agreeing = {
+            season
+            for season, own in errors.items()
+            if own == error or (own is None and self._suggests_shift(seasons[season], shift))
+        }
+        fixes = []
+        if _seasons(series) <= agreeing:
+            fixes.append(Fix(f"Move it {hours} {way}", self._from_same_file(series), shift_s=shift))
+        else:
+            text += " The clocks changed during it, so import it again with its own time zone."
+        yield self._finding(TelemetryCheck.CLOCK, series, text, *fixes)
+
+    def _clock_error(
+        self, signal: StoredSeries, output: StoredSeries, response: Floats
+    ) -> _ClockError | None:
+        apart = self._shift_from_signal(response) if signal.import_id != output.import_id else 0
+        shift = self._shift_from_assignments(self._shifted(response, apart))
+        if apart and shift == -apart:
+            return _ClockError(signal, shift, "the output")
+        if apart:
+            return _ClockError(output, apart, "the signal")
+        return _ClockError(output, shift, "the assignments") if shift else None
+
+    def _suggests_shift(self, response: Floats, shift_s: int) -> bool:
+        """Whether a season with too little data to prove a shift still fits this one."""
+        moving = movement(response)
+        unmoved, moved = (mismatch(moving, movement(self._asked(s))) for s in (0, shift_s))
+        return moved < unmoved / 2
+
+    def _shifted(self, values: Floats, shift_s: int) -> Floats:
+        return pick(values, position(self._time, self._time - shift_s)) if shift_s else values
+
+    def _shift_from_signal(self, response: Floats) -> int:
+        """Return the shift that makes the response follow the signal far better, or 0."""
+        fits = {
+            shift: abs(best_correlation(self._signal, self._shifted(response, shift)))
+            for shift in (0, *SHIFTS_S)
+        }
+        best = max(fits, key=fits.__getitem__)
+        return best if fits[best] > max(CLEAR_CORRELATION, fits[0] + 0.3) else 0
+
+    def _shift_from_assignments(self, response: Floats) -> int:
+        """Return the shift that makes the response's size match the assignments, or 0."""
+        moving = movement(response)
+        asked = {shift: movement(self._asked(shift)) for shift in (0, *SHIFTS_S)}
+        errors = {
+            shift: mismatch(moving, asked[shift])
+            for shift in SHIFTS_S
+            if fits_better(moving, asked[0], asked[shift])
+        }
+        return min(errors, key=errors.__getitem__, default=0)
 
     def _frozen(self) -> Iterator[TelemetryFinding]:
         for series, pieces in self._evidence.stuck.items():
@@ -235,99 +318,6 @@ def _unit_scaled_by(series: StoredSeries, factor: float) -> str | None:
 def _other_columns_text(fix: Fix, main: StoredSeries) -> str:
     others = [series.column for series in fix.series if series != main]
     return f" The fix also applies to {' and '.join(others)}." if others else ""
-
-
-class _ClockError(NamedTuple):
-    wrong_series: StoredSeries
-    shift_s: int
-    against: str
-
-
-@dataclass(frozen=True, eq=False)
-class _ClockCheck:
-    """Finds a signal or an output whose times are off by whole hours."""
-
-    signal_series: StoredSeries
-    output_series: StoredSeries
-    evidence: CheckEvidence
-    time: Ints
-    signal: Floats
-
-    def findings(
-        self, resource: str, response: Floats, series: list[StoredSeries]
-    ) -> Iterator[TelemetryFinding]:
-        """Check summer and winter separately, since a clock may be wrong in only one."""
-        per_hour = HOUR // SAMPLE
-        summer = np.repeat([_is_summer(t) for t in self.time[::per_hour].tolist()], per_hour)
-        seasons = {
-            each: np.where(summer == each, response, np.nan) for each in set(summer.tolist())
-        }
-        errors = {season: self._error(values) for season, values in seasons.items()}
-        error = next(filter(None, errors.values()), None)
-        if error is None:
-            return
-        wrong_series, shift, against = error
-        hours = "an hour" if abs(shift) == HOUR else f"{abs(shift) // HOUR} hours"
-        way = "later" if shift > 0 else "earlier"
-        text = f"{wrong_series.column} matches {against} only if its times are {hours} {way}."
-        if abs(shift) == HOUR:
-            text += " Its clock may ignore daylight saving, or be in another time zone."
-        else:
-            text += " Its clock may be on UTC."
-        fixes: tuple[Fix, ...] = ()
-        agreeing = {
-            season
-            for season, own in errors.items()
-            if own == error or (own is None and self._suggests_shift(seasons[season], shift))
-        }
-        if _seasons(wrong_series) <= agreeing:
-            whole_file = tuple(each for each in series if each.import_id == wrong_series.import_id)
-            fixes = (Fix(f"Move it {hours} {way}", whole_file, shift_s=shift),)
-        else:
-            text += " The clocks changed during it, so import it again with its own time zone."
-        yield TelemetryFinding(TelemetryCheck.CLOCK, resource, (wrong_series,), text, fixes)
-
-    def _error(self, response: Floats) -> _ClockError | None:
-        signal, output = self.signal_series, self.output_series
-        apart = self._shift_from_signal(response) if signal.import_id != output.import_id else 0
-        shift = self._shift_from_assignments(self._shifted(response, apart))
-        if apart and shift == -apart:
-            return _ClockError(signal, shift, "the output")
-        if apart:
-            return _ClockError(output, apart, "the signal")
-        return _ClockError(output, shift, "the assignments") if shift else None
-
-    def _suggests_shift(self, response: Floats, shift_s: int) -> bool:
-        """Whether a season with too little data to prove a shift still fits this one."""
-        moving = plausibility.movement(response)
-        unmoved, moved = (plausibility.mismatch(moving, self._asked(s)) for s in (0, shift_s))
-        return moved < unmoved / 2
-
-    def _asked(self, shift_s: int) -> Floats:
-        return plausibility.movement(self.signal * self.evidence.assigned_mw(self.signal, shift_s))
-
-    def _shifted(self, values: Floats, shift_s: int) -> Floats:
-        return pick(values, position(self.time, self.time - shift_s)) if shift_s else values
-
-    def _shift_from_signal(self, response: Floats) -> int:
-        """Return the shift that makes the response follow the signal far better, or 0."""
-        fits = {
-            shift: abs(plausibility.best_correlation(self.signal, self._shifted(response, shift)))
-            for shift in (0, *SHIFTS_S)
-        }
-        best = max(fits, key=fits.__getitem__)
-        return best if fits[best] > max(CLEAR_CORRELATION, fits[0] + 0.3) else 0
-
-    def _shift_from_assignments(self, response: Floats) -> int:
-        """Return the shift that makes the response's size match the assignments, or 0."""
-        moving = plausibility.movement(response)
-        asked = {shift: self._asked(shift) for shift in (0, *SHIFTS_S)}
-        errors = {
-            shift: plausibility.mismatch(moving, asked[shift])
-            for shift in SHIFTS_S
-            if plausibility.fits_better(moving, asked[0], asked[shift])
-        }
-        return min(errors, key=errors.__getitem__, default=0)
 
 
 def _is_summer(moment: int) -> bool:

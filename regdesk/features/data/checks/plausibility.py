@@ -47,7 +47,7 @@ def best_correlation(asked: Floats, response: Floats) -> float:
     return max(found, key=abs)
 
 
-def gain(asked: Floats, output: Floats) -> float:
+def median_gain(asked: Floats, output: Floats) -> float:
     """Return the median ratio of the output's movement to the movement asked for."""
     ratios = divide(_interval_rms(movement(output)), _interval_rms(movement(asked)))
     ratios = ratios[ratios > 0]

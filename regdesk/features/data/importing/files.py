@@ -13,7 +13,6 @@ from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
 from regdesk.readers.mapping import ColumnMapping, Mapping, name_key
 from regdesk.readers.problems import NotForRegdesk
-from regdesk.readers.table import check_start
 from regdesk.readers.table.source import Format, Source
 from regdesk.workspace import Workspace, imports
 from regdesk.workspace.mappings import SavedMapping
@@ -84,7 +83,6 @@ class _ImportRun:
 
     def read(self, source: Source, progress: Progress) -> list[_Outcome]:
         try:
-            check_start(source)
             sha256 = source.sha256(lambda done, doing: progress(done / 10, doing))
             earlier = self._earlier(sha256)
             if earlier and self.choices is None and source.format != Format.WORKBOOK:

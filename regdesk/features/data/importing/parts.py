@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from regdesk.core.errors import InputError
+from regdesk.core.progress import Progress, quiet
 from regdesk.readers import resource_file
 from regdesk.readers.problems import NotForRegdesk
-from regdesk.readers.table import SourceTable, grids
+from regdesk.readers.table import SourceTable, check_start, grids
 from regdesk.readers.table.source import Source, is_hidden, sources
 
 
@@ -23,10 +24,11 @@ class ImportPart:
     problem: InputError | None = None
 
 
-def find_parts(paths: Iterable[str | Path]) -> list[ImportPart]:
+def find_parts(paths: Iterable[str | Path], progress: Progress = quiet) -> list[ImportPart]:
     parts = []
     for path in paths:
         for found in find_sources(path):
+            progress(0, f"Opening {found.name}")
             parts += [found] if isinstance(found, ImportPart) else parts_of(found)
     return parts
 
@@ -40,7 +42,7 @@ def find_sources(path: str | Path) -> Iterator[Source | ImportPart]:
         return
     for file in files:
         try:
-            yield from sources(file)
+            yield from map(_or_problem, sources(file))
         except InputError as error:
             yield ImportPart(file.name, problem=error)
 
@@ -55,6 +57,14 @@ def parts_of(source: Source) -> list[ImportPart]:
     except InputError as error:
         return [ImportPart(source.name, source, problem=error)]
     return [ImportPart(table.name, source, table) for table in tables]
+
+
+def _or_problem(source: Source) -> Source | ImportPart:
+    try:
+        check_start(source)
+    except InputError as error:
+        return ImportPart(source.name, problem=error)
+    return source
 
 
 def _files(path: Path) -> list[Path]:

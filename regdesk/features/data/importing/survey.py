@@ -11,7 +11,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
 from regdesk.features.data.importing import steps
 from regdesk.features.data.importing.guesses import is_worth_asking
-from regdesk.features.data.importing.parts import ImportPart, find_sources, parts_of
+from regdesk.features.data.importing.parts import ImportPart, find_parts
 from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
 from regdesk.model.records import Assignment, DatedOffer, Override, ReportDay
@@ -19,7 +19,6 @@ from regdesk.model.resource import Resource
 from regdesk.readers import aliases
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
-from regdesk.readers.table import check_start
 from regdesk.workspace import Workspace, imports, mappings, resources
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.imports import Import
@@ -70,18 +69,11 @@ class PendingImport:
 
 
 def find_items(paths: Iterable[Path], progress: Progress = quiet) -> list[PendingImport]:
-    items = []
-    for group, path in enumerate(paths):
-        for found in find_sources(path):
-            progress(0, f"Opening {found.name}")
-            try:
-                if not isinstance(found, ImportPart):
-                    check_start(found)
-                parts = [found] if isinstance(found, ImportPart) else parts_of(found)
-            except InputError as error:
-                parts = [ImportPart(found.name, problem=error)]
-            items += [PendingImport(each, group) for each in parts]
-    return items
+    return [
+        PendingImport(each, group)
+        for group, path in enumerate(paths)
+        for each in find_parts([path], progress)
+    ]
 
 
 def survey(

@@ -36,6 +36,8 @@ from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace
 
 _MOST_STRETCHED = 10
+_UNSAVED, _UNKNOWN = "Not saved yet", "unknown"
+_TONES = {"source": dict.fromkeys((_UNSAVED, _UNKNOWN, assignments.STATEMENT), Tone.WARNING)}
 
 
 class DaySheet(Sheet):
@@ -88,10 +90,6 @@ class _ChoiceDelegate(QStyledItemDelegate):
         box = QComboBox(parent, editable=True)
         box.addItems(["", *choices])
         return box
-
-
-_UNSAVED, _UNKNOWN = "Not saved yet", "unknown"
-_TONES = {"source": dict.fromkeys((_UNSAVED, _UNKNOWN, assignments.STATEMENT), Tone.WARNING)}
 
 
 class DayEditor(Protocol):

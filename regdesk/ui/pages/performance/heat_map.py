@@ -273,10 +273,8 @@ class HeatMap(QWidget):
         numbered = width > metrics.horizontalAdvance("0.00") + 1 and height >= metrics.ascent()
         gap = int(width > 6)
         colours = [(_band_colour(band), _text_colour(band)) for band in range(len(BAND_EDGES) + 1)]
-        looks = [
-            *cell_looks(self._values, self._sources),
-            (None, CellMark.ABSENT),
-        ]  # the last is hour -1
+        looks = cell_looks(self._values, self._sources)
+        looks.append((None, CellMark.ABSENT))  # for hour -1, which the day does not have
         for row, hours in enumerate(self.grid.hour.tolist()):
             row_looks = [looks[hour] for hour in hours]
             for first, stop in _stretches(row_looks, joined=not gap):

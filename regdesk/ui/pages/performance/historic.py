@@ -74,18 +74,11 @@ def _tiles(trend: Trend) -> list[Tile]:
         return [latest, recent, ahead]
     recent.set(number_text(forecast.recent_score, 3), f"Last {RECENT_HOURS} operated hours")
     pace = "if the decline goes on" if forecast.declining else "at the recent score"
+    hours, threshold = forecast.hours_to_threshold, f"{trend.threshold:.0%} threshold"
     if barred:
-        ahead.set(
-            f"Under the {trend.threshold:.0%} threshold", "Requalify on the Tests page", Tone.BAD
-        )
-    elif forecast.hours_to_threshold is None:
-        ahead.set(
-            f"Above the {trend.threshold:.0%} threshold",
-            f"For {HORIZON_HOURS} h more, {pace}",
-            Tone.GOOD,
-        )
+        ahead.set(f"Under the {threshold}", "Requalify on the Tests page", Tone.BAD)
+    elif hours is None:
+        ahead.set(f"Above the {threshold}", f"For {HORIZON_HOURS} h more, {pace}", Tone.GOOD)
     else:
-        ahead.set(
-            f"{forecast.hours_to_threshold} h to the threshold", pace.capitalize(), Tone.WARNING
-        )
+        ahead.set(f"{hours} h to the threshold", pace.capitalize(), Tone.WARNING)
     return [latest, recent, ahead]

@@ -5,13 +5,8 @@ from datetime import date
 from functools import partial
 
 from regdesk.core import clock
-from regdesk.features.qualification import certification as words
-from regdesk.features.qualification.certification import (
-    Certification,
-    apply_certificates,
-    certification,
-    withdraw_certificate,
-)
+from regdesk.features.qualification import certification
+from regdesk.features.qualification.certification import Certification
 from regdesk.features.qualification.report import DIRECTIONS
 from regdesk.model.products import Product
 from regdesk.pjm.certification import RecordedTest
@@ -26,7 +21,7 @@ from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import qualification
 
-_RESULT_TONES = {"pass": Tone.GOOD, "fail": Tone.BAD, words.LAPSED: Tone.WARNING}
+_RESULT_TONES = {"pass": Tone.GOOD, "fail": Tone.BAD, certification.LAPSED: Tone.WARNING}
 
 
 class CertificationTab(Panel[Certification]):
@@ -41,7 +36,7 @@ class CertificationTab(Panel[Certification]):
         self.tests = TableView(session)
         self.edit = button("Edit…", self._edit, tip="Enter PJM's score, or the day it was sent")
         self.remove = button("Remove", self._remove)
-        self.add = button("Add a test…", self._add)
+        self.add = button("Add a test…", lambda: RecordDialog(self, session).open())
         for each in (self.add, self.edit, self.remove):
             self.tests.tools.addWidget(each)
         self.tests.row_activated.connect(self._edit)
@@ -53,14 +48,14 @@ class CertificationTab(Panel[Certification]):
 
     def job(self, selection: Selection) -> Job[Certification]:
         (resource,) = selection.resources
-        return lambda ws, _: certification(ws, resource, clock.day_of(time.time()))
+        return lambda ws, _: certification.certification_of(ws, resource, clock.day_of(time.time()))
 
     def display(self, result: Certification) -> None:
         self.shown, self.notices = result, []
         clear(self._notices)
         self._describe(result)
-        self.tests.set_table(words.tests_table(result), {"result": _RESULT_TONES})
-        self.situations.set_table(words.situations_table(result.today))
+        self.tests.set_table(certification.tests_table(result), {"result": _RESULT_TONES})
+        self.situations.set_table(certification.situations_table(result.today))
         self._follow_row()
 
     def _ask_for_resource(self) -> None:
@@ -86,7 +81,7 @@ class CertificationTab(Panel[Certification]):
         for status in state.statuses:
             name = "" if status.product == Product.BOTH else f"{DIRECTIONS[status.product]}: "
             if certificate := status.certificate:
-                text = name + words.certificate_text(certificate)
+                text = name + certification.certificate_text(certificate)
                 if any(each in state.unapplied for each in status.certificates):
                     self._say(text, Tone.INFO, ("Use in offers and settlement", self._apply))
                 elif any(day > certificate.effective for day in state.unsupported):
@@ -94,11 +89,11 @@ class CertificationTab(Panel[Certification]):
                 else:
                     tone = Tone.INFO if certificate.provisional else Tone.GOOD
                     self._say(f"{text} Offers and settlement use this.", tone)
-            if step := words.next_step(status, state.today):
+            if step := certification.next_step(status, state.today):
                 self._say(name + step, Tone.INFO)
         for test in state.to_send[-2:]:
             tone = Tone.BAD if test.lapsed(state.today) else Tone.WARNING
-            self._say(words.deadline_text(test, state.today), tone)
+            self._say(certification.deadline_text(test, state.today), tone)
 
     def _say(self, text: str, tone: Tone, action: Action | None = None) -> None:
         self.notices.append(Notice(text, tone, action))
@@ -111,9 +106,6 @@ class CertificationTab(Panel[Certification]):
     def _follow_row(self) -> None:
         for each in (self.edit, self.remove):
             each.setEnabled(self._current() is not None)
-
-    def _add(self) -> None:
-        RecordDialog(self, self.session).open()
 
     def _edit(self) -> None:
         if test := self._current():
@@ -132,8 +124,12 @@ class CertificationTab(Panel[Certification]):
 
     def _withdraw(self, day: date) -> None:
         if state := self.shown:
-            self.session.write(lambda ws, _: withdraw_certificate(ws, state.resource, day))
+            self.session.write(
+                lambda ws, _: certification.withdraw_certificate(ws, state.resource, day)
+            )
 
     def _apply(self) -> None:
         if state := self.shown:
-            self.session.write(lambda ws, _: apply_certificates(ws, state.resource, state.today))
+            self.session.write(
+                lambda ws, _: certification.apply_certificates(ws, state.resource, state.today)
+            )

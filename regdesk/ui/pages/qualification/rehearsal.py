@@ -81,14 +81,8 @@ class RehearsalTab(QWidget):
         for field in self.plant.values():
             field.edited.connect(self._edit_plant)
         self.wave.edited.connect(self._new_wave)
-        for other in (
-            self.mw,
-            self.product,
-            self.method,
-            self.energy,
-            self.charge,
-            self.efficiency,
-        ):
+        battery = (self.energy, self.charge, self.efficiency)
+        for other in (self.mw, self.product, self.method, *battery):
             other.edited.connect(self.result.reload)
 
     def take_test(self, test: ScoredTest) -> None:

@@ -1,6 +1,7 @@
 """Signal against response, and the strip in which a test's window is dragged."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -80,7 +81,8 @@ class VerdictPanel(Panel[ScoredTest]):
         self.fixes = Label(role="strong", wrap=True)
         self.faults = TableView(session, tools=False)
         self.pdf = button("Save report…", self._save_report, "primary", tip="A one-page PDF")
-        self.xlsx = button("Save samples…", self._save_samples, tip="A workbook with live formulas")
+        save_samples = partial(self._save, ".xlsx", save_workbook)
+        self.xlsx = button("Save samples…", save_samples, tip="A workbook with live formulas")
         self.record = button("Record this test…", self._record, tip="Count it toward certification")
         self.rehearse = button("Rehearse this plant", self._rehearse)
         self._to_found = ("Find the test again", lambda: self.start_chosen.emit(None))
@@ -171,9 +173,6 @@ class VerdictPanel(Panel[ScoredTest]):
     def _save_report(self) -> None:
         name = self.resource_name
         self._save(".pdf", lambda path, test: report(test, name).save(path))
-
-    def _save_samples(self) -> None:
-        self._save(".xlsx", save_workbook)
 
     def _save(self, suffix: str, save: Callable[[Path, ScoredTest], None]) -> None:
         if (test := self.test) is None:

@@ -30,7 +30,7 @@ def treatments(ws):
     return {series.column: series.treatment for series in stored}
 
 
-def test_one_click_mends_stored_data(show, ws, tmp_path):
+def test_one_click_fixes_stored_data(show, ws, tmp_path):
     file = odd.telemetry(tmp_path / "t.csv", output_mw=-OUTPUT, basepoint_mw=-BASEPOINT)
     panel = show(odd.surroundings(tmp_path / "files"), file)
     panel.findings.notices[0].button.click()
