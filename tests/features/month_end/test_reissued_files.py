@@ -69,7 +69,7 @@ def outcome(ws):
 def test_a_reissue_takes_back_a_day_at_its_edge(ws, take, days, order):
     first, second = [credits(), credits(days=days, version=2)][::order]
     take(first)
-    assert "lacks 1 row of Oak" in take(second, "other.csv")
+    assert "leaves out 1 row of Oak" in take(second, "other.csv")
     take(bill("1176.00"))
     assert paid(ws, "Oak") == 27 * 2100
     assert outcome(ws) == (TieOutVerdict.ADJUSTMENT_DUE, 2 * 27 * 2100)
