@@ -19,7 +19,9 @@ from regdesk.pjm.qualification import ScoringMethod, score_text
 from regdesk.pjm.samples import product_half
 
 DIRECTIONS = {Product.BOTH: "Both directions", Product.UP: "RegUp", Product.DOWN: "RegDn"}
-OUR_SCORE_ONLY = "This is regdesk's interpretation of the rules. PJM's own score is final."
+OUR_SCORE_ONLY = (
+    "This is regdesk's interpretation of the rules, not PJM's engine. PJM's score is final."
+)
 
 
 _HOW_TO_READ = "Faults mask one another, so each is priced alone and after the others are fixed."

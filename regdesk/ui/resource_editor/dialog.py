@@ -34,7 +34,8 @@ class ResourceDialog(dialogs.FormDialog):
         title = f"Edit {resource.name}" if resource else "Add a resource"
         super().__init__(parent, title, self._laid_out(), submit=self._save, ok="Save")
         self.buttons.addButton(help_button(self, "resources"), QDialogButtonBox.ButtonRole.HelpRole)
-        self.resize(self.fontMetrics().height() * 70, self.fontMetrics().height() * 37)
+        line = self.fontMetrics().height()
+        self.resize(min(line * 82, parent.width()), line * 37)
         self._show()
         self._opened_with = self._typed()
         self.version.edited.connect(lambda: self._turn_to(self.version.value()))

@@ -33,7 +33,7 @@ _PLACEHOLDERS = {
     "ownership_share": "100",
     "historic_score": "from 0 to 1",
     "basepoint_mw": "from telemetry",
-    "historic_mileage": "from PJM's feed",
+    "historic_mileage": "from PJM",
     "energy.reg_min": "as EcoMin",
     "energy.reg_max": "as EcoMax",
 }
