@@ -10,7 +10,7 @@ from regdesk.core.clock import HOUR
 
 @dataclass(frozen=True, eq=False)
 class Intervals(Columns):
-    """Settlement periods by product, in order of time and then product."""
+    """Settlement intervals in order of time. Under RegUp/RegDn, each has a row per product."""
 
     start: Ints
     seconds: Ints
@@ -26,7 +26,7 @@ class Intervals(Columns):
 
     @property
     def key(self) -> Ints:
-        """A number for each slot that sorts as the slots do."""
+        """A number for each row that sorts as the rows do."""
         return self.key_of(self.start, self.product)
 
     @staticmethod
@@ -35,22 +35,22 @@ class Intervals(Columns):
 
     @staticmethod
     def of_key(key: Ints) -> tuple[Ints, Ints]:
-        """The start and the product."""
+        """The start and the product that a key stands for."""
         return np.divmod(key, 4)
 
     @property
     def leads(self) -> Bools:
-        """The first slot of each period. What is settled once for both products stands there."""
+        """The first row of each interval, which holds what is settled once for both products."""
         leads = np.ones(len(self), bool)
         leads[1:] = self.start[1:] != self.start[:-1]
         return leads
 
     def nearest(self, moment: int) -> int:
-        """The first slot that holds the moment, or else the nearest. There must be one."""
+        """The first row that holds the moment, or else the nearest. There must be one."""
         return int(np.argmin(np.maximum(self.start - moment, moment - self.end + 1).clip(0)))
 
     def per_period(self, values: Floats) -> Floats:
-        """For each slot, the sum over all the slots of its period."""
+        """For each row, the sum over both products of its interval."""
         leads = self.leads
         if leads.all():
             return np.asarray(values, dtype=np.float64)

@@ -61,7 +61,7 @@ def read(
             parts = [unit_rows[part] for part in split_by(days[unit_rows], versions[unit_rows])]
             revisions = [(days[part[0]], versions[part[0]], part) for part in parts]
             for day in sorted(covered - set(days[unit_rows].tolist())):
-                # The unit's absence is as recent as the other units' rows of that day.
+                # A day without this unit takes the version of the other units' rows.
                 revisions.append((day, versions[days == day].max(initial=-1), unit_rows[:0]))
             for day, version, part in revisions:
                 at = part[np.lexsort((product[part], periods.start[part]))]

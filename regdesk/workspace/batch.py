@@ -69,7 +69,7 @@ class Batch:
 
     @property
     def kinds(self) -> list[str]:
-        """Such as `telemetry`, `prices` or `statement`."""
+        """The kinds of record that it holds, such as `telemetry`, `prices` or `statement`."""
         keys = {r.quantity if isinstance(r, IntervalValues) else type(r) for r in self.records}
         return sorted({_KINDS[key] for key in keys} | ({"telemetry"} if self.telemetry else set()))
 

@@ -84,7 +84,7 @@ _HANDLING = [spec.name for spec in fields(Handling)]
 
 
 def all_disputes(ws: Workspace) -> list[Dispute]:
-    """Oldest first, each under its resource's present ID and name."""
+    """Every dispute, oldest first, under its resource's present ID and name."""
     names = [*_SUBJECT, *_HANDLING]
     rows = ws.rows(f"SELECT {', '.join(names)} FROM disputes ORDER BY id")
     fleet = resources.all_resources(ws) if rows else []
@@ -110,7 +110,7 @@ def add(ws: Workspace, dispute: Dispute, versions: Iterable[Version]) -> Dispute
 
 
 def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
-    """The log keeps every value, so a note that is written over is not lost."""
+    """Change a dispute. The log keeps every value, so an overwritten note is not lost."""
     if changes := _changes(dispute.handling, handling):
         step = "edited" if handling.status == dispute.handling.status else handling.status.value
         action = "dispute reopened" if step == DisputeStatus.OPEN else f"dispute {step}"

@@ -38,12 +38,12 @@ def history(ws: Workspace) -> list[Import]:
 
 
 def file_names(ws: Workspace) -> dict[int, str]:
-    """By the ID of each import, oldest first."""
+    """The name of each imported file, by the ID of its import, oldest first."""
     return dict(ws.rows("SELECT id, file_name FROM imports ORDER BY id"))
 
 
 def outdated_definitions(ws: Workspace) -> set[int]:
-    """The imports that describe a resource which a later, active one describes too."""
+    """The imports whose resource settings a later, active import has replaced."""
     rows = ws.rows(
         "SELECT old.import_id FROM definitions old JOIN definitions new USING (resource_id)"
         " JOIN imports ON imports.id = new.import_id WHERE active AND new.import_id > old.import_id"

@@ -52,7 +52,7 @@ class Snapshot:
     figures: list[LockedFigure]
     incidents: list[LockedIncident]
     settings: dict[str, Any]
-    """Readings and tolerances, as `settings.flattened` gives them."""
+    """Interpretations and tolerances, as `settings.flattened` gives them."""
     inputs: list[SourceImport]
 
 
@@ -82,7 +82,7 @@ def current(ws: Workspace, month: date) -> Lock | None:
 
 
 def intervals(ws: Workspace, lock: Lock) -> dict[int, LockedIntervals]:
-    """By the ID that each resource had."""
+    """The locked intervals, by the ID that each resource had at the time."""
     found: dict[int, LockedIntervals] = {}
     for resource_id, name, data in ws.rows(
         "SELECT resource_id, name, data FROM lock_intervals JOIN locks ON locks.id = lock_id"
@@ -119,7 +119,7 @@ def add(
 
 
 def remove(ws: Workspace, month: date, detail: str) -> None:
-    """The snapshot stays in the file."""
+    """Unlock a month. Its snapshot stays in the file."""
     with ws.change("unlock", detail):
         ws.db.execute("UPDATE locks SET active = 0 WHERE month = ?", [month.isoformat()])
 

@@ -15,6 +15,6 @@ class LogEntry:
 
 
 def entries(ws: Workspace, after: int = 0) -> list[LogEntry]:
-    """Oldest first. `after` is a revision of the workspace."""
+    """The changes made since the revision `after`, oldest first."""
     rows = ws.rows("SELECT id, at, user, action, detail FROM log WHERE id > ? ORDER BY id", after)
     return [LogEntry(*row) for row in rows]

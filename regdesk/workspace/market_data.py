@@ -64,7 +64,7 @@ def load(
 
 
 def subjects(ws: Workspace, quantity: Quantity) -> list[str]:
-    """Such as the pricing nodes that have LMPs."""
+    """What a quantity is stored for, such as the pricing nodes that have LMPs."""
     rows = ws.rows(
         "SELECT DISTINCT subject FROM interval_values WHERE quantity = ?"
         " AND +import_id IN (SELECT id FROM imports WHERE active) ORDER BY subject",
@@ -74,7 +74,7 @@ def subjects(ws: Workspace, quantity: Quantity) -> list[str]:
 
 
 def last_start(ws: Workspace, quantity: Quantity, product: Product = Product.BOTH) -> int | None:
-    """Of the latest row of a quantity that has no subject, such as a regulation price."""
+    """When the latest row starts, for a quantity with no subject such as a regulation price."""
     rows = ws.rows(
         "SELECT start FROM interval_values WHERE quantity = ? AND subject = '' AND product = ?"
         " AND +import_id IN (SELECT id FROM imports WHERE active) ORDER BY start DESC LIMIT 1",

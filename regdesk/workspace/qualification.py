@@ -14,7 +14,7 @@ _COLUMNS = [spec.name for spec in fields(RecordedTest)]
 
 
 def recorded_tests(ws: Workspace, resource_id: int) -> list[RecordedTest]:
-    """Oldest first."""
+    """A resource's recorded tests, oldest first."""
     found = []
     for row in ws.rows(
         f"SELECT {', '.join(_COLUMNS)} FROM qualification_tests "
@@ -45,7 +45,7 @@ def save(ws: Workspace, resource: Resource, test: RecordedTest) -> RecordedTest:
 
 
 def remove(ws: Workspace, resource: Resource, test: RecordedTest) -> None:
-    """The log keeps its figures."""
+    """Delete a test. The log keeps its figures."""
     with ws.change("remove test", _described(resource, test)):
         _delete(ws, resource, test)
 

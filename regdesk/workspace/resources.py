@@ -81,7 +81,7 @@ def find(ws: Workspace, name: str) -> Resource:
 def match(
     resources: list[Resource], name: str | None = None, unit_id: str | None = None
 ) -> Resource | None:
-    """By unit ID, or else by name unless the two unit IDs differ."""
+    """The resource with this unit ID, or else with this name unless its unit ID differs."""
     for resource in resources:
         if unit_id is not None and resource.unit_id == unit_id:
             return resource

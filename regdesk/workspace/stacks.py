@@ -20,13 +20,13 @@ class Stack:
 
 
 def all_stacks(ws: Workspace) -> list[Stack]:
-    """The last one saved comes first."""
+    """Every stored stack, the last one saved first."""
     rows = ws.rows("SELECT id, name, simulated FROM stacks ORDER BY id DESC")
     return [Stack(name, _offers(ws, id), bool(simulated)) for id, name, simulated in rows]
 
 
 def save_stack(ws: Workspace, stack: Stack) -> None:
-    """It takes the place of a stack with the same name."""
+    """Store a stack, in place of any with the same name."""
     with ws.change("save stack", f"{stack.name}: {len(stack.offers)} offers"):
         ws.db.execute("DELETE FROM stacks WHERE name = ?", [stack.name])
         id = ws.insert(
@@ -47,7 +47,7 @@ def benefits_points(ws: Workspace) -> Points | None:
 
 
 def save_benefits_points(ws: Workspace, points: Points | None) -> None:
-    """None goes back to the dated curves."""
+    """Store the user's benefits curve. None goes back to the dated curves."""
     with ws.change("benefits curve", str(points or "back to the dated curves")):
         ws.db.execute("DELETE FROM benefits_points")
         for share, factor in points or ():
@@ -55,7 +55,7 @@ def save_benefits_points(ws: Workspace, points: Points | None) -> None:
 
 
 def adjustments(ws: Workspace) -> list[Adjustment]:
-    """Oldest first."""
+    """The yearly adjustments of the requirement, oldest first."""
     by_day: dict[str, dict[tuple[str, int], Metrics]] = {}
     for since, season, hour_ending, *metrics in ws.rows(
         f"SELECT since, season, hour_ending, {', '.join(METRICS)} FROM requirement_metrics"

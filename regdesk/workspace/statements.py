@@ -50,9 +50,9 @@ def insert(ws: Workspace, import_id: int, resource_id: int, day: ReportDay) -> N
 
 
 def with_silent_days(days: list[ReportDay]) -> Iterator[ReportDay]:
-    """One file's days, and for each of its units those that only its heading includes.
+    """A file's days, plus an empty "silent" day for each one in its date range that has no rows.
 
-    Such a day has no columns. PJM may not have settled it, so it counts only as a reissue.
+    PJM may not have settled such a day yet, so it counts only if it replaces an earlier version.
     """
     yield from days
     held = {day.day for day in days}
@@ -79,9 +79,9 @@ def versions(ws: Workspace, resource: Resource, period: Period) -> list[Version]
 
 
 def passed_over(ws: Workspace, resource: Resource, period: Period) -> dict[Version, int]:
-    """The latest versions whose file was reissued without this resource, and by which import.
+    """The days that PJM reissued without this resource, each with the import of the reissue.
 
-    A reissue shares a unit with the earlier file, so files of one unit each never are.
+    A file counts as a reissue only if it shares a unit with the earlier one.
     """
     stored = _stored(ws, resource, period)
     listing, revisions = {revision.import_id for revision in stored}, _in_order(stored)
@@ -123,7 +123,7 @@ def headed_days(ws: Workspace, period: Period, report: Report) -> dict[date, int
 
 
 def _stored(ws: Workspace, resource: Resource, period: Period) -> dict[Version, bool]:
-    """With each, whether it is one of the silent days."""
+    """Every stored version, with whether it is an empty day from `with_silent_days`."""
     rows = ws.rows(
         "SELECT s.id, import_id, report, day, version, created, columns = '[]'"
         " FROM statement_days s JOIN imports ON imports.id = import_id"
@@ -160,7 +160,7 @@ def _in_order(stored: dict[Version, bool]) -> list[Version]:
 
 
 def _is_later(new: Version, old: Version) -> bool:
-    """Beyond doubt. `new` has the number of other rows of its file, so that alone may mislead."""
+    """Whether `new` is later by version number or creation time, and earlier by neither."""
     by_number, by_time = (
         0 if first is None or second is None else first - second
         for first, second in ((new.version, old.version), (new.created, old.created))
@@ -213,7 +213,7 @@ def bill_lines(ws: Workspace) -> list[BillLine]:
 
 
 def displaced_bill_lines(ws: Workspace) -> list[tuple[BillLine, str, int]]:
-    """Each with the number and the import of the invoice that took its place."""
+    """The replaced lines, each with the number and import of the invoice that replaced it."""
     return [(line, by.number, by.import_id) for line, by in _bill_lines(ws) if by]
 
 

@@ -46,7 +46,7 @@ def store(ws: Workspace, batches: Sequence[Batch]) -> list[int | None]:
 
 
 def redefine(ws: Workspace, resource_id: int, resource: Resource, label: str) -> int:
-    """Store an edited description of a resource, which may rename it. Returns the import's ID."""
+    """Store a resource's edited settings, which may rename it. Returns the import's ID."""
     with ws.change("edit", label):
         import_id = _add_import(ws, Batch(label).add([resource]))
         resources.link(ws, import_id, resource_id, named=True)

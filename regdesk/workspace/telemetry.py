@@ -161,7 +161,7 @@ class Recording:
         return np.concatenate(times), np.concatenate(values)
 
     def _end_of(self, series: StoredSeries) -> int:
-        """Its last value is held only until another recording of the channel has readings."""
+        """When a series ends. Its last value holds only until another of the channel starts."""
         if series.treatment.max_gap_s is not None:
             return series.holds_until_ms
         ends = [series.holds_until_ms]
@@ -172,7 +172,7 @@ class Recording:
         return min(ends)
 
     def _polled(self, series: StoredSeries) -> bool:
-        """Going by its first and its middle day, so that it does not depend on the period."""
+        """Whether a series was polled, judged by its first and middle day whatever the period."""
         if series.id not in self._is_polled:
             days = self._stored_days(series.id)
             self._is_polled[series.id] = any(
