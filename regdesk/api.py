@@ -4,6 +4,7 @@ Results are plain lists and dicts with the fields of the commands' JSON. Unknown
 """
 
 import json
+import warnings
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 
 from regdesk.core.clock import Period
 from regdesk.core.errors import RegdeskError
+from regdesk.core.wording import days_text
 from regdesk.features.audit.job import audit_fleet
 from regdesk.features.audit.report import audit_document
 from regdesk.features.settlement import fleet
@@ -18,7 +20,16 @@ from regdesk.features.settlement.report import fleet_interval_table
 from regdesk.output.text import json_text
 from regdesk.workspace import Workspace
 
-__all__ = ["RegdeskError", "audit", "import_files", "settle"]
+__all__ = ["IncompleteWarning", "RegdeskError", "audit", "import_files", "settle"]
+
+
+class IncompleteWarning(UserWarning):
+    """The rows that `settle` returns for a resource do not add up to its whole period."""
+
+    resource: str
+    days: tuple[date, ...]
+    """The days that have no rows, because nothing says what was assigned on them."""
+    completeness: dict[str, Any]
 
 
 def import_files(
@@ -34,10 +45,20 @@ def import_files(
 def settle(
     workspace: str | Path, first: date, last: date, *, resource: str | None = None
 ) -> list[dict[str, Any]]:
-    """The rows of `regdesk settle` for the operating days from `first` to `last`."""
+    """The rows of `regdesk settle` for the operating days from `first` to `last`.
+
+    Gives an `IncompleteWarning` for each resource with an unknown credit or a day with no data.
+    """
     with Workspace(workspace) as ws:
         settlements = fleet.settle_fleet(ws, fleet.chosen(ws, resource), Period(first, last))
     fleet.raise_errors(settlements)
+    for each in settlements:
+        if not (total := each.amount()).is_complete:
+            name, days = each.resource.name, each.unknown_days
+            absent = [f"There are no rows for {days_text(days)}."] if days else []
+            warning = IncompleteWarning(" ".join([f"{name}: {total.note}.", *absent, *total.why]))
+            warning.resource, warning.days, warning.completeness = name, days, total.document()
+            warnings.warn(warning, stacklevel=2)
     return fleet_interval_table(settlements).records()
 
 

@@ -1,6 +1,7 @@
 """Why a figure is only an estimate or is unknown, and what would settle it.
 
-Each settled row carries a bit for each doubt that applies to it.
+Each row carries a bit for each reason that applies to it, and each total those of its rows.
+Cached scores hold these bits, so add a new flag at the end.
 """
 
 from dataclasses import dataclass
@@ -50,28 +51,50 @@ class QualityFlag(IntFlag):
     WRONG_PRODUCT = auto()
     FILLED_READINGS = auto()
     UNKNOWN_NEIGHBOUR = auto()
+    NO_ASSIGNMENTS = auto()
+    NO_STATEMENT = auto()
+    ONLY_LOC_REPORT = auto()
+    NO_LOC_REPORT = auto()
+    NOT_IN_LOC_REPORT = auto()
+    NOT_IN_REPORT = auto()
+    NO_BILL = auto()
+    STATEMENT_ROW_LENGTH = auto()
+    STATEMENT_PRODUCT = auto()
+    LOC_ROW_LENGTH = auto()
+    BILLED_WITHOUT_ASSIGNMENT = auto()
+    UNPRINTED_INPUT = auto()
+    NOT_CHECKED = auto()
 
     def where(self, applies: ArrayLike) -> Ints:
-        """This doubt for the rows where it applies."""
+        """Return this flag for the rows where it applies, and 0 for the rest."""
         return np.where(applies, self.value, 0).astype(np.int64)
 
     def within(self, quality_flags: Ints) -> Bools:
-        """The rows that have any of these doubts."""
+        """Return whether each row has any of these flags."""
         return np.asarray(quality_flags & self.value != 0)
+
+
+NO_FLAGS = QualityFlag(0)
 
 
 @dataclass(frozen=True)
 class Explanation:
     figure: str
-    """What it touches: `mw`, `share`, `score`, `mileage_ratio`, `price`, `loc` or `rule_set`."""
+    """What it touches: `mw`, `share`, `score`, `mileage_ratio`, `price`, `loc` or `rule_set` of a
+    settled row, or else a `total` or an `audit`."""
     cause: str
     remedy: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.remedy}".strip()
 
 
 _TELEMETRY = "Import 2 s telemetry for that time."
 _MILEAGE_FEED = "Import Data Miner's reg_market_results"
 _LMP_FEED = "Import Data Miner's rt_fivemin_hrl_lmps for the resource's node."
 _PRICE_FEED = "Import five-minute prices from Data Miner's reserve_market_results."
+_CREDITS_REPORT = "Import the regulation credits report from MSRS."
+_ROW_LENGTH = "rows are not as long as the periods that the day's rule set settles."
 _STANDS_IN = "so the historic score stands in."
 
 EXPLANATIONS = {
@@ -83,14 +106,14 @@ EXPLANATIONS = {
     ),
     QualityFlag.UNDESCRIBED: Explanation(
         "share",
-        "The resource is not described, so its ownership share is not known.",
-        "Import its resource file, or describe it on the Data page.",
+        "The resource has no settings, so its ownership share is not known.",
+        "Import its resource file, or enter its settings on the Data page.",
     ),
     QualityFlag.UNSCORED_START: Explanation(
-        "score", f"PJM does not score the first 10 minutes of an assignment, {_STANDS_IN}"
+        "score", f"PJM does not score the start of an assignment, {_STANDS_IN}"
     ),
     QualityFlag.SHORT_ASSIGNMENT: Explanation(
-        "score", f"The assignment is under 15 minutes long, {_STANDS_IN}"
+        "score", f"The assignment is too short for PJM to score, {_STANDS_IN}"
     ),
     QualityFlag.QUIET_SIGNAL: Explanation("score", f"The signal hardly left zero, {_STANDS_IN}"),
     QualityFlag.TELEMETRY_GAP: Explanation(
@@ -130,12 +153,13 @@ EXPLANATIONS = {
         f"{_MILEAGE_FEED}, or give the resource a historic_mileage.",
     ),
     QualityFlag.REGA_PEGGED: Explanation(
-        "mileage_ratio", "RegA hardly moved in that hour, so the ratio uses a floor of 0.1 miles."
+        "mileage_ratio",
+        "RegA hardly moved in that hour, so the ratio uses PJM's floor for its mileage.",
     ),
     QualityFlag.SIGNAL_UNSTATED: Explanation(
         "mileage_ratio",
-        "The resource is not described, so it is taken to follow RegA.",
-        "Import its resource file, or describe it on the Data page.",
+        "The resource has no settings, so it is taken to follow RegA.",
+        "Import its resource file, or enter its settings on the Data page.",
     ),
     QualityFlag.NO_MILEAGE: Explanation(
         "mileage_ratio", "There is no signal to measure mileage from.", _TELEMETRY
@@ -219,15 +243,91 @@ EXPLANATIONS = {
         "RegUp or RegDn is assigned on a day before the start of RegUp/RegDn.",
         "Set that start on the Rules page, or with `regdesk rules --set up_down_start=DAY`.",
     ),
+    QualityFlag.NO_ASSIGNMENTS: Explanation(
+        "total",
+        "Nothing says what was assigned on some days.",
+        "Import the assignments or the statement for those days, or assign 0 MW for an idle one.",
+    ),
+    QualityFlag.NO_STATEMENT: Explanation("total", "No statement covers the day.", _CREDITS_REPORT),
+    QualityFlag.ONLY_LOC_REPORT: Explanation(
+        "audit", "Only a LOC report covers the day.", _CREDITS_REPORT
+    ),
+    QualityFlag.NO_LOC_REPORT: Explanation(
+        "total",
+        "No LOC report covers the day.",
+        "Import the regulation lost opportunity cost credits report from MSRS.",
+    ),
+    QualityFlag.NOT_IN_LOC_REPORT: Explanation(
+        "total",
+        "The LOC report has no row for this resource on the day.",
+        "If the file is the whole report, PJM paid none. The bill's tie-out may show that.",
+    ),
+    QualityFlag.NOT_IN_REPORT: Explanation(
+        "total",
+        "A report leaves a resource out, and no bill shows yet whether PJM pays it.",
+        "Import the report for that resource, or the month's bill.",
+    ),
+    QualityFlag.NO_BILL: Explanation("total", "The month has no bill.", "Import it from MSRS."),
+    QualityFlag.STATEMENT_ROW_LENGTH: Explanation(
+        "audit",
+        f"The statement's {_ROW_LENGTH}",
+        "Import the five-minute report for a day settled every five minutes, else the hourly one.",
+    ),
+    QualityFlag.STATEMENT_PRODUCT: Explanation(
+        "audit",
+        "The statement's products are not those of the day's rule set.",
+        "Set the start of RegUp/RegDn on the Rules page.",
+    ),
+    QualityFlag.LOC_ROW_LENGTH: Explanation(
+        "audit", f"The LOC report's {_ROW_LENGTH}", "Import the five-minute report."
+    ),
+    QualityFlag.BILLED_WITHOUT_ASSIGNMENT: Explanation(
+        "audit",
+        "Nothing of ours says what was assigned.",
+        "Import assignments, or an AReg channel.",
+    ),
+    QualityFlag.UNPRINTED_INPUT: Explanation(
+        "audit",
+        "The statement does not print an input, and we lack it too.",
+        "Map the statement's columns again, or import the missing input.",
+    ),
+    QualityFlag.NOT_CHECKED: Explanation(
+        "total", "What could not be checked keeps the statement's value."
+    ),
 }
 
 
-def about(figure: str) -> QualityFlag:
-    """All the doubts that touch one figure."""
-    return QualityFlag(sum(flag for flag, why in EXPLANATIONS.items() if why.figure == figure))
+def about(*figures: str) -> QualityFlag:
+    """Return all the flags that touch these figures."""
+    return QualityFlag(sum(flag for flag, why in EXPLANATIONS.items() if why.figure in figures))
+
+
+LEAVES_UNKNOWN = (
+    about("total", "audit", "rule_set")
+    | QualityFlag.NO_HISTORIC_SCORE
+    | QualityFlag.NO_MILEAGE
+    | QualityFlag.NO_REGA_MILEAGE
+    | QualityFlag.NO_HISTORIC_MILEAGE
+    | QualityFlag.NO_PRICE
+    | QualityFlag.NO_SPLIT
+    | QualityFlag.NO_OFFER
+    | QualityFlag.NO_SIGNAL
+    | QualityFlag.NO_NODE
+    | QualityFlag.NO_LMP
+    | QualityFlag.NO_CURVE
+    | QualityFlag.NO_SCHEDULE
+    | QualityFlag.NO_LIMITS
+    | QualityFlag.NO_RAMP
+    | QualityFlag.NARROW_RANGE
+) & ~QualityFlag.NOT_CHECKED
+"""The flags for which nothing stands in. The others make a figure an estimate."""
+
+
+def present(quality_flags: Ints) -> QualityFlag:
+    """Return the flags that any row has."""
+    return QualityFlag(int(np.bitwise_or.reduce(quality_flags, axis=None)))
 
 
 def counted(quality_flags: Ints) -> dict[QualityFlag, int]:
-    """How many rows have each doubt that any has."""
-    present = QualityFlag(int(np.bitwise_or.reduce(quality_flags)))
-    return {flag: int(flag.within(quality_flags).sum()) for flag in present}
+    """Return how many rows have each flag that any has."""
+    return {flag: int(flag.within(quality_flags).sum()) for flag in present(quality_flags)}

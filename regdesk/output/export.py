@@ -31,7 +31,7 @@ def save_table(path: Path, table: Table, progress: Progress = quiet) -> None:
 
 
 def with_notes_column(table: Table) -> Table:
-    """CSV has no place for notes, so a table that rests on readings has them in its first row."""
+    """CSV has no place for notes, so notes that name interpretations go in the first row."""
     if not (len(table) and any(note.startswith(INTERPRETATIONS) for note in table.notes)):
         return table
     cells = [" | ".join(table.notes), *[None] * (len(table) - 1)]

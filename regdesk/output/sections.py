@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from regdesk.core.money import Amount, money_text
 from regdesk.pjm.rules import Rule, SourceStatus
 
 
@@ -16,9 +17,18 @@ class CalculationStep:
 
 @dataclass(frozen=True)
 class Headline:
+    """What a tile shows."""
+
     value: str
     note: str
     warns: bool = False
+    why: Sequence[str] = ()
+
+    @staticmethod
+    def of(amount: Amount, note: str = "", *, signed: bool = False) -> "Headline":
+        """Show the known part. What it lacks, or else how much is estimated, replaces `note`."""
+        value = money_text(amount.known_cents, signed=signed)
+        return Headline(value, amount.note or note, not amount.is_complete, amount.why)
 
 
 ASSUMED = "assumed rule"
@@ -43,7 +53,7 @@ class Section:
     """One for each figure of a line."""
     notes: Sequence[str] = ()
     warns: bool = False
-    """The notes are reasons to doubt a figure."""
+    """The notes are reasons why a figure may be wrong."""
 
 
 def step_section(

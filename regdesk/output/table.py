@@ -12,7 +12,8 @@ table = Table(
 
 A column's key heads it in CSV and JSON, and its title everywhere else. None and NaN are unknown:
 `unknown` to a reader, empty in CSV and null in JSON. Where a value is absent because it does not
-apply, give the column `missing=""`.
+apply, give the column `missing=""`. Totals go in a `Column.amount`, which marks those that
+are incomplete.
 """
 
 import math
@@ -27,10 +28,11 @@ from numpy.typing import NDArray
 
 from regdesk.core import clock, money
 from regdesk.core.arrays import Ints
+from regdesk.core.money import Amount
 from regdesk.model.products import Product
 
 INTERPRETATIONS = "Readings: "
-"""Begins the note that names the readings which a table's figures rest on."""
+"""Begins the note that names the interpretations which a table's figures rest on."""
 
 
 class ColumnKind(Enum):
@@ -76,6 +78,11 @@ class Column:
     """Keys of columns. Where one of them is blank, the figure is written in place of `formula`."""
     total: bool = False
     """In xlsx, put a live sum under the column."""
+    partial: NDArray[np.float64] | None = None
+    """The known part of each total that is incomplete, which a reader sees in place of the value.
+    It is NaN in the other rows."""
+    amounts: NDArray[Any] | None = None
+    """The `Amount` of each row, for its completeness in JSON."""
 
     @staticmethod
     def text(
@@ -116,6 +123,21 @@ class Column:
         return Column(key, title or _title(key), ColumnKind.MONEY, _floats(cents), 2, **how)
 
     @staticmethod
+    def amount(
+        key: str,
+        amounts: Sequence[Amount],
+        title: str = "",
+        figure: Callable[[Amount], int | None] = lambda amount: amount.cents,
+        **how: Unpack[ColumnOptions],
+    ) -> "Column":
+        """Totals. A reader sees `Amount.text`. A program gets `figure`, with the completeness."""
+        return replace(
+            Column.money(key, map(figure, amounts), title, **how),
+            partial=_floats(None if each.is_complete else each.known_cents for each in amounts),
+            amounts=np.array(amounts, dtype=object),
+        )
+
+    @staticmethod
     def moment(
         key: str, values: Iterable[Any], title: str = "", **how: Unpack[ColumnOptions]
     ) -> "Column":
@@ -141,10 +163,22 @@ class Column:
 
     def shown(self, row: int) -> str:
         """A cell as a person reads it."""
+        if self.is_partial(row) and self.partial is not None:
+            return self.show(self.partial[row]) + money.INCOMPLETE
         return self.show(self.values[row])
 
     def all_shown(self) -> list[str]:
+        if self.partial is not None:
+            return [self.shown(row) for row in range(len(self.values))]
         return [self.show(value) for value in self.values.tolist()]
+
+    def is_partial(self, row: int) -> bool:
+        return self.partial is not None and not math.isnan(self.partial[row])
+
+    def arrays(self) -> dict[str, Any]:
+        """The fields that have an entry for each row."""
+        fields = {"values": self.values, "partial": self.partial, "amounts": self.amounts}
+        return {name: array for name, array in fields.items() if array is not None}
 
     def show(self, value: Any) -> str:
         if is_unknown(value):
@@ -201,7 +235,11 @@ class Table:
 
     def take(self, rows: Any) -> "Table":
         """The rows picked by a slice, a mask or an array of indexes."""
-        return replace(self, columns=[replace(c, values=c.values[rows]) for c in self.columns])
+        columns = [
+            replace(column, **{name: array[rows] for name, array in column.arrays().items()})
+            for column in self.columns
+        ]
+        return replace(self, columns=columns)
 
     def only(self, *keys: str) -> "Table":
         """These columns, in this order."""
@@ -211,16 +249,27 @@ class Table:
         """A JSON object for each row."""
         keys = [column.key for column in self.columns]
         rows = zip(*(column.data() for column in self.columns), strict=True)
-        return [dict(zip(keys, row, strict=True)) for row in rows]
+        records = [dict(zip(keys, row, strict=True)) for row in rows]
+        for column in self.columns:
+            if column.amounts is not None:
+                for record, amount in zip(records, column.amounts, strict=True):
+                    record.setdefault("completeness", {})[column.key] = amount.document()
+        return records
 
     @staticmethod
     def join(tables: Sequence["Table"]) -> "Table":
         """One table under another. There must be at least one, and all with the same keys."""
-        columns = [
-            replace(column, values=np.concatenate([table[column.key].values for table in tables]))
-            for column in tables[0].columns
-        ]
+        columns = []
+        for column in tables[0].columns:
+            parts = [table[column.key].arrays() for table in tables]
+            joined: dict[str, Any] = {n: np.concatenate([p[n] for p in parts]) for n in parts[0]}
+            columns.append(replace(column, **joined))
         return replace(tables[0], columns=columns)
+
+
+def known_part(amount: Amount) -> int | None:
+    """Return the `figure` for a column whose programs get the known part of an incomplete total."""
+    return amount.known_cents
 
 
 def is_unknown(value: Any) -> bool:

@@ -12,6 +12,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from regdesk.core.money import Amount
 from regdesk.output.table import Column, ColumnKind, Table, is_unknown
 
 _BLOCK = 20_000
@@ -47,7 +48,7 @@ def csv_text(table: Table) -> str:
 
 
 def json_text(document: Any) -> str:
-    """JSON of a table, or of dicts and lists that may hold tables, days, numpy values and NaN."""
+    """Return JSON of a table, or of dicts and lists of tables, amounts, days and numbers."""
     return json.dumps(_plain(document), indent=2, ensure_ascii=False, allow_nan=False)
 
 
@@ -85,7 +86,8 @@ def _csv_cells(column: Column) -> list[str]:
 
 def _clipboard_cells(column: Column) -> list[str]:
     if column.is_figure:
-        return [cell or column.missing for cell in _csv_cells(column)]
+        cells = enumerate(_csv_cells(column))
+        return [cell if cell and not column.is_partial(n) else column.shown(n) for n, cell in cells]
     return [inert(cell) for cell in column.all_shown()]
 
 
@@ -93,6 +95,8 @@ def _plain(value: Any) -> Any:
     match value:
         case Table():
             return value.records()
+        case Amount():
+            return value.document()
         case Mapping():
             return {str(key): _plain(item) for key, item in value.items()}
         case list() | tuple():

@@ -14,7 +14,7 @@ from xlsxwriter.utility import xl_col_to_name
 from regdesk.core import clock
 from regdesk.core.arrays import Bools
 from regdesk.core.errors import InputError
-from regdesk.core.money import UNKNOWN
+from regdesk.core.money import INCOMPLETE, UNKNOWN, Amount
 from regdesk.core.progress import Progress, part, quiet
 from regdesk.output.files import replacing
 from regdesk.output.table import Column, ColumnKind, Table, is_unknown
@@ -51,7 +51,7 @@ class _Sheet:
         self.table = table
         self.top = len(table.notes) + bool(table.notes)
         self.letters = {c.key: xl_col_to_name(index) for index, c in enumerate(table.columns)}
-        self.number_formats = [_number_format(column) for column in table.columns]
+        self.number_formats = [_number_formats(column) for column in table.columns]
         self.lacks_input = [_lacks_input(table, column) for column in table.columns]
         self.styles: dict[tuple[Any, ...], Any] = {}
 
@@ -64,7 +64,7 @@ class _Sheet:
             if row % 2000 == 0:
                 progress(row / len(table), "Writing the workbook")
             for index, column in enumerate(table.columns):
-                self._cell(self.top + 1 + row, index, column.values[row])
+                self._cell(row, index, column)
         if len(table) and any(column.total for column in table.columns):
             self._totals()
 
@@ -79,16 +79,16 @@ class _Sheet:
         if self.table.columns:
             self.sheet.autofilter(self.top, 0, self.top + len(self.table), len(self.letters) - 1)
 
-    def _cell(self, row: int, index: int, value: Any) -> None:
-        column = self.table.columns[index]
+    def _cell(self, line: int, index: int, column: Column) -> None:
+        row, value = self.top + 1 + line, column.values[line]
         if is_unknown(value):
             # Left blank, an unknown would count as 0 in the reader's own formulas.
-            if column.missing:
+            if text := column.shown(line):
                 align = "right" if column.is_figure else "left"
-                self.sheet.write_string(row, index, column.missing, self._style(align=align))
+                self.sheet.write_string(row, index, text, self._style(align=align))
         elif column.is_figure:
-            style = self._style(num_format=self.number_formats[index])
-            if column.formula and not self.lacks_input[index][row - self.top - 1]:
+            style = self._style(num_format=self.number_formats[index][column.is_partial(line)])
+            if column.formula and not self.lacks_input[index][line]:
                 cells = {key: f"{letter}{row + 1}" for key, letter in self.letters.items()}
                 formula = column.formula.format(**cells)
                 self.sheet.write_formula(row, index, formula, style, _figure(column, value))
@@ -113,17 +113,22 @@ class _Sheet:
 
     def _totals(self) -> None:
         first, row = self.top + 2, self.top + 1 + len(self.table)
+        plain = self._style(bold=True, top=1)
         for index, column in enumerate(self.table.columns):
-            style = self._style(bold=True, top=1, num_format=self.number_formats[index])
-            total = float(np.sum(column.values)) if column.total else None
-            if total is None:
-                self.sheet.write_string(row, index, "" if index else "Total", style)
-            elif is_unknown(total):
-                self._cell(row, index, None)
-            else:
-                letter = self.letters[column.key]
+            if not column.total:
+                self.sheet.write_string(row, index, "" if index else "Total", plain)
+                continue
+            total = _total(column)
+            if np.isfinite(column.values).all():
+                letter, pattern = self.letters[column.key], self.number_formats[index]
                 formula = f"=SUBTOTAL(9,{letter}{first}:{letter}{row})"
-                self.sheet.write_formula(row, index, formula, style, _figure(column, total))
+                style = self._style(bold=True, top=1, num_format=pattern[not total.is_complete])
+                figure = _figure(column, column.values.sum())
+                self.sheet.write_formula(row, index, formula, style, figure)
+            else:
+                is_money = column.kind is ColumnKind.MONEY and column.missing
+                text = total.text(signed=column.signed) if is_money else column.missing
+                self.sheet.write_string(row, index, text, self._style(top=1, align="right"))
 
     def _style(self, **properties: Any) -> Any:
         key = tuple(properties.items())
@@ -139,14 +144,20 @@ def _lacks_input(table: Table, column: Column) -> Bools:
     return np.asarray(np.any([np.zeros(len(table), bool), *gaps], axis=0))
 
 
+def _total(column: Column) -> Amount:
+    return Amount.of(column.values) if column.amounts is None else Amount.sum(column.amounts)
+
+
 def _figure(column: Column, value: float) -> float:
     return float(value) / 100 if column.kind is ColumnKind.MONEY else float(value)
 
 
-def _number_format(column: Column) -> str:
+def _number_formats(column: Column) -> list[str]:
+    """Return the format of a whole figure, and that of the known part of an incomplete one."""
     pattern = ("$" if column.kind is ColumnKind.MONEY else "") + "#,##0"
     pattern += "." + "0" * column.digits if column.digits else ""
-    return f"{'+' if column.signed else ''}{pattern};-{pattern};{pattern}"
+    plus = "+" if column.signed else ""
+    return [f"{plus}{each};-{each};{each}" for each in (pattern, f'{pattern}"{INCOMPLETE}"')]
 
 
 def _sheet_names(tables: Sequence[Table]) -> list[str]:

@@ -43,7 +43,7 @@ def test_text_that_the_library_treats_specially_stays_text(tmp_path, name):
     assert cells(path)[1][0].strip() == name
 
 
-def test_formulas_are_live_and_a_total_over_an_unknown_is_unknown(tmp_path):
+def test_formulas_are_live_and_a_total_over_an_unknown_is_marked(tmp_path):
     columns = [
         Column.text("name", ["a", "b"]),
         Column.number("mw", [2, 3]),
@@ -51,7 +51,7 @@ def test_formulas_are_live_and_a_total_over_an_unknown_is_unknown(tmp_path):
         Column.money("billed", [2000, None], total=True),
     ]
     write_xlsx(path := tmp_path / "t.xlsx", [Table(columns)])
-    assert cells(path)[2:] == [["b", 3, 30, "unknown"], ["Total", "", 50, "unknown"]]
+    assert cells(path)[2:] == [["b", 3, 30, "unknown"], ["Total", "", 50, "$20.00 (incomplete)"]]
     assert "<f>B3*10</f>" in part(path, "worksheets/sheet1")
     assert "<f>SUBTOTAL(9,C2:C3)</f>" in part(path, "worksheets/sheet1")
 

@@ -25,7 +25,7 @@ _DUST = 1e-9
 def without_rounding(rows: AuditRows, tolerances: Tolerances) -> tuple[AuditRows, Bools]:
     """Clears the flags where ours rounds to the printed value, and ours alone gives what was paid.
 
-    Also returns, by slot and cause, the remaining flags that such rounding could explain.
+    Also returns, by interval and cause, the remaining flags that such rounding could explain.
     """
     at = np.flatnonzero(rows.flagged.any(axis=1) & rows.listed)
     if not len(at):
@@ -94,7 +94,7 @@ def of_run(
         explained = (
             quality.EXPLANATIONS[flag] for flag in quality.counted(rows.ours.quality_flags[run])
         )
-        caveats += [f"{why.cause} {why.remedy}".strip() for why in explained if why.figure != "loc"]
+        caveats += [str(why) for why in explained if why.figure != "loc"]
     if cause == Cause.ARITHMETIC:
         unprinted = [
             input.title
@@ -130,7 +130,7 @@ def _has_gaps(rows: AuditRows, run: Ints) -> bool:
 
 
 def unsaid_mw(assignments: Assignments, rows: AuditRows) -> dict[str, Ints]:
-    """By caveat, the start of each slot that is flagged for MW which no file really denies."""
+    """By caveat, the start of each interval that is flagged for MW which no file really denies."""
     intervals = rows.intervals[rows.flagged[:, Cause.MW]]
     if not len(intervals):
         return {}

@@ -1,4 +1,4 @@
-"""Lines the statement up with the settlement, slot by slot, and splits the two credits."""
+"""Lines the statement up with the settlement, interval by interval, and splits the two credits."""
 
 from dataclasses import dataclass, replace
 
@@ -86,7 +86,7 @@ def firm_determinants(rows: SettledIntervals) -> BillingDeterminants:
 def _lined_up(
     inputs: Inputs, settlement: Settlement, statement: StatementRows
 ) -> tuple[AuditRows, Fit]:
-    """Both sides on the same slots, with nothing compared yet."""
+    """Both sides on the same intervals, with nothing compared yet."""
     period = settlement.period
     theirs = statement[
         slice(*np.searchsorted(statement.intervals.start, [period.start, period.end]))
@@ -138,7 +138,7 @@ def _lined_up(
 
 
 def _says_something(rows: StatementRows, assigned: Intervals) -> Bools:
-    """A row of zeros is as good as none. One that scores an assigned slot at 0 MW is a wrong MW."""
+    """A row of zeros counts as none, unless it scores an assigned interval: its MW is wrong."""
     paid = (rows.capability_cents != 0) | (rows.mileage_cents != 0)
     priced = rows.determinants.capability_price != 0
     scored = (
@@ -170,7 +170,7 @@ def _covers(inputs: Inputs, settlement: Settlement, report: Report) -> Bools:
 
 
 def _unassigned(settlement: Settlement, intervals: Intervals) -> Bools:
-    """Whether our own assignments say that nothing was held in each slot."""
+    """Whether our own assignments say that nothing was held in each interval."""
     result = np.zeros(len(intervals), bool)
     for product, assigned in settlement.assigned.items():
         rows = intervals.product == product

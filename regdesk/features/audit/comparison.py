@@ -1,4 +1,4 @@
-"""One audited slot, side by side: the statement's inputs and arithmetic against ours."""
+"""One audited interval, side by side: the statement's inputs and arithmetic against ours."""
 
 from dataclasses import dataclass
 

@@ -19,7 +19,7 @@ LEAST_ONE_SIDED = 0.25
 
 
 def is_drift(start: Ints, cents: Floats, evidence: Floats) -> bool:
-    """Whether the `cents` of the slots that begin at `start` lean one way beyond chance.
+    """Whether the `cents` of the intervals that begin at `start` lean one way beyond chance.
 
     `evidence` is what is left of them where printed digits cannot be the reason. Hours are
     counted, not intervals, which share their hour's inputs, nor dollars, which follow price spikes.

@@ -1,10 +1,10 @@
-"""Groups flagged slots into incidents, and tells PJM's mistakes from the user's own set-up."""
+"""Groups flagged intervals into incidents, and tells PJM's mistakes from the user's own set-up."""
 
 import numpy as np
 
-from regdesk.core import money
 from regdesk.core.arrays import Bools, Ints, known
 from regdesk.core.clock import HOUR
+from regdesk.core.money import Amount
 from regdesk.features.audit.result import AuditRows, Incident, SetupFinding
 from regdesk.features.audit.variance import INPUTS
 from regdesk.model.causes import Cause
@@ -18,7 +18,7 @@ _REMEDIES = {
     Cause.MW: "Check the assignments' units, clock and resource, and whether the statement's MW is"
     " already your share (statement_shows_share).",
     Cause.SCORE: "Check the telemetry's sign, units, basepoint and clock, then calibrate the"
-    " readings on the Rules page.",
+    " interpretations on the Rules page.",
     Cause.MILEAGE_RATIO: "Check the telemetry's clock, the signal's scale, the historic mileage,"
     " and whether the resource follows RegA or RegD.",
     Cause.PRICE: "Check that the prices are the final regulation prices, in the right time zone.",
@@ -48,7 +48,7 @@ def finding(
         start=int(rows.intervals.start[touched].min()),
         end=int(rows.intervals.end[touched].max()),
         intervals=int(touched.sum()),
-        cents=money.total(rows.parts[suspect]),
+        amount=Amount.of(np.where(suspect, rows.parts, 0.0).T),
         summary=summary + (f" Probably for the same reason: {others}." if others else ""),
         remedy=_REMEDIES[lead],
         runs=tuple(runs),
@@ -75,7 +75,7 @@ MOST = 0.5
 SHORTEST_SET_UP = 2 * HOUR
 """With less flagged time than this, nothing is taken for a pattern."""
 SCATTERED = (0.2, 12)
-"""So does one flagged in this share and this many separate runs, as a wrong reading would be."""
+"""So does one flagged in this share and this many separate runs, as a wrong interpretation is."""
 KNOCK_ON = (0.05, 6)
 """Beside a set-up mistake, this much of another cause is taken to follow from it."""
 SPOILS = {
@@ -88,7 +88,7 @@ SPOILS = {
 
 
 def consecutive(intervals: Intervals, flagged: Bools) -> list[Ints]:
-    """The rows of each unbroken run of flagged slots of one product."""
+    """The rows of each unbroken run of flagged intervals of one product."""
     rows = np.flatnonzero(flagged)
     rows = rows[np.argsort(intervals.product[rows], kind="stable")]
     run = intervals[rows]
@@ -97,7 +97,7 @@ def consecutive(intervals: Intervals, flagged: Bools) -> list[Ints]:
 
 
 def from_set_up(intervals: Intervals, flagged: Bools, checked: Bools, day_index: Ints) -> Bools:
-    """Which flags, by slot and cause, point to the set-up and should not be claimed one by one."""
+    """Return which flags, by interval and cause, point to the set-up and not to PJM."""
 
     def exceeds(cause: int, rows: Bools, share: float, least_runs: int) -> bool:
         hit = flagged[:, cause] & rows

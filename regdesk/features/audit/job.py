@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from regdesk.core import money
-from regdesk.core.arrays import Bools
+from regdesk.core.arrays import Bools, kept
 from regdesk.core.clock import Period
+from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit import caveats, incidents
 from regdesk.features.audit.caveats import without_rounding
@@ -13,7 +13,7 @@ from regdesk.features.audit.drift import drifts
 from regdesk.features.audit.incidents import finding
 from regdesk.features.audit.loc import with_loc
 from regdesk.features.audit.result import Audit, AuditRows, FleetAudit, Incident, rank
-from regdesk.features.audit.unchecked import reasons
+from regdesk.features.audit.unchecked import unchecked_flags
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.fleet import for_each
 from regdesk.features.settlement.inputs import Inputs
@@ -57,7 +57,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
         incidents=tuple(listed(rows.flagged & ~suspect)),
         findings=tuple(findings),
         drift=drifts(settlement, rows, suspect),
-        not_checked=reasons(rows, fit, period, absent),
+        unchecked_flags=kept(unchecked_flags(rows, fit, period, absent)),
         omissions=absent,
     )
 
@@ -65,6 +65,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
 def _incidents(
     settlement: Settlement, rows: AuditRows, flagged: Bools, suspect: Bools
 ) -> list[Incident]:
+    flags = rows.unlisted_flags
     found = [
         Incident(
             resource=settlement.resource,
@@ -72,8 +73,8 @@ def _incidents(
             cause=cause,
             start=int(rows.intervals.start[run[0]]),
             end=int(rows.intervals.start[run[-1]] + rows.intervals.seconds[run[-1]]),
-            cents=money.total(rows.parts[run, cause]),
-            net_cents=money.total(rows.parts[run, cause] + rows.offsets[run, cause]),
+            amount=Amount.of(rows.parts[run, cause], flags[run]),
+            net=Amount.of(rows.parts[run, cause] + rows.offsets[run, cause], flags[run]),
             rows=run,
             caveats=caveats.of_run(settlement, rows, run, cause, bool(suspect[run].any())),
         )

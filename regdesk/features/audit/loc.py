@@ -39,9 +39,9 @@ def attribute(
     *,
     adopted: bool,
 ) -> Attributed:
-    """Share out `difference`, our LOC credit minus the statement's, by slot and method.
+    """Share out `difference`, our LOC credit minus the statement's, by interval and method.
 
-    `predicted`, by slot, method and cause, is how each cause should have moved the LOC credit.
+    `predicted`, by interval, method and cause, is how each cause should have moved the LOC credit.
     A cause gets no more than the difference that is really there. Unless a method is `adopted`,
     only a credit outside the range of all methods is flagged.
     """
@@ -77,7 +77,7 @@ _MISSING = Cause.MISSING_FROM_STATEMENT
 
 
 def with_loc(rows: AuditRows, settlement: Settlement, comparable: Bools) -> AuditRows:
-    """Add the LOC part. `comparable` marks the slots whose reports fit the rule set."""
+    """Add the LOC part. `comparable` marks the intervals whose reports fit the rule set."""
     intervals, calculation = rows.intervals, rows.ours.make_whole
     every = np.arange(len(rows))
     pool_share = np.where(rows.shadow.mw == 0, 0.0, calculation.pool_share)
@@ -86,7 +86,7 @@ def with_loc(rows: AuditRows, settlement: Settlement, comparable: Bools) -> Audi
     )
     ours = by_method[every, calculation.method]
 
-    # A slot that the statement does not list has no printed input to keep in place of a doubt.
+    # An interval that the statement does not list has no printed input to keep in place of a doubt.
     doubted = np.where(
         rows.listed,
         quality.about("loc").within(rows.ours.quality_flags),
@@ -143,7 +143,7 @@ def _predicted(
     their_pool_share: Floats,
     by_method: Floats,
 ) -> Floats:
-    """By slot, method and cause: how our LOC credit moves as each input of ours replaces theirs."""
+    """Return, by interval, method and cause, how each input of ours moves the LOC credit."""
     intervals, calculation = rows.intervals, rows.ours.make_whole
     firm = replace(firm_determinants(rows.ours), mw=rows.shadow.mw)
     steps = variance.stages(rows.theirs.determinants, firm)

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from regdesk.core import clock
-from regdesk.core.money import dollars, money_text
+from regdesk.core.money import Amount, dollars
 from regdesk.features.audit.result import Drift, FleetAudit, Incident
+from regdesk.features.audit.unchecked import reasons
 from regdesk.features.audit.verdict import unstated_warnings
 from regdesk.features.settlement.report import basis
 from regdesk.model.causes import Cause
@@ -14,6 +15,11 @@ from regdesk.output import text
 from regdesk.output.table import Column, Table
 
 _INCIDENTS_PRINTED = 40
+
+
+def covered(amount: Amount) -> int | None:
+    """Return the figure that programs get: the total over the days that the statement covers."""
+    return amount.cents_on_known_days
 
 
 def incident_table(incidents: Sequence[Incident], *, for_reader: bool = True) -> Table:
@@ -50,9 +56,9 @@ def drift_table(drift: Sequence[Drift], *, for_reader: bool = True) -> Table:
 
 def cause_table(fleet: FleetAudit) -> Table:
     """A cause that was checked nowhere says so, where its $0 would read as a match."""
-    checked, cents = fleet.checked_by_cause, fleet.by_cause
-    shown = [cents[cause] if checked[cause] else None for cause in Cause]
-    unknown = any(cents[cause] is None and checked[cause] for cause in Cause)
+    checked, amounts = fleet.checked_by_cause, fleet.by_cause
+    shown = [covered(amounts[cause]) if checked[cause] else None for cause in Cause]
+    unknown = any(covered(amounts[cause]) is None and checked[cause] for cause in Cause)
     missing = "unknown" if unknown else "not checked"
     return Table(
         [
@@ -65,14 +71,14 @@ def cause_table(fleet: FleetAudit) -> Table:
 
 
 def not_checked_table(fleet: FleetAudit) -> Table:
-    reasons = [(audit, reason) for audit in fleet.audits for reason in audit.not_checked]
+    found = [(a.resource.name, *each) for a in fleet.audits for each in reasons(a.unchecked_flags)]
     return Table(
         [
-            Column.text("resource", [audit.resource.name for audit, _ in reasons]),
-            Column.integer("intervals", [reason.intervals for _, reason in reasons]),
-            Column.text("what", [reason.what for _, reason in reasons]),
-            Column.text("cause", [reason.cause for _, reason in reasons], "Why"),
-            Column.text("remedy", [reason.remedy for _, reason in reasons]),
+            Column.text("resource", [name for name, *_ in found]),
+            Column.integer("intervals", [count for _, count, *_ in found]),
+            Column.text("what", [what for *_, what, _ in found]),
+            Column.text("cause", [why.cause for *_, why in found], "Why"),
+            Column.text("remedy", [why.remedy for *_, why in found]),
         ],
         title="Not checked",
         notes=basis([audit.settlement for audit in fleet.audits]),
@@ -84,9 +90,9 @@ def resource_table(fleet: FleetAudit) -> Table:
     return Table(
         [
             Column.text("resource", [audit.resource.name for audit in audits]),
-            Column.money("statement_total", [a.statement_cents for a in audits], "Statement"),
-            Column.money("shadow_total", [a.shadow_cents for a in audits], "Shadow"),
-            Column.money("variance", [a.variance_cents for a in audits], signed=True),
+            Column.amount("statement_total", [a.statement for a in audits], "Statement", covered),
+            Column.amount("shadow_total", [a.shadow for a in audits], "Shadow", covered),
+            Column.amount("variance", [a.variance for a in audits], figure=covered, signed=True),
             Column.integer("incidents", [len(audit.incidents) for audit in audits]),
             Column.integer(
                 "not_checked_intervals", [a.not_checked_intervals for a in audits], "Not checked"
@@ -100,13 +106,18 @@ def resource_table(fleet: FleetAudit) -> Table:
 def audit_document(fleet: FleetAudit) -> dict[str, Any]:
     """The JSON of `regdesk audit`."""
     settlements = [audit.settlement for audit in fleet.audits]
-    by_cause, checked = fleet.by_cause, fleet.checked_by_cause
-    if fleet.variance_cents is None:  # There is nothing for a 0 to add up to.
+    checked = fleet.checked_by_cause
+    totals = {
+        "statement_total": fleet.statement,
+        "shadow_total": fleet.shadow,
+        "variance": fleet.variance,
+    }
+    by_cause = {cause: covered(amount) for cause, amount in fleet.by_cause.items()}
+    if covered(fleet.variance) is None:  # There is nothing for a 0 to add up to.
         by_cause = {cause: by_cause[cause] if checked[cause] else None for cause in by_cause}
     return {
-        "statement_total": dollars(fleet.statement_cents),
-        "shadow_total": dollars(fleet.shadow_cents),
-        "variance": dollars(fleet.variance_cents),
+        **{key: dollars(covered(amount)) for key, amount in totals.items()},
+        "completeness": totals,
         "by_cause": {cause.label: dollars(cents) for cause, cents in by_cause.items()},
         "checked_by_cause": {cause.label: n for cause, n in checked.items()},
         "not_checked_intervals": fleet.not_checked_intervals,
@@ -119,7 +130,7 @@ def audit_document(fleet: FleetAudit) -> dict[str, Any]:
                 "start_utc": clock.utc_text(finding.start),
                 "end_utc": clock.utc_text(finding.end),
                 "intervals": finding.intervals,
-                "dollars": dollars(finding.cents),
+                "dollars": dollars(finding.amount.cents),
                 "summary": finding.summary,
                 "remedy": finding.remedy,
             }
@@ -137,31 +148,32 @@ def audit_document(fleet: FleetAudit) -> dict[str, Any]:
 def audit_text(fleet: FleetAudit) -> str:
     """The audit for a terminal."""
     blocks = [text.aligned(replace(resource_table(fleet), notes=()))]
-    if fleet.statement_cents is None:
+    if fleet.statement.known_cents is None:
         blocks.append("No statement covers this period, so nothing was checked.")
     elif not fleet.checked_anything:
-        blocks.append(f"Statement {money_text(fleet.statement_cents)}. Nothing could be checked.")
+        blocks.append(f"Statement {fleet.statement.text()}. Nothing could be checked.")
     else:
         blocks.append(
-            f"Statement {money_text(fleet.statement_cents)},"
-            f" shadow {money_text(fleet.shadow_cents)},"
-            f" variance {money_text(fleet.variance_cents, signed=True)}."
+            f"Statement {fleet.statement.text()},"
+            f" shadow {fleet.shadow.text()},"
+            f" variance {fleet.variance.text(signed=True)}."
             " A positive variance means that PJM paid less than expected."
         )
+        if not fleet.variance.is_complete:
+            blocks.append(" ".join([f"{fleet.variance.note}.", *fleet.variance.why]))
         blocks += unstated_warnings(fleet)
         blocks.append(text.aligned(cause_table(fleet)))
         blocks += [f"Set-up of {f.resource.name}: {f.summary} {f.remedy}" for f in fleet.findings]
         blocks.append(_incidents_text(fleet.incidents))
         blocks += [f"Drift of {d.resource.name}: {d.summary} {d.remedy}" for d in fleet.drift]
-    reasons = [
-        f"  {audit.resource.name}, {reason.intervals:,} intervals, {reason.what}:"
-        f" {reason.cause} {reason.remedy}"
+    lines = [
+        f"  {audit.resource.name}, {count:,} intervals, {what}: {why}"
         for audit in fleet.audits
-        for reason in audit.not_checked
+        for count, what, why in reasons(audit.unchecked_flags)
     ]
-    if reasons:
+    if lines:
         heading = f"Not checked, in whole or in part: {fleet.not_checked_intervals:,} intervals"
-        blocks.append("\n".join([heading, *map(str.rstrip, reasons)]))
+        blocks.append("\n".join([heading, *lines]))
     blocks.append("\n".join(basis([audit.settlement for audit in fleet.audits])))
     return "\n\n".join(blocks)
 

@@ -1,15 +1,16 @@
-"""The result of an audit. Money is whole cents, and None or NaN is unknown."""
+"""The result of an audit. Rows hold whole cents, with NaN for unknown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
 import numpy as np
 
-from regdesk.core import money
+from regdesk.core import quality
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
 from regdesk.core.clock import Period
-from regdesk.core.money import sum_known
+from regdesk.core.money import Amount
+from regdesk.core.quality import QualityFlag
 from regdesk.features.audit.variance import INPUTS
 from regdesk.features.settlement.report_omissions import ReportOmission
 from regdesk.features.settlement.result import SettledIntervals, Settlement
@@ -25,16 +26,16 @@ from regdesk.workspace.statements import Version
 
 @dataclass(frozen=True, eq=False)
 class AuditRows(Columns):
-    """One row for each slot that is assigned or billed. `parts`, `offsets`, `flagged` and
+    """One row for each interval that is assigned or billed. `parts`, `offsets`, `flagged` and
     `checked` have a column for each `Cause`."""
 
     intervals: Intervals
     assigned: Bools
     ours: SettledIntervals
-    """The settlement's row; blank where the slot is not `assigned`."""
+    """The settlement's row; blank where the interval is not `assigned`."""
     listed: Bools
     theirs: StatementRows
-    """The statement's row; blank where the slot is not `listed`."""
+    """The statement's row; blank where the interval is not `listed`."""
     covered: Bools
     """The credits report covers the day. Other days' credits are in neither total."""
     loc_covered: Bools
@@ -95,23 +96,36 @@ class AuditRows(Columns):
     def fully_checked(self) -> Bools:
         return np.asarray(self.checked.all(axis=1))
 
+    @property
+    def unlisted_flags(self) -> Ints:
+        """Our quality flags where the statement has no row, so that our inputs alone value it."""
+        return np.where(self.listed, 0, self.ours.quality_flags)
+
 
 @dataclass(frozen=True, eq=False)
 class Incident:
-    """A run of flagged slots with one cause. Positive cents are owed to the resource's owner."""
+    """A run of flagged intervals with one cause. A positive amount is owed to the owner."""
 
     resource: Resource
     product: Product
     cause: Cause
     start: int
     end: int
-    cents: int | None
-    net_cents: int | None
+    amount: Amount
+    net: Amount
     """After what the cause also does to the LOC credit. This is what is ranked and claimed."""
     rows: Ints
     """Its rows in `Audit.rows`."""
     caveats: tuple[str, ...] = ()
     """Why its dollars are not certain."""
+
+    @property
+    def cents(self) -> int | None:
+        return self.amount.cents
+
+    @property
+    def net_cents(self) -> int | None:
+        return self.net.cents
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +138,7 @@ class SetupFinding:
     start: int
     end: int
     intervals: int
-    cents: int | None
+    amount: Amount
     summary: str
     remedy: str
     runs: tuple[Incident, ...]
@@ -146,20 +160,10 @@ class Drift:
     remedy: str
 
 
-@dataclass(frozen=True)
-class NotChecked:
-    """One reason why some slots were not checked, in whole or in part."""
-
-    intervals: int
-    what: str
-    cause: str
-    remedy: str
-
-
 @dataclass(frozen=True, eq=False)
 class Audit:
-    """Totals are over the days that the statement covers, and None if it covers none. If nothing
-    in it could be checked, only its own total is known."""
+    """One resource's audit. In its totals, a day that lacks a report is an unknown day, and an
+    interval that was not fully checked is an estimate."""
 
     settlement: Settlement
     rows: AuditRows
@@ -170,39 +174,62 @@ class Audit:
     findings: tuple[SetupFinding, ...]
     drift: tuple[Drift, ...]
     """Largest net dollars first."""
-    not_checked: tuple[NotChecked, ...]
+    unchecked_flags: Ints
+    """For each row, why some part of it was not checked."""
     omissions: tuple[ReportOmission, ...]
 
     @property
     def resource(self) -> Resource:
         return self.settlement.resource
 
-    @property
-    def statement_cents(self) -> int | None:
-        return money.total(self.rows.statement_cents) if self.versions else None
+    @cached_property
+    def statement(self) -> Amount:
+        stated = Amount.of(self.rows.statement_cents) + self._unreported
+        return replace(stated, shows_zero=bool(self.versions))
 
-    @property
-    def shadow_cents(self) -> int | None:
-        return self._total(self.rows.shadow_cents)
+    @cached_property
+    def shadow(self) -> Amount:
+        return self._compared(self.rows.shadow_cents)
 
-    @property
-    def variance_cents(self) -> int | None:
-        return self._total(self.rows.variance_cents)
+    @cached_property
+    def variance(self) -> Amount:
+        return self._compared(self.rows.variance_cents)
 
-    @property
-    def by_cause(self) -> dict[Cause, int | None]:
+    @cached_property
+    def by_cause(self) -> dict[Cause, Amount]:
         """It adds up to the variance, and includes the parts that were too small to flag."""
-        return {cause: self._total(self.rows.parts[:, cause]) for cause in Cause}
+        return {cause: self._compared(self.rows.parts[:, cause]) for cause in Cause}
+
+    @cached_property
+    def shadow_flags(self) -> Ints:
+        """For each row, why its shadow credits are an estimate or unknown."""
+        rows = self.rows
+        unchecked = self.unchecked_flags | QualityFlag.NOT_CHECKED.where(~rows.fully_checked)
+        return np.where(rows.in_totals, unchecked | rows.unlisted_flags, 0)
+
+    def days_with(self, flags: QualityFlag) -> list[date]:
+        """Return the days on which any of these flags kept something from being checked."""
+        marked = flags.within(self.unchecked_flags)
+        return self.settlement.period.days_at(self.rows.intervals.start[marked])
+
+    @cached_property
+    def _unreported(self) -> Amount:
+        """The days that may have earned a credit for which there is no report."""
+        days = self.settlement.active_days if self.versions else set(self.settlement.period.days())
+        total = Amount.missing(days - self.days_covered(Report.CREDITS), QualityFlag.NO_STATEMENT)
+        for flag in QualityFlag.NO_LOC_REPORT | QualityFlag.NOT_IN_LOC_REPORT:
+            total += Amount.missing(self.days_with(flag), flag)
+        return total
 
     @cached_property
     def checked_by_cause(self) -> dict[Cause, int]:
-        """How many slots each cause was checked in. With none, its 0 is no match."""
+        """How many intervals each cause was checked in. With none, its 0 is no match."""
         counts = self.rows.examined.sum(axis=0)
         return {cause: int(counts[cause]) for cause in Cause}
 
     @property
     def not_checked_intervals(self) -> int:
-        """The slots with any part that was not checked."""
+        """The intervals with any part that was not checked."""
         return int((~self.rows.fully_checked).sum())
 
     @property
@@ -217,8 +244,12 @@ class Audit:
     def checked_anything(self) -> bool:
         return any(self.checked_by_cause.values())
 
-    def _total(self, cents: Floats) -> int | None:
-        return money.total(cents) if self.checked_anything else None
+    def _compared(self, cents: Floats) -> Amount:
+        if not self.checked_anything:
+            why = quality.present(self.unchecked_flags)
+            return self._unreported + Amount.missing(self.settlement.period.days(), why)
+        total = Amount.of(cents, self.shadow_flags) + self._unreported
+        return replace(total, shows_zero=not total.unknown_intervals)
 
 
 def rank(incident: Incident) -> tuple[float, int]:
@@ -229,31 +260,30 @@ def rank(incident: Incident) -> tuple[float, int]:
 
 @dataclass(frozen=True, eq=False)
 class FleetAudit:
-    """Audits of one period. Totals are over the resources that have a statement.
-
-    One of which nothing could be checked counts at its statement's figure, as any interval that
-    is not checked does.
-    """
+    """The audits of several resources over one period."""
 
     period: Period
     audits: tuple[Audit, ...]
 
     @property
-    def statement_cents(self) -> int | None:
-        return sum_known(audit.statement_cents for audit in self.audits if audit.versions)
+    def statement(self) -> Amount:
+        return Amount.sum(audit.statement for audit in self.audits)
 
     @property
-    def shadow_cents(self) -> int | None:
-        return sum_known([self.statement_cents, self.variance_cents])
+    def shadow(self) -> Amount:
+        """A resource of which nothing could be checked counts at its statement's figure, as any
+        interval that is not checked does, provided that some other resource was checked."""
+        total = Amount.sum(audit.shadow for audit in self.audits)
+        kept = (a.statement.known_cents or 0 for a in self.audits if not a.checked_anything)
+        return total + Amount(estimated_cents=sum(kept)) if self.checked_anything else total
 
     @property
-    def variance_cents(self) -> int | None:
-        return sum_known(audit.variance_cents for audit in self._checked)
+    def variance(self) -> Amount:
+        return Amount.sum(audit.variance for audit in self.audits)
 
     @property
-    def by_cause(self) -> dict[Cause, int | None]:
-        each = [audit.by_cause for audit in self._checked]
-        return {cause: sum_known(parts[cause] for parts in each) for cause in Cause}
+    def by_cause(self) -> dict[Cause, Amount]:
+        return {cause: Amount.sum(a.by_cause[cause] for a in self.audits) for cause in Cause}
 
     @property
     def checked_by_cause(self) -> dict[Cause, int]:
@@ -279,11 +309,7 @@ class FleetAudit:
 
     @property
     def checked_anything(self) -> bool:
-        return bool(self._checked)
+        return any(audit.checked_anything for audit in self.audits)
 
     def of(self, resource: Resource) -> Audit:
         return next(audit for audit in self.audits if audit.resource.id == resource.id)
-
-    @property
-    def _checked(self) -> list[Audit]:
-        return [audit for audit in self.audits if audit.checked_anything]

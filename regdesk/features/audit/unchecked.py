@@ -3,85 +3,61 @@
 from collections.abc import Sequence
 
 from regdesk.core import quality
-from regdesk.core.arrays import Bools
+from regdesk.core.arrays import Ints
 from regdesk.core.clock import Period
-from regdesk.core.quality import EXPLANATIONS
+from regdesk.core.quality import EXPLANATIONS, Explanation, QualityFlag
 from regdesk.features.audit.compare import Fit
-from regdesk.features.audit.result import AuditRows, NotChecked
+from regdesk.features.audit.result import AuditRows
 from regdesk.features.settlement.report_omissions import ReportOmission
 from regdesk.model.causes import Cause
 
-_EVERYTHING = "Everything"
+_CAUSES = {cause.label: cause for cause in Cause}
+_LEFT_UNCHECKED = {
+    QualityFlag.NO_STATEMENT: "Everything",
+    QualityFlag.ONLY_LOC_REPORT: "All but LOC",
+    QualityFlag.STATEMENT_ROW_LENGTH: "Everything",
+    QualityFlag.STATEMENT_PRODUCT: "All but arithmetic",
+    QualityFlag.BILLED_WITHOUT_ASSIGNMENT: "All but arithmetic",
+    QualityFlag.UNPRINTED_INPUT: Cause.ARITHMETIC.title,
+    QualityFlag.NOT_IN_LOC_REPORT: Cause.LOC.title,
+    QualityFlag.NO_LOC_REPORT: Cause.LOC.title,
+    QualityFlag.LOC_ROW_LENGTH: Cause.LOC.title,
+} | {flag: _CAUSES[why.figure].title for flag, why in EXPLANATIONS.items() if why.figure in _CAUSES}
 
 
-def reasons(
+def unchecked_flags(
     rows: AuditRows, fit: Fit, period: Period, omissions: Sequence[ReportOmission]
-) -> tuple[NotChecked, ...]:
-    """The most common first. A slot can count toward several."""
+) -> Ints:
+    """Return, for each row, the quality flags that kept some part of it from being checked."""
     day = period.day_index(rows.intervals.start)
-    fits = (fit.length & fit.product)[day]
-    unchecked = ~rows.checked
-    found = []
-
-    def add(applies: Bools, what: str, cause: str, remedy: str) -> None:
-        if count := int(applies.sum()):
-            found.append(NotChecked(count, what, cause, remedy))
-
-    unstated = rows.assigned & ~rows.covered
-    remedy = "Import the regulation credits report from MSRS."
-    add(unstated & ~rows.loc_covered, _EVERYTHING, "No statement covers the day.", remedy)
-    add(unstated & rows.loc_covered, "All but LOC", "Only a LOC report covers the day.", remedy)
-    add(
-        ~fit.length[day],
-        _EVERYTHING,
-        "The statement's rows are not as long as the periods that the day's rule set settles.",
-        "Import the five-minute report for days from 2018-04-01, and the hourly one before.",
-    )
-    add(
-        fit.length[day] & ~fit.product[day],
-        "All but arithmetic",
-        "The statement's products are not those of the day's rule set.",
-        "Set the start of RegUp/RegDn on the Rules page.",
-    )
-    add(
-        rows.listed & fits & ~rows.assigned & unchecked[:, Cause.MW],
-        "All but arithmetic",
-        "Nothing of ours says what was assigned.",
-        "Import assignments, or an AReg channel.",
-    )
-    add(
-        rows.listed & fit.length[day] & unchecked[:, Cause.ARITHMETIC],
-        Cause.ARITHMETIC.title,
-        "The statement does not print an input, and we lack it too.",
-        "Map the statement's columns again, or import the missing input.",
-    )
-    loc_unchecked = unchecked[:, Cause.LOC]
+    length, product, unchecked = fit.length[day], fit.product[day], ~rows.checked
+    unstated, loc = rows.assigned & ~rows.covered, unchecked[:, Cause.LOC]
     absent = {each for omission in omissions if not omission.earlier for each in omission.days}
     unlisted = period.falls_on(absent, rows.intervals.start)
-    add(
-        unlisted & loc_unchecked,
-        Cause.LOC.title,
-        "The LOC report has no row for this resource on the day.",
-        "If the file is the whole report, PJM paid none. The bill's tie-out may show that.",
+    unassigned = rows.listed & length & product & ~rows.assigned & unchecked[:, Cause.MW]
+    flags = (
+        QualityFlag.NO_STATEMENT.where(unstated & ~rows.loc_covered)
+        | QualityFlag.ONLY_LOC_REPORT.where(unstated & rows.loc_covered)
+        | QualityFlag.STATEMENT_ROW_LENGTH.where(~length)
+        | QualityFlag.STATEMENT_PRODUCT.where(length & ~product)
+        | QualityFlag.BILLED_WITHOUT_ASSIGNMENT.where(unassigned)
+        | QualityFlag.UNPRINTED_INPUT.where(rows.listed & length & unchecked[:, Cause.ARITHMETIC])
+        | QualityFlag.NOT_IN_LOC_REPORT.where(unlisted & loc)
+        | QualityFlag.NO_LOC_REPORT.where(rows.covered & ~rows.loc_covered & ~unlisted & loc)
+        | QualityFlag.LOC_ROW_LENGTH.where(~fit.loc_length[day] & loc)
     )
-    add(
-        rows.covered & ~rows.loc_covered & ~unlisted & loc_unchecked,
-        Cause.LOC.title,
-        "No LOC report covers the day.",
-        "Import the regulation lost opportunity cost credits report from MSRS.",
-    )
-    add(
-        ~fit.loc_length[day] & loc_unchecked,
-        Cause.LOC.title,
-        "The LOC report's rows are not as long as the periods that the day's rule set settles.",
-        "Import the five-minute report.",
-    )
-    causes = {cause.label: cause for cause in Cause}
-    for flag in quality.counted(rows.ours.quality_flags):
-        why = EXPLANATIONS[flag]
-        cause = causes.get(why.figure)
-        matters = rows.loc_covered if cause == Cause.LOC else rows.listed
-        if cause is not None:
-            applies = flag.within(rows.ours.quality_flags) & matters & unchecked[:, cause]
-            add(applies, cause.title, why.cause, why.remedy)
-    return tuple(sorted(found, key=lambda reason: -reason.intervals))
+    for cause in Cause:
+        matters = unchecked[:, cause] & (rows.loc_covered if cause == Cause.LOC else rows.listed)
+        flags |= rows.ours.quality_flags & quality.about(cause.label).where(matters)
+    return flags
+
+
+def reasons(flags: Ints) -> list[tuple[int, str, Explanation]]:
+    """Return each reason's intervals, what it left unchecked and why, the most common first."""
+    counts = quality.counted(flags)
+    found = [
+        (counts[flag], what, EXPLANATIONS[flag])
+        for flag, what in _LEFT_UNCHECKED.items()
+        if flag in counts
+    ]
+    return sorted(found, key=lambda reason: -reason[0])

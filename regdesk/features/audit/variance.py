@@ -30,10 +30,10 @@ INPUTS = {
 
 @dataclass(frozen=True, eq=False)
 class Split(Columns):
-    """Each table has a row for each slot and a column for each `Cause`."""
+    """Each table has a row for each interval and a column for each `Cause`."""
 
     parts: Floats
-    """Cents. A row adds up to the slot's variance."""
+    """Cents. A row adds up to the interval's variance."""
     flagged: Bools
     checked: Bools
     shadow: BillingDeterminants

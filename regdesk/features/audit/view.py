@@ -59,7 +59,7 @@ def cause_verdicts(fleet: FleetAudit) -> Table:
         if cause in suspect:
             return SET_UP
         if cause in causes:
-            return direction(cents[cause])
+            return direction(cents[cause].cents_on_known_days)
         if any(drift.cause is cause for drift in fleet.drift):
             return DRIFTS
         follows = cause is Cause.LOC and any(i.net_cents != i.cents for i in fleet.incidents)

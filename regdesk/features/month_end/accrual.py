@@ -1,71 +1,74 @@
 """What a month is worth before its statement is whole, and how much of that is sure."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
-import numpy as np
-
-from regdesk.core.arrays import known
+from regdesk.core.money import Amount
+from regdesk.core.quality import QualityFlag
 from regdesk.features.month_end.versions import StatementDay
-from regdesk.features.settlement.result import IntervalStatus, Settlement
+from regdesk.features.settlement.result import CREDIT_TITLES, Settlement
 from regdesk.model.records import Report
 
 
 @dataclass(frozen=True)
 class Accrual:
-    """One resource. The three amounts do not overlap."""
+    """One resource's month."""
 
     resource: str
-    stated_cents: int
-    """On PJM's latest reports."""
-    computed_cents: int
-    """Ours, from firm inputs, where no report has come."""
-    estimated_cents: int
-    """Ours, where an input is estimated. All LOC credit of ours counts here."""
-    unknown_intervals: int
-    """Assigned, with no report and a credit that cannot be computed."""
-    unknown_days: tuple[date, ...]
-    """Nothing says whether the resource was assigned."""
-    unlisted: bool
-    """It has no row and no assignment, and no bill shows yet that the reports are whole."""
+    stated: Amount
+    """What PJM's latest reports pay. The days that await a report are its unknown days."""
+    own: Amount
+    """Our credits, where no report has come. All LOC credit of ours is an estimate."""
+    unlisted: Amount
+    """Unknown if it has no row and no assignment, and no bill shows that the reports are whole."""
 
     @property
-    def known_cents(self) -> int:
-        return self.stated_cents + self.computed_cents + self.estimated_cents
+    def computed(self) -> Amount:
+        """The part of `own` that comes from firm inputs."""
+        return replace(self.own + self.unlisted, estimated_cents=0, estimated_intervals=0)
 
     @property
-    def total_cents(self) -> int | None:
-        unsure = self.unknown_intervals or self.unknown_days or self.unlisted
-        return None if unsure else self.known_cents
+    def estimated(self) -> Amount:
+        return replace(self.own + self.unlisted, firm_cents=0)
+
+    @property
+    def total(self) -> Amount:
+        return Amount(self.stated.firm_cents) + self.own + self.unlisted
 
 
 def accrue(
     settlement: Settlement, latest: Sequence[StatementDay], without_loc: set[date], *, billed: bool
 ) -> Accrual:
-    """`latest` holds the latest sheets of the whole fleet. On the days `without_loc`, the LOC
-    report has no row for the resource and is known to pay it nothing. If the sheets are
-    `billed` to the cent, they are all that PJM pays."""
+    """Return what the month is worth to one resource.
+
+    `latest` holds the latest statement days of the whole fleet. On the days `without_loc`, the LOC
+    report has no row for the resource and is known to pay it nothing. If the statements are
+    `billed` to the cent, they are all that PJM pays.
+    """
     rows, period = settlement.rows, settlement.period
     own = [sheet for sheet in latest if sheet.resource.id == settlement.resource.id]
-
-    unstated = ~period.falls_on(covered_days(own, Report.CREDITS), rows.intervals.start)
+    stated_days = covered_days(own, Report.CREDITS)
+    unstated = ~period.falls_on(stated_days, rows.intervals.start)
     no_loc = ~period.falls_on(covered_days(own, Report.LOC) | without_loc, rows.intervals.start)
-    earned = np.where(unstated, [rows.capability_cents, rows.mileage_cents], 0.0)
-    loc = np.where(no_loc, rows.loc_cents, 0.0)
-    unknown_days = settlement.unknown_days
-    unlisted = bool(unknown_days) and not own and not len(rows)
-    if unlisted:
-        unknown_days = tuple(sorted(set(unknown_days) - covered_days(latest, Report.CREDITS)))
-    firm = np.isin(rows.status, (IntervalStatus.OK, IntervalStatus.FORFEITED))
+    cents, flags = rows.unreported(unstated, no_loc)
+    loc = list(CREDIT_TITLES).index("loc")
+    flags[loc] |= QualityFlag.NO_LOC_REPORT.where(cents[loc] != 0)
+    unknown_days, unlisted_days = set(settlement.unknown_days), set[date]()
+    if not own and not len(rows):
+        unlisted_days = unknown_days & covered_days(latest, Report.CREDITS)
+    unlisted = Amount.missing(() if billed else unlisted_days, QualityFlag.NOT_IN_REPORT)
+    awaited = settlement.active_days - stated_days - unlisted_days
+    loc_awaited = period.days_at(rows.intervals.start[cents[loc] != 0])
     return Accrual(
         resource=settlement.resource.name,
-        stated_cents=sum(sheet.cents for sheet in own),
-        computed_cents=int(earned[:, firm].sum()),
-        estimated_cents=int(np.nansum(earned[:, ~firm]) + np.nansum(loc)),
-        unknown_intervals=int((~known(earned.sum(axis=0) + loc)).sum()),
-        unknown_days=unknown_days,
-        unlisted=unlisted and not billed,
+        stated=Amount.of([sheet.cents for sheet in own])
+        + Amount.missing(awaited, QualityFlag.NO_STATEMENT)
+        + Amount.missing(loc_awaited, QualityFlag.NO_LOC_REPORT)
+        + unlisted,
+        own=Amount.of(cents, flags)
+        + Amount.missing(unknown_days - unlisted_days, QualityFlag.NO_ASSIGNMENTS),
+        unlisted=unlisted,
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from regdesk.core.money import money_text, sum_known
+from regdesk.core.money import Amount, money_text
 from regdesk.features.month_end.dispute_review import Review, ReviewOutcome
 from regdesk.features.month_end.disputes import claim_deadline
 from regdesk.features.settlement.report import SIMULATED, interpretations_text
@@ -79,7 +79,7 @@ def outcome_text(review: Review) -> str:
         reissue += f" That is {money_text(abs(review.shortfall_cents))} short of the claim."
     rest = "cannot be checked in full" if review.net_cents is None else "are within the tolerances"
     lead = {
-        ReviewOutcome.PARTLY_CORRECTED: f"Partly cured: the new rows {rest}.",
+        ReviewOutcome.PARTLY_CORRECTED: f"Partly corrected: the new rows {rest}.",
         ReviewOutcome.STILL_OPEN: f"The audit still finds it, at {net} net.",
         ReviewOutcome.CORRECTED: "Corrected: the disputed version had the fault,"
         " and the new one does not.",
@@ -97,11 +97,11 @@ def tallies(reviews: Sequence[Review]) -> str:
     disputes = [each.dispute for each in reviews]
     pending = [d.claimed_cents for d in disputes if not d.handling.status.is_closed]
     paid = [d.handling.paid_cents for d in disputes if d.handling.status is DisputeStatus.PAID]
-    under, over = (sum(c for c in pending if c and (c > 0) == side) for side in (True, False))
+    under, over = (Amount.of([c for c in pending if c and c * sign > 0]) for sign in (1, -1))
     unknown = f", and {pending.count(None)} of unknown amount" if None in pending else ""
     text = (
-        f"Pending, from all months: {len(pending)}, with {money_text(under)} underpaid to us"
-        f" and {money_text(-over)} overpaid to us{unknown}."
+        f"Pending, from all months: {len(pending)}, with {under.text()} underpaid to us"
+        f" and {(-over).text()} overpaid to us{unknown}."
     )
-    total = money_text(sum_known(paid), signed=True)
+    total = Amount.of(paid).text(signed=True)
     return f"{text} Paid: {len(paid)}, for {total}." if paid else text

@@ -1,6 +1,6 @@
 """Looks at each dispute again: is it still there, and if not, was that PJM's doing or ours?
 
-A reissue cures a dispute only if today's data and settings still find the fault in the version
+A reissue corrects a dispute only if today's data and settings still find the fault in the version
 that was disputed, and no longer find any in the new one, and the new one pays the claim.
 """
 
@@ -14,6 +14,7 @@ import numpy as np
 from regdesk.core import money
 from regdesk.core.arrays import Bools
 from regdesk.core.clock import Period
+from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit import incidents
 from regdesk.features.audit.job import audit_inputs
@@ -28,8 +29,8 @@ from regdesk.workspace.imports import Import
 from regdesk.workspace.statements import Version
 
 DEADLINE_WARNING_DAYS = 90
-CURE_SHORTFALL = 0.05
-"""The share of a claim that a cure may leave, as PJM's inputs never equal ours exactly."""
+ALLOWED_SHORTFALL = 0.05
+"""The share of a claim that a correction may leave, as PJM's inputs never equal ours exactly."""
 
 
 class ReviewOutcome(StrEnum):
@@ -91,7 +92,7 @@ def review(
 def needing_attention(
     ws: Workspace, fleet: Sequence[Resource] | None = None, on: date | None = None
 ) -> list[Alert]:
-    """Unsent disputes near their deadline, and cured ones that are not yet marked as paid."""
+    """Unsent disputes near their deadline, and corrected ones that are not yet marked as paid."""
     pending = [each for each in _disputes_of(ws, fleet) if not each.handling.status.is_closed]
     if not pending:
         return []
@@ -173,13 +174,13 @@ class _Reviewer:
             self.audits[resource.id, days] = fresh
         now = self.audits[resource.id, days]
         rows, inside = now.rows, _inside(now.rows, dispute)
-        stands = bool(rows.flagged[inside, dispute.cause].any())
+        still_flagged = bool(rows.flagged[inside, dispute.cause].any())
         stated = now.days_covered(Report.CREDITS)
         checked = stated == set(days.days()) and bool(rows.checked[inside, dispute.cause].all())
-        net = self._net_cents(rows, dispute) if stands or checked else None
+        net = self._net_cents(rows, dispute) if still_flagged or checked else None
         outcome = (
             ReviewOutcome.STILL_OPEN
-            if stands
+            if still_flagged
             else ReviewOutcome.GONE
             if checked
             else ReviewOutcome.NOT_CHECKED
@@ -190,14 +191,14 @@ class _Reviewer:
         inputs = _AsDisputed(self.ws, resource, market=self.market)
         inputs.earlier, inputs.is_trial = earlier, True
         then = audit_inputs(inputs, days).rows
-        change = money.total([_stated(rows, dispute), -_stated(then, dispute)])
+        change = Amount.of([_stated(rows, dispute), -_stated(then, dispute)]).cents
         flags, old_flags = _flags(rows, dispute), _flags(then, dispute)
         before = self._net_cents(then, dispute)
         unpaid = change == 0 and before != 0
         if change and self._is_shared(dispute):
             change = None if before is None or net is None else before - net
             change = change and change - _unflagged(rows, dispute)
-        if old_flags[dispute.cause] and stands:
+        if old_flags[dispute.cause] and still_flagged:
             outcome = ReviewOutcome.STILL_OPEN if change == 0 else ReviewOutcome.CHANGED
         elif old_flags[dispute.cause] and ((flags & ~old_flags).any() or (checked and unpaid)):
             outcome, net = ReviewOutcome.CHANGED, None
@@ -226,7 +227,7 @@ class _Reviewer:
             until = min((d.start for d in same if d.start >= dispute.end), default=end[-1])
             own = run[(start >= (dispute.start if follows else 0)) & (start < until)]
             cents += list((rows.parts + rows.offsets)[own, dispute.cause])
-        return money.total(cents)
+        return Amount.of(cents).cents
 
 
 def _against_the_claim(corrected: Review, rows: AuditRows, then: AuditRows) -> Review:
@@ -243,10 +244,10 @@ def _against_the_claim(corrected: Review, rows: AuditRows, then: AuditRows) -> R
             else corrected
         )
     rounding = int(_inside(rows, dispute).sum())
-    allowed = 0 if unsure else CURE_SHORTFALL * abs(dispute.claimed_cents or 0)
+    allowed = 0 if unsure else ALLOWED_SHORTFALL * abs(dispute.claimed_cents or 0)
     if abs(left) <= max(rounding, allowed):
         return replace(corrected, net_cents=None) if unsure else corrected
-    net = None if unsure else money.total(rows.variance_cents[_inside(rows, dispute)])
+    net = None if unsure else Amount.of(rows.variance_cents[_inside(rows, dispute)]).cents
     return replace(corrected, outcome=ReviewOutcome.PARTLY_CORRECTED, net_cents=net)
 
 

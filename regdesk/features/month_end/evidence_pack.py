@@ -9,7 +9,7 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.errors import InputError
-from regdesk.core.money import money_text, sum_known
+from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import days_text
 from regdesk.features.month_end.dispute_report import direction
@@ -172,7 +172,7 @@ def _totals(exhibits: Sequence[Exhibit]) -> list[tuple[str, str]]:
     ]
     if None in amounts:
         pairs.append(("Items of unknown amount", str(amounts.count(None))))
-    return [*pairs, ("Net", money_text(sum_known(amounts), signed=True))]
+    return [*pairs, ("Net", Amount.of(amounts).text(signed=True))]
 
 
 def _overview(exhibits: Sequence[Exhibit]) -> Table:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.core import clock, money
+from regdesk.core import clock
 from regdesk.core.arrays import known
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount, money_text
 from regdesk.features.audit import comparison
 from regdesk.features.audit.result import AuditRows
 from regdesk.features.month_end.dispute_report import direction
@@ -69,10 +69,10 @@ def _facts(exhibit: Exhibit) -> list[tuple[str, str]]:
         ("Resource", f"{incident.resource.name}{unit}; {incident.product.title}"),
         ("Eastern", clock.span_text(incident.start, incident.end)),
         ("GMT", f"{gmt_text(incident.start)} to {gmt_text(incident.end)}"),
-        ("Statement pays", f"{money_text(money.total(rows.statement_cents))} ({_stated(exhibit)})"),
-        ("We calculate", money_text(money.total(rows.shadow_cents))),
+        ("Statement pays", f"{Amount.of(rows.statement_cents).text()} ({_stated(exhibit)})"),
+        ("We calculate", Amount.of(rows.shadow_cents).text()),
     ]
-    variance = money.total(rows.variance_cents)
+    variance = Amount.of(rows.variance_cents).cents
     if variance is not None and net is not None and variance != net:
         rest = f"{money_text(variance - net, signed=True)}, from other causes or within tolerance"
         pairs.append(("Not part of this item", rest))

@@ -10,6 +10,7 @@ from regdesk.core.clock import eastern_text, month_of
 from regdesk.core.money import money_text
 from regdesk.core.wording import counted
 from regdesk.features.audit.comparison import LABELS
+from regdesk.features.audit.report import covered
 from regdesk.features.month_end.locking import SIDES, ChangedFigure, MovedIntervals, SinceLock
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.calculation import figure
@@ -31,13 +32,15 @@ def lock_text(since: SinceLock) -> str:
     if count := sum(len(each.start) for each in since.intervals):
         found += f" in {counted(count, 'interval')}"
     if names := ", ".join(dict.fromkeys(each.resource.name for each in since.dropped)):
-        found += f", but are in doubt: a reissue leaves out {names}"
+        found += f", but may be wrong: a reissue leaves out {names}"
     text = (
         f"{month_of(held.month)} was locked on {eastern_text(held.at)}{by}{note}."
         f" Today's figures {found}."
     )
-    if since.unchecked_intervals:
-        unchecked = counted(since.unchecked_intervals, "interval")
+    if not since.variance.is_complete:
+        text += f" The audit is incomplete: it {since.variance.note.lower()}."
+    if since.variance.estimated_intervals:
+        unchecked = counted(since.variance.estimated_intervals, "interval")
         text += f" The variance leaves out what is not checked in {unchecked}."
     return text
 
@@ -67,7 +70,7 @@ def difference_table(since: SinceLock, *, for_reader: bool = True, brief: bool =
             Column.day("day", [f.day for f in shown], missing="whole month"),
             Column.text("figure", [_FIGURES[f.name] if for_reader else f.name for f in shown]),
             Column.money("locked", [f.locked_cents for f in shown]),
-            Column.money("today", [f.now_cents for f in shown]),
+            Column.amount("today", [f.now for f in shown], figure=covered),
             Column.money("change", [f.change_cents for f in shown], signed=True),
             Column.flag("differs", [f.differs for f in shown]),
         ],

@@ -1,15 +1,15 @@
 """Locks a month, and shows how today's figures differ from the locked ones."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import date
 
 import numpy as np
 
-from regdesk.core import money
 from regdesk.core.arrays import Bools, Floats, Ints, differ, pick, position, union, unknown
 from regdesk.core.clock import Period, eastern_text, month_of
 from regdesk.core.errors import InputError
+from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.job import audit_fleet
 from regdesk.features.audit.result import Audit, FleetAudit
@@ -90,6 +90,9 @@ def _keys(side: LockedIntervals) -> Ints:
     return Intervals.key_of(start, product)
 
 
+_Figures = dict[tuple[int | None, str, str | None, str], Amount]
+"""By resource ID, resource name, day and name, as in a `LockedFigure`."""
+_ABSENT = Amount.of([None])
 _CORRECTION = "correct telemetry"
 
 
@@ -101,7 +104,11 @@ class ChangedFigure:
     day: date | None
     name: str
     locked_cents: int | None
-    now_cents: int | None
+    now: Amount
+
+    @property
+    def now_cents(self) -> int | None:
+        return self.now.cents_on_known_days
 
     @property
     def differs(self) -> bool:
@@ -124,8 +131,8 @@ class SinceLock:
     """The changes to the month's inputs and to the settings."""
     dropped: list[ReportOmission]
     """Reissues that leave a resource out. Today's figures keep its earlier rows."""
-    unchecked_intervals: int
-    """Today's, in which the shadow figure keeps some input of PJM's."""
+    variance: Amount
+    """Today's, which says how much of the month is not checked or has no report."""
 
     @property
     def differs(self) -> bool:
@@ -140,18 +147,19 @@ def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -
             f"{month} was locked on {eastern_text(held.at)}.",
             "Unlock it first to lock today's figures in place of those.",
         )
-    kept, intervals = _take(ws, _audited(ws, month, progress))
-    stated = [f.cents for f in kept.figures if f.name == "statement" and f.day is None]
-    if all(cents is None for cents in stated):
+    audited = _audited(ws, month, progress)
+    if audited.statement.known_cents is None:
         raise InputError(
             f"No statement covers {month}, so there is nothing to lock.",
             "Import the regulation credits report from MSRS.",
         )
-    total = money.money_text(sum(filter(None, stated)))
+    kept, intervals, _ = _take(ws, audited)
     with ws.transaction():
         if ws.revision != revision:
             raise InputError("The workspace changed while the month was audited.", "Lock it again.")
-        detail = f"{month}: statements {total}" + (f"; note {note}" if note else "")
+        detail = f"{month}: statements {audited.statement.text()}" + (
+            f"; note {note}" if note else ""
+        )
         locks.add(ws, month.first, kept, intervals, note, detail)
 
 
@@ -169,7 +177,7 @@ def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLoc
     if held is None:
         return None
     audited = _audited(ws, month_of(day), progress)
-    now, intervals = _take(ws, audited)
+    now, intervals, amounts = _take(ws, audited)
     corrections = (e.detail for e in log.entries(ws, held.revision) if e.action == _CORRECTION)
     events = [*_events(held.snapshot, now), *(f"Corrected telemetry: {c}" for c in corrections)]
     # A resource is known by its ID, or by its name if it was undone and imported anew.
@@ -181,17 +189,19 @@ def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLoc
     moved = (
         moved_intervals(name, before.get(name, {}), after.get(name, {})) for name in before | after
     )
-    figures = _side_by_side(held.snapshot.figures, now.figures, names)
+    figures = _side_by_side(held.snapshot.figures, amounts, names)
     absent = [a for each in resources.all_resources(ws) for a in dropped(ws, each, month_of(day))]
     changed = [each for each in moved if len(each.start)]
-    return SinceLock(held, figures, changed, events, absent, audited.not_checked_intervals)
+    return SinceLock(held, figures, changed, events, absent, audited.variance)
 
 
 def _audited(ws: Workspace, month: Period, progress: Progress) -> FleetAudit:
     return audit_fleet(ws, resources.all_resources(ws), month, progress)
 
 
-def _take(ws: Workspace, audited: FleetAudit) -> tuple[Snapshot, dict[int, LockedIntervals]]:
+def _take(
+    ws: Workspace, audited: FleetAudit
+) -> tuple[Snapshot, dict[int, LockedIntervals], _Figures]:
     month = audited.period
     tied = tie_settlements(ws, month, [audit.settlement for audit in audited.audits])
     bill_months = {payment.line.month for payment in tied.payments} - {month.first}
@@ -202,11 +212,13 @@ def _take(ws: Workspace, audited: FleetAudit) -> tuple[Snapshot, dict[int, Locke
         for each in evidence.sources_of_period(history, month_of(first))
         if each.kinds == "bill"
     ]
+    bill = tied.billed if tied.has_bill else tied.billed.without_cents()
+    amounts: _Figures = {(None, "", None, "bill"): bill}
+    for audit in audited.audits:
+        for day, name, amount in _figures(audit, month):
+            amounts[audit.resource.id, audit.resource.name, day, name] = amount
     snapshot = Snapshot(
-        figures=[
-            LockedFigure(None, "", None, "bill", tied.billed_cents),
-            *(figure for audit in audited.audits for figure in _figures(audit, month)),
-        ],
+        figures=[LockedFigure(*key, amount.cents_on_known_days) for key, amount in amounts.items()],
         incidents=[
             LockedIncident(
                 i.resource.name,
@@ -222,38 +234,40 @@ def _take(ws: Workspace, audited: FleetAudit) -> tuple[Snapshot, dict[int, Locke
         settings=settings.flattened(settings.load(ws)),
         inputs=[*evidence.sources_of_period(history, month), *later_bills],
     )
-    return snapshot, {audit.resource.id: kept_intervals(audit) for audit in audited.audits}
+    return snapshot, {audit.resource.id: kept_intervals(audit) for audit in audited.audits}, amounts
 
 
-def _figures(audit: Audit, month: Period) -> Iterator[LockedFigure]:
-    def figure(name: str, cents: int | None, day: date | None = None) -> LockedFigure:
-        return LockedFigure(
-            audit.resource.id, audit.resource.name, str(day) if day else None, name, cents
-        )
-
-    yield figure("statement", audit.statement_cents)
-    yield figure("shadow", audit.shadow_cents)
-    yield figure("variance", audit.variance_cents)
-    by_cause, checked = audit.by_cause, audit.checked_by_cause
-    for cause in Cause:
-        yield figure(cause.label, by_cause[cause] if checked[cause] else None)
-    rows, stated = audit.rows, {version.day for version in audit.versions}
+def _figures(audit: Audit, month: Period) -> Iterator[tuple[str | None, str, Amount]]:
+    """Yield the day, name and amount of each figure. The month's own have no day."""
+    yield None, "statement", audit.statement
+    yield None, "shadow", audit.shadow
+    yield None, "variance", audit.variance
+    for cause, amount in audit.by_cause.items():
+        yield None, cause.label, amount if audit.checked_by_cause[cause] else _ABSENT
+    rows, stated = audit.rows, sorted({version.day for version in audit.versions})
     day_index = month.day_index(rows.intervals.start)
-    for name, cents in (("statement", rows.statement_cents), ("shadow", rows.shadow_cents)):
-        sums = np.bincount(day_index, cents, month.last.day)
-        for day in sorted(stated):
-            yield figure(name, money.total(sums[day.day - 1]), day)
+    sides = (
+        (rows.statement_cents, np.zeros(len(rows), int)),
+        (rows.shadow_cents, audit.shadow_flags),
+    )
+    for name, (cents, flags) in zip(SIDES, sides, strict=True):
+        for day in stated:
+            own = day_index == day.day - 1
+            amount = Amount.of(cents[own], flags[own])
+            if day in audit.statement.unknown_days:
+                amount += Amount.missing([day], audit.statement.reasons)
+            yield str(day), name, replace(amount, shows_zero=not amount.unknown_intervals)
 
 
 def _side_by_side(
-    locked: list[LockedFigure], now: list[LockedFigure], names: dict[int | None, str]
+    locked: list[LockedFigure], now: _Figures, names: dict[int | None, str]
 ) -> list[ChangedFigure]:
     before = {(names[f.resource_id], f.day, f.name): f.cents for f in locked}
-    after = {(f.resource, f.day, f.name): f.cents for f in now}
+    after = {key[1:]: amount for key, amount in now.items()}
     return [
         ChangedFigure(
             *(resource, date.fromisoformat(day) if day else None, name),
-            *(side.get((resource, day, name)) for side in (before, after)),
+            *(before.get((resource, day, name)), after.get((resource, day, name), _ABSENT)),
         )
         for resource, day, name in before | after
     ]

@@ -8,7 +8,9 @@ from enum import StrEnum
 import numpy as np
 
 from regdesk.core.clock import Period, month_of
+from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
+from regdesk.core.quality import QualityFlag
 from regdesk.features.month_end.accrual import Accrual, accrue, covered_days
 from regdesk.features.month_end.versions import StatementDay, StatementRevision, revisions
 from regdesk.features.settlement import fleet
@@ -89,39 +91,47 @@ class TieOut:
     """Lines for the month that no longer count, with the other invoice that took their place."""
 
     @property
-    def is_whole(self) -> bool:
-        """The statements at hand are known to be all that PJM pays."""
-        return not self.gaps and OmissionOutcome.OPEN not in self.omissions.values()
-
-    @property
     def is_empty(self) -> bool:
         """The month has no statement, assignment or bill."""
         return len(self.left_out) == len(self.accruals) and not (self.has_bill or self.payments)
 
     @property
-    def stated_cents(self) -> int | None:
-        return self.stages[-1].cents if self.is_whole else None
+    def stated(self) -> Amount:
+        """The latest statements. It is complete if they are known to be all that PJM pays."""
+        total = Amount(self.stages[-1].cents)
+        for gap in self.gaps:
+            is_loc = gap.report is Report.LOC
+            why = QualityFlag.NO_LOC_REPORT if is_loc else QualityFlag.NO_STATEMENT
+            total += Amount.missing(gap.days, why)
+        for omission, outcome in self.omissions.items():
+            if outcome is OmissionOutcome.OPEN:
+                total += Amount.missing(omission.days, QualityFlag.NOT_IN_REPORT)
+        return total
 
     @property
-    def billed_cents(self) -> int | None:
+    def billed(self) -> Amount:
         """The month's own bill, and all adjustments for it."""
-        return sum(payment.cents for payment in self.payments) if self.has_bill else None
+        unbilled = Amount.missing(() if self.has_bill else self.month.days(), QualityFlag.NO_BILL)
+        return Amount.of([payment.cents for payment in self.payments]) + unbilled
 
     @property
-    def difference_cents(self) -> int | None:
+    def difference(self) -> Amount:
         """Statements minus bills: positive means that the bills paid less."""
-        stated, billed = self.stated_cents, self.billed_cents
-        return None if stated is None or billed is None else stated - billed
+        return self.stated - self.billed
+
+    @property
+    def accrued(self) -> Amount:
+        return Amount.sum(accrual.total for accrual in self.accruals)
 
     @property
     def verdict(self) -> TieOutVerdict:
         if not self.has_bill:
             return TieOutVerdict.NO_BILL
-        if not self.is_whole:
+        if not self.stated.is_complete:
             return TieOutVerdict.UNKNOWN
-        if self.difference_cents == 0:
+        if self.difference.cents == 0:
             return TieOutVerdict.TIED
-        if any(stage.cents == self.billed_cents for stage in self.stages):
+        if any(stage.cents == self.billed.cents for stage in self.stages):
             return TieOutVerdict.ADJUSTMENT_DUE
         return TieOutVerdict.DIFFERS
 
@@ -145,17 +155,15 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
     lines = [line for line in bills if line.item == item]
     billed = {line.account for line in bills if line.month == month.first}
     paid = sum(credited_cents(line) for line in lines if source_month(line) == month.first)
-    meanings = _meanings(absent, found, stages, paid if billed and not gaps else None)
+    outcomes = _outcomes(absent, found, stages, paid if billed and not gaps else None)
     unpaid = [
-        omission for omission, outcome in meanings.items() if outcome is OmissionOutcome.UNPAID
+        omission for omission, outcome in outcomes.items() if outcome is OmissionOutcome.UNPAID
     ]
     if withdrawn := {version for omission in unpaid for version in omission.earlier}:
         latest = [replace(s, cents=0) if s.version in withdrawn else s for s in latest]
         files = dict.fromkeys(name for a in unpaid if a.earlier for name in a.files.values())
         stages += (StatementTotal(", ".join(files), sum(sheet.cents for sheet in latest)),)
-    quality_flags = [
-        omission for omission in absent if meanings.get(omission) is OmissionOutcome.OPEN
-    ]
+    unsettled = [omission for omission in absent if outcomes.get(omission) is OmissionOutcome.OPEN]
     agrees = bool(billed) and paid == stages[-1].cents
     return TieOut(
         month=month,
@@ -165,14 +173,14 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
             accrue(
                 each,
                 latest,
-                _loc_days(absent, each) - _loc_days(quality_flags, each),
+                _loc_days(absent, each) - _loc_days(unsettled, each),
                 billed=agrees,
             )
             for each in settlements
         ),
         left_out=tuple(each.resource.name for each in settlements if each not in active),
         gaps=gaps,
-        omissions=meanings,
+        omissions=outcomes,
         stages=stages,
         has_bill=bool(billed),
         payments=tuple(_payments(lines, month.first, () if gaps else stages)),
@@ -213,18 +221,18 @@ def _payments(
 
 
 def _stages(found: Sequence[StatementRevision]) -> tuple[StatementTotal, ...]:
-    standing = {
+    in_force = {
         sheet.key: sheet for revision in found for sheet in revision.sheets if sheet.rank == 0
     }
-    stages = [StatementTotal(None, sum(sheet.cents for sheet in standing.values()))]
+    stages = [StatementTotal(None, sum(sheet.cents for sheet in in_force.values()))]
     for revision in found:
-        standing |= {s.key: s for s in revision.sheets if s.rank > standing[s.key].rank}
-        if (cents := sum(sheet.cents for sheet in standing.values())) != stages[-1].cents:
+        in_force |= {s.key: s for s in revision.sheets if s.rank > in_force[s.key].rank}
+        if (cents := sum(sheet.cents for sheet in in_force.values())) != stages[-1].cents:
             stages.append(StatementTotal(str(revision), cents))
     return tuple(stages)
 
 
-def _meanings(
+def _outcomes(
     absent: Sequence[ReportOmission],
     found: Sequence[StatementRevision],
     stages: Sequence[StatementTotal],
@@ -236,7 +244,7 @@ def _meanings(
     it also carries what that reissue changed for the others.
     """
     total = stages[-1].cents
-    without = total - sum(each.cents or 0 for each in absent if each.earlier)
+    without = total - sum(each.amount.firm_cents for each in absent if each.earlier)
     sheets = [sheet for revision in found for sheet in revision.sheets]
     cents = {(sheet.key, sheet.rank): sheet.cents for sheet in sheets}
 
@@ -254,7 +262,7 @@ def _meanings(
         carried = changed and paid == total and all(s.cents != total for s in stages[:-1])
         return OmissionOutcome.STILL_PAID if carried else OmissionOutcome.OPEN
 
-    return {omission: outcome(omission) for omission in absent if omission.cents != 0}
+    return {omission: outcome(omission) for omission in absent if omission.amount.cents != 0}
 
 
 def _loc_days(absent: Sequence[ReportOmission], settlement: Settlement) -> set[date]:
@@ -272,7 +280,7 @@ def _gaps(
 ) -> Iterator[MissingReport]:
     """A report lists only the units that it pays, so a unit that was idle need not be in it."""
     reported, loc_reported = (covered_days(latest, report) for report in Report)
-    needs = [_not_idle(each) for each in settlements]
+    needs = [each.active_days for each in settlements]
     if missing := tuple(
         sorted((set().union(*needs) if reported else set(month.days())) - reported)
     ):
@@ -287,11 +295,6 @@ def _gaps(
             sorted(s.version.day for s in unreported if _may_have_loc(ws, s, each))
         ):
             yield MissingReport(Report.LOC, each.resource.name, missing)
-
-
-def _not_idle(settlement: Settlement) -> set[date]:
-    """The days on which the resource was assigned, or may have been."""
-    return {*settlement.period.days_at(settlement.rows.intervals.start), *settlement.unknown_days}
 
 
 def _may_have_loc(ws: Workspace, sheet: StatementDay, settlement: Settlement) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from regdesk.core.clock import month_of
-from regdesk.core.money import dollars, money_text, sum_known
+from regdesk.core.money import Amount, dollars, money_text
 from regdesk.core.wording import days_text
 from regdesk.features.month_end.tie_out import (
     MissingReport,
@@ -20,12 +20,12 @@ from regdesk.features.settlement.report import basis
 from regdesk.features.settlement.report_omissions import ReportOmission
 from regdesk.model.records import Report
 from regdesk.output import text
-from regdesk.output.table import Column, Table
+from regdesk.output.table import Column, Table, known_part
 
 
 def verdict_text(tied: TieOut) -> str:
-    billed, gap = money_text(tied.billed_cents), money_text(abs(tied.difference_cents or 0))
-    short = (tied.difference_cents or 0) > 0
+    billed, gap = tied.billed.text(), money_text(abs(tied.difference.cents or 0))
+    short = (tied.difference.cents or 0) > 0
     match tied.verdict:
         case TieOutVerdict.TIED:
             unpaid = [
@@ -54,8 +54,10 @@ def verdict_text(tied: TieOut) -> str:
             f" With each resource's last listed rows, the statements add up to {at_hand}."
         )
     unknown = f"Unknown: reports are missing, so the bill's {billed} cannot be tied out."
-    if tied.billed_cents == tied.stages[-1].cents:
+    if tied.billed.cents == tied.stated.known_cents:
         return f"{unknown} It equals the reports at hand, so it seems to pay nothing for the rest."
+    if tied.stated.known_cents is None:
+        return unknown
     return f"{unknown} The reports at hand add up to {at_hand}."
 
 
@@ -87,7 +89,7 @@ def remarks(tied: TieOut) -> Iterator[str]:
 
 def payment_table(tied: TieOut) -> Table:
     lines = [payment.line for payment in tied.payments]
-    unmatched = "no version" if tied.is_whole else "unknown"
+    unmatched = "no version" if tied.stated.is_complete else "unknown"
     return Table(
         [
             Column.text("bill", [f"{line.month:%Y-%m}" for line in lines]),
@@ -111,8 +113,8 @@ def accrual_table(tied: TieOut) -> Table:
     each = tied.accruals
 
     def amount(key: str, title: str, tip: str) -> Column:
-        cents = [getattr(accrual, f"{key}_cents") for accrual in each]
-        return Column.money(key, cents, title, tip=tip, total=True)
+        amounts = [getattr(accrual, key) for accrual in each]
+        return Column.amount(key, amounts, title, known_part, tip=tip, total=True)
 
     return Table(
         [
@@ -120,9 +122,11 @@ def accrual_table(tied: TieOut) -> Table:
             amount("stated", "On statements", "PJM's latest credits and LOC reports"),
             amount("computed", "Computed", "Ours, from firm inputs, where no report has come"),
             amount("estimated", "Estimated", "Ours, from an estimated input, and our LOC credit"),
-            Column.integer("unknown_intervals", [accrual.unknown_intervals for accrual in each]),
-            Column.integer("unknown_days", [len(accrual.unknown_days) for accrual in each]),
-            amount("total", "Total", "Unknown while any interval or day is"),
+            Column.integer(
+                "unknown_intervals", [accrual.own.unknown_intervals for accrual in each]
+            ),
+            Column.integer("unknown_days", [len(accrual.own.unknown_days) for accrual in each]),
+            Column.amount("total", [accrual.total for accrual in each], total=True),
         ],
         title=f"Accrual, {tied.month}",
         notes=[accrual_text(tied), *basis(tied.settlements)],
@@ -133,24 +137,16 @@ def accrual_text(tied: TieOut) -> str:
     each = tied.accruals
     if len(tied.left_out) == len(each):
         return f"Nothing says what was assigned in {tied.month}, so its accrual is unknown."
-    stated, computed, estimated = (
-        money_text(sum(getattr(accrual, f"{key}_cents") for accrual in each))
-        for key in ("stated", "computed", "estimated")
-    )
-    known = money_text(sum(accrual.known_cents for accrual in each))
-    parts = f"{stated} on statements, {computed} computed and {estimated} estimated"
-    counts = {
-        "intervals": sum(accrual.unknown_intervals for accrual in each),
-        "resource-days": sum(len(accrual.unknown_days) for accrual in each),
-    }
-    if lacking := " and ".join(f"{count:,} {what}" for what, count in counts.items() if count):
-        return f"The accrual is unknown for {lacking}. The known credits come to {known}: {parts}."
-    if names := ", ".join(accrual.resource for accrual in each if accrual.unlisted):
-        return (
-            f"The accrual is unknown until a bill agrees, as no report lists {names}."
-            f" The known credits come to {known}: {parts}."
-        )
-    return f"The accrual is {known}: {parts}."
+    total = tied.accrued
+    labels = {"stated": "on statements", "computed": "computed", "estimated": "estimated"}
+    parts = {label: Amount.sum(getattr(a, key) for a in each) for key, label in labels.items()}
+    known = [f"{money_text(p.known_cents)} {label}" for label, p in parts.items() if p.known_cents]
+    lead = f"The accrual is {total.text()}" + (f": {', '.join(known)}." if known else ".")
+    if total.is_complete:
+        return lead
+    names = ", ".join(accrual.resource for accrual in each if not accrual.unlisted.is_complete)
+    unlisted = [f"So far, no report lists {names}."] if names else []
+    return " ".join([lead, f"{total.note}.", *total.why, *unlisted])
 
 
 def tie_out_text(tied: TieOut) -> str:
@@ -159,13 +155,17 @@ def tie_out_text(tied: TieOut) -> str:
 
 def tie_out_document(tied: TieOut) -> dict[str, Any]:
     """The JSON of `regdesk tie-out`."""
+    totals = {
+        "statement_total": tied.stated,
+        "bill_total": tied.billed,
+        "difference": tied.difference,
+        "accrual_total": tied.accrued,
+    }
     return {
         "month": f"{tied.month.first:%Y-%m}",
         "verdict": tied.verdict.value,
-        "statement_total": dollars(tied.stated_cents),
-        "bill_total": dollars(tied.billed_cents),
-        "difference": dollars(tied.difference_cents),
-        "accrual_total": dollars(sum_known(each.total_cents for each in tied.accruals)),
+        **{key: dollars(amount.cents) for key, amount in totals.items()},
+        "completeness": totals,
         "bill_lines": payment_table(tied),
         "accrual": accrual_table(tied),
         "notes": [verdict_text(tied), *remarks(tied), *basis(tied.settlements)],

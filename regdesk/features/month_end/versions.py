@@ -8,11 +8,10 @@ from datetime import date
 
 import numpy as np
 
-from regdesk.core import money
 from regdesk.core.arrays import differ, pick, position, union
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import days_text
 from regdesk.features.settlement.calculation import figure
@@ -44,7 +43,7 @@ class StatementDay:
 
 @dataclass(frozen=True, eq=False)
 class StatementRevision:
-    """One report in one file. A file that holds two versions of a day is two issues."""
+    """One report in one file. A file that holds two versions of a day is two revisions."""
 
     file_name: str
     imported_at: int
@@ -71,8 +70,8 @@ class StatementRevision:
         return sorted({sheet.version.day for sheet in self.sheets})
 
     @property
-    def cents(self) -> int:
-        return sum(sheet.cents for sheet in self.sheets)
+    def total(self) -> Amount:
+        return Amount.of([sheet.cents for sheet in self.sheets])
 
     def __str__(self) -> str:
         return self.file_name + ("" if self.number is None else f", version {self.number}")
@@ -80,14 +79,14 @@ class StatementRevision:
 
 @dataclass(frozen=True)
 class RevisedInterval:
-    """One interval that two issues print differently."""
+    """One interval that two revisions print differently."""
 
     resource: str
     product: Product
     start: int
     before_cents: int | None
     after_cents: int | None
-    """None where the issue has no row, and so pays nothing."""
+    """None where the revision has no row, and so pays nothing."""
     values: dict[str, tuple[float, float]]
     """The columns that differ, where both have the row."""
 
@@ -107,12 +106,12 @@ class RevisionComparison:
     """The resources that only one of the two lists on those days. They are not compared."""
 
     @property
-    def cents(self) -> int:
-        return sum(change.cents for change in self.changes)
+    def change(self) -> Amount:
+        return Amount.of([change.cents for change in self.changes])
 
 
 def revisions(ws: Workspace, fleet: Sequence[Resource], period: Period) -> list[StatementRevision]:
-    """Every issue that holds days of the period, each before its reissues."""
+    """Every revision that holds days of the period, each before its reissues."""
     history = {each.id: each for each in imports.history(ws)}
     grouped: dict[tuple[int, Report, int], list[StatementDay]] = {}
     copies: Counter[tuple[int, object]] = Counter()
@@ -131,7 +130,7 @@ def revisions(ws: Workspace, fleet: Sequence[Resource], period: Period) -> list[
 def last_reissue(
     found: Sequence[StatementRevision],
 ) -> tuple[StatementRevision, StatementRevision] | None:
-    """The newest issue that replaces another, after the one that it replaces."""
+    """The newest revision that replaces another, after the one that it replaces."""
     holder = {(sheet.key, sheet.rank): revision for revision in found for sheet in revision.sheets}
     for revision in reversed(found):
         for sheet in revision.sheets:
@@ -197,7 +196,7 @@ def _changes(resource: str, first: ReportDay, second: ReportDay) -> list[Revised
     return [
         RevisedInterval(
             *(resource, Product(product[row]), int(start[row])),
-            *(money.total(before[row]), money.total(after[row])),
+            *(Amount.of(before[row]).cents, Amount.of(after[row]).cents),
             {
                 name: (float(old[row]), float(new[row]))
                 for name, (old, new) in columns.items()
@@ -220,7 +219,7 @@ def revision_table(revisions: Sequence[StatementRevision]) -> Table:
             Column.integer("version", [revision.number for revision in revisions], missing=""),
             Column.moment("created_utc", [revision.created for revision in revisions], missing=""),
             Column.text("days", [days_text(revision.days) for revision in revisions]),
-            Column.money("total", [revision.cents for revision in revisions]),
+            Column.money("total", [revision.total.cents for revision in revisions]),
             Column.text(
                 "audited", map(_audited, revisions), tip="The latest of each day is audited"
             ),
@@ -247,7 +246,7 @@ def change_table(comparison: RevisionComparison) -> Table:
 
 
 def comparison_text(comparison: RevisionComparison) -> str:
-    count, pay = len(comparison.changes), money_text(comparison.cents, signed=True)
+    count, pay = len(comparison.changes), comparison.change.text(signed=True)
     rows = "1 row differs" if count == 1 else f"{count:,} rows differ"
     found = f"{rows}, and the pay changes by {pay}" if count else "no row differs"
     text = f"From {comparison.before} to {comparison.after}, on {days_text(comparison.days)}"

@@ -36,7 +36,7 @@ _ABOUT = (
     "The LOC credit is the shortfall, if above zero, times the ownership share. The shortfall is"
     " the offer plus the lost opportunity, less the other two credits, for pool-scheduled MW.",
     "Scores, mileage ratios, the offer and the lost opportunity are values. The Settlement page"
-    " has their working.",
+    " has their calculation.",
     "An input that we lack or only estimate keeps the statement's value, and is not checked.",
 )
 
@@ -91,6 +91,7 @@ def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
         replace(column, formula=formulas.get(column.key, ""), total=column.is_figure)
         for column in table.columns
     ]
+    columns.append(Column.text("note", [audit.shadow.note for audit in audited.audits]))
     notes = [table.title, _SIGN, *basis([audit.settlement for audit in audited.audits])]
     if warnings:
         notes.insert(2, f"Read the Notes sheet first: it has {counted(warnings, 'warning')}.")

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from regdesk.core import clock
 from regdesk.core.clock import Period, month_of
-from regdesk.core.money import money_text, sum_known
+from regdesk.core.money import Amount, money_text
 from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.core.wording import counted
 from regdesk.features.audit.result import Incident, rank
@@ -41,19 +41,15 @@ class AttentionItem:
 
 
 _OF_THE_RESOURCE = (
-    *(
-        QualityFlag.UNDESCRIBED,
-        QualityFlag.SIGNAL_UNSTATED,
-        QualityFlag.NO_BASEPOINT,
-        QualityFlag.NO_HISTORIC_SCORE,
-    ),
-    *(
-        QualityFlag.NO_OFFER,
-        QualityFlag.NO_NODE,
-        QualityFlag.NO_CURVE,
-        QualityFlag.NO_SCHEDULE,
-        QualityFlag.NO_LIMITS,
-    ),
+    QualityFlag.UNDESCRIBED,
+    QualityFlag.SIGNAL_UNSTATED,
+    QualityFlag.NO_BASEPOINT,
+    QualityFlag.NO_HISTORIC_SCORE,
+    QualityFlag.NO_OFFER,
+    QualityFlag.NO_NODE,
+    QualityFlag.NO_CURVE,
+    QualityFlag.NO_SCHEDULE,
+    QualityFlag.NO_LIMITS,
     QualityFlag.NO_RAMP,
 )
 _PLACES = {
@@ -77,10 +73,10 @@ _FIGURES = {
 
 
 def missing_inputs(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    """One item for each doubt, however many resources have it. The most widespread first."""
+    """One item for each quality flag, however many resources have it. The most widespread first."""
     alike: dict[tuple[QualityFlag, bool], dict[ResourceSummary, FlagCount]] = {}
     for each in summaries:
-        for lack in each.lacks:
+        for lack in each.missing_inputs:
             if lack.flag != QualityFlag.NARROW_RANGE:  # that is raised as a set-up error
                 alike.setdefault((lack.flag, lack.unknown), {})[each] = lack
     for lacking in sorted(alike.values(), key=_intervals, reverse=True):
@@ -90,7 +86,7 @@ def missing_inputs(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionIt
             Urgency.SOON if lack.unknown else Urgency.NOTE,
             f"{_FIGURES[why.figure]} {'unknown' if lack.unknown else 'estimated'} in"
             f" {counted(_intervals(lacking), 'interval')} of {names(list(lacking))}",
-            f"{why.cause} {why.remedy}",
+            str(why),
             *(page, first.resource, lack.first, tab),
         )
 
@@ -141,8 +137,8 @@ def _bill(
     }
     if tied.verdict in titles:
         text = (
-            f"The statements add up to {money_text(tied.stated_cents)}, and the bills for {month}"
-            f" to {money_text(tied.billed_cents)}."
+            f"The statements add up to {tied.stated.text()}, and the bills for {month}"
+            f" to {tied.billed.text()}."
         )
         yield AttentionItem(Urgency.SOON, titles[tied.verdict], text, "audit", detail="Bill")
     absent = (
@@ -158,9 +154,9 @@ def _bill(
 def _lock(lock: Lock, summaries: Sequence[ResourceSummary], month: Period) -> AttentionItem:
     kept = {(f.resource_id, f.name): f.cents for f in lock.snapshot.figures if f.day is None}
     moved = any(
-        kept.get((each.resource.id, name)) != cents
+        kept.get((each.resource.id, name)) != amount.cents_on_known_days
         for each in summaries
-        for name, cents in (("statement", each.billed_cents), ("shadow", each.shadow_cents))
+        for name, amount in (("statement", each.billed), ("shadow", each.shadow))
     )
     when = f"It was locked on {clock.eastern_text(lock.at)}"
     if moved:
@@ -178,7 +174,7 @@ def attention(
 ) -> tuple[AttentionItem, ...]:
     """The most urgent first. `billed` is as for `month_end`."""
     items = [
-        *(item for source in (_bars, _set_up, _rule_set) for item in source(summaries)),
+        *(item for source in (_historic_scores, _set_up, _rule_set) for item in source(summaries)),
         *month_end(ws, summaries, billed, today),
         *_incidents(ws, summaries),
         *(item for source in (_slumps, _drift) for item in source(summaries)),
@@ -188,7 +184,7 @@ def attention(
     return tuple(sorted(items, key=lambda item: item.urgency))
 
 
-def _bars(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+def _historic_scores(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     for each in summaries:
         for trend in each.trends:
             if trend.warning:
@@ -267,7 +263,7 @@ def _drift(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
 
 
 def _owed(incidents: Sequence[Incident]) -> str:
-    cents = sum_known(found.net_cents for found in incidents)
+    cents = Amount.sum(found.net for found in incidents).cents
     if cents is None:
         return "dollars unknown"
     if cents == 0:

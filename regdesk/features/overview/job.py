@@ -7,10 +7,11 @@ from functools import partial
 
 from regdesk.core.arrays import Floats
 from regdesk.core.clock import Period
+from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.job import audit_inputs
 from regdesk.features.overview.attention import AttentionItem, attention, has_bill
-from regdesk.features.overview.resource_summary import ResourceSummary, Total, summary
+from regdesk.features.overview.resource_summary import ResourceSummary, summary
 from regdesk.features.performance.job import Tally
 from regdesk.features.performance.score_forecast import historic_trends
 from regdesk.features.settlement.fleet import for_each
@@ -24,10 +25,10 @@ from regdesk.workspace import Workspace
 class Overview:
     period: Period
     summaries: tuple[ResourceSummary, ...]
-    expected: Total
-    billed: Total
-    unexplained: Total
-    unbilled: Total
+    expected: Amount
+    billed: Amount
+    unexplained: Amount
+    unbilled: Amount
     score: float | None
     daily_scores: Floats
     """Of all the resources together."""
@@ -37,7 +38,9 @@ class Overview:
     @property
     def has_data(self) -> bool:
         """Whether anything says what was assigned or billed in the period."""
-        return any(each.intervals or each.expected_cents is not None for each in self.summaries)
+        return any(
+            each.intervals or each.expected.known_cents is not None for each in self.summaries
+        )
 
 
 def overview(
@@ -54,10 +57,10 @@ def overview(
     return Overview(
         period=period,
         summaries=tuple(summaries),
-        expected=Total.of(each.expected_cents for each in summaries),
-        billed=Total.of(each.billed_cents for each in summaries),
-        unexplained=Total.of(each.unexplained_cents for each in summaries),
-        unbilled=Total.of(each.unbilled_cents for each in summaries),
+        expected=Amount.sum(each.expected for each in summaries),
+        billed=Amount.sum(each.billed for each in summaries),
+        unexplained=Amount.sum(each.unexplained for each in summaries),
+        unbilled=Amount.sum(each.unbilled for each in summaries),
         score=tally.mean,
         daily_scores=tally.daily,
         attention=attention(ws, summaries, [kept for _, kept in results if kept], today),

@@ -1,10 +1,13 @@
-"""The overview as a table, and the words under its totals."""
+"""The overview as a table, and its totals as headlines."""
+
+from dataclasses import replace
 
 from regdesk.core.wording import counted
+from regdesk.features.audit.report import covered
 from regdesk.features.overview.job import Overview
-from regdesk.features.overview.resource_summary import ResourceSummary, Total
 from regdesk.features.settlement.report import basis
-from regdesk.output.table import Column, Table
+from regdesk.output.sections import Headline
+from regdesk.output.table import Column, Table, known_part, number_text
 
 EXPECTED = (
     "What PJM should pay for the period: the Audit page's Shadow, plus what is not yet billed."
@@ -23,12 +26,12 @@ def summaries_table(result: Overview) -> Table:
     fleet = result.summaries
     columns = [
         Column.text("resource", [each.resource.name for each in fleet]),
-        Column.money("expected", [each.expected_cents for each in fleet], tip=EXPECTED),
-        Column.money("billed", [each.billed_cents for each in fleet], tip=BILLED),
-        Column.money(
-            "unexplained", [each.unexplained_cents for each in fleet], signed=True, tip=UNEXPLAINED
+        Column.amount("expected", [e.expected for e in fleet], "", known_part, tip=EXPECTED),
+        Column.amount("billed", [e.billed for e in fleet], "", covered, tip=BILLED),
+        Column.amount(
+            "unexplained", [e.unexplained for e in fleet], "", covered, signed=True, tip=UNEXPLAINED
         ),
-        Column.money("not_yet_billed", [each.unbilled_cents for each in fleet], tip=UNBILLED),
+        Column.amount("not_yet_billed", [e.unbilled for e in fleet], "", known_part, tip=UNBILLED),
         Column.integer(
             "incidents",
             [len(e.incidents) if e.checked_anything else None for e in fleet],
@@ -40,81 +43,25 @@ def summaries_table(result: Overview) -> Table:
             digits=3,
             tip="Our estimate at the period's end. For RegUp and RegDn, the lower one.",
         ),
-        Column.text("left_out", map(_left_out, fleet)),
+        Column.text("left_out", [each.expected.note for each in fleet], "Note on expected"),
     ]
     notes = basis([each.grounds for each in fleet])
     return Table(columns, f"Overview, {result.period}", notes)
 
 
-def expected_gaps(result: Overview, total: Total) -> str:
-    """What the total of expected, or of not yet billed, leaves out. Empty if nothing."""
-    fleet = [each for each in result.summaries if each.expected_cents is not None]
-    if total.cents is None:
-        return "Its inputs are missing"
-    return _without(
-        resource=total.left_out,
-        day=len({day for each in fleet for day in each.unknown_days}),
-        interval=sum(each.unknown_intervals for each in fleet),
-    )
+def unexplained_headline(result: Overview) -> Headline:
+    """A variance of which most was not checked says so, whatever else it lacks."""
+    amount = result.unexplained
+    headline = Headline.of(amount, "Every interval was checked", signed=True)
+    if 2 * amount.estimated_intervals > sum(each.intervals for each in result.summaries):
+        return replace(headline, note=amount.estimate_note, warns=True)
+    return headline
 
 
-def expected_assumptions(result: Overview) -> str:
-    """An input that was not checked is the statement's own, so agreeing with it proves nothing."""
-    kept = sum(each.borrowed_intervals for each in result.summaries)
-    if kept:
-        return f"{counted(kept, 'interval')} taken on trust"
-    return estimates(result) or "Worked out from your data"
-
-
-def estimates(result: Overview) -> str:
-    """How much of what is not yet billed is only estimated. Empty if nothing."""
-    count = sum(each.estimated_intervals for each in result.summaries)
-    return f"{counted(count, 'interval')} estimated" if count else ""
-
-
-def billed_gaps(result: Overview) -> str:
-    """What the total of billed leaves out. Empty if nothing."""
-    if result.billed.cents is None:
-        return "No statement gives it"
-    return _without(resource=result.billed.left_out, day=_unstated_days(result))
-
-
-def unexplained_gaps(result: Overview) -> str:
-    """What the total of unexplained leaves out, or does not vouch for. Empty if nothing."""
-    if result.unexplained.cents is None:
-        checked = any(each.checked_anything for each in result.summaries)
-        return "Part of it cannot be priced" if checked else "Nothing could be checked"
-    stated = [each for each in result.summaries if each.stated]
-    unchecked = sum(each.unchecked_intervals for each in stated)
-    partly = f"{counted(unchecked, 'interval')} not fully checked" if unchecked else ""
-    if 2 * unchecked > sum(each.intervals for each in stated):
-        return partly
-    return _without(resource=result.unexplained.left_out, day=_unstated_days(result)) or partly
-
-
-def score_basis(result: Overview) -> str:
-    """Which resources the mean score is of."""
-    if result.score is None:
-        return "No score was measured"
+def score_headline(result: Overview) -> Headline:
+    """Return the mean score, with a note on which resources it is of."""
     unscored = sum(each.tally.mean is None for each in result.summaries)
-    return _without(resource=unscored) or "Measured from telemetry"
-
-
-def _unstated_days(result: Overview) -> int:
-    stated = [each for each in result.summaries if each.billed_cents is not None]
-    return len({day for each in stated for day in each.unstated_days})
-
-
-def _without(**counts: int) -> str:
-    parts = [counted(count, thing) for thing, count in counts.items() if count]
-    return f"Leaves out {', '.join(parts)}" if parts else ""
-
-
-def _left_out(summary: ResourceSummary) -> str:
-    unchecked = summary.unchecked_intervals if summary.stated else 0
-    parts = [
-        (len(summary.unknown_days), "day", "without data"),
-        (summary.unknown_intervals, "interval", "with an unknown credit"),
-        (unchecked, "interval", "not fully checked"),
-    ]
-    return "; ".join(f"{counted(count, thing)} {why}" for count, thing, why in parts if count)
+    note = f"Leaves out {counted(unscored, 'resource')}" if unscored else "Measured from telemetry"
+    return Headline(
+        number_text(result.score, 3), "No score was measured" if result.score is None else note
+    )

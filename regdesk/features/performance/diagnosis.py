@@ -1,7 +1,7 @@
 """Adds the days' faults up, in points and dollars. Every gain here is a what-if."""
 
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from regdesk.core import clock, quality
 from regdesk.core.arrays import Bools, Floats, Ints, known, runs
 from regdesk.core.clock import HOUR, READING, Period
 from regdesk.core.errors import InputError
+from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import duration_text
 from regdesk.features.performance import fault_words
@@ -29,7 +30,7 @@ from regdesk.workspace import Workspace
 
 @dataclass(frozen=True)
 class FaultCost:
-    """Points are of the period's mean score. Cents are None where no interval has a price."""
+    """Points are of the period's mean score."""
 
     fault: Fault
     words: str
@@ -37,9 +38,9 @@ class FaultCost:
     first: int
     last: int
     points: float
-    cents: int | None
+    gain: Amount
     points_after_others: float
-    cents_after_others: int | None
+    gain_after_others: Amount
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Episode:
     start: int
     end: int
     score: float
-    lost_cents: int | None
+    lost: Amount
     """Against a score of 1."""
     cause: str
 
@@ -62,8 +63,8 @@ class PeriodDiagnosis:
     """Assigned hours with a measured score. The other figures are over these."""
     score: float | None
     fixed_score: float | None
-    fixed_cents: int | None
-    """What mending every fault would win."""
+    fixed_gain: Amount
+    """What fixing every fault would recover."""
     faults: tuple[FaultCost, ...]
     """The costliest first, as are the episodes."""
     episodes: tuple[Episode, ...]
@@ -84,7 +85,7 @@ class _Tally:
     spans: list[tuple[int, int]] = field(default_factory=list)
 
     def stretches(self) -> list[tuple[int, int]]:
-        """The spans joined up, since they run on between spells and overlap between products."""
+        """Return the spans joined up, as they cross fit windows and overlap between products."""
         joined: list[tuple[int, int]] = []
         for start, end in sorted(self.spans):
             if joined and start <= joined[-1][1] + _SHORTEST_BREAK_S:
@@ -116,19 +117,21 @@ def diagnose(
 
     paid = paid_cents(rows, rows.determinants.score)
     priced = scored & known(paid)
+    flags = rows.quality_flags & quality.about("price", "mileage_ratio").value
 
     def points(values: Floats) -> float:
         return float(np.nansum(values * weights) / weights.sum())
 
-    def cents(values: Floats) -> int | None:
-        return int(np.nansum(values[priced])) if priced.any() else None
+    def gain(cents: Floats) -> Amount:
+        found = Amount.of(np.where(priced, np.nan_to_num(cents), np.nan)[scored], flags[scored])
+        return replace(found, shows_zero=bool(priced.any()))
 
     faults = [
         FaultCost(
             *(fault, _words(fault, tally), tally.seconds / HOUR),
             *(min(tally.spans)[0], max(tally.spans)[1]),
-            *(points(tally.alone[0]), cents(tally.alone[1])),
-            *(points(tally.after_others[0]), cents(tally.after_others[1])),
+            *(points(tally.alone[0]), gain(tally.alone[1])),
+            *(points(tally.after_others[0]), gain(tally.after_others[1])),
         )
         for fault, tally in tallies.items()
         if tally.spans and scored.any()
@@ -146,10 +149,12 @@ def diagnose(
         ),
         score=points(rows.determinants.score) if scored.any() else None,
         fixed_score=points(rows.determinants.score + together[0]) if scored.any() else None,
-        fixed_cents=cents(together[1]),
-        faults=tuple(sorted(faults, key=lambda cost: (-(cost.cents or 0), -cost.points))),
+        fixed_gain=gain(together[1]),
+        faults=tuple(
+            sorted(faults, key=lambda cost: (-(cost.gain.known_cents or 0), -cost.points))
+        ),
         episodes=_episodes(rows, np.where(scored, rows.determinants.score, np.nan), lost, tallies),
-        notes=tuple(_notes(rows[scored], priced[scored], unfitted)),
+        notes=tuple(_notes(rows[scored], priced[scored], gain(together[1]), unfitted)),
     )
 
 
@@ -192,7 +197,7 @@ def _examined_days(
 def _tally_day(
     day: ExaminedDay, rows: SettledIntervals, own: slice, tallies: dict[Fault, _Tally]
 ) -> Floats:
-    """Add the day's faults to the tallies, and return what mending all of them would win."""
+    """Add the day's faults to the tallies, and return what fixing all of them would recover."""
 
     def value(fixed: frozenset[Fault]) -> Floats:
         score = day.scores(rows, fixed)
@@ -247,26 +252,27 @@ def _episodes(
             start=int(rows.intervals.start[own[0]]),
             end=int(rows.intervals.end[own[-1]]),
             score=float(np.nanmean(score[own])),
-            lost_cents=None if np.isnan(lost_cents[own]).any() else int(lost_cents[own].sum()),
+            lost=Amount.of(lost_cents[own]),
             cause=cause(own),
         )
         for own in poor_stretches(rows.intervals.start, rows.intervals.end, score)
     ]
-    if all(episode.lost_cents is not None for episode in found):
-        found.sort(key=lambda episode: -(episode.lost_cents or 0))
+    if all(episode.lost.is_complete for episode in found):
+        found.sort(key=lambda episode: -(episode.lost.cents or 0))
     else:
         found.sort(key=lambda episode: (episode.score - 1) * (episode.end - episode.start))
     return tuple(found[:MOST_EPISODES])
 
 
-def _notes(rows: SettledIntervals, priced: Bools, unfitted_seconds: float) -> Iterator[str]:
-    if not priced.all():
+def _notes(
+    rows: SettledIntervals, priced: Bools, gain: Amount, unfitted_seconds: float
+) -> Iterator[str]:
+    if not gain.is_complete:
         yield (
-            f"Dollars leave out {(~priced).sum():,} of {len(rows):,} intervals, whose credits are"
-            " unknown. The Settlement page says what they lack."
+            f"Dollars leave out {gain.unknown_intervals:,} of {len(rows):,} intervals, whose"
+            " credits are unknown. The Settlement page says what they lack."
         )
-    rough = quality.about("price") | quality.about("mileage_ratio")
-    if estimated := int(rough.within(rows.quality_flags[priced]).sum()):
+    if estimated := gain.estimated_intervals:
         yield (
             f"Dollars rest on an estimated price or mileage ratio in {estimated:,} of"
             f" {len(rows):,} intervals. The Settlement page says why."

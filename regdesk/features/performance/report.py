@@ -18,7 +18,7 @@ from regdesk.features.settlement.report import basis, interpretations_text
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.output.envelope import Envelope
-from regdesk.output.table import Column, Table, number_text
+from regdesk.output.table import Column, Table, known_part, number_text
 
 PARTS = ("accuracy", "delay", "precision")
 
@@ -156,11 +156,14 @@ def faults_table(result: PeriodDiagnosis) -> Table:
     columns = [
         Column.text("fault", [cost.words for cost in costs]),
         Column.number("points", [cost.points for cost in costs], digits=4, signed=True, tip=ALONE),
-        Column.money("dollars", [cost.cents for cost in costs], signed=True, tip=ALONE),
-        Column.money(
+        Column.amount(
+            "dollars", [cost.gain for cost in costs], "", known_part, signed=True, tip=ALONE
+        ),
+        Column.amount(
             "dollars_after_others",
-            [cost.cents_after_others for cost in costs],
+            [cost.gain_after_others for cost in costs],
             "After the others",
+            known_part,
             signed=True,
             tip=AFTER_OTHERS,
         ),
@@ -178,9 +181,9 @@ def episodes_table(result: PeriodDiagnosis) -> Table:
         Column.moment("start_utc", [episode.start for episode in found]),
         Column.integer("minutes", [(episode.end - episode.start) // 60 for episode in found]),
         Column.number("score", [episode.score for episode in found]),
-        Column.money(
+        Column.amount(
             "lost",
-            [episode.lost_cents for episode in found],
+            [episode.lost for episode in found],
             tip="A what-if: what a score of 1 would have earned on top.",
         ),
         Column.text("cause", [episode.cause for episode in found], "Main cause"),

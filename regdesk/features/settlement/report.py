@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.core import money, quality
+from regdesk.core import quality
 from regdesk.core.wording import counted, days_text
 from regdesk.features.settlement.result import IntervalStatus, Settlement
 from regdesk.model.products import Product
@@ -16,7 +16,7 @@ SIMULATED = "Simulated data: nothing here comes from PJM or from a real plant."
 
 
 def interpretations_text(interpretations: Interpretations) -> str:
-    """The line with which every report names the readings that it used."""
+    """The line with which every report names the interpretations that it used."""
     return INTERPRETATIONS + ", ".join(
         f"{name} {value}" for name, value in vars(interpretations).items()
     )
@@ -26,8 +26,7 @@ def caveats(settlement: Settlement) -> list[str]:
     """What is estimated or missing, with its remedy."""
     name, lines = settlement.resource.name, []
     for flag, count in quality.counted(settlement.rows.quality_flags).items():
-        why = quality.EXPLANATIONS[flag]
-        lines.append(f"{name}, {counted(count, 'interval')}: {why.cause} {why.remedy}".strip())
+        lines.append(f"{name}, {counted(count, 'interval')}: {quality.EXPLANATIONS[flag]}")
     if settlement.unknown_days:
         lines.append(
             f"{name}: nothing says what was assigned on {days_text(settlement.unknown_days)},"
@@ -37,7 +36,7 @@ def caveats(settlement: Settlement) -> list[str]:
 
 
 def basis(settlements: Sequence[Settlement]) -> list[str]:
-    """What the figures rest on: simulated data, assumed rule sets, and the readings."""
+    """What the figures rest on: simulated data, assumed rule sets, and the interpretations."""
     lines = [SIMULATED for settlement in settlements if settlement.simulated]
     lines += [note for settlement in settlements for note in settlement.notes]
     lines += [
@@ -78,8 +77,7 @@ def fleet_interval_table(settlements: Sequence[Settlement]) -> Table:
 
 
 def total_text(settlement: Settlement) -> str:
-    rows = settlement.rows
-    estimated = int((rows.status == IntervalStatus.ESTIMATED).sum())
-    incomplete = int((rows.status == IntervalStatus.INCOMPLETE).sum())
-    counts = f"{len(rows):,} intervals, {estimated:,} estimated, {incomplete:,} incomplete"
-    return f"{settlement.resource.name}: {money.money_text(settlement.total_cents)} ({counts})"
+    """Return a line such as `Ridge: $504.00 in 24 intervals. 2 intervals estimated.`"""
+    total, intervals = settlement.amount(), counted(len(settlement.rows), "interval")
+    line = f"{settlement.resource.name}: {total.text()} in {intervals}."
+    return f"{line} {total.note}." if total.note else line

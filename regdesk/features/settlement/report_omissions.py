@@ -8,9 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from regdesk.core import money
 from regdesk.core.clock import Period
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount
 from regdesk.core.wording import days_text
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.records import Report
@@ -26,7 +25,7 @@ class ReportOmission:
     days: tuple[date, ...]
     files: dict[int, str]
     """The names of the files that leave it out, by import."""
-    cents: int | None
+    amount: Amount
     """What the `earlier` versions pay, or without any, the LOC credit that we expect."""
     earlier: tuple[Version, ...] = ()
     """The versions that list it, and are still audited. Empty if no version ever did."""
@@ -45,7 +44,7 @@ def dropped(ws: Workspace, resource: Resource, period: Period) -> Iterator[Repor
             yield ReportOmission(
                 *(resource, report, tuple(sorted(version.day for version in earlier))),
                 files=_names(ws, [passed[version] for version in earlier]),
-                cents=sum(paid[version] for version in earlier),
+                amount=Amount.of([paid[version] for version in earlier]),
                 earlier=earlier,
             )
 
@@ -63,8 +62,8 @@ def _unlisted(ws: Workspace, settlement: Settlement) -> Iterator[ReportOmission]
     if absent := tuple(sorted(lacking & reported.keys())):
         during = period.falls_on(absent, rows.intervals.start)
         files = _names(ws, [reported[day] for day in absent])
-        cents = money.total(rows.loc_cents[during])
-        yield ReportOmission(settlement.resource, Report.LOC, absent, files, cents)
+        due = Amount.of(rows.loc_cents[during], rows.quality_flags[during])
+        yield ReportOmission(settlement.resource, Report.LOC, absent, files, due)
 
 
 def _names(ws: Workspace, ids: Sequence[int]) -> dict[int, str]:
@@ -78,10 +77,10 @@ def fact(omission: ReportOmission) -> str:
         f" {omission.resource.name} on {days_text(omission.days)}"
     )
     if omission.earlier:
-        return f"{lead}, for which an earlier version pays {money_text(omission.cents)}."
-    if omission.cents is None:
+        return f"{lead}, for which an earlier version pays {omission.amount.text()}."
+    if omission.amount.known_cents is None:
         return f"{lead}, when it was pool-scheduled. The LOC credit that it was due is unknown."
-    return f"{lead}, when by your data it was due {money_text(omission.cents)} of LOC credit."
+    return f"{lead}, when by your data it was due {omission.amount.text()} of LOC credit."
 
 
 def open_question(omission: ReportOmission) -> str:

@@ -6,10 +6,12 @@ from enum import IntEnum
 
 import numpy as np
 
-from regdesk.core import money
-from regdesk.core.arrays import Columns, Floats, Ints
+from regdesk.core import quality
+from regdesk.core.arrays import Bools, Columns, Floats, Ints
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
+from regdesk.core.money import Amount
+from regdesk.core.quality import QualityFlag
 from regdesk.features.settlement.energy import EnergySide
 from regdesk.features.settlement.measure import MeasuredIntervals
 from regdesk.features.settlement.ratios import Ratios
@@ -21,6 +23,10 @@ from regdesk.model.settings import Settings
 from regdesk.pjm import credits, rules
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.pjm.rules import RuleSet
+
+CREDIT_TITLES = {"capability": "Capability", "mileage": "Mileage", "loc": "LOC"}
+_IRRELEVANT = {"capability": quality.about("mileage_ratio", "loc"), "mileage": quality.about("loc")}
+"""The flags that cannot change a line item."""
 
 
 class IntervalStatus(IntEnum):
@@ -47,31 +53,49 @@ class MakeWhole(Columns):
     divisor: Floats
     """The daily historic score under `loc_score_adjusted`, else 1."""
     lost: Floats
-    """The slot's part of the lost opportunity in dollars, with a column for each method."""
+    """The interval's part of the lost opportunity in dollars, with a column for each method."""
     cents_by_method: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class SettledIntervals(Columns):
-    """One row for each assigned slot. Credits are whole cents, and NaN where unknown."""
+    """One row for each assigned interval. Credits are whole cents, and NaN where unknown."""
 
     intervals: Intervals
     determinants: BillingDeterminants
     measured: MeasuredIntervals
     historic_score: Floats
     abandoned: Floats
-    """The share of the slot that scores 0 because the resource de-assigned itself."""
+    """The share of the interval that scores 0 because the resource de-assigned itself."""
     ratios: Ratios
     make_whole: MakeWhole
     capability_cents: Floats
     mileage_cents: Floats
     loc_cents: Floats
     quality_flags: Ints
-    """Bits of `Doubt`."""
+    """Bits of `QualityFlag`."""
+
+    @property
+    def credits(self) -> dict[str, Floats]:
+        """The cents of each line item, in the order of `CREDIT_TITLES`."""
+        return {item: getattr(self, f"{item}_cents") for item in CREDIT_TITLES}
 
     @property
     def total_cents(self) -> Floats:
-        return self.capability_cents + self.mileage_cents + self.loc_cents
+        return np.asarray(sum(self.credits.values()))
+
+    def flags_of(self, item: str) -> Ints:
+        """Return the quality flags that bear on a line item, or with `total`, on any."""
+        return self.quality_flags & ~int(_IRRELEVANT.get(item, 0))
+
+    def unreported(self, no_statement: Bools, no_loc_report: Bools) -> tuple[Floats, Ints]:
+        """Return the cents that no report of PJM's gives yet, and their quality flags.
+
+        Both have a row for each line item, and are 0 for what is reported.
+        """
+        loc_due = no_loc_report & ((self.make_whole.pool_share != 0) | (self.loc_cents != 0))
+        due = np.array([loc_due if item == "loc" else no_statement for item in CREDIT_TITLES])
+        return np.where(due, list(self.credits.values()), 0.0), due * self.quality_flags
 
     @property
     def status(self) -> Ints:
@@ -104,8 +128,17 @@ class Settlement:
         return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
 
     @property
-    def total_cents(self) -> int | None:
-        """Over the days whose assignments are known. None if there is no such day, or if any
-        credit is unknown."""
-        nothing_known = len(self.unknown_days) == len(list(self.period.days()))
-        return None if nothing_known else money.total(self.rows.total_cents)
+    def missing_days(self) -> Amount:
+        """The part of every total that has no rows."""
+        return Amount.missing(self.unknown_days, QualityFlag.NO_ASSIGNMENTS)
+
+    @property
+    def active_days(self) -> set[date]:
+        """The days on which the resource was assigned, or may have been."""
+        return {*self.period.days_at(self.rows.intervals.start), *self.unknown_days}
+
+    def amount(self, item: str = "total") -> Amount:
+        """Return the period's total of one line item, or of them all."""
+        by_item = self.rows.credits
+        cents = list(by_item.values()) if item == "total" else by_item[item]
+        return Amount.of(cents, self.rows.flags_of(item)) + self.missing_days

@@ -1,18 +1,19 @@
 """A settlement's totals by month, day, hour or interval, and how complete they are."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
 
-from regdesk.core import clock, money, quality
+from regdesk.core import clock, quality
 from regdesk.core.arrays import Columns, Floats, Ints, divide
 from regdesk.core.clock import Period
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount, known_parts, money_text
+from regdesk.core.quality import QualityFlag
 from regdesk.core.wording import counted, days_text
 from regdesk.features.settlement.report import basis, caveats
-from regdesk.features.settlement.result import IntervalStatus, Settlement
+from regdesk.features.settlement.result import CREDIT_TITLES, IntervalStatus, Settlement
 from regdesk.output.sections import Headline
 from regdesk.output.table import Column, Table, product_column, tidied
 
@@ -32,10 +33,7 @@ class Resolution(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Totals(Columns):
-    """A row for each stretch of time, resource and product in which anything was assigned.
-
-    A credit is unknown if any interval's is.
-    """
+    """A row for each stretch of time, resource and product in which anything was assigned."""
 
     start: Ints
     end: Ints
@@ -43,23 +41,19 @@ class Totals(Columns):
     """Which of the settlements."""
     first_row: Ints
     product: Ints
-    intervals: Ints
     mw: Floats
     """The mean while assigned."""
     score: Floats
     """The mean, weighted by MW and time."""
-    capability_cents: Floats
-    mileage_cents: Floats
-    loc_cents: Floats
+    cents: Floats
+    """A column for each line item, and one for their total. Unknown if any interval's is."""
+    known_cents: Floats
+    """The known part of each of those."""
     estimated_cents: Floats
     estimated: Ints
     incomplete: Ints
     forfeited: Ints
     """With the two above, how many of the intervals have that `IntervalStatus`."""
-
-    @property
-    def total_cents(self) -> Floats:
-        return self.capability_cents + self.mileage_cents + self.loc_cents
 
 
 def edges(period: Period, level: Resolution) -> Ints:
@@ -80,7 +74,7 @@ def totals(settlements: Sequence[Settlement], level: Resolution, start: int, end
 def stacked(found: Totals) -> tuple[Ints, Ints, Floats]:
     """Each stretch's start and end, and its three credits in dollars over all its rows."""
     start, first, group = np.unique(found.start, return_index=True, return_inverse=True)
-    credits = (found.capability_cents, found.mileage_cents, found.loc_cents)
+    credits = found.cents.T[:-1]
     return start, found.end[first], np.array([np.bincount(group, c) / 100 for c in credits])
 
 
@@ -99,6 +93,8 @@ def _totals(settlement: Settlement, number: int, level: Resolution, start: int, 
     def count(wanted: IntervalStatus) -> Ints:
         return np.bincount(group[status == wanted], minlength=len(first))
 
+    items = np.array(list(rows.credits.values()))
+    estimates = np.where(rows.quality_flags != 0, np.nansum(items, axis=0), 0.0)
     mwh = rows.determinants.mw * intervals.hours
     return Totals(
         start=cuts[stretch[first]],
@@ -106,13 +102,11 @@ def _totals(settlement: Settlement, number: int, level: Resolution, start: int, 
         settlement=np.full(len(first), number),
         first_row=first + low,
         product=intervals.product[first],
-        intervals=np.bincount(group, minlength=len(first)),
         mw=divide(added(mwh), added(intervals.hours)),
         score=divide(added(mwh * rows.determinants.score), added(mwh)),
-        capability_cents=added(rows.capability_cents),
-        mileage_cents=added(rows.mileage_cents),
-        loc_cents=added(rows.loc_cents),
-        estimated_cents=added(np.where(status == IntervalStatus.ESTIMATED, rows.total_cents, 0.0)),
+        cents=np.column_stack([added(cents) for cents in (*items, rows.total_cents)]),
+        known_cents=np.column_stack([known_parts(c, group, len(first)) for c in (*items, items)]),
+        estimated_cents=added(estimates),
         estimated=count(IntervalStatus.ESTIMATED),
         incomplete=count(IntervalStatus.INCOMPLETE),
         forfeited=count(IntervalStatus.FORFEITED),
@@ -123,70 +117,48 @@ _STATUSES = np.array([status.label for status in IntervalStatus], dtype=object)
 DAYS_LEFT_OUT = "days left out"
 
 
-@dataclass(frozen=True)
-class Summary:
-    total: Headline
-    capability: Headline
-    mileage: Headline
-    loc: Headline
-    estimated: Headline
-    unknown: Headline
+def fleet_amount(settlements: Sequence[Settlement], item: str = "total") -> Amount:
+    return Amount.sum(settlement.amount(item) for settlement in settlements)
 
 
-def summary(settlements: Sequence[Settlement]) -> Summary:
-    def joined(name: str) -> Floats:
-        return np.concatenate([getattr(settlement.rows, name) for settlement in settlements])
-
-    def credit(*names: str, note: str = "") -> Headline:
-        cents = np.concatenate([joined(name) for name in names])
-        if not np.isnan(cents).any():
-            return Headline(money_text(money.total(cents)), note)
-        part = np.nansum(cents)
-        return Headline(money.UNKNOWN, f"{money_text(part)} known" if part else "", warns=True)
-
-    status, total = joined("status"), joined("total_cents")
-    estimated, incomplete = (
-        status == IntervalStatus.ESTIMATED,
-        int((status == IntervalStatus.INCOMPLETE).sum()),
-    )
-    days = len({day for settlement in settlements for day in settlement.unknown_days})
-    return Summary(
-        total=credit(
-            *("capability_cents", "mileage_cents", "loc_cents"),
-            note="over the known days" if days else counted(len(total), "interval"),
+def headlines(settlements: Sequence[Settlement]) -> dict[str, Headline]:
+    """Return the total, each line item, and how much is `estimated` and `unknown`."""
+    total = fleet_amount(settlements)
+    intervals = counted(sum(len(settlement.rows) for settlement in settlements), "interval")
+    days = len(total.unknown_days)
+    return {
+        "total": Headline.of(total, intervals),
+        **{item: Headline.of(fleet_amount(settlements, item)) for item in CREDIT_TITLES},
+        "estimated": Headline(
+            money_text(total.known_cents and total.estimated_cents),
+            "of the known part"
+            if total.unknown_intervals
+            else f"in {counted(total.estimated_intervals, 'interval')}",
         ),
-        capability=credit("capability_cents"),
-        mileage=credit("mileage_cents"),
-        loc=credit("loc_cents"),
-        estimated=Headline(money.UNKNOWN, "")
-        if incomplete and incomplete == len(total)
-        else Headline(
-            money_text(money.total(total[estimated])),
-            f"in {counted(int(estimated.sum()), 'interval')}",
+        "unknown": Headline(
+            f"{total.unknown_intervals:,}",
+            f"intervals, and {counted(days, 'day')}" if days else f"of {intervals}",
+            warns=not total.is_complete,
         ),
-        unknown=Headline(
-            f"{incomplete:,}",
-            f"intervals, and {counted(days, 'day')}"
-            if days
-            else f"of {counted(len(total), 'interval')}",
-            warns=bool(incomplete or days),
-        ),
-    )
+    }
 
 
 def totals_table(settlements: Sequence[Settlement], found: Totals, level: Resolution) -> Table:
     names = np.array([settlement.resource.name for settlement in settlements], dtype=object)
     tip = "The part of the total that rests on an estimate."
+    titles = {f"{item}_credit": title for item, title in CREDIT_TITLES.items()} | {"total": "Total"}
+    days = _days_left_out(settlements, found) if level is Resolution.MONTH else np.zeros(len(found))
+    partial = np.where(np.isnan(found.cents) | (days > 0)[:, None], found.known_cents, np.nan)
     columns = [
         *_when(found, level),
         Column.text("resource", names[found.settlement]),
         product_column(found.product),
         Column.number("mw", found.mw, "Assigned", 1, unit="MW", tip="The mean while assigned."),
         Column.number("score", found.score, digits=4),
-        Column.money("capability_credit", found.capability_cents, "Capability"),
-        Column.money("mileage_credit", found.mileage_cents, "Mileage"),
-        Column.money("loc_credit", found.loc_cents, "LOC"),
-        Column.money("total", found.total_cents),
+        *(
+            replace(Column.money(key, found.cents[:, n], title), partial=partial[:, n])
+            for n, (key, title) in enumerate(titles.items())
+        ),
     ]
     if level is Resolution.INTERVAL:
         counts = [found.incomplete > 0, found.estimated > 0, found.forfeited > 0]
@@ -197,13 +169,13 @@ def totals_table(settlements: Sequence[Settlement], found: Totals, level: Resolu
         )
         columns.append(Column.text("status", _STATUSES[status]))
     else:
-        estimated = np.where(found.incomplete < found.intervals, found.estimated_cents, np.nan)
+        estimated = np.where(np.isnan(found.known_cents[:, -1]), np.nan, found.estimated_cents)
         columns += [
             Column.money("estimated", estimated, tip=tip),
             Column.integer("unknown_intervals", found.incomplete, "Unknown", tip="Intervals."),
         ]
     if level is Resolution.MONTH and any(settlement.unknown_days for settlement in settlements):
-        columns.append(Column.integer("days_left_out", _days_left_out(settlements, found)))
+        columns.append(Column.integer("days_left_out", days))
     notes = [line for settlement in settlements for line in caveats(settlement)]
     title = f"Credits by {level.label}, {settlements[0].period}"
     if settlements[0].what_if:
@@ -232,31 +204,34 @@ def _when(found: Totals, level: Resolution) -> list[Column]:
     ]
 
 
-def _days_left_out(settlements: Sequence[Settlement], found: Totals) -> list[int]:
-    return [
-        sum(start <= clock.day_start(day) < end for day in settlements[number].unknown_days)
-        for number, start, end in zip(found.settlement, found.start, found.end, strict=True)
-    ]
+def _days_left_out(settlements: Sequence[Settlement], found: Totals) -> Ints:
+    return np.array(
+        [
+            sum(start <= clock.day_start(day) < end for day in settlements[number].unknown_days)
+            for number, start, end in zip(found.settlement, found.start, found.end, strict=True)
+        ],
+        dtype=np.int64,
+    )
 
 
 def flag_table(settlements: Sequence[Settlement]) -> Table:
     """Each reason for an estimate or an unknown. An interval can count toward several."""
-    lines: list[tuple[str, str, int | None, int | None, str, str]] = []
+    lines: list[tuple[str, str, int | None, Amount, str, str]] = []
     for settlement in settlements:
         name, rows = settlement.resource.name, settlement.rows
         total = rows.total_cents
         if settlement.unknown_days:
             why = f"Nothing says what was assigned on {days_text(settlement.unknown_days)}."
-            remedy = "Import the assignments or the statement for those days."
-            lines.append((name, DAYS_LEFT_OUT, None, None, why, remedy))
+            remedy = quality.EXPLANATIONS[QualityFlag.NO_ASSIGNMENTS].remedy
+            lines.append((name, DAYS_LEFT_OUT, None, settlement.missing_days, why, remedy))
         for status, applies in (
             (IntervalStatus.INCOMPLETE, np.isnan(total)),
             (IntervalStatus.ESTIMATED, ~np.isnan(total)),
         ):
             for flag, count in quality.counted(rows.quality_flags[applies]).items():
-                cents = money.total(total[applies & flag.within(rows.quality_flags)])
+                amount = Amount.of(total[applies & flag.within(rows.quality_flags)], flag)
                 about = quality.EXPLANATIONS[flag]
-                lines.append((name, status.label, count, cents, about.cause, about.remedy))
+                lines.append((name, status.label, count, amount, about.cause, about.remedy))
     names, kinds, counts, amounts, causes, remedies = (
         zip(*lines, strict=True) if lines else [()] * 6
     )
@@ -265,7 +240,7 @@ def flag_table(settlements: Sequence[Settlement]) -> Table:
             Column.text("resource", names),
             Column.text("status", kinds),
             Column.integer("intervals", counts),
-            Column.money("credits", amounts, tip="All the credits of those intervals."),
+            Column.amount("credits", amounts, tip="All the credits of those intervals."),
             Column.text("cause", causes, "Why"),
             Column.text("remedy", remedies),
         ],

@@ -1,56 +1,33 @@
 """Settles a period under another rule set, and compares like with like."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.arrays import Bools, Floats, Ints, known, union
 from regdesk.core.clock import Period
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import counted
 from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.features.settlement.report import basis, caveats
-from regdesk.features.settlement.result import SettledIntervals, Settlement
+from regdesk.features.settlement.result import CREDIT_TITLES, Settlement
 from regdesk.model.resource import Resource
-from regdesk.output.table import Column, Table
+from regdesk.output.table import Column, Table, known_part
 from regdesk.pjm.rules import RuleSet
 from regdesk.workspace import Workspace
 
-CREDITS = ("capability", "mileage", "loc", "total")
-
-
-@dataclass(frozen=True)
-class CreditChange:
-    """One credit, over the intervals in which both sides know it. None if there are none."""
-
-    real_cents: int | None
-    tried_cents: int | None
-    compared: int
-    left_out: int
-
-    @property
-    def cents(self) -> int | None:
-        if self.real_cents is None or self.tried_cents is None:
-            return None
-        return self.tried_cents - self.real_cents
-
-    @property
-    def percent(self) -> float | None:
-        return (
-            100 * self.cents / self.real_cents
-            if self.cents is not None and self.real_cents
-            else None
-        )
+_TITLES = CREDIT_TITLES | {"total": "Total"}
+CREDITS = tuple(_TITLES)
 
 
 @dataclass(frozen=True, eq=False)
 class PairedSettlement:
     """One resource both ways. An interval here is an hour if either side settles any by the hour.
 
-    The two tables have a row for each interval that either side assigns, with its products added
+    The tables have a row for each interval that either side assigns, with its products added
     up, and a column for each of `CREDITS`.
     """
 
@@ -59,13 +36,27 @@ class PairedSettlement:
     start: Ints
     real_cents: Floats
     tried_cents: Floats
+    real_flags: Ints
+    tried_flags: Ints
 
     @property
     def comparable(self) -> Bools:
         return known(self.real_cents + self.tried_cents)
 
-    def change(self, credit: str) -> CreditChange:
-        return _change([self], credit)
+    def amounts(self, credit: str) -> tuple[Amount, Amount, Amount]:
+        """Return the real credit, the what-if and the change, over the intervals that both know."""
+        column = CREDITS.index(credit)
+        both = self.comparable[:, column]
+        real, tried = self.real_cents[:, column], self.tried_cents[:, column]
+        real_flags, tried_flags = self.real_flags[:, column], self.tried_flags[:, column]
+        either = real_flags | tried_flags
+
+        def amount(cents: Floats, flags: Ints) -> Amount:
+            found = Amount.of(np.where(both, cents, np.nan), np.where(both, flags, either))
+            days = self.real.missing_days + self.tried.missing_days
+            return replace(found + days, shows_zero=bool(both.any()))
+
+        return amount(real, real_flags), amount(tried, tried_flags), amount(tried - real, either)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,9 +65,10 @@ class WhatIf:
     rule_set: RuleSet
     pairs: tuple[PairedSettlement, ...]
 
-    def change(self, credit: str) -> CreditChange:
-        """Over all the resources."""
-        return _change(self.pairs, credit)
+    def amounts(self, credit: str) -> list[Amount]:
+        """Return the real credit, the what-if and the change, over all the resources."""
+        each = [pair.amounts(credit) for pair in self.pairs]
+        return [Amount.sum(side) for side in zip(*each, strict=True)]
 
     @property
     def real_rule_sets(self) -> list[RuleSet]:
@@ -118,30 +110,21 @@ def _paired(real: Settlement, tried: Settlement) -> PairedSettlement:
     seconds = max(int(rows.intervals.seconds.max(initial=clock.INTERVAL)) for rows in sides)
     start = union(*(rows.intervals.start // seconds * seconds for rows in sides))
 
-    def added(settlement: Settlement) -> Floats:
-        rows: SettledIntervals = settlement.rows
+    def added(settlement: Settlement) -> tuple[Floats, Ints]:
+        rows = settlement.rows
         index = np.searchsorted(start, rows.intervals.start, side="right") - 1
-        credits = (rows.capability_cents, rows.mileage_cents, rows.loc_cents, rows.total_cents)
+        credits = (*rows.credits.values(), rows.total_cents)
         table = np.column_stack([np.bincount(index, cents, len(start)) for cents in credits])
+        flags = np.zeros(table.shape, np.int64)
+        for column, credit in enumerate(CREDITS):
+            np.bitwise_or.at(flags[:, column], index, rows.flags_of(credit))
         untold = real.period.falls_on(settlement.unknown_days, start)
-        return np.where(untold[:, None], np.nan, table)
+        return np.where(untold[:, None], np.nan, table), flags
 
-    return PairedSettlement(real, tried, start, added(real), added(tried))
-
-
-def _change(pairs: Sequence[PairedSettlement], credit: str) -> CreditChange:
-    column = CREDITS.index(credit)
-    real = np.concatenate([pair.real_cents[:, column] for pair in pairs])
-    tried = np.concatenate([pair.tried_cents[:, column] for pair in pairs])
-    both = known(real + tried)
-    if not both.any():
-        return CreditChange(None, None, 0, len(both))
-    return CreditChange(
-        int(real[both].sum()), int(tried[both].sum()), int(both.sum()), int((~both).sum())
-    )
+    (real_cents, real_flags), (tried_cents, tried_flags) = added(real), added(tried)
+    return PairedSettlement(real, tried, start, real_cents, tried_cents, real_flags, tried_flags)
 
 
-_TITLES = dict(zip(CREDITS, ("Capability", "Mileage", "LOC", "Total"), strict=True))
 _RULE_SETS = {
     "hourly": "RegA and RegD, settled by the hour",
     "five-minute": "RegA and RegD, settled every five minutes",
@@ -149,7 +132,7 @@ _RULE_SETS = {
     "up-down": "RegUp and RegDn",
 }
 _SCORES = (
-    "RegUp and RegDn are each scored against their own half of the signal, by regdesk's reading of"
+    "RegUp and RegDn are each scored against their own half of the signal, as regdesk interprets"
     " a draft rule. The same response then scores differently, which moves both credits."
 )
 _HYDRO = (
@@ -165,18 +148,22 @@ def rule_set_title(name: str) -> str:
 def what_if_table(result: WhatIf, *, for_reader: bool = True) -> Table:
     """The columns of `regdesk what-if`."""
     lines = [(pair, credit) for pair in result.pairs for credit in CREDITS]
-    changes = [pair.change(credit) for pair, credit in lines]
+    real, tried, changes = zip(*(pair.amounts(credit) for pair, credit in lines), strict=True)
+    compared = [count for pair in result.pairs for count in pair.comparable.sum(axis=0)]
     left_out = "Intervals in which either side does not know this credit. They are in neither sum."
     return Table(
         [
             Column.text("resource", [pair.real.resource.name for pair, _ in lines]),
             Column.text("credit", [_TITLES[name] if for_reader else name for _, name in lines]),
-            Column.money("real", [change.real_cents for change in changes]),
-            Column.money("what_if", [change.tried_cents for change in changes], "What-if"),
-            Column.money("change", [change.cents for change in changes], signed=True),
-            Column.integer("compared_intervals", [c.compared for c in changes], "Compared"),
+            Column.amount("real", real, figure=known_part),
+            Column.amount("what_if", tried, "What-if", known_part),
+            Column.amount("change", changes, figure=known_part, signed=True),
+            Column.integer("compared_intervals", compared, "Compared"),
             Column.integer(
-                "left_out_intervals", [c.left_out for c in changes], "Left out", tip=left_out
+                "left_out_intervals",
+                [c.unknown_intervals for c in changes],
+                "Left out",
+                tip=left_out,
             ),
         ],
         title=f"What-if under {result.rule_set.name}, {result.period}",
@@ -190,21 +177,21 @@ def what_if_table(result: WhatIf, *, for_reader: bool = True) -> Table:
 
 
 def headline(result: WhatIf) -> str:
-    total, name = result.change("total"), result.rule_set.name
+    (real, tried, change), name = result.amounts("total"), result.rule_set.name
     if result.real_rule_sets == [result.rule_set]:
         return f"{result.period} is settled under {name} already, so nothing changes."
-    if total.cents is None:
-        if total.left_out == 0:
-            return f"Nothing is known to be assigned in {result.period}, so nothing is compared."
+    if not any(len(pair.start) for pair in result.pairs):
+        return f"Nothing is known to be assigned in {result.period}, so nothing is compared."
+    if change.known_cents is None:
         return "The change is unknown: no interval has all its credits known on both sides."
-    percent = "" if total.percent is None else f", {total.percent:+z.1f}%"
+    percent = f", {change.known_cents / real.known_cents:+z.1%}" if real.known_cents else ""
     words = (
-        f"Under {name}, {result.period} would have paid {money_text(total.tried_cents)} in place"
-        f" of {money_text(total.real_cents)} ({money_text(total.cents, signed=True)}{percent})."
+        f"Under {name}, {result.period} would have paid {money_text(tried.known_cents)} in place of"
+        f" {money_text(real.known_cents)} ({money_text(change.known_cents, signed=True)}{percent})."
     )
-    if total.left_out:
-        words += f" Both leave out {counted(total.left_out, 'interval')} that either does not know."
-    if any(pair.real.unknown_days or pair.tried.unknown_days for pair in result.pairs):
+    if left_out := change.unknown_intervals:
+        words += f" Both leave out {counted(left_out, 'interval')} that either does not know."
+    if change.unknown_days:
         words += " Days without known assignments are left out."
     return words
 

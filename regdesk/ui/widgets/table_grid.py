@@ -62,6 +62,8 @@ class TableGrid(QTableView):
         else:
             sample = set()
         texts = sorted(map(column.show, sample), key=len)[-20:]
+        if column.partial is not None and len(values):
+            texts.append(column.shown(int(np.nan_to_num(np.abs(column.partial), nan=-1).argmax())))
         metrics = QFontMetrics(self._model.figure_font) if column.is_figure else self.fontMetrics()
         cell = max(map(metrics.horizontalAdvance, texts), default=0) + 4
         cell += _ICON if column.key in self._model.tones else 0

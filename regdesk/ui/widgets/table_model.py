@@ -57,10 +57,11 @@ class TableModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         column = self.table.columns[index.column()]
-        value = column.values[self.order[index.row()]]
+        row = self.order[index.row()]
+        value = column.values[row]
         match role:
             case _Role.DisplayRole:
-                return column.show(value)
+                return column.shown(row)
             case _Role.TextAlignmentRole:
                 return _RIGHT if column.is_figure else _LEFT
             case _Role.FontRole if column.is_figure:

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QWidget
 
 from regdesk.core.money import UNKNOWN
+from regdesk.output.sections import Headline
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Icon, Label, clear, column, plain_tip, row
 
@@ -16,6 +17,7 @@ class Tile(QFrame):
     def __init__(self, name: str, tip: str = "") -> None:
         super().__init__()
         self.setObjectName("Card")
+        self._tip = tip
         self.setToolTip(plain_tip(tip))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setMinimumWidth(120)
@@ -36,6 +38,11 @@ class Tile(QFrame):
         if tone:
             self.icon.set_icon(tone, tone)
         self.setAccessibleName(f"{self.name.text()}: {value}. {note}")
+
+    def set_headline(self, headline: Headline) -> None:
+        """The reasons for an estimate or an unknown join the tip."""
+        self.set(headline.value, headline.note, Tone.WARNING if headline.warns else None)
+        self.setToolTip(plain_tip("\n\n".join([self._tip, *headline.why]).strip()))
 
 
 class FactGrid(QWidget):

@@ -7,10 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from regdesk.core.quality import QualityFlag
 from regdesk.features.audit import variance
 from regdesk.features.audit.job import audit
 from regdesk.features.audit.report import audit_document
 from regdesk.features.audit.result import FleetAudit
+from regdesk.features.audit.unchecked import reasons
 from regdesk.features.settlement.statement_rows import PrintedCredits
 from regdesk.model.causes import Cause
 from regdesk.model.intervals import Intervals
@@ -49,8 +51,8 @@ def test_each_cause(ws, day, wrong, cause, cents):
         plant.at("11:00"),
         plant.at("11:10"),
     )
-    assert result.variance_cents == result.by_cause[cause] == 2 * cents
-    assert result.shadow_cents == 72 * 2100
+    assert result.variance.cents == result.by_cause[cause].cents == 2 * cents
+    assert result.shadow.cents == 72 * 2100
 
 
 def test_causes_are_split_in_order_and_ranked_by_size(ws):
@@ -63,7 +65,7 @@ def test_causes_are_split_in_order_and_ranked_by_size(ws):
 def test_differences_within_tolerance_count_but_are_not_flagged(ws):
     plant = battery(ws)
     state(plant, {"11:00": paying(19.6, 0.98, score=0.98)})
-    assert (found(plant.audit()), plant.audit().by_cause[Cause.SCORE]) == ([], 42)
+    assert (found(plant.audit()), plant.audit().by_cause[Cause.SCORE].cents) == ([], 42)
     stored_settings.save(ws, Settings(tolerances=Tolerances(score=0.01)))
     assert found(plant.audit()) == [(Cause.SCORE, 42)]
 
@@ -110,7 +112,7 @@ def test_rows_that_repeat_an_interval_all_count(ws, pair, cents, expected):
     rows = dict.fromkeys(range(plant.at("08:00"), plant.at("14:00"), 300), RIGHT)
     plant.statement(rows | {time: RIGHT | change for time, change in twice.items()})
     result = plant.audit()
-    assert (result.statement_cents, result.shadow_cents) == (71 * 2100 + cents, 72 * 2100)
+    assert (result.statement.cents, result.shadow.cents) == (71 * 2100 + cents, 72 * 2100)
     assert found(result) == expected
     assert all("this interval more than once" in each.caveats[0] for each in result.incidents)
 
@@ -129,7 +131,7 @@ def test_a_statement_alone_gets_its_arithmetic_checked(ws):
     imports.set_active(ws, 1, False)
     state(plant, {"11:00": paying(18, 1), "12:00": paying(18, 0.9, score=0.9)})
     result = audit(ws, resources.all_resources(ws)[0], plant.period)
-    assert (found(result), result.variance_cents) == ([(Cause.ARITHMETIC, 200)], 200)
+    assert (found(result), result.variance.cents) == ([(Cause.ARITHMETIC, 200)], 200)
     assert result.not_checked_intervals == 72
     assert [cause for cause, count in result.checked_by_cause.items() if count] == [
         Cause.ARITHMETIC
@@ -141,8 +143,8 @@ def test_an_estimate_keeps_the_statements_value(ws):
     plant.channel(Channel.OUTPUT, plant.times("11:00", "11:05"), np.nan)
     state(plant, {"11:00": paying(10, 0.5, score=0.5)})
     result = plant.audit()
-    assert (found(result), result.variance_cents, result.not_checked_intervals) == ([], 0, 3)
-    assert [(reason.what, reason.intervals) for reason in result.not_checked] == [
+    assert (found(result), result.variance.cents, result.not_checked_intervals) == ([], 0, 3)
+    assert [(what, count) for count, what, _ in reasons(result.unchecked_flags)] == [
         ("Score", 2),
         ("Score", 1),
     ]
@@ -150,8 +152,8 @@ def test_an_estimate_keeps_the_statements_value(ws):
 
 def test_without_a_statement_nothing_is_known(ws):
     result = battery(ws).audit()
-    assert (result.statement_cents, result.shadow_cents, result.variance_cents) == (None,) * 3
-    assert set(result.by_cause.values()) == {None}
+    assert (result.statement.cents, result.shadow.cents, result.variance.cents) == (None,) * 3
+    assert {each.cents for each in result.by_cause.values()} == {None}
     assert (result.checked_anything, result.not_checked_intervals, found(result)) == (False, 72, [])
 
 
@@ -162,7 +164,7 @@ def test_a_missing_row_that_we_cannot_price_is_an_incident_of_unknown_size(ws):
     state(plant, {"11:00": None})
     result = plant.audit()
     assert found(result) == [(Cause.MISSING_FROM_STATEMENT, None)]
-    assert (result.statement_cents, result.variance_cents) == (71 * 2100, None)
+    assert (result.statement.cents, result.variance.cents) == (71 * 2100, None)
     assert "price is missing" in result.incidents[0].caveats[0]
 
 
@@ -177,7 +179,7 @@ def test_a_statement_may_show_only_our_share_of_the_mw(ws):
     plant = battery(ws, ownership_share=0.4, statement_shows_share=True)
     state(plant, right=RIGHT | paying(8, 0.4, share=0.4, self_mw=4))
     result = plant.audit()
-    assert (found(result), result.findings, result.variance_cents) == ([], (), 0)
+    assert (found(result), result.findings, result.variance.cents) == ([], (), 0)
 
 
 def test_a_statement_that_omits_an_input_is_checked_with_ours(ws):
@@ -195,10 +197,14 @@ def test_an_hourly_statement_of_a_five_minute_day_is_not_checked(ws):
     plant = battery(ws)
     plant.statement({"11:00": RIGHT | paying(200, 12)}, seconds=3600)
     result = plant.audit()
-    assert (found(result), result.statement_cents) == ([], 21200)
+    assert (found(result), result.statement.cents) == ([], 21200)
     assert not result.checked_anything
-    assert {result.shadow_cents, result.variance_cents, *result.by_cause.values()} == {None}
-    assert "not as long as" in result.not_checked[0].cause
+    assert {
+        result.shadow.cents,
+        result.variance.cents,
+        *[each.cents for each in result.by_cause.values()],
+    } == {None}
+    assert QualityFlag.STATEMENT_ROW_LENGTH in result.variance.reasons
 
 
 def test_regup_and_regdn_are_audited_apart_once_their_start_is_set(ws):
@@ -231,7 +237,7 @@ class TestSetUp:
         state(plant, {"11:00": paying(18, 1)})
         result = plant.audit()
         (finding,) = result.findings
-        assert (finding.causes, finding.intervals, finding.cents) == (
+        assert (finding.causes, finding.intervals, finding.amount.cents) == (
             (Cause.SHARE,),
             72,
             -72 * 1050,

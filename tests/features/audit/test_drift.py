@@ -47,7 +47,7 @@ def test_an_incident_is_not_counted_again(ws):
     state(plant, np.where(np.arange(288) // 12 == 9, 0.5, 0.99))
     result = plant.audit()
     assert found(result) == [(Cause.SCORE, SCORED - 12, 274 * 210, 274 * 210)]
-    assert result.by_cause[Cause.SCORE] == result.drift[0].cents + result.incidents[0].cents
+    assert result.by_cause[Cause.SCORE].cents == result.drift[0].cents + result.incidents[0].cents
 
 
 def test_make_whole_gives_it_back(ws):
@@ -63,7 +63,7 @@ def test_a_score_that_is_always_rounded_down_for_print_is_none(ws):
     plant = battery(ws, gain=0.931)
     state(plant, 0.954, decimals=2)
     result = plant.audit()
-    assert result.by_cause[Cause.SCORE] == SCORED * 84
+    assert result.by_cause[Cause.SCORE].cents == SCORED * 84
     assert result.drift == ()
 
 

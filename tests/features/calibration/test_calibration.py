@@ -125,7 +125,7 @@ def test_without_a_statement_it_says_what_is_missing(ws, run):
 def test_adopting_clears_the_audit_and_can_be_undone(ws):
     plant = Plant(ws, fast_s=20, shared=True)
     plant.state(plant.literal_scores(latency="best-interval"))
-    before = plant.audit().by_cause[Cause.SCORE]
+    before = plant.audit().by_cause[Cause.SCORE].cents
     adoption = adopt(ws, plant.resource, plant.period, plant.calibrate().rankings[0].advice)
     offsets = {
         (series.shared, series.treatment.clock_offset_s)
@@ -133,12 +133,12 @@ def test_adopting_clears_the_audit_and_can_be_undone(ws):
     }
     assert offsets == {(True, 0), (False, -20)}
     assert abs(before) > 1000
-    assert abs(plant.audit().by_cause[Cause.SCORE]) <= 1
+    assert abs(plant.audit().by_cause[Cause.SCORE].cents) <= 1
     assert plant.calibrate().rankings[0].advice == {}
 
     undo(ws, adoption)
     assert settings.load(ws).values() == DEFAULTS
-    assert plant.audit().by_cause[Cause.SCORE] == before
+    assert plant.audit().by_cause[Cause.SCORE].cents == before
     logged = [detail for (detail,) in ws.rows("SELECT detail FROM log")]
     assert "readings.latency: best-interval to best-sample" in logged
     assert any(detail.endswith("clock_offset_s -20 to 0") for detail in logged)

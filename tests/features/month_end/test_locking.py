@@ -85,9 +85,9 @@ def test_a_lock_is_replaced_only_by_unlocking(ws, plant):
     locking.lock(ws, DAY)
     assert moved(ws) == {}
     assert [(e.action, e.detail) for e in log.entries(ws) if "lock" in e.action] == [
-        ("lock", "January 2026: statements $1,501.50; note Books closed"),
+        ("lock", "January 2026: statements $1,501.50 (incomplete); note Books closed"),
         ("unlock", "January 2026: Resettled"),
-        ("lock", "January 2026: statements $1,512.00"),
+        ("lock", "January 2026: statements $1,512.00 (incomplete)"),
     ]
 
 

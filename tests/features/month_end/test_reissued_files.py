@@ -61,7 +61,7 @@ def paid(ws, unit):
 
 def outcome(ws):
     tied = tie_out(ws, FEB)
-    return tied.verdict, tied.stated_cents
+    return tied.verdict, tied.stated.cents
 
 
 @pytest.mark.parametrize("days", [range(1, 28), range(2, 29)])
@@ -96,7 +96,7 @@ def test_a_unit_that_a_reissue_leaves_out_is_in_doubt_until_a_bill_tells(ws, tak
     warned = take(credits(["Oak"], version=2), "reissue.csv")
     assert "does not list Elm, which an earlier version pays $588.00" in warned
     assert outcome(ws) == (TieOutVerdict.UNKNOWN, None)
-    assert "in doubt: a reissue leaves out Elm" in lock_text(locking.since_lock(ws, FEB))
+    assert "a reissue leaves out Elm" in lock_text(locking.since_lock(ws, FEB))
     audits = tuple(audit(ws, each, MONTH) for each in resources.all_resources(ws))
     (warning,) = unstated_warnings(FleetAudit(MONTH, audits))
     assert "reissue.csv has no row for Elm" in warning
@@ -137,7 +137,7 @@ def test_a_second_invoice_says_what_it_displaces(ws, take):
     take(bill("1176.00"))
     assert "whose line 2340 was $1,176.00" in take(bill("1000.00", invoice=2))
     tied = tie_out(ws, FEB)
-    assert tied.difference_cents == 17600
+    assert tied.difference.cents == 17600
     assert "Not counted: $1,176.00 on invoice 1" in " ".join(tie_out_report.remarks(tied))
     imports.set_active(ws, max(each.id for each in imports.history(ws)), False)
     assert outcome(ws) == (TieOutVerdict.TIED, 117600)

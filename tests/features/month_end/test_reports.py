@@ -11,7 +11,7 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.audit.job import audit_fleet
 from regdesk.features.month_end import disputes, evidence
-from regdesk.features.month_end.bridge import Bridge, bridge, bridge_table
+from regdesk.features.month_end.bridge import bridge_table
 from regdesk.features.month_end.evidence_pack import save_pack
 from regdesk.features.month_end.workbook import save_workbook
 from regdesk.model.causes import Cause
@@ -77,7 +77,8 @@ def test_libreoffice_recalculates_the_workbook_to_our_cents(ws, demo_path, run, 
     assert summary["=1+1"]["Statement"] == 72 * 21 - 10.5 + 3
     # $18.99 less at the low price. The stray row earns nothing, and nor does the LOC-only one.
     assert summary["=1+1"]["Shadow"] == pytest.approx(72 * 21 - 18.99)
-    assert summary["*"]["Shadow"] == summary["Total"]["Variance"] == "unknown"
+    assert summary["*"]["Shadow"] == "$6.00 (incomplete)"  # the one row that it is paid for
+    assert summary["Total"]["Variance"].endswith("(incomplete)")
     intervals = records(again[small], "Intervals")
     assert [r["Shadow capability"] for r in intervals if r["Shadow capability price"] == 1.206][
         -1
@@ -120,13 +121,13 @@ def test_the_totals_lead_from_the_settlement_to_the_statement(ws):
     plant.prices()
     plant.assign("08:00", "08:30", own=10)
     audited = audit_fleet(ws, [plant.resource], Period(DAY, plant.day))
-    found = bridge(audited)
+    found = bridge_table(audited)["amount"].values.tolist()
     later = audited.audits[0].settlement.rows.total_cents[72:].sum()
     assert 12000 < later < 12600
-    assert found == Bridge(
-        *(150780 + later, 0, -later, 420, 151200),
-        *(-1050, 2100, 0, -21, 151200 - 1050 + 2100 - 21),
-    )
+    assert found == [
+        *(150780 + later, -later, 420, 151200),
+        *(-1050, 2100, -21, 151200 - 1050 + 2100 - 21),
+    ]
 
 
 def test_a_workbook_without_a_statement_has_no_zero(ws, tmp_path):

@@ -39,7 +39,7 @@ def line(month, cents, source=None, *, item=2340, adjustment=None, account="A"):
 
 def result(ws):
     tied = tie_out(ws, FEB)
-    return tied.verdict, tied.difference_cents
+    return tied.verdict, tied.difference.cents
 
 
 @pytest.mark.parametrize(
@@ -114,16 +114,27 @@ def test_an_accrual_says_what_is_estimated_and_what_is_unknown(ws):
     Scenario(ws, name="Silent", unit_id=2)
     ridge, silent = tie_out(ws, DAY).accruals
     # The first two intervals take the historic score, 0.9.
-    assert (ridge.stated_cents, ridge.computed_cents, ridge.estimated_cents) == (0, 147000, 3780)
-    assert (len(ridge.unknown_days), len(silent.unknown_days), ridge.total_cents) == (30, 31, None)
+    parts = (ridge.stated, ridge.computed, ridge.estimated)
+    assert [part.known_cents for part in parts] == [None, 147000, 3780]
+    assert [len(each.total.unknown_days) for each in (ridge, silent)] == [30, 31]
     state(plant)
     plant.day = date(2026, 1, 21)
     plant.assign("08:00", "09:00", own=10)  # with no prices
     tied = tie_out(ws, DAY)
     ridge = tied.accruals[0]
-    assert (ridge.known_cents, ridge.unknown_intervals) == (72 * 2100, 12)
-    assert "unknown for 12 intervals and 59 resource-days" in tie_out_report.accrual_text(tied)
+    assert (ridge.total.known_cents, ridge.total.unknown_intervals) == (72 * 2100, 12)
+    assert "Lacks 12 intervals, 31 days" in tie_out_report.accrual_text(tied)
     assert tie_out_report.tie_out_document(tied)["accrual_total"] is None
+
+
+def test_an_accrual_without_a_statement_or_prices_has_no_zero(ws):
+    plant = Scenario(ws)
+    plant.follow()
+    plant.assign("08:00", "09:00", own=10)
+    tied = tie_out(ws, DAY)
+    (row,) = tie_out_report.accrual_table(tied).records()
+    assert [row[key] for key in ("stated", "computed", "estimated", "total")] == [None] * 4
+    assert "$0.00" not in tie_out_report.tie_out_text(tied)
 
 
 @pytest.mark.parametrize(("bill", "cents"), [(None, None), (60000, None), (58800, 0)])
@@ -133,7 +144,7 @@ def test_a_resource_that_no_report_lists_is_idle_only_if_the_bill_agrees(ws, bil
     if bill:
         plant.add(line(FEB, bill))
     tied = tie_out(ws, FEB)
-    assert [each.total_cents for each in tied.accruals] == [58800, cents]
+    assert [each.total.cents for each in tied.accruals] == [58800, cents]
     assert ("no report lists Silent" in tie_out_report.accrual_text(tied)) == (cents is None)
 
 
@@ -145,7 +156,7 @@ def test_any_two_versions_are_compared(ws):
     plant.statement({"10:00": {"loc_credit": 1}}, report=Report.LOC)
     first, loc, *later = found = versions.revisions(ws, [plant.resource], plant.period)
     second, third = sorted(later, key=lambda each: each.number)
-    assert [each.cents for each in (first, second, third)] == [148050, 151200, 149100]
+    assert [each.total.cents for each in (first, second, third)] == [148050, 151200, 149100]
     assert versions.last_reissue(found) == (second, third)
     changes = change_table(versions.compare(ws, first, third)).only("change", "what").records()
     assert [tuple(change.values()) for change in changes] == [

@@ -22,7 +22,7 @@ HALF = len(SIGNAL) // 2
 
 def test_a_healthy_day_has_no_fault_episode_or_warning(ws):
     result = diagnose(ws, battery(ws, SOUND), DAY)
-    assert (result.faults, result.episodes, result.fixed_cents) == ((), (), 0)
+    assert (result.faults, result.episodes, result.fixed_gain.cents) == ((), (), 0)
     assert (result.hours, result.notes) == (pytest.approx(24), ())
     assert historic_trends(ws, result.resource, DAY)[0].warning == ""
 
@@ -36,7 +36,7 @@ def test_a_fault_is_worth_what_the_same_day_earns_without_it(ws, tmp_path):
     assert (lag.words, lag.hours, lag.first) == ("30 s late", 12, DAY.start + 12 * 3600)
     gained = np.mean(sound.rows.determinants.score - actual.rows.determinants.score)
     assert lag.points == pytest.approx(gained, rel=0.01)
-    assert lag.cents == pytest.approx(sound.total_cents - actual.total_cents, rel=0.01)
+    assert lag.gain.cents == pytest.approx(sound.amount().cents - actual.amount().cents, rel=0.01)
 
 
 def test_a_trip_is_the_worst_episode(ws):
@@ -50,20 +50,20 @@ def test_a_trip_is_the_worst_episode(ws):
     assert (episode.start - DAY.start, episode.end - DAY.start) == (6600, 8400)
     assert episode.cause == "Stopped following"
     # Half an hour of 10 MW at $24 is $120, less whatever an idle plant still scores.
-    assert 12000 * (1 - episode.score) - 10 <= episode.lost_cents <= 12000
+    assert 12000 * (1 - episode.score) - 10 <= episode.lost.cents <= 12000
 
 
 def test_without_prices_dollars_are_unknown(ws):
     result = diagnose(ws, battery(ws, LATE, price=None), DAY)
     assert result.faults[0].points > 0.05
-    assert result.faults[0].cents is result.fixed_cents is None
+    assert result.faults[0].gain.cents is result.fixed_gain.cents is None
 
 
 def test_a_plant_that_is_made_whole_gains_nothing(ws):
     offer = {"capability": 50, "mileage": 0}
     result = diagnose(ws, battery(ws, simulate(SIGNAL, gain=0.9), pool_mw=10, offer=offer), DAY)
     assert result.faults[0].words == "Delivers 90% of each move"
-    assert abs(result.faults[0].cents) < 50  # rounding of 288 intervals
+    assert abs(result.faults[0].gain.cents) < 50  # rounding of 288 intervals
     assert "made whole" in result.notes[0]
 
 

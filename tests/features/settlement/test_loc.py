@@ -113,7 +113,7 @@ def test_a_missing_input_gives_an_unknown_loc_that_names_it(ws, case, flag):
     result = plant.settle()
     row = plant.row(result, "11:00")
     assert np.isnan(row.loc_cents)
-    assert (row.quality_flags, row.capability_cents, result.total_cents) == (flag, 2000, None)
+    assert (row.quality_flags, row.capability_cents, result.amount().cents) == (flag, 2000, None)
     assert result.rows.status[12] == IntervalStatus.INCOMPLETE
 
 
@@ -244,12 +244,12 @@ class TestAudit:
 
     def test_a_right_statement(self, ws):
         result, incidents = self.audited(ws)
-        assert (incidents, result.variance_cents, result.statement_cents) == ([], 0, 24 * 2500)
+        assert (incidents, result.variance.cents, result.statement.cents) == ([], 0, 24 * 2500)
 
     def test_make_whole_cancels_a_wrong_score(self, ws):
         result, incidents = self.audited(ws, LOW_SCORE, loc_credit=8.2)
         assert incidents == [(Cause.SCORE, 420, 0)]
-        assert (result.by_cause[Cause.LOC], result.variance_cents) == (-420, 0)
+        assert (result.by_cause[Cause.LOC].cents, result.variance.cents) == (-420, 0)
 
     def test_a_wrong_score_that_make_whole_did_not_cancel(self, ws):
         assert self.audited(ws, LOW_SCORE)[1] == [(Cause.SCORE, 420, 420)]
@@ -294,7 +294,7 @@ class TestAudit:
     def test_an_unknown_loc_is_not_checked(self, ws):
         result, incidents = self.audited(ws, loc_credit=99, lmp=None)
         assert (incidents, result.not_checked_intervals) == ([], 24)
-        assert any("LMP is missing" in reason.cause for reason in result.not_checked)
+        assert QualityFlag.NO_LMP in result.variance.reasons
 
     def test_a_missing_row_takes_its_loc_with_it(self, ws):
         assert self.audited(ws, "missing", loc_credit=0)[1] == [

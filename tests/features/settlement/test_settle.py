@@ -46,7 +46,7 @@ def test_credits_by_hand(ws):
     assert (row.determinants.score, row.determinants.mileage_ratio) == pytest.approx((0.8, 1))
     assert figures(row) == (640, 32, 0)
     assert (len(result.rows), status(plant, result, "11:00")) == (24, IntervalStatus.OK)
-    assert result.total_cents == 22 * 672 + 2 * (720 + 36)
+    assert result.amount().cents == 22 * 672 + 2 * (720 + 36)
 
 
 @pytest.mark.parametrize(("gain", "cents"), [(-0.12, 507), (-0.13, 0)])
@@ -133,12 +133,15 @@ def test_missing_inputs_are_unknown_and_named(ws):
     )
     assert row.quality_flags == lacking | QualityFlag.TELEMETRY_GAP
     assert np.isnan([row.capability_cents, row.mileage_cents]).all()
-    assert (result.total_cents, status(plant, result, "10:30")) == (None, IntervalStatus.INCOMPLETE)
+    assert (result.amount().cents, status(plant, result, "10:30")) == (
+        None,
+        IntervalStatus.INCOMPLETE,
+    )
 
 
 def test_a_day_without_assignments_is_unknown_not_zero(ws):
     result = Scenario(ws).settle()
-    assert (result.total_cents, result.unknown_days) == (None, (DAY,))
+    assert (result.amount().cents, result.unknown_days) == (None, (DAY,))
 
 
 def test_an_hourly_price_stands_in_as_an_estimate(ws):

@@ -95,7 +95,7 @@ def test_an_overpayment_is_as_plain_as_an_underpayment(qtbot, open_page, plant):
         "too_much": "$10.00",
         "not_checked": "2",
     }
-    assert page.tiles["variance"].note.text() == "PJM paid too much"
+    assert page.tiles["variance"].note.text() == "incomplete; PJM paid too much"
     assert page.incidents.table.table["by_your_data"].all_shown() == [
         "Paid too much",
         "Paid too little",
@@ -116,7 +116,7 @@ def test_an_overpayment_is_as_plain_as_an_underpayment(qtbot, open_page, plant):
 def test_a_statement_alone_checks_only_its_arithmetic(ws, open_page):
     billed(Scenario(ws))
     page = open_page("audit")
-    assert page.tiles["shadow"].note.text() == "rests on PJM's inputs"
+    assert page.tiles["shadow"].note.text() == "incomplete; rests on PJM's inputs"
     causes = page.causes.table
     shown = dict(zip(causes["cause"].all_shown(), causes["variance"].all_shown(), strict=True))
     assert (shown["Arithmetic"], shown["Score"]) == ("$0.00", "not checked")
@@ -136,7 +136,7 @@ def test_an_assigned_day_beyond_the_statement_is_named_with_its_dollars(open_pag
     page = open_page("audit")
     # Ten intervals at $21.00, and two at $18.94: the historic score is (98 x 0.9 + 2) / 100.
     assert "covers 2026-01-21, when <b>Ridge</b> earned $247.88" in page.notice.text()
-    assert page.tiles["statement"].note.text() == "covers 1 of 31 days"
+    assert page.tiles["statement"].note.text() == "Lacks 30 days"
     assert "agrees" not in page.causes.table["meaning"].all_shown()
 
 

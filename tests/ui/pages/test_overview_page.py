@@ -84,8 +84,8 @@ def test_a_resource_without_a_statement_is_not_billed_zero(ws, shown):
     Scenario(ws, name="Idle", unit_id=3)
     page = shown()
     assert tiles(page) == ["$3,024.00", "$1,512.00", "$0.00", "$1,512.00"]
-    assert page.expected.note.text() == "Leaves out 1 resource"
-    assert page.billed.note.text() == page.unexplained.note.text() == "Leaves out 2 resources"
+    assert page.expected.note.text() == "Lacks 1 day"
+    assert page.billed.note.text() == page.unexplained.note.text() == "Lacks 1 day"
     table = page.table.table
     assert table["resource"].all_shown() == ["Idle", "Ridge", "Vale"]
     assert table["billed"].all_shown() == ["unknown", "$1,512.00", "unknown"]
@@ -99,11 +99,31 @@ def test_a_resource_without_a_statement_is_not_billed_zero(ws, shown):
     assert page.window().page_name == "data"
 
 
+def test_nothing_left_to_bill_is_not_zero_while_other_units_are_unknown(ws, shown):
+    state(battery(ws))
+    Scenario(ws, name="Vale", unit_id=2)
+    Scenario(ws, name="Elm", unit_id=3)
+    assert tiles(shown()) == ["$1,512.00", "$1,512.00", "$0.00", "unknown"]
+
+
+def test_the_settlement_page_shows_the_same_known_part_and_reason(ws, shown):
+    plant = Scenario(ws, historic_score=1)
+    plant.follow()
+    plant.assign("08:00", "14:00", own=10)
+    plant.prices(np.full(12, 24.0), np.full(12, 1.2), start="08:00")
+    page = shown()
+    page.session.go("settlement")
+    page.session.wait()
+    for tile in (page.expected, page.window().page.tiles["total"]):
+        assert (tile.value.text(), tile.note.text()) == ("$252.00", "Lacks 60 intervals")
+        assert "A clearing price is missing" in tile.toolTip()
+
+
 def test_totals_count_the_days_that_they_lack(ws, shown):
     state(battery(ws))
     page = shown(days=3)
     notes = {tile.note.text() for tile in (page.expected, page.billed, page.unexplained)}
-    assert notes == {"Leaves out 2 days"}
+    assert notes == {"Lacks 2 days"}
 
 
 def test_a_missing_row_without_a_price_makes_the_unexplained_unknown(ws, shown):
@@ -113,7 +133,7 @@ def test_a_missing_row_without_a_price_makes_the_unexplained_unknown(ws, shown):
     state(plant, {"09:00": None})
     page = shown()
     assert tiles(page)[:3] == ["$1,491.00", "$1,491.00", "unknown"]  # 71 x $21
-    assert page.expected.note.text() == "Leaves out 1 interval"
+    assert page.expected.note.text() == "Lacks 1 interval"
     assert page.unexplained.note.text() == "Part of it cannot be priced"
 
 
@@ -129,7 +149,7 @@ def test_credits_without_a_price_are_left_out_and_counted(ws, shown):
     page.session.check()
     page.session.wait()
     assert tiles(page) == ["$252.00", "unknown", "unknown", "$252.00"]
-    assert page.expected.note.text() == "Leaves out 60 intervals"
+    assert page.expected.note.text() == "Lacks 60 intervals"
     assert titles(page)[0] == "Price unknown in 60 intervals of Ridge"
 
 
@@ -137,7 +157,7 @@ def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
     state(Scenario(ws))
     assert shown(days=3).unexplained.note.text() == "72 intervals not fully checked"
     page = shown()
-    assert page.expected.note.text() == "72 intervals taken on trust"
+    assert page.expected.note.text() == "72 intervals not fully checked"
     assert page.score.value.text() == "unknown"
     assert page.trend.absent.isVisible()
 

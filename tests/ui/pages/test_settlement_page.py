@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from regdesk.core.quality import QualityFlag
-from regdesk.features.overview.resource_summary import lacks
+from regdesk.features.overview.resource_summary import missing_inputs
 from regdesk.features.settlement.totals import Resolution
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
@@ -56,18 +56,20 @@ def test_the_repeated_hour_has_a_row_of_its_own(ws, open_page):
         (ending, "$252.00") for ending in ("01:00", "02:00", "02:00*", "03:00")
     ]
     group_by(tab, Resolution.MONTH)
-    assert shown(tab, "month", "total", "days_left_out") == [("2025-11", "$1,008.00", "29")]
+    assert shown(tab, "month", "total", "days_left_out") == [
+        ("2025-11", "$1,008.00 (incomplete)", "29")
+    ]
 
 
-def test_a_missing_price_makes_the_total_unknown_and_says_why(ws, open_page):
+def test_a_missing_price_makes_the_total_incomplete_and_says_why(ws, open_page):
     plant = Scenario(ws, historic_score=1.0)
     plant.follow()
     plant.assign("10:00", "12:00", own=10)
     plant.prices(np.full(18, 24.0), np.full(18, 1.2), start="10:00")
     page = open_page("settlement")
     total = page.tiles["total"]
-    assert (total.value.text(), total.note.text()) == ("unknown", "$378.00 known")
-    assert shown(page.credits, "total", "unknown_intervals") == [("unknown", "6")]
+    assert (total.value.text(), total.note.text()) == ("$378.00", "Lacks 6 intervals, 30 days")
+    assert shown(page.credits, "total", "unknown_intervals") == [("$378.00 (incomplete)", "6")]
     assert "Partly unknown" in page.credits.chart.names
     reasons = page.quality_flags.table.table.only("status", "intervals", "cause").records()
     missing = {"status": "incomplete", "intervals": 6, "cause": "A clearing price is missing."}
@@ -122,8 +124,10 @@ def test_an_unknown_loc_leaves_the_other_credits_known(ws, open_page):
     plant.follow(gain=-1, times=plant.times("11:00", "11:05"))
     tiles = open_page("settlement").tiles
     # Of 24 intervals one is forfeited, and each other earns $21.00 before LOC.
-    assert (tiles["total"].note.text(), tiles["loc"].note.text().strip()) == ("$483.00 known", "")
-    (lack,) = (each for each in lacks(plant.settle().rows) if each.flag is QualityFlag.NO_LMP)
+    assert (tiles["total"].value.text(), tiles["loc"].value.text()) == ("$483.00", "unknown")
+    (lack,) = (
+        each for each in missing_inputs(plant.settle().rows) if each.flag is QualityFlag.NO_LMP
+    )
     assert (lack.unknown, lack.intervals) == (True, 23)
 
 
@@ -132,7 +136,10 @@ def test_the_what_if_states_its_assumptions_and_opens_to_its_intervals(ws, open_
     page = open_page("settlement")
     page.session.go("settlement", detail="what-if")
     tab = page.what_if
-    assert shown(tab, "credit", "real", "what_if")[0] == ("Capability", "$480.00", "$480.00")
+    assert shown(tab, "credit", "real", "what_if")[0] == (
+        "Capability",
+        *["$480.00 (incomplete)"] * 2,
+    )
     assert "held as both RegUp and RegDn" in tab.assumed.toPlainText()
     tab.show_calculation.click()
     assert shown(tab.credits, "product", "capability_credit") == [

@@ -111,7 +111,7 @@ def _dropped_units(
         if import_id in {*omission.files, *(version.import_id for version in omission.earlier)}:
             yield (
                 f"{', '.join(omission.files.values())} does not list {resource.name}, which an"
-                f" earlier version pays {money_text(omission.cents)}. That version still counts for"
+                f" earlier version pays {omission.amount.text()}. That version still counts for"
                 " it. If the file is for all units, PJM has taken that money back."
             )
 

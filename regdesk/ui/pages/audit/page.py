@@ -119,7 +119,7 @@ class AuditPage(Page[Audited]):
     def display(self, result: Audited) -> None:
         fleet = result.fleet
         for key, figure in vars(result.verdict).items():
-            self.tiles[key].set(figure.value, figure.note, Tone.WARNING if figure.warns else None)
+            self.tiles[key].set_headline(figure)
         first, *others = alerts(self.session, fleet) or [("", Tone.INFO, None)]
         more = f" The Basis tab has {len(others)} more." if others else ""
         self.notice.set(first[0] + more, *first[1:])

@@ -1,8 +1,8 @@
 """The tab that ties a month's statements to its bill."""
 
-from regdesk.core.money import money_text
 from regdesk.features.month_end import tie_out_report
 from regdesk.features.month_end.tie_out import OmissionOutcome, TieOut, TieOutVerdict, tie_out
+from regdesk.output.sections import Headline
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
@@ -56,9 +56,11 @@ class BillPanel(Panel[TieOut]):
             result.displaced or OmissionOutcome.UNPAID in result.omissions.values()
         ):
             tone = Tone.WARNING
-        self.stated.set(money_text(result.stated_cents), f"All resources, {result.month}")
-        self.billed.set(money_text(result.billed_cents), f"Line {result.item}, with adjustments")
-        difference = money_text(result.difference_cents, signed=True)
+        self.stated.set_headline(Headline.of(result.stated, f"All resources, {result.month}"))
+        self.billed.set_headline(
+            Headline.of(result.billed, f"Line {result.item}, with adjustments")
+        )
+        difference = result.difference.text(signed=True)
         self.difference.set(difference, result.verdict.capitalize(), tone)
         self.verdict.set(tie_out_report.verdict_text(result), tone)
         self.remarks.setText("\n".join(tie_out_report.remarks(result)))

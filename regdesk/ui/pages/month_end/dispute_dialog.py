@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from regdesk.core import clock, money
-from regdesk.core.money import sum_known
+from regdesk.core.money import Amount
 from regdesk.features.audit.result import Incident
 from regdesk.features.month_end import disputes
 from regdesk.features.month_end.dispute_report import amount_text
@@ -96,7 +96,7 @@ def open_disputes(
     every: Sequence[Dispute],
 ) -> None:
     """`disputed` counts other selected incidents, which have a dispute already."""
-    first, net = incidents[0], sum_known(incident.net_cents for incident in incidents)
+    first, net = incidents[0], Amount.sum(incident.net for incident in incidents).cents
     what = f"{first.resource.name}, {first.cause.title}, {clock.span_text(first.start, first.end)}"
     about = (
         what if len(incidents) == 1 else f"{len(incidents)} incidents, each with its own dispute"

@@ -55,7 +55,7 @@ class LockPanel(Panel[Loaded]):
         month, was_locked = month_of(self.selection.period.first), len(self._tables) > 1
         since, self._tables = result
         if since:
-            tone = Tone.INFO if since.unchecked_intervals else Tone.GOOD
+            tone = Tone.INFO if since.variance.note else Tone.GOOD
             if since.differs or since.dropped:
                 tone = Tone.WARNING
             first, *more = lock_report.events(since) or [""]

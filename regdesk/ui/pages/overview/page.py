@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton
 
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, known
-from regdesk.core.money import money_text
 from regdesk.features.data.resource_report import in_words
 from regdesk.features.month_end.disputes import today
 from regdesk.features.overview.attention import AttentionItem, Urgency
@@ -20,15 +19,12 @@ from regdesk.features.overview.report import (
     SCORE,
     UNBILLED,
     UNEXPLAINED,
-    billed_gaps,
-    estimates,
-    expected_assumptions,
-    expected_gaps,
-    score_basis,
+    score_headline,
     summaries_table,
-    unexplained_gaps,
+    unexplained_headline,
 )
 from regdesk.features.overview.resource_summary import ResourceSummary
+from regdesk.output.sections import Headline
 from regdesk.output.table import number_text
 from regdesk.ui.page import Page
 from regdesk.ui.session import Job, Selection, Session
@@ -228,25 +224,13 @@ class OverviewPage(Page[Overview]):
         return actions
 
     def _show_totals(self, result: Overview) -> None:
-        def show(tile: Tile, cents: int | None, gaps: str, otherwise: str) -> None:
-            text = money_text(cents, signed=tile is self.unexplained)
-            tile.set(text, gaps or otherwise, Tone.WARNING if gaps else None)
-
         all_billed = result.unbilled.cents == 0
         self.expected.name.setText("Expected (shadow)" if all_billed else "Expected")
-        for tile, total, whole in (
-            (self.expected, result.expected, expected_assumptions(result)),
-            (
-                self.unbilled,
-                result.unbilled,
-                estimates(result) or "Expected, with no statement",
-            ),
-        ):
-            show(tile, total.cents, expected_gaps(result, total), whole)
-        show(self.billed, result.billed.cents, billed_gaps(result), "On PJM's statements")
-        gaps = unexplained_gaps(result)
-        show(self.unexplained, result.unexplained.cents, gaps, "Every interval was checked")
-        self.score.set(number_text(result.score, 3), score_basis(result))
+        self.expected.set_headline(Headline.of(result.expected, "Worked out from your data"))
+        self.billed.set_headline(Headline.of(result.billed, "On PJM's statements"))
+        self.unexplained.set_headline(unexplained_headline(result))
+        self.unbilled.set_headline(Headline.of(result.unbilled, "Expected, with no statement"))
+        self.score.set_headline(score_headline(result))
 
     def _open_current(self, page: str) -> None:
         if (current := self.table.current_row()) is not None:

@@ -1,6 +1,5 @@
 """What cost a resource points and dollars over the period, with the trace of each episode."""
 
-from regdesk.core.money import money_text
 from regdesk.features.performance.diagnosis import PeriodDiagnosis, diagnose
 from regdesk.features.performance.report import episodes_table, faults_table
 from regdesk.output.table import number_text
@@ -71,8 +70,8 @@ def _summary(result: PeriodDiagnosis) -> str:
     scored = f"The mean score is {number_text(result.score, 3)} over {result.hours:,.0f} h."
     if not result.faults:
         return f"{scored} No lag, gain, offset, ramp limit, output limit or dropout was found."
-    cents = result.fixed_cents
-    worth = "" if cents is None else f", worth {money_text(cents)} more"
+    gain = result.fixed_gain
+    worth = "" if gain.known_cents is None else f", worth {gain.text()} more"
     return (
         f"{scored} With all faults fixed it would be {number_text(result.fixed_score, 3)}{worth}."
     )

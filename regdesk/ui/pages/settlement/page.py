@@ -1,13 +1,15 @@
 """The page's frame: the totals, one notice, and the tabs."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from PySide6.QtWidgets import QTabWidget
 
 from regdesk.core.progress import Progress
 from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.features.settlement.result import Settlement
-from regdesk.features.settlement.totals import Summary, flag_table, summary
+from regdesk.features.settlement.totals import flag_table, headlines
+from regdesk.output.sections import Headline
 from regdesk.output.table import Table
 from regdesk.ui.page import Page
 from regdesk.ui.pages.settlement.credits import CreditsTab
@@ -38,7 +40,7 @@ _TILES = {
 @dataclass(frozen=True)
 class Settled:
     settlements: list[Settlement]
-    summary: Summary
+    headlines: dict[str, Headline]
     quality_flags: Table
 
 
@@ -69,7 +71,7 @@ class SettlementPage(Page[Settled]):
 
         def work(ws: Workspace, progress: Progress) -> Settled:
             found = settle_fleet(ws, selection.resources, selection.period, progress)
-            return Settled(found, summary(found), flag_table(found))
+            return Settled(found, headlines(found), flag_table(found))
 
         return work
 
@@ -78,11 +80,15 @@ class SettlementPage(Page[Settled]):
         if not any(len(settlement.rows) for settlement in settlements):
             self._ask_for_files(f"Nothing is known to be assigned in {self.selection.period}")
             return
-        for key, figure in vars(result.summary).items():
-            self.tiles[key].set(figure.value, figure.note, Tone.WARNING if figure.warns else None)
-        self.notice.set(
-            *(settlement_alerts(self.session, settlements) or [("", Tone.INFO, None)])[0]
-        )
+        for key, headline in result.headlines.items():
+            self.tiles[key].set_headline(headline)
+        alerts, total = settlement_alerts(self.session, settlements), result.headlines["total"]
+        if total.warns:
+            why = ("See all reasons", partial(self.tabs.setCurrentWidget, self.quality_flags))
+            alerts.append(
+                (" ".join(["The total is incomplete.", *total.why[:1]]), Tone.WARNING, why)
+            )
+        self.notice.set(*(alerts or [("", Tone.INFO, None)])[0])
         self.credits.set_settlements(settlements)
         self.opportunity.set_settlements(settlements)
         self.quality_flags.set_table(result.quality_flags)

@@ -56,7 +56,7 @@ class WhatIfTab(Panel[WhatIf]):
         return lambda ws, progress: what_if(ws, fleet, selection.period, tried, progress)
 
     def display(self, result: WhatIf) -> None:
-        whole = result.change("total").left_out == 0
+        whole = all(amount.is_complete for amount in result.amounts("total"))
         self.headline.set(headline(result), Tone.INFO if whole else Tone.WARNING)
         self.table.set_table(what_if_table(result))
         errors = [str(error) for pair in result.pairs for error in pair.tried.errors]
