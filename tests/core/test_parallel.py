@@ -152,7 +152,7 @@ def test_what_the_fleets_jobs_return_survives_the_journey(demo_path, monkeypatch
         seen = overview(ws, fleet, days, date(2030, 1, 1))
         return (
             list(incident_table(audit_fleet(ws, fleet, days).incidents).records()),
-            (tried.change("total"), seen.expected, [item.title for item in seen.attention]),
+            (tried.amounts("total"), seen.expected, [item.title for item in seen.attention]),
         )
 
     with Workspace(demo_path) as ws:

@@ -55,7 +55,7 @@ def test_a_statement_follows_its_unit_id_to_the_resource_that_takes_it(ws):
     storing.store(ws, [described("Ridge", unit_id=77)])
     assert names(ws) == [("Ridge", "77")]
     plant.name = "Ridge"
-    assert plant.audit().statement.cents == 100
+    assert plant.audit().statement.known_cents == 100
 
 
 def test_two_resources_cannot_share_a_unit_id(ws):

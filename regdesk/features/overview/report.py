@@ -50,10 +50,11 @@ def summaries_table(result: Overview) -> Table:
 
 
 def unexplained_headline(result: Overview) -> Headline:
-    """A variance of which most was not checked says so, whatever else it lacks."""
+    """A variance of which most was not checked says that, rather than which days it lacks."""
     amount = result.unexplained
     headline = Headline.of(amount, "Every interval was checked", signed=True)
-    if 2 * amount.estimated_intervals > sum(each.intervals for each in result.summaries):
+    intervals = sum(each.intervals for each in result.summaries)
+    if 2 * amount.estimated_intervals > intervals and not amount.unknown_intervals:
         return replace(headline, note=amount.estimate_note, warns=True)
     return headline
 

@@ -84,7 +84,7 @@ def test_libreoffice_recalculates_the_workbook_to_our_cents(ws, demo_path, run, 
         -1
     ] == 1.01
     assert [r["Shadow total"] for r in intervals if r["Resource"] == "<b>x</b>"][6] == 0
-    assert intervals[-1]["Shadow total"] == "unknown"
+    assert intervals[-1]["Shadow total"].endswith("(incomplete)")
 
 
 @needs_office

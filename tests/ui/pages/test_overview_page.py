@@ -134,7 +134,7 @@ def test_a_missing_row_without_a_price_makes_the_unexplained_unknown(ws, shown):
     page = shown()
     assert tiles(page)[:3] == ["$1,491.00", "$1,491.00", "unknown"]  # 71 x $21
     assert page.expected.note.text() == "Lacks 1 interval"
-    assert page.unexplained.note.text() == "Part of it cannot be priced"
+    assert page.unexplained.note.text() == "Lacks 1 interval"
 
 
 def test_credits_without_a_price_are_left_out_and_counted(ws, shown):
