@@ -6,9 +6,9 @@ import click
 
 from regdesk.cli.options import Decorator
 from regdesk.core.errors import InputError
+from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
-from regdesk.pjm.offers.inputs import INPUTS
 from regdesk.workspace import Workspace, resources
 
 

@@ -1,6 +1,7 @@
 """Phrases that messages and reports of every kind share."""
 
 import difflib
+import math
 from collections.abc import Collection, Sequence
 from datetime import date
 
@@ -34,3 +35,13 @@ def spelling_hint(given: str, allowed: Collection[str]) -> str:
     """Suggest the allowed key that is closest to `given`, or else list them all."""
     close = difflib.get_close_matches(given, allowed, n=1)
     return f"Did you mean {close[0]}?" if close else f"Use: {', '.join(allowed)}."
+
+
+def score_text(score: float, pass_score: float) -> str:
+    """Three decimals, or as many more as it takes for a failing score not to read as a pass."""
+    if math.isnan(score):
+        return "unknown"
+    for digits in range(3, 12):
+        if (round(score, digits) >= pass_score) == (score >= pass_score):
+            return f"{score:.{digits}f}"
+    return f"{score:.3f}"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from regdesk.pjm.clearing.stack import COLUMNS, StackOffer
+from regdesk.model.stack import COLUMNS, StackOffer
 from regdesk.workspace.stacks import Stack
 
 _SUPPLIERS = (

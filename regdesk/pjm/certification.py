@@ -1,4 +1,8 @@
-"""The record of a resource's tests, and what they add up to."""
+"""The record of a resource's tests, and the certificates that they earn.
+
+Reference: PJM, Package Summary, July 2023, section E. The business days and the certified MW are
+assumed.
+"""
 
 import calendar
 from collections.abc import Sequence
@@ -14,7 +18,7 @@ from regdesk.pjm import rules
 
 
 def result_due(test_day: date) -> date:
-    """The tenth business day after the test. PJM closes on more days, so this errs early."""
+    """Return the last day to send PJM a result. PJM closes on more days, so this errs early."""
     day, left = test_day, rules.value("test_result_business_days", test_day)
     while left:
         day += timedelta(days=1)
@@ -60,7 +64,7 @@ class Situation(StrEnum):
 
 _SITUATIONS = {
     Situation.NEW: ("New resource", "new"),
-    Situation.REQUALIFYING: ("Requalifying after a bar", "requalifying"),
+    Situation.REQUALIFYING: ("Requalifying after a low historic score", "requalifying"),
     Situation.MW_CHANGE: ("Change of MW", "change"),
     Situation.OWNER_CHANGE: ("Change of owner", "change"),
     Situation.PATH_CHANGE: ("Change of communication path", "change"),
@@ -101,7 +105,7 @@ class RecordedTest:
 
     @property
     def score(self) -> float | None:
-        """PJM's word is final."""
+        """Return PJM's score if there is one, or else ours."""
         return self.our_score if self.pjm_score is None else self.pjm_score
 
     @property
@@ -140,7 +144,7 @@ class Certificate:
 
     @property
     def starting_score(self) -> float | None:
-        """None where the historic score runs on."""
+        """Return the score that the historic score restarts from; None if it does not restart."""
         if not self.situation.restarts_history:
             return None
         every = rules.value("starting_score_tests", self.tests[-1].day) == "all"
@@ -154,7 +158,7 @@ class Certificate:
 
 @dataclass(frozen=True)
 class CertificationStatus:
-    """Where one direction stands."""
+    """The certification status of one direction."""
 
     product: Product
     certificates: tuple[Certificate, ...]
@@ -170,20 +174,20 @@ class CertificationStatus:
 
 
 def statuses(tests: Sequence[RecordedTest], today: date) -> list[CertificationStatus]:
-    """One for each product tested. A test in both directions also counts for each of them."""
+    """Return a status for each product tested. A test in both directions counts for each."""
     products = sorted({test.product for test in tests}) or [Product.BOTH]
     if len(products) > 1:
         products = [Product.UP, Product.DOWN]
     in_order = sorted(tests, key=lambda test: (test.start, test.id))
     return [
-        _standing(
+        _status(
             [test for test in in_order if test.product in (product, Product.BOTH)], product, today
         )
         for product in products
     ]
 
 
-def _standing(tests: list[RecordedTest], product: Product, today: date) -> CertificationStatus:
+def _status(tests: list[RecordedTest], product: Product, today: date) -> CertificationStatus:
     earned = []
     situation: Situation | None = None if tests else Situation.NEW
     passes: list[RecordedTest] = []
@@ -199,15 +203,3 @@ def _standing(tests: list[RecordedTest], product: Product, today: date) -> Certi
                 earned.append(Certificate(situation, product, tuple(passes[-needed["passes"] :])))
                 situation, passes = None, []
     return CertificationStatus(product, tuple(earned), situation, tuple(passes))
-
-
-def still_needed(situation: Situation, day: date, passes: int = 0) -> str:
-    """In words, for tests from `day` on, after `passes` consecutive passes."""
-    needed = situation.rule(day).value
-    left = max(1, needed["passes"] - passes)
-    more = " more" if passes else ""
-    if not needed["last_by_pjm"]:
-        return f"{left}{more} consecutive passes" if left > 1 else f"1{more} pass"
-    if left == 1:
-        return f"1{more} pass, in a test run by PJM"
-    return f"{left} consecutive passes: one self-scheduled and then one by PJM, or both by PJM"

@@ -1,7 +1,4 @@
-"""Accuracy and delay, the two parts of the three-part score that rest on correlation.
-
-Reference: PJM, Benefits Factor and the "Effective" MW (2015), and docs/rules.md.
-"""
+"""Accuracy and delay, the two parts of the three-part score that rest on correlation."""
 
 from collections.abc import Sequence
 
@@ -30,13 +27,22 @@ _EARLINESS = np.arange(SHIFTS, 0, -1, dtype=np.uint8)[:, None]
 
 
 def accuracy_and_delay(samples: Samples, interpretations: Interpretations) -> tuple[Floats, Floats]:
-    """For each sample; unknown where one of its windows meets a gap or leaves the assignment."""
+    """Return each sample's accuracy and delay [0..1], at its best shift d of 0 to 300 s.
+
+        accuracy = correlation of 5 minutes of signal with the response d later
+        delay    = min(1, (300 + allowance - d) / 300)
+
+    Both are unknown where one of the sample's windows meets a gap or leaves the assignment.
+
+    Reference: PJM, Benefits Factor and the "Effective" MW, 2015, names the parts. The best shift
+    and the comparison of slopes on a flat signal are reported by third parties.
+    """
     ((accuracy, delay),) = under_each(samples, [interpretations])
     return accuracy, delay
 
 
 def under_each(samples: Samples, choices: Sequence[Interpretations]) -> Floats:
-    """`accuracy_and_delay` for readings that differ only in which shift is best, and its delay."""
+    """Return `accuracy_and_delay` for interpretations that differ only in shift and delay."""
     interpretations = choices[0]
     # Backward is forward with time reversed and the response as the window that stays put.
     order = slice(None) if interpretations.window == "forward" else slice(None, None, -1)

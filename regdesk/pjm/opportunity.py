@@ -210,8 +210,8 @@ def shoulders(held: Bools, count: Ints | int) -> Shoulders:
 
     An interval between two assignments goes to the nearer.
 
-    Reference: PJM, Regulation Lost Opportunity Cost, 2015, says that shoulders are settled. Their
-    number and the straight ramp are assumed.
+    Reference: PJM, Benefits Factor and the "Effective" MW, 2015, says that shoulders are settled.
+    Their number and the straight ramp are assumed.
     """
     counts = np.broadcast_to(count, len(held))
     nearest: dict[int, tuple[int, int]] = {}

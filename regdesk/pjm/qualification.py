@@ -111,13 +111,3 @@ def alternatives(scoring: TestScoring, signal: Floats, response_mw: Floats) -> l
         other = replace(scoring, interpretations=replace(scoring.interpretations, **changed))
         found.append(Alternative(changed, other.score(signal, response_mw)))
     return sorted((a for a in found if not np.isnan(a.score)), key=lambda a: len(a.changed))
-
-
-def score_text(score: float, pass_score: float) -> str:
-    """Three decimals, or as many more as it takes for a failing score not to read as a pass."""
-    if np.isnan(score):
-        return "unknown"
-    for digits in range(3, 12):
-        if (round(score, digits) >= pass_score) == (score >= pass_score):
-            return f"{score:.{digits}f}"
-    return f"{score:.3f}"

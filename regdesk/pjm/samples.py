@@ -12,12 +12,17 @@ from regdesk.model.products import Product
 
 
 def response_mw(output: Floats, basepoint: Floats, *, is_load: bool) -> Floats:
-    """Positive is raising. A load's meter reads what it consumes, and it raises by using less."""
+    """Return the response [MW], positive when raising. A load raises by consuming less.
+
+        response = output - basepoint;  for a load, basepoint - consumption
+
+    Reference: assumed; PJM's Manual 12 was not available.
+    """
     return basepoint - output if is_load else output - basepoint
 
 
 def ramp_limited(dispatch: Floats, ramp_mw_per_min: float) -> Floats:
-    """A basepoint that follows 2 s readings of economic dispatch no faster than the unit can."""
+    """Return a basepoint [MW] that follows 2 s dispatch readings no faster than the ramp rate."""
     step = ramp_mw_per_min * READING / 60
 
     def toward(last: float, target: float) -> float:
@@ -85,9 +90,12 @@ def take_samples(
 
 
 def errors(samples: Samples, latency: str, per_period: int) -> Floats:
-    """Each sample's error in MW, under one reading of the 10 s that PJM allows for latency.
+    """Return each sample's error [MW]; unknown where it has no signal or no response.
 
-    It is unknown where the sample has no signal or no response.
+        error = |response - signal|, with the response now or 10 s later as `latency` says
+
+    Reference: PJM, Package Summary, July 2023, section E. Third parties report that 10 s of
+    latency is allowed, but not how.
     """
     now = np.abs(samples.response - samples.signal)
     later = np.where(np.isnan(now), np.nan, np.abs(samples.later_response - samples.signal))
@@ -100,5 +108,5 @@ def errors(samples: Samples, latency: str, per_period: int) -> Floats:
 
 
 def mean_signal(samples: Samples, per_block: int) -> Floats:
-    """`M` for each sample: the mean size of the signal over its block's assigned samples."""
+    """Return M [MW] for each sample: the mean of |signal| over its block's assigned samples."""
     return np.repeat(block_mean(np.abs(samples.signal), per_block), per_block)

@@ -5,7 +5,7 @@ from typing import Any
 
 from regdesk.core.arrays import or_none
 from regdesk.core.errors import InputError
-from regdesk.pjm.clearing.stack import (
+from regdesk.model.stack import (
     COLUMNS,
     NEVER_BLANK,
     NUMBERS,

@@ -7,8 +7,8 @@ from datetime import date
 
 from regdesk.model.curves import Points
 from regdesk.model.products import Product
+from regdesk.model.stack import COLUMNS, StackOffer
 from regdesk.pjm.clearing.requirement import METRICS, Adjustment, Metrics
-from regdesk.pjm.clearing.stack import COLUMNS, StackOffer
 from regdesk.workspace.file import Workspace
 
 

@@ -4,8 +4,9 @@ import pytest
 
 from regdesk.core.clock import day_start
 from regdesk.core.errors import InputError
+from regdesk.features.qualification.certification import still_needed
 from regdesk.model.products import Product
-from regdesk.pjm.certification import RecordedTest, Situation, result_due, statuses, still_needed
+from regdesk.pjm.certification import RecordedTest, Situation, result_due, statuses
 
 BEFORE, AFTER = date(2025, 3, 3), date(2026, 3, 2)
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from regdesk.features.settlement.filling import is_exact, is_repeated
 from regdesk.model.products import Product
 from regdesk.pjm import mileage
 from regdesk.pjm.samples import product_half
@@ -50,10 +51,10 @@ def test_a_gap_is_neither_bridged_nor_zero():
 
 def test_mileage_is_exact_only_with_every_reading():
     fresh = np.array([0, 0, 1, 1, 1, 0, 1, 1, 1, 1], bool)
-    assert mileage.is_exact(fresh, 2).tolist() == [False, True, False, False, True]
+    assert is_exact(fresh, 2).tolist() == [False, True, False, False, True]
 
 
 @pytest.mark.parametrize(("repeats", "suspect"), [(1, False), (2, True), (5, True), (75, False)])
 def test_a_slower_scan_repeated_onto_2_s_rows_is_noticed(repeats, suspect):
     signal = np.repeat(np.linspace(-1, 1, 150 // repeats), repeats)
-    assert mileage.is_repeated(signal, 150).tolist() == [suspect]
+    assert is_repeated(signal, 150).tolist() == [suspect]

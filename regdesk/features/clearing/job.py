@@ -12,11 +12,11 @@ from regdesk.core.errors import InputError
 from regdesk.features.offers.building import BuiltOffer
 from regdesk.model.curves import Points
 from regdesk.model.products import Product
+from regdesk.model.stack import StackOffer
 from regdesk.pjm import rules
 from regdesk.pjm.clearing.auction import Auction, run_auction
 from regdesk.pjm.clearing.benefits import BenefitsCurve
 from regdesk.pjm.clearing.merit import Prices
-from regdesk.pjm.clearing.stack import StackOffer
 from regdesk.pjm.formula import Need
 from regdesk.pjm.offers.forecast_loc import displaced_loc_per_mw, loc_per_mw
 from regdesk.workspace import Workspace, stacks

@@ -9,12 +9,12 @@ import numpy as np
 
 from regdesk.core.wording import counted
 from regdesk.features.clearing.job import ClearedMarket, RealTime
+from regdesk.model.stack import COLUMNS, NUMBERS, StackOffer
 from regdesk.output.table import Column, Table, number_text
 from regdesk.pjm import rules
 from regdesk.pjm.clearing import requirement
 from regdesk.pjm.clearing.auction import Auction
 from regdesk.pjm.clearing.merit import Prices
-from regdesk.pjm.clearing.stack import COLUMNS, NUMBERS, StackOffer
 from regdesk.pjm.formula import Need
 from regdesk.pjm.rule_values import SEASONS
 

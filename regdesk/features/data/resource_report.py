@@ -13,10 +13,10 @@ from regdesk.features.data.editing.resource_settings import (
     Values,
     is_schedule,
 )
+from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.resource import Document, Resource, ResourceKind
 from regdesk.output.files import replacing
 from regdesk.output.table import Column, Table
-from regdesk.pjm.offers.inputs import INPUTS
 
 
 class SettingLabel(NamedTuple):

@@ -14,13 +14,13 @@ from regdesk.features.offers.building import BuiltOffer
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption, load_history
 from regdesk.features.offers.replay import BacktestOutcome, Bid, Replay
 from regdesk.features.settlement.inputs import Inputs
+from regdesk.model.offer_inputs import INPUTS, Input
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.model.resource import Resource, ResourceKind
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Need
-from regdesk.pjm.offers.inputs import INPUTS, Input
 from regdesk.workspace import Workspace, market_data, settings
 
 SCORE_GAINS = (0.02, 0.05, 0.10)

@@ -9,15 +9,16 @@ from datetime import date
 from regdesk.core import clock
 from regdesk.core.errors import InputError
 from regdesk.features.offers.checks import CheckVerdict, OfferCheck, OfferLimits, check_offer
+from regdesk.features.offers.cost import CostOffer, CostProblem, cost_offer, figure
+from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
 from regdesk.model.resource import STORES_ENERGY, Parameters, ResourceKind
 from regdesk.pjm import rules
 from regdesk.pjm.clearing.merit import rank_price
 from regdesk.pjm.formula import Need
-from regdesk.pjm.offers.cost import CostOffer, CostProblem, cost_offer, figure, rounded_down
+from regdesk.pjm.offers.cost import rounded_down
 from regdesk.pjm.offers.forecast_loc import loc_per_mw
-from regdesk.pjm.offers.inputs import INPUTS
 from regdesk.pjm.offers.losses import LossHours
 from regdesk.pjm.rules import RuleSet
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
 
+from regdesk.features.offers.cost import CostOffer, figure
 from regdesk.model.resource import Energy
 from regdesk.pjm import rules
-from regdesk.pjm.offers.cost import CostOffer, figure, rounded_down
+from regdesk.pjm.offers.cost import rounded_down
 from regdesk.pjm.rules import Rule
 
 _SLACK = 1e-9

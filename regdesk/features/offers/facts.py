@@ -21,12 +21,12 @@ from regdesk.features.settlement.historic_performance import (
 )
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.assigned import Assigned
+from regdesk.model.offer_inputs import cost_numbers
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Quantity
 from regdesk.model.resource import STORES_ENERGY, Resource
 from regdesk.model.settings import Settings
 from regdesk.pjm import rules
-from regdesk.pjm.offers.inputs import cost_numbers
 from regdesk.pjm.offers.losses import LossHours, loss_hours
 from regdesk.pjm.rules import RuleSet
 from regdesk.readers import resource_file

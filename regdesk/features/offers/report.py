@@ -7,12 +7,12 @@ from typing import Any
 from regdesk.core import clock
 from regdesk.features.offers.building import TYPED, BuiltOffer, title_of
 from regdesk.features.offers.checks import CheckVerdict
+from regdesk.features.offers.cost import figure
 from regdesk.features.offers.saving import Breach, EntryRow
+from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.records import DatedOffer
 from regdesk.output.pdf import Document
 from regdesk.output.table import Column, Table, number_text
-from regdesk.pjm.offers.cost import figure
-from regdesk.pjm.offers.inputs import INPUTS
 from regdesk.pjm.offers.losses import LossHours
 from regdesk.pjm.rules import Rule
 

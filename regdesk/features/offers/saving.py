@@ -22,12 +22,12 @@ from regdesk.features.offers.building import (
 )
 from regdesk.features.offers.checks import CheckVerdict, OfferCheck
 from regdesk.features.offers.facts import Lookup
+from regdesk.model.offer_inputs import HEAT_RATE_KEYS
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
 from regdesk.model.resource import Document, Energy, Parameters, Resource, ResourceKind
 from regdesk.model.resource_document import LIMIT_KEYS
 from regdesk.pjm import rules
-from regdesk.pjm.offers.inputs import HEAT_RATE_KEYS
 from regdesk.pjm.offers.losses import LossHours
 from regdesk.pjm.rules import RuleSet
 from regdesk.workspace import Workspace, dated, settings, storing

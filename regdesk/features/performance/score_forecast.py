@@ -9,6 +9,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.clock import HOUR, INTERVAL, Period
 from regdesk.core.progress import Progress, quiet
+from regdesk.core.wording import score_text
 from regdesk.features.settlement import historic_performance
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
@@ -17,7 +18,6 @@ from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.pjm import rules
 from regdesk.pjm.historic import OperatedPeriods, historic_score
-from regdesk.pjm.qualification import score_text
 from regdesk.workspace import Workspace
 
 RECENT_HOURS = 16

@@ -16,7 +16,6 @@ from regdesk.pjm.certification import (
     RecordedTest,
     Situation,
     statuses,
-    still_needed,
 )
 from regdesk.pjm.qualification import TEST_SECONDS
 from regdesk.workspace import Workspace, qualification, resources, storing
@@ -206,3 +205,17 @@ def _deadline(test: RecordedTest, today: date) -> str:
     if test.to_send:
         return f"{'was due' if test.lapsed(today) else 'due'} {test.due}"
     return ""
+
+
+def still_needed(situation: Situation, day: date, passes: int = 0) -> str:
+    """In words, for tests from `day` on, after `passes` consecutive passes."""
+    needed = situation.rule(day).value
+    left = max(1, needed["passes"] - passes)
+    more = " more" if passes else ""
+    if not needed["last_by_pjm"]:
+        return f"{left}{more} consecutive passes" if left > 1 else f"1{more} pass"
+    if left == 1:
+        return f"1{more} pass, in a test run by PJM"
+    if left > 2:
+        return f"{left} consecutive passes, the last in a test run by PJM"
+    return f"{left} consecutive passes: one self-scheduled and then one by PJM, or both by PJM"

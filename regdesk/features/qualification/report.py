@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from regdesk.core import clock
+from regdesk.core.wording import score_text
 from regdesk.features.performance import fault_words
 from regdesk.features.performance.faults import Fault
 from regdesk.features.performance.report import AFTER_OTHERS, ALONE
@@ -15,7 +16,7 @@ from regdesk.model.products import Product
 from regdesk.model.settings import SETTINGS
 from regdesk.output.pdf import ChartLine, Document
 from regdesk.output.table import Column, Table, number_text
-from regdesk.pjm.qualification import ScoringMethod, score_text
+from regdesk.pjm.qualification import ScoringMethod
 from regdesk.pjm.samples import product_half
 
 DIRECTIONS = {Product.BOTH: "Both directions", Product.UP: "RegUp", Product.DOWN: "RegDn"}

@@ -7,12 +7,12 @@ import numpy as np
 
 from regdesk.core.arrays import Floats, known, runs, unknown
 from regdesk.core.clock import READING, SAMPLE
-from regdesk.core.wording import duration_text
+from regdesk.core.wording import duration_text, score_text
 from regdesk.features.performance.plant import LONGEST_LAG_S, fit_line
 from regdesk.features.qualification.checks import AT_REST, LONGEST_REST_S, ProblemCause, TestProblem
 from regdesk.features.qualification.start_time import change_indexes, readings_per_step
 from regdesk.model.products import Product
-from regdesk.pjm.qualification import TestScoring, score_text
+from regdesk.pjm.qualification import TestScoring
 from regdesk.pjm.samples import product_half
 
 _FULL = 0.9

@@ -1,4 +1,4 @@
-"""Whether a score rests on readings that were filled in, and would differ with another fill.
+"""Whether a score or a mileage rests on readings that were filled in, or taken off the marks.
 
 A historian that drops steady values, or records slowly, leaves what happened between its
 readings open. So the samples are scored a second time, filled from the other side.
@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.core.arrays import Floats, known
+from regdesk.core.arrays import Bools, Floats, known
 from regdesk.core.quality import QualityFlag
 from regdesk.model.series import Gridded
 from regdesk.pjm.interval_scoring import IntervalScores
@@ -49,3 +49,33 @@ def flagged(scored: IntervalScores, otherwise: IntervalScores) -> IntervalScores
     return replace(
         scored, quality_flags=scored.quality_flags | QualityFlag.FILLED_READINGS.where(moved)
     )
+
+
+def straddling(signal: Floats, early: Bools, per_period: int) -> tuple[Floats, Floats]:
+    """For readings that fall between the 2 s marks: what to add to each period's `mileage`, and
+    how far that may be from PJM's.
+
+    A period's first value was read in the period before, so its step belongs there. But PJM's own
+    mark may lie on either side of the reading.
+    """
+    first = np.arange(per_period, len(signal), per_period)
+    steps = np.nan_to_num(np.abs(signal[first] - signal[first - 1])) * early[first]
+    gained, lost = np.append(steps, 0.0), np.append(0.0, steps)
+    return gained - lost, np.abs(gained - lost)
+
+
+def is_exact(fresh: Bools, per_period: int) -> Bools:
+    """Whether each period has every 2 s reading, and the one before unless the record starts."""
+    exact = np.asarray(fresh.reshape(-1, per_period).all(axis=1))
+    preceded = fresh[per_period - 1 : -1 : per_period]
+    starts_record = np.arange(per_period, len(fresh), per_period) == fresh.argmax()
+    exact[1:] &= preceded | starts_record
+    return exact
+
+
+def is_repeated(signal: Floats, per_period: int) -> Bools:
+    """Whether each period's signal moves often, but never twice running: a slower scan whose
+    values were repeated to fill the 2 s rows."""
+    moves = np.abs(np.diff(signal, prepend=np.nan)) > 0
+    twice = np.append(False, moves[1:] & moves[:-1]).reshape(-1, per_period).any(axis=1)
+    return np.asarray((moves.reshape(-1, per_period).mean(axis=1) >= 0.04) & ~twice)

@@ -14,6 +14,7 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.core.quality import QualityFlag
 from regdesk.features.settlement import filling
 from regdesk.features.settlement.assignments import Assignments
+from regdesk.features.settlement.filling import is_exact, is_repeated, straddling
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.traces import (
     MARGIN,
@@ -218,7 +219,7 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
 
 def _miles(signal: Gridded, product: Product, per_period: int) -> tuple[Floats, Floats, Floats]:
     half = product_half(signal.values, product)
-    moved, slack = mileage.straddling(half, signal.early, per_period)
-    exact = mileage.is_exact(signal.fresh, per_period)
-    exact &= ~mileage.is_repeated(signal.values, per_period)
+    moved, slack = straddling(half, signal.early, per_period)
+    exact = is_exact(signal.fresh, per_period)
+    exact &= ~is_repeated(signal.values, per_period)
     return mileage.mileage(half, per_period) + moved, exact.astype(np.float64), slack

@@ -14,8 +14,11 @@ from regdesk.features.settlement.measure import MeasuredIntervals
 from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
-from regdesk.pjm import mileage, rules
+from regdesk.pjm import rules
 from regdesk.pjm.formula import Formula, Need
+
+FEED_ROUNDING = 0.05
+"""Data Miner prints mileage to 0.1, so a figure from it may be off by this much."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +104,7 @@ def _regd(
         whole = np.bincount(hour, exact == 0)[hour] == 0
         feed = inputs.market(Quantity.HOURLY_MILEAGE, period, signal).at(intervals.start)
         from_feed = ~whole & known(feed)
-        slack = from_feed * mileage.FEED_ROUNDING
+        slack = from_feed * FEED_ROUNDING
         return np.where(from_feed, feed, own), slack, ~whole & ~from_feed & known(own)
 
     regd, regd_slack, regd_rough = hourly("D", measured.miles, measured.miles_exact)

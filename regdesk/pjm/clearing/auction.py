@@ -9,11 +9,11 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Floats, first_known, unknown
 from regdesk.core.errors import InputError
+from regdesk.model.stack import StackOffer
 from regdesk.pjm import rules
 from regdesk.pjm.clearing import merit
 from regdesk.pjm.clearing.benefits import BenefitsCurve
 from regdesk.pjm.clearing.merit import SLACK, Cleared, Prices, Ranked
-from regdesk.pjm.clearing.stack import StackOffer
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,15 @@ class Supplier:
 def pivotal_test(
     supply_mw: Mapping[str, float], requirement_mw: float, fails_at: float = 1.0
 ) -> tuple[Supplier, ...]:
-    """Can the requirement be met without a supplier and the two largest? Largest first."""
+    """Return each supplier's result in the three pivotal supplier (TPS) test, largest first.
+
+        score = (all supply - the two largest - this supplier) / requirement, in effective MW
+
+    A score at or below `fails_at` fails. The two largest take the score of the third.
+
+    Reference: PJM, Regulation Three Pivotal Supplier Test, 2015. That all fail when there are
+    fewer than three is assumed.
+    """
     largest_first = sorted(supply_mw.items(), key=lambda item: -round(item[1], 9))
     rest = [mw for _, mw in largest_first[2:]]
     scores = [(math.fsum(rest) - mw) / requirement_mw for mw in rest]
@@ -49,7 +57,7 @@ class Auction:
     offers: tuple[StackOffer, ...]
     requirement_mw: float
     regd_share: Floats
-    """Where a RegD offer stands on the benefits curve; unknown for the others."""
+    """Where a RegD offer lies on the benefits curve; unknown for the others."""
     factor: Floats
     cost_rank: Floats
     price_rank: Floats
@@ -62,14 +70,14 @@ class Auction:
     suppliers: tuple[Supplier, ...]
     passed: Bools
     on_price: Bools
-    """It stands on its price-based offer in the final clearing."""
+    """It is on its price-based offer in the final clearing."""
     final: Cleared
 
     def is_too_dear(self, index: int) -> bool:
         return self.excluded[index].startswith(_TOO_DEAR)
 
     def repriced(self, loc_per_mw: Floats, miles: Floats) -> Prices:
-        """Five-minute prices: the cleared set ranked again. Where NaN, the stack's figure holds."""
+        """Return five-minute prices from the cleared offers. NaN keeps the stack's figure."""
         ranked = _ranked(self.offers, self.on_price, self.factor, loc_per_mw, miles)
         return merit.prices_of(ranked, self.final.mw > 0)
 
@@ -77,12 +85,17 @@ class Auction:
 def run_auction(
     offers: Sequence[StackOffer], requirement_mw: float, day: date, curve: BenefitsCurve | None
 ) -> Auction:
-    """Clear one product. Without a `curve`, as after the redesign, every factor is 1."""
+    """Clear one product: on the cheaper offers, then the TPS test, then again.
+
+    Without a `curve`, every benefits factor is 1.
+
+    Reference: PJM, Regulation Three Pivotal Supplier Test, 2015; assumed to hold since 2025.
+    """
     if not 0 < requirement_mw < 1e9:
         raise InputError(f"The requirement is {requirement_mw:g} MW.", "Give a number above 0.")
     count = len(offers)
     always, never, ones = np.ones(count, bool), np.zeros(count, bool), np.ones(count)
-    reasons = [offer.why_excluded(day) for offer in offers]
+    reasons = [_why_excluded(offer, day) for offer in offers]
     valid = np.array([not reason for reason in reasons], bool)
     has_price = np.array([offer.has_price_offer for offer in offers], bool)
 
@@ -128,6 +141,16 @@ def run_auction(
         on_price=on_price,
         final=merit.clear(_ranked(offers, on_price, factor), requirement_mw, eligible),
     )
+
+
+def _why_excluded(offer: StackOffer, day: date) -> str:
+    """Return why an offer cannot regulate at any price; empty if it can."""
+    minimum_score, minimum_mw = (rules.value(r, day) for r in ("barred_below", "least_offer_mw"))
+    if offer.cost_capability is None or offer.cost_mileage is None:
+        return "no cost-based offer"
+    if offer.historic_score < minimum_score:
+        return f"barred: score below {minimum_score:.2f}"
+    return f"under {minimum_mw:g} MW" if offer.mw < minimum_mw else ""
 
 
 def _ranked(

@@ -41,5 +41,10 @@ class BenefitsCurve:
         return cls(chosen, rules.value("benefits_floor", day))
 
     def factor(self, share: Floats) -> Floats:
+        """Return the benefits factor at each share of the requirement that RegD supplies.
+
+        Reference: PJM, Benefits Factor and the "Effective" MW, 2015, gives 2.9 and 1.0 at 42%.
+        The other points are assumed, and the floor is reported by third parties.
+        """
         shares, factors = zip(*self.points, strict=True)
         return np.asarray(np.maximum(np.interp(share, shares, factors), self.floor))

@@ -70,13 +70,22 @@ def season_of(day: date) -> str:
 
 
 def baseline(season: str, day: date) -> list[float]:
-    """MW for hours ending 1 to 24, before any adjustment."""
+    """Return the requirement [MW] for hours ending 1 to 24, before any adjustment.
+
+    Reference: PJM, Package Summary, July 2023, section B.
+    """
     blocks = rules.value(f"requirement_{season}", day)
     return [float(mw) for first, last, mw in blocks for _ in range(first, last + 1)]
 
 
 def change_mw(metrics: Metrics, day: date) -> float:
-    """The four metrics' adjustments, added up. A threshold that is met exactly triggers."""
+    """Return the yearly change of an hour's requirement [MW].
+
+        change = step MW x the sum of the four metrics' steps, each -1, 0, +1 or +2
+
+    Reference: PJM, Package Summary, July 2023, section B. That a threshold triggers when it is met
+    exactly is assumed.
+    """
     steps = 0
     for name, limits in rules.value("requirement_thresholds", day).items():
         if (value := getattr(metrics, name)) is not None:
@@ -86,7 +95,10 @@ def change_mw(metrics: Metrics, day: date) -> float:
 
 
 def step_down_limited(profile: Sequence[float], most_fall: float) -> list[float]:
-    """Raise each hour to within `most_fall` of the one before. HE 1 follows HE 24."""
+    """Return the profile [MW] with each hour raised to within `most_fall` of the one before.
+
+    Reference: PJM, Package Summary, July 2023, section B. That HE 1 follows HE 24 is assumed.
+    """
     limited = list(profile)
     # The second lap carries what the first raised late in the day on past midnight.
     for hour in [*range(len(limited))] * 2:
@@ -95,7 +107,7 @@ def step_down_limited(profile: Sequence[float], most_fall: float) -> list[float]
 
 
 def season_hours(season: str, day: date, adjustments: Sequence[Adjustment] = ()) -> list[Hour]:
-    """A season's 24 hours as they stand on `day`. Each adjustment builds on the one before."""
+    """Return a season's 24 hours as of `day`. Each adjustment builds on the one before."""
     if day < first_day():
         raise InputError(
             f"regdesk has no requirement table for days before {first_day()}.",

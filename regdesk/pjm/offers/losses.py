@@ -28,7 +28,12 @@ class LossHours(Columns):
 
     @property
     def cost(self) -> Floats:
-        """In $/MW; unknown where the hour lacks output readings or an LMP."""
+        """Return each hour's storage losses [$/MW]; unknown without output readings or an LMP.
+
+            losses = bus LMP [$/MWh] x net MWh consumed while regulating / accepted MW
+
+        Reference: PJM Manual 15, Revision 47, sections 2.8 and 11.8.
+        """
         return self.lmp * self.consumed_mwh / self.accepted_mw
 
     @property
@@ -37,14 +42,14 @@ class LossHours(Columns):
 
     @property
     def mean(self) -> float:
-        """Over the hours that are known. It may be negative; the offer then counts 0."""
+        """Return the mean of the known hours. If it is negative, the offer counts 0."""
         return float(np.nanmean(self.cost)) if self.counted else math.nan
 
 
 def loss_hours(
     start: int, accepted_mw: Floats, output_mw: Floats, lmp: Floats, least_data: float
 ) -> LossHours:
-    """From values at every 2 s over whole hours. Output is positive when discharging.
+    """Return the accepted hours, from 2 s values. Output is positive when discharging.
 
     Net energy is a small difference of large flows, so an hour needs `least_data` of its readings.
     """

@@ -13,9 +13,9 @@ from regdesk.features.clearing.report import stack_table
 from regdesk.features.clearing.view import ClearingRequest, look
 from regdesk.features.offers.building import OfferChoices
 from regdesk.model.products import Product
+from regdesk.model.stack import StackOffer
 from regdesk.output.export import save_table
 from regdesk.pjm.clearing.requirement import Metrics
-from regdesk.pjm.clearing.stack import StackOffer
 from regdesk.workspace import stacks
 from regdesk.workspace.stacks import Stack
 from tests.support.offer_desk import COAL, DAY, add, add_battery

@@ -4,13 +4,14 @@ from datetime import date
 import numpy as np
 import pytest
 
+from regdesk.core.wording import score_text
 from regdesk.features.performance.faults import Fault
 from regdesk.features.qualification.assessment import assess
 from regdesk.features.qualification.checks import ProblemCause
 from regdesk.features.qualification.practice_wave import practice_wave
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
-from regdesk.pjm.qualification import ScoringMethod, TestScoring, score_text
+from regdesk.pjm.qualification import ScoringMethod, TestScoring
 from tests.support.plants import simulate
 
 WAVE = practice_wave()

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from regdesk.core.errors import InputError
+from regdesk.model.stack import StackOffer, check_unique
 from regdesk.pjm.clearing import merit
 from regdesk.pjm.clearing.auction import pivotal_test, run_auction
 from regdesk.pjm.clearing.benefits import BenefitsCurve
-from regdesk.pjm.clearing.stack import StackOffer, check_unique
 
 DAY = date(2026, 1, 20)
 

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QWidget
 from regdesk.core.errors import InputError
 from regdesk.model.curves import Points
 from regdesk.model.products import Product
+from regdesk.model.stack import COLUMNS, NEVER_BLANK, WORDS, StackOffer, check_unique
 from regdesk.pjm.clearing import requirement
 from regdesk.pjm.clearing.benefits import BenefitsCurve
 from regdesk.pjm.clearing.requirement import HOURS_ENDING, Adjustment, Metrics
-from regdesk.pjm.clearing.stack import COLUMNS, NEVER_BLANK, WORDS, StackOffer, check_unique
 from regdesk.ui.session import Session
 from regdesk.ui.widgets.basics import Label
 from regdesk.ui.widgets.dialogs import FormDialog

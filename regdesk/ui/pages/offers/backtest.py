@@ -20,11 +20,11 @@ from regdesk.features.offers.backtest import (
     scores_table,
 )
 from regdesk.features.offers.building import BuiltOffer
+from regdesk.features.offers.cost import figure
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption
 from regdesk.model.resource import ResourceKind
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Need
-from regdesk.pjm.offers.cost import figure
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone

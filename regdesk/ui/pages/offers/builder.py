@@ -10,8 +10,8 @@ from regdesk.features.offers.building import BuiltOffer, OfferChoices, build
 from regdesk.features.offers.checks import CheckVerdict, deadline
 from regdesk.features.offers.report import cited, price_text
 from regdesk.features.offers.saving import Draft
+from regdesk.model.offer_inputs import INPUTS
 from regdesk.output.table import number_text
-from regdesk.pjm.offers.inputs import INPUTS
 from regdesk.pjm.rules import Rule
 from regdesk.ui.pages.offers.form import OfferForm
 from regdesk.ui.theme import Tone

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from regdesk.core.errors import InputError
 from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts
-from regdesk.pjm.offers.cost import figure
-from regdesk.pjm.offers.inputs import INPUTS, may_include_vom
+from regdesk.features.offers.cost import figure
+from regdesk.model.offer_inputs import INPUTS
+from regdesk.pjm.offers.cost import may_include_vom
 from regdesk.ui.widgets.basics import Label, plain_tip
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 

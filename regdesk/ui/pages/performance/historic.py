@@ -4,11 +4,11 @@ from PySide6.QtWidgets import QWidget
 
 from regdesk.core import clock
 from regdesk.core.arrays import known
+from regdesk.core.wording import score_text
 from regdesk.features.performance.job import Performance
 from regdesk.features.performance.score_forecast import HORIZON_HOURS, RECENT_HOURS, Trend
 from regdesk.model.products import Product
 from regdesk.output.table import number_text
-from regdesk.pjm.qualification import score_text
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, clear, column, row
 from regdesk.ui.widgets.plot import Plot

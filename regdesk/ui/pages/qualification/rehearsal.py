@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from regdesk.core import clock
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
-from regdesk.core.wording import duration_text
+from regdesk.core.wording import duration_text, score_text
 from regdesk.features.performance.diagnosis import typical_plant
 from regdesk.features.performance.plant import Plant
 from regdesk.features.qualification.job import ScoredTest, TestSetup
@@ -24,7 +24,6 @@ from regdesk.features.qualification.rehearsal import (
 )
 from regdesk.features.qualification.report import DIRECTIONS, rehearsal_table
 from regdesk.output.export import save_table
-from regdesk.pjm.qualification import score_text
 from regdesk.pjm.samples import product_half
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.qualification.fields import FileField, method_choice, side_form

@@ -1,20 +1,12 @@
-"""The figures that an offer is built from, and which of them each kind of resource needs."""
+"""The figures that an offer is built from, each with its label, unit and valid range."""
 
 import math
 from dataclasses import dataclass
-from datetime import date
 
 from regdesk.core.errors import InputError
 from regdesk.core.wording import spelling_hint
-from regdesk.model.resource import STORES_ENERGY, Document, ResourceKind
-from regdesk.pjm import rules
+from regdesk.model.resource import Document
 
-BURNS_FUEL = (
-    ResourceKind.STEAM,
-    ResourceKind.SUPERCRITICAL_STEAM,
-    ResourceKind.COMBINED_CYCLE,
-    ResourceKind.TURBINE,
-)
 LARGEST = 1e9
 
 
@@ -55,7 +47,7 @@ INPUTS = {
         Input("vom", "VOM", "$/MW"),
         Input("storage_losses", "Storage losses", "$/MW", least=-LARGEST),
         Input("margin", "Margin", "$/MW"),
-        Input("historic_mileage", "Historic mileage", "miles/h", above_least=True),
+        Input("historic_mileage", "Historic mileage", "ΔMW/MW per hour", above_least=True),
         Input("mw", "Offered MW", "MW"),
         Input("capability", "Cost-based capability", "$/MW"),
         Input("mileage", "Cost-based mileage", "$/ΔMW"),
@@ -88,13 +80,3 @@ def cost_numbers(table: Document) -> dict[str, float]:
                 f"{key} is {value!r}, which is not a number.", "Write digits, without quotes."
             )
     return {key: float(value) for key, value in table.items() if key in COST_NUMBERS}
-
-
-def has_heat_rate(kind: ResourceKind, given: set[str]) -> bool:
-    """Hydro and demand have a heat-rate cost only if they say so, as a load's own generator may."""
-    says_so = not given.isdisjoint(("heat_rate_eco_max", "heat_rate_reg_min"))
-    return kind in BURNS_FUEL or (kind not in STORES_ENERGY and says_so)
-
-
-def may_include_vom(day: date, regulation_only: bool) -> bool:
-    return regulation_only or rules.value("vom_allowed", day) == "every unit"

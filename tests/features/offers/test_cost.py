@@ -9,10 +9,11 @@ from pytest import approx
 
 from regdesk.core.errors import InputError
 from regdesk.features.offers.checks import CheckVerdict, OfferLimits, check_offer, deadline
+from regdesk.features.offers.cost import cost_offer
+from regdesk.model.offer_inputs import cost_numbers
 from regdesk.model.products import Product
 from regdesk.model.resource import Energy, ResourceKind
-from regdesk.pjm.offers.cost import cost_offer, rounded_down
-from regdesk.pjm.offers.inputs import cost_numbers
+from regdesk.pjm.offers.cost import rounded_down
 from regdesk.pjm.offers.losses import loss_hours
 
 DAY, BEFORE = date(2025, 10, 1), date(2025, 9, 30)

@@ -3,12 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from datetime import date
 from typing import Any
 
 from regdesk.core.errors import InputError
 from regdesk.model.products import Product
-from regdesk.pjm import rules
 
 
 @dataclass(frozen=True)
@@ -65,17 +63,6 @@ class StackOffer:
         """Capability and mileage. The cost-based offer supplies a part that is not given."""
         capability, mileage = self.cost_offer
         return _or(self.price_capability, capability), _or(self.price_mileage, mileage)
-
-    def why_excluded(self, day: date) -> str:
-        """Why it cannot regulate at any price; empty if it can."""
-        minimum_score, minimum_mw = (
-            rules.value(r, day) for r in ("barred_below", "least_offer_mw")
-        )
-        if self.cost_capability is None or self.cost_mileage is None:
-            return "no cost-based offer"
-        if self.historic_score < minimum_score:
-            return f"barred: score below {minimum_score:.2f}"
-        return f"under {minimum_mw:g} MW" if self.mw < minimum_mw else ""
 
 
 COLUMNS = tuple(spec.name for spec in fields(StackOffer) if spec.name != "line")
