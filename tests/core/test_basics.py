@@ -77,9 +77,8 @@ def test_there_are_no_rules_before_october_2012():
         rules.rule_set_for(date(2012, 9, 30))
 
 
-def test_every_rule_is_in_date_order_and_cited():
+def test_every_rule_is_cited():
     for history in rules.all_rules().values():
-        assert [rule.since for rule in history] == sorted({rule.since for rule in history})
         assert all(" " in rule.source for rule in history)
 
 

@@ -20,7 +20,7 @@ from regdesk.workspace import Workspace
 @options.period
 @options.output_format
 def command(ws: Path, resource: str | None, period: Period, output_format: str) -> None:
-    """Rank the readings by their fit to the statement. It changes nothing."""
+    """Rank the interpretations by their fit to the statement. It changes nothing."""
     with Workspace(ws) as workspace:
         chosen = fleet.chosen(workspace, resource)
         if len(chosen) > 1:

@@ -40,7 +40,7 @@ from regdesk.pjm.clearing.requirement import requirement_mw
     multiple=True,
     help="Re-price the cleared set at this real-time LMP. Repeat it for each interval.",
 )
-@click.option("--rega-mileage", type=float, multiple=True, help="Likewise actual miles per hour.")
+@click.option("--rega-mileage", type=float, multiple=True, help="Likewise actual ΔMW/MW per hour.")
 @click.option("--regd-mileage", type=float, multiple=True, help="Likewise for RegD.")
 @options.output_format
 def command(

@@ -40,7 +40,9 @@ from regdesk.workspace import Workspace
 @offer_options.resource
 @click.option("--save", is_flag=True, help="With a workspace: save the offer in it.")
 @click.option("--through", type=options.DAY, help="With --save: for every day up to this one.")
-@click.option("--pdf", type=click.Path(path_type=Path), help="Write the cost working to this file.")
+@click.option(
+    "--pdf", type=click.Path(path_type=Path), help="Write the cost calculation to this file."
+)
 @options.output_format
 def command(
     file: Path,
@@ -88,7 +90,7 @@ def _built(facts: OfferFacts, choices: OfferChoices, file: Path) -> BuiltOffer:
     offer = build(facts, choices)
     if blocking := [problem for problem in offer.problems if problem.blocking]:
         keys = ", ".join(problem.key for problem in blocking)
-        remedy = f"See {keys} in the resource's description, or use --set KEY=NUMBER."
+        remedy = f"See {keys} in the resource settings, or use --set KEY=NUMBER."
         raise InputError(" ".join(map(str, blocking)), remedy, file=file.name)
     return offer
 

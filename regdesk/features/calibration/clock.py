@@ -1,7 +1,7 @@
 """Reads the telemetry's clock offset from the statement's mileage ratios.
 
 Where the signal was recorded on the resource's own clock they show it far more sharply than scores
-do, and whatever the readings are.
+do, and whatever the interpretations are.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Ranks the readings of the RegD mileage ratio and of lost opportunity cost."""
+"""Ranks the interpretations of the RegD mileage ratio and of lost opportunity cost."""
 
 import itertools
 
@@ -79,7 +79,7 @@ def printed_ratios(audit: Audit, slack: Floats) -> PrintedFigure:
 
 
 def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
-    """None if no reading bears on the resource's LOC. The two other credits are taken as the
+    """None if no interpretation bears on the resource's LOC. The two other credits are taken as the
     statement has them, so that a wrong score or price does not count against a method."""
     rows, options = audit.rows, _loc_options(inputs, audit)
     if not options:
@@ -129,7 +129,7 @@ def _allowed(tolerances: Tolerances, billed: Floats) -> Floats:
 
 
 def _loc_options(inputs: Inputs, audit: Audit) -> dict[str, list[str]]:
-    """The readings that bear on this unit and period, each with its default first."""
+    """The interpretations that bear on this unit and period, each with its default first."""
     settlement, options = audit.settlement, {}
     if settlement.energy is None:
         return {}
@@ -149,7 +149,7 @@ def _methods_by_date(inputs: Inputs, audit: Audit) -> list[str]:
 
 
 def _settled(inputs: Inputs, audit: Audit, values: Values) -> SettledIntervals:
-    """The settlement under other readings, on the audit's rows."""
+    """The settlement under other interpretations, on the audit's rows."""
     period, settings = audit.settlement.period, inputs.settings.with_values(values)
     if settings == inputs.settings:
         return audit.rows.ours

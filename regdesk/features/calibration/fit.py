@@ -46,7 +46,7 @@ class Fits(Columns):
 def misses(ours: Floats, printed: PrintedFigure) -> Floats:
     """From 0 toward 1 for each row, so that a gross error weighs no more than a plain miss.
 
-    A median would do as much, but is blind to readings that differ in under half of the rows.
+    A median would too, but is blind to interpretations that differ in under half of the rows.
     """
     excess = np.maximum(np.abs(ours - printed.value) - printed.rounding, 0)
     return np.asarray(excess / (excess + printed.scale))

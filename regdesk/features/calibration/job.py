@@ -32,7 +32,7 @@ def own_series(ws: Workspace, resource: Resource, period: Period) -> list[Stored
 
 
 def adopt(ws: Workspace, resource: Resource, period: Period, values: Values) -> Adoption:
-    """Readings hold for the whole workspace. A clock offset moves each of `own_series`, whole."""
+    """Interpretations hold for the workspace. A clock offset moves all of `own_series`."""
     offset = values.get(CLOCK, 0)
     with ws.transaction():
         interpretations = settings.change(ws, {k: v for k, v in values.items() if k != CLOCK})
@@ -69,7 +69,7 @@ def _set_clock(ws: Workspace, series: StoredSeries, offset_s: int) -> None:
 def calibrate(
     ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
 ) -> Calibration:
-    """Rank the readings that apply to the period by how well they reproduce its statement."""
+    """Rank the interpretations that apply by how well they reproduce the period's statement."""
     inputs = Inputs(ws, resource)
     audit = audit_inputs(inputs, period, lambda share, doing: progress(0.2 * share, doing))
     outcomes = [

@@ -40,7 +40,7 @@ def candidate_table(calibration: Calibration, ranking: Ranking) -> Table:
     ]
     return Table(
         [
-            Column.text("standing", [_standing(ranking, each) for each in candidates], "Result"),
+            Column.text("standing", [_result(ranking, each) for each in candidates], "Result"),
             Column.text("in_use", ["yes" if c is ranking.in_use else "" for c in candidates]),
             *settings,
             Column.number(
@@ -67,7 +67,7 @@ def candidate_table(calibration: Calibration, ranking: Ranking) -> Table:
             ),
         ],
         title=f"{about.title} calibration, {calibration.resource.name}, {calibration.period}",
-        notes=_basis(calibration),
+        notes=_assumptions(calibration),
     )
 
 
@@ -148,7 +148,7 @@ def calibration_text(calibration: Calibration) -> str:
         title = f"{FIGURES[ranking.figure].title}, {compared_text(ranking)}"
         notes = [verdict_text(ranking), undecided_text(ranking), *_how_to_adopt(ranking.advice)]
         blocks.append(text.aligned(replace(table, title=title, notes=list(filter(None, notes)))))
-    return "\n\n".join([*blocks, *_skipped(calibration), "\n".join(_basis(calibration))])
+    return "\n\n".join([*blocks, *_skipped(calibration), "\n".join(_assumptions(calibration))])
 
 
 def _how_to_adopt(advice: Values) -> list[str]:
@@ -169,7 +169,7 @@ def _skipped(calibration: Calibration) -> list[str]:
     ]
 
 
-def _basis(calibration: Calibration) -> list[str]:
+def _assumptions(calibration: Calibration) -> list[str]:
     return [
         *[SIMULATED] * calibration.simulated,
         interpretations_text(calibration.settings.interpretations),
@@ -183,7 +183,7 @@ def _setting_column(name: str, values: list[Any]) -> Column:
     return Column.text(name, map(value_text, values), words.title, tip=words.about)
 
 
-def _standing(ranking: Ranking, candidate: Candidate) -> str:
+def _result(ranking: Ranking, candidate: Candidate) -> str:
     if not ranking.best.fits:
         return "no fit"
     return "best" if candidate is ranking.best else "tied" if candidate.tied else "worse"

@@ -27,7 +27,7 @@ CANDIDATE_SETTINGS = SETTINGS | {
 
 
 class FitTarget(StrEnum):
-    """What a group of readings is judged by."""
+    """What a group of interpretations is judged by."""
 
     SCORE = "score"
     MILEAGE_RATIO = "mileage_ratio"
@@ -93,7 +93,7 @@ class Ranking:
 
 @dataclass(frozen=True)
 class Skipped:
-    """Why some readings could not be ranked."""
+    """Why some interpretations could not be ranked."""
 
     figure: FitTarget
     cause: str

@@ -1,6 +1,6 @@
-"""Ranks the readings of the score, together with the clock offset.
+"""Ranks the interpretations of the score, together with the clock offset.
 
-A reading and an offset can stand in for each other, so every pair is tried: all offsets on a few
+An interpretation and an offset can mimic each other, so every pair is tried: all offsets on a few
 hours, the likeliest on more, and the last few on the whole sample.
 """
 

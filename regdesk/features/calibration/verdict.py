@@ -93,7 +93,10 @@ def verdict_text(ranking: Ranking) -> str:
             f"{_clock_text(ranking)} {FIGURES[ranking.figure].remedy}"
         )
     if not ranking.advice:
-        return f"Your readings fit as well as any: {in_use} of the intervals are within tolerance."
+        return (
+            "Your interpretations fit as well as any:"
+            f" {in_use} of the intervals are within tolerance."
+        )
     if ranking.in_use.tied:
         return (
             f"The statement follows {values_text(ranking.advice)}, with {in_use} of the intervals"
@@ -118,7 +121,7 @@ def _clock_text(ranking: Ranking) -> str:
 
 
 def undecided_text(ranking: Ranking) -> str:
-    """Empty if the data settles every reading, or if nothing fits."""
+    """Empty if the data settles every interpretation, or if nothing fits."""
     if not (ranking.undecided and ranking.best.fits):
         return ""
     left = "; ".join(

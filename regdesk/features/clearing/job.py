@@ -53,7 +53,7 @@ class RealTime:
     lmp: float = math.nan
     rega_miles: float = math.nan
     regd_miles: float = math.nan
-    """In miles per hour, like historic mileage."""
+    """In ΔMW/MW per hour, like historic mileage."""
 
 
 def read(path: Path) -> Stack:
@@ -92,7 +92,7 @@ def clear_stack(
 ) -> ClearedMarket:
     """Clear one product. Without `product`, the stack must show which it is.
 
-    An offer of `both` stands in the RegUp and in the RegDn market.
+    An offer of `both` takes part in the RegUp and in the RegDn market.
     """
     product = _only_product(offers) if product is None else product
     chosen = [offer for offer in offers if offer.product in (product, Product.BOTH)]

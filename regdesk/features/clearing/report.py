@@ -57,13 +57,13 @@ def near_misses(market: ClearedMarket) -> list[int]:
 
 
 def status(auction: Auction, index: int) -> str:
-    """Which offer a resource stands on in the final clearing, and why."""
+    """Which offer a resource is on in the final clearing, and why."""
     if auction.excluded[index]:
         return auction.excluded[index]
     if auction.offers[index].self_scheduled:
         return "self-scheduled"
-    basis = "price" if auction.on_price[index] else "cost"
-    return f"{'passed' if auction.passed[index] else 'capped'}, on its {basis} offer"
+    kind = "price" if auction.on_price[index] else "cost"
+    return f"{'passed' if auction.passed[index] else 'capped'}, on its {kind} offer"
 
 
 def suppliers_table(auction: Auction) -> Table:
@@ -71,7 +71,7 @@ def suppliers_table(auction: Auction) -> Table:
     sizes = [number_text(supplier.effective_mw, 1) for supplier in suppliers]
     total = number_text(math.fsum(supplier.effective_mw for supplier in suppliers), 1)
 
-    def working(index: int) -> str:
+    def calculation(index: int) -> str:
         if len(suppliers) < 3:
             return "fewer than three suppliers"
         if index < 2:
@@ -87,7 +87,7 @@ def suppliers_table(auction: Auction) -> Table:
             Column.number("score", (s.score for s in suppliers), digits=3, missing=""),
             Column.flag("passed", (s.passed for s in suppliers)),
             Column.text("result", ("passes" if s.passed else "capped" for s in suppliers)),
-            Column.text("working", map(working, range(len(suppliers)))),
+            Column.text("working", map(calculation, range(len(suppliers))), "Calculation"),
         ],
         title="Three-pivotal-supplier test",
     )
@@ -183,7 +183,7 @@ def stack_table(name: str, offers: Sequence[StackOffer]) -> Table:
 
 
 def requirement_table(day: date, adjustments: Sequence[requirement.Adjustment]) -> Table:
-    """Every season's hours, as they stand on `day`."""
+    """Every season's hours, as of `day`."""
     seasons = [
         Column.number(
             f"{season}_mw",

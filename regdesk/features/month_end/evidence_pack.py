@@ -149,8 +149,8 @@ def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
         f"The workbook “{workbook}” holds each item's intervals with live formulas, and the 10 s"
         " samples behind its scores."
     )
-    document.heading("Readings used")
-    document.paragraph("Where PJM's text allows more than one reading, we took these.")
+    document.heading("Interpretations used")
+    document.paragraph("Where PJM's text allows more than one interpretation, we took these.")
     document.table(_interpretations(exhibits))
     tabled = interpretations_text(settlements[0].settings.interpretations)
     for line in (_SOURCE_STATUSES, *(line for line in basis(settlements) if line != tabled)):
@@ -203,7 +203,7 @@ def _interpretations(exhibits: Sequence[Exhibit]) -> Table:
     taken = {name: getattr(interpretations, name) for name in names}
     return Table(
         [
-            Column.text("reading", [SETTINGS[name].title for name in names]),
+            Column.text("reading", [SETTINGS[name].title for name in names], "Interpretation"),
             Column.text("setting", [f"{name} {value}" for name, value in taken.items()]),
             Column.text(
                 "meaning", [SETTINGS[n].choices.get(v, SETTINGS[n].about) for n, v in taken.items()]

@@ -12,6 +12,7 @@ from regdesk.features.audit.result import AuditRows
 from regdesk.features.month_end.dispute_report import direction
 from regdesk.features.month_end.evidence import Exhibit
 from regdesk.features.month_end.interval_sheet import gmt_text
+from regdesk.features.rules.report import rule_text
 from regdesk.features.settlement.calculation import step_table
 from regdesk.model.causes import Cause
 from regdesk.output.pdf import ChartLine, Document
@@ -42,7 +43,7 @@ _RULES = {
     Cause.MILEAGE_RATIO: ("mileage_ratio", "historic_mileage_unit"),
     Cause.LOC: ("make_whole",),
 }
-_WORKING_POINTS = 300
+_CALCULATION_POINTS = 300
 
 
 def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
@@ -55,7 +56,7 @@ def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
     document.heading("Intervals", 2)
     document.table(_intervals(exhibit))
     _add_chart(document, exhibit)
-    document.page_break(unless_room=_WORKING_POINTS)
+    document.page_break(unless_room=_CALCULATION_POINTS)
     steps = _add_calculation(document, exhibit)
     document.heading("Rules", 2)
     document.table(_rule_table(exhibit, steps))
@@ -154,7 +155,9 @@ def _add_calculation(document: Document, exhibit: Exhibit) -> list[CalculationSt
     sizes = np.nan_to_num(np.abs(audit.rows.parts[incident.rows, incident.cause]))
     index = int(incident.rows[sizes.argmax()])
     which = "" if len(sizes) == 1 else ", which differs most"
-    document.heading(f"Working for the interval ending {_ending(audit.rows, index)} EPT{which}", 2)
+    document.heading(
+        f"Calculation for the interval ending {_ending(audit.rows, index)} EPT{which}", 2
+    )
     document.table(comparison.pair_table(audit, index))
     ours = comparison.our_calculation(audit, index)
     for side, steps in (
@@ -168,7 +171,7 @@ def _add_calculation(document: Document, exhibit: Exhibit) -> list[CalculationSt
 
 
 def _rule_table(exhibit: Exhibit, steps: list[CalculationStep]) -> Table:
-    """The cause's own rules, then those of the working."""
+    """The cause's own rules, then those of the calculation."""
     incident = exhibit.incident
     names = (*_RULES.get(incident.cause, ()), "credits", "rounding")
     found: dict[str, Rule] = {
@@ -182,8 +185,8 @@ def _rule_table(exhibit: Exhibit, steps: list[CalculationStep]) -> Table:
     listed = list(found.values())
     return Table(
         [
-            Column.text("rule", [f"{r.title}: {r.value} {r.unit}".strip() for r in listed]),
-            Column.text("standing", [rule.source_status for rule in listed]),
+            Column.text("rule", [f"{r.title}: {rule_text(r)}" for r in listed]),
+            Column.text("standing", [rule.source_status for rule in listed], "Source status"),
             Column.text("source", [rule.source for rule in listed]),
         ]
     )

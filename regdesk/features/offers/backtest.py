@@ -220,7 +220,7 @@ def outcome_table(result: Backtest) -> Table:
     bound = " (upper bound)" if result.own.bounded else ""
     return Table(
         [
-            Column.text("basis", ("committed ahead", f"hindsight{bound}")),
+            Column.text("basis", ("committed ahead", f"hindsight{bound}"), "Commitment"),
             *_cleared(result, outcomes),
             *(_money(result, key, outcomes, key, title) for key, title in _PARTS.items()),
         ],

@@ -50,7 +50,7 @@ class Note:
 
 @dataclass(frozen=True, eq=False)
 class OfferFacts:
-    """What a resource's description and the workspace say about one day and product."""
+    """What a resource settings and the workspace say about one day and product."""
 
     resource: str
     kind: ResourceKind
@@ -138,7 +138,7 @@ class BuiltOffer:
         return float(rank_price(*parts, self["historic_mileage"], self.loc, self.k))
 
     def record(self) -> DatedOffer:
-        """As it is saved, without its working."""
+        """As it is saved, without its calculation."""
         price_capability, price_mileage = (
             self[key] if self.figures[key].known else None for key in PRICE_KEYS
         )
@@ -250,7 +250,7 @@ def _limits(facts: OfferFacts, parameters: Parameters) -> OfferLimits:
 
 
 def _usual_mw(most: float, band: float) -> tuple[float, str]:
-    """More than the band would recover the unsteady cost more than once."""
+    """More than the band would recover the non-steady-state cost more than once."""
     if band < most:
         return band, "the regulation band"
     return most, "Type it." if math.isnan(most) else "the most that the limits allow"

@@ -78,24 +78,24 @@ def cost_offer(
     *,
     regulation_only: bool = False,
 ) -> CostOffer:
-    """Return the caps from the figures in `given`, keyed as in `INPUTS`. NaN there means unknown."""
-    calculation = _CostCalculation(given, day)
+    """Return the caps from the figures in `given`, keyed as in `INPUTS`. NaN is unknown."""
+    work = _CostCalculation(given, day)
     low_load = non_steady_state = 0.0
     burns_fuel = has_heat_rate(kind, set(given))
     if burns_fuel:
-        low_load, non_steady_state = calculation.low_load(product), calculation.non_steady_state()
-    margin = calculation.margin(product)
-    capability = calculation.step(
+        low_load, non_steady_state = work.low_load(product), work.non_steady_state()
+    margin = work.margin(product)
+    capability = work.step(
         *("capability_cap", "Capability cap", "offer_caps"),
         "low-load cost + margin" if burns_fuel else "the margin, as there is no heat-rate cost",
         ("{} + {}", low_load, margin) if burns_fuel else ("{}", margin),
         capability_cap(low_load, margin),
     )
-    vom, losses = calculation.vom(kind, regulation_only), calculation.storage_losses(kind)
-    miles = calculation.take("historic_mileage")
+    vom, losses = work.vom(kind, regulation_only), work.storage_losses(kind)
+    miles = work.take("historic_mileage")
     costs = {"non-steady-state cost": non_steady_state} if burns_fuel else {}
     costs |= {"VOM": vom} | ({"storage losses": losses} if kind in STORES_ENERGY else {})
-    mileage = calculation.step(
+    mileage = work.step(
         *("mileage_cap", "Mileage cap", "offer_caps"),
         f"({' + '.join(costs)}) / historic mileage",
         (f"({' + '.join(map(figure, costs.values()))}) / {{}}", miles),
@@ -103,10 +103,10 @@ def cost_offer(
         unit="$/ΔMW",
     )
     order = ("low_load_cost", "margin", "capability_cap")
-    steps = sorted(calculation.steps, key=lambda step: step.name not in order)
-    used = {key: calculation.taken[key] for key in INPUTS if key in calculation.taken}
+    steps = sorted(work.steps, key=lambda step: step.name not in order)
+    used = {key: work.taken[key] for key in INPUTS if key in work.taken}
     running = low_load + non_steady_state + vom + losses
-    return CostOffer(capability, mileage, running, tuple(steps), tuple(calculation.problems), used)
+    return CostOffer(capability, mileage, running, tuple(steps), tuple(work.problems), used)
 
 
 class _CostCalculation:

@@ -43,7 +43,7 @@ class LossFinder:
         self._days: dict[tuple[date, Product], LossHours] = {}
 
     def before(self, day: date, product: Product) -> LossHours:
-        """The last 168 hours with an accepted offer before `day`, or as many as there are."""
+        """Return the last accepted hours before `day`, as many as the rule averages."""
         wanted = rules.value("storage_loss_hours", day)
         found, count = [LossHours.none()], 0
         while count < wanted and day > self._inputs.first_day:
@@ -83,15 +83,15 @@ class LossFinder:
         )
 
 
-DESCRIBED = "from the resource's description"
+FROM_SETTINGS = "from the resource settings"
 FUEL_PRICE_DAYS = 7
 """How long an imported fuel price stands in for later days, as over a weekend."""
 
 
-def described_facts(
+def settings_facts(
     resource: Resource, day: date, rule_set: RuleSet, product: Product | None = None
 ) -> OfferFacts:
-    """The facts that a resource's description gives by itself."""
+    """The facts that a resource's settings give by themselves."""
     parameters = resource.on(day)
     if parameters.kind is None:
         raise InputError(
@@ -112,7 +112,7 @@ def described_facts(
         "historic_mileage": own_miles,
     }
     figures = {
-        key: SourcedValue(value, DESCRIBED) for key, value in given.items() if value is not None
+        key: SourcedValue(value, FROM_SETTINGS) for key, value in given.items() if value is not None
     }
     if own_miles is None and (whole := miles[Product.BOTH]) is not None:
         origin = f"the whole signal's, as none is given for {product.title} alone"
@@ -129,7 +129,7 @@ def file_facts(
     """Without a workspace. Asking for RegUp or RegDn means the `up-down` rules."""
     split = product in (Product.UP, Product.DOWN)
     chosen = rule_set or (rules.rule_sets()["up-down"] if split else None)
-    facts = described_facts(resource, day, chosen or rules.rule_set_for(day), product)
+    facts = settings_facts(resource, day, chosen or rules.rule_set_for(day), product)
     if chosen is None and rules.rule_set_is_assumed(day, Settings()):
         return replace(facts, notes=(_assumed(facts, "give --product up or --product down"),))
     return facts
@@ -146,7 +146,7 @@ class Lookup:
         self, day: date, product: Product | None = None, progress: Progress = quiet
     ) -> OfferFacts:
         ws, resource, chosen = self._inputs.ws, self._inputs.resource, self._inputs.settings
-        facts = described_facts(
+        facts = settings_facts(
             resource, day, rules.rule_set_for(day, chosen.up_down_start), product
         )
         figures, notes = dict(facts.figures), []
@@ -204,7 +204,7 @@ def _assumed(facts: OfferFacts, remedy: str) -> Note:
 
 
 def _historic(found: HistoricPerformance, facts: OfferFacts) -> dict[str, SourcedValue]:
-    figures = {}
+    figures, days = {}, rules.value("historic_mileage_days", facts.day)
     if found.historic_score is not None and found.operated_hours:
         origin = f"measured, with {found.operated_hours:g} operated hours"
         figures["historic_score"] = SourcedValue(found.historic_score, origin)
@@ -213,8 +213,11 @@ def _historic(found: HistoricPerformance, facts: OfferFacts) -> dict[str, Source
     if found.mileage_origin == MileageOrigin.PUBLISHED:
         figures["historic_mileage"] = SourcedValue(miles, "published by PJM")
     elif found.mileage_origin == MileageOrigin.OWN:
-        if described is None or described.origin != DESCRIBED:
-            figures["historic_mileage"] = SourcedValue(miles, "estimated from 30 days of telemetry")
+        if described is None or described.origin != FROM_SETTINGS:
+            figures["historic_mileage"] = SourcedValue(
+                miles,
+                f"estimated from {days} days of telemetry",
+            )
     elif described is None:
         figures["historic_mileage"] = SourcedValue(
             miles, "Type it, or import PJM's mileage for the day."
@@ -243,7 +246,7 @@ def _without_fuel(fuel: str, fuels: dict[str, SourcedValue], day: date) -> Note:
     others = ", ".join(name for name in fuels if name and name != fuel)
     return Note(
         f"No {fuel} price is imported for {day} or the week before.",
-        "The described one stands in unless you type or choose another."
+        "The one in the resource settings is used unless you type or choose another."
         + (f" Also imported: {others}." if others else ""),
     )
 

@@ -1,4 +1,4 @@
-"""An offer's working, checks and entry sheet as tables, and the PDF for the market monitor."""
+"""An offer's calculation, checks and entry sheet as tables, and the PDF for the market monitor."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -181,7 +181,7 @@ def offer_json(offer: BuiltOffer) -> dict[str, Any]:
 
 
 def calculation_document(offer: BuiltOffer) -> Document:
-    """The cost working, for the market monitor: no price-based offer, and no advice to the user."""
+    """Return the cost calculation for the market monitor, with no price-based offer or advice."""
     facts = offer.facts
     kind = f"{facts.kind}{', regulation-only' if offer.parameters.regulation_only else ''}"
     subtitle = f"{title_of(offer)} ({kind}; {facts.rule_set.name} rules)"
@@ -194,7 +194,7 @@ def calculation_document(offer: BuiltOffer) -> Document:
     report.table(inputs_table(offer, typed="given by the seller"))
     for problem in offer.cost.problems:
         report.paragraph(problem.cause)
-    report.heading("Working")
+    report.heading("Calculation")
     report.table(
         steps_table(offer).only("title", "formula", "numbers", "value", "unit", "standing")
     )

@@ -248,7 +248,7 @@ class Breach:
 def breaches(
     ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
 ) -> list[Breach]:
-    """Imported offers have no working, and are passed over."""
+    """Imported offers have no calculation, and are passed over."""
     offers = [offer for offer in saved_offers(ws, resource, period) if offer.calculation]
     lookup, chosen, found = Lookup(ws, resource), settings.load(ws), []
     for index, saved in enumerate(offers):

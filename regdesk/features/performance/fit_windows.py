@@ -18,7 +18,7 @@ from regdesk.pjm import credits, interval_scoring
 
 _WINDOW = 2 * HOUR // READING
 _LEAD_IN = 300 // READING
-"""Readings before a spell that bring the model up to its state."""
+"""Readings before a fit window that bring the model up to its state."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +104,10 @@ class ExaminedDay:
 
 def paid_cents(rows: SettledIntervals, score: Floats) -> Floats:
     """All three credits at another score. Where make-whole is unknown, the first two."""
-    determinants, working = replace(rows.determinants, score=score), rows.make_whole
+    determinants, make_whole = replace(rows.determinants, score=score), rows.make_whole
     capability, mileage = credits.credit_cents(rows.intervals, determinants)
-    lost = working.lost[np.arange(len(rows)), first_known(working.method, 0).astype(int)]
+    lost = make_whole.lost[np.arange(len(rows)), first_known(make_whole.method, 0).astype(int)]
     made_whole = credits.make_whole_cents(
-        rows.intervals, determinants, working.pool_share, working.offer_per_mwh, lost
+        rows.intervals, determinants, make_whole.pool_share, make_whole.offer_per_mwh, lost
     )
     return capability + mileage + np.where(known(rows.loc_cents), np.nan_to_num(made_whole), 0.0)

@@ -30,7 +30,7 @@ class ScoreForecast:
     recent_score: float
     """The mean of the last `RECENT_HOURS` operated."""
     hours_to_threshold: int | None
-    """Operated hours until the historic score is under the bar; None if it is not heading there."""
+    """Operated hours until the historic score is under the threshold; None if it will not be."""
     declining: bool
     """The forecast carries a steady decline on; otherwise it holds the recent score."""
 

@@ -37,7 +37,9 @@ def rule_table(entries: list[Dated]) -> Table:
             Column.text("rule", [rule.title for rule, *_ in entries]),
             Column.text("value", [rule_text(rule) for rule, *_ in entries], "What it says"),
             *_days(entries),
-            Column.text("standing", [rule.source_status.value for rule, *_ in entries]),
+            Column.text(
+                "standing", [rule.source_status.value for rule, *_ in entries], "Source status"
+            ),
             Column.text("source", [rule.source for rule, *_ in entries]),
         ],
         title="Rules",
@@ -60,7 +62,9 @@ def rule_set_table(settings: Settings) -> Table:
             Column.text("score", scores),
             Column.integer("settled", [d.settled_seconds // 60 for d in designs], unit="min"),
             Column.integer("assigned", [d.assigned_seconds // 60 for d in designs], unit="min"),
-            Column.text("standing", [rule.source_status.value for rule, *_ in entries]),
+            Column.text(
+                "standing", [rule.source_status.value for rule, *_ in entries], "Source status"
+            ),
         ],
         title="Rule sets",
     )

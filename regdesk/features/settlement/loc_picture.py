@@ -54,7 +54,7 @@ class LocPicture:
     rows: SettledIntervals
     lmp: float
     method: str
-    basis: OnCurve | OnWater
+    operation: OnCurve | OnWater
     paid: Outline
     """The corners of the shape whose area is `rate`."""
     rate: float
@@ -66,12 +66,12 @@ class LocPicture:
     @property
     def margin_with(self) -> float:
         """For hydro, whose water has no known cost, it is the change that regulating makes."""
-        energy = self.basis.margin_held if isinstance(self.basis, OnCurve) else -self.rate
+        energy = self.operation.margin_held if isinstance(self.operation, OnCurve) else -self.rate
         return energy + self.credit_rate + self.loc_credit_rate
 
     @property
     def gain(self) -> float:
-        without = self.basis.margin_desired if isinstance(self.basis, OnCurve) else 0.0
+        without = self.operation.margin_desired if isinstance(self.operation, OnCurve) else 0.0
         return self.margin_with - without
 
 
@@ -104,18 +104,18 @@ def picture(settlement: Settlement, start: int) -> LocPicture | None:
     rate = float(energy.lost.rate[at, method])
     if not energy.unit.sells_energy[at] or energy.holding.mw[at] == 0 or np.isnan(rate):
         return None
-    basis: OnCurve | OnWater
+    operation: OnCurve | OnWater
     if energy.unit.hydro[at]:
-        basis, paid = _on_water(energy, at, water(settlement, start))
+        operation, paid = _on_water(energy, at, water(settlement, start))
     else:
-        basis, paid = _on_curve(energy, at, METHODS[method])
+        operation, paid = _on_curve(energy, at, METHODS[method])
     hours = rows.intervals.hours[0]
     shoulder_rate = energy.lost.shoulder_rate[intervals, method].sum()
     return LocPicture(
         rows=rows,
         lmp=float(energy.unit.lmp[at]),
         method=METHODS[method],
-        basis=basis,
+        operation=operation,
         paid=paid,
         rate=rate,
         shoulder_dollars=float(shoulder_rate * clock.INTERVAL / clock.HOUR),
@@ -155,16 +155,16 @@ def _on_curve(energy: EnergySide, at: int, method: str) -> tuple[OnCurve, Outlin
     curve, lmp = unit.curves[unit.curve[at]], unit.lmp[at]
     desired, held, cost = unit.desired[at], lost.held_at[at], lost.marginal_cost[at]
     margins = opportunity.margin(curve, lmp, np.array([desired, held]))
-    basis = OnCurve(
+    operation = OnCurve(
         _part(curve, unit.eco_min[at], unit.eco_max[at]),
         *map(float, (desired, lost.set_point[at], held, *margins)),
     )
     if method == "area":
         mw, prices = _part(curve, min(desired, held), max(desired, held))
-        return basis, (np.append(mw, mw[[-1, 0]]), np.append(prices, [lmp, lmp]))
+        return operation, (np.append(mw, mw[[-1, 0]]), np.append(prices, [lmp, lmp]))
     corners = [(held, cost), (held, lmp), (desired, lmp), (desired, cost)]
     mw, prices = np.array(corners if method == "rectangle" else corners[:3]).T
-    return basis, (mw, prices)
+    return operation, (mw, prices)
 
 
 def _on_water(energy: EnergySide, at: int, how: HydroState) -> tuple[OnWater, Outline]:

@@ -38,18 +38,18 @@ def why_no_picture(settlement: Settlement, start: int) -> tuple[str, str]:
 
 def margin_section(picture: LocPicture) -> Section:
     """What the whole unit makes in an hour like this one, with and without regulation."""
-    basis = picture.basis
+    operation = picture.operation
     paid = [("Regulation credits", picture.credit_rate), ("LOC credit", picture.loc_credit_rate)]
     gain = _dollars(picture.gain, signed=True)
-    if not isinstance(basis, OnCurve):
+    if not isinstance(operation, OnCurve):
         lines = [SectionLine("Lost opportunity", (_dollars(-picture.rate),), mark=ASSUMED)]
         lines += [SectionLine(label, (_dollars(rate),)) for label, rate in paid]
         lines.append(SectionLine("Gain from regulating", (gain,), stressed=True))
         return Section("Change in margin", lines, ("$/h",))
-    without = _dollars(basis.margin_desired)
+    without = _dollars(operation.margin_desired)
     lines = [
-        SectionLine("Output, MW", (figure(basis.desired, 2), figure(basis.held_at, 2))),
-        SectionLine("Energy margin", (without, _dollars(basis.margin_held))),
+        SectionLine("Output, MW", (figure(operation.desired, 2), figure(operation.held_at, 2))),
+        SectionLine("Energy margin", (without, _dollars(operation.margin_held))),
         *(SectionLine(label, ("", _dollars(rate))) for label, rate in paid),
         SectionLine("Margin", (without, _dollars(picture.margin_with))),
         SectionLine("Gain from regulating", ("", gain), stressed=True),
@@ -60,8 +60,8 @@ def margin_section(picture: LocPicture) -> Section:
 def note_section(picture: LocPicture) -> Section:
     """Whatever keeps the shaded area from being simply what is paid."""
     rows, notes = picture.rows, []
-    if not isinstance(picture.basis, OnCurve):
-        notes.append(f"Hydro has no curve or set point. {_WATER[picture.basis.water]}")
+    if not isinstance(picture.operation, OnCurve):
+        notes.append(f"Hydro has no curve or set point. {_WATER[picture.operation.water]}")
     if picture.shoulder_dollars != 0:
         notes.append(
             f"Shoulders add {_dollars(picture.shoulder_dollars)} for the ramp just outside the"

@@ -35,10 +35,10 @@ class LocView(QStackedWidget):
         self.setCurrentWidget(self.plot if picture else self.cover)
         if picture is None:
             self.cover.show_message(*interval.no_picture)
-        elif isinstance(picture.basis, OnCurve):
-            self._draw_curve(picture, picture.basis)
+        elif isinstance(picture.operation, OnCurve):
+            self._draw_curve(picture, picture.operation)
         else:
-            self._draw_water(picture, picture.basis)
+            self._draw_water(picture, picture.operation)
 
     def _show_all(self, click: Any) -> None:
         if click.double():

@@ -40,7 +40,7 @@ def test_pjms_example_is_shaded_and_gains_80_dollars(ws, method, rate):
     plant.market(Quantity.LMP, 50.0, "7")
     plant.assign("10:00", "12:00", pool=8)
     found = drawn(plant)
-    assert (found.basis.desired, found.basis.held_at) == (10, 2)
+    assert (found.operation.desired, found.operation.held_at) == (10, 2)
     assert area(found.paid) == pytest.approx(rate) == found.rate
     shown = {line.label: line.figures for line in loc_report.margin_section(found).lines}
     assert shown["Margin"] == ("$220.00", "$300.00")
@@ -81,7 +81,7 @@ def test_hydro_is_drawn_against_its_mean_lmp(ws, assigned, rate, words):
     plant = generator(ws, kind="hydro", lmp=np.resize([60.0, 40.0], 288), assigned=assigned)
     found = drawn(plant)
     assert area(found.paid) == pytest.approx(rate) == found.rate
-    assert found.basis.mean_lmp == 50
+    assert found.operation.mean_lmp == 50
     assert words in notes(found)
     assert np.isnan(series(plant.settle()).desired).all()
 

@@ -68,7 +68,7 @@ class StackEditor(_SheetDialog):
             self.sheet.setColumnWidth(column, (160, 130)[column])
         hint = Label(
             f"{_PASTE} The first seven columns are needed. Capability and LOC are in $/MW, mileage"
-            " offers in $/ΔMW, historic mileage in miles per hour and marginal cost in $/MWh."
+            " offers in $/ΔMW, historic mileage in ΔMW/MW per hour and marginal cost in $/MWh."
             " Product is both, up or down; self-scheduled is yes or no.",
             "muted",
             wrap=True,

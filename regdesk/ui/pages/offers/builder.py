@@ -1,4 +1,4 @@
-"""The form, with the caps, their working and the checks beside it."""
+"""The form, with the caps, their calculation and the checks beside it."""
 
 import math
 
@@ -66,7 +66,7 @@ class Builder(QWidget):
         inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 48)
         checks = Card("Checks", self._checks)
         checks.header.addWidget(describe)
-        calculation = column(Card("Working", self._steps), checks, None)
+        calculation = column(Card("Calculation", self._steps), checks, None)
         tiles = row(self.capability, self.mileage, self.rank, self.effective)
         self.setLayout(
             row(inputs, column(tiles, self.status, self.remarks, scrolled(calculation), gap=8))
@@ -104,7 +104,7 @@ class Builder(QWidget):
         if missing and len(obstacles) == len(missing):
             return f"Still needed: {', '.join(missing)}.", Tone.INFO
         if obstacles:
-            more = f" ({len(obstacles) - 1} more to mend.)" if len(obstacles) > 1 else ""
+            more = f" ({len(obstacles) - 1} more to fix.)" if len(obstacles) > 1 else ""
             return obstacles[0] + more, Tone.BAD
         saved, rest = self._draft.saved, deadline(offer.facts.day)
         if unchecked := [c.title for c in offer.checks if c.verdict == CheckVerdict.NOT_CHECKED]:
@@ -153,7 +153,7 @@ class Builder(QWidget):
             self._steps.addLayout(calculation, line, 1)
             self._steps.addWidget(value, line, 2, _TOP | Qt.AlignmentFlag.AlignRight)
             self._steps.addWidget(Label(step.unit, "muted"), line, 3, _TOP)
-            self._steps.addWidget(_standing(step.rule), line, 4, _TOP)
+            self._steps.addWidget(_source_status(step.rule), line, 4, _TOP)
 
     def _show_checks(self, offer: BuiltOffer) -> None:
         clear(self._checks)
@@ -164,7 +164,7 @@ class Builder(QWidget):
             self._checks.addWidget(Icon(tone, tone, 16), line, 0, _TOP)
             self._checks.addWidget(Label(check.title), line, 1, _TOP)
             self._checks.addWidget(Label(prefix + check.detail, wrap=True), line, 2)
-            self._checks.addWidget(_standing(check.rule), line, 3, _TOP)
+            self._checks.addWidget(_source_status(check.rule), line, 3, _TOP)
 
 
 def _grid(stretch: int) -> QGridLayout:
@@ -175,7 +175,7 @@ def _grid(stretch: int) -> QGridLayout:
     return grid
 
 
-def _standing(rule: Rule) -> Label:
+def _source_status(rule: Rule) -> Label:
     label = Label(rule.source_status, "muted")
     label.setToolTip(plain_tip(f"{rule.title}. {cited(rule)}"))
     return label

@@ -32,7 +32,7 @@ _CHANGING = (
 """Inputs whose origin is worth a line of its own."""
 _OPTIONAL = ("price_capability", "price_mileage", "forecast_lmp")
 _TIPS = {
-    "band_mw": "The MW of regulation over which the cost of unsteady running is spread.",
+    "band_mw": "The MW of regulation over which the cost of non-steady-state operation is spread.",
     "heat_rate_loss": "At most 0.0035, which is 0.35%.",
     "margin": "At most $12. Under RegUp/RegDn, each product gets half.",
     "vom": "Variable operating and maintenance cost.",
@@ -86,7 +86,9 @@ class OfferForm(QWidget):
     def load(self, facts: OfferFacts, choices: OfferChoices) -> None:
         self._facts_say_only = facts.parameters.regulation_only
         names = [*facts.fuels, *([] if choices.fuel is None else [choices.fuel])]
-        self.fuel.set_options({None: "Typed or described"} | {n: n or "Imported" for n in names})
+        self.fuel.set_options(
+            {None: "Typed or from the settings"} | {n: n or "Imported" for n in names}
+        )
         self.fuel.set_value(choices.fuel)
         only = choices.regulation_only
         self.regulation_only.setChecked(self._facts_say_only if only is None else only)

@@ -38,7 +38,7 @@ class OffersPage(Page[Draft]):
         self._day: date | None = None
         self.picker, self.rules = DayPicker(), Label(role="muted", elide=True)
         self.market_button = button("See it in the market", self._show_market)
-        self.pdf_button = button("Cost working PDF…", self.save_pdf, icon="export")
+        self.pdf_button = button("Cost calculation PDF…", self.save_pdf, icon="export")
         self.save_button = button("Save offer…", self.ask_to_save, "primary")
         self.toolbar.addWidget(self.picker)
         self.toolbar.addWidget(self.rules, 1)
@@ -134,7 +134,10 @@ class OffersPage(Page[Draft]):
         return dialog
 
     def save_pdf(self) -> None:
-        name, document = f"Cost working, {title_of(self._offer)}", calculation_document(self._offer)
+        name, document = (
+            f"Cost calculation, {title_of(self._offer)}",
+            calculation_document(self._offer),
+        )
         files.save_as(self, self.session, name, [".pdf"], lambda _, path, __: document.save(path))
 
     @property

@@ -37,7 +37,7 @@ class SavedPanel(Panel[list[DatedOffer]]):
         self._offers: list[DatedOffer] = []
         self.table = TableView(session)
         self.table.tools.addWidget(button("Open", self._open, tip="Show it on the Offer tab"))
-        tip = "The cost working on the figures that the offer was saved with"
+        tip = "The cost calculation on the figures that the offer was saved with"
         self.table.tools.addWidget(button("PDF as saved…", self.save_pdf, tip=tip))
         self.table.row_activated.connect(self._open)
         about = "Make-whole uses these. To take one back, undo it on the Data page's Imports tab."
@@ -59,10 +59,10 @@ class SavedPanel(Panel[list[DatedOffer]]):
         resource, chosen = self.selection.resources[0], self._offers[self.table.current_row() or 0]
         day = clock.day_of(chosen.start)
         if not chosen.calculation:
-            self.session.report(InputError("This offer was imported, so it has no working."))
+            self.session.report(InputError("This offer was imported, so it has no calculation."))
             return
         document = calculation_document(saving.reopened(chosen, resource, self.session.simulated))
-        name = f"Cost working, {resource.name}, {chosen.product.title}, {day}"
+        name = f"Cost calculation, {resource.name}, {chosen.product.title}, {day}"
         files.save_as(self, self.session, name, [".pdf"], lambda _, path, __: document.save(path))
 
     def _open(self) -> None:

@@ -30,7 +30,7 @@ class Charts(QWidget):
         self.setLayout(layout)
 
     def draw(self, ranking: Ranking, candidate: Candidate) -> None:
-        """The readings in use are drawn behind any other candidate."""
+        """The interpretations in use are drawn behind any other candidate."""
         about = FIGURES[ranking.figure]
         name = f"{about.noun} ({about.unit})" if about.unit else about.noun
         self.against.y_label.setText(f"Our {name}")
@@ -134,7 +134,7 @@ class CalibrationTab(Panel[Calibration]):
         if ranking is None or row is None:
             return
         candidate = ranking.candidates[row]
-        question = "The statement does not support these readings. Adopt them all the same?"
+        question = "The statement does not support these interpretations. Adopt them all the same?"
         if (candidate.tied and candidate.fits) or confirm(self, question, "Adopt"):
             self._adopt(ranking.changes(candidate))
 
@@ -212,7 +212,7 @@ class CalibrationTab(Panel[Calibration]):
         if self.result is None:
             return
         resource, period = self.result.resource, self.result.period
-        whose = " Readings hold for every resource." if set(values) - {CLOCK} else ""
+        whose = " Interpretations hold for every resource." if set(values) - {CLOCK} else ""
         said = f"Adopted {verdict.values_text(values)}.{whose}"
         self._write(lambda ws, _: adopt(ws, resource, period, values), said)
 

@@ -99,5 +99,9 @@ class RulesTab(SettingsPanel):
         self.detail.set_title(rule.title)
         source_status = f"{rule.source_status.capitalize()}: {SOURCE_STATUSES[rule.source_status]}"
         self.facts.set(
-            [("It says", rule_text(rule)), ("Standing", source_status), ("Source", rule.source)]
+            [
+                ("It says", rule_text(rule)),
+                ("Source status", source_status),
+                ("Source", rule.source),
+            ]
         )
