@@ -6,7 +6,7 @@ from enum import Flag, auto
 from typing import Any
 
 
-class Need(Flag):
+class Needed(Flag):
     """What a formula rests on, beyond what every formula of its rule does."""
 
     NOTHING = 0
@@ -36,7 +36,7 @@ class Formula:
     """A template for each step of the shown calculation, to be filled with numbers."""
     excel: tuple[str, ...] = ()
     """A template for each result in a workbook, to be filled with cells."""
-    needs: Need = Need.NOTHING
+    needs: Needed = Needed.NOTHING
 
     def __call__(self, *arguments: Any) -> Any:
         assert self.function is not None

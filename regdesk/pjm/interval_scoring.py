@@ -8,7 +8,7 @@ from regdesk.core.arrays import Bools, Columns, Floats, Ints, block_mean, known,
 from regdesk.core.clock import INTERVAL, SAMPLE
 from regdesk.core.quality import QualityFlag
 from regdesk.model.settings import Interpretations
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.rules import InForce
 from regdesk.pjm.samples import Samples
 from regdesk.pjm.score import Scores, score_periods
@@ -70,7 +70,7 @@ def judge(
     quiet = scorable & (parts.mean_signal_mw < rules["least_mean_signal"] * assigned)
     gap = scorable & ~(parts.data_share >= rules["least_data_share"] - 1e-9)
     usable = scorable & ~quiet & ~gap
-    borrowed = usable & np.isnan(parts.accuracy) & rules.needs(Need.CORRELATION)
+    borrowed = usable & np.isnan(parts.accuracy) & rules.needs(Needed.CORRELATION)
     if borrowed.any():
         parts = _borrow(parts, borrowed, number.reshape(-1, intervals).max(axis=1))
     measured = np.where(

@@ -4,7 +4,7 @@ import numpy as np
 
 from regdesk.core.arrays import Floats, divide, known
 from regdesk.core.clock import HOUR
-from regdesk.pjm.formula import Formula, Need
+from regdesk.pjm.formula import Formula, Needed
 
 
 def mileage(signal: Floats, per_period: int) -> Floats:
@@ -50,12 +50,12 @@ REGD_OVER_REGA = Formula(
     "1 for RegA; the hour's RegD mileage / RegA mileage for RegD",
     regd_ratio,
     shown=("the hour's RegD mileage {mileage} / RegA mileage {base}",),
-    needs=Need.TWO_SIGNALS | Need.REGA_MILEAGE,
+    needs=Needed.TWO_SIGNALS | Needed.REGA_MILEAGE,
 )
 OVER_HISTORIC = Formula(
     "over-historic",
     "the interval's mileage, as a rate per hour, / historic mileage, by product",
     single_signal_ratio,
     shown=("{per_hour} × mileage {mileage} / historic mileage {base}",),
-    needs=Need.HISTORIC_MILEAGE,
+    needs=Needed.HISTORIC_MILEAGE,
 )

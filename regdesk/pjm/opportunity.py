@@ -12,7 +12,7 @@ from regdesk.core.clock import DAY, INTERVAL
 from regdesk.model import curves
 from regdesk.model.curves import Curve
 from regdesk.model.resource import Energy
-from regdesk.pjm.formula import Formula, Need
+from regdesk.pjm.formula import Formula, Needed
 
 
 def lesser_curve(energy: Energy, _committed: str | None) -> Curve | None:
@@ -234,7 +234,7 @@ COMMITTED_CURVE = Formula(
     "committed",
     "the committed schedule, or the cheapest when offline",
     committed_curve,
-    needs=Need.COMMITTED_SCHEDULE,
+    needs=Needed.COMMITTED_SCHEDULE,
 )
 
 # The function of these two gives the most that desired MW may move in an interval.
@@ -249,7 +249,7 @@ TRACKING = Formula(
     f"{ECONOMIC.text}, tracking within the ramp rate",
     _one_interval_of_ramp,
     shown=(f"{ECONOMIC.shown[0]}, moving no faster than the ramp rate",),
-    needs=Need.RAMP_RATE | Need.FIVE_MINUTE_SETTLEMENT,
+    needs=Needed.RAMP_RATE | Needed.FIVE_MINUTE_SETTLEMENT,
 )
 
 _GAPS = "|{desired} − {held_at}| MW × |LMP {lmp} − cost {cost}|"
@@ -267,7 +267,7 @@ METHODS = tuple(LOC_FORMULAS)
 DIVIDED_BY_SCORE = Formula(
     "historic-score",
     "the day's historic score, if loc_score_adjusted is on",
-    needs=Need.LOC_DIVISOR,
+    needs=Needed.LOC_DIVISOR,
 )
 UNDIVIDED = Formula("none", "nothing")
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from regdesk.model.resource import ResourceKind
 from regdesk.pjm import earnings, mileage, opportunity, score
-from regdesk.pjm.formula import Formula, Need
+from regdesk.pjm.formula import Formula, Needed
 
 _OFFER = "(capability + mileage x historic mileage + LOC per MW)"
 
@@ -28,12 +28,12 @@ FORMULAS: dict[str, tuple[Formula, ...]] = {
         Formula(
             "with-benefits-factor",
             f"{_OFFER} / (benefits factor x historic score)",
-            needs=Need.TWO_SIGNALS | Need.BENEFITS_FACTOR,
+            needs=Needed.TWO_SIGNALS | Needed.BENEFITS_FACTOR,
         ),
         Formula("by-score-alone", f"{_OFFER} / historic score"),
     ),
     "five_minute_pricing": (
-        Formula("actual-mileage", "real-time LMP and actual mileage", needs=Need.ACTUAL_MILEAGE),
+        Formula("actual-mileage", "real-time LMP and actual mileage", needs=Needed.ACTUAL_MILEAGE),
         Formula("historic-mileage", "real-time LMP and historic mileage"),
     ),
 }
@@ -196,9 +196,9 @@ def conflict(values: Mapping[str, Any]) -> str | None:
         return "a commitment cannot be shorter than a settlement interval"
     for name in FORMULAS:
         formula = values[name]
-        if Need.TWO_SIGNALS in formula.needs and design["signals"] != 2:
+        if Needed.TWO_SIGNALS in formula.needs and design["signals"] != 2:
             return f"{name} {formula.name!r} needs RegA and RegD"
-        if Need.FIVE_MINUTE_SETTLEMENT in formula.needs and design["settled_minutes"] != 5:
+        if Needed.FIVE_MINUTE_SETTLEMENT in formula.needs and design["settled_minutes"] != 5:
             return f"{name} {formula.name!r} needs five-minute settlement"
     needed = [value for name, value in values.items() if name.startswith("tests_needed_")]
     if values["starting_score_tests"] != "all" and not all(n["last_by_pjm"] for n in needed):

@@ -18,7 +18,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.wording import spelling_hint
 from regdesk.model.products import Product
 from regdesk.model.settings import Settings
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.rule_values import FORMULAS, OF_THE_DESIGN, VALUES, conflict
 
 PLANNED = "up-down"
@@ -242,12 +242,12 @@ class InForce:
     def __getitem__(self, name: str) -> Any:
         return self.entries[name].value
 
-    def needs(self, need: Need) -> bool:
+    def needs(self, need: Needed) -> bool:
         """Return whether any formula in force rests on this."""
         return need in self._needs
 
     @cached_property
-    def _needs(self) -> set[Need]:
+    def _needs(self) -> set[Needed]:
         return {need for name in FORMULAS for need in self[name].needs}
 
     @cached_property

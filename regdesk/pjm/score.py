@@ -11,7 +11,7 @@ import numpy as np
 from regdesk.core.arrays import Columns, Floats, block_mean, divide, known, unknown
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.correlation import accuracy_and_delay
-from regdesk.pjm.formula import Formula, Need
+from regdesk.pjm.formula import Formula, Needed
 from regdesk.pjm.samples import Samples, errors, mean_signal
 
 
@@ -88,7 +88,7 @@ THREE_PART = ScoreFormula(
         "max(0, 1 − mean error {error} MW / mean signal {mean} MW)",
         "(accuracy {accuracy} + delay {delay} + precision {precision}) / 3",
     ),
-    needs=Need.CORRELATION,
+    needs=Needed.CORRELATION,
 )
 PRECISION = ScoreFormula(
     "precision",
@@ -122,7 +122,7 @@ def score_periods(
     )
     error = errors(scored, interpretations.latency, per_period)
     precision = formula.precision(error, mean_mw, samples.assigned, per_period)
-    if Need.CORRELATION in formula.needs:
+    if Needed.CORRELATION in formula.needs:
         parts = accuracy_and_delay(samples, interpretations)
         accuracy, delay = (block_mean(part + left_out, per_period) for part in parts)
     else:

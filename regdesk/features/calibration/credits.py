@@ -19,7 +19,7 @@ from regdesk.features.settlement.result import SettledIntervals
 from regdesk.model.causes import Cause
 from regdesk.model.resource import HAS_SHOULDERS
 from regdesk.model.settings import DEFAULTS, SETTINGS, Tolerances, Values
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.opportunity import METHODS
 
 _USUAL = Tolerances()
@@ -139,7 +139,7 @@ def _loc_options(inputs: Inputs, audit: Audit) -> dict[str, list[str]]:
         options["loc_method"] = list(dict.fromkeys([default, *METHODS]))
     if any(settlement.resource.on(day).kind in HAS_SHOULDERS for day in settlement.period.days()):
         options["shoulders"] = list(SETTINGS["shoulders"].choices)
-    if any(inputs.in_force(day).needs(Need.LOC_DIVISOR) for day in settlement.period.days()):
+    if any(inputs.in_force(day).needs(Needed.LOC_DIVISOR) for day in settlement.period.days()):
         options["loc_score_adjusted"] = list(SETTINGS["loc_score_adjusted"].choices)
     return options
 

@@ -16,7 +16,7 @@ from regdesk.core.clock import HOUR, READING, SAMPLE
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.correlation import SHIFTS, WINDOW, under_each
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.rules import InForce
 from regdesk.pjm.samples import Samples, errors, mean_signal, take_samples
 
@@ -87,7 +87,7 @@ def scores(
 
     result = np.array([precision(c.sampling, c.latency, c.signal_mean_minutes) for c in candidates])
     accuracy, delay = correlated = unknown((2, *result.shape))
-    if rules.needs(Need.CORRELATION):
+    if rules.needs(Needed.CORRELATION):
         for (sampling, window, _), alike in _grouped(candidates, *_OF_CORRELATIONS).items():
             before = 0 if window == "forward" else _BEFORE
             first = _OWN.start - before

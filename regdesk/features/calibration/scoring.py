@@ -23,7 +23,7 @@ from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
 from regdesk.model.settings import DEFAULTS, SETTINGS, Interpretations, Tolerances, Values
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 
 _OF_PRECISION = ("latency", "sampling", "signal_mean_minutes")
 _CLEARLY = 0.1
@@ -93,7 +93,7 @@ class _Search:
         self._inputs, self._period, self._progress = inputs, audit.settlement.period, progress
         self._audit, self._intervals, self._printed = audit, intervals, printed
         compared = self._period.days_at(intervals.start)
-        three_part = any(inputs.in_force(day).needs(Need.CORRELATION) for day in compared)
+        three_part = any(inputs.in_force(day).needs(Needed.CORRELATION) for day in compared)
         self._effort = _EFFORT[three_part]
         self._names = (*_OF_PRECISION, *(THREE_PART if three_part else ()))
         self._in_use = {

@@ -17,7 +17,7 @@ from regdesk.pjm import rules
 from regdesk.pjm.clearing.auction import Auction, run_auction
 from regdesk.pjm.clearing.benefits import BenefitsCurve
 from regdesk.pjm.clearing.merit import Prices
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.offers.forecast_loc import displaced_loc_per_mw, loc_per_mw
 from regdesk.workspace import Workspace, stacks
 from regdesk.workspace.stacks import Stack
@@ -112,7 +112,7 @@ def clear_stack(
     if not chosen:
         cause = f"The stack has no offer of {product.title}."
         raise InputError(cause, "Add offers, or choose another product or day.")
-    factored = rules.in_force(day).needs(Need.BENEFITS_FACTOR) and product == Product.BOTH
+    factored = rules.in_force(day).needs(Needed.BENEFITS_FACTOR) and product == Product.BOTH
     curve = BenefitsCurve.on(day, points) if factored else None
     auction = run_auction(chosen, requirement_mw, day, curve)
     if own is not None and not rules.rule_set_for(day).two_signals:
@@ -125,7 +125,7 @@ def reprice(market: ClearedMarket, intervals: Sequence[RealTime]) -> list[Prices
     offers = market.auction.offers
     regd = np.array([offer.signal == "D" for offer in offers])
     marginal_cost = np.array([offer.marginal_cost for offer in offers], dtype=np.float64)
-    actual = rules.in_force(market.day).needs(Need.ACTUAL_MILEAGE)
+    actual = rules.in_force(market.day).needs(Needed.ACTUAL_MILEAGE)
     prices = []
     for interval in intervals:
         if min(np.nan_to_num([interval.rega_miles, interval.regd_miles])) < 0:

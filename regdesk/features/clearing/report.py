@@ -15,7 +15,7 @@ from regdesk.pjm import rules
 from regdesk.pjm.clearing import requirement
 from regdesk.pjm.clearing.auction import Auction
 from regdesk.pjm.clearing.merit import Prices
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.rule_values import SEASONS
 
 
@@ -142,7 +142,7 @@ def repricing_text(market: ClearedMarket) -> str:
     auction = market.auction
     cleared = [offer for offer, mw in zip(auction.offers, auction.final.mw, strict=True) if mw > 0]
     costed = sum(offer.marginal_cost is not None for offer in cleared)
-    actual = rules.in_force(market.day).needs(Need.ACTUAL_MILEAGE)
+    actual = rules.in_force(market.day).needs(Needed.ACTUAL_MILEAGE)
     mileage = " and actual mileage" if actual else ""
     return (
         f"The {len(cleared)} cleared resources are ranked again with the real-time LMP{mileage}."

@@ -18,7 +18,7 @@ from regdesk.model.causes import Cause
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.pjm import rules
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.samples import READINGS_PER_SAMPLE, Samples, errors, mean_signal, take_samples
 from regdesk.workspace import Workspace, imports, resources
 from regdesk.workspace.disputes import Dispute, all_disputes
@@ -157,7 +157,7 @@ def _exhibits(
         start, end = incident.start // HOUR * HOUR, -(-incident.end // HOUR) * HOUR
         day = clock.day_of(incident.start)
         rule_set = audited.settlement.rule_set(day)
-        reach = _WINDOWS_S if rules.in_force(day).needs(Need.CORRELATION) else 0
+        reach = _WINDOWS_S if rules.in_force(day).needs(Needed.CORRELATION) else 0
         wide = trace(ws, incident.resource, start - HOUR, end + HOUR)
         sampled = _sampled(wide, audited, incident.product, rule_set.settled_seconds)
         exhibits.append(

@@ -23,7 +23,7 @@ from regdesk.model.settings import SETTINGS, Topic
 from regdesk.output.pdf import Document
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.samples import product_half
 
 _NOW, _LATER = "ABS({response_mw}-{signal_mw})", "ABS({later_mw}-{signal_mw})"
@@ -192,7 +192,7 @@ def _overview(exhibits: Sequence[Exhibit]) -> Table:
 def _interpretations(exhibits: Sequence[Exhibit]) -> Table:
     interpretations = exhibits[0].audit.settlement.settings.interpretations
     three_part = any(
-        rules.in_force(clock.day_of(each.incident.start)).needs(Need.CORRELATION)
+        rules.in_force(clock.day_of(each.incident.start)).needs(Needed.CORRELATION)
         for each in exhibits
     )
     names = [

@@ -20,7 +20,7 @@ from regdesk.model.records import Quantity
 from regdesk.model.resource import Resource, ResourceKind
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.workspace import Workspace, market_data, settings
 
 SCORE_GAINS = (0.02, 0.05, 0.10)
@@ -173,11 +173,11 @@ def _notes(
     if product != Product.BOTH:
         notes.append(f"{product.title} is tested alone, at its own prices.")
     regd = [inputs.in_force(day) for day in period.days() if inputs.follows_regd(day)]
-    if any(each.needs(Need.BENEFITS_FACTOR) for each in regd):
+    if any(each.needs(Needed.BENEFITS_FACTOR) for each in regd):
         notes.append(f"RegD is ranked with a benefits factor of {assumed.benefits_factor:g}.")
-    if assumed.mileage_ratio is not None and any(each.needs(Need.REGA_MILEAGE) for each in regd):
+    if assumed.mileage_ratio is not None and any(each.needs(Needed.REGA_MILEAGE) for each in regd):
         notes.append(f"An hour without mileage has the ratio {assumed.mileage_ratio:g}.")
-    if any(each.needs(Need.HISTORIC_MILEAGE) for each in daily):
+    if any(each.needs(Needed.HISTORIC_MILEAGE) for each in daily):
         notes.append("The single signal's mileage ratio is taken as 1.")
     if assumed.loc_per_mw is not None:
         notes.append(f"LOC is fixed at ${assumed.loc_per_mw:,.2f}/MW.")

@@ -16,7 +16,7 @@ from regdesk.model.records import DatedOffer
 from regdesk.model.resource import STORES_ENERGY, Parameters, ResourceKind
 from regdesk.pjm import rules
 from regdesk.pjm.clearing.merit import rank_price
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.offers.cost import rounded_down
 from regdesk.pjm.offers.forecast_loc import loc_per_mw
 from regdesk.pjm.offers.losses import LossHours
@@ -74,7 +74,7 @@ class OfferFacts:
 
     @property
     def has_benefits_factor(self) -> bool:
-        ranks_by_it = rules.in_force(self.rules_day).needs(Need.BENEFITS_FACTOR)
+        ranks_by_it = rules.in_force(self.rules_day).needs(Needed.BENEFITS_FACTOR)
         return ranks_by_it and self.parameters.signal == "D"
 
 

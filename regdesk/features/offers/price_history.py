@@ -15,7 +15,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.model.resource import ResourceKind
 from regdesk.pjm import mileage, opportunity, rules
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.offers.forecast_loc import loc_per_mw
 
 
@@ -62,7 +62,7 @@ def load_history(
     days, day_index = list(span.days()), span.day_index(feeds.start)
     regd = np.array([inputs.has_regd_ratio(day) for day in days])[day_index]
     factored = [
-        inputs.follows_regd(d) and inputs.in_force(d).needs(Need.BENEFITS_FACTOR) for d in days
+        inputs.follows_regd(d) and inputs.in_force(d).needs(Needed.BENEFITS_FACTOR) for d in days
     ]
     capability = feeds.at(Quantity.CAPABILITY_PRICE, product=product)
     per_mile = feeds.at(Quantity.MILEAGE_PRICE, product=product)

@@ -13,7 +13,7 @@ from regdesk.output.sections import CalculationStep
 from regdesk.output.table import Column, Table, number_text
 from regdesk.pjm import credits, rules
 from regdesk.pjm.credits import BillingDeterminants
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.opportunity import LOC_FORMULAS, METHODS
 
 
@@ -162,7 +162,9 @@ class _Calculation:
             formula = "the resource follows RegA"
         # The unit of historic mileage is the least certain part of that ratio.
         rule = (
-            "historic_mileage_unit" if self.rules.needs(Need.HISTORIC_MILEAGE) else "mileage_ratio"
+            "historic_mileage_unit"
+            if self.rules.needs(Needed.HISTORIC_MILEAGE)
+            else "mileage_ratio"
         )
         return self.step("Mileage ratio", formula, figure(ratios.ratio[0]), rule)
 

@@ -17,7 +17,7 @@ from regdesk.model.resource import Document, Parameters, Resource
 from regdesk.model.resource_document import merged, overridden
 from regdesk.model.settings import Settings
 from regdesk.pjm import rules
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.rules import InForce, RuleSet
 from regdesk.workspace import Workspace, dated, market_data, resources, statements
 from regdesk.workspace import settings as stored_settings
@@ -81,7 +81,7 @@ class Inputs:
 
     def has_regd_ratio(self, day: date) -> bool:
         """Return whether its mileage ratio is the hour's RegD mileage over RegA's."""
-        return self.follows_regd(day) and self.in_force(day).needs(Need.REGA_MILEAGE)
+        return self.follows_regd(day) and self.in_force(day).needs(Needed.REGA_MILEAGE)
 
     @cached_property
     def first_day(self) -> date:

@@ -13,7 +13,7 @@ from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.pjm import credits, earnings
 from regdesk.pjm.credits import BillingDeterminants
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.pjm.opportunity import METHODS, loc_formula
 from regdesk.workspace import dated
 
@@ -34,7 +34,7 @@ def make_whole(
     day_index = period.day_index(intervals.start)
     names = [loc_formula(each["loc_method"], interpretations.loc_method).name for each in daily]
     divides = interpretations.loc_score_adjusted == "on"
-    adjusted = [divides and each.needs(Need.LOC_DIVISOR) for each in daily]
+    adjusted = [divides and each.needs(Needed.LOC_DIVISOR) for each in daily]
     divisor = np.where(np.array(adjusted)[day_index], np.maximum(daily_historic_score, 0.01), 1.0)
 
     capability, mileage = _offers(inputs, period, intervals)

@@ -15,7 +15,7 @@ from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.pjm import rules
-from regdesk.pjm.formula import Formula, Need
+from regdesk.pjm.formula import Formula, Needed
 
 FEED_ROUNDING = 0.05
 """Data Miner prints mileage to 0.1, so a figure from it may be off by this much."""
@@ -57,7 +57,7 @@ def ratios(
 
     for formula in dict.fromkeys(each["mileage_ratio"] for each in daily):
         under = np.array([each["mileage_ratio"] is formula for each in daily])[day_index]
-        if Need.REGA_MILEAGE in formula.needs:
+        if Needed.REGA_MILEAGE in formula.needs:
             if (rows := under & regd).any():
                 fill(rows, _regd(formula, inputs, period, intervals[rows], measured[rows]))
             continue

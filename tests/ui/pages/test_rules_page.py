@@ -42,7 +42,7 @@ def test_a_rule_shows_its_source_and_standing(ws, open_tab):
     tab = open_tab(None)
     tab.table.select_row(list(tab.table.table["value"].values).index("triangle"))
     facts = dict(tab.facts.pairs)
-    assert facts["Standing"].startswith("Draft") and "July 2023" in facts["Source"]
+    assert facts["Source status"].startswith("Draft") and "July 2023" in facts["Source"]
 
 
 def test_every_reading_and_tolerance_is_changed_and_put_back(ws, open_tab, enter):

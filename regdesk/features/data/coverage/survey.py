@@ -14,7 +14,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import Channel, Override, Quantity, Report
 from regdesk.model.resource import Document, Parameters, Resource, ResourceKind
 from regdesk.pjm import rules
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.workspace import Workspace, dated, extents, settings, statements
 
 Levels = Iterator[tuple[MissingInput, Ints]]
@@ -34,7 +34,7 @@ class MarketCoverage:
         self.split = grid.daily([len(each.products) > 1 for each in rule_sets])
         self._feeds: dict[tuple[Quantity, str, Product], tuple[Bools, Bools]] = {}
 
-    def needs(self, need: Need) -> Bools:
+    def needs(self, need: Needed) -> Bools:
         """Return where a formula in force rests on this."""
         return self.grid.daily([each.needs(need) for each in self._rules])
 
@@ -90,11 +90,11 @@ class Survey:
             lambda p: p.sells_energy and p.kind != ResourceKind.HYDRO
         )
         several = self._where(lambda p: len(p.energy.schedules) > 1)
-        several &= self._market.needs(Need.COMMITTED_SCHEDULE)
+        several &= self._market.needs(Needed.COMMITTED_SCHEDULE)
         committed = self._energy("committed") | ~self._assigned.without_schedule
         curve = self._where(lambda p: bool(p.energy.schedules))
         curve |= self._overridden(lambda d: bool({"curve", "schedules"} & {*d.get("energy", {})}))
-        ramp = self._energy("ramp_mw_per_min") | ~self._market.needs(Need.RAMP_RATE)
+        ramp = self._energy("ramp_mw_per_min") | ~self._market.needs(Needed.RAMP_RATE)
         scored = self._where(lambda p: p.historic_score is not None)
         for missing, needed, have in (
             (MissingInput.HISTORIC_SCORE, self._any & described, scored),
@@ -160,10 +160,10 @@ class Survey:
             published = grid.any_by_day(market.feed(Quantity.HISTORIC_MILEAGE, "A", product)[0])
             typed = [product in each.historic_mileage for each in self._parameters]
             have &= grid.daily(published | typed) | ~holds
-        needed = self._any & market.needs(Need.HISTORIC_MILEAGE)
+        needed = self._any & market.needs(Needed.HISTORIC_MILEAGE)
         yield MissingInput.HISTORIC_MILEAGE, grid.levels(needed, have)
         rega = market.feed(Quantity.HOURLY_MILEAGE, "A")[0] | self._recorded(Channel.REGA_SIGNAL)
-        needed = self._any & self._follows_regd & market.needs(Need.REGA_MILEAGE)
+        needed = self._any & self._follows_regd & market.needs(Needed.REGA_MILEAGE)
         yield MissingInput.REGA_MILEAGE, grid.levels(needed, rega)
 
     def _lmps(self) -> Levels:

@@ -22,7 +22,7 @@ from regdesk.features.clearing.report import (
 )
 from regdesk.output.table import Column, Table, number_text
 from regdesk.pjm import rules
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Action, Card, Label, button, column, row, splitter
@@ -160,7 +160,7 @@ class RepricingTab(QWidget):
             self.sheet.fill([[round(lmp, 6)] for lmp in lmps.tolist()], labels)
         for mileage in (1, 2):
             self.sheet.setColumnHidden(
-                mileage, not rules.in_force(market.day).needs(Need.ACTUAL_MILEAGE)
+                mileage, not rules.in_force(market.day).needs(Needed.ACTUAL_MILEAGE)
             )
         self.about.setText(repricing_text(market))
         self._reprice()

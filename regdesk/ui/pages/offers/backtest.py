@@ -24,7 +24,7 @@ from regdesk.features.offers.cost import figure
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption
 from regdesk.model.resource import ResourceKind
 from regdesk.pjm import rules
-from regdesk.pjm.formula import Need
+from regdesk.pjm.formula import Needed
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
@@ -102,7 +102,7 @@ class BacktestPanel(Panel[Backtest]):
         self.about.clear()
         sells, hydro = offer.parameters.sells_energy, offer.facts.kind == ResourceKind.HYDRO
         first = selection.period.first
-        regd = resource.on(first).signal == "D" and rules.in_force(first).needs(Need.REGA_MILEAGE)
+        regd = resource.on(first).signal == "D" and rules.in_force(first).needs(Needed.REGA_MILEAGE)
         needed = {self.basis: offer.has_price_offer, self.loc: sells, self.water: sells and hydro}
         for field, shown in (needed | {self.ratio: regd, self.factor: regd}).items():
             self._labelled[field].setVisible(shown)
