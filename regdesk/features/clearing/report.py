@@ -143,7 +143,7 @@ def repricing_text(market: ClearedMarket) -> str:
     cleared = [offer for offer, mw in zip(auction.offers, auction.final.mw, strict=True) if mw > 0]
     costed = sum(offer.marginal_cost is not None for offer in cleared)
     actual = rules.in_force(market.day).needs(Needed.ACTUAL_MILEAGE)
-    mileage = " and actual mileage" if actual else ""
+    mileage = " and actual mileage per hour" if actual else ""
     return (
         f"The {len(cleared)} cleared resources are ranked again with the real-time LMP{mileage}."
         " LOC follows the LMP for your own unit with an energy curve, and for rows with a marginal"

@@ -139,7 +139,7 @@ class RepricingTab(QWidget):
         super().__init__()
         self._market: ClearedMarket | None = None
         self._filled_for: object = None
-        self.sheet = Sheet(("LMP ($/MWh)", "RegA mileage per hour", "RegD mileage per hour"))
+        self.sheet = Sheet(("LMP ($/MWh)", "RegA mileage", "RegD mileage"))
         self.about, self.problem = Label(role="muted", wrap=True), Notice()
         self.table = TableView(session, tools=False)
         self.plot = Plot("$/MW", "Minutes into the hour", zoom=False)

@@ -63,7 +63,7 @@ class Builder(QWidget):
         fields = column(self.form, None)
         fields.setContentsMargins(0, 0, 8, 0)
         inputs = Card("", hint, scrolled(fields))
-        inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 48)
+        inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 54)
         checks = Card("Checks", self._checks)
         checks.header.addWidget(describe)
         calculation = column(Card("Calculation", self._steps), checks, None)
