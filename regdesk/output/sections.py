@@ -23,12 +23,16 @@ class Headline:
     note: str
     warns: bool = False
     why: Sequence[str] = ()
+    mark: str = ""
+    """A word that the reader must not miss, beside the name."""
 
     @staticmethod
     def of(amount: Amount, note: str = "", *, signed: bool = False) -> "Headline":
         """Show the known part. What it lacks, or else how much is estimated, replaces `note`."""
         value = money_text(amount.known_cents, signed=signed)
-        return Headline(value, amount.note or note, not amount.is_complete, amount.why)
+        lacks_both = amount.unknown_intervals and amount.unknown_days  # too long for a tile
+        note = "Incomplete" if lacks_both else amount.note or note
+        return Headline(value, note, not amount.is_complete, amount.why)
 
 
 ASSUMED = "assumed rule"

@@ -31,7 +31,7 @@ from regdesk.core.arrays import Ints
 from regdesk.core.money import Amount
 from regdesk.model.products import Product
 
-INTERPRETATIONS = "Readings: "
+INTERPRETATIONS = "Interpretations: "
 """Begins the note that names the interpretations which a table's figures rest on."""
 
 

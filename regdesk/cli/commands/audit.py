@@ -11,7 +11,7 @@ from regdesk.core.clock import Period
 from regdesk.features.audit.job import audit_fleet
 from regdesk.features.audit.report import audit_document, audit_text, incident_table
 from regdesk.features.settlement import fleet
-from regdesk.features.settlement.report import basis
+from regdesk.features.settlement.report import assumption_notes
 from regdesk.workspace import Workspace
 
 
@@ -36,7 +36,9 @@ def command(
         print_json(audit_document(result))
     elif output_format == "csv":
         notes = [f"{f.resource.name}: {f.summary}" for f in result.findings]
-        notes += [f"{d.resource.name}: {d.summary}" for d in result.drift] + basis(settlements)
+        notes += [f"{d.resource.name}: {d.summary}" for d in result.drift] + assumption_notes(
+            settlements
+        )
         print_table(replace(incident_table(result.incidents, for_reader=False), notes=notes), "csv")
     else:
         click.echo(audit_text(result))

@@ -25,7 +25,7 @@ from regdesk.workspace import Workspace
 def command(
     ws: Path, month: date, note: str, show: bool, intervals: bool, unlock: bool, output_format: str
 ) -> None:
-    """Lock a month: keep its figures, readings and input hashes."""
+    """Lock a month: keep its figures, interpretations and input hashes."""
     if (show or intervals) and unlock:
         raise click.UsageError("--unlock goes with neither --show nor --intervals.")
     with Workspace(ws) as workspace:

@@ -118,7 +118,7 @@ def of_run(
             " change the net dollars."
         )
     if suspect:
-        caveats.append("These intervals are also in a set-up finding; mend that first.")
+        caveats.append("These intervals are also in a set-up finding; fix that first.")
     return tuple(caveats)
 
 
@@ -142,7 +142,7 @@ def unsaid_mw(assignments: Assignments, rows: AuditRows) -> dict[str, Ints]:
     return {text: intervals.start[chosen] for text, chosen in found.items()}
 
 
-def with_doubts_of_files(incident: Incident, rounded: Bools, unsaid: dict[str, Ints]) -> Incident:
+def with_caveats_of_files(incident: Incident, rounded: Bools, unsaid: dict[str, Ints]) -> Incident:
     """Scores and LOC rest on the MW of the hour around them too."""
     caveats = [_FEW_DIGITS] if rounded[incident.rows, incident.cause].any() else []
     if incident.cause in (Cause.MW, Cause.SCORE, Cause.LOC):

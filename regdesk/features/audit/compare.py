@@ -74,11 +74,9 @@ def firm_determinants(rows: SettledIntervals) -> BillingDeterminants:
     """Our inputs, unknown where they are only estimates."""
     firm: dict[str, Floats] = {}
     for cause, names in INPUTS.items():
-        doubted = (quality.about(cause.label) | quality.about("rule_set")).within(
-            rows.quality_flags
-        )
+        estimated = quality.about(cause.label, "rule_set").within(rows.quality_flags)
         firm |= {
-            name: np.where(doubted, np.nan, getattr(rows.determinants, name)) for name in names
+            name: np.where(estimated, np.nan, getattr(rows.determinants, name)) for name in names
         }
     return BillingDeterminants(**firm)
 

@@ -116,7 +116,7 @@ def their_calculation(audit: Audit, index: int) -> list[CalculationStep]:
 
 
 def our_calculation(audit: Audit, index: int) -> list[CalculationStep]:
-    """The settlement's working, with the credits as the audit took them."""
+    """The settlement's calculation, with the credits as the audit took them."""
     row, settlement = audit.rows[index : index + 1], audit.settlement
     audited = {
         label: CalculationStep(label, formula, money_text(cents[0]))

@@ -41,7 +41,7 @@ _REMEDIES = {
     Cause.ARITHMETIC: "Ask PJM how it rounds credits; regdesk rounds each to the nearest cent.",
     Cause.SHARE: "Check that the resource's ownership_share has all its digits.",
     Cause.MW: "Compare the assignments with PJM's, digit for digit.",
-    Cause.SCORE: "Calibrate on the Rules page: a reading or the clock may explain it.",
+    Cause.SCORE: "Calibrate on the Rules page: an interpretation or the clock may explain it.",
     Cause.MILEAGE_RATIO: "Check the historic mileage, and that the signal is not compressed.",
     Cause.PRICE: "Check that the prices are the final ones, with all their digits.",
     Cause.LOC: "Calibrate the LOC method on the Rules page before you claim it.",

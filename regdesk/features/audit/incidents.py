@@ -84,7 +84,7 @@ SPOILS = {
     Cause.MILEAGE_RATIO: (Cause.LOC,),
     Cause.MISSING_FROM_STATEMENT: (Cause.MW,),
 }
-"""On a day with a set-up mistake in one cause, these rest on the same doubtful input."""
+"""On a day with a set-up mistake in one cause, these rest on the same suspect input."""
 
 
 def consecutive(intervals: Intervals, flagged: Bools) -> list[Ints]:

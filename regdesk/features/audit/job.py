@@ -44,7 +44,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
 
     def listed(flagged: Bools) -> list[Incident]:
         found = _incidents(settlement, rows, flagged, suspect)
-        return [caveats.with_doubts_of_files(each, rounded, unsaid) for each in found]
+        return [caveats.with_caveats_of_files(each, rounded, unsaid) for each in found]
 
     findings = []
     if suspect.any():

@@ -86,14 +86,14 @@ def with_loc(rows: AuditRows, settlement: Settlement, comparable: Bools) -> Audi
     )
     ours = by_method[every, calculation.method]
 
-    # An interval that the statement does not list has no printed input to keep in place of a doubt.
-    doubted = np.where(
+    # Where the statement has no row, no printed input can replace an estimate of ours.
+    estimated = np.where(
         rows.listed,
         quality.about("loc").within(rows.ours.quality_flags),
         rows.ours.quality_flags != 0,
     )
-    doubted = (doubted & (pool_share != 0)) | ~known(ours)
-    checked = rows.loc_covered & comparable & (intervals.per_period(doubted * 1.0) == 0)
+    estimated = (estimated & (pool_share != 0)) | ~known(ours)
+    checked = rows.loc_covered & comparable & (intervals.per_period(estimated * 1.0) == 0)
     their_pool_share = divide(rows.theirs.pool_mw, rows.theirs.determinants.mw)
     may_apply = np.where(rows.assigned, pool_share != 0, rows.listed & (their_pool_share != 0))
     may_apply = intervals.per_period(may_apply * 1.0) > 0

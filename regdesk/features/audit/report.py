@@ -9,7 +9,7 @@ from regdesk.core.money import Amount, dollars
 from regdesk.features.audit.result import Drift, FleetAudit, Incident
 from regdesk.features.audit.unchecked import reasons
 from regdesk.features.audit.verdict import unstated_warnings
-from regdesk.features.settlement.report import basis
+from regdesk.features.settlement.report import assumption_notes
 from regdesk.model.causes import Cause
 from regdesk.output import text
 from regdesk.output.table import Column, Table
@@ -81,7 +81,7 @@ def not_checked_table(fleet: FleetAudit) -> Table:
             Column.text("remedy", [why.remedy for *_, why in found]),
         ],
         title="Not checked",
-        notes=basis([audit.settlement for audit in fleet.audits]),
+        notes=assumption_notes([audit.settlement for audit in fleet.audits]),
     )
 
 
@@ -99,7 +99,7 @@ def resource_table(fleet: FleetAudit) -> Table:
             ),
         ],
         title=f"Audit, {fleet.period}",
-        notes=basis([audit.settlement for audit in audits]),
+        notes=assumption_notes([audit.settlement for audit in audits]),
     )
 
 
@@ -174,7 +174,7 @@ def audit_text(fleet: FleetAudit) -> str:
     if lines:
         heading = f"Not checked, in whole or in part: {fleet.not_checked_intervals:,} intervals"
         blocks.append("\n".join([heading, *lines]))
-    blocks.append("\n".join(basis([audit.settlement for audit in fleet.audits])))
+    blocks.append("\n".join(assumption_notes([audit.settlement for audit in fleet.audits])))
     return "\n\n".join(blocks)
 
 

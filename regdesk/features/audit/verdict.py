@@ -71,8 +71,8 @@ def verdict(fleet: FleetAudit) -> AuditVerdict:
 
 def _compared(fleet: FleetAudit, headline: Headline, meaning: str) -> Headline:
     """Return the headline of a compared total, with what it means as its note."""
-    note = f"incomplete; {meaning}" if headline.warns else meaning
-    return replace(headline, note=note, warns=headline.warns or bool(fleet.findings))
+    mark = "incomplete" if headline.warns else ""
+    return replace(headline, note=meaning, mark=mark, warns=bool(fleet.findings))
 
 
 def _statement(fleet: FleetAudit) -> Headline:

@@ -11,13 +11,13 @@ from regdesk.features.audit.comparison import NOT_CHECKED
 from regdesk.features.audit.report import cause_table, incident_table
 from regdesk.features.audit.result import Audit, FleetAudit, Incident
 from regdesk.features.audit.verdict import direction
-from regdesk.features.settlement.report import basis
+from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
 from regdesk.model.settings import SETTINGS
 from regdesk.output.table import Column, Table, product_column, tidied
 
-TOO_LITTLE, TOO_MUCH, SET_UP = "Paid too little", "Paid too much", "Set-up in doubt"
+TOO_LITTLE, TOO_MUCH, SET_UP = "Paid too little", "Paid too much", "Check the set-up"
 AGREES, PARTLY_CHECKED, DRIFTS = "agrees", "partly checked", "small differences lean one way"
 AGREES_IN_PART = "agrees where checked"
 
@@ -109,7 +109,7 @@ def _intervals(audit: Audit) -> Table:
 
 
 def assumptions_table(settlement: Settlement) -> Table:
-    """The rule sets, readings and tolerances that the figures rest on."""
+    """The rule sets, interpretations and tolerances that the figures rest on."""
     settings, days = settlement.settings, list(settlement.period.days())
     lines = [
         (
@@ -119,15 +119,18 @@ def assumptions_table(settlement: Settlement) -> Table:
         )
         for rule_set in dict.fromkeys(map(settlement.rule_set, days))
     ]
-    for kind, chosen in (("Reading", settings.interpretations), ("Tolerance", settings.tolerances)):
+    for kind, chosen in (
+        ("Interpretation", settings.interpretations),
+        ("Tolerance", settings.tolerances),
+    ):
         lines += [_setting(kind, name, value) for name, value in vars(chosen).items()]
     keys = ("what", "in_use", "about")
     columns = [Column.text(key, [line[n] for line in lines]) for n, key in enumerate(keys)]
-    return Table(columns, f"Rules and readings, {settlement.period}")
+    return Table(columns, f"Rules and interpretations, {settlement.period}")
 
 
 def _setting(kind: str, name: str, value: Any) -> tuple[str, str, str]:
-    words = SETTINGS[name if kind == "Reading" else f"tolerances.{name}"]
+    words = SETTINGS[name if kind == "Interpretation" else f"tolerances.{name}"]
     shown = f"{value * 100:g}%" if words.unit == "%" else f"{value} {words.unit}".strip()
     if words.unit == "$":
         shown = f"${value:g}"
@@ -136,4 +139,4 @@ def _setting(kind: str, name: str, value: Any) -> tuple[str, str, str]:
 
 
 def _notes(fleet: FleetAudit) -> list[str]:
-    return basis([audit.settlement for audit in fleet.audits])
+    return assumption_notes([audit.settlement for audit in fleet.audits])

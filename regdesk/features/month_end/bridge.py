@@ -3,7 +3,7 @@
 from regdesk.core.money import Amount
 from regdesk.features.audit.report import covered
 from regdesk.features.audit.result import Audit, FleetAudit
-from regdesk.features.settlement.report import basis
+from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.totals import fleet_amount
 from regdesk.model.records import Report
 from regdesk.output.table import Column, Table, known_part
@@ -61,7 +61,7 @@ def bridge_table(fleet: FleetAudit) -> Table:
             Column.text("note", [amount.note for amount in amounts]),
         ],
         title=f"From settlement to statement, {fleet.period}",
-        notes=basis([audit.settlement for audit in fleet.audits]),
+        notes=assumption_notes([audit.settlement for audit in fleet.audits]),
     )
 
 

@@ -39,7 +39,9 @@ def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Tabl
             Column.moment("start_utc", [dispute.start for dispute in disputes]),
             Column.text("direction", [direction(d.claimed_cents) for d in disputes], "We were"),
             Column.money("claimed", [d.claimed_cents for d in disputes], signed=True),
-            Column.text("outcome", [each.outcome for each in reviews], "Today"),
+            Column.text(
+                "outcome", [r.outcome.text if for_reader else r.outcome for r in reviews], "Today"
+            ),
             Column.day("deadline", [claim_deadline(dispute.start) for dispute in disputes]),
             Column.text("fault", faults, "Class", missing=""),
             Column.money("net_dollars", [r.net_cents for r in reviews], "Net today", signed=True),

@@ -44,6 +44,11 @@ class ReviewOutcome(StrEnum):
     """Our own data or settings made it vanish."""
     NOT_CHECKED = "not checked"
 
+    @property
+    def text(self) -> str:
+        """Its name for a reader. Programs get the value."""
+        return self.name.lower().replace("_", " ")
+
 
 @dataclass(frozen=True)
 class Review:
@@ -115,13 +120,13 @@ def alerts(reviews: Sequence[Review], on: date | None = None) -> list[Alert]:
         corrected, status = each.outcome is ReviewOutcome.CORRECTED, dispute.handling.status
         if (corrected or each.outcome is ReviewOutcome.PARTLY_CORRECTED) and not status.is_closed:
             change = money.money_text(each.reissued_cents, signed=True)
-            text = f"{dispute} is {each.outcome} by {each.reissued_in} ({change})."
+            text = f"{dispute} is {each.outcome.text} by {each.reissued_in} ({change})."
             if each.shortfall_cents:
                 text += (
                     f" That is {money.money_text(abs(each.shortfall_cents))} short of the claim."
                 )
             text += " Mark it paid once it is on a bill." if corrected else ""
-            found.append(Alert(dispute, text, False, f"A reissue {each.outcome} a dispute"))
+            found.append(Alert(dispute, text, False, f"A reissue {each.outcome.text} a dispute"))
         if not corrected and status is DisputeStatus.OPEN and days_left <= DEADLINE_WARNING_DAYS:
             verb = "was" if days_left < 0 else "is"
             text = f"{dispute} has not been sent, and its claim deadline {verb} {deadline}."

@@ -22,7 +22,7 @@ def today() -> date:
 
 
 def claim_deadline(start: int) -> date:
-    """The last day to claim, counted from the first operating day, which is the safest reading."""
+    """Return the last day to claim, counted from the first operating day to be safe."""
     day = clock.day_of(start)
     year = day.year + rules.value("claim_limit_years", day)
     return date(year, day.month, 28 if (day.month, day.day) == (2, 29) else day.day)

@@ -17,7 +17,7 @@ from regdesk.features.month_end.disputes import today
 from regdesk.features.month_end.evidence import Exhibit
 from regdesk.features.month_end.exhibit import add_exhibit
 from regdesk.features.month_end.interval_sheet import audited_table, gmt_text
-from regdesk.features.settlement.report import basis, interpretations_text
+from regdesk.features.settlement.report import assumption_notes, interpretations_text
 from regdesk.model.causes import Cause
 from regdesk.model.settings import SETTINGS, Topic
 from regdesk.output.pdf import Document
@@ -33,7 +33,7 @@ _ERRORS = {"best-sample": f"=MIN({_NOW},{_LATER})", "always": f"={_LATER}", "non
 
 def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
     numbered = list(enumerate(exhibits, 1))
-    notes = basis([exhibit.audit.settlement for exhibit in exhibits])
+    notes = assumption_notes([exhibit.audit.settlement for exhibit in exhibits])
     about = (
         "Each item has the whole clock hours that it touches. The error follows the latency"
         " reading. M is the mean size of the signal over signal_mean_minutes."
@@ -153,7 +153,10 @@ def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
     document.paragraph("Where PJM's text allows more than one interpretation, we took these.")
     document.table(_interpretations(exhibits))
     tabled = interpretations_text(settlements[0].settings.interpretations)
-    for line in (_SOURCE_STATUSES, *(line for line in basis(settlements) if line != tabled)):
+    for line in (
+        _SOURCE_STATUSES,
+        *(line for line in assumption_notes(settlements) if line != tabled),
+    ):
         document.paragraph(line, muted=True)
     for number, exhibit in enumerate(exhibits, 1):
         document.page_break()

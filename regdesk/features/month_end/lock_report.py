@@ -180,4 +180,4 @@ def log_table(entries: Sequence[LogEntry]) -> Table:
 def _interpretations_text(held: Lock) -> str:
     stored = ((*key.partition("."), value) for key, value in held.snapshot.settings.items())
     named = (f"{name} {value}" for group, _, name, value in stored if group == "readings")
-    return f"Readings when locked: {', '.join(named)}"
+    return f"Interpretations when locked: {', '.join(named)}"

@@ -16,7 +16,7 @@ from regdesk.features.month_end.tie_out import (
     source_month,
 )
 from regdesk.features.settlement import report_omissions
-from regdesk.features.settlement.report import basis
+from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.report_omissions import ReportOmission
 from regdesk.model.records import Report
 from regdesk.output import text
@@ -129,7 +129,7 @@ def accrual_table(tied: TieOut) -> Table:
             Column.amount("total", [accrual.total for accrual in each], total=True),
         ],
         title=f"Accrual, {tied.month}",
-        notes=[accrual_text(tied), *basis(tied.settlements)],
+        notes=[accrual_text(tied), *assumption_notes(tied.settlements)],
     )
 
 
@@ -168,7 +168,7 @@ def tie_out_document(tied: TieOut) -> dict[str, Any]:
         "completeness": totals,
         "bill_lines": payment_table(tied),
         "accrual": accrual_table(tied),
-        "notes": [verdict_text(tied), *remarks(tied), *basis(tied.settlements)],
+        "notes": [verdict_text(tied), *remarks(tied), *assumption_notes(tied.settlements)],
     }
 
 

@@ -22,8 +22,7 @@ from regdesk.features.month_end.bridge import bridge_table
 from regdesk.features.month_end.dispute_report import direction
 from regdesk.features.month_end.interval_sheet import audited_table, unstated_table
 from regdesk.features.month_end.lock_report import source_table
-from regdesk.features.settlement.report import basis
-from regdesk.model.records import Report
+from regdesk.features.settlement.report import assumption_notes
 from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, imports, locks
@@ -92,7 +91,7 @@ def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
         for column in table.columns
     ]
     columns.append(Column.text("note", [audit.shadow.note for audit in audited.audits]))
-    notes = [table.title, _SIGN, *basis([audit.settlement for audit in audited.audits])]
+    notes = [table.title, _SIGN, *assumption_notes([audit.settlement for audit in audited.audits])]
     if warnings:
         notes.insert(2, f"Read the Notes sheet first: it has {counted(warnings, 'warning')}.")
     return Table(columns, "Summary", notes)
@@ -100,7 +99,12 @@ def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
 
 def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:
     lines = [
-        *_uncovered(audited),
+        *(
+            f"{audit.resource.name}: the totals are incomplete for {days_text(sorted(days))}."
+            f" {' '.join(audit.statement.why)}"
+            for audit in audited.audits
+            if (days := audit.statement.unknown_days)
+        ),
         *unstated_warnings(audited),
         *(f"Set-up of {each.resource.name}: {each.summary}" for each in audited.findings),
         *(f"Drift of {each.resource.name}: {each.summary}" for each in audited.drift),
@@ -108,18 +112,6 @@ def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:
     if held := locks.current(ws, audited.period.first):
         when = f"{month_of(held.month)} was locked on {eastern_text(held.at)}"
         lines.append(f"{when}. These are today's figures, which may differ from the locked ones.")
-    return lines
-
-
-def _uncovered(audited: FleetAudit) -> list[str]:
-    lines = []
-    for audit in audited.audits:
-        stated = audit.days_covered(Report.CREDITS)
-        if days := [day for day in audited.period.days() if day not in stated]:
-            lines.append(
-                f"{audit.resource.name}: no statement covers {days_text(days)}, so its capability"
-                " and mileage credits for that time are in none of these totals."
-            )
     return lines
 
 

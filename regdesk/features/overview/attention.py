@@ -17,6 +17,7 @@ from regdesk.features.overview.resource_summary import FlagCount, ResourceSummar
 from regdesk.features.performance.score_forecast import slump
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
+from regdesk.model.records import Report
 from regdesk.model.resource import Resource
 from regdesk.workspace import Workspace, locks, resources, statements
 from regdesk.workspace.locks import Lock
@@ -284,16 +285,15 @@ def _days(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
 
 
 def _reports(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    credits = {each: each.days_without_statement for each in summaries}
-    loc = {each: each.days_without_loc_report for each in summaries}
-    for name, report, days in (
-        ("statement", "regulation credits", credits),
-        ("LOC report", "regulation lost opportunity cost credits", loc),
+    for name, report, flag in (
+        ("statement", Report.CREDITS, QualityFlag.NO_STATEMENT),
+        ("LOC report", Report.LOC, QualityFlag.NO_LOC_REPORT),
     ):
+        days = {each: each.days_without[report] for each in summaries}
         if lacking := [each for each in summaries if days[each]]:
             yield AttentionItem(
                 Urgency.NOTE,
                 f"No {name} for {counted(len(set().union(*days.values())), 'assigned day')}",
-                f"{names(lacking)}. Import the {report} report from MSRS.",
+                f"{names(lacking)}. {EXPLANATIONS[flag].remedy}",
                 *("data", lacking[0].resource, clock.day_start(days[lacking[0]][0])),
             )

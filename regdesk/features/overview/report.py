@@ -5,7 +5,7 @@ from dataclasses import replace
 from regdesk.core.wording import counted
 from regdesk.features.audit.report import covered
 from regdesk.features.overview.job import Overview
-from regdesk.features.settlement.report import basis
+from regdesk.features.settlement.report import assumption_notes
 from regdesk.output.sections import Headline
 from regdesk.output.table import Column, Table, known_part, number_text
 
@@ -45,7 +45,7 @@ def summaries_table(result: Overview) -> Table:
         ),
         Column.text("left_out", [each.expected.note for each in fleet], "Note on expected"),
     ]
-    notes = basis([each.grounds for each in fleet])
+    notes = assumption_notes([each.grounds for each in fleet])
     return Table(columns, f"Overview, {result.period}", notes)
 
 

@@ -14,6 +14,7 @@ from regdesk.features.audit.result import Audit, Drift, Incident, SetupFinding
 from regdesk.features.performance.job import Tally, without_intervals
 from regdesk.features.performance.score_forecast import Trend
 from regdesk.features.settlement.result import SettledIntervals, Settlement
+from regdesk.model.records import Report
 from regdesk.model.resource import Resource
 
 _HAS_REMEDY = QualityFlag(sum(flag for flag, why in EXPLANATIONS.items() if why.remedy))
@@ -63,9 +64,8 @@ class ResourceSummary:
     """Days gone by for which nothing says what was assigned."""
     checked_anything: bool
     intervals: int
-    days_without_statement: tuple[date, ...]
-    days_without_loc_report: tuple[date, ...]
-    """Both are of days with something to report."""
+    days_without: dict[Report, list[date]]
+    """The assigned days that lack each report."""
     incidents: tuple[Incident, ...]
     findings: tuple[SetupFinding, ...]
     drift: tuple[Drift, ...]
@@ -91,7 +91,6 @@ def summary(audit: Audit, trends: tuple[Trend, ...], today: date) -> ResourceSum
         np.vstack([unbilled, np.where(rows.in_totals, rows.shadow_cents, 0.0)]),
         np.vstack([flags, audit.shadow_flags]),
     )
-    no_loc_report = QualityFlag.NO_LOC_REPORT | QualityFlag.NOT_IN_LOC_REPORT
     return ResourceSummary(
         grounds=without_intervals(settlement),
         expected=expected + settlement.missing_days,
@@ -102,8 +101,10 @@ def summary(audit: Audit, trends: tuple[Trend, ...], today: date) -> ResourceSum
         unknown_days=tuple(day for day in settlement.unknown_days if day < today),
         checked_anything=audit.checked_anything,
         intervals=len(rows),
-        days_without_statement=tuple(period.days_at(rows.intervals.start[awaited])),
-        days_without_loc_report=tuple(audit.days_with(no_loc_report)),
+        days_without={
+            Report.CREDITS: period.days_at(rows.intervals.start[awaited]),
+            Report.LOC: audit.days_with(QualityFlag.NO_LOC_REPORT | QualityFlag.NOT_IN_LOC_REPORT),
+        },
         incidents=audit.incidents,
         findings=audit.findings,
         drift=audit.drift,

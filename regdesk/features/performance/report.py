@@ -14,7 +14,7 @@ from regdesk.features.performance import fault_words
 from regdesk.features.performance.diagnosis import FaultCost, PeriodDiagnosis
 from regdesk.features.performance.job import HourlyScores, Performance, ScoreSource
 from regdesk.features.performance.outline import TraceRow
-from regdesk.features.settlement.report import basis, interpretations_text
+from regdesk.features.settlement.report import assumption_notes, interpretations_text
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.output.envelope import Envelope
@@ -80,7 +80,7 @@ def hours_table(result: Performance, product: Product) -> Table:
     ]
     which = "" if product == Product.BOTH else f" {product.title}"
     title = f"Hourly{which} scores of {result.settlement.resource.name}, {result.period}"
-    notes = basis([result.settlement])
+    notes = assumption_notes([result.settlement])
     if untold := int(np.isnan(hours.mw).sum()):
         notes.append(f"Hours left out, as nothing says whether they were assigned: {untold:,}.")
     return Table(columns, title, notes).take(hours.mw > 0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from regdesk.core import quality
 from regdesk.core.wording import counted, days_text
-from regdesk.features.settlement.result import IntervalStatus, Settlement
+from regdesk.features.settlement.result import STATUS_LABELS, Settlement
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
 from regdesk.output.table import INTERPRETATIONS, Column, Table
@@ -35,7 +35,7 @@ def caveats(settlement: Settlement) -> list[str]:
     return lines
 
 
-def basis(settlements: Sequence[Settlement]) -> list[str]:
+def assumption_notes(settlements: Sequence[Settlement]) -> list[str]:
     """What the figures rest on: simulated data, assumed rule sets, and the interpretations."""
     lines = [SIMULATED for settlement in settlements if settlement.simulated]
     lines += [note for settlement in settlements for note in settlement.notes]
@@ -46,7 +46,6 @@ def basis(settlements: Sequence[Settlement]) -> list[str]:
 
 
 _PRODUCTS = np.array([product.label for product in Product], dtype=object)
-_STATUSES = np.array([status.label for status in IntervalStatus], dtype=object)
 
 
 def interval_table(settlement: Settlement) -> Table:
@@ -64,7 +63,7 @@ def interval_table(settlement: Settlement) -> Table:
             Column.money("capability_credit", rows.capability_cents),
             Column.money("mileage_credit", rows.mileage_cents),
             Column.money("loc_credit", rows.loc_cents, "LOC credit"),
-            Column.text("status", _STATUSES[rows.status]),
+            Column.text("status", STATUS_LABELS[rows.status]),
         ],
         title=f"Settlement, {settlement.period}",
     )
@@ -73,11 +72,10 @@ def interval_table(settlement: Settlement) -> Table:
 def fleet_interval_table(settlements: Sequence[Settlement]) -> Table:
     table = Table.join([interval_table(settlement) for settlement in settlements])
     lines = [line for settlement in settlements for line in caveats(settlement)]
-    return replace(table, notes=[*lines, *basis(settlements)])
+    return replace(table, notes=[*lines, *assumption_notes(settlements)])
 
 
 def total_text(settlement: Settlement) -> str:
-    """Return a line such as `Ridge: $504.00 in 24 intervals. 2 intervals estimated.`"""
-    total, intervals = settlement.amount(), counted(len(settlement.rows), "interval")
-    line = f"{settlement.resource.name}: {total.text()} in {intervals}."
-    return f"{line} {total.note}." if total.note else line
+    """Return a line such as `Ridge: $504.00. 2 intervals estimated`."""
+    total = settlement.amount()
+    return f"{settlement.resource.name}: {total.text()}. {total.note}".rstrip(". ")

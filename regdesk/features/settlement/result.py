@@ -40,6 +40,9 @@ class IntervalStatus(IntEnum):
         return self.name.lower()
 
 
+STATUS_LABELS = np.array([status.label for status in IntervalStatus], dtype=object)
+
+
 @dataclass(frozen=True, eq=False)
 class MakeWhole(Columns):
     """The inputs of the LOC credit, and its range."""

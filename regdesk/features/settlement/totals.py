@@ -7,13 +7,18 @@ from enum import IntEnum
 import numpy as np
 
 from regdesk.core import clock, quality
-from regdesk.core.arrays import Columns, Floats, Ints, divide
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, divide
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount, known_parts, money_text
 from regdesk.core.quality import QualityFlag
 from regdesk.core.wording import counted, days_text
-from regdesk.features.settlement.report import basis, caveats
-from regdesk.features.settlement.result import CREDIT_TITLES, IntervalStatus, Settlement
+from regdesk.features.settlement.report import assumption_notes, caveats
+from regdesk.features.settlement.result import (
+    CREDIT_TITLES,
+    STATUS_LABELS,
+    IntervalStatus,
+    Settlement,
+)
 from regdesk.output.sections import Headline
 from regdesk.output.table import Column, Table, product_column, tidied
 
@@ -50,10 +55,9 @@ class Totals(Columns):
     known_cents: Floats
     """The known part of each of those."""
     estimated_cents: Floats
-    estimated: Ints
-    incomplete: Ints
-    forfeited: Ints
-    """With the two above, how many of the intervals have that `IntervalStatus`."""
+    unknown_intervals: Ints
+    status: Ints
+    """The `IntervalStatus` of the first interval."""
 
 
 def edges(period: Period, level: Resolution) -> Ints:
@@ -71,11 +75,16 @@ def totals(settlements: Sequence[Settlement], level: Resolution, start: int, end
     return joined[np.argsort(joined.start, kind="stable")]
 
 
-def stacked(found: Totals) -> tuple[Ints, Ints, Floats]:
-    """Each stretch's start and end, and its three credits in dollars over all its rows."""
+def stacked(found: Totals) -> tuple[Ints, Ints, Floats, Bools]:
+    """Return each bar's start, end, known dollars by line item, and whether it lacks a credit."""
     start, first, group = np.unique(found.start, return_index=True, return_inverse=True)
-    credits = found.cents.T[:-1]
-    return start, found.end[first], np.array([np.bincount(group, c) / 100 for c in credits])
+    dollars = [np.bincount(group, cents) / 100 for cents in np.nan_to_num(found.known_cents.T[:-1])]
+    return (
+        start,
+        found.end[first],
+        np.array(dollars),
+        np.bincount(group, found.unknown_intervals) > 0,
+    )
 
 
 def _totals(settlement: Settlement, number: int, level: Resolution, start: int, end: int) -> Totals:
@@ -89,9 +98,6 @@ def _totals(settlement: Settlement, number: int, level: Resolution, start: int, 
 
     def added(values: Floats) -> Floats:
         return np.bincount(group, values, len(first)).astype(np.float64)
-
-    def count(wanted: IntervalStatus) -> Ints:
-        return np.bincount(group[status == wanted], minlength=len(first))
 
     items = np.array(list(rows.credits.values()))
     estimates = np.where(rows.quality_flags != 0, np.nansum(items, axis=0), 0.0)
@@ -107,13 +113,11 @@ def _totals(settlement: Settlement, number: int, level: Resolution, start: int, 
         cents=np.column_stack([added(cents) for cents in (*items, rows.total_cents)]),
         known_cents=np.column_stack([known_parts(c, group, len(first)) for c in (*items, items)]),
         estimated_cents=added(estimates),
-        estimated=count(IntervalStatus.ESTIMATED),
-        incomplete=count(IntervalStatus.INCOMPLETE),
-        forfeited=count(IntervalStatus.FORFEITED),
+        unknown_intervals=np.bincount(group[np.isnan(rows.total_cents)], minlength=len(first)),
+        status=status[first],
     )
 
 
-_STATUSES = np.array([status.label for status in IntervalStatus], dtype=object)
 DAYS_LEFT_OUT = "days left out"
 
 
@@ -161,18 +165,14 @@ def totals_table(settlements: Sequence[Settlement], found: Totals, level: Resolu
         ),
     ]
     if level is Resolution.INTERVAL:
-        counts = [found.incomplete > 0, found.estimated > 0, found.forfeited > 0]
-        status = np.select(
-            counts,
-            [IntervalStatus.INCOMPLETE, IntervalStatus.ESTIMATED, IntervalStatus.FORFEITED],
-            0,
-        )
-        columns.append(Column.text("status", _STATUSES[status]))
+        columns.append(Column.text("status", STATUS_LABELS[found.status]))
     else:
         estimated = np.where(np.isnan(found.known_cents[:, -1]), np.nan, found.estimated_cents)
         columns += [
             Column.money("estimated", estimated, tip=tip),
-            Column.integer("unknown_intervals", found.incomplete, "Unknown", tip="Intervals."),
+            Column.integer(
+                "unknown_intervals", found.unknown_intervals, "Unknown", tip="Intervals."
+            ),
         ]
     if level is Resolution.MONTH and any(settlement.unknown_days for settlement in settlements):
         columns.append(Column.integer("days_left_out", days))
@@ -180,7 +180,7 @@ def totals_table(settlements: Sequence[Settlement], found: Totals, level: Resolu
     title = f"Credits by {level.label}, {settlements[0].period}"
     if settlements[0].what_if:
         title = f"What-if under {settlements[0].what_if.name}, {title.lower()}"
-    return tidied(Table(columns, title, [*basis(settlements), *notes]))
+    return tidied(Table(columns, title, [*assumption_notes(settlements), *notes]))
 
 
 def stretch_name(level: Resolution, start: int, end: int) -> str:
@@ -245,5 +245,5 @@ def flag_table(settlements: Sequence[Settlement]) -> Table:
             Column.text("remedy", remedies),
         ],
         title=f"Estimated and unknown, {settlements[0].period}",
-        notes=basis(settlements),
+        notes=assumption_notes(settlements),
     )

@@ -12,7 +12,7 @@ from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import counted
 from regdesk.features.settlement.fleet import settle_fleet
-from regdesk.features.settlement.report import basis, caveats
+from regdesk.features.settlement.report import assumption_notes, caveats
 from regdesk.features.settlement.result import CREDIT_TITLES, Settlement
 from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table, known_part
@@ -170,7 +170,7 @@ def what_if_table(result: WhatIf, *, for_reader: bool = True) -> Table:
         notes=[
             headline(result),
             *assumptions(result),
-            *basis([pair.real for pair in result.pairs]),
+            *assumption_notes([pair.real for pair in result.pairs]),
             *flag_notes(result),
         ],
     )

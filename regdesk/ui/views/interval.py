@@ -26,7 +26,7 @@ class IntervalView(Card):
             button("", partial(self.stepped.emit, by), "quiet", icon=icon, tip=f"{tip} interval")
             for by, icon, tip in ((-1, "previous", "Previous"), (1, "next", "Next"))
         )
-        self.figures, self.calculation = SectionView("Figures"), SectionView("Working")
+        self.figures, self.calculation = SectionView("Figures"), SectionView("Calculation")
         self.trace, self.loc = TraceView(session), LocView()
         self.charts = QTabWidget()
         self.charts.addTab(self.trace, "Signal and response")

@@ -25,7 +25,10 @@ class Tile(QFrame):
         self.value = Label(UNKNOWN, "figure", elide=True)
         self.note = Label(" ", "muted", elide=True)
         self.icon = Icon(size=16)
-        layout = column(row(self.name, None, self.icon, gap=4), self.value, self.note, gap=1)
+        self.mark = Label("", "strong")
+        layout = column(
+            row(self.name, None, self.mark, self.icon, gap=4), self.value, self.note, gap=1
+        )
         layout.setContentsMargins(12, 8, 12, 8)
         self.setLayout(layout)
         self.icon.hide()
@@ -42,6 +45,7 @@ class Tile(QFrame):
     def set_headline(self, headline: Headline) -> None:
         """The reasons for an estimate or an unknown join the tip."""
         self.set(headline.value, headline.note, Tone.WARNING if headline.warns else None)
+        self.mark.setText(headline.mark)
         self.setToolTip(plain_tip("\n\n".join([self._tip, *headline.why]).strip()))
 
 

@@ -6,7 +6,7 @@ import pytest
 from regdesk.core.clock import Period
 from regdesk.core.wording import days_text
 from regdesk.features.data.coverage.job import coverage
-from regdesk.features.data.coverage.missing_inputs import Completeness, MissingInput, Need
+from regdesk.features.data.coverage.missing_inputs import Completeness, InputKind, MissingInput
 from regdesk.model.records import Channel, Override, Quantity, Report
 from regdesk.model.series import Treatment
 from regdesk.workspace import imports
@@ -35,7 +35,7 @@ def ready(ws, pool=0, **described):
 def test_data_is_needed_only_while_assigned_and_only_of_the_kinds_that_matter(ws):
     scenario = ready(ws)
     assert lacking(scenario) == {}
-    assert {Need.LMP, Need.LOC_REPORT}.isdisjoint(found(scenario).needs)
+    assert {InputKind.LMP, InputKind.LOC_REPORT}.isdisjoint(found(scenario).needs)
     scenario.assign("12:00", "12:05", own=10)
     assert lacking(scenario) == dict.fromkeys(
         [MissingInput.SIGNAL, MissingInput.OUTPUT, MissingInput.BASEPOINT], Completeness.PARTIAL

@@ -95,7 +95,8 @@ def test_an_overpayment_is_as_plain_as_an_underpayment(qtbot, open_page, plant):
         "too_much": "$10.00",
         "not_checked": "2",
     }
-    assert page.tiles["variance"].note.text() == "incomplete; PJM paid too much"
+    assert page.tiles["variance"].note.text() == "PJM paid too much"
+    assert page.tiles["variance"].mark.text() == "incomplete"  # The month has 30 days without data.
     assert page.incidents.table.table["by_your_data"].all_shown() == [
         "Paid too much",
         "Paid too little",
@@ -116,7 +117,7 @@ def test_an_overpayment_is_as_plain_as_an_underpayment(qtbot, open_page, plant):
 def test_a_statement_alone_checks_only_its_arithmetic(ws, open_page):
     billed(Scenario(ws))
     page = open_page("audit")
-    assert page.tiles["shadow"].note.text() == "incomplete; rests on PJM's inputs"
+    assert page.tiles["shadow"].note.text() == "rests on PJM's inputs"
     causes = page.causes.table
     shown = dict(zip(causes["cause"].all_shown(), causes["variance"].all_shown(), strict=True))
     assert (shown["Arithmetic"], shown["Score"]) == ("$0.00", "not checked")
@@ -171,7 +172,7 @@ def test_a_set_up_mistake_is_one_notice_whose_runs_can_be_opened(open_page, plan
     assert (page.incidents.incidents, tiles(page)["too_little"]) == ([], "unknown")
     page.incidents.with_runs.setChecked(True)
     page.session.wait()
-    assert page.incidents.table.table["by_your_data"].all_shown() == ["Set-up in doubt"]
+    assert page.incidents.table.table["by_your_data"].all_shown() == ["Check the set-up"]
     view = page.incidents.detail.view
     assert lines(view.figures, "Both sides")["Ownership share"] == ("0.5", "1")
     assert "PJM paid" not in view.heading.text()
@@ -251,4 +252,4 @@ def test_an_assumed_rule_set_is_announced(ws, open_page):
     billed(Scenario(ws, date(2026, 10, 5)))
     page = open_page("audit")
     assert "on the assumption that RegUp/RegDn had not started" in page.notice.text()
-    assert page.basis.table.table["in_use"].shown(0) == "single-signal"
+    assert page.assumptions.table.table["in_use"].shown(0) == "single-signal"

@@ -9,7 +9,7 @@ from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import settings
 from tests.support.battery import battery, paying, state
 
-_WITHOUT_OUR_FIGURES = ("Line 2340", "Statement versions", "Log", "Rules and readings")
+_WITHOUT_OUR_FIGURES = ("Line 2340", "Statement versions", "Log", "Rules and interpretations")
 
 
 @pytest.mark.parametrize("name", ["overview", "settlement", "audit"])
@@ -27,4 +27,4 @@ def test_every_table_names_them_in_csv(ws, open_page, answer, tmp_path, name):
         view.export()
         page.session.wait()
         first = next(csv.DictReader(saved.read_text("utf-8-sig").splitlines()))
-        assert "Readings: latency none" in first.get("report_notes", ""), view.table.title
+        assert "Interpretations: latency none" in first.get("report_notes", ""), view.table.title

@@ -85,7 +85,11 @@ def test_a_demo_month_is_closed(open_page, demo_path, tmp_path, answer, run):
     form = user.press(tracked.mark_sent)
     form.sent_on.set_value(date(2026, 4, 10))
     user.confirm(form)
-    assert first(tracked.table, "status", "outcome", "deadline") == ["sent", "stands", "2028-03-05"]
+    assert first(tracked.table, "status", "outcome", "deadline") == [
+        "sent",
+        "still open",
+        "2028-03-05",
+    ]
     bill = user.tab("Bill")
     assert (bill.billed.value.text(), bill.verdict.tone) == (f"${billed:,.2f}", Tone.GOOD)
     lock = user.tab("Lock and log")
@@ -99,7 +103,7 @@ def test_a_demo_month_is_closed(open_page, demo_path, tmp_path, answer, run):
     assert changes["change"].values.sum() == round(adjusted * 100)
     assert user.tab("Bill").difference.value.text() == adjustment
     assert "A later bill should pay" in bill.verdict.text()
-    assert first(user.tab("Disputes").table, "outcome", "reissued") == ["cured", adjustment]
+    assert first(user.tab("Disputes").table, "outcome", "reissued") == ["corrected", adjustment]
 
     user.drop(later / "bill-2026-04.csv")
     form = user.press(tracked.mark_paid)

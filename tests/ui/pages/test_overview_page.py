@@ -207,7 +207,7 @@ def test_a_dispute_is_followed_to_its_deadline_and_its_cure(ws):
     assert next(iter(month_items(plant, date(2028, 1, 1)))) == "Send a dispute"
 
     state(plant, version=2)
-    assert "+$10.00" in month_items(plant)["A reissue cured a dispute"].text
+    assert "+$10.00" in month_items(plant)["A reissue corrected a dispute"].text
 
 
 def test_a_locked_month_says_when_its_totals_have_moved(ws):

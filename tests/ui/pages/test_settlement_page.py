@@ -68,7 +68,7 @@ def test_a_missing_price_makes_the_total_incomplete_and_says_why(ws, open_page):
     plant.prices(np.full(18, 24.0), np.full(18, 1.2), start="10:00")
     page = open_page("settlement")
     total = page.tiles["total"]
-    assert (total.value.text(), total.note.text()) == ("$378.00", "Lacks 6 intervals, 30 days")
+    assert (total.value.text(), total.note.text()) == ("$378.00", "Incomplete")
     assert shown(page.credits, "total", "unknown_intervals") == [("$378.00 (incomplete)", "6")]
     assert "Partly unknown" in page.credits.chart.names
     reasons = page.quality_flags.table.table.only("status", "intervals", "cause").records()

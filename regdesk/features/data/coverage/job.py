@@ -13,7 +13,12 @@ from regdesk.core.clock import Period
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import days_text
 from regdesk.features.data.coverage.availability import TimeGrid
-from regdesk.features.data.coverage.missing_inputs import ADVICE, Completeness, MissingInput, Need
+from regdesk.features.data.coverage.missing_inputs import (
+    ADVICE,
+    Completeness,
+    InputKind,
+    MissingInput,
+)
 from regdesk.features.data.coverage.survey import MarketCoverage, Survey
 from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table
@@ -39,7 +44,7 @@ class Coverage:
     levels: Ints
     """A `Completeness` by resource, `MissingInput` and day."""
 
-    def of_need(self, need: Need) -> Ints:
+    def of_need(self, need: InputKind) -> Ints:
         """By day, the worst of all resources."""
         missing_inputs = [ADVICE[missing].need == need for missing in _MISSING_INPUTS]
         return np.asarray(self.levels[:, missing_inputs].max(axis=(0, 1), initial=0))
@@ -49,9 +54,9 @@ class Coverage:
         return np.asarray(self.levels[self.resources.index(resource)].max(axis=0))
 
     @property
-    def needs(self) -> list[Need]:
+    def needs(self) -> list[InputKind]:
         """The kinds that are needed on any day."""
-        return [need for need in Need if self.of_need(need).any()]
+        return [need for need in InputKind if self.of_need(need).any()]
 
     @property
     def complete_days(self) -> tuple[int, int]:

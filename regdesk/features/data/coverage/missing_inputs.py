@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from enum import Enum, IntEnum, StrEnum, auto
 
 
-class Need(StrEnum):
+class InputKind(StrEnum):
     """A kind of data that an audit uses."""
 
-    DESCRIPTION = "Description"
+    SETTINGS = "Resource settings"
     ASSIGNMENTS = "Assignments"
     TELEMETRY = "Telemetry"
     PRICES = "Prices"
@@ -18,7 +18,7 @@ class Need(StrEnum):
 
 
 class Completeness(IntEnum):
-    """How a day stands. Among several, the greatest speaks for all."""
+    """Completeness of a day's data. A fleet shows its worst level."""
 
     NOT_NEEDED = 0
     COMPLETE = 1
@@ -58,7 +58,7 @@ class MissingInput(Enum):
 
 @dataclass(frozen=True)
 class Advice:
-    need: Need
+    need: InputKind
     what: str
     unchecked: str
     source: str
@@ -78,108 +78,115 @@ _LOC = "The LOC credit"
 
 ADVICE = {
     MissingInput.KIND: Advice(
-        Need.DESCRIPTION,
+        InputKind.SETTINGS,
         "Kind and ownership share",
         "The ownership share and the LOC credit",
         "Your own records. So far the resource is known only from its data",
         typed=True,
     ),
     MissingInput.HISTORIC_SCORE: Advice(
-        Need.DESCRIPTION,
+        InputKind.SETTINGS,
         "Historic score",
         "Early intervals that PJM does not score",
         "The resource's performance score in Markets Gateway",
         typed=True,
     ),
     MissingInput.OFFER: Advice(
-        Need.DESCRIPTION,
+        InputKind.SETTINGS,
         "Regulation offer",
         _LOC,
         "Your regulation offer in Markets Gateway. One saved on the Offers page also serves",
         typed=True,
     ),
     MissingInput.CURVE: Advice(
-        Need.DESCRIPTION, "Energy schedule", _LOC, _ENERGY_OFFER, typed=True
+        InputKind.SETTINGS, "Energy schedule", _LOC, _ENERGY_OFFER, typed=True
     ),
     MissingInput.COMMITTED: Advice(
-        Need.DESCRIPTION,
+        InputKind.SETTINGS,
         "Committed schedule",
         _LOC,
         "Your unit's commitment in Markets Gateway. Each assignment can also name its own",
         typed=True,
     ),
     MissingInput.LIMITS: Advice(
-        Need.DESCRIPTION, "Economic limits or ramp rate", _LOC, _ENERGY_OFFER, typed=True
+        InputKind.SETTINGS, "Economic limits or ramp rate", _LOC, _ENERGY_OFFER, typed=True
     ),
     MissingInput.ASSIGNMENTS: Advice(
-        Need.ASSIGNMENTS, "Assignments", "The whole day", _OWN_RECORDS
+        InputKind.ASSIGNMENTS, "Assignments", "The whole day", _OWN_RECORDS
     ),
     MissingInput.OWN_ASSIGNMENTS: Advice(
-        Need.ASSIGNMENTS,
+        InputKind.ASSIGNMENTS,
         "Your own assignments",
         "The assigned MW (the statement's stands in)",
         _OWN_RECORDS,
     ),
     MissingInput.WHOLE_AREG: Advice(
-        Need.ASSIGNMENTS, "Part of the AReg channel", "The assigned MW in the gaps", _OWN_RECORDS
+        InputKind.ASSIGNMENTS,
+        "Part of the AReg channel",
+        "The assigned MW in the gaps",
+        _OWN_RECORDS,
     ),
     MissingInput.WATER: Advice(
-        Need.ASSIGNMENTS,
+        InputKind.ASSIGNMENTS,
         "Day-ahead MW or spilling",
         _LOC,
         "Your hydro schedule, as two more columns of the assignments",
     ),
     MissingInput.SIGNAL: Advice(
-        Need.TELEMETRY,
+        InputKind.TELEMETRY,
         "Regulation signal",
         "The score and the mileage ratio",
         f"{_HISTORIAN}. For past years, PJM also publishes signal workbooks",
     ),
-    MissingInput.OUTPUT: Advice(Need.TELEMETRY, "Output (MW)", "The score", _HISTORIAN),
+    MissingInput.OUTPUT: Advice(InputKind.TELEMETRY, "Output (MW)", "The score", _HISTORIAN),
     MissingInput.BASEPOINT: Advice(
-        Need.TELEMETRY,
+        InputKind.TELEMETRY,
         "Basepoint",
         "The score",
         "Your historian. If the basepoint never changes, give the resource a constant one",
     ),
     MissingInput.PRICES: Advice(
-        Need.PRICES,
+        InputKind.PRICES,
         "Clearing prices",
         "The prices",
         f"{_PRICE_FEED}. Before April 2018, reg_zone_prelim_bill",
     ),
     MissingInput.FINE_PRICES: Advice(
-        Need.PRICES, "Five-minute prices", "The prices (hourly ones stand in)", _PRICE_FEED
+        InputKind.PRICES, "Five-minute prices", "The prices (hourly ones stand in)", _PRICE_FEED
     ),
     MissingInput.HISTORIC_MILEAGE: Advice(
-        Need.MILEAGE,
+        InputKind.MILEAGE,
         "Historic mileage",
         "The mileage ratio",
         "Data Miner's reg_market_results. You can also give the resource a historic mileage",
     ),
     MissingInput.REGA_MILEAGE: Advice(
-        Need.MILEAGE,
+        InputKind.MILEAGE,
         "RegA's hourly mileage",
         "The mileage ratio",
         "Data Miner's reg_market_results, or the RegA signal from your historian",
     ),
     MissingInput.NODE: Advice(
-        Need.LMP, "Pricing node", _LOC, "The pnode_id column of Data Miner's LMP feeds", typed=True
+        InputKind.LMP,
+        "Pricing node",
+        _LOC,
+        "The pnode_id column of Data Miner's LMP feeds",
+        typed=True,
     ),
     MissingInput.LMP: Advice(
-        Need.LMP, "LMPs", _LOC, f"{_LMP_FEED}. Before April 2018, rt_hrl_lmps"
+        InputKind.LMP, "LMPs", _LOC, f"{_LMP_FEED}. Before April 2018, rt_hrl_lmps"
     ),
     MissingInput.FINE_LMP: Advice(
-        Need.LMP, "Five-minute LMPs", f"{_LOC} (hourly LMPs stand in)", _LMP_FEED
+        InputKind.LMP, "Five-minute LMPs", f"{_LOC} (hourly LMPs stand in)", _LMP_FEED
     ),
     MissingInput.STATEMENT: Advice(
-        Need.STATEMENT,
+        InputKind.STATEMENT,
         "Credits report",
         "The whole day",
         "The regulation credits report in MSRS. If it is imported, check the resource's unit ID",
     ),
     MissingInput.LOC_REPORT: Advice(
-        Need.LOC_REPORT,
+        InputKind.LOC_REPORT,
         "LOC report",
         _LOC,
         "The regulation lost opportunity cost credits report in MSRS",

@@ -38,7 +38,7 @@ def alerts(session: Session, fleet: FleetAudit) -> list[Alert]:
     ]
 
 
-class BasisTab(QWidget):
+class AssumptionsTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.table = TableView(session)

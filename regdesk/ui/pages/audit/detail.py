@@ -22,7 +22,7 @@ class Listing(QWidget):
 
     def __init__(self, table: TableView, detail: QWidget) -> None:
         super().__init__()
-        self.calculation = QCheckBox("Show the working")
+        self.calculation = QCheckBox("Show the calculation")
         self.calculation.setChecked(True)
         self.calculation.setToolTip(plain_tip("Clear this to give the list the whole page"))
         table.tools.insertWidget(0, self.calculation)
@@ -73,7 +73,7 @@ class IntervalDetail(Panel[IntervalExplanation]):
 
     def job(self, selection: Selection) -> Job[IntervalExplanation] | None:
         if self._open is None:
-            self.show_empty("Choose a row to see its working and its trace")
+            self.show_empty("Choose a row to see its calculation and its trace")
             return None
         audit, incident = self._open.audit, self._open.incident
         index = self._open.rows[self._open.step]

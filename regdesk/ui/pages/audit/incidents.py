@@ -92,7 +92,7 @@ class IncidentsTab(QStackedWidget):
         if fleet.findings:
             self.cover.show_message(
                 "No incidents apart from the set-up finding",
-                "Mend the set-up first. If you have ruled it out, its runs open as incidents do.",
+                "Fix the set-up first. If you have ruled it out, its runs open as incidents do.",
                 ("List its runs", lambda: self.with_runs.setChecked(True)),
             )
         elif not any(audit.versions for audit in fleet.audits):

@@ -24,7 +24,7 @@ from regdesk.features.month_end.bridge import bridge_table
 from regdesk.output.table import Table
 from regdesk.ui.page import Page
 from regdesk.ui.pages import month_end
-from regdesk.ui.pages.audit.assumptions import BasisTab, alerts
+from regdesk.ui.pages.audit.assumptions import AssumptionsTab, alerts
 from regdesk.ui.pages.audit.incidents import IncidentsTab
 from regdesk.ui.pages.audit.intervals import IntervalsTab
 from regdesk.ui.session import Job, Selection, Session, Target
@@ -77,14 +77,14 @@ class AuditPage(Page[Audited]):
         self.causes, self.resources = TableView(session), TableView(session, tools=False)
         self.totals = TableView(session)
         self.not_checked = ReasonsView(session, "Every assigned or billed interval was checked")
-        self.basis = BasisTab(session)
+        self.assumptions = AssumptionsTab(session)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.incidents, "Incidents")
         self.tabs.addTab(self.causes, "Causes")
         self.tabs.addTab(splitter((self.totals, 65), (self.resources, 35), vertical=True), "Totals")
         self.tabs.addTab(self.intervals, "Intervals")
         self.tabs.addTab(self.not_checked, "Not checked")
-        self.tabs.addTab(self.basis, "Basis")
+        self.tabs.addTab(self.assumptions, "Assumptions")
         for title, panel in month_end.TABS:
             self.tabs.addTab(panel(session), title)
         self.tabs.setCornerWidget(self.incidents.actions_row.workbook)
@@ -121,7 +121,7 @@ class AuditPage(Page[Audited]):
         for key, figure in vars(result.verdict).items():
             self.tiles[key].set_headline(figure)
         first, *others = alerts(self.session, fleet) or [("", Tone.INFO, None)]
-        more = f" The Basis tab has {len(others)} more." if others else ""
+        more = f" The Assumptions tab has {len(others)} more." if others else ""
         self.notice.set(first[0] + more, *first[1:])
         self.incidents.set_audit(fleet, result.disputed)
         self.intervals.set_audit(fleet)
@@ -129,7 +129,7 @@ class AuditPage(Page[Audited]):
         self.resources.set_table(result.resources)
         self.totals.set_table(result.totals)
         self.not_checked.set_table(not_checked_table(fleet))
-        self.basis.set_audit(fleet, others)
+        self.assumptions.set_audit(fleet, others)
 
     def reveal(self, target: Target) -> None:
         """A moment opens the incident there, or else its interval. The detail may be a tab's

@@ -14,7 +14,7 @@ from regdesk.features.data.coverage.job import (
     findings_table,
     headline,
 )
-from regdesk.features.data.coverage.missing_inputs import ADVICE, Completeness, Need
+from regdesk.features.data.coverage.missing_inputs import ADVICE, Completeness, InputKind
 from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.data.calendar import CalendarRow, CoverageCalendar, LegendKey
@@ -90,7 +90,7 @@ class CoveragePanel(Panel[Coverage]):
         """`edit` opens the editor of a resource, or of a new one."""
         super().__init__(session)
         self._edit = edit
-        self._subjects: list[Need | Resource] = []
+        self._subjects: list[InputKind | Resource] = []
         self.findings: list[CoverageGap] = []
         self.guide = FirstStepsGuide(session, lambda: edit(None))
         self.calendar = CoverageCalendar(self._describe)
@@ -173,7 +173,7 @@ class CoveragePanel(Panel[Coverage]):
         action: Action = ("Import files…", self.session.choose_files)
         if advice.typed:
             action = (f"Edit {resource.name}…", partial(self._edit, resource))
-        elif advice.need is Need.ASSIGNMENTS:
+        elif advice.need is InputKind.ASSIGNMENTS:
             noon = clock.day_start(finding.days[0]) + clock.DAY // 2
             go = partial(
                 self.session.go, "data", resource_id=resource.id, moment=noon, detail="assignments"

@@ -57,9 +57,7 @@ class BillPanel(Panel[TieOut]):
         ):
             tone = Tone.WARNING
         self.stated.set_headline(Headline.of(result.stated, f"All resources, {result.month}"))
-        self.billed.set_headline(
-            Headline.of(result.billed, f"Line {result.item}, with adjustments")
-        )
+        self.billed.set(result.billed.text(), f"Line {result.item}, with adjustments")
         difference = result.difference.text(signed=True)
         self.difference.set(difference, result.verdict.capitalize(), tone)
         self.verdict.set(tie_out_report.verdict_text(result), tone)

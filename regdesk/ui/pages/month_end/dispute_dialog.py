@@ -21,7 +21,7 @@ _FAULTS: dict[DisputeOrigin | None, str] = {
     DisputeOrigin.PJM: "PJM: the statement is wrong",
     DisputeOrigin.OUR_DATA: "Our data: telemetry or records are wrong",
     DisputeOrigin.OUR_PLANT: "Our plant: it did perform that way",
-    DisputeOrigin.RULE_READING: "Rule reading: PJM reads a rule differently",
+    DisputeOrigin.RULE_READING: "Interpretation: PJM interprets a rule differently",
 }
 _MOST_DOLLARS = 1e10
 

@@ -23,12 +23,12 @@ Reviewed = tuple[list[Review], list[str]]
 """The disputes, newest first, and the notes for an export."""
 
 _OUTCOMES: dict[str, Tone] = {
-    ReviewOutcome.STILL_OPEN: Tone.INFO,
-    ReviewOutcome.CORRECTED: Tone.GOOD,
-    ReviewOutcome.PARTLY_CORRECTED: Tone.WARNING,
-    ReviewOutcome.CHANGED: Tone.WARNING,
-    ReviewOutcome.GONE: Tone.WARNING,
-    ReviewOutcome.NOT_CHECKED: Tone.WARNING,
+    ReviewOutcome.STILL_OPEN.text: Tone.INFO,
+    ReviewOutcome.CORRECTED.text: Tone.GOOD,
+    ReviewOutcome.PARTLY_CORRECTED.text: Tone.WARNING,
+    ReviewOutcome.CHANGED.text: Tone.WARNING,
+    ReviewOutcome.GONE.text: Tone.WARNING,
+    ReviewOutcome.NOT_CHECKED.text: Tone.WARNING,
 }
 _STATUSES: dict[str, Tone] = {DisputeStatus.PAID: Tone.GOOD, DisputeStatus.REJECTED: Tone.BAD}
 

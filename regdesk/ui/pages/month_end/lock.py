@@ -24,7 +24,7 @@ Loaded = tuple[SinceLock | None, dict[str, Table]]
 
 _LOG = "Log of all changes"
 _KEEPS = (
-    "A lock keeps the month's figures, intervals, readings and input hashes, for all resources."
+    "A lock keeps the month's figures, intervals, interpretations and input hashes for the fleet."
 )
 
 
@@ -100,6 +100,6 @@ def _locked(since: SinceLock) -> dict[str, Table]:
         "Intervals that moved": tidied(lock_report.moved_interval_table(since)),
         "What changed since the lock": lock_report.event_table(since),
         "Locked incidents": lock_report.locked_incident_table(since.lock),
-        "Locked readings and tolerances": lock_report.locked_setting_table(since.lock),
+        "Locked interpretations and tolerances": lock_report.locked_setting_table(since.lock),
         "Locked source files": lock_report.source_table(since.lock.snapshot.inputs),
     }

@@ -1,4 +1,4 @@
-"""What each interval should be paid, with its working."""
+"""What each interval should be paid, with its calculation."""
 
 from regdesk.ui.pages.settlement.page import SettlementPage
 

@@ -12,7 +12,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Ints, runs
 from regdesk.core.clock import Period
 from regdesk.features.audit.interval import settled
-from regdesk.features.settlement.result import IntervalStatus, Settlement
+from regdesk.features.settlement.result import CREDIT_TITLES, IntervalStatus, Settlement
 from regdesk.features.settlement.totals import (
     Resolution,
     Totals,
@@ -48,9 +48,6 @@ class SettledView(IntervalView):
         self.trace.show_span(settlement.resource, interval.start, interval.end, "Interval")
 
 
-_NAMES = ("Capability", "Mileage", "LOC")
-
-
 class CreditChart(Plot):
     chosen = Signal(object, object)
     """The start and end of the bar that was clicked."""
@@ -64,13 +61,12 @@ class CreditChart(Plot):
     def draw(self, settlements: Sequence[Settlement], found: Totals, start: int, end: int) -> None:
         """A bar that lacks a credit is marked, so that it is not taken for a small one."""
         self.clear()
-        self._start, self._end, dollars = stacked(found)
+        self._start, self._end, dollars, unknown = stacked(found)
         middle, width = (self._start + self._end) / 2, (self._end - self._start) * 0.8
         base = np.zeros(len(middle))
-        for ink, (name, height) in enumerate(zip(_NAMES, dollars, strict=True)):
+        for ink, (name, height) in enumerate(zip(CREDIT_TITLES.values(), dollars, strict=True)):
             self.bars(name, middle, height, width, ink, base=base)
-            base = base + np.nan_to_num(height)
-        unknown = np.isnan(dollars).any(axis=0)
+            base = base + height
         if unknown.any():
             self.points("Partly unknown", middle[unknown], base[unknown], "bad", "x")
         days = list(settlements[0].period.days())
