@@ -95,7 +95,9 @@ class DisputesPanel(Panel[Reviewed]):
         chosen = self._reviews[row]
         status, note = chosen.dispute.handling.status, chosen.dispute.handling.note
         self.note.setText(f"Note: {' '.join(note.split())}" if note else "No note.")
-        self.outcome.set(f"{chosen.dispute}. {outcome_text(chosen)}", _OUTCOMES[chosen.outcome])
+        self.outcome.set(
+            f"{chosen.dispute}. {outcome_text(chosen)}", _OUTCOMES[chosen.outcome.text]
+        )
         self.mark_sent.setEnabled(status is DisputeStatus.OPEN)
         self.mark_paid.setEnabled(not status.is_closed)
 

@@ -34,7 +34,7 @@ def test_a_click_on_the_calendar_says_where_to_get_what_is_missing(battery, open
     tab.session.select_period(battery.period)
     tab.session.wait()
     lines = {line.name: line.levels[0] for line in tab.calendar.lines}
-    complete = ("Description", "Assignments", "Telemetry", "Prices", "Mileage")
+    complete = ("Resource settings", "Assignments", "Telemetry", "Prices", "Mileage")
     assert lines == dict.fromkeys(complete, Completeness.COMPLETE) | {
         "Statement": Completeness.MISSING
     }
