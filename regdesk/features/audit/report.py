@@ -57,13 +57,13 @@ def drift_table(drift: Sequence[Drift], *, for_reader: bool = True) -> Table:
 def cause_table(fleet: FleetAudit) -> Table:
     """A cause that was checked nowhere says so, where its $0 would read as a match."""
     checked, amounts = fleet.checked_by_cause, fleet.by_cause
-    shown = [covered(amounts[cause]) if checked[cause] else None for cause in Cause]
+    shown = [amounts[cause] if checked[cause] else Amount.of([None]) for cause in Cause]
     unknown = any(covered(amounts[cause]) is None and checked[cause] for cause in Cause)
     missing = "unknown" if unknown else "not checked"
     return Table(
         [
             Column.text("cause", [cause.title for cause in Cause]),
-            Column.money("variance", shown, signed=True, missing=missing),
+            Column.amount("variance", shown, figure=covered, signed=True, missing=missing),
             Column.integer("checked_intervals", [checked[cause] for cause in Cause]),
         ],
         title="Variance by cause",

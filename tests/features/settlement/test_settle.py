@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from regdesk import api
 from regdesk.core.clock import Period
 from regdesk.core.quality import QualityFlag
 from regdesk.features.settlement.job import settle
@@ -379,3 +380,18 @@ def test_a_day_settles_alone_as_it_does_within_a_longer_period(tmp_path_factory,
             )
             np.testing.assert_equal(alone.total_cents, within.total_cents)
             np.testing.assert_equal(alone.quality_flags, within.quality_flags)
+
+
+def test_the_api_and_the_command_name_a_day_that_has_no_rows(ws, run):
+    plant, after = Scenario(ws), date(2026, 1, 21)
+    plant.follow()
+    plant.prices()
+    plant.assign("10:00", "11:00", own=10)
+    with pytest.warns(api.IncompleteWarning) as said:
+        assert len(api.settle(ws.path, DAY, after)) == 12
+    (warning,) = (each.message for each in said)
+    assert (warning.resource, warning.days) == ("Ridge", (after,))
+    assert warning.completeness["known"] == 247.8  # 10 x $21.00, and 2 x $18.90
+    assert (
+        str(after) in run("settle", ws.path, "--from", DAY, "--to", after, "--format", "csv").stderr
+    )

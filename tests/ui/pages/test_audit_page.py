@@ -120,7 +120,7 @@ def test_a_statement_alone_checks_only_its_arithmetic(ws, open_page):
     assert page.tiles["shadow"].note.text() == "rests on PJM's inputs"
     causes = page.causes.table
     shown = dict(zip(causes["cause"].all_shown(), causes["variance"].all_shown(), strict=True))
-    assert (shown["Arithmetic"], shown["Score"]) == ("$0.00", "not checked")
+    assert (shown["Arithmetic"], shown["Score"]) == ("$0.00 (incomplete)", "not checked")
     assert page.incidents.cover.title.text() == "No incidents in what was checked"
     page.session.go("audit", detail="not_checked")
     assert page.not_checked.isVisible()
