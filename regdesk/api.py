@@ -49,8 +49,9 @@ def settle(
 
     Gives an `IncompleteWarning` for each resource with an unknown credit or a day with no data.
     """
+    period = Period(first, last)
     with Workspace(workspace) as ws:
-        settlements = fleet.settle_fleet(ws, fleet.chosen(ws, resource), Period(first, last))
+        settlements = ws.run(lambda ws: fleet.settle_fleet(ws, fleet.chosen(ws, resource), period))
     fleet.raise_errors(settlements)
     for each in settlements:
         if not (total := each.amount()).is_complete:
@@ -67,7 +68,7 @@ def audit(
 ) -> dict[str, Any]:
     """The document of `regdesk audit` for the operating days from `first` to `last`."""
     with Workspace(workspace) as ws:
-        result = audit_fleet(ws, fleet.chosen(ws, resource), Period(first, last))
+        result = ws.run(lambda ws: audit_fleet(ws, fleet.chosen(ws, resource), Period(first, last)))
     fleet.raise_errors(each.settlement for each in result.audits)
     document: dict[str, Any] = json.loads(json_text(audit_document(result)))
     return document

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from regdesk.core.clock import Period, month_of
+from regdesk.workspace import Workspace
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -29,7 +30,7 @@ class _DayParameter(click.DateTime):
 DAY = _DayParameter()
 MONTH = click.DateTime(["%Y-%m"])
 
-workspace: Decorator = click.argument("ws", metavar="WS", type=click.Path(path_type=Path))
+workspace_path: Decorator = click.argument("ws", metavar="WS", type=click.Path(path_type=Path))
 resource: Decorator = click.option(
     "--resource", metavar="NAME", help="One resource, by name or unit ID. Default: all of them."
 )
@@ -48,6 +49,21 @@ output_format: Decorator = click.option(
     default="table",
     help="csv and json put data alone on standard output.",
 )
+
+
+def workspace(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the argument WS, and run the command on one state of that workspace, open as `ws`.
+
+    The command may be started again, so it must print nothing before its last read.
+    """
+
+    @workspace_path
+    @functools.wraps(command)
+    def opened(ws: Path, **others: Any) -> Any:
+        with Workspace(ws) as open_ws:
+            return open_ws.run(functools.partial(command, **others))
+
+    return opened
 
 
 def period(command: Callable[..., Any]) -> Callable[..., Any]:

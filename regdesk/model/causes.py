@@ -1,5 +1,6 @@
 """The causes among which a difference from PJM's statement is split."""
 
+from dataclasses import dataclass
 from enum import IntEnum
 
 
@@ -36,3 +37,30 @@ _TITLES = {
     Cause.LOC: "LOC credit",
     Cause.MISSING_FROM_STATEMENT: "Missing from statement",
 }
+
+
+@dataclass(frozen=True)
+class Determinant:
+    """A field of `BillingDeterminants`."""
+
+    title: str
+    cause: Cause
+    """The cause under which a difference in it is shown."""
+    digits: int
+    """How many decimals a table shows."""
+
+
+DETERMINANTS = {
+    "share": Determinant("Ownership share", Cause.SHARE, 3),
+    "mw": Determinant("Assigned MW", Cause.MW, 3),
+    "score": Determinant("Score", Cause.SCORE, 6),
+    "mileage_ratio": Determinant("Mileage ratio", Cause.MILEAGE_RATIO, 6),
+    "capability_price": Determinant("Capability price", Cause.PRICE, 2),
+    "mileage_price": Determinant("Mileage price", Cause.PRICE, 2),
+}
+INPUTS = {
+    cause: names
+    for cause in Cause
+    if (names := tuple(name for name, each in DETERMINANTS.items() if each.cause is cause))
+}
+"""The determinants behind each cause that has any."""

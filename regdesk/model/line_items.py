@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
+import numpy as np
+
+from regdesk.core.arrays import Columns, Floats
+from regdesk.core.quality import NO_FLAGS, QualityFlag, about
 from regdesk.model.statement import STATEMENT_FIELDS, Report
 
 
@@ -22,6 +26,9 @@ class LineItem:
     """A column's heading, where it is plain that the column holds money."""
     field: str
     """The statement field in which PJM prints it."""
+    about: str
+    unaffected_by: QualityFlag = NO_FLAGS
+    """The quality flags that cannot change it."""
     payee: Payee = Payee.RESOURCE
 
     @property
@@ -33,12 +40,52 @@ class LineItem:
         return STATEMENT_FIELDS[self.field].report
 
 
-CAPABILITY = LineItem("capability", "Capability", "capability_credit")
-MILEAGE = LineItem("mileage", "Mileage", "mileage_credit")
-LOC = LineItem("loc", "LOC", "loc_credit")
+CAPABILITY = LineItem(
+    "capability",
+    "Capability",
+    "capability_credit",
+    "Assigned MW × score × the capability price (RMCCP).",
+    about("mileage_ratio", "loc"),
+)
+MILEAGE = LineItem(
+    "mileage",
+    "Mileage",
+    "mileage_credit",
+    "Assigned MW × score × mileage ratio × the mileage price (RMPCP).",
+    about("loc"),
+)
+LOC = LineItem(
+    "loc",
+    "LOC",
+    "loc_credit",
+    "What makes pool-scheduled MW whole to its offer and lost opportunity.",
+)
 
 LINE_ITEMS = (CAPABILITY, MILEAGE, LOC)
 RESOURCE_ITEMS = tuple(item for item in LINE_ITEMS if item.payee is Payee.RESOURCE)
+CREDIT_ITEMS = tuple(item for item in RESOURCE_ITEMS if item.report is Report.CREDITS)
+"""The items that follow from an interval's billing determinants alone."""
+
+
+@dataclass(frozen=True, eq=False)
+class Credits(Columns):
+    """The cents of each of `CREDIT_ITEMS` in each interval, with NaN for unknown."""
+
+    capability: Floats
+    mileage: Floats
+
+    @property
+    def by_item(self) -> dict[LineItem, Floats]:
+        return {item: getattr(self, item.name) for item in CREDIT_ITEMS}
+
+    @property
+    def table(self) -> Floats:
+        """A row for each item."""
+        return np.array(list(self.by_item.values()))
+
+    @property
+    def total(self) -> Floats:
+        return np.asarray(sum(self.by_item.values()))
 
 
 def paying_fields(report: Report | None = None) -> tuple[str, ...]:

@@ -81,8 +81,8 @@ def statement(plant, pooled):
         ]
         credits = {name: values.round(6) for name, values in vars(rows.determinants).items()}
         credits["pool_mw" if pooled else "self_mw"] = credits.pop("mw")
-        credits["capability_credit"] = rows.capability_cents / 100
-        credits["mileage_credit"] = rows.mileage_cents / 100
+        credits["capability_credit"] = rows.credits.capability / 100
+        credits["mileage_credit"] = rows.credits.mileage / 100
         reports = {
             Report.CREDITS: credits,
             Report.LOC: {"loc_credit": np.nan_to_num(rows.loc_cents) / 100},

@@ -82,7 +82,7 @@ def settled(ws, day, **changes):
         audit = plant.audit()
         result, rows = audit.settlement, audit.settlement.rows
         assert in_excel(unstated_table([audit])) == pytest.approx(rows.total_cents / 100)
-        cents = np.column_stack([rows.capability_cents, rows.mileage_cents, rows.loc_cents])
+        cents = np.column_stack([rows.credits.capability, rows.credits.mileage, rows.loc_cents])
         days = plant.period.day_index(rows.intervals.start)
         return [
             (cents[own].tolist(), [shown(result, index) for index in own.tolist()])
@@ -303,7 +303,7 @@ def test_the_cents_under_a_new_entry_by_hand(ws, values, cents):
     plant.settle()
     with amended(NOW, values):
         row = plant.row(plant.settle(), "11:00")
-    assert (row.capability_cents, row.mileage_cents, row.loc_cents) == cents
+    assert (row.credits.capability, row.credits.mileage, row.loc_cents) == cents
 
 
 @needs_office

@@ -72,4 +72,4 @@ def credits(path, name="Ridge"):
     """Each interval's capability and mileage credit, in cents."""
     with Workspace(path) as ws:
         rows = settle(ws, resources.find(ws, name), Period(DAY, DAY)).rows
-    return np.array([rows.capability_cents, rows.mileage_cents])
+    return np.array([rows.credits.capability, rows.credits.mileage])

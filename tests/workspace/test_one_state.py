@@ -79,4 +79,4 @@ def test_every_resource_of_a_fleet_is_audited_on_the_same_prices(ws, monkeypatch
 
     # 10 MW x $48 / 12 = $40.00 an interval, where the old price gave $20.00.
     audits = ws.run(job).audits
-    assert [each.settlement.rows.capability_cents[-1] for each in audits] == [4000, 4000]
+    assert [each.settlement.rows.credits.capability[-1] for each in audits] == [4000, 4000]

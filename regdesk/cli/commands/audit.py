@@ -1,7 +1,6 @@
 """`regdesk audit`."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import click
 
@@ -26,11 +25,10 @@ from regdesk.workspace import Workspace
     help="Exit with 1 on incidents or a set-up finding, or if nothing could be checked.",
 )
 def command(
-    ws: Path, resource: str | None, period: Period, output_format: str, strict: bool
+    ws: Workspace, resource: str | None, period: Period, output_format: str, strict: bool
 ) -> None:
     """Compare PJM's statement with the shadow settlement."""
-    with Workspace(ws) as workspace:
-        result = audit_fleet(workspace, fleet.chosen(workspace, resource), period)
+    result = audit_fleet(ws, fleet.chosen(ws, resource), period)
     settlements = [audit.settlement for audit in result.audits]
     if output_format == "json":
         print_json(audit_document(result))

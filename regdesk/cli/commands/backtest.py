@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import click
 
@@ -39,7 +38,7 @@ from regdesk.workspace import Workspace
 )
 @options.output_format
 def command(
-    ws: Path,
+    ws: Workspace,
     resource: str | None,
     period: Period,
     product: Product | None,
@@ -57,18 +56,17 @@ def command(
 
     Price, MW, score and cost default to the resource's cost-based offer on the period's last day.
     """
-    with Workspace(ws) as workspace:
-        chosen = offer_options.one_resource(workspace, resource)
-        offer = build(Lookup(workspace, chosen).facts(period.last, product), OfferChoices())
-        given = {"price": price, "mw": mw, "score": score, "running_cost": cost}
-        bid = replace(bid_of(offer), **{k: v for k, v in given.items() if v is not None})
-        if lacking := [key for key in ("price", "mw", "score") if math.isnan(getattr(bid, key))]:
-            raise InputError(
-                f"The workspace gives no offer {' or '.join(lacking)} for {period.last}.",
-                f"Add {' and '.join(f'--{key}' for key in lacking)}.",
-            )
-        assumed = Assumptions(loc, mileage_ratio, benefits_factor, HydroAssumption(water))
-        result = backtest(workspace, chosen, period, bid, offer.facts.product, assumed)
+    chosen = offer_options.one_resource(ws, resource)
+    offer = build(Lookup(ws, chosen).facts(period.last, product), OfferChoices())
+    given = {"price": price, "mw": mw, "score": score, "running_cost": cost}
+    bid = replace(bid_of(offer), **{k: v for k, v in given.items() if v is not None})
+    if lacking := [key for key in ("price", "mw", "score") if math.isnan(getattr(bid, key))]:
+        raise InputError(
+            f"The workspace gives no offer {' or '.join(lacking)} for {period.last}.",
+            f"Add {' and '.join(f'--{key}' for key in lacking)}.",
+        )
+    assumed = Assumptions(loc, mileage_ratio, benefits_factor, HydroAssumption(water))
+    result = backtest(ws, chosen, period, bid, offer.facts.product, assumed)
     if output_format == "json":
         print_json(report.backtest_json(result))
         return

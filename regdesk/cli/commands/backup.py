@@ -11,7 +11,7 @@ from regdesk.workspace import Workspace
 
 
 @click.command()
-@options.workspace
+@options.workspace_path
 @click.argument("target", required=False, type=click.Path())
 @click.option("--replace", is_flag=True, help="Replace TARGET if it exists.")
 def command(ws: Path, target: str | None, replace: bool) -> None:

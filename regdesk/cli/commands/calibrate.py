@@ -1,6 +1,5 @@
 """`regdesk calibrate`."""
 
-from pathlib import Path
 
 import click
 
@@ -19,16 +18,15 @@ from regdesk.workspace import Workspace
 @click.option("--resource", metavar="NAME", help="By name or unit ID, if there are several.")
 @options.period
 @options.output_format
-def command(ws: Path, resource: str | None, period: Period, output_format: str) -> None:
+def command(ws: Workspace, resource: str | None, period: Period, output_format: str) -> None:
     """Rank the interpretations by their fit to the statement. It changes nothing."""
-    with Workspace(ws) as workspace:
-        chosen = fleet.chosen(workspace, resource)
-        if len(chosen) > 1:
-            raise InputError(
-                "Calibration takes one resource at a time.",
-                f"Give --resource with one of: {', '.join(each.name for each in chosen)}.",
-            )
-        result = calibrate(workspace, chosen[0], period)
+    chosen = fleet.chosen(ws, resource)
+    if len(chosen) > 1:
+        raise InputError(
+            "Calibration takes one resource at a time.",
+            f"Give --resource with one of: {', '.join(each.name for each in chosen)}.",
+        )
+    result = calibrate(ws, chosen[0], period)
     if output_format == "json":
         print_json(calibration_document(result))
     elif output_format == "csv":

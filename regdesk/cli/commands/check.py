@@ -11,7 +11,7 @@ from regdesk.workspace import Workspace
 
 
 @click.command()
-@options.workspace
+@options.workspace_path
 def command(ws: Path) -> None:
     """Check a workspace for damage, without changing it.
 

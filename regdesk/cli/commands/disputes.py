@@ -1,7 +1,6 @@
 """`regdesk disputes`."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import click
 
@@ -28,14 +27,13 @@ _IN_A_TERMINAL = (
 @options.workspace
 @options.resource
 @options.output_format
-def command(ws: Path, resource: str | None, output_format: str) -> None:
+def command(ws: Workspace, resource: str | None, output_format: str) -> None:
     """List the disputes, with their deadlines and what reissues did to them."""
-    with Workspace(ws) as workspace:
-        reviews = review(workspace, fleet.chosen(workspace, resource) if resource else None)
-        notes = [
-            tallies(reviews),
-            *(a.text for a in alerts(reviews)),
-            *dispute_assumptions(workspace),
-        ]
+    reviews = review(ws, fleet.chosen(ws, resource) if resource else None)
+    notes = [
+        tallies(reviews),
+        *(a.text for a in alerts(reviews)),
+        *dispute_assumptions(ws),
+    ]
     table = replace(dispute_table(reviews, for_reader=output_format == "table"), notes=notes)
     print_table(table.only(*_IN_A_TERMINAL) if output_format == "table" else table, output_format)

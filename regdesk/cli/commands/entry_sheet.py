@@ -20,16 +20,13 @@ from regdesk.workspace import Workspace, settings
 @click.option("--output", type=click.Path(path_type=Path), help="Write a .xlsx or .csv file.")
 @options.output_format
 def command(
-    ws: Path, resource: str | None, period: Period, output: Path | None, output_format: str
+    ws: Workspace, resource: str | None, period: Period, output: Path | None, output_format: str
 ) -> None:
     """List saved offers by day and commitment period, to key into Markets Gateway."""
-    with Workspace(ws) as workspace:
-        chosen = offer_options.one_resource(workspace, resource)
-        entries = entry_sheet(workspace, chosen, period)
-        failing = breaches(workspace, chosen, period)
-        table = sheet_table(
-            chosen.name, entries, failing, simulated=settings.is_simulated(workspace)
-        )
+    chosen = offer_options.one_resource(ws, resource)
+    entries = entry_sheet(ws, chosen, period)
+    failing = breaches(ws, chosen, period)
+    table = sheet_table(chosen.name, entries, failing, simulated=settings.is_simulated(ws))
     if output is None:
         print_table(table, output_format)
         return

@@ -18,12 +18,13 @@ from regdesk.workspace import Workspace
 @options.period
 @click.option("--output", type=click.Path(path_type=Path), required=True, help="The .pdf file.")
 @click.option("--disputed", is_flag=True, help="Only incidents whose dispute is open or sent.")
-def command(ws: Path, resource: str | None, period: Period, output: Path, disputed: bool) -> None:
+def command(
+    ws: Workspace, resource: str | None, period: Period, output: Path, disputed: bool
+) -> None:
     """Write an evidence pack of the period's incidents: a PDF, and a workbook of samples."""
-    with Workspace(ws) as workspace:
-        chosen = fleet.chosen(workspace, resource)
-        exhibits = evidence.of_period(workspace, chosen, period, everything=not disputed)
-        absent = evidence.left_out(workspace, chosen, period, exhibits)
+    chosen = fleet.chosen(ws, resource)
+    exhibits = evidence.of_period(ws, chosen, period, everything=not disputed)
+    absent = evidence.left_out(ws, chosen, period, exhibits)
     click.echo(f"Saved {output} and {save_pack(output, exhibits)}")
     for dispute in absent:
         click.echo(f"{dispute} is not in the pack: `regdesk disputes` says why.", err=True)

@@ -22,7 +22,7 @@ from regdesk.workspace.settings import is_simulated
 
 
 @click.command("export")
-@options.workspace
+@options.workspace_path
 @click.argument("kind", type=click.Choice(list(SOURCES)))
 @options.resource
 @options.period
@@ -48,6 +48,7 @@ def command(
     """Write stored data back out, in a form that imports again."""
     output_format = output_format or ("table" if sys.stdout.isatty() else "csv")
     with Workspace(ws) as workspace:
+        workspace.pin(workspace.revision)  # It prints as it reads, so it cannot start again.
         resources = [] if kind in MARKET_SOURCES else fleet.chosen(workspace, resource)
         pieces = SOURCES[kind](workspace, resources, period)
         if output and output.suffix.lower() == ".csv":

@@ -33,7 +33,7 @@ def _choice(values: Any) -> click.Choice[str]:
 
 
 @click.command("import")
-@options.workspace
+@options.workspace_path
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--resource", metavar="NAME", help="The resource, for files that name none.")
 @click.option("--mapping", "saved_name", metavar="NAME", help="Use a saved mapping.")

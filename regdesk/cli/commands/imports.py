@@ -1,6 +1,5 @@
 """`regdesk imports`."""
 
-from pathlib import Path
 
 import click
 
@@ -20,7 +19,7 @@ _NUMBER = click.IntRange(1, 2**53)
 @click.option("--forget-mapping", metavar="NAME", help="Forget this saved mapping.")
 @options.output_format
 def command(
-    ws: Path,
+    ws: Workspace,
     undo: tuple[int, ...],
     restore: tuple[int, ...],
     forget_mapping: str | None,
@@ -32,13 +31,12 @@ def command(
     """
     if set(undo) & set(restore):
         raise click.UsageError("Give an import to --undo or to --restore, not to both.")
-    with Workspace(ws) as workspace:
-        changed = {*undo, *restore}
-        if changed or forget_mapping is not None:
-            with workspace.transaction():
-                if forget_mapping is not None:
-                    mappings.forget(workspace, forget_mapping)
-                history.undo(workspace, undo)
-                history.restore(workspace, restore)
-        entries = [e for e in history.history(workspace) if not changed or e.record.id in changed]
+    changed = {*undo, *restore}
+    if changed or forget_mapping is not None:
+        with ws.transaction():
+            if forget_mapping is not None:
+                mappings.forget(ws, forget_mapping)
+            history.undo(ws, undo)
+            history.restore(ws, restore)
+    entries = [e for e in history.history(ws) if not changed or e.record.id in changed]
     print_table(history_table(entries), output_format)

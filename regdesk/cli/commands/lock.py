@@ -1,7 +1,6 @@
 """`regdesk lock`."""
 
 from datetime import date
-from pathlib import Path
 
 import click
 
@@ -23,19 +22,24 @@ from regdesk.workspace import Workspace
 @click.option("--unlock", is_flag=True, help="Take the lock off.")
 @options.output_format
 def command(
-    ws: Path, month: date, note: str, show: bool, intervals: bool, unlock: bool, output_format: str
+    ws: Workspace,
+    month: date,
+    note: str,
+    show: bool,
+    intervals: bool,
+    unlock: bool,
+    output_format: str,
 ) -> None:
     """Lock a month: keep its figures, interpretations and input hashes."""
     if (show or intervals) and unlock:
         raise click.UsageError("--unlock goes with neither --show nor --intervals.")
-    with Workspace(ws) as workspace:
-        if unlock:
-            locking.unlock(workspace, month, note)
-            click.echo(f"{month_of(month)} is unlocked.", err=output_format != "table")
-            return
-        if not (show or intervals):
-            locking.lock(workspace, month, note)
-        since = locking.since_lock(workspace, month)
+    if unlock:
+        locking.unlock(ws, month, note)
+        click.echo(f"{month_of(month)} is unlocked.", err=output_format != "table")
+        return
+    if not (show or intervals):
+        locking.lock(ws, month, note)
+    since = locking.since_lock(ws, month)
     if since is None:
         raise InputError(
             f"{month_of(month)} is not locked.", "Lock it first, with no --show or --intervals."

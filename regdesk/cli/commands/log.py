@@ -1,6 +1,5 @@
 """`regdesk log`."""
 
-from pathlib import Path
 
 import click
 
@@ -13,7 +12,6 @@ from regdesk.workspace import Workspace, log
 @click.command("log")
 @options.workspace
 @options.output_format
-def command(ws: Path, output_format: str) -> None:
+def command(ws: Workspace, output_format: str) -> None:
     """List who changed what and when: imports, settings, locks and dispute steps."""
-    with Workspace(ws) as workspace:
-        print_table(log_table(log.entries(workspace)), output_format)
+    print_table(log_table(log.entries(ws)), output_format)

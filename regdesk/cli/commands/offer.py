@@ -68,6 +68,7 @@ def command(
         if rule_set:
             raise click.UsageError("--rule-set is for a file; a workspace knows its rules.")
         with Workspace(file) as ws:
+            ws.pin(ws.revision)
             chosen = offer_options.one_resource(ws, resource)
             offer = _built(Lookup(ws, chosen).facts(day, product), choices, file)
             if save:

@@ -1,7 +1,6 @@
 """`regdesk rules`."""
 
 import textwrap
-from pathlib import Path
 
 import click
 
@@ -25,12 +24,11 @@ from regdesk.workspace import Workspace, settings
     help="Change a setting; NAME=default puts it back. May be repeated.",
 )
 @options.output_format
-def command(ws: Path, assignments: tuple[str, ...], output_format: str) -> None:
+def command(ws: Workspace, assignments: tuple[str, ...], output_format: str) -> None:
     """List the rules and the settings, or change settings."""
     changes = dict(map(parse, assignments))
-    with Workspace(ws) as workspace:
-        replaced = settings.change(workspace, changes) if changes else {}
-        now = settings.load(workspace)
+    replaced = settings.change(ws, changes) if changes else {}
+    now = settings.load(ws)
     rules = rule_table(dated_rules(now))
     if output_format == "json":
         print_json({"settings": now.values(), "rules": rules})

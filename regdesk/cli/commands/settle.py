@@ -1,6 +1,5 @@
 """`regdesk settle`."""
 
-from pathlib import Path
 
 import click
 
@@ -17,10 +16,9 @@ from regdesk.workspace import Workspace
 @options.resource
 @options.period
 @options.output_format
-def command(ws: Path, resource: str | None, period: Period, output_format: str) -> None:
+def command(ws: Workspace, resource: str | None, period: Period, output_format: str) -> None:
     """Work out what each assigned interval should be paid."""
-    with Workspace(ws) as workspace:
-        settlements = fleet.settle_fleet(workspace, fleet.chosen(workspace, resource), period)
+    settlements = fleet.settle_fleet(ws, fleet.chosen(ws, resource), period)
     print_table(fleet_interval_table(settlements), output_format)
     if output_format == "table":
         click.echo("\n" + "\n".join(map(total_text, settlements)))

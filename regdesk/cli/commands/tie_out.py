@@ -1,7 +1,6 @@
 """`regdesk tie-out`."""
 
 from datetime import date
-from pathlib import Path
 
 import click
 
@@ -17,10 +16,9 @@ from regdesk.workspace import Workspace
 @options.month
 @options.output_format
 @click.option("--strict", is_flag=True, help="Exit with 1 unless the month is tied.")
-def command(ws: Path, month: date, output_format: str, strict: bool) -> None:
+def command(ws: Workspace, month: date, output_format: str, strict: bool) -> None:
     """Tie a month's statements to its bill, and accrue what has no statement yet."""
-    with Workspace(ws) as workspace:
-        tied = tie_out(workspace, month)
+    tied = tie_out(ws, month)
     if output_format == "json":
         print_json(tie_out_document(tied))
     elif output_format == "csv":

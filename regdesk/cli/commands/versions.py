@@ -1,7 +1,6 @@
 """`regdesk versions`."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import click
 
@@ -28,21 +27,20 @@ from regdesk.workspace import Workspace, settings
 )
 @options.output_format
 def command(
-    ws: Path,
+    ws: Workspace,
     resource: str | None,
     period: Period,
     compare: tuple[int, int] | None,
     output_format: str,
 ) -> None:
     """List the versions of a period's statements, or compare two."""
-    with Workspace(ws) as workspace:
-        found = versions.revisions(workspace, fleet.chosen(workspace, resource), period)
-        table = revision_table(found)
-        if compare:
-            if stray := [number for number in compare if not 1 <= number <= len(found)]:
-                remedy = "Leave out --compare to see their numbers."
-                raise InputError(f"No version of {period} is listed as No. {stray[0]}.", remedy)
-            before, after = (found[number - 1] for number in compare)
-            table = change_table(versions.compare(workspace, before, after))
-        simulated = [SIMULATED] if settings.is_simulated(workspace) else []
+    found = versions.revisions(ws, fleet.chosen(ws, resource), period)
+    table = revision_table(found)
+    if compare:
+        if stray := [number for number in compare if not 1 <= number <= len(found)]:
+            remedy = "Leave out --compare to see their numbers."
+            raise InputError(f"No version of {period} is listed as No. {stray[0]}.", remedy)
+        before, after = (found[number - 1] for number in compare)
+        table = change_table(versions.compare(ws, before, after))
+    simulated = [SIMULATED] if settings.is_simulated(ws) else []
     print_table(replace(table, notes=[*table.notes, *simulated]), output_format)

@@ -1,6 +1,5 @@
 """`regdesk what-if`."""
 
-from pathlib import Path
 
 import click
 
@@ -25,11 +24,10 @@ from regdesk.workspace import Workspace
 @options.period
 @options.output_format
 def command(
-    ws: Path, rule_set: str, resource: str | None, period: Period, output_format: str
+    ws: Workspace, rule_set: str, resource: str | None, period: Period, output_format: str
 ) -> None:
     """Settle a period under another rule set, beside the real one."""
-    with Workspace(ws) as workspace:
-        chosen = fleet.chosen(workspace, resource)
-        result = what_if(workspace, chosen, period, rule_sets()[rule_set])
+    chosen = fleet.chosen(ws, resource)
+    result = what_if(ws, chosen, period, rule_sets()[rule_set])
     print_table(what_if_table(result, for_reader=output_format == "table"), output_format)
     fleet.raise_errors(side for pair in result.pairs for side in (pair.real, pair.tried))

@@ -16,8 +16,7 @@ from regdesk.workspace import Workspace
 @options.resource
 @options.period
 @click.option("--output", type=click.Path(path_type=Path), required=True, help="The .xlsx file.")
-def command(ws: Path, resource: str | None, period: Period, output: Path) -> None:
+def command(ws: Workspace, resource: str | None, period: Period, output: Path) -> None:
     """Write the audit as an Excel workbook, with live formulas for the credits."""
-    with Workspace(ws) as workspace:
-        save_workbook(workspace, fleet.chosen(workspace, resource), period, output)
+    save_workbook(ws, fleet.chosen(ws, resource), period, output)
     click.echo(f"Saved {output}")

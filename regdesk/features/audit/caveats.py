@@ -12,10 +12,9 @@ from regdesk.core.arrays import Bools, Ints
 from regdesk.features.audit import variance
 from regdesk.features.audit.compare import firm_determinants
 from regdesk.features.audit.result import AuditRows, Incident
-from regdesk.features.audit.variance import INPUTS
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.result import Settlement
-from regdesk.model.causes import Cause
+from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.settings import Tolerances
 from regdesk.pjm.credits import BillingDeterminants
 

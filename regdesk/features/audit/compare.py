@@ -9,13 +9,13 @@ from regdesk.core.arrays import Bools, Floats, Ints, known, position, union, unk
 from regdesk.core.money import to_cents
 from regdesk.features.audit import variance
 from regdesk.features.audit.result import AuditRows
-from regdesk.features.audit.variance import INPUTS
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.result import SettledIntervals, Settlement
 from regdesk.features.settlement.statement_rows import StatementRows, column, intervals_of
 from regdesk.model.assigned import Origin
-from regdesk.model.causes import Cause
+from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import Credits
 from regdesk.model.products import Product
 from regdesk.model.records import Report
 from regdesk.pjm.credits import BillingDeterminants
@@ -53,7 +53,7 @@ def compare(
 
     missing = rows.assigned & rows.covered & ~listed
     parts = np.where(listed[:, None], split.parts, 0.0)
-    parts[missing, _MISSING] = (ours.capability_cents + ours.mileage_cents)[missing]
+    parts[missing, _MISSING] = ours.credits.total[missing]
     flagged = split.flagged & listed[:, None]
     flagged[:, _MISSING] = missing & ~(np.abs(parts[:, _MISSING]) <= 1)
     checked = np.where(listed[:, None], split.checked, (rows.covered | ~rows.assigned)[:, None])
@@ -61,8 +61,7 @@ def compare(
     compared = replace(
         rows,
         shadow=BillingDeterminants.where(listed | none_held, split.shadow, ours.determinants),
-        shadow_capability_cents=np.where(listed, split.capability_cents, ours.capability_cents),
-        shadow_mileage_cents=np.where(listed, split.mileage_cents, ours.mileage_cents),
+        shadow_credits=Credits.where(listed, split.credits, ours.credits),
         parts=parts,
         flagged=flagged,
         checked=checked,
@@ -121,8 +120,7 @@ def _lined_up(
         covered=covered,
         loc_covered=loc_covered,
         shadow=ours.determinants,
-        shadow_capability_cents=unknown(count),
-        shadow_mileage_cents=unknown(count),
+        shadow_credits=ours.credits,
         billed_loc_cents=np.where(loc_covered, billed_loc, np.nan),
         shadow_loc_cents=unknown(count),
         loc_by_method=unknown((count, len(METHODS))),
@@ -137,7 +135,7 @@ def _lined_up(
 
 def _says_something(rows: StatementRows, assigned: Intervals) -> Bools:
     """A row of zeros counts as none, unless it scores an assigned interval: its MW is wrong."""
-    paid = (rows.capability_cents != 0) | (rows.mileage_cents != 0)
+    paid = (rows.credits.table != 0).any(axis=0)
     priced = rows.determinants.capability_price != 0
     scored = (
         priced & (rows.determinants.score > 0) & (position(assigned.key, rows.intervals.key) >= 0)

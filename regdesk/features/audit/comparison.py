@@ -1,27 +1,18 @@
 """One audited interval, side by side: the statement's inputs and arithmetic against ours."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from regdesk.core.money import money_text
 from regdesk.features.audit import variance
 from regdesk.features.audit.result import Audit, AuditRows, Incident
-from regdesk.features.audit.variance import INPUTS
-from regdesk.features.settlement.calculation import calculation, credit_formulas, figure, price
-from regdesk.model.causes import Cause
+from regdesk.features.settlement.calculation import calculation, credit_steps, figure, price
+from regdesk.model.causes import DETERMINANTS, INPUTS, Cause
+from regdesk.model.line_items import LOC
 from regdesk.output.sections import CalculationStep
 from regdesk.output.table import Column, Table
-from regdesk.pjm import credits
 
-LABELS = {
-    "share": "Ownership share",
-    "mw": "Assigned MW",
-    "score": "Score",
-    "mileage_ratio": "Mileage ratio",
-    "capability_price": "Capability price",
-    "mileage_price": "Mileage price",
-}
 _NO_ROW = "no row"
 NOT_CHECKED = "not checked"
 DIFFERS = "differs"
@@ -52,16 +43,13 @@ def pairs(audit: Audit, index: int) -> list[Pair]:
                 verdict = NOT_CHECKED
                 ours = show(own) + ("" if np.isnan(own) else " (estimate)")
             printed = ("not printed" if np.isnan(theirs) else show(theirs)) if listed else _NO_ROW
-            found.append(Pair(LABELS[name], printed, ours, verdict))
+            found.append(Pair(DETERMINANTS[name].title, printed, ours, verdict))
     any_flag = np.delete(row.flagged[0], Cause.LOC).any()
-    for label, theirs, ours in (
-        ("Capability credit", row.theirs.capability_cents[0], row.shadow_capability_cents[0]),
-        ("Mileage credit", row.theirs.mileage_cents[0], row.shadow_mileage_cents[0]),
-    ):
-        verdict = DIFFERS if any_flag and theirs != ours else ""
-        found.append(
-            Pair(label, money_text(theirs) if listed else _NO_ROW, money_text(ours), verdict)
-        )
+    for item, (theirs,) in row.theirs.credits.by_item.items():
+        (expected,) = row.shadow_credits.by_item[item]
+        verdict = DIFFERS if any_flag and theirs != expected else ""
+        printed = money_text(theirs) if listed else _NO_ROW
+        found.append(Pair(item.title, printed, money_text(expected), verdict))
     return found + _loc_pair(row)
 
 
@@ -71,11 +59,9 @@ def _loc_pair(row: AuditRows) -> list[Pair]:
         return []
     theirs = money_text(row.billed_loc_cents[0]) if row.loc_covered[0] else "no report"
     if not checked:
-        return [Pair("LOC credit", theirs, money_text(row.ours.loc_cents[0]), NOT_CHECKED)]
+        return [Pair(LOC.title, theirs, money_text(row.ours.loc_cents[0]), NOT_CHECKED)]
     differs = row.flagged[0, Cause.LOC] or row.offsets[0].any()
-    return [
-        Pair("LOC credit", theirs, money_text(row.shadow_loc_cents[0]), DIFFERS * bool(differs))
-    ]
+    return [Pair(LOC.title, theirs, money_text(row.shadow_loc_cents[0]), DIFFERS * bool(differs))]
 
 
 def pair_table(audit: Audit, index: int) -> Table:
@@ -97,51 +83,29 @@ def their_calculation(audit: Audit, index: int) -> list[CalculationStep]:
     if not row.listed[0] or not row.checked[0, Cause.ARITHMETIC]:
         return []
     determinants = variance.stages(row.theirs.determinants, row.shadow)[Cause.ARITHMETIC]
-    printed = (row.theirs.capability_cents[0], row.theirs.mileage_cents[0])
-    labels = ("Capability credit", "Mileage credit")
-    figures = zip(
-        credit_formulas(row.intervals, determinants),
-        credits.credit_cents(row.intervals, determinants),
-        strict=True,
-    )
+    steps = [replace(step, rule=None) for step in credit_steps(row.intervals, determinants)]
     return [
-        CalculationStep(
-            label,
-            formula,
-            money_text(cents[0])
-            + ("" if cents[0] == paid else f", but {money_text(paid)} is printed"),
-        )
-        for label, (formula, cents), paid in zip(labels, figures, printed, strict=True)
+        step
+        if step.result == paid
+        else replace(step, result=f"{step.result}, but {paid} is printed")
+        for step, paid in zip(steps, map(money_text, row.theirs.credits.table[:, 0]), strict=True)
     ]
 
 
 def our_calculation(audit: Audit, index: int) -> list[CalculationStep]:
     """The settlement's calculation, with the credits as the audit took them."""
     row, settlement = audit.rows[index : index + 1], audit.settlement
-    audited = {
-        label: CalculationStep(label, formula, money_text(cents[0]))
-        for label, formula, cents in zip(
-            ("Capability credit", "Mileage credit"),
-            credit_formulas(row.intervals, row.shadow),
-            (row.shadow_capability_cents, row.shadow_mileage_cents),
-            strict=True,
-        )
-    }
+    steps = zip(credit_steps(row.intervals, row.shadow), row.shadow_credits.table, strict=True)
+    audited = {step.label: replace(step, result=money_text(cents)) for step, (cents,) in steps}
     if not row.assigned[0]:
         return list(audited.values())
-    steps = calculation(
-        settlement, int(np.searchsorted(settlement.rows.intervals.key, row.intervals.key[0]))
-    )
+    at = int(np.searchsorted(settlement.rows.intervals.key, row.intervals.key[0]))
+    keeping = ", keeping the statement's value for what is not checked"
     return [
-        CalculationStep(
-            step.label,
-            f"{kept.calculation}, keeping the statement's value for what is not checked",
-            kept.result,
-            step.rule,
-        )
+        replace(kept, calculation=kept.calculation + keeping)
         if (kept := audited.get(step.label)) and kept.calculation != step.calculation
         else step
-        for step in steps
+        for step in calculation(settlement, at)
     ]
 
 
@@ -150,9 +114,9 @@ def incident_rows(audit: Audit, incident: Incident) -> Table:
     rows, cause = audit.rows[incident.rows], incident.cause
     columns = [Column.moment("start_utc", rows.intervals.start)]
     for name in INPUTS.get(cause, ()):
-        digits = {"score": 4, "mileage_ratio": 4, "share": 3}.get(name, 2)
+        digits = min(DETERMINANTS[name].digits, 4)
         for side, determinants in (("statement", rows.theirs.determinants), ("ours", rows.shadow)):
-            title = f"{LABELS[name]}, {side}"
+            title = f"{DETERMINANTS[name].title}, {side}"
             columns.append(
                 Column.number(f"{name}_{side}", getattr(determinants, name), title, digits)
             )

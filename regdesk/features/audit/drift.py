@@ -6,9 +6,8 @@ from regdesk.core.arrays import Bools, Floats, Ints, divide, known
 from regdesk.core.clock import HOUR
 from regdesk.core.money import money_text
 from regdesk.features.audit.result import AuditRows, Drift
-from regdesk.features.audit.variance import INPUTS
 from regdesk.features.settlement.result import Settlement
-from regdesk.model.causes import Cause
+from regdesk.model.causes import INPUTS, Cause
 
 LEAST_CENTS = 500
 """A bias that adds up to less than this is not worth a reader's time."""

@@ -6,8 +6,7 @@ from regdesk.core.arrays import Bools, Ints, known
 from regdesk.core.clock import HOUR
 from regdesk.core.money import Amount
 from regdesk.features.audit.result import AuditRows, Incident, SetupFinding
-from regdesk.features.audit.variance import INPUTS
-from regdesk.model.causes import Cause
+from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
 from regdesk.model.resource import Resource
 

@@ -14,9 +14,10 @@ from regdesk.features.settlement.loc_picture import LocPicture, period_rows, pic
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import CREDIT_ITEMS, LOC
 from regdesk.model.products import Product
 from regdesk.model.records import Report
-from regdesk.model.statement import fields_of
+from regdesk.model.statement import STATEMENT_FIELDS, fields_of
 from regdesk.output.sections import CalculationStep, Section, SectionLine, step_section
 from regdesk.workspace import Workspace, statements
 
@@ -35,19 +36,15 @@ def printed_loc(ws: Workspace, audit: Audit, start: int) -> dict[str, float]:
         values = report.values[name][report.start == start]
         values = values[~np.isnan(values)]
         if len(values):
-            found[name] = float(values.sum() if name in _AMOUNTS else values[0])
+            found[name] = float(values.sum() if STATEMENT_FIELDS[name].unit == "$" else values[0])
     return found
 
 
-_AMOUNTS = ("loc_credit", "offer_amount")
-
-
-_CREDITS = ("Capability credit", "Mileage credit")
-_LOC_CREDIT = "LOC credit"
+_CREDITS = tuple(item.title for item in CREDIT_ITEMS)
 _STRESSED = {
     Cause.SCORE: ("Score",),
     Cause.MILEAGE_RATIO: ("Mileage ratio",),
-    Cause.LOC: (_LOC_CREDIT,),
+    Cause.LOC: (LOC.title,),
     Cause.ARITHMETIC: (),
     None: (),
 }
@@ -67,10 +64,8 @@ class IntervalExplanation:
 
 
 def interval_title(interval: Intervals) -> str:
-    title, product = (
-        clock.span_text(interval.start[0], interval.end[0]),
-        Product(interval.product[0]),
-    )
+    title = clock.span_text(interval.start[0], interval.end[0])
+    product = Product(interval.product[0])
     return title if product is Product.BOTH else f"{title}, {product.title}"
 
 
@@ -129,7 +124,7 @@ def _may_have_loc(settlement: Settlement, start: int) -> bool:
 
 
 def _sections(steps: list[CalculationStep], whose: str, cause: Cause | None) -> list[Section]:
-    """The steps up to the two credits, and those of the LOC credit. Where that is the cause, its
+    """The steps up to the credits, and those of the LOC credit. Where that is the cause, its
     steps come first and run from the result back to the inputs."""
     cut = max((n + 1 for n, step in enumerate(steps) if step.label in _CREDITS), default=len(steps))
     stressed = _STRESSED.get(cause, _CREDITS)
@@ -158,8 +153,8 @@ def _sides(
         )
         for pair in comparison.pairs(audit, index)
     ]
-    credit_lines = [line for line in lines if line.label != _LOC_CREDIT]
-    loc_lines = [line for line in lines if line.label == _LOC_CREDIT]
+    credit_lines = [line for line in lines if line.label != LOC.title]
+    loc_lines = [line for line in lines if line.label == LOC.title]
     if not (loc_lines and (row.ours.make_whole.pool_share[0] > 0 or row.billed_loc_cents[0] > 0)):
         return [Section("Both sides", lines, headings)]
     inputs = loc_report.input_lines(audit.settlement, int(row.intervals.start[0]), printed)

@@ -12,10 +12,9 @@ from regdesk.core.arrays import Bools, Columns, Floats, Ints, divide, first_know
 from regdesk.features.audit import variance
 from regdesk.features.audit.compare import firm_determinants
 from regdesk.features.audit.result import AuditRows
-from regdesk.features.audit.variance import INPUTS
 from regdesk.features.settlement.make_whole import cents_by_method
 from regdesk.features.settlement.result import Settlement
-from regdesk.model.causes import Cause
+from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
 from regdesk.model.settings import Tolerances
 from regdesk.pjm.credits import BillingDeterminants
@@ -78,13 +77,11 @@ _MISSING = Cause.MISSING_FROM_STATEMENT
 
 def with_loc(rows: AuditRows, settlement: Settlement, comparable: Bools) -> AuditRows:
     """Add the LOC part. `comparable` marks the intervals whose reports fit the rule set."""
-    intervals, calculation = rows.intervals, rows.ours.make_whole
+    intervals, whole = rows.intervals, rows.ours.make_whole
     every = np.arange(len(rows))
-    pool_share = np.where(rows.shadow.mw == 0, 0.0, calculation.pool_share)
-    by_method = cents_by_method(
-        intervals, rows.shadow, pool_share, calculation.offer_per_mwh, calculation.lost
-    )
-    ours = by_method[every, calculation.method]
+    pool_share = np.where(rows.shadow.mw == 0, 0.0, whole.pool_share)
+    by_method = cents_by_method(intervals, rows.shadow, pool_share, whole.offer_per_mwh, whole.lost)
+    ours = by_method[every, whole.method]
 
     # Where the statement has no row, no printed input can replace an estimate of ours.
     estimated = np.where(
@@ -109,15 +106,15 @@ def with_loc(rows: AuditRows, settlement: Settlement, comparable: Bools) -> Audi
         predicted = _predicted(rows, settlement, pool_share, their_pool_share, by_method)
     adopted = settlement.settings.interpretations.loc_method != "by-date"
     attributed = attribute(
-        *(difference, predicted, in_period, billed, calculation.method),
+        *(difference, predicted, in_period, billed, whole.method),
         settlement.settings.tolerances,
         adopted=adopted,
     )
-    expected = np.where(in_period, np.nan_to_num(predicted[every, calculation.method]), 0.0)
+    expected = np.where(in_period, np.nan_to_num(predicted[every, whole.method]), 0.0)
     on_leads = np.where(checked[:, None], attributed.offsets, expected)
 
     parts, all_checked = rows.parts.copy(), rows.checked.copy()
-    parts[:, Cause.LOC] = difference[every, calculation.method]
+    parts[:, Cause.LOC] = difference[every, whole.method]
     moved = _to_first_flagged(intervals, flagged, on_leads)
     flagged[:, Cause.LOC] = checked & attributed.flagged
     moved[:, Cause.LOC] = np.where(flagged[:, Cause.LOC], -on_leads.sum(axis=1), 0.0)
@@ -144,16 +141,15 @@ def _predicted(
     by_method: Floats,
 ) -> Floats:
     """Return, by interval, method and cause, how each input of ours moves the LOC credit."""
-    intervals, calculation = rows.intervals, rows.ours.make_whole
+    intervals, whole = rows.intervals, rows.ours.make_whole
     firm = replace(firm_determinants(rows.ours), mw=rows.shadow.mw)
     steps = variance.stages(rows.theirs.determinants, firm)
     their_mw = np.where(rows.listed, steps[Cause.ARITHMETIC].mw, rows.shadow.mw)
-    their_lost = calculation.lost
+    their_lost = whole.lost
     if settlement.energy is not None:
         extra = np.where(rows.assigned, np.nan_to_num(their_mw - rows.shadow.mw), 0.0)
         their_lost = (
-            settlement.energy.lost_dollars(intervals, their_mw, extra)
-            / calculation.divisor[:, None]
+            settlement.energy.lost_dollars(intervals, their_mw, extra) / whole.divisor[:, None]
         )
     # Only where the MW differs does the statement's split of it belong to that cause.
     same_mw = ~rows.flagged[:, Cause.MW]
@@ -161,10 +157,8 @@ def _predicted(
 
     def credit(cause: Cause) -> Floats:
         determinants = BillingDeterminants.where(rows.listed, steps[cause], rows.shadow)
-        share, lost = (
-            (their_share, their_lost) if cause < Cause.MW else (pool_share, calculation.lost)
-        )
-        return cents_by_method(intervals, determinants, share, calculation.offer_per_mwh, lost)
+        share, lost = (their_share, their_lost) if cause < Cause.MW else (pool_share, whole.lost)
+        return cents_by_method(intervals, determinants, share, whole.offer_per_mwh, lost)
 
     predicted = np.zeros((*by_method.shape, len(Cause)))
     first = before = credit(Cause.ARITHMETIC)
@@ -180,7 +174,7 @@ def _predicted(
     if missing.any():
         listed_only = replace(rows.shadow, mw=np.where(missing, 0.0, rows.shadow.mw))
         without = cents_by_method(
-            intervals, listed_only, pool_share, calculation.offer_per_mwh, calculation.lost
+            intervals, listed_only, pool_share, whole.offer_per_mwh, whole.lost
         )
         predicted[:, :, _MISSING] = by_method - without
     return np.where(intervals.leads[:, None, None], predicted, 0.0)

@@ -11,12 +11,12 @@ from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount
 from regdesk.core.quality import QualityFlag
-from regdesk.features.audit.variance import INPUTS
 from regdesk.features.settlement.report_omissions import ReportOmission
 from regdesk.features.settlement.result import SettledIntervals, Settlement
 from regdesk.features.settlement.statement_rows import StatementRows
-from regdesk.model.causes import Cause
+from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import Credits
 from regdesk.model.products import Product
 from regdesk.model.records import Report
 from regdesk.model.resource import Resource
@@ -41,8 +41,7 @@ class AuditRows(Columns):
     loc_covered: Bools
     shadow: BillingDeterminants
     """The inputs that were used: ours, or the statement's where we lack or only estimate them."""
-    shadow_capability_cents: Floats
-    shadow_mileage_cents: Floats
+    shadow_credits: Credits
     billed_loc_cents: Floats
     shadow_loc_cents: Floats
     loc_by_method: Floats
@@ -59,10 +58,8 @@ class AuditRows(Columns):
     @property
     def statement_cents(self) -> Floats:
         """0 for what no report covers, so sum it over `in_totals` only."""
-        printed = self.theirs.capability_cents + self.theirs.mileage_cents
-        return np.where(self.listed, printed, 0.0) + np.where(
-            self.loc_covered, self.billed_loc_cents, 0.0
-        )
+        printed = np.where(self.listed, self.theirs.credits.total, 0.0)
+        return printed + np.where(self.loc_covered, self.billed_loc_cents, 0.0)
 
     @property
     def variance_cents(self) -> Floats:

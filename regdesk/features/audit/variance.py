@@ -9,23 +9,14 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Columns, Floats, first_known, known
 from regdesk.features.settlement.statement_rows import PrintedCredits
-from regdesk.model.causes import Cause
+from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import Credits
 from regdesk.model.settings import Tolerances
 from regdesk.pjm import credits
 from regdesk.pjm.credits import BillingDeterminants
 
 _DUST = 1e-9
-
-
-INPUTS = {
-    Cause.SHARE: ("share",),
-    Cause.MW: ("mw",),
-    Cause.SCORE: ("score",),
-    Cause.MILEAGE_RATIO: ("mileage_ratio",),
-    Cause.PRICE: ("capability_price", "mileage_price"),
-}
-"""The fields of `BillingDeterminants` behind each cause that is an input."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +29,7 @@ class Split(Columns):
     checked: Bools
     shadow: BillingDeterminants
     """Our inputs, with the statement's in place of those that we lack."""
-    capability_cents: Floats
-    mileage_cents: Floats
+    credits: Credits
 
 
 def stages(
@@ -68,11 +58,11 @@ def split(
     ratio_slack: Floats,
     tolerances: Tolerances,
 ) -> Split:
-    """The parts of the two credits' variance. `ours` is unknown where we lack or only estimate."""
+    """The parts of the credits' variance. `ours` is unknown where we lack or only estimate."""
     shape = (len(intervals), len(Cause))
     parts, off, checked = np.zeros(shape), np.zeros(shape, bool), np.ones(shape, bool)
     theirs, steps = printed.determinants, stages(printed.determinants, ours)
-    cents = np.array([printed.capability_cents, printed.mileage_cents])
+    cents = printed.credits.table
     for cause, determinants in steps.items():
         recomputed = np.array(credits.credit_cents(intervals, determinants))
         if cause == Cause.ARITHMETIC:
@@ -94,7 +84,7 @@ def split(
     start = steps[Cause.ARITHMETIC]
     off[:, Cause.ARITHMETIC] = _miscalculated(intervals, printed, start, ratio_slack, tolerances)
     flagged = off & (np.abs(parts) > 1)
-    return Split(parts, flagged, checked, steps[Cause.PRICE], *cents)
+    return Split(parts, flagged, checked, steps[Cause.PRICE], Credits(*cents))
 
 
 def _allowed(
@@ -143,7 +133,7 @@ def _miscalculated(
     ends = np.array(
         [nudged(-1), np.array(credits.credit_cents(intervals, determinants)), nudged(1)]
     )
-    cents = np.array([printed.capability_cents, printed.mileage_cents])
+    cents = printed.credits.table
     margin = tolerances.arithmetic_dollars * 100 + _DUST
     outside = (cents < ends.min(axis=0) - margin) | (cents > ends.max(axis=0) + margin)
     return np.asarray(outside.any(axis=0))

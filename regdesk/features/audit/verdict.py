@@ -100,7 +100,7 @@ def _unstated_days(fleet: FleetAudit) -> list[str]:
     when = days_text(fleet.period.days_at(rows.intervals.start))
     names = [audit.resource.name for audit in fleet.audits if len(audit.unstated)]
     who = names[0] if len(names) == 1 else counted(len(names), "resource")
-    amount = Amount.of([rows.capability_cents, rows.mileage_cents])
+    amount = Amount.of(rows.credits.table)
     earned = "an unknown amount" if amount.known_cents is None else amount.text()
     return [
         f"No credits report covers {when}, when {who} earned {earned} before LOC. That is not"

@@ -7,7 +7,8 @@ from datetime import date
 from regdesk.core.money import Amount
 from regdesk.core.quality import QualityFlag
 from regdesk.features.month_end.versions import StatementDay
-from regdesk.features.settlement.result import CREDIT_TITLES, Settlement
+from regdesk.features.settlement.result import Settlement
+from regdesk.model.line_items import LOC, RESOURCE_ITEMS
 from regdesk.model.records import Report
 
 
@@ -47,12 +48,12 @@ def accrue(
     `billed` to the cent, they are all that PJM pays.
     """
     rows, period = settlement.rows, settlement.period
-    own = [sheet for sheet in latest if sheet.resource.id == settlement.resource.id]
+    own = [day for day in latest if day.resource.id == settlement.resource.id]
     stated_days = covered_days(own, Report.CREDITS)
     unstated = ~period.falls_on(stated_days, rows.intervals.start)
     no_loc = ~period.falls_on(covered_days(own, Report.LOC) | without_loc, rows.intervals.start)
     cents, flags = rows.unreported(unstated, no_loc)
-    loc = list(CREDIT_TITLES).index("loc")
+    loc = RESOURCE_ITEMS.index(LOC)
     flags[loc] |= QualityFlag.NO_LOC_REPORT.where(cents[loc] != 0)
     unknown_days, unlisted_days = set(settlement.unknown_days), set[date]()
     if not own and not len(rows):
@@ -62,7 +63,7 @@ def accrue(
     loc_awaited = period.days_at(rows.intervals.start[cents[loc] != 0])
     return Accrual(
         resource=settlement.resource.name,
-        stated=Amount.of([sheet.cents for sheet in own])
+        stated=Amount.of([day.cents for day in own])
         + Amount.missing(awaited, QualityFlag.NO_STATEMENT)
         + Amount.missing(loc_awaited, QualityFlag.NO_LOC_REPORT)
         + unlisted,
@@ -72,5 +73,5 @@ def accrue(
     )
 
 
-def covered_days(sheets: Sequence[StatementDay], report: Report) -> set[date]:
-    return {sheet.version.day for sheet in sheets if sheet.version.report is report}
+def covered_days(days: Sequence[StatementDay], report: Report) -> set[date]:
+    return {day.version.day for day in days if day.version.report is report}

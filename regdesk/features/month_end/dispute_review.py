@@ -285,6 +285,6 @@ def _flags(rows: AuditRows, dispute: Dispute) -> Bools:
 
 def _stated(rows: AuditRows, dispute: Dispute) -> float:
     """What the statement pays for the dispute's product, with the LOC credit of both products."""
-    printed = rows.theirs.capability_cents + rows.theirs.mileage_cents
+    printed = rows.theirs.credits.total
     credited = printed[_inside(rows, dispute) & rows.listed].sum()
     return float(credited + rows.billed_loc_cents[_during(rows, dispute) & rows.loc_covered].sum())

@@ -9,7 +9,8 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Floats, Ints, known
 from regdesk.features.audit.result import Audit, AuditRows
-from regdesk.model.causes import Cause
+from regdesk.model.causes import DETERMINANTS, Cause
+from regdesk.model.line_items import CREDIT_ITEMS, RESOURCE_ITEMS, LineItem
 from regdesk.model.products import Product
 from regdesk.output.table import Column, Table
 from regdesk.pjm import credits, rules
@@ -40,18 +41,22 @@ def _by_date(rule: str, excel: Callable[[Any], str]) -> str:
     return form
 
 
-def _earned(credit: int) -> str:
-    return _by_date("credits", lambda formula: formula.excel[credit].format(**_CELLS))
+def _earned(item: LineItem) -> str:
+    at = CREDIT_ITEMS.index(item)
+    return _by_date("credits", lambda formula: formula.excel[at].format(**_CELLS))
 
 
 def _unless_forfeited(amount: str) -> str:
     return f"=IF({{shadow_score}}<{_by_date('forfeit_below', str)},0,{amount})"
 
 
-def _credit_formulas() -> list[str]:
+def _credit_formula(item: LineItem) -> str:
     """The inner ROUND removes binary dust, which could tip a half cent the wrong way."""
-    owned = [f"{{shadow_share}}*({_earned(credit)})" for credit in (0, 1)]
-    return [_unless_forfeited(f"ROUND(ROUND({each},9),2)") for each in owned]
+    return _unless_forfeited(f"ROUND(ROUND({{shadow_share}}*({_earned(item)}),9),2)")
+
+
+def _sum_formula(prefix: str = "") -> str:
+    return f"=SUM({','.join('{' + prefix + item.name + '}' for item in RESOURCE_ITEMS)})"
 
 
 def calculation_columns(
@@ -61,21 +66,19 @@ def calculation_columns(
 
     `rows` must hold both products of an interval.
     """
-    intervals, calculation = rows.intervals, rows.ours.make_whole
-    lost = calculation.lost[np.arange(len(rows)), calculation.method]
-    pooled = ours & (calculation.pool_share > 0) & (determinants.mw > 0)
-    short = credits.shortfall(
-        intervals, determinants, calculation.pool_share, calculation.offer_per_mwh, lost
-    )
+    intervals, whole = rows.intervals, rows.ours.make_whole
+    lost = whole.lost[np.arange(len(rows)), whole.method]
+    pooled = ours & (whole.pool_share > 0) & (determinants.mw > 0)
+    short = credits.shortfall(intervals, determinants, whole.pool_share, whole.offer_per_mwh, lost)
     short = np.where(pooled, short, 0.0)
     both = intervals.per_period(short)
     shown = ours & known(both) & (intervals.per_period(pooled.astype(np.float64)) > 0)
-    cells = _CELLS | {"credits": f"{_earned(0)}+{_earned(1)}"}
+    cells = _CELLS | {"credits": "+".join(map(_earned, CREDIT_ITEMS))}
     owed = _by_date("make_whole", lambda formula: formula.excel[0].format(**cells))
     formula = _unless_forfeited(f"({owed})*{{pool_share}}")
     figures = (
-        ("pool_share", "Pool share of MW", "", calculation.pool_share, pooled),
-        ("offer", "Offer", "$/MWh", calculation.offer_per_mwh, pooled),
+        ("pool_share", "Pool share of MW", "", whole.pool_share, pooled),
+        ("offer", "Offer", "$/MWh", whole.offer_per_mwh, pooled),
         ("lost", "Lost opportunity", "$", lost, pooled),
         (_SHORTFALL, "Shortfall", "$", short, True),
         (_OTHER, "Other product's shortfall", "$", both - short, intervals.leads),
@@ -101,16 +104,6 @@ def with_formula(table: Table, key: str) -> Table:
         credit, unused = table[key], {*_LOC_INPUTS, _SHORTFALL, _OTHER}
     columns = [credit if c.key == key else c for c in table.columns if c.key not in unused]
     return replace(table, columns=columns)
-
-
-_INPUTS = {
-    "share": ("share", 3),
-    "mw": ("MW", 3),
-    "score": ("score", 6),
-    "mileage_ratio": ("mileage ratio", 6),
-    "capability_price": ("capability price", 2),
-    "mileage_price": ("mileage price", 2),
-}
 
 
 def gmt_text(moment: int, seconds: bool = False) -> str:
@@ -145,25 +138,25 @@ def _audited(audit: Audit, picked: Bools | Ints) -> Table:
         adds = missing == "unknown"
         return Column.money(key, cents, title, missing=missing, formula=formula, total=adds)
 
-    def both(side: str) -> str:
-        return f"=SUM({{{side}_capability}},{{{side}_mileage}},{{{side}_loc}})"
-
-    capability, mileage = _credit_formulas()
     variance = amount("variance", rows.variance_cents, formula="={shadow_total}-{statement_total}")
     return Table(
         [
             *_interval_columns(audit, rows),
             *_input_columns("Statement", theirs.determinants, missing=""),
-            amount("statement_capability", theirs.capability_cents, "no row"),
-            amount("statement_mileage", theirs.mileage_cents, "no row"),
+            *(
+                amount(f"statement_{item.name}", cents, "no row")
+                for item, cents in theirs.credits.by_item.items()
+            ),
             amount("statement_loc", loc, "no report"),
-            amount("statement_total", rows.statement_cents, formula=both("statement")),
+            amount("statement_total", rows.statement_cents, formula=_sum_formula("statement_")),
             *_input_columns("Shadow", rows.shadow, missing="unknown"),
-            amount("shadow_capability", shadow(rows.shadow_capability_cents), formula=capability),
-            amount("shadow_mileage", shadow(rows.shadow_mileage_cents), formula=mileage),
+            *(
+                amount(f"shadow_{item.name}", shadow(cents), formula=_credit_formula(item))
+                for item, cents in rows.shadow_credits.by_item.items()
+            ),
             *calculation.take(picked).columns,
             amount("shadow_loc", loc + rows.parts[:, Cause.LOC], "no report"),
-            amount("shadow_total", rows.shadow_cents, formula=both("shadow")),
+            amount("shadow_total", rows.shadow_cents, formula=_sum_formula("shadow_")),
             replace(variance, signed=True),
             Column.text("flagged", _causes(rows.flagged)),
             Column.text("not_checked", _causes(~rows.checked)),
@@ -177,17 +170,18 @@ def _audited(audit: Audit, picked: Bools | Ints) -> Table:
 
 def _unstated(audit: Audit) -> Table:
     rows = audit.rows[audit.rows.assigned & ~audit.rows.covered]
-    ours, (capability, mileage) = rows.ours, _credit_formulas()
-    total = "=SUM({capability},{mileage},{loc})"
+    ours = rows.ours
     return Table(
         [
             *_interval_columns(audit, rows),
             *_input_columns("Shadow", ours.determinants, missing="unknown"),
-            Column.money("capability", ours.capability_cents, formula=capability, total=True),
-            Column.money("mileage", ours.mileage_cents, formula=mileage, total=True),
+            *(
+                Column.money(item.name, cents, formula=_credit_formula(item), total=True)
+                for item, cents in ours.credits.by_item.items()
+            ),
             *calculation_columns(rows, ours.determinants, known(ours.loc_cents)),
             Column.money("loc", ours.loc_cents, "LOC", total=True),
-            Column.money("total", ours.total_cents, formula=total, total=True),
+            Column.money("total", ours.total_cents, formula=_sum_formula(), total=True),
             Column.flag("estimated", ours.quality_flags != 0),
         ],
         title="No statement",
@@ -210,11 +204,11 @@ def _input_columns(side: str, determinants: BillingDeterminants, missing: str) -
         Column.number(
             f"{side.lower()}_{name}",
             getattr(determinants, name),
-            f"{side} {title}",
-            digits,
+            f"{side} {each.title[0].lower()}{each.title[1:]}",
+            each.digits,
             missing=missing,
         )
-        for name, (title, digits) in _INPUTS.items()
+        for name, each in DETERMINANTS.items()
     ]
 
 

@@ -9,12 +9,12 @@ from regdesk.core.arrays import Floats, differ, known, unknown
 from regdesk.core.clock import eastern_text, month_of
 from regdesk.core.money import money_text
 from regdesk.core.wording import counted
-from regdesk.features.audit.comparison import LABELS
 from regdesk.features.audit.report import covered
 from regdesk.features.month_end.locking import SIDES, ChangedFigure, MovedIntervals, SinceLock
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.calculation import figure
-from regdesk.model.causes import Cause
+from regdesk.model.causes import DETERMINANTS, Cause
+from regdesk.model.line_items import LOC
 from regdesk.model.products import Product
 from regdesk.output.table import Column, Table
 from regdesk.workspace.locks import Lock, SourceImport
@@ -22,6 +22,7 @@ from regdesk.workspace.log import LogEntry
 
 _TOTALS = {"bill": "Bill", "statement": "Statement", "shadow": "Shadow", "variance": "Variance"}
 _CAUSES = {cause.label: cause.title for cause in Cause}
+_LOCKED_FIELDS = {name: each.title for name, each in DETERMINANTS.items()} | {LOC.name: LOC.title}
 _FIGURES = _TOTALS | {label: f"Variance: {title}" for label, title in _CAUSES.items()}
 
 
@@ -110,7 +111,7 @@ def moved_interval_table(since: SinceLock, *, for_reader: bool = True) -> Table:
 def _what_moved(moved: MovedIntervals) -> list[str]:
     said: list[list[str]] = [[] for _ in moved.start]
     for side in SIDES:
-        for name, label in (LABELS | {"loc": "LOC credit"}).items():
+        for name, label in _LOCKED_FIELDS.items():
             before, after = moved.locked[f"{side}.{name}"], moved.now[f"{side}.{name}"]
             show = money_text if name == "loc" else figure
             for row in np.flatnonzero(differ(before, after)):

@@ -1,7 +1,7 @@
 """Locks a month, and shows how today's figures differ from the locked ones."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -16,14 +16,12 @@ from regdesk.features.audit.result import Audit, FleetAudit
 from regdesk.features.month_end import evidence
 from regdesk.features.month_end.tie_out import tie_settlements
 from regdesk.features.settlement.report_omissions import ReportOmission, dropped
-from regdesk.model.causes import Cause
+from regdesk.model.causes import DETERMINANTS, Cause
 from regdesk.model.intervals import Intervals
-from regdesk.pjm.credits import BillingDeterminants
 from regdesk.workspace import Workspace, imports, locks, log, resources, settings
 from regdesk.workspace.locks import Lock, LockedFigure, LockedIncident, LockedIntervals, Snapshot
 
 SIDES = ("statement", "shadow")
-_INPUTS = [spec.name for spec in fields(BillingDeterminants)]
 _DIGITS = 6
 """Inputs are kept as a statement prints them."""
 
@@ -54,7 +52,7 @@ def kept_intervals(audit: Audit) -> LockedIntervals:
     inputs = {
         f"{side}.{name}": np.round(getattr(determinants, name), _DIGITS)
         for side, determinants in zip(SIDES, (rows.theirs.determinants, rows.shadow), strict=True)
-        for name in _INPUTS
+        for name in DETERMINANTS
     }
     return inputs | {
         "start": rows.intervals.start.astype(np.float64),
@@ -141,7 +139,7 @@ class SinceLock:
 
 def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -> None:
     """Keep the figures of the month that holds this day, for all resources."""
-    month, revision = month_of(day), ws.revision
+    month = month_of(day)
     if held := locks.current(ws, day):
         raise InputError(
             f"{month} was locked on {eastern_text(held.at)}.",
@@ -154,13 +152,8 @@ def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -
             "Import the regulation credits report from MSRS.",
         )
     kept, intervals, _ = _take(ws, audited)
-    with ws.transaction():
-        if ws.revision != revision:
-            raise InputError("The workspace changed while the month was audited.", "Lock it again.")
-        detail = f"{month}: statements {audited.statement.text()}" + (
-            f"; note {note}" if note else ""
-        )
-        locks.add(ws, month.first, kept, intervals, note, detail)
+    detail = f"{month}: statements {audited.statement.text()}" + (f"; note {note}" if note else "")
+    locks.add(ws, month.first, kept, intervals, note, detail)
 
 
 def unlock(ws: Workspace, day: date, note: str = "") -> None:

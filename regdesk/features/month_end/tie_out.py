@@ -145,8 +145,8 @@ def tie_out(ws: Workspace, day: date, progress: Progress = quiet) -> TieOut:
 
 def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settlement]) -> TieOut:
     found = revisions(ws, [each.resource for each in settlements], month)
-    latest = [sheet for revision in found for sheet in revision.sheets if sheet.latest]
-    listed = {sheet.resource.id for sheet in latest}
+    latest = [day for revision in found for day in revision.statement_days if day.latest]
+    listed = {day.resource.id for day in latest}
     active = [each for each in settlements if each.resource.id in listed or len(each.rows)]
     absent = [omission for each in active for omission in omissions(ws, each)]
     gaps, stages = tuple(_gaps(ws, month, active, latest, absent)), _stages(found)
@@ -162,7 +162,7 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
     if withdrawn := {version for omission in unpaid for version in omission.earlier}:
         latest = [replace(s, cents=0) if s.version in withdrawn else s for s in latest]
         files = dict.fromkeys(name for a in unpaid if a.earlier for name in a.files.values())
-        stages += (StatementTotal(", ".join(files), sum(sheet.cents for sheet in latest)),)
+        stages += (StatementTotal(", ".join(files), sum(day.cents for day in latest)),)
     unsettled = [omission for omission in absent if outcomes.get(omission) is OmissionOutcome.OPEN]
     agrees = bool(billed) and paid == stages[-1].cents
     return TieOut(
@@ -222,12 +222,12 @@ def _payments(
 
 def _stages(found: Sequence[StatementRevision]) -> tuple[StatementTotal, ...]:
     in_force = {
-        sheet.key: sheet for revision in found for sheet in revision.sheets if sheet.rank == 0
+        day.key: day for revision in found for day in revision.statement_days if day.rank == 0
     }
-    stages = [StatementTotal(None, sum(sheet.cents for sheet in in_force.values()))]
+    stages = [StatementTotal(None, sum(day.cents for day in in_force.values()))]
     for revision in found:
-        in_force |= {s.key: s for s in revision.sheets if s.rank > in_force[s.key].rank}
-        if (cents := sum(sheet.cents for sheet in in_force.values())) != stages[-1].cents:
+        in_force |= {s.key: s for s in revision.statement_days if s.rank > in_force[s.key].rank}
+        if (cents := sum(day.cents for day in in_force.values())) != stages[-1].cents:
             stages.append(StatementTotal(str(revision), cents))
     return tuple(stages)
 
@@ -245,8 +245,8 @@ def _outcomes(
     """
     total = stages[-1].cents
     without = total - sum(each.amount.firm_cents for each in absent if each.earlier)
-    sheets = [sheet for revision in found for sheet in revision.sheets]
-    cents = {(sheet.key, sheet.rank): sheet.cents for sheet in sheets}
+    stated = [day for revision in found for day in revision.statement_days]
+    cents = {(day.key, day.rank): day.cents for day in stated}
 
     def outcome(omission: ReportOmission) -> OmissionOutcome:
         if not omission.earlier:
@@ -257,7 +257,7 @@ def _outcomes(
         files = {
             id for a in absent if a.resource is omission.resource and a.earlier for id in a.files
         }
-        reissued = (s for s in sheets if s.rank and s.version.import_id in files)
+        reissued = (s for s in stated if s.rank and s.version.import_id in files)
         changed = sum(s.cents - cents[s.key, s.rank - 1] for s in reissued)
         carried = changed and paid == total and all(s.cents != total for s in stages[:-1])
         return OmissionOutcome.STILL_PAID if carried else OmissionOutcome.OPEN
@@ -286,20 +286,20 @@ def _gaps(
     ):
         yield MissingReport(Report.CREDITS, None, missing)
     for each, needed in zip(settlements, needs, strict=True):
-        own = [sheet for sheet in latest if sheet.resource.id == each.resource.id]
+        own = [day for day in latest if day.resource.id == each.resource.id]
         if missing := tuple(sorted((needed & reported) - covered_days(own, Report.CREDITS))):
             yield MissingReport(Report.CREDITS, each.resource.name, missing)
         come = loc_reported | _loc_days(absent, each)
-        unreported = [sheet for sheet in own if sheet.version.day not in come]
+        unreported = [day for day in own if day.version.day not in come]
         if missing := tuple(
             sorted(s.version.day for s in unreported if _may_have_loc(ws, s, each))
         ):
             yield MissingReport(Report.LOC, each.resource.name, missing)
 
 
-def _may_have_loc(ws: Workspace, sheet: StatementDay, settlement: Settlement) -> bool:
+def _may_have_loc(ws: Workspace, stated: StatementDay, settlement: Settlement) -> bool:
     """Whether the credits report, or else our assignments, leave room for pool-scheduled MW."""
-    day = statements.load(ws, sheet.version)
+    day = statements.load(ws, stated.version)
     if {"pool_mw", "self_mw"} & day.values.keys():
         return "pool_mw" in day.values and bool(column([day], "pool_mw").any())
     held = np.isin(settlement.rows.intervals.start, day.start)

@@ -48,30 +48,30 @@ class StatementRevision:
     file_name: str
     imported_at: int
     report: Report
-    sheets: tuple[StatementDay, ...]
+    statement_days: tuple[StatementDay, ...]
 
     @property
     def number(self) -> int | None:
         """The highest version of any of its days."""
-        numbers = (sheet.version.version for sheet in self.sheets)
+        numbers = (each.version.version for each in self.statement_days)
         return max((number for number in numbers if number is not None), default=None)
 
     @property
     def created(self) -> int | None:
-        return self.sheets[0].version.created
+        return self.statement_days[0].version.created
 
     @property
     def id(self) -> int:
         """Stays the same when other files are imported."""
-        return min(sheet.version.id for sheet in self.sheets)
+        return min(each.version.id for each in self.statement_days)
 
     @property
     def days(self) -> list[date]:
-        return sorted({sheet.version.day for sheet in self.sheets})
+        return sorted({each.version.day for each in self.statement_days})
 
     @property
     def total(self) -> Amount:
-        return Amount.of([sheet.cents for sheet in self.sheets])
+        return Amount.of([each.cents for each in self.statement_days])
 
     def __str__(self) -> str:
         return self.file_name + ("" if self.number is None else f", version {self.number}")
@@ -116,13 +116,13 @@ def revisions(ws: Workspace, fleet: Sequence[Resource], period: Period) -> list[
     grouped: dict[tuple[int, Report, int], list[StatementDay]] = {}
     copies: Counter[tuple[int, object]] = Counter()
     for resource in fleet:
-        for sheet in _sheets(ws, resource, period):
-            file, report = sheet.version.import_id, sheet.version.report
-            copies[file, sheet.key] += 1
-            grouped.setdefault((file, report, copies[file, sheet.key]), []).append(sheet)
+        for each in _statement_days(ws, resource, period):
+            file, report = each.version.import_id, each.version.report
+            copies[file, each.key] += 1
+            grouped.setdefault((file, report, copies[file, each.key]), []).append(each)
     found = [
-        StatementRevision(history[file].file_name, history[file].at, report, tuple(sheets))
-        for (file, report, _), sheets in grouped.items()
+        StatementRevision(history[file].file_name, history[file].at, report, tuple(statement_days))
+        for (file, report, _), statement_days in grouped.items()
     ]
     return sorted(found, key=_order)
 
@@ -131,18 +131,22 @@ def last_reissue(
     found: Sequence[StatementRevision],
 ) -> tuple[StatementRevision, StatementRevision] | None:
     """The newest revision that replaces another, after the one that it replaces."""
-    holder = {(sheet.key, sheet.rank): revision for revision in found for sheet in revision.sheets}
+    holder = {
+        (each.key, each.rank): revision for revision in found for each in revision.statement_days
+    }
     for revision in reversed(found):
-        for sheet in revision.sheets:
-            if sheet.rank:
-                return holder[sheet.key, sheet.rank - 1], revision
+        for each in revision.statement_days:
+            if each.rank:
+                return holder[each.key, each.rank - 1], revision
     return None
 
 
 def compare(
     ws: Workspace, before: StatementRevision, after: StatementRevision, progress: Progress = quiet
 ) -> RevisionComparison:
-    old, new = ({sheet.key: sheet for sheet in revision.sheets} for revision in (before, after))
+    old, new = (
+        {each.key: each for each in revision.statement_days} for revision in (before, after)
+    )
     shared = [key for key in old if key in new]
     if not shared:
         raise InputError(
@@ -155,17 +159,17 @@ def compare(
         first, second = (statements.load(ws, side[key].version) for side in (old, new))
         changes += _changes(old[key].resource.name, first, second)
     days = sorted({day for _, _, day in shared})
-    alone = (sheet for key, sheet in (old | new).items() if key in old.keys() ^ new.keys())
-    one_sided = sorted({sheet.resource.name for sheet in alone if sheet.version.day in days})
+    alone = (each for key, each in (old | new).items() if key in old.keys() ^ new.keys())
+    one_sided = sorted({each.resource.name for each in alone if each.version.day in days})
     return RevisionComparison(before, after, days, changes, one_sided)
 
 
 def _order(revision: StatementRevision) -> tuple[bool, int, int, int]:
-    depth = max(sheet.rank for sheet in revision.sheets)
+    depth = max(each.rank for each in revision.statement_days)
     return depth > 0, revision.created or revision.imported_at, depth, revision.id
 
 
-def _sheets(ws: Workspace, resource: Resource, period: Period) -> list[StatementDay]:
+def _statement_days(ws: Workspace, resource: Resource, period: Period) -> list[StatementDay]:
     by_day: dict[tuple[Report, date], list[Version]] = {}
     for version in statements.versions(ws, resource, period):
         by_day.setdefault((version.report, version.day), []).append(version)
@@ -257,8 +261,8 @@ def comparison_text(comparison: RevisionComparison) -> str:
 
 
 def _audited(revision: StatementRevision) -> str:
-    replaced = sorted({sheet.version.day for sheet in revision.sheets if not sheet.latest})
-    if not any(sheet.latest for sheet in revision.sheets):
+    replaced = sorted({each.version.day for each in revision.statement_days if not each.latest})
+    if not any(each.latest for each in revision.statement_days):
         return "no, replaced"
     return f"yes, except {days_text(replaced)}" if replaced else "yes"
 

@@ -8,6 +8,7 @@ from regdesk.core.money import UNKNOWN, money_text
 from regdesk.features.settlement.loc_picture import HydroState, period_rows, water
 from regdesk.features.settlement.result import SettledIntervals, Settlement
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import CREDIT_ITEMS, LOC
 from regdesk.model.products import Product
 from regdesk.output.sections import CalculationStep
 from regdesk.output.table import Column, Table, number_text
@@ -42,16 +43,9 @@ def price(dollars: float) -> str:
     return f"{'-' if dollars < 0 else ''}${abs(dollars):,.{digits}f}"
 
 
-def credit_formulas(interval: Intervals, determinants: BillingDeterminants) -> tuple[str, str]:
-    """The two credits' formulas for a table of one row."""
-    share, mw, score, ratio, capability, mileage = (
-        float(v[0]) for v in vars(determinants).values()
-    )
-    if credits.is_forfeited(interval, determinants.score)[0]:
-        least = rules.values_at("forfeit_below", interval.start)[0]
-        return (f"forfeited: the score {figure(score)} is below {least:g}",) * 2
-    if mw == 0:
-        return ("no MW was assigned",) * 2
+def credit_steps(interval: Intervals, determinants: BillingDeterminants) -> list[CalculationStep]:
+    """Return the formula and result of each of `CREDIT_ITEMS`, for a table of one row."""
+    share, mw, score, ratio, capability, mileage = (v[0] for v in vars(determinants).values())
     numbers = {
         "mw": figure(mw, 4),
         "score": figure(score),
@@ -60,20 +54,29 @@ def credit_formulas(interval: Intervals, determinants: BillingDeterminants) -> t
         "rmpcp": price(mileage),
         "hours": "" if interval.hours[0] == 1 else f" / {clock.HOUR // interval.seconds[0]}",
     }
-    tail = "" if share == 1 else f" × share {figure(share)}"
-    first, second = rules.value("credits", clock.day_of(interval.start[0])).shown
-    return first.format(**numbers) + tail, second.format(**numbers) + tail
+    day = clock.day_of(interval.start[0])
+    rule, tail = rules.rule("credits", day), "" if share == 1 else f" × share {figure(share)}"
+    formulas = [shown.format(**numbers) + tail for shown in rule.value.shown]
+    if credits.is_forfeited(interval, determinants.score)[0]:
+        rule = rules.rule("forfeit_below", day)
+        formulas = [f"forfeited: the score {figure(score)} is below {rule.value:g}"] * len(formulas)
+    elif mw == 0:
+        formulas = ["no MW was assigned"] * len(formulas)
+    results = credits.credit_cents(interval, determinants)
+    return [
+        CalculationStep(item.title, formula, money_text(cents[0]), rule)
+        for item, formula, cents in zip(CREDIT_ITEMS, formulas, results, strict=True)
+    ]
 
 
 def calculation(settlement: Settlement, index: int) -> list[CalculationStep]:
-    """Every step from telemetry to the three credits, for a row of the settlement."""
+    """Every step from telemetry to the line items, for a row of the settlement."""
     return _Calculation(settlement, index).steps()
 
 
 def flag_lines(row_flags: int) -> list[str]:
     """Why a row is estimated or incomplete, each with its remedy."""
-    explained = (quality.EXPLANATIONS[flag] for flag in quality.QualityFlag(int(row_flags)))
-    return [f"{why.cause} {why.remedy}".strip() for why in explained]
+    return [str(quality.EXPLANATIONS[flag]) for flag in quality.QualityFlag(int(row_flags))]
 
 
 _STANDS_IN = {
@@ -99,21 +102,10 @@ class _Calculation:
     def steps(self) -> list[CalculationStep]:
         row = self.row
         if quality.QualityFlag.WRONG_PRODUCT.within(row.quality_flags)[0]:
-            return [
-                self.step(
-                    "Rule set", " ".join(flag_lines(row.quality_flags[0])), UNKNOWN, "rule_set"
-                )
-            ]
-        capability, mileage = credit_formulas(row.intervals, row.determinants)
-        forfeited = credits.is_forfeited(row.intervals, row.determinants.score)[0]
-        rule = "forfeit_below" if forfeited else "credits"
-        return [
-            *self.score(),
-            self.ratio(),
-            self.step("Capability credit", capability, money_text(row.capability_cents[0]), rule),
-            self.step("Mileage credit", mileage, money_text(row.mileage_cents[0]), rule),
-            *self.make_whole(),
-        ]
+            why = " ".join(flag_lines(row.quality_flags[0]))
+            return [self.step("Rule set", why, UNKNOWN, "rule_set")]
+        paid = credit_steps(row.intervals, row.determinants)
+        return [*self.score(), self.ratio(), *paid, *self.make_whole()]
 
     def score(self) -> list[CalculationStep]:
         row, measured = self.row, self.row.measured
@@ -149,34 +141,28 @@ class _Calculation:
 
     def ratio(self) -> CalculationStep:
         ratios = self.row.ratios
-        formula = (
-            self.rules["mileage_ratio"]
-            .shown[0]
-            .format(
-                mileage=figure(ratios.miles[0]),
-                base=figure(ratios.base_miles[0]),
-                per_hour=clock.HOUR // self.row.intervals.seconds[0],
-            )
+        (template,) = self.rules["mileage_ratio"].shown
+        formula = template.format(
+            mileage=figure(ratios.miles[0]),
+            base=figure(ratios.base_miles[0]),
+            per_hour=clock.HOUR // self.row.intervals.seconds[0],
         )
         if ratios.ratio[0] == 1 and np.isnan(ratios.miles[0]):
             formula = "the resource follows RegA"
         # The unit of historic mileage is the least certain part of that ratio.
-        rule = (
-            "historic_mileage_unit"
-            if self.rules.needs(Needed.HISTORIC_MILEAGE)
-            else "mileage_ratio"
-        )
+        historic = self.rules.needs(Needed.HISTORIC_MILEAGE)
+        rule = "historic_mileage_unit" if historic else "mileage_ratio"
         return self.step("Mileage ratio", formula, figure(ratios.ratio[0]), rule)
 
     def make_whole(self) -> list[CalculationStep]:
         rows = self.period_rows
         result = money_text(self.row.loc_cents[0])
         if not rows.make_whole.pool_share.any():
-            return [CalculationStep("LOC credit", "no MW was pool-scheduled", result)]
+            return [CalculationStep(LOC.title, "no MW was pool-scheduled", result)]
         if self.row.intervals.product[0] != rows.intervals.product[0]:
-            return [self.step("LOC credit", "settled once, with RegUp", result, "make_whole")]
+            return [self.step(LOC.title, "settled once, with RegUp", result, "make_whole")]
         if credits.is_forfeited(rows.intervals, rows.determinants.score).all():
-            return [self.step("LOC credit", "forfeited with the credits", result, "forfeit_below")]
+            return [self.step(LOC.title, "forfeited with the credits", result, "forfeit_below")]
         steps, terms = self.lost_opportunity(), []
         for index in np.flatnonzero(~credits.is_forfeited(rows.intervals, rows.determinants.score)):
             offer, term = self.shortfall(rows[index : index + 1])
@@ -184,7 +170,7 @@ class _Calculation:
             terms.append(term)
         share = self.row.determinants.share[0]
         formula = f"max(0, {' + '.join(terms)})" + ("" if share == 1 else f" × share {share:g}")
-        return [*steps, self.step("LOC credit", formula, result, "make_whole")]
+        return [*steps, self.step(LOC.title, formula, result, "make_whole")]
 
     def shortfall(self, row: SettledIntervals) -> tuple[CalculationStep, str]:
         """One product's offer, and its term in the make-whole formula."""

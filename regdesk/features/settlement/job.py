@@ -31,6 +31,7 @@ from regdesk.features.settlement.ratios import ratios
 from regdesk.features.settlement.result import SettledIntervals, Settlement
 from regdesk.model.assigned import Assigned, Origin
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import Credits
 from regdesk.model.products import Product
 from regdesk.model.records import Report
 from regdesk.model.resource import Resource
@@ -123,14 +124,14 @@ def settle_inputs(
     energy = None
     if held.pool_share.any() and any(p.sells_energy for _, p in inputs.resource.history):
         energy = energy_side(inputs, assignments, period, every_interval, every_measured)
-    calculation, loc_flags = make_whole(
+    made_whole, loc_flags = make_whole(
         inputs, period, intervals, determinants, measured, held.pool_share, daily_historic, energy
     )
     row_flags |= held.quality_flags | ratio.quality_flags | price_flags | share_flags | loc_flags
     rows = SettledIntervals(
-        *(intervals, determinants, measured, historic, held.abandoned, ratio, calculation),
-        *credits.credit_cents(intervals, determinants),
-        loc_cents=calculation.cents_by_method[np.arange(len(intervals)), calculation.method],
+        *(intervals, determinants, measured, historic, held.abandoned, ratio, made_whole),
+        credits=Credits(*credits.credit_cents(intervals, determinants)),
+        loc_cents=made_whole.cents_by_method[np.arange(len(intervals)), made_whole.method],
         quality_flags=row_flags,
     )
     narrow = energy and energy.narrow_range_error(

@@ -6,7 +6,6 @@ from enum import IntEnum
 
 import numpy as np
 
-from regdesk.core import quality
 from regdesk.core.arrays import Bools, Columns, Floats, Ints
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
@@ -17,16 +16,13 @@ from regdesk.features.settlement.measure import MeasuredIntervals
 from regdesk.features.settlement.ratios import Ratios
 from regdesk.model.assigned import Assigned
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import LOC, RESOURCE_ITEMS, Credits, LineItem
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.model.settings import Settings
 from regdesk.pjm import credits, rules
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.pjm.rules import RuleSet
-
-CREDIT_TITLES = {"capability": "Capability", "mileage": "Mileage", "loc": "LOC"}
-_IRRELEVANT = {"capability": quality.about("mileage_ratio", "loc"), "mileage": quality.about("loc")}
-"""The flags that cannot change a line item."""
 
 
 class IntervalStatus(IntEnum):
@@ -72,24 +68,23 @@ class SettledIntervals(Columns):
     """The share of the interval that scores 0 because the resource de-assigned itself."""
     ratios: Ratios
     make_whole: MakeWhole
-    capability_cents: Floats
-    mileage_cents: Floats
+    credits: Credits
     loc_cents: Floats
     quality_flags: Ints
     """Bits of `QualityFlag`."""
 
     @property
-    def credits(self) -> dict[str, Floats]:
-        """The cents of each line item, in the order of `CREDIT_TITLES`."""
-        return {item: getattr(self, f"{item}_cents") for item in CREDIT_TITLES}
+    def by_item(self) -> dict[LineItem, Floats]:
+        """The cents of each of `RESOURCE_ITEMS`."""
+        return self.credits.by_item | {LOC: self.loc_cents}
 
     @property
     def total_cents(self) -> Floats:
-        return np.asarray(sum(self.credits.values()))
+        return self.credits.total + self.loc_cents
 
-    def flags_of(self, item: str) -> Ints:
-        """Return the quality flags that bear on a line item, or with `total`, on any."""
-        return self.quality_flags & ~int(_IRRELEVANT.get(item, 0))
+    def flags_of(self, item: LineItem | None) -> Ints:
+        """Return the quality flags that bear on a line item, or with None, on any."""
+        return self.quality_flags & ~int(item.unaffected_by) if item else self.quality_flags
 
     def unreported(self, no_statement: Bools, no_loc_report: Bools) -> tuple[Floats, Ints]:
         """Return the cents that no report of PJM's gives yet, and their quality flags.
@@ -97,8 +92,8 @@ class SettledIntervals(Columns):
         Both have a row for each line item, and are 0 for what is reported.
         """
         loc_due = no_loc_report & ((self.make_whole.pool_share != 0) | (self.loc_cents != 0))
-        due = np.array([loc_due if item == "loc" else no_statement for item in CREDIT_TITLES])
-        return np.where(due, list(self.credits.values()), 0.0), due * self.quality_flags
+        due = np.array([loc_due if item is LOC else no_statement for item in RESOURCE_ITEMS])
+        return np.where(due, list(self.by_item.values()), 0.0), due * self.quality_flags
 
     @property
     def status(self) -> Ints:
@@ -140,8 +135,8 @@ class Settlement:
         """The days on which the resource was assigned, or may have been."""
         return {*self.period.days_at(self.rows.intervals.start), *self.unknown_days}
 
-    def amount(self, item: str = "total") -> Amount:
+    def amount(self, item: LineItem | None = None) -> Amount:
         """Return the period's total of one line item, or of them all."""
-        by_item = self.rows.credits
-        cents = list(by_item.values()) if item == "total" else by_item[item]
+        by_item = self.rows.by_item
+        cents = by_item[item] if item else list(by_item.values())
         return Amount.of(cents, self.rows.flags_of(item)) + self.missing_days

@@ -9,6 +9,7 @@ from regdesk.core.clock import Period
 from regdesk.core.money import to_cents
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import CREDIT_ITEMS, Credits
 from regdesk.model.records import Report, ReportDay
 from regdesk.model.statement import STATEMENT_FIELDS
 from regdesk.pjm.credits import BillingDeterminants
@@ -21,8 +22,7 @@ class PrintedCredits(Columns):
     determinants: BillingDeterminants
     rounding: BillingDeterminants
     """How far each input may be from its printed digits."""
-    capability_cents: Floats
-    mileage_cents: Floats
+    credits: Credits
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +93,7 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
         rounding=rounding(zeros_dropped=True),
         coarse=rounding(zeros_dropped=False),
         pool_mw=pool_mw,
-        capability_cents=to_cents(column(days, "capability_credit")),
-        mileage_cents=to_cents(column(days, "mileage_credit")),
+        credits=Credits(*(to_cents(column(days, item.field)) for item in CREDIT_ITEMS)),
         line=np.concatenate([np.zeros(0, np.int64), *(day.lines for day in days)]),
         listings=np.ones(len(intervals), np.int64),
     )
@@ -137,7 +136,6 @@ def _one_for_each_interval(rows: StatementRows) -> StatementRows:
         rounding=replace(merged.rounding, mw=total(rows.rounding.mw)),
         coarse=replace(merged.coarse, mw=total(rows.coarse.mw)),
         pool_mw=total(rows.pool_mw),
-        capability_cents=total(rows.capability_cents),
-        mileage_cents=total(rows.mileage_cents),
+        credits=Credits(*map(total, rows.credits.table)),
         listings=listings,
     )

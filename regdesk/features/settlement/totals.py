@@ -14,11 +14,11 @@ from regdesk.core.quality import QualityFlag
 from regdesk.core.wording import counted, days_text
 from regdesk.features.settlement.report import assumption_notes, caveats
 from regdesk.features.settlement.result import (
-    CREDIT_TITLES,
     STATUS_LABELS,
     IntervalStatus,
     Settlement,
 )
+from regdesk.model.line_items import RESOURCE_ITEMS, LineItem
 from regdesk.output.sections import Headline
 from regdesk.output.table import Column, Table, product_column, tidied
 
@@ -99,7 +99,7 @@ def _totals(settlement: Settlement, number: int, level: Resolution, start: int, 
     def added(values: Floats) -> Floats:
         return np.bincount(group, values, len(first)).astype(np.float64)
 
-    items = np.array(list(rows.credits.values()))
+    items = np.array(list(rows.by_item.values()))
     estimates = np.where(rows.quality_flags != 0, np.nansum(items, axis=0), 0.0)
     mwh = rows.determinants.mw * intervals.hours
     return Totals(
@@ -121,7 +121,7 @@ def _totals(settlement: Settlement, number: int, level: Resolution, start: int, 
 DAYS_LEFT_OUT = "days left out"
 
 
-def fleet_amount(settlements: Sequence[Settlement], item: str = "total") -> Amount:
+def fleet_amount(settlements: Sequence[Settlement], item: LineItem | None = None) -> Amount:
     return Amount.sum(settlement.amount(item) for settlement in settlements)
 
 
@@ -132,7 +132,7 @@ def headlines(settlements: Sequence[Settlement]) -> dict[str, Headline]:
     days = len(total.unknown_days)
     return {
         "total": Headline.of(total, intervals),
-        **{item: Headline.of(fleet_amount(settlements, item)) for item in CREDIT_TITLES},
+        **{item.name: Headline.of(fleet_amount(settlements, item)) for item in RESOURCE_ITEMS},
         "estimated": Headline(
             money_text(total.known_cents and total.estimated_cents),
             "of the known part"
@@ -150,7 +150,7 @@ def headlines(settlements: Sequence[Settlement]) -> dict[str, Headline]:
 def totals_table(settlements: Sequence[Settlement], found: Totals, level: Resolution) -> Table:
     names = np.array([settlement.resource.name for settlement in settlements], dtype=object)
     tip = "The part of the total that rests on an estimate."
-    titles = {f"{item}_credit": title for item, title in CREDIT_TITLES.items()} | {"total": "Total"}
+    titles = {item.field: item.short_title for item in RESOURCE_ITEMS} | {"total": "Total"}
     days = _days_left_out(settlements, found) if level is Resolution.MONTH else np.zeros(len(found))
     partial = np.where(np.isnan(found.cents) | (days > 0)[:, None], found.known_cents, np.nan)
     columns = [

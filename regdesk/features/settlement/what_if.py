@@ -13,13 +13,14 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import counted
 from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.features.settlement.report import assumption_notes, caveats
-from regdesk.features.settlement.result import CREDIT_TITLES, Settlement
+from regdesk.features.settlement.result import Settlement
+from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table, known_part
 from regdesk.pjm.rules import RuleSet
 from regdesk.workspace import Workspace
 
-_TITLES = CREDIT_TITLES | {"total": "Total"}
+_TITLES = {item.name: item.short_title for item in RESOURCE_ITEMS} | {"total": "Total"}
 CREDITS = tuple(_TITLES)
 
 
@@ -113,11 +114,11 @@ def _paired(real: Settlement, tried: Settlement) -> PairedSettlement:
     def added(settlement: Settlement) -> tuple[Floats, Ints]:
         rows = settlement.rows
         index = np.searchsorted(start, rows.intervals.start, side="right") - 1
-        credits = (*rows.credits.values(), rows.total_cents)
+        credits = (*rows.by_item.values(), rows.total_cents)
         table = np.column_stack([np.bincount(index, cents, len(start)) for cents in credits])
         flags = np.zeros(table.shape, np.int64)
-        for column, credit in enumerate(CREDITS):
-            np.bitwise_or.at(flags[:, column], index, rows.flags_of(credit))
+        for column, item in enumerate([*RESOURCE_ITEMS, None]):
+            np.bitwise_or.at(flags[:, column], index, rows.flags_of(item))
         untold = real.period.falls_on(settlement.unknown_days, start)
         return np.where(untold[:, None], np.nan, table), flags
 

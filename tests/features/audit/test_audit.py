@@ -291,7 +291,7 @@ def test_the_parts_add_up_to_the_variance_in_whole_cents(rows):
     printed = PrintedCredits(theirs, BillingDeterminants(*[ones * 0.001] * 6), paid, paid // 7)
     intervals = Intervals(1_770_000_000 + 300 * ones.cumsum(), 300 * ones, 0 * ones)
     split = variance.split(intervals, printed, ours, ones * 0.0, Tolerances())
-    shadow = split.capability_cents + split.mileage_cents
+    shadow = split.credits.total
     np.testing.assert_equal(split.parts.sum(axis=1), shadow - paid - paid // 7)
     np.testing.assert_equal(split.parts, split.parts.round())
     assert not (split.flagged & ~split.checked)[:, Cause.SHARE : Cause.PRICE].any()

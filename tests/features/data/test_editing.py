@@ -113,7 +113,7 @@ def test_saving_a_day_as_it_is_shown_changes_no_credit(ws):
     assert [row["start"] for row in day.rows] == ["00:00", "01:30 EDT", "01:30 EST", "08:00"]
     assignments.save(ws, plant.resource, AUTUMN, day.rows)
     after = plant.settle().rows
-    assert after.capability_cents.tolist() == before.capability_cents.tolist()
+    assert after.credits.capability.tolist() == before.credits.capability.tolist()
     assert assignments.load(ws, plant.resource, plant.period)[0].rows == day.rows
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from regdesk.core.errors import InputError, WorkspaceChanged
+from regdesk.core.errors import InputError
 from regdesk.features.month_end import locking
 from regdesk.features.month_end.lock_report import lock_text, moved_interval_table
 from regdesk.model.settings import Interpretations, Settings
@@ -91,7 +91,7 @@ def test_a_lock_is_replaced_only_by_unlocking(ws, plant):
     ]
 
 
-def test_nothing_is_locked_without_a_statement_or_while_the_data_changes(ws):
+def test_nothing_is_locked_without_a_statement_and_a_change_meanwhile_is_in_the_lock(ws):
     plant = battery(ws)
     with pytest.raises(InputError, match="nothing to lock"):
         locking.lock(ws, DAY)
@@ -101,6 +101,5 @@ def test_nothing_is_locked_without_a_statement_or_while_the_data_changes(ws):
         with Workspace(ws.path) as other:
             settings.save(other, Settings(Interpretations(shoulders="off")))
 
-    with pytest.raises(WorkspaceChanged):
-        locking.lock(ws, DAY, progress=meddle)
-    assert locks.current(ws, DAY) is None
+    ws.run(lambda ws: locking.lock(ws, DAY, progress=meddle))
+    assert locks.current(ws, DAY).snapshot.settings["readings.shoulders"] == "off"

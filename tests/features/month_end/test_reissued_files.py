@@ -56,7 +56,9 @@ def take(ws, tmp_path):
 
 def paid(ws, unit):
     rows = audit(ws, resources.find(ws, unit), MONTH).rows
-    return sum(rows.theirs.capability_cents[rows.listed] + rows.theirs.mileage_cents[rows.listed])
+    return sum(
+        rows.theirs.credits.capability[rows.listed] + rows.theirs.credits.mileage[rows.listed]
+    )
 
 
 def outcome(ws):

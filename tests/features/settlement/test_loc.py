@@ -113,7 +113,7 @@ def test_a_missing_input_gives_an_unknown_loc_that_names_it(ws, case, flag):
     result = plant.settle()
     row = plant.row(result, "11:00")
     assert np.isnan(row.loc_cents)
-    assert (row.quality_flags, row.capability_cents, result.amount().cents) == (flag, 2000, None)
+    assert (row.quality_flags, row.credits.capability, result.amount().cents) == (flag, 2000, None)
     assert result.rows.status[12] == IntervalStatus.INCOMPLETE
 
 

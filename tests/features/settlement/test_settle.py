@@ -33,7 +33,7 @@ def battery(ws, day=DAY, gain=1.0, **described):
 
 
 def figures(row):
-    return row.capability_cents, row.mileage_cents, row.loc_cents
+    return row.credits.capability, row.credits.mileage, row.loc_cents
 
 
 def status(plant, result, time):
@@ -55,7 +55,7 @@ def test_a_score_below_a_quarter_forfeits(ws, gain, cents):
     stored_settings.save(ws, Settings(Interpretations(latency="none")))
     plant = battery(ws, gain=gain)
     result = plant.settle()
-    assert plant.row(result, "11:00").capability_cents == cents
+    assert plant.row(result, "11:00").credits.capability == cents
     assert status(plant, result, "11:00") == (
         IntervalStatus.OK if cents else IntervalStatus.FORFEITED
     )
@@ -133,7 +133,7 @@ def test_missing_inputs_are_unknown_and_named(ws):
         | QualityFlag.NO_PRICE
     )
     assert row.quality_flags == lacking | QualityFlag.TELEMETRY_GAP
-    assert np.isnan([row.capability_cents, row.mileage_cents]).all()
+    assert np.isnan([row.credits.capability, row.credits.mileage]).all()
     assert (result.amount().cents, status(plant, result, "10:30")) == (
         None,
         IntervalStatus.INCOMPLETE,

@@ -12,7 +12,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Ints, runs
 from regdesk.core.clock import Period
 from regdesk.features.audit.interval import settled
-from regdesk.features.settlement.result import CREDIT_TITLES, IntervalStatus, Settlement
+from regdesk.features.settlement.result import IntervalStatus, Settlement
 from regdesk.features.settlement.totals import (
     Resolution,
     Totals,
@@ -21,6 +21,7 @@ from regdesk.features.settlement.totals import (
     totals,
     totals_table,
 )
+from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.model.resource import Resource
 from regdesk.output.table import Table
 from regdesk.ui.page import Panel
@@ -64,8 +65,8 @@ class CreditChart(Plot):
         self._start, self._end, dollars, unknown = stacked(found)
         middle, width = (self._start + self._end) / 2, (self._end - self._start) * 0.8
         base = np.zeros(len(middle))
-        for ink, (name, height) in enumerate(zip(CREDIT_TITLES.values(), dollars, strict=True)):
-            self.bars(name, middle, height, width, ink, base=base)
+        for ink, (item, height) in enumerate(zip(RESOURCE_ITEMS, dollars, strict=True)):
+            self.bars(item.short_title, middle, height, width, ink, base=base)
             base = base + height
         if unknown.any():
             self.points("Partly unknown", middle[unknown], base[unknown], "bad", "x")

@@ -9,6 +9,7 @@ from regdesk.core.progress import Progress
 from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.totals import flag_table, headlines
+from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.output.sections import Headline
 from regdesk.output.table import Table
 from regdesk.ui.page import Page
@@ -29,9 +30,7 @@ _TILES = {
         "Your share of all three credits, from your own data. The Audit page's Totals tab leads"
         " from this figure to its shadow total, and to the statement.",
     ),
-    "capability": ("Capability", "Assigned MW × score × the capability price."),
-    "mileage": ("Mileage", "Assigned MW × score × mileage ratio × the mileage price."),
-    "loc": ("LOC credit", "What makes pool-scheduled MW whole to its offer and lost opportunity."),
+    **{item.name: (item.title, item.about) for item in RESOURCE_ITEMS},
     "estimated": ("Of which estimated", "The credits of intervals with an estimated input."),
     "unknown": ("Unknown", "Intervals with a credit that cannot be worked out."),
 }

@@ -39,10 +39,10 @@ def test_typed_assignments_settle_and_can_be_undone(battery, open_day):
     fill(tab, 0, end="11:00")
     fill(tab, 1, start="12:00", end="12:30 PM", self_mw="10")
     press(tab, tab.save_button)
-    assert battery.settle().rows.capability_cents.sum() == 18 * 2000
+    assert battery.settle().rows.credits.capability.sum() == 18 * 2000
     assert source(tab) == "Typed assignments"
     imports.set_active(battery.ws, imports.history(battery.ws)[-1].id, False)
-    assert battery.settle().rows.capability_cents.sum() == 24 * 2000
+    assert battery.settle().rows.credits.capability.sum() == 24 * 2000
 
 
 def test_a_removed_day_is_unknown_and_an_unassigned_one_is_not(battery, open_day):
@@ -63,7 +63,7 @@ def test_a_table_with_headings_is_pasted_by_name(battery, open_day, paste):
     )
     tab.session.wait()
     press(tab, tab.save_button)
-    assert battery.settle().rows.capability_cents.sum() == 12 * 2000
+    assert battery.settle().rows.credits.capability.sum() == 12 * 2000
     assert tab.list.table["hours"].values[19:21].tolist() == [1, 2]
 
 

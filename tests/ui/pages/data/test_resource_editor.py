@@ -44,13 +44,13 @@ def test_a_change_holds_from_its_day_until_it_is_removed(battery, edit, since, c
     dialog.form.numbers["ownership_share"].setText("40")
     assert save(dialog) is None
     assert battery.resource.document["change"] == [{"from": since, "ownership_share": 0.4}]
-    assert battery.row(battery.settle(), "11:00").capability_cents == cents
+    assert battery.row(battery.settle(), "11:00").credits.capability == cents
 
     dialog = edit(battery)
     assert dialog.version.value() == date.fromisoformat(since)
     dialog.remove_button.click()
     assert save(dialog) is None
-    assert battery.row(battery.settle(), "11:00").capability_cents == 2000
+    assert battery.row(battery.settle(), "11:00").credits.capability == 2000
 
 
 def test_each_kind_is_asked_only_for_what_it_needs(battery, edit):
