@@ -61,7 +61,7 @@ def workspace(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def opened(ws: Path, **others: Any) -> Any:
         with Workspace(ws) as open_ws:
-            return open_ws.run(functools.partial(command, **others))
+            return open_ws.run(lambda ws: command(ws=ws, **others))
 
     return opened
 

@@ -1,6 +1,5 @@
 """`regdesk calibrate`."""
 
-
 import click
 
 from regdesk.cli import options

@@ -1,6 +1,5 @@
 """`regdesk imports`."""
 
-
 import click
 
 from regdesk.cli import options

@@ -1,6 +1,5 @@
 """`regdesk log`."""
 
-
 import click
 
 from regdesk.cli import options

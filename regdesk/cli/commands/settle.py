@@ -1,6 +1,5 @@
 """`regdesk settle`."""
 
-
 import click
 
 from regdesk.cli import options

@@ -1,6 +1,5 @@
 """`regdesk what-if`."""
 
-
 import click
 
 from regdesk.cli import options

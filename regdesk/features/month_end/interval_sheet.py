@@ -204,7 +204,7 @@ def _input_columns(side: str, determinants: BillingDeterminants, missing: str) -
         Column.number(
             f"{side.lower()}_{name}",
             getattr(determinants, name),
-            f"{side} {each.title[0].lower()}{each.title[1:]}",
+            f"{side} {name.replace('_', ' ').replace('mw', 'MW')}",
             each.digits,
             missing=missing,
         )

@@ -42,7 +42,7 @@ class MissingReport:
 
 
 class OmissionOutcome(StrEnum):
-    """What the bill shows of a resource's absence from a report."""
+    """What the bill shows about a resource that a report leaves out."""
 
     OPEN = "open"
     UNPAID = "unpaid"

@@ -62,38 +62,30 @@ _PLACES = {
     QualityFlag.WRONG_PRODUCT: ("rules", "rule-sets"),
 }
 """A page and its tab. Whatever else is lacking comes in a file."""
-_FIGURES = {
-    "mw": "Assigned MW",
-    "share": "Ownership share",
-    "score": "Score",
-    "mileage_ratio": "Mileage ratio",
-    "price": "Price",
-    "loc": "LOC credit",
-    "rule_set": "Credit",
-}
+_FIGURES = {cause.label: cause.title for cause in Cause} | {"rule_set": "Credit"}
 
 
 def missing_inputs(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     """One item for each quality flag, however many resources have it. The most widespread first."""
     alike: dict[tuple[QualityFlag, bool], dict[ResourceSummary, FlagCount]] = {}
     for each in summaries:
-        for lack in each.missing_inputs:
-            if lack.flag != QualityFlag.NARROW_RANGE:  # that is raised as a set-up error
-                alike.setdefault((lack.flag, lack.unknown), {})[each] = lack
+        for count in each.missing_inputs:
+            if count.flag != QualityFlag.NARROW_RANGE:  # that is raised as a set-up error
+                alike.setdefault((count.flag, count.unknown), {})[each] = count
     for lacking in sorted(alike.values(), key=_intervals, reverse=True):
-        first, lack = next(iter(lacking.items()))
-        why, (page, tab) = EXPLANATIONS[lack.flag], _PLACES.get(lack.flag, ("data", "coverage"))
+        first, count = next(iter(lacking.items()))
+        why, (page, tab) = EXPLANATIONS[count.flag], _PLACES.get(count.flag, ("data", "coverage"))
         yield AttentionItem(
-            Urgency.SOON if lack.unknown else Urgency.NOTE,
-            f"{_FIGURES[why.figure]} {'unknown' if lack.unknown else 'estimated'} in"
+            Urgency.SOON if count.unknown else Urgency.NOTE,
+            f"{_FIGURES[why.figure]} {'unknown' if count.unknown else 'estimated'} in"
             f" {counted(_intervals(lacking), 'interval')} of {names(list(lacking))}",
             str(why),
-            *(page, first.resource, lack.first, tab),
+            *(page, first.resource, count.first, tab),
         )
 
 
 def _intervals(lacking: dict[ResourceSummary, FlagCount]) -> int:
-    return sum(lack.intervals for lack in lacking.values())
+    return sum(count.intervals for count in lacking.values())
 
 
 def has_bill(ws: Workspace, fleet: Sequence[Resource], period: Period) -> bool:
@@ -112,7 +104,7 @@ def month_end(
 
     `billed` holds the fleet's settlements if `has_bill`, and is otherwise empty.
     """
-    period = summaries[0].grounds.period
+    period = summaries[0].settlement.period
     yield from _disputes(ws, summaries, today)
     if billed:
         yield from _bill(ws, billed, period)
@@ -200,7 +192,7 @@ def _slumps(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     for each in summaries:
         usual, poor = slump(each.tally.daily)
         if len(poor):
-            days = list(each.grounds.period.days())
+            days = list(each.settlement.period.days())
             first, last = days[poor[0]], days[poor[-1]]
             when = f"On {first}" if first == last else f"From {first} to {last}"
             yield AttentionItem(
@@ -215,7 +207,7 @@ def _set_up(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     for each in summaries:
         resource = each.resource
         title = f"Check the set-up of {resource.name}"
-        for error in each.grounds.errors:
+        for error in each.settlement.errors:
             yield AttentionItem(
                 Urgency.URGENT, title, str(error), "data", resource, None, "resources"
             )
@@ -226,7 +218,7 @@ def _set_up(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
 
 
 def _rule_set(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for note in dict.fromkeys(note for each in summaries for note in each.grounds.notes):
+    for note in dict.fromkeys(note for each in summaries for note in each.settlement.notes):
         yield AttentionItem(Urgency.SOON, "Confirm the rule set", note, "rules", detail="rule-sets")
 
 

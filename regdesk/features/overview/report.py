@@ -45,7 +45,7 @@ def summaries_table(result: Overview) -> Table:
         ),
         Column.text("left_out", [each.expected.note for each in fleet], "Note on expected"),
     ]
-    notes = assumption_notes([each.grounds for each in fleet])
+    notes = assumption_notes([each.settlement for each in fleet])
     return Table(columns, f"Overview, {result.period}", notes)
 
 

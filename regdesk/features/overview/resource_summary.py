@@ -52,7 +52,7 @@ class ResourceSummary:
     It keeps none of the audit's intervals, so a fleet's year stays small.
     """
 
-    grounds: Settlement
+    settlement: Settlement
     """Without its intervals."""
     expected: Amount
     billed: Amount
@@ -75,7 +75,7 @@ class ResourceSummary:
 
     @property
     def resource(self) -> Resource:
-        return self.grounds.resource
+        return self.settlement.resource
 
     @property
     def historic_score(self) -> float | None:
@@ -92,7 +92,7 @@ def summary(audit: Audit, trends: tuple[Trend, ...], today: date) -> ResourceSum
         np.vstack([flags, audit.shadow_flags]),
     )
     return ResourceSummary(
-        grounds=without_intervals(settlement),
+        settlement=without_intervals(settlement),
         expected=expected + settlement.missing_days,
         billed=audit.statement,
         unexplained=audit.variance,

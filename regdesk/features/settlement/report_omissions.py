@@ -1,6 +1,6 @@
 """PJM reports that leave a resource out, and the words in which every page says so.
 
-A file may have been made for some units only, so an absence does not show that PJM paid nothing.
+A file may have been made for some units only, so an omission does not prove that PJM paid nothing.
 It is put before the user with its dollars, and is never an incident.
 """
 
@@ -84,7 +84,7 @@ def fact(omission: ReportOmission) -> str:
 
 
 def open_question(omission: ReportOmission) -> str:
-    """For as long as no bill has shown what the absence means."""
+    """What to say of an omission for as long as no bill has shown what it means."""
     outcome = "took that back" if omission.earlier else "paid none"
     return (
         f"{fact(omission)} Either the file is not the whole report, or PJM {outcome}. Download"

@@ -16,6 +16,7 @@ from regdesk.features.audit.unchecked import reasons
 from regdesk.features.settlement.statement_rows import PrintedCredits
 from regdesk.model.causes import Cause
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import Credits
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Quantity, Report
 from regdesk.model.settings import Interpretations, Settings, Tolerances
@@ -276,19 +277,25 @@ def maybe(values):
     return st.one_of(st.just(np.nan), values)
 
 
-TERMS = st.tuples(
+DETERMINANTS = st.tuples(
     *map(maybe, [st.floats(0.01, 1), st.floats(0, 300), st.floats(0, 1), st.floats(0, 50)]),
     *[maybe(st.floats(0, 9000))] * 2,
 )
 
 
-@given(st.lists(st.tuples(TERMS, TERMS, st.integers(-(10**6), 10**6)), min_size=1, max_size=20))
+@given(
+    st.lists(
+        st.tuples(DETERMINANTS, DETERMINANTS, st.integers(-(10**6), 10**6)), min_size=1, max_size=20
+    )
+)
 def test_the_parts_add_up_to_the_variance_in_whole_cents(rows):
     theirs, ours = (
         BillingDeterminants(*np.array([row[side] for row in rows]).T) for side in (0, 1)
     )
     paid, ones = np.array([row[2] for row in rows], float), np.ones(len(rows), np.int64)
-    printed = PrintedCredits(theirs, BillingDeterminants(*[ones * 0.001] * 6), paid, paid // 7)
+    printed = PrintedCredits(
+        theirs, BillingDeterminants(*[ones * 0.001] * 6), Credits(paid, paid // 7)
+    )
     intervals = Intervals(1_770_000_000 + 300 * ones.cumsum(), 300 * ones, 0 * ones)
     split = variance.split(intervals, printed, ours, ones * 0.0, Tolerances())
     shadow = split.credits.total
