@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 from regdesk import __version__
 from regdesk.core import assets
 from regdesk.ui.widgets.basics import Label, button, column, row
+from regdesk.ui.widgets.dialogs import Dialog
 from regdesk.ui.widgets.tiles import FactGrid
 
 _LIBRARIES = """\
@@ -25,9 +26,8 @@ Each library's full licence is installed with it."""
 
 
 def show_about(parent: QWidget) -> QDialog:
-    dialog = QDialog(parent)
-    dialog.setWindowTitle("About regdesk")
-    dialog.finished.connect(dialog.deleteLater)
+    dialog = Dialog(parent, "About regdesk")
+    versions = f"Python {platform.python_version()}, Qt {qVersion()}"
     layout = column(
         Label(f"regdesk {__version__}", "title"),
         Label(
@@ -35,21 +35,15 @@ def show_about(parent: QWidget) -> QDialog:
             " not made or endorsed by PJM. It works offline and sends nothing.",
             wrap=True,
         ),
-        FactGrid(
-            [
-                ("Running on", f"Python {platform.python_version()}, Qt {qVersion()}"),
-                ("Preferences and log", str(assets.home())),
-            ]
-        ),
+        FactGrid([("Running on", versions), ("Preferences and log", str(assets.home()))]),
         Label("Licence notices", "heading"),
         QPlainTextEdit(_notices(), readOnly=True),
         row(None, button("Close", dialog.accept, "primary")),
+        margins=(18, 16, 18, 16),
     )
-    layout.setContentsMargins(18, 16, 18, 16)
     dialog.setLayout(layout)
     dialog.resize(640, 480)
-    dialog.open()
-    return dialog
+    return dialog.opened()
 
 
 def _notices() -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QProgressBar, QStatusBar
 
 from regdesk.ui import pages, theme
@@ -29,25 +29,21 @@ class SideBar(QFrame):
             item = QListWidgetItem(name.title(), self.list)
             item.setSizeHint(QSize(0, self.fontMetrics().height() + 20))
             item.setToolTip(f"{pages.PAGES[name].question} (Ctrl+{number})")
-        heading = column(Label("Workspace", "muted"), self.workspace, gap=0)
-        heading.setContentsMargins(10, 0, 0, 4)
+        heading = column(Label("Workspace", "muted"), self.workspace, gap=0, margins=(10, 0, 0, 4))
         helper = button("Help", show_help, "quiet", icon="help", tip="Help on this page (F1)")
         helper.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        layout = column(heading, self.list, row(helper, None), gap=6)
-        layout.setContentsMargins(8, 8, 8, 8)
-        self.setLayout(layout)
+        self.setLayout(column(heading, self.list, row(helper, None), gap=6, margins=8))
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("Performance") + 80)
         self.list.itemSelectionChanged.connect(self._choose)
         theme.signals().changed.connect(self._draw_icons)
         self._draw_icons()
 
     def mark(self, name: str | None) -> None:
-        self.list.blockSignals(True)
-        self.list.clearSelection()
-        if name in self._names:
-            self.list.setCurrentRow(self._names.index(name))
-            self.list.currentItem().setSelected(True)
-        self.list.blockSignals(False)
+        with QSignalBlocker(self.list):
+            self.list.clearSelection()
+            if name in self._names:
+                self.list.setCurrentRow(self._names.index(name))
+                self.list.currentItem().setSelected(True)
 
     def _choose(self) -> None:
         for item in self.list.selectedItems():
@@ -69,8 +65,7 @@ class StatusBar(QStatusBar):
         self.progress.setFixedWidth(160)
         self.cancel = button("Cancel", worker.cancel, "quiet")
         self.work = boxed(row(self.doing, self.progress, self.cancel))
-        line = row(self.message, None, self.work)
-        line.setContentsMargins(14, 0, 6, 0)
+        line = row(self.message, None, self.work, margins=(14, 0, 6, 0))
         line.addStrut(self.cancel.sizeHint().height())
         self.addWidget(boxed(line), 1)
         self.work.hide()

@@ -1,17 +1,19 @@
 """The base of every page, and of any part of one that loads by itself."""
 
+from collections.abc import Callable
 from enum import Enum, auto
 from pathlib import Path
 from typing import ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from regdesk.core.errors import RegdeskError
 from regdesk.core.progress import Cancelled
 from regdesk.ui.session import Job, Selection, Session, Target
-from regdesk.ui.widgets.basics import GAP, Action
+from regdesk.ui.widgets import files
+from regdesk.ui.widgets.basics import Action, boxed, column, row
 from regdesk.ui.widgets.notices import Cover
 
 T = TypeVar("T")
@@ -43,21 +45,13 @@ class Panel(QWidget, Generic[T]):
         """The selection that `job` was last given, and so the one that `display` shows."""
         self.state = State.LOADING
         self.error: Exception | None = None
-        self.toolbar = QHBoxLayout()
-        self.cover = Cover()
-        self._content = QWidget()
-        self.body = QVBoxLayout(self._content)
-        self.body.setContentsMargins(0, 0, 0, 0)
-        self.body.setSpacing(GAP)
-
+        self.toolbar, self.body, self.cover = row(), column(), Cover()
+        self._content = boxed(self.body)
         layers = QGridLayout()
         layers.addWidget(self._content, 0, 0)
         layers.addWidget(self.cover, 0, 0)
-        self._frame = QVBoxLayout(self)
-        self._frame.setContentsMargins(0, 0, 0, 0)
-        self._frame.setSpacing(GAP)
-        self._frame.addLayout(self.toolbar)
-        self._frame.addLayout(layers, 1)
+        self._frame = column(self.toolbar, (layers, 1))
+        self.setLayout(self._frame)
 
         self._stale = True
         self._subject, self._revision = self._wanted_subject(), session.contents.revision
@@ -88,6 +82,14 @@ class Panel(QWidget, Generic[T]):
         """Say what is missing and what to do next. An action is a button's text and function."""
         self._enter(State.EMPTY)
         self.cover.show_message(title, advice, *actions)
+
+    def ask_for_files(self, title: str, advice: str, *others: Action) -> None:
+        """Say what is missing, with a button that imports files."""
+        self.show_empty(title, advice, ("Import files…", self.session.choose_files), *others)
+
+    def save_as(self, name: str, suffix: str, write: Callable[[Path], object]) -> None:
+        """Ask where to save, and have `write` make the file from what is already worked out."""
+        files.save_as(self, self.session, name, [suffix], lambda _, path, __: write(path))
 
     def show_error(self, error: Exception) -> None:
         again = ("Try again", self.reload)
@@ -167,15 +169,14 @@ class Panel(QWidget, Generic[T]):
         if self.session.resources:
             self.show_empty("Choose one resource", "Pick it at the top of the window.")
         else:
-            self.show_empty(
+            self.ask_for_files(
                 "There are no resources yet",
                 "Import a statement, telemetry or a resource file, or drop it on this window.",
-                ("Import files…", self.session.choose_files),
             )
 
 
 class Page(Panel[T]):
-    """A page of the window. `ui/pages/<name>` exposes its class as `PAGE`.
+    """A page of the window. `pages.PAGES` lists each one.
 
         class CreditsPage(Page[Settlement]):
             help_topic = "settlement"  # F1 opens docs/settlement.md
@@ -183,15 +184,14 @@ class Page(Panel[T]):
             def __init__(self, session: Session) -> None:
                 super().__init__(session)
                 self.table = TableView(session)
-                self.body.addWidget(self.table)
+                self.body.add(self.table)
 
             def job(self, selection: Selection) -> Job[Settlement]:
                 return lambda ws, progress: settle(ws, selection.resources, selection.period)
 
             def display(self, result: Settlement) -> None:
                 if not result.rows:
-                    action = ("Import files…", self.session.choose_files)
-                    self.show_empty("Nothing to settle", "Import assignments.", action)
+                    self.ask_for_files("Nothing to settle", "Import assignments.")
                     return
                 self.table.set_table(credits_table(result))
 

@@ -5,13 +5,13 @@ from datetime import date, timedelta
 from functools import partial
 
 from PySide6.QtCore import QDate, Qt, Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QSpinBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QSpinBox, QWidget
 
 from regdesk.core.clock import FIRST_DAY, LAST_DAY, Period, month_of
 from regdesk.core.errors import InputError
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Label, boxed, button, column, row
+from regdesk.ui.widgets.basics import Label, boxed, button, column, row, tabbed
 from regdesk.ui.widgets.fields import Calendar, Choice, DayField, Form
 from regdesk.ui.widgets.notices import Notice
 
@@ -23,8 +23,7 @@ class TopBar(QFrame):
         self._session = session
         self.title = Label(role="title")
         self.question = Label(role="muted", elide=True)
-        self.resource: Choice[int | None] = Choice()
-        self.resource.setAccessibleName("Resource")
+        self.resource: Choice[int | None] = Choice(name="Resource")
         self.resource.setToolTip("Resource (Ctrl+R)")
         self.resource.setMinimumWidth(180)
         self.resource.setMaximumWidth(300)
@@ -33,8 +32,15 @@ class TopBar(QFrame):
         self.earlier = button("", partial(self.step, -1), icon="previous", tip="Earlier (Alt+Left)")
         self.later = button("", partial(self.step, 1), icon="next", tip="Later (Alt+Right)")
         self.periods = boxed(row(self.earlier, self.period, self.later, gap=3))
-        layout = row(self.title, self.question, None, self.resource, self.periods, gap=12)
-        layout.setContentsMargins(16, 8, 16, 8)
+        layout = row(
+            self.title,
+            self.question,
+            None,
+            self.resource,
+            self.periods,
+            gap=12,
+            margins=(16, 8, 16, 8),
+        )
         layout.addStrut(self.period.sizeHint().height())
         self.setLayout(layout)
 
@@ -103,17 +109,16 @@ class PeriodPopup(QFrame):
         super().__init__(parent, Qt.WindowType.Popup)
         self.setObjectName("Popup")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self._months(current), "Month")
-        self.tabs.addTab(self._days(current), "Day")
-        self.tabs.addTab(self._range(current), "Range")
+        self.tabs = tabbed(
+            ("Month", self._months(current)),
+            ("Day", self._days(current)),
+            ("Range", self._range(current)),
+        )
         if current != month_of(current.first):
             self.tabs.setCurrentIndex(1 if current.first == current.last else 2)
-        layout = column(self.tabs)
+        self.setLayout(layout := column(self.tabs, margins=(10, 6, 10, 8)))
         if latest:
-            layout.addWidget(button(f"Latest data: {latest}", partial(self._choose, latest)))
-        layout.setContentsMargins(10, 6, 10, 8)
-        self.setLayout(layout)
+            layout.add(button(f"Latest data: {latest}", partial(self._choose, latest)))
         self.tabs.setFocus()
 
     def _months(self, current: Period) -> QWidget:

@@ -25,19 +25,12 @@ class Welcome(QWidget):
         super().__init__()
         self._session, self._workspaces = session, workspaces
         self._recent = column(gap=0)
-        content = boxed(
-            column(
-                _masthead(),
-                row(self._demo(), self._first_audit(), gap=14),
-                row(self._tools(), self._recent_card(), gap=14),
-                gap=14,
-            )
-        )
+        first = row(self._demo(), self._first_audit(), gap=14)
+        second = row(self._tools(), self._recent_card(), gap=14)
+        content = boxed(column(_masthead(), first, second, gap=14))
         content.setMaximumWidth(self.fontMetrics().horizontalAdvance("0") * 115)
-        middle = row(None, content, None)
-        middle.setStretch(1, 40)
-        page = column(None, middle, None, None)
-        page.setContentsMargins(20, 20, 20, 20)
+        middle = row(None, (content, 40), None)
+        page = column(None, middle, None, None, margins=20)
         self.setLayout(column(scrolled(page)))
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -133,8 +133,7 @@ class MainWindow(QMainWindow):
         self.stack.addWidget(self.welcome)
         self.status = StatusBar(self.session.worker)
         self.setStatusBar(self.status)
-        main = column(self.top, self.banner, self.stack, gap=0)
-        main.setStretch(2, 1)
+        main = column(self.top, self.banner, (self.stack, 1), gap=0)
         self.setCentralWidget(boxed(row(self.side, main, gap=0)))
         self.top.hide()
 

@@ -32,17 +32,22 @@ class ColumnRow(QObject):
     ) -> None:
         super().__init__()
         self._first, self._kind = chosen, kind
-        self.field = Choice({field: words.field_text(field) for field in (IGNORE, *fields)})
-        self.field.set_value(chosen.field if chosen.field in fields else IGNORE)
+        self.field = Choice(
+            {field: words.field_text(field) for field in (IGNORE, *fields)}, chosen.field
+        )
         self.unit = Choice[str | None]()
         self.invert = QCheckBox()
         self.invert.setChecked(bool(chosen.invert))
-        self.fill = Choice(words.FILLS)
-        self.fill.set_value(chosen.fill or "hold")
+        self.fill = Choice(words.FILLS, chosen.fill)
         self.max_gap = Choice[int]()
         self.resource = ResourceBox(resources, chosen.resource, "the file's")
-        self.options: list[QWidget] = [self.unit, self.invert, self.fill, self.max_gap]
-        self.options.append(self.resource)
+        self.options: list[QWidget] = [
+            self.unit,
+            self.invert,
+            self.fill,
+            self.max_gap,
+            self.resource,
+        ]
         for heading, widget in zip(_HEADINGS[1:], [self.field, *self.options], strict=True):
             widget.setAccessibleName(f"{heading}: {chosen.name}")
         self.resource.setMinimumContentsLength(7)
@@ -110,12 +115,11 @@ class ColumnsEditor(Card):
         self.filter = QLineEdit(placeholderText="Find a column", clearButtonEnabled=True)
         self.filter.setMaximumWidth(200)
         self.filter.textChanged.connect(self._lay_out)
-        self.header.addWidget(self.count)
-        self.header.addWidget(self.filter)
+        self.header.add(self.count, self.filter)
         self._grid = QGridLayout()
         self._grid.setHorizontalSpacing(8)
         self._grid.setVerticalSpacing(4)
-        self.body.addWidget(scrolled(column(self._grid, None)), 1)
+        self.body.add((scrolled(column(self._grid, None)), 1))
 
     def describe(self, found: Inspection) -> None:
         """Start afresh from what is known or guessed about a table."""
@@ -206,10 +210,8 @@ class ColumnsEditor(Card):
         chosen = self._columns[name] = self.rows[name].value()
         self.guesses.discard(name)
         self._marks[name].clear()
-        if (
-            chosen.field not in (IGNORE, *CHANNELS)
-            or self._found.mapping.kind != FileKind.TELEMETRY
-        ):
+        telemetry = self._found.mapping.kind == FileKind.TELEMETRY
+        if not (telemetry and chosen.field in (IGNORE, *CHANNELS)):
             self._release(chosen)
         self.edited.emit()
 

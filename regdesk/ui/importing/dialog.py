@@ -6,28 +6,18 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QProgressBar, QWidget
 
 from regdesk.core.clock import HOUR
 from regdesk.core.errors import InputError, RegdeskError
 from regdesk.core.progress import Cancelled, Progress
 from regdesk.core.wording import counted
 from regdesk.features.data.checks.findings import Fix
+from regdesk.features.data.importing import preview, steps
 from regdesk.features.data.importing.guesses import inspect_with_guesses
 from regdesk.features.data.importing.parts import ImportPart, find_parts
-from regdesk.features.data.importing.preview import (
-    MappingPreview,
-    PreviewLine,
-    liveliest_hour,
-    preview_mapping,
-)
-from regdesk.features.data.importing.steps import (
-    Inspection,
-    PreparedImport,
-    commit_to,
-    inspect,
-    to_save,
-)
+from regdesk.features.data.importing.preview import MappingPreview, PreviewLine
+from regdesk.features.data.importing.steps import Inspection, PreparedImport
 from regdesk.features.data.importing.survey import names_no_resource
 from regdesk.output.table import Column, Table
 from regdesk.readers.mapping import FileKind, Mapping
@@ -40,6 +30,7 @@ from regdesk.ui.manual import help_button
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, row, splitter
+from regdesk.ui.widgets.dialogs import Dialog
 from regdesk.ui.widgets.notices import Cover, Notice, explained
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
@@ -50,13 +41,11 @@ SKIP_ALL = 2
 """The result of a dialog whose user wants no more questions."""
 _PAUSE_MS = 250
 _ABOUT_THE_HEADER = ("kind", "layout", "columns", "ending")
-
-
 _MOST_COLUMNS = 60
 _MOST_ROWS = 100
 
 
-class ImportDialog(QDialog):
+class ImportDialog(Dialog):
     chosen = Signal(PreparedImport)
     """The table as it was last shown, just before the dialog closes."""
 
@@ -76,7 +65,7 @@ class ImportDialog(QDialog):
 
         Without `storing`, the dialog only chooses a mapping and imports nothing.
         """
-        super().__init__(parent)
+        super().__init__(parent, f"{'Import' if storing else 'Read'} {part.name}", session)
         self._session, self._part, self._storing = session, part, storing
         self._reading = threading.Lock()
         self.mapping_preview: MappingPreview | None = None
@@ -92,7 +81,6 @@ class ImportDialog(QDialog):
         self.name.setAccessibleName("Name of the mapping")
         self.progress = QProgressBar(textVisible=False)
         self.ok = button("Import" if storing else "Use these choices", self.accept, "primary")
-        self.setWindowTitle(f"{'Import' if storing else 'Read'} {part.name}")
         self._lay_out(waiting, alone)
         self.resize(min(1280, parent.width() - 30), min(820, parent.height() - 50))
 
@@ -104,7 +92,7 @@ class ImportDialog(QDialog):
         self.options.edited.connect(self._changed)
         self.options.reshaped.connect(self._reshape)
         self.remember.toggled.connect(self.name.setEnabled)
-        self.finished.connect(self._end)
+        self.finished.connect(self.pause.stop)
         self._inspect(choices)
 
     def mapping(self) -> Mapping:
@@ -115,7 +103,7 @@ class ImportDialog(QDialog):
             return
         prepared, name = self.mapping_preview.prepared, self.name.text().strip() or self._part.name
         mapping = Mapping.from_json(prepared.batch.mapping)
-        saved = to_save(self._part, mapping, name) if self.remember.isChecked() else None
+        saved = steps.to_save(self._part, mapping, name) if self.remember.isChecked() else None
         summary = replace(prepared.summary, mapping_name=saved.name if saved else None)
         self.chosen.emit(replace(prepared, summary=summary, to_save=saved))
         super().accept()
@@ -126,18 +114,14 @@ class ImportDialog(QDialog):
         shown = splitter((written, 42), (self.outcome, 58))
         self.name.setMaximumWidth(220)
         self.progress.setMaximumWidth(120)
-        buttons = row(help_button(self, "importing"))
-        buttons.addLayout(row(self.remember, self.name, None, self.progress), 1)
+        remembering = row(self.remember, self.name, None, self.progress)
+        buttons = row(help_button(self, "importing"), (remembering, 1))
         if waiting:
             rest = f"Skip this and {counted(waiting, 'other')}"
-            buttons.addWidget(button(rest, lambda: self.done(SKIP_ALL)))
-        buttons.addWidget(button("Cancel" if alone else "Skip this file", self.reject))
-        buttons.addWidget(self.ok)
+            buttons.add(button(rest, lambda: self.done(SKIP_ALL)))
+        buttons.add(button("Cancel" if alone else "Skip this file", self.reject), self.ok)
         halves = splitter((choices, 50), (shown, 50), vertical=True)
-        layout = column(halves, self.status, self.findings, buttons, gap=8)
-        layout.setStretch(0, 1)
-        layout.setContentsMargins(12, 12, 12, 12)
-        self.setLayout(layout)
+        self.setLayout(column((halves, 1), self.status, self.findings, buttons, gap=8, margins=12))
         self.findings.hide()
         if self._part.table is None or self._part.table.header_line is None:
             for widget in (self.remember, self.name):  # there is no header to know it by
@@ -152,7 +136,7 @@ class ImportDialog(QDialog):
                     saved = mappings.all_mappings(ws) if with_saved else []
                     return inspect_with_guesses(part, saved, choices)
                 except NotForRegdesk:  # the user knows better
-                    found = inspect(part, (), Mapping(kind=FileKind.STATEMENT))
+                    found = steps.inspect(part, (), Mapping(kind=FileKind.STATEMENT))
                     return replace(found, mapping=Mapping(), suggested=Mapping())
 
         self._busy()
@@ -211,7 +195,7 @@ class ImportDialog(QDialog):
 
         def job(ws: Workspace, progress: Progress) -> MappingPreview:
             with reading:  # a read that was dropped may still be using the table
-                return preview_mapping(ws, part, mapping, resource, progress)
+                return preview.preview_mapping(ws, part, mapping, resource, progress)
 
         self._session.read(job, self._show, label="Reading", key=self, failed=self._fail)
 
@@ -227,11 +211,8 @@ class ImportDialog(QDialog):
         self.outcome.draw(mapping_preview.lines, telemetry="telemetry" in summary.kinds)
         self.findings.set(mapping_preview.findings, named=len(summary.resources) > 1)
         self.options.ask(None)
-        if (
-            self._storing
-            and self._session.resources[1:]
-            and names_no_resource(mapping_preview.prepared.batch)
-        ):
+        unowned = names_no_resource(mapping_preview.prepared.batch)
+        if unowned and self._storing and self._session.resources[1:]:
             self.status.set("Choose the resource, or type the name of a new one.", Tone.WARNING)
             return
         text = words.summary_text(summary)
@@ -249,9 +230,8 @@ class ImportDialog(QDialog):
             self.status.set("Stopped.", Tone.INFO, ("Read it again", self._changed))
         elif isinstance(error, RegdeskError):
             tone = Tone.WARNING if isinstance(error, Ambiguous) else Tone.BAD
-            self.status.set(
-                f"{words.problem_text(error)} {self._where_to_answer(error)}".strip(), tone
-            )
+            text = f"{words.problem_text(error)} {self._where_to_answer(error)}"
+            self.status.set(text.strip(), tone)
         else:
             self.status.set(explained(error), Tone.BAD)
 
@@ -279,11 +259,6 @@ class ImportDialog(QDialog):
                 self.progress.setValue(round(task.share * 100))
                 self.progress.show()
 
-    def _end(self) -> None:
-        self.pause.stop()
-        self._session.worker.drop(self)
-        self.deleteLater()
-
 
 def _preview_table(found: Inspection) -> Table:
     rows = found.preview[:_MOST_ROWS]
@@ -302,13 +277,13 @@ class ResultCard(Card):
         self.plots = (Plot(), Plot())
         self.plots[1].item.setXLink(self.plots[0].item)
         self.hint = Label(role="muted")
-        self.header.addWidget(self.hint)
+        self.header.add(self.hint)
         self.cover = Cover()
         self._charts = boxed(column(*self.plots, gap=4))
         layers = QGridLayout()
         layers.addWidget(self._charts, 0, 0)
         layers.addWidget(self.cover, 0, 0)
-        self.body.addLayout(layers, 1)
+        self.body.add((layers, 1))
         for plot in self.plots:
             plot.canvas.setMinimumHeight(50)
             plot.item.getAxis("left").setWidth(72)  # alike, so that their times line up
@@ -342,7 +317,7 @@ class ResultCard(Card):
                     plot.line(name, line.time, line.values, ink)
         start, end = int(lines[0].time[0]), int(lines[0].time[-1])
         zoomed = telemetry and end - start > HOUR
-        self.plots[0].item.setXRange(*liveliest_hour(lines) if zoomed else (start, end + 1))
+        self.plots[0].item.setXRange(*preview.liveliest_hour(lines) if zoomed else (start, end + 1))
         subject = subjects.pop() if len(subjects) == 1 else ""
         self.hint.setText(
             "Double-click for the whole first day" if zoomed else subject and f"For {subject}"
@@ -368,7 +343,7 @@ def choose_mapping(
 
     def take(prepared: PreparedImport) -> None:
         if saved := prepared.to_save:
-            session.write(lambda ws, _: commit_to(ws, [], [saved]))
+            session.write(lambda ws, _: steps.commit_to(ws, [], [saved]))
         done(Mapping.from_json(prepared.batch.mapping))
 
     def ask(part: ImportPart) -> None:

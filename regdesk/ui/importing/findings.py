@@ -25,17 +25,14 @@ class FindingList(QWidget):
         self._most, self._first = most, 0
         self._lines = column(gap=6)
         self.more = button("", self._turn, "quiet")
-        layout = row(self._lines, self.more, gap=4)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        self.setLayout(row((self._lines, 1), self.more, gap=4))
         self.notices: list[Notice] = []
 
     def set(self, findings: Sequence[TelemetryFinding], *, named: bool = False) -> None:
         """`named` puts each finding's resource before it."""
         clear(self._lines)
         self.notices = [self._notice(finding, named) for finding in findings]
-        for notice in self.notices:
-            self._lines.addWidget(notice)
+        self._lines.add(*self.notices)
         self._show_from(0)
         self.setEnabled(True)
         self.setVisible(bool(findings))

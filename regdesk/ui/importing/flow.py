@@ -61,9 +61,7 @@ class ImportFlow(QObject):
         self._items = [changed.get(item, item) for item in self._items]
 
     def _skip(self, items: list[PendingImport]) -> None:
-        self._change(
-            {item: replace(item, stage=ImportStage.SKIPPED, prepared=None) for item in items}
-        )
+        self._change({i: replace(i, stage=ImportStage.SKIPPED, prepared=None) for i in items})
 
     def _assign_owners(self) -> None:
         """Find or ask for the resource of each file that names none, then store the files."""
@@ -124,11 +122,13 @@ class ImportFlow(QObject):
     def _ask(self, item: PendingImport) -> None:
         others = [other for other in self._at(ImportStage.ASKING) if other is not item]
         names = [resource.name for resource in self._session.resources]
+        owner = item.resources[0] if len(item.resources) == 1 else self._likely_owner(item, names)
         dialog = ImportDialog(
-            *(self._window, self._session, item.part, item.mapping),
-            resource=item.resources[0]
-            if len(item.resources) == 1
-            else self._likely_owner(item, names),
+            self._window,
+            self._session,
+            item.part,
+            item.mapping,
+            resource=owner,
             waiting=len(others),
             alone=len(self._items) == 1,
         )

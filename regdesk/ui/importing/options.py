@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
@@ -88,23 +88,20 @@ class FileOptions(Card):
         offset = NumberField("s", minimum=-DAY, maximum=DAY, placeholder="0")
         self._add("clock_offset_s", "Clock offset", offset, "Added to each time.")
         self._scroll = scrolled(column(self._form, None))
-        self.body.addWidget(self._scroll, 1)
+        self.body.add((self._scroll, 1))
         self.resource.editTextChanged.connect(self.edited)
         self.controls["kind"].setEnabled(storing)
 
     def set_mapping(self, mapping: Mapping) -> None:
         self._mapping = mapping
-        if mapping.timezone not in _ZONES | _OFFSETS:
-            self.controls["timezone"].set_options(
-                _ZONES | _OFFSETS | {mapping.timezone: mapping.timezone}
-            )
+        if (zone := mapping.timezone) not in _ZONES | _OFFSETS:
+            self.controls["timezone"].set_options(_ZONES | _OFFSETS | {zone: zone})
         for name, control in self.controls.items():
-            control.blockSignals(True)
-            if isinstance(control, Choice | NumberField):
-                control.set_value(getattr(mapping, name))
-            else:
-                control.setText(getattr(mapping, name) or "")
-            control.blockSignals(False)
+            with QSignalBlocker(control):
+                if isinstance(control, Choice | NumberField):
+                    control.set_value(getattr(mapping, name))
+                else:
+                    control.setText(getattr(mapping, name) or "")
         self.show_relevant(mapping)
 
     def mapping(self) -> Mapping:
@@ -120,9 +117,8 @@ class FileOptions(Card):
     def ask(self, choice: str | None) -> None:
         """Point to the control that answers a question."""
         for name, control in self.controls.items():
-            restyle(
-                self._form.labelForField(control), "role", "strong" if name == choice else "body"
-            )
+            role = "strong" if name == choice else "body"
+            restyle(self._form.labelForField(control), "role", role)
         if choice in self.controls:
             self._asked.add(choice)
             self._form.setRowVisible(self.controls[choice], True)

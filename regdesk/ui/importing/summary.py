@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from regdesk.core import clock
 from regdesk.core.progress import Cancelled
@@ -19,6 +19,7 @@ from regdesk.ui.importing.findings import FindingList
 from regdesk.ui.session import Job, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label, button, column, row, scrolled
+from regdesk.ui.widgets.dialogs import Dialog
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
@@ -36,7 +37,7 @@ _PARTLY_CHECKED = (
 )
 
 
-class SummaryDialog(QDialog):
+class SummaryDialog(Dialog):
     reread_wanted = Signal(PendingImport)
     undo_wanted = Signal()
     ended = Signal()
@@ -51,10 +52,9 @@ class SummaryDialog(QDialog):
         check: Job[CheckResult],
     ) -> None:
         """`kinds` are those that the workspace has for the period on show."""
-        super().__init__(parent)
+        super().__init__(parent, "Import summary", session)
         self._session, self._check, self._going_on = session, check, False
         self.items = sorted(items, key=lambda item: list(_RESULTS).index(item.stage))
-        self.setWindowTitle("Import summary")
         self.headline = Label(_headline(items), "title")
         self.table = TableView(session)
         self.table.set_table(_table(self.items), {"result": dict(_RESULTS.values())})
@@ -62,27 +62,23 @@ class SummaryDialog(QDialog):
         self.verdict = Notice()
         self.findings = FindingList(self._apply_fix)
         self.reread = button("Choose how to read it…", self._reread)
-        self.table.tools.addWidget(self.reread)
+        self.table.tools.add(self.reread)
         stored = [item for item in items if item.stage is ImportStage.IMPORTED]
         self.undo = button("Undo this import", self._undo)
         text, self._page = _next_step(kinds)
         self.next = button(text, self._go, "primary")
         buttons = row(self.undo, None, button("Close", self.reject), self.next)
-        layout = column(self.headline, self.table)
-        layout.addWidget(scrolled(column(self.details, self.verdict, self.findings, None)))
-        layout.addLayout(buttons)
-        layout.setStretch(1, min(len(items) + 3, 9))
-        layout.setStretch(2, 5)
-        layout.setContentsMargins(16, 16, 16, 16)
+        remarks = scrolled(column(self.details, self.verdict, self.findings, None))
+        layout = column(
+            self.headline, (self.table, min(len(items) + 3, 9)), (remarks, 5), buttons, margins=16
+        )
         self.setLayout(layout)
         self.undo.setVisible(bool(stored))
-        self.next.setVisible(
-            any(item.stage in (ImportStage.IMPORTED, ImportStage.REPEAT) for item in items)
-        )
+        present = (ImportStage.IMPORTED, ImportStage.REPEAT)
+        self.next.setVisible(any(item.stage in present for item in items))
         self.next.setDefault(True)
-        self.resize(
-            min(1140, parent.width() - 40), min(400 + 28 * len(items), parent.height() - 60)
-        )
+        height = min(400 + 28 * len(items), parent.height() - 60)
+        self.resize(min(1140, parent.width() - 40), height)
 
         self.table.row_selected.connect(self._describe)
         self.table.select_row(0)
@@ -135,8 +131,6 @@ class SummaryDialog(QDialog):
         self._session.go(self._page)
 
     def _end(self) -> None:
-        self._session.worker.drop(self)
-        self.deleteLater()
         if not self._going_on:
             self.ended.emit()
 
@@ -173,14 +167,18 @@ def _first_line(item: PendingImport) -> str:
 
 
 def _notes(item: PendingImport) -> list[str]:
-    details = item.summary.details if item.summary and item.stage is ImportStage.IMPORTED else []
-    return [words.for_window(line) for line in details]
+    return [words.for_window(line) for line in _stored(item).details]
+
+
+def _stored(item: PendingImport) -> ImportSummary:
+    """Return what was stored of a file, which is empty unless it was imported."""
+    return (item.summary if item.stage is ImportStage.IMPORTED else None) or ImportSummary("")
 
 
 def _table(items: Sequence[PendingImport]) -> Table:
-    read = [
-        (i.summary if i.stage is ImportStage.IMPORTED else None) or ImportSummary("") for i in items
-    ]
+    read = [_stored(item) for item in items]
+    firsts = [clock.day_of(each.start) if each.start else None for each in read]
+    lasts = [clock.day_of(each.end - 1) if each.end else None for each in read]
     notes = [
         " ".join(_notes(i)) if i.stage is ImportStage.IMPORTED else _first_line(i) for i in items
     ]
@@ -192,12 +190,8 @@ def _table(items: Sequence[PendingImport]) -> Table:
             Column.text("kind", [words.kinds_text(each.kinds) for each in read]),
             Column.text("resource", [_names(item.resources) for item in items]),
             Column.integer("rows", [each.rows or None for each in read], missing=""),
-            Column.day(
-                "from", [clock.day_of(s.start) if s.start else None for s in read], missing=""
-            ),
-            Column.day(
-                "to", [clock.day_of(s.end - 1) if s.end else None for s in read], missing=""
-            ),
+            Column.day("from", firsts, missing=""),
+            Column.day("to", lasts, missing=""),
             Column.integer("gaps", [each.gaps if each.rows else None for each in read], missing=""),
             Column.integer("left_out", left_out, missing="", tip="Rows that were not read."),
             Column.text("notes", notes),

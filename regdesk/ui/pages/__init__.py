@@ -10,19 +10,25 @@ class PageEntry(NamedTuple):
     """A page's package, which is named as its feature is, and the question that it answers."""
 
     package: str
+    class_name: str
+    """The class in the package's `page` module."""
     question: str
 
 
 PAGES = {
-    "overview": PageEntry("overview", "The fleet at a glance"),
-    "data": PageEntry("data", "What is loaded, and what is missing"),
-    "performance": PageEntry("performance", "Scores, and where points were lost"),
-    "settlement": PageEntry("settlement", "Credits, each with its calculation"),
-    "audit": PageEntry("audit", "PJM's statement against the shadow settlement"),
-    "offers": PageEntry("offers", "What you may offer, and why"),
-    "market": PageEntry("clearing", "Supply, clearing and the pivotal test"),
-    "tests": PageEntry("qualification", "Qualification tests and certification"),
-    "rules": PageEntry("rules", "Rules, interpretations and tolerances"),
+    "overview": PageEntry("overview", "OverviewPage", "The fleet at a glance"),
+    "data": PageEntry("data", "DataPage", "What is loaded, and what is missing"),
+    "performance": PageEntry(
+        "performance", "PerformancePage", "Scores, and where points were lost"
+    ),
+    "settlement": PageEntry("settlement", "SettlementPage", "Credits, each with its calculation"),
+    "audit": PageEntry("audit", "AuditPage", "PJM's statement against the shadow settlement"),
+    "offers": PageEntry("offers", "OffersPage", "What you may offer, and why"),
+    "market": PageEntry("clearing", "MarketPage", "Supply, clearing and the pivotal test"),
+    "tests": PageEntry(
+        "qualification", "QualificationPage", "Qualification tests and certification"
+    ),
+    "rules": PageEntry("rules", "RulesPage", "Rules, interpretations and tolerances"),
 }
 """Each page by its name, which is also its icon's and its title."""
 
@@ -32,7 +38,8 @@ def names() -> list[str]:
 
 
 def page_class(name: str) -> type[Page[Any]]:
-    page: type[Page[Any]] = importlib.import_module(f"{__name__}.{PAGES[name].package}").PAGE
+    module = importlib.import_module(f"{__name__}.{PAGES[name].package}.page")
+    page: type[Page[Any]] = getattr(module, PAGES[name].class_name)
     return page
 
 

@@ -67,13 +67,11 @@ class CurveEditor(Card):
         self._number = NumberField()
         self._number.setParent(self)
         self._number.hide()
-        self.chosen: Choice[_ScheduleDraft] = Choice()
-        self.chosen.setAccessibleName("Schedule")
+        self.chosen: Choice[_ScheduleDraft] = Choice(name="Schedule")
         self.committed: Choice[_ScheduleDraft | str | None] = Choice()
         self.add_button = button("Add", self._add, icon="add", tip="Add a cost-based schedule")
         self.remove_button = button("Remove", self._remove)
-        for part in (self.chosen, self.add_button, self.remove_button):
-            self.header.addWidget(part)
+        self.header.add(self.chosen, self.add_button, self.remove_button)
         form = Form()
         self.name = form.add("Name", QLineEdit())
         self.offer_type = form.add("Offer type", Choice({False: "Price-based", True: "Cost-based"}))
@@ -81,21 +79,16 @@ class CurveEditor(Card):
         self.sheet, self.problem = PointsSheet(), Notice()
         self.plot = Plot("$/MWh", "MW", zoom=False)
         self.paste_button = button("Paste from Excel", self._paste, icon="copy")
-        sides = row(column(form, self.stepped, self.sheet, self.paste_button, gap=6), self.plot)
-        sides.setStretch(0, 2)
-        sides.setStretch(1, 3)
-        self.body.addLayout(sides, 1)
-        self.body.addWidget(self.problem)
+        sides = row(
+            (column(form, self.stepped, self.sheet, self.paste_button, gap=6), 2), (self.plot, 3)
+        )
+        self.body.add((sides, 1), self.problem)
 
         self.chosen.edited.connect(self._show)
         self.sheet.refused.connect(lambda why: self.problem.set(why, Tone.BAD))
-        for signal in (
-            self.name.textEdited,
-            self.offer_type.edited,
-            self.stepped.clicked,
-            self.sheet.edited,
-        ):
+        for signal in (self.name.textEdited, self.offer_type.edited, self.stepped.clicked):
             signal.connect(self._keep)
+        self.sheet.edited.connect(self._keep)
 
     def set_schedules(self, schedules: Sequence[TypedSchedule], committed: str | None) -> None:
         self._drafts = [
@@ -182,9 +175,8 @@ class CurveEditor(Card):
     def _add(self) -> None:
         taken = {draft.name for draft in self._drafts}
         names = ("cost", *(f"cost {n}" for n in range(2, len(taken) + 2)))
-        self._drafts.append(
-            _ScheduleDraft(next(n for n in names if n not in taken), cost_based=True)
-        )
+        name = next(each for each in names if each not in taken)
+        self._drafts.append(_ScheduleDraft(name, cost_based=True))
         self._list()
         self.chosen.set_value(self._drafts[-1])
         self._show()

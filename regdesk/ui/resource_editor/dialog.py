@@ -52,11 +52,9 @@ class ResourceDialog(dialogs.FormDialog):
         form = Form()
         day = form.add("First day", DayField())
         note = Label("The values before that day stay as they are.", "muted", wrap=True)
-        dialog = dialogs.FormDialog(
+        return dialogs.FormDialog(
             self, "Change from a day", form, note, submit=lambda: self._turn_to(day.required())
-        )
-        dialog.open()
-        return dialog
+        ).opened()
 
     def is_edited(self) -> bool:
         return self._typed() != self._opened_with
@@ -77,16 +75,12 @@ class ResourceDialog(dialogs.FormDialog):
         heads[0].add("Name", self.name)
         heads[1].add("Unit ID", self.unit_id, "The Market Resource ID or Unit ID on the statement.")
         heads[2].add("Values", self.version)
-        dates = row(heads[2], self.add_button, self.remove_button, self.about)
-        dates.setStretch(3, 1)
-        layout = column(row(*heads[:2], gap=20), dates, self.form)
-        layout.setStretch(2, 1)
-        return layout
+        dates = row(heads[2], self.add_button, self.remove_button, (self.about, 1))
+        return column(row(*heads[:2], gap=20), dates, (self.form, 1))
 
     def _read(self) -> ResourceSettings:
-        named = replace(
-            self._draft, name=self.name.text(), unit_id=self.unit_id.text().strip() or None
-        )
+        unit_id = self.unit_id.text().strip() or None
+        named = replace(self._draft, name=self.name.text(), unit_id=unit_id)
         return named.with_values(self._since, self.form.values())
 
     def _typed(self) -> object:
@@ -104,10 +98,9 @@ class ResourceDialog(dialogs.FormDialog):
             self.version.set_value(self._since)
             self.refuse(explained(error))
         else:
-            self._draft = (
-                draft if since in draft.changes else draft.with_values(since, draft.on(since))
-            )
-            self._since = since
+            if since not in draft.changes:
+                draft = draft.with_values(since, draft.on(since))
+            self._draft, self._since = draft, since
             self._show()
 
     def _remove_change(self) -> None:
@@ -133,6 +126,4 @@ class ResourceDialog(dialogs.FormDialog):
 
 def edit_resource(parent: QWidget, session: Session, resource: Resource | None) -> ResourceDialog:
     """Open the editor on a resource, or on None to add one."""
-    dialog = ResourceDialog(parent.window(), session, resource)
-    dialog.open()
-    return dialog
+    return ResourceDialog(parent.window(), session, resource).opened()

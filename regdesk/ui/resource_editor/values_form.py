@@ -13,13 +13,8 @@ from regdesk.ui.widgets.basics import Card, boxed, column, row, scrolled
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 from regdesk.ui.widgets.notices import Notice
 
-_SINGLE = (
-    "historic_score",
-    "historic_mileage",
-    "certified_mw",
-    "offer.capability",
-    "offer.mileage",
-)
+_HISTORIC = ("historic_score", "historic_mileage")
+_SINGLE = (*_HISTORIC, "certified_mw", "offer.capability", "offer.mileage")
 _SPLIT = [
     key for key, setting in SETTING_LABELS.items() if setting.label.startswith(("RegUp", "RegDn"))
 ]
@@ -138,8 +133,7 @@ class ValuesForm(QTabWidget):
             self._split_card,
         )
         self.addTab(scrolled(cards), "General")
-        energy = row(Card("Limits", limits, None), self.curves)
-        energy.setStretch(1, 4)
+        energy = row(Card("Limits", limits, None), (self.curves, 4))
         self.addTab(boxed(column(energy)), "Energy offer")
 
     def _add(self, form: Form, key: str, field: QWidget) -> None:
@@ -147,14 +141,12 @@ class ValuesForm(QTabWidget):
 
     def _add_numbers(self, form: Form, *keys: str) -> None:
         for key in keys:
-            signed = SETTING_LABELS[key].unit == "MW" and not key.startswith("certified")
+            unit = SETTING_LABELS[key].unit
+            signed = unit == "MW" and not key.startswith("certified")
             least, most = _RANGES.get(key, (-1e9 if signed else 0, 1e9))
             hint = _PLACEHOLDERS.get(key, "not given")
-            field = NumberField(
-                SETTING_LABELS[key].unit, minimum=least, maximum=most, placeholder=hint
-            )
-            self.numbers[key] = field
-            self._add(form, key, field)
+            self.numbers[key] = NumberField(unit, minimum=least, maximum=most, placeholder=hint)
+            self._add(form, key, self.numbers[key])
 
     def _add_boxes(self, form: Form, *boxes: QCheckBox) -> None:
         for box in boxes:
@@ -163,13 +155,9 @@ class ValuesForm(QTabWidget):
 
     def _show_needed(self) -> None:
         kind, only = self.kind.value(), self.regulation_only.isChecked()
-        stores, generates = (
-            kind in STORES_ENERGY,
-            kind not in (None, ResourceKind.DEMAND, *STORES_ENERGY),
-        )
-        curves = (generates and kind != ResourceKind.HYDRO) or (
-            stores and self.has_curve.isChecked()
-        )
+        stores = kind in STORES_ENERGY
+        generates = kind not in (None, ResourceKind.DEMAND, *STORES_ENERGY)
+        curves = self.has_curve.isChecked() if stores else generates and kind != ResourceKind.HYDRO
         curves = (curves and not only) or self.curves.has_points()
         shared = self.numbers["ownership_share"].text().strip() not in ("", "100")
         for field, needed in (

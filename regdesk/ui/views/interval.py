@@ -3,14 +3,13 @@
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QTabWidget
 
 from regdesk.features.audit.interval import IntervalExplanation
 from regdesk.ui.session import Session
 from regdesk.ui.views.loc import LocView
 from regdesk.ui.views.section import SectionView
 from regdesk.ui.views.trace import TraceView
-from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
+from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter, tabbed
 
 
 class IntervalView(Card):
@@ -28,14 +27,11 @@ class IntervalView(Card):
         )
         self.figures, self.calculation = SectionView("Figures"), SectionView("Calculation")
         self.trace, self.loc = TraceView(session), LocView()
-        self.charts = QTabWidget()
-        self.charts.addTab(self.trace, "Signal and response")
-        self.charts.addTab(self.loc, "LOC picture")
+        self.charts = tabbed(("Signal and response", self.trace), ("LOC picture", self.loc))
         header = row(self.heading, None, self.when, self.back, self.position, self.forward, gap=4)
         panes = [(self.figures, 45), (self.calculation, 55)]
-        words = column(header, splitter(*panes[:: 1 if figures_first else -1]), gap=4)
-        words.setStretch(1, 1)
-        self.body.addWidget(splitter((words, 64), (self.charts, 36)))
+        words = column(header, (splitter(*panes[:: 1 if figures_first else -1]), 1), gap=4)
+        self.body.add(splitter((words, 64), (self.charts, 36)))
         self.body.setContentsMargins(12, 4, 12, 6)
 
     def show_interval(

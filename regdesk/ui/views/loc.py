@@ -6,33 +6,31 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPolygonF
-from PySide6.QtWidgets import QGraphicsPolygonItem, QStackedWidget
+from PySide6.QtWidgets import QGraphicsPolygonItem
 
 from regdesk.features.audit.interval import IntervalExplanation
 from regdesk.features.settlement.loc_picture import HydroState, LocPicture, OnCurve, OnWater
 from regdesk.output.table import number_text
 from regdesk.ui import theme
-from regdesk.ui.widgets.notices import Cover
+from regdesk.ui.widgets.notices import Covered
 from regdesk.ui.widgets.plot import Ink, Plot
 
 _CLOSE_UP = 1.5
 """The room on either side of the shaded area, in its own widths."""
 
 
-class LocView(QStackedWidget):
+class LocView(Covered):
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(plot := Plot("$/MWh", "MW"))
+        self.plot = plot
         self.picture: LocPicture | None = None
-        self.plot, self.cover = Plot("$/MWh", "MW"), Cover()
         self.plot.setToolTip("Turn the wheel to zoom. A double click shows the whole curve.")
         self.plot.canvas.scene().sigMouseClicked.connect(self._show_all)
-        self.addWidget(self.plot)
-        self.addWidget(self.cover)
 
     def show_interval(self, interval: IntervalExplanation) -> None:
         self.picture = picture = interval.picture
         self.plot.clear()
-        self.setCurrentWidget(self.plot if picture else self.cover)
+        self.set_covered(picture is None)
         if picture is None:
             self.cover.show_message(*interval.no_picture)
         elif isinstance(picture.operation, OnCurve):

@@ -3,33 +3,30 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QStackedWidget
-
 from regdesk.features.settlement.result import Settlement
 from regdesk.output.table import Table
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Action, boxed, button, column
-from regdesk.ui.widgets.notices import Cover, Notice
+from regdesk.ui.widgets.notices import Covered, Notice
 from regdesk.ui.widgets.tables import TableView
 
 
-class ReasonsView(QStackedWidget):
+class ReasonsView(Covered):
     """The table needs the columns `cause` and `remedy`."""
 
     def __init__(self, session: Session, when_empty: str) -> None:
-        super().__init__()
-        self.table, self.chosen, cover = TableView(session), Notice(), Cover()
-        self.table.tools.addWidget(button("Import files…", session.choose_files, icon="import"))
-        self.table.tools.addWidget(button("Open Data", lambda: session.go("data")))
-        cover.show_message(when_empty)
-        self.addWidget(boxed(column(self.table, self.chosen)))
-        self.addWidget(cover)
+        table, chosen = TableView(session), Notice()
+        super().__init__(boxed(column(table, chosen)))
+        self.table, self.chosen = table, chosen
+        table.tools.add(button("Import files…", session.choose_files, icon="import"))
+        table.tools.add(button("Open Data", lambda: session.go("data")))
+        self.cover.show_message(when_empty)
         self.table.row_selected.connect(self._spell_out)
 
     def set_table(self, table: Table) -> None:
         self.table.set_table(table)
-        self.setCurrentIndex(0 if len(table) else 1)
+        self.set_covered(not len(table))
         self.table.select_row(0)
 
     def _spell_out(self, row: int) -> None:

@@ -1,4 +1,4 @@
-"""Shows `reports.sections`: text that wraps, scrolls and can be copied."""
+"""Shows `output.sections`: text that wraps, scrolls and can be copied."""
 
 from collections.abc import Sequence
 from html import escape
@@ -35,9 +35,8 @@ class SectionView(QTextBrowser):
 
     def _widths(self, section: Section) -> list[int]:
         """Left to itself, Qt gives figures too much room or the labels none."""
-        texts = [line.figures for line in section.lines] + [section.headings] * bool(
-            section.headings
-        )
+        texts = [line.figures for line in section.lines]
+        texts += [section.headings] if section.headings else []
         measure = self.fontMetrics().horizontalAdvance
         return [min(max(map(measure, column)), _WIDEST) + 14 for column in zip(*texts, strict=True)]
 

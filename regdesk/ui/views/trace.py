@@ -33,7 +33,7 @@ class TraceView(Panel[Trace]):
         self.plot = Plot("MW")
         self.plot.setToolTip("Drag to move, and turn the wheel to zoom.")
         self.plot.hovered.connect(self._read_out)
-        self.body.addWidget(self.plot)
+        self.body.add(self.plot)
 
     def show_span(
         self, resource: Resource, start: int, end: int, name: str = "", focus: Span | None = None

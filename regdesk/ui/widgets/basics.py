@@ -3,38 +3,49 @@
 import html
 import re
 from collections.abc import Callable
-from typing import Literal, TypeVar
+from typing import Literal, Self
 
+from PySide6 import QtWidgets
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QBoxLayout,
-    QFrame,
-    QHBoxLayout,
-    QLabel,
-    QLayout,
-    QPushButton,
-    QScrollArea,
-    QSizePolicy,
-    QSplitter,
-    QTabWidget,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QBoxLayout, QLayout, QSizePolicy, QTabWidget, QWidget
 
 from regdesk.ui import theme
 
 GAP = 10
+LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 Action = tuple[str, Callable[[], object]]
 """A button's text, and what it does."""
 Role = Literal["body", "title", "heading", "figure", "strong", "muted"]
-Part = QWidget | QLayout | None
-"""In a row or column, None is a space that stretches."""
-Box = TypeVar("Box", bound=QBoxLayout)
+Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+"""A part of a row or column. A pair gives its share of the spare room; None is empty space."""
+Margins = int | tuple[int, int, int, int]
+"""Pixels on every side, or at the left, top, right and bottom."""
 
 
-class Label(QLabel):
+class Box(QBoxLayout):
+    """A row or a column."""
+
+    def __init__(self, direction: QBoxLayout.Direction, gap: int, margins: Margins) -> None:
+        super().__init__(direction)
+        self.setSpacing(gap)
+        self.setContentsMargins(*(margins,) * 4 if isinstance(margins, int) else margins)
+
+    def add(self, *parts: Part) -> Self:
+        for part in parts:
+            content, share = part if isinstance(part, tuple) else (part, 0)
+            if content is None:
+                self.addStretch(1)
+            elif isinstance(content, QLayout):
+                self.addLayout(content, share)
+            else:
+                self.addWidget(content, share)
+        return self
+
+
+class Label(QtWidgets.QLabel):
     """Plain text. `wrap` breaks it into lines; `elide` cuts it short where there is no room."""
 
     def __init__(
@@ -82,7 +93,7 @@ class Icon(QWidget):
             theme.icon(self.name, self._ink).paint(painter, self.rect())
 
 
-class Card(QFrame):
+class Card(QtWidgets.QFrame):
     """A titled box. Add its content to `body`, and any buttons to `header`."""
 
     def __init__(self, title: str = "", *parts: Part) -> None:
@@ -108,8 +119,8 @@ def button(
     *,
     icon: str = "",
     tip: str = "",
-) -> QPushButton:
-    made = QPushButton(text.replace("&", "&&"))
+) -> QtWidgets.QPushButton:
+    made = QtWidgets.QPushButton(text.replace("&", "&&"))
     made.setProperty("role", role)
     made.setAutoDefault(False)
     made.setToolTip(plain_tip(tip))
@@ -121,12 +132,18 @@ def button(
     return made
 
 
-def row(*parts: Part, gap: int = GAP) -> QHBoxLayout:
-    return _filled(QHBoxLayout(), parts, gap)
+def row(*parts: Part, gap: int = GAP, margins: Margins = 0) -> Box:
+    return Box(Box.Direction.LeftToRight, gap, margins).add(*parts)
 
 
-def column(*parts: Part, gap: int = GAP) -> QVBoxLayout:
-    return _filled(QVBoxLayout(), parts, gap)
+def column(*parts: Part, gap: int = GAP, margins: Margins = 0) -> Box:
+    return Box(Box.Direction.TopToBottom, gap, margins).add(*parts)
+
+
+def labelled(name: str, field: QWidget, gap: int = GAP) -> Box:
+    """A field after its name, which its errors and screen readers also use."""
+    field.setAccessibleName(name)
+    return row(Label(name), field, gap=gap)
 
 
 def boxed(content: QWidget | QLayout) -> QWidget:
@@ -138,9 +155,9 @@ def boxed(content: QWidget | QLayout) -> QWidget:
     return widget
 
 
-def scrolled(content: QWidget | QLayout) -> QScrollArea:
+def scrolled(content: QWidget | QLayout) -> QtWidgets.QScrollArea:
     """Content that may be taller than a small screen."""
-    area = QScrollArea(widgetResizable=True)
+    area = QtWidgets.QScrollArea(widgetResizable=True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.viewport().setObjectName("Scrolled")
     inner = boxed(column(content))
@@ -149,9 +166,9 @@ def scrolled(content: QWidget | QLayout) -> QScrollArea:
     return area
 
 
-def splitter(*parts: tuple[QWidget | QLayout, int], vertical: bool = False) -> QSplitter:
+def splitter(*parts: tuple[QWidget | QLayout, int], vertical: bool = False) -> QtWidgets.QSplitter:
     """Parts with their shares of the room, which the user can change."""
-    made = QSplitter(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal)
+    made = QtWidgets.QSplitter(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal)
     made.setChildrenCollapsible(False)
     for part, _ in parts:
         made.addWidget(boxed(part))
@@ -179,19 +196,6 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
     widget.setProperty(name, value)
     widget.style().unpolish(widget)
     widget.style().polish(widget)
-
-
-def _filled(box: Box, parts: tuple[Part, ...], gap: int) -> Box:
-    box.setContentsMargins(0, 0, 0, 0)
-    box.setSpacing(gap)
-    for part in parts:
-        if part is None:
-            box.addStretch(1)
-        elif isinstance(part, QLayout):
-            box.addLayout(part)
-        else:
-            box.addWidget(part)
-    return box
 
 
 class Readout(QWidget):
@@ -223,6 +227,14 @@ class Readout(QWidget):
         with QPainter(self) as painter:
             painter.setPen(theme.colour("muted"))
             painter.drawText(self.rect(), self._side | Qt.AlignmentFlag.AlignVCenter, cut)
+
+
+def tabbed(*tabs: tuple[str, QWidget | QLayout]) -> QTabWidget:
+    """Tabs, each given as its title and its content."""
+    made = QTabWidget()
+    for title, content in tabs:
+        made.addTab(boxed(content), title)
+    return made
 
 
 def show_tab(tabs: QTabWidget, name: object) -> None:

@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable
+from typing import Self
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
@@ -18,7 +19,23 @@ from regdesk.ui.worker import Task
 _LONGEST = 900
 
 
-class FormDialog(QDialog):
+class Dialog(QDialog):
+    """A dialog that deletes itself once closed, and drops a job that it reads with `key=self`."""
+
+    def __init__(self, parent: QWidget, title: str, session: Session | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        if session:
+            self.finished.connect(lambda: session.worker.drop(self))
+        self.finished.connect(self.deleteLater)
+
+    def opened(self) -> Self:
+        """Show the dialog without waiting for it, and return it."""
+        self.open()
+        return self
+
+
+class FormDialog(Dialog):
     """Content above OK and Cancel. Show it with `open()`.
 
     OK calls `submit`. If that raises a `RegdeskError`, the dialog shows it and stays open.
@@ -33,10 +50,9 @@ class FormDialog(QDialog):
         submit: Callable[[], object],
         ok: str = "OK",
     ) -> None:
-        super().__init__(parent)
+        super().__init__(parent, title)
         self._submit = submit
         self._storing: Task | None = None
-        self.setWindowTitle(title)
         self.setMinimumWidth(420)
         self._content, self.problem = boxed(column(*parts)), Notice()
         self.buttons = QDialogButtonBox()
@@ -44,10 +60,7 @@ class FormDialog(QDialog):
         self.buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self.finished.connect(self.deleteLater)
-        layout = column(self._content, self.problem, self.buttons)
-        layout.setContentsMargins(16, 16, 16, 16)
-        self.setLayout(layout)
+        self.setLayout(column(self._content, self.problem, self.buttons, margins=16))
         self.ok_button.setDefault(True)
 
     def is_edited(self) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import QDate, Qt, Signal
+from PySide6.QtCore import QDate, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QTextCharFormat, QWheelEvent
 from PySide6.QtWidgets import (
     QCalendarWidget,
@@ -22,10 +22,11 @@ from PySide6.QtWidgets import (
 from regdesk.core.clock import FIRST_DAY, LAST_DAY
 from regdesk.core.errors import InputError
 from regdesk.ui import theme
-from regdesk.ui.widgets.basics import Label, plain_tip, restyle, row
+from regdesk.ui.widgets.basics import RIGHT, Label, plain_tip, restyle, row
 
 T = TypeVar("T")
 W = TypeVar("W", bound=QWidget)
+Options = Mapping[T, str] | Iterable[tuple[T, str]]
 
 _NUMBER = re.compile(
     r"[+-]?([1-9]\d{0,2}(,\d{3})+|\d*)(\.\d*)?(e[+-]?\d+)?", re.ASCII | re.IGNORECASE
@@ -100,11 +101,9 @@ class NumberField(_Typed[float]):
     ) -> None:
         super().__init__(placeholder)
         self._minimum, self._maximum = minimum, maximum
-        self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.setAlignment(RIGHT)
         self._unit = Label(role="muted")
-        layout = row(None, self._unit)
-        layout.setContentsMargins(0, 0, 8, 0)
-        self.setLayout(layout)
+        self.setLayout(row(None, self._unit, margins=(0, 0, 8, 0)))
         self.set_unit(unit)
         self.set_value(value)
 
@@ -195,23 +194,26 @@ class Choice(QComboBox, Generic[T]):
     edited = Signal()
     """The choice changed, other than by `set_value` or `set_options`."""
 
-    def __init__(self, options: Mapping[T, str] | Iterable[tuple[T, str]] = ()) -> None:
+    def __init__(self, options: Options[T] = (), value: T | None = None, *, name: str = "") -> None:
+        """It starts at `value` if that is an option, or else at the first one."""
         super().__init__()
+        self.setAccessibleName(name)
         self._values: list[T] = []
         self.setMaxVisibleItems(20)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.set_options(options)
+        if value is not None and value in self._values:
+            self.set_value(value)
         self.currentIndexChanged.connect(self.edited)
 
-    def set_options(self, options: Mapping[T, str] | Iterable[tuple[T, str]]) -> None:
+    def set_options(self, options: Options[T]) -> None:
         """The chosen value stays if it is still there."""
         texts, before = dict(options), self._values[self.currentIndex() :][:1]
         self._values = list(texts)
-        self.blockSignals(True)
-        self.clear()
-        self.addItems(list(texts.values()))
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            self.clear()
+            self.addItems(list(texts.values()))
         if before and before[0] in texts:
             self.set_value(before[0])
 
@@ -219,9 +221,8 @@ class Choice(QComboBox, Generic[T]):
         return self._values[self.currentIndex()]
 
     def set_value(self, value: T) -> None:
-        self.blockSignals(True)
-        self.setCurrentIndex(self._values.index(value))
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            self.setCurrentIndex(self._values.index(value))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling a form must not change its values

@@ -1,7 +1,7 @@
 """Messages inside a page."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame, QSizePolicy, QStackedWidget, QWidget
 
 from regdesk.core.errors import RegdeskError
 from regdesk.ui.theme import Tone
@@ -20,10 +20,7 @@ class Notice(QFrame):
         self.icon = Icon()
         self.label = Label(wrap=True)
         self.button = button("", self._act)
-        layout = row(self.icon, self.label, self.button, gap=8)
-        layout.setStretch(1, 1)
-        layout.setContentsMargins(10, 5, 6, 5)
-        self.setLayout(layout)
+        self.setLayout(row(self.icon, (self.label, 1), self.button, gap=8, margins=(10, 5, 6, 5)))
         self.set(text, tone, action)
 
     def set(self, text: str, tone: Tone = Tone.INFO, action: Action | None = None) -> None:
@@ -57,14 +54,11 @@ class Cover(QFrame):
         self.title = Label("Working…", "heading", wrap=True)
         self.advice = Label("", "muted", wrap=True)
         self._buttons = row()
-        middle = column(None, row(None, self.icon, None), self.title, self.advice, gap=8)
-        middle.addLayout(row(None, self._buttons, None))
-        middle.addStretch(1)
+        icon, buttons = row(None, self.icon, None), row(None, self._buttons, None)
+        middle = column(None, icon, self.title, self.advice, buttons, None, gap=8)
         for label in (self.title, self.advice):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        layout = row(None, middle, None)
-        layout.setStretch(1, 4)
-        self.setLayout(layout)
+        self.setLayout(row(None, (middle, 4), None))
 
     def show_waiting(self) -> None:
         self.show_message("Working…")
@@ -84,6 +78,19 @@ class Cover(QFrame):
         if self.parentWidget():
             self.show()
             self.raise_()
+
+
+class Covered(QStackedWidget):
+    """Content that can give way to a message."""
+
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        self.cover = Cover()
+        self.addWidget(content)
+        self.addWidget(self.cover)
+
+    def set_covered(self, covered: bool) -> None:
+        self.setCurrentIndex(int(covered))
 
 
 def explain(error: BaseException) -> tuple[str, str]:

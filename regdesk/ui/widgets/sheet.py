@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 from regdesk.output.text import inert
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
+from regdesk.ui.widgets.basics import RIGHT
 from regdesk.ui.widgets.fields import NumberField
 
 Cell = str | float | None
@@ -57,16 +58,15 @@ class Sheet(QTableWidget):
         self.model().rowsRemoved.connect(self._forget)
 
     def fill(self, rows: Sequence[Sequence[Cell]], labels: Sequence[str] = ()) -> None:
-        self.blockSignals(True)
-        self.setRowCount(0)
-        self._forget()
-        self._extend(len(rows) + self._grows)
-        for line, cells in enumerate(rows):
-            for column, cell in enumerate(cells):
-                self.put(line, column, cell)
-        if labels:
-            self.setVerticalHeaderLabels(list(labels))
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            self.setRowCount(0)
+            self._forget()
+            self._extend(len(rows) + self._grows)
+            for line, cells in enumerate(rows):
+                for column, cell in enumerate(cells):
+                    self.put(line, column, cell)
+            if labels:
+                self.setVerticalHeaderLabels(list(labels))
 
     def put(self, line: int, column: int, cell: Cell) -> None:
         blank = cell is None or cell != cell
@@ -190,10 +190,9 @@ class Sheet(QTableWidget):
     def _replace(self, texts: dict[_Place, str], *, undoable: bool = True) -> None:
         if undoable:
             self._undoable.append({place: self.text(*place) for place in texts})
-        self.blockSignals(True)
-        for (line, column), text in texts.items():
-            self.put(line, column, text)
-        self.blockSignals(False)
+        with QSignalBlocker(self):
+            for (line, column), text in texts.items():
+                self.put(line, column, text)
         self.edited.emit()
 
     def _forget(self) -> None:
@@ -233,9 +232,7 @@ class Sheet(QTableWidget):
             for column in range(self.columnCount()):
                 item = QTableWidgetItem()
                 if column >= self._texts:
-                    item.setTextAlignment(
-                        Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-                    )
+                    item.setTextAlignment(RIGHT)
                 self.setItem(line, column, item)
         self.blockSignals(blocked)
 

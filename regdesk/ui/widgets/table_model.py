@@ -14,7 +14,7 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.output.table import Column, ColumnKind, Table, is_unknown
 from regdesk.ui import theme
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import plain_tip
+from regdesk.ui.widgets.basics import LEFT, RIGHT, plain_tip
 
 Index = QModelIndex | QPersistentModelIndex
 Tones = Mapping[str, Mapping[str, Tone]]
@@ -22,8 +22,6 @@ Tones = Mapping[str, Mapping[str, Tone]]
 
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _COMPARISON = re.compile(r"(.+?)\s*(<=|>=|<|>|=)\s*([+-]?\d*\.?\d+)")
 _OPERATORS = {
     "<": operator.lt,
@@ -63,7 +61,7 @@ class TableModel(QAbstractTableModel):
             case _Role.DisplayRole:
                 return column.shown(row)
             case _Role.TextAlignmentRole:
-                return _RIGHT if column.is_figure else _LEFT
+                return RIGHT if column.is_figure else LEFT
             case _Role.FontRole if column.is_figure:
                 return self.figure_font
             case _Role.ForegroundRole if is_unknown(value):
@@ -85,7 +83,7 @@ class TableModel(QAbstractTableModel):
             case _Role.DisplayRole:
                 return column.heading
             case _Role.TextAlignmentRole:
-                return _RIGHT if column.is_figure else _LEFT
+                return RIGHT if column.is_figure else LEFT
             case _Role.ToolTipRole:
                 return plain_tip(column.tip)
         return None

@@ -27,9 +27,12 @@ class Tile(QFrame):
         self.icon = Icon(size=16)
         self.mark = Label("", "strong")
         layout = column(
-            row(self.name, None, self.mark, self.icon, gap=4), self.value, self.note, gap=1
+            row(self.name, None, self.mark, self.icon, gap=4),
+            self.value,
+            self.note,
+            gap=1,
+            margins=(12, 8, 12, 8),
         )
-        layout.setContentsMargins(12, 8, 12, 8)
         self.setLayout(layout)
         self.icon.hide()
 

@@ -1,5 +1,1 @@
 """PJM's statement against the shadow settlement."""
-
-from regdesk.ui.pages.audit.page import AuditPage
-
-PAGE = AuditPage

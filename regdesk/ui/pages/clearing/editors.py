@@ -61,11 +61,10 @@ class StackEditor(_SheetDialog):
             _STACK_HEADINGS, grows=True, texts=2, fractions=[COLUMNS.index("historic_score")]
         )
         self.sheet.fill([[_cell(getattr(o, key)) for key in COLUMNS] for o in stack.offers])
-        for column in (0, 1):
-            self.sheet.horizontalHeader().setSectionResizeMode(
-                column, QHeaderView.ResizeMode.Interactive
-            )
-            self.sheet.setColumnWidth(column, (160, 130)[column])
+        header = self.sheet.horizontalHeader()
+        for column, width in enumerate((160, 130)):
+            header.setSectionResizeMode(column, QHeaderView.ResizeMode.Interactive)
+            self.sheet.setColumnWidth(column, width)
         hint = Label(
             f"{_PASTE} The first seven columns are needed. Capability and LOC are in $/MW, mileage"
             " offers in $/ΔMW, historic mileage in ΔMW/MW per hour and marginal cost in $/MWh."
@@ -73,15 +72,8 @@ class StackEditor(_SheetDialog):
             "muted",
             wrap=True,
         )
-        super().__init__(
-            parent,
-            "Edit stack" if stack.name else "New stack",
-            form,
-            self.sheet,
-            hint,
-            submit=self._finish,
-            ok="Save",
-        )
+        title = "Edit stack" if stack.name else "New stack"
+        super().__init__(parent, title, form, self.sheet, hint, submit=self._finish, ok="Save")
         self.resize(1240, 620)
 
     def _finish(self) -> None:
@@ -140,9 +132,8 @@ class BenefitsCurveEditor(_SheetDialog):
 
     def _finish(self) -> None:
         read = self.sheet.required
-        curve = BenefitsCurve(
-            tuple((read(n, 0) / 100, read(n, 1)) for n in self.sheet.filled_lines())
-        )
+        points = tuple((read(n, 0) / 100, read(n, 1)) for n in self.sheet.filled_lines())
+        curve = BenefitsCurve(points)
         self.store(self._session, lambda ws, _: stacks.save_benefits_points(ws, curve.points))
 
 

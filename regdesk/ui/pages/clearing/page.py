@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QLineEdit, QMenu, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QLineEdit, QMenu
 
 from regdesk.features.clearing import job as clearing
 from regdesk.features.clearing.report import stack_table
@@ -23,25 +23,11 @@ from regdesk.ui.pages.clearing.tabs import (
 from regdesk.ui.pages.offers.shared import DayPicker, Drafts, Handed
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets import dialogs, files
-from regdesk.ui.widgets.basics import Label, button, plain_tip
+from regdesk.ui.widgets.basics import button, labelled, plain_tip, tabbed
 from regdesk.ui.widgets.fields import Choice, NumberField
-from regdesk.ui.widgets.notices import Cover
+from regdesk.ui.widgets.notices import Covered
 from regdesk.workspace import stacks
 from regdesk.workspace.stacks import Stack
-
-
-class _Covered(QStackedWidget):
-    """A tab that can give way to a message, while the others stay in use."""
-
-    def __init__(self, content: QWidget) -> None:
-        super().__init__()
-        self.cover = Cover()
-        self.addWidget(content)
-        self.addWidget(self.cover)
-
-    def covered(self) -> Cover:
-        self.setCurrentIndex(1)
-        return self.cover
 
 
 class MarketPage(Page[ClearingView]):
@@ -55,11 +41,8 @@ class MarketPage(Page[ClearingView]):
         self._drafts = Drafts.of(session)
         self._drafts.changed.connect(self.reload)
         self._add_controls()
-        self.clearing, self.merit, self.pivotal = (
-            ClearingTab(),
-            MeritTab(session),
-            PivotalTab(session),
-        )
+        self.clearing = ClearingTab()
+        self.merit, self.pivotal = MeritTab(session), PivotalTab(session)
         self.repricing, self.benefits = RepricingTab(session), BenefitsTab(session)
         self.requirement = RequirementTab(session)
         shown = {
@@ -69,27 +52,23 @@ class MarketPage(Page[ClearingView]):
             "Five-minute prices": self.repricing,
             "Benefits factors": self.benefits,
         }
-        self.covered = [_Covered(tab) for tab in shown.values()]
-        self.tabs = QTabWidget()
-        for title, tab in zip(shown, self.covered, strict=True):
-            self.tabs.addTab(tab, title)
+        self.covered = [Covered(tab) for tab in shown.values()]
+        self.tabs = tabbed(*zip(shown, self.covered, strict=True))
         self.tabs.addTab(self.requirement, "Requirement")
-        self.body.addWidget(self.tabs)
+        self.body.add(self.tabs)
         self.benefits.edit_wanted.connect(self.edit_curve)
         self.benefits.reset_wanted.connect(self._reset_curve)
 
     def _add_controls(self) -> None:
-        self.stack: Choice[str] = Choice()
+        self.stack: Choice[str] = Choice(name="Stack")
         self.stack.setMaximumWidth(190)
         self.picker = DayPicker()
-        self.hour = Choice({hour: f"HE {hour}" for hour in HOURS_ENDING})
-        self.hour.set_value(19)
+        self.hour = Choice({hour: f"HE {hour}" for hour in HOURS_ENDING}, 19, name="Hour ending")
         self.mw = NumberField("MW", minimum=0)
         self.mw.setFixedWidth(self.mw.minimumWidth())
         self.supplier = QLineEdit(placeholderText=clearing.OWN_SUPPLIER)
-        self.supplier.setToolTip(
-            plain_tip("Your name in the stack. The pivotal test adds up by it.")
-        )
+        tip = "Your name in the stack. The pivotal test adds up by it."
+        self.supplier.setToolTip(plain_tip(tip))
         self.supplier.setMaximumWidth(130)
         menu = QMenu(self)
         menu.addAction("Import…", self.import_stack)
@@ -102,16 +81,11 @@ class MarketPage(Page[ClearingView]):
         manage = button("Stack")
         manage.setMenu(menu)
         self.toolbar.setSpacing(6)
-        for part in (manage, self.stack, self.picker, self.hour):
-            self.toolbar.addWidget(part)
+        self.toolbar.add(manage, self.stack, self.picker, self.hour)
         for name, field in (("Requirement", self.mw), ("Your supplier", self.supplier)):
-            field.setAccessibleName(name)
             self.toolbar.addSpacing(6)
-            self.toolbar.addWidget(Label(name))
-            self.toolbar.addWidget(field)
-        self.toolbar.addStretch(1)
-        self.stack.setAccessibleName("Stack")
-        self.hour.setAccessibleName("Hour ending")
+            self.toolbar.add(labelled(name, field, gap=6))
+        self.toolbar.add(None)
         self.stack.edited.connect(lambda: self._choose(self.stack.value()))
         for signal in (self.picker.edited, self.hour.edited, self.mw.edited):
             signal.connect(self.reload)
@@ -145,19 +119,21 @@ class MarketPage(Page[ClearingView]):
         self.mw.setPlaceholderText("type it" if table_mw is None else f"{table_mw:g}")
         self.requirement.display(result.request.day, result.adjustments)
         for tab in self.covered:
-            tab.setCurrentIndex(0)
+            tab.set_covered(True)
             if result.stack and table_mw is None and result.request.requirement_mw is None:
                 advice = "regdesk's seasonal table starts on 2025-10-01, with the redesign."
-                tab.covered().show_message("Type this hour's requirement above", advice)
+                tab.cover.show_message("Type this hour's requirement above", advice)
             elif result.error is not None:
-                tab.covered().show_error(result.error)
+                tab.cover.show_error(result.error)
             elif result.stack is None:
-                tab.covered().show_message(
+                tab.cover.show_message(
                     "There is no stack yet",
                     "PJM keeps offers confidential, so the stack is your own estimate of them.",
                     ("Import a stack…", self.import_stack),
                     ("Type one…", self.new_stack),
                 )
+            else:
+                tab.set_covered(False)
         if result.market is not None:
             self._show_market(result, result.market)
 
@@ -174,7 +150,8 @@ class MarketPage(Page[ClearingView]):
         self.benefits.display(market, own_curve=view.points is not None)
         if market.curve is None:
             advice = "They ended with RegD on 2025-10-01. Choose an earlier day to see them."
-            self.covered[-1].covered().show_message("Every benefits factor is 1", advice)
+            self.covered[-1].set_covered(True)
+            self.covered[-1].cover.show_message("Every benefits factor is 1", advice)
 
     def reveal(self, target: Target) -> None:
         if isinstance(target.detail, Handed):
@@ -201,7 +178,10 @@ class MarketPage(Page[ClearingView]):
     def export_stack(self) -> None:
         table = stack_table(self._stack.name, self._stack.offers)
         files.save_as(
-            *(self, self.session, table.title, [".csv", ".xlsx"]),
+            self,
+            self.session,
+            table.title,
+            [".csv", ".xlsx"],
             lambda _, path, progress: save_table(path, table, progress),
         )
 
@@ -213,9 +193,7 @@ class MarketPage(Page[ClearingView]):
     def edit_curve(self) -> BenefitsCurveEditor:
         assert self.view is not None
         points = BenefitsCurve.on(self.view.request.day, self.view.points).points
-        editor = BenefitsCurveEditor(self, self.session, points)
-        editor.open()
-        return editor
+        return BenefitsCurveEditor(self, self.session, points).opened()
 
     @property
     def _stack(self) -> Stack:
@@ -224,9 +202,7 @@ class MarketPage(Page[ClearingView]):
 
     def _edit(self, stack: Stack) -> StackEditor:
         taken = self.view.stack_names if self.view else []
-        editor = StackEditor(self, self.session, stack, taken, self._choose)
-        editor.open()
-        return editor
+        return StackEditor(self, self.session, stack, taken, self._choose).opened()
 
     def _import(self, path: Path) -> None:
         self.session.write(

@@ -11,7 +11,7 @@ from regdesk.pjm.clearing.requirement import Adjustment
 from regdesk.pjm.rule_values import SEASONS
 from regdesk.ui.pages.clearing.editors import MetricsEditor
 from regdesk.ui.session import Session
-from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
+from regdesk.ui.widgets.basics import Card, Label, button, column, labelled, row, splitter
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
@@ -30,14 +30,13 @@ class RequirementTab(QWidget):
         self.plot = Plot("MW", "Hour ending", zoom=False)
         self.table = TableView(session)
         add = button("Add a yearly adjustment…", self.add_adjustment, icon="add")
-        top = row(
-            Label("Season"), self.season, Label("Table"), self.view, self.edit, None, add, gap=6
+        season, view = labelled("Season", self.season, gap=6), labelled("Table", self.view, gap=6)
+        top = row(season, view, self.edit, None, add, gap=6)
+        layout = column(
+            top, self.about, (splitter((Card("", self.plot), 2), (self.table, 3)), 1), gap=8
         )
-        layout = column(top, self.about, splitter((Card("", self.plot), 2), (self.table, 3)), gap=8)
-        layout.setStretch(2, 1)
         self.setLayout(layout)
-        for name, choice in (("Season", self.season), ("Table", self.view)):
-            choice.setAccessibleName(name)
+        for choice in (self.season, self.view):
             choice.edited.connect(self._show)
 
     def display(self, day: date, adjustments: list[Adjustment]) -> None:
@@ -62,9 +61,7 @@ class RequirementTab(QWidget):
 
     def _edit(self, adjustment: Adjustment) -> MetricsEditor:
         season = self.season.value()
-        editor = MetricsEditor(self, self._session, season, adjustment, self._adjustments)
-        editor.open()
-        return editor
+        return MetricsEditor(self, self._session, season, adjustment, self._adjustments).opened()
 
     def _show(self) -> None:
         season, since = self.season.value(), self.view.value()

@@ -8,18 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from regdesk.core.arrays import Floats
 from regdesk.core.errors import InputError
+from regdesk.features.clearing import report
 from regdesk.features.clearing.job import ClearedMarket, RealTime, reprice
-from regdesk.features.clearing.report import (
-    dollars,
-    merit_order,
-    near_misses,
-    pivotal_steps,
-    repriced_table,
-    repricing_text,
-    resources_table,
-    status,
-    suppliers_table,
-)
 from regdesk.output.table import Column, Table, number_text
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
@@ -45,46 +35,46 @@ class ClearingTab(QWidget):
         self._steps: list[tuple[float, str]] = []
         self.plot.hovered.connect(self._name_step)
         tiles = row(self.total, self.capability, self.mileage, self.own)
-        layout = column(tiles, self.notice, Card("", self.plot), gap=8)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
+        self.setLayout(column(tiles, self.notice, (Card("", self.plot), 1), gap=8))
 
     def display(self, market: ClearedMarket, notes: list[str], action: Action | None) -> None:
         auction, final = market.auction, market.auction.final
-        order = merit_order(market)
+        order = report.merit_order(market)
         cleared = [index for index in order if final.mw[index] > 0]
         marginal = (
             f"set by {auction.offers[cleared[-1]].resource}" if cleared else "nothing cleared"
         )
         self.total.set(
-            dollars(final.prices.total), marginal, Tone.WARNING if final.shortage_mw else None
+            report.dollars(final.prices.total),
+            marginal,
+            Tone.WARNING if final.shortage_mw else None,
         )
-        self.capability.set(dollars(final.prices.capability), "total less mileage, before rounding")
-        self.mileage.set(dollars(final.prices.mileage), "highest adjusted mileage cost cleared")
+        self.capability.set(
+            report.dollars(final.prices.capability), "total less mileage, before rounding"
+        )
+        self.mileage.set(
+            report.dollars(final.prices.mileage), "highest adjusted mileage cost cleared"
+        )
         self.notice.set(" ".join(notes), Tone.WARNING, action)
         if market.own:
             last = len(auction.offers) - 1
             mw = f"{number_text(final.mw[last], 1)} of {number_text(auction.offers[last].mw, 1)} MW"
-            rank = f"ranks at {dollars(final.offers.rank_price[last])}"
-            self.own.set(mw, f"{rank}; {status(auction, last)}")
+            rank = f"ranks at {report.dollars(final.offers.rank_price[last])}"
+            self.own.set(mw, f"{rank}; {report.status(auction, last)}")
         else:
-            self.own.set(
-                "–",
-                "pick a resource at the top of the window"
-                if action is None
-                else "not in the stack",
-            )
+            note = "not in the stack" if action else "pick a resource at the top of the window"
+            self.own.set("–", note)
         self._draw(market, order)
 
     def _draw(self, market: ClearedMarket, order: list[int]) -> None:
         auction, final, plot = market.auction, market.auction.final, self.plot
         eligible = len(final.order)
-        dear = near_misses(market)
+        dear = report.near_misses(market)
         drawn = [*order[:eligible], *dear]
         ranks, widths = final.offers.rank_price[drawn], final.offers.effective_mw[drawn]
         edges = np.append(0.0, np.cumsum(widths))
         self._steps = [
-            (end, f"{auction.offers[index].resource}, {dollars(rank)}")
+            (end, f"{auction.offers[index].resource}, {report.dollars(rank)}")
             for index, end, rank in zip(drawn, edges[1:], ranks, strict=True)
         ]
         plot.clear()
@@ -111,8 +101,8 @@ def _stairs(edges: Floats, heights: Floats) -> tuple[Floats, Floats]:
 
 class MeritTab(TableView):
     def display(self, market: ClearedMarket) -> None:
-        order = merit_order(market)
-        self.set_table(resources_table(market).take(order))
+        order = report.merit_order(market)
+        self.set_table(report.resources_table(market).take(order))
         if market.own:
             self.select_row(order.index(len(order) - 1))
 
@@ -121,13 +111,11 @@ class PivotalTab(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.steps, self.table = FactGrid(), TableView(session)
-        layout = column(Card("", self.steps), self.table)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.setLayout(column(Card("", self.steps), (self.table, 1)))
 
     def display(self, market: ClearedMarket) -> None:
-        self.steps.set(pivotal_steps(market.auction))
-        table = suppliers_table(market.auction)
+        self.steps.set(report.pivotal_steps(market.auction))
+        table = report.suppliers_table(market.auction)
         tones = {"result": {"passes": Tone.GOOD, "capped": Tone.WARNING}}
         self.table.set_table(
             table.only("name", "effective_mw", "score", "result", "working"), tones
@@ -146,9 +134,7 @@ class RepricingTab(QWidget):
         self.plot.item.getAxis("bottom").setTicks([[(at, str(at)) for at in range(0, 61, 15)]])
         inputs = Card("Real time: type or paste", self.sheet)
         lower = splitter((inputs, 3), (Card("Prices", self.table), 4), (Card("", self.plot), 4))
-        layout = column(self.about, self.problem, lower)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
+        self.setLayout(column(self.about, self.problem, (lower, 1)))
         self.sheet.edited.connect(self._reprice)
 
     def display(self, market: ClearedMarket, lmps: Floats, period: object) -> None:
@@ -158,11 +144,10 @@ class RepricingTab(QWidget):
             self._filled_for = key
             labels = [f":{5 * (n + 1):02}" for n in range(len(lmps))]
             self.sheet.fill([[round(lmp, 6)] for lmp in lmps.tolist()], labels)
+        needs_mileage = rules.in_force(market.day).needs(Needed.ACTUAL_MILEAGE)
         for mileage in (1, 2):
-            self.sheet.setColumnHidden(
-                mileage, not rules.in_force(market.day).needs(Needed.ACTUAL_MILEAGE)
-            )
-        self.about.setText(repricing_text(market))
+            self.sheet.setColumnHidden(mileage, not needs_mileage)
+        self.about.setText(report.repricing_text(market))
         self._reprice()
 
     def _reprice(self) -> None:
@@ -175,19 +160,15 @@ class RepricingTab(QWidget):
         except InputError as error:
             intervals, prices = [], []
             self.problem.set(str(error), Tone.BAD)
-        table = repriced_table(intervals, prices)
+        table = report.repriced_table(intervals, prices)
         self.table.set_table(
             table.only("minute", "total_price", "capability_price", "mileage_price")
         )
         self.plot.clear()
         if prices:
             totals = table["total_price"].values
-            self.plot.line(
-                "Total",
-                *_stairs(np.arange(len(prices) + 1, dtype=np.float64) * 5, totals),
-                0,
-                width=2,
-            )
+            minutes = np.arange(len(prices) + 1, dtype=np.float64) * 5
+            self.plot.line("Total", *_stairs(minutes, totals), 0, width=2)
             self.plot.level("As cleared", self._market.auction.final.prices.total)
             self.plot.item.setYRange(0, 1.1 * np.nanmax([1.0, *totals]))
 
@@ -205,13 +186,10 @@ class BenefitsTab(QWidget):
         super().__init__()
         self.about = Label(role="muted", wrap=True)
         self.reset = button("Use the dated curves", self.reset_wanted.emit)
-        top = row(self.about, self.reset, button("Edit curve…", self.edit_wanted.emit))
-        top.setStretch(0, 1)
+        top = row((self.about, 1), self.reset, button("Edit curve…", self.edit_wanted.emit))
         self.plot = Plot("Benefits factor", "RegD share of the requirement, %", zoom=False)
         self.table = TableView(session)
-        layout = column(top, splitter((Card("", self.plot), 1), (self.table, 1)))
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.setLayout(column(top, (splitter((Card("", self.plot), 1), (self.table, 1)), 1)))
 
     def display(self, market: ClearedMarket, *, own_curve: bool) -> None:
         auction, curve = market.auction, market.curve
@@ -225,14 +203,11 @@ class BenefitsTab(QWidget):
         self.reset.setVisible(own_curve)
         order = np.argsort(auction.regd_share)[: np.isfinite(auction.regd_share).sum()]
         percent = 100 * auction.regd_share
-        table = resources_table(market).only(
+        table = report.resources_table(market).only(
             "name", "offered_mw", "benefits_factor", "effective_mw"
         )
-        columns = [
-            *table.columns[:2],
-            Column.number("share_percent", percent, "Share", 1, unit="%"),
-            *table.columns[2:],
-        ]
+        share = Column.number("share_percent", percent, "Share", 1, unit="%")
+        columns = [*table.columns[:2], share, *table.columns[2:]]
         self.table.set_table(Table(columns, "Benefits factors").take(order))
         shares = np.linspace(0, max([0.7, curve.points[-1][0], *auction.regd_share[order]]), 400)
         self.plot.clear()

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from regdesk.core.arrays import Ints, runs
 from regdesk.features.data.coverage.missing_inputs import Completeness
 from regdesk.ui import theme
-from regdesk.ui.widgets.basics import plain_tip
+from regdesk.ui.widgets.basics import LEFT, plain_tip
 
 _INKS = {
     Completeness.COMPLETE: "good",
@@ -21,7 +21,6 @@ _INKS = {
 """Each names an icon too."""
 _BAR_SHARES = {Completeness.COMPLETE: 0.15, Completeness.PARTIAL: 0.55, Completeness.MISSING: 1.0}
 _ICON = 14
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +68,7 @@ class CoverageCalendar(QWidget):
                     line.name, Qt.TextElideMode.ElideRight, int(box.width())
                 )
                 painter.setPen(theme.colour("text"))
-                painter.drawText(box, _LEFT, name)
+                painter.drawText(box, LEFT, name)
                 (self._paint_cells if roomy else self._paint_bars)(painter, number, line.levels)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -102,7 +101,7 @@ class CoverageCalendar(QWidget):
                 text = f"{day:%b %Y}" if day.month == 1 or number == 0 else f"{day:%b}"
                 box.setWidth(self.fontMetrics().horizontalAdvance(text) + 8)
                 painter.drawLine(box.topLeft() + QPointF(0, 4), box.bottomLeft())
-                painter.drawText(box.translated(4, 0), _LEFT, text)
+                painter.drawText(box.translated(4, 0), LEFT, text)
                 free_from = box.right()
 
     def _paint_cells(self, painter: QPainter, line: int, levels: Ints) -> None:

@@ -39,12 +39,10 @@ class ChecksPanel(Panel[_Result]):
         self.findings = FindingList(self._apply_fix, other, most=4)
         self.table = TableView(session)
         self.change = button("Change how it is read…", self.edit_series)
-        self.table.tools.addWidget(self.change)
+        self.table.tools.add(self.change)
         self.table.row_activated.connect(self.edit_series)
         self.series: list[StoredSeries] = []
-        for widget in (self.verdict, self.findings):
-            self.body.addWidget(widget)
-        self.body.addWidget(self.table, 1)
+        self.body.add(self.verdict, self.findings, (self.table, 1))
 
     def job(self, selection: Selection) -> Job[_Result]:
         def job(ws: Workspace, progress: Progress) -> _Result:
@@ -59,10 +57,9 @@ class ChecksPanel(Panel[_Result]):
     def display(self, result: _Result) -> None:
         checks = [(resource, each) for resource, each in result[0] if each.series]
         if not checks:
-            self.show_empty(
+            self.ask_for_files(
                 f"There is no telemetry for {self.selection.period}",
                 "Import an export of the signal and the output, or choose another period.",
-                ("Import files…", self.session.choose_files),
             )
             return
         findings = [finding for _, each in checks for finding in each.findings]
@@ -97,14 +94,12 @@ class SeriesDialog(FormDialog):
         self._session, self._series = session, series
         self._beside = [s for s in others if s.import_id == series.import_id and s != series]
         units = words.SIGNAL_UNITS if series.channel in SIGNALS else words.POWER_UNITS
-        self.unit = Choice({unit_of(series): unit_of(series)} | units)
-        self.unit.set_value(unit_of(series))
+        self.unit = Choice({unit_of(series): unit_of(series)} | units, unit_of(series))
         if series.channel != Channel.CHARGE:
             form.add("Written in", self.unit)
         self.invert = form.add("Sign", QCheckBox("Reversed"))
         self.invert.setChecked(now.scale < 0)
-        self.fill = form.add("Fill", Choice(words.FILLS))
-        self.fill.set_value("linear" if now.linear else "hold")
+        self.fill = form.add("Fill", Choice(words.FILLS, "linear" if now.linear else "hold"))
         gap = NumberField("s", now.max_gap_s, minimum=0, placeholder="no limit")
         self.max_gap = form.add("Longest gap", gap, "The longest time to fill between readings.")
         frozen = QCheckBox(f"Unknown if stuck for {FROZEN_S // 60} minutes")

@@ -6,14 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QLayout, QPushButton, QWidget
 
 from regdesk.core import clock
-from regdesk.features.data.coverage.job import (
-    Coverage,
-    CoverageGap,
-    advice_text,
-    coverage,
-    findings_table,
-    headline,
-)
+from regdesk.features.data.coverage import job as coverage_job
+from regdesk.features.data.coverage.job import Coverage, CoverageGap
 from regdesk.features.data.coverage.missing_inputs import ADVICE, Completeness, InputKind
 from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
@@ -74,8 +68,7 @@ class FirstStepsGuide(QWidget):
 def _step(title: str, text: str, action: QPushButton, *more: QWidget) -> Card:
     action.setMinimumWidth(action.fontMetrics().horizontalAdvance("0") * 24)
     words = column(Label(title, "heading"), Label(text, wrap=True), *more, gap=6)
-    content = row(words, column(action, None))
-    content.setStretch(0, 1)
+    content = row((words, 1), column(action, None))
     return Card("", content)
 
 
@@ -94,25 +87,24 @@ class CoveragePanel(Panel[Coverage]):
         self.findings: list[CoverageGap] = []
         self.guide = FirstStepsGuide(session, lambda: edit(None))
         self.calendar = CoverageCalendar(self._describe)
-        self.by_resource = Choice({False: "By kind of data", True: "By resource"})
-        self.by_resource.setAccessibleName("Rows of the calendar")
+        self.by_resource = Choice(
+            {False: "By kind of data", True: "By resource"}, name="Rows of the calendar"
+        )
         self.table, self.advice = TableView(session), Notice()
         self._area = scrolled(self.calendar)
         self.card = Card("", self._area)
-        self.card.header.addLayout(_legend())
-        self.card.header.addWidget(self.by_resource)
-        layout = column(self.card, self.advice, self.table, None)
-        layout.setStretch(2, 1000)
-        self._loaded = boxed(layout)
-        self.body.addWidget(self.guide)
-        self.body.addWidget(self._loaded)
+        self.card.header.add(_legend(), self.by_resource)
+        self._loaded = boxed(column(self.card, self.advice, (self.table, 1000), None))
+        self.body.add(self.guide, self._loaded)
 
         self.by_resource.edited.connect(self._draw)
         self.calendar.clicked.connect(self._select)
         self.table.row_selected.connect(self._advise)
 
     def job(self, selection: Selection) -> Job[Coverage]:
-        return lambda ws, progress: coverage(ws, selection.resources, selection.period, progress)
+        return lambda ws, progress: coverage_job.coverage(
+            ws, selection.resources, selection.period, progress
+        )
 
     def display(self, result: Coverage) -> None:
         self._coverage, self._days = result, list(result.period.days())
@@ -120,9 +112,9 @@ class CoveragePanel(Panel[Coverage]):
         self.guide.setVisible(not result.resources)
         self._loaded.setVisible(bool(result.resources))
         self.by_resource.setVisible(len(result.resources) > 1)
-        self.card.set_title(headline(result))
+        self.card.set_title(coverage_job.headline(result))
         self._draw()
-        self.table.set_table(findings_table(result, self.findings), _TONES)
+        self.table.set_table(coverage_job.findings_table(result, self.findings), _TONES)
         self.table.setVisible(bool(self.findings))
         if self.findings:
             self.table.select_row(0)
@@ -179,7 +171,7 @@ class CoveragePanel(Panel[Coverage]):
                 self.session.go, "data", resource_id=resource.id, moment=noon, detail="assignments"
             )
             action = ("Type or import them", go)
-        self.advice.set(advice_text(finding), Tone.INFO, action)
+        self.advice.set(coverage_job.advice_text(finding), Tone.INFO, action)
 
 
 def _legend() -> QLayout:

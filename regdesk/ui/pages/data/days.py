@@ -4,15 +4,9 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any, Protocol
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import (
-    QApplication,
-    QComboBox,
-    QHeaderView,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QWidget,
-)
+from PySide6 import QtWidgets
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtWidgets import QApplication, QComboBox, QHeaderView, QStyleOptionViewItem, QWidget
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
@@ -77,7 +71,7 @@ class DaySheet(Sheet):
             super().paste(text)
 
 
-class _ChoiceDelegate(QStyledItemDelegate):
+class _ChoiceDelegate(QtWidgets.QStyledItemDelegate):
     """Offers a column's choices, and still takes typing."""
 
     def __init__(self, sheet: DaySheet) -> None:
@@ -118,8 +112,7 @@ class DaysPanel(Panel[list[SheetDay]]):
         self._drafts: dict[tuple[int, date], list[SheetRow]] = {}
         self._days: list[SheetDay] = []
         self._day = date.min
-        self.chooser: Choice[int] = Choice()
-        self.chooser.setAccessibleName("Resource")
+        self.chooser: Choice[int] = Choice(name="Resource")
         self.list, self.sheet = TableView(session, tools=False), DaySheet([])
         self.problem = Notice()
         self.save_button = button("Save day", self._save, "primary")
@@ -130,7 +123,7 @@ class DaysPanel(Panel[list[SheetDay]]):
         load = button("Import files…", session.choose_files, icon="import")
         buttons = row(self.paste_button, load, None, self.discard_button, self.save_button, gap=6)
         self.card = Card("", self.sheet, self.problem, Label(hint, "muted", wrap=True), buttons)
-        self.body.addWidget(
+        self.body.add(
             splitter((column(self.chooser, self.list, self.day_buttons, gap=6), 1), (self.card, 2))
         )
         self.chooser.edited.connect(self.reload)
@@ -139,8 +132,7 @@ class DaysPanel(Panel[list[SheetDay]]):
     def job(self, selection: Selection) -> Job[list[SheetDay]] | None:
         if not selection.resources:
             advice = "Add one on the Resources tab, or import a statement or a resource file."
-            load = ("Import files…", self.session.choose_files)
-            self.show_empty("There are no resources yet", advice, load)
+            self.ask_for_files("There are no resources yet", advice)
             return None
         self.chooser.set_options({each.id: each.name for each in selection.resources})
         self.chooser.setVisible(len(selection.resources) > 1)
@@ -169,10 +161,6 @@ class DaysPanel(Panel[list[SheetDay]]):
         return [self._days[number].day for number in self.list.selected_rows()]
 
     def _list_days(self) -> None:
-        self._fill_list()
-        self.list.select_row(next((n for n, d in enumerate(self._days) if d.day == self._day), 0))
-
-    def _fill_list(self) -> None:
         days, id = self._days, self._resource.id
         sources = [
             _UNSAVED if (id, each.day) in self._drafts else each.source or self._no_source
@@ -184,6 +172,7 @@ class DaysPanel(Panel[list[SheetDay]]):
             Column.text("source", sources, "Comes from"),
         ]
         self.list.set_table(Table(columns, f"{self._resource.name}, {self._editing.KIND}"), _TONES)
+        self.list.select_row(next((n for n, each in enumerate(days) if each.day == self._day), 0))
 
     @property
     def _key(self) -> tuple[int, date]:
@@ -195,12 +184,8 @@ class DaysPanel(Panel[list[SheetDay]]):
         self.card.set_title(f"{self._resource.name}, {stored.day:%A %Y-%m-%d}")
         self._fill_sheet(self._drafts.get(self._key, stored.rows))
         stand_in = stored.source and not stored.rows
-        self.problem.set(
-            f"This day comes from: {stored.source}. Rows that you save take its place for the"
-            " whole day."
-            if stand_in
-            else ""
-        )
+        advice = "Rows that you save take its place for the whole day."
+        self.problem.set(f"This day comes from: {stored.source}. {advice}" if stand_in else "")
 
     def _fill_sheet(self, rows: list[SheetRow]) -> None:
         fields = self._editing.fields(self._resource, self._day, rows)
@@ -222,9 +207,8 @@ class DaysPanel(Panel[list[SheetDay]]):
         self._drafts[self._key] = self.sheet.rows()
         self._enable()
         if is_new:
-            self.list.blockSignals(True)
-            self._list_days()
-            self.list.blockSignals(False)
+            with QSignalBlocker(self.list):
+                self._list_days()
 
     def _discard(self) -> None:
         del self._drafts[self._key]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from regdesk.features.data import history
 from regdesk.features.data.history import HistoryEntry, history_table
@@ -14,6 +14,7 @@ from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
 from regdesk.ui.widgets.basics import Label, button, column, row
+from regdesk.ui.widgets.dialogs import Dialog
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace, mappings
@@ -24,8 +25,6 @@ _ABOUT_MAPPINGS = (
     " to be asked again. What was imported with it stays as it is."
 )
 _NONE = "There are none. Tick “Remember” in the import dialog to save one."
-
-
 _TONES = {"status": {"active": Tone.GOOD, "undone": Tone.WARNING}}
 _ABOUT = "Undoing deletes nothing: what the import replaced counts again, until you restore it."
 
@@ -40,10 +39,8 @@ class HistoryPanel(Panel[list[HistoryEntry]]):
         self.undo_button = button("Undo", self._undo)
         self.restore_button = button("Restore", self._restore)
         self.mappings_button = button("Saved mappings…", self._show_mappings)
-        for each in (self.undo_button, self.restore_button, self.mappings_button):
-            self.table.tools.addWidget(each)
-        self.body.addWidget(self.table, 1)
-        self.body.addWidget(self.notes)
+        self.table.tools.add(self.undo_button, self.restore_button, self.mappings_button)
+        self.body.add((self.table, 1), self.notes)
         self.table.view.selectionModel().selectionChanged.connect(self._follow)
         self.table.model.modelReset.connect(self._follow)
 
@@ -57,8 +54,7 @@ class HistoryPanel(Panel[list[HistoryEntry]]):
         for number in [n for n, entry in enumerate(result) if entry.record.id in chosen][:1]:
             self.table.select_row(number)
         if not result:
-            action = ("Import files…", self.session.choose_files)
-            self.show_empty("Nothing is imported yet", "Drop files on this window.", action)
+            self.ask_for_files("Nothing is imported yet", "Drop files on this window.")
 
     def _chosen(self) -> list[HistoryEntry]:
         return [self.entries[number] for number in self.table.selected_rows()]
@@ -90,25 +86,25 @@ class HistoryPanel(Panel[list[HistoryEntry]]):
         )
 
 
-class MappingsDialog(QDialog):
+class MappingsDialog(Dialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
-        super().__init__(parent)
+        super().__init__(parent, "Saved mappings", session)
         self._session = session
         self._saved: list[SavedMapping] = []
-        self.setWindowTitle("Saved mappings")
         self.table, self.details = TableView(session, tools=False), Label(wrap=True)
         self.forget_button = button("Forget…", self._forget)
         self.forget_button.setEnabled(False)
         buttons = row(self.forget_button, None, button("Close", self.reject))
         layout = column(
-            Label(_ABOUT_MAPPINGS, "muted", wrap=True), self.table, self.details, buttons
+            Label(_ABOUT_MAPPINGS, "muted", wrap=True),
+            (self.table, 1),
+            self.details,
+            buttons,
+            margins=16,
         )
-        layout.setStretch(1, 1)
-        layout.setContentsMargins(16, 16, 16, 16)
         self.setLayout(layout)
         self.resize(self.fontMetrics().height() * 50, self.fontMetrics().height() * 26)
         self.table.row_selected.connect(self._describe)
-        self.finished.connect(self._end)
         self._load()
 
     def _load(self, _: object = None) -> None:
@@ -138,10 +134,6 @@ class MappingsDialog(QDialog):
         name = self._saved[number].name
         if dialogs.confirm(self, f"Forget the mapping “{name}”?", "Forget"):
             self._session.write(lambda ws, _: mappings.forget(ws, name), self._load)
-
-    def _end(self) -> None:
-        self._session.worker.drop(self)
-        self.deleteLater()
 
 
 def _sentence(chosen: ColumnMapping) -> str:

@@ -1,9 +1,5 @@
 """The Data page and its tabs."""
 
-from typing import Any
-
-from PySide6.QtWidgets import QTabWidget
-
 from regdesk.core import clock
 from regdesk.ui.page import Page, Panel
 from regdesk.ui.pages.data.checks import ChecksPanel
@@ -12,7 +8,7 @@ from regdesk.ui.pages.data.days import AssignmentsPanel, DaysPanel, OverridesPan
 from regdesk.ui.pages.data.history import HistoryPanel
 from regdesk.ui.pages.data.resources import ResourcesPanel
 from regdesk.ui.session import Session, Target
-from regdesk.ui.widgets.basics import boxed, button, row
+from regdesk.ui.widgets.basics import boxed, button, row, show_tab, tabbed
 
 
 class DataPage(Page[None]):
@@ -24,34 +20,32 @@ class DataPage(Page[None]):
         self.coverage = CoveragePanel(session, self.resources.edit)
         self.history, self.checks = HistoryPanel(session), ChecksPanel(session)
         self.assignments, self.overrides = AssignmentsPanel(session), OverridesPanel(session)
-        self._panels: dict[str, Panel[Any]] = {
-            "coverage": self.coverage,
-            "imports": self.history,
-            "resources": self.resources,
-            "assignments": self.assignments,
-            "overrides": self.overrides,
-            "checks": self.checks,
-        }
-        self.tabs = QTabWidget()
-        for name, panel in self._panels.items():
-            self.tabs.addTab(panel, name.capitalize())
+        self.tabs = tabbed(
+            ("Coverage", self.coverage),
+            ("Imports", self.history),
+            ("Resources", self.resources),
+            ("Assignments", self.assignments),
+            ("Overrides", self.overrides),
+            ("Checks", self.checks),
+        )
         self.folder_button = button(
             "Import a folder…", session.choose_folder, "quiet", icon="folder"
         )
         files_button = button("Import files…", session.choose_files, "quiet", icon="import")
         self.tabs.setCornerWidget(boxed(row(files_button, self.folder_button)))
-        self.body.addWidget(self.tabs)
+        self.body.add(self.tabs)
 
     def reload(self) -> None:
         super().reload()
-        self._panels[self.tabs.tabText(self.tabs.currentIndex()).lower()].reload()
+        if isinstance(panel := self.tabs.currentWidget(), Panel):
+            panel.reload()
 
     def unsaved(self) -> list[str]:
         return self.assignments.unsaved() + self.overrides.unsaved()
 
     def reveal(self, target: Target) -> None:
         """`detail` names a tab, in lower case. The editors also turn to the day of `moment`."""
-        panel = self._panels.get(str(target.detail), self.coverage)
-        self.tabs.setCurrentWidget(panel)
+        show_tab(self.tabs, target.detail or "coverage")
+        panel = self.tabs.currentWidget()
         if isinstance(panel, DaysPanel) and target.moment is not None:
             panel.turn_to(clock.day_of(target.moment))

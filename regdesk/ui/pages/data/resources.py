@@ -1,20 +1,16 @@
 """The Resources tab: the list, each one's values by date, and merging two."""
 
+from functools import partial
+
 from regdesk.core.errors import InputError
+from regdesk.features.data import resource_report
 from regdesk.features.data.editing.resources import merge, unclaimed_units
 from regdesk.features.data.importing.steps import SIMULATED_MARK
-from regdesk.features.data.resource_report import (
-    NOT_SET_UP,
-    resources_table,
-    save_file,
-    values_table,
-)
 from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
 from regdesk.ui.resource_editor.dialog import ResourceDialog, edit_resource
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Card, Label, button, splitter
 from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import Choice, Form
@@ -39,13 +35,11 @@ class ResourcesPanel(Panel[_Units]):
         self.edit_button = button("Edit…", lambda: self.edit(self._current), "primary")
         self.merge_button = button("Merge…", self.ask_to_merge, tip="Two names mean one unit")
         self.file_button = button("Save as file…", self._save_file, tip="A resource file, in TOML")
-        for each in (self.edit_button, self.add_button, self.merge_button, self.file_button):
-            self.table.tools.addWidget(each)
+        self.table.tools.add(self.edit_button, self.add_button, self.merge_button, self.file_button)
         self.notice = Notice()
         self.card = Card("", self.notice, self.values)
         self.unclaimed = Notice()
-        self.body.addWidget(self.unclaimed)
-        self.body.addWidget(splitter((self.table, 2), (self.card, 3), vertical=True))
+        self.body.add(self.unclaimed, splitter((self.table, 2), (self.card, 3), vertical=True))
         self.table.row_selected.connect(self._show_settings)
         self.table.row_activated.connect(lambda number: self.edit(self._resources[number]))
 
@@ -63,8 +57,8 @@ class ResourcesPanel(Panel[_Units]):
         picked = self.selection.resource.id if self.selection.resource else None
         wanted = self._current.id if self._resources and picked == self._picked else picked
         self._resources, self._picked = resources, picked
-        table = resources_table(resources, self.selection.period.last)
-        self.table.set_table(table, {"kind": {NOT_SET_UP: Tone.WARNING}})
+        table = resource_report.resources_table(resources, self.selection.period.last)
+        self.table.set_table(table, {"kind": {resource_report.NOT_SET_UP: Tone.WARNING}})
         self.table.select_row(next((n for n, each in enumerate(resources) if each.id == wanted), 0))
         self.merge_button.setEnabled(len(resources) > 1)
         units = ", ".join(f"{id} ({name})" if name else id for id, name in result)
@@ -80,29 +74,24 @@ class ResourcesPanel(Panel[_Units]):
     def ask_to_merge(self) -> FormDialog:
         by_id = {each.id: each for each in self._resources}
         names, form = {id: each.name for id, each in by_id.items()}, Form()
-        gone, kept = form.add("Merge", Choice(names)), form.add("Into", Choice(names))
-        gone.set_value(self._current.id)
-        kept.set_value(next(id for id in by_id if id != self._current.id))
+        gone = form.add("Merge", Choice(names, self._current.id))
+        kept = form.add("Into", Choice(names, next(id for id in by_id if id != self._current.id)))
 
         def submit() -> None:
             pair = by_id[gone.value()], by_id[kept.value()]
             if pair[0] is pair[1]:
                 raise InputError("These are the same resource.", "Choose two.")
-            dialog.store(
-                self.session,
-                lambda ws, _: merge(ws, *pair),
-                lambda: self.session.say(f"Merged {pair[0].name} into {pair[1].name}."),
-            )
+            said = partial(self.session.say, f"Merged {pair[0].name} into {pair[1].name}.")
+            dialog.store(self.session, lambda ws, _: merge(ws, *pair), said)
 
         note = Label(_MERGING, "muted", wrap=True)
         dialog = FormDialog(self, "Merge two resources", form, note, submit=submit, ok="Merge")
-        dialog.open()
-        return dialog
+        return dialog.opened()
 
     def _show_settings(self, number: int) -> None:
         resource = self._current = self._resources[number]
         self.card.set_title(resource.name)
-        self.values.set_table(values_table(resource))
+        self.values.set_table(resource_report.values_table(resource))
         self.file_button.setEnabled(bool(resource.document))
         lines = []
         if not resource.document:
@@ -117,10 +106,6 @@ class ResourcesPanel(Panel[_Units]):
 
     def _save_file(self) -> None:
         resource, comment = self._current, SIMULATED_MARK if self.session.simulated else ""
-        files.save_as(
-            self,
-            self.session,
-            resource.name,
-            [".toml"],
-            lambda _, path, __: save_file(path, resource, comment),
+        self.save_as(
+            resource.name, ".toml", lambda path: resource_report.save_file(path, resource, comment)
         )

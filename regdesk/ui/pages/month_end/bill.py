@@ -37,18 +37,17 @@ class BillPanel(Panel[TieOut]):
         self.accrual_card = Card("", self.accrued, self.accrual)
         tiles = row(self.stated, self.billed, self.difference)
         parts = column(tiles, self.verdict, self.remarks, self.bill_card, self.accrual_card, None)
-        self.body.addWidget(scrolled(parts))
+        self.body.add(scrolled(parts))
 
     def job(self, selection: Selection) -> Job[TieOut]:
         return lambda ws, progress: tie_out(ws, selection.period.first, progress)
 
     def display(self, result: TieOut) -> None:
         if result.is_empty:
-            self.show_empty(
+            self.ask_for_files(
                 f"There is nothing to tie out in {result.month}",
                 "Import the month's statements and its bill. Assignments, telemetry and prices"
                 " alone give an accrual.",
-                ("Import files…", self.session.choose_files),
             )
             return
         tone = _TONES[result.verdict]

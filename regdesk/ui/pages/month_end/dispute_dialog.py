@@ -1,6 +1,7 @@
 """The dialog that opens or edits a dispute."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
@@ -24,6 +25,7 @@ _FAULTS: dict[DisputeOrigin | None, str] = {
     DisputeOrigin.RULE_READING: "Interpretation: PJM interprets a rule differently",
 }
 _MOST_DOLLARS = 1e10
+_PRINTED = "The reference and the note are printed in the evidence pack."
 
 
 class DisputeDialog(FormDialog):
@@ -37,30 +39,23 @@ class DisputeDialog(FormDialog):
         write: Callable[[Workspace, Handling], object],
         statuses: Sequence[DisputeStatus] = tuple(DisputeStatus),
     ) -> None:
-        form = Form()
-        fault = form.add("Class", Choice(_FAULTS))
-        status = form.add("Status", Choice({each: each.capitalize() for each in statuses}))
-        sent_on = form.add("Sent on", DayField(handling.sent_on))
-        closed_on = form.add("Closed on", DayField(handling.closed_on, placeholder="today"))
-        amount = NumberField(
-            "$", money.dollars(handling.paid_cents), minimum=-_MOST_DOLLARS, maximum=_MOST_DOLLARS
-        )
-        paid = form.add("Amount paid", amount, "Negative where PJM took money back")
-        reference = form.add("PJM's reference", QLineEdit(handling.reference))
-        note = form.add("Note", QPlainTextEdit(tabChangesFocus=True))
-        printed = Label("The reference and the note are printed in the evidence pack.", "muted")
-        super().__init__(
-            parent, "Dispute", Label(about, wrap=True), form, printed, submit=self._save, ok="Save"
-        )
+        form, printed = Form(), Label(_PRINTED, "muted")
+        heading = Label(about, wrap=True)
+        super().__init__(parent, "Dispute", heading, form, printed, submit=self._save, ok="Save")
         self._session, self._start, self._write, self._form = session, start, write, form
-        self.fault, self.status, self.sent_on, self.closed_on = fault, status, sent_on, closed_on
-        self.paid, self.reference, self.note = paid, reference, note
+        self.fault = form.add("Class", Choice(_FAULTS, handling.fault))
+        names = {each: each.capitalize() for each in statuses}
+        self.status = form.add("Status", Choice(names, handling.status))
+        self.sent_on = form.add("Sent on", DayField(handling.sent_on))
+        self.closed_on = form.add("Closed on", DayField(handling.closed_on, placeholder="today"))
+        dollars = money.dollars(handling.paid_cents)
+        amount = NumberField("$", dollars, minimum=-_MOST_DOLLARS, maximum=_MOST_DOLLARS)
+        self.paid = form.add("Amount paid", amount, "Negative where PJM took money back")
+        self.reference = form.add("PJM's reference", QLineEdit(handling.reference))
+        self.note = form.add("Note", QPlainTextEdit(handling.note, tabChangesFocus=True))
+        self.note.setMaximumHeight(120)
         self.setMinimumWidth(520)
-        note.setMaximumHeight(120)
-        note.setPlainText(handling.note)
-        fault.set_value(handling.fault)
-        status.set_value(handling.status)
-        status.edited.connect(self._follow_status)
+        self.status.edited.connect(self._follow_status)
         self._follow_status()
 
     def _save(self) -> None:
@@ -74,11 +69,8 @@ class DisputeDialog(FormDialog):
             paid_cents=None if paid is None else int(money.to_cents(paid)),
         )
         handling, session = disputes.completed(typed, self._start), self._session
-        self.store(
-            session,
-            lambda ws, _: self._write(ws, handling),
-            lambda: session.say("Saved the dispute."),
-        )
+        said = partial(session.say, "Saved the dispute.")
+        self.store(session, lambda ws, _: self._write(ws, handling), said)
 
     def _follow_status(self) -> None:
         status = self.status.value()

@@ -2,12 +2,7 @@
 
 from dataclasses import replace
 
-from regdesk.features.month_end.dispute_report import (
-    dispute_assumptions,
-    dispute_table,
-    outcome_text,
-    tallies,
-)
+from regdesk.features.month_end import dispute_report
 from regdesk.features.month_end.dispute_review import Review, ReviewOutcome, alerts, review
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.month_end.actions import save_pack_as
@@ -48,22 +43,20 @@ class DisputesPanel(Panel[Reviewed]):
         self.mark_sent = button("Mark sent…", lambda: self._move(DisputeStatus.SENT))
         self.mark_paid = button("Mark paid…", lambda: self._move(DisputeStatus.PAID))
         self.pack = button("Evidence pack…", self._save_pack, tip="For the selected disputes")
-        for each in (self.edit, self.mark_sent, self.mark_paid, self.pack):
-            self.table.tools.addWidget(each)
+        self.table.tools.add(self.edit, self.mark_sent, self.mark_paid, self.pack)
         self.table.add_action("Show its intervals", self._show_intervals)
         self.table.row_selected.connect(self._describe)
         self.table.row_activated.connect(self._edit)
-        self.body.addWidget(self.tallies)
-        self.body.addWidget(self.deadlines)
-        self.body.addWidget(self.table, 1)
-        self.body.addWidget(self.note)
-        self.body.addWidget(self.outcome)
+        self.body.add(self.tallies, self.deadlines, (self.table, 1), self.note, self.outcome)
 
     def job(self, selection: Selection) -> Job[Reviewed]:
         chosen = (
             selection.resources if selection.resource and len(self.session.resources) > 1 else None
         )
-        return lambda ws, progress: (review(ws, chosen, progress)[::-1], dispute_assumptions(ws))
+        return lambda ws, progress: (
+            review(ws, chosen, progress)[::-1],
+            dispute_report.dispute_assumptions(ws),
+        )
 
     def display(self, result: Reviewed) -> None:
         reviews, notes = result
@@ -75,9 +68,9 @@ class DisputesPanel(Panel[Reviewed]):
         urgent = [alert.text for alert in alerts(reviews) if alert.urgent]
         more = f" {len(urgent) - 1} more are near or past theirs." if len(urgent) > 1 else ""
         self.deadlines.set("".join(urgent[:1]) + more, Tone.WARNING)
-        self.tallies.setText(tallies(reviews))
+        self.tallies.setText(dispute_report.tallies(reviews))
         self.table.set_table(
-            replace(dispute_table(reviews), notes=notes),
+            replace(dispute_report.dispute_table(reviews), notes=notes),
             {"outcome": _OUTCOMES, "status": _STATUSES},
         )
         row = next((row for row, each in enumerate(reviews) if each.dispute.id in kept), 0)
@@ -96,7 +89,8 @@ class DisputesPanel(Panel[Reviewed]):
         status, note = chosen.dispute.handling.status, chosen.dispute.handling.note
         self.note.setText(f"Note: {' '.join(note.split())}" if note else "No note.")
         self.outcome.set(
-            f"{chosen.dispute}. {outcome_text(chosen)}", _OUTCOMES[chosen.outcome.text]
+            f"{chosen.dispute}. {dispute_report.outcome_text(chosen)}",
+            _OUTCOMES[chosen.outcome.text],
         )
         self.mark_sent.setEnabled(status is DisputeStatus.OPEN)
         self.mark_paid.setEnabled(not status.is_closed)

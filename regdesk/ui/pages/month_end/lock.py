@@ -12,7 +12,7 @@ from regdesk.output.table import Table, tidied
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Label
+from regdesk.ui.widgets.basics import Label, labelled
 from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import Choice, Form
 from regdesk.ui.widgets.notices import Notice
@@ -36,12 +36,9 @@ class LockPanel(Panel[Loaded]):
         self._tables: dict[str, Table] = {}
         self.notice, self.table = Notice(), TableView(session)
         self.shown: Choice[str] = Choice()
-        self.shown.setAccessibleName("Show")
         self.shown.edited.connect(self._fill)
-        self.table.tools.addWidget(Label("Show"))
-        self.table.tools.addWidget(self.shown)
-        self.body.addWidget(self.notice)
-        self.body.addWidget(self.table, 1)
+        self.table.tools.add(labelled("Show", self.shown, gap=6))
+        self.body.add(self.notice, (self.table, 1))
 
     def job(self, selection: Selection) -> Job[Loaded]:
         def work(ws: Workspace, progress: Progress) -> Loaded:

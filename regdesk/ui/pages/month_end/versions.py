@@ -1,17 +1,11 @@
 """The tab of statement versions, and of what changed between two."""
 
-from regdesk.features.month_end.versions import (
-    StatementRevision,
-    change_table,
-    compare,
-    last_reissue,
-    revision_table,
-    revisions,
-)
+from regdesk.features.month_end import versions
+from regdesk.features.month_end.versions import StatementRevision
 from regdesk.output.table import Table
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
-from regdesk.ui.widgets.basics import Label, splitter
+from regdesk.ui.widgets.basics import Label, labelled, splitter
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.tables import TableView
 
@@ -23,21 +17,18 @@ class ChangesPanel(Panel[Table]):
         self.before: Choice[int] = Choice()
         self.after: Choice[int] = Choice()
         for name, choice in (("Compare", self.before), ("with", self.after)):
-            choice.setAccessibleName(name)
             choice.setMaximumWidth(420)
             choice.edited.connect(self.reload)
-            self.toolbar.addWidget(Label(name))
-            self.toolbar.addWidget(choice)
-        self.toolbar.addStretch(1)
+            self.toolbar.add(labelled(name, choice))
+        self.toolbar.add(None)
         self.summary, self.table = Label(wrap=True), TableView(session)
-        self.body.addWidget(self.summary)
-        self.body.addWidget(self.table, 1)
+        self.body.add(self.summary, (self.table, 1))
 
     def set_revisions(self, found: list[StatementRevision]) -> None:
         """When the list changes, the newest reissue is compared with what it replaced."""
         same = [revision.id for revision in found] == list(self._revisions)
         self._revisions = {revision.id: revision for revision in found}
-        newest = last_reissue(found) or (found[0], found[0])
+        newest = versions.last_reissue(found) or (found[0], found[0])
         for choice, revision in zip((self.before, self.after), newest, strict=True):
             choice.set_options({each.id: f"{n}. {each}" for n, each in enumerate(found, 1)})
             if not same:
@@ -46,14 +37,16 @@ class ChangesPanel(Panel[Table]):
 
     def job(self, selection: Selection) -> Job[Table] | None:
         if not self._revisions or self.before.value() == self.after.value():
-            reissued = last_reissue(list(self._revisions.values()))
+            reissued = versions.last_reissue(list(self._revisions.values()))
             self.show_empty(
                 "Choose two different versions" if reissued else "No day has been reissued",
                 "When PJM resettles a day, import the new report. Both versions are kept.",
             )
             return None
         before, after = self._revisions[self.before.value()], self._revisions[self.after.value()]
-        return lambda ws, progress: change_table(compare(ws, before, after, progress))
+        return lambda ws, progress: versions.change_table(
+            versions.compare(ws, before, after, progress)
+        )
 
     def display(self, result: Table) -> None:
         self.summary.setText(" ".join(result.notes))
@@ -64,18 +57,17 @@ class VersionsPanel(Panel[list[StatementRevision]]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.table, self.changes = TableView(session, tools=False), ChangesPanel(session)
-        self.body.addWidget(splitter((self.table, 1), (self.changes, 3), vertical=True))
+        self.body.add(splitter((self.table, 1), (self.changes, 3), vertical=True))
 
     def job(self, selection: Selection) -> Job[list[StatementRevision]]:
-        return lambda ws, _: revisions(ws, selection.resources, selection.period)
+        return lambda ws, _: versions.revisions(ws, selection.resources, selection.period)
 
     def display(self, result: list[StatementRevision]) -> None:
         if not result:
-            self.show_empty(
+            self.ask_for_files(
                 f"No statement covers {self.selection.period}",
                 "Import the regulation credits report from MSRS.",
-                ("Import files…", self.session.choose_files),
             )
             return
-        self.table.set_table(revision_table(result))
+        self.table.set_table(versions.revision_table(result))
         self.changes.set_revisions(result)

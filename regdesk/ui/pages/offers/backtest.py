@@ -5,20 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from regdesk.features.clearing.report import dollars
-from regdesk.features.offers.backtest import (
-    PRICE_TAKER,
-    UPPER_BOUND,
-    Backtest,
-    backtest,
-    bid_of,
-    curve_table,
-    notes,
-    outcome_table,
-    scores_table,
-)
+from regdesk.features.offers import backtest
+from regdesk.features.offers.backtest import Backtest
 from regdesk.features.offers.building import BuiltOffer
 from regdesk.features.offers.cost import figure
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption
@@ -28,7 +19,17 @@ from regdesk.pjm.formula import Needed
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Action, Card, Label, boxed, column, row, scrolled
+from regdesk.ui.widgets.basics import (
+    Action,
+    Card,
+    Label,
+    boxed,
+    column,
+    labelled,
+    row,
+    scrolled,
+    tabbed,
+)
 from regdesk.ui.widgets.fields import Choice, NumberField
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
@@ -56,43 +57,34 @@ class BacktestPanel(Panel[Backtest]):
         self.ratio = NumberField(minimum=0, placeholder="imported")
         self.factor = NumberField(minimum=0)
         for name, field in (
-            *(("Offer", self.basis), ("Offer price", self.price), ("Fixed LOC", self.loc)),
-            *(
-                ("Water", self.water),
-                ("Mileage ratio", self.ratio),
-                ("Benefits factor", self.factor),
-            ),
+            ("Offer", self.basis),
+            ("Offer price", self.price),
+            ("Fixed LOC", self.loc),
+            ("Water", self.water),
+            ("Mileage ratio", self.ratio),
+            ("Benefits factor", self.factor),
         ):
-            field.setAccessibleName(name)
             field.edited.connect(self.reload)
             if isinstance(field, NumberField):
                 field.setFixedWidth(field.minimumWidth() + 10)
-            self._labelled[field] = boxed(row(Label(name), field, gap=6))
-            self.toolbar.addWidget(self._labelled[field])
+            self._labelled[field] = boxed(labelled(name, field, gap=6))
+            self.toolbar.add(self._labelled[field])
         self.about = Label(role="muted", elide=True)
-        self.toolbar.addWidget(self.about, 1)
+        self.toolbar.add((self.about, 1))
 
         self.cleared, self.revenue, self.margin = Tile("Cleared"), Tile("Revenue"), Tile("Margin")
-        self.bound = Tile("Revenue with hindsight", UPPER_BOUND)
+        self.bound = Tile("Revenue with hindsight", backtest.UPPER_BOUND)
         self.gaps = Notice()
-        self.plot = Plot(
-            "$ over the period",
-            "Offer price, $/MW (capability + mileage × historic mileage)",
-            zoom=False,
-        )
+        x_label = "Offer price, $/MW (capability + mileage × historic mileage)"
+        self.plot = Plot("$ over the period", x_label, zoom=False)
         self.curve, self.scores = TableView(session), TableView(session, tools=False)
         self.notes = Label(role="muted", wrap=True)
-        views = QTabWidget()
-        views.addTab(Card("", self.plot), "Chart")
-        views.addTab(self.curve, "Table")
+        views = tabbed(("Chart", Card("", self.plot)), ("Table", self.curve))
         self.scores.setFixedHeight(6 * (self.fontMetrics().height() + 9))
         side = Card("With a better score", self.scores, scrolled(column(self.notes, None)))
-        lower = row(views, side)
-        lower.setStretch(0, 3)
-        lower.setStretch(1, 2)
-        self.body.addLayout(row(self.cleared, self.revenue, self.margin, self.bound))
-        self.body.addWidget(self.gaps)
-        self.body.addLayout(lower, 1)
+        lower = row((views, 3), (side, 2))
+        self.body.add(row(self.cleared, self.revenue, self.margin, self.bound), self.gaps)
+        self.body.add((lower, 1))
 
     def job(self, selection: Selection) -> Job[Backtest] | None:
         offer, resource = self._offer(), selection.resource
@@ -107,7 +99,7 @@ class BacktestPanel(Panel[Backtest]):
         for field, shown in (needed | {self.ratio: regd, self.factor: regd}).items():
             self._labelled[field].setVisible(shown)
 
-        bid = bid_of(offer, price_based=offer.has_price_offer and self.basis.value())
+        bid = backtest.bid_of(offer, price_based=offer.has_price_offer and self.basis.value())
         self.price.setPlaceholderText(figure(round(bid.price, 2)))
         if (price := self.price.value()) is not None:
             bid = replace(bid, price=price)
@@ -126,7 +118,9 @@ class BacktestPanel(Panel[Backtest]):
             water=self.water.value(),
         )
         period, product = selection.period, offer.facts.product
-        return lambda ws, progress: backtest(ws, resource, period, bid, product, assumed, progress)
+        return lambda ws, progress: backtest.backtest(
+            ws, resource, period, bid, product, assumed, progress
+        )
 
     def _fixed_loc(self, offer: BuiltOffer) -> float | None:
         """Where LMPs cannot give the LOC, the offer's forecast stands in."""
@@ -146,7 +140,7 @@ class BacktestPanel(Panel[Backtest]):
             title = f"Nothing can be tested in {result.period}"
             self.show_empty(title, " ".join(result.gaps), *actions)
             return
-        table, bid = outcome_table(result), result.bid
+        table, bid = backtest.outcome_table(result), result.bid
         cost = f"running cost {dollars(bid.running_cost)}/MW"
         self.about.setText(f"{bid.mw:g} MW, score {bid.score:.3f}, {cost}")
 
@@ -162,10 +156,10 @@ class BacktestPanel(Panel[Backtest]):
         if result.gaps:
             self.gaps.set(f"Left out as unknown: {' '.join(result.gaps)}", Tone.WARNING)
         else:
-            self.gaps.set(PRICE_TAKER)
-        self.curve.set_table(curve_table(result))
-        self.scores.set_table(scores_table(result))
-        self.notes.setText("\n\n".join(n for n in notes(result) if n != self.gaps.text()))
+            self.gaps.set(backtest.PRICE_TAKER)
+        self.curve.set_table(backtest.curve_table(result))
+        self.scores.set_table(backtest.scores_table(result))
+        self.notes.setText("\n\n".join(n for n in backtest.notes(result) if n != self.gaps.text()))
         self._draw(result)
 
     def _draw(self, result: Backtest) -> None:

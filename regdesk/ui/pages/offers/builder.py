@@ -15,18 +15,8 @@ from regdesk.output.table import number_text
 from regdesk.pjm.rules import Rule
 from regdesk.ui.pages.offers.form import OfferForm
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import (
-    Card,
-    Icon,
-    Label,
-    Role,
-    button,
-    clear,
-    column,
-    plain_tip,
-    row,
-    scrolled,
-)
+from regdesk.ui.widgets import basics
+from regdesk.ui.widgets.basics import Card, Icon, Label, button, clear, column, row, scrolled
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tiles import Tile
 
@@ -60,12 +50,11 @@ class Builder(QWidget):
         hint = Label("Type over a grey figure; clear it to go back.", "muted", wrap=True)
         tip = "Its certified MW, ramp rate, energy curve and usual costs"
         describe = button("Edit resource…", self.describe_wanted.emit, tip=tip)
-        fields = column(self.form, None)
-        fields.setContentsMargins(0, 0, 8, 0)
+        fields = column(self.form, None, margins=(0, 0, 8, 0))
         inputs = Card("", hint, scrolled(fields))
         inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 54)
         checks = Card("Checks", self._checks)
-        checks.header.addWidget(describe)
+        checks.header.add(describe)
         calculation = column(Card("Calculation", self._steps), checks, None)
         tiles = row(self.capability, self.mileage, self.rank, self.effective)
         self.setLayout(
@@ -114,16 +103,13 @@ class Builder(QWidget):
         if offer.is_saved_as(saved):
             return f"Saved. {rest}", Tone.INFO if unchecked else Tone.GOOD
         before = f"{price_text(saved.capability)} $/MW and {price_text(saved.mileage)} $/ΔMW"
-        return (
-            f"This differs from the day's saved offer, whose cost part is {before}.",
-            Tone.WARNING,
-        )
+        text = f"This differs from the day's saved offer, whose cost part is {before}."
+        return text, Tone.WARNING
 
     def _show_tiles(self, offer: BuiltOffer) -> None:
         caps = (offer.cost.capability_cap, offer.cost.mileage_cap)
-        for tile, cap, part in zip(
-            (self.capability, self.mileage), caps, offer.parts(), strict=True
-        ):
+        tiles = (self.capability, self.mileage)
+        for tile, cap, part in zip(tiles, caps, offer.parts(), strict=True):
             tile.set(price_text(cap), "" if math.isnan(part) else f"you offer {price_text(part)}")
         if math.isnan(offer.loc):
             note = "needs a forecast LOC"
@@ -143,7 +129,7 @@ class Builder(QWidget):
     def _show_steps(self, offer: BuiltOffer) -> None:
         clear(self._steps)
         for line, step in enumerate(offer.cost.steps):
-            role: Role = "strong" if step.name.endswith("_cap") else "body"
+            role: basics.Role = "strong" if step.name.endswith("_cap") else "body"
             plain = step.numbers.replace(",", "").replace(".", "").isdigit() or step.numbers == "?"
             calculation = column(Label(step.formula, "muted", wrap=True), gap=0)
             if not plain:
@@ -177,5 +163,5 @@ def _grid(stretch: int) -> QGridLayout:
 
 def _source_status(rule: Rule) -> Label:
     label = Label(rule.source_status, "muted")
-    label.setToolTip(plain_tip(f"{rule.title}. {cited(rule)}"))
+    label.setToolTip(basics.plain_tip(f"{rule.title}. {cited(rule)}"))
     return label

@@ -2,10 +2,9 @@
 
 from datetime import date
 
-from PySide6.QtWidgets import QTabWidget
-
 from regdesk.core import clock
 from regdesk.core.clock import Period
+from regdesk.core.progress import Progress
 from regdesk.features.data.resource_report import KINDS
 from regdesk.features.offers import saving
 from regdesk.features.offers.building import BuiltOffer, title_of
@@ -21,11 +20,11 @@ from regdesk.ui.pages.offers.saved import SavedPanel, SheetPanel
 from regdesk.ui.pages.offers.shared import DayPicker, Drafts, Handed
 from regdesk.ui.resource_editor.dialog import edit_resource
 from regdesk.ui.session import Job, Selection, Session, Target
-from regdesk.ui.widgets import files
-from regdesk.ui.widgets.basics import Label, boxed, button, column
+from regdesk.ui.widgets.basics import Label, boxed, button, column, tabbed
 from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import DayField, Form
 from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace import Workspace
 
 
 class OffersPage(Page[Draft]):
@@ -40,24 +39,22 @@ class OffersPage(Page[Draft]):
         self.market_button = button("See it in the market", self._show_market)
         self.pdf_button = button("Cost calculation PDF…", self.save_pdf, icon="export")
         self.save_button = button("Save offer…", self.ask_to_save, "primary")
-        self.toolbar.addWidget(self.picker)
-        self.toolbar.addWidget(self.rules, 1)
-        for action in (self.market_button, self.pdf_button, self.save_button):
-            self.toolbar.addWidget(action)
+        self.toolbar.add(self.picker, (self.rules, 1))
+        self.toolbar.add(self.market_button, self.pdf_button, self.save_button)
 
         self.builder = Builder()
         self.losses, self.losses_note = TableView(session), Label(wrap=True)
         self.backtest = BacktestPanel(session, lambda: self.builder.offer)
         self.saved, self.sheet = SavedPanel(session), SheetPanel(session)
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self.builder, "Offer")
-        self._losses_tab = self.tabs.addTab(
-            boxed(column(self.losses_note, self.losses)), "Storage losses"
+        self._losses_tab = boxed(column(self.losses_note, self.losses))
+        self.tabs = tabbed(
+            ("Offer", self.builder),
+            ("Storage losses", self._losses_tab),
+            ("Backtest", self.backtest),
+            ("Saved offers", self.saved),
+            ("Entry sheet", self.sheet),
         )
-        self.tabs.addTab(self.backtest, "Backtest")
-        self.tabs.addTab(self.saved, "Saved offers")
-        self.tabs.addTab(self.sheet, "Entry sheet")
-        self.body.addWidget(self.tabs)
+        self.body.add(self.tabs)
 
         self.picker.edited.connect(self.reload)
         self.builder.built.connect(self._follow_offer)
@@ -85,7 +82,7 @@ class OffersPage(Page[Draft]):
         facts = result.facts
         self.picker.show_rules(facts.rule_set)
         self.rules.setText(f"{KINDS[facts.kind]}, under the {facts.rule_set.name} rules")
-        self.tabs.setTabVisible(self._losses_tab, facts.kind in STORES_ENERGY)
+        self.tabs.setTabVisible(self.tabs.indexOf(self._losses_tab), facts.kind in STORES_ENERGY)
         self.losses.set_table(losses_table(facts.losses))
         typed = self._drafts.typed(self.selection.resources[0].id)
         self.builder.load(result, result.taken_up(typed))
@@ -117,28 +114,20 @@ class OffersPage(Page[Draft]):
                 self.sheet.set_days(period.first, period.last)
                 self.session.say(f"Saved the offer of {resource.name} for {period}.")
 
-            dialog.store(
-                self.session,
-                lambda ws, progress: saving.save(
-                    ws, resource, period, product, offer.choices, progress
-                ),
-                done,
-                label="Saving the offer",
-            )
+            def save(ws: Workspace, progress: Progress) -> None:
+                saving.save(ws, resource, period, product, offer.choices, progress)
+
+            dialog.store(self.session, save, done, label="Saving the offer")
 
         note = Label(about, "muted", wrap=True)
         dialog = FormDialog(
             self, f"Save the {product.title} offer", form, note, submit=submit, ok="Save"
         )
-        dialog.open()
-        return dialog
+        return dialog.opened()
 
     def save_pdf(self) -> None:
-        name, document = (
-            f"Cost calculation, {title_of(self._offer)}",
-            calculation_document(self._offer),
-        )
-        files.save_as(self, self.session, name, [".pdf"], lambda _, path, __: document.save(path))
+        name = f"Cost calculation, {title_of(self._offer)}"
+        self.save_as(name, ".pdf", calculation_document(self._offer).save)
 
     @property
     def _offer(self) -> BuiltOffer:

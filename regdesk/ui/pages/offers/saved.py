@@ -15,7 +15,6 @@ from regdesk.model.records import DatedOffer
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Label, button
 from regdesk.ui.widgets.fields import DayField
 from regdesk.ui.widgets.notices import Notice
@@ -36,13 +35,12 @@ class SavedPanel(Panel[list[DatedOffer]]):
         super().__init__(session)
         self._offers: list[DatedOffer] = []
         self.table = TableView(session)
-        self.table.tools.addWidget(button("Open", self._open, tip="Show it on the Offer tab"))
+        self.table.tools.add(button("Open", self._open, tip="Show it on the Offer tab"))
         tip = "The cost calculation on the figures that the offer was saved with"
-        self.table.tools.addWidget(button("PDF as saved…", self.save_pdf, tip=tip))
+        self.table.tools.add(button("PDF as saved…", self.save_pdf, tip=tip))
         self.table.row_activated.connect(self._open)
         about = "Make-whole uses these. To take one back, undo it on the Data page's Imports tab."
-        self.body.addWidget(Label(about, "muted", wrap=True))
-        self.body.addWidget(self.table, 1)
+        self.body.add(Label(about, "muted", wrap=True), (self.table, 1))
 
     def job(self, selection: Selection) -> Job[list[DatedOffer]]:
         return lambda ws, _: saving.saved_offers(ws, selection.resources[0], _EVER)[::-1]
@@ -63,7 +61,7 @@ class SavedPanel(Panel[list[DatedOffer]]):
             return
         document = calculation_document(saving.reopened(chosen, resource, self.session.simulated))
         name = f"Cost calculation, {resource.name}, {chosen.product.title}, {day}"
-        files.save_as(self, self.session, name, [".pdf"], lambda _, path, __: document.save(path))
+        self.save_as(name, ".pdf", document.save)
 
     def _open(self) -> None:
         self.chosen.emit(self._offers[self.table.current_row() or 0])
@@ -80,14 +78,12 @@ class SheetPanel(Panel[_Sheet]):
             field.setAccessibleName(f"The day {name.lower()}")
             field.setFixedWidth(field.minimumWidth())
             field.edited.connect(self.reload)
-            self.toolbar.addWidget(Label(name))
-            self.toolbar.addWidget(field)
-        self.toolbar.addWidget(
-            Label("Figures to key into Markets Gateway; not a file to upload.", "muted"), 1
+            self.toolbar.add(Label(name), field)
+        self.toolbar.add(
+            (Label("Figures to key into Markets Gateway; not a file to upload.", "muted"), 1)
         )
         self.gaps, self.table = Notice(), TableView(session)
-        self.body.addWidget(self.gaps)
-        self.body.addWidget(self.table, 1)
+        self.body.add(self.gaps, (self.table, 1))
 
     def set_days(self, first: date, last: date) -> None:
         self.first.set_value(first)

@@ -33,8 +33,9 @@ class DayPicker(QWidget):
         self.day = DayField()
         self.day.setAccessibleName("The operating day")
         self.day.setFixedWidth(self.day.minimumWidth())
-        self.product = Choice({way: way.title for way in (Product.UP, Product.DOWN)})
-        self.product.setAccessibleName("Product")
+        self.product = Choice(
+            {way: way.title for way in (Product.UP, Product.DOWN)}, name="Product"
+        )
         self.setLayout(row(Label("Day"), self.day, self.product, gap=6))
         self.product.hide()
         self._picked = False

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton
+from PySide6.QtWidgets import QLayout, QPushButton
 
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, known
@@ -75,7 +75,7 @@ class AttentionCard(Card):
             self._lines.addLayout(row(Icon(Tone.GOOD, Tone.GOOD), all_well, None))
         self._lines.addStretch(1)
 
-    def _line(self, item: AttentionItem) -> QHBoxLayout:
+    def _line(self, item: AttentionItem) -> QLayout:
         tone = _TONES[item.urgency]
         title = Label(item.title, "strong", wrap=True)
         text = Label(in_words(item.text), "muted", wrap=True)

@@ -25,16 +25,13 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
         self.trace = SignalsPanel(session, bare=True)
 
         faults = Card("What fixing each fault would recover (what-if)", self.summary)
-        faults.body.addWidget(self.faults, 1)
-        faults.body.addWidget(self.notes)
-        faults.body.addStretch()
+        faults.body.add((self.faults, 1), self.notes).addStretch()
         episodes = Card("Worst episodes: choose one to see its trace", self.no_episodes)
-        episodes.body.addWidget(self.episodes, 1)
-        episodes.body.addStretch()
+        episodes.body.add((self.episodes, 1)).addStretch()
         for card, table in ((faults, self.faults), (episodes, self.episodes)):
-            card.header.addWidget(button("Export…", table.export, "quiet", icon="export"))
+            card.header.add(button("Export…", table.export, "quiet", icon="export"))
         below = splitter((episodes, 1), (Card("", self.trace), 1))
-        self.body.addWidget(splitter((faults, 2), (below, 3), vertical=True), 1)
+        self.body.add((splitter((faults, 2), (below, 3), vertical=True), 1))
 
     def job(self, selection: Selection) -> Job[PeriodDiagnosis]:
         (resource,) = selection.resources
@@ -43,10 +40,9 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
     def display(self, result: PeriodDiagnosis) -> None:
         self.result = result
         if result.score is None:
-            self.show_empty(
+            self.ask_for_files(
                 f"There is nothing to diagnose in {result.period}",
                 f"It takes {result.resource.name}'s signal and output, and its assignments.",
-                ("Import files…", self.session.choose_files),
             )
             return
         self.summary.setText(_summary(result))

@@ -1,5 +1,6 @@
 """A period's hours as a grid of coloured cells: days across, hours ending down."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from datetime import date
 from enum import Enum
@@ -24,6 +25,7 @@ from regdesk.core.clock import Period
 from regdesk.features.performance.job import ScoreSource
 from regdesk.features.performance.report import HourGrid
 from regdesk.ui import theme
+from regdesk.ui.widgets.basics import RIGHT
 
 BAND_EDGES = (0.25, 0.40, 0.60, 0.75, 0.90, 0.95)
 """A score at an edge is in the band above it."""
@@ -261,11 +263,7 @@ class HeatMap(QWidget):
         xs, ys = self._edges()
         if not (xs[0] <= point.x() < xs[-1] and ys[0] <= point.y() < ys[-1]):
             return None
-        row, column = (
-            np.searchsorted(ys, point.y(), "right"),
-            np.searchsorted(xs, point.x(), "right"),
-        )
-        return int(row) - 1, int(column) - 1
+        return bisect_right(ys, point.y()) - 1, bisect_right(xs, point.x()) - 1
 
     def _paint_cells(self, painter: QPainter) -> None:
         xs, ys = self._edges()
@@ -295,10 +293,9 @@ class HeatMap(QWidget):
         metrics = painter.fontMetrics()
         painter.setPen(theme.colour("muted"))
         every = 1 if ys[1] - ys[0] >= metrics.ascent() else 2
-        right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         for row, ending in list(enumerate(self.grid.endings))[::every]:
             box = QRect(0, ys[row] - 8, xs[0] - 6, ys[row + 1] - ys[row] + 15)
-            painter.drawText(box, right, f"HE {ending.replace(':00', '').lstrip('0')}")
+            painter.drawText(box, RIGHT, f"HE {ending.replace(':00', '').lstrip('0')}")
         each_day, taken = xs[1] - xs[0] > metrics.horizontalAdvance("Mar 1"), 0
         for column, day in enumerate(self.grid.days):
             text = _heading(day, column == 0, each_day, len(self.grid.days))

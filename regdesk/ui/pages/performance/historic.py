@@ -36,8 +36,7 @@ class HistoricTab(QWidget):
         self._trends, period, plot = result.trends, result.period, self.plot
         clear(self._tiles)
         self.tiles = [tile for trend in result.trends for tile in _tiles(trend)]
-        for tile in self.tiles:
-            self._tiles.addWidget(tile)
+        self._tiles.add(*self.tiles)
         plot.clear()
         for ink, trend in enumerate(result.trends):
             plot.line(_name(trend, "historic score"), trend.moments, trend.scores, ink, steps=True)

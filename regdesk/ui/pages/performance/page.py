@@ -34,8 +34,7 @@ class PerformancePage(Page[Performance]):
         self.tabs.addTab(self.signals, "Signal and response")
         self.tabs.addTab(self.diagnosis, "Diagnosis")
         self.tabs.addTab(self.historic, "Historic score")
-        self.body.addWidget(self.warning)
-        self.body.addWidget(self.tabs, 1)
+        self.body.add(self.warning, (self.tabs, 1))
         self.scores.hour_chosen.connect(self._show_hour)
 
     def job(self, selection: Selection) -> Job[Performance]:
@@ -50,11 +49,10 @@ class PerformancePage(Page[Performance]):
     def display(self, result: Performance) -> None:
         self.result = result
         if not (result.has_telemetry or result.is_assigned):
-            self.show_empty(
+            self.ask_for_files(
                 f"There is nothing to score in {result.period}",
                 f"It takes the 2 s signal and output of {result.settlement.resource.name}, and its"
                 " assignments. Import them, or choose another period.",
-                ("Import files…", self.session.choose_files),
                 ("See what is loaded", partial(self.session.go, "data")),
             )
             return

@@ -43,8 +43,7 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         steps = row(*self.buttons.values(), self.earlier, self.later, gap=4)
         controls = boxed(row(steps, None, self.detail, self.export))
         self.body.setSpacing(6)
-        self.body.addWidget(controls)
-        self.body.addWidget(self.chart if bare else Card("", self.chart), 1)
+        self.body.add(controls, (self.chart if bare else Card("", self.chart), 1))
         controls.setVisible(not bare)
 
         self._drawn: object = None
@@ -85,7 +84,9 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         return lambda ws, progress: outline(ws, resource, period, progress, only)
 
     def reload(self) -> None:
-        self._forget_request()
+        for key in (self._key, self._rest_key):
+            self.session.worker.drop(key)
+        self._asked = None
         super().reload()
 
     def display(self, result: tuple[Envelope, ...]) -> None:
@@ -95,11 +96,10 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
                 self._wanted = None
                 self.reload()
                 return
-            self.show_empty(
+            self.ask_for_files(
                 f"There is no signal or response to draw in {period}",
                 "The signal takes 2 s telemetry and assignments. The response takes the output and"
                 " a basepoint: a channel, or a constant given on the Data page.",
-                ("Import files…", self.session.choose_files),
             )
             return
         same, self._drawn = self._drawn == (resource.id, period), (resource.id, period)
@@ -118,8 +118,7 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
     def _take_rest(self, levels: tuple[Envelope, ...]) -> None:
         days, self._partial = self.chart.readings, False
         self.chart.set_outline(levels, keep_view=True)
-        self.chart.set_readings(days)
-        self._describe()
+        self._take(days)
 
     def _shown(self) -> None:
         span, self._wanted = self._wanted, None
@@ -156,7 +155,7 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
                 failed=self.show_error,
             )
 
-    def _take(self, days: Envelope) -> None:
+    def _take(self, days: Envelope | None) -> None:
         self.chart.set_readings(days)
         self._describe()
 
@@ -164,11 +163,6 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         if self.chart.readings and self.selection.resource:
             table = readings_table(self.selection.resource, self.chart.readings, *self.chart.view)
             export_table(self, self.session, table)
-
-    def _forget_request(self) -> None:
-        for key in (self._key, self._rest_key):
-            self.session.worker.drop(key)
-        self._asked = None
 
     def _describe(self) -> None:
         start, end = self.chart.view

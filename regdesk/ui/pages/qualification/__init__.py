@@ -1,5 +1,1 @@
 """The Tests page: score a qualification test, rehearse one, and follow certification."""
-
-from regdesk.ui.pages.qualification.page import QualificationPage
-
-PAGE = QualificationPage

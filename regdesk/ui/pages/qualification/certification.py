@@ -37,14 +37,12 @@ class CertificationTab(Panel[Certification]):
         self.edit = button("Edit…", self._edit, tip="Enter PJM's score, or the day it was sent")
         self.remove = button("Remove", self._remove)
         self.add = button("Add a test…", lambda: RecordDialog(self, session).open())
-        for each in (self.add, self.edit, self.remove):
-            self.tests.tools.addWidget(each)
+        self.tests.tools.add(self.add, self.edit, self.remove)
         self.tests.row_activated.connect(self._edit)
         self.tests.row_selected.connect(self._follow_row)
         self.situations = TableView(session, tools=False)
-        self.body.addLayout(self._notices)
-        self.body.addWidget(self.tests, 1)
-        self.body.addWidget(Card("What each situation takes today", self.situations), 1)
+        self.body.add(self._notices, (self.tests, 1))
+        self.body.add((Card("What each situation takes today", self.situations), 1))
 
     def job(self, selection: Selection) -> Job[Certification]:
         (resource,) = selection.resources

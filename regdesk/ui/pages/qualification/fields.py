@@ -6,11 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from regdesk.features.qualification.start_time import (
-    parse_start,
-    parse_start_or_time,
-    start_as_typed,
-)
+from regdesk.features.qualification import start_time
 from regdesk.pjm.qualification import ScoringMethod
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Card, Label, Part, button, row, scrolled
@@ -29,13 +25,13 @@ class StartField(QLineEdit):
         self.editingFinished.connect(self._finish)
 
     def value(self) -> int | None:
-        return parse_start(self.text()) if self.text().strip() else None
+        return start_time.parse_start(self.text()) if self.text().strip() else None
 
     def value_or_time(self) -> int | time | None:
-        return parse_start_or_time(self.text()) if self.text().strip() else None
+        return start_time.parse_start_or_time(self.text()) if self.text().strip() else None
 
     def set_value(self, moment: int | None) -> None:
-        self.setText("" if moment is None else start_as_typed(moment))
+        self.setText("" if moment is None else start_time.start_as_typed(moment))
 
     def _finish(self) -> None:
         if self.isModified():
@@ -54,9 +50,7 @@ class FileField(QWidget):
         self._title, self._absent, self._optional = title, absent, optional
         self.name = Label(elide=True)
         self.button = button("", self._press)
-        layout = row(self.name, self.button, gap=6)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        self.setLayout(row((self.name, 1), self.button, gap=6))
         self.set_path(None)
 
     def set_path(self, path: Path | None) -> None:
@@ -81,13 +75,7 @@ class FileField(QWidget):
 
 
 def method_choice(default: str) -> Choice[ScoringMethod | None]:
-    return Choice(
-        {
-            None: default,
-            ScoringMethod.PRECISION: "Precision",
-            ScoringMethod.THREE_PART: "Three-part",
-        }
-    )
+    return Choice({None: default} | {method: method.capitalize() for method in ScoringMethod})
 
 
 def side_form(*parts: Part) -> QWidget:

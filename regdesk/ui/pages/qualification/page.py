@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QTabWidget
-
 from regdesk.features.qualification.job import ScoredTest
 from regdesk.ui.page import Page
 from regdesk.ui.pages.qualification.certification import CertificationTab
 from regdesk.ui.pages.qualification.rehearsal import RehearsalTab
 from regdesk.ui.pages.qualification.scoring import ScoreTab
 from regdesk.ui.session import Session, Target
+from regdesk.ui.widgets.basics import show_tab, tabbed
 
 
 class QualificationPage(Page[None]):
@@ -21,11 +20,12 @@ class QualificationPage(Page[None]):
         self.score = ScoreTab(session)
         self.rehearsal = RehearsalTab(session)
         self.certification = CertificationTab(session)
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self.score, "Score a test")
-        self.tabs.addTab(self.rehearsal, "Rehearsal")
-        self.tabs.addTab(self.certification, "Certification")
-        self.body.addWidget(self.tabs)
+        self.tabs = tabbed(
+            ("Score a test", self.score),
+            ("Rehearsal", self.rehearsal),
+            ("Certification", self.certification),
+        )
+        self.body.add(self.tabs)
         self.score.result.rehearsal_wanted.connect(self._rehearse)
         self.score.result.recorded.connect(self._show_record)
 
@@ -42,8 +42,7 @@ class QualificationPage(Page[None]):
 
     def reveal(self, target: Target) -> None:
         """`detail` is `score`, `rehearsal` or `certification`."""
-        tabs = {"rehearsal": self.rehearsal, "certification": self.certification}
-        self.tabs.setCurrentWidget(tabs.get(target.detail, self.score))
+        show_tab(self.tabs, target.detail or "score")
 
     def _rehearse(self, test: ScoredTest) -> None:
         self.rehearsal.take_test(test)

@@ -14,14 +14,10 @@ from regdesk.core.progress import Progress
 from regdesk.core.wording import duration_text, score_text
 from regdesk.features.performance.diagnosis import typical_plant
 from regdesk.features.performance.plant import Plant
+from regdesk.features.qualification import rehearsal
 from regdesk.features.qualification.job import ScoredTest, TestSetup
 from regdesk.features.qualification.recorded import read_wave
-from regdesk.features.qualification.rehearsal import (
-    LARGEST_TRIED_MW,
-    Battery,
-    Rehearsal,
-    rehearse_test,
-)
+from regdesk.features.qualification.rehearsal import Battery, Rehearsal
 from regdesk.features.qualification.report import DIRECTIONS, rehearsal_table
 from regdesk.output.export import save_table
 from regdesk.pjm.samples import product_half
@@ -142,14 +138,15 @@ class RehearsalTab(QWidget):
             now = int(time.time())
             wave = tested or (read_wave(path, now, mappings.all_mappings(ws)) if path else None)
             interpretations = settings.load(ws).interpretations
-            return rehearse_test(plant, battery, setup, interpretations, clock.day_of(now), wave)
+            return rehearsal.rehearse_test(
+                plant, battery, setup, interpretations, clock.day_of(now), wave
+            )
 
         return job
 
 
 class RehearsalPanel(Panel[Rehearsal]):
-    uses_resource = False
-    uses_period = False
+    uses_resource = uses_period = False
 
     def __init__(
         self, session: Session, job: Callable[[], Job[Rehearsal]], origin: Callable[[], str]
@@ -165,13 +162,9 @@ class RehearsalPanel(Panel[Rehearsal]):
         self.charge = Plot("State of charge (%)", "", zoom=False)
         self.charge.x_label.hide()
         self.charge.item.setXLink(self.chart.item)
-        card = Card("")
-        card.body.addWidget(self.chart, 2)
-        card.body.addWidget(self.charge, 1)
-        self.body.addLayout(row(self.score, self.swing, self.largest))
-        self.body.addWidget(self.notice)
-        self.body.addWidget(card, 1)
-        self.body.addLayout(row(button("Save the wave and response…", self._save), None))
+        card = Card("", (self.chart, 2), (self.charge, 1))
+        self.body.add(row(self.score, self.swing, self.largest), self.notice, (card, 1))
+        self.body.add(row(button("Save the wave and response…", self._save), None))
 
     def job(self, selection: Selection) -> Job[Rehearsal]:
         return self._job()
@@ -192,7 +185,9 @@ class RehearsalPanel(Panel[Rehearsal]):
         if run.largest_mw is None:
             self.largest.set("None", "it fails at every MW", Tone.BAD)
         elif run.largest_mw == math.inf:
-            self.largest.set("No limit found", f"up to {LARGEST_TRIED_MW:,} MW: enter its limits")
+            self.largest.set(
+                "No limit found", f"up to {rehearsal.LARGEST_TRIED_MW:,} MW: enter its limits"
+            )
         elif run.largest_mw > run.reach_mw:
             reach = f"but it reaches only {max(run.reach_mw, 0):,.1f} MW"
             self.largest.set(f"{run.largest_mw:,.1f} MW", reach, Tone.WARNING)

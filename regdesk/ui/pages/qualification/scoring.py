@@ -38,16 +38,10 @@ class ScoreTab(QWidget):
         )
         self.product = form.add("Direction", Choice(DIRECTIONS))
         self.method = form.add("Score", method_choice("As on its date"))
-        self.signal = form.add(
-            "Signal",
-            FileField("Open a signal file", "in the export"),
-            "A separate file, such as PJM's test wave.",
-        )
-        self.basepoint = form.add(
-            "Basepoint",
-            NumberField("MW", placeholder="in the export"),
-            "A constant, signed as the meter reads.",
-        )
+        signal = FileField("Open a signal file", "in the export")
+        self.signal = form.add("Signal", signal, "A separate file, such as PJM's test wave.")
+        basepoint = NumberField("MW", placeholder="in the export")
+        self.basepoint = form.add("Basepoint", basepoint, "A constant, signed as the meter reads.")
         self.name = form.add("Resource", QLineEdit(placeholderText="a name for the report"))
         self.columns = button(
             _COLUMNS, self.choose_columns, tip="Also the sign, gaps and time zone"

@@ -1,4 +1,4 @@
-"""Signal against response, and the strip in which a test's window is dragged."""
+"""The verdict on a test, its signal and response, and the strip where its window is dragged."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,21 +11,9 @@ from PySide6.QtWidgets import QWidget
 from regdesk.core import clock
 from regdesk.core.arrays import runs
 from regdesk.core.clock import SAMPLE
+from regdesk.features.qualification import report
 from regdesk.features.qualification.checks import MISREAD, ProblemCause
 from regdesk.features.qualification.job import ScoredTest
-from regdesk.features.qualification.report import (
-    cautions,
-    findings_table,
-    fixes_text,
-    interpretations_range,
-    margin_text,
-    other_score_text,
-    parts_text,
-    report,
-    short_verdict,
-    shown_score,
-    start_text,
-)
 from regdesk.features.qualification.workbook import save_workbook
 from regdesk.output.table import number_text
 from regdesk.pjm.qualification import TEST_SECONDS, ScoringMethod
@@ -34,7 +22,6 @@ from regdesk.ui.page import Panel, State
 from regdesk.ui.pages.qualification.record import record_scored
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Action, Card, Label, button, column, plain_tip, row
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
@@ -44,14 +31,11 @@ from regdesk.ui.widgets.tiles import Tile
 _TONES = {True: Tone.GOOD, False: Tone.BAD, None: Tone.WARNING}
 _FIXED_BY_COLUMNS = (*MISREAD, ProblemCause.WEAK_SIGNAL, ProblemCause.GAP)
 _ROWS_SHOWN = 4
-
-
 _STRIP_HEIGHT = 84
 
 
 class VerdictPanel(Panel[ScoredTest]):
-    uses_resource = False
-    uses_period = False
+    uses_resource = uses_period = False
     start_chosen = Signal(object)
     """Where the user put the window, or None to find it from the signal again."""
     rehearsal_wanted = Signal(object)
@@ -92,13 +76,10 @@ class VerdictPanel(Panel[ScoredTest]):
         self.aside.setLayout(column(self.notes, self.find_again))
 
         self.body.setSpacing(8)
-        self.body.addLayout(row(self.verdict, self.score, self.parts, self.spread, gap=8))
-        self.body.addWidget(self.caution)
+        self.body.add(row(self.verdict, self.score, self.parts, self.spread, gap=8), self.caution)
         self.card = Card("", self.chart, self.strip)
-        self.body.addWidget(self.card, 1)
-        self.body.addWidget(self.fixes)
-        self.body.addWidget(self.faults)
-        self.body.addLayout(row(self.pdf, self.xlsx, self.record, self.rehearse, None, gap=8))
+        self.body.add((self.card, 1), self.fixes, self.faults)
+        self.body.add(row(self.pdf, self.xlsx, self.record, self.rehearse, None, gap=8))
 
     def job(self, selection: Selection) -> Job[ScoredTest] | None:
         return self._job()
@@ -110,25 +91,22 @@ class VerdictPanel(Panel[ScoredTest]):
     def display(self, result: ScoredTest) -> None:
         self.test, assessed = result, result.assessment
         self._fill_tiles(result)
-        tone = (
-            Tone.WARNING
-            if assessed.opposing_interpretation or result.what_if
-            else _TONES[assessed.passed]
-        )
-        self.verdict.set(short_verdict(result), margin_text(assessed), tone)
+        uncertain = assessed.opposing_interpretation or result.what_if
+        tone = Tone.WARNING if uncertain else _TONES[assessed.passed]
+        self.verdict.set(report.short_verdict(result), report.margin_text(assessed), tone)
         causes = {problem.cause for problem in assessed.problems}
         moved = bool(result.found) and result.start != result.found[0]
         action = self._to_columns if causes.intersection(_FIXED_BY_COLUMNS) else None
         if moved and ProblemCause.WINDOW in causes:
             action = self._to_found
-        self.caution.set("\n".join(cautions(assessed)), Tone.WARNING, action)
+        self.caution.set("\n".join(report.cautions(assessed)), Tone.WARNING, action)
         simulated = ["Simulated data."] if result.export.simulated else []
-        placed = f"Starts {start_text(result)} ({result.placed})."
+        placed = f"Starts {report.start_text(result)} ({result.placed})."
         self.notes.setText(" ".join([*simulated, placed, *result.notes]))
         self.chart.show_test(result)
         self.strip.show_test(result)
-        self.fixes.setText(fixes_text(assessed))
-        self.faults.set_table(findings_table(assessed))
+        self.fixes.setText(report.fixes_text(assessed))
+        self.faults.set_table(report.findings_table(assessed))
         self._fit_faults()
         self.record.setEnabled(assessed.passed is not None and not result.what_if)
         self.rehearse.setEnabled(bool(assessed.diagnosis and assessed.diagnosis.examination.plant))
@@ -142,10 +120,10 @@ class VerdictPanel(Panel[ScoredTest]):
         result = test.assessment
         method, parts = result.scoring.method, result.parts
         self.score.name.setText(f"{method.capitalize()} score")
-        other = f"{method.other}: {other_score_text(test)}"
+        other = f"{method.other}: {report.other_score_text(test)}"
         flag = "" if result.score is None else "on data that looks misread"
-        self.score.set(shown_score(result), flag if result.passed is None else other)
-        self.parts.setToolTip(plain_tip(parts_text(result)))
+        self.score.set(report.shown_score(result), flag if result.passed is None else other)
+        self.parts.setToolTip(plain_tip(report.parts_text(result)))
         if method == ScoringMethod.THREE_PART:
             each = (parts.accuracy[0], parts.delay[0], parts.precision[0])
             shown = " · ".join(map(number_text, each)), "accuracy · delay · precision"
@@ -154,13 +132,11 @@ class VerdictPanel(Panel[ScoredTest]):
             shown = f"{number_text(parts.mean_error_mw[0])} MW", signal
         self.parts.name.setText("Parts" if method == ScoringMethod.THREE_PART else "Mean error")
         self.parts.set(*(("unknown", "") if result.score is None else shown))
-        agreement = (
-            "the verdicts differ" if result.opposing_interpretation else "the verdict is the same"
-        )
+        opposed = result.opposing_interpretation
+        agreement = "the verdicts differ" if opposed else "the verdict is the same"
+        note = "" if result.passed is None else agreement
         self.spread.set(
-            interpretations_range(result),
-            "" if result.passed is None else agreement,
-            Tone.WARNING if result.opposing_interpretation else None,
+            report.interpretations_range(result), note, Tone.WARNING if opposed else None
         )
 
     def _fit_faults(self) -> None:
@@ -172,14 +148,12 @@ class VerdictPanel(Panel[ScoredTest]):
 
     def _save_report(self) -> None:
         name = self.resource_name
-        self._save(".pdf", lambda path, test: report(test, name).save(path))
+        self._save(".pdf", lambda path, test: report.report(test, name).save(path))
 
     def _save(self, suffix: str, save: Callable[[Path, ScoredTest], None]) -> None:
-        if (test := self.test) is None:
-            return
-
-        name = f"Regulation test {clock.eastern(test.start):%Y-%m-%d %H%M}"
-        files.save_as(self, self.session, name, [suffix], lambda _, path, __: save(path, test))
+        if test := self.test:
+            name = f"Regulation test {clock.eastern(test.start):%Y-%m-%d %H%M}"
+            self.save_as(name, suffix, lambda path: save(path, test))
 
     def _record(self) -> None:
         if self.test:

@@ -1,5 +1,1 @@
 """The Rules page: the rules with their source status, the user's settings, and calibration."""
-
-from regdesk.ui.pages.rules.page import RulesPage
-
-PAGE = RulesPage

@@ -1,5 +1,6 @@
 """The Calibration tab: the candidates by their fit, a chart of each, and adopting one."""
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QTabBar, QWidget
 
 from regdesk.core.clock import Period
@@ -24,10 +25,7 @@ class Charts(QWidget):
         super().__init__()
         self.against = Plot("Ours", "Statement", zoom=False)
         self.over_time = Plot("Ours minus the statement's", zoom=False)
-        layout = row(Card("", self.against), Card("", self.over_time))
-        layout.setStretch(0, 2)
-        layout.setStretch(1, 3)
-        self.setLayout(layout)
+        self.setLayout(row((Card("", self.against), 2), (Card("", self.over_time), 3)))
 
     def draw(self, ranking: Ranking, candidate: Candidate) -> None:
         """The interpretations in use are drawn behind any other candidate."""
@@ -78,22 +76,17 @@ class CalibrationTab(Panel[Calibration]):
         self.compared = Label(role="muted", elide=True)
         self.clock_button = button("", self.clear_clock, "quiet")
         self.undo_button = button("Undo adoption", self.undo)
-        self.toolbar.addWidget(self.figures)
-        self.toolbar.addStretch(1)
-        self.toolbar.addWidget(self.compared)
-        self.toolbar.addWidget(self.clock_button)
-        self.toolbar.addWidget(self.undo_button)
-        self.toolbar.addWidget(
+        self.toolbar.add(self.figures, None, self.compared, self.clock_button, self.undo_button)
+        self.toolbar.add(
             button("How it works", lambda: session.show_help("calibration"), "quiet", icon="help")
         )
 
         self.verdict, self.undecided = Notice(), Notice()
         self.charts, self.table = Charts(), TableView(session)
         self.adopt_button = button("Adopt selected", self.adopt_selected)
-        self.table.tools.addWidget(self.adopt_button)
+        self.table.tools.add(self.adopt_button)
         self.views = splitter((self.charts, 1), (self.table, 1), vertical=True)
-        self.body.addLayout(column(self.verdict, self.undecided, gap=4))
-        self.body.addWidget(self.views, 1)
+        self.body.add(column(self.verdict, self.undecided, gap=4), (self.views, 1))
 
         self.figures.currentChanged.connect(self._show_figure)
         self.table.row_selected.connect(self._show_candidate)
@@ -108,9 +101,8 @@ class CalibrationTab(Panel[Calibration]):
         super().reload()
 
     def job(self, selection: Selection) -> Job[Calibration]:
-        return lambda ws, progress: calibrate(
-            ws, selection.resources[0], selection.period, progress
-        )
+        (resource,) = selection.resources
+        return lambda ws, progress: calibrate(ws, resource, selection.period, progress)
 
     def display(self, result: Calibration) -> None:
         self.result = result
@@ -156,10 +148,7 @@ class CalibrationTab(Panel[Calibration]):
 
     def _list_figures(self, result: Calibration) -> None:
         """A new resource or period opens on a figure to change. Else the one in view stays."""
-        outcomes, subject = (
-            verdict.outcomes(result),
-            (result.resource.id, result.period),
-        )
+        outcomes, subject = verdict.outcomes(result), (result.resource.id, result.period)
         before = self.figure if self._figures else None
         if subject != self._listed_for:
             advised = (
@@ -167,13 +156,12 @@ class CalibrationTab(Panel[Calibration]):
             )
             before, self._listed_for = next(advised, before), subject
         self._figures = list(outcomes)
-        self.figures.blockSignals(True)
-        while self.figures.count():
-            self.figures.removeTab(0)
-        for outcome in outcomes.values():
-            self.figures.addTab(outcome)
-        self.figures.setCurrentIndex(self._figures.index(before) if before in outcomes else 0)
-        self.figures.blockSignals(False)
+        with QSignalBlocker(self.figures):
+            while self.figures.count():
+                self.figures.removeTab(0)
+            for outcome in outcomes.values():
+                self.figures.addTab(outcome)
+            self.figures.setCurrentIndex(self._figures.index(before) if before in outcomes else 0)
         self.figures.show()
 
     def _show_figure(self) -> None:
@@ -184,22 +172,16 @@ class CalibrationTab(Panel[Calibration]):
             why = next(s for s in self.result.skipped if s.figure == self.figure)
             title = f"The {FIGURES[why.figure].noun} cannot be calibrated in {self.result.period}"
             self.compared.clear()
-            action = ("Import files…", self.session.choose_files)
-            self.show_empty(title, f"{why.cause} {why.remedy}", action)
+            self.ask_for_files(title, f"{why.cause} {why.remedy}")
             return
         self._enter(State.READY)
         self.compared.setText(verdict.compared_text(ranking))
         advice = ("Adopt", lambda: self._adopt(ranking.advice)) if ranking.advice else None
-        self.verdict.set(
-            verdict.verdict_text(ranking),
-            _TONES[verdict.verdict(ranking)],
-            advice,
-        )
+        self.verdict.set(verdict.verdict_text(ranking), _TONES[verdict.verdict(ranking)], advice)
         self.undecided.set(verdict.undecided_text(ranking))
-        self.table.blockSignals(True)
-        self.table.set_table(candidate_table(self.result, ranking), {"standing": _RESULTS})
-        self.table.select_row(0)
-        self.table.blockSignals(False)
+        with QSignalBlocker(self.table):
+            self.table.set_table(candidate_table(self.result, ranking), {"standing": _RESULTS})
+            self.table.select_row(0)
         self._show_candidate(0)
 
     def _show_candidate(self, row: int) -> None:

@@ -1,6 +1,7 @@
 """The Interpretations and tolerances tab. A change is stored as soon as it is made."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout
 from regdesk.model.settings import DEFAULTS, SETTINGS, Settings, Topic, names_about
 from regdesk.ui.pages.rules.settings_panel import SettingsPanel
 from regdesk.ui.session import Session
-from regdesk.ui.widgets.basics import Card, Label, button, column, row, scrolled
+from regdesk.ui.widgets.basics import Box, Card, Label, button, column, row, scrolled
 from regdesk.ui.widgets.dialogs import confirm
 from regdesk.ui.widgets.fields import Choice, NumberField
 
@@ -35,12 +36,8 @@ class _SettingField:
             usual = f"{self._default * self._per_unit:g} {self.declared.unit}".strip()
         self.field.setAccessibleName(self.declared.title)
         self.field.edited.connect(lambda: panel.save(lambda: {name: self._value()}))
-        self.reset = button(
-            "Default",
-            lambda: panel.save(lambda: {name: self._default}),
-            "quiet",
-            tip=f"Go back to {usual}",
-        )
+        reset = partial(panel.save, lambda: {name: self._default})
+        self.reset = button("Default", reset, "quiet", tip=f"Go back to {usual}")
 
     def show(self, value: Any) -> None:
         self.reset.setEnabled(value != self._default)
@@ -67,32 +64,29 @@ class InterpretationsTab(SettingsPanel):
         )
         groups = column()
         for topic in _INTERPRETED:
-            groups.addWidget(Label(topic, "heading"))
-            groups.addLayout(self._grid(names_about(topic)))
+            groups.add(Label(topic, "heading"), self._grid(names_about(topic)))
         interpretations = self._card("Interpretations", about, groups, names_about(*_INTERPRETED))
         calibrate = button("Calibrate", lambda: session.go("rules", detail="calibration"))
-        interpretations.header.addWidget(calibrate)
+        interpretations.header.add(calibrate)
         about = "How far an input may differ from the statement's before the audit flags it."
         names = names_about(Topic.TOLERANCE)
         tolerances = self._card("Tolerances", about, column(self._grid(names)), names)
-        cards = row(interpretations, tolerances)
-        cards.setStretch(0, 5)
-        cards.setStretch(1, 3)
-        self.body.addLayout(cards, 1)
+        cards = row((interpretations, 5), (tolerances, 3))
+        self.body.add((cards, 1))
 
     def display(self, result: Settings) -> None:
         stored = result.values()
         for name, setting in self.settings.items():
             setting.show(stored[name])
 
-    def _card(self, title: str, about: str, content: Any, names: Iterable[str]) -> Card:
+    def _card(self, title: str, about: str, content: Box, names: Iterable[str]) -> Card:
         def reset() -> None:
             if confirm(self, f"Put all {title.lower()} back to their defaults?", "Use defaults"):
                 self.save(lambda: {name: DEFAULTS[name] for name in names})
 
         content.setContentsMargins(0, 0, 8, 0)
         card = Card(title, Label(about, wrap=True), scrolled(column(content, None)))
-        card.header.addWidget(button("All defaults…", reset, "quiet"))
+        card.header.add(button("All defaults…", reset, "quiet"))
         return card
 
     def _grid(self, names: Iterable[str]) -> QGridLayout:

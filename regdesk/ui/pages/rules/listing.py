@@ -1,15 +1,7 @@
 """The Rules and Rule sets tabs: every rule with its source, and which design holds on which day."""
 
-from regdesk.features.rules.report import (
-    SOURCE_STATUSES,
-    UNVERIFIED,
-    Dated,
-    dated_rules,
-    rule_set_table,
-    rule_set_text,
-    rule_table,
-    rule_text,
-)
+from regdesk.features.rules import report
+from regdesk.features.rules.report import Dated
 from regdesk.model.settings import DAYS, SETTINGS, Settings
 from regdesk.pjm import rules
 from regdesk.pjm.rules import SourceStatus
@@ -37,16 +29,14 @@ class RuleSetsTab(SettingsPanel):
             " statement with a row for each direction shows that the split has come."
         )
         about = "The operating day picks the rule set, so a workspace can hold days under several."
-        self.body.addWidget(Card("Rule sets", Label(about, wrap=True), self.table))
-        self.body.addWidget(
-            Card("RegUp and RegDn", Label(why, wrap=True), self.source_status, form)
-        )
-        self.body.addLayout(column(None), 1)
+        self.body.add(Card("Rule sets", Label(about, wrap=True), self.table))
+        self.body.add(Card("RegUp and RegDn", Label(why, wrap=True), self.source_status, form))
+        self.body.add((column(None), 1))
 
     def display(self, result: Settings) -> None:
-        self.table.set_table(rule_set_table(result))
+        self.table.set_table(report.rule_set_table(result))
         self.source_status.set(
-            rule_set_text(result), Tone.GOOD if result.up_down_start else Tone.INFO
+            report.rule_set_text(result), Tone.GOOD if result.up_down_start else Tone.INFO
         )
         for name, field in self.days.items():
             if not (field.hasFocus() and field.isModified()):
@@ -84,24 +74,18 @@ class RulesTab(SettingsPanel):
         self.detail = Card("", self.facts)
         action = ("Calibrate", lambda: session.go("rules", detail="calibration"))
         advice = "Calibration shows whether it reproduces your own statements."
-        self.body.addWidget(Notice(f"{UNVERIFIED} {advice}", Tone.INFO, action))
-        self.body.addWidget(self.table, 1)
-        self.body.addWidget(self.detail)
+        self.body.add(Notice(f"{report.UNVERIFIED} {advice}", Tone.INFO, action), (self.table, 1))
+        self.body.add(self.detail)
         self.table.row_selected.connect(self._describe)
 
     def display(self, result: Settings) -> None:
-        self._entries, row = dated_rules(result), self.table.current_row() or 0
-        self.table.set_table(rule_table(self._entries), {"standing": _TONES})
+        self._entries, row = report.dated_rules(result), self.table.current_row() or 0
+        self.table.set_table(report.rule_table(self._entries), {"standing": _TONES})
         self._describe(row)
 
     def _describe(self, row: int) -> None:
         rule = self._entries[row][0]
         self.detail.set_title(rule.title)
-        source_status = f"{rule.source_status.capitalize()}: {SOURCE_STATUSES[rule.source_status]}"
-        self.facts.set(
-            [
-                ("It says", rule_text(rule)),
-                ("Source status", source_status),
-                ("Source", rule.source),
-            ]
-        )
+        status = f"{rule.source_status.capitalize()}: {report.SOURCE_STATUSES[rule.source_status]}"
+        text = report.rule_text(rule)
+        self.facts.set([("It says", text), ("Source status", status), ("Source", rule.source)])

@@ -1,13 +1,14 @@
 """The page's frame: its tabs."""
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget
 
 from regdesk.ui.page import Page
 from regdesk.ui.pages.rules.calibration import CalibrationTab
 from regdesk.ui.pages.rules.interpretations import InterpretationsTab
 from regdesk.ui.pages.rules.listing import RuleSetsTab, RulesTab
 from regdesk.ui.session import Session, Target
+from regdesk.ui.widgets.basics import show_tab
 
 
 class RulesPage(Page[None]):
@@ -22,17 +23,12 @@ class RulesPage(Page[None]):
         self.tabs.addTab(self.interpretations, "Interpretations and tolerances")
         self.tabs.addTab(self.rule_sets, "Rule sets")
         self.tabs.addTab(self.calibration, "Calibration")
-        self.body.addWidget(self.tabs)
+        self.body.add(self.tabs)
         self.tabs.currentChanged.connect(self._narrow)
 
     def reveal(self, target: Target) -> None:
         """`detail` is `interpretations`, `rule-sets` or `calibration`."""
-        tabs: dict[str, QWidget] = {
-            "interpretations": self.interpretations,
-            "rule-sets": self.rule_sets,
-            "calibration": self.calibration,
-        }
-        self.tabs.setCurrentWidget(tabs.get(target.detail, self.rules))
+        show_tab(self.tabs, target.detail or "rules")
 
     def showEvent(self, event: QShowEvent) -> None:
         self._narrow()

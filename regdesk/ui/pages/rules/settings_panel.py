@@ -12,13 +12,12 @@ from regdesk.workspace import settings
 
 
 class SettingsPanel(Panel[Settings]):
-    uses_resource = False
-    uses_period = False
+    uses_resource = uses_period = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.problem = Notice()
-        self.body.addWidget(self.problem)
+        self.body.add(self.problem)
 
     def job(self, selection: Selection) -> Job[Settings]:
         return lambda ws, _: settings.load(ws)

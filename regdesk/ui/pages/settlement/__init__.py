@@ -1,5 +1,1 @@
 """What each interval should be paid, with its calculation."""
-
-from regdesk.ui.pages.settlement.page import SettlementPage
-
-PAGE = SettlementPage
