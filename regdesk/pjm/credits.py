@@ -30,20 +30,17 @@ def is_forfeited(intervals: Intervals, score: Floats) -> Bools:
     return np.asarray(score < rules.values_at("forfeit_below", intervals.start))
 
 
-def earned(intervals: Intervals, determinants: BillingDeterminants) -> tuple[Floats, Floats]:
-    """Return the whole unit's capability and mileage credits [$], unrounded."""
+def earned(intervals: Intervals, determinants: BillingDeterminants) -> list[Floats]:
+    """Return the whole unit's credit [$] for each of `CREDIT_ITEMS`, unrounded."""
     _, mw, score, *ratio_and_prices = vars(determinants).values()
     nothing = is_forfeited(intervals, score) | (mw == 0)
-    capability, mileage = rules.apply(
-        "credits", intervals.start, mw, score, *ratio_and_prices, intervals.hours
-    )
-    return np.where(nothing, 0.0, capability), np.where(nothing, 0.0, mileage)
+    each = rules.apply("credits", intervals.start, mw, score, *ratio_and_prices, intervals.hours)
+    return [np.where(nothing, 0.0, dollars) for dollars in each]
 
 
-def credit_cents(intervals: Intervals, determinants: BillingDeterminants) -> tuple[Floats, Floats]:
-    """Return the owner's capability and mileage credits in whole cents. The rounding is assumed."""
-    capability, mileage = earned(intervals, determinants)
-    return to_cents(capability * determinants.share), to_cents(mileage * determinants.share)
+def credit_cents(intervals: Intervals, determinants: BillingDeterminants) -> list[Floats]:
+    """Return the owner's share of each credit in whole cents. The rounding is assumed."""
+    return [to_cents(each * determinants.share) for each in earned(intervals, determinants)]
 
 
 def shortfall(
@@ -54,8 +51,8 @@ def shortfall(
     lost: Floats,
 ) -> Floats:
     """Return the pool-scheduled share of the offer plus LOC, less both credits [$]."""
-    capability, mileage = earned(intervals, determinants)
-    columns = (determinants.mw, offer_per_mwh, intervals.hours, lost, capability + mileage)
+    paid = np.sum(earned(intervals, determinants), axis=0)
+    columns = (determinants.mw, offer_per_mwh, intervals.hours, lost, paid)
     short = rules.apply("make_whole", intervals.start, *columns) * pool_share
     nothing = (
         is_forfeited(intervals, determinants.score) | (determinants.mw == 0) | (pool_share == 0)

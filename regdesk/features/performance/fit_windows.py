@@ -103,11 +103,11 @@ class ExaminedDay:
 
 
 def paid_cents(rows: SettledIntervals, score: Floats) -> Floats:
-    """All three credits at another score. Where make-whole is unknown, the first two."""
+    """Return all the credits at another score, without the LOC credit where that is unknown."""
     determinants, make_whole = replace(rows.determinants, score=score), rows.make_whole
-    capability, mileage = credits.credit_cents(rows.intervals, determinants)
+    paid: Floats = np.sum(credits.credit_cents(rows.intervals, determinants), axis=0)
     lost = make_whole.lost[np.arange(len(rows)), first_known(make_whole.method, 0).astype(int)]
     made_whole = credits.make_whole_cents(
         rows.intervals, determinants, make_whole.pool_share, make_whole.offer_per_mwh, lost
     )
-    return capability + mileage + np.where(known(rows.loc_cents), np.nan_to_num(made_whole), 0.0)
+    return paid + np.where(known(rows.loc_cents), np.nan_to_num(made_whole), 0.0)
