@@ -138,7 +138,11 @@ class ReportDay:
     @property
     def cents(self) -> Floats:
         """What each row pays."""
-        return np.asarray(sum(to_cents(self.values[name]) for name in paying_fields(self.report)))
+        return np.asarray(sum(map(self.paid, paying_fields(self.report))))
+
+    def paid(self, field: str) -> Floats:
+        """The cents of one line item. A report from before PJM printed that item pays none."""
+        return to_cents(self.values.get(field, np.zeros(len(self.start))))
 
 
 @dataclass(frozen=True)

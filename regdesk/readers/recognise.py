@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from regdesk.model.line_items import paying_fields
+from regdesk.model.line_items import CAPABILITY, MILEAGE, paying_fields
 from regdesk.model.statement import Report
 from regdesk.readers import (
     aliases,
@@ -35,7 +35,7 @@ _TELLING = {
     FileKind.FUEL: ("fuel_price",),
 }
 """The fields that give each kind away, in the order in which kinds are tried."""
-_TOGETHER = (paying_fields(Report.CREDITS), ("capability", "mileage"))
+_TOGETHER = ((CAPABILITY.field, MILEAGE.field), ("capability", "mileage"))
 _CREDIT = re.compile(r"credit|payment|(?<![a-z])cr(dt)?(?![a-z])", re.IGNORECASE)
 _MAP_IT = "Say what its columns hold, with --column NAME=FIELD or in the import dialog."
 

@@ -6,16 +6,15 @@ import numpy as np
 
 from regdesk.core import quality
 from regdesk.core.arrays import Bools, Floats, Ints, known, position, union, unknown
-from regdesk.core.money import to_cents
 from regdesk.features.audit import variance
 from regdesk.features.audit.result import AuditRows
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.result import SettledIntervals, Settlement
-from regdesk.features.settlement.statement_rows import StatementRows, column, intervals_of
+from regdesk.features.settlement.statement_rows import StatementRows, intervals_of, paid
 from regdesk.model.assigned import Origin
 from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
-from regdesk.model.line_items import Credits
+from regdesk.model.line_items import LOC, Credits
 from regdesk.model.products import Product
 from regdesk.model.records import Report
 from regdesk.pjm.credits import BillingDeterminants
@@ -90,7 +89,7 @@ def _lined_up(
     ]
     theirs = theirs[_says_something(theirs, settlement.rows.intervals)]
     loc_days = inputs.statement(Report.LOC, period)
-    loc_intervals, loc_cents = intervals_of(loc_days), to_cents(column(loc_days, "loc_credit"))
+    loc_intervals, loc_cents = intervals_of(loc_days), paid(loc_days, LOC)
     fit = _fit(settlement, theirs.intervals, loc_intervals)
     loc_intervals, loc_cents = loc_intervals[loc_cents != 0], loc_cents[loc_cents != 0]
     ours = settlement.rows

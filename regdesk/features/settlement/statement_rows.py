@@ -6,10 +6,9 @@ import numpy as np
 
 from regdesk.core.arrays import Columns, Floats, Ints, divide, first_known, known, unknown
 from regdesk.core.clock import Period
-from regdesk.core.money import to_cents
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
-from regdesk.model.line_items import CREDIT_ITEMS, Credits
+from regdesk.model.line_items import CREDIT_ITEMS, Credits, LineItem
 from regdesk.model.records import Report, ReportDay
 from regdesk.model.statement import STATEMENT_FIELDS
 from regdesk.pjm.credits import BillingDeterminants
@@ -48,6 +47,11 @@ def column(days: list[ReportDay], name: str) -> Floats:
     """A printed column; unknown on days that lack it."""
     parts = (day.values[name] if name in day.values else unknown(len(day.start)) for day in days)
     return np.concatenate([unknown(0), *parts])
+
+
+def paid(days: list[ReportDay], item: LineItem) -> Floats:
+    """The cents that each row pays of a line item."""
+    return np.concatenate([unknown(0), *(day.paid(item.field) for day in days)])
 
 
 def billed(inputs: Inputs, period: Period) -> StatementRows:
@@ -93,7 +97,7 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
         rounding=rounding(zeros_dropped=True),
         coarse=rounding(zeros_dropped=False),
         pool_mw=pool_mw,
-        credits=Credits(*(to_cents(column(days, item.field)) for item in CREDIT_ITEMS)),
+        credits=Credits(*(paid(days, item) for item in CREDIT_ITEMS)),
         line=np.concatenate([np.zeros(0, np.int64), *(day.lines for day in days)]),
         listings=np.ones(len(intervals), np.int64),
     )
