@@ -147,7 +147,7 @@ def values_at(name: str, moments: Ints) -> Floats:
     return values[np.searchsorted(starts, moments, side="right")]
 
 
-def apply(name: str, moments: Ints, *columns: Floats) -> Any:
+def apply(name: str, moments: Ints, *columns: Floats | float) -> Any:
     """Return for each row the result of the formula that the rule names at its moment."""
     first, *later = changes(name)
     result = first.value(*columns)
@@ -216,9 +216,8 @@ def rule_set_for(day: date, up_down_start: date | None = None) -> RuleSet:
 
 def rule_set_is_assumed(day: date, settings: Settings) -> bool:
     """Return whether `up-down` was planned for this day, and the user has not said if it began."""
-    confirmed = settings.up_down_start is not None or day <= (
-        settings.single_signal_until or date.min
-    )
+    until = settings.single_signal_until or date.min
+    confirmed = settings.up_down_start is not None or day <= until
     planned = rule_sets()[PLANNED].since
     return not confirmed and planned <= day and rule_set_for(day).since < planned
 

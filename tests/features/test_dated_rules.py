@@ -18,6 +18,8 @@ from regdesk.features.offers.backtest import Bid, backtest
 from regdesk.features.offers.building import OfferChoices, build
 from regdesk.features.offers.checks import deadline
 from regdesk.features.offers.facts import LossFinder, settings_facts
+from regdesk.features.offers.price_history import Assumptions, load_history
+from regdesk.features.offers.replay import Replay
 from regdesk.features.qualification.assessment import assess
 from regdesk.features.qualification.practice_wave import practice_wave
 from regdesk.features.settlement import measure
@@ -35,6 +37,7 @@ from regdesk.pjm.clearing import requirement
 from regdesk.pjm.qualification import ScoringMethod, TestScoring
 from regdesk.pjm.rule_values import FORMULAS, SEASONS, VALUES
 from regdesk.workspace import settings
+from tests.support import offer_desk
 from tests.support.amending import amended
 from tests.support.generator import ENERGY, OFFER, generator
 from tests.support.offer_desk import COAL
@@ -304,6 +307,30 @@ def test_the_cents_under_a_new_entry_by_hand(ws, values, cents):
     with amended(NOW, values):
         row = plant.row(plant.settle(), "11:00")
     assert (row.credits.capability, row.credits.mileage, row.loc_cents) == cents
+
+
+@pytest.mark.parametrize(
+    ("values", "second_day"),
+    [
+        ({}, (24 * 10 * 0.8 * 30, 24 * 10 * 2)),
+        ({"credits": UNSCORED}, (24 * 10 * 30, 0)),
+        ({"make_whole": LOC_ALONE}, (24 * 10 * 0.8 * 30, 24 * 10 * 6)),
+        ({"forfeit_below": 0.85}, (0, 0)),
+    ],
+)
+def test_a_backtest_follows_a_new_entry_from_its_day(ws, values, second_day):
+    """10 MW at $30 and a score of 0.8 earn $24/MW, which is $2 short of the offer and the LOC."""
+    offer_desk.store(ws, offer_desk.prices(clock.day_start(NOW - 2 * ONE_DAY), 3600, [30] * 72))
+    unit = offer_desk.add(ws, offer_desk.BATTERY)
+    period, assumed = Period(NOW - ONE_DAY, NOW), Assumptions(loc_per_mw=6)
+    history = load_history(Inputs(ws, unit), period, Product.BOTH, 10, assumed)
+    always_clears = replace(history, benefits_factor=history.benefits_factor * 2)
+    with amended(NOW, values):
+        outcome = Replay(always_clears, clock.day_start(NOW - ONE_DAY)).outcome(Bid(10, 20, 0.8, 0))
+    credits, make_whole = second_day
+    assert (outcome.credits, outcome.make_whole) == pytest.approx(
+        (5760 + credits, 480 + make_whole)
+    )
 
 
 @needs_office

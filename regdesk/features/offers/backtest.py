@@ -1,14 +1,14 @@
 """Backtests an offer on the workspace's prices, and reports the result."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.core.money import to_cents
+from regdesk.core.money import Amount, to_cents
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.offers.building import BuiltOffer
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption, load_history
@@ -18,7 +18,7 @@ from regdesk.model.offer_inputs import INPUTS, Input
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.model.resource import Resource, ResourceKind
-from regdesk.output.table import Column, Table
+from regdesk.output.table import Column, Table, known_part
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
 from regdesk.workspace import Workspace, market_data, settings
@@ -63,7 +63,8 @@ class Backtest:
     bid: Bid
     periods: int
     tested: int
-    """The periods with all the figures that it takes. Dollars are for these alone."""
+    """How many periods have all the figures needed. Dollars are known only for these."""
+    untested_intervals: int
     own: Point
     curve: tuple[Point, ...]
     better_scores: tuple[tuple[float, BacktestOutcome], ...]
@@ -73,12 +74,16 @@ class Backtest:
     priced_month: Period | None = None
     """If the period has no prices at all, the latest month that has some."""
 
-    def cleared_share(self, outcome: BacktestOutcome) -> float:
-        return outcome.periods / self.tested if self.tested else math.nan
+    def total(self, dollars: float) -> Amount:
+        """Return dollars of the tested periods as a total of all periods, lacking the others."""
+        untested = Amount(unknown_intervals=self.untested_intervals)
+        if math.isnan(dollars):
+            return Amount(unknown_intervals=(self.period.end - self.period.start) // clock.INTERVAL)
+        return untested + Amount(int(to_cents(dollars)), shows_zero=self.tested > 0)
 
 
 def bid_of(offer: BuiltOffer, *, price_based: bool = False) -> Bid:
-    """The offer as a backtest takes it. What the offer leaves unknown is NaN."""
+    """Return the figures of an offer that a backtest needs, with NaN for any that is unknown."""
     price = offer.all_in(price_based=price_based)
     return Bid(offer["mw"], price, offer["historic_score"], offer.cost.running_cost)
 
@@ -92,6 +97,7 @@ def backtest(
     assumed: Assumptions | None = None,
     progress: Progress = quiet,
 ) -> Backtest:
+    """Replay the bid over the period, and also at other offer prices and with better scores."""
     assumed, inputs = assumed or Assumptions(), Inputs(ws, resource)
     _check(bid, assumed, period)
     progress(0, "Loading prices")
@@ -113,6 +119,7 @@ def backtest(
         bid=bid,
         periods=count,
         tested=int(replay.testable.sum()),
+        untested_intervals=replay.untested_intervals,
         own=curve[bid.price],
         curve=tuple(curve.values()),
         better_scores=tuple((s, replay.outcome(replace(bid, score=s))) for s in scores),
@@ -132,15 +139,14 @@ def _priced_month(ws: Workspace, product: Product) -> Period | None:
 
 
 def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:
-    minimum_mw, minimum_score = (
-        max(rules.value(r, day) for day in period.days())
-        for r in ("least_offer_mw", "barred_below")
-    )
+    minimum_mw = max(rules.value("least_offer_mw", day) for day in period.days())
+    minimum_score = max(rules.value("barred_below", day) for day in period.days())
+    cost = None if math.isnan(bid.running_cost) else bid.running_cost
     for spec, value in (
         (replace(INPUTS["mw"], least=minimum_mw), bid.mw),
         (Input("price", "Offer price", "$/MW"), bid.price),
         (replace(INPUTS["historic_score"], least=minimum_score), bid.score),
-        (Input("cost", "Running cost", "$/MW", least=-1e9), _given(bid.running_cost)),
+        (Input("cost", "Running cost", "$/MW", least=-1e9), cost),
         (INPUTS["loc_per_mw"], assumed.loc_per_mw),
         (INPUTS["benefits_factor"], assumed.benefits_factor),
         (Input("mileage_ratio", "Mileage ratio", ""), assumed.mileage_ratio),
@@ -149,10 +155,6 @@ def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:
             raise InputError(f"{spec.label} is not known.", "Give it, to run a backtest.")
         if value is not None and (fault := spec.fault(value)):
             raise InputError(f"{spec.label} is {value:g}.", fault)
-
-
-def _given(value: float) -> float | None:
-    return None if math.isnan(value) else value
 
 
 def _notes(
@@ -215,14 +217,14 @@ def notes(result: Backtest) -> list[str]:
 
 
 def outcome_table(result: Backtest) -> Table:
-    """The offer as it would have been committed, and with hindsight."""
+    """Return two rows: the offer as PJM would have committed it, and with hindsight."""
     outcomes, bid = (result.own.committed, result.own.hindsight), result.bid
     bound = " (upper bound)" if result.own.bounded else ""
     return Table(
         [
             Column.text("basis", ("committed ahead", f"hindsight{bound}"), "Commitment"),
             *_cleared(result, outcomes),
-            *(_money(result, key, outcomes, key, title) for key, title in _PARTS.items()),
+            *(_totals(result, key, outcomes, title) for key, title in _PARTS.items()),
         ],
         title=f"Backtest of {result.resource}, {result.period}: {bid.mw:g} MW at"
         f" ${bid.price:,.2f}/MW, score {bid.score:.3f}",
@@ -236,11 +238,11 @@ def curve_table(result: Backtest) -> Table:
         [
             Column.number("price", (point.price for point in result.curve), "Offer", unit="$/MW"),
             *_cleared(result, ahead),
-            _money(result, "revenue", ahead, "revenue", "Revenue"),
-            _money(result, "make_whole", ahead, "make_whole", "Of it make-whole"),
-            _money(result, "margin", ahead, "margin", "Margin"),
-            _money(result, "hindsight_revenue", hindsight, "revenue", "Hindsight revenue"),
-            _money(result, "hindsight_margin", hindsight, "margin", "Hindsight margin"),
+            _totals(result, "revenue", ahead),
+            _totals(result, "make_whole", ahead, "Of it make-whole"),
+            _totals(result, "margin", ahead),
+            _totals(result, "hindsight_revenue", hindsight),
+            _totals(result, "hindsight_margin", hindsight),
         ],
         title=f"Backtest by offer price, {result.resource}, {result.period}",
         notes=[*result.gaps, *notes(result)],
@@ -251,22 +253,17 @@ def scores_table(result: Backtest) -> Table:
     outcomes, now = [outcome for _, outcome in result.better_scores], result.own.committed
 
     def added(part: str) -> Column:
-        more = (getattr(outcome, part) - getattr(now, part) for outcome in outcomes)
-        return Column.money(f"added_{part}", _cents(result, more), signed=True)
+        more = [result.total(getattr(each, part) - getattr(now, part)) for each in outcomes]
+        return Column.amount(f"added_{part}", more, figure=known_part, signed=True)
 
-    return Table(
-        [
-            Column.number("score", (score for score, _ in result.better_scores), digits=3),
-            _cleared(result, outcomes)[1],
-            added("revenue"),
-            added("margin"),
-        ],
-        title="What a better score would add",
-    )
+    scores = Column.number("score", (score for score, _ in result.better_scores), digits=3)
+    columns = [scores, _cleared(result, outcomes)[1], added("revenue"), added("margin")]
+    return Table(columns, "What a better score would add")
 
 
 def backtest_json(result: Backtest) -> dict[str, Any]:
-    committed, hindsight = outcome_table(result).only(*_JSON_KEYS).records()
+    table = outcome_table(result).only("cleared_periods", "cleared_percent", *_PARTS)
+    committed, hindsight = table.records()
     return {
         "resource": result.resource,
         "product": result.product.label,
@@ -282,11 +279,8 @@ def backtest_json(result: Backtest) -> dict[str, Any]:
     }
 
 
-_JSON_KEYS = ("cleared_periods", "cleared_percent", *_PARTS)
-
-
 def _cleared(result: Backtest, outcomes: Sequence[BacktestOutcome]) -> list[Column]:
-    shares = (100 * result.cleared_share(outcome) for outcome in outcomes)
+    shares = (100 * (each.periods / result.tested) if result.tested else None for each in outcomes)
     counts = (outcome.periods if result.tested else None for outcome in outcomes)
     return [
         Column.integer("cleared_periods", counts, "Periods cleared"),
@@ -294,12 +288,6 @@ def _cleared(result: Backtest, outcomes: Sequence[BacktestOutcome]) -> list[Colu
     ]
 
 
-def _money(
-    result: Backtest, key: str, outcomes: Sequence[BacktestOutcome], part: str, title: str
-) -> Column:
-    return Column.money(key, _cents(result, (getattr(o, part) for o in outcomes)), title)
-
-
-def _cents(result: Backtest, dollars: Iterable[float]) -> list[float]:
-    """With no period tested, a sum of nothing is unknown, not $0."""
-    return [float(to_cents(amount)) if result.tested else math.nan for amount in dollars]
+def _totals(result: Backtest, key: str, rows: Sequence[BacktestOutcome], title: str = "") -> Column:
+    totals = [result.total(getattr(row, key.removeprefix("hindsight_"))) for row in rows]
+    return Column.amount(key, totals, title, known_part)

@@ -10,8 +10,10 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
 from regdesk.core.clock import HOUR, INTERVAL
+from regdesk.model.intervals import Intervals
+from regdesk.pjm import credits, rules
 
-_PER_HOUR = HOUR // INTERVAL
+_HOURS = INTERVAL / HOUR
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ class Bid:
 
 @dataclass(frozen=True)
 class BacktestOutcome:
-    """Dollars over the periods that could be tested."""
+    """Unrounded dollars of the periods that cleared. `Backtest.total` makes each an `Amount`."""
 
     periods: int
     hours: float
@@ -71,7 +73,7 @@ class Replay:
         self._rows = rows = history[history.start >= start]
         self._first = np.flatnonzero(rows.start % rows.period_seconds == 0)
         self._count = np.diff(self._first, append=len(rows))
-        self._paid = rows.capability_price + rows.mileage_price * rows.mileage_ratio
+        self._earned: dict[tuple[float, float], tuple[Floats, Bools]] = {}
         self._factor = rows.benefits_factor[self._first]
         self._price = self._mean(rows.capability_price + rows.mileage_price)
         self._loc = self._mean(rows.loc_per_mw)
@@ -95,36 +97,50 @@ class Replay:
         ):
             self.lacking[name] = self.testable & ~known(values)
             self.testable = self.testable & known(values)
+        self.untested_intervals = int(self._count[~self.testable].sum())
 
     def committed(self, bid: Bid, *, hindsight: bool = False) -> Bools:
-        """The periods whose forecast price, or with `hindsight` real price, reaches the rank."""
+        """Mark the periods whose forecast price (real, with `hindsight`) reaches the bid's rank."""
         price = self._price if hindsight else self._forecast_price
         loc = self._loc if hindsight else self._forecast_loc
         rank = (bid.price + loc) / (self._factor * bid.score)
         return np.asarray(self.testable & (rank <= price + 1e-9))
 
     def outcome(self, bid: Bid, *, hindsight: bool = False) -> BacktestOutcome:
-        """Credits, and the make-whole that lifts each interval to the offer and its LOC."""
+        """Return what the bid earns under the credit and make-whole formulas of each day."""
         periods = self.committed(bid, hindsight=hindsight)
         held = np.repeat(periods, self._count)
-        credits, loc = bid.score * self._paid[held], self._rows.loc_per_mw[held]
-        make_whole = np.maximum(bid.price + loc - credits, 0.0)
-        hours = float(held.sum()) / _PER_HOUR
+        earned, forfeited = self._credits(bid.mw, bid.score)
+        start, paid = self._rows.start[held], earned[held]
+        loc = self._rows.loc_per_mw[held] * (bid.mw * _HOURS)
+        short = rules.apply("make_whole", start, bid.mw, bid.price, _HOURS, loc, paid)
+        hours = len(start) * INTERVAL / HOUR
         return BacktestOutcome(
             periods=int(periods.sum()),
             hours=hours,
-            credits=float(credits.sum()) * bid.mw / _PER_HOUR,
-            make_whole=float(make_whole.sum()) * bid.mw / _PER_HOUR,
+            credits=float(paid.sum()),
+            make_whole=float((np.maximum(short, 0.0) * ~forfeited[held]).sum()),
             running_cost=bid.running_cost * bid.mw * hours,
-            loc=float(loc.sum()) * bid.mw / _PER_HOUR,
+            loc=float(loc.sum()),
         )
+
+    def _credits(self, mw: float, score: float) -> tuple[Floats, Bools]:
+        """Return each interval's two credits together [$], and where they are forfeited."""
+        if (mw, score) not in self._earned:
+            rows, ones = self._rows, np.ones(len(self._rows), np.int64)
+            intervals = Intervals(rows.start, INTERVAL * ones, product=0 * ones)
+            market = rows.mileage_ratio, rows.capability_price, rows.mileage_price
+            billed = credits.BillingDeterminants(1.0 * ones, mw * ones, score * ones, *market)
+            earned = np.add(*credits.earned(intervals, billed))
+            self._earned[mw, score] = earned, credits.is_forfeited(intervals, billed.score)
+        return self._earned[mw, score]
 
     def _mean(self, values: Floats) -> Floats:
         return np.asarray(np.add.reduceat(values, self._first) / self._count)
 
 
 def _mean_before(values: Floats, until: Ints, count: Ints) -> Floats:
-    """The mean of the `count` values before each index; unknown if one of them is."""
+    """Return the mean of the `count` values before each index; unknown if one of them is."""
     back = np.arange(1, count.max() + 1)
     index = until[:, None] - back
     window = np.where(index >= 0, values[np.maximum(index, 0)], np.nan)

@@ -61,9 +61,19 @@ def test_without_an_lmp_or_a_curve_nothing_is_zero(ws, lacking):
     store(ws, [values(Quantity.LMP, EARLIER, 3600, [35] * 72, "7")])
     coal = add(ws, COAL, **lacking)
     result = backtest_json(backtest(ws, coal, TODAY, BID))
+    assert result["committed"].pop("completeness")["revenue"]["status"] == "unknown"
     assert set(result["committed"].values()) == {None}
     assert result["gaps"][0].startswith("48 of 48 periods have no LOC")
     assert backtest(ws, coal, TODAY, BID, assumed=Assumptions(loc_per_mw=1)).tested == 48
+
+
+def test_a_total_says_how_many_intervals_it_lacks(ws):
+    store(ws, prices(EARLIER, 3600, [30] * 70))
+    table = outcome_table(backtest(ws, add(ws, BATTERY), TODAY, BID))
+    assert table["revenue"].shown(0) == "$5,280.00 (incomplete)"  # 22 h x 10 MW x 0.8 x $30
+    committed = table.records()[0]
+    assert committed["revenue"] == 5280
+    assert committed["completeness"]["revenue"]["unknown_intervals"] == 24
 
 
 def test_hydro_is_committed_on_yesterdays_mean_lmp(ws):
