@@ -54,10 +54,8 @@ def shortfall(
     paid = np.sum(earned(intervals, determinants), axis=0)
     columns = (determinants.mw, offer_per_mwh, intervals.hours, lost, paid)
     short = rules.apply("make_whole", intervals.start, *columns) * pool_share
-    nothing = (
-        is_forfeited(intervals, determinants.score) | (determinants.mw == 0) | (pool_share == 0)
-    )
-    return np.where(nothing, 0.0, short)
+    forfeited = is_forfeited(intervals, determinants.score)
+    return np.where(forfeited | (determinants.mw == 0) | (pool_share == 0), 0.0, short)
 
 
 def make_whole_cents(
@@ -72,7 +70,6 @@ def make_whole_cents(
     `lost` is each row's part of the unit's lost opportunity [$]. RegUp and RegDn are made whole
     together, on the first of their two rows.
     """
-    owed = np.maximum(
-        0, intervals.per_period(shortfall(intervals, determinants, pool_share, offer_per_mwh, lost))
-    )
+    short = shortfall(intervals, determinants, pool_share, offer_per_mwh, lost)
+    owed = np.maximum(0, intervals.per_period(short))
     return np.where(intervals.leads, to_cents(owed * determinants.share), 0.0)

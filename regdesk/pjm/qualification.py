@@ -42,11 +42,7 @@ class ScoringMethod(StrEnum):
 
     @property
     def other(self) -> "ScoringMethod":
-        return (
-            ScoringMethod.PRECISION
-            if self == ScoringMethod.THREE_PART
-            else ScoringMethod.THREE_PART
-        )
+        return next(method for method in ScoringMethod if method != self)
 
 
 _OPEN_INTERPRETATIONS = {
@@ -67,18 +63,14 @@ class TestScoring:
 
     def samples(self, signal: Floats, response_mw: Floats) -> Samples:
         assigned = np.full(TEST_SAMPLES, self.mw)
-        return take_samples(
-            signal, response_mw, assigned, self.interpretations.sampling, self.product
-        )
+        sampling = self.interpretations.sampling
+        return take_samples(signal, response_mw, assigned, sampling, self.product)
 
     def parts(self, signal: Floats, response_mw: Floats) -> Scores:
         """Return the parts of the score, in one row."""
+        samples, formula = self.samples(signal, response_mw), self.method.formula
         return score_periods(
-            self.samples(signal, response_mw),
-            self.interpretations,
-            self.method.formula,
-            per_period=TEST_SAMPLES,
-            per_mean=TEST_SAMPLES,
+            samples, self.interpretations, formula, per_period=TEST_SAMPLES, per_mean=TEST_SAMPLES
         )
 
     def score(self, signal: Floats, response_mw: Floats) -> float:

@@ -11,7 +11,7 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.offers import backtest as report
 from regdesk.features.offers.backtest import backtest, bid_of
-from regdesk.features.offers.building import OfferChoices, build
+from regdesk.features.offers.building import build
 from regdesk.features.offers.facts import Lookup
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption
 from regdesk.model.products import Product
@@ -57,7 +57,7 @@ def command(
     Price, MW, score and cost default to the resource's cost-based offer on the period's last day.
     """
     chosen = offer_options.one_resource(ws, resource)
-    offer = build(Lookup(ws, chosen).facts(period.last, product), OfferChoices())
+    offer = build(Lookup(ws, chosen).facts(period.last, product))
     given = {"price": price, "mw": mw, "score": score, "running_cost": cost}
     bid = replace(bid_of(offer), **{k: v for k, v in given.items() if v is not None})
     if lacking := [key for key in ("price", "mw", "score") if math.isnan(getattr(bid, key))]:

@@ -8,17 +8,8 @@ import click
 
 from regdesk.cli import offer_options, options
 from regdesk.cli.output import print_json, print_table
+from regdesk.features.clearing import report
 from regdesk.features.clearing.job import ClearedMarket, RealTime, clear_stack, read, reprice
-from regdesk.features.clearing.report import (
-    clearing_json,
-    dollars,
-    merit_order,
-    pivotal_steps,
-    repriced_table,
-    repricing_text,
-    resources_table,
-    suppliers_table,
-)
 from regdesk.model.products import Product
 from regdesk.pjm.clearing.requirement import requirement_mw
 
@@ -62,26 +53,28 @@ def command(
     market = clear_stack(read(stack).offers, requirement, day, product)
     real_time = zip_longest(lmps, rega_mileage, regd_mileage, fillvalue=float("nan"))
     intervals = [RealTime(*figures) for figures in real_time]
-    repriced = repriced_table(intervals, reprice(market, intervals))
+    repriced = report.repriced_table(intervals, reprice(market, intervals))
     if output_format == "json":
-        print_json(clearing_json(market) | ({"intervals": repriced} if intervals else {}))
+        print_json(report.clearing_json(market) | ({"intervals": repriced} if intervals else {}))
     elif output_format == "csv":
-        print_table(resources_table(market), output_format)
+        print_table(report.resources_table(market), output_format)
     else:
         _print(market)
         if intervals:
-            click.echo(f"\n{repricing_text(market)}")
+            click.echo(f"\n{report.repricing_text(market)}")
             print_table(repriced)
 
 
 def _print(market: ClearedMarket) -> None:
     auction, prices = market.auction, market.auction.final.prices
-    print_table(resources_table(market).take(merit_order(market)))
+    print_table(report.resources_table(market).take(report.merit_order(market)))
     click.echo()
-    suppliers = suppliers_table(auction)
+    suppliers = report.suppliers_table(auction)
     print_table(suppliers.only("name", "effective_mw", "score", "result", "working"))
     click.echo()
-    for step, text in pivotal_steps(auction):
+    for step, text in report.pivotal_steps(auction):
         click.echo(f"{step}: {text}")
-    total, capability, mileage = map(dollars, (prices.total, prices.capability, prices.mileage))
+    total, capability, mileage = map(
+        report.dollars, (prices.total, prices.capability, prices.mileage)
+    )
     click.echo(f"\nTotal price {total}/MW: capability {capability} and mileage {mileage}.")

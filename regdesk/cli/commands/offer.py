@@ -9,18 +9,9 @@ from regdesk.cli import offer_options, options
 from regdesk.cli.output import print_json, print_table
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.offers import saving
+from regdesk.features.offers import report, saving
 from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts, build
-from regdesk.features.offers.facts import Lookup
-from regdesk.features.offers.report import (
-    calculation_document,
-    checks_table,
-    inputs_table,
-    notes,
-    offer_json,
-    steps_table,
-    summary,
-)
+from regdesk.features.offers.facts import Lookup, read_facts
 from regdesk.model.products import Product
 from regdesk.output.table import number_text
 from regdesk.pjm import rules
@@ -78,12 +69,10 @@ def command(
     else:
         if save or resource:
             raise click.UsageError("--save and --resource need a workspace in place of the file.")
-        from regdesk.features.offers.facts import read_facts  # loads pyarrow
-
         what_if = rules.rule_sets()[rule_set] if rule_set else None
         offer = _built(read_facts(file, day, product, what_if), choices, file)
     if pdf:
-        calculation_document(offer).save(pdf)
+        report.calculation_document(offer).save(pdf)
     _print(offer, output_format)
 
 
@@ -98,24 +87,23 @@ def _built(facts: OfferFacts, choices: OfferChoices, file: Path) -> BuiltOffer:
 
 def _print(offer: BuiltOffer, output_format: str) -> None:
     if output_format == "json":
-        print_json(offer_json(offer))
+        print_json(report.offer_json(offer))
         return
-    remarks = [*(f"Problem: {problem}" for problem in offer.problems), *notes(offer)]
+    remarks = [*(f"Problem: {problem}" for problem in offer.problems), *report.notes(offer)]
     if output_format == "csv":
-        print_table(steps_table(offer), output_format)
+        print_table(report.steps_table(offer), output_format)
     else:
         for table in (
-            steps_table(offer).only("title", "numbers", "value", "unit", "standing"),
-            inputs_table(offer),
-            checks_table(offer).only("title", "result", "detail"),
+            report.steps_table(offer).only("title", "numbers", "value", "unit", "standing"),
+            report.inputs_table(offer),
+            report.checks_table(offer).only("title", "result", "detail"),
         ):
             print_table(table)
             click.echo()
-        ranked = [
-            ("Rank price", number_text(offer.rank())),
-            ("Effective MW", number_text(offer.effective_mw)),
-        ]
-        for name, text in [*summary(offer), *ranked]:
+        ranked = {"Rank price": offer.rank(), "Effective MW": offer.effective_mw}
+        for name, text in report.summary(offer):
             click.echo(f"{name}: {text}")
+        for name, value in ranked.items():
+            click.echo(f"{name}: {number_text(value)}")
     for remark in remarks:
         click.echo(remark, err=output_format == "csv")

@@ -1,7 +1,7 @@
-"""Reads the telemetry's clock offset from the statement's mileage ratios.
+"""Finds the telemetry's clock offset from the statement's mileage ratios.
 
-Where the signal was recorded on the resource's own clock they show it far more sharply than scores
-do, and whatever the interpretations are.
+If the signal was recorded on the resource's own clock, the ratios show an offset far more sharply
+than scores do, and they do not depend on any interpretation.
 """
 
 from collections.abc import Sequence
@@ -25,28 +25,27 @@ from regdesk.pjm.samples import product_half
 
 
 def shifted_mileage(signal: Floats, start: Ints, end: Ints, offsets_s: Ints) -> Floats:
-    """By offset and period; unknown where the signal has a gap.
+    """Return the mileage of each period (column) at each offset (row); unknown across a gap.
 
     `start` and `end` are in seconds from the first reading, and must leave room for the offsets.
     """
     steps = np.abs(np.diff(signal))
-    miles = np.concatenate([[0, 0], np.cumsum(np.nan_to_num(steps))])
+    mileage = np.concatenate([[0, 0], np.cumsum(np.nan_to_num(steps))])
     gaps = np.concatenate([[0, 0], np.cumsum(np.isnan(steps))])
     first, stop = ((edge - offsets_s[:, None]) // READING for edge in (start, end))
-    return np.where(gaps[stop] == gaps[first], miles[stop] - miles[first], np.nan)
+    return np.where(gaps[stop] == gaps[first], mileage[stop] - mileage[first], np.nan)
 
 
 _MOST_DAYS = 4
 
 
 def offsets_by_mileage(inputs: Inputs, audit: Audit, offsets: Sequence[int]) -> list[int]:
-    """Those of `offsets` that the ratios leave possible: all, if they have nothing to say."""
+    """Return those of `offsets` that reproduce the ratios, or all if the ratios cannot decide."""
     rows, period = audit.rows, audit.settlement.period
     days, day_index = list(period.days()), period.day_index(rows.intervals.start)
     hourly = np.array([inputs.has_regd_ratio(day) for day in days])[day_index]
-    usable = known(
-        firm_determinants(rows.ours).mileage_ratio + rows.theirs.determinants.mileage_ratio
-    )
+    theirs = rows.theirs.determinants.mileage_ratio
+    usable = known(firm_determinants(rows.ours).mileage_ratio + theirs)
     usable &= (rows.ours.ratios.miles > 0) & (~hourly | (rows.intervals.start % HOUR == 0))
     if not usable.any():
         return list(offsets)
@@ -67,24 +66,22 @@ def offsets_by_mileage(inputs: Inputs, audit: Audit, offsets: Sequence[int]) -> 
 def _ratios(
     inputs: Inputs, assignments: Assignments, day: date, rows: AuditRows, offsets: Ints
 ) -> Floats:
-    """By offset and row: our ratio, with the mileage measured again."""
+    """Return our mileage ratio of each interval (column) at each clock offset (row)."""
     window, settled, regd = day_window(day), rows.ours.ratios, inputs.has_regd_ratio(day)
     start = rows.intervals.start - window[0]
     end = start + (HOUR if regd else rows.intervals.seconds)
 
-    def miles(as_settled: Floats, *channels: Channel) -> Floats:
+    def mileage(as_settled: Floats, *channels: Channel) -> Floats:
         result = np.tile(as_settled, (len(offsets), 1))
         if not all(series.shared for series in inputs.recording.touching(*window, *channels)):
             signal = day_signal(inputs, assignments, day, *channels).values
             for product in set(rows.intervals.product.tolist()):
-                own, half = (
-                    rows.intervals.product == product,
-                    product_half(signal, Product(product)),
-                )
+                own = rows.intervals.product == product
+                half = product_half(signal, Product(product))
                 result[:, own] = shifted_mileage(half, start[own], end[own], offsets)
         return result
 
-    moved = miles(settled.miles, *signal_channels(inputs, day))
+    moved = mileage(settled.miles, *signal_channels(inputs, day))
     if regd:
-        return divide(moved, miles(settled.base_miles, Channel.REGA_SIGNAL))
+        return divide(moved, mileage(settled.base_miles, Channel.REGA_SIGNAL))
     return settled.ratio * moved / settled.miles

@@ -18,7 +18,7 @@ from regdesk.features.settlement.make_whole import cents_by_method
 from regdesk.features.settlement.result import SettledIntervals
 from regdesk.model.causes import Cause
 from regdesk.model.resource import HAS_SHOULDERS
-from regdesk.model.settings import DEFAULTS, SETTINGS, Tolerances, Values
+from regdesk.model.settings import SETTINGS, Tolerances, Values
 from regdesk.pjm.formula import Needed
 from regdesk.pjm.opportunity import METHODS
 
@@ -39,15 +39,14 @@ _NO_LOC = Skipped(
 
 
 def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
-    """None if the resource never followed RegD in the period."""
+    """Rank the choices of RegA floor, or return None if the resource never followed RegD."""
     rows, period = audit.rows, audit.settlement.period
     regd = np.array([inputs.has_regd_ratio(day) for day in period.days()])
     if not regd.any():
         return None
     theirs = rows.theirs.determinants.mileage_ratio
-    estimated = (quality.about("mileage_ratio") & ~QualityFlag.REGA_PEGGED).within(
-        rows.ours.quality_flags
-    )
+    estimates = quality.about("mileage_ratio") & ~QualityFlag.REGA_PEGGED
+    estimated = estimates.within(rows.ours.quality_flags)
     wanted = regd[period.day_index(rows.intervals.start)] & known(theirs) & ~estimated
     tried = [{"rega_floor": choice} for choice in SETTINGS["rega_floor"].choices]
     settled = [_settled(inputs, audit, values) for values in tried]
@@ -55,32 +54,24 @@ def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     printed = printed_ratios(audit, slack)
     in_use = {"rega_floor": inputs.settings.interpretations.rega_floor}
     ours = np.array([each.determinants.mileage_ratio[wanted] for each in settled])
-    ranking = rank(
-        *(FitTarget.MILEAGE_RATIO, tried, ours, printed[wanted]),
-        defaults=DEFAULTS,
-        in_use=in_use,
-        stored=in_use,
-    )
-    return ranking or _NO_RATIOS
+    return rank(FitTarget.MILEAGE_RATIO, tried, ours, printed[wanted], in_use) or _NO_RATIOS
 
 
 def printed_ratios(audit: Audit, slack: Floats) -> PrintedFigure:
-    """The statement's ratio in each of the audit's rows. `slack` is for the feed's rounding."""
+    """Return the statement's ratio in each audit row. `slack` allows for Data Miner's rounding."""
     theirs, tolerances = audit.rows.theirs, audit.settlement.settings.tolerances
-    rounding, size = (
-        theirs.rounding.mileage_ratio + slack + 1e-9,
-        np.abs(theirs.determinants.mileage_ratio),
-    )
-    return PrintedFigure(
-        *(audit.rows.intervals.start, theirs.determinants.mileage_ratio, rounding),
-        scale=HALF_A_MISS * _USUAL.ratio_share * size + 1e-6,
-        tolerance=tolerances.ratio_share * size + rounding,
-    )
+    ratio = theirs.determinants.mileage_ratio
+    rounding = theirs.rounding.mileage_ratio + slack + 1e-9
+    scale = HALF_A_MISS * _USUAL.ratio_share * np.abs(ratio) + 1e-6
+    tolerance = tolerances.ratio_share * np.abs(ratio) + rounding
+    return PrintedFigure(audit.rows.intervals.start, ratio, rounding, scale, tolerance)
 
 
 def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
-    """None if no interpretation bears on the resource's LOC. The two other credits are taken as the
-    statement has them, so that a wrong score or price does not count against a method."""
+    """Rank the interpretations of LOC, or return None if none bears on this resource.
+
+    The other two credits are the statement's, so a wrong score or price counts against no method.
+    """
     rows, options = audit.rows, _loc_options(inputs, audit)
     if not options:
         return None
@@ -92,13 +83,9 @@ def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     tried, dollars = [], []
     for chosen in itertools.product(*others.values()):
         values = dict(zip(others, chosen, strict=True))
-        calculation = _settled(inputs, audit, values).make_whole
+        owed = _settled(inputs, audit, values).make_whole
         cents = cents_by_method(
-            rows.intervals,
-            determinants,
-            calculation.pool_share,
-            calculation.offer_per_mwh,
-            calculation.lost,
+            rows.intervals, determinants, owed.pool_share, owed.offer_per_mwh, owed.lost
         )
         for method in methods:
             column = by_date if method == "by-date" else METHODS.index(method)
@@ -108,19 +95,11 @@ def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     ours, billed = np.array(dollars), rows.billed_loc_cents / 100
     checked = rows.examined[:, Cause.LOC] & rows.listed & ~rows.flagged[:, Cause.MW]
     wanted = checked & ((billed != 0) | (ours > 0).any(axis=0))
-    printed = PrintedFigure(
-        *(rows.intervals.start, billed, np.full(len(rows), _CENT + 1e-9)),
-        scale=HALF_A_MISS * _allowed(_USUAL, billed),
-        tolerance=_allowed(inputs.settings.tolerances, billed),
-    )
+    rounding, scale = np.full(len(rows), _CENT + 1e-9), HALF_A_MISS * _allowed(_USUAL, billed)
+    tolerance = _allowed(inputs.settings.tolerances, billed)
+    printed = PrintedFigure(rows.intervals.start, billed, rounding, scale, tolerance)[wanted]
     stored = {name: getattr(inputs.settings.interpretations, name) for name in options}
-    default = {"loc_method": methods[0]} if "loc_method" in options else {}
-    ranking = rank(
-        *(FitTarget.LOC, tried, ours[:, wanted], printed[wanted]),
-        defaults=DEFAULTS | default,
-        in_use=stored | (default if stored.get("loc_method") == "by-date" else {}),
-        stored=stored,
-    )
+    ranking = rank(FitTarget.LOC, tried, ours[:, wanted], printed, stored, by_date=methods[0])
     return ranking or _NO_LOC
 
 
@@ -129,7 +108,7 @@ def _allowed(tolerances: Tolerances, billed: Floats) -> Floats:
 
 
 def _loc_options(inputs: Inputs, audit: Audit) -> dict[str, list[str]]:
-    """The interpretations that bear on this unit and period, each with its default first."""
+    """Return the choices of each interpretation that bears on this unit, the default first."""
     settlement, options = audit.settlement, {}
     if settlement.energy is None:
         return {}
@@ -149,7 +128,7 @@ def _methods_by_date(inputs: Inputs, audit: Audit) -> list[str]:
 
 
 def _settled(inputs: Inputs, audit: Audit, values: Values) -> SettledIntervals:
-    """The settlement under other interpretations, on the audit's rows."""
+    """Return the settlement under other interpretations, on the audit's rows."""
     period, settings = audit.settlement.period, inputs.settings.with_values(values)
     if settings == inputs.settings:
         return audit.rows.ours

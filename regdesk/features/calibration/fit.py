@@ -1,4 +1,4 @@
-"""How well each candidate reproduces a printed figure, in a way that a few errors cannot sway."""
+"""Measures how well each candidate reproduces the statement, unswayed by a few wrong rows."""
 
 from dataclasses import dataclass
 
@@ -25,7 +25,7 @@ class PrintedFigure(Columns):
     start: Ints
     value: Floats
     rounding: Floats
-    """A difference up to this is none: it is what the printed digits allow."""
+    """A difference up to this counts as none, since the statement's rounding can explain it."""
     scale: Floats
     """A difference of this size is half a miss."""
     tolerance: Floats
@@ -44,9 +44,9 @@ class Fits(Columns):
 
 
 def misses(ours: Floats, printed: PrintedFigure) -> Floats:
-    """From 0 toward 1 for each row, so that a gross error weighs no more than a plain miss.
+    """Return how far each row misses, from 0 toward 1, so that no gross error can dominate.
 
-    A median would too, but is blind to interpretations that differ in under half of the rows.
+    A median would do that too, but cannot see interpretations that differ in few rows.
     """
     excess = np.maximum(np.abs(ours - printed.value) - printed.rounding, 0)
     return np.asarray(excess / (excess + printed.scale))
@@ -57,8 +57,10 @@ def is_close(misfit: float, within_tolerance: float) -> bool:
 
 
 def fits(ours: Floats, printed: PrintedFigure, possible: Bools | bool = True) -> Fits:
-    """`ours` has a row for each candidate, and a column for each row of `printed`. Only those that
-    other evidence leaves `possible` can lead or tie."""
+    """Return how well each candidate fits. `ours` has a row for each, and a column per interval.
+
+    Only the candidates that other evidence leaves `possible` can lead or tie.
+    """
     missed, difference = misses(ours, printed), np.abs(ours - printed.value)
     misfit = missed.mean(axis=1)
     leader = np.where(possible, misfit, np.inf).argmin()

@@ -57,7 +57,7 @@ class Sample:
         return Sample(groups, self.every_printed)
 
     def scores(self, candidates: Sequence[Interpretations], offset_s: int) -> Floats:
-        """A row for each candidate, and a column for each row of `printed`."""
+        """Return our scores: a row for each candidate, and a column for each row of `printed`."""
         blocks = []
         for group in self.groups:
             for first in range(0, len(group.start), _AT_ONCE):
@@ -68,7 +68,7 @@ class Sample:
 
 
 def spread(starts: Ints, most: int) -> Ints:
-    """Up to `most` of the distinct starts, evenly through them."""
+    """Return up to `most` of the distinct starts, evenly spaced."""
     distinct = np.unique(starts)
     return distinct[evenly(len(distinct), most)]
 
@@ -80,7 +80,7 @@ def load(
     printed: PrintedFigure,
     most_hours: int,
 ) -> Sample:
-    """`printed` holds the statement's score of each of `intervals`."""
+    """Load telemetry for up to `most_hours` of `intervals`, whose scores are in `printed`."""
     hour = intervals.start // HOUR * HOUR
     starts = spread(hour, most_hours)
     days = np.array([clock.day_of(start) for start in starts.tolist()])
@@ -104,9 +104,8 @@ def _hours(
     inputs: Inputs, assignments: Assignments, day: date, start: Ints
 ) -> dict[Product, SampledHours]:
     window, signals = day_window(day), day_signals(inputs, assignments, day)
-    readings = (
-        start[:, None] - window[0] + np.arange(-PADDING, HOUR + PADDING, READING)
-    ) // READING
+    around_hour = np.arange(-PADDING, HOUR + PADDING, READING)
+    readings = (start[:, None] - window[0] + around_hour) // READING
     samples = start[:, None] + np.arange(-REACH, HOUR + REACH, SAMPLE)
     channels = signal_channels(inputs, day)
     sources = (inputs.recording.touching(hour, hour + HOUR, *channels) for hour in start.tolist())

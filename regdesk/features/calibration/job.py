@@ -17,7 +17,7 @@ from regdesk.workspace.telemetry import StoredSeries
 
 @dataclass(frozen=True)
 class Adoption:
-    """What an adoption replaced."""
+    """The values that adopting a candidate replaced, which `undo` puts back."""
 
     resource: Resource
     interpretations: Values
@@ -32,38 +32,33 @@ def own_series(ws: Workspace, resource: Resource, period: Period) -> list[Stored
 
 
 def adopt(ws: Workspace, resource: Resource, period: Period, values: Values) -> Adoption:
-    """Interpretations hold for the workspace. A clock offset moves all of `own_series`."""
+    """Store a candidate's interpretations, and add its clock offset to all of `own_series`."""
     offset = values.get(CLOCK, 0)
     with ws.transaction():
-        interpretations = settings.change(ws, {k: v for k, v in values.items() if k != CLOCK})
         moved = own_series(ws, resource, period) if offset else []
-        for series in moved:
-            _set_clock(ws, series, series.treatment.clock_offset_s + offset)
-    return Adoption(
-        resource, interpretations, {each.id: each.treatment.clock_offset_s for each in moved}
-    )
+        offsets = {series.id: series.treatment.clock_offset_s + offset for series in moved}
+        return _store(ws, resource, {k: v for k, v in values.items() if k != CLOCK}, offsets)
 
 
 def clear_clock(ws: Workspace, resource: Resource, period: Period) -> Adoption:
-    """Read each of `own_series` at the times that its file gave."""
+    """Remove the clock offset of all of `own_series`, so that their files' times hold again."""
     with ws.transaction():
-        moved = own_series(ws, resource, period)
-        for series in moved:
-            _set_clock(ws, series, 0)
-    return Adoption(resource, {}, {each.id: each.treatment.clock_offset_s for each in moved})
+        return _store(ws, resource, {}, {each.id: 0 for each in own_series(ws, resource, period)})
 
 
 def undo(ws: Workspace, adoption: Adoption) -> None:
     with ws.transaction():
-        settings.change(ws, adoption.interpretations)
-        for series in telemetry.series_of(ws, adoption.resource.id):
-            if series.id in adoption.clock_offsets_s:
-                _set_clock(ws, series, adoption.clock_offsets_s[series.id])
+        _store(ws, adoption.resource, adoption.interpretations, adoption.clock_offsets_s)
 
 
-def _set_clock(ws: Workspace, series: StoredSeries, offset_s: int) -> None:
-    if offset_s != series.treatment.clock_offset_s:
-        telemetry.correct(ws, series, replace(series.treatment, clock_offset_s=offset_s))
+def _store(ws: Workspace, resource: Resource, values: Values, offsets: dict[int, int]) -> Adoption:
+    """Set interpretations, and clock offsets by series ID. Return what they replaced."""
+    replaced = settings.change(ws, values) if values else {}
+    moved = [series for series in telemetry.series_of(ws, resource.id) if series.id in offsets]
+    for each in moved:
+        if offsets[each.id] != each.treatment.clock_offset_s:
+            telemetry.correct(ws, each, replace(each.treatment, clock_offset_s=offsets[each.id]))
+    return Adoption(resource, replaced, {each.id: each.treatment.clock_offset_s for each in moved})
 
 
 def calibrate(

@@ -6,20 +6,9 @@ from typing import Any
 import numpy as np
 
 from regdesk.core.arrays import Floats, Ints
-from regdesk.features.calibration.result import (
-    CANDIDATE_SETTINGS,
-    CLOCK,
-    Calibration,
-    Candidate,
-    Ranking,
-)
-from regdesk.features.calibration.verdict import (
-    FIGURES,
-    compared_text,
-    undecided_text,
-    verdict,
-    verdict_text,
-)
+from regdesk.features.calibration import result, verdict
+from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, Ranking
+from regdesk.features.calibration.verdict import FIGURES, undecided_text, verdict_text
 from regdesk.features.rules.settings import value_text
 from regdesk.features.settlement.report import SIMULATED, interpretations_text
 from regdesk.model.settings import Values
@@ -31,44 +20,32 @@ _DRAWN = 1000
 
 
 def candidate_table(calibration: Calibration, ranking: Ranking) -> Table:
-    """A column for each setting that varies."""
+    """Return a row for each candidate, with a column for each setting in which they differ."""
     about, candidates = FIGURES[ranking.figure], ranking.candidates
     settings = [
         _setting_column(name, values)
         for name in ranking.stored
         if len(set(values := [each.values[name] for each in candidates])) > 1
     ]
-    return Table(
-        [
-            Column.text("standing", [_result(ranking, each) for each in candidates], "Result"),
-            Column.text("in_use", ["yes" if c is ranking.in_use else "" for c in candidates]),
-            *settings,
-            Column.number(
-                "median_difference",
-                [each.median_difference for each in candidates],
-                "Median gap",
-                about.digits,
-                unit=about.unit,
-                tip="Half of the intervals are nearer the statement than this.",
-            ),
-            Column.number(
-                "within_tolerance",
-                [100 * each.within_tolerance for each in candidates],
-                "In tolerance",
-                1,
-                unit="%",
-            ),
-            Column.number(
-                "misfit",
-                [each.misfit for each in candidates],
-                digits=3,
-                tip="0 if every interval matches, and toward 1 if none is near. A gross error"
-                " counts no more than a plain miss.",
-            ),
-        ],
-        title=f"{about.title} calibration, {calibration.resource.name}, {calibration.period}",
-        notes=_assumptions(calibration),
+    gaps = [each.median_difference for each in candidates]
+    gap_tip = "Half of the intervals are nearer the statement than this."
+    percents = [100 * each.within_tolerance for each in candidates]
+    misfit_tip = (
+        "0 if every interval matches, and toward 1 if none is near. A gross error counts no more"
+        " than a plain miss."
     )
+    columns = [
+        Column.text("standing", [_result(ranking, each) for each in candidates], "Result"),
+        Column.text("in_use", ["yes" if c is ranking.in_use else "" for c in candidates]),
+        *settings,
+        Column.number(
+            "median_difference", gaps, "Median gap", about.digits, unit=about.unit, tip=gap_tip
+        ),
+        Column.number("within_tolerance", percents, "In tolerance", 1, unit="%"),
+        Column.number("misfit", [each.misfit for each in candidates], digits=3, tip=misfit_tip),
+    ]
+    title = f"{about.title} calibration, {calibration.resource.name}, {calibration.period}"
+    return Table(columns, title, _assumptions(calibration))
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,13 +70,14 @@ def points(ranking: Ranking, candidate: Candidate) -> Points:
 
 def calibration_document(calibration: Calibration) -> dict[str, Any]:
     """The JSON of `regdesk calibrate`."""
+    candidates = zip(flat_table(calibration).records(), _every(calibration), strict=True)
     return {
         "resource": calibration.resource.name,
         "best": calibration.best,
         "figures": [
             {
                 "figure": ranking.figure.value,
-                "verdict": verdict(ranking).value,
+                "verdict": verdict.verdict(ranking).value,
                 "intervals": len(ranking.printed),
                 "changes": ranking.advice,
                 "undecided": ranking.undecided,
@@ -108,12 +86,7 @@ def calibration_document(calibration: Calibration) -> dict[str, Any]:
             for ranking in calibration.rankings
         ],
         "not_calibrated": [vars(skipped) for skipped in calibration.skipped],
-        "candidates": [
-            record | {"settings": candidate.values}
-            for record, (_, candidate) in zip(
-                flat_table(calibration).records(), _every(calibration), strict=True
-            )
-        ],
+        "candidates": [record | {"settings": each.values} for record, (_, each) in candidates],
         "readings": vars(calibration.settings.interpretations),
         "simulated": calibration.simulated,
     }
@@ -140,12 +113,10 @@ def calibration_text(calibration: Calibration) -> str:
     """The calibration for a terminal."""
     blocks = [f"Calibration of {calibration.resource.name}, {calibration.period}"]
     for ranking in calibration.rankings:
-        rows = {
-            *range(len(ranking.candidates))[:_PRINTED],
-            ranking.candidates.index(ranking.in_use),
-        }
+        leading = range(min(len(ranking.candidates), _PRINTED))
+        rows = {*leading, ranking.candidates.index(ranking.in_use)}
         table = candidate_table(calibration, ranking).take(sorted(rows))
-        title = f"{FIGURES[ranking.figure].title}, {compared_text(ranking)}"
+        title = f"{FIGURES[ranking.figure].title}, {verdict.compared_text(ranking)}"
         notes = [verdict_text(ranking), undecided_text(ranking), *_how_to_adopt(ranking.advice)]
         blocks.append(text.aligned(replace(table, title=title, notes=list(filter(None, notes)))))
     return "\n\n".join([*blocks, *_skipped(calibration), "\n".join(_assumptions(calibration))])
@@ -170,14 +141,12 @@ def _skipped(calibration: Calibration) -> list[str]:
 
 
 def _assumptions(calibration: Calibration) -> list[str]:
-    return [
-        *[SIMULATED] * calibration.simulated,
-        interpretations_text(calibration.settings.interpretations),
-    ]
+    interpretations = interpretations_text(calibration.settings.interpretations)
+    return [SIMULATED, interpretations] if calibration.simulated else [interpretations]
 
 
 def _setting_column(name: str, values: list[Any]) -> Column:
-    words = CANDIDATE_SETTINGS[name]
+    words = result.CANDIDATE_SETTINGS[name]
     if name == CLOCK:
         return Column.integer(name, values, "Clock", unit="s", signed=True, tip=words.about)
     return Column.text(name, map(value_text, values), words.title, tip=words.about)

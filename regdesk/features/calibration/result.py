@@ -10,7 +10,7 @@ from regdesk.core.arrays import Floats, known
 from regdesk.core.clock import Period
 from regdesk.features.calibration.fit import FEWEST_ROWS, PrintedFigure, fits, is_close
 from regdesk.model.resource import Resource
-from regdesk.model.settings import SETTINGS, Setting, Settings, Topic, Values
+from regdesk.model.settings import DEFAULTS, SETTINGS, Setting, Settings, Topic, Values
 
 CLOCK = "clock_offset_s"
 """Seconds to add to the times of the resource's own telemetry, beyond any earlier correction."""
@@ -42,9 +42,9 @@ class Candidate:
     misfit: float
     median_difference: float
     within_tolerance: float
-    """The share of the rows."""
+    """The share of the rows in which our figure is within the audit's tolerance."""
     tied: bool
-    """The data cannot rule it out."""
+    """Whether it fits as well as the best candidate, within what chance allows."""
 
     @property
     def fits(self) -> bool:
@@ -58,12 +58,12 @@ class Ranking:
     available: int
     """How many rows could have been compared. A long period is sampled."""
     candidates: tuple[Candidate, ...]
-    """Those that are tied, nearest the defaults first; then the rest by misfit."""
+    """The tied candidates, nearest the defaults first; then the rest by misfit."""
     in_use: Candidate
     stored: Values
     """The settings as they are. Unlike `in_use`, its `loc_method` may be `by-date`."""
     clock_from_mileage: bool
-    """The statement's mileage ratios rule out that the clock is right."""
+    """Whether the statement's mileage ratios show that the telemetry's clock is off."""
 
     @property
     def best(self) -> Candidate:
@@ -113,7 +113,7 @@ class Calibration:
 
     @property
     def best(self) -> Values:
-        """Without the settings for which nothing fits."""
+        """The best candidates' values together, leaving out any figure that no candidate fits."""
         fitting = [ranking.best for ranking in self.rankings if ranking.best.fits]
         return {name: value for best in fitting for name, value in best.values.items()}
 
@@ -123,17 +123,19 @@ def rank(
     tried: Sequence[Values],
     ours: Floats,
     printed: PrintedFigure,
-    *,
-    defaults: Values,
-    in_use: Values,
     stored: Values,
+    *,
+    by_date: str = "by-date",
     available: int | None = None,
     offsets: Sequence[int] = (0,),
 ) -> Ranking | None:
-    """Over the rows that every candidate has a figure for; None if those are too few.
+    """Rank the `tried` values on the rows that all have a figure for, or return None if too few.
 
-    A candidate whose clock offset is not among `offsets` is ruled out, however well it fits.
+    `stored` holds the user's values, and `by_date` the LOC method that `by-date` comes to in the
+    period. A candidate is ruled out, however well it fits, if its offset is not in `offsets`.
     """
+    defaults = {**DEFAULTS, CLOCK: 0, "loc_method": by_date}
+    in_use = {name: by_date if value == "by-date" else value for name, value in stored.items()}
     shared = known(ours).all(axis=0)
     if shared.sum() < FEWEST_ROWS:
         return None

@@ -53,7 +53,7 @@ def scores(
     candidates: Sequence[Interpretations],
     offset_s: int,
 ) -> Floats:
-    """By candidate, hour and period. `offset_s` is added to the times of the telemetry.
+    """Return scores by candidate, hour and period, with `offset_s` added to telemetry times.
 
     No edge rule is applied, so only periods that the settlement measured may be compared.
     """

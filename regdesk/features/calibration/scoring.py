@@ -5,7 +5,7 @@ hours, the likeliest on more, and the last few on the whole sample.
 """
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from regdesk.features.calibration.scores import LARGEST_OFFSET, THREE_PART
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
-from regdesk.model.settings import DEFAULTS, SETTINGS, Interpretations, Tolerances, Values
+from regdesk.model.settings import SETTINGS, Interpretations, Tolerances
 from regdesk.pjm.formula import Needed
 
 _OF_PRECISION = ("latency", "sampling", "signal_mean_minutes")
@@ -31,19 +31,8 @@ _CLEARLY = 0.1
 _NEAR = sorted(range(-LARGEST_OFFSET, LARGEST_OFFSET + 1, READING), key=abs)
 _FAR = [way * size for size in (INTERVAL, HOUR, 4 * HOUR, 5 * HOUR) for way in (1, -1)]
 """An interval's end taken for its start, standard time in summer, and UTC taken for Eastern."""
-
-
-@dataclass(frozen=True)
-class _Effort:
-    """How many hours each round scores."""
-
-    first: int
-    second: int
-    last: int
-
-
-_EFFORT = {False: _Effort(24, 120, 744), True: _Effort(4, 24, 192)}
-"""By whether the score is the three-part one, which costs some ten times as much."""
+_HOURS = {False: (24, 120, 744), True: (4, 24, 192)}
+"""How many hours the three rounds score, by whether it is the far slower three-part score."""
 _SECOND_ROUND, _LAST_ROUND = 8, 2
 """How many offsets go on to each round, besides none."""
 
@@ -56,10 +45,9 @@ _TOO_FEW = Skipped(
 
 
 def rank_scores(inputs: Inputs, audit: Audit, progress: Progress) -> Ranking | Skipped:
-    intervals, printed = _comparable(audit)
-    if len(intervals) < FEWEST_ROWS:
+    search = _Search(inputs, audit, progress)
+    if len(search.intervals) < FEWEST_ROWS:
         return _TOO_FEW
-    search = _Search(inputs, audit, intervals, printed, progress)
     near = search.around(0)
     if near is None or near.best.misfit > 3 * _CLEARLY:
         far = search.around(offset) if (offset := search.likeliest_far()) else None
@@ -73,77 +61,63 @@ def _comparable(audit: Audit) -> tuple[Intervals, PrintedFigure]:
     theirs = rows.theirs
     both = known(firm_determinants(rows.ours).score + theirs.determinants.score)
     wanted = both & (rows.ours.abandoned == 0) & (theirs.determinants.mw != 0)
-    ones, tolerance = np.ones(len(rows)), audit.settlement.settings.tolerances.score
-    printed = PrintedFigure(
-        *(rows.intervals.start, theirs.determinants.score, theirs.rounding.score + 1e-9),
-        *(ones * HALF_A_MISS * Tolerances().score, ones * tolerance),
-    )
+    scale = np.full(len(rows), HALF_A_MISS * Tolerances().score)
+    tolerance = np.full(len(rows), audit.settlement.settings.tolerances.score)
+    score, rounding = theirs.determinants.score, theirs.rounding.score + 1e-9
+    printed = PrintedFigure(rows.intervals.start, score, rounding, scale, tolerance)
     return rows.intervals[wanted], printed[wanted]
 
 
 class _Search:
-    def __init__(
-        self,
-        inputs: Inputs,
-        audit: Audit,
-        intervals: Intervals,
-        printed: PrintedFigure,
-        progress: Progress,
-    ) -> None:
-        self._inputs, self._period, self._progress = inputs, audit.settlement.period, progress
-        self._audit, self._intervals, self._printed = audit, intervals, printed
-        compared = self._period.days_at(intervals.start)
+    """Tries every combination of the score's interpretations at the likely clock offsets."""
+
+    def __init__(self, inputs: Inputs, audit: Audit, progress: Progress) -> None:
+        self._inputs, self._audit, self._progress = inputs, audit, progress
+        self._period = audit.settlement.period
+        self.intervals, self._printed = _comparable(audit)
+        compared = self._period.days_at(self.intervals.start)
         three_part = any(inputs.in_force(day).needs(Needed.CORRELATION) for day in compared)
-        self._effort = _EFFORT[three_part]
-        self._names = (*_OF_PRECISION, *(THREE_PART if three_part else ()))
-        self._in_use = {
-            name: getattr(inputs.settings.interpretations, name) for name in self._names
-        }
-        options = [
-            dict.fromkeys([*SETTINGS[name].choices, self._in_use[name]]) for name in self._names
-        ]
-        self._tried: list[Values] = [
-            dict(zip(self._names, each, strict=True)) for each in itertools.product(*options)
-        ]
+        self._first_hours, self._second_hours, self._last_hours = _HOURS[three_part]
+        names = (*_OF_PRECISION, *(THREE_PART if three_part else ()))
+        self._in_use = {name: getattr(inputs.settings.interpretations, name) for name in names}
+        options = [dict.fromkeys([*SETTINGS[name].choices, self._in_use[name]]) for name in names]
+        self._tried = [dict(zip(names, each, strict=True)) for each in itertools.product(*options)]
         self._interpretations = [replace(Interpretations(), **values) for values in self._tried]
 
     def around(self, base: int) -> Ranking | None:
-        """The ranking at the best offsets near `base`, and at none."""
-        sample = self._sample(base, self._effort.last)
+        """Return the ranking at the best offsets near `base` [s], and at no offset."""
+        sample = self._sample(base, self._last_hours)
         possible = offsets_by_mileage(self._moved(base), self._audit, _NEAR)
         offsets = self._likeliest(sample, possible)
         trials = [(sample, offset, base + offset) for offset in offsets]
         if -base not in offsets:
-            trials.append((self._sample(0, self._effort.last) if base else sample, 0, 0))
+            trials.append((self._sample(0, self._last_hours) if base else sample, 0, 0))
         ours = []
         for done, (each, offset, _) in enumerate(trials):
-            self._progress((2 + done / len(trials)) / 3, "Ranking the readings")
+            self._progress((2 + done / len(trials)) / 3, "Ranking the interpretations")
             ours.append(each.scores(self._interpretations, offset))
-        in_use = self._in_use | {CLOCK: 0}
         return rank(
             FitTarget.SCORE,
             [values | {CLOCK: whole} for *_, whole in trials for values in self._tried],
             np.concatenate(ours),
             sample.printed,
-            defaults=DEFAULTS | {CLOCK: 0},
-            in_use=in_use,
-            stored=in_use,
-            available=len(self._intervals),
+            stored=self._in_use | {CLOCK: 0},
+            available=len(self.intervals),
             offsets=[base + each for each in possible] + [0] * (possible == _NEAR),
         )
 
     def likeliest_far(self) -> int:
-        """The one of the large offsets that does best; 0 if none clearly beats no offset."""
+        """Return the large offset that fits best, or 0 if none fits clearly better than that."""
 
         def misfit(offset: int) -> float:
             self._progress(1, "Trying other time zones")
-            return self._least_misfit(self._sample(offset, self._effort.first), 0)
+            return self._least_misfit(self._sample(offset, self._first_hours), 0)
 
         return min([0, *_FAR], key=lambda offset: misfit(offset) + _CLEARLY * bool(offset))
 
     def _likeliest(self, sample: hours.Sample, offsets: list[int]) -> list[int]:
-        """The few of `offsets` that do best, and 0 if it is among them."""
-        rounds = ((self._effort.first, _SECOND_ROUND), (self._effort.second, _LAST_ROUND))
+        """Return the few of `offsets` that fit best, and also 0 if it was given."""
+        rounds = ((self._first_hours, _SECOND_ROUND), (self._second_hours, _LAST_ROUND))
         for count, (most_hours, kept) in enumerate(rounds):
             others = [each for each in offsets if each]
             if len(others) > kept:
@@ -160,7 +134,7 @@ class _Search:
     def _sample(self, offset: int, most_hours: int) -> hours.Sample:
         inputs = self._moved(offset)
         assignments = Assignments(inputs, self._period)
-        return hours.load(inputs, assignments, self._intervals, self._printed, most_hours)
+        return hours.load(inputs, assignments, self.intervals, self._printed, most_hours)
 
     def _least_misfit(self, sample: hours.Sample, offset: int) -> float:
         missed = misses(sample.scores(self._interpretations, offset), sample.printed)

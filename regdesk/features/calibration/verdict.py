@@ -3,14 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from regdesk.features.calibration.result import (
-    CANDIDATE_SETTINGS,
-    CLOCK,
-    Calibration,
-    Candidate,
-    FitTarget,
-    Ranking,
-)
+from regdesk.features.calibration import result
+from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, FitTarget, Ranking
 from regdesk.features.rules.settings import value_text
 from regdesk.model.settings import Values
 from regdesk.output.table import number_text
@@ -22,7 +16,7 @@ class About:
     unit: str
     digits: int
     remedy: str
-    """For when nothing fits."""
+    """What to check when no candidate fits."""
 
     @property
     def noun(self) -> str:
@@ -69,19 +63,13 @@ def outcomes(calibration: Calibration) -> dict[FitTarget, str]:
     }
     said = {each.figure: words[verdict(each)] for each in calibration.rankings}
     said |= {each.figure: "too little data" for each in calibration.skipped}
-    return {
-        figure: f"{FIGURES[figure].title}: {said[figure]}" for figure in FIGURES if figure in said
-    }
+    return {each: f"{FIGURES[each].title}: {said[each]}" for each in FIGURES if each in said}
 
 
 def values_text(values: Values) -> str:
-    """`latency always, clock offset -20 s`."""
-    return ", ".join(
-        f"clock offset {value:+} s"
-        if name == CLOCK
-        else f"{_noun(CANDIDATE_SETTINGS[name].title)} {value_text(value)}"
-        for name, value in values.items()
-    )
+    """Name a candidate's values, like `latency always, clock offset -20 s`."""
+    texts = {name: f"{v:+} s" if name == CLOCK else value_text(v) for name, v in values.items()}
+    return ", ".join(f"{_setting_noun(name)} {text}" for name, text in texts.items())
 
 
 def verdict_text(ranking: Ranking) -> str:
@@ -115,17 +103,16 @@ def _clock_text(ranking: Ranking) -> str:
     if not offset or not (ranking.best.fits or ranking.clock_from_mileage):
         return ""
     shown = ", as the statement's mileage ratios show" if ranking.clock_from_mileage else ""
-    return (
-        f" Your telemetry's clock is {abs(offset):,} s {'slow' if offset > 0 else 'fast'}{shown}."
-    )
+    way = "slow" if offset > 0 else "fast"
+    return f" Your telemetry's clock is {abs(offset):,} s {way}{shown}."
 
 
 def undecided_text(ranking: Ranking) -> str:
-    """Empty if the data settles every interpretation, or if nothing fits."""
+    """Say which choices the data cannot tell apart. Empty if there are none, or nothing fits."""
     if not (ranking.undecided and ranking.best.fits):
         return ""
     left = "; ".join(
-        f"{_noun(CANDIDATE_SETTINGS[name].title)} {' or '.join(map(value_text, values))}"
+        f"{_setting_noun(name)} {' or '.join(map(value_text, values))}"
         + (" s" if name == CLOCK else "")
         for name, values in ranking.undecided.items()
     )
@@ -138,13 +125,17 @@ def compared_text(ranking: Ranking) -> str:
     return f"{count:,}{sampled} intervals compared"
 
 
+def _setting_noun(name: str) -> str:
+    return _noun(result.CANDIDATE_SETTINGS[name].title)
+
+
 def _noun(title: str) -> str:
-    """A title inside a sentence."""
+    """Return a title as it is written inside a sentence."""
     return title if title.startswith(("LOC", "RegA")) else title.lower()
 
 
 def _share(candidate: Candidate) -> str:
-    """Only all of them are 100%."""
+    """Format the share of intervals within tolerance, never rounding it up to 100%."""
     share = candidate.within_tolerance
     return "100%" if share == 1 else f"{min(share, 0.999):.1%}"
 

@@ -132,9 +132,12 @@ def reprice(market: ClearedMarket, intervals: Sequence[RealTime]) -> list[Prices
             raise InputError("Actual mileage is negative.", "Give 0 or more, or leave it blank.")
         loc = displaced_loc_per_mw(interval.lmp, marginal_cost, market.day)
         if market.own is not None:
-            loc[-1] = _own_loc(market.own.offer, interval.lmp)
-        miles = np.where(regd, interval.regd_miles, interval.rega_miles)
-        prices.append(market.auction.repriced(loc, miles if actual else miles * np.nan))
+            own, facts = market.own.offer, market.own.offer.facts
+            (loc[-1],) = loc_per_mw(
+                own.parameters, facts.day, facts.product, own["mw"], interval.lmp, facts.loc_method
+            )
+        mileage = np.where(regd, interval.regd_miles, interval.rega_miles)
+        prices.append(market.auction.repriced(loc, mileage if actual else mileage * np.nan))
     return prices
 
 
@@ -174,16 +177,8 @@ def _placed(offer: BuiltOffer, supplier: str) -> StackOffer:
     )
 
 
-def _own_loc(offer: BuiltOffer, lmp: float) -> float:
-    facts = offer.facts
-    method = facts.loc_method
-    return float(
-        loc_per_mw(offer.parameters, facts.day, facts.product, offer["mw"], lmp, method)[0]
-    )
-
-
 def _other_mileage(offers: Sequence[StackOffer]) -> list[str]:
-    """With one signal there is one historic mileage. The user's offer is the last."""
+    """Return a note if the last offer, the user's, has a historic mileage unlike the others'."""
     *others, own = (offer.historic_mileage for offer in offers)
     if not others or math.isclose(usual := float(np.median(others)), own, rel_tol=0.15):
         return []

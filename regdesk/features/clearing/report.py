@@ -1,5 +1,6 @@
 """A clearing and the requirement as tables, and as JSON."""
 
+import calendar
 import math
 from collections.abc import Sequence
 from datetime import date
@@ -68,8 +69,8 @@ def status(auction: Auction, index: int) -> str:
 
 def suppliers_table(auction: Auction) -> Table:
     suppliers = auction.suppliers
-    sizes = [number_text(supplier.effective_mw, 1) for supplier in suppliers]
-    total = number_text(math.fsum(supplier.effective_mw for supplier in suppliers), 1)
+    eligible = [supplier.effective_mw for supplier in suppliers]
+    sizes, total = [number_text(mw, 1) for mw in eligible], number_text(math.fsum(eligible), 1)
 
     def calculation(index: int) -> str:
         if len(suppliers) < 3:
@@ -81,9 +82,7 @@ def suppliers_table(auction: Auction) -> Table:
     return Table(
         [
             Column.text("name", (s.name for s in suppliers), "Supplier"),
-            Column.number(
-                "effective_mw", (s.effective_mw for s in suppliers), "Eligible", 1, unit="MW"
-            ),
+            Column.number("effective_mw", eligible, "Eligible", 1, unit="MW"),
             Column.number("score", (s.score for s in suppliers), digits=3, missing=""),
             Column.flag("passed", (s.passed for s in suppliers)),
             Column.text("result", ("passes" if s.passed else "capped" for s in suppliers)),
@@ -99,22 +98,17 @@ def pivotal_steps(auction: Auction) -> list[tuple[str, str]]:
     dear = sum(map(auction.is_too_dear, range(len(auction.offers))))
     failed = sum(not supplier.passed for supplier in suppliers)
     supply = number_text(math.fsum(supplier.effective_mw for supplier in suppliers), 1)
-    first, limit, last = map(
-        dollars, (auction.capped.prices.total, auction.highest_eligible, auction.final.prices.total)
-    )
+    first, last = dollars(auction.capped.prices.total), dollars(auction.final.prices.total)
+    limit = f"{dollars(auction.highest_eligible)}, {rules.value('eligible_share', auction.day):.0%}"
+    fails_at = float(rules.value("pivotal_fails_at", auction.day))
+    sellers = counted(len(suppliers), "supplier")
     return [
         ("1. Cap and clear", f"With each resource on its cheaper offer, the price is {first}."),
-        (
-            "2. Eligibility",
-            f"Ranks above {limit}, 150% of it, are ineligible: {counted(dear, 'offer')}.",
-        ),
-        (
-            "3. Sum by supplier",
-            f"{supply} effective MW are eligible, from {counted(len(suppliers), 'supplier')}.",
-        ),
+        ("2. Eligibility", f"Ranks above {limit} of it, are ineligible: {counted(dear, 'offer')}."),
+        ("3. Sum by supplier", f"{supply} effective MW are eligible, from {sellers}."),
         (
             "4. Score",
-            "(Total − two largest − this supplier) / requirement; 1.0 or less fails."
+            f"(Total − two largest − this supplier) / requirement; {fails_at} or less fails."
             f" That caps {failed} of {len(suppliers)}.",
         ),
         ("5. Clear again", f"Those who pass go to their price offers, and the price is {last}."),
@@ -184,24 +178,18 @@ def stack_table(name: str, offers: Sequence[StackOffer]) -> Table:
 
 def requirement_table(day: date, adjustments: Sequence[requirement.Adjustment]) -> Table:
     """Every season's hours, as of `day`."""
-    seasons = [
-        Column.number(
-            f"{season}_mw",
-            (hour.mw for hour in requirement.season_hours(season, day, adjustments)),
-            season.capitalize(),
-            0,
-            unit="MW",
-        )
-        for season in SEASONS
-    ]
-    return Table(
-        [Column.integer("hour_ending", requirement.HOURS_ENDING, "HE"), *seasons],
-        title=f"Regulation requirement on {day}",
-        notes=[
-            "Winter starts on November 1, spring on March 1, summer on May 1 and fall on"
-            " September 16. From PJM's proposal of July 2023; the final table was not seen."
-        ],
+    columns = [Column.integer("hour_ending", requirement.HOURS_ENDING, "HE")]
+    starts = {}
+    for season in SEASONS:
+        mw = [hour.mw for hour in requirement.season_hours(season, day, adjustments)]
+        columns.append(Column.number(f"{season}_mw", mw, season.capitalize(), 0, unit="MW"))
+        month, day_of_month = rules.value("requirement_seasons", day)[season]
+        starts[season] = f"{calendar.month_name[month]} {day_of_month}"
+    note = (
+        "Winter starts on {winter}, spring on {spring}, summer on {summer} and fall on {fall}."
+        " From PJM's proposal of July 2023; the final table was not seen."
     )
+    return Table(columns, f"Regulation requirement on {day}", [note.format(**starts)])
 
 
 def adjustment_table(
@@ -211,6 +199,7 @@ def adjustment_table(
     given = next(adjustment.metrics for adjustment in adjustments if adjustment.since == since)
     metrics = [given.get((season, hour)) for hour in requirement.HOURS_ENDING]
     hours = requirement.season_hours(season, since, adjustments)
+    fall = rules.value("step_down_mw", since)
     titles = ("ACE %", "BAAL min", "Used %", "Pegged %")
     return Table(
         [
@@ -225,5 +214,7 @@ def adjustment_table(
             Column.text("limit", ("step-down" if hour.limited else "" for hour in hours)),
         ],
         title=f"{season.capitalize()} requirement from {since}",
-        notes=["The metrics' changes add up; then no hour may be over 150 MW below the last."],
+        notes=[
+            f"The metrics' changes add up; then no hour may be over {fall:g} MW below the last."
+        ],
     )

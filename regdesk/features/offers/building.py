@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any
 
 from regdesk.core import clock
 from regdesk.core.errors import InputError
@@ -30,7 +31,7 @@ PRICE_KEYS = ("price_capability", "price_mileage")
 class SourcedValue:
     value: float
     origin: str
-    """Where it came from or, if it is unknown, how to supply it."""
+    """Where the value came from or, if it is unknown, how the user can supply it."""
 
     @property
     def known(self) -> bool:
@@ -39,7 +40,7 @@ class SourcedValue:
 
 @dataclass(frozen=True)
 class Note:
-    """The market monitor reads the fact, and the user the advice too."""
+    """A remark on an offer. The PDF for the market monitor prints the fact but not the advice."""
 
     fact: str
     advice: str = ""
@@ -50,7 +51,7 @@ class Note:
 
 @dataclass(frozen=True, eq=False)
 class OfferFacts:
-    """What a resource settings and the workspace say about one day and product."""
+    """What the resource settings and the workspace say about one day and product."""
 
     resource: str
     kind: ResourceKind
@@ -80,14 +81,14 @@ class OfferFacts:
 
 @dataclass(frozen=True)
 class OfferChoices:
-    """What the user typed. It goes before the facts; None leaves a fact as it is."""
+    """What the user typed, which overrides the facts. None leaves a fact as it is."""
 
     numbers: Mapping[str, float] = field(default_factory=dict)
     regulation_only: bool | None = None
     fuel: str | None = None
     """The imported series that prices the fuel."""
     use_price: bool = False
-    """Make-whole is to the price-based offer."""
+    """Whether the resource is made whole to its price-based offer, not its cost-based one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,7 @@ class BuiltOffer:
     facts: OfferFacts
     choices: OfferChoices
     parameters: Parameters
-    """The resource's, with what was typed."""
+    """The resource settings of the day, overridden by what was typed."""
     figures: Mapping[str, SourcedValue]
     """Just the inputs that this offer needs, keyed as in `INPUTS`."""
     cost: CostOffer
@@ -124,12 +125,12 @@ class BuiltOffer:
         return self["loc_per_mw"] if "loc_per_mw" in self.figures else 0.0
 
     def parts(self, *, price_based: bool = False) -> tuple[float, float]:
-        """Capability and mileage."""
+        """Return the capability offer [$/MW] and the mileage offer [$/ΔMW]."""
         prefix = "price_" if price_based else ""
         return self[f"{prefix}capability"], self[f"{prefix}mileage"]
 
     def all_in(self, *, price_based: bool = False) -> float:
-        """Both parts together, in $/MW."""
+        """Return capability + mileage x historic mileage [$/MW]."""
         parts = self.parts(price_based=price_based)
         return float(rank_price(*parts, self["historic_mileage"], 0.0, 1.0))
 
@@ -138,7 +139,7 @@ class BuiltOffer:
         return float(rank_price(*parts, self["historic_mileage"], self.loc, self.k))
 
     def record(self) -> DatedOffer:
-        """As it is saved, without its calculation."""
+        """Return the offer as the workspace stores it, without its calculation."""
         price_capability, price_mileage = (
             self[key] if self.figures[key].known else None for key in PRICE_KEYS
         )
@@ -166,7 +167,7 @@ class BuiltOffer:
 
     @property
     def obstacles(self) -> list[str]:
-        """What keeps it from being entered."""
+        """A sentence for each reason why the offer cannot be saved or entered."""
         found = [str(problem) for problem in self.problems if problem.blocking]
         found += [f"{c.title}: {c.detail}" for c in self.checks if c.verdict == CheckVerdict.FAILS]
         if not self.figures["mw"].known and "mw" not in self.choices.numbers:
@@ -191,10 +192,8 @@ def build(facts: OfferFacts, choices: OfferChoices | None = None) -> BuiltOffer:
         given["fuel_price"] = facts.fuels.get(choices.fuel, absent)
     given |= {key: SourcedValue(value, TYPED) for key, value in choices.numbers.items()}
     parameters, day = _parameters(facts, choices), facts.rules_day
-    cost = cost_offer(
-        *(facts.kind, {key: entry.value for key, entry in given.items()}, day, facts.product),
-        regulation_only=parameters.regulation_only,
-    )
+    numbers, only = {key: entry.value for key, entry in given.items()}, parameters.regulation_only
+    cost = cost_offer(facts.kind, numbers, day, facts.product, regulation_only=only)
     figures = {key: given.get(key) or _default(value) for key, value in cost.used.items()}
     problems = [_with_remedy(problem, given) for problem in cost.problems]
 
@@ -207,7 +206,10 @@ def build(facts: OfferFacts, choices: OfferChoices | None = None) -> BuiltOffer:
         figures[key] = entry
         return entry.value
 
-    limits = _limits(facts, parameters)
+    by_product = parameters.certified_mw
+    certified = by_product.get(facts.product, by_product.get(Product.BOTH))
+    generator = facts.kind not in (*STORES_ENERGY, ResourceKind.DEMAND)
+    limits = OfferLimits.of(certified, parameters.energy, generator=generator)
     mw = take("mw", *_usual_mw(limits.most_mw(day), cost.used.get("band_mw", math.nan)))
     take("capability", rounded_down(cost.capability_cap, day), "the cap, rounded down")
     take("mileage", rounded_down(cost.mileage_cap, day), "the cap, rounded down")
@@ -220,37 +222,28 @@ def build(facts: OfferFacts, choices: OfferChoices | None = None) -> BuiltOffer:
         loc = math.nan, "Type it, for the rank price."
         if parameters.energy.schedules and facts.kind != ResourceKind.HYDRO:
             lmp = take("forecast_lmp", math.nan, "for the LOC")
-            loc = _forecast_loc(facts, parameters, lmp, mw)
+            (forecast,) = loc_per_mw(parameters, day, facts.product, mw, lmp, facts.loc_method)
+            loc = float(forecast), "from the forecast LMP and the energy curve"
+            if math.isnan(forecast):
+                loc = math.nan, "Type it or the forecast LMP, for the rank price."
         take("loc_per_mw", *loc)
     values = {key: entry.value for key, entry in figures.items()}
     values["historic_mileage"] = cost.used["historic_mileage"]
-    checks = check_offer(values, cost, limits, day)
-    return BuiltOffer(
-        facts, choices, parameters, figures, cost, limits, tuple(problems), tuple(checks)
-    )
+    checks = tuple(check_offer(values, cost, limits, day))
+    return BuiltOffer(facts, choices, parameters, figures, cost, limits, tuple(problems), checks)
 
 
 def _parameters(facts: OfferFacts, choices: OfferChoices) -> Parameters:
     own = facts.parameters
-    energy = replace(
-        own.energy,
-        eco_max=choices.numbers.get("eco_max", own.energy.eco_max),
-        reg_min=choices.numbers.get("reg_min", own.energy.reg_min),
-    )
+    typed: dict[str, Any] = {
+        k: n for k, n in choices.numbers.items() if k in ("eco_max", "reg_min")
+    }
     only = own.regulation_only if choices.regulation_only is None else choices.regulation_only
-    return replace(own, energy=energy, regulation_only=only)
-
-
-def _limits(facts: OfferFacts, parameters: Parameters) -> OfferLimits:
-    certified = parameters.certified_mw.get(facts.product)
-    if certified is None:
-        certified = parameters.certified_mw.get(Product.BOTH)
-    generator = facts.kind not in (*STORES_ENERGY, ResourceKind.DEMAND)
-    return OfferLimits.of(certified, parameters.energy, generator=generator)
+    return replace(own, energy=replace(own.energy, **typed), regulation_only=only)
 
 
 def _usual_mw(most: float, band: float) -> tuple[float, str]:
-    """More than the band would recover the non-steady-state cost more than once."""
+    """Return the default MW and its origin. Above the band, it would over-recover its costs."""
     if band < most:
         return band, "the regulation band"
     return most, "Type it." if math.isnan(most) else "the most that the limits allow"
@@ -261,19 +254,9 @@ def _default(value: float) -> SourcedValue:
 
 
 def _with_remedy(problem: CostProblem, given: Mapping[str, SourcedValue]) -> CostProblem:
-    """The facts know best how to supply a figure that they lack."""
+    """Return the problem with the more specific remedy that the facts give for a missing input."""
     entry = given.get(problem.key)
     if not problem.blocking or entry is None or entry.known:
         return problem
-    return replace(
-        problem, remedy="It must be a number." if entry.origin == TYPED else entry.origin
-    )
-
-
-def _forecast_loc(
-    facts: OfferFacts, parameters: Parameters, lmp: float, mw: float
-) -> tuple[float, str]:
-    (loc,) = loc_per_mw(parameters, facts.rules_day, facts.product, mw, lmp, facts.loc_method)
-    if math.isnan(loc):
-        return math.nan, "Type it or the forecast LMP, for the rank price."
-    return float(loc), "from the forecast LMP and the energy curve"
+    remedy = "It must be a number." if entry.origin == TYPED else entry.origin
+    return replace(problem, remedy=remedy)

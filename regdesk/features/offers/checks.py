@@ -41,7 +41,7 @@ class OfferLimits:
 
     @classmethod
     def of(cls, certified_mw: float | None, energy: Energy, *, generator: bool) -> "OfferLimits":
-        """A generator always has a range and a ramp, given or not."""
+        """Return a resource's limits. A generator's range and ramp apply even if not given."""
         lows = [mw for mw in (energy.eco_min, energy.reg_min) if mw is not None]
         highs = [mw for mw in (energy.eco_max, energy.reg_max) if mw is not None]
         absent = math.nan if generator else None
@@ -52,7 +52,7 @@ class OfferLimits:
         )
 
     def caps(self, day: date) -> dict[str, float]:
-        """The most MW under each rule that applies."""
+        """Return the most MW that each applicable rule allows, by the rule's name."""
         scaled = {
             "most_offer_range_share": self.range_mw,
             "most_offer_ramp_minutes": self.ramp_mw_per_min,
@@ -62,7 +62,7 @@ class OfferLimits:
         }
 
     def most_mw(self, day: date) -> float:
-        """The lowest of the known caps, down to 0.1 MW."""
+        """Return the lowest of the known caps, rounded down to 0.1 MW."""
         caps = [mw for mw in self.caps(day).values() if not math.isnan(mw)]
         return math.floor(min(caps) * 10 + _SLACK) / 10 if caps else math.nan
 
@@ -77,7 +77,7 @@ _MW_LIMITS = {
 def check_offer(
     offer: Mapping[str, float], caps: CostOffer, limits: OfferLimits, day: date
 ) -> list[OfferCheck]:
-    """Every check of the figures in `offer`, keyed as in `INPUTS`. NaN is unknown."""
+    """Return every check of `offer`, whose figures are keyed as in `INPUTS`. NaN is unknown."""
     checks = [
         _within_cap("capability", offer["capability"], caps.capability_cap, "$/MW", day),
         _within_cap("mileage", offer["mileage"], caps.mileage_cap, "$/ΔMW", day),
@@ -154,9 +154,9 @@ def _price_offer(offer: Mapping[str, float], day: date) -> OfferCheck:
     if math.isnan(capability) or math.isnan(mileage):
         detail = "It has only one part. Give capability and mileage, even 0, or neither."
         return OfferCheck("price_cap", "Price-based offer", CheckVerdict.FAILS, detail, most)
-    miles = offer["historic_mileage"]
-    total = capability + mileage * miles
-    summed = f"{figure(capability)} + {figure(mileage)} × {figure(miles)} = {figure(total)} $/MW"
+    historic = offer["historic_mileage"]
+    total = capability + mileage * historic
+    summed = "{} + {} × {} = {} $/MW".format(*map(figure, (capability, mileage, historic, total)))
     judged = _judged(
         total - most.value,
         f"{summed}, within {most.value}.",

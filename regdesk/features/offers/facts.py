@@ -14,11 +14,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.offers.building import Note, OfferFacts, SourcedValue
 from regdesk.features.settlement.assignments import Assignments
-from regdesk.features.settlement.historic_performance import (
-    HistoricPerformance,
-    MileageOrigin,
-    historic_performance,
-)
+from regdesk.features.settlement.historic_performance import MileageOrigin, historic_performance
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.assigned import Assigned
 from regdesk.model.offer_inputs import cost_numbers
@@ -33,9 +29,14 @@ from regdesk.readers import resource_file
 from regdesk.readers.table.source import sources
 from regdesk.workspace import Workspace, market_data, settings
 
+Figures = dict[str, SourcedValue]
+FROM_SETTINGS = "from the resource settings"
+FUEL_PRICE_DAYS = 7
+"""How long an imported fuel price stands in for later days, as over a weekend."""
+
 
 class LossFinder:
-    """It keeps each day that it has read, since neighbouring offers share most of their hours."""
+    """Finds the hours that storage losses are averaged over, and caches them for the next day."""
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
@@ -55,8 +56,8 @@ class LossFinder:
                 count += len(hours)
         return LossHours.join(found)[-wanted:]
 
-    def _held(self, day: date) -> list[Assigned]:
-        """The day's stretches upward and downward. The single product counts in both."""
+    def _assigned(self, day: date) -> list[Assigned]:
+        """Return the day's upward and downward assignments. The single product is in both."""
         month = clock.month_of(day)
         if month not in self._months:
             assignments = Assignments(self._inputs, month)
@@ -65,7 +66,7 @@ class LossFinder:
         return [w.between(clock.day_start(day), clock.day_end(day)) for w in self._months[month]]
 
     def _hours(self, day: date, product: Product) -> LossHours:
-        up, down = self._held(day)
+        up, down = self._assigned(day)
         if not (up or down):
             return LossHours.none()
         period = Period(day, day)
@@ -83,11 +84,6 @@ class LossFinder:
         )
 
 
-FROM_SETTINGS = "from the resource settings"
-FUEL_PRICE_DAYS = 7
-"""How long an imported fuel price stands in for later days, as over a weekend."""
-
-
 def settings_facts(
     resource: Resource, day: date, rule_set: RuleSet, product: Product | None = None
 ) -> OfferFacts:
@@ -101,32 +97,30 @@ def settings_facts(
     product = _product(day, rule_set, product)
     rules.rule("offer_caps", day)  # refuses a day before the rules start
     cost, energy = cost_numbers(parameters.cost), parameters.energy
-    miles = [cost.pop(f"historic_mileage{end}", None) for end in ("", "_up", "_down")]
-    own_miles = miles[product]
-    if own_miles is None:
-        own_miles = parameters.historic_mileage.get(product)
+    mileages = [cost.pop(f"historic_mileage{end}", None) for end in ("", "_up", "_down")]
+    own_mileage = mileages[product]
+    if own_mileage is None:
+        own_mileage = parameters.historic_mileage.get(product)
     given = cost | {
         "eco_max": energy.eco_max,
         "reg_min": energy.eco_min if energy.reg_min is None else energy.reg_min,
         "historic_score": parameters.historic_score,
-        "historic_mileage": own_miles,
+        "historic_mileage": own_mileage,
     }
     figures = {
         key: SourcedValue(value, FROM_SETTINGS) for key, value in given.items() if value is not None
     }
-    if own_miles is None and (whole := miles[Product.BOTH]) is not None:
+    if own_mileage is None and (whole := mileages[Product.BOTH]) is not None:
         origin = f"the whole signal's, as none is given for {product.title} alone"
         figures["historic_mileage"] = SourcedValue(whole, origin)
-    return OfferFacts(
-        *(resource.name, parameters.kind, parameters, day, rule_set, product, figures),
-        unit_id=resource.unit_id,
-    )
+    facts = OfferFacts(resource.name, parameters.kind, parameters, day, rule_set, product, figures)
+    return replace(facts, unit_id=resource.unit_id)
 
 
 def file_facts(
     resource: Resource, day: date, product: Product | None = None, rule_set: RuleSet | None = None
 ) -> OfferFacts:
-    """Without a workspace. Asking for RegUp or RegDn means the `up-down` rules."""
+    """Return the facts without a workspace. RegUp or RegDn implies the `up-down` rules."""
     split = product in (Product.UP, Product.DOWN)
     chosen = rule_set or (rules.rule_sets()["up-down"] if split else None)
     facts = settings_facts(resource, day, chosen or rules.rule_set_for(day), product)
@@ -136,7 +130,7 @@ def file_facts(
 
 
 class Lookup:
-    """A resource's facts on any day, from its workspace."""
+    """Looks up the facts behind a resource's offer in its workspace, for one day at a time."""
 
     def __init__(self, ws: Workspace, resource: Resource) -> None:
         self._inputs = Inputs(ws, resource)
@@ -146,15 +140,11 @@ class Lookup:
         self, day: date, product: Product | None = None, progress: Progress = quiet
     ) -> OfferFacts:
         ws, resource, chosen = self._inputs.ws, self._inputs.resource, self._inputs.settings
-        facts = settings_facts(
-            resource, day, rules.rule_set_for(day, chosen.up_down_start), product
-        )
+        facts = settings_facts(resource, day, self._inputs.rule_set(day), product)
         figures, notes = dict(facts.figures), []
         if rules.rule_set_is_assumed(day, chosen):
             notes.append(_assumed(facts, "set its first day on the Rules page"))
-        figures |= _historic(
-            historic_performance(ws, resource, day, facts.product, progress), facts
-        )
+        figures |= _historic(ws, resource, facts, progress)
 
         fuels = _fuel_prices(ws, day)
         # Another resource's fuel must not price this one, so a series is used only when asked for.
@@ -203,29 +193,28 @@ def _assumed(facts: OfferFacts, remedy: str) -> Note:
     )
 
 
-def _historic(found: HistoricPerformance, facts: OfferFacts) -> dict[str, SourcedValue]:
+def _historic(ws: Workspace, resource: Resource, facts: OfferFacts, progress: Progress) -> Figures:
+    found = historic_performance(ws, resource, facts.day, facts.product, progress)
     figures, days = {}, rules.value("historic_mileage_days", facts.day)
     if found.historic_score is not None and found.operated_hours:
         origin = f"measured, with {found.operated_hours:g} operated hours"
         figures["historic_score"] = SourcedValue(found.historic_score, origin)
-    described = facts.figures.get("historic_mileage")
-    miles = math.nan if found.historic_mileage is None else found.historic_mileage
+    in_settings = facts.figures.get("historic_mileage")
+    estimate_wanted = in_settings is None or in_settings.origin != FROM_SETTINGS
     if found.mileage_origin == MileageOrigin.PUBLISHED:
-        figures["historic_mileage"] = SourcedValue(miles, "published by PJM")
-    elif found.mileage_origin == MileageOrigin.OWN:
-        if described is None or described.origin != FROM_SETTINGS:
-            figures["historic_mileage"] = SourcedValue(
-                miles,
-                f"estimated from {days} days of telemetry",
-            )
-    elif described is None:
-        figures["historic_mileage"] = SourcedValue(
-            miles, "Type it, or import PJM's mileage for the day."
-        )
+        origin = "published by PJM"
+    elif found.mileage_origin == MileageOrigin.OWN and estimate_wanted:
+        origin = f"estimated from {days} days of telemetry"
+    elif in_settings is None:
+        origin = "Type it, or import PJM's mileage for the day."
+    else:
+        return figures
+    mileage = math.nan if found.historic_mileage is None else found.historic_mileage
+    figures["historic_mileage"] = SourcedValue(mileage, origin)
     return figures
 
 
-def _fuel_prices(ws: Workspace, day: date) -> dict[str, SourcedValue]:
+def _fuel_prices(ws: Workspace, day: date) -> Figures:
     start, end = clock.day_start(day - timedelta(days=FUEL_PRICE_DAYS)), clock.day_end(day)
     fuels = {}
     for name in market_data.subjects(ws, Quantity.FUEL_PRICE):
@@ -242,7 +231,7 @@ def _fuel_prices(ws: Workspace, day: date) -> dict[str, SourcedValue]:
     return fuels
 
 
-def _without_fuel(fuel: str, fuels: dict[str, SourcedValue], day: date) -> Note:
+def _without_fuel(fuel: str, fuels: Figures, day: date) -> Note:
     others = ", ".join(name for name in fuels if name and name != fuel)
     return Note(
         f"No {fuel} price is imported for {day} or the week before.",
@@ -251,16 +240,15 @@ def _without_fuel(fuel: str, fuels: dict[str, SourcedValue], day: date) -> Note:
     )
 
 
-def _forecast_lmp(ws: Workspace, node: str, day: date) -> dict[str, SourcedValue]:
+def _forecast_lmp(ws: Workspace, node: str, day: date) -> Figures:
     """The mean of the latest whole day of LMPs in the week before `day`, if there is one."""
     week = Period(day - timedelta(days=7), day - timedelta(days=1))
     stored = market_data.load(ws, Quantity.LMP, week.start, week.end, node)
     for past in reversed(list(week.days())):
         lmps = stored.at(np.arange(clock.day_start(past), clock.day_end(past), clock.INTERVAL))
         if not np.isnan(mean := float(lmps.mean())):
-            return {
-                "forecast_lmp": SourcedValue(round(mean, 2), f"assumed: the mean LMP of {past}")
-            }
+            origin = f"assumed: the mean LMP of {past}"
+            return {"forecast_lmp": SourcedValue(round(mean, 2), origin)}
     return {}
 
 
@@ -293,11 +281,8 @@ def read_facts(
     try:
         cost_numbers(resource.on(day).cost)
     except InputError as error:
-        error.file, error.line = path.name, _line(text, error.cause.split()[0])
+        keys = [line.partition("=")[0].strip() for line in text.split("\n")]
+        key = error.cause.split()[0]
+        error.file, error.line = path.name, keys.index(key) + 1 if key in keys else None
         raise
     return file_facts(resource, day, product, rule_set)
-
-
-def _line(text: str, key: str) -> int | None:
-    keys = [line.partition("=")[0].strip() for line in text.split("\n")]
-    return keys.index(key) + 1 if key in keys else None

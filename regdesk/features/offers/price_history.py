@@ -29,7 +29,7 @@ class HydroAssumption(StrEnum):
 
 @dataclass(frozen=True)
 class Assumptions:
-    """What prices cannot tell. None takes it from the workspace."""
+    """The user's assumptions for a backtest. None means that the workspace supplies the figure."""
 
     loc_per_mw: float | None = None
     mileage_ratio: float | None = None
@@ -39,7 +39,7 @@ class Assumptions:
 
 
 class _Feeds:
-    """Reads market data at each interval, and keeps when the last of it was complete."""
+    """Reads market data by interval, and notes when all of an interval's data was published."""
 
     def __init__(self, inputs: Inputs, span: Period) -> None:
         self.inputs, self.span = inputs, span
@@ -57,7 +57,7 @@ class _Feeds:
 def load_history(
     inputs: Inputs, period: Period, product: Product, mw: float, assumed: Assumptions
 ) -> PriceHistory:
-    """The period, and two days before it for the first forecasts."""
+    """Return the period's intervals, after those of two more days that feed the first forecasts."""
     feeds = _Feeds(inputs, span := widened(period, 2, 0))
     days, day_index = list(span.days()), span.day_index(feeds.start)
     regd = np.array([inputs.has_regd_ratio(day) for day in days])[day_index]
@@ -65,7 +65,7 @@ def load_history(
         inputs.follows_regd(d) and inputs.in_force(d).needs(Needed.BENEFITS_FACTOR) for d in days
     ]
     capability = feeds.at(Quantity.CAPABILITY_PRICE, product=product)
-    per_mile = feeds.at(Quantity.MILEAGE_PRICE, product=product)
+    mileage_price = feeds.at(Quantity.MILEAGE_PRICE, product=product)
     loc, forecast_loc = _loc(feeds, product, mw, assumed)
     leads = [60 * rules.value("commitment_lead_minutes", day) for day in days]
     return PriceHistory(
@@ -74,7 +74,7 @@ def load_history(
         lead_seconds=np.array(leads)[day_index],
         known_from=feeds.known_from,
         capability_price=capability,
-        mileage_price=per_mile,
+        mileage_price=mileage_price,
         mileage_ratio=_ratio(inputs, span, feeds.start, regd, assumed),
         benefits_factor=np.where(factored, assumed.benefits_factor, 1.0)[day_index],
         loc_per_mw=loc,
@@ -83,7 +83,7 @@ def load_history(
 
 
 def _ratio(inputs: Inputs, span: Period, start: Ints, regd: Bools, assumed: Assumptions) -> Floats:
-    """It is 1 for RegA and, since historic mileage is the mean, on average for the one signal."""
+    """Return each interval's mileage ratio. It is 1 for RegA, and taken as 1 for a single signal."""
     if not regd.any():
         return np.ones(len(start))
     fast, slow = (inputs.market(Quantity.HOURLY_MILEAGE, span, s).at(start) for s in "DA")
@@ -95,7 +95,7 @@ def _ratio(inputs: Inputs, span: Period, start: Ints, regd: Bools, assumed: Assu
 
 
 def _loc(feeds: _Feeds, product: Product, mw: float, assumed: Assumptions) -> tuple[Floats, Floats]:
-    """LOC per MW in each interval, and what could have been known of it when the interval ended."""
+    """Return each interval's LOC per MW: the real one, and as it was known at the time."""
     start, inputs = feeds.start, feeds.inputs
     if assumed.loc_per_mw is not None:
         return (np.full(len(start), assumed.loc_per_mw),) * 2
@@ -120,13 +120,12 @@ def _loc(feeds: _Feeds, product: Product, mw: float, assumed: Assumptions) -> tu
 
 
 def _hydro(feeds: _Feeds, lmp: Floats, water: HydroAssumption) -> tuple[Floats, Floats]:
-    """The day's mean LMP is not known until the day is over, so a forecast uses yesterday's."""
+    """Return hydro LOC on the day's mean LMP, and its forecast on the mean of the day before."""
     mean, partial = mean_lmps(feeds.span, feeds.start, lmp)
     mean = np.where(partial, np.nan, mean)
     yesterday = np.append(unknown(clock.DAY // INTERVAL), mean)[: len(mean)]
-    spilling, scheduled = np.array(
-        [[water == HydroAssumption.SPILLING], [water == HydroAssumption.SCHEDULED]]
-    )
+    spilling = np.array([water == HydroAssumption.SPILLING])
+    scheduled = np.array([water == HydroAssumption.SCHEDULED])
     return (
         opportunity.hydro_loc_per_mw(lmp, mean, spilling, scheduled),
         opportunity.hydro_loc_per_mw(lmp, yesterday, spilling, scheduled),

@@ -29,7 +29,7 @@ _PRICES = {
 
 
 def price_text(value: float) -> str:
-    """Cents, and the further digits that a cap or a typed price has."""
+    """Format a price with two decimals, or with up to four if it has them."""
     text = number_text(value, 4)
     return text.removesuffix("0").removesuffix("0") if "." in text else text
 
@@ -195,9 +195,8 @@ def calculation_document(offer: BuiltOffer) -> Document:
     for problem in offer.cost.problems:
         report.paragraph(problem.cause)
     report.heading("Calculation")
-    report.table(
-        steps_table(offer).only("title", "formula", "numbers", "value", "unit", "standing")
-    )
+    steps = steps_table(offer)
+    report.table(steps.only("title", "formula", "numbers", "value", "unit", "standing"))
     for rule in dict.fromkeys(cited(step.rule) for step in offer.cost.steps):
         report.paragraph(f"{rule}.", muted=True)
     report.heading("Checks")

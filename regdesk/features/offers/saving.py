@@ -12,14 +12,8 @@ from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.offers.building import (
-    BuiltOffer,
-    Note,
-    OfferChoices,
-    OfferFacts,
-    SourcedValue,
-    build,
-)
+from regdesk.features.offers import building
+from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts, build
 from regdesk.features.offers.checks import CheckVerdict, OfferCheck
 from regdesk.features.offers.facts import Lookup
 from regdesk.model.offer_inputs import HEAT_RATE_KEYS
@@ -52,16 +46,16 @@ class EntryRow:
 
 @dataclass(frozen=True)
 class Draft:
-    """Where the user takes up a day's offer."""
+    """What the offer form opens with: the day's facts, and what was last typed and saved."""
 
     facts: OfferFacts
     choices: OfferChoices
     saved: DatedOffer | None
     carried_from: date | None = None
-    """The earlier day whose typing `choices` takes up."""
+    """The earlier day for which `choices` were typed, if they are not this day's own."""
 
     def taken_up(self, typed: Mapping[Product, OfferChoices]) -> OfferChoices:
-        """Unsaved typing goes first. A blank form takes the unit's figures from another product."""
+        """Return any unsaved typing. A blank form gets the unit's figures from another product."""
         if self.facts.product in typed:
             return typed[self.facts.product]
         if typed and not self.saved and not self.choices.numbers:
@@ -69,19 +63,19 @@ class Draft:
         return self.choices
 
     def still_carried(self, choices: OfferChoices) -> list[str]:
-        """The daily figures in `choices` that are as they were typed for that earlier day."""
+        """Return the keys of the daily figures that still have the earlier day's typed value."""
         old = self.choices.numbers if self.carried_from else {}
         return [key for key in _DAILY if key in old and choices.numbers.get(key) == old[key]]
 
 
 def for_another_product(choices: OfferChoices) -> OfferChoices:
-    """Heat rates, limits and fuel hold for RegUp and RegDn alike; prices, MW and mileage do not."""
+    """Return only the choices that RegUp and RegDn share: heat rates, limits and fuel."""
     numbers = {key: n for key, n in choices.numbers.items() if key in _OF_THE_UNIT}
     return replace(choices, numbers=numbers, use_price=False)
 
 
 def product_under(rule_set: RuleSet, direction: Product) -> Product:
-    """`direction` where RegUp and RegDn are separate, and otherwise the one product."""
+    """Return `direction` where RegUp and RegDn are separate, and otherwise the one product."""
     return direction if direction in rule_set.products else rule_set.products[0]
 
 
@@ -105,17 +99,11 @@ def save(
 ) -> list[BuiltOffer]:
     """Build each day's offer on that day's figures, and store all of them or none."""
     days, lookup, offers = _days(period), Lookup(ws, resource), []
-    chosen = settings.load(ws)
-    if change := next(
-        (
-            d
-            for d in days[1:]
-            if product not in rules.rule_set_for(d, chosen.up_down_start).products
-        ),
-        None,
-    ):
-        cause = f"From {change}, RegUp and RegDn are offered separately."
-        raise InputError(cause, "Save up to the day before, and build those two on their own.")
+    up_down_start = settings.load(ws).up_down_start
+    for day in days[1:]:
+        if product not in rules.rule_set_for(day, up_down_start).products:
+            cause = f"From {day}, RegUp and RegDn are offered separately."
+            raise InputError(cause, "Save up to the day before, and build those two on their own.")
     for index, day in enumerate(days):
         progress(index / len(days), f"Building the offer for {day}")
         offer = build(lookup.facts(day, product), choices)
@@ -128,14 +116,14 @@ def save(
 
 
 def saved_offers(ws: Workspace, resource: Resource, period: Period) -> list[DatedOffer]:
-    """Those in force, in time order: a newer one for the same time takes an older one's place."""
+    """Return the period's offers in time order. Of several for one time, the newest is kept."""
     offers = dated.offers(ws, resource.id, period.start, period.end)
     newest = {(offer.start, offer.end, offer.product): offer for offer in offers}
     return [newest[key] for key in sorted(newest)]
 
 
 def reopened(saved: DatedOffer, resource: Resource, simulated: bool) -> BuiltOffer:
-    """A saved offer on the figures that it was built from, whatever has changed since."""
+    """Rebuild a saved offer from the figures stored with it, whatever has changed since."""
     work, day, product = saved.calculation, clock.day_of(saved.start), saved.product
     hours = np.array(work["loss_hours"], dtype=np.float64).reshape(-1, 4).T
     certified = work["certified_mw"]
@@ -153,11 +141,11 @@ def reopened(saved: DatedOffer, resource: Resource, simulated: bool) -> BuiltOff
         rule_set=rules.rule_sets()[work["rule_set"]],
         product=product,
         figures={
-            key: SourcedValue(math.nan if value is None else value, origin)
+            key: building.SourcedValue(math.nan if value is None else value, origin)
             for key, (value, origin) in work["figures"].items()
         },
         losses=LossHours(hours[0].astype(np.int64), *hours[1:]),
-        notes=tuple(map(Note, work["notes"])),
+        notes=tuple(map(building.Note, work["notes"])),
         unit_id=resource.unit_id,
         simulated=simulated,
     )
@@ -167,13 +155,12 @@ def reopened(saved: DatedOffer, resource: Resource, simulated: bool) -> BuiltOff
 def _last_choices(
     ws: Workspace, resource: Resource, facts: OfferFacts
 ) -> tuple[OfferChoices, date | None]:
-    """What was typed for this day or, failing that, for the last day saved before it, and that day.
+    """Return what was last typed for this day or an earlier one, and that earlier day if so.
 
     A figure that changes daily is carried to a later day only where the workspace has none.
     """
-    offers = [
-        o for o in dated.offers(ws, resource.id, 0, clock.day_end(facts.day)) if o.calculation
-    ]
+    so_far = dated.offers(ws, resource.id, 0, clock.day_end(facts.day))
+    offers = [offer for offer in so_far if offer.calculation]
     if not offers:
         return OfferChoices(), None
     last = max(reversed(offers), key=lambda offer: (offer.product == facts.product, offer.start))
@@ -189,16 +176,13 @@ def _last_choices(
 
 
 def entry_sheet(ws: Workspace, resource: Resource, period: Period) -> list[EntryRow]:
-    """Every commitment period of each day, for each product that has a saved offer in them."""
+    """Return a row for every commitment period, for each product that has a saved offer."""
     days, chosen = _days(period), settings.load(ws)
     offered = {offer.product for offer in dated.offers(ws, resource.id, period.start, period.end)}
     entries = []
     for day in days:
-        rule_set, begins, ends = (
-            rules.rule_set_for(day, chosen.up_down_start),
-            clock.day_start(day),
-            clock.day_end(day),
-        )
+        rule_set = rules.rule_set_for(day, chosen.up_down_start)
+        begins, ends = clock.day_start(day), clock.day_end(day)
         newest_first = dated.offers(ws, resource.id, begins, ends)[::-1]
         for product in [p for p in rule_set.products if p in offered] or rule_set.products:
             own = [offer for offer in newest_first if offer.product == product]
@@ -248,7 +232,7 @@ class Breach:
 def breaches(
     ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
 ) -> list[Breach]:
-    """Imported offers have no calculation, and are passed over."""
+    """Return the saved offers that now fail a check. Imported offers cannot be checked."""
     offers = [offer for offer in saved_offers(ws, resource, period) if offer.calculation]
     lookup, chosen, found = Lookup(ws, resource), settings.load(ws), []
     for index, saved in enumerate(offers):
@@ -258,9 +242,8 @@ def breaches(
             continue
         typed = OfferChoices(**saved.calculation["choices"])
         entered = {key: getattr(saved, key) for key in ("mw", "capability", "mileage")}
-        now = build(
-            lookup.facts(day, saved.product), replace(typed, numbers={**typed.numbers, **entered})
-        )
+        choices = replace(typed, numbers={**typed.numbers, **entered})
+        now = build(lookup.facts(day, saved.product), choices)
         failed = [check for check in now.checks if check.verdict == CheckVerdict.FAILS]
         found += [Breach(day, saved.product, check) for check in failed[:1]]
     return found

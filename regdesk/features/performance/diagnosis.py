@@ -128,31 +128,32 @@ def diagnose(
 
     faults = [
         FaultCost(
-            *(fault, _words(fault, tally), tally.seconds / HOUR),
-            *(min(tally.spans)[0], max(tally.spans)[1]),
-            *(points(tally.alone[0]), gain(tally.alone[1])),
-            *(points(tally.after_others[0]), gain(tally.after_others[1])),
+            fault=fault,
+            words=_words(fault, tally),
+            hours=tally.seconds / HOUR,
+            first=min(tally.spans)[0],
+            last=max(tally.spans)[1],
+            points=points(tally.alone[0]),
+            gain=gain(tally.alone[1]),
+            points_after_others=points(tally.after_others[0]),
+            gain_after_others=gain(tally.after_others[1]),
         )
         for fault, tally in tallies.items()
         if tally.spans and scored.any()
     ]
+    faults.sort(key=lambda cost: (-(cost.gain.known_cents or 0), -cost.points))
+    counted_once = rows.intervals.leads & (rows.intervals.per_period(weights) > 0)
     lost = paid_cents(rows, np.ones(len(rows))) - paid
     return PeriodDiagnosis(
         resource=resource,
         period=period,
         simulated=settlement.simulated,
         interpretations=settlement.settings.interpretations,
-        hours=float(
-            rows.intervals.hours[
-                rows.intervals.per_period(weights) * rows.intervals.leads > 0
-            ].sum()
-        ),
+        hours=float(rows.intervals.hours[counted_once].sum()),
         score=points(rows.determinants.score) if scored.any() else None,
         fixed_score=points(rows.determinants.score + together[0]) if scored.any() else None,
         fixed_gain=gain(together[1]),
-        faults=tuple(
-            sorted(faults, key=lambda cost: (-(cost.gain.known_cents or 0), -cost.points))
-        ),
+        faults=tuple(faults),
         episodes=_episodes(rows, np.where(scored, rows.determinants.score, np.nan), lost, tallies),
         notes=tuple(_notes(rows[scored], priced[scored], gain(together[1]), unfitted)),
     )
@@ -172,7 +173,8 @@ def typical_plant(
             f"{resource.name} has no telemetry in {period} that follows a signal while assigned.",
             "Choose another period, or import its telemetry and assignments.",
         )
-    return _median(plants), float(rows.determinants.mw.max())
+    medians = np.sort([astuple(plant) for plant in plants], axis=0)[len(plants) // 2]
+    return Plant(*medians.tolist()), float(rows.determinants.mw.max())
 
 
 def _examined_days(
@@ -186,9 +188,8 @@ def _examined_days(
     earlier: dict[Product, Examination] = {}
     days = list(period.days())
     for count, day in enumerate(days):
-        own = slice(
-            *np.searchsorted(rows.intervals.start, [clock.day_start(day), clock.day_end(day)])
-        )
+        edges = [clock.day_start(day), clock.day_end(day)]
+        own = slice(*np.searchsorted(rows.intervals.start, edges))
         if known(rows.measured.score[own]).any():
             progress(count / len(days), f"Looking for faults, {day}")
             yield own, ExaminedDay(inputs, assignments, day, earlier)
@@ -228,11 +229,6 @@ def _words(fault: Fault, tally: _Tally) -> str:
     return fault_words.describe(fault, fault_words.typical(fault, tally.plants))
 
 
-def _median(plants: list[Plant]) -> Plant:
-    numbers = np.sort([astuple(plant) for plant in plants], axis=0)
-    return Plant(*numbers[len(plants) // 2].tolist())
-
-
 def _episodes(
     rows: SettledIntervals, score: Floats, lost_cents: Floats, tallies: dict[Fault, _Tally]
 ) -> tuple[Episode, ...]:
@@ -241,11 +237,8 @@ def _episodes(
             return "De-assigned itself"
         won = {fault: np.nansum(tally.alone[0, own]) for fault, tally in tallies.items()}
         main = max(won, key=lambda fault: won[fault])
-        return (
-            fault_words.NAMES[main]
-            if won[main] > np.nansum(1 - score[own]) / 4
-            else "No fitted fault"
-        )
+        explains = won[main] > np.nansum(1 - score[own]) / 4
+        return fault_words.NAMES[main] if explains else "No fitted fault"
 
     found = [
         Episode(

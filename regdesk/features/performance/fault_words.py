@@ -33,9 +33,8 @@ def describe(fault: Fault, plant: Plant) -> str:
     if fault == Fault.GAIN:
         return f"Delivers {plant.gain:.0%} of each move"
     if fault == Fault.OFFSET:
-        return (
-            f"Sits {mw_text(abs(plant.offset_mw))} too {'high' if plant.offset_mw > 0 else 'low'}"
-        )
+        way = "high" if plant.offset_mw > 0 else "low"
+        return f"Sits {mw_text(abs(plant.offset_mw))} too {way}"
     if fault == Fault.RAMP:
         return f"Ramps at most {mw_text(plant.ramp_mw_per_min)}/min"
     limits = (plant.highest_mw, plant.lowest_mw)

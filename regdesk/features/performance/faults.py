@@ -10,13 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from regdesk.core.arrays import Bools, Floats, known, runs
 from regdesk.core.clock import READING, SAMPLE
-from regdesk.features.performance.fit import (
-    CLEARLY_BETTER,
-    FitData,
-    fit_linear_plant,
-    fit_plant,
-    noise_mw,
-)
+from regdesk.features.performance import fit
+from regdesk.features.performance.fit import CLEARLY_BETTER, FitData, noise_mw
 from regdesk.features.performance.plant import Plant, forward_fill, respond
 from regdesk.model.products import Product
 from regdesk.pjm.samples import product_half
@@ -25,7 +20,6 @@ LEAST_POINTS = 0.005
 """A fault that costs less score than this is not reported."""
 _SETTLING = 30
 """Readings that a fit skips after a start or a gap, when the plant's state is not known."""
-_FEWEST_READINGS = 150
 _WINDOW = 15
 """A dropout is a response that does not move for at least this many readings (30 s)."""
 _LEAST_MISS = 0.15
@@ -78,10 +72,8 @@ def examine(
     earlier: Examination | None = None,
 ) -> Examination:
     """Fit a plant and name its faults. `earlier`'s plant is kept if it still fits as well."""
-    signal, response = (
-        forward_fill(product_half(signal_mw, product)),
-        product_half(response_mw, product),
-    )
+    signal = forward_fill(product_half(signal_mw, product))
+    response = product_half(response_mw, product)
     informative = informative_response(signal_mw, response_mw, product)
     still = _motionless(response, mw)
 
@@ -96,18 +88,19 @@ def examine(
 
     plant, faults, misfit = None, [], math.nan
     suspect = np.zeros(len(signal), bool)
-    if linear := _linear_fit(evidence_without(still)):
+    if linear := fit.fit_linear_plant(evidence_without(still)):
         suspect = _suspect_readings(informative, respond(linear, signal), still, mw)
     else:
         # A slow plant with a noisy meter looks still all the time.
-        linear = _linear_fit(evidence_without(suspect), least_correlation=0.6)
+        linear = fit.fit_linear_plant(evidence_without(suspect), least_correlation=0.6)
     if linear:
         evidence = evidence_without(suspect)
         plant, misfit = _earlier_fit(evidence, linear, earlier) or _new_fit(evidence, linear)
         # Frozen at its highest output, a plant seems to have a limit there.
         overlooked = dropouts_of(plant) & ~suspect
-        if overlooked.sum() > _SETTLING and _linear_fit(evidence_without(suspect | overlooked)):
-            evidence = evidence_without(suspect | overlooked)
+        narrower = evidence_without(suspect | overlooked)
+        if overlooked.sum() > _SETTLING and fit.fit_linear_plant(narrower):
+            evidence = narrower
             plant, misfit = _new_fit(evidence, linear)
         faults = _faults_of(plant, evidence, latency)
     expected, out = respond(plant or Plant(), signal), dropouts_of(plant or Plant())
@@ -191,14 +184,6 @@ def _soon_after(blind: Bools, readings: int) -> Bools:
     return np.convolve(np.append(True, blind[1:]), np.ones(readings))[: len(blind)] > 0
 
 
-def _linear_fit(evidence: FitData, least_correlation: float = 0.3) -> Plant | None:
-    """Fit lag, gain and offset. Returns None if the data is too short or too steady."""
-    signal = evidence.signal_mw[known(evidence.response_mw)]
-    if len(signal) < _FEWEST_READINGS or signal.std() < 0.05 * evidence.mw:
-        return None
-    return fit_linear_plant(evidence, least_correlation)
-
-
 def _earlier_fit(
     evidence: FitData, linear: Plant, earlier: Examination | None
 ) -> tuple[Plant, float] | None:
@@ -210,7 +195,7 @@ def _earlier_fit(
 
 
 def _new_fit(evidence: FitData, linear: Plant) -> tuple[Plant, float]:
-    plant = fit_plant(evidence, linear)
+    plant = fit.fit_plant(evidence, linear)
     return plant, evidence.misfit(plant)
 
 

@@ -27,6 +27,7 @@ _RANGES = {
 _OUTLIER_SHARE = 0.03
 """A miss beyond this share of the MW counts by its size, not by its square."""
 _ROUNDS = 15
+_FEWEST_READINGS = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,11 @@ def noise_mw(response_mw: Floats) -> float:
     return float(np.median(bends)) * 1.4826 / math.sqrt(6) if len(bends) else 0.0
 
 
-def fit_linear_plant(evidence: FitData, least_correlation: float) -> Plant | None:
-    """Fit only lag, gain and offset. Returns None if the response does not follow."""
+def fit_linear_plant(evidence: FitData, least_correlation: float = 0.3) -> Plant | None:
+    """Fit only lag, gain and offset. Return None if the data is short, steady or unrelated."""
+    signal = evidence.signal_mw[known(evidence.response_mw)]
+    if len(signal) < _FEWEST_READINGS or signal.std() < 0.05 * evidence.mw:
+        return None
     # One wild reading would tilt the least-squares line that the robust fit starts from.
     middle, reach = np.nanmedian(evidence.response_mw), 4 * evidence.mw
     tamed = np.clip(evidence.response_mw, middle - reach, middle + reach)
@@ -91,12 +95,8 @@ def _refine(evidence: FitData, plant: Plant) -> Plant:
     misfit = evidence.misfit(plant)
     for _ in range(_ROUNDS):
         misses = evidence.misses(plant)
-        slopes = np.array(
-            [
-                misses - evidence.misses(_adjust(plant, [name], np.array([nudge])))
-                for name, nudge in zip(names, nudges, strict=True)
-            ]
-        )
+        nudged = (_adjust(plant, [name], nudges[[index]]) for index, name in enumerate(names))
+        slopes = np.array([misses - evidence.misses(each) for each in nudged])
         weighted = slopes / np.maximum(np.abs(misses), _OUTLIER_SHARE * evidence.mw)
         step = np.linalg.lstsq(weighted @ slopes.T, weighted @ misses, rcond=1e-9)[0] * nudges
         trials = (_adjust(plant, names, step * share) for share in (1, 0.5, 0.2, 0.05))

@@ -1,4 +1,4 @@
-"""Examines a day of telemetry in spells of two hours, since faults come and go."""
+"""Examines a day of telemetry in fit windows of two hours, since faults come and go."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -57,10 +57,8 @@ class ExaminedDay:
 
     def scores(self, rows: SettledIntervals, fixed: frozenset[Fault]) -> Floats:
         """Return the score of each of the day's rows with these faults fixed."""
-        rules, interpretations = (
-            self._inputs.in_force(self._day),
-            self._inputs.settings.interpretations,
-        )
+        rules = self._inputs.in_force(self._day)
+        interpretations = self._inputs.settings.interpretations
         rule_set = rules.rule_set
         measured = rows.measured.score.copy()
         for product in rule_set.products if fixed else ():

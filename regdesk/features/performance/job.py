@@ -91,9 +91,8 @@ class Tally:
 
 def without_intervals(settlement: Settlement) -> Settlement:
     """Return the settlement's assumptions, notes and errors only. Its totals mean nothing."""
-    return replace(
-        settlement, rows=settlement.rows[np.zeros(0, np.int64)], assigned={}, energy=None
-    )
+    no_rows = settlement.rows[np.zeros(0, np.int64)]
+    return replace(settlement, rows=no_rows, assigned={}, energy=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +121,8 @@ def performance(
 ) -> Performance:
     inputs = Inputs(ws, resource)
     settlement = settle_inputs(inputs, Assignments(inputs, period), period, progress)
-    hours = _hourly_scores(settlement)
+    products = (Product.UP, Product.DOWN) if Product.UP in settlement.assigned else (Product.BOTH,)
+    hours = {product: _hours(settlement, product) for product in products}
     own = [series for series in inputs.recording.series if not series.shared]
     return Performance(
         settlement=without_intervals(settlement),
@@ -133,13 +133,6 @@ def performance(
         trends=historic_trends(ws, resource, period, progress),
         has_telemetry=any(series.touches(period.start, period.end) for series in own),
     )
-
-
-def _hourly_scores(settlement: Settlement) -> dict[Product, HourlyScores]:
-    """Return each product's hours. Days before RegUp/RegDn appear under both of those."""
-    split = Product.UP in settlement.assigned
-    products = (Product.UP, Product.DOWN) if split else (Product.BOTH,)
-    return {product: _hours(settlement, product) for product in products}
 
 
 def _rows_of(settlement: Settlement, product: Product) -> SettledIntervals:
@@ -192,9 +185,8 @@ def _assignment_known(settlement: Settlement, product: Product, start: Ints) -> 
     """Mark the hours whose assigned MW is known. A statement covers its whole day."""
     assigned, period = settlement.assigned[product], settlement.period
     edges = np.append(start, period.end)
-    covered, telemetered = assigned.means(
-        edges, np.ones(len(assigned)), assigned.origin == Origin.AREG
-    )
+    from_areg = assigned.origin == Origin.AREG
+    covered, telemetered = assigned.means(edges, np.ones(len(assigned)), from_areg)
     day = period.day_index(start)
     by_channel = np.bincount(day, telemetered)[day] > 0
     whole_day = ~period.falls_on(settlement.unknown_days, start)

@@ -10,8 +10,6 @@ from regdesk.core.clock import READING
 from regdesk.core.errors import InputError
 
 LONGEST_LAG_S = 300
-
-
 _FEWEST_PAIRS = 30
 _STEADY = 1e-9
 
@@ -37,13 +35,10 @@ class Plant:
 
     def checked(self) -> "Plant":
         """Return this plant, or raise `InputError` if a parameter is out of range."""
+        seconds = f"Give 0 to {LONGEST_LAG_S} s."
         for holds, what, remedy in (
-            (0 <= self.lag_s <= LONGEST_LAG_S, "lag", f"Give 0 to {LONGEST_LAG_S} s."),
-            (
-                0 <= self.smoothing_s <= LONGEST_LAG_S,
-                "time constant",
-                f"Give 0 to {LONGEST_LAG_S} s.",
-            ),
+            (0 <= self.lag_s <= LONGEST_LAG_S, "lag", seconds),
+            (0 <= self.smoothing_s <= LONGEST_LAG_S, "time constant", seconds),
             (0 <= self.gain <= 10, "gain", "Give 0 to 10; 1 delivers what is asked."),
             (math.isfinite(self.offset_mw), "offset", "Give a number of MW."),
             (self.ramp_mw_per_min > 0, "ramp limit", "Give more than 0 MW/min."),

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -153,20 +154,13 @@ def _flag_causes(bits: int) -> str:
 
 def faults_table(result: PeriodDiagnosis) -> Table:
     costs = result.faults
+    alone, after = [cost.gain for cost in costs], [cost.gain_after_others for cost in costs]
+    gain = partial(Column.amount, figure=known_part, signed=True)
     columns = [
         Column.text("fault", [cost.words for cost in costs]),
         Column.number("points", [cost.points for cost in costs], digits=4, signed=True, tip=ALONE),
-        Column.amount(
-            "dollars", [cost.gain for cost in costs], "", known_part, signed=True, tip=ALONE
-        ),
-        Column.amount(
-            "dollars_after_others",
-            [cost.gain_after_others for cost in costs],
-            "After the others",
-            known_part,
-            signed=True,
-            tip=AFTER_OTHERS,
-        ),
+        gain("dollars", alone, tip=ALONE),
+        gain("dollars_after_others", after, "After the others", tip=AFTER_OTHERS),
         Column.text("seen", map(_when_seen, costs)),
         Column.text("where_to_look", [fault_words.WHERE_TO_LOOK[cost.fault] for cost in costs]),
     ]
@@ -176,16 +170,12 @@ def faults_table(result: PeriodDiagnosis) -> Table:
 
 
 def episodes_table(result: PeriodDiagnosis) -> Table:
-    found = result.episodes
+    found, tip = result.episodes, "A what-if: what a score of 1 would have earned on top."
     columns = [
         Column.moment("start_utc", [episode.start for episode in found]),
         Column.integer("minutes", [(episode.end - episode.start) // 60 for episode in found]),
         Column.number("score", [episode.score for episode in found]),
-        Column.amount(
-            "lost",
-            [episode.lost for episode in found],
-            tip="A what-if: what a score of 1 would have earned on top.",
-        ),
+        Column.amount("lost", [episode.lost for episode in found], tip=tip),
         Column.text("cause", [episode.cause for episode in found], "Main cause"),
     ]
     title = f"Worst episodes of {result.resource.name}, {result.period}"

@@ -23,6 +23,7 @@ from regdesk.workspace import Workspace
 RECENT_HOURS = 16
 HORIZON_HOURS = 200
 SLUMP = 0.05
+_NEAR = 0.05
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,6 @@ def poor_stretches(start: Ints, end: Ints, score: Floats) -> list[Ints]:
     return [np.arange(part[0], part[-1] + 1) for part in np.split(poor, breaks) if len(part)]
 
 
-_NEAR = 0.05
-
-
 @dataclass(frozen=True, eq=False)
 class Trend:
     product: Product
@@ -102,7 +100,7 @@ class Trend:
         """Empty if all is well."""
         name = {Product.BOTH: "", Product.UP: "RegUp ", Product.DOWN: "RegDn "}[self.product]
         now = f"The {name}historic score is {score_text(self.latest, self.threshold)}"
-        threshold = f"the {self.threshold:.2f} bar"
+        threshold = f"the {self.threshold:.2f} threshold"
         if self.latest < self.threshold:
             return f"{now}, under {threshold}: PJM bars a resource there until it requalifies."
         if (under := self.moments[self.scores < self.threshold]).size:
@@ -135,9 +133,8 @@ def historic_trends(
         operated = OperatedPeriods.join([before, during])
         moments = np.unique([period.start, *during.end, period.end])
         # A restart from the day after the period is not part of it.
-        scores = historic_performance.historic_scores(
-            inputs, operated, np.minimum(moments, period.end - 1)
-        )
+        inside = np.minimum(moments, period.end - 1)
+        scores = historic_performance.historic_scores(inputs, operated, inside)
         counted = operated.since(parameters.historic_score_since)
         hours = rules.value("historic_score_hours", period.last)
         ahead = forecast_score(counted, hours, parameters.historic_score, threshold)

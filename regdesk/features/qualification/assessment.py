@@ -8,15 +8,8 @@ import numpy as np
 
 from regdesk.core.arrays import Floats, runs
 from regdesk.core.clock import READING
-from regdesk.features.performance import fault_words
-from regdesk.features.performance.faults import (
-    LEAST_POINTS,
-    Examination,
-    Fault,
-    examine,
-    informative_response,
-    worth,
-)
+from regdesk.features.performance import fault_words, faults
+from regdesk.features.performance.faults import LEAST_POINTS, Examination, Fault, examine, worth
 from regdesk.features.performance.plant import LinearFit, Plant, fit_line
 from regdesk.features.qualification.checks import TestProblem, find_problems
 from regdesk.features.qualification.signal_validation import recorded_signal_problems
@@ -103,8 +96,9 @@ def assess(
     if own_signal and not problems:
         problems = tuple(recorded_signal_problems(scoring, signal, response_mw))
     asked = signal * scoring.mw
-    whole = scoring.product == Product.BOTH
-    fitted = response_mw if whole else informative_response(asked, response_mw, scoring.product)
+    fitted = response_mw
+    if scoring.product != Product.BOTH:
+        fitted = faults.informative_response(asked, response_mw, scoring.product)
     return Assessment(
         scoring=scoring,
         signal=signal,
@@ -120,13 +114,8 @@ def assess(
 
 
 def _diagnose(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Diagnosis:
-    seen = examine(
-        signal * scoring.mw,
-        response_mw,
-        scoring.mw,
-        product=scoring.product,
-        latency=scoring.interpretations.latency,
-    )
+    mw, latency = scoring.mw, scoring.interpretations.latency
+    seen = examine(signal * mw, response_mw, mw, product=scoring.product, latency=latency)
 
     def score(fixed: frozenset[Fault]) -> Floats:
         return np.array(scoring.score(signal, seen.fixed(fixed)))
@@ -143,7 +132,6 @@ def _diagnose(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Diag
 
 def _fault_text(fault: Fault, seen: Examination) -> str:
     if fault == Fault.DROPOUT:
-        return fault_words.describe_dropouts(
-            len(runs(seen.dropouts)), int(seen.dropouts.sum()) * READING
-        )
+        seconds = int(seen.dropouts.sum()) * READING
+        return fault_words.describe_dropouts(len(runs(seen.dropouts)), seconds)
     return fault_words.describe(fault, seen.plant or Plant())

@@ -10,13 +10,8 @@ from regdesk.model.products import Product
 from regdesk.model.resource import Document, Resource
 from regdesk.model.resource_document import parse_resource
 from regdesk.output.table import Column, Table
-from regdesk.pjm.certification import (
-    Certificate,
-    CertificationStatus,
-    RecordedTest,
-    Situation,
-    statuses,
-)
+from regdesk.pjm import certification
+from regdesk.pjm.certification import Certificate, CertificationStatus, RecordedTest, Situation
 from regdesk.pjm.qualification import TEST_SECONDS
 from regdesk.workspace import Workspace, qualification, resources, storing
 
@@ -67,7 +62,8 @@ class Certification:
 
 def certification_of(ws: Workspace, resource: Resource, today: date) -> Certification:
     tests = qualification.recorded_tests(ws, resource.id)
-    return Certification(_current(ws, resource), today, tuple(tests), tuple(statuses(tests, today)))
+    statuses = certification.statuses(tests, today)
+    return Certification(_current(ws, resource), today, tuple(tests), tuple(statuses))
 
 
 def record_test(ws: Workspace, resource: Resource, test: RecordedTest) -> RecordedTest:
@@ -138,16 +134,13 @@ def tests_table(state: Certification) -> Table:
 
 
 def situations_table(day: date) -> Table:
+    history = ["restarts" if each.restarts_history else "continues" for each in Situation]
+    sources = [each.rule(day).source_status for each in Situation]
     columns = [
         Column.text("situation", [situation.label for situation in Situation]),
         Column.text("needed", [still_needed(situation, day) for situation in Situation]),
-        Column.text(
-            "historic_score",
-            ["restarts" if each.restarts_history else "continues" for each in Situation],
-        ),
-        Column.text(
-            "standing", [each.rule(day).source_status for each in Situation], "Source status"
-        ),
+        Column.text("historic_score", history),
+        Column.text("standing", sources, "Source status"),
     ]
     return Table(columns, f"Tests needed on {day}")
 

@@ -79,25 +79,18 @@ def _coverage_problems(
     first, stop = max(runs(missing), key=lambda run: run[1] - run[0])
     longest = (stop - first) * READING
     share = float(scoring.parts(signal, response_mw).data_share[0])
-    remedy = (
-        "Export the test again with every reading, or bridge gaps if steady values are dropped."
-    )
     if longest > rules.value("test_longest_gap_seconds", day):
         which = "signal" if np.isnan(signal[first:stop]).all() else "response"
-        yield TestProblem(
-            ProblemCause.GAP,
-            f"The {which} has a gap of {duration_text(longest)}, starting"
-            f" {duration_text(first * READING)} into the test. {remedy}",
-        )
+        length, into = duration_text(longest), duration_text(first * READING)
+        cause = f"The {which} has a gap of {length}, starting {into} into the test."
     elif share < rules.value("least_data_share", day):
-        yield TestProblem(
-            ProblemCause.GAP, f"Gaps leave only {share:.0%} of the samples with data. {remedy}"
-        )
+        cause = f"Gaps leave only {share:.0%} of the samples with data."
     elif _gaps_could_decide(scoring, signal, response_mw):
-        yield TestProblem(
-            ProblemCause.GAP,
-            f"Gaps hide {1 - share:.1%} of the samples, enough to turn the verdict. {remedy}",
-        )
+        cause = f"Gaps hide {1 - share:.1%} of the samples, enough to turn the verdict."
+    else:
+        return
+    remedy = "Export the test again with every reading, or bridge gaps if steady values are dropped"
+    yield TestProblem(ProblemCause.GAP, f"{cause} {remedy}.")
 
 
 def _gaps_could_decide(scoring: TestScoring, signal: Floats, response_mw: Floats) -> bool:
@@ -159,9 +152,8 @@ def _response_problems(
             " moved the wrong way, and failed.",
         )
     if follows and not 0.004 < abs(line.gain) < 3:
-        unit = (
-            "is probably in kW, not MW" if abs(line.gain) > 100 else "cannot be that of this test"
-        )
+        in_kw = abs(line.gain) > 100
+        unit = "is probably in kW, not MW" if in_kw else "cannot be that of this test"
         yield TestProblem(
             ProblemCause.UNITS,
             f"The response is {abs(line.gain):,.4g} times the {scoring.mw:g} MW tested, so it"

@@ -13,15 +13,11 @@ from regdesk.core.clock import READING
 from regdesk.core.errors import InputError
 from regdesk.core.wording import duration_text
 from regdesk.features.performance.plant import fit_line
+from regdesk.features.qualification import recorded
 from regdesk.features.qualification.assessment import Assessment, assess
 from regdesk.features.qualification.checks import ProblemCause, TestProblem
 from regdesk.features.qualification.practice_wave import practice_wave
-from regdesk.features.qualification.recorded import (
-    MissingTestInput,
-    TestExport,
-    read_export,
-    read_wave,
-)
+from regdesk.features.qualification.recorded import MissingTestInput, TestExport
 from regdesk.features.qualification.signal_validation import arrival_s, earlier_start_that_fails
 from regdesk.features.qualification.start_time import TestStarts, find_tests, start_within
 from regdesk.model.products import Product
@@ -52,6 +48,11 @@ class TestSetup:
         if isinstance(typed, time):
             return replace(self, start=None, time_of_day=typed)
         return replace(self, start=typed, time_of_day=None)
+
+    def scoring(self, mw: float, day: date, interpretations: Interpretations) -> TestScoring:
+        """Return how a test of this MW is scored on `day`."""
+        method, passing = self.method or ScoringMethod.on(day), rules.value("test_pass_score", day)
+        return TestScoring(mw, method, self.product, interpretations, passing)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,37 +93,22 @@ def score_files(
     interpretations: Interpretations | None = None,
     saved: Sequence[SavedMapping] = (),
 ) -> ScoredTest:
-    """Score the test in an export. `mapping` overrides any `saved` mapping for its header."""
-    export = read_export(path, mapping, setup.start, saved)
+    """Score the test in an export. `mapping` overrides any `saved` mapping for its header.
+
+    A signal file without times starts at `setup.start`, or is looked for in the export's signal.
+    """
+    export = recorded.read_export(path, mapping, setup.start, saved)
     if setup.time_of_day is not None:
         setup = setup.starting(start_within(setup.time_of_day, *export.span))
-    wave = read_wave(signal_path, setup.start or export.span[0], saved) if signal_path else None
-    return _score_export(export, setup, interpretations or Interpretations(), wave)
-
-
-def _score_export(
-    export: TestExport,
-    setup: TestSetup,
-    interpretations: Interpretations,
-    wave: TestExport | None = None,
-) -> ScoredTest:
-    """Score a test. `wave` is the signal from a separate file, if there is one.
-
-    A wave without times starts at `setup.start`, or else is looked for in the export's own signal.
-    """
+    near = setup.start or export.span[0]
+    wave = recorded.read_wave(signal_path, near, saved) if signal_path else None
     source, waves = _signal_source(export, wave, setup.start)
     first, count = _search_range(source, export, setup.start)
-    recorded = source.signal(first, count, _tested_mw(export, setup, first, count))
-    found = find_tests(recorded, first, waves)
+    searched = source.signal(first, count, _tested_mw(export, setup, first, count))
+    found = find_tests(searched, first, waves)
     start = found.starts[0] if setup.start is None else setup.start
     day, mw = clock.day_of(start), _tested_mw(export, setup, start)
-    scoring = TestScoring(
-        mw,
-        setup.method or ScoringMethod.on(day),
-        setup.product,
-        interpretations,
-        rules.value("test_pass_score", day),
-    )
+    scoring = setup.scoring(mw, day, interpretations or Interpretations())
     signal = source.signal(start, TEST_READINGS + 1, mw)
     basepoint = _basepoint(export, setup, start)
     response = export.grid(Channel.OUTPUT, start) - basepoint
@@ -146,7 +132,7 @@ def _score_export(
         start=start,
         placed=found.how if setup.start is None else "given by the user",
         found=found.starts if found.sure and longer else (),
-        context=(first + np.arange(float(count)) * READING, recorded) if longer else None,
+        context=(first + np.arange(float(count)) * READING, searched) if longer else None,
         assessment=assessment,
         notes=tuple(notes),
     )
@@ -206,11 +192,10 @@ def _tested_mw(
         if not 0 < setup.mw < 1e5:
             raise InputError(f"The test's MW is {setup.mw:g}.", "Give a number above 0.")
         return setup.mw
-    assigned = export.grid(Channel.ASSIGNED, start, count)
-    if not (assigned > 0).any():
+    if (mw := export.assigned_mw(start, count)) is None:
         cause = "The export does not say how many MW were tested."
         raise MissingTestInput("mw", cause, "Give the MW tested (--mw).")
-    return float(np.median(assigned[assigned > 0]))
+    return mw
 
 
 def _basepoint(export: TestExport, setup: TestSetup, start: int) -> Floats | float:
@@ -289,8 +274,7 @@ def _export_notes(
     share = float(result.parts.data_share[0])
     if share < 1 and not result.problems:
         yield f"Gaps hide {1 - share:.1%} of the samples, too few to turn the verdict."
-    assigned = export.grid(Channel.ASSIGNED, start)
-    assigned_mw = float(np.median(assigned[assigned > 0])) if (assigned > 0).any() else scoring.mw
+    assigned_mw = export.assigned_mw(start) or scoring.mw
     if abs(assigned_mw - scoring.mw) > 0.05:
         yield f"The export's assigned MW is {assigned_mw:g}, not the {scoring.mw:g} scored here."
     miss = result.response_mw - result.signal * scoring.mw

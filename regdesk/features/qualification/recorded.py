@@ -70,6 +70,11 @@ class TestExport:
         in_mw = self.channels[Channel.SIGNAL].series.treatment.signal_in_mw
         return self.grid(Channel.SIGNAL, start, count) / (mw if in_mw else 1)
 
+    def assigned_mw(self, start: int, count: int = TEST_READINGS + 1) -> float | None:
+        """Return the median of the assigned MW above 0, or None if there is none."""
+        assigned = self.grid(Channel.ASSIGNED, start, count)
+        return float(np.median(assigned[assigned > 0])) if (assigned > 0).any() else None
+
     def starting_at(self, start: int) -> "TestExport":
         shift_ms = (start - self.span[0]) * 1000
         moved = {c: replace(t, times_ms=t.times_ms + shift_ms) for c, t in self.channels.items()}
@@ -201,10 +206,9 @@ def _by_channel(series: list[Telemetry], file_name: str) -> dict[Channel, Teleme
         channels[channel] = _on_true_clock(each)
     vital = [channels[c] for c in (Channel.SIGNAL, Channel.OUTPUT) if c in channels]
     if not any(known(each.values).any() for each in vital):
+        cause = "The file has no readings of a signal or an output."
         remedy = "Check the export, and which columns are read."
-        raise Ambiguous(
-            "columns", "The file has no readings of a signal or an output.", remedy, file=file_name
-        )
+        raise Ambiguous("columns", cause, remedy, file=file_name)
     return channels
 
 
@@ -215,8 +219,5 @@ def _on_true_clock(read: Telemetry) -> Telemetry:
 
 
 def _no_dates_error(file_name: str) -> MissingTestInput:
-    return MissingTestInput(
-        "start",
-        f"{file_name} has no dates.",
-        "Give the day and time of the test's start (--start).",
-    )
+    remedy = "Give the day and time of the test's start (--start)."
+    return MissingTestInput("start", f"{file_name} has no dates.", remedy)

@@ -16,8 +16,7 @@ from regdesk.features.qualification.practice_wave import PRACTICE_WAVE, practice
 from regdesk.features.qualification.recorded import MissingTestInput, TestExport
 from regdesk.features.qualification.start_time import find_tests
 from regdesk.model.settings import Interpretations
-from regdesk.pjm import rules
-from regdesk.pjm.qualification import TEST_READINGS, ScoringMethod, TestScoring
+from regdesk.pjm.qualification import TEST_READINGS, TestScoring
 from regdesk.pjm.samples import product_half
 
 LARGEST_TRIED_MW = 2000
@@ -115,8 +114,7 @@ def rehearse_test(
     """Rehearse under the rules of `day`, on a file's or a test's signal or the practice wave."""
     if setup.mw is None or not 0 < setup.mw < 1e5:
         raise MissingTestInput("mw", "A rehearsal needs the MW to test.", "Give a number above 0.")
-    method, pass_score = setup.method or ScoringMethod.on(day), rules.value("test_pass_score", day)
-    scoring = TestScoring(setup.mw, method, setup.product, interpretations, pass_score)
+    scoring = setup.scoring(setup.mw, day, interpretations)
     if wave is None:
         name, signal = PRACTICE_WAVE, practice_wave()
     elif isinstance(wave, ScoredTest):

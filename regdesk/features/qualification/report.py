@@ -23,15 +23,12 @@ DIRECTIONS = {Product.BOTH: "Both directions", Product.UP: "RegUp", Product.DOWN
 OUR_SCORE_ONLY = (
     "This is regdesk's interpretation of the rules, not PJM's engine. PJM's score is final."
 )
-
-
 _HOW_TO_READ = "Faults mask one another, so each is priced alone and after the others are fixed."
 
 
 def verdict(test: ScoredTest) -> str:
-    return short_verdict(test) + (
-        ", on our interpretation" if test.assessment.opposing_interpretation else ""
-    )
+    caveat = ", on our interpretation" if test.assessment.opposing_interpretation else ""
+    return short_verdict(test) + caveat
 
 
 def short_verdict(test: ScoredTest) -> str:
@@ -43,9 +40,8 @@ def short_verdict(test: ScoredTest) -> str:
 
 
 def shown_score(result: Assessment) -> str:
-    return (
-        "unknown" if result.score is None else score_text(result.score, result.scoring.pass_score)
-    )
+    score = result.score
+    return "unknown" if score is None else score_text(score, result.scoring.pass_score)
 
 
 def margin_text(result: Assessment) -> str:
@@ -123,22 +119,18 @@ def start_text(test: ScoredTest) -> str:
 
 def facts(test: ScoredTest) -> list[tuple[str, str]]:
     result, scoring = test.assessment, test.assessment.scoring
+    files = filter(None, [test.export.file_name, test.signal_file])
     pairs = [
         ("Verdict", f"{verdict(test)}: {margin_text(result)}"),
         (f"{scoring.method.capitalize()} score", shown_score(result)),
         ("Calculation", parts_text(result)),
         ("Tested", f"{scoring.mw:g} MW, {DIRECTIONS[scoring.product].replace('Both', 'both')}"),
         ("Start", f"{start_text(test)} ({test.placed})"),
-        (
-            "Data",
-            ", with the signal of ".join(filter(None, [test.export.file_name, test.signal_file])),
-        ),
-        *(
-            (SETTINGS[name].title, f"{SETTINGS[name].choices[choice].capitalize()} ({choice})")
-            for name in ("latency", "sampling")
-            for choice in [getattr(scoring.interpretations, name)]
-        ),
+        ("Data", ", with the signal of ".join(files)),
     ]
+    for name in ("latency", "sampling"):
+        setting, choice = SETTINGS[name], getattr(scoring.interpretations, name)
+        pairs.append((setting.title, f"{setting.choices[choice].capitalize()} ({choice})"))
     if result.passed is not None:
         pairs.append(("Range of interpretations", interpretations_range(result)))
         pairs.append((f"As a {scoring.method.other} score", other_score_text(test)))
@@ -166,9 +158,7 @@ def findings_table(result: Assessment) -> Table:
         Column.number(
             "points_after_others", after, "After the others", 3, signed=True, tip=AFTER_OTHERS
         ),
-        Column.text(
-            "where_to_look", [fault_words.WHERE_TO_LOOK[finding.fault] for finding in found]
-        ),
+        Column.text("where_to_look", [fault_words.WHERE_TO_LOOK[each.fault] for each in found]),
     ]
     return Table(columns, "Faults", [fixes_text(result)])
 
@@ -191,7 +181,7 @@ def figures(test: ScoredTest) -> dict[str, Any]:
         name: None if result.score is None else getattr(result.parts, name)[0]
         for name in ("precision", "accuracy", "delay", "mean_error_mw", "mean_signal_mw")
     }
-    diagnosis = result.diagnosis
+    diagnosis, opposed = result.diagnosis, result.opposing_interpretation
     return {
         "score": result.score,
         "passed": result.passed,
@@ -200,9 +190,7 @@ def figures(test: ScoredTest) -> dict[str, Any]:
         "offset_mw": line and line.offset_mw,
         "margin": result.margin,
         "what_if": test.what_if,
-        "depends_on_reading": None
-        if result.passed is None
-        else result.opposing_interpretation is not None,
+        "depends_on_reading": None if result.passed is None else bool(opposed),
         "method": scoring.method.value,
         "product": scoring.product.label,
         "mw": scoring.mw,
@@ -240,14 +228,9 @@ def report(test: ScoredTest, resource_name: str = "") -> Document:
     document.facts(facts(test))
     asked = product_half(result.signal, scoring.product) * scoring.mw
     findings = findings_table(result)
-    document.chart(
-        [
-            ChartLine("Signal", test.times, asked),
-            ChartLine("Response", test.times, result.response_mw),
-        ],
-        y_label="MW from the basepoint",
-        height=240,
-    )
+    traces = {"Signal": asked, "Response": result.response_mw}
+    lines = [ChartLine(name, test.times, mw) for name, mw in traces.items()]
+    document.chart(lines, y_label="MW from the basepoint", height=240)
     if result.diagnosis:
         document.heading("What cost points", level=2)
         if len(findings):

@@ -5,6 +5,7 @@ score.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
@@ -19,8 +20,6 @@ from regdesk.pjm.qualification import TEST_READINGS, TEST_SECONDS
 
 _TIME_FORMS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
 _US_FORMS = tuple(f"%m/%d/%Y {form}" for form in _TIME_FORMS)
-
-
 _SLACK = 15
 """Readings by which a stretch may differ from 40 minutes and still be taken for the test."""
 _PEGGED = 0.97
@@ -31,7 +30,10 @@ _FEWEST_STEPS = 25
 
 def parse_start(text: str) -> int:
     """Parse a date and time, which is Eastern unless it ends in an offset or in `Z`."""
-    typed = _parse_datetime(" ".join(text.split()))
+    typed = _parse_as(text, _US_FORMS)
+    if typed is None and ":" in text:
+        with suppress(ValueError):
+            typed = datetime.fromisoformat(" ".join(text.split()))
     if typed is None or not date(2012, 10, 1) <= typed.date() <= clock.LAST_DAY:
         raise InputError(
             f"The start is not a day and time from October 2012 on: {text[:40]}.",
@@ -50,12 +52,8 @@ def parse_start(text: str) -> int:
 
 def parse_start_or_time(text: str) -> int | time:
     """Parse a start. If it has no date, return just the time of day."""
-    for form in _TIME_FORMS:
-        try:
-            return datetime.strptime(" ".join(text.split()), form).time()
-        except ValueError:
-            continue
-    return parse_start(text)
+    typed = _parse_as(text, _TIME_FORMS)
+    return typed.time() if typed else parse_start(text)
 
 
 def start_within(typed: time, first: int, last: int) -> int:
@@ -84,16 +82,11 @@ def start_as_typed(moment: int) -> str:
     return (local if repeated else local.replace(tzinfo=None)).isoformat(" ")
 
 
-def _parse_datetime(text: str) -> datetime | None:
-    for form in _US_FORMS:
-        try:
-            return datetime.strptime(text, form)
-        except ValueError:
-            continue
-    try:
-        return datetime.fromisoformat(text) if ":" in text else None
-    except ValueError:
-        return None
+def _parse_as(text: str, forms: Sequence[str]) -> datetime | None:
+    for form in forms:
+        with suppress(ValueError):
+            return datetime.strptime(" ".join(text.split()), form)
+    return None
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,7 @@ def _samples_table(test: ScoredTest) -> Table:
     scored = np.where(known(error), 0.0, np.nan)
     last = samples.later_response[-1] if known(result.response_mw[-1]) else np.nan
     below = f"INDEX(${_LETTERS['response_mw']}:${_LETTERS['response_mw']},ROW()+1)"
+    next_response = f"=IF(ISNUMBER({below}),{below},{{response_mw}})"
     chosen = {
         "best-sample": "=MIN({error_now},{error_later})",
         "best-interval": f"=IF({_mean('error_later')}<{_mean('error_now')},"
@@ -61,12 +62,7 @@ def _samples_table(test: ScoredTest) -> Table:
         column("mw", "Tested", samples.assigned),
         column("signal_mw", "Asked", samples.signal, "={signal}*{mw}"),
         column("response_mw", "Response", samples.response, end=last),
-        column(
-            "later_mw",
-            "10 s later",
-            samples.later_response + scored,
-            f"=IF(ISNUMBER({below}),{below},{{response_mw}})",
-        ),
+        column("later_mw", "10 s later", samples.later_response + scored, next_response),
         column("error_now", "Error now", now, "=ABS({response_mw}-{signal_mw})"),
         column("error_later", "Error later", later, "=ABS({later_mw}-{signal_mw})"),
         column("error", "Error", error, chosen[scoring.interpretations.latency]),
@@ -92,7 +88,7 @@ def _result(test: ScoredTest) -> Table:
 
 
 def _calculation(result: Assessment) -> list[Column]:
-    parts, scoring = result.parts, result.scoring
+    parts, scoring, needed = result.parts, result.scoring, result.scoring.pass_score
 
     def column(key: str, title: str, value: float | Floats, formula: str = "") -> Column:
         return Column.number(key, np.atleast_1d(value), title, 6, formula=formula)
@@ -114,12 +110,7 @@ def _calculation(result: Assessment) -> list[Column]:
     margin = np.nan if result.margin is None else result.margin
     return [
         column("score", f"{scoring.method.capitalize()} score", score, formula),
-        column(
-            "margin",
-            f"Margin over {scoring.pass_score}",
-            margin,
-            f"={{score}}-{scoring.pass_score}",
-        ),
+        column("margin", f"Margin over {needed}", margin, f"={{score}}-{needed}"),
         *steps,
     ]
 

@@ -37,9 +37,7 @@ def rule_table(entries: list[Dated]) -> Table:
             Column.text("rule", [rule.title for rule, *_ in entries]),
             Column.text("value", [rule_text(rule) for rule, *_ in entries], "What it says"),
             *_days(entries),
-            Column.text(
-                "standing", [rule.source_status.value for rule, *_ in entries], "Source status"
-            ),
+            _source_statuses(entries),
             Column.text("source", [rule.source for rule, *_ in entries]),
         ],
         title="Rules",
@@ -62,9 +60,7 @@ def rule_set_table(settings: Settings) -> Table:
             Column.text("score", scores),
             Column.integer("settled", [d.settled_seconds // 60 for d in designs], unit="min"),
             Column.integer("assigned", [d.assigned_seconds // 60 for d in designs], unit="min"),
-            Column.text(
-                "standing", [rule.source_status.value for rule, *_ in entries], "Source status"
-            ),
+            _source_statuses(entries),
         ],
         title="Rule sets",
     )
@@ -107,6 +103,10 @@ def _spelled(value: Any) -> str:
         case float():
             return f"{value:g}"
     return str(value).replace(" x ", " × ")
+
+
+def _source_statuses(entries: list[Dated]) -> Column:
+    return Column.text("standing", [rule.source_status for rule, *_ in entries], "Source status")
 
 
 def _days(entries: list[Dated]) -> list[Column]:

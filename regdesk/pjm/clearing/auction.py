@@ -55,6 +55,7 @@ class Auction:
     """Every array has one value for each of `offers`."""
 
     offers: tuple[StackOffer, ...]
+    day: date
     requirement_mw: float
     regd_share: Floats
     """Where a RegD offer lies on the benefits curve; unknown for the others."""
@@ -76,9 +77,9 @@ class Auction:
     def is_too_dear(self, index: int) -> bool:
         return self.excluded[index].startswith(_TOO_DEAR)
 
-    def repriced(self, loc_per_mw: Floats, miles: Floats) -> Prices:
+    def repriced(self, loc_per_mw: Floats, per_hour: Floats) -> Prices:
         """Return five-minute prices from the cleared offers. NaN keeps the stack's figure."""
-        ranked = _ranked(self.offers, self.on_price, self.factor, loc_per_mw, miles)
+        ranked = _ranked(self.offers, self.on_price, self.factor, loc_per_mw, per_hour)
         return merit.prices_of(ranked, self.final.mw > 0)
 
 
@@ -128,6 +129,7 @@ def run_auction(
     on_price = np.where(passed, has_price, cheaper)
     return Auction(
         offers=tuple(offers),
+        day=day,
         requirement_mw=requirement_mw,
         regd_share=share,
         factor=factor,
@@ -158,7 +160,7 @@ def _ranked(
     on_price: Bools,
     factor: Floats,
     loc_per_mw: Floats | None = None,
-    miles: Floats | None = None,
+    per_hour: Floats | None = None,
 ) -> Ranked:
     def column(name: str, instead: Floats | None = None) -> Floats:
         own = np.array([getattr(offer, name) for offer in offers], np.float64)
@@ -168,12 +170,12 @@ def _ranked(
     priced = column("self_scheduled") == 0
     capability, mileage = np.where(priced, np.array(pairs).reshape(-1, 2).T, 0.0)
     loc = np.where(priced, column("loc_per_mw", loc_per_mw), 0.0)
-    miles, k = column("historic_mileage", miles), factor * column("historic_score")
+    per_hour, k = column("historic_mileage", per_hour), factor * column("historic_score")
     return Ranked(
         mw=column("mw"),
         k=k,
-        rank_price=merit.rank_price(capability, mileage, miles, loc, k),
-        mileage_cost=merit.rank_price(0.0, mileage, miles, 0.0, k),
+        rank_price=merit.rank_price(capability, mileage, per_hour, loc, k),
+        mileage_cost=merit.rank_price(0.0, mileage, per_hour, 0.0, k),
     )
 
 

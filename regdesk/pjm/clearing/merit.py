@@ -52,21 +52,21 @@ class Cleared:
 
 
 def rank_price(
-    capability: ArrayLike, mileage: ArrayLike, miles: ArrayLike, loc_per_mw: ArrayLike, k: ArrayLike
+    capability: ArrayLike, mileage: ArrayLike, historic: ArrayLike, loc: ArrayLike, k: ArrayLike
 ) -> Floats:
     """Return the adjusted offer [$ per effective MW], by which offers are ranked.
 
         rank = (capability + mileage x historic mileage + LOC per MW) / k
 
     Args:
-        capability, loc_per_mw: Capability offer and lost opportunity cost [$/MW].
+        capability, loc: Capability offer and lost opportunity cost [$/MW].
         mileage: Mileage offer [$/ΔMW].
-        miles: Historic mileage [ΔMW/MW per hour].
+        historic: Historic mileage [ΔMW/MW per hour].
         k: Benefits factor x historic score.
 
     Reference: PJM, Benefits Factor and the "Effective" MW, 2015.
     """
-    return divide(np.add(capability, np.multiply(mileage, miles)) + np.asarray(loc_per_mw), k)
+    return divide(np.add(capability, np.multiply(mileage, historic)) + np.asarray(loc), k)
 
 
 def cheapest_first(rank: Floats, among: Bools) -> Ints:

@@ -29,13 +29,9 @@ def loc_per_mw(
     eco_min, eco_max, reg_min, reg_max = np.array(limits, dtype=np.float64)[:, None]
     desired = opportunity.desired_mw(curve, prices, eco_min, eco_max)
     reg_low, reg_high = opportunity.regulation_range(eco_min, eco_max, reg_min, reg_max)
-    point = opportunity.set_point(
-        desired,
-        reg_low=reg_low,
-        reg_high=reg_high,
-        up_mw=np.array([0.0 if product == Product.DOWN else mw]),
-        down_mw=np.array([0.0 if product == Product.UP else mw]),
-    )
+    up_mw = np.array([0.0 if product == Product.DOWN else mw])
+    down_mw = np.array([0.0 if product == Product.UP else mw])
+    point = opportunity.set_point(desired, reg_low, reg_high, up_mw, down_mw)
     chosen = opportunity.loc_formula(rules.value("loc_method", day), method).name
     rates = opportunity.loc_rates(curve, prices, desired, point)
     return divide(rates[:, opportunity.METHODS.index(chosen)], mw)
