@@ -83,7 +83,7 @@ def load_history(
 
 
 def _ratio(inputs: Inputs, span: Period, start: Ints, regd: Bools, assumed: Assumptions) -> Floats:
-    """Return each interval's mileage ratio. It is 1 for RegA, and taken as 1 for a single signal."""
+    """Return each interval's mileage ratio. It is 1 for RegA, and taken as 1 for one signal."""
     if not regd.any():
         return np.ones(len(start))
     fast, slow = (inputs.market(Quantity.HOURLY_MILEAGE, span, s).at(start) for s in "DA")

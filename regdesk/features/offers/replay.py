@@ -11,6 +11,7 @@ import numpy as np
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
 from regdesk.core.clock import HOUR, INTERVAL
 from regdesk.model.intervals import Intervals
+from regdesk.model.products import Product
 from regdesk.pjm import credits, rules
 
 _HOURS = INTERVAL / HOUR
@@ -127,10 +128,11 @@ class Replay:
     def _credits(self, mw: float, score: float) -> tuple[Floats, Bools]:
         """Return each interval's two credits together [$], and where they are forfeited."""
         if (mw, score) not in self._earned:
-            rows, ones = self._rows, np.ones(len(self._rows), np.int64)
-            intervals = Intervals(rows.start, INTERVAL * ones, product=0 * ones)
+            rows, ones = self._rows, np.ones(len(self._rows))
+            seconds, product = np.full(len(rows), INTERVAL), np.full(len(rows), Product.BOTH)
+            intervals = Intervals(rows.start, seconds, product)
             market = rows.mileage_ratio, rows.capability_price, rows.mileage_price
-            billed = credits.BillingDeterminants(1.0 * ones, mw * ones, score * ones, *market)
+            billed = credits.BillingDeterminants(ones, mw * ones, score * ones, *market)
             earned = np.add(*credits.earned(intervals, billed))
             self._earned[mw, score] = earned, credits.is_forfeited(intervals, billed.score)
         return self._earned[mw, score]

@@ -70,7 +70,7 @@ def test_a_plant_that_is_made_whole_gains_nothing(ws):
 def test_an_inverted_meter_is_no_fault_but_a_note_and_a_warning(ws):
     result = diagnose(ws, battery(ws, -SOUND), DAY)
     assert "sign, units and clock" in result.notes[0]
-    assert "falls under the 0.40 bar" in historic_trends(ws, result.resource, DAY)[0].warning
+    assert "falls under the 0.40 threshold" in historic_trends(ws, result.resource, DAY)[0].warning
 
 
 def test_the_three_part_score_is_diagnosed_too(ws):

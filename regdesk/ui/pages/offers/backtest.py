@@ -14,6 +14,7 @@ from regdesk.features.offers.building import BuiltOffer
 from regdesk.features.offers.cost import figure
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption
 from regdesk.model.resource import ResourceKind
+from regdesk.output.sections import Headline
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
 from regdesk.ui.page import Panel
@@ -143,16 +144,15 @@ class BacktestPanel(Panel[Backtest]):
         table, bid = backtest.outcome_table(result), result.bid
         cost = f"running cost {dollars(bid.running_cost)}/MW"
         self.about.setText(f"{bid.mw:g} MW, score {bid.score:.3f}, {cost}")
-
-        def shown(key: str, line: int = 0) -> str:
-            return table[key].shown(line)
-
-        periods = f"{shown('cleared_periods')} of {result.tested:,} periods"
-        self.cleared.set(f"{shown('cleared_percent')}%", f"{periods}, {result.period}")
-        self.revenue.set(shown("revenue"), f"with {shown('make_whole')} of make-whole")
-        self.margin.set(shown("margin"), "after running cost and LOC")
-        bound = "an upper bound" if result.own.bounded else "lower, for want of make-whole"
-        self.bound.set(shown("revenue", 1), bound)
+        own, share = result.own, table["cleared_percent"].shown(0)
+        periods = f"{own.committed.periods:,} of {result.tested:,} periods"
+        self.cleared.set(f"{share}%", f"{periods}, {result.period}")
+        make_whole = f"with {result.total(own.committed.make_whole).text()} of make-whole"
+        bound = "an upper bound" if own.bounded else "lower, for want of make-whole"
+        self.revenue.set_headline(Headline.of(result.total(own.committed.revenue), make_whole))
+        margin = result.total(own.committed.margin)
+        self.margin.set_headline(Headline.of(margin, "after running cost and LOC"))
+        self.bound.set_headline(Headline.of(result.total(own.hindsight.revenue), bound))
         if result.gaps:
             self.gaps.set(f"Left out as unknown: {' '.join(result.gaps)}", Tone.WARNING)
         else:
