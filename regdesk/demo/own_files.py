@@ -12,17 +12,8 @@ import pyarrow.csv
 
 from regdesk.core import clock
 from regdesk.core.clock import DAY, HOUR, READING
-from regdesk.demo.plants import (
-    BATTERY,
-    COMMITMENT,
-    GAS,
-    GAS_CURVE,
-    HYDRO,
-    MONTH,
-    NODES,
-    PlantRun,
-    SimulatedMarket,
-)
+from regdesk.demo import plants
+from regdesk.demo.plants import BATTERY, GAS, HYDRO, MONTH, NODES, PlantRun, SimulatedMarket
 from regdesk.features.data.importing.steps import SIMULATED_MARK
 
 TITLE = f"{SIMULATED_MARK}: not data of PJM or of a real plant"
@@ -50,7 +41,7 @@ eco_max = 360
 reg_min = 165
 reg_max = 355
 ramp_mw_per_min = 6
-curve = {[list(point) for point in GAS_CURVE]}
+curve = {[list(point) for point in plants.GAS_CURVE]}
 
 [offer]
 capability = 14.5
@@ -123,12 +114,10 @@ def _feed_times(moment: int) -> tuple[str, str]:
 
 def _assignments(run: PlantRun) -> list[list[object]]:
     """Return a row for each run of equal MW. Days off get 0 MW, so they are not unknown."""
-    water: dict[str, object] = (
-        {"spilling": "false", "day_ahead_mw": 45} if run.name == HYDRO else {}
-    )
+    water = {"spilling": "false", "day_ahead_mw": 45} if run.name == HYDRO else {}
     rows: list[list[object]] = [["resource", "start", "end", "pool_mw", "self_mw", *water]]
     first = np.flatnonzero(np.diff(run.mw, prepend=-1))
-    edges = MONTH.start + COMMITMENT * np.append(first, len(run.mw))
+    edges = MONTH.start + plants.COMMITMENT * np.append(first, len(run.mw))
     times = [clock.eastern(edge).isoformat() for edge in edges]
     for start, end, mw in zip(times, times[1:], run.mw[first].tolist(), strict=False):
         rows.append([run.name, start, end, *((mw, 0) if run.pooled else (0, mw)), *water.values()])
@@ -138,7 +127,7 @@ def _assignments(run: PlantRun) -> list[list[object]]:
 def _write_telemetry(folder: Path, stem: str, market: SimulatedMarket, run: PlantRun) -> list[Path]:
     """Write files small enough for Excel. A generator's cover only its assignments."""
     near = np.convolve(run.mw, np.ones(3), "same") > 0
-    kept = np.repeat(near | (not run.pooled), COMMITMENT // READING)
+    kept = np.repeat(near | (not run.pooled), plants.COMMITMENT // READING)
     offsets = [clock.eastern(hour).utcoffset() for hour in market.time[:: HOUR // READING]]
     seconds = np.repeat([o.total_seconds() if o else 0 for o in offsets], HOUR // READING)
     local = (market.time + seconds.astype(np.int64)).astype("datetime64[s]")

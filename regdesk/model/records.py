@@ -3,6 +3,7 @@
 A record's `resource` is the name or unit ID that its file gives, or None if it gives none.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
@@ -10,6 +11,7 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints
 from regdesk.core.money import to_cents
 from regdesk.model.line_items import paying_fields
@@ -82,6 +84,9 @@ class Assignment:
         stopped = end == self.end if self.pool_mw + self.self_mw else start == self.start
         by = self.deassigned_by if stopped else None
         return replace(self, start=start, end=end, deassigned_by=by)
+
+
+ASSIGNMENT_DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
 
 
 class Quantity(StrEnum):
@@ -199,13 +204,43 @@ class DatedOffer:
     line: int | None = None
 
 
-Record = (
-    Resource
-    | Telemetry
-    | Assignment
-    | IntervalValues
-    | ReportDay
-    | BillLine
-    | Override
-    | DatedOffer
-)
+Dated = Assignment | Override | DatedOffer
+"""A resource's record that holds from a start to an end."""
+Record = Resource | Telemetry | Dated | IntervalValues | ReportDay | BillLine
+_KINDS: dict[object, str] = {
+    Resource: "resource",
+    Assignment: "assignments",
+    ReportDay: "statement",
+    BillLine: "bill",
+    Override: "overrides",
+    DatedOffer: "offers",
+    Quantity.CAPABILITY_PRICE: "prices",
+    Quantity.MILEAGE_PRICE: "prices",
+    Quantity.HISTORIC_MILEAGE: "mileage",
+    Quantity.HOURLY_MILEAGE: "mileage",
+    Quantity.LMP: "lmps",
+    Quantity.FUEL_PRICE: "fuel",
+}
+
+
+def kind_of(record: Record) -> str:
+    """Return the name of a record's kind in the import history, such as `prices`."""
+    return _KINDS[record.quantity if isinstance(record, IntervalValues) else type(record)]
+
+
+def edges_of(record: Record) -> list[int]:
+    """Return the first and last moment that a record concerns, if it has any."""
+    if isinstance(record, Dated):
+        return [record.start, record.end]
+    if isinstance(record, IntervalValues) and len(record.start):
+        return [record.start.min(), (record.start + record.seconds).max()]
+    if isinstance(record, ReportDay):
+        return [clock.day_start(record.day), clock.day_end(record.day)]
+    if isinstance(record, BillLine):
+        return [clock.month_of(record.month).start, clock.month_of(record.month).end]
+    return []
+
+
+def spans(rows: Sequence[Dated]) -> Ints:
+    """Return two arrays: the starts of these records, and their ends."""
+    return np.array([(row.start, row.end) for row in rows], np.int64).reshape(-1, 2).T

@@ -1,9 +1,14 @@
-"""A resource and its parameters, which can change by date and be overridden by the hour."""
+"""A resource and its parameters, which can change by date and be overridden by the hour.
 
+A setting is declared in `RESOURCE_SETTINGS`, and its value is the field of the same name in
+`Parameters` or `Energy`. Validation, reports and the editor all go by that declaration.
+"""
+
+import math
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from regdesk.model.curves import Curve
 from regdesk.model.products import Product
@@ -25,6 +30,64 @@ class ResourceKind(StrEnum):
 
 STORES_ENERGY = (ResourceKind.STORAGE, ResourceKind.FLYWHEEL)
 HAS_SHOULDERS = (ResourceKind.STEAM, ResourceKind.SUPERCRITICAL_STEAM, ResourceKind.COMBINED_CYCLE)
+
+
+ABOVE_ZERO = 1e-6
+
+
+class ResourceSetting(NamedTuple):
+    """How a setting is shown, and the values that it may have."""
+
+    label: str
+    unit: str = ""
+    """With `%`, the window shows a hundred times the stored share."""
+    least: float = -math.inf
+    most: float = math.inf
+    holds: type = float
+    choices: tuple[str, ...] = ()
+
+
+RESOURCE_SETTINGS = {
+    "kind": ResourceSetting("Kind", holds=str, choices=tuple(ResourceKind)),
+    "signal": ResourceSetting("Signal before October 2025", holds=str, choices=("A", "D")),
+    "ownership_share": ResourceSetting("Ownership share", "%", ABOVE_ZERO, 1),
+    "statement_shows_share": ResourceSetting(
+        "The statement shows only our share of the MW", holds=bool
+    ),
+    "regulation_only": ResourceSetting(
+        "It provides regulation only, and sells no energy", holds=bool
+    ),
+    "historic_score": ResourceSetting("Historic score", "", 0, 1),
+    "basepoint_mw": ResourceSetting("Constant basepoint", "MW"),
+    "pnode_id": ResourceSetting("Pricing node ID", holds=str),
+    "historic_mileage": ResourceSetting("Historic mileage", "ΔMW/MW per hour", ABOVE_ZERO),
+    "certified_mw": ResourceSetting("Certified", "MW", 0),
+    "offer.capability": ResourceSetting("Capability offer", "$/MW", 0),
+    "offer.mileage": ResourceSetting("Mileage offer", "$/ΔMW", 0),
+    "energy.eco_min": ResourceSetting("EcoMin", "MW"),
+    "energy.eco_max": ResourceSetting("EcoMax", "MW"),
+    "energy.reg_min": ResourceSetting("RegMin", "MW"),
+    "energy.reg_max": ResourceSetting("RegMax", "MW"),
+    "energy.ramp_mw_per_min": ResourceSetting("Ramp rate", "MW/min", ABOVE_ZERO),
+    "energy.committed": ResourceSetting("Committed on", holds=str),
+}
+"""Each setting that has a single value, by its dotted key in a resource file."""
+BY_PRODUCT = ("historic_mileage", "certified_mw", "offer.capability", "offer.mileage")
+
+
+def product_key(key: str, product: Product) -> str:
+    """Return a setting's key for one product, such as `certified_mw_up` or `offer.up.mileage`."""
+    if product == Product.BOTH:
+        return key
+    return key.replace(".", f".{product.label}.") if "." in key else f"{key}_{product.label}"
+
+
+RESOURCE_SETTINGS |= {
+    product_key(key, product): setting._replace(label=f"{product.title} {setting.label.lower()}")
+    for product in (Product.UP, Product.DOWN)
+    for key, setting in RESOURCE_SETTINGS.items()
+    if key in BY_PRODUCT
+}
 
 
 @dataclass(frozen=True)
@@ -85,6 +148,11 @@ class Parameters:
         if self.regulation_only or self.kind == ResourceKind.DEMAND:
             return False
         return self.kind not in STORES_ENERGY or bool(self.energy.schedules)
+
+    @property
+    def sells_on_curve(self) -> bool:
+        """Whether its lost opportunity cost comes from an energy offer curve, unlike hydro's."""
+        return self.sells_energy and self.kind != ResourceKind.HYDRO
 
 
 @dataclass(frozen=True)

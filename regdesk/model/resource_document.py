@@ -11,6 +11,9 @@ from regdesk.core.wording import spelling_hint
 from regdesk.model.curves import Curve
 from regdesk.model.products import Product
 from regdesk.model.resource import (
+    ABOVE_ZERO,
+    BY_PRODUCT,
+    RESOURCE_SETTINGS,
     Document,
     Energy,
     Offer,
@@ -18,15 +21,19 @@ from regdesk.model.resource import (
     Resource,
     ResourceKind,
     Schedule,
+    product_key,
 )
 
-LIMIT_KEYS = ("eco_min", "eco_max", "reg_min", "reg_max", "ramp_mw_per_min")
-_SUFFIXES = {Product.BOTH: "", Product.UP: "_up", Product.DOWN: "_down"}
-_KEYS = (
-    *("kind", "signal", "ownership_share", "statement_shows_share", "regulation_only"),
-    *("historic_score", "basepoint_mw", "pnode_id", "energy", "offer", "cost"),
-    *(key + end for key in ("historic_mileage", "certified_mw") for end in _SUFFIXES.values()),
-)
+
+def _declared(table: str) -> list[str]:
+    """Return the keys of the settings in one table of a resource file. The top one is blank."""
+    paths = (key.rpartition(".") for key in RESOURCE_SETTINGS)
+    return [key for within, _, key in paths if within == table]
+
+
+_ENERGY_KEYS = _declared("energy")
+LIMIT_KEYS = tuple(key for key in _ENERGY_KEYS if key != "committed")
+_KEYS = (*_declared(""), "energy", "offer", "cost")
 
 
 class DocumentError(InputError):
@@ -113,34 +120,37 @@ def merged(base: Document, change: Document) -> Document:
     return result
 
 
+def setting_value(dotted_key: str, table: Document) -> Any:
+    """Return a declared setting's value from the table that holds it, after validating it."""
+    setting, key = RESOURCE_SETTINGS[dotted_key], dotted_key.rpartition(".")[2]
+    if setting.choices:
+        return _choice(table, key, setting.choices)
+    if setting.holds is float:
+        return _number(table, key, setting.least, setting.most)
+    return _flag(table, key) if setting.holds is bool else _identifier(table, key)
+
+
+def _values(table: Document, prefix: str = "") -> dict[str, Any]:
+    """Return the declared settings that one table gives, by their keys in that table."""
+    keys = (key for key in table if prefix + key in RESOURCE_SETTINGS)
+    return {key: setting_value(prefix + key, table) for key in keys}
+
+
 def _parameters(state: Document) -> Parameters:
-    kind = _choice(state, "kind", list(ResourceKind))
-    cost = _table(state, "cost")
-    share = _number(state, "ownership_share", 1e-6, 1)
-    return Parameters(
-        kind=ResourceKind(kind) if kind else None,
-        signal=_choice(state, "signal", ("A", "D")) or "A",
-        ownership_share=1.0 if share is None else share,
-        statement_shows_share=_flag(state, "statement_shows_share"),
-        regulation_only=_flag(state, "regulation_only") or _flag(cost, "regulation_only"),
-        historic_score=_number(state, "historic_score", 0, 1),
-        historic_mileage=_by_product(state, "historic_mileage", 1e-6),
-        certified_mw=_by_product(state, "certified_mw", 0),
-        basepoint_mw=_number(state, "basepoint_mw"),
-        pnode_id=_identifier(state, "pnode_id"),
-        energy=_energy(_table(state, "energy")),
-        offers=_offers(_table(state, "offer")),
-        cost=cost,
-    )
+    values, cost = _values(state), _table(state, "cost")
+    for key in set(BY_PRODUCT).intersection(_KEYS):
+        given = {product: values.pop(product_key(key, product), None) for product in Product}
+        values[key] = {product: value for product, value in given.items() if value is not None}
+    values["regulation_only"] = values.get("regulation_only") or _flag(cost, "regulation_only")
+    energy, offers = _energy(_table(state, "energy")), _offers(_table(state, "offer"))
+    return Parameters(**values, energy=energy, offers=offers, cost=cost)
 
 
 def _energy(table: Document) -> Energy:
-    _refuse_unknown_keys(
-        table, (*LIMIT_KEYS, "curve", "stepped", "schedules", "committed"), "[energy]"
-    )
-    limits = {key: _number(table, key, 1e-6 if "ramp" in key else -math.inf) for key in LIMIT_KEYS}
+    _refuse_unknown_keys(table, (*_ENERGY_KEYS, "curve", "stepped", "schedules"), "[energy]")
+    values = _values(table, "energy.")
     for low_key, high_key in (("eco_min", "eco_max"), ("reg_min", "reg_max")):
-        low, high = limits[low_key], limits[high_key]
+        low, high = values.get(low_key), values.get(high_key)
         if low is not None and high is not None and low > high:
             _refuse(low_key, f"{low_key} {low:g} is above {high_key} {high:g}.", "Correct one.")
     schedules = [Schedule("price", False, _curve(table))] if "curve" in table else []
@@ -151,11 +161,11 @@ def _energy(table: Document) -> Energy:
             _refuse("name", "Each energy schedule needs a name of its own.", "Add or change one.")
         cost_based = _choice(entry, "basis", ("price", "cost")) != "price"
         schedules.append(Schedule(name, cost_based, _curve(entry)))
-    committed = _identifier(table, "committed")
+    committed = values.get("committed")
     names = ["offline", *(schedule.name for schedule in schedules)]
     if committed is not None and committed not in names:
         _refuse("committed", f"No schedule is named {committed}.", f"Use: {', '.join(names)}.")
-    return Energy(**limits, schedules=tuple(schedules), committed=committed)
+    return Energy(**values, schedules=tuple(schedules))
 
 
 def _curve(table: Document) -> Curve:
@@ -179,18 +189,13 @@ def _offers(table: Document) -> dict[Product, Offer]:
         part = table if product == Product.BOTH else _table(table, product.label)
         if product != Product.BOTH:
             _refuse_unknown_keys(part, ("capability", "mileage"), f"[offer.{product.label}]")
-        capability, mileage = _number(part, "capability", 0), _number(part, "mileage", 0)
-        if capability is not None and mileage is not None:
-            offers[product] = Offer(capability, mileage)
-        elif capability is not None or mileage is not None:
-            given = "capability" if mileage is None else "mileage"
+        prices = _values(part, "offer.")
+        if len(prices) == 1:
+            (given,) = prices
             _refuse(given, f"The offer has only {given}.", "Give capability and mileage, even 0.")
+        if prices:
+            offers[product] = Offer(**prices)
     return offers
-
-
-def _by_product(table: Document, key: str, least: float) -> dict[Product, float]:
-    values = {product: _number(table, key + end, least) for product, end in _SUFFIXES.items()}
-    return {product: value for product, value in values.items() if value is not None}
 
 
 def _since(change: Document) -> date:
@@ -204,14 +209,12 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e12
 
 
-def _number(table: Document, key: str, least: float = -math.inf, most: float = math.inf) -> Any:
-    value = table.get(key)
-    if value is None:
-        return None
+def _number(table: Document, key: str, least: float, most: float) -> float:
+    value = table[key]
     if not _is_number(value):
         _refuse(key, f"{key} is {value!r}, which is not a number.", "Write it without quotes.")
     if not least <= value <= most:
-        low = "above 0" if 0 < least < 1e-3 else f"at least {least:g}"
+        low = "above 0" if least == ABOVE_ZERO else f"at least {least:g}"
         high = f" and at most {most:g}" if most < math.inf else ""
         _refuse(key, f"{key} is {value:g}.", f"It must be {low}{high}.")
     return float(value)

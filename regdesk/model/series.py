@@ -47,6 +47,10 @@ class Gridded(Columns):
     def absent(cls, count: int) -> "Gridded":
         return cls(unknown(count), *np.zeros((3, count), bool))
 
+    def without_frozen(self) -> "Gridded":
+        stuck = frozen(self.values)
+        return replace(self, values=np.where(stuck, np.nan, self.values), fresh=self.fresh & ~stuck)
+
     def over(self, older: "Gridded") -> "Gridded":
         """Return this channel, filled from `older` only where this one has nothing."""
         return Gridded(
@@ -120,13 +124,6 @@ def frozen(values: Floats) -> Bools:
     lengths, size = np.diff(firsts, append=len(values)), np.abs(values[firsts])
     stuck = (lengths * READING >= FROZEN_S) & (size > 0) & (np.abs(size - 1) > 0.02)
     return np.repeat(stuck, lengths)
-
-
-def without_frozen(channel: Gridded) -> Gridded:
-    stuck = frozen(channel.values)
-    return replace(
-        channel, values=np.where(stuck, np.nan, channel.values), fresh=channel.fresh & ~stuck
-    )
 
 
 def _without_jitter(times_ms: Ints) -> Ints:

@@ -31,6 +31,8 @@ from regdesk.core.arrays import Ints
 from regdesk.core.money import Amount
 from regdesk.model.products import Product
 
+Cells = Iterable[Any]
+"""A value for each row, with None or NaN where it is unknown."""
 INTERPRETATIONS = "Interpretations: "
 """Begins the note that names the interpretations which a table's figures rest on."""
 
@@ -85,40 +87,28 @@ class Column:
     """The `Amount` of each row, for its completeness in JSON."""
 
     @staticmethod
-    def text(
-        key: str, values: Iterable[Any], title: str = "", **how: Unpack[ColumnOptions]
-    ) -> "Column":
+    def text(key: str, values: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
         texts = np.array([None if value is None else str(value) for value in values], dtype=object)
         return Column(key, title or _title(key), ColumnKind.TEXT, texts, **how)
 
     @staticmethod
-    def flag(
-        key: str, values: Iterable[Any], title: str = "", **how: Unpack[ColumnOptions]
-    ) -> "Column":
+    def flag(key: str, values: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
         """Yes or no."""
         return Column(key, title or _title(key), ColumnKind.FLAG, _floats(values), **how)
 
     @staticmethod
-    def integer(
-        key: str, values: Iterable[Any], title: str = "", **how: Unpack[ColumnOptions]
-    ) -> "Column":
+    def integer(key: str, values: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
         return Column(key, title or _title(key), ColumnKind.INTEGER, _floats(values), **how)
 
     @staticmethod
     def number(
-        key: str,
-        values: Iterable[Any],
-        title: str = "",
-        digits: int = 2,
-        **how: Unpack[ColumnOptions],
+        key: str, values: Cells, title: str = "", digits: int = 2, **how: Unpack[ColumnOptions]
     ) -> "Column":
         """`digits` is for readers; CSV, JSON and xlsx keep the whole value."""
         return Column(key, title or _title(key), ColumnKind.NUMBER, _floats(values), digits, **how)
 
     @staticmethod
-    def money(
-        key: str, cents: Iterable[Any], title: str = "", **how: Unpack[ColumnOptions]
-    ) -> "Column":
+    def money(key: str, cents: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
         """Given in whole cents, written in dollars."""
         return Column(key, title or _title(key), ColumnKind.MONEY, _floats(cents), 2, **how)
 
@@ -138,9 +128,7 @@ class Column:
         )
 
     @staticmethod
-    def moment(
-        key: str, values: Iterable[Any], title: str = "", **how: Unpack[ColumnOptions]
-    ) -> "Column":
+    def moment(key: str, values: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
         """Given in UTC seconds; Eastern to a reader, UTC in CSV and JSON."""
         title = title or _title(key.removesuffix("_utc"))
         return Column(key, title, ColumnKind.MOMENT, _floats(values), **how)
@@ -206,9 +194,7 @@ class Column:
 _DATA: dict[ColumnKind, Callable[[Any], Any]] = {
     ColumnKind.FLAG: bool,
     ColumnKind.INTEGER: round,
-    ColumnKind.NUMBER: lambda value: (
-        float(f"{value:.15g}") + 0.0
-    ),  # no binary dust, as in 0.1 + 0.2
+    ColumnKind.NUMBER: lambda value: float(f"{value:.15g}") + 0.0,  # no binary dust: 0.1 + 0.2
     ColumnKind.MONEY: money.dollars,
     ColumnKind.MOMENT: clock.utc_text,
 }

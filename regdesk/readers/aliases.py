@@ -11,47 +11,24 @@ from pathlib import Path
 from regdesk.core import assets
 from regdesk.core.errors import InputError
 
-_UNITS = {
-    "mw": "MW",
-    "megawatts": "MW",
-    "kw": "kW",
-    "kilowatts": "kW",
-    "w": "W",
-    "watts": "W",
-    "%": "%",
-    "pct": "%",
-    "percent": "%",
-    "pu": "pu",
-    "p.u.": "pu",
-    "normalized": "pu",
-    "normalised": "pu",
-    "-1..1": "pu",
-    "-1to1": "pu",
-    "mwh": "MWh",
-    "kwh": "kWh",
-    "$": "$",
-    "usd": "$",
-    "$/mwh": "$/MWh",
-    "$/mw": "$/MW",
-    "$/δmw": "$/MW",
-    "s": "s",
-    "$/mmbtu": "$/MMBtu",
-    "mw/min": "MW/min",
-    "miles": "miles",
-    "utc": "UTC",
-    "gmt": "UTC",
-    "ept": "Eastern",
-    "et": "Eastern",
-    "eastern": "Eastern",
-    "est": "EST",
-    "edt": "Eastern",
-    "cst": "CST",
-    "cpt": "Central",
-    "ct": "Central",
-    "central": "Central",
-    "cdt": "Central",
-    "local": "local",
+_SPELLINGS = {
+    "MW": "megawatts",
+    "kW": "kilowatts",
+    "W": "watts",
+    "%": "pct percent",
+    "pu": "p.u. normalized normalised -1..1 -1to1",
+    "$": "usd",
+    "$/MW": "$/δmw",
+    "UTC": "gmt",
+    "Eastern": "ept et edt",
+    "Central": "cpt ct cdt",
+    **dict.fromkeys(("MWh", "kWh", "$/MWh", "$/MMBtu", "MW/min", "miles", "s"), ""),
+    **dict.fromkeys(("EST", "CST", "local"), ""),
 }
+"""The units and time zones that a header may state, each with its other spellings."""
+_UNITS = {word: unit for unit, more in _SPELLINGS.items() for word in (unit.lower(), *more.split())}
+_Tables = dict[str, dict[str, list[str]]]
+"""For each kind of table, the names that each of its fields goes by."""
 _SUFFIX = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]*)[)\]]|[\s_,.]+([^\s_,.]+)|(%))")
 
 
@@ -92,7 +69,7 @@ def means(name: str, kind: str, field: str) -> bool:
 
 
 def is_known(name: str) -> bool:
-    known = _known_keys()
+    known = _current()[1]
     return key(name) in known or key(split_unit(name)[0]) in known
 
 
@@ -125,11 +102,7 @@ def _ranks(names: tuple[str, ...]) -> dict[str, int]:
     return {key(name): rank for rank, name in reversed(list(enumerate(names)))}
 
 
-def _known_keys() -> frozenset[str]:
-    return _current()[1]
-
-
-def _current() -> tuple[dict[str, dict[str, list[str]]], frozenset[str]]:
+def _current() -> tuple[_Tables, frozenset[str]]:
     path = user_file()
     try:
         changed = path.stat().st_mtime_ns
@@ -145,9 +118,7 @@ def _user_path(named: str | None, home: str | None) -> Path:
 
 
 @lru_cache(maxsize=1)
-def _load(
-    path: Path, changed: int | None
-) -> tuple[dict[str, dict[str, list[str]]], frozenset[str]]:
+def _load(path: Path, changed: int | None) -> tuple[_Tables, frozenset[str]]:
     built_in = assets.toml("aliases.toml")
     own = _own_aliases(path, built_in) if changed is not None else {}
     tables = {
@@ -164,15 +135,12 @@ def _load(
     return tables, frozenset(known)
 
 
-def _own_aliases(
-    path: Path, built_in: Mapping[str, Collection[str]]
-) -> dict[str, dict[str, list[str]]]:
+def _own_aliases(path: Path, built_in: Mapping[str, Collection[str]]) -> _Tables:
     try:
         own = tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"Your aliases cannot be read ({error}).", "Correct the file.", file=str(path)
-        ) from None
+        cause = f"Your aliases cannot be read ({error})."
+        raise InputError(cause, "Correct the file.", file=str(path)) from None
     for kind, table in own.items():
         if kind not in built_in or not isinstance(table, dict):
             remedy = f"Use: {', '.join(f'[{name}]' for name in built_in)}."

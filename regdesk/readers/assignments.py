@@ -12,7 +12,7 @@ from regdesk.core.clock import span_text
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
 from regdesk.model.products import Product
-from regdesk.model.records import Assignment
+from regdesk.model.records import ASSIGNMENT_DETAILS, Assignment
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.periods import PeriodReader
 from regdesk.readers.problems import Ambiguous, Notes
@@ -21,7 +21,6 @@ from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.table.rows import FLAGS
 
 _DEASSIGNED = {"self": "self", "pjm": "pjm"}
-_DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
 _MOST_MW = 1e6
 _BREAKS_FOR_A_REPEAT = 3
 """A log may repeat itself now and then, so a rare repeat does not prove a list of intervals."""
@@ -33,13 +32,10 @@ def read(
 ) -> Iterator[Assignment]:
     column = mapping.column
     rows = table.read(mapping.names(), notes, progress)
-    periods = PeriodReader(table, mapping, notes).read(
-        rows, [column("resource"), column("product")]
-    )
+    periods = PeriodReader(table, mapping, notes).read(rows, "resource", "product")
     rows = periods.rows
-    pool, own, day_ahead = (
-        megawatts(table, rows, mapping, field) for field in ("pool_mw", "self_mw", "day_ahead_mw")
-    )
+    pool, own = megawatts(rows, mapping, "pool_mw"), megawatts(rows, mapping, "self_mw")
+    day_ahead = megawatts(rows, mapping, "day_ahead_mw")
     for field, values in (("pool_mw", pool), ("self_mw", own)):
         remedy = "Give MW as a positive number, with the product for RegDn."
         rows.refuse_any(values < 0, column(field), "which is negative", remedy)
@@ -73,7 +69,7 @@ def read(
         yield from _with_ends(distinct, table.name, notes) if periods.open_ended else distinct
 
 
-def megawatts(table: SourceTable, rows: Rows, mapping: Mapping, field: str) -> Floats:
+def megawatts(rows: Rows, mapping: Mapping, field: str) -> Floats:
     """A field's values in MW, whatever unit its column is in. NaN where blank."""
     column = next((column for column in mapping.columns if column.field == field), None)
     if column is None:
@@ -135,7 +131,7 @@ def _combined(rows: list[Assignment], start: int, end: int, file: str) -> Assign
     first, last = rows[0], rows[-1]
     if len(rows) == 1:
         return replace(first, start=start, end=end)
-    details = {name: {getattr(row, name) for row in rows} - {None} for name in _DETAILS}
+    details = {name: {getattr(row, name) for row in rows} - {None} for name in ASSIGNMENT_DETAILS}
     kinds = {(row.pool_mw > 0, row.self_mw > 0) for row in rows}
     complementary = len(rows) == 2 and kinds == {(True, False), (False, True)}
     if not complementary or any(len(values) > 1 for values in details.values()):
@@ -147,11 +143,5 @@ def _combined(rows: list[Assignment], start: int, end: int, file: str) -> Assign
             line=last.line,
         )
     agreed: dict[str, Any] = {name: next(iter(values), None) for name, values in details.items()}
-    return replace(
-        first,
-        start=start,
-        end=end,
-        pool_mw=first.pool_mw + last.pool_mw,
-        self_mw=first.self_mw + last.self_mw,
-        **agreed,
-    )
+    pool_mw, self_mw = first.pool_mw + last.pool_mw, first.self_mw + last.self_mw
+    return replace(first, start=start, end=end, pool_mw=pool_mw, self_mw=self_mw, **agreed)

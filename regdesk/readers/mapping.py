@@ -105,15 +105,8 @@ class Mapping:
 
     def reusable(self) -> "Mapping":
         """Return this mapping without the choices that apply to only one file."""
-        return replace(
-            self,
-            date=None,
-            product=None,
-            signal=None,
-            minutes=None,
-            sheet=None,
-            clock_offset_s=None,
-        )
+        of_one_file = ("date", "product", "signal", "minutes", "sheet", "clock_offset_s")
+        return Mapping(**{k: v for k, v in vars(self).items() if k not in of_one_file})
 
     def to_json(self) -> dict[str, Any]:
         columns = [_stated(asdict(column)) for column in self.columns]
@@ -121,9 +114,7 @@ class Mapping:
 
     @classmethod
     def from_json(cls, document: dict[str, Any]) -> "Mapping":
-        known = {
-            field.name: document[field.name] for field in fields(cls) if field.name in document
-        }
+        known = {each.name: document[each.name] for each in fields(cls) if each.name in document}
         return replace(
             cls(**known),
             kind=FileKind(known["kind"]) if "kind" in known else None,

@@ -51,9 +51,8 @@ def read(
     table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
 ) -> Iterator[IntervalValues]:
     rows = _relevant(table.read(mapping.names(), notes, progress), mapping, notes)
-    keys = [mapping.column(field) for field in ("pnode_id", "fuel", "signal", "locale")]
-    keys += [mapping.column(field) for field in ("product", "service", "minutes")]
-    periods = PeriodReader(table, mapping, notes).read(rows, keys)
+    keys = ("pnode_id", "fuel", "signal", "locale", "product", "service", "minutes")
+    periods = PeriodReader(table, mapping, notes).read(rows, *keys)
     rows = periods.rows
     row_products = products(rows, mapping, mapping.column("service"))
     row_subjects, subjects = _subjects(rows, mapping)

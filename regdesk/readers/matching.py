@@ -1,12 +1,25 @@
 """Combines the user's choices about columns with what the column names say."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from regdesk.model.records import Channel
 from regdesk.readers import aliases
-from regdesk.readers.mapping import IGNORE, UNITS, ColumnMapping, FileKind, name_key
+from regdesk.readers.mapping import IGNORE, UNITS, ColumnMapping, FileKind, Mapping, name_key
+from regdesk.readers.problems import Ambiguous, quoted
 from regdesk.readers.table import SourceTable
+
+
+@dataclass(frozen=True)
+class Recognition:
+    mapping: Mapping
+    """What is certain."""
+    questions: tuple[Ambiguous, ...] = ()
+    """The table cannot be read until there are none."""
+    suggestions: tuple[ColumnMapping, ...] = ()
+    """Guesses for columns that are not mapped, for the user to confirm."""
+    tags: tuple[str, ...] = ()
+    """The tags of a tall file, if they had to be looked at."""
 
 
 def by_name(names: Sequence[str], kind: FileKind) -> list[ColumnMapping]:
@@ -38,6 +51,18 @@ def adjusted(
             if choice.field == column.field or name_key(choice.name) == name_key(column.name):
                 columns[column.name] = _over(choice, column)
     return tuple(_with_unit(columns[name], table) for name in names if name in columns)
+
+
+def doubled(table: SourceTable, mapping: Mapping, choices: Mapping) -> list[str]:
+    """Report each mapped column whose name is repeated, unless the user has picked one."""
+    chosen = {name_key(column.name) for column in choices.columns}
+    return [
+        f"Two columns are named {quoted(name)}; the second goes by {quoted(twin)}."
+        for name in mapping.names()
+        for twin in table.header
+        if name_key(twin) == name_key(f"{name} (2)")
+        and chosen.isdisjoint(map(name_key, (name, twin)))
+    ]
 
 
 def _displaces(choice: ColumnMapping, other: ColumnMapping, found: Sequence[ColumnMapping]) -> bool:

@@ -22,9 +22,7 @@ def read(
 ) -> Iterator[DatedOffer]:
     column = mapping.column
     rows = table.read(mapping.names(), notes, progress)
-    periods = PeriodReader(table, mapping, notes).read(
-        rows, [column("resource"), column("product")]
-    )
+    periods = PeriodReader(table, mapping, notes).read(rows, "resource", "product")
     rows = periods.rows
     amounts = {}
     for field in ("capability", "mileage", "mw", "price_capability", "price_mileage"):

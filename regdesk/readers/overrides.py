@@ -33,10 +33,10 @@ def read(
 ) -> Iterator[Override]:
     column, pairs = mapping.column, curve_columns(table.header)
     names = [*mapping.names(), *(name for pair in pairs for name in pair)]
-    keys = [column("resource"), column("schedule")]
-    periods = PeriodReader(table, mapping, notes).read(table.read(names, notes, progress), keys)
+    rows = table.read(names, notes, progress)
+    periods = PeriodReader(table, mapping, notes).read(rows, "resource", "schedule")
     rows = periods.rows
-    energy = {field: or_none(megawatts(table, rows, mapping, field)) for field in LIMIT_KEYS}
+    energy = {field: or_none(megawatts(rows, mapping, field)) for field in LIMIT_KEYS}
     energy["committed"] = rows.names(column("committed"))
     offer = {field: _numbers(rows, column(field)) for field in ("capability", "mileage")}
     share = _numbers(rows, column("ownership_share"))
@@ -51,9 +51,8 @@ def read(
             notes.leave_out("no values", 1, line)
             continue
         _check(document, rows, row)
-        yield Override(
-            int(periods.start[row]), int(periods.end[row]), document, resources[row], line
-        )
+        start, end = int(periods.start[row]), int(periods.end[row])
+        yield Override(start, end, document, resources[row], line)
 
 
 def _curves(rows: Rows, mapping: Mapping, pairs: list[tuple[str, str]]) -> list[Document]:

@@ -112,10 +112,10 @@ class PeriodReader:
         whole = np.all(usual, axis=0) | (timed & np.any(usual, axis=0))
         return np.asarray(whole & ~total & bool(usual))
 
-    def read(self, rows: Rows, keys: Sequence[str | None] = ()) -> Periods:
-        """Rows that agree in the `keys` columns are in time order, oldest or newest first."""
+    def read(self, rows: Rows, *keys: str) -> Periods:
+        """Rows that agree in the `keys` fields must be in time order, oldest or newest first."""
         rows = self.dated(rows)
-        groups = _group_numbers(rows, keys)
+        groups = _group_numbers(rows, [self._mapping.column(field) for field in keys])
         label = self._stamps(rows, self._label)
         zone = times.zone_of(self._table, self._mapping, self._label[-1], self._notes)
         if self._start and self._end:
@@ -124,14 +124,16 @@ class PeriodReader:
             start, end = self._onto_marks(rows, label, start, end, groups)
             return Periods(rows, _whole_seconds(start), _whole_seconds(end))
         if self._start and self._is_daily(label):
-            start, end = (self._midnights(label, zone, days) // 1000 for days in (0, 1))
-            return Periods(rows, start, end)
+            start, end = (zones.readings((label.day + n) * DAY_MS, zone)[0] for n in (0, 1))
+            return Periods(rows, start // 1000, end // 1000)
         if self._start:
             start, either_pass = self._placed(rows, label, label.local_ms, zone, groups)
-            seconds = self._seconds(rows, start // 1000, groups)
+            seconds = self._seconds(rows, start // 1000)
             self._refuse_start_at_end(rows, start)
         else:
-            seconds = self._seconds(rows, self._rough_ends(label, zone), groups, ending=True)
+            # These ends may be off by whole hours, which is enough to find the lengths.
+            rough_ends = times.to_utc(label, label.local_ms, zone)[0] // 1000
+            seconds = self._seconds(rows, rough_ends, ending=True)
             start, either_pass = self._starts(rows, label, seconds * 1000, zone, groups)
         start = _whole_seconds(start)
         periods = Periods(rows, start, start + seconds, bool(self._start) and self._by_spacing)
@@ -205,15 +207,6 @@ class PeriodReader:
         whole_days = self._mapping.kind in DAILY_KINDS and not self._mapping.minutes
         return whole_days and bool((label.clock_ms <= 0).all())
 
-    @staticmethod
-    def _midnights(label: Stamps, zone: tzinfo, days_later: int) -> Ints:
-        return zones.readings((label.day + days_later) * DAY_MS, zone)[0]
-
-    @staticmethod
-    def _rough_ends(label: Stamps, zone: tzinfo) -> Ints:
-        """Return ends that may be off by whole hours, which is enough to find the lengths."""
-        return times.to_utc(label, label.local_ms, zone)[0] // 1000
-
     def _placed(
         self, rows: Rows, found: Stamps, local: Ints, zone: tzinfo, groups: Ints
     ) -> tuple[Ints, Bools]:
@@ -221,7 +214,9 @@ class PeriodReader:
         first, second = times.to_utc(found, local, zone)
         times.refuse_missing_hour(rows, self._label[-1], first > second)
         result, either_pass = first.copy(), np.zeros(len(rows), bool)
-        for hour in _repeated_hours(first < second, local, groups):
+        repeated = np.flatnonzero(first < second)
+        for part in split_by(groups[repeated], local[repeated] // DAY_MS):
+            hour = repeated[part]
             alike = groups == groups[hour[0]]
             if (found.starred & alike & (found.day == found.day[hour[0]])).any():
                 continue
@@ -273,9 +268,7 @@ class PeriodReader:
         if (found.clock_ms == NONE).all() and (starts.clock_ms == NONE).all():
             local = local + DAY_MS * self._includes_last_day(starts.day, found.day)
         elif len(self._end) == 2:
-            local = np.where(
-                (found.clock_ms == 0) & (found.day == starts.day), local + DAY_MS, local
-            )
+            local = local + DAY_MS * ((found.clock_ms == 0) & (found.day == starts.day))
         first, second = times.to_utc(found, local, zone)
         times.refuse_missing_hour(rows, column, (first > second) & (local % HOUR_MS != 0))
         end = np.where((first < second) & (first <= start), second, first)
@@ -327,7 +320,7 @@ class PeriodReader:
         )
         return month_ends
 
-    def _seconds(self, rows: Rows, moments: Ints, groups: Ints, ending: bool = False) -> Ints:
+    def _seconds(self, rows: Rows, moments: Ints, ending: bool = False) -> Ints:
         column = self._label[-1]
         if stated := self._mapping.column("minutes"):
             minutes = rows.checked_numbers(stated, required=True)
@@ -338,9 +331,8 @@ class PeriodReader:
             steps = np.diff(np.unique(moments))
             if given % 5 or (steps.size and np.median(steps) < given * 60 < DAY):
                 cause = f"Its rows cannot be {given} minutes long."
-                raise Ambiguous(
-                    "minutes", cause, "Correct --minutes, or leave it out.", file=rows.file
-                )
+                remedy = "Correct --minutes, or leave it out."
+                raise Ambiguous("minutes", cause, remedy, file=rows.file)
             return np.full(len(rows), given * 60)
         off_grid = moments % INTERVAL != 0
         feed = self._mapping.kind in _FEEDS
@@ -372,8 +364,3 @@ def _group_numbers(rows: Rows, columns: Sequence[str | None]) -> Ints:
         codes, labels = rows.labels(column)
         groups = np.unique(groups * len(labels) + codes, return_inverse=True)[1]
     return groups
-
-
-def _repeated_hours(repeated: Bools, local: Ints, groups: Ints) -> list[Ints]:
-    rows = np.flatnonzero(repeated)
-    return [rows[part] for part in split_by(groups[rows], local[rows] // DAY_MS)]

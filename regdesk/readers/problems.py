@@ -1,6 +1,7 @@
 """The errors, questions and notes that come up while a file is read."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from regdesk.core.errors import InputError
 from regdesk.core.wording import counted
@@ -13,16 +14,8 @@ class NotForRegdesk(InputError):
 class Ambiguous(InputError):
     """A file that can be read once the user has made a choice. Its remedy names the option."""
 
-    def __init__(
-        self,
-        choice: str,
-        cause: str,
-        remedy: str,
-        *,
-        file: str | None = None,
-        line: int | None = None,
-    ) -> None:
-        super().__init__(cause, remedy, file=file, line=line)
+    def __init__(self, choice: str, cause: str, remedy: str = "", **place: Any) -> None:
+        super().__init__(cause, remedy, **place)
         self.choice = choice
         """The field of `Mapping` that settles it, such as `timezone` or `columns`."""
 

@@ -22,9 +22,8 @@ from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.recognise import certain
 from regdesk.readers.table import SourceTable, open_table
 
-_READERS: dict[
-    FileKind | None, Callable[[SourceTable, Mapping, Notes, Progress], Iterator[Record]]
-] = {
+_Reader = Callable[[SourceTable, Mapping, Notes, Progress], Iterator[Record]]
+_READERS: dict[FileKind | None, _Reader] = {
     FileKind.TELEMETRY: telemetry.read,
     FileKind.ASSIGNMENTS: assignments.read,
     FileKind.PRICES: market_data.read,

@@ -1,22 +1,13 @@
 """Decides from its content what a table is, and how its columns are to be read."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from regdesk.model.line_items import CAPABILITY, MILEAGE, paying_fields
 from regdesk.model.statement import Report
-from regdesk.readers import (
-    aliases,
-    bills,
-    market_data,
-    overrides,
-    report_frame,
-    stack,
-    times,
-    zones,
-)
-from regdesk.readers.mapping import IGNORE, ColumnMapping, FileKind, Mapping
-from regdesk.readers.matching import adjusted, by_name
+from regdesk.readers import aliases, bills, market_data, overrides, report_frame, stack, times
+from regdesk.readers.mapping import IGNORE, FileKind, Mapping
+from regdesk.readers.matching import Recognition, adjusted, by_name, doubled
 from regdesk.readers.periods import DAILY_KINDS, TIME_FIELDS
 from regdesk.readers.problems import Ambiguous, NotForRegdesk, Unrecognised, quoted
 from regdesk.readers.table import SourceTable
@@ -40,24 +31,9 @@ _CREDIT = re.compile(r"credit|payment|(?<![a-z])cr(dt)?(?![a-z])", re.IGNORECASE
 _MAP_IT = "Say what its columns hold, with --column NAME=FIELD or in the import dialog."
 
 
-@dataclass(frozen=True)
-class Recognition:
-    mapping: Mapping
-    """What is certain."""
-    questions: tuple[Ambiguous, ...] = ()
-    """The table cannot be read until there are none."""
-    suggestions: tuple[ColumnMapping, ...] = ()
-    """Guesses for columns that are not mapped, for the user to confirm."""
-    tags: tuple[str, ...] = ()
-    """The tags of a tall file, if they had to be looked at."""
-
-
 def recognise(table: SourceTable, choices: Mapping) -> Recognition:
     """Raises `NotForRegdesk` if the table is known to be something else."""
-    if choices.timezone:
-        zones.zone(choices.timezone)
-    if choices.date:
-        times.first_moment_ms(choices.date)
+    times.check_choices(choices)
     kind = choices.kind or _kind(table, choices)
     choices = replace(choices, kind=kind, sheet=table.grid.sheet)
     if kind is None:
@@ -65,7 +41,7 @@ def recognise(table: SourceTable, choices: Mapping) -> Recognition:
         cause = f"Its columns ({names}) are not those of any file that regdesk reads."
         return Recognition(choices, (Unrecognised("kind", cause, _MAP_IT, file=table.name),))
     if kind == FileKind.TELEMETRY:
-        return Recognition(*layouts.recognise(table, choices))
+        return layouts.recognise(table, choices)
     if kind == FileKind.BILL and bills.is_sectioned(table):
         return Recognition(replace(choices, columns=(), complete=True))
     found = [] if choices.complete else by_name(table.header, kind)
@@ -77,8 +53,8 @@ def recognise(table: SourceTable, choices: Mapping) -> Recognition:
 def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
     chosen = {c.field for c in choices.columns if c.name and c.field != IGNORE}
     here = {c.field for c in choices.columns if layouts.has_name(table, c.name)} & chosen
-    if not here:
-        _refuse_other_files(table)
+    if not here and (refusal := _other_file(table)):
+        raise NotForRegdesk(*refusal, file=table.name)
     if bills.is_sectioned(table) or {"item", "amount"} <= _fields(table, FileKind.BILL) | here:
         return FileKind.BILL
     fitting = [
@@ -100,7 +76,7 @@ def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
         return timed[0]
     if layouts.looks_like_telemetry(table):
         return FileKind.TELEMETRY
-    return fitting[0] if fitting and (here or layouts.has_any_times(table)) else None
+    return fitting[0] if fitting and (here or layouts.time_columns(table)) else None
 
 
 def _looks_billed(table: SourceTable) -> bool:
@@ -129,20 +105,18 @@ def _has_times(table: SourceTable, kind: FileKind, chosen: set[str]) -> bool:
     return not set(fields).isdisjoint(_fields(table, kind) | chosen)
 
 
-def _refuse_other_files(table: SourceTable) -> None:
+def _other_file(table: SourceTable) -> tuple[str, str] | None:
+    """Return a cause and a remedy if the table is known to be something that is not imported."""
     keys = set(map(aliases.key, table.header))
     if {"startutc", "capabilitycredit", "status"} <= keys:
-        raise NotForRegdesk(
-            "This is regdesk's own shadow settlement, not a statement from PJM.",
-            "Import the report that PJM issued.",
-            file=table.name,
-        )
+        cause = "This is regdesk's own shadow settlement, not a statement from PJM."
+        return cause, "Import the report that PJM issued."
     if stack.is_stack(table):
-        remedy = "Open it on the Market page, or with regdesk clear."
-        raise NotForRegdesk("This is a stack of offers to clear.", remedy, file=table.name)
+        cause = "This is a stack of offers to clear."
+        return cause, "Open it on the Market page, or with regdesk clear."
     if "totallmpda" in keys and "totallmprt" not in keys:
-        remedy = "Export rt_fivemin_hrl_lmps from Data Miner."
-        raise NotForRegdesk("These LMPs are day-ahead, not real-time.", remedy, file=table.name)
+        cause = "These LMPs are day-ahead, not real-time."
+        return cause, "Export rt_fivemin_hrl_lmps from Data Miner."
     if report_frame.is_present(table) and not bills.is_sectioned(table):
         title = next(filter(None, table.titles[0].cells))
         about_regulation = re.search(r"regulation|\breg\b", table.title_text, re.IGNORECASE)
@@ -150,11 +124,9 @@ def _refuse_other_files(table: SourceTable) -> None:
         # Other services' reports have lost opportunity cost credits too.
         titled = not title.endswith(":")
         if not about_regulation and not credits - set(paying_fields(Report.LOC) if titled else ()):
-            raise NotForRegdesk(
-                f"This PJM report, {quoted(title)}, is not a regulation report.",
-                "Download the regulation credits and lost opportunity cost reports from MSRS.",
-                file=table.name,
-            )
+            remedy = "Download the regulation credits and lost opportunity cost reports from MSRS."
+            return f"This PJM report, {quoted(title)}, is not a regulation report.", remedy
+    return None
 
 
 def _questions(
@@ -176,13 +148,12 @@ def _questions(
     if "period" in needed and bills.titled_month(table):
         needed.remove("period")
     causes += [f"No column is known to hold {field}." for field in needed if field not in fields]
+    clocks = fields & set(TIME_FIELDS) - {"date"}
     if kind != FileKind.BILL and fields.isdisjoint(TIME_FIELDS):
         causes.append("No column is known to hold each row's start, end or date.")
-    elif kind not in (*DAILY_KINDS, FileKind.BILL) and fields.isdisjoint(
-        set(TIME_FIELDS) - {"date"}
-    ):
+    elif kind not in (*DAILY_KINDS, FileKind.BILL) and not clocks:
         causes.append("No column is known to hold each row's start, end or hour_ending.")
-    causes += layouts.doubled(table, mapping, choices)
+    causes += doubled(table, mapping, choices)
     if kind == FileKind.ASSIGNMENTS and not choices.columns and len(fields & set(telling)) == 1:
         spare = [n for n in table.header if n not in mapping.names() and table.unit(n) == "MW"]
         (missing,) = set(telling) - fields
@@ -192,15 +163,10 @@ def _questions(
     if kind == FileKind.STATEMENT and fields.isdisjoint(telling):
         remedy += " If it is not a statement, give its --kind."
     questions = [Ambiguous("columns", cause, remedy, file=table.name) for cause in causes]
-    if fields & set(TIME_FIELDS) - {"date"} == {"time"} and mapping.ending is None:
-        questions.append(
-            Ambiguous(
-                "ending",
-                f"{mapping.column('time')} could be the beginning or the end of each interval.",
-                "Say which, with --interval beginning or --interval ending.",
-                file=table.name,
-            )
-        )
+    if clocks == {"time"} and mapping.ending is None:
+        cause = f"{mapping.column('time')} could be the beginning or the end of each interval."
+        remedy = "Say which, with --interval beginning or --interval ending."
+        questions.append(Ambiguous("ending", cause, remedy, file=table.name))
     return questions
 
 

@@ -25,10 +25,8 @@ def toml_text(source: Source) -> str | None:
     lines = [line for line in grid.sample.splitlines() if line.strip()[:1] not in ("", "#", "`")]
     keys = [found[1] for line in lines if (found := _KEY.match(line))]
     like_toml = len(keys) + sum(bool(_TABLE.fullmatch(line)) for line in lines)
-    described = {"name", "kind"} <= set(keys)
-    return (
-        grid.text() if set(keys) - {"sep"} and (described or like_toml > len(lines) / 2) else None
-    )
+    is_toml = {"name", "kind"} <= set(keys) or like_toml > len(lines) / 2
+    return grid.text() if is_toml and set(keys) - {"sep"} else None
 
 
 def read(text: str, file: str) -> Resource:

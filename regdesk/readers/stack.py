@@ -1,19 +1,13 @@
 """Reads a stack of regulation offers."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from regdesk.core.arrays import or_none
 from regdesk.core.errors import InputError
-from regdesk.model.stack import (
-    COLUMNS,
-    NEVER_BLANK,
-    NUMBERS,
-    REQUIRED,
-    WORDS,
-    StackOffer,
-    check_unique,
-)
+from regdesk.model import stack
+from regdesk.model.stack import COLUMNS, REQUIRED, WORDS, StackOffer, check_unique
 from regdesk.readers import aliases
 from regdesk.readers.mapping import FileKind
 from regdesk.readers.periods import TIME_FIELDS
@@ -67,14 +61,12 @@ def read_stack(path: Path) -> list[StackOffer]:
         raise InputError(cause, "Give the offers of one period only.", file=table.name)
     cells: dict[str, list[Any]] = {"line": rows.lines.tolist()}
     for name, column in columns.items():
-        if name in NUMBERS:
-            cells[name] = or_none(rows.checked_numbers(column, required=name in NEVER_BLANK))
+        if name in stack.NUMBERS:
+            cells[name] = or_none(rows.checked_numbers(column, required=name in stack.NEVER_BLANK))
         else:
             cells[name] = rows.choices(column, WORDS[name]) if name in WORDS else rows.text(column)
     try:
-        offers = [
-            _offer(dict(zip(cells, row, strict=True))) for row in zip(*cells.values(), strict=True)
-        ]
+        offers = [_offer(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
         check_unique(offers)
     except InputError as error:
         error.file = table.name
@@ -86,6 +78,6 @@ def _columns(table: SourceTable) -> dict[str, str]:
     return table.find({name: [name, *_OTHER_NAMES.get(name, [])] for name in COLUMNS})
 
 
-def _offer(cells: dict[str, Any]) -> StackOffer:
+def _offer(cells: Iterable[tuple[str, Any]]) -> StackOffer:
     """A blank in an optional column takes the default."""
-    return StackOffer(**{k: v for k, v in cells.items() if v is not None or k in REQUIRED})
+    return StackOffer(**{k: v for k, v in cells if v is not None or k in REQUIRED})

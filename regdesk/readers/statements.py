@@ -22,7 +22,6 @@ from regdesk.readers.products import products
 from regdesk.readers.spacing import operating_days
 from regdesk.readers.table import Rows, SourceTable
 
-_NOT_AN_INPUT = re.compile(r"^customer|id$|ending$|^rownum")
 _EPOCH = date(1970, 1, 1)
 
 
@@ -46,15 +45,14 @@ def read(
             " some, that one still counts: ask PJM whether it was withdrawn."
         )
         return
-    column = mapping.column
-    keys = [column(field) for field in ("unit_id", "unit_name", "product", "version")]
-    periods = PeriodReader(table, mapping, notes).read(rows, keys)
+    keys = ("unit_id", "unit_name", "product", "version")
+    periods = PeriodReader(table, mapping, notes).read(rows, *keys)
     rows = periods.rows
     product, days = products(rows, mapping), operating_days(periods.start)
     unit_numbers, units = _units(rows, mapping)
-    versions = _versions(rows, column("version"))
+    versions = _versions(rows, mapping.column("version"))
     _warn_of_repeats(periods, [unit_numbers, versions, product], notes)
-    covered, headed = _covered(days, cover, notes), _headed(days, cover)
+    covered, headed = _days_covered(days, cover, notes)
     for report, printed in _reports(table, rows, mapping, notes).items():
         for unit_rows in split_by(unit_numbers):
             unit_id, unit_name = units[unit_numbers[unit_rows[0]]]
@@ -99,23 +97,22 @@ def _versions(rows: Rows, column: str | None) -> Ints:
     return np.array([int(text) if 0 < len(text) < 19 else -1 for text in digits])[codes]
 
 
-def _covered(days: Ints, cover: report_frame.ReportFrame, notes: Notes) -> set[int]:
-    """PJM settles days in order, so by itself a report says nothing of days beyond its rows."""
+def _days_covered(
+    days: Ints, cover: report_frame.ReportFrame, notes: Notes
+) -> tuple[set[int], tuple[date, date] | None]:
+    """Return the days that a report speaks for, and the start and end dates above its rows.
+
+    PJM settles days in order, so by itself a report says nothing of days beyond its rows. The dates
+    are kept within a year of the rows, as one may be mistyped.
+    """
     first, last = int(days.min()), int(days.max())
     if cover.first_day is None or cover.last_day is None:
-        return set(days.tolist())
+        return set(days.tolist()), None
     if first < cover.first_day or last > cover.last_day:
         notes.warn("Some rows lie outside the report's own start and end dates.")
-    return set(range(max(first, cover.first_day), min(last, cover.last_day) + 1))
-
-
-def _headed(days: Ints, cover: report_frame.ReportFrame) -> tuple[date, date] | None:
-    """No further than a year from the rows, as a date may be mistyped."""
-    if cover.first_day is None or cover.last_day is None:
-        return None
-    first = max(cover.first_day, int(days.min()) - 366)
-    last = min(cover.last_day, int(days.max()) + 366)
-    return _EPOCH + timedelta(first), _EPOCH + timedelta(last)
+    since, until = max(cover.first_day, first - 366), min(cover.last_day, last + 366)
+    covered = set(range(max(first, since), min(last, until) + 1))
+    return covered, (_EPOCH + timedelta(since), _EPOCH + timedelta(until))
 
 
 def _reports(
@@ -141,23 +138,22 @@ def _reports(
             printed["share"] = reports[Report.CREDITS]["share"]
         mapped = {c.name for c in mapping.columns if c.field != IGNORE}
         for column in table.header:
-            if column not in mapped | set(printed) and not _NOT_AN_INPUT.search(
-                aliases.key(column)
-            ):
-                values = rows.numbers(column)
-                if known(values).any():
-                    printed[column] = _printed(table, rows, column, values)
+            spare = column not in mapped | set(printed) and _may_be_an_input(column)
+            if spare and known(values := rows.numbers(column)).any():
+                printed[column] = _printed(table, rows, column, values)
         reports[Report.LOC] = printed
     return reports
+
+
+def _may_be_an_input(column: str) -> bool:
+    return not re.search(r"^customer|id$|ending$|^rownum", aliases.key(column))
 
 
 def _warn_of_unread_inputs(table: SourceTable, mapping: Mapping, notes: Notes) -> None:
     """The names are a guess, so an input may well be there under another."""
     lacking = [field for field in fields_of(Report.CREDITS) if not mapping.column(field)]
     mapped = {column.name for column in mapping.columns}
-    unread = [
-        n for n in table.header if n not in mapped and not _NOT_AN_INPUT.search(aliases.key(n))
-    ]
+    unread = [name for name in table.header if name not in mapped and _may_be_an_input(name)]
     if lacking and unread:
         notes.warn(
             f"No column is known to hold {', '.join(lacking)}. If one of these does, map it and"

@@ -18,9 +18,8 @@ from regdesk.readers.problems import Ambiguous, Notes, quoted
 from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.table.stamps import NONE, Stamps, is_numeric_date, stamps
 
-_FIRST_DAY, _LAST_DAY = (
-    clock.day_start(day) // clock.DAY for day in (clock.FIRST_DAY, clock.LAST_DAY)
-)
+_FIRST_DAY = clock.day_start(clock.FIRST_DAY) // clock.DAY
+_LAST_DAY = clock.day_start(clock.LAST_DAY) // clock.DAY
 _TELEMETRY_STRIDE = 20
 """Readings lie so close that a few of them show the order of day and month."""
 _STATED_ZONE = re.compile(
@@ -28,6 +27,14 @@ _STATED_ZONE = re.compile(
     r"((?:UTC|GMT) ?[-+]\d[\d:]*|[A-Za-z_]+/[A-Za-z_]+|[A-Za-z]+)",
     re.IGNORECASE,
 )
+
+
+def check_choices(choices: Mapping) -> None:
+    """Raise `InputError` if the chosen time zone or date cannot be read."""
+    if choices.timezone:
+        zones.zone(choices.timezone)
+    if choices.date:
+        first_moment_ms(choices.date)
 
 
 def zone_of(table: SourceTable, mapping: Mapping, column: str, notes: Notes) -> tzinfo:

@@ -4,38 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from regdesk.core import clock
-from regdesk.model.records import (
-    Assignment,
-    BillLine,
-    DatedOffer,
-    IntervalValues,
-    Override,
-    Quantity,
-    Record,
-    ReportDay,
-    Series,
-    Telemetry,
-)
+from regdesk.model.records import Record, ReportDay, Series, Telemetry, edges_of, kind_of
 from regdesk.model.resource import Resource
 from regdesk.workspace.chunks import ChunkWriter
 
 R = TypeVar("R")
-
-_KINDS: dict[object, str] = {
-    Resource: "resource",
-    Assignment: "assignments",
-    ReportDay: "statement",
-    BillLine: "bill",
-    Override: "overrides",
-    DatedOffer: "offers",
-    Quantity.CAPABILITY_PRICE: "prices",
-    Quantity.MILEAGE_PRICE: "prices",
-    Quantity.HISTORIC_MILEAGE: "mileage",
-    Quantity.HOURLY_MILEAGE: "mileage",
-    Quantity.LMP: "lmps",
-    Quantity.FUEL_PRICE: "fuel",
-}
 
 
 @dataclass
@@ -70,24 +43,19 @@ class Batch:
     @property
     def kinds(self) -> list[str]:
         """The kinds of record that it holds, such as `telemetry`, `prices` or `statement`."""
-        keys = {r.quantity if isinstance(r, IntervalValues) else type(r) for r in self.records}
-        return sorted({_KINDS[key] for key in keys} | ({"telemetry"} if self.telemetry else set()))
+        kinds = set(map(kind_of, self.records))
+        return sorted(kinds | {"telemetry"} if self.telemetry else kinds)
+
+    @property
+    def rank(self) -> int:
+        """Its place in the order of storing. Files that introduce resources go first."""
+        return 0 if self.of(Resource) else 1 if self.of(ReportDay) else 2
 
     @property
     def span(self) -> tuple[int, int] | None:
         """From the first moment that its records concern to the last."""
-        moments: list[int] = []
+        moments = [edge for record in self.records for edge in edges_of(record)]
         for series, writer in self.telemetry.items():
             ends = (writer.chunks()[0].first_ms // 1000, writer.last_ms // 1000 + 1)
             moments += [moment + series.treatment.clock_offset_s for moment in ends]
-        for record in self.records:
-            if isinstance(record, Assignment | Override | DatedOffer):
-                moments += [record.start, record.end]
-            elif isinstance(record, IntervalValues) and len(record.start):
-                moments += [record.start.min(), (record.start + record.seconds).max()]
-            elif isinstance(record, ReportDay):
-                moments += [clock.day_start(record.day), clock.day_end(record.day)]
-            elif isinstance(record, BillLine):
-                month = clock.month_of(record.month)
-                moments += [month.start, month.end]
         return (int(min(moments)), int(max(moments))) if moments else None

@@ -15,12 +15,18 @@ _PACKER = ThreadPoolExecutor(1, "packer")
 
 
 @dataclass(frozen=True)
-class Chunk:
+class Outline:
+    """A chunk without its readings."""
+
     utc_day: int
     readings: int
     bad_readings: int
     first_ms: int
     step_ms: int | None
+
+
+@dataclass(frozen=True)
+class Chunk(Outline):
     offsets_ms: bytes | None
     data: bytes
 
@@ -40,9 +46,8 @@ class Chunk:
 
     def times_ms(self) -> Ints:
         if self.step_ms is not None:
-            return np.arange(
-                self.first_ms, self.first_ms + self.readings * self.step_ms, self.step_ms
-            )
+            end_ms = self.first_ms + self.readings * self.step_ms
+            return np.arange(self.first_ms, end_ms, self.step_ms)
         steps = unpack(self.offsets_ms or b"").astype(np.int64)
         return np.cumsum(np.concatenate([[self.first_ms], steps]))
 

@@ -15,6 +15,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import Assignment, DatedOffer, Override
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.resources import WITH_MERGED
+from regdesk.workspace.rows import from_rows
 
 _PRODUCTS = list(Product)
 
@@ -47,24 +48,14 @@ def assigned_figures(ws: Workspace, resource_id: int, start: int, end: int) -> F
 
 def overrides(ws: Workspace, resource_id: int, start: int, end: int) -> list[Override]:
     rows = _rows(ws, "overrides", "document, line", resource_id, start, end)
-    return [
-        Override(begins, ends, json.loads(text), line=line) for begins, ends, text, line in rows
-    ]
+    return [Override(since, until, json.loads(text), line=at) for since, until, text, at in rows]
 
 
 def offers(ws: Workspace, resource_id: int, start: int, end: int) -> list[DatedOffer]:
     columns = (
         "product, capability, mileage, mw, price_capability, price_mileage, use_price, working"
     )
-    rows = _rows(ws, "offers", columns, resource_id, start, end)
-    return [
-        DatedOffer(
-            *(begins, ends, Product(product), capability, mileage, mw, price, per_mile),
-            use_price=bool(use),
-            calculation=json.loads(steps),
-        )
-        for begins, ends, product, capability, mileage, mw, price, per_mile, use, steps in rows
-    ]
+    return from_rows(DatedOffer, _rows(ws, "offers", columns, resource_id, start, end))
 
 
 def sources(

@@ -7,6 +7,7 @@ from typing import Any
 from regdesk.core.errors import InputError
 from regdesk.workspace import resources
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.rows import from_rows
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,13 @@ def history(ws: Workspace) -> list[Import]:
         " (SELECT json_group_array(resource_id) FROM import_resources WHERE import_id = id)"
         " FROM imports ORDER BY id"
     )
-    return [
-        Import(id, at, name, sha256, start, end, bool(active), *map(json.loads, documents))
-        for id, at, name, sha256, start, end, active, *documents in rows
-    ]
+    return from_rows(Import, rows)
+
+
+def resource_ids(ws: Workspace, import_id: int | None) -> list[int]:
+    """Return the IDs of the resources that an import concerns."""
+    rows = ws.rows("SELECT resource_id FROM import_resources WHERE import_id = ?", import_id)
+    return [id for (id,) in rows]
 
 
 def file_names(ws: Workspace) -> dict[int, str]:
@@ -70,19 +74,11 @@ def _refuse_confusion(ws: Workspace, doing: str) -> None:
         )
     known = resources.all_resources(ws)
     for index, resource in enumerate(known):
-        others = known[:index]
-        if resources.match(others, resource.name):
+        if resources.match(known[:index], resource.name):
             raise InputError(
                 f"{doing} this would leave two resources named {resource.name}.",
                 "Rename the present one first. If they are one unit, merge them afterwards.",
             )
-
-
-def is_repeat(
-    ws: Workspace, sha256: str | None, resource: str | None, mapping: dict[str, Any]
-) -> bool:
-    """Whether an active import has the same content and mapping, for the same resource."""
-    return mapping in earlier_mappings(ws, sha256, resource)
 
 
 def earlier_mappings(
@@ -95,7 +91,6 @@ def earlier_mappings(
         sha256,
     )
     if resource is not None and earlier:
-        known = resources.all_resources(ws)
-        wanted = resources.match(known, resource) or resources.match(known, unit_id=resource)
+        wanted = resources.named(resources.all_resources(ws), resource)
         earlier = [row for row in earlier if row[0] in (None, wanted.id if wanted else None)]
     return [json.loads(mapping) for _, mapping in earlier]

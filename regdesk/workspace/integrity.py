@@ -31,7 +31,7 @@ class _Packed:
     table: str
     what: str
     query: str
-    is_whole: Callable[..., bool]
+    is_whole: Callable[..., bool] = lambda data: unpack(data).ndim == 1
 
 
 def _chunk_is_whole(*row: Any) -> bool:
@@ -63,14 +63,8 @@ _PACKED = (
         "lock_intervals",
         "locked intervals",
         "SELECT 'the lock', month, data FROM lock_intervals t JOIN locks ON locks.id = lock_id",
-        lambda data: unpack(data).ndim == 1,
     ),
-    _Packed(
-        "measured_days",
-        "scores",
-        "SELECT 'the cache', day, data FROM measured_days t",
-        lambda data: unpack(data).ndim == 1,
-    ),
+    _Packed("measured_days", "scores", "SELECT 'the cache', day, data FROM measured_days t"),
 )
 
 
@@ -91,9 +85,8 @@ def _structure(ws: Workspace) -> Iterator[str]:
             yield f"SQLite reports: {' '.join(message.split())}."
     with closing(Database(sqlite3.connect(":memory:"), execute_plugins=False)) as model:
         migrations.migrations.apply(model)
-        expected = {
-            name: model.execute(_COLUMNS, [name]).fetchall() for name in model.table_names()
-        }
+        tables = model.table_names()
+        expected = {name: model.execute(_COLUMNS, [name]).fetchall() for name in tables}
     for table, columns in expected.items():
         found = ws.rows(_COLUMNS, table)
         if found != columns:

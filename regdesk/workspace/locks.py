@@ -78,7 +78,14 @@ def current(ws: Workspace, month: date) -> Lock | None:
     if not rows:
         return None
     revision, at, user, note, release, document = rows[0]
-    return Lock(month, revision, at, user, note, release, _snapshot(json.loads(document)))
+    stored = json.loads(document)
+    snapshot = Snapshot(
+        [LockedFigure(**each) for each in stored["figures"]],
+        [LockedIncident(**each) for each in stored["incidents"]],
+        stored["settings"],
+        [SourceImport(**each) for each in stored["inputs"]],
+    )
+    return Lock(month, revision, at, user, note, release, snapshot)
 
 
 def intervals(ws: Workspace, lock: Lock) -> dict[int, LockedIntervals]:
@@ -122,12 +129,3 @@ def remove(ws: Workspace, month: date, detail: str) -> None:
     """Unlock a month. Its snapshot stays in the file."""
     with ws.change("unlock", detail):
         ws.db.execute("UPDATE locks SET active = 0 WHERE month = ?", [month.isoformat()])
-
-
-def _snapshot(document: dict[str, Any]) -> Snapshot:
-    return Snapshot(
-        [LockedFigure(**each) for each in document["figures"]],
-        [LockedIncident(**each) for each in document["incidents"]],
-        document["settings"],
-        [SourceImport(**each) for each in document["inputs"]],
-    )

@@ -6,6 +6,7 @@ from typing import Any
 
 from regdesk.core.errors import InputError
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.rows import from_rows
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class SavedMapping:
 
 def all_mappings(ws: Workspace) -> list[SavedMapping]:
     rows = ws.rows("SELECT header_key, name, mapping FROM mappings ORDER BY name COLLATE NOCASE")
-    return [SavedMapping(key, name, json.loads(mapping)) for key, name, mapping in rows]
+    return from_rows(SavedMapping, rows)
 
 
 def named(saved: list[SavedMapping], name: str) -> SavedMapping:

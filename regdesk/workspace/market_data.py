@@ -5,10 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from regdesk.core.arrays import Columns, Floats, Ints, pick, position, unknown
-from regdesk.core.clock import DAY, HOUR
+from regdesk.core.clock import DAY, HOUR, Period
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.workspace.file import Workspace
+
+_ACTIVE = "+import_id IN (SELECT id FROM imports WHERE active)"
+_BETWEEN = (
+    "FROM interval_values WHERE quantity = ? AND subject = ? AND product = ? AND start > ?"
+    f" AND start < ? AND {_ACTIVE}"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +57,7 @@ def load(
 ) -> Stored:
     """The rows that touch the time from `start` up to `end`, each from its newest import."""
     rows = ws.rows(
-        "SELECT start, seconds, value, import_id, line FROM interval_values"
-        " WHERE quantity = ? AND subject = ? AND product = ? AND start > ? AND start < ?"
-        " AND start + seconds > ? AND +import_id IN (SELECT id FROM imports WHERE active)"
+        f"SELECT start, seconds, value, import_id, line {_BETWEEN} AND start + seconds > ?"
         " ORDER BY start, seconds, import_id",
         *(quantity.value, subject, int(product), int(start) - DAY - HOUR, int(end), int(start)),
     )
@@ -63,21 +67,27 @@ def load(
     return Stored(starts, seconds, table[newest, 2], import_id, line)
 
 
+def intervals(
+    ws: Workspace, quantity: Quantity, subject: str, product: Product, period: Period
+) -> tuple[Ints, Ints]:
+    """Return the start and seconds of each interval near the period that has a value."""
+    # One text is several times quicker to fetch than a year's 105,000 rows.
+    keys = (quantity.value, subject, int(product), period.start - DAY - HOUR, period.end)
+    ((text,),) = ws.rows(f"SELECT group_concat(start << 20 | seconds) {_BETWEEN}", *keys)
+    return np.divmod(np.fromstring(text or "", np.int64, sep=","), 1 << 20)
+
+
 def subjects(ws: Workspace, quantity: Quantity) -> list[str]:
     """What a quantity is stored for, such as the pricing nodes that have LMPs."""
-    rows = ws.rows(
-        "SELECT DISTINCT subject FROM interval_values WHERE quantity = ?"
-        " AND +import_id IN (SELECT id FROM imports WHERE active) ORDER BY subject",
-        quantity.value,
-    )
-    return [subject for (subject,) in rows]
+    query = f"SELECT DISTINCT subject FROM interval_values WHERE quantity = ? AND {_ACTIVE}"
+    return [subject for (subject,) in ws.rows(f"{query} ORDER BY subject", quantity.value)]
 
 
 def last_start(ws: Workspace, quantity: Quantity, product: Product = Product.BOTH) -> int | None:
     """When the latest row starts, for a quantity with no subject such as a regulation price."""
     rows = ws.rows(
         "SELECT start FROM interval_values WHERE quantity = ? AND subject = '' AND product = ?"
-        " AND +import_id IN (SELECT id FROM imports WHERE active) ORDER BY start DESC LIMIT 1",
+        f" AND {_ACTIVE} ORDER BY start DESC LIMIT 1",
         *(quantity.value, int(product)),
     )
     return int(rows[0][0]) if rows else None

@@ -1,43 +1,30 @@
 """The record of qualification tests."""
 
 from dataclasses import fields, replace
-from datetime import date
 
 from regdesk.core.clock import eastern_text
-from regdesk.model.products import Product
 from regdesk.model.resource import Resource
-from regdesk.pjm.certification import RecordedTest, Situation
+from regdesk.pjm.certification import RecordedTest
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.resources import WITH_MERGED
+from regdesk.workspace.rows import from_rows, to_row
 
 _COLUMNS = [spec.name for spec in fields(RecordedTest)]
 
 
 def recorded_tests(ws: Workspace, resource_id: int) -> list[RecordedTest]:
     """A resource's recorded tests, oldest first."""
-    found = []
-    for row in ws.rows(
+    rows = ws.rows(
         f"SELECT {', '.join(_COLUMNS)} FROM qualification_tests "
         f"WHERE resource_id IN {WITH_MERGED} ORDER BY start, id",
         resource_id,
-    ):
-        stored = dict(zip(_COLUMNS, row, strict=True))
-        stored["situation"] = Situation(stored["situation"])
-        stored["by_pjm"] = bool(stored["by_pjm"])
-        stored["product"] = Product(stored["product"])
-        stored["sent_on"] = stored["sent_on"] and date.fromisoformat(stored["sent_on"])
-        found.append(RecordedTest(**stored))
-    return found
+    )
+    return from_rows(RecordedTest, rows)
 
 
 def save(ws: Workspace, resource: Resource, test: RecordedTest) -> RecordedTest:
     """Add a test, or replace the one with its ID."""
-    columns = vars(test) | {
-        "id": test.id or None,
-        "situation": test.situation.value,
-        "product": int(test.product),
-        "sent_on": test.sent_on and test.sent_on.isoformat(),
-    }
+    columns = to_row(test) | {"id": test.id or None}
     with ws.change("edit test" if test.id else "record test", _described(resource, test)):
         _delete(ws, resource, test)
         id = ws.insert("qualification_tests", resource_id=resource.id, **columns)

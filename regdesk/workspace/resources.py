@@ -71,11 +71,16 @@ def merged_into(ws: Workspace) -> dict[int, int]:
 def find(ws: Workspace, name: str) -> Resource:
     """The resource with this name or unit ID, in any letter case."""
     resources = all_resources(ws)
-    if resource := match(resources, name=name) or match(resources, unit_id=name.strip()):
+    if resource := named(resources, name.strip()):
         return resource
     names = ", ".join(resource.name for resource in resources)
     remedy = f"Choose one of: {names}." if names else "Import a resource file or a statement first."
     raise InputError(f"The workspace has no resource named {name}.", remedy)
+
+
+def named(resources: list[Resource], name: str) -> Resource | None:
+    """Return the resource that has this name, or else this unit ID."""
+    return match(resources, name) or match(resources, unit_id=name)
 
 
 def match(
@@ -95,12 +100,12 @@ def match(
 def former_names(ws: Workspace, resources: list[Resource]) -> list[Resource]:
     """The resources under the names that they had before a renaming or a merge, latest first."""
     keepers, by_id = merged_into(ws), {resource.id: resource for resource in resources}
-    named = ws.rows(
+    names = ws.rows(
         "SELECT resource_id, json_extract(document, '$.name'), import_id FROM definitions"
         " JOIN imports ON imports.id = import_id WHERE active"
         " UNION ALL SELECT id, name, 0 FROM resources WHERE name IS NOT NULL ORDER BY 3 DESC"
     )
-    owned = [(by_id.get(keepers.get(id, id)), name.strip()) for id, name, _ in named]
+    owned = [(by_id.get(keepers.get(id, id)), name.strip()) for id, name, _ in names]
     return [replace(owner, name=name) for owner, name in owned if owner and owner.name != name]
 
 

@@ -51,8 +51,5 @@ def flattened(settings: Settings) -> dict[str, Any]:
 
 def is_simulated(ws: Workspace) -> bool:
     """Whether the workspace holds sample data, which every page and report must say."""
-    return bool(
-        ws.rows(
-            "SELECT 1 FROM imports WHERE active AND json_extract(summary, '$.simulated') LIMIT 1"
-        )
-    )
+    query = "SELECT 1 FROM imports WHERE active AND json_extract(summary, '$.simulated') LIMIT 1"
+    return bool(ws.rows(query))

@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass
 from datetime import date
 
 from regdesk.model.curves import Points
-from regdesk.model.products import Product
 from regdesk.model.stack import COLUMNS, StackOffer
 from regdesk.pjm.clearing.requirement import METRICS, Adjustment, Metrics
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.rows import from_rows
 
 
 @dataclass(frozen=True)
@@ -78,13 +78,5 @@ def save_metrics(ws: Workspace, since: date, season: str, hours: Sequence[Metric
 
 
 def _offers(ws: Workspace, stack_id: int) -> tuple[StackOffer, ...]:
-    offers = []
-    for row in ws.rows(
-        f"SELECT {', '.join(COLUMNS)} FROM stack_offers WHERE stack_id = ? ORDER BY position",
-        stack_id,
-    ):
-        columns = dict(zip(COLUMNS, row, strict=True))
-        columns["product"] = Product(columns["product"])
-        columns["self_scheduled"] = bool(columns["self_scheduled"])
-        offers.append(StackOffer(**columns))
-    return tuple(offers)
+    query = f"SELECT {', '.join(COLUMNS)} FROM stack_offers WHERE stack_id = ? ORDER BY position"
+    return tuple(from_rows(StackOffer, ws.rows(query, stack_id)))

@@ -16,6 +16,7 @@ from regdesk.model.resource import Resource
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
 from regdesk.workspace.resources import WITH_MERGED
+from regdesk.workspace.rows import from_rows
 
 
 @dataclass(frozen=True)
@@ -151,9 +152,7 @@ def _in_order(stored: dict[Version, bool]) -> list[Version]:
         if all(revision.version is not None for revision in revisions):
             revisions.sort(key=lambda revision: revision.version or 0)
         for silent in filter(stored.get, every):
-            if earlier := [
-                at for at, revision in enumerate(revisions) if _is_later(silent, revision)
-            ]:
+            if earlier := [at for at, old in enumerate(revisions) if _is_later(silent, old)]:
                 revisions.insert(earlier[-1] + 1, silent)
         found += revisions
     return found
@@ -187,9 +186,7 @@ def latest(ws: Workspace, resource: Resource, period: Period, report: Report) ->
 
 
 def latest_of(revisions: list[Version], report: Report) -> list[Version]:
-    return list(
-        {revision.day: revision for revision in revisions if revision.report == report}.values()
-    )
+    return list({each.day: each for each in revisions if each.report == report}.values())
 
 
 def load(ws: Workspace, version: Version) -> ReportDay:
@@ -237,28 +234,16 @@ class _Invoice:
 
 def _bill_lines(ws: Workspace) -> Iterator[tuple[BillLine, _Invoice | None]]:
     bills: dict[tuple[str, date], dict[tuple[int, str], _Invoice]] = {}
-    for import_id, *row in ws.rows(
+    rows = ws.rows(
         "SELECT import_id, account, month, invoice, section, item, name, cents, adjustment,"
         " source_month, line FROM bill_lines b JOIN imports ON imports.id = import_id"
         " WHERE active ORDER BY month, import_id, b.rowid"
-    ):
-        line = _bill_line(*row)
+    )
+    for (import_id, *_), line in zip(rows, from_rows(BillLine, (r[1:] for r in rows)), strict=True):
         invoices, key = bills.setdefault((line.account, line.month), {}), (import_id, line.invoice)
         invoices.setdefault(key, _Invoice(*key, [])).lines.append(line)
     for invoices in bills.values():
         for old in invoices.values():
             for line in old.lines:
-                yield (
-                    line,
-                    next((n for n in invoices.values() if n.displaces(old, line.item)), None),
-                )
-
-
-def _bill_line(*row: Any) -> BillLine:
-    account, month, invoice, section, item, name, cents, adjustment, source, line = row
-    return BillLine(
-        *(account, date.fromisoformat(month), invoice, section, item, name, cents),
-        adjustment=bool(adjustment),
-        source_month=date.fromisoformat(source) if source else None,
-        line=line,
-    )
+                successors = (new for new in invoices.values() if new.displaces(old, line.item))
+                yield line, next(successors, None)

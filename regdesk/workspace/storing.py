@@ -8,22 +8,14 @@ from functools import cache
 from itertools import repeat
 
 from regdesk.core.errors import InputError
-from regdesk.model.records import (
-    Assignment,
-    BillLine,
-    DatedOffer,
-    IntervalValues,
-    Override,
-    ReportDay,
-)
+from regdesk.model.records import BillLine, Dated, IntervalValues, ReportDay, kind_of
 from regdesk.model.resource import Resource
 from regdesk.workspace import imports, resources, statements
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.rows import to_row
 
 Owner = Callable[[str | None], int]
-_STORED_AS = {"calculation": "working"}
-"""The column of each field of a record that the format knows by another name."""
 
 
 def store(ws: Workspace, batches: Sequence[Batch]) -> list[int | None]:
@@ -33,13 +25,10 @@ def store(ws: Workspace, batches: Sequence[Batch]) -> list[int | None]:
     """
     ids: list[int | None] = [None] * len(batches)
 
-    def rank(index: int) -> int:
-        return 0 if batches[index].of(Resource) else 1 if batches[index].of(ReportDay) else 2
-
     with ws.transaction():
-        for index in sorted(range(len(batches)), key=rank):
+        for index in sorted(range(len(batches)), key=lambda index: batches[index].rank):
             batch = batches[index]
-            if not imports.is_repeat(ws, batch.sha256, batch.resource, batch.mapping):
+            if batch.mapping not in imports.earlier_mappings(ws, batch.sha256, batch.resource):
                 with ws.change("import" if batch.sha256 else "edit", batch.file_name):
                     ids[index] = _store(ws, batch)
     return ids
@@ -125,11 +114,9 @@ def _store(ws: Workspace, batch: Batch) -> int:
 
 def _define(ws: Workspace, import_id: int, resource_id: int, resource: Resource) -> None:
     others = [other for other in resources.all_resources(ws) if other.id != resource_id]
-    described = [other for other in others if other.document]
-    clash = resources.match(others, resource.name) or resources.match(
-        described, unit_id=resource.unit_id
-    )
-    if clash:
+    set_up = [other for other in others if other.document]
+    same_unit = resources.match(set_up, unit_id=resource.unit_id)
+    if clash := resources.match(others, resource.name) or same_unit:
         raise InputError(
             f"{resource.name} would have the same name or unit ID as {clash.name}.",
             "Give each resource its own name and unit ID.",
@@ -162,18 +149,13 @@ def _store_telemetry(ws: Workspace, import_id: int, owner: Owner, batch: Batch) 
 
 
 def _store_dated(ws: Workspace, import_id: int, owner: Owner, batch: Batch) -> None:
-    tables = {Assignment: "assignments", Override: "overrides", DatedOffer: "offers"}
     for record in batch.records:
-        if isinstance(record, Assignment | Override | DatedOffer):
-            columns = {
-                _STORED_AS.get(name, name): json.dumps(value)
-                if isinstance(value, dict)
-                else _plain(value)
-                for name, value in vars(record).items()
-                if name != "resource"
-            }
-            resource_id = owner(record.resource)
-            ws.insert(tables[type(record)], import_id=import_id, resource_id=resource_id, **columns)
+        if isinstance(record, Dated):
+            columns = to_row(record)
+            columns["resource_id"] = owner(columns.pop("resource"))
+            if "calculation" in columns:  # The format knows this field by another name.
+                columns["working"] = columns.pop("calculation")
+            ws.insert(kind_of(record), import_id=import_id, **columns)
 
 
 def _store_market(ws: Workspace, import_id: int, batch: Batch) -> None:
@@ -192,11 +174,4 @@ def _store_market(ws: Workspace, import_id: int, batch: Batch) -> None:
             ),
         )
     for line in batch.of(BillLine):
-        source = line.source_month.isoformat() if line.source_month else None
-        columns = vars(line) | {"month": line.month.isoformat(), "source_month": source}
-        ws.insert("bill_lines", import_id=import_id, **{k: _plain(v) for k, v in columns.items()})
-
-
-def _plain(value: object) -> object:
-    """SQLite would store a numpy integer as a blob."""
-    return value.item() if hasattr(value, "item") else value
+        ws.insert("bill_lines", import_id=import_id, **to_row(line))

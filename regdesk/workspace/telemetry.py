@@ -1,7 +1,7 @@
 """Stored telemetry, as read and on the 2 s grid."""
 
 import json
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -10,17 +10,11 @@ from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, divide
 from regdesk.core.clock import DAY_MS
 from regdesk.model.records import Channel
-from regdesk.model.series import (
-    Gridded,
-    Treatment,
-    is_polled,
-    on_grid,
-    without_frozen,
-    without_outages,
-)
-from regdesk.workspace.chunks import Chunk
+from regdesk.model.series import Gridded, Treatment, is_polled, on_grid, without_outages
+from regdesk.workspace.chunks import Chunk, Outline
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.resources import WITH_MERGED
+from regdesk.workspace.rows import from_rows
 
 _CHUNK = "utc_day, readings, bad_readings, first_ms, step_ms, offsets_ms, data"
 _UNPACKED_KEPT, _KEPT_OF_A_SERIES = 24, 4
@@ -52,9 +46,8 @@ class StoredSeries:
 
     def touches(self, start: int, end: int) -> bool:
         offset = self.treatment.clock_offset_s
-        return (
-            self.first_ms < (end - offset) * 1000 and (start - offset) * 1000 < self.holds_until_ms
-        )
+        start_ms, end_ms = (start - offset) * 1000, (end - offset) * 1000
+        return self.first_ms < end_ms and start_ms < self.holds_until_ms
 
 
 def series_of(ws: Workspace, resource_id: int) -> list[StoredSeries]:
@@ -66,13 +59,19 @@ def series_of(ws: Workspace, resource_id: int) -> list[StoredSeries]:
         " ORDER BY s.id DESC",
         resource_id,
     )
-    return [
-        StoredSeries(
-            *(id, import_id, bool(shared), Channel(channel), column, first, until, step),
-            treatment=Treatment(**json.loads(treatment)),
-        )
-        for id, import_id, shared, channel, column, first, until, step, treatment in rows
-    ]
+    return from_rows(StoredSeries, rows)
+
+
+def outlines(ws: Workspace, series_ids: list[int]) -> dict[int, list[Outline]]:
+    """Each series' chunks, in time order."""
+    found = defaultdict(list)
+    for series_id, *outline in ws.rows(
+        "SELECT series_id, utc_day, readings, bad_readings, first_ms, step_ms FROM chunks"
+        " WHERE series_id IN (SELECT value FROM json_each(?)) ORDER BY series_id, utc_day",
+        str(series_ids),
+    ):
+        found[series_id].append(Outline(*outline))
+    return found
 
 
 def chunks_of(ws: Workspace, series_id: int, first_day: int, last_day: int) -> list[Chunk]:
@@ -125,11 +124,8 @@ class Recording:
         for series in self.touching(start, end, *channels):
             times, values = self.readings(series, start, end)
             layer = on_grid(times, values, start, count, series.treatment, self._end_of(series))
-            if (
-                series.treatment.max_gap_s is None
-                and not layer.fresh.all()
-                and self._polled(series)
-            ):
+            holds = series.treatment.max_gap_s is None
+            if holds and not layer.fresh.all() and self._polled(series):
                 own_start = start - series.treatment.clock_offset_s
                 layer = without_outages(layer, times, values, own_start, series.step_ms)
             if series.treatment.signal_in_mw:
@@ -137,7 +133,7 @@ class Recording:
                 values = divide(layer.values, mw)
                 layer = replace(layer, values=values, fresh=layer.fresh & ~np.isnan(values))
             if series.treatment.drop_frozen:
-                layer = without_frozen(layer)
+                layer = layer.without_frozen()
             result = layer if result is None else result.over(layer)
             if result.present.all():
                 break

@@ -25,7 +25,7 @@ from regdesk.readers.mapping import (
     Mapping,
     field_names,
 )
-from regdesk.workspace import mappings
+from regdesk.workspace import Workspace, mappings
 
 
 def _choice(values: Any) -> click.Choice[str]:
@@ -86,7 +86,8 @@ def command(
     Files are recognised by their content. Use the options for what a file does not say itself.
     Where an option takes a FIELD, you may give a column's name instead.
     """
-    from regdesk.features.data.checks.job import check_summaries
+    from regdesk.features.data.checks.findings import TelemetryFinding
+    from regdesk.features.data.checks.job import check_imports
     from regdesk.features.data.importing.files import import_files
     from regdesk.features.data.importing.steps import saved_mappings
 
@@ -103,7 +104,10 @@ def command(
             save_as=save_mapping,
             progress=progress,
         )
-        findings = check_summaries(ws, summaries, progress)
+        findings: tuple[TelemetryFinding, ...] = ()
+        if import_ids := [each.import_id for each in summaries if "telemetry" in each.kinds]:
+            with Workspace(ws) as opened:
+                findings = check_imports(opened, import_ids, progress=progress).findings
     if output_format == "table":
         click.echo("\n".join(map(str, [*summaries, *findings])))
         return
@@ -137,9 +141,8 @@ def mapping_from(
     columns += [_choice_for(name, invert=False) for name in no_invert]
     columns += [_choice_for(name, drop_frozen=True) for name in drop_frozen]
     for name, value in _pairs("--unit", unit):
-        columns.append(
-            _choice_for(name, unit=_one_of("--unit", aliases.unit_of(value) or value, UNITS))
-        )
+        spelled = _one_of("--unit", aliases.unit_of(value) or value, UNITS)
+        columns.append(_choice_for(name, unit=spelled))
     for name, value in _pairs("--fill", fill):
         columns.append(_choice_for(name, fill=_one_of("--fill", value.lower(), FILLS)))
     for name, value in _pairs("--max-gap", max_gap):
@@ -164,11 +167,9 @@ def _column(text: str) -> ColumnMapping:
 
 def _choice_for(name: str, **choice: Any) -> ColumnMapping:
     """Return a choice that applies to the channel of this name, or else to the column."""
-    return (
-        ColumnMapping(field=name, **choice)
-        if name in list(Channel)
-        else ColumnMapping(name, **choice)
-    )
+    if name in list(Channel):
+        return ColumnMapping(field=name, **choice)
+    return ColumnMapping(name, **choice)
 
 
 def _pairs(option: str, texts: tuple[str, ...]) -> Iterator[tuple[str, str]]:

@@ -1,16 +1,14 @@
 """Finds hourly overrides that contradict the resource settings."""
 
 import json
-from collections.abc import Sequence
 
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Ints
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.settlement.inputs import Inputs
-from regdesk.model.records import Override
+from regdesk.model.records import spans
 from regdesk.model.resource import Document, Resource
 from regdesk.model.resource_document import merged
 from regdesk.workspace import Workspace, dated
@@ -37,8 +35,3 @@ def override_conflict(ws: Workspace, resource: Resource, period: Period) -> Inpu
             except InputError as error:
                 return error
     return None
-
-
-def spans(rows: Sequence[Override]) -> tuple[Ints, Ints]:
-    starts, ends = np.array([(row.start, row.end) for row in rows], np.int64).reshape(-1, 2).T
-    return starts, ends

@@ -56,18 +56,15 @@ def _market(
 
 
 def _telemetry(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
-    recordings = [Inputs(ws, resource).recording for resource in fleet]
-    channels = [
-        c for c in Channel if any(r.touching(period.start, period.end, c) for r in recordings)
-    ]
+    series = [each for resource in fleet for each in Inputs(ws, resource).recording.series]
+    recorded = {s.channel for s in series if s.touches(period.start, period.end)}
+    channels = [channel for channel in Channel if channel in recorded]
 
     def table(name: str, time: Ints, values: dict[Channel, Floats]) -> Table:
-        figures = [
-            Column.number(c.value, values.get(c, unknown(len(time))), digits=4) for c in channels
-        ]
-        return Table(
-            [Column.text("resource", [name] * len(time)), Column.moment("time", time), *figures]
-        )
+        columns = [Column.text("resource", [name] * len(time)), Column.moment("time", time)]
+        for c in channels:
+            columns.append(Column.number(c.value, values.get(c, unknown(len(time))), digits=4))
+        return Table(columns)
 
     yield table("", np.zeros(0, np.int64), {})
     for resource in fleet:

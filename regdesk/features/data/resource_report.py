@@ -5,68 +5,36 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from regdesk.features.data.editing.resource_settings import (
-    START,
-    ResourceSettings,
-    Values,
-    is_schedule,
-)
+from regdesk.features.data.editing import resource_settings
+from regdesk.features.data.editing.resource_settings import ResourceSettings, Values, is_schedule
 from regdesk.model.offer_inputs import INPUTS
-from regdesk.model.resource import Document, Resource, ResourceKind
+from regdesk.model.resource import (
+    RESOURCE_SETTINGS,
+    Document,
+    Resource,
+    ResourceKind,
+    ResourceSetting,
+)
 from regdesk.output.files import replacing
 from regdesk.output.table import Column, Table
-
-
-class SettingLabel(NamedTuple):
-    label: str
-    unit: str = ""
-
 
 NOT_SET_UP = "Not set up"
 KINDS = {kind: kind.replace("-", " ").capitalize() for kind in ResourceKind} | {
     ResourceKind.STORAGE: "Battery or other storage",
     ResourceKind.TURBINE: "Combustion turbine",
 }
-SETTING_LABELS = {
-    "kind": SettingLabel("Kind"),
-    "pnode_id": SettingLabel("Pricing node ID"),
-    "signal": SettingLabel("Signal before October 2025"),
-    "ownership_share": SettingLabel("Ownership share", "%"),
-    "statement_shows_share": SettingLabel("The statement shows only our share of the MW"),
-    "regulation_only": SettingLabel("It provides regulation only, and sells no energy"),
-    "basepoint_mw": SettingLabel("Constant basepoint", "MW"),
-    "historic_score": SettingLabel("Historic score"),
-    "historic_mileage": SettingLabel("Historic mileage", "ΔMW/MW per hour"),
-    "certified_mw": SettingLabel("Certified", "MW"),
-    "offer.capability": SettingLabel("Capability offer", "$/MW"),
-    "offer.mileage": SettingLabel("Mileage offer", "$/ΔMW"),
-    "energy.eco_min": SettingLabel("EcoMin", "MW"),
-    "energy.eco_max": SettingLabel("EcoMax", "MW"),
-    "energy.reg_min": SettingLabel("RegMin", "MW"),
-    "energy.reg_max": SettingLabel("RegMax", "MW"),
-    "energy.ramp_mw_per_min": SettingLabel("Ramp rate", "MW/min"),
-    "energy.committed": SettingLabel("Committed on"),
-}
-for _way, _name in (("up", "RegUp"), ("down", "RegDn")):
-    SETTING_LABELS |= {
-        f"historic_mileage_{_way}": SettingLabel(f"{_name} historic mileage", "ΔMW/MW per hour"),
-        f"certified_mw_{_way}": SettingLabel(f"{_name} certified", "MW"),
-        f"offer.{_way}.capability": SettingLabel(f"{_name} capability offer", "$/MW"),
-        f"offer.{_way}.mileage": SettingLabel(f"{_name} mileage offer", "$/ΔMW"),
-    }
-_ALL_LABELS = SETTING_LABELS | {
-    "cost.regulation_only": SETTING_LABELS["regulation_only"],
-    **{f"cost.{key}": SettingLabel(f"For offers: {e.label}", e.unit) for key, e in INPUTS.items()},
-}
+_ALL_LABELS = RESOURCE_SETTINGS | {"cost.regulation_only": RESOURCE_SETTINGS["regulation_only"]}
+for _key, _input in INPUTS.items():
+    _ALL_LABELS[f"cost.{_key}"] = ResourceSetting(f"For offers: {_input.label}", _input.unit)
 
 
 def in_words(message: str) -> str:
     """Replace the resource file's keys in a message with the editor's labels for them."""
     labels = {
         key.removeprefix("energy."): setting.label
-        for key, setting in SETTING_LABELS.items()
+        for key, setting in RESOURCE_SETTINGS.items()
         if "_" in key
     }
     return re.sub(r"\b[a-z]+(_[a-z]+)+\b", lambda key: labels.get(key[0], key[0]), message)
@@ -92,7 +60,7 @@ def resources_table(resources: Sequence[Resource], day: date) -> Table:
 def values_table(resource: Resource) -> Table:
     """List every setting that is given, from the start and in each dated change."""
     rows = [
-        (None if since == START else since, *pair)
+        (None if since == resource_settings.START else since, *pair)
         for since, change in ResourceSettings.of(resource).changes.items()
         for pair in setting_texts(change)
     ]

@@ -5,29 +5,22 @@ from pathlib import Path
 
 from regdesk.core.errors import RegdeskError
 from regdesk.output.files import replacing
-from regdesk.output.pdf.blocks import (
-    Chart,
-    ChartLine,
-    Content,
-    FactList,
-    Heading,
-    PageBreak,
-    Paragraph,
-)
+from regdesk.output.pdf import blocks
+from regdesk.output.pdf.blocks import ChartLine, Content
 from regdesk.output.table import Table
 
 
 class Document(Content):
     def heading(self, text: str, level: int = 1) -> None:
         """Level 1 or 2."""
-        self.blocks.append(Heading(text, level))
+        self.blocks.append(blocks.Heading(text, level))
 
     def paragraph(self, text: str, *, muted: bool = False) -> None:
-        self.blocks.append(Paragraph(text, muted))
+        self.blocks.append(blocks.Paragraph(text, muted))
 
     def facts(self, pairs: Iterable[tuple[str, str]]) -> None:
         """Labels down the left, each with its value."""
-        self.blocks.append(FactList(tuple(pairs)))
+        self.blocks.append(blocks.FactList(tuple(pairs)))
 
     def table(self, table: Table) -> None:
         """The rows and notes, with the headings again on each page. The title is not drawn."""
@@ -42,11 +35,11 @@ class Document(Content):
         height: float = 190,
     ) -> None:
         """Without an `x_label`, x is UTC seconds, drawn as Eastern time. `height` is in points."""
-        self.blocks.append(Chart(tuple(lines), y_label, x_label, height))
+        self.blocks.append(blocks.Chart(tuple(lines), y_label, x_label, height))
 
     def page_break(self, unless_room: float | None = None) -> None:
         """Start a page, unless this one has that many points left."""
-        self.blocks.append(PageBreak(unless_room))
+        self.blocks.append(blocks.PageBreak(unless_room))
 
     def save(self, path: Path) -> None:
         try:

@@ -27,7 +27,7 @@ from regdesk.readers.table.text import TextGrid
 from regdesk.readers.table.workbook import sheets
 from regdesk.readers.table.xml_rows import XmlGrid
 
-__all__ = ["Rows", "Table", "check_start", "grids", "open_table"]
+__all__ = ["Rows", "SourceTable", "check_start", "grids", "open_table"]
 
 _NO_TITLE = re.compile("sep=|```", re.IGNORECASE)
 _FIGURE = re.compile(r"[-$(]*[\d.,]*\d[)%]?")

@@ -91,11 +91,6 @@ def tidied(text: str) -> str:
 
 
 def block_of(rows: Sequence[Row], columns: Sequence[int], done: float) -> Block:
-    return Block(
-        np.array([row.line for row in rows], dtype=np.int64),
-        [
-            pa.array([cells[at] if at < len(cells) else "" for _, cells in rows], pa.string())
-            for at in columns
-        ],
-        done,
-    )
+    lines = np.array([row.line for row in rows], dtype=np.int64)
+    texts = ([cells[at] if at < len(cells) else "" for _, cells in rows] for at in columns)
+    return Block(lines, [pa.array(column, pa.string()) for column in texts], done)

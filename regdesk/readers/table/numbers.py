@@ -79,9 +79,7 @@ def as_identifier(text: str) -> str:
 
 def reads_either_way(text: str) -> bool:
     """Whether a number's comma could mark either thousands or decimals."""
-    return (
-        "," in text and abs(number(text, DecimalMark.POINT) - number(text, DecimalMark.COMMA)) > 0
-    )
+    return "," in text and abs(number(text) - number(text, DecimalMark.COMMA)) > 0
 
 
 def proven_mark(cells: Iterable[str]) -> DecimalMark | None:
@@ -89,9 +87,7 @@ def proven_mark(cells: Iterable[str]) -> DecimalMark | None:
     votes = 0
     for text in cells:
         if "," in text or "." in text:
-            votes += math.isnan(number(text, DecimalMark.COMMA)) - math.isnan(
-                number(text, DecimalMark.POINT)
-            )
+            votes += math.isnan(number(text, DecimalMark.COMMA)) - math.isnan(number(text))
     return DecimalMark.POINT if votes > 0 else DecimalMark.COMMA if votes < 0 else None
 
 
@@ -114,9 +110,8 @@ def _parsed(text: str, mark: DecimalMark) -> tuple[float, int]:
     digits = found["digits"].strip()
     if mark == DecimalMark.UNKNOWN and "," in digits and _EITHER_WAY.fullmatch(digits):
         return math.nan, 0
-    if mark == DecimalMark.COMMA or (
-        mark != DecimalMark.POINT and digits.rfind(",") > digits.rfind(".")
-    ):
+    comma_last = digits.rfind(",") > digits.rfind(".")
+    if mark == DecimalMark.COMMA or (mark != DecimalMark.POINT and comma_last):
         digits = digits.translate(_SWAP_MARKS)
     if signs not in ("", "+", "-", "()") or digits == "." or not _WITH_POINT.fullmatch(digits):
         return math.nan, 0

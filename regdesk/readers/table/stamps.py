@@ -84,10 +84,8 @@ def is_numeric_date(text: str) -> bool:
 
 def stamps(cells: Cells, day_first: bool = False) -> Stamps:
     count = len(cells)
-    result = Stamps(
-        *(np.full(count, NONE), np.full(count, NONE), np.full(count, NONE)),
-        *(np.zeros(count, bool), np.zeros(count, bool)),
-    )
+    day, clock_ms, offset_ms = np.full((3, count), NONE)
+    result = Stamps(day, clock_ms, offset_ms, np.zeros(count, bool), np.zeros(count, bool))
     _, offset_buffer, data = cells.buffers()
     if count == 0 or data is None:
         return result
@@ -107,9 +105,8 @@ def stamps(cells: Cells, day_first: bool = False) -> Stamps:
         if _SERIAL.fullmatch(shape.decode("ascii", "replace").lower()):
             _read_serials(result, rows, cells.take(rows), shape)
         elif found := _match(shape):
-            _read_written(
-                result, rows, _Digits(found, digits, offsets[rows].astype(np.int64)), day_first
-            )
+            parts = _Digits(found, digits, offsets[rows].astype(np.int64))
+            _read_written(result, rows, parts, day_first)
     return result
 
 
@@ -176,9 +173,8 @@ def _days(parts: _Digits, day_first: bool) -> Ints:
         month, day = parts["month"], parts["day"]
     # Rows come in long runs of one date, which is worked out once.
     runs = np.flatnonzero(np.diff((year * 100 + month) * 100 + day, prepend=-1))
-    return np.repeat(
-        _day_numbers(year[runs], month[runs], day[runs]), np.diff(runs, append=len(day))
-    )
+    days = _day_numbers(year[runs], month[runs], day[runs])
+    return np.repeat(days, np.diff(runs, append=len(day)))
 
 
 def _day_numbers(year: _Part, month: _Part, day: _Part) -> Ints:

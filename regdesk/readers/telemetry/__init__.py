@@ -55,10 +55,8 @@ class _Reader:
         whole_columns = mapping.layout == Layout.WIDE and not mapping.column("resource")
         for block in table.blocks(names, notes, lenient=True, progress=progress):
             if whole_columns:
-                self._ahead = (
-                    block,
-                    {c: _NUMBERS.submit(_numbers, block, c) for c in self._channels},
-                )
+                coming = {c: _NUMBERS.submit(_numbers, block, c) for c in self._channels}
+                self._ahead = block, coming
             for timeline, channels in groups:
                 rows = block
                 if mapping.layout == Layout.PAIRED:

@@ -95,9 +95,8 @@ def _which_signal(
     moves = [np.abs(np.diff(np.where(np.isinf(v), np.nan, v))) for v in list(columns.values())[:31]]
     steps = np.concatenate([move[known(move)] for move in moves])
     step_ms = float(np.median(np.diff(clock)))
-    mileage = (
-        steps.mean() * HOUR_MS / step_ms if len(steps) > 1800 and 0 < step_ms <= 4000 else None
-    )
+    measurable = len(steps) > 1800 and 0 < step_ms <= 4000
+    mileage = steps.mean() * HOUR_MS / step_ms if measurable else None
     if mileage is None or _REGA_MILEAGE < mileage < _REGD_MILEAGE:
         raise Ambiguous(
             "signal",

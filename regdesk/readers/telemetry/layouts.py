@@ -17,10 +17,10 @@ from regdesk.readers.mapping import (
     Mapping,
     name_key,
 )
-from regdesk.readers.matching import adjusted, by_name
+from regdesk.readers.matching import Recognition, adjusted, by_name, doubled
 from regdesk.readers.problems import Ambiguous, quoted
 from regdesk.readers.table import SourceTable
-from regdesk.readers.table.stamps import NONE, Stamps, stamps
+from regdesk.readers.table.stamps import NONE, stamps
 from regdesk.readers.telemetry.channels import CHANNELS, channel_columns, guessed, vital_guesses
 from regdesk.readers.telemetry.day_columns import days_of
 from regdesk.readers.telemetry.quality import is_quality
@@ -36,18 +36,16 @@ _MAP_IT = (
     f" The fields are {', '.join(CHANNELS)}, time and {IGNORE}."
 )
 
-Found = tuple[Mapping, tuple[Ambiguous, ...], tuple[ColumnMapping, ...], tuple[str, ...]]
 
-
-def recognise(table: SourceTable, choices: Mapping) -> Found:
-    """The fields of a `Recognition`."""
+def recognise(table: SourceTable, choices: Mapping) -> Recognition:
     layout = choices.layout or _layout(table, choices)
     mapping = replace(choices, layout=layout, complete=True)
     if layout == Layout.DAYS:
         signal = choices.signal or _SHEETS.get(aliases.key(table.grid.sheet or ""))
         cause = "No column is headed by a date."
         asked = Ambiguous("layout", cause, "Choose another --layout.", file=table.name)
-        return replace(mapping, columns=(), signal=signal), (asked,)[bool(days_of(table)) :], (), ()
+        mapping = replace(mapping, columns=(), signal=signal)
+        return Recognition(mapping, () if days_of(table) else (asked,))
     names = paired_values(table) if layout == Layout.PAIRED else table.header
     found = [] if choices.complete else _known_columns(table, names, layout)
     columns = adjusted(found, choices.columns, names, _KIND, table)
@@ -67,7 +65,8 @@ def recognise(table: SourceTable, choices: Mapping) -> Found:
     guesses = guessed(names, mapping)
     if choices.date and table.header_line is None and not channel_columns(mapping):
         mapping = replace(mapping, columns=columns + _bare_signal(table))
-    return mapping, tuple(_questions(table, mapping, choices, names, guesses)), guesses, tuple(tags)
+    questions = _questions(table, mapping, choices, names, guesses)
+    return Recognition(mapping, tuple(questions), guesses, tuple(tags))
 
 
 def looks_like_telemetry(table: SourceTable) -> bool:
@@ -79,38 +78,18 @@ def looks_like_telemetry(table: SourceTable) -> bool:
 
 def is_fast(table: SourceTable) -> bool:
     """Whether its rows are closer together than any market interval."""
-    for column in _time_columns(table):
-        clock = _sampled(table, column).clock_ms
+    for column in time_columns(table):
+        clock = stamps(table.sample(column).cells(column)).clock_ms
         steps = np.abs(np.diff(clock[clock != NONE]))
         if steps.any() and np.median(steps[steps > 0]) < 300_000:
             return True
     return False
 
 
-def has_any_times(table: SourceTable) -> bool:
-    return bool(_time_columns(table))
-
-
 def has_name(table: SourceTable, name: str) -> bool:
     """Whether a name could be one of this table's columns or tags."""
     tall = {"tag", "value"} <= set(table.find(aliases.fields(_KIND)))
     return tall or name_key(name) in map(name_key, table.header)
-
-
-def doubled(table: SourceTable, mapping: Mapping, choices: Mapping) -> list[str]:
-    """Report each mapped column whose name is repeated, unless the user has picked one."""
-    chosen = {name_key(column.name) for column in choices.columns}
-    return [
-        f"Two columns are named {quoted(name)}; the second goes by {quoted(twin)}."
-        for name in mapping.names()
-        for twin in table.header
-        if name_key(twin) == name_key(f"{name} (2)")
-        and chosen.isdisjoint(map(name_key, (name, twin)))
-    ]
-
-
-def _sampled(table: SourceTable, column: str) -> Stamps:
-    return stamps(table.sample(column).cells(column))
 
 
 def _holds_times(table: SourceTable, column: str) -> bool:
@@ -127,7 +106,7 @@ def _holds_times(table: SourceTable, column: str) -> bool:
     return bool(timed.sum() > rows.filled(column).sum() / 2)
 
 
-def _time_columns(table: SourceTable) -> list[str]:
+def time_columns(table: SourceTable) -> list[str]:
     return [column for column in table.header[:8] if _holds_times(table, column)]
 
 
@@ -148,7 +127,7 @@ def paired_values(table: SourceTable) -> list[str]:
 
 def _stride(table: SourceTable) -> int | None:
     """How far apart the pairs of time and value are: 2, or 3 with a blank or quality between."""
-    header, timed = table.header, _time_columns(table)
+    header, timed = table.header, time_columns(table)
     whole = header[: len(header) // 2 * 2]
     if len(timed) > 1 and timed == whole[:8:2] and not by_name(header[len(whole) :], _KIND):
         return 2
@@ -173,7 +152,7 @@ def _known_columns(table: SourceTable, names: list[str], layout: Layout) -> list
         return [counter, *found.values()]
     if "time" not in found:
         taken = [column.name for column in found.values()]
-        spare = [name for name in _time_columns(table) if name not in taken]
+        spare = [name for name in time_columns(table) if name not in taken]
         if len(spare) == 2 and not has_dates(table, spare[1:]) and "date" not in found:
             found["date"] = ColumnMapping(spare.pop(0), "date")
         if len(spare) == 1:
@@ -188,7 +167,7 @@ def _counter(table: SourceTable) -> ColumnMapping | None:
     counts = counts[np.isfinite(counts)]
     if len(counts) < 3 or not 0 <= counts[0] <= 10 or np.diff(counts).min() < 1:
         return None
-    if _time_columns(table):
+    if time_columns(table):
         return None
     timed = aliases.means(name, _KIND, "time") or aliases.means(name, _KIND, "elapsed_s")
     by_row = (np.diff(counts) == 1).all() and not timed
@@ -199,12 +178,9 @@ def _bare_signal(table: SourceTable) -> tuple[ColumnMapping, ...]:
     """PJM's test waves are two columns with no header: a count, and values within ±1."""
     if table.header_line is not None or len(table.header) != 2:
         return ()
-    values = table.sample(table.header[1]).numbers(table.header[1])
-    return (
-        (ColumnMapping(table.header[1], Channel.SIGNAL.value),)
-        if (abs(values) < 1.05).all()
-        else ()
-    )
+    name = table.header[1]
+    is_signal = (abs(table.sample(name).numbers(name)) < 1.05).all()
+    return (ColumnMapping(name, Channel.SIGNAL.value),) if is_signal else ()
 
 
 def _tags(table: SourceTable, column: str | None) -> dict[str, str | None]:
@@ -242,9 +218,8 @@ def _questions(
         clocks = table.header[:1]
     questions = []
     if not mapping.date and (counted or (clocks and not has_dates(table, clocks))):
-        cause = (
-            "Its rows are counted, with no date or time." if counted else "Its times have no date."
-        )
+        cause = "Its times have no date."
+        cause = "Its rows are counted, with no date or time." if counted else cause
         remedy = f"Give its start with --date {'2025-11-02T10:00' if counted else '2025-11-02'}."
         questions.append(Ambiguous("date", cause, remedy, file=table.name))
     causes = []

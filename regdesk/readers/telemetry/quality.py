@@ -50,10 +50,8 @@ class Quality:
         if (column := self._own.get(channel.name, self._shared)) is None:
             return None
         codes, labels = rows.labels(column)
-        flagged_bad = np.array([bool(_BAD_QUALITY.match(label)) for label in labels], bool)[codes]
-        return (
-            flagged_bad | (rows.numbers(column) < _OPC_GOOD) if column in self._opc else flagged_bad
-        )
+        bad = np.array([bool(_BAD_QUALITY.match(label)) for label in labels], bool)[codes]
+        return bad | (rows.numbers(column) < _OPC_GOOD) if column in self._opc else bad
 
 
 def placeholders(values: Floats, channel: ColumnMapping) -> Bools | None:

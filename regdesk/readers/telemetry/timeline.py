@@ -84,9 +84,8 @@ class Timeline:
         self._span[series] = min(low, int(first.min())), max(high, int(second.max()))
         repeated = first < second
         if repeated.any():
-            self._held[series].append(
-                (first[repeated], second[repeated], values[repeated], lines[repeated])
-            )
+            held = first[repeated], second[repeated], values[repeated], lines[repeated]
+            self._held[series].append(held)
             first, values = first[~repeated], values[~repeated]
         yield Telemetry(series, first, values)
 
@@ -118,9 +117,9 @@ class Timeline:
     def _repeated_hour(
         self, series: Series, first: Ints, second: Ints, values: Floats, lines: Ints
     ) -> Telemetry:
-        if (later := self._second_pass_of_file(int(first[0]), lines)) is not None:
-            return Telemetry(series, np.where(later, second, first), values)
-        later = zones.second_pass(first, newest_first=self._direction[series] < 0)
+        later = self._second_pass_of_file(int(first[0]), lines)
+        if later is None:
+            later = zones.second_pass(first, newest_first=self._direction[series] < 0)
         if later is not None and later.any():
             return Telemetry(series, np.where(later, second, first), values)
         begins = int(first.min()) // HOUR_MS * HOUR_MS

@@ -5,25 +5,23 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QTabWidget, QWidget
 from regdesk.core.errors import InputError
 from regdesk.features.data.editing.resource_settings import Values, schedules_of, with_schedules
 from regdesk.features.data.editing.resources import ResourceHints
-from regdesk.features.data.resource_report import KINDS, SETTING_LABELS
-from regdesk.model.resource import STORES_ENERGY, ResourceKind
+from regdesk.features.data.resource_report import KINDS
+from regdesk.model import resource
+from regdesk.model.products import Product
+from regdesk.model.resource import BY_PRODUCT, RESOURCE_SETTINGS, ResourceKind, product_key
+from regdesk.model.resource_document import LIMIT_KEYS
 from regdesk.ui.resource_editor.curves import CurveEditor
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, boxed, column, row, scrolled
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 from regdesk.ui.widgets.notices import Notice
 
-_HISTORIC = ("historic_score", "historic_mileage")
-_SINGLE = (*_HISTORIC, "certified_mw", "offer.capability", "offer.mileage")
-_SPLIT = [
-    key for key, setting in SETTING_LABELS.items() if setting.label.startswith(("RegUp", "RegDn"))
-]
-_LIMITS = [key for key in SETTING_LABELS if key.startswith("energy.") and key != "energy.committed"]
+_SPLIT = [product_key(key, product) for product in (Product.UP, Product.DOWN) for key in BY_PRODUCT]
+_LIMITS = [f"energy.{key}" for key in LIMIT_KEYS]
 _COMMITTED = "energy.committed"
 _ONLY, _COST_ONLY = "regulation_only", "cost.regulation_only"
 _SHARE_ROUNDING = 0.05
 _MOST_NODES = 6
-_RANGES = {"ownership_share": (0.001, 100), "historic_score": (0, 1)}
 _PLACEHOLDERS = {
     "ownership_share": "100",
     "historic_score": "from 0 to 1",
@@ -52,8 +50,8 @@ class ValuesForm(QTabWidget):
         self.kind = Choice(kinds | dict(KINDS.items()))
         self.signal = Choice({"A": "RegA", "D": "RegD"})
         self.node = QLineEdit(placeholderText="not given")
-        self.shows_share = QCheckBox(SETTING_LABELS["statement_shows_share"].label)
-        self.regulation_only = QCheckBox(SETTING_LABELS[_ONLY].label)
+        self.shows_share = QCheckBox(RESOURCE_SETTINGS["statement_shows_share"].label)
+        self.regulation_only = QCheckBox(RESOURCE_SETTINGS[_ONLY].label)
         self.has_curve = QCheckBox("It also offers energy on a curve")
         self.split = QCheckBox("Give figures for RegUp and RegDn")
         self.curves = CurveEditor()
@@ -120,11 +118,11 @@ class ValuesForm(QTabWidget):
         self._add(unit, "signal", self.signal)
         self._add_numbers(unit, "basepoint_mw", "ownership_share")
         self._add_boxes(unit, self.shows_share)
-        self._add_numbers(market, *_SINGLE)
+        self._add_numbers(market, "historic_score", *BY_PRODUCT)
         self._add_boxes(market, self.split)
         self._add_numbers(split, *_SPLIT)
         self._add_numbers(limits, *_LIMITS)
-        limits.add(SETTING_LABELS[_COMMITTED].label, self.curves.committed)
+        limits.add(RESOURCE_SETTINGS[_COMMITTED].label, self.curves.committed)
         self._forms[self.curves.committed] = limits
         self._split_card = Card("RegUp and RegDn", split, None)
         cards = row(
@@ -137,13 +135,13 @@ class ValuesForm(QTabWidget):
         self.addTab(boxed(column(energy)), "Energy offer")
 
     def _add(self, form: Form, key: str, field: QWidget) -> None:
-        self._forms[form.add(SETTING_LABELS[key].label, field, _TIPS.get(key, ""))] = form
+        self._forms[form.add(RESOURCE_SETTINGS[key].label, field, _TIPS.get(key, ""))] = form
 
     def _add_numbers(self, form: Form, *keys: str) -> None:
         for key in keys:
-            unit = SETTING_LABELS[key].unit
-            signed = unit == "MW" and not key.startswith("certified")
-            least, most = _RANGES.get(key, (-1e9 if signed else 0, 1e9))
+            setting, unit = RESOURCE_SETTINGS[key], RESOURCE_SETTINGS[key].unit
+            least = 0.001 if setting.least == resource.ABOVE_ZERO else max(setting.least, -1e9)
+            most = min(setting.most * _scale(key), 1e9)
             hint = _PLACEHOLDERS.get(key, "not given")
             self.numbers[key] = NumberField(unit, minimum=least, maximum=most, placeholder=hint)
             self._add(form, key, self.numbers[key])
@@ -155,8 +153,8 @@ class ValuesForm(QTabWidget):
 
     def _show_needed(self) -> None:
         kind, only = self.kind.value(), self.regulation_only.isChecked()
-        stores = kind in STORES_ENERGY
-        generates = kind not in (None, ResourceKind.DEMAND, *STORES_ENERGY)
+        stores = kind in resource.STORES_ENERGY
+        generates = kind not in (None, ResourceKind.DEMAND, *resource.STORES_ENERGY)
         curves = self.has_curve.isChecked() if stores else generates and kind != ResourceKind.HYDRO
         curves = (curves and not only) or self.curves.has_points()
         shared = self.numbers["ownership_share"].text().strip() not in ("", "100")
@@ -204,4 +202,4 @@ class ValuesForm(QTabWidget):
 
 
 def _scale(key: str) -> int:
-    return 100 if SETTING_LABELS[key].unit == "%" else 1
+    return 100 if RESOURCE_SETTINGS[key].unit == "%" else 1

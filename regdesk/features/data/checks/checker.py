@@ -9,31 +9,16 @@ from regdesk.core import clock
 from regdesk.core.arrays import Floats, divide, known, pick, position
 from regdesk.core.clock import HOUR, READING, SAMPLE
 from regdesk.core.wording import duration_text
+from regdesk.features.data.checks import findings, plausibility
 from regdesk.features.data.checks.evidence import CheckedSeries, CheckEvidence, CheckSamples
-from regdesk.features.data.checks.findings import (
-    POWER_SCALES,
-    Fix,
-    TelemetryCheck,
-    TelemetryFinding,
-    unit_of,
-)
-from regdesk.features.data.checks.plausibility import (
-    CLEAR_CORRELATION,
-    LARGEST_MW,
-    SHIFTS_S,
-    best_correlation,
-    fits_better,
-    median_gain,
-    mismatch,
-    movement,
-    peak,
-    unexplained_mw,
-)
+from regdesk.features.data.checks.findings import Fix, TelemetryCheck, TelemetryFinding, unit_of
+from regdesk.features.data.checks.plausibility import LARGEST_MW, SHIFTS_S, movement, peak
 from regdesk.model.records import SIGNALS, Channel
 from regdesk.workspace.telemetry import StoredSeries
 
 _MOST_SIGNAL = 1.2
 _SLOW_MS = 3000
+_UNIT_NAMES = {"%": "percent", "pu": "−1 to 1"}
 
 
 class _ClockError(NamedTuple):
@@ -90,6 +75,9 @@ class TelemetryChecker:
         base = self._basepoint if known(self._basepoint).any() else 0.0
         return self._raising * (self._output * output - base * basepoint)
 
+    def _correlation(self) -> float:
+        return plausibility.best_correlation(self._signal_while_assigned(), self._response())
+
     def _from_same_file(self, series: StoredSeries, *channels: Channel) -> tuple[StoredSeries, ...]:
         """Return the resource's series from the same import: these channels, or else all."""
         beside = (other for other in self._series if other.import_id == series.import_id)
@@ -100,27 +88,26 @@ class TelemetryChecker:
         basepoint = self._sources.basepoint
         if basepoint is None or basepoint.import_id != output.import_id:
             return False
+        signal = self._signal_while_assigned()
         alone, both = (
-            unexplained_mw(self._signal_while_assigned(), self._response(factor, times))
-            for times in (1, factor)
+            plausibility.unexplained_mw(signal, self._response(factor, by)) for by in (1, factor)
         )
         return not alone < 0.8 * both
 
     def _signal_unit(self, signal: StoredSeries) -> Iterator[TelemetryFinding]:
+        check = TelemetryCheck.SIGNAL_UNIT
         reach, size = peak(self._signal), abs(signal.treatment.scale)
         if signal.treatment.signal_in_mw:
             if reach > 100 and size == 1:
                 text = f"{signal.column} asks for {reach:,.0f} times the assigned MW."
-                fix = Fix("Read it as kW", (signal,), unit="kW")
                 yield self._finding(
-                    TelemetryCheck.SIGNAL_UNIT, signal, f"{text} It looks like kW.", fix
+                    check, signal, f"{text} It looks like kW.", _read_as("kW", signal)
                 )
                 self._signal = self._signal / 1000
             return
         if size < 1 and 0 < reach / size <= _MOST_SIGNAL:
             text = f"{signal.column} is read as percent, but it stays within ±1 as it is."
-            fix = Fix("Read it as −1 to 1", (signal,), unit="pu")
-            yield self._finding(TelemetryCheck.SIGNAL_UNIT, signal, text, fix)
+            yield self._finding(check, signal, text, _read_as("pu", signal))
             self._signal = self._signal / size
         elif reach > _MOST_SIGNAL:
             yield self._oversized_signal(signal, self._signal / size)
@@ -135,12 +122,10 @@ class TelemetryChecker:
         if not known(per_mw).any():
             units = ["%", "MW"] if 60 < peak(written) <= 100 * _MOST_SIGNAL else ["MW", "%"]
             units = ["kW", "MW"] if peak(written) > 500 else units
-        names = [unit.replace("%", "percent") for unit in units or ["MW"]]
-        fixes = [
-            Fix(f"Read it as {name}", (signal,), unit=name.replace("percent", "%"))
-            for name in names
-        ]
-        self._signal = tried[fixes[0].unit or "MW"]
+        units = units or ["MW"]
+        names = [_UNIT_NAMES.get(unit, unit) for unit in units]
+        fixes = [_read_as(unit, signal) for unit in units]
+        self._signal = tried[units[0]]
         text = (
             f"{signal.column} reaches ±{peak(written):,.1f}, but a regulation signal runs from −1"
             f" to 1. It looks like {' or '.join(names)}."
@@ -149,13 +134,10 @@ class TelemetryChecker:
 
     def _power_unit(self, output: StoredSeries) -> Iterator[TelemetryFinding]:
         reach, basepoint = peak(self._output), self._sources.basepoint
-        gain = median_gain(self._asked(), self._output)
+        gain = plausibility.median_gain(self._asked(), self._output)
         factor = 1e-6 if gain > 1e5 or reach > 1000 * LARGEST_MW else 1e-3
         text = f"{output.column} reaches {reach:,.0f} MW"
-        if (
-            gain < 0.004
-            and best_correlation(self._signal_while_assigned(), self._response()) ** 2 > 0.5
-        ):
+        if gain < 0.004 and self._correlation() ** 2 > 0.5:
             factor, text = 1e3, f"{output.column} moves a thousandth as much as it is asked to"
         elif gain > 100:
             text += f", and moves about {float(f'{gain:.1g}'):,.0f} times as much as it is asked to"
@@ -167,7 +149,7 @@ class TelemetryChecker:
                 channels += [Channel.BASEPOINT, Channel.DISPATCH]
                 self._basepoint = self._basepoint * factor
             self._output = self._output * factor
-            fix = Fix(f"Read it as {unit}", self._from_same_file(output, *channels), unit=unit)
+            fix = _read_as(unit, *self._from_same_file(output, *channels))
             text += f". It looks like {unit} taken for {unit_of(output)}."
             text += _other_columns_text(fix, output)
             yield self._finding(TelemetryCheck.POWER_UNIT, output, text, fix)
@@ -176,8 +158,8 @@ class TelemetryChecker:
             self._basepoint = self._basepoint / 1000
 
     def _sign(self, signal: StoredSeries, output: StoredSeries) -> Iterator[TelemetryFinding]:
-        correlation = best_correlation(self._signal_while_assigned(), self._response())
-        if correlation > -CLEAR_CORRELATION:
+        correlation = self._correlation()
+        if correlation > -plausibility.CLEAR_CORRELATION:
             return
         both = self._basepoint_needs_factor(output, -1)
         channels = (Channel.OUTPUT, Channel.BASEPOINT)[: 1 + both]
@@ -198,9 +180,8 @@ class TelemetryChecker:
         """Check summer and winter separately, since a clock may be wrong in only one."""
         per_hour, response = HOUR // SAMPLE, self._response()
         summer = np.repeat([_is_summer(t) for t in self._time[::per_hour].tolist()], per_hour)
-        seasons = {
-            each: np.where(summer == each, response, np.nan) for each in set(summer.tolist())
-        }
+        present = set(summer.tolist())
+        seasons = {each: np.where(summer == each, response, np.nan) for each in present}
         errors = {each: self._clock_error(signal, output, mw) for each, mw in seasons.items()}
         error = next(filter(None, errors.values()), None)
         if error is None:
@@ -239,7 +220,9 @@ class TelemetryChecker:
     def _suggests_shift(self, response: Floats, shift_s: int) -> bool:
         """Whether a season with too little data to prove a shift still fits this one."""
         moving = movement(response)
-        unmoved, moved = (mismatch(moving, movement(self._asked(s))) for s in (0, shift_s))
+        unmoved, moved = (
+            plausibility.mismatch(moving, movement(self._asked(s))) for s in (0, shift_s)
+        )
         return moved < unmoved / 2
 
     def _shifted(self, values: Floats, shift_s: int) -> Floats:
@@ -248,20 +231,20 @@ class TelemetryChecker:
     def _shift_from_signal(self, response: Floats) -> int:
         """Return the shift that makes the response follow the signal far better, or 0."""
         fits = {
-            shift: abs(best_correlation(self._signal, self._shifted(response, shift)))
+            shift: abs(plausibility.best_correlation(self._signal, self._shifted(response, shift)))
             for shift in (0, *SHIFTS_S)
         }
         best = max(fits, key=fits.__getitem__)
-        return best if fits[best] > max(CLEAR_CORRELATION, fits[0] + 0.3) else 0
+        return best if fits[best] > max(plausibility.CLEAR_CORRELATION, fits[0] + 0.3) else 0
 
     def _shift_from_assignments(self, response: Floats) -> int:
         """Return the shift that makes the response's size match the assignments, or 0."""
         moving = movement(response)
         asked = {shift: movement(self._asked(shift)) for shift in (0, *SHIFTS_S)}
         errors = {
-            shift: mismatch(moving, asked[shift])
+            shift: plausibility.mismatch(moving, asked[shift])
             for shift in SHIFTS_S
-            if fits_better(moving, asked[0], asked[shift])
+            if plausibility.fits_better(moving, asked[0], asked[shift])
         }
         return min(errors, key=errors.__getitem__, default=0)
 
@@ -298,21 +281,22 @@ def oversize_findings(
     if series.channel in SIGNALS:
         if reach > _MOST_SIGNAL and unit_of(series) == "pu":
             text = f"{series.column} reaches ±{reach:,.1f}, but a signal runs from −1 to 1."
-            fixes = (
-                Fix("Read it as percent", (series,), unit="%"),
-                Fix("Read it as MW", (series,), unit="MW"),
-            )
+            fixes = (_read_as("%", series), _read_as("MW", series))
             likeliest = fixes if reach > 50 else fixes[::-1]
             yield TelemetryFinding(TelemetryCheck.SIGNAL_UNIT, resource, (series,), text, likeliest)
     elif reach > LARGEST_MW and (unit := _unit_scaled_by(series, 1e-3)):
         text = f"{series.column} reaches {reach:,.0f} MW. It looks like {unit}."
-        fix = Fix(f"Read it as {unit}", (series,), unit=unit)
+        fix = _read_as(unit, series)
         yield TelemetryFinding(TelemetryCheck.POWER_UNIT, resource, (series,), text, (fix,))
+
+
+def _read_as(unit: str, *series: StoredSeries) -> Fix:
+    return Fix(f"Read it as {_UNIT_NAMES.get(unit, unit)}", series, unit=unit)
 
 
 def _unit_scaled_by(series: StoredSeries, factor: float) -> str | None:
     wanted = abs(series.treatment.scale) * factor
-    return next((u for u, scale in POWER_SCALES.items() if 0.5 < scale / wanted < 2), None)
+    return next((u for u, scale in findings.POWER_SCALES.items() if 0.5 < scale / wanted < 2), None)
 
 
 def _other_columns_text(fix: Fix, main: StoredSeries) -> str:

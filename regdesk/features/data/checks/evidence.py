@@ -76,17 +76,13 @@ def gather_evidence(inputs: Inputs, days: Iterable[date]) -> dict[CheckedSeries,
         stuck = [frozen(values)[_OWN_DAY] & regulating for values in channels[:2]]
         # A plant that sits on its basepoint has stopped regulating, and its meter says so.
         stuck[1] &= signals.response_mw[_OWN_DAY] != 0
-        raising = -1.0 if inputs.resource.on(day).kind == ResourceKind.DEMAND else 1.0
+        sampled = np.array([values[_OWN_DAY][::_EVERY] for values in channels])
+        is_load = inputs.resource.on(day).kind == ResourceKind.DEMAND
+        raising = np.full(sampled.shape[1], -1.0 if is_load else 1.0)
         for sources, own in _series_in_use(inputs, day, time):
             evidence = found.setdefault(sources, CheckEvidence())
-            signal, output, basepoint = (
-                np.where(own[::_EVERY], values[_OWN_DAY][::_EVERY], np.nan) for values in channels
-            )
-            evidence.days.append(
-                CheckSamples(
-                    time[::_EVERY], signal, output, basepoint, np.full(len(signal), raising)
-                )
-            )
+            signal, output, basepoint = np.where(own[::_EVERY], sampled, np.nan)
+            evidence.days.append(CheckSamples(time[::_EVERY], signal, output, basepoint, raising))
             evidence.assigned_by_day.append(assigned)
             for series, still in zip(sources[:2], stuck, strict=True):
                 if series and (still & own).any():

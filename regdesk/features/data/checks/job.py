@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from pathlib import Path
 
 from regdesk.core import clock
 from regdesk.core.arrays import evenly
@@ -13,7 +12,6 @@ from regdesk.features.data.checks.checker import TelemetryChecker, oversize_find
 from regdesk.features.data.checks.evidence import gather_evidence, span_of
 from regdesk.features.data.checks.findings import Fix, TelemetryFinding, merge_findings
 from regdesk.features.data.checks.plausibility import peak
-from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.records import Channel
 from regdesk.model.resource import Resource
@@ -44,9 +42,7 @@ def check_stored(
 ) -> CheckResult:
     inputs = Inputs(ws, resource)
     series = [s for s in inputs.recording.series if s.touches(period.start, period.end)]
-    days = {
-        day for each in series for day in _series_days(each) if period.first <= day <= period.last
-    }
+    days = {day for each in series for day in _series_days(each)}.intersection(period.days())
     return _check(inputs, series, _evenly_spaced(sorted(days), MOST_DAYS), progress)
 
 
@@ -58,29 +54,16 @@ def check_imports(
 ) -> CheckResult:
     """Check the telemetry of these imports, on up to `most_days` days of each series."""
     everyone = resources.all_resources(ws)
-    each = [
-        _check_imports(
-            Inputs(ws, resource), import_ids, most_days, part(progress, at, len(everyone))
-        )
-        for at, resource in enumerate(everyone)
-    ]
+    each = []
+    for at, resource in enumerate(everyone):
+        step = part(progress, at, len(everyone))
+        each.append(_check_imports(Inputs(ws, resource), import_ids, most_days, step))
     return CheckResult(
         findings=tuple(finding for result in each for finding in result.findings),
         series=tuple(series for result in each for series in result.series),
         days=max((result.days for result in each), default=0),
         compared=bool(each) and all(result.compared for result in each if result.series),
     )
-
-
-def check_summaries(
-    workspace_path: Path, summaries: Sequence[ImportSummary], progress: Progress = quiet
-) -> list[TelemetryFinding]:
-    """Run a quick check on the telemetry among files that were just imported."""
-    import_ids = [summary.import_id for summary in summaries if "telemetry" in summary.kinds]
-    if not import_ids:
-        return []
-    with Workspace(workspace_path) as ws:
-        return list(check_imports(ws, import_ids, _QUICK_DAYS, progress).findings)
 
 
 def check_pending(
@@ -104,8 +87,7 @@ def _pending_inputs(ws: Workspace, batch: Batch) -> Iterator[Inputs]:
     default = batch.resource or (known[0].name if len(known) == 1 else resources.UNNAMED)
     owners = {s: s.resource or default for s in batch.telemetry if not s.shared}
     for name in dict.fromkeys(owners.values()) or [default]:
-        resource = resources.match(known, name) or resources.match(known, unit_id=name)
-        inputs = Inputs(ws, resource or Resource(name))
+        inputs = Inputs(ws, resources.named(known, name) or Resource(name))
         own = [series for series in batch.telemetry if owners.get(series, name) == name]
         inputs.recording = PendingRecording(ws, inputs.resource.id, batch, own)
         yield inputs
@@ -143,11 +125,9 @@ def _check(
         examined |= {each.id for each in sources if each}
         assigned = any((day[:, 0] > 0).any() for day in evidence.assigned_by_day)
         compared |= bool(sources.signal and sources.output and assigned)
-    fixed = {
-        each.id for finding in findings for fix in finding.fixes if fix.unit for each in fix.series
-    }
+    examined |= {s.id for found in findings for fix in found.fixes if fix.unit for s in fix.series}
     for each in series:
-        if each.channel in _UNCOMPARED and each.id not in fixed | examined:
+        if each.channel in _UNCOMPARED and each.id not in examined:
             findings += oversize_findings(name, each, _first_week_peak(inputs, each))
     return CheckResult(tuple(merge_findings(findings)), tuple(series), len(days), compared)
 

@@ -14,8 +14,8 @@ from regdesk.features.settlement.statement_rows import column, intervals_of
 from regdesk.model.assigned import paint
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Report
-from regdesk.workspace import Workspace, dated, extents, statements, telemetry
-from regdesk.workspace.extents import Outline
+from regdesk.workspace import Workspace, dated, statements, telemetry
+from regdesk.workspace.chunks import Outline
 from regdesk.workspace.statements import Version
 from regdesk.workspace.telemetry import StoredSeries
 
@@ -63,10 +63,8 @@ class TimeGrid:
     ) -> Ints:
         """Return each day's `Completeness`, given where data is needed and where it exists."""
         missing, has = self.any_by_day(needed & ~have), self.any_by_day(needed & have)
-        return np.select(
-            [missing & ~has, missing, has],
-            [worst, Completeness.PARTIAL, Completeness.COMPLETE],
-        )
+        levels = [worst, Completeness.PARTIAL, Completeness.COMPLETE]
+        return np.select([missing & ~has, missing, has], levels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,10 +116,8 @@ def assigned_masks(
 def _statement_figures(ws: Workspace, versions: list[Version]) -> Floats:
     """Return rows like `dated.assigned_figures`. Unprinted MW count as both pool and self."""
     days = [statements.load(ws, each) for each in versions]
-    intervals, mw = (
-        intervals_of(days),
-        np.array([column(days, name) for name in ("pool_mw", "self_mw")]),
-    )
+    intervals = intervals_of(days)
+    mw = np.array([column(days, name) for name in ("pool_mw", "self_mw")])
     mw = np.where(np.isnan(mw).all(axis=0), 1.0, np.nan_to_num(mw))
     return np.column_stack(
         [intervals.start, intervals.end, intervals.product, *mw, np.zeros((len(intervals), 2))]
@@ -139,7 +135,7 @@ def telemetry_spans(ws: Workspace, resource_id: int, period: Period) -> dict[Cha
     stored = [
         s for s in telemetry.series_of(ws, resource_id) if s.touches(period.start, period.end)
     ]
-    outlines = extents.outlines(ws, [series.id for series in stored])
+    outlines = telemetry.outlines(ws, [series.id for series in stored])
     spans: dict[Channel, list[_Span]] = {channel: [] for channel in Channel}
     for series in stored:
         shift = series.treatment.clock_offset_s

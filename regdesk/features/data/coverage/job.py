@@ -13,12 +13,7 @@ from regdesk.core.clock import Period
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import days_text
 from regdesk.features.data.coverage.availability import TimeGrid
-from regdesk.features.data.coverage.missing_inputs import (
-    ADVICE,
-    Completeness,
-    InputKind,
-    MissingInput,
-)
+from regdesk.features.data.coverage.missing_inputs import Completeness, InputKind, MissingInput
 from regdesk.features.data.coverage.survey import MarketCoverage, Survey
 from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table
@@ -45,12 +40,12 @@ class Coverage:
     """A `Completeness` by resource, `MissingInput` and day."""
 
     def of_need(self, need: InputKind) -> Ints:
-        """By day, the worst of all resources."""
-        missing_inputs = [ADVICE[missing].need == need for missing in _MISSING_INPUTS]
+        """Return each day's worst level of one kind of input, over all resources."""
+        missing_inputs = [missing.value.need == need for missing in _MISSING_INPUTS]
         return np.asarray(self.levels[:, missing_inputs].max(axis=(0, 1), initial=0))
 
     def of_resource(self, resource: Resource) -> Ints:
-        """By day, the worst of all kinds."""
+        """Return each day's worst level for one resource, over all kinds of input."""
         return np.asarray(self.levels[self.resources.index(resource)].max(axis=0))
 
     @property
@@ -65,22 +60,16 @@ class Coverage:
         return int((worst == Completeness.COMPLETE).sum()), int((worst > 0).sum())
 
     def findings(self) -> list[CoverageGap]:
-        """What is missing outright comes first."""
+        """Return the gaps, with what is missing outright before what is partly missing."""
         days, found = list(self.period.days()), []
         for missing, levels in zip(_MISSING_INPUTS, self.levels.swapaxes(0, 1), strict=True):
             alike: dict[tuple[tuple[int, ...], int], list[Resource]] = {}
             for resource, own in zip(self.resources, levels, strict=True):
                 if lacking := tuple(np.flatnonzero(own > Completeness.COMPLETE).tolist()):
                     alike.setdefault((lacking, int(own.max())), []).append(resource)
-            found += [
-                CoverageGap(
-                    missing,
-                    tuple(resources),
-                    tuple(days[at] for at in lacking),
-                    Completeness(level),
-                )
-                for (lacking, level), resources in alike.items()
-            ]
+            for (lacking, level), resources in alike.items():
+                when = tuple(days[at] for at in lacking)
+                found.append(CoverageGap(missing, tuple(resources), when, Completeness(level)))
         return sorted(found, key=lambda finding: -finding.level)
 
 
@@ -98,7 +87,7 @@ def coverage(
 
 
 def findings_table(coverage: Coverage, findings: Sequence[CoverageGap]) -> Table:
-    advice = [ADVICE[finding.missing] for finding in findings]
+    advice = [finding.missing.value for finding in findings]
     names = [", ".join(each.name for each in finding.resources) for finding in findings]
     return Table(
         [
@@ -127,7 +116,7 @@ def headline(coverage: Coverage) -> str:
 
 def advice_text(finding: CoverageGap) -> str:
     """What is lacking and what follows from it, then where to get it."""
-    advice = ADVICE[finding.missing]
+    advice = finding.missing.value
     unchecked = advice.unchecked[:1].lower() + advice.unchecked[1:]
     return (
         f"Missing: {advice.what}. That leaves unchecked {unchecked}.\n"

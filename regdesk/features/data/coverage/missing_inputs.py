@@ -1,7 +1,7 @@
 """What can be lacking, what that leaves unchecked, and where to get it."""
 
 from dataclasses import dataclass
-from enum import Enum, IntEnum, StrEnum, auto
+from enum import Enum, IntEnum, StrEnum
 
 
 class InputKind(StrEnum):
@@ -31,31 +31,6 @@ class Completeness(IntEnum):
         return self.name.lower().replace("_", " ")
 
 
-class MissingInput(Enum):
-    KIND = auto()
-    HISTORIC_SCORE = auto()
-    OFFER = auto()
-    CURVE = auto()
-    COMMITTED = auto()
-    LIMITS = auto()
-    ASSIGNMENTS = auto()
-    OWN_ASSIGNMENTS = auto()
-    WHOLE_AREG = auto()
-    WATER = auto()
-    SIGNAL = auto()
-    OUTPUT = auto()
-    BASEPOINT = auto()
-    PRICES = auto()
-    FINE_PRICES = auto()
-    HISTORIC_MILEAGE = auto()
-    REGA_MILEAGE = auto()
-    NODE = auto()
-    LMP = auto()
-    FINE_LMP = auto()
-    STATEMENT = auto()
-    LOC_REPORT = auto()
-
-
 @dataclass(frozen=True)
 class Advice:
     need: InputKind
@@ -76,119 +51,115 @@ _LMP_FEED = "Data Miner's rt_fivemin_hrl_lmps, for the resource's pricing node"
 _ENERGY_OFFER = "Your energy offer in Markets Gateway"
 _LOC = "The LOC credit"
 
-ADVICE = {
-    MissingInput.KIND: Advice(
+
+class MissingInput(Enum):
+    """Each input that can be missing. Its value is the advice to give when it is."""
+
+    KIND = Advice(
         InputKind.SETTINGS,
         "Kind and ownership share",
         "The ownership share and the LOC credit",
         "Your own records. So far the resource is known only from its data",
         typed=True,
-    ),
-    MissingInput.HISTORIC_SCORE: Advice(
+    )
+    HISTORIC_SCORE = Advice(
         InputKind.SETTINGS,
         "Historic score",
         "Early intervals that PJM does not score",
         "The resource's performance score in Markets Gateway",
         typed=True,
-    ),
-    MissingInput.OFFER: Advice(
+    )
+    OFFER = Advice(
         InputKind.SETTINGS,
         "Regulation offer",
         _LOC,
         "Your regulation offer in Markets Gateway. One saved on the Offers page also serves",
         typed=True,
-    ),
-    MissingInput.CURVE: Advice(
-        InputKind.SETTINGS, "Energy schedule", _LOC, _ENERGY_OFFER, typed=True
-    ),
-    MissingInput.COMMITTED: Advice(
+    )
+    CURVE = Advice(InputKind.SETTINGS, "Energy schedule", _LOC, _ENERGY_OFFER, typed=True)
+    COMMITTED = Advice(
         InputKind.SETTINGS,
         "Committed schedule",
         _LOC,
         "Your unit's commitment in Markets Gateway. Each assignment can also name its own",
         typed=True,
-    ),
-    MissingInput.LIMITS: Advice(
+    )
+    LIMITS = Advice(
         InputKind.SETTINGS, "Economic limits or ramp rate", _LOC, _ENERGY_OFFER, typed=True
-    ),
-    MissingInput.ASSIGNMENTS: Advice(
-        InputKind.ASSIGNMENTS, "Assignments", "The whole day", _OWN_RECORDS
-    ),
-    MissingInput.OWN_ASSIGNMENTS: Advice(
+    )
+    ASSIGNMENTS = Advice(InputKind.ASSIGNMENTS, "Assignments", "The whole day", _OWN_RECORDS)
+    OWN_ASSIGNMENTS = Advice(
         InputKind.ASSIGNMENTS,
         "Your own assignments",
         "The assigned MW (the statement's stands in)",
         _OWN_RECORDS,
-    ),
-    MissingInput.WHOLE_AREG: Advice(
+    )
+    WHOLE_AREG = Advice(
         InputKind.ASSIGNMENTS,
         "Part of the AReg channel",
         "The assigned MW in the gaps",
         _OWN_RECORDS,
-    ),
-    MissingInput.WATER: Advice(
+    )
+    WATER = Advice(
         InputKind.ASSIGNMENTS,
         "Day-ahead MW or spilling",
         _LOC,
         "Your hydro schedule, as two more columns of the assignments",
-    ),
-    MissingInput.SIGNAL: Advice(
+    )
+    SIGNAL = Advice(
         InputKind.TELEMETRY,
         "Regulation signal",
         "The score and the mileage ratio",
         f"{_HISTORIAN}. For past years, PJM also publishes signal workbooks",
-    ),
-    MissingInput.OUTPUT: Advice(InputKind.TELEMETRY, "Output (MW)", "The score", _HISTORIAN),
-    MissingInput.BASEPOINT: Advice(
+    )
+    OUTPUT = Advice(InputKind.TELEMETRY, "Output (MW)", "The score", _HISTORIAN)
+    BASEPOINT = Advice(
         InputKind.TELEMETRY,
         "Basepoint",
         "The score",
         "Your historian. If the basepoint never changes, give the resource a constant one",
-    ),
-    MissingInput.PRICES: Advice(
+    )
+    PRICES = Advice(
         InputKind.PRICES,
         "Clearing prices",
         "The prices",
         f"{_PRICE_FEED}. Before April 2018, reg_zone_prelim_bill",
-    ),
-    MissingInput.FINE_PRICES: Advice(
+    )
+    FINE_PRICES = Advice(
         InputKind.PRICES, "Five-minute prices", "The prices (hourly ones stand in)", _PRICE_FEED
-    ),
-    MissingInput.HISTORIC_MILEAGE: Advice(
+    )
+    HISTORIC_MILEAGE = Advice(
         InputKind.MILEAGE,
         "Historic mileage",
         "The mileage ratio",
         "Data Miner's reg_market_results. You can also give the resource a historic mileage",
-    ),
-    MissingInput.REGA_MILEAGE: Advice(
+    )
+    REGA_MILEAGE = Advice(
         InputKind.MILEAGE,
         "RegA's hourly mileage",
         "The mileage ratio",
         "Data Miner's reg_market_results, or the RegA signal from your historian",
-    ),
-    MissingInput.NODE: Advice(
+    )
+    NODE = Advice(
         InputKind.LMP,
         "Pricing node",
         _LOC,
         "The pnode_id column of Data Miner's LMP feeds",
         typed=True,
-    ),
-    MissingInput.LMP: Advice(
-        InputKind.LMP, "LMPs", _LOC, f"{_LMP_FEED}. Before April 2018, rt_hrl_lmps"
-    ),
-    MissingInput.FINE_LMP: Advice(
+    )
+    LMP = Advice(InputKind.LMP, "LMPs", _LOC, f"{_LMP_FEED}. Before April 2018, rt_hrl_lmps")
+    FINE_LMP = Advice(
         InputKind.LMP, "Five-minute LMPs", f"{_LOC} (hourly LMPs stand in)", _LMP_FEED
-    ),
-    MissingInput.STATEMENT: Advice(
+    )
+    STATEMENT = Advice(
         InputKind.STATEMENT,
         "Credits report",
         "The whole day",
         "The regulation credits report in MSRS. If it is imported, check the resource's unit ID",
-    ),
-    MissingInput.LOC_REPORT: Advice(
+    )
+    LOC_REPORT = Advice(
         InputKind.LOC_REPORT,
         "LOC report",
         _LOC,
         "The regulation lost opportunity cost credits report in MSRS",
-    ),
-}
+    )

@@ -15,7 +15,7 @@ from regdesk.model.records import Channel, Override, Quantity, Report
 from regdesk.model.resource import Document, Parameters, Resource, ResourceKind
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
-from regdesk.workspace import Workspace, dated, extents, settings, statements
+from regdesk.workspace import Workspace, dated, market_data, settings, statements
 
 Levels = Iterator[tuple[MissingInput, Ints]]
 
@@ -44,7 +44,7 @@ class MarketCoverage:
         """Where there is any value, and where it is as fine as the day is settled."""
         key, grid = (quantity, subject, product), self.grid
         if key not in self._feeds:
-            start, seconds = extents.intervals(self.ws, *key, grid.period.start, grid.period.end)
+            start, seconds = market_data.intervals(self.ws, *key, grid.period)
             some, fine = grid.touched(start, start + seconds), start[seconds <= INTERVAL]
             self._feeds[key] = some, grid.touched(fine, fine + 1) | (some & self.hourly)
         return self._feeds[key]
@@ -53,15 +53,13 @@ class MarketCoverage:
 class Survey:
     def __init__(self, market: MarketCoverage, resource: Resource) -> None:
         self._market, self._resource = market, resource
-        self._ws, self._grid = market.ws, market.grid
-        period = self._grid.period
+        ws, grid, period = market.ws, market.grid, market.grid.period
+        self._ws, self._grid = ws, grid
         self._span = (resource.id, period.start, period.end)
         self._parameters = [resource.on(day) for day in self._grid.days]
         self._channels = telemetry_spans(self._ws, resource.id, period)
         self._versions = statements.versions(self._ws, resource, period)
-        self._assigned = assigned_masks(
-            self._ws, resource.id, self._grid, self._versions, market.past
-        )
+        self._assigned = assigned_masks(ws, resource.id, grid, self._versions, market.past)
         self._held = {
             product: mask & (market.split != (product == Product.BOTH))
             for product, mask in self._assigned.products.items()
@@ -83,29 +81,24 @@ class Survey:
         yield MissingInput.LOC_REPORT, grid.levels(self._pool | loc, loc)
 
     def _resource_settings(self) -> Levels:
-        grid, described = self._grid, self._where(lambda p: p.kind is not None)
-        yield MissingInput.KIND, grid.levels(self._any, described)
-        made_whole = self._pool & described
-        on_curve = made_whole & self._where(
-            lambda p: p.sells_energy and p.kind != ResourceKind.HYDRO
-        )
+        grid, set_up = self._grid, self._where(lambda p: p.kind is not None)
+        yield MissingInput.KIND, grid.levels(self._any, set_up)
+        made_whole = self._pool & set_up
+        on_curve = made_whole & self._where(lambda p: p.sells_on_curve)
         several = self._where(lambda p: len(p.energy.schedules) > 1)
         several &= self._market.needs(Needed.COMMITTED_SCHEDULE)
         committed = self._energy("committed") | ~self._assigned.without_schedule
         curve = self._where(lambda p: bool(p.energy.schedules))
         curve |= self._overridden(lambda d: bool({"curve", "schedules"} & {*d.get("energy", {})}))
         ramp = self._energy("ramp_mw_per_min") | ~self._market.needs(Needed.RAMP_RATE)
+        limits = self._energy("eco_min") & self._energy("eco_max") & ramp
         scored = self._where(lambda p: p.historic_score is not None)
         for missing, needed, have in (
-            (MissingInput.HISTORIC_SCORE, self._any & described, scored),
+            (MissingInput.HISTORIC_SCORE, self._any & set_up, scored),
             (MissingInput.OFFER, made_whole, self._offered()),
             (MissingInput.CURVE, on_curve, curve),
             (MissingInput.COMMITTED, on_curve & several, committed),
-            (
-                MissingInput.LIMITS,
-                on_curve,
-                self._energy("eco_min") & self._energy("eco_max") & ramp,
-            ),
+            (MissingInput.LIMITS, on_curve, limits),
         ):
             yield missing, grid.levels(needed, have, worst=Completeness.PARTIAL)
 
@@ -174,9 +167,8 @@ class Survey:
         some, fine = np.zeros((2, len(needed)), bool)
         for node in {each.pnode_id or "" for each in self._parameters if needed.any()} - {""}:
             there = grid.daily([each.pnode_id == node for each in self._parameters])
-            some[there], fine[there] = (
-                mask[there] for mask in self._market.feed(Quantity.LMP, node)
-            )
+            any_value, fine_value = self._market.feed(Quantity.LMP, node)
+            some[there], fine[there] = any_value[there], fine_value[there]
         yield MissingInput.NODE, grid.levels(needed, located)
         yield MissingInput.LMP, grid.levels(needed & located, some)
         yield MissingInput.FINE_LMP, grid.levels(needed & some, fine, worst=Completeness.PARTIAL)

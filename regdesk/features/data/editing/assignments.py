@@ -9,29 +9,21 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.data.editing.sheets import (
-    TIMES,
-    SheetDay,
-    SheetField,
-    SheetRow,
-    by_day,
-    read_rows,
-    row_of,
-    spans_of,
-)
+from regdesk.features.data.editing import sheets
+from regdesk.features.data.editing.sheets import SheetDay, SheetField, SheetRow
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.assigned import Assigned, Origin, paint
 from regdesk.model.products import Product
-from regdesk.model.records import Assignment, Report
+from regdesk.model.records import ASSIGNMENT_DETAILS, Assignment, spans
 from regdesk.model.resource import Resource, ResourceKind
+from regdesk.model.statement import Report
 from regdesk.readers.mapping import FileKind
 from regdesk.workspace import Workspace, dated, storing
 from regdesk.workspace.batch import Batch
 
 KIND = FileKind.ASSIGNMENTS
 AREG, STATEMENT = "AReg channel", "Statement (not checked)"
-_DETAILS = ("deassigned_by", "schedule", "spilling", "day_ahead_mw")
 
 
 def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[SheetField]:
@@ -39,21 +31,18 @@ def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[Shee
     parameters, used = resource.on(day), {key for row in rows for key in row if row[key]}
     names = [schedule.name for schedule in parameters.energy.schedules]
     hydro = parameters.kind == ResourceKind.HYDRO
-    optional = (
-        (
-            SheetField("schedule", "Energy\nschedule", (*names, "offline")),
-            bool(names) and not hydro,
-        ),
-        (SheetField("spilling", "Spilling", ("yes", "no")), hydro),
-        (SheetField("day_ahead_mw", "Day-ahead\nMW"), hydro),
-    )
+    optional = {
+        SheetField("schedule", "Energy\nschedule", (*names, "offline")): bool(names) and not hydro,
+        SheetField("spilling", "Spilling", ("yes", "no")): hydro,
+        SheetField("day_ahead_mw", "Day-ahead\nMW"): hydro,
+    }
     return [
-        *TIMES,
+        *sheets.TIMES,
         SheetField("pool_mw", "Pool MW"),
         SheetField("self_mw", "Self MW"),
         SheetField("product", "Product", (Product.UP.label, Product.DOWN.label)),
         SheetField("deassigned_by", "De-assigned\nby", ("self", "pjm")),
-        *(field for field, needed in optional if needed or field.key in used),
+        *(field for field, needed in optional.items() if needed or field.key in used),
     ]
 
 
@@ -61,17 +50,15 @@ def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
     """Return each day's rows. Where imports overlap, only the newest is shown."""
     inputs, span = Inputs(ws, resource), (resource.id, period.start, period.end)
     assignments = Assignments(inputs, period)
-    tabled = by_day(ws, resource, KIND, period, dated.assignments(ws, *span))
+    tabled = sheets.by_day(ws, resource, KIND, period, dated.assignments(ws, *span))
     stated = {version.day for version in inputs.statement_versions(Report.CREDITS, period)}
     days = []
     for day in period.days():
         start, end = clock.day_start(day), clock.day_end(day)
         products = inputs.rule_set(day).products
         assigned = Assigned.join([assignments.of(each).between(start, end) for each in products])
-        pieces = sorted(
-            _rows_in_force(tabled[day], start, end, products),
-            key=lambda piece: (piece[0].start, piece[0].product),
-        )
+        pieces = list(_rows_in_force(tabled[day], start, end, products))
+        pieces.sort(key=lambda piece: (piece[0].start, piece[0].product))
         source = ", ".join(dict.fromkeys(name for _, name in pieces))
         if not source:
             source = AREG if Origin.AREG in assigned.origin else STATEMENT if day in stated else ""
@@ -85,25 +72,26 @@ def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
 def as_row(row: Assignment, day: date) -> SheetRow:
     product = None if row.product == Product.BOTH else row.product.label
     cells = {"pool_mw": row.pool_mw, "self_mw": row.self_mw, "product": product}
-    return row_of(row.start, row.end, day, cells | {key: getattr(row, key) for key in _DETAILS})
+    return sheets.row_of(
+        row.start, row.end, day, cells | {key: getattr(row, key) for key in ASSIGNMENT_DETAILS}
+    )
 
 
 def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[SheetRow]) -> None:
     """Replace the day's assignments with these rows. Rows on other days are added there."""
     complete = [_with_zeros(number, row) for number, row in enumerate(rows, 1)]
-    records = read_rows(KIND, complete, fields(resource, day, rows), day)
+    records = sheets.read_rows(KIND, complete, fields(resource, day, rows), day)
     typed = [replace(record, line=None) for record in records]
     batch = Batch("Typed assignments" if typed else "Removed assignments")
-    storing.revise(ws, resource.id, KIND, spans_of([day]), batch.add(typed))
+    storing.revise(ws, resource.id, KIND, sheets.spans_of([day]), batch.add(typed))
 
 
 def mark_unassigned(ws: Workspace, resource: Resource, days: Sequence[date]) -> None:
     """Record that the resource had no regulation assignment on these days."""
-    spans = spans_of(days)
-    batch = Batch("Typed days with no assignment").add(
-        Assignment(*each, 0.0, 0.0) for each in spans
-    )
-    storing.revise(ws, resource.id, KIND, spans, batch)
+    whole_days = sheets.spans_of(days)
+    batch = Batch("Typed days with no assignment")
+    batch.add(Assignment(start, end, 0.0, 0.0) for start, end in whole_days)
+    storing.revise(ws, resource.id, KIND, whole_days, batch)
 
 
 def _with_zeros(number: int, row: SheetRow) -> SheetRow:
@@ -126,8 +114,7 @@ def _rows_in_force(
     for product in Product:
         rivals = (product, Product.BOTH) if product in products else (product,)
         own = [each for each in rows if each[0].product in rivals]
-        spans = np.array([(row.start, row.end) for row, _ in own], np.int64).reshape(-1, 2)
-        edges, winners = paint(*spans.clip(start, end).T)
+        edges, winners = paint(*spans([row for row, _ in own]).clip(start, end))
         firsts = np.flatnonzero(np.diff(winners, prepend=-2))
         cuts = np.append(edges[firsts], edges[-1:]).tolist()
         for winner, since, until in zip(winners[firsts].tolist(), cuts, cuts[1:], strict=False):

@@ -9,31 +9,20 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.data.conflicts import override_conflict, spans
-from regdesk.features.data.editing.resource_settings import (
-    PRICE,
-    flat_values,
-    is_schedule,
-    schedules_of,
-)
-from regdesk.features.data.editing.sheets import (
-    TIMES,
-    SheetDay,
-    SheetField,
-    SheetRow,
-    by_day,
-    read_rows,
-    row_of,
-    spans_of,
-)
+from regdesk.features.data.conflicts import override_conflict
+from regdesk.features.data.editing import resource_settings, sheets
+from regdesk.features.data.editing.resource_settings import flat_values, is_schedule
+from regdesk.features.data.editing.sheets import SheetDay, SheetField, SheetRow
 from regdesk.model.assigned import paint
-from regdesk.model.records import Override
-from regdesk.model.resource import Resource, ResourceKind
+from regdesk.model.records import Override, spans
+from regdesk.model.resource import RESOURCE_SETTINGS, Resource
+from regdesk.model.resource_document import LIMIT_KEYS
 from regdesk.readers.mapping import FileKind
 from regdesk.workspace import Workspace, dated, storing
 from regdesk.workspace.batch import Batch
 
 KIND = FileKind.OVERRIDES
+_LIMITS = {key: RESOURCE_SETTINGS[f"energy.{key}"] for key in LIMIT_KEYS}
 _POINTS = 10
 """PJM takes up to this many in an energy offer."""
 
@@ -42,14 +31,9 @@ def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[Shee
     """Return the columns that this kind of resource needs, and any others that the rows use."""
     parameters, used = resource.on(day), {key for row in rows for key in row if row[key]}
     names = tuple(schedule.name for schedule in parameters.energy.schedules)
-    on_curve = parameters.sells_energy and parameters.kind != ResourceKind.HYDRO
     points = max([_POINTS, *(int(key[2:]) for key in used if key.startswith("mw"))])
     energy = [
-        SheetField("eco_min", "EcoMin\n(MW)"),
-        SheetField("eco_max", "EcoMax\n(MW)"),
-        SheetField("reg_min", "RegMin\n(MW)"),
-        SheetField("reg_max", "RegMax\n(MW)"),
-        SheetField("ramp_mw_per_min", "Ramp\n(MW/min)"),
+        *(SheetField(key, f"{limit.label}\n({limit.unit})") for key, limit in _LIMITS.items()),
         SheetField("committed", "Committed\non", (*names, "offline")),
         SheetField("schedule", "Curve's\nschedule", names),
         SheetField("basis", "Based on", ("price", "cost")),
@@ -58,18 +42,18 @@ def fields(resource: Resource, day: date, rows: Sequence[SheetRow]) -> list[Shee
     for n in range(1, points + 1):
         energy += [SheetField(f"mw{n}", f"MW {n}"), SheetField(f"price{n}", f"Price {n}\n($/MWh)")]
     return [
-        *TIMES,
+        *sheets.TIMES,
         SheetField("capability", "Capability\noffer ($/MW)"),
         SheetField("mileage", "Mileage\noffer ($/ΔMW)"),
         SheetField("ownership_share", "Share\n(0 to 1)"),
-        *(energy if on_curve or any(field.key in used for field in energy) else []),
+        *(energy if parameters.sells_on_curve or used & {field.key for field in energy} else []),
     ]
 
 
 def load(ws: Workspace, resource: Resource, period: Period) -> list[SheetDay]:
     """Return each day's rows, oldest first, leaving out those that a later row replaces."""
     stored = dated.overrides(ws, resource.id, period.start, period.end)
-    rows, days = by_day(ws, resource, KIND, period, stored), []
+    rows, days = sheets.by_day(ws, resource, KIND, period, stored), []
     for day in period.days():
         latest: dict[object, tuple[Override, str]] = {}
         for row, name in rows[day]:
@@ -90,28 +74,31 @@ def as_row(row: Override, day: date) -> SheetRow:
     values = flat_values(row.document)
     cells = {key.rpartition(".")[2]: value for key, value in values.items() if not is_schedule(key)}
     energy = row.document.get("energy", {})
-    for schedule, stated in zip(
-        schedules_of(values), energy.get("schedules", [energy]), strict=False
-    ):
+    schedules = resource_settings.schedules_of(values)
+    for schedule, stated in zip(schedules, energy.get("schedules", [energy]), strict=False):
         cells |= {"schedule": schedule.name, **{k: stated.get(k) for k in ("basis", "stepped")}}
         for n, (mw, price) in enumerate(schedule.points, 1):
             cells |= {f"mw{n}": mw, f"price{n}": price}
-    return row_of(row.start, row.end, day, cells)
+    return sheets.row_of(row.start, row.end, day, cells)
 
 
 def save(ws: Workspace, resource: Resource, day: date, rows: Sequence[SheetRow]) -> None:
     """Replace the day's overrides with these rows. Rows on other days are added there."""
     names = [schedule.name for schedule in resource.on(day).energy.schedules]
     for number, row in enumerate(rows, 1):
-        if row.get("mw1") and not row.get("schedule") and names and PRICE not in names:
+        if (
+            row.get("mw1")
+            and not row.get("schedule")
+            and names
+            and resource_settings.PRICE not in names
+        ):
             cause = f"Row {number} does not say which schedule its curve is for."
             raise InputError(cause, f"Choose one of: {', '.join(names)}.")
-    records = read_rows(KIND, rows, fields(resource, day, rows), day)
+    records = sheets.read_rows(KIND, rows, fields(resource, day, rows), day)
     batch = Batch("Typed overrides" if records else "Removed overrides")
     batch.add(replace(record, line=None) for record in records)
     with ws.transaction():
-        storing.revise(ws, resource.id, KIND, spans_of([day]), batch)
-        if batch.span and (
-            problem := override_conflict(ws, resource, Period.spanning(*batch.span))
-        ):
+        storing.revise(ws, resource.id, KIND, sheets.spans_of([day]), batch)
+        period = Period.spanning(*batch.span) if batch.span else None
+        if period and (problem := override_conflict(ws, resource, period)):
             raise problem

@@ -1,14 +1,14 @@
 """Resource settings in the form that the editor needs: flat values, grouped by start date."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, NamedTuple
 
 from regdesk.core.errors import InputError
 from regdesk.model.curves import Points
-from regdesk.model.resource import Document, Resource
-from regdesk.model.resource_document import changed, parse_resource
+from regdesk.model.resource import RESOURCE_SETTINGS, Document, Resource
+from regdesk.model.resource_document import changed, parse_resource, setting_value
 
 Values = dict[str, Any]
 """Settings by dotted key, such as `energy.eco_max` or `energy.schedules.oil`."""
@@ -18,12 +18,6 @@ PRICE = "price"
 """The schedule that a resource file writes as a plain `curve`."""
 _SCHEDULES = "energy.schedules."
 _NOT_VALUES = ("name", "unit_id", "change", "from", "unset")
-_SPELLINGS: dict[str, Callable[[str], str]] = {
-    "kind": str.casefold,
-    "signal": str.upper,
-    "pnode_id": str,
-    "energy.committed": str,
-}
 
 
 class TypedSchedule(NamedTuple):
@@ -135,8 +129,10 @@ def flat_values(table: Document, prefix: str = "") -> Values:
                 }
         elif isinstance(value, dict):
             values |= flat_values(value, f"{key}.")
+        elif key in RESOURCE_SETTINGS and RESOURCE_SETTINGS[key].holds is str:
+            values[key] = str(setting_value(key, table) or "")
         elif key not in _NOT_VALUES:
-            values[key] = _SPELLINGS[key](str(value).strip()) if key in _SPELLINGS else value
+            values[key] = value
     return values
 
 

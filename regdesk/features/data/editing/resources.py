@@ -36,14 +36,12 @@ def save(ws: Workspace, old: Resource | None, new: Resource) -> Resource:
         if old is None:
             storing.store(ws, [Batch(f"Added {new.name}").add([new])])
             return resources.find(ws, new.name)
-        label = (
-            f"Edited {new.name}" if old.name == new.name else f"Renamed {old.name} to {new.name}"
-        )
+        renamed = old.name != new.name
+        label = f"Renamed {old.name} to {new.name}" if renamed else f"Edited {new.name}"
         storing.redefine(ws, old.id, new, label)
         saved = resources.find(ws, new.name)
-        if (problem := override_conflict(ws, saved, ALWAYS)) and not override_conflict(
-            ws, old, ALWAYS
-        ):
+        problem = override_conflict(ws, saved, ALWAYS)
+        if problem and not override_conflict(ws, old, ALWAYS):
             raise problem
         return saved
 

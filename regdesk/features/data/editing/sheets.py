@@ -79,9 +79,8 @@ def time_text(moment: int, day: date) -> str:
     """Return the shortest text that `moment_of` parses back to this moment."""
     local = clock.eastern(moment)
     repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
-    pattern = (
-        ("" if local.date() == day else "%Y-%m-%d ") + "%H:%M" + (":%S" if local.second else "")
-    )
+    pattern = "%H:%M" if local.date() == day else "%Y-%m-%d %H:%M"
+    pattern += ":%S" if local.second else ""
     return local.strftime(pattern + (" %Z" if repeated else ""))
 
 
@@ -131,13 +130,7 @@ def has_headings(text: str) -> bool:
 def read_pasted(kind: FileKind, text: str, resource: Resource) -> tuple[list[Any], list[str]]:
     """Return the resource's records from a pasted table with headings, and any warnings."""
     records, notes = _read(text, Mapping(kind=kind))
-    own = [
-        record
-        for record in records
-        if record.resource is None
-        or resources.match([resource], record.resource)
-        or record.resource == resource.unit_id
-    ]
+    own = [r for r in records if r.resource is None or resources.named([resource], r.resource)]
     if not own:
         raise InputError(f"No pasted row is about {resource.name}.", "Check its resource column.")
     if len(own) < len(records):

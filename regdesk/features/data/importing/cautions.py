@@ -10,9 +10,11 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.money import money_text
 from regdesk.core.wording import counted
+from regdesk.features.data.conflicts import ALWAYS, override_conflict
+from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.assignments import AssignmentFiles
-from regdesk.model.records import Assignment, BillLine, Report, ReportDay
+from regdesk.model.records import Assignment, BillLine, Override, Report, ReportDay
 from regdesk.model.resource import Resource
 from regdesk.pjm import rules
 from regdesk.readers.mapping import Layout, Mapping
@@ -52,8 +54,21 @@ def check_telemetry(table: SourceTable, mapping: Mapping, batch: Batch, notes: N
         notes.warn(f"{guess.name} was not read, though it might hold {guess.field}.")
 
 
+def new_resources(
+    summary: ImportSummary, batch: Batch, everyone: list[Resource], familiar: list[Resource]
+) -> Iterator[str]:
+    """Yield a warning for each resource that a file adds, since its name may be a typo."""
+    if familiar and {"telemetry", "assignments", "offers", "overrides"} & set(summary.kinds):
+        named = (resources.match(everyone, name) for name in (*summary.resources, batch.resource))
+        others = ", ".join(resource.name for resource in familiar[:5])
+        for name in dict.fromkeys(each.name for each in named if each and each not in familiar):
+            yield f"{name} is a new resource. If it is one you have ({others}), undo this import."
+
+
 def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
     """Yield warnings about what a stored batch replaces, or what replaces part of it."""
+    if any(isinstance(record, Override | Resource) for record in batch.records):
+        yield from _conflicts(ws, batch, import_id)
     if batch.span and batch.of(Assignment):
         yield from _overwritten_mw(ws, batch.span, import_id)
     if batch.of(BillLine):
@@ -66,10 +81,19 @@ def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
             yield from _dropped_units(ws, resource, period, import_id)
 
 
+def _conflicts(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
+    """Warn of overrides that contradict the settings. The next file may resolve them."""
+    period = Period.spanning(*batch.span) if batch.span else ALWAYS
+    owners = imports.resource_ids(ws, import_id)
+    for resource in resources.all_resources(ws):
+        if resource.id in owners and (problem := override_conflict(ws, resource, period)):
+            yield f"{problem.cause} That day cannot be settled. {problem.remedy}"
+
+
 def _overwritten_mw(ws: Workspace, span: tuple[int, int], import_id: int) -> Iterator[str]:
     """Warn of overwritten MW. It is no error: a unit may switch between pool and self."""
-    (record,) = (each for each in imports.history(ws) if each.id == import_id)
-    found = (one for id in record.resource_ids for one in AssignmentFiles(ws, id, *span).wiped())
+    owners = imports.resource_ids(ws, import_id)
+    found = (one for id in owners for one in AssignmentFiles(ws, id, *span).wiped())
     yield from dict.fromkeys(each.text for each in found if each.later.id == import_id)
 
 

@@ -9,7 +9,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.data.importing import steps
 from regdesk.features.data.importing.parts import ImportPart, find_sources, parts_of
-from regdesk.features.data.importing.steps import PreparedImport
+from regdesk.features.data.importing.steps import PreparedImport, share
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
 from regdesk.readers.mapping import ColumnMapping, Mapping, name_key
 from regdesk.readers.problems import NotForRegdesk
@@ -55,7 +55,7 @@ def import_files(
         own: list[_Outcome] = []
         for found in group:
             if isinstance(found, Source):
-                own += run.read(found, _share(progress, done, found.size, total))
+                own += run.read(found, share(progress, done, found.size, total))
                 done += found.size
             elif found.problem:
                 own.append(found.problem)
@@ -83,7 +83,7 @@ class _ImportRun:
 
     def read(self, source: Source, progress: Progress) -> list[_Outcome]:
         try:
-            sha256 = source.sha256(lambda done, doing: progress(done / 10, doing))
+            sha256 = source.sha256(share(progress, 0, 1, 10))
             earlier = self._earlier(sha256)
             if earlier and self.choices is None and source.format != Format.WORKBOOK:
                 return [ImportSummary(source.name, ImportStatus.REPEAT)]
@@ -96,7 +96,7 @@ class _ImportRun:
                 cause = f"It has no sheet named {sheet} with rows."
                 return [InputError(cause, "Check --sheet.", file=source.name)]
         return [
-            self._read_part(part, sha256, earlier, _share(progress, at, 1, len(parts)))
+            self._read_part(part, sha256, earlier, share(progress, at, 1, len(parts)))
             for at, part in enumerate(parts)
         ]
 
@@ -186,7 +186,3 @@ def _skip_unrelated(outcomes: list[_Outcome]) -> list[_Outcome]:
         else outcome
         for outcome in outcomes
     ]
-
-
-def _share(progress: Progress, before: int, size: int, total: int) -> Progress:
-    return lambda done, doing: progress((before + done * size) / max(total, 1), doing)

@@ -33,11 +33,9 @@ def inspect_with_guesses(
         except InputError:
             return found
     mapping = found.suggested
-    if mapping.kind in (None, FileKind.TELEMETRY):
+    if mapping.kind is None or mapping.kind == FileKind.TELEMETRY:
         return found
-    columns = mapping.columns + guess_columns(
-        found.header, mapping.kind or FileKind.BILL, mapping.columns
-    )
+    columns = mapping.columns + guess_columns(found.header, mapping.kind, mapping.columns)
     if mapping.kind != FileKind.BILL and not any(c.field in TIME_FIELDS for c in columns):
         first = found.preview[0].cells if found.preview else []
         dated = [n for n, cell in zip(found.header, first, strict=False) if _DATE.match(cell)]

@@ -15,20 +15,12 @@ from regdesk.features.data.checks.job import check_pending
 from regdesk.features.data.importing import steps
 from regdesk.features.data.importing.parts import ImportPart
 from regdesk.features.data.importing.steps import Inspection, PreparedImport
+from regdesk.model import records
 from regdesk.model.assigned import paint
 from regdesk.model.line_items import paying_fields
 from regdesk.model.products import Product
-from regdesk.model.records import (
-    SIGNALS,
-    Assignment,
-    Channel,
-    DatedOffer,
-    IntervalValues,
-    Quantity,
-    ReportDay,
-    Series,
-)
-from regdesk.model.series import on_grid, without_frozen
+from regdesk.model.records import SIGNALS, Channel, Quantity, Series
+from regdesk.model.series import on_grid
 from regdesk.readers.mapping import Mapping
 from regdesk.workspace import Workspace
 from regdesk.workspace.batch import Batch
@@ -100,10 +92,10 @@ def _preview_lines(batch: Batch) -> list[PreviewLine]:
     if batch.telemetry:
         return _telemetry_lines(batch)
     return [
-        *_dated_lines(batch.of(Assignment), ("pool_mw", "self_mw"), "MW"),
+        *_dated_lines(batch.of(records.Assignment), ("pool_mw", "self_mw"), "MW"),
         *_market_lines(batch),
         *_statement_lines(batch),
-        *_dated_lines(batch.of(DatedOffer), ("capability", "mileage"), "$/MW"),
+        *_dated_lines(batch.of(records.DatedOffer), ("capability", "mileage"), "$/MW"),
     ]
 
 
@@ -119,10 +111,9 @@ def _telemetry_lines(batch: Batch) -> list[PreviewLine]:
         times_ms, values = (np.concatenate(each) for each in zip(*pieces, strict=True))
         until_ms = (end - series.treatment.clock_offset_s) * 1000
         grid = on_grid(times_ms, values, start, len(time), series.treatment, until_ms)
-        grid = without_frozen(grid) if series.treatment.drop_frozen else grid
-        lines.append(
-            PreviewLine(series.channel, series.resource or "", _unit(series), time, grid.values)
-        )
+        grid = grid.without_frozen() if series.treatment.drop_frozen else grid
+        owner = series.resource or ""
+        lines.append(PreviewLine(series.channel, owner, _unit(series), time, grid.values))
     return lines
 
 
@@ -133,12 +124,12 @@ def _unit(series: Series) -> str:
 
 
 def _dated_lines(
-    rows: Sequence[Assignment | DatedOffer], fields: Sequence[str], unit: str
+    rows: Sequence[records.Assignment | records.DatedOffer], fields: Sequence[str], unit: str
 ) -> Iterator[PreviewLine]:
     subjects = list(dict.fromkeys((row.resource, row.product) for row in rows))
     for resource, product in subjects[: _MOST_LINES // len(fields)]:
         own = [row for row in rows if (row.resource, row.product) == (resource, product)]
-        start, end = np.array([(row.start, row.end) for row in own], np.int64).T
+        start, end = records.spans(own)
         subject = f"{resource or ''} {_PRODUCTS[product]}".strip()
         for field in fields:
             values = np.array([getattr(row, field) for row in own], np.float64)
@@ -146,7 +137,7 @@ def _dated_lines(
 
 
 def _market_lines(batch: Batch) -> Iterator[PreviewLine]:
-    for each in batch.of(IntervalValues)[:_MOST_LINES]:
+    for each in batch.of(records.IntervalValues)[:_MOST_LINES]:
         if len(each.start):
             subject = f"{each.subject} {_PRODUCTS[each.product]}".strip()
             unit, end = _UNITS.get(each.quantity, "ΔMW/MW"), each.start + each.seconds
@@ -155,7 +146,7 @@ def _market_lines(batch: Batch) -> Iterator[PreviewLine]:
 
 def _statement_lines(batch: Batch) -> Iterator[PreviewLine]:
     """Yield the credits and MW of the statement's first resource and first product."""
-    days = [day for day in batch.of(ReportDay) if len(day.start)]
+    days = [day for day in batch.of(records.ReportDay) if len(day.start)]
     days = [d for d in days if (d.unit_id, d.unit_name) == (days[0].unit_id, days[0].unit_name)]
     if not days:
         return

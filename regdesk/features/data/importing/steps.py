@@ -5,16 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from regdesk.core.clock import Period
 from regdesk.core.errors import InputError, WorkspaceError
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.data.conflicts import ALWAYS, override_conflict
 from regdesk.features.data.importing import cautions
-from regdesk.features.data.importing.cautions import check_telemetry
 from regdesk.features.data.importing.parts import ImportPart
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary, summarise
-from regdesk.model.records import Override
-from regdesk.model.resource import Resource
 from regdesk.readers import reading, resource_file
 from regdesk.readers.mapping import FileKind, Layout, Mapping, header_key, name_key
 from regdesk.readers.problems import Ambiguous, Notes
@@ -22,7 +17,7 @@ from regdesk.readers.recognise import certain, recognise
 from regdesk.readers.table.grid import Row
 from regdesk.readers.telemetry.channels import channel_columns
 from regdesk.readers.telemetry.layouts import paired_values
-from regdesk.workspace import Workspace, imports, mappings, resources, storing
+from regdesk.workspace import Workspace, mappings, resources, storing
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.mappings import SavedMapping
 
@@ -110,7 +105,7 @@ def prepare(
     if part.problem or part.source is None:
         raise part.problem or InputError("There is nothing to read.", file=part.name)
     mapping = certain(part.table, mapping or Mapping()) if part.table else Mapping()
-    sha256 = part.source.sha256(lambda done, doing: progress(done / 10, doing))
+    sha256 = part.source.sha256(share(progress, 0, 1, 10))
     return read_part(part, mapping, sha256, resource, progress)
 
 
@@ -128,17 +123,19 @@ def read_part(
         batch.add([resource_file.read(part.toml or "", part.name)])
     else:
         batch.mapping = mapping.to_json()
-        batch.add(
-            reading.read(table, mapping, notes, lambda x, doing: progress(0.1 + 0.9 * x, doing))
-        )
+        batch.add(reading.read(table, mapping, notes, share(progress, 1, 9, 10)))
         if mapping.kind == FileKind.TELEMETRY:
-            check_telemetry(table, mapping, batch, notes)
-    marked = (
-        SIMULATED_MARK.casefold() in (table.title_text if table else part.toml or "").casefold()
-    )
+            cautions.check_telemetry(table, mapping, batch, notes)
+    heading = table.title_text if table else part.toml or ""
+    marked = SIMULATED_MARK.casefold() in heading.casefold()
     summary = summarise(batch, notes, simulated or marked)
     batch.summary = summary.to_json()
     return PreparedImport(batch, summary)
+
+
+def share(progress: Progress, before: int, size: int, total: int) -> Progress:
+    """Return the progress of a step that starts at `before` and is `size` out of `total`."""
+    return lambda done, doing: progress((before + done * size) / max(total, 1), doing)
 
 
 def to_save(part: ImportPart, mapping: Mapping, name: str | None) -> SavedMapping | None:
@@ -174,47 +171,16 @@ def commit_to(
         everyone = resources.all_resources(ws)
         for mapping in [*(each.to_save for each in prepared if each.to_save), *also_save]:
             mappings.save(ws, _with_earlier_tags(mapping, mappings.all_mappings(ws)))
+    familiar = [resource for resource in everyone if resource.id in before or resource.document]
     summaries = []
     for each, id in zip(prepared, ids, strict=True):
         if id:
-            warnings = _new_resource_warnings(each, everyone, before) + _conflict_warnings(
-                ws, each.batch, id
-            )
-            warnings += tuple(cautions.warnings(ws, each.batch, id))
+            new = cautions.new_resources(each.summary, each.batch, everyone, familiar)
+            warnings = (*each.summary.warnings, *new, *cautions.warnings(ws, each.batch, id))
             summaries.append(replace(each.summary, import_id=id, warnings=warnings))
         else:
             summaries.append(ImportSummary(each.batch.file_name, ImportStatus.REPEAT))
     return summaries
-
-
-def _conflict_warnings(ws: Workspace, batch: Batch, import_id: int) -> tuple[str, ...]:
-    """Warn of overrides that contradict the settings. The next file may resolve them."""
-    if not any(isinstance(record, Override | Resource) for record in batch.records):
-        return ()
-    (record,) = (each for each in imports.history(ws) if each.id == import_id)
-    period = Period.spanning(*batch.span) if batch.span else ALWAYS
-    owners = [each for each in resources.all_resources(ws) if each.id in record.resource_ids]
-    problems = filter(None, (override_conflict(ws, resource, period) for resource in owners))
-    return tuple(f"{each.cause} That day cannot be settled. {each.remedy}" for each in problems)
-
-
-def _new_resource_warnings(
-    read: PreparedImport, everyone: list[Resource], before: set[int]
-) -> tuple[str, ...]:
-    """Return the file's warnings, plus one for each new resource, which may be a typo."""
-    summary = read.summary
-    familiar = [resource for resource in everyone if resource.id in before or resource.document]
-    if not familiar or {"telemetry", "assignments", "offers", "overrides"}.isdisjoint(
-        summary.kinds
-    ):
-        return summary.warnings
-    named = (resources.match(everyone, name) for name in (*summary.resources, read.batch.resource))
-    new = dict.fromkeys(found.name for found in named if found and found not in familiar)
-    others = ", ".join(resource.name for resource in familiar[:5])
-    return summary.warnings + tuple(
-        f"{name} is a new resource. If it is one you have ({others}), undo this import."
-        for name in new
-    )
 
 
 def _remove_if_empty(path: Path) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.wording import counted, duration_text
-from regdesk.model.records import Assignment, DatedOffer, IntervalValues, Override, ReportDay
+from regdesk.model.records import Dated, IntervalValues, ReportDay
 from regdesk.model.resource import Resource
 from regdesk.readers.problems import LeftOut, Notes
 from regdesk.workspace.batch import Batch
@@ -115,6 +115,6 @@ def _resource_names(batch: Batch) -> tuple[str, ...]:
             names.append(record.name)
         elif isinstance(record, ReportDay):
             names.append(record.unit_name or record.unit_id)
-        elif isinstance(record, Assignment | Override | DatedOffer):
+        elif isinstance(record, Dated):
             names.append(record.resource)
     return tuple(dict.fromkeys(filter(None, names)))

@@ -13,8 +13,8 @@ from regdesk.features.data.importing import steps
 from regdesk.features.data.importing.guesses import is_worth_asking
 from regdesk.features.data.importing.parts import ImportPart, find_parts
 from regdesk.features.data.importing.steps import PreparedImport
-from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
-from regdesk.model.records import Assignment, DatedOffer, Override, ReportDay
+from regdesk.features.data.importing.summary import ImportSummary
+from regdesk.model.records import Dated, ReportDay
 from regdesk.model.resource import Resource
 from regdesk.readers import aliases
 from regdesk.readers.mapping import Mapping
@@ -81,11 +81,8 @@ def survey(
 ) -> list[PendingImport]:
     """Read the unread items, and retry those whose question a new saved mapping may answer."""
     saved, result = mappings.all_mappings(ws), list(items)
-    due = [
-        at
-        for at, item in enumerate(items)
-        if item.stage in (ImportStage.UNREAD, ImportStage.ASKING)
-    ]
+    waiting = (ImportStage.UNREAD, ImportStage.ASKING)
+    due = [at for at, item in enumerate(items) if item.stage in waiting]
     for count, at in enumerate(due):
         step = part(progress, count, len(due))
         step(0, f"Reading {items[at].part.name}")
@@ -95,14 +92,11 @@ def survey(
             stage = ImportStage.ASKING if isinstance(error, Ambiguous) else ImportStage.REFUSED
             result[at] = replace(items[at], stage=stage, problem=error)
     wanted = {item.group for item in result if not isinstance(item.problem, NotForRegdesk)}
-    return [
-        replace(item, stage=ImportStage.SKIPPED)
-        if isinstance(item.problem, NotForRegdesk)
-        and item.group in wanted
-        and before.stage is ImportStage.UNREAD
-        else item
-        for before, item in zip(items, result, strict=True)
-    ]
+    for at, item in enumerate(result):
+        unrelated = isinstance(item.problem, NotForRegdesk) and item.group in wanted
+        if unrelated and items[at].stage is ImportStage.UNREAD:
+            result[at] = replace(item, stage=ImportStage.SKIPPED)
+    return result
 
 
 def store(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
@@ -112,7 +106,9 @@ def store(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
     try:
         stored.update(_store_together(ws, ready))
     except InputError:
-        for item in sorted(ready, key=_storing_order):
+        for item in sorted(
+            ready, key=lambda item: item.prepared.batch.rank if item.prepared else 0
+        ):
             try:
                 stored.update(_store_together(ws, [item]))
             except InputError as error:
@@ -146,19 +142,11 @@ def _read(
                 return replace(item, stage=ImportStage.REPEAT, problem=None, mapping=mapping)
     found = steps.inspect(item.part, saved)
     if found.mapping.kind is None and table and is_worth_asking(table):
-        raise Ambiguous(
-            "kind", "Its columns are not quite those of any file that regdesk reads.", ""
-        )
+        raise Ambiguous("kind", "Its columns are not quite those of any file that regdesk reads.")
     if found.questions:
         raise found.questions[0]
     read = steps.prepare(item.part, found.mapping, progress=progress)
     return item.read_as(replace(read, summary=replace(read.summary, mapping_name=found.saved_as)))
-
-
-def _storing_order(item: PendingImport) -> tuple[bool, bool]:
-    """Sort resource files first and statements next, since they create the resources."""
-    kinds = item.prepared.batch.kinds if item.prepared else []
-    return "resource" not in kinds, "statement" not in kinds
 
 
 def _store_together(
@@ -173,19 +161,16 @@ def _store_together(
                 imports.set_active(ws, item.replaces, False)
         summaries = steps.commit_to(ws, [item.prepared for item in items if item.prepared])
     names = {resource.id: resource.name for resource in resources.all_resources(ws)}
-    owners = {each.id: each.resource_ids for each in imports.history(ws)}
     for item, summary in zip(items, summaries, strict=True):
-        stage = (
-            ImportStage.REPEAT if summary.status == ImportStatus.REPEAT else ImportStage.IMPORTED
-        )
-        owned = tuple(names[id] for id in owners.get(summary.import_id or 0, ()) if id in names)
-        done = replace(item, stage=stage, summary=summary, resources=owned)
-        yield item, replace(done, prepared=None, replaces=None)
+        stage = ImportStage.IMPORTED if summary.import_id else ImportStage.REPEAT
+        owners = imports.resource_ids(ws, summary.import_id)
+        done = replace(item, stage=stage, summary=summary, prepared=None, replaces=None)
+        yield item, replace(done, resources=tuple(names[id] for id in owners if id in names))
 
 
 def names_no_resource(batch: Batch) -> bool:
     unnamed = (series.resource is None and not series.shared for series in batch.telemetry)
-    dated = (r for r in batch.records if isinstance(r, Assignment | Override | DatedOffer))
+    dated = (r for r in batch.records if isinstance(r, Dated))
     owned = [r.resource for r in dated] + [d.unit_id or d.unit_name for d in batch.of(ReportDay)]
     return batch.resource is None and (any(unnamed) or None in owned)
 
@@ -199,8 +184,8 @@ def owner_candidates(known: Sequence[Resource], items: Sequence[PendingImport]) 
     named += [(d.unit_name, d.unit_id) for batch in batches for d in batch.of(ReportDay)]
     named += [(n, None) for item in items if item.prepared for n in item.prepared.summary.resources]
     for name, unit_id in dict.fromkeys(named):
-        is_known = resources.match(found, name, unit_id) or resources.match(found, name)
-        if not (is_known or (name and resources.match(found, unit_id=name))) and (name or unit_id):
+        is_known = resources.match(found, name, unit_id) or (name and resources.named(found, name))
+        if not is_known and (name or unit_id):
             found.append(Resource(name or unit_id or "", unit_id))
     return sorted((resource.name for resource in found), key=str.casefold)
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLayout, QPushButton, QWidget
 from regdesk.core import clock
 from regdesk.features.data.coverage import job as coverage_job
 from regdesk.features.data.coverage.job import Coverage, CoverageGap
-from regdesk.features.data.coverage.missing_inputs import ADVICE, Completeness, InputKind
+from regdesk.features.data.coverage.missing_inputs import Completeness, InputKind
 from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.data.calendar import CalendarRow, CoverageCalendar, LegendKey
@@ -141,14 +141,14 @@ class CoveragePanel(Panel[Coverage]):
         return [
             number
             for number, finding in enumerate(self.findings)
-            if subject in (ADVICE[finding.missing].need, *finding.resources)
+            if subject in (finding.missing.value.need, *finding.resources)
             and self._days[day] in finding.days
         ]
 
     def _describe(self, line: int, day: int) -> str:
         shown = self.calendar.lines[line]
         missing_inputs = dict.fromkeys(
-            ADVICE[self.findings[n].missing].what for n in self._rows_at(line, day)
+            self.findings[n].missing.value.what for n in self._rows_at(line, day)
         )
         title = (
             f"{shown.name}, {self._days[day]:%a %Y-%m-%d}: {Completeness(shown.levels[day]).label}"
@@ -161,7 +161,7 @@ class CoveragePanel(Panel[Coverage]):
 
     def _advise(self, number: int) -> None:
         finding = self.findings[number]
-        advice, resource = ADVICE[finding.missing], finding.resources[0]
+        advice, resource = finding.missing.value, finding.resources[0]
         action: Action = ("Import files…", self.session.choose_files)
         if advice.typed:
             action = (f"Edit {resource.name}…", partial(self._edit, resource))
