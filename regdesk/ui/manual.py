@@ -3,15 +3,9 @@
 import re
 from pathlib import Path
 
+from PySide6 import QtGui
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import (
-    QDesktopServices,
-    QTextBlock,
-    QTextCursor,
-    QTextDocument,
-    QTextFormat,
-    QTextTable,
-)
+from PySide6.QtGui import QTextBlock, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QPushButton, QTextBrowser, QWidget
 
 from regdesk.core.assets import DOCS
@@ -96,7 +90,7 @@ class Manual(QDialog):
 
     def _follow(self, link: QUrl) -> None:
         if link.scheme() in ("http", "https"):
-            QDesktopServices.openUrl(link)
+            QtGui.QDesktopServices.openUrl(link)
         else:
             self.show_topic(f"{Path(link.path()).stem or self.topic}#{link.fragment()}")
 
@@ -133,12 +127,12 @@ def _set_in_theme(document: QTextDocument) -> None:
         if style.headingLevel():
             style.setTopMargin(18 if block.position() else 0)
             style.setBottomMargin(8)
-        elif style.hasProperty(QTextFormat.Property.BlockCodeLanguage):
+        elif style.hasProperty(QtGui.QTextFormat.Property.BlockCodeLanguage):
             style.setBackground(theme.colour("hover"))
             style.setNonBreakableLines(False)
         cursor.setBlockFormat(style)
     for frame in document.rootFrame().childFrames():
-        if isinstance(frame, QTextTable):
+        if isinstance(frame, QtGui.QTextTable):
             grid = frame.format()
             grid.setBorderCollapse(True)
             grid.setBorder(1)

@@ -87,9 +87,9 @@ class Panel(QWidget, Generic[T]):
         """Say what is missing, with a button that imports files."""
         self.show_empty(title, advice, ("Import files…", self.session.choose_files), *others)
 
-    def save_as(self, name: str, suffix: str, write: Callable[[Path], object]) -> None:
+    def save_as(self, name: str, write: Callable[[Path], object], *suffixes: str) -> None:
         """Ask where to save, and have `write` make the file from what is already worked out."""
-        files.save_as(self, self.session, name, [suffix], lambda _, path, __: write(path))
+        files.save_as(self, self.session, name, list(suffixes), lambda _, path, __: write(path))
 
     def show_error(self, error: Exception) -> None:
         again = ("Try again", self.reload)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -19,6 +20,7 @@ from regdesk.ui.widgets import dialogs, files
 from regdesk.workspace import Workspace
 
 SUFFIX = ".regdesk"
+_IF_MOVED = "If it was moved, or its drive is not connected, open it from the File menu."
 _READ_ONLY = (
     "This workspace is read-only. You can look at everything and export it.\n\n"
     "To make changes, carry on in a copy: File > Save workspace as."
@@ -55,12 +57,8 @@ class Workspaces(QObject):
         def fall_back(error: Exception) -> None:
             self.close()
             if not path and not os.path.exists(last):  # noqa: PTH110 (never raises)
-                remedy = (
-                    "If it was moved, or its drive is not connected, open it from the File menu."
-                )
-                error = InputError(
-                    "The workspace that you used last is not there.", remedy, file=str(last)
-                )
+                cause = "The workspace that you used last is not there."
+                error = InputError(cause, _IF_MOVED, file=str(last))
             self._session.report(error)
 
         self._session.open(wanted.absolute(), done=self._arrive, failed=fall_back)
@@ -83,16 +81,15 @@ class Workspaces(QObject):
         """Carry on in a copy. The untitled workspace is moved instead."""
         source, untitled = self._session.path, untitled_path()
 
-        def copy(progress: Progress) -> None:
+        def copy(target: Path, progress: Progress) -> None:
             with Workspace(source) as ws:
                 safety.back_up(ws, target, progress)
             if source == untitled:
                 with suppress(OSError):
                     source.unlink()
 
-        if chosen := self._choose_new("Save workspace as"):
-            target = chosen
-            self._open(target, copy, label="Saving the workspace")
+        if target := self._choose_new("Save workspace as"):
+            self._open(target, partial(copy, target), label="Saving the workspace")
 
     def open_demo(self) -> None:
         path = _demo_path()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QProgressBar, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QProgressBar, QWidget
 
 from regdesk.core.clock import HOUR
 from regdesk.core.errors import InputError, RegdeskError
@@ -31,7 +31,7 @@ from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, row, splitter
 from regdesk.ui.widgets.dialogs import Dialog
-from regdesk.ui.widgets.notices import Cover, Notice, explained
+from regdesk.ui.widgets.notices import Covered, Notice, explained
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import Workspace, mappings
@@ -278,19 +278,16 @@ class ResultCard(Card):
         self.plots[1].item.setXLink(self.plots[0].item)
         self.hint = Label(role="muted")
         self.header.add(self.hint)
-        self.cover = Cover()
-        self._charts = boxed(column(*self.plots, gap=4))
-        layers = QGridLayout()
-        layers.addWidget(self._charts, 0, 0)
-        layers.addWidget(self.cover, 0, 0)
-        self.body.add((layers, 1))
+        self._charts = Covered(boxed(column(*self.plots, gap=4)))
+        self.cover = self._charts.cover
+        self.body.add((self._charts, 1))
         for plot in self.plots:
             plot.canvas.setMinimumHeight(50)
             plot.item.getAxis("left").setWidth(72)  # alike, so that their times line up
         self.say("Reading…")
 
     def say(self, title: str, advice: str = "") -> None:
-        self._charts.hide()
+        self._charts.set_covered(True)
         self.hint.clear()
         self.cover.show_message(title, advice)
 
@@ -301,8 +298,7 @@ class ResultCard(Card):
             return
         units = sorted(dict.fromkeys(line.unit for line in lines), key=lambda u: u != "Signal")[:2]
         subjects = {line.subject for line in lines}
-        self.cover.hide()
-        self._charts.show()
+        self._charts.set_covered(False)
         for index, plot in enumerate(self.plots):
             plot.clear()
             plot.setVisible(index < len(units))

@@ -28,10 +28,8 @@ _OFFSETS = {
     f"UTC{hours:+03}:00": f"UTC{hours:+}".replace("-", "−") for hours in range(-12, 15) if hours
 }
 _OWNED = (FileKind.TELEMETRY, FileKind.ASSIGNMENTS, FileKind.OVERRIDES, FileKind.OFFERS)
-_BY_PRODUCT = (
-    *(FileKind.ASSIGNMENTS, FileKind.PRICES, FileKind.MILEAGE),
-    *(FileKind.STATEMENT, FileKind.OFFERS),
-)
+_MARKET_DATA = (FileKind.PRICES, FileKind.MILEAGE)
+_BY_PRODUCT = (*_MARKET_DATA, FileKind.ASSIGNMENTS, FileKind.STATEMENT, FileKind.OFFERS)
 
 
 class ResourceBox(QComboBox):

@@ -116,10 +116,10 @@ class SummaryDialog(Dialog):
         )
 
     def _reread(self) -> None:
-        if (index := self.table.current_row()) is not None:
+        if item := self.table.current(self.items):
             self._going_on = True
             self.reject()
-            self.reread_wanted.emit(self.items[index])
+            self.reread_wanted.emit(item)
 
     def _undo(self) -> None:
         self._going_on = True

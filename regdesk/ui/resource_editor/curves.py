@@ -12,12 +12,11 @@ from regdesk.features.data.editing.resource_settings import PRICE, TypedSchedule
 from regdesk.model.curves import Curve, Points
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, button, column, row
-from regdesk.ui.widgets.fields import Choice, Form, NumberField
+from regdesk.ui.widgets.fields import Choice, Form
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.sheet import Sheet
 
-_HEADINGS = ("MW", "Price ($/MWh)")
 _OFFLINE = "offline"
 
 
@@ -39,7 +38,7 @@ class PointsSheet(Sheet):
     refused = Signal(str)
 
     def __init__(self) -> None:
-        super().__init__(_HEADINGS, grows=True)
+        super().__init__(("MW", "Price ($/MWh)"), grows=True)
 
     def paste(self, text: str) -> None:
         """A whole curve takes the place of the points. It may have headings, or lie in two rows."""
@@ -64,9 +63,6 @@ class CurveEditor(Card):
     def __init__(self) -> None:
         super().__init__("Energy schedules")
         self._drafts = [_ScheduleDraft(PRICE)]
-        self._number = NumberField()
-        self._number.setParent(self)
-        self._number.hide()
         self.chosen: Choice[_ScheduleDraft] = Choice(name="Schedule")
         self.committed: Choice[_ScheduleDraft | str | None] = Choice()
         self.add_button = button("Add", self._add, icon="add", tip="Add a cost-based schedule")
@@ -125,9 +121,7 @@ class CurveEditor(Card):
 
     def _points(self, draft: _ScheduleDraft) -> Points:
         def number(line: int, column: int) -> float:
-            self._number.setAccessibleName(f"In row {line + 1}, {_HEADINGS[column]}")
-            self._number.setText(draft.cells[line][column])
-            return self._number.required()
+            return self.sheet.parse(draft.cells[line][column], line, column).required()
 
         return tuple(
             (number(n, 0), number(n, 1)) for n, cells in enumerate(draft.cells) if any(cells)

@@ -12,6 +12,7 @@ from regdesk.model.resource import BY_PRODUCT, RESOURCE_SETTINGS, ResourceKind, 
 from regdesk.model.resource_document import LIMIT_KEYS
 from regdesk.ui.resource_editor.curves import CurveEditor
 from regdesk.ui.theme import Tone
+from regdesk.ui.views.rule_text import with_rules
 from regdesk.ui.widgets.basics import Card, boxed, column, row, scrolled
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 from regdesk.ui.widgets.notices import Notice
@@ -33,7 +34,7 @@ _PLACEHOLDERS = {
 _TIPS = {
     "pnode_id": "The node whose LMP the resource is paid, as Data Miner's LMP feeds number it.",
     "basepoint_mw": "Used wherever the telemetry has no basepoint.",
-    "historic_score": "From 0 to 1. It is used until 100 hours have been scored.",
+    "historic_score": "From 0 to 1. It is used until {historic_score_hours:g} hours are scored.",
     "offer.capability": "Pool-scheduled MW is made whole to the offer, or to a saved one.",
 }
 
@@ -135,7 +136,8 @@ class ValuesForm(QTabWidget):
         self.addTab(boxed(column(energy)), "Energy offer")
 
     def _add(self, form: Form, key: str, field: QWidget) -> None:
-        self._forms[form.add(RESOURCE_SETTINGS[key].label, field, _TIPS.get(key, ""))] = form
+        tip = with_rules(_TIPS.get(key, ""))
+        self._forms[form.add(RESOURCE_SETTINGS[key].label, field, tip)] = form
 
     def _add_numbers(self, form: Form, *keys: str) -> None:
         for key in keys:

@@ -6,18 +6,10 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from typing import Generic, TypeVar
 
+from PySide6 import QtWidgets
 from PySide6.QtCore import QDate, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QTextCharFormat, QWheelEvent
-from PySide6.QtWidgets import (
-    QCalendarWidget,
-    QComboBox,
-    QFormLayout,
-    QLineEdit,
-    QMenu,
-    QToolButton,
-    QWidget,
-    QWidgetAction,
-)
+from PySide6.QtWidgets import QCalendarWidget, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from regdesk.core.clock import FIRST_DAY, LAST_DAY
 from regdesk.core.errors import InputError
@@ -157,10 +149,10 @@ class DayField(_Typed[date]):
         raise self._refusal(f"is not a day from {years}: {text}.", "Type it like 2025-11-02.")
 
     def _show_calendar(self) -> None:
-        menu, calendar = QMenu(self), Calendar()
+        menu, calendar = QtWidgets.QMenu(self), Calendar()
         if self.text() and not self.property("invalid"):
             calendar.setSelectedDate(QDate.fromString(self._settled, Qt.DateFormat.ISODate))
-        holder = QWidgetAction(menu)
+        holder = QtWidgets.QWidgetAction(menu)
         holder.setDefaultWidget(calendar)
         menu.addAction(holder)
         for signal in (calendar.clicked, calendar.activated):
@@ -182,7 +174,7 @@ class Calendar(QCalendarWidget):
         self.setFirstDayOfWeek(Qt.DayOfWeek.Sunday)
         self.setMinimumSize(self.fontMetrics().height() * 17, self.fontMetrics().height() * 14)
         for name, icon in (("prev", "previous"), ("next", "next")):
-            for arrow in self.findChildren(QToolButton, f"qt_calendar_{name}month"):
+            for arrow in self.findChildren(QtWidgets.QToolButton, f"qt_calendar_{name}month"):
                 theme.set_icon(arrow, icon)
         for weekend in (Qt.DayOfWeek.Saturday, Qt.DayOfWeek.Sunday):
             self.setWeekdayTextFormat(weekend, QTextCharFormat())

@@ -4,16 +4,10 @@ import csv
 import io
 from collections.abc import Sequence
 
+from PySide6 import QtWidgets
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import (
-    QAbstractItemDelegate,
-    QApplication,
-    QHeaderView,
-    QTableWidget,
-    QTableWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QTableWidget, QTableWidgetItem, QWidget
 
 from regdesk.output.text import inert
 from regdesk.ui.theme import Tone
@@ -24,7 +18,7 @@ from regdesk.ui.widgets.fields import NumberField
 Cell = str | float | None
 
 _Place = tuple[int, int]
-_Hint = QAbstractItemDelegate.EndEditHint
+_Hint = QtWidgets.QAbstractItemDelegate.EndEditHint
 _MOVES = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Home)
 
 
@@ -51,7 +45,7 @@ class Sheet(QTableWidget):
         self._parser.setParent(self)
         self._parser.hide()
         self.setHorizontalHeaderLabels(self._headings)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setSectionResizeMode(QtWidgets.QHeaderView.ResizeMode.Stretch)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.itemChanged.connect(self._changed)
         self.pressed.connect(self._end_tabbing)
@@ -79,10 +73,19 @@ class Sheet(QTableWidget):
 
     def number(self, line: int, column: int) -> float | None:
         """None if blank. Raises `InputError`, naming the cell, if it is no number."""
-        return self._parse(line, column).value()
+        return self.parse(self.text(line, column), line, column).value()
 
     def required(self, line: int, column: int) -> float:
-        return self._parse(line, column).required()
+        return self.parse(self.text(line, column), line, column).required()
+
+    def parse(self, text: str, line: int, column: int) -> NumberField:
+        """Return a hidden field that reads `text` as that cell would, and names it in errors."""
+        heading = " ".join(self._headings[column].split())
+        unit = "%" if "%" in heading else "" if column in self._fractions else heading
+        self._parser.setAccessibleName(f"In row {line + 1}, {heading}")
+        self._parser.set_unit(unit)
+        self._parser.setText(text)
+        return self._parser
 
     def filled_lines(self) -> list[int]:
         columns = range(self.columnCount())
@@ -120,24 +123,15 @@ class Sheet(QTableWidget):
             return
         if self._grows:
             self._extend(top + len(rows) + 1)
-        self._replace(
-            {
-                (line, column): cell
-                for line, cells in enumerate(rows[:room], top)
-                for column, cell in zip(columns, cells, strict=False)
-            }
-        )
+        texts: dict[_Place, str] = {}
+        for line, cells in enumerate(rows[:room], top):
+            texts |= {(line, at): cell for at, cell in zip(columns, cells, strict=False)}
+        self._replace(texts)
 
     def undo(self) -> None:
         """Take back the last typing, paste or deletion."""
         if self._undoable:
             self._replace(self._undoable.pop(), undoable=False)
-
-    def end_edit(self) -> None:
-        """Take what is being typed in a cell, as leaving the cell would."""
-        if editor := self.indexWidget(self.currentIndex()):
-            self.commitData(editor)
-            self.closeEditor(editor, _Hint.NoHint)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):
@@ -164,7 +158,7 @@ class Sheet(QTableWidget):
         if before is not None and self.text(*place) != before:
             self._undoable.append({place: before})
 
-    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+    def closeEditor(self, editor: QWidget, hint: _Hint) -> None:
         if hint == _Hint.EditNextItem:
             self._start_tabbing()
         # Qt gives the hint of Enter also when an arrow or a click has gone to another row.
@@ -211,30 +205,20 @@ class Sheet(QTableWidget):
         self._end_tabbing()
         self.setCurrentCell(min(self.currentRow() + 1, self.rowCount() - 1), column)
 
-    def _parse(self, line: int, column: int) -> NumberField:
-        heading = " ".join(self._headings[column].split())
-        self._parser.setAccessibleName(f"In row {line + 1}, {heading}")
-        self._parser.set_unit(
-            "%" if "%" in heading else "" if column in self._fractions else heading
-        )
-        self._parser.setText(self.text(line, column))
-        return self._parser
-
     def _item(self, line: int, column: int) -> QTableWidgetItem:
         item = self.item(line, column)
         assert item is not None  # `_extend` makes one for every cell
         return item
 
     def _extend(self, count: int) -> None:
-        blocked = self.blockSignals(True)
-        for line in range(self.rowCount(), count):
-            self.insertRow(line)
-            for column in range(self.columnCount()):
-                item = QTableWidgetItem()
-                if column >= self._texts:
-                    item.setTextAlignment(RIGHT)
-                self.setItem(line, column, item)
-        self.blockSignals(blocked)
+        with QSignalBlocker(self):
+            for line in range(self.rowCount(), count):
+                self.insertRow(line)
+                for column in range(self.columnCount()):
+                    item = QTableWidgetItem()
+                    if column >= self._texts:
+                        item.setTextAlignment(RIGHT)
+                    self.setItem(line, column, item)
 
     def _changed(self, item: QTableWidgetItem) -> None:
         if self._grows:

@@ -1,6 +1,6 @@
 """A table that sorts, filters, copies into Excel and exports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -102,6 +102,14 @@ class TableView(QWidget):
             lines.update(range(block.top(), block.bottom() + 1))
         return list(self.model.order[sorted(lines)].tolist())
 
+    def current(self, items: Sequence[T]) -> T | None:
+        """Given an item for each row of the table, return that of the current row."""
+        return None if (number := self.current_row()) is None else items[number]
+
+    def selected(self, items: Sequence[T]) -> list[T]:
+        """Given an item for each row of the table, return those of the selected rows."""
+        return [items[number] for number in self.selected_rows()]
+
     def select_row(self, row: int) -> None:
         """Select a row and scroll to it, clearing the filter if that hides it."""
         if row not in self.model.order:
@@ -176,9 +184,8 @@ class TableView(QWidget):
             order = sorted_rows(table.columns[header.sortIndicatorSection()], descending)
         self.model.reset(table, order[self._kept[order]])
         shown = len(self.model.order)
-        self.count.setText(
-            (f"{shown:,} of " if shown < len(table) else "") + counted(len(table), "row")
-        )
+        some = f"{shown:,} of " if shown < len(table) else ""
+        self.count.setText(some + counted(len(table), "row"))
         if current is not None and self._kept[current]:
             self._restoring = True
             self.select_row(current)

@@ -14,16 +14,18 @@ from regdesk.ui.widgets.basics import Icon, Label, clear, column, plain_tip, row
 class Tile(QFrame):
     """One figure, with its name above and a note below. Tiles in a row are equally wide."""
 
-    def __init__(self, name: str, tip: str = "") -> None:
+    def __init__(self, name: str, tip: str = "", *, wrap: bool = False) -> None:
+        """With `wrap`, a note that does not fit takes another line, and is not cut short."""
         super().__init__()
         self.setObjectName("Card")
         self._tip = tip
         self.setToolTip(plain_tip(tip))
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        height = QSizePolicy.Policy.Preferred if wrap else QSizePolicy.Policy.Fixed
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, height)
         self.setMinimumWidth(120)
         self.name = Label(name, "muted", elide=True)
         self.value = Label(UNKNOWN, "figure", elide=True)
-        self.note = Label(" ", "muted", elide=True)
+        self.note = Label(" ", "muted", wrap=wrap, elide=not wrap)
         self.icon = Icon(size=16)
         self.mark = Label("", "strong")
         layout = column(

@@ -254,10 +254,11 @@ def test_an_assumed_rule_set_is_stated(ws, open_page):
 
 
 def test_a_score_at_an_edge_is_in_the_band_above_it():
-    from regdesk.ui.pages.performance.heat_map import cell_looks
+    from regdesk.ui.pages.performance.heat_map import band_edges, cell_looks
 
     scores = np.array([0, 0.2499, 0.25, 0.3999, 0.4, 0.75, 0.95, 1])
-    assert [band for band, _ in cell_looks(scores, np.zeros(8, int))] == [0, 0, 1, 1, 2, 4, 6, 6]
+    looks = cell_looks(scores, np.zeros(8, int), band_edges(date(2026, 3, 1)))
+    assert [band for band, _ in looks] == [0, 0, 1, 1, 2, 4, 6, 6]
 
 
 def test_telemetry_without_assignments_is_drawn_but_not_scored(ws, open_page):
@@ -330,7 +331,8 @@ def test_an_hour_of_a_long_period_is_drawn_before_the_rest_is_outlined(ws, open_
 
 
 def test_a_cell_is_never_rounded_up_into_the_next_colour():
-    from regdesk.ui.pages.performance.heat_map import cell_text
+    from regdesk.ui.pages.performance.heat_map import band_edges, cell_text
 
     cells = ((0.248, 0), (0.25, 1), (0.317, 1), (0.398, 1), (0.9497, 5), (0.998, 6))
-    assert [cell_text(*cell) for cell in cells] == ["0.24", "0.25", "0.32", "0.39", "0.94", "1.00"]
+    texts = [cell_text(*cell, band_edges(date(2026, 3, 1))) for cell in cells]
+    assert texts == ["0.24", "0.25", "0.32", "0.39", "0.94", "1.00"]

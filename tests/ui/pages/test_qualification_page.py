@@ -246,3 +246,17 @@ def test_a_scored_plant_is_rehearsed_on_the_signal_of_its_test(open_page, tmp_pa
     page.rehearsal.wave.button.click()
     page.session.wait()
     assert "practice wave" in shown.notice.text() and shown.rehearsal.passes
+
+
+@pytest.mark.parametrize("method", ["Precision", "Three-part"])
+def test_no_caption_is_cut_short_on_a_laptop(open_page, type_in, tmp_path, method):
+    page = open_page("tests")
+    page.window().showNormal()
+    page.window().resize(1366, 768)
+    drop(page, three_hours(tmp_path / "unit 1.csv", lag=60))
+    page.score.method.setCurrentText(method)
+    type_in(page, page.score.mw, "10")
+    result = page.score.result
+    for tile in (result.verdict, result.score, result.parts, result.spread):
+        assert tile.note.wordWrap()
+        assert tile.note.heightForWidth(tile.note.width()) <= tile.note.height()

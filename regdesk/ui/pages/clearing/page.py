@@ -11,15 +11,9 @@ from regdesk.output.export import save_table
 from regdesk.pjm.clearing.benefits import BenefitsCurve
 from regdesk.pjm.clearing.requirement import HOURS_ENDING
 from regdesk.ui.page import Page
+from regdesk.ui.pages.clearing import tabs
 from regdesk.ui.pages.clearing.editors import BenefitsCurveEditor, StackEditor
 from regdesk.ui.pages.clearing.requirement import RequirementTab
-from regdesk.ui.pages.clearing.tabs import (
-    BenefitsTab,
-    ClearingTab,
-    MeritTab,
-    PivotalTab,
-    RepricingTab,
-)
 from regdesk.ui.pages.offers.shared import DayPicker, Drafts, Handed
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets import dialogs, files
@@ -41,9 +35,9 @@ class MarketPage(Page[ClearingView]):
         self._drafts = Drafts.of(session)
         self._drafts.changed.connect(self.reload)
         self._add_controls()
-        self.clearing = ClearingTab()
-        self.merit, self.pivotal = MeritTab(session), PivotalTab(session)
-        self.repricing, self.benefits = RepricingTab(session), BenefitsTab(session)
+        self.clearing = tabs.ClearingTab()
+        self.merit, self.pivotal = tabs.MeritTab(session), tabs.PivotalTab(session)
+        self.repricing, self.benefits = tabs.RepricingTab(session), tabs.BenefitsTab(session)
         self.requirement = RequirementTab(session)
         shown = {
             "Clearing": self.clearing,
@@ -177,13 +171,7 @@ class MarketPage(Page[ClearingView]):
 
     def export_stack(self) -> None:
         table = stack_table(self._stack.name, self._stack.offers)
-        files.save_as(
-            self,
-            self.session,
-            table.title,
-            [".csv", ".xlsx"],
-            lambda _, path, progress: save_table(path, table, progress),
-        )
+        self.save_as(table.title, lambda path: save_table(path, table), ".csv", ".xlsx")
 
     def delete_stack(self) -> None:
         name = self._stack.name

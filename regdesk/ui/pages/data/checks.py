@@ -71,10 +71,9 @@ class ChecksPanel(Panel[_Result]):
         if self.table.current_row() is None:
             self.table.select_row(0)
 
-    def edit_series(self, row: int | None = None) -> None:
-        row = self.table.current_row() if row is None else row
-        if row is not None:
-            SeriesDialog(self, self.session, self.series[row], self.series).open()
+    def edit_series(self) -> None:
+        if series := self.table.current(self.series):
+            SeriesDialog(self, self.session, series, self.series).open()
 
     def _apply_fix(self, fix: Fix) -> None:
         self.session.write(lambda ws, _: apply_fix(ws, fix), failed=self._not_fixed)
@@ -152,6 +151,7 @@ def _verdict(checks: list[tuple[Resource, CheckResult]], found: bool) -> tuple[s
 def _table(owned: list[tuple[StoredSeries, str]], files: dict[int, str]) -> Table:
     series = [each for each, _ in owned]
     how = [each.treatment for each in series]
+    steps = [each.step_ms / 1000 or None for each in series]
     units = [
         "Percent" if s.channel == Channel.CHARGE else words.SIGNAL_UNITS.get(unit_of(s), unit_of(s))
         for s in series
@@ -171,9 +171,7 @@ def _table(owned: list[tuple[StoredSeries, str]], files: dict[int, str]) -> Tabl
             Column.text("sign", ["Reversed" if t.scale < 0 else "As written" for t in how]),
             Column.text("fill", fills),
             Column.integer("offset_s", [t.clock_offset_s for t in how], "Clock offset", unit="s"),
-            Column.number(
-                "step_s", [s.step_ms / 1000 or None for s in series], "Every", 0, unit="s"
-            ),
+            Column.number("step_s", steps, "Every", 0, unit="s"),
             Column.day("from", [day_of(span_of(s)[0]) for s in series]),
             Column.day("to", [day_of(span_of(s)[1] - 1) for s in series]),
             Column.text("file", [files[s.import_id] for s in series]),

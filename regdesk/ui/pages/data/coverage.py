@@ -150,9 +150,8 @@ class CoveragePanel(Panel[Coverage]):
         missing_inputs = dict.fromkeys(
             self.findings[n].missing.value.what for n in self._rows_at(line, day)
         )
-        title = (
-            f"{shown.name}, {self._days[day]:%a %Y-%m-%d}: {Completeness(shown.levels[day]).label}"
-        )
+        level = Completeness(shown.levels[day])
+        title = f"{shown.name}, {self._days[day]:%a %Y-%m-%d}: {level.label}"
         return "\n".join([title, *(f"Missing: {what}" for what in missing_inputs)])
 
     def _select(self, line: int, day: int) -> None:

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QApplication, QComboBox, QHeaderView, QStyleOption
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
-from regdesk.core.wording import days_text
 from regdesk.features.data.editing import assignments, overrides, sheets
 from regdesk.features.data.editing.sheets import TIMES, SheetDay, SheetField, SheetRow, has_headings
 from regdesk.features.data.resource_report import in_words
@@ -147,19 +146,6 @@ class DaysPanel(Panel[list[SheetDay]]):
         self._day = day
         self.reload()
 
-    def unsaved(self) -> list[str]:
-        """Return a line for each resource that has days with unsaved typing."""
-        self.sheet.end_edit()
-        lines = []
-        for resource in self.session.resources:
-            if days := sorted(day for id, day in self._drafts if id == resource.id):
-                kind = self._editing.KIND.capitalize()
-                lines.append(f"Data > {kind}: {resource.name}, {days_text(days)}")
-        return lines
-
-    def selected_days(self) -> list[date]:
-        return [self._days[number].day for number in self.list.selected_rows()]
-
     def _list_days(self) -> None:
         days, id = self._days, self._resource.id
         sources = [
@@ -256,7 +242,10 @@ class DaysPanel(Panel[list[SheetDay]]):
         self._change_days(lambda ws, resource, days: sheets.remove(ws, resource, kind, days))
 
     def _change_days(self, change: Callable[[Workspace, Resource, list[date]], None]) -> None:
-        resource, days = self._resource, self.selected_days() or [self._day]
+        resource, days = (
+            self._resource,
+            [d.day for d in self.list.selected(self._days)] or [self._day],
+        )
 
         def done(_: object) -> None:
             for day in days:

@@ -48,7 +48,7 @@ class HistoryPanel(Panel[list[HistoryEntry]]):
         return lambda ws, _: history.history(ws)
 
     def display(self, result: list[HistoryEntry]) -> None:
-        chosen = {entry.record.id for entry in self._chosen()}
+        chosen = {entry.record.id for entry in self.table.selected(self.entries)}
         self.entries = result
         self.table.set_table(history_table(result), _TONES)
         for number in [n for n, entry in enumerate(result) if entry.record.id in chosen][:1]:
@@ -56,11 +56,8 @@ class HistoryPanel(Panel[list[HistoryEntry]]):
         if not result:
             self.ask_for_files("Nothing is imported yet", "Drop files on this window.")
 
-    def _chosen(self) -> list[HistoryEntry]:
-        return [self.entries[number] for number in self.table.selected_rows()]
-
     def _follow(self) -> None:
-        chosen = self._chosen()
+        chosen = self.table.selected(self.entries)
         self.undo_button.setEnabled(any(entry.record.active for entry in chosen))
         self.restore_button.setEnabled(any(not entry.record.active for entry in chosen))
         notes = chosen[0].notes[:6] if len(chosen) == 1 else ()
@@ -78,7 +75,8 @@ class HistoryPanel(Panel[list[HistoryEntry]]):
     def _change(
         self, act: Callable[[Workspace, Sequence[int]], None], done: str, *, active: bool
     ) -> None:
-        records = [entry.record for entry in self._chosen() if entry.record.active == active]
+        chosen = self.table.selected(self.entries)
+        records = [entry.record for entry in chosen if entry.record.active == active]
         what = records[0].file_name if len(records) == 1 else f"{len(records)} imports"
         self.session.write(
             lambda ws, _: act(ws, [record.id for record in records]),
@@ -129,11 +127,9 @@ class MappingsDialog(Dialog):
         self.details.setText(" ".join(_sentence(each) for each in read if each.field != IGNORE))
 
     def _forget(self) -> None:
-        if (number := self.table.current_row()) is None:
-            return
-        name = self._saved[number].name
-        if dialogs.confirm(self, f"Forget the mapping “{name}”?", "Forget"):
-            self._session.write(lambda ws, _: mappings.forget(ws, name), self._load)
+        saved = self.table.current(self._saved)
+        if saved and dialogs.confirm(self, f"Forget the mapping “{saved.name}”?", "Forget"):
+            self._session.write(lambda ws, _: mappings.forget(ws, saved.name), self._load)
 
 
 def _sentence(chosen: ColumnMapping) -> str:

@@ -40,9 +40,6 @@ class DataPage(Page[None]):
         if isinstance(panel := self.tabs.currentWidget(), Panel):
             panel.reload()
 
-    def unsaved(self) -> list[str]:
-        return self.assignments.unsaved() + self.overrides.unsaved()
-
     def reveal(self, target: Target) -> None:
         """`detail` names a tab, in lower case. The editors also turn to the day of `moment`."""
         show_tab(self.tabs, target.detail or "coverage")

@@ -106,6 +106,5 @@ class ResourcesPanel(Panel[_Units]):
 
     def _save_file(self) -> None:
         resource, comment = self._current, SIMULATED_MARK if self.session.simulated else ""
-        self.save_as(
-            resource.name, ".toml", lambda path: resource_report.save_file(path, resource, comment)
-        )
+        save = partial(resource_report.save_file, resource=resource, comment=comment)
+        self.save_as(resource.name, save, ".toml")

@@ -1,6 +1,7 @@
 """What can be done with the incidents that the user has selected."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
@@ -64,12 +65,11 @@ class IncidentActions(QWidget):
 
     def _save_workbook(self) -> None:
         chosen = self.session.selection
-        files.save_as(
-            *(self, self.session, f"Audit, {chosen}", [".xlsx"]),
-            lambda ws, path, progress: save_workbook(
-                ws, chosen.resources, chosen.period, path, progress
-            ),
-        )
+
+        def write(ws: Workspace, path: Path, progress: Progress) -> None:
+            save_workbook(ws, chosen.resources, chosen.period, path, progress)
+
+        files.save_as(self, self.session, f"Audit, {chosen}", [".xlsx"], write)
 
 
 def save_pack_as(parent: QWidget, session: Session, chosen: Sequence[Incident | Dispute]) -> None:

@@ -62,7 +62,9 @@ class DisputeDialog(FormDialog):
         status = self.status.value()
         paid = self.paid.value() if status is DisputeStatus.PAID else None
         typed = Handling(
-            *(status, self.fault.value(), self.reference.text().strip()),
+            status=status,
+            fault=self.fault.value(),
+            reference=self.reference.text().strip(),
             note=self.note.toPlainText().strip(),
             sent_on=None if status is DisputeStatus.OPEN else self.sent_on.value(),
             closed_on=self.closed_on.value() if status.is_closed else None,
@@ -90,9 +92,7 @@ def open_disputes(
     """`disputed` counts other selected incidents, which have a dispute already."""
     first, net = incidents[0], Amount.sum(incident.net for incident in incidents).cents
     what = f"{first.resource.name}, {first.cause.title}, {clock.span_text(first.start, first.end)}"
-    about = (
-        what if len(incidents) == 1 else f"{len(incidents)} incidents, each with its own dispute"
-    )
+    about = f"{len(incidents)} incidents, each with its own dispute" if incidents[1:] else what
     about += f": {amount_text(net)}."
     about += f" Claim by {disputes.claim_deadline(min(each.start for each in incidents))}."
     about += f" The {disputed} with a dispute already stay as they are." if disputed else ""
@@ -101,11 +101,13 @@ def open_disputes(
             f"\n\n{others[0]} covers some of the same time, and is {others[0].handling.status}."
             " If this one takes its place, drop that one, so that nothing is claimed twice."
         )
-    DisputeDialog(
-        *(parent, session, about, max(each.start for each in incidents), Handling()),
-        write=lambda ws, handling: disputes.open_disputes(ws, incidents, handling),
-        statuses=(DisputeStatus.OPEN, DisputeStatus.SENT, DisputeStatus.DROPPED),
-    ).open()
+    start = max(each.start for each in incidents)
+    statuses = (DisputeStatus.OPEN, DisputeStatus.SENT, DisputeStatus.DROPPED)
+
+    def write(ws: Workspace, handling: Handling) -> None:
+        disputes.open_disputes(ws, incidents, handling)
+
+    DisputeDialog(parent, session, about, start, Handling(), write, statuses).open()
 
 
 def edit_dispute(
@@ -113,7 +115,8 @@ def edit_dispute(
 ) -> None:
     about = f"{dispute}: {amount_text(dispute.claimed_cents)}."
     about += f" Claim by {disputes.claim_deadline(dispute.start)}."
-    DisputeDialog(
-        *(parent, session, about, dispute.start, proposed or dispute.handling),
-        write=lambda ws, handling: disputes.update(ws, dispute, handling),
-    ).open()
+
+    def write(ws: Workspace, handling: Handling) -> None:
+        disputes.update(ws, dispute, handling)
+
+    DisputeDialog(parent, session, about, dispute.start, proposed or dispute.handling, write).open()

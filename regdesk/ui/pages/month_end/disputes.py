@@ -50,9 +50,8 @@ class DisputesPanel(Panel[Reviewed]):
         self.body.add(self.tallies, self.deadlines, (self.table, 1), self.note, self.outcome)
 
     def job(self, selection: Selection) -> Job[Reviewed]:
-        chosen = (
-            selection.resources if selection.resource and len(self.session.resources) > 1 else None
-        )
+        narrowed = selection.resource and len(self.session.resources) > 1
+        chosen = selection.resources if narrowed else None
         return lambda ws, progress: (
             review(ws, chosen, progress)[::-1],
             dispute_report.dispute_assumptions(ws),
@@ -69,20 +68,14 @@ class DisputesPanel(Panel[Reviewed]):
         more = f" {len(urgent) - 1} more are near or past theirs." if len(urgent) > 1 else ""
         self.deadlines.set("".join(urgent[:1]) + more, Tone.WARNING)
         self.tallies.setText(dispute_report.tallies(reviews))
-        self.table.set_table(
-            replace(dispute_report.dispute_table(reviews), notes=notes),
-            {"outcome": _OUTCOMES, "status": _STATUSES},
-        )
+        tones = {"outcome": _OUTCOMES, "status": _STATUSES}
+        self.table.set_table(replace(dispute_report.dispute_table(reviews), notes=notes), tones)
         row = next((row for row, each in enumerate(reviews) if each.dispute.id in kept), 0)
         self.table.select_row(row)
         self._describe(row)
 
     def _selected(self) -> list[Review]:
         return [self._reviews[row] for row in self.table.selected_rows() if self._reviews]
-
-    def _current(self) -> Review | None:
-        row = self.table.current_row()
-        return None if row is None else self._reviews[row]
 
     def _describe(self, row: int) -> None:
         chosen = self._reviews[row]
@@ -96,16 +89,16 @@ class DisputesPanel(Panel[Reviewed]):
         self.mark_paid.setEnabled(not status.is_closed)
 
     def _show_intervals(self) -> None:
-        if chosen := self._current():
+        if chosen := self.table.current(self._reviews):
             dispute = chosen.dispute
             self.session.go("audit", resource_id=dispute.resource_id, moment=dispute.start)
 
     def _edit(self) -> None:
-        if chosen := self._current():
+        if chosen := self.table.current(self._reviews):
             edit_dispute(self, self.session, chosen.dispute)
 
     def _move(self, status: DisputeStatus) -> None:
-        if chosen := self._current():
+        if chosen := self.table.current(self._reviews):
             proposed = replace(
                 chosen.dispute.handling, status=status, paid_cents=chosen.reissued_cents or None
             )

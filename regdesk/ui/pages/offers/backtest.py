@@ -20,17 +20,8 @@ from regdesk.pjm.formula import Needed
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import (
-    Action,
-    Card,
-    Label,
-    boxed,
-    column,
-    labelled,
-    row,
-    scrolled,
-    tabbed,
-)
+from regdesk.ui.widgets import basics
+from regdesk.ui.widgets.basics import Card, Label, boxed, column, labelled, row, scrolled, tabbed
 from regdesk.ui.widgets.fields import Choice, NumberField
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
@@ -51,14 +42,14 @@ class BacktestPanel(Panel[Backtest]):
         super().__init__(session)
         self._offer = offer
         self._labelled: dict[QWidget, QWidget] = {}
-        self.basis = Choice({False: "Cost-based", True: "Price-based"})
+        self.offer_type = Choice({False: "Cost-based", True: "Price-based"})
         self.price = NumberField("$/MW", minimum=0)
         self.loc = NumberField("$/MW", minimum=0, placeholder="from LMPs")
         self.water = Choice(_WATER)
         self.ratio = NumberField(minimum=0, placeholder="imported")
         self.factor = NumberField(minimum=0)
         for name, field in (
-            ("Offer", self.basis),
+            ("Offer", self.offer_type),
             ("Offer price", self.price),
             ("Fixed LOC", self.loc),
             ("Water", self.water),
@@ -96,11 +87,15 @@ class BacktestPanel(Panel[Backtest]):
         sells, hydro = offer.parameters.sells_energy, offer.facts.kind == ResourceKind.HYDRO
         first = selection.period.first
         regd = resource.on(first).signal == "D" and rules.in_force(first).needs(Needed.REGA_MILEAGE)
-        needed = {self.basis: offer.has_price_offer, self.loc: sells, self.water: sells and hydro}
+        needed = {
+            self.offer_type: offer.has_price_offer,
+            self.loc: sells,
+            self.water: sells and hydro,
+        }
         for field, shown in (needed | {self.ratio: regd, self.factor: regd}).items():
             self._labelled[field].setVisible(shown)
 
-        bid = backtest.bid_of(offer, price_based=offer.has_price_offer and self.basis.value())
+        bid = backtest.bid_of(offer, price_based=offer.has_price_offer and self.offer_type.value())
         self.price.setPlaceholderText(figure(round(bid.price, 2)))
         if (price := self.price.value()) is not None:
             bid = replace(bid, price=price)
@@ -135,7 +130,7 @@ class BacktestPanel(Panel[Backtest]):
 
     def display(self, result: Backtest) -> None:
         if not result.tested:
-            actions: list[Action] = [("Import files…", self.session.choose_files)]
+            actions: list[basics.Action] = [("Import files…", self.session.choose_files)]
             if month := result.priced_month:
                 actions.insert(0, (f"Test {month}", partial(self.session.select_period, month)))
             title = f"Nothing can be tested in {result.period}"

@@ -31,7 +31,7 @@ _TOP = Qt.AlignmentFlag.AlignTop
 class Builder(QWidget):
     built = Signal()
     edited = Signal()
-    describe_wanted = Signal()
+    settings_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -49,12 +49,12 @@ class Builder(QWidget):
 
         hint = Label("Type over a grey figure; clear it to go back.", "muted", wrap=True)
         tip = "Its certified MW, ramp rate, energy curve and usual costs"
-        describe = button("Edit resource…", self.describe_wanted.emit, tip=tip)
+        edit = button("Edit resource…", self.settings_wanted.emit, tip=tip)
         fields = column(self.form, None, margins=(0, 0, 8, 0))
         inputs = Card("", hint, scrolled(fields))
         inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 54)
         checks = Card("Checks", self._checks)
-        checks.header.add(describe)
+        checks.header.add(edit)
         calculation = column(Card("Calculation", self._steps), checks, None)
         tiles = row(self.capability, self.mileage, self.rank, self.effective)
         self.setLayout(

@@ -10,6 +10,7 @@ from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFact
 from regdesk.features.offers.cost import figure
 from regdesk.model.offer_inputs import INPUTS
 from regdesk.pjm.offers.cost import may_include_vom
+from regdesk.ui.views.rule_text import with_rules
 from regdesk.ui.widgets.basics import Label, plain_tip
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 
@@ -33,8 +34,8 @@ _CHANGING = (
 _OPTIONAL = ("price_capability", "price_mileage", "forecast_lmp")
 _TIPS = {
     "band_mw": "The MW of regulation over which the cost of non-steady-state operation is spread.",
-    "heat_rate_loss": "At most 0.0035, which is 0.35%.",
-    "margin": "At most $12. Under RegUp/RegDn, each product gets half.",
+    "heat_rate_loss": "At most {most_heat_rate_loss:g}, which is {most_heat_rate_loss:.2%}.",
+    "margin": "At most ${most_margin:g}. Under RegUp/RegDn, each product gets half.",
     "vom": "Variable operating and maintenance cost.",
     "forecast_lmp": "With the energy curve, it gives the LOC that enters the rank price.",
     "loc_per_mw": "Lost opportunity cost per MW of regulation.",
@@ -70,7 +71,7 @@ class OfferForm(QWidget):
         if key == "vom":
             form.addRow(self.regulation_only)
         self.fields[key] = field = NumberField(INPUTS[key].unit)
-        form.add(INPUTS[key].label, field, _TIPS.get(key, ""))
+        form.add(INPUTS[key].label, field, with_rules(_TIPS.get(key, "")))
         field.textEdited.connect(self.changed)
         if key in _CHANGING:
             self.origins[key] = origin = Label(role="muted", wrap=True)

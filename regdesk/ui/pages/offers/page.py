@@ -60,7 +60,7 @@ class OffersPage(Page[Draft]):
         self.builder.built.connect(self._follow_offer)
         self.builder.edited.connect(self._keep_draft)
         self.saved.chosen.connect(self._open_saved)
-        self.builder.describe_wanted.connect(
+        self.builder.settings_wanted.connect(
             lambda: edit_resource(self, self.session, self.selection.resource)
         )
         self._enable(None)
@@ -73,7 +73,7 @@ class OffersPage(Page[Draft]):
         day, way = self.picker.value(self.session.contents), self.picker.product.value()
         if (resource := selection.resources[0]).on(day).kind is None:
             advice = "The costs that it may claim depend on its kind."
-            edit = ("Describe it…", lambda: edit_resource(self, self.session, resource))
+            edit = ("Edit resource…", lambda: edit_resource(self, self.session, resource))
             self.show_empty(f"What kind of resource is {resource.name}?", advice, edit)
             return None
         return lambda ws, progress: saving.draft(ws, resource, day, way, progress)
@@ -127,7 +127,7 @@ class OffersPage(Page[Draft]):
 
     def save_pdf(self) -> None:
         name = f"Cost calculation, {title_of(self._offer)}"
-        self.save_as(name, ".pdf", calculation_document(self._offer).save)
+        self.save_as(name, calculation_document(self._offer).save, ".pdf")
 
     @property
     def _offer(self) -> BuiltOffer:

@@ -61,7 +61,7 @@ class SavedPanel(Panel[list[DatedOffer]]):
             return
         document = calculation_document(saving.reopened(chosen, resource, self.session.simulated))
         name = f"Cost calculation, {resource.name}, {chosen.product.title}, {day}"
-        self.save_as(name, ".pdf", document.save)
+        self.save_as(name, document.save, ".pdf")
 
     def _open(self) -> None:
         self.chosen.emit(self._offers[self.table.current_row() or 0])

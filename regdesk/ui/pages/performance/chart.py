@@ -36,9 +36,7 @@ class SignalChart(QWidget):
         self.plot, self.charge = Plot("MW"), Plot("State of charge (%)")
         self.plot.canvas.setMinimumHeight(70)
         self.charge.canvas.setMinimumHeight(60)
-        self.setLayout(layout := column(self.plot, self.charge, gap=2))
-        layout.setStretch(0, 7)
-        layout.setStretch(1, 3)
+        self.setLayout(column((self.plot, 7), (self.charge, 3), gap=2))
         self.levels: tuple[Envelope, ...] = ()
         self.readings: Envelope | None = None
         self.shown: Envelope | None = None

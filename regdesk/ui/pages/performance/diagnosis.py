@@ -12,10 +12,10 @@ from regdesk.ui.widgets.tables import TableView
 
 class DiagnosisPanel(Panel[PeriodDiagnosis]):
     needs_one_resource = True
+    result: PeriodDiagnosis
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.result: PeriodDiagnosis | None = None
         self.summary = Label(wrap=True)
         self.notes = Label(role="muted", wrap=True)
         self.faults = TableView(session, tools=False)
@@ -57,9 +57,8 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
             self.episodes.select_row(0)
 
     def _show_episode(self, index: int) -> None:
-        if self.result:
-            episode = self.result.episodes[index]
-            self.trace.show_span(episode.start, episode.end)
+        episode = self.result.episodes[index]
+        self.trace.show_span(episode.start, episode.end)
 
 
 def _summary(result: PeriodDiagnosis) -> str:
@@ -68,6 +67,5 @@ def _summary(result: PeriodDiagnosis) -> str:
         return f"{scored} No lag, gain, offset, ramp limit, output limit or dropout was found."
     gain = result.fixed_gain
     worth = "" if gain.known_cents is None else f", worth {gain.text()} more"
-    return (
-        f"{scored} With all faults fixed it would be {number_text(result.fixed_score, 3)}{worth}."
-    )
+    fixed = number_text(result.fixed_score, 3)
+    return f"{scored} With all faults fixed it would be {fixed}{worth}."

@@ -7,33 +7,23 @@ from enum import Enum
 from itertools import pairwise
 
 import numpy as np
+from PySide6 import QtGui
 from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
-from PySide6.QtGui import (
-    QBrush,
-    QColor,
-    QKeyEvent,
-    QMouseEvent,
-    QPainter,
-    QPaintEvent,
-    QPen,
-    QPixmap,
-)
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.clock import Period
 from regdesk.features.performance.job import ScoreSource
 from regdesk.features.performance.report import HourGrid
+from regdesk.pjm import rules
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import RIGHT
 
-BAND_EDGES = (0.25, 0.40, 0.60, 0.75, 0.90, 0.95)
-"""A score at an edge is in the band above it."""
-
+_UPPER_EDGES = (0.60, 0.75, 0.90, 0.95)
 # From the lowest band up. The worse the score, the more it differs in lightness from the page.
 _LIGHT = ("#5c0a1e", "#a81c2c", "#cf4a28", "#f08c3a", "#f8c36b", "#f2e3ae", "#d9eaf8")
 _DARK = ("#ffe3e0", "#ffab9b", "#f0854a", "#b87422", "#775d22", "#4b4b36", "#263b54")
-
 
 _Cell = tuple[int, int]
 """A row and a column."""
@@ -72,18 +62,25 @@ _ON_BLANK: dict[int, CellMark] = {
 }
 
 
-def cell_looks(values: Floats, sources: Ints) -> list[_CellLook]:
+def band_edges(day: date) -> list[float]:
+    """Return the scores between the colour bands. A score at an edge is in the band above it."""
+    return sorted(
+        [rules.value("forfeit_below", day), rules.value("barred_below", day), *_UPPER_EDGES]
+    )
+
+
+def cell_looks(values: Floats, sources: Ints, edges: list[float]) -> list[_CellLook]:
     """Return each hour's colour band and mark. An hour may lack the chosen part of a score."""
-    bands = np.searchsorted(BAND_EDGES, values.round(9), "right").tolist()
+    bands = np.searchsorted(edges, values.round(9), "right").tolist()
     return [
         (band, _ON_VALUE.get(each)) if valued else (None, _ON_BLANK.get(each, CellMark.ABSENT))
         for band, valued, each in zip(bands, known(values).tolist(), sources.tolist(), strict=True)
     ]
 
 
-def cell_text(score: float, band: int) -> str:
+def cell_text(score: float, band: int, edges: list[float]) -> str:
     """Format a score without leaving its band, so that a forfeited 0.248 is not 0.25."""
-    return f"{min(score, BAND_EDGES[band] - 0.01) if band < len(BAND_EDGES) else score:.2f}"
+    return f"{min(score, edges[band] - 0.01) if band < len(edges) else score:.2f}"
 
 
 def _band_colour(band: int) -> QColor:
@@ -123,19 +120,20 @@ def _paint_mark(painter: QPainter, box: QRect, mark: CellMark, colour: QColor) -
 
 
 class HeatMapLegend(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, heat_map: "HeatMap") -> None:
         super().__init__()
+        self._map = heat_map
         self.setFixedHeight(self.fontMetrics().height() + 4)
         self.setAccessibleName("Legend of the heat map")
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def paintEvent(self, event: QtGui.QPaintEvent) -> None:
         with QPainter(self) as painter:
             font = painter.font()
             font.setPointSizeF(font.pointSizeF() - 1)
             painter.setFont(font)
-            x = 0
-            for band, edge in enumerate((0, *BAND_EDGES)):
-                text = f"{edge:.2f}+" if band else f"<{BAND_EDGES[0]:.2f}"
+            x, edges = 0, self._map.band_edges
+            for band, edge in enumerate((0, *edges)):
+                text = f"{edge:.2f}+" if band else f"<{edges[0]:.2f}"
                 width = painter.fontMetrics().horizontalAdvance("0.00+") + 12
                 box = QRect(x, 1, width, self.height() - 2)
                 painter.fillRect(box, _band_colour(band))
@@ -146,7 +144,7 @@ class HeatMapLegend(QWidget):
                 x = self._paint_key(painter, x + 12, mark)
 
     def _paint_key(self, painter: QPainter, x: int, mark: CellMark) -> int:
-        box, best = QRect(x, 2, 20, self.height() - 5), len(BAND_EDGES)
+        box, best = QRect(x, 2, 20, self.height() - 5), len(_LIGHT) - 1
         if mark in (CellMark.PARTLY_ESTIMATED, CellMark.ESTIMATED):
             painter.fillRect(box, _band_colour(best))
         _paint_mark(painter, box, mark, _text_colour(best))
@@ -177,20 +175,21 @@ class HeatMap(QWidget):
         self.grid = HourGrid([], [], np.zeros((0, 0), np.int64))
         self._values: Floats = np.zeros(0)
         self._sources: Ints = np.zeros(0, np.int64)
+        self.band_edges = band_edges(rules.first_day())
         self._cursor: _Cell | None = None
         self._picture = QPixmap()
         theme.signals().changed.connect(self._repaint)
 
     def set_hours(self, period: Period, values: Floats, sources: Ints) -> None:
         self.grid, self._values, self._sources = HourGrid.of(period), values, sources
-        self._cursor = None
+        self.band_edges, self._cursor = band_edges(period.last), None
         self._repaint()
 
     def box(self, row: int, column: int) -> QRect:
         xs, ys = self._edges()
         return QRect(xs[column], ys[row], xs[column + 1] - xs[column], ys[row + 1] - ys[row])
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def paintEvent(self, event: QtGui.QPaintEvent) -> None:
         if not self.grid.days:
             return
         ratio = self.devicePixelRatioF()
@@ -210,10 +209,10 @@ class HeatMap(QWidget):
                 painter.setPen(QPen(theme.colour("text"), 2))
                 painter.drawRect(self.box(*self._cursor).adjusted(0, 0, -1, -1))
 
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+    def mouseMoveEvent(self, event: QtGui.QMouseEvent) -> None:
         self._point(self._cell_at(event.position().toPoint()))
 
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+    def mouseReleaseEvent(self, event: QtGui.QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self._point(self._cell_at(event.position().toPoint()))
             self._choose()
@@ -222,7 +221,7 @@ class HeatMap(QWidget):
         if not self.hasFocus():
             self._point(None)
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
+    def keyPressEvent(self, event: QtGui.QKeyEvent) -> None:
         if event.key() in _STEPS and self.grid.days:
             moved = np.add(self._cursor, _STEPS[event.key()]) if self._cursor else np.zeros(2, int)
             row, column = moved.clip(0, np.subtract(self.grid.hour.shape, 1)).tolist()
@@ -270,8 +269,8 @@ class HeatMap(QWidget):
         metrics, width, height = painter.fontMetrics(), xs[1] - xs[0], ys[1] - ys[0]
         numbered = width > metrics.horizontalAdvance("0.00") + 1 and height >= metrics.ascent()
         gap = int(width > 6)
-        colours = [(_band_colour(band), _text_colour(band)) for band in range(len(BAND_EDGES) + 1)]
-        looks = cell_looks(self._values, self._sources)
+        colours = [(_band_colour(band), _text_colour(band)) for band in range(len(_LIGHT))]
+        looks = cell_looks(self._values, self._sources, self.band_edges)
         looks.append((None, CellMark.ABSENT))  # for hour -1, which the day does not have
         for row, hours in enumerate(self.grid.hour.tolist()):
             row_looks = [looks[hour] for hour in hours]
@@ -284,7 +283,8 @@ class HeatMap(QWidget):
                     painter.fillRect(box, fill)
                     if numbered:
                         painter.setPen(ink)
-                        painter.drawText(box, _CENTRE, cell_text(self._values[hours[first]], band))
+                        text = cell_text(self._values[hours[first]], band, self.band_edges)
+                        painter.drawText(box, _CENTRE, text)
                 if mark:
                     _paint_mark(painter, box, mark, ink)
 

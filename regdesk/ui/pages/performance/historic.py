@@ -9,14 +9,16 @@ from regdesk.features.performance.job import Performance
 from regdesk.features.performance.score_forecast import HORIZON_HOURS, RECENT_HOURS, Trend
 from regdesk.model.products import Product
 from regdesk.output.table import number_text
+from regdesk.pjm import rules
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, clear, column, row
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tiles import Tile
 
 _ASSUMPTIONS = (
-    "Our estimate, from the last 100 operated hours: measured scores, or else the statement's."
-    " Hours not yet operated count at the resource's starting score. PJM's own figure may differ."
+    "Our estimate, from the last {hours:g} operated hours: measured scores, or else the"
+    " statement's. Hours not yet operated count at the resource's starting score. PJM's own"
+    " figure may differ."
 )
 
 
@@ -28,12 +30,13 @@ class HistoricTab(QWidget):
         self._tiles = row()
         self.plot = Plot("Score")
         self.plot.hovered.connect(self._read_out)
-        self.setLayout(
-            column(self._tiles, Card("", self.plot, Label(_ASSUMPTIONS, "muted", wrap=True)))
-        )
+        self.assumptions = Label(role="muted", wrap=True)
+        self.setLayout(column(self._tiles, Card("", self.plot, self.assumptions)))
 
     def draw(self, result: Performance) -> None:
         self._trends, period, plot = result.trends, result.period, self.plot
+        hours = rules.value("historic_score_hours", period.last)
+        self.assumptions.setText(_ASSUMPTIONS.format(hours=hours))
         clear(self._tiles)
         self.tiles = [tile for trend in result.trends for tile in _tiles(trend)]
         self._tiles.add(*self.tiles)

@@ -24,23 +24,22 @@ _TONES = {
 class ScoresTab(QWidget):
     hour_chosen = Signal(object)
     """The start of an hour whose trace the user asked for, in UTC seconds."""
+    _result: Performance
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._result: Performance | None = None
         self.notice = Notice()
         self.summary = Label(elide=True)
-        self.product = Choice({Product.BOTH: ""})
-        self.part = Choice({name: name.title() for name in ("score", *PARTS)})
-        self.form = Choice({"map": "Heat map", "table": "Table"})
-        for choice, name in ((self.product, "Product"), (self.part, "Part"), (self.form, "View")):
-            choice.setAccessibleName(name)
+        self.product = Choice({Product.BOTH: ""}, name="Product")
+        self.part = Choice({name: name.title() for name in ("score", *PARTS)}, name="Part")
+        self.form = Choice({"map": "Heat map", "table": "Table"}, name="View")
+        for choice in (self.product, self.part, self.form):
             choice.edited.connect(self._refresh)
         self.map = HeatMap()
         self.readout = Readout(_HINT)
         self.table = TableView(session)
-        self._card = Card("", self.map, HeatMapLegend(), self.readout)
+        self._card = Card("", self.map, HeatMapLegend(self.map), self.readout)
         self._card.body.setSpacing(4)
         self._card.body.setContentsMargins(10, 2, 12, 6)
         self._views = QStackedWidget()
@@ -66,8 +65,7 @@ class ScoresTab(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        if (result := self._result) is None:
-            return
+        result = self._result
         product, as_table = self.product.value(), self.form.value() == "table"
         self.summary.setText(summary(result, product))
         self.part.setVisible(result.has_parts and not as_table)
@@ -80,14 +78,12 @@ class ScoresTab(QWidget):
             self.readout.setText(_HINT)
 
     def _read_out(self, hour: int) -> None:
-        if self._result:
-            hours = self._result.hours[self.product.value()]
-            self.readout.setText(_HINT if hour < 0 else hour_text(hours, hour))
-            self.map.setAccessibleDescription(self.readout.text())
+        hours = self._result.hours[self.product.value()]
+        self.readout.setText(_HINT if hour < 0 else hour_text(hours, hour))
+        self.map.setAccessibleDescription(self.readout.text())
 
     def _choose_cell(self, hour: int) -> None:
-        if self._result:
-            self.hour_chosen.emit(int(self._result.hours[self.product.value()].start[hour]))
+        self.hour_chosen.emit(int(self._result.hours[self.product.value()].start[hour]))
 
     def _choose_row(self, index: int) -> None:
         self.hour_chosen.emit(int(self.table.table["start_utc"].values[index]))

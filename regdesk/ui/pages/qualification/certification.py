@@ -9,7 +9,6 @@ from regdesk.features.qualification import certification
 from regdesk.features.qualification.certification import Certification
 from regdesk.features.qualification.report import DIRECTIONS
 from regdesk.model.products import Product
-from regdesk.pjm.certification import RecordedTest
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.qualification.record import RecordDialog
 from regdesk.ui.resource_editor.dialog import edit_resource
@@ -27,10 +26,10 @@ _RESULT_TONES = {"pass": Tone.GOOD, "fail": Tone.BAD, certification.LAPSED: Tone
 class CertificationTab(Panel[Certification]):
     needs_one_resource = True
     uses_period = False
+    shown: Certification
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.shown: Certification | None = None
         self.notices: list[Notice] = []
         self._notices = column(gap=6)
         self.tests = TableView(session)
@@ -97,21 +96,17 @@ class CertificationTab(Panel[Certification]):
         self.notices.append(Notice(text, tone, action))
         self._notices.addWidget(self.notices[-1])
 
-    def _current(self) -> RecordedTest | None:
-        chosen = self.tests.current_row()
-        return None if self.shown is None or chosen is None else self.shown.tests[chosen]
-
     def _follow_row(self) -> None:
         for each in (self.edit, self.remove):
-            each.setEnabled(self._current() is not None)
+            each.setEnabled(self.tests.current_row() is not None)
 
     def _edit(self) -> None:
-        if test := self._current():
+        if test := self.tests.current(self.shown.tests):
             RecordDialog(self, self.session, test).open()
 
     def _remove(self) -> None:
-        test, state = self._current(), self.shown
-        if test is None or state is None:
+        test, state = self.tests.current(self.shown.tests), self.shown
+        if test is None:
             return
         question = (
             f"Remove the test of {clock.eastern_text(test.start)} from the record? A certified MW"
@@ -121,13 +116,9 @@ class CertificationTab(Panel[Certification]):
             self.session.write(lambda ws, _: qualification.remove(ws, state.resource, test))
 
     def _withdraw(self, day: date) -> None:
-        if state := self.shown:
-            self.session.write(
-                lambda ws, _: certification.withdraw_certificate(ws, state.resource, day)
-            )
+        resource = self.shown.resource
+        self.session.write(lambda ws, _: certification.withdraw_certificate(ws, resource, day))
 
     def _apply(self) -> None:
-        if state := self.shown:
-            self.session.write(
-                lambda ws, _: certification.apply_certificates(ws, state.resource, state.today)
-            )
+        resource, today = self.shown.resource, self.shown.today
+        self.session.write(lambda ws, _: certification.apply_certificates(ws, resource, today))

@@ -25,7 +25,6 @@ from regdesk.ui.page import Panel
 from regdesk.ui.pages.qualification.fields import FileField, method_choice, side_form
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Card, button, row
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 from regdesk.ui.widgets.notices import Notice
@@ -147,13 +146,13 @@ class RehearsalTab(QWidget):
 
 class RehearsalPanel(Panel[Rehearsal]):
     uses_resource = uses_period = False
+    rehearsal: Rehearsal
 
     def __init__(
         self, session: Session, job: Callable[[], Job[Rehearsal]], origin: Callable[[], str]
     ) -> None:
         super().__init__(session)
         self._job, self._origin = job, origin
-        self.rehearsal: Rehearsal | None = None
         self.notice = Notice()
         self.score = Tile("Expected score (what-if)")
         self.swing = Tile("Energy swing", "From the lowest to the highest stored energy.")
@@ -204,12 +203,5 @@ class RehearsalPanel(Panel[Rehearsal]):
             self.charge.item.setYRange(0, 100)
 
     def _save(self) -> None:
-        if self.rehearsal:
-            table = rehearsal_table(self.rehearsal)
-            files.save_as(
-                self,
-                self.session,
-                table.title,
-                [".xlsx", ".csv"],
-                lambda _, path, progress: save_table(path, table, progress),
-            )
+        table = rehearsal_table(self.rehearsal)
+        self.save_as(table.title, lambda path: save_table(path, table), ".xlsx", ".csv")

@@ -40,6 +40,7 @@ class VerdictPanel(Panel[ScoredTest]):
     """Where the user put the window, or None to find it from the signal again."""
     rehearsal_wanted = Signal(object)
     recorded = Signal()
+    test: ScoredTest
 
     def __init__(
         self,
@@ -51,13 +52,11 @@ class VerdictPanel(Panel[ScoredTest]):
         """`explain` may show an error in its own way, and then returns true."""
         super().__init__(session)
         self._job, self._explain, self._to_columns = job, explain, to_columns
-        self.test: ScoredTest | None = None
         self.resource_name = ""
-        self.verdict, self.score, self.parts = Tile("Verdict"), Tile("Score"), Tile("Parts")
-        self.spread = Tile(
-            "Range of interpretations",
-            "The score under each interpretation of PJM's rule on the Rules page.",
-        )
+        self.verdict, self.score = Tile("Verdict", wrap=True), Tile("Score", wrap=True)
+        self.parts = Tile("Parts", wrap=True)
+        tip = "The score under each interpretation of PJM's rule on the Rules page."
+        self.spread = Tile("Range of interpretations", tip, wrap=True)
         self.caution = Notice()
         self.notes = Label(role="muted", wrap=True)
         self.chart, self.strip = ResponseChart(), WindowStrip()
@@ -126,7 +125,7 @@ class VerdictPanel(Panel[ScoredTest]):
         self.parts.setToolTip(plain_tip(report.parts_text(result)))
         if method == ScoringMethod.THREE_PART:
             each = (parts.accuracy[0], parts.delay[0], parts.precision[0])
-            shown = " · ".join(map(number_text, each)), "accuracy · delay · precision"
+            shown = "/".join(map(number_text, each)), "accuracy/delay/precision"
         else:
             signal = f"on a mean signal of {number_text(parts.mean_signal_mw[0])} MW"
             shown = f"{number_text(parts.mean_error_mw[0])} MW", signal
@@ -151,13 +150,12 @@ class VerdictPanel(Panel[ScoredTest]):
         self._save(".pdf", lambda path, test: report.report(test, name).save(path))
 
     def _save(self, suffix: str, save: Callable[[Path, ScoredTest], None]) -> None:
-        if test := self.test:
-            name = f"Regulation test {clock.eastern(test.start):%Y-%m-%d %H%M}"
-            self.save_as(name, suffix, lambda path: save(path, test))
+        test = self.test
+        name = f"Regulation test {clock.eastern(test.start):%Y-%m-%d %H%M}"
+        self.save_as(name, lambda path: save(path, test), suffix)
 
     def _record(self) -> None:
-        if self.test:
-            record_scored(self, self.session, self.test, self.resource_name, self.recorded.emit)
+        record_scored(self, self.session, self.test, self.resource_name, self.recorded.emit)
 
     def _rehearse(self) -> None:
         self.rehearsal_wanted.emit(self.test)

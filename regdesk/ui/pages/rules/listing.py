@@ -22,7 +22,7 @@ class RuleSetsTab(SettingsPanel):
         self.table.setFixedHeight(6 * (self.fontMetrics().height() + 9))
         form = Form()
         self.days = {name: self._add_day(form, name) for name in DAYS}
-        planned = rules.rule_sets()["up-down"].since
+        planned = rules.rule_sets()[rules.PLANNED].since
         why = (
             f"PJM planned to split regulation into RegUp and RegDn on {planned}, and one report"
             " says 2026-12-01. regdesk could not confirm either, so it waits for your word. A"
