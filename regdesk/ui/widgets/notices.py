@@ -75,13 +75,13 @@ class Cover(QFrame):
         clear(self._buttons)
         for index, (text, action) in enumerate(actions):
             self._buttons.addWidget(button(text, action, "plain" if index else "primary"))
-        if self.parentWidget():
+        if self.parentWidget() and not isinstance(self.parentWidget(), Covered):
             self.show()
             self.raise_()
 
 
 class Covered(QStackedWidget):
-    """Content that can give way to a message."""
+    """Content that can give way to a message. The message shows only after `set_covered`."""
 
     def __init__(self, content: QWidget) -> None:
         super().__init__()

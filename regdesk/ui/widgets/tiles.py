@@ -26,16 +26,11 @@ class Tile(QFrame):
         self.name = Label(name, "muted", elide=True)
         self.value = Label(UNKNOWN, "figure", elide=True)
         self.note = Label(" ", "muted", wrap=wrap, elide=not wrap)
+        self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.icon = Icon(size=16)
         self.mark = Label("", "strong")
-        layout = column(
-            row(self.name, None, self.mark, self.icon, gap=4),
-            self.value,
-            self.note,
-            gap=1,
-            margins=(12, 8, 12, 8),
-        )
-        self.setLayout(layout)
+        top = row(self.name, None, self.mark, self.icon, gap=4)
+        self.setLayout(column(top, self.value, (self.note, 1), gap=1, margins=(12, 8, 12, 8)))
         self.icon.hide()
 
     def set(self, value: str, note: str = "", tone: Tone | None = None) -> None:

@@ -146,6 +146,9 @@ class DaysPanel(Panel[list[SheetDay]]):
         self._day = day
         self.reload()
 
+    def selected_days(self) -> list[date]:
+        return [each.day for each in self.list.selected(self._days)]
+
     def _list_days(self) -> None:
         days, id = self._days, self._resource.id
         sources = [
@@ -244,7 +247,7 @@ class DaysPanel(Panel[list[SheetDay]]):
     def _change_days(self, change: Callable[[Workspace, Resource, list[date]], None]) -> None:
         resource, days = (
             self._resource,
-            [d.day for d in self.list.selected(self._days)] or [self._day],
+            self.selected_days() or [self._day],
         )
 
         def done(_: object) -> None:
