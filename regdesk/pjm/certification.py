@@ -179,16 +179,12 @@ def statuses(tests: Sequence[RecordedTest], today: date) -> list[CertificationSt
     if len(products) > 1:
         products = [Product.UP, Product.DOWN]
     in_order = sorted(tests, key=lambda test: (test.start, test.id))
-    return [
-        _status(
-            [test for test in in_order if test.product in (product, Product.BOTH)], product, today
-        )
-        for product in products
-    ]
+    return [_status(in_order, product, today) for product in products]
 
 
 def _status(tests: list[RecordedTest], product: Product, today: date) -> CertificationStatus:
     earned = []
+    tests = [test for test in tests if test.product in (product, Product.BOTH)]
     situation: Situation | None = None if tests else Situation.NEW
     passes: list[RecordedTest] = []
     for test in tests:

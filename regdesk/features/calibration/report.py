@@ -1,6 +1,6 @@
 """A calibration as tables, text, JSON and points to draw."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -48,24 +48,13 @@ def candidate_table(calibration: Calibration, ranking: Ranking) -> Table:
     return Table(columns, title, _assumptions(calibration))
 
 
-@dataclass(frozen=True, eq=False)
-class Points:
-    start: Ints
-    theirs: Floats
-    ours: Floats
-
-    @property
-    def difference(self) -> Floats:
-        return self.ours - self.theirs
-
-
-def points(ranking: Ranking, candidate: Candidate) -> Points:
-    """For a chart: an even sample of the intervals, and those that are furthest off."""
+def points(ranking: Ranking, candidate: Candidate) -> tuple[Ints, Floats, Floats]:
+    """Return times, PJM's figures and ours to draw: an even sample, and those furthest apart."""
     printed = ranking.printed
     every = np.arange(0, len(printed), -(-len(printed) // _DRAWN))
     furthest = np.argsort(np.abs(candidate.ours - printed.value))[-_DRAWN // 10 :]
     rows = np.union1d(every, furthest)
-    return Points(printed.start[rows], printed.value[rows], candidate.ours[rows])
+    return printed.start[rows], printed.value[rows], candidate.ours[rows]
 
 
 def calibration_document(calibration: Calibration) -> dict[str, Any]:
@@ -97,16 +86,15 @@ def flat_table(calibration: Calibration) -> Table:
     every = _every(calibration)
     settings = [" ".join(f"{k}={v}" for k, v in each.values.items()) for _, each in every]
     numbers = ("misfit", "median_difference", "within_tolerance")
-    return Table(
-        [
-            Column.text("figure", [ranking.figure.value for ranking, _ in every]),
-            Column.text("settings", settings),
-            *(Column.number(name, [getattr(each, name) for _, each in every]) for name in numbers),
-            Column.flag("tied", [each.tied for _, each in every]),
-            Column.flag("in_use", [each is ranking.in_use for ranking, each in every]),
-        ],
-        notes=[*map(verdict_text, calibration.rankings), *_skipped(calibration)],
-    )
+    columns = [
+        Column.text("figure", [ranking.figure.value for ranking, _ in every]),
+        Column.text("settings", settings),
+        *(Column.number(name, [getattr(each, name) for _, each in every]) for name in numbers),
+        Column.flag("tied", [each.tied for _, each in every]),
+        Column.flag("in_use", [each is ranking.in_use for ranking, each in every]),
+    ]
+    notes = [*map(verdict_text, calibration.rankings), *_skipped(calibration)]
+    return Table(columns, notes=notes)
 
 
 def calibration_text(calibration: Calibration) -> str:

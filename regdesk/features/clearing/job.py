@@ -36,7 +36,6 @@ class OwnOffer:
 
 @dataclass(frozen=True, eq=False)
 class ClearedMarket:
-    day: date
     product: Product
     curve: BenefitsCurve | None
     """None after the redesign."""
@@ -117,25 +116,24 @@ def clear_stack(
     auction = run_auction(chosen, requirement_mw, day, curve)
     if own is not None and not rules.rule_set_for(day).two_signals:
         notes += _other_mileage(chosen)
-    return ClearedMarket(day, product, curve, auction, own, (*notes, *_remarks(auction, day)))
+    return ClearedMarket(product, curve, auction, own, (*notes, *_remarks(auction)))
 
 
 def reprice(market: ClearedMarket, intervals: Sequence[RealTime]) -> list[Prices]:
     """Return each interval's prices. Actual mileage counts only where the day's rule says so."""
-    offers = market.auction.offers
+    offers, day = market.auction.offers, market.auction.day
     regd = np.array([offer.signal == "D" for offer in offers])
     marginal_cost = np.array([offer.marginal_cost for offer in offers], dtype=np.float64)
-    actual = rules.in_force(market.day).needs(Needed.ACTUAL_MILEAGE)
+    actual = rules.in_force(day).needs(Needed.ACTUAL_MILEAGE)
     prices = []
     for interval in intervals:
         if min(np.nan_to_num([interval.rega_miles, interval.regd_miles])) < 0:
             raise InputError("Actual mileage is negative.", "Give 0 or more, or leave it blank.")
-        loc = displaced_loc_per_mw(interval.lmp, marginal_cost, market.day)
+        loc = displaced_loc_per_mw(interval.lmp, marginal_cost, day)
         if market.own is not None:
             own, facts = market.own.offer, market.own.offer.facts
-            (loc[-1],) = loc_per_mw(
-                own.parameters, facts.day, facts.product, own["mw"], interval.lmp, facts.loc_method
-            )
+            mw, lmp, method = own["mw"], interval.lmp, facts.loc_method
+            (loc[-1],) = loc_per_mw(own.parameters, facts.day, facts.product, mw, lmp, method)
         mileage = np.where(regd, interval.regd_miles, interval.rega_miles)
         prices.append(market.auction.repriced(loc, mileage if actual else mileage * np.nan))
     return prices
@@ -188,7 +186,7 @@ def _other_mileage(offers: Sequence[StackOffer]) -> list[str]:
     ]
 
 
-def _remarks(auction: Auction, day: date) -> list[str]:
+def _remarks(auction: Auction) -> list[str]:
     remarks = []
     if short := auction.final.shortage_mw:
         remarks.append(
@@ -196,7 +194,7 @@ def _remarks(auction: Auction, day: date) -> list[str]:
         )
     if 0 < len(auction.suppliers) < 3:
         remarks.append("With fewer than three suppliers, all fail the pivotal test.")
-    most = rules.value("most_price_offer", day)
+    most = rules.value("most_price_offer", auction.day)
     priced = [offer for offer in auction.offers if offer.has_price_offer]
     halves = [o for o in priced if o.price_capability is None or o.price_mileage is None]
     dear = [o for o in priced if o.price_offer[0] + o.price_offer[1] * o.historic_mileage > most]

@@ -37,7 +37,7 @@ def resources_table(market: ClearedMarket) -> Table:
         Column.text("status", (status(auction, index) for index in range(len(offers)))),
     ]
     kept = [column for column in columns if market.curve or column.key != "benefits_factor"]
-    what = f"{market.product.title} on {market.day}, against {auction.requirement_mw:g} MW."
+    what = f"{market.product.title} on {auction.day}, against {auction.requirement_mw:g} MW."
     notes = [f"{what} Ranks are in $ per effective MW.", *market.notes]
     return Table(kept, title="Clearing", notes=notes)
 
@@ -79,17 +79,15 @@ def suppliers_table(auction: Auction) -> Table:
             return "takes the third largest's score"
         return f"({total} − {sizes[0]} − {sizes[1]} − {sizes[index]}) / {auction.requirement_mw:g}"
 
-    return Table(
-        [
-            Column.text("name", (s.name for s in suppliers), "Supplier"),
-            Column.number("effective_mw", eligible, "Eligible", 1, unit="MW"),
-            Column.number("score", (s.score for s in suppliers), digits=3, missing=""),
-            Column.flag("passed", (s.passed for s in suppliers)),
-            Column.text("result", ("passes" if s.passed else "capped" for s in suppliers)),
-            Column.text("working", map(calculation, range(len(suppliers))), "Calculation"),
-        ],
-        title="Three-pivotal-supplier test",
-    )
+    columns = [
+        Column.text("name", (s.name for s in suppliers), "Supplier"),
+        Column.number("effective_mw", eligible, "Eligible", 1, unit="MW"),
+        Column.number("score", (s.score for s in suppliers), digits=3, missing=""),
+        Column.flag("passed", (s.passed for s in suppliers)),
+        Column.text("result", ("passes" if s.passed else "capped" for s in suppliers)),
+        Column.text("working", map(calculation, range(len(suppliers))), "Calculation"),
+    ]
+    return Table(columns, "Three-pivotal-supplier test")
 
 
 def pivotal_steps(auction: Auction) -> list[tuple[str, str]]:
@@ -120,23 +118,21 @@ def dollars(price: float) -> str:
 
 
 def repriced_table(intervals: Sequence[RealTime], prices: Sequence[Prices]) -> Table:
-    return Table(
-        [
-            Column.integer("minute", range(5, 5 * len(prices) + 1, 5), "To minute"),
-            Column.number("lmp", (i.lmp for i in intervals), "LMP", unit="$/MWh", missing=""),
-            Column.number("total_price", (p.total for p in prices), "Total", unit="$/MW"),
-            Column.number("capability_price", (p.capability for p in prices), "Capability"),
-            Column.number("mileage_price", (p.mileage for p in prices), "Mileage"),
-        ],
-        title="Five-minute prices",
-    )
+    columns = [
+        Column.integer("minute", range(5, 5 * len(prices) + 1, 5), "To minute"),
+        Column.number("lmp", (i.lmp for i in intervals), "LMP", unit="$/MWh", missing=""),
+        Column.number("total_price", (p.total for p in prices), "Total", unit="$/MW"),
+        Column.number("capability_price", (p.capability for p in prices), "Capability"),
+        Column.number("mileage_price", (p.mileage for p in prices), "Mileage"),
+    ]
+    return Table(columns, "Five-minute prices")
 
 
 def repricing_text(market: ClearedMarket) -> str:
     auction = market.auction
     cleared = [offer for offer, mw in zip(auction.offers, auction.final.mw, strict=True) if mw > 0]
     costed = sum(offer.marginal_cost is not None for offer in cleared)
-    actual = rules.in_force(market.day).needs(Needed.ACTUAL_MILEAGE)
+    actual = rules.in_force(auction.day).needs(Needed.ACTUAL_MILEAGE)
     mileage = " and actual mileage per hour" if actual else ""
     return (
         f"The {len(cleared)} cleared resources are ranked again with the real-time LMP{mileage}."
@@ -201,20 +197,17 @@ def adjustment_table(
     hours = requirement.season_hours(season, since, adjustments)
     fall = rules.value("step_down_mw", since)
     titles = ("ACE %", "BAAL min", "Used %", "Pegged %")
-    return Table(
-        [
-            Column.integer("hour_ending", requirement.HOURS_ENDING, "HE"),
-            *(
-                Column.number(key, (getattr(m, key, None) for m in metrics), title, 1, missing="")
-                for key, title in zip(requirement.METRICS, titles, strict=True)
-            ),
-            Column.number("before_mw", (hour.before_mw for hour in hours), "Before", 0),
-            Column.number("change_mw", (h.change_mw for h in hours), "Change", 0, signed=True),
-            Column.number("mw", (hour.mw for hour in hours), "MW", 0),
-            Column.text("limit", ("step-down" if hour.limited else "" for hour in hours)),
-        ],
-        title=f"{season.capitalize()} requirement from {since}",
-        notes=[
-            f"The metrics' changes add up; then no hour may be over {fall:g} MW below the last."
-        ],
-    )
+    columns = [
+        Column.integer("hour_ending", requirement.HOURS_ENDING, "HE"),
+        *(
+            Column.number(key, (getattr(m, key, None) for m in metrics), title, 1, missing="")
+            for key, title in zip(requirement.METRICS, titles, strict=True)
+        ),
+        Column.number("before_mw", (hour.before_mw for hour in hours), "Before", 0),
+        Column.number("change_mw", (h.change_mw for h in hours), "Change", 0, signed=True),
+        Column.number("mw", (hour.mw for hour in hours), "MW", 0),
+        Column.text("limit", ("step-down" if hour.limited else "" for hour in hours)),
+    ]
+    title = f"{season.capitalize()} requirement from {since}"
+    notes = [f"The metrics' changes add up; then no hour may be over {fall:g} MW below the last."]
+    return Table(columns, title, notes)

@@ -47,7 +47,7 @@ class Point:
     price: float
     committed: BacktestOutcome
     hindsight: BacktestOutcome
-    """With each period's real price known in advance: an upper bound that nobody can trade."""
+    """The outcome had each period's real price been known in advance."""
 
     @property
     def bounded(self) -> bool:
@@ -220,33 +220,37 @@ def outcome_table(result: Backtest) -> Table:
     """Return two rows: the offer as PJM would have committed it, and with hindsight."""
     outcomes, bid = (result.own.committed, result.own.hindsight), result.bid
     bound = " (upper bound)" if result.own.bounded else ""
-    return Table(
-        [
-            Column.text("basis", ("committed ahead", f"hindsight{bound}"), "Commitment"),
-            *_cleared(result, outcomes),
-            *(_totals(result, key, outcomes, title) for key, title in _PARTS.items()),
-        ],
-        title=f"Backtest of {result.resource}, {result.period}: {bid.mw:g} MW at"
-        f" ${bid.price:,.2f}/MW, score {bid.score:.3f}",
+    columns = [Column.text("basis", ("committed ahead", f"hindsight{bound}"), "Commitment")]
+    columns += _cleared(result, outcomes)
+    for part, heading in _PARTS.items():
+        columns.append(Column.amount(part, _totals(result, outcomes, part), heading, known_part))
+    title = (
+        f"Backtest of {result.resource}, {result.period}: {bid.mw:g} MW at"
+        f" ${bid.price:,.2f}/MW, score {bid.score:.3f}"
     )
+    return Table(columns, title)
 
 
 def curve_table(result: Backtest) -> Table:
+    """Compare offer prices over the tested periods. The notes say which periods are left out."""
     ahead = [point.committed for point in result.curve]
     hindsight = [point.hindsight for point in result.curve]
-    return Table(
-        [
-            Column.number("price", (point.price for point in result.curve), "Offer", unit="$/MW"),
-            *_cleared(result, ahead),
-            _totals(result, "revenue", ahead),
-            _totals(result, "make_whole", ahead, "Of it make-whole"),
-            _totals(result, "margin", ahead),
-            _totals(result, "hindsight_revenue", hindsight),
-            _totals(result, "hindsight_margin", hindsight),
-        ],
-        title=f"Backtest by offer price, {result.resource}, {result.period}",
-        notes=[*result.gaps, *notes(result)],
-    )
+
+    def money(key: str, outcomes: list[BacktestOutcome], title: str = "") -> Column:
+        totals = _totals(result, outcomes, key.removeprefix("hindsight_"))
+        return Column.money(key, map(known_part, totals), title)
+
+    columns = [
+        Column.number("price", (point.price for point in result.curve), "Offer", unit="$/MW"),
+        *_cleared(result, ahead),
+        money("revenue", ahead),
+        money("make_whole", ahead, "Of it make-whole"),
+        money("margin", ahead),
+        money("hindsight_revenue", hindsight),
+        money("hindsight_margin", hindsight),
+    ]
+    title = f"Backtest by offer price, {result.resource}, {result.period}"
+    return Table(columns, title, [*result.gaps, *notes(result)])
 
 
 def scores_table(result: Backtest) -> Table:
@@ -254,7 +258,7 @@ def scores_table(result: Backtest) -> Table:
 
     def added(part: str) -> Column:
         more = [result.total(getattr(each, part) - getattr(now, part)) for each in outcomes]
-        return Column.amount(f"added_{part}", more, figure=known_part, signed=True)
+        return Column.money(f"added_{part}", map(known_part, more), signed=True)
 
     scores = Column.number("score", (score for score, _ in result.better_scores), digits=3)
     columns = [scores, _cleared(result, outcomes)[1], added("revenue"), added("margin")]
@@ -288,6 +292,5 @@ def _cleared(result: Backtest, outcomes: Sequence[BacktestOutcome]) -> list[Colu
     ]
 
 
-def _totals(result: Backtest, key: str, rows: Sequence[BacktestOutcome], title: str = "") -> Column:
-    totals = [result.total(getattr(row, key.removeprefix("hindsight_"))) for row in rows]
-    return Column.amount(key, totals, title, known_part)
+def _totals(result: Backtest, outcomes: Sequence[BacktestOutcome], part: str) -> list[Amount]:
+    return [result.total(getattr(outcome, part)) for outcome in outcomes]

@@ -40,19 +40,17 @@ def cited(rule: Rule) -> str:
 
 def steps_table(offer: BuiltOffer) -> Table:
     steps = offer.cost.steps
-    return Table(
-        [
-            Column.text("name", (step.name for step in steps)),
-            Column.text("title", (step.title for step in steps), "Step"),
-            Column.text("formula", (step.formula for step in steps)),
-            Column.text("numbers", (step.numbers for step in steps), "With its numbers"),
-            Column.number("value", (step.value for step in steps), digits=4),
-            Column.text("unit", (step.unit for step in steps)),
-            Column.text("standing", (step.rule.source_status for step in steps), "Rule"),
-            Column.text("source", (step.rule.source for step in steps)),
-        ],
-        title=f"Cost-based offer: {title_of(offer)}",
-    )
+    columns = [
+        Column.text("name", (step.name for step in steps)),
+        Column.text("title", (step.title for step in steps), "Step"),
+        Column.text("formula", (step.formula for step in steps)),
+        Column.text("numbers", (step.numbers for step in steps), "With its numbers"),
+        Column.number("value", (step.value for step in steps), digits=4),
+        Column.text("unit", (step.unit for step in steps)),
+        Column.text("standing", (step.rule.source_status for step in steps), "Rule"),
+        Column.text("source", (step.rule.source for step in steps)),
+    ]
+    return Table(columns, f"Cost-based offer: {title_of(offer)}")
 
 
 def inputs_table(offer: BuiltOffer, typed: str = TYPED) -> Table:
@@ -60,55 +58,47 @@ def inputs_table(offer: BuiltOffer, typed: str = TYPED) -> Table:
     keys = list(offer.cost.used)
     origins = [offer.figures[key].origin for key in keys]
     shown = [figure(offer[key]) if offer.figures[key].known else None for key in keys]
-    return Table(
-        [
-            Column.text("input", (INPUTS[key].label for key in keys)),
-            Column.text("value", shown),
-            Column.text("unit", (INPUTS[key].unit for key in keys)),
-            Column.text("origin", (typed if origin == TYPED else origin for origin in origins)),
-        ],
-        title="Inputs",
-    )
+    columns = [
+        Column.text("input", (INPUTS[key].label for key in keys)),
+        Column.text("value", shown),
+        Column.text("unit", (INPUTS[key].unit for key in keys)),
+        Column.text("origin", (typed if origin == TYPED else origin for origin in origins)),
+    ]
+    return Table(columns, "Inputs")
 
 
 def checks_table(offer: BuiltOffer) -> Table:
     checks = offer.checks
-    return Table(
-        [
-            Column.text("name", (check.name for check in checks)),
-            Column.text("title", (check.title for check in checks), "Check"),
-            Column.text("result", (check.verdict for check in checks)),
-            Column.text("detail", (check.detail for check in checks)),
-            Column.text("standing", (check.rule.source_status for check in checks), "Rule"),
-        ],
-        title="Checks",
-    )
+    columns = [
+        Column.text("name", (check.name for check in checks)),
+        Column.text("title", (check.title for check in checks), "Check"),
+        Column.text("result", (check.verdict for check in checks)),
+        Column.text("detail", (check.detail for check in checks)),
+        Column.text("standing", (check.rule.source_status for check in checks), "Rule"),
+    ]
+    return Table(columns, "Checks")
 
 
 def losses_table(hours: LossHours) -> Table:
-    return Table(
-        [
-            Column.moment("start_utc", hours.start, "Hour beginning"),
-            Column.text("hour_ending", (clock.ending_label(t, clock.HOUR) for t in hours.start)),
-            Column.number("accepted_mw", hours.accepted_mw, "Accepted", unit="MW"),
-            Column.number("consumed_mwh", hours.consumed_mwh, "Net consumed", 4, unit="MWh"),
-            Column.number("lmp", hours.lmp, "LMP", unit="$/MWh"),
-            Column.number("cost", hours.cost, "Loss", 4, unit="$/MW"),
-        ],
-        title="Storage losses by hour",
-    )
+    columns = [
+        Column.moment("start_utc", hours.start, "Hour beginning"),
+        Column.text("hour_ending", (clock.ending_label(t, clock.HOUR) for t in hours.start)),
+        Column.number("accepted_mw", hours.accepted_mw, "Accepted", unit="MW"),
+        Column.number("consumed_mwh", hours.consumed_mwh, "Net consumed", 4, unit="MWh"),
+        Column.number("lmp", hours.lmp, "LMP", unit="$/MWh"),
+        Column.number("cost", hours.cost, "Loss", 4, unit="$/MW"),
+    ]
+    return Table(columns, "Storage losses by hour")
 
 
 def saved_table(offers: Sequence[DatedOffer]) -> Table:
-    return Table(
-        [
-            Column.day("day", (clock.day_of(offer.start) for offer in offers)),
-            Column.text("product", (offer.product.title for offer in offers)),
-            *_offer_columns(offers),
-            Column.text("made_whole_to", ("price" if o.use_price else "cost" for o in offers)),
-        ],
-        title="Saved offers",
-    )
+    columns = [
+        Column.day("day", (clock.day_of(offer.start) for offer in offers)),
+        Column.text("product", (offer.product.title for offer in offers)),
+        *_offer_columns(offers),
+        Column.text("made_whole_to", ("price" if o.use_price else "cost" for o in offers)),
+    ]
+    return Table(columns, "Saved offers")
 
 
 def sheet_table(
@@ -130,19 +120,17 @@ def sheet_table(
             f" check. {first.check.title}: {first.check.detail}"
         )
     endings = (clock.ending_label(entry.start, entry.seconds) for entry in entries)
-    return Table(
-        [
-            Column.text("resource", [resource] * len(entries)),
-            Column.day("day", (entry.day for entry in entries)),
-            Column.text("period_ending", endings, "Ending (Eastern)"),
-            Column.text("product", (entry.product.label for entry in entries)),
-            *_offer_columns([entry.offer for entry in entries]),
-            Column.moment("start_utc", (entry.start for entry in entries)),
-            Column.integer("minutes", (entry.seconds // 60 for entry in entries)),
-        ],
-        title=f"Entry sheet, {resource}, {clock.Period(entries[0].day, entries[-1].day)}",
-        notes=notes,
-    )
+    columns = [
+        Column.text("resource", [resource] * len(entries)),
+        Column.day("day", (entry.day for entry in entries)),
+        Column.text("period_ending", endings, "Ending (Eastern)"),
+        Column.text("product", (entry.product.label for entry in entries)),
+        *_offer_columns([entry.offer for entry in entries]),
+        Column.moment("start_utc", (entry.start for entry in entries)),
+        Column.integer("minutes", (entry.seconds // 60 for entry in entries)),
+    ]
+    title = f"Entry sheet, {resource}, {clock.Period(entries[0].day, entries[-1].day)}"
+    return Table(columns, title, notes)
 
 
 def summary(offer: BuiltOffer) -> list[tuple[str, str]]:

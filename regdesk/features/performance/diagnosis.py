@@ -30,7 +30,7 @@ from regdesk.workspace import Workspace
 
 @dataclass(frozen=True)
 class FaultCost:
-    """Points are of the period's mean score."""
+    """What fixing one fault would recover. Points are added to the period's mean score."""
 
     fault: Fault
     words: str

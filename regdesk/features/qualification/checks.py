@@ -34,6 +34,9 @@ class ProblemCause(StrEnum):
     BASEPOINT = "basepoint"
     CLOCK = "response_leads"
 
+    def problem(self, message: str) -> "TestProblem":
+        return TestProblem(self, message)
+
 
 MISREAD = (ProblemCause.SIGN, ProblemCause.UNITS, ProblemCause.BASEPOINT, ProblemCause.SIGNAL_SCALE)
 """The causes that come from reading a column with the wrong sign, unit or basepoint."""
@@ -68,10 +71,9 @@ def _coverage_problems(
     recorded = np.flatnonzero(~missing)
     covered = recorded[-1] - recorded[0] + 1 if len(recorded) else 0
     if covered <= TEST_READINGS - 2 * READINGS_PER_SAMPLE:
-        yield TestProblem(
-            ProblemCause.SHORT,
+        yield ProblemCause.SHORT.problem(
             f"The data is too short: it covers {duration_text(covered * READING)} of the test's"
-            " 40 minutes. Export the whole test, or correct its start time.",
+            " 40 minutes. Export the whole test, or correct its start time."
         )
         return
     if not missing.any():
@@ -90,7 +92,7 @@ def _coverage_problems(
     else:
         return
     remedy = "Export the test again with every reading, or bridge gaps if steady values are dropped"
-    yield TestProblem(ProblemCause.GAP, f"{cause} {remedy}.")
+    yield ProblemCause.GAP.problem(f"{cause} {remedy}.")
 
 
 def _gaps_could_decide(scoring: TestScoring, signal: Floats, response_mw: Floats) -> bool:
@@ -106,27 +108,24 @@ def _signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[TestProbl
         return
     peak = float(np.nanmax(np.abs(signal)))
     if peak > 1.1:
-        yield TestProblem(
-            ProblemCause.SIGNAL_SCALE,
+        yield ProblemCause.SIGNAL_SCALE.problem(
             f"The signal reaches {peak:,.4g}, where 1 is full raise. If it is in MW or in percent,"
-            " correct its units.",
+            " correct its units."
         )
         return
     reach = float(np.nanmax(np.abs(product_half(signal, scoring.product))))
     idle_passes = scoring.passes(scoring.score(signal, np.zeros(len(signal))))
     if reach < 0.5 or idle_passes or np.nanstd(signal) < 0.1:
-        yield TestProblem(
-            ProblemCause.WEAK_SIGNAL,
+        yield ProblemCause.WEAK_SIGNAL.problem(
             f"The signal is too weak or too steady to be a test: it asks for at most {reach:.0%}"
             f" of the MW{', and an idle plant would pass' if idle_passes else ''}."
-            " Check the signal column, its units and the start time.",
+            " Check the signal column, its units and the start time."
         )
     elif scoring.product == Product.BOTH and (rest := _longest_rest_s(signal)) >= LONGEST_REST_S:
-        yield TestProblem(
-            ProblemCause.WEAK_SIGNAL,
+        yield ProblemCause.WEAK_SIGNAL.problem(
             f"The signal rests at zero for {duration_text(rest)} at one end of the 40 minutes, so"
             " the test was broken off or the start time is wrong. Resting is easy to follow, and"
-            " would raise the score.",
+            " would raise the score."
         )
 
 
@@ -145,29 +144,25 @@ def _response_problems(
         return
     follows = abs(line.correlation) > 0.6
     if follows and line.gain < 0:
-        yield TestProblem(
-            ProblemCause.SIGN,
+        yield ProblemCause.SIGN.problem(
             "The sign looks inverted: the response moves against the signal. If the meter counts"
             " charging or consumption as positive, invert the sign. If not, the plant really"
-            " moved the wrong way, and failed.",
+            " moved the wrong way, and failed."
         )
     if follows and not 0.004 < abs(line.gain) < 3:
         in_kw = abs(line.gain) > 100
         unit = "is probably in kW, not MW" if in_kw else "cannot be that of this test"
-        yield TestProblem(
-            ProblemCause.UNITS,
+        yield ProblemCause.UNITS.problem(
             f"The response is {abs(line.gain):,.4g} times the {scoring.mw:g} MW tested, so it"
-            f" {unit}. Correct its units, or the test's MW.",
+            f" {unit}. Correct its units, or the test's MW."
         )
     elif follows and abs(line.offset_mw) > scoring.mw:
-        yield TestProblem(
-            ProblemCause.BASEPOINT,
+        yield ProblemCause.BASEPOINT.problem(
             f"The response swings around {mw_text(line.offset_mw)}, not around 0, so the basepoint"
-            " looks wrong or missing. Give the MW that the plant was regulating around.",
+            " looks wrong or missing. Give the MW that the plant was regulating around."
         )
     if follows and line.lag_s < -SAMPLE / 2:
-        yield TestProblem(
-            ProblemCause.CLOCK,
+        yield ProblemCause.CLOCK.problem(
             f"The response comes {-line.lag_s} s before the signal, which no plant can do: the two"
-            " clocks differ or the signal's start time is too late, and that hides the real lag.",
+            " clocks differ or the signal's start time is too late, and that hides the real lag."
         )

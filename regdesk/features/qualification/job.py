@@ -209,29 +209,26 @@ def _basepoint(export: TestExport, setup: TestSetup, start: int) -> Floats | flo
 def _window_problems(found: TestStarts, given: int | None) -> Iterator[TestProblem]:
     if not found.sure:
         if given is None:
-            yield TestProblem(
-                ProblemCause.WINDOW,
+            yield ProblemCause.WINDOW.problem(
                 "The signal does not show where the test starts, so this window is only a guess."
-                " Give the start time, or PJM's test wave as the signal file.",
+                " Give the start time, or PJM's test wave as the signal file."
             )
     elif given is not None:
         nearest = min(found.starts, key=lambda start: abs(start - given))
         if _NEAR_S < abs(nearest - given) < TEST_SECONDS:
-            yield TestProblem(
-                ProblemCause.WINDOW,
+            yield ProblemCause.WINDOW.problem(
                 f"The signal shows a test from {clock.eastern(nearest):%H:%M:%S}. This window is"
-                f" {duration_text(abs(nearest - given))} off, so it leaves part of the test out.",
+                f" {duration_text(abs(nearest - given))} off, so it leaves part of the test out."
             )
 
 
 def _arrival_problems(arrival_s: int | None, start: int) -> Iterator[TestProblem]:
     """`arrival_s` is how long after the signal file's signal the export's own comes."""
     if arrival_s is not None and arrival_s < 0:
-        yield TestProblem(
-            ProblemCause.CLOCK,
+        yield ProblemCause.CLOCK.problem(
             f"The export's own signal comes {-arrival_s} s before that of the signal file, so the"
             " start is too late or the clocks differ, and that hides lag. By the export's clock,"
-            f" the test began at {clock.eastern(start + arrival_s):%H:%M:%S} or earlier.",
+            f" the test began at {clock.eastern(start + arrival_s):%H:%M:%S} or earlier."
         )
 
 
@@ -240,10 +237,9 @@ def _basepoint_problems(
 ) -> Iterator[TestProblem]:
     line = fit_line(signal_mw, np.broadcast_to(basepoint_mw, signal_mw.shape), rising=True)
     if line and line.gain > 0.4 and line.correlation > (0.95 if product == Product.BOTH else 0.8):
-        yield TestProblem(
-            ProblemCause.BASEPOINT,
+        yield ProblemCause.BASEPOINT.problem(
             "The basepoint column moves with the signal, so it is a set point with the regulation"
-            " already in it. Choose another column, or give a constant basepoint.",
+            " already in it. Choose another column, or give a constant basepoint."
         )
 
 

@@ -59,20 +59,18 @@ def _frozen_signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[Te
         if (stop - first) * READING < longest_s or one_way:
             continue
         if size < AT_REST and (side := _only_side(signal)):
-            yield TestProblem(
-                ProblemCause.WEAK_SIGNAL,
+            yield ProblemCause.WEAK_SIGNAL.problem(
                 f"The signal only ever asks to {side[0]}, so it does not test both directions."
-                f" If this was a test of {side[1]}, choose that direction.",
+                f" If this was a test of {side[1]}, choose that direction."
             )
             return
         if not _among_holds(holds, first, len(signal)):
-            yield TestProblem(
-                ProblemCause.FROZEN_SIGNAL,
+            yield ProblemCause.FROZEN_SIGNAL.problem(
                 f"The signal stays at {signal[first]:z.2f} for"
                 f" {duration_text((stop - first) * READING)}, starting"
                 f" {duration_text(first * READING)} into the test. If it froze on its way to the"
                 " plant, PJM scores against the one that went on. Give PJM's wave as the signal"
-                " file, with the start time.",
+                " file, with the start time."
             )
             return
 
@@ -98,12 +96,11 @@ def _stepped_signal_problems(
         return
     score = scoring.score(_interpolate_steps(signal), _interpolate_steps(response_mw))
     if not scoring.passes(score):
-        yield TestProblem(
-            ProblemCause.STEPPED_SIGNAL,
+        yield ProblemCause.STEPPED_SIGNAL.problem(
             f"The signal changes only every {every * READING} s, where PJM's changes every 2 s,"
             " and that hides lag. Drawn straight through its steps, it gives"
             f" {score_text(score, scoring.pass_score)}, a fail. Export it uncompressed, or give"
-            " PJM's wave as the signal file, with the start time.",
+            " PJM's wave as the signal file, with the start time."
         )
 
 
@@ -116,11 +113,10 @@ def _weak_signal_problems(
         return
     smaller = replace(scoring, mw=scoring.mw * reach)
     if not scoring.passes(score := smaller.score(signal / reach, response_mw)):
-        yield TestProblem(
-            ProblemCause.WEAK_SIGNAL,
+        yield ProblemCause.WEAK_SIGNAL.problem(
             f"The signal never asks for more than {reach:.0%} of the {scoring.mw:g} MW tested. As"
             f" a test of {smaller.mw:.3g} MW it scores {score_text(score, scoring.pass_score)},"
-            " a fail. Check the test's MW and the signal's units.",
+            " a fail. Check the test's MW and the signal's units."
         )
 
 

@@ -32,17 +32,15 @@ def dated_rules(settings: Settings) -> list[Dated]:
 
 
 def rule_table(entries: list[Dated]) -> Table:
-    return Table(
-        [
-            Column.text("rule", [rule.title for rule, *_ in entries]),
-            Column.text("value", [rule_text(rule) for rule, *_ in entries], "What it says"),
-            *_days(entries),
-            _source_statuses(entries),
-            Column.text("source", [rule.source for rule, *_ in entries]),
-        ],
-        title="Rules",
-        notes=[*(f"{name}: {meaning}." for name, meaning in SOURCE_STATUSES.items()), UNVERIFIED],
-    )
+    columns = [
+        Column.text("rule", [rule.title for rule, *_ in entries]),
+        Column.text("value", [rule_text(rule) for rule, *_ in entries], "What it says"),
+        *_days(entries),
+        _source_statuses(entries),
+        Column.text("source", [rule.source for rule, *_ in entries]),
+    ]
+    notes = [*(f"{name}: {meaning}." for name, meaning in SOURCE_STATUSES.items()), UNVERIFIED]
+    return Table(columns, "Rules", notes)
 
 
 def rule_set_table(settings: Settings) -> Table:
@@ -52,18 +50,16 @@ def rule_set_table(settings: Settings) -> Table:
         for each in designs
     ]
     scores = [_score_names(each) for each in designs]
-    return Table(
-        [
-            Column.text("rule_set", [each.name for each in designs]),
-            *_days(entries),
-            Column.text("signals", signals),
-            Column.text("score", scores),
-            Column.integer("settled", [d.settled_seconds // 60 for d in designs], unit="min"),
-            Column.integer("assigned", [d.assigned_seconds // 60 for d in designs], unit="min"),
-            _source_statuses(entries),
-        ],
-        title="Rule sets",
-    )
+    columns = [
+        Column.text("rule_set", [each.name for each in designs]),
+        *_days(entries),
+        Column.text("signals", signals),
+        Column.text("score", scores),
+        Column.integer("settled", [d.settled_seconds // 60 for d in designs], unit="min"),
+        Column.integer("assigned", [d.assigned_seconds // 60 for d in designs], unit="min"),
+        _source_statuses(entries),
+    ]
+    return Table(columns, "Rule sets")
 
 
 def _score_names(rule_set: RuleSet) -> str:

@@ -51,13 +51,11 @@ def value_text(value: object) -> str:
 
 def settings_table(settings: Settings) -> Table:
     declared = SETTINGS.values()
-    return Table(
-        [
-            Column.text("setting", SETTINGS),
-            Column.text("value", map(value_text, settings.values().values())),
-            Column.text("default", map(value_text, DEFAULTS.values())),
-            Column.text("choices", [", ".join(map(str, each.choices)) for each in declared]),
-            Column.text("about", [f"{each.title}. {each.about}" for each in declared]),
-        ],
-        title="Settings",
-    )
+    columns = [
+        Column.text("setting", SETTINGS),
+        Column.text("value", map(value_text, settings.values().values())),
+        Column.text("default", map(value_text, DEFAULTS.values())),
+        Column.text("choices", [", ".join(map(str, each.choices)) for each in declared]),
+        Column.text("about", [f"{each.title}. {each.about}" for each in declared]),
+    ]
+    return Table(columns, "Settings")

@@ -304,7 +304,7 @@ def test_a_score_that_is_heading_for_the_threshold_is_warned_of(ws, open_page):
         "0.000",
         "5 h to the threshold",
     ]
-    assert "falls under the 0.40 bar in about 5 operated hours" in page.warning.text()
+    assert "falls under the 0.40 threshold in about 5 operated hours" in page.warning.text()
 
 
 def test_an_hour_of_a_long_period_is_drawn_before_the_rest_is_outlined(ws, open_page, monkeypatch):

@@ -136,7 +136,7 @@ class RepricingTab(QWidget):
             self._filled_for = key
             labels = [f":{5 * (n + 1):02}" for n in range(len(lmps))]
             self.sheet.fill([[round(lmp, 6)] for lmp in lmps.tolist()], labels)
-        needs_mileage = rules.in_force(market.day).needs(Needed.ACTUAL_MILEAGE)
+        needs_mileage = rules.in_force(market.auction.day).needs(Needed.ACTUAL_MILEAGE)
         for mileage in (1, 2):
             self.sheet.setColumnHidden(mileage, not needs_mileage)
         self.about.setText(report.repricing_text(market))

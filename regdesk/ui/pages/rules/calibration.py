@@ -48,11 +48,11 @@ class Charts(QWidget):
     def _dots(
         self, name: str, ranking: Ranking, candidate: Candidate, ink: int, symbol: str
     ) -> None:
-        drawn = points(ranking, candidate)
-        if len(drawn.start) < len(ranking.printed):
+        start, theirs, ours = points(ranking, candidate)
+        if len(start) < len(ranking.printed):
             self.over_time.readout.setText("(an even sample, and the furthest off)")
-        self.against.points(name, drawn.theirs, drawn.ours, ink, symbol).setSize(5)
-        self.over_time.points(name, drawn.start, drawn.difference, ink, symbol).setSize(5)
+        self.against.points(name, theirs, ours, ink, symbol).setSize(5)
+        self.over_time.points(name, start, ours - theirs, ink, symbol).setSize(5)
 
 
 _TONES = {
