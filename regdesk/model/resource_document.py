@@ -8,21 +8,10 @@ from typing import Any, NoReturn
 
 from regdesk.core.errors import InputError
 from regdesk.core.wording import spelling_hint
+from regdesk.model import resource
 from regdesk.model.curves import Curve
 from regdesk.model.products import Product
-from regdesk.model.resource import (
-    ABOVE_ZERO,
-    BY_PRODUCT,
-    RESOURCE_SETTINGS,
-    Document,
-    Energy,
-    Offer,
-    Parameters,
-    Resource,
-    ResourceKind,
-    Schedule,
-    product_key,
-)
+from regdesk.model.resource import RESOURCE_SETTINGS, Document, Parameters, Resource, product_key
 
 
 def _declared(table: str) -> list[str]:
@@ -49,7 +38,11 @@ def parse_resource(document: Document) -> Resource:
     if not isinstance(name, str) or not name.strip():
         _refuse("name", "The resource has no name.", 'Add a line such as name = "Ridge Battery".')
     if "kind" not in document:
-        _refuse("name", f"{name} has no kind.", f"Add kind, as one of: {', '.join(ResourceKind)}.")
+        _refuse(
+            "name",
+            f"{name} has no kind.",
+            f"Add kind, as one of: {', '.join(resource.ResourceKind)}.",
+        )
     changes = sorted(_tables(document, "change"), key=_since)
     state = document
     history = [(date.min, _parameters(state))]
@@ -65,14 +58,14 @@ def parse_resource(document: Document) -> Resource:
     return Resource(name.strip(), _identifier(document, "unit_id"), stored, tuple(history))
 
 
-def overridden(resource: Resource, day: date, override: Document) -> Parameters:
+def overridden(owner: Resource, day: date, override: Document) -> Parameters:
     """Return the resource's parameters on `day`, with an hourly override applied."""
     _refuse_unknown_keys(override, _KEYS, "an override")
-    state = resource.document
+    state = owner.document
     for change in state.get("change", []):
         if _since(change) <= day:
             state = changed(state, change)
-    since = resource.on(day).historic_score_since
+    since = owner.on(day).historic_score_since
     return replace(_parameters(merged(state, override)), historic_score_since=since)
 
 
@@ -138,7 +131,7 @@ def _values(table: Document, prefix: str = "") -> dict[str, Any]:
 
 def _parameters(state: Document) -> Parameters:
     values, cost = _values(state), _table(state, "cost")
-    for key in set(BY_PRODUCT).intersection(_KEYS):
+    for key in set(resource.BY_PRODUCT).intersection(_KEYS):
         given = {product: values.pop(product_key(key, product), None) for product in Product}
         values[key] = {product: value for product, value in given.items() if value is not None}
     values["regulation_only"] = values.get("regulation_only") or _flag(cost, "regulation_only")
@@ -146,26 +139,26 @@ def _parameters(state: Document) -> Parameters:
     return Parameters(**values, energy=energy, offers=offers, cost=cost)
 
 
-def _energy(table: Document) -> Energy:
+def _energy(table: Document) -> resource.Energy:
     _refuse_unknown_keys(table, (*_ENERGY_KEYS, "curve", "stepped", "schedules"), "[energy]")
     values = _values(table, "energy.")
     for low_key, high_key in (("eco_min", "eco_max"), ("reg_min", "reg_max")):
         low, high = values.get(low_key), values.get(high_key)
         if low is not None and high is not None and low > high:
             _refuse(low_key, f"{low_key} {low:g} is above {high_key} {high:g}.", "Correct one.")
-    schedules = [Schedule("price", False, _curve(table))] if "curve" in table else []
+    schedules = [resource.Schedule("price", False, _curve(table))] if "curve" in table else []
     for entry in _tables(table, "schedules"):
         _refuse_unknown_keys(entry, ("name", "basis", "curve", "stepped"), "a schedule")
         name = _identifier(entry, "name")
         if name is None or name in ("offline", *(schedule.name for schedule in schedules)):
             _refuse("name", "Each energy schedule needs a name of its own.", "Add or change one.")
         cost_based = _choice(entry, "basis", ("price", "cost")) != "price"
-        schedules.append(Schedule(name, cost_based, _curve(entry)))
+        schedules.append(resource.Schedule(name, cost_based, _curve(entry)))
     committed = values.get("committed")
     names = ["offline", *(schedule.name for schedule in schedules)]
     if committed is not None and committed not in names:
         _refuse("committed", f"No schedule is named {committed}.", f"Use: {', '.join(names)}.")
-    return Energy(**values, schedules=tuple(schedules))
+    return resource.Energy(**values, schedules=tuple(schedules))
 
 
 def _curve(table: Document) -> Curve:
@@ -182,7 +175,7 @@ def _curve(table: Document) -> Curve:
         _refuse("curve", error.cause, error.remedy)
 
 
-def _offers(table: Document) -> dict[Product, Offer]:
+def _offers(table: Document) -> dict[Product, resource.Offer]:
     _refuse_unknown_keys(table, ("capability", "mileage", "up", "down"), "[offer]")
     offers = {}
     for product in Product:
@@ -194,7 +187,7 @@ def _offers(table: Document) -> dict[Product, Offer]:
             (given,) = prices
             _refuse(given, f"The offer has only {given}.", "Give capability and mileage, even 0.")
         if prices:
-            offers[product] = Offer(**prices)
+            offers[product] = resource.Offer(**prices)
     return offers
 
 
@@ -214,7 +207,7 @@ def _number(table: Document, key: str, least: float, most: float) -> float:
     if not _is_number(value):
         _refuse(key, f"{key} is {value!r}, which is not a number.", "Write it without quotes.")
     if not least <= value <= most:
-        low = "above 0" if least == ABOVE_ZERO else f"at least {least:g}"
+        low = "above 0" if least == resource.ABOVE_ZERO else f"at least {least:g}"
         high = f" and at most {most:g}" if most < math.inf else ""
         _refuse(key, f"{key} is {value:g}.", f"It must be {low}{high}.")
     return float(value)

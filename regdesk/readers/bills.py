@@ -34,16 +34,13 @@ def is_sectioned(table: SourceTable) -> bool:
     """Whether it is a bill with the headings CHARGES and CREDITS."""
     head = table.grid.head
     billing = any("billing" in cell.casefold() for _, cells in head[:20] for cell in cells[:5])
-    return billing and any(_section_of(row) for row in head) and not _has_section_column(table)
+    headed = billing and any(_section_of(row) for row in head)
+    return headed and "section" not in table.find(aliases.fields("bill"))
 
 
 def _section_of(row: Row) -> str | None:
     ends = (cell.casefold().rstrip(":") for cell in (row.cells[0], row.cells[-1]))
     return next((word for word in ends if word in _SECTIONS), None)
-
-
-def _has_section_column(table: SourceTable) -> bool:
-    return "section" in table.find(aliases.fields("bill"))
 
 
 def titled_month(table: SourceTable) -> date | None:

@@ -87,9 +87,5 @@ def body(table: SourceTable, cover: ReportFrame, notes: Notes, progress: Progres
 
 
 def cut_short(file: str, line: int | None = None) -> InputError:
-    return InputError(
-        f'The report was cut short: its last line, "{LAST_LINE}", is missing.',
-        "Download it again.",
-        file=file,
-        line=line,
-    )
+    cause = f'The report was cut short: its last line, "{LAST_LINE}", is missing.'
+    return InputError(cause, "Download it again.", file=file, line=line)

@@ -49,12 +49,8 @@ def read_stack(path: Path) -> list[StackOffer]:
     table = open_table(path)
     columns = _columns(table)
     if absent := [name for name in REQUIRED if name not in columns]:
-        raise InputError(
-            f"The stack has no column named {', '.join(absent)}.",
-            f"A stack needs: {', '.join(REQUIRED)}.",
-            file=table.name,
-            line=table.header_line,
-        )
+        cause = f"The stack has no column named {', '.join(absent)}."
+        raise table.grid.refusal(cause, f"A stack needs: {', '.join(REQUIRED)}.", table.header_line)
     rows = table.read(columns.values())
     if len(rows) > MOST_OFFERS:
         cause = f"The stack has {len(rows):,} offers; the most is {MOST_OFFERS:,}."

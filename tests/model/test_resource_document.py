@@ -3,7 +3,8 @@ from datetime import date
 import pytest
 
 from regdesk.core.errors import InputError
-from regdesk.model.resource_document import overridden, parse_resource
+from regdesk.model.resource import RESOURCE_SETTINGS, ResourceSetting
+from regdesk.model.resource_document import DocumentError, overridden, parse_resource
 
 UNIT = {
     "name": "Mill",
@@ -49,3 +50,14 @@ def test_an_override_lies_over_the_changes():
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(InputError, match=message):
         parse_resource(UNIT | mistake)
+
+
+def test_a_declared_range_is_enforced_in_a_dated_change(monkeypatch):
+    monkeypatch.setitem(RESOURCE_SETTINGS, "basepoint_mw", ResourceSetting("Basepoint", "MW", 2, 5))
+    change = {"from": "2026-03-01", "basepoint_mw": 5}
+    document = {"name": "Ridge", "kind": "storage", "change": [change]}
+    assert [each.basepoint_mw for _, each in parse_resource(document).history] == [None, 5]
+    change["basepoint_mw"] = 6
+    with pytest.raises(DocumentError, match="at least 2 and at most 5") as refusal:
+        parse_resource(document)
+    assert refusal.value.key == "basepoint_mw"

@@ -10,13 +10,7 @@ from typing import Any
 from regdesk.features.data.editing import resource_settings
 from regdesk.features.data.editing.resource_settings import ResourceSettings, Values, is_schedule
 from regdesk.model.offer_inputs import INPUTS
-from regdesk.model.resource import (
-    RESOURCE_SETTINGS,
-    Document,
-    Resource,
-    ResourceKind,
-    ResourceSetting,
-)
+from regdesk.model.resource import RESOURCE_SETTINGS, Resource, ResourceKind, ResourceSetting
 from regdesk.output.files import replacing
 from regdesk.output.table import Column, Table
 
@@ -111,7 +105,7 @@ def save_file(path: Path, resource: Resource, comment: str = "") -> None:
         draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
-def _toml(table: Document, prefix: str) -> Iterator[str]:
+def _toml(table: dict[str, Any], prefix: str) -> Iterator[str]:
     sections = []
     for name, value in table.items():
         key = name if re.fullmatch(r"\w+", name, re.ASCII) else _literal(name)

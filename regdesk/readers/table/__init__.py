@@ -158,22 +158,15 @@ class SourceTable:
         if block.overlong:
             line, cells = block.overlong[0]
             if not lenient or len(block.overlong) > 2 + len(block.lines) / 20:
-                raise InputError(
-                    f"The row has {len(cells)} cells, but the header has {len(self.header)}.",
-                    "Name every column, and put quotes around cells that hold the separator.",
-                    file=self.name,
-                    line=line,
-                )
+                cause = f"The row has {len(cells)} cells, but the header has {len(self.header)}."
+                remedy = "Name every column, and put quotes around cells that hold the separator."
+                raise self.grid.refusal(cause, remedy, line)
             notes.rows += len(block.overlong)
             notes.leave_out("more cells than the header has", len(block.overlong), line)
         if block.cut_line:
             if not lenient:
-                raise InputError(
-                    "The last row stops short, so the file was probably cut off.",
-                    "Download or export it again.",
-                    file=self.name,
-                    line=block.cut_line,
-                )
+                cause = "The last row stops short, so the file was probably cut off."
+                raise self.grid.refusal(cause, "Download or export it again.", block.cut_line)
             notes.rows += 1
             notes.leave_out("the last row is cut short", 1, block.cut_line)
 

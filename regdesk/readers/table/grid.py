@@ -75,14 +75,14 @@ class Grid(ABC):
         self.check_width(len(trimmed), line)
         return Row(line, trimmed)
 
+    def refusal(self, cause: str, remedy: str, line: int | None = None) -> InputError:
+        """Return the error for a problem in this file, or on one of its lines."""
+        return InputError(cause, remedy, file=self.name, line=line)
+
     def check_width(self, width: int, line: int | None = None) -> None:
         if width > limits.COLUMNS:
-            raise InputError(
-                f"The table has {width:,} columns, over the limit of {limits.COLUMNS:,}.",
-                "Export only the columns that regdesk needs.",
-                file=self.name,
-                line=line,
-            )
+            cause = f"The table has {width:,} columns, over the limit of {limits.COLUMNS:,}."
+            raise self.refusal(cause, "Export only the columns that regdesk needs.", line)
 
 
 def tidied(text: str) -> str:

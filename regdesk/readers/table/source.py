@@ -173,19 +173,14 @@ def _explained(name: str) -> Iterator[None]:
     try:
         yield
     except (*_DAMAGE, NotImplementedError) as error:
-        raise InputError(
-            f"The archive or workbook is damaged or cut short ({error}).",
-            "Download or export it again.",
-            file=name,
-        ) from None
+        cause = f"The archive or workbook is damaged or cut short ({error})."
+        raise InputError(cause, "Download or export it again.", file=name) from None
     except FileNotFoundError:
         raise InputError("There is no such file.", "Check its name.", file=name) from None
     except OSError as error:
-        raise InputError(
-            f"The file cannot be read ({error.strerror or error}).",
-            "Close it in other programs, and check that you may read it.",
-            file=name,
-        ) from None
+        cause = f"The file cannot be read ({error.strerror or error})."
+        remedy = "Close it in other programs, and check that you may read it."
+        raise InputError(cause, remedy, file=name) from None
 
 
 @contextmanager

@@ -175,12 +175,8 @@ class TextGrid(Grid):
         raise self._open_quote(line)
 
     def _open_quote(self, line: int) -> InputError:
-        return InputError(
-            "A quotation mark opens a cell and is never closed.",
-            "Remove it, or export the file again.",
-            file=self.name,
-            line=line,
-        )
+        cause = "A quotation mark opens a cell and is never closed."
+        return self.refusal(cause, "Remove it, or export the file again.", line)
 
     def _pieces(self) -> Iterator[_Lines]:
         line, rest, read = 1, b"", 0
@@ -223,12 +219,8 @@ class TextGrid(Grid):
         return data, len(ends) + (bool(data) and not data.endswith(b"\n"))
 
     def _long_line(self, line: int) -> InputError:
-        return InputError(
-            "The line is over the limit of 1 MB.",
-            "Check that the file is a table with a row on each line.",
-            file=self.name,
-            line=line,
-        )
+        remedy = "Check that the file is a table with a row on each line."
+        return self.refusal("The line is over the limit of 1 MB.", remedy, line)
 
 
 def _has_digit(text: str) -> bool:

@@ -60,17 +60,14 @@ class _Reader:
             for timeline, channels in groups:
                 rows = block
                 if mapping.layout == Layout.PAIRED:
-                    rows = self._of_one_pair(block, timeline.columns[0], channels[0].name)
+                    # Each tag has its own number of rows, so the shorter ones end in blanks.
+                    filled = block.filled(timeline.columns[0]) | block.filled(channels[0].name)
+                    rows = block if filled.all() else block[filled]
                 rows, first, second = timeline.moments(rows)
                 for series, at, values in self._series(rows, channels):
                     yield from timeline.place(series, first[at], second[at], values, rows.lines[at])
         for timeline, _ in groups:
             yield from timeline.finish()
-
-    def _of_one_pair(self, rows: Rows, time: str, value: str) -> Rows:
-        """Each tag has its own number of rows, so the shorter ones end in blanks."""
-        filled = rows.filled(time) | rows.filled(value)
-        return rows if filled.all() else rows[filled]
 
     def _series(
         self, rows: Rows, channels: list[ColumnMapping]

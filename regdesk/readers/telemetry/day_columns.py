@@ -8,7 +8,6 @@ import pyarrow as pa
 
 from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.clock import DAY_MS, HOUR_MS
-from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
 from regdesk.model.records import Channel, Series, Telemetry
 from regdesk.readers import times, zones
@@ -79,11 +78,8 @@ def _whole_sheet(
     if clock[-1] < clock[-2] and clock[-1] <= HOUR_MS:
         clock[-1] = DAY_MS
     if (np.diff(clock) < 0).any():
-        raise InputError(
-            "The times of day in the first column do not run from early to late.",
-            "Use the sheet as PJM published it.",
-            file=table.name,
-        )
+        cause = "The times of day in the first column do not run from early to late."
+        raise table.grid.refusal(cause, "Use the sheet as PJM published it.")
     return clock, {name: np.concatenate(pieces.pop(name)) for name in names}
 
 

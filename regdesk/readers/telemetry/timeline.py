@@ -9,7 +9,6 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Floats, Ints, split_by
 from regdesk.core.clock import DAY_MS, HOUR_MS, READING
-from regdesk.core.errors import InputError
 from regdesk.model.records import Series, Telemetry
 from regdesk.readers import times, zones
 from regdesk.readers.mapping import Mapping
@@ -92,14 +91,10 @@ class Timeline:
     def finish(self) -> Iterator[Telemetry]:
         if not self._read and self._unread:
             line, cell = self._unread
-            raise InputError(
-                f"{self.columns[0]} is {quoted(cell)}, which is not a time, and no row has one.",
-                _LOST_BY_EXCEL
-                if re.fullmatch(r"\d\d:\d\d\.\d", cell)
-                else "Write times like 11/2/2025 1:00:02 AM or 2025-11-02 01:00:02.",
-                file=self._table.name,
-                line=line,
-            )
+            remedy = "Write times like 11/2/2025 1:00:02 AM or 2025-11-02 01:00:02."
+            remedy = _LOST_BY_EXCEL if re.fullmatch(r"\d\d:\d\d\.\d", cell) else remedy
+            cause = f"{self.columns[0]} is {quoted(cell)}, which is not a time, and no row has one."
+            raise self._table.grid.refusal(cause, remedy, line)
         for series, pieces in self._held.items():
             columns = list(map(np.concatenate, zip(*pieces, strict=True)))
             for hour in split_by(columns[0] // DAY_MS):
@@ -128,8 +123,15 @@ class Timeline:
         day = times.day_text(begins)
         if later is not None and before != after:
             return Telemetry(series, first if before else second, values)
-        if later is not None and before and len(first) >= _DENSE_READINGS:
-            self._suspect_fixed_clock(day)
+        never_repeats = later is not None and before and len(first) >= _DENSE_READINGS
+        if never_repeats and self._mapping.timezone is None:
+            raise Ambiguous(
+                "timezone",
+                f"The clocks went back on {day}, but the file has no repeated hour."
+                " That suggests a clock fixed on EST, or on UTC.",
+                "Say which, with --timezone EST, --timezone UTC or --timezone Eastern.",
+                file=self._table.name,
+            )
         self._notes.warn(
             f"On {day}, the order of the rows does not tell the two passes of the repeated hour"
             f" apart, so {series.column} is unknown in both."
@@ -140,16 +142,6 @@ class Timeline:
             # Whichever pass the last change was in, it holds from the second one on.
             unknown[-1] = values[first.argmax()]
         return Telemetry(series, marks, unknown)
-
-    def _suspect_fixed_clock(self, day: str) -> None:
-        if self._mapping.timezone is None:
-            raise Ambiguous(
-                "timezone",
-                f"The clocks went back on {day}, but the file has no repeated hour."
-                " That suggests a clock fixed on EST, or on UTC.",
-                "Say which, with --timezone EST, --timezone UTC or --timezone Eastern.",
-                file=self._table.name,
-            )
 
     def _without_untimed(self, rows: Rows, untimed: np.ndarray) -> Rows:
         column, left = self.columns[0], rows[untimed]

@@ -28,7 +28,6 @@ SIMULATED_MARK = "Simulated by regdesk"
 class Inspection:
     """What a dialog shows about a table before it is read."""
 
-    titles: tuple[str, ...] = ()
     header: tuple[str, ...] = ()
     preview: tuple[Row, ...] = ()
     tags: tuple[str, ...] = ()
@@ -82,7 +81,6 @@ def inspect(
         choices = choices.over(replace(base, complete=base.layout != Layout.TALL))
     found = recognise(table, choices)
     return Inspection(
-        titles=tuple(table.title_text.splitlines()),
         header=tuple(table.header),
         preview=tuple(table.preview),
         tags=found.tags,

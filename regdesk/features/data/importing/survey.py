@@ -119,14 +119,11 @@ def store(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
 
 
 def undo(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
+    imported = [item for item in items if item.stage is ImportStage.IMPORTED]
     with ws.transaction():
-        for item in items:
-            if item.stage is ImportStage.IMPORTED and item.import_id:
-                imports.set_active(ws, item.import_id, False)
-    return [
-        replace(i, stage=ImportStage.UNDONE) if i.stage is ImportStage.IMPORTED else i
-        for i in items
-    ]
+        for import_id in filter(None, (item.import_id for item in imported)):
+            imports.set_active(ws, import_id, False)
+    return [replace(i, stage=ImportStage.UNDONE) if i in imported else i for i in items]
 
 
 def _read(
