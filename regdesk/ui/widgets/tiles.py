@@ -26,7 +26,8 @@ class Tile(QFrame):
         self.name = Label(name, "muted", elide=True)
         self.value = Label(UNKNOWN, "figure", elide=True)
         self.note = Label(" ", "muted", wrap=wrap, elide=not wrap)
-        self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
+        if wrap:
+            self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.icon = Icon(size=16)
         self.mark = Label("", "strong")
         top = row(self.name, None, self.mark, self.icon, gap=4)

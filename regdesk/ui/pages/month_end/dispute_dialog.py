@@ -39,9 +39,7 @@ class DisputeDialog(FormDialog):
         write: Callable[[Workspace, Handling], object],
         statuses: Sequence[DisputeStatus] = tuple(DisputeStatus),
     ) -> None:
-        form, printed = Form(), Label(_PRINTED, "muted")
-        heading = Label(about, wrap=True)
-        super().__init__(parent, "Dispute", heading, form, printed, submit=self._save, ok="Save")
+        form = Form()
         self._session, self._start, self._write, self._form = session, start, write, form
         self.fault = form.add("Class", Choice(_FAULTS, handling.fault))
         names = {each: each.capitalize() for each in statuses}
@@ -54,6 +52,8 @@ class DisputeDialog(FormDialog):
         self.reference = form.add("PJM's reference", QLineEdit(handling.reference))
         self.note = form.add("Note", QPlainTextEdit(handling.note, tabChangesFocus=True))
         self.note.setMaximumHeight(120)
+        heading, printed = Label(about, wrap=True), Label(_PRINTED, "muted")
+        super().__init__(parent, "Dispute", heading, form, printed, submit=self._save, ok="Save")
         self.setMinimumWidth(520)
         self.status.edited.connect(self._follow_status)
         self._follow_status()
