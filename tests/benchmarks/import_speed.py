@@ -38,8 +38,8 @@ assert len(rows) == 31 * 288 and all(row["score"] for row in rows)
 """
 CANCEL = """
 import sys, time
-from regdesk.jobs.importing import import_files
-from regdesk.progress import Cancelled
+from regdesk.features.data.importing.files import import_files
+from regdesk.core.progress import Cancelled
 calls = [time.perf_counter()]
 def progress(done, doing):
     calls.append(time.perf_counter())
