@@ -18,7 +18,7 @@ from regdesk.model.line_items import paying_fields
 from regdesk.model.products import Product
 from regdesk.model.resource import Document, Resource
 from regdesk.model.series import Treatment
-from regdesk.model.statement import Report as Report
+from regdesk.model.statement import Report
 
 
 class Channel(StrEnum):

@@ -17,11 +17,11 @@ def mileage(signal: Floats, per_period: int) -> Floats:
     Reference: PJM, Regulation Mileage Overview, 2023.
     """
     steps = np.abs(np.diff(signal, prepend=np.nan)).reshape(-1, per_period)
-    miles = steps.sum(axis=1)
-    for period in np.flatnonzero(np.isnan(miles)):
+    mileage = steps.sum(axis=1)
+    for period in np.flatnonzero(np.isnan(mileage)):
         if known(steps[period]).any():
-            miles[period] = np.nansum(steps[period])
-    return np.asarray(miles)
+            mileage[period] = np.nansum(steps[period])
+    return np.asarray(mileage)
 
 
 def regd_ratio(regd_mileage: Floats, rega_mileage: Floats, floor: Floats | float = 0.0) -> Floats:

@@ -12,8 +12,8 @@ from regdesk.core.arrays import Floats, Ints, known, split_by
 from regdesk.core.progress import Progress
 from regdesk.core.wording import counted
 from regdesk.model.line_items import paying_fields
-from regdesk.model.records import Report, ReportDay
-from regdesk.model.statement import STATEMENT_FIELDS, fields_of
+from regdesk.model.records import ReportDay
+from regdesk.model.statement import STATEMENT_FIELDS, Report, fields_of
 from regdesk.readers import aliases, report_frame
 from regdesk.readers.mapping import IGNORE, Mapping
 from regdesk.readers.periods import PeriodReader, Periods

@@ -11,8 +11,9 @@ import numpy as np
 
 from regdesk.core.clock import Period
 from regdesk.model.line_items import paying_fields
-from regdesk.model.records import BillLine, Report, ReportDay
+from regdesk.model.records import BillLine, ReportDay
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
 from regdesk.workspace.resources import WITH_MERGED

@@ -16,7 +16,8 @@ import numpy as np
 
 from regdesk.core.clock import DAY, DAY_MS, HOUR, Period
 from regdesk.features.data.coverage.job import coverage
-from regdesk.model.records import Assignment, Channel, Quantity, Report, ReportDay
+from regdesk.model.records import Assignment, Channel, Quantity, ReportDay
+from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, resources
 from regdesk.workspace.chunks import Chunk
 from tests.support.scenario import Scenario

@@ -18,7 +18,8 @@ import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
-from regdesk.model.records import Assignment, Channel, Quantity, Report, ReportDay
+from regdesk.model.records import Assignment, Channel, Quantity, ReportDay
+from regdesk.model.statement import Report
 from regdesk.workspace import Workspace
 from tests.support.scenario import Scenario, wandering
 

@@ -82,7 +82,7 @@ def test_every_rule_is_cited():
         assert all(" " in rule.source for rule in history)
 
 
-def test_every_doubt_is_explained():
+def test_every_quality_flag_is_explained():
     assert set(EXPLANATIONS) == set(QualityFlag)
 
 

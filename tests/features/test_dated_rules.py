@@ -14,17 +14,18 @@ from regdesk.features.clearing.job import RealTime, clear_stack, reprice
 from regdesk.features.month_end.disputes import claim_deadline
 from regdesk.features.month_end.interval_sheet import unstated_table
 from regdesk.features.month_end.tie_out import tie_out
-from regdesk.features.offers.backtest import Bid, backtest
+from regdesk.features.offers.backtest import backtest
 from regdesk.features.offers.building import OfferChoices, build
 from regdesk.features.offers.checks import deadline
 from regdesk.features.offers.facts import LossFinder, settings_facts
 from regdesk.features.offers.price_history import Assumptions, load_history
-from regdesk.features.offers.replay import Replay
+from regdesk.features.offers.replay import Bid, Replay
 from regdesk.features.qualification.assessment import assess
 from regdesk.features.qualification.practice_wave import practice_wave
 from regdesk.features.settlement import measure
 from regdesk.features.settlement.calculation import calculation
 from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.traces import day_signals
 from regdesk.model.products import Product
 from regdesk.model.records import BillLine, Channel, Quantity
 from regdesk.model.resource_document import parse_resource
@@ -351,7 +352,7 @@ def test_the_workbook_forfeits_by_each_rows_own_day(ws, tmp_path):
 
 
 def test_a_score_cannot_rest_on_a_choice_that_its_key_leaves_out(ws, monkeypatch):
-    plant, seen, real = generator(ws, ownership_share=0.5), [], measure.day_signals
+    plant, seen, real = generator(ws, ownership_share=0.5), [], day_signals
 
     def spy(inputs, assignments, day):
         seen.append(inputs.resource.on(day).ownership_share)

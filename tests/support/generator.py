@@ -1,6 +1,7 @@
 """A unit whose curve runs from $20 at 100 MW to $40 at 300 MW, and its statements."""
 
-from regdesk.model.records import Quantity, Report
+from regdesk.model.records import Quantity
+from regdesk.model.statement import Report
 from tests.support.battery import RIGHT
 from tests.support.scenario import DAY, Scenario
 

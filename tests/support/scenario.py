@@ -14,12 +14,12 @@ from regdesk.model.records import (
     Channel,
     IntervalValues,
     Quantity,
-    Report,
     ReportDay,
     Series,
     Telemetry,
 )
 from regdesk.model.resource_document import parse_resource
+from regdesk.model.statement import Report
 from regdesk.workspace import resources, storing
 from regdesk.workspace.batch import Batch
 

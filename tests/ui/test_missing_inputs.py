@@ -18,7 +18,8 @@ import pytest
 from regdesk import api
 from regdesk.core.clock import Period
 from regdesk.features.month_end import locking
-from regdesk.model.records import BillLine, Quantity, Report
+from regdesk.model.records import BillLine, Quantity
+from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, imports
 from tests.support.battery import RIGHT
 from tests.support.generator import ENERGY, OFFER

@@ -16,7 +16,7 @@ from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import LOC, Credits
 from regdesk.model.products import Product
-from regdesk.model.records import Report
+from regdesk.model.statement import Report
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.pjm.opportunity import METHODS
 

@@ -16,8 +16,7 @@ from regdesk.model.causes import Cause
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import CREDIT_ITEMS, LOC
 from regdesk.model.products import Product
-from regdesk.model.records import Report
-from regdesk.model.statement import STATEMENT_FIELDS, fields_of
+from regdesk.model.statement import STATEMENT_FIELDS, Report, fields_of
 from regdesk.output.sections import CalculationStep, Section, SectionLine, step_section
 from regdesk.workspace import Workspace, statements
 

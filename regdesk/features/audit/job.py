@@ -22,8 +22,8 @@ from regdesk.features.settlement.report_omissions import omissions
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
-from regdesk.model.records import Report
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.workspace import Workspace
 
 

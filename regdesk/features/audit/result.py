@@ -18,8 +18,8 @@ from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import Credits
 from regdesk.model.products import Product
-from regdesk.model.records import Report
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.workspace.statements import Version
 

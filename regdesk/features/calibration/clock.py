@@ -46,7 +46,7 @@ def offsets_by_mileage(inputs: Inputs, audit: Audit, offsets: Sequence[int]) -> 
     hourly = np.array([inputs.has_regd_ratio(day) for day in days])[day_index]
     theirs = rows.theirs.determinants.mileage_ratio
     usable = known(firm_determinants(rows.ours).mileage_ratio + theirs)
-    usable &= (rows.ours.ratios.miles > 0) & (~hourly | (rows.intervals.start % HOUR == 0))
+    usable &= (rows.ours.ratios.mileage > 0) & (~hourly | (rows.intervals.start % HOUR == 0))
     if not usable.any():
         return list(offsets)
     assignments, tried = Assignments(inputs, period), np.array(offsets)
@@ -81,7 +81,7 @@ def _ratios(
                 result[:, own] = shifted_mileage(half, start[own], end[own], offsets)
         return result
 
-    moved = mileage(settled.miles, *signal_channels(inputs, day))
+    moved = mileage(settled.mileage, *signal_channels(inputs, day))
     if regd:
-        return divide(moved, mileage(settled.base_miles, Channel.REGA_SIGNAL))
-    return settled.ratio * moved / settled.miles
+        return divide(moved, mileage(settled.base_mileage, Channel.REGA_SIGNAL))
+    return settled.ratio * moved / settled.mileage

@@ -50,8 +50,8 @@ class RealTime:
     """What one five-minute interval turned out to be. NaN keeps the stack's own figure."""
 
     lmp: float = math.nan
-    rega_miles: float = math.nan
-    regd_miles: float = math.nan
+    rega_mileage: float = math.nan
+    regd_mileage: float = math.nan
     """In ΔMW/MW per hour, like historic mileage."""
 
 
@@ -127,14 +127,14 @@ def reprice(market: ClearedMarket, intervals: Sequence[RealTime]) -> list[Prices
     actual = rules.in_force(day).needs(Needed.ACTUAL_MILEAGE)
     prices = []
     for interval in intervals:
-        if min(np.nan_to_num([interval.rega_miles, interval.regd_miles])) < 0:
+        if min(np.nan_to_num([interval.rega_mileage, interval.regd_mileage])) < 0:
             raise InputError("Actual mileage is negative.", "Give 0 or more, or leave it blank.")
         loc = displaced_loc_per_mw(interval.lmp, marginal_cost, day)
         if market.own is not None:
             own, facts = market.own.offer, market.own.offer.facts
             mw, lmp, method = own["mw"], interval.lmp, facts.loc_method
             (loc[-1],) = loc_per_mw(own.parameters, facts.day, facts.product, mw, lmp, method)
-        mileage = np.where(regd, interval.regd_miles, interval.rega_miles)
+        mileage = np.where(regd, interval.regd_mileage, interval.rega_mileage)
         prices.append(market.auction.repriced(loc, mileage if actual else mileage * np.nan))
     return prices
 

@@ -16,9 +16,9 @@ from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.traces import day_signal, day_window
 from regdesk.model.assigned import Origin
 from regdesk.model.products import Product
-from regdesk.model.records import SIGNALS, Channel, Quantity, Report
+from regdesk.model.records import SIGNALS, Channel, Quantity
 from regdesk.model.resource import Resource
-from regdesk.model.statement import fields_of
+from regdesk.model.statement import Report, fields_of
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, dated, market_data, statements
 

@@ -9,7 +9,7 @@ from regdesk.core.quality import QualityFlag
 from regdesk.features.month_end.versions import StatementDay
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.line_items import LOC, RESOURCE_ITEMS
-from regdesk.model.records import Report
+from regdesk.model.statement import Report
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from regdesk.features.audit.report import covered
 from regdesk.features.audit.result import Audit, FleetAudit
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.totals import fleet_amount
-from regdesk.model.records import Report
+from regdesk.model.statement import Report
 from regdesk.output.table import Column, Table, known_part
 
 

@@ -21,8 +21,8 @@ from regdesk.features.audit.job import audit_inputs
 from regdesk.features.audit.result import Audit, AuditRows
 from regdesk.features.month_end.disputes import claim_deadline, over_the_same_time, today
 from regdesk.features.settlement.inputs import Inputs, MarketCache
-from regdesk.model.records import Report
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, disputes, imports, resources, statements
 from regdesk.workspace.disputes import Dispute, DisputeStatus
 from regdesk.workspace.imports import Import

@@ -10,8 +10,8 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.audit.job import audit
 from regdesk.features.audit.result import Audit, Incident
-from regdesk.model.records import Report
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.pjm import rules
 from regdesk.workspace import Workspace, disputes, statements
 from regdesk.workspace.disputes import Dispute, DisputeStatus, Handling

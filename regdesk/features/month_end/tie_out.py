@@ -17,7 +17,8 @@ from regdesk.features.settlement import fleet
 from regdesk.features.settlement.report_omissions import ReportOmission, omissions
 from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.statement_rows import column
-from regdesk.model.records import BillLine, Report
+from regdesk.model.records import BillLine
+from regdesk.model.statement import Report
 from regdesk.pjm import rules
 from regdesk.workspace import Workspace, resources, statements
 

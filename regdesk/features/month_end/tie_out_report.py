@@ -18,7 +18,7 @@ from regdesk.features.month_end.tie_out import (
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.report_omissions import ReportOmission
-from regdesk.model.records import Report
+from regdesk.model.statement import Report
 from regdesk.output import text
 from regdesk.output.table import Column, Table, known_part
 

@@ -18,8 +18,9 @@ from regdesk.features.settlement.calculation import figure
 from regdesk.features.settlement.statement_rows import column, intervals_of
 from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
-from regdesk.model.records import Report, ReportDay
+from regdesk.model.records import ReportDay
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, imports, statements
 from regdesk.workspace.statements import Version

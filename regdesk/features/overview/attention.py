@@ -17,8 +17,8 @@ from regdesk.features.overview.resource_summary import FlagCount, ResourceSummar
 from regdesk.features.performance.score_forecast import slump
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
-from regdesk.model.records import Report
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, locks, resources, statements
 from regdesk.workspace.locks import Lock
 

@@ -14,8 +14,8 @@ from regdesk.features.audit.result import Audit, Drift, Incident, SetupFinding
 from regdesk.features.performance.job import Tally, without_intervals
 from regdesk.features.performance.score_forecast import Trend
 from regdesk.features.settlement.result import SettledIntervals, Settlement
-from regdesk.model.records import Report
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 
 _HAS_REMEDY = QualityFlag(sum(flag for flag, why in EXPLANATIONS.items() if why.remedy))
 

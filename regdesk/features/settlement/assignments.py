@@ -13,7 +13,8 @@ from regdesk.features.settlement.inputs import Inputs, widened
 from regdesk.features.settlement.statement_rows import StatementRows, billed
 from regdesk.model.assigned import Assigned, Origin, abandoned_span, from_areg, paint
 from regdesk.model.products import Product
-from regdesk.model.records import Assignment, Channel, Report
+from regdesk.model.records import Assignment, Channel
+from regdesk.model.statement import Report
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.workspace import Workspace, dated, imports
 from regdesk.workspace.imports import Import

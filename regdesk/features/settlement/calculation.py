@@ -143,11 +143,11 @@ class _Calculation:
         ratios = self.row.ratios
         (template,) = self.rules["mileage_ratio"].shown
         formula = template.format(
-            mileage=figure(ratios.miles[0]),
-            base=figure(ratios.base_miles[0]),
+            mileage=figure(ratios.mileage[0]),
+            base=figure(ratios.base_mileage[0]),
             per_hour=clock.HOUR // self.row.intervals.seconds[0],
         )
-        if ratios.ratio[0] == 1 and np.isnan(ratios.miles[0]):
+        if ratios.ratio[0] == 1 and np.isnan(ratios.mileage[0]):
             formula = "the resource follows RegA"
         # The unit of historic mileage is the least certain part of that ratio.
         historic = self.rules.needs(Needed.HISTORIC_MILEAGE)
@@ -180,7 +180,7 @@ class _Calculation:
         formula = (
             f"{figure(mw, 4)} MW × ({price(whole.capability_offer[0])}"
             f" + {price(whole.mileage_offer[0])}"
-            f" × hourly mileage {figure(row.measured.miles[0] / hours, 4)}){per_hour}"
+            f" × hourly mileage {figure(row.measured.mileage[0] / hours, 4)}){per_hour}"
         )
         product = Product(row.intervals.product[0])
         label = "Offer" if product == Product.BOTH else f"Offer, {product.title}"

@@ -55,12 +55,12 @@ def historic_performance(
     moment = np.array([period.start])
     operated = operated_before(inputs, day, product, progress)
     (score,) = historic_scores(inputs, operated, moment).tolist()
-    miles, origin = historic_mileage(inputs, period, moment, product, progress)
+    mileage, origin = historic_mileage(inputs, period, moment, product, progress)
     hours = operated.since(resource.on(day).historic_score_since).hours.sum()
     return HistoricPerformance(
         historic_score=None if np.isnan(score) else score,
         operated_hours=min(float(hours), rules.value("historic_score_hours", day)),
-        historic_mileage=None if np.isnan(miles[0]) else float(miles[0]),
+        historic_mileage=None if np.isnan(mileage[0]) else float(mileage[0]),
         mileage_origin=MileageOrigin(origin[0]),
     )
 
@@ -131,11 +131,11 @@ def historic_mileage(
     if inputs.what_if and product != Product.BOTH:
         both = _given_mileage(inputs, period, moments, Product.BOTH)
         published, typed = first_known(published, both[0] / 2), first_known(typed, both[1] / 2)
-    miles = first_known(published, typed)
-    if np.isnan(miles).any():
-        miles = first_known(miles, _own_mileage(inputs, period, product, progress)[day_index])
+    mileage = first_known(published, typed)
+    if np.isnan(mileage).any():
+        mileage = first_known(mileage, _own_mileage(inputs, period, product, progress)[day_index])
     origins = (MileageOrigin.PUBLISHED, MileageOrigin.TYPED, MileageOrigin.OWN)
-    return miles, np.select([known(published), known(typed), known(miles)], origins).astype(int)
+    return mileage, np.select([known(published), known(typed), known(mileage)], origins).astype(int)
 
 
 def _given_mileage(
@@ -163,11 +163,11 @@ def _own_mileage(inputs: Inputs, period: Period, product: Product, progress: Pro
     intervals, measured, _ = measure(inputs, Assignments(inputs, span), span, progress)
     # Either product has half of the single signal's mileage, taken over a month.
     halves = np.where(intervals.product == Product.BOTH, 2.0, 1.0)
-    usable = known(measured.miles) & np.isin(intervals.product, (Product.BOTH, product))
-    miles = measured.miles / (1.0 if product == Product.BOTH else halves)
+    usable = known(measured.mileage) & np.isin(intervals.product, (Product.BOTH, product))
+    mileage = measured.mileage / (1.0 if product == Product.BOTH else halves)
     days = list(span.days())
     index = span.day_index(intervals.start[usable])
-    day_miles = np.bincount(index, miles[usable], len(days))
+    day_mileage = np.bincount(index, mileage[usable], len(days))
     day_hours = np.bincount(index, intervals.hours[usable], len(days))
     two_signals = np.array(
         [rules.rule_set_for(day, inputs.settings.up_down_start).two_signals for day in days]
@@ -176,6 +176,6 @@ def _own_mileage(inputs: Inputs, period: Period, product: Product, progress: Pro
     for last, window in enumerate(windows, days.index(period.first)):
         recent = slice(max(0, last - window + 1), last + 1)
         same = two_signals[recent] == two_signals[last]
-        result.append(divide(day_miles[recent][same].sum(), day_hours[recent][same].sum()))
+        result.append(divide(day_mileage[recent][same].sum(), day_hours[recent][same].sum()))
     own = np.array(result)
     return np.where(own > 0, own, np.nan)

@@ -12,10 +12,11 @@ from regdesk.core.arrays import Floats, Ints
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.model.products import Product
-from regdesk.model.records import Quantity, Report, ReportDay
+from regdesk.model.records import Quantity, ReportDay
 from regdesk.model.resource import Document, Parameters, Resource
 from regdesk.model.resource_document import merged, overridden
 from regdesk.model.settings import Settings
+from regdesk.model.statement import Report
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
 from regdesk.pjm.rules import InForce, RuleSet

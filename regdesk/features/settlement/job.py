@@ -33,8 +33,8 @@ from regdesk.model.assigned import Assigned, Origin
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import Credits
 from regdesk.model.products import Product
-from regdesk.model.records import Report
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.pjm import credits, interval_scoring, rules
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.pjm.historic import OperatedPeriods

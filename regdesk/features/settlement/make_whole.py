@@ -38,7 +38,7 @@ def make_whole(
     divisor = np.where(np.array(adjusted)[day_index], np.maximum(daily_historic_score, 0.01), 1.0)
 
     capability, mileage = _offers(inputs, period, intervals)
-    offer = earnings.offered_per_mwh(capability, mileage, measured.miles / intervals.hours)
+    offer = earnings.offered_per_mwh(capability, mileage, measured.mileage / intervals.hours)
     lost = np.zeros((len(intervals), len(METHODS)))
     uses_signal = mileage != 0
     quality_flags = QualityFlag.NO_OFFER.where(np.isnan(capability)) | QualityFlag.NO_SIGNAL.where(
@@ -50,7 +50,7 @@ def make_whole(
             np.isnan(divisor)
         )
         uses_signal |= not energy.unit.hydro.all()
-    rough = uses_signal & known(measured.miles) & (measured.miles_exact == 0)
+    rough = uses_signal & known(measured.mileage) & (measured.mileage_exact == 0)
     quality_flags |= QualityFlag.ROUGH_SIGNAL.where(rough)
     quality_flags = np.where(
         np.isnan(pool_share), QualityFlag.NO_SPLIT.value, quality_flags * (pool_share != 0)

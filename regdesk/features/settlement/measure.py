@@ -52,13 +52,13 @@ class MeasuredIntervals(Columns):
     mean_error_mw: Floats
     mean_signal_mw: Floats
     data_share: Floats
-    miles: Floats
+    mileage: Floats
     """The mileage of the interval's own product and signal."""
-    miles_exact: Floats
+    mileage_exact: Floats
     """1 if every 2 s reading was there, else 0."""
-    miles_slack: Floats
-    """How far `miles` may be off because the readings fall between the 2 s marks."""
-    rega_miles: Floats
+    mileage_slack: Floats
+    """How far `mileage` may be off because the readings fall between the 2 s marks."""
+    rega_mileage: Floats
     """Only for a resource that follows RegD."""
     rega_exact: Floats
     mean_up: Floats
@@ -188,7 +188,7 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     rega = (unknown(len(starts)), np.zeros(len(starts)))
     if inputs.has_regd_ratio(day):
         rega_signal = day_signal(inputs, assignments, day, Channel.REGA_SIGNAL)
-        rega = _miles(rega_signal, Product.BOTH, per_period)[:2]
+        rega = _mileage(rega_signal, Product.BOTH, per_period)[:2]
     halves = [product_half(signals.signal.values, half) for half in (Product.UP, Product.DOWN)]
     means = [block_mean(half, per_period) for half in halves]
 
@@ -205,7 +205,7 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
         measured = MeasuredIntervals(
             *(scored.measured, scored.stand_in, parts.precision, parts.accuracy, parts.delay),
             *(parts.mean_error_mw, parts.mean_signal_mw, parts.data_share),
-            *_miles(signals.signal, product, per_period),
+            *_mileage(signals.signal, product, per_period),
             *rega,
             *means,
         )
@@ -217,7 +217,7 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     return np.stack(tables, axis=2)[:, margin:-margin].reshape(_WIDTH, -1)
 
 
-def _miles(signal: Gridded, product: Product, per_period: int) -> tuple[Floats, Floats, Floats]:
+def _mileage(signal: Gridded, product: Product, per_period: int) -> tuple[Floats, Floats, Floats]:
     half = product_half(signal.values, product)
     moved, slack = straddling(half, signal.early, per_period)
     exact = is_exact(signal.fresh, per_period)

@@ -24,9 +24,9 @@ FEED_ROUNDING = 0.05
 @dataclass(frozen=True, eq=False)
 class Ratios(Columns):
     ratio: Floats
-    miles: Floats
+    mileage: Floats
     """The interval's mileage, or the hour's for RegD. Unknown for RegA, whose ratio is 1."""
-    base_miles: Floats
+    base_mileage: Floats
     """Historic mileage per hour, or the hour's RegA mileage."""
     slack: Floats
     """How far the ratio may be off because the feed is rounded, or the readings off the marks."""
@@ -73,16 +73,16 @@ def ratios(
 def _single(
     formula: Formula, intervals: Intervals, measured: MeasuredIntervals, base: Floats, origin: Ints
 ) -> Ratios:
-    miles = measured.miles
-    both = np.array([miles, measured.miles_slack])
+    mileage = measured.mileage
+    both = np.array([mileage, measured.mileage_slack])
     ratio, slack = formula(both, intervals.seconds.astype(np.float64), base)
     quality_flags = (
-        QualityFlag.NO_MILEAGE.where(np.isnan(miles))
-        | QualityFlag.MILEAGE_UNDERSTATED.where(known(miles) & (measured.miles_exact == 0))
+        QualityFlag.NO_MILEAGE.where(np.isnan(mileage))
+        | QualityFlag.MILEAGE_UNDERSTATED.where(known(mileage) & (measured.mileage_exact == 0))
         | QualityFlag.NO_HISTORIC_MILEAGE.where(np.isnan(base))
         | QualityFlag.OWN_HISTORIC_MILEAGE.where(origin == MileageOrigin.OWN)
     )
-    return Ratios(ratio, miles, base, np.nan_to_num(slack), quality_flags)
+    return Ratios(ratio, mileage, base, np.nan_to_num(slack), quality_flags)
 
 
 def _regd(
@@ -94,21 +94,21 @@ def _regd(
 ) -> Ratios:
     hour = np.unique(intervals.start // HOUR, return_inverse=True)[1]
 
-    def hourly(signal: str, miles: Floats, exact: Floats) -> tuple[Floats, Floats, Bools]:
+    def hourly(signal: str, mileage: Floats, exact: Floats) -> tuple[Floats, Floats, Bools]:
         """Return the hour's mileage, how far it may be off, and whether it is understated.
 
         It comes from whole telemetry, else from Data Miner, else from what telemetry there is.
         """
-        own = np.bincount(hour, np.nan_to_num(miles))[hour]
-        own = np.where(np.bincount(hour, known(miles))[hour] > 0, own, np.nan)
+        own = np.bincount(hour, np.nan_to_num(mileage))[hour]
+        own = np.where(np.bincount(hour, known(mileage))[hour] > 0, own, np.nan)
         whole = np.bincount(hour, exact == 0)[hour] == 0
         feed = inputs.market(Quantity.HOURLY_MILEAGE, period, signal).at(intervals.start)
         from_feed = ~whole & known(feed)
         slack = from_feed * FEED_ROUNDING
         return np.where(from_feed, feed, own), slack, ~whole & ~from_feed & known(own)
 
-    regd, regd_slack, regd_rough = hourly("D", measured.miles, measured.miles_exact)
-    rega, rega_slack, rega_rough = hourly("A", measured.rega_miles, measured.rega_exact)
+    regd, regd_slack, regd_rough = hourly("D", measured.mileage, measured.mileage_exact)
+    rega, rega_slack, rega_rough = hourly("A", measured.rega_mileage, measured.rega_exact)
     floor = rules.values_at("rega_floor_miles", intervals.start)
     floored = inputs.settings.interpretations.rega_floor != "off"
     pegged = (rega == 0) & (not floored)

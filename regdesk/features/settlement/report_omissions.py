@@ -12,8 +12,8 @@ from regdesk.core.clock import Period
 from regdesk.core.money import Amount
 from regdesk.core.wording import days_text
 from regdesk.features.settlement.result import Settlement
-from regdesk.model.records import Report
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, imports, statements
 from regdesk.workspace.statements import Version
 

@@ -9,8 +9,8 @@ from regdesk.core.clock import Period
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import CREDIT_ITEMS, Credits, LineItem
-from regdesk.model.records import Report, ReportDay
-from regdesk.model.statement import STATEMENT_FIELDS
+from regdesk.model.records import ReportDay
+from regdesk.model.statement import STATEMENT_FIELDS, Report
 from regdesk.pjm.credits import BillingDeterminants
 
 

@@ -18,8 +18,9 @@ from regdesk.model.causes import Cause
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import Credits
 from regdesk.model.products import Product
-from regdesk.model.records import Channel, Quantity, Report
+from regdesk.model.records import Channel, Quantity
 from regdesk.model.settings import Interpretations, Settings, Tolerances
+from regdesk.model.statement import Report
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.workspace import imports, resources
 from regdesk.workspace import settings as stored_settings

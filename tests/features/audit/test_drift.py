@@ -7,7 +7,7 @@ import pytest
 
 from regdesk.features.audit.drift import is_drift
 from regdesk.model.causes import Cause
-from regdesk.model.records import Report
+from regdesk.model.statement import Report
 from tests.support.drifting import battery, state
 
 SCORED = 286

@@ -6,7 +6,8 @@ import pytest
 
 from regdesk.features.audit.interval import audited, settled
 from regdesk.model.products import Product
-from regdesk.model.records import Channel, Report
+from regdesk.model.records import Channel
+from regdesk.model.statement import Report
 from tests.support.generator import ENERGY, ROW, generator
 from tests.support.scenario import Scenario
 

@@ -6,7 +6,8 @@ import pytest
 
 from regdesk.features.calibration.job import calibrate
 from regdesk.features.calibration.result import FitTarget
-from regdesk.model.records import Channel, Report
+from regdesk.model.records import Channel
+from regdesk.model.statement import Report
 from regdesk.workspace import settings
 from tests.support.battery import RIGHT
 from tests.support.generator import generator, paid, starts

@@ -95,7 +95,7 @@ def test_regup_and_regdn_clear_separately():
 
 
 def test_repricing_uses_actual_mileage_only_before_the_redesign():
-    intervals = [RealTime(), RealTime(lmp=70, rega_miles=20)]
+    intervals = [RealTime(), RealTime(lmp=70, rega_mileage=20)]
     after, before = (
         reprice(clear_stack([CHEAP, DEAR], 20, day), intervals) for day in (DAY, date(2024, 8, 1))
     )

@@ -7,8 +7,9 @@ from regdesk.core.clock import Period
 from regdesk.core.wording import days_text
 from regdesk.features.data.coverage.job import coverage
 from regdesk.features.data.coverage.missing_inputs import Completeness, InputKind, MissingInput
-from regdesk.model.records import Channel, Override, Quantity, Report
+from regdesk.model.records import Channel, Override, Quantity
 from regdesk.model.series import Treatment
+from regdesk.model.statement import Report
 from regdesk.workspace import imports
 from tests.support.scenario import Scenario
 

@@ -16,8 +16,9 @@ from regdesk.features.month_end.evidence_pack import save_pack
 from regdesk.features.month_end.workbook import save_workbook
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
-from regdesk.model.records import Quantity, Report
+from regdesk.model.records import Quantity
 from regdesk.model.settings import Interpretations, Settings
+from regdesk.model.statement import Report
 from regdesk.workspace import imports, resources, settings
 from regdesk.workspace.disputes import DisputeStatus, Handling
 from tests.support.battery import RIGHT, battery, paying, state

@@ -9,7 +9,8 @@ from regdesk.core.errors import InputError
 from regdesk.features.month_end import tie_out_report, versions
 from regdesk.features.month_end.tie_out import MissingReport, TieOutVerdict, tie_out
 from regdesk.features.month_end.versions import change_table
-from regdesk.model.records import BillLine, Report
+from regdesk.model.records import BillLine
+from regdesk.model.statement import Report
 from tests.support.battery import RIGHT, battery, paying, state
 from tests.support.scenario import DAY, Scenario
 

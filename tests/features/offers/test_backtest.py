@@ -90,8 +90,8 @@ def test_hydro_is_committed_on_yesterdays_mean_lmp(ws):
 def test_regd_needs_a_mileage_ratio(ws):
     day = Period(date(2024, 8, 2), date(2024, 8, 2))
     store(ws, prices(day.start - 7200, 3600, [30] * 26))
-    miles = {"A": [5] * 12, "D": [30] * 12}
-    store(ws, [values(Quantity.HOURLY_MILEAGE, day.start, 3600, miles[s], s) for s in miles])
+    mileage = {"A": [5] * 12, "D": [30] * 12}
+    store(ws, [values(Quantity.HOURLY_MILEAGE, day.start, 3600, mileage[s], s) for s in mileage])
     battery = add(ws, BATTERY, signal="D")
     assert backtest(ws, battery, day, BID).own.committed.credits == approx(12 * 8 * (28 + 6 * 2))
     typed = backtest(ws, battery, day, BID, assumed=Assumptions(mileage_ratio=1))

@@ -14,8 +14,9 @@ from regdesk.core.quality import QualityFlag
 from regdesk.features.settlement.result import IntervalStatus
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
-from regdesk.model.records import DatedOffer, Override, Quantity, Report
+from regdesk.model.records import DatedOffer, Override, Quantity
 from regdesk.model.settings import Interpretations, Settings, Tolerances
+from regdesk.model.statement import Report
 from regdesk.workspace import settings as stored_settings
 from tests.support.generator import ENERGY, generator, without
 from tests.support.scenario import DAY, square_wave
@@ -189,7 +190,7 @@ def test_an_assignment_that_meets_an_unknown_day_may_have_gone_on(ws, told):
 @pytest.mark.parametrize(
     ("hourly", "flag"), [(False, QualityFlag.NO_LMP), (True, QualityFlag.COARSE_LMP)]
 )
-def test_a_shoulders_doubt_goes_to_the_interval_that_it_is_paid_in(ws, hourly, flag):
+def test_a_shoulders_flag_goes_to_the_interval_that_it_is_paid_in(ws, hourly, flag):
     plant = generator(ws, kind="steam", lmp=None)
     plant.market(Quantity.LMP, [51.0] * 36, "7", start="09:00")
     if hourly:

@@ -102,7 +102,7 @@ def test_loc_credits_equal_the_literal_ones(ws, method, rule_set, stepped):
         short = 0
         for product in products:
             row = plant.row(result, plant.period.start + 300 * i, product)
-            offered = 13.25 + 0.08 * 12 * row.measured.miles
+            offered = 13.25 + 0.08 * 12 * row.measured.mileage
             earned = row.determinants.score * (24 + 1.2 * row.determinants.mileage_ratio)
             lost = rates[i] / (up_mw[i] + split * down_mw[i])
             short += (

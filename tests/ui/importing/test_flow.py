@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDialog, QLabel, QWidget
 
 from regdesk.core.clock import Period
 from regdesk.features.data.importing.files import import_files
-from regdesk.model.records import Report
+from regdesk.model.statement import Report
 from regdesk.readers.mapping import FileKind, Layout, Mapping
 from regdesk.ui import importing
 from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog, choose_mapping

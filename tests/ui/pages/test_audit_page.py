@@ -6,7 +6,7 @@ import pytest
 
 from regdesk.core.clock import Period
 from regdesk.model.causes import Cause
-from regdesk.model.records import Report
+from regdesk.model.statement import Report
 from tests.support.generator import ROW, generator
 from tests.support.scenario import Scenario
 

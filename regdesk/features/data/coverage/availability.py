@@ -13,7 +13,8 @@ from regdesk.features.data.coverage.missing_inputs import Completeness
 from regdesk.features.settlement.statement_rows import column, intervals_of
 from regdesk.model.assigned import paint
 from regdesk.model.products import Product
-from regdesk.model.records import Channel, Report
+from regdesk.model.records import Channel
+from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, dated, statements, telemetry
 from regdesk.workspace.chunks import Outline
 from regdesk.workspace.statements import Version

@@ -11,8 +11,9 @@ from regdesk.core.clock import INTERVAL
 from regdesk.features.data.coverage.availability import TimeGrid, assigned_masks, telemetry_spans
 from regdesk.features.data.coverage.missing_inputs import Completeness, MissingInput
 from regdesk.model.products import Product
-from regdesk.model.records import Channel, Override, Quantity, Report
+from regdesk.model.records import Channel, Override, Quantity
 from regdesk.model.resource import Document, Parameters, Resource, ResourceKind
+from regdesk.model.statement import Report
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
 from regdesk.workspace import Workspace, dated, market_data, settings, statements

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.data.conflicts import ALWAYS, override_conflict
-from regdesk.model.records import Quantity, Report
+from regdesk.model.records import Quantity
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, market_data, resources, statements, storing
 from regdesk.workspace.batch import Batch
 

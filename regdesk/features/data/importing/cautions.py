@@ -14,8 +14,9 @@ from regdesk.features.data.conflicts import ALWAYS, override_conflict
 from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.assignments import AssignmentFiles
-from regdesk.model.records import Assignment, BillLine, Override, Report, ReportDay
+from regdesk.model.records import Assignment, BillLine, Override, ReportDay
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.pjm import rules
 from regdesk.readers.mapping import Layout, Mapping
 from regdesk.readers.problems import Notes
