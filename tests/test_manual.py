@@ -11,6 +11,8 @@ import pytest
 from regdesk import api
 from regdesk.cli import regdesk
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 ELSEWHERE = {"demo", "self-test"}

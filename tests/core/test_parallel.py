@@ -24,6 +24,8 @@ from regdesk.pjm.rules import rule_sets
 from regdesk.ui.session import read_contents
 from regdesk.workspace import Workspace
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def two_cores(monkeypatch):

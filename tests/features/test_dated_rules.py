@@ -45,6 +45,8 @@ from tests.support.offer_desk import COAL
 from tests.support.scenario import Scenario, square_wave
 from tests.support.spreadsheets import needs_office, recalculated, records
 
+pytestmark = pytest.mark.slow
+
 NOW, THEN = date(2026, 1, 15), date(2024, 1, 15)
 ONE_DAY = timedelta(days=1)
 

@@ -13,6 +13,8 @@ from tests.support.files import BILL, as_workbook, report, write, zipped
 from tests.support.statement_files import FIRST, LAST, as_xml
 from tests.support.telemetry_files import AUTUMN, FORMS
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("REGDESK_FUZZ_ROUNDS", 40))
 TIMES = AUTUMN[::40]
 SAMPLES = {

@@ -9,6 +9,8 @@ import pytest
 from tests.support.cases import BATTERY, GAS, REGD, Case
 from tests.support.files import as_csv
 
+pytestmark = pytest.mark.slow
+
 
 def compressed(case):
     """Each channel's readings that differ from its last kept one by over 1% of 20 MW."""

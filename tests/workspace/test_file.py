@@ -17,6 +17,8 @@ from regdesk.workspace.storing import store
 from tests.support.conditions import read_only
 from tests.support.filled import fill, market
 
+pytestmark = pytest.mark.slow
+
 NEXT = migrations.FORMAT_VERSION + 1
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
 

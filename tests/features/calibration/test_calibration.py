@@ -17,6 +17,8 @@ from regdesk.workspace import settings, telemetry
 from tests.support.calibrated import Plant
 from tests.support.scenario import Scenario, wandering
 
+pytestmark = pytest.mark.slow
+
 DEFAULT = {"latency": "best-sample", "sampling": "instant", "signal_mean_minutes": 60, CLOCK: 0}
 BEFORE_THE_REDESIGN = date(2024, 8, 14)
 

@@ -13,6 +13,8 @@ from tests.support.battery import RIGHT
 from tests.support.generator import generator, paid, starts
 from tests.support.scenario import Scenario, square_wave
 
+pytestmark = pytest.mark.slow
+
 
 def ranked(plant, figure=FitTarget.LOC):
     result = calibrate(plant.ws, plant.resource, plant.period)

@@ -19,6 +19,8 @@ from regdesk.features.month_end.tie_out import OmissionOutcome, TieOutVerdict, t
 from regdesk.workspace import imports, resources
 from tests.support.files import report, write
 
+pytestmark = pytest.mark.slow
+
 FEB, MONTH = date(2026, 2, 1), Period.month(2026, 2)
 UNITS = {"Oak": 7, "Elm": 8}
 

@@ -26,6 +26,8 @@ from tests.support.qt_guard import needs_qt
 from tests.support.scenario import DAY, Scenario, wandering
 from tests.support.spreadsheets import needs_office, recalculated, records
 
+pytestmark = pytest.mark.slow
+
 HALF = paying(10, 0.5, score=0.5)
 needs_pdftotext = pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is absent")
 

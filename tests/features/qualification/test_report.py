@@ -16,6 +16,8 @@ from tests.support.plants import simulate
 from tests.support.qt_guard import needs_qt
 from tests.support.spreadsheets import needs_office, recalculated
 
+pytestmark = pytest.mark.slow
+
 
 def score_cell(path):
     rows = CalamineWorkbook.from_path(path).get_sheet_by_name("Result").to_python()

@@ -12,6 +12,8 @@ from regdesk.model.settings import Interpretations, Settings
 from regdesk.workspace import settings as stored_settings
 from tests.support.scenario import DAY, Scenario, wandering
 
+pytestmark = pytest.mark.slow
+
 LIMITS = {"eco_min": 120, "eco_max": 300, "reg_min": 140, "reg_max": 310, "ramp_mw_per_min": 3}
 OFFER = {"capability": 13.25, "mileage": 0.08}
 SHARE = 0.4
