@@ -33,7 +33,7 @@ STAMP = VENV / "regdesk-installed"
 """A line for each group of libraries that is installed. Empty while an install is under way."""
 LOCK = VENV / "regdesk-lock"
 PYTEST = ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
-QUICK = "-m not slow and not window"
+QUICK = ["-m", "not slow and not window", "--ignore=tests/ui"]
 
 Groups = dict[str, list[str]]
 
@@ -45,7 +45,9 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["--tests"]:
         python = python_with(requirements("test"))
         os.chdir(ROOT)
-        given = [QUICK if each == "--quick" else each for each in arguments[1:]]
+        given = [
+            word for each in arguments[1:] for word in (QUICK if each == "--quick" else [each])
+        ]
         return launch(python, [*PYTEST, *given])
     return launch(python_with(requirements()), ["regdesk", *arguments])
 

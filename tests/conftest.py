@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -34,10 +35,17 @@ def shared():
     return folder
 
 
+@pytest.fixture(scope="session")
+def empty_workspace(tmp_path_factory):
+    path = tmp_path_factory.mktemp("empty") / "empty.regdesk"
+    Workspace(path, create=True).close()
+    return path
+
+
 @pytest.fixture
-def ws(tmp_path):
-    """An empty workspace."""
-    with Workspace(tmp_path / "test.regdesk", create=True) as workspace:
+def ws(tmp_path, empty_workspace):
+    """An empty workspace. Copying one is quicker than making one."""
+    with Workspace(shutil.copy(empty_workspace, tmp_path / "test.regdesk")) as workspace:
         yield workspace
 
 

@@ -10,6 +10,8 @@ from regdesk.workspace import settings
 from tests.support.exports import GOOD, START, START_UTC, WAVE, bare_wave, export, three_hours
 from tests.support.plants import real_wave, simulate, wandering
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def file(tmp_path):

@@ -19,6 +19,8 @@ from tests.support import odd_files as odd
 from tests.support.odd_files import BASEPOINT, MW, OUTPUT, SIGNAL, TIMES
 from tests.support.scenario import Scenario
 
+pytestmark = pytest.mark.slow
+
 MISTAKES = {
     "inverted": (TelemetryCheck.SIGN, {"output_mw": -OUTPUT, "basepoint_mw": -BASEPOINT}),
     "only the meter inverted": (TelemetryCheck.SIGN, {"output_mw": -OUTPUT}),

@@ -9,6 +9,8 @@ from regdesk.features.data import safety
 from regdesk.workspace import Workspace, integrity
 from tests.support.filled import fill
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def path(tmp_path):

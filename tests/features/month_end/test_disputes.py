@@ -16,6 +16,8 @@ from regdesk.workspace.disputes import DisputeOrigin, DisputeStatus, Handling
 from tests.support.battery import RIGHT, battery, paying, state
 from tests.support.scenario import Scenario
 
+pytestmark = pytest.mark.slow
+
 HALF = paying(10, 0.5, score=0.5)
 NOTED = Handling(fault=DisputeOrigin.PJM, note="Asked by phone")
 

@@ -14,6 +14,8 @@ from regdesk.model.statement import Report
 from tests.support.battery import RIGHT, battery, paying, state
 from tests.support.scenario import DAY, Scenario
 
+pytestmark = pytest.mark.slow
+
 MONTH = Period.month(2026, 2)
 FEB, MARCH, APRIL = (date(2026, month, 1) for month in (2, 3, 4))
 TENTH = date(2026, 2, 10)

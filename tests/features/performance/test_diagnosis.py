@@ -16,6 +16,8 @@ from tests.support.faulty import DAY, SIGNAL, battery
 from tests.support.plants import simulate
 from tests.support.scenario import Scenario
 
+pytestmark = pytest.mark.slow
+
 SOUND, LATE = simulate(SIGNAL), simulate(SIGNAL, lag=30)
 HALF = len(SIGNAL) // 2
 

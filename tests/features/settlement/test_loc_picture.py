@@ -13,6 +13,8 @@ from regdesk.workspace import settings as stored_settings
 from tests.support.generator import ENERGY, generator, without
 from tests.support.scenario import Scenario
 
+pytestmark = pytest.mark.slow
+
 
 def drawn(plant, time="11:00"):
     return picture(plant.settle(), plant.at(time))
