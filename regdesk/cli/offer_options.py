@@ -12,10 +12,6 @@ from regdesk.model.resource import Resource
 from regdesk.workspace import Workspace, resources
 
 
-def _product(ctx: click.Context, param: click.Parameter, name: str | None) -> Product | None:
-    return Product[name.upper()] if name else None
-
-
 def _numbers(
     ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]
 ) -> dict[str, float]:
@@ -39,7 +35,7 @@ resource: Decorator = click.option(
 product: Decorator = click.option(
     "--product",
     type=click.Choice([product.label for product in Product]),
-    callback=_product,
+    callback=lambda context, option, name: Product[name.upper()] if name else None,
     help="Under up-down, RegUp and RegDn are separate.",
 )
 numbers: Decorator = click.option(

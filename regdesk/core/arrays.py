@@ -39,9 +39,8 @@ class Columns:
             if isinstance(values, Columns):
                 return values.picked(index)
             blank = np.nan if values.dtype == np.float64 else 0
-            return np.concatenate([values, np.full((1, *values.shape[1:]), blank, values.dtype)])[
-                index
-            ]
+            blank_row = np.full((1, *values.shape[1:]), blank, values.dtype)
+            return np.concatenate([values, blank_row])[index]
 
         return type(self)(**{f.name: column(getattr(self, f.name)) for f in fields(self)})
 

@@ -14,6 +14,6 @@ def quiet(done: float, doing: str) -> None:
     """Ignore progress."""
 
 
-def part(progress: Progress, index: int, count: int) -> Progress:
-    """Progress for step `index` of `count` equal steps."""
-    return lambda done, doing: progress((index + done) / count, doing)
+def part(progress: Progress, index: int, count: int, size: int = 1) -> Progress:
+    """Return the progress of `size` steps from step `index` on, out of `count` equal steps."""
+    return lambda done, doing: progress((index + done * size) / max(count, 1), doing)

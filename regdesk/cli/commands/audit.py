@@ -34,9 +34,8 @@ def command(
         print_json(audit_document(result))
     elif output_format == "csv":
         notes = [f"{f.resource.name}: {f.summary}" for f in result.findings]
-        notes += [f"{d.resource.name}: {d.summary}" for d in result.drift] + assumption_notes(
-            settlements
-        )
+        notes += [f"{d.resource.name}: {d.summary}" for d in result.drift]
+        notes += assumption_notes(settlements)
         print_table(replace(incident_table(result.incidents, for_reader=False), notes=notes), "csv")
     else:
         click.echo(audit_text(result))

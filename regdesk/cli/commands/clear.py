@@ -74,7 +74,6 @@ def _print(market: ClearedMarket) -> None:
     click.echo()
     for step, text in report.pivotal_steps(auction):
         click.echo(f"{step}: {text}")
-    total, capability, mileage = map(
-        report.dollars, (prices.total, prices.capability, prices.mileage)
-    )
+    figures = (prices.total, prices.capability, prices.mileage)
+    total, capability, mileage = map(report.dollars, figures)
     click.echo(f"\nTotal price {total}/MW: capability {capability} and mileage {mileage}.")

@@ -11,17 +11,6 @@ from regdesk.features.month_end.dispute_review import alerts, review
 from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace
 
-_IN_A_TERMINAL = (
-    "id",
-    "status",
-    "resource",
-    "cause",
-    "start_utc",
-    "claimed",
-    "outcome",
-    "deadline",
-)
-
 
 @click.command("disputes")
 @options.workspace
@@ -30,10 +19,10 @@ _IN_A_TERMINAL = (
 def command(ws: Workspace, resource: str | None, output_format: str) -> None:
     """List the disputes, with their deadlines and what reissues did to them."""
     reviews = review(ws, fleet.chosen(ws, resource) if resource else None)
-    notes = [
-        tallies(reviews),
-        *(a.text for a in alerts(reviews)),
-        *dispute_assumptions(ws),
-    ]
-    table = replace(dispute_table(reviews, for_reader=output_format == "table"), notes=notes)
-    print_table(table.only(*_IN_A_TERMINAL) if output_format == "table" else table, output_format)
+    table = dispute_table(reviews, for_reader=output_format == "table")
+    if output_format == "table":
+        table = table.only(
+            "id", "status", "resource", "cause", "start_utc", "claimed", "outcome", "deadline"
+        )
+    notes = [tallies(reviews), *(alert.text for alert in alerts(reviews)), *dispute_assumptions(ws)]
+    print_table(replace(table, notes=notes), output_format)

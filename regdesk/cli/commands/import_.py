@@ -14,17 +14,8 @@ from regdesk.core.clock import utc_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.model.records import Channel
 from regdesk.readers import aliases
-from regdesk.readers.mapping import (
-    FILLS,
-    IGNORE,
-    NO_LIMIT,
-    UNITS,
-    ColumnMapping,
-    FileKind,
-    Layout,
-    Mapping,
-    field_names,
-)
+from regdesk.readers import mapping as file_mapping
+from regdesk.readers.mapping import UNITS, ColumnMapping, FileKind, Layout, Mapping
 from regdesk.workspace import Workspace, mappings
 
 
@@ -144,11 +135,13 @@ def mapping_from(
         spelled = _one_of("--unit", aliases.unit_of(value) or value, UNITS)
         columns.append(_choice_for(name, unit=spelled))
     for name, value in _pairs("--fill", fill):
-        columns.append(_choice_for(name, fill=_one_of("--fill", value.lower(), FILLS)))
+        method = _one_of("--fill", value.lower(), file_mapping.FILLS)
+        columns.append(_choice_for(name, fill=method))
     for name, value in _pairs("--max-gap", max_gap):
         if value.lower() != "none" and not (value.isdecimal() and len(value) < 8):
             raise click.BadParameter("Give whole seconds, or none.", param_hint="--max-gap")
-        columns.append(_choice_for(name, max_gap_s=int(value) if value.isdecimal() else NO_LIMIT))
+        seconds = int(value) if value.isdecimal() else file_mapping.NO_LIMIT
+        columns.append(_choice_for(name, max_gap_s=seconds))
     return Mapping(
         kind=FileKind(kind) if kind else None,
         layout=Layout(layout) if layout else None,
@@ -161,7 +154,8 @@ def mapping_from(
 def _column(text: str) -> ColumnMapping:
     ((name, target),) = _pairs("--column", (text,))
     field, _, resource = target.partition("@")
-    fields = sorted({IGNORE, *(field for kind in FileKind for field in field_names(kind))})
+    named = (field for kind in FileKind for field in file_mapping.field_names(kind))
+    fields = sorted({file_mapping.IGNORE, *named})
     return ColumnMapping(name, _one_of("--column", field.lower(), fields), resource.strip() or None)
 
 

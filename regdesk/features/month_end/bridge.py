@@ -26,14 +26,12 @@ def bridge_table(fleet: FleetAudit) -> Table:
         cents = (end.known_cents or 0) - sum(each.known_cents or 0 for each in before)
         return shadow.without_cents() if covered(shadow) is None else Amount(cents)
 
+    unchecked = rest(shadow, settled, unreported)
+    tolerated = rest(fleet.statement, shadow, too_little, too_much, set_up)
     lines = [
         ("Settlement page", settled, "From your data alone, with its estimates"),
         ("    No report yet", unreported, "Take off your credits that no report of PJM's covers"),
-        (
-            "    Not checked",
-            rest(shadow, settled, unreported),
-            "PJM's inputs replace those that you lack or only estimate",
-        ),
+        ("    Not checked", unchecked, "PJM's inputs replace those that you lack or only estimate"),
     ]
     if settled.known_cents is None:
         lines = [("Settlement page", settled, "Your data is not enough to work the credits out")]
@@ -45,11 +43,7 @@ def bridge_table(fleet: FleetAudit) -> Table:
         ("    Paid too little", compared(too_little), "Take off the net of those incidents"),
         ("    Paid too much", compared(too_much), "Add the net of those incidents"),
         *[("    Set-up findings", set_up, "Their runs of differences")] * bool(fleet.findings),
-        (
-            "    Within the tolerances",
-            rest(fleet.statement, shadow, too_little, too_much, set_up),
-            unflagged,
-        ),
+        ("    Within the tolerances", tolerated, unflagged),
         ("Statement", fleet.statement, "What PJM's latest reports pay"),
     ]
     steps, amounts, meanings = zip(*lines, strict=True)

@@ -28,31 +28,24 @@ def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Tabl
     disputes = [each.dispute for each in reviews]
     said = [dispute.handling for dispute in disputes]
     faults = [h.fault and (h.fault.text if for_reader else h.fault.value) for h in said]
+    causes = [d.cause.title if for_reader else d.cause.label for d in disputes]
+    outcomes = [each.outcome.text if for_reader else each.outcome for each in reviews]
+    shortfalls, tip = [r.shortfall_cents for r in reviews], "What the reissue leaves of the claim"
     return Table(
         [
             Column.integer("id", [dispute.id for dispute in disputes], "No."),
             Column.text("status", [handling.status for handling in said]),
             Column.text("resource", [dispute.resource_name for dispute in disputes]),
-            Column.text(
-                "cause", [d.cause.title if for_reader else d.cause.label for d in disputes]
-            ),
+            Column.text("cause", causes),
             Column.moment("start_utc", [dispute.start for dispute in disputes]),
             Column.text("direction", [direction(d.claimed_cents) for d in disputes], "We were"),
             Column.money("claimed", [d.claimed_cents for d in disputes], signed=True),
-            Column.text(
-                "outcome", [r.outcome.text if for_reader else r.outcome for r in reviews], "Today"
-            ),
+            Column.text("outcome", outcomes, "Today"),
             Column.day("deadline", [claim_deadline(dispute.start) for dispute in disputes]),
             Column.text("fault", faults, "Class", missing=""),
             Column.money("net_dollars", [r.net_cents for r in reviews], "Net today", signed=True),
             Column.money("reissued", [r.reissued_cents for r in reviews], signed=True, missing=""),
-            Column.money(
-                "shortfall",
-                [r.shortfall_cents for r in reviews],
-                signed=True,
-                missing="",
-                tip="What the reissue leaves of the claim",
-            ),
+            Column.money("shortfall", shortfalls, signed=True, missing="", tip=tip),
             Column.money("paid", [h.paid_cents for h in said], signed=True, missing=""),
             Column.text("product", [dispute.product.label for dispute in disputes]),
             Column.moment("end_utc", [dispute.end for dispute in disputes]),
@@ -74,11 +67,7 @@ def dispute_assumptions(ws: Workspace) -> list[str]:
 def outcome_text(review: Review) -> str:
     """What has become of a dispute's incident."""
     net, change = (money_text(c, signed=True) for c in (review.net_cents, review.reissued_cents))
-    reissue = (
-        f"The reissue in {review.reissued_in} changes the pay for these intervals by {change}."
-    )
-    if review.shortfall_cents:
-        reissue += f" That is {money_text(abs(review.shortfall_cents))} short of the claim."
+    reissue = f"The reissue in {review.reissued_in} changes the pay for these intervals by {change}"
     rest = "cannot be checked in full" if review.net_cents is None else "are within the tolerances"
     lead = {
         ReviewOutcome.PARTLY_CORRECTED: f"Partly corrected: the new rows {rest}.",
@@ -91,7 +80,7 @@ def outcome_text(review: Review) -> str:
         ReviewOutcome.NOT_CHECKED: "It cannot be checked: its statement,"
         " or data of ours, is missing.",
     }[review.outcome]
-    return f"{lead} {reissue}" if review.reissued_in else lead
+    return f"{lead} {reissue}.{review.shortfall_text}" if review.reissued_in else lead
 
 
 def tallies(reviews: Sequence[Review]) -> str:

@@ -11,10 +11,9 @@ from enum import StrEnum
 
 import numpy as np
 
-from regdesk.core import money
 from regdesk.core.arrays import Bools
 from regdesk.core.clock import Period
-from regdesk.core.money import Amount
+from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit import incidents
 from regdesk.features.audit.job import audit_inputs
@@ -73,6 +72,12 @@ class Review:
         left = claimed - self.reissued_cents
         return left if left * claimed > 0 else 0
 
+    @property
+    def shortfall_text(self) -> str:
+        """A sentence to append, with its leading space, or nothing if there is no shortfall."""
+        left = self.shortfall_cents
+        return f" That is {money_text(abs(left))} short of the claim." if left else ""
+
 
 @dataclass(frozen=True)
 class Alert:
@@ -102,13 +107,9 @@ def needing_attention(
     if not pending:
         return []
     reviewer = _Reviewer(ws)
-    reviews = [
-        reviewer.review(each)
-        if reviewer.reissues(each)
-        else Review(each, ReviewOutcome.NOT_CHECKED)
-        for each in pending
-    ]
-    return alerts(reviews, on)
+    reviews = {each.id: Review(each, ReviewOutcome.NOT_CHECKED) for each in pending}
+    reviews |= {each.id: reviewer.review(each) for each in pending if reviewer.reissues(each)}
+    return alerts(list(reviews.values()), on)
 
 
 def alerts(reviews: Sequence[Review], on: date | None = None) -> list[Alert]:
@@ -119,12 +120,9 @@ def alerts(reviews: Sequence[Review], on: date | None = None) -> list[Alert]:
         days_left = (deadline - (on or today())).days
         corrected, status = each.outcome is ReviewOutcome.CORRECTED, dispute.handling.status
         if (corrected or each.outcome is ReviewOutcome.PARTLY_CORRECTED) and not status.is_closed:
-            change = money.money_text(each.reissued_cents, signed=True)
+            change = money_text(each.reissued_cents, signed=True)
             text = f"{dispute} is {each.outcome.text} by {each.reissued_in} ({change})."
-            if each.shortfall_cents:
-                text += (
-                    f" That is {money.money_text(abs(each.shortfall_cents))} short of the claim."
-                )
+            text += each.shortfall_text
             text += " Mark it paid once it is on a bill." if corrected else ""
             found.append(Alert(dispute, text, False, f"A reissue {each.outcome.text} a dispute"))
         if not corrected and status is DisputeStatus.OPEN and days_left <= DEADLINE_WARNING_DAYS:
@@ -183,13 +181,8 @@ class _Reviewer:
         stated = now.days_covered(Report.CREDITS)
         checked = stated == set(days.days()) and bool(rows.checked[inside, dispute.cause].all())
         net = self._net_cents(rows, dispute) if still_flagged or checked else None
-        outcome = (
-            ReviewOutcome.STILL_OPEN
-            if still_flagged
-            else ReviewOutcome.GONE
-            if checked
-            else ReviewOutcome.NOT_CHECKED
-        )
+        unflagged = ReviewOutcome.GONE if checked else ReviewOutcome.NOT_CHECKED
+        outcome = ReviewOutcome.STILL_OPEN if still_flagged else unflagged
         if not (earlier := self.reissues(dispute)):
             return Review(dispute, outcome, net)
 
@@ -211,9 +204,8 @@ class _Reviewer:
             outcome = ReviewOutcome.CORRECTED
         files = dict.fromkeys(self.imports[new.import_id].file_name for new in earlier)
         found = Review(dispute, outcome, net, change, ", ".join(files))
-        return (
-            _against_the_claim(found, rows, then) if outcome is ReviewOutcome.CORRECTED else found
-        )
+        corrected = outcome is ReviewOutcome.CORRECTED
+        return _against_the_claim(found, rows, then) if corrected else found
 
     def _is_shared(self, dispute: Dispute) -> bool:
         others = over_the_same_time(self.disputes, dispute)
@@ -238,19 +230,14 @@ class _Reviewer:
 def _against_the_claim(corrected: Review, rows: AuditRows, then: AuditRows) -> Review:
     """The flags may be gone only because the new rows are within tolerance, or not checked."""
     dispute, left = corrected.dispute, corrected.shortfall_cents
-    checked, was_checked = (
-        side.checked[_inside(side, dispute)].all(axis=0) for side in (rows, then)
-    )
+    checked = rows.checked[_inside(rows, dispute)].all(axis=0)
+    was_checked = then.checked[_inside(then, dispute)].all(axis=0)
     unsure = bool((was_checked & ~checked).any())
-    if left is None:
-        return (
-            replace(corrected, outcome=ReviewOutcome.NOT_CHECKED, net_cents=None)
-            if unsure
-            else corrected
-        )
+    if left is None and unsure:
+        return replace(corrected, outcome=ReviewOutcome.NOT_CHECKED, net_cents=None)
     rounding = int(_inside(rows, dispute).sum())
     allowed = 0 if unsure else ALLOWED_SHORTFALL * abs(dispute.claimed_cents or 0)
-    if abs(left) <= max(rounding, allowed):
+    if left is None or abs(left) <= max(rounding, allowed):
         return replace(corrected, net_cents=None) if unsure else corrected
     net = None if unsure else Amount.of(rows.variance_cents[_inside(rows, dispute)]).cents
     return replace(corrected, outcome=ReviewOutcome.PARTLY_CORRECTED, net_cents=net)

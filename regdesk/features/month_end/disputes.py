@@ -58,11 +58,8 @@ def statuses(ws: Workspace, incidents: Sequence[Incident]) -> list[str]:
 def over_the_same_time(every: Sequence[Dispute], subject: Incident | Dispute) -> list[Dispute]:
     """The resource's other disputes that share an interval with this, whatever their cause."""
     id = subject.resource_id if isinstance(subject, Dispute) else subject.resource.id
-    return [
-        each
-        for each in every
-        if each.resource_id == id and each != subject and _overlap(each, subject)
-    ]
+    others = (each for each in every if each.resource_id == id and each != subject)
+    return [each for each in others if _overlap(each, subject)]
 
 
 class MonthAudits:
@@ -81,12 +78,11 @@ class MonthAudits:
         if key not in self._audits:
             self._audits[key] = audit(self._ws, resource, key[1])
         audited = self._audits[key]
-        return [
-            (audited, each)
-            for each in (*audited.incidents, *(run for f in audited.findings for run in f.runs))
-            if (each.product, each.cause) == (subject.product, subject.cause)
-            and _overlap(each, subject)
-        ]
+        runs = (*audited.incidents, *(run for each in audited.findings for run in each.runs))
+        alike = (
+            run for run in runs if (run.product, run.cause) == (subject.product, subject.cause)
+        )
+        return [(audited, run) for run in alike if _overlap(run, subject)]
 
 
 def uncut(ws: Workspace, incidents: Sequence[Incident]) -> list[Incident]:
@@ -111,11 +107,8 @@ def open_disputes(
 ) -> list[Dispute]:
     """Open a dispute on each of the incidents that has none. Returns the new ones."""
     with ws.transaction():
-        return [
-            _open(ws, incident, handling)
-            for incident, existing in zip(incidents, matching(ws, incidents), strict=True)
-            if existing is None
-        ]
+        pairs = zip(incidents, matching(ws, incidents), strict=True)
+        return [_open(ws, incident, handling) for incident, existing in pairs if existing is None]
 
 
 def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:

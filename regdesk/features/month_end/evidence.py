@@ -14,7 +14,6 @@ from regdesk.features.audit.job import audit_fleet
 from regdesk.features.audit.result import Audit, Incident
 from regdesk.features.month_end.disputes import MonthAudits, matching, over_the_same_time
 from regdesk.features.settlement.traces import Trace, trace
-from regdesk.model.causes import Cause
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.pjm import rules
@@ -91,11 +90,10 @@ def of_period(
 ) -> list[Exhibit]:
     """The incidents with a dispute that is open or sent, or else every incident."""
     audited = audit_fleet(ws, chosen, period, part(progress, 0, 2))
+    disputes = matching(ws, audited.incidents)
     found = [
         (audited.of(incident.resource), incident)
-        for incident, dispute in zip(
-            audited.incidents, matching(ws, audited.incidents), strict=True
-        )
+        for incident, dispute in zip(audited.incidents, disputes, strict=True)
         if everything or (dispute and not dispute.handling.status.is_closed)
     ]
     if not found:
@@ -109,14 +107,9 @@ def left_out(
 ) -> list[Dispute]:
     """The period's open and sent disputes that no exhibit is about."""
     ids, shown = {resource.id for resource in chosen}, [each.dispute for each in exhibits]
-    return [
-        each
-        for each in all_disputes(ws)
-        if each.resource_id in ids
-        and each.start < period.end
-        and period.start < each.end
-        and not (each.handling.status.is_closed or each in shown)
-    ]
+    own = (each for each in all_disputes(ws) if each.resource_id in ids)
+    during = (each for each in own if each.start < period.end and period.start < each.end)
+    return [each for each in during if not (each.handling.status.is_closed or each in shown)]
 
 
 def of_chosen(
@@ -129,20 +122,15 @@ def of_chosen(
     for count, each in enumerate(chosen):
         progress(count / len(chosen) / 2, "Auditing the incidents")
         id = each.resource_id if isinstance(each, Dispute) else each.resource.id
-        if id not in present:
-            raise _vanished(each.cause, each.start, each.end)
-        if not (touching := months.touching(present[id], each)):
-            raise _vanished(each.cause, each.start, each.end)
+        if not (touching := id in present and months.touching(present[id], each)):
+            when = clock.span_text(each.start, each.end)
+            raise InputError(
+                f"The audit no longer finds the incident {each.cause.title}, {when}.",
+                "The Disputes tab says whether a reissue corrected it, or data is missing. Import"
+                " what is missing, or leave it out of the pack.",
+            )
         found += [pair for pair in touching if pair not in found]
     return _exhibits(ws, found, part(progress, 1, 2))
-
-
-def _vanished(cause: Cause, start: int, end: int) -> InputError:
-    return InputError(
-        f"The audit no longer finds the incident {cause.title}, {clock.span_text(start, end)}.",
-        "The Disputes tab says whether a reissue corrected it, or data is missing. Import what is"
-        " missing, or leave it out of the pack.",
-    )
 
 
 def _exhibits(

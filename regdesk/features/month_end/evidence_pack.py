@@ -42,9 +42,8 @@ def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
         replace(_intervals(exhibits), notes=notes),
         replace(Table.join([_samples(*each) for each in numbered]), notes=[about, *notes]),
     ]
-    if signals := [
-        _signal(n, each) for n, each in numbered if each.incident.cause is Cause.MILEAGE_RATIO
-    ]:
+    of_mileage = [(n, each) for n, each in numbered if each.incident.cause is Cause.MILEAGE_RATIO]
+    if signals := [_signal(*each) for each in of_mileage]:
         about = "An interval's mileage is the sum of the steps whose later reading lies in it."
         tables.append(replace(Table.join(signals), notes=[about, *notes]))
     return tables
@@ -153,11 +152,10 @@ def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
     document.paragraph("Where PJM's text allows more than one interpretation, we took these.")
     document.table(_interpretations(exhibits))
     tabled = interpretations_text(settlements[0].settings.interpretations)
-    for line in (
-        _SOURCE_STATUSES,
-        *(line for line in assumption_notes(settlements) if line != tabled),
-    ):
-        document.paragraph(line, muted=True)
+    document.paragraph(_SOURCE_STATUSES, muted=True)
+    for line in assumption_notes(settlements):
+        if line != tabled:
+            document.paragraph(line, muted=True)
     for number, exhibit in enumerate(exhibits, 1):
         document.page_break()
         add_exhibit(document, number, exhibit)
@@ -194,23 +192,19 @@ def _overview(exhibits: Sequence[Exhibit]) -> Table:
 
 def _interpretations(exhibits: Sequence[Exhibit]) -> Table:
     interpretations = exhibits[0].audit.settlement.settings.interpretations
-    three_part = any(
-        rules.in_force(clock.day_of(each.incident.start)).needs(Needed.CORRELATION)
-        for each in exhibits
-    )
-    names = [
-        n
-        for n in vars(interpretations)
-        if three_part or SETTINGS[n].topic != Topic.THREE_PART_SCORE
-    ]
-    taken = {name: getattr(interpretations, name) for name in names}
+    days = {clock.day_of(each.incident.start) for each in exhibits}
+    three_part = any(rules.in_force(day).needs(Needed.CORRELATION) for day in days)
+    taken = {
+        name: value
+        for name, value in vars(interpretations).items()
+        if three_part or SETTINGS[name].topic != Topic.THREE_PART_SCORE
+    }
+    meanings = [SETTINGS[n].choices.get(value, SETTINGS[n].about) for n, value in taken.items()]
     return Table(
         [
-            Column.text("reading", [SETTINGS[name].title for name in names], "Interpretation"),
+            Column.text("reading", [SETTINGS[name].title for name in taken], "Interpretation"),
             Column.text("setting", [f"{name} {value}" for name, value in taken.items()]),
-            Column.text(
-                "meaning", [SETTINGS[n].choices.get(v, SETTINGS[n].about) for n, v in taken.items()]
-            ),
+            Column.text("meaning", meanings),
         ]
     )
 

@@ -19,7 +19,6 @@ from regdesk.output.pdf import ChartLine, Document
 from regdesk.output.sections import CalculationStep
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
-from regdesk.pjm.rules import Rule
 from regdesk.workspace.disputes import Dispute
 
 _CLAIMS = {
@@ -110,14 +109,11 @@ def _intervals(exhibit: Exhibit) -> Table:
     rows = exhibit.audit.rows[exhibit.incident.rows]
     figures = comparison.incident_rows(exhibit.audit, exhibit.incident).columns[1:]
     endings = [_ending(rows, index) for index in range(len(rows))]
+    gmt_endings = [gmt_text(end)[5:].replace("-", "/") for end in rows.intervals.end]
     return Table(
         [
             Column.text("ept", endings, "EPT ending"),
-            Column.text(
-                "gmt",
-                [gmt_text(end)[5:].replace("-", "/") for end in rows.intervals.end],
-                "GMT ending",
-            ),
+            Column.text("gmt", gmt_endings, "GMT ending"),
             *(replace(c, title="Ours") if c.key == "shadow" else c for c in figures),
         ],
         notes=[_COLUMNS],
@@ -154,16 +150,12 @@ def _add_calculation(document: Document, exhibit: Exhibit) -> list[CalculationSt
     audit, incident = exhibit.audit, exhibit.incident
     sizes = np.nan_to_num(np.abs(audit.rows.parts[incident.rows, incident.cause]))
     index = int(incident.rows[sizes.argmax()])
-    which = "" if len(sizes) == 1 else ", which differs most"
-    document.heading(
-        f"Calculation for the interval ending {_ending(audit.rows, index)} EPT{which}", 2
-    )
+    ending, which = _ending(audit.rows, index), "" if len(sizes) == 1 else ", which differs most"
+    document.heading(f"Calculation for the interval ending {ending} EPT{which}", 2)
     document.table(comparison.pair_table(audit, index))
     ours = comparison.our_calculation(audit, index)
-    for side, steps in (
-        ("The statement", comparison.their_calculation(audit, index)),
-        ("Ours", ours),
-    ):
+    theirs = comparison.their_calculation(audit, index)
+    for side, steps in (("The statement", theirs), ("Ours", ours)):
         if steps:
             step, *others = step_table(steps).columns
             document.table(Table([Column.text("step", step.values, side), *others]))
@@ -173,15 +165,14 @@ def _add_calculation(document: Document, exhibit: Exhibit) -> list[CalculationSt
 def _rule_table(exhibit: Exhibit, steps: list[CalculationStep]) -> Table:
     """The cause's own rules, then those of the calculation."""
     incident = exhibit.incident
+    day = clock.day_of(incident.start)
     names = (*_RULES.get(incident.cause, ()), "credits", "rounding")
-    found: dict[str, Rule] = {
-        name: rules.rule(name, clock.day_of(incident.start)) for name in names
-    }
+    found = {name: rules.rule(name, day) for name in names}
     if incident.cause is Cause.LOC:
         others = (*_RULES[Cause.SCORE], *_RULES[Cause.MILEAGE_RATIO])
         found |= {s.rule.name: s.rule for s in steps if s.rule and s.rule.name not in others}
     elif incident.cents != incident.net_cents:
-        found["make_whole"] = rules.rule("make_whole", clock.day_of(incident.start))
+        found["make_whole"] = rules.rule("make_whole", day)
     listed = list(found.values())
     return Table(
         [

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -139,6 +140,7 @@ def _audited(audit: Audit, picked: Bools | Ints) -> Table:
         return Column.money(key, cents, title, missing=missing, formula=formula, total=adds)
 
     variance = amount("variance", rows.variance_cents, formula="={shadow_total}-{statement_total}")
+    lines = np.where(rows.listed, theirs.line, np.nan)
     return Table(
         [
             *_interval_columns(audit, rows),
@@ -160,9 +162,7 @@ def _audited(audit: Audit, picked: Bools | Ints) -> Table:
             replace(variance, signed=True),
             Column.text("flagged", _causes(rows.flagged)),
             Column.text("not_checked", _causes(~rows.checked)),
-            Column.integer(
-                "line", np.where(rows.listed, theirs.line, np.nan), "Statement line", missing=""
-            ),
+            Column.integer("line", lines, "Statement line", missing=""),
         ],
         title="Intervals",
     )
@@ -214,7 +214,4 @@ def _input_columns(side: str, determinants: BillingDeterminants, missing: str) -
 
 def _causes(marked: Bools) -> list[str]:
     titles = [cause.title for cause in Cause]
-    return [
-        ", ".join(title for title, on in zip(titles, row, strict=True) if on)
-        for row in marked.tolist()
-    ]
+    return [", ".join(compress(titles, row)) for row in marked.tolist()]

@@ -12,7 +12,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.job import audit_fleet
-from regdesk.features.audit.result import Audit, FleetAudit
+from regdesk.features.audit.result import Audit, FleetAudit, Incident
 from regdesk.features.month_end import evidence
 from regdesk.features.month_end.tie_out import tie_settlements
 from regdesk.features.settlement.report_omissions import ReportOmission, dropped
@@ -175,13 +175,9 @@ def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLoc
     events = [*_events(held.snapshot, now), *(f"Corrected telemetry: {c}" for c in corrections)]
     # A resource is known by its ID, or by its name if it was undone and imported anew.
     names = {f.resource_id: f.resource for f in (*held.snapshot.figures, *now.figures)}
-    before, after = (
-        {names[id]: arrays for id, arrays in side.items()}
-        for side in (locks.intervals(ws, held), intervals)
-    )
-    moved = (
-        moved_intervals(name, before.get(name, {}), after.get(name, {})) for name in before | after
-    )
+    before = {names[id]: arrays for id, arrays in locks.intervals(ws, held).items()}
+    after = {names[id]: arrays for id, arrays in intervals.items()}
+    moved = (moved_intervals(n, before.get(n, {}), after.get(n, {})) for n in before | after)
     figures = _side_by_side(held.snapshot.figures, amounts, names)
     absent = [a for each in resources.all_resources(ws) for a in dropped(ws, each, month_of(day))]
     changed = [each for each in moved if len(each.start)]
@@ -199,12 +195,8 @@ def _take(
     tied = tie_settlements(ws, month, [audit.settlement for audit in audited.audits])
     bill_months = {payment.line.month for payment in tied.payments} - {month.first}
     history = imports.history(ws)
-    later_bills = [
-        each
-        for first in sorted(bill_months)
-        for each in evidence.sources_of_period(history, month_of(first))
-        if each.kinds == "bill"
-    ]
+    later = (evidence.sources_of_period(history, month_of(first)) for first in sorted(bill_months))
+    later_bills = [each for sources in later for each in sources if each.kinds == "bill"]
     bill = tied.billed if tied.has_bill else tied.billed.without_cents()
     amounts: _Figures = {(None, "", None, "bill"): bill}
     for audit in audited.audits:
@@ -212,22 +204,17 @@ def _take(
             amounts[audit.resource.id, audit.resource.name, day, name] = amount
     snapshot = Snapshot(
         figures=[LockedFigure(*key, amount.cents_on_known_days) for key, amount in amounts.items()],
-        incidents=[
-            LockedIncident(
-                i.resource.name,
-                i.product.label,
-                i.cause.label,
-                i.start,
-                i.end,
-                i.cents,
-                i.net_cents,
-            )
-            for i in audited.incidents
-        ],
+        incidents=[_locked(incident) for incident in audited.incidents],
         settings=settings.flattened(settings.load(ws)),
         inputs=[*evidence.sources_of_period(history, month), *later_bills],
     )
     return snapshot, {audit.resource.id: kept_intervals(audit) for audit in audited.audits}, amounts
+
+
+def _locked(incident: Incident) -> LockedIncident:
+    name, product, cause = incident.resource.name, incident.product.label, incident.cause.label
+    start, end = incident.start, incident.end
+    return LockedIncident(name, product, cause, start, end, incident.cents, incident.net_cents)
 
 
 def _figures(audit: Audit, month: Period) -> Iterator[tuple[str | None, str, Amount]]:
@@ -239,14 +226,11 @@ def _figures(audit: Audit, month: Period) -> Iterator[tuple[str | None, str, Amo
         yield None, cause.label, amount if audit.checked_by_cause[cause] else _ABSENT
     rows, stated = audit.rows, sorted({version.day for version in audit.versions})
     day_index = month.day_index(rows.intervals.start)
-    sides = (
-        (rows.statement_cents, np.zeros(len(rows), int)),
-        (rows.shadow_cents, audit.shadow_flags),
-    )
-    for name, (cents, flags) in zip(SIDES, sides, strict=True):
+    sides = (rows.statement_cents, rows.shadow_cents)
+    for name, cents in zip(SIDES, sides, strict=True):
         for day in stated:
             own = day_index == day.day - 1
-            amount = Amount.of(cents[own], flags[own])
+            amount = Amount.of(cents[own], audit.shadow_flags[own] if name == "shadow" else 0)
             if day in audit.statement.unknown_days:
                 amount += Amount.missing([day], audit.statement.reasons)
             yield str(day), name, replace(amount, shows_zero=not amount.unknown_intervals)

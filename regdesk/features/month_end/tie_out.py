@@ -157,28 +157,22 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
     billed = {line.account for line in bills if line.month == month.first}
     paid = sum(credited_cents(line) for line in lines if source_month(line) == month.first)
     outcomes = _outcomes(absent, found, stages, paid if billed and not gaps else None)
-    unpaid = [
-        omission for omission, outcome in outcomes.items() if outcome is OmissionOutcome.UNPAID
-    ]
+    unpaid = [each for each in outcomes if outcomes[each] is OmissionOutcome.UNPAID]
     if withdrawn := {version for omission in unpaid for version in omission.earlier}:
         latest = [replace(s, cents=0) if s.version in withdrawn else s for s in latest]
         files = dict.fromkeys(name for a in unpaid if a.earlier for name in a.files.values())
         stages += (StatementTotal(", ".join(files), sum(day.cents for day in latest)),)
     unsettled = [omission for omission in absent if outcomes.get(omission) is OmissionOutcome.OPEN]
     agrees = bool(billed) and paid == stages[-1].cents
+    accruals = tuple(
+        accrue(each, latest, _loc_days(absent, each) - _loc_days(unsettled, each), billed=agrees)
+        for each in settlements
+    )
     return TieOut(
         month=month,
         item=item,
         settlements=tuple(settlements),
-        accruals=tuple(
-            accrue(
-                each,
-                latest,
-                _loc_days(absent, each) - _loc_days(unsettled, each),
-                billed=agrees,
-            )
-            for each in settlements
-        ),
+        accruals=accruals,
         left_out=tuple(each.resource.name for each in settlements if each not in active),
         gaps=gaps,
         omissions=outcomes,
@@ -222,9 +216,7 @@ def _payments(
 
 
 def _stages(found: Sequence[StatementRevision]) -> tuple[StatementTotal, ...]:
-    in_force = {
-        day.key: day for revision in found for day in revision.statement_days if day.rank == 0
-    }
+    in_force = {day.key: day for each in found for day in each.statement_days if day.rank == 0}
     stages = [StatementTotal(None, sum(day.cents for day in in_force.values()))]
     for revision in found:
         in_force |= {s.key: s for s in revision.statement_days if s.rank > in_force[s.key].rank}
@@ -255,9 +247,8 @@ def _outcomes(
             return OmissionOutcome.UNPAID if agrees else OmissionOutcome.OPEN
         if paid == without != total:
             return OmissionOutcome.UNPAID
-        files = {
-            id for a in absent if a.resource is omission.resource and a.earlier for id in a.files
-        }
+        own = (each for each in absent if each.resource is omission.resource and each.earlier)
+        files = {id for each in own for id in each.files}
         reissued = (s for s in stated if s.rank and s.version.import_id in files)
         changed = sum(s.cents - cents[s.key, s.rank - 1] for s in reissued)
         carried = changed and paid == total and all(s.cents != total for s in stages[:-1])
@@ -282,20 +273,16 @@ def _gaps(
     """A report lists only the units that it pays, so a unit that was idle need not be in it."""
     reported, loc_reported = (covered_days(latest, report) for report in Report)
     needs = [each.active_days for each in settlements]
-    if missing := tuple(
-        sorted((set().union(*needs) if reported else set(month.days())) - reported)
-    ):
-        yield MissingReport(Report.CREDITS, None, missing)
+    if missing := (set().union(*needs) if reported else set(month.days())) - reported:
+        yield MissingReport(Report.CREDITS, None, tuple(sorted(missing)))
     for each, needed in zip(settlements, needs, strict=True):
         own = [day for day in latest if day.resource.id == each.resource.id]
-        if missing := tuple(sorted((needed & reported) - covered_days(own, Report.CREDITS))):
-            yield MissingReport(Report.CREDITS, each.resource.name, missing)
+        if missing := (needed & reported) - covered_days(own, Report.CREDITS):
+            yield MissingReport(Report.CREDITS, each.resource.name, tuple(sorted(missing)))
         come = loc_reported | _loc_days(absent, each)
         unreported = [day for day in own if day.version.day not in come]
-        if missing := tuple(
-            sorted(s.version.day for s in unreported if _may_have_loc(ws, s, each))
-        ):
-            yield MissingReport(Report.LOC, each.resource.name, missing)
+        if missing := {day.version.day for day in unreported if _may_have_loc(ws, day, each)}:
+            yield MissingReport(Report.LOC, each.resource.name, tuple(sorted(missing)))
 
 
 def _may_have_loc(ws: Workspace, stated: StatementDay, settlement: Settlement) -> bool:

@@ -6,15 +6,8 @@ from typing import Any
 from regdesk.core.clock import month_of
 from regdesk.core.money import Amount, dollars, money_text
 from regdesk.core.wording import days_text
-from regdesk.features.month_end.tie_out import (
-    MissingReport,
-    OmissionOutcome,
-    StatementTotal,
-    TieOut,
-    TieOutVerdict,
-    credited_cents,
-    source_month,
-)
+from regdesk.features.month_end import tie_out
+from regdesk.features.month_end.tie_out import MissingReport, OmissionOutcome, TieOut, TieOutVerdict
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.report_omissions import ReportOmission
@@ -28,10 +21,8 @@ def verdict_text(tied: TieOut) -> str:
     short = (tied.difference.cents or 0) > 0
     match tied.verdict:
         case TieOutVerdict.TIED:
-            unpaid = [
-                a.resource.name for a, m in tied.omissions.items() if m is OmissionOutcome.UNPAID
-            ]
-            names = ", ".join(dict.fromkeys(unpaid))
+            unpaid = [a for a in tied.omissions if tied.omissions[a] is OmissionOutcome.UNPAID]
+            names = ", ".join(dict.fromkeys(omission.resource.name for omission in unpaid))
             text = f"Tied: line {tied.item} and the latest statements both come to {billed}."
             return f"{text} But both leave out a credit of {names}." if unpaid else text
         case TieOutVerdict.ADJUSTMENT_DUE:
@@ -67,7 +58,7 @@ def remarks(tied: TieOut) -> Iterator[str]:
     yield from (_omission_text(*each) for each in tied.omissions.items())
     for line, invoice in tied.displaced:
         yield (
-            f"Not counted: {money_text(credited_cents(line))} on invoice"
+            f"Not counted: {money_text(tie_out.credited_cents(line))} on invoice"
             f" {line.invoice or 'with no number'}, as invoice {invoice or 'with no number'} was"
             " imported later and bills the same month. If the earlier one holds, undo that import."
         )
@@ -78,10 +69,10 @@ def remarks(tied: TieOut) -> Iterator[str]:
     if tied.has_bill and not tied.payments:
         yield f"The bill has no line {tied.item} for this month."
     for line in tied.others:
-        source = source_month(line)
+        source = tie_out.source_month(line)
         yield (
             f"The bill of {month_of(line.month)} has an adjustment of"
-            f" {money_text(credited_cents(line), signed=True)}"
+            f" {money_text(tie_out.credited_cents(line), signed=True)}"
             + (f" for {month_of(source)}." if source else " that names no month.")
             + (" It counts in that month." if source else " It is counted nowhere.")
         )
@@ -89,20 +80,18 @@ def remarks(tied: TieOut) -> Iterator[str]:
 
 def payment_table(tied: TieOut) -> Table:
     lines = [payment.line for payment in tied.payments]
+    adjusts = [line.adjustment or line.month != tied.month.first for line in lines]
+    matches = [_stage_text(payment.matches) for payment in tied.payments]
     unmatched = "no version" if tied.stated.is_complete else "unknown"
     return Table(
         [
             Column.text("bill", [f"{line.month:%Y-%m}" for line in lines]),
             Column.text("account", [line.account for line in lines]),
             Column.text("invoice", [line.invoice for line in lines]),
-            Column.flag(
-                "adjustment", [each.adjustment or each.month != tied.month.first for each in lines]
-            ),
+            Column.flag("adjustment", adjusts),
             Column.money("amount", [payment.cents for payment in tied.payments], total=True),
             Column.money("running_total", [payment.running_cents for payment in tied.payments]),
-            Column.text(
-                "agrees_with", [_stage_text(p.matches) for p in tied.payments], missing=unmatched
-            ),
+            Column.text("agrees_with", matches, missing=unmatched),
         ],
         title=f"Line {tied.item}, {tied.month}",
         notes=[verdict_text(tied), *remarks(tied)],
@@ -122,9 +111,7 @@ def accrual_table(tied: TieOut) -> Table:
             amount("stated", "On statements", "PJM's latest credits and LOC reports"),
             amount("computed", "Computed", "Ours, from firm inputs, where no report has come"),
             amount("estimated", "Estimated", "Ours, from an estimated input, and our LOC credit"),
-            Column.integer(
-                "unknown_intervals", [accrual.own.unknown_intervals for accrual in each]
-            ),
+            Column.integer("unknown_intervals", [a.own.unknown_intervals for a in each]),
             Column.integer("unknown_days", [len(accrual.own.unknown_days) for accrual in each]),
             Column.amount("total", [accrual.total for accrual in each], total=True),
         ],
@@ -172,7 +159,7 @@ def tie_out_document(tied: TieOut) -> dict[str, Any]:
     }
 
 
-def _stage_text(stage: StatementTotal | None) -> str | None:
+def _stage_text(stage: tie_out.StatementTotal | None) -> str | None:
     if stage is None:
         return None
     return f"the statements up to {stage.reissue}" if stage.reissue else "the first statements"

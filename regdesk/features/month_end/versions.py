@@ -132,9 +132,7 @@ def last_reissue(
     found: Sequence[StatementRevision],
 ) -> tuple[StatementRevision, StatementRevision] | None:
     """The newest revision that replaces another, after the one that it replaces."""
-    holder = {
-        (each.key, each.rank): revision for revision in found for each in revision.statement_days
-    }
+    holder = {(day.key, day.rank): each for each in found for day in each.statement_days}
     for revision in reversed(found):
         for each in revision.statement_days:
             if each.rank:
@@ -145,9 +143,7 @@ def last_reissue(
 def compare(
     ws: Workspace, before: StatementRevision, after: StatementRevision, progress: Progress = quiet
 ) -> RevisionComparison:
-    old, new = (
-        {each.key: each for each in revision.statement_days} for revision in (before, after)
-    )
+    old, new = ({day.key: day for day in side.statement_days} for side in (before, after))
     shared = [key for key in old if key in new]
     if not shared:
         raise InputError(
@@ -256,9 +252,8 @@ def comparison_text(comparison: RevisionComparison) -> str:
     found = f"{rows}, and the pay changes by {pay}" if count else "no row differs"
     text = f"From {comparison.before} to {comparison.after}, on {days_text(comparison.days)}"
     alone = ", ".join(comparison.one_sided)
-    return f"{text}: {found}." + (
-        f" In only one of them, so not compared: {alone}." if alone else ""
-    )
+    uncompared = f" In only one of them, so not compared: {alone}." if alone else ""
+    return f"{text}: {found}.{uncompared}"
 
 
 def _audited(revision: StatementRevision) -> str:

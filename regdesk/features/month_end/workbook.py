@@ -8,13 +8,8 @@ from regdesk.core.clock import Period, eastern_text, month_of
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
 from regdesk.core.wording import counted, days_text
+from regdesk.features.audit import report
 from regdesk.features.audit.job import audit_fleet
-from regdesk.features.audit.report import (
-    cause_table,
-    incident_table,
-    not_checked_table,
-    resource_table,
-)
 from regdesk.features.audit.result import FleetAudit
 from regdesk.features.audit.verdict import unstated_warnings
 from regdesk.features.month_end import disputes, evidence
@@ -59,11 +54,11 @@ def save_workbook(
         _summary(audited, intervals, len(warnings)),
         Table([Column.text("note", [*warnings, *_ABOUT])], "Notes"),
         replace(bridge_table(audited), title="Totals"),
-        cause_table(audited),
+        report.cause_table(audited),
         _incidents(audited, disputes.matching(ws, audited.incidents)),
         intervals,
         *([unstated] if len(unstated) else []),
-        not_checked_table(audited),
+        report.not_checked_table(audited),
         source_table(evidence.sources_of_period(imports.history(ws), period)),
     ]
     write_xlsx(path, tables, part(progress, 1, 2))
@@ -85,7 +80,7 @@ def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
         "shadow_total": summed("shadow_total"),
         "variance": "={shadow_total}-{statement_total}",
     }
-    table = resource_table(audited)
+    table = report.resource_table(audited)
     columns = [
         replace(column, formula=formulas.get(column.key, ""), total=column.is_figure)
         for column in table.columns
@@ -116,16 +111,15 @@ def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:
 
 
 def _incidents(audited: FleetAudit, found: Sequence[Dispute | None]) -> Table:
-    table = incident_table(audited.incidents)
+    table = report.incident_table(audited.incidents)
     said = [dispute and dispute.handling for dispute in found]
+    faults = [each and each.fault and each.fault.text for each in said]
     *figures, caveats = (replace(column, total=column.is_figure) for column in table.columns)
     columns = [
         *figures,
         Column.text("direction", [direction(i.net_cents) for i in audited.incidents], "We were"),
         Column.text("dispute", [each and each.status for each in said], missing=""),
-        Column.text(
-            "class", [each and each.fault and each.fault.text for each in said], missing=""
-        ),
+        Column.text("class", faults, missing=""),
         Column.text("note", [each and each.note for each in said], missing=""),
         caveats,
     ]

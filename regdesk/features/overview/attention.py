@@ -11,8 +11,8 @@ from regdesk.core.money import Amount, money_text
 from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.core.wording import counted
 from regdesk.features.audit.result import Incident, rank
-from regdesk.features.month_end import dispute_review, disputes
-from regdesk.features.month_end.tie_out import OmissionOutcome, TieOutVerdict, tie_settlements
+from regdesk.features.month_end import dispute_review, disputes, tie_out
+from regdesk.features.month_end.tie_out import OmissionOutcome, TieOut, TieOutVerdict
 from regdesk.features.overview.resource_summary import FlagCount, ResourceSummary, names
 from regdesk.features.performance.score_forecast import slump
 from regdesk.features.settlement.result import Settlement
@@ -75,13 +75,10 @@ def missing_inputs(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionIt
     for lacking in sorted(alike.values(), key=_intervals, reverse=True):
         first, count = next(iter(lacking.items()))
         why, (page, tab) = EXPLANATIONS[count.flag], _PLACES.get(count.flag, ("data", "coverage"))
-        yield AttentionItem(
-            Urgency.SOON if count.unknown else Urgency.NOTE,
-            f"{_FIGURES[why.figure]} {'unknown' if count.unknown else 'estimated'} in"
-            f" {counted(_intervals(lacking), 'interval')} of {names(list(lacking))}",
-            str(why),
-            *(page, first.resource, count.first, tab),
-        )
+        urgency, state = (Urgency.SOON, "unknown") if count.unknown else (Urgency.NOTE, "estimated")
+        intervals = counted(_intervals(lacking), "interval")
+        title = f"{_FIGURES[why.figure]} {state} in {intervals} of {names(list(lacking))}"
+        yield AttentionItem(urgency, title, str(why), page, first.resource, count.first, tab)
 
 
 def _intervals(lacking: dict[ResourceSummary, FlagCount]) -> int:
@@ -97,6 +94,16 @@ def has_bill(ws: Workspace, fleet: Sequence[Resource], period: Period) -> bool:
     )
 
 
+def _about(
+    summary: ResourceSummary, urgency: Urgency, title: str, text: str, page: str, tab: str
+) -> AttentionItem:
+    return AttentionItem(urgency, title, text, page, summary.resource, detail=tab)
+
+
+def _on_audit_tab(urgency: Urgency, title: str, text: str, tab: str) -> AttentionItem:
+    return AttentionItem(urgency, title, text, "audit", detail=tab)
+
+
 def month_end(
     ws: Workspace, summaries: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
 ) -> Iterator[AttentionItem]:
@@ -105,43 +112,28 @@ def month_end(
     `billed` holds the fleet's settlements if `has_bill`, and is otherwise empty.
     """
     period = summaries[0].settlement.period
-    yield from _disputes(ws, summaries, today)
+    for alert in dispute_review.needing_attention(ws, [each.resource for each in summaries], today):
+        urgency = Urgency.URGENT if alert.urgent else Urgency.SOON
+        yield _on_audit_tab(urgency, alert.title, alert.text, "Disputes")
     if billed:
-        yield from _bill(ws, billed, period)
+        yield from _bill(tie_out.tie_settlements(ws, period, billed))
     if period == month_of(period.first) and (lock := locks.current(ws, period.first)):
         yield _lock(lock, summaries, period)
 
 
-def _disputes(
-    ws: Workspace, summaries: Sequence[ResourceSummary], today: date
-) -> Iterator[AttentionItem]:
-    for alert in dispute_review.needing_attention(ws, [each.resource for each in summaries], today):
-        urgency = Urgency.URGENT if alert.urgent else Urgency.SOON
-        yield AttentionItem(urgency, alert.title, alert.text, "audit", detail="Disputes")
-
-
-def _bill(
-    ws: Workspace, settlements: Sequence[Settlement], month: Period
-) -> Iterator[AttentionItem]:
-    tied = tie_settlements(ws, month, settlements)
+def _bill(tied: TieOut) -> Iterator[AttentionItem]:
     titles = {
         TieOutVerdict.DIFFERS: "The bill differs from the statements",
         TieOutVerdict.ADJUSTMENT_DUE: "An adjustment is due on a later bill",
     }
     if tied.verdict in titles:
-        text = (
-            f"The statements add up to {tied.stated.text()}, and the bills for {month}"
-            f" to {tied.billed.text()}."
-        )
-        yield AttentionItem(Urgency.SOON, titles[tied.verdict], text, "audit", detail="Bill")
-    absent = (
-        a for a, outcome in tied.omissions.items() if outcome is not OmissionOutcome.STILL_PAID
-    )
+        stated, billed = tied.stated.text(), tied.billed.text()
+        text = f"The statements add up to {stated}, and the bills for {tied.month} to {billed}."
+        yield _on_audit_tab(Urgency.SOON, titles[tied.verdict], text, "Bill")
+    absent = (a for a in tied.omissions if tied.omissions[a] is not OmissionOutcome.STILL_PAID)
     if names := ", ".join(dict.fromkeys(omission.resource.name for omission in absent)):
-        text = f"A report of {month} has no rows for {names}, so a credit may be unpaid."
-        yield AttentionItem(
-            Urgency.SOON, "A report leaves a resource out", text, "audit", detail="Bill"
-        )
+        text = f"A report of {tied.month} has no rows for {names}, so a credit may be unpaid."
+        yield _on_audit_tab(Urgency.SOON, "A report leaves a resource out", text, "Bill")
 
 
 def _lock(lock: Lock, summaries: Sequence[ResourceSummary], month: Period) -> AttentionItem:
@@ -154,9 +146,9 @@ def _lock(lock: Lock, summaries: Sequence[ResourceSummary], month: Period) -> At
     when = f"It was locked on {clock.eastern_text(lock.at)}"
     if moved:
         title, text = f"{month} has changed since its lock", f"{when}. These are today's figures."
-        return AttentionItem(Urgency.SOON, title, text, "audit", detail="Lock and log")
+        return _on_audit_tab(Urgency.SOON, title, text, "Lock and log")
     text = f"{when}, with the same totals as today."
-    return AttentionItem(Urgency.NOTE, f"{month} is locked", text, "audit", detail="Lock and log")
+    return _on_audit_tab(Urgency.NOTE, f"{month} is locked", text, "Lock and log")
 
 
 MOST_INCIDENTS = 3
@@ -183,9 +175,7 @@ def _historic_scores(summaries: Sequence[ResourceSummary]) -> Iterator[Attention
             if trend.warning:
                 urgency = Urgency.URGENT if trend.latest < trend.threshold else Urgency.SOON
                 title = f"Historic score of {each.resource.name}"
-                yield AttentionItem(
-                    urgency, title, trend.warning, "performance", each.resource, None, "historic"
-                )
+                yield _about(each, urgency, title, trend.warning, "performance", "historic")
 
 
 def _slumps(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
@@ -195,25 +185,19 @@ def _slumps(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
             days = list(each.settlement.period.days())
             first, last = days[poor[0]], days[poor[-1]]
             when = f"On {first}" if first == last else f"From {first} to {last}"
-            yield AttentionItem(
-                Urgency.SOON,
-                f"Low scores on {counted(len(poor), 'day')} at {each.resource.name}",
-                f"{when}: {each.tally.daily[poor].mean():.2f}, against its usual {usual:.2f}.",
-                *("performance", each.resource, None, "diagnosis"),
-            )
+            title = f"Low scores on {counted(len(poor), 'day')} at {each.resource.name}"
+            text = f"{when}: {each.tally.daily[poor].mean():.2f}, against its usual {usual:.2f}."
+            yield _about(each, Urgency.SOON, title, text, "performance", "diagnosis")
 
 
 def _set_up(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     for each in summaries:
-        resource = each.resource
-        title = f"Check the set-up of {resource.name}"
+        title = f"Check the set-up of {each.resource.name}"
         for error in each.settlement.errors:
-            yield AttentionItem(
-                Urgency.URGENT, title, str(error), "data", resource, None, "resources"
-            )
+            yield _about(each, Urgency.URGENT, title, str(error), "data", "resources")
         for found in each.findings:
             yield AttentionItem(
-                Urgency.URGENT, title, found.summary, "audit", resource, found.start, found
+                Urgency.URGENT, title, found.summary, "audit", each.resource, found.start, found
             )
 
 
@@ -235,14 +219,10 @@ def _incidents(ws: Workspace, summaries: Sequence[ResourceSummary]) -> Iterator[
         yield AttentionItem(Urgency.SOON, title, text, "audit", found.resource, found.start, found)
     if rest := fresh[MOST_INCIDENTS:]:
         title = counted(len(rest), "more incident")
-        yield AttentionItem(
-            Urgency.SOON, title, f"In all, {_owed(rest)}", "audit", detail="Incidents"
-        )
+        yield _on_audit_tab(Urgency.SOON, title, f"In all, {_owed(rest)}", "Incidents")
     if disputed := [found for found in every if statuses[found]]:
         title = f"{counted(len(disputed), 'incident')} with a dispute"
-        yield AttentionItem(
-            Urgency.NOTE, title, f"In all, {_owed(disputed)}", "audit", detail="Disputes"
-        )
+        yield _on_audit_tab(Urgency.NOTE, title, f"In all, {_owed(disputed)}", "Disputes")
 
 
 def _drift(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
@@ -252,7 +232,7 @@ def _drift(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
             calibrates = drift.cause in (Cause.SCORE, Cause.LOC)
             page, tab = ("rules", "calibration") if calibrates else ("audit", "Causes")
             text = f"{drift.summary} {drift.remedy}"
-            yield AttentionItem(Urgency.SOON, title, text, page, each.resource, detail=tab)
+            yield _about(each, Urgency.SOON, title, text, page, tab)
 
 
 def _owed(incidents: Sequence[Incident]) -> str:
@@ -267,13 +247,10 @@ def _owed(incidents: Sequence[Incident]) -> str:
 def _days(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     if lacking := [each for each in summaries if each.unknown_days]:
         days = {day for each in lacking for day in each.unknown_days}
-        first = lacking[0]
-        yield AttentionItem(
-            Urgency.SOON,
-            f"No assignments or statement for {counted(len(days), 'day')}",
-            f"{names(lacking)}, from {min(days)}. That time is in none of the figures.",
-            *("data", first.resource, clock.day_start(first.unknown_days[0])),
-        )
+        title = f"No assignments or statement for {counted(len(days), 'day')}"
+        text = f"{names(lacking)}, from {min(days)}. That time is in none of the figures."
+        moment = clock.day_start(lacking[0].unknown_days[0])
+        yield AttentionItem(Urgency.SOON, title, text, "data", lacking[0].resource, moment)
 
 
 def _reports(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
@@ -283,9 +260,7 @@ def _reports(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     ):
         days = {each: each.days_without[report] for each in summaries}
         if lacking := [each for each in summaries if days[each]]:
-            yield AttentionItem(
-                Urgency.NOTE,
-                f"No {name} for {counted(len(set().union(*days.values())), 'assigned day')}",
-                f"{names(lacking)}. {EXPLANATIONS[flag].remedy}",
-                *("data", lacking[0].resource, clock.day_start(days[lacking[0]][0])),
-            )
+            title = f"No {name} for {counted(len(set().union(*days.values())), 'assigned day')}"
+            text = f"{names(lacking)}. {EXPLANATIONS[flag].remedy}"
+            moment = clock.day_start(days[lacking[0]][0])
+            yield AttentionItem(Urgency.NOTE, title, text, "data", lacking[0].resource, moment)

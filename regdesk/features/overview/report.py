@@ -20,29 +20,22 @@ UNEXPLAINED = (
 )
 UNBILLED = "The part of expected that no imported statement covers."
 SCORE = "The mean over assigned time, without intervals in which the historic score stands in."
+_HISTORIC = "Our estimate at the period's end. For RegUp and RegDn, the lower one."
 
 
 def summaries_table(result: Overview) -> Table:
     fleet = result.summaries
+    unexplained = [each.unexplained for each in fleet]
+    incidents = [len(each.incidents) if each.checked_anything else None for each in fleet]
     columns = [
         Column.text("resource", [each.resource.name for each in fleet]),
         Column.amount("expected", [e.expected for e in fleet], "", known_part, tip=EXPECTED),
         Column.amount("billed", [e.billed for e in fleet], "", covered, tip=BILLED),
-        Column.amount(
-            "unexplained", [e.unexplained for e in fleet], "", covered, signed=True, tip=UNEXPLAINED
-        ),
+        Column.amount("unexplained", unexplained, "", covered, signed=True, tip=UNEXPLAINED),
         Column.amount("not_yet_billed", [e.unbilled for e in fleet], "", known_part, tip=UNBILLED),
-        Column.integer(
-            "incidents",
-            [len(e.incidents) if e.checked_anything else None for e in fleet],
-        ),
+        Column.integer("incidents", incidents),
         Column.number("mean_score", [each.tally.mean for each in fleet], digits=3, tip=SCORE),
-        Column.number(
-            "historic_score",
-            [each.historic_score for each in fleet],
-            digits=3,
-            tip="Our estimate at the period's end. For RegUp and RegDn, the lower one.",
-        ),
+        Column.number("historic_score", [e.historic_score for e in fleet], digits=3, tip=_HISTORIC),
         Column.text("left_out", [each.expected.note for each in fleet], "Note on expected"),
     ]
     notes = assumption_notes([each.settlement for each in fleet])
@@ -63,6 +56,5 @@ def score_headline(result: Overview) -> Headline:
     """Return the mean score, with a note on which resources it is of."""
     unscored = sum(each.tally.mean is None for each in result.summaries)
     note = f"Leaves out {counted(unscored, 'resource')}" if unscored else "Measured from telemetry"
-    return Headline(
-        number_text(result.score, 3), "No score was measured" if result.score is None else note
-    )
+    note = "No score was measured" if result.score is None else note
+    return Headline(number_text(result.score, 3), note)

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Bools, Ints, known
+from regdesk.core.arrays import Bools, Floats, Ints, known, pick, position
 from regdesk.core.clock import Period
 from regdesk.features.settlement.inputs import Inputs, widened
 from regdesk.features.settlement.statement_rows import StatementRows, billed
 from regdesk.model.assigned import Assigned, Origin, abandoned_span, from_areg, paint
+from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.records import Assignment, Channel
 from regdesk.model.statement import Report
@@ -78,11 +79,8 @@ class AssignmentFiles:
             earlier, later = self._imports[ids[old]], self._imports[ids[top[piece]]]
             read_again = (earlier.sha256, earlier.file_name) == (later.sha256, later.file_name)
             if later.id in silent and getattr(rows[old], field) > 0 and not read_again:
-                found.append(
-                    ReplacedAssignment(
-                        int(edges[piece]), int(edges[piece + 1]), field, earlier, later
-                    )
-                )
+                since, until = edges[piece : piece + 2].tolist()
+                found.append(ReplacedAssignment(since, until, field, earlier, later))
         return found
 
     def _silent_on(self, field: str) -> set[int]:
@@ -125,9 +123,7 @@ class Assignments:
 
     def told_at(self, moments: Ints) -> Bools:
         """Whether anything says what was assigned then, if only by leaving it out of its day."""
-        stated = {
-            each.day for each in self._inputs.statement_versions(Report.CREDITS, self._period)
-        }
+        stated = {v.day for v in self._inputs.statement_versions(Report.CREDITS, self._period)}
         told = self._period.falls_on(stated.union(self._table_days), moments)
         return told | (Assigned.join(self._areg).index_at(moments) >= 0) if self._areg else told
 
@@ -150,21 +146,19 @@ class Assignments:
     def statement(self) -> StatementRows:
         return billed(self._inputs, self._period)
 
+    def stated(self, printed: Floats, intervals: Intervals) -> Floats:
+        """Return a column of the statement at these intervals; unknown where it has no row."""
+        return pick(printed, position(self.statement.intervals.key, intervals.key))
+
     def _laid(self, *sources: Product) -> Assigned:
         """Each source over the weaker ones. A table speaks for every day that it touches."""
         printed = self.statement
-        intervals = printed.intervals
-        stated = Assigned.plain(
-            intervals.start,
-            intervals.end,
-            printed.determinants.mw,
-            printed.pool_mw,
-            Origin.STATEMENT,
-        )
+        intervals, mw, pool_mw = printed.intervals, printed.determinants.mw, printed.pool_mw
+        stated = Assigned.plain(intervals.start, intervals.end, mw, pool_mw, Origin.STATEMENT)
         rows = [row for row in self._rows if row.product in sources]
         starts = [clock.day_start(day) for day in self._table_days]
         ends = [clock.day_end(day) for day in self._table_days]
-        tabled = np.isin(self._period.day_index(intervals.start), self._table_indexes)
+        tabled = self._period.falls_on(self._table_days, intervals.start)
         layers = [
             stated[np.isin(intervals.product, sources) & known(stated.mw) & ~tabled],
             *(self._areg if Product.BOTH in sources else []),
@@ -174,17 +168,12 @@ class Assignments:
         return Assigned.join(layers).flattened()
 
     @cached_property
-    def _table_indexes(self) -> list[int]:
+    def _table_days(self) -> list[date]:
         days = list(self._period.days())
         spans = np.array([(row.start, row.end - 1) for row in self._rows], np.int64).reshape(-1, 2)
         touched = self._period.day_index(spans.ravel()).clip(0, len(days) - 1).reshape(-1, 2)
         pairs = set(map(tuple, touched.tolist()))
-        return sorted({index for first, last in pairs for index in range(first, last + 1)})
-
-    @cached_property
-    def _table_days(self) -> list[date]:
-        days = list(self._period.days())
-        return [days[index] for index in self._table_indexes]
+        return sorted({day for first, last in pairs for day in days[first : last + 1]})
 
     @cached_property
     def _areg(self) -> list[Assigned]:
@@ -192,9 +181,8 @@ class Assignments:
         for day in sorted(set(self._period.days()) - set(self._table_days)):
             start, end = clock.day_start(day), clock.day_end(day)
             if recording.touching(start, end, Channel.ASSIGNED):
-                stretches.append(
-                    from_areg(start, recording.grid(start, end, Channel.ASSIGNED).values)
-                )
+                areg = recording.grid(start, end, Channel.ASSIGNED)
+                stretches.append(from_areg(start, areg.values))
         return stretches
 
     def _with_abandoned(self, rows: list[Assignment]) -> list[Assignment]:

@@ -111,14 +111,11 @@ class _Calculation:
         row, measured = self.row, self.row.measured
         result, historic = figure(row.determinants.score[0]), figure(row.historic_score[0])
         if row.abandoned[0] == 1:
-            return [
-                self.step("Score", "the resource de-assigned itself", result, "self_deassignment")
-            ]
+            why = "the resource de-assigned itself"
+            return [self.step("Score", why, result, "self_deassignment")]
         if measured.stand_in[0] == 1:
             why = f"the historic score, {historic}, stands in"
-            causes = (
-                rule for flag, rule in _STANDS_IN.items() if flag.within(row.quality_flags)[0]
-            )
+            causes = (_STANDS_IN[flag] for flag in _STANDS_IN if flag.within(row.quality_flags)[0])
             return [self.step("Score", why, result, next(causes, "least_data_share"))]
         numbers = {
             "error": figure(measured.mean_error_mw[0], 4),
@@ -184,15 +181,10 @@ class _Calculation:
         )
         product = Product(row.intervals.product[0])
         label = "Offer" if product == Product.BOTH else f"Offer, {product.title}"
-        lost, earned = (
-            whole.lost[0, whole.method[0]],
-            sum(credits.earned(row.intervals, row.determinants)),
-        )
-        term = (
-            self.rules["make_whole"]
-            .shown[0]
-            .format(offer=price(offered), loc=price(lost), credits=price(np.sum(earned)))
-        )
+        lost = whole.lost[0, whole.method[0]]
+        earned = np.sum(sum(credits.earned(row.intervals, row.determinants)))
+        template = self.rules["make_whole"].shown[0]
+        term = template.format(offer=price(offered), loc=price(lost), credits=price(earned))
         if whole.pool_share[0] != 1:
             term = f"({term}) × pool-scheduled {figure(whole.pool_share[0], 4)}"
         return self.step(label, formula, price(offered), "make_whole"), term
@@ -231,15 +223,9 @@ class _Calculation:
         biased = f"{mw(lost.set_point)} MW + mean signal {mw(lost.bias)} MW"
         if abs(lost.set_point[at] + lost.bias[at] - lost.held_at[at]) > 1e-6:
             biased += f", kept within {limits}"
-        loc = (
-            LOC_FORMULAS[METHODS[method]]
-            .shown[0]
-            .format(
-                desired=mw(unit.desired),
-                held_at=mw(lost.held_at),
-                lmp=lmp,
-                cost=price(lost.marginal_cost[at]),
-            )
+        template, cost = LOC_FORMULAS[METHODS[method]].shown[0], price(lost.marginal_cost[at])
+        loc = template.format(
+            desired=mw(unit.desired), held_at=mw(lost.held_at), lmp=lmp, cost=cost
         )
         return [
             self.step("Desired MW", desired, f"{mw(unit.desired)} MW", "desired_mw"),
@@ -265,7 +251,5 @@ class _Calculation:
             formula = f"({formula}) / the day's historic score {figure(whole.divisor[0])}"
         if len(whole) > 1:
             formula += ", shared between RegUp and RegDn by MW"
-        return [
-            *steps,
-            CalculationStep("LOC", formula, price(whole.lost[:, whole.method[0]].sum())),
-        ]
+        lost = whole.lost[:, whole.method[0]].sum()
+        return [*steps, CalculationStep("LOC", formula, price(lost))]

@@ -70,9 +70,8 @@ class EnergySide:
 
     def narrow_range_error(self, name: str, intervals: Intervals) -> InputError | None:
         five_minute = self.five_minutes(intervals)[0]
-        narrow = union(
-            five_minute[QualityFlag.NARROW_RANGE.within(self.quality_flags[five_minute])]
-        )
+        too_narrow = QualityFlag.NARROW_RANGE.within(self.quality_flags[five_minute])
+        narrow = union(five_minute[too_narrow])
         if len(narrow) == 0:
             return None
         first, unit = narrow[0], self.unit
@@ -137,10 +136,8 @@ def energy_side(
     scheduled = stretch.day_ahead_mw > 0
     five_minute, interval = _five_minutes(span.start, intervals)
     mean_up, mean_down = unknown((2, len(start)))
-    mean_up[five_minute], mean_down[five_minute] = (
-        measured.mean_up[interval],
-        measured.mean_down[interval],
-    )
+    mean_up[five_minute] = measured.mean_up[interval]
+    mean_down[five_minute] = measured.mean_down[interval]
     shoulders_on = inputs.settings.interpretations.shoulders == "on"
     reg_low, reg_high = opportunity.regulation_range(eco_min, eco_max, reg_min, reg_max)
     unit = Generator(
@@ -174,14 +171,12 @@ def energy_side(
         | QualityFlag.UNKNOWN_NEIGHBOUR.where(neighboured)
         | QualityFlag.NO_SIGNAL.where(np.isnan(lost.bias))
     )
-    on_water = QualityFlag.LMP_GAP.where(
-        partial & ~stretch.spilling
-    ) | QualityFlag.NO_HYDRO_SCHEDULE.where(np.isnan(stretch.day_ahead_mw) & ~stretch.spilling)
-    quality_flags = (quality_flags | np.where(unit.hydro, on_water, on_curve)) * unit.sells_energy
-    from_shoulders = (quality_flags[ramps.interval] & _OF_SHOULDERS) * unit.has_shoulders[
-        ramps.paid_in
-    ]
-    np.bitwise_or.at(quality_flags, ramps.paid_in, from_shoulders)
+    on_water = QualityFlag.LMP_GAP.where(partial)
+    on_water |= QualityFlag.NO_HYDRO_SCHEDULE.where(np.isnan(stretch.day_ahead_mw))
+    quality_flags |= np.where(unit.hydro, on_water * ~stretch.spilling, on_curve)
+    quality_flags *= unit.sells_energy
+    passed_on = quality_flags[ramps.interval] & _OF_SHOULDERS
+    np.bitwise_or.at(quality_flags, ramps.paid_in, passed_on * unit.has_shoulders[ramps.paid_in])
     return EnergySide(unit, holding, lost, quality_flags)
 
 
@@ -220,10 +215,8 @@ def _lmps(
         stored = inputs.market(Quantity.LMP, span, node)
         lmp[rows], coarse[rows] = for_periods(stored, start[rows], seconds[rows])
     no_node = (nodes == "")[timeline.index]
-    quality_flags = QualityFlag.NO_NODE.where(no_node) | QualityFlag.NO_LMP.where(
-        np.isnan(lmp) & ~no_node
-    )
-    return lmp, quality_flags | QualityFlag.COARSE_LMP.where(coarse)
+    quality_flags = QualityFlag.NO_NODE.where(no_node) | QualityFlag.COARSE_LMP.where(coarse)
+    return lmp, quality_flags | QualityFlag.NO_LMP.where(np.isnan(lmp) & ~no_node)
 
 
 def _formulas(daily: list[InForce], rule: str, day_index: Ints) -> tuple[list[Formula], Ints]:

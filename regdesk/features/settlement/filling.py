@@ -46,9 +46,8 @@ def refilled(channel: Gridded, full_range: Floats | float) -> Floats:
 def flagged(scored: IntervalScores, otherwise: IntervalScores) -> IntervalScores:
     """Return `scored`, with a quality flag on each score that the other fill moves."""
     moved = np.abs(scored.measured - otherwise.measured) > SCORE_SHIFT
-    return replace(
-        scored, quality_flags=scored.quality_flags | QualityFlag.FILLED_READINGS.where(moved)
-    )
+    flags = scored.quality_flags | QualityFlag.FILLED_READINGS.where(moved)
+    return replace(scored, quality_flags=flags)
 
 
 def straddling(signal: Floats, early: Bools, per_period: int) -> tuple[Floats, Floats]:

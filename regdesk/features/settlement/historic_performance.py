@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Floats, Ints, divide, first_known, known, pick, position, unknown
+from regdesk.core.arrays import Floats, Ints, divide, first_known, known, unknown
 from regdesk.core.clock import Period
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.settlement.assignments import Assignments
@@ -78,9 +78,7 @@ def operated_in(
     relevant = np.isin(intervals.product, (Product.BOTH, product)) | (product == Product.BOTH)
     printed = assignments.statement
     official = np.where(printed.determinants.mw > 0, printed.determinants.score, np.nan)
-    score = first_known(
-        measured.score, pick(official, position(printed.intervals.key, intervals.key))
-    )
+    score = first_known(measured.score, assignments.stated(official, intervals))
     for held in set(intervals.product.tolist()):
         left = assignments.of(Product(held)).abandoned_at(intervals.start)
         score = np.where(left & (intervals.product == held), 0.0, score)
@@ -169,9 +167,8 @@ def _own_mileage(inputs: Inputs, period: Period, product: Product, progress: Pro
     index = span.day_index(intervals.start[usable])
     day_mileage = np.bincount(index, mileage[usable], len(days))
     day_hours = np.bincount(index, intervals.hours[usable], len(days))
-    two_signals = np.array(
-        [rules.rule_set_for(day, inputs.settings.up_down_start).two_signals for day in days]
-    )
+    up_down_start = inputs.settings.up_down_start
+    two_signals = np.array([rules.rule_set_for(day, up_down_start).two_signals for day in days])
     result = []
     for last, window in enumerate(windows, days.index(period.first)):
         recent = slice(max(0, last - window + 1), last + 1)

@@ -6,17 +6,7 @@ from datetime import date
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import (
-    Columns,
-    Floats,
-    Ints,
-    divide,
-    first_known,
-    known,
-    pick,
-    position,
-    unknown,
-)
+from regdesk.core.arrays import Columns, Floats, Ints, divide, first_known, known, unknown
 from regdesk.core.clock import Period
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.quality import QualityFlag
@@ -46,9 +36,7 @@ from regdesk.workspace.settings import is_simulated
 def notes(inputs: Inputs, period: Period) -> tuple[str, ...]:
     settings = inputs.settings
     if inputs.what_if:
-        real = dict.fromkeys(
-            rules.rule_set_for(day, settings.up_down_start) for day in period.days()
-        )
+        real = dict.fromkeys(rules.rule_set_for(d, settings.up_down_start) for d in period.days())
         lines = [line for rule_set in real for line in _assumptions(rule_set, inputs.what_if)]
         return tuple(dict.fromkeys(lines))
     assumed = [day for day in period.days() if rules.rule_set_is_assumed(day, settings)]
@@ -134,9 +122,8 @@ def settle_inputs(
         loc_cents=made_whole.cents_by_method[np.arange(len(intervals)), made_whole.method],
         quality_flags=row_flags,
     )
-    narrow = energy and energy.narrow_range_error(
-        inputs.resource.name, intervals[held.pool_share > 0]
-    )
+    pooled = intervals[held.pool_share > 0]
+    narrow = energy and energy.narrow_range_error(inputs.resource.name, pooled)
     products = {product for day in period.days() for product in inputs.rule_set(day).products}
     assigned = {product: assignments.of(product) for product in products}
     return Settlement(
@@ -179,9 +166,7 @@ def _held(assignments: Assignments, intervals: Intervals) -> _Held:
     mw, pool_mw, abandoned_mw, stated, telemetered, tabled = table
     printed = assignments.statement
     printed_share = divide(printed.pool_mw, printed.determinants.mw)
-    pool_share = first_known(
-        divide(pool_mw, mw), pick(printed_share, position(printed.intervals.key, intervals.key))
-    )
+    pool_share = first_known(divide(pool_mw, mw), assignments.stated(printed_share, intervals))
     gap = (stated == 0) & (telemetered + tabled < 1 - 1e-6)
     row_flags = QualityFlag.MW_FROM_STATEMENT.where(stated > 0) | QualityFlag.MW_GAP.where(gap)
     return _Held(mw, pool_share, divide(abandoned_mw, mw), row_flags)
@@ -202,11 +187,10 @@ def _historic(
         before = historic_performance.operated_before(inputs, period.first, product, progress)
         during = historic_performance.operated_in(inputs, assignments, intervals, measured, product)
         operated, rows = OperatedPeriods.join([before, during]), intervals.product == product
-        result[0, rows] = historic_performance.historic_scores(
-            inputs, operated, intervals.start[rows]
-        )
+        starts = intervals.start[rows]
+        result[0, rows] = historic_performance.historic_scores(inputs, operated, starts)
         daily = historic_performance.historic_scores(inputs, operated, day_starts)
-        result[1, rows] = daily[period.day_index(intervals.start[rows])]
+        result[1, rows] = daily[period.day_index(starts)]
     return result
 
 
@@ -224,8 +208,7 @@ def _share(inputs: Inputs, assignments: Assignments, intervals: Intervals) -> tu
     share = timeline.of([parameters.ownership_share for parameters in timeline.choices])
     if inputs.resource.document:
         return share, np.zeros(len(intervals), np.int64)
-    printed = assignments.statement
-    stated = pick(printed.determinants.share, position(printed.intervals.key, intervals.key))
+    stated = assignments.stated(assignments.statement.determinants.share, intervals)
     return first_known(stated, share), QualityFlag.UNDESCRIBED.where(known(share))
 
 
@@ -240,9 +223,8 @@ def _with_stray_products(
     start = start[single[period.day_index(start)]]
     tables = [rows]
     for product in (Product.UP, Product.DOWN):
-        intervals = Intervals(
-            start, np.full(len(start), clock.INTERVAL), np.full(len(start), int(product))
-        )
+        seconds = np.full(len(start), clock.INTERVAL)
+        intervals = Intervals(start, seconds, np.full(len(start), int(product)))
         assigned = assignments.only(product)
         (mw,) = assigned.over(intervals, assigned.mw)
         blank = rows.picked(np.full(len(intervals), -1))
@@ -254,11 +236,8 @@ def _with_stray_products(
 
 def _unknown_days(inputs: Inputs, period: Period, assigned: list[Assigned]) -> tuple[date, ...]:
     stated = {version.day for version in inputs.statement_versions(Report.CREDITS, period)}
-    return tuple(
-        day
-        for day in period.days()
-        if day not in stated
-        and not any(
-            len(each.between(clock.day_start(day), clock.day_end(day))) for each in assigned
-        )
-    )
+
+    def is_assigned(day: date) -> bool:
+        return any(len(each.between(clock.day_start(day), clock.day_end(day))) for each in assigned)
+
+    return tuple(day for day in period.days() if not (day in stated or is_assigned(day)))

@@ -89,9 +89,8 @@ class LocSeries(Columns):
 
 def period_rows(settlement: Settlement, start: int) -> SettledIntervals:
     """The rows of the settlement period that begins at `start`: one for each product."""
-    return settlement.rows[
-        slice(*np.searchsorted(settlement.rows.intervals.start, [start, start + 1]))
-    ]
+    first, stop = np.searchsorted(settlement.rows.intervals.start, [start, start + 1])
+    return settlement.rows[first:stop]
 
 
 def picture(settlement: Settlement, start: int) -> LocPicture | None:

@@ -1,5 +1,7 @@
 """The LOC credit of each interval."""
 
+from functools import partial
+
 import numpy as np
 
 from regdesk.core.arrays import Floats, Ints, first_known, known, unknown
@@ -41,20 +43,17 @@ def make_whole(
     offer = earnings.offered_per_mwh(capability, mileage, measured.mileage / intervals.hours)
     lost = np.zeros((len(intervals), len(METHODS)))
     uses_signal = mileage != 0
-    quality_flags = QualityFlag.NO_OFFER.where(np.isnan(capability)) | QualityFlag.NO_SIGNAL.where(
-        known(capability) & np.isnan(offer)
-    )
+    quality_flags = QualityFlag.NO_OFFER.where(np.isnan(capability))
+    quality_flags |= QualityFlag.NO_SIGNAL.where(known(capability) & np.isnan(offer))
     if energy is not None:
         lost = energy.lost_dollars(intervals, determinants.mw) / divisor[:, None]
-        quality_flags |= energy.interval_flags(intervals) | QualityFlag.NO_HISTORIC_SCORE.where(
-            np.isnan(divisor)
-        )
+        quality_flags |= energy.interval_flags(intervals)
+        quality_flags |= QualityFlag.NO_HISTORIC_SCORE.where(np.isnan(divisor))
         uses_signal |= not energy.unit.hydro.all()
     rough = uses_signal & known(measured.mileage) & (measured.mileage_exact == 0)
     quality_flags |= QualityFlag.ROUGH_SIGNAL.where(rough)
-    quality_flags = np.where(
-        np.isnan(pool_share), QualityFlag.NO_SPLIT.value, quality_flags * (pool_share != 0)
-    )
+    quality_flags *= pool_share != 0
+    quality_flags[np.isnan(pool_share)] = QualityFlag.NO_SPLIT.value
     calculation = MakeWhole(
         pool_share=pool_share,
         capability_offer=capability,
@@ -77,12 +76,8 @@ def cents_by_method(
 ) -> Floats:
     if not pool_share.any():
         return np.zeros_like(lost)
-    return np.column_stack(
-        [
-            credits.make_whole_cents(intervals, determinants, pool_share, offer_per_mwh, each)
-            for each in lost.T
-        ]
-    )
+    cents = partial(credits.make_whole_cents, intervals, determinants, pool_share, offer_per_mwh)
+    return np.column_stack([cents(each) for each in lost.T])
 
 
 def _offers(inputs: Inputs, period: Period, intervals: Intervals) -> tuple[Floats, Floats]:

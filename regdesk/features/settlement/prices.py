@@ -40,9 +40,8 @@ def clearing_prices(
             rows = intervals.product == product
             values[rows], coarse[rows] = _price(inputs, quantity, period, product, intervals[rows])
         prices.append(values)
-        quality_flags |= QualityFlag.COARSE_PRICE.where(coarse) | QualityFlag.NO_PRICE.where(
-            np.isnan(values)
-        )
+        quality_flags |= QualityFlag.COARSE_PRICE.where(coarse)
+        quality_flags |= QualityFlag.NO_PRICE.where(np.isnan(values))
     return prices[0], prices[1], quality_flags
 
 
@@ -52,9 +51,8 @@ def _price(
     """A what-if splits the single price into two halves, or adds up the two products' prices."""
 
     def stored(wanted: Product) -> tuple[Floats, Bools]:
-        return for_periods(
-            inputs.market(quantity, period, "", wanted), intervals.start, intervals.seconds
-        )
+        feed = inputs.market(quantity, period, "", wanted)
+        return for_periods(feed, intervals.start, intervals.seconds)
 
     values, coarse = stored(product)
     if inputs.what_if is None:

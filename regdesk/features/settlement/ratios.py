@@ -63,9 +63,8 @@ def ratios(
             continue
         for product in Product:
             if (rows := wanted & under & (intervals.product == product)).any():
-                historic = historic_mileage(
-                    inputs, period, intervals.start[rows], product, progress
-                )
+                starts = intervals.start[rows]
+                historic = historic_mileage(inputs, period, starts, product, progress)
                 fill(rows, _single(formula, intervals[rows], measured[rows], *historic))
     return result[wanted]
 

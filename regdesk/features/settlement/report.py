@@ -17,9 +17,8 @@ SIMULATED = "Simulated data: nothing here comes from PJM or from a real plant."
 
 def interpretations_text(interpretations: Interpretations) -> str:
     """The line with which every report names the interpretations that it used."""
-    return INTERPRETATIONS + ", ".join(
-        f"{name} {value}" for name, value in vars(interpretations).items()
-    )
+    named = (f"{name} {value}" for name, value in vars(interpretations).items())
+    return INTERPRETATIONS + ", ".join(named)
 
 
 def caveats(settlement: Settlement) -> list[str]:
@@ -39,9 +38,7 @@ def assumption_notes(settlements: Sequence[Settlement]) -> list[str]:
     """What the figures rest on: simulated data, assumed rule sets, and the interpretations."""
     lines = [SIMULATED for settlement in settlements if settlement.simulated]
     lines += [note for settlement in settlements for note in settlement.notes]
-    lines += [
-        interpretations_text(settlement.settings.interpretations) for settlement in settlements
-    ]
+    lines += [interpretations_text(each.settings.interpretations) for each in settlements]
     return list(dict.fromkeys(lines))
 
 

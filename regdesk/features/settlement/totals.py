@@ -13,11 +13,7 @@ from regdesk.core.money import Amount, known_parts, money_text
 from regdesk.core.quality import QualityFlag
 from regdesk.core.wording import counted, days_text
 from regdesk.features.settlement.report import assumption_notes, caveats
-from regdesk.features.settlement.result import (
-    STATUS_LABELS,
-    IntervalStatus,
-    Settlement,
-)
+from regdesk.features.settlement.result import STATUS_LABELS, IntervalStatus, Settlement
 from regdesk.model.line_items import RESOURCE_ITEMS, LineItem
 from regdesk.output.sections import Headline
 from regdesk.output.table import Column, Table, product_column, tidied
@@ -79,12 +75,8 @@ def stacked(found: Totals) -> tuple[Ints, Ints, Floats, Bools]:
     """Return each bar's start, end, known dollars by line item, and whether it lacks a credit."""
     start, first, group = np.unique(found.start, return_index=True, return_inverse=True)
     dollars = [np.bincount(group, cents) / 100 for cents in np.nan_to_num(found.known_cents.T[:-1])]
-    return (
-        start,
-        found.end[first],
-        np.array(dollars),
-        np.bincount(group, found.unknown_intervals) > 0,
-    )
+    lacking = np.bincount(group, found.unknown_intervals) > 0
+    return start, found.end[first], np.array(dollars), lacking
 
 
 def _totals(settlement: Settlement, number: int, level: Resolution, start: int, end: int) -> Totals:
@@ -92,9 +84,8 @@ def _totals(settlement: Settlement, number: int, level: Resolution, start: int, 
     rows, cuts = settlement.rows[low:high], edges(settlement.period, level)
     intervals, status = rows.intervals, rows.status
     stretch = np.searchsorted(cuts, intervals.start, side="right") - 1
-    _, first, group = np.unique(
-        stretch * 4 + intervals.product, return_index=True, return_inverse=True
-    )
+    keys = stretch * 4 + intervals.product
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
 
     def added(values: Floats) -> Floats:
         return np.bincount(group, values, len(first)).astype(np.float64)
@@ -168,12 +159,9 @@ def totals_table(settlements: Sequence[Settlement], found: Totals, level: Resolu
         columns.append(Column.text("status", STATUS_LABELS[found.status]))
     else:
         estimated = np.where(np.isnan(found.known_cents[:, -1]), np.nan, found.estimated_cents)
-        columns += [
-            Column.money("estimated", estimated, tip=tip),
-            Column.integer(
-                "unknown_intervals", found.unknown_intervals, "Unknown", tip="Intervals."
-            ),
-        ]
+        unknown = found.unknown_intervals
+        columns.append(Column.money("estimated", estimated, tip=tip))
+        columns.append(Column.integer("unknown_intervals", unknown, "Unknown", tip="Intervals."))
     if level is Resolution.MONTH and any(settlement.unknown_days for settlement in settlements):
         columns.append(Column.integer("days_left_out", days))
     notes = [line for settlement in settlements for line in caveats(settlement)]
@@ -205,13 +193,11 @@ def _when(found: Totals, level: Resolution) -> list[Column]:
 
 
 def _days_left_out(settlements: Sequence[Settlement], found: Totals) -> Ints:
-    return np.array(
-        [
-            sum(start <= clock.day_start(day) < end for day in settlements[number].unknown_days)
-            for number, start, end in zip(found.settlement, found.start, found.end, strict=True)
-        ],
-        dtype=np.int64,
-    )
+    counts = [
+        sum(start <= clock.day_start(day) < end for day in settlements[number].unknown_days)
+        for number, start, end in zip(found.settlement, found.start, found.end, strict=True)
+    ]
+    return np.array(counts, dtype=np.int64)
 
 
 def flag_table(settlements: Sequence[Settlement]) -> Table:
@@ -224,10 +210,8 @@ def flag_table(settlements: Sequence[Settlement]) -> Table:
             why = f"Nothing says what was assigned on {days_text(settlement.unknown_days)}."
             remedy = quality.EXPLANATIONS[QualityFlag.NO_ASSIGNMENTS].remedy
             lines.append((name, DAYS_LEFT_OUT, None, settlement.missing_days, why, remedy))
-        for status, applies in (
-            (IntervalStatus.INCOMPLETE, np.isnan(total)),
-            (IntervalStatus.ESTIMATED, ~np.isnan(total)),
-        ):
+        for status in (IntervalStatus.INCOMPLETE, IntervalStatus.ESTIMATED):
+            applies = rows.status == status
             for flag, count in quality.counted(rows.quality_flags[applies]).items():
                 amount = Amount.of(total[applies & flag.within(rows.quality_flags)], flag)
                 about = quality.EXPLANATIONS[flag]

@@ -9,7 +9,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Bools, Floats, Ints, known, union
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount, money_text
-from regdesk.core.progress import Progress, quiet
+from regdesk.core.progress import Progress, part, quiet
 from regdesk.core.wording import counted
 from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.features.settlement.report import assumption_notes, caveats
@@ -95,14 +95,8 @@ def what_if(
     rule_set: RuleSet,
     progress: Progress = quiet,
 ) -> WhatIf:
-    real = settle_fleet(ws, fleet, period, lambda share, doing: progress(share / 4, doing))
-    tried = settle_fleet(
-        ws,
-        fleet,
-        period,
-        lambda share, doing: progress((1 + 3 * share) / 4, doing),
-        what_if=rule_set,
-    )
+    real = settle_fleet(ws, fleet, period, part(progress, 0, 4))
+    tried = settle_fleet(ws, fleet, period, part(progress, 1, 4, size=3), what_if=rule_set)
     return WhatIf(period, rule_set, tuple(map(_paired, real, tried)))
 
 
@@ -151,7 +145,8 @@ def what_if_table(result: WhatIf, *, for_reader: bool = True) -> Table:
     lines = [(pair, credit) for pair in result.pairs for credit in CREDITS]
     real, tried, changes = zip(*(pair.amounts(credit) for pair, credit in lines), strict=True)
     compared = [count for pair in result.pairs for count in pair.comparable.sum(axis=0)]
-    left_out = "Intervals in which either side does not know this credit. They are in neither sum."
+    left_out = [change.unknown_intervals for change in changes]
+    tip = "Intervals in which either side does not know this credit. They are in neither sum."
     return Table(
         [
             Column.text("resource", [pair.real.resource.name for pair, _ in lines]),
@@ -160,12 +155,7 @@ def what_if_table(result: WhatIf, *, for_reader: bool = True) -> Table:
             Column.amount("what_if", tried, "What-if", known_part),
             Column.amount("change", changes, figure=known_part, signed=True),
             Column.integer("compared_intervals", compared, "Compared"),
-            Column.integer(
-                "left_out_intervals",
-                [c.unknown_intervals for c in changes],
-                "Left out",
-                tip=left_out,
-            ),
+            Column.integer("left_out_intervals", left_out, "Left out", tip=tip),
         ],
         title=f"What-if under {result.rule_set.name}, {result.period}",
         notes=[

@@ -7,9 +7,10 @@ from typing import Any
 
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
+from regdesk.core.progress import part as subprogress
 from regdesk.features.data.importing import steps
 from regdesk.features.data.importing.parts import ImportPart, find_sources, parts_of
-from regdesk.features.data.importing.steps import PreparedImport, share
+from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
 from regdesk.readers.mapping import ColumnMapping, Mapping, name_key
 from regdesk.readers.problems import NotForRegdesk
@@ -55,7 +56,7 @@ def import_files(
         own: list[_Outcome] = []
         for found in group:
             if isinstance(found, Source):
-                own += run.read(found, share(progress, done, found.size, total))
+                own += run.read(found, subprogress(progress, done, total, found.size))
                 done += found.size
             elif found.problem:
                 own.append(found.problem)
@@ -83,7 +84,7 @@ class _ImportRun:
 
     def read(self, source: Source, progress: Progress) -> list[_Outcome]:
         try:
-            sha256 = source.sha256(share(progress, 0, 1, 10))
+            sha256 = source.sha256(subprogress(progress, 0, 10))
             earlier = self._earlier(sha256)
             if earlier and self.choices is None and source.format != Format.WORKBOOK:
                 return [ImportSummary(source.name, ImportStatus.REPEAT)]
@@ -96,7 +97,7 @@ class _ImportRun:
                 cause = f"It has no sheet named {sheet} with rows."
                 return [InputError(cause, "Check --sheet.", file=source.name)]
         return [
-            self._read_part(part, sha256, earlier, share(progress, at, 1, len(parts)))
+            self._read_part(part, sha256, earlier, subprogress(progress, at, len(parts)))
             for at, part in enumerate(parts)
         ]
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from regdesk.core.errors import InputError, WorkspaceError
 from regdesk.core.progress import Progress, quiet
+from regdesk.core.progress import part as subprogress
 from regdesk.features.data.importing import cautions
 from regdesk.features.data.importing.parts import ImportPart
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary, summarise
@@ -103,7 +104,7 @@ def prepare(
     if part.problem or part.source is None:
         raise part.problem or InputError("There is nothing to read.", file=part.name)
     mapping = certain(part.table, mapping or Mapping()) if part.table else Mapping()
-    sha256 = part.source.sha256(share(progress, 0, 1, 10))
+    sha256 = part.source.sha256(subprogress(progress, 0, 10))
     return read_part(part, mapping, sha256, resource, progress)
 
 
@@ -121,7 +122,7 @@ def read_part(
         batch.add([resource_file.read(part.toml or "", part.name)])
     else:
         batch.mapping = mapping.to_json()
-        batch.add(reading.read(table, mapping, notes, share(progress, 1, 9, 10)))
+        batch.add(reading.read(table, mapping, notes, subprogress(progress, 1, 10, size=9)))
         if mapping.kind == FileKind.TELEMETRY:
             cautions.check_telemetry(table, mapping, batch, notes)
     heading = table.title_text if table else part.toml or ""
@@ -129,11 +130,6 @@ def read_part(
     summary = summarise(batch, notes, simulated or marked)
     batch.summary = summary.to_json()
     return PreparedImport(batch, summary)
-
-
-def share(progress: Progress, before: int, size: int, total: int) -> Progress:
-    """Return the progress of a step that starts at `before` and is `size` out of `total`."""
-    return lambda done, doing: progress((before + done * size) / max(total, 1), doing)
 
 
 def to_save(part: ImportPart, mapping: Mapping, name: str | None) -> SavedMapping | None:

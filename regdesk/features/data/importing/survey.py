@@ -106,9 +106,8 @@ def store(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
     try:
         stored.update(_store_together(ws, ready))
     except InputError:
-        for item in sorted(
-            ready, key=lambda item: item.prepared.batch.rank if item.prepared else 0
-        ):
+        ready.sort(key=lambda item: item.prepared.batch.rank if item.prepared else 0)
+        for item in ready:
             try:
                 stored.update(_store_together(ws, [item]))
             except InputError as error:

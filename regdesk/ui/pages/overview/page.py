@@ -11,36 +11,16 @@ from regdesk.core import clock
 from regdesk.core.arrays import Floats, known
 from regdesk.features.data.resource_report import in_words
 from regdesk.features.month_end.disputes import today
+from regdesk.features.overview import report
 from regdesk.features.overview.attention import AttentionItem, Urgency
 from regdesk.features.overview.job import Overview, overview
-from regdesk.features.overview.report import (
-    BILLED,
-    EXPECTED,
-    SCORE,
-    UNBILLED,
-    UNEXPLAINED,
-    score_headline,
-    summaries_table,
-    unexplained_headline,
-)
-from regdesk.features.overview.resource_summary import ResourceSummary
 from regdesk.output.sections import Headline
 from regdesk.output.table import number_text
 from regdesk.ui.page import Page
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import (
-    Action,
-    Card,
-    Icon,
-    Label,
-    button,
-    clear,
-    column,
-    row,
-    scrolled,
-    splitter,
-)
+from regdesk.ui.widgets import basics
+from regdesk.ui.widgets.basics import Card, Icon, Label, button, column, row, splitter
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
@@ -57,16 +37,14 @@ class AttentionCard(Card):
         self._session = session
         self.items: Sequence[AttentionItem] = ()
         self.buttons: list[QPushButton] = []
-        self._lines = column(gap=7)
-        self._lines.setContentsMargins(0, 0, 6, 0)
-        self.body.addWidget(scrolled(self._lines), 1)
+        self._lines = column(gap=7, margins=(0, 0, 6, 0))
+        self.body.addWidget(basics.scrolled(self._lines), 1)
 
     def set_items(self, items: Sequence[AttentionItem], most: int = _FIRST_SHOWN) -> None:
         self.items, self.buttons = items, []
         self.set_title(f"Needs attention ({len(items)})" if items else "Needs attention")
-        clear(self._lines)
-        for item in items[:most]:
-            self._lines.addLayout(self._line(item))
+        basics.clear(self._lines)
+        self._lines.add(*map(self._line, items[:most]))
         if len(items) > most:
             show_all = partial(self.set_items, items, len(items))
             self._lines.addLayout(row(button(f"Show all {len(items)}", show_all), None))
@@ -83,9 +61,7 @@ class AttentionCard(Card):
         opener.setLayoutDirection(Qt.LayoutDirection.RightToLeft)
         opener.setAccessibleName(f"{item.title}. Open {item.page.title()}")
         self.buttons.append(opener)
-        line = row(Icon(tone, tone), column(title, text, gap=0), opener, gap=8)
-        line.setStretch(1, 1)
-        return line
+        return row(Icon(tone, tone), (column(title, text, gap=0), 1), opener, gap=8)
 
     def _open(self, item: AttentionItem) -> None:
         resource_id = item.resource.id if item.resource else None
@@ -106,8 +82,7 @@ class TrendCard(Card):
         self.absent = Label("No score was measured. It takes telemetry and assignments.", "muted")
         self.readout = Label(role="muted", elide=True)
         self.header.addWidget(self.readout)
-        self.body.addWidget(self.plot, 1)
-        self.body.addWidget(self.absent)
+        self.body.add((self.plot, 1), self.absent)
         self.body.addStretch()
         self.plot.hovered.connect(self._read_out)
         self.lines: dict[str, Floats] = {}
@@ -135,9 +110,7 @@ class TrendCard(Card):
 
 
 def _lines(result: Overview) -> dict[str, Floats]:
-    scored: list[ResourceSummary] = [
-        each for each in result.summaries if each.tally.mean is not None
-    ]
+    scored = [each for each in result.summaries if each.tally.mean is not None]
     if len(scored) <= _MOST_LINES:
         return {each.resource.name: each.tally.daily for each in scored}
     lowest = min(scored, key=lambda each: each.tally.mean or 0)
@@ -157,11 +130,11 @@ class OverviewPage(Page[Overview]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.result: Overview | None = None
-        self.expected = Tile("Expected", EXPECTED)
-        self.billed = Tile("Billed (statement)", BILLED)
-        self.unexplained = Tile("Unexplained (variance)", UNEXPLAINED)
-        self.unbilled = Tile("Not yet billed", UNBILLED)
-        self.score = Tile("Mean score", SCORE)
+        self.expected = Tile("Expected", report.EXPECTED)
+        self.billed = Tile("Billed (statement)", report.BILLED)
+        self.unexplained = Tile("Unexplained (variance)", report.UNEXPLAINED)
+        self.unbilled = Tile("Not yet billed", report.UNBILLED)
+        self.score = Tile("Mean score", report.SCORE)
         self.attention = AttentionCard(session)
         self.trend = TrendCard()
         self.table = TableView(session, tools=False)
@@ -171,28 +144,26 @@ class OverviewPage(Page[Overview]):
 
         resources = Card("By resource", self.table)
         self.show_all = button("All resources", partial(session.select_resource, None), "quiet")
-        resources.header.addWidget(self.show_all)
-        resources.header.addWidget(button("Copy", self.table.copy_all, "quiet", icon="copy"))
-        resources.header.addWidget(button("Export…", self.table.export, "quiet", icon="export"))
+        copy = button("Copy", self.table.copy_all, "quiet", icon="copy")
+        export = button("Export…", self.table.export, "quiet", icon="export")
+        resources.header.add(self.show_all, copy, export)
         middle = splitter((self.attention, 1), (self.trend, 1))
         tiles = row(self.expected, self.billed, self.unexplained, self.unbilled, self.score)
-        self.body.addLayout(tiles)
-        self.body.addWidget(splitter((middle, 8), (resources, 5), vertical=True), 1)
+        self.body.add(tiles, (splitter((middle, 8), (resources, 5), vertical=True), 1))
 
     def job(self, selection: Selection) -> Job[Overview] | None:
         if not selection.resources:
-            self.show_empty(
-                "This workspace is empty" if self._is_new else "There are no resources yet",
+            is_new = self.session.contents.latest_month is None
+            self.ask_for_files(
+                "This workspace is empty" if is_new else "There are no resources yet",
                 "Start with PJM's regulation credits statement: on its own, it gets its arithmetic"
                 " checked. Add 2 s telemetry, assignments and prices, and every interval is worked"
                 " out afresh. You can drop the files anywhere on this window.",
-                ("Import files…", self.session.choose_files),
                 ("Read how to start", partial(self.session.show_help, "first-audit")),
             )
             return None
-        return lambda ws, progress: overview(
-            ws, selection.resources, selection.period, today(), progress
-        )
+        fleet, period = selection.resources, selection.period
+        return lambda ws, progress: overview(ws, fleet, period, today(), progress)
 
     def display(self, result: Overview) -> None:
         self.result = result
@@ -206,16 +177,12 @@ class OverviewPage(Page[Overview]):
         self._show_totals(result)
         self.attention.set_items(result.attention)
         self.trend.draw(result)
-        self.table.set_table(summaries_table(result))
+        self.table.set_table(report.summaries_table(result))
         self.show_all.setVisible(len(result.summaries) < len(self.session.resources))
 
-    @property
-    def _is_new(self) -> bool:
-        return self.session.contents.latest_month is None
-
-    def _ways_on(self) -> list[Action]:
+    def _ways_on(self) -> list[basics.Action]:
         session, latest = self.session, self.session.contents.latest_month
-        actions: list[Action] = [
+        actions: list[basics.Action] = [
             ("Import files…", session.choose_files),
             ("See what is loaded", partial(session.go, "data")),
         ]
@@ -228,9 +195,9 @@ class OverviewPage(Page[Overview]):
         self.expected.name.setText("Expected (shadow)" if all_billed else "Expected")
         self.expected.set_headline(Headline.of(result.expected, "Worked out from your data"))
         self.billed.set_headline(Headline.of(result.billed, "On PJM's statements"))
-        self.unexplained.set_headline(unexplained_headline(result))
+        self.unexplained.set_headline(report.unexplained_headline(result))
         self.unbilled.set_headline(Headline.of(result.unbilled, "Expected, with no statement"))
-        self.score.set_headline(score_headline(result))
+        self.score.set_headline(report.score_headline(result))
 
     def _open_current(self, page: str) -> None:
         if (current := self.table.current_row()) is not None:

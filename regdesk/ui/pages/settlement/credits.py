@@ -12,15 +12,9 @@ from regdesk.core import clock
 from regdesk.core.arrays import Ints, runs
 from regdesk.core.clock import Period
 from regdesk.features.audit.interval import settled
+from regdesk.features.settlement import totals
 from regdesk.features.settlement.result import IntervalStatus, Settlement
-from regdesk.features.settlement.totals import (
-    Resolution,
-    Totals,
-    stacked,
-    stretch_name,
-    totals,
-    totals_table,
-)
+from regdesk.features.settlement.totals import Resolution, Totals
 from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.model.resource import Resource
 from regdesk.output.table import Table
@@ -62,7 +56,7 @@ class CreditChart(Plot):
     def draw(self, settlements: Sequence[Settlement], found: Totals, start: int, end: int) -> None:
         """A bar that lacks a credit is marked, so that it is not taken for a small one."""
         self.clear()
-        self._start, self._end, dollars, unknown = stacked(found)
+        self._start, self._end, dollars, unknown = totals.stacked(found)
         middle, width = (self._start + self._end) / 2, (self._end - self._start) * 0.8
         base = np.zeros(len(middle))
         for ink, (item, height) in enumerate(zip(RESOURCE_ITEMS, dollars, strict=True)):
@@ -113,8 +107,7 @@ class CreditsTab(Panel[tuple[Totals, Table]]):
         self._moment, self._row = 0, 0
         """The interval that was open last, or that is wanted next."""
         self.table, self.chart = TableView(session), CreditChart()
-        self.level: Choice[Resolution] = Choice()
-        self.level.setAccessibleName("Add up by")
+        self.level: Choice[Resolution] = Choice(name="Add up by")
         self._crumbs = row(gap=0)
         self.table.tools.addLayout(self._crumbs)
         self.table.tools.addWidget(self.level)
@@ -156,8 +149,8 @@ class CreditsTab(Panel[tuple[Totals, Table]]):
         scope, settlements = self._trail[-1], self._settlements
 
         def work(*_: object) -> tuple[Totals, Table]:
-            found = totals(settlements, scope.level, scope.start, scope.end)
-            return found, totals_table(settlements, found, scope.level)
+            found = totals.totals(settlements, scope.level, scope.start, scope.end)
+            return found, totals.totals_table(settlements, found, scope.level)
 
         return work
 
@@ -194,26 +187,22 @@ class CreditsTab(Panel[tuple[Totals, Table]]):
         self.level.set_value(scope.level)
         clear(self._crumbs)
         for depth, above in enumerate(self._trail[:-1]):
-            tip = f"Back to {above.name}"
-            back = button(
-                above.name, partial(self._return, depth), "quiet", icon="previous", tip=tip
-            )
-            self._crumbs.addWidget(back)
-        hint = "Double-click a row, or click a bar, to open it"
-        last = (
-            Label(scope.name, "strong", elide=True)
-            if len(self._trail) > 1
-            else Label(hint, "muted")
-        )
+            go_back, tip = partial(self._return, depth), f"Back to {above.name}"
+            self._crumbs.add(button(above.name, go_back, "quiet", icon="previous", tip=tip))
+        if len(self._trail) > 1:
+            last = Label(scope.name, "strong", elide=True)
+        elif scope.level is not Resolution.INTERVAL:
+            last = Label("Double-click a row, or click a bar, to open it", "muted")
+        else:
+            return
         last.setContentsMargins(8, 0, 4, 0)
-        if len(self._trail) > 1 or scope.level is not Resolution.INTERVAL:
-            self._crumbs.addWidget(last)
+        self._crumbs.add(last)
 
     def _open_stretch(self, start: int, end: int, resource: Resource | None = None) -> None:
         scope = self._trail[-1]
         if self._found is None or scope.level is Resolution.INTERVAL:
             return
-        finer, name = Resolution(scope.level + 1), stretch_name(scope.level, start, end)
+        finer, name = Resolution(scope.level + 1), totals.stretch_name(scope.level, start, end)
         resource_id = resource.id if resource else scope.resource_id
         if resource and len(self._settlements) > 1:
             name = f"{resource.name}, {name}"

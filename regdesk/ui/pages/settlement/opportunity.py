@@ -27,10 +27,8 @@ class OpportunityTab(Panel[LocSeries | None]):
         self._moment: int | None = None
         self._index = 0
         self._markers: list[Any] = []
-        self.unit: Choice[int] = Choice()
-        self.day: Choice[date | None] = Choice()
-        self.unit.setAccessibleName("Generator")
-        self.day.setAccessibleName("Day")
+        self.unit: Choice[int] = Choice(name="Generator")
+        self.day: Choice[date | None] = Choice(name="Day")
         self.prices, self.output = Plot("$/MWh"), Plot("MW")
         self.detail = SettledView(session, loc_first=True)
         hint = Label("Click a chart to open that interval. Turn the wheel to zoom.", "muted")

@@ -1,9 +1,6 @@
 """The page's frame: the totals, one notice, and the tabs."""
 
-from dataclasses import dataclass
 from functools import partial
-
-from PySide6.QtWidgets import QTabWidget
 
 from regdesk.core.progress import Progress
 from regdesk.features.settlement.fleet import settle_fleet
@@ -19,11 +16,15 @@ from regdesk.ui.pages.settlement.what_if import WhatIfTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.notices import ReasonsView, settlement_alerts
-from regdesk.ui.widgets.basics import row, show_tab
+from regdesk.ui.widgets.basics import row, show_tab, tabbed
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
 
+_ADVICE = (
+    "Drop your assignments or PJM's statement on this window, with your telemetry and PJM's"
+    " prices. Or choose another period."
+)
 _TILES = {
     "total": (
         "Total",
@@ -36,11 +37,8 @@ _TILES = {
 }
 
 
-@dataclass(frozen=True)
-class Settled:
-    settlements: list[Settlement]
-    headlines: dict[str, Headline]
-    quality_flags: Table
+Settled = tuple[list[Settlement], dict[str, Headline], Table]
+"""The settlements, the figure of each tile, and the table of quality flags."""
 
 
 class SettlementPage(Page[Settled]):
@@ -53,44 +51,42 @@ class SettlementPage(Page[Settled]):
         self.credits, self.opportunity = CreditsTab(session), OpportunityTab(session)
         self.quality_flags = ReasonsView(session, "Nothing is estimated or unknown")
         self.what_if = WhatIfTab(session)
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self.credits, "Credits")
-        self.tabs.addTab(self.opportunity, "Lost opportunity")
-        self.tabs.addTab(self.quality_flags, "Estimated and unknown")
-        self.tabs.addTab(self.what_if, "What-if")
+        self.tabs = tabbed(
+            ("Credits", self.credits),
+            ("Lost opportunity", self.opportunity),
+            ("Estimated and unknown", self.quality_flags),
+            ("What-if", self.what_if),
+        )
         self.body.setSpacing(6)
-        self.body.addLayout(row(*self.tiles.values()))
-        self.body.addWidget(self.notice)
-        self.body.addWidget(self.tabs, 1)
+        self.body.add(row(*self.tiles.values()), self.notice, (self.tabs, 1))
 
     def job(self, selection: Selection) -> Job[Settled] | None:
         if not selection.resources:
-            self._ask_for_files("There is nothing to settle yet")
+            self.ask_for_files("There is nothing to settle yet", _ADVICE)
             return None
 
         def work(ws: Workspace, progress: Progress) -> Settled:
             found = settle_fleet(ws, selection.resources, selection.period, progress)
-            return Settled(found, headlines(found), flag_table(found))
+            return found, headlines(found), flag_table(found)
 
         return work
 
     def display(self, result: Settled) -> None:
-        settlements = result.settlements
+        (settlements, figures, flags), period = result, self.selection.period
         if not any(len(settlement.rows) for settlement in settlements):
-            self._ask_for_files(f"Nothing is known to be assigned in {self.selection.period}")
+            self.ask_for_files(f"Nothing is known to be assigned in {period}", _ADVICE)
             return
-        for key, headline in result.headlines.items():
+        for key, headline in figures.items():
             self.tiles[key].set_headline(headline)
-        alerts, total = settlement_alerts(self.session, settlements), result.headlines["total"]
+        alerts, total = settlement_alerts(self.session, settlements), figures["total"]
         if total.warns:
             why = ("See all reasons", partial(self.tabs.setCurrentWidget, self.quality_flags))
-            alerts.append(
-                (" ".join(["The total is incomplete.", *total.why[:1]]), Tone.WARNING, why)
-            )
+            text = " ".join(["The total is incomplete.", *total.why[:1]])
+            alerts.append((text, Tone.WARNING, why))
         self.notice.set(*(alerts or [("", Tone.INFO, None)])[0])
         self.credits.set_settlements(settlements)
         self.opportunity.set_settlements(settlements)
-        self.quality_flags.set_table(result.quality_flags)
+        self.quality_flags.set_table(flags)
 
     def reveal(self, target: Target) -> None:
         """A moment opens its interval. A detail names a tab."""
@@ -99,11 +95,3 @@ class SettlementPage(Page[Settled]):
             self.credits.select_moment(target.moment)
             self.opportunity.select_moment(target.moment)
         show_tab(self.tabs, target.detail)
-
-    def _ask_for_files(self, title: str) -> None:
-        self.show_empty(
-            title,
-            "Drop your assignments or PJM's statement on this window, with your telemetry and"
-            " PJM's prices. Or choose another period.",
-            ("Import files…", self.session.choose_files),
-        )

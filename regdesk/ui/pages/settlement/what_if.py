@@ -3,16 +3,9 @@
 import numpy as np
 from PySide6.QtWidgets import QStackedWidget
 
+from regdesk.features.settlement import what_if
 from regdesk.features.settlement.totals import Resolution, edges
-from regdesk.features.settlement.what_if import (
-    WhatIf,
-    assumptions,
-    flag_notes,
-    headline,
-    rule_set_title,
-    what_if,
-    what_if_table,
-)
+from regdesk.features.settlement.what_if import WhatIf, rule_set_title
 from regdesk.output.sections import Section
 from regdesk.pjm.rules import rule_sets
 from regdesk.ui.page import Panel
@@ -30,14 +23,12 @@ from regdesk.ui.widgets.tables import TableView
 class WhatIfTab(Panel[WhatIf]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.rule_set = Choice({name: rule_set_title(name) for name in reversed(rule_sets())})
-        self.rule_set.setAccessibleName("Rule set to try")
+        titles = {name: rule_set_title(name) for name in reversed(rule_sets())}
+        self.rule_set = Choice(titles, name="Rule set to try")
         self.show_calculation = button("Show its intervals")
         self.show_calculation.setCheckable(True)
-        self.toolbar.addWidget(Label("Settle this period under"))
-        self.toolbar.addWidget(self.rule_set)
-        self.toolbar.addStretch(1)
-        self.toolbar.addWidget(self.show_calculation)
+        prompt = Label("Settle this period under")
+        self.toolbar.add(prompt, self.rule_set, None, self.show_calculation)
 
         self.headline, self.table = Notice(), TableView(session)
         self.chart, self.assumed = Plot("Credits compared, $ a day"), SectionView("Assumptions")
@@ -53,16 +44,16 @@ class WhatIfTab(Panel[WhatIf]):
 
     def job(self, selection: Selection) -> Job[WhatIf]:
         tried, fleet = rule_sets()[self.rule_set.value()], selection.resources
-        return lambda ws, progress: what_if(ws, fleet, selection.period, tried, progress)
+        return lambda ws, progress: what_if.what_if(ws, fleet, selection.period, tried, progress)
 
     def display(self, result: WhatIf) -> None:
         whole = all(amount.is_complete for amount in result.amounts("total"))
-        self.headline.set(headline(result), Tone.INFO if whole else Tone.WARNING)
-        self.table.set_table(what_if_table(result))
+        self.headline.set(what_if.headline(result), Tone.INFO if whole else Tone.WARNING)
+        self.table.set_table(what_if.what_if_table(result))
         errors = [str(error) for pair in result.pairs for error in pair.tried.errors]
         notes = {
-            "What it had to assume": assumptions(result) or ["Nothing."],
-            "Estimated or unknown": errors + flag_notes(result),
+            "What it had to assume": what_if.assumptions(result) or ["Nothing."],
+            "Estimated or unknown": errors + what_if.flag_notes(result),
         }
         self.assumed.set_sections([Section(t, notes=lines) for t, lines in notes.items() if lines])
         self.credits.set_settlements([pair.tried for pair in result.pairs])
