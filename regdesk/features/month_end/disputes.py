@@ -79,9 +79,8 @@ class MonthAudits:
             self._audits[key] = audit(self._ws, resource, key[1])
         audited = self._audits[key]
         runs = (*audited.incidents, *(run for each in audited.findings for run in each.runs))
-        alike = (
-            run for run in runs if (run.product, run.cause) == (subject.product, subject.cause)
-        )
+        wanted = subject.product, subject.cause
+        alike = (run for run in runs if (run.product, run.cause) == wanted)
         return [(audited, run) for run in alike if _overlap(run, subject)]
 
 

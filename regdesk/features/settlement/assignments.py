@@ -158,7 +158,7 @@ class Assignments:
         rows = [row for row in self._rows if row.product in sources]
         starts = [clock.day_start(day) for day in self._table_days]
         ends = [clock.day_end(day) for day in self._table_days]
-        tabled = self._period.falls_on(self._table_days, intervals.start)
+        tabled = self._period.falls_on(set(self._table_days), intervals.start)
         layers = [
             stated[np.isin(intervals.product, sources) & known(stated.mw) & ~tabled],
             *(self._areg if Product.BOTH in sources else []),
