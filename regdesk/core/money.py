@@ -150,7 +150,7 @@ class Amount:
 
     @property
     def estimate_note(self) -> str:
-        how = "not fully checked" if QualityFlag.NOT_CHECKED in self.reasons else "estimated"
+        how = "partly checked" if QualityFlag.NOT_CHECKED in self.reasons else "estimated"
         count = self.estimated_intervals
         return f"{counted(count, 'interval')} {how}" if count else ""
 

@@ -55,8 +55,8 @@ DETERMINANTS = {
     "mw": Determinant("Assigned MW", Cause.MW, 3),
     "score": Determinant("Score", Cause.SCORE, 6),
     "mileage_ratio": Determinant("Mileage ratio", Cause.MILEAGE_RATIO, 6),
-    "capability_price": Determinant("Capability price", Cause.PRICE, 2),
-    "mileage_price": Determinant("Mileage price", Cause.PRICE, 2),
+    "capability_price": Determinant("Capability price (RMCCP)", Cause.PRICE, 2),
+    "mileage_price": Determinant("Mileage price (RMPCP)", Cause.PRICE, 2),
 }
 INPUTS = {
     cause: names

@@ -1,7 +1,7 @@
 """An explanation as short titled lists, for a pane that is too narrow for a table."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from regdesk.core.money import Amount, money_text
 from regdesk.pjm.rules import Rule, SourceStatus
@@ -33,6 +33,14 @@ class Headline:
         lacks_both = amount.unknown_intervals and amount.unknown_days  # too long for a tile
         note = "Incomplete" if lacks_both else amount.note or note
         return Headline(value, note, not amount.is_complete, amount.why)
+
+    @staticmethod
+    def of_fleet(amounts: Sequence[Amount], note: str = "") -> "Headline":
+        """Show the sum of the resources' amounts, and how many of them are wholly unknown."""
+        headline = Headline.of(Amount.sum(amounts), note)
+        absent = sum(amount.known_cents is None for amount in amounts)
+        lacks = f"Lacks {absent} of {len(amounts)} resources"
+        return replace(headline, note=lacks) if 0 < absent < len(amounts) else headline
 
 
 ASSUMED = "assumed rule"

@@ -47,10 +47,10 @@ def command(
 ) -> None:
     """Write stored data back out, in a form that imports again."""
     output_format = output_format or ("table" if sys.stdout.isatty() else "csv")
-    with Workspace(ws) as workspace:
-        workspace.pin(workspace.revision)  # It prints as it reads, so it cannot start again.
-        resources = [] if kind in MARKET_SOURCES else fleet.chosen(workspace, resource)
-        pieces = SOURCES[kind](workspace, resources, period)
+
+    def write(ws: Workspace) -> None:
+        resources = [] if kind in MARKET_SOURCES else fleet.chosen(ws, resource)
+        pieces, simulated = SOURCES[kind](ws, resources, period), is_simulated(ws)
         if output and output.suffix.lower() == ".csv":
             with replacing(output) as draft, draft.open("w", encoding="utf-8-sig") as stream:
                 _write_csv(pieces, stream)
@@ -60,8 +60,15 @@ def command(
             _write_csv(pieces, sys.stdout)
         else:
             print_table(Table.join(list(pieces)), output_format)
-        if is_simulated(workspace):
+        if simulated:
             click.echo(SIMULATED, err=True)
+
+    with Workspace(ws) as workspace:
+        if output or output_format != "csv":
+            workspace.run(write)
+        else:
+            workspace.pin(workspace.revision)  # It prints as it reads, so it cannot start again.
+            write(workspace)
 
 
 def _write_csv(pieces: Iterable[Table], stream: TextIO) -> None:

@@ -36,7 +36,7 @@ def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
     notes = assumption_notes([exhibit.audit.settlement for exhibit in exhibits])
     about = (
         "Each item has the whole clock hours that it touches. The error follows the latency"
-        " reading. M is the mean size of the signal over signal_mean_minutes."
+        " interpretation. M is the mean size of the signal over signal_mean_minutes."
     )
     tables = [
         replace(_intervals(exhibits), notes=notes),

@@ -42,6 +42,18 @@ def summaries_table(result: Overview) -> Table:
     return Table(columns, f"Overview, {result.period}", notes)
 
 
+def expected_headline(result: Overview) -> Headline:
+    """If most of it was not checked, that matters more than the little that it may lack."""
+    headline = Headline.of_fleet(
+        [e.expected for e in result.summaries], "Worked out from your data"
+    )
+    intervals = sum(each.intervals for each in result.summaries)
+    if 2 * result.unexplained.estimated_intervals > intervals:
+        mark = "incomplete" if headline.warns else ""
+        return replace(headline, note="Rests on PJM's inputs", mark=mark, warns=True)
+    return headline
+
+
 def unexplained_headline(result: Overview) -> Headline:
     """A variance of which most was not checked says that, rather than which days it lacks."""
     amount = result.unexplained

@@ -120,21 +120,24 @@ def headlines(settlements: Sequence[Settlement]) -> dict[str, Headline]:
     """Return the total, each line item, and how much is `estimated` and `unknown`."""
     total = fleet_amount(settlements)
     intervals = counted(sum(len(settlement.rows) for settlement in settlements), "interval")
-    days = len(total.unknown_days)
+    days = counted(len(total.unknown_days), "day")
+    note = f"intervals, and {days}" if total.unknown_days else f"of {intervals}"
+    unknown = Headline(f"{total.unknown_intervals:,}", note, warns=not total.is_complete)
+    if total.unknown_days and not total.unknown_intervals:
+        unknown = Headline(days, "with no assignments", warns=True)
     return {
-        "total": Headline.of(total, intervals),
-        **{item.name: Headline.of(fleet_amount(settlements, item)) for item in RESOURCE_ITEMS},
+        "total": Headline.of_fleet([each.amount() for each in settlements], intervals),
+        **{
+            item.name: Headline.of_fleet([each.amount(item) for each in settlements])
+            for item in RESOURCE_ITEMS
+        },
         "estimated": Headline(
             money_text(total.known_cents and total.estimated_cents),
             "of the known part"
             if total.unknown_intervals
             else f"in {counted(total.estimated_intervals, 'interval')}",
         ),
-        "unknown": Headline(
-            f"{total.unknown_intervals:,}",
-            f"intervals, and {counted(days, 'day')}" if days else f"of {intervals}",
-            warns=not total.is_complete,
-        ),
+        "unknown": unknown,
     }
 
 

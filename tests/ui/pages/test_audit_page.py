@@ -103,7 +103,7 @@ def test_an_overpayment_is_as_plain_as_an_underpayment(qtbot, open_page, plant):
     ]
     view = page.incidents.detail.view
     assert view.heading.text() == "Price: PJM paid too much, by $10.00"
-    assert lines(view.figures, "Both sides")["Capability price"] == ("$36.00", "$24.00")
+    assert lines(view.figures, "Both sides")["Capability price (RMCCP)"] == ("$36.00", "$24.00")
 
     click_row(qtbot, page.incidents.table, 1)
     assert "10 MW × score 0.8 × $24.00 / 12" in view.calculation.toPlainText()

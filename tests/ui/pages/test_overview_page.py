@@ -69,7 +69,7 @@ def test_totals_and_the_way_to_an_incident(ws, shown):
     state(plant, {"09:00": LOW_PRICE, "11:00": LOW_PRICE, "11:05": LOW_PRICE})
     page = shown()
     assert tiles(page) == ["$1,512.00", "$1,482.00", "+$30.00", "$0.00"]  # 72 x $21, less 3 x $10
-    assert page.unexplained.note.text() == "2 intervals not fully checked"
+    assert page.unexplained.note.text() == "2 intervals partly checked"
     assert page.score.value.text() == "1.000"
     assert titles(page) == [f"Price: paid ${n}.00 less than expected" for n in (20, 10)]
 
@@ -84,8 +84,9 @@ def test_a_resource_without_a_statement_is_not_billed_zero(ws, shown):
     Scenario(ws, name="Idle", unit_id=3)
     page = shown()
     assert tiles(page) == ["$3,024.00", "$1,512.00", "$0.00", "$1,512.00"]
-    assert page.expected.note.text() == "Lacks 1 day"
-    assert page.billed.note.text() == page.unexplained.note.text() == "Lacks 1 day"
+    assert page.expected.note.text() == "Lacks 1 of 3 resources"
+    assert page.billed.note.text() == "Lacks 2 of 3 resources"
+    assert page.unexplained.note.text() == "Lacks 1 day"
     table = page.table.table
     assert table["resource"].all_shown() == ["Idle", "Ridge", "Vale"]
     assert table["billed"].all_shown() == ["unknown", "$1,512.00", "unknown"]
@@ -133,7 +134,7 @@ def test_a_missing_row_without_a_price_makes_the_unexplained_unknown(ws, shown):
     state(plant, {"09:00": None})
     page = shown()
     assert tiles(page)[:3] == ["$1,491.00", "$1,491.00", "unknown"]  # 71 x $21
-    assert page.expected.note.text() == "Lacks 1 interval"
+    assert page.expected.note.text() == "Rests on PJM's inputs"
     assert page.unexplained.note.text() == "Lacks 1 interval"
 
 
@@ -155,9 +156,9 @@ def test_credits_without_a_price_are_left_out_and_counted(ws, shown):
 
 def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
     state(Scenario(ws))
-    assert shown(days=3).unexplained.note.text() == "72 intervals not fully checked"
+    assert shown(days=3).unexplained.note.text() == "72 intervals partly checked"
     page = shown()
-    assert page.expected.note.text() == "72 intervals not fully checked"
+    assert page.expected.note.text() == "Rests on PJM's inputs"
     assert page.score.value.text() == "unknown"
     assert page.trend.absent.isVisible()
 

@@ -31,7 +31,7 @@ def test_a_day_opens_to_hours_to_intervals_to_the_working(ws, open_page):
     tab = page.credits
     assert page.tiles["total"].value.text() == "$504.00"
     assert page.tiles["estimated"].value.text() == "$42.00"
-    assert page.tiles["unknown"].note.text() == "intervals, and 30 days"
+    assert page.tiles["unknown"].note.text() == "with no assignments"
     assert shown(tab, "day", "total", "estimated") == [("2026-01-20", "$504.00", "$42.00")]
     assert "Assignments unknown" in tab.chart.names
     tab.table.row_activated.emit(0)

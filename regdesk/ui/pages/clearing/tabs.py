@@ -28,8 +28,12 @@ class ClearingTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.total = Tile("Total price, $/MW", "The rank of the marginal resource.")
-        self.capability = Tile("Capability price", "The total price less the mileage price.")
-        self.mileage = Tile("Mileage price", "The highest adjusted mileage cost that cleared.")
+        self.capability = Tile(
+            "Capability price (RMCCP)", "The total price less the mileage price."
+        )
+        self.mileage = Tile(
+            "Mileage price (RMPCP)", "The highest adjusted mileage cost that cleared."
+        )
         self.own = Tile("Your offer clears")
         self.notice = Notice()
         self.plot = Plot("Rank, $/MW", "Effective MW", zoom=False)

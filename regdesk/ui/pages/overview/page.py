@@ -193,10 +193,11 @@ class OverviewPage(Page[Overview]):
     def _show_totals(self, result: Overview) -> None:
         all_billed = result.unbilled.cents == 0
         self.expected.name.setText("Expected (shadow)" if all_billed else "Expected")
-        self.expected.set_headline(Headline.of(result.expected, "Worked out from your data"))
-        self.billed.set_headline(Headline.of(result.billed, "On PJM's statements"))
+        self.expected.set_headline(report.expected_headline(result))
+        billed, unbilled = zip(*((e.billed, e.unbilled) for e in result.summaries), strict=True)
+        self.billed.set_headline(Headline.of_fleet(billed, "On PJM's statements"))
         self.unexplained.set_headline(report.unexplained_headline(result))
-        self.unbilled.set_headline(Headline.of(result.unbilled, "Expected, with no statement"))
+        self.unbilled.set_headline(Headline.of_fleet(unbilled, "Expected, with no statement"))
         self.score.set_headline(report.score_headline(result))
 
     def _open_current(self, page: str) -> None:
