@@ -137,3 +137,25 @@ class Period:
 
 def month_of(day: date) -> Period:
     return Period.month(day.year, day.month)
+
+
+def business_days_after(day: date, count: int) -> date:
+    """Return the day so many weekdays later, not counting the six NERC holidays."""
+    while count:
+        day += timedelta(days=1)
+        count -= day.weekday() < calendar.SATURDAY and day not in _nerc_holidays(day.year)
+    return day
+
+
+def _nerc_holidays(year: int) -> set[date]:
+    def first(weekday: int, month: int, day: int) -> date:
+        earliest = date(year, month, day)
+        return earliest + timedelta(days=(weekday - earliest.weekday()) % 7)
+
+    fixed = (date(year, 1, 1), date(year, 7, 4), date(year, 12, 25))
+    return {
+        *(day + timedelta(days=day.weekday() == calendar.SUNDAY) for day in fixed),
+        first(calendar.MONDAY, 5, 25),
+        first(calendar.MONDAY, 9, 1),
+        first(calendar.THURSDAY, 11, 22),
+    }

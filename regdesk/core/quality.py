@@ -64,6 +64,7 @@ class QualityFlag(IntFlag):
     BILLED_WITHOUT_ASSIGNMENT = auto()
     UNPRINTED_INPUT = auto()
     NOT_CHECKED = auto()
+    PARTIAL_MEAN_SIGNAL = auto()
 
     def where(self, applies: ArrayLike) -> Ints:
         """Return this flag for the rows where it applies, and 0 for the rest."""
@@ -118,6 +119,11 @@ EXPLANATIONS = {
     QualityFlag.QUIET_SIGNAL: Explanation("score", f"The signal hardly left zero, {_STANDS_IN}"),
     QualityFlag.TELEMETRY_GAP: Explanation(
         "score", f"Too few samples have both signal and output, {_STANDS_IN}", _TELEMETRY
+    ),
+    QualityFlag.PARTIAL_MEAN_SIGNAL: Explanation(
+        "score",
+        "The score divides by the mean size of the signal, and part of that signal is missing.",
+        _TELEMETRY,
     ),
     QualityFlag.FILLED_READINGS: Explanation(
         "score",

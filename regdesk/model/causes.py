@@ -15,6 +15,7 @@ class Cause(IntEnum):
     PRICE = 5
     LOC = 6
     MISSING_FROM_STATEMENT = 7
+    TIME_SHIFT = 8
 
     @property
     def label(self) -> str:
@@ -36,6 +37,7 @@ _TITLES = {
     Cause.PRICE: "Price",
     Cause.LOC: "LOC credit",
     Cause.MISSING_FROM_STATEMENT: "Missing from statement",
+    Cause.TIME_SHIFT: "Time shift",
 }
 
 

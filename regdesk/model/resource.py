@@ -10,6 +10,7 @@ from datetime import date
 from enum import StrEnum
 from typing import Any, NamedTuple
 
+from regdesk.core.clock import READING
 from regdesk.model.curves import Curve
 from regdesk.model.products import Product
 
@@ -33,6 +34,7 @@ HAS_SHOULDERS = (ResourceKind.STEAM, ResourceKind.SUPERCRITICAL_STEAM, ResourceK
 
 
 ABOVE_ZERO = 1e-6
+LONGEST_LINK_DELAY_S = 30
 
 
 class ResourceSetting(NamedTuple):
@@ -59,6 +61,7 @@ RESOURCE_SETTINGS = {
     ),
     "historic_score": ResourceSetting("Historic score", "", 0, 1),
     "basepoint_mw": ResourceSetting("Constant basepoint", "MW"),
+    "link_delay_s": ResourceSetting("Link delay", "s", 0, LONGEST_LINK_DELAY_S),
     "pnode_id": ResourceSetting("Pricing node ID", holds=str),
     "historic_mileage": ResourceSetting("Historic mileage", "ΔMW/MW per hour", ABOVE_ZERO),
     "certified_mw": ResourceSetting("Certified", "MW", 0),
@@ -136,11 +139,18 @@ class Parameters:
     historic_mileage: dict[Product, float] = field(default_factory=dict)
     certified_mw: dict[Product, float] = field(default_factory=dict)
     basepoint_mw: float | None = None
+    link_delay_s: float = 0.0
+    """What PJM sees at a moment is the plant's record of this many seconds before."""
     pnode_id: str | None = None
     energy: Energy = field(default_factory=Energy)
     offers: dict[Product, Offer] = field(default_factory=dict)
     cost: Document = field(default_factory=dict)
     """The `[cost]` table, which the offer builder checks."""
+
+    @property
+    def link_delay_on_grid_s(self) -> int:
+        """The link delay in whole readings, since PJM sees the last reading that has arrived."""
+        return math.ceil(self.link_delay_s / READING) * READING
 
     @property
     def sells_energy(self) -> bool:

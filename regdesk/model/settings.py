@@ -202,6 +202,13 @@ class Tolerances:
 class Settings:
     interpretations: Interpretations = field(default_factory=Interpretations)
     tolerances: Tolerances = field(default_factory=Tolerances)
+    min_dollars: float = _setting(
+        Topic.TOLERANCE,
+        "Materiality",
+        "An incident with fewer net dollars than this, either way, is rolled up with others.",
+        default=25.0,
+        unit="$",
+    )
     up_down_start: date | None = _setting(
         Topic.RULE_SET, "Start of RegUp/RegDn", "The first day that is settled by product."
     )
@@ -211,11 +218,15 @@ class Settings:
         "The last day on which you know that RegUp/RegDn had not started.",
     )
 
+    def __post_init__(self) -> None:
+        for name in _OWN.keys() - DAYS:
+            SETTINGS[name].check(name, getattr(self, name))
+
     def values(self) -> Values:
         return {
             **vars(self.interpretations),
             **{TOLERANCES + name: value for name, value in vars(self.tolerances).items()},
-            **{name: getattr(self, name) for name in DAYS},
+            **{name: getattr(self, name) for name in _OWN},
         }
 
     def with_values(self, changes: Mapping[str, Any]) -> "Settings":
@@ -224,17 +235,18 @@ class Settings:
         return Settings(
             Interpretations(**{name: new[name] for name in vars(self.interpretations)}),
             Tolerances(**{name: new[TOLERANCES + name] for name in vars(self.tolerances)}),
-            **{name: new[name] for name in DAYS},
+            **{name: new[name] for name in _OWN},
         )
 
 
 TOLERANCES = "tolerances."
 """The start of every tolerance's name."""
-DAYS = _declared(Settings)
+_OWN = _declared(Settings)
+DAYS = {name: setting for name, setting in _OWN.items() if setting.default is None}
 SETTINGS = {
     **_declared(Interpretations),
     **{TOLERANCES + name: setting for name, setting in _declared(Tolerances).items()},
-    **DAYS,
+    **_OWN,
 }
 DEFAULTS = Settings().values()
 

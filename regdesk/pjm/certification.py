@@ -4,14 +4,13 @@ Reference: PJM, Package Summary, July 2023, section E. The business days and the
 assumed.
 """
 
-import calendar
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
 from statistics import fmean
 
-from regdesk.core.clock import day_of
+from regdesk.core.clock import business_days_after, day_of
 from regdesk.core.errors import InputError
 from regdesk.model.products import Product
 from regdesk.pjm import rules
@@ -19,25 +18,7 @@ from regdesk.pjm import rules
 
 def result_due(test_day: date) -> date:
     """Return the last day to send PJM a result. PJM closes on more days, so this errs early."""
-    day, left = test_day, rules.value("test_result_business_days", test_day)
-    while left:
-        day += timedelta(days=1)
-        left -= day.weekday() < calendar.SATURDAY and day not in _nerc_holidays(day.year)
-    return day
-
-
-def _nerc_holidays(year: int) -> set[date]:
-    def first(weekday: int, month: int, day: int) -> date:
-        earliest = date(year, month, day)
-        return earliest + timedelta(days=(weekday - earliest.weekday()) % 7)
-
-    fixed = (date(year, 1, 1), date(year, 7, 4), date(year, 12, 25))
-    return {
-        *(day + timedelta(days=day.weekday() == calendar.SUNDAY) for day in fixed),
-        first(calendar.MONDAY, 5, 25),
-        first(calendar.MONDAY, 9, 1),
-        first(calendar.THURSDAY, 11, 22),
-    }
+    return business_days_after(test_day, rules.value("test_result_business_days", test_day))
 
 
 class Situation(StrEnum):

@@ -14,6 +14,8 @@ from regdesk.pjm.samples import Samples
 from regdesk.pjm.score import Scores, score_periods
 
 _PER_INTERVAL = INTERVAL // SAMPLE
+_HARMLESS_GAP = 0.01
+"""With less than this share of its samples missing, M moves a score by under 0.005."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +55,13 @@ def judge(
     if abandoned is not None:
         left_out[abandoned] = np.nan
         samples = replace(samples, response=np.where(abandoned, np.nan, samples.response))
+    per_mean = interpretations.signal_mean_minutes * 60 // SAMPLE
     parts = score_periods(
         samples,
         interpretations,
         rules["score"],
         per_period=per_period,
-        per_mean=interpretations.signal_mean_minutes * 60 // SAMPLE,
+        per_mean=per_mean,
         unscored=left_out,
     )
 
@@ -77,6 +80,9 @@ def judge(
         usable, rules["score"](parts.accuracy, parts.delay, parts.precision), np.nan
     )
     gap |= usable & np.isnan(measured)
+    no_signal = np.where(samples.assigned > 0, np.isnan(samples.signal), np.nan)
+    lacking = np.repeat(block_mean(no_signal, per_mean) > _HARMLESS_GAP, per_mean)
+    partial_mean = known(measured) & lacking.reshape(-1, per_period).any(axis=1)
     unscored_share = block_mean(np.where(held, unscored, np.nan), intervals)
     return IntervalScores(
         parts=parts,
@@ -86,6 +92,7 @@ def judge(
         | QualityFlag.SHORT_ASSIGNMENT.where(any_of(short))
         | QualityFlag.QUIET_SIGNAL.where(quiet)
         | QualityFlag.TELEMETRY_GAP.where(gap)
+        | QualityFlag.PARTIAL_MEAN_SIGNAL.where(partial_mean)
         | QualityFlag.BORROWED_PARTS.where(borrowed & ~gap),
     )
 

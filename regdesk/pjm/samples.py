@@ -21,6 +21,17 @@ def response_mw(output: Floats, basepoint: Floats, *, is_load: bool) -> Floats:
     return basepoint - output if is_load else output - basepoint
 
 
+def as_pjm_sees(response: Floats, link_delay_s: int) -> Floats:
+    """Return 2 s readings of the response [MW] as they reach PJM, so many seconds late.
+
+        seen(t) = response(t - link delay)
+
+    Reference: assumed. PJM scores its own copy of the output against the signal as it sent it.
+    """
+    late = link_delay_s // READING
+    return np.concatenate([np.full(late, np.nan), response[:-late]]) if late else response
+
+
 def ramp_limited(dispatch: Floats, ramp_mw_per_min: float) -> Floats:
     """Return a basepoint [MW] that follows 2 s dispatch readings no faster than the ramp rate."""
     step = ramp_mw_per_min * READING / 60

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from regdesk.core.clock import Period
+from regdesk.core.clock import Period, business_days_after, day_of
 from regdesk.model.line_items import paying_fields
 from regdesk.model.records import BillLine, ReportDay
 from regdesk.model.resource import Resource
@@ -18,6 +18,8 @@ from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
 from regdesk.workspace.resources import WITH_MERGED
 from regdesk.workspace.rows import from_rows
+
+SETTLED_WITHIN_BUSINESS_DAYS = 3
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ def insert(ws: Workspace, import_id: int, resource_id: int, day: ReportDay) -> N
 def with_silent_days(days: list[ReportDay]) -> Iterator[ReportDay]:
     """A file's days, plus an empty "silent" day for each one in its date range that has no rows.
 
-    PJM may not have settled such a day yet, so it counts only if it replaces an earlier version.
+    Such a day counts if it replaces an earlier version, or if PJM has had time to settle it.
     """
     yield from days
     held = {day.day for day in days}
@@ -155,8 +157,16 @@ def _in_order(stored: dict[Version, bool]) -> list[Version]:
         for silent in filter(stored.get, every):
             if earlier := [at for at, old in enumerate(revisions) if _is_later(silent, old)]:
                 revisions.insert(earlier[-1] + 1, silent)
+            elif not revisions and _was_due(silent):
+                revisions.append(silent)
         found += revisions
     return found
+
+
+def _was_due(silent: Version) -> bool:
+    """Whether PJM had had time to settle a day when it made the report that has no rows for it."""
+    due = business_days_after(silent.day, SETTLED_WITHIN_BUSINESS_DAYS)
+    return silent.created is not None and day_of(silent.created) >= due
 
 
 def _is_later(new: Version, old: Version) -> bool:

@@ -46,7 +46,7 @@ def case(request, shared):
 def compared(case, run, folder, files):
     """The incidents that were not planted, and the causes of planted ones that were missed."""
     _, audit = case.results(run, folder, files)
-    assert audit["findings"] == []
+    assert all(each["kind"] == "scoring" and not each["link_delay_s"] for each in audit["findings"])
     found, planted = (
         audit["incidents"],
         json.loads((case.folder / "expected/incidents.json").read_text()),

@@ -33,12 +33,13 @@ def command(
     if output_format == "json":
         print_json(audit_document(result))
     elif output_format == "csv":
-        notes = [f"{f.resource.name}: {f.summary}" for f in result.findings]
+        notes = [f"{f.resource.name}: {f.summary}" for f in result.all_findings]
         notes += [f"{d.resource.name}: {d.summary}" for d in result.drift]
         notes += assumption_notes(settlements)
         print_table(replace(incident_table(result.incidents, for_reader=False), notes=notes), "csv")
     else:
         click.echo(audit_text(result))
     fleet.raise_errors(settlements)
-    if strict and (result.incidents or result.findings or not result.checked_anything):
+    found = result.incidents or result.findings or any(each.material for each in result.scoring)
+    if strict and (found or not result.checked_anything):
         raise click.exceptions.Exit(1)

@@ -11,7 +11,7 @@ from regdesk.core import clock, money, quality
 from regdesk.core.arrays import Bools, Ints
 from regdesk.features.audit import variance
 from regdesk.features.audit.compare import firm_determinants
-from regdesk.features.audit.result import AuditRows, Incident
+from regdesk.features.audit.result import AuditRows
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import INPUTS, Cause
@@ -21,14 +21,14 @@ from regdesk.pjm.credits import BillingDeterminants
 _DUST = 1e-9
 
 
-def without_rounding(rows: AuditRows, tolerances: Tolerances) -> tuple[AuditRows, Bools]:
+def without_rounding(rows: AuditRows, tolerances: Tolerances) -> AuditRows:
     """Clears the flags where ours rounds to the printed value, and ours alone gives what was paid.
 
-    Also returns, by interval and cause, the remaining flags that such rounding could explain.
+    The remaining flags that such rounding could explain are marked `by_rounding`.
     """
     at = np.flatnonzero(rows.flagged.any(axis=1) & rows.listed)
     if not len(at):
-        return rows, np.zeros_like(rows.flagged)
+        return rows
     some = rows[at]
     theirs, ours = some.theirs, firm_determinants(some.ours)
     rounds = np.zeros_like(some.flagged)
@@ -55,16 +55,28 @@ def without_rounding(rows: AuditRows, tolerances: Tolerances) -> tuple[AuditRows
     paid_on_ours = adds_up(BillingDeterminants(**unrounded), theirs.rounding)
     could_add_up = adds_up(theirs.determinants, BillingDeterminants(**slack))
     rounds[:, Cause.ARITHMETIC] = True
-    flagged, doubtful = rows.flagged.copy(), np.zeros_like(rows.flagged)
+    flagged, by_rounding = rows.flagged.copy(), np.zeros_like(rows.flagged)
     flagged[at] &= ~(rounds & (miscalculated & paid_on_ours)[:, None])
-    doubtful[at] = rounds & (paid_on_ours | (miscalculated & could_add_up))[:, None]
-    return replace(rows, flagged=flagged), doubtful & flagged
+    by_rounding[at] = rounds & (paid_on_ours | (miscalculated & could_add_up))[:, None]
+    return replace(rows, flagged=flagged, by_rounding=by_rounding & flagged)
 
 
 _STOPS_SHORT = (
     "The assignments cover only part of this day, and the time before their first row or after"
     " their last counts as not assigned. If they were cut short, import the rest."
 )
+_BEYOND_ESTIMATE = {
+    Cause.SCORE: "Our score is an estimate here, such as the historic score that PJM's rule gives"
+    " at the start of an assignment. The printed score is far from both that and the measured one.",
+    Cause.MILEAGE_RATIO: "The signal has gaps, so our ratio is only a lower bound. The printed one"
+    " is well below it, and at least these dollars are due.",
+}
+REVIEW = {
+    Cause.SCORE: "The telemetry is missing or rough here, and the printed score is far from our"
+    " estimate. Check the plant's log for a trip before you claim it.",
+    Cause.LOC: "Our LOC credit is only an estimate here, but PJM paid under half of what any method"
+    " gives. Supply what the Not checked list asks for.",
+}
 _FEW_DIGITS = (
     "The statement prints an input with so few digits that its rounding could explain this. If it"
     " was saved from Excel, import PJM's own file."
@@ -72,9 +84,16 @@ _FEW_DIGITS = (
 
 
 def of_run(
-    settlement: Settlement, rows: AuditRows, run: Ints, cause: Cause, suspect: bool
+    settlement: Settlement, rows: AuditRows, run: Ints, cause: Cause, unsaid: dict[str, Ints]
 ) -> tuple[str, ...]:
+    """Return why a run's dollars are not certain. `unsaid` is from `unsaid_mw`."""
     caveats = []
+    if cause in _BEYOND_ESTIMATE and not rows.checked[run, cause].all():
+        caveats.append(_BEYOND_ESTIMATE[cause])
+    if rows.theirs.impossible[run].any():
+        caveats.append("The statement prints an impossible score, share or MW. Ours stands in.")
+    if cause == Cause.MW and not rows.parts[run, cause].any():
+        caveats.append("The MW agrees, but not how much of it is pool-scheduled.")
     if repeated := int((rows.theirs.listings[run] > 1).sum()):
         which = "this interval" if len(run) == 1 else f"{repeated:,} of these intervals"
         caveats.append(
@@ -116,8 +135,15 @@ def of_run(
             "The MW is pool-scheduled and its LOC credit was not checked, so make-whole may"
             " change the net dollars."
         )
-    if suspect:
-        caveats.append("These intervals are also in a set-up finding; fix that first.")
+    near = np.abs(rows.intervals.start - rows.intervals.start[run[0]]) <= clock.HOUR
+    if rows.in_finding[run].any() or rows.in_finding[near].any():
+        caveats.append("This time is also in a set-up finding; fix that first.")
+    if rows.by_rounding[run, cause].any():
+        caveats.append(_FEW_DIGITS)
+    if cause in (Cause.MW, Cause.SCORE, Cause.LOC):
+        reach = 0 if cause == Cause.MW else clock.HOUR  # Scores and LOC rest on the hour's MW too.
+        start, end = rows.intervals.start[run[0]] - reach, rows.intervals[run].end[-1] + reach
+        caveats += [text for text, at in unsaid.items() if ((at >= start) & (at < end)).any()]
     return tuple(caveats)
 
 
@@ -139,17 +165,6 @@ def unsaid_mw(assignments: Assignments, rows: AuditRows) -> dict[str, Ints]:
         within = (intervals.start < wiped.end) & (intervals.end > wiped.start)
         found[wiped.text] = within | found.get(wiped.text, False)
     return {text: intervals.start[chosen] for text, chosen in found.items()}
-
-
-def with_caveats_of_files(incident: Incident, rounded: Bools, unsaid: dict[str, Ints]) -> Incident:
-    """Scores and LOC rest on the MW of the hour around them too."""
-    caveats = [_FEW_DIGITS] if rounded[incident.rows, incident.cause].any() else []
-    if incident.cause in (Cause.MW, Cause.SCORE, Cause.LOC):
-        reach = 0 if incident.cause == Cause.MW else clock.HOUR
-        for text, starts in unsaid.items():
-            if ((starts >= incident.start - reach) & (starts < incident.end + reach)).any():
-                caveats.append(text)
-    return replace(incident, caveats=(*incident.caveats, *caveats))
 
 
 def _lacks_regulation_limits(settlement: Settlement, moment: int) -> bool:

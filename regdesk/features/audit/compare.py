@@ -1,13 +1,13 @@
 """Lines the statement up with the settlement, interval by interval, and splits the two credits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from regdesk.core import quality
 from regdesk.core.arrays import Bools, Floats, Ints, known, position, union, unknown
 from regdesk.features.audit import variance
-from regdesk.features.audit.result import AuditRows
+from regdesk.features.audit.result import AuditRows, RowShape
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.result import SettledIntervals, Settlement
 from regdesk.features.settlement.statement_rows import StatementRows, intervals_of, paid
@@ -16,6 +16,7 @@ from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import LOC, Credits
 from regdesk.model.products import Product
+from regdesk.model.settings import Tolerances
 from regdesk.model.statement import Report
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.pjm.opportunity import METHODS
@@ -23,41 +24,27 @@ from regdesk.pjm.opportunity import METHODS
 _MISSING = Cause.MISSING_FROM_STATEMENT
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
-    """For each day of the period, whether the statement has the rows that its rule set settles."""
-
-    length: Bools
-    product: Bools
-    loc_length: Bools
-
-
-def compare(
-    inputs: Inputs, settlement: Settlement, statement: StatementRows
-) -> tuple[AuditRows, Fit]:
-    """Every part but the LOC credit's, which `loc.with_loc` adds."""
-    rows, fit = _lined_up(inputs, settlement, statement)
+def compare(rows: AuditRows, settlement: Settlement, tolerances: Tolerances) -> AuditRows:
+    """Split the rows' variance into every part but the LOC credit's, which `loc.with_loc` adds."""
     intervals, ours, listed = rows.intervals, rows.ours, rows.listed
-    day = settlement.period.day_index(intervals.start)
     firm = firm_determinants(ours)
-    none_held = (
-        ~rows.assigned & (fit.length & fit.product)[day] & _unassigned(settlement, intervals)
-    )
+    none_held = ~rows.assigned & rows.shape.fits & _unassigned(settlement, intervals)
     firm = replace(firm, mw=np.where(none_held, 0.0, firm.mw))
     # An hour's credit under five-minute rules is no product of the hour's mean inputs.
-    usable = np.where(fit.length[day], np.arange(len(intervals)), -1)
+    usable = np.where(rows.shape.length, np.arange(len(intervals)), -1)
     printed = replace(rows.theirs, determinants=rows.theirs.determinants.picked(usable))
     ratio_slack = np.nan_to_num(ours.ratios.slack)
-    split = variance.split(intervals, printed, firm, ratio_slack, settlement.settings.tolerances)
+    split = variance.split(intervals, printed, firm, ratio_slack, tolerances)
 
     missing = rows.assigned & rows.covered & ~listed
     parts = np.where(listed[:, None], split.parts, 0.0)
     parts[missing, _MISSING] = ours.credits.total[missing]
     flagged = split.flagged & listed[:, None]
+    flagged[:, Cause.MW] |= _moved_between_kinds(rows, firm, tolerances)
     flagged[:, _MISSING] = missing & ~(np.abs(parts[:, _MISSING]) <= 1)
     checked = np.where(listed[:, None], split.checked, (rows.covered | ~rows.assigned)[:, None])
     checked[listed, _MISSING] = known(firm.mw)[listed]
-    compared = replace(
+    return replace(
         rows,
         shadow=BillingDeterminants.where(listed | none_held, split.shadow, ours.determinants),
         shadow_credits=Credits.where(listed, split.credits, ours.credits),
@@ -65,7 +52,17 @@ def compare(
         flagged=flagged,
         checked=checked,
     )
-    return compared, fit
+
+
+def _moved_between_kinds(
+    rows: AuditRows, firm: BillingDeterminants, tolerances: Tolerances
+) -> Bools:
+    """Return where the MW agrees, but not how much of it is pool-scheduled and so made whole."""
+    theirs = rows.theirs
+    allowed = tolerances.mw + theirs.rounding.mw
+    pool_gap = np.abs(firm.mw * rows.ours.make_whole.pool_share - theirs.pool_mw)
+    agrees = np.abs(firm.mw - theirs.determinants.mw) <= allowed
+    return np.asarray(agrees & (pool_gap > allowed) & theirs.prints_split & rows.shape.fits)
 
 
 def firm_determinants(rows: SettledIntervals) -> BillingDeterminants:
@@ -79,9 +76,7 @@ def firm_determinants(rows: SettledIntervals) -> BillingDeterminants:
     return BillingDeterminants(**firm)
 
 
-def _lined_up(
-    inputs: Inputs, settlement: Settlement, statement: StatementRows
-) -> tuple[AuditRows, Fit]:
+def lined_up(inputs: Inputs, settlement: Settlement, statement: StatementRows) -> AuditRows:
     """Both sides on the same intervals, with nothing compared yet."""
     period = settlement.period
     theirs = statement[
@@ -90,10 +85,10 @@ def _lined_up(
     theirs = theirs[_says_something(theirs, settlement.rows.intervals)]
     loc_days = inputs.statement(Report.LOC, period)
     loc_intervals, loc_cents = intervals_of(loc_days), paid(loc_days, LOC)
-    fit = _fit(settlement, theirs.intervals, loc_intervals)
+    daily = _daily_shape(settlement, theirs.intervals, loc_intervals)
     loc_intervals, loc_cents = loc_intervals[loc_cents != 0], loc_cents[loc_cents != 0]
     ours = settlement.rows
-    ours = ours[(fit.length & fit.product)[period.day_index(ours.intervals.start)]]
+    ours = ours[daily.fits[period.day_index(ours.intervals.start)]]
 
     loc_only = loc_intervals[
         position(union(ours.intervals.start, theirs.intervals.start), loc_intervals.start) < 0
@@ -110,8 +105,9 @@ def _lined_up(
     )
     ours = replace(ours.picked(our_index), intervals=intervals)
     count, by_cause = len(intervals), (len(intervals), len(Cause))
-    rows = AuditRows(
+    return AuditRows(
         intervals=intervals,
+        shape=daily[day],
         assigned=our_index >= 0,
         ours=ours,
         listed=their_index >= 0,
@@ -123,13 +119,17 @@ def _lined_up(
         billed_loc_cents=np.where(loc_covered, billed_loc, np.nan),
         shadow_loc_cents=unknown(count),
         loc_by_method=unknown((count, len(METHODS))),
+        fitted_score=unknown(count),
         parts=np.zeros(by_cause),
+        explained=np.zeros(by_cause),
         offsets=np.zeros(by_cause),
         offset_unsure=np.zeros(count, bool),
         flagged=np.zeros(by_cause, bool),
         checked=np.zeros(by_cause, bool),
+        by_rounding=np.zeros(by_cause, bool),
+        in_finding=np.zeros(by_cause, bool),
+        material=np.zeros(by_cause, bool),
     )
-    return rows, fit
 
 
 def _says_something(rows: StatementRows, assigned: Intervals) -> Bools:
@@ -142,7 +142,7 @@ def _says_something(rows: StatementRows, assigned: Intervals) -> Bools:
     return np.asarray(paid | (rows.determinants.mw != 0) | scored)
 
 
-def _fit(settlement: Settlement, credited: Intervals, loc: Intervals) -> Fit:
+def _daily_shape(settlement: Settlement, credited: Intervals, loc: Intervals) -> RowShape:
     period = settlement.period
     rule_sets = [settlement.rule_set(day) for day in period.days()]
     seconds = np.array([rule_set.settled_seconds for rule_set in rule_sets])
@@ -152,7 +152,7 @@ def _fit(settlement: Settlement, credited: Intervals, loc: Intervals) -> Fit:
     def never(days: Ints, wrong: Bools) -> Bools:
         return np.asarray(np.bincount(days, wrong, len(rule_sets)) == 0)
 
-    return Fit(
+    return RowShape(
         length=never(day, credited.seconds != seconds[day]),
         product=never(day, (credited.product == Product.BOTH) != single[day]),
         loc_length=never(loc_day, loc.seconds != seconds[loc_day]),

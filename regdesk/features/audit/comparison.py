@@ -128,9 +128,9 @@ def incident_rows(audit: Audit, incident: Incident) -> Table:
     columns += [
         Column.money("statement", rows.statement_cents, total=True),
         Column.money("shadow", rows.shadow_cents, total=True),
-        Column.money("dollars", rows.parts[:, cause], "This cause", signed=True, total=True),
+        Column.money("dollars", rows.claims[:, cause], "This cause", signed=True, total=True),
     ]
     if rows.offsets[:, cause].any():
-        net = rows.parts[:, cause] + rows.offsets[:, cause]
+        net = rows.claims[:, cause] + rows.offsets[:, cause]
         columns.append(Column.money("net_dollars", net, "Net of LOC", signed=True, total=True))
     return Table(columns, title="Intervals")

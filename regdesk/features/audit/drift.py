@@ -6,6 +6,7 @@ from regdesk.core.arrays import Bools, Floats, Ints, divide, known
 from regdesk.core.clock import HOUR
 from regdesk.core.money import money_text
 from regdesk.features.audit.result import AuditRows, Drift
+from regdesk.features.audit.score_fit import ScoreModel
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import INPUTS, Cause
 
@@ -47,8 +48,13 @@ _REMEDIES = {
 }
 
 
-def drifts(settlement: Settlement, rows: AuditRows, suspect: Bools) -> tuple[Drift, ...]:
-    """Largest net dollars first. A cause that is `suspect` for a set-up finding is left to that."""
+def drifts(
+    settlement: Settlement, rows: AuditRows, asked: Bools, models: dict[ScoreModel, Bools]
+) -> list[Drift]:
+    """Return the month's drifts, each with its dollars in the `asked` rows.
+
+    What a set-up finding or a fitted way of scoring accounts for is left to that.
+    """
     quiet = rows.examined & ~rows.flagged
     quiet[:, Cause.LOC] &= (
         rows.intervals.per_period(np.where(rows.flagged.any(axis=1), 1.0, 0)) == 0
@@ -57,6 +63,9 @@ def drifts(settlement: Settlement, rows: AuditRows, suspect: Bools) -> tuple[Dri
     made_whole = rows.intervals.per_period(np.nan_to_num(rows.billed_loc_cents)) > 0
     given_back = np.nan_to_num(rows.ours.make_whole.pool_share) * made_whole
     parts = np.nan_to_num(rows.parts)
+    for model, under in models.items():
+        if model.interpretations:
+            parts[under] -= rows.explained[under]
     credits = parts[:, _OF_CREDITS].sum(axis=1)
     parts[:, Cause.LOC] += rows.intervals.per_period(credits * given_back) * rows.intervals.leads
     real = {cause: _beyond_printed_digits(rows, cause) for cause in INPUTS}
@@ -64,14 +73,14 @@ def drifts(settlement: Settlement, rows: AuditRows, suspect: Bools) -> tuple[Dri
     found = []
     for cause in (*_OF_CREDITS, Cause.LOC):
         within, cents = quiet[:, cause], parts[:, cause]
-        if suspect[:, cause].any():
+        if rows.in_finding[:, cause].any() or not (within & asked).any():
             continue
         if is_drift(
             rows.intervals.start[within], cents[within], _evidence(rows, parts, real, cause)[within]
         ):
             net = cents if cause == Cause.LOC else cents * (1 - given_back)
-            found.append(_drift(settlement, rows, cause, within, cents, net))
-    return tuple(sorted(found, key=lambda drift: -abs(drift.net_cents)))
+            found.append(_drift(settlement, rows, cause, within & asked, cents, net))
+    return found
 
 
 def _beyond_printed_digits(rows: AuditRows, cause: Cause) -> Bools:
@@ -115,6 +124,8 @@ def _drift(
     return Drift(
         resource=settlement.resource,
         cause=cause,
+        start=int(rows.intervals.start[within][0]),
+        end=int(rows.intervals.end[within][-1]),
         intervals=int(within.sum()),
         cents=total,
         net_cents=net_total,

@@ -1,30 +1,29 @@
 """Runs the audit of one resource, or of a fleet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+import numpy as np
 
 from regdesk.core.arrays import Bools, kept
-from regdesk.core.clock import Period
-from regdesk.core.money import Amount
+from regdesk.core.clock import Period, month_of
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.audit import caveats, incidents
-from regdesk.features.audit.caveats import without_rounding
-from regdesk.features.audit.compare import compare
-from regdesk.features.audit.drift import drifts
-from regdesk.features.audit.incidents import finding
-from regdesk.features.audit.loc import with_loc
-from regdesk.features.audit.result import Audit, AuditRows, FleetAudit, Incident, rank
+from regdesk.features.audit import caveats, drift, findings, incidents, judging
+from regdesk.features.audit.compare import lined_up
+from regdesk.features.audit.result import Audit, AuditRows, FleetAudit, ScoringFinding
 from regdesk.features.audit.unchecked import unchecked_flags
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.fleet import for_each
-from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.inputs import Inputs, widened
 from regdesk.features.settlement.job import settle_inputs
 from regdesk.features.settlement.report_omissions import omissions
-from regdesk.features.settlement.result import Settlement
-from regdesk.model.causes import Cause
-from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.workspace import Workspace
+
+YOUNG_DAYS = 7
+"""A month whose statements stop before this day is judged together with the month before."""
 
 
 def audit(ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet) -> Audit:
@@ -32,59 +31,81 @@ def audit(ws: Workspace, resource: Resource, period: Period, progress: Progress 
     return audit_inputs(Inputs(ws, resource), period, progress)
 
 
-def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> Audit:
-    assignments = Assignments(inputs, period)
-    settlement = settle_inputs(inputs, assignments, period, progress)
-    rows, fit = compare(inputs, settlement, assignments.statement)
-    rows, rounded = without_rounding(rows, settlement.settings.tolerances)
-    day = period.day_index(rows.intervals.start)
-    rows = with_loc(rows, settlement, (fit.length & fit.product & fit.loc_length)[day])
-    suspect = incidents.from_set_up(rows.intervals, rows.flagged, rows.examined, day)
-    unsaid = caveats.unsaid_mw(assignments, rows)
-
-    def listed(flagged: Bools) -> list[Incident]:
-        found = _incidents(settlement, rows, flagged, suspect)
-        return [caveats.with_caveats_of_files(each, rounded, unsaid) for each in found]
-
-    findings = []
-    if suspect.any():
-        findings.append(finding(inputs.resource, rows, suspect, listed(suspect)))
-    absent = omissions(inputs.ws, settlement)
-    return Audit(
-        settlement=settlement,
-        rows=rows.compact(),
-        versions=tuple(v for report in Report for v in inputs.statement_versions(report, period)),
-        incidents=tuple(listed(rows.flagged & ~suspect)),
-        findings=tuple(findings),
-        drift=drifts(settlement, rows, suspect),
-        unchecked_flags=kept(unchecked_flags(rows, fit, period, absent)),
-        omissions=absent,
-    )
-
-
-def _incidents(
-    settlement: Settlement, rows: AuditRows, flagged: Bools, suspect: Bools
-) -> list[Incident]:
-    flags = rows.unlisted_flags
-    found = [
-        Incident(
-            resource=settlement.resource,
-            product=Product(rows.intervals.product[run[0]]),
-            cause=cause,
-            start=int(rows.intervals.start[run[0]]),
-            end=int(rows.intervals.start[run[-1]] + rows.intervals.seconds[run[-1]]),
-            amount=Amount.of(rows.parts[run, cause], flags[run]),
-            net=Amount.of(rows.parts[run, cause] + rows.offsets[run, cause], flags[run]),
-            rows=run,
-            caveats=caveats.of_run(settlement, rows, run, cause, bool(suspect[run].any())),
-        )
-        for cause in Cause
-        for run in incidents.consecutive(rows.intervals, flagged[:, cause])
-    ]
-    return sorted(found, key=rank)
-
-
 def audit_fleet(
     ws: Workspace, fleet: Sequence[Resource], period: Period, progress: Progress = quiet
 ) -> FleetAudit:
     return FleetAudit(period, tuple(for_each(ws, fleet, period, audit_inputs, progress)))
+
+
+@dataclass(frozen=True)
+class _Month:
+    asked: Period
+    """The days of one calendar month that are in the audit's period."""
+    judged: Period
+    """The days on which their verdicts rest."""
+
+
+def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> Audit:
+    """Judge each calendar month as a whole, and keep the rows that lie in the period."""
+    months = list(_months(inputs, period))
+    span = Period(min(each.judged.first for each in months), months[-1].judged.last)
+    assignments = Assignments(inputs, span)
+    whole = settle_inputs(inputs, assignments, span, progress)
+    every = lined_up(inputs, whole, assignments.statement)
+    pieces, drifts, set_ups = [], [], []
+    fits: list[ScoringFinding] = []
+    for each in months:
+        month = month_of(each.asked.first)
+        progress(1, f"Auditing {inputs.resource.name}, {month}")
+        judged = judging.judge(inputs, assignments, whole, _during(every, each.judged), month.first)
+        rows = findings.with_set_up(judged.rows, whole.period)
+        rows = incidents.with_materiality(rows, month, inputs.settings.min_dollars)
+        asked = _inside(rows, each.asked)
+        drifts += drift.drifts(whole, rows, asked, judged.models)
+        fits += findings.scoring_findings(inputs, month, rows, asked, judged.models)
+        set_ups += findings.set_up_findings(inputs.resource, month, rows, asked)
+        pieces.append(_during(rows, each.asked).compact())
+    rows = AuditRows.join(pieces).compact() if len(pieces) > 1 else pieces[0]
+
+    settlement = whole
+    if span != period:
+        settlement = settle_inputs(inputs, Assignments(inputs, period), period, quiet)
+    lister = incidents.Lister(settlement, rows, caveats.unsaid_mw(assignments, rows))
+    runs = lister.incidents(rows.in_finding)
+    absent = omissions(inputs.ws, settlement)
+    return Audit(
+        settlement=settlement,
+        rows=rows,
+        versions=tuple(v for report in Report for v in inputs.statement_versions(report, period)),
+        incidents=lister.incidents(rows.flagged & ~rows.in_finding),
+        for_review=lister.for_review(),
+        findings=tuple(
+            replace(found, runs=tuple(run for run in runs if found.start <= run.start < found.end))
+            for found in set_ups
+        ),
+        scoring=tuple(fits),
+        drift=tuple(sorted(drifts, key=lambda found: -abs(found.net_cents))),
+        unchecked_flags=kept(unchecked_flags(rows, period, absent)),
+        omissions=absent,
+    )
+
+
+def _months(inputs: Inputs, period: Period) -> Iterator[_Month]:
+    around = Period(widened(month_of(period.first), 31, 0).first, month_of(period.last).last)
+    stated = {each.day for report in Report for each in inputs.statement_versions(report, around)}
+    for first in sorted({day.replace(day=1) for day in period.days()}):
+        month = month_of(first)
+        asked = Period(max(period.first, month.first), min(period.last, month.last))
+        days = [day for day in stated if month.first <= day <= month.last]
+        if days and max(days).day < YOUNG_DAYS:
+            before = (first - timedelta(days=1)).replace(day=1)
+            days += [day for day in stated if before <= day < first]
+        yield _Month(asked, Period(min([asked.first, *days]), max([asked.last, *days])))
+
+
+def _inside(rows: AuditRows, period: Period) -> Bools:
+    return np.asarray((rows.intervals.start >= period.start) & (rows.intervals.start < period.end))
+
+
+def _during(rows: AuditRows, period: Period) -> AuditRows:
+    return rows[slice(*np.searchsorted(rows.intervals.start, [period.start, period.end]))]

@@ -75,8 +75,9 @@ def _within(expected: Floats, difference: Floats) -> Floats:
 _MISSING = Cause.MISSING_FROM_STATEMENT
 
 
-def with_loc(rows: AuditRows, settlement: Settlement, comparable: Bools) -> AuditRows:
-    """Add the LOC part. `comparable` marks the intervals whose reports fit the rule set."""
+def with_loc(rows: AuditRows, settlement: Settlement, tolerances: Tolerances) -> AuditRows:
+    """Add the LOC part, and what each other flagged cause does to the LOC credit."""
+    comparable = rows.shape.fits & rows.shape.loc_length
     intervals, whole = rows.intervals, rows.ours.make_whole
     every = np.arange(len(rows))
     pool_share = np.where(rows.shadow.mw == 0, 0.0, whole.pool_share)
@@ -107,7 +108,7 @@ def with_loc(rows: AuditRows, settlement: Settlement, comparable: Bools) -> Audi
     adopted = settlement.settings.interpretations.loc_method != "by-date"
     attributed = attribute(
         *(difference, predicted, in_period, billed, whole.method),
-        settlement.settings.tolerances,
+        tolerances,
         adopted=adopted,
     )
     expected = np.where(in_period, np.nan_to_num(predicted[every, whole.method]), 0.0)

@@ -6,7 +6,14 @@ from typing import Any
 
 from regdesk.core import clock
 from regdesk.core.money import Amount, dollars
-from regdesk.features.audit.result import Drift, FleetAudit, Incident
+from regdesk.features.audit.result import (
+    Drift,
+    FleetAudit,
+    Incident,
+    RollUp,
+    ScoringFinding,
+    SetupFinding,
+)
 from regdesk.features.audit.unchecked import reasons
 from regdesk.features.audit.verdict import unstated_warnings
 from regdesk.features.settlement.report import assumption_notes
@@ -34,8 +41,30 @@ def incident_table(incidents: Sequence[Incident], *, for_reader: bool = True) ->
             Column.money("dollars", [incident.cents for incident in incidents], signed=True),
             Column.money("net_dollars", [i.net_cents for i in incidents], signed=True),
             Column.text("caveats", [" ".join(incident.caveats) for incident in incidents]),
+            Column.flag("material", [incident.material for incident in incidents]),
+            Column.text(
+                "certainty",
+                [i.certainty.text if for_reader else i.certainty.value for i in incidents],
+                "Rests on",
+            ),
+            Column.flag("estimated", [bool(i.amount.estimated_intervals) for i in incidents]),
         ],
         title="Incidents",
+    )
+
+
+def roll_up_table(roll_ups: Sequence[RollUp], *, for_reader: bool = True) -> Table:
+    return Table(
+        [
+            Column.text("resource", [each.resource.name for each in roll_ups]),
+            Column.text(
+                "cause", [r.cause.title if for_reader else r.cause.label for r in roll_ups]
+            ),
+            Column.integer("incidents", [len(each.incidents) for each in roll_ups]),
+            Column.money("net_dollars", [each.net.cents for each in roll_ups], signed=True),
+            Column.flag("material", [each.material for each in roll_ups]),
+        ],
+        title="Small incidents, rolled up",
     )
 
 
@@ -122,27 +151,36 @@ def audit_document(fleet: FleetAudit) -> dict[str, Any]:
         "checked_by_cause": {cause.label: n for cause, n in checked.items()},
         "not_checked_intervals": fleet.not_checked_intervals,
         "incidents": incident_table(fleet.incidents, for_reader=False),
-        "findings": [
-            {
-                "resource": finding.resource.name,
-                "cause": finding.causes[0].label,
-                "causes": [cause.label for cause in finding.causes],
-                "start_utc": clock.utc_text(finding.start),
-                "end_utc": clock.utc_text(finding.end),
-                "intervals": finding.intervals,
-                "dollars": dollars(finding.amount.cents),
-                "summary": finding.summary,
-                "remedy": finding.remedy,
-            }
-            for finding in fleet.findings
-        ],
+        "findings": [_finding_document(each) for each in fleet.all_findings],
+        "roll_ups": roll_up_table(fleet.roll_ups, for_reader=False),
+        "for_review": incident_table(fleet.for_review, for_reader=False),
         "drift": drift_table(fleet.drift, for_reader=False),
         "not_checked": not_checked_table(fleet),
         "resources": resource_table(fleet),
         "readings": vars(settlements[0].settings.interpretations),
         "simulated": settlements[0].simulated,
         "notes": list(dict.fromkeys(note for each in settlements for note in each.notes)),
+        "warnings": [warning for audit in fleet.audits for warning in audit.warnings],
     }
+
+
+def _finding_document(finding: SetupFinding | ScoringFinding) -> dict[str, Any]:
+    causes = finding.causes if isinstance(finding, SetupFinding) else (Cause.SCORE,)
+    document = {
+        "resource": finding.resource.name,
+        "cause": causes[0].label,
+        "causes": [cause.label for cause in causes],
+        "start_utc": clock.utc_text(finding.start),
+        "end_utc": clock.utc_text(finding.end),
+        "intervals": finding.intervals,
+        "dollars": dollars(finding.amount.cents),
+        "summary": finding.summary,
+        "remedy": finding.remedy,
+    }
+    if isinstance(finding, SetupFinding):
+        return document | {"kind": "set_up"}
+    fitted = {"link_delay_s": finding.link_delay_s, "interpretations": finding.interpretations}
+    return document | {"kind": "scoring"} | fitted
 
 
 def audit_text(fleet: FleetAudit) -> str:
@@ -164,7 +202,10 @@ def audit_text(fleet: FleetAudit) -> str:
         blocks += unstated_warnings(fleet)
         blocks.append(text.aligned(cause_table(fleet)))
         blocks += [f"Set-up of {f.resource.name}: {f.summary} {f.remedy}" for f in fleet.findings]
+        blocks += [f"Scores of {f.resource.name}: {f.summary} {f.remedy}" for f in fleet.scoring]
         blocks.append(_incidents_text(fleet.incidents))
+        if fleet.for_review:
+            blocks.append(_incidents_text(fleet.for_review, "For review, and not claimed"))
         blocks += [f"Drift of {d.resource.name}: {d.summary} {d.remedy}" for d in fleet.drift]
     lines = [
         f"  {audit.resource.name}, {count:,} intervals, {what}: {why}"
@@ -178,12 +219,16 @@ def audit_text(fleet: FleetAudit) -> str:
     return "\n\n".join(blocks)
 
 
-def _incidents_text(incidents: list[Incident]) -> str:
+def _incidents_text(incidents: list[Incident], title: str = "Incidents") -> str:
     if not incidents:
         return "No incidents in what was checked."
     shown = incidents[:_INCIDENTS_PRINTED]
-    table = incident_table(shown)
-    lines = [text.aligned(table.only(*(c.key for c in table.columns if c.key != "caveats")))]
+    table = replace(incident_table(shown), title=title)
+    lines = [
+        text.aligned(
+            table.only(*(c.key for c in table.columns if c.key not in ("caveats", "estimated")))
+        )
+    ]
     lines += [
         f"  {incident.cause.title}, {clock.span_text(incident.start, incident.end)}: {caveat}"
         for incident in shown

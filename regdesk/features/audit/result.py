@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount
 from regdesk.core.quality import QualityFlag
+from regdesk.core.wording import counted, days_text
 from regdesk.features.settlement.report_omissions import ReportOmission
 from regdesk.features.settlement.result import SettledIntervals, Settlement
 from regdesk.features.settlement.statement_rows import StatementRows
@@ -25,11 +27,25 @@ from regdesk.workspace.statements import Version
 
 
 @dataclass(frozen=True, eq=False)
+class RowShape(Columns):
+    """Whether the reports of each row's day have the rows that its rule set settles."""
+
+    length: Bools
+    product: Bools
+    loc_length: Bools
+
+    @property
+    def fits(self) -> Bools:
+        return self.length & self.product
+
+
+@dataclass(frozen=True, eq=False)
 class AuditRows(Columns):
-    """One row for each interval that is assigned or billed. `parts`, `offsets`, `flagged` and
-    `checked` have a column for each `Cause`."""
+    """One row for each interval that is assigned or billed. The fields from `parts` on, but for
+    `offset_unsure`, have a column for each `Cause`."""
 
     intervals: Intervals
+    shape: RowShape
     assigned: Bools
     ours: SettledIntervals
     """The settlement's row; blank where the interval is not `assigned`."""
@@ -46,7 +62,11 @@ class AuditRows(Columns):
     shadow_loc_cents: Floats
     loc_by_method: Floats
     """Our LOC credit under each of `opportunity.METHODS`."""
+    fitted_score: Floats
+    """The score that PJM's way of scoring gives, where that was fitted and worked out."""
     parts: Floats
+    explained: Floats
+    """The cents of each part that a finding accounts for. They are never claimed."""
     offsets: Floats
     """What each flagged cause takes from, or adds to, the LOC credit."""
     offset_unsure: Bools
@@ -54,6 +74,16 @@ class AuditRows(Columns):
     flagged: Bools
     checked: Bools
     """False where something was left unchecked that could apply."""
+    by_rounding: Bools
+    """The flags that the statement's few printed digits could explain."""
+    in_finding: Bools
+    """The flags that point to the user's set-up, and are no incidents."""
+    material: Bools
+
+    @property
+    def claims(self) -> Floats:
+        """The cents that each cause claims where it is flagged, before its offset."""
+        return self.parts - self.explained
 
     @property
     def statement_cents(self) -> Floats:
@@ -79,6 +109,9 @@ class AuditRows(Columns):
         applies = np.repeat(self.listed[:, None], len(Cause), axis=1)
         applies[:, Cause.LOC] = self.loc_covered
         applies[:, Cause.MISSING_FROM_STATEMENT] = self.covered
+        applies[:, Cause.TIME_SHIFT] &= self.checked[:, [Cause.PRICE, Cause.MILEAGE_RATIO]].any(
+            axis=1
+        )
         for cause in INPUTS:
             applies[:, cause] &= self.prints(cause).any(axis=0) | self.flagged[:, cause]
         return applies & self.checked
@@ -99,6 +132,34 @@ class AuditRows(Columns):
         return np.where(self.listed, 0, self.ours.quality_flags)
 
 
+def consecutive(intervals: Intervals, flagged: Bools) -> list[Ints]:
+    """Return the rows of each unbroken run of flagged intervals of one product."""
+    rows = np.flatnonzero(flagged)
+    rows = rows[np.argsort(intervals.product[rows], kind="stable")]
+    run = intervals[rows]
+    broken = (run.start[1:] != run.end[:-1]) | (run.product[1:] != run.product[:-1])
+    return np.split(rows, np.flatnonzero(broken) + 1) if len(rows) else []
+
+
+class Certainty(StrEnum):
+    """What an incident rests on, from the surest to the least sure."""
+
+    PROVABLE = "provable"
+    OWN_DATA = "own_data"
+    ASSUMED_RULE = "assumed_rule"
+
+    @property
+    def text(self) -> str:
+        return _CERTAINTIES[self]
+
+
+_CERTAINTIES = {
+    Certainty.PROVABLE: "PJM's own figures",
+    Certainty.OWN_DATA: "Your telemetry and records",
+    Certainty.ASSUMED_RULE: "An assumed rule",
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Incident:
     """A run of flagged intervals with one cause. A positive amount is owed to the owner."""
@@ -113,6 +174,9 @@ class Incident:
     """After what the cause also does to the LOC credit. This is what is ranked and claimed."""
     rows: Ints
     """Its rows in `Audit.rows`."""
+    material: bool
+    """Its net dollars are unknown, or reach `min_dollars` either way."""
+    certainty: Certainty
     caveats: tuple[str, ...] = ()
     """Why its dollars are not certain."""
 
@@ -123,6 +187,38 @@ class Incident:
     @property
     def net_cents(self) -> int | None:
         return self.net.cents
+
+
+@dataclass(frozen=True, eq=False)
+class RollUp:
+    """One resource's incidents of one cause that are each too small to be material."""
+
+    resource: Resource
+    cause: Cause
+    incidents: tuple[Incident, ...]
+    net: Amount
+    material: bool
+    """Together they reach `min_dollars`."""
+
+
+@dataclass(frozen=True, eq=False)
+class ScoringFinding:
+    """PJM scores a resource otherwise than its settings do. It is in the variance, and no claim."""
+
+    resource: Resource
+    month: Period
+    start: int
+    end: int
+    intervals: int
+    amount: Amount
+    """The net cents that it explains in the audit's period."""
+    material: bool
+    link_delay_s: int | None
+    """None if PJM's scores only scatter around ours."""
+    interpretations: dict[str, object]
+    """The fitted interpretations that are not the ones in use."""
+    summary: str
+    remedy: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +234,7 @@ class SetupFinding:
     amount: Amount
     summary: str
     remedy: str
-    runs: tuple[Incident, ...]
+    runs: tuple[Incident, ...] = ()
     """The incidents that it stands for, for a user who has ruled the set-up out."""
 
 
@@ -148,6 +244,8 @@ class Drift:
 
     resource: Resource
     cause: Cause
+    start: int
+    end: int
     intervals: int
     cents: int
     """Positive cents are owed to the resource's owner."""
@@ -168,7 +266,10 @@ class Audit:
     """The days of the reports that were audited."""
     incidents: tuple[Incident, ...]
     """Largest net dollars first, whichever way they go; unknown dollars before all."""
+    for_review: tuple[Incident, ...]
+    """Where only a rough estimate of ours disagrees. They are not in the variance."""
     findings: tuple[SetupFinding, ...]
+    scoring: tuple[ScoringFinding, ...]
     drift: tuple[Drift, ...]
     """Largest net dollars first."""
     unchecked_flags: Ints
@@ -178,6 +279,30 @@ class Audit:
     @property
     def resource(self) -> Resource:
         return self.settlement.resource
+
+    @cached_property
+    def roll_ups(self) -> list[RollUp]:
+        found, floor = [], 100 * self.settlement.settings.min_dollars
+        for cause in Cause:
+            if small := tuple(i for i in self.incidents if i.cause is cause and not i.material):
+                net = Amount.sum(incident.net for incident in small)
+                found.append(RollUp(self.resource, cause, small, net, abs(net.cents or 0) >= floor))
+        return found
+
+    @property
+    def warnings(self) -> list[str]:
+        """What had to be made of printed values that cannot be right."""
+        theirs, period = self.rows.theirs, self.settlement.period
+        texts = {
+            "a score or share in percent, as their dollars show": theirs.as_percent,
+            "an impossible score, share or MW, which is left out of the shadow": theirs.impossible,
+        }
+        return [
+            f"{self.resource.name}: on {days_text(period.days_at(theirs.intervals.start[rows]))},"
+            f" the statement has {counted(int(rows.sum()), 'row')} with {text}."
+            for text, rows in texts.items()
+            if rows.any()
+        ]
 
     @cached_property
     def statement(self) -> Amount:
@@ -294,6 +419,23 @@ class FleetAudit:
     @property
     def findings(self) -> list[SetupFinding]:
         return [finding for audit in self.audits for finding in audit.findings]
+
+    @property
+    def scoring(self) -> list[ScoringFinding]:
+        return [finding for audit in self.audits for finding in audit.scoring]
+
+    @property
+    def all_findings(self) -> list[SetupFinding | ScoringFinding]:
+        return [*self.findings, *self.scoring]
+
+    @property
+    def for_review(self) -> list[Incident]:
+        return sorted((each for audit in self.audits for each in audit.for_review), key=rank)
+
+    @property
+    def roll_ups(self) -> list[RollUp]:
+        found = [each for audit in self.audits for each in audit.roll_ups]
+        return sorted(found, key=lambda each: -abs(each.net.cents or 0))
 
     @property
     def drift(self) -> list[Drift]:

@@ -6,7 +6,6 @@ from regdesk.core import quality
 from regdesk.core.arrays import Ints
 from regdesk.core.clock import Period
 from regdesk.core.quality import EXPLANATIONS, Explanation, QualityFlag
-from regdesk.features.audit.compare import Fit
 from regdesk.features.audit.result import AuditRows
 from regdesk.features.settlement.report_omissions import ReportOmission
 from regdesk.model.causes import Cause
@@ -25,12 +24,9 @@ _LEFT_UNCHECKED = {
 } | {flag: _CAUSES[why.figure].title for flag, why in EXPLANATIONS.items() if why.figure in _CAUSES}
 
 
-def unchecked_flags(
-    rows: AuditRows, fit: Fit, period: Period, omissions: Sequence[ReportOmission]
-) -> Ints:
+def unchecked_flags(rows: AuditRows, period: Period, omissions: Sequence[ReportOmission]) -> Ints:
     """Return, for each row, the quality flags that kept some part of it from being checked."""
-    day = period.day_index(rows.intervals.start)
-    length, product, unchecked = fit.length[day], fit.product[day], ~rows.checked
+    length, product, unchecked = rows.shape.length, rows.shape.product, ~rows.checked
     unstated, loc = rows.assigned & ~rows.covered, unchecked[:, Cause.LOC]
     absent = {each for omission in omissions if not omission.earlier for each in omission.days}
     unlisted = period.falls_on(absent, rows.intervals.start)
@@ -44,7 +40,7 @@ def unchecked_flags(
         | QualityFlag.UNPRINTED_INPUT.where(rows.listed & length & unchecked[:, Cause.ARITHMETIC])
         | QualityFlag.NOT_IN_LOC_REPORT.where(unlisted & loc)
         | QualityFlag.NO_LOC_REPORT.where(rows.covered & ~rows.loc_covered & ~unlisted & loc)
-        | QualityFlag.LOC_ROW_LENGTH.where(~fit.loc_length[day] & loc)
+        | QualityFlag.LOC_ROW_LENGTH.where(~rows.shape.loc_length & loc)
     )
     for cause in Cause:
         matters = unchecked[:, cause] & (rows.loc_covered if cause == Cause.LOC else rows.listed)

@@ -90,7 +90,8 @@ def _statement(fleet: FleetAudit) -> Headline:
 def unstated_warnings(fleet: FleetAudit) -> list[str]:
     """For reports that leave out days or resources, which may have gone wholly unpaid."""
     absent = [each for audit in fleet.audits for each in audit.omissions if each.amount.cents != 0]
-    return [*_unstated_days(fleet), *map(audit_warning, absent)]
+    misprints = [warning for audit in fleet.audits for warning in audit.warnings]
+    return [*_unstated_days(fleet), *map(audit_warning, absent), *misprints]
 
 
 def _unstated_days(fleet: FleetAudit) -> list[str]:

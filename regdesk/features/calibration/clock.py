@@ -13,9 +13,9 @@ from regdesk.core.arrays import Floats, Ints, divide, known, unknown
 from regdesk.core.clock import HOUR, READING
 from regdesk.features.audit.compare import firm_determinants
 from regdesk.features.audit.result import Audit, AuditRows
+from regdesk.features.audit.score_sample import spread
 from regdesk.features.calibration.credits import printed_ratios
 from regdesk.features.calibration.fit import FEWEST_ROWS, fits, is_close
-from regdesk.features.calibration.hours import spread
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.traces import day_signal, day_window, signal_channels

@@ -12,13 +12,13 @@ import numpy as np
 from regdesk.core.arrays import known
 from regdesk.core.clock import HOUR, INTERVAL, READING
 from regdesk.core.progress import Progress
+from regdesk.features.audit import score_sample
 from regdesk.features.audit.compare import firm_determinants
 from regdesk.features.audit.result import Audit
-from regdesk.features.calibration import hours
+from regdesk.features.audit.trial_scores import LARGEST_OFFSET, THREE_PART
 from regdesk.features.calibration.clock import offsets_by_mileage
 from regdesk.features.calibration.fit import FEWEST_ROWS, HALF_A_MISS, PrintedFigure, misses
 from regdesk.features.calibration.result import CLOCK, FitTarget, Ranking, Skipped, rank
-from regdesk.features.calibration.scores import LARGEST_OFFSET, THREE_PART
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
@@ -100,7 +100,7 @@ class _Search:
             FitTarget.SCORE,
             [values | {CLOCK: whole} for *_, whole in trials for values in self._tried],
             np.concatenate(ours),
-            sample.printed,
+            self._printed[sample.rows],
             stored=self._in_use | {CLOCK: 0},
             available=len(self.intervals),
             offsets=[base + each for each in possible] + [0] * (possible == _NEAR),
@@ -115,7 +115,7 @@ class _Search:
 
         return min([0, *_FAR], key=lambda offset: misfit(offset) + _CLEARLY * bool(offset))
 
-    def _likeliest(self, sample: hours.Sample, offsets: list[int]) -> list[int]:
+    def _likeliest(self, sample: score_sample.ScoreSample, offsets: list[int]) -> list[int]:
         """Return the few of `offsets` that fit best, and also 0 if it was given."""
         rounds = ((self._first_hours, _SECOND_ROUND), (self._second_hours, _LAST_ROUND))
         for count, (most_hours, kept) in enumerate(rounds):
@@ -131,11 +131,13 @@ class _Search:
     def _moved(self, offset: int) -> Inputs:
         return Inputs(self._inputs.ws, self._inputs.resource, clock_offset_s=offset)
 
-    def _sample(self, offset: int, most_hours: int) -> hours.Sample:
+    def _sample(self, offset: int, most_hours: int) -> score_sample.ScoreSample:
         inputs = self._moved(offset)
         assignments = Assignments(inputs, self._period)
-        return hours.load(inputs, assignments, self.intervals, self._printed, most_hours)
+        hour = self.intervals.start // HOUR
+        wanted = np.isin(hour, score_sample.spread(hour, most_hours))
+        return score_sample.load(inputs, assignments, self.intervals, wanted)
 
-    def _least_misfit(self, sample: hours.Sample, offset: int) -> float:
-        missed = misses(sample.scores(self._interpretations, offset), sample.printed)
+    def _least_misfit(self, sample: score_sample.ScoreSample, offset: int) -> float:
+        missed = misses(sample.scores(self._interpretations, offset), self._printed[sample.rows])
         return float(np.nan_to_num(missed, nan=1.0).mean(axis=1).min().round(9))

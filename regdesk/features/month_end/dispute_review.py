@@ -15,9 +15,8 @@ from regdesk.core.arrays import Bools
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.audit import incidents
 from regdesk.features.audit.job import audit_inputs
-from regdesk.features.audit.result import Audit, AuditRows
+from regdesk.features.audit.result import Audit, AuditRows, consecutive
 from regdesk.features.month_end.disputes import claim_deadline, over_the_same_time, today
 from regdesk.features.settlement.inputs import Inputs, MarketCache
 from regdesk.model.resource import Resource
@@ -216,14 +215,14 @@ class _Reviewer:
         subject = (dispute.resource_id, dispute.product, dispute.cause)
         same = [d for d in self.disputes if (d.resource_id, d.product, d.cause) == subject]
         inside, cents = _inside(rows, dispute), []
-        for run in incidents.consecutive(rows.intervals, rows.flagged[:, dispute.cause]):
+        for run in consecutive(rows.intervals, rows.flagged[:, dispute.cause]):
             if not inside[run].any():
                 continue
             start, end = rows.intervals.start[run], rows.intervals.end[run]
             follows = any(start[0] < d.end <= dispute.start for d in same)
             until = min((d.start for d in same if d.start >= dispute.end), default=end[-1])
             own = run[(start >= (dispute.start if follows else 0)) & (start < until)]
-            cents += list((rows.parts + rows.offsets)[own, dispute.cause])
+            cents += list((rows.claims + rows.offsets)[own, dispute.cause])
         return Amount.of(cents).cents
 
 
@@ -246,7 +245,7 @@ def _against_the_claim(corrected: Review, rows: AuditRows, then: AuditRows) -> R
 def _unflagged(rows: AuditRows, dispute: Dispute) -> int:
     """What is left of the cause within its tolerance, where no make-whole gives it back."""
     left = _inside(rows, dispute) & ~rows.flagged[:, dispute.cause] & ~(rows.billed_loc_cents > 0)
-    return int(np.nansum(rows.parts[left, dispute.cause]))
+    return int(np.nansum(rows.claims[left, dispute.cause]))
 
 
 def _is_reissue(old: Version, new: Version, history: dict[int, Import]) -> bool:

@@ -165,7 +165,7 @@ def _sampled(hours: Trace, audited: Audit, product: Product, settled_seconds: in
     assigned = (hours.down_mw if product is Product.DOWN else hours.up_mw)[::READINGS_PER_SAMPLE]
     signals = hours.signals
     samples = take_samples(
-        signals.signal.values, signals.response_mw, assigned, interpretations.sampling, product
+        signals.signal.values, signals.seen_mw, assigned, interpretations.sampling, product
     )
     return Sampled(
         time=np.asarray(time),

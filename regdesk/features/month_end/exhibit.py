@@ -148,7 +148,7 @@ def _add_chart(document: Document, exhibit: Exhibit) -> None:
 
 def _add_calculation(document: Document, exhibit: Exhibit) -> list[CalculationStep]:
     audit, incident = exhibit.audit, exhibit.incident
-    sizes = np.nan_to_num(np.abs(audit.rows.parts[incident.rows, incident.cause]))
+    sizes = np.nan_to_num(np.abs(audit.rows.claims[incident.rows, incident.cause]))
     index = int(incident.rows[sizes.argmax()])
     ending, which = _ending(audit.rows, index), "" if len(sizes) == 1 else ", which differs most"
     document.heading(f"Calculation for the interval ending {ending} EPT{which}", 2)

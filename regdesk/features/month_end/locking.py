@@ -240,6 +240,7 @@ def _side_by_side(
     locked: list[LockedFigure], now: _Figures, names: dict[int | None, str]
 ) -> list[ChangedFigure]:
     before = {(names[f.resource_id], f.day, f.name): f.cents for f in locked}
+    named = {f.name for f in locked}  # A release may know a cause that the lock does not.
     after = {key[1:]: amount for key, amount in now.items()}
     return [
         ChangedFigure(
@@ -247,6 +248,7 @@ def _side_by_side(
             *(before.get((resource, day, name)), after.get((resource, day, name), _ABSENT)),
         )
         for resource, day, name in before | after
+        if name in named or after[resource, day, name].known_cents
     ]
 
 

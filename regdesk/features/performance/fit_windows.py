@@ -15,6 +15,7 @@ from regdesk.features.settlement.result import SettledIntervals
 from regdesk.features.settlement.traces import MARGIN, day_signals, day_window
 from regdesk.model.products import Product
 from regdesk.pjm import credits, interval_scoring
+from regdesk.pjm.samples import as_pjm_sees
 
 _WINDOW = 2 * HOUR // READING
 _LEAD_IN = 300 // READING
@@ -66,7 +67,8 @@ class ExaminedDay:
             for window in self.windows:
                 if window.product == product:
                     response[window.rows] = window.seen.fixed(fixed)[_LEAD_IN:]
-            signals = replace(self._signals, response_mw=response)
+            delay = self._inputs.resource.on(self._day).link_delay_on_grid_s
+            signals = replace(self._signals, seen_mw=as_pjm_sees(response, delay))
             assigned = self._assignments.of(product)
             scored = judge_day(signals, assigned, product, rules, interpretations, self._day)
             own = rows.intervals.product == product

@@ -36,7 +36,7 @@ from regdesk.pjm.rules import InForce
 from regdesk.pjm.samples import product_half, take_samples
 from regdesk.workspace.cache import DayCache
 
-ENGINE = (__version__, 6)
+ENGINE = (__version__, 7)
 """Part of every cache key. Raise the number with any change to how a day is measured."""
 
 
@@ -157,7 +157,7 @@ def judge_day(
     moments = np.arange(start, end, SAMPLE)
     sample_mw = assigned.mw_at(moments)
     samples = take_samples(
-        signals.signal.values, signals.response_mw, sample_mw, interpretations.sampling, product
+        signals.signal.values, signals.seen_mw, sample_mw, interpretations.sampling, product
     )
     left = assigned.abandoned_at(moments) if assigned.abandoned.any() else None
     scored = interval_scoring.judge(

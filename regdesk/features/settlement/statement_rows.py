@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from regdesk.core.arrays import Columns, Floats, Ints, divide, first_known, known, unknown
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, divide, first_known, known, unknown
 from regdesk.core.clock import Period
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import CREDIT_ITEMS, Credits, LineItem
 from regdesk.model.records import ReportDay
 from regdesk.model.statement import STATEMENT_FIELDS, Report
-from regdesk.pjm.credits import BillingDeterminants
+from regdesk.pjm.credits import BillingDeterminants, credit_cents
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,12 @@ class StatementRows(PrintedCredits):
     coarse: BillingDeterminants
     """`rounding`, if few digits are all that was printed, and no zeros were dropped."""
     pool_mw: Floats
+    prints_split: Bools
+    """The statement has a column for each kind of MW."""
+    as_percent: Bools
+    """Its score or share is printed in percent, and was divided by 100."""
+    impossible: Bools
+    """An input was outside its valid range, and is unknown here."""
     line: Ints
     listings: Ints
     """How many of the statement's rows were added up; `line` is that of the first."""
@@ -97,11 +103,48 @@ def billed(inputs: Inputs, period: Period) -> StatementRows:
         rounding=rounding(zeros_dropped=True),
         coarse=rounding(zeros_dropped=False),
         pool_mw=pool_mw,
+        prints_split=known(column(days, "pool_mw") + column(days, "self_mw")),
+        as_percent=np.zeros(len(intervals), bool),
+        impossible=np.zeros(len(intervals), bool),
         credits=Credits(*(paid(days, item) for item in CREDIT_ITEMS)),
         line=np.concatenate([np.zeros(0, np.int64), *(day.lines for day in days)]),
         listings=np.ones(len(intervals), np.int64),
     )
-    return _one_for_each_interval(rows)
+    return _only_possible(_one_for_each_interval(rows))
+
+
+def _only_possible(rows: StatementRows) -> StatementRows:
+    """Read a score or share as percent where its dollars fit that, and blank the impossible."""
+    printed = vars(rows.determinants)
+    fields = {name: STATEMENT_FIELDS["pool_mw" if name == "mw" else name] for name in printed}
+    wrong = {name: fields[name].is_impossible(values) for name, values in printed.items()}
+    if not (odd := np.any(list(wrong.values()), axis=0)).any():
+        return rows
+    scale = {name: np.where(wrong[name] & fields[name].is_fraction, 100, 1) for name in printed}
+    scaled = BillingDeterminants(**{name: printed[name] / scale[name] for name in printed})
+    capability, *_ = credit_cents(
+        rows.intervals, replace(scaled, share=first_known(scaled.share, 1.0))
+    )
+    fits = np.abs(capability - rows.credits.capability) <= 1 + 0.02 * np.abs(capability)
+    blank = {
+        name: wrong[name] & (~fits | fields[name].is_impossible(values))
+        for name, values in vars(scaled).items()
+    }
+    impossible = np.any(list(blank.values()), axis=0)
+
+    def rescaled(table: BillingDeterminants) -> dict[str, Floats]:
+        return {name: values / scale[name] for name, values in vars(table).items()}
+
+    return replace(
+        rows,
+        determinants=BillingDeterminants(
+            **{name: np.where(blank[name], np.nan, each) for name, each in vars(scaled).items()}
+        ),
+        rounding=BillingDeterminants(**rescaled(rows.rounding)),
+        coarse=BillingDeterminants(**rescaled(rows.coarse)),
+        as_percent=odd & ~impossible,
+        impossible=impossible,
+    )
 
 
 def _one_for_each_interval(rows: StatementRows) -> StatementRows:

@@ -15,7 +15,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import Channel
 from regdesk.model.resource import Resource, ResourceKind
 from regdesk.model.series import Gridded
-from regdesk.pjm.samples import ramp_limited, response_mw
+from regdesk.pjm.samples import as_pjm_sees, ramp_limited, response_mw
 from regdesk.workspace import Workspace
 
 MARGIN = clock.HOUR
@@ -33,6 +33,9 @@ class Signals(Columns):
     from_dispatch: Bools
     """The basepoint was worked out from economic dispatch."""
     response_mw: Floats
+    """As the plant recorded it."""
+    seen_mw: Floats
+    """The response as PJM sees it, after the link delay. This is what is scored."""
 
     @property
     def output_mw(self) -> Floats:
@@ -81,12 +84,14 @@ def day_signals(inputs: Inputs, assignments: Assignments, day: date) -> Signals:
         followed = ramp_limited(recording.grid(start, end, Channel.DISPATCH).values, ramp)
         from_dispatch = ~telemetered.present & known(followed)
         basepoint = np.where(from_dispatch, followed, basepoint)
+    response = response_mw(output, basepoint, is_load=parameters.kind == ResourceKind.DEMAND)
     return Signals(
         signal=day_signal(inputs, assignments, day, *signal_channels(inputs, day)),
         output=recorded,
         basepoint_mw=basepoint,
         from_dispatch=from_dispatch,
-        response_mw=response_mw(output, basepoint, is_load=parameters.kind == ResourceKind.DEMAND),
+        response_mw=response,
+        seen_mw=as_pjm_sees(response, parameters.link_delay_on_grid_s),
     )
 
 
@@ -99,12 +104,16 @@ def filled_otherwise(
         return None
     held_mw = np.maximum(*_held(assignments, np.arange(*day_window(day), READING)))
     output = filling.refilled(signals.output, held_mw)
-    is_load = inputs.resource.on(day).kind == ResourceKind.DEMAND
+    parameters = inputs.resource.on(day)
+    response = response_mw(
+        output, signals.basepoint_mw, is_load=parameters.kind == ResourceKind.DEMAND
+    )
     return replace(
         signals,
         signal=replace(signals.signal, values=filling.refilled(signals.signal, 1.0)),
         output=replace(signals.output, values=output),
-        response_mw=response_mw(output, signals.basepoint_mw, is_load=is_load),
+        response_mw=response,
+        seen_mw=as_pjm_sees(response, parameters.link_delay_on_grid_s),
     )
 
 

@@ -20,7 +20,6 @@ from regdesk.model.line_items import Credits
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Quantity
 from regdesk.model.settings import Interpretations, Settings, Tolerances
-from regdesk.model.statement import Report
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.workspace import imports, resources
 from regdesk.workspace import settings as stored_settings
@@ -99,7 +98,7 @@ def test_a_row_outside_our_assignments_is_an_overpayment(ws):
     ("pair", "cents", "expected"),
     [
         ([{}, {}], 4200, [(Cause.MW, -2100)]),
-        ([paying(12, 0.6, self_mw=6), paying(8, 0.4, self_mw=0, pool_mw=4)], 2100, []),
+        ([paying(12, 0.6, self_mw=6), paying(8, 0.4, self_mw=0, pool_mw=4)], 2100, [(Cause.MW, 0)]),
         (
             [paying(10, 0.5, self_mw=5), paying(5, 0.25, self_mw=5, score=0.5)],
             1575,
@@ -116,7 +115,7 @@ def test_rows_that_repeat_an_interval_all_count(ws, pair, cents, expected):
     result = plant.audit()
     assert (result.statement.cents, result.shadow.cents) == (71 * 2100 + cents, 72 * 2100)
     assert found(result) == expected
-    assert all("this interval more than once" in each.caveats[0] for each in result.incidents)
+    assert all("more than once" in " ".join(each.caveats) for each in result.incidents)
 
 
 def test_a_score_lost_by_de_assigning_says_so(ws):
@@ -247,19 +246,41 @@ class TestSetUp:
         assert "ours 0.5 against the statement's 1" in finding.summary
         assert found(result) == [(Cause.ARITHMETIC, 200)]
 
-    def test_a_row_that_is_missing_beside_a_wrong_mw_is_in_its_finding(self, ws):
+    def test_a_finding_does_not_hide_a_missing_row(self, ws):
         plant = battery(ws)
         state(plant, {"13:55": None}, right=RIGHT | paying(10, 0.5, self_mw=5))
         result = plant.audit()
-        assert found(result) == []
-        assert result.findings[0].causes == (Cause.MW, Cause.MISSING_FROM_STATEMENT)
+        assert found(result) == [(Cause.MISSING_FROM_STATEMENT, 2100)]
+        assert result.findings[0].causes == (Cause.MW,)
 
-    def test_loc_is_not_claimed_on_telemetry_that_is_in_doubt(self, ws):
+    @pytest.mark.parametrize(
+        ("cause", "usual", "gross", "cents"),
+        [
+            # Each claims the step from what it paid to what the other rows were paid.
+            (Cause.SCORE, paying(10, 0.5, score=0.5), paying(0, 0, score=0.1), 1050),
+            (Cause.SHARE, paying(10, 0.5, share=0.5), paying(2, 0.1, share=0.1), 840),
+            (
+                Cause.PRICE,
+                paying(25, 1, capability_price=30),
+                paying(5, 1, capability_price=6),
+                2000,
+            ),
+        ],
+    )
+    def test_a_finding_does_not_hide_a_gross_error(self, ws, cause, usual, gross, cents):
         plant = battery(ws)
-        state(plant, right=RIGHT | paying(10, 0.5, score=0.5))
-        plant.statement({"11:00": {"loc_credit": 50}}, Report.LOC)
+        state(plant, {"11:00": gross}, right=RIGHT | usual)
         result = plant.audit()
-        assert (found(result), result.findings[0].causes) == ([], (Cause.SCORE, Cause.LOC))
+        assert (found(result), result.findings[0].causes) == ([(cause, cents)], (cause,))
+
+    def test_rows_that_are_missing_because_the_assignments_are_an_hour_off_are_no_claim(self, ws):
+        plant = battery(ws)
+        for hour in range(7, 14):
+            plant.assign(f"{hour:02}:00", f"{hour + 1:02}:00", own=7 + 5 * (hour % 2) + hour / 4)
+        state(plant)
+        result = plant.audit()
+        assert Cause.MISSING_FROM_STATEMENT in result.findings[0].causes
+        assert found(result) == []
 
     def test_scattered_flags_of_several_causes_are_one_finding(self, ws):
         plant = battery(ws)
@@ -346,11 +367,18 @@ def test_with_no_variance_a_cause_that_was_not_checked_is_null(ws):
     assert figures == (None, None, 0)
 
 
-def test_a_score_from_an_hour_with_gaps_says_so(ws):
+def test_a_score_whose_mean_signal_has_a_gap_is_an_estimate_and_still_a_bound(ws):
     plant = Scenario(ws)
     plant.follow(times=plant.times("00:00", "11:05"))
     plant.prices()
     plant.assign("08:00", "14:00", own=10)
     low = paying(10, 0.5, score=0.5)
-    state(plant, {"09:00": low, "11:00": low})
-    assert ["gaps" in "".join(each.caveats) for each in plant.audit().incidents] == [False, True]
+    state(plant, {"09:00": low, "11:00": low, "12:00": low})
+    result = plant.audit()
+    assert [(i.amount.firm_cents, i.amount.estimated_cents) for i in result.incidents] == [
+        (1050, 0),
+        (0, 1050),
+    ]
+    assert [i.start for i in result.for_review] == [plant.at("12:00")]
+    state(plant, {"11:00": paying(18, 0.9, score=0.9)}, version=2)
+    assert found(plant.audit()) == []

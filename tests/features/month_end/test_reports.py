@@ -150,7 +150,7 @@ def test_the_samples_give_the_score_without_regdesk(qapp, ws, tmp_path, interpre
     plant.follow(gain=0.8, signal=wandering(len(plant.times())))
     plant.prices()
     plant.assign("10:00", "10:45", own=10)
-    plant.statement({"10:30": paying(6, 0.3, score=0.3, mileage_ratio=9, self_mw=10)})
+    plant.statement({"10:30": paying(6, 0.03, score=0.3, mileage_ratio=0.1, self_mw=10)})
     chosen = [each for each in plant.audit().incidents if each.start == plant.at("10:30")]
     path = save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, chosen))
     if interpretations == Interpretations():  # LibreOffice is slow to start

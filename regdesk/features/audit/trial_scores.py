@@ -1,4 +1,5 @@
-"""The scores of some clock hours under many interpretations at once, at any small clock offset.
+"""The scores of some clock hours under many interpretations at once, at any link delay or
+small clock offset.
 
 Accuracy and delay rest on other interpretations than precision does, so each is worked out once.
 """
@@ -11,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from regdesk.core.arrays import Bools, Columns, Floats, block_mean, unknown
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, block_mean, unknown
 from regdesk.core.clock import HOUR, READING, SAMPLE
 from regdesk.model.products import Product
+from regdesk.model.resource import LONGEST_LINK_DELAY_S
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.correlation import SHIFTS, WINDOW, under_each
 from regdesk.pjm.formula import Needed
@@ -23,7 +25,7 @@ from regdesk.pjm.samples import Samples, errors, mean_signal, take_samples
 REACH = (WINDOW + SHIFTS - 1) * SAMPLE
 """How many seconds beyond an hour its correlation windows reach."""
 LARGEST_OFFSET = 120
-PADDING = REACH + LARGEST_OFFSET
+PADDING = REACH + LARGEST_OFFSET + LONGEST_LINK_DELAY_S
 THREE_PART = ("delay_allowance", "flat_threshold", "shift_choice", "window")
 """The interpretations that only the three-part score has."""
 
@@ -44,6 +46,7 @@ class SampledHours(Columns):
     """Every 10 s, with `REACH` on either side."""
     signal_moves: Bools
     """The signal was recorded on the resource's own clock, so an offset moves it too."""
+    link_delay_s: Ints
 
 
 def scores(
@@ -52,18 +55,20 @@ def scores(
     product: Product,
     candidates: Sequence[Interpretations],
     offset_s: int,
+    delay_s: int | None,
 ) -> Floats:
     """Return scores by candidate, hour and period, with `offset_s` added to telemetry times.
 
+    `delay_s` is the link delay to try, or None for the resource's own.
     No edge rule is applied, so only periods that the settlement measured may be compared.
     """
     per_period, formula = rules.rule_set.settled_seconds // SAMPLE, rules["score"]
 
     @cache
     def padded(sampling: str) -> Samples:
-        moved = _moved(hours.signal, offset_s)
-        signal = np.where(hours.signal_moves[:, None], moved, _moved(hours.signal, 0))
-        response = _moved(hours.response_mw, offset_s)
+        signal = _moved(hours.signal, hours.signal_moves * offset_s)
+        delay = hours.link_delay_s if delay_s is None else np.full(len(hours), delay_s)
+        response = _moved(hours.response_mw, offset_s + delay)
         mw = hours.assigned_mw.ravel()
         return take_samples(signal.ravel(), response.ravel(), mw, sampling, product)
 
@@ -111,6 +116,9 @@ def _grouped(
     return groups
 
 
-def _moved(readings: Floats, offset_s: int) -> Floats:
-    first = (LARGEST_OFFSET - offset_s) // READING
-    return readings[:, first : first + (HOUR + 2 * REACH) // READING]
+def _moved(readings: Floats, later_s: Ints) -> Floats:
+    """Return each hour's readings with `REACH` on either side, moved later by its seconds."""
+    first, count = (PADDING - REACH - later_s) // READING, (HOUR + 2 * REACH) // READING
+    if (first == first[0]).all():
+        return readings[:, first[0] : first[0] + count]
+    return np.take_along_axis(readings, first[:, None] + np.arange(count), axis=1)

@@ -1,4 +1,4 @@
-"""The clock hours in which our score can be compared with the statement's."""
+"""Loads the telemetry of some clock hours, to compare many ways of scoring with a statement."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +7,9 @@ from datetime import date
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Floats, Ints, evenly, position
+from regdesk.core.arrays import Bools, Floats, Ints, evenly, position
 from regdesk.core.clock import HOUR, READING, SAMPLE
-from regdesk.features.calibration.fit import PrintedFigure
-from regdesk.features.calibration.scores import PADDING, REACH, SampledHours, scores
+from regdesk.features.audit.trial_scores import PADDING, REACH, SampledHours, scores
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.traces import day_signals, day_window, signal_channels
@@ -32,37 +31,47 @@ class _Group:
     start: Ints
     hours: SampledHours
     rows: Ints
-    """By hour and period, the row of the statement, or -1."""
+    """By hour and period, the index of its interval, or -1."""
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
-    """Some hours' telemetry, with the statement's scores in them."""
+class ScoreSample:
+    """The telemetry of some clock hours, ready to be scored in many ways."""
 
     groups: Sequence[_Group]
-    every_printed: PrintedFigure
 
     @property
-    def printed(self) -> PrintedFigure:
-        return self.every_printed[np.concatenate([g.rows[g.rows >= 0] for g in self.groups])]
+    def rows(self) -> Ints:
+        """The intervals that it scores, as indexes into those that it was loaded for."""
+        return np.concatenate([group.rows[group.rows >= 0] for group in self.groups])
 
-    def thinned(self, most_hours: int) -> "Sample":
+    def only(self, wanted: Bools) -> "ScoreSample":
+        """Return the sample of just these intervals."""
+        groups = []
+        for group in self.groups:
+            rows = np.where((group.rows >= 0) & wanted[group.rows], group.rows, -1)
+            if (kept := (rows >= 0).any(axis=1)).any():
+                hours = group.hours[kept]
+                groups.append(replace(group, start=group.start[kept], hours=hours, rows=rows[kept]))
+        return ScoreSample(groups)
+
+    def thinned(self, most_hours: int) -> "ScoreSample":
         kept = spread(np.concatenate([group.start for group in self.groups]), most_hours)
-        masks = [np.isin(group.start, kept) for group in self.groups]
-        groups = [
-            replace(group, start=group.start[mask], hours=group.hours[mask], rows=group.rows[mask])
-            for group, mask in zip(self.groups, masks, strict=True)
-            if mask.any()
-        ]
-        return Sample(groups, self.every_printed)
+        rows = np.concatenate(
+            [group.rows[np.isin(group.start, kept)].ravel() for group in self.groups]
+        )
+        return self.only(np.isin(np.arange(self.rows.max() + 1), rows))
 
-    def scores(self, candidates: Sequence[Interpretations], offset_s: int) -> Floats:
-        """Return our scores: a row for each candidate, and a column for each row of `printed`."""
+    def scores(
+        self, candidates: Sequence[Interpretations], offset_s: int = 0, delay_s: int | None = None
+    ) -> Floats:
+        """Return our scores: a row for each candidate, and a column for each of `rows`."""
         blocks = []
         for group in self.groups:
             for first in range(0, len(group.start), _AT_ONCE):
                 part = slice(first, first + _AT_ONCE)
-                every = scores(group.hours[part], group.rules, group.product, candidates, offset_s)
+                hours = group.hours[part]
+                every = scores(hours, group.rules, group.product, candidates, offset_s, delay_s)
                 blocks.append(every[:, group.rows[part] >= 0])
         return np.concatenate(blocks, axis=1)
 
@@ -74,15 +83,10 @@ def spread(starts: Ints, most: int) -> Ints:
 
 
 def load(
-    inputs: Inputs,
-    assignments: Assignments,
-    intervals: Intervals,
-    printed: PrintedFigure,
-    most_hours: int,
-) -> Sample:
-    """Load telemetry for up to `most_hours` of `intervals`, whose scores are in `printed`."""
-    hour = intervals.start // HOUR * HOUR
-    starts = spread(hour, most_hours)
+    inputs: Inputs, assignments: Assignments, intervals: Intervals, wanted: Bools
+) -> ScoreSample:
+    """Load the telemetry of the hours that hold the `wanted` intervals. There must be some."""
+    starts = np.unique(intervals.start[wanted] // HOUR * HOUR)
     days = np.array([clock.day_of(start) for start in starts.tolist()])
     pieces: dict[tuple[InForce, Product, int], list[tuple[Ints, SampledHours]]] = {}
     for day in dict.fromkeys(days.tolist()):
@@ -94,10 +98,10 @@ def load(
         (rules, product, _), each = key, pieces.pop(key)
         start = np.concatenate([start for start, _ in each])
         periods = start[:, None] + np.arange(0, HOUR, rules.rule_set.settled_seconds)
-        wanted = Intervals(periods, periods, np.full(periods.shape, int(product)))
+        keys = Intervals.key_of(periods, np.full(periods.shape, int(product)))
         hours = SampledHours.join([hours for _, hours in each])
-        groups.append(_Group(rules, product, start, hours, position(intervals.key, wanted.key)))
-    return Sample(groups, printed)
+        groups.append(_Group(rules, product, start, hours, position(intervals.key, keys)))
+    return ScoreSample(groups).only(wanted)
 
 
 def _hours(
@@ -110,8 +114,9 @@ def _hours(
     channels = signal_channels(inputs, day)
     sources = (inputs.recording.touching(hour, hour + HOUR, *channels) for hour in start.tolist())
     own = np.array([not all(series.shared for series in found) for found in sources])
+    delay = np.full(len(start), inputs.resource.on(day).link_delay_on_grid_s)
     signal, response = signals.signal.values[readings], signals.response_mw[readings]
     return {
-        product: SampledHours(signal, response, assignments.of(product).mw_at(samples), own)
+        product: SampledHours(signal, response, assignments.of(product).mw_at(samples), own, delay)
         for product in inputs.rule_set(day).products
     }
