@@ -169,7 +169,6 @@ def or_none(values: Floats) -> list[Any]:
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
-def robust_spread(values: Floats, around: float | None = None) -> float:
-    """Return a standard deviation that outliers do not move, around the median unless told."""
-    centre = np.median(values) if around is None else around
-    return float(1.4826 * np.median(np.abs(values - centre)))
+def robust_spread(values: Floats) -> float:
+    """Return a standard deviation that outliers do not move."""
+    return float(1.4826 * np.median(np.abs(values - np.median(values))))

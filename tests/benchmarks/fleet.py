@@ -12,12 +12,15 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
+from regdesk.features.settlement.job import settle
 from regdesk.model.records import Assignment, Channel, Quantity, ReportDay
 from regdesk.model.statement import Report
 from regdesk.workspace import Workspace
@@ -36,8 +39,11 @@ GENERATOR = {
 }
 
 
-def build(path, period, count):
-    """A workspace whose statements agree with its settlement."""
+def build(path, period, count, rough=False):
+    """A workspace whose statements agree with its settlement.
+
+    `rough` ones are scored 6 s later, and so have to be fitted.
+    """
     random = np.random.default_rng(0)
     times = np.arange(period.start, period.end, 2)
     signal, intervals = wandering(len(times)), len(times) // 150
@@ -68,12 +74,14 @@ def build(path, period, count):
             plant.channel(Channel.SIGNAL, times, signal)
             plant.channel(Channel.OUTPUT, times, (200 + response).round(3))
             plant.channel(Channel.BASEPOINT, times, 200.0)
-            plant.add(*statement(plant, pooled))
+            plant.add(*statement(plant, pooled, rough))
         ws.db.execute("DELETE FROM measured_days")
 
 
-def statement(plant, pooled):
-    every = plant.settle().rows
+def statement(plant, pooled, rough):
+    resource = plant.resource
+    seen = replace(resource.on(plant.day), link_delay_s=6 * rough)
+    every = settle(plant.ws, replace(resource, history=((date.min, seen),)), plant.period).rows
     for day in plant.period.days():
         rows = every[
             slice(
@@ -103,19 +111,19 @@ def audit(path, period, *, cold):
             ws.db.execute("DELETE FROM measured_days")
     days = ["--from", str(period.first), "--to", str(period.last)]
     began = time.perf_counter()
-    command = [sys.executable, "-m", "regdesk", "audit", path, *days, "--strict"]
+    command = [sys.executable, "-m", "regdesk", "audit", path, *days]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0
     return time.perf_counter() - began, usage.ru_maxrss / 1024
 
 
-def report(label, period, count, runs=3):
+def report(label, period, count, runs=3, rough=False):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "fleet.regdesk")
         # In a process of its own, since a child's peak memory starts from its parent's.
         with ProcessPoolExecutor(1) as pool:
-            pool.submit(build, path, period, count).result()
+            pool.submit(build, path, period, count, rough).result()
         for when, cold in (("first audit", True), ("nothing changed", False)):
             seconds, megabytes = min(audit(path, period, cold=cold) for _ in range(runs))
             print(f"{label}, {when}: {seconds:.2f} s, {megabytes:.0f} MB", flush=True)
@@ -124,6 +132,8 @@ def report(label, period, count, runs=3):
 def main():
     report("20 resources x 1 month, precision score", Period.month(2026, 1), 20)
     report("20 resources x 1 month, three-part score", Period.month(2025, 1), 20)
+    report("The same, precision, scored 6 s late", Period.month(2026, 1), 20, rough=True)
+    report("The same, three-part, scored 6 s late", Period.month(2025, 1), 20, rough=True)
     ten_months = Period(Period.month(2025, 10).first, Period.month(2026, 7).last)
     report("20 resources x 10 months, precision score", ten_months, 20, runs=1)
 

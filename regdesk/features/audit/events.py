@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.core.arrays import Bools, Floats, Ints, known, position
+from regdesk.core.arrays import Bools, Floats, Ints, evenly, known, position
 from regdesk.core.clock import HOUR, INTERVAL
 from regdesk.features.audit.result import AuditRows, consecutive
 from regdesk.model.causes import INPUTS, Cause
@@ -15,7 +15,7 @@ _SHIFTS = [
     way * size for size in (HOUR, INTERVAL, *range(2 * HOUR, 25 * HOUR, HOUR)) for way in (1, -1)
 ]
 _OF_CREDITS = np.array([cause is not Cause.LOC for cause in Cause])
-_ROUNDING_CENTS = 2
+_ROUNDING_CENTS, _TELLING_ROWS = 2, 6
 _ROUGH_SCORE = 0.15
 """How far PJM's score of a row may be from ours for the row still to be recognised."""
 
@@ -23,22 +23,24 @@ _ROUGH_SCORE = 0.15
 def shifted(rows: AuditRows, tolerances: Tolerances) -> Bools:
     """Return the rows that hold our figures of another time, and the rows that those came from."""
     off = rows.flagged[:, list(INPUTS)].sum(axis=1)
-    # One wrong input can match another time's by chance, or by a wrong clock in its own file.
-    telling = (off >= 2) & rows.flagged[:, [Cause.PRICE, Cause.MILEAGE_RATIO]].any(axis=1)
+    # A price or a ratio is different in every interval, so it tells which one a row is of.
+    telling = rows.flagged[:, Cause.PRICE] | rows.flagged[:, Cause.MILEAGE_RATIO]
     found = np.zeros(len(rows), bool)
     for seconds in _SHIFTS:
-        telling &= ~found
-        if telling.sum() < 2:
+        some = np.flatnonzero(telling & ~found)
+        if len(some) < 2:
             break
-        earlier = Intervals.key_of(rows.intervals.start - seconds, rows.intervals.product)
-        source = position(rows.intervals.key, earlier)
-        matches = (source >= 0) & ~found & _prints_ours(rows, source, tolerances)
-        if (matches & telling).sum() < 2:
+        few = some[evenly(len(some), 400)]
+        if _prints_ours(rows, few, _sources(rows, few, seconds), tolerances).sum() < 2:
             continue
-        for run in consecutive(rows.intervals, matches):
-            if telling[run].sum() >= max(2, len(run) // 4):
+        every = np.arange(len(rows))
+        source = _sources(rows, every, seconds)
+        for run in consecutive(
+            rows.intervals, ~found & _prints_ours(rows, every, source, tolerances)
+        ):
+            if telling[run].sum() >= 2 and _moved_whole(rows, run, source[run], off[run]):
                 wrong = np.flatnonzero(off[run])
-                moved = np.isin(np.arange(len(rows)), run[wrong[0] : wrong[-1] + 1])
+                moved = np.isin(every, run[wrong[0] : wrong[-1] + 1])
                 # Where a moved row lands on another, the two are added up and match nothing.
                 moved |= (rows.theirs.listings > 1) & (source >= 0) & moved[source]
                 found |= moved
@@ -46,9 +48,24 @@ def shifted(rows: AuditRows, tolerances: Tolerances) -> Bools:
     return found
 
 
-def _prints_ours(rows: AuditRows, source: Ints, tolerances: Tolerances) -> Bools:
-    """Return whether each row of the statement has the inputs of our row at `source`."""
-    theirs, ours = rows.theirs.determinants, rows.ours.determinants[source]
+def _sources(rows: AuditRows, at: Ints, seconds: int) -> Ints:
+    """Return the row that is so many seconds before each of these, or -1."""
+    earlier = Intervals.key_of(rows.intervals.start[at] - seconds, rows.intervals.product[at])
+    return position(rows.intervals.key, earlier)
+
+
+def _moved_whole(rows: AuditRows, run: Ints, source: Ints, inputs_off: Ints) -> bool:
+    """Return whether more than one input has moved. One alone points to its own file's clock."""
+    if (inputs_off >= 2).sum() >= max(2, len(run) // 4):
+        return True
+    printed, ours = rows.theirs.determinants.score[run], rows.ours.determinants.score
+    there, here = (np.nan_to_num(printed - ours[at]).std() for at in (source, run))
+    return bool(len(run) >= _TELLING_ROWS and there < 0.7 * here)
+
+
+def _prints_ours(rows: AuditRows, at: Ints, source: Ints, tolerances: Tolerances) -> Bools:
+    """Return whether each of these rows of the statement has the inputs of our row at `source`."""
+    theirs, ours = rows.theirs.determinants[at], rows.ours.determinants[source]
     allowed: dict[str, Floats | float] = {
         "mw": tolerances.mw,
         "score": _ROUGH_SCORE,
@@ -59,7 +76,7 @@ def _prints_ours(rows: AuditRows, source: Ints, tolerances: Tolerances) -> Bools
     gaps = {name: np.abs(getattr(theirs, name) - getattr(ours, name)) for name in allowed}
     differs = np.any([gaps[name] > limit + 1e-9 for name, limit in allowed.items()], axis=0)
     compared = known(gaps["capability_price"]) | known(gaps["mileage_ratio"])
-    return np.asarray(rows.listed & rows.assigned[source] & compared & ~differs)
+    return np.asarray(rows.listed[at] & (source >= 0) & rows.assigned[source] & compared & ~differs)
 
 
 def joined(rows: AuditRows, moved: Bools, like: AuditRows | None = None) -> AuditRows:

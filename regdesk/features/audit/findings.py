@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from regdesk.core.arrays import Bools, Ints, divide, known, robust_spread
-from regdesk.core.clock import HOUR, READING, Period, day_of
+from regdesk.core.clock import HOUR, READING, SAMPLE, Period, day_of
 from regdesk.core.money import Amount
 from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.features.audit.result import (
     AuditRows,
+    Drift,
     ScoringFinding,
     SetupFinding,
     consecutive,
@@ -73,7 +74,12 @@ def set_up_findings(
 
 
 def scoring_findings(
-    inputs: Inputs, month: Period, rows: AuditRows, asked: Bools, models: dict[ScoreModel, Bools]
+    inputs: Inputs,
+    month: Period,
+    rows: AuditRows,
+    asked: Bools,
+    models: dict[ScoreModel, Bools],
+    drifts: list[Drift],
 ) -> Iterator[ScoringFinding]:
     """Yield what each model of PJM's scores explains, unless it is how we score already."""
     settings = inputs.settings
@@ -92,7 +98,13 @@ def scoring_findings(
             f"{SETTINGS[k].title.lower()}: {SETTINGS[k].choices[v]}" for k, v in changed.items()
         ]
         if model.interpretations and (delay != in_use or (excused.any() and high > low)):
-            varies = f", varying from {low} to {high} s" if high - low > 2 * READING else ""
+            varies = (
+                f", varying from {low} to {high} s"
+                if high - low > 2 * READING or delay == in_use
+                else ""
+            )
+            if model.may_be_latency:
+                varies += f" (or {SAMPLE} s less, if PJM makes no allowance for latency)"
             ways.insert(0, f"a link delay of {delay} s{varies}")
         # Readings that are held between slow ones look just like a link delay.
         if QualityFlag.FILLED_READINGS.within(rows.ours.quality_flags[under]).mean() > _RARE / 2:
@@ -103,7 +115,7 @@ def scoring_findings(
         elif ways:
             summary = f"PJM's scores for {month} fit the telemetry with {'; '.join(ways)}."
             remedy = "Calibrate on the Rules page to adopt that."
-        elif excused.any():
+        elif excused.any() and not any(each.cause is Cause.SCORE for each in drifts):
             summary = f"PJM's scores for {month} scatter around ours by {model.scatter:.3f}."
             remedy = "Nothing needs doing: PJM scores its own copy of the telemetry."
         else:
@@ -118,6 +130,7 @@ def scoring_findings(
             amount=amount,
             material=bool(ways) and abs(amount.cents or 0) >= 100 * settings.min_dollars,
             link_delay_s=delay if ways else None,
+            may_be_latency=model.may_be_latency,
             interpretations=changed if ways else {},
             summary=f"{summary} That explains {amount.text(signed=True)} of the variance, and is"
             " not a claim.",
@@ -168,11 +181,12 @@ def with_set_up(rows: AuditRows, period: Period) -> AuditRows:
     Such an error claims only the cents beyond the difference that is typical of its cause.
     """
     day = period.day_index(rows.intervals.start)
-    examined = rows.examined | rows.flagged
-    suspect, explained = (
-        _from_set_up(rows.intervals, rows.flagged, examined, day),
-        rows.explained.copy(),
-    )
+    # Where the statement has the resource's other days, no set-up explains a day with no rows.
+    unpaid_day = ~np.isin(day, day[rows.listed]) & (rows.listed & rows.assigned).any()
+    flagged = rows.flagged & ~unpaid_day[:, None]
+    examined = (rows.examined | rows.flagged) & ~unpaid_day[:, None]
+    suspect = _from_set_up(rows.intervals, flagged, examined, day)
+    explained = rows.explained.copy()
     claims = np.nan_to_num(rows.claims)
     # Each part is the step from what the causes before it make of the paid credits.
     paid = np.where(rows.listed, rows.theirs.credits.total, 0.0)

@@ -50,6 +50,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
     months = list(_months(inputs, period))
     span = Period(min(each.judged.first for each in months), months[-1].judged.last)
     assignments = Assignments(inputs, span)
+    inputs.kept_days = {}  # Loading the telemetry again would cost more than the fit itself.
     whole = settle_inputs(inputs, assignments, span, progress)
     every = lined_up(inputs, whole, assignments.statement)
     pieces, drifts, set_ups = [], [], []
@@ -61,10 +62,11 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
         rows = findings.with_set_up(judged.rows, whole.period)
         rows = incidents.with_materiality(rows, month, inputs.settings.min_dollars)
         asked = _inside(rows, each.asked)
-        drifts += drift.drifts(whole, rows, asked, judged.models)
-        fits += findings.scoring_findings(inputs, month, rows, asked, judged.models)
+        drifts += (leaning := drift.drifts(whole, rows, asked, judged.models))
+        fits += findings.scoring_findings(inputs, month, rows, asked, judged.models, leaning)
         set_ups += findings.set_up_findings(inputs.resource, month, rows, asked)
         pieces.append(_during(rows, each.asked).compact())
+    inputs.kept_days = None
     rows = AuditRows.join(pieces).compact() if len(pieces) > 1 else pieces[0]
 
     settlement = whole

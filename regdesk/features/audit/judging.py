@@ -80,10 +80,18 @@ def judge(
         flagged=fitted.flagged,
         checked=own.checked & ~bounded,
         offsets=fitted.offsets,
-        explained=np.nan_to_num(own.parts - fitted.parts),
+        explained=np.nan_to_num(own.parts - _claims(own, fitted)),
         by_rounding=fitted.by_rounding,
     )
     return JudgedMonth(judged, models)
+
+
+def _claims(own: AuditRows, fitted: AuditRows) -> Floats:
+    """Return the fitted parts, but never a claim of more than our own settlement expects."""
+    paid = np.where(own.listed, own.theirs.credits.total, 0.0)
+    most = (own.shadow_credits.total - np.minimum(paid, 0))[:, None]
+    capped = fitted.flagged & (np.arange(len(Cause)) != Cause.LOC) & (most >= 0)
+    return np.where(capped, np.fmin(fitted.parts, most), fitted.parts)
 
 
 def _compared(rows: AuditRows, settlement: Settlement, tolerances: Tolerances) -> AuditRows:

@@ -12,8 +12,8 @@ from datetime import date
 
 import numpy as np
 
-from regdesk.core.arrays import Bools, Columns, Floats, Ints, known, robust_spread, unknown
-from regdesk.core.clock import HOUR, READING, Period
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, known, unknown
+from regdesk.core.clock import HOUR, READING, SAMPLE, Period
 from regdesk.features.audit import score_sample
 from regdesk.features.audit.score_sample import ScoreSample
 from regdesk.features.settlement.assignments import Assignments
@@ -39,7 +39,7 @@ _EXACT, _CLEARLY = 0.001, 0.75
 """A scatter that no other model need beat, and the share of it that a better model must reach."""
 _TELLS_THE_DELAY = 0.015
 """A printed score that is further than this from every delay's says nothing about the delay."""
-_HOURS = {False: (48, 12), True: (24, 8)}
+_HOURS = {False: (48, 12), True: (20, 8)}
 """The hours on which delays and interpretations are tried, by whether the score is three-part."""
 
 
@@ -53,6 +53,8 @@ class ScoreModel:
     """None if no delay or interpretation explains the printed scores better than ours do."""
     delays_s: tuple[int, int, int] = (0, 0, 0)
     """The 5th percentile of the half hours' link delays, the best single one, and the 95th."""
+    may_be_latency: bool = False
+    """A delay that is 10 s shorter fits as well, if PJM makes no allowance for latency."""
 
     @property
     def margin(self) -> float:
@@ -108,10 +110,12 @@ def fit_scores(
         if not inputs.is_trial:
             cache.put(month, key, stored)
             cache.save()
-    (scatter, choice, low, best, high), scores = stored[:5], stored[5:].reshape(3, -1)
+    (scatter, choice, low, best, high, either), scores = stored[:6], stored[6:].reshape(3, -1)
     model = ScoreModel(float(scatter)) if known(scatter) else None
     if model and choice >= 0:
-        model = ScoreModel(model.scatter, candidates[int(choice)], (int(low), int(best), int(high)))
+        model = ScoreModel(
+            model.scatter, candidates[int(choice)], (int(low), int(best), int(high)), bool(either)
+        )
     return model, ScoreRange(*scores)
 
 
@@ -145,7 +149,7 @@ class _Fitter:
     candidates: list[Interpretations]
 
     def run(self, ours: Floats, compared: Bools, wanted: Bools, three_part: bool) -> Floats:
-        """Return the model's five numbers and then its range, flat as the cache keeps them."""
+        """Return the model's six numbers and then its range, flat as the cache keeps them."""
         hour = self.intervals.start // HOUR
         many, few = _HOURS[three_part]
         tried = compared & np.isin(hour, score_sample.spread(hour[compared], many))
@@ -154,7 +158,8 @@ class _Fitter:
         scatter, choice, delays, bias = np.nan, -1, (0, 0, 0), 0.0
         if compared.any():
             difference = (self.printed - ours)[compared]
-            bias, scatter = float(np.median(difference)), robust_spread(difference)
+            bias = float(np.median(difference))
+            scatter = _scatter(difference - bias)
             best, trial = self._search(sample.only(tried), few, three_part)
             # A delay always lowers the score, so it must beat a plain bias as an explanation.
             explains_bias = trial.scatter <= scatter < 2 * abs(bias)
@@ -164,6 +169,9 @@ class _Fitter:
                 scatter = np.nan
             if not scatter <= WORST_SCATTER:
                 scatter, choice = np.nan, -1
+        either = choice >= 0 and self._may_be_latency(
+            sample.only(tried).thinned(few), choice, delays[1]
+        )
 
         scores = unknown((3, len(ours)))
         if choice < 0:
@@ -181,7 +189,7 @@ class _Fitter:
                 if delays[0] < delays[2] and (odd := hour[wanted & ~inside]).size:
                     some = sample.only(np.isin(hour, odd))
                     scores[:, some.rows] = self._range(some, choice, delays, most=len(DELAYS))
-        return np.concatenate([[scatter, choice, *delays], scores.ravel()])
+        return np.concatenate([[scatter, choice, *delays, either], scores.ravel()])
 
     def _search(self, sample: ScoreSample, few_hours: int, three_part: bool) -> tuple[int, _Trial]:
         """Return the best of the candidates. The one in use stays unless another is far better."""
@@ -197,6 +205,16 @@ class _Fitter:
             return 0, in_use
         (other,) = self._trials(sample, [self.candidates[best]], DELAYS)
         return (best, other) if other.scatter < _CLEARLY * in_use.scatter else (0, in_use)
+
+    def _may_be_latency(self, sample: ScoreSample, choice: int, delay_s: int) -> bool:
+        chosen = self.candidates[choice]
+        if delay_s < SAMPLE or chosen.latency == "none":
+            return False
+        (fitted,) = self._trials(sample, [chosen], np.array([delay_s]))
+        (other,) = self._trials(
+            sample, [replace(chosen, latency="none")], np.array([delay_s - SAMPLE])
+        )
+        return _CLEARLY * other.scatter <= fitted.scatter + _EXACT
 
     def _trials(
         self, sample: ScoreSample, candidates: list[Interpretations], delays: Ints
@@ -229,6 +247,15 @@ class _Fitter:
         return np.array([scores.min(axis=0), likeliest, scores.max(axis=0)])
 
 
+def _scatter(misses: Floats) -> float:
+    """Return a standard deviation from the 80th percentile of the misses.
+
+    Errors in up to a fifth of the rows do not move it. The median would also be robust, but is far
+    too small where half of the scores are cut off at 1.
+    """
+    return float(np.quantile(np.abs(misses), 0.8) / 1.2816)
+
+
 def _trial(misses: Floats, half_hour: Ints, delays: Ints) -> _Trial:
     """Let each half hour pick a delay. `misses` is each printed score's distance, by delay."""
     capped = np.minimum(misses, WIDEST_MARGIN)  # A gross error must not steer the fit.
@@ -236,7 +263,7 @@ def _trial(misses: Floats, half_hour: Ints, delays: Ints) -> _Trial:
     totals = np.array([np.bincount(half_hour, each) for each in capped])
     picked = (totals + 1e-6 * np.abs(delays - best)[:, None]).argmin(axis=0)
     left = misses[picked[half_hour], np.arange(len(half_hour))]
-    scatter = robust_spread(left, around=0.0)
+    scatter = _scatter(left)
     # A half hour with an error in it picks whichever delay comes nearest, which means nothing.
     spoiled = np.bincount(half_hour, left > max(SIGMAS * scatter, _AGREES)) > 0
     occurring = delays[picked[~spoiled]] if not spoiled.all() else np.array([best])

@@ -107,7 +107,10 @@ def load(
 def _hours(
     inputs: Inputs, assignments: Assignments, day: date, start: Ints
 ) -> dict[Product, SampledHours]:
-    window, signals = day_window(day), day_signals(inputs, assignments, day)
+    window, kept = day_window(day), (inputs.kept_days or {}).pop(day, None)
+    if kept is None:
+        signals = day_signals(inputs, assignments, day)
+        kept = signals.signal.values, signals.response_mw
     around_hour = np.arange(-PADDING, HOUR + PADDING, READING)
     readings = (start[:, None] - window[0] + around_hour) // READING
     samples = start[:, None] + np.arange(-REACH, HOUR + REACH, SAMPLE)
@@ -115,7 +118,7 @@ def _hours(
     sources = (inputs.recording.touching(hour, hour + HOUR, *channels) for hour in start.tolist())
     own = np.array([not all(series.shared for series in found) for found in sources])
     delay = np.full(len(start), inputs.resource.on(day).link_delay_on_grid_s)
-    signal, response = signals.signal.values[readings], signals.response_mw[readings]
+    signal, response = (values[readings] for values in kept)
     return {
         product: SampledHours(signal, response, assignments.of(product).mw_at(samples), own, delay)
         for product in inputs.rule_set(day).products

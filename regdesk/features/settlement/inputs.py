@@ -63,6 +63,8 @@ class Inputs:
         self.what_if = what_if
         self.is_trial = self.settings != stored or what_if is not None or clock_offset_s != 0
         self.recording = Recording(ws, resource.id, clock_offset_s)
+        self.kept_days: dict[date, tuple[Floats, Floats]] | None = None
+        """If a job makes this a dict, scoring leaves in it the signal and response of some days."""
         self._market = {} if market is None else market
         self._versions: dict[Period, list[statements.Version]] = {}
         self._statement_days: dict[int, ReportDay] = {}

@@ -38,6 +38,7 @@ from regdesk.workspace.cache import DayCache
 
 ENGINE = (__version__, 7)
 """Part of every cache key. Raise the number with any change to how a day is measured."""
+_MOST_KEPT_DAYS = 31
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,6 +186,8 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     per_period = seconds // READING
     starts = np.arange(*day_window(day), seconds)
     signals = day_signals(inputs, assignments, day)
+    if inputs.kept_days is not None and len(inputs.kept_days) < _MOST_KEPT_DAYS:
+        inputs.kept_days[day] = signals.signal.values, signals.response_mw
     rega = (unknown(len(starts)), np.zeros(len(starts)))
     if inputs.has_regd_ratio(day):
         rega_signal = day_signal(inputs, assignments, day, Channel.REGA_SIGNAL)
