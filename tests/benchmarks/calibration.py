@@ -19,6 +19,7 @@ from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.measure import measure
 from regdesk.model.records import Channel
+from regdesk.model.resource_document import parse_resource
 from regdesk.model.settings import Interpretations, Settings
 from regdesk.workspace import Workspace
 from tests.support.scenario import Scenario, wandering
@@ -26,6 +27,8 @@ from tests.support.scenario import Scenario, wandering
 FAST_S = 20
 CASES = {
     "precision score": (date(2026, 1, 1), Interpretations(latency="always"), 0.05),
+    "precision score, 6 s link delay": (date(2026, 1, 1), Interpretations(), 0.05, 6),
+    "three-part score, 6 s link delay": (date(2024, 8, 1), Interpretations(), 0.05, 6),
     "three-part score": (
         date(2024, 8, 1),
         Interpretations(latency="none", window="backward"),
@@ -36,7 +39,7 @@ CASES = {
 }
 
 
-def month(ws, first, interpretations, spoiled):
+def month(ws, first, interpretations, spoiled, link_delay_s=0):
     plant, random = Scenario(ws, first), np.random.default_rng(0)
     plant.period = period = Period.month(first.year, first.month)
     times = np.arange(period.start, period.end, 2) + FAST_S
@@ -49,7 +52,9 @@ def month(ws, first, interpretations, spoiled):
     plant.assign(period.start, period.end, own=10)
     plant.prices()
     settings = replace(Settings(), interpretations=interpretations)
-    inputs = Inputs(ws, plant.resource, settings=settings, clock_offset_s=-FAST_S)
+    seen = parse_resource(plant.resource.document | {"link_delay_s": link_delay_s})
+    seen = replace(seen, id=plant.resource.id)
+    inputs = Inputs(ws, seen, settings=settings, clock_offset_s=-FAST_S)
     intervals, measured, _ = measure(inputs, Assignments(inputs, period), period)
     scores = np.nan_to_num(measured.score, nan=0.9)
     scores *= np.where(

@@ -1,4 +1,4 @@
-"""A plant whose statement is scored by tests/literal.py, under readings of the test's choice."""
+"""A plant whose statement is scored by literal.py, under interpretations of the test's choice."""
 
 import numpy as np
 
@@ -34,13 +34,14 @@ class Plant(Scenario):
         self.assign(self.first, self.first + hours * 3600, own=MW)
         self.prices()
 
-    def literal_scores(self, three_part=False, **interpretations):
+    def literal_scores(self, three_part=False, delay_s=0, **interpretations):
         """The score of each interval. The slow literal code is given an hour at a time."""
+        seen = np.roll(self.response, delay_s // 2)
         held = [0.0] * 360 + [MW] * 360 * self.hours + [0.0] * 360
         scores = []
         for hour in range(self.hours):
             near = slice(hour * 1800, (hour + 3) * 1800)
-            given = self.signal[near].tolist(), self.response[near].tolist()
+            given = self.signal[near].tolist(), seen[near].tolist()
             mw, chosen = held[hour * 360 : (hour + 3) * 360], Interpretations(**interpretations)
             for first in range(360, 720, 30):
                 scores.append(

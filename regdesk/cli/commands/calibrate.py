@@ -6,8 +6,8 @@ from regdesk.cli import options
 from regdesk.cli.output import print_json, print_table
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.calibration.job import calibrate
-from regdesk.features.calibration.report import calibration_document, calibration_text, flat_table
+from regdesk.features.calibration import report
+from regdesk.features.calibration.job import adopt, calibrate
 from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace
 
@@ -16,9 +16,15 @@ from regdesk.workspace import Workspace
 @options.workspace
 @click.option("--resource", metavar="NAME", help="By name or unit ID, if there are several.")
 @options.period
+@click.option("--adopt", "adopting", is_flag=True, help="Store the advised changes.")
 @options.output_format
-def command(ws: Workspace, resource: str | None, period: Period, output_format: str) -> None:
-    """Rank the interpretations by their fit to the statement. It changes nothing."""
+def command(
+    ws: Workspace, resource: str | None, period: Period, adopting: bool, output_format: str
+) -> None:
+    """Find the interpretations, link delay and clock offset that fit the statement.
+
+    It changes nothing without --adopt.
+    """
     chosen = fleet.chosen(ws, resource)
     if len(chosen) > 1:
         raise InputError(
@@ -26,9 +32,14 @@ def command(ws: Workspace, resource: str | None, period: Period, output_format: 
             f"Give --resource with one of: {', '.join(each.name for each in chosen)}.",
         )
     result = calibrate(ws, chosen[0], period)
+    adopted = result.advice if adopting else None
+    if adopted:
+        adopt(ws, result.resource, period, adopted)
     if output_format == "json":
-        print_json(calibration_document(result))
+        print_json(report.calibration_document(result, adopted))
     elif output_format == "csv":
-        print_table(flat_table(result), "csv")
+        print_table(report.flat_table(result), "csv")
+        if adopting:
+            click.echo(report.adoption_text(result, adopted), err=True)
     else:
-        click.echo(calibration_text(result))
+        click.echo(report.calibration_text(result, adopted))

@@ -1,4 +1,4 @@
-"""Finds the interpretations and the clock offset that best reproduce a resource's statement.
+"""Finds the interpretations, link delay and clock offset that best reproduce a statement.
 
 Start with `job`. `scoring` and `credits` rank the candidates.
 """

@@ -14,6 +14,8 @@ LEAST_WITHIN = 0.8
 MOST_MISFIT = 0.5
 """A candidate fits if `LEAST_WITHIN` of the rows are inside the tolerance, and its misfit is no
 more than this. The scores of a steady plant are all inside the tolerance of each other."""
+MOST_BIAS = 0.25
+"""A larger misfit is only scatter if the median difference is within this share of half a miss."""
 HALF_A_MISS = 0.25
 """The share of the default tolerance that counts as half a miss."""
 
@@ -39,6 +41,8 @@ class Fits(Columns):
     """From 0, where every row is reproduced, toward 1, where none is near."""
     median_difference: Floats
     within_tolerance: Floats
+    bias: Floats
+    """The median of ours minus the statement's, where 1 is half a miss."""
     tied: Bools
     """The data cannot tell it from the candidate with the least misfit."""
 
@@ -52,8 +56,9 @@ def misses(ours: Floats, printed: PrintedFigure) -> Floats:
     return np.asarray(excess / (excess + printed.scale))
 
 
-def is_close(misfit: float, within_tolerance: float) -> bool:
-    return bool(within_tolerance >= LEAST_WITHIN and misfit <= MOST_MISFIT)
+def is_close(misfit: float, within_tolerance: float, bias: float = np.inf) -> bool:
+    explained = misfit <= MOST_MISFIT or abs(bias) <= MOST_BIAS
+    return bool(within_tolerance >= LEAST_WITHIN and explained)
 
 
 def fits(ours: Floats, printed: PrintedFigure, possible: Bools | bool = True) -> Fits:
@@ -71,5 +76,15 @@ def fits(ours: Floats, printed: PrintedFigure, possible: Bools | bool = True) ->
         misfit=misfit,
         median_difference=np.median(difference, axis=1),
         within_tolerance=(difference <= allowed).mean(axis=1),
+        bias=np.median((ours - printed.value) / printed.scale, axis=1),
         tied=possible & (worse.sum(axis=1) <= LEAST_SIGMAS * np.sqrt((worse**2).sum(axis=1))),
     )
+
+
+def is_plain_bias(in_use: Floats, ours: Floats, printed: PrintedFigure) -> bool:
+    """Return whether `in_use` plus a constant fits clearly better than every row of `ours`.
+
+    Any link delay lowers the score, so one of them comes near a statement that is simply too low.
+    """
+    shifted = in_use + np.median(printed.value - in_use)
+    return not fits(np.vstack([ours, shifted]), printed).tied[:-1].any()

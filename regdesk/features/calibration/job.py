@@ -1,17 +1,20 @@
 """Runs a calibration, which changes nothing, and adopts a candidate or takes that back."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 
 from regdesk.core.clock import Period
+from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.job import audit_inputs
 from regdesk.features.calibration.credits import rank_loc, rank_ratios
-from regdesk.features.calibration.result import CLOCK, Calibration, Ranking, Skipped
+from regdesk.features.calibration.result import CLOCK, DELAY, Calibration, Ranking, Skipped
 from regdesk.features.calibration.scoring import rank_scores
+from regdesk.features.data.editing.resource_settings import ResourceSettings
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.resource import Resource
 from regdesk.model.settings import Values
-from regdesk.workspace import Workspace, settings, telemetry
+from regdesk.workspace import Workspace, resources, settings, storing, telemetry
 from regdesk.workspace.telemetry import StoredSeries
 
 
@@ -23,6 +26,8 @@ class Adoption:
     interpretations: Values
     clock_offsets_s: dict[int, int]
     """By the ID of each series that was moved."""
+    link_delays_s: dict[date, float | None] | None = None
+    """The resource's link delays by their first day, or None if they were left alone."""
 
 
 def own_series(ws: Workspace, resource: Resource, period: Period) -> list[StoredSeries]:
@@ -32,12 +37,24 @@ def own_series(ws: Workspace, resource: Resource, period: Period) -> list[Stored
 
 
 def adopt(ws: Workspace, resource: Resource, period: Period, values: Values) -> Adoption:
-    """Store a candidate's interpretations, and add its clock offset to all of `own_series`."""
-    offset = values.get(CLOCK, 0)
+    """Store a candidate's values, and return what they replaced.
+
+    Its clock offset is added to all of `own_series`. Its link delay holds from the period's first
+    day, until any change that the resource settings make after the period.
+    """
+    offset, delay = values.get(CLOCK, 0), values.get(DELAY)
+    interpretations = {name: values[name] for name in values if name not in (CLOCK, DELAY)}
     with ws.transaction():
         moved = own_series(ws, resource, period) if offset else []
         offsets = {series.id: series.treatment.clock_offset_s + offset for series in moved}
-        return _store(ws, resource, {k: v for k, v in values.items() if k != CLOCK}, offsets)
+        adoption = _store(ws, resource, interpretations, offsets)
+        if delay is None:
+            return adoption
+        before = _resource_settings(ws, resource).dated(DELAY)
+        kept = {day: each for day, each in before.items() if not period.first <= day <= period.last}
+        label = f"Adopted a link delay of {delay} s for {resource.name} from {period.first}"
+        _store_delays(ws, resource, kept | {period.first: delay}, label)
+        return replace(adoption, link_delays_s=before)
 
 
 def clear_clock(ws: Workspace, resource: Resource, period: Period) -> Adoption:
@@ -49,6 +66,27 @@ def clear_clock(ws: Workspace, resource: Resource, period: Period) -> Adoption:
 def undo(ws: Workspace, adoption: Adoption) -> None:
     with ws.transaction():
         _store(ws, adoption.resource, adoption.interpretations, adoption.clock_offsets_s)
+        if adoption.link_delays_s is not None:
+            label = f"Put back the link delay of {adoption.resource.name}"
+            _store_delays(ws, adoption.resource, adoption.link_delays_s, label)
+
+
+def _resource_settings(ws: Workspace, resource: Resource) -> ResourceSettings:
+    """Return the resource's settings as they are now, since it may have been edited meanwhile."""
+    for each in resources.all_resources(ws):
+        if each.id == resource.id and each.document:
+            return ResourceSettings.of(each)
+    raise InputError(
+        f"{resource.name} has no resource settings to keep a link delay in.",
+        "Give its kind under Data > Resources, or import a resource file. Then adopt again.",
+    )
+
+
+def _store_delays(
+    ws: Workspace, resource: Resource, delays_s: dict[date, float | None], label: str
+) -> None:
+    edited = _resource_settings(ws, resource).with_dated(DELAY, delays_s)
+    storing.redefine(ws, resource.id, edited.resource(), label)
 
 
 def _store(ws: Workspace, resource: Resource, values: Values, offsets: dict[int, int]) -> Adoption:

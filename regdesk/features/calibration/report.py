@@ -7,7 +7,7 @@ import numpy as np
 
 from regdesk.core.arrays import Floats, Ints
 from regdesk.features.calibration import result, verdict
-from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, Ranking
+from regdesk.features.calibration.result import CLOCK, DELAY, Calibration, Candidate, Ranking
 from regdesk.features.calibration.verdict import FIGURES, undecided_text, verdict_text
 from regdesk.features.rules.settings import value_text
 from regdesk.features.settlement.report import SIMULATED, interpretations_text
@@ -57,12 +57,13 @@ def points(ranking: Ranking, candidate: Candidate) -> tuple[Ints, Floats, Floats
     return printed.start[rows], printed.value[rows], candidate.ours[rows]
 
 
-def calibration_document(calibration: Calibration) -> dict[str, Any]:
+def calibration_document(calibration: Calibration, adopted: Values | None = None) -> dict[str, Any]:
     """The JSON of `regdesk calibrate`."""
     candidates = zip(flat_table(calibration).records(), _every(calibration), strict=True)
     return {
         "resource": calibration.resource.name,
         "best": calibration.best,
+        "adopted": adopted or {},
         "figures": [
             {
                 "figure": ranking.figure.value,
@@ -97,7 +98,7 @@ def flat_table(calibration: Calibration) -> Table:
     return Table(columns, notes=notes)
 
 
-def calibration_text(calibration: Calibration) -> str:
+def calibration_text(calibration: Calibration, adopted: Values | None = None) -> str:
     """The calibration for a terminal."""
     blocks = [f"Calibration of {calibration.resource.name}, {calibration.period}"]
     for ranking in calibration.rankings:
@@ -105,16 +106,21 @@ def calibration_text(calibration: Calibration) -> str:
         rows = {*leading, ranking.candidates.index(ranking.in_use)}
         table = candidate_table(calibration, ranking).take(sorted(rows))
         title = f"{FIGURES[ranking.figure].title}, {verdict.compared_text(ranking)}"
-        notes = [verdict_text(ranking), undecided_text(ranking), *_how_to_adopt(ranking.advice)]
+        notes = [verdict_text(ranking), undecided_text(ranking)]
         blocks.append(text.aligned(replace(table, title=title, notes=list(filter(None, notes)))))
-    return "\n\n".join([*blocks, *_skipped(calibration), "\n".join(_assumptions(calibration))])
+    blocks += [*_skipped(calibration), "\n".join(_assumptions(calibration))]
+    return "\n\n".join([*blocks, adoption_text(calibration, adopted)]).strip()
 
 
-def _how_to_adopt(advice: Values) -> list[str]:
-    if CLOCK in advice:
-        return ["Nothing was changed. Adopt it in the window, on the Rules page."]
-    sets = " ".join(f"--set {name}={value}" for name, value in advice.items())
-    return [f"Nothing was changed. To adopt it: regdesk rules WS {sets}"] if advice else []
+def adoption_text(calibration: Calibration, adopted: Values | None) -> str:
+    """Say what `--adopt` did, or that it is there. `adopted` is None if it was not given."""
+    if adopted:
+        again = " Calibrate again, now that the clock has moved." if CLOCK in adopted else ""
+        return verdict.adopted_text(adopted, calibration.period) + again
+    if not calibration.advice:
+        return "" if adopted is None else "There is no advice to adopt, so nothing was changed."
+    advice = verdict.values_text(calibration.advice)
+    return f"Nothing was changed. To adopt {advice}, run this again with --adopt."
 
 
 def _every(calibration: Calibration) -> list[tuple[Ranking, Candidate]]:
@@ -135,6 +141,10 @@ def _assumptions(calibration: Calibration) -> list[str]:
 
 def _setting_column(name: str, values: list[Any]) -> Column:
     words = result.CANDIDATE_SETTINGS[name]
+    if name == DELAY:
+        return Column.integer(
+            name, values, words.title, unit="s", missing="as dated", tip=words.about
+        )
     if name == CLOCK:
         return Column.integer(name, values, "Clock", unit="s", signed=True, tip=words.about)
     return Column.text(name, map(value_text, values), words.title, tip=words.about)

@@ -8,22 +8,39 @@ import numpy as np
 
 from regdesk.core.arrays import Floats, known
 from regdesk.core.clock import Period
-from regdesk.features.calibration.fit import FEWEST_ROWS, PrintedFigure, fits, is_close
+from regdesk.features.calibration.fit import (
+    FEWEST_ROWS,
+    PrintedFigure,
+    fits,
+    is_close,
+    is_plain_bias,
+)
 from regdesk.model.resource import Resource
 from regdesk.model.settings import DEFAULTS, SETTINGS, Setting, Settings, Topic, Values
 
 CLOCK = "clock_offset_s"
 """Seconds to add to the times of the resource's own telemetry, beyond any earlier correction."""
+DELAY = "link_delay_s"
+"""The resource's link delay. None stands for its own delays, if they change during the period."""
 CANDIDATE_SETTINGS = SETTINGS | {
+    DELAY: Setting(
+        Topic.SCORE,
+        "Link delay",
+        "How many seconds late PJM sees the resource's output.",
+        default=0,
+        unit="s",
+    ),
     CLOCK: Setting(
         Topic.SCORE,
         "Clock offset",
         "Seconds to add to the times of the resource's own telemetry.",
         default=0,
         unit="s",
-    )
+    ),
 }
-"""All that a candidate can set. The clock offset is stored with the telemetry."""
+"""All that a candidate can set. The resource keeps the delay, and its telemetry the offset."""
+USUAL_DELAY_S = 10
+"""If the data cannot tell a link delay from a slow clock, one up to this long is the likelier."""
 
 
 class FitTarget(StrEnum):
@@ -43,12 +60,13 @@ class Candidate:
     median_difference: float
     within_tolerance: float
     """The share of the rows in which our figure is within the audit's tolerance."""
+    bias: float
     tied: bool
     """Whether it fits as well as the best candidate, within what chance allows."""
 
     @property
     def fits(self) -> bool:
-        return is_close(self.misfit, self.within_tolerance)
+        return is_close(self.misfit, self.within_tolerance, self.bias)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +82,8 @@ class Ranking:
     """The settings as they are. Unlike `in_use`, its `loc_method` may be `by-date`."""
     clock_from_mileage: bool
     """Whether the statement's mileage ratios show that the telemetry's clock is off."""
+    audit_found_delay: bool = False
+    """Whether the audit, where each half hour may have its own link delay, found one that fits."""
 
     @property
     def best(self) -> Candidate:
@@ -113,9 +133,22 @@ class Calibration:
 
     @property
     def best(self) -> Values:
-        """The best candidates' values together, leaving out any figure that no candidate fits."""
+        """The best candidates' values together, leaving out any figure that no candidate fits.
+
+        The link delay is always there, as None if the scores do not show it.
+        """
         fitting = [ranking.best for ranking in self.rankings if ranking.best.fits]
-        return {name: value for best in fitting for name, value in best.values.items()}
+        values = {name: value for best in fitting for name, value in best.values.items()}
+        if DELAY in values and values[DELAY] is None:
+            values[DELAY] = self.resource.on(self.period.last).link_delay_on_grid_s
+        return values | {DELAY: values.get(DELAY)}
+
+    @property
+    def advice(self) -> Values:
+        """The changes that can be adopted together. The other figures wait for a clock offset."""
+        each = [ranking.advice for ranking in self.rankings]
+        each = [advice for advice in each if CLOCK in advice] or each
+        return {name: value for advice in each for name, value in advice.items()}
 
 
 def rank(
@@ -134,23 +167,27 @@ def rank(
     `stored` holds the user's values, and `by_date` the LOC method that `by-date` comes to in the
     period. A candidate is ruled out, however well it fits, if its offset is not in `offsets`.
     """
-    defaults = {**DEFAULTS, CLOCK: 0, "loc_method": by_date}
+    defaults = {**DEFAULTS, DELAY: 0, CLOCK: 0, "loc_method": by_date}
     in_use = {name: by_date if value == "by-date" else value for name, value in stored.items()}
     shared = known(ours).all(axis=0)
     if shared.sum() < FEWEST_ROWS:
         return None
     ours, printed = ours[:, shared], printed[shared]
-    table = fits(ours, printed, np.isin([values.get(CLOCK, 0) for values in tried], offsets))
+    possible = np.isin([values.get(CLOCK, 0) for values in tried], offsets)
+    if DELAY in stored and is_plain_bias(ours[tried.index(in_use)], ours, printed):
+        possible &= [values[DELAY] == stored[DELAY] for values in tried]
+    table = fits(ours, printed, possible if possible.any() else True)
     rows = zip(tried, ours, *(column.tolist() for column in vars(table).values()), strict=True)
     candidates = [Candidate(*row) for row in rows]
 
     def order(candidate: Candidate) -> tuple[float, ...]:
-        offset = abs(candidate.values.get(CLOCK, 0))
+        offset, delay = abs(candidate.values.get(CLOCK, 0)), candidate.values.get(DELAY) or 0
         departures = sum(value != defaults[name] for name, value in candidate.values.items())
         misfit = float(np.round(candidate.misfit, 9))
         if candidate.tied:
-            return 0, offset > 0, departures, misfit, offset
-        return 1, misfit, departures, offset
+            unusual = (offset > 0) + (delay > USUAL_DELAY_S)
+            return 0, unusual, departures, misfit, delay, offset
+        return 1, misfit, departures, delay, offset
 
     candidates.sort(key=order)
     return Ranking(

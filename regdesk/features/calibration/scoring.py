@@ -1,6 +1,6 @@
-"""Ranks the interpretations of the score, together with the clock offset.
+"""Ranks the interpretations of the score, together with the link delay and the clock offset.
 
-An interpretation and an offset can mimic each other, so every pair is tried: all offsets on a few
+They can mimic each other, so every interpretation is tried at each timing: many timings on a few
 hours, the likeliest on more, and the last few on the whole sample.
 """
 
@@ -9,32 +9,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.core.arrays import known
+from regdesk.core.arrays import Floats, known
 from regdesk.core.clock import HOUR, INTERVAL, READING
-from regdesk.core.progress import Progress
+from regdesk.core.progress import Progress, part
 from regdesk.features.audit import score_sample
 from regdesk.features.audit.compare import firm_determinants
 from regdesk.features.audit.result import Audit
 from regdesk.features.audit.trial_scores import LARGEST_OFFSET, THREE_PART
 from regdesk.features.calibration.clock import offsets_by_mileage
 from regdesk.features.calibration.fit import FEWEST_ROWS, HALF_A_MISS, PrintedFigure, misses
-from regdesk.features.calibration.result import CLOCK, FitTarget, Ranking, Skipped, rank
+from regdesk.features.calibration.result import CLOCK, DELAY, FitTarget, Ranking, Skipped, rank
+from regdesk.features.calibration.timing import CLEARLY, Timing, equivalents, likeliest_timings
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
-from regdesk.model.settings import SETTINGS, Interpretations, Tolerances
+from regdesk.model.settings import SETTINGS, Interpretations, Tolerances, Values
 from regdesk.pjm.formula import Needed
 
 _OF_PRECISION = ("latency", "sampling", "signal_mean_minutes")
-_CLEARLY = 0.1
-"""By how much a large offset must lower the misfit."""
 _NEAR = sorted(range(-LARGEST_OFFSET, LARGEST_OFFSET + 1, READING), key=abs)
 _FAR = [way * size for size in (INTERVAL, HOUR, 4 * HOUR, 5 * HOUR) for way in (1, -1)]
 """An interval's end taken for its start, standard time in summer, and UTC taken for Eastern."""
 _HOURS = {False: (24, 120, 744), True: (4, 24, 192)}
 """How many hours the three rounds score, by whether it is the far slower three-part score."""
-_SECOND_ROUND, _LAST_ROUND = 8, 2
-"""How many offsets go on to each round, besides none."""
 
 _TOO_FEW = Skipped(
     FitTarget.SCORE,
@@ -49,11 +46,13 @@ def rank_scores(inputs: Inputs, audit: Audit, progress: Progress) -> Ranking | S
     if len(search.intervals) < FEWEST_ROWS:
         return _TOO_FEW
     near = search.around(0)
-    if near is None or near.best.misfit > 3 * _CLEARLY:
+    if near is None or near.best.misfit > 3 * CLEARLY:
         far = search.around(offset) if (offset := search.likeliest_far()) else None
         if far is not None and far.best.fits:
             return far
-    return near or _TOO_FEW
+    if near is None:
+        return _TOO_FEW
+    return replace(near, audit_found_delay=any(each.link_delay_s for each in audit.scoring))
 
 
 def _comparable(audit: Audit) -> tuple[Intervals, PrintedFigure]:
@@ -68,8 +67,12 @@ def _comparable(audit: Audit) -> tuple[Intervals, PrintedFigure]:
     return rows.intervals[wanted], printed[wanted]
 
 
+def _named(timing: Timing) -> Values:
+    return {DELAY: timing.delay_s, CLOCK: timing.offset_s}
+
+
 class _Search:
-    """Tries every combination of the score's interpretations at the likely clock offsets."""
+    """Tries every combination of the score's interpretations at the likely timings."""
 
     def __init__(self, inputs: Inputs, audit: Audit, progress: Progress) -> None:
         self._inputs, self._audit, self._progress = inputs, audit, progress
@@ -83,25 +86,31 @@ class _Search:
         options = [dict.fromkeys([*SETTINGS[name].choices, self._in_use[name]]) for name in names]
         self._tried = [dict(zip(names, each, strict=True)) for each in itertools.product(*options)]
         self._interpretations = [replace(Interpretations(), **values) for values in self._tried]
+        delays = {inputs.resource.on(day).link_delay_on_grid_s for day in self._period.days()}
+        self._as_set = Timing(0, delays.pop() if len(delays) == 1 else None)
 
     def around(self, base: int) -> Ranking | None:
-        """Return the ranking at the best offsets near `base` [s], and at no offset."""
+        """Return the ranking at the best timings near the offset `base` [s], and at that in use."""
         sample = self._sample(base, self._last_hours)
         possible = offsets_by_mileage(self._moved(base), self._audit, _NEAR)
-        offsets = self._likeliest(sample, possible)
-        trials = [(sample, offset, base + offset) for offset in offsets]
-        if -base not in offsets:
-            trials.append((self._sample(0, self._last_hours) if base else sample, 0, 0))
-        ours = []
-        for done, (each, offset, _) in enumerate(trials):
-            self._progress((2 + done / len(trials)) / 3, "Ranking the interpretations")
-            ours.append(each.scores(self._interpretations, offset))
+        samples = sample.thinned(self._first_hours), sample.thinned(self._second_hours)
+        timings = likeliest_timings(
+            self._least_misfit, samples, possible, self._as_set.delay_s, part(self._progress, 0, 2)
+        )
+        ours: dict[Timing, Floats] = {}
+        for done, timing in enumerate(timings):
+            self._progress((1 + done / len(timings)) / 2, "Ranking the interpretations")
+            alike = [Timing(base + offset, delay) for offset, delay in equivalents(timing, sample)]
+            ours |= dict.fromkeys(alike, sample.scores(self._interpretations, *timing))
+        if self._as_set not in ours:
+            unmoved = self._sample(0, self._last_hours) if base else sample
+            ours[self._as_set] = unmoved.scores(self._interpretations)
         return rank(
             FitTarget.SCORE,
-            [values | {CLOCK: whole} for *_, whole in trials for values in self._tried],
-            np.concatenate(ours),
+            [values | _named(timing) for timing in ours for values in self._tried],
+            np.concatenate(list(ours.values())),
             self._printed[sample.rows],
-            stored=self._in_use | {CLOCK: 0},
+            stored=self._in_use | _named(self._as_set),
             available=len(self.intervals),
             offsets=[base + each for each in possible] + [0] * (possible == _NEAR),
         )
@@ -111,22 +120,9 @@ class _Search:
 
         def misfit(offset: int) -> float:
             self._progress(1, "Trying other time zones")
-            return self._least_misfit(self._sample(offset, self._first_hours), 0)
+            return self._least_misfit(self._sample(offset, self._first_hours), self._as_set)
 
-        return min([0, *_FAR], key=lambda offset: misfit(offset) + _CLEARLY * bool(offset))
-
-    def _likeliest(self, sample: score_sample.ScoreSample, offsets: list[int]) -> list[int]:
-        """Return the few of `offsets` that fit best, and also 0 if it was given."""
-        rounds = ((self._first_hours, _SECOND_ROUND), (self._second_hours, _LAST_ROUND))
-        for count, (most_hours, kept) in enumerate(rounds):
-            others = [each for each in offsets if each]
-            if len(others) > kept:
-                few, misfits = sample.thinned(most_hours), {}
-                for done, offset in enumerate(others):
-                    self._progress((count + done / len(others)) / 3, "Searching for a clock offset")
-                    misfits[offset] = self._least_misfit(few, offset)
-                offsets = [0] * (0 in offsets) + sorted(others, key=misfits.__getitem__)[:kept]
-        return offsets
+        return min([0, *_FAR], key=lambda offset: misfit(offset) + CLEARLY * bool(offset))
 
     def _moved(self, offset: int) -> Inputs:
         return Inputs(self._inputs.ws, self._inputs.resource, clock_offset_s=offset)
@@ -138,6 +134,6 @@ class _Search:
         wanted = np.isin(hour, score_sample.spread(hour, most_hours))
         return score_sample.load(inputs, assignments, self.intervals, wanted)
 
-    def _least_misfit(self, sample: score_sample.ScoreSample, offset: int) -> float:
-        missed = misses(sample.scores(self._interpretations, offset), self._printed[sample.rows])
+    def _least_misfit(self, sample: score_sample.ScoreSample, timing: Timing) -> float:
+        missed = misses(sample.scores(self._interpretations, *timing), self._printed[sample.rows])
         return float(np.nan_to_num(missed, nan=1.0).mean(axis=1).min().round(9))

@@ -3,8 +3,16 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from regdesk.core.clock import Period
 from regdesk.features.calibration import result
-from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, FitTarget, Ranking
+from regdesk.features.calibration.result import (
+    CLOCK,
+    DELAY,
+    Calibration,
+    Candidate,
+    FitTarget,
+    Ranking,
+)
 from regdesk.features.rules.settings import value_text
 from regdesk.model.settings import Values
 from regdesk.output.table import number_text
@@ -38,6 +46,10 @@ FIGURES = {
         "LOC credit", "$", 2, "Check the energy curve, limits, ramp rate, offer and pricing node."
     ),
 }
+_VARYING_DELAY = (
+    "The audit explains these scores by letting the link delay vary, and needs nothing adopted."
+    " If the delay changed on a day that you know, calibrate the days on each side of it."
+)
 
 
 class CalibrationVerdict(StrEnum):
@@ -67,24 +79,39 @@ def outcomes(calibration: Calibration) -> dict[FitTarget, str]:
 
 
 def values_text(values: Values) -> str:
-    """Name a candidate's values, like `latency always, clock offset -20 s`."""
-    texts = {name: f"{v:+} s" if name == CLOCK else value_text(v) for name, v in values.items()}
-    return ", ".join(f"{_setting_noun(name)} {text}" for name, text in texts.items())
+    """Name a candidate's values, like `latency always, link delay 6 s, clock offset -20 s`."""
+    return ", ".join(f"{_setting_noun(k)} {_value_text(k, v)}" for k, v in values.items())
+
+
+def adopted_text(values: Values, period: Period) -> str:
+    """Say what was adopted, and how far each part of it reaches."""
+    said = f"Adopted {values_text(values)}."
+    if DELAY in values:
+        said += f" The link delay holds for this resource from {period.first}."
+    if values.keys() - {CLOCK, DELAY}:
+        said += " Interpretations hold for every resource."
+    return said
+
+
+def _value_text(name: str, value: object) -> str:
+    if name == DELAY:
+        return "as dated" if value is None else f"{value} s"
+    if name == CLOCK:
+        return f"{value:+} s" if value else "0 s"
+    return value_text(value)
 
 
 def verdict_text(ranking: Ranking) -> str:
     best, in_use = _share(ranking.best), _share(ranking.in_use)
     if verdict(ranking) is CalibrationVerdict.NO_FIT:
+        remedy = _VARYING_DELAY if ranking.audit_found_delay else FIGURES[ranking.figure].remedy
         return (
             f"Nothing fits: the closest candidate has a median difference of"
             f" {_median(ranking, ranking.best)}, with {best} of the intervals within tolerance."
-            f"{_clock_text(ranking)} {FIGURES[ranking.figure].remedy}"
+            f"{_clock_text(ranking)} {remedy}"
         )
     if not ranking.advice:
-        return (
-            "Your interpretations fit as well as any:"
-            f" {in_use} of the intervals are within tolerance."
-        )
+        return f"Your settings fit as well as any: {in_use} of the intervals are within tolerance."
     if ranking.in_use.tied:
         return (
             f"The statement follows {values_text(ranking.advice)}, with {in_use} of the intervals"
@@ -94,8 +121,14 @@ def verdict_text(ranking: Ranking) -> str:
         f"The statement is best matched with {values_text(ranking.advice)}: {best} of the"
         f" intervals are within tolerance, against {in_use} now, and the median difference is"
         f" {_median(ranking, ranking.best)}, against {_median(ranking, ranking.in_use)}."
+        + _delay_text(ranking)
         + _clock_text(ranking)
     )
+
+
+def _delay_text(ranking: Ranking) -> str:
+    delay = ranking.advice.get(DELAY)
+    return f" PJM sees this unit {delay} s late: look at the RTU and ICCP path." if delay else ""
 
 
 def _clock_text(ranking: Ranking) -> str:
@@ -112,11 +145,10 @@ def undecided_text(ranking: Ranking) -> str:
     if not (ranking.undecided and ranking.best.fits):
         return ""
     left = "; ".join(
-        f"{_setting_noun(name)} {' or '.join(map(value_text, values))}"
-        + (" s" if name == CLOCK else "")
+        f"{_setting_noun(name)} {' or '.join(_value_text(name, each) for each in values)}"
         for name, values in ranking.undecided.items()
     )
-    return f"The data cannot tell these apart: {left}. A tie goes to the default."
+    return f"The data cannot tell these apart: {left}. A tie goes to the simplest."
 
 
 def compared_text(ranking: Ranking) -> str:

@@ -27,6 +27,7 @@ _PLACEHOLDERS = {
     "ownership_share": "100",
     "historic_score": "from 0 to 1",
     "basepoint_mw": "from telemetry",
+    "link_delay_s": "0",
     "historic_mileage": "from PJM",
     "energy.reg_min": "as EcoMin",
     "energy.reg_max": "as EcoMax",
@@ -34,6 +35,7 @@ _PLACEHOLDERS = {
 _TIPS = {
     "pnode_id": "The node whose LMP the resource is paid, as Data Miner's LMP feeds number it.",
     "basepoint_mw": "Used wherever the telemetry has no basepoint.",
+    "link_delay_s": "How many seconds late PJM sees the output. Rules > Calibration finds it.",
     "historic_score": "From 0 to 1. It is used until {historic_score_hours:g} hours are scored.",
     "offer.capability": "Pool-scheduled MW is made whole to the offer, or to a saved one.",
 }
@@ -119,7 +121,7 @@ class ValuesForm(QTabWidget):
         self._add(unit, "signal", self.signal)
         self._add_numbers(unit, "basepoint_mw", "ownership_share")
         self._add_boxes(unit, self.shows_share)
-        self._add_numbers(market, "historic_score", *BY_PRODUCT)
+        self._add_numbers(market, "historic_score", "link_delay_s", *BY_PRODUCT)
         self._add_boxes(market, self.split)
         self._add_numbers(split, *_SPLIT)
         self._add_numbers(limits, *_LIMITS)

@@ -1,4 +1,4 @@
-"""Every statement's scores come from tests/literal.py, which shares no code with regdesk."""
+"""Every statement's scores come from support/literal.py, which shares no code with regdesk."""
 
 import json
 from datetime import date, timedelta
@@ -9,7 +9,7 @@ import pytest
 from regdesk.core.clock import Period
 from regdesk.features.calibration.job import adopt, calibrate, undo
 from regdesk.features.calibration.report import calibration_document
-from regdesk.features.calibration.result import CLOCK
+from regdesk.features.calibration.result import CLOCK, DELAY
 from regdesk.model.causes import Cause
 from regdesk.model.records import Channel
 from regdesk.model.settings import DEFAULTS
@@ -19,7 +19,8 @@ from tests.support.scenario import Scenario, wandering
 
 pytestmark = pytest.mark.slow
 
-DEFAULT = {"latency": "best-sample", "sampling": "instant", "signal_mean_minutes": 60, CLOCK: 0}
+DEFAULT = {"latency": "best-sample", "sampling": "instant", "signal_mean_minutes": 60}
+DEFAULT |= {DELAY: 0, CLOCK: 0}
 BEFORE_THE_REDESIGN = date(2024, 8, 14)
 
 
@@ -31,7 +32,9 @@ def test_it_names_the_latency_reading(ws, latency, spoiled):
     revision, result = ws.revision, plant.calibrate()
     assert result.best == DEFAULT | {"latency": latency}
     (ranking,) = result.rankings
-    assert ranking.undecided == {}
+    # Always 10 s later, through a link that is 10 s late, is no allowance at all.
+    same = {"latency": ["none", "always", "best-interval"], DELAY: [0, 10]}
+    assert ranking.undecided == (same if latency == "none" else {})
     assert ranking.best.median_difference < 1e-6
     assert ws.revision == revision
 
@@ -68,7 +71,7 @@ def test_a_tie_goes_to_the_default(ws):
     result = plant.calibrate()
     assert result.best == DEFAULT
     assert result.rankings[0].advice == {}
-    assert set(result.rankings[0].undecided["latency"]) == {"best-sample", "best-interval", "none"}
+    assert set(result.rankings[0].undecided["latency"]) >= {"best-sample", "best-interval", "none"}
 
 
 def test_two_printed_digits_are_no_difference(ws):
@@ -107,21 +110,21 @@ def test_it_says_when_nothing_fits(ws, run):
     plant.state(plant.literal_scores(), spoiled=1)
     arguments = ["calibrate", ws.path, "--from", plant.day, "--to", plant.day]
     document = json.loads(run(*arguments, "--format", "json").stdout)
-    assert (document["best"], document["figures"][0]["verdict"]) == ({}, "no_fit")
+    assert (document["best"], document["figures"][0]["verdict"]) == ({DELAY: None}, "no_fit")
     assert "Nothing fits" in run(*arguments).stdout
 
 
 def test_a_steady_bias_is_not_passed_off_as_a_reading(ws):
     plant = Plant(ws, lag_s=0, noise=0.05)
     plant.state(plant.literal_scores() - 0.018)
-    assert plant.calibrate().best == {}
+    assert plant.calibrate().best == {DELAY: None}
 
 
 def test_without_a_statement_it_says_what_is_missing(ws, run):
     plant = Plant(ws)
     output = run("calibrate", ws.path, "--month", "2026-01").stdout
     assert "Score: not calibrated. Fewer than 10 intervals" in output
-    assert plant.calibrate().best == {}
+    assert plant.calibrate().best == {DELAY: None}
 
 
 def test_adopting_clears_the_audit_and_can_be_undone(ws):

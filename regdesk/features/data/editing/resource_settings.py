@@ -56,6 +56,18 @@ class ResourceSettings:
         change = _difference(before, values, self.changes.get(since, {}))
         return replace(self, changes=dict(sorted((self.changes | {since: change}).items())))
 
+    def dated(self, key: str) -> dict[date, Any]:
+        """Return the values of one setting, by the day from which each holds."""
+        return {since: change[key] for since, change in self.changes.items() if key in change}
+
+    def with_dated(self, key: str, values: dict[date, Any]) -> "ResourceSettings":
+        """Return these settings with `values` in the place of all that `dated` gives."""
+        changes = {}
+        for since in sorted({*self.changes, *values}):
+            others = {k: v for k, v in self.changes.get(since, {}).items() if k != key}
+            changes[since] = others | ({key: values[since]} if since in values else {})
+        return replace(self, changes=changes)
+
     def without(self, since: date) -> "ResourceSettings":
         return replace(self, changes={d: c for d, c in self.changes.items() if d != since})
 

@@ -7,7 +7,7 @@ from regdesk.core.clock import Period
 from regdesk.features.calibration import verdict
 from regdesk.features.calibration.job import Adoption, adopt, calibrate, clear_clock, undo
 from regdesk.features.calibration.report import candidate_table, points
-from regdesk.features.calibration.result import CLOCK, Calibration, Candidate, FitTarget, Ranking
+from regdesk.features.calibration.result import Calibration, Candidate, FitTarget, Ranking
 from regdesk.features.calibration.verdict import FIGURES, CalibrationVerdict
 from regdesk.model.settings import Values
 from regdesk.ui.page import Panel, State
@@ -126,7 +126,7 @@ class CalibrationTab(Panel[Calibration]):
         if ranking is None or row is None:
             return
         candidate = ranking.candidates[row]
-        question = "The statement does not support these interpretations. Adopt them all the same?"
+        question = "The statement does not support this candidate. Adopt it all the same?"
         if (candidate.tied and candidate.fits) or confirm(self, question, "Adopt"):
             self._adopt(ranking.changes(candidate))
 
@@ -194,8 +194,7 @@ class CalibrationTab(Panel[Calibration]):
         if self.result is None:
             return
         resource, period = self.result.resource, self.result.period
-        whose = " Interpretations hold for every resource." if set(values) - {CLOCK} else ""
-        said = f"Adopted {verdict.values_text(values)}.{whose}"
+        said = verdict.adopted_text(values, period)
         self._write(lambda ws, _: adopt(ws, resource, period, values), said)
 
     def _write(self, job: Job[Adoption], said: str) -> None:
