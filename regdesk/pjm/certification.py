@@ -1,7 +1,7 @@
 """The record of a resource's tests, and the certificates that they earn.
 
-Reference: PJM, Package Summary, July 2023, section E. The business days and the certified MW are
-assumed.
+Reference: PJM, Package Summary, July 2023, section E. Third parties report the two tests of a new
+resource, and that passes must be consecutive. The business days and the certified MW are assumed.
 """
 
 from collections.abc import Sequence

@@ -21,8 +21,8 @@ def clearing_credits(
         rmccp, rmpcp: Capability and mileage clearing prices [$/MW per hour].
         hours: Length of the interval [h].
 
-    Reference: PJM, Regulation Mileage Ratio Calculation, 2021; Package Summary, July 2023,
-    section F, which prints the capability price in both lines by a slip.
+    Reference: PJM, Regulation Mileage Ratio Calculation, 2021. From October 2025, Manual 28,
+    Revision 104, sections 4.2.1 and 4.2.2, as third parties report them.
     """
     paid_mwh = mw * score * hours
     return paid_mwh * rmccp, paid_mwh * ratio * rmpcp

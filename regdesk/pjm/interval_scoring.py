@@ -42,8 +42,9 @@ def judge(
     `abandoned` marks the samples after a self de-assignment. They count as 0 later, so the idle
     response there must not lower the score of the others as well.
 
-    Reference: the unscored start, the shortest assignment and the quiet signal are reported by
-    third parties. The treatment of gaps is assumed.
+    Reference: the unscored start is in PJM Manual 12, Revision 57, section 4.4.8, as third parties
+    report it. The shortest assignment and the quiet signal are reported for 2013, and assumed
+    since. The treatment of gaps, and of an M that lacks part of its signal, is assumed.
     """
     per_period = rules.rule_set.settled_seconds // SAMPLE
     intervals = per_period // _PER_INTERVAL
@@ -106,7 +107,7 @@ def final_score(measured: Floats, stand_in: Floats, historic: Floats) -> Floats:
 def after_abandoning(score: Floats, abandoned: Floats) -> Floats:
     """Return the score [0..1] with 0 for the share of the period after a self de-assignment.
 
-    Reference: PJM, Package Summary, July 2023, item 18a.
+    Reference: PJM Manual 12, Revision 57, section 4.4.9, as third parties report it.
     """
     return np.where(abandoned == 1, 0.0, score * (1 - abandoned))
 

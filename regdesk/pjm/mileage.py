@@ -29,7 +29,8 @@ def regd_ratio(regd_mileage: Floats, rega_mileage: Floats, floor: Floats | float
 
         ratio = the hour's RegD mileage / max(the hour's RegA mileage, floor), all in ΔMW/MW
 
-    Reference: PJM, Regulation Mileage Ratio Calculation, 2021. The floor was only proposed.
+    Reference: PJM, Regulation Mileage Ratio Calculation, 2021. The floor was only proposed, and
+    is reported to have failed its vote.
     """
     return divide(regd_mileage, np.maximum(rega_mileage, floor))
 
@@ -39,8 +40,8 @@ def single_signal_ratio(mileage: Floats, seconds: Floats, historic_mileage: Floa
 
         ratio = mileage [ΔMW/MW] x intervals per hour / historic mileage [ΔMW/MW per hour]
 
-    Reference: PJM, Package Summary, July 2023, section G (Mileage). Scaling the interval to an
-    hour is assumed.
+    Reference: PJM Manual 28, Revision 104, section 4.2.1, as third parties report it. Scaling the
+    interval to an hour is assumed.
     """
     return divide(mileage * (HOUR / seconds), historic_mileage)
 

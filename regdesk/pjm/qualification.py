@@ -1,6 +1,7 @@
 """A test's score: one period of 240 samples, with `M` over the test and no unscored start.
 
-Reference: the pass score is in PJM's Package Summary, July 2023, section E. The rest is assumed.
+Reference: the pass score is in PJM's Package Summary, July 2023, section E. Third parties report
+the 40 minutes. The rest is assumed.
 """
 
 import itertools

@@ -22,7 +22,7 @@ from regdesk.pjm.formula import Needed
 from regdesk.pjm.rule_values import FORMULAS, OF_THE_DESIGN, VALUES, conflict
 
 PLANNED = "up-down"
-"""The rule set that starts on the day the user gives. Its date in the table is PJM's plan."""
+"""The rule set that starts on the day the user gives. The table has the earliest that it can be."""
 
 
 class SourceStatus(StrEnum):
@@ -167,7 +167,7 @@ class RuleSet:
     assigned_seconds: int
     products: tuple[Product, ...]
     since: date
-    """Its first day, or the planned one for `up-down`."""
+    """Its first day. For `up-down`, the first on which it may have begun."""
 
     def nearest_day(self, day: date) -> date:
         """Return the day closest to `day` on which this rule set can have been in force."""
@@ -215,7 +215,7 @@ def rule_set_for(day: date, up_down_start: date | None = None) -> RuleSet:
 
 
 def rule_set_is_assumed(day: date, settings: Settings) -> bool:
-    """Return whether `up-down` was planned for this day, and the user has not said if it began."""
+    """Return whether `up-down` may have begun by this day, and the user has not said if it did."""
     until = settings.single_signal_until or date.min
     confirmed = settings.up_down_start is not None or day <= until
     planned = rule_sets()[PLANNED].since

@@ -40,7 +40,8 @@ def precision_score(error: Floats, mean_mw: Floats, assigned: Floats, per_period
         mean_mw: M, the mean size of the signal [MW].
         assigned: Assigned regulation [MW].
 
-    Reference: PJM, Package Summary, July 2023, section E. The floor at 0 is assumed.
+    Reference: PJM Manual 12, Revision 57, section 4.4.5, as third parties report it. The floor at
+    0 is assumed.
     """
     relative_error = divide(error, 0.5 * mean_mw + 0.5 * assigned)
     return np.maximum(0, 1 - block_mean(relative_error, per_period))

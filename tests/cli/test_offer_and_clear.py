@@ -62,7 +62,7 @@ def test_offer_under_other_rules(offer):
     assert caps(offer("--rule-set", "five-minute")) == approx((15.5, 0.7945))
     assert caps(offer("--product", "up")) == approx((6, 0.0945))
     assert caps(offer("--product", "down", day="2024-01-01")) == approx((9.5, 0.0945))
-    assert "were assumed" in offer(day="2026-10-01")["notes"][0]
+    assert "were assumed" in offer(day="2026-11-22")["notes"][0]
 
 
 def test_offer_lists_problems_and_still_succeeds(offer):

@@ -67,9 +67,9 @@ def test_up_down_starts_only_when_the_user_says_so():
     settings = Settings(up_down_start=date(2026, 12, 1))
     assert rules.rule_set_for(date(2026, 11, 30), settings.up_down_start).name == "single-signal"
     assert rules.rule_set_for(date(2026, 12, 1), settings.up_down_start).name == "up-down"
-    assumed = [rules.rule_set_is_assumed(date(2026, month, 1), Settings()) for month in (9, 10)]
+    assumed = [rules.rule_set_is_assumed(date(2026, 11, day), Settings()) for day in (21, 22)]
     assert assumed == [False, True]
-    assert not rules.rule_set_is_assumed(date(2026, 10, 1), settings)
+    assert not rules.rule_set_is_assumed(date(2026, 11, 22), settings)
 
 
 def test_there_are_no_rules_before_october_2012():

@@ -3,11 +3,15 @@ from datetime import date
 import pytest
 
 from regdesk.core.errors import InputError
+from regdesk.features.audit.judging import FAR_FROM_ESTIMATE
+from regdesk.features.audit.score_fit import SIGMAS, WIDEST_MARGIN
 from regdesk.features.rules.report import dated_rules
+from regdesk.model.resource import LONGEST_LINK_DELAY_S
 from regdesk.model.settings import Settings
 from regdesk.pjm import rules
 from regdesk.pjm.qualification import ScoringMethod
 from regdesk.pjm.rule_values import FORMULAS, VALUES
+from regdesk.workspace.statements import SETTLED_WITHIN_BUSINESS_DAYS
 from tests.support.amending import amended
 
 DAY = date(2027, 6, 15)
@@ -86,3 +90,16 @@ def test_a_what_if_takes_the_formulas_of_its_rule_set_and_the_thresholds_of_the_
 def test_each_declaration_has_its_rule_and_each_score_can_judge_a_test():
     assert FORMULAS.keys() | VALUES.keys() <= rules.all_rules().keys()
     assert {method.formula for method in ScoringMethod} == set(FORMULAS["score"])
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("audit_score_fit", f"{SIGMAS} robust standard deviations (at most {WIDEST_MARGIN})"),
+        ("audit_estimate_bound", f"over {FAR_FROM_ESTIMATE} from"),
+        ("audit_unpaid_day", f"least {SETTLED_WITHIN_BUSINESS_DAYS} business days"),
+        ("link_delay", f"to {LONGEST_LINK_DELAY_S} s"),
+    ],
+)
+def test_a_rule_that_describes_the_code_has_its_numbers(name, words):
+    assert words in rules.value(name, DAY)

@@ -84,7 +84,7 @@ def fits(ours: Floats, printed: PrintedFigure, possible: Bools | bool = True) ->
 def is_plain_bias(in_use: Floats, ours: Floats, printed: PrintedFigure) -> bool:
     """Return whether `in_use` plus a constant fits clearly better than every row of `ours`.
 
-    Any link delay lowers the score, so one of them comes near a statement that is simply too low.
+    A longer link delay lowers the score, so some delay comes near a statement that is just too low.
     """
     shifted = in_use + np.median(printed.value - in_use)
     return not fits(np.vstack([ours, shifted]), printed).tied[:-1].any()

@@ -68,7 +68,7 @@ def _score_names(rule_set: RuleSet) -> str:
 
 
 def rule_set_text(settings: Settings) -> str:
-    """Which rule set holds from the planned start of RegUp/RegDn, and on whose word."""
+    """Which rule set holds on the days when RegUp/RegDn may have begun, and on whose word."""
     planned, until = rules.rule_sets()[rules.PLANNED].since, settings.single_signal_until
     if settings.up_down_start:
         return f"Days from {settings.up_down_start} are settled as RegUp and RegDn, as you set."

@@ -316,9 +316,9 @@ class TestUpDown:
         assert figures(plant.row(plant.settle(), "11:00")) == (2000, 100, 0)
 
     def test_the_assumed_rule_set_is_stated_until_confirmed(self, ws):
-        plant = battery(ws, date(2026, 10, 2))
+        plant = battery(ws, date(2026, 11, 23))
         assert "RegUp/RegDn had not started" in plant.settle().notes[0]
-        stored_settings.save(ws, Settings(single_signal_until=date(2026, 10, 31)))
+        stored_settings.save(ws, Settings(single_signal_until=date(2026, 11, 30)))
         assert plant.settle().notes == ()
 
 

@@ -249,7 +249,7 @@ def test_a_loc_incident_shows_pjms_inputs_the_range_and_the_picture(ws, open_pag
 
 
 def test_an_assumed_rule_set_is_announced(ws, open_page):
-    billed(Scenario(ws, date(2026, 10, 5)))
+    billed(Scenario(ws, date(2026, 11, 23)))
     page = open_page("audit")
     assert "on the assumption that RegUp/RegDn had not started" in page.notice.text()
     assert page.assumptions.table.table["in_use"].shown(0) == "single-signal"

@@ -180,8 +180,8 @@ def test_a_falling_historic_score_leads_to_its_chart(ws, shown):
 
 
 def test_an_unconfirmed_rule_set_is_asked_about(ws, shown):
-    state(battery(ws, date(2026, 10, 1)))
-    page = shown(date(2026, 10, 1))
+    state(battery(ws, date(2026, 11, 23)))
+    page = shown(date(2026, 11, 23))
     assert titles(page) == ["Confirm the rule set"]
     rules = press(page, 0)
     assert rules.tabs.currentWidget() is rules.rule_sets

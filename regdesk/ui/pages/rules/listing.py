@@ -22,10 +22,11 @@ class RuleSetsTab(SettingsPanel):
         self.table.setFixedHeight(6 * (self.fontMetrics().height() + 9))
         form = Form()
         self.days = {name: self._add_day(form, name) for name in DAYS}
-        planned = rules.rule_sets()[rules.PLANNED].since
+        earliest = rules.rule_sets()[rules.PLANNED].since
         why = (
-            f"PJM planned to split regulation into RegUp and RegDn on {planned}, and one report"
-            " says 2026-12-01. regdesk could not confirm either, so it waits for your word. A"
+            "PJM plans to split regulation into RegUp and RegDn. Its manuals are reported to have"
+            f" had one signal still just before {earliest}, and one report says that the split"
+            " comes on 2026-12-01. regdesk could not confirm that, so it waits for your word. A"
             " statement with a row for each direction shows that the split has come."
         )
         about = "The operating day picks the rule set, so a workspace can hold days under several."
