@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
 from regdesk.demo import own_files, plants, qualification, stack
-from regdesk.demo.statements import write_statements
+from regdesk.demo.statements import as_pjm_sees, write_statements
 from regdesk.features.data.importing.files import import_files
 from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace, stacks
@@ -52,9 +52,8 @@ def _build(workspace: Path, folder: Path, progress: Progress) -> None:
         files += own_files.write_plant(month, market, run)
     import_files(workspace, files, progress=part(progress, 1, 3))
     with Workspace(workspace) as ws:
-        settlements = fleet.settle_fleet(
-            ws, fleet.chosen(ws, None), plants.MONTH, part(progress, 4, 6)
-        )
+        seen = [as_pjm_sees(each) for each in fleet.chosen(ws, None)]
+        settlements = fleet.settle_fleet(ws, seen, plants.MONTH, part(progress, 4, 6))
     import_files(
         workspace, write_statements(month, later, settlements), progress=part(progress, 5, 6)
     )

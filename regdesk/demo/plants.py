@@ -78,7 +78,7 @@ def battery(market: SimulatedMarket) -> PlantRun:
     hour = _hours(time[::_PER_COMMITMENT])
     mw = np.select([(hour >= 3) & (hour < 5), (hour >= 6) & (hour < 22)], [0.0, 20.0], 15.0)
     asked = market.signal * np.repeat(mw, _PER_COMMITMENT)
-    response = respond(Plant(lag_s=4, gain=0.98, smoothing_s=2), asked)
+    response = respond(Plant(lag_s=8, gain=0.98, smoothing_s=2), asked)
     slow = _between(time, at(16, 9), at(21, 15))
     response[slow] = respond(Plant(lag_s=26, gain=0.95, smoothing_s=4), asked[slow])
     response += random.normal(0, 0.12, len(time))

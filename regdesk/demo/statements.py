@@ -1,6 +1,8 @@
-"""Simulated settlement reports and bills: our own settlement, with mistakes planted in it.
+"""Simulated settlement reports and bills, with mistakes planted in them.
 
-They show how an audit works. They say nothing about agreement with PJM's engine.
+They come from our own settlement of the plants as PJM would see them: the battery through a slow
+link, and every score with some noise. They show how an audit works, and say nothing about
+agreement with PJM's engine.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,6 +27,9 @@ from regdesk.pjm.credits import BillingDeterminants
 ACCOUNT = "Sample Power, LLC"
 REISSUED_DAY = date(2026, 3, 5)
 """The day that the later files resettle."""
+LINK_DELAYS_S = {BATTERY: 6}
+"""How late PJM sees each plant. The resource files leave it out, for the user to find."""
+_SCORE_NOISE = 0.004
 
 
 @dataclass(frozen=True)
@@ -70,11 +75,18 @@ class _Paid(Columns):
 _Statement = list[tuple[Resource, _Paid]]
 
 
+def as_pjm_sees(resource: Resource) -> Resource:
+    """Return the resource with its true link delay."""
+    delay = LINK_DELAYS_S.get(resource.name, 0)
+    history = tuple((day, replace(each, link_delay_s=delay)) for day, each in resource.history)
+    return replace(resource, history=history)
+
+
 def write_statements(month: Path, later: Path, settlements: Sequence[Settlement]) -> list[Path]:
     """Write the month's reports and bill, and return them. `later` gets what PJM sends next."""
     first = [(each.resource, _paid(each, MISTAKES)) for each in settlements]
-    standing = [mistake for mistake in MISTAKES if clock.day_of(mistake.start) != REISSUED_DAY]
-    second = [(each.resource, _paid(each, standing)) for each in settlements]
+    still_open = [mistake for mistake in MISTAKES if clock.day_of(mistake.start) != REISSUED_DAY]
+    second = [(each.resource, _paid(each, still_open)) for each in settlements]
     day = Period(REISSUED_DAY, REISSUED_DAY)
     _write_report(later / "credits-reissued.csv", second, day, 2, loc=False)
     _write_bill(later / "bill-2026-04.csv", Period.month(2026, 4), _total(second) - _total(first))
@@ -94,9 +106,9 @@ def _paid(settlement: Settlement, mistakes: Sequence[Mistake]) -> _Paid:
             factors[mistake.cause][(since >= 0) & (since < mistake.intervals * INTERVAL)] = (
                 mistake.factor
             )
-    noise = np.random.default_rng(len(rows)).uniform(-0.003, 0.003, len(rows))
+    noise = np.random.default_rng(len(rows)).normal(0, _SCORE_NOISE, len(rows))
     determinants = replace(rows.determinants, score=np.clip(rows.determinants.score + noise, 0, 1))
-    # The noise must not tip a score over the forfeiture bar, which would be a mistake of its own.
+    # The noise must not tip a score over the forfeiture threshold: that would be a mistake too.
     tipped = credits.is_forfeited(rows.intervals, determinants.score) != credits.is_forfeited(
         rows.intervals, rows.determinants.score
     )

@@ -11,6 +11,7 @@ import pytest
 from regdesk import api
 from regdesk.core import clock
 from regdesk.core.errors import RegdeskError
+from regdesk.demo.plants import BATTERY
 from regdesk.demo.statements import MISTAKES
 
 MARCH = ("--month", "2026-03")
@@ -19,7 +20,12 @@ DAY = ("--from", "2026-03-24", "--to", "2026-03-24")
 
 def test_the_audit_finds_each_planted_mistake_and_nothing_else(run, demo_path):
     result = json.loads(run("audit", demo_path, *MARCH, "--format", "json").stdout)
-    assert (len(result["incidents"]), result["findings"]) == (len(MISTAKES), [])
+    assert (len(result["incidents"]), result["drift"]) == (len(MISTAKES), [])
+    findings = [
+        (each["resource"], each["kind"], each["link_delay_s"]) for each in result["findings"]
+    ]
+    assert findings == [(BATTERY, "scoring", 6)]
+    assert {each["cause"] for each in result["roll_ups"]} == {"arithmetic", "mileage_ratio"}
     for mistake in MISTAKES:
         start, end = (clock.utc_text(mistake.start + 300 * n) for n in (0, mistake.intervals))
         assert any(
@@ -29,6 +35,25 @@ def test_the_audit_finds_each_planted_mistake_and_nothing_else(run, demo_path):
         ), mistake
     assert result["simulated"]
     assert sum(result["by_cause"].values()) == pytest.approx(result["variance"])
+
+
+def test_adopting_the_batterys_link_delay_leaves_only_its_mistakes(run, demo_path, tmp_path):
+    arguments = (
+        shutil.copy(demo_path, tmp_path),
+        *MARCH,
+        "--resource",
+        BATTERY,
+        "--format",
+        "json",
+    )
+    before = json.loads(run("audit", *arguments).stdout)
+    adopted = json.loads(run("calibrate", *arguments, "--adopt").stdout)["adopted"]
+    after = json.loads(run("audit", *arguments).stdout)
+    assert (adopted, after["findings"], after["drift"]) == ({"link_delay_s": 6}, [], [])
+    for old, new in zip(before["incidents"], after["incidents"], strict=True):
+        assert new == old | {
+            key: pytest.approx(old[key], abs=1) for key in ("dollars", "net_dollars")
+        }
 
 
 def test_the_demo_prints_its_audit_as_simulated(run, demo_path):
@@ -57,7 +82,7 @@ def test_settle_has_the_documented_columns(run, demo_path):
 
 @pytest.mark.parametrize(
     ("period", "status"),
-    [(DAY, 0), (MARCH, 1), (("--month", "2026-05"), 1)],
+    [((*DAY, "--resource", "81002"), 0), (MARCH, 1), (("--month", "2026-05"), 1)],
     ids=["clean", "incidents", "nothing checked"],
 )
 def test_strict(run, demo_path, period, status):
