@@ -50,5 +50,5 @@ def test_every_incident_and_no_other(case, run):
 def test_calibration_keeps_the_default_readings(case, run):
     best = json.loads(run("calibrate", *case[1], "--format", "json").stdout)["best"]
     assert best.pop("loc_method", "triangle") == "triangle"
-    assert best.pop("clock_offset_s") == 0
+    assert (best.pop("clock_offset_s"), best.pop("link_delay_s")) == (0, 0)
     assert best["latency"] == "best-sample" and best.items() <= vars(Interpretations()).items()

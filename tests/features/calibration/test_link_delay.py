@@ -57,6 +57,23 @@ def test_a_delay_and_a_clock_offset_are_told_apart(ws, fast_s, delay_s, ratios):
     assert (best[CLOCK], best[DELAY], best["signal_mean_minutes"]) == (-fast_s, delay_s, 5)
 
 
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("link-delay-6s", {DELAY: 6}),
+        ("other-reading", {DELAY: 4, "latency": "always", "signal_mean_minutes": 5}),
+        ("noisy-scores", {}),
+    ],
+)
+def test_it_fits_statements_that_another_engine_wrote(shared, run, tmp_path, name, expected):
+    folder, path = shared / "cases" / "rough-statements", tmp_path / "rough.regdesk"
+    own = [each for each in folder.iterdir() if not each.name.startswith(("statement", "expected"))]
+    run("import", path, *own, folder / f"statement-{name}.csv")
+    document = json.loads(run("calibrate", path, "--month", "2026-04", "--format", "json").stdout)
+    assert document["figures"][0]["changes"] == expected
+    assert document["best"][DELAY] == expected.get(DELAY, 0)
+
+
 def test_against_a_shared_signal_it_says_that_a_slow_clock_would_look_the_same(ws):
     plant = Plant(ws, shared=True, hours=3)
     plant.state(plant.literal_scores(delay_s=6))

@@ -103,6 +103,19 @@ def test_a_candidate_is_adopted_with_a_click_and_undone(ws, open_tab):
     assert (changed(ws), offsets(), tab.undo_button.isVisible()) == ({}, {0}, False)
 
 
+def test_a_link_delay_is_adopted_with_a_click_and_undone(ws, open_tab):
+    plant = Plant(ws, hours=3)
+    plant.state(plant.literal_scores(delay_s=6))
+    tab = open_tab("calibration")
+    assert "PJM sees this unit 6 s late" in tab.verdict.text()
+    click(tab, tab.verdict.button)
+    assert (changed(ws), plant.resource.on(plant.day).link_delay_s) == ({}, 6)
+    assert tab.ranking.advice == {}
+    click(tab, tab.undo_button)
+    assert "change" not in plant.resource.document
+    assert tab.ranking.advice == {"link_delay_s": 6}
+
+
 def test_each_figure_has_its_own_verdict(ws, open_tab):
     paid(generator(ws), 8.58)
     Scenario(ws, name="Zenith", unit_id=2)

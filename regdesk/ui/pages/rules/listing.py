@@ -24,8 +24,8 @@ class RuleSetsTab(SettingsPanel):
         self.days = {name: self._add_day(form, name) for name in DAYS}
         earliest = rules.rule_sets()[rules.PLANNED].since
         why = (
-            "PJM plans to split regulation into RegUp and RegDn. Its manuals are reported to have"
-            f" had one signal still just before {earliest}, and one report says that the split"
+            "PJM plans to split regulation into RegUp and RegDn. Third parties report that its"
+            f" manuals had no split before {earliest}, and one report says that it"
             " comes on 2026-12-01. regdesk could not confirm that, so it waits for your word. A"
             " statement with a row for each direction shows that the split has come."
         )

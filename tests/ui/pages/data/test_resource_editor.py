@@ -37,6 +37,16 @@ def loc(unit):
     return unit.row(unit.settle(), "10:30").loc_cents
 
 
+def test_a_link_delay_is_typed_from_a_day_and_kept_in_range(battery, edit):
+    dialog = edit(battery)
+    change_from(dialog, "2026-01-21")
+    dialog.form.numbers["link_delay_s"].setText("31")
+    assert "30" in save(dialog)
+    dialog.form.numbers["link_delay_s"].setText("6")
+    assert save(dialog) is None
+    assert battery.resource.document["change"] == [{"from": "2026-01-21", "link_delay_s": 6}]
+
+
 @pytest.mark.parametrize(("since", "cents"), [("2026-01-20", 800), ("2026-01-21", 2000)])
 def test_a_change_holds_from_its_day_until_it_is_removed(battery, edit, since, cents):
     dialog = edit(battery)
