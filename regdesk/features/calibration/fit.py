@@ -14,7 +14,7 @@ LEAST_WITHIN = 0.8
 MOST_MISFIT = 0.5
 """A candidate fits if `LEAST_WITHIN` of the rows are inside the tolerance, and its misfit is no
 more than this. The scores of a steady plant are all inside the tolerance of each other."""
-MOST_BIAS = 0.25
+MOST_BIAS = 0.5
 """A larger misfit is only scatter if the median difference is within this share of half a miss."""
 HALF_A_MISS = 0.25
 """The share of the default tolerance that counts as half a miss."""

@@ -40,7 +40,7 @@ CANDIDATE_SETTINGS = SETTINGS | {
 }
 """All that a candidate can set. The resource keeps the delay, and its telemetry the offset."""
 USUAL_DELAY_S = 10
-"""If the data cannot tell a link delay from a slow clock, one up to this long is the likelier."""
+"""In a tie, each step of a link delay beyond this counts against it as a clock offset does."""
 
 
 class FitTarget(StrEnum):
@@ -185,7 +185,7 @@ def rank(
         departures = sum(value != defaults[name] for name, value in candidate.values.items())
         misfit = float(np.round(candidate.misfit, 9))
         if candidate.tied:
-            unusual = (offset > 0) + (delay > USUAL_DELAY_S)
+            unusual = (offset > 0) + max(delay - 1, 0) // USUAL_DELAY_S
             return 0, unusual, departures, misfit, delay, offset
         return 1, misfit, departures, delay, offset
 

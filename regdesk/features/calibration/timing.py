@@ -18,7 +18,8 @@ CLEARLY = 0.1
 _DELAYS = range(0, LONGEST_LINK_DELAY_S + 1, READING)
 _SECOND_ROUND, _LAST_ROUND = 8, 2
 """How many timings go on to each round, besides their simpler rivals."""
-_MOST_PASSES = 2
+_MOST_PASSES, _WORTH_A_PASS = 2, 0.03
+"""The offsets are searched again only if another delay lowered the misfit by this much."""
 
 
 class Timing(NamedTuple):
@@ -81,12 +82,13 @@ def _descend(
 
     start = delays[0]
     for _ in range(_MOST_PASSES):
-        offset, _delay = best_after([Timing(each, start) for each in offsets])
+        before = best_after([Timing(each, start) for each in offsets])
+        offset = before.offset_s
         # The offset that won may only have put the response where the link delay would.
         traded = [Timing(offset + (start or 0) - delay, delay) for delay in _DELAYS]
         others = [Timing(each, delay) for each in (0, offset) for delay in delays]
         best = best_after([each for each in others + traded if each.offset_s in offsets])
-        if best.delay_s == start:
+        if tried[best] > tried[before] - _WORTH_A_PASS:
             break
         start = best.delay_s
     return list(tried)
