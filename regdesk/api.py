@@ -13,8 +13,8 @@ from typing import Any
 from regdesk.core.clock import Period
 from regdesk.core.errors import RegdeskError
 from regdesk.core.wording import days_text
-from regdesk.features.audit.job import audit_fleet
 from regdesk.features.audit.report import audit_document
+from regdesk.features.audit.review import reviewed_audit
 from regdesk.features.settlement import fleet
 from regdesk.features.settlement.report import fleet_interval_table
 from regdesk.output.text import json_text
@@ -68,7 +68,9 @@ def audit(
 ) -> dict[str, Any]:
     """The document of `regdesk audit` for the operating days from `first` to `last`."""
     with Workspace(workspace) as ws:
-        result = ws.run(lambda ws: audit_fleet(ws, fleet.chosen(ws, resource), Period(first, last)))
-    fleet.raise_errors(each.settlement for each in result.audits)
+        result = ws.run(
+            lambda ws: reviewed_audit(ws, fleet.chosen(ws, resource), Period(first, last))
+        )
+    fleet.raise_errors(each.settlement for each in result.fleet.audits)
     document: dict[str, Any] = json.loads(json_text(audit_document(result)))
     return document

@@ -10,10 +10,10 @@ from regdesk.core import clock
 from regdesk.core.money import money_text
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
-from regdesk.model.resource import Resource
-from regdesk.workspace import resources
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.migrations import REVIEWS_FORMAT
 from regdesk.workspace.statements import Version, version_of
+from regdesk.workspace.subjects import ItemKind, ResourceRecord, Run, rejoined
 
 
 class DisputeStatus(StrEnum):
@@ -60,11 +60,7 @@ class Handling:
 
 
 @dataclass(frozen=True)
-class Dispute:
-    id: int
-    resource_id: int
-    resource_name: str
-    unit_id: str | None
+class Dispute(ResourceRecord):
     product: Product
     cause: Cause
     start: int
@@ -73,13 +69,26 @@ class Dispute:
     """Net. Positive is owed to the resource's owner."""
     opened_on: date
     handling: Handling
+    kind: ItemKind
+    runs: tuple[Run, ...]
+    """All that it claims. The dispute of an incident has one run, from `start` to `end`."""
+
+    @property
+    def run(self) -> Run:
+        """The dispute from its start to its end."""
+        return Run(self.product, self.cause, self.start, self.end, self.claimed_cents)
+
+    @property
+    def title(self) -> str:
+        grouped = self.kind is not ItemKind.INCIDENT
+        return f"{self.cause.title} {self.kind.text}" if grouped else self.cause.title
 
     def __str__(self) -> str:
         when = clock.span_text(self.start, self.end)
-        return f"Dispute {self.id} ({self.resource_name}, {self.cause.title}, {when})"
+        return f"Dispute {self.id} ({self.resource_name}, {self.title}, {when})"
 
 
-_SUBJECT = [spec.name for spec in fields(Dispute) if spec.name != "handling"]
+_SUBJECT = [spec.name for spec in fields(Dispute) if spec.name not in ("handling", "kind", "runs")]
 _HANDLING = [spec.name for spec in fields(Handling)]
 
 
@@ -87,20 +96,27 @@ def all_disputes(ws: Workspace) -> list[Dispute]:
     """Every dispute, oldest first, under its resource's present ID and name."""
     names = [*_SUBJECT, *_HANDLING]
     rows = ws.rows(f"SELECT {', '.join(names)} FROM disputes ORDER BY id")
-    fleet = resources.all_resources(ws) if rows else []
-    stored, keepers = (
-        (dict(zip(names, row, strict=True)) for row in rows),
-        resources.merged_into(ws),
+    has_groups = ws.format >= REVIEWS_FORMAT
+    kinds = dict(ws.rows("SELECT dispute_id, kind FROM dispute_groups") if has_groups else [])
+    stored = (dict(zip(names, row, strict=True)) for row in rows)
+    return rejoined(
+        ws, (_dispute(ws, each, ItemKind(kinds.get(each["id"], "incident"))) for each in stored)
     )
-    return [_rejoined(_dispute(each), fleet, keepers) for each in stored]
 
 
 def add(ws: Workspace, dispute: Dispute, versions: Iterable[Version]) -> Dispute:
-    """Store a new dispute, with the statement versions that it is raised against."""
+    """Store a new dispute, with the statement versions that it is raised against.
+
+    For any but the dispute of an incident, call `ws.upgrade` first.
+    """
     subject = {name: getattr(dispute, name) for name in _SUBJECT if name != "id"}
     subject |= {"product": int(dispute.product), "cause": dispute.cause.label}
     with ws.transaction():
         id = ws.insert("disputes", **_stored(subject | vars(dispute.handling)))
+        if dispute.kind is not ItemKind.INCIDENT:
+            ws.insert("dispute_groups", dispute_id=id, kind=dispute.kind.value)
+            for run in dispute.runs:
+                ws.insert("dispute_runs", dispute_id=id, **run.columns())
         added, claim = replace(dispute, id=id), money_text(dispute.claimed_cents, signed=True)
         said = "; ".join([f"{added}: {claim}", *_changes(Handling(), dispute.handling)])
         with ws.change("dispute opened", said):
@@ -133,21 +149,18 @@ def raised_against(ws: Workspace, dispute: Dispute) -> list[Version]:
     return [version_of(*row) for row in rows]
 
 
-def _dispute(stored: dict[str, Any]) -> Dispute:
+def _dispute(ws: Workspace, stored: dict[str, Any], kind: ItemKind) -> Dispute:
     for name in ("opened_on", "sent_on", "closed_on"):
         stored[name] = stored[name] and date.fromisoformat(stored[name])
     stored["product"], stored["cause"] = Product(stored["product"]), Cause[stored["cause"].upper()]
     stored["status"] = DisputeStatus(stored["status"])
     stored["fault"] = stored["fault"] and DisputeOrigin(stored["fault"])
     handling = Handling(**{name: stored.pop(name) for name in _HANDLING})
-    return Dispute(**stored, handling=handling)
-
-
-def _rejoined(dispute: Dispute, fleet: list[Resource], keepers: dict[int, int]) -> Dispute:
-    id = keepers.get(dispute.resource_id, dispute.resource_id)
-    same = next((resource for resource in fleet if resource.id == id), None)
-    found = same or resources.match(fleet, dispute.resource_name, dispute.unit_id)
-    return replace(dispute, resource_id=found.id, resource_name=found.name) if found else dispute
+    runs = [Run(*(stored[name] for name in ("product", "cause", "start", "end", "claimed_cents")))]
+    if kind is not ItemKind.INCIDENT:
+        query = "SELECT product, cause, start, end, cents FROM dispute_runs WHERE dispute_id = ?"
+        runs = [Run.from_columns(*row) for row in ws.rows(query, stored["id"])]
+    return Dispute(**stored, handling=handling, kind=kind, runs=tuple(runs))
 
 
 def _stored(values: dict[str, Any]) -> dict[str, Any]:

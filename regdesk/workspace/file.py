@@ -51,7 +51,8 @@ class Workspace:
             self.db = _connect(self.path)
             _open.add(self)
         try:
-            self._upgrade()
+            if self.format not in migrations.READ_AS_THEY_ARE:
+                self.upgrade()
             self.rows("PRAGMA foreign_keys = ON")
         except BaseException:
             self.close()
@@ -201,18 +202,21 @@ class Workspace:
                 file=str(self.path),
             )
 
-    def _version(self) -> int:
+    @property
+    def format(self) -> int:
+        """The file's format at this moment, since another program may upgrade it."""
         version: int = self.rows("PRAGMA user_version")[0][0]
         check_version(self.path, version)
         return version
 
-    def _upgrade(self) -> None:
-        version = self._version()
+    def upgrade(self) -> None:
+        """Bring an older file to today's format, after saving a copy of it beside it."""
+        version = self.format
         if version == migrations.FORMAT_VERSION:
             return
         try:
             with self.transaction():
-                version = self._version()  # Another program may have upgraded it meanwhile.
+                version = self.format  # Another program may have upgraded it meanwhile.
                 if 0 < version < migrations.FORMAT_VERSION:
                     self.rows(f"PRAGMA user_version = {version}")  # If read-only, fail here.
                     stamp = time.strftime("%Y%m%d-%H%M%S")
@@ -243,7 +247,7 @@ def _create(path: Path) -> None:
             with suppress(OSError):
                 path.hardlink_to(draft)
         # Without links (FAT, some shares), or beside a deleted workspace's journal, start from
-        # an empty file. SQLite discards the journal, and `_upgrade` fills it in one transaction.
+        # an empty file. SQLite discards the journal, and `upgrade` fills it in one transaction.
         with suppress(FileExistsError):
             path.touch(exist_ok=False)
 

@@ -84,7 +84,7 @@ def _structure(ws: Workspace) -> Iterator[str]:
         if message != "ok":
             yield f"SQLite reports: {' '.join(message.split())}."
     with closing(Database(sqlite3.connect(":memory:"), execute_plugins=False)) as model:
-        migrations.migrations.apply(model)
+        migrations.migrations.apply(model, stop_before=f"format_{ws.format + 1}")
         tables = model.table_names()
         expected = {name: model.execute(_COLUMNS, [name]).fetchall() for name in tables}
     for table, columns in expected.items():

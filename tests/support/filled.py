@@ -3,11 +3,13 @@
 A 10 MW battery follows a square wave perfectly for one hour, 12:00-13:00 Eastern on 2025-11-04.
 """
 
+from dataclasses import replace
 from datetime import UTC, date, datetime
 
 import numpy as np
 
 from regdesk.core.clock import Period
+from regdesk.features.audit import review
 from regdesk.features.audit.job import audit
 from regdesk.features.month_end import disputes, locking
 from regdesk.model.products import Product
@@ -26,6 +28,7 @@ from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, resources
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.disputes import DisputeOrigin, Handling
+from regdesk.workspace.reviews import Decision
 from regdesk.workspace.storing import merge, revise, store
 
 DAY = date(2025, 11, 4)
@@ -85,6 +88,23 @@ def edit(ws):
     battery = resources.find(ws, "90001").id
     merge(ws, resources.find(ws, "Stray").id, battery, "Merged")
     revise(ws, battery, "assignments", [(stray.start, stray.end)], Batch("Removed"))
+
+
+def review_december(ws):
+    """What format 2 added. A month later three rows pay $1, $2 and $4 less than their own inputs
+    give. The first is dismissed, and the others are disputed as a roll-up."""
+    day, inputs = date(2025, 12, 4), {"pool_mw": 0, "self_mw": 10, "score": 1, "mileage_ratio": 2}
+    inputs |= {"capability_price": 24, "mileage_price": 1.5, "mileage_credit": 2.5}
+    values = {name: np.full(12, float(value)) for name, value in inputs.items()}
+    values["capability_credit"] = 20.0 - np.array([1, 0, 2, 0, 4, *[0] * 7])
+    decimals = {name: np.full(12, 6, np.int8) for name in values}
+    later = replace(
+        statement(), day=day, start=INTERVALS + 30 * 86400, values=values, decimals=decimals
+    )
+    store(ws, [Batch("december.csv", sha256="december").add([later])])
+    found = audit(ws, resources.find(ws, "90001"), Period(day, day))
+    review.decide(ws, found.incidents[-1:], Decision.DISMISSED, "Our mistake")
+    disputes.open_disputes(ws, found.roll_ups, Handling())
 
 
 def fill(path):

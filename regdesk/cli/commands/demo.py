@@ -7,8 +7,8 @@ import click
 from regdesk import demo
 from regdesk.core import assets
 from regdesk.core.errors import InputError
-from regdesk.features.audit.job import audit_fleet
 from regdesk.features.audit.report import audit_text
+from regdesk.features.audit.review import reviewed_audit
 from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace, imports
 
@@ -36,7 +36,7 @@ def command(ws: Path | None, no_window: bool, files: Path | None) -> None:
         if files:
             demo.write_files(files)
     with Workspace(ws) as workspace:
-        click.echo(audit_text(audit_fleet(workspace, fleet.chosen(workspace, None), demo.MONTH)))
+        click.echo(audit_text(reviewed_audit(workspace, fleet.chosen(workspace, None), demo.MONTH)))
     click.echo(f"\nThe demo's workspace is {ws}")
     if not no_window:
         _open(ws)

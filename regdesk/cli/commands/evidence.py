@@ -17,7 +17,7 @@ from regdesk.workspace import Workspace
 @options.resource
 @options.period
 @click.option("--output", type=click.Path(path_type=Path), required=True, help="The .pdf file.")
-@click.option("--disputed", is_flag=True, help="Only incidents whose dispute is open or sent.")
+@click.option("--disputed", is_flag=True, help="Only what has a dispute that is open or sent.")
 def command(
     ws: Workspace, resource: str | None, period: Period, output: Path, disputed: bool
 ) -> None:

@@ -62,8 +62,13 @@ class IntervalExplanation:
     may_have_loc: bool
 
 
-def interval_title(interval: Intervals) -> str:
+def interval_title(interval: Intervals, *, ending: bool = False) -> str:
+    """Return an interval's span or, with `ending`, its end as PJM prints it."""
     title = clock.span_text(interval.start[0], interval.end[0])
+    if ending:
+        title = (
+            f"Ending {comparison.ending_text(int(interval.start[0]), int(interval.seconds[0]))} EPT"
+        )
     product = Product(interval.product[0])
     return title if product is Product.BOTH else f"{title}, {product.title}"
 
@@ -102,9 +107,14 @@ def audited(
     if theirs:
         place = 0 if cause is Cause.ARITHMETIC else len(sections) if cause is Cause.LOC else 1
         sections.insert(place, their_section)
+    if claimed := comparison.claimed_calculation(audit, index):
+        sections.insert(0, step_section(comparison.AS_PJM_SCORES, claimed, ("Difference",)))
+    if incident and (cause is Cause.TIME_SHIFT or comparison.moved_between_kinds(row)[0]):
+        said = " ".join(comparison.explanation(audit, incident))
+        sections.insert(0, Section("What happened", notes=[said]))
     figures = [*_sides(audit, index, printed, incident), _variance(audit, index)]
     return IntervalExplanation(
-        *(interval_title(row.intervals), start, int(row.intervals.end[0])),
+        *(interval_title(row.intervals, ending=True), start, int(row.intervals.end[0])),
         figures=figures
         + ([loc_report.margin_section(drawn), loc_report.note_section(drawn)] if drawn else []),
         calculation=[
@@ -179,6 +189,15 @@ def _variance(audit: Audit, index: int) -> Section:
     lines.append(
         SectionLine("In all", (total,), mark="" if row.fully_checked[0] else "partly checked")
     )
+    for cause in Cause:
+        if (explained := row.explained[0, cause]) and (
+            row.flagged[0, cause] or cause is Cause.SCORE
+        ):
+            why = f"{cause.title} explained by {comparison.explained_by(audit, cause)}"
+            lines.append(SectionLine(why, (money_text(explained, signed=True),)))
+            if row.flagged[0, cause]:
+                claim = money_text(row.claims[0, cause], signed=True)
+                lines.append(SectionLine(f"{cause.title} claimed", (claim,), stressed=True))
     start, seconds = row.intervals.start[0], row.intervals.seconds[0]
     source = f"PJM's {'hour' if seconds == clock.HOUR else 'interval'} ending"
     source += f" {clock.ending_label(start, seconds)}"

@@ -6,6 +6,7 @@ from typing import Any
 
 from regdesk.core import clock
 from regdesk.core.money import Amount, dollars
+from regdesk.features.audit.items import Found, Item
 from regdesk.features.audit.result import (
     Drift,
     FleetAudit,
@@ -14,8 +15,9 @@ from regdesk.features.audit.result import (
     ScoringFinding,
     SetupFinding,
 )
+from regdesk.features.audit.review import ReviewedAudit, ReviewState
 from regdesk.features.audit.unchecked import reasons
-from regdesk.features.audit.verdict import unstated_warnings
+from regdesk.features.audit.verdict import misprint_warnings, unstated_warnings
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.model.causes import Cause
 from regdesk.output import text
@@ -51,6 +53,42 @@ def incident_table(incidents: Sequence[Incident], *, for_reader: bool = True) ->
         ],
         title="Incidents",
     )
+
+
+def with_reviews(table: Table, audited: ReviewedAudit, subjects: Sequence[Found | Item]) -> Table:
+    """Return the table of these subjects with each one's review, and its dispute's status."""
+    found = [audited.status(each) for each in subjects]
+    reviews = [status.review for status in found]
+    columns = [
+        Column.text("review", [status.state for status in found]),
+        Column.text("review_note", [each and each.note for each in reviews], missing=""),
+        Column.text("reviewed_by", [each and each.user for each in reviews], missing=""),
+        Column.moment("reviewed_utc", [each and each.at for each in reviews], missing=""),
+        Column.flag("changed_since_review", [status.changed for status in found]),
+        Column.text("dispute", [status.dispute_text or None for status in found], missing=""),
+    ]
+    return replace(table, columns=[*table.columns, *columns])
+
+
+def incident_records(audited: ReviewedAudit) -> Table:
+    """The incidents as `regdesk audit` gives them to programs."""
+    incidents = audited.fleet.incidents
+    return with_reviews(incident_table(incidents, for_reader=False), audited, incidents)
+
+
+def item_records(audited: ReviewedAudit, items: Sequence[Item]) -> Table:
+    """Any of the audit's items, as `regdesk review` gives them to programs."""
+    columns = [
+        Column.text("resource", [item.resource.name for item in items]),
+        Column.text("kind", [item.kind for item in items]),
+        Column.text("product", [item.run.product.label for item in items]),
+        Column.text("cause", [item.cause.label for item in items]),
+        Column.moment("start_utc", [item.start for item in items]),
+        Column.moment("end_utc", [item.end for item in items]),
+        Column.money("net_dollars", [item.net.cents for item in items], signed=True),
+        Column.text("certainty", [item.certainty for item in items]),
+    ]
+    return with_reviews(Table(columns, "Reviews"), audited, items)
 
 
 def roll_up_table(roll_ups: Sequence[RollUp], *, for_reader: bool = True) -> Table:
@@ -132,8 +170,10 @@ def resource_table(fleet: FleetAudit) -> Table:
     )
 
 
-def audit_document(fleet: FleetAudit) -> dict[str, Any]:
+def audit_document(audited: ReviewedAudit) -> dict[str, Any]:
     """The JSON of `regdesk audit`."""
+    fleet = audited.fleet
+    roll_ups, for_review, drift = fleet.roll_ups, fleet.for_review, fleet.drift
     settlements = [audit.settlement for audit in fleet.audits]
     checked = fleet.checked_by_cause
     totals = {
@@ -150,21 +190,27 @@ def audit_document(fleet: FleetAudit) -> dict[str, Any]:
         "by_cause": {cause.label: dollars(cents) for cause, cents in by_cause.items()},
         "checked_by_cause": {cause.label: n for cause, n in checked.items()},
         "not_checked_intervals": fleet.not_checked_intervals,
-        "incidents": incident_table(fleet.incidents, for_reader=False),
-        "findings": [_finding_document(each) for each in fleet.all_findings],
-        "roll_ups": roll_up_table(fleet.roll_ups, for_reader=False),
-        "for_review": incident_table(fleet.for_review, for_reader=False),
-        "drift": drift_table(fleet.drift, for_reader=False),
+        "incidents": incident_records(audited),
+        "findings": [_finding_document(audited, each) for each in fleet.all_findings],
+        "roll_ups": with_reviews(roll_up_table(roll_ups, for_reader=False), audited, roll_ups),
+        "for_review": with_reviews(
+            incident_table(for_review, for_reader=False),
+            audited,
+            list(map(Item.for_review, for_review)),
+        ),
+        "drift": with_reviews(drift_table(drift, for_reader=False), audited, drift),
         "not_checked": not_checked_table(fleet),
         "resources": resource_table(fleet),
         "readings": vars(settlements[0].settings.interpretations),
         "simulated": settlements[0].simulated,
         "notes": list(dict.fromkeys(note for each in settlements for note in each.notes)),
-        "warnings": [warning for audit in fleet.audits for warning in audit.warnings],
+        "warnings": misprint_warnings(fleet),
     }
 
 
-def _finding_document(finding: SetupFinding | ScoringFinding) -> dict[str, Any]:
+def _finding_document(
+    audited: ReviewedAudit, finding: SetupFinding | ScoringFinding
+) -> dict[str, Any]:
     causes = finding.causes if isinstance(finding, SetupFinding) else (Cause.SCORE,)
     document = {
         "resource": finding.resource.name,
@@ -178,13 +224,14 @@ def _finding_document(finding: SetupFinding | ScoringFinding) -> dict[str, Any]:
         "remedy": finding.remedy,
     }
     if isinstance(finding, SetupFinding):
-        return document | {"kind": "set_up"}
+        return document | {"kind": "set_up", "review": audited.status(finding).state.value}
     fitted = {"link_delay_s": finding.link_delay_s, "interpretations": finding.interpretations}
     return document | {"kind": "scoring"} | fitted
 
 
-def audit_text(fleet: FleetAudit) -> str:
+def audit_text(audited: ReviewedAudit) -> str:
     """The audit for a terminal."""
+    fleet = audited.fleet
     blocks = [text.aligned(replace(resource_table(fleet), notes=()))]
     if fleet.statement.known_cents is None:
         blocks.append("No statement covers this period, so nothing was checked.")
@@ -199,13 +246,13 @@ def audit_text(fleet: FleetAudit) -> str:
         )
         if not fleet.variance.is_complete:
             blocks.append(" ".join([f"{fleet.variance.note}.", *fleet.variance.why]))
-        blocks += unstated_warnings(fleet)
+        blocks += [*unstated_warnings(fleet), *misprint_warnings(fleet)]
         blocks.append(text.aligned(cause_table(fleet)))
         blocks += [f"Set-up of {f.resource.name}: {f.summary} {f.remedy}" for f in fleet.findings]
         blocks += [f"Scores of {f.resource.name}: {f.summary} {f.remedy}" for f in fleet.scoring]
-        blocks.append(_incidents_text(fleet.incidents))
-        if fleet.for_review:
-            blocks.append(_incidents_text(fleet.for_review, "For review, and not claimed"))
+        blocks.append(_incidents_text(audited, list(map(Item.of, fleet.incidents))))
+        if rough := list(map(Item.for_review, fleet.for_review)):
+            blocks.append(_incidents_text(audited, rough, "For review, and not claimed"))
         blocks += [f"Drift of {d.resource.name}: {d.summary} {d.remedy}" for d in fleet.drift]
     lines = [
         f"  {audit.resource.name}, {count:,} intervals, {what}: {why}"
@@ -219,21 +266,20 @@ def audit_text(fleet: FleetAudit) -> str:
     return "\n\n".join(blocks)
 
 
-def _incidents_text(incidents: list[Incident], title: str = "Incidents") -> str:
-    if not incidents:
+def _incidents_text(audited: ReviewedAudit, items: list[Item], title: str = "Incidents") -> str:
+    if not items:
         return "No incidents in what was checked."
-    shown = incidents[:_INCIDENTS_PRINTED]
-    table = replace(incident_table(shown), title=title)
-    lines = [
-        text.aligned(
-            table.only(*(c.key for c in table.columns if c.key not in ("caveats", "estimated")))
-        )
-    ]
+    shown = [item.incidents[0] for item in items[:_INCIDENTS_PRINTED]]
+    columns = [c for c in incident_table(shown).columns if c.key not in ("caveats", "estimated")]
+    found = [audited.status(item) for item in items[: len(shown)]]
+    if any(status.review or status.state is not ReviewState.NEW for status in found):
+        columns.append(Column.text("review", [status.text for status in found]))
+    lines = [text.aligned(Table(columns, title))]
     lines += [
         f"  {incident.cause.title}, {clock.span_text(incident.start, incident.end)}: {caveat}"
         for incident in shown
         for caveat in incident.caveats
     ]
-    if len(incidents) > len(shown):
-        lines.append(f"  And {len(incidents) - len(shown):,} smaller; --format csv lists them all.")
+    if len(items) > len(shown):
+        lines.append(f"  And {len(items) - len(shown):,} smaller; --format csv lists them all.")
     return "\n".join(lines)

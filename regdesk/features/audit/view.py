@@ -1,57 +1,110 @@
 """An audit's tables as the window shows them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from regdesk.core.wording import days_text
-from regdesk.features.audit.comparison import NOT_CHECKED
-from regdesk.features.audit.report import cause_table, incident_table
-from regdesk.features.audit.result import Audit, FleetAudit, Incident
+from regdesk.core.arrays import Floats
+from regdesk.core.money import Amount, money_text
+from regdesk.core.wording import counted, days_text
+from regdesk.features.audit.comparison import NOT_CHECKED, ending_text, endings_text, explanation
+from regdesk.features.audit.items import Item
+from regdesk.features.audit.report import cause_table
+from regdesk.features.audit.result import Audit, FleetAudit, Incident, RollUp
+from regdesk.features.audit.review import ReviewedAudit
 from regdesk.features.audit.verdict import direction
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
 from regdesk.model.settings import SETTINGS
 from regdesk.output.table import Column, Table, product_column, tidied
+from regdesk.workspace.subjects import ItemKind
 
 TOO_LITTLE, TOO_MUCH, SET_UP = "Paid too little", "Paid too much", "Check the set-up"
 AGREES, PARTLY_CHECKED, DRIFTS = "agrees", "partly checked", "small differences lean one way"
-AGREES_IN_PART = "agrees where checked"
+AGREES_IN_PART, SCORING = "agrees where checked", "explained by how PJM scores"
+ENDING = "EPT interval ending"
 
 
-def ranked_table(
-    fleet: FleetAudit, incidents: Sequence[Incident], disputed: Mapping[Incident, str]
-) -> Table:
-    """`incidents` may include the runs of set-up findings. `disputed` has their statuses."""
-    plain = incident_table(incidents)
-    runs = {run for finding in fleet.findings for run in finding.runs}
+def item_table(audited: ReviewedAudit, items: Sequence[Item]) -> Table:
+    """Return items of the audit, or a group's incidents, as the Incidents tab lists them."""
+    fleet, suspect = audited.fleet, set(audited.suspect)
+    audits = {audit.resource.id: audit for audit in fleet.audits}
+
+    def when(item: Item) -> str:
+        intervals = audits[item.resource.id].rows.intervals
+        first = intervals.seconds[np.searchsorted(intervals.start, item.start)]
+        return endings_text(item.start, item.end, int(first))
+
+    def outcome(item: Item) -> str | None:
+        net = item.net.cents
+        if not item.kind.can_be_claimed:
+            return "Not a claim"
+        if suspect.intersection(item.incidents):
+            return SET_UP
+        return None if net is None else (TOO_MUCH, TOO_LITTLE)[net > 0] if net else "No net change"
+
     columns = [
-        plain["resource"],
-        product_column([incident.product for incident in incidents]),
-        *(plain[key] for key in ("cause", "start_utc")),
-        Column.integer("intervals", [len(incident.rows) for incident in incidents]),
-        replace(plain["dollars"], tip="What the cause does to the two credits."),
-        replace(plain["net_dollars"], tip="After what it also does to the LOC credit."),
-        Column.text("by_your_data", [SET_UP if i in runs else _outcome(i) for i in incidents]),
-        Column.text("dispute", [disputed[i] or None for i in incidents], missing=""),
-        Column.text("caveats", [" ".join(i.caveats) or None for i in incidents], missing=""),
+        Column.text("resource", [item.resource.name for item in items]),
+        product_column([item.run.product for item in items]),
+        Column.text("cause", [item.cause.title for item in items]),
+        Column.text("kind", map(_kind, items)),
+        Column.text("ending", map(when, items), ENDING, tip="Its first and its last interval."),
+        Column.money(
+            "net_dollars",
+            [item.net.cents for item in items],
+            signed=True,
+            tip="Positive is owed to you. It counts what the cause also does to the LOC credit.",
+        ),
+        Column.text("by_your_data", map(outcome, items)),
+        Column.text("rests_on", [item.certainty.text for item in items]),
+        Column.text("review", [audited.status(item).text for item in items]),
     ]
     return tidied(Table(columns, f"Incidents, {fleet.period}", _notes(fleet)))
 
 
-def _outcome(incident: Incident) -> str | None:
-    net = incident.net_cents
-    return None if net is None else "No net change" if net == 0 else (TOO_MUCH, TOO_LITTLE)[net > 0]
+def _kind(item: Item) -> str:
+    if isinstance(item.found, RollUp):
+        return f"{len(item.incidents):,} small" + ", material in all" * item.found.material
+    return "Small incident" if item.is_small else item.kind.text.capitalize()
 
 
-def cause_verdicts(fleet: FleetAudit) -> Table:
-    """The variance by cause, with what each figure means."""
-    table, checked, cents = cause_table(fleet), fleet.checked_by_cause, fleet.by_cause
-    causes = [incident.cause for incident in fleet.incidents]
-    suspect = {cause for finding in fleet.findings for cause in finding.causes}
+def item_text(audited: ReviewedAudit, item: Item) -> str:
+    """Return what there is to know about an item beyond its line in the list."""
+    found, status = item.found, audited.status(item)
+    size = counted(item.intervals, "interval")
+    if isinstance(found, RollUp):
+        floor = money_text(100 * audited.fleet.audits[0].settlement.settings.min_dollars)
+        together = "Together they pass" if found.material else "Even together they stay under"
+        said = [
+            f"{counted(len(found.incidents), 'incident')} in {size}, each under {floor}.",
+            f"{together} that floor.",
+        ]
+    elif isinstance(found, Incident):
+        said = [f"{size.capitalize()}."]
+        if found.cents != found.net_cents:
+            gross = money_text(found.cents, signed=True)
+            said.append(f"It is {gross} before what it does to the LOC credit.")
+        if item.kind is ItemKind.INCIDENT:
+            said += explanation(audited.fleet.of(item.resource), found)
+        said += found.caveats
+    else:
+        said = [found.summary, found.remedy]
+    if status.dispute:
+        said.insert(0, f"Dispute {status.dispute.id} is {status.dispute_text}.")
+    return " ".join([status.history, *said]).strip()
+
+
+def cause_verdicts(audited: ReviewedAudit) -> Table:
+    """The variance by cause, with what each figure consists of and means."""
+    fleet = audited.fleet
+    table, checked = cause_table(fleet), fleet.checked_by_cause
+    claims, suspect = audited.counted, {run.cause for run in audited.suspect}
+    claimed = {c: Amount.sum(i.amount for i in claims if i.cause is c) for c in Cause}
+    causes, dismissed = ([each.cause for each in some] for some in (claims, audited.dismissed))
+    explained = sum(map(_explained_by_scoring, fleet.audits), np.zeros(len(Cause)))
 
     def meaning(cause: Cause) -> str:
         if not checked[cause]:
@@ -59,9 +112,13 @@ def cause_verdicts(fleet: FleetAudit) -> Table:
         if cause in suspect:
             return SET_UP
         if cause in causes:
-            return direction(cents[cause].cents_on_known_days)
+            return direction(claimed[cause].cents)
+        if cause in dismissed:
+            return "its incidents are dismissed"
         if any(drift.cause is cause for drift in fleet.drift):
             return DRIFTS
+        if cause is Cause.SCORE and explained[cause]:
+            return SCORING
         follows = cause is Cause.LOC and any(i.net_cents != i.cents for i in fleet.incidents)
         if follows:
             return "follows from other incidents"
@@ -73,11 +130,35 @@ def cause_verdicts(fleet: FleetAudit) -> Table:
 
     counts = [causes.count(cause) if checked[cause] else None for cause in Cause]
     columns = [
-        *table.columns,
+        *table.only("cause", "variance").columns,
+        Column.money(
+            "in_incidents",
+            [claimed[cause].cents if cause in causes else None for cause in Cause],
+            signed=True,
+            missing="",
+            tip="Before what they do to the LOC credit, and without those that are dismissed.",
+        ),
+        Column.money(
+            "explained",
+            np.where(explained != 0, explained, np.nan),
+            "Explained by scoring",
+            signed=True,
+            missing="",
+            tip="What follows from PJM's link delay and way of scoring. It is never claimed.",
+        ),
+        table["checked_intervals"],
         Column.integer("incidents", counts, missing=""),
         Column.text("meaning", map(meaning, Cause)),
     ]
     return Table(columns, f"{table.title}, {fleet.period}", _notes(fleet))
+
+
+def _explained_by_scoring(audit: Audit) -> Floats:
+    """Return, by cause, the cents that the audit's scoring findings explain."""
+    start, inside = audit.rows.intervals.start, np.zeros(len(audit.rows), bool)
+    for finding in audit.scoring:
+        inside |= (start >= finding.start) & (start < finding.end)
+    return np.asarray(audit.rows.explained[inside].sum(axis=0))
 
 
 def audited_intervals(fleet: FleetAudit) -> Table:
@@ -99,7 +180,11 @@ def _intervals(audit: Audit) -> Table:
     columns = [
         Column.text("resource", [audit.resource.name] * len(rows)),
         product_column(rows.intervals.product),
-        Column.moment("start_utc", rows.intervals.start),
+        Column.text(
+            "ending",
+            map(ending_text, rows.intervals.start.tolist(), rows.intervals.seconds.tolist()),
+            ENDING,
+        ),
         Column.money("statement", printed, missing="no report"),
         Column.money("shadow", np.where(checked, rows.shadow_cents, np.nan)),
         Column.money("variance", np.where(checked, rows.variance_cents, np.nan), signed=True),

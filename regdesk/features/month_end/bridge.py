@@ -2,21 +2,25 @@
 
 from regdesk.core.money import Amount
 from regdesk.features.audit.report import covered
-from regdesk.features.audit.result import Audit, FleetAudit
+from regdesk.features.audit.result import Audit
+from regdesk.features.audit.review import ReviewedAudit
+from regdesk.features.audit.verdict import by_direction, scoring_amount
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.totals import fleet_amount
 from regdesk.model.statement import Report
 from regdesk.output.table import Column, Table, known_part
 
 
-def bridge_table(fleet: FleetAudit) -> Table:
+def bridge_table(audited: ReviewedAudit) -> Table:
     """The known part of each total is that of the one before it plus the steps between them."""
+    fleet = audited.fleet
     settled, shadow = fleet_amount([audit.settlement for audit in fleet.audits]), fleet.shadow
     unreported = -Amount.sum(map(_unreported, fleet.audits))
-    nets = [incident.net for incident in fleet.incidents]
-    too_little = -Amount.sum(net for net in nets if net.cents is None or net.cents > 0)
-    too_much = -Amount.sum(net for net in nets if net.cents and net.cents < 0)
-    set_up = -Amount.sum(run.net for finding in fleet.findings for run in finding.runs)
+    too_little, too_much, dismissed, set_up = (
+        -Amount.sum(incident.net for incident in incidents)
+        for incidents in (*by_direction(audited.counted), audited.dismissed, audited.suspect)
+    )
+    scoring = -scoring_amount(fleet)
 
     def compared(step: Amount) -> Amount:
         return step if fleet.checked_anything else shadow
@@ -27,7 +31,7 @@ def bridge_table(fleet: FleetAudit) -> Table:
         return shadow.without_cents() if covered(shadow) is None else Amount(cents)
 
     unchecked = rest(shadow, settled, unreported)
-    tolerated = rest(fleet.statement, shadow, too_little, too_much, set_up)
+    tolerated = rest(fleet.statement, shadow, too_little, too_much, dismissed, set_up, scoring)
     lines = [
         ("Settlement page", settled, "From your data alone, with its estimates"),
         ("    No report yet", unreported, "Take off your credits that no report of PJM's covers"),
@@ -37,12 +41,16 @@ def bridge_table(fleet: FleetAudit) -> Table:
         lines = [("Settlement page", settled, "Your data is not enough to work the credits out")]
     unflagged = "Differences too small to flag"
     if fleet.drift:
-        unflagged = "Differences that are not flagged. Some lean one way: see the drift notice"
+        unflagged = "Differences that are not flagged. Some lean one way: see the drift in the list"
     lines += [
         ("Shadow", shadow, "What the statement is compared with"),
         ("    Paid too little", compared(too_little), "Take off the net of those incidents"),
         ("    Paid too much", compared(too_much), "Add the net of those incidents"),
-        *[("    Set-up findings", set_up, "Their runs of differences")] * bool(fleet.findings),
+        *[("    Dismissed", dismissed, "The incidents that you dismissed")]
+        * bool(audited.dismissed),
+        *[("    Set-up findings", set_up, "Their runs of differences")] * bool(audited.suspect),
+        *[("    How PJM scores", scoring, "What the scoring findings explain. It is not a claim")]
+        * bool(fleet.scoring),
         ("    Within the tolerances", tolerated, unflagged),
         ("Statement", fleet.statement, "What PJM's latest reports pay"),
     ]

@@ -28,7 +28,7 @@ def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Tabl
     disputes = [each.dispute for each in reviews]
     said = [dispute.handling for dispute in disputes]
     faults = [h.fault and (h.fault.text if for_reader else h.fault.value) for h in said]
-    causes = [d.cause.title if for_reader else d.cause.label for d in disputes]
+    causes = [d.title if for_reader else d.cause.label for d in disputes]
     outcomes = [each.outcome.text if for_reader else each.outcome for each in reviews]
     shortfalls, tip = [r.shortfall_cents for r in reviews], "What the reissue leaves of the claim"
     return Table(
@@ -53,6 +53,7 @@ def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Tabl
             Column.day("closed_on", [handling.closed_on for handling in said], missing=""),
             Column.text("reference", [handling.reference for handling in said]),
             Column.text("note", [handling.note for handling in said]),
+            Column.text("kind", [d.kind.text if for_reader else d.kind for d in disputes]),
         ],
         title="Disputes",
     )

@@ -4,6 +4,7 @@ A reissue corrects a dispute only if today's data and settings still find the fa
 that was disputed, and no longer find any in the new one, and the new one pays the claim.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,16 +16,19 @@ from regdesk.core.arrays import Bools
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
+from regdesk.features.audit.items import covered_by, touching
 from regdesk.features.audit.job import audit_inputs
 from regdesk.features.audit.result import Audit, AuditRows, consecutive
 from regdesk.features.month_end.disputes import claim_deadline, over_the_same_time, today
 from regdesk.features.settlement.inputs import Inputs, MarketCache
+from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, disputes, imports, resources, statements
 from regdesk.workspace.disputes import Dispute, DisputeStatus
 from regdesk.workspace.imports import Import
 from regdesk.workspace.statements import Version
+from regdesk.workspace.subjects import ItemKind
 
 DEADLINE_WARNING_DAYS = 90
 ALLOWED_SHORTFALL = 0.05
@@ -175,45 +179,69 @@ class _Reviewer:
             fresh = audit_inputs(Inputs(self.ws, resource, market=self.market), days)
             self.audits[resource.id, days] = fresh
         now = self.audits[resource.id, days]
-        rows, inside = now.rows, _inside(now.rows, dispute)
-        still_flagged = bool(rows.flagged[inside, dispute.cause].any())
-        stated = now.days_covered(Report.CREDITS)
-        checked = stated == set(days.days()) and bool(rows.checked[inside, dispute.cause].all())
-        net = self._net_cents(rows, dispute) if still_flagged or checked else None
+        rows, claimed = now.rows, covered_by(now.rows, dispute.runs)
+        still_found = _finds(now, dispute)
+        disputed = {
+            day for run in dispute.runs for day in Period.spanning(run.start, run.end).days()
+        }
+        checked = disputed <= now.days_covered(Report.CREDITS) and bool(rows.checked[claimed].all())
+        net = self._net_cents(now, dispute) if still_found or checked else None
         unflagged = ReviewOutcome.GONE if checked else ReviewOutcome.NOT_CHECKED
-        outcome = ReviewOutcome.STILL_OPEN if still_flagged else unflagged
+        outcome = ReviewOutcome.STILL_OPEN if still_found else unflagged
         if not (earlier := self.reissues(dispute)):
             return Review(dispute, outcome, net)
 
         inputs = _AsDisputed(self.ws, resource, market=self.market)
         inputs.earlier, inputs.is_trial = earlier, True
-        then = audit_inputs(inputs, days).rows
+        as_disputed = audit_inputs(inputs, days)
+        then, was_found = as_disputed.rows, _finds(as_disputed, dispute)
         change = Amount.of([_stated(rows, dispute), -_stated(then, dispute)]).cents
-        flags, old_flags = _flags(rows, dispute), _flags(then, dispute)
-        before = self._net_cents(then, dispute)
+        before = self._net_cents(as_disputed, dispute)
         unpaid = change == 0 and before != 0
-        if change and self._is_shared(dispute):
+        if dispute.kind is ItemKind.DRIFT:
+            incidents = _in_incidents(rows, dispute) - _in_incidents(then, dispute)
+            change = Amount.of([change, incidents]).cents
+        elif change and self._is_shared(dispute, then):
             change = None if before is None or net is None else before - net
             change = change and change - _unflagged(rows, dispute)
-        if old_flags[dispute.cause] and still_flagged:
+        newly_flagged = (_flags(rows, dispute) & ~_flags(then, dispute)).any()
+        if was_found and still_found:
             outcome = ReviewOutcome.STILL_OPEN if change == 0 else ReviewOutcome.CHANGED
-        elif old_flags[dispute.cause] and ((flags & ~old_flags).any() or (checked and unpaid)):
+        elif was_found and (newly_flagged or (checked and unpaid)):
             outcome, net = ReviewOutcome.CHANGED, None
-        elif old_flags[dispute.cause] and checked:
+        elif was_found and checked:
             outcome = ReviewOutcome.CORRECTED
         files = dict.fromkeys(self.imports[new.import_id].file_name for new in earlier)
         found = Review(dispute, outcome, net, change, ", ".join(files))
         corrected = outcome is ReviewOutcome.CORRECTED
         return _against_the_claim(found, rows, then) if corrected else found
 
-    def _is_shared(self, dispute: Dispute) -> bool:
+    def _is_shared(self, dispute: Dispute, then: AuditRows) -> bool:
+        """Return whether a change in the pay for its intervals may belong to something else."""
         others = over_the_same_time(self.disputes, dispute)
-        return any(each.handling.status is not DisputeStatus.DROPPED for each in others)
+        if any(each.handling.status is not DisputeStatus.DROPPED for each in others):
+            return True
+        unclaimed = (then.flagged & ~covered_by(then, dispute.runs))[_inside(then, dispute)]
+        return dispute.kind is not ItemKind.INCIDENT and bool(unclaimed.any())
 
-    def _net_cents(self, rows: AuditRows, dispute: Dispute) -> int | None:
-        """Over the runs that touch the dispute, as far as the neighbouring disputes."""
-        subject = (dispute.resource_id, dispute.product, dispute.cause)
-        same = [d for d in self.disputes if (d.resource_id, d.product, d.cause) == subject]
+    def _net_cents(self, audit: Audit, dispute: Dispute) -> int | None:
+        """Return what the audit finds of a dispute.
+
+        An incident may have grown, as far as the neighbouring disputes. A group never grows.
+        """
+        rows = audit.rows
+        if dispute.kind is ItemKind.DRIFT:
+            return Amount.sum(each.net for each in touching(audit, dispute.kind, dispute.run)).cents
+        if dispute.kind is not ItemKind.INCIDENT:
+            flagged = rows.flagged & covered_by(rows, dispute.runs)
+            return Amount.of((rows.claims + rows.offsets)[flagged]).cents
+        same = [
+            run
+            for each in self.disputes
+            if each.resource_id == dispute.resource_id and each.kind is not ItemKind.DRIFT
+            for run in each.runs
+            if (run.product, run.cause) == (dispute.product, dispute.cause)
+        ]
         inside, cents = _inside(rows, dispute), []
         for run in consecutive(rows.intervals, rows.flagged[:, dispute.cause]):
             if not inside[run].any():
@@ -234,7 +262,9 @@ def _against_the_claim(corrected: Review, rows: AuditRows, then: AuditRows) -> R
     unsure = bool((was_checked & ~checked).any())
     if left is None and unsure:
         return replace(corrected, outcome=ReviewOutcome.NOT_CHECKED, net_cents=None)
-    rounding = int(_inside(rows, dispute).sum())
+    count = int(_inside(rows, dispute).sum())
+    # Each interval may round by a cent. Over the many intervals of a group, those mostly cancel.
+    rounding = count if dispute.kind is ItemKind.INCIDENT else math.sqrt(count)
     allowed = 0 if unsure else ALLOWED_SHORTFALL * abs(dispute.claimed_cents or 0)
     if left is None or abs(left) <= max(rounding, allowed):
         return replace(corrected, net_cents=None) if unsure else corrected
@@ -244,8 +274,21 @@ def _against_the_claim(corrected: Review, rows: AuditRows, then: AuditRows) -> R
 
 def _unflagged(rows: AuditRows, dispute: Dispute) -> int:
     """What is left of the cause within its tolerance, where no make-whole gives it back."""
-    left = _inside(rows, dispute) & ~rows.flagged[:, dispute.cause] & ~(rows.billed_loc_cents > 0)
-    return int(np.nansum(rows.claims[left, dispute.cause]))
+    left = covered_by(rows, dispute.runs) & ~rows.flagged & ~(rows.billed_loc_cents > 0)[:, None]
+    return int(np.nansum(rows.claims[left]))
+
+
+def _finds(audit: Audit, dispute: Dispute) -> bool:
+    """Return whether the audit finds what was disputed. A drift has no flags to look for."""
+    if dispute.kind is ItemKind.DRIFT:
+        return bool(touching(audit, dispute.kind, dispute.run))
+    return bool((audit.rows.flagged & covered_by(audit.rows, dispute.runs)).any())
+
+
+def _in_incidents(rows: AuditRows, dispute: Dispute) -> float:
+    """Return the net cents of all that is flagged in the dispute's intervals."""
+    flagged = rows.flagged & _inside(rows, dispute)[:, None]
+    return float((rows.claims + rows.offsets)[flagged].sum())
 
 
 def _is_reissue(old: Version, new: Version, history: dict[int, Import]) -> bool:
@@ -257,11 +300,13 @@ def _is_reissue(old: Version, new: Version, history: dict[int, Import]) -> bool:
 
 
 def _during(rows: AuditRows, dispute: Dispute) -> Bools:
-    return np.asarray((rows.intervals.start < dispute.end) & (rows.intervals.end > dispute.start))
+    """Return the rows of any product in the dispute's time."""
+    runs = (replace(run, product=product) for run in dispute.runs for product in Product)
+    return np.asarray(covered_by(rows, runs).any(axis=1))
 
 
 def _inside(rows: AuditRows, dispute: Dispute) -> Bools:
-    return np.asarray(_during(rows, dispute) & (rows.intervals.product == dispute.product))
+    return np.asarray(covered_by(rows, dispute.runs).any(axis=1))
 
 
 def _flags(rows: AuditRows, dispute: Dispute) -> Bools:

@@ -1,20 +1,21 @@
-"""Opens disputes on incidents, moves them along, and finds them again after a recomputation."""
+"""Opens disputes on what an audit lists, and moves them along."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.audit.job import audit
-from regdesk.features.audit.result import Audit, Incident
-from regdesk.model.resource import Resource
+from regdesk.features.audit import review
+from regdesk.features.audit.items import Found, Item, MonthAudits, runs_of
+from regdesk.features.audit.review import ReviewState
 from regdesk.model.statement import Report
 from regdesk.pjm import rules
 from regdesk.workspace import Workspace, disputes, statements
 from regdesk.workspace.disputes import Dispute, DisputeStatus, Handling
+from regdesk.workspace.subjects import ItemKind, Run
 
 
 def today() -> date:
@@ -28,86 +29,66 @@ def claim_deadline(start: int) -> date:
     return date(year, day.month, 28 if (day.month, day.day) == (2, 29) else day.day)
 
 
-def matching(ws: Workspace, incidents: Sequence[Incident]) -> list[Dispute | None]:
-    """Each incident's dispute: the one of its resource, product and cause that overlaps it most."""
-    by_subject: dict[tuple[int, int, int], list[Dispute]] = {}
-    for each in disputes.all_disputes(ws):
-        by_subject.setdefault((each.resource_id, each.product, each.cause), []).append(each)
-
-    def best(incident: Incident) -> Dispute | None:
-        def overlap(dispute: Dispute) -> int:
-            return min(dispute.end, incident.end) - max(dispute.start, incident.start)
-
-        same = by_subject.get((incident.resource.id, incident.product, incident.cause), [])
-        return max((each for each in same if overlap(each) > 0), key=overlap, default=None)
-
-    return [best(incident) for incident in incidents]
-
-
-def statuses(ws: Workspace, incidents: Sequence[Incident]) -> list[str]:
-    """For each incident its dispute's status, or nothing. It may have outgrown the dispute."""
-
-    def status(incident: Incident, dispute: Dispute) -> str:
-        whole = dispute.start <= incident.start and incident.end <= dispute.end
-        return dispute.handling.status.value + ("" if whole else ", in part")
-
-    pairs = zip(incidents, matching(ws, incidents), strict=True)
-    return [status(incident, dispute) if dispute else "" for incident, dispute in pairs]
-
-
-def over_the_same_time(every: Sequence[Dispute], subject: Incident | Dispute) -> list[Dispute]:
+def over_the_same_time(every: Sequence[Dispute], subject: Item | Dispute) -> list[Dispute]:
     """The resource's other disputes that share an interval with this, whatever their cause."""
-    id = subject.resource_id if isinstance(subject, Dispute) else subject.resource.id
+    if isinstance(subject, Dispute):
+        id, runs = subject.resource_id, subject.runs
+    else:
+        id, runs = subject.resource.id, tuple(Item.of(each).run for each in subject.incidents)
     others = (each for each in every if each.resource_id == id and each != subject)
-    return [each for each in others if _overlap(each, subject)]
+    near = (each for each in others if each.start < subject.end and subject.start < each.end)
+    return [
+        d for d in near if any(a.start < b.end and b.start < a.end for a in d.runs for b in runs)
+    ]
 
 
-class MonthAudits:
-    """Finds incidents as their whole month shows them. A shorter period cuts them at midnight."""
-
-    def __init__(self, ws: Workspace) -> None:
-        self._ws = ws
-        self._audits: dict[tuple[int, Period], Audit] = {}
-
-    def touching(
-        self, resource: Resource, subject: Incident | Dispute
-    ) -> list[tuple[Audit, Incident]]:
-        days = Period.spanning(subject.start, subject.end)
-        last = clock.month_of(days.last).last
-        key = resource.id, Period(days.first.replace(day=1), last)
-        if key not in self._audits:
-            self._audits[key] = audit(self._ws, resource, key[1])
-        audited = self._audits[key]
-        runs = (*audited.incidents, *(run for each in audited.findings for run in each.runs))
-        wanted = subject.product, subject.cause
-        alike = (run for run in runs if (run.product, run.cause) == wanted)
-        return [(audited, run) for run in alike if _overlap(run, subject)]
+def claims(ws: Workspace, subjects: Iterable[Found | Item]) -> list[Item]:
+    """Return what disputing these would claim, with any part outside the period shown."""
+    months, whole = MonthAudits(ws), []
+    for item in map(Item.of, subjects):
+        parts = list(
+            dict.fromkeys(each for member in item.members for each in months.whole(member))
+        )
+        whole += [item.only([each.incidents[0] for each in parts])] if item.is_group else parts
+    return _unclaimed(ws, list(dict.fromkeys(whole)))
 
 
-def uncut(ws: Workspace, incidents: Sequence[Incident]) -> list[Incident]:
-    """With the part of each that lies before or after the period in which it was found."""
-    months = MonthAudits(ws)
-
-    def whole(incident: Incident) -> list[Incident]:
-        days = Period.spanning(incident.start, incident.end)
-        if days.start < incident.start and incident.end < days.end:
-            return [incident]
-        return [each for _, each in months.touching(incident.resource, incident)] or [incident]
-
-    return list(dict.fromkeys(each for incident in incidents for each in whole(incident)))
-
-
-def _overlap(one: Incident | Dispute, other: Incident | Dispute) -> bool:
-    return one.start < other.end and other.start < one.end
+def _unclaimed(ws: Workspace, items: Sequence[Item]) -> list[Item]:
+    """Leave out what is no claim or has a dispute, and from a group also what was dismissed."""
+    members = [member for item in items for member in item.members]
+    status, found = dict(zip(members, review.statuses(ws, members), strict=True)), []
+    for item in items:
+        free = [each for each in item.members if status[each].dispute is None]
+        if not item.is_group:
+            found += [each for each in free if each.kind.can_be_claimed]
+        elif kept := [m.incidents[0] for m in free if status[m].state is not ReviewState.DISMISSED]:
+            found.append(item.only(kept))
+    return found
 
 
 def open_disputes(
-    ws: Workspace, incidents: Sequence[Incident], handling: Handling
+    ws: Workspace, subjects: Iterable[Found | Item], handling: Handling
 ) -> list[Dispute]:
-    """Open a dispute on each of the incidents that has none. Returns the new ones."""
+    """Open one dispute on each incident, roll-up, drift or set-up finding that has none.
+
+    Returns the new ones. A scoring finding and an item for review are no claims, and get none.
+    """
+    items, months = list(map(Item.of, subjects)), MonthAudits(ws)
+    drifts = {
+        item: runs_of(months.around(item.resource, item.start, item.end), item)
+        for item in items
+        if item.kind is ItemKind.DRIFT
+    }
+    if not all(drifts.values()):
+        raise InputError("The audit no longer finds this drift.", "Look at the audit again.")
     with ws.transaction():
-        pairs = zip(incidents, matching(ws, incidents), strict=True)
-        return [_open(ws, incident, handling) for incident, existing in pairs if existing is None]
+        fresh = _unclaimed(ws, items)
+        if any(item.kind is not ItemKind.INCIDENT for item in fresh):
+            ws.upgrade()  # First, so that the copy which it saves is of a file at rest.
+        return [
+            _open(ws, item, drifts.get(item) or tuple(m.run for m in item.members), handling)
+            for item in fresh
+        ]
 
 
 def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
@@ -142,13 +123,22 @@ def completed(handling: Handling, start: int) -> Handling:
     return result
 
 
-def _open(ws: Workspace, incident: Incident, handling: Handling) -> Dispute:
-    resource, days = incident.resource, Period.spanning(incident.start, incident.end)
+def _open(ws: Workspace, item: Item, runs: tuple[Run, ...], handling: Handling) -> Dispute:
+    resource, days = item.resource, Period.spanning(item.start, item.end)
     dispute = Dispute(
-        *(0, resource.id, resource.name, resource.unit_id, incident.product, incident.cause),
-        *(incident.start, incident.end, incident.net_cents),
+        id=0,
+        resource_id=resource.id,
+        resource_name=resource.name,
+        unit_id=resource.unit_id,
+        product=item.run.product,
+        cause=item.cause,
+        start=item.start,
+        end=item.end,
+        claimed_cents=item.net.cents,
         opened_on=today(),
-        handling=completed(handling, incident.start),
+        handling=completed(handling, item.start),
+        kind=item.kind,
+        runs=runs,
     )
     versions = [v for report in Report for v in statements.latest(ws, resource, days, report)]
     return disputes.add(ws, dispute, versions)

@@ -2,18 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Columns, Floats, Ints
+from regdesk.core.arrays import Bools, Columns, Floats, Ints
 from regdesk.core.clock import HOUR, READING, SAMPLE, Period
 from regdesk.core.errors import InputError
+from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, part, quiet
-from regdesk.features.audit.job import audit_fleet
-from regdesk.features.audit.result import Audit, Incident
-from regdesk.features.month_end.disputes import MonthAudits, matching, over_the_same_time
+from regdesk.features.audit.items import (
+    Found,
+    Item,
+    MonthAudits,
+    covered_by,
+    of_incidents,
+    runs_of,
+    touching,
+)
+from regdesk.features.audit.job import audit
+from regdesk.features.audit.result import Audit, AuditRows, Incident
+from regdesk.features.audit.review import ReviewState, reviewed_audit, statuses
+from regdesk.features.month_end.disputes import over_the_same_time
 from regdesk.features.settlement.traces import Trace, trace
+from regdesk.model.causes import Cause
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.pjm import rules
@@ -23,6 +36,7 @@ from regdesk.workspace import Workspace, imports, resources
 from regdesk.workspace.disputes import Dispute, all_disputes
 from regdesk.workspace.imports import Import
 from regdesk.workspace.locks import SourceImport
+from regdesk.workspace.subjects import ItemKind
 
 _NOT_SETTLED = {"bill", "fuel", "statement"}
 
@@ -70,7 +84,11 @@ class Sampled(Columns):
 @dataclass(frozen=True, eq=False)
 class Exhibit:
     audit: Audit
+    item: Item
+    claimed: Bools
+    """By row of the audit and by cause, what the item is about."""
     incident: Incident
+    """What is shown in detail: an incident, or of any other item the hour that differs most."""
     dispute: Dispute | None
     raised: list[Dispute]
     """The disputes over any of its time that PJM has been sent, its own among them."""
@@ -78,6 +96,24 @@ class Exhibit:
     """The clock hours that the incident touches, since scores and mileage rest on whole hours."""
     sampled: Sampled
     sources: list[SourceImport]
+
+    @property
+    def rows(self) -> Ints:
+        return np.flatnonzero(self.claimed.any(axis=1))
+
+    @property
+    def days(self) -> list[date]:
+        return self.audit.settlement.period.days_at(self.audit.rows.intervals.start[self.rows])
+
+    @property
+    def cents(self) -> Floats:
+        """The item's net cents in each of its rows. Those of a drift are before make-whole."""
+        return np.asarray(_net_cents(self.audit.rows, self.claimed)[self.rows].sum(axis=1))
+
+
+def _net_cents(rows: AuditRows, claimed: Bools) -> Floats:
+    """Return, by row and cause, the cents of what is `claimed`, and 0 elsewhere."""
+    return np.where(claimed, np.where(rows.flagged, rows.claims + rows.offsets, rows.parts), 0.0)
 
 
 def of_period(
@@ -88,16 +124,29 @@ def of_period(
     *,
     everything: bool,
 ) -> list[Exhibit]:
-    """The incidents with a dispute that is open or sent, or else every incident."""
-    audited = audit_fleet(ws, chosen, period, part(progress, 0, 2))
-    disputes = matching(ws, audited.incidents)
-    found = [
-        (audited.of(incident.resource), incident)
-        for incident, dispute in zip(audited.incidents, disputes, strict=True)
-        if everything or (dispute and not dispute.handling.status.is_closed)
-    ]
+    """What has a dispute that is open or sent, or else also every incident that is not reviewed.
+
+    The incidents of a disputed roll-up are in its exhibit.
+    """
+    audited, months = reviewed_audit(ws, chosen, period, part(progress, 0, 2)), MonthAudits(ws)
+    found: list[tuple[Audit, Item]] = []
+    groups: dict[Dispute, Resource] = {}
+    incidents = set(audited.fleet.incidents)
+    for item in (member for each in audited.items for member in each.members):
+        status = audited.status(item)
+        pending = status.dispute and not status.dispute.handling.status.is_closed
+        if status.dispute and pending and status.dispute.kind is not ItemKind.INCIDENT:
+            groups[status.dispute] = item.resource
+        elif pending or (
+            everything
+            and item.kind is ItemKind.INCIDENT
+            and item.found in incidents
+            and status.state in (ReviewState.NEW, ReviewState.DISPUTED)
+        ):
+            found.append((audited.fleet.of(item.resource), item))
+    found += [pair for each, owner in groups.items() for pair in _today(ws, months, owner, each)]
     if not found:
-        what = "incident" if everything else "incident with an open or sent dispute"
+        what = "incident to claim" if everything else "incident with an open or sent dispute"
         raise InputError(f"{period} has no {what}.", "The audit lists the incidents.")
     return _exhibits(ws, found, part(progress, 1, 2))
 
@@ -113,19 +162,20 @@ def left_out(
 
 
 def of_chosen(
-    ws: Workspace, chosen: Sequence[Incident | Dispute], progress: Progress = quiet
+    ws: Workspace, chosen: Sequence[Found | Item | Dispute], progress: Progress = quiet
 ) -> list[Exhibit]:
     """Each is audited anew, so that the figures and the files' hashes belong together."""
     present = {resource.id: resource for resource in resources.all_resources(ws)}
     months = MonthAudits(ws)
-    found: list[tuple[Audit, Incident]] = []
-    for count, each in enumerate(chosen):
+    found: list[tuple[Audit, Item]] = []
+    for count, subject in enumerate(chosen):
+        each = subject if isinstance(subject, Dispute) else Item.of(subject)
         progress(count / len(chosen) / 2, "Auditing the incidents")
         id = each.resource_id if isinstance(each, Dispute) else each.resource.id
-        if not (touching := id in present and months.touching(present[id], each)):
+        if not (touching := id in present and _today(ws, months, present[id], each)):
             when = clock.span_text(each.start, each.end)
             raise InputError(
-                f"The audit no longer finds the incident {each.cause.title}, {when}.",
+                f"The audit no longer finds {each.title}, {when}.",
                 "The Disputes tab says whether a reissue corrected it, or data is missing. Import"
                 " what is missing, or leave it out of the pack.",
             )
@@ -133,15 +183,66 @@ def of_chosen(
     return _exhibits(ws, found, part(progress, 1, 2))
 
 
-def _exhibits(
-    ws: Workspace, found: list[tuple[Audit, Incident]], progress: Progress
-) -> list[Exhibit]:
+def _today(
+    ws: Workspace, months: MonthAudits, resource: Resource, subject: Item | Dispute
+) -> list[tuple[Audit, Item]]:
+    """Return what today's audit finds of an item or a dispute. A group stays one item."""
+    audited = months.around(resource, subject.start, subject.end)
+    if not subject.kind.can_be_claimed:
+        return []
+    if subject.kind in (ItemKind.INCIDENT, ItemKind.DRIFT):
+        if subject.kind is ItemKind.DRIFT and isinstance(subject, Dispute):
+            audited = audit(ws, resource, Period.spanning(subject.start, subject.end))
+        return [(audited, item) for item in touching(audited, subject.kind, subject.run)]
+    runs = subject.runs if isinstance(subject, Dispute) else runs_of(audited, subject)
+    members = list(dict.fromkeys(m for run in runs for m in touching(audited, subject.kind, run)))
+    incidents = [
+        member.incidents[0]
+        for member, status in zip(members, statuses(ws, members), strict=True)
+        if (
+            status.dispute == subject
+            if isinstance(subject, Dispute)
+            else status.state is not ReviewState.DISMISSED
+        )
+    ]
+    if not incidents:
+        return []
+    return [(audited, of_incidents(subject.kind, incidents[0], subject.cause, incidents))]
+
+
+def _hour_that_differs_most(audited: Audit, item: Item, claimed: Bools) -> Incident:
+    """Return the item's intervals of one cause and product in that hour, as if an incident."""
+    rows = audited.rows
+    intervals, sizes = rows.intervals, np.nan_to_num(np.abs(_net_cents(rows, claimed)))
+    worst, column = divmod(int(np.where(claimed, sizes, -1).argmax()), len(Cause))
+    same = intervals.start // HOUR == intervals.start[worst] // HOUR
+    same &= intervals.product == intervals.product[worst]
+    at = np.flatnonzero(same & claimed[:, column])
+    return Incident(
+        resource=item.resource,
+        product=Product(intervals.product[worst]),
+        cause=Cause(column),
+        start=int(intervals.start[at[0]]),
+        end=int(intervals.end[at[-1]]),
+        amount=Amount.of(rows.claims[at, column]),
+        net=Amount.of((rows.claims + rows.offsets)[at, column]),
+        rows=at,
+        material=False,
+        certainty=item.certainty,
+    )
+
+
+def _exhibits(ws: Workspace, found: list[tuple[Audit, Item]], progress: Progress) -> list[Exhibit]:
     found = sorted(found, key=lambda pair: (pair[1].resource.name, pair[1].start, pair[1].cause))
-    disputes = matching(ws, [incident for _, incident in found])
+    disputes = [status.dispute for status in statuses(ws, (item for _, item in found))]
     sent = [each for each in all_disputes(ws) if each.handling.has_reached_pjm]
     exhibits: list[Exhibit] = []
-    for (audited, incident), dispute in zip(found, disputes, strict=True):
+    for (audited, item), dispute in zip(found, disputes, strict=True):
         progress(len(exhibits) / len(found), "Reading the telemetry")
+        claimed = covered_by(audited.rows, runs_of(audited, item))
+        is_one = item.kind is ItemKind.INCIDENT
+        incident = item.incidents[0] if is_one else _hour_that_differs_most(audited, item, claimed)
+        own = [dispute] if dispute and dispute in sent else []
         start, end = incident.start // HOUR * HOUR, -(-incident.end // HOUR) * HOUR
         day = clock.day_of(incident.start)
         rule_set = audited.settlement.rule_set(day)
@@ -150,10 +251,15 @@ def _exhibits(
         sampled = _sampled(wide, audited, incident.product, rule_set.settled_seconds)
         exhibits.append(
             Exhibit(
-                *(audited, incident, dispute, over_the_same_time(sent, incident)),
+                audit=audited,
+                item=item,
+                claimed=claimed,
+                incident=incident,
+                dispute=dispute,
+                raised=over_the_same_time(sent, item) or own,
                 trace=wide[(wide.time >= start - READING) & (wide.time < end)],
                 sampled=sampled[(sampled.time >= start - reach) & (sampled.time < end + reach)],
-                sources=behind(ws, audited, start, end),
+                sources=behind(ws, audited, min(start, item.start), max(end, item.end)),
             )
         )
     return exhibits

@@ -35,7 +35,8 @@ def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
     numbered = list(enumerate(exhibits, 1))
     notes = assumption_notes([exhibit.audit.settlement for exhibit in exhibits])
     about = (
-        "Each item has the whole clock hours that it touches. The error follows the latency"
+        "An incident has the whole clock hours that it touches, and any other item the hour that"
+        " differs most. The error follows the latency"
         " interpretation. M is the mean size of the signal over signal_mean_minutes."
     )
     tables = [
@@ -60,10 +61,12 @@ def _times(moments: Ints) -> list[Column]:
 
 def _intervals(exhibits: Sequence[Exhibit]) -> Table:
     """With no totals, since two items may share an interval."""
-    table = audited_table([(each.audit, each.incident.rows) for each in exhibits])
-    items = [number for number, each in enumerate(exhibits, 1) for _ in each.incident.rows]
+    table = audited_table([(each.audit, each.rows) for each in exhibits])
+    items = [number for number, each in enumerate(exhibits, 1) for _ in each.rows]
+    cents = np.concatenate([each.cents for each in exhibits])
+    claimed = Column.money("claimed", cents, "In this item", signed=True)
     columns = [replace(column, total=False) for column in table.columns]
-    return replace(table, columns=[Column.integer("item", items), *columns])
+    return replace(table, columns=[Column.integer("item", items), *columns, claimed])
 
 
 def _samples(number: int, exhibit: Exhibit) -> Table:
@@ -127,7 +130,7 @@ def save_pack(path: Path, exhibits: Sequence[Exhibit], progress: Progress = quie
 
 def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
     settlements = [exhibit.audit.settlement for exhibit in exhibits]
-    days = sorted({clock.day_of(exhibit.incident.start) for exhibit in exhibits})
+    days = sorted({day for each in exhibits for day in each.days})
     span = days_text(days) if len(days) < 3 else f"{days[0]} to {days[-1]}"
     document = Document(
         "Regulation credits: request for review",
@@ -164,7 +167,7 @@ def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
 
 
 def _totals(exhibits: Sequence[Exhibit]) -> list[tuple[str, str]]:
-    amounts = [exhibit.incident.net_cents for exhibit in exhibits]
+    amounts = [exhibit.item.net.cents for exhibit in exhibits]
     sides = {"Underpaid to us": 1, "Overpaid to us": -1}
     pairs = [
         (label, money_text(sum(chosen) * sign))
@@ -177,15 +180,15 @@ def _totals(exhibits: Sequence[Exhibit]) -> list[tuple[str, str]]:
 
 
 def _overview(exhibits: Sequence[Exhibit]) -> Table:
-    incidents = [exhibit.incident for exhibit in exhibits]
+    items = [exhibit.item for exhibit in exhibits]
     return Table(
         [
-            Column.integer("item", range(1, len(incidents) + 1)),
-            Column.text("resource", [incident.resource.name for incident in incidents]),
-            Column.text("when", [clock.span_text(i.start, i.end) for i in incidents], "Eastern"),
-            Column.text("cause", [incident.cause.title for incident in incidents]),
-            Column.text("direction", [direction(i.net_cents) for i in incidents], "We were"),
-            Column.money("net", [incident.net_cents for incident in incidents], signed=True),
+            Column.integer("item", range(1, len(items) + 1)),
+            Column.text("resource", [item.resource.name for item in items]),
+            Column.text("when", [clock.span_text(i.start, i.end) for i in items], "Eastern"),
+            Column.text("cause", [item.title for item in items]),
+            Column.text("direction", [direction(item.net.cents) for item in items], "We were"),
+            Column.money("net", [item.net.cents for item in items], signed=True),
         ]
     )
 

@@ -1,37 +1,34 @@
 """The pages of one item in an evidence pack."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.arrays import known
 from regdesk.core.money import Amount, money_text
 from regdesk.features.audit import comparison
-from regdesk.features.audit.result import AuditRows
+from regdesk.features.audit.result import AuditRows, rank
 from regdesk.features.month_end.dispute_report import direction
 from regdesk.features.month_end.evidence import Exhibit
 from regdesk.features.month_end.interval_sheet import gmt_text
 from regdesk.features.rules.report import rule_text
 from regdesk.features.settlement.calculation import step_table
 from regdesk.model.causes import Cause
+from regdesk.model.products import Product
 from regdesk.output.pdf import ChartLine, Document
 from regdesk.output.sections import CalculationStep
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
 from regdesk.workspace.disputes import Dispute
+from regdesk.workspace.subjects import ItemKind
 
-_CLAIMS = {
-    Cause.ARITHMETIC: "The statement's credits do not follow from the inputs printed beside them.",
-    Cause.SHARE: "The statement's ownership share differs from ours.",
-    Cause.MW: "The statement's MW differs from our record of what was assigned.",
-    Cause.SCORE: "The statement's performance score differs from the one that our telemetry gives.",
-    Cause.MILEAGE_RATIO: "The statement's mileage ratio differs from what the signal gives.",
-    Cause.PRICE: "The statement's clearing price differs from the one in our price file.",
-    Cause.LOC: "The statement's lost opportunity cost credit differs from ours.",
-    Cause.MISSING_FROM_STATEMENT: "By our record the resource was assigned, and the statement pays"
-    " nothing for these intervals.",
+_GROUPS = {
+    ItemKind.ROLL_UP: "This item gathers small differences of one cause into one claim.",
+    ItemKind.SET_UP: "The difference runs through much of the period. We have checked our own"
+    " records, and claim it as one item.",
+    ItemKind.DRIFT: "In no single interval is the difference beyond our tolerance, but it leans one"
+    " way and adds up.",
 }
+_MOST_PARTS = 24
 _COLUMNS = (
     "Statement and Ours are the interval's credits in all. This cause is the part of their"
     " difference that this item is about. Inputs are replaced in the order share, MW, score,"
@@ -46,13 +43,21 @@ _CALCULATION_POINTS = 300
 
 
 def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
-    incident = exhibit.incident
-    document.heading(f"Item {number}. {incident.cause.title}: {incident.resource.name}")
-    document.paragraph(_CLAIMS[incident.cause])
+    item, incident = exhibit.item, exhibit.incident
+    document.heading(f"Item {number}. {item.title}: {item.resource.name}")
+    grouped = item.kind in _GROUPS
+    explained = comparison.explanation(exhibit.audit, incident)
+    said = [comparison.CLAIMS[item.cause], _GROUPS[item.kind]] if grouped else explained
+    document.paragraph(" ".join(said))
     document.facts(_facts(exhibit))
-    for caveat in incident.caveats:
+    for caveat in dict.fromkeys(text for each in item.incidents for text in each.caveats):
         document.paragraph(caveat, muted=True)
-    document.heading("Intervals", 2)
+    if comparison.uses_fitted_score(exhibit.audit.rows[exhibit.rows]).any():
+        document.paragraph(_fit_text(exhibit), muted=True)
+    if grouped:
+        document.heading("What it consists of", 2)
+        document.table(_parts(exhibit))
+    document.heading("Intervals of the hour that differs most" if grouped else "Intervals", 2)
     document.table(_intervals(exhibit))
     _add_chart(document, exhibit)
     document.page_break(unless_room=_CALCULATION_POINTS)
@@ -62,19 +67,24 @@ def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
 
 
 def _facts(exhibit: Exhibit) -> list[tuple[str, str]]:
-    incident, dispute = exhibit.incident, exhibit.dispute
-    rows, net = exhibit.audit.rows[incident.rows], incident.net_cents
-    unit = f", unit ID {incident.resource.unit_id}" if incident.resource.unit_id else ""
+    item, dispute = exhibit.item, exhibit.dispute
+    rows, net = exhibit.audit.rows[exhibit.rows], item.net.cents
+    unit = f", unit ID {item.resource.unit_id}" if item.resource.unit_id else ""
+    products = ", ".join(Product(each).title for each in np.unique(rows.intervals.product))
     pairs = [
-        ("Resource", f"{incident.resource.name}{unit}; {incident.product.title}"),
-        ("Eastern", clock.span_text(incident.start, incident.end)),
-        ("GMT", f"{gmt_text(incident.start)} to {gmt_text(incident.end)}"),
+        ("Resource", f"{item.resource.name}{unit}; {products}"),
+        ("Eastern", clock.span_text(item.start, item.end)),
+        ("GMT", f"{gmt_text(item.start)} to {gmt_text(item.end)}"),
+        ("Intervals", f"{len(rows):,}" if item.kind in _GROUPS else ""),
         ("Statement pays", f"{Amount.of(rows.statement_cents).text()} ({_stated(exhibit)})"),
         ("We calculate", Amount.of(rows.shadow_cents).text()),
     ]
     variance = Amount.of(rows.variance_cents).cents
     if variance is not None and net is not None and variance != net:
-        rest = f"{money_text(variance - net, signed=True)}, from other causes or within tolerance"
+        why = "from other causes or within tolerance"
+        if rows.explained.any():
+            why = f"explained by {comparison.explained_by(exhibit.audit, item.cause)}, or {why}"
+        rest = f"{money_text(variance - net, signed=True)}, {why}"
         pairs.append(("Not part of this item", rest))
     pairs.append(("This item", f"{money_text(net, signed=True)} ({direction(net)})"))
     pairs += [("Raised before", _raised_text(each)) for each in exhibit.raised]
@@ -90,12 +100,12 @@ def _raised_text(dispute: Dispute) -> str:
         paid = "" if said.paid_cents is None else f" ({money_text(said.paid_cents, signed=True)})"
         steps.append(f"{said.status} on {said.closed_on}{paid}")
     claim = money_text(dispute.claimed_cents, signed=True)
-    return f"{dispute.cause.title}, {when}, for {claim}: {', '.join(steps)}"
+    return f"{dispute.title}, {when}, for {claim}: {', '.join(steps)}"
 
 
 def _stated(exhibit: Exhibit) -> str:
     """The files and versions that hold the item's days."""
-    days = set(clock.Period.spanning(exhibit.incident.start, exhibit.incident.end).days())
+    days = set(exhibit.days)
     files = {source.import_id: source.file_name for source in exhibit.sources}
     named = (
         files[each.import_id] + ("" if each.version is None else f", version {each.version}")
@@ -105,16 +115,54 @@ def _stated(exhibit: Exhibit) -> str:
     return "; ".join(dict.fromkeys(named))
 
 
+def _fit_text(exhibit: Exhibit) -> str:
+    """Return how the fitted scores were made, so that they can be made again."""
+    item = exhibit.item
+    during = (f for f in exhibit.audit.scoring if f.start < item.end and item.start < f.end)
+    fits = " ".join(finding.summary for finding in during)
+    return f"{fits} The workbook's samples give our own score, before that fit.".strip()
+
+
+def _parts(exhibit: Exhibit) -> Table:
+    """Return a group's largest incidents, or a drift's days, and the rest in sum."""
+    item, rows = exhibit.item, exhibit.audit.rows[exhibit.rows]
+    lines: list[tuple[str, int | None, int | None]] = []
+    if item.incidents:
+        largest = sorted(item.incidents, key=rank)[:_MOST_PARTS]
+        for each in sorted(largest, key=lambda each: each.start):
+            seconds = int(exhibit.audit.rows.intervals.seconds[each.rows[0]])
+            when = comparison.endings_text(each.start, each.end, seconds)
+            lines.append((f"{each.cause.title}, ending {when} EPT", len(each.rows), each.net_cents))
+        others = [each for each in item.incidents if each not in largest]
+        if others:
+            net = Amount.sum(each.net for each in others).cents
+            lines.append((f"{len(others):,} smaller", sum(len(each.rows) for each in others), net))
+    else:
+        cents, period = exhibit.cents, exhibit.audit.settlement.period
+        for day in exhibit.days:
+            on = period.falls_on({day}, rows.intervals.start)
+            lines.append((str(day), int(on.sum()), Amount.of(cents[on]).cents))
+        if rest := (item.net.cents or 0) - int(np.nansum(cents)):
+            lines.append(("Make-whole, and what PJM's way of scoring explains", None, rest))
+    parts, counts, nets = zip(*lines, strict=True)
+    columns = [
+        Column.text("part", parts),
+        Column.integer("intervals", counts, missing=""),
+        Column.money("net", nets, signed=True, total=True),
+    ]
+    return Table(columns, notes=["The workbook has every interval."])
+
+
 def _intervals(exhibit: Exhibit) -> Table:
     rows = exhibit.audit.rows[exhibit.incident.rows]
-    figures = comparison.incident_rows(exhibit.audit, exhibit.incident).columns[1:]
+    figures = comparison.claim_columns(rows, exhibit.incident.cause)
     endings = [_ending(rows, index) for index in range(len(rows))]
     gmt_endings = [gmt_text(end)[5:].replace("-", "/") for end in rows.intervals.end]
     return Table(
         [
             Column.text("ept", endings, "EPT ending"),
             Column.text("gmt", gmt_endings, "GMT ending"),
-            *(replace(c, title="Ours") if c.key == "shadow" else c for c in figures),
+            *figures,
         ],
         notes=[_COLUMNS],
     )
@@ -148,14 +196,21 @@ def _add_chart(document: Document, exhibit: Exhibit) -> None:
 
 def _add_calculation(document: Document, exhibit: Exhibit) -> list[CalculationStep]:
     audit, incident = exhibit.audit, exhibit.incident
-    sizes = np.nan_to_num(np.abs(audit.rows.claims[incident.rows, incident.cause]))
+    sizes = np.nan_to_num(
+        np.abs((audit.rows.claims + audit.rows.offsets)[incident.rows, incident.cause])
+    )
     index = int(incident.rows[sizes.argmax()])
     ending, which = _ending(audit.rows, index), "" if len(sizes) == 1 else ", which differs most"
     document.heading(f"Calculation for the interval ending {ending} EPT{which}", 2)
     document.table(comparison.pair_table(audit, index))
     ours = comparison.our_calculation(audit, index)
     theirs = comparison.their_calculation(audit, index)
-    for side, steps in (("The statement", theirs), ("Ours", ours)):
+    claimed = comparison.claimed_calculation(audit, index)
+    for side, steps in (
+        ("The statement", theirs),
+        ("Ours", ours),
+        (comparison.AS_PJM_SCORES, claimed),
+    ):
         if steps:
             step, *others = step_table(steps).columns
             document.table(Table([Column.text("step", step.values, side), *others]))

@@ -115,6 +115,10 @@ def gmt_text(moment: int, seconds: bool = False) -> str:
 def audited_table(chosen: Sequence[tuple[Audit, Bools | Ints]]) -> Table:
     """Those rows of each audit, which a report must cover. Its totals are the audits'."""
     joined = Table.join([_audited(audit, picked) for audit, picked in chosen])
+    if not joined["explained"].values.any():
+        joined = joined.only(
+            *(c.key for c in joined.columns if c.key not in ("fitted_score", "explained"))
+        )
     return with_formula(joined, "shadow_loc")
 
 
@@ -160,6 +164,14 @@ def _audited(audit: Audit, picked: Bools | Ints) -> Table:
             amount("shadow_loc", loc + rows.parts[:, Cause.LOC], "no report"),
             amount("shadow_total", rows.shadow_cents, formula=_sum_formula("shadow_")),
             replace(variance, signed=True),
+            Column.number("fitted_score", rows.fitted_score, digits=6, missing=""),
+            Column.money(
+                "explained",
+                rows.explained.sum(axis=1),
+                "Explained, not claimed",
+                signed=True,
+                total=True,
+            ),
             Column.text("flagged", _causes(rows.flagged)),
             Column.text("not_checked", _causes(~rows.checked)),
             Column.integer("line", lines, "Statement line", missing=""),

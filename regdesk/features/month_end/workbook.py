@@ -9,10 +9,11 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
 from regdesk.core.wording import counted, days_text
 from regdesk.features.audit import report
-from regdesk.features.audit.job import audit_fleet
 from regdesk.features.audit.result import FleetAudit
-from regdesk.features.audit.verdict import unstated_warnings
-from regdesk.features.month_end import disputes, evidence
+from regdesk.features.audit.review import ReviewedAudit, reviewed_audit
+from regdesk.features.audit.verdict import misprint_warnings, unstated_warnings
+from regdesk.features.audit.view import item_table
+from regdesk.features.month_end import evidence
 from regdesk.features.month_end.bridge import bridge_table
 from regdesk.features.month_end.dispute_report import direction
 from regdesk.features.month_end.interval_sheet import audited_table, unstated_table
@@ -21,7 +22,7 @@ from regdesk.features.settlement.report import assumption_notes
 from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, imports, locks
-from regdesk.workspace.disputes import Dispute
+from regdesk.workspace.subjects import ItemKind
 
 _SIGN = "Variance is shadow minus statement: positive means that PJM paid less than expected."
 _ABOUT = (
@@ -32,6 +33,8 @@ _ABOUT = (
     "Scores, mileage ratios, the offer and the lost opportunity are values. The Settlement page"
     " has their calculation.",
     "An input that we lack or only estimate keeps the statement's value, and is not checked.",
+    "Where PJM scores a resource otherwise than we do, Intervals has the fitted score and the"
+    " dollars that it explains. An incident claims its cause's part of the variance less those.",
 )
 
 
@@ -46,18 +49,22 @@ def save_workbook(
 
     if path.suffix.lower() != ".xlsx":
         raise InputError("The workbook is an Excel file.", "End its name in .xlsx.", file=str(path))
-    audited = audit_fleet(ws, chosen, period, part(progress, 0, 2))
+    reviewed = reviewed_audit(ws, chosen, period, part(progress, 0, 2))
+    audited = reviewed.fleet
     intervals = audited_table([(audit, audit.rows.in_totals) for audit in audited.audits])
     unstated = unstated_table(audited.audits)
+    others = item_table(reviewed, [i for i in reviewed.items if i.kind is not ItemKind.INCIDENT])
+    others = replace(others, title="Roll-ups and findings")
     warnings = _warnings(ws, audited)
     tables = [
         _summary(audited, intervals, len(warnings)),
         Table([Column.text("note", [*warnings, *_ABOUT])], "Notes"),
-        replace(bridge_table(audited), title="Totals"),
+        replace(bridge_table(reviewed), title="Totals"),
         report.cause_table(audited),
-        _incidents(audited, disputes.matching(ws, audited.incidents)),
+        _incidents(reviewed),
         intervals,
         *([unstated] if len(unstated) else []),
+        *([others] if len(others) else []),
         report.not_checked_table(audited),
         source_table(evidence.sources_of_period(imports.history(ws), period)),
     ]
@@ -101,6 +108,8 @@ def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:
             if (days := audit.statement.unknown_days)
         ),
         *unstated_warnings(audited),
+        *misprint_warnings(audited),
+        *(f"Scores of {each.resource.name}: {each.summary}" for each in audited.scoring),
         *(f"Set-up of {each.resource.name}: {each.summary}" for each in audited.findings),
         *(f"Drift of {each.resource.name}: {each.summary}" for each in audited.drift),
     ]
@@ -110,17 +119,18 @@ def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:
     return lines
 
 
-def _incidents(audited: FleetAudit, found: Sequence[Dispute | None]) -> Table:
-    table = report.incident_table(audited.incidents)
-    said = [dispute and dispute.handling for dispute in found]
+def _incidents(audited: ReviewedAudit) -> Table:
+    incidents = audited.fleet.incidents
+    table, found = report.incident_table(incidents), list(map(audited.status, incidents))
+    said = [status.dispute and status.dispute.handling for status in found]
     faults = [each and each.fault and each.fault.text for each in said]
-    *figures, caveats = (replace(column, total=column.is_figure) for column in table.columns)
     columns = [
-        *figures,
-        Column.text("direction", [direction(i.net_cents) for i in audited.incidents], "We were"),
+        *(replace(c, total=c.is_figure) for c in table.columns if c.key != "caveats"),
+        Column.text("direction", [direction(each.net_cents) for each in incidents], "We were"),
+        Column.text("review", [status.history or status.state for status in found]),
         Column.text("dispute", [each and each.status for each in said], missing=""),
         Column.text("class", faults, missing=""),
         Column.text("note", [each and each.note for each in said], missing=""),
-        caveats,
+        table["caveats"],
     ]
     return replace(table, columns=columns)

@@ -10,8 +10,9 @@ from regdesk.core.clock import Period, month_of
 from regdesk.core.money import Amount, money_text
 from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.core.wording import counted
+from regdesk.features.audit import review
 from regdesk.features.audit.result import Incident, rank
-from regdesk.features.month_end import dispute_review, disputes, tie_out
+from regdesk.features.month_end import dispute_review, tie_out
 from regdesk.features.month_end.tie_out import OmissionOutcome, TieOut, TieOutVerdict
 from regdesk.features.overview.resource_summary import FlagCount, ResourceSummary, names
 from regdesk.features.performance.score_forecast import slump
@@ -209,8 +210,8 @@ def _rule_set(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
 def _incidents(ws: Workspace, summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     """The largest of those that have no dispute, and the others in sum."""
     every = sorted((found for each in summaries for found in each.incidents), key=rank)
-    statuses = dict(zip(every, disputes.statuses(ws, every), strict=True))
-    fresh = [found for found in every if not statuses[found]]
+    statuses = dict(zip(every, review.statuses(ws, every), strict=True))
+    fresh = [found for found in every if statuses[found].state is review.ReviewState.NEW]
     for found in fresh[:MOST_INCIDENTS]:
         title = f"{found.cause.title}: {_owed([found])}"
         text = f"{found.resource.name}, {clock.span_text(found.start, found.end)}"
@@ -220,7 +221,7 @@ def _incidents(ws: Workspace, summaries: Sequence[ResourceSummary]) -> Iterator[
     if rest := fresh[MOST_INCIDENTS:]:
         title = counted(len(rest), "more incident")
         yield _on_audit_tab(Urgency.SOON, title, f"In all, {_owed(rest)}", "Incidents")
-    if disputed := [found for found in every if statuses[found]]:
+    if disputed := [found for found in every if statuses[found].dispute]:
         title = f"{counted(len(disputed), 'incident')} with a dispute"
         yield _on_audit_tab(Urgency.NOTE, title, f"In all, {_owed(disputed)}", "Disputes")
 

@@ -11,7 +11,7 @@ from regdesk.core.quality import QualityFlag
 from regdesk.features.audit import variance
 from regdesk.features.audit.job import audit
 from regdesk.features.audit.report import audit_document
-from regdesk.features.audit.result import FleetAudit
+from regdesk.features.audit.review import reviewed_audit
 from regdesk.features.audit.unchecked import reasons
 from regdesk.features.settlement.statement_rows import PrintedCredits
 from regdesk.model.causes import Cause
@@ -362,7 +362,7 @@ def test_with_no_variance_a_cause_that_was_not_checked_is_null(ws):
     plant.prices()
     plant.assign("08:00", "14:00", own=10)
     state(plant, {"11:00": None})
-    document = audit_document(FleetAudit(plant.period, (plant.audit(),)))
+    document = audit_document(reviewed_audit(plant.ws, [plant.resource], plant.period))
     figures = document["variance"], document["by_cause"]["score"], document["by_cause"]["price"]
     assert figures == (None, None, 0)
 

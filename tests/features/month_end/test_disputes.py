@@ -7,6 +7,7 @@ import pytest
 
 from regdesk.core import clock
 from regdesk.core.errors import InputError
+from regdesk.features.audit.review import statuses
 from regdesk.features.month_end import disputes
 from regdesk.features.month_end.dispute_review import ReviewOutcome, needing_attention, review
 from regdesk.model.records import Channel
@@ -35,6 +36,10 @@ def plant(ws):
     return plant
 
 
+def found(plant):
+    return statuses(plant.ws, plant.audit().incidents)
+
+
 def reviewed(ws):
     return [(each.outcome, each.net_cents, each.reissued_cents) for each in review(ws)]
 
@@ -42,7 +47,7 @@ def reviewed(ws):
 def test_an_incident_is_disputed_once(ws, plant):
     assert plant.dispute.claimed_cents == 2100
     assert disputes.open_disputes(ws, plant.audit().incidents, Handling()) == []
-    assert disputes.statuses(ws, plant.audit().incidents) == ["open"]
+    assert [status.dispute_text for status in found(plant)] == ["open"]
     assert reviewed(ws) == [(ReviewOutcome.STILL_OPEN, 2100, None)]
 
 
@@ -66,7 +71,7 @@ def test_what_a_reissue_does(ws, plant, wrong, expected):
 
 def test_a_note_follows_an_incident_whose_edges_move(ws, plant):
     state(plant, halved("10:05", "10:10", "10:15", "11:00"), version=2)
-    moved, other = disputes.matching(ws, plant.audit().incidents)
+    moved, other = (status.dispute for status in found(plant))
     assert (moved.handling.note, other) == ("Asked by phone", None)
 
 
@@ -108,7 +113,7 @@ def test_a_dispute_survives_undoing_everything_and_importing_anew(ws, plant):
     assert reviewed(ws) == [(ReviewOutcome.NOT_CHECKED, None, None)]
     again = battery(ws)
     state(again, halved("10:00", "10:05"))
-    assert disputes.matching(ws, again.audit().incidents)[0].handling == NOTED
+    assert found(again)[0].dispute.handling == NOTED
 
 
 def test_a_dispute_follows_a_merged_resource(ws, plant):
@@ -164,7 +169,7 @@ def test_two_causes_in_one_interval_share_a_reissue(ws):
 
 def test_an_incident_that_outgrows_its_dispute_says_so(ws, plant):
     state(plant, halved("10:00", "10:05", "10:10"), version=2)
-    assert disputes.statuses(ws, plant.audit().incidents) == ["open, in part"]
+    assert [status.dispute_text for status in found(plant)] == ["open, in part"]
 
 
 def test_an_incident_across_midnight_is_claimed_whole(ws):
@@ -173,8 +178,8 @@ def test_an_incident_across_midnight_is_claimed_whole(ws):
         plant.day = day
         plant.statement({"12:00": RIGHT, "13:00": RIGHT, time: RIGHT | paying(15, 1)})
     (cut,) = plant.audit().incidents
-    (whole,) = disputes.uncut(ws, [cut, cut])
-    assert (cut.net_cents, whole.net_cents) == (500, 1000)
+    (whole,) = disputes.claims(ws, [cut, cut])
+    assert (cut.net_cents, whole.net.cents) == (500, 1000)
 
 
 def test_a_reissue_inside_the_tolerance_that_pays_less_than_the_claim_cures_it_in_part(ws, plant):
@@ -187,8 +192,8 @@ def test_a_reissue_inside_the_tolerance_that_pays_less_than_the_claim_cures_it_i
 
 def test_a_few_cents_short_is_a_cure_that_names_them(ws, plant):
     state(plant, {"10:00": paying(19.8, 0.99, score=0.99)}, version=2)
-    (found,) = review(ws)
-    assert (found.outcome, found.reissued_cents, found.shortfall_cents) == (
+    (only,) = review(ws)
+    assert (only.outcome, only.reissued_cents, only.shortfall_cents) == (
         ReviewOutcome.CORRECTED,
         2079,
         21,

@@ -9,7 +9,7 @@ import pytest
 
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.audit.job import audit_fleet
+from regdesk.features.audit.review import reviewed_audit
 from regdesk.features.month_end import disputes, evidence
 from regdesk.features.month_end.bridge import bridge_table
 from regdesk.features.month_end.evidence_pack import save_pack
@@ -123,9 +123,9 @@ def test_the_totals_lead_from_the_settlement_to_the_statement(ws):
     plant.follow()
     plant.prices()
     plant.assign("08:00", "08:30", own=10)
-    audited = audit_fleet(ws, [plant.resource], Period(DAY, plant.day))
+    audited = reviewed_audit(ws, [plant.resource], Period(DAY, plant.day))
     found = bridge_table(audited)["amount"].values.tolist()
-    later = audited.audits[0].settlement.rows.total_cents[72:].sum()
+    later = audited.fleet.audits[0].settlement.rows.total_cents[72:].sum()
     assert 12000 < later < 12600
     assert found == [
         *(150780 + later, -later, 420, 151200),
@@ -231,7 +231,7 @@ def test_a_pack_takes_its_own_product(qapp, ws, tmp_path, up_down_start):
 def test_the_totals_are_unknown_when_nothing_says_what_was_assigned(ws):
     plant = Scenario(ws)
     plant.follow()
-    table = bridge_table(audit_fleet(ws, [plant.resource], plant.period))
+    table = bridge_table(reviewed_audit(ws, [plant.resource], plant.period))
     assert set(table["amount"].all_shown()) == {"unknown"}
 
 

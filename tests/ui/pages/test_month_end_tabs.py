@@ -28,8 +28,9 @@ class Analyst:
     def tab(self, title):
         self.session.go("audit", detail=title)
         self.session.wait()
-        assert self.page.tabs.tabText(self.page.tabs.currentIndex()).startswith(title)
-        return self.page.tabs.currentWidget()
+        tabs = self.page.month_end
+        assert tabs.isVisible() and tabs.tabText(tabs.currentIndex()).startswith(title)
+        return tabs.currentWidget()
 
     def press(self, button):
         """Returns the dialog that opens, if one does."""
@@ -68,14 +69,12 @@ def test_a_demo_month_is_closed(open_page, demo_path, tmp_path, answer, run):
     adjustment = f"+${adjusted:,.2f}"
 
     listed = user.page.incidents
-    listed.table.select_row(
-        [i.cause.label for i in listed.incidents].index("missing_from_statement")
-    )
+    listed.table.select_row([i.cause.label for i in listed.items].index("missing_from_statement"))
     form = user.press(user.actions.dispute)
     form.fault.set_value(DisputeOrigin.PJM)
     form.note.setPlainText("We were assigned 18:30 to 19:30.")
     user.confirm(form)
-    assert "open" in listed.table.table["dispute"].all_shown()
+    assert "dispute open" in listed.table.table["review"].all_shown()
     answer(tmp_path / "pack.pdf")
     user.press(user.actions.pack)
     assert (tmp_path / "pack.pdf").read_bytes().startswith(b"%PDF")
@@ -174,7 +173,7 @@ def test_overpayments_stand_beside_underpayments(user):
     tracked.table.view.actions()[-1].trigger()
     user.session.wait()
     listed = user.page.tabs.currentWidget()
-    assert listed.incidents[listed.table.current_row()].net_cents == -420
+    assert listed.table.current(listed.items).net.cents == -420
 
 
 def test_a_refused_dispute_keeps_its_note(user, monkeypatch):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from regdesk.workspace import Workspace
 from regdesk.workspace.migrations import FORMAT_VERSION
-from tests.support.filled import fill
+from tests.support.filled import fill, review_december
 
 
 def sample(version):
@@ -21,6 +21,7 @@ if __name__ == "__main__":
     if target.exists() and sys.argv[1:] != ["--replace"]:
         sys.exit(f"{target.name} exists. If its format is released, add a migration instead.")
     with tempfile.TemporaryDirectory() as folder, Workspace(fill(Path(folder, "new"))) as ws:
+        review_december(ws)
         with ws.transaction():
             ws.rows("UPDATE log SET user = 'sample'")
         ws.copy_to(target)

@@ -7,10 +7,11 @@ import shutil
 
 import pytest
 
-from regdesk.workspace import Workspace, imports, statements
+from regdesk.core.errors import WorkspaceError
+from regdesk.workspace import Workspace, imports, reviews, statements
 from regdesk.workspace.migrations import FORMAT_VERSION
 from tests.support.conditions import read_only
-from tests.support.filled import fill
+from tests.support.filled import fill, review_december
 from tests.workspace.formats.make import sample
 
 
@@ -34,7 +35,7 @@ def assert_figures(run, path):
     # One interval was billed $12.25 in place of $20.
     totals = [audit[name] for name in ("shadow_total", "statement_total", "variance")]
     assert totals == [265.50, 257.75, 7.75]
-    (dispute,) = json.loads(run("disputes", path, "--format", "json").stdout)
+    dispute, *_ = json.loads(run("disputes", path, "--format", "json").stdout)
     assert (dispute["claimed"], dispute["outcome"], dispute["fault"]) == (7.75, "stands", "pjm")
     locked = json.loads(
         run("lock", path, "--month", "2025-11", "--show", "--format", "json").stdout
@@ -54,12 +55,15 @@ def test_it_opens_whole(stored, run):
     assert_figures(run, stored)
     with Workspace(stored) as ws:
         names = " ".join(found.file_name.split(".")[0] for found in imports.history(ws))
-        assert names == "battery statement telemetry assignments prices bill stray Merged Removed"
+        assert names.startswith(
+            "battery statement telemetry assignments prices bill stray Merged Removed"
+        )
         assert [(line.item, line.cents) for line in statements.bill_lines(ws)] == [(2340, 25775)]
 
 
 def test_a_released_schema_changes_only_by_migration(stored, ws):
     with Workspace(stored) as upgraded:
+        upgraded.upgrade()
         assert schema(upgraded) == schema(ws)
 
 
@@ -69,3 +73,45 @@ def test_a_new_workspace_gives_the_same_figures_even_when_read_only(tmp_path, ru
     with read_only(path), read_only(tmp_path):
         assert_figures(run, path)
     assert path.read_bytes() == before
+
+
+def assert_reviews(run, path):
+    audit = json.loads(run("audit", path, "--month", "2025-12", "--format", "json").stdout)
+    found = [
+        (each["net_dollars"], each["review"], each["review_note"]) for each in audit["incidents"]
+    ]
+    assert found == [(4, "disputed", None), (2, "disputed", None), (1, "dismissed", "Our mistake")]
+    _, grouped = json.loads(run("disputes", path, "--format", "json").stdout)
+    assert (grouped["kind"], grouped["claimed"], grouped["outcome"]) == ("roll-up", 6, "stands")
+
+
+def test_format_2_keeps_its_reviews_and_grouped_disputes(tmp_path, run):
+    assert_reviews(run, shutil.copy(sample(2), tmp_path))
+
+
+def test_format_1_is_upgraded_only_by_what_needs_format_2(tmp_path, run):
+    path = shutil.copy(sample(1), tmp_path)
+    assert_figures(run, path)
+    with Workspace(path) as other, Workspace(path) as ws:
+        assert (ws.format, len(list(tmp_path.glob("*.regdesk")))) == (1, 1)
+        review_december(ws)
+        assert len(reviews.all_reviews(other)) == 1
+    (backup,) = tmp_path.glob("format-1.format-1.*.regdesk")
+    for each, version in ((backup, 1), (path, 2)):
+        run("check", each)
+        assert_figures(run, each)
+        with Workspace(each) as ws:
+            assert ws.format == version
+    assert_reviews(run, path)
+
+
+def test_a_read_only_format_1_gives_every_figure_and_refuses_a_review(tmp_path, run):
+    path = tmp_path / "old.regdesk"
+    shutil.copy(sample(1), path)
+    with read_only(path), read_only(tmp_path):
+        run("check", path)
+        assert_figures(run, path)
+        run("review", path, "--month", "2025-11")
+        with Workspace(path) as ws, pytest.raises(WorkspaceError, match="read-only"):
+            ws.upgrade()
+    assert (list(tmp_path.glob("*.regdesk")), path.read_bytes()) == ([path], sample(1).read_bytes())

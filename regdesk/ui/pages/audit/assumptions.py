@@ -4,10 +4,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from regdesk.features.audit.result import Drift, FleetAudit, SetupFinding
-from regdesk.features.audit.verdict import unstated_warnings
+from regdesk.features.audit.result import FleetAudit, SetupFinding
+from regdesk.features.audit.review import ReviewedAudit
+from regdesk.features.audit.verdict import misprint_warnings, scoring_text, unstated_warnings
 from regdesk.features.audit.view import assumptions_table
 from regdesk.model.causes import Cause
+from regdesk.model.resource import Resource
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.notices import Alert, settlement_alerts
@@ -16,26 +18,42 @@ from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
 
-def alerts(session: Session, fleet: FleetAudit) -> list[Alert]:
+def alerts(session: Session, audited: ReviewedAudit) -> list[Alert]:
     """The most serious first."""
+    fleet, suspect = audited.fleet, set(audited.suspect)
 
-    def about(found: SetupFinding | Drift, cause: Cause) -> Alert:
+    def about(found: SetupFinding) -> Alert:
         go = partial(session.go, resource_id=found.resource.id)
         action: Action = ("Open Data", partial(go, "data"))
-        if cause is Cause.SHARE:
+        if found.causes[0] is Cause.SHARE:
             action = ("Open Resources", partial(go, "data", detail="resources"))
-        if cause in (Cause.SCORE, Cause.LOC):
-            action = ("Calibrate", partial(go, "rules", detail="calibration"))
+        if found.causes[0] in (Cause.SCORE, Cause.LOC):
+            action = _calibrating(session, found.resource)
         return f"{found.resource.name}: {found.summary} {found.remedy}", Tone.WARNING, action
 
     settlements = [audit.settlement for audit in fleet.audits]
     importing: Action = ("Import files…", session.choose_files)
     return [
-        *(about(finding, finding.causes[0]) for finding in fleet.findings),
+        *(about(finding) for finding in fleet.findings if suspect.intersection(finding.runs)),
         *settlement_alerts(session, settlements),
         *((text, Tone.WARNING, importing) for text in unstated_warnings(fleet)),
-        *(about(drift, drift.cause) for drift in fleet.drift),
     ]
+
+
+def remarks(session: Session, fleet: FleetAudit) -> list[Alert]:
+    """How the statement was interpreted: its misprints, and then PJM's way of scoring."""
+    found: list[Alert] = [(text, Tone.WARNING, None) for text in misprint_warnings(fleet)]
+    if text := scoring_text(fleet):
+        fitted = [each for each in fleet.scoring if each.link_delay_s is not None]
+        largest = max(fitted, key=lambda each: abs(each.amount.cents or 0), default=None)
+        found.append(
+            (text, Tone.INFO, _calibrating(session, largest.resource) if largest else None)
+        )
+    return found
+
+
+def _calibrating(session: Session, resource: Resource) -> Action:
+    return "Calibrate", partial(session.go, "rules", resource_id=resource.id, detail="calibration")
 
 
 class AssumptionsTab(QWidget):

@@ -18,17 +18,21 @@ from regdesk.ui.widgets.tables import TableView
 
 
 class Listing(QWidget):
-    """On a small screen the two do not both fit well, so the list can take all the room."""
+    """A list above its detail. On a small screen both do not fit well, so the detail can be hidden.
 
-    def __init__(self, table: TableView, detail: QWidget) -> None:
+    Its owner places the `calculation` box, and may add widgets `below` the list.
+    """
+
+    def __init__(self, table: TableView, detail: QWidget, *, shown: bool) -> None:
         super().__init__()
         self.calculation = QCheckBox("Show the calculation")
-        self.calculation.setChecked(True)
-        self.calculation.setToolTip(plain_tip("Clear this to give the list the whole page"))
-        table.tools.insertWidget(0, self.calculation)
-        self.setLayout(column(splitter((table, 38), (detail, 62), vertical=True)))
+        self.calculation.setChecked(shown)
+        self.calculation.setToolTip(plain_tip("Both sides, the formulas and the trace of a row"))
+        self.below = column(gap=4)
+        listed = column((table, 1), self.below, gap=4)
+        self.setLayout(column(splitter((listed, 42), (detail, 58), vertical=True)))
+        detail.setVisible(shown)
         self.calculation.toggled.connect(detail.setVisible)
-        table.row_activated.connect(self.open_calculation)
 
     def open_calculation(self) -> None:
         self.calculation.setChecked(True)
@@ -61,6 +65,9 @@ class IntervalDetail(Panel[IntervalExplanation]):
 
     def show_row(self, audit: Audit, index: int) -> None:
         self._follow(_Subject(audit, range(len(audit.rows)), step=index))
+
+    def show_rows(self, audit: Audit, rows: Sequence[int]) -> None:
+        self._follow(_Subject(audit, rows) if rows else None)
 
     def show_nothing(self) -> None:
         self._follow(None)

@@ -1,4 +1,4 @@
-"""The page's frame: the verdict, one notice, and the tabs."""
+"""The page's frame: the verdict, its notices, and the tabs."""
 
 from dataclasses import dataclass
 
@@ -6,31 +6,32 @@ from PySide6.QtWidgets import QTabWidget
 
 from regdesk.core.progress import Progress
 from regdesk.features.audit.comparison import NOT_CHECKED
-from regdesk.features.audit.job import audit_fleet
+from regdesk.features.audit.items import Found, Item
 from regdesk.features.audit.report import not_checked_table, resource_table
-from regdesk.features.audit.result import FleetAudit, Incident, SetupFinding
+from regdesk.features.audit.result import Incident
+from regdesk.features.audit.review import ReviewedAudit, reviewed_audit
 from regdesk.features.audit.verdict import AuditVerdict, direction, verdict
 from regdesk.features.audit.view import (
     AGREES,
     AGREES_IN_PART,
     DRIFTS,
+    SCORING,
     SET_UP,
     TOO_LITTLE,
     TOO_MUCH,
     cause_verdicts,
 )
-from regdesk.features.month_end import disputes
 from regdesk.features.month_end.bridge import bridge_table
 from regdesk.output.table import Table
 from regdesk.ui.page import Page
 from regdesk.ui.pages import month_end
-from regdesk.ui.pages.audit.assumptions import AssumptionsTab, alerts
+from regdesk.ui.pages.audit.assumptions import AssumptionsTab, alerts, remarks
 from regdesk.ui.pages.audit.incidents import IncidentsTab
 from regdesk.ui.pages.audit.intervals import IntervalsTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
-from regdesk.ui.views.notices import ReasonsView
-from regdesk.ui.widgets.basics import row, show_tab, splitter
+from regdesk.ui.views.notices import Alert, ReasonsView
+from regdesk.ui.widgets.basics import row, show_tab, splitter, tabbed
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
@@ -46,24 +47,28 @@ _TILES = {
     "variance": ("Variance", "Shadow minus statement, including differences too small to flag."),
     "too_little": (
         TOO_LITTLE,
-        "By your data: the net of the incidents that PJM underpaid.",
+        "By your data: the net of the incidents that PJM underpaid, unless dismissed.",
     ),
-    "too_much": (TOO_MUCH, "By your data: the net of the incidents that PJM overpaid."),
+    "too_much": (
+        TOO_MUCH,
+        "By your data: the net of the incidents that PJM overpaid, unless dismissed.",
+    ),
     "not_checked": ("Not checked", "Intervals with any part that could not be checked."),
 }
-_MEANINGS = {AGREES: Tone.GOOD, AGREES_IN_PART: Tone.INFO, NOT_CHECKED: Tone.INFO} | dict.fromkeys(
-    (SET_UP, DRIFTS, *map(direction, (1, -1, 0, None))), Tone.WARNING
-)
+_MEANINGS = {
+    AGREES: Tone.GOOD,
+    **dict.fromkeys((AGREES_IN_PART, NOT_CHECKED, SCORING), Tone.INFO),
+    **dict.fromkeys((SET_UP, DRIFTS, *map(direction, (1, -1, 0, None))), Tone.WARNING),
+}
 
 
 @dataclass(frozen=True)
 class Audited:
-    fleet: FleetAudit
+    audited: ReviewedAudit
     verdict: AuditVerdict
     causes: Table
     resources: Table
     totals: Table
-    disputed: dict[Incident, str]
 
 
 class AuditPage(Page[Audited]):
@@ -72,7 +77,7 @@ class AuditPage(Page[Audited]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.tiles = {key: Tile(name, tip) for key, (name, tip) in _TILES.items()}
-        self.notice = Notice()
+        self.notice, self.remark = Notice(), Notice()
         self.incidents, self.intervals = IncidentsTab(session), IntervalsTab(session)
         self.causes, self.resources = TableView(session), TableView(session, tools=False)
         self.totals = TableView(session)
@@ -85,12 +90,12 @@ class AuditPage(Page[Audited]):
         self.tabs.addTab(self.intervals, "Intervals")
         self.tabs.addTab(self.not_checked, "Not checked")
         self.tabs.addTab(self.assumptions, "Assumptions")
-        for title, panel in month_end.TABS:
-            self.tabs.addTab(panel(session), title)
+        self.month_end = tabbed(*((title, panel(session)) for title, panel in month_end.TABS))
+        self.tabs.addTab(self.month_end, "Month end")
         self.tabs.setCornerWidget(self.incidents.actions_row.workbook)
         self.body.setSpacing(6)
         self.body.addLayout(row(*self.tiles.values()))
-        self.body.addWidget(self.notice)
+        self.body.add(self.notice, self.remark)
         self.body.addWidget(self.tabs, 1)
         self.causes.row_activated.connect(lambda row: self._list(self.causes, "cause", row))
         self.resources.row_activated.connect(
@@ -108,22 +113,19 @@ class AuditPage(Page[Audited]):
             return None
 
         def work(ws: Workspace, progress: Progress) -> Audited:
-            fleet = audit_fleet(ws, selection.resources, selection.period, progress)
-            listed = fleet.incidents + [run for finding in fleet.findings for run in finding.runs]
-            disputed = dict(zip(listed, disputes.statuses(ws, listed), strict=True))
-            tables = cause_verdicts(fleet), resource_table(fleet), bridge_table(fleet)
-            return Audited(fleet, verdict(fleet), *tables, disputed)
+            audited = reviewed_audit(ws, selection.resources, selection.period, progress)
+            tables = cause_verdicts(audited), resource_table(audited.fleet), bridge_table(audited)
+            return Audited(audited, verdict(audited), *tables)
 
         return work
 
     def display(self, result: Audited) -> None:
-        fleet = result.fleet
+        fleet = result.audited.fleet
         for key, figure in vars(result.verdict).items():
             self.tiles[key].set_headline(figure)
-        first, *others = alerts(self.session, fleet) or [("", Tone.INFO, None)]
-        more = f" The Assumptions tab has {len(others)} more." if others else ""
-        self.notice.set(first[0] + more, *first[1:])
-        self.incidents.set_audit(fleet, result.disputed)
+        others = _show_first(self.notice, alerts(self.session, result.audited))
+        others += _show_first(self.remark, remarks(self.session, fleet))
+        self.incidents.set_audit(result.audited)
         self.intervals.set_audit(fleet)
         self.causes.set_table(result.causes, {"meaning": _MEANINGS})
         self.resources.set_table(result.resources)
@@ -133,20 +135,35 @@ class AuditPage(Page[Audited]):
 
     def reveal(self, target: Target) -> None:
         """A moment opens the incident there, or else its interval. The detail may be a tab's
-        name, or an `Incident` or `SetupFinding` of another audit run, which picks the cause."""
+        name, or an incident, roll-up, drift or finding of another audit run."""
         detail = target.detail
-        cause = detail.cause if isinstance(detail, Incident) else None
-        if isinstance(detail, SetupFinding):
-            self.incidents.with_runs.setChecked(True)
-            cause = detail.causes[0]
-        if target.moment is not None and self.incidents.select_moment(target.moment, cause):
+        item = Item.of(detail) if isinstance(detail, Found | Item) else None
+        is_listed = (
+            item and not isinstance(item.found, Incident) and self.incidents.select_item(item)
+        )
+        cause = item.cause if item else None
+        if is_listed or (
+            target.moment is not None and self.incidents.select_moment(target.moment, cause)
+        ):
             self.tabs.setCurrentWidget(self.incidents)
         elif target.moment is not None:
             self.tabs.setCurrentWidget(self.intervals)
             self.intervals.select_moment(target.moment)
         show_tab(self.tabs, detail)
+        if isinstance(detail, str) and any(
+            detail.lower() in title.lower() for title, _ in month_end.TABS
+        ):
+            self.tabs.setCurrentWidget(self.month_end)
+            show_tab(self.month_end, detail)
 
     def _list(self, view: TableView, key: str, row: int) -> None:
         """Show the incidents of one cause or resource."""
         self.incidents.find_text(view.table[key].shown(row))
         self.tabs.setCurrentWidget(self.incidents)
+
+
+def _show_first(notice: Notice, found: list[Alert]) -> list[Alert]:
+    """Put the first alert in the notice, and return the others."""
+    (text, tone, action), *others = found or [("", Tone.INFO, None)]
+    notice.set(text + f" The Assumptions tab has {len(others)} more." * bool(others), tone, action)
+    return others

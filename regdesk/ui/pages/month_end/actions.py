@@ -1,4 +1,4 @@
-"""What can be done with the incidents that the user has selected."""
+"""What can be done with the items that the user has selected."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from regdesk.core import clock
 from regdesk.core.progress import Progress, part
-from regdesk.features.audit.result import Incident
+from regdesk.features.audit import review
+from regdesk.features.audit.items import Item
 from regdesk.features.month_end import disputes, evidence
 from regdesk.features.month_end.evidence_pack import samples_path, save_pack
 from regdesk.features.month_end.workbook import save_workbook
@@ -18,50 +19,51 @@ from regdesk.ui.widgets.basics import button, row
 from regdesk.workspace import Workspace
 from regdesk.workspace.disputes import Dispute, all_disputes
 
-_LookedUp = tuple[list[Incident], list[Dispute | None], list[Dispute]]
-"""The incidents, the dispute that each has, and all disputes."""
+_LookedUp = tuple[list[Item], list[Dispute | None], list[Dispute], str]
+"""What would be claimed, the dispute that each selected item has, all disputes, and any note."""
 
 
 class IncidentActions(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self._incidents: list[Incident] = []
-        tip = "Class the selected incidents, note them, and follow them until they are paid"
+        self._items: list[Item] = []
+        tip = "Take the selected rows up with PJM, and follow them until they are paid"
         self.dispute = button("Dispute…", self._dispute, tip=tip)
-        tip = "A PDF of the selected incidents for PJM, with their samples in a workbook"
+        tip = "A PDF of the selected rows for PJM, with their samples in a workbook"
         self.pack = button("Evidence pack…", self._save_pack, tip=tip)
         tip = "The whole audit as an Excel workbook, with live formulas"
         self.workbook = button("Workbook…", self._save_workbook, tip=tip)
         self.setLayout(row(self.dispute, self.pack, self.workbook, gap=6))
-        self.set_incidents([])
+        self.set_items([])
 
-    def set_incidents(self, incidents: Sequence[Incident]) -> None:
-        self._incidents = list(incidents)
+    def set_items(self, items: Sequence[Item]) -> None:
+        self._items = list(items)
         for each in (self.dispute, self.pack):
-            each.setEnabled(bool(incidents))
+            each.setEnabled(bool(items))
 
     def _dispute(self) -> None:
-        selected = self._incidents
+        selected = self._items
 
         def look_up(ws: Workspace, _: Progress) -> _LookedUp:
-            incidents = disputes.uncut(ws, selected)
-            return incidents, disputes.matching(ws, incidents), all_disputes(ws)
+            found = [status.dispute for status in review.statuses(ws, selected)]
+            return disputes.claims(ws, selected), found, all_disputes(ws), review.upgrade_note(ws)
 
         def ask(looked_up: _LookedUp) -> None:
-            incidents, found, every = looked_up
-            fresh = [i for i, dispute in zip(incidents, found, strict=True) if dispute is None]
+            fresh, found, every, upgrade_note = looked_up
             if fresh:
-                open_disputes(self, self.session, fresh, len(incidents) - len(fresh), every)
+                open_disputes(
+                    self, self.session, fresh, len(list(filter(None, found))), every, upgrade_note
+                )
             elif len(found) == 1 and found[0]:
                 edit_dispute(self, self.session, found[0])
             else:
-                dialogs.tell(self, "Each of these has a dispute already. See the Disputes tab.")
+                dialogs.tell(self, "Each of these is dismissed, or has a dispute under Month end.")
 
         self.session.read(look_up, ask, key=self)
 
     def _save_pack(self) -> None:
-        save_pack_as(self, self.session, self._incidents)
+        save_pack_as(self, self.session, self._items)
 
     def _save_workbook(self) -> None:
         chosen = self.session.selection
@@ -72,7 +74,7 @@ class IncidentActions(QWidget):
         files.save_as(self, self.session, f"Audit, {chosen}", [".xlsx"], write)
 
 
-def save_pack_as(parent: QWidget, session: Session, chosen: Sequence[Incident | Dispute]) -> None:
+def save_pack_as(parent: QWidget, session: Session, chosen: Sequence[Item | Dispute]) -> None:
     name = f"Evidence, {clock.day_of(min(each.start for each in chosen))}"
     name += " (simulated)" if session.simulated else ""
     path = files.choose_target(parent, "Save the evidence pack", name, [".pdf"])

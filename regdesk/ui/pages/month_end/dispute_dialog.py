@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from regdesk.core import clock, money
 from regdesk.core.money import Amount
-from regdesk.features.audit.result import Incident
+from regdesk.core.wording import counted
+from regdesk.features.audit.items import Item
 from regdesk.features.month_end import disputes
 from regdesk.features.month_end.dispute_report import amount_text
 from regdesk.ui.session import Session
@@ -16,6 +17,7 @@ from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import Choice, DayField, Form, NumberField
 from regdesk.workspace import Workspace
 from regdesk.workspace.disputes import Dispute, DisputeOrigin, DisputeStatus, Handling
+from regdesk.workspace.subjects import ItemKind
 
 _FAULTS: dict[DisputeOrigin | None, str] = {
     None: "Not classed yet",
@@ -23,6 +25,12 @@ _FAULTS: dict[DisputeOrigin | None, str] = {
     DisputeOrigin.OUR_DATA: "Our data: telemetry or records are wrong",
     DisputeOrigin.OUR_PLANT: "Our plant: it did perform that way",
     DisputeOrigin.RULE_READING: "Interpretation: PJM interprets a rule differently",
+}
+_BEFORE_CLAIMING = {
+    ItemKind.SET_UP: "A set-up finding more often comes from your own data than from PJM. By"
+    " disputing it you confirm your set-up, and its dollars then count as paid too little or too"
+    " much.",
+    ItemKind.DRIFT: "A drift is claimed for its whole calendar month.",
 }
 _MOST_DOLLARS = 1e10
 _PRINTED = "The reference and the note are printed in the evidence pack."
@@ -85,27 +93,32 @@ class DisputeDialog(FormDialog):
 def open_disputes(
     parent: QWidget,
     session: Session,
-    incidents: Sequence[Incident],
+    claims: Sequence[Item],
     disputed: int,
     every: Sequence[Dispute],
+    upgrade_note: str,
 ) -> None:
-    """`disputed` counts other selected incidents, which have a dispute already."""
-    first, net = incidents[0], Amount.sum(incident.net for incident in incidents).cents
-    what = f"{first.resource.name}, {first.cause.title}, {clock.span_text(first.start, first.end)}"
-    about = f"{len(incidents)} incidents, each with its own dispute" if incidents[1:] else what
+    """`disputed` counts other selected items, which have a dispute already."""
+    first, net = claims[0], Amount.sum(claim.net for claim in claims).cents
+    what = f"{first.resource.name}, {first.title}, {clock.span_text(first.start, first.end)}"
+    what += f", {counted(len(first.incidents), 'incident')} as one claim" * first.is_group
+    about = f"{len(claims)} items, each with its own dispute" if claims[1:] else what
     about += f": {amount_text(net)}."
-    about += f" Claim by {disputes.claim_deadline(min(each.start for each in incidents))}."
+    about += f" Claim by {disputes.claim_deadline(min(each.start for each in claims))}."
     about += f" The {disputed} with a dispute already stay as they are." if disputed else ""
-    if others := [d for each in incidents for d in disputes.over_the_same_time(every, each)]:
+    kinds = {claim.kind for claim in claims}
+    about += "".join(f"\n\n{text}" for kind, text in _BEFORE_CLAIMING.items() if kind in kinds)
+    about += f"\n\n{upgrade_note}" if upgrade_note and kinds != {ItemKind.INCIDENT} else ""
+    if others := [d for each in claims for d in disputes.over_the_same_time(every, each)]:
         about += (
             f"\n\n{others[0]} covers some of the same time, and is {others[0].handling.status}."
             " If this one takes its place, drop that one, so that nothing is claimed twice."
         )
-    start = max(each.start for each in incidents)
+    start = max(each.start for each in claims)
     statuses = (DisputeStatus.OPEN, DisputeStatus.SENT, DisputeStatus.DROPPED)
 
     def write(ws: Workspace, handling: Handling) -> None:
-        disputes.open_disputes(ws, incidents, handling)
+        disputes.open_disputes(ws, claims, handling)
 
     DisputeDialog(parent, session, about, start, Handling(), write, statuses).open()
 

@@ -62,7 +62,9 @@ class DisputesPanel(Panel[Reviewed]):
         kept = [each.dispute.id for each in self._selected()][:1]
         self._reviews = reviews
         if not reviews:
-            self.show_empty("There are no disputes", "Select an incident, and press Dispute.")
+            self.show_empty(
+                "There are no disputes", "On the Incidents tab, select a row and press Dispute."
+            )
             return
         urgent = [alert.text for alert in alerts(reviews) if alert.urgent]
         more = f" {len(urgent) - 1} more are near or past theirs." if len(urgent) > 1 else ""
