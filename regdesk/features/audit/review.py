@@ -39,7 +39,7 @@ class ReviewState(StrEnum):
 class Status:
     state: ReviewState
     text: str
-    """A few words for a list, such as `dispute sent` or `dismissed, dollars changed`."""
+    """A few words for a list, such as `dispute sent` or `dismissed, changed`."""
     dispute: Dispute | None = None
     in_part: bool = False
     """The item reaches beyond its dispute."""
@@ -66,7 +66,7 @@ class Status:
         who = f" by {review.user}" if review.user else ""
         text = f"{review.decision.capitalize()}{who} on {clock.eastern_text(review.at)}."
         if self.changed:
-            text += f" It was {money_text(review.run.cents, signed=True)} then, and has changed"
+            text += f" It was {money_text(review.run.cents, signed=True)} then, and its dollars have changed"
             text += " enough to count as new." if self.state is ReviewState.NEW else " since."
         return f"{text} Note: {' '.join(review.note.split())}" if review.note else text
 
@@ -229,7 +229,7 @@ class _Records:
             state, text = ReviewState.NEW, f"new, was {review.decision}"
         else:
             state = ReviewState(review.decision)
-            text = state + ", dollars changed" * bool(moved)
+            text = state + ", changed" * bool(moved)
         return Status(state, text, dispute, review=review, changed=moved != 0)
 
     def reviews_of(self, item: Item) -> list[ItemReview]:
@@ -286,7 +286,7 @@ def _of_group(members: Sequence[Status]) -> Status:
         text = lead.text
     else:
         text = ", ".join(f"{counts[each]:,} {each}" for each in ReviewState if counts[each])
-        text += ", dollars changed" * changed
+        text += ", changed" * changed
     disputes = {each.dispute.id if each.dispute else None for each in members}
     log_times = {each.review and (each.review.at, each.review.note) for each in members}
     return Status(

@@ -84,7 +84,7 @@ def _meaning(audited: ReviewedAudit) -> str:
         unchecked = variance == 0 and fleet.not_checked_intervals
         return "in what was checked" if unchecked else direction(variance)
     dismissed = Amount.sum(each.net for each in audited.dismissed)
-    for words, part in (("scoring, not a claim", scoring_amount(fleet)), ("dismissed", dismissed)):
+    for words, part in (("PJM's scoring", scoring_amount(fleet)), ("dismissed", dismissed)):
         if (part.known_cents or 0) / variance > 0.5:
             return f"mostly {words}"
     return direction(variance) if audited.counted else "within the tolerances"

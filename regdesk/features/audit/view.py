@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from regdesk.core.arrays import Floats
+from regdesk.core.clock import Period
 from regdesk.core.money import Amount, money_text
 from regdesk.core.wording import counted, days_text
 from regdesk.features.audit.comparison import NOT_CHECKED, ending_text, endings_text, explanation
@@ -36,7 +37,14 @@ def item_table(audited: ReviewedAudit, items: Sequence[Item]) -> Table:
     def when(item: Item) -> str:
         intervals = audits[item.resource.id].rows.intervals
         first = intervals.seconds[np.searchsorted(intervals.start, item.start)]
-        return endings_text(item.start, item.end, int(first))
+        text, days = (
+            endings_text(item.start, item.end, int(first)),
+            Period.spanning(item.start, item.end),
+        )
+        if days.first != days.last and not isinstance(item.found, Incident):
+            text = f"{days.first} to {days.last:%m-%d}"
+        # The year is left out where the period says it, so that the times are never cut short.
+        return text[5:] if fleet.period.first.year == fleet.period.last.year else text
 
     def outcome(item: Item) -> str | None:
         net = item.net.cents
@@ -51,7 +59,12 @@ def item_table(audited: ReviewedAudit, items: Sequence[Item]) -> Table:
         product_column([item.run.product for item in items]),
         Column.text("cause", [item.cause.title for item in items]),
         Column.text("kind", map(_kind, items)),
-        Column.text("ending", map(when, items), ENDING, tip="Its first and its last interval."),
+        Column.text(
+            "ending",
+            map(when, items),
+            ENDING,
+            tip="An incident's first and last interval. Any other row over several days gives just the days.",
+        ),
         Column.money(
             "net_dollars",
             [item.net.cents for item in items],
@@ -67,7 +80,7 @@ def item_table(audited: ReviewedAudit, items: Sequence[Item]) -> Table:
 
 def _kind(item: Item) -> str:
     if isinstance(item.found, RollUp):
-        return f"{len(item.incidents):,} small" + ", material in all" * item.found.material
+        return f"{len(item.incidents):,} small" + ", material" * item.found.material
     return "Small incident" if item.is_small else item.kind.text.capitalize()
 
 

@@ -124,7 +124,7 @@ def test_an_overpayment_is_as_plain_as_an_underpayment(qtbot, open_page, plant):
         "Paid too much",
         "Paid too little",
     ]
-    assert listed(page, "ending") == [("2026-01-20 11:05",), ("2026-01-20 10:35–10:40",)]
+    assert listed(page, "ending") == [("01-20 11:05",), ("01-20 10:35–10:40",)]
     view = calculation(page)
     assert view.heading.text() == "Price: PJM paid too much, by $10.00"
     assert lines(view.figures, "Both sides")["Capability price (RMCCP)"] == ("$36.00", "$24.00")
@@ -297,7 +297,7 @@ def test_a_roll_up_opens_to_its_incidents_and_closes_again(qtbot, open_page, pla
     ]
     click_row(qtbot, tab.table, 1)
     tab.open_group.click()
-    assert listed(page, "ending") == [("2026-01-20 10:35",), ("2026-01-20 10:50",)]
+    assert listed(page, "ending") == [("01-20 10:35",), ("01-20 10:50",)]
     review(page, tab.dismiss)
     assert listed(page, "review") == [("dismissed",), ("new",)]
     tab.back.click()

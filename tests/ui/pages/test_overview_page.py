@@ -75,7 +75,7 @@ def test_totals_and_the_way_to_an_incident(ws, shown):
 
     audit = press(page, 1)
     table = audit.incidents.table
-    assert table.table["ending"].shown(table.current_row()).startswith("2026-01-20 09:05")
+    assert table.table["ending"].shown(table.current_row()).startswith("01-20 09:05")
 
 
 def test_a_resource_without_a_statement_is_not_billed_zero(ws, shown):
