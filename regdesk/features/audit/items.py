@@ -61,8 +61,11 @@ class Item:
                 return of_incidents(ItemKind.INCIDENT, found, found.cause, [found])
             case RollUp():
                 return of_incidents(ItemKind.ROLL_UP, found, found.cause, found.incidents)
-            case SetupFinding():
+            case SetupFinding() if found.runs:
                 return of_incidents(ItemKind.SET_UP, found, found.causes[0], found.runs)
+            case SetupFinding():  # Its one run began in the month before, and is listed there.
+                kind, cause, net = ItemKind.SET_UP, found.causes[0], found.amount
+                certainty = Certainty.OWN_DATA
             case Drift():
                 kind, cause, net = ItemKind.DRIFT, found.cause, Amount(found.net_cents)
                 certainty = _DRIFT_RESTS_ON.get(cause, Certainty.OWN_DATA)
@@ -131,7 +134,8 @@ def listed(fleet: FleetAudit) -> list[Item]:
     """
     found: list[Found | Item] = [each for each in fleet.incidents if each.material]
     found += [each if each.incidents[1:] else each.incidents[0] for each in fleet.roll_ups]
-    found += [*fleet.drift, *fleet.all_findings, *map(Item.for_review, fleet.for_review)]
+    found += [*fleet.drift, *fleet.scoring, *map(Item.for_review, fleet.for_review)]
+    found += [each for each in fleet.findings if each.runs]
     return ranked(map(Item.of, found))
 
 

@@ -66,7 +66,8 @@ class Status:
         who = f" by {review.user}" if review.user else ""
         text = f"{review.decision.capitalize()}{who} on {clock.eastern_text(review.at)}."
         if self.changed:
-            text += f" It was {money_text(review.run.cents, signed=True)} then, and its dollars have changed"
+            then = money_text(review.run.cents, signed=True)
+            text += f" It was {then} then, and has changed"
             text += " enough to count as new." if self.state is ReviewState.NEW else " since."
         return f"{text} Note: {' '.join(review.note.split())}" if review.note else text
 
@@ -127,7 +128,8 @@ def reviewed_audit(
     fleet = audit_fleet(ws, chosen, period, progress)
     listed = items.listed(fleet)
     members = (member for item in listed for member in item.members)
-    every = list(dict.fromkeys([*listed, *members, *map(Item.of, fleet.roll_ups)]))
+    groups = [*map(Item.of, fleet.roll_ups), *map(Item.of, fleet.findings)]
+    every = list(dict.fromkeys([*listed, *members, *groups]))
     return ReviewedAudit(fleet, listed, dict(zip(every, statuses(ws, every), strict=True)))
 
 
@@ -212,7 +214,7 @@ class _Records:
                     self._claims[key].append((dispute, run))
 
     def status(self, item: Item) -> Status:
-        if item.kind is ItemKind.SCORING:
+        if item.kind is ItemKind.SCORING or not item.members:
             return Status(ReviewState.NEW, "")
         if item.is_group:
             return _of_group([self.status(member) for member in item.members])

@@ -63,7 +63,7 @@ def item_table(audited: ReviewedAudit, items: Sequence[Item]) -> Table:
             "ending",
             map(when, items),
             ENDING,
-            tip="An incident's first and last interval. Any other row over several days gives just the days.",
+            tip="The first and last interval, or the days of a longer roll-up, drift or finding.",
         ),
         Column.money(
             "net_dollars",

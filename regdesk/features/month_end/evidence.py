@@ -1,8 +1,9 @@
 """Gathers what PJM needs to check an incident: the audit, the telemetry and the source files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from regdesk.core.clock import HOUR, READING, SAMPLE, Period
 from regdesk.core.errors import InputError
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, part, quiet
+from regdesk.features.audit.comparison import uses_fitted_score
 from regdesk.features.audit.items import (
     Found,
     Item,
@@ -22,16 +24,24 @@ from regdesk.features.audit.items import (
     touching,
 )
 from regdesk.features.audit.job import audit
-from regdesk.features.audit.result import Audit, AuditRows, Incident
+from regdesk.features.audit.result import Audit, AuditRows, Incident, ScoringFinding
 from regdesk.features.audit.review import ReviewState, reviewed_audit, statuses
 from regdesk.features.month_end.disputes import over_the_same_time
 from regdesk.features.settlement.traces import Trace, trace
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
+from regdesk.model.settings import Interpretations
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
-from regdesk.pjm.samples import READINGS_PER_SAMPLE, Samples, errors, mean_signal, take_samples
+from regdesk.pjm.samples import (
+    READINGS_PER_SAMPLE,
+    Samples,
+    as_pjm_sees,
+    errors,
+    mean_signal,
+    take_samples,
+)
 from regdesk.workspace import Workspace, imports, resources
 from regdesk.workspace.disputes import Dispute, all_disputes
 from regdesk.workspace.imports import Import
@@ -95,6 +105,8 @@ class Exhibit:
     trace: Trace
     """The clock hours that the incident touches, since scores and mileage rest on whole hours."""
     sampled: Sampled
+    fitted: tuple[Interpretations, Sampled] | None
+    """The samples as PJM scores the resource, where the claim is measured from that score."""
     sources: list[SourceImport]
 
     @property
@@ -248,7 +260,15 @@ def _exhibits(ws: Workspace, found: list[tuple[Audit, Item]], progress: Progress
         rule_set = audited.settlement.rule_set(day)
         reach = _WINDOWS_S if rules.in_force(day).needs(Needed.CORRELATION) else 0
         wide = trace(ws, incident.resource, start - HOUR, end + HOUR)
-        sampled = _sampled(wide, audited, incident.product, rule_set.settled_seconds)
+        time, in_use = wide.time[::READINGS_PER_SAMPLE], audited.settlement.settings.interpretations
+        kept, seconds = (time >= start - reach) & (time < end + reach), rule_set.settled_seconds
+        fitted = None
+        if fit := fit_behind(audited, incident):
+            seen = as_pjm_sees(wide.signals.response_mw, fit.link_delay_s or 0)
+            as_seen = replace(wide, signals=replace(wide.signals, seen_mw=seen))
+            chosen: dict[str, Any] = fit.interpretations
+            theirs = replace(in_use, **chosen)
+            fitted = theirs, _sampled(as_seen, theirs, incident.product, seconds)[kept]
         exhibits.append(
             Exhibit(
                 audit=audited,
@@ -258,15 +278,25 @@ def _exhibits(ws: Workspace, found: list[tuple[Audit, Item]], progress: Progress
                 dispute=dispute,
                 raised=over_the_same_time(sent, item) or own,
                 trace=wide[(wide.time >= start - READING) & (wide.time < end)],
-                sampled=sampled[(sampled.time >= start - reach) & (sampled.time < end + reach)],
+                sampled=_sampled(wide, in_use, incident.product, seconds)[kept],
+                fitted=fitted,
                 sources=behind(ws, audited, min(start, item.start), max(end, item.end)),
             )
         )
     return exhibits
 
 
-def _sampled(hours: Trace, audited: Audit, product: Product, settled_seconds: int) -> Sampled:
-    interpretations = audited.settlement.settings.interpretations
+def fit_behind(audited: Audit, incident: Incident) -> ScoringFinding | None:
+    """Return the fitted way of scoring from which an incident's claim is measured, if any."""
+    if not uses_fitted_score(audited.rows[incident.rows]).any():
+        return None
+    during = (f for f in audited.scoring if f.start < incident.end and incident.start < f.end)
+    return next((finding for finding in during if finding.link_delay_s is not None), None)
+
+
+def _sampled(
+    hours: Trace, interpretations: Interpretations, product: Product, settled_seconds: int
+) -> Sampled:
     time = hours.time[::READINGS_PER_SAMPLE]
     assigned = (hours.down_mw if product is Product.DOWN else hours.up_mw)[::READINGS_PER_SAMPLE]
     signals = hours.signals

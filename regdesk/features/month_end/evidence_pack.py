@@ -14,12 +14,12 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import days_text
 from regdesk.features.month_end.dispute_report import direction
 from regdesk.features.month_end.disputes import today
-from regdesk.features.month_end.evidence import Exhibit
+from regdesk.features.month_end.evidence import Exhibit, Sampled
 from regdesk.features.month_end.exhibit import add_exhibit
 from regdesk.features.month_end.interval_sheet import audited_table, gmt_text
 from regdesk.features.settlement.report import assumption_notes, interpretations_text
 from regdesk.model.causes import Cause
-from regdesk.model.settings import SETTINGS, Topic
+from regdesk.model.settings import SETTINGS, Interpretations, Topic
 from regdesk.output.pdf import Document
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
@@ -39,10 +39,19 @@ def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
         " differs most. The error follows the latency"
         " interpretation. M is the mean size of the signal over signal_mean_minutes."
     )
+    in_use = exhibits[0].audit.settlement.settings.interpretations
+    samples = [_samples(number, each, in_use, each.sampled) for number, each in numbered]
     tables = [
         replace(_intervals(exhibits), notes=notes),
-        replace(Table.join([_samples(*each) for each in numbered]), notes=[about, *notes]),
+        replace(Table.join(samples), notes=[about, *notes]),
     ]
+    if fitted := [_samples(n, each, *each.fitted) for n, each in numbered if each.fitted]:
+        about = "The same samples, with the link delay and interpretations that fit PJM's scores."
+        if len({table["error_mw"].formula for table in fitted}) > 1:  # No formula fits every row.
+            fitted[0] = replace(
+                fitted[0], columns=[replace(c, formula="") for c in fitted[0].columns]
+            )
+        tables.append(replace(Table.join(fitted), title="Fitted samples", notes=[about]))
     of_mileage = [(n, each) for n, each in numbered if each.incident.cause is Cause.MILEAGE_RATIO]
     if signals := [_signal(*each) for each in of_mileage]:
         about = "An interval's mileage is the sum of the steps whose later reading lies in it."
@@ -69,9 +78,10 @@ def _intervals(exhibits: Sequence[Exhibit]) -> Table:
     return replace(table, columns=[Column.integer("item", items), *columns, claimed])
 
 
-def _samples(number: int, exhibit: Exhibit) -> Table:
-    sampled, samples = exhibit.sampled, exhibit.sampled.samples
-    latency = exhibit.audit.settlement.settings.interpretations.latency
+def _samples(
+    number: int, exhibit: Exhibit, interpretations: Interpretations, sampled: Sampled
+) -> Table:
+    samples, latency = sampled.samples, interpretations.latency
 
     def mw(key: str, title: str, values: Floats, formula: str = "") -> Column:
         return Column.number(key, values, title, 4, unit="MW", formula=formula)

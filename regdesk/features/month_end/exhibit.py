@@ -8,7 +8,7 @@ from regdesk.core.money import Amount, money_text
 from regdesk.features.audit import comparison
 from regdesk.features.audit.result import AuditRows, rank
 from regdesk.features.month_end.dispute_report import direction
-from regdesk.features.month_end.evidence import Exhibit
+from regdesk.features.month_end.evidence import Exhibit, fit_behind
 from regdesk.features.month_end.interval_sheet import gmt_text
 from regdesk.features.rules.report import rule_text
 from regdesk.features.settlement.calculation import step_table
@@ -52,8 +52,12 @@ def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
     document.facts(_facts(exhibit))
     for caveat in dict.fromkeys(text for each in item.incidents for text in each.caveats):
         document.paragraph(caveat, muted=True)
-    if comparison.uses_fitted_score(exhibit.audit.rows[exhibit.rows]).any():
-        document.paragraph(_fit_text(exhibit), muted=True)
+    if fit := fit_behind(exhibit.audit, incident):
+        samples = (
+            f"The workbook's Fitted samples have a delay of {fit.link_delay_s} s. Where the delay"
+            " varies, a half hour's fitted score takes the one that fits it best."
+        )
+        document.paragraph(f"{fit.summary} {samples}", muted=True)
     if grouped:
         document.heading("What it consists of", 2)
         document.table(_parts(exhibit))
@@ -113,14 +117,6 @@ def _stated(exhibit: Exhibit) -> str:
         if each.day in days
     )
     return "; ".join(dict.fromkeys(named))
-
-
-def _fit_text(exhibit: Exhibit) -> str:
-    """Return how the fitted scores were made, so that they can be made again."""
-    item = exhibit.item
-    during = (f for f in exhibit.audit.scoring if f.start < item.end and item.start < f.end)
-    fits = " ".join(finding.summary for finding in during)
-    return f"{fits} The workbook's samples give our own score, before that fit.".strip()
 
 
 def _parts(exhibit: Exhibit) -> Table:

@@ -8,6 +8,7 @@ import pytest
 
 from regdesk.core.clock import Period
 from regdesk.features.audit import review
+from regdesk.features.audit.report import audit_document
 from regdesk.features.audit.review import ReviewState, reviewed_audit
 from regdesk.features.audit.verdict import verdict
 from regdesk.features.month_end import disputes
@@ -161,3 +162,14 @@ def test_the_commands(ws, plant, run):
     run("audit", *month, "--strict")
     run("review", *month, "--all", "--take-back")
     assert states() == ["new"] * 3
+
+
+def test_a_set_up_finding_that_runs_into_the_next_month_is_listed_once(ws):
+    plant, days = Scenario(ws), (date(2026, 1, 31), date(2026, 2, 1))
+    for plant.day, hours in zip(days, (("18:00", "24:00"), ("00:00", "06:00")), strict=True):
+        plant.assign(*hours, own=10)
+        starts = range(*map(plant.at, hours), 300)
+        plant.statement(dict.fromkeys(starts, RIGHT | paying(10, 0.5, share=0.5)))
+    plant.period = Period(*days)
+    assert lines(plant) == [(ItemKind.SET_UP, 144 * 1050, "new")]
+    assert len(audit_document(audited(plant))["findings"]) == 2

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from regdesk.core.clock import Period
+from regdesk.core.clock import Period, month_of
 from regdesk.core.errors import InputError
 from regdesk.features.audit.review import reviewed_audit
 from regdesk.features.month_end import disputes, evidence
@@ -19,7 +19,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.model.settings import Interpretations, Settings
 from regdesk.model.statement import Report
-from regdesk.workspace import imports, resources, settings
+from regdesk.workspace import Workspace, imports, resources, settings
 from regdesk.workspace.disputes import DisputeStatus, Handling
 from tests.support.battery import RIGHT, battery, paying, state
 from tests.support.qt_guard import needs_qt
@@ -245,3 +245,53 @@ def test_a_pack_names_a_dispute_that_cannot_be_checked(ws):
             imports.set_active(ws, each.id, False)
     exhibits = evidence.of_period(ws, [plant.resource], plant.period, everything=False)
     assert evidence.left_out(ws, [plant.resource], plant.period, exhibits) == [of_score]
+
+
+def rough(run, shared, path, statement):
+    case = shared / "cases/rough-statements"
+    names = f"resource.toml assignments.csv mileage.csv prices.csv telemetry.csv.gz {statement}"
+    run("import", path, *(case / name for name in names.split()))
+    return path
+
+
+@needs_qt
+@pytest.mark.parametrize("statement", ["link-delay-6s", "other-reading"])
+def test_the_fitted_samples_give_the_claim_without_regdesk(qapp, run, shared, tmp_path, statement):
+    path = rough(run, shared, tmp_path / "w.regdesk", f"statement-{statement}.csv")
+    with Workspace(path) as ws:
+        audited = reviewed_audit(ws, resources.all_resources(ws), month_of(date(2026, 4, 1)))
+        chosen = next(each for each in audited.counted if each.cause is Cause.SCORE)
+        workbook = save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, [chosen]))
+    row = records(workbook, "Intervals")[0]
+    samples = [s for s in records(workbook, "Fitted samples") if s["In the item"] == "yes"][:30]
+    errors = [s["Error (MW)"] / (0.5 * s["M (MW)"] + 0.5 * s["Assigned (MW)"]) for s in samples]
+    score = 1 - np.mean(errors)
+    assert score == pytest.approx(row["Fitted score"], abs=1e-5)
+    due = row["Shadow total"] * score / row["Shadow score"]
+    assert row["In this item"] == pytest.approx(due - row["Statement total"], abs=0.02)
+
+
+@needs_qt
+@needs_pdftotext
+def test_a_time_shift_says_how_far_the_rows_moved(qapp, run, shared, tmp_path):
+    path = rough(run, shared, tmp_path / "w.regdesk", "statement-shifted-an-hour.csv")
+    run("evidence", path, "--month", "2026-04", "--output", tmp_path / "p.pdf")
+    assert "our interval 1 h earlier" in pdf_text(tmp_path / "p.pdf")
+
+
+@needs_qt
+@needs_pdftotext
+def test_mw_moved_to_self_scheduled_shows_the_pool_mw(qapp, ws, tmp_path):
+    """10 MW offered at $60 is $50.00 an interval. The credits pay $21.00, and make-whole $29.00."""
+    plant = Scenario(ws, offer={"capability": 60, "mileage": 0})
+    plant.follow()
+    plant.prices()
+    plant.assign("08:00", "14:00", pool=10)
+    pooled = RIGHT | {"pool_mw": 10, "self_mw": 0}
+    state(plant, {"10:00": RIGHT}, right=pooled)
+    made_whole = {at: {"loc_credit": 29} for at in range(plant.at("08:00"), plant.at("14:00"), 300)}
+    plant.statement(made_whole | {plant.at("10:00"): {"loc_credit": 0}}, report=Report.LOC)
+    save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, plant.audit().incidents))
+    text = pdf_text(tmp_path / "p.pdf")
+    for words in ("Pool-scheduled MW 0 10 differs", "is made whole", "This item +$29.00"):
+        assert words in text
