@@ -79,12 +79,9 @@ def _prints_ours(rows: AuditRows, at: Ints, source: Ints, tolerances: Tolerances
     return np.asarray(rows.listed[at] & (source >= 0) & rows.assigned[source] & compared & ~differs)
 
 
-def joined(rows: AuditRows, moved: Bools, like: AuditRows | None = None) -> AuditRows:
-    """Put each event's cents under one cause. `moved` marks the rows of a time shift.
-
-    With `like`, the rows are joined just as those were.
-    """
-    lead = np.where(moved, int(Cause.TIME_SHIFT), _cancelling(like or rows))
+def joined(rows: AuditRows, lead: Ints) -> AuditRows:
+    """Put all the cents of each row under its `lead` cause. At -1, the row stays as it is."""
+    moved = lead == Cause.TIME_SHIFT
     at = np.flatnonzero(lead >= 0)
     if not len(at):
         return rows
@@ -100,7 +97,7 @@ def joined(rows: AuditRows, moved: Bools, like: AuditRows | None = None) -> Audi
     return replace(rows, parts=parts, offsets=offsets, flagged=flagged)
 
 
-def _cancelling(rows: AuditRows) -> Ints:
+def cancelling(rows: AuditRows) -> Ints:
     """Return the cause under which each row's parts belong together, or -1 if they stand apart.
 
     They belong together if they mostly cancel, or if one is more than was paid or expected.
@@ -111,7 +108,8 @@ def _cancelling(rows: AuditRows) -> Ints:
     net = np.nan_to_num(rows.parts[:, _OF_CREDITS]).sum(axis=1)
     cancel = 2 * np.abs(parts.sum(axis=1)) < np.maximum(most, -least)
     too_large = (most > np.maximum(paid + net, net)) | (-least > np.maximum(paid, -net))
-    lead = (np.where(net < 0, -1, 1)[:, None] * parts + 0.5 * rows.flagged * _OF_CREDITS).argmax(
-        axis=1
+    toward_net = np.where(net < 0, -1, 1)[:, None] * parts
+    lead = np.where(rows.flagged & _OF_CREDITS, toward_net, -np.inf).argmax(axis=1)
+    return np.where(
+        (cancel | too_large) & parts.any(axis=1) & ~rows.flagged[:, Cause.TIME_SHIFT], lead, -1
     )
-    return np.where((cancel | too_large) & parts.any(axis=1), lead, -1)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regdesk.core.arrays import Bools, Ints, divide, known, robust_spread
+from regdesk.core.arrays import Bools, Floats, Ints, divide, known, robust_spread
 from regdesk.core.clock import HOUR, READING, SAMPLE, Period, day_of
 from regdesk.core.money import Amount
 from regdesk.core.quality import EXPLANATIONS, QualityFlag
@@ -79,6 +79,7 @@ def scoring_findings(
     rows: AuditRows,
     asked: Bools,
     models: dict[ScoreModel, Bools],
+    by_scoring: Floats,
     drifts: list[Drift],
 ) -> Iterator[ScoringFinding]:
     """Yield what each model of PJM's scores explains, unless it is how we score already."""
@@ -120,7 +121,7 @@ def scoring_findings(
             remedy = "Nothing needs doing: PJM scores its own copy of the telemetry."
         else:
             continue
-        amount = Amount.of(rows.explained[under & asked].T)
+        amount = Amount.of(by_scoring[under & asked])
         yield ScoringFinding(
             resource=inputs.resource,
             month=month,

@@ -59,11 +59,12 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
         month = month_of(each.asked.first)
         progress(1, f"Auditing {inputs.resource.name}, {month}")
         judged = judging.judge(inputs, assignments, whole, _during(every, each.judged), month.first)
-        rows = findings.with_set_up(judged.rows, whole.period)
-        rows = incidents.with_materiality(rows, month, inputs.settings.min_dollars)
+        rows = incidents.with_materiality(judged.rows, month, inputs.settings.min_dollars)
         asked = _inside(rows, each.asked)
         drifts += (leaning := drift.drifts(whole, rows, asked, judged.models))
-        fits += findings.scoring_findings(inputs, month, rows, asked, judged.models, leaning)
+        fits += findings.scoring_findings(
+            inputs, month, rows, asked, judged.models, judged.by_scoring, leaning
+        )
         set_ups += findings.set_up_findings(inputs.resource, month, rows, asked)
         pieces.append(_during(rows, each.asked).compact())
     inputs.kept_days = None

@@ -15,13 +15,14 @@ from regdesk.core.quality import QualityFlag
 from regdesk.features.audit import events
 from regdesk.features.audit.caveats import without_rounding
 from regdesk.features.audit.compare import compare, firm_determinants
+from regdesk.features.audit.findings import MOST, with_set_up
 from regdesk.features.audit.loc import with_loc
 from regdesk.features.audit.result import AuditRows
 from regdesk.features.audit.score_fit import SIGMAS, ScoreModel, ScoreRange, fit_scores
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.result import Settlement
-from regdesk.model.causes import Cause
+from regdesk.model.causes import DETERMINANTS, INPUTS, Cause
 from regdesk.model.line_items import Credits
 from regdesk.model.settings import Tolerances
 from regdesk.pjm import credits
@@ -44,14 +45,17 @@ class JudgedMonth:
     rows: AuditRows
     models: dict[ScoreModel, Bools]
     """How PJM scored the month, under each of its score formulas, with the rows of each."""
+    by_scoring: Floats
+    """The cents of each row's variance that those models explain."""
 
 
 def judge(
     inputs: Inputs, assignments: Assignments, settlement: Settlement, rows: AuditRows, month: date
 ) -> JudgedMonth:
-    """Compare a month's rows twice: by the user's settings, and as PJM was found to score them.
+    """Compare a month's rows by the user's settings, and again as PJM was found to score them.
 
-    The first comparison gives the variance, and the second the flags and the claims.
+    The first comparison gives the variance, and the second the flags and the claims. If an input
+    of ours then looks wrongly set up, a third takes the statement's value in its place.
     """
     tolerances, ours = settlement.settings.tolerances, rows.ours
     own = _compared(rows, settlement, tolerances)
@@ -64,34 +68,77 @@ def judge(
     if bounded.any() or widened != tolerances:
         own = _compared(rows, settlement, widened)
 
-    fitted = own
+    fitted, fitted_score = own, own.fitted_score
     if models:
         printed, firm = rows.theirs.determinants.score, known(firm_determinants(own.ours).score)
-        firm &= ~bounded[:, Cause.SCORE] & (rows.ours.abandoned == 0)
+        firm &= ~bounded[:, Cause.SCORE] & (rows.ours.abandoned == 0) & known(margin)
         within = _within(own, expected, margin, tolerances)
         score = np.where(within, printed, first_known(expected.likeliest, own.shadow.score))
-        score = np.where(firm & known(margin), score, rows.ours.determinants.score)
-        fitted = _compared(_scored(rows, score), settlement, widened)
-        own = replace(own, fitted_score=np.where(firm & known(margin), expected.likeliest, np.nan))
-    own, fitted = events.joined(own, moved, like=fitted), events.joined(fitted, moved)
+        rows = _with_inputs(rows, score=np.where(firm, score, rows.ours.determinants.score))
+        fitted, fitted_score = (
+            _compared(rows, settlement, widened),
+            np.where(firm, expected.likeliest, np.nan),
+        )
+    by_scoring = np.nan_to_num(own.variance_cents - fitted.variance_cents)
+
+    shifts = np.where(moved, int(Cause.TIME_SHIFT), -1)
+    screened = with_set_up(events.joined(fitted, shifts), settlement.period)
+    distrusted, rest = _wrongly_set_up(screened), screened
+    set_aside = distrusted & screened.in_finding
+    if set_aside.any():
+        rest = events.joined(_compared(_as_printed(rows, distrusted), settlement, widened), shifts)
+    lead = events.cancelling(rest)
+    own, rest = events.joined(events.joined(own, shifts), lead), events.joined(rest, lead)
+    # Parts that were joined belong to the finding if any of them did.
+    others = screened.in_finding & ~set_aside
+    others = (
+        np.where((lead >= 0)[:, None], others.any(axis=1, keepdims=True), others) & rest.flagged
+    )
+    claims = _capped(rest, own, set_aside) - np.where((lead >= 0)[:, None], 0.0, screened.explained)
     judged = replace(
         own,
         ours=ours,
-        flagged=fitted.flagged,
+        fitted_score=fitted_score,
+        flagged=rest.flagged | set_aside,
         checked=own.checked & ~bounded,
-        offsets=fitted.offsets,
-        explained=np.nan_to_num(own.parts - _claims(own, fitted)),
-        by_rounding=fitted.by_rounding,
+        offsets=np.where(set_aside, screened.offsets, rest.offsets),
+        explained=np.nan_to_num(own.parts - np.where(set_aside, screened.parts, claims)),
+        by_rounding=screened.by_rounding,
+        in_finding=set_aside | others,
     )
-    return JudgedMonth(judged, models)
+    return JudgedMonth(judged, models, by_scoring)
 
 
-def _claims(own: AuditRows, fitted: AuditRows) -> Floats:
-    """Return the fitted parts, but never a claim of more than our own settlement expects."""
+def _wrongly_set_up(rows: AuditRows) -> Bools:
+    """Return, by row and cause, the inputs that a finding has in most of the month's rows.
+
+    Where the statement's own arithmetic is in a finding too, its inputs are no better than ours.
+    """
+    most = rows.in_finding.sum(axis=0) > MOST * rows.examined.sum(axis=0)
+    most &= np.isin(np.arange(len(Cause)), list(INPUTS))
+    gross = rows.flagged & ~rows.in_finding
+    return np.asarray(most & ~gross & ~rows.in_finding[:, [Cause.ARITHMETIC]])
+
+
+def _as_printed(rows: AuditRows, distrusted: Bools) -> AuditRows:
+    """Take the statement's value for each input of ours that is distrusted."""
+    ours, theirs = vars(rows.ours.determinants), vars(rows.theirs.determinants)
+    taken = {
+        name: np.where(distrusted[:, each.cause] & known(theirs[name]), theirs[name], ours[name])
+        for name, each in DETERMINANTS.items()
+    }
+    return _with_inputs(rows, **taken)
+
+
+def _capped(rows: AuditRows, own: AuditRows, set_aside: Bools) -> Floats:
+    """Return the parts of `rows`, but never a claim of more than `own` expects.
+
+    A row with an input that is set aside has no expectation of ours to go by.
+    """
     paid = np.where(own.listed, own.theirs.credits.total, 0.0)
-    most = (own.shadow_credits.total - np.minimum(paid, 0))[:, None]
-    capped = fitted.flagged & (np.arange(len(Cause)) != Cause.LOC) & (most >= 0)
-    return np.where(capped, np.fmin(fitted.parts, most), fitted.parts)
+    most = np.where(set_aside.any(axis=1), np.nan, own.shadow_credits.total - np.minimum(paid, 0))
+    capped = rows.flagged & (np.arange(len(Cause)) != Cause.LOC) & (most >= 0)[:, None]
+    return np.where(capped, np.fmin(rows.parts, most[:, None]), rows.parts)
 
 
 def _compared(rows: AuditRows, settlement: Settlement, tolerances: Tolerances) -> AuditRows:
@@ -144,8 +191,8 @@ def _within(rows: AuditRows, expected: ScoreRange, margin: Floats, tolerances: T
     return np.asarray(known(printed) & ~outside)
 
 
-def _scored(rows: AuditRows, score: Floats) -> AuditRows:
-    determinants = replace(rows.ours.determinants, score=score)
+def _with_inputs(rows: AuditRows, **inputs: Floats) -> AuditRows:
+    determinants = replace(rows.ours.determinants, **inputs)
     paid = Credits(*credits.credit_cents(rows.intervals, determinants))
     return replace(rows, ours=replace(rows.ours, determinants=determinants, credits=paid))
 

@@ -13,7 +13,7 @@ from datetime import date
 import numpy as np
 
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, known, unknown
-from regdesk.core.clock import HOUR, READING, SAMPLE, Period
+from regdesk.core.clock import DAY, HOUR, READING, SAMPLE, Period
 from regdesk.features.audit import score_sample
 from regdesk.features.audit.score_sample import ScoreSample
 from regdesk.features.settlement.assignments import Assignments
@@ -32,7 +32,7 @@ SIGMAS, WIDEST_MARGIN = 4.5, 0.06
 """A score may be off by this many robust standard deviations, but never by more than this."""
 WORST_SCATTER = 0.02
 """With a wider scatter than this around the best model, nothing fits."""
-FEWEST_HALF_HOURS = 8
+FEWEST_HOURS, FEWEST_ROWS = 4, 18
 _AGREES = 0.005
 """If 95% of the printed scores are this close to ours, there is nothing to fit."""
 _EXACT, _CLEARLY = 0.001, 0.75
@@ -86,9 +86,8 @@ def fit_scores(
     range is then the score of the telemetry, with no stand-in for the start of an assignment.
     """
     compared = known(printed - ours)
-    differs = len(np.unique(_half_hours(intervals[compared]))) >= FEWEST_HALF_HOURS and (
-        np.quantile(np.abs(printed - ours)[compared], 0.95) > _AGREES
-    )
+    enough = compared.sum() >= FEWEST_ROWS and intervals.hours[compared].sum() >= FEWEST_HOURS
+    differs = enough and (np.quantile(np.abs(printed - ours)[compared], 0.95) > _AGREES)
     if not differs:
         compared, wanted = compared & False, wanted & ~known(ours)
     if not (compared | wanted).any():
@@ -129,7 +128,11 @@ def _candidates(in_use: Interpretations, three_part: bool) -> list[Interpretatio
 
 
 def _half_hours(intervals: Intervals) -> Ints:
-    return intervals.start // (HOUR // 2)
+    """Number the stretches that each pick a delay. A half hour of hourly scores is too little to
+    pick by, so there it is a day."""
+    return np.where(
+        intervals.seconds < HOUR, intervals.start // (HOUR // 2), -(intervals.start // DAY)
+    )
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,7 @@ class _Fitter:
     def run(self, ours: Floats, compared: Bools, wanted: Bools, three_part: bool) -> Floats:
         """Return the model's six numbers and then its range, flat as the cache keeps them."""
         hour = self.intervals.start // HOUR
-        many, few = _HOURS[three_part]
+        many, few = np.multiply(_HOURS[three_part], 6 if self.intervals.seconds[0] == HOUR else 1)
         tried = compared & np.isin(hour, score_sample.spread(hour[compared], many))
         loaded = np.isin(hour, hour[tried | wanted])
         sample = score_sample.load(self.inputs, self.assignments, self.intervals, loaded)

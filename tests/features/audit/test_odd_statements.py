@@ -135,3 +135,13 @@ def test_a_link_delay_moves_the_response_and_not_the_signal(ws, delay, score):
     """Beyond the 10 s allowed, two of an interval's 30 samples are 10 MW off."""
     plant = battery(ws, link_delay_s=delay)
     assert plant.row(plant.settle(), "11:00").determinants.score == pytest.approx(score)
+
+
+def test_a_wrong_set_up_neither_hides_nor_shrinks_another_error(ws):
+    """The meter's sign is wrong, so our score is 0. PJM's own figures still prove the error."""
+    plant = battery(ws)
+    plant.follow(gain=-1)
+    state(plant, {"11:00": paying(5, 1), "12:00": paying(10, 1, capability_price=12)})
+    result = plant.audit()
+    assert found(result) == [(Cause.ARITHMETIC, 1500), (Cause.PRICE, 1000)]
+    assert result.findings[0].causes == (Cause.SCORE,)
