@@ -62,6 +62,8 @@ def judge(
     moved = events.shifted(own, tolerances)
     models, expected, margin = _score_models(inputs, assignments, settlement, own, moved, month)
     bounded = _beyond_estimates(own, expected) & ~moved[:, None]
+    if not (models or own.flagged.any() or bounded.any()):
+        return JudgedMonth(own, models, np.zeros(len(own)))
     widened = _widened(own, tolerances, moved)
     if bounded.any():
         rows = _taking_as_firm(rows, bounded)
