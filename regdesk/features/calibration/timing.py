@@ -18,8 +18,11 @@ CLEARLY = 0.1
 _DELAYS = range(0, LONGEST_LINK_DELAY_S + 1, READING)
 _SECOND_ROUND, _LAST_ROUND = 8, 2
 """How many timings go on to each round, besides their simpler rivals."""
-_MOST_PASSES, _WORTH_A_PASS = 2, 0.03
+_WORTH_A_PASS = 0.03
 """The offsets are searched again only if another delay lowered the misfit by this much."""
+_HOPELESS = 0.8
+"""With a higher misfit than this, chance alone orders the timings."""
+_MOST_PASSES = 2
 
 
 class Timing(NamedTuple):
@@ -88,7 +91,7 @@ def _descend(
         traded = [Timing(offset + (start or 0) - delay, delay) for delay in _DELAYS]
         others = [Timing(each, delay) for each in (0, offset) for delay in delays]
         best = best_after([each for each in others + traded if each.offset_s in offsets])
-        if tried[best] > tried[before] - _WORTH_A_PASS:
+        if tried[best] > min(tried[before] - _WORTH_A_PASS, _HOPELESS):
             break
         start = best.delay_s
     return list(tried)
@@ -102,7 +105,7 @@ def _leading(
     Chance decides between timings that fit almost alike, so the simpler ones must stay in the race.
     """
     ranked = sorted(timings, key=lambda t: (misfit(t), abs(t.offset_s), t.delay_s != own_delay_s))
-    near = [each for each in ranked if misfit(each) <= misfit(ranked[0]) + CLEARLY]
+    near = [each for each in ranked if misfit(each) <= min(misfit(ranked[0]) + CLEARLY, _HOPELESS)]
     same_clock = [each for each in near if not each.offset_s]
     same_delay = [each for each in near if each.delay_s == own_delay_s]
     return list(dict.fromkeys(ranked[:count] + same_clock[:1] + same_delay[:1]))
