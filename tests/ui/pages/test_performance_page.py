@@ -249,7 +249,7 @@ def test_the_readings_in_view_are_exported(ws, open_page, answer):
 
 
 def test_an_assumed_rule_set_is_stated(ws, open_page):
-    following(ws, date(2026, 10, 1))
+    following(ws, date(2026, 11, 23))
     assert "RegUp/RegDn had not started" in open_page("performance").scores.notice.text()
 
 
