@@ -1,46 +1,26 @@
 """What needs attention, and where each thing is dealt with."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
-from enum import IntEnum
+
+import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.clock import Period, month_of
-from regdesk.core.money import Amount, money_text
+from regdesk.core.money import Amount
 from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.core.wording import counted
-from regdesk.features.audit import review
-from regdesk.features.audit.result import Incident, rank
 from regdesk.features.month_end import dispute_review, tie_out
 from regdesk.features.month_end.tie_out import OmissionOutcome, TieOut, TieOutVerdict
+from regdesk.features.overview.differences import differences
+from regdesk.features.overview.item import AttentionItem, Kind, Urgency
 from regdesk.features.overview.resource_summary import FlagCount, ResourceSummary, names
-from regdesk.features.performance.score_forecast import slump
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, locks, resources, statements
 from regdesk.workspace.locks import Lock
-
-
-class Urgency(IntEnum):
-    URGENT = 0
-    SOON = 1
-    NOTE = 2
-
-
-@dataclass(frozen=True, eq=False)
-class AttentionItem:
-    urgency: Urgency
-    title: str
-    text: str
-    page: str
-    """Where it is dealt with. The rest says where on that page."""
-    resource: Resource | None = None
-    moment: int | None = None
-    detail: object = None
-
 
 _OF_THE_RESOURCE = (
     QualityFlag.UNDESCRIBED,
@@ -64,9 +44,60 @@ _PLACES = {
 }
 """A page and its tab. Whatever else is lacking comes in a file."""
 _FIGURES = {cause.label: cause.title for cause in Cause} | {"rule_set": "Credit"}
+_NOT_WORKED_OUT = Amount(unknown_intervals=1)
 
 
-def missing_inputs(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+def attention(
+    ws: Workspace, summaries: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
+) -> tuple[AttentionItem, ...]:
+    """Return the items in the order of their `rank`. `billed` is as for `_month_end`."""
+    items = [
+        *(item for each in summaries for item in (*_contradictions(each), *_performance(each))),
+        *differences(ws, summaries),
+        *_month_end(ws, summaries, billed, today),
+        *(item for find in (_rule_set, _days, _reports, _inputs) for item in find(summaries)),
+    ]
+    return tuple(sorted(items, key=lambda item: item.rank))
+
+
+def _contradictions(summary: ResourceSummary) -> Iterator[AttentionItem]:
+    counts = (each for each in summary.missing_inputs if each.flag == QualityFlag.NARROW_RANGE)
+    credits = next((each.credits for each in counts), _NOT_WORKED_OUT)
+    title = f"Check the set-up of {summary.resource.name}"
+    for error in summary.settlement.errors:
+        item = AttentionItem(Urgency.URGENT, title, str(error), credits, Kind.AT_STAKE)
+        yield item.at("data", summary.resource, detail="resources")
+
+
+def _performance(summary: ResourceSummary) -> Iterator[AttentionItem]:
+    resource, name = summary.resource, summary.resource.name
+    if warned := [trend for trend in summary.trends if trend.warning]:
+        barred = any(trend.latest < trend.threshold for trend in warned)
+        text = " ".join(trend.warning for trend in warned)
+        item = AttentionItem(
+            Urgency.URGENT if barred else Urgency.SOON,
+            f"Historic score of {name}",
+            f"{text} The dollars are what it earns in a period like this one.",
+            summary.expected if summary.intervals else _NOT_WORKED_OUT,
+            Kind.AT_STAKE,
+            cannot_wait=barred,
+        )
+        yield item.at("performance", resource, detail="historic")
+    if low := summary.low_scores:
+        first, last = low.days[0], low.days[-1]
+        when = f"On {first}" if first == last else f"From {first} to {last}"
+        title = f"Low scores on {counted(len(low.days), 'day')} at {name}"
+        text = f"{when}: {low.score:.2f}, against its usual {low.usual:.2f}."
+        item = AttentionItem(Urgency.SOON, title, text, low.loss, Kind.of_cost(low.loss))
+        yield item.at("performance", resource, detail="diagnosis")
+    if delay := summary.link_delay:
+        kind = Kind.AT_STAKE if delay.may_be_latency else Kind.of_cost(delay.cost)
+        urgency = summary.urgency_of(delay.cost)
+        item = AttentionItem(urgency, f"Link delay at {name}", delay.text, delay.cost, kind)
+        yield item.at("performance", resource)
+
+
+def _inputs(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
     """One item for each quality flag, however many resources have it. The most widespread first."""
     alike: dict[tuple[QualityFlag, bool], dict[ResourceSummary, FlagCount]] = {}
     for each in summaries:
@@ -79,7 +110,10 @@ def missing_inputs(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionIt
         urgency, state = (Urgency.SOON, "unknown") if count.unknown else (Urgency.NOTE, "estimated")
         intervals = counted(_intervals(lacking), "interval")
         title = f"{_FIGURES[why.figure]} {state} in {intervals} of {names(list(lacking))}"
-        yield AttentionItem(urgency, title, str(why), page, first.resource, count.first, tab)
+        credits = Amount.sum(each.credits for each in lacking.values())
+        kind = Kind.AT_STAKE if count.unknown else Kind.ESTIMATE
+        item = AttentionItem(urgency, title, str(why), credits, kind)
+        yield item.at(page, first.resource, count.first, tab)
 
 
 def _intervals(lacking: dict[ResourceSummary, FlagCount]) -> int:
@@ -95,17 +129,7 @@ def has_bill(ws: Workspace, fleet: Sequence[Resource], period: Period) -> bool:
     )
 
 
-def _about(
-    summary: ResourceSummary, urgency: Urgency, title: str, text: str, page: str, tab: str
-) -> AttentionItem:
-    return AttentionItem(urgency, title, text, page, summary.resource, detail=tab)
-
-
-def _on_audit_tab(urgency: Urgency, title: str, text: str, tab: str) -> AttentionItem:
-    return AttentionItem(urgency, title, text, "audit", detail=tab)
-
-
-def month_end(
+def _month_end(
     ws: Workspace, summaries: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
 ) -> Iterator[AttentionItem]:
     """Disputes count whatever the period; a lock only where the period is its month.
@@ -115,7 +139,9 @@ def month_end(
     period = summaries[0].settlement.period
     for alert in dispute_review.needing_attention(ws, [each.resource for each in summaries], today):
         urgency = Urgency.URGENT if alert.urgent else Urgency.SOON
-        yield _on_audit_tab(urgency, alert.title, alert.text, "Disputes")
+        claimed = Amount.of([alert.dispute.claimed_cents])
+        item = AttentionItem(urgency, alert.title, alert.text, claimed, Kind.DISPUTED, alert.urgent)
+        yield item.at("audit", detail="Disputes")
     if billed:
         yield from _bill(tie_out.tie_settlements(ws, period, billed))
     if period == month_of(period.first) and (lock := locks.current(ws, period.first)):
@@ -130,119 +156,43 @@ def _bill(tied: TieOut) -> Iterator[AttentionItem]:
     if tied.verdict in titles:
         stated, billed = tied.stated.text(), tied.billed.text()
         text = f"The statements add up to {stated}, and the bills for {tied.month} to {billed}."
-        yield _on_audit_tab(Urgency.SOON, titles[tied.verdict], text, "Bill")
-    absent = (a for a in tied.omissions if tied.omissions[a] is not OmissionOutcome.STILL_PAID)
+        kind = Kind.of_claim(tied.difference)
+        item = AttentionItem(Urgency.SOON, titles[tied.verdict], text, tied.difference, kind)
+        yield item.at("audit", detail="Bill")
+    absent = [a for a in tied.omissions if tied.omissions[a] is not OmissionOutcome.STILL_PAID]
     if names := ", ".join(dict.fromkeys(omission.resource.name for omission in absent)):
+        title, unpaid = "A report leaves a resource out", Amount.sum(a.amount for a in absent)
         text = f"A report of {tied.month} has no rows for {names}, so a credit may be unpaid."
-        yield _on_audit_tab(Urgency.SOON, "A report leaves a resource out", text, "Bill")
+        item = AttentionItem(Urgency.SOON, title, text, unpaid, Kind.AT_STAKE)
+        yield item.at("audit", detail="Bill")
 
 
 def _lock(lock: Lock, summaries: Sequence[ResourceSummary], month: Period) -> AttentionItem:
     kept = {(f.resource_id, f.name): f.cents for f in lock.snapshot.figures if f.day is None}
-    moved = any(
-        kept.get((each.resource.id, name)) != amount.cents_on_known_days
-        for each in summaries
-        for name, amount in (("statement", each.billed), ("shadow", each.shadow))
-    )
+    moves = []
+    for each in summaries:
+        totals = {"statement": each.billed, "shadow": each.shadow}
+        pairs = [
+            (kept.get((each.resource.id, k)), v.cents_on_known_days) for k, v in totals.items()
+        ]
+        if changed := [(then, now) for then, now in pairs if then != now]:
+            by = [None if then is None or now is None else abs(now - then) for then, now in changed]
+            moves.append(Amount.of(np.array(by, dtype=np.float64).max(keepdims=True)))
     when = f"It was locked on {clock.eastern_text(lock.at)}"
-    if moved:
+    if moves:
         title, text = f"{month} has changed since its lock", f"{when}. These are today's figures."
-        return _on_audit_tab(Urgency.SOON, title, text, "Lock and log")
-    text = f"{when}, with the same totals as today."
-    return _on_audit_tab(Urgency.NOTE, f"{month} is locked", text, "Lock and log")
-
-
-MOST_INCIDENTS = 3
-
-
-def attention(
-    ws: Workspace, summaries: Sequence[ResourceSummary], billed: Sequence[Settlement], today: date
-) -> tuple[AttentionItem, ...]:
-    """The most urgent first. `billed` is as for `month_end`."""
-    items = [
-        *(item for source in (_historic_scores, _set_up, _rule_set) for item in source(summaries)),
-        *month_end(ws, summaries, billed, today),
-        *_incidents(ws, summaries),
-        *(item for source in (_slumps, _drift) for item in source(summaries)),
-        *(item for source in (_days, _reports) for item in source(summaries)),
-        *missing_inputs(summaries),
-    ]
-    return tuple(sorted(items, key=lambda item: item.urgency))
-
-
-def _historic_scores(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for each in summaries:
-        for trend in each.trends:
-            if trend.warning:
-                urgency = Urgency.URGENT if trend.latest < trend.threshold else Urgency.SOON
-                title = f"Historic score of {each.resource.name}"
-                yield _about(each, urgency, title, trend.warning, "performance", "historic")
-
-
-def _slumps(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for each in summaries:
-        usual, poor = slump(each.tally.daily)
-        if len(poor):
-            days = list(each.settlement.period.days())
-            first, last = days[poor[0]], days[poor[-1]]
-            when = f"On {first}" if first == last else f"From {first} to {last}"
-            title = f"Low scores on {counted(len(poor), 'day')} at {each.resource.name}"
-            text = f"{when}: {each.tally.daily[poor].mean():.2f}, against its usual {usual:.2f}."
-            yield _about(each, Urgency.SOON, title, text, "performance", "diagnosis")
-
-
-def _set_up(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for each in summaries:
-        title = f"Check the set-up of {each.resource.name}"
-        for error in each.settlement.errors:
-            yield _about(each, Urgency.URGENT, title, str(error), "data", "resources")
-        for found in each.findings:
-            yield AttentionItem(
-                Urgency.URGENT, title, found.summary, "audit", each.resource, found.start, found
-            )
+        item = AttentionItem(Urgency.SOON, title, text, Amount.sum(moves), Kind.AT_STAKE)
+    else:
+        text = f"{when}, with the same totals as today."
+        item = AttentionItem(Urgency.NOTE, f"{month} is locked", text)
+    return item.at("audit", detail="Lock and log")
 
 
 def _rule_set(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
+    credits = Amount.sum(each.on_assumed_rules for each in summaries)
     for note in dict.fromkeys(note for each in summaries for note in each.settlement.notes):
-        yield AttentionItem(Urgency.SOON, "Confirm the rule set", note, "rules", detail="rule-sets")
-
-
-def _incidents(ws: Workspace, summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    """The largest of those that have no dispute, and the others in sum."""
-    every = sorted((found for each in summaries for found in each.incidents), key=rank)
-    statuses = dict(zip(every, review.statuses(ws, every), strict=True))
-    fresh = [found for found in every if statuses[found].state is review.ReviewState.NEW]
-    for found in fresh[:MOST_INCIDENTS]:
-        title = f"{found.cause.title}: {_owed([found])}"
-        text = f"{found.resource.name}, {clock.span_text(found.start, found.end)}"
-        if found.caveats and found.net_cents is not None:
-            text += ". The dollars are not certain."
-        yield AttentionItem(Urgency.SOON, title, text, "audit", found.resource, found.start, found)
-    if rest := fresh[MOST_INCIDENTS:]:
-        title = counted(len(rest), "more incident")
-        yield _on_audit_tab(Urgency.SOON, title, f"In all, {_owed(rest)}", "Incidents")
-    if disputed := [found for found in every if statuses[found].dispute]:
-        title = f"{counted(len(disputed), 'incident')} with a dispute"
-        yield _on_audit_tab(Urgency.NOTE, title, f"In all, {_owed(disputed)}", "Disputes")
-
-
-def _drift(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
-    for each in summaries:
-        for drift in each.drift:
-            title = f"{drift.cause.title} drifts at {each.resource.name}"
-            calibrates = drift.cause in (Cause.SCORE, Cause.LOC)
-            page, tab = ("rules", "calibration") if calibrates else ("audit", "Causes")
-            text = f"{drift.summary} {drift.remedy}"
-            yield _about(each, Urgency.SOON, title, text, page, tab)
-
-
-def _owed(incidents: Sequence[Incident]) -> str:
-    cents = Amount.sum(found.net for found in incidents).cents
-    if cents is None:
-        return "dollars unknown"
-    if cents == 0:
-        return "no net dollars"
-    return f"paid {money_text(abs(cents))} {'less' if cents > 0 else 'more'} than expected"
+        item = AttentionItem(Urgency.SOON, "Confirm the rule set", note, credits, Kind.AT_STAKE)
+        yield item.at("rules", detail="rule-sets")
 
 
 def _days(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
@@ -250,8 +200,9 @@ def _days(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
         days = {day for each in lacking for day in each.unknown_days}
         title = f"No assignments or statement for {counted(len(days), 'day')}"
         text = f"{names(lacking)}, from {min(days)}. That time is in none of the figures."
-        moment = clock.day_start(lacking[0].unknown_days[0])
-        yield AttentionItem(Urgency.SOON, title, text, "data", lacking[0].resource, moment)
+        credits = Amount.missing(days, QualityFlag.NO_ASSIGNMENTS)
+        item = AttentionItem(Urgency.SOON, title, text, credits, Kind.AT_STAKE)
+        yield item.at("data", lacking[0].resource, clock.day_start(lacking[0].unknown_days[0]))
 
 
 def _reports(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
@@ -259,9 +210,11 @@ def _reports(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
         ("statement", Report.CREDITS, QualityFlag.NO_STATEMENT),
         ("LOC report", Report.LOC, QualityFlag.NO_LOC_REPORT),
     ):
-        days = {each: each.days_without[report] for each in summaries}
-        if lacking := [each for each in summaries if days[each]]:
-            title = f"No {name} for {counted(len(set().union(*days.values())), 'assigned day')}"
+        if lacking := [each for each in summaries if each.unreported[report].days]:
+            due = [each.unreported[report] for each in lacking]
+            days = {day for each in due for day in each.days}
+            title = f"No {name} for {counted(len(days), 'assigned day')}"
             text = f"{names(lacking)}. {EXPLANATIONS[flag].remedy}"
-            moment = clock.day_start(days[lacking[0]][0])
-            yield AttentionItem(Urgency.NOTE, title, text, "data", lacking[0].resource, moment)
+            credits = Amount.sum(each.credits for each in due)
+            item = AttentionItem(Urgency.NOTE, title, text, credits, Kind.ESTIMATE)
+            yield item.at("data", lacking[0].resource, clock.day_start(due[0].days[0]))

@@ -10,10 +10,10 @@ from regdesk.core.clock import Period
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.job import audit_inputs
-from regdesk.features.overview.attention import AttentionItem, attention, has_bill
+from regdesk.features.overview.attention import attention, has_bill
+from regdesk.features.overview.item import AttentionItem
 from regdesk.features.overview.resource_summary import ResourceSummary, summary
 from regdesk.features.performance.job import Tally
-from regdesk.features.performance.score_forecast import historic_trends
 from regdesk.features.settlement.fleet import for_each
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.result import Settlement
@@ -33,7 +33,7 @@ class Overview:
     daily_scores: Floats
     """Of all the resources together."""
     attention: tuple[AttentionItem, ...]
-    """The most urgent first."""
+    """In the order of `AttentionItem.rank`."""
 
     @property
     def has_data(self) -> bool:
@@ -71,5 +71,4 @@ def _sum_up(
     today: date, ties_out: bool, inputs: Inputs, period: Period, progress: Progress
 ) -> tuple[ResourceSummary, Settlement | None]:
     audit = audit_inputs(inputs, period, progress)
-    trends = historic_trends(inputs.ws, inputs.resource, period)
-    return summary(audit, trends, today), audit.settlement if ties_out else None
+    return summary(inputs, audit, today, progress), audit.settlement if ties_out else None

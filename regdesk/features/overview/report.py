@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from regdesk.core.money import money_text
 from regdesk.core.wording import counted
 from regdesk.features.audit.report import covered
+from regdesk.features.overview.item import AttentionItem
 from regdesk.features.overview.job import Overview
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.output.sections import Headline
@@ -20,13 +22,23 @@ UNEXPLAINED = (
 )
 UNBILLED = "The part of expected that no imported statement covers."
 SCORE = "The mean over assigned time, without intervals in which the historic score stands in."
-_HISTORIC = "Our estimate at the period's end. For RegUp and RegDn, the lower one."
+_HISTORIC = "Our estimate of the historic score at the period's end; of RegUp and RegDn, the lower."
+
+
+def dollars_headline(item: AttentionItem) -> Headline:
+    """Return an item's unsigned dollars, with their kind as the note."""
+    if (amount := item.amount) is None:
+        return Headline("", "")
+    cents = amount.known_cents
+    note = f"{item.kind}, incomplete" if amount.status == "incomplete" else f"{item.kind}"
+    why = [amount.note, *amount.why] if amount.reasons else []
+    return Headline(money_text(cents and abs(cents)), note, why=why)
 
 
 def summaries_table(result: Overview) -> Table:
     fleet = result.summaries
     unexplained = [each.unexplained for each in fleet]
-    incidents = [len(each.incidents) if each.checked_anything else None for each in fleet]
+    incidents = [each.incidents if each.checked_anything else None for each in fleet]
     columns = [
         Column.text("resource", [each.resource.name for each in fleet]),
         Column.amount("expected", [e.expected for e in fleet], "", known_part, tip=EXPECTED),
@@ -34,8 +46,10 @@ def summaries_table(result: Overview) -> Table:
         Column.amount("unexplained", unexplained, "", covered, signed=True, tip=UNEXPLAINED),
         Column.amount("not_yet_billed", [e.unbilled for e in fleet], "", known_part, tip=UNBILLED),
         Column.integer("incidents", incidents),
-        Column.number("mean_score", [each.tally.mean for each in fleet], digits=3, tip=SCORE),
-        Column.number("historic_score", [e.historic_score for e in fleet], digits=3, tip=_HISTORIC),
+        Column.number("mean_score", [each.tally.mean for each in fleet], "Score", 3, tip=SCORE),
+        Column.number(
+            "historic_score", [e.historic_score for e in fleet], "Historic", 3, tip=_HISTORIC
+        ),
         Column.text("left_out", [each.expected.note for each in fleet], "Note on expected"),
     ]
     notes = assumption_notes([each.settlement for each in fleet])

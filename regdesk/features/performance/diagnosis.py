@@ -16,6 +16,7 @@ from regdesk.features.performance import fault_words
 from regdesk.features.performance.faults import LEAST_POINTS, Examination, Fault, worth
 from regdesk.features.performance.fit_windows import ExaminedDay, paid_cents
 from regdesk.features.performance.job import is_scored
+from regdesk.features.performance.link_delay import with_delay
 from regdesk.features.performance.plant import Plant
 from regdesk.features.performance.score_forecast import poor_stretches
 from regdesk.features.settlement.assignments import Assignments
@@ -102,7 +103,8 @@ class _Tally:
 def diagnose(
     ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
 ) -> PeriodDiagnosis:
-    inputs = Inputs(ws, resource)
+    """Diagnose the plant's own record. The link delay is no fault of the plant, and is left out."""
+    inputs = with_delay(Inputs(ws, resource), 0, {})
     assignments = Assignments(inputs, period)
     settlement = settle_inputs(inputs, assignments, period, progress)
     rows = settlement.rows
@@ -144,6 +146,9 @@ def diagnose(
     faults.sort(key=lambda cost: (-(cost.gain.known_cents or 0), -cost.points))
     counted_once = rows.intervals.leads & (rows.intervals.per_period(weights) > 0)
     lost = paid_cents(rows, np.ones(len(rows))) - paid
+    notes = list(_notes(rows[scored], priced[scored], gain(together[1]), unfitted))
+    if any(resource.on(day).link_delay_s for day in period.days()):
+        notes.insert(0, "Scores and dollars here are the plant's own, without the link delay.")
     return PeriodDiagnosis(
         resource=resource,
         period=period,
@@ -155,7 +160,7 @@ def diagnose(
         fixed_gain=gain(together[1]),
         faults=tuple(faults),
         episodes=_episodes(rows, np.where(scored, rows.determinants.score, np.nan), lost, tallies),
-        notes=tuple(_notes(rows[scored], priced[scored], gain(together[1]), unfitted)),
+        notes=tuple(notes),
     )
 
 

@@ -15,7 +15,6 @@ from regdesk.features.settlement.result import SettledIntervals
 from regdesk.features.settlement.traces import MARGIN, day_signals, day_window
 from regdesk.model.products import Product
 from regdesk.pjm import credits, interval_scoring
-from regdesk.pjm.samples import as_pjm_sees
 
 _WINDOW = 2 * HOUR // READING
 _LEAD_IN = 300 // READING
@@ -57,7 +56,7 @@ class ExaminedDay:
         return {fault for window in self.windows for fault in window.seen.faults}
 
     def scores(self, rows: SettledIntervals, fixed: frozenset[Fault]) -> Floats:
-        """Return the score of each of the day's rows with these faults fixed."""
+        """Return the score of each of the day's rows with these faults fixed, and no link delay."""
         rules = self._inputs.in_force(self._day)
         interpretations = self._inputs.settings.interpretations
         rule_set = rules.rule_set
@@ -67,8 +66,7 @@ class ExaminedDay:
             for window in self.windows:
                 if window.product == product:
                     response[window.rows] = window.seen.fixed(fixed)[_LEAD_IN:]
-            delay = self._inputs.resource.on(self._day).link_delay_on_grid_s
-            signals = replace(self._signals, seen_mw=as_pjm_sees(response, delay))
+            signals = replace(self._signals, seen_mw=response)
             assigned = self._assignments.of(product)
             scored = judge_day(signals, assigned, product, rules, interpretations, self._day)
             own = rows.intervals.product == product

@@ -6,14 +6,21 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from regdesk.core import clock
 from regdesk.core.clock import Period
+from regdesk.features.audit import review
 from regdesk.features.month_end import disputes, locking
+from regdesk.features.overview import differences
 from regdesk.features.overview.job import overview
+from regdesk.features.overview.report import dollars_headline
 from regdesk.features.performance.job import performance
-from regdesk.model.records import BillLine, Quantity
+from regdesk.model.records import BillLine, Quantity, Report
+from regdesk.model.resource_document import parse_resource
 from regdesk.workspace.disputes import Handling
+from regdesk.workspace.reviews import Decision
 from tests.support import drifting
 from tests.support.battery import RIGHT, battery, state
+from tests.support.rough import RoughPlant
 from tests.support.scenario import DAY, Scenario
 
 LOW_PRICE = {"capability_price": 12, "capability_credit": 10}
@@ -37,6 +44,11 @@ def tiles(page):
 
 def titles(page):
     return [item.title for item in page.attention.items]
+
+
+def dollars(items):
+    """What the list's column of dollars says."""
+    return [f"{each.value} {each.note}".strip() for each in map(dollars_headline, items)]
 
 
 def press(page, index):
@@ -71,11 +83,80 @@ def test_totals_and_the_way_to_an_incident(ws, shown):
     assert tiles(page) == ["$1,512.00", "$1,482.00", "+$30.00", "$0.00"]  # 72 x $21, less 3 x $10
     assert page.unexplained.note.text() == "2 intervals partly checked"
     assert page.score.value.text() == "1.000"
-    assert titles(page) == [f"Price: paid ${n}.00 less than expected" for n in (20, 10)]
+    assert titles(page) == ["Price at Ridge: 2 small incidents"]
+    assert dollars(page.attention.items) == ["$30.00 claim"]
 
-    audit = press(page, 1)
+    audit = press(page, 0)
     table = audit.incidents.table
     assert table.table["ending"].shown(table.current_row()).startswith("01-20 09:05")
+
+
+def test_the_list_is_ranked_by_dollars_either_way_with_unknowns_first(ws, shown):
+    plant = battery(ws)
+    high = {"capability_price": 84, "capability_credit": 70}
+    low = dict.fromkeys(("09:00", "09:05", "09:10"), LOW_PRICE)
+    state(plant, low | {"10:00": high, "12:00": LOW_PRICE})
+    page = shown(days=2)
+    expected = ["unknown at stake", "$50.00 overpaid", "$30.00 claim", "$10.00 claim"]
+    assert dollars(page.attention.items) == expected
+
+    review.decide(ws, plant.audit().incidents[:1], Decision.DISMISSED)
+    page.session.check()
+    page.session.wait()
+    assert dollars(page.attention.items) == [expected[0], *expected[2:]]
+
+
+def test_incidents_beyond_the_largest_are_summed_by_direction(ws, monkeypatch):
+    monkeypatch.setattr(differences, "MOST_INCIDENTS", 2)
+    plant = battery(ws)
+    prices = [84 + 12 * n for n in range(4)]  # each $12 of price is $10 of credit
+    rows = {
+        plant.at("08:30") + 1200 * n: {"capability_price": price, "capability_credit": price / 1.2}
+        for n, price in enumerate(prices)
+    }
+    rows |= {plant.at("13:00") + 300 * n: LOW_PRICE for n in range(3)}
+    state(plant, {f"{clock.eastern(start):%H:%M}": row for start, row in rows.items()})
+    items = overview(ws, [plant.resource], plant.period, DAY).attention
+    singles = [f"${n}.00 overpaid" for n in (80, 70)]
+    assert dollars(items) == ["$110.00 overpaid", *singles, "$30.00 claim"]
+
+
+def test_a_link_delay_is_one_loss_and_no_set_up_alarm_or_low_score(ws, shown):
+    plant = RoughPlant(ws, DAY, 2, seed=1)
+    plant.bill(plant.view(8))
+    page = shown(days=2)
+    (item,) = page.attention.items
+    assert (item.title, item.kind) == ("Link delay at Ridge", "loss")
+    assert item.amount.cents == pytest.approx(page.result.unexplained.cents, rel=0.05)
+    assert press(page, 0).link_delay.text() == item.text
+
+
+def test_low_scores_leave_out_a_link_delay_that_starts_within_the_period(ws):
+    plant = RoughPlant(ws, DAY, 2, seed=1)
+    change = {"from": plant.period.last.isoformat(), "link_delay_s": 30}
+    plant.add(parse_resource(plant.resource.document | {"change": [change]}))
+    result = overview(ws, [plant.resource], plant.period, DAY)
+    assert result.daily_scores[1] < result.daily_scores[0] - 0.05
+    assert [item.title for item in result.attention if item.kind == "loss"] == [
+        "Link delay at Ridge"
+    ]
+
+
+def test_a_scoring_finding_and_its_link_delay_share_no_dollars(ws):
+    plant = RoughPlant(ws, DAY, 2, seed=1)
+    plant.bill(plant.view(8, minutes=5))
+    delay, rest = overview(ws, [plant.resource], plant.period, DAY).attention
+    assert (delay.kind, rest.kind, rest.page) == ("loss", "estimate", "rules")
+    assert (delay.amount + rest.amount).cents == plant.audit().scoring[0].amount.cents
+
+
+def test_a_billed_zero_that_cannot_be_checked_is_not_zero_at_stake(ws):
+    plant = battery(ws)
+    plant.assign("08:00", "14:00", pool=10)
+    state(plant, right=RIGHT | {"pool_mw": 10, "self_mw": 0})
+    plant.statement({"08:00": {"loc_credit": 0}}, Report.LOC)
+    items = overview(ws, [plant.resource], plant.period, DAY).attention
+    assert dollars(item for item in items if "offer" in item.text) == ["unknown at stake"]
 
 
 def test_a_resource_without_a_statement_is_not_billed_zero(ws, shown):
@@ -96,6 +177,7 @@ def test_a_resource_without_a_statement_is_not_billed_zero(ws, shown):
         "No assignments or statement for 1 day",
         "No statement for 1 assigned day",
     ]
+    assert dollars(page.attention.items) == ["unknown at stake", "$1,512.00 estimate"]
     assert press(page, 1).session.resource.name == "Vale"
     assert page.window().page_name == "data"
 
@@ -152,6 +234,7 @@ def test_credits_without_a_price_are_left_out_and_counted(ws, shown):
     assert tiles(page) == ["$252.00", "unknown", "unknown", "$252.00"]
     assert page.expected.note.text() == "Lacks 60 intervals"
     assert titles(page)[0] == "Price unknown in 60 intervals of Ridge"
+    assert dollars(page.attention.items) == ["unknown at stake", "$252.00 estimate, incomplete"]
 
 
 def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
@@ -165,7 +248,9 @@ def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
 
 def test_a_set_up_mistake_is_one_item(ws, shown):
     state(battery(ws, ownership_share=0.5), right=RIGHT)
-    assert titles(shown()) == ["Check the set-up of Ridge"]
+    page = shown()
+    assert titles(page) == ["Check the set-up of Ridge"]
+    assert dollars(page.attention.items) == ["$756.00 at stake"]  # half of 72 x $21
 
 
 def test_a_falling_historic_score_leads_to_its_chart(ws, shown):
@@ -183,6 +268,7 @@ def test_an_unconfirmed_rule_set_is_asked_about(ws, shown):
     state(battery(ws, date(2026, 11, 23)))
     page = shown(date(2026, 11, 23))
     assert titles(page) == ["Confirm the rule set"]
+    assert dollars(page.attention.items) == ["$1,512.00 at stake"]
     rules = press(page, 0)
     assert rules.tabs.currentWidget() is rules.rule_sets
 
@@ -203,8 +289,8 @@ def test_a_dispute_is_followed_to_its_deadline_and_its_cure(ws):
     state(plant, {"09:00": LOW_PRICE})
     disputes.open_disputes(ws, plant.audit().incidents, Handling())
     items = month_items(plant)
-    assert items["1 incident with a dispute"].text == "In all, paid $10.00 less than expected"
-    assert not {"Send a dispute", "Price: paid $10.00 less than expected"} & set(items)
+    assert dollars([items["1 item with a dispute"]]) == ["$10.00 disputed"]
+    assert not {"Send a dispute", "Price at Ridge"} & set(items)
     assert next(iter(month_items(plant, date(2028, 1, 1)))) == "Send a dispute"
 
     state(plant, version=2)
@@ -217,7 +303,7 @@ def test_a_locked_month_says_when_its_totals_have_moved(ws):
     locking.lock(ws, DAY)
     assert "January 2026 is locked" in month_items(plant)
     state(plant, version=2)
-    assert "January 2026 has changed since its lock" in month_items(plant)
+    assert month_items(plant)["January 2026 has changed since its lock"].amount.cents == 1000
 
 
 def test_a_bill_that_differs_from_the_statements_is_raised(ws):
@@ -225,7 +311,9 @@ def test_a_bill_that_differs_from_the_statements_is_raised(ws):
     for plant.day in Period.month(2026, 1).days():
         plant.statement({"08:00": RIGHT})
     plant.add(BillLine("A", date(2026, 1, 1), "1", "credits", 2340, "Regulation", 60000))
-    assert month_items(plant)["The bill differs from the statements"].text == (
+    item = month_items(plant)["The bill differs from the statements"]
+    assert dollars([item]) == ["$51.00 claim"]
+    assert item.text == (
         "The statements add up to $651.00, and the bills for January 2026 to $600.00."  # 31 x $21
     )
 
@@ -264,9 +352,11 @@ def test_a_bad_day_leads_to_the_diagnosis(ws, shown):
         plant.day = DAY + timedelta(days)
         plant.follow(gain=gain, times=plant.times("08:00", "10:00"))
         plant.assign("08:00", "09:00", own=10)
+        plant.prices(np.full(12, 24.0), np.zeros(12), start="08:00")
     page = shown(days=3)
     index = titles(page).index("Low scores on 1 day at Ridge")
     assert page.attention.items[index].text == "On 2026-01-21: 0.80, against its usual 1.00."
+    assert page.attention.items[index].amount.cents == 4000  # 10 measured intervals x 0.2 x $20
     performance = press(page, index)
     assert performance.tabs.currentWidget() is performance.diagnosis
 
@@ -276,6 +366,7 @@ def test_a_drift_of_the_score_leads_to_calibration(ws, shown):
     page = shown()
     assert titles(page) == ["Score drifts at Ridge"]
     assert "$600.60 less" in page.attention.items[0].text  # 286 x 1% of $210
+    assert dollars(page.attention.items) == ["$600.60 at stake"]
     rules = press(page, 0)
     assert rules.tabs.currentWidget() is rules.calibration
 

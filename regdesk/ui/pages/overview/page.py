@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLayout, QPushButton
+from PySide6.QtWidgets import QGridLayout, QPushButton
 
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, known
 from regdesk.features.data.resource_report import in_words
 from regdesk.features.month_end.disputes import today
 from regdesk.features.overview import report
-from regdesk.features.overview.attention import AttentionItem, Urgency
+from regdesk.features.overview.item import AttentionItem, Urgency
 from regdesk.features.overview.job import Overview, overview
 from regdesk.output.sections import Headline
 from regdesk.output.table import number_text
@@ -44,7 +44,13 @@ class AttentionCard(Card):
         self.items, self.buttons = items, []
         self.set_title(f"Needs attention ({len(items)})" if items else "Needs attention")
         basics.clear(self._lines)
-        self._lines.add(*map(self._line, items[:most]))
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(10)
+        grid.setVerticalSpacing(7)
+        grid.setColumnStretch(2, 1)
+        self._lines.addLayout(grid)
+        for line, item in enumerate(items[:most]):
+            self._add_line(grid, line, item)
         if len(items) > most:
             show_all = partial(self.set_items, items, len(items))
             self._lines.addLayout(row(button(f"Show all {len(items)}", show_all), None))
@@ -53,15 +59,25 @@ class AttentionCard(Card):
             self._lines.addLayout(row(Icon(Tone.GOOD, Tone.GOOD), all_well, None))
         self._lines.addStretch(1)
 
-    def _line(self, item: AttentionItem) -> QLayout:
+    def _add_line(self, grid: QGridLayout, line: int, item: AttentionItem) -> None:
         tone = _TONES[item.urgency]
         title = Label(item.title, "strong", wrap=True)
         text = Label(in_words(item.text), "muted", wrap=True)
+        dollars = report.dollars_headline(item)
+        value, kind = Label(dollars.value, "strong"), Label(dollars.note, "muted")
+        for label in (value, kind):
+            label.setAlignment(Qt.AlignmentFlag.AlignRight)
+            label.setToolTip(basics.plain_tip("\n\n".join(dollars.why)))
         opener = button(item.page.title(), partial(self._open, item), icon="next")
         opener.setLayoutDirection(Qt.LayoutDirection.RightToLeft)
-        opener.setAccessibleName(f"{item.title}. Open {item.page.title()}")
+        opener.setAccessibleName(
+            f"{item.title}. {dollars.value} {dollars.note}. Open {item.page.title()}"
+        )
         self.buttons.append(opener)
-        return row(Icon(tone, tone), (column(title, text, gap=0), 1), opener, gap=8)
+        grid.addWidget(Icon(tone, tone), line, 0, Qt.AlignmentFlag.AlignTop)
+        grid.addLayout(column(value, kind, None, gap=0), line, 1)
+        grid.addLayout(column(title, text, None, gap=0), line, 2)
+        grid.addWidget(opener, line, 3, Qt.AlignmentFlag.AlignTop)
 
     def _open(self, item: AttentionItem) -> None:
         resource_id = item.resource.id if item.resource else None
@@ -130,11 +146,11 @@ class OverviewPage(Page[Overview]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.result: Overview | None = None
-        self.expected = Tile("Expected", report.EXPECTED)
-        self.billed = Tile("Billed (statement)", report.BILLED)
-        self.unexplained = Tile("Unexplained (variance)", report.UNEXPLAINED)
-        self.unbilled = Tile("Not yet billed", report.UNBILLED)
-        self.score = Tile("Mean score", report.SCORE)
+        self.expected = Tile("Expected", report.EXPECTED, wrap=True)
+        self.billed = Tile("Billed (statement)", report.BILLED, wrap=True)
+        self.unexplained = Tile("Unexplained (variance)", report.UNEXPLAINED, wrap=True)
+        self.unbilled = Tile("Not yet billed", report.UNBILLED, wrap=True)
+        self.score = Tile("Mean score", report.SCORE, wrap=True)
         self.attention = AttentionCard(session)
         self.trend = TrendCard()
         self.table = TableView(session, tools=False)
@@ -147,7 +163,7 @@ class OverviewPage(Page[Overview]):
         copy = button("Copy", self.table.copy_all, "quiet", icon="copy")
         export = button("Export…", self.table.export, "quiet", icon="export")
         resources.header.add(self.show_all, copy, export)
-        middle = splitter((self.attention, 1), (self.trend, 1))
+        middle = splitter((self.attention, 6), (self.trend, 5))
         tiles = row(self.expected, self.billed, self.unexplained, self.unbilled, self.score)
         self.body.add(tiles, (splitter((middle, 8), (resources, 5), vertical=True), 1))
 

@@ -5,7 +5,9 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget
 
 from regdesk.core.clock import HOUR
+from regdesk.core.progress import Cancelled
 from regdesk.features.performance.job import Performance, performance
+from regdesk.features.performance.link_delay import LinkDelay, link_delay
 from regdesk.ui.page import Page, Panel
 from regdesk.ui.pages.performance.diagnosis import DiagnosisPanel
 from regdesk.ui.pages.performance.historic import HistoricTab
@@ -14,7 +16,7 @@ from regdesk.ui.pages.performance.signals import SignalsPanel
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import show_tab
-from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.notices import Notice, explained
 
 
 class PerformancePage(Page[Performance]):
@@ -25,6 +27,7 @@ class PerformancePage(Page[Performance]):
         super().__init__(session)
         self.result: Performance | None = None
         self.warning = Notice()
+        self.link_delay = Notice()
         self.scores = ScoresTab(session)
         self.signals = SignalsPanel(session)
         self.diagnosis = DiagnosisPanel(session)
@@ -34,7 +37,7 @@ class PerformancePage(Page[Performance]):
         self.tabs.addTab(self.signals, "Signal and response")
         self.tabs.addTab(self.diagnosis, "Diagnosis")
         self.tabs.addTab(self.historic, "Historic score")
-        self.body.add(self.warning, (self.tabs, 1))
+        self.body.add(self.warning, self.link_delay, (self.tabs, 1))
         self.scores.hour_chosen.connect(self._show_hour)
 
     def job(self, selection: Selection) -> Job[Performance]:
@@ -43,6 +46,7 @@ class PerformancePage(Page[Performance]):
 
     def reload(self) -> None:
         super().reload()
+        self.session.worker.drop(self.link_delay)
         for panel in self.findChildren(Panel):
             panel.reload()
 
@@ -61,6 +65,27 @@ class PerformancePage(Page[Performance]):
         self.warning.set(warnings, Tone.BAD if barred else Tone.WARNING)
         self.scores.set_result(result)
         self.historic.draw(result)
+        self._price_link_delay(result)
+
+    def _price_link_delay(self, result: Performance) -> None:
+        """It takes an audit, so the scores do not wait for it."""
+        resource, period = result.settlement.resource, result.period
+        self.link_delay.set("")
+        self.session.read(
+            lambda ws, progress: link_delay(ws, resource, period, progress),
+            self._show_link_delay,
+            key=self.link_delay,
+            failed=self._link_delay_failed,
+        )
+
+    def _link_delay_failed(self, error: Exception) -> None:
+        why = "" if isinstance(error, Cancelled) else explained(error)
+        self.link_delay.set(f"The link delay was not checked. {why}".strip())
+
+    def _show_link_delay(self, found: LinkDelay | None) -> None:
+        if found:
+            gained = (found.cost.known_cents or 0) < 0
+            self.link_delay.set(found.text, Tone.INFO if gained else Tone.WARNING)
 
     def reveal(self, target: Target) -> None:
         """A moment shows the trace of its hour. Without one, `detail` names a tab."""
