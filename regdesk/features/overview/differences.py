@@ -61,9 +61,9 @@ def _incidents(ranked: Sequence[Item]) -> Iterator[AttentionItem]:
 
 def _incident(item: Item) -> AttentionItem:
     title = f"{item.cause.title} at {item.resource.name}"
-    text = f"{clock.span_text(item.start, item.end)}. {_owed(item.net).capitalize()}."
+    text = clock.span_text(item.start, item.end)
     if item.incidents[0].caveats and item.net.cents is not None:
-        text += " The dollars are not certain."
+        text += ". The dollars are not certain."
     urgency = Urgency.NOTE if item.is_small else Urgency.SOON
     return _on_audit(AttentionItem(urgency, title, text, item.net, Kind.of_claim(item.net)), item)
 

@@ -30,7 +30,7 @@ def dollars_headline(item: AttentionItem) -> Headline:
     if (amount := item.amount) is None:
         return Headline("", "")
     cents = amount.known_cents
-    note = f"{item.kind}, incomplete" if amount.status == "incomplete" else f"{item.kind}"
+    note = f"{item.kind},\nincomplete" if amount.status == "incomplete" else f"{item.kind}"
     why = [amount.note, *amount.why] if amount.reasons else []
     return Headline(money_text(cents and abs(cents)), note, why=why)
 

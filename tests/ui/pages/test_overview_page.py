@@ -234,7 +234,7 @@ def test_credits_without_a_price_are_left_out_and_counted(ws, shown):
     assert tiles(page) == ["$252.00", "unknown", "unknown", "$252.00"]
     assert page.expected.note.text() == "Lacks 60 intervals"
     assert titles(page)[0] == "Price unknown in 60 intervals of Ridge"
-    assert dollars(page.attention.items) == ["unknown at stake", "$252.00 estimate, incomplete"]
+    assert dollars(page.attention.items) == ["unknown at stake", "$252.00 estimate,\nincomplete"]
 
 
 def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
@@ -244,6 +244,17 @@ def test_a_statement_alone_is_not_passed_off_as_checked(ws, shown):
     assert page.expected.note.text() == "Rests on PJM's inputs"
     assert page.score.value.text() == "unknown"
     assert page.trend.absent.isVisible()
+
+
+def test_a_note_that_does_not_fit_its_column_stands_above_the_table(ws, shown, qtbot):
+    state(battery(ws))
+    page = shown(days=3)
+    view, note = page.table.view, page.resources.note
+    page.window().resize(1920, 1080)
+    qtbot.waitUntil(lambda: not (note.isVisible() or view.isColumnHidden(8)))
+    page.window().resize(1000, 700)
+    qtbot.waitUntil(lambda: note.isVisible() and view.isColumnHidden(8))
+    assert note.text() == "Expected at Ridge: lacks 2 days"
 
 
 def test_a_set_up_mistake_is_one_item(ws, shown):

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QPushButton
 
 from regdesk.core import clock
@@ -87,6 +88,7 @@ class AttentionCard(Card):
 _MOST_LINES = 3
 _SYMBOLS = ("o", "s", "t1")
 _MOST_DOTS = 100
+_CELL_MARGINS = 18
 
 
 class TrendCard(Card):
@@ -142,6 +144,41 @@ def _isolated(scores: Floats) -> Floats:
     return np.where(beside[:-2] | beside[2:], np.nan, scores)
 
 
+class ResourcesCard(Card):
+    """Where the last column's notes do not fit, the header has the chosen row's note instead."""
+
+    def __init__(self, table: TableView) -> None:
+        super().__init__("By resource", table)
+        self._table = table
+        self.note = Label(role="muted")
+        self.header.add(self.note)
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._place_notes)
+        table.row_selected.connect(self._show_note)
+        table.model.modelReset.connect(self._soon.start)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._soon.start()
+
+    def _place_notes(self) -> None:
+        table, view = self._table.table, self._table.view
+        if len(table) == 0:
+            return
+        last, header = len(table.columns) - 1, view.horizontalHeader()
+        view.showColumn(last)
+        view.measure_columns()
+        widest = max(map(view.fontMetrics().horizontalAdvance, table["left_out"].all_shown()))
+        fits = header.length() <= view.viewport().width()
+        fits = fits and view.columnWidth(last) >= widest + _CELL_MARGINS
+        view.setColumnHidden(last, not fits)
+        self.note.setVisible(not fits)
+        self._show_note(self._table.current_row() or 0)
+
+    def _show_note(self, index: int) -> None:
+        name, note = (self._table.table[key].shown(index) for key in ("resource", "left_out"))
+        self.note.setText(f"Expected at {name}: {note.lower()}" if note else "")
+
+
 class OverviewPage(Page[Overview]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -158,7 +195,7 @@ class OverviewPage(Page[Overview]):
         for page in ("audit", "settlement", "performance", "data"):
             self.table.add_action(f"Open in {page.title()}", partial(self._open_current, page))
 
-        resources = Card("By resource", self.table)
+        self.resources = resources = ResourcesCard(self.table)
         self.show_all = button("All resources", partial(session.select_resource, None), "quiet")
         copy = button("Copy", self.table.copy_all, "quiet", icon="copy")
         export = button("Export…", self.table.export, "quiet", icon="export")
