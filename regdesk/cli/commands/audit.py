@@ -43,6 +43,6 @@ def command(
     else:
         click.echo(audit_text(audited))
     fleet.raise_errors(settlements)
-    found = audited.counted or audited.suspect or any(each.material for each in result.scoring)
+    found = audited.counted or audited.suspect
     if strict and (found or not result.checked_anything):
         raise click.exceptions.Exit(1)

@@ -116,6 +116,8 @@ def scoring_findings(
         elif ways:
             summary = f"PJM's scores for {month} fit the telemetry with {'; '.join(ways)}."
             remedy = "Calibrate on the Rules page to adopt that."
+            if high - low > 2 * READING:
+                remedy = "The audit allows for it. No single delay describes a link that varies."
         elif excused.any() and not any(each.cause is Cause.SCORE for each in drifts):
             summary = f"PJM's scores for {month} scatter around ours by {model.scatter:.3f}."
             remedy = "Nothing needs doing: PJM scores its own copy of the telemetry."
