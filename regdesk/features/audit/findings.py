@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from regdesk.core.arrays import Bools, Floats, Ints, divide, known, robust_spread
-from regdesk.core.clock import HOUR, READING, SAMPLE, Period, day_of
+from regdesk.core.clock import HOUR, SAMPLE, Period, day_of
 from regdesk.core.money import Amount
 from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.features.audit.result import (
@@ -91,22 +91,10 @@ def scoring_findings(
         if not own.any():
             continue
         start, end = int(rows.intervals.start[own].min()), int(rows.intervals.end[own].max())
+        in_use = inputs.resource.on(day_of(rows.intervals.start[under][-1])).link_delay_on_grid_s
         fitted = vars(model.interpretations or settings.interpretations)
         changed = {k: v for k, v in fitted.items() if v != getattr(settings.interpretations, k)}
-        low, delay, high = model.delays_s
-        in_use = inputs.resource.on(day_of(rows.intervals.start[under][-1])).link_delay_on_grid_s
-        ways = [
-            f"{SETTINGS[k].title.lower()}: {SETTINGS[k].choices[v]}" for k, v in changed.items()
-        ]
-        if model.interpretations and (delay != in_use or (excused.any() and high > low)):
-            varies = (
-                f", varying from {low} to {high} s"
-                if high - low > 2 * READING or delay == in_use
-                else ""
-            )
-            if model.may_be_latency:
-                varies += f" (or {SAMPLE} s less, if PJM makes no allowance for latency)"
-            ways.insert(0, f"a link delay of {delay} s{varies}")
+        ways = _ways(model, in_use, changed)
         # Readings that are held between slow ones look just like a link delay.
         if QualityFlag.FILLED_READINGS.within(rows.ours.quality_flags[under]).mean() > _RARE / 2:
             if not excused.any():
@@ -116,13 +104,14 @@ def scoring_findings(
         elif ways:
             summary = f"PJM's scores for {month} fit the telemetry with {'; '.join(ways)}."
             remedy = "Calibrate on the Rules page to adopt that."
-            if high - low > 2 * READING:
+            if model.varies:
                 remedy = "The audit allows for it. No single delay describes a link that varies."
         elif excused.any() and not any(each.cause is Cause.SCORE for each in drifts):
             summary = f"PJM's scores for {month} scatter around ours by {model.scatter:.3f}."
             remedy = "Nothing needs doing: PJM scores its own copy of the telemetry."
         else:
             continue
+        low, delay, high = model.delays_s
         amount = Amount.of(by_scoring[under & asked])
         yield ScoringFinding(
             resource=inputs.resource,
@@ -133,12 +122,27 @@ def scoring_findings(
             amount=amount,
             material=bool(ways) and abs(amount.cents or 0) >= 100 * settings.min_dollars,
             link_delay_s=delay if ways else None,
+            varying_s=(low, high) if ways and model.varies else None,
             may_be_latency=model.may_be_latency,
             interpretations=changed if ways else {},
             summary=f"{summary} That explains {amount.text(signed=True)} of the variance, and is"
             " not a claim.",
             remedy=remedy,
         )
+
+
+def _ways(model: ScoreModel, delay_in_use: int, changed: dict[str, object]) -> list[str]:
+    """Return a phrase for each way in which the model scores otherwise than the settings do."""
+    ways = [f"{SETTINGS[k].title.lower()}: {SETTINGS[k].choices[v]}" for k, v in changed.items()]
+    low, delay, high = model.delays_s
+    if model.interpretations is None or (delay == delay_in_use and not model.varies):
+        return ways
+    text = f"a link delay of {delay} s" + (
+        f", varying from {low} to {high} s" if model.varies else ""
+    )
+    if model.may_be_latency:
+        text += f" (or {SAMPLE} s less, if PJM makes no allowance for latency)"
+    return [text, *ways]
 
 
 def _typical(rows: AuditRows, cause: Cause) -> str:

@@ -215,6 +215,8 @@ class ScoringFinding:
     material: bool
     link_delay_s: int | None
     """None if PJM's scores only scatter around ours."""
+    varying_s: tuple[int, int] | None
+    """The 5th and 95th percentile of a delay that varies."""
     may_be_latency: bool
     """A delay that is 10 s shorter fits as well, if PJM makes no allowance for latency."""
     interpretations: dict[str, object]

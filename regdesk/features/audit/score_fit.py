@@ -25,7 +25,7 @@ from regdesk.model.settings import SETTINGS, Interpretations, Topic, names_about
 from regdesk.pjm.formula import Needed
 from regdesk.workspace.cache import DayCache
 
-METHOD = 1
+METHOD = 2
 """Part of the cache key. Raise it with any change to how the fit is made."""
 DELAYS = np.arange(0, LONGEST_LINK_DELAY_S + 1, READING)
 SIGMAS, WIDEST_MARGIN = 4.5, 0.06
@@ -53,6 +53,8 @@ class ScoreModel:
     """None if no delay or interpretation explains the printed scores better than ours do."""
     delays_s: tuple[int, int, int] = (0, 0, 0)
     """The 5th percentile of the half hours' link delays, the best single one, and the 95th."""
+    varies: bool = False
+    """The half hours' own delays fit far better than one does, so noise is not why they differ."""
     may_be_latency: bool = False
     """A delay that is 10 s shorter fits as well, if PJM makes no allowance for latency."""
 
@@ -109,11 +111,18 @@ def fit_scores(
         if not inputs.is_trial:
             cache.put(month, key, stored)
             cache.save()
-    (scatter, choice, low, best, high, either), scores = stored[:6], stored[6:].reshape(3, -1)
+    (scatter, choice, low, best, high, varies, either), scores = (
+        stored[:7],
+        stored[7:].reshape(3, -1),
+    )
     model = ScoreModel(float(scatter)) if known(scatter) else None
     if model and choice >= 0:
         model = ScoreModel(
-            model.scatter, candidates[int(choice)], (int(low), int(best), int(high)), bool(either)
+            model.scatter,
+            candidates[int(choice)],
+            (int(low), int(best), int(high)),
+            bool(varies),
+            bool(either),
         )
     return model, ScoreRange(*scores)
 
@@ -141,6 +150,7 @@ class _Trial:
 
     scatter: float
     delays_s: tuple[int, int, int]
+    varies: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,13 +162,13 @@ class _Fitter:
     candidates: list[Interpretations]
 
     def run(self, ours: Floats, compared: Bools, wanted: Bools, three_part: bool) -> Floats:
-        """Return the model's six numbers and then its range, flat as the cache keeps them."""
+        """Return the model's seven numbers and then its range, flat as the cache keeps them."""
         hour = self.intervals.start // HOUR
         many, few = np.multiply(_HOURS[three_part], 6 if self.intervals.seconds[0] == HOUR else 1)
         tried = compared & np.isin(hour, score_sample.spread(hour[compared], many))
         loaded = np.isin(hour, hour[tried | wanted])
         sample = score_sample.load(self.inputs, self.assignments, self.intervals, loaded)
-        scatter, choice, delays, bias = np.nan, -1, (0, 0, 0), 0.0
+        scatter, choice, delays, varies, bias = np.nan, -1, (0, 0, 0), False, 0.0
         if compared.any():
             difference = (self.printed - ours)[compared]
             bias = float(np.median(difference))
@@ -167,7 +177,7 @@ class _Fitter:
             # A delay always lowers the score, so it must beat a plain bias as an explanation.
             explains_bias = trial.scatter <= scatter < 2 * abs(bias)
             if trial.scatter < _CLEARLY * scatter or explains_bias:
-                scatter, choice, delays = trial.scatter, best, trial.delays_s
+                scatter, choice, delays, varies = trial.scatter, best, trial.delays_s, trial.varies
             elif abs(bias) > self.inputs.settings.tolerances.score:
                 scatter = np.nan
             if not scatter <= WORST_SCATTER:
@@ -192,7 +202,7 @@ class _Fitter:
                 if delays[0] < delays[2] and (odd := hour[wanted & ~inside]).size:
                     some = sample.only(np.isin(hour, odd))
                     scores[:, some.rows] = self._range(some, choice, delays, most=len(DELAYS))
-        return np.concatenate([[scatter, choice, *delays, either], scores.ravel()])
+        return np.concatenate([[scatter, choice, *delays, varies, either], scores.ravel()])
 
     def _search(self, sample: ScoreSample, few_hours: int, three_part: bool) -> tuple[int, _Trial]:
         """Return the best of the candidates. The one in use stays unless another is far better."""
@@ -272,4 +282,5 @@ def _trial(misses: Floats, half_hour: Ints, delays: Ints) -> _Trial:
     occurring = delays[picked[~spoiled]] if not spoiled.all() else np.array([best])
     low = np.quantile(occurring, 0.05, method="higher")
     high = np.quantile(occurring, 0.95, method="lower")
-    return _Trial(scatter, (int(min(low, best)), best, int(max(high, best))))
+    varies = low < high and scatter + _EXACT < _CLEARLY * _scatter(misses[delays == best])
+    return _Trial(scatter, (int(min(low, best)), best, int(max(high, best))), bool(varies))

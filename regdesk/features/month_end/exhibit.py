@@ -35,7 +35,14 @@ _COLUMNS = (
     " mileage ratio, price, and each is given the change that it makes."
 )
 _RULES = {
-    Cause.SCORE: ("score", "response", "latency_allowance", "forfeit_below"),
+    Cause.SCORE: (
+        "score",
+        "response",
+        "latency_allowance",
+        "link_delay",
+        "audit_score_fit",
+        "forfeit_below",
+    ),
     Cause.MILEAGE_RATIO: ("mileage_ratio", "historic_mileage_unit"),
     Cause.LOC: ("make_whole",),
 }

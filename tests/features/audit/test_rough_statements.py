@@ -198,3 +198,10 @@ def test_scattered_mileage_ratios_widen_their_tolerance_and_hide_no_error(ws):
     plant.bill(view)
     (incident,) = plant.audit().incidents
     assert (incident.cause, incident.start) == (Cause.MILEAGE_RATIO, plant.starts[100])
+
+
+@pytest.mark.parametrize(("drift_s", "varying_s"), [(0, None), (4, (4, 12))])
+def test_noise_is_not_taken_for_a_delay_that_varies(ws, drift_s, varying_s):
+    plant = RoughPlant(ws, date(2026, 5, 11), 4, seed=4, slow=True)
+    plant.bill(plant.view(delay_s=8, drift_s=drift_s, noise=0.002 if drift_s else 0.01))
+    assert plant.audit().scoring[0].varying_s == varying_s
