@@ -1,7 +1,7 @@
 """The record of disputes. Each is tied to a resource, product, cause and time range."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from enum import StrEnum
 from typing import Any
@@ -70,7 +70,7 @@ class Dispute(ResourceRecord):
     opened_on: date
     handling: Handling
     kind: ItemKind
-    runs: tuple[Run, ...]
+    runs: tuple[Run, ...] = field(compare=False)
     """All that it claims. The dispute of an incident has one run, from `start` to `end`."""
 
     @property

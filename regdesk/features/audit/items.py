@@ -196,7 +196,7 @@ class MonthAudits:
         """Return the item with the part that lies outside the period in which it was found."""
         days = Period.spanning(item.start, item.end)
         is_inside = days.start < item.start and item.end < days.end
-        if item.is_group or (item.incidents and is_inside):
+        if item.is_group or item.kind is ItemKind.SCORING or (item.incidents and is_inside):
             return [item]
         return self.touching(item.resource, item.kind, item.run) or [item]
 

@@ -208,15 +208,12 @@ def _today(
         return [(audited, item) for item in touching(audited, subject.kind, subject.run)]
     runs = subject.runs if isinstance(subject, Dispute) else runs_of(audited, subject)
     members = list(dict.fromkeys(m for run in runs for m in touching(audited, subject.kind, run)))
-    incidents = [
-        member.incidents[0]
-        for member, status in zip(members, statuses(ws, members), strict=True)
-        if (
-            status.dispute == subject
-            if isinstance(subject, Dispute)
-            else status.state is not ReviewState.DISMISSED
-        )
-    ]
+    pairs = zip(members, statuses(ws, members), strict=True)
+    if isinstance(subject, Dispute):
+        own = (each for each, status in pairs if status.dispute and status.dispute.id == subject.id)
+    else:
+        own = (each for each, status in pairs if status.state is not ReviewState.DISMISSED)
+    incidents = [each.incidents[0] for each in own]
     if not incidents:
         return []
     return [(audited, of_incidents(subject.kind, incidents[0], subject.cause, incidents))]

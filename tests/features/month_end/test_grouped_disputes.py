@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from regdesk.core.clock import Period
+from regdesk.core.clock import Period, month_of
 from regdesk.features.audit import review
 from regdesk.features.audit.review import ReviewState, reviewed_audit
 from regdesk.features.audit.verdict import verdict
@@ -12,7 +12,7 @@ from regdesk.features.month_end import dispute_review, disputes, evidence
 from regdesk.features.month_end.dispute_review import ReviewOutcome
 from regdesk.features.month_end.evidence_pack import save_pack
 from regdesk.model.settings import Settings, Tolerances
-from regdesk.workspace import settings
+from regdesk.workspace import resources, settings
 from regdesk.workspace.disputes import DisputeStatus, Handling
 from regdesk.workspace.reviews import Decision
 from regdesk.workspace.subjects import ItemKind
@@ -164,3 +164,22 @@ def test_the_pack_has_one_item_that_adds_up(qapp, ws, request, tmp_path, case, i
     rows = records(save_pack(tmp_path / "p.pdf", exhibits), "Intervals")
     assert len(rows) == intervals
     assert sum(row["In this item"] for row in rows) == pytest.approx(dollars)
+
+
+def test_a_pack_finds_a_roll_up_whose_largest_incident_is_not_its_first(ws):
+    plant = battery(ws)
+    state(plant, SMALL | {"12:05": HALF})
+    opened = disputes.open_disputes(ws, plant.audit().roll_ups, Handling())
+    assert [each.item.net.cents for each in evidence.of_chosen(ws, opened)] == [4 * 1050]
+
+
+def test_a_scoring_finding_is_never_a_claim_nor_stands_for_the_incidents_within_it(ws, run, shared):
+    case = shared / "cases/rough-statements"
+    names = "resource.toml assignments.csv mileage.csv prices.csv telemetry.csv.gz"
+    run("import", ws.path, *(case / n for n in [*names.split(), "statement-link-delay-6s.csv"]))
+    april = month_of(date(2026, 4, 1))
+    (finding,) = reviewed_audit(ws, resources.all_resources(ws), april).fleet.scoring
+    before = ws.revision
+    assert disputes.claims(ws, [finding]) == disputes.open_disputes(ws, [finding], Handling()) == []
+    review.decide(ws, [finding], Decision.DISMISSED)
+    assert ws.revision == before

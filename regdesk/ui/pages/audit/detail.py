@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from regdesk.features.audit.interval import IntervalExplanation, audited, printed_loc
@@ -33,6 +33,10 @@ class Listing(QWidget):
         self.setLayout(column(splitter((listed, 42), (detail, 58), vertical=True)))
         detail.setVisible(shown)
         self.calculation.toggled.connect(detail.setVisible)
+        # Once the list has shrunk, its current row may be out of sight.
+        settled = QTimer(self, singleShot=True, interval=0)
+        settled.timeout.connect(lambda: table.view.scrollTo(table.view.currentIndex()))
+        self.calculation.toggled.connect(lambda: settled.start())
 
     def open_calculation(self) -> None:
         self.calculation.setChecked(True)
