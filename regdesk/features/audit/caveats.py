@@ -136,7 +136,7 @@ def of_run(
             " change the net dollars."
         )
     near = np.abs(rows.intervals.start - rows.intervals.start[run[0]]) <= clock.HOUR
-    if rows.in_finding[run].any() or rows.in_finding[near].any():
+    if rows.in_finding[near].any() and not rows.in_finding[run, cause].any():
         caveats.append("This time is also in a set-up finding; fix that first.")
     if rows.by_rounding[run, cause].any():
         caveats.append(_FEW_DIGITS)

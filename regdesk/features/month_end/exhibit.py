@@ -58,9 +58,7 @@ def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
     document.paragraph(" ".join(said))
     document.facts(_facts(exhibit))
     for caveat in dict.fromkeys(text for each in item.incidents for text in each.caveats):
-        # Whoever claims a set-up finding has ruled the set-up out.
-        if item.kind is not ItemKind.SET_UP or item.kind.text not in caveat:
-            document.paragraph(caveat, muted=True)
+        document.paragraph(caveat, muted=True)
     if fit := fit_behind(exhibit.audit, incident):
         samples = (
             f"The workbook's Fitted samples have a delay of {fit.link_delay_s} s. Where the delay"

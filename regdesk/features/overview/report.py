@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount, money_text
 from regdesk.core.wording import counted
 from regdesk.features.audit.report import covered
 from regdesk.features.overview.item import AttentionItem
@@ -75,6 +75,15 @@ def unexplained_headline(result: Overview) -> Headline:
     intervals = sum(each.intervals for each in result.summaries)
     if 2 * amount.estimated_intervals > intervals and not amount.unknown_intervals:
         return replace(headline, note=amount.estimate_note, warns=True)
+    fitted = [
+        s.cost
+        for e in result.summaries
+        if e.link_delay
+        for s in e.link_delay.stretches
+        if s.finding
+    ]
+    if amount.cents and (Amount.sum(fitted).known_cents or 0) / amount.cents > 0.5:
+        return replace(headline, note="Mostly a link delay")
     return headline
 
 

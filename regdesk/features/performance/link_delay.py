@@ -5,7 +5,6 @@ interpretations that fit PJM's scores, so no other difference in scoring counts 
 """
 
 import hashlib
-import re
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -15,7 +14,7 @@ import numpy as np
 
 from regdesk.core import quality
 from regdesk.core.arrays import Bools, Floats, divide, first_known, known, position
-from regdesk.core.clock import READING, SAMPLE, Period, month_of
+from regdesk.core.clock import SAMPLE, Period, month_of
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.job import audit_inputs
@@ -128,7 +127,7 @@ def link_delay_of(inputs: Inputs, audit: Audit, progress: Progress = quiet) -> L
     period, stretches, priced = audit.settlement.period, [], 0
     for (delay_s, found), group in groupby(period.days(), delay_on):
         dates = list(group)
-        range_s = (found and _varying_s(found)) or (delay_s, delay_s)
+        range_s = (found and found.varying_s) or (delay_s, delay_s)
         rows = _during(audit.settlement.rows, Period(dates[0], dates[-1]))
         if range_s[1] == 0 or len(rows) == 0:
             continue
@@ -144,13 +143,6 @@ def link_delay_of(inputs: Inputs, audit: Audit, progress: Progress = quiet) -> L
         priced += len(rows)
     throughout = priced == len(audit.settlement.rows) and not audit.settlement.unknown_days
     return LinkDelay(period, tuple(stretches), throughout) if stretches else None
-
-
-def _varying_s(found: ScoringFinding) -> tuple[int, int] | None:
-    """Return the range that a finding names, unless noise in the scores would give as much."""
-    named = re.search(r"varying from (\d+) to (\d+) s", found.summary)
-    low, high = map(int, named.groups()) if named else (0, 0)
-    return (low, high) if high - low > 2 * READING else None
 
 
 def _cost(
