@@ -5,7 +5,6 @@ from datetime import date
 import numpy as np
 
 from regdesk.core.quality import QualityFlag
-from regdesk.features.overview.resource_summary import missing_inputs
 from regdesk.features.settlement.totals import Resolution
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
@@ -125,10 +124,9 @@ def test_an_unknown_loc_leaves_the_other_credits_known(ws, open_page):
     tiles = open_page("settlement").tiles
     # Of 24 intervals one is forfeited, and each other earns $21.00 before LOC.
     assert (tiles["total"].value.text(), tiles["loc"].value.text()) == ("$483.00", "unknown")
-    (lack,) = (
-        each for each in missing_inputs(plant.settle().rows) if each.flag is QualityFlag.NO_LMP
-    )
-    assert (lack.unknown, lack.intervals) == (True, 23)
+    rows = plant.settle().rows
+    unknown = np.isnan(rows.total_cents)
+    assert (unknown & QualityFlag.NO_LMP.within(rows.quality_flags)).sum() == 23
 
 
 def test_the_what_if_states_its_assumptions_and_opens_to_its_intervals(ws, open_page):
