@@ -7,6 +7,7 @@ import io
 import keyword
 import pkgutil
 import sys
+import traceback
 from typing import Any
 
 import click
@@ -16,7 +17,7 @@ from regdesk.cli import commands
 from regdesk.core import cores
 from regdesk.core.errors import RegdeskError
 
-BAD_INPUT = 2
+BAD_INPUT, FAILED = 2, 3
 
 
 class _Commands(click.Group):
@@ -67,4 +68,19 @@ def main() -> None:
     atexit.register(gc.freeze)
     # Loading the libraries makes many objects and little garbage, so search for it less often.
     gc.set_threshold(50_000)
-    regdesk(prog_name="regdesk")
+    try:
+        try:
+            regdesk(prog_name="regdesk")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except OSError as error:
+        place = error.filename or "standard output"
+        click.echo(f"Error: {place}: {error.strerror or error}.", err=True)
+        # Python would otherwise fail at the same flush on its way out, and change the status.
+        sys.stdout = None
+        sys.exit(FAILED)
+    except Exception:
+        traceback.print_exc()
+        click.echo("Error: regdesk failed unexpectedly. The lines above say where.", err=True)
+        sys.exit(FAILED)  # Python's own status, 1, would mean that something was found.

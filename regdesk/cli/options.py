@@ -27,6 +27,21 @@ class _DayParameter(click.DateTime):
         return value if isinstance(value, date) else super().convert(value, param, ctx).date()
 
 
+class _NumberParameter(click.ParamType[float]):
+    name = "float"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = click.FLOAT.convert(value, param, ctx)
+        if not abs(number) <= _LARGEST_NUMBER:
+            self.fail(
+                f"{value} is not a number of at most {_LARGEST_NUMBER:,} either way.", param, ctx
+            )
+        return number
+
+
+_LARGEST_NUMBER = 1_000_000_000
+NUMBER = _NumberParameter()
+"""Any MW, price or ratio. Unlike `float`, it refuses nan and inf."""
 DAY = _DayParameter()
 MONTH = click.DateTime(["%Y-%m"])
 

@@ -173,7 +173,7 @@ def test_a_workspace_lends_its_readings(score, file, ws):
     [
         ([], "how many MW"),
         (["--mw", 0], "above 0"),
-        (["--mw", "nan"], "above 0"),
+        (["--mw", "nan"], "nan is not a number"),
         (["--mw", 10, "--basepoint", "inf"], "basepoint"),
         (["--mw", 10, "--start", "soon"], "Type it like"),
         (["--mw", 10, "--start", "2025-11-02 01:30"], "skip or repeat"),

@@ -23,13 +23,19 @@ from regdesk.workspace import Workspace
 @offer_options.resource
 @options.period
 @offer_options.product
-@click.option("--price", type=float, help="Capability + mileage × historic mileage, in $/MW.")
-@click.option("--mw", type=float, help="The offered MW.")
-@click.option("--score", type=float, help="The score that it ranks and is paid with.")
-@click.option("--cost", type=float, help="The running cost, in $/MW, for the margin.")
-@click.option("--loc", type=float, help="A fixed LOC in $/MW, in place of LMPs and a curve.")
-@click.option("--mileage-ratio", type=float, help="RegD: for hours without imported mileage.")
-@click.option("--benefits-factor", type=float, default=1.0, help="RegD: default 1.")
+@click.option(
+    "--price", type=options.NUMBER, help="Capability + mileage × historic mileage, in $/MW."
+)
+@click.option("--mw", type=options.NUMBER, help="The offered MW.")
+@click.option("--score", type=options.NUMBER, help="The score that it ranks and is paid with.")
+@click.option("--cost", type=options.NUMBER, help="The running cost, in $/MW, for the margin.")
+@click.option(
+    "--loc", type=options.NUMBER, help="A fixed LOC in $/MW, in place of LMPs and a curve."
+)
+@click.option(
+    "--mileage-ratio", type=options.NUMBER, help="RegD: for hours without imported mileage."
+)
+@click.option("--benefits-factor", type=options.NUMBER, default=1.0, help="RegD: default 1.")
 @click.option(
     "--water",
     type=click.Choice([water.value for water in HydroAssumption]),

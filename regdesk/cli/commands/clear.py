@@ -16,7 +16,7 @@ from regdesk.pjm.clearing.requirement import requirement_mw
 
 @click.command("clear")
 @click.argument("stack", metavar="STACK.csv", type=click.Path(path_type=Path))
-@click.option("--requirement", type=float, metavar="MW", help="The effective MW to buy.")
+@click.option("--requirement", type=options.NUMBER, metavar="MW", help="The effective MW to buy.")
 @click.option("--date", "day", type=options.DAY, required=True, help="The operating day.")
 @click.option(
     "--hour-ending",
@@ -27,12 +27,14 @@ from regdesk.pjm.clearing.requirement import requirement_mw
 @click.option(
     "--lmp",
     "lmps",
-    type=click.FloatRange(-1e6, 1e6),
+    type=options.NUMBER,
     multiple=True,
     help="Re-price the cleared set at this real-time LMP. Repeat it for each interval.",
 )
-@click.option("--rega-mileage", type=float, multiple=True, help="Likewise actual ΔMW/MW per hour.")
-@click.option("--regd-mileage", type=float, multiple=True, help="Likewise for RegD.")
+@click.option(
+    "--rega-mileage", type=options.NUMBER, multiple=True, help="Likewise actual ΔMW/MW per hour."
+)
+@click.option("--regd-mileage", type=options.NUMBER, multiple=True, help="Likewise for RegD.")
 @options.output_format
 def command(
     stack: Path,

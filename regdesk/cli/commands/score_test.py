@@ -27,14 +27,14 @@ _IMPORT_OPTIONS = (
 
 @click.command("score-test")
 @click.argument("file", type=_FILE)
-@click.option("--mw", type=float, help="The MW tested. Default: the export's assigned MW.")
+@click.option("--mw", type=options.NUMBER, help="The MW tested. Default: the export's assigned MW.")
 @click.option("--start", metavar='"[DAY] TIME"', help="In Eastern time. Default: from the signal.")
 @click.option("--signal", type=_FILE, metavar="FILE", help="The signal, such as PJM's test wave.")
 @click.option(
     "--method", type=click.Choice([*map(str, ScoringMethod)]), help="Default: by the date."
 )
 @click.option("--product", type=click.Choice([p.label for p in Product]), default="both")
-@click.option("--basepoint", type=float, metavar="MW", help="A constant basepoint.")
+@click.option("--basepoint", type=options.NUMBER, metavar="MW", help="A constant basepoint.")
 @click.option("--workspace", type=_FILE, metavar="WS", help="Use its interpretations and mappings.")
 @click.option("--pdf", type=_FILE, metavar="FILE", help="Save a one-page report.")
 @click.option("--resource", metavar="NAME", default="", help="The name to put on the report.")
