@@ -15,6 +15,7 @@ from regdesk.core.progress import Cancelled, Progress
 from regdesk.model.resource import Resource
 from regdesk.ui.worker import Task, Worker, call
 from regdesk.workspace import Workspace, imports, resources, settings
+from regdesk.workspace.migrations import FORMAT_VERSION
 
 _SETTLED = {"statement", "telemetry", "assignments"}
 
@@ -33,6 +34,7 @@ class Contents:
     simulated: bool = False
     latest_month: Period | None = None
     """None without dated data."""
+    is_older_format: bool = False
 
 
 def read_contents(ws: Workspace, known: Contents | None = None) -> Contents:
@@ -44,6 +46,7 @@ def read_contents(ws: Workspace, known: Contents | None = None) -> Contents:
         tuple(resources.all_resources(ws)),
         settings.is_simulated(ws),
         _latest_month(imports.history(ws)),
+        ws.format < FORMAT_VERSION,
     )
 
 

@@ -25,6 +25,11 @@ _READ_ONLY = (
     "This workspace is read-only. You can look at everything and export it.\n\n"
     "To make changes, carry on in a copy: File > Save workspace as."
 )
+_OLDER = (
+    "This workspace was stored by an earlier release. You can look at everything as it is.\n\n"
+    "Your first import or change upgrades it, and the earlier release can then no longer open it."
+    " A copy in the old format is kept beside it."
+)
 
 
 def untitled_path() -> Path:
@@ -142,6 +147,8 @@ class Workspaces(QObject):
         self.page_wanted.emit(page or preferences.get("page", ""))
         if not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
             dialogs.tell(self._window, _READ_ONLY)
+        elif self._session.contents.is_older_format:
+            dialogs.tell(self._window, _OLDER)
 
     def _choose_new(self, title: str) -> Path | None:
         path = files.choose_target(self._window, title, "My plant", [SUFFIX], replaces=False)

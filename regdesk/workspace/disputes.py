@@ -11,7 +11,6 @@ from regdesk.core.money import money_text
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
 from regdesk.workspace.file import Workspace
-from regdesk.workspace.migrations import REVIEWS_FORMAT
 from regdesk.workspace.statements import Version, version_of
 from regdesk.workspace.subjects import ItemKind, ResourceRecord, Run, rejoined
 
@@ -96,7 +95,7 @@ def all_disputes(ws: Workspace) -> list[Dispute]:
     """Every dispute, oldest first, under its resource's present ID and name."""
     names = [*_SUBJECT, *_HANDLING]
     rows = ws.rows(f"SELECT {', '.join(names)} FROM disputes ORDER BY id")
-    has_groups = ws.format >= REVIEWS_FORMAT
+    has_groups = ws.has("dispute_groups")
     kinds = dict(ws.rows("SELECT dispute_id, kind FROM dispute_groups") if has_groups else [])
     stored = (dict(zip(names, row, strict=True)) for row in rows)
     return rejoined(
@@ -105,10 +104,7 @@ def all_disputes(ws: Workspace) -> list[Dispute]:
 
 
 def add(ws: Workspace, dispute: Dispute, versions: Iterable[Version]) -> Dispute:
-    """Store a new dispute, with the statement versions that it is raised against.
-
-    For any but the dispute of an incident, call `ws.upgrade` first.
-    """
+    """Store a new dispute, with the statement versions that it is raised against."""
     subject = {name: getattr(dispute, name) for name in _SUBJECT if name != "id"}
     subject |= {"product": int(dispute.product), "cause": dispute.cause.label}
     with ws.transaction():

@@ -141,6 +141,7 @@ class Workspace:
     def change(self, action: str, detail: str) -> Iterator[None]:
         """A transaction that the log records. Every change by a user goes through here."""
         with self.transaction():
+            self.upgrade()
             yield
             self.insert("log", at=int(time.time()), user=_user(), action=action, detail=detail)
 
@@ -208,6 +209,10 @@ class Workspace:
         version: int = self.rows("PRAGMA user_version")[0][0]
         check_version(self.path, version)
         return version
+
+    def has(self, table: str) -> bool:
+        """Whether the file has this table. One of an older format lacks the newer tables."""
+        return bool(self.rows("SELECT 1 FROM sqlite_master WHERE name = ?", table))
 
     def upgrade(self) -> None:
         """Bring an older file to today's format, after saving a copy of it beside it."""

@@ -7,10 +7,8 @@ from sqlite_utils import Database, Migrations
 APPLICATION_ID = 0x52474453
 """`RGDS`, in the SQLite header, marks a file as a workspace."""
 FORMAT_VERSION = 2
-REVIEWS_FORMAT = 2
-"""The first format with reviews, and with disputes of more than one incident."""
 READ_AS_THEY_ARE = (1,)
-"""These formats only lack tables, so they are not upgraded until one of those is written."""
+"""These formats only lack tables, so they are not upgraded until they are changed."""
 
 migrations = Migrations("regdesk")
 

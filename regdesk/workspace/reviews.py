@@ -8,7 +8,6 @@ from regdesk.core import clock
 from regdesk.core.money import money_text
 from regdesk.model.resource import Resource
 from regdesk.workspace.file import Workspace
-from regdesk.workspace.migrations import REVIEWS_FORMAT
 from regdesk.workspace.subjects import ItemKind, ResourceRecord, Run, rejoined
 
 
@@ -47,7 +46,7 @@ class ItemReview(ResourceRecord):
 
 def all_reviews(ws: Workspace) -> list[ItemReview]:
     """Return the reviews that were not taken back, oldest first."""
-    if ws.format < REVIEWS_FORMAT:
+    if not ws.has("reviews"):
         return []
     rows = ws.rows(
         "SELECT reviews.id, resource_id, resource_name, unit_id, kind, decision, note, user, at,"
@@ -84,7 +83,6 @@ def add(
     """Store one decision about several runs, as one entry of the log."""
     said = [_text(resource.name, kind, run) for resource, kind, run in subjects]
     with ws.transaction():
-        ws.upgrade()
         with ws.change(f"review {decision}", _detail(said, note)):
             _deactivate(ws, replacing)
         log_id = ws.revision

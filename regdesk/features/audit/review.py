@@ -21,7 +21,6 @@ from regdesk.features.audit.result import FleetAudit, Incident
 from regdesk.model.resource import Resource
 from regdesk.workspace import Workspace, reviews, settings
 from regdesk.workspace.disputes import Dispute, DisputeStatus, all_disputes
-from regdesk.workspace.migrations import FORMAT_VERSION
 from regdesk.workspace.reviews import Decision, ItemReview
 from regdesk.workspace.subjects import ItemKind, Run
 
@@ -153,7 +152,6 @@ def decide(
     if left := len(members) - len(free):
         said += f" Left out {left:,} with a dispute or with nothing to review."
     if whole:
-        said = f"{said} {upgrade_note(ws)}".strip()
         runs = [(each.resource, each.kind, each.run) for each in whole]
         earlier = [review for each in whole for review in records.reviews_of(each)]
         reviews.add(ws, runs, decision, note.strip(), replacing=earlier)
@@ -168,16 +166,6 @@ def take_back(ws: Workspace, subjects: Iterable[Found | Item], note: str = "") -
     if found:
         reviews.take_back(ws, found, note.strip())
     return f"Took back {counted(len(found), 'review')}."
-
-
-def upgrade_note(ws: Workspace) -> str:
-    """Return what storing a review or a grouped dispute does to an older workspace, if anything."""
-    if ws.format == FORMAT_VERSION:
-        return ""
-    return (
-        f"This upgrades the workspace to format {FORMAT_VERSION}, which earlier releases of regdesk"
-        " cannot open. A copy in the old format is kept beside it."
-    )
 
 
 def _is_dropped(dispute: Dispute | None) -> bool:

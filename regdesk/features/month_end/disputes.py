@@ -83,8 +83,6 @@ def open_disputes(
         raise InputError("The audit no longer finds this drift.", "Look at the audit again.")
     with ws.transaction():
         fresh = _unclaimed(ws, items)
-        if any(item.kind is not ItemKind.INCIDENT for item in fresh):
-            ws.upgrade()  # First, so that the copy which it saves is of a file at rest.
         return [
             _open(ws, item, drifts.get(item) or tuple(m.run for m in item.members), handling)
             for item in fresh

@@ -15,11 +15,15 @@ from tests.support.filled import fill, review_december
 from tests.workspace.formats.make import sample
 
 
+def copy_of_sample(version, folder):
+    if version == FORMAT_VERSION and not sample(version).exists():
+        pytest.skip(f"format {version} is not released: make.py has stored no sample")
+    return shutil.copy(sample(version), folder)
+
+
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
 def stored(request, tmp_path):
-    if request.param == FORMAT_VERSION and not sample(FORMAT_VERSION).exists():
-        pytest.skip(f"format {FORMAT_VERSION} is not released: make.py has stored no sample")
-    return shutil.copy(sample(request.param), tmp_path)
+    return copy_of_sample(request.param, tmp_path)
 
 
 def assert_figures(run, path):
@@ -86,10 +90,10 @@ def assert_reviews(run, path):
 
 
 def test_format_2_keeps_its_reviews_and_grouped_disputes(tmp_path, run):
-    assert_reviews(run, shutil.copy(sample(2), tmp_path))
+    assert_reviews(run, copy_of_sample(2, tmp_path))
 
 
-def test_format_1_is_upgraded_only_by_what_needs_format_2(tmp_path, run):
+def test_format_1_is_upgraded_by_its_first_change(tmp_path, run):
     path = shutil.copy(sample(1), tmp_path)
     assert_figures(run, path)
     with Workspace(path) as other, Workspace(path) as ws:

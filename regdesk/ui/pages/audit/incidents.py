@@ -228,11 +228,7 @@ class IncidentsTab(QStackedWidget):
 
     def _decide(self, decision: Decision) -> None:
         chosen = [item for item in self._selected() if item.kind is not ItemKind.SCORING]
-
-        def ask(note: str) -> None:
-            ReviewDialog(self, self.session, chosen, decision, note).open()
-
-        self.session.read(lambda ws, _: review.upgrade_note(ws), ask, key=self)
+        ReviewDialog(self, self.session, chosen, decision).open()
 
     def _take_back(self) -> None:
         chosen = self._selected()

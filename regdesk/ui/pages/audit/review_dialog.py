@@ -26,7 +26,6 @@ class ReviewDialog(FormDialog):
         session: Session,
         items: Sequence[Item],
         decision: Decision,
-        upgrade_note: str,
     ) -> None:
         self._session, self._items, self._decision = session, items, decision
         verb, form = decision.verb.capitalize(), Form()
@@ -38,7 +37,7 @@ class ReviewDialog(FormDialog):
             Label(f"{verb} {counted(count, 'item')}, for {net} net", "strong"),
             Label(decision.meaning, wrap=True),
             form,
-            Label(f"{_KEPT} {upgrade_note}".strip(), "muted", wrap=True),
+            Label(_KEPT, "muted", wrap=True),
         )
         super().__init__(parent, verb, *parts, submit=self._save, ok=verb)
         self.setMinimumWidth(520)

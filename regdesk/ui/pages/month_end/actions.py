@@ -19,8 +19,8 @@ from regdesk.ui.widgets.basics import button, row
 from regdesk.workspace import Workspace
 from regdesk.workspace.disputes import Dispute, all_disputes
 
-_LookedUp = tuple[list[Item], list[Dispute | None], list[Dispute], str]
-"""What would be claimed, the dispute that each selected item has, all disputes, and any note."""
+_LookedUp = tuple[list[Item], list[Dispute | None], list[Dispute]]
+"""What would be claimed, the dispute that each selected item has, and all disputes."""
 
 
 class IncidentActions(QWidget):
@@ -47,14 +47,12 @@ class IncidentActions(QWidget):
 
         def look_up(ws: Workspace, _: Progress) -> _LookedUp:
             found = [status.dispute for status in review.statuses(ws, selected)]
-            return disputes.claims(ws, selected), found, all_disputes(ws), review.upgrade_note(ws)
+            return disputes.claims(ws, selected), found, all_disputes(ws)
 
         def ask(looked_up: _LookedUp) -> None:
-            fresh, found, every, upgrade_note = looked_up
+            fresh, found, every = looked_up
             if fresh:
-                open_disputes(
-                    self, self.session, fresh, len(list(filter(None, found))), every, upgrade_note
-                )
+                open_disputes(self, self.session, fresh, len(list(filter(None, found))), every)
             elif len(found) == 1 and found[0]:
                 edit_dispute(self, self.session, found[0])
             else:

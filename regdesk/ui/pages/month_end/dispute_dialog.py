@@ -96,7 +96,6 @@ def open_disputes(
     claims: Sequence[Item],
     disputed: int,
     every: Sequence[Dispute],
-    upgrade_note: str,
 ) -> None:
     """`disputed` counts other selected items, which have a dispute already."""
     first, net = claims[0], Amount.sum(claim.net for claim in claims).cents
@@ -108,7 +107,6 @@ def open_disputes(
     about += f" The {disputed} with a dispute already stay as they are." if disputed else ""
     kinds = {claim.kind for claim in claims}
     about += "".join(f"\n\n{text}" for kind, text in _BEFORE_CLAIMING.items() if kind in kinds)
-    about += f"\n\n{upgrade_note}" if upgrade_note and kinds != {ItemKind.INCIDENT} else ""
     if others := [d for each in claims for d in disputes.over_the_same_time(every, each)]:
         about += (
             f"\n\n{others[0]} covers some of the same time, and is {others[0].handling.status}."
