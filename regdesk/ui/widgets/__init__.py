@@ -8,5 +8,6 @@ sheet    Sheet, a grid to type or paste into
 fields   NumberField, DayField, Choice, Form
 dialogs  Dialog, FormDialog, confirm, tell, show_error
 files    save_as, choose_files
+heat_map HourCells, the frame of a heat map
 plot     Plot, which loads pyqtgraph
 """

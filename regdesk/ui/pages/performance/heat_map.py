@@ -1,6 +1,5 @@
 """A period's hours as a grid of coloured cells: days across, hours ending down."""
 
-from bisect import bisect_right
 from collections.abc import Iterator
 from datetime import date
 from enum import Enum
@@ -8,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 from PySide6 import QtGui
-from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
-from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPixmap
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
+from PySide6.QtWidgets import QWidget
 
 from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.clock import Period
@@ -18,23 +17,12 @@ from regdesk.features.performance.job import ScoreSource
 from regdesk.features.performance.report import HourGrid
 from regdesk.pjm import rules
 from regdesk.ui import theme
-from regdesk.ui.widgets.basics import RIGHT
+from regdesk.ui.widgets.heat_map import HourCells, ink_on
 
 _UPPER_EDGES = (0.60, 0.75, 0.90, 0.95)
 # From the lowest band up. The worse the score, the more it differs in lightness from the page.
 _LIGHT = ("#5c0a1e", "#a81c2c", "#cf4a28", "#f08c3a", "#f8c36b", "#f2e3ae", "#d9eaf8")
 _DARK = ("#ffe3e0", "#ffab9b", "#f0854a", "#b87422", "#775d22", "#4b4b36", "#263b54")
-
-_Cell = tuple[int, int]
-"""A row and a column."""
-_WIDEST_CELL = 110
-_CENTRE = Qt.AlignmentFlag.AlignCenter
-_STEPS: dict[int, _Cell] = {
-    Qt.Key.Key_Up: (-1, 0),
-    Qt.Key.Key_Down: (1, 0),
-    Qt.Key.Key_Left: (0, -1),
-    Qt.Key.Key_Right: (0, 1),
-}
 
 
 class CellMark(Enum):
@@ -89,7 +77,7 @@ def _band_colour(band: int) -> QColor:
 
 def _text_colour(band: int) -> QColor:
     """Return a colour for text and marks that is legible on this band."""
-    return QColor("#10151c" if _band_colour(band).lightnessF() > 0.52 else "#ffffff")
+    return ink_on(_band_colour(band))
 
 
 def _paint_mark(painter: QPainter, box: QRect, mark: CellMark, colour: QColor) -> None:
@@ -158,114 +146,24 @@ class HeatMapLegend(QWidget):
         return words.right()
 
 
-class HeatMap(QWidget):
-    """Hours are numbered from the period's start. The arrow keys and Enter do as the mouse does."""
-
-    pointed = Signal(int)
-    """The hour under the pointer or the cursor, or -1."""
-    chosen = Signal(int)
+class HeatMap(HourCells):
+    """Hours are numbered from the period's start."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.setMouseTracking(True)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.setMinimumHeight(200)
         self.setAccessibleName("Heat map of scores by day and hour")
         self.grid = HourGrid([], [], np.zeros((0, 0), np.int64))
         self._values: Floats = np.zeros(0)
         self._sources: Ints = np.zeros(0, np.int64)
         self.band_edges = band_edges(rules.first_day())
-        self._cursor: _Cell | None = None
-        self._picture = QPixmap()
-        theme.signals().changed.connect(self._repaint)
 
     def set_hours(self, period: Period, values: Floats, sources: Ints) -> None:
         self.grid, self._values, self._sources = HourGrid.of(period), values, sources
-        self.band_edges, self._cursor = band_edges(period.last), None
-        self._repaint()
+        self.band_edges = band_edges(period.last)
+        self.set_cells(self.grid.hour, self.grid.endings)
 
-    def box(self, row: int, column: int) -> QRect:
-        xs, ys = self._edges()
-        return QRect(xs[column], ys[row], xs[column + 1] - xs[column], ys[row + 1] - ys[row])
-
-    def paintEvent(self, event: QtGui.QPaintEvent) -> None:
-        if not self.grid.days:
-            return
-        ratio = self.devicePixelRatioF()
-        if self._picture.size() != self.size() * ratio:
-            self._picture = QPixmap(self.size() * ratio)
-            self._picture.setDevicePixelRatio(ratio)
-            self._picture.fill(theme.colour("surface"))
-            with QPainter(self._picture) as painter:
-                font = self.font()
-                font.setPointSizeF(font.pointSizeF() - 1.5)
-                painter.setFont(font)
-                self._paint_cells(painter)
-                self._paint_headings(painter)
-        with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._picture)
-            if self._cursor:
-                painter.setPen(QPen(theme.colour("text"), 2))
-                painter.drawRect(self.box(*self._cursor).adjusted(0, 0, -1, -1))
-
-    def mouseMoveEvent(self, event: QtGui.QMouseEvent) -> None:
-        self._point(self._cell_at(event.position().toPoint()))
-
-    def mouseReleaseEvent(self, event: QtGui.QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:
-            self._point(self._cell_at(event.position().toPoint()))
-            self._choose()
-
-    def leaveEvent(self, event: QEvent) -> None:
-        if not self.hasFocus():
-            self._point(None)
-
-    def keyPressEvent(self, event: QtGui.QKeyEvent) -> None:
-        if event.key() in _STEPS and self.grid.days:
-            moved = np.add(self._cursor, _STEPS[event.key()]) if self._cursor else np.zeros(2, int)
-            row, column = moved.clip(0, np.subtract(self.grid.hour.shape, 1)).tolist()
-            self._point((row, column))
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
-            self._choose()
-        else:
-            super().keyPressEvent(event)
-
-    def _repaint(self) -> None:
-        self._picture = QPixmap()
-        self.update()
-
-    def _hour(self) -> int:
-        return int(self.grid.hour[self._cursor]) if self._cursor else -1
-
-    def _point(self, cell: _Cell | None) -> None:
-        if cell != self._cursor:
-            self._cursor = cell
-            shapes = Qt.CursorShape
-            self.setCursor(shapes.ArrowCursor if self._hour() < 0 else shapes.PointingHandCursor)
-            self.pointed.emit(self._hour())
-            self.update()
-
-    def _choose(self) -> None:
-        if self._hour() >= 0:
-            self.chosen.emit(self._hour())
-
-    def _edges(self) -> tuple[list[int], list[int]]:
-        """In pixels, of the columns and of the rows."""
-        (rows, columns), metrics = self.grid.hour.shape, self.fontMetrics()
-        left, top = metrics.horizontalAdvance("HE 24*") + 2, metrics.height() + 3
-        right = min(self.width(), left + columns * _WIDEST_CELL)
-        xs, ys = np.linspace(left, right, columns + 1), np.linspace(top, self.height(), rows + 1)
-        return xs.astype(int).tolist(), ys.astype(int).tolist()
-
-    def _cell_at(self, point: QPoint) -> _Cell | None:
-        xs, ys = self._edges()
-        if not (xs[0] <= point.x() < xs[-1] and ys[0] <= point.y() < ys[-1]):
-            return None
-        return bisect_right(ys, point.y()) - 1, bisect_right(xs, point.x()) - 1
-
-    def _paint_cells(self, painter: QPainter) -> None:
-        xs, ys = self._edges()
+    def paint_cells(self, painter: QPainter) -> None:
+        xs, ys = self.edges()
         metrics, width, height = painter.fontMetrics(), xs[1] - xs[0], ys[1] - ys[0]
         numbered = width > metrics.horizontalAdvance("0.00") + 1 and height >= metrics.ascent()
         gap = int(width > 6)
@@ -284,18 +182,13 @@ class HeatMap(QWidget):
                     if numbered:
                         painter.setPen(ink)
                         text = cell_text(self._values[hours[first]], band, self.band_edges)
-                        painter.drawText(box, _CENTRE, text)
+                        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
                 if mark:
                     _paint_mark(painter, box, mark, ink)
 
-    def _paint_headings(self, painter: QPainter) -> None:
-        xs, ys = self._edges()
+    def paint_column_headings(self, painter: QPainter) -> None:
+        xs, ys = self.edges()
         metrics = painter.fontMetrics()
-        painter.setPen(theme.colour("muted"))
-        every = 1 if ys[1] - ys[0] >= metrics.ascent() else 2
-        for row, ending in list(enumerate(self.grid.endings))[::every]:
-            box = QRect(0, ys[row] - 8, xs[0] - 6, ys[row + 1] - ys[row] + 15)
-            painter.drawText(box, RIGHT, f"HE {ending.replace(':00', '').lstrip('0')}")
         each_day, taken = xs[1] - xs[0] > metrics.horizontalAdvance("Mar 1"), 0
         for column, day in enumerate(self.grid.days):
             text = _heading(day, column == 0, each_day, len(self.grid.days))
