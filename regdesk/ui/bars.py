@@ -25,10 +25,10 @@ class SideBar(QFrame):
         self.list.setAccessibleName("Pages")
         self.list.setIconSize(QSize(18, 18))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for number, name in enumerate(names, 1):
-            item = QListWidgetItem(name.title(), self.list)
+        for name in names:
+            item = QListWidgetItem(pages.title(name), self.list)
             item.setSizeHint(QSize(0, self.fontMetrics().height() + 20))
-            item.setToolTip(f"{pages.PAGES[name].question} (Ctrl+{number})")
+            item.setToolTip(f"{pages.PAGES[name].question} ({pages.shortcut(name)})")
         heading = column(Label("Workspace", "muted"), self.workspace, gap=0, margins=(10, 0, 0, 4))
         helper = button("Help", show_help, "quiet", icon="help", tip="Help on this page (F1)")
         helper.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -40,8 +40,8 @@ def _file(window: MainWindow, menu: QMenu) -> None:
 
 
 def _view(window: MainWindow, menu: QMenu) -> None:
-    for number, name in enumerate(pages.names(), 1):
-        _add(menu, name.title(), partial(window.show_page, name), f"Ctrl+{number}")
+    for name in pages.names():
+        _add(menu, pages.title(name), partial(window.show_page, name), pages.shortcut(name))
     menu.addSeparator()
     for text, step, keys in (
         ("&Next tab", 1, ["Ctrl+Tab", "Ctrl+PgDown"]),

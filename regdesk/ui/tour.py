@@ -20,7 +20,7 @@ from regdesk.ui.window import MainWindow
 @dataclass(frozen=True)
 class Stop:
     name: str
-    """Such as `audit` or `audit-disputes`."""
+    """Such as `audit` or `audit-causes`."""
     problems: list[str]
 
 

@@ -60,7 +60,7 @@ class MainWindow(QMainWindow):
         page = self._pages[name]
         self._switch(name, page, page.needs_one_resource)
         self.top.describe(
-            name.title(), pages.PAGES[name].question, page.uses_resource, page.uses_period
+            pages.title(name), pages.PAGES[name].question, page.uses_resource, page.uses_period
         )
         preferences.put("page", name)
 

@@ -160,7 +160,12 @@ def totals(path, run, window):
     from regdesk.ui.widgets.tiles import Tile
 
     window.session.check()
-    for page, detail in (("overview", None), ("settlement", None), ("audit", "Bill")):
+    for page, detail in (
+        ("overview", None),
+        ("settlement", None),
+        ("audit", None),
+        ("month-end", "Bill"),
+    ):
         window.session.go(page, detail=detail)
         window.session.wait()
         for number, tile in enumerate(window.page.findChildren(Tile)):

@@ -141,7 +141,7 @@ def _month_end(
         urgency = Urgency.URGENT if alert.urgent else Urgency.SOON
         claimed = Amount.of([alert.dispute.claimed_cents])
         item = AttentionItem(urgency, alert.title, alert.text, claimed, Kind.DISPUTED, alert.urgent)
-        yield item.at("audit", detail="Disputes")
+        yield item.at("month-end", detail="Disputes")
     if billed:
         yield from _bill(tie_out.tie_settlements(ws, period, billed))
     if period == month_of(period.first) and (lock := locks.current(ws, period.first)):
@@ -158,13 +158,13 @@ def _bill(tied: TieOut) -> Iterator[AttentionItem]:
         text = f"The statements add up to {stated}, and the bills for {tied.month} to {billed}."
         kind = Kind.of_claim(tied.difference)
         item = AttentionItem(Urgency.SOON, titles[tied.verdict], text, tied.difference, kind)
-        yield item.at("audit", detail="Bill")
+        yield item.at("month-end", detail="Bill")
     absent = [a for a in tied.omissions if tied.omissions[a] is not OmissionOutcome.STILL_PAID]
     if names := ", ".join(dict.fromkeys(omission.resource.name for omission in absent)):
         title, unpaid = "A report leaves a resource out", Amount.sum(a.amount for a in absent)
         text = f"A report of {tied.month} has no rows for {names}, so a credit may be unpaid."
         item = AttentionItem(Urgency.SOON, title, text, unpaid, Kind.AT_STAKE)
-        yield item.at("audit", detail="Bill")
+        yield item.at("month-end", detail="Bill")
 
 
 def _lock(lock: Lock, summaries: Sequence[ResourceSummary], month: Period) -> AttentionItem:
@@ -185,7 +185,7 @@ def _lock(lock: Lock, summaries: Sequence[ResourceSummary], month: Period) -> At
     else:
         text = f"{when}, with the same totals as today."
         item = AttentionItem(Urgency.NOTE, f"{month} is locked", text)
-    return item.at("audit", detail="Lock and log")
+    return item.at("month-end", detail="Lock and log")
 
 
 def _rule_set(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:

@@ -44,7 +44,7 @@ def differences(ws: Workspace, summaries: Sequence[ResourceSummary]) -> Iterator
     for alike in _grouped(disputed, _direction):
         title = f"{counted(len(alike), 'item')} with a dispute"
         in_sum = AttentionItem(Urgency.NOTE, title, _in_all(alike), _net(alike), Kind.DISPUTED)
-        yield in_sum.at("audit", detail="Disputes")
+        yield in_sum.at("month-end", detail="Disputes")
 
 
 def _incidents(ranked: Sequence[Item]) -> Iterator[AttentionItem]:

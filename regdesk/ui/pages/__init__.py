@@ -23,6 +23,7 @@ PAGES = {
     ),
     "settlement": PageEntry("settlement", "SettlementPage", "Credits, each with its calculation"),
     "audit": PageEntry("audit", "AuditPage", "PJM's statement against the shadow settlement"),
+    "month-end": PageEntry("month_end", "MonthEndPage", "What is left before the books close"),
     "offers": PageEntry("offers", "OffersPage", "What you may offer, and why"),
     "market": PageEntry("clearing", "MarketPage", "Supply, clearing and the pivotal test"),
     "tests": PageEntry(
@@ -30,11 +31,20 @@ PAGES = {
     ),
     "rules": PageEntry("rules", "RulesPage", "Rules, interpretations and tolerances"),
 }
-"""Each page by its name, which is also its icon's and its title."""
+"""Each page by its name, which is also its icon's."""
 
 
 def names() -> list[str]:
     return list(PAGES)
+
+
+def title(name: str) -> str:
+    return name.replace("-", " ").capitalize()
+
+
+def shortcut(name: str) -> str:
+    """The number keys in their order on the keyboard, so the tenth page has 0."""
+    return f"Ctrl+{(names().index(name) + 1) % 10}"
 
 
 def page_class(name: str) -> type[Page[Any]]:

@@ -1,4 +1,4 @@
-"""Closing a month, through the Audit page."""
+"""Closing a month, through the Audit and Month end pages."""
 
 import csv
 import json
@@ -13,7 +13,8 @@ from regdesk.core.errors import WorkspaceError
 from regdesk.features.month_end import disputes, locking
 from regdesk.ui import importing
 from regdesk.ui.page import State
-from regdesk.ui.pages.month_end import TABS, IncidentActions
+from regdesk.ui.pages.month_end.actions import IncidentActions
+from regdesk.ui.pages.month_end.page import TABS
 from regdesk.ui.theme import Tone
 from regdesk.workspace.disputes import DisputeOrigin, DisputeStatus
 from tests.support.battery import battery, paying, state
@@ -26,9 +27,9 @@ class Analyst:
         self.actions = page.findChild(IncidentActions)
 
     def tab(self, title):
-        self.session.go("audit", detail=title)
+        self.session.go("month-end", detail=title)
         self.session.wait()
-        tabs = self.page.month_end
+        tabs = self.page.window().page.tabs
         assert tabs.isVisible() and tabs.tabText(tabs.currentIndex()).startswith(title)
         return tabs.currentWidget()
 
@@ -49,7 +50,7 @@ class Analyst:
         assert self.dialog() is None
 
     def drop(self, path):
-        importing.start(self.page, self.session, [path])
+        importing.start(self.page.window(), self.session, [path])
         self.dialog().close()
         assert self.dialog() is None
 
@@ -159,7 +160,9 @@ def test_a_name_or_note_stays_text(user, text, tmp_path, answer):
     form.findChild(QLineEdit).setText(text)
     user.confirm(form)
     assert text in lock.notice.text()
-    showing = [label for label in user.page.findChildren(QLabel) if text in label.text()]
+    showing = [
+        label for label in user.page.window().page.findChildren(QLabel) if text in label.text()
+    ]
     assert len(showing) > 1
     assert {label.textFormat() for label in showing} == {Qt.TextFormat.PlainText}
 

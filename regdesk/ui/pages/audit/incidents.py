@@ -18,7 +18,7 @@ from regdesk.features.audit.view import SET_UP, TOO_LITTLE, TOO_MUCH, item_table
 from regdesk.model.causes import Cause
 from regdesk.ui.pages.audit.detail import IntervalDetail, Listing
 from regdesk.ui.pages.audit.review_dialog import ReviewDialog
-from regdesk.ui.pages.month_end import IncidentActions
+from regdesk.ui.pages.month_end.actions import IncidentActions
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label, button, row

@@ -24,14 +24,13 @@ from regdesk.features.audit.view import (
 from regdesk.features.month_end.bridge import bridge_table
 from regdesk.output.table import Table
 from regdesk.ui.page import Page
-from regdesk.ui.pages import month_end
 from regdesk.ui.pages.audit.assumptions import AssumptionsTab, alerts, remarks
 from regdesk.ui.pages.audit.incidents import IncidentsTab
 from regdesk.ui.pages.audit.intervals import IntervalsTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.notices import Alert, ReasonsView
-from regdesk.ui.widgets.basics import row, show_tab, splitter, tabbed
+from regdesk.ui.widgets.basics import row, show_tab, splitter
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
@@ -90,8 +89,6 @@ class AuditPage(Page[Audited]):
         self.tabs.addTab(self.intervals, "Intervals")
         self.tabs.addTab(self.not_checked, "Not checked")
         self.tabs.addTab(self.assumptions, "Assumptions")
-        self.month_end = tabbed(*((title, panel(session)) for title, panel in month_end.TABS))
-        self.tabs.addTab(self.month_end, "Month end")
         self.tabs.setCornerWidget(self.incidents.actions_row.workbook)
         self.body.setSpacing(6)
         self.body.addLayout(row(*self.tiles.values()))
@@ -150,11 +147,6 @@ class AuditPage(Page[Audited]):
             self.tabs.setCurrentWidget(self.intervals)
             self.intervals.select_moment(target.moment)
         show_tab(self.tabs, detail)
-        if isinstance(detail, str) and any(
-            detail.lower() in title.lower() for title, _ in month_end.TABS
-        ):
-            self.tabs.setCurrentWidget(self.month_end)
-            show_tab(self.month_end, detail)
 
     def _list(self, view: TableView, key: str, row: int) -> None:
         """Show the incidents of one cause or resource."""

@@ -56,7 +56,9 @@ class IncidentActions(QWidget):
             elif len(found) == 1 and found[0]:
                 edit_dispute(self, self.session, found[0])
             else:
-                dialogs.tell(self, "Each of these is dismissed, or has a dispute under Month end.")
+                dialogs.tell(
+                    self, "Each of these is dismissed, or has a dispute on the Month end page."
+                )
 
         self.session.read(look_up, ask, key=self)
 

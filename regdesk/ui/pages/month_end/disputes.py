@@ -63,7 +63,9 @@ class DisputesPanel(Panel[Reviewed]):
         self._reviews = reviews
         if not reviews:
             self.show_empty(
-                "There are no disputes", "On the Incidents tab, select a row and press Dispute."
+                "There are no disputes",
+                "On the Audit page, select an incident and press Dispute.",
+                ("Open Audit", lambda: self.session.go("audit", detail="Incidents")),
             )
             return
         urgent = [alert.text for alert in alerts(reviews) if alert.urgent]

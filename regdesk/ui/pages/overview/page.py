@@ -17,6 +17,7 @@ from regdesk.features.overview.item import AttentionItem, Urgency
 from regdesk.features.overview.job import Overview, overview
 from regdesk.output.sections import Headline
 from regdesk.output.table import number_text
+from regdesk.ui import pages
 from regdesk.ui.page import Page
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
@@ -69,10 +70,10 @@ class AttentionCard(Card):
         for label in (value, kind):
             label.setAlignment(Qt.AlignmentFlag.AlignRight)
             label.setToolTip(basics.plain_tip("\n\n".join(dollars.why)))
-        opener = button(item.page.title(), partial(self._open, item), icon="next")
+        opener = button(pages.title(item.page), partial(self._open, item), icon="next")
         opener.setLayoutDirection(Qt.LayoutDirection.RightToLeft)
         opener.setAccessibleName(
-            f"{item.title}. {dollars.value} {dollars.note}. Open {item.page.title()}"
+            f"{item.title}. {dollars.value} {dollars.note}. Open {pages.title(item.page)}"
         )
         self.buttons.append(opener)
         grid.addWidget(Icon(tone, tone), line, 0, Qt.AlignmentFlag.AlignTop)
