@@ -1,4 +1,4 @@
-"""The one layer that opens tables: text, workbooks, Parquet and XML, packed or not.
+"""The one layer that opens tables: text, workbooks, Parquet, XML and JSON, packed or not.
 
 table = open_table(path)
 columns = table.find({"mw": ["mw", "offered mw"]})
@@ -19,13 +19,14 @@ from regdesk.readers.problems import Notes, NotForRegdesk
 from regdesk.readers.table import limits
 from regdesk.readers.table.grid import Block, Grid, Row, block_of
 from regdesk.readers.table.header import find_heading
+from regdesk.readers.table.json_rows import json_grid
 from regdesk.readers.table.numbers import DecimalMark, proven_mark
 from regdesk.readers.table.parquet import ParquetGrid
 from regdesk.readers.table.rows import Rows
 from regdesk.readers.table.source import Format, Source, sources, too_large
 from regdesk.readers.table.text import TextGrid
 from regdesk.readers.table.workbook import sheets
-from regdesk.readers.table.xml_rows import XmlGrid
+from regdesk.readers.table.xml_rows import xml_grid
 
 __all__ = ["Rows", "SourceTable", "check_start", "grids", "open_table"]
 
@@ -97,6 +98,8 @@ class SourceTable:
         A row that does not fit the header is refused. If `lenient`, a rare one is left out.
         """
         names, notes = list(dict.fromkeys(columns)), notes or Notes()
+        for warning in self.grid.warnings:
+            notes.warn(warning)
         for block in self.grid.blocks(self._first_line, len(self.header), self._positions(names)):
             progress(block.done, f"Reading {self.name}")
             self._check_fit(block, notes, lenient)
@@ -177,7 +180,7 @@ def check_start(source: Source) -> None:
         grid = TextGrid(source)
         grid.check_width(max((len(row.cells) for row in grid.head), default=0))
     elif source.format != Format.PARQUET and source.size > limits.WORKBOOK_BYTES:
-        raise too_large(source.name, "a workbook or XML", limits.WORKBOOK_BYTES)
+        raise too_large(source.name, "a workbook, XML or JSON", limits.WORKBOOK_BYTES)
 
 
 def grids(source: Source) -> list[Grid]:
@@ -186,7 +189,9 @@ def grids(source: Source) -> list[Grid]:
         return list(sheets(source))
     if source.format == Format.PARQUET:
         return [ParquetGrid(source)]
-    return [XmlGrid(source) if source.format == Format.XML else TextGrid(source)]
+    if source.format == Format.JSON:
+        return [json_grid(source)]
+    return [xml_grid(source) if source.format == Format.XML else TextGrid(source)]
 
 
 def open_table(path: str | Path, sheet: str | None = None) -> SourceTable:

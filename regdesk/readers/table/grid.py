@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -50,6 +50,8 @@ class Grid(ABC):
     """None if the file is not delimited text."""
     header_first = False
     """The format itself says that the first row is the header."""
+    warnings: Sequence[str] = ()
+    """What whoever reads its rows must be told."""
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -83,6 +85,28 @@ class Grid(ABC):
         if width > limits.COLUMNS:
             cause = f"The table has {width:,} columns, over the limit of {limits.COLUMNS:,}."
             raise self.refusal(cause, "Export only the columns that regdesk needs.", line)
+
+
+class RecordGrid(Grid):
+    """Rows that name their own values, as in XML and JSON. A row's line is its number."""
+
+    def __init__(
+        self,
+        name: str,
+        records: Sequence[Mapping[str, str]],
+        titles: Mapping[str, str] | None = None,
+    ) -> None:
+        self.name, self._records, self._titles = name, records, titles or {}
+        self.header_first = not titles
+        self._names = list(dict.fromkeys(name for record in records for name in record))
+        self.check_width(len(self._names))
+
+    def rows(self) -> Iterator[Row]:
+        yield from (self.row(0, [f"{name}:", value]) for name, value in self._titles.items())
+        yield self.row(0, self._names)
+        for number, record in enumerate(self._records, 1):
+            if (row := self.row(number, [record.get(name, "") for name in self._names])).cells:
+                yield row
 
 
 def tidied(text: str) -> str:

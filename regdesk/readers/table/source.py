@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -20,6 +21,7 @@ from regdesk.readers.table import limits
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, UnicodeDecodeError)
+_JSON = re.compile(rb'\{\s*["}]|\[\s*([{\]]|\[[^\]\n]*,)')
 _STEP = 2**22
 
 
@@ -28,6 +30,7 @@ class Format(Enum):
     WORKBOOK = auto()
     PARQUET = auto()
     XML = auto()
+    JSON = auto()
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,8 @@ class Source:
                 file=self.name,
             )
         letters = start.replace(b"\0", b"").lstrip(b" \t\r\n\xef\xbb\xbf\xff\xfe")
+        if _JSON.match(letters):
+            return Format.JSON
         return Format.XML if letters.startswith(b"<") else Format.TEXT
 
     @property

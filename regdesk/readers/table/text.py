@@ -55,7 +55,7 @@ class TextGrid(Grid):
         if controls > 2 + len(sample) / 100 or sample.startswith(("%PDF", "SQLite format")):
             raise NotForRegdesk(
                 "This is not a kind of file that regdesk reads.",
-                "Use CSV, Excel, XML, Parquet or TOML.",
+                "Use CSV, Excel, XML, JSON, Parquet or TOML.",
                 file=self.name,
             )
         self.sample = sample

@@ -2,38 +2,23 @@
 
 import io
 import re
-from collections.abc import Iterator
 
 from regdesk.core.errors import InputError
 from regdesk.readers.problems import NotForRegdesk
-from regdesk.readers.table.grid import Grid, Row
+from regdesk.readers.table.grid import RecordGrid
 from regdesk.readers.table.source import Source
 
 
-class XmlGrid(Grid):
+def xml_grid(source: Source) -> RecordGrid:
     """The repeated element's children are the columns; other values become title rows."""
-
-    def __init__(self, source: Source) -> None:
-        self.name = source.name
-        records, titles = _records(source)
-        if not records:
-            raise NotForRegdesk(
-                "The XML file has no rows of values.",
-                "Download the report as CSV or XML again.",
-                file=self.name,
-            )
-        names = list(dict.fromkeys(name for record in records for name in record))
-        self.check_width(len(names))
-        # A row's "line" is its number among the rows, as XML may lie on one line.
-        self._rows = [self.row(0, [f"{name}:", value]) for name, value in titles.items()]
-        self._rows.append(self.row(0, names))
-        self._rows += [
-            self.row(number, [record.get(name, "") for name in names])
-            for number, record in enumerate(records, 1)
-        ]
-
-    def rows(self) -> Iterator[Row]:
-        return (row for row in self._rows if row.cells)
+    records, titles = _records(source)
+    if not any(records):
+        raise NotForRegdesk(
+            "The XML file has no rows of values.",
+            "Download the report as CSV or XML again.",
+            file=source.name,
+        )
+    return RecordGrid(source.name, records, titles)
 
 
 def _records(source: Source) -> tuple[list[dict[str, str]], dict[str, str]]:
