@@ -9,7 +9,7 @@ import numpy as np
 
 from regdesk.core.arrays import Floats, Ints
 from regdesk.core.clock import DAY_MS, READING
-from regdesk.workspace.packing import pack, unpack
+from regdesk.workspace.packing import damaged, pack, unpack
 
 _PACKER = ThreadPoolExecutor(1, "packer")
 
@@ -34,14 +34,15 @@ class Chunk(Outline):
     def packed(cls, times_ms: Ints, values: Floats) -> "Chunk":
         steps = np.diff(times_ms)
         regular = len(steps) > 0 and steps.min() == steps.max()
+        first_ms, step_ms = int(times_ms[0]), int(steps[0]) if regular else None
         return cls(
             utc_day=int(times_ms[0] // DAY_MS),
             readings=len(values),
             bad_readings=int(np.isnan(values).sum()),
-            first_ms=int(times_ms[0]),
-            step_ms=int(steps[0]) if regular else None,
+            first_ms=first_ms,
+            step_ms=step_ms,
             offsets_ms=None if regular else pack(steps.astype(np.float64)),
-            data=pack(values),
+            data=pack(values, first_ms, step_ms),
         )
 
     def times_ms(self) -> Ints:
@@ -52,7 +53,10 @@ class Chunk(Outline):
         return np.cumsum(np.concatenate([[self.first_ms], steps]))
 
     def unpacked(self) -> tuple[Ints, Floats]:
-        return self.times_ms(), unpack(self.data)
+        values = unpack(self.data, self.first_ms, self.step_ms)
+        if len(values) != self.readings:
+            raise damaged()
+        return self.times_ms(), values
 
 
 class _DayExtent(NamedTuple):

@@ -1,4 +1,4 @@
-"""Looks for damage: in SQLite's pages, in the links between rows, and in the stored arrays."""
+"""Looks for damage: in SQLite's pages, in the links between rows, and in the stored figures."""
 
 import json
 import sqlite3
@@ -11,9 +11,10 @@ from typing import Any
 
 from sqlite_utils import Database
 
+from regdesk.core.clock import DAY_MS
 from regdesk.core.errors import WorkspaceError
 from regdesk.core.progress import Progress, part
-from regdesk.workspace import migrations
+from regdesk.workspace import checksums, migrations
 from regdesk.workspace.chunks import Chunk
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import unpack
@@ -36,7 +37,8 @@ class _Packed:
 
 def _chunk_is_whole(*row: Any) -> bool:
     chunk = Chunk(*row)
-    return len(unpack(chunk.data)) == chunk.readings == len(chunk.times_ms())
+    times_ms, values = chunk.unpacked()
+    return len(times_ms) == len(values) and chunk.first_ms // DAY_MS == chunk.utc_day
 
 
 def _statement_is_whole(columns: str, data: bytes) -> bool:
@@ -73,7 +75,7 @@ def problems(ws: Workspace, progress: Progress) -> list[str]:
     progress(0.0, "Checking the file")
     if found := list(_structure(ws)):
         return found  # Rows cannot be trusted to read.
-    found = list(_links(ws))
+    found = [*_links(ws), *_values(ws)]
     for index, packed in enumerate(_PACKED):
         found += _arrays(ws, packed, part(progress, index + 1, len(_PACKED) + 1))
     return found
@@ -97,6 +99,13 @@ def _links(ws: Workspace) -> Iterator[str]:
     broken = Counter((table, parent) for table, _, parent, _ in ws.rows("PRAGMA foreign_key_check"))
     for (table, parent), count in broken.items():
         yield f"Rows of {table} refer to {parent} that are missing ({count})."
+
+
+def _values(ws: Workspace) -> Iterator[str]:
+    names = dict(ws.rows("SELECT id, file_name FROM imports"))
+    for quantity, day, id in ws.rows(checksums.ALL_DAMAGED) if ws.has("value_checksums") else ():
+        what = str(quantity).replace("_", " ")
+        yield f"The {what} of {_day(day)} from {names.get(id, 'a lost import')} has been altered."
 
 
 def _arrays(ws: Workspace, packed: _Packed, progress: Progress) -> Iterator[str]:

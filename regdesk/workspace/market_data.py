@@ -8,7 +8,9 @@ from regdesk.core.arrays import Columns, Floats, Ints, pick, position, unknown
 from regdesk.core.clock import DAY, HOUR, Period
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
+from regdesk.workspace import checksums
 from regdesk.workspace.file import Workspace
+from regdesk.workspace.packing import damaged
 
 _ACTIVE = "+import_id IN (SELECT id FROM imports WHERE active)"
 _BETWEEN = (
@@ -56,10 +58,14 @@ def load(
     product: Product = Product.BOTH,
 ) -> Stored:
     """The rows that touch the time from `start` up to `end`, each from its newest import."""
+    series, earliest = (quantity.value, subject, int(product)), int(start) - DAY - HOUR
+    days = (earliest // DAY, int(end) // DAY)
+    if ws.has("value_checksums") and ws.rows(checksums.DAMAGED, *series, *days):
+        raise damaged()
     rows = ws.rows(
         f"SELECT start, seconds, value, import_id, line {_BETWEEN} AND start + seconds > ?"
         " ORDER BY start, seconds, import_id",
-        *(quantity.value, subject, int(product), int(start) - DAY - HOUR, int(end), int(start)),
+        *(*series, earliest, int(end), int(start)),
     )
     table = np.array(rows, dtype=np.float64).reshape(-1, 5)
     newest = (np.diff(table[:, :2], axis=0, append=-1) != 0).any(axis=1)

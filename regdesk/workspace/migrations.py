@@ -4,11 +4,14 @@ from pathlib import Path
 
 from sqlite_utils import Database, Migrations
 
+from regdesk.workspace import checksums
+from regdesk.workspace.packing import sealed
+
 APPLICATION_ID = 0x52474453
 """`RGDS`, in the SQLite header, marks a file as a workspace."""
 FORMAT_VERSION = 2
 READ_AS_THEY_ARE = (1,)
-"""These formats only lack tables, so they are not upgraded until they are changed."""
+"""These formats only lack tables and checksums, so they are not upgraded until they are changed."""
 
 migrations = Migrations("regdesk")
 
@@ -22,6 +25,14 @@ def format_1(db: Database) -> None:
 @migrations()
 def format_2(db: Database) -> None:
     _add_tables(db, 2)
+    checksums.add_all(db)
+    db.conn.create_function("sealed", -1, lambda blob, *context: blob and sealed(blob, *context))
+    db.execute(
+        "UPDATE chunks SET data = sealed(data, first_ms, step_ms), offsets_ms = sealed(offsets_ms)"
+    )
+    for table in ("statement_days", "lock_intervals"):
+        db.execute(f"UPDATE {table} SET data = sealed(data)")
+    db.execute("DELETE FROM measured_days")
 
 
 def _add_tables(db: Database, version: int) -> None:

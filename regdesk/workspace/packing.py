@@ -1,8 +1,9 @@
 """Arrays as compressed blobs, without loss.
 
-A blob is one header byte and a zlib stream. Header 255: little-endian float64. Header 0 to 6:
-the values times 10 to that power as little-endian int32, with the lowest int32 for NaN, stored
-as four planes (all first bytes, then all second bytes, ...), which is smaller and faster.
+A blob is a header byte, a zlib stream and, since format 2, a CRC-32 of both. Header 255 means
+little-endian float64. Header 0 to 6 means the values times 10 to that power as little-endian
+int32, with the lowest int32 for NaN, stored as four planes (all first bytes, then all second
+bytes, ...), which is smaller and faster.
 """
 
 import zlib
@@ -16,7 +17,44 @@ _FLOAT = 255
 _NAN = np.iinfo(np.int32).min
 
 
-def pack(values: Floats) -> bytes:
+def pack(values: Floats, *context: int | None) -> bytes:
+    """Return a blob. Its checksum also covers `context`: figures that are stored beside it."""
+    return sealed(_compressed(values), *context)
+
+
+def sealed(blob: bytes, *context: int | None) -> bytes:
+    """Return a blob that had no checksum, with one."""
+    return blob + _checksum(blob, context)
+
+
+def unpack(blob: bytes, *context: int | None) -> Floats:
+    stream = zlib.decompressobj()
+    try:
+        raw = stream.decompress(memoryview(blob)[1:])
+    except zlib.error:
+        raise damaged() from None
+    if not stream.eof or stream.unused_data not in (b"", _checksum(memoryview(blob)[:-4], context)):
+        raise damaged()
+    if blob[0] == _FLOAT:
+        return np.frombuffer(raw, "<f8")
+    whole = np.stack(list(np.frombuffer(raw, np.uint8).reshape(4, -1)), axis=1).view("<i4").ravel()
+    values: Floats = whole / 10.0 ** blob[0]
+    values[whole == _NAN] = np.nan
+    return values
+
+
+def damaged() -> WorkspaceError:
+    return WorkspaceError(
+        "Data stored in the workspace is damaged.",
+        "Keep this file as it is, and restore the latest backup.",
+    )
+
+
+def _checksum(data: bytes | memoryview, context: tuple[int | None, ...]) -> bytes:
+    return zlib.crc32(data, zlib.crc32(" ".join(map(str, context)).encode())).to_bytes(4, "little")
+
+
+def _compressed(values: Floats) -> bytes:
     flat = values.ravel()
     missing = np.isnan(flat)
     present = np.where(missing, 0.0, flat)
@@ -29,22 +67,6 @@ def pack(values: Floats) -> bytes:
             packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
             return bytes([digits]) + packer.compress(planes.tobytes()) + packer.flush()
     return bytes([_FLOAT]) + zlib.compress(flat.astype("<f8").tobytes(), 1)
-
-
-def unpack(blob: bytes) -> Floats:
-    try:
-        raw = zlib.decompress(memoryview(blob)[1:])
-    except zlib.error as error:
-        raise WorkspaceError(
-            "Data stored in the workspace is damaged.",
-            "Keep this file as it is, and restore the latest backup.",
-        ) from error
-    if blob[0] == _FLOAT:
-        return np.frombuffer(raw, "<f8")
-    whole = np.stack(list(np.frombuffer(raw, np.uint8).reshape(4, -1)), axis=1).view("<i4").ravel()
-    values: Floats = whole / 10.0 ** blob[0]
-    values[whole == _NAN] = np.nan
-    return values
 
 
 def _survives(values: Floats, digits: int) -> bool:

@@ -7,10 +7,11 @@ from dataclasses import asdict, astuple
 from functools import cache
 from itertools import repeat
 
+from regdesk.core.clock import DAY
 from regdesk.core.errors import InputError
 from regdesk.model.records import BillLine, Dated, IntervalValues, ReportDay, kind_of
 from regdesk.model.resource import Resource
-from regdesk.workspace import imports, resources, statements
+from regdesk.workspace import checksums, imports, resources, statements
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.rows import to_row
@@ -160,12 +161,11 @@ def _store_dated(ws: Workspace, import_id: int, owner: Owner, batch: Batch) -> N
 
 def _store_market(ws: Workspace, import_id: int, batch: Batch) -> None:
     for values in batch.of(IntervalValues):
+        series = (values.quantity.value, values.subject, int(values.product))
         ws.db.conn.executemany(
             "INSERT OR REPLACE INTO interval_values VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             zip(
-                repeat(values.quantity.value),
-                repeat(values.subject),
-                repeat(int(values.product)),
+                *map(repeat, series),
                 values.start.tolist(),
                 values.seconds.tolist(),
                 repeat(import_id),
@@ -173,5 +173,8 @@ def _store_market(ws: Workspace, import_id: int, batch: Batch) -> None:
                 values.lines.tolist(),
             ),
         )
+        if len(values.start):
+            days = (int(values.start.min() // DAY), int(values.start.max() // DAY))
+            checksums.add(ws.db, import_id, *series, *days)
     for line in batch.of(BillLine):
         ws.insert("bill_lines", import_id=import_id, **to_row(line))

@@ -1,13 +1,17 @@
+import shutil
 import sqlite3
 from contextlib import closing
 
+import numpy as np
 import pytest
 
 from regdesk.core.errors import WorkspaceError
 from regdesk.core.progress import Cancelled
 from regdesk.features.data import safety
 from regdesk.workspace import Workspace, integrity
-from tests.support.filled import fill
+from regdesk.workspace.packing import pack, unpack
+from tests.support.filled import START, fill
+from tests.workspace.formats.make import sample
 
 pytestmark = pytest.mark.slow
 
@@ -98,6 +102,8 @@ def test_a_damaged_or_cancelled_backup_keeps_the_last_good_one(path, tmp_path):
 
 TELEMETRY = "The telemetry of 2025-11-04 (UTC) from telemetry.csv cannot be read."
 STATEMENT = "The statement of 2025-11-04 from statement.csv cannot be read."
+PRICE = "The capability price of 2025-11-04 (UTC) from prices.csv has been altered."
+ONE_PRICE = f"quantity = 'capability_price' AND start = {START}"
 
 
 @pytest.mark.parametrize(
@@ -107,6 +113,10 @@ STATEMENT = "The statement of 2025-11-04 from statement.csv cannot be read."
         ("UPDATE chunks SET data = x'' WHERE series_id = 2", TELEMETRY),
         ("UPDATE chunks SET readings = 7 WHERE series_id = 2", TELEMETRY),
         ("UPDATE chunks SET step_ms = NULL WHERE series_id = 2", TELEMETRY),
+        ("UPDATE chunks SET first_ms = first_ms + 4096 WHERE series_id = 2", TELEMETRY),
+        (f"UPDATE interval_values SET value = 24.0001 WHERE {ONE_PRICE}", PRICE),
+        (f"UPDATE interval_values SET start = start - 300 WHERE {ONE_PRICE}", PRICE),
+        (f"DELETE FROM interval_values WHERE {ONE_PRICE}", PRICE),
         ("UPDATE statement_days SET data = 'text'", STATEMENT),
         ("""UPDATE statement_days SET columns = '["a", "b", "c"]'""", STATEMENT),
         ("DELETE FROM series WHERE id = 1", "Rows of chunks refer to series that are missing (1)."),
@@ -121,6 +131,33 @@ def test_check_names_the_damage(path, run, sql, problem):
     assert found == problem
     assert "is damaged" in verdict
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("values", [[1.5, -2.25, np.nan], [np.pi, 1e300]])
+def test_no_flipped_bit_changes_an_array_unnoticed(values):
+    blob = pack(np.array(values))
+    for bit in range(8 * len(blob)):
+        flipped = (int.from_bytes(blob) ^ 1 << bit).to_bytes(len(blob))
+        with pytest.raises(WorkspaceError, match="damaged"):
+            unpack(flipped)
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "UPDATE chunks SET data = CAST(x'03' || substr(data, 2) AS BLOB)",
+        "UPDATE statement_days SET data = CAST(x'05' || substr(data, 2) AS BLOB)",
+        f"UPDATE interval_values SET value = 48 WHERE {ONE_PRICE}",
+    ],
+)
+def test_an_upgraded_workspace_gives_no_figure_from_altered_data(tmp_path, run, sql):
+    path = shutil.copy(sample(1), tmp_path)
+    with Workspace(path) as ws:
+        ws.upgrade()
+    run("check", path)
+    tamper(path, sql)
+    for command in (["check"], ["audit", "--month", "2025-11"], ["backup", tmp_path]):
+        assert "damaged" in run(command[0], path, *command[1:], status=2).stderr
 
 
 def test_check_notices_any_wiped_page(path, run):
