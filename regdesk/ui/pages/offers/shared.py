@@ -1,6 +1,7 @@
 """What the Offers and Market pages share: the day and product picker, and the draft offers."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -67,6 +68,20 @@ class Handed:
 
     day: date
     product: Product
+
+
+@dataclass(frozen=True)
+class SuggestedMW:
+    """MW for the Offers page to put into a resource's grid, for the day and product on show.
+
+        session.go("offers", resource_id=resource.id, detail=SuggestedMW(shape))
+
+    Nothing is saved, and a period whose limit is lower gets its limit.
+    """
+
+    by_hour: Sequence[float]
+    """24 figures for the Eastern clock hours from midnight, or one for the whole day. An hour
+    with 0 is unavailable."""
 
 
 class Drafts(QObject):
