@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from regdesk.core.errors import InputError
 from regdesk.core.wording import spelling_hint
-from regdesk.model.resource import Document
+from regdesk.model.resource import ABOVE_ZERO, Document, ResourceSetting
 
 LARGEST = 1e9
 
@@ -65,6 +65,14 @@ COST_NUMBERS = (
     *("heat_rate_loss", "vom", "storage_losses", "margin"),
     *("historic_mileage", "historic_mileage_up", "historic_mileage_down"),
 )
+COST_SETTINGS = {
+    f"cost.{key}": ResourceSetting(
+        entry.label, entry.unit, ABOVE_ZERO if entry.above_least else entry.least, entry.most
+    )
+    for key, entry in INPUTS.items()
+    if key in COST_NUMBERS
+}
+"""The numbers of the `[cost]` table as resource settings, by their dotted keys."""
 
 
 def cost_numbers(table: Document) -> dict[str, float]:

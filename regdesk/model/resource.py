@@ -65,6 +65,10 @@ RESOURCE_SETTINGS = {
     "pnode_id": ResourceSetting("Pricing node ID", holds=str),
     "historic_mileage": ResourceSetting("Historic mileage", "ΔMW/MW per hour", ABOVE_ZERO),
     "certified_mw": ResourceSetting("Certified", "MW", 0),
+    "storage_mwh": ResourceSetting("Usable energy", "MWh", ABOVE_ZERO),
+    "round_trip_efficiency": ResourceSetting("Round-trip efficiency", "%", ABOVE_ZERO, 1),
+    "charge_mw": ResourceSetting("Charge limit", "MW", ABOVE_ZERO),
+    "discharge_mw": ResourceSetting("Discharge limit", "MW", ABOVE_ZERO),
     "offer.capability": ResourceSetting("Capability offer", "$/MW", 0),
     "offer.mileage": ResourceSetting("Mileage offer", "$/ΔMW", 0),
     "energy.eco_min": ResourceSetting("EcoMin", "MW"),
@@ -76,6 +80,7 @@ RESOURCE_SETTINGS = {
 }
 """Each setting that has a single value, by its dotted key in a resource file."""
 BY_PRODUCT = ("historic_mileage", "certified_mw", "offer.capability", "offer.mileage")
+STORAGE_SIZE = ("storage_mwh", "round_trip_efficiency", "charge_mw", "discharge_mw")
 
 
 def product_key(key: str, product: Product) -> str:
@@ -142,6 +147,13 @@ class Parameters:
     link_delay_s: float = 0.0
     """What PJM sees at a moment is the plant's record of this many seconds before."""
     pnode_id: str | None = None
+    storage_mwh: float | None = None
+    """The energy that a battery or flywheel can deliver from full to empty."""
+    round_trip_efficiency: float | None = None
+    """The share of the energy charged that it can deliver again [0..1]."""
+    charge_mw: float | None = None
+    discharge_mw: float | None = None
+    """With `charge_mw`, the most power in each direction. Both are above 0."""
     energy: Energy = field(default_factory=Energy)
     offers: dict[Product, Offer] = field(default_factory=dict)
     cost: Document = field(default_factory=dict)

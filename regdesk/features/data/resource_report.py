@@ -9,8 +9,8 @@ from typing import Any
 
 from regdesk.features.data.editing import resource_settings
 from regdesk.features.data.editing.resource_settings import ResourceSettings, Values, is_schedule
-from regdesk.model.offer_inputs import INPUTS
-from regdesk.model.resource import RESOURCE_SETTINGS, Resource, ResourceKind, ResourceSetting
+from regdesk.model.offer_inputs import COST_SETTINGS
+from regdesk.model.resource import RESOURCE_SETTINGS, Resource, ResourceKind
 from regdesk.output.files import replacing
 from regdesk.output.table import Column, Table
 
@@ -20,8 +20,8 @@ KINDS = {kind: kind.replace("-", " ").capitalize() for kind in ResourceKind} | {
     ResourceKind.TURBINE: "Combustion turbine",
 }
 _ALL_LABELS = RESOURCE_SETTINGS | {"cost.regulation_only": RESOURCE_SETTINGS["regulation_only"]}
-for _key, _input in INPUTS.items():
-    _ALL_LABELS[f"cost.{_key}"] = ResourceSetting(f"For offers: {_input.label}", _input.unit)
+for _key, _setting in COST_SETTINGS.items():
+    _ALL_LABELS[_key] = _setting._replace(label=f"For offers: {_setting.label}")
 
 
 def in_words(message: str) -> str:

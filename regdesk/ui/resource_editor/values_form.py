@@ -1,5 +1,7 @@
 """The fields of a resource, of which each kind shows only those that it needs."""
 
+from collections.abc import Sequence
+
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QTabWidget, QWidget
 
 from regdesk.core.errors import InputError
@@ -7,9 +9,11 @@ from regdesk.features.data.editing.resource_settings import Values, schedules_of
 from regdesk.features.data.editing.resources import ResourceHints
 from regdesk.features.data.resource_report import KINDS
 from regdesk.model import resource
+from regdesk.model.offer_inputs import COST_SETTINGS, HEAT_RATE_KEYS
 from regdesk.model.products import Product
 from regdesk.model.resource import BY_PRODUCT, RESOURCE_SETTINGS, ResourceKind, product_key
 from regdesk.model.resource_document import LIMIT_KEYS
+from regdesk.pjm.offers.cost import BURNS_FUEL
 from regdesk.ui.resource_editor.curves import CurveEditor
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.rule_text import with_rules
@@ -19,6 +23,9 @@ from regdesk.ui.widgets.notices import Notice
 
 _SPLIT = [product_key(key, product) for product in (Product.UP, Product.DOWN) for key in BY_PRODUCT]
 _LIMITS = [f"energy.{key}" for key in LIMIT_KEYS]
+_SETTINGS = RESOURCE_SETTINGS | COST_SETTINGS
+_FUEL_COSTS = [f"cost.{key}" for key in (*HEAT_RATE_KEYS, "heat_rate_loss")]
+_FUEL, _LOSSES = "cost.fuel", "cost.storage_losses"
 _COMMITTED = "energy.committed"
 _ONLY, _COST_ONLY = "regulation_only", "cost.regulation_only"
 _SHARE_ROUNDING = 0.05
@@ -31,6 +38,10 @@ _PLACEHOLDERS = {
     "historic_mileage": "from PJM",
     "energy.reg_min": "as EcoMin",
     "energy.reg_max": "as EcoMax",
+    "cost.fuel_price": "imported",
+    "cost.heat_rate_loss": "the most allowed",
+    "cost.margin": "the most allowed",
+    "cost.storage_losses": "from telemetry",
 }
 _TIPS = {
     "pnode_id": "The node whose LMP the resource is paid, as Data Miner's LMP feeds number it.",
@@ -38,6 +49,10 @@ _TIPS = {
     "link_delay_s": "How many seconds late PJM sees the output. Rules > Calibration finds it.",
     "historic_score": "From 0 to 1. It is used until {historic_score_hours:g} hours are scored.",
     "offer.capability": "Pool-scheduled MW is made whole to the offer, or to a saved one.",
+    "storage_mwh": "What it can deliver from full to empty.",
+    "cost.fuel_price": "It is used on days for which the named fuel has no imported price.",
+    "cost.band_mw": "The MW over which the cost of non-steady-state operation is spread.",
+    "cost.vom": "Variable operating and maintenance cost. It applies to RegUp and RegDn too.",
 }
 
 
@@ -53,6 +68,7 @@ class ValuesForm(QTabWidget):
         self.kind = Choice(kinds | dict(KINDS.items()))
         self.signal = Choice({"A": "RegA", "D": "RegD"})
         self.node = QLineEdit(placeholderText="not given")
+        self.fuel = QLineEdit(placeholderText="not given")
         self.shows_share = QCheckBox(RESOURCE_SETTINGS["statement_shows_share"].label)
         self.regulation_only = QCheckBox(RESOURCE_SETTINGS[_ONLY].label)
         self.has_curve = QCheckBox("It also offers energy on a curve")
@@ -71,10 +87,15 @@ class ValuesForm(QTabWidget):
         self.kind.set_value(ResourceKind(values["kind"]) if "kind" in values else None)
         self.signal.set_value(values.get("signal", "A"))
         self.node.setText(values.get("pnode_id", ""))
+        self.fuel.setText(str(values.get(_FUEL, "")))
         self.shows_share.setChecked(values.get("statement_shows_share", False))
         self.regulation_only.setChecked(bool(values.get(_ONLY) or values.get(_COST_ONLY)))
         for key, field in self.numbers.items():
-            field.set_value(values[key] * _scale(key) if key in values else None)
+            value = values.get(key)
+            if isinstance(value, int | float | None):
+                field.set_value(None if value is None else value * _scale(key))
+            else:  # A resource file's costs are not validated until they are used.
+                field.setText(str(value))
         self.curves.set_schedules(schedules_of(values), values.get(_COMMITTED))
         self.has_curve.setChecked(False)
         self.split.setChecked(any(key in values for key in _SPLIT))
@@ -90,6 +111,8 @@ class ValuesForm(QTabWidget):
             self.setCurrentIndex(0)
             raise InputError("The kind of resource is not chosen.", "Choose it.")
         typed: Values = {"kind": kind.value, "pnode_id": self.node.text().strip() or None}
+        if (fuel := self.fuel.text().strip()) != self._others.get(_FUEL, ""):
+            typed[_FUEL] = fuel or None
         stated = {
             "signal": self.signal.value(),
             "statement_shows_share": self.shows_share.isChecked(),
@@ -106,7 +129,7 @@ class ValuesForm(QTabWidget):
             given = {k: v for k, v in (self._others | typed).items() if v is not None}
             return with_schedules(given, schedules)
         except InputError:
-            self.setCurrentIndex(int(key.startswith("energy.")))
+            self.setCurrentIndex({"energy": 1, "cost": 2}.get(key.partition(".")[0], 0))
             raise
 
     def _only_keys(self) -> list[str]:
@@ -136,14 +159,25 @@ class ValuesForm(QTabWidget):
         self.addTab(scrolled(cards), "General")
         energy = row(Card("Limits", limits, None), (self.curves, 4))
         self.addTab(boxed(column(energy)), "Energy offer")
+        self._lay_out_costs()
+
+    def _lay_out_costs(self) -> None:
+        fuel, costs, size = Form(), Form(), Form()
+        fuel.add("Imported fuel", self.fuel, "The fuel's name in the imported daily prices.")
+        self._add_numbers(fuel, *_FUEL_COSTS)
+        self._add_numbers(costs, "cost.vom", "cost.margin", _LOSSES)
+        self._add_numbers(size, *resource.STORAGE_SIZE)
+        self._fuel_card, self._size_card = Card("Fuel", fuel, None), Card("Storage", size, None)
+        cards = row(self._size_card, self._fuel_card, Card("Other costs", costs, None))
+        self.addTab(scrolled(cards), "Costs")
 
     def _add(self, form: Form, key: str, field: QWidget) -> None:
         tip = with_rules(_TIPS.get(key, ""))
-        self._forms[form.add(RESOURCE_SETTINGS[key].label, field, tip)] = form
+        self._forms[form.add(_SETTINGS[key].label, field, tip)] = form
 
     def _add_numbers(self, form: Form, *keys: str) -> None:
         for key in keys:
-            setting, unit = RESOURCE_SETTINGS[key], RESOURCE_SETTINGS[key].unit
+            setting, unit = _SETTINGS[key], _SETTINGS[key].unit
             least = 0.001 if setting.least == resource.ABOVE_ZERO else max(setting.least, -1e9)
             most = min(setting.most * _scale(key), 1e9)
             hint = _PLACEHOLDERS.get(key, "not given")
@@ -166,6 +200,7 @@ class ValuesForm(QTabWidget):
             (self.regulation_only, generates or stores or only),
             (self.has_curve, stores and not only and not self.curves.has_points()),
             (self.node, generates or stores or bool(self.node.text())),
+            (self.numbers[_LOSSES], stores or self._any_typed([_LOSSES])),
             (self.shows_share, shared or self.shows_share.isChecked()),
             (self.curves.committed, curves or self.curves.committed_name() is not None),
         ):
@@ -175,6 +210,11 @@ class ValuesForm(QTabWidget):
         self.curves.setVisible(curves)
         self._split_card.setVisible(self.split.isChecked() or self._any_typed(_SPLIT))
         self.setTabVisible(1, generates or curves or self._any_typed(_LIMITS))
+        sized = stores or self._any_typed(resource.STORAGE_SIZE)
+        self._size_card.setVisible(sized)
+        burns = kind in BURNS_FUEL or self._any_typed(_FUEL_COSTS) or bool(self.fuel.text())
+        self._fuel_card.setVisible(burns)
+        self.setTabText(2, "Size and costs" if sized else "Costs")
 
     def _hint_at_share(self) -> None:
         """Offer the statement's share, but never fill it in: the audit compares the two."""
@@ -201,9 +241,9 @@ class ValuesForm(QTabWidget):
             use = ("Use it", lambda: self.node.setText(nodes[0]))
             self.node_hint.set(f"The imported LMPs are for node {nodes[0]}.", Tone.INFO, use)
 
-    def _any_typed(self, keys: list[str]) -> bool:
+    def _any_typed(self, keys: Sequence[str]) -> bool:
         return any(self.numbers[key].text() for key in keys)
 
 
 def _scale(key: str) -> int:
-    return 100 if RESOURCE_SETTINGS[key].unit == "%" else 1
+    return 100 if _SETTINGS[key].unit == "%" else 1

@@ -195,3 +195,28 @@ def test_the_editor_offers_the_statements_share_and_the_lmps_node(unit, edit, tm
     assert save(dialog) is None
     parameters = unit.resource.on(unit.day)
     assert (parameters.ownership_share, parameters.pnode_id) == (0.4, "7")
+
+
+def test_a_batterys_size_and_vom_are_typed(battery, edit):
+    dialog = edit(battery)
+    typed = {"storage_mwh": "40", "round_trip_efficiency": "186", "cost.vom": "2"}
+    for key, text in typed.items():
+        dialog.form.numbers[key].setText(text)
+    assert "Round-trip efficiency is too high" in save(dialog)
+    dialog.form.numbers["round_trip_efficiency"].setText("86")
+    assert save(dialog) is None
+    saved = battery.resource.on(date(2026, 1, 20))
+    assert (saved.storage_mwh, saved.round_trip_efficiency, saved.cost) == (40, 0.86, {"vom": 2})
+
+
+def test_heat_rates_band_and_fuel_are_typed(unit, edit):
+    dialog = edit(unit)
+    dialog.form.fuel.setText("gas")
+    dialog.form.numbers["cost.band_mw"].setText("10")
+    dialog.form.numbers["cost.heat_rate_eco_max"].setText("9")
+    assert "Heat rate at EcoMax is too low" in save(dialog)
+    assert dialog.form.tabText(dialog.form.currentIndex()) == "Costs"
+    dialog.form.numbers["cost.heat_rate_eco_max"].setText("9,000")
+    assert save(dialog) is None
+    cost = {"fuel": "gas", "band_mw": 10, "heat_rate_eco_max": 9000}
+    assert unit.resource.document["cost"] == cost
