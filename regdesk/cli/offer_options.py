@@ -4,10 +4,10 @@ import math
 
 import click
 
-from regdesk.cli.options import Decorator
+from regdesk.cli.options import NUMBER, Decorator
 from regdesk.core.errors import InputError
 from regdesk.model.offer_inputs import INPUTS
-from regdesk.model.products import Product
+from regdesk.model.products import Product, ProductSplit
 from regdesk.model.resource import Resource
 from regdesk.workspace import Workspace, resources
 
@@ -37,6 +37,13 @@ product: Decorator = click.option(
     type=click.Choice([product.label for product in Product]),
     callback=lambda context, option, name: Product[name.upper()] if name else None,
     help="Under up-down, RegUp and RegDn are separate.",
+)
+up_share: Decorator = click.option(
+    "--up-share",
+    type=NUMBER,
+    metavar="PERCENT",
+    default=100 * ProductSplit().up_share,
+    help="RegUp's part of the price on days with one product; RegDn has the rest. Default: 50.",
 )
 numbers: Decorator = click.option(
     "--set",

@@ -21,6 +21,11 @@ class RegulationHeld(Columns):
     mw: Floats
     """The MW that is paid for: the assigned MW, or RegUp plus RegDn."""
 
+    @property
+    def larger_mw(self) -> Floats:
+        """The MW that hydro LOC applies to: the same water serves both directions."""
+        return np.maximum(self.up_mw, self.down_mw)
+
 
 @dataclass(frozen=True, eq=False)
 class LocDetail(Columns):
@@ -73,7 +78,7 @@ class Generator:
         bias = np.where(up > 0, self.mean_up * up, 0) + np.where(down > 0, self.mean_down * down, 0)
         held_at = np.clip(point + bias, self.eco_min, self.eco_max)
         rate = self._rates(np.arange(len(held)), held_at)
-        rate[self.hydro] = (self.hydro_per_mw * holding.mw)[self.hydro, None]
+        rate[self.hydro] = (self.hydro_per_mw * holding.larger_mw)[self.hydro, None]
         rate[~held | ~self.sells_energy] = 0
 
         ramps = opportunity.shoulders(held, self.shoulder_intervals)

@@ -1,5 +1,6 @@
 """What a resource was assigned: from its table, else its AReg channel, else the statement."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -7,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Bools, Floats, Ints, known, pick, position
+from regdesk.core.arrays import Bools, Floats, Ints, divide, first_known, known, pick, position
 from regdesk.core.clock import Period
 from regdesk.features.settlement.inputs import Inputs, widened
 from regdesk.features.settlement.statement_rows import StatementRows, billed
 from regdesk.model.assigned import Assigned, Origin, abandoned_span, from_areg, paint
 from regdesk.model.intervals import Intervals
-from regdesk.model.products import Product
+from regdesk.model.products import Product, ProductSplit
 from regdesk.model.records import Assignment, Channel
 from regdesk.model.statement import Report
 from regdesk.readers.mapping import FileKind, Mapping
@@ -116,6 +117,19 @@ class Assignments:
                 result = _smaller(self.of(Product.UP), self.of(Product.DOWN))
             self._products[product] = result
         return self._products[product]
+
+    def resized(self, split: ProductSplit) -> "Assignments":
+        """The same hours, at the MW that `split` gives each direction."""
+        other = copy(self)
+        other._products = dict(self._products)
+        for product in Product:
+            if (mw := split.mw(product)) is not None:
+                real = self.of(product)
+                scale = first_known(divide(mw, real.mw), 0.0)
+                other._products[product] = replace(
+                    real, mw=real.mw * scale, pool_mw=real.pool_mw * scale
+                )
+        return other
 
     def only(self, product: Product) -> Assigned:
         """Just the rows that name this product."""

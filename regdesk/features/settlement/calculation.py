@@ -208,7 +208,10 @@ class _Calculation:
                 HydroState.SCHEDULED: ("scheduled day-ahead", f"LMP {lmp} − {mean}"),
                 HydroState.UNSCHEDULED: ("not scheduled day-ahead", f"{mean} − LMP {lmp}"),
             }[water(self.settlement, self.start)]
-            formula = f"hydro, {how}, so {figure(held.mw[at], 4)} MW × max(0, {per_mw})"
+            once = "" if held.larger_mw[at] == held.mw[at] else " (the larger of RegUp and RegDn)"
+            formula = (
+                f"hydro, {how}, so {figure(held.larger_mw[at], 4)} MW{once} × max(0, {per_mw})"
+            )
             return [self.step("Lost opportunity", formula, rate, "hydro_loc"), *in_period]
 
         def mw(values: Floats) -> str:

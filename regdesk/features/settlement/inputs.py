@@ -11,7 +11,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.model.products import Product
+from regdesk.model.products import Product, ProductSplit
 from regdesk.model.records import Quantity, ReportDay
 from regdesk.model.resource import Document, Parameters, Resource
 from regdesk.model.resource_document import merged, overridden
@@ -61,6 +61,8 @@ class Inputs:
         self.resource = resource
         self.settings = settings or stored
         self.what_if = what_if
+        self.split = ProductSplit()
+        """What a what-if under RegUp and RegDn assumes."""
         self.is_trial = self.settings != stored or what_if is not None or clock_offset_s != 0
         self.recording = Recording(ws, resource.id, clock_offset_s)
         self.kept_days: dict[date, tuple[Floats, Floats]] | None = None

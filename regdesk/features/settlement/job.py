@@ -22,7 +22,7 @@ from regdesk.features.settlement.result import SettledIntervals, Settlement
 from regdesk.model.assigned import Assigned, Origin
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import Credits
-from regdesk.model.products import Product
+from regdesk.model.products import Product, ProductSplit
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.pjm import credits, interval_scoring, rules
@@ -37,7 +37,11 @@ def notes(inputs: Inputs, period: Period) -> tuple[str, ...]:
     settings = inputs.settings
     if inputs.what_if:
         real = dict.fromkeys(rules.rule_set_for(d, settings.up_down_start) for d in period.days())
-        lines = [line for rule_set in real for line in _assumptions(rule_set, inputs.what_if)]
+        lines = [
+            line
+            for rule_set in real
+            for line in _assumptions(rule_set, inputs.what_if, inputs.split)
+        ]
         return tuple(dict.fromkeys(lines))
     assumed = [day for day in period.days() if rules.rule_set_is_assumed(day, settings)]
     if not assumed:
@@ -48,7 +52,7 @@ def notes(inputs: Inputs, period: Period) -> tuple[str, ...]:
     )
 
 
-def _assumptions(real: RuleSet, tried: RuleSet) -> list[str]:
+def _assumptions(real: RuleSet, tried: RuleSet, split: ProductSplit) -> list[str]:
     if real == tried:
         return []
     lines = [
@@ -57,9 +61,9 @@ def _assumptions(real: RuleSet, tried: RuleSet) -> list[str]:
     ]
     if len(tried.products) > len(real.products):
         lines += [
-            "The assigned MW is held as both RegUp and RegDn.",
-            "Each product clears at half of the real capability and mileage prices,"
-            " unless prices for it are imported.",
+            _held_text(split),
+            f"RegUp clears at {100 * split.up_share:g}% of the real capability and mileage prices"
+            " and RegDn at the rest, unless prices for them are imported.",
             "Each product has half of the historic mileage, unless it has its own.",
             "Each product is offered at half of the capability offer and the same mileage offer.",
         ]
@@ -79,6 +83,18 @@ def _assumptions(real: RuleSet, tried: RuleSet) -> list[str]:
     return lines
 
 
+def _held_text(split: ProductSplit) -> str:
+    if not split.sets_mw:
+        return "The assigned MW is held as both RegUp and RegDn."
+    up, down = (
+        "its real MW" if mw is None else f"{mw:g} MW" for mw in (split.up_mw, split.down_mw)
+    )
+    return (
+        f"Whenever it was assigned, the resource holds {up} of RegUp and {down} of RegDn, and"
+        " scores as it did at its real MW."
+    )
+
+
 def settle(
     ws: Workspace,
     resource: Resource,
@@ -96,6 +112,8 @@ def settle_inputs(
     inputs: Inputs, assignments: Assignments, period: Period, progress: Progress = quiet
 ) -> Settlement:
     every_interval, every_measured, score_flags = measure(inputs, assignments, period, progress)
+    if inputs.split.sets_mw:  # after scoring, since the response was made for the real MW
+        assignments = assignments.resized(inputs.split)
     held = _held(assignments, every_interval)
     wanted = held.mw > 0
     intervals, measured, held = every_interval[wanted], every_measured[wanted], held[wanted]

@@ -167,7 +167,7 @@ def _on_curve(energy: EnergySide, at: int, method: str) -> tuple[OnCurve, Outlin
 
 
 def _on_water(energy: EnergySide, at: int, how: HydroState) -> tuple[OnWater, Outline]:
-    unit, mw = energy.unit, float(energy.holding.mw[at])
+    unit, mw = energy.unit, float(energy.holding.larger_mw[at])
     lmp, per_mw = unit.lmp[at], unit.hydro_per_mw[at]
     other = lmp + per_mw if how is HydroState.UNSCHEDULED else lmp - per_mw
     paid = np.array([0, mw, mw, 0]), np.array([lmp, lmp, other, other])

@@ -48,7 +48,7 @@ def clearing_prices(
 def _price(
     inputs: Inputs, quantity: Quantity, period: Period, product: Product, intervals: Intervals
 ) -> tuple[Floats, Bools]:
-    """A what-if splits the single price into two halves, or adds up the two products' prices."""
+    """A what-if divides the single price between the products, or adds theirs up."""
 
     def stored(wanted: Product) -> tuple[Floats, Bools]:
         feed = inputs.market(quantity, period, "", wanted)
@@ -62,5 +62,5 @@ def _price(
         other, other_coarse = up + down, up_coarse | down_coarse
     else:
         both, other_coarse = stored(Product.BOTH)
-        other = both / 2
+        other = both * inputs.split.price_share(product)
     return first_known(values, other), np.where(known(values), coarse, other_coarse)

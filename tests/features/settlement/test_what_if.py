@@ -4,9 +4,11 @@ import json
 from datetime import date
 
 import numpy as np
+import pytest
 
 from regdesk.features.settlement.what_if import assumptions, headline, what_if, what_if_table
-from regdesk.model.products import Product
+from regdesk.features.settlement.what_if_causes import ChangeCause
+from regdesk.model.products import Product, ProductSplit
 from regdesk.model.records import Quantity
 from regdesk.pjm.rules import rule_sets
 from tests.support.generator import generator
@@ -14,8 +16,9 @@ from tests.support.perfect_battery import battery
 from tests.support.scenario import Scenario
 
 
-def tried(plant, name):
-    return what_if(plant.ws, [plant.resource], plant.period, rule_sets()[name])
+def tried(plant, name, **split):
+    rule_set = rule_sets()[name]
+    return what_if(plant.ws, [plant.resource], plant.period, rule_set, split=ProductSplit(**split))
 
 
 def compared(result, credit):
@@ -87,6 +90,55 @@ def test_nothing_assigned_is_not_zero_dollars(ws):
     assert tried(Scenario(ws), "up-down").amounts("total")[2].known_cents is None
 
 
-def test_hydro_is_told_that_its_loc_counts_twice(ws):
-    result = tried(generator(ws, kind="hydro", assigned={"spilling": True}), "up-down")
-    assert any("twice" in line for line in assumptions(result))
+@pytest.mark.parametrize(("down_mw", "lost"), [(None, 510), (4, 510), (12, 612)])
+def test_hydro_loc_counts_once_on_the_larger_direction(ws, down_mw, lost):
+    """Spilling at an LMP of $51, with 10 MW of RegUp, for two hours."""
+    plant = generator(ws, kind="hydro", assigned={"spilling": True})
+    result = tried(plant, "up-down", down_mw=down_mw)
+    assert result.pairs[0].tried.rows.make_whole.lost[:, 0].sum() == pytest.approx(2 * lost)
+    assert any("counts once" in line for line in assumptions(result))
+
+
+def test_mw_by_direction_and_a_price_share_each_get_their_part(ws, run):
+    """20 MW up and none down is paid the same at half price, and 80/50 of it at an 80% share."""
+    plant = battery(ws)
+    result = tried(plant, "up-down", up_share=0.8, up_mw=20, down_mw=0)
+    assert compared(result, "capability")[:2] == (48000, 76800)
+    causes = result.causes()
+    assert causes[ChangeCause.PRICE_SHARE] == pytest.approx(0.3 * 20 * 25.2 * 200, rel=0.01)
+    assert sum(causes.values()) == result.amounts("total")[2].known_cents
+    assert "comes from the assumption that RegUp gets 80% of the price" in headline(result)
+    flags = ("--rule-set", "up-down", "--month", "2026-01", "--down-mw", 5)
+    assert "comes from the MW that you gave" in run("what-if", ws.path, *flags).stdout
+
+
+def test_imported_prices_are_named_as_the_cause(ws):
+    plant = battery(ws)
+    plant.market(Quantity.CAPABILITY_PRICE, 36.0, product=Product.UP)
+    result = tried(plant, "up-down")
+    assert result.causes()[ChangeCause.PRICE] == 48000
+    assert "imported RegUp and RegDn prices" in headline(result)
+
+
+def test_a_higher_price_that_make_whole_takes_back_is_no_change(ws):
+    plant = generator(ws, kind="hydro", assigned={"spilling": True}, historic_score=1.0)
+    for product in (Product.UP, Product.DOWN):
+        plant.market(Quantity.CAPABILITY_PRICE, 15.0, product=product)
+    result = tried(plant, "up-down")
+    assert compared(result, "capability")[:2] == (48000, 60000)
+    assert abs(result.causes().get(ChangeCause.PRICE, 0)) < 50
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (("up-down", "--up-share", 120), "0% to 100%"),
+        (("up-down", "--up-mw", -1), "0 MW or more"),
+        (("up-down", "--up-mw", 0, "--down-mw", 0), "both 0 MW"),
+        (("hourly", "--up-mw", 5), "no RegUp and RegDn"),
+    ],
+)
+def test_a_split_that_cannot_be_is_refused(ws, run, flags, words):
+    Scenario(ws)
+    result = run("what-if", ws.path, "--month", "2026-01", "--rule-set", *flags, status=2)
+    assert words in result.stderr

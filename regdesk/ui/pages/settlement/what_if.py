@@ -6,15 +6,16 @@ from PySide6.QtWidgets import QStackedWidget
 from regdesk.features.settlement import what_if
 from regdesk.features.settlement.totals import Resolution, edges
 from regdesk.features.settlement.what_if import WhatIf, rule_set_title
-from regdesk.output.sections import Section
+from regdesk.model.products import ProductSplit
+from regdesk.output.sections import Section, SectionLine
 from regdesk.pjm.rules import rule_sets
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.settlement.credits import CreditsTab
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.section import SectionView
-from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, splitter
-from regdesk.ui.widgets.fields import Choice
+from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, labelled, row, splitter
+from regdesk.ui.widgets.fields import Choice, NumberField
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
@@ -27,8 +28,21 @@ class WhatIfTab(Panel[WhatIf]):
         self.rule_set = Choice(titles, name="Rule set to try")
         self.show_calculation = button("Show its intervals")
         self.show_calculation.setCheckable(True)
-        prompt = Label("Settle this period under")
-        self.toolbar.add(prompt, self.rule_set, None, self.show_calculation)
+        self.up_share = NumberField("%", minimum=0, maximum=100, placeholder="50")
+        self.up_mw, self.down_mw = (NumberField("MW", minimum=0, placeholder="real") for _ in "ud")
+        self._split = boxed(split := row())
+        for name, field in (
+            ("RegUp price", self.up_share),
+            ("RegUp", self.up_mw),
+            ("RegDn", self.down_mw),
+        ):
+            field.setFixedWidth(field.minimumWidth() - 25)
+            field.edited.connect(self.reload)
+            split.add(labelled(name, field, gap=6))
+        self.up_share.setToolTip("RegUp's share of the real price. RegDn has the rest.")
+        self.rule_set.setMaximumWidth(250)
+        self.toolbar.add(Label("Settle under"), self.rule_set, self._split)
+        self.toolbar.add(None, self.show_calculation)
 
         self.headline, self.table = Notice(), TableView(session)
         self.chart, self.assumed = Plot("Credits compared, $ a day"), SectionView("Assumptions")
@@ -44,7 +58,13 @@ class WhatIfTab(Panel[WhatIf]):
 
     def job(self, selection: Selection) -> Job[WhatIf]:
         tried, fleet = rule_sets()[self.rule_set.value()], selection.resources
-        return lambda ws, progress: what_if.what_if(ws, fleet, selection.period, tried, progress)
+        period, split = selection.period, ProductSplit()
+        self._split.setVisible(len(tried.products) > 1)
+        if len(tried.products) > 1:
+            percent = self.up_share.value()
+            share = split.up_share if percent is None else percent / 100
+            split = ProductSplit(share, self.up_mw.value(), self.down_mw.value())
+        return lambda ws, progress: what_if.what_if(ws, fleet, period, tried, progress, split)
 
     def display(self, result: WhatIf) -> None:
         whole = all(amount.is_complete for amount in result.amounts("total"))
@@ -55,7 +75,10 @@ class WhatIfTab(Panel[WhatIf]):
             "What it had to assume": what_if.assumptions(result) or ["Nothing."],
             "Estimated or unknown": errors + what_if.flag_notes(result),
         }
-        self.assumed.set_sections([Section(t, notes=lines) for t, lines in notes.items() if lines])
+        causes = [SectionLine(text, (dollars,)) for text, dollars in what_if.cause_lines(result)]
+        sections = [Section("Where the change comes from", causes)] if causes else []
+        sections += [Section(title, notes=lines) for title, lines in notes.items() if lines]
+        self.assumed.set_sections(sections)
         self.credits.set_settlements([pair.tried for pair in result.pairs])
 
         cuts = edges(result.period, Resolution.DAY)
