@@ -117,13 +117,15 @@ class Period:
 
     def day_index(self, moments: Ints) -> Ints:
         """Return, for each moment in the period, the number of its day, counting from 0."""
-        ends = [day_end(day) for day in self.days()]
-        return np.searchsorted(ends, moments, side="right").astype(np.int64)
+        return np.searchsorted(_day_ends(self), moments, side="right").astype(np.int64)
 
     def days_at(self, moments: Ints) -> list[date]:
         """Return the distinct days of these moments, in order. All must be in the period."""
-        days = list(self.days())
-        return [days[index] for index in np.unique(self.day_index(moments))]
+        return [self.first + timedelta(int(index)) for index in np.unique(self.day_index(moments))]
+
+    def overlap(self, other: "Period") -> "Period | None":
+        first, last = max(self.first, other.first), min(self.last, other.last)
+        return Period(first, last) if first <= last else None
 
     def falls_on(self, days: Container[date], moments: Ints) -> Bools:
         """Return, for each moment in the period, whether it is on one of these days."""
@@ -133,6 +135,11 @@ class Period:
         if self == month_of(self.first):
             return f"{calendar.month_name[self.first.month]} {self.first.year}"
         return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+
+
+@lru_cache(maxsize=64)
+def _day_ends(period: Period) -> Ints:
+    return np.array([day_end(day) for day in period.days()])
 
 
 def month_of(day: date) -> Period:

@@ -2,7 +2,10 @@
 
 import json
 from dataclasses import replace
+from datetime import date
 
+from regdesk.core import clock
+from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.model.resource import Resource
 from regdesk.model.resource_document import parse_resource
@@ -163,6 +166,21 @@ def first_moment(ws: Workspace, resource_id: int) -> int | None:
         resource_id,
     )
     return None if first is None else int(first)
+
+
+def assigned_between(ws: Workspace, resource_id: int, period: Period) -> list[date]:
+    """The first and last day of its assignments, and of any statement, that touch the period."""
+    ((start, end),) = ws.rows(
+        f"SELECT min(start), max(end) FROM assignments WHERE resource_id IN {WITH_MERGED}"
+        " AND end > ? AND start < ? AND import_id IN (SELECT id FROM imports WHERE active)",
+        *(resource_id, period.start, period.end),
+    )
+    (stated,) = ws.rows(
+        "SELECT min(day), max(day) FROM statement_days WHERE day BETWEEN ? AND ?",
+        *(period.first.isoformat(), period.last.isoformat()),
+    )
+    tabled = [] if start is None else [clock.day_of(start), clock.day_of(end - 1)]
+    return tabled + [date.fromisoformat(day) for day in stated if day]
 
 
 def _has_own_data(ws: Workspace, resource_id: int) -> bool:

@@ -44,10 +44,15 @@ class StoredSeries:
             return clock.day_end(clock.day_of((self.until_ms - 1) // 1000)) * 1000
         return self.until_ms
 
-    def touches(self, start: int, end: int) -> bool:
+    @property
+    def extent(self) -> tuple[float, float]:
+        """When it starts and stops, in seconds on the true clock."""
         offset = self.treatment.clock_offset_s
-        start_ms, end_ms = (start - offset) * 1000, (end - offset) * 1000
-        return self.first_ms < end_ms and start_ms < self.holds_until_ms
+        return self.first_ms / 1000 + offset, self.holds_until_ms / 1000 + offset
+
+    def touches(self, start: int, end: int) -> bool:
+        first, until = self.extent
+        return first < end and start < until
 
 
 def series_of(ws: Workspace, resource_id: int) -> list[StoredSeries]:
@@ -111,6 +116,16 @@ class Recording:
         of `channels`, then newest first."""
         found = [s for s in self.series if s.channel in channels and s.touches(start, end)]
         return sorted(found, key=lambda series: (series.shared, channels.index(series.channel)))
+
+    def has_readings(self, series: StoredSeries, start: int, end: int) -> bool:
+        """Whether a series may give a value in that time. One stray row stretches its extent."""
+        if not series.touches(start, end):
+            return False
+        reach = series.treatment.max_gap_s
+        near = clock.DAY + (reach or 0) + abs(series.treatment.clock_offset_s)
+        around = [(start - near) // clock.DAY, (end + near) // clock.DAY + 1]
+        first, stop = np.searchsorted(self._stored_days(series.id), around)
+        return bool(first < stop) or (reach is None and not self._polled(series))
 
     def grid(
         self, start: int, end: int, *channels: Channel, held_mw: tuple[Floats, Floats] | None = None

@@ -47,7 +47,7 @@ class _Month:
 
 def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> Audit:
     """Judge each calendar month as a whole, and keep the rows that lie in the period."""
-    months = list(_months(inputs, period))
+    months = list(_months(inputs, inputs.occupied(period) or Period(period.first, period.first)))
     span = Period(min(each.judged.first for each in months), months[-1].judged.last)
     assignments = Assignments(inputs, span)
     inputs.kept_days = {}  # Loading the telemetry again would cost more than the fit itself.
@@ -55,7 +55,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
     every = lined_up(inputs, whole, assignments.statement)
     pieces, drifts, set_ups = [], [], []
     fits: list[ScoringFinding] = []
-    for each in months:
+    for each in [m for m in months if len(_during(every, m.judged))] or months[:1]:
         month = month_of(each.asked.first)
         progress(1, f"Auditing {inputs.resource.name}, {month}")
         judged = judging.judge(inputs, assignments, whole, _during(every, each.judged), month.first)

@@ -161,10 +161,9 @@ def _score_models(
     printed = np.where((theirs.mw != 0) & rows.shape.fits & ~moved, theirs.score, np.nan)
     ours = np.where(rows.ours.abandoned == 0, firm_determinants(rows.ours).score, np.nan)
     wanted = (rows.flagged.any(axis=1) & known(ours)) | _far_from_estimate(rows, _CLOSE)
-    daily = [
-        (each.rule_set, each["score"]) for each in map(inputs.in_force, settlement.period.days())
-    ]
-    day = settlement.period.day_index(rows.intervals.start)
+    days = settlement.period.days_at(rows.intervals.start)
+    daily = [(each.rule_set, each["score"]) for each in map(inputs.in_force, days)]
+    day = np.unique(settlement.period.day_index(rows.intervals.start), return_inverse=True)[1]
     models: dict[ScoreModel, Bools] = {}
     scores, margin = unknown((3, len(rows))), unknown(len(rows))
     for formula in dict.fromkeys(daily):

@@ -192,9 +192,10 @@ class Assignments:
     @cached_property
     def _areg(self) -> list[Assigned]:
         recording, stretches = self._inputs.recording, []
-        for day in sorted(set(self._period.days()) - set(self._table_days)):
+        every = recording.touching(self._period.start, self._period.end, Channel.ASSIGNED)
+        for day in sorted(set(self._period.days()) - set(self._table_days)) if every else ():
             start, end = clock.day_start(day), clock.day_end(day)
-            if recording.touching(start, end, Channel.ASSIGNED):
+            if any(recording.has_readings(series, start, end) for series in every):
                 areg = recording.grid(start, end, Channel.ASSIGNED)
                 stretches.append(from_areg(start, areg.values))
         return stretches

@@ -29,8 +29,8 @@ from regdesk.pjm.rules import InForce
 
 @dataclass(frozen=True, eq=False)
 class EnergySide:
-    """Every five minutes of the period and of a day on either side. Under `hourly`, each
-    interval holds its hour's values."""
+    """Every five minutes of the period's months with assignments, and of a day on either side.
+    Under `hourly`, each interval holds its hour's values."""
 
     unit: Generator
     holding: RegulationHeld
@@ -39,7 +39,7 @@ class EnergySide:
 
     def five_minutes(self, intervals: Intervals) -> tuple[Ints, Ints]:
         """Every five minutes of the intervals: its index here, and the index of its row."""
-        return _five_minutes(int(self.unit.start[0]), intervals)
+        return _five_minutes(self.unit.start, intervals)
 
     def lost_dollars(
         self, intervals: Intervals, mw: Floats, extra_mw: Floats | None = None
@@ -105,7 +105,7 @@ def energy_side(
     measured: MeasuredIntervals,
 ) -> EnergySide:
     span = widened(period, 1, 1)
-    start = np.arange(span.start, span.end, INTERVAL)
+    start = _timeline(period, intervals)
     daily = [inputs.in_force(day) for day in span.days()]
     rule_sets = [each.rule_set for each in daily]
     day_index = span.day_index(start)
@@ -134,7 +134,7 @@ def energy_side(
     desired, unsure = opportunity.tracking_mw(economic, most_step, held, eco_min, eco_max)
     mean_lmp, partial = mean_lmps(span, start, lmp)
     scheduled = stretch.day_ahead_mw > 0
-    five_minute, interval = _five_minutes(span.start, intervals)
+    five_minute, interval = _five_minutes(start, intervals)
     mean_up, mean_down = unknown((2, len(start)))
     mean_up[five_minute] = measured.mean_up[interval]
     mean_down[five_minute] = measured.mean_down[interval]
@@ -180,11 +180,17 @@ def energy_side(
     return EnergySide(unit, holding, lost, quality_flags)
 
 
-def _five_minutes(origin: int, intervals: Intervals) -> tuple[Ints, Ints]:
+def _timeline(period: Period, intervals: Intervals) -> Ints:
+    months = {clock.month_of(day) for day in period.days_at(intervals.start)}
+    spans = [widened(period.overlap(month) or month, 1, 1) for month in months]
+    return np.unique(np.concatenate([np.arange(s.start, s.end, INTERVAL) for s in spans]))
+
+
+def _five_minutes(start: Ints, intervals: Intervals) -> tuple[Ints, Ints]:
     counts = intervals.seconds // INTERVAL
     interval = np.repeat(np.arange(len(intervals)), counts)
     within = np.arange(len(interval)) - np.repeat(np.cumsum(counts) - counts, counts)
-    return (intervals.start[interval] - origin) // INTERVAL + within, interval
+    return np.searchsorted(start, intervals.start)[interval] + within, interval
 
 
 def _holding(

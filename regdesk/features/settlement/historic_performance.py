@@ -99,7 +99,9 @@ def operated_before(
     wanted = max(entry.value for entry in rules.changes("historic_score_hours"))
     last, days = day - timedelta(days=1), _LOOK_BACK_DAYS
     while last >= earliest and sum(part.hours.sum() for part in found) < wanted:
-        block = Period(max(earliest, last - timedelta(days=days - 1)), last)
+        if (left := inputs.occupied(Period(earliest, last))) is None:
+            break
+        block = Period(max(left.first, left.last - timedelta(days=days - 1)), left.last)
         assignments = Assignments(inputs, block)
         intervals, measured, _ = measure(inputs, assignments, block, progress)
         found.insert(0, operated_in(inputs, assignments, intervals, measured, product))

@@ -12,7 +12,7 @@ from regdesk.core.arrays import Floats, Ints
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.model.products import Product, ProductSplit
-from regdesk.model.records import Quantity, ReportDay
+from regdesk.model.records import Channel, Quantity, ReportDay
 from regdesk.model.resource import Document, Parameters, Resource
 from regdesk.model.resource_document import merged, overridden
 from regdesk.model.settings import Settings
@@ -93,6 +93,19 @@ class Inputs:
         """No earlier day has data of this resource."""
         first = resources.first_moment(self.ws, self.resource.id)
         return max(rules.first_day(), clock.day_of(first - clock.DAY)) if first else clock.LAST_DAY
+
+    def occupied(self, period: Period) -> Period | None:
+        """Return the period without the months at either end in which nothing was assigned.
+
+        Jobs work on this part, so that their cost follows the data and not the period's length.
+        """
+        days = resources.assigned_between(self.ws, self.resource.id, widened(period, 1, 1))
+        for series in self.recording.touching(period.start, period.end, Channel.ASSIGNED):
+            days += [clock.day_of(moment) for moment in series.extent]
+        if not days:
+            return None
+        first, last = (min(max(day, period.first), period.last) for day in (min(days), max(days)))
+        return period.overlap(Period(first.replace(day=1), clock.month_of(last).last))
 
     def market(
         self,

@@ -109,8 +109,9 @@ def settle(
 
 
 def settle_inputs(
-    inputs: Inputs, assignments: Assignments, period: Period, progress: Progress = quiet
+    inputs: Inputs, assignments: Assignments, asked: Period, progress: Progress = quiet
 ) -> Settlement:
+    period = inputs.occupied(asked) or Period(asked.first, asked.first)
     every_interval, every_measured, score_flags = measure(inputs, assignments, period, progress)
     if inputs.split.sets_mw:  # after scoring, since the response was made for the real MW
         assignments = assignments.resized(inputs.split)
@@ -142,19 +143,19 @@ def settle_inputs(
     )
     pooled = intervals[held.pool_share > 0]
     narrow = energy and energy.narrow_range_error(inputs.resource.name, pooled)
-    products = {product for day in period.days() for product in inputs.rule_set(day).products}
+    products = {product for day in asked.days() for product in inputs.rule_set(day).products}
     assigned = {product: assignments.of(product) for product in products}
     return Settlement(
         resource=inputs.resource,
-        period=period,
+        period=asked,
         settings=inputs.settings,
         what_if=inputs.what_if,
         simulated=is_simulated(inputs.ws),
         rows=_with_stray_products(inputs, assignments, period, rows).compact(),
         assigned=assigned,
         energy=energy,
-        unknown_days=_unknown_days(inputs, period, list(assigned.values())),
-        notes=notes(inputs, period),
+        unknown_days=_unknown_days(inputs, asked, period, list(assigned.values())),
+        notes=notes(inputs, asked),
         errors=(narrow,) if narrow else (),
     )
 
@@ -252,10 +253,13 @@ def _with_stray_products(
     return joined[np.argsort(joined.intervals.key, kind="stable")]
 
 
-def _unknown_days(inputs: Inputs, period: Period, assigned: list[Assigned]) -> tuple[date, ...]:
-    stated = {version.day for version in inputs.statement_versions(Report.CREDITS, period)}
+def _unknown_days(
+    inputs: Inputs, asked: Period, occupied: Period, assigned: list[Assigned]
+) -> tuple[date, ...]:
+    told = {version.day for version in inputs.statement_versions(Report.CREDITS, asked)}
 
     def is_assigned(day: date) -> bool:
         return any(len(each.between(clock.day_start(day), clock.day_end(day))) for each in assigned)
 
-    return tuple(day for day in period.days() if not (day in stated or is_assigned(day)))
+    told.update(filter(is_assigned, occupied.days()))
+    return tuple(day for day in asked.days() if day not in told)

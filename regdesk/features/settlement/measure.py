@@ -72,7 +72,7 @@ _WIDTH = 4 + len(fields(MeasuredIntervals))
 def measure(
     inputs: Inputs, assignments: Assignments, period: Period, progress: Progress = quiet
 ) -> tuple[Intervals, MeasuredIntervals, Ints]:
-    """Return every interval of each day with telemetry or an assignment, and its score's flags."""
+    """Return every interval of each day with a signal or an assignment, and its score's flags."""
     cache = DayCache(inputs.ws, inputs.resource.id, "scores", period)
     days = list(period.days())
     tables = [np.zeros((_WIDTH, 0))]
@@ -131,9 +131,14 @@ def day_key(inputs: Inputs, assignments: Assignments, day: date) -> str | None:
     """Return a digest of all that a day's measurements rest on, or None with nothing to measure."""
     start, end = day_window(day)
     rules = inputs.in_force(day)
-    series = [(s.id, s.treatment) for s in inputs.recording.series if s.touches(start, end)]
+    recording = inputs.recording
+    touching = [s for s in recording.series if s.touches(start, end)]
+    series = [(s.id, s.treatment) for s in touching]
     held = [assignments.of(product).between(start, end) for product in rules.rule_set.products]
-    if not series and not any(stretches.mw.any() for stretches in held):
+    signals = (s for s in touching if s.channel in (Channel.SIGNAL, Channel.REGA_SIGNAL))
+    if not any(stretches.mw.any() for stretches in held) and not any(
+        recording.has_readings(s, start, end) for s in signals
+    ):
         return None
     if assignments.split_products:  # a signal in MW is scaled by each direction's MW
         held += [assignments.of(half).between(start, end) for half in (Product.UP, Product.DOWN)]
