@@ -6,6 +6,7 @@ import json
 
 import pytest
 
+from regdesk.features.settlement import measure
 from regdesk.model.settings import Interpretations
 
 CASES = ["battery-2025-11-02", "battery-2024-08-14", "gas-2026-01-20"]
@@ -45,6 +46,19 @@ def test_every_incident_and_no_other(case, run):
     assert result["findings"] == result["drift"] == []
     assert sum(result["by_cause"].values()) == pytest.approx(result["variance"], abs=1e-6)
     run("audit", *arguments, "--strict", status=1 if expected else 0)
+
+
+def test_a_period_of_87_years_gives_the_same_rows_and_measures_only_their_days(
+    case, run, monkeypatch
+):
+    keyed, day_key = set(), measure.day_key
+    monkeypatch.setattr(measure, "day_key", lambda *given: keyed.add(given[2]) or day_key(*given))
+    one_day, years = case[1], [case[1][0], "--from", "2012-10-01", "--to", "2099-12-31"]
+    for command in ("settle", "review"):
+        expected, actual = (run(command, *each, "--format", "csv") for each in (one_day, years))
+        assert actual.stdout == expected.stdout
+    run("calibrate", *years)
+    assert 0 < len(keyed) < 100
 
 
 def test_calibration_keeps_the_default_readings(case, run):

@@ -47,7 +47,7 @@ class _Month:
 
 def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> Audit:
     """Judge each calendar month as a whole, and keep the rows that lie in the period."""
-    months = list(_months(inputs, inputs.occupied(period) or Period(period.first, period.first)))
+    months = list(_months(inputs, inputs.worth_computing(period)))
     span = Period(min(each.judged.first for each in months), months[-1].judged.last)
     assignments = Assignments(inputs, span)
     inputs.kept_days = {}  # Loading the telemetry again would cost more than the fit itself.

@@ -104,7 +104,8 @@ def calibrate(
 ) -> Calibration:
     """Rank the interpretations that apply by how well they reproduce the period's statement."""
     inputs = Inputs(ws, resource)
-    audit = audit_inputs(inputs, period, lambda share, doing: progress(0.2 * share, doing))
+    stated = inputs.worth_computing(period)
+    audit = audit_inputs(inputs, stated, lambda share, doing: progress(0.2 * share, doing))
     outcomes = [
         rank_scores(inputs, audit, lambda share, doing: progress(0.2 + 0.75 * share, doing)),
         rank_ratios(inputs, audit),

@@ -81,8 +81,11 @@ def _telemetry_days(
     """
     inputs = Inputs(ws, resource)
     assignments = Assignments(inputs, period)
-    channels = [c for c in Channel if inputs.recording.touching(period.start, period.end, c)]
-    for day in period.days() if channels else ():
+    every = inputs.recording.touching(period.start, period.end, *Channel)
+    channels = [channel for channel in Channel if any(s.channel is channel for s in every)]
+    for day in period.days():
+        if not any(inputs.recording.has_readings(s, *day_window(day)) for s in every):
+            continue
         time, columns = np.arange(*day_window(day), READING), {}
         for channel in channels:
             grid = day_signal(inputs, assignments, day, channel)

@@ -94,11 +94,12 @@ class Inputs:
         first = resources.first_moment(self.ws, self.resource.id)
         return max(rules.first_day(), clock.day_of(first - clock.DAY)) if first else clock.LAST_DAY
 
-    def occupied(self, period: Period) -> Period | None:
-        """Return the period without the months at either end in which nothing was assigned.
+    def worth_computing(self, period: Period) -> Period:
+        """Return the part that jobs work on, so that their cost follows the data."""
+        return self.occupied(period) or Period(period.first, period.first)
 
-        Jobs work on this part, so that their cost follows the data and not the period's length.
-        """
+    def occupied(self, period: Period) -> Period | None:
+        """Return the period without the months at either end in which nothing was assigned."""
         days = resources.assigned_between(self.ws, self.resource.id, widened(period, 1, 1))
         for series in self.recording.touching(period.start, period.end, Channel.ASSIGNED):
             days += [clock.day_of(moment) for moment in series.extent]

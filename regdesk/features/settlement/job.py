@@ -111,7 +111,7 @@ def settle(
 def settle_inputs(
     inputs: Inputs, assignments: Assignments, asked: Period, progress: Progress = quiet
 ) -> Settlement:
-    period = inputs.occupied(asked) or Period(asked.first, asked.first)
+    period = inputs.worth_computing(asked)
     every_interval, every_measured, score_flags = measure(inputs, assignments, period, progress)
     if inputs.split.sets_mw:  # after scoring, since the response was made for the real MW
         assignments = assignments.resized(inputs.split)
