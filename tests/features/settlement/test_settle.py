@@ -312,7 +312,7 @@ class TestUpDown:
         plant = battery(ws)
         result = plant.settle(what_if=rules.rule_sets()["up-down"])
         assert figures(plant.row(result, "11:00", Product.DOWN)) == (1000, 50, 0)
-        assert any("half of the real capability" in note for note in result.notes)
+        assert any("50% of the real capability" in note for note in result.notes)
         assert figures(plant.row(plant.settle(), "11:00")) == (2000, 100, 0)
 
     def test_the_assumed_rule_set_is_stated_until_confirmed(self, ws):
