@@ -1,14 +1,15 @@
 """Arguments and options that several commands share."""
 
 import functools
+import time
 from collections.abc import Callable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import click
 
-from regdesk.core.clock import Period, month_of
+from regdesk.core.clock import Period, day_of, month_of
 from regdesk.workspace import Workspace
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -24,7 +25,11 @@ class _DayParameter(click.DateTime):
         return "YYYY-MM-DD"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        return value if isinstance(value, date) else super().convert(value, param, ctx).date()
+        if isinstance(value, date):
+            return value
+        if (days_ago := _NAMED_DAYS.get(value.strip().lower())) is not None:
+            return day_of(time.time()) - timedelta(days=days_ago)
+        return super().convert(value, param, ctx).date()
 
 
 class _NumberParameter(click.ParamType[float]):
@@ -42,7 +47,9 @@ class _NumberParameter(click.ParamType[float]):
 _LARGEST_NUMBER = 1_000_000_000
 NUMBER = _NumberParameter()
 """Any MW, price or ratio. Unlike `float`, it refuses nan and inf."""
+_NAMED_DAYS = {"today": 0, "yesterday": 1}
 DAY = _DayParameter()
+"""An operating day. `today` and `yesterday` are in Eastern time, wherever the computer is."""
 MONTH = click.DateTime(["%Y-%m"])
 
 workspace_path: Decorator = click.argument("ws", metavar="WS", type=click.Path(path_type=Path))
