@@ -65,6 +65,13 @@ class QualityFlag(IntFlag):
     UNPRINTED_INPUT = auto()
     NOT_CHECKED = auto()
     PARTIAL_MEAN_SIGNAL = auto()
+    NO_LOAD = auto()
+    NO_MARKET_TOTALS = auto()
+    PRELIMINARY_TOTALS = auto()
+    FROM_SUMMARY = auto()
+    NO_SELF_SCHEDULE = auto()
+    NO_SUMMARY = auto()
+    NO_TRADE_PRICE = auto()
 
     def where(self, applies: ArrayLike) -> Ints:
         """Return this flag for the rows where it applies, and 0 for the rest."""
@@ -82,7 +89,8 @@ NO_FLAGS = QualityFlag(0)
 class Explanation:
     figure: str
     """What it touches: `mw`, `share`, `score`, `mileage_ratio`, `price`, `loc` or `rule_set` of a
-    settled row, or else a `total` or an `audit`."""
+    settled row; a `charge` to load, or the `self_scheduled` MWh in it; or else a `total` or an
+    `audit`."""
     cause: str
     remedy: str = ""
 
@@ -297,6 +305,33 @@ EXPLANATIONS = {
         "The statement does not print an input, and we lack it too.",
         "Map the statement's columns again, or import the missing input.",
     ),
+    QualityFlag.NO_LOAD: Explanation(
+        "charge",
+        "The account's load is missing.",
+        "Import its hourly load or its Regulation Summary. If it has none, import a load of 0 MWh.",
+    ),
+    QualityFlag.NO_MARKET_TOTALS: Explanation(
+        "charge", "PJM's market totals are missing.", "Import Data Miner's reg_zone_prelim_bill."
+    ),
+    QualityFlag.PRELIMINARY_TOTALS: Explanation(
+        "charge", "PJM's posted market totals are preliminary, so the charge is an estimate."
+    ),
+    QualityFlag.FROM_SUMMARY: Explanation(
+        "charge",
+        "The load or the trades are the Regulation Summary's own, so they are not checked.",
+        "Import your own record of them.",
+    ),
+    QualityFlag.NO_SELF_SCHEDULE: Explanation(
+        "self_scheduled",
+        "The LOC charge depends on what the account's resources self-scheduled, which is unknown.",
+        "Import each resource's statement, or its assignments and telemetry.",
+    ),
+    QualityFlag.NO_SUMMARY: Explanation(
+        "total", "No Regulation Summary gives the hour's charges.", "Import it from MSRS."
+    ),
+    QualityFlag.NO_TRADE_PRICE: Explanation(
+        "total", "A bilateral trade has no price.", "Import the trades with a price column."
+    ),
     QualityFlag.NOT_CHECKED: Explanation(
         "total", "What could not be checked keeps the statement's value."
     ),
@@ -325,6 +360,9 @@ LEAVES_UNKNOWN = (
     | QualityFlag.NO_LIMITS
     | QualityFlag.NO_RAMP
     | QualityFlag.NARROW_RANGE
+    | QualityFlag.NO_LOAD
+    | QualityFlag.NO_MARKET_TOTALS
+    | QualityFlag.NO_SELF_SCHEDULE
 ) & ~QualityFlag.NOT_CHECKED
 """The flags for which nothing stands in. The others make a figure an estimate."""
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from regdesk.core.arrays import Columns, Floats
 from regdesk.core.quality import NO_FLAGS, QualityFlag, about
+from regdesk.model.account import SUMMARY_FIELDS
 from regdesk.model.statement import STATEMENT_FIELDS, Report
 
 
@@ -25,7 +26,7 @@ class LineItem:
     short_title: str
     """A column's heading, where it is plain that the column holds money."""
     field: str
-    """The statement field in which PJM prints it."""
+    """The field in which PJM prints it: of a statement, or for the account, of the Summary."""
     about: str
     unaffected_by: QualityFlag = NO_FLAGS
     """The quality flags that cannot change it."""
@@ -33,10 +34,12 @@ class LineItem:
 
     @property
     def title(self) -> str:
-        return STATEMENT_FIELDS[self.field].title
+        fields = SUMMARY_FIELDS if self.payee is Payee.ACCOUNT else STATEMENT_FIELDS
+        return fields[self.field].title
 
     @property
     def report(self) -> Report:
+        """The report that pays it to a resource."""
         return STATEMENT_FIELDS[self.field].report
 
 
@@ -60,8 +63,33 @@ LOC = LineItem(
     "loc_credit",
     "What makes pool-scheduled MW whole to its offer and lost opportunity.",
 )
+CAPABILITY_CHARGE = LineItem(
+    "capability_charge",
+    "Capability",
+    "capability_charge",
+    "The account's part of the capability credits, by its adjusted obligation.",
+    about("self_scheduled"),
+    Payee.ACCOUNT,
+)
+MILEAGE_CHARGE = LineItem(
+    "mileage_charge",
+    "Mileage",
+    "mileage_charge",
+    "The account's part of the mileage credits, by its adjusted obligation.",
+    about("self_scheduled"),
+    Payee.ACCOUNT,
+)
+LOC_CHARGE = LineItem(
+    "loc_charge",
+    "LOC",
+    "loc_charge",
+    "The account's part of the LOC credits, by the obligation that it did not self-schedule.",
+    payee=Payee.ACCOUNT,
+)
 
-LINE_ITEMS = (CAPABILITY, MILEAGE, LOC)
+LINE_ITEMS = (CAPABILITY, MILEAGE, LOC, CAPABILITY_CHARGE, MILEAGE_CHARGE, LOC_CHARGE)
+ACCOUNT_ITEMS = tuple(item for item in LINE_ITEMS if item.payee is Payee.ACCOUNT)
+"""The charges to load. Positive cents are paid by the account."""
 RESOURCE_ITEMS = tuple(item for item in LINE_ITEMS if item.payee is Payee.RESOURCE)
 CREDIT_ITEMS = tuple(item for item in RESOURCE_ITEMS if item.report is Report.CREDITS)
 """The items that follow from an interval's billing determinants alone."""
@@ -90,4 +118,4 @@ class Credits(Columns):
 
 def paying_fields(report: Report | None = None) -> tuple[str, ...]:
     """The statement fields that hold a line item, in one report or in all."""
-    return tuple(item.field for item in LINE_ITEMS if report in (None, item.report))
+    return tuple(item.field for item in RESOURCE_ITEMS if report in (None, item.report))

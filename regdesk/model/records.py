@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints
 from regdesk.core.money import to_cents
+from regdesk.model.account import SummaryHour, Trade
 from regdesk.model.line_items import paying_fields
 from regdesk.model.products import Product
 from regdesk.model.resource import Document, Resource
@@ -98,6 +99,8 @@ class Quantity(StrEnum):
     HOURLY_MILEAGE = "hourly_mileage"  # the signal: A or D
     LMP = "lmp"  # the pricing node's ID
     FUEL_PRICE = "fuel_price"  # the fuel's name, or empty
+    MARKET_TOTAL = "market_total"  # which of `MARKET_TOTALS`
+    LOAD = "load_mwh"  # empty
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,6 +176,22 @@ class BillLine:
 
 
 @dataclass(frozen=True)
+class InterimLine:
+    """A line of a weekly or month-to-date bill, with the days that the bill names."""
+
+    first: date
+    last: date
+    line: BillLine
+    daily_cents: dict[str, int]
+    """What a month-to-date bill prints for each day, by the day as YYYY-MM-DD."""
+
+    @property
+    def bill(self) -> tuple[str, date, date, bool]:
+        """What the lines of one bill have in common."""
+        return self.line.account, self.first, self.last, bool(self.daily_cents)
+
+
+@dataclass(frozen=True)
 class Override:
     """Keys of the resource file, such as `{"energy": {"eco_max": 280}}`, that hold for a while."""
 
@@ -206,12 +225,16 @@ class DatedOffer:
 
 Dated = Assignment | Override | DatedOffer
 """A resource's record that holds from a start to an end."""
-Record = Resource | Telemetry | Dated | IntervalValues | ReportDay | BillLine
+OfAccount = Trade | SummaryHour | BillLine | InterimLine
+Record = Resource | Telemetry | Dated | IntervalValues | ReportDay | OfAccount
 _KINDS: dict[object, str] = {
     Resource: "resource",
     Assignment: "assignments",
     ReportDay: "statement",
     BillLine: "bill",
+    InterimLine: "bill",
+    Trade: "trades",
+    SummaryHour: "summary",
     Override: "overrides",
     DatedOffer: "offers",
     Quantity.CAPABILITY_PRICE: "prices",
@@ -220,6 +243,8 @@ _KINDS: dict[object, str] = {
     Quantity.HOURLY_MILEAGE: "mileage",
     Quantity.LMP: "lmps",
     Quantity.FUEL_PRICE: "fuel",
+    Quantity.MARKET_TOTAL: "totals",
+    Quantity.LOAD: "load",
 }
 
 
@@ -230,8 +255,12 @@ def kind_of(record: Record) -> str:
 
 def edges_of(record: Record) -> list[int]:
     """Return the first and last moment that a record concerns, if it has any."""
-    if isinstance(record, Dated):
+    if isinstance(record, Dated | Trade):
         return [record.start, record.end]
+    if isinstance(record, SummaryHour):
+        return [record.start, record.start + clock.HOUR]
+    if isinstance(record, InterimLine):
+        return [clock.day_start(record.first), clock.day_end(record.last)]
     if isinstance(record, IntervalValues) and len(record.start):
         return [record.start.min(), (record.start + record.seconds).max()]
     if isinstance(record, ReportDay):

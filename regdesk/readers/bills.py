@@ -1,18 +1,19 @@
-"""PJM's monthly bill: in sections of charges and credits, or as a plain table of its lines."""
+"""PJM's monthly, weekly and month-to-date bills: in sections, or as a plain table of lines."""
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import NoReturn
 
 import pyarrow as pa
 
 from regdesk.core import clock
+from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.money import money_text, to_cents
 from regdesk.core.progress import Progress
-from regdesk.model.records import BillLine
+from regdesk.model.records import BillLine, InterimLine
 from regdesk.readers import aliases, report_frame
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Notes, quoted
@@ -27,7 +28,8 @@ _IN_SECTIONS = ("item", "adjustment", "name", "source_start", "amount")
 _FIRST_CREDIT_ITEM = 2000
 _DATE = r"\d+[-/.]\d+[-/.]\d+|\d+-[A-Za-z]{3}-\d+|[A-Za-z]{3,9}\.? \d\d?,? \d{4}|^\d{5}$"
 _END = re.compile(r"(billing)?(period)?end(ing)?(date)?|to|through")
-_WHOLE_MONTH = "Import the monthly bill: only a whole month can be tied out."
+_INTERIM_TITLE = re.compile(r"weekly|month.to.date", re.IGNORECASE)
+_ONE_MONTH = "Import a bill for each month: PJM's bills do not run past a month's end."
 
 
 def is_sectioned(table: SourceTable) -> bool:
@@ -49,7 +51,7 @@ def titled_month(table: SourceTable) -> date | None:
 
 def read(
     table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
-) -> Iterator[BillLine]:
+) -> Iterator[BillLine | InterimLine]:
     if is_sectioned(table):
         return _Sections(table, notes).read()
     return _read_table(table, mapping, notes)
@@ -65,8 +67,10 @@ class _Sections:
         self._mark = proven_mark(row.cells[-1] for row in head[first:]) or DecimalMark.POINT
         self._positions = dict(zip(_IN_SECTIONS, range(5), strict=True))
         self._width = len(_IN_SECTIONS)
+        self._day_columns: dict[date, int] = {}
+        self._title = " ".join(cell for row in head[:first][:2] for cell in row.cells[:1])
 
-    def read(self) -> Iterator[BillLine]:
+    def read(self) -> Iterator[BillLine | InterimLine]:
         rows = [row for row in self._grid.rows() if row.line >= self._first_line]
         closing = [aliases.key(cell) for row in rows[-5:] for cell in row.cells]
         if aliases.key(report_frame.LAST_LINE) not in closing:
@@ -75,8 +79,12 @@ class _Sections:
         if month is None:
             remedy = "Add a row such as Billing Period:,11/01/2025 to 11/30/2025."
             raise InputError("The bill does not give its period.", remedy, file=self._file)
-        if cause := _not_a_month(_label(self._labels, "period"), _end(self._labels)):
-            raise InputError(cause, _WHOLE_MONTH, file=self._file)
+        days = _days(_label(self._labels, "period"), _end(self._labels), month)
+        if cause := _not_in_one_month(*days):
+            raise InputError(cause, _ONE_MONTH, file=self._file)
+        return _as_billed(list(self._lines(rows, month)), Period(*days), self._title)
+
+    def _lines(self, rows: list[Row], month: date) -> Iterator[tuple[BillLine, dict[date, int]]]:
         section, sums = "", dict.fromkeys(_SECTIONS, 0)
         for row in rows:
             words = [aliases.key(cell) for cell in row.cells]
@@ -85,10 +93,10 @@ class _Sections:
                 line = self._line(row, section, month)
                 sums[section] += line.cents
                 self._notes.rows += 1
-                yield line
+                yield line, self._daily(row, line)
             elif total in _SECTIONS:
                 self._check_total(row, total, sums[total])
-            elif _section_of(row) or "amount" in words:
+            elif _section_of(row) or "amount" in words or _day_columns(row.cells):
                 section = _section_of(row) or section
                 self._take_header(row)
             elif any(map(str.isdigit, row.cells[0])) and len(row.cells) > 2:
@@ -97,7 +105,9 @@ class _Sections:
     def _take_header(self, row: Row) -> None:
         """A section's heading may name the columns; it stands over the line items' IDs itself."""
         named = aliases.match(row.cells, aliases.fields("bill"))
-        if "amount" in named:
+        if days := _day_columns(row.cells):
+            self._day_columns, self._width = days, len(row.cells)
+        elif "amount" in named:
             own = 0 if row.cells[0] not in named.values() else len(row.cells) - 1
             self._positions = {"item": own} | {f: row.cells.index(n) for f, n in named.items()}
             self._width = len(row.cells)
@@ -122,6 +132,21 @@ class _Sections:
             line=row.line,
         )
 
+    def _daily(self, row: Row, line: BillLine) -> dict[date, int]:
+        daily = {}
+        for day, at in self._day_columns.items():
+            if text := "".join(row.cells[at : at + 1]):
+                dollars = number(text, self._mark)
+                if math.isnan(dollars) or day.replace(day=1) != line.month:
+                    self._refuse(row, f"{quoted(text)} on {day} is not an amount of this month.")
+                daily[day] = int(to_cents(dollars))
+        if daily and sum(daily.values()) != line.cents:
+            self._notes.warn(
+                f"The days of line {row.line} add up to {money_text(sum(daily.values()))},"
+                f" but it gives their total as {money_text(line.cents)}."
+            )
+        return daily
+
     def _check_total(self, row: Row, section: str, cents: int) -> None:
         printed = float(to_cents(number(self._cell(row, "amount") or row.cells[-1], self._mark)))
         if not math.isnan(printed) and printed != cents:
@@ -134,7 +159,27 @@ class _Sections:
         raise InputError(cause, "Download the bill again.", file=self._file, line=row.line)
 
 
-def _read_table(table: SourceTable, mapping: Mapping, notes: Notes) -> Iterator[BillLine]:
+def _day_columns(cells: Sequence[str]) -> dict[date, int]:
+    """The days that head a month-to-date bill's columns, after those of a monthly bill."""
+    dated = (_day(cell) if re.fullmatch(_DATE, cell) else None for cell in cells)
+    return {day: at for at, day in enumerate(dated) if day and at >= len(_IN_SECTIONS)}
+
+
+def _as_billed(
+    lines: list[tuple[BillLine, dict[date, int]]], period: Period, title: str
+) -> Iterator[BillLine | InterimLine]:
+    """Only the monthly bill closes a month. A bill with a column for each day is for those days."""
+    days = sorted({day for _, daily in lines for day in daily})
+    is_monthly = period == clock.month_of(period.first) and not _INTERIM_TITLE.search(title)
+    first, last = (min(period.first, days[0]), days[-1]) if days else (period.first, period.last)
+    for line, daily in lines:
+        cents = {str(day): daily.get(day, 0) for day in days}
+        yield line if is_monthly and not days else InterimLine(first, last, line, cents)
+
+
+def _read_table(
+    table: SourceTable, mapping: Mapping, notes: Notes
+) -> Iterator[BillLine | InterimLine]:
     column, labels = mapping.column, report_frame.labelled(table.titles)
     ends = [name for name in table.header if _END.fullmatch(aliases.key(name))][:1]
     rows = table.read(list(dict.fromkeys([*mapping.names(), *ends])), notes)
@@ -152,15 +197,17 @@ def _read_table(table: SourceTable, mapping: Mapping, notes: Notes) -> Iterator[
             cause = f"{quoted(source if month else period)} is not the date of a billing period."
             rows.refuse(row, cause, "Write it like 11/01/2025.")
         end = "".join(rows.cell(name, row) for name in ends) or _end(labels)
-        if part := _not_a_month(period, end):
-            rows.refuse(row, part, _WHOLE_MONTH)
+        days = _days(period, end, month)
+        if astride := _not_in_one_month(*days):
+            rows.refuse(row, astride, _ONE_MONTH)
         section = sections[row] or _SECTIONS[bool(items[row] >= _FIRST_CREDIT_ITEM)]
-        yield BillLine(
+        billed = BillLine(
             *(account, month, invoice, section, int(items[row]), name, int(cents[row])),
             adjustment=_is_adjustment(flag),
             source_month=_month(source),
             line=line,
         )
+        yield from _as_billed([(billed, {})], Period(*days), table.title_text)
 
 
 def _label(labels: dict[str, str], field: str) -> str:
@@ -176,16 +223,23 @@ def _end(labels: dict[str, str]) -> str:
     return next((value for key, value in labels.items() if _END.fullmatch(key)), "")
 
 
-def _not_a_month(period: str, end: str) -> str | None:
-    """Why a period is refused, as that of a weekly bill is. One with no end passes."""
+def _days(period: str, end: str, month: date) -> tuple[date, date]:
+    """The first and last day of a billing period. One with no end is the whole month."""
     written = [*re.findall(_DATE, period), *re.findall(_DATE, end)]
-    days = [day for day in map(_day, written[:2]) if day]
+    days, whole = [day for day in map(_day, written[:2]) if day], clock.month_of(month)
     if len(days) < 2:
+        return whole.first, whole.last
+    return (
+        (whole.first, whole.last)
+        if days == [month, whole.last + timedelta(1)]
+        else (days[0], days[1])
+    )
+
+
+def _not_in_one_month(first: date, last: date) -> str | None:
+    if first <= last <= clock.month_of(first).last:
         return None
-    (first, last), month = days, clock.month_of(days[0])
-    if first == month.first and last in (month.last, month.last + timedelta(1)):
-        return None
-    return f"The bill is for {first} to {last}, which is not one whole month."
+    return f"The bill is for {first} to {last}, which is not within one month."
 
 
 def _is_adjustment(flag: str) -> bool:

@@ -20,6 +20,9 @@ class FileKind(StrEnum):
     BILL = "bill"
     OVERRIDES = "overrides"
     OFFERS = "offers"
+    LOAD = "load"
+    TRADES = "trades"
+    SUMMARY = "summary"
 
 
 class Layout(StrEnum):

@@ -10,6 +10,7 @@ from regdesk.core.clock import eastern_text
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
 from regdesk.core.wording import counted
+from regdesk.model.account import MARKET_TOTALS
 from regdesk.model.products import Product
 from regdesk.model.records import IntervalValues, Quantity
 from regdesk.readers.mapping import FileKind, Mapping
@@ -43,6 +44,7 @@ FIELDS = {
     "down_historic_mileage": _FieldContents(Quantity.HISTORIC_MILEAGE, "A", Product.DOWN),
     "lmp": _FieldContents(Quantity.LMP),
     "fuel_price": _FieldContents(Quantity.FUEL_PRICE),
+    **{name: _FieldContents(Quantity.MARKET_TOTAL, name) for name in MARKET_TOTALS},
 }
 _SIGNALS = {"a": "A", "rega": "A", "d": "D", "regd": "D"}
 

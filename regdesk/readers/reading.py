@@ -9,6 +9,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.model.records import Record, Series, Telemetry
 from regdesk.readers import (
+    account,
     assignments,
     bills,
     market_data,
@@ -34,6 +35,9 @@ _READERS: dict[FileKind | None, _Reader] = {
     FileKind.BILL: bills.read,
     FileKind.OVERRIDES: overrides.read,
     FileKind.OFFERS: offers.read,
+    FileKind.LOAD: account.read_load,
+    FileKind.TRADES: account.read_trades,
+    FileKind.SUMMARY: account.read_summary,
 }
 
 

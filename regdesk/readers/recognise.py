@@ -5,7 +5,16 @@ from dataclasses import replace
 
 from regdesk.model.line_items import CAPABILITY, MILEAGE, paying_fields
 from regdesk.model.statement import Report
-from regdesk.readers import aliases, bills, market_data, overrides, report_frame, stack, times
+from regdesk.readers import (
+    account,
+    aliases,
+    bills,
+    market_data,
+    overrides,
+    report_frame,
+    stack,
+    times,
+)
 from regdesk.readers.mapping import IGNORE, FileKind, Mapping
 from regdesk.readers.matching import Recognition, adjusted, by_name, doubled
 from regdesk.readers.periods import DAILY_KINDS, TIME_FIELDS
@@ -15,15 +24,18 @@ from regdesk.readers.telemetry import layouts
 from regdesk.readers.telemetry.channels import CHANNELS
 
 _TELLING = {
+    FileKind.SUMMARY: account.SUMMARY_TELLS,
     FileKind.STATEMENT: paying_fields(),
     FileKind.TELEMETRY: tuple(CHANNELS),
     FileKind.ASSIGNMENTS: ("pool_mw", "self_mw"),
-    FileKind.PRICES: tuple(f for f in market_data.FIELDS if re.search("(ity|age)_price", f)),
+    FileKind.PRICES: tuple(f for f in market_data.FIELDS if re.search("(ity|age)_price|^total", f)),
     FileKind.MILEAGE: tuple(f for f in market_data.FIELDS if f.endswith(("mileage", "hourly"))),
     FileKind.LMPS: ("lmp",),
     FileKind.OVERRIDES: overrides.ENERGY_FIELDS,
     FileKind.OFFERS: ("capability", "mileage"),
     FileKind.FUEL: ("fuel_price",),
+    FileKind.LOAD: ("load_mwh",),
+    FileKind.TRADES: ("sold_mw", "bought_mw"),
 }
 """The fields that give each kind away, in the order in which kinds are tried."""
 _TOGETHER = ((CAPABILITY.field, MILEAGE.field), ("capability", "mileage"))
@@ -63,6 +75,8 @@ def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
         if not set(telling).isdisjoint(here or _fields(table, kind))
         or (kind == FileKind.OVERRIDES and overrides.curve_columns(table.header))
     ]
+    if FileKind.SUMMARY in fitting or account.is_summary(table):
+        return FileKind.SUMMARY
     if report_frame.is_present(table) and "regulation" in table.title_text.casefold():
         return FileKind.STATEMENT
     if not here and set(fitting) <= {FileKind.TELEMETRY} and _unsplit_mw(table):
@@ -111,6 +125,9 @@ def _other_file(table: SourceTable) -> tuple[str, str] | None:
     if {"startutc", "capabilitycredit", "status"} <= keys:
         cause = "This is regdesk's own shadow settlement, not a statement from PJM."
         return cause, "Import the report that PJM issued."
+    if {"startutc", "capabilitycharge", "status"} <= keys:
+        cause = "These are regdesk's own shadow charges, not a report from PJM."
+        return cause, "Import the Regulation Summary that PJM issued."
     if stack.is_stack(table):
         cause = "This is a stack of offers to clear."
         return cause, "Open it on the Market page, or with regdesk clear."

@@ -11,7 +11,7 @@ from regdesk.core.clock import DAY
 from regdesk.core.errors import InputError
 from regdesk.model.records import BillLine, Dated, IntervalValues, ReportDay, kind_of
 from regdesk.model.resource import Resource
-from regdesk.workspace import checksums, imports, resources, statements
+from regdesk.workspace import account, checksums, imports, resources, statements
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.rows import to_row
@@ -110,6 +110,7 @@ def _store(ws: Workspace, batch: Batch) -> int:
     _store_telemetry(ws, import_id, owner, batch)
     _store_dated(ws, import_id, owner, batch)
     _store_market(ws, import_id, batch)
+    account.insert(ws, import_id, batch)
     return import_id
 
 

@@ -48,7 +48,7 @@ from regdesk.workspace.imports import Import
 from regdesk.workspace.locks import SourceImport
 from regdesk.workspace.subjects import ItemKind
 
-_NOT_SETTLED = {"bill", "fuel", "statement"}
+_NOT_SETTLED = {"bill", "fuel", "statement", "load", "trades", "summary", "totals"}
 
 
 def source(item: Import) -> SourceImport:

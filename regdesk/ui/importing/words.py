@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from regdesk.core.errors import RegdeskError
 from regdesk.features.data.importing.summary import ImportSummary
+from regdesk.model.account import MARKET_TOTALS, SUMMARY_FIELDS
 from regdesk.model.statement import STATEMENT_FIELDS
 from regdesk.readers.mapping import IGNORE, FileKind, Layout, field_names
 
@@ -12,13 +13,16 @@ KINDS = {
     FileKind.TELEMETRY: "Telemetry",
     FileKind.ASSIGNMENTS: "Assignments",
     FileKind.STATEMENT: "PJM statement",
-    FileKind.BILL: "Monthly bill",
+    FileKind.BILL: "Bill",
     FileKind.PRICES: "Regulation prices",
     FileKind.MILEAGE: "Mileage",
     FileKind.LMPS: "LMPs",
     FileKind.FUEL: "Fuel prices",
     FileKind.OVERRIDES: "Hourly unit parameters",
     FileKind.OFFERS: "Regulation offers",
+    FileKind.LOAD: "The account's load",
+    FileKind.TRADES: "Bilateral trades",
+    FileKind.SUMMARY: "Regulation Summary",
 }
 LAYOUTS = {
     Layout.WIDE: "A column for each tag",
@@ -30,7 +34,8 @@ SIGNAL_UNITS = {"pu": "−1 to 1", "%": "Percent", "MW": "MW", "kW": "kW", "W": 
 POWER_UNITS = {"MW": "MW", "kW": "kW", "W": "W"}
 FILLS = {"hold": "Hold", "linear": "Linear"}
 
-_FIELDS = {name: field.title for name, field in STATEMENT_FIELDS.items()} | {
+_DECLARED = STATEMENT_FIELDS | SUMMARY_FIELDS | MARKET_TOTALS
+_FIELDS = {name: field.title for name, field in _DECLARED.items()} | {
     IGNORE: "Not read",
     "elapsed_s": "Seconds from the start",
     "tag": "Tag name",

@@ -154,7 +154,7 @@ def test_an_invoice_of_adjustments_adds_to_its_month(ws, take):
     assert outcome(ws) == (TieOutVerdict.TIED, 117600)
 
 
-@pytest.mark.parametrize("period", ["02/01/2026 to 02/11/2026", "02/12/2026 to 02/28/2026"])
-def test_a_bill_for_part_of_a_month_is_refused(take, period):
-    with pytest.raises(InputError, match="not one whole month"):
+@pytest.mark.parametrize("period", ["02/26/2026 to 03/04/2026", "02/12/2026 to 02/08/2026"])
+def test_a_bill_that_is_not_within_one_month_is_refused(take, period):
+    with pytest.raises(InputError, match="not within one month"):
         take(bill("400.00", period=period))

@@ -8,7 +8,7 @@ from typing import Any
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.progress import part as subprogress
-from regdesk.features.data.importing import steps
+from regdesk.features.data.importing import repeats, steps
 from regdesk.features.data.importing.parts import ImportPart, find_sources, parts_of
 from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
@@ -86,7 +86,8 @@ class _ImportRun:
         try:
             sha256 = source.sha256(subprogress(progress, 0, 10))
             earlier = self._earlier(sha256)
-            if earlier and self.choices is None and source.format != Format.WORKBOOK:
+            is_whole = source.format != Format.WORKBOOK and not repeats.may_hold_more(earlier)
+            if earlier and self.choices is None and is_whole:
                 return [ImportSummary(source.name, ImportStatus.REPEAT)]
         except InputError as error:
             return [error]
@@ -111,10 +112,13 @@ class _ImportRun:
         self, part: ImportPart, sha256: str, earlier: list[dict[str, Any]], progress: Progress
     ) -> _Outcome:
         repeat = ImportSummary(part.name, ImportStatus.REPEAT)
+        rest = None
         if self.choices is None and any(_is_sheet(part, old.get("sheet")) for old in earlier):
-            return repeat
+            rest = repeats.unread(part, earlier)
+            if rest is None:
+                return repeat
         try:
-            found = steps.inspect(part, self.saved, self._choices_for(part))
+            found = steps.inspect(part, self.saved, rest or self._choices_for(part))
             if found.questions:
                 return found.questions[0]
             self.used += found.mapping.columns

@@ -32,6 +32,7 @@ _UNITS = {
     Quantity.MILEAGE_PRICE: "$/MW",
     Quantity.LMP: "$/MWh",
     Quantity.FUEL_PRICE: "$/MMBtu",
+    Quantity.LOAD: "MWh",
 }
 _PRODUCTS = {Product.BOTH: "", Product.UP: "RegUp", Product.DOWN: "RegDn"}
 
@@ -138,7 +139,7 @@ def _dated_lines(
 
 def _market_lines(batch: Batch) -> Iterator[PreviewLine]:
     for each in batch.of(records.IntervalValues)[:_MOST_LINES]:
-        if len(each.start):
+        if len(each.start) and each.quantity is not Quantity.MARKET_TOTAL:
             subject = f"{each.subject} {_PRODUCTS[each.product]}".strip()
             unit, end = _UNITS.get(each.quantity, "ΔMW/MW"), each.start + each.seconds
             yield _stepped_line(each.quantity, subject, unit, each.start, end, each.values)

@@ -9,7 +9,7 @@ from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
-from regdesk.features.data.importing import steps
+from regdesk.features.data.importing import repeats, steps
 from regdesk.features.data.importing.guesses import is_worth_asking
 from regdesk.features.data.importing.parts import ImportPart, find_parts
 from regdesk.features.data.importing.steps import PreparedImport
@@ -132,7 +132,10 @@ def _read(
     if source and not item.part.problem:
         sheet = table.grid.sheet if table else None
         sha256 = source.sha256(lambda _, doing: progress(0, doing))
-        for earlier in imports.earlier_mappings(ws, sha256, None):
+        before = imports.earlier_mappings(ws, sha256, None)
+        if rest := repeats.unread(item.part, before):
+            return item.read_as(steps.prepare(item.part, rest, progress=progress))
+        for earlier in before:
             if earlier.get("sheet") == sheet:
                 mapping = Mapping.from_json(earlier)
                 return replace(item, stage=ImportStage.REPEAT, problem=None, mapping=mapping)
