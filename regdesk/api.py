@@ -71,6 +71,6 @@ def audit(
         result = ws.run(
             lambda ws: reviewed_audit(ws, fleet.chosen(ws, resource), Period(first, last))
         )
-    fleet.raise_errors(each.settlement for each in result.fleet.audits)
+    fleet.raise_errors(result.fleet.audits)
     document: dict[str, Any] = json.loads(json_text(audit_document(result)))
     return document

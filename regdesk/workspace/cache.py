@@ -1,6 +1,11 @@
-"""Figures that were measured from a day's telemetry, under a key of everything they rest on."""
+"""Results that are costly to work out, under a key of everything they rest on."""
 
+import json
+import zlib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import date
+from typing import Any
 
 from regdesk.core.arrays import Floats
 from regdesk.core.clock import Period
@@ -41,3 +46,24 @@ class DayCache:
                     "INSERT OR REPLACE INTO measured_days VALUES (?, ?, ?, ?, ?)", self._new
                 )
             self._new = []
+
+
+def summaries(ws: Workspace, revision: int, keys: Iterable[str]) -> dict[str, Any]:
+    """Return the audit summaries of these keys that were made of this revision."""
+    found = {}
+    query = "SELECT data FROM audit_summaries WHERE key = ? AND revision = ?"
+    for key in keys if ws.has("audit_summaries") else ():
+        with suppress(zlib.error, TypeError):  # A damaged entry is worked out again.
+            for (data,) in ws.rows(query, key, revision):
+                found[key] = json.loads(zlib.decompress(data))
+    return found
+
+
+def keep_summaries(ws: Workspace, revision: int, by_key: Mapping[str, Any]) -> None:
+    """Keep the summaries of a revision, and drop those of earlier ones."""
+    if not ws.has("audit_summaries"):
+        return
+    rows = [(key, revision, zlib.compress(json.dumps(by_key[key]).encode())) for key in by_key]
+    with ws.if_writable(), ws.transaction():
+        ws.db.execute("DELETE FROM audit_summaries WHERE revision < ?", [revision])
+        ws.db.conn.executemany("INSERT OR REPLACE INTO audit_summaries VALUES (?, ?, ?)", rows)

@@ -108,7 +108,7 @@ def audit(path, period, *, cold):
     """Seconds, and peak memory in MB."""
     if cold:
         with Workspace(path) as ws:
-            ws.db.execute("DELETE FROM measured_days")
+            ws.db.executescript("DELETE FROM measured_days; DELETE FROM audit_summaries")
     days = ["--from", str(period.first), "--to", str(period.last)]
     began = time.perf_counter()
     command = [sys.executable, "-m", "regdesk", "audit", path, *days]

@@ -32,17 +32,16 @@ def command(
     """Compare PJM's statement with the shadow settlement."""
     audited = reviewed_audit(ws, fleet.chosen(ws, resource), period)
     result = audited.fleet
-    settlements = [audit.settlement for audit in result.audits]
     if output_format == "json":
         print_json(audit_document(audited))
     elif output_format == "csv":
         notes = [f"{f.resource.name}: {f.summary}" for f in result.all_findings]
         notes += [f"{d.resource.name}: {d.summary}" for d in result.drift]
-        notes += [*misprint_warnings(result), *assumption_notes(settlements)]
+        notes += [*misprint_warnings(result), *assumption_notes(result.audits)]
         print_table(replace(incident_records(audited), notes=notes), "csv")
     else:
         click.echo(audit_text(audited))
-    fleet.raise_errors(settlements)
+    fleet.raise_errors(result.audits)
     found = audited.counted or audited.suspect
     if strict and (found or not result.checked_anything):
         raise click.exceptions.Exit(1)

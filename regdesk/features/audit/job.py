@@ -1,7 +1,7 @@
 """Runs the audit of one resource, or of a fleet."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import timedelta
 
 import numpy as np
@@ -9,15 +9,23 @@ import numpy as np
 from regdesk.core.arrays import Bools, kept
 from regdesk.core.clock import Period, month_of
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.audit import caveats, drift, findings, incidents, judging
+from regdesk.features.audit import caveats, drift, findings, incidents, judging, summary
 from regdesk.features.audit.compare import lined_up
-from regdesk.features.audit.result import Audit, AuditRows, FleetAudit, ScoringFinding
+from regdesk.features.audit.result import (
+    Audit,
+    AuditDetail,
+    AuditRows,
+    DetailSource,
+    FleetAudit,
+    ScoringFinding,
+)
 from regdesk.features.audit.unchecked import unchecked_flags
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.fleet import for_each
 from regdesk.features.settlement.inputs import Inputs, widened
 from regdesk.features.settlement.job import settle_inputs
 from regdesk.features.settlement.report_omissions import omissions
+from regdesk.features.settlement.result import SettlementScope
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.workspace import Workspace
@@ -76,10 +84,13 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
     lister = incidents.Lister(settlement, rows, caveats.unsaid_mw(assignments, rows))
     runs = lister.incidents(rows.in_finding)
     absent = omissions(inputs.ws, settlement)
+    detail = AuditDetail(settlement, rows, kept(unchecked_flags(rows, period, absent)))
+    versions = tuple(v for report in Report for v in inputs.statement_versions(report, period))
     return Audit(
-        settlement=settlement,
-        rows=rows,
-        versions=tuple(v for report in Report for v in inputs.statement_versions(report, period)),
+        **{each.name: getattr(settlement, each.name) for each in fields(SettlementScope)},
+        **summary.totals(detail, versions, fits),
+        source=DetailSource(detail),
+        versions=versions,
         incidents=lister.incidents(rows.flagged & ~rows.in_finding),
         for_review=lister.for_review(),
         findings=tuple(
@@ -88,7 +99,6 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
         ),
         scoring=tuple(fits),
         drift=tuple(sorted(drifts, key=lambda found: -abs(found.net_cents))),
-        unchecked_flags=kept(unchecked_flags(rows, period, absent)),
         omissions=absent,
     )
 

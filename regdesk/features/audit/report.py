@@ -138,7 +138,7 @@ def cause_table(fleet: FleetAudit) -> Table:
 
 
 def not_checked_table(fleet: FleetAudit) -> Table:
-    found = [(a.resource.name, *each) for a in fleet.audits for each in reasons(a.unchecked_flags)]
+    found = [(a.resource.name, *each) for a in fleet.audits for each in reasons(a.unchecked_counts)]
     return Table(
         [
             Column.text("resource", [name for name, *_ in found]),
@@ -148,7 +148,7 @@ def not_checked_table(fleet: FleetAudit) -> Table:
             Column.text("remedy", [why.remedy for *_, why in found]),
         ],
         title="Not checked",
-        notes=assumption_notes([audit.settlement for audit in fleet.audits]),
+        notes=assumption_notes(fleet.audits),
     )
 
 
@@ -166,7 +166,7 @@ def resource_table(fleet: FleetAudit) -> Table:
             ),
         ],
         title=f"Audit, {fleet.period}",
-        notes=assumption_notes([audit.settlement for audit in audits]),
+        notes=assumption_notes(audits),
     )
 
 
@@ -174,7 +174,6 @@ def audit_document(audited: ReviewedAudit) -> dict[str, Any]:
     """The JSON of `regdesk audit`."""
     fleet = audited.fleet
     roll_ups, for_review, drift = fleet.roll_ups, fleet.for_review, fleet.drift
-    settlements = [audit.settlement for audit in fleet.audits]
     checked = fleet.checked_by_cause
     totals = {
         "statement_total": fleet.statement,
@@ -201,9 +200,9 @@ def audit_document(audited: ReviewedAudit) -> dict[str, Any]:
         "drift": with_reviews(drift_table(drift, for_reader=False), audited, drift),
         "not_checked": not_checked_table(fleet),
         "resources": resource_table(fleet),
-        "readings": vars(settlements[0].settings.interpretations),
-        "simulated": settlements[0].simulated,
-        "notes": list(dict.fromkeys(note for each in settlements for note in each.notes)),
+        "readings": vars(fleet.audits[0].settings.interpretations),
+        "simulated": fleet.audits[0].simulated,
+        "notes": list(dict.fromkeys(note for each in fleet.audits for note in each.notes)),
         "warnings": misprint_warnings(fleet),
     }
 
@@ -257,12 +256,12 @@ def audit_text(audited: ReviewedAudit) -> str:
     lines = [
         f"  {audit.resource.name}, {count:,} intervals, {what}: {why}"
         for audit in fleet.audits
-        for count, what, why in reasons(audit.unchecked_flags)
+        for count, what, why in reasons(audit.unchecked_counts)
     ]
     if lines:
         heading = f"Not checked, in whole or in part: {fleet.not_checked_intervals:,} intervals"
         blocks.append("\n".join([heading, *lines]))
-    blocks.append("\n".join(assumption_notes([audit.settlement for audit in fleet.audits])))
+    blocks.append("\n".join(assumption_notes(fleet.audits)))
     return "\n\n".join(blocks)
 
 

@@ -1,20 +1,20 @@
 """The result of an audit. Rows hold whole cents, with NaN for unknown."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 
-from regdesk.core import quality
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount
+from regdesk.core.progress import Progress, quiet
 from regdesk.core.quality import QualityFlag
-from regdesk.core.wording import counted, days_text
 from regdesk.features.settlement.report_omissions import ReportOmission
-from regdesk.features.settlement.result import SettledIntervals, Settlement
+from regdesk.features.settlement.result import SettledIntervals, Settlement, SettlementScope
 from regdesk.features.settlement.statement_rows import StatementRows
 from regdesk.model.causes import INPUTS, Cause
 from regdesk.model.intervals import Intervals
@@ -260,71 +260,13 @@ class Drift:
 
 
 @dataclass(frozen=True, eq=False)
-class Audit:
-    """One resource's audit. In its totals, a day that lacks a report is an unknown day, and an
-    interval that was not fully checked is an estimate."""
+class AuditDetail:
+    """The part of an audit that has a row for each interval."""
 
     settlement: Settlement
     rows: AuditRows
-    versions: tuple[Version, ...]
-    """The days of the reports that were audited."""
-    incidents: tuple[Incident, ...]
-    """Largest net dollars first, whichever way they go; unknown dollars before all."""
-    for_review: tuple[Incident, ...]
-    """Where only a rough estimate of ours disagrees. They are not in the variance."""
-    findings: tuple[SetupFinding, ...]
-    scoring: tuple[ScoringFinding, ...]
-    drift: tuple[Drift, ...]
-    """Largest net dollars first."""
     unchecked_flags: Ints
     """For each row, why some part of it was not checked."""
-    omissions: tuple[ReportOmission, ...]
-
-    @property
-    def resource(self) -> Resource:
-        return self.settlement.resource
-
-    @cached_property
-    def roll_ups(self) -> list[RollUp]:
-        found, floor = [], 100 * self.settlement.settings.min_dollars
-        for cause in Cause:
-            if small := tuple(i for i in self.incidents if i.cause is cause and not i.material):
-                net = Amount.sum(incident.net for incident in small)
-                found.append(RollUp(self.resource, cause, small, net, abs(net.cents or 0) >= floor))
-        return found
-
-    @property
-    def warnings(self) -> list[str]:
-        """What had to be made of printed values that cannot be right."""
-        theirs, period = self.rows.theirs, self.settlement.period
-        texts = {
-            "a score or share in percent, as their dollars show": theirs.as_percent,
-            "an impossible score, share or MW, which is left out of the shadow": theirs.impossible,
-        }
-        return [
-            f"{self.resource.name}: on {days_text(period.days_at(theirs.intervals.start[rows]))},"
-            f" the statement has {counted(int(rows.sum()), 'row')} with {text}."
-            for text, rows in texts.items()
-            if rows.any()
-        ]
-
-    @cached_property
-    def statement(self) -> Amount:
-        stated = Amount.of(self.rows.statement_cents) + self._unreported
-        return replace(stated, shows_zero=bool(self.versions))
-
-    @cached_property
-    def shadow(self) -> Amount:
-        return self._compared(self.rows.shadow_cents)
-
-    @cached_property
-    def variance(self) -> Amount:
-        return self._compared(self.rows.variance_cents)
-
-    @cached_property
-    def by_cause(self) -> dict[Cause, Amount]:
-        """It adds up to the variance, and includes the parts that were too small to flag."""
-        return {cause: self._compared(self.rows.parts[:, cause]) for cause in Cause}
 
     @cached_property
     def shadow_flags(self) -> Ints:
@@ -338,30 +280,77 @@ class Audit:
         marked = flags.within(self.unchecked_flags)
         return self.settlement.period.days_at(self.rows.intervals.start[marked])
 
-    @cached_property
-    def _unreported(self) -> Amount:
-        """The days that may have earned a credit for which there is no report."""
-        days = self.settlement.active_days if self.versions else set(self.settlement.period.days())
-        total = Amount.missing(days - self.days_covered(Report.CREDITS), QualityFlag.NO_STATEMENT)
-        for flag in QualityFlag.NO_LOC_REPORT | QualityFlag.NOT_IN_LOC_REPORT:
-            total += Amount.missing(self.days_with(flag), flag)
-        return total
 
-    @cached_property
-    def checked_by_cause(self) -> dict[Cause, int]:
-        """How many intervals each cause was checked in. With none, its 0 is no match."""
-        counts = self.rows.examined.sum(axis=0)
-        return {cause: int(counts[cause]) for cause in Cause}
+@dataclass(eq=False)
+class DetailSource:
+    """An audit's detail, or the means to work it out again."""
+
+    loaded: AuditDetail | None = None
+    load: Callable[[Sequence[Resource], Progress], list[AuditDetail]] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Audit(SettlementScope):
+    """One resource's audit. In its totals, a day that lacks a report is an unknown day, and an
+    interval that was not fully checked is an estimate."""
+
+    source: DetailSource
+    versions: tuple[Version, ...]
+    """The days of the reports that were audited."""
+    incidents: tuple[Incident, ...]
+    """Largest net dollars first, whichever way they go; unknown dollars before all."""
+    for_review: tuple[Incident, ...]
+    """Where only a rough estimate of ours disagrees. They are not in the variance."""
+    findings: tuple[SetupFinding, ...]
+    scoring: tuple[ScoringFinding, ...]
+    drift: tuple[Drift, ...]
+    """Largest net dollars first."""
+    omissions: tuple[ReportOmission, ...]
+    statement: Amount
+    shadow: Amount
+    variance: Amount
+    by_cause: dict[Cause, Amount]
+    """It adds up to the variance, and includes the parts that were too small to flag."""
+    explained_by_scoring: dict[Cause, float]
+    """The cents of each cause that the scoring findings explain."""
+    intervals: int
+    checked_by_cause: dict[Cause, int]
+    """How many intervals each cause was checked in. With none, its 0 is no match."""
+    checked_throughout: frozenset[Cause]
+    not_checked_intervals: int
+    """The intervals with any part that was not checked."""
+    unchecked_counts: dict[QualityFlag, int]
+    """The intervals in which each reason kept some part from being checked."""
+    unstated_days: tuple[date, ...]
+    """The days with an assignment that no credits report covers."""
+    unstated: Amount
+    """What those days earned before LOC."""
+    warnings: tuple[str, ...]
+    """What had to be made of printed values that cannot be right."""
 
     @property
-    def not_checked_intervals(self) -> int:
-        """The intervals with any part that was not checked."""
-        return int((~self.rows.fully_checked).sum())
+    def detail(self) -> AuditDetail:
+        """It may have to be worked out again, so the window calls `load_details` in a job first."""
+        load_details([self])
+        assert self.source.loaded is not None
+        return self.source.loaded
 
     @property
-    def unstated(self) -> SettledIntervals:
-        """What was assigned on the days that no credits report covers."""
-        return self.rows.ours[self.rows.assigned & ~self.rows.covered]
+    def settlement(self) -> Settlement:
+        return self.detail.settlement
+
+    @property
+    def rows(self) -> AuditRows:
+        return self.detail.rows
+
+    @cached_property
+    def roll_ups(self) -> list[RollUp]:
+        found, floor = [], 100 * self.settings.min_dollars
+        for cause in Cause:
+            if small := tuple(i for i in self.incidents if i.cause is cause and not i.material):
+                net = Amount.sum(incident.net for incident in small)
+                found.append(RollUp(self.resource, cause, small, net, abs(net.cents or 0) >= floor))
+        return found
 
     def days_covered(self, report: Report) -> set[date]:
         return {version.day for version in self.versions if version.report is report}
@@ -370,12 +359,14 @@ class Audit:
     def checked_anything(self) -> bool:
         return any(self.checked_by_cause.values())
 
-    def _compared(self, cents: Floats) -> Amount:
-        if not self.checked_anything:
-            why = quality.present(self.unchecked_flags)
-            return self._unreported + Amount.missing(self.settlement.period.days(), why)
-        total = Amount.of(cents, self.shadow_flags) + self._unreported
-        return replace(total, shows_zero=not total.unknown_intervals)
+
+def load_details(audits: Sequence[Audit], progress: Progress = quiet) -> None:
+    """Work out the detail that any of these audits of one fleet lack, on all cores."""
+    lacking = [each for each in audits if each.source.loaded is None]
+    if lacking and (load := lacking[0].source.load):
+        details = load([each.resource for each in lacking], progress)
+        for each, detail in zip(lacking, details, strict=True):
+            each.source.loaded = detail
 
 
 def rank(incident: Incident) -> tuple[float, int]:

@@ -17,6 +17,7 @@ from regdesk.core.wording import counted
 from regdesk.features.audit import items
 from regdesk.features.audit.items import Found, Item, MonthAudits
 from regdesk.features.audit.job import audit_fleet
+from regdesk.features.audit.remembered import summarised_fleet
 from regdesk.features.audit.result import FleetAudit, Incident
 from regdesk.model.resource import Resource
 from regdesk.workspace import Workspace, reviews, settings
@@ -121,10 +122,18 @@ class ReviewedAudit:
 
 
 def reviewed_audit(
-    ws: Workspace, chosen: Sequence[Resource], period: Period, progress: Progress = quiet
+    ws: Workspace,
+    chosen: Sequence[Resource],
+    period: Period,
+    progress: Progress = quiet,
+    *,
+    detailed: bool = False,
 ) -> ReviewedAudit:
-    """Audit these resources, and look up the reviews and disputes of all that is found."""
-    fleet = audit_fleet(ws, chosen, period, progress)
+    """Audit these resources, and look up the reviews and disputes of all that is found.
+
+    A caller that will use every resource's intervals saves time with `detailed`.
+    """
+    fleet = (audit_fleet if detailed else summarised_fleet)(ws, chosen, period, progress)
     listed = items.listed(fleet)
     members = (member for item in listed for member in item.members)
     groups = [*map(Item.of, fleet.roll_ups), *map(Item.of, fleet.findings)]

@@ -1,6 +1,6 @@
 """Says what an audit could not check, why, and what would let it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from regdesk.core import quality
 from regdesk.core.arrays import Ints
@@ -48,9 +48,8 @@ def unchecked_flags(rows: AuditRows, period: Period, omissions: Sequence[ReportO
     return flags
 
 
-def reasons(flags: Ints) -> list[tuple[int, str, Explanation]]:
+def reasons(counts: Mapping[QualityFlag, int]) -> list[tuple[int, str, Explanation]]:
     """Return each reason's intervals, what it left unchecked and why, the most common first."""
-    counts = quality.counted(flags)
     found = [
         (counts[flag], what, EXPLANATIONS[flag])
         for flag, what in _LEFT_UNCHECKED.items()

@@ -10,7 +10,6 @@ from regdesk.features.audit.comparison import NOT_CHECKED
 from regdesk.features.audit.result import Audit, FleetAudit, Incident
 from regdesk.features.audit.review import ReviewedAudit
 from regdesk.features.settlement.report_omissions import audit_warning
-from regdesk.features.settlement.result import SettledIntervals
 from regdesk.output.sections import Headline
 
 _SET_UP_FIRST = "check the set-up first"
@@ -49,7 +48,7 @@ def incident_title(audit: Audit, incident: Incident) -> str:
 
 def verdict(audited: ReviewedAudit) -> AuditVerdict:
     fleet, suspect = audited.fleet, bool(audited.suspect)
-    intervals = sum(len(audit.rows) for audit in fleet.audits)
+    intervals = sum(audit.intervals for audit in fleet.audits)
     unchecked = fleet.not_checked_intervals
     not_checked = Headline(f"{unchecked:,}", f"of {counted(intervals, 'interval')}", unchecked > 0)
     if not fleet.checked_anything:
@@ -102,7 +101,7 @@ def _statement(fleet: FleetAudit) -> Headline:
     headline = Headline.of(fleet.statement, "what PJM paid")
     if any(omission.amount.cents != 0 for audit in fleet.audits for omission in audit.omissions):
         return replace(headline, note="a report leaves a unit out", warns=True)
-    unstated = any(len(audit.unstated) for audit in fleet.audits)
+    unstated = any(audit.unstated_days for audit in fleet.audits)
     if QualityFlag.NO_LOC_REPORT in fleet.statement.reasons and not unstated:
         return replace(headline, note="lacks a LOC report")
     return headline
@@ -137,13 +136,12 @@ def scoring_text(fleet: FleetAudit) -> str:
 
 
 def _unstated_days(fleet: FleetAudit) -> list[str]:
-    rows = SettledIntervals.join([audit.unstated for audit in fleet.audits])
-    if not len(rows) or fleet.statement.known_cents is None:
+    names = [audit.resource.name for audit in fleet.audits if audit.unstated_days]
+    if not names or fleet.statement.known_cents is None:
         return []
-    when = days_text(fleet.period.days_at(rows.intervals.start))
-    names = [audit.resource.name for audit in fleet.audits if len(audit.unstated)]
+    when = days_text(sorted({day for audit in fleet.audits for day in audit.unstated_days}))
     who = names[0] if len(names) == 1 else counted(len(names), "resource")
-    amount = Amount.of(rows.credits.table)
+    amount = Amount.sum(audit.unstated for audit in fleet.audits)
     earned = "an unknown amount" if amount.known_cents is None else amount.text()
     return [
         f"No credits report covers {when}, when {who} earned {earned} before LOC. That is not"

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from regdesk.core.arrays import Floats
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount, money_text
+from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import counted, days_text
 from regdesk.features.audit.comparison import NOT_CHECKED, ending_text, endings_text, explanation
 from regdesk.features.audit.items import Item
 from regdesk.features.audit.report import cause_table
-from regdesk.features.audit.result import Audit, FleetAudit, Incident, RollUp
+from regdesk.features.audit.result import Audit, FleetAudit, Incident, RollUp, load_details
 from regdesk.features.audit.review import ReviewedAudit
 from regdesk.features.audit.verdict import direction
 from regdesk.features.settlement.report import assumption_notes
-from regdesk.features.settlement.result import Settlement
+from regdesk.features.settlement.result import SettlementScope
 from regdesk.model.causes import Cause
 from regdesk.model.settings import SETTINGS
 from regdesk.output.table import Column, Table, product_column, tidied
@@ -35,12 +35,9 @@ def item_table(audited: ReviewedAudit, items: Sequence[Item]) -> Table:
     audits = {audit.resource.id: audit for audit in fleet.audits}
 
     def when(item: Item) -> str:
-        intervals = audits[item.resource.id].rows.intervals
-        first = intervals.seconds[np.searchsorted(intervals.start, item.start)]
-        text, days = (
-            endings_text(item.start, item.end, int(first)),
-            Period.spanning(item.start, item.end),
-        )
+        days = Period.spanning(item.start, item.end)
+        seconds = audits[item.resource.id].rule_set(days.first).settled_seconds
+        text = endings_text(item.start, item.end, min(seconds, item.end - item.start))
         if days.first != days.last and not isinstance(item.found, Incident):
             text = f"{days.first} to {days.last:%m-%d}"
         # The year is left out where the period says it, so that the times are never cut short.
@@ -89,7 +86,7 @@ def item_text(audited: ReviewedAudit, item: Item) -> str:
     found, status = item.found, audited.status(item)
     size = counted(item.intervals, "interval")
     if isinstance(found, RollUp):
-        floor = money_text(100 * audited.fleet.audits[0].settlement.settings.min_dollars)
+        floor = money_text(100 * audited.fleet.audits[0].settings.min_dollars)
         together = "Together they pass" if found.material else "Even together they stay under"
         said = [
             f"{counted(len(found.incidents), 'incident')} in {size}, each under {floor}.",
@@ -117,7 +114,7 @@ def cause_verdicts(audited: ReviewedAudit) -> Table:
     claims, suspect = audited.counted, {run.cause for run in audited.suspect}
     claimed = {c: Amount.sum(i.amount for i in claims if i.cause is c) for c in Cause}
     causes, dismissed = ([each.cause for each in some] for some in (claims, audited.dismissed))
-    explained = sum(map(_explained_by_scoring, fleet.audits), np.zeros(len(Cause)))
+    explained = np.array([sum(a.explained_by_scoring[c] for a in fleet.audits) for c in Cause])
 
     def meaning(cause: Cause) -> str:
         if not checked[cause]:
@@ -135,10 +132,7 @@ def cause_verdicts(audited: ReviewedAudit) -> Table:
         follows = cause is Cause.LOC and any(i.net_cents != i.cents for i in fleet.incidents)
         if follows:
             return "follows from other incidents"
-        everywhere = all(
-            rows.checked[:, cause].all() and rows.prints(cause)[:, rows.listed].all()
-            for rows in (audit.rows for audit in fleet.audits)
-        )
+        everywhere = all(cause in audit.checked_throughout for audit in fleet.audits)
         return AGREES if everywhere else AGREES_IN_PART
 
     counts = [causes.count(cause) if checked[cause] else None for cause in Cause]
@@ -166,16 +160,9 @@ def cause_verdicts(audited: ReviewedAudit) -> Table:
     return Table(columns, f"{table.title}, {fleet.period}", _notes(fleet))
 
 
-def _explained_by_scoring(audit: Audit) -> Floats:
-    """Return, by cause, the cents that the audit's scoring findings explain."""
-    start, inside = audit.rows.intervals.start, np.zeros(len(audit.rows), bool)
-    for finding in audit.scoring:
-        inside |= (start >= finding.start) & (start < finding.end)
-    return np.asarray(audit.rows.explained[inside].sum(axis=0))
-
-
-def audited_intervals(fleet: FleetAudit) -> Table:
+def audited_intervals(fleet: FleetAudit, progress: Progress = quiet) -> Table:
     """Every row of every audit, one audit after another."""
+    load_details(fleet.audits, progress)
     table = Table.join([_intervals(audit) for audit in fleet.audits])
     return tidied(replace(table, notes=_notes(fleet)))
 
@@ -203,10 +190,10 @@ def _intervals(audit: Audit) -> Table:
         Column.money("variance", np.where(checked, rows.variance_cents, np.nan), signed=True),
         Column.text("result", results),
     ]
-    return Table(columns, f"Audited intervals, {audit.settlement.period}")
+    return Table(columns, f"Audited intervals, {audit.period}")
 
 
-def assumptions_table(settlement: Settlement) -> Table:
+def assumptions_table(settlement: SettlementScope) -> Table:
     """The rule sets, interpretations and tolerances that the figures rest on."""
     settings, days = settlement.settings, list(settlement.period.days())
     lines = [
@@ -237,4 +224,4 @@ def _setting(kind: str, name: str, value: Any) -> tuple[str, str, str]:
 
 
 def _notes(fleet: FleetAudit) -> list[str]:
-    return assumption_notes([audit.settlement for audit in fleet.audits])
+    return assumption_notes(fleet.audits)

@@ -41,7 +41,7 @@ _MOST_DAYS = 4
 
 def offsets_by_mileage(inputs: Inputs, audit: Audit, offsets: Sequence[int]) -> list[int]:
     """Return those of `offsets` that reproduce the ratios, or all if the ratios cannot decide."""
-    rows, period = audit.rows, audit.settlement.period
+    rows, period = audit.rows, audit.period
     days, day_index = list(period.days()), period.day_index(rows.intervals.start)
     hourly = np.array([inputs.has_regd_ratio(day) for day in days])[day_index]
     theirs = rows.theirs.determinants.mileage_ratio

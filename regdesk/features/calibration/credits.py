@@ -40,7 +40,7 @@ _NO_LOC = Skipped(
 
 def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     """Rank the choices of RegA floor, or return None if the resource never followed RegD."""
-    rows, period = audit.rows, audit.settlement.period
+    rows, period = audit.rows, audit.period
     regd = np.array([inputs.has_regd_ratio(day) for day in period.days()])
     if not regd.any():
         return None
@@ -59,7 +59,7 @@ def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
 
 def printed_ratios(audit: Audit, slack: Floats) -> PrintedFigure:
     """Return the statement's ratio in each audit row. `slack` allows for Data Miner's rounding."""
-    theirs, tolerances = audit.rows.theirs, audit.settlement.settings.tolerances
+    theirs, tolerances = audit.rows.theirs, audit.settings.tolerances
     ratio = theirs.determinants.mileage_ratio
     rounding = theirs.rounding.mileage_ratio + slack + 1e-9
     scale = HALF_A_MISS * _USUAL.ratio_share * np.abs(ratio) + 1e-6
@@ -79,7 +79,7 @@ def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     methods = options.get("loc_method", [inputs.settings.interpretations.loc_method])
     others = {name: choices for name, choices in options.items() if name != "loc_method"}
     by_date = np.array([METHODS.index(method) for method in _methods_by_date(inputs, audit)])
-    by_date = by_date[audit.settlement.period.day_index(rows.intervals.start)]
+    by_date = by_date[audit.period.day_index(rows.intervals.start)]
     tried, dollars = [], []
     for chosen in itertools.product(*others.values()):
         values = dict(zip(others, chosen, strict=True))
@@ -124,12 +124,12 @@ def _loc_options(inputs: Inputs, audit: Audit) -> dict[str, list[str]]:
 
 
 def _methods_by_date(inputs: Inputs, audit: Audit) -> list[str]:
-    return [inputs.in_force(day)["loc_method"].name for day in audit.settlement.period.days()]
+    return [inputs.in_force(day)["loc_method"].name for day in audit.period.days()]
 
 
 def _settled(inputs: Inputs, audit: Audit, values: Values) -> SettledIntervals:
     """Return the settlement under other interpretations, on the audit's rows."""
-    period, settings = audit.settlement.period, inputs.settings.with_values(values)
+    period, settings = audit.period, inputs.settings.with_values(values)
     if settings == inputs.settings:
         return audit.rows.ours
     trial = Inputs(inputs.ws, inputs.resource, settings=settings)

@@ -61,7 +61,7 @@ def _comparable(audit: Audit) -> tuple[Intervals, PrintedFigure]:
     both = known(firm_determinants(rows.ours).score + theirs.determinants.score)
     wanted = both & (rows.ours.abandoned == 0) & (theirs.determinants.mw != 0)
     scale = np.full(len(rows), HALF_A_MISS * Tolerances().score)
-    tolerance = np.full(len(rows), audit.settlement.settings.tolerances.score)
+    tolerance = np.full(len(rows), audit.settings.tolerances.score)
     score, rounding = theirs.determinants.score, theirs.rounding.score + 1e-9
     printed = PrintedFigure(rows.intervals.start, score, rounding, scale, tolerance)
     return rows.intervals[wanted], printed[wanted]
@@ -76,7 +76,7 @@ class _Search:
 
     def __init__(self, inputs: Inputs, audit: Audit, progress: Progress) -> None:
         self._inputs, self._audit, self._progress = inputs, audit, progress
-        self._period = audit.settlement.period
+        self._period = audit.period
         self.intervals, self._printed = _comparable(audit)
         compared = self._period.days_at(self.intervals.start)
         three_part = any(inputs.in_force(day).needs(Needed.CORRELATION) for day in compared)

@@ -1,8 +1,9 @@
 """The steps from a settlement's total to the audit's shadow total, and on to the statement."""
 
 from regdesk.core.money import Amount
+from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.report import covered
-from regdesk.features.audit.result import Audit
+from regdesk.features.audit.result import Audit, load_details
 from regdesk.features.audit.review import ReviewedAudit
 from regdesk.features.audit.verdict import by_direction, scoring_amount
 from regdesk.features.settlement.report import assumption_notes
@@ -11,9 +12,10 @@ from regdesk.model.statement import Report
 from regdesk.output.table import Column, Table, known_part
 
 
-def bridge_table(audited: ReviewedAudit) -> Table:
+def bridge_table(audited: ReviewedAudit, progress: Progress = quiet) -> Table:
     """The known part of each total is that of the one before it plus the steps between them."""
     fleet = audited.fleet
+    load_details(fleet.audits, progress)
     settled, shadow = fleet_amount([audit.settlement for audit in fleet.audits]), fleet.shadow
     unreported = -Amount.sum(map(_unreported, fleet.audits))
     too_little, too_much, dismissed, set_up = (
@@ -63,11 +65,11 @@ def bridge_table(audited: ReviewedAudit) -> Table:
             Column.text("note", [amount.note for amount in amounts]),
         ],
         title=f"From settlement to statement, {fleet.period}",
-        notes=assumption_notes([audit.settlement for audit in fleet.audits]),
+        notes=assumption_notes(fleet.audits),
     )
 
 
 def _unreported(audit: Audit) -> Amount:
-    period, rows = audit.settlement.period, audit.settlement.rows
+    period, rows = audit.period, audit.settlement.rows
     lacking = (~period.falls_on(audit.days_covered(each), rows.intervals.start) for each in Report)
     return Amount.of(*rows.unreported(*lacking))

@@ -115,7 +115,7 @@ class Exhibit:
 
     @property
     def days(self) -> list[date]:
-        return self.audit.settlement.period.days_at(self.audit.rows.intervals.start[self.rows])
+        return self.audit.period.days_at(self.audit.rows.intervals.start[self.rows])
 
     @property
     def cents(self) -> Floats:
@@ -140,7 +140,8 @@ def of_period(
 
     The incidents of a disputed roll-up are in its exhibit.
     """
-    audited, months = reviewed_audit(ws, chosen, period, part(progress, 0, 2)), MonthAudits(ws)
+    audited = reviewed_audit(ws, chosen, period, part(progress, 0, 2), detailed=True)
+    months = MonthAudits(ws)
     found: list[tuple[Audit, Item]] = []
     groups: dict[Dispute, Resource] = {}
     incidents = set(audited.fleet.incidents)
@@ -254,10 +255,10 @@ def _exhibits(ws: Workspace, found: list[tuple[Audit, Item]], progress: Progress
         own = [dispute] if dispute and dispute in sent else []
         start, end = incident.start // HOUR * HOUR, -(-incident.end // HOUR) * HOUR
         day = clock.day_of(incident.start)
-        rule_set = audited.settlement.rule_set(day)
+        rule_set = audited.rule_set(day)
         reach = _WINDOWS_S if rules.in_force(day).needs(Needed.CORRELATION) else 0
         wide = trace(ws, incident.resource, start - HOUR, end + HOUR)
-        time, in_use = wide.time[::READINGS_PER_SAMPLE], audited.settlement.settings.interpretations
+        time, in_use = wide.time[::READINGS_PER_SAMPLE], audited.settings.interpretations
         kept, seconds = (time >= start - reach) & (time < end + reach), rule_set.settled_seconds
         fitted = None
         if fit := fit_behind(audited, incident):

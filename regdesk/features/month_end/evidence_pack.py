@@ -39,7 +39,7 @@ def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
         " differs most. The error follows the latency"
         " interpretation. M is the mean size of the signal over signal_mean_minutes."
     )
-    in_use = exhibits[0].audit.settlement.settings.interpretations
+    in_use = exhibits[0].audit.settings.interpretations
     samples = [_samples(number, each, in_use, each.sampled) for number, each in numbered]
     tables = [
         replace(_intervals(exhibits), notes=notes),
@@ -204,7 +204,7 @@ def _overview(exhibits: Sequence[Exhibit]) -> Table:
 
 
 def _interpretations(exhibits: Sequence[Exhibit]) -> Table:
-    interpretations = exhibits[0].audit.settlement.settings.interpretations
+    interpretations = exhibits[0].audit.settings.interpretations
     days = {clock.day_of(each.incident.start) for each in exhibits}
     three_part = any(rules.in_force(day).needs(Needed.CORRELATION) for day in days)
     taken = {

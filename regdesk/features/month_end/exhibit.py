@@ -141,7 +141,7 @@ def _parts(exhibit: Exhibit) -> Table:
             net = Amount.sum(each.net for each in others).cents
             lines.append((f"{len(others):,} smaller", sum(len(each.rows) for each in others), net))
     else:
-        cents, period = exhibit.cents, exhibit.audit.settlement.period
+        cents, period = exhibit.cents, exhibit.audit.period
         for day in exhibit.days:
             on = period.falls_on({day}, rows.intervals.start)
             lines.append((str(day), int(on.sum()), Amount.of(cents[on]).cents))

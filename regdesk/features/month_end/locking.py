@@ -230,7 +230,9 @@ def _figures(audit: Audit, month: Period) -> Iterator[tuple[str | None, str, Amo
     for name, cents in zip(SIDES, sides, strict=True):
         for day in stated:
             own = day_index == day.day - 1
-            amount = Amount.of(cents[own], audit.shadow_flags[own] if name == "shadow" else 0)
+            amount = Amount.of(
+                cents[own], audit.detail.shadow_flags[own] if name == "shadow" else 0
+            )
             if day in audit.statement.unknown_days:
                 amount += Amount.missing([day], audit.statement.reasons)
             yield str(day), name, replace(amount, shows_zero=not amount.unknown_intervals)

@@ -49,7 +49,7 @@ def save_workbook(
 
     if path.suffix.lower() != ".xlsx":
         raise InputError("The workbook is an Excel file.", "End its name in .xlsx.", file=str(path))
-    reviewed = reviewed_audit(ws, chosen, period, part(progress, 0, 2))
+    reviewed = reviewed_audit(ws, chosen, period, part(progress, 0, 2), detailed=True)
     audited = reviewed.fleet
     intervals = audited_table([(audit, audit.rows.in_totals) for audit in audited.audits])
     unstated = unstated_table(audited.audits)
@@ -93,7 +93,7 @@ def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
         for column in table.columns
     ]
     columns.append(Column.text("note", [audit.shadow.note for audit in audited.audits]))
-    notes = [table.title, _SIGN, *assumption_notes([audit.settlement for audit in audited.audits])]
+    notes = [table.title, _SIGN, *assumption_notes(audited.audits)]
     if warnings:
         notes.insert(2, f"Read the Notes sheet first: it has {counted(warnings, 'warning')}.")
     return Table(columns, "Summary", notes)

@@ -155,11 +155,11 @@ class ResourceSummary:
 
 
 def summary(inputs: Inputs, audit: Audit, today: date, progress: Progress) -> ResourceSummary:
-    rows, settlement, period = audit.rows, audit.settlement, audit.settlement.period
+    rows, settlement, period = audit.rows, audit.settlement, audit.period
     awaited = rows.assigned & ~rows.covered
     unbilled, flags = rows.ours.unreported(awaited, rows.assigned & ~rows.loc_covered)
     expected = np.vstack([unbilled, np.where(rows.in_totals, rows.shadow_cents, 0.0)])
-    expected_flags = np.vstack([flags, audit.shadow_flags])
+    expected_flags = np.vstack([flags, audit.detail.shadow_flags])
     assumed = {day for day in period.days() if rules.rule_set_is_assumed(day, settlement.settings)}
     is_assumed = period.falls_on(assumed, rows.intervals.start)
 
@@ -171,7 +171,9 @@ def summary(inputs: Inputs, audit: Audit, today: date, progress: Progress) -> Re
 
     days_without = {
         Report.CREDITS: period.days_at(rows.intervals.start[awaited]),
-        Report.LOC: audit.days_with(QualityFlag.NO_LOC_REPORT | QualityFlag.NOT_IN_LOC_REPORT),
+        Report.LOC: audit.detail.days_with(
+            QualityFlag.NO_LOC_REPORT | QualityFlag.NOT_IN_LOC_REPORT
+        ),
     }
     return ResourceSummary(
         settlement=without_intervals(settlement),

@@ -124,7 +124,7 @@ def link_delay_of(inputs: Inputs, audit: Audit, progress: Progress = quiet) -> L
                 return found.link_delay_s, found
         return inputs.resource.on(day).link_delay_on_grid_s, None
 
-    period, stretches, priced = audit.settlement.period, [], 0
+    period, stretches, priced = audit.period, [], 0
     for (delay_s, found), group in groupby(period.days(), delay_on):
         dates = list(group)
         range_s = (found and found.varying_s) or (delay_s, delay_s)
@@ -141,7 +141,7 @@ def link_delay_of(inputs: Inputs, audit: Audit, progress: Progress = quiet) -> L
             DelayedDays(period.days_at(rows.intervals.start), range_s, found, cost, other)
         )
         priced += len(rows)
-    throughout = priced == len(audit.settlement.rows) and not audit.settlement.unknown_days
+    throughout = priced == len(audit.settlement.rows) and not audit.unknown_days
     return LinkDelay(period, tuple(stretches), throughout) if stretches else None
 
 

@@ -12,7 +12,7 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs, MarketCache
 from regdesk.features.settlement.job import settle_inputs
-from regdesk.features.settlement.result import Settlement
+from regdesk.features.settlement.result import Settlement, SettlementScope
 from regdesk.model.resource import Resource
 from regdesk.pjm.rules import RuleSet
 from regdesk.workspace import Workspace, resources
@@ -31,7 +31,7 @@ def chosen(ws: Workspace, name: str | None) -> list[Resource]:
     return fleet
 
 
-def raise_errors(settlements: Iterable[Settlement]) -> None:
+def raise_errors(settlements: Iterable[SettlementScope]) -> None:
     """Raise one error for all the contradictory inputs that these settlements met."""
     errors = [error for settlement in settlements for error in settlement.errors]
     if errors:

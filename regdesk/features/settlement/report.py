@@ -7,7 +7,7 @@ import numpy as np
 
 from regdesk.core import quality
 from regdesk.core.wording import counted, days_text
-from regdesk.features.settlement.result import STATUS_LABELS, Settlement
+from regdesk.features.settlement.result import STATUS_LABELS, Settlement, SettlementScope
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
 from regdesk.output.table import INTERPRETATIONS, Column, Table
@@ -34,7 +34,7 @@ def caveats(settlement: Settlement) -> list[str]:
     return lines
 
 
-def assumption_notes(settlements: Sequence[Settlement]) -> list[str]:
+def assumption_notes(settlements: Sequence[SettlementScope]) -> list[str]:
     """What the figures rest on: simulated data, assumed rule sets, and the interpretations."""
     lines = [SIMULATED for settlement in settlements if settlement.simulated]
     lines += [note for settlement in settlements for note in settlement.notes]

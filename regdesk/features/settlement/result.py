@@ -105,16 +105,14 @@ class SettledIntervals(Columns):
 
 
 @dataclass(frozen=True, eq=False)
-class Settlement:
+class SettlementScope:
+    """Whose settlement it is, for which days, and what it assumes."""
+
     resource: Resource
     period: Period
     settings: Settings
     what_if: RuleSet | None
     simulated: bool
-    rows: SettledIntervals
-    assigned: dict[Product, Assigned]
-    energy: EnergySide | None
-    """None if no MW was pool-scheduled on a resource that sells energy."""
     unknown_days: tuple[date, ...]
     """Days for which nothing says whether the resource was assigned."""
     notes: tuple[str, ...]
@@ -124,6 +122,14 @@ class Settlement:
 
     def rule_set(self, day: date) -> RuleSet:
         return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
+
+
+@dataclass(frozen=True, eq=False)
+class Settlement(SettlementScope):
+    rows: SettledIntervals
+    assigned: dict[Product, Assigned]
+    energy: EnergySide | None
+    """None if no MW was pool-scheduled on a resource that sells energy."""
 
     @property
     def missing_days(self) -> Amount:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from regdesk.features.settlement.result import Settlement
+from regdesk.features.settlement.result import SettlementScope
 from regdesk.output.table import Table
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
@@ -38,7 +38,7 @@ Alert = tuple[str, Tone, Action | None]
 """The arguments of a `Notice`."""
 
 
-def settlement_alerts(session: Session, settlements: Sequence[Settlement]) -> list[Alert]:
+def settlement_alerts(session: Session, settlements: Sequence[SettlementScope]) -> list[Alert]:
     """Contradictory inputs, and then an assumed rule set."""
     found: list[Alert] = []
     for settlement in settlements:

@@ -145,7 +145,7 @@ def test_an_estimate_keeps_the_statements_value(ws):
     state(plant, {"11:00": paying(10, 0.5, score=0.5)})
     result = plant.audit()
     assert (found(result), result.variance.cents, result.not_checked_intervals) == ([], 0, 3)
-    assert [(what, count) for count, what, _ in reasons(result.unchecked_flags)] == [
+    assert [(what, count) for count, what, _ in reasons(result.unchecked_counts)] == [
         ("Score", 2),
         ("Score", 1),
     ]

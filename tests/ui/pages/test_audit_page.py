@@ -34,6 +34,13 @@ def plant(ws):
     return plant
 
 
+def totals(page):
+    page.tabs.setCurrentIndex(2)
+    page.session.wait()
+    page.tabs.setCurrentIndex(0)
+    return page.totals.table.table
+
+
 def listed(page, *keys):
     table = page.incidents.table.shown_table()
     return list(zip(*(table[key].all_shown() for key in keys), strict=True))
@@ -170,7 +177,7 @@ def test_a_total_without_its_loc_report_says_so(ws, open_page):
     billed(plant, every={"pool_mw": 10, "self_mw": 0})
     page = open_page("audit")
     assert page.tiles["statement"].note.text() == "lacks a LOC report"
-    assert page.totals.table["amount"].shown(0) == "unknown"
+    assert totals(page)["amount"].shown(0) == "unknown"
 
 
 def test_a_statement_that_cannot_be_checked_has_no_variance(open_page, plant):
@@ -361,7 +368,7 @@ def test_a_link_delay_stands_beside_the_verdict_and_leaves_room_for_the_list(
     kinds = [kind for (kind,) in listed(page, "kind")]
     page.incidents.table.select_row(kinds.index("Scoring finding"))
     assert not (page.incidents.actions_row.dispute.isEnabled() or page.incidents.accept.isEnabled())
-    steps = dict(zip(*(page.totals.table[key].values for key in ("step", "amount")), strict=True))
+    steps = dict(zip(*(totals(page)[key].values for key in ("step", "amount")), strict=True))
     assert steps["    How PJM scores"] < -10_000 and abs(steps["    Within the tolerances"]) < 100
 
     page.incidents.table.select_row(listed(page, "kind", "cause").index(("Incident", "Score")))

@@ -31,11 +31,10 @@ def alerts(session: Session, audited: ReviewedAudit) -> list[Alert]:
             action = _calibrating(session, found.resource)
         return f"{found.resource.name}: {found.summary} {found.remedy}", Tone.WARNING, action
 
-    settlements = [audit.settlement for audit in fleet.audits]
     importing: Action = ("Import files…", session.choose_files)
     return [
         *(about(finding) for finding in fleet.findings if suspect.intersection(finding.runs)),
-        *settlement_alerts(session, settlements),
+        *settlement_alerts(session, fleet.audits),
         *((text, Tone.WARNING, importing) for text in unstated_warnings(fleet)),
     ]
 
@@ -70,4 +69,4 @@ class AssumptionsTab(QWidget):
         clear(self._notices)
         for alert in others:
             self._notices.addWidget(Notice(*alert))
-        self.table.set_table(assumptions_table(fleet.audits[0].settlement))
+        self.table.set_table(assumptions_table(fleet.audits[0]))

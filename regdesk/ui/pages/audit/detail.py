@@ -68,7 +68,7 @@ class IntervalDetail(Panel[IntervalExplanation]):
         self._follow(_Subject(audit, incident.rows.tolist(), incident, step))
 
     def show_row(self, audit: Audit, index: int) -> None:
-        self._follow(_Subject(audit, range(len(audit.rows)), step=index))
+        self._follow(_Subject(audit, range(audit.intervals), step=index))
 
     def show_rows(self, audit: Audit, rows: Sequence[int]) -> None:
         self._follow(_Subject(audit, rows) if rows else None)

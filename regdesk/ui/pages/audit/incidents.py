@@ -1,6 +1,6 @@
 """The ranked list of all that the audit found, and what can be done with it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,10 +9,12 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel
 from PySide6.QtWidgets import QStackedWidget
 
 from regdesk.core.clock import day_of
+from regdesk.core.errors import WorkspaceChanged
+from regdesk.core.progress import Progress
 from regdesk.core.wording import counted, days_text
 from regdesk.features.audit import items, review
 from regdesk.features.audit.items import Item
-from regdesk.features.audit.result import Certainty, FleetAudit
+from regdesk.features.audit.result import Audit, Certainty, FleetAudit, load_details
 from regdesk.features.audit.review import ReviewedAudit, ReviewState
 from regdesk.features.audit.view import SET_UP, TOO_LITTLE, TOO_MUCH, item_table, item_text
 from regdesk.model.causes import Cause
@@ -25,6 +27,7 @@ from regdesk.ui.widgets.basics import Label, button, row
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Cover
 from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace import Workspace
 from regdesk.workspace.reviews import Decision
 from regdesk.workspace.subjects import ItemKind
 
@@ -45,6 +48,7 @@ class IncidentsTab(QStackedWidget):
         """One for each row of the table."""
         self._audited: ReviewedAudit | None = None
         self._group: Item | None = None
+        self._waiting: Callable[[], None] | None = None
         self.table, self.detail, self.cover = TableView(session), IntervalDetail(session), Cover()
         self.rests_on = Choice(_CERTAINTIES, name="Rests on")
         self.state = Choice(_STATES, name="Review")
@@ -97,9 +101,14 @@ class IncidentsTab(QStackedWidget):
         item, member = min(holding, key=lambda pair: pair[1].cause != cause)
         self._select(member, item if item.is_group else None)
         audit, (incident,) = self._audited.fleet.of(member.resource), member.incidents
-        step = np.searchsorted(audit.rows.intervals.end[incident.rows], moment, side="right")
+
+        def show() -> None:
+            self._show(member)
+            step = np.searchsorted(audit.rows.intervals.end[incident.rows], moment, side="right")
+            self.detail.show_incident(audit, incident, int(step))
+
         self.listing.open_calculation()
-        self.detail.show_incident(audit, incident, int(step))
+        self._with_detail(audit, show)
         return True
 
     def select_item(self, wanted: Item) -> bool:
@@ -140,6 +149,7 @@ class IncidentsTab(QStackedWidget):
             filter(self._is_wanted, items.ranked(group.members) if group else audited.items)
         )
         self.back.setVisible(group is not None)
+        self._waiting = None
         self.about.setText("Nothing in the list matches.")
         self.detail.show_nothing()
         table = item_table(audited, self.items)
@@ -179,6 +189,32 @@ class IncidentsTab(QStackedWidget):
     def _describe(self, row: int) -> None:
         assert self._audited is not None
         item = self.items[row]
+        self._with_detail(self._audited.fleet.of(item.resource), lambda: self._show(item))
+
+    def _with_detail(self, audit: Audit, show: Callable[[], None]) -> None:
+        """Call `show` once the audit has its intervals, unless the user has moved on by then."""
+        self._waiting = show
+        if audit.source.loaded:
+            show()
+            return
+
+        def work(_: Workspace, progress: Progress) -> None:
+            load_details([audit], progress)
+
+        def failed(error: Exception) -> None:
+            if not isinstance(error, WorkspaceChanged):  # After a change, the page reloads.
+                self.about.setText(str(error))
+
+        def done(_: None) -> None:
+            if self._waiting is show:
+                show()
+
+        self.about.setText("Loading its intervals…")
+        self.detail.show_nothing()
+        self.session.read(work, done, key=self, failed=failed)
+
+    def _show(self, item: Item) -> None:
+        assert self._audited is not None
         audit = self._audited.fleet.of(item.resource)
         self.about.setText(item_text(self._audited, item))
         if item.incidents:
@@ -252,7 +288,7 @@ class IncidentsTab(QStackedWidget):
                 "No incidents in what was checked",
                 f"The Not checked tab says what was left out of {counted(unchecked, 'interval')}.",
             )
-        elif blank := {day for audit in fleet.audits for day in audit.settlement.unknown_days}:
+        elif blank := {day for audit in fleet.audits for day in audit.unknown_days}:
             self.cover.show_message(
                 "No incidents in what was checked",
                 f"There is neither a statement nor an assignment for {days_text(sorted(blank))}.",

@@ -49,7 +49,7 @@ class IntervalsTab(Panel[Table]):
 
     def job(self, selection: Selection) -> Job[Table] | None:
         fleet = self._fleet
-        return None if fleet is None else lambda *_: audited_intervals(fleet)
+        return None if fleet is None else lambda _, progress: audited_intervals(fleet, progress)
 
     def display(self, result: Table) -> None:
         if len(result) == 0:
@@ -75,7 +75,7 @@ class IntervalsTab(Panel[Table]):
         assert self._fleet is not None
         self._row = row
         for audit in self._fleet.audits:
-            if row < len(audit.rows):
+            if row < audit.intervals:
                 self.detail.show_row(audit, row)
                 return
-            row -= len(audit.rows)
+            row -= audit.intervals

@@ -23,7 +23,7 @@ from regdesk.features.audit.view import (
 )
 from regdesk.features.month_end.bridge import bridge_table
 from regdesk.output.table import Table
-from regdesk.ui.page import Page
+from regdesk.ui.page import Page, Panel
 from regdesk.ui.pages.audit.assumptions import AssumptionsTab, alerts, remarks
 from regdesk.ui.pages.audit.incidents import IncidentsTab
 from regdesk.ui.pages.audit.intervals import IntervalsTab
@@ -67,7 +67,29 @@ class Audited:
     verdict: AuditVerdict
     causes: Table
     resources: Table
-    totals: Table
+
+
+class TotalsPanel(Panel[Table]):
+    """The steps from the Settlement page's total to the statement's. They take every interval."""
+
+    uses_resource = uses_period = False
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._audited: ReviewedAudit | None = None
+        self.table = TableView(session)
+        self.body.addWidget(self.table)
+
+    def set_audit(self, audited: ReviewedAudit) -> None:
+        self._audited = audited
+        self.reload()
+
+    def job(self, selection: Selection) -> Job[Table] | None:
+        audited = self._audited
+        return None if audited is None else lambda _, progress: bridge_table(audited, progress)
+
+    def display(self, result: Table) -> None:
+        self.table.set_table(result)
 
 
 class AuditPage(Page[Audited]):
@@ -79,7 +101,7 @@ class AuditPage(Page[Audited]):
         self.notice, self.remark = Notice(), Notice()
         self.incidents, self.intervals = IncidentsTab(session), IntervalsTab(session)
         self.causes, self.resources = TableView(session), TableView(session, tools=False)
-        self.totals = TableView(session)
+        self.totals = TotalsPanel(session)
         self.not_checked = ReasonsView(session, "Every assigned or billed interval was checked")
         self.assumptions = AssumptionsTab(session)
         self.tabs = QTabWidget()
@@ -111,7 +133,7 @@ class AuditPage(Page[Audited]):
 
         def work(ws: Workspace, progress: Progress) -> Audited:
             audited = reviewed_audit(ws, selection.resources, selection.period, progress)
-            tables = cause_verdicts(audited), resource_table(audited.fleet), bridge_table(audited)
+            tables = cause_verdicts(audited), resource_table(audited.fleet)
             return Audited(audited, verdict(audited), *tables)
 
         return work
@@ -126,7 +148,7 @@ class AuditPage(Page[Audited]):
         self.intervals.set_audit(fleet)
         self.causes.set_table(result.causes, {"meaning": _MEANINGS})
         self.resources.set_table(result.resources)
-        self.totals.set_table(result.totals)
+        self.totals.set_audit(result.audited)
         self.not_checked.set_table(not_checked_table(fleet))
         self.assumptions.set_audit(fleet, others)
 
