@@ -58,12 +58,16 @@ class Columns:
         return cls(**{n: np.where(rows, getattr(chosen, n), getattr(other, n)) for n in names})
 
     @classmethod
-    def join(cls, tables: Sequence[Self]) -> Self:
-        """Return the tables' rows one after another. There must be at least one table."""
+    def join(cls, tables: Sequence[Self], *, compact: bool = False) -> Self:
+        """Return the tables' rows one after another. There must be at least one table.
+
+        With `compact`, each column shrinks as it is made, so the whole never stands at full size.
+        """
 
         def joined(parts: list[Any]) -> Any:
-            nested = isinstance(parts[0], Columns)
-            return type(parts[0]).join(parts) if nested else np.concatenate(parts)
+            if isinstance(parts[0], Columns):
+                return type(parts[0]).join(parts, compact=compact)
+            return kept(np.concatenate(parts)) if compact else np.concatenate(parts)
 
         return cls(**{f.name: joined([getattr(t, f.name) for t in tables]) for f in fields(cls)})
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regdesk.core.arrays import Bools, Columns, Floats, Ints
-from regdesk.core.clock import HOUR
+from regdesk.core.clock import HOUR, Period
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +44,10 @@ class Intervals(Columns):
         leads = np.ones(len(self), bool)
         leads[1:] = self.start[1:] != self.start[:-1]
         return leads
+
+    def during(self, period: Period) -> slice:
+        """Return the rows that start on these days."""
+        return slice(*np.searchsorted(self.start, [period.start, period.end]))
 
     def nearest(self, moment: int) -> int:
         """The first row that holds the moment, or else the nearest. There must be one."""

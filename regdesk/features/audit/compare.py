@@ -6,6 +6,7 @@ import numpy as np
 
 from regdesk.core import quality
 from regdesk.core.arrays import Bools, Floats, Ints, known, position, union, unknown
+from regdesk.core.clock import Period
 from regdesk.features.audit import variance
 from regdesk.features.audit.result import AuditRows, RowShape
 from regdesk.features.settlement.inputs import Inputs
@@ -76,18 +77,17 @@ def firm_determinants(rows: SettledIntervals) -> BillingDeterminants:
     return BillingDeterminants(**firm)
 
 
-def lined_up(inputs: Inputs, settlement: Settlement, statement: StatementRows) -> AuditRows:
-    """Both sides on the same intervals, with nothing compared yet."""
-    period = settlement.period
-    theirs = statement[
-        slice(*np.searchsorted(statement.intervals.start, [period.start, period.end]))
-    ]
-    theirs = theirs[_says_something(theirs, settlement.rows.intervals)]
+def lined_up(
+    inputs: Inputs, settlement: Settlement, statement: StatementRows, period: Period
+) -> AuditRows:
+    """Both sides of some of the settlement's days on the same intervals, with nothing compared."""
+    theirs = statement[statement.intervals.during(period)]
+    ours = settlement.rows[settlement.rows.intervals.during(period)]
+    theirs = theirs[_says_something(theirs, ours.intervals)]
     loc_days = inputs.statement(Report.LOC, period)
     loc_intervals, loc_cents = intervals_of(loc_days), paid(loc_days, LOC)
-    daily = _daily_shape(settlement, theirs.intervals, loc_intervals)
+    daily = _daily_shape(inputs, period, theirs.intervals, loc_intervals)
     loc_intervals, loc_cents = loc_intervals[loc_cents != 0], loc_cents[loc_cents != 0]
-    ours = settlement.rows
     ours = ours[daily.fits[period.day_index(ours.intervals.start)]]
 
     loc_only = loc_intervals[
@@ -99,7 +99,7 @@ def lined_up(inputs: Inputs, settlement: Settlement, statement: StatementRows) -
         position(side.intervals.key, intervals.key) for side in (ours, theirs)
     )
     day = period.day_index(intervals.start)
-    covered, loc_covered = (_covers(inputs, settlement, report)[day] for report in Report)
+    covered, loc_covered = (_covers(inputs, period, report)[day] for report in Report)
     billed_loc = np.bincount(
         np.searchsorted(intervals.start, loc_intervals.start), loc_cents, len(intervals)
     )
@@ -142,9 +142,8 @@ def _says_something(rows: StatementRows, assigned: Intervals) -> Bools:
     return np.asarray(paid | (rows.determinants.mw != 0) | scored)
 
 
-def _daily_shape(settlement: Settlement, credited: Intervals, loc: Intervals) -> RowShape:
-    period = settlement.period
-    rule_sets = [settlement.rule_set(day) for day in period.days()]
+def _daily_shape(inputs: Inputs, period: Period, credited: Intervals, loc: Intervals) -> RowShape:
+    rule_sets = [inputs.rule_set(day) for day in period.days()]
     seconds = np.array([rule_set.settled_seconds for rule_set in rule_sets])
     single = np.array([Product.BOTH in rule_set.products for rule_set in rule_sets])
     day, loc_day = period.day_index(credited.start), period.day_index(loc.start)
@@ -159,9 +158,9 @@ def _daily_shape(settlement: Settlement, credited: Intervals, loc: Intervals) ->
     )
 
 
-def _covers(inputs: Inputs, settlement: Settlement, report: Report) -> Bools:
-    days = {version.day for version in inputs.statement_versions(report, settlement.period)}
-    return np.array([day in days for day in settlement.period.days()])
+def _covers(inputs: Inputs, period: Period, report: Report) -> Bools:
+    days = {version.day for version in inputs.statement_versions(report, period)}
+    return np.array([day in days for day in period.days()])
 
 
 def _unassigned(settlement: Settlement, intervals: Intervals) -> Bools:

@@ -60,13 +60,16 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
     assignments = Assignments(inputs, span)
     inputs.kept_days = {}  # Loading the telemetry again would cost more than the fit itself.
     whole = settle_inputs(inputs, assignments, span, progress)
-    every = lined_up(inputs, whole, assignments.statement)
-    pieces, drifts, set_ups = [], [], []
+    pieces: list[AuditRows] = []
+    drifts, set_ups = [], []
     fits: list[ScoringFinding] = []
-    for each in [m for m in months if len(_during(every, m.judged))] or months[:1]:
+    for each in months:
+        lined = lined_up(inputs, whole, assignments.statement, each.judged)
+        if pieces and not len(lined):
+            continue
         month = month_of(each.asked.first)
         progress(1, f"Auditing {inputs.resource.name}, {month}")
-        judged = judging.judge(inputs, assignments, whole, _during(every, each.judged), month.first)
+        judged = judging.judge(inputs, assignments, whole, lined, month.first)
         rows = incidents.with_materiality(judged.rows, month, inputs.settings.min_dollars)
         asked = _inside(rows, each.asked)
         drifts += (leaning := drift.drifts(whole, rows, asked, judged.models))
@@ -74,9 +77,9 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
             inputs, month, rows, asked, judged.models, judged.by_scoring, leaning
         )
         set_ups += findings.set_up_findings(inputs.resource, month, rows, asked)
-        pieces.append(_during(rows, each.asked).compact())
+        pieces.append(rows[rows.intervals.during(each.asked)].compact())
     inputs.kept_days = None
-    rows = AuditRows.join(pieces).compact() if len(pieces) > 1 else pieces[0]
+    rows = AuditRows.join(pieces, compact=True) if len(pieces) > 1 else pieces[0]
 
     settlement = whole
     if span != period:
@@ -118,7 +121,3 @@ def _months(inputs: Inputs, period: Period) -> Iterator[_Month]:
 
 def _inside(rows: AuditRows, period: Period) -> Bools:
     return np.asarray((rows.intervals.start >= period.start) & (rows.intervals.start < period.end))
-
-
-def _during(rows: AuditRows, period: Period) -> AuditRows:
-    return rows[slice(*np.searchsorted(rows.intervals.start, [period.start, period.end]))]

@@ -158,7 +158,7 @@ class Assignments:
 
     @cached_property
     def statement(self) -> StatementRows:
-        return billed(self._inputs, self._period)
+        return billed(self._inputs, self._period).compact()
 
     def stated(self, printed: Floats, intervals: Intervals) -> Floats:
         """Return a column of the statement at these intervals; unknown where it has no row."""

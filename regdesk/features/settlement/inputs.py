@@ -69,7 +69,6 @@ class Inputs:
         """If a job makes this a dict, scoring leaves in it the signal and response of some days."""
         self._market = {} if market is None else market
         self._versions: dict[Period, list[statements.Version]] = {}
-        self._statement_days: dict[int, ReportDay] = {}
 
     def rule_set(self, day: date) -> RuleSet:
         return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
@@ -128,11 +127,7 @@ class Inputs:
 
     def statement(self, report: Report, period: Period) -> list[ReportDay]:
         """The days of the period that a report covers."""
-        versions = self.statement_versions(report, period)
-        for version in versions:
-            if version.id not in self._statement_days:
-                self._statement_days[version.id] = statements.load(self.ws, version)
-        return [self._statement_days[version.id] for version in versions]
+        return [statements.load(self.ws, each) for each in self.statement_versions(report, period)]
 
     def timeline(self, moments: Ints) -> ParameterTimeline:
         """The parameters at each of the sorted `moments`, with dated changes and overrides."""
