@@ -8,6 +8,7 @@ from hypothesis import settings
 
 from regdesk.cli import regdesk
 from regdesk.workspace import Workspace
+from tests.support import servers
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -69,3 +70,40 @@ def demo_path(tmp_path_factory):
     path = tmp_path_factory.mktemp("demo") / "demo.regdesk"
     demo.build(path, files=path.parent)
     return path
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """Connections retry at once, and watched files need no time to settle."""
+    monkeypatch.setattr("regdesk.connectors.web.FIRST_RETRY_S", 0.001)
+    monkeypatch.setattr("regdesk.features.data.sources.folders.QUIET_S", 0)
+
+
+@pytest.fixture
+def miner(monkeypatch, impatient):
+    """A stand-in for Data Miner, with its address and key in the environment."""
+    with servers.DataMinerStandIn() as server:
+        monkeypatch.setenv("REGDESK_DATAMINER_URL", server.url)
+        monkeypatch.setenv("REGDESK_DATAMINER_KEY", servers.KEY)
+        yield server
+
+
+@pytest.fixture
+def pi(monkeypatch, impatient):
+    """A stand-in for PI Web API, with its token and password in the environment."""
+    with servers.PiStandIn() as server:
+        monkeypatch.setenv("REGDESK_PI_TOKEN", servers.TOKEN)
+        monkeypatch.setenv("REGDESK_PI_PASSWORD", servers.PASSWORD)
+        yield server
+
+
+@pytest.fixture
+def keyring_entries(monkeypatch):
+    """A keyring in memory."""
+    entries = {}
+    monkeypatch.setattr("keyring.get_password", lambda *place: entries.get(place))
+    monkeypatch.setattr(
+        "keyring.set_password", lambda *given: entries.update({given[:2]: given[2]})
+    )
+    monkeypatch.setattr("keyring.delete_password", lambda *place: entries.pop(place))
+    return entries

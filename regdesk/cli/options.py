@@ -71,6 +71,13 @@ output_format: Decorator = click.option(
     default="table",
     help="csv and json put data alone on standard output.",
 )
+text_or_json: Decorator = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "json"]),
+    default="table",
+    help="json puts data alone on standard output.",
+)
 
 
 def workspace(command: Callable[..., Any]) -> Callable[..., Any]:

@@ -64,14 +64,14 @@ class DataMiner(WebService):
         A row that comes on two pages means that another came on none.
         """
         page, total = self._page(feed, query, 1, waiting)
-        kept, received, seen = list(filter(keep, page)), len(page), set[str]()
+        kept, received, seen = list(filter(keep, page)), len(page), set[int]()
         while received < total:
             if not page:
                 cause = f"Data Miner sent only {received:,} of {total:,} rows."
                 raise ConnectionFailed(cause, "Try again later.")
-            seen.update(map(repr, page))
+            seen.update(map(_fingerprint, page))
             page, total_now = self._page(feed, query, received + 1, waiting)
-            if total_now != total or not seen.isdisjoint(map(repr, page)):
+            if total_now != total or not seen.isdisjoint(map(_fingerprint, page)):
                 return None
             kept += filter(keep, page)
             received += len(page)
@@ -90,6 +90,11 @@ class DataMiner(WebService):
             return datetime.fromisoformat(row[_TIME]).replace(tzinfo=UTC).timestamp()
         except (KeyError, TypeError, ValueError):
             raise self.unexpected(f"a row has no time in {_TIME}") from None
+
+
+def _fingerprint(row: FeedRow) -> int:
+    """An archived day has millions of rows, too many to keep for comparison."""
+    return hash(repr(row))
 
 
 def _range(start: int, end: int) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """Sends a message through the company's SMTP relay."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -48,11 +47,8 @@ class MailRelay:
         return Secret("mail password", "REGDESK_SMTP_PASSWORD", f"smtp://{self.host}:{self.port}")
 
 
-def send(
-    relay: MailRelay, subject: str, text: str, attachments: Mapping[str, bytes] | None = None
-) -> None:
-    """Send plain text, with files by name. Raises `ConnectionFailed` unless all will get it."""
-    import mimetypes
+def send(relay: MailRelay, subject: str, text: str) -> None:
+    """Send plain text. Raises `ConnectionFailed` unless all will get it."""
     import smtplib
     import socket
     import ssl
@@ -67,9 +63,6 @@ def send(
     message["Date"] = utils.formatdate(localtime=True)
     message["Message-ID"] = utils.make_msgid(domain=relay.sender.partition("@")[2])
     message.set_content(text)
-    for name, content in (attachments or {}).items():
-        kind, _, form = (mimetypes.guess_type(name)[0] or "application/octet-stream").partition("/")
-        message.add_attachment(content, maintype=kind, subtype=form, filename=name)
 
     password = relay.secret.required() if relay.user else ""
     context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)

@@ -119,6 +119,10 @@ class PiWebApi(WebService):
                 break
             if page[-1].time_ms > start * 1000:
                 since = items[-1]["Timestamp"]
+        else:
+            if readings:  # The reading that was asked on from should have come again.
+                cause = f"PI Web API stopped partway through {tag.path}."
+                raise ConnectionFailed(cause, "Try again later.")
         before = [each for each in readings if each.time_ms < start * 1000]
         return before[-1:] + [r for r in readings if start * 1000 <= r.time_ms < end * 1000]
 

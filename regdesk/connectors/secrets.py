@@ -41,13 +41,14 @@ class Secret:
     def save(self, value: str) -> None:
         import keyring
 
-        try:
+        with suppress(Exception):
             keyring.set_password(self._service, self.variable, value)
-        except Exception:
-            raise InputError(
-                f"The {self.title} was not saved, as the system's keyring is absent or locked.",
-                f"Put it in the environment variable {self.variable} instead.",
-            ) from None
+            if keyring.get_password(self._service, self.variable) == value:
+                return  # A keyring that is switched off takes anything, and keeps nothing.
+        raise InputError(
+            f"The {self.title} was not saved, as the system's keyring is absent or locked.",
+            f"Put it in the environment variable {self.variable} instead.",
+        )
 
     def forget(self) -> None:
         import keyring

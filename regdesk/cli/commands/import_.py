@@ -1,17 +1,15 @@
 """`regdesk import`."""
 
 import json
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
 
 from regdesk.cli import options
+from regdesk.cli.output import shown_progress
 from regdesk.core.clock import utc_text
-from regdesk.core.progress import Progress, quiet
 from regdesk.model.records import Channel
 from regdesk.readers import aliases
 from regdesk.readers import mapping as file_mapping
@@ -86,7 +84,7 @@ def command(
     if saved_name:
         saved = mappings.named(saved_mappings(ws), saved_name)
         mapping = mapping.over(Mapping.from_json(saved.mapping))
-    with _progress() as progress:
+    with shown_progress() as progress:
         summaries = import_files(
             ws,
             files,
@@ -178,15 +176,3 @@ def _one_of(option: str, value: str, allowed: Any) -> str:
     if value not in allowed:
         raise click.BadParameter(f"{value} is not one of {', '.join(allowed)}.", param_hint=option)
     return value
-
-
-@contextmanager
-def _progress() -> Iterator[Progress]:
-    """Show progress on one line of the terminal, and nothing if output is redirected."""
-    if not sys.stderr.isatty():
-        yield quiet
-        return
-    try:
-        yield lambda done, doing: click.echo(f"\r{done:4.0%} {doing:70.70}", err=True, nl=False)
-    finally:
-        click.echo(f"\r{'':75}\r", err=True, nl=False)
