@@ -167,7 +167,8 @@ def record(finished: set[str]) -> None:
 
 def discard_unfinished() -> None:
     """An interrupted pip can leave half a library that looks installed."""
-    for entry in set(VENV.iterdir()) - {LOCK, STAMP}:
+    in_use = {STAMP, *VENV.glob(f"{LOCK.name}*")}  # Windows cannot delete the lock's open journal.
+    for entry in set(VENV.iterdir()) - in_use:
         if entry.is_dir() and not entry.is_symlink():
             shutil.rmtree(entry)
         else:

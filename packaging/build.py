@@ -1,6 +1,7 @@
-"""Builds regdesk for people without Python: `python packaging/build.py`.
+"""Builds regdesk for people without Python: `python packaging/build.py [bundle | installer]`.
 
 It leaves the bundle in dist/regdesk, and beside it an archive (Linux) or an installer (Windows).
+`bundle` stops after the first step. `installer` packs a Windows bundle, on any system with NSIS.
 """
 
 import os
@@ -20,11 +21,16 @@ ICON = ROOT / "resources/icons/regdesk.svg"
 VERSION = runpy.run_path(str(ROOT / "regdesk/__init__.py"))["__version__"]
 
 
-def main() -> None:
+def main(steps: list[str]) -> None:
+    if steps == ["installer"]:
+        print(f"Built {windows_installer()}")
+        return
+    if steps not in ([], ["bundle"]):
+        sys.exit(__doc__)
     launcher = runpy.run_path(str(ROOT / "main.py"))
     if not launcher["inside_venv"]():  # Only the pinned libraries may go into a bundle.
         run(sys.executable, ROOT / "main.py", "--setup", "bundle")
-        run(launcher["PYTHON"], __file__)
+        run(launcher["PYTHON"], __file__, *steps)
         return
     launcher["main"](["--setup", "bundle"])
     BUILD.mkdir(exist_ok=True)
@@ -34,7 +40,7 @@ def main() -> None:
     options = ["--noconfirm", "--clean", "--log-level=WARN", *places]
     run(sys.executable, "-m", "PyInstaller", *options, HERE / "regdesk.spec")
     package = {"Linux": linux_archive, "Windows": windows_installer}.get(platform.system())
-    print(f"Built {package() if package else BUNDLE}")
+    print(f"Built {package() if package and not steps else BUNDLE}")
 
 
 def run(*command: str | Path) -> None:
@@ -64,16 +70,20 @@ def linux_archive() -> Path:
 
 
 def windows_installer() -> Path:
-    usual = [
-        str(Path(os.environ.get(variable, "."), folder, "Inno Setup 6"))
-        for variable, folder in (("PROGRAMFILES(X86)", ""), ("LOCALAPPDATA", "Programs"))
-    ]
-    compiler = shutil.which("iscc") or shutil.which("iscc", path=os.pathsep.join(usual))
+    usual = Path(os.environ.get("PROGRAMFILES(X86)", "."), "NSIS")
+    compiler = shutil.which("makensis") or shutil.which("makensis", path=usual)
     if compiler is None:
-        sys.exit(f"The bundle is in {BUNDLE}. To make the installer too, install Inno Setup 6.")
-    run(compiler, "/Q", f"/DVersion={VERSION}", HERE / "windows/regdesk.iss")
-    return DIST / f"regdesk-{VERSION}-windows-setup.exe"
+        sys.exit(f"The bundle is in {BUNDLE}. To make the installer too, install NSIS 3.")
+    target = DIST / f"regdesk-{VERSION}-windows-setup.exe"
+    kilobytes = sum(file.stat().st_size for file in BUNDLE.rglob("*")) // 1024
+    values = {"VERSION": VERSION, "BUNDLE": BUNDLE, "ICON": BUILD / "regdesk.ico"}
+    defines = [f"-D{name}={value}" for name, value in values.items()]
+    defines += [f"-DKILOBYTES={kilobytes}", f"-DTARGET={target}"]
+    if os.name != "nt":  # NSIS for Windows makes 32-bit installers, which 64-bit Wine cannot run.
+        defines.append("-DAMD64")
+    run(compiler, "-V2", "-WX", *defines, HERE / "windows/regdesk.nsi")
+    return target
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

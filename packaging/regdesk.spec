@@ -19,6 +19,7 @@ UNUSED_MODULES = [
 ]
 UNUSED_FILES = [
     "PySide6/*translations/*",
+    "*opengl32sw.dll",  # 21 MB of software OpenGL, and regdesk draws without OpenGL.
     *(f"pyarrow/{folder}/*" for folder in ("include", "includes", "src", "tests")),
     *(f"pyarrow/*.{suffix}" for suffix in ("pxd", "pxi", "pyx", "pyi", "h", "lib")),
     *(f"*arrow_*{part}.*" for part in ("flight", "s3", "gcs", "azure")),

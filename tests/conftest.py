@@ -7,10 +7,12 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from regdesk.cli import regdesk
+from regdesk.ui.display import find_offscreen_fonts
 from regdesk.workspace import Workspace
 from tests.support import servers
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+find_offscreen_fonts()
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -70,7 +70,8 @@ def main() -> None:
     gc.set_threshold(50_000)
     try:
         try:
-            regdesk(prog_name="regdesk")
+            # On Windows, click would take "[1]" for a pattern, and "%X%" in a note for a variable.
+            regdesk(prog_name="regdesk", windows_expand_args=False)
         finally:
             if sys.stdout:
                 sys.stdout.flush()

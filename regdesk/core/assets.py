@@ -40,3 +40,7 @@ def home(*, create: bool = True) -> Path:
     if create:
         path.mkdir(parents=True, exist_ok=True)
     return path
+
+
+def log_path() -> Path:
+    return home() / "regdesk.log"

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from regdesk.core.errors import RegdeskError
 
-_INSTALL = (
-    "On Debian or Ubuntu, install libegl1 libgl1 libfontconfig1 libdbus-1-3 libxkbcommon-x11-0"
-    " libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0."
-    " Commands such as `regdesk audit` work without them."
-)
+_REMEDIES = {
+    "linux": "On Debian or Ubuntu, install libegl1 libgl1 libfontconfig1 libdbus-1-3"
+    " libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0.",
+    "win32": "regdesk needs Windows 10 (version 1809) or later. Install it again, and check that"
+    " no virus scanner has removed one of its files.",
+}
 _USE_A_DESKTOP = "Run it from a desktop session, or use the commands that `regdesk --help` lists."
 
 
@@ -49,6 +50,12 @@ def require_qt() -> None:
         raise _missing(error) from error
 
 
+def find_offscreen_fonts() -> None:
+    """On Windows, Qt's offscreen platform finds no fonts by itself."""
+    if sys.platform == "win32":
+        os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
+
+
 def _require_wayland() -> None:
     name = os.environ.get("WAYLAND_DISPLAY")
     if not (name and Path(os.environ.get("XDG_RUNTIME_DIR", ""), name).exists()):
@@ -82,4 +89,8 @@ def _load_plugin(pattern: str) -> ctypes.CDLL:
 
 
 def _missing(error: Exception) -> RegdeskError:
-    return RegdeskError(f"The window needs a system library that is missing ({error}).", _INSTALL)
+    return RegdeskError(
+        f"The window needs a system library that is missing ({error}).",
+        f"{_REMEDIES.get(sys.platform, 'Install regdesk again.')}"
+        " Commands such as `regdesk audit` work without the window.",
+    )

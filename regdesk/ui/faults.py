@@ -4,15 +4,13 @@ import logging
 import platform
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from logging.handlers import RotatingFileHandler
-from pathlib import Path
+from contextlib import contextmanager, suppress
 from types import TracebackType
 
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler, qVersion
 
 from regdesk import __version__
-from regdesk.core import assets
+from regdesk.core.assets import log_path
 from regdesk.core.errors import RegdeskError
 
 log = logging.getLogger("regdesk")
@@ -20,14 +18,25 @@ log = logging.getLogger("regdesk")
 LOG_BYTES = 500_000
 
 
-def log_path() -> Path:
-    return assets.home() / "regdesk.log"
+class _SharedLog(logging.Handler):
+    """Opens the log for each message, as Windows renames no file that another window holds open."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        path = log_path()
+        with suppress(OSError):
+            if path.stat().st_size > LOG_BYTES:
+                older, oldest = (path.with_name(f"{path.name}.{age}") for age in (1, 2))
+                if older.exists():
+                    older.replace(oldest)
+                path.replace(older)
+        with suppress(OSError), path.open("a", encoding="utf-8", errors="replace") as file:
+            file.write(f"{self.format(record)}\n")
 
 
 @contextmanager
 def logged() -> Iterator[None]:
     """Keep regdesk's messages and Qt's warnings in the log and its two predecessors."""
-    handler = RotatingFileHandler(log_path(), "a", LOG_BYTES, 2, "utf-8", errors="replace")
+    handler = _SharedLog()
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
     log.addHandler(handler)
     log.setLevel(logging.INFO)

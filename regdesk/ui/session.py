@@ -119,6 +119,7 @@ class Session(QObject):
         self.path = path
         self.worker = Worker(self)
         self.contents = Contents()
+        self.is_read_only = False
         self.narrowed = False
         self._period: Period | None = None
         self._resource_id: int | None = None
@@ -273,15 +274,15 @@ class Session(QObject):
     ) -> None:
         """Switch to a workspace, which `prepare` may first make. If that fails, this one stays."""
 
-        def work(progress: Progress) -> Contents:
+        def work(progress: Progress) -> tuple[Contents, bool]:
             if prepare:
                 prepare(progress)
             with Workspace(path) as ws:
-                return read_contents(ws)
+                return read_contents(ws), ws.is_read_only()
 
-        def finish(contents: Contents) -> None:
+        def finish(found: tuple[Contents, bool]) -> None:
             self.worker.drop_reads()
-            self.path, self.contents = path, contents
+            self.path, (self.contents, self.is_read_only) = path, found
             self._period = self._resource_id = self._last_resource_id = None
             self._poll.start()
             self.opened.emit()

@@ -1,16 +1,15 @@
 """Opens every page and tab without a screen, to prove an installation."""
 
-import os
 import re
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtGui import QFontDatabase, QFontMetrics
+from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
 from regdesk.output.files import replacing
-from regdesk.ui import app, faults, pages, theme
+from regdesk.ui import app, display, faults, pages, theme
 from regdesk.ui.app import build_window
 from regdesk.ui.page import Panel, State
 from regdesk.ui.widgets.notices import explain
@@ -25,10 +24,10 @@ class Stop:
 
 
 def tour(workspace: Path, screenshots: Path | None, mode: theme.Mode) -> Iterator[Stop]:
-    if sys.platform == "win32":  # where Qt's offscreen platform finds no fonts by itself
-        os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
+    display.find_offscreen_fonts()
     app.application("-platform", "offscreen")
     theme.apply(mode)
+    yield Stop("fonts", font_problems())
     errors: list[BaseException] = []
     with app.sharing_with_workers(), faults.caught(errors.append):
         window = build_window(workspace)
@@ -50,6 +49,14 @@ def tour(workspace: Path, screenshots: Path | None, mode: theme.Mode) -> Iterato
             window.session.close()
             window.hide()
             window.deleteLater()
+
+
+def font_problems() -> list[str]:
+    """Without a font Qt raises no error, and draws every letter as a box."""
+    metrics = QFontMetrics(QApplication.font())
+    if QFontDatabase.families() and all(metrics.inFontUcs4(ord(each)) for each in "Az09$×−…"):
+        return []
+    return ["No font has regdesk's letters. Install one, such as DejaVu Sans."]
 
 
 def visit_pages(window: MainWindow, errors: list[BaseException]) -> Iterator[str]:

@@ -145,7 +145,7 @@ class Workspaces(QObject):
             self.welcome_wanted.emit()
             return
         self.page_wanted.emit(page or preferences.get("page", ""))
-        if not (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+        if self._session.is_read_only:
             dialogs.tell(self._window, _READ_ONLY)
         elif self._session.contents.is_older_format:
             dialogs.tell(self._window, _OLDER)

@@ -155,6 +155,20 @@ class Workspace:
         finally:
             self.db.execute(f"PRAGMA busy_timeout = {int(BUSY_SECONDS * 1000)}")
 
+    def is_read_only(self) -> bool:
+        """Try a write and take it back, since only that shows what a network share allows."""
+        version = self.format
+        self.db.execute("PRAGMA busy_timeout = 0")
+        try:
+            self.db.conn.execute("BEGIN IMMEDIATE")
+            self.db.conn.execute(f"PRAGMA user_version = {version}")
+        except sqlite3.OperationalError as error:
+            return not error.sqlite_errorname.startswith("SQLITE_BUSY")
+        finally:
+            self.db.conn.rollback()
+            self.db.execute(f"PRAGMA busy_timeout = {int(BUSY_SECONDS * 1000)}")
+        return False
+
     @property
     def revision(self) -> int:
         """A number that grows with every change, by this program or another."""
@@ -163,7 +177,10 @@ class Workspace:
     def is_at(self, path: Path) -> bool:
         """Whether that is this file, under any name or link."""
         try:
-            return os.path.samestat(self._identity, path.stat())
+            other = path.stat()
+            if not (self._identity.st_ino and other.st_ino):  # Some network drives give no IDs.
+                return self.path.resolve() == path.resolve()
+            return os.path.samestat(self._identity, other)
         except OSError:
             return False
 

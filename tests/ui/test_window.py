@@ -1,4 +1,5 @@
 import logging
+import sqlite3
 import threading
 
 import pytest
@@ -216,6 +217,18 @@ def test_the_log_rotates(home, monkeypatch):
     assert len(list(home.glob("regdesk.log*"))) == 3
 
 
+def test_a_log_that_cannot_be_renamed_loses_nothing(home, monkeypatch):
+    def refuse(*_):
+        raise PermissionError("Another window is writing to it.")
+
+    monkeypatch.setattr(faults, "LOG_BYTES", 200)
+    monkeypatch.setattr("pathlib.Path.replace", refuse)
+    with faults.logged():
+        for number in range(20):
+            logging.getLogger("regdesk.ui").warning("line %d %s", number, "x" * 100)
+    assert faults.log_path().read_text().count("line ") == 20
+
+
 def test_a_last_workspace_that_is_gone_is_named(open_window, tmp_path):
     preferences.put("workspace", str(tmp_path / "Plant.regdesk"))
     (message,) = messages(open_window(None))
@@ -223,6 +236,9 @@ def test_a_last_workspace_that_is_gone_is_named(open_window, tmp_path):
 
 
 def test_a_read_only_workspace_says_so_before_anything_is_typed(open_window, monkeypatch):
-    monkeypatch.setattr("os.access", lambda *_: False)  # an administrator may write to anything
+    connect = sqlite3.connect  # A read-only mark would not stop an administrator.
+    monkeypatch.setattr(
+        "sqlite3.connect", lambda path, **how: connect(f"{path.as_uri()}?mode=ro", uri=True, **how)
+    )
     (message,) = messages(open_window())
     assert "read-only" in message

@@ -13,6 +13,5 @@ hiddenimports, _all_binaries, _translations = add_qt6_dependencies(__file__)
 binaries = [
     (source, target)
     for source, target in _all_binaries
-    if Path(source).stem.removeprefix("lib") in WANTED
-    or ("plugins" not in Path(target).parts and Path(source).name != "opengl32sw.dll")
+    if Path(source).stem.removeprefix("lib") in WANTED or "plugins" not in Path(target).parts
 ]

@@ -77,6 +77,7 @@ def _files(path: Path) -> list[Path]:
     if not path.exists() and any(mark in str(path) for mark in "*?"):
         # Windows shells leave wildcards to the program. Brackets there are ordinary letters.
         matches = sorted(map(Path, glob.glob(str(path).replace("[", "[[]"))))  # noqa: PTH207
+        matches = [match for match in matches if not is_hidden((match.name,))]
         if not matches:
             raise InputError("No file has such a name.", "Check it.", file=str(path))
         return [file for match in matches for file in _files(match)]
