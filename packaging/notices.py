@@ -1,5 +1,6 @@
 """The licence notices of whatever went into a bundle, gathered from the packages themselves."""
 
+import json
 import platform
 import re
 import shutil
@@ -65,7 +66,10 @@ def _python_packages(files: set[Path]) -> Iterator[Notice]:
 
 
 def _system_libraries(files: set[Path]) -> Iterator[Notice]:
-    """On Linux the bundle takes along libraries of the machine that builds it."""
+    """The bundle takes along libraries of the machine, or of the Python, that builds it."""
+    if sys.platform == "win32":
+        own = {file for file in files if "site-packages" not in file.parts}
+        yield from _windows_notices({file.name for file in own if file.suffix.lower() == ".dll"})
     if sys.platform == "linux":
         libraries = [
             file.name
@@ -75,6 +79,26 @@ def _system_libraries(files: set[Path]) -> Iterator[Notice]:
         ]
         if libraries:
             yield from _debian_notices(libraries)
+
+
+def _windows_notices(libraries: set[str]) -> Iterator[Notice]:
+    """OpenSSL, libffi, Microsoft's runtime and the like, which come with Python."""
+    records = sorted(Path(sys.base_prefix, "conda-meta").glob("*.json"))
+    if not records:
+        if "Microsoft" not in _python()[1]:
+            sys.exit("Build with a Python from python.org, whose licence covers its libraries.")
+        yield (
+            "OpenSSL, libffi, Microsoft's C runtime and Python's other libraries",
+            f"{', '.join(sorted(libraries))} come with Python for Windows."
+            " Their terms follow Python's own, in its licence above.",
+        )
+    for package in (json.loads(_read(record)) for record in records):
+        if libraries.isdisjoint(Path(file).name for file in package["files"]):
+            continue
+        licences = Path(package["extracted_package_dir"], "info", "licenses").rglob("*")
+        texts = [_read(path) for path in licences if path.is_file() and path.suffix != ".RTF"]
+        title = f"{package['name']} {package['version']} ({package['license']})"
+        yield title, "\n\n".join(texts) or package["license"]
 
 
 def _debian_notices(libraries: list[str]) -> Iterator[Notice]:

@@ -7,7 +7,8 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QMenu, QTabWidget
 
-from regdesk.ui import faults, pages, preferences, theme
+from regdesk.core import assets
+from regdesk.ui import pages, preferences, theme
 from regdesk.ui.about import show_about
 from regdesk.ui.window import MainWindow
 
@@ -111,4 +112,4 @@ def _set_theme(mode: theme.Mode) -> None:
 
 
 def _show_log() -> None:
-    QDesktopServices.openUrl(QUrl.fromLocalFile(faults.log_path()))
+    QDesktopServices.openUrl(QUrl.fromLocalFile(assets.log_path()))

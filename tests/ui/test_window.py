@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMessageBox, QPlainTextEdit, QSplitter, QWidget
 
 from regdesk import demo
+from regdesk.core import assets
 from regdesk.ui import faults, importing, preferences, theme
 from regdesk.ui.widgets.basics import splitter
 from regdesk.workspace import Workspace, imports
@@ -205,7 +206,7 @@ def test_a_fault_is_logged_and_shown_once_and_the_window_carries_on(open_window)
         window.session.wait()
     (message,) = messages(window)
     assert "carry on" in message
-    assert "ZeroDivisionError" in faults.log_path().read_text()
+    assert "ZeroDivisionError" in assets.log_path().read_text()
     assert window.isVisible()
 
 
@@ -226,7 +227,7 @@ def test_a_log_that_cannot_be_renamed_loses_nothing(home, monkeypatch):
     with faults.logged():
         for number in range(20):
             logging.getLogger("regdesk.ui").warning("line %d %s", number, "x" * 100)
-    assert faults.log_path().read_text().count("line ") == 20
+    assert assets.log_path().read_text().count("line ") == 20
 
 
 def test_a_last_workspace_that_is_gone_is_named(open_window, tmp_path):
