@@ -17,6 +17,7 @@ import tempfile
 import time
 import tomllib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -99,17 +100,18 @@ def from_installer(folder: Path) -> Path:
     return folder / "app/regdesk.exe"
 
 
-def upgrade_and_uninstall(folder: Path) -> None:
-    assert sys.platform == "win32"
-    import winreg
+def opens_with() -> str:
+    """The command with which Windows opens a workspace, if any."""
+    if sys.platform == "win32":
+        import winreg
 
-    def opens_with() -> str:
-        try:
+        with suppress(FileNotFoundError):
             key = r"Software\Classes\regdesk.Workspace\shell\open\command"
             return winreg.QueryValue(winreg.HKEY_CURRENT_USER, key)
-        except FileNotFoundError:
-            return ""
+    return ""
 
+
+def upgrade_and_uninstall(folder: Path) -> None:
     app, log = folder / "app", folder / "home/regdesk.log"
     shortcut = Path(os.environ["APPDATA"], "Microsoft/Windows/Start Menu/Programs/regdesk.lnk")
     expect(shortcut.exists(), "the Start menu has regdesk")

@@ -45,3 +45,9 @@ def test_an_error_on_any_tab_fails_it(run, monkeypatch):
 def test_a_page_that_cannot_be_built_fails_it(run, monkeypatch):
     use(monkeypatch, audit=lambda session: 1 / 0)
     assert "ZeroDivisionError" in run("self-test", status=1).output
+
+
+def test_a_machine_without_fonts_fails_it(run, monkeypatch):
+    use(monkeypatch)
+    monkeypatch.setattr("PySide6.QtGui.QFontDatabase.families", list)
+    assert "FAILED fonts No font has" in " ".join(run("self-test", status=1).output.split())
