@@ -123,6 +123,12 @@ class Period:
         """Return the distinct days of these moments, in order. All must be in the period."""
         return [self.first + timedelta(int(index)) for index in np.unique(self.day_index(moments))]
 
+    def months(self) -> Iterator["Period"]:
+        """Return the part of each calendar month that lies in the period."""
+        for day in self.days():
+            if day.day == 1 or day == self.first:
+                yield Period(day, min(month_of(day).last, self.last))
+
     def overlap(self, other: "Period") -> "Period | None":
         first, last = max(self.first, other.first), min(self.last, other.last)
         return Period(first, last) if first <= last else None

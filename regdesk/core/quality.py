@@ -318,8 +318,8 @@ EXPLANATIONS = {
     ),
     QualityFlag.FROM_SUMMARY: Explanation(
         "charge",
-        "The load or the trades are the Regulation Summary's own, so they are not checked.",
-        "Import your own record of them.",
+        "An input, such as the load or the trades, is the Regulation Summary's own and unchecked.",
+        "Import your own record of it.",
     ),
     QualityFlag.NO_SELF_SCHEDULE: Explanation(
         "self_scheduled",

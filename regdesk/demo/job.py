@@ -6,8 +6,9 @@ from tempfile import TemporaryDirectory
 
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
-from regdesk.demo import own_files, plants, qualification, stack
+from regdesk.demo import account, own_files, plants, qualification, stack
 from regdesk.demo.statements import as_pjm_sees, write_statements
+from regdesk.features.charges.job import shadow_charges
 from regdesk.features.data.importing.files import import_files
 from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace, stacks
@@ -45,7 +46,7 @@ def _build(workspace: Path, folder: Path, progress: Progress) -> None:
         each.mkdir(parents=True, exist_ok=True)
     progress(0, "Simulating the market")
     market = plants.market()
-    files = own_files.write_market(month, market)
+    files = own_files.write_market(month, market) + account.write_inputs(month, market)
     for simulate in (plants.battery, plants.gas, plants.hydro):
         run = simulate(market)
         progress(0.1, f"Simulating {run.name}")
@@ -54,9 +55,11 @@ def _build(workspace: Path, folder: Path, progress: Progress) -> None:
     with Workspace(workspace) as ws:
         seen = [as_pjm_sees(each) for each in fleet.chosen(ws, None)]
         settlements = fleet.settle_fleet(ws, seen, plants.MONTH, part(progress, 4, 6))
-    import_files(
-        workspace, write_statements(month, later, settlements), progress=part(progress, 5, 6)
-    )
+        summary, charged = account.write_summary(
+            month, shadow_charges(ws, plants.MONTH, settlements)
+        )
+    reports = [*write_statements(month, later, settlements, charged), summary]
+    import_files(workspace, reports, progress=part(progress, 5, 6))
     stack.write_files(folder)
     qualification.write_files(folder)
     with Workspace(workspace) as ws:

@@ -90,7 +90,7 @@ def write_plant(folder: Path, market: SimulatedMarket, run: PlantRun) -> list[Pa
 
 def write_market(folder: Path, market: SimulatedMarket) -> list[Path]:
     """Write prices, mileage and LMPs in the layouts of Data Miner's feeds."""
-    times = [_feed_times(moment) for moment in market.interval.tolist()]
+    times = [feed_times(moment) for moment in market.interval.tolist()]
     head = ["datetime_beginning_utc", "datetime_beginning_ept"]
     prices = zip(times, market.capability_price, market.mileage_price, strict=True)
     lmps = [
@@ -107,7 +107,7 @@ def write_market(folder: Path, market: SimulatedMarket) -> list[Path]:
     return [write_rows(folder / f"{name}.csv", rows) for name, rows in tables.items()]
 
 
-def _feed_times(moment: int) -> tuple[str, str]:
+def feed_times(moment: int) -> tuple[str, str]:
     utc, eastern = datetime.fromtimestamp(moment, UTC), clock.eastern(moment)
     return f"{utc:%m/%d/%Y %I:%M:%S %p}", f"{eastern:%m/%d/%Y %I:%M:%S %p}"
 

@@ -82,7 +82,9 @@ def as_pjm_sees(resource: Resource) -> Resource:
     return replace(resource, history=history)
 
 
-def write_statements(month: Path, later: Path, settlements: Sequence[Settlement]) -> list[Path]:
+def write_statements(
+    month: Path, later: Path, settlements: Sequence[Settlement], charged_cents: int
+) -> list[Path]:
     """Write the month's reports and bill, and return them. `later` gets what PJM sends next."""
     first = [(each.resource, _paid(each, MISTAKES)) for each in settlements]
     still_open = [mistake for mistake in MISTAKES if clock.day_of(mistake.start) != REISSUED_DAY]
@@ -93,7 +95,7 @@ def write_statements(month: Path, later: Path, settlements: Sequence[Settlement]
     return [
         _write_report(month / "credits.csv", first, MONTH, 1, loc=False),
         _write_report(month / "loc-credits.csv", first, MONTH, 1, loc=True),
-        _write_bill(month / "bill-2026-03.csv", MONTH, _total(first)),
+        _write_bill(month / "bill-2026-03.csv", MONTH, _total(first), charged_cents),
     ]
 
 
@@ -196,18 +198,20 @@ def _report_rows(resource: Resource, paid: _Paid, *, loc: bool) -> Iterator[list
         yield [eastern, gmt, resource.unit_id, resource.name, f"{share:g}", *cells]
 
 
-def _write_bill(path: Path, period: Period, cents: int) -> Path:
+def _write_bill(path: Path, period: Period, cents: int, charged_cents: int = 0) -> Path:
     """The bill of the demo's month, or a later one that only adjusts that month."""
     flag, source = ("", "") if period == MONTH else ("A", f"{MONTH.first:%m/%d/%Y}")
     amount = f"{cents / 100:.2f}"
+    name, charged = "Regulation and Frequency Response Service", f"{charged_cents / 100:.2f}"
+    charges = [["1340", "", name, "", charged]] if charged_cents else []
     heading = ["BLI ID", "Adj", "Billing Line Item Name", "Source Billing Period Start", "Amount"]
     rows = [
         ["Customer Account:", ACCOUNT],
         ["Billing Period:", f"{period.first:%m/%d/%Y} to {period.last:%m/%d/%Y}"],
         ["Invoice Number:", f"SIM-{period.first:%Y%m}"],
-        *(["CHARGES"], heading, ["", "", "Total Charges", "", "0.00"]),
+        *(["CHARGES"], heading, *charges, ["", "", "Total Charges", "", charged]),
         *(["CREDITS"], heading),
-        ["2340", flag, "Regulation and Frequency Response Service", source, amount],
+        ["2340", flag, name, source, amount],
         ["", "", "Total Credits", "", amount],
         ["End of Report"],
     ]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from enum import StrEnum
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,56 @@ SUMMARY_FIELDS = {
 }
 """The account's own figures in the Regulation Summary. Its credits repeat those of the resources,
 so they are not among these."""
+
+
+class ChargeCause(StrEnum):
+    """Why PJM's charge differs from ours."""
+
+    LOAD = "load"
+    TRADES = "trades"
+    SELF_SCHEDULED = "self-scheduled"
+    TOTALS = "market-totals"
+    CALCULATION = "calculation"
+    BILL = "bill"
+
+    @property
+    def text(self) -> str:
+        return _CAUSES[self][0]
+
+    @property
+    def about(self) -> str:
+        return _CAUSES[self][1]
+
+    @property
+    def is_hourly(self) -> bool:
+        return self is not ChargeCause.BILL
+
+
+_CAUSES = {
+    ChargeCause.LOAD: ("Load", "The Regulation Summary has a different load from our record."),
+    ChargeCause.TRADES: (
+        "Bilateral trades",
+        "The Regulation Summary has different bilateral trades from our record.",
+    ),
+    ChargeCause.SELF_SCHEDULED: (
+        "Self-scheduled MWh",
+        "The Regulation Summary has different self-scheduled MWh from those of our resources.",
+    ),
+    ChargeCause.TOTALS: (
+        "Market totals",
+        "The Regulation Summary has different market totals from the posted ones. Those are"
+        " preliminary, so PJM's charge may well be right.",
+    ),
+    ChargeCause.CALCULATION: (
+        "Unexplained",
+        "No input that the Regulation Summary prints explains the difference. PJM may calculate"
+        " the charge in another way than we assume.",
+    ),
+    ChargeCause.BILL: (
+        "Bill",
+        "The bill and its adjustments do not come to the sum of the month's hourly charges.",
+    ),
+}
 
 
 @dataclass(frozen=True)

@@ -175,6 +175,16 @@ class BillLine:
         return not self.adjustment and self.source_month in (None, self.month)
 
 
+def credited_cents(line: BillLine) -> int:
+    """What a line pays the owner."""
+    return -line.cents if line.section == "charges" else line.cents
+
+
+def source_month(line: BillLine) -> date | None:
+    """The month that a line pays for; None for an adjustment that does not say."""
+    return line.source_month or (None if line.adjustment else line.month)
+
+
 @dataclass(frozen=True)
 class InterimLine:
     """A line of a weekly or month-to-date bill, with the days that the bill names."""

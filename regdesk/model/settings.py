@@ -24,6 +24,7 @@ class Topic(StrEnum):
     LOC = "Lost opportunity cost"
     THREE_PART_SCORE = "Three-part score, before 2025-10-01"
     MILEAGE_RATIO = "RegD mileage ratio, before 2025-10-01"
+    CHARGES = "Charges to load, and bills"
     TOLERANCE = "Tolerances"
     RULE_SET = "Rule sets"
 
@@ -208,6 +209,28 @@ class Settings:
         "An incident with fewer net dollars than this, either way, is rolled up with others.",
         default=25.0,
         unit="$",
+    )
+    charge_method: str = _choice(
+        Topic.CHARGES,
+        "Charge method",
+        "How the capability and mileage charges follow from the account's adjusted obligation.",
+        {
+            "by-date": "the one that the rule table gives for the day",
+            "share-of-credits": "its share of all the credits that PJM paid",
+            "price": "the obligation × the hour's clearing price",
+        },
+    )
+    weekly_bills: str = _choice(
+        Topic.CHARGES,
+        "Weekly bills",
+        "Which days the amounts of a weekly bill are for.",
+        {
+            "cumulative": "the month up to the bill's last day",
+            "separate": "only the bill's own days",
+        },
+    )
+    charge_tolerance: float = _tolerance(
+        "Charge to load", "Of our charge, as PJM's posted totals are preliminary.", 0.01, "%"
     )
     up_down_start: date | None = _setting(
         Topic.RULE_SET, "Start of RegUp/RegDn", "The first day that is settled by product."

@@ -207,6 +207,8 @@ class Table:
     """Names the sheet in xlsx, and the file that an export proposes."""
     notes: Sequence[str] = ()
     """Lines for a reader, such as `Simulated data`. CSV and JSON leave them out."""
+    key_columns: int = 0
+    """How many leading columns say what a row is. In xlsx they stay in view."""
 
     def __post_init__(self) -> None:
         lengths = {column.key: len(column.values) for column in self.columns}

@@ -75,7 +75,7 @@ class _Sheet:
             self.sheet.write_string(self.top, index, column.heading, style)
             widest = max(map(len, [column.heading, *column.all_shown()]))
             self.sheet.set_column(index, index, min(widest + 4, 70))
-        self.sheet.freeze_panes(self.top + 1, 0)
+        self.sheet.freeze_panes(self.top + 1, self.table.key_columns)
         if self.table.columns:
             self.sheet.autofilter(self.top, 0, self.top + len(self.table), len(self.letters) - 1)
 

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 from regdesk.model.resource import ResourceKind
-from regdesk.pjm import earnings, mileage, opportunity, score
+from regdesk.pjm import charges, earnings, mileage, opportunity, score
 from regdesk.pjm.formula import Formula, Needed
 
 _OFFER = "(capability + mileage x historic mileage + LOC per MW)"
@@ -24,6 +24,9 @@ FORMULAS: dict[str, tuple[Formula, ...]] = {
     "loc_method": tuple(opportunity.LOC_FORMULAS.values()),
     "loc_divisor": (opportunity.DIVIDED_BY_SCORE, opportunity.UNDIVIDED),
     "make_whole": (earnings.MAKE_WHOLE,),
+    "obligation": (charges.LOAD_RATIO,),
+    "charge_method": tuple(charges.CHARGE_FORMULAS.values()),
+    "loc_charge": (charges.SHARE_OF_PURCHASES,),
     "rank_price": (
         Formula(
             "with-benefits-factor",
@@ -147,6 +150,8 @@ VALUES: dict[str, Allowed] = {
     ),
     "shoulder_intervals": _whole(0, 12),
     "regulation_credit_item": _whole(1000, 9999),
+    "regulation_charge_item": _whole(1000, 9999),
+    "related_bill_items": _rows(_whole(1000, 9999)),
     "claim_limit_years": _whole(1, 20),
     "most_margin": _DOLLARS,
     "margin_split": _SHARE,

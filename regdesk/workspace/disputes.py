@@ -108,13 +108,13 @@ def add(ws: Workspace, dispute: Dispute, versions: Iterable[Version]) -> Dispute
     subject = {name: getattr(dispute, name) for name in _SUBJECT if name != "id"}
     subject |= {"product": int(dispute.product), "cause": dispute.cause.label}
     with ws.transaction():
-        id = ws.insert("disputes", **_stored(subject | vars(dispute.handling)))
+        id = ws.insert("disputes", **stored_values(subject | vars(dispute.handling)))
         if dispute.kind is not ItemKind.INCIDENT:
             ws.insert("dispute_groups", dispute_id=id, kind=dispute.kind.value)
             for run in dispute.runs:
                 ws.insert("dispute_runs", dispute_id=id, **run.columns())
         added, claim = replace(dispute, id=id), money_text(dispute.claimed_cents, signed=True)
-        said = "; ".join([f"{added}: {claim}", *_changes(Handling(), dispute.handling)])
+        said = "; ".join([f"{added}: {claim}", *changes(Handling(), dispute.handling)])
         with ws.change("dispute opened", said):
             for version in versions:
                 ws.insert("dispute_statements", dispute_id=id, statement_day_id=version.id)
@@ -123,14 +123,14 @@ def add(ws: Workspace, dispute: Dispute, versions: Iterable[Version]) -> Dispute
 
 def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
     """Change a dispute. The log keeps every value, so an overwritten note is not lost."""
-    if changes := _changes(dispute.handling, handling):
+    if changed := changes(dispute.handling, handling):
         step = "edited" if handling.status == dispute.handling.status else handling.status.value
         action = "dispute reopened" if step == DisputeStatus.OPEN else f"dispute {step}"
-        with ws.change(action, f"{dispute}: {'; '.join(changes)}"):
+        with ws.change(action, f"{dispute}: {'; '.join(changed)}"):
             ws.db.execute(
                 f"UPDATE disputes SET {', '.join(f'{name} = :{name}' for name in _HANDLING)}"
                 " WHERE id = :id",
-                _stored(vars(handling)) | {"id": dispute.id},
+                stored_values(vars(handling)) | {"id": dispute.id},
             )
     return replace(dispute, handling=handling)
 
@@ -145,13 +145,18 @@ def raised_against(ws: Workspace, dispute: Dispute) -> list[Version]:
     return [version_of(*row) for row in rows]
 
 
-def _dispute(ws: Workspace, stored: dict[str, Any], kind: ItemKind) -> Dispute:
-    for name in ("opened_on", "sent_on", "closed_on"):
+def handling_of(stored: dict[str, Any]) -> Handling:
+    for name in ("sent_on", "closed_on"):
         stored[name] = stored[name] and date.fromisoformat(stored[name])
-    stored["product"], stored["cause"] = Product(stored["product"]), Cause[stored["cause"].upper()]
     stored["status"] = DisputeStatus(stored["status"])
     stored["fault"] = stored["fault"] and DisputeOrigin(stored["fault"])
-    handling = Handling(**{name: stored.pop(name) for name in _HANDLING})
+    return Handling(**stored)
+
+
+def _dispute(ws: Workspace, stored: dict[str, Any], kind: ItemKind) -> Dispute:
+    stored["opened_on"] = date.fromisoformat(stored["opened_on"])
+    stored["product"], stored["cause"] = Product(stored["product"]), Cause[stored["cause"].upper()]
+    handling = handling_of({name: stored.pop(name) for name in _HANDLING})
     runs = [Run(*(stored[name] for name in ("product", "cause", "start", "end", "claimed_cents")))]
     if kind is not ItemKind.INCIDENT:
         query = "SELECT product, cause, start, end, cents FROM dispute_runs WHERE dispute_id = ?"
@@ -159,11 +164,11 @@ def _dispute(ws: Workspace, stored: dict[str, Any], kind: ItemKind) -> Dispute:
     return Dispute(**stored, handling=handling, kind=kind, runs=tuple(runs))
 
 
-def _stored(values: dict[str, Any]) -> dict[str, Any]:
+def stored_values(values: dict[str, Any]) -> dict[str, Any]:
     return {k: str(v) if isinstance(v, date | StrEnum) else v for k, v in values.items()}
 
 
-def _changes(old: Handling, new: Handling) -> list[str]:
+def changes(old: Handling, new: Handling) -> list[str]:
     def said(name: str, value: Any) -> str:
         if name == "paid_cents":
             return f"paid {money_text(value, signed=True)}"

@@ -10,6 +10,7 @@ import pytest
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
+from regdesk.features.charges.job import shadow_charges
 from regdesk.features.clearing.job import RealTime, clear_stack, reprice
 from regdesk.features.month_end.disputes import claim_deadline
 from regdesk.features.month_end.interval_sheet import unstated_table
@@ -32,13 +33,13 @@ from regdesk.model.resource_document import parse_resource
 from regdesk.model.settings import Interpretations, Settings
 from regdesk.model.stack import StackOffer
 from regdesk.output.xlsx import write_xlsx
-from regdesk.pjm import earnings, rules
+from regdesk.pjm import charges, earnings, rules
 from regdesk.pjm.certification import RecordedTest, Situation, statuses
 from regdesk.pjm.clearing import requirement
 from regdesk.pjm.qualification import ScoringMethod, TestScoring
 from regdesk.pjm.rule_values import FORMULAS, SEASONS, VALUES
 from regdesk.workspace import settings
-from tests.support import offer_desk
+from tests.support import account, offer_desk
 from tests.support.amending import amended
 from tests.support.generator import ENERGY, OFFER, generator
 from tests.support.offer_desk import COAL
@@ -184,6 +185,20 @@ def billed(ws, day):
     return lambda: [(tie_out(ws, month).payments,) for month in months]
 
 
+def charged(ws, day):
+    when = {"first": day - ONE_DAY, "days": 2}
+    account.take(ws, account.totals(**when), account.load(**when))
+    days = [Period(each, each) for each in (day - ONE_DAY, day)]
+    return lambda: [(shadow_charges(ws, each, []).hours.amount(),) for each in days]
+
+
+def other_lines(ws, day):
+    months = (day.replace(day=1), day.replace(month=day.month + 1, day=1))
+    lines = [BillLine("A", m, "1", "charges", item, "", 9) for m in months for item in (1304, 1340)]
+    Scenario(ws).add(*lines)
+    return lambda: [((t.charge, t.unchecked),) for t in (tie_out(ws, m) for m in months)]
+
+
 def lost_in_storage(ws, day):
     """An offer averages earlier days, so the day after each is asked."""
     plant = Scenario(ws, day - ONE_DAY, pnode_id=7)
@@ -270,6 +285,19 @@ CASES = {
     "test_result_business_days": (certified, NOW, 5),
     "starting_score_tests": (certified, NOW, "all"),
     "regulation_credit_item": (billed, NOW, 2341),
+    "regulation_charge_item": (other_lines, NOW, 1341),
+    "related_bill_items": (other_lines, NOW, [1311]),
+    "obligation": (
+        charged,
+        NOW,
+        replace(charges.LOAD_RATIO, name="all", function=lambda load, *_: (load, load)),
+    ),
+    "charge_method": (charged, NOW, "price"),
+    "loc_charge": (
+        charged,
+        NOW,
+        replace(charges.SHARE_OF_PURCHASES, name="flat", function=lambda mwh, *_: (mwh, mwh)),
+    ),
     "claim_limit_years": (claimed, NOW, 1),
 }
 """For each rule that can change: what to observe, the day of the new entry, and its value."""

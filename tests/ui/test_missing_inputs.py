@@ -168,7 +168,8 @@ def totals(path, run, window):
     ):
         window.session.go(page, detail=detail)
         window.session.wait()
-        for number, tile in enumerate(window.page.findChildren(Tile)):
+        of_credits = window.page.tiles.values() if page == "settlement" else None
+        for number, tile in enumerate(of_credits or window.page.findChildren(Tile)):
             value = tile.value.text()
             if "$" in value or MARK.search(value):
                 is_estimate = "estimated" in tile.name.text() and value != "$0.00"

@@ -15,7 +15,11 @@ from regdesk.workspace import Workspace
 @options.workspace
 @options.month
 @options.output_format
-@click.option("--strict", is_flag=True, help="Exit with 1 unless the month is tied.")
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Exit with 1 unless the credit is tied and the charge does not differ.",
+)
 def command(ws: Workspace, month: date, output_format: str, strict: bool) -> None:
     """Tie a month's statements to its bill, and accrue what has no statement yet."""
     tied = tie_out(ws, month)
@@ -25,5 +29,5 @@ def command(ws: Workspace, month: date, output_format: str, strict: bool) -> Non
         print_table(payment_table(tied), "csv")
     else:
         click.echo(tie_out_text(tied))
-    if strict and tied.verdict is not TieOutVerdict.TIED:
+    if strict and (tied.verdict is not TieOutVerdict.TIED or tied.charge_differs):
         raise click.exceptions.Exit(1)

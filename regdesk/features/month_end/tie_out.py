@@ -1,4 +1,4 @@
-"""Ties a month's interval credits to the regulation line of its bill, and to later adjustments."""
+"""Ties a month's interval credits and hourly charges to its bill, and to later adjustments."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,19 +11,24 @@ from regdesk.core.clock import Period, month_of
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.quality import QualityFlag
+from regdesk.features.charges.audit import BilledLine, BillVerdict, ChargeAudit, audit_charges
+from regdesk.features.charges.job import shadow_charges
 from regdesk.features.month_end.accrual import Accrual, accrue, covered_days
+from regdesk.features.month_end.bill_lines import InterimCheck, interim_checks, unchecked_lines
 from regdesk.features.month_end.versions import StatementDay, StatementRevision, revisions
 from regdesk.features.settlement import fleet
 from regdesk.features.settlement.report_omissions import ReportOmission, omissions
 from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.statement_rows import column
-from regdesk.model.records import BillLine
+from regdesk.model.records import BillLine, credited_cents, source_month
 from regdesk.model.statement import Report
 from regdesk.pjm import rules
-from regdesk.workspace import Workspace, resources, statements
+from regdesk.workspace import Workspace, account, resources, statements
 
 
 class TieOutVerdict(StrEnum):
+    """Of the regulation credit. `TieOut.charge` has the verdict on the charge."""
+
     TIED = "tied"
     ADJUSTMENT_DUE = "adjustment due"
     """The bills agree with an earlier version, and no bill has carried the reissue yet."""
@@ -90,11 +95,32 @@ class TieOut:
     """Accounts with regulation credits on other months' bills, and no bill for this one."""
     displaced: tuple[tuple[BillLine, str], ...]
     """Lines for the month that no longer count, with the other invoice that took their place."""
+    charges: ChargeAudit
+    unchecked: tuple[BillLine, ...]
+    """The month's other lines that relate to regulation."""
+    interim: tuple[InterimCheck, ...] = ()
+
+    @property
+    def charge(self) -> BilledLine | None:
+        """None if no bill has a regulation charge, and nothing says that it should."""
+        return next(iter(self.charges.bills), None)
+
+    @property
+    def charge_differs(self) -> bool:
+        return self.charge is not None and self.charge.verdict is BillVerdict.DIFFERS
+
+    @property
+    def unchecked_items(self) -> list[int]:
+        """Every regulation line of the bill that no verdict covers."""
+        charge = self.charge
+        own = [charge.item] if charge and charge.verdict is BillVerdict.NOT_CHECKED else []
+        return sorted({*own, *(line.item for line in self.unchecked)})
 
     @property
     def is_empty(self) -> bool:
         """The month has no statement, assignment or bill."""
-        return len(self.left_out) == len(self.accruals) and not (self.has_bill or self.payments)
+        billed = self.has_bill or self.payments or self.interim
+        return len(self.left_out) == len(self.accruals) and not billed
 
     @property
     def stated(self) -> Amount:
@@ -155,6 +181,9 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
     item, bills = rules.value("regulation_credit_item", month.first), statements.bill_lines(ws)
     lines = [line for line in bills if line.item == item]
     billed = {line.account for line in bills if line.month == month.first}
+    charges = shadow_charges(ws, month, settlements)
+    if charges.has_data and not (settlements or lines):
+        gaps = ()  # An account that only serves load has no credits report.
     paid = sum(credited_cents(line) for line in lines if source_month(line) == month.first)
     outcomes = _outcomes(absent, found, stages, paid if billed and not gaps else None)
     unpaid = [each for each in outcomes if outcomes[each] is OmissionOutcome.UNPAID]
@@ -168,7 +197,7 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
         accrue(each, latest, _loc_days(absent, each) - _loc_days(unsettled, each), billed=agrees)
         for each in settlements
     )
-    return TieOut(
+    tied = TieOut(
         month=month,
         item=item,
         settlements=tuple(settlements),
@@ -186,17 +215,12 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
             for line, invoice, _ in statements.displaced_bill_lines(ws)
             if line.item == item and source_month(line) == month.first and invoice != line.invoice
         ),
+        charges=audit_charges(charges, bills),
+        unchecked=unchecked_lines(bills, month.first),
     )
-
-
-def credited_cents(line: BillLine) -> int:
-    """What a line pays the owner."""
-    return -line.cents if line.section == "charges" else line.cents
-
-
-def source_month(line: BillLine) -> date | None:
-    """The month that a line pays for; None for an adjustment that does not say."""
-    return line.source_month or (None if line.adjustment else line.month)
+    stated = [day for revision in found for day in revision.statement_days]
+    checks = interim_checks(account.interim_lines(ws, month.first), charges, stated, tied.stated)
+    return replace(tied, interim=tuple(checks))
 
 
 def _is_aside(line: BillLine, month: date) -> bool:

@@ -3,27 +3,58 @@
 from collections.abc import Iterator
 from typing import Any
 
-from regdesk.core.clock import month_of
+from regdesk.core.clock import Period, month_of
 from regdesk.core.money import Amount, dollars, money_text
+from regdesk.core.quality import QualityFlag
 from regdesk.core.wording import days_text
+from regdesk.features.charges.audit import BillVerdict
+from regdesk.features.charges.report import billed_text, overcharge_text
 from regdesk.features.month_end import tie_out
 from regdesk.features.month_end.tie_out import MissingReport, OmissionOutcome, TieOut, TieOutVerdict
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.report_omissions import ReportOmission
+from regdesk.model.records import credited_cents, source_month
 from regdesk.model.statement import Report
 from regdesk.output import text
 from regdesk.output.table import Column, Table, known_part
 
 
 def verdict_text(tied: TieOut) -> str:
+    return " ".join(verdict_sentences(tied))
+
+
+def verdict_sentences(tied: TieOut) -> list[str]:
+    """The verdict on the credit and on the charge, and the lines that neither covers."""
+    sentences = [_credit_text(tied), *([billed_text(tied.charge)] if tied.charge else [])]
+    if hourly := [each for each in tied.charges.incidents if each.cause.is_hourly]:
+        net = overcharge_text(sum(each.cents for each in hourly))
+        sentences.append(f"But the Regulation Summary differs from our calculation: {net}.")
+    if others := sorted({line.item for line in tied.unchecked}):
+        sentences.append(f"Not checked: {_lines_text(others)}.")
+    return sentences
+
+
+def covered_items(tied: TieOut) -> list[int]:
+    """The lines of the bill that were checked, and agree."""
+    agrees = (BillVerdict.TIED, BillVerdict.WITHIN_TOLERANCE)
+    charge = [tied.charge.item] if tied.charge and tied.charge.verdict in agrees else []
+    return [*([tied.item] if tied.verdict is TieOutVerdict.TIED else []), *charge]
+
+
+def _lines_text(items: list[int]) -> str:
+    return f"line{'s' * (len(items) > 1)} {', '.join(map(str, items))}"
+
+
+def _credit_text(tied: TieOut) -> str:
     billed, gap = tied.billed.text(), money_text(abs(tied.difference.cents or 0))
     short = (tied.difference.cents or 0) > 0
     match tied.verdict:
         case TieOutVerdict.TIED:
             unpaid = [a for a in tied.omissions if tied.omissions[a] is OmissionOutcome.UNPAID]
             names = ", ".join(dict.fromkeys(omission.resource.name for omission in unpaid))
-            text = f"Tied: line {tied.item} and the latest statements both come to {billed}."
+            lead = "The credit is tied" if tied.charge or tied.unchecked else "Tied"
+            text = f"{lead}: line {tied.item} and the latest statements both come to {billed}."
             return f"{text} But both leave out a credit of {names}." if unpaid else text
         case TieOutVerdict.ADJUSTMENT_DUE:
             return (
@@ -37,7 +68,8 @@ def verdict_text(tied: TieOut) -> str:
                 " resource, reissue and later bill is imported."
             )
         case TieOutVerdict.NO_BILL:
-            return f"There is no bill for {tied.month} yet. Import it to tie it out."
+            kind = "monthly bill" if tied.interim else "bill"
+            return f"There is no {kind} for {tied.month} yet. Import it to tie it out."
     at_hand = money_text(tied.stages[-1].cents)
     if not tied.gaps:
         return (
@@ -58,9 +90,19 @@ def remarks(tied: TieOut) -> Iterator[str]:
     yield from (_omission_text(*each) for each in tied.omissions.items())
     for line, invoice in tied.displaced:
         yield (
-            f"Not counted: {money_text(tie_out.credited_cents(line))} on invoice"
+            f"Not counted: {money_text(credited_cents(line))} on invoice"
             f" {line.invoice or 'with no number'}, as invoice {invoice or 'with no number'} was"
             " imported later and bills the same month. If the earlier one holds, undo that import."
+        )
+    for check in tied.interim:
+        if check.days_that_differ:
+            lead = f"On the month-to-date bill to {check.line.days.last}, line {check.line.item}"
+            yield f"{lead} differs on {days_text(check.days_that_differ)}."
+    if any(c.bill == "weekly" and c.line.verdict is BillVerdict.DIFFERS for c in tied.interim):
+        taken = tied.charges.charges.settings.weekly_bills
+        yield (
+            f"A weekly bill differs. Weekly bills are taken to be {taken}; if yours are not,"
+            " change Weekly bills on the Rules page."
         )
     if tied.left_out:
         yield f"Not counted, having no statement or assignment: {', '.join(tied.left_out)}."
@@ -69,13 +111,50 @@ def remarks(tied: TieOut) -> Iterator[str]:
     if tied.has_bill and not tied.payments:
         yield f"The bill has no line {tied.item} for this month."
     for line in tied.others:
-        source = tie_out.source_month(line)
+        source = source_month(line)
         yield (
             f"The bill of {month_of(line.month)} has an adjustment of"
-            f" {money_text(tie_out.credited_cents(line), signed=True)}"
+            f" {money_text(credited_cents(line), signed=True)}"
             + (f" for {month_of(source)}." if source else " that names no month.")
             + (" It counts in that month." if source else " It is counted nowhere.")
         )
+
+
+def invoice_table(tied: TieOut) -> Table:
+    """Every regulation line of the month's bills, with what it was held against."""
+    rows: list[tuple[str, Period, int, str, int | None, Amount | None, str, str]] = []
+    names = {True: "Regulation credit", False: "Regulation charge"}
+    if tied.has_bill:
+        figures = (tied.billed.cents, tied.stated, "the latest statements", tied.verdict.value)
+        rows.append(("monthly", tied.month, tied.item, names[True], *figures))
+    monthly = [("monthly", tied.charge)] if tied.charge else []
+    for bill, line in [*monthly, *((check.bill, check.line) for check in tied.interim)]:
+        found = (line.billed_cents, line.expected, line.against, line.verdict.value)
+        rows.append((bill, line.days, line.item, names[line.item == tied.item], *found))
+    for other in tied.unchecked:
+        days, verdict = month_of(source_month(other) or other.month), BillVerdict.NOT_CHECKED.value
+        rows.append(("monthly", days, other.item, other.name, other.cents, None, "", verdict))
+    rows.sort(key=lambda row: row[0] != "monthly")
+    bills, periods, items, titles, billed, expected, against, verdicts = (
+        zip(*rows, strict=True) if rows else [()] * 8
+    )
+    unchecked = Amount.missing(tied.month.days(), QualityFlag.NOT_CHECKED)
+    expected = tuple(each or unchecked for each in expected)
+    gaps = [(Amount.of([b]) - e).cents for b, e in zip(billed, expected, strict=True)]
+    return Table(
+        [
+            Column.text("bill", bills),
+            Column.text("period", periods),
+            Column.text("item", items, "Line"),
+            Column.text("name", titles),
+            Column.money("billed", billed),
+            Column.amount("expected", expected),
+            Column.money("over", gaps, "Billed less expected", signed=True),
+            Column.text("verdict", verdicts),
+            Column.text("against", against, "Held against"),
+        ],
+        title=f"Regulation lines, {tied.month}",
+    )
 
 
 def payment_table(tied: TieOut) -> Table:
@@ -137,7 +216,9 @@ def accrual_text(tied: TieOut) -> str:
 
 
 def tie_out_text(tied: TieOut) -> str:
-    return "\n\n".join(text.aligned(table(tied)) for table in (payment_table, accrual_table))
+    has_more = tied.charge or tied.unchecked or tied.interim
+    tables = (payment_table, *([invoice_table] if has_more else []), accrual_table)
+    return "\n\n".join(text.aligned(table(tied)) for table in tables)
 
 
 def tie_out_document(tied: TieOut) -> dict[str, Any]:
@@ -153,6 +234,10 @@ def tie_out_document(tied: TieOut) -> dict[str, Any]:
         "verdict": tied.verdict.value,
         **{key: dollars(amount.cents) for key, amount in totals.items()},
         "completeness": totals,
+        "charge_verdict": tied.charge and tied.charge.verdict.value,
+        "covers": covered_items(tied),
+        "not_checked": tied.unchecked_items,
+        "regulation_lines": invoice_table(tied),
         "bill_lines": payment_table(tied),
         "accrual": accrual_table(tied),
         "notes": [verdict_text(tied), *remarks(tied), *assumption_notes(tied.settlements)],

@@ -13,7 +13,7 @@ from regdesk.features.audit.result import FleetAudit
 from regdesk.features.audit.review import ReviewedAudit, reviewed_audit
 from regdesk.features.audit.verdict import misprint_warnings, unstated_warnings
 from regdesk.features.audit.view import item_table
-from regdesk.features.month_end import evidence
+from regdesk.features.month_end import evidence, summary_sheets
 from regdesk.features.month_end.bridge import bridge_table
 from regdesk.features.month_end.dispute_report import direction
 from regdesk.features.month_end.interval_sheet import audited_table, unstated_table
@@ -61,14 +61,23 @@ def save_workbook(
         Table([Column.text("note", [*warnings, *_ABOUT])], "Notes"),
         replace(bridge_table(reviewed), title="Totals"),
         report.cause_table(audited),
-        _incidents(reviewed),
-        intervals,
-        *([unstated] if len(unstated) else []),
+        _keyed(_incidents(reviewed)),
+        _keyed(intervals),
+        *([_keyed(unstated)] if len(unstated) else []),
         *([others] if len(others) else []),
         report.not_checked_table(audited),
         source_table(evidence.sources_of_period(imports.history(ws), period)),
+        summary_sheets.line_item_table(audited, intervals),
+        summary_sheets.day_table(audited, intervals),
+        *summary_sheets.account_tables(ws, audited, part(progress, 2, 4)),
     ]
-    write_xlsx(path, tables, part(progress, 1, 2))
+    write_xlsx(path, tables, part(progress, 3, 4))
+
+
+def _keyed(table: Table) -> Table:
+    """Keep the columns up to the start in view, as they say which interval a row is."""
+    keys = [column.key for column in table.columns]
+    return replace(table, key_columns=keys.index("start_utc") + 1)
 
 
 def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
@@ -96,7 +105,7 @@ def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
     notes = [table.title, _SIGN, *assumption_notes(audited.audits)]
     if warnings:
         notes.insert(2, f"Read the Notes sheet first: it has {counted(warnings, 'warning')}.")
-    return Table(columns, "Summary", notes)
+    return Table(columns, "Summary", notes, key_columns=1)
 
 
 def _warnings(ws: Workspace, audited: FleetAudit) -> list[str]:

@@ -10,6 +10,7 @@ from regdesk.core.clock import Period, month_of
 from regdesk.core.money import Amount
 from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.core.wording import counted
+from regdesk.features.charges.report import overcharge_text
 from regdesk.features.month_end import dispute_review, tie_out
 from regdesk.features.month_end.tie_out import OmissionOutcome, TieOut, TieOutVerdict
 from regdesk.features.overview.differences import differences
@@ -159,6 +160,13 @@ def _bill(tied: TieOut) -> Iterator[AttentionItem]:
         kind = Kind.of_claim(tied.difference)
         item = AttentionItem(Urgency.SOON, titles[tied.verdict], text, tied.difference, kind)
         yield item.at("month-end", detail="Bill")
+    if found := tied.charges.incidents:
+        net = Amount(sum(each.cents for each in found))
+        text = f"In {tied.month}, the account was {overcharge_text(net.firm_cents)} for its load."
+        item = AttentionItem(
+            Urgency.SOON, "The regulation charge differs", text, net, Kind.of_claim(net)
+        )
+        yield item.at("settlement", detail="Charges")
     absent = [a for a in tied.omissions if tied.omissions[a] is not OmissionOutcome.STILL_PAID]
     if names := ", ".join(dict.fromkeys(omission.resource.name for omission in absent)):
         title, unpaid = "A report leaves a resource out", Amount.sum(a.amount for a in absent)

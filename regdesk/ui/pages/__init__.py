@@ -21,7 +21,7 @@ PAGES = {
     "performance": PageEntry(
         "performance", "PerformancePage", "Scores, and where points were lost"
     ),
-    "settlement": PageEntry("settlement", "SettlementPage", "Credits, each with its calculation"),
+    "settlement": PageEntry("settlement", "SettlementPage", "Credits, revenue and charges"),
     "audit": PageEntry("audit", "AuditPage", "PJM's statement against the shadow settlement"),
     "month-end": PageEntry("month_end", "MonthEndPage", "What is left before the books close"),
     "offers": PageEntry("offers", "OffersPage", "What you may offer, and why"),

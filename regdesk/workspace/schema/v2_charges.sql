@@ -33,3 +33,14 @@ CREATE TABLE interim_bill_lines (
     line TEXT NOT NULL,  -- JSON: the columns of bill_lines
     daily_cents TEXT NOT NULL  -- JSON: by day, where the bill has a column for each
 );
+
+-- Disputes of charges. The log holds each step.
+CREATE TABLE charge_disputes (
+    id INTEGER PRIMARY KEY,
+    cause TEXT NOT NULL,
+    start INTEGER NOT NULL,
+    end INTEGER NOT NULL,
+    claimed_cents INTEGER NOT NULL,  -- positive is owed to the account
+    opened_on TEXT NOT NULL,
+    handling TEXT NOT NULL  -- JSON: status, fault, reference, note, sent_on, closed_on, paid_cents
+);

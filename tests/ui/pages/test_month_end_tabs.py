@@ -91,7 +91,8 @@ def test_a_demo_month_is_closed(open_page, demo_path, tmp_path, answer, run):
         "2028-03-05",
     ]
     bill = user.tab("Bill")
-    assert (bill.billed.value.text(), bill.verdict.tone) == (f"${billed:,.2f}", Tone.GOOD)
+    assert (bill.billed.value.text(), bill.verdict.tone) == (f"${billed:,.2f}", Tone.WARNING)
+    assert "the Regulation Summary differs from our calculation" in bill.verdict.text()
     lock = user.tab("Lock and log")
     user.confirm(user.press(lock.notice.button))
     assert "figures are the same" in lock.notice.text()
@@ -112,7 +113,7 @@ def test_a_demo_month_is_closed(open_page, demo_path, tmp_path, answer, run):
     assert first(tracked.table, "status", "paid", "note") == [
         *("paid", adjustment, "We were assigned 18:30 to 19:30."),
     ]
-    assert user.tab("Bill").verdict.text().startswith("Tied")
+    assert user.tab("Bill").verdict.text().startswith("The credit is tied")
     assert bill.billed.value.text() == f"${billed + adjusted:,.2f}"
 
     steps = [entry["action"] for entry in json.loads(run("log", path, "--format", "json").stdout)]

@@ -2,7 +2,11 @@
 
 from functools import partial
 
+from PySide6.QtWidgets import QStackedWidget
+
 from regdesk.core.progress import Progress
+from regdesk.core.quality import QualityFlag
+from regdesk.features.charges.job import shadow_charges
 from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.totals import flag_table, headlines
@@ -10,13 +14,15 @@ from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.output.sections import Headline
 from regdesk.output.table import Table
 from regdesk.ui.page import Page
+from regdesk.ui.pages.settlement.charges import ChargesTab
 from regdesk.ui.pages.settlement.credits import CreditsTab
 from regdesk.ui.pages.settlement.opportunity import OpportunityTab
+from regdesk.ui.pages.settlement.revenue import RevenueTab
 from regdesk.ui.pages.settlement.what_if import WhatIfTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.notices import ReasonsView, settlement_alerts
-from regdesk.ui.widgets.basics import row, show_tab, tabbed
+from regdesk.ui.widgets.basics import boxed, row, show_tab, tabbed
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
@@ -37,8 +43,9 @@ _TILES = {
 }
 
 
-Settled = tuple[list[Settlement], dict[str, Headline], Table]
-"""The settlements, the figure of each tile, and the table of quality flags."""
+Settled = tuple[list[Settlement], dict[str, Headline], Table] | bool
+"""The settlements, the figure of each tile, and the table of quality flags. Where nothing is
+assigned, only whether the account has charges to show."""
 
 
 class SettlementPage(Page[Settled]):
@@ -51,42 +58,68 @@ class SettlementPage(Page[Settled]):
         self.credits, self.opportunity = CreditsTab(session), OpportunityTab(session)
         self.quality_flags = ReasonsView(session, "Nothing is estimated or unknown")
         self.what_if = WhatIfTab(session)
+        self.revenue, self.charges = RevenueTab(session), ChargesTab(session)
         self.tabs = tabbed(
             ("Credits", self.credits),
+            ("Revenue", self.revenue),
+            ("Charges", self.charges),
             ("Lost opportunity", self.opportunity),
             ("Estimated and unknown", self.quality_flags),
             ("What-if", self.what_if),
         )
         self.body.setSpacing(6)
-        self.body.add(row(*self.tiles.values()), self.notice, (self.tabs, 1))
+        self._headers = QStackedWidget()
+        for tiles in (self.tiles, self.revenue.tiles, self.charges.tiles):
+            self._headers.addWidget(boxed(row(*tiles.values())))
+        self.body.add(self._headers, self.notice, (self.tabs, 1))
+        self.tabs.currentChanged.connect(self._follow_tab)
 
     def job(self, selection: Selection) -> Job[Settled] | None:
-        if not selection.resources:
-            self.ask_for_files("There is nothing to settle yet", _ADVICE)
-            return None
-
         def work(ws: Workspace, progress: Progress) -> Settled:
             found = settle_fleet(ws, selection.resources, selection.period, progress)
+            if not any(len(settlement.rows) for settlement in found):
+                return shadow_charges(ws, selection.period, found).has_data
             return found, headlines(found), flag_table(found)
 
         return work
 
     def display(self, result: Settled) -> None:
-        (settlements, figures, flags), period = result, self.selection.period
-        if not any(len(settlement.rows) for settlement in settlements):
-            self.ask_for_files(f"Nothing is known to be assigned in {period}", _ADVICE)
+        if result is False:
+            title = f"Nothing is known to be assigned in {self.selection.period}"
+            self.ask_for_files(
+                title if self.selection.resources else "There is nothing to settle yet", _ADVICE
+            )
             return
+        for index in range(self.tabs.count()):
+            self.tabs.setTabVisible(
+                index, result is not True or self.tabs.widget(index) is self.charges
+            )
+        if result is True:
+            self.tabs.setCurrentWidget(self.charges)
+            return
+        settlements, figures, flags = result
         for key, headline in figures.items():
             self.tiles[key].set_headline(headline)
         alerts, total = settlement_alerts(self.session, settlements), figures["total"]
         if total.warns:
             why = ("See all reasons", partial(self.tabs.setCurrentWidget, self.quality_flags))
+            if not any(each.amount().known_cents for each in settlements) and any(
+                QualityFlag.MW_FROM_STATEMENT in each.amount().reasons for each in settlements
+            ):
+                why = ("See what was billed", partial(self.tabs.setCurrentWidget, self.revenue))
             text = " ".join(["The total is incomplete.", *total.why[:1]])
             alerts.append((text, Tone.WARNING, why))
         self.notice.set(*(alerts or [("", Tone.INFO, None)])[0])
+        self._follow_tab()
         self.credits.set_settlements(settlements)
         self.opportunity.set_settlements(settlements)
         self.quality_flags.set_table(flags)
+
+    def _follow_tab(self) -> None:
+        """Revenue and charges have totals of their own, in place of those of the credits."""
+        headers: dict[object, int] = {self.revenue: 1, self.charges: 2}
+        self._headers.setCurrentIndex(header := headers.get(self.tabs.currentWidget(), 0))
+        self.notice.setVisible(header == 0 and bool(self.notice.text()))
 
     def reveal(self, target: Target) -> None:
         """A moment opens its interval. A detail names a tab."""

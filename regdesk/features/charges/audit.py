@@ -1,0 +1,159 @@
+"""Holds our charges against the Regulation Summary, and against the bill."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+
+from regdesk.core import clock
+from regdesk.core.arrays import Bools, Floats, first_known, known, runs
+from regdesk.core.clock import HOUR, Period
+from regdesk.core.money import Amount
+from regdesk.features.charges.job import work_out
+from regdesk.features.charges.result import ChargedHours, Charges
+from regdesk.model.account import MARKET_TOTALS, ChargeCause
+from regdesk.model.records import BillLine, credited_cents, source_month
+from regdesk.pjm import rules
+
+_INPUTS = {
+    ChargeCause.LOAD: ("load_mwh",),
+    ChargeCause.TRADES: ("sold_mw", "bought_mw"),
+    ChargeCause.SELF_SCHEDULED: ("self_scheduled_mwh",),
+    ChargeCause.TOTALS: tuple(MARKET_TOTALS),
+}
+"""The Summary's inputs take the place of ours in this order, to see which explains a difference."""
+
+
+class BillVerdict(StrEnum):
+    TIED = "tied"
+    WITHIN_TOLERANCE = "within tolerance"
+    DIFFERS = "differs"
+    NOT_CHECKED = "not checked"
+
+
+@dataclass(frozen=True)
+class BilledLine:
+    """One line of a bill, beside what it should come to. Both have the sign that the bill gives."""
+
+    item: int
+    days: Period
+    billed_cents: int
+    expected: Amount
+    against: str
+    """Where `expected` comes from, as in `the Regulation Summary`."""
+    allowance_cents: float = 0
+
+    @property
+    def difference(self) -> Amount:
+        """Billed less expected."""
+        return Amount(self.billed_cents) - self.expected
+
+    @property
+    def verdict(self) -> BillVerdict:
+        if (cents := self.difference.cents) is None:
+            return BillVerdict.NOT_CHECKED
+        if abs(cents) > self.allowance_cents:
+            return BillVerdict.DIFFERS
+        is_exact = cents == 0 and not self.expected.estimated_intervals
+        return BillVerdict.TIED if is_exact else BillVerdict.WITHIN_TOLERANCE
+
+
+@dataclass(frozen=True)
+class ChargeIncident:
+    """Consecutive hours that differ for one cause, or a month whose bill does."""
+
+    cause: ChargeCause
+    start: int
+    end: int
+    cents: int
+    """PJM's charge less ours: positive means that the account was overcharged."""
+
+
+@dataclass(frozen=True, eq=False)
+class ChargeAudit:
+    charges: Charges
+    bills: tuple[BilledLine, ...]
+    """The charge of each billed month that lies wholly in the period."""
+    incidents: tuple[ChargeIncident, ...]
+    minor: tuple[ChargeIncident, ...]
+    """The runs of hours that differ by less than the materiality."""
+
+    @property
+    def compared(self) -> Bools:
+        """The hours in which all three charges were held against the Summary."""
+        return np.asarray(known(variance(self.charges.hours)).all(axis=1))
+
+    def known_variance(self, start: int, end: int) -> int:
+        return int(np.nansum(variance(self.charges.between(start, end))))
+
+    @property
+    def checked_anything(self) -> bool:
+        billed = any(each.verdict is not BillVerdict.NOT_CHECKED for each in self.bills)
+        return billed or bool(known(variance(self.charges.hours)).any())
+
+
+def audit_charges(charges: Charges, bills: Sequence[BillLine]) -> ChargeAudit:
+    months = sorted({line.month for line in bills})
+    whole = [m for m in map(clock.month_of, months) if charges.period.overlap(m) == m]
+    billed = list(filter(None, (_monthly(charges, bills, month) for month in whole)))
+    hourly, least = list(_hourly_incidents(charges)), charges.settings.min_dollars * 100
+    incidents = [each for each in hourly if abs(each.cents) >= least]
+    incidents += [
+        ChargeIncident(ChargeCause.BILL, each.days.start, each.days.end, each.difference.cents or 0)
+        for each in billed
+        if each.verdict is BillVerdict.DIFFERS
+    ]
+    incidents.sort(key=lambda each: each.start)
+    minor = tuple(each for each in hourly if abs(each.cents) < least)
+    return ChargeAudit(charges, tuple(billed), tuple(incidents), minor)
+
+
+def variance(hours: ChargedHours) -> Floats:
+    """The Summary's cents less ours, with a column for each charge."""
+    return hours.printed.cents - hours.ours.cents
+
+
+def billed_charge(charges: Charges, days: Period, cents: int) -> BilledLine:
+    """A bill must equal the Summary to the cent. Our own charge stands in for what that lacks."""
+    hours = charges.between(days.start, days.end)
+    printed = known(hours.printed.cents)
+    expected = first_known(hours.printed.cents, hours.ours.cents)
+    sources = {"the Regulation Summary": printed.any(), "our own calculation": not printed.all()}
+    return BilledLine(
+        item=rules.value("regulation_charge_item", days.first.replace(day=1)),
+        days=days,
+        billed_cents=cents,
+        expected=Amount.of(expected.T, (hours.item_flags * ~printed).T),
+        against=" and ".join(name for name, used in sources.items() if used),
+        allowance_cents=float(np.nansum(hours.allowance[~printed])),
+    )
+
+
+def _monthly(charges: Charges, bills: Sequence[BillLine], month: Period) -> BilledLine | None:
+    """None if the bill has no charge, and nothing says that it should."""
+    item = rules.value("regulation_charge_item", month.first)
+    lines = [line for line in bills if line.item == item and source_month(line) == month.first]
+    billed = billed_charge(charges, month, -sum(map(credited_cents, lines)))
+    return billed if lines or billed.expected.known_cents else None
+
+
+def _hourly_incidents(charges: Charges) -> Iterator[ChargeIncident]:
+    hours = charges.hours
+    gap = np.nan_to_num(variance(hours))
+    flagged = (np.abs(gap) > np.fmax(hours.allowance, 1)).any(axis=1)
+    if not flagged.any():
+        return
+    given, before, parts = hours.determinants, hours.ours.cents, []
+    for names in _INPUTS.values():
+        printed = vars(hours.printed_determinants)
+        given = replace(given, **{n: first_known(printed[n], getattr(given, n)) for n in names})
+        after = work_out(hours.start, given, charges.settings).cents
+        parts.append(np.nansum(after - before, axis=1))
+        before = after
+    parts.append(gap.sum(axis=1) - np.sum(parts, axis=0))
+    largest = np.abs(parts).argmax(axis=0)
+    for number, cause in enumerate([*_INPUTS, ChargeCause.CALCULATION]):
+        for first, stop in runs(flagged & (largest == number)):
+            start, end = int(hours.start[first]), int(hours.start[stop - 1]) + HOUR
+            yield ChargeIncident(cause, start, end, int(gap[first:stop].sum()))

@@ -1,0 +1,185 @@
+"""The account's charges and their audit, as tables and in words."""
+
+import numpy as np
+
+from regdesk.core import clock, quality
+from regdesk.core.clock import HOUR, Period
+from regdesk.core.money import Amount, money_text
+from regdesk.core.wording import counted, days_text
+from regdesk.features.charges.audit import BilledLine, BillVerdict, ChargeAudit, variance
+from regdesk.features.charges.job import chosen_method
+from regdesk.features.charges.result import ChargedHours, Charges
+from regdesk.features.settlement.report import SIMULATED
+from regdesk.features.settlement.result import STATUS_LABELS
+from regdesk.model.account import SUMMARY_FIELDS
+from regdesk.model.line_items import ACCOUNT_ITEMS
+from regdesk.output.sections import Headline
+from regdesk.output.table import INTERPRETATIONS, Column, Table
+from regdesk.pjm import rules
+
+ASSUMED = (
+    "How PJM shares the credits out among load is assumed, and has not been held against a real"
+    " bill."
+)
+
+
+def hour_table(charges: Charges) -> Table:
+    """The columns of `regdesk charges`."""
+    ours = charges.hours.ours
+    return Table(
+        [
+            Column.moment("start_utc", charges.hours.start),
+            Column.number("obligation_mwh", ours.obligation_mwh, "Obligation", 3, unit="MWh"),
+            Column.number(
+                "adjusted_obligation_mwh",
+                ours.adjusted_obligation_mwh,
+                "Adjusted",
+                3,
+                unit="MWh",
+                tip="The obligation after bilateral trades.",
+            ),
+            *(
+                Column.money(item.field, cents, item.short_title, total=True)
+                for item, cents in zip(ACCOUNT_ITEMS, ours.cents.T, strict=True)
+            ),
+            Column.text("status", STATUS_LABELS[charges.hours.status]),
+        ],
+        title=f"Charges, {charges.period}",
+        notes=[*caveats(charges), *assumption_notes(charges)],
+        key_columns=1,
+    )
+
+
+def compared_table(charges: Charges) -> Table:
+    """Each hour for a reader, with PJM's hour ending and any Regulation Summary."""
+    table, hours = hour_table(charges), charges.hours
+    _, _, *figures, status = table.columns
+    endings = [clock.ending_label(moment, HOUR) for moment in hours.start]
+    theirs = [
+        Column.money(
+            "summary",
+            hours.printed.cents.sum(axis=1),
+            total=True,
+            tip="All three charges, as PJM prints them.",
+        ),
+        Column.money("overcharged", variance(hours).sum(axis=1), signed=True, total=True),
+    ]
+    columns = [
+        Column.day("day", map(clock.day_of, hours.start)),
+        Column.text("ending", endings, tip="As PJM labels the hour. A star is the repeated one."),
+        *figures,
+        *theirs[: 2 * int(hours.has_summary.any())],
+        status,
+    ]
+    return Table(columns, table.title, table.notes, key_columns=2)
+
+
+def caveats(charges: Charges) -> list[str]:
+    """What is estimated or missing, on which days, and its remedy."""
+    hours, lines = charges.hours, []
+    for flag, count in quality.counted(hours.quality_flags).items():
+        days = days_text(charges.period.days_at(hours.start[flag.within(hours.quality_flags)]))
+        lines.append(f"{counted(count, 'hour')} ({days}): {quality.EXPLANATIONS[flag]}")
+    return lines
+
+
+def assumption_notes(charges: Charges) -> list[str]:
+    days = (charges.period.first, charges.period.last)
+    used = (chosen_method(charges.settings) or rules.value("charge_method", day) for day in days)
+    names = " and ".join(dict.fromkeys(formula.name for formula in used))
+    return [*[SIMULATED] * charges.simulated, ASSUMED, f"{INTERPRETATIONS}charge_method {names}"]
+
+
+def total_text(charges: Charges) -> str:
+    parts = ", ".join(f"{i.short_title} {charges.hours.amount(i).text()}" for i in ACCOUNT_ITEMS)
+    total = charges.hours.amount()
+    note = f" {hourly_headline(total).note}." if total.note else ""
+    return f"Charges for {charges.period}: {total.text()}. {parts}.{note}"
+
+
+def hourly_headline(amount: Amount, note: str = "") -> Headline:
+    """The intervals of a charge are hours."""
+    found = Headline.of(amount, note)
+    return Headline(found.value, found.note.replace("interval", "hour"), found.warns, found.why)
+
+
+def overcharge_text(cents: int) -> str:
+    """`overcharged by $4.20`."""
+    if cents == 0:
+        return "no net change"
+    return f"{'over' if cents > 0 else 'under'}charged by {money_text(abs(cents))}"
+
+
+def when_text(start: int, end: int) -> str:
+    days = Period.spanning(start, end)
+    return str(days) if (days.start, days.end) == (start, end) else clock.span_text(start, end)
+
+
+def billed_text(line: BilledLine) -> str:
+    """What became of the regulation charge on a bill."""
+    lead = f"Line {line.item} charges {money_text(line.billed_cents)} for {line.days}"
+    gap = line.difference.cents or 0
+    by = f"{money_text(abs(gap))} {'more' if gap > 0 else 'less'} than {line.against}"
+    return {
+        BillVerdict.TIED: f"{lead}, which equals {line.against}.",
+        BillVerdict.WITHIN_TOLERANCE: f"{lead}, {by}, which is within the tolerance."
+        if gap
+        else f"{lead}, which equals {line.against}.",
+        BillVerdict.DIFFERS: f"{lead}, which is {by}.",
+        BillVerdict.NOT_CHECKED: " ".join([f"{lead}, and is not checked.", *line.expected.why]),
+    }[line.verdict]
+
+
+def verdict_lines(audit: ChargeAudit) -> list[str]:
+    """What was compared, and what was found."""
+    hours, lines = audit.charges.hours, []
+    if hours.has_summary.any():
+        found = [each for each in audit.incidents if each.cause.is_hourly]
+        net = overcharge_text(sum(each.cents for each in found))
+        outcome = (
+            f"{counted(len(found), 'difference')}, {net}" if found else "no material difference"
+        )
+        compared = f"{int(audit.compared.sum()):,} of {counted(len(hours), 'hour')}"
+        lines.append(f"{compared} were held against the Regulation Summary in full: {outcome}.")
+        if audit.minor:
+            least = money_text(audit.charges.settings.min_dollars * 100)
+            net = overcharge_text(sum(each.cents for each in audit.minor))
+            lines.append(f"Not listed, being under {least} each: {len(audit.minor):,}, {net}.")
+        if borrowed := int(np.sum(quality.QualityFlag.FROM_SUMMARY.within(hours.quality_flags))):
+            lines.append(f"In {counted(borrowed, 'hour')}, an input is PJM's own and not checked.")
+    lines += map(billed_text, audit.bills)
+    return lines or [
+        "Nothing was checked. Import the Regulation Summary, or choose a whole month with a bill."
+    ]
+
+
+def claim_table(hours: ChargedHours) -> Table:
+    """Some hours for PJM to read: each of the account's inputs that differs, and the charges."""
+    inputs = []
+    for name, field in SUMMARY_FIELDS.items():
+        ours, theirs = (
+            vars(each).get(name) for each in (hours.determinants, hours.printed_determinants)
+        )
+        if (
+            ours is not None
+            and theirs is not None
+            and (np.abs(ours - theirs) > 0.01 * np.abs(theirs) + 0.001).any()
+        ):
+            inputs.append(
+                Column.number(f"pjm_{name}", theirs, f"{field.title}, PJM", 3, unit=field.unit)
+            )
+            inputs.append(Column.number(name, ours, f"{field.title}, ours", 3, unit=field.unit))
+    compared = ~np.isnan(variance(hours))
+    return Table(
+        [
+            Column.day("day", map(clock.day_of, hours.start)),
+            Column.text(
+                "ending", [clock.ending_label(s, HOUR) for s in hours.start], "Hour ending"
+            ),
+            *inputs,
+            Column.money("summary", hours.printed.cents.sum(axis=1, where=compared), "Charged"),
+            Column.money("ours", hours.ours.cents.sum(axis=1, where=compared)),
+            Column.money("overcharged", variance(hours).sum(axis=1, where=compared), signed=True),
+        ],
+        notes=[] if compared.all() else ["A charge that only one side knows is left out of both."],
+    )

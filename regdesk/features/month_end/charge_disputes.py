@@ -1,0 +1,184 @@
+"""Opens disputes on the account's charges, follows them, and writes the claim for PJM."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from regdesk.core import clock, quality
+from regdesk.core.arrays import known
+from regdesk.core.clock import HOUR, Period
+from regdesk.core.errors import InputError
+from regdesk.core.money import money_text
+from regdesk.core.progress import Progress, quiet
+from regdesk.core.wording import counted
+from regdesk.features.charges import report
+from regdesk.features.charges.audit import ChargeAudit, ChargeIncident, audit_charges, variance
+from regdesk.features.charges.calculation import charge_steps
+from regdesk.features.charges.job import settle_account, shadow_charges
+from regdesk.features.month_end.disputes import claim_deadline, completed, today
+from regdesk.output.pdf.document import Document
+from regdesk.output.table import Column, Table
+from regdesk.pjm import rules
+from regdesk.workspace import Workspace, charge_disputes, statements
+from regdesk.workspace.charge_disputes import ChargeDispute
+from regdesk.workspace.disputes import DisputeStatus, Handling
+
+
+@dataclass(frozen=True)
+class ChargeCase:
+    """A difference that the audit finds, a dispute, or the two together."""
+
+    subject: ChargeIncident | ChargeDispute
+    today_cents: int | None
+    """What the hours differ by now. None if that cannot be checked."""
+
+    @property
+    def dispute(self) -> ChargeDispute | None:
+        return self.subject if isinstance(self.subject, ChargeDispute) else None
+
+
+def cases(audit: ChargeAudit, disputes: Sequence[ChargeDispute]) -> list[ChargeCase]:
+    """The period's disputes, and whatever hours of its differences no dispute covers."""
+    period = audit.charges.period
+    during = [each for each in disputes if each.start < period.end and each.end > period.start]
+    found = [ChargeCase(each, _today(audit, each)) for each in during]
+    free = (rest for each in audit.incidents for rest in _undisputed(audit, each, during))
+    found += [ChargeCase(each, each.cents) for each in free]
+    return sorted(found, key=lambda case: case.subject.start)
+
+
+def _overlaps(one: ChargeIncident, other: ChargeDispute) -> bool:
+    alike = one.cause.is_hourly == other.cause.is_hourly
+    return alike and one.start < other.end and other.start < one.end
+
+
+def _undisputed(
+    audit: ChargeAudit, incident: ChargeIncident, disputes: Sequence[ChargeDispute]
+) -> list[ChargeIncident]:
+    spans = [(incident.start, incident.end)]
+    for each in disputes:
+        if _overlaps(incident, each):
+            cut = (((a, min(b, each.start)), (max(a, each.end), b)) for a, b in spans)
+            spans = [(a, b) for pair in cut for a, b in pair if a < b]
+    if spans == [(incident.start, incident.end)]:
+        return [incident]
+    return [ChargeIncident(incident.cause, *span, audit.known_variance(*span)) for span in spans]
+
+
+def _today(audit: ChargeAudit, dispute: ChargeDispute) -> int | None:
+    if not dispute.cause.is_hourly:
+        bills = (each for each in audit.bills if each.days.start == dispute.start)
+        return next((each.difference.cents for each in bills), None)
+    hours = audit.charges.between(dispute.start, dispute.end)
+    is_whole = len(hours) == (dispute.end - dispute.start) // HOUR
+    checked = is_whole and bool(known(variance(hours)).any(axis=1).all())
+    return audit.known_variance(dispute.start, dispute.end) if checked else None
+
+
+def open_dispute(ws: Workspace, incident: ChargeIncident, handling: Handling) -> ChargeDispute:
+    with ws.transaction():
+        for other in charge_disputes.all_disputes(ws):
+            if _overlaps(incident, other):
+                raise InputError(f"{other} covers this time already.", "Change that one.")
+        said = completed(handling, incident.start)
+        dispute = ChargeDispute(
+            0, incident.cause, incident.start, incident.end, incident.cents, today(), said
+        )
+        return charge_disputes.add(ws, dispute)
+
+
+def update(ws: Workspace, dispute: ChargeDispute, handling: Handling) -> ChargeDispute:
+    """Refuses to write over what somebody else has changed since `dispute` was read."""
+    with ws.transaction():
+        if dispute not in charge_disputes.all_disputes(ws):
+            raise InputError(
+                f"{dispute} was changed elsewhere while you were editing it.",
+                "Open it again to see that change, then make yours.",
+            )
+        return charge_disputes.update(ws, dispute, completed(handling, dispute.start))
+
+
+def case_table(found: Sequence[ChargeCase], period: Period, *, for_reader: bool = True) -> Table:
+    subjects, disputes = [case.subject for case in found], [case.dispute for case in found]
+    said = [each and each.handling for each in disputes]
+    tip = "PJM's charge less ours, as it stands today. Negative means that PJM charged too little."
+    return Table(
+        [
+            Column.integer("number", range(1, len(found) + 1), "No."),
+            Column.text("cause", [s.cause.text if for_reader else s.cause for s in subjects]),
+            Column.moment("start_utc", [each.start for each in subjects]),
+            Column.integer("hours", [(each.end - each.start) // HOUR for each in subjects]),
+            Column.money("overcharged", [case.today_cents for case in found], signed=True, tip=tip),
+            Column.text("dispute", [each and each.status for each in said], missing=""),
+            Column.money(
+                "claimed", [d and d.claimed_cents for d in disputes], signed=True, missing=""
+            ),
+            Column.money(
+                "paid", [each and each.paid_cents for each in said], signed=True, missing=""
+            ),
+            Column.day("deadline", [claim_deadline(each.start) for each in subjects]),
+            Column.text("reference", [each and each.reference for each in said], missing=""),
+            Column.text("note", [each and each.note for each in said], missing=""),
+        ],
+        title=f"Differences in charges, {period}",
+    )
+
+
+def pending_text(disputes: Sequence[ChargeDispute]) -> str:
+    """The disputes of charges that are open or sent, or nothing if there are none."""
+    pending = [each for each in disputes if not each.handling.status.is_closed]
+    if not pending:
+        return ""
+    months = dict.fromkeys(str(clock.month_of(clock.day_of(each.start))) for each in pending)
+    unsent = sum(each.handling.status is DisputeStatus.OPEN for each in pending)
+    return (
+        f"Pending on charges: {counted(len(pending), 'dispute')} ({', '.join(months)}),"
+        f" {report.overcharge_text(sum(each.claimed_cents for each in pending))},"
+        f" of which {unsent} not yet sent."
+    )
+
+
+def save_claim(
+    ws: Workspace, subject: ChargeIncident | ChargeDispute, path: Path, progress: Progress = quiet
+) -> None:
+    """Write one difference for PJM: the claim, its hours, and one hour's calculation."""
+    days, bills = Period.spanning(subject.start, subject.end), statements.bill_lines(ws)
+    audit = audit_charges(shadow_charges(ws, days, settle_account(ws, days, progress)), bills)
+    charges, dispute = audit.charges, subject if isinstance(subject, ChargeDispute) else None
+    cents = subject.cents if isinstance(subject, ChargeIncident) else _today(audit, subject)
+    if not cents:
+        raise InputError("The audit no longer finds this difference.", "Look at the charges again.")
+    item = rules.value("regulation_charge_item", days.first)
+    own = [line for line in bills if line.item == item and line.month == days.first.replace(day=1)]
+    when = report.when_text(subject.start, subject.end)
+    pdf = Document("Regulation charge: request for review", when, simulated=charges.simulated)
+    pdf.one_page = subject.end - subject.start <= clock.DAY or not subject.cause.is_hourly
+    facts = {
+        "PJM account": ", ".join(dict.fromkeys(line.account for line in own)),
+        "Invoice": ", ".join(dict.fromkeys(line.invoice for line in own)),
+        "Line item": f"{item}, the regulation charge",
+        "Claim": f"By our calculation we were {report.overcharge_text(cents)}.",
+        "Request": "Please review the charge, and adjust it on a later bill.",
+        "First claimed": money_text(dispute.claimed_cents, signed=True)
+        if dispute and dispute.claimed_cents != cents
+        else "",
+        "Cause": subject.cause.about,
+        "PJM's reference": dispute.handling.reference if dispute else "",
+        "Note": dispute.handling.note if dispute else "",
+    }
+    pdf.facts((name, text) for name, text in facts.items() if text)
+    first, stop = ((edge - days.start) // HOUR for edge in (subject.start, subject.end))
+    if subject.cause.is_hourly:
+        pdf.heading("The hours")
+        pdf.table(report.claim_table(charges.hours[first:stop]))
+    else:
+        pdf.paragraph(report.billed_text(audit.bills[0]))
+    if known(charges.hours.ours.cents[first]).all():
+        pdf.heading(f"Our calculation for {clock.span_text(subject.start, subject.start + HOUR)}")
+        steps = charge_steps(charges, first)
+        pdf.facts((step.label, f"{step.calculation} = {step.result}") for step in steps)
+    pdf.heading("What this rests on")
+    for flag in quality.present(charges.hours.quality_flags[first:stop]):
+        pdf.paragraph(quality.EXPLANATIONS[flag].cause)
+    pdf.paragraph(report.ASSUMED)
+    pdf.save(path)
