@@ -107,5 +107,4 @@ def keyring_entries(monkeypatch):
     monkeypatch.setattr(
         "keyring.set_password", lambda *given: entries.update({given[:2]: given[2]})
     )
-    monkeypatch.setattr("keyring.delete_password", lambda *place: entries.pop(place))
     return entries

@@ -25,10 +25,7 @@ class Secret:
         saved = None
         with suppress(Exception):  # Each system's keyring has its own ways to be absent or locked.
             saved = keyring.get_password(self._service, self.variable)
-        return saved or self.in_environment()
-
-    def in_environment(self) -> str | None:
-        return os.environ.get(self.variable, "").strip() or None
+        return saved or os.environ.get(self.variable, "").strip() or None
 
     def required(self) -> str:
         if found := self.find():
@@ -49,12 +46,6 @@ class Secret:
             f"The {self.title} was not saved, as the system's keyring is absent or locked.",
             f"Put it in the environment variable {self.variable} instead.",
         )
-
-    def forget(self) -> None:
-        import keyring
-
-        with suppress(Exception):
-            keyring.delete_password(self._service, self.variable)
 
     @property
     def _service(self) -> str:

@@ -32,7 +32,7 @@ def show_about(parent: QWidget) -> QDialog:
         Label(f"regdesk {__version__}", "title"),
         Label(
             "Offers, scores, shadow settlement and audits for PJM's Regulation Market. regdesk is"
-            " not made or endorsed by PJM. It works offline and sends nothing.",
+            " not made or endorsed by PJM. It connects only where you set that up.",
             wrap=True,
         ),
         FactGrid([("Running on", versions), ("Preferences and log", str(assets.home()))]),

@@ -14,8 +14,8 @@ from regdesk.ui.workspaces import Workspaces
 _STEPS = (
     "Create a workspace: one file that keeps your data.",
     "Drop PJM's regulation credits report on this window.",
-    "Add your telemetry, assignments and PJM's prices. The Data page lists what is missing.",
-    "Open Audit.",
+    "Say what it cannot show. regdesk fetches prices and telemetry, or you drop their files.",
+    "Read the audit.",
 )
 _TOOLS = {"tests": "Score a test", "offers": "Build an offer", "market": "Clear a market"}
 

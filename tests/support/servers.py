@@ -47,6 +47,10 @@ class StandIn:
         self.port = self._server.server_address[1]
         self.url = f"http://127.0.0.1:{self.port}/api"
 
+    def use_tls(self, context):
+        self._server.socket = context.wrap_socket(self._server.socket, server_side=True)
+        self.url = self.url.replace("http:", "https:")
+
     def __enter__(self):
         threading.Thread(target=self._server.serve_forever, args=[0.005], daemon=True).start()
         return self
@@ -184,8 +188,8 @@ class PiStandIn(StandIn):
 
 
 class RelayStandIn:
-    def __init__(self):
-        self.messages, self.refusing = [], False
+    def __init__(self, **options):
+        self.messages, self.refusing, self._options = [], False, options
 
     def __enter__(self):
         from aiosmtpd.controller import Controller
@@ -193,7 +197,9 @@ class RelayStandIn:
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
-        self._controller = Controller(self, "127.0.0.1", self.port, server_hostname="relay")
+        self._controller = Controller(
+            self, "127.0.0.1", self.port, server_hostname="relay", **self._options
+        )
         self._controller.start()
         return self
 

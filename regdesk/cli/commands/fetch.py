@@ -54,7 +54,7 @@ def command(
             pace = per_minute or (set_up.data_miner or asked).per_minute
             set_up = replace(set_up, data_miner=replace(asked, per_minute=pace))
         fleet = [resources.find(opened, resource)] if resource else resources.all_resources(opened)
-        found = fetch(opened, set_up, fleet, period, progress, refresh=refresh, archived=archived)
+        found = fetch(opened, set_up, fleet, [period], progress, refresh=refresh, archived=archived)
     if output_format == "json":
         print_json(found.document())
     else:

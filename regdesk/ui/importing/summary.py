@@ -128,7 +128,10 @@ class SummaryDialog(Dialog):
 
     def _go(self) -> None:
         self.accept()
-        self._session.go(self._page)
+        if self._page:
+            self._session.go(self._page)
+        else:
+            self._session.go("data", detail="first-audit")
 
     def _end(self) -> None:
         if not self._going_on:
@@ -142,9 +145,12 @@ def _headline(items: Sequence[PendingImport]) -> str:
     return ", ".join(parts + [f"{counts[s]} {_RESULTS[s][0]}" for s in _RESULTS if counts[s]])
 
 
-def _next_step(kinds: Collection[str]) -> tuple[str, str]:
+def _next_step(kinds: Collection[str]) -> tuple[str, str | None]:
+    """Return the button's text and its page, which is None for the guided first audit."""
     if {"statement", "telemetry"} <= set(kinds):
         return "Open the audit", "audit"
+    if "statement" in kinds:
+        return "Set up the audit…", None
     if {"telemetry", "assignments", "prices"} <= set(kinds):
         return "Open the settlement", "settlement"
     if {"telemetry", "assignments"} <= set(kinds):

@@ -82,9 +82,7 @@ class FolderImport:
         refused = [i for i in stored if i.stage in (ImportStage.REFUSED, ImportStage.ASKING)]
         self.arrivals.problems += [_problem(item) for item in refused]
         # A file that is not meant for regdesk is named once. Any other is tried again.
-        if all(
-            i.stage is ImportStage.REFUSED and isinstance(i.problem, NotForRegdesk) for i in refused
-        ):
+        if all(isinstance(i.problem, NotForRegdesk) for i in refused):
             self._done[_key(file)] = stamp
         return True
 

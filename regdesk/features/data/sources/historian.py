@@ -44,10 +44,11 @@ class TelemetryFetch:
     arrivals: Arrivals
     refresh: bool = False
 
-    def run(self, fleet: Sequence[Resource], period: Period, progress: Progress) -> None:
+    def run(self, fleet: Sequence[Resource], periods: Sequence[Period], progress: Progress) -> None:
         wanted = [
             (resource, tags, days)
             for resource, tags in self._mapped(fleet)
+            for period in periods
             for days in replies.runs(self._due(resource, tags, period), _LONGEST_RUN_DAYS)
         ]
         if not wanted:
@@ -93,14 +94,14 @@ class TelemetryFetch:
         return readings
 
     def _store(self, resource: Resource, tags: _Tags, days: Period, readings: _Readings) -> None:
-        silent = [tag.name for tag in tags if not readings[tag]]
         within = {tag: own for tag, own in _cut_to(readings, *_span(days)).items() if own}
-        if not any(each.value is not None for own in within.values() for each in own):
-            silent, within = [tag.name for tag in tags], {}
-        if silent:
-            what = f"readings of {', '.join(silent)}"
-            self.arrivals.not_posted.append(NotPosted("PI Web API", what, tuple(days.days())))
-        if not within:
+        heard = {tag: _days_heard(tag, within.get(tag, []), days) for tag in tags}
+        whole = [day for day in days.days() if all(day in own for own in heard.values())]
+        if silent := tuple(day for day in days.days() if day not in whole):
+            names = ", ".join(tag.name for tag in tags if not heard[tag].issuperset(silent))
+            self.arrivals.not_posted.append(NotPosted("PI Web API", f"readings of {names}", silent))
+        # If the fast tags are silent, the historian is down, and the others' old values mean nothing.
+        if not any(heard[tag] for tag in [tag for tag in tags if not _holds(tag)] or tags):
             return
         columns = (*(ColumnMapping(name, name) for name in _COLUMNS), *within)
         mapping = Mapping(FileKind.TELEMETRY, Layout.TALL, columns, complete=True)
@@ -111,8 +112,11 @@ class TelemetryFetch:
             reply = replies.as_new(self.ws, reply)
         with self.ws.transaction():
             (summary,) = steps.commit_to(self.ws, [reply])
-            terms = "" if silent else _terms(tags)
-            sources.record_fetch(self.ws, _subject(resource), days.days(), summary.import_id, terms)
+            for fetched, terms in ((whole, _terms(tags)), (silent, "")):
+                if fetched:
+                    sources.record_fetch(
+                        self.ws, _subject(resource), fetched, summary.import_id, terms
+                    )
         if summary.import_id:
             warnings = (*summary.warnings, *_substitutions(within))
             self.arrivals.imported.append(replace(summary, warnings=warnings))
@@ -130,12 +134,26 @@ def _span(days: Period) -> tuple[int, int]:
     return days.start - _MARGIN_S, min(days.end + _MARGIN_S, int(time.time()))
 
 
+def _holds(tag: ColumnMapping) -> bool:
+    """Whether its value lasts until it changes, as a basepoint's does."""
+    return series_of(tag, Mapping(), None).treatment.max_gap_s is None
+
+
+def _days_heard(tag: ColumnMapping, readings: list[PiReading], days: Period) -> set[date]:
+    times = np.array(
+        [each.time_ms // 1000 for each in readings if each.value is not None], np.int64
+    )
+    if _holds(tag) and len(times):
+        return {day for day in days.days() if times[0] < clock.day_end(day)}
+    return set(days.days_at(times[(times >= days.start) & (times < days.end)]))
+
+
 def _cut_to(readings: _Readings, start: int, end: int) -> _Readings:
     """A tag that holds until it changes opens with the value that it had at `start`.
 
     A recording ends with its last reading, so if all tags are such, each also closes at `end`.
     """
-    held = {tag for tag in readings if series_of(tag, Mapping(), None).treatment.max_gap_s is None}
+    held = set(filter(_holds, readings))
     first_ms, last_ms, result = start * 1000, (end - 1) * 1000, {}
     for tag, own in readings.items():
         kept = [each for each in own if each.time_ms >= first_ms]

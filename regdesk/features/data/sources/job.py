@@ -1,7 +1,8 @@
 """Brings in what a period lacks from the sources that are set up, and tests a connection."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from regdesk.connectors import mail
@@ -27,52 +28,51 @@ def fetch(
     ws: Workspace,
     set_up: Sources,
     fleet: Sequence[Resource],
-    period: Period,
+    periods: Sequence[Period],
     progress: Progress = quiet,
     *,
     refresh: bool = False,
     archived: bool = False,
 ) -> Arrivals:
-    """Fetch what the period lacks, or with `refresh` all of it. Failures are in the result."""
-    today = clock.day_of(time.time())
-    if period.first > today:
-        return Arrivals(notes=[f"{period} has not begun, so there is nothing to fetch."])
-    period, found = Period(period.first, min(period.last, today)), Arrivals()
-    if miner := set_up.data_miner:
-        found += _run(
-            ws,
-            SourceName.DATA_MINER,
-            lambda own: MarketFetch(ws, miner, own, refresh, archived).run(
-                fleet, period, part(progress, 0, 2 if set_up.pi else 1)
-            ),
-        )
-    if pi := set_up.pi:
-        rest = part(progress, 1, 2) if miner else progress
-        found += _run(
-            ws,
-            SourceName.PI,
-            lambda own: TelemetryFetch(ws, pi, own, refresh).run(fleet, period, rest),
-        )
+    """Fetch what the periods lack, or with `refresh` all of them. Failures are in the result."""
+    so_far = Period(clock.FIRST_DAY, clock.day_of(time.time()))
+    begun = [days for period in periods if (days := period.overlap(so_far))]
+    if not begun:
+        return Arrivals(notes=["The period has not begun, so there is nothing to fetch."])
+    found, miner, pi = Arrivals(), set_up.data_miner, set_up.pi
+    steps = bool(miner) + bool(pi)
+    if miner:
+        market = MarketFetch(ws, miner, Arrivals(), refresh, archived)
+        with _recorded(ws, SourceName.DATA_MINER, market.arrivals):
+            market.run(fleet, begun, part(progress, 0, steps))
+        found += market.arrivals
+    if pi:
+        telemetry = TelemetryFetch(ws, pi, Arrivals(), refresh)
+        with _recorded(ws, SourceName.PI, telemetry.arrivals):
+            telemetry.run(fleet, begun, part(progress, steps - 1, steps))
+        found += telemetry.arrivals
     return found
 
 
 def import_folders(ws: Workspace, folders: Sequence[Path], progress: Progress = quiet) -> Arrivals:
-    if not folders:
-        return Arrivals()
-    return _run(ws, SourceName.FOLDERS, lambda own: FolderImport(ws, own).run(folders, progress))
-
-
-def _run(ws: Workspace, name: SourceName, bring_in: Callable[[Arrivals], None]) -> Arrivals:
     arrivals = Arrivals()
+    if folders:
+        with _recorded(ws, SourceName.FOLDERS, arrivals):
+            FolderImport(ws, arrivals).run(folders, progress)
+    return arrivals
+
+
+@contextmanager
+def _recorded(ws: Workspace, name: SourceName, arrivals: Arrivals) -> Iterator[None]:
+    """Check the telemetry that the block brings in, and store how its run went."""
     try:
-        bring_in(arrivals)
+        yield
     except (ConnectionFailed, InputError) as error:
         arrivals.problems.append(f"{error} Nothing more came from {name.label}.")
     if ids := [each.import_id for each in arrivals.imported if "telemetry" in each.kinds]:
         arrivals.notes += map(str, check_imports(ws, ids).findings)
     summary = " ".join([arrivals.headline, *arrivals.problems[:1]])
     sources.record_run(ws, name, not arrivals.problems, summary)
-    return arrivals
 
 
 def try_source(set_up: Sources, name: SourceName, progress: Progress = quiet) -> str:

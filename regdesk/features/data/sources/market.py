@@ -14,7 +14,7 @@ from regdesk.connectors.data_miner import PAGE_ROWS, FeedRow
 from regdesk.connectors.failures import ConnectionFailed
 from regdesk.connectors.web import Waiting
 from regdesk.core import clock
-from regdesk.core.arrays import known
+from regdesk.core.arrays import known, pick, position
 from regdesk.core.clock import DAY, HOUR, INTERVAL, Period
 from regdesk.core.progress import Progress, part
 from regdesk.core.wording import counted, duration_text
@@ -23,12 +23,13 @@ from regdesk.features.data.sources import feeds, replies
 from regdesk.features.data.sources.feeds import Feed, FeedNeed
 from regdesk.features.data.sources.result import Arrivals, NotPosted
 from regdesk.features.data.sources.setup import DataMinerSetup
-from regdesk.model.records import IntervalValues
+from regdesk.model.records import IntervalValues, Record
 from regdesk.model.resource import Resource
 from regdesk.readers.mapping import Mapping
-from regdesk.workspace import Workspace, market_data, sources
+from regdesk.workspace import Workspace, imports, market_data, sources
 from regdesk.workspace.batch import Batch
 
+_MARK = {"source": "data-miner"}
 _CUTOFF_DOUBT_S = 2 * DAY
 """PJM gives the archive's age in days, but not the moment at which a day goes into it."""
 
@@ -42,10 +43,13 @@ class MarketFetch:
     archived: bool = False
     """The user agrees to download every node's rows, where LMPs cannot be filtered."""
 
-    def run(self, fleet: Sequence[Resource], period: Period, progress: Progress) -> None:
+    def run(self, fleet: Sequence[Resource], periods: Sequence[Period], progress: Progress) -> None:
+        def needs() -> list[FeedNeed]:
+            return [need for period in periods for need in feeds.needs(self.ws, fleet, period)]
+
         # Nodes that lack the same days share their requests.
         wanted: dict[tuple[Feed, Period], list[FeedNeed]] = {}
-        for need in feeds.needs(self.ws, fleet, period):
+        for need in needs():
             for days in replies.runs(feeds.due(self.ws, need, self.refresh), longest=31):
                 wanted.setdefault((need.feed, days), []).append(need)
         if not wanted:
@@ -57,7 +61,7 @@ class MarketFetch:
                 waiting = replies.waiting_for(part(progress, index, len(wanted)), what)
                 with replies.problems_noted(self.arrivals, self._service, what):
                     self._fetch(alike, days, waiting)
-        for need in feeds.needs(self.ws, fleet, period):
+        for need in needs():
             if absent := tuple(
                 day for day in need.lacking if (need.subject, day) in self._answered
             ):
@@ -145,17 +149,24 @@ class MarketFetch:
         if len({row["datetime_beginning_utc"] for row in rows}) > 1:
             name = f"Data Miner {feed.name}, {days}"
             reply = replies.read_reply(name, json.dumps(rows), Mapping(kind=feed.kind), None)
-            added, changed = _news(self.ws, reply.batch)
+            news = _News.of(self.ws, reply.batch, replaces_files=self.refresh)
+            batch = replace(reply.batch, records=news.records, summary=reply.batch.summary | _MARK)
             with self.ws.transaction():
-                if added or changed:
-                    (summary,) = steps.commit_to(self.ws, [replies.as_new(self.ws, reply)])
+                if news.added or news.changed:
+                    new = replies.as_new(self.ws, replace(reply, batch=batch))
+                    (summary,) = steps.commit_to(self.ws, [new])
                     import_id = summary.import_id
-                    self.arrivals.imported.append(replace(summary, file_name=name))
+                    self.arrivals.imported.append(summary)
                 for need in alike:
                     sources.record_fetch(self.ws, need.subject, days.days(), import_id)
-            if changed:
-                values = counted(changed, "stored value")
+            if news.changed:
+                values = counted(news.changed, "stored value")
                 self.arrivals.notes.append(f"{name} differs from {values}, and now counts.")
+            if news.overruled:
+                values = counted(news.overruled, "value")
+                self.arrivals.notes.append(
+                    f"{name} differs from {values} of your files, which stay."
+                )
         self._answered |= {(need.subject, day) for need in alike for day in days.days()}
 
 
@@ -171,15 +182,32 @@ def _within_years(start: int, end: int) -> list[tuple[int, int]]:
     return list(pairwise(edges)) if start < end else []
 
 
-def _news(ws: Workspace, batch: Batch) -> tuple[int, int]:
-    """Count the values that the workspace lacks, and those that it has otherwise."""
-    added = changed = 0
-    for new in batch.of(IntervalValues):
-        span = int(new.start.min()), int((new.start + new.seconds).max())
-        stored = market_data.load(ws, new.quantity, *span, new.subject, new.product)
-        for seconds in np.unique(new.seconds).tolist():
-            rows = new.seconds == seconds
-            old = stored.exactly(new.start[rows], seconds)
-            added += int(np.isnan(old).sum())
-            changed += int((known(old) & (old != new.values[rows])).sum())
-    return added, changed
+@dataclass
+class _News:
+    """What a reply adds to the workspace. A file's values stay, as they may be PJM's final ones."""
+
+    records: list[Record]
+    added: int = 0
+    changed: int = 0
+    overruled: int = 0
+
+    @staticmethod
+    def of(ws: Workspace, batch: Batch, replaces_files: bool) -> "_News":
+        fetched = [each.id for each in imports.history(ws) if _MARK.items() <= each.summary.items()]
+        news = _News([])
+        for new in batch.of(IntervalValues):
+            span = int(new.start.min()), int((new.start + new.seconds).max())
+            stored = market_data.load(ws, new.quantity, *span, new.subject, new.product)
+            at = position(stored.start << 20 | stored.seconds, new.start << 20 | new.seconds)
+            old = pick(stored.values, at)
+            differs = known(old) & (old != new.values)
+            is_ours = np.isin(pick(stored.import_id.astype(np.float64), at), fetched)
+            kept = np.isnan(old) | is_ours | (differs & replaces_files)
+            news.added += int(np.isnan(old).sum())
+            news.changed += int((differs & kept).sum())
+            news.overruled += int((differs & ~kept).sum())
+            arrays = {
+                name: getattr(new, name)[kept] for name in ("start", "seconds", "values", "lines")
+            }
+            news.records += [replace(new, **arrays)] if kept.any() else []
+        return news

@@ -13,6 +13,7 @@ from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.data.calendar import CalendarRow, CoverageCalendar, LegendKey
 from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.sources.fetching import fetch
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Action, Card, Label, boxed, button, column, row, scrolled
 from regdesk.ui.widgets.fields import Choice
@@ -41,7 +42,7 @@ class FirstStepsGuide(QWidget):
             _step(
                 "1. Import PJM's statement",
                 "From MSRS: the regulation credits report, and the LOC report if pool-scheduled."
-                " One day is enough for a first look.",
+                " One day is enough for a first look. regdesk then offers to fetch the rest.",
                 self.import_button,
             ),
             _step(
@@ -75,6 +76,7 @@ def _step(title: str, text: str, action: QPushButton, *more: QWidget) -> Card:
 _TONES = {
     "status": {Completeness.MISSING.label: Tone.BAD, Completeness.PARTIAL.label: Tone.WARNING}
 }
+_FETCH = "Download what is missing from Data Miner and PI Web API."
 _MOST_LINES_IN_VIEW = 10
 
 
@@ -93,7 +95,8 @@ class CoveragePanel(Panel[Coverage]):
         self.table, self.advice = TableView(session), Notice()
         self._area = scrolled(self.calendar)
         self.card = Card("", self._area)
-        self.card.header.add(_legend(), self.by_resource)
+        self.fetch_button = button("Fetch", lambda: fetch(self.window(), session), tip=_FETCH)
+        self.card.header.add(_legend(), self.by_resource, self.fetch_button)
         self._loaded = boxed(column(self.card, self.advice, (self.table, 1000), None))
         self.body.add(self.guide, self._loaded)
 

@@ -7,7 +7,9 @@ from regdesk.ui.pages.data.coverage import CoveragePanel
 from regdesk.ui.pages.data.days import AssignmentsPanel, DaysPanel, OverridesPanel
 from regdesk.ui.pages.data.history import HistoryPanel
 from regdesk.ui.pages.data.resources import ResourcesPanel
+from regdesk.ui.pages.data.sources import SourcesPanel
 from regdesk.ui.session import Session, Target
+from regdesk.ui.sources.guide import GuidedAudit
 from regdesk.ui.widgets.basics import boxed, button, row, show_tab, tabbed
 
 
@@ -20,8 +22,10 @@ class DataPage(Page[None]):
         self.coverage = CoveragePanel(session, self.resources.edit)
         self.history, self.checks = HistoryPanel(session), ChecksPanel(session)
         self.assignments, self.overrides = AssignmentsPanel(session), OverridesPanel(session)
+        self.sources = SourcesPanel(session)
         self.tabs = tabbed(
             ("Coverage", self.coverage),
+            ("Sources", self.sources),
             ("Imports", self.history),
             ("Resources", self.resources),
             ("Assignments", self.assignments),
@@ -41,7 +45,9 @@ class DataPage(Page[None]):
             panel.reload()
 
     def reveal(self, target: Target) -> None:
-        """`detail` names a tab, in lower case. The editors also turn to the day of `moment`."""
+        """`detail` names a tab, or `first-audit`. The editors also turn to the day of `moment`."""
+        if target.detail == "first-audit":
+            GuidedAudit(self.window(), self.session).start()
         show_tab(self.tabs, target.detail or "coverage")
         panel = self.tabs.currentWidget()
         if isinstance(panel, DaysPanel) and target.moment is not None:

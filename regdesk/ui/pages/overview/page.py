@@ -20,6 +20,7 @@ from regdesk.output.table import number_text
 from regdesk.ui import pages
 from regdesk.ui.page import Page
 from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.sources.daily import DigestNotice
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import basics
 from regdesk.ui.widgets.basics import Card, Icon, Label, button, column, row, splitter
@@ -190,6 +191,8 @@ class OverviewPage(Page[Overview]):
         self.unbilled = Tile("Not yet billed", report.UNBILLED, wrap=True)
         self.score = Tile("Mean score", report.SCORE, wrap=True)
         self.attention = AttentionCard(session)
+        self.digest = DigestNotice(session)
+        self.toolbar.add(self.digest)
         self.trend = TrendCard()
         self.table = TableView(session, tools=False)
         self.table.row_activated.connect(partial(self._open, "audit"))
@@ -206,6 +209,7 @@ class OverviewPage(Page[Overview]):
         self.body.add(tiles, (splitter((middle, 8), (resources, 5), vertical=True), 1))
 
     def job(self, selection: Selection) -> Job[Overview] | None:
+        self.digest.refresh()
         if not selection.resources:
             is_new = self.session.contents.latest_month is None
             self.ask_for_files(

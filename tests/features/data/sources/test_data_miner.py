@@ -5,6 +5,7 @@ import logging
 import time
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
 
 from regdesk.core import clock
@@ -23,7 +24,7 @@ JANUARY_20 = Period(date(2026, 1, 20), date(2026, 1, 20))
 
 def fetch(ws, period=JANUARY_20, progress=quiet, per_minute=10**6, **how):
     set_up = Sources(DataMinerSetup(per_minute))
-    return job.fetch(ws, set_up, resources.all_resources(ws), period, progress, **how)
+    return job.fetch(ws, set_up, resources.all_resources(ws), [period], progress, **how)
 
 
 def stored(ws, period=JANUARY_20, quantity=Quantity.CAPABILITY_PRICE, node=""):
@@ -145,6 +146,15 @@ def test_a_reissue_is_fetched_the_next_day_even_if_it_restores_the_first_value(
         assert stored(ws)[0] == price
     assert "differs from 1 stored value" in found.notes[0]
     assert fetch(ws, refresh=True).imported == []
+
+
+def test_a_value_from_a_file_stays_unless_all_is_fetched_again(ws, miner):
+    Scenario(ws).market(Quantity.CAPABILITY_PRICE, np.array([7, 24]))
+    miner.post_day(JANUARY_20)
+    assert "differs from 1 value of your files" in fetch(ws).notes[0]
+    assert stored(ws) == [7] + [24] * 287
+    fetch(ws, refresh=True)
+    assert stored(ws) == [24] * 288
 
 
 def test_an_undone_fetch_is_lacking_again(ws, miner):

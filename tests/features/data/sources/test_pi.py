@@ -27,7 +27,7 @@ OUTPUT, BASEPOINT = ColumnMapping("R.MW", "output_mw"), ColumnMapping("R.BP", "b
 def fetch(plant, pi, *mapped):
     source = PiSetup(pi.url, SignIn.BASIC, "analyst").with_tags(plant.resource, mapped or (OUTPUT,))
     setup.save(plant.ws, Sources(pi=source))
-    return job.fetch(plant.ws, setup.load(plant.ws), [plant.resource], plant.period)
+    return job.fetch(plant.ws, setup.load(plant.ws), [plant.resource], [plant.period])
 
 
 def on_grid(plant, start, count, channel=Channel.OUTPUT):
@@ -120,6 +120,14 @@ def test_a_tag_with_no_readings_is_named_and_asked_for_again(ws, pi):
     pi.record("R.BP", [plant.at("07:00")], [40])
     assert fetch(plant, pi, OUTPUT, BASEPOINT).not_posted == []
     assert on_grid(plant, plant.at("08:00"), 1, Channel.BASEPOINT) == [40]
+
+
+def test_the_old_values_of_a_historian_that_has_stopped_are_not_stored(ws, pi):
+    plant = Scenario(ws)
+    for tag in ("R.MW", "R.BP"):
+        pi.record(tag, [plant.period.start - 5 * DAY], [40])
+    found = fetch(plant, pi, OUTPUT, BASEPOINT)
+    assert (found.imported, [each.what for each in found.not_posted]) == ([], ["readings of R.MW"])
 
 
 def test_windows_sign_in_answers_the_challenge(pi, monkeypatch):

@@ -1,0 +1,1 @@
+"""The dialogs that set sources up, fetch, guide a first audit and show the daily digest."""
