@@ -19,7 +19,9 @@ from regdesk.features.daily.job import daily
 from regdesk.features.data.sources import setup
 from regdesk.features.data.sources.job import import_folders
 from regdesk.features.data.sources.setup import DataMinerSetup, Sources
+from regdesk.features.month_end import disputes
 from regdesk.workspace import imports, resources
+from regdesk.workspace.disputes import Handling
 from tests.support.battery import battery, paying, state
 from tests.support.scenario import DAY, Scenario
 from tests.support.servers import RelayStandIn
@@ -76,6 +78,29 @@ def test_missing_data_is_never_a_quiet_success(ws):
     assert "2026-01-20. Missing, in whole or in part: Regulation signal" in missing.summary
     assert daily(ws, MORNING).headline.endswith("Not everything could be checked.")
     assert "2026-01-20 to 2026-01-21" in daily(ws, MORNING + timedelta(days=1)).new[0].summary
+
+
+def test_a_disputed_incident_leaves_the_list_and_its_deadline_is_raised_weekly(ws):
+    plant = battery(ws)
+    state(plant, {"09:00": UNPAID, "09:05": UNPAID})
+    disputes.open_disputes(ws, plant.audit().incidents, Handling())
+    assert daily(ws, MORNING).headline == "Nothing new."
+    monday = date(2028, 1, 10)  # Ten days before the two years are over.
+    for later, expected in ((0, 1), (1, 0), (7, 1)):
+        new = lines(daily(ws, monday + timedelta(later)).new)
+        assert new.count(("deadline", 4000)) == expected
+
+
+def test_a_day_of_low_scores_is_reported_once(ws):
+    state(battery(ws))
+    poor = Scenario(ws, MORNING)
+    poor.follow(gain=0.4)
+    poor.prices()
+    poor.assign("08:00", "14:00", own=10)
+    (low,) = [each for each in daily(ws, MORNING + timedelta(1)).new if "Low" in each.summary]
+    assert "2026-01-21: 0.60, against its usual 1.00" in low.summary
+    assert low.net_cents == pytest.approx(72 * 2100 * 0.4, rel=0.03)
+    assert daily(ws, MORNING + timedelta(1)).new == []
 
 
 def test_it_fetches_before_it_audits_and_a_failure_is_a_problem(ws, miner):

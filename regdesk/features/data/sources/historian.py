@@ -100,7 +100,7 @@ class TelemetryFetch:
         if silent := tuple(day for day in days.days() if day not in whole):
             names = ", ".join(tag.name for tag in tags if not heard[tag].issuperset(silent))
             self.arrivals.not_posted.append(NotPosted("PI Web API", f"readings of {names}", silent))
-        # If the fast tags are silent, the historian is down, and the others' old values mean nothing.
+        # If signal and output are silent, PI is down, and the other tags' old values are stale.
         if not any(heard[tag] for tag in [tag for tag in tags if not _holds(tag)] or tags):
             return
         columns = (*(ColumnMapping(name, name) for name in _COLUMNS), *within)

@@ -22,7 +22,7 @@ from tests.support.scenario import DAY, square_wave
 from tests.support.stand_ins import drop
 
 PERIOD = Period(DAY, DAY)
-EIGHT = PERIOD.start + 8 * HOUR
+START = PERIOD.start
 
 
 class User:
@@ -66,7 +66,7 @@ def statement(tmp_path):
         "RMCCP Credit,RMPCP Credit"
     )
     rows = [
-        f"01/20/2026 {13 + n // 12}:{5 * n % 60:02},7,Ridge Battery,0.5,0,10,1,1,24,1.2,"
+        f"01/20/2026 {5 + n // 12}:{5 * n % 60:02},7,Ridge Battery,0.5,0,10,1,1,24,1.2,"
         f"{0 if n in (4, 5) else 10},0.5"
         for n in range(1, 13)
     ]
@@ -80,11 +80,11 @@ def plant_data(miner, pi, monkeypatch, keyring_entries):
     for name in ("DATAMINER_KEY", "PI_PASSWORD"):
         monkeypatch.delenv(f"REGDESK_{name}")
     miner.post_day(PERIOD)
-    times = np.arange(EIGHT - 600, EIGHT + HOUR + 600, 2)
+    times = np.arange(START - 2400, START + HOUR + 600, 2)
     pi.record("RIDGE.RegSignal", times, 100 * square_wave(times), "%")
     pi.record("RIDGE.Output", times, 10_000 * square_wave(times), "kW")
-    pi.record("RIDGE.Basepoint", [EIGHT - 90 * HOUR], [0], "MW")
-    pi.record("RIDGE.AReg", [EIGHT - 90 * HOUR, EIGHT, EIGHT + HOUR], [0, 10, 0], "MW")
+    pi.record("RIDGE.Basepoint", [START - 90 * HOUR], [0], "MW")
+    pi.record("RIDGE.AReg", [START - 90 * HOUR, START - 1800, START + HOUR], [0, 10, 0], "MW")
 
 
 def test_from_one_statement_to_a_full_audit_in_twelve_actions(
@@ -111,7 +111,7 @@ def test_from_one_statement_to_a_full_audit_in_twelve_actions(
     result = audit(ws, resources.find(ws, "Ridge Battery"), PERIOD)
     assert result.shadow.cents == 12 * 1050
     assert [incident.cents for incident in result.incidents] == [2000]
-    assert not result.unchecked_flags.any()
+    assert result.not_checked_intervals == 0
     assert sorted(keyring_entries.values()) == [servers.KEY, servers.PASSWORD]
     assert not any(each.encode() in ws.path.read_bytes() for each in keyring_entries.values())
 
