@@ -72,6 +72,7 @@ class QualityFlag(IntFlag):
     NO_SELF_SCHEDULE = auto()
     NO_SUMMARY = auto()
     NO_TRADE_PRICE = auto()
+    COARSE_RATIO = auto()
 
     def where(self, applies: ArrayLike) -> Ints:
         """Return this flag for the rows where it applies, and 0 for the rest."""
@@ -174,6 +175,11 @@ EXPLANATIONS = {
         "mileage_ratio",
         "The resource has no settings, so it is taken to follow RegA.",
         "Import its resource file, or enter its settings on the Data page.",
+    ),
+    QualityFlag.COARSE_RATIO: Explanation(
+        "mileage_ratio",
+        "There is no signal, so the mileage ratio that PJM posted for the hour stands in.",
+        _TELEMETRY,
     ),
     QualityFlag.NO_MILEAGE: Explanation(
         "mileage_ratio", "There is no signal to measure mileage from.", _TELEMETRY

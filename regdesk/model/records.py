@@ -97,6 +97,7 @@ class Quantity(StrEnum):
     MILEAGE_PRICE = "mileage_price"  # empty
     HISTORIC_MILEAGE = "historic_mileage"  # the signal: A (also the single signal) or D
     HOURLY_MILEAGE = "hourly_mileage"  # the signal: A or D
+    POSTED_RATIO = "posted_mileage_ratio"  # empty
     LMP = "lmp"  # the pricing node's ID
     FUEL_PRICE = "fuel_price"  # the fuel's name, or empty
     MARKET_TOTAL = "market_total"  # which of `MARKET_TOTALS`
@@ -251,6 +252,7 @@ _KINDS: dict[object, str] = {
     Quantity.MILEAGE_PRICE: "prices",
     Quantity.HISTORIC_MILEAGE: "mileage",
     Quantity.HOURLY_MILEAGE: "mileage",
+    Quantity.POSTED_RATIO: "mileage",
     Quantity.LMP: "lmps",
     Quantity.FUEL_PRICE: "fuel",
     Quantity.MARKET_TOTAL: "totals",

@@ -29,6 +29,9 @@ _SPELLINGS = {
 _UNITS = {word: unit for unit, more in _SPELLINGS.items() for word in (unit.lower(), *more.split())}
 _Tables = dict[str, dict[str, list[str]]]
 """For each kind of table, the names that each of its fields goes by."""
+_BREAK = re.compile(
+    r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z][a-z])|(?<=\d)(?=[A-Za-z]{2})"
+)
 _SUFFIX = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]*)[)\]]|[\s_,.]+([^\s_,.]+)|(%))")
 
 
@@ -36,6 +39,21 @@ _SUFFIX = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]*)[)\]]|[\s_,.]+([^\s_,.]+)|(%)
 def key(name: str) -> str:
     """A name without case, spaces or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name[:200]).casefold()))
+
+
+def words(name: str) -> str:
+    """`wwTimeZone` and `WW_TIME.ZONE` are `ww time zone`."""
+    return _BREAK.sub(" ", name[:200]).casefold().strip()
+
+
+def unit_in_tag(name: str) -> str | None:
+    """The unit in a tag such as `BESS1_KW_NET`. PJM heads its test waves `Normalized ... (MW)`."""
+    if re.search("normali[sz]ed", name, re.IGNORECASE):
+        return "pu"
+    if (stated := split_unit(name)[1]) in ("MW", "kW", "W", "%", "pu"):
+        return stated
+    # A tag such as `REG_MW_SIGNAL` may hold a signal from -1 to 1 all the same.
+    return "kW" if re.search(r"\bk ?w\b", words(name)) else None
 
 
 def unit_of(text: str) -> str | None:

@@ -74,7 +74,7 @@ def megawatts(rows: Rows, mapping: Mapping, field: str) -> Floats:
     column = next((column for column in mapping.columns if column.field == field), None)
     if column is None:
         return np.full(len(rows), np.nan)
-    return rows.checked_numbers(column.name) / _TO_MW.get(column.unit or "", 1)
+    return rows.checked_numbers(column.name, unit=column.unit) / _TO_MW.get(column.unit or "", 1)
 
 
 def _owner(row: Assignment) -> tuple[str, Product]:

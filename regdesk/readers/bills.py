@@ -116,6 +116,7 @@ class _Sections:
         return "".join(row.cells[self._positions.get(field, self._width) :][:1])
 
     def _line(self, row: Row, section: str, month: date) -> BillLine:
+        row = self._with_whole_name(row)
         amount, source = self._cell(row, "amount"), self._cell(row, "source_start")
         dollars = number(amount, self._mark)
         if math.isnan(dollars) or len(row.cells) > self._width:
@@ -146,6 +147,15 @@ class _Sections:
                 f" but it gives their total as {money_text(line.cents)}."
             )
         return daily
+
+    def _with_whole_name(self, row: Row) -> Row:
+        """PJM leaves the commas in a line item's name unquoted. A split amount stays split."""
+        first = self._positions.get("name", self._width)
+        last = first + len(row.cells) - self._width + 1
+        words = row.cells[first:last]
+        if len(words) < 2 or not all(re.search("[A-Za-z]", word) for word in words):
+            return row
+        return Row(row.line, [*row.cells[:first], ", ".join(words), *row.cells[last:]])
 
     def _check_total(self, row: Row, section: str, cents: int) -> None:
         printed = float(to_cents(number(self._cell(row, "amount") or row.cells[-1], self._mark)))

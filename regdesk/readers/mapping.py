@@ -62,6 +62,21 @@ class ColumnMapping:
     """A reading that does not change for a long time is treated as unknown."""
 
 
+class RowUse(StrEnum):
+    GOOD = "good"
+    BAD = "bad"  # a reading is unknown, and any other row is left out
+    ONLY = "only"  # rows with another value are left out
+
+
+@dataclass(frozen=True)
+class RowChoice:
+    """What to do with the rows that have this value in this column."""
+
+    column: str
+    value: str
+    use: RowUse
+
+
 @dataclass(frozen=True)
 class Mapping:
     """The choices for reading one table. Whatever is None is worked out from the file."""
@@ -90,6 +105,7 @@ class Mapping:
     date: str | None = None
     """For a file with no dates: its first day, with the time if it has no clock either."""
     sheet: str | None = None
+    rows: tuple[RowChoice, ...] = ()
 
     def column(self, field: str) -> str | None:
         """The name of the column that holds a field."""
@@ -104,7 +120,18 @@ class Mapping:
             return self
         stated = {name: value for name, value in vars(self).items() if value is not None}
         stated.update(columns=base.columns + self.columns, complete=base.complete)
+        stated.update(rows=base.with_rows(self.rows).rows)
         return replace(base, **stated)
+
+    def with_rows(self, choices: Sequence[RowChoice]) -> "Mapping":
+        """Add choices about rows, in place of those for the same value or for another series."""
+
+        def topic(choice: RowChoice) -> tuple[str, str | None]:
+            value = None if choice.use == RowUse.ONLY else name_key(choice.value)
+            return name_key(choice.column), value
+
+        new = set(map(topic, choices))
+        return replace(self, rows=(*(old for old in self.rows if topic(old) not in new), *choices))
 
     def reusable(self) -> "Mapping":
         """Return this mapping without the choices that apply to only one file."""
@@ -113,7 +140,8 @@ class Mapping:
 
     def to_json(self) -> dict[str, Any]:
         columns = [_stated(asdict(column)) for column in self.columns]
-        return _stated(asdict(self) | {"columns": columns})
+        rows = [_stated(asdict(choice)) for choice in self.rows] or None
+        return _stated(asdict(self) | {"columns": columns, "rows": rows})
 
     @classmethod
     def from_json(cls, document: dict[str, Any]) -> "Mapping":
@@ -123,6 +151,9 @@ class Mapping:
             kind=FileKind(known["kind"]) if "kind" in known else None,
             layout=Layout(known["layout"]) if "layout" in known else None,
             columns=tuple(ColumnMapping(**column) for column in known.get("columns", ())),
+            rows=tuple(
+                RowChoice(c["column"], c["value"], RowUse(c["use"])) for c in known.get("rows", ())
+            ),
         )
 
 

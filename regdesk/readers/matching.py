@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from regdesk.model.records import Channel
+from regdesk.model.records import SIGNALS, Channel
 from regdesk.readers import aliases
 from regdesk.readers.mapping import IGNORE, UNITS, ColumnMapping, FileKind, Mapping, name_key
 from regdesk.readers.problems import Ambiguous, quoted
@@ -79,5 +79,10 @@ def _over(choice: ColumnMapping, base: ColumnMapping | None) -> ColumnMapping:
 
 
 def _with_unit(column: ColumnMapping, table: SourceTable) -> ColumnMapping:
+    if column.unit is not None or column.field == IGNORE:
+        return column
     stated = table.unit(column.name)
-    return replace(column, unit=stated) if column.unit is None and stated in UNITS else column
+    if column.field in list(Channel):
+        named = aliases.unit_in_tag(column.name)
+        stated = named if named == "pu" and column.field in SIGNALS else stated or named
+    return replace(column, unit=stated) if stated in UNITS else column

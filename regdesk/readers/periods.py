@@ -1,7 +1,6 @@
 """When each row of a table applies: from a start and an end, an ending label, or a date."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 
@@ -18,6 +17,7 @@ from regdesk.readers.table.stamps import NONE, Stamps, stamps
 
 MINUTE_MS = 60_000
 _INTERVAL_MS = INTERVAL * 1000
+_MOST_DRIFT_MS = 20_000
 
 
 class RowEnds:
@@ -81,12 +81,12 @@ class PeriodReader:
         self._start = [name for name in (date, start) if name] if start or not end else []
         self._end = [name for name in (date, end) if name] if end else []
         self._label = self._start or self._end
-        self._day_first = times.day_first(table, mapping, self._label)
+        self.day_first = times.day_first(table, mapping, self._label, notes)
 
     def dated(self, rows: Rows) -> Rows:
         """Drop footers and repeated headers. Any other row with no time is refused."""
         column = self._label[-1]
-        unread = times.stamps_of(rows, self._label, self._day_first).day == NONE
+        unread = times.stamps_of(rows, self._label, self.day_first).day == NONE
         if unread.any():
             again = unread.copy()
             again[unread] = rows[unread].among(column, column)
@@ -115,8 +115,10 @@ class PeriodReader:
     def read(self, rows: Rows, *keys: str) -> Periods:
         """Rows that agree in the `keys` fields must be in time order, oldest or newest first."""
         rows = self.dated(rows)
-        groups = _group_numbers(rows, [self._mapping.column(field) for field in keys])
+        groups = rows.groups([self._mapping.column(field) for field in keys])
         label = self._stamps(rows, self._label)
+        if not (self._start and self._end):
+            label = self._without_drift(rows, label)
         zone = times.zone_of(self._table, self._mapping, self._label[-1], self._notes)
         if self._start and self._end:
             start, _ = self._placed(rows, label, label.local_ms, zone, groups)
@@ -175,7 +177,7 @@ class PeriodReader:
         if not self._spare_end:
             return
         column = self._spare_end[-1]
-        ends = times.stamps_of(rows, self._spare_end, self._day_first)
+        ends = times.stamps_of(rows, self._spare_end, self.day_first)
         if (ends.day == NONE).any():
             return
         zone = times.zone_of(self._table, self._mapping, column, Notes())
@@ -189,7 +191,7 @@ class PeriodReader:
             )
 
     def _stamps(self, rows: Rows, columns: list[str]) -> Stamps:
-        found = times.stamps_of(rows, columns, self._day_first)
+        found = times.stamps_of(rows, columns, self.day_first)
         rows.refuse_any(~found.dated, columns[0], "which is not a date", _REMEDY)
         rows.refuse_any(found.day == NONE, columns[-1], "which is not a possible time", _REMEDY)
         times.check_range(rows, columns[0], found)
@@ -202,6 +204,17 @@ class PeriodReader:
             clock_ms = np.where(repeat, 2 * HOUR_MS, found.clock_ms)
             return replace(found, clock_ms=clock_ms, starred=found.starred | repeat)
         return found
+
+    def _without_drift(self, rows: Rows, label: Stamps) -> Stamps:
+        """Move times that are seconds off a five-minute mark onto it, as after filling down."""
+        off = (label.clock_ms + _INTERVAL_MS // 2) % _INTERVAL_MS - _INTERVAL_MS // 2
+        off = np.where((label.clock_ms != NONE) & (np.abs(off) <= _MOST_DRIFT_MS), off, 0)
+        if (noticed := np.abs(off) >= 1000).any():
+            self._notes.warn(
+                f"{self._label[-1]} is up to {np.abs(off).max() // 1000} s off the five-minute"
+                f" marks, from line {rows.lines[noticed][0]}. Each time was read as its mark."
+            )
+        return replace(label, clock_ms=label.clock_ms - off)
 
     def _is_daily(self, label: Stamps) -> bool:
         whole_days = self._mapping.kind in DAILY_KINDS and not self._mapping.minutes
@@ -288,7 +301,7 @@ class PeriodReader:
         # A de-assignment may come at any minute, so only the file's habit moves one.
         stopped = self._mapping.column("deassigned_by")
         exact = rows.filled(stopped) if stopped else np.zeros(len(rows), bool)
-        end_clock = times.stamps_of(rows, self._end, self._day_first).clock_ms
+        end_clock = times.stamps_of(rows, self._end, self.day_first).clock_ms
         ends = RowEnds(end, start, groups, end_clock >= DAY_MS - MINUTE_MS, exact)
         # Starts are ends when time runs backward.
         starts = RowEnds(-start, -end, groups, label.clock_ms <= MINUTE_MS, exact)
@@ -355,12 +368,3 @@ class PeriodReader:
 
 def _whole_seconds(ms: Ints) -> Ints:
     return (ms + 500) // 1000
-
-
-def _group_numbers(rows: Rows, columns: Sequence[str | None]) -> Ints:
-    """A number for each row, the same where these columns are."""
-    groups = np.zeros(len(rows), np.int64)
-    for column in filter(None, columns):
-        codes, labels = rows.labels(column)
-        groups = np.unique(groups * len(labels) + codes, return_inverse=True)[1]
-    return groups

@@ -11,6 +11,10 @@ class NotForRegdesk(InputError):
     """A file that is nothing regdesk reads. Among a folder's files it is listed and passed over."""
 
 
+class Unseen(NotForRegdesk):
+    """A hidden sheet, or Excel's lock file. It is passed over unless there is nothing else."""
+
+
 class Ambiguous(InputError):
     """A file that can be read once the user has made a choice. Its remedy names the option."""
 
@@ -18,6 +22,26 @@ class Ambiguous(InputError):
         super().__init__(cause, remedy, **place)
         self.choice = choice
         """The field of `Mapping` that settles it, such as `timezone` or `columns`."""
+
+
+@dataclass(frozen=True)
+class UnknownValue:
+    text: str
+    rows: int
+    first_line: int
+    sample: dict[str, str]
+    """The cells that are read of the first row that has it."""
+    likely: str | None
+    """The likeliest `RowUse`. None if the answer is about the column, and not its rows."""
+
+
+class UnknownValues(Ambiguous):
+    """A column that could change the meaning of the figures, with its values to decide on."""
+
+    column: str
+    values: list[UnknownValue]
+    otherwise: dict[str, str]
+    """The fields that the column could be given instead, each with the case that it is for."""
 
 
 class Unrecognised(Ambiguous, NotForRegdesk):
@@ -42,6 +66,10 @@ class Notes:
     rows: int = 0
     left_out: dict[str, LeftOut] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    """Assumptions that are nearly always right."""
+    unread: dict[str, str] = field(default_factory=dict)
+    """Each column that was not read, with why it changes nothing."""
 
     def leave_out(self, reason: str, rows: int, first_line: int) -> None:
         earlier = self.left_out.get(reason, LeftOut(reason, 0, int(first_line)))
@@ -50,6 +78,10 @@ class Notes:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def remark(self, text: str) -> None:
+        if text not in self.remarks:
+            self.remarks.append(text)
 
 
 def quoted(cell: str) -> str:

@@ -21,6 +21,7 @@ from regdesk.readers import (
 from regdesk.readers.mapping import FileKind, Mapping
 from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.recognise import certain
+from regdesk.readers.screening import Screen
 from regdesk.readers.table import SourceTable, open_table
 
 _Reader = Callable[[SourceTable, Mapping, Notes, Progress], Iterator[Record]]
@@ -50,7 +51,12 @@ def read(
     if unread := _unread_figures(table, mapping):
         names = ", ".join(map(quoted, unread[:8]))
         notes.warn(f"Not read, though they hold numbers: {names}. Map any that count.")
-    return _READERS[mapping.kind](table, mapping, notes, progress)
+    return _READERS[mapping.kind](_screened(table, mapping), mapping, notes, progress)
+
+
+def _screened(table: SourceTable, mapping: Mapping) -> SourceTable:
+    """A sectioned bill and a sheet of days have no columns of their own to account for."""
+    return table.screened(Screen(table, mapping)) if mapping.columns else table
 
 
 def _unread_figures(table: SourceTable, mapping: Mapping) -> list[str]:
@@ -60,7 +66,7 @@ def _unread_figures(table: SourceTable, mapping: Mapping) -> list[str]:
         return []
     known = {column.name for column in mapping.columns}
     known.update(*overrides.curve_columns(table.header))
-    return [name for name in table.figure_columns() if name not in known]
+    return [name for name in table.figure_columns if name not in known]
 
 
 def read_telemetry(
@@ -74,7 +80,7 @@ def read_telemetry(
         cause = f"This file holds {mapping.kind}, not telemetry."
         raise InputError(cause, "Choose an export with the signal and the output.", file=table.name)
     pieces: dict[Series, list[Telemetry]] = {}
-    for piece in telemetry.read(table, mapping, notes or Notes(), quiet):
+    for piece in telemetry.read(_screened(table, mapping), mapping, notes or Notes(), quiet):
         pieces.setdefault(piece.series, []).append(piece)
     if not pieces:
         raise table.no_rows()

@@ -15,7 +15,7 @@ from regdesk.readers import (
     stack,
     times,
 )
-from regdesk.readers.mapping import IGNORE, FileKind, Mapping
+from regdesk.readers.mapping import IGNORE, FileKind, Mapping, name_key
 from regdesk.readers.matching import Recognition, adjusted, by_name, doubled
 from regdesk.readers.periods import DAILY_KINDS, TIME_FIELDS
 from regdesk.readers.problems import Ambiguous, NotForRegdesk, Unrecognised, quoted
@@ -28,7 +28,10 @@ _TELLING = {
     FileKind.STATEMENT: paying_fields(),
     FileKind.TELEMETRY: tuple(CHANNELS),
     FileKind.ASSIGNMENTS: ("pool_mw", "self_mw"),
-    FileKind.PRICES: tuple(f for f in market_data.FIELDS if re.search("(ity|age)_price|^total", f)),
+    FileKind.PRICES: (
+        *(f for f in market_data.FIELDS if re.search("(ity|age)_price|^total|^posted", f)),
+        "ancillary_service",
+    ),
     FileKind.MILEAGE: tuple(f for f in market_data.FIELDS if f.endswith(("mileage", "hourly"))),
     FileKind.LMPS: ("lmp",),
     FileKind.OVERRIDES: overrides.ENERGY_FIELDS,
@@ -47,7 +50,11 @@ def recognise(table: SourceTable, choices: Mapping) -> Recognition:
     """Raises `NotForRegdesk` if the table is known to be something else."""
     times.check_choices(choices)
     kind = choices.kind or _kind(table, choices)
-    choices = replace(choices, kind=kind, sheet=table.grid.sheet)
+    spelled = {name_key(name): name for name in table.header}
+    rows = (replace(c, column=spelled.get(name_key(c.column), "")) for c in choices.rows)
+    choices = replace(
+        choices, kind=kind, sheet=table.grid.sheet, rows=tuple(c for c in rows if c.column)
+    )
     if kind is None:
         names = ", ".join(map(quoted, table.header[:6])) + (", ..." if table.header[6:] else "")
         cause = f"Its columns ({names}) are not those of any file that regdesk reads."
@@ -59,12 +66,21 @@ def recognise(table: SourceTable, choices: Mapping) -> Recognition:
     found = [] if choices.complete else by_name(table.header, kind)
     columns = adjusted(found, choices.columns, table.header, kind, table)
     mapping = replace(choices, columns=columns, complete=True)
+    if kind == FileKind.LMPS and market_data.is_day_ahead(
+        f"{mapping.column('lmp')} {table.title_text}"
+    ):
+        raise NotForRegdesk(*market_data.DAY_AHEAD, file=table.name)
+    if kind == FileKind.STATEMENT and account.is_summary(table):
+        cause = "This is the account's Regulation Summary, whose credits repeat the units' own."
+        raise NotForRegdesk(cause, "Import it as a summary, without --kind.", file=table.name)
     return Recognition(mapping, tuple(_questions(table, mapping, kind, choices)))
 
 
 def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
     chosen = {c.field for c in choices.columns if c.name and c.field != IGNORE}
-    here = {c.field for c in choices.columns if layouts.has_name(table, c.name)} & chosen
+    chosen &= {c.field for c in choices.columns if layouts.has_name(table, c.name)}
+    # A choice that fits any kind, such as the resource's column, leaves the kind to the names.
+    here = chosen if chosen - {"resource", "unit_name", "time_zone", "quality"} else set()
     if not here and (refusal := _other_file(table)):
         raise NotForRegdesk(*refusal, file=table.name)
     if bills.is_sectioned(table) or {"item", "amount"} <= _fields(table, FileKind.BILL) | here:
@@ -83,6 +99,8 @@ def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
         return FileKind.ASSIGNMENTS
     if not here and set(fitting) - {FileKind.TELEMETRY} and _looks_billed(table):
         return FileKind.STATEMENT
+    if not here and _is_the_markets(table, fitting):
+        return FileKind.PRICES
     timed = [kind for kind in fitting if _has_times(table, kind, here)]
     if timed[:1] == [FileKind.TELEMETRY] and timed[1:] and not layouts.is_fast(table):
         return timed[1]
@@ -91,6 +109,14 @@ def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
     if layouts.looks_like_telemetry(table):
         return FileKind.TELEMETRY
     return fitting[0] if fitting and (here or layouts.time_columns(table)) else None
+
+
+def _is_the_markets(table: SourceTable, fitting: list[FileKind]) -> bool:
+    """Whether it has prices by service and for no resource, so that its MW are all of PJM's."""
+    by_service = FileKind.PRICES in fitting and {"service", "locale"} & _fields(
+        table, FileKind.PRICES
+    )
+    return bool(by_service) and "resource" not in _fields(table, FileKind.ASSIGNMENTS)
 
 
 def _looks_billed(table: SourceTable) -> bool:
@@ -131,9 +157,10 @@ def _other_file(table: SourceTable) -> tuple[str, str] | None:
     if stack.is_stack(table):
         cause = "This is a stack of offers to clear."
         return cause, "Open it on the Market page, or with regdesk clear."
-    if "totallmpda" in keys and "totallmprt" not in keys:
-        cause = "These LMPs are day-ahead, not real-time."
-        return cause, "Export rt_fivemin_hrl_lmps from Data Miner."
+    lmps = [name for name in table.header if "lmp" in aliases.key(name)]
+    by_node = "pnode_id" in _fields(table, FileKind.LMPS) or "totallmpda" in keys
+    if lmps and by_node and all(map(market_data.is_day_ahead, lmps)):
+        return market_data.DAY_AHEAD
     if report_frame.is_present(table) and not bills.is_sectioned(table):
         title = next(filter(None, table.titles[0].cells))
         about_regulation = re.search(r"regulation|\breg\b", table.title_text, re.IGNORECASE)
@@ -161,6 +188,7 @@ def _questions(
         causes.append(f"No column is known to hold {' or '.join(telling[:3])}.")
     pairs = [pair for pair in _TOGETHER if len(fields.intersection(pair)) == 1]
     needed = [field for pair in pairs for field in pair]
+    needed += ["value"] if fields & set(telling) == {"ancillary_service"} else []
     needed += {FileKind.LMPS: ["pnode_id"], FileKind.BILL: ["item", "period"]}.get(kind, [])
     if "period" in needed and bills.titled_month(table):
         needed.remove("period")

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
 from regdesk.core.arrays import Floats, Ints, known, split_by
+from regdesk.core.money import money_text, to_cents
 from regdesk.core.progress import Progress
 from regdesk.core.wording import counted
 from regdesk.model.line_items import paying_fields
+from regdesk.model.products import Product
 from regdesk.model.records import ReportDay
 from regdesk.model.statement import STATEMENT_FIELDS, Report, fields_of
 from regdesk.readers import aliases, report_frame
@@ -23,6 +25,7 @@ from regdesk.readers.spacing import operating_days
 from regdesk.readers.table import Rows, SourceTable
 
 _EPOCH = date(1970, 1, 1)
+_MONEY = re.compile(r"credit|payment|charge|penalt|adjustment|\bcr(dt)?\b")
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,7 @@ class _Printed:
 def read(
     table: SourceTable, mapping: Mapping, notes: Notes, progress: Progress
 ) -> Iterator[ReportDay]:
-    cover = report_frame.read(table, mapping)
-    rows = report_frame.body(table, cover, notes, progress)
+    rows = report_frame.body(table, report_frame.read(table, mapping), notes, progress)
     if rows is None:
         notes.warn(
             "The report has no rows, so it changes nothing. If an earlier version of its days has"
@@ -46,18 +48,24 @@ def read(
         )
         return
     keys = ("unit_id", "unit_name", "product", "version")
-    periods = PeriodReader(table, mapping, notes).read(rows, *keys)
+    reader = PeriodReader(table, mapping, notes)
+    periods = reader.read(rows, *keys)
+    cover = report_frame.read(table, replace(mapping, day_first=reader.day_first))
     rows = periods.rows
     product, days = products(rows, mapping), operating_days(periods.start)
     unit_numbers, units = _units(rows, mapping)
     versions = _versions(rows, mapping.column("version"))
     _warn_of_repeats(periods, [unit_numbers, versions, product], notes)
+    intervals = periods.start * len(Product) + product
     covered, headed = _days_covered(days, cover, notes)
     for report, printed in _reports(table, rows, mapping, notes).items():
         for unit_rows in split_by(unit_numbers):
             unit_id, unit_name = units[unit_numbers[unit_rows[0]]]
-            parts = [unit_rows[part] for part in split_by(days[unit_rows], versions[unit_rows])]
-            revisions = [(days[part[0]], versions[part[0]], part) for part in parts]
+            revisions = [
+                (days[part[0]], versions[part].max(), part)
+                for day_rows in split_by(days[unit_rows])
+                for part in _issues(unit_rows[day_rows], intervals, versions)
+            ]
             for day in sorted(covered - set(days[unit_rows].tolist())):
                 # A day without this unit takes the version of the other units' rows.
                 revisions.append((day, versions[days == day].max(initial=-1), unit_rows[:0]))
@@ -75,6 +83,17 @@ def read(
                     decimals={name: cells.decimals[at] for name, cells in printed.items()},
                     headed=headed,
                 )
+
+
+def _issues(rows: Ints, intervals: Ints, versions: Ints) -> Iterator[Ints]:
+    """The rows of each issue of a unit's day. A later version replaces only what it repeats."""
+    held = rows[:0]
+    for part in split_by(versions[rows]):
+        replaced = np.isin(intervals[held], intervals[rows[part]])
+        if replaced.any():
+            yield held
+        held = np.concatenate([held[~replaced], rows[part]])
+    yield held
 
 
 def _units(rows: Rows, mapping: Mapping) -> tuple[Ints, list[tuple[str | None, str | None]]]:
@@ -127,6 +146,7 @@ def _reports(
         if STATEMENT_FIELDS[field].is_fraction and _is_in_percent(printed[field].values):
             notes.warn(f"{mapping.column(field)} is mostly above 1, so it was read as percent.")
             printed[field] = printed[field].from_percent()
+    _warn_of_unread_money(table, rows, mapping, notes)
     reports = {}
     if printed.keys() & paying_fields(Report.CREDITS):
         _warn_of_unread_inputs(table, mapping, notes)
@@ -141,12 +161,30 @@ def _reports(
             spare = column not in mapped | set(printed) and _may_be_an_input(column)
             if spare and known(values := rows.numbers(column)).any():
                 printed[column] = _printed(table, rows, column, values)
+                notes.unread.pop(column, None)
         reports[Report.LOC] = printed
     return reports
 
 
 def _may_be_an_input(column: str) -> bool:
     return not re.search(r"^customer|id$|ending$|^rownum", aliases.key(column))
+
+
+def _warn_of_unread_money(table: SourceTable, rows: Rows, mapping: Mapping, notes: Notes) -> None:
+    """Name each column of dollars that is not read, unless it only adds up those that are."""
+    paid = np.nansum([rows.numbers(mapping.column(field)) for field in paying_fields()], axis=0)
+    mapped = {column.name for column in mapping.columns}
+    for name in (name for name in table.header if name not in mapped):
+        in_dollars = table.unit(name) == "$" or any("$" in cell for cell in table.words_in(name))
+        # The LOC report prints its steps in dollars too, and they are kept as its inputs.
+        if _MONEY.search(aliases.words(name)) or (in_dollars and not mapping.column("loc_credit")):
+            dollars = np.nan_to_num(rows.numbers(name))
+            if dollars.any() and not np.allclose(dollars, paid, rtol=0, atol=0.015):
+                notes.warn(
+                    f"{quoted(name)} holds {money_text(to_cents(dollars).sum())} and was not read,"
+                    " so it is in no total. If it is a regulation credit, map it and import the"
+                    " file again."
+                )
 
 
 def _warn_of_unread_inputs(table: SourceTable, mapping: Mapping, notes: Notes) -> None:

@@ -24,9 +24,13 @@ _TELEMETRY_STRIDE = 20
 """Readings lie so close that a few of them show the order of day and month."""
 _STATED_ZONE = re.compile(
     r"(?:time ?zone|times? (?:are )?in|timestamps? (?:are )?in)\W{0,4}"
-    r"((?:UTC|GMT) ?[-+]\d[\d:]*|[A-Za-z_]+/[A-Za-z_]+|[A-Za-z]+)",
+    r"(\w.*)",
     re.IGNORECASE,
 )
+_ZONE_IN_HEADER = re.compile(
+    r"(?:UTC|GMT) ?[-+]\d[\d:]*|(?:US|America|Europe)/\w+|\b(?:[MP][SDP]T|CES?T|Pacific|Mountain)\b"
+)
+_ZONE_COLUMN = re.compile(r"time ?zone|\btz\b|(utc|gmt) ?offset")
 
 
 def check_choices(choices: Mapping) -> None:
@@ -39,14 +43,18 @@ def check_choices(choices: Mapping) -> None:
 
 def zone_of(table: SourceTable, mapping: Mapping, column: str, notes: Notes) -> tzinfo:
     """The clock of a column's times that have no offset."""
-    words = [aliases.unit_of(word) for word in re.findall("[A-Za-z]{3,}", column)]
-    stated = next((word for word in [table.unit(column), *words] if word in zones.ZONES), None)
+    stated = _zone_in_header(table, column)
     # PJM's own headers are never wrong, so an option meant for another file leaves them alone.
     if mapping.timezone and (stated is None or mapping.kind == FileKind.TELEMETRY):
         return zones.zone(mapping.timezone)
     if stated is None and (title := _STATED_ZONE.search(table.title_text)):
-        stated = aliases.unit_of(title[1]) or title[1].replace(" ", "")
-    stated = stated or _zone_column(table)
+        stated = zones.name_in(title[1])
+    if (
+        stated is None
+        and (name := zone_column(table, mapping))
+        and not states_its_zone(table, column)
+    ):
+        stated = zone_in_cell(next(filter(None, table.sample(name).text(name)), "")) or None
     if stated in ("EST", "CST"):
         notes.warn(
             f"Times were read as {stated} all year, as the file says. If its clock follows"
@@ -59,15 +67,37 @@ def zone_of(table: SourceTable, mapping: Mapping, column: str, notes: Notes) -> 
         raise Ambiguous("timezone", error.cause, remedy, file=table.name) from None
 
 
-def _zone_column(table: SourceTable) -> str | None:
-    """The zone in a column of its own. There, EST or CST is only the name of the season."""
-    column = table.find({"zone_name": ("tz", "time zone")}).get("zone_name")
-    first = next(filter(None, table.sample(column).text(column)), "") if column else ""
-    name = aliases.unit_of(first) or first or None
-    return {"EST": "Eastern", "CST": "Central"}.get(name or "", name)
+def _zone_in_header(table: SourceTable, column: str) -> str | None:
+    if found := _ZONE_IN_HEADER.search(column):
+        return zones.name_in(found[0])
+    words = [aliases.unit_of(word) for word in re.findall("[A-Za-z]{3,}", column)]
+    return next((word for word in [table.unit(column), *words] if word in zones.ZONES), None)
 
 
-def day_first(table: SourceTable, mapping: Mapping, columns: Sequence[str]) -> bool:
+def states_its_zone(table: SourceTable, column: str) -> bool:
+    """Whether a column of times has its zone in its header, or an offset in each cell."""
+    found = stamps(table.sample(column).cells(column))
+    own = found.offset_ms[found.dated] != NONE
+    return bool(_zone_in_header(table, column) or (len(own) and own.all()))
+
+
+def zone_column(table: SourceTable, mapping: Mapping) -> str | None:
+    """The column that is mapped as the time zone, or whose name says that it is."""
+    if mapped := mapping.column("time_zone"):
+        return mapped
+    spare = (name for name in table.header if name not in {c.name for c in mapping.columns})
+    return next((name for name in spare if _ZONE_COLUMN.search(aliases.words(name))), None)
+
+
+def zone_in_cell(text: str) -> str:
+    """The zone that a row names. There, EST or CST is only the name of the season."""
+    if re.fullmatch(r"[-+]?[1-9]\d\d", text):
+        return f"An offset of {text}"  # in minutes, or in hours and minutes
+    name = zones.name_in(text)
+    return {"EST": "Eastern", "CST": "Central"}.get(name, name)
+
+
+def day_first(table: SourceTable, mapping: Mapping, columns: Sequence[str], notes: Notes) -> bool:
     """Whether dates like 02/11/2025 have the day first. The first column holds the dates."""
     if mapping.day_first is not None:
         return mapping.day_first
@@ -85,7 +115,7 @@ def day_first(table: SourceTable, mapping: Mapping, columns: Sequence[str]) -> b
         if (proven := proves_day_first(Rows.join([*last, rows]), columns)) is not None:
             return proven
         last = [rows[np.array([len(rows) - 1])]]
-    return unproven_day_first(table, sample, columns[0], example)
+    return _unproven_day_first(table, sample, columns[0], example, notes)
 
 
 def proves_day_first(rows: Rows, columns: Sequence[str]) -> bool | None:
@@ -103,7 +133,9 @@ def proves_day_first(rows: Rows, columns: Sequence[str]) -> bool | None:
     return None if midnights[0] == midnights[1] else midnights[1] > midnights[0]
 
 
-def unproven_day_first(table: SourceTable, rows: Rows, column: str, example: str) -> bool:
+def _unproven_day_first(
+    table: SourceTable, rows: Rows, column: str, example: str, notes: Notes
+) -> bool:
     """Assume month first, as PJM's users write it, unless the file hints otherwise."""
     days = [stamps(rows.cells(column), order).day for order in (False, True)]
     if np.array_equal(days[0], days[1]) or re.match(r"\d+\.\d+\.", example):
@@ -116,6 +148,7 @@ def unproven_day_first(table: SourceTable, rows: Rows, column: str, example: str
             "Say which, with --day-first or --month-first.",
             file=table.name,
         )
+    notes.remark(f"Dates such as {quoted(example)} fit either order, and were read month first.")
     return False
 
 

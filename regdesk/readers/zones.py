@@ -10,6 +10,7 @@ import numpy as np
 from regdesk.core.arrays import Bools, Ints
 from regdesk.core.clock import DAY, DAY_MS, EASTERN
 from regdesk.core.errors import InputError
+from regdesk.readers import aliases
 
 ZONES: dict[str, tzinfo] = {
     "Eastern": EASTERN,
@@ -23,6 +24,10 @@ ZONES: dict[str, tzinfo] = {
 
 _OTHER_NAMES = {"ept": "Eastern", "et": "Eastern", "gmt": "UTC", "cpt": "Central"}
 _JITTER_MS = 60_000
+_LABEL = re.compile(
+    r"(?P<offset>(?:UTC|GMT)? ?[-+]\d[\d:]*)(?:\) (?P<place>.*))?|(?P<name>[A-Z_]+(?:/[A-Z_]+)*)",
+    re.IGNORECASE,
+)
 
 
 def zone(name: str) -> tzinfo:
@@ -39,6 +44,25 @@ def zone(name: str) -> tzinfo:
             f"{name} is not a time zone that regdesk knows.",
             f"Use {', '.join(ZONES)}, an offset such as UTC-05:00, or a name such as Europe/Oslo.",
         ) from None
+
+
+def name_in(text: str) -> str:
+    """The name of the zone that a label begins with, for `zone`.
+
+    Windows labels a zone by its winter offset, as in `(UTC-05:00) Eastern Time (US & Canada)`,
+    and its `Eastern Standard Time` follows daylight saving too. So the words outrank the offset.
+    """
+    if named := re.search(r"\b(eastern|central) (\w+ )?time\b(?! \(mex)", text, re.IGNORECASE):
+        return named[1].title()
+    if re.search("coordinated universal", text, re.IGNORECASE):
+        return "UTC"
+    if not (found := _LABEL.match(text.lstrip("( "))):
+        return text
+    if found["place"] and not re.fullmatch(r"(?i)UTC|GMT|\W*", found["place"]):
+        return text  # an offset with a place, which may or may not keep daylight saving
+    return aliases.unit_of(found["name"] or "") or (found["name"] or found["offset"]).replace(
+        " ", ""
+    )
 
 
 def readings(local_ms: Ints, clock: tzinfo) -> tuple[Ints, Ints]:

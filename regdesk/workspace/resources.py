@@ -91,7 +91,7 @@ def match(
 ) -> Resource | None:
     """The resource with this unit ID, or else with this name unless its unit ID differs."""
     for resource in resources:
-        if unit_id is not None and resource.unit_id == unit_id:
+        if unit_id and resource.unit_id and resource.unit_id.lstrip("0") == unit_id.lstrip("0"):
             return resource
     for resource in resources:
         same_name = name is not None and resource.name.casefold() == name.strip().casefold()

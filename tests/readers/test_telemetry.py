@@ -93,7 +93,7 @@ def test_an_export_that_was_cut_short_says_so(read):
 def test_a_last_row_that_was_cut_is_left_out(read):
     prepared = read(FORMS["plain"](AUTUMN[:5]) + "11/1/2025 11:02:30 PM,-0.")
     assert readings(prepared) == expected(AUTUMN[:5])
-    assert prepared.summary.details[-1] == "1 row left out (line 7): the last row is cut short."
+    assert "1 row left out (line 7): the last row is cut short." in prepared.summary.details
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,15 @@ from regdesk.core.clock import utc_text
 from regdesk.model.records import Channel
 from regdesk.readers import aliases
 from regdesk.readers import mapping as file_mapping
-from regdesk.readers.mapping import UNITS, ColumnMapping, FileKind, Layout, Mapping
+from regdesk.readers.mapping import (
+    UNITS,
+    ColumnMapping,
+    FileKind,
+    Layout,
+    Mapping,
+    RowChoice,
+    RowUse,
+)
 from regdesk.workspace import Workspace, mappings
 
 
@@ -35,6 +43,9 @@ def _choice(values: Any) -> click.Choice[str]:
     metavar="NAME=FIELD[@RESOURCE]",
     help="What a column or tag holds, such as BESS.P=output_mw. It is remembered.",
 )
+@click.option("--good", multiple=True, metavar="COLUMN=VALUE", help="This flag marks good rows.")
+@click.option("--bad", multiple=True, metavar="COLUMN=VALUE", help="This flag marks bad rows.")
+@click.option("--only", multiple=True, metavar="COLUMN=VALUE", help="Read only this series.")
 @click.option("--unit", multiple=True, metavar="FIELD=UNIT", help=f"One of {', '.join(UNITS)}.")
 @click.option("--invert", multiple=True, metavar="FIELD", help="Reverse a channel's sign.")
 @click.option("--no-invert", multiple=True, metavar="FIELD", help="Undo a saved --invert.")
@@ -140,7 +151,13 @@ def mapping_from(
             raise click.BadParameter("Give whole seconds, or none.", param_hint="--max-gap")
         seconds = int(value) if value.isdecimal() else file_mapping.NO_LIMIT
         columns.append(_choice_for(name, max_gap_s=seconds))
+    rows = [_row_choice(use, text) for use in RowUse for text in others.pop(use, ())]
+    if len({c.column for c in rows if c.use == RowUse.ONLY}) < sum(
+        c.use == RowUse.ONLY for c in rows
+    ):
+        raise click.BadParameter("Give one value for each column.", param_hint="--only")
     return Mapping(
+        rows=tuple(rows),
         kind=FileKind(kind) if kind else None,
         layout=Layout(layout) if layout else None,
         columns=tuple(columns),
@@ -155,6 +172,14 @@ def _column(text: str) -> ColumnMapping:
     named = (field for kind in FileKind for field in file_mapping.field_names(kind))
     fields = sorted({file_mapping.IGNORE, *named})
     return ColumnMapping(name, _one_of("--column", field.lower(), fields), resource.strip() or None)
+
+
+def _row_choice(use: RowUse, text: str) -> RowChoice:
+    """The value may have an equals sign of its own, as in `tags=device=east`."""
+    column, _, value = text.partition("=")
+    if not (column.strip() and value.strip()):
+        raise click.BadParameter(f"Write {text} as COLUMN=VALUE.", param_hint=f"--{use}")
+    return RowChoice(column.strip(), value.strip(), use)
 
 
 def _choice_for(name: str, **choice: Any) -> ColumnMapping:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _FILE = click.Path(path_type=Path)
 _IMPORT_OPTIONS = (
-    *("layout", "column", "unit", "invert", "fill", "max_gap"),
+    *("layout", "column", "good", "bad", "only", "unit", "invert", "fill", "max_gap"),
     *("timezone", "clock_offset_s", "day_first", "decimal_comma", "date", "sheet"),
 )
 

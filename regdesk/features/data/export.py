@@ -185,6 +185,7 @@ def _when(start: Ints, seconds: Ints) -> list[Column]:
 MARKET_SOURCES: dict[str, _Exporter] = {
     "prices": partial(_market, (Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE), None),
     "mileage": partial(_market, (Quantity.HISTORIC_MILEAGE, Quantity.HOURLY_MILEAGE), "signal"),
+    "ratios": partial(_market, (Quantity.POSTED_RATIO,), None),
     "lmps": partial(_market, (Quantity.LMP,), "pnode_id"),
     "fuel": partial(_market, (Quantity.FUEL_PRICE,), "fuel"),
     "bills": _bills,

@@ -144,8 +144,9 @@ class _Calculation:
             base=figure(ratios.base_mileage[0]),
             per_hour=clock.HOUR // self.row.intervals.seconds[0],
         )
-        if ratios.ratio[0] == 1 and np.isnan(ratios.mileage[0]):
-            formula = "the resource follows RegA"
+        if not np.isnan(ratios.ratio[0]) and np.isnan(ratios.mileage[0]):
+            # Only a posted ratio is rounded.
+            formula = "as PJM posted it" if ratios.slack[0] else "the resource follows RegA"
         # The unit of historic mileage is the least certain part of that ratio.
         historic = self.rules.needs(Needed.HISTORIC_MILEAGE)
         rule = "historic_mileage_unit" if historic else "mileage_ratio"

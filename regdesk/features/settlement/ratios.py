@@ -19,13 +19,14 @@ from regdesk.pjm.formula import Formula, Needed
 
 FEED_ROUNDING = 0.05
 """Data Miner prints mileage to 0.1, so a figure from it may be off by this much."""
+_POSTED_ROUNDING = 0.005
 
 
 @dataclass(frozen=True, eq=False)
 class Ratios(Columns):
     ratio: Floats
     mileage: Floats
-    """The interval's mileage, or the hour's for RegD. Unknown for RegA, whose ratio is 1."""
+    """The interval's mileage, or the hour's for RegD. Unknown for RegA and a posted ratio."""
     base_mileage: Floats
     """Historic mileage per hour, or the hour's RegA mileage."""
     slack: Floats
@@ -66,7 +67,23 @@ def ratios(
                 starts = intervals.start[rows]
                 historic = historic_mileage(inputs, period, starts, product, progress)
                 fill(rows, _single(formula, intervals[rows], measured[rows], *historic))
+    for product in Product:
+        lacking = wanted & np.isnan(result.ratio) & np.isnan(result.mileage)
+        if (rows := lacking & (intervals.product == product)).any():
+            posted = _posted(inputs, period, intervals[rows], product)
+            rows[rows] = known(posted.ratio)
+            fill(rows, posted[known(posted.ratio)])
     return result[wanted]
+
+
+def _posted(inputs: Inputs, period: Period, intervals: Intervals, product: Product) -> Ratios:
+    """The ratio that PJM posts in `ancillary_services`, which serves where there is no signal."""
+    feed, count = inputs.market(Quantity.POSTED_RATIO, period, "", product), len(intervals)
+    seconds = np.append(feed.seconds, 0)[feed.covering(intervals.start)]
+    ratio = np.where(seconds >= intervals.seconds, feed.at(intervals.start), np.nan)
+    quality_flags = QualityFlag.COARSE_RATIO.where(seconds > intervals.seconds)
+    slack = np.full(count, _POSTED_ROUNDING)
+    return Ratios(ratio, unknown(count), unknown(count), slack, quality_flags)
 
 
 def _single(

@@ -5,10 +5,13 @@ columns = table.find({"mw": ["mw", "offered mw"]})
 offered = table.read(columns.values()).checked_numbers(columns["mw"], required=True)
 """
 
+import copy
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
@@ -18,9 +21,9 @@ from regdesk.readers import aliases
 from regdesk.readers.problems import Notes, NotForRegdesk
 from regdesk.readers.table import limits
 from regdesk.readers.table.grid import Block, Grid, Row, block_of
-from regdesk.readers.table.header import find_heading
+from regdesk.readers.table.header import find_heading, is_value
 from regdesk.readers.table.json_rows import json_grid
-from regdesk.readers.table.numbers import DecimalMark, proven_mark
+from regdesk.readers.table.numbers import DecimalMark, proven_mark, split_unit
 from regdesk.readers.table.parquet import ParquetGrid
 from regdesk.readers.table.rows import Rows
 from regdesk.readers.table.source import Format, Source, sources, too_large
@@ -30,9 +33,17 @@ from regdesk.readers.table.xml_rows import xml_grid
 
 __all__ = ["Rows", "SourceTable", "check_start", "grids", "open_table"]
 
+_OF_READINGS = ("MW", "kW", "W", "%", "pu")
 _NO_TITLE = re.compile("sep=|```", re.IGNORECASE)
-_FIGURE = re.compile(r"[-$(]*[\d.,]*\d[)%]?")
+_FIGURE = re.compile(r"[-$(]*[\d.,]*\d[)%]?( ?[kM]?W)?")
 _FOOTER = re.compile(r"(grand |sub)?totals?\b|sum$|end of report|```", re.IGNORECASE)
+
+
+class Sieve(Protocol):
+    columns: list[str]
+    """Those that it needs to see."""
+
+    def sift(self, blocks: Iterator[Rows], notes: Notes) -> Iterator[Rows]: ...
 
 
 class SourceTable:
@@ -51,6 +62,13 @@ class SourceTable:
         self._first_line = heading.first_data_line
         self._decimal_comma = decimal_comma
         self._marks: dict[str, DecimalMark] = {}
+        self._sieve: Sieve | None = None
+
+    def screened(self, sieve: Sieve) -> "SourceTable":
+        """The same table, whose rows all pass through a sieve on their way to the reader."""
+        table = copy.copy(self)
+        table._sieve = sieve
+        return table
 
     @property
     def title_text(self) -> str:
@@ -70,9 +88,38 @@ class SourceTable:
         return self._rows(block_of(self.preview, self._positions(columns), 0), columns)
 
     def unit(self, column: str) -> str | None:
-        """The unit or time zone that the units row or the header states, such as `kW`."""
-        return aliases.unit_of(self._units.get(column, "")) or aliases.split_unit(column)[1]
+        """The unit or time zone that the units row or the header states, such as `kW`.
 
+        A column whose cells have units of their own is read in MW.
+        """
+        stated = aliases.unit_of(self._units.get(column, "")) or aliases.split_unit(column)[1]
+        return stated or ("MW" if column in self._with_units else None)
+
+    @cached_property
+    def _with_units(self) -> set[str]:
+        return {
+            name
+            for row in self.preview[:20]
+            for name, cell in zip(self.header, row.cells, strict=False)
+            if cell.endswith(("W", "w")) and is_value(split_unit(cell)[0])
+        }
+
+    def words_in(self, column: str) -> set[str]:
+        """The different cells in a column's first rows, without the blank."""
+        at = self.header.index(column)
+        return {cell for row in self.preview for cell in row.cells[at : at + 1] if cell}
+
+    @cached_property
+    def unit_column(self) -> str | None:
+        """The column that gives each row's unit. Other tags may be in units that are not known."""
+        for name in self.header:
+            units = [aliases.unit_of(cell) in _OF_READINGS for cell in self.words_in(name)]
+            named = re.search(r"\b(uom|units|unit of|eu)\b", aliases.words(name))
+            if any(units) or (named and name not in self.figure_columns):
+                return name
+        return None
+
+    @cached_property
     def figure_columns(self) -> list[str]:
         """Those with something like a number in their first rows."""
         return [
@@ -98,12 +145,24 @@ class SourceTable:
         A row that does not fit the header is refused. If `lenient`, a rare one is left out.
         """
         names, notes = list(dict.fromkeys(columns)), notes or Notes()
+        if self._sieve is None:
+            return self._blocks(names, [], notes, lenient, progress)
+        blocks = self._blocks(names, self._sieve.columns, notes, lenient, progress)
+        return (
+            replace(rows, columns={name: rows.columns[name] for name in names})
+            for rows in self._sieve.sift(blocks, notes)
+        )
+
+    def _blocks(
+        self, names: list[str], more: list[str], notes: Notes, lenient: bool, progress: Progress
+    ) -> Iterator[Rows]:
+        wanted = list(dict.fromkeys([*names, *more]))
         for warning in self.grid.warnings:
             notes.warn(warning)
-        for block in self.grid.blocks(self._first_line, len(self.header), self._positions(names)):
+        for block in self.grid.blocks(self._first_line, len(self.header), self._positions(wanted)):
             progress(block.done, f"Reading {self.name}")
             self._check_fit(block, notes, lenient)
-            rows = self._rows(block, names)
+            rows = self._rows(block, wanted)
             if not (filled := rows.filled(names[0])).all():
                 rows = rows[np.any([filled, *map(rows.filled, names[1:])], axis=0)]
             notes.rows += len(rows)
@@ -139,7 +198,7 @@ class SourceTable:
     def _rows(self, block: Block, names: Collection[str]) -> Rows:
         columns = dict(zip(names, block.columns, strict=True))
         marks = {name: self._mark(name) for name in names}
-        return Rows(self.name, block.lines, columns, marks)
+        return Rows(self.name, block.lines, columns, marks, {n: self.unit(n) for n in names})
 
     def _mark(self, column: str) -> DecimalMark:
         """A column's own numbers show its decimal mark; failing that, the other columns do."""
@@ -199,7 +258,8 @@ def open_table(path: str | Path, sheet: str | None = None) -> SourceTable:
     path = Path(path)
     for source in sources(path):
         for grid in grids(source):
-            if (sheet is None or (grid.sheet or "").casefold() == sheet.casefold()) and grid.head:
+            named = (grid.sheet or "").casefold() == (sheet or "").casefold()
+            if (named if sheet else not grid.hidden) and grid.head:
                 return SourceTable(grid)
     cause = f"It has no sheet named {sheet} with rows." if sheet else "It has no rows."
     raise NotForRegdesk(cause, "Check that it is the right file.", file=path.name)

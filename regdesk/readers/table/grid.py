@@ -48,6 +48,8 @@ class Grid(ABC):
     sheet: str | None = None
     separator: str | None = None
     """None if the file is not delimited text."""
+    hidden = False
+    """It is a sheet that Excel does not show."""
     header_first = False
     """The format itself says that the first row is the header."""
     warnings: Sequence[str] = ()

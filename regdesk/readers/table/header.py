@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import dropwhile, groupby
 
 from regdesk.readers import aliases
 from regdesk.readers.table.grid import Row, tidied
@@ -35,7 +35,7 @@ def find_heading(head: list[Row], header_first: bool) -> Header:
         return Header(head[:start], _unique([""] * width), {}, None, head[start].line)
     header, below = head[at], head[at + 1 :]
     has_units = bool(below) and not header_first and _is_units(below[0])
-    body = below[has_units:]
+    body = list(dropwhile(_is_labelled, below[has_units:]))
     cells = ["", *header.cells] if _names_stand_over_times(header, body) else header.cells
     names = _unique(_with_groups(cells, head[at - 1].cells if at else []))
     units = dict(zip(names, below[0].cells, strict=False)) if has_units else {}
@@ -49,6 +49,11 @@ def is_value(cell: str) -> bool:
 
 def _is_data(row: Row) -> bool:
     return any(map(is_value, row.cells)) and not row.cells[0].endswith(":")
+
+
+def _is_labelled(row: Row) -> bool:
+    """A row about the export, such as PI DataLink's `Number of Values:,20`."""
+    return row.cells[0].endswith(":") and len(row.cells) > 1
 
 
 def _is_units(row: Row) -> bool:
@@ -77,6 +82,8 @@ def _longest_run(head: list[Row]) -> int:
 
 def _above_the_data(head: list[Row]) -> int | None:
     start = _longest_run(head)
+    if start > 1 and _counts_each_pair(head[start - 1]):
+        return start - 2
     for at in range(max(start - 2, 0), min(start + 20, len(head) - 1)):
         if _is_row_of_days(head[at], next(filter(_is_data, head[at + 1 :]), head[at + 1])):
             return at
@@ -95,6 +102,11 @@ def _above_the_data(head: list[Row]) -> int | None:
         return any(map(aliases.is_known, cells)), sum(map(bool, cells))
 
     return max(above, key=fitness, default=start - 1 if start else None)
+
+
+def _counts_each_pair(row: Row) -> bool:
+    """Whether one label stands over each tag's times, so that the tags are in the row above."""
+    return _is_labelled(row) and row.cells.count(row.cells[0]) > 1
 
 
 def _is_row_of_days(row: Row, below: Row) -> bool:

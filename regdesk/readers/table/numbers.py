@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from regdesk.core.arrays import Floats
+from regdesk.readers import aliases
 from regdesk.readers.table.grid import Cells
 
 _PLAIN = r"^-?(\d+\.?\d*|\.\d+)$"
@@ -25,6 +26,12 @@ _WITH_POINT = re.compile(r"(\d*|[1-9]\d{0,2}([,' ]\d{3})+)(\.\d*)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _LARGEST = 1e15
+_SMALLEST = 1e-30
+"""Anything nearer to zero is a computer's noise, and would overflow as a divisor."""
+_WITH_UNIT = re.compile(
+    r"(?P<figure>.*[\d)])\s*(?:(?P<power>MW|mw|[kK]?[wW])|(?i:\$?/MWh?|USD(?:/MWh?)?|\$?/MMBtu))"
+)
+_WATTS = {"MW": 1e6, "kW": 1e3, "W": 1.0}
 
 
 class DecimalMark(Enum):
@@ -59,7 +66,25 @@ def numbers(cells: Cells, mark: DecimalMark) -> Floats:
         distinct = cells.filter(rest).dictionary_encode()
         parsed = np.array([number(text, mark) for text in distinct.dictionary.to_pylist()])
         values[rest] = parsed[distinct.indices.to_numpy()]
-    return np.where(np.abs(values) < _LARGEST, values, np.nan)
+    sizes = np.abs(values)
+    values = np.where(sizes < _LARGEST, values, np.nan)
+    values[sizes < _SMALLEST] = 0
+    return values
+
+
+def split_unit(text: str) -> tuple[str, str | None]:
+    """`850 kW` is `850` in `kW`, and `$30/MWh` is `$30` in no unit of power."""
+    found = _WITH_UNIT.fullmatch(text) if len(text) < 60 else None
+    if found is None:
+        return text, None
+    return found["figure"], aliases.unit_of(found["power"] or "")
+
+
+def number_in(unit: str | None, text: str, mark: DecimalMark) -> float:
+    """The value of a cell that has its own unit, in this unit of power or else in MW."""
+    figure, own = split_unit(text)
+    value = number(figure, mark)
+    return value if own is None else value * _WATTS[own] / _WATTS.get(unit or "", _WATTS["MW"])
 
 
 def decimals(cells: Cells, mark: DecimalMark) -> NDArray[np.int8]:
@@ -70,7 +95,9 @@ def decimals(cells: Cells, mark: DecimalMark) -> NDArray[np.int8]:
 
 
 def as_identifier(text: str) -> str:
-    """An ID as it was before a spreadsheet took it for a number."""
+    """An ID as it was before a spreadsheet took it for a number, or was kept from doing so."""
+    if kept := re.fullmatch(r"""'?0*(\d+)|="0*(\d+)"|="(.*)\"""", text, re.ASCII):
+        return next(part for part in kept.groups() if part is not None)
     if re.fullmatch(r"\d{1,3}(,\d{3})+|\d+\.0+|\d\.\d+[eE]\+?\d\d?", text, re.ASCII):
         value = number(text)
         return str(int(value)) if value.is_integer() else text
@@ -87,6 +114,7 @@ def proven_mark(cells: Iterable[str]) -> DecimalMark | None:
     votes = 0
     for text in cells:
         if "," in text or "." in text:
+            text = split_unit(text)[0]
             votes += math.isnan(number(text, DecimalMark.COMMA)) - math.isnan(number(text))
     return DecimalMark.POINT if votes > 0 else DecimalMark.COMMA if votes < 0 else None
 

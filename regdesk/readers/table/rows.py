@@ -1,5 +1,6 @@
 """Rows of a table, with the ways to read a column of them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, TypeVar
@@ -20,6 +21,8 @@ from regdesk.readers.table.numbers import DecimalMark
 
 T = TypeVar("T")
 
+_GUARD = re.compile(r"^'(?=[-=+@])")
+"""The apostrophe that keeps a spreadsheet from running a name as a formula."""
 FLAGS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1", "x"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0"), False),
@@ -34,6 +37,8 @@ class Rows:
     lines: Ints
     columns: dict[str, Cells]
     marks: dict[str, DecimalMark]
+    units: dict[str, str | None]
+    """The unit that the table states for each column."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -65,11 +70,17 @@ class Rows:
 
     def labels(self, column: str | None) -> tuple[Ints, list[str]]:
         """For each row, the number of its text among the column's distinct texts; and those."""
-        distinct = self.cells(column).dictionary_encode()
-        tidy = list(map(tidied, distinct.dictionary.to_pylist()))
-        codes = {label: code for code, label in enumerate(dict.fromkeys(tidy))}
-        recoded = np.array([codes[label] for label in tidy], dtype=np.int64)
-        return recoded[np.asarray(distinct.indices)], list(codes)
+        return _labels(self.cells(column))
+
+    def groups(self, columns: Sequence[str | None]) -> Ints:
+        """A number for each row, the same where these columns are."""
+        groups = np.zeros(len(self), np.int64)
+        for at, column in enumerate(filter(None, columns)):
+            codes, labels = self.labels(column)
+            groups = (
+                np.unique(groups * len(labels) + codes, return_inverse=True)[1] if at else codes
+            )
+        return groups
 
     def identifiers(self, column: str | None) -> tuple[Ints, list[str]]:
         """As `labels`, where `90001`, `90,001` and `90001.0` are one, and case does not matter."""
@@ -94,14 +105,21 @@ class Rows:
     def filled(self, column: str | None) -> Bools:
         return np.asarray(pc.binary_length(self.cells(column)).to_numpy() > 0)
 
-    def numbers(self, column: str | None, *, percent_as_written: bool = False) -> Floats:
-        """NaN where a cell is blank or is text. `93.5%` is 0.935, or as written, 93.5."""
+    def numbers(
+        self, column: str | None, *, percent_as_written: bool = False, unit: str | None = None
+    ) -> Floats:
+        """NaN where a cell is blank or is text. `93.5%` is 0.935, or as written, 93.5.
+
+        A cell with a unit of its own, such as `850 kW`, is converted to `unit`, or the column's.
+        """
         mark, cells = self.marks.get(column or "", DecimalMark.POINT), self.cells(column)
         values = spelled.numbers(pc.ascii_rtrim(cells, "% ") if percent_as_written else cells, mark)
-        if mark == DecimalMark.UNKNOWN and (unread := np.flatnonzero(np.isnan(values))).size:
-            codes, labels = self[unread].labels(column)
-            for code, label in enumerate(labels):
-                if spelled.reads_either_way(label):
+        if (unread := np.flatnonzero(np.isnan(values))).size:
+            codes, labels = _labels(cells.take(unread))
+            unit = unit or self.units.get(column or "")
+            values[unread] = np.array([spelled.number_in(unit, t, mark) for t in labels])[codes]
+            for code, label in enumerate(labels if mark == DecimalMark.UNKNOWN else []):
+                if spelled.reads_either_way(spelled.split_unit(label)[0]):
                     raise Ambiguous(
                         "decimal_comma",
                         f"The comma in {quoted(label)} could mark decimals or thousands.",
@@ -121,9 +139,11 @@ class Rows:
             )
         return values
 
-    def checked_numbers(self, column: str | None, *, required: bool = False) -> Floats:
+    def checked_numbers(
+        self, column: str | None, *, required: bool = False, unit: str | None = None
+    ) -> Floats:
         """NaN where a cell is blank. Text is refused, and so is a blank if `required`."""
-        values = self.numbers(column)
+        values = self.numbers(column, unit=unit)
         wrong = np.isnan(values) & (required | self.filled(column))
         self.refuse_any(wrong, column, "which is not a number", "Correct it, or export it again.")
         return values
@@ -157,3 +177,11 @@ class Rows:
 
     def refuse(self, row: Any, cause: str, remedy: str) -> NoReturn:
         raise InputError(cause, remedy, file=self.file, line=int(self.lines[row]))
+
+
+def _labels(cells: Cells) -> tuple[Ints, list[str]]:
+    distinct = cells.dictionary_encode()
+    tidy = [_GUARD.sub("", tidied(text)) for text in distinct.dictionary.to_pylist()]
+    codes = {label: code for code, label in enumerate(dict.fromkeys(tidy))}
+    recoded = np.array([codes[label] for label in tidy], dtype=np.int64)
+    return recoded[np.asarray(distinct.indices)], list(codes)

@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import os
 import re
 import zipfile
 import zlib
@@ -15,7 +16,7 @@ from typing import IO, cast
 
 from regdesk.core.errors import InputError, RegdeskError
 from regdesk.core.progress import Progress, quiet
-from regdesk.readers.problems import NotForRegdesk
+from regdesk.readers.problems import NotForRegdesk, Unseen
 from regdesk.readers.table import limits
 
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
@@ -23,6 +24,7 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, UnicodeDecodeError)
 _JSON = re.compile(rb'\{\s*["}]|\[\s*([{\]]|\[[^\]\n]*,)')
 _STEP = 2**22
+_LOCK = "~$"
 
 
 class Format(Enum):
@@ -43,7 +45,7 @@ class Source:
 
     @property
     def name(self) -> str:
-        return f"{self.path.name}/{self.member}" if self.member else self.path.name
+        return file_name(self.path) + (f"/{self.member}" if self.member else "")
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -68,6 +70,12 @@ class Source:
         start = self.start
         if not start.strip(b" \t\r\n\xef\xbb\xbf\xff\xfe") and len(start) < 4096:
             raise NotForRegdesk("The file is empty.", "Export it again.", file=self.name)
+        if PurePosixPath(self.name).name.startswith(_LOCK):
+            raise Unseen(
+                "It is the lock file that Excel keeps beside an open workbook.",
+                "Import the workbook itself.",
+                file=self.name,
+            )
         if start.startswith(b"PAR1"):
             return Format.PARQUET
         if start.startswith(b"\xd0\xcf\x11\xe0") or (start.startswith(_ZIP) and self._is_workbook):
@@ -127,6 +135,15 @@ def sources(path: Path) -> list[Source]:
     return found
 
 
+def file_name(path: Path) -> str:
+    """A file's name as text that can be stored. One that is not UTF-8 is taken as Windows-1252."""
+    raw = os.fsencode(path.name)
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")
+
+
 def too_large(name: str, what: str, limit: int) -> InputError:
     size = f"{limit / 2**30:g} GB" if limit >= 2**30 else f"{limit / 2**20:g} MB"
     return InputError(
@@ -141,7 +158,7 @@ def _members(path: Path) -> list[Source]:
         members = [
             member
             for member in archive.infolist()
-            if not member.is_dir() and not is_hidden(PurePosixPath(member.filename).parts)
+            if not member.is_dir() and not is_system_file(PurePosixPath(member.filename).parts)
         ]
     if not members:
         raise NotForRegdesk("The archive holds no files.", "Export it again.", file=path.name)
@@ -158,7 +175,12 @@ def _members(path: Path) -> list[Source]:
 
 def is_hidden(parts: tuple[str, ...]) -> bool:
     """Whether a relative path is something that a system or Excel left behind."""
-    return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in parts)
+    return is_system_file(parts) or any(part.startswith(_LOCK) for part in parts)
+
+
+def is_system_file(parts: tuple[str, ...]) -> bool:
+    """Whether a relative path is something that an operating system left behind."""
+    return any(part.startswith((".", "__MACOSX")) and part != ".." for part in parts)
 
 
 def _gzip_size(path: Path) -> int:

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from regdesk.core.arrays import Bools, Columns, Ints
@@ -43,11 +44,13 @@ _PATTERNS = (
     *(rf"{_WEEKDAY}{date}(?:(?:t|[,_:]?\s+|[_:]){_CLOCK}{_AFTER_CLOCK})?" for date in _DATES),
     rf"{_DATES[-1]}[t _]?{_PACKED_CLOCK}{_AFTER_CLOCK}",
     rf"(?:he\s*)?{_CLOCK}{_AFTER_CLOCK}",
+    rf"{_WEEKDAY}{_NAME} +(?P<day>00?) {_CLOCK}{_AFTER_CLOCK} (?P<year>0000)",  # Java's and C's
 )
-_SERIAL = re.compile(r"0{5}([.,]0+)?|00?[.,]0+(e-00?)?|0{10}([.,]0+)?|0{13}([.,]0+)?")
+_SERIAL = re.compile(r"0{5}([.,]0+)?|00?[.,]0+(e-00?)?|0{10}(000){0,3}([.,]0+)?")
 _DECIMAL = re.compile(rb"-0+|-?0{0,7}\.0+")
 _ZERO_DIGITS = bytes.maketrans(b"123456789", b"000000000")
 _EXCEL_1970 = 25569
+_MS_DIGITS = 13
 _Part = NDArray[np.int32]
 
 
@@ -187,9 +190,11 @@ def _day_numbers(year: _Part, month: _Part, day: _Part) -> Ints:
 
 
 def _read_serials(result: Stamps, rows: Ints, cells: Cells, shape: bytes) -> None:
-    """Excel's days since 1900, or Unix seconds or milliseconds, told apart by their digits."""
-    values = numbers(cells, DecimalMark.EITHER)
+    """Excel's days since 1900, or Unix seconds to nanoseconds, told apart by their digits."""
     whole, _, fraction = shape.replace(b",", b".").partition(b".")
+    if len(whole) > _MS_DIGITS:
+        cells = pc.utf8_slice_codeunits(cells, 0, _MS_DIGITS)
+    values = numbers(cells, DecimalMark.EITHER)
     if len(whole) <= 2:
         hours = np.isin(values, np.arange(1, 26))
         result.clock_ms[rows[hours]] = values[hours] * HOUR_MS

@@ -11,14 +11,20 @@ import numpy as np
 from regdesk.core.arrays import Floats, Ints, split_by
 from regdesk.core.progress import Progress
 from regdesk.model.records import Series, Telemetry
+from regdesk.readers import aliases
 from regdesk.readers.mapping import IGNORE, ColumnMapping, Layout, Mapping, name_key
 from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.telemetry import day_columns
-from regdesk.readers.telemetry.channels import channel_columns, is_in_percent, series_of
-from regdesk.readers.telemetry.quality import Quality, placeholders
+from regdesk.readers.telemetry.channels import (
+    channel_columns,
+    is_in_percent,
+    placeholders,
+    series_of,
+)
 from regdesk.readers.telemetry.timeline import CUT_SHORT, Timeline, warn_cut_short
 
+_NO_VALUE = ("null", "none", "nan", "undefined")
 _NUMBERS = ThreadPoolExecutor(1, "numbers")
 
 
@@ -35,7 +41,7 @@ class _Reader:
         self._table, self._mapping, self._notes = table, mapping, notes
         self._channels = channel_columns(mapping)
         self._tags = {name_key(tag.name): tag for tag in self._channels}
-        self._quality = Quality(table, mapping, self._channels)
+        self._padding = _padding(table, self._channels) if mapping.layout == Layout.WIDE else {}
         self._ahead: tuple[Rows | None, dict[ColumnMapping, Future[Floats]]] = None, {}
         """A block whose numbers are read on another thread while its times are read here."""
 
@@ -51,7 +57,6 @@ class _Reader:
         names = [name for timeline, _ in groups for name in timeline.columns]
         tags = self._channels if mapping.layout == Layout.TALL else []
         names += [c.name for c in mapping.columns if c not in tags and c.field != IGNORE]
-        names += self._quality.columns
         whole_columns = mapping.layout == Layout.WIDE and not mapping.column("resource")
         for block in table.blocks(names, notes, lenient=True, progress=progress):
             if whole_columns:
@@ -104,17 +109,33 @@ class _Reader:
         unread = np.isnan(values)
         if unread.any() and rows[unread].among(source, CUT_SHORT).any():
             warn_cut_short(self._notes)
-        if (flagged_bad := self._quality.flagged_bad(rows, column)) is not None:
-            values = np.where(flagged_bad, np.nan, values)
         if (stand_ins := placeholders(values, column)) is not None and stand_ins.any():
             self._notes.warn(f"{column.name} has placeholders such as -9999, read as bad readings.")
             values = np.where(stand_ins, np.nan, values)
         if not unread.any():
             return series, slice(None) if index is None else index, values
         # A blank is a value that the historian did not write; text is one known to be bad.
-        written = np.flatnonzero(rows.filled(source))
+        filled, padding = rows.filled(source), self._padding.get(source)
+        written = np.flatnonzero(filled & ~rows.among(source, padding) if padding else filled)
         return series, written if index is None else index[written], values[written]
 
 
 def _numbers(rows: Rows, column: ColumnMapping, source: str | None = None) -> Floats:
-    return rows.numbers(source or column.name, percent_as_written=is_in_percent(column))
+    return rows.numbers(
+        source or column.name, percent_as_written=is_in_percent(column), unit=column.unit
+    )
+
+
+def _padding(table: SourceTable, channels: list[ColumnMapping]) -> dict[str, str]:
+    """For each column, the word that it has in rows written for other tags, if it has one.
+
+    Such a word stands next to most of the column's readings, where an outage would be one run.
+    """
+    found = {}
+    for name in (column.name for column in channels):
+        for word in (word for word in table.words_in(name) if aliases.key(word) in _NO_VALUE):
+            null = np.pad(table.sample(name).among(name, word), 1)
+            beside = (null[:-2] | null[2:])[~null[1:-1]]
+            if beside.sum() > max(len(beside) / 2, 2):
+                found[name] = word
+    return found

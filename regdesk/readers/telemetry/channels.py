@@ -2,12 +2,18 @@
 
 import re
 
+import numpy as np
+
+from regdesk.core.arrays import Bools, Floats
 from regdesk.model.records import SIGNALS, Channel, Series
 from regdesk.model.series import Treatment
+from regdesk.readers import aliases
 from regdesk.readers.mapping import NO_LIMIT, ColumnMapping, Mapping
 
 CHANNELS = [channel.value for channel in Channel]
 _SCALES = {"kW": 1e-3, "W": 1e-6, "%": 0.01}
+_PLACEHOLDERS = [9999, 99_999, 999_999]
+"""What control systems write in place of a reading, with either sign."""
 _HINTS = (
     (Channel.CHARGE, r"\bsoc\b|state of charge"),
     (Channel.ASSIGNED, r"\ba ?reg\b|assign|award"),
@@ -25,6 +31,14 @@ def channel_columns(mapping: Mapping) -> list[ColumnMapping]:
 def is_in_percent(column: ColumnMapping) -> bool:
     """State of charge is kept in percent; a signal in percent is scaled when it is used."""
     return column.unit == "%" or column.field == Channel.CHARGE
+
+
+def placeholders(values: Floats, channel: ColumnMapping) -> Bools | None:
+    """Mark the values that stand for no data. In kW, -9999 may be a true reading."""
+    sizes = np.abs(values)
+    if channel.unit in ("kW", "W") or not (sizes >= _PLACEHOLDERS[0]).any():
+        return None
+    return np.isin(sizes, _PLACEHOLDERS)
 
 
 def series_of(column: ColumnMapping, mapping: Mapping, resource: str | None) -> Series:
@@ -46,8 +60,13 @@ def series_of(column: ColumnMapping, mapping: Mapping, resource: str | None) -> 
 
 def suggested(tag: str) -> Channel | None:
     """A guess from a tag's name, to offer to the user. Nothing is imported on it."""
-    words = re.sub(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])", " ", tag[:200]).casefold()
+    words = aliases.words(tag)
     return next((channel for channel, hint in _HINTS if re.search(hint, words)), None)
+
+
+def is_plant_tag(name: str) -> bool:
+    """Whether a name is a plant's own, unlike `output_mw` or the `Column 2` of a bare table."""
+    return not aliases.is_known(name) and not re.fullmatch(r"Column \d+", name)
 
 
 def guessed(names: list[str], mapping: Mapping) -> tuple[ColumnMapping, ...]:
@@ -59,7 +78,9 @@ def guessed(names: list[str], mapping: Mapping) -> tuple[ColumnMapping, ...]:
     for name in names:
         channel = suggested(name) if name not in mapped else None
         if channel is not None and channel not in taken:
-            guesses.setdefault(channel, ColumnMapping(name, channel.value))
+            guesses.setdefault(
+                channel, ColumnMapping(name, channel.value, unit=aliases.unit_in_tag(name))
+            )
     return tuple(guesses.values())
 
 

@@ -1,11 +1,12 @@
 """Recognises a historian's export: its layout, its times and its channels."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from regdesk.core.clock import DAY_MS
+from regdesk.core.clock import DAY_MS, READING
 from regdesk.model.records import SIGNALS, Channel
 from regdesk.readers import aliases
 from regdesk.readers.mapping import (
@@ -17,20 +18,26 @@ from regdesk.readers.mapping import (
     Mapping,
     name_key,
 )
+from regdesk.readers.marks import is_quality
 from regdesk.readers.matching import Recognition, adjusted, by_name, doubled
 from regdesk.readers.problems import Ambiguous, quoted
 from regdesk.readers.table import SourceTable
 from regdesk.readers.table.stamps import NONE, stamps
-from regdesk.readers.telemetry.channels import CHANNELS, channel_columns, guessed, vital_guesses
+from regdesk.readers.telemetry.channels import (
+    CHANNELS,
+    channel_columns,
+    guessed,
+    suggested,
+    vital_guesses,
+)
 from regdesk.readers.telemetry.day_columns import days_of
-from regdesk.readers.telemetry.quality import is_quality
-from regdesk.readers.telemetry.timeline import has_dates
+from regdesk.readers.telemetry.timeline import counts_in, has_dates
 
 _KIND = FileKind.TELEMETRY
 _CLOCKS = ("time", "date", "elapsed_s", "row_number")
 _SHEETS = {"traditional": "A", "rega": "A", "dynamic": "D", "regd": "D"}
 _MOST_TAGS = 5000
-_UNIT_COLUMNS = ("uom", "eng units", "engineering units", "unit of measure", "unit")
+_WIDEST_TALL = 30
 _MAP_IT = (
     "Map it once, in the import dialog or with --column NAME=FIELD, such as {example}."
     f" The fields are {', '.join(CHANNELS)}, time and {IGNORE}."
@@ -55,6 +62,7 @@ def recognise(table: SourceTable, choices: Mapping) -> Recognition:
         units = _tags(table, mapping.column("tag"))
         names = tags = list(units)
         known = [] if choices.complete else by_name(tags, _KIND)
+        known = [replace(column, unit=units[column.name]) for column in known]
         mapped = adjusted(known, choices.columns, tags, _KIND, table)
         columns = mapping.columns + tuple(
             replace(c, unit=c.unit or units[c.name] or _value_unit(table, mapping, c))
@@ -63,8 +71,9 @@ def recognise(table: SourceTable, choices: Mapping) -> Recognition:
         )
     mapping = replace(mapping, columns=columns)
     guesses = guessed(names, mapping)
-    if choices.date and table.header_line is None and not channel_columns(mapping):
+    if choices.date and not channel_columns(mapping):
         mapping = replace(mapping, columns=columns + _bare_signal(table))
+        guesses = guessed(names, mapping)
     questions = _questions(table, mapping, choices, names, guesses)
     return Recognition(mapping, tuple(questions), guesses, tuple(tags))
 
@@ -88,7 +97,7 @@ def is_fast(table: SourceTable) -> bool:
 
 def has_name(table: SourceTable, name: str) -> bool:
     """Whether a name could be one of this table's columns or tags."""
-    tall = {"tag", "value"} <= set(table.find(aliases.fields(_KIND)))
+    tall = {"tag", "value"} <= set(table.find(aliases.fields(_KIND))) or bool(_tag_and_value(table))
     return tall or name_key(name) in map(name_key, table.header)
 
 
@@ -115,9 +124,35 @@ def _layout(table: SourceTable, choices: Mapping) -> Layout:
     fields = set(table.find(aliases.fields(_KIND))) | {c.field for c in choices.columns if c.name}
     if len(days_of(table)) > (len(header) - 1) / 2 and not has_dates(table, header[:1]):
         return Layout.DAYS
-    if {"tag", "value"} <= fields:
+    if {"tag", "value"} <= fields or _tag_and_value(table):
         return Layout.TALL
     return Layout.PAIRED if _stride(table) else Layout.WIDE
+
+
+def _tag_and_value(table: SourceTable) -> tuple[str, str] | None:
+    """The two columns of a tall file: one of readings, and one whose words say what they are."""
+    named = table.find(aliases.fields(_KIND))
+    if not named.keys().isdisjoint(CHANNELS) or len(table.header) > _WIDEST_TALL:
+        return None
+    timed, figures = time_columns(table), table.figure_columns
+    readings = [name for name in figures if name not in timed and not is_quality(name)]
+    value = named.get("value") or (readings[0] if len(readings) == 1 else None)
+
+    def likeness(name: str) -> tuple[int, bool, int, int]:
+        tags = list(filter(None, table.sample(name).labels(name)[1]))
+        known = sum(column.field in CHANNELS for column in by_name(tags, _KIND))
+        hinted = sum(suggested(tag) is not None for tag in tags if not aliases.is_unit(tag))
+        return known, name == named.get("tag"), hinted, len(tags)
+
+    taken = {*timed, *figures, named.get("resource")}
+    worded = {
+        name: likeness(name) for name in table.header if name not in taken and not is_quality(name)
+    }
+    if value is None or not worded or _stride(table):
+        return None
+    tag = max(worded, key=worded.__getitem__)
+    telling = any(worded[tag][:3]) or worded[tag][3] > 1
+    return (tag, value) if worded[tag][0] or ("value" in named and telling) else None
 
 
 def paired_values(table: SourceTable) -> list[str]:
@@ -141,9 +176,11 @@ def _stride(table: SourceTable) -> int | None:
 def _known_columns(table: SourceTable, names: list[str], layout: Layout) -> list[ColumnMapping]:
     if layout == Layout.PAIRED:
         return [column for column in by_name(names, _KIND) if column.field in CHANNELS]
-    kept = [*_CLOCKS, *CHANNELS, "resource", "quality"]
+    kept = [*_CLOCKS, *CHANNELS, "resource", "quality", "time_zone"]
     kept += ["tag", "value"] if layout == Layout.TALL else []
     found = {c.field: c for c in by_name(names, _KIND) if c.field in kept}
+    if layout == Layout.TALL and (pair := _tag_and_value(table)):
+        found |= {f: ColumnMapping(name, f) for f, name in zip(("tag", "value"), pair, strict=True)}
     if "quality" in found and f"{found['quality'].name} (2)" in names:
         del found["quality"]  # each channel has its own
     counter = _counter(table)
@@ -163,10 +200,15 @@ def _known_columns(table: SourceTable, names: list[str], layout: Layout) -> list
 def _counter(table: SourceTable) -> ColumnMapping | None:
     """The first column, if it counts rows or seconds and the table has no other times."""
     name = table.header[0]
-    counts = table.sample(name).numbers(name)
+    counts = counts_in(table.sample(name), name)
     counts = counts[np.isfinite(counts)]
     if len(counts) < 3 or not 0 <= counts[0] <= 10 or np.diff(counts).min() < 1:
         return None
+    if ":" in table.sample(name).cell(name, 0):
+        # Minutes and seconds, if they step as readings do. Otherwise they are hours and minutes.
+        elapsed = np.median(np.diff(counts)) == READING or re.search("mm:ss|elapsed", name.lower())
+        alone = set(time_columns(table)) <= {name}
+        return ColumnMapping(name, "elapsed_s") if elapsed and alone else None
     if time_columns(table):
         return None
     timed = aliases.means(name, _KIND, "time") or aliases.means(name, _KIND, "elapsed_s")
@@ -175,10 +217,14 @@ def _counter(table: SourceTable) -> ColumnMapping | None:
 
 
 def _bare_signal(table: SourceTable) -> tuple[ColumnMapping, ...]:
-    """PJM's test waves are two columns with no header: a count, and values within ±1."""
-    if table.header_line is not None or len(table.header) != 2:
+    """PJM's test waves are two columns: a count, and values within ±1 that no header denies."""
+    if len(table.header) != 2:
         return ()
     name = table.header[1]
+    if table.header_line is not None and not (
+        _counter(table) and suggested(name) == Channel.SIGNAL
+    ):
+        return ()
     is_signal = (abs(table.sample(name).numbers(name)) < 1.05).all()
     return (ColumnMapping(name, Channel.SIGNAL.value),) if is_signal else ()
 
@@ -187,7 +233,7 @@ def _tags(table: SourceTable, column: str | None) -> dict[str, str | None]:
     """Each tag of a tall file, with its unit if a column gives one."""
     if column is None:
         return {}
-    units = table.find({"units": _UNIT_COLUMNS}).get("units")
+    units = table.unit_column
     tags: dict[str, tuple[str, str | None]] = {}
     for rows in table.blocks(filter(None, (column, units)), lenient=True):
         codes, labels = rows.labels(column)

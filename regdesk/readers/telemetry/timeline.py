@@ -18,6 +18,8 @@ from regdesk.readers.table.stamps import NONE, Stamps
 
 CUT_SHORT = "Resize to show all values"
 _DENSE_READINGS = 50
+_STRAY_ROWS, _STRAY_DAYS = 3, 60
+_MINUTES_AND_SECONDS = re.compile(r"(\d{1,3}):([0-5]\d)")
 _LOST_BY_EXCEL = "Excel dropped the dates and hours on saving. Import the export as it first was."
 
 
@@ -41,10 +43,12 @@ class Timeline:
         self._counts = self.columns == [self._counter]
         self._undated = self._counts or not has_dates(table, self.columns)
         self._zone = times.zone_of(table, mapping, self.columns[-1], notes)
-        self._day_first = not self._undated and times.day_first(table, mapping, self.columns)
+        self._day_first = not self._undated and times.day_first(table, mapping, self.columns, notes)
         self._origin: float | None = None
         self._last: tuple[int, int] | None = None
         self._read = 0
+        self._days: dict[int, tuple[int, int]] = {}
+        """For each day, how many rows it has and the line of the first."""
         self._unread: tuple[int, str] | None = None
         self._held: dict[Series, list[tuple[Ints, Ints, Floats, Ints]]] = defaultdict(list)
         self._held_rows: list[tuple[Ints, Ints, Ints]] = []
@@ -66,6 +70,7 @@ class Timeline:
             rows.refuse_any(wrong, self.columns[0], "which is not a possible time", remedy)
             rows, found = self._without_untimed(rows, ~timed), found[timed]
         times.check_range(rows, self.columns[0], found)
+        self._count_days(found.day, rows.lines)
         first, second = times.to_utc(found, found.local_ms, self._zone)
         times.refuse_missing_hour(rows, self.columns[-1], first > second)
         if (repeated := np.flatnonzero(first < second)).size:
@@ -95,10 +100,29 @@ class Timeline:
             remedy = _LOST_BY_EXCEL if re.fullmatch(r"\d\d:\d\d\.\d", cell) else remedy
             cause = f"{self.columns[0]} is {quoted(cell)}, which is not a time, and no row has one."
             raise self._table.grid.refusal(cause, remedy, line)
+        self._warn_of_strays()
         for series, pieces in self._held.items():
             columns = list(map(np.concatenate, zip(*pieces, strict=True)))
             for hour in split_by(columns[0] // DAY_MS):
                 yield self._repeated_hour(series, *(column[hour] for column in columns))
+
+    def _count_days(self, days: Ints, lines: Ints) -> None:
+        firsts = np.flatnonzero(np.diff(days, prepend=NONE))
+        for at, count in zip(
+            firsts.tolist(), np.diff(firsts, append=len(days)).tolist(), strict=True
+        ):
+            earlier, line = self._days.get(int(days[at]), (0, int(lines[at])))
+            self._days[int(days[at])] = earlier + count, line
+
+    def _warn_of_strays(self) -> None:
+        """Name the rows that lie far from all the well-filled days, as a mistyped year does."""
+        full = np.array([day for day, (count, _) in self._days.items() if count > _STRAY_ROWS])
+        strays = [day for day in self._days if len(full) and np.abs(full - day).min() > _STRAY_DAYS]
+        for day in strays[:_STRAY_ROWS]:
+            self._notes.warn(
+                f"The row at line {self._days[day][1]} is dated {times.day_text(day * DAY_MS)}, far"
+                " from the others. If that is a mistake, correct it and import the file again."
+            )
 
     def _second_pass_of_file(self, moment: int, lines: Ints) -> Bools | None:
         """A channel that seldom changes has no order of its own, but the rows around it may."""
@@ -164,7 +188,7 @@ class Timeline:
         return replace(found, day=days)
 
     def _counted(self, rows: Rows) -> tuple[Rows, Ints, Ints]:
-        counts = rows.numbers(self._counter)
+        counts = counts_in(rows, self._counter)
         usable = np.abs(counts) < 1e8
         if not usable.all():
             rows, counts = self._without_untimed(rows, ~usable), counts[usable]
@@ -178,6 +202,16 @@ class Timeline:
 
     def _first_moment(self) -> int:
         return times.first_moment_ms(self._mapping.date or "")
+
+
+def counts_in(rows: Rows, column: str | None) -> Floats:
+    """A column that counts rows or seconds. `02:30` is 150 seconds."""
+    counts = rows.numbers(column)
+    unread = np.flatnonzero(np.isnan(counts))
+    for at, text in zip(unread.tolist(), rows[unread].text(column), strict=True):
+        if found := _MINUTES_AND_SECONDS.fullmatch(text):
+            counts[at] = int(found[1]) * 60 + int(found[2])
+    return counts
 
 
 def has_dates(table: SourceTable, columns: list[str]) -> bool:

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
 from regdesk.features.data.importing.steps import Inspection
 from regdesk.model.records import SIGNALS, Channel
+from regdesk.readers import aliases
 from regdesk.readers.mapping import IGNORE, NO_LIMIT, ColumnMapping, FileKind, Layout, field_names
 from regdesk.readers.telemetry.channels import CHANNELS
 from regdesk.ui.importing import words
@@ -142,7 +143,8 @@ class ColumnsEditor(Card):
         self._lay_out()
 
     def columns(self) -> tuple[ColumnMapping, ...]:
-        return tuple(self._columns[name] for name in self._names() if name in self._columns)
+        names = dict.fromkeys([*self._names(), *self._found.header])
+        return tuple(self._columns[name] for name in names if name in self._columns)
 
     def _names(self) -> dict[str, list[str]]:
         """Each column or tag that can be mapped, with the fields that it can have."""
@@ -185,7 +187,9 @@ class ColumnsEditor(Card):
         return "Each column is one day of the signal, so there is nothing to choose."
 
     def _add(self, name: str, fields: list[str], telemetry: bool) -> None:
-        chosen = self._columns.get(name, ColumnMapping(name, IGNORE))
+        chosen = self._columns.get(
+            name, ColumnMapping(name, IGNORE, unit=aliases.unit_in_tag(name))
+        )
         made = ColumnRow(chosen, self._found.mapping.kind, fields, self._resources)
         made.setParent(made.field)
         self.rows[name], line = made, len(self.rows) + 1

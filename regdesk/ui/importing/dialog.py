@@ -15,17 +15,19 @@ from regdesk.core.wording import counted
 from regdesk.features.data.checks.findings import Fix
 from regdesk.features.data.importing import preview, steps
 from regdesk.features.data.importing.guesses import inspect_with_guesses
+from regdesk.features.data.importing.owners import Owners
 from regdesk.features.data.importing.parts import ImportPart, find_parts
 from regdesk.features.data.importing.preview import MappingPreview, PreviewLine
 from regdesk.features.data.importing.steps import Inspection, PreparedImport
 from regdesk.features.data.importing.survey import names_no_resource
 from regdesk.output.table import Column, Table
-from regdesk.readers.mapping import FileKind, Mapping
-from regdesk.readers.problems import Ambiguous, NotForRegdesk
+from regdesk.readers.mapping import ColumnMapping, FileKind, Mapping, RowChoice
+from regdesk.readers.problems import Ambiguous, NotForRegdesk, UnknownValues
 from regdesk.ui.importing import words
 from regdesk.ui.importing.columns import ColumnsEditor
 from regdesk.ui.importing.findings import FindingList
 from regdesk.ui.importing.options import FileOptions
+from regdesk.ui.importing.question import ValuesQuestion
 from regdesk.ui.manual import help_button
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
@@ -74,6 +76,8 @@ class ImportDialog(Dialog):
         self.options = FileOptions(names, resource if resource != UNNAMED else None, storing)
         self.preview = TableView(session, tools=False)
         self.outcome = ResultCard()
+        self.question = ValuesQuestion()
+        self.ask_again = button("Change the answers", self._forget_answers, "quiet")
         self.status = Notice()
         self.findings = FindingList(self._apply_fix, most=1)
         self.remember = QCheckBox("Remember for files with these columns, as")
@@ -91,6 +95,8 @@ class ImportDialog(Dialog):
         self.editor.edited.connect(self._changed)
         self.options.edited.connect(self._changed)
         self.options.reshaped.connect(self._reshape)
+        self.question.answered.connect(self._answer)
+        self.question.mapped.connect(self._map)
         self.remember.toggled.connect(self.name.setEnabled)
         self.finished.connect(self.pause.stop)
         self._inspect(choices)
@@ -111,10 +117,10 @@ class ImportDialog(Dialog):
     def _lay_out(self, waiting: int, alone: bool) -> None:
         written = Card(f"As written in {self._part.name}", self.preview)
         choices = splitter((self.editor, 72), (self.options, 28))
-        shown = splitter((written, 42), (self.outcome, 58))
+        shown = splitter((written, 42), (boxed(column(self.outcome, self.question)), 58))
         self.name.setMaximumWidth(220)
         self.progress.setMaximumWidth(120)
-        remembering = row(self.remember, self.name, None, self.progress)
+        remembering = row(self.remember, self.name, self.ask_again, None, self.progress)
         buttons = row(help_button(self, "importing"), (remembering, 1))
         if waiting:
             rest = f"Skip this and {counted(waiting, 'other')}"
@@ -123,6 +129,7 @@ class ImportDialog(Dialog):
         halves = splitter((choices, 50), (shown, 50), vertical=True)
         self.setLayout(column((halves, 1), self.status, self.findings, buttons, gap=8, margins=12))
         self.findings.hide()
+        self.ask_again.hide()
         if self._part.table is None or self._part.table.header_line is None:
             for widget in (self.remember, self.name):  # there is no header to know it by
                 widget.hide()
@@ -134,7 +141,7 @@ class ImportDialog(Dialog):
             with reading:
                 try:
                     saved = mappings.all_mappings(ws) if with_saved else []
-                    return inspect_with_guesses(part, saved, choices)
+                    return inspect_with_guesses(part, saved, choices, Owners.of(ws))
                 except NotForRegdesk:  # the user knows better
                     found = steps.inspect(part, (), Mapping(kind=FileKind.STATEMENT))
                     return replace(found, mapping=Mapping(), suggested=Mapping())
@@ -146,6 +153,8 @@ class ImportDialog(Dialog):
     def _describe(self, found: Inspection) -> None:
         if not self.preview.table.columns:
             self._suggest_remembering(found)
+        if found.resource and not self.preview.table.columns:
+            self.options.resource.setEditText(self.options.resource.value() or found.resource)
         self.editor.setEnabled(True)
         self.editor.describe(found)
         self.options.set_mapping(found.suggested)
@@ -188,6 +197,7 @@ class ImportDialog(Dialog):
             self._fail(error)
             return
         self.options.show_relevant(mapping)
+        self.ask_again.setVisible(bool(mapping.rows))
         part, reading, resource = self._part, self._reading, self.options.owner()
         if mapping.kind is None:
             self._fail(Ambiguous("kind", "regdesk cannot tell what kind of file this is.", ""))
@@ -215,6 +225,11 @@ class ImportDialog(Dialog):
         if unowned and self._storing and self._session.resources[1:]:
             self.status.set("Choose the resource, or type the name of a new one.", Tone.WARNING)
             return
+        if mapping_preview.doubts:
+            text = f"{mapping_preview.doubts[0]} Check the resource before you import it."
+            self.status.set(text, Tone.WARNING)
+            self.ok.setEnabled(not (unowned and self._storing))
+            return
         text = words.summary_text(summary)
         text += " Check the columns that are marked as a guess." if self.editor.guesses else ""
         needs_a_look = summary.warnings or mapping_preview.findings or self.editor.guesses
@@ -225,6 +240,10 @@ class ImportDialog(Dialog):
         self._idle()
         self.findings.set([])
         self.outcome.say("Nothing to show yet", "The plot appears once the file can be read.")
+        if isinstance(error, UnknownValues):
+            self.outcome.hide()
+            self.question.ask(error)
+            self.remember.setChecked(True)
         self.options.ask(error.choice if isinstance(error, Ambiguous) else None)
         if isinstance(error, Cancelled):
             self.status.set("Stopped.", Tone.INFO, ("Read it again", self._changed))
@@ -240,7 +259,22 @@ class ImportDialog(Dialog):
             return ""
         if control := self.options.controls.get(error.choice):
             return f"Answer it under “{control.accessibleName()}”."
+        if isinstance(error, UnknownValues):
+            return "Answer it above, beside the table."
         return "Choose what each column holds."
+
+    def _answer(self, rows: list[RowChoice]) -> None:
+        self.options.answer(rows)
+        self._changed()
+
+    def _forget_answers(self) -> None:
+        self.options.forget_answers()
+        self._changed()
+
+    def _map(self, name: str, field: str) -> None:
+        others = [chosen for chosen in self.editor.columns() if chosen.name != name]
+        self.editor.set_columns([*others, ColumnMapping(name, field)])
+        self._changed()
 
     def _apply_fix(self, fix: Fix) -> None:
         mapping = fix.applied_to(self.mapping())
@@ -252,6 +286,8 @@ class ImportDialog(Dialog):
     def _idle(self) -> None:
         self._ticker.stop()
         self.progress.hide()
+        self.question.hide()
+        self.outcome.show()
 
     def _show_progress(self) -> None:
         for task in self._session.worker.tasks:

@@ -30,7 +30,6 @@ class ImportFlow(QObject):
         super().__init__(window)
         self._window, self._session, self._path = window, session, session.path
         self._items: list[PendingImport] = []
-        self._last_owner: str | None = None
         self._shown = session.selection
 
     def start(self, paths: list[Path]) -> None:
@@ -68,7 +67,7 @@ class ImportFlow(QObject):
         names = survey.owner_candidates(self._session.resources, self._items)
         read = self._at(ImportStage.READ)
         unowned = [i for i in read if i.prepared and survey.names_no_resource(i.prepared.batch)]
-        if len(names) < 2 or not unowned:
+        if not unowned or (len(names) < 2 and not any(item.unlikely for item in unowned)):
             self._change(
                 {item: survey.with_owner(item, name) for item in unowned for name in names}
             )
@@ -76,7 +75,6 @@ class ImportFlow(QObject):
             return
 
         def take(chosen: dict[PendingImport, str]) -> None:
-            self._last_owner = list(chosen.values())[-1]
             self._change({item: survey.with_owner(item, name) for item, name in chosen.items()})
 
         def go_on(accepted: int) -> None:
@@ -90,11 +88,8 @@ class ImportFlow(QObject):
 
     def _likely_owner(self, item: PendingImport, names: list[str]) -> str | None:
         selected = self._session.resource
-        return (
-            survey.likely_owner(item, self._items, names)
-            or self._last_owner
-            or (selected.name if selected else None)
-        )
+        shown = selected.name if selected and selected.name not in item.unlikely else None
+        return survey.likely_owner(item, self._items, names) or shown
 
     def _store(self) -> None:
         items = self._items
@@ -134,7 +129,6 @@ class ImportFlow(QObject):
         )
 
         def take(prepared: PreparedImport) -> None:
-            self._last_owner = prepared.batch.resource
             earlier = item.import_id if item.stage is ImportStage.IMPORTED else None
             self._change({item: replace(item.read_as(prepared), replaces=earlier)})
 

@@ -9,7 +9,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from regdesk.core.clock import DAY
-from regdesk.readers.mapping import FileKind, Layout, Mapping
+from regdesk.readers.mapping import FileKind, Layout, Mapping, RowChoice
 from regdesk.ui.importing import words
 from regdesk.ui.widgets.basics import Card, column, restyle, scrolled
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
@@ -108,6 +108,12 @@ class FileOptions(Card):
         if values["kind"] != FileKind.TELEMETRY:
             values.update(layout=None, clock_offset_s=None, shared_signal=None)
         return replace(self._mapping, columns=(), complete=False, **values)
+
+    def answer(self, rows: Sequence[RowChoice]) -> None:
+        self._mapping = self._mapping.with_rows(rows)
+
+    def forget_answers(self) -> None:
+        self._mapping = replace(self._mapping, rows=())
 
     def owner(self) -> str | None:
         return self.resource.value() if self._form.isRowVisible(self.resource) else None

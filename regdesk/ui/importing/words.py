@@ -7,7 +7,7 @@ from regdesk.core.errors import RegdeskError
 from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.model.account import MARKET_TOTALS, SUMMARY_FIELDS
 from regdesk.model.statement import STATEMENT_FIELDS
-from regdesk.readers.mapping import IGNORE, FileKind, Layout, field_names
+from regdesk.readers.mapping import IGNORE, FileKind, Layout, RowChoice, RowUse, field_names
 
 KINDS = {
     FileKind.TELEMETRY: "Telemetry",
@@ -66,6 +66,12 @@ _FIELD_NAME = re.compile(r'"[^"]*"|(?<![\w.])[a-z]+(?:_[a-z]+)+(?![\w-]|\.\w)')
 def field_text(field: str) -> str:
     words = " ".join(_SPELLINGS.get(word, word) for word in field.split("_"))
     return _FIELDS.get(field) or words[:1].upper() + words[1:]
+
+
+def row_choice_text(choice: RowChoice) -> str:
+    if choice.use == RowUse.ONLY:
+        return f"Only rows whose {choice.column} is {choice.value} are read."
+    return f"Rows whose {choice.column} is {choice.value} are {choice.use}."
 
 
 def for_window(text: str) -> str:

@@ -59,8 +59,9 @@ def test_a_folder_imports_what_is_new_and_lists_the_rest(path, folder):
         "b [Fuel]": "imported",
         "oak.toml": "imported",
         "photo.png": "skipped",
+        "~$b.xlsx": "skipped",
     }
-    assert "not a kind of file" in summaries[-1].reason
+    assert "not a kind of file" in summaries[-2].reason and "lock file" in summaries[-1].reason
     with Workspace(path) as ws:
         assert [resource.name for resource in resources.all_resources(ws)] == ["Oak"]
     with pytest.raises(NotForRegdesk):

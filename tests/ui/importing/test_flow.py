@@ -273,11 +273,46 @@ def test_each_question_of_the_readers_can_be_answered(user, ws, tmp_path, choice
     assert len(mappings.all_mappings(ws)) == (choice == "ending")
 
 
+def flagged_export(path, column, values):
+    rows = [f"2026-01-20 10:00:{2 * n:02},0.{n + 10},{n},{value}" for n, value in enumerate(values)]
+    path.write_text("\n".join([f"time,signal,output_mw,{column}", *rows]))
+    return path
+
+
+def test_an_unknown_flag_is_asked_about_once_with_its_rows(user, ws, tmp_path):
+    user.drop(flagged_export(tmp_path / "a.csv", "QF", "AAAZZAAAAA"))
+    dialog = user.sees(ImportDialog)
+    shown = [label.text() for label in dialog.question.findChildren(QLabel)]
+    assert not dialog.ok.isEnabled() and {"A", "8", "Z", "2"} <= set(shown)
+    assert any(text.startswith("Line 5: 2026-01-20 10:00:06") for text in shown)
+    pick(dialog.question.choices["A"], "Good")
+    pick(dialog.question.choices["Z"], "Bad: do not use")
+    user.imports()
+    assert "4 bad readings" in user.sees(SummaryDialog).details.text()
+    user.sees(SummaryDialog).reject()
+    user.drop(flagged_export(tmp_path / "b.csv", "QF", "AZZZAAAAAAA"))
+    assert "6 bad readings" in user.sees(SummaryDialog).details.text()
+
+
+def test_the_second_plant_is_not_offered_the_first_plants_name(user, ws, tmp_path):
+    for day, plant in enumerate(("OAK", "ELM"), 20):
+        rows = [f"2026-01-{day} 10:00:{2 * n:02},0.{n + 10},{n}" for n in range(10)]
+        (tmp_path / f"{day}.csv").write_text("\n".join([f"time,{plant}.SIG,{plant}_KW", *rows]))
+    user.drop(tmp_path / "20.csv", tmp_path / "21.csv")
+    first = user.sees(ImportDialog)
+    assert first.editor.rows["OAK_KW"].unit.value() == "kW"
+    first.options.resource.setEditText("Oak")
+    user.imports()
+    assert user.sees(ImportDialog).options.resource.value() is None
+    user.imports()
+    assert [box.value() for box in user.sees(OwnersDialog).boxes.values()] == [None]
+
+
 def test_every_choice_of_a_mapping_has_a_control(user, tmp_path):
     (tmp_path / "f.csv").write_text("a,b\nx,y\n")
     user.drop(tmp_path / "f.csv")
     dialog = user.sees(ImportDialog)
-    elsewhere = {"columns", "complete", "sheet"}
+    elsewhere = {"columns", "complete", "sheet", "rows"}
     assert {field.name for field in fields(Mapping)} - elsewhere == set(dialog.options.controls)
     for kind in FileKind:
         dialog.options.controls["kind"].set_value(kind)

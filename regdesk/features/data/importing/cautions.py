@@ -35,7 +35,8 @@ def check_telemetry(table: SourceTable, mapping: Mapping, batch: Batch, notes: N
         for series, w in batch.telemetry.items()
     }
     for series, writer in batch.telemetry.items():
-        if writer.conflicts > 10 and writer.conflicts > readings[series][0] / 2:
+        often = writer.conflicts > 10 or (writer.conflicts and notes.rows > 10 * writer.conflicts)
+        if often and writer.conflicts > readings[series][0] / 2:
             raise InputError(
                 f"{series.column} has several different readings at most of its times. The times"
                 " may have lost their seconds, as when Excel saves a CSV file.",

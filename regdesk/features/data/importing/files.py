@@ -9,16 +9,19 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.progress import part as subprogress
 from regdesk.features.data.importing import repeats, steps
-from regdesk.features.data.importing.parts import ImportPart, find_sources, parts_of
+from regdesk.features.data.importing.owners import Owners
+from regdesk.features.data.importing.parts import ImportPart, find_sources, parts_of, resources_in
 from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
 from regdesk.readers.mapping import ColumnMapping, Mapping, name_key
-from regdesk.readers.problems import NotForRegdesk
+from regdesk.readers.problems import NotForRegdesk, Unseen
 from regdesk.readers.table.source import Format, Source
 from regdesk.workspace import Workspace, imports
 from regdesk.workspace.mappings import SavedMapping
 
 _Outcome = PreparedImport | ImportSummary | InputError
+_SMALL_BYTES = 2**16
+"""Resource files are smaller, and they are looked for before any table is read."""
 
 
 class ImportProblems(InputError):
@@ -47,8 +50,12 @@ def import_files(
     several.
     """
     path = Path(workspace_path)
-    run = _ImportRun(path, steps.saved_mappings(path), resource, mapping, save_as, simulated)
-    groups = [list(find_sources(each)) for each in paths]
+    saved, groups = steps.saved_mappings(path), [list(find_sources(each)) for each in paths]
+    small = [
+        f for group in groups for f in group if isinstance(f, Source) and f.size < _SMALL_BYTES
+    ]
+    owners = steps.known_owners(path).including(resources_in(small))
+    run = _ImportRun(path, saved, owners, resource, mapping, save_as, simulated)
     total = sum(found.size for group in groups for found in group if isinstance(found, Source))
     outcomes: list[_Outcome] = []
     done = 0
@@ -60,7 +67,8 @@ def import_files(
                 done += found.size
             elif found.problem:
                 own.append(found.problem)
-        outcomes += _skip_unrelated(own)
+        outcomes += _skipping(NotForRegdesk, own)
+    outcomes = _skipping(Unseen, outcomes)
     problems = [outcome for outcome in outcomes if isinstance(outcome, InputError)]
     problems = problems or run.unused_choices()
     if problems:
@@ -75,12 +83,15 @@ def import_files(
 class _ImportRun:
     path: Path
     saved: list[SavedMapping]
+    owners: Owners
     resource: str | None
     choices: Mapping | None
     save_as: str | None
     simulated: bool
     to_save: list[SavedMapping] = field(default_factory=list)
     used: list[ColumnMapping] = field(default_factory=list)
+    answered: set[str] = field(default_factory=set)
+    """The columns that a choice about rows applied to."""
 
     def read(self, source: Source, progress: Progress) -> list[_Outcome]:
         try:
@@ -91,9 +102,13 @@ class _ImportRun:
                 return [ImportSummary(source.name, ImportStatus.REPEAT)]
         except InputError as error:
             return [error]
-        parts = parts_of(source)
+        parts = parts_of(source, self.choices.sheet if self.choices else None)
         if self.choices and (sheet := self.choices.sheet) and source.format == Format.WORKBOOK:
-            parts = [p for p in parts if not p.table or _is_sheet(p, sheet)]
+            parts = [
+                p
+                for p in parts
+                if _is_sheet(p, sheet) or (p.problem and not isinstance(p.problem, Unseen))
+            ]
             if not parts:
                 cause = f"It has no sheet named {sheet} with rows."
                 return [InputError(cause, "Check --sheet.", file=source.name)]
@@ -118,19 +133,26 @@ class _ImportRun:
             if rest is None:
                 return repeat
         try:
-            found = steps.inspect(part, self.saved, rest or self._choices_for(part))
+            found = steps.inspect(part, self.saved, rest or self._choices_for(part), self.owners)
             if found.questions:
                 return found.questions[0]
             self.used += found.mapping.columns
+            self.answered |= {name_key(choice.column) for choice in found.mapping.rows}
             name = self._name_to_save(part, found)
             if (found.mapping.to_json() if part.table else {}) in earlier:
                 self.to_save += filter(None, [steps.to_save(part, found.mapping, name)])
                 return repeat
             read = steps.read_part(
-                part, found.mapping, sha256, self.resource, progress, self.simulated
+                part,
+                found.mapping,
+                sha256,
+                self.resource or found.resource,
+                progress,
+                self.simulated,
             )
             saved = steps.to_save(part, found.mapping, name)
             summary = replace(read.summary, mapping_name=saved.name if saved else found.saved_as)
+            summary = summary.as_usual_for(None if self.resource else found.resource)
             return PreparedImport(read.batch, summary, saved)
         except InputError as error:
             error.file = error.file or part.name
@@ -152,7 +174,9 @@ class _ImportRun:
         if self.save_as and not chosen:
             return self.save_as
         names = {name_key(column.name) for column in found.mapping.columns}
-        if any(name_key(column.name) in names for column in chosen):
+        rows = self.choices.rows if self.choices else ()
+        answered = {name_key(c.column) for c in rows} & set(map(name_key, found.header))
+        if answered or any(name_key(column.name) in names for column in chosen):
             return self.save_as or found.saved_as or part.name
         # A corrected unit or sign holds for the next export too.
         corrected = any(_concerns(c, column) for c in partial for column in found.mapping.columns)
@@ -162,6 +186,9 @@ class _ImportRun:
         """Return an error if a choice matched no column, as when its name is mistyped."""
         if self.choices is None or self.choices.complete:
             return []
+        for row in self.choices.rows:
+            if name_key(row.column) not in self.answered:
+                return [InputError(f"No file has a column {row.column}.", "Check its name.")]
         return [
             InputError(
                 f"No file has a column {' for '.join(filter(None, (choice.name, choice.field)))}.",
@@ -181,13 +208,13 @@ def _is_sheet(part: ImportPart, sheet: str | None) -> bool:
     return part.table is not None and name_key(part.table.grid.sheet or "") == name_key(sheet or "")
 
 
-def _skip_unrelated(outcomes: list[_Outcome]) -> list[_Outcome]:
+def _skipping(unrelated: type[NotForRegdesk], outcomes: list[_Outcome]) -> list[_Outcome]:
     """Skip the unrelated files of a folder, archive or workbook, unless all are unrelated."""
-    if all(isinstance(outcome, NotForRegdesk) for outcome in outcomes):
+    if all(isinstance(outcome, unrelated) for outcome in outcomes):
         return outcomes
     return [
         ImportSummary(outcome.file or "", ImportStatus.SKIPPED, outcome.cause)
-        if isinstance(outcome, NotForRegdesk)
+        if isinstance(outcome, unrelated)
         else outcome
         for outcome in outcomes
     ]

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from regdesk.core.errors import InputError
 from regdesk.features.data.importing import steps
+from regdesk.features.data.importing.owners import Owners
 from regdesk.features.data.importing.parts import ImportPart
 from regdesk.features.data.importing.steps import Inspection
 from regdesk.readers import aliases
@@ -21,15 +22,18 @@ _DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
 
 
 def inspect_with_guesses(
-    part: ImportPart, saved: Sequence[SavedMapping], choices: Mapping | None = None
+    part: ImportPart,
+    saved: Sequence[SavedMapping],
+    choices: Mapping | None = None,
+    owners: Owners | None = None,
 ) -> Inspection:
     """As `inspect`, but `suggested` also guesses at the kind, and at columns of any kind."""
-    found = steps.inspect(part, saved, choices)
+    found = steps.inspect(part, saved, choices, owners)
     if found.recognised:
         return found
     if found.mapping.kind is None and (kind := _likely_kind(found.header)):
         try:
-            found = steps.inspect(part, saved, replace(choices or Mapping(), kind=kind))
+            found = steps.inspect(part, saved, replace(choices or Mapping(), kind=kind), owners)
         except InputError:
             return found
     mapping = found.suggested
@@ -91,7 +95,7 @@ def _likely_kind(header: Sequence[str]) -> FileKind | None:
 def is_worth_asking(table: SourceTable) -> bool:
     """Whether a table of no known kind may still be meant for regdesk, unlike a list of notes."""
     dated = any(_DATE.match(cell) for row in table.preview[:1] for cell in row.cells)
-    return bool((dated and table.figure_columns()) or _likely_kind(table.header))
+    return bool((dated and table.figure_columns) or _likely_kind(table.header))
 
 
 def _words(name: str) -> list[str]:

@@ -12,7 +12,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.data.checks.findings import TelemetryFinding
 from regdesk.features.data.checks.job import check_pending
-from regdesk.features.data.importing import steps
+from regdesk.features.data.importing import agreement, steps
 from regdesk.features.data.importing.parts import ImportPart
 from regdesk.features.data.importing.steps import Inspection, PreparedImport
 from regdesk.model import records
@@ -30,6 +30,7 @@ _MOST_DAYS = 62
 _UNITS = {
     Quantity.CAPABILITY_PRICE: "$/MW",
     Quantity.MILEAGE_PRICE: "$/MW",
+    Quantity.POSTED_RATIO: "Ratio",
     Quantity.LMP: "$/MWh",
     Quantity.FUEL_PRICE: "$/MMBtu",
     Quantity.LOAD: "MWh",
@@ -56,6 +57,8 @@ class MappingPreview:
     prepared: PreparedImport | None = None
     lines: tuple[PreviewLine, ...] = ()
     findings: tuple[TelemetryFinding, ...] = ()
+    doubts: tuple[str, ...] = ()
+    """What speaks against storing it for this resource."""
 
 
 def preview_mapping(
@@ -75,7 +78,10 @@ def preview_mapping(
         return MappingPreview(found, error)
     batch = prepared.batch
     findings = check_pending(ws, batch, progress) if batch.telemetry else []
-    return MappingPreview(found, None, prepared, tuple(_preview_lines(batch)), tuple(findings))
+    doubts = tuple(dict.fromkeys(doubt.text for doubt in agreement.doubts(ws, batch)))
+    return MappingPreview(
+        found, None, prepared, tuple(_preview_lines(batch)), tuple(findings), doubts
+    )
 
 
 def liveliest_hour(lines: Sequence[PreviewLine]) -> tuple[int, int]:

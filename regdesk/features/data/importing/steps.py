@@ -8,11 +8,12 @@ from pathlib import Path
 from regdesk.core.errors import InputError, WorkspaceError
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.progress import part as subprogress
-from regdesk.features.data.importing import cautions
+from regdesk.features.data.importing import agreement, cautions
+from regdesk.features.data.importing.owners import Owners
 from regdesk.features.data.importing.parts import ImportPart
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary, summarise
 from regdesk.readers import reading, resource_file
-from regdesk.readers.mapping import FileKind, Layout, Mapping, header_key, name_key
+from regdesk.readers.mapping import FileKind, Layout, Mapping, RowUse, header_key, name_key
 from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.recognise import certain, recognise
 from regdesk.readers.table.grid import Row
@@ -43,6 +44,8 @@ class Inspection:
     """What the user must still decide. Reading may raise more, such as the time zone."""
     saved_as: str | None = None
     """The name of the saved mapping that was found for this header."""
+    resource: str | None = None
+    """The resource that the saved mapping's tags have always been imported for."""
 
     @property
     def recognised(self) -> bool:
@@ -65,8 +68,18 @@ def saved_mappings(workspace_path: str | Path) -> list[SavedMapping]:
         return mappings.all_mappings(ws)
 
 
+def known_owners(workspace_path: str | Path) -> Owners:
+    if not Path(workspace_path).exists():
+        return Owners()
+    with Workspace(workspace_path) as ws:
+        return Owners.of(ws)
+
+
 def inspect(
-    part: ImportPart, saved: Sequence[SavedMapping] = (), choices: Mapping | None = None
+    part: ImportPart,
+    saved: Sequence[SavedMapping] = (),
+    choices: Mapping | None = None,
+    owners: Owners | None = None,
 ) -> Inspection:
     """Work out how to read a part. Raises `InputError` if no mapping could make it readable."""
     if part.problem:
@@ -80,7 +93,8 @@ def inspect(
         base = Mapping.from_json(earlier.mapping)
         # The next tall file has the same header, but may have other tags.
         choices = choices.over(replace(base, complete=base.layout != Layout.TALL))
-    found = recognise(table, choices)
+    found, owners = recognise(table, choices), owners or Owners()
+    found = replace(found, mapping=owners.with_resource_column(table, found.mapping))
     return Inspection(
         header=tuple(table.header),
         preview=tuple(table.preview),
@@ -90,6 +104,7 @@ def inspect(
         suggested=replace(found.mapping, columns=found.mapping.columns + found.suggestions),
         questions=found.questions,
         saved_as=earlier.name if earlier else None,
+        resource=owners.usual(found.mapping, part.name) if earlier else None,
     )
 
 
@@ -156,13 +171,27 @@ def commit(
 
 
 def commit_to(
-    ws: Workspace, prepared: Sequence[PreparedImport], also_save: Sequence[SavedMapping] = ()
+    ws: Workspace,
+    prepared: Sequence[PreparedImport],
+    also_save: Sequence[SavedMapping] = (),
+    beside: dict[int, Batch] | None = None,
 ) -> list[ImportSummary]:
-    """Store all of the files or none, in a workspace that is already open."""
+    """Store all of the files or none, in a workspace that is already open.
+
+    `beside` has the files that came with these and are stored already, by their import's ID.
+    """
+    beside = beside or {}
+    agreement.check_sheets([*beside.values(), *(each.batch for each in prepared)])
     with ws.transaction():
         before = {resource.id for resource in resources.all_resources(ws)}
         ids = storing.store(ws, [each.batch for each in prepared])
         everyone = resources.all_resources(ws)
+        together = [*beside, *filter(None, ids)]
+        doubts = {
+            id: agreement.confirmed(ws, each.batch, id, together)
+            for each, id in zip(prepared, ids, strict=True)
+            if id
+        }
         for mapping in [*(each.to_save for each in prepared if each.to_save), *also_save]:
             mappings.save(ws, _with_earlier_tags(mapping, mappings.all_mappings(ws)))
     familiar = [resource for resource in everyone if resource.id in before or resource.document]
@@ -170,7 +199,12 @@ def commit_to(
     for each, id in zip(prepared, ids, strict=True):
         if id:
             new = cautions.new_resources(each.summary, each.batch, everyone, familiar)
-            warnings = (*each.summary.warnings, *new, *cautions.warnings(ws, each.batch, id))
+            warnings = (
+                *each.summary.warnings,
+                *new,
+                *doubts[id],
+                *cautions.warnings(ws, each.batch, id),
+            )
             summaries.append(replace(each.summary, import_id=id, warnings=warnings))
         else:
             summaries.append(ImportSummary(each.batch.file_name, ImportStatus.REPEAT))
@@ -187,12 +221,19 @@ def _remove_if_empty(path: Path) -> None:
 
 
 def _with_earlier_tags(new: SavedMapping, saved: list[SavedMapping]) -> SavedMapping:
-    """Tall files all share one header, so their mapping collects every tag that was mapped."""
+    """Tall files all share one header, so their mapping collects every tag that was mapped.
+
+    Each series that was ever chosen is kept too: once there are two, the next file must say which.
+    """
     earlier = next((old for old in saved if old.header_key == new.header_key), None)
     mapping = Mapping.from_json(new.mapping)
-    if earlier is None or mapping.layout != Layout.TALL:
+    if earlier is None:
         return new
+    old = Mapping.from_json(earlier.mapping)
+    chosen = {choice.column for choice in mapping.rows if choice.use == RowUse.ONLY}
+    series = [c for c in old.rows if c.use == RowUse.ONLY and c.column in chosen]
+    mapping = replace(mapping, rows=tuple(dict.fromkeys([*mapping.rows, *series])))
     now = {name_key(column.name) for column in mapping.columns}
-    tags = channel_columns(Mapping.from_json(earlier.mapping))
+    tags = channel_columns(old) if mapping.layout == Layout.TALL else []
     columns = mapping.columns + tuple(tag for tag in tags if name_key(tag.name) not in now)
     return replace(new, mapping=replace(mapping, columns=columns).to_json())

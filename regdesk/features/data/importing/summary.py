@@ -1,6 +1,6 @@
 """The summary of one imported file: what it held, and any gaps or warnings."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -10,8 +10,10 @@ from regdesk.core import clock
 from regdesk.core.wording import counted, duration_text
 from regdesk.model.records import Dated, IntervalValues, ReportDay
 from regdesk.model.resource import Resource
-from regdesk.readers.problems import LeftOut, Notes
+from regdesk.readers.problems import LeftOut, Notes, quoted
 from regdesk.workspace.batch import Batch
+
+_MOST_NAMES = 5
 
 
 class ImportStatus(StrEnum):
@@ -39,6 +41,9 @@ class ImportSummary:
     bad_readings: int = 0
     left_out: tuple[LeftOut, ...] = ()
     warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+    unread_columns: dict[str, str] = field(default_factory=dict)
+    """Each column that was not read, with why it changes nothing."""
     simulated: bool = False
     mapping_name: str | None = None
     """The saved mapping that it was read with, or that it was saved as."""
@@ -67,7 +72,16 @@ class ImportSummary:
             lines.append(f"{counted(self.bad_readings, 'bad reading')}, kept as unknown.")
         if self.mapping_name:
             lines.append(f'It was read with the saved mapping "{self.mapping_name}".')
-        return [*lines, *map(str, self.left_out), *self.warnings]
+        lines += [*map(str, self.left_out), *self.warnings, *self.remarks]
+        if names := list(map(quoted, self.unread_columns)):
+            more = f" and {len(names) - _MOST_NAMES:,} more" if names[_MOST_NAMES:] else ""
+            lines.append(f"Columns not read: {', '.join(names[:_MOST_NAMES])}{more}.")
+        return lines
+
+    def as_usual_for(self, resource: str | None) -> "ImportSummary":
+        """Say that the resource was found by the file's tags, if it was."""
+        remark = f"It is for {resource}, as the earlier files with these tags were."
+        return replace(self, remarks=(remark, *self.remarks)) if resource else self
 
     def to_json(self) -> dict[str, Any]:
         """Return the fields that the import history stores."""
@@ -75,6 +89,8 @@ class ImportSummary:
         return {name: getattr(self, name) for name in kept} | {
             "left_out": [asdict(rows) for rows in self.left_out],
             "warnings": list(self.warnings),
+            "remarks": list(self.remarks),
+            "unread_columns": self.unread_columns,
         }
 
     def __str__(self) -> str:
@@ -98,8 +114,19 @@ def summarise(batch: Batch, notes: Notes, simulated: bool) -> ImportSummary:
         bad_readings=sum(chunk.bad_readings for writer in writers for chunk in writer.chunks()),
         left_out=tuple(notes.left_out.values()),
         warnings=tuple(notes.warnings),
+        remarks=tuple(notes.remarks),
+        unread_columns=_without_warned(notes),
         simulated=simulated,
     )
+
+
+def _without_warned(notes: Notes) -> dict[str, str]:
+    """A column that has a warning of its own is not called harmless."""
+    return {
+        name: reason
+        for name, reason in notes.unread.items()
+        if not any(quoted(name) in text or text.startswith(f"{name} ") for text in notes.warnings)
+    }
 
 
 def _gaps(values: IntervalValues) -> tuple[int, int]:

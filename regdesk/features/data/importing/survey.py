@@ -9,16 +9,17 @@ from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
-from regdesk.features.data.importing import repeats, steps
+from regdesk.features.data.importing import steps
 from regdesk.features.data.importing.guesses import is_worth_asking
-from regdesk.features.data.importing.parts import ImportPart, find_parts
+from regdesk.features.data.importing.owners import Owners
+from regdesk.features.data.importing.parts import ImportPart, find_parts, resources_in
 from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.model.records import Dated, ReportDay
 from regdesk.model.resource import Resource
 from regdesk.readers import aliases
 from regdesk.readers.mapping import Mapping
-from regdesk.readers.problems import Ambiguous, NotForRegdesk
+from regdesk.readers.problems import Ambiguous, NotForRegdesk, Unseen
 from regdesk.workspace import Workspace, imports, mappings, resources
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.imports import Import
@@ -56,6 +57,8 @@ class PendingImport:
     """The resources that it was stored for."""
     replaces: int | None = None
     """An import of the same part, which is undone when this is stored."""
+    unlikely: frozenset[str] = frozenset()
+    """The resources that are not to be suggested, as their telemetry has other tags."""
 
     @property
     def import_id(self) -> int | None:
@@ -81,19 +84,17 @@ def survey(
 ) -> list[PendingImport]:
     """Read the unread items, and retry those whose question a new saved mapping may answer."""
     saved, result = mappings.all_mappings(ws), list(items)
+    owners = Owners.of(ws).including(resources_in(item.part for item in items))
     waiting = (ImportStage.UNREAD, ImportStage.ASKING)
     due = [at for at, item in enumerate(items) if item.stage in waiting]
     for count, at in enumerate(due):
         step = part(progress, count, len(due))
         step(0, f"Reading {items[at].part.name}")
-        try:
-            result[at] = _read(ws, items[at], saved, step)
-        except InputError as error:
-            stage = ImportStage.ASKING if isinstance(error, Ambiguous) else ImportStage.REFUSED
-            result[at] = replace(items[at], stage=stage, problem=error)
+        result[at] = _read(ws, items[at], saved, owners, step)
     wanted = {item.group for item in result if not isinstance(item.problem, NotForRegdesk)}
     for at, item in enumerate(result):
         unrelated = isinstance(item.problem, NotForRegdesk) and item.group in wanted
+        unrelated |= isinstance(item.problem, Unseen)
         if unrelated and items[at].stage is ImportStage.UNREAD:
             result[at] = replace(item, stage=ImportStage.SKIPPED)
     return result
@@ -104,12 +105,15 @@ def store(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
     ready = [item for item in items if item.stage is ImportStage.READ]
     stored: dict[PendingImport, PendingImport] = {}
     try:
-        stored.update(_store_together(ws, ready))
+        stored.update(_store_together(ws, ready, {}))
     except InputError:
         ready.sort(key=lambda item: item.prepared.batch.rank if item.prepared else 0)
+        beside: dict[int, Batch] = {}
         for item in ready:
             try:
-                stored.update(_store_together(ws, [item]))
+                stored.update(_store_together(ws, [item], beside))
+                if item.prepared and (import_id := stored[item].import_id):
+                    beside[import_id] = item.prepared.batch
             except InputError as error:
                 stored[item] = replace(
                     item, stage=ImportStage.REFUSED, prepared=None, problem=error
@@ -126,30 +130,43 @@ def undo(ws: Workspace, items: Sequence[PendingImport]) -> list[PendingImport]:
 
 
 def _read(
-    ws: Workspace, item: PendingImport, saved: Sequence[mappings.SavedMapping], progress: Progress
+    ws: Workspace,
+    item: PendingImport,
+    saved: Sequence[mappings.SavedMapping],
+    owners: Owners,
+    progress: Progress,
 ) -> PendingImport:
-    source, table = item.part.source, item.part.table
-    if source and not item.part.problem:
-        sheet = table.grid.sheet if table else None
-        sha256 = source.sha256(lambda _, doing: progress(0, doing))
-        before = imports.earlier_mappings(ws, sha256, None)
-        if rest := repeats.unread(item.part, before):
-            return item.read_as(steps.prepare(item.part, rest, progress=progress))
-        for earlier in before:
-            if earlier.get("sheet") == sheet:
-                mapping = Mapping.from_json(earlier)
-                return replace(item, stage=ImportStage.REPEAT, problem=None, mapping=mapping)
-    found = steps.inspect(item.part, saved)
-    if found.mapping.kind is None and table and is_worth_asking(table):
-        raise Ambiguous("kind", "Its columns are not quite those of any file that regdesk reads.")
-    if found.questions:
-        raise found.questions[0]
-    read = steps.prepare(item.part, found.mapping, progress=progress)
-    return item.read_as(replace(read, summary=replace(read.summary, mapping_name=found.saved_as)))
+    table = item.part.table
+    try:
+        if earlier := _earlier_mapping(ws, item.part, progress):
+            return replace(item, stage=ImportStage.REPEAT, problem=None, mapping=earlier)
+        found = steps.inspect(item.part, saved, None, owners)
+        item = replace(item, unlikely=owners.unlikely(found.mapping, found.tags or found.header))
+        if found.mapping.kind is None and table and is_worth_asking(table):
+            raise Ambiguous(
+                "kind", "Its columns are not quite those of any file that regdesk reads."
+            )
+        if found.questions:
+            raise found.questions[0]
+        read = steps.prepare(item.part, found.mapping, resource=found.resource, progress=progress)
+    except InputError as error:
+        stage = ImportStage.ASKING if isinstance(error, Ambiguous) else ImportStage.REFUSED
+        return replace(item, stage=stage, problem=error)
+    summary = replace(read.summary, mapping_name=found.saved_as).as_usual_for(found.resource)
+    return item.read_as(replace(read, summary=summary))
+
+
+def _earlier_mapping(ws: Workspace, part: ImportPart, progress: Progress) -> Mapping | None:
+    if part.source is None or part.problem:
+        return None
+    sheet = part.table.grid.sheet if part.table else None
+    sha256 = part.source.sha256(lambda _, doing: progress(0, doing))
+    same = (old for old in imports.earlier_mappings(ws, sha256, None) if old.get("sheet") == sheet)
+    return next(map(Mapping.from_json, same), None)
 
 
 def _store_together(
-    ws: Workspace, items: Sequence[PendingImport]
+    ws: Workspace, items: Sequence[PendingImport], beside: dict[int, Batch]
 ) -> Iterator[tuple[PendingImport, PendingImport]]:
     """Store all of the items or none, and yield each with its new state."""
     if not items:
@@ -158,7 +175,9 @@ def _store_together(
         for item in items:
             if item.replaces:
                 imports.set_active(ws, item.replaces, False)
-        summaries = steps.commit_to(ws, [item.prepared for item in items if item.prepared])
+        summaries = steps.commit_to(
+            ws, [item.prepared for item in items if item.prepared], (), beside
+        )
     names = {resource.id: resource.name for resource in resources.all_resources(ws)}
     for item, summary in zip(items, summaries, strict=True):
         stage = ImportStage.IMPORTED if summary.import_id else ImportStage.REPEAT
@@ -199,7 +218,7 @@ def likely_owner(
     for near in ([other for other in items if other.group == item.group], items):
         read = [other.prepared for other in near if other.prepared]
         beside = {name for each in read for name in each.summary.resources}.intersection(names)
-        if len(beside) == 1:
+        if len(beside) == 1 and not beside & item.unlikely:
             return beside.pop()
     return None
 

@@ -22,7 +22,7 @@ from regdesk.features.data.sources.result import Arrivals, NotPosted
 from regdesk.features.data.sources.setup import PiSetup
 from regdesk.model.records import Channel
 from regdesk.model.resource import Resource
-from regdesk.readers.mapping import ColumnMapping, FileKind, Layout, Mapping
+from regdesk.readers.mapping import ColumnMapping, FileKind, Layout, Mapping, RowChoice, RowUse
 from regdesk.readers.telemetry.channels import series_of
 from regdesk.workspace import Workspace, sources
 
@@ -104,7 +104,8 @@ class TelemetryFetch:
         if not any(heard[tag] for tag in [tag for tag in tags if not _holds(tag)] or tags):
             return
         columns = (*(ColumnMapping(name, name) for name in _COLUMNS), *within)
-        mapping = Mapping(FileKind.TELEMETRY, Layout.TALL, columns, complete=True)
+        edited = RowChoice("quality", PiQuality.SUBSTITUTED.value, RowUse.GOOD)
+        mapping = Mapping(FileKind.TELEMETRY, Layout.TALL, columns, complete=True, rows=(edited,))
         name = f"PI Web API, {resource.name}, {days}"
         reply = replies.read_reply(name, _as_export(within), mapping, resource.name)
         earlier = sources.fetched_days(self.ws, _subject(resource))

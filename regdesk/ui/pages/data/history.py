@@ -123,8 +123,9 @@ class MappingsDialog(Dialog):
             self.table.select_row(0)
 
     def _describe(self, number: int) -> None:
-        read = Mapping.from_json(self._saved[number].mapping).columns
-        self.details.setText(" ".join(_sentence(each) for each in read if each.field != IGNORE))
+        read = Mapping.from_json(self._saved[number].mapping)
+        sentences = [_sentence(each) for each in read.columns if each.field != IGNORE]
+        self.details.setText(" ".join([*sentences, *map(words.row_choice_text, read.rows)]))
 
     def _forget(self) -> None:
         saved = self.table.current(self._saved)

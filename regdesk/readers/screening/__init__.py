@@ -1,0 +1,262 @@
+"""Accounts for every column of a table while it is read: as read, as harmless, or as a question.
+
+Columns of measurements and times are passed over on their first rows. Any other is watched to the
+end of the file: `profile` gathers what it holds, and `verdicts` decides. The quality codes that
+are certain, and what the user has answered in `Mapping.rows`, are applied on the way.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from regdesk.core.arrays import Bools, Ints
+from regdesk.core.errors import InputError
+from regdesk.readers import aliases, market_data, marks, overrides, times
+from regdesk.readers.mapping import IGNORE, FileKind, Layout, Mapping, RowUse, name_key
+from regdesk.readers.periods import TIME_FIELDS
+from regdesk.readers.problems import Notes, NotForRegdesk, quoted
+from regdesk.readers.screening.profile import ColumnProfile, Roles
+from regdesk.readers.screening.verdicts import Judge
+from regdesk.readers.table import Rows, SourceTable
+from regdesk.readers.table.stamps import looks_like_time
+from regdesk.readers.telemetry.channels import CHANNELS
+
+_CLOCKS = ("date", *TIME_FIELDS, "elapsed_s", "row_number")
+_OWNERS = (
+    *("tag", "resource", "unit_id", "unit_name", "pnode_id", "fuel", "locale", "counterparty"),
+    *("product", "service", "ancillary_service", "schedule", "minutes", "version", "is_current"),
+)
+_FRACTION = re.compile(r"[-+$(]*[\d,]*[.,](\d*[1-9]|0\d)\d*([eE][-+]?\d+)?[)%]?")
+_MOST_CODES = 30
+_BAD_READING = "nan"
+_DAY_AHEAD = "day-ahead, not real-time"
+
+
+class Screen:
+    """Stands between a table and its reader. See `SourceTable.screened`."""
+
+    def __init__(self, table: SourceTable, mapping: Mapping) -> None:
+        self._table, self._mapping = table, mapping
+        self._roles = _roles(table, mapping)
+        self._harmless = {
+            c.name: "it was set aside"
+            for c in mapping.columns
+            if c.field == IGNORE and c.name in table.header
+        }
+        self._zone = times.zone_column(table, mapping)
+        read = {c.name for c in mapping.columns if c.field not in ("quality", "time_zone")}
+        read.update(self._roles.times, *overrides.curve_columns(table.header))
+        self._quality: dict[str, tuple[marks.QualityCodes, str | None]] = {}
+        """For each quality column, its codes and the one column that it is about, if any."""
+        self._watched: list[str] = []
+        for name in table.header:
+            if name not in read:
+                self._sort(name)
+        roles = self._roles
+        needed = [*self._watched, *roles.times, *roles.owners, *roles.figures]
+        self.columns = list(dict.fromkeys(needed)) if self._watched else []
+
+    def _sort(self, name: str) -> None:
+        table, mapping = self._table, self._mapping
+        answered = any(choice.column == name for choice in mapping.rows)
+        stated = answered or name in (mapping.column("quality"), self._zone)
+        if not stated and (reason := _plainly_harmless(table, name)):
+            self._harmless[name] = reason
+            return
+        subject = _subject(table, mapping, name)
+        if name == mapping.column("quality") or marks.is_quality(name, subject or ""):
+            if subject and subject not in self._roles.figures:
+                self._harmless[name] = "it is about a column that is not read"
+                return
+            self._quality[name] = marks.QualityCodes(table, name, subject or ""), subject
+        self._watched.append(name)
+
+    def sift(self, blocks: Iterator[Rows], notes: Notes) -> Iterator[Rows]:
+        """Yield the rows as they are to be read, and then raise the first open question."""
+        profiles = {name: ColumnProfile(name, self._roles) for name in self._watched}
+        kept = 0
+        for block in blocks:
+            rows = self._sifted(block, profiles, notes) if profiles else block
+            kept += len(rows)
+            if len(rows):
+                yield rows
+        if notes.rows and not kept and profiles:
+            raise self._nothing_left(notes)
+        self._judge(profiles, notes)
+
+    def _use_of(self, name: str, label: str) -> RowUse | None:
+        """What is known of the rows with this value. In a quality column, a blank is no mark."""
+        for choice in reversed(self._mapping.rows):
+            if choice.column == name and name_key(choice.value) == name_key(label):
+                return choice.use
+        if name in self._quality:
+            return self._quality[name][0].use_of(label) if label else RowUse.GOOD
+        return None
+
+    def _only(self, name: str) -> str | None:
+        """The one series to read. If the user has asked for several in turn, it is open again."""
+        chosen = [c.value for c in self._mapping.rows if (c.column, c.use) == (name, RowUse.ONLY)]
+        return chosen[0] if len(chosen) == 1 else None
+
+    def _sifted(self, rows: Rows, profiles: dict[str, ColumnProfile], notes: Notes) -> Rows:
+        live = [
+            name
+            for name, profile in profiles.items()
+            if not profile.countless or self._is_told(name)
+        ]
+        for name in live:
+            rows = self._wanted(rows, name, notes)
+        if not len(rows):
+            return rows
+        found = {name: rows.labels(name) for name in live}
+        data = (
+            self._is_data(rows)
+            if len(rows) < 1000 or any(v[1:] for _, v in found.values())
+            else np.ones(len(rows), bool)
+        )
+        flagged = {name: self._flagged(name, *found[name]) & data for name in live}
+        owners = rows.groups(self._roles.owners)
+        for name in live:
+            # What a column says of a row that another has found bad changes nothing.
+            others = [
+                bad for other, bad in flagged.items() if other != name and not self._about(other)
+            ]
+            profiles[name].add(rows, *found[name], owners, data & ~np.any(others, axis=0))
+        return self._without_flagged(rows, flagged, notes)
+
+    def _is_told(self, name: str) -> bool:
+        return name in self._quality or any(c.column == name for c in self._mapping.rows)
+
+    def _about(self, name: str) -> str | None:
+        return self._quality[name][1] if name in self._quality else None
+
+    def _wanted(self, rows: Rows, name: str, notes: Notes) -> Rows:
+        """Leave out day-ahead LMPs, and the series that were not chosen."""
+        only = self._only(name)
+        if only is None and self._mapping.kind != FileKind.LMPS:
+            return rows
+        if self._mapping.kind == FileKind.LMPS:
+            codes, labels = rows.labels(name)
+            ahead = np.array([market_data.names_day_ahead(label) for label in labels], bool)
+            rows = rows.without(ahead[codes], _DAY_AHEAD, notes)
+        if only is not None:
+            codes, labels = rows.labels(name)
+            other = np.array([name_key(label) != name_key(only) for label in labels], bool)
+            reason = f"{quoted(name)} is not {quoted(only)}"
+            rows = rows.without(other[codes] & self._is_data(rows), reason, notes)
+        return rows
+
+    def _is_data(self, rows: Rows) -> Bools:
+        """Footers and repeated headers have no time, or no figure."""
+        timed = [
+            pc.match_substring_regex(rows.cells(name), "[0-9]").to_numpy(zero_copy_only=False)
+            for name in self._roles.times
+        ]
+        filled = np.any([rows.filled(name) for name in self._roles.figures], axis=0)
+        return np.full(len(rows), filled & (np.any(timed, axis=0) if timed else True))
+
+    def _flagged(self, name: str, codes: Ints, labels: list[str]) -> Bools:
+        if not self._is_told(name):
+            return np.zeros(len(codes), bool)
+        return np.array([self._use_of(name, label) == RowUse.BAD for label in labels], bool)[codes]
+
+    def _without_flagged(self, rows: Rows, flagged: dict[str, Bools], notes: Notes) -> Rows:
+        """A flagged reading stays, as a bad one, so that nothing is filled across it."""
+        flagged = {name: bad for name, bad in flagged.items() if bad.any()}
+        if self._mapping.kind != FileKind.TELEMETRY:
+            reason = f"flagged as bad in {', '.join(map(quoted, flagged))}"
+            return (
+                rows.without(np.any([*flagged.values()], axis=0), reason, notes)
+                if flagged
+                else rows
+            )
+        columns = dict(rows.columns)
+        for name, bad in flagged.items():
+            for figure in (
+                filter(None, [self._about(name)]) if self._about(name) else self._roles.figures
+            ):
+                columns[figure] = pc.if_else(
+                    bad & rows.filled(figure), _BAD_READING, columns[figure]
+                )
+        return replace(rows, columns=columns)
+
+    def _nothing_left(self, notes: Notes) -> InputError:
+        if list(notes.left_out) == [_DAY_AHEAD]:
+            return NotForRegdesk(*market_data.DAY_AHEAD, file=self._table.name)
+        cause = f"No row is left to read: {'; '.join(notes.left_out)}."
+        return InputError(
+            cause, "Check the file, and the rows that you chose.", file=self._table.name
+        )
+
+    def _judge(self, profiles: dict[str, ColumnProfile], notes: Notes) -> None:
+        judge, harmless = Judge(self._table, self._mapping, notes), dict(self._harmless)
+        unknown = {
+            name: [value for value in profile.values if self._use_of(name, value) is None]
+            for name, profile in profiles.items()
+        }
+        vouched = any(
+            not unknown[name] and profiles[name].values and not self._about(name)
+            for name in profiles
+            if self._is_told(name)
+        )
+        for name, profile in profiles.items():
+            if self._only(name) is not None:
+                continue
+            if any((c.column, c.use) == (name, RowUse.ONLY) for c in self._mapping.rows):
+                if profile.varies:
+                    raise judge.which_series(profile)
+            elif self._is_told(name):
+                judge.quality(profile, unknown[name], vouched)
+            elif name == self._zone:
+                judge.zone(profile, named=True)
+            else:
+                harmless[name] = judge.spare(profile)
+        if self._mapping.layout == Layout.TALL:
+            harmless.pop(self._table.unit_column or "", None)
+        notes.unread |= {name: harmless[name] for name in self._table.header if name in harmless}
+
+
+def _roles(table: SourceTable, mapping: Mapping) -> Roles:
+    here = [c for c in mapping.columns if c.name in table.header and c.field != IGNORE]
+    owning = _OWNERS if mapping.kind == FileKind.TELEMETRY else (*_OWNERS, "signal")
+    if mapping.kind != FileKind.TELEMETRY:
+        figures = [c.name for c in here if c.field not in (*_CLOCKS, *owning, "time_zone")]
+        figures += [name for pair in overrides.curve_columns(table.header) for name in pair]
+    elif mapping.layout == Layout.TALL:
+        figures = [c.name for c in here if c.field == "value"]
+    else:
+        figures = [c.name for c in here if c.field in CHANNELS]
+    clocks = list(dict.fromkeys(filter(None, map(mapping.column, _CLOCKS))))
+    if mapping.layout == Layout.PAIRED:
+        clocks = [table.header[table.header.index(name) - 1] for name in figures]
+    return Roles(clocks, [c.name for c in here if c.field in owning], figures)
+
+
+def _plainly_harmless(table: SourceTable, name: str) -> str | None:
+    """Tell measurements and times by their first rows, so that a wide file is read no slower."""
+    cells = table.words_in(name)
+    if sum(map(looks_like_time, list(cells)[:10])) > min(len(cells), 10) / 2:
+        return "it holds other times"
+    fractions = sum(bool(_FRACTION.fullmatch(cell)) for cell in cells)
+    whole = sum(cell.lstrip("-").isdigit() for cell in cells)
+    unique = whole > max(_MOST_CODES, len(table.preview) / 2)
+    in_a_unit = aliases.split_unit(name)[1] and name in table.figure_columns
+    return "it holds other figures" if fractions > len(cells) / 4 or unique or in_a_unit else None
+
+
+def _subject(table: SourceTable, mapping: Mapping, name: str) -> str | None:
+    """The one column that a quality column is about: the one in its name, or on its left."""
+    if mapping.layout == Layout.TALL:
+        return None
+    at = table.header.index(name)
+    for other in table.header[max(at - 3, 0) : at][::-1] + mapping.names():
+        own = aliases.key(name).startswith(aliases.key(other)) and not marks.is_quality(other)
+        if own and other != name and marks.is_quality(name, other):
+            return other
+    plain = re.sub(r" \(\d+\)$", "", name)
+    if mapping.layout == Layout.PAIRED or f"{plain} (2)" in table.header:
+        return next((n for n in table.header[:at][::-1] if not marks.is_quality(n)), None)
+    return None

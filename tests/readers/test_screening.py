@@ -1,0 +1,245 @@
+"""Every column is read, harmless, or a question, whatever it is called."""
+
+import random
+import string
+
+import pytest
+
+from regdesk.core.errors import InputError
+from regdesk.model.records import IntervalValues
+from regdesk.readers.mapping import IGNORE, ColumnMapping, FileKind, RowChoice, RowUse
+from regdesk.readers.problems import Ambiguous, UnknownValues
+from regdesk.readers.table import text
+from tests.support.files import as_csv, moments, readings, utc
+
+START = utc("2026-01-20 15:00")
+TIMES = [f"{each:%Y-%m-%d %H:%M:%S}" for each in moments("2026-01-20 15:00", 12)]
+OUTPUT = [n + 0.5 for n in range(12)]
+FLAGGED = [n in (4, 5, 6) for n in range(12)]
+WITHOUT_FLAGGED = [None if bad else mw for mw, bad in zip(OUTPUT, FLAGGED, strict=True)]
+
+
+def wide(**more):
+    return as_csv([["time", "output_mw", *more], *zip(TIMES, OUTPUT, *more.values(), strict=True)])
+
+
+def flags(good, bad):
+    return [bad if each else good for each in FLAGGED]
+
+
+def output(prepared):
+    return [value for _, value in readings(prepared)["output_mw"]]
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"IsGood": flags("TRUE", "FALSE")},
+        {"Questionable": flags(0, 1)},
+        {"DataQuality": flags("Good:NonSpecific", "Suspect")},
+        {"quality_code": flags(216, 24), "OPC Quality": flags(192, 8)},
+        {"Quality": flags(0, 133), "Quality Detail": flags(192, 64)},
+        {"output_mw Status": flags("", "Comm Fail")},
+    ],
+    ids=str,
+)
+def test_codes_that_are_certain_need_no_question(read, more):
+    assert output(read(wide(**more))) == WITHOUT_FLAGGED
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad"),
+    [
+        ("Status", "0", "2"),
+        ("Quality", "G", "Held"),
+        ("Zustand", "in Ordnung", "gestört"),
+        ("xq", "1", "0"),
+        ("Health", "OK", "Bad"),
+    ],
+)
+def test_an_unknown_code_is_a_question_and_then_its_answer_holds(read, name, good, bad):
+    content = wide(**{name: flags(good, bad)})
+    with pytest.raises(UnknownValues) as asked:
+        read(content)
+    assert [(v.text, v.rows, v.first_line) for v in asked.value.values] == [
+        (good, 9, 2),
+        (bad, 3, 6),
+    ]
+    assert f'--good "{name}={good}" --bad "{name}={bad}"' in asked.value.remedy
+    answers = RowChoice(name, good, RowUse.GOOD), RowChoice(name.upper(), bad, RowUse.BAD)
+    assert output(read(content, rows=answers)) == WITHOUT_FLAGGED
+    assert output(read(content, columns=(ColumnMapping(name, IGNORE),))) == OUTPUT
+    with pytest.raises(UnknownValues, match='"9" \\(3 rows'):
+        read(wide(**{name: flags(good, "9")}), rows=answers)
+
+
+def test_a_flag_far_below_the_first_rows_is_found(read, monkeypatch):
+    monkeypatch.setattr(text, "BLOCK_BYTES", 4096)
+    times = [f"{each:%Y-%m-%d %H:%M:%S}" for each in moments("2026-01-20 15:00", 900)]
+    rows = [[time, n / 8, "*" if n == 850 else ""] for n, time in enumerate(times)]
+    with pytest.raises(UnknownValues, match="1 row, from line 852"):
+        read(as_csv([["time", "output_mw", "m"], *rows]))
+
+
+def test_a_code_that_is_not_known_in_every_row_is_a_question(read):
+    with pytest.raises(UnknownValues, match="12 rows"):
+        read(wide(Quality=["Calc Failed"] * 12))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["Oak site"] * 12,
+        [""] * 12,
+        list(range(12)),
+        [59.98 + n / 100 for n in range(12)],
+        flags("", "the meter was read by hand"),
+        [f"2026-01-21 08:00:{n:02}" for n in range(12)],
+        ["EST"] * 12,
+    ],
+    ids=lambda cells: str(cells[5]),
+)
+def test_a_harmless_column_is_named_and_changes_nothing(read, cells):
+    prepared = read(wide(Extra=cells))
+    assert output(prepared) == OUTPUT
+    assert list(prepared.summary.unread_columns) == ["Extra"]
+
+
+@pytest.mark.parametrize("names", [("east", "west"), (7, 12)])
+@pytest.mark.parametrize("interleaved", [True, False])
+def test_two_series_are_never_merged(read, names, interleaved):
+    rows = [
+        [t, mw * (at + 1), name]
+        for at, name in enumerate(names)
+        for t, mw in zip(TIMES, OUTPUT, strict=True)
+    ]
+    content = as_csv(
+        [
+            ["time", "output_mw", "src"],
+            *(sorted(rows, key=lambda row: row[0]) if interleaved else rows),
+        ]
+    )
+    with pytest.raises(UnknownValues, match="splits the rows"):
+        read(content)
+    only = RowChoice("src", str(names[1]), RowUse.ONLY)
+    assert output(read(content, rows=(only,))) == [2 * mw for mw in OUTPUT]
+    each = readings(read(content, columns=(ColumnMapping("src", "resource"),)))
+    assert [mw for _, mw in each[str(names[0]), "output_mw"]] == OUTPUT
+
+
+def test_two_markets_in_a_price_file_are_a_question(read):
+    rows = [
+        f"2026-01-20T15:{5 * n:02},{p + n},1,{m}"
+        for n in range(4)
+        for m, p in (("a", 30), ("b", 9))
+    ]
+    content = "\n".join(["datetime_beginning_utc,reg_ccp,reg_pcp,run", *rows])
+    with pytest.raises(UnknownValues, match='"run" splits'):
+        read(content)
+    chosen = read(content, rows=(RowChoice("run", "a", RowUse.ONLY),))
+    assert chosen.batch.of(IntervalValues)[0].values.tolist() == [30, 31, 32, 33]
+
+
+def test_a_cancelled_assignment_is_a_question(read):
+    rows = [
+        f"2026-01-20 {h}:00,2026-01-20 {h + 1}:00,5,{s}" for h, s in ((10, "Firm"), (11, "Void"))
+    ]
+    content = "\n".join(["start,end,pool_mw,State", *rows])
+    with pytest.raises(UnknownValues):
+        read(content)
+    answers = RowChoice("State", "Firm", RowUse.GOOD), RowChoice("State", "Void", RowUse.BAD)
+    assert [row.start for row in read(content, rows=answers).batch.records] == [START]
+
+
+@pytest.mark.parametrize("market", ["DA", "DAY_AHEAD_HOURLY", "Day-Ahead"])
+def test_day_ahead_lmps_are_refused_in_any_column(read, market):
+    header = "Interval Start,Location Id,LMP,mkt\n"
+    ahead, real = (
+        "".join(f"2026-01-20 1{n}:00,5,{p},{m}\n" for n in range(4))
+        for m, p in ((market, 9), ("RT", 40))
+    )
+    with pytest.raises(InputError, match="day-ahead"):
+        read(header + ahead, kind=FileKind.LMPS)
+    assert read(header + ahead + real).batch.of(IntervalValues)[0].values.tolist() == [40] * 4
+
+
+def test_a_zone_in_a_column_of_unknown_name_is_a_question(read):
+    content = wide(clk=["UTC"] * 12)
+    with pytest.raises(UnknownValues, match="may be the time zone"):
+        read(content)
+    found = readings(read(content, columns=(ColumnMapping("clk", "time_zone"),)))
+    assert found["output_mw"][0][0] == START - 5 * 3600
+    with pytest.raises(Ambiguous, match="several time zones"):
+        read(wide(tz=flags("UTC", "EST")))
+
+
+def test_a_unit_in_a_column_must_be_the_one_that_is_used(read):
+    with pytest.raises(UnknownValues, match="says kW"):
+        read(wide(eng=["kW"] * 12))
+    tall = as_csv([["time", "what", "value", "eng"], *([t, "output_mw", 500, "kW"] for t in TIMES)])
+    assert [series.treatment.scale for series in read(tall).batch.telemetry] == [0.001]
+
+
+def figures(prepared):
+    kept = [[str(v) for k, v in vars(r).items() if "line" not in k] for r in prepared.batch.records]
+    return readings(prepared), kept, [series.treatment for series in prepared.batch.telemetry]
+
+
+FIVES = [f"2026-01-20 10:{5 * n:02}" for n in range(12)]
+CLEAN = {
+    "wide": (["time", "output_mw"], [*map(list, zip(TIMES, OUTPUT, strict=True))]),
+    "tall": (
+        ["time", "tag", "value"],
+        [[t, "output", v] for t, v in zip(TIMES, OUTPUT, strict=True)],
+    ),
+    "prices": (
+        ["start", "reg_pcp", "reg_ccp"],
+        [[t, 1, v] for t, v in zip(FIVES, OUTPUT, strict=True)],
+    ),
+    "assignments": (
+        ["start", "minutes", "pool_mw"],
+        [[t, 5, v] for t, v in zip(FIVES, OUTPUT, strict=True)],
+    ),
+}
+
+
+def with_unknown_column(kind, rows, chance):
+    """Return the rows with one more cell each. The figures change just as that cell says."""
+
+    def word():
+        return "".join(chance.choices(string.ascii_lowercase, k=chance.randint(2, 7)))
+
+    one, other = chance.choice([(word(), word() + "x"), ("1", "0"), ("true", "false"), ("", "!")])
+    if kind == "flag":
+        first, wrong = chance.randrange(9), chance.choice([0, -1, 999.5])
+        bad = range(first, first + chance.randint(1, 3))
+        return [[*r[:-1], wrong, other] if n in bad else [*r, one] for n, r in enumerate(rows)]
+    if kind == "series":
+        both = [[*row, one or "a"] for row in rows] + [[*r[:-1], 3 * r[-1], other] for r in rows]
+        return chance.choice([both, sorted(both, key=lambda row: row[0])])
+    if kind == "zone":
+        zone, hour = chance.choice(
+            [("UTC", "15"), ("America/Chicago", "09"), ("GMT+01:00", "16"), ("EST", "10")]
+        )
+        return [[row[0].replace(" 10:", f" {hour}:"), *row[1:], zone] for row in rows]
+    notes = chance.choice([[word()], ["", f"{word()} is on site"], [n / 7 for n in range(1, 7)]])
+    return [[*row, chance.choice(notes)] for row in rows]
+
+
+@pytest.mark.parametrize("table", CLEAN)
+@pytest.mark.parametrize("kind", ["flag", "series", "zone", "note"])
+def test_a_column_of_unknown_name_gives_the_clean_result_or_a_question(read, table, kind):
+    header, rows = CLEAN[table]
+    clean = figures(read(as_csv([header, *rows])))
+    for seed in range(10):
+        chance = random.Random(f"{table} {kind} {seed}")
+        lines = [
+            [*header, f"x{chance.getrandbits(20):o}"],
+            *with_unknown_column(kind, rows, chance),
+        ]
+        at = chance.randint(0, len(header))
+        content = as_csv([[*line[:at], line[-1], *line[at:-1]] for line in lines])
+        try:
+            assert figures(read(content)) == clean, content
+        except Ambiguous as question:
+            assert kind != "note" and lines[0][-1] in question.cause, content
