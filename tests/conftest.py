@@ -18,7 +18,7 @@ settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=
 settings.load_profile("seeded")
 
 
-_MARKS = {"qapp": "window", "demo_path": "slow", "shared": "slow"}
+_MARKS = {"qapp": "window", "demo_path": "slow", "shared": "slow", "impatient": "slow"}
 """The mark that a test gets by using each of these fixtures."""
 
 

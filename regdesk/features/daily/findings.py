@@ -8,6 +8,7 @@ from datetime import date, timedelta
 from regdesk.core import clock
 from regdesk.core.clock import Period, business_days_after, month_of
 from regdesk.core.money import Amount, money_text
+from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.core.wording import counted, days_text
 from regdesk.features.audit import review
 from regdesk.features.audit.items import Item
@@ -67,7 +68,8 @@ def differences(ws: Workspace, found: Overview) -> Iterator[DailyFinding]:
 def _difference(item: Item, month: Period) -> DailyFinding:
     one_run = item.kind in _ONE_RUN
     if isinstance(item.found, Drift | SetupFinding | ScoringFinding):
-        text = f"{item.title}, {month}. {item.found.summary}"
+        title = item.title if item.kind is ItemKind.DRIFT else item.kind.text.capitalize()
+        text = f"{title}, {month}. {item.found.summary}"
     elif one_run:
         doubt = " For review, and not yet a claim." * (item.kind is ItemKind.FOR_REVIEW)
         doubt = doubt or " The dollars are not certain." * bool(item.incidents[0].caveats)
@@ -106,6 +108,22 @@ def scores(found: Overview, is_latest: bool) -> Iterator[DailyFinding]:
             )
             barred = ("barred",) * any(trend.latest < trend.threshold for trend in warned)
             yield DailyFinding(f"historic {resource.id}", entry, marks=barred)
+
+
+def rough_telemetry(found: Overview) -> Iterator[DailyFinding]:
+    """Yield compressed telemetry, which has no gaps for `missing_data` to find."""
+    month = month_of(found.period.first)
+    for summary in found.summaries:
+        for count in summary.missing_inputs:
+            if count.flag in QualityFlag.FILLED_READINGS | QualityFlag.MILEAGE_UNDERSTATED:
+                intervals = counted(count.intervals, "interval")
+                text = f"Not fully checked in {intervals} of {month}. {EXPLANATIONS[count.flag]}"
+                place = ("data", "checks", count.first)
+                entry = DigestEntry(
+                    EntryKind.MISSING_DATA, summary.resource.name, text, None, *place
+                )
+                yield DailyFinding(f"rough {summary.resource.id} {month.first}", entry, month)
+                break
 
 
 def month_end(found: Overview) -> Iterator[DailyFinding]:

@@ -111,6 +111,7 @@ def _audit(
         result.months.append(month)
         result.found += [*findings.differences(ws, found), *findings.month_end(found)]
         result.found += [*findings.scores(found, found is latest), *missing]
+        result.found += findings.rough_telemetry(found)
         result.problems += [str(e) for each in found.summaries for e in each.settlement.errors]
         result.notes += awaited
         result.checked.append(_checked(found))

@@ -80,6 +80,15 @@ def test_missing_data_is_never_a_quiet_success(ws):
     assert "2026-01-20 to 2026-01-21" in daily(ws, MORNING + timedelta(days=1)).new[0].summary
 
 
+def test_compressed_telemetry_is_never_a_quiet_success(ws):
+    plant = Scenario(ws)
+    plant.follow(times=plant.times()[::4])
+    plant.prices()
+    plant.assign("08:00", "14:00", own=10)
+    state(plant)
+    assert any("uncompressed" in each.summary for each in daily(ws, MORNING).new)
+
+
 def test_a_disputed_incident_leaves_the_list_and_its_deadline_is_raised_weekly(ws):
     plant = battery(ws)
     state(plant, {"09:00": UNPAID, "09:05": UNPAID})
@@ -183,7 +192,6 @@ def test_the_command_remembers_its_folder(run, ws, tmp_path, no_connections):
     assert "bad.csv" in json.loads(run(*words, status=1).stdout)["problems"][0]
 
 
-@pytest.mark.slow
 def test_with_nothing_set_up_no_socket_is_made_and_no_network_library_loaded(ws):
     state(battery(ws))
     script = f"""

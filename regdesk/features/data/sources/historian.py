@@ -99,7 +99,7 @@ class TelemetryFetch:
         whole = [day for day in days.days() if all(day in own for own in heard.values())]
         if silent := tuple(day for day in days.days() if day not in whole):
             names = ", ".join(tag.name for tag in tags if not heard[tag].issuperset(silent))
-            self.arrivals.not_posted.append(NotPosted("PI Web API", f"readings of {names}", silent))
+            self.arrivals.add_not_posted(NotPosted("PI Web API", f"readings of {names}", silent))
         # If signal and output are silent, PI is down, and the other tags' old values are stale.
         if not any(heard[tag] for tag in [tag for tag in tags if not _holds(tag)] or tags):
             return

@@ -66,7 +66,7 @@ class MarketFetch:
                 day for day in need.lacking if (need.subject, day) in self._answered
             ):
                 lack = NotPosted("Data Miner", need.what, absent, need.feed.posted)
-                self.arrivals.not_posted.append(lack)
+                self.arrivals.add_not_posted(lack)
 
     def _fetch(self, alike: list[FeedNeed], days: Period, waiting: Waiting) -> None:
         feed, nodes = alike[0].feed, [need.node for need in alike if need.node]

@@ -1,6 +1,6 @@
 """What a fetch, or a look through the watched folders, brought in."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -35,6 +35,14 @@ class Arrivals:
 
     def __add__(self, other: "Arrivals") -> "Arrivals":
         return Arrivals(**{name: own + getattr(other, name) for name, own in vars(self).items()})
+
+    def add_not_posted(self, new: NotPosted) -> None:
+        """Join it to what the same source lacks on other days."""
+        for at, old in enumerate(self.not_posted):
+            if (old.source, old.what) == (new.source, new.what):
+                self.not_posted[at] = replace(old, days=old.days + new.days)
+                return
+        self.not_posted.append(new)
 
     @property
     def headline(self) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from regdesk.connectors.pi import SignIn
-from regdesk.core.clock import DAY
+from regdesk.core.clock import DAY, Period
 from regdesk.core.errors import InputError
 from regdesk.core.progress import quiet
 from regdesk.features.data.sources import job, setup, tags
@@ -126,8 +126,10 @@ def test_the_old_values_of_a_historian_that_has_stopped_are_not_stored(ws, pi):
     plant = Scenario(ws)
     for tag in ("R.MW", "R.BP"):
         pi.record(tag, [plant.period.start - 5 * DAY], [40])
+    plant.period = Period(date(2026, 1, 20), date(2026, 1, 25))
     found = fetch(plant, pi, OUTPUT, BASEPOINT)
-    assert (found.imported, [each.what for each in found.not_posted]) == ([], ["readings of R.MW"])
+    assert found.imported == []
+    assert "readings of R.MW for 2026-01-20 to 2026-01-25" in str(*found.not_posted)
 
 
 def test_windows_sign_in_answers_the_challenge(pi, monkeypatch):

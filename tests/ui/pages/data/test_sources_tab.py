@@ -116,6 +116,23 @@ def test_from_one_statement_to_a_full_audit_in_twelve_actions(
     assert not any(each.encode() in ws.path.read_bytes() for each in keyring_entries.values())
 
 
+def test_the_guide_goes_on_to_the_offer_of_a_pool_scheduled_unit(
+    qtbot, open_window, ws, statement, miner
+):
+    statement.write_text(statement.read_text().replace(",0,10,", ",10,0,"))
+    miner.post_day(PERIOD)
+    user = User(qtbot, open_window())
+    user.drop(statement)
+    user.click(user.dialogs[0].next)
+    user.pick(user.dialogs[0].resources[0].kind, "Steam")
+    user.pick(user.dialogs[0].data_miner.pace, "600")
+    user.click(user.dialogs[0].ok_button)
+    (editor,) = user.dialogs
+    assert editor.windowTitle() == "Edit Ridge Battery"
+    user.click(editor.ok_button)
+    assert (user.window.page_name, len(miner.requests)) == ("audit", 2)
+
+
 def test_the_guide_connects_to_nothing_that_is_left_blank(
     qtbot, open_window, ws, statement, miner, monkeypatch, no_connections
 ):
