@@ -91,3 +91,13 @@ def test_weekly_and_month_to_date_bills_do_not_stand_for_the_month(ws):
         (7, 7000, {}),
         (31, 31000, {}),
     ]
+
+
+def test_a_name_may_hold_unquoted_commas_and_an_amount_may_not(ws):
+    month = "01/01/2026 to 01/31/2026"
+    take(ws, bill(month, ["1304,A,Scheduling, Control, and Regulation,Dec 2025,55.10"]))
+    (line,) = statements.bill_lines(ws)
+    assert line.name == "Scheduling, Control, and Regulation"
+    assert (line.source_month, line.cents) == (date(2025, 12, 1), 5510)
+    with pytest.raises(InputError, match="not one number"):
+        take(ws, bill(month, ["1304,,Scheduling, Control,,1,055.10"]))

@@ -15,6 +15,7 @@ from regdesk.features.audit.result import Audit, FleetAudit
 from regdesk.features.charges import report as charge_report
 from regdesk.features.month_end import tie_out_report
 from regdesk.features.month_end.tie_out import TieOut, tie_out, tie_settlements
+from regdesk.features.settlement.report import SIMULATED
 from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, account, resources, statements
@@ -94,6 +95,7 @@ def account_tables(ws: Workspace, audited: FleetAudit, progress: Progress) -> li
         note = f"No bill is imported for {period}, so nothing is tied out."
         return [Table([Column.text("note", [note])], "Tie-out")]
     notes = ["A bill is for the whole account, so this sheet covers all of its resources."]
+    notes += [SIMULATED] * tied[0].charges.charges.simulated
     for each in tied:
         notes += [*tie_out_report.verdict_sentences(each), *tie_out_report.remarks(each)]
     lines = Table.join([tie_out_report.invoice_table(each) for each in tied])

@@ -12,6 +12,7 @@ from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.core.wording import counted
 from regdesk.features.charges.report import overcharge_text
 from regdesk.features.month_end import dispute_review, tie_out
+from regdesk.features.month_end.charge_disputes import cases
 from regdesk.features.month_end.tie_out import OmissionOutcome, TieOut, TieOutVerdict
 from regdesk.features.overview.differences import differences
 from regdesk.features.overview.item import AttentionItem, Kind, Urgency
@@ -20,7 +21,8 @@ from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
-from regdesk.workspace import Workspace, locks, resources, statements
+from regdesk.workspace import Workspace, charge_disputes, locks, resources, statements
+from regdesk.workspace.disputes import DisputeStatus
 from regdesk.workspace.locks import Lock
 
 _OF_THE_RESOURCE = (
@@ -144,9 +146,26 @@ def _month_end(
         item = AttentionItem(urgency, alert.title, alert.text, claimed, Kind.DISPUTED, alert.urgent)
         yield item.at("month-end", detail="Disputes")
     if billed:
-        yield from _bill(tie_out.tie_settlements(ws, period, billed))
+        tied = tie_out.tie_settlements(ws, period, billed)
+        yield from _bill(tied)
+        yield from _charges(ws, tied)
     if period == month_of(period.first) and (lock := locks.current(ws, period.first)):
         yield _lock(lock, summaries, period)
+
+
+def _charges(ws: Workspace, tied: TieOut) -> Iterator[AttentionItem]:
+    """A difference needs attention until its dispute is sent, or dropped."""
+    waiting = [
+        case.today_cents
+        for case in cases(tied.charges, charge_disputes.all_disputes(ws))
+        if case.today_cents
+        and (not case.dispute or case.dispute.handling.status is DisputeStatus.OPEN)
+    ]
+    if waiting:
+        net, title = Amount(sum(waiting)), "The regulation charge differs"
+        text = f"In {tied.month}, the account was {overcharge_text(sum(waiting))} for its load."
+        item = AttentionItem(Urgency.SOON, title, text, net, Kind.of_claim(net))
+        yield item.at("settlement", detail="Charges")
 
 
 def _bill(tied: TieOut) -> Iterator[AttentionItem]:
@@ -160,13 +179,6 @@ def _bill(tied: TieOut) -> Iterator[AttentionItem]:
         kind = Kind.of_claim(tied.difference)
         item = AttentionItem(Urgency.SOON, titles[tied.verdict], text, tied.difference, kind)
         yield item.at("month-end", detail="Bill")
-    if found := tied.charges.incidents:
-        net = Amount(sum(each.cents for each in found))
-        text = f"In {tied.month}, the account was {overcharge_text(net.firm_cents)} for its load."
-        item = AttentionItem(
-            Urgency.SOON, "The regulation charge differs", text, net, Kind.of_claim(net)
-        )
-        yield item.at("settlement", detail="Charges")
     absent = [a for a in tied.omissions if tied.omissions[a] is not OmissionOutcome.STILL_PAID]
     if names := ", ".join(dict.fromkeys(omission.resource.name for omission in absent)):
         title, unpaid = "A report leaves a resource out", Amount.sum(a.amount for a in absent)

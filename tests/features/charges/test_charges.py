@@ -16,6 +16,7 @@ from regdesk.features.charges.position import position_table, volume_text
 from regdesk.features.month_end import charge_disputes, tie_out_report
 from regdesk.features.month_end.account_review import review_account
 from regdesk.features.month_end.tie_out import tie_out
+from regdesk.features.overview.job import overview
 from regdesk.model.settings import Settings
 from regdesk.workspace import settings
 from regdesk.workspace.disputes import Handling
@@ -211,3 +212,16 @@ def test_a_dispute_is_followed_until_a_reissue_corrects_it(ws, run):
         (216, "paid", 432, 216),
         (216, None, None, None),
     ]
+
+
+def test_the_overview_lists_a_charge_that_differs_until_it_is_disputed(ws, run):
+    plant = paid_all_month(ws)
+    take(ws, totals(**ALL_MONTH), load(0, **ALL_MONTH), bill(JANUARY, ["1340,,Regulation,,90.00"]))
+
+    def listed():
+        items = overview(ws, [plant.resource], MONTH, date(2026, 2, 9)).attention
+        return [each.text for each in items if "charge" in each.title]
+
+    assert listed() == ["In January 2026, the account was overcharged by $90.00 for its load."]
+    run("dispute-charge", ws.path, "--month", "2026-01", "--number", 1, "--status", "sent")
+    assert listed() == []

@@ -86,10 +86,9 @@ class ChargesTab(Panel[tuple[AccountReview, Table]]):
         self.tiles["total"].set_headline(replace(total, mark=ASSUMED))
         for item in ACCOUNT_ITEMS:
             self.tiles[item.name].set_headline(report.hourly_headline(charges.hours.amount(item)))
-        net = Headline.of(found.position.with_pjm.expected, signed=True)
-        self.tiles["net"].set_headline(
-            replace(net, note="Incomplete" if net.warns else "Credits less charges")
-        )
+        net = found.position.with_pjm.expected
+        note = f"Expected, {net.status}" if net.is_complete else "Incomplete"
+        self.tiles["net"].set_headline(replace(Headline.of(net, signed=True), note=note))
         if not (charges.has_data or found.cases):
             billed = " ".join(map(report.billed_text, found.audit.bills))
             self.ask_for_files(
