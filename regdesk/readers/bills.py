@@ -93,7 +93,7 @@ class _Sections:
                 line = self._line(row, section, month)
                 sums[section] += line.cents
                 self._notes.rows += 1
-                yield line, self._daily(row, line)
+                yield line, self._daily(self._with_whole_name(row), line)
             elif total in _SECTIONS:
                 self._check_total(row, total, sums[total])
             elif _section_of(row) or "amount" in words or _day_columns(row.cells):
@@ -152,6 +152,9 @@ class _Sections:
         """PJM leaves the commas in a line item's name unquoted. A split amount stays split."""
         first = self._positions.get("name", self._width)
         last = first + len(row.cells) - self._width + 1
+        if self._day_columns:  # The days to come are blank, so the row's length says nothing.
+            after = enumerate(row.cells[first + 1 :], first + 1)
+            last = next((at for at, cell in after if not cell or _month(cell)), first)
         words = row.cells[first:last]
         if len(words) < 2 or not all(re.search("[A-Za-z]", word) for word in words):
             return row

@@ -81,7 +81,7 @@ def test_weekly_and_month_to_date_bills_do_not_stand_for_the_month(ws):
         ws,
         bill("01/01/2026 to 01/07/2026", ["1340,,Regulation,,70.00"]),
         bill(month, ["1340,,Regulation,,310.00"], title="PJM Weekly Billing Statement"),
-        bill(month, ["1340,,Regulation,,30.00,10,21,"], columns="TOTAL,1/1/2026,1/2/2026,1/3/2026"),
+        bill(month, ["1340,,Reg, net,,30.00,10,21,"], columns="TOTAL,1/1/2026,1/2/2026,1/3/2026"),
     )
     assert "add up to $31.00, but it gives their total as $30.00" in said
     assert statements.bill_lines(ws) == []
