@@ -7,6 +7,9 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from regdesk.cli import regdesk
+from regdesk.connectors import confirmed
+from regdesk.core import assets
+from regdesk.features.data.sources.setup import PiSetup
 from regdesk.ui.display import find_offscreen_fonts
 from regdesk.workspace import Workspace
 from tests.support import servers
@@ -27,6 +30,11 @@ def pytest_collection_modifyitems(items):
     for item in items:
         for fixture in _MARKS.keys() & item.fixturenames:
             item.add_marker(_MARKS[fixture])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_the_users_folder(tmp_path_factory):
+    os.environ[assets.HOME_VARIABLE] = str(tmp_path_factory.mktemp("user"))
 
 
 @pytest.fixture(scope="session")
@@ -94,6 +102,7 @@ def miner(monkeypatch, impatient):
 def pi(monkeypatch, impatient):
     """A stand-in for PI Web API, with its token and password in the environment."""
     with servers.PiStandIn() as server:
+        confirmed.confirm(PiSetup(server.url).destination)
         monkeypatch.setenv("REGDESK_PI_TOKEN", servers.TOKEN)
         monkeypatch.setenv("REGDESK_PI_PASSWORD", servers.PASSWORD)
         yield server

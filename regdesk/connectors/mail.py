@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from enum import StrEnum
 
+from regdesk.connectors import confirmed
 from regdesk.connectors.failures import ConnectionFailed, quoted_safely
 from regdesk.connectors.secrets import Secret
 from regdesk.core.errors import InputError
@@ -43,6 +44,10 @@ class MailRelay:
             raise InputError("The password would travel unencrypted.", "Use STARTTLS or TLS.")
 
     @property
+    def destination(self) -> str:
+        return f"mail to {', '.join(self.recipients)} through {self.host}:{self.port}"
+
+    @property
     def secret(self) -> Secret:
         return Secret("mail password", "REGDESK_SMTP_PASSWORD", f"smtp://{self.host}:{self.port}")
 
@@ -57,6 +62,7 @@ def send(relay: MailRelay, subject: str, text: str) -> None:
 
     import truststore
 
+    confirmed.require(relay.destination)
     message = EmailMessage(policy.SMTP.clone(cte_type="7bit"))
     message["From"], message["To"] = relay.sender, ", ".join(relay.recipients)
     message["Subject"] = " ".join(subject.split())

@@ -11,7 +11,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from regdesk.connectors import mail
+from regdesk.connectors import confirmed, mail
 from regdesk.connectors.failures import ConnectionFailed
 from regdesk.connectors.pi import PiWebApi, SignIn
 from tests.support import servers
@@ -64,6 +64,7 @@ def test_mail_signs_in_only_over_tls_that_is_trusted(certificate, monkeypatch):
     def send(relay, password):
         monkeypatch.setenv("REGDESK_SMTP_PASSWORD", password)
         to = mail.MailRelay("127.0.0.1", "a@example.com", ("b@example.com",), relay.port, user="a")
+        confirmed.confirm(to.destination)
         mail.send(to, "Digest", "01:45–01:55")
 
     with servers.RelayStandIn() as plain, pytest.raises(ConnectionFailed, match="STARTTLS"):

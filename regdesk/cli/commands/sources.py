@@ -6,6 +6,7 @@ import click
 
 from regdesk.cli import options
 from regdesk.cli.output import print_table
+from regdesk.connectors import confirmed
 from regdesk.connectors.mail import MailRelay, MailSecurity
 from regdesk.connectors.pi import SignIn
 from regdesk.core.errors import InputError
@@ -72,9 +73,9 @@ def command(
     if data_miner:
         new = replace(new, data_miner=DataMinerSetup(data_miner))
     if pi:
-        new = replace(
-            new, pi=PiSetup(pi, SignIn(sign_in), pi_user, new.pi.mapped if new.pi else ())
-        )
+        historian = PiSetup(pi, SignIn(sign_in), pi_user, new.pi.mapped if new.pi else ())
+        confirmed.confirm(historian.destination)
+        new = replace(new, pi=historian)
     for name, channel, path in tag:
         if new.pi is None:
             raise InputError("PI Web API is not set up.", "Give its address with --pi.")
@@ -83,6 +84,7 @@ def command(
         new = replace(new, pi=new.pi.with_tags(resource, (*others, ColumnMapping(path, channel))))
     if relay:
         mail = MailRelay(relay[0], mail_from, mail_to, relay[1], MailSecurity(security), mail_user)
+        confirmed.confirm(mail.destination)
         new = replace(new, mail=mail)
     elif mail_from or mail_to or mail_user:
         raise click.UsageError("Give the mail options together with --relay.")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
+from regdesk.connectors import confirmed
 from regdesk.connectors.mail import MailRelay, MailSecurity
 from regdesk.connectors.pi import SignIn
 from regdesk.connectors.secrets import Secret
@@ -43,9 +44,12 @@ class SourceEdit:
     change: Callable[[Sources], Sources]
     secret: Secret | None = None
     typed: str = ""
+    destination: str = ""
 
     def store(self, ws: Workspace) -> None:
         setup.keep_secret(self.secret, self.typed)
+        if self.destination:
+            confirmed.confirm(self.destination)
         setup.save(ws, self.change(setup.load(ws)))
 
 
@@ -102,7 +106,7 @@ class PiForm(SourceForm):
         def change(old: Sources) -> Sources:
             return replace(old, pi=replace(new, mapped=old.pi.mapped if old.pi else ()))
 
-        return SourceEdit(change, new.secret, self.secret.text())
+        return SourceEdit(change, new.secret, self.secret.text(), new.destination)
 
 
 class FoldersForm(SourceForm):
@@ -152,7 +156,8 @@ class MailForm(SourceForm):
         host, origin, user = (each.text().strip() for each in (self.host, self.origin, self.user))
         new = MailRelay(host, origin, to, int(self.port.required()), self.security.value(), user)
         secret = new.secret if user else None
-        return SourceEdit(lambda old: replace(old, mail=new), secret, self.password.text())
+        typed = self.password.text()
+        return SourceEdit(lambda old: replace(old, mail=new), secret, typed, new.destination)
 
 
 _FORMS: Sequence[Callable[[Sources], SourceForm]] = (DataMinerForm, PiForm, FoldersForm, MailForm)

@@ -12,6 +12,7 @@ from datetime import time as time_of_day
 import pytest
 from defusedxml import ElementTree
 
+from regdesk.connectors import confirmed
 from regdesk.connectors.mail import MailRelay, MailSecurity
 from regdesk.core.errors import InputError
 from regdesk.features.daily import digest, schedule
@@ -133,6 +134,8 @@ def test_what_could_not_be_mailed_is_new_again(ws):
             "127.0.0.1", "a@example.com", ("b@example.com",), relay.port, MailSecurity.NONE
         )
         setup.save(ws, Sources(mail=to))
+        assert "not confirmed on this computer" in daily(ws, MORNING).problems[0]
+        confirmed.confirm(to.destination)
         relay.refusing = True
         assert "was not mailed" in daily(ws, MORNING).problems[0]
         relay.refusing = False

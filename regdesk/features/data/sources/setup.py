@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
-from regdesk.connectors import data_miner
+from regdesk.connectors import confirmed, data_miner
 from regdesk.connectors.data_miner import DataMiner
 from regdesk.connectors.mail import MailRelay, MailSecurity
 from regdesk.connectors.pi import PiWebApi, SignIn
@@ -95,7 +95,12 @@ class PiSetup:
             return Secret("PI token", "REGDESK_PI_TOKEN", server_of(self.address))
         return None
 
+    @property
+    def destination(self) -> str:
+        return server_of(self.address)
+
     def service(self) -> PiWebApi:
+        confirmed.require(self.destination)
         secret = self.secret.required() if self.secret else ""
         return PiWebApi(self.address, self.sign_in, self.user, secret)
 

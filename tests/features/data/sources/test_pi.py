@@ -143,6 +143,13 @@ def test_windows_sign_in_answers_the_challenge(pi, monkeypatch):
     assert "accepts the sign-in" in job.try_source(Sources(pi=PiSetup(pi.url)), SourceName.PI)
 
 
+def test_a_server_that_only_the_workspace_names_gets_no_sign_in(ws, pi, monkeypatch, tmp_path):
+    monkeypatch.setenv("REGDESK_HOME", str(tmp_path / "another user"))
+    (problem,) = fetch(Scenario(ws), pi).problems
+    assert "not confirmed on this computer" in problem
+    assert not pi.requests
+
+
 @pytest.mark.parametrize("address", ["http://pi.invalid/api", "https://me:secret@pi.invalid"])
 def test_an_address_that_would_expose_a_secret_is_refused(address):
     with pytest.raises(InputError) as refusal:
