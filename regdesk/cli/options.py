@@ -41,9 +41,11 @@ class _NumberParameter(click.ParamType[float]):
             self.fail(
                 f"{value} is not a number of at most {_LARGEST_NUMBER:,} either way.", param, ctx
             )
-        return number
+        # Anything so small would overflow as a divisor, and 0 is refused wherever it would be one.
+        return number if abs(number) >= _SMALLEST_NUMBER else 0.0
 
 
+_SMALLEST_NUMBER = 1e-30
 _LARGEST_NUMBER = 1_000_000_000
 NUMBER = _NumberParameter()
 """Any MW, price or ratio. Unlike `float`, it refuses nan and inf."""

@@ -26,7 +26,7 @@ class Input:
         """Why `value` cannot be used, if it cannot."""
         if math.isnan(value):
             return "It must be a number."
-        too_low = value <= self.least if self.above_least else value < self.least
+        too_low = value < self.least + (ABOVE_ZERO if self.above_least else 0)
         if not too_low and value <= self.most:
             return None
         if too_low:

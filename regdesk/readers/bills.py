@@ -156,7 +156,7 @@ class _Sections:
             after = enumerate(row.cells[first + 1 :], first + 1)
             last = next((at for at, cell in after if not cell or _month(cell)), first)
         words = row.cells[first:last]
-        if len(words) < 2 or not all(re.search("[A-Za-z]", word) for word in words):
+        if len(words) < 2 or not all(any(map(str.isalpha, word)) for word in words):
             return row
         return Row(row.line, [*row.cells[:first], ", ".join(words), *row.cells[last:]])
 

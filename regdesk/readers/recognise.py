@@ -112,11 +112,9 @@ def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
 
 
 def _is_the_markets(table: SourceTable, fitting: list[FileKind]) -> bool:
-    """Whether it has prices by service and for no resource, so that its MW are all of PJM's."""
-    by_service = FileKind.PRICES in fitting and {"service", "locale"} & _fields(
-        table, FileKind.PRICES
-    )
-    return bool(by_service) and "resource" not in _fields(table, FileKind.ASSIGNMENTS)
+    """Whether it has prices by area and for no resource, so that its MW are all of PJM's."""
+    by_area = FileKind.PRICES in fitting and "locale" in _fields(table, FileKind.PRICES)
+    return by_area and {"resource", "pool_mw"}.isdisjoint(_fields(table, FileKind.ASSIGNMENTS))
 
 
 def _looks_billed(table: SourceTable) -> bool:

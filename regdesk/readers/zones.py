@@ -25,7 +25,7 @@ ZONES: dict[str, tzinfo] = {
 _OTHER_NAMES = {"ept": "Eastern", "et": "Eastern", "gmt": "UTC", "cpt": "Central"}
 _JITTER_MS = 60_000
 _LABEL = re.compile(
-    r"(?P<offset>(?:UTC|GMT)? ?[-+]\d[\d:]*)(?:\) (?P<place>.*))?|(?P<name>[A-Z_]+(?:/[A-Z_]+)*)",
+    r"(?P<offset>(?:UTC|GMT)? ?[-+]\d[\d:]*)(?:\) (?P<place>.*))?|(?P<name>[A-Z_]+(?:/[\w+-]+)*)",
     re.IGNORECASE,
 )
 
@@ -52,6 +52,8 @@ def name_in(text: str) -> str:
     Windows labels a zone by its winter offset, as in `(UTC-05:00) Eastern Time (US & Canada)`,
     and its `Eastern Standard Time` follows daylight saving too. So the words outrank the offset.
     """
+    if re.match(r"(?i)(\(.*\) )?(central|eastern) (euro|austr|asia|amer|afr)", text):
+        return text
     if named := re.search(r"\b(eastern|central) (\w+ )?time\b(?! \(mex)", text, re.IGNORECASE):
         return named[1].title()
     if re.search("coordinated universal", text, re.IGNORECASE):

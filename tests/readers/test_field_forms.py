@@ -7,6 +7,7 @@ import pytest
 import xlsxwriter
 
 from regdesk.core.errors import InputError
+from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.records import BillLine, IntervalValues, ReportDay
 from regdesk.readers.mapping import ColumnMapping, FileKind
 from regdesk.readers.problems import Ambiguous
@@ -35,7 +36,14 @@ def test_spellings_of_a_time(read, above, time):
     assert found["signal"] == [(JULY, 0.5), (JULY + 2, 0.25)]
 
 
-@pytest.mark.parametrize("above", ["Time zone: (UTC+01:00) Amsterdam, Berlin\ntime", "Time (PST)"])
+@pytest.mark.parametrize(
+    "above",
+    [
+        "Time zone: (UTC+01:00) Amsterdam, Berlin\ntime",
+        "Time (PST)",
+        "Time zone: Central European Time\ntime",
+    ],
+)
 def test_a_zone_that_is_not_known_is_a_question(read, above):
     with pytest.raises(Ambiguous, match="not a time zone"):
         read(f"{above},signal\n2026-07-20 10:00:00,1\n2026-07-20 10:00:02,0\n")
@@ -130,13 +138,18 @@ def test_ancillary_services_by_their_display_names(read):
 
 
 def test_the_markets_mw_are_not_taken_for_assignments(read):
-    header = "Interval Start,Interval End,Service,Regulation Market Capability Clearing Price,"
+    header = "Interval Start,Interval End,Area,Regulation Market Capability Clearing Price,"
     header += "RMPCP,Self-Scheduled MW"
-    rows = [f"2026-01-20 10:{m:02},2026-01-20 10:{m + 5:02},REG,$30/MWh,1,450" for m in (0, 5)]
+    rows = [f"2026-01-20 10:{m:02},2026-01-20 10:{m + 5:02},RTO,$30/MWh,1,450" for m in (0, 5)]
     assert values(read("\n".join([header, *rows])))["capability_price"] == {
         HOUR: 30,
         HOUR + 300: 30,
     }
+
+
+def test_assignments_that_quote_their_prices_are_still_assignments(read):
+    content = "start,end,self_mw,Service,RMCCP,RMPCP\n2026-01-20 10:00,2026-01-20 11:00,5,REG,30,1"
+    assert read(content).summary.kinds == ("assignments",)
 
 
 def test_times_that_drift_are_put_on_their_marks(read):
@@ -157,6 +170,10 @@ def test_historic_mileage_must_be_possible(read, mileage):
 def test_a_number_too_small_to_divide_by_is_zero(read):
     content = "datetime_beginning_utc,rega_hourly\n2026-01-20 15:00,6\n2026-01-20 16:00,1e-320"
     assert values(read(content))["hourly_mileage"][HOUR + 3600] == 0
+
+
+def test_a_cost_too_small_to_divide_by_is_refused():
+    assert INPUTS["band_mw"].fault(1e-320) == "It must be above 0."
 
 
 def test_midnight_in_a_workbook_is_a_time(read):

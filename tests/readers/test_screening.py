@@ -91,6 +91,7 @@ def test_a_code_that_is_not_known_in_every_row_is_a_question(read):
     [
         ["Oak site"] * 12,
         [""] * 12,
+        flags("Oak", "OAK."),
         list(range(12)),
         [59.98 + n / 100 for n in range(12)],
         flags("", "the meter was read by hand"),

@@ -1,6 +1,7 @@
 """What one column holds, gathered block by block as its table is read."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -42,7 +43,7 @@ class ColumnProfile:
     countless: bool = False
     """It has too many different values to keep."""
     pairs: set[tuple[tuple[str, ...], str]] = field(default_factory=set)
-    """Each owner with each value that its rows have."""
+    """Each owner with each value that its rows have, in lower case."""
     mixed: Rows | None = None
     """The first block in which it has several values."""
 
@@ -62,7 +63,9 @@ class ColumnProfile:
         if not self.countless:
             firsts = rows[at[_first_of_each(owners[at] * len(labels) + codes[at])]]
             texts = [firsts.text(name) for name in (self.name, *self.roles.owners)]
-            self.pairs |= {(tuple(owner), value) for value, *owner in zip(*texts, strict=True)}
+            self.pairs |= {
+                (tuple(owner), _plain(value)) for value, *owner in zip(*texts, strict=True)
+            }
 
     @property
     def values(self) -> list[str]:
@@ -71,7 +74,7 @@ class ColumnProfile:
 
     @property
     def varies(self) -> bool:
-        return len(self.tallies) > 1
+        return len(set(map(_plain, self.tallies))) > 1
 
     @property
     def is_numeric(self) -> bool:
@@ -114,6 +117,11 @@ class ColumnProfile:
             if any(len(part) >= _STUCK_ROWS and np.ptp(part) == 0 for part in parts):
                 return True
         return False
+
+
+def _plain(value: str) -> str:
+    """A value without the differences that typing makes."""
+    return unicodedata.normalize("NFKC", value).casefold().removesuffix(".") or value
 
 
 def _distinct(rows: Rows, columns: Sequence[str]) -> int:

@@ -21,11 +21,11 @@ _SET_ASIDE = {IGNORE: "The column does not matter"}
 _POWER = ("MW", "kW", "W")
 _BILLED = (FileKind.STATEMENT, FileKind.BILL, FileKind.SUMMARY)
 _NOTE = re.compile(
-    r"\b(notes?|comments?|remarks?|memo|descr\w*|annotat\w*|version|approved|operator|user|shift"
-    r"|(week)?day|month|year|hour|minute|dst|peak|season)\b"
+    r"\b(notes?|comments?|remarks?|memo|descr\w*|annotat\w*|version|approved|operator|user|by|shift"
+    r"|name|(week)?day|month|year|hour|minute|dst|peak|season)\b"
 )
 """The names of columns that people add for their own use."""
-_IDENTIFIER = re.compile(r"\b(id|no|number|device|meter|unit|site|plant|node|inverter)\b")
+_IDENTIFIER = re.compile(r"\b(id|no|name|number|device|meter|unit|site|plant|node|inverter)\b")
 _ZONE = re.compile(
     r"(?i:[ECMP][SDP]T|CES?T|\(?(UTC|GMT)\b.*|[-+]\d\d:\d\d"
     r"|.*\b(standard|daylight|eastern) time\b.*)"
@@ -101,23 +101,24 @@ class Judge:
         tag = self.mapping.column("tag") if self.mapping.layout == Layout.TALL else None
         for owner, value in sorted(column.pairs):
             own_tag = name_key(owner[column.roles.owners.index(tag)]) if tag else None
+            unit = aliases.unit_of(value)
             differing = [
                 each.name
                 for each in self.mapping.columns
                 if each.field.endswith(("_mw", "_min", "_max"))
                 and own_tag in (None, name_key(each.name))
-                and aliases.unit_of(value) in set(_POWER) - {each.unit or "MW"}
+                and unit in set(_POWER) - {each.unit or "MW"}
             ]
             if not differing:
                 continue
             if not column.follows_owner:
                 raise self.which_series(column)
-            options = " ".join(_option("unit", name, value) for name in differing[:_MOST_NAMED])
+            options = " ".join(_option("unit", name, f"{unit}") for name in differing[:_MOST_NAMED])
             raise self._question(
                 column,
-                f"{quoted(column.name)} says {value}, but {quoted(differing[0])} would be read in"
+                f"{quoted(column.name)} says {unit}, but {quoted(differing[0])} would be read in"
                 " another unit.",
-                f"If {value} is right, give {options} {_option('column', column.name, IGNORE)}.",
+                f"If {unit} is right, give {options} {_option('column', column.name, IGNORE)}.",
             )
         return "it agrees with the units that were used"
 
@@ -165,7 +166,9 @@ class Judge:
 
     def _cover_the_same_time(self, column: ColumnProfile) -> bool:
         """Whether the rows of its two commonest values overlap for most of their time."""
-        owners = [{owner for owner, own in column.pairs if own == v} for v in column.values[:2]]
+        owners = [
+            {owner for owner, own in column.pairs if own == v.casefold()} for v in column.values[:2]
+        ]
         spans = [self._span(column, column.tallies[value]) for value in column.values[:2]]
         if len(spans) < 2 or owners[0].isdisjoint(owners[1]) or min(map(min, spans)) < 0:
             return False
