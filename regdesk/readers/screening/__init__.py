@@ -31,6 +31,7 @@ _OWNERS = (
 )
 _FRACTION = re.compile(r"[-+$(]*[\d,]*[.,](\d*[1-9]|0\d)\d*([eE][-+]?\d+)?[)%]?")
 _MOST_CODES = 30
+_FEW_ROWS = 1000
 _BAD_READING = "nan"
 _DAY_AHEAD = "day-ahead, not real-time"
 
@@ -66,6 +67,9 @@ class Screen:
         if not stated and (reason := _plainly_harmless(table, name)):
             self._harmless[name] = reason
             return
+        if not stated and len(table.words_in(name)) > _MOST_CODES and self._describes_owners(name):
+            self._harmless[name] = "it describes each tag or resource"
+            return
         subject = _subject(table, mapping, name)
         if name == mapping.column("quality") or marks.is_quality(name, subject or ""):
             if subject and subject not in self._roles.figures:
@@ -73,6 +77,11 @@ class Screen:
                 return
             self._quality[name] = marks.QualityCodes(table, name, subject or ""), subject
         self._watched.append(name)
+
+    def _describes_owners(self, name: str) -> bool:
+        owners = self._roles.owners
+        rows = self._table.sample(name, *owners)
+        return bool(rows.groups([*owners, name]).max() == rows.groups(owners).max())
 
     def sift(self, blocks: Iterator[Rows], notes: Notes) -> Iterator[Rows]:
         """Yield the rows as they are to be read, and then raise the first open question."""
@@ -112,11 +121,13 @@ class Screen:
         if not len(rows):
             return rows
         found = {name: rows.labels(name) for name in live}
-        data = (
-            self._is_data(rows)
-            if len(rows) < 1000 or any(v[1:] for _, v in found.values())
-            else np.ones(len(rows), bool)
-        )
+        # A footer or a repeated header is rare, so only rows with an unusual value can be one.
+        odd = np.full(len(rows), len(rows) < _FEW_ROWS)
+        for codes, labels in found.values():
+            if labels[1:]:
+                odd |= codes != np.bincount(codes).argmax()
+        data = ~odd
+        data[odd] = self._is_data(rows.only([*self._roles.times, *self._roles.figures])[odd])
         flagged = {name: self._flagged(name, *found[name]) & data for name in live}
         owners = rows.groups(self._roles.owners)
         for name in live:
@@ -165,23 +176,18 @@ class Screen:
 
     def _without_flagged(self, rows: Rows, flagged: dict[str, Bools], notes: Notes) -> Rows:
         """A flagged reading stays, as a bad one, so that nothing is filled across it."""
-        flagged = {name: bad for name, bad in flagged.items() if bad.any()}
-        if self._mapping.kind != FileKind.TELEMETRY:
-            reason = f"flagged as bad in {', '.join(map(quoted, flagged))}"
-            return (
-                rows.without(np.any([*flagged.values()], axis=0), reason, notes)
-                if flagged
-                else rows
-            )
         columns = dict(rows.columns)
         for name, bad in flagged.items():
-            for figure in (
-                filter(None, [self._about(name)]) if self._about(name) else self._roles.figures
-            ):
-                columns[figure] = pc.if_else(
-                    bad & rows.filled(figure), _BAD_READING, columns[figure]
-                )
-        return replace(rows, columns=columns)
+            if self._mapping.kind == FileKind.TELEMETRY and bad.any():
+                about = self._about(name)
+                for figure in [about] if about else self._roles.figures:
+                    spoilt = bad & rows.filled(figure)
+                    columns[figure] = pc.if_else(spoilt, _BAD_READING, columns[figure])
+        rows, names = replace(rows, columns=columns), [n for n in flagged if flagged[n].any()]
+        if self._mapping.kind == FileKind.TELEMETRY or not names:
+            return rows
+        reason = f"flagged as bad in {', '.join(map(quoted, names))}"
+        return rows.without(np.any([*flagged.values()], axis=0), reason, notes)
 
     def _nothing_left(self, notes: Notes) -> InputError:
         if list(notes.left_out) == [_DAY_AHEAD]:

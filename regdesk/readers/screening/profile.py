@@ -31,6 +31,7 @@ class RowsOfValue:
 
     first: Rows
     last: Rows
+    """Only its times."""
     rows: int = 0
 
 
@@ -57,11 +58,15 @@ class ColumnProfile:
         if len(self.tallies.keys() | {labels[code] for code in present}) > MOST_VALUES:
             self.countless, present = True, present[:MOST_VALUES]
         for code in present:
-            own = at[codes[at] == code]
-            tally = self.tallies.setdefault(labels[code], RowsOfValue(rows[own[:1]], rows[own[:1]]))
-            tally.last, tally.rows = rows[own[-1:]], tally.rows + len(own)
+            own = at[codes[at] == code] if present[1:] else at
+            if labels[code] not in self.tallies:
+                self.tallies[labels[code]] = RowsOfValue(rows[own[:1]], rows[own[:1]])
+            tally = self.tallies[labels[code]]
+            tally.last, tally.rows = rows.only(self.roles.times)[own[-1:]], tally.rows + len(own)
         if not self.countless:
-            firsts = rows[at[_first_of_each(owners[at] * len(labels) + codes[at])]]
+            firsts = rows.only([self.name, *self.roles.owners])[
+                at[_first_of_each(owners[at] * len(labels) + codes[at])]
+            ]
             texts = [firsts.text(name) for name in (self.name, *self.roles.owners)]
             self.pairs |= {
                 (tuple(owner), _plain(value)) for value, *owner in zip(*texts, strict=True)

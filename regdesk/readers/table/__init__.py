@@ -148,10 +148,7 @@ class SourceTable:
         if self._sieve is None:
             return self._blocks(names, [], notes, lenient, progress)
         blocks = self._blocks(names, self._sieve.columns, notes, lenient, progress)
-        return (
-            replace(rows, columns={name: rows.columns[name] for name in names})
-            for rows in self._sieve.sift(blocks, notes)
-        )
+        return (rows.only(names) for rows in self._sieve.sift(blocks, notes))
 
     def _blocks(
         self, names: list[str], more: list[str], notes: Notes, lenient: bool, progress: Progress

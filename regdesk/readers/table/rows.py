@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -48,6 +49,9 @@ class Rows:
         index = np.flatnonzero(rows) if rows.dtype == bool else rows
         columns = {name: cells.take(index) for name, cells in self.columns.items()}
         return replace(self, lines=self.lines[index], columns=columns)
+
+    def only(self, columns: Sequence[str]) -> "Rows":
+        return replace(self, columns={name: self.columns[name] for name in columns})
 
     @staticmethod
     def join(parts: Sequence["Rows"]) -> "Rows":
@@ -179,9 +183,16 @@ class Rows:
         raise InputError(cause, remedy, file=self.file, line=int(self.lines[row]))
 
 
+@lru_cache(maxsize=4096)
+def _label(text: str) -> str:
+    return _GUARD.sub("", tidied(text))
+
+
 def _labels(cells: Cells) -> tuple[Ints, list[str]]:
+    if len(cells) > 1 and cells[0] == cells[-1] and pc.all(pc.equal(cells, cells[0])).as_py():
+        return np.zeros(len(cells), np.int64), [_label(cells[0].as_py())]
     distinct = cells.dictionary_encode()
-    tidy = [_GUARD.sub("", tidied(text)) for text in distinct.dictionary.to_pylist()]
+    tidy = list(map(_label, distinct.dictionary.to_pylist()))
     codes = {label: code for code, label in enumerate(dict.fromkeys(tidy))}
     recoded = np.array([codes[label] for label in tidy], dtype=np.int64)
     return recoded[np.asarray(distinct.indices)], list(codes)
