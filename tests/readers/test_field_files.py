@@ -47,6 +47,7 @@ def test_telemetry(folder, name):
     [
         ("two-devices.csv", "splits the rows"),
         ("quality-ip21.csv", '"2" \\(6 rows'),
+        ("datalink-count-row.csv", "BESS.P=output_mw.*PJM.REG=signal"),
         ("seconds-lost.csv", "lost their seconds"),
         ("stray-far-cell.xlsx", "AK1048576"),
         ("gridstatus-lmp-day-ahead.csv", "day-ahead"),

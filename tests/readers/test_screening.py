@@ -128,6 +128,16 @@ def test_two_series_are_never_merged(read, names, interleaved):
     assert [mw for _, mw in each[str(names[0]), "output_mw"]] == OUTPUT
 
 
+def test_two_numbered_meters_that_never_share_a_time_are_found_by_their_readings(read):
+    rows = [
+        f"{t}.{ms},{mw + 50 * ms},{ms}"
+        for t, mw in zip(TIMES, OUTPUT, strict=True)
+        for ms in (3, 7)
+    ]
+    with pytest.raises(UnknownValues, match="splits the rows"):
+        read("\n".join(["time,output_mw,k", *rows]))
+
+
 def test_two_markets_in_a_price_file_are_a_question(read):
     rows = [
         f"2026-01-20T15:{5 * n:02},{p + n},1,{m}"

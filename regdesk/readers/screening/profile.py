@@ -13,6 +13,7 @@ from regdesk.readers.table import Rows
 MOST_VALUES = 100
 """A column with more different values holds no codes."""
 _STUCK_ROWS = 3
+_FEWEST_TO_UNTANGLE = 20
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,20 @@ class ColumnProfile:
         """Whether all the rows of one value come before those of the next."""
         runs = sorted((t.first.lines[0], t.last.lines[0]) for t in self.tallies.values())
         return bool((np.diff(np.ravel(runs)) >= 0).all())
+
+    @property
+    def untangles_figures(self) -> bool:
+        """Whether a figure jumps from row to row, but runs smoothly in the rows of each value."""
+        if (rows := self.mixed) is None or len(rows) < _FEWEST_TO_UNTANGLE:
+            return False
+        apart = (rows.groups([*self.roles.owners, *more]) for more in ([], [self.name]))
+        orders = [np.argsort(groups, kind="stable") for groups in apart]
+        for figure in self.roles.figures:
+            values = np.nan_to_num(rows.numbers(figure))
+            tangled, smooth = (np.median(np.abs(np.diff(values[order]))) for order in orders)
+            if tangled > 3 * smooth > 0:
+                return True
+        return False
 
     @property
     def marks_stuck_figures(self) -> bool:

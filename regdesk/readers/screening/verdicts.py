@@ -162,7 +162,8 @@ class Judge:
         if column.countless or "" in column.tallies or self.mapping.kind in _BILLED:
             return False
         named = bool(_IDENTIFIER.search(aliases.words(column.name)))
-        return (named or column.comes_in_runs) and self._cover_the_same_time(column)
+        apart = named or column.comes_in_runs or column.untangles_figures
+        return apart and self._cover_the_same_time(column)
 
     def _cover_the_same_time(self, column: ColumnProfile) -> bool:
         """Whether the rows of its two commonest values overlap for most of their time."""

@@ -8,7 +8,6 @@ offered = table.read(columns.values()).checked_numbers(columns["mw"], required=T
 import copy
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Protocol

@@ -74,6 +74,10 @@ def recognise(table: SourceTable, choices: Mapping) -> Recognition:
     if choices.date and not channel_columns(mapping):
         mapping = replace(mapping, columns=columns + _bare_signal(table))
         guesses = guessed(names, mapping)
+    if not channel_columns(mapping) and layout != Layout.TALL:
+        guesses += _signal_by_content(
+            table, [n for n in names if n not in mapping.names()], guesses
+        )
     questions = _questions(table, mapping, choices, names, guesses)
     return Recognition(mapping, tuple(questions), guesses, tuple(tags))
 
@@ -227,6 +231,19 @@ def _bare_signal(table: SourceTable) -> tuple[ColumnMapping, ...]:
         return ()
     is_signal = (abs(table.sample(name).numbers(name)) < 1.05).all()
     return (ColumnMapping(name, Channel.SIGNAL.value),) if is_signal else ()
+
+
+def _signal_by_content(
+    table: SourceTable, names: list[str], guesses: tuple[ColumnMapping, ...]
+) -> tuple[ColumnMapping, ...]:
+    """Where no name suggests the signal, guess the one about regulation that stays within ±1."""
+    if any(guess.field in SIGNALS for guess in guesses) or len(names) > _WIDEST_TALL:
+        return ()
+    spare = (name for name in names if re.search(r"\breg", aliases.words(name)))
+    spare = (name for name in spare if name not in {guess.name for guess in guesses})
+    sizes = {name: abs(table.sample(name).numbers(name)) for name in spare}
+    fitting = [n for n, own in sizes.items() if (own < 1.05).all() and len(set(own)) > 10]
+    return (ColumnMapping(fitting[0], Channel.SIGNAL.value),) if len(fitting) == 1 else ()
 
 
 def _tags(table: SourceTable, column: str | None) -> dict[str, str | None]:

@@ -225,10 +225,10 @@ class ImportDialog(Dialog):
         if unowned and self._storing and self._session.resources[1:]:
             self.status.set("Choose the resource, or type the name of a new one.", Tone.WARNING)
             return
-        if mapping_preview.doubts:
+        if mapping_preview.doubts and self._storing:
             text = f"{mapping_preview.doubts[0]} Check the resource before you import it."
             self.status.set(text, Tone.WARNING)
-            self.ok.setEnabled(not (unowned and self._storing))
+            self.ok.setEnabled(not unowned)
             return
         text = words.summary_text(summary)
         text += " Check the columns that are marked as a guess." if self.editor.guesses else ""
