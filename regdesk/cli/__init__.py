@@ -39,11 +39,18 @@ class _Commands(click.Group):
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
+        from regdesk.workspace.lock_guard import LockGuard  # --version need not load it
+
+        guard = LockGuard()
         try:
-            return super().invoke(ctx)
+            with guard.watching():
+                return super().invoke(ctx)
         except RegdeskError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(BAD_INPUT)
+        finally:
+            for warning in guard.warnings:
+                click.echo(f"Warning: {warning}", err=True)
 
 
 def _names_a_file(argument: str) -> bool:

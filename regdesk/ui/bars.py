@@ -1,13 +1,16 @@
 """The side bar, which lists the pages, and the status bar, which shows the work under way."""
 
 from collections.abc import Callable
+from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QProgressBar, QStatusBar
 
 from regdesk.ui import pages, theme
 from regdesk.ui.widgets.basics import Label, boxed, button, column, row
 from regdesk.ui.worker import Worker
+from regdesk.ui.workspaces import SUFFIX
 
 _MESSAGE_MS = 12_000
 _TICK_MS = 150
@@ -55,6 +58,8 @@ class SideBar(QFrame):
 
 
 class StatusBar(QStatusBar):
+    workspace_wanted = Signal(Path)
+
     def __init__(self, worker: Worker) -> None:
         super().__init__()
         self._worker = worker
@@ -65,10 +70,17 @@ class StatusBar(QStatusBar):
         self.progress.setFixedWidth(160)
         self.cancel = button("Cancel", worker.cancel, "quiet")
         self.work = boxed(row(self.doing, self.progress, self.cancel))
-        line = row(self.message, None, self.work, margins=(14, 0, 6, 0))
+        self._saved = Path()
+        self.open = button("Open", lambda: self._open(self._saved), "quiet", icon="next")
+        self.folder = button(
+            "Show folder", lambda: self._open(self._saved.parent), "quiet", icon="folder"
+        )
+        self.offers = boxed(row(self.open, self.folder, gap=2))
+        line = row(self.message, self.offers, None, self.work, margins=(14, 0, 6, 0))
         line.addStrut(self.cancel.sizeHint().height())
         self.addWidget(boxed(line), 1)
         self.work.hide()
+        self.offers.hide()
 
         self._expiry = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
         self._expiry.timeout.connect(self.message.clear)
@@ -76,9 +88,23 @@ class StatusBar(QStatusBar):
         self._tick.timeout.connect(self._show_work)
         worker.changed.connect(self._follow_worker)
 
-    def say(self, text: str) -> None:
+    def say(self, text: str, saved: Path | None = None) -> None:
+        """A message about a saved file stays, with its buttons, until the next message."""
         self.message.setText(" ".join(text.splitlines()))
-        self._expiry.start()
+        self.offers.setVisible(saved is not None)
+        if saved:
+            self._saved = saved.absolute()
+            self._expiry.stop()
+        else:
+            self._expiry.start()
+
+    def _open(self, path: Path) -> None:
+        if not path.exists():
+            self.say(f"{path} is no longer there.")
+        elif path.suffix.lower() == SUFFIX:
+            self.workspace_wanted.emit(path)
+        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
+            self.say(f"No program on this computer opens {path}.", self._saved)
 
     def _follow_worker(self) -> None:
         """Work that is over before the first tick never shows, so the bar does not flicker."""

@@ -15,6 +15,7 @@ from regdesk.core.progress import Cancelled, Progress
 from regdesk.model.resource import Resource
 from regdesk.ui.worker import Task, Worker, call
 from regdesk.workspace import Workspace, imports, resources, settings
+from regdesk.workspace.lock_guard import LockGuard, TouchesLock
 from regdesk.workspace.migrations import FORMAT_VERSION
 
 _SETTLED = {"statement", "telemetry", "assignments"}
@@ -111,6 +112,8 @@ class Session(QObject):
     templates_wanted = Signal()
     help_wanted = Signal(str)
     said = Signal(str)
+    saved = Signal(str, Path)
+    warned = Signal(str)
     failed = Signal(Exception)
 
     def __init__(self, path: Path, parent: QObject | None = None) -> None:
@@ -121,6 +124,8 @@ class Session(QObject):
         self.contents = Contents()
         self.is_read_only = False
         self.narrowed = False
+        self.confirm: Callable[[str], bool] = lambda warning: True
+        """Asks whether to go on with a change to a locked month. The window sets it."""
         self._period: Period | None = None
         self._resource_id: int | None = None
         self._last_resource_id: int | None = None
@@ -190,6 +195,10 @@ class Session(QObject):
         """Show a line in the status bar for a while."""
         self.said.emit(text)
 
+    def offer(self, path: Path, text: str = "") -> None:
+        """Say that a file was saved, with buttons that open it and its folder."""
+        self.saved.emit(text or f"Saved {path}", path)
+
     def choose_files(self) -> None:
         """Do as File > Import files does."""
         self.import_wanted.emit()
@@ -241,11 +250,16 @@ class Session(QObject):
         label: str = "Saving",
         failed: Failed | None = None,
     ) -> Task:
-        """Run a job that changes the workspace or writes a file. Pages then refresh themselves."""
-        path = self.path
+        """Run a job that changes the workspace or writes a file. Pages then refresh themselves.
+
+        A change that touches a locked month is held back until the user agrees. The job then runs
+        again, or else `failed` hears that it was cancelled.
+        """
+        path, guard, fail = self.path, LockGuard(holds_back=True), failed or self.report
+        agreed = False
 
         def work(progress: Progress) -> tuple[T, Contents | None]:
-            with Workspace(path) as ws:
+            with Workspace(path) as ws, guard.watching():
                 result = ws.run(lambda ws: job(ws, progress))
                 try:
                     return result, read_contents(ws)
@@ -258,8 +272,18 @@ class Session(QObject):
                 self.worker.drop(_POLL)
                 self._take(contents)
             call(done, result)
+            if guard.warnings and not agreed:
+                self.warned.emit("\n\n".join(guard.warnings))
 
-        task = Task(work, finish, failed or self.report, label, writes=True)
+        def ask_or_fail(error: Exception) -> None:
+            nonlocal agreed
+            if isinstance(error, TouchesLock) and self.confirm(str(error)):
+                agreed, guard.holds_back = True, False
+                self.worker.start(task)
+            else:
+                call(fail, error)
+
+        task = Task(work, finish, ask_or_fail, label, writes=True)
         self.worker.start(task)
         return task
 

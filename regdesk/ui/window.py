@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget, QWidget
 
 from regdesk.ui import pages, preferences, theme
 from regdesk.ui.bars import SideBar, StatusBar
@@ -142,6 +142,7 @@ class MainWindow(QMainWindow):
         self.side.chosen.connect(self.show_page)
         self.workspaces.page_wanted.connect(self.show_page)
         self.workspaces.welcome_wanted.connect(self.show_welcome)
+        self.status.workspace_wanted.connect(self.workspaces.open)
         session.opened.connect(self._start_afresh)
         session.changed.connect(self._update_banner)
         session.page_wanted.connect(self._go)
@@ -150,8 +151,14 @@ class MainWindow(QMainWindow):
         session.templates_wanted.connect(self.workspaces.save_templates)
         session.help_wanted.connect(self.show_help)
         session.said.connect(self.status.say)
+        session.saved.connect(self.status.say)
+        session.warned.connect(lambda text: dialogs.tell(self, text, Tone.WARNING))
+        session.confirm = self._confirm_change
         session.failed.connect(self.show_error)
         session.worker.changed.connect(self._close_if_asked, Qt.ConnectionType.QueuedConnection)
+
+    def _confirm_change(self, warning: str) -> bool:
+        return dialogs.confirm(QApplication.activeModalWidget() or self, warning, "Change anyway")
 
     def _import(self, paths: list[Path]) -> None:
         from regdesk.ui import importing  # loaded with the pages

@@ -107,7 +107,9 @@ class Workspaces(QObject):
             folder = _unused(parent / "regdesk samples")
             self._session.write(
                 lambda _, progress: demo.write_files(folder, progress),
-                lambda _: self._tell(f"The sample files are in {folder}. Their data is simulated."),
+                lambda _: self._tell_saved(
+                    folder, f"The sample files are in {folder}. Their data is simulated."
+                ),
                 label="Writing the sample files",
             )
 
@@ -116,7 +118,7 @@ class Workspaces(QObject):
         if target := files.choose_target(self._window, "Back up", name, [SUFFIX]):
             self._session.write(
                 lambda ws, progress: safety.back_up(ws, target, progress),
-                lambda backup: self._tell(backup.summary),
+                lambda backup: self._tell_saved(target, backup.summary),
                 label="Backing up",
             )
 
@@ -157,6 +159,10 @@ class Workspaces(QObject):
             self._session.report(InputError(cause, "Choose another name.", file=str(path)))
             return None
         return path
+
+    def _tell_saved(self, path: Path, text: str) -> None:
+        self._session.offer(path)
+        self._tell(text)
 
     def _tell(self, text: str) -> None:
         dialogs.tell(self._window, text, Tone.GOOD)

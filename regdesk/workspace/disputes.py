@@ -10,6 +10,7 @@ from regdesk.core import clock
 from regdesk.core.money import money_text
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
+from regdesk.workspace import log
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.statements import Version, version_of
 from regdesk.workspace.subjects import ItemKind, ResourceRecord, Run, rejoined
@@ -169,9 +170,9 @@ def stored_values(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def changes(old: Handling, new: Handling) -> list[str]:
-    def said(name: str, value: Any) -> str:
-        if name == "paid_cents":
-            return f"paid {money_text(value, signed=True)}"
-        return f"{name.replace('_', ' ')} {value or 'cleared'}"
+    def worded(handling: Handling) -> dict[str, Any]:
+        said = {name.replace("_", " "): value for name, value in vars(handling).items()}
+        cents = said.pop("paid cents")
+        return said | {"paid": None if cents is None else money_text(cents, signed=True)}
 
-    return [said(name, value) for name, value in vars(new).items() if value != getattr(old, name)]
+    return list(log.differences(worded(old), worded(new)))

@@ -6,7 +6,8 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self, TypeVar
@@ -23,6 +24,10 @@ BUSY_SECONDS = 20.0
 _TRIES_BEFORE_LOCKING = 2
 
 _REVISION = "SELECT coalesce(max(id), 0) FROM log"
+
+Watcher = Callable[["Workspace"], AbstractContextManager[Callable[[], None]]]
+"""Surrounds a transaction. What it yields is called before the commit, and may raise to stop it."""
+watcher: ContextVar[Watcher] = ContextVar("watcher", default=lambda ws: nullcontext(lambda: None))
 
 _opening = threading.Lock()
 _open: WeakSet["Workspace"] = WeakSet()
@@ -129,9 +134,11 @@ class Workspace:
             self.db.conn.execute("BEGIN IMMEDIATE")
             try:
                 self._check_pin()
-                yield
-                pinned = None if self._pinned is None else self._stored_revision()
-                self.db.conn.commit()
+                with watcher.get()(self) as check:
+                    yield
+                    check()
+                    pinned = None if self._pinned is None else self._stored_revision()
+                    self.db.conn.commit()
                 self._pinned = pinned
             except BaseException:
                 self.db.conn.rollback()

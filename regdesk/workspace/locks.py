@@ -1,4 +1,4 @@
-"""Locked months. A lock is a snapshot: it stops no import and no change of settings."""
+"""Locked months. A lock is a snapshot: it forbids no change, though `lock_guard` warns of one."""
 
 import json
 from dataclasses import asdict, dataclass
@@ -65,6 +65,12 @@ class Lock:
     note: str
     release: str
     snapshot: Snapshot
+
+
+def months(ws: Workspace) -> list[date]:
+    """The first day of each locked month, in order."""
+    rows = ws.rows("SELECT month FROM locks WHERE active ORDER BY month")
+    return [date.fromisoformat(month) for (month,) in rows]
 
 
 def current(ws: Workspace, month: date) -> Lock | None:

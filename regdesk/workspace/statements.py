@@ -1,7 +1,7 @@
 """Stored settlement reports and bills. Every version is kept."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
@@ -32,6 +32,16 @@ class Version:
     day: date
     version: int | None
     created: int | None
+
+    @property
+    def issue(self) -> tuple[Report, date, int | None]:
+        """What the rows of all resources in one printing of a day have in common."""
+        return self.report, self.day, self.version
+
+    def follows(self, issues: Collection[tuple[Report, date, int | None]]) -> bool:
+        """Whether these issues include its day, and its number is higher than theirs."""
+        numbers = [n for *key, n in issues if key == [self.report, self.day] and n is not None]
+        return bool(numbers) and (self.version or 0) > max(numbers)
 
 
 def insert(ws: Workspace, import_id: int, resource_id: int, day: ReportDay) -> None:

@@ -9,9 +9,17 @@ from itertools import repeat
 
 from regdesk.core.clock import DAY
 from regdesk.core.errors import InputError
-from regdesk.model.records import BillLine, Dated, IntervalValues, ReportDay, kind_of
+from regdesk.model.records import (
+    Assignment,
+    BillLine,
+    Dated,
+    IntervalValues,
+    Override,
+    ReportDay,
+    kind_of,
+)
 from regdesk.model.resource import Resource
-from regdesk.workspace import account, checksums, imports, resources, statements
+from regdesk.workspace import account, checksums, dated, imports, log, resources, statements
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.rows import to_row
@@ -37,7 +45,8 @@ def store(ws: Workspace, batches: Sequence[Batch]) -> list[int | None]:
 
 def redefine(ws: Workspace, resource_id: int, resource: Resource, label: str) -> int:
     """Store a resource's edited settings, which may rename it. Returns the import's ID."""
-    with ws.change("edit", label):
+    old = next(each for each in resources.all_resources(ws) if each.id == resource_id)
+    with ws.change("edit", log.with_changes(label, old.document, resource.document)):
         import_id = _add_import(ws, Batch(label).add([resource]))
         resources.link(ws, import_id, resource_id, named=True)
         _define(ws, import_id, resource_id, resource)
@@ -49,7 +58,10 @@ def revise(
 ) -> int:
     """Withdraw a resource's `assignments` or `overrides` in `spans`, and store the batch's."""
     edges = [edge for span in (*spans, batch.span or ()) for edge in span]
-    with ws.change("edit", batch.file_name):
+    load = dated.assignments if kind == "assignments" else dated.overrides
+    old = log.by_span(each for span in spans for each in load(ws, resource_id, *span))
+    new = log.by_span([*batch.of(Assignment), *batch.of(Override)])
+    with ws.change("edit", log.with_changes(batch.file_name, old, new)):
         import_id = _add_import(ws, batch, [kind], (min(edges), max(edges)))
         resources.link(ws, import_id, resource_id, named=True)
         for start, end in spans:

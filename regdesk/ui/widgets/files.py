@@ -32,12 +32,15 @@ def save_as(
     suffixes: list[str],
     write: Callable[[Workspace, Path, Progress], object],
 ) -> None:
-    """Ask where to save, proposing `name`, and run `write` there off the UI thread."""
+    """Ask where to save, proposing `name`, and run `write` there off the UI thread.
+
+    The status bar then offers to open the file.
+    """
     name += " (simulated)" if session.simulated else ""
     if path := choose_target(parent, "Save as", name, suffixes):
         session.write(
             lambda ws, progress: write(ws, path, progress),
-            lambda _: session.say(f"Saved {path}"),
+            lambda _: session.offer(path),
             label=f"Saving {path.name}",
         )
 

@@ -144,8 +144,9 @@ def test_each_step_is_logged_and_a_stale_edit_is_refused(ws, plant):
     disputes.update(ws, dispute, replace(paid, closed_on=date(2026, 3, 6)))
     first, second = log.entries(ws, before)
     assert (first.action, second.action) == ("dispute sent", "dispute paid")
-    assert "note By mail" in first.detail and "paid +$21.00" in second.detail
-    assert "note Asked by phone" in log.entries(ws)[before - 1].detail
+    assert "note from Asked by phone to By mail" in first.detail
+    assert "paid from nothing to +$21.00" in second.detail
+    assert "note from nothing to Asked by phone" in log.entries(ws)[before - 1].detail
 
 
 def test_the_deadline_warns_until_the_dispute_is_sent(ws, plant):

@@ -81,7 +81,9 @@ def test_a_reissue_takes_back_a_day_at_its_edge(ws, take, days, order):
 
 def test_a_reissue_of_some_days_leaves_the_others(ws, take):
     take(credits())
-    assert take(credits(days=range(1, 11), version=2, last="02/10/2026")) == ""
+    assert take(credits(days=range(1, 11), version=2, last="02/10/2026")) == (
+        "It reissues 2026-02-01 to 2026-02-10, and pays the same in every interval."
+    )
     assert paid(ws, "Oak") == 58800
 
 
@@ -125,7 +127,8 @@ def test_a_bill_can_show_that_the_reissue_was_for_one_unit_only(ws, take):
 
 def test_files_of_one_unit_each_leave_nobody_out(ws, take):
     for unit, version in [("Oak", 1), ("Elm", 1), ("Oak", 2)]:
-        assert take(credits([unit], version=version)) == ""
+        same = "It reissues February 2026, and pays the same in every interval."
+        assert take(credits([unit], version=version)) == same * (version > 1)
     take(bill("1176.00"))
     assert outcome(ws) == (TieOutVerdict.TIED, 117600)
 

@@ -16,6 +16,7 @@ from regdesk.ui.page import State
 from regdesk.ui.pages.month_end.actions import IncidentActions
 from regdesk.ui.pages.month_end.page import TABS
 from regdesk.ui.theme import Tone
+from regdesk.ui.widgets import dialogs
 from regdesk.workspace.disputes import DisputeOrigin, DisputeStatus
 from tests.support.battery import battery, paying, state
 from tests.support.spreadsheets import records
@@ -59,7 +60,9 @@ def first(view, *keys):
     return [view.table[key].shown(0) for key in keys]
 
 
-def test_a_demo_month_is_closed(open_page, demo_path, tmp_path, answer, run):
+def test_a_demo_month_is_closed(open_page, demo_path, tmp_path, answer, run, monkeypatch):
+    asked = []
+    monkeypatch.setattr(dialogs, "confirm", lambda _, text, yes: asked.append(text) or True)
     path, later = shutil.copy(demo_path, tmp_path / "demo.regdesk"), demo_path.parent / "later"
     user = Analyst(open_page("audit", path))
     month = demo_path.parent / "month"
@@ -98,6 +101,7 @@ def test_a_demo_month_is_closed(open_page, demo_path, tmp_path, answer, run):
     assert "figures are the same" in lock.notice.text()
 
     user.drop(later / "credits-reissued.csv")
+    assert asked.pop().startswith("March 2026 is locked, and this change adds credits-reissued")
     assert first(lock.table, "figure", "change") == ["Statement", adjustment]
     changes = user.tab("Versions").changes.table.table
     assert changes["what"].all_shown() == ["row added"] * 12

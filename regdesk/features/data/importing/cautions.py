@@ -11,6 +11,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.money import money_text
 from regdesk.core.wording import counted
 from regdesk.features.data.conflicts import ALWAYS, override_conflict
+from regdesk.features.data.importing.reissues import reissue_notes
 from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.assignments import AssignmentFiles
@@ -81,6 +82,7 @@ def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
         for resource in resources.all_resources(ws):
             yield from _lost_rows(ws, resource, period, import_id)
             yield from _dropped_units(ws, resource, period, import_id)
+        yield from reissue_notes(ws, period, import_id)
 
 
 def _conflicts(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:

@@ -89,4 +89,4 @@ def save_pack_as(parent: QWidget, session: Session, chosen: Sequence[Item | Disp
         save_pack(path, evidence.of_chosen(ws, chosen, part(progress, 0, 2)), part(progress, 1, 2))
 
     saved = f"Saved {path}, and {workbook.name} beside it"
-    session.write(write, lambda _: session.say(saved), label=f"Saving {path.name}")
+    session.write(write, lambda _: session.offer(path, saved), label=f"Saving {path.name}")
