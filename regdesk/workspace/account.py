@@ -56,14 +56,18 @@ def trades(ws: Workspace, period: Period) -> list[Trade]:
     return sorted(found, key=lambda trade: (trade.start, trade.counterparty))
 
 
-def summary_hours(ws: Workspace, period: Period) -> list[SummaryHour]:
-    """The latest version of each day of each account's Regulation Summary, in order of time."""
+def summary_hours(ws: Workspace, period: Period, up_to: int | None = None) -> list[SummaryHour]:
+    """The latest version of each day of each account's Regulation Summary, in order of time.
+
+    With `up_to`, it is as it stood after that import.
+    """
     if not ws.has("summary_hours"):
         return []
     rows = ws.rows(
         "SELECT account, day, start, version, created, figures, line, import_id FROM summary_hours"
-        f" WHERE day BETWEEN ? AND ? AND {_ACTIVE} ORDER BY import_id, version",
-        *(period.first.isoformat(), period.last.isoformat()),
+        f" WHERE day BETWEEN ? AND ? AND {_ACTIVE} AND import_id <= coalesce(?, import_id)"
+        " ORDER BY import_id, version",
+        *(period.first.isoformat(), period.last.isoformat(), up_to),
     )
     days: dict[tuple[str, date], dict[int, dict[int, SummaryHour]]] = defaultdict(dict)
     for hour, row in zip(from_rows(SummaryHour, (r[:-1] for r in rows)), rows, strict=True):

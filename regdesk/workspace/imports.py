@@ -24,6 +24,10 @@ class Import:
     summary: dict[str, Any]
     resource_ids: list[int]
 
+    def is_during(self, start: int, end: int) -> bool:
+        """Undated data, such as a resource file, holds at all times."""
+        return self.start is None or self.end is None or (self.start < end and start < self.end)
+
 
 def history(ws: Workspace) -> list[Import]:
     """Every import, oldest first."""

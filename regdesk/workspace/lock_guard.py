@@ -14,7 +14,7 @@ from typing import Any
 
 from regdesk.core.clock import Period, month_of
 from regdesk.core.progress import Cancelled
-from regdesk.model.settings import SETTINGS
+from regdesk.model.settings import DEFAULTS, SETTINGS
 from regdesk.workspace import locks, settings
 from regdesk.workspace.file import Workspace, watcher
 
@@ -33,7 +33,10 @@ class MonthInputs:
 
     @property
     def digest(self) -> str:
-        return hashlib.sha256(json.dumps(vars(self), default=str).encode()).hexdigest()
+        """It leaves the defaults out, so that a release with a new setting does not change it."""
+        chosen = {name: value for name, value in self.settings.items() if value != DEFAULTS[name]}
+        text = json.dumps([self.imports, self.treatments, chosen], default=str, sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()
 
     def changes_since(self, old: "MonthInputs") -> Iterator[str]:
         yield from (f"adds {name}" for id, name in self.imports.items() if id not in old.imports)

@@ -48,12 +48,34 @@ class SourceImport:
 
 
 @dataclass(frozen=True)
+class AccruedLine:
+    """One line item of the accrual. Positive cents are money that the account receives."""
+
+    resource_id: int | None
+    """None for a charge, which is the whole account's."""
+    resource: str
+    item: str
+    cents: int
+    """The part that is known."""
+    own_cents: int = 0
+    """The part of that which no report of PJM's gives."""
+    lacks: str = ""
+    """What is unknown, as in `lacks 2 days`."""
+
+
+@dataclass(frozen=True)
 class Snapshot:
     figures: list[LockedFigure]
     incidents: list[LockedIncident]
     settings: dict[str, Any]
     """Interpretations and tolerances, as `settings.flattened` gives them."""
     inputs: list[SourceImport]
+    accrual: list[AccruedLine] | None = None
+    digest: str | None = None
+    """Of the month's inputs. A lock from format 1 has neither this nor an accrual."""
+
+    def includes(self, import_id: int) -> bool:
+        return any(each.import_id == import_id for each in self.inputs)
 
 
 @dataclass(frozen=True)
@@ -90,6 +112,8 @@ def current(ws: Workspace, month: date) -> Lock | None:
         [LockedIncident(**each) for each in stored["incidents"]],
         stored["settings"],
         [SourceImport(**each) for each in stored["inputs"]],
+        stored.get("accrual") and [AccruedLine(**each) for each in stored["accrual"]],
+        stored.get("digest"),
     )
     return Lock(month, revision, at, user, note, release, snapshot)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from regdesk.cli import options
+from regdesk.cli import dispute_options, options
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.money import to_cents
@@ -14,6 +14,7 @@ from regdesk.features.charges.audit import ChargeIncident
 from regdesk.features.charges.report import overcharge_text
 from regdesk.features.month_end import charge_disputes
 from regdesk.features.month_end.account_review import review_account
+from regdesk.features.month_end.charge_letter import charge_claim
 from regdesk.workspace import Workspace
 from regdesk.workspace.disputes import DisputeStatus, Handling
 
@@ -64,5 +65,7 @@ def command(
         dispute = charge_disputes.update(ws, subject, handling)
     click.echo(f"{dispute} is {handling.status}: {overcharge_text(dispute.claimed_cents)}.")
     if output:
-        charge_disputes.save_claim(ws, dispute, output)
+        claim = charge_claim(ws, dispute)
+        dispute_options.announce(claim.letter)
+        claim.save(output)
         click.echo(f"Saved {output}")

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from regdesk.cli import options
+from regdesk.cli import dispute_options, options
 from regdesk.core.clock import Period
 from regdesk.features.month_end import evidence
-from regdesk.features.month_end.evidence_pack import save_pack
+from regdesk.features.month_end.evidence_pack import letter_of, save_pack
 from regdesk.features.settlement import fleet
 from regdesk.workspace import Workspace
 
@@ -21,10 +21,11 @@ from regdesk.workspace import Workspace
 def command(
     ws: Workspace, resource: str | None, period: Period, output: Path, disputed: bool
 ) -> None:
-    """Write an evidence pack of the period's incidents: a PDF, and a workbook of samples."""
+    """Write a dispute letter on the period's incidents: a PDF, and a workbook of samples."""
     chosen = fleet.chosen(ws, resource)
     exhibits = evidence.of_period(ws, chosen, period, everything=not disputed)
     absent = evidence.left_out(ws, chosen, period, exhibits)
+    dispute_options.announce(letter_of(exhibits))
     click.echo(f"Saved {output} and {save_pack(output, exhibits)}")
     for dispute in absent:
         click.echo(f"{dispute} is not in the pack: `regdesk disputes` says why.", err=True)

@@ -8,7 +8,7 @@ from regdesk.core.money import Amount
 from regdesk.core.quality import QualityFlag
 from regdesk.features.month_end.versions import StatementDay
 from regdesk.features.settlement.result import Settlement
-from regdesk.model.line_items import LOC, RESOURCE_ITEMS
+from regdesk.model.line_items import LOC, RESOURCE_ITEMS, LineItem
 from regdesk.model.statement import Report
 
 
@@ -21,6 +21,7 @@ class Accrual:
     """What PJM's latest reports pay. The days that await a report are its unknown days."""
     own: Amount
     """Our credits, where no report has come. All LOC credit of ours is an estimate."""
+    own_by_item: dict[LineItem, Amount]
     unlisted: Amount
     """Unknown if it has no row and no assignment, and no bill shows that the reports are whole."""
 
@@ -61,14 +62,18 @@ def accrue(
     unlisted = Amount.missing(() if billed else unlisted_days, QualityFlag.NOT_IN_REPORT)
     awaited = settlement.active_days - stated_days - unlisted_days
     loc_awaited = period.days_at(rows.intervals.start[cents[loc] != 0])
+    unassigned = Amount.missing(unknown_days - unlisted_days, QualityFlag.NO_ASSIGNMENTS)
     return Accrual(
         resource=settlement.resource.name,
         stated=Amount.of([day.cents for day in own])
         + Amount.missing(awaited, QualityFlag.NO_STATEMENT)
         + Amount.missing(loc_awaited, QualityFlag.NO_LOC_REPORT)
         + unlisted,
-        own=Amount.of(cents, flags)
-        + Amount.missing(unknown_days - unlisted_days, QualityFlag.NO_ASSIGNMENTS),
+        own=Amount.of(cents, flags) + unassigned,
+        own_by_item={
+            item: Amount.of(cents[row], flags[row]) + unassigned
+            for row, item in enumerate(RESOURCE_ITEMS)
+        },
         unlisted=unlisted,
     )
 

@@ -1,25 +1,18 @@
-"""Opens disputes on the account's charges, follows them, and writes the claim for PJM."""
+"""Opens disputes on the account's charges, and follows them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
-from regdesk.core import clock, quality
+from regdesk.core import clock
 from regdesk.core.arrays import known
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.errors import InputError
-from regdesk.core.money import money_text
-from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import counted
 from regdesk.features.charges import report
-from regdesk.features.charges.audit import ChargeAudit, ChargeIncident, audit_charges, variance
-from regdesk.features.charges.calculation import charge_steps
-from regdesk.features.charges.job import settle_account, shadow_charges
+from regdesk.features.charges.audit import ChargeAudit, ChargeIncident, variance
 from regdesk.features.month_end.disputes import claim_deadline, completed, today
-from regdesk.output.pdf.document import Document
 from regdesk.output.table import Column, Table
-from regdesk.pjm import rules
-from regdesk.workspace import Workspace, charge_disputes, statements
+from regdesk.workspace import Workspace, charge_disputes
 from regdesk.workspace.charge_disputes import ChargeDispute
 from regdesk.workspace.disputes import DisputeStatus, Handling
 
@@ -41,7 +34,7 @@ def cases(audit: ChargeAudit, disputes: Sequence[ChargeDispute]) -> list[ChargeC
     """The period's disputes, and whatever hours of its differences no dispute covers."""
     period = audit.charges.period
     during = [each for each in disputes if each.start < period.end and each.end > period.start]
-    found = [ChargeCase(each, _today(audit, each)) for each in during]
+    found = [ChargeCase(each, cents_today(audit, each)) for each in during]
     free = (rest for each in audit.incidents for rest in _undisputed(audit, each, during))
     found += [ChargeCase(each, each.cents) for each in free]
     return sorted(found, key=lambda case: case.subject.start)
@@ -65,7 +58,7 @@ def _undisputed(
     return [ChargeIncident(incident.cause, *span, audit.known_variance(*span)) for span in spans]
 
 
-def _today(audit: ChargeAudit, dispute: ChargeDispute) -> int | None:
+def cents_today(audit: ChargeAudit, dispute: ChargeIncident | ChargeDispute) -> int | None:
     if not dispute.cause.is_hourly:
         bills = (each for each in audit.bills if each.days.start == dispute.start)
         return next((each.difference.cents for each in bills), None)
@@ -136,49 +129,3 @@ def pending_text(disputes: Sequence[ChargeDispute]) -> str:
         f" {report.overcharge_text(sum(each.claimed_cents for each in pending))},"
         f" of which {unsent} not yet sent."
     )
-
-
-def save_claim(
-    ws: Workspace, subject: ChargeIncident | ChargeDispute, path: Path, progress: Progress = quiet
-) -> None:
-    """Write one difference for PJM: the claim, its hours, and one hour's calculation."""
-    days, bills = Period.spanning(subject.start, subject.end), statements.bill_lines(ws)
-    audit = audit_charges(shadow_charges(ws, days, settle_account(ws, days, progress)), bills)
-    charges, dispute = audit.charges, subject if isinstance(subject, ChargeDispute) else None
-    cents = subject.cents if isinstance(subject, ChargeIncident) else _today(audit, subject)
-    if not cents:
-        raise InputError("The audit no longer finds this difference.", "Look at the charges again.")
-    item = rules.value("regulation_charge_item", days.first)
-    own = [line for line in bills if line.item == item and line.month == days.first.replace(day=1)]
-    when = report.when_text(subject.start, subject.end)
-    pdf = Document("Regulation charge: request for review", when, simulated=charges.simulated)
-    pdf.one_page = subject.end - subject.start <= clock.DAY or not subject.cause.is_hourly
-    facts = {
-        "PJM account": ", ".join(dict.fromkeys(line.account for line in own)),
-        "Invoice": ", ".join(dict.fromkeys(line.invoice for line in own)),
-        "Line item": f"{item}, the regulation charge",
-        "Claim": f"By our calculation we were {report.overcharge_text(cents)}.",
-        "Request": "Please review the charge, and adjust it on a later bill.",
-        "First claimed": money_text(dispute.claimed_cents, signed=True)
-        if dispute and dispute.claimed_cents != cents
-        else "",
-        "Cause": subject.cause.about,
-        "PJM's reference": dispute.handling.reference if dispute else "",
-        "Note": dispute.handling.note if dispute else "",
-    }
-    pdf.facts((name, text) for name, text in facts.items() if text)
-    first, stop = ((edge - days.start) // HOUR for edge in (subject.start, subject.end))
-    if subject.cause.is_hourly:
-        pdf.heading("The hours")
-        pdf.table(report.claim_table(charges.hours[first:stop]))
-    else:
-        pdf.paragraph(report.billed_text(audit.bills[0]))
-    if known(charges.hours.ours.cents[first]).all():
-        pdf.heading(f"Our calculation for {clock.span_text(subject.start, subject.start + HOUR)}")
-        steps = charge_steps(charges, first)
-        pdf.facts((step.label, f"{step.calculation} = {step.result}") for step in steps)
-    pdf.heading("What this rests on")
-    for flag in quality.present(charges.hours.quality_flags[first:stop]):
-        pdf.paragraph(quality.EXPLANATIONS[flag].cause)
-    pdf.paragraph(report.ASSUMED)
-    pdf.save(path)

@@ -1,7 +1,7 @@
 """Opens disputes on what an audit lists, and moves them along."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -99,6 +99,13 @@ def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
                 "Open it again to see that change, then make yours.",
             )
         return disputes.update(ws, stored, completed(handling, dispute.start))
+
+
+def update_all(ws: Workspace, changes: Mapping[Dispute, Handling]) -> None:
+    """Change all of these disputes, or none."""
+    with ws.transaction():
+        for dispute, handling in changes.items():
+            update(ws, dispute, handling)
 
 
 def completed(handling: Handling, start: int) -> Handling:

@@ -27,6 +27,7 @@ from regdesk.features.audit.job import audit
 from regdesk.features.audit.result import Audit, AuditRows, Incident, ScoringFinding
 from regdesk.features.audit.review import ReviewState, reviewed_audit, statuses
 from regdesk.features.month_end.disputes import over_the_same_time
+from regdesk.features.month_end.letter import Letterhead, letterhead
 from regdesk.features.settlement.traces import Trace, trace
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
@@ -55,13 +56,8 @@ def source(item: Import) -> SourceImport:
     return SourceImport(item.id, item.file_name, item.sha256, ", ".join(item.kinds))
 
 
-def is_during(item: Import, start: int, end: int) -> bool:
-    """Undated data, such as a resource file, holds at all times."""
-    return item.start is None or item.end is None or (item.start < end and start < item.end)
-
-
 def sources_of_period(history: Sequence[Import], period: Period) -> list[SourceImport]:
-    return [source(i) for i in history if i.active and is_during(i, period.start, period.end)]
+    return [source(i) for i in history if i.active and i.is_during(period.start, period.end)]
 
 
 def behind(ws: Workspace, audit: Audit, start: int, end: int) -> list[SourceImport]:
@@ -74,7 +70,7 @@ def behind(ws: Workspace, audit: Audit, start: int, end: int) -> list[SourceImpo
         owners = {keepers.get(id, id) for id in item.resource_ids}
         concerned = not owners or audit.resource.id in owners
         settled = not _NOT_SETTLED.issuperset(item.kinds)
-        return item.active and concerned and settled and is_during(item, start, end)
+        return item.active and concerned and settled and item.is_during(start, end)
 
     return [source(item) for item in history if item.id in stated or bears(item)]
 
@@ -108,6 +104,7 @@ class Exhibit:
     fitted: tuple[Interpretations, Sampled] | None
     """The samples as PJM scores the resource, where the claim is measured from that score."""
     sources: list[SourceImport]
+    letterhead: Letterhead
 
     @property
     def rows(self) -> Ints:
@@ -246,6 +243,7 @@ def _exhibits(ws: Workspace, found: list[tuple[Audit, Item]], progress: Progress
     found = sorted(found, key=lambda pair: (pair[1].resource.name, pair[1].start, pair[1].cause))
     disputes = [status.dispute for status in statuses(ws, (item for _, item in found))]
     sent = [each for each in all_disputes(ws) if each.handling.has_reached_pjm]
+    head = letterhead(ws)
     exhibits: list[Exhibit] = []
     for (audited, item), dispute in zip(found, disputes, strict=True):
         progress(len(exhibits) / len(found), "Reading the telemetry")
@@ -279,6 +277,7 @@ def _exhibits(ws: Workspace, found: list[tuple[Audit, Item]], progress: Progress
                 sampled=_sampled(wide, in_use, incident.product, seconds)[kept],
                 fitted=fitted,
                 sources=behind(ws, audited, min(start, item.start), max(end, item.end)),
+                letterhead=head,
             )
         )
     return exhibits

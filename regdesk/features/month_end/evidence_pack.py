@@ -1,25 +1,23 @@
-"""The evidence pack: a PDF that can be checked without regdesk, and a workbook beside it."""
+"""The evidence pack: a letter that can be checked without regdesk, and a workbook beside it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.errors import InputError
-from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
-from regdesk.core.wording import days_text
-from regdesk.features.month_end.dispute_report import direction
-from regdesk.features.month_end.disputes import today
 from regdesk.features.month_end.evidence import Exhibit, Sampled
 from regdesk.features.month_end.exhibit import add_exhibit
 from regdesk.features.month_end.interval_sheet import audited_table, gmt_text
-from regdesk.features.settlement.report import assumption_notes, interpretations_text
+from regdesk.features.month_end.letter import Letter, LetterItem
+from regdesk.features.settlement.report import SIMULATED
 from regdesk.model.causes import Cause
-from regdesk.model.settings import SETTINGS, Interpretations, Topic
+from regdesk.model.settings import SETTINGS, Interpretations, Setting, Topic
 from regdesk.output.pdf import Document
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
@@ -33,11 +31,12 @@ _ERRORS = {"best-sample": f"=MIN({_NOW},{_LATER})", "always": f"={_LATER}", "non
 
 def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
     numbered = list(enumerate(exhibits, 1))
-    notes = assumption_notes([exhibit.audit.settlement for exhibit in exhibits])
+    notes = _assumptions(exhibits)
     about = (
         "An incident has the whole clock hours that it touches, and any other item the hour that"
         " differs most. The error follows the latency"
-        " interpretation. M is the mean size of the signal over signal_mean_minutes."
+        " interpretation. M is the mean size of the signal over the time that the"
+        " Interpretations sheet gives."
     )
     in_use = exhibits[0].audit.settings.interpretations
     samples = [_samples(number, each, in_use, each.sampled) for number, each in numbered]
@@ -56,7 +55,7 @@ def sample_tables(exhibits: Sequence[Exhibit]) -> list[Table]:
     if signals := [_signal(*each) for each in of_mileage]:
         about = "An interval's mileage is the sum of the steps whose later reading lies in it."
         tables.append(replace(Table.join(signals), notes=[about, *notes]))
-    return tables
+    return [*tables, _interpretations(exhibits)]
 
 
 def _item(number: int, count: int) -> Column:
@@ -115,6 +114,13 @@ def _signal(number: int, exhibit: Exhibit) -> Table:
     return Table(columns, "Signal")
 
 
+_METHOD = (
+    "We worked out each settlement interval's credits again from our records of assigned MW, our"
+    " telemetry of the regulation signal and the resource's response, and the clearing prices."
+    " Where we hold no record of an input, we took the statement's own. We then compared each"
+    " input and credit with the latest statement that we hold, and put each difference down to"
+    " the input that causes it. Each item names the rules that it rests on, with their sources."
+)
 _SOURCE_STATUSES = (
     "A rule is published if it was read in PJM's own text, draft if in a PJM proposal, reported if"
     " third parties quote it, and assumed where no text was found. Our figures come from our own"
@@ -126,7 +132,27 @@ def samples_path(pdf: Path) -> Path:
     return pdf.with_name(f"{pdf.stem} samples.xlsx")
 
 
-def save_pack(path: Path, exhibits: Sequence[Exhibit], progress: Progress = quiet) -> Path:
+def letter_of(exhibits: Sequence[Exhibit]) -> Letter:
+    items = [
+        LetterItem(
+            subject=each.item.resource.name,
+            when=clock.span_text(each.item.start, each.item.end),
+            cause=each.item.title,
+            days=each.days,
+            cents=each.item.net.cents,
+            reference=each.dispute.handling.reference if each.dispute else "",
+        )
+        for each in exhibits
+    ]
+    return Letter(exhibits[0].letterhead, "credit", items)
+
+
+def save_pack(
+    path: Path,
+    exhibits: Sequence[Exhibit],
+    progress: Progress = quiet,
+    letter: Letter | None = None,
+) -> Path:
     """Write the PDF, and its workbook beside it. Returns the workbook's path."""
     from regdesk.output.xlsx import write_xlsx  # slow to import
 
@@ -134,97 +160,66 @@ def save_pack(path: Path, exhibits: Sequence[Exhibit], progress: Progress = quie
         raise InputError("An evidence pack is a PDF.", "End its name in .pdf.", file=str(path))
     workbook = samples_path(path)
     write_xlsx(workbook, sample_tables(exhibits), progress)
-    pack_document(exhibits, workbook.name).save(path)
-    return workbook
-
-
-def pack_document(exhibits: Sequence[Exhibit], workbook: str) -> Document:
-    settlements = [exhibit.audit.settlement for exhibit in exhibits]
-    days = sorted({day for each in exhibits for day in each.days})
-    span = days_text(days) if len(days) < 3 else f"{days[0]} to {days[-1]}"
-    document = Document(
-        "Regulation credits: request for review",
-        f"Operating {'day' if len(days) == 1 else 'days'} {span}. Prepared on {today()}.",
-        simulated=settlements[0].simulated,
+    document = (letter or letter_of(exhibits)).document(
+        "The following pages show each item, and the appendix gives our method and assumptions."
+        f" The enclosed workbook “{workbook.name}” holds the intervals with live formulas, and the"
+        " 10 s samples behind the scores."
     )
-    document.paragraph(
-        "In the items below, PJM's settlement statement differs from our own calculation. Please"
-        " review them, and resettle those that you confirm."
-    )
-    document.paragraph(
-        "Amounts are ours minus the statement's, net of what the difference does to the lost"
-        " opportunity cost (LOC) credit. Positive is underpaid to us, and negative is overpaid."
-    )
-    document.facts(_totals(exhibits))
-    document.table(_overview(exhibits))
-    document.paragraph(
-        f"The workbook “{workbook}” holds each item's intervals with live formulas, and the 10 s"
-        " samples behind its scores."
-    )
-    document.heading("Interpretations used")
-    document.paragraph("Where PJM's text allows more than one interpretation, we took these.")
-    document.table(_interpretations(exhibits))
-    tabled = interpretations_text(settlements[0].settings.interpretations)
-    document.paragraph(_SOURCE_STATUSES, muted=True)
-    for line in assumption_notes(settlements):
-        if line != tabled:
-            document.paragraph(line, muted=True)
     for number, exhibit in enumerate(exhibits, 1):
         document.page_break()
         add_exhibit(document, number, exhibit)
+    _add_method(document, exhibits)
     _add_sources(document, exhibits)
-    return document
+    document.save(path)
+    return workbook
 
 
-def _totals(exhibits: Sequence[Exhibit]) -> list[tuple[str, str]]:
-    amounts = [exhibit.item.net.cents for exhibit in exhibits]
-    sides = {"Underpaid to us": 1, "Overpaid to us": -1}
-    pairs = [
-        (label, money_text(sum(chosen) * sign))
-        for label, sign in sides.items()
-        if (chosen := [cents for cents in amounts if cents and np.sign(cents) == sign])
-    ]
-    if None in amounts:
-        pairs.append(("Items of unknown amount", str(amounts.count(None))))
-    return [*pairs, ("Net", Amount.of(amounts).text(signed=True))]
+def _add_method(document: Document, exhibits: Sequence[Exhibit]) -> None:
+    document.page_break()
+    document.heading("Appendix: method and assumptions")
+    document.paragraph(_METHOD)
+    document.paragraph(_SOURCE_STATUSES)
+    for line in _assumptions(exhibits):
+        document.paragraph(line)
+    document.heading("Interpretations used", 2)
+    document.paragraph("Where PJM's text allows more than one interpretation, we took these.")
+    document.table(_interpretations(exhibits))
 
 
-def _overview(exhibits: Sequence[Exhibit]) -> Table:
-    items = [exhibit.item for exhibit in exhibits]
-    return Table(
-        [
-            Column.integer("item", range(1, len(items) + 1)),
-            Column.text("resource", [item.resource.name for item in items]),
-            Column.text("when", [clock.span_text(i.start, i.end) for i in items], "Eastern"),
-            Column.text("cause", [item.title for item in items]),
-            Column.text("direction", [direction(item.net.cents) for item in items], "We were"),
-            Column.money("net", [item.net.cents for item in items], signed=True),
-        ]
-    )
+def _assumptions(exhibits: Sequence[Exhibit]) -> list[str]:
+    lines = [SIMULATED] * exhibits[0].letterhead.simulated
+    days = ((day, each.audit.settings) for each in exhibits for day in each.days)
+    if any(rules.rule_set_is_assumed(*each) for each in days):
+        lines.append("We assume that RegUp and RegDn were not yet settled as separate products.")
+    return lines
 
 
 def _interpretations(exhibits: Sequence[Exhibit]) -> Table:
-    interpretations = exhibits[0].audit.settings.interpretations
-    days = {clock.day_of(each.incident.start) for each in exhibits}
+    """Those that can bear on the items' days."""
+    days = {day for each in exhibits for day in each.days}
     three_part = any(rules.in_force(day).needs(Needed.CORRELATION) for day in days)
-    taken = {
-        name: value
-        for name, value in vars(interpretations).items()
-        if three_part or SETTINGS[name].topic != Topic.THREE_PART_SCORE
-    }
-    meanings = [SETTINGS[n].choices.get(value, SETTINGS[n].about) for n, value in taken.items()]
+    past = () if three_part else (Topic.THREE_PART_SCORE, Topic.MILEAGE_RATIO)
+    values = vars(exhibits[0].audit.settings.interpretations)
+    taken = [(SETTINGS[n], value) for n, value in values.items() if SETTINGS[n].topic not in past]
     return Table(
         [
-            Column.text("reading", [SETTINGS[name].title for name in taken], "Interpretation"),
-            Column.text("setting", [f"{name} {value}" for name, value in taken.items()]),
-            Column.text("meaning", meanings),
-        ]
+            Column.text("subject", [setting.title for setting, _ in taken]),
+            Column.text(
+                "question", [s.about.partition(". ")[0].rstrip(".") + "." for s, _ in taken]
+            ),
+            Column.text("taken", [_in_words(*each) for each in taken], "What we took"),
+        ],
+        "Interpretations",
     )
 
 
+def _in_words(setting: Setting, value: Any) -> str:
+    words = setting.choices.get(value) or f"{value * 100:g}%"
+    return words[0].upper() + words[1:]
+
+
 def _add_sources(document: Document, exhibits: Sequence[Exhibit]) -> None:
-    document.page_break()
-    document.heading("Source files")
+    document.heading("Source files", 2)
     document.paragraph(
         "Each hash is the SHA-256 of the file as it was imported. Where files overlap, the one"
         " listed later was used.",

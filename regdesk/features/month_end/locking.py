@@ -14,11 +14,13 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.job import audit_fleet
 from regdesk.features.audit.result import Audit, FleetAudit, Incident
 from regdesk.features.month_end import evidence
-from regdesk.features.month_end.tie_out import tie_settlements
+from regdesk.features.month_end.ledger_figures import accrued_lines
+from regdesk.features.month_end.tie_out import TieOut, tie_settlements
 from regdesk.features.settlement.report_omissions import ReportOmission, dropped
 from regdesk.model.causes import DETERMINANTS, Cause
 from regdesk.model.intervals import Intervals
 from regdesk.workspace import Workspace, imports, locks, log, resources, settings
+from regdesk.workspace.lock_guard import month_inputs
 from regdesk.workspace.locks import Lock, LockedFigure, LockedIncident, LockedIntervals, Snapshot
 
 SIDES = ("statement", "shadow")
@@ -146,12 +148,14 @@ def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -
             "Unlock it first to lock today's figures in place of those.",
         )
     audited = _audited(ws, month, progress)
-    if audited.statement.known_cents is None:
+    tied = _tied(ws, audited)
+    if audited.statement.known_cents is None and not tied.charges.charges.has_data:
         raise InputError(
             f"No statement covers {month}, so there is nothing to lock.",
             "Import the regulation credits report from MSRS.",
         )
-    kept, intervals, _ = _take(ws, audited)
+    kept, intervals, _ = _take(ws, audited, tied)
+    kept = replace(kept, accrual=accrued_lines(ws, tied), digest=month_inputs(ws, month).digest)
     detail = f"{month}: statements {audited.statement.text()}" + (f"; note {note}" if note else "")
     locks.add(ws, month.first, kept, intervals, note, detail)
 
@@ -170,7 +174,7 @@ def since_lock(ws: Workspace, day: date, progress: Progress = quiet) -> SinceLoc
     if held is None:
         return None
     audited = _audited(ws, month_of(day), progress)
-    now, intervals, amounts = _take(ws, audited)
+    now, intervals, amounts = _take(ws, audited, _tied(ws, audited))
     corrections = (e.detail for e in log.entries(ws, held.revision) if e.action == _CORRECTION)
     events = [*_events(held.snapshot, now), *(f"Corrected telemetry: {c}" for c in corrections)]
     # A resource is known by its ID, or by its name if it was undone and imported anew.
@@ -188,11 +192,14 @@ def _audited(ws: Workspace, month: Period, progress: Progress) -> FleetAudit:
     return audit_fleet(ws, resources.all_resources(ws), month, progress)
 
 
+def _tied(ws: Workspace, audited: FleetAudit) -> TieOut:
+    return tie_settlements(ws, audited.period, [audit.settlement for audit in audited.audits])
+
+
 def _take(
-    ws: Workspace, audited: FleetAudit
+    ws: Workspace, audited: FleetAudit, tied: TieOut
 ) -> tuple[Snapshot, dict[int, LockedIntervals], _Figures]:
     month = audited.period
-    tied = tie_settlements(ws, month, [audit.settlement for audit in audited.audits])
     bill_months = {payment.line.month for payment in tied.payments} - {month.first}
     history = imports.history(ws)
     later = (evidence.sources_of_period(history, month_of(first)) for first in sorted(bill_months))

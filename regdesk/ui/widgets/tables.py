@@ -1,12 +1,12 @@
 """A table that sorts, filters, copies into Excel and exports."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 
@@ -119,6 +119,13 @@ class TableView(QWidget):
             flags = QItemSelectionModel.SelectionFlag
             self.view.selectionModel().setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
             self.view.scrollTo(index)
+
+    def also_select(self, rows: Iterable[int]) -> None:
+        """Add to the selection those of these rows that pass the filter."""
+        selection, model = QItemSelection(), self.model
+        for line in np.flatnonzero(np.isin(model.order, list(rows))).tolist():
+            selection.select(model.index(line, 0), model.index(line, model.columnCount() - 1))
+        self.view.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.Select)
 
     def add_action(self, text: str, act: Callable[[], object]) -> QAction:
         """Add to the right-click menu."""

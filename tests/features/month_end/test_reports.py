@@ -1,6 +1,4 @@
 import hashlib
-import shutil
-import subprocess
 import zipfile
 from datetime import date
 
@@ -22,6 +20,7 @@ from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, imports, resources, settings
 from regdesk.workspace.disputes import DisputeStatus, Handling
 from tests.support.battery import RIGHT, battery, paying, state
+from tests.support.pdfs import needs_pdftotext, pdf_text
 from tests.support.qt_guard import needs_qt
 from tests.support.scenario import DAY, Scenario, wandering
 from tests.support.spreadsheets import needs_office, recalculated, records
@@ -29,12 +28,6 @@ from tests.support.spreadsheets import needs_office, recalculated, records
 pytestmark = pytest.mark.slow
 
 HALF = paying(10, 0.5, score=0.5)
-needs_pdftotext = pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is absent")
-
-
-def pdf_text(path):
-    read = subprocess.run(["pdftotext", "-layout", path, "-"], check=True, capture_output=True)
-    return " ".join(read.stdout.decode().split())
 
 
 def saved(ws, path, period):
@@ -179,7 +172,7 @@ def test_the_pack_names_both_times_and_keeps_text_as_text(qapp, ws, tmp_path):
     workbook = save_pack(tmp_path / "p.pdf", evidence.of_chosen(ws, [*opened, *chosen]))
     text = pdf_text(tmp_path / "p.pdf")
     for words in (
-        *("Item 1. Assigned MW: <b>x</b>", "Note =1+1 <i>y</i>", "Overpaid to us $4.20"),
+        *("Item 1. Assigned MW: <b>x</b>", "Note =1+1 <i>y</i>", "we were overpaid by $4.20"),
         *("11/02 01:35* 11/02 06:35", "Statement pays $25.20", "We calculate $21.00", "draft"),
         "Raised before Assigned MW",
     ):

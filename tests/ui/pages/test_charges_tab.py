@@ -7,6 +7,7 @@ from tests.support.scenario import Scenario
 
 def test_an_account_with_only_load_disputes_its_charge(ws, open_page, answer, tmp_path):
     from regdesk.ui.pages.month_end.dispute_dialog import DisputeDialog
+    from regdesk.ui.pages.month_end.letter_dialog import LetterDialog
 
     take(ws, totals(), load(), summary({2: "1500,100000,12,0,0,12,0,600,24,24"}))
     page = open_page("settlement")
@@ -27,6 +28,10 @@ def test_an_account_with_only_load_disputes_its_charge(ws, open_page, answer, tm
     ]
     answer(tmp_path / "claim.pdf")
     tab.claim.click()
+    page.session.wait()
+    letter = tab.findChild(LetterDialog)
+    assert letter.claim.text() == "The letter claims 1 item: we were overcharged by $216.00."
+    letter.accept()
     page.session.wait()
     assert (tmp_path / "claim.pdf").read_bytes().startswith(b"%PDF")
 

@@ -9,8 +9,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QLabel, QLineEdit
 
+from regdesk.core.clock import Period
 from regdesk.core.errors import WorkspaceError
 from regdesk.features.month_end import disputes, locking
+from regdesk.features.month_end.checklist import CloseStep
 from regdesk.ui import importing
 from regdesk.ui.page import State
 from regdesk.ui.pages.month_end.actions import IncidentActions
@@ -18,7 +20,10 @@ from regdesk.ui.pages.month_end.page import TABS
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
 from regdesk.workspace.disputes import DisputeOrigin, DisputeStatus
+from tests.support import account
 from tests.support.battery import battery, paying, state
+from tests.support.files import report, write
+from tests.support.pdfs import needs_pdftotext, pdf_text
 from tests.support.spreadsheets import records
 
 
@@ -80,7 +85,7 @@ def test_a_demo_month_is_closed(open_page, demo_path, tmp_path, answer, run, mon
     user.confirm(form)
     assert "dispute open" in listed.table.table["review"].all_shown()
     answer(tmp_path / "pack.pdf")
-    user.press(user.actions.pack)
+    user.confirm(user.press(user.actions.pack))
     assert (tmp_path / "pack.pdf").read_bytes().startswith(b"%PDF")
     assert len(records(tmp_path / "pack samples.xlsx", "Intervals")) == 12
 
@@ -209,7 +214,9 @@ def test_an_empty_workspace_says_what_to_do(session, qtbot, title, panel):
     qtbot.addWidget(shown)
     shown.show()
     session.wait()
-    if title == "Lock and log":
+    if title == "Checklist":
+        assert shown.rows[CloseStep.DATA].button.text() == "Import files…"
+    elif title == "Lock and log":
         assert "is not locked" in shown.notice.text()
     else:
         assert shown.state is State.EMPTY and shown.cover.advice.text()
@@ -228,3 +235,91 @@ def test_a_refused_lock_keeps_its_note(user, monkeypatch):
         assert user.dialog() is form and form.problem.text() == "The workspace is busy."
     user.confirm(form)
     assert "Agreed with accounts" in lock.notice.text()
+
+
+@needs_pdftotext
+def test_the_letter_claims_all_that_was_selected(user, answer, tmp_path):
+    """$10.50 was underpaid and $4.20 overpaid. Saving a dispute reloads both lists."""
+    claim = "underpaid by $10.50 and overpaid by $4.20, which leaves $6.30 owed to us"
+    user.page.incidents.table.view.selectAll()
+    user.confirm(user.press(user.actions.dispute))
+    answer(tmp_path / "letter.pdf")
+    form = user.press(user.actions.pack)
+    assert form.claim.text() == f"The letter claims 2 items: we were {claim}."
+    assert not (tmp_path / "letter.pdf").exists()
+    form.details["name"].setText("<b>Oak</b> & Co")
+    user.confirm(form)
+    page_one = pdf_text(tmp_path / "letter.pdf", "-l", "1")
+    assert claim in page_one and "From <b>Oak</b> & Co" in page_one
+
+    tracked = user.tab("Disputes")
+    tracked.table.view.selectAll()
+    user.confirm(user.press(tracked.mark_sent))
+    assert tracked.table.table["status"].all_shown() == ["sent", "sent"]
+    form = user.press(tracked.pack)
+    assert claim in form.claim.text() and form.details["name"].text() == "<b>Oak</b> & Co"
+    form.reject()
+
+
+def test_the_checklist_leads_from_an_empty_month_to_the_lock(open_page, answer, tmp_path):
+    """Oak is paid $21.00 a day in February, but $11.00 on the 10th for the same inputs."""
+    user = Analyst(open_page("month-end"))
+    user.session.select_period(Period.month(2026, 2))
+
+    def done():
+        rows = user.tab("Checklist").rows
+        return " ".join(step for step in CloseStep if rows[step].state.text() == "Done")
+
+    def act(step):
+        return user.press(user.tab("Checklist").rows[step].button)
+
+    def sign(step, name):
+        form = act(step)
+        form.findChild(QLineEdit).setText(name)
+        form.accept()
+        return user.dialog()
+
+    assert done() == ""
+    header = (
+        "EPT Interval Ending,GMT Interval Ending,Unit ID,Unit Name,Self-Scheduled Reg MW,"
+        "Performance Score,Mileage Ratio,RMCCP,RMPCP,RMCCP Credit ($),RMPCP Credit ($)"
+    )
+    rows = [
+        f"02/{day:02}/2026 10:05,02/{day:02}/2026 15:05,7,Oak,10,1,1,24,1.2,{paid},1.00"
+        for day in range(1, 29)
+        for paid in ["10.00" if day == 10 else "20.00"]
+    ]
+    credits = report(*rows, header=header, first="02/01/2026", last="02/28/2026")
+    answer(write(tmp_path, credits, "credits.csv"))
+    act(CloseStep.DATA).close()
+    assert done() == "data"
+    assert "1 item in the credits, +$10.00" in user.tab("Checklist").rows["incidents"].text.text()
+
+    act(CloseStep.INCIDENTS)
+    user.confirm(user.press(user.page.window().page.findChild(IncidentActions).dispute))
+    assert done() == "data incidents"
+    act(CloseStep.DISPUTES)
+    user.confirm(user.press(user.page.tabs.currentWidget().mark_sent))
+    bill = account.bill("02/01/2026 to 02/28/2026", credits=["2340,,Regulation,,578.00"])
+    user.drop(write(tmp_path, bill, "bill.csv"))
+    assert done() == "data incidents disputes bill"
+
+    act(CloseStep.JOURNAL)
+    journal = user.page.tabs.currentWidget()
+    form = user.press(journal.accounts)
+    form.fields["capability"].setText("4100")
+    form.sheet.put(0, 1, "=0420")
+    user.confirm(form)
+    answer(tmp_path / "journal.xlsx")
+    user.press(journal.save)
+    posted = records(tmp_path / "journal.xlsx", "Journal")[1:3]
+    assert [(row["Account"], row["Credit"]) for row in posted] == [("4100", 550), ("=0420", 28)]
+
+    assert sign(CloseStep.PREPARED, "Analyst") is None
+    refused = sign(CloseStep.REVIEWED, "analyst")
+    assert "someone else" in refused.problem.text()
+    refused.reject()
+    assert sign(CloseStep.REVIEWED, "Controller") is None
+    user.confirm(act(CloseStep.LOCK))
+    assert done() == " ".join(CloseStep)
+    assert user.tab("Checklist").headline.text() == "February 2026 is closed: every step is done."

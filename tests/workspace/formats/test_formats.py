@@ -4,14 +4,18 @@ import csv
 import json
 import re
 import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
 from regdesk.core.errors import WorkspaceError
-from regdesk.workspace import Workspace, imports, reviews, statements
+from regdesk.workspace import Workspace, dated, imports, reviews, statements, storing
+from regdesk.workspace.batch import Batch
 from regdesk.workspace.migrations import FORMAT_VERSION
 from tests.support.conditions import read_only
-from tests.support.filled import fill, review_december
+from tests.support.filled import fill, review_december, statement
 from tests.workspace.formats.make import sample
 
 
@@ -119,3 +123,37 @@ def test_a_read_only_format_1_gives_every_figure_and_refuses_a_review(tmp_path, 
         with Workspace(path) as ws, pytest.raises(WorkspaceError, match="read-only"):
             ws.upgrade()
     assert (list(tmp_path.glob("*.regdesk")), path.read_bytes()) == ([path], sample(1).read_bytes())
+
+
+def test_format_1_keeps_its_disputes_locks_and_offers_when_the_books_are_kept(tmp_path, run):
+    path, month = shutil.copy(sample(1), tmp_path), ("--month", "2025-11")
+    with closing(sqlite3.connect(path)) as db, db:
+        db.execute(
+            "INSERT INTO offers (import_id, resource_id, start, end, product, capability, mileage,"
+            " use_price, working) VALUES (1, 1, 1764997200, 1765083600, 0, 12.5, 0.25, 0, '{}')"
+        )
+
+    def kept():
+        with Workspace(path) as ws:
+            rows = [ws.rows(f"SELECT * FROM {name}") for name in ("disputes", "locks", "offers")]
+            return ws.format, rows, dated.offers(ws, 1, 1764997200, 1765083600)
+
+    def accrual():
+        printed = run("journal", path, *month, "--entry", "accrual", "--format", "csv").stdout
+        return [(row["line_item"], row["credit"]) for row in csv.DictReader(printed.splitlines())]
+
+    # Two intervals at $18.00, nine at $20.00 and one at $12.25; two at $2.25 and ten at $2.50.
+    locked = [("", "0.00"), ("capability", "228.25"), ("mileage", "29.50")]
+    assert accrual() == locked
+    assert "Locked on" in run("checklist", path, *month).stdout
+    version, *before = kept()
+    assert version == 1 and all(before[0]) and before[1][0].capability == 12.5
+    run("checklist", path, *month, "--prepared-by", "Analyst")
+    assert kept() == (2, *before)
+    with Workspace(path) as ws:
+        reissue = replace(statement(), version=2)
+        reissue.values["capability_credit"][3] = 20
+        storing.store(ws, [Batch("reissue.csv", "reissue").add([reissue])])
+    assert accrual() == locked
+    late = run("journal", path, *month, "--entry", "prior-period", "--format", "json").stdout
+    assert [(row["debit"], row["credit"]) for row in json.loads(late)] == [(7.75, 0), (0, 7.75)]

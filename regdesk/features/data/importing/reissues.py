@@ -18,9 +18,10 @@ from regdesk.workspace.statements import Version
 
 
 @dataclass(frozen=True, eq=False)
-class _ReissuedDay:
+class ReissuedDay:
     resource: Resource
     version: Version
+    replaces: Version | None
     start: Ints
     cents: Floats
     """The change in the pay of the interval that begins at each `start`."""
@@ -28,7 +29,7 @@ class _ReissuedDay:
 
 def reissue_notes(ws: Workspace, period: Period, import_id: int) -> Iterator[str]:
     """Yield nothing unless the import's days take the place of ones that were audited before."""
-    days = list(_reissued(ws, period, import_id))
+    days = list(reissued_days(ws, period, import_id))
     if not days:
         return
     yield f"It reissues {days_text(sorted({day.version.day for day in days}))}, {_worth(days)}."
@@ -50,7 +51,7 @@ def reissue_notes(ws: Workspace, period: Period, import_id: int) -> Iterator[str
             )
 
 
-def _reissued(ws: Workspace, period: Period, import_id: int) -> Iterator[_ReissuedDay]:
+def reissued_days(ws: Workspace, period: Period, import_id: int) -> Iterator[ReissuedDay]:
     """Compare each day as it stood before this import with how it stood after."""
     fleet = [(r, statements.versions(ws, r, period)) for r in resources.all_resources(ws)]
     issued = {v.issue for _, versions in fleet for v in versions if v.import_id < import_id}
@@ -61,7 +62,7 @@ def _reissued(ws: Workspace, period: Period, import_id: int) -> Iterator[_Reissu
         for version in statements.latest_of(so_far, report):
             old = before.get(version.day)
             if version.import_id == import_id and (old or version.follows(issued)):
-                yield _ReissuedDay(resource, version, *_change(ws, old, version))
+                yield ReissuedDay(resource, version, old, *_change(ws, old, version))
 
 
 def _change(ws: Workspace, old: Version | None, new: Version) -> tuple[Ints, Floats]:
@@ -72,7 +73,7 @@ def _change(ws: Workspace, old: Version | None, new: Version) -> tuple[Ints, Flo
     return start, np.bincount(at, cents, len(start)).astype(np.float64)
 
 
-def _worth(days: list[_ReissuedDay]) -> str:
+def _worth(days: list[ReissuedDay]) -> str:
     changed = sum(int(np.count_nonzero(day.cents)) for day in days)
     if not changed:
         return "and pays the same in every interval"
@@ -80,7 +81,7 @@ def _worth(days: list[_ReissuedDay]) -> str:
     return f"and changes the pay of {counted(changed, 'interval')} by {total} in all"
 
 
-def _within(dispute: Dispute, days: list[_ReissuedDay]) -> int | None:
+def _within(dispute: Dispute, days: list[ReissuedDay]) -> int | None:
     """Return the change in pay during a dispute, or None if none of its days is reissued."""
     disputed = {day for run in dispute.runs for day in Period.spanning(run.start, run.end).days()}
     own = [d for d in days if d.resource.id == dispute.resource_id and d.version.day in disputed]

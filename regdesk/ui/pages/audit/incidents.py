@@ -1,11 +1,10 @@
 """The ranked list of all that the audit found, and what can be done with it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QItemSelection, QItemSelectionModel
 from PySide6.QtWidgets import QStackedWidget
 
 from regdesk.core.clock import day_of
@@ -167,7 +166,7 @@ class IncidentsTab(QStackedWidget):
             elif not (current and self.state.value()):
                 line = 0  # Otherwise it was just reviewed, and the next one has taken its place.
             self.table.select_row(int(self.table.model.order[min(line, len(shown) - 1)]))
-            self._also_select([at for at, each in enumerate(shown) if each in selected])
+            self.table.also_select(n for n, i in enumerate(self.items) if _identity(i) in selected)
 
     def _is_wanted(self, item: Item) -> bool:
         """A group is listed if any of its incidents passes the choices."""
@@ -179,12 +178,6 @@ class IncidentsTab(QStackedWidget):
             rests_on in (None, each.certainty) and state in (None, self._audited.status(each).state)
             for each in item.members
         )
-
-    def _also_select(self, lines: Sequence[int]) -> None:
-        selection, model = QItemSelection(), self.table.model
-        for line in lines:
-            selection.select(model.index(line, 0), model.index(line, model.columnCount() - 1))
-        self.table.view.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.Select)
 
     def _describe(self, row: int) -> None:
         assert self._audited is not None

@@ -5,14 +5,16 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from regdesk.core import clock
-from regdesk.core.progress import Progress, part
+from regdesk.core.progress import Progress
 from regdesk.features.audit import review
 from regdesk.features.audit.items import Item
 from regdesk.features.month_end import disputes, evidence
-from regdesk.features.month_end.evidence_pack import samples_path, save_pack
+from regdesk.features.month_end.evidence import Exhibit
+from regdesk.features.month_end.evidence_pack import letter_of, save_pack
+from regdesk.features.month_end.letter import Letter
 from regdesk.features.month_end.workbook import save_workbook
 from regdesk.ui.pages.month_end.dispute_dialog import edit_dispute, open_disputes
+from regdesk.ui.pages.month_end.letter_dialog import LetterDialog
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import dialogs, files
 from regdesk.ui.widgets.basics import button, row
@@ -30,7 +32,7 @@ class IncidentActions(QWidget):
         self._items: list[Item] = []
         tip = "Take the selected rows up with PJM, and follow them until they are paid"
         self.dispute = button("Dispute…", self._dispute, tip=tip)
-        tip = "A PDF of the selected rows for PJM, with their samples in a workbook"
+        tip = "A letter to PJM about the selected rows, with their samples in a workbook"
         self.pack = button("Evidence pack…", self._save_pack, tip=tip)
         tip = "The whole audit as an Excel workbook, with live formulas"
         self.workbook = button("Workbook…", self._save_workbook, tip=tip)
@@ -75,18 +77,17 @@ class IncidentActions(QWidget):
 
 
 def save_pack_as(parent: QWidget, session: Session, chosen: Sequence[Item | Dispute]) -> None:
-    name = f"Evidence, {clock.day_of(min(each.start for each in chosen))}"
-    name += " (simulated)" if session.simulated else ""
-    path = files.choose_target(parent, "Save the evidence pack", name, [".pdf"])
-    if path is None:
-        return
-    workbook = samples_path(path)
-    question = f"{workbook.name} already exists. Replace it?"
-    if workbook.exists() and not path.exists() and not dialogs.confirm(parent, question, "Replace"):
-        return
+    """Show the count and the total of what the audit finds now, and write exactly that."""
 
-    def write(ws: Workspace, progress: Progress) -> None:
-        save_pack(path, evidence.of_chosen(ws, chosen, part(progress, 0, 2)), part(progress, 1, 2))
+    def ask(exhibits: list[Exhibit]) -> None:
+        def write(path: Path, letter: Letter, progress: Progress) -> None:
+            save_pack(path, exhibits, progress, letter)
 
-    saved = f"Saved {path}, and {workbook.name} beside it"
-    session.write(write, lambda _: session.offer(path, saved), label=f"Saving {path.name}")
+        LetterDialog(parent, session, letter_of(exhibits), write).open()
+
+    session.read(
+        lambda ws, progress: evidence.of_chosen(ws, chosen, progress),
+        ask,
+        key=(parent, save_pack_as),
+        label="Gathering the evidence",
+    )

@@ -1,6 +1,7 @@
 """The dialog that opens or edits a dispute."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
@@ -131,3 +132,26 @@ def edit_dispute(
         disputes.update(ws, dispute, handling)
 
     DisputeDialog(parent, session, about, dispute.start, proposed or dispute.handling, write).open()
+
+
+def mark_sent(parent: QWidget, session: Session, chosen: Sequence[Dispute]) -> None:
+    """Several disputes that went out in one letter."""
+    form, net = Form(), Amount.of([each.claimed_cents for each in chosen]).cents
+    day = form.add("Sent on", DayField(None, placeholder="today"))
+    reference = form.add("PJM's reference", QLineEdit(placeholderText="each keeps its own"))
+
+    def submit() -> None:
+        changes = {
+            each: replace(
+                each.handling,
+                status=DisputeStatus.SENT,
+                sent_on=day.value(),
+                reference=reference.text().strip() or each.handling.reference,
+            )
+            for each in chosen
+        }
+        dialog.store(session, lambda ws, _: disputes.update_all(ws, changes))
+
+    about = Label(f"{len(chosen)} open disputes: {amount_text(net)}.", wrap=True)
+    dialog = FormDialog(parent, "Mark sent", about, form, submit=submit, ok="Save")
+    dialog.open()

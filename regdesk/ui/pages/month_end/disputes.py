@@ -6,7 +6,7 @@ from regdesk.features.month_end import dispute_report
 from regdesk.features.month_end.dispute_review import Review, ReviewOutcome, alerts, review
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.month_end.actions import save_pack_as
-from regdesk.ui.pages.month_end.dispute_dialog import edit_dispute
+from regdesk.ui.pages.month_end.dispute_dialog import edit_dispute, mark_sent
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label, button
@@ -59,7 +59,7 @@ class DisputesPanel(Panel[Reviewed]):
 
     def display(self, result: Reviewed) -> None:
         reviews, notes = result
-        kept = [each.dispute.id for each in self._selected()][:1]
+        kept = {each.dispute.id for each in self._selected()}
         self._reviews = reviews
         if not reviews:
             self.show_empty(
@@ -76,6 +76,7 @@ class DisputesPanel(Panel[Reviewed]):
         self.table.set_table(replace(dispute_report.dispute_table(reviews), notes=notes), tones)
         row = next((row for row, each in enumerate(reviews) if each.dispute.id in kept), 0)
         self.table.select_row(row)
+        self.table.also_select(n for n, each in enumerate(reviews) if each.dispute.id in kept)
         self._describe(row)
 
     def _selected(self) -> list[Review]:
@@ -102,7 +103,12 @@ class DisputesPanel(Panel[Reviewed]):
             edit_dispute(self, self.session, chosen.dispute)
 
     def _move(self, status: DisputeStatus) -> None:
-        if chosen := self.table.current(self._reviews):
+        unsent = [
+            r.dispute for r in self._selected() if r.dispute.handling.status is DisputeStatus.OPEN
+        ]
+        if status is DisputeStatus.SENT and unsent[1:]:
+            mark_sent(self, self.session, unsent)
+        elif chosen := self.table.current(self._reviews):
             proposed = replace(
                 chosen.dispute.handling, status=status, paid_cents=chosen.reissued_cents or None
             )

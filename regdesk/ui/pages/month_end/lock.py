@@ -1,10 +1,10 @@
 """The tab that locks a month and shows the log."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from PySide6.QtWidgets import QLineEdit
+from PySide6.QtWidgets import QLineEdit, QWidget
 
-from regdesk.core.clock import month_of
+from regdesk.core.clock import Period, month_of
 from regdesk.core.progress import Progress
 from regdesk.features.month_end import lock_report, locking
 from regdesk.features.month_end.locking import SinceLock
@@ -24,7 +24,7 @@ Loaded = tuple[SinceLock | None, dict[str, Table]]
 
 _LOG = "Log of all changes"
 _KEEPS = (
-    "A lock keeps the month's figures, intervals, interpretations and input hashes for the fleet."
+    "A lock keeps the month's figures, accrual, interpretations and input hashes for the fleet."
 )
 
 
@@ -70,25 +70,49 @@ class LockPanel(Panel[Loaded]):
         self.table.set_table(self._tables[self.shown.value()], {"differs": {"yes": Tone.WARNING}})
 
     def _lock(self) -> None:
-        day = self.selection.period.first
-        about = f"{_KEEPS} You can still import; later data shows here as a difference."
-        self._ask("Lock", about, lambda ws, note, progress: locking.lock(ws, day, note, progress))
+        ask_to_lock(self, self.session, month_of(self.selection.period.first))
 
     def _unlock(self) -> None:
-        day = self.selection.period.first
-        about = "The locked figures will no longer be shown. Export them first if you need them."
-        self._ask("Unlock", about, lambda ws, note, _: locking.unlock(ws, day, note))
+        month = month_of(self.selection.period.first)
+        about = (
+            "The locked figures will no longer be shown, and the journal's accrual will move with"
+            " your data again. Export them first if you need them."
+        )
 
-    def _ask(self, verb: str, about: str, act: Callable[[Workspace, str, Progress], None]) -> None:
-        form, title = Form(), f"{verb} {month_of(self.selection.period.first)}"
-        field = form.add("Note for the log", QLineEdit())
+        def act(ws: Workspace, note: str, _: Progress) -> None:
+            locking.unlock(ws, month.first, note)
 
-        def submit() -> None:
-            note = field.text().strip()
-            dialog.store(self.session, lambda ws, progress: act(ws, note, progress), label=title)
+        _ask(self, self.session, "Unlock", month, about, act)
 
-        dialog = FormDialog(self, title, Label(about, wrap=True), form, submit=submit, ok=verb)
-        dialog.open()
+
+def ask_to_lock(parent: QWidget, session: Session, month: Period, left: Sequence[str] = ()) -> None:
+    """`left` names the steps of the checklist that are not done."""
+    about = f"{_KEEPS} You will be asked before any later change to the month."
+    about += f"\n\nNot done yet: {', '.join(left).lower()}." * bool(left)
+
+    def act(ws: Workspace, note: str, progress: Progress) -> None:
+        locking.lock(ws, month.first, note, progress)
+
+    _ask(parent, session, "Lock", month, about, act)
+
+
+def _ask(
+    parent: QWidget,
+    session: Session,
+    verb: str,
+    month: Period,
+    about: str,
+    act: Callable[[Workspace, str, Progress], None],
+) -> None:
+    form, title = Form(), f"{verb} {month}"
+    field = form.add("Note for the log", QLineEdit())
+
+    def submit() -> None:
+        note = field.text().strip()
+        dialog.store(session, lambda ws, progress: act(ws, note, progress), label=title)
+
+    dialog = FormDialog(parent, title, Label(about, wrap=True), form, submit=submit, ok=verb)
+    dialog.open()
 
 
 def _locked(since: SinceLock) -> dict[str, Table]:

@@ -1,19 +1,23 @@
-"""The page's frame: a tab for each part of closing a month."""
+"""The page's frame: the checklist, and a tab for the detail of each step."""
 
 from typing import Any
 
 from regdesk.ui.page import Page, Panel
 from regdesk.ui.pages.month_end.bill import BillPanel
+from regdesk.ui.pages.month_end.checklist import ChecklistPanel
 from regdesk.ui.pages.month_end.disputes import DisputesPanel
+from regdesk.ui.pages.month_end.journal import JournalPanel
 from regdesk.ui.pages.month_end.lock import LockPanel
 from regdesk.ui.pages.month_end.versions import VersionsPanel
 from regdesk.ui.session import Session, Target
 from regdesk.ui.widgets.basics import show_tab, tabbed
 
 TABS: list[tuple[str, type[Panel[Any]]]] = [
+    ("Checklist", ChecklistPanel),
     ("Disputes", DisputesPanel),
     ("Bill", BillPanel),
     ("Versions", VersionsPanel),
+    ("Journal", JournalPanel),
     ("Lock and log", LockPanel),
 ]
 

@@ -1,11 +1,9 @@
 """The account's charges to load: each hour, where PJM's differ, and the net position."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from PySide6.QtWidgets import QStackedWidget
 
-from regdesk.core import clock
 from regdesk.core.clock import HOUR
 from regdesk.core.progress import Progress
 from regdesk.features.charges import report
@@ -15,6 +13,7 @@ from regdesk.features.charges.position import position_table, volume_text
 from regdesk.features.month_end import charge_disputes
 from regdesk.features.month_end.account_review import AccountReview, review_account
 from regdesk.features.month_end.charge_disputes import ChargeCase
+from regdesk.features.month_end.charge_letter import ChargeClaim, charge_claim
 from regdesk.features.month_end.disputes import claim_deadline
 from regdesk.features.settlement.result import IntervalStatus
 from regdesk.model.line_items import ACCOUNT_ITEMS
@@ -22,10 +21,10 @@ from regdesk.output.sections import ASSUMED, Headline, Section
 from regdesk.output.table import Table
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.month_end.dispute_dialog import DisputeDialog
+from regdesk.ui.pages.month_end.letter_dialog import LetterDialog
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.section import SectionView
-from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Card, button, row, splitter
 from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice
@@ -164,11 +163,12 @@ class ChargesTab(Panel[tuple[AccountReview, Table]]):
         if (case := self._case) is None:
             return
 
-        def write(ws: Workspace, path: Path, progress: Progress) -> None:
-            charge_disputes.save_claim(ws, case.subject, path, progress)
+        def ask(claim: ChargeClaim) -> None:
+            LetterDialog(
+                self, self.session, claim.letter, lambda path, letter, _: claim.save(path, letter)
+            ).open()
 
-        name = f"Claim on the regulation charge, {clock.day_of(case.subject.start)}"
-        files.save_as(self, self.session, name, [".pdf"], write)
+        self.session.read(lambda ws, progress: charge_claim(ws, case.subject, progress), ask)
 
 
 def _tone(found: AccountReview) -> Tone:

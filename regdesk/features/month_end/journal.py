@@ -1,0 +1,209 @@
+"""A month's entries for the ledger: accrual, reversal, true-up, and what comes later.
+
+Revenue and expense follow PJM's reports, and the account with PJM follows the bills. What the
+reports hold and no bill has carried yet stays accrued. What a bill holds beyond any version of the
+reports is not allocated to a resource or a line item.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from enum import StrEnum
+
+from regdesk.core.clock import Period, day_of, month_of
+from regdesk.core.money import money_text
+from regdesk.core.progress import Progress, quiet
+from regdesk.features.month_end import ledger_figures
+from regdesk.features.month_end.ledger_figures import Reissue, Split
+from regdesk.features.month_end.tie_out import TieOut, tie_out
+from regdesk.model import books
+from regdesk.model.books import AccountNumbers
+from regdesk.model.line_items import ACCOUNT_ITEMS, RESOURCE_ITEMS
+from regdesk.model.records import BillLine, credited_cents, source_month
+from regdesk.pjm import rules
+from regdesk.workspace import Workspace, locks, settings, statements
+from regdesk.workspace.books import account_numbers
+from regdesk.workspace.locks import AccruedLine, Lock
+
+
+class EntryKind(StrEnum):
+    ACCRUAL = "accrual"
+    REVERSAL = "reversal"
+    TRUE_UP = "true-up"
+    PRIOR_PERIOD = "prior-period"
+    ADJUSTMENT = "adjustment"
+
+
+@dataclass(frozen=True)
+class Posting:
+    account: str
+    """A key of `LEDGER_ACCOUNTS`."""
+    cents: int
+    """Positive is a credit, and negative a debit."""
+    resource_id: int | None = None
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class JournalEntry:
+    kind: EntryKind
+    day: date
+    about: str
+    postings: Sequence[Posting]
+
+
+@dataclass(frozen=True, eq=False)
+class Journal:
+    tied: TieOut
+    lock: Lock | None
+    accrued: Sequence[AccruedLine]
+    entries: Sequence[JournalEntry]
+    names: dict[int | None, str]
+    """The resources' names, by ID."""
+    numbers: AccountNumbers
+    simulated: bool
+
+    def balance(self, account: str) -> int:
+        """The account's credits less its debits."""
+        return sum(
+            p.cents for entry in self.entries for p in entry.postings if p.account == account
+        )
+
+
+@dataclass(frozen=True)
+class _Side:
+    """The credits or the charges, which are billed on a line each."""
+
+    name: str
+    accounts: Sequence[str]
+    accrued: str
+    unallocated: str
+    latest: Split
+    reissues: Sequence[Reissue]
+    other_totals: Sequence[int] = ()
+
+    @property
+    def totals(self) -> list[int]:
+        """What the reports have added up to, the latest first."""
+        totals = [self.latest.total()]
+        for reissue in reversed(self.reissues):
+            totals.append(totals[-1] - reissue.change.total())
+        return [*totals, *self.other_totals]
+
+
+def journal(ws: Workspace, day: date, progress: Progress = quiet) -> Journal:
+    """For the month that holds this day."""
+    return journal_of(ws, tie_out(ws, day, progress))
+
+
+def journal_of(ws: Workspace, tied: TieOut) -> Journal:
+    month, bills = tied.month, statements.bill_lines(ws)
+    if lock := locks.current(ws, month.first):
+        accrued = ledger_figures.locked_lines(ws, month, lock)
+    else:
+        accrued = ledger_figures.accrued_lines(ws, tied)
+    merged: dict[tuple[EntryKind, date, str], list[Posting]] = {}
+    for side in _sides(ws, tied):
+        own = [line for line in accrued if line.item in (*side.accounts, side.unallocated)]
+        late = [each for each in side.reissues if lock and not lock.snapshot.includes(each.file.id)]
+        for entry in (
+            *_accrual(side, month, own),
+            *_bills(side, month, bills, own, late),
+            *(_prior_period(side, month, each) for each in late),
+        ):
+            postings = merged.setdefault((entry.kind, entry.day, entry.about), [])
+            postings += [each for each in entry.postings if each.cents]
+    entries = [JournalEntry(*key, postings) for key, postings in merged.items() if postings]
+    entries.sort(key=lambda entry: (entry.day, list(EntryKind).index(entry.kind)))
+    names = {line.resource_id: line.resource for line in accrued}
+    names |= {each.resource.id: each.resource.name for each in tied.settlements}
+    return Journal(
+        tied, lock, accrued, entries, names, account_numbers(ws), settings.is_simulated(ws)
+    )
+
+
+def _sides(ws: Workspace, tied: TieOut) -> Iterator[_Side]:
+    yield _Side(
+        *("credit", [item.name for item in RESOURCE_ITEMS]),
+        *(books.ACCRUED_CREDITS, books.UNALLOCATED_CREDITS),
+        latest=ledger_figures.stated_credits(ws, tied),
+        reissues=list(ledger_figures.credit_reissues(ws, tied)),
+        other_totals=[stage.cents for stage in tied.stages],
+    )
+    yield _Side(
+        *("charge", [item.name for item in ACCOUNT_ITEMS]),
+        *(books.ACCRUED_CHARGES, books.UNALLOCATED_CHARGES),
+        latest=ledger_figures.reported_charges(tied),
+        reissues=list(ledger_figures.charge_reissues(ws, tied.month)),
+    )
+
+
+def _balanced(side: _Side, postings: list[Posting]) -> list[Posting]:
+    return [*postings, Posting(side.accrued, -sum(each.cents for each in postings))]
+
+
+def _day_after(month: date) -> date:
+    return month_of(month).last + timedelta(days=1)
+
+
+def _accrual(side: _Side, month: Period, lines: Sequence[AccruedLine]) -> Iterator[JournalEntry]:
+    made = [Posting(line.item, line.cents, line.resource_id, _basis(line)) for line in lines]
+    yield JournalEntry(EntryKind.ACCRUAL, month.last, "", _balanced(side, made))
+    undone = [Posting(line.item, -line.cents, line.resource_id) for line in lines]
+    yield JournalEntry(EntryKind.REVERSAL, _day_after(month.first), "", _balanced(side, undone))
+
+
+def _basis(line: AccruedLine) -> str:
+    own = f"{money_text(abs(line.own_cents))} is our own estimate" * bool(line.own_cents)
+    return "; ".join(filter(None, [own, line.lacks and f"incomplete, as it {line.lacks}"]))
+
+
+def _prior_period(side: _Side, month: Period, reissue: Reissue) -> JournalEntry:
+    """It is dated when it became known, so that it never falls in a month that was closed."""
+    day = max(day_of(reissue.file.at), _day_after(month.first))
+    postings = [Posting(item, cents, id) for (id, item), cents in reissue.change.items()]
+    about = f"reissued in {reissue.file.file_name}"
+    return JournalEntry(EntryKind.PRIOR_PERIOD, day, about, _balanced(side, postings))
+
+
+def _bills(
+    side: _Side,
+    month: Period,
+    bills: Sequence[BillLine],
+    accrued: Sequence[AccruedLine],
+    late: Sequence[Reissue],
+) -> Iterator[JournalEntry]:
+    """Yield the true-up for the month's own bill, and an adjustment for each later one."""
+    item = rules.value(f"regulation_{side.name}_item", month.first)
+    lines = [line for line in bills if line.item == item and source_month(line) == month.first]
+    has_bill = any(line.month == month.first for line in bills)
+    billed = unallocated = 0
+    for first in sorted({line.month for line in lines} | ({month.first} if has_bill else set())):
+        cents = sum(credited_cents(line) for line in lines if line.month == first)
+        billed += cents
+        beyond = min((billed - total for total in side.totals), key=abs) if has_bill else 0
+        is_own = first == month.first
+        postings = [
+            *(_true_up(side, accrued, late) if is_own else ()),
+            Posting(side.unallocated, beyond - unallocated, remark="not in PJM's reports at hand"),
+            Posting(books.PJM, -cents, remark=f"line {item}"),
+        ]
+        unallocated = beyond
+        numbers = dict.fromkeys(line.invoice for line in bills if line.month == first)
+        about = f"bill for {month_of(first)}" + "".join(f", invoice {n}" for n in numbers if n)
+        kind = EntryKind.TRUE_UP if is_own else EntryKind.ADJUSTMENT
+        yield JournalEntry(kind, _day_after(first), about, _balanced(side, postings))
+
+
+def _true_up(
+    side: _Side, accrued: Sequence[AccruedLine], late: Sequence[Reissue]
+) -> Iterator[Posting]:
+    """The reports, without the reissues that have a prior-period entry of their own."""
+    reported = side.latest.copy()
+    for reissue in late:
+        reported.subtract(reissue.change)
+    was = {(line.resource_id, line.item): line.cents for line in accrued}
+    for (id, item), cents in reported.items():
+        change = (cents - was.get((id, item), 0)) * (1 if side.name == "credit" else -1)
+        moved = f"{money_text(abs(change))} {'more' if change > 0 else 'less'} than accrued"
+        yield Posting(item, cents, id, moved if change else "as accrued")

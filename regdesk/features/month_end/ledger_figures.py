@@ -1,0 +1,150 @@
+"""A month's money by resource and line item: as accrued, as reported, and as reissued.
+
+Here, positive cents are money that the account receives, so a charge is negative.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from regdesk.core.arrays import first_known, known
+from regdesk.core.clock import Period
+from regdesk.core.money import Amount, to_cents
+from regdesk.features.data.importing.reissues import reissued_days
+from regdesk.features.month_end.tie_out import OmissionOutcome, TieOut
+from regdesk.model.books import UNALLOCATED_CREDITS
+from regdesk.model.line_items import ACCOUNT_ITEMS, RESOURCE_ITEMS
+from regdesk.model.statement import Report
+from regdesk.workspace import Workspace, account, imports, resources, statements
+from regdesk.workspace.imports import Import
+from regdesk.workspace.locks import AccruedLine, Lock
+from regdesk.workspace.statements import Version
+
+Split = Counter[tuple[int | None, str]]
+"""Cents by resource ID and line item. A charge has no resource."""
+
+
+@dataclass(frozen=True)
+class Reissue:
+    file: Import
+    change: Split
+
+
+def accrued_lines(ws: Workspace, tied: TieOut) -> list[AccruedLine]:
+    """What PJM's latest reports say, and our own figures for the time that they do not cover."""
+    stated, lines = stated_credits(ws, tied), []
+    for settlement, accrual in zip(tied.settlements, tied.accruals, strict=True):
+        id = settlement.resource.id
+        for item, own in accrual.own_by_item.items():
+            ours = own.known_cents or 0
+            cents, lacks = stated[id, item.name] + ours, _lacks(own + accrual.unlisted)
+            lines.append(AccruedLine(id, accrual.resource, item.name, cents, ours, lacks))
+    hours = tied.charges.charges.hours
+    if tied.charges.charges.has_data or tied.charge:
+        for column, item in enumerate(ACCOUNT_ITEMS):
+            printed = hours.printed.cents[:, column]
+            own = Amount.of(hours.ours.cents[~known(printed), column])
+            ours, lacks = -(own.known_cents or 0), _lacks(own).replace("interval", "hour")
+            cents = ours - int(np.nansum(printed))
+            lines.append(AccruedLine(None, "", item.name, cents, ours, lacks))
+    return [line for line in lines if line.cents or line.lacks]
+
+
+def locked_lines(ws: Workspace, month: Period, lock: Lock) -> list[AccruedLine]:
+    """A lock of the first release kept no accrual, so its statement totals stand for one."""
+    if lock.snapshot.accrual is not None:
+        return lock.snapshot.accrual
+    files, lines = {each.import_id for each in lock.snapshot.inputs}, []
+    fleet = {each.id: each for each in resources.all_resources(ws)}
+    for kept in lock.snapshot.figures:
+        if (id := kept.resource_id) is None or (kept.day, kept.name) != (None, "statement"):
+            continue
+        every = statements.versions(ws, fleet[id], month) if id in fleet else []
+        then = [each for each in every if each.import_id in files]
+        split = _paid(ws, id, (v for report in Report for v in statements.latest_of(then, report)))
+        if kept.cents is not None:
+            split[id, UNALLOCATED_CREDITS] = kept.cents - split.total()
+        lines += [AccruedLine(id, kept.resource, item, c) for (_, item), c in split.items() if c]
+    return lines
+
+
+def stated_credits(ws: Workspace, tied: TieOut) -> Split:
+    """The latest statements, less what the bills show that PJM has withdrawn."""
+    split = Split()
+    for resource in (each.resource for each in tied.settlements):
+        for report in Report:
+            split.update(
+                _paid(ws, resource.id, statements.latest(ws, resource, tied.month, report))
+            )
+    for _, change in _withdrawn(ws, tied):
+        split.update(change)
+    return split
+
+
+def reported_charges(tied: TieOut) -> Split:
+    """The Regulation Summary, and our own charges for the hours that it lacks."""
+    hours = tied.charges.charges.hours
+    totals = np.nansum(first_known(hours.printed.cents, hours.ours.cents), axis=0)
+    return Split({(None, i.name): -int(c) for i, c in zip(ACCOUNT_ITEMS, totals, strict=True)})
+
+
+def credit_reissues(ws: Workspace, tied: TieOut) -> Iterator[Reissue]:
+    withdrawn = list(_withdrawn(ws, tied))
+    for file in _files(ws, tied.month, "statement"):
+        change = Split()
+        for day in reissued_days(ws, tied.month, file.id):
+            change.update(_paid(ws, day.resource.id, [day.version]))
+            change.subtract(_paid(ws, day.resource.id, filter(None, [day.replaces])))
+        for id, dropped in withdrawn:
+            if id == file.id:
+                change.update(dropped)
+        if any(change.values()):
+            yield Reissue(file, change)
+
+
+def charge_reissues(ws: Workspace, month: Period) -> Iterator[Reissue]:
+    before: dict[tuple[str, date], Split] = {}
+    for file in _files(ws, month, "summary"):
+        after: dict[tuple[str, date], Split] = {}
+        for hour in account.summary_hours(ws, month, up_to=file.id):
+            charged = after.setdefault((hour.account.casefold(), hour.day), Split())
+            for item in ACCOUNT_ITEMS:
+                charged[None, item.name] -= int(to_cents(hour.figures.get(item.field, 0)))
+        change = Split()
+        for day in before.keys() & after.keys():
+            change.update(after[day])
+            change.subtract(before[day])
+        if any(change.values()):
+            yield Reissue(file, change)
+        before = after
+
+
+def _files(ws: Workspace, month: Period, kind: str) -> list[Import]:
+    own = (each for each in imports.history(ws) if each.active and kind in each.kinds)
+    during = (each for each in own if each.is_during(month.start, month.end))
+    return sorted(during, key=lambda each: each.id)
+
+
+def _withdrawn(ws: Workspace, tied: TieOut) -> Iterator[tuple[int, Split]]:
+    """Yield the import that dropped a resource, and the pay that went with it."""
+    for omission, outcome in tied.omissions.items():
+        if outcome is OmissionOutcome.UNPAID and omission.earlier:
+            change = Split()
+            change.subtract(_paid(ws, omission.resource.id, omission.earlier))
+            yield max(omission.files), change
+
+
+def _paid(ws: Workspace, resource_id: int, versions: Iterable[Version]) -> Split:
+    split = Split()
+    for day in (statements.load(ws, version) for version in versions):
+        for item in RESOURCE_ITEMS:
+            if item.report is day.report:
+                split[resource_id, item.name] += int(day.paid(item.field).sum())
+    return split
+
+
+def _lacks(amount: Amount) -> str:
+    return "" if amount.is_complete else amount.note.lower()
