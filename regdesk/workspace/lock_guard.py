@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from regdesk.core.clock import Period, month_of
@@ -87,6 +88,7 @@ class LockGuard:
     def __init__(self, *, holds_back: bool = False) -> None:
         self.holds_back = holds_back
         self.warnings: list[str] = []
+        self._known: dict[tuple[Path, int], dict[date, MonthInputs]] = {}
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -99,8 +101,10 @@ class LockGuard:
     @contextmanager
     def _transaction(self, ws: Workspace) -> Iterator[Callable[[], None]]:
         months = locks.months(ws) if ws.has("locks") else []
-        before = {month: month_inputs(ws, month_of(month)) for month in months}
         revision, found = ws.revision if months else 0, []
+        if (key := (ws.path, revision)) not in self._known:  # An audit writes its cache often.
+            self._known = {key: {month: month_inputs(ws, month_of(month)) for month in months}}
+        before = self._known[key]
 
         def check() -> None:
             if not months or ws.revision == revision:

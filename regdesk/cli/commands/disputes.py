@@ -8,11 +8,12 @@ import click
 from regdesk.cli import dispute_options, options
 from regdesk.core.errors import InputError
 from regdesk.features.month_end import disputes, evidence
+from regdesk.features.month_end.charge_disputes import pending_text
 from regdesk.features.month_end.dispute_report import dispute_assumptions, tallies
 from regdesk.features.month_end.dispute_review import alerts, review
 from regdesk.features.month_end.evidence_pack import letter_of, save_pack
 from regdesk.features.settlement import fleet
-from regdesk.workspace import Workspace
+from regdesk.workspace import Workspace, charge_disputes
 from regdesk.workspace.disputes import all_disputes
 
 
@@ -47,7 +48,12 @@ def command(
         disputes.update_all(ws, {d: dispute_options.changed(d.handling, changes) for d in chosen})
     every = review(ws, owners)
     reviews = [each for each in every if not ids or each.dispute.id in ids]
-    notes = [tallies(every), *(alert.text for alert in alerts(reviews)), *dispute_assumptions(ws)]
+    of_charges = pending_text(charge_disputes.all_disputes(ws))
+    notes = [
+        *filter(None, [tallies(every), of_charges]),
+        *(alert.text for alert in alerts(reviews)),
+        *dispute_assumptions(ws),
+    ]
     if letter:
         exhibits = evidence.of_chosen(ws, chosen)
         dispute_options.announce(letter_of(exhibits), err=output_format != "table")

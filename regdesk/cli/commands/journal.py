@@ -8,7 +8,7 @@ import click
 from regdesk.cli import options
 from regdesk.cli.output import print_table
 from regdesk.features.month_end import journal_report
-from regdesk.features.month_end.journal import EntryKind, journal
+from regdesk.features.month_end.journal import JournalKind, journal
 from regdesk.workspace import Workspace
 
 
@@ -18,7 +18,7 @@ from regdesk.workspace import Workspace
 @click.option(
     "--entry",
     "kinds",
-    type=click.Choice([each.value for each in EntryKind]),
+    type=click.Choice([each.value for each in JournalKind]),
     multiple=True,
     help="Only entries of this kind. May be repeated.",
 )

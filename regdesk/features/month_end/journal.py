@@ -26,7 +26,7 @@ from regdesk.workspace.books import account_numbers
 from regdesk.workspace.locks import AccruedLine, Lock
 
 
-class EntryKind(StrEnum):
+class JournalKind(StrEnum):
     ACCRUAL = "accrual"
     REVERSAL = "reversal"
     TRUE_UP = "true-up"
@@ -46,7 +46,7 @@ class Posting:
 
 @dataclass(frozen=True)
 class JournalEntry:
-    kind: EntryKind
+    kind: JournalKind
     day: date
     about: str
     postings: Sequence[Posting]
@@ -102,7 +102,7 @@ def journal_of(ws: Workspace, tied: TieOut) -> Journal:
         accrued = ledger_figures.locked_lines(ws, month, lock)
     else:
         accrued = ledger_figures.accrued_lines(ws, tied)
-    merged: dict[tuple[EntryKind, date, str], list[Posting]] = {}
+    merged: dict[tuple[JournalKind, date, str], list[Posting]] = {}
     for side in _sides(ws, tied):
         own = [line for line in accrued if line.item in (*side.accounts, side.unallocated)]
         late = [each for each in side.reissues if lock and not lock.snapshot.includes(each.file.id)]
@@ -114,7 +114,7 @@ def journal_of(ws: Workspace, tied: TieOut) -> Journal:
             postings = merged.setdefault((entry.kind, entry.day, entry.about), [])
             postings += [each for each in entry.postings if each.cents]
     entries = [JournalEntry(*key, postings) for key, postings in merged.items() if postings]
-    entries.sort(key=lambda entry: (entry.day, list(EntryKind).index(entry.kind)))
+    entries.sort(key=lambda entry: (entry.day, list(JournalKind).index(entry.kind)))
     names = {line.resource_id: line.resource for line in accrued}
     names |= {each.resource.id: each.resource.name for each in tied.settlements}
     return Journal(
@@ -148,9 +148,9 @@ def _day_after(month: date) -> date:
 
 def _accrual(side: _Side, month: Period, lines: Sequence[AccruedLine]) -> Iterator[JournalEntry]:
     made = [Posting(line.item, line.cents, line.resource_id, _basis(line)) for line in lines]
-    yield JournalEntry(EntryKind.ACCRUAL, month.last, "", _balanced(side, made))
+    yield JournalEntry(JournalKind.ACCRUAL, month.last, "", _balanced(side, made))
     undone = [Posting(line.item, -line.cents, line.resource_id) for line in lines]
-    yield JournalEntry(EntryKind.REVERSAL, _day_after(month.first), "", _balanced(side, undone))
+    yield JournalEntry(JournalKind.REVERSAL, _day_after(month.first), "", _balanced(side, undone))
 
 
 def _basis(line: AccruedLine) -> str:
@@ -163,7 +163,7 @@ def _prior_period(side: _Side, month: Period, reissue: Reissue) -> JournalEntry:
     day = max(day_of(reissue.file.at), _day_after(month.first))
     postings = [Posting(item, cents, id) for (id, item), cents in reissue.change.items()]
     about = f"reissued in {reissue.file.file_name}"
-    return JournalEntry(EntryKind.PRIOR_PERIOD, day, about, _balanced(side, postings))
+    return JournalEntry(JournalKind.PRIOR_PERIOD, day, about, _balanced(side, postings))
 
 
 def _bills(
@@ -191,7 +191,7 @@ def _bills(
         unallocated = beyond
         numbers = dict.fromkeys(line.invoice for line in bills if line.month == first)
         about = f"bill for {month_of(first)}" + "".join(f", invoice {n}" for n in numbers if n)
-        kind = EntryKind.TRUE_UP if is_own else EntryKind.ADJUSTMENT
+        kind = JournalKind.TRUE_UP if is_own else JournalKind.ADJUSTMENT
         yield JournalEntry(kind, _day_after(first), about, _balanced(side, postings))
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from regdesk.core.errors import InputError
 from regdesk.core.money import money_text
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.month_end.journal import EntryKind, Journal, JournalEntry, Posting
+from regdesk.features.month_end.journal import Journal, JournalEntry, JournalKind, Posting
 from regdesk.features.settlement.report import SIMULATED
 from regdesk.model import books
 from regdesk.model.books import LEDGER_ACCOUNTS
@@ -56,28 +56,37 @@ def journal_table(
 
 def summary_table(journal: Journal) -> Table:
     """How each resource's line items went from the accrual to what is booked."""
-    sums: dict[tuple[int | None, str], dict[EntryKind, int]] = {}
+    sums = {
+        (line.resource_id, line.item): dict.fromkeys(JournalKind, 0) for line in journal.accrued
+    }
+    lacks = {(line.resource_id, line.item): line.lacks for line in journal.accrued if line.lacks}
     for entry in journal.entries:
         for posting in entry.postings:
             if posting.account in (*_ITEMS, *_UNALLOCATED):
                 key = posting.resource_id, posting.account
-                sums.setdefault(key, dict.fromkeys(EntryKind, 0))[entry.kind] += posting.cents
+                sums.setdefault(key, dict.fromkeys(JournalKind, 0))[entry.kind] += posting.cents
 
-    def total(key: str, title: str, *kinds: EntryKind) -> Column:
+    def total(key: str, title: str, *kinds: JournalKind) -> Column:
         cents = [sum(each[kind] for kind in kinds) for each in sums.values()]
         return Column.money(key, cents, title, total=True)
 
+    accrued = [
+        each[JournalKind.ACCRUAL] or (None if key in lacks else 0) for key, each in sums.items()
+    ]
     columns = [
         Column.text("resource", [journal.names.get(id) or "The account" for id, _ in sums]),
         Column.text("line_item", [LEDGER_ACCOUNTS[account] for _, account in sums]),
-        total("accrued", "Accrued", EntryKind.ACCRUAL),
+        Column.money("accrued", accrued, total=True),
     ]
     if journal.tied.has_bill:
         columns += [
-            total("true_up", "True-up less reversal", EntryKind.REVERSAL, EntryKind.TRUE_UP),
-            total("later", "Later entries", EntryKind.PRIOR_PERIOD, EntryKind.ADJUSTMENT),
-            total("booked", "Booked", *EntryKind),
+            total("true_up", "True-up less reversal", JournalKind.REVERSAL, JournalKind.TRUE_UP),
+            total("later", "Later entries", JournalKind.PRIOR_PERIOD, JournalKind.ADJUSTMENT),
+            total("booked", "Booked", *JournalKind),
         ]
+    if lacks:
+        remarks = [lacks.get(key) and f"Incomplete: it {lacks[key]}" for key in sums]
+        columns.insert(3, Column.text("accrual_lacks", remarks, "The accrual", missing=""))
     signs = "Revenue is positive, and a charge negative."
     return Table(columns, "By resource and line item", [signs, *notes(journal)])
 
@@ -150,7 +159,7 @@ def save_journal(
 
 def _number(journal: Journal, entry: JournalEntry, posting: Posting) -> str | None:
     keys = [(posting.account, posting.resource_id), (posting.account, None)]
-    if entry.kind is EntryKind.PRIOR_PERIOD and posting.account in _ITEMS:
+    if entry.kind is JournalKind.PRIOR_PERIOD and posting.account in _ITEMS:
         keys.insert(0, (books.PRIOR_PERIOD, None))
     return next((journal.numbers[key] for key in keys if key in journal.numbers), None)
 

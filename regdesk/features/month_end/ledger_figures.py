@@ -6,19 +6,18 @@ Here, positive cents are money that the account receives, so a charge is negativ
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from regdesk.core.arrays import first_known, known
 from regdesk.core.clock import Period
-from regdesk.core.money import Amount, to_cents
-from regdesk.features.data.importing.reissues import reissued_days
+from regdesk.core.money import Amount
+from regdesk.features.data.importing.reissues import recharged, reissued_days
 from regdesk.features.month_end.tie_out import OmissionOutcome, TieOut
 from regdesk.model.books import UNALLOCATED_CREDITS
 from regdesk.model.line_items import ACCOUNT_ITEMS, RESOURCE_ITEMS
 from regdesk.model.statement import Report
-from regdesk.workspace import Workspace, account, imports, resources, statements
+from regdesk.workspace import Workspace, imports, resources, statements
 from regdesk.workspace.imports import Import
 from regdesk.workspace.locks import AccruedLine, Lock
 from regdesk.workspace.statements import Version
@@ -106,20 +105,12 @@ def credit_reissues(ws: Workspace, tied: TieOut) -> Iterator[Reissue]:
 
 
 def charge_reissues(ws: Workspace, month: Period) -> Iterator[Reissue]:
-    before: dict[tuple[str, date], Split] = {}
     for file in _files(ws, month, "summary"):
-        after: dict[tuple[str, date], Split] = {}
-        for hour in account.summary_hours(ws, month, up_to=file.id):
-            charged = after.setdefault((hour.account.casefold(), hour.day), Split())
-            for item in ACCOUNT_ITEMS:
-                charged[None, item.name] -= int(to_cents(hour.figures.get(item.field, 0)))
-        change = Split()
-        for day in before.keys() & after.keys():
-            change.update(after[day])
-            change.subtract(before[day])
+        change, span = Split(), Period.spanning(file.start or month.start, file.end or month.end)
+        for charges in recharged(ws, span.overlap(month) or month, file.id).values():
+            change.subtract({(None, item): cents for item, cents in charges.items()})
         if any(change.values()):
             yield Reissue(file, change)
-        before = after
 
 
 def _files(ws: Workspace, month: Period, kind: str) -> list[Import]:

@@ -103,7 +103,8 @@ def test_the_charges_are_booked_and_a_reissued_summary_is_prior_period(ws):
     locking.lock(ws, DAY)
     first = {"Capability charge": -9800, "Mileage charge": -392, "LOC charge": -392}
     assert posted(ws, "true-up", month=JAN) == first | {PJM: 10584}
-    account.take(ws, account.summary(version=2))
+    said = account.take(ws, account.summary(version=2))
+    assert "changes the charges of 1 hour by -$216.00" in said and "January 2026 is locked" in said
     bill(ws, -21600, FEB, JAN, item=1340)
     assert posted(ws, "accrual", month=JAN) == first | {"Accrued regulation charges": 10584}
     assert posted(ws, "prior-period", month=JAN)["Capability charge"] == 200

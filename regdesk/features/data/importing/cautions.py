@@ -11,10 +11,11 @@ from regdesk.core.errors import InputError
 from regdesk.core.money import money_text
 from regdesk.core.wording import counted
 from regdesk.features.data.conflicts import ALWAYS, override_conflict
-from regdesk.features.data.importing.reissues import reissue_notes
+from regdesk.features.data.importing.reissues import reissue_notes, summary_notes
 from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.assignments import AssignmentFiles
+from regdesk.model.account import SummaryHour
 from regdesk.model.records import Assignment, BillLine, Override, ReportDay
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
@@ -83,6 +84,8 @@ def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
             yield from _lost_rows(ws, resource, period, import_id)
             yield from _dropped_units(ws, resource, period, import_id)
         yield from reissue_notes(ws, period, import_id)
+    if batch.span and batch.of(SummaryHour):
+        yield from summary_notes(ws, Period.spanning(*batch.span), import_id)
 
 
 def _conflicts(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:

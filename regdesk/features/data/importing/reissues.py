@@ -1,18 +1,21 @@
 """What an imported reissue is worth, and which disputes and locks it touches."""
 
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import product
 
 import numpy as np
 
 from regdesk.core.arrays import Floats, Ints
-from regdesk.core.clock import Period, month_of
-from regdesk.core.money import money_text
+from regdesk.core.clock import Period, day_of, month_of
+from regdesk.core.money import money_text, to_cents
 from regdesk.core.wording import counted, days_text
+from regdesk.model.line_items import ACCOUNT_ITEMS
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
-from regdesk.workspace import Workspace, locks, resources, statements
+from regdesk.workspace import Workspace, account, charge_disputes, locks, resources, statements
 from regdesk.workspace.disputes import Dispute, all_disputes
 from regdesk.workspace.statements import Version
 
@@ -41,14 +44,53 @@ def reissue_notes(ws: Workspace, period: Period, import_id: int) -> Iterator[str
                 f"{dispute} is {status}, and claims {claim}. In its intervals, the reissue"
                 f" {pay if cents else 'leaves the pay as it was'}."
             )
-    for month in locks.months(ws):
-        if own := [day for day in days if day.version.day.replace(day=1) == month]:
-            cents = int(sum(day.cents.sum() for day in own))
+    yield from _lock_notes(ws, [(day.version.day, int(day.cents.sum())) for day in days])
+
+
+def summary_notes(ws: Workspace, period: Period, import_id: int) -> Iterator[str]:
+    """The same for a Regulation Summary."""
+    hours = {start: sum(c.values()) for start, c in recharged(ws, period, import_id).items()}
+    if not (hours := {start: cents for start, cents in hours.items() if cents}):
+        return
+    days, total = sorted(set(map(day_of, hours))), money_text(sum(hours.values()), signed=True)
+    yield (
+        f"It reissues {days_text(days)}, and changes the charges of {counted(len(hours), 'hour')}"
+        f" by {total} in all."
+    )
+    for dispute in charge_disputes.all_disputes(ws):
+        if own := [cents for start, cents in hours.items() if dispute.start <= start < dispute.end]:
             yield (
-                f"{month_of(month)} is locked, so its accrual stays."
-                + f" The journal has the {money_text(cents, signed=True)} as a prior-period entry."
-                * bool(cents)
+                f"{dispute} is {dispute.handling.status}, and claims"
+                f" {money_text(dispute.claimed_cents, signed=True)}. In its hours, the reissue"
+                f" changes the charges by {money_text(sum(own), signed=True)}."
             )
+    yield from _lock_notes(ws, [(day_of(start), cents) for start, cents in hours.items()])
+
+
+def recharged(ws: Workspace, period: Period, import_id: int) -> dict[int, Counter[str]]:
+    """Return the change in each charge, by the hour's start, on days that had a Summary before."""
+    sides = [account.summary_hours(ws, period, up_to=id) for id in (import_id - 1, import_id)]
+    issued = {hour.day for hour in sides[0]}
+    known = {(hour.account.casefold(), hour.day) for hour in sides[0]}
+    changes: dict[int, Counter[str]] = defaultdict(Counter)
+    for sign, hours in zip((-1, 1), sides, strict=True):
+        for hour in hours:
+            # A Summary that names no account is a version of any that does.
+            names = {(hour.account.casefold(), hour.day), ("", hour.day)}
+            if names & known or (not hour.account and hour.day in issued):
+                for item in ACCOUNT_ITEMS:
+                    cents = int(to_cents(hour.figures.get(item.field, 0)))
+                    changes[hour.start][item.name] += sign * cents
+    return changes
+
+
+def _lock_notes(ws: Workspace, changes: Sequence[tuple[date, int]]) -> Iterator[str]:
+    for month in locks.months(ws):
+        if own := [cents for day, cents in changes if day.replace(day=1) == month]:
+            entry = (
+                f" The journal has the {money_text(sum(own), signed=True)} as a prior-period entry."
+            )
+            yield f"{month_of(month)} is locked, so its accrual stays." + entry * bool(sum(own))
 
 
 def reissued_days(ws: Workspace, period: Period, import_id: int) -> Iterator[ReissuedDay]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from regdesk.features.month_end import dispute_report
+from regdesk.features.month_end.charge_disputes import pending_text
 from regdesk.features.month_end.dispute_review import Review, ReviewOutcome, alerts, review
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.month_end.actions import save_pack_as
@@ -12,10 +13,11 @@ from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Label, button
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
+from regdesk.workspace import charge_disputes
 from regdesk.workspace.disputes import DisputeStatus
 
-Reviewed = tuple[list[Review], list[str]]
-"""The disputes, newest first, and the notes for an export."""
+Reviewed = tuple[list[Review], list[str], str]
+"""The disputes, newest first, the notes for an export, and what is pending on charges."""
 
 _OUTCOMES: dict[str, Tone] = {
     ReviewOutcome.STILL_OPEN.text: Tone.INFO,
@@ -38,7 +40,7 @@ class DisputesPanel(Panel[Reviewed]):
         self._reviews: list[Review] = []
         self.tallies, self.deadlines = Label(wrap=True), Notice()
         self.table, self.outcome = TableView(session), Notice()
-        self.note = Label(elide=True)
+        self.note, self.of_charges = Label(elide=True), Notice()
         self.edit = button("Edit…", self._edit, tip="Class, note, or move it to its next status")
         self.mark_sent = button("Mark sent…", lambda: self._move(DisputeStatus.SENT))
         self.mark_paid = button("Mark paid…", lambda: self._move(DisputeStatus.PAID))
@@ -47,7 +49,8 @@ class DisputesPanel(Panel[Reviewed]):
         self.table.add_action("Show its intervals", self._show_intervals)
         self.table.row_selected.connect(self._describe)
         self.table.row_activated.connect(self._edit)
-        self.body.add(self.tallies, self.deadlines, (self.table, 1), self.note, self.outcome)
+        self.body.add(self.tallies, self.deadlines, self.of_charges)
+        self.body.add((self.table, 1), self.note, self.outcome)
 
     def job(self, selection: Selection) -> Job[Reviewed]:
         narrowed = selection.resource and len(self.session.resources) > 1
@@ -55,17 +58,21 @@ class DisputesPanel(Panel[Reviewed]):
         return lambda ws, progress: (
             review(ws, chosen, progress)[::-1],
             dispute_report.dispute_assumptions(ws),
+            pending_text(charge_disputes.all_disputes(ws)),
         )
 
     def display(self, result: Reviewed) -> None:
-        reviews, notes = result
+        reviews, notes, of_charges = result
+        see_charges = ("See the charges", lambda: self.session.go("settlement", detail="Charges"))
+        self.of_charges.set(of_charges, Tone.INFO, see_charges)
         kept = {each.dispute.id for each in self._selected()}
         self._reviews = reviews
         if not reviews:
             self.show_empty(
-                "There are no disputes",
-                "On the Audit page, select an incident and press Dispute.",
+                "There are no disputes" + " of credits" * bool(of_charges),
+                f"{of_charges} On the Audit page, select an incident and press Dispute.".strip(),
                 ("Open Audit", lambda: self.session.go("audit", detail="Incidents")),
+                *[see_charges] * bool(of_charges),
             )
             return
         urgent = [alert.text for alert in alerts(reviews) if alert.urgent]

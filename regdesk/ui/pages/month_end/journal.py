@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from regdesk.core.progress import Progress
 from regdesk.features.month_end import journal_report
-from regdesk.features.month_end.journal import EntryKind, Journal, journal
+from regdesk.features.month_end.journal import Journal, JournalKind, journal
 from regdesk.model.books import LEDGER_ACCOUNTS, PRIOR_PERIOD, RESOURCE_ACCOUNTS, AccountNumbers
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
@@ -66,7 +66,7 @@ class JournalPanel(Panel[Journal]):
         super().__init__(session)
         self.notice = Notice()
         self.table, self.summary = (TableView(session, tools=False) for _ in range(2))
-        self.kind: Choice[EntryKind | None] = Choice(name="Entries")
+        self.kind: Choice[JournalKind | None] = Choice(name="Entries")
         self.kind.edited.connect(self._fill)
         self.accounts = button("Account numbers…", self._edit_accounts)
         self.save = button("Save journal…", self._save, "primary", tip="As xlsx or CSV")
@@ -87,12 +87,12 @@ class JournalPanel(Panel[Journal]):
             return
         tone = Tone.WARNING if any(journal_report.warnings(result)) else Tone.INFO
         self.notice.set(" ".join(journal_report.notes(result)), tone)
-        kinds: dict[EntryKind | None, str] = {None: "All entries"}
+        kinds: dict[JournalKind | None, str] = {None: "All entries"}
         self.kind.set_options(kinds | {e.kind: e.kind.capitalize() for e in result.entries})
         self.summary.set_table(journal_report.summary_table(result))
         self._fill()
 
-    def _kinds(self) -> list[EntryKind]:
+    def _kinds(self) -> list[JournalKind]:
         return list(filter(None, [self.kind.value()]))
 
     def _fill(self) -> None:
