@@ -197,7 +197,7 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     rega = (unknown(len(starts)), np.zeros(len(starts)))
     if inputs.has_regd_ratio(day):
         rega_signal = day_signal(inputs, assignments, day, Channel.REGA_SIGNAL)
-        rega = _mileage(rega_signal, Product.BOTH, per_period)[:2]
+        rega = signal_mileage(rega_signal, Product.BOTH, per_period)[:2]
     halves = [product_half(signals.signal.values, half) for half in (Product.UP, Product.DOWN)]
     means = [block_mean(half, per_period) for half in halves]
 
@@ -214,7 +214,7 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
         measured = MeasuredIntervals(
             *(scored.measured, scored.stand_in, parts.precision, parts.accuracy, parts.delay),
             *(parts.mean_error_mw, parts.mean_signal_mw, parts.data_share),
-            *_mileage(signals.signal, product, per_period),
+            *signal_mileage(signals.signal, product, per_period),
             *rega,
             *means,
         )
@@ -226,7 +226,9 @@ def _measure_day(inputs: Inputs, assignments: Assignments, day: date) -> Floats:
     return np.stack(tables, axis=2)[:, margin:-margin].reshape(_WIDTH, -1)
 
 
-def _mileage(signal: Gridded, product: Product, per_period: int) -> tuple[Floats, Floats, Floats]:
+def signal_mileage(
+    signal: Gridded, product: Product, per_period: int
+) -> tuple[Floats, Floats, Floats]:
     half = product_half(signal.values, product)
     moved, slack = straddling(half, signal.early, per_period)
     exact = is_exact(signal.fresh, per_period)

@@ -7,6 +7,7 @@ from regdesk.ui.page import Page
 from regdesk.ui.pages.qualification.certification import CertificationTab
 from regdesk.ui.pages.qualification.rehearsal import RehearsalTab
 from regdesk.ui.pages.qualification.scoring import ScoreTab
+from regdesk.ui.pages.qualification.sizing import SizingTab
 from regdesk.ui.session import Session, Target
 from regdesk.ui.widgets.basics import show_tab, tabbed
 
@@ -19,10 +20,12 @@ class QualificationPage(Page[None]):
         super().__init__(session)
         self.score = ScoreTab(session)
         self.rehearsal = RehearsalTab(session)
+        self.sizing = SizingTab(session)
         self.certification = CertificationTab(session)
         self.tabs = tabbed(
             ("Score a test", self.score),
             ("Rehearsal", self.rehearsal),
+            ("Battery sizing", self.sizing),
             ("Certification", self.certification),
         )
         self.body.add(self.tabs)
@@ -41,7 +44,7 @@ class QualificationPage(Page[None]):
         return True
 
     def reveal(self, target: Target) -> None:
-        """`detail` is `score`, `rehearsal` or `certification`."""
+        """`detail` is the name of a tab, such as `score` or `sizing`."""
         show_tab(self.tabs, target.detail or "score")
 
     def _rehearse(self, test: ScoredTest) -> None:

@@ -1,0 +1,118 @@
+"""A battery's sizing in words and tables."""
+
+from dataclasses import asdict
+from typing import Any
+
+from regdesk.core.clock import HOUR
+from regdesk.core.wording import duration_text
+from regdesk.features.qualification.sizing.job import Sizing
+from regdesk.output.table import Column, Table
+
+
+def headline(sizing: Sizing) -> str:
+    if (best := sizing.best) is not None:
+        return (
+            f"What-if: offering {best.mw:g} MW would have earned most, {best.net.text()} net, at a"
+            f" score of {best.score:.3f}."
+        )
+    return f"What-if: {no_best_reason(sizing)}, so there is no best MW."
+
+
+def no_best_reason(sizing: Sizing) -> str:
+    if all(each.net.known_cents is None for each in sizing.outcomes):
+        return "the net revenue is unknown"
+    if not any(each.score >= sizing.least_score for each in sizing.outcomes):
+        return f"every size scores under the {sizing.least_score:.0%} threshold"
+    return "no size that may offer earns more than it costs"
+
+
+def cautions(sizing: Sizing) -> list[str]:
+    """Return what the figures lack, with the remedy."""
+    largest, lines = sizing.outcomes[-1], []
+    if not largest.credits.is_complete:
+        lines.append(f"Credits: {largest.credits.note.lower()}. {' '.join(largest.credits.why)}")
+    if not largest.energy_cost.is_complete:
+        lines.append(
+            f"Energy cost: {largest.energy_cost.note.lower()}. Give an energy price, or import the"
+            " LMPs of the resource's pricing node."
+        )
+    if largest.net.status == "incomplete":
+        lines.append("The sizes are compared over the intervals in which everything is known.")
+    return lines
+
+
+def rule_text(sizing: Sizing) -> str:
+    design = sizing.design
+    target = f"{design.target_mwh / design.energy_mwh:.0%}"
+    if not design.restore_minutes:
+        return f"The battery starts at {target}, and its basepoint stays at 0 MW."
+    return (
+        f"Every 5 minutes the basepoint moves to the MW that would bring the charge back to"
+        f" {target} in {design.restore_minutes:g} minutes, within the power that is not offered."
+    )
+
+
+def assumptions(sizing: Sizing) -> list[str]:
+    period, terms = sizing.period, sizing.terms
+    whole = (period.end - period.start) / HOUR
+    lines = ["Simulated data."] if sizing.simulated else []
+    lines += [
+        f"The battery clears whenever a signal is stored ({round(sizing.hours, 1):,g} of the"
+        f" {whole:,g} hours of {period}), and does not move the price.",
+        rule_text(sizing),
+    ]
+    if sizing.assumed_price_hours:
+        lacking = duration_text(sizing.assumed_price_hours * HOUR)
+        lines.append(f"Energy costs {terms.energy_price:g} $/MWh in the {lacking} with no LMP.")
+    if terms.mileage_ratio is not None:
+        lines.append(f"An unknown mileage ratio is taken as {terms.mileage_ratio:g}.")
+    if terms.wear_per_mwh is None:
+        lines.append("Wear is not counted.")
+    return lines
+
+
+def sizes_table(sizing: Sizing) -> Table:
+    sizes, best = sizing.outcomes, sizing.best
+    wear = [Column.amount("wear_cost", [each.wear_cost for each in sizes], "Wear")]
+    cycles = "The energy discharged, divided by the battery's MWh."
+    energy = "Energy bought less energy sold, with the change in charge at the mean price."
+    columns = [
+        Column.number("mw", [each.mw for each in sizes], "MW", 1),
+        Column.number("score", [each.score for each in sizes], digits=3),
+        Column.number("empty_hours", [each.empty_hours for each in sizes], "Empty", 1, unit="h"),
+        Column.number("full_hours", [each.full_hours for each in sizes], "Full", 1, unit="h"),
+        Column.number("cycles", [each.cycles for each in sizes], digits=1, tip=cycles),
+        Column.amount("credits", [each.credits for each in sizes]),
+        Column.amount("energy_cost", [each.energy_cost for each in sizes], tip=energy),
+        *(wear if sizing.terms.wear_per_mwh is not None else ()),
+        Column.amount("net_revenue", [each.net for each in sizes]),
+        Column.text(
+            "note",
+            [
+                "best"
+                if each is best
+                else "under the threshold" * (each.score < sizing.least_score)
+                for each in sizes
+            ],
+        ),
+    ]
+    notes = [headline(sizing), *cautions(sizing), *assumptions(sizing)]
+    return Table(columns, "Battery sizing (what-if)", notes, key_columns=1)
+
+
+def figures(sizing: Sizing) -> dict[str, Any]:
+    """Return the fields of `size-battery --format json`."""
+    table, sizes = sizes_table(sizing), sizing.outcomes
+    energy = [
+        Column.number("charged_mwh", [each.charged_mwh for each in sizes]),
+        Column.number("discharged_mwh", [each.discharged_mwh for each in sizes]),
+        Column.number("final_mwh", [each.stored_mwh[-1] for each in sizes]),
+    ]
+    return {
+        "what_if": True,
+        "best_mw": sizing.best and sizing.best.mw,
+        "hours": sizing.hours,
+        "battery": asdict(sizing.design),
+        "sizes": Table([*table.columns, *energy]),
+        "notes": list(table.notes),
+    }
