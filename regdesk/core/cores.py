@@ -6,7 +6,7 @@ import sys
 
 COUNT = min(4, os.cpu_count() or 1)
 may_start_processes = False
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def claim() -> None:
@@ -21,3 +21,7 @@ def claim() -> None:
     # glibc gives each thread a heap of its own, and what one has freed is of no use to another.
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_ARENA_MAX, 1)
+        # It would also hand each day's arrays back to the system, and fault them in again.
+        mallopt(_M_MMAP_THRESHOLD, 8 * 2**20)
+        mallopt(_M_TRIM_THRESHOLD, 32 * 2**20)
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

@@ -1,5 +1,6 @@
 """The steps from an empty file to today's format. A released step never changes."""
 
+import sqlite3
 from pathlib import Path
 
 from sqlite_utils import Database, Migrations
@@ -37,5 +38,9 @@ def format_2(db: Database) -> None:
 
 def _add_tables(db: Database, version: int) -> None:
     for script in sorted((Path(__file__).parent / "schema").glob(f"v{version}_*.sql")):
-        db.executescript(script.read_text(encoding="utf-8"))
+        statement = ""  # `executescript` looks for a statement's end at every letter.
+        for line in script.read_text(encoding="utf-8").splitlines(keepends=True):
+            if sqlite3.complete_statement(statement := statement + line):
+                db.execute(statement)
+                statement = ""
     db.execute(f"PRAGMA user_version = {version}")
