@@ -62,6 +62,8 @@ class Journal:
     """The resources' names, by ID."""
     numbers: AccountNumbers
     simulated: bool
+    adjusts: Sequence[date]
+    """The other months that this month's bill adjusts. Their own journals have those entries."""
 
     def balance(self, account: str) -> int:
         """The account's credits less its debits."""
@@ -81,6 +83,10 @@ class _Side:
     latest: Split
     reissues: Sequence[Reissue]
     other_totals: Sequence[int] = ()
+
+    def item(self, month: Period) -> int:
+        """Its line of the bill."""
+        return int(rules.value(f"regulation_{self.name}_item", month.first))
 
     @property
     def totals(self) -> list[int]:
@@ -103,12 +109,14 @@ def journal_of(ws: Workspace, tied: TieOut) -> Journal:
     else:
         accrued = ledger_figures.accrued_lines(ws, tied)
     merged: dict[tuple[JournalKind, date, str], list[Posting]] = {}
-    for side in _sides(ws, tied):
+    sides = list(_sides(ws, tied))
+    for side in sides:
         own = [line for line in accrued if line.item in (*side.accounts, side.unallocated)]
         late = [each for each in side.reissues if lock and not lock.snapshot.includes(each.file.id)]
         for entry in (
             *_accrual(side, month, own),
             *_bills(side, month, bills, own, late),
+            *_unsourced(side, month, bills),
             *(_prior_period(side, month, each) for each in late),
         ):
             postings = merged.setdefault((entry.kind, entry.day, entry.about), [])
@@ -117,8 +125,11 @@ def journal_of(ws: Workspace, tied: TieOut) -> Journal:
     entries.sort(key=lambda entry: (entry.day, list(JournalKind).index(entry.kind)))
     names = {line.resource_id: line.resource for line in accrued}
     names |= {each.resource.id: each.resource.name for each in tied.settlements}
+    items = {side.item(month) for side in sides}
+    sources = {source_month(b) for b in bills if b.month == month.first and b.item in items}
     return Journal(
-        tied, lock, accrued, entries, names, account_numbers(ws), settings.is_simulated(ws)
+        *(tied, lock, accrued, entries, names, account_numbers(ws), settings.is_simulated(ws)),
+        adjusts=sorted(filter(None, sources - {month.first})),
     )
 
 
@@ -174,7 +185,7 @@ def _bills(
     late: Sequence[Reissue],
 ) -> Iterator[JournalEntry]:
     """Yield the true-up for the month's own bill, and an adjustment for each later one."""
-    item = rules.value(f"regulation_{side.name}_item", month.first)
+    item = side.item(month)
     lines = [line for line in bills if line.item == item and source_month(line) == month.first]
     has_bill = any(line.month == month.first for line in bills)
     billed = unallocated = 0
@@ -189,10 +200,27 @@ def _bills(
             Posting(books.PJM, -cents, remark=f"line {item}"),
         ]
         unallocated = beyond
-        numbers = dict.fromkeys(line.invoice for line in bills if line.month == first)
-        about = f"bill for {month_of(first)}" + "".join(f", invoice {n}" for n in numbers if n)
         kind = JournalKind.TRUE_UP if is_own else JournalKind.ADJUSTMENT
-        yield JournalEntry(kind, _day_after(first), about, _balanced(side, postings))
+        yield JournalEntry(
+            kind, _day_after(first), _bill_text(bills, first), _balanced(side, postings)
+        )
+
+
+def _unsourced(side: _Side, month: Period, bills: Sequence[BillLine]) -> Iterator[JournalEntry]:
+    """An adjustment that names no month is booked with the month whose bill it is on."""
+    own = (line for line in bills if (line.item, line.month) == (side.item(month), month.first))
+    cents = sum(credited_cents(line) for line in own if source_month(line) is None)
+    postings = [
+        Posting(side.unallocated, cents, remark="it names no month"),
+        Posting(books.PJM, -cents, remark=f"line {side.item(month)}"),
+    ]
+    day, about = _day_after(month.first), _bill_text(bills, month.first)
+    yield JournalEntry(JournalKind.ADJUSTMENT, day, about, postings)
+
+
+def _bill_text(bills: Sequence[BillLine], month: date) -> str:
+    numbers = dict.fromkeys(line.invoice for line in bills if line.month == month)
+    return f"bill for {month_of(month)}" + "".join(f", invoice {n}" for n in numbers if n)
 
 
 def _true_up(

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from regdesk.core.clock import month_of
 from regdesk.core.errors import InputError
 from regdesk.core.money import money_text
 from regdesk.core.progress import Progress, quiet
@@ -93,7 +94,8 @@ def summary_table(journal: Journal) -> Table:
 
 def warnings(journal: Journal) -> Iterator[str]:
     """What makes the journal less than whole."""
-    lacking = {line.resource or "the charges": line.lacks for line in journal.accrued if line.lacks}
+    fullest_last = sorted(journal.accrued, key=lambda line: len(line.lacks))
+    lacking = {line.resource or "the charges": line.lacks for line in fullest_last if line.lacks}
     if lacking:
         named = "; ".join(f"{name} ({lacks})" for name, lacks in list(lacking.items())[:4])
         more = f"; and {len(lacking) - 4} more" * (len(lacking) > 4)
@@ -121,6 +123,8 @@ def notes(journal: Journal) -> Iterator[str]:
     elif cents := -sum(map(journal.balance, (books.ACCRUED_CREDITS, books.ACCRUED_CHARGES))):
         due = f"{'pay' if cents > 0 else 'take back'} {money_text(abs(cents))}"
         yield f"A later bill should {due}, which stays accrued until then."
+    for other in journal.adjusts:
+        yield f"The bill also adjusts {month_of(other)}, whose journal has that entry."
     yield from warnings(journal)
     if any(not _number(journal, e, p) for e in journal.entries for p in e.postings):
         yield "An account that has no number yet goes by its name."

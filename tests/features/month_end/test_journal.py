@@ -112,6 +112,15 @@ def test_the_charges_are_booked_and_a_reissued_summary_is_prior_period(ws):
     assert posted(ws, month=JAN) == final
 
 
+def test_no_adjustment_on_a_bill_is_left_out_of_the_books(ws):
+    plant = february(ws)
+    lines = [(58800, False, None), (500, True, JAN), (-70, True, None)]
+    plant.add(*(BillLine("A", FEB, "9", "credits", 2340, "Regulation", *each) for each in lines))
+    assert posted(ws, "adjustment") == {PJM: 0.7, "Regulation credits, not allocated": -0.7}
+    assert posted(ws)[PJM] + posted(ws, month=JAN)[PJM] == pytest.approx(-592.3)
+    assert "also adjusts January 2026" in " ".join(journal_report.notes(journal(ws, FEB)))
+
+
 def test_a_unit_that_a_reissue_drops_is_taken_back_once_the_bill_shows_it(ws):
     def credits(units, version):
         lines = (
