@@ -213,6 +213,12 @@ class Override:
     line: int | None = None
 
 
+class OfferStatus(StrEnum):
+    AVAILABLE = "available"
+    UNAVAILABLE = "unavailable"
+    SELF_SCHEDULED = "self-scheduled"
+
+
 @dataclass(frozen=True)
 class DatedOffer:
     """A regulation offer for a stretch of time. It takes the place of the resource's `[offer]`."""
@@ -230,8 +236,14 @@ class DatedOffer:
     """The resource is made whole to the price-based offer, not to the cost-based one."""
     calculation: Document = field(default_factory=dict)
     """The inputs that the offer was built from."""
+    status: OfferStatus = OfferStatus.AVAILABLE
     resource: str | None = None
     line: int | None = None
+
+    @property
+    def is_offered(self) -> bool:
+        """If it is not, the resource has no offer for this time, and the prices mean nothing."""
+        return self.status != OfferStatus.UNAVAILABLE
 
 
 Dated = Assignment | Override | DatedOffer

@@ -7,8 +7,9 @@ import numpy as np
 from regdesk.core.arrays import or_none
 from regdesk.core.progress import Progress
 from regdesk.model.products import Product
-from regdesk.model.records import DatedOffer
+from regdesk.model.records import DatedOffer, OfferStatus
 from regdesk.model.resource import Document
+from regdesk.readers import aliases
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.periods import PeriodReader, Periods
 from regdesk.readers.problems import Notes
@@ -30,8 +31,11 @@ def read(
         rows.refuse_any(values < 0, column(field), "which is negative", "Correct it.")
         amounts[field] = or_none(values)
     use_price, resources = rows.choices(column("use_price"), FLAGS), rows.names(column("resource"))
+    stated = rows.choices(column("offer_status"), {aliases.key(s): s for s in OfferStatus})
+    statuses = [status or OfferStatus.AVAILABLE for status in stated]
     product = products(rows, mapping).tolist()
-    _refuse_overlaps(periods, list(zip(resources, product, strict=True)), amounts)
+    terms = {**amounts, "status": statuses}
+    _refuse_overlaps(periods, list(zip(resources, product, strict=True)), terms)
     for row, line in enumerate(rows.lines.tolist()):
         offered = {field: values[row] for field, values in amounts.items()}
         if use_price[row] and None in (offered["price_capability"], offered["price_mileage"]):
@@ -41,6 +45,7 @@ def read(
             *(int(periods.start[row]), int(periods.end[row]), Product(product[row])),
             **offered,
             use_price=bool(use_price[row]),
+            status=statuses[row],
             resource=resources[row],
             line=line,
         )

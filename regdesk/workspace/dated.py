@@ -6,10 +6,12 @@ them down in that order lets the newest win where two overlap.
 
 import json
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 import numpy as np
 
+from regdesk.core import clock
 from regdesk.core.arrays import Floats
 from regdesk.model.products import Product
 from regdesk.model.records import Assignment, DatedOffer, Override
@@ -55,7 +57,25 @@ def offers(ws: Workspace, resource_id: int, start: int, end: int) -> list[DatedO
     columns = (
         "product, capability, mileage, mw, price_capability, price_mileage, use_price, working"
     )
+    if ws.has("offer_statuses"):
+        columns += (
+            ", coalesce((SELECT status FROM offer_statuses s WHERE"
+            " (s.import_id, s.resource_id, s.start, s.product)"
+            " = (t.import_id, t.resource_id, t.start, t.product)), 'available')"
+        )
     return from_rows(DatedOffer, _rows(ws, "offers", columns, resource_id, start, end))
+
+
+def built_offers(ws: Workspace, resource_id: int, end: int) -> list[tuple[int, Product]]:
+    """The start and product of each offer before `end` that has a calculation."""
+    rows = _rows(ws, "offers", "product, working != '{}'", resource_id, 0, end)
+    return [(start, _PRODUCTS[product]) for start, _, product, built in rows if built]
+
+
+def has_withdrawal(ws: Workspace, table: str, resource_id: int, day: date) -> bool:
+    """Whether an edit has set a table's records aside for any part of the day."""
+    rows = _rows(ws, "withdrawals", "kind", resource_id, clock.day_start(day), clock.day_end(day))
+    return any(kind == table for *_, kind in rows)
 
 
 def sources(

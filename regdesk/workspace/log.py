@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from regdesk.core import clock
-from regdesk.model.records import ASSIGNMENT_DETAILS, Assignment, Override
+from regdesk.model.records import ASSIGNMENT_DETAILS, Dated, DatedOffer, Override
 from regdesk.workspace.file import Workspace
 
 
@@ -40,7 +40,7 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any], within: str = ""
             yield f"{within}{key} from {_shown(was)} to {_shown(now)}"
 
 
-def by_span(records: Iterable[Assignment | Override]) -> dict[str, Any]:
+def by_span(records: Iterable[Dated]) -> dict[str, Any]:
     """Return what was typed for each stretch of time, for `with_changes`. The last record wins."""
     found: dict[str, Any] = {}
     for each in records:
@@ -48,10 +48,15 @@ def by_span(records: Iterable[Assignment | Override]) -> dict[str, Any]:
         if isinstance(each, Override):
             found[when] = json.dumps(each.document, default=str)
             continue
+        when += f" {each.product.title}" * bool(each.product)
+        if isinstance(each, DatedOffer):
+            prices = f" at {each.capability:g} $/MW and {each.mileage:g} $/ΔMW"
+            found[when] = each.status + prices * each.is_offered
+            continue
         given = {name: getattr(each, name) for name in ASSIGNMENT_DETAILS}
         details = (f"{name} {value}" for name, value in given.items() if value is not None)
         mw = f"{each.pool_mw:g} MW pool and {each.self_mw:g} MW self"
-        found[when + f" {each.product.title}" * bool(each.product)] = ", ".join([mw, *details])
+        found[when] = ", ".join([mw, *details])
     return found
 
 

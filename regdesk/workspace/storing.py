@@ -10,11 +10,11 @@ from itertools import repeat
 from regdesk.core.clock import DAY
 from regdesk.core.errors import InputError
 from regdesk.model.records import (
-    Assignment,
     BillLine,
     Dated,
+    DatedOffer,
     IntervalValues,
-    Override,
+    OfferStatus,
     ReportDay,
     kind_of,
 )
@@ -25,6 +25,11 @@ from regdesk.workspace.file import Workspace
 from regdesk.workspace.rows import to_row
 
 Owner = Callable[[str | None], int]
+_LOADERS: dict[str, Callable[[Workspace, int, int, int], Sequence[Dated]]] = {
+    "assignments": dated.assignments,
+    "overrides": dated.overrides,
+    "offers": dated.offers,
+}
 
 
 def store(ws: Workspace, batches: Sequence[Batch]) -> list[int | None]:
@@ -56,11 +61,10 @@ def redefine(ws: Workspace, resource_id: int, resource: Resource, label: str) ->
 def revise(
     ws: Workspace, resource_id: int, kind: str, spans: Sequence[tuple[int, int]], batch: Batch
 ) -> int:
-    """Withdraw a resource's `assignments` or `overrides` in `spans`, and store the batch's."""
+    """Withdraw a resource's records of one `kind` in `spans`, and store the batch's."""
     edges = [edge for span in (*spans, batch.span or ()) for edge in span]
-    load = dated.assignments if kind == "assignments" else dated.overrides
-    old = log.by_span(each for span in spans for each in load(ws, resource_id, *span))
-    new = log.by_span([*batch.of(Assignment), *batch.of(Override)])
+    old = log.by_span(each for span in spans for each in _LOADERS[kind](ws, resource_id, *span))
+    new = log.by_span(record for record in batch.records if isinstance(record, Dated))
     with ws.change("edit", log.with_changes(batch.file_name, old, new)):
         import_id = _add_import(ws, batch, [kind], (min(edges), max(edges)))
         resources.link(ws, import_id, resource_id, named=True)
@@ -167,8 +171,11 @@ def _store_dated(ws: Workspace, import_id: int, owner: Owner, batch: Batch) -> N
         if isinstance(record, Dated):
             columns = to_row(record)
             columns["resource_id"] = owner(columns.pop("resource"))
-            if "calculation" in columns:  # The format knows this field by another name.
-                columns["working"] = columns.pop("calculation")
+            if isinstance(record, DatedOffer):
+                columns["working"] = columns.pop("calculation")  # the format's name for it
+                if (status := columns.pop("status")) != OfferStatus.AVAILABLE:
+                    keys = {key: columns[key] for key in ("resource_id", "start", "product")}
+                    ws.insert("offer_statuses", import_id=import_id, **keys, status=status.value)
             ws.insert(kind_of(record), import_id=import_id, **columns)
 
 

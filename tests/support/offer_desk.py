@@ -1,12 +1,21 @@
-"""A battery and a coal unit with round figures, for the tests of offers and the market."""
+"""A battery, a coal unit and others with round figures, for the tests of offers and the market."""
 
 from datetime import date
 
 import numpy as np
 
 from regdesk.core import clock
+from regdesk.features.offers.building import PeriodChoice
 from regdesk.model.products import Product
-from regdesk.model.records import Assignment, Channel, IntervalValues, Quantity, Series, Telemetry
+from regdesk.model.records import (
+    Assignment,
+    Channel,
+    IntervalValues,
+    Override,
+    Quantity,
+    Series,
+    Telemetry,
+)
 from regdesk.model.resource_document import parse_resource
 from regdesk.workspace import resources, storing
 from regdesk.workspace.batch import Batch
@@ -42,6 +51,28 @@ BATTERY = {
     "certified_mw": 10,
     "pnode_id": 7,
 }
+MILL_RUN = {
+    "name": "Mill Run CC",
+    "kind": "combined-cycle",
+    "unit_id": "9001",
+    "historic_score": 0.88,
+    "historic_mileage": 12,
+    "certified_mw": 40,
+    "energy": {
+        "eco_min": 250,
+        "eco_max": 550,
+        "reg_min": 300,
+        "reg_max": 530,
+        "ramp_mw_per_min": 10,
+        "curve": [[250, 22], [400, 26], [550, 34]],
+    },
+    "cost": {
+        "fuel_price": 3.85,
+        "band_mw": 40,
+        "heat_rate_eco_max": 6900,
+        "heat_rate_reg_min": 7600,
+    },
+}
 
 
 def store(ws, records, resource=None):
@@ -52,6 +83,47 @@ def add(ws, document, **changes):
     described = {key: value for key, value in (document | changes).items() if value is not None}
     store(ws, [parse_resource(described)])
     return resources.find(ws, described["name"])
+
+
+def derate(ws, resource, first_hour, last_hour, day=DAY, **energy):
+    """Override limits between two times, in hours since the day began."""
+    start, end = (clock.day_start(day) + round(3600 * hour) for hour in (first_hour, last_hour))
+    store(ws, [Override(start, end, {"energy": energy})], resource.name)
+
+
+def typed_periods(cells, day=DAY):
+    """A day's half hours, given the status or the numbers that are typed in some of them."""
+    starts = range(clock.day_start(day), clock.day_end(day), 1800)
+    typed = [cells.get(line, "") for line in range(len(starts))]
+    return tuple(
+        PeriodChoice(start, cell) if isinstance(cell, str) else PeriodChoice(start, "", cell)
+        for start, cell in zip(starts, typed, strict=True)
+    )
+
+
+def flat_signal(seconds):
+    """A signal without mileage, from the start of `DAY`."""
+    times = np.arange(START - 60, START + seconds + 60, 2)
+    series = Series(Channel.SIGNAL, "signal", Channel.SIGNAL.default_treatment)
+    return Telemetry(series, times * 1000, np.full(len(times), 0.5))
+
+
+def add_fleet(ws, count):
+    """Coal, combined cycle, battery, hydro and demand in turn, with unit IDs from 100."""
+    small = {"historic_score": 0.85, "historic_mileage": 6, "certified_mw": 5}
+    river = {"eco_min": 10, "eco_max": 60, "ramp_mw_per_min": 20}
+    kinds = [
+        COAL,
+        MILL_RUN,
+        BATTERY | {"cost": {"storage_losses": 2}},
+        small | {"name": "Dam", "kind": "hydro", "energy": river},
+        small | {"name": "Pumps", "kind": "demand"},
+    ]
+    documents = [kinds[number % len(kinds)] for number in range(count)]
+    return [
+        add(ws, each, name=f"{each['name']} {number}", unit_id=100 + number)
+        for number, each in enumerate(documents)
+    ]
 
 
 def values(quantity, start, seconds, numbers, subject="", product=Product.BOTH):

@@ -10,8 +10,9 @@ from regdesk.cli.output import print_json, print_table
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.offers import report, saving
-from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts, build
+from regdesk.features.offers.building import OfferChoices, OfferFacts
 from regdesk.features.offers.facts import Lookup, read_facts
+from regdesk.features.offers.periods import DayOffer, build_day
 from regdesk.model.products import Product
 from regdesk.output.table import number_text
 from regdesk.pjm import rules
@@ -76,18 +77,19 @@ def command(
     _print(offer, output_format)
 
 
-def _built(facts: OfferFacts, choices: OfferChoices, file: Path) -> BuiltOffer:
-    offer = build(facts, choices)
-    if blocking := [problem for problem in offer.problems if problem.blocking]:
+def _built(facts: OfferFacts, choices: OfferChoices, file: Path) -> DayOffer:
+    offer = build_day(facts, choices)
+    if blocking := [problem for problem in offer.main.problems if problem.blocking]:
         keys = ", ".join(problem.key for problem in blocking)
         remedy = f"See {keys} in the resource settings, or use --set KEY=NUMBER."
         raise InputError(" ".join(map(str, blocking)), remedy, file=file.name)
     return offer
 
 
-def _print(offer: BuiltOffer, output_format: str) -> None:
+def _print(day: DayOffer, output_format: str) -> None:
+    offer = day.main
     if output_format == "json":
-        print_json(report.offer_json(offer))
+        print_json(report.offer_json(day))
         return
     remarks = [*(f"Problem: {problem}" for problem in offer.problems), *report.notes(offer)]
     if output_format == "csv":
@@ -96,12 +98,13 @@ def _print(offer: BuiltOffer, output_format: str) -> None:
         for table in (
             report.steps_table(offer).only("title", "numbers", "value", "unit", "standing"),
             report.inputs_table(offer),
-            report.checks_table(offer).only("title", "result", "detail"),
+            report.checks_table(day.checks).only("title", "result", "detail"),
+            *([report.cost_periods_table(day)] if len(day.runs) > 1 else []),
         ):
             print_table(table)
             click.echo()
         ranked = {"Rank price": offer.rank(), "Effective MW": offer.effective_mw}
-        for name, text in report.summary(offer):
+        for name, text in report.summary(day):
             click.echo(f"{name}: {text}")
         for name, value in ranked.items():
             click.echo(f"{name}: {number_text(value)}")

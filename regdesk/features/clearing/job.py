@@ -32,6 +32,7 @@ class OwnOffer:
     offer: BuiltOffer
     supplier: str = ""
     """If it is blank, that of the row which the offer replaces, or else `OWN_SUPPLIER`."""
+    self_scheduled: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,7 @@ def clear_stack(
         if replaced:
             notes.append(f"Your own offer takes the place of the stack's row for {name}.")
         supplier = own.supplier or (replaced[0].supplier if replaced else OWN_SUPPLIER)
-        chosen = [*(o for o in chosen if o not in replaced), _placed(own.offer, supplier)]
+        chosen = [*(o for o in chosen if o not in replaced), _placed(own, supplier)]
     if not chosen:
         cause = f"The stack has no offer of {product.title}."
         raise InputError(cause, "Add offers, or choose another product or day.")
@@ -157,8 +158,8 @@ def _lacking(offer: BuiltOffer) -> str:
     return "Its forecast LOC is not known." if math.isnan(offer.loc) else ""
 
 
-def _placed(offer: BuiltOffer, supplier: str) -> StackOffer:
-    saved = offer.record()
+def _placed(own: OwnOffer, supplier: str) -> StackOffer:
+    offer, saved = own.offer, own.offer.record()
     return StackOffer(
         supplier=supplier,
         resource=offer.facts.resource,
@@ -172,6 +173,7 @@ def _placed(offer: BuiltOffer, supplier: str) -> StackOffer:
         loc_per_mw=offer.loc,
         signal=offer.parameters.signal,
         product=saved.product,
+        self_scheduled=own.self_scheduled,
     )
 
 

@@ -11,11 +11,12 @@ from regdesk.core.arrays import Floats, unknown
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.clearing.job import ClearedMarket, OwnOffer, clear_stack
-from regdesk.features.offers.building import OfferChoices, build
+from regdesk.features.offers.building import OfferChoices
+from regdesk.features.offers.periods import build_day
 from regdesk.features.offers.saving import draft, product_under
 from regdesk.model.curves import Points
 from regdesk.model.products import Product
-from regdesk.model.records import Quantity
+from regdesk.model.records import OfferStatus, Quantity
 from regdesk.model.resource import Resource
 from regdesk.pjm import rules
 from regdesk.pjm.clearing import requirement
@@ -99,10 +100,14 @@ def _own(
         found = draft(ws, request.resource, request.day, request.direction, progress)
     except InputError as error:
         return None, [f"Your own offer is not in the stack. {error}"]
-    offer = build(found.facts, found.taken_up(request.choices))
-    differs = found.saved and not offer.obstacles and not offer.is_saved_as(found.saved)
+    day = build_day(found.facts, found.taken_up(request.choices))
+    hours = {clock.eastern(period.start).hour + 1: period for period in reversed(day.periods)}
+    if (period := hours.get(request.hour_ending)) is None or not period.is_offered:
+        return None, ["Your own offer is not in the stack, as it is unavailable in this hour."]
+    differs = found.saved and not day.obstacles and not day.is_saved_as(found.saved)
     notes = ["Your offer is as the Offers page has it, which is not as it was saved."]
-    return OwnOffer(offer, request.supplier), notes if differs else []
+    own = OwnOffer(period.offer, request.supplier, period.status == OfferStatus.SELF_SCHEDULED)
+    return own, notes if differs else []
 
 
 def _lmps(ws: Workspace, request: ClearingRequest) -> Floats:

@@ -157,6 +157,7 @@ def _offers(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterato
                 Column.moment("end_utc", [offer.end for offer in offers]),
                 *(Column.number(n, [getattr(o, n) for o in offers], missing="") for n in figures),
                 Column.flag("use_price", [offer.use_price for offer in offers]),
+                Column.text("offer_status", [offer.status for offer in offers]),
             ]
         )
 

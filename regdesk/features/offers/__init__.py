@@ -1,1 +1,1 @@
-"""Builds, checks, saves and backtests a resource's regulation offer. Start with `building`."""
+"""Builds, checks, saves and backtests regulation offers. Start with `building` and `periods`."""

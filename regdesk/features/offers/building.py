@@ -1,10 +1,11 @@
-"""Builds one day's offer from what is known and what the user typed. It is quick enough to run
-on every keystroke, and touches no workspace."""
+"""Builds an offer on one set of limits, from what is known and what the user typed. It is quick
+enough to run on every keystroke, and touches no workspace. `periods` builds a whole day with it."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from regdesk.core import clock
@@ -14,7 +15,7 @@ from regdesk.features.offers.cost import CostOffer, CostProblem, cost_offer, fig
 from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
-from regdesk.model.resource import STORES_ENERGY, Parameters, ResourceKind
+from regdesk.model.resource import STORES_ENERGY, Energy, Parameters, ResourceKind
 from regdesk.pjm import rules
 from regdesk.pjm.clearing.merit import rank_price
 from regdesk.pjm.formula import Needed
@@ -24,6 +25,7 @@ from regdesk.pjm.offers.losses import LossHours
 from regdesk.pjm.rules import RuleSet
 
 TYPED = "typed"
+OVERRIDDEN = "from an hourly override"
 PRICE_KEYS = ("price_capability", "price_mileage")
 
 
@@ -44,6 +46,8 @@ class Note:
 
     fact: str
     advice: str = ""
+    of_the_unit: bool = True
+    """False if it holds for every resource on that day."""
 
     def __str__(self) -> str:
         return f"{self.fact} {self.advice}".strip()
@@ -67,6 +71,25 @@ class OfferFacts:
     notes: tuple[Note, ...] = ()
     simulated: bool = False
     unit_id: str | None = None
+    overridden: Mapping[int, Parameters] = field(default_factory=dict)
+    """By a commitment period's start, its own limits and curve, where an override changes them."""
+
+    @cached_property
+    def periods(self) -> list[tuple[int, int]]:
+        """The start and end of each of the day's commitment periods."""
+        seconds = self.rule_set.assigned_seconds
+        starts = range(clock.day_start(self.day), clock.day_end(self.day), seconds)
+        return [(start, start + seconds) for start in starts]
+
+    def parameters_at(self, start: int) -> Parameters:
+        return self.overridden.get(start, self.parameters)
+
+    def overridden_limit(self, start: int, key: str) -> SourcedValue | None:
+        """Return a period's `eco_max` or `reg_min`, if an override changes it."""
+        own, usual = (
+            cost_limits(p.energy)[key] for p in (self.parameters_at(start), self.parameters)
+        )
+        return None if own is None or own == usual else SourcedValue(own, OVERRIDDEN)
 
     @property
     def rules_day(self) -> date:
@@ -80,6 +103,15 @@ class OfferFacts:
 
 
 @dataclass(frozen=True)
+class PeriodChoice:
+    """What the user typed for one commitment period, which overrides what holds for the day."""
+
+    start: int
+    status: str = ""
+    numbers: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class OfferChoices:
     """What the user typed, which overrides the facts. None leaves a fact as it is."""
 
@@ -89,6 +121,8 @@ class OfferChoices:
     """The imported series that prices the fuel."""
     use_price: bool = False
     """Whether the resource is made whole to its price-based offer, not its cost-based one."""
+    periods: tuple[PeriodChoice, ...] = ()
+    """Nothing, or every period of the day for which they were typed. `build_day` applies them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,9 +189,6 @@ class BuiltOffer:
             use_price=self.choices.use_price,
         )
 
-    def is_saved_as(self, saved: DatedOffer) -> bool:
-        return self.record() == replace(saved, calculation={})
-
     @property
     def missing(self) -> list[str]:
         """The labels of the inputs that it needs and that nobody has given."""
@@ -175,6 +206,12 @@ class BuiltOffer:
         if self.choices.use_price and not self.has_price_offer:
             found.append("Make-whole is set to the price-based offer, but there is none. Give one.")
         return found
+
+
+def cost_limits(energy: Energy) -> dict[str, float | None]:
+    """Return the two limits that enter the cost calculation. EcoMin stands in for RegMin."""
+    low = energy.eco_min if energy.reg_min is None else energy.reg_min
+    return {"eco_max": energy.eco_max, "reg_min": low}
 
 
 def title_of(offer: BuiltOffer) -> str:

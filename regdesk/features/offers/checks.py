@@ -3,9 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 
+from regdesk.core import clock
+from regdesk.core.wording import duration_text
 from regdesk.features.offers.cost import CostOffer, figure
 from regdesk.model.resource import Energy
 from regdesk.pjm import rules
@@ -95,6 +97,27 @@ def deadline(day: date) -> str:
         f" {day - timedelta(days=1)}; MW can be updated until"
         f" {rules.value('mw_updates_close', day)} minutes before a period."
     )
+
+
+def closing_time(day: date) -> int:
+    """Return the moment at which offers for an operating day close."""
+    closes = time.fromisoformat(rules.value("offers_close", day))
+    return int(datetime.combine(day - timedelta(days=1), closes, clock.EASTERN).timestamp())
+
+
+def next_open_day(now: float) -> date:
+    """Return the first operating day whose offers have not closed."""
+    tomorrow = clock.day_of(now) + timedelta(days=1)
+    return tomorrow if now < closing_time(tomorrow) else tomorrow + timedelta(days=1)
+
+
+def time_left(day: date, now: float) -> str:
+    closes = closing_time(day)
+    if now >= closes:
+        return f"Offers for {day} closed at {clock.eastern_text(closes)}."
+    minutes = int(closes - now) // 60
+    left = duration_text(60 * minutes) if minutes else "less than a minute"
+    return f"Offers for {day} close in {left}, at {clock.eastern_text(closes)}."
 
 
 def _judged(excess: float, ok: str, fails: str, unknown: str) -> tuple[CheckVerdict, str]:

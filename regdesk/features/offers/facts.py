@@ -3,7 +3,9 @@
 import math
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import reduce
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from regdesk.core.arrays import unknown
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.offers.building import Note, OfferFacts, SourcedValue
+from regdesk.features.offers.building import Note, OfferFacts, SourcedValue, cost_limits
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.historic_performance import MileageOrigin, historic_performance
 from regdesk.features.settlement.inputs import Inputs
@@ -20,14 +22,15 @@ from regdesk.model.assigned import Assigned
 from regdesk.model.offer_inputs import cost_numbers
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Quantity
-from regdesk.model.resource import STORES_ENERGY, Resource
+from regdesk.model.resource import STORES_ENERGY, Parameters, Resource
+from regdesk.model.resource_document import LIMIT_KEYS
 from regdesk.model.settings import Settings
 from regdesk.pjm import rules
 from regdesk.pjm.offers.losses import LossHours, loss_hours
 from regdesk.pjm.rules import RuleSet
 from regdesk.readers import resource_file
 from regdesk.readers.table.source import sources
-from regdesk.workspace import Workspace, market_data, settings
+from regdesk.workspace import Workspace, dated, market_data, settings
 
 Figures = dict[str, SourcedValue]
 FROM_SETTINGS = "from the resource settings"
@@ -102,15 +105,15 @@ def settings_facts(
     if own_mileage is None:
         own_mileage = parameters.historic_mileage.get(product)
     given = cost | {
-        "eco_max": energy.eco_max,
-        "reg_min": energy.eco_min if energy.reg_min is None else energy.reg_min,
+        **cost_limits(energy),
         "historic_score": parameters.historic_score,
         "historic_mileage": own_mileage,
     }
     figures = {
         key: SourcedValue(value, FROM_SETTINGS) for key, value in given.items() if value is not None
     }
-    if own_mileage is None and (whole := mileages[Product.BOTH]) is not None:
+    whole = mileages[Product.BOTH] or parameters.historic_mileage.get(Product.BOTH)
+    if own_mileage is None and whole is not None:
         origin = f"the whole signal's, as none is given for {product.title} alone"
         figures["historic_mileage"] = SourcedValue(whole, origin)
     facts = OfferFacts(resource.name, parameters.kind, parameters, day, rule_set, product, figures)
@@ -172,7 +175,33 @@ class Lookup:
             loc_method=chosen.interpretations.loc_method,
             notes=tuple(notes),
             simulated=settings.is_simulated(ws),
+            overridden=self._overridden(facts),
         )
+
+    def _overridden(self, facts: OfferFacts) -> dict[int, Parameters]:
+        """A period that overrides cover in part is held to the tightest limits within it."""
+        inputs, day = self._inputs, Period(facts.day, facts.day)
+        overrides = dated.overrides(inputs.ws, inputs.resource.id, day.start, day.end)
+        if not overrides:
+            return {}
+        edges = {edge for each in overrides for edge in (each.start, each.end)}
+        edges |= {start for start, _ in facts.periods}
+        moments = np.array(sorted(edge for edge in edges if day.start <= edge < day.end))
+        timeline, found = inputs.timeline(moments), {}
+        for start, end in facts.periods:
+            within = timeline.index[(moments >= start) & (moments < end)].tolist()
+            own = reduce(_tighter, (timeline.choices[index] for index in dict.fromkeys(within)))
+            if own is not facts.parameters:
+                found[start] = own
+        return found
+
+
+def _tighter(one: Parameters, other: Parameters) -> Parameters:
+    limits: dict[str, Any] = {}
+    for key in LIMIT_KEYS:
+        given = [mw for each in (one, other) if (mw := getattr(each.energy, key)) is not None]
+        limits[key] = (max if key in ("eco_min", "reg_min") else min)(given, default=None)
+    return replace(one, energy=replace(one.energy, **limits))
 
 
 def _product(day: date, rule_set: RuleSet, product: Product | None) -> Product:
@@ -190,6 +219,7 @@ def _assumed(facts: OfferFacts, remedy: str) -> Note:
     return Note(
         f"The {facts.rule_set.name} rules were assumed for {facts.day}.",
         f"If RegUp/RegDn has started, {remedy}.",
+        of_the_unit=False,
     )
 
 

@@ -1,28 +1,32 @@
-"""Saved offers: storing, reopening and checking them again, and the entry sheet."""
+"""Saved offers: what a day starts from, saving and withdrawing it, and checking it again."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
-from datetime import date
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.offers import building
-from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts, build
-from regdesk.features.offers.checks import CheckVerdict, OfferCheck
+from regdesk.features.offers import stored
+from regdesk.features.offers.building import OfferChoices, OfferFacts, PeriodChoice
+from regdesk.features.offers.checks import CheckVerdict
 from regdesk.features.offers.facts import Lookup
-from regdesk.model.offer_inputs import HEAT_RATE_KEYS
+from regdesk.features.offers.periods import (
+    PERIOD_KEYS,
+    DayOffer,
+    Span,
+    build_day,
+    build_period,
+    offer_at,
+    times_text,
+    typed_for,
+)
+from regdesk.model.offer_inputs import HEAT_RATE_KEYS, INPUTS
 from regdesk.model.products import Product
-from regdesk.model.records import DatedOffer
-from regdesk.model.resource import Document, Energy, Parameters, Resource, ResourceKind
-from regdesk.model.resource_document import LIMIT_KEYS
+from regdesk.model.records import DatedOffer, OfferStatus
+from regdesk.model.resource import Resource
 from regdesk.pjm import rules
-from regdesk.pjm.offers.losses import LossHours
 from regdesk.pjm.rules import RuleSet
 from regdesk.workspace import Workspace, dated, settings, storing
 from regdesk.workspace.batch import Batch
@@ -30,18 +34,7 @@ from regdesk.workspace.batch import Batch
 MOST_DAYS = 366
 _DAILY = ("fuel_price", "storage_losses", "historic_mileage", "historic_score")
 _NOT_CARRIED = ("forecast_lmp", "loc_per_mw")
-_OF_THE_UNIT = (*HEAT_RATE_KEYS, "eco_max", "reg_min", "heat_rate_loss")
-
-
-@dataclass(frozen=True)
-class EntryRow:
-    """One commitment period of the entry sheet."""
-
-    day: date
-    start: int
-    seconds: int
-    product: Product
-    offer: DatedOffer | None
+_OF_THE_UNIT = (*HEAT_RATE_KEYS, "eco_max", "reg_min", "heat_rate_loss", "vom")
 
 
 @dataclass(frozen=True)
@@ -50,28 +43,82 @@ class Draft:
 
     facts: OfferFacts
     choices: OfferChoices
-    saved: DatedOffer | None
+    saved: Sequence[DatedOffer]
+    """The offers in force on the day, in time order."""
     carried_from: date | None = None
     """The earlier day for which `choices` were typed, if they are not this day's own."""
+    yesterday: Sequence[DatedOffer] = ()
+    """The records of the day before, oldest first."""
 
     def taken_up(self, typed: Mapping[Product, OfferChoices]) -> OfferChoices:
         """Return any unsaved typing. A blank form gets the unit's figures from another product."""
         if self.facts.product in typed:
             return typed[self.facts.product]
-        if typed and not self.saved and not self.choices.numbers:
-            return for_another_product(next(iter(typed.values())))
+        if typed and not self.saved and not (self.choices.numbers or self.choices.periods):
+            return for_another_product(*next(iter(typed.items())))
         return self.choices
 
-    def still_carried(self, choices: OfferChoices) -> list[str]:
-        """Return the keys of the daily figures that still have the earlier day's typed value."""
-        old = self.choices.numbers if self.carried_from else {}
-        return [key for key in _DAILY if key in old and choices.numbers.get(key) == old[key]]
+    def carried_remarks(self, choices: OfferChoices) -> list[str]:
+        """Name what still has an earlier day's typed value, though it may change daily."""
+        if self.carried_from is None:
+            return []
+        old = self.choices.numbers
+        keys = [key for key in _DAILY if key in old and choices.numbers.get(key) == old[key]]
+        labels = [INPUTS[key].label.lower() for key in keys]
+        periods = typed_for(self.facts, self.choices.periods)
+        if choices.periods and typed_for(self.facts, choices.periods) == periods:
+            labels.append("the periods")
+        text = f"Check what was typed for {self.carried_from}: {', '.join(labels)}."
+        return [text] if labels else []
+
+    def repeated(self) -> tuple[PeriodChoice, ...]:
+        """Return yesterday's typing for each period. What was not typed follows today's limits."""
+        day = self.facts.day - timedelta(days=1)
+        typed = _typed(self.yesterday, replace(self.facts, day=day))
+        whole_day = {key: n for key, n in typed.numbers.items() if key in PERIOD_KEYS}
+        periods = typed_for(self.facts, typed.periods)
+        return tuple(replace(each, numbers={**whole_day, **each.numbers}) for each in periods)
+
+    def breaches(self) -> dict[int, str]:
+        """Return, by a period's start, what its saved offer fails on today's figures."""
+        found: dict[int, str] = {}
+        verdicts: dict[tuple[int, int], list[str]] = {}
+        unit = {key: n for key, n in self.choices.numbers.items() if key not in PERIOD_KEYS}
+        choices = replace(self.choices, numbers=unit)
+        for start, end in self.facts.periods:
+            for saved in self.saved:
+                if saved.is_offered and saved.start < end and saved.end > start:
+                    key = id(saved), id(self.facts.parameters_at(start))
+                    if key not in verdicts:
+                        verdicts[key] = _failures(self.facts, choices, saved, start)
+                    if verdicts[key]:
+                        found[start] = " ".join(verdicts[key])
+        return found
 
 
-def for_another_product(choices: OfferChoices) -> OfferChoices:
-    """Return only the choices that RegUp and RegDn share: heat rates, limits and fuel."""
-    numbers = {key: n for key, n in choices.numbers.items() if key in _OF_THE_UNIT}
-    return replace(choices, numbers=numbers, use_price=False)
+def breach_sentences(facts: OfferFacts, breaches: Mapping[int, str]) -> list[str]:
+    """Return a sentence for each check that the saved offer now fails, with its times."""
+    found: dict[str, list[Span]] = {}
+    for start, end in facts.periods:
+        if start in breaches:
+            found.setdefault(breaches[start], []).append((start, end))
+    return [f"As saved, {times_text(spans)}: {problem}" for problem, spans in found.items()]
+
+
+def for_another_product(source: Product, choices: OfferChoices) -> OfferChoices:
+    """Return what carries over to another product: the unit's costs, and when it is available.
+
+    The single product's margin is one of them, since RegUp and RegDn split it.
+    """
+    kept = (*_OF_THE_UNIT, *(["margin"] if source == Product.BOTH else []))
+    numbers = {key: n for key, n in choices.numbers.items() if key in kept}
+    out = OfferStatus.UNAVAILABLE.value
+    periods = tuple(
+        PeriodChoice(each.start, each.status or (out if each.numbers.get("mw") == 0 else ""))
+        for each in choices.periods
+    )
+    periods = periods if any(each.status for each in periods) else ()
+    return replace(choices, numbers=numbers, use_price=False, periods=periods)
 
 
 def product_under(rule_set: RuleSet, direction: Product) -> Product:
@@ -83,10 +130,15 @@ def draft(
     ws: Workspace, resource: Resource, day: date, direction: Product, progress: Progress = quiet
 ) -> Draft:
     product = product_under(rules.rule_set_for(day, settings.load(ws).up_down_start), direction)
-    facts = Lookup(ws, resource).facts(day, product, progress)
-    saved = [o for o in saved_offers(ws, resource, Period(day, day)) if o.product == product]
-    choices, carried_from = _last_choices(ws, resource, facts)
-    return Draft(facts, choices, saved[-1] if saved else None, carried_from)
+    return draft_on(ws, resource, Lookup(ws, resource).facts(day, product, progress))
+
+
+def draft_on(ws: Workspace, resource: Resource, facts: OfferFacts) -> Draft:
+    """Return the draft for facts that are already looked up."""
+    own = day_records(ws, resource, facts.day, facts.product)
+    yesterday = day_records(ws, resource, facts.day - timedelta(days=1), facts.product)
+    earlier, day = (None, None) if stored.choices_of(own) else _last_choices(ws, resource, facts)
+    return Draft(facts, _typed(own, facts, earlier), stored.in_force(own), day, yesterday)
 
 
 def save(
@@ -96,9 +148,9 @@ def save(
     product: Product,
     choices: OfferChoices,
     progress: Progress = quiet,
-) -> list[BuiltOffer]:
+) -> list[DayOffer]:
     """Build each day's offer on that day's figures, and store all of them or none."""
-    days, lookup, offers = _days(period), Lookup(ws, resource), []
+    days, lookup, offers = days_of(period), Lookup(ws, resource), []
     up_down_start = settings.load(ws).up_down_start
     for day in days[1:]:
         if product not in rules.rule_set_for(day, up_down_start).products:
@@ -106,67 +158,84 @@ def save(
             raise InputError(cause, "Save up to the day before, and build those two on their own.")
     for index, day in enumerate(days):
         progress(index / len(days), f"Building the offer for {day}")
-        offer = build(lookup.facts(day, product), choices)
+        offer = build_day(lookup.facts(day, product), choices)
         if offer.obstacles:
             raise InputError(f"The offer for {day} cannot be saved.", " ".join(offer.obstacles))
         offers.append(offer)
-    batch = Batch(f"Offer for {period}", resource=resource.name)
-    storing.store(ws, [batch.add(replace(o.record(), calculation=_calculation(o)) for o in offers)])
+    store(ws, offers, f"Offer for {period}")
     return offers
+
+
+def store(ws: Workspace, offers: Iterable[DayOffer], label: str) -> None:
+    """Store offers that have no obstacle, as one edit that can be undone."""
+    storing.store(ws, [Batch(label).add(r for offer in offers for r in stored.records_of(offer))])
+
+
+def withdraw(ws: Workspace, resource: Resource, day: date, product: Product) -> None:
+    """Take back a day's offer of one product, with any that it replaced. It can be undone."""
+    if not day_records(ws, resource, day, product):
+        raise InputError(f"{resource.name} has no {product.title} offer saved for {day}.")
+    others = [each for each in Product if each != product]
+    kept = stored.in_force([r for each in others for r in day_records(ws, resource, day, each)])
+    batch = Batch(f"Withdrawn {product.title} offer for {day}").add(kept)
+    storing.revise(ws, resource.id, "offers", [(clock.day_start(day), clock.day_end(day))], batch)
 
 
 def saved_offers(ws: Workspace, resource: Resource, period: Period) -> list[DatedOffer]:
     """Return the period's offers in time order. Of several for one time, the newest is kept."""
-    offers = dated.offers(ws, resource.id, period.start, period.end)
-    newest = {(offer.start, offer.end, offer.product): offer for offer in offers}
-    return [newest[key] for key in sorted(newest)]
+    return stored.in_force(dated.offers(ws, resource.id, period.start, period.end))
 
 
-def reopened(saved: DatedOffer, resource: Resource, simulated: bool) -> BuiltOffer:
-    """Rebuild a saved offer from the figures stored with it, whatever has changed since."""
-    work, day, product = saved.calculation, clock.day_of(saved.start), saved.product
-    hours = np.array(work["loss_hours"], dtype=np.float64).reshape(-1, 4).T
-    certified = work["certified_mw"]
-    facts = OfferFacts(
-        resource=resource.name,
-        kind=ResourceKind(work["kind"]),
-        parameters=Parameters(
-            kind=ResourceKind(work["kind"]),
-            signal=work["signal"],
-            regulation_only=work["regulation_only"],
-            certified_mw={} if certified is None else {product: certified},
-            energy=Energy(**work["limits"]),
-        ),
-        day=day,
-        rule_set=rules.rule_sets()[work["rule_set"]],
-        product=product,
-        figures={
-            key: building.SourcedValue(math.nan if value is None else value, origin)
-            for key, (value, origin) in work["figures"].items()
-        },
-        losses=LossHours(hours[0].astype(np.int64), *hours[1:]),
-        notes=tuple(map(building.Note, work["notes"])),
-        unit_id=resource.unit_id,
-        simulated=simulated,
-    )
-    return build(facts, OfferChoices(use_price=work["choices"]["use_price"]))
+def day_records(ws: Workspace, resource: Resource, day: date, product: Product) -> list[DatedOffer]:
+    """Return all that was stored for one day and product, oldest first, cut to that day."""
+    start, end = clock.day_start(day), clock.day_end(day)
+    return [
+        replace(record, start=max(record.start, start), end=min(record.end, end))
+        for record in dated.offers(ws, resource.id, start, end)
+        if record.product == product
+    ]
+
+
+def days_of(period: Period) -> list[date]:
+    days = list(period.days())
+    if len(days) > MOST_DAYS:
+        raise InputError(f"{period} has {len(days):,} days.", f"Choose at most {MOST_DAYS}.")
+    return days
+
+
+def _typed(
+    records: Sequence[DatedOffer], facts: OfferFacts, otherwise: OfferChoices | None = None
+) -> OfferChoices:
+    """Return what was typed for a day's records. An imported offer counts as typed."""
+    choices = stored.choices_of(records) or otherwise or OfferChoices()
+    imported = [each for each in stored.in_force(records) if not each.calculation]
+    if not imported:
+        return choices
+    periods = []
+    for typed in typed_for(facts, choices.periods):
+        if offer := offer_at(imported, typed.start):
+            status = "" if offer.status == OfferStatus.AVAILABLE else offer.status.value
+            typed = PeriodChoice(typed.start, status, _entered(offer) if offer.is_offered else {})
+        periods.append(typed)
+    use_price = any(each.use_price for each in imported)
+    return replace(choices, periods=tuple(periods), use_price=use_price)
 
 
 def _last_choices(
     ws: Workspace, resource: Resource, facts: OfferFacts
-) -> tuple[OfferChoices, date | None]:
+) -> tuple[OfferChoices | None, date | None]:
     """Return what was last typed for this day or an earlier one, and that earlier day if so.
 
     A figure that changes daily is carried to a later day only where the workspace has none.
     """
-    so_far = dated.offers(ws, resource.id, 0, clock.day_end(facts.day))
-    offers = [offer for offer in so_far if offer.calculation]
-    if not offers:
-        return OfferChoices(), None
-    last = max(reversed(offers), key=lambda offer: (offer.product == facts.product, offer.start))
-    choices, day = OfferChoices(**last.calculation["choices"]), clock.day_of(last.start)
-    if last.product != facts.product:
-        choices = for_another_product(choices)
+    so_far = dated.built_offers(ws, resource.id, clock.day_end(facts.day))
+    if not so_far:
+        return None, None
+    start, product = max(so_far, key=lambda each: (each[1] == facts.product, each[0]))
+    day = clock.day_of(start)
+    choices = stored.choices_of(day_records(ws, resource, day, product)) or OfferChoices()
+    if product != facts.product:
+        choices = for_another_product(product, choices)
     if day == facts.day:
         return choices, None
     stale = [key for key in _DAILY if key in facts.figures and facts.figures[key].known]
@@ -175,75 +244,14 @@ def _last_choices(
     return replace(choices, numbers=numbers), day
 
 
-def entry_sheet(ws: Workspace, resource: Resource, period: Period) -> list[EntryRow]:
-    """Return a row for every commitment period, for each product that has a saved offer."""
-    days, chosen = _days(period), settings.load(ws)
-    offered = {offer.product for offer in dated.offers(ws, resource.id, period.start, period.end)}
-    entries = []
-    for day in days:
-        rule_set = rules.rule_set_for(day, chosen.up_down_start)
-        begins, ends = clock.day_start(day), clock.day_end(day)
-        newest_first = dated.offers(ws, resource.id, begins, ends)[::-1]
-        for product in [p for p in rule_set.products if p in offered] or rule_set.products:
-            own = [offer for offer in newest_first if offer.product == product]
-            for start in range(begins, ends, rule_set.assigned_seconds):
-                offer = next((o for o in own if o.start <= start < o.end), None)
-                entries.append(EntryRow(day, start, rule_set.assigned_seconds, product, offer))
-    return entries
+def _entered(saved: DatedOffer) -> dict[str, float]:
+    return {key: number for key in PERIOD_KEYS if (number := getattr(saved, key)) is not None}
 
 
-def _days(period: Period) -> list[date]:
-    days = list(period.days())
-    if len(days) > MOST_DAYS:
-        raise InputError(f"{period} has {len(days):,} days.", f"Choose at most {MOST_DAYS}.")
-    return days
-
-
-def _calculation(offer: BuiltOffer) -> Document:
-    facts, hours = offer.facts, offer.facts.losses
-    columns = (hours.start, hours.accepted_mw, hours.consumed_mwh, hours.lmp)
-    return {
-        "kind": facts.kind.value,
-        "signal": offer.parameters.signal,
-        "rule_set": facts.rule_set.name,
-        "regulation_only": offer.parameters.regulation_only,
-        "certified_mw": _stored(offer.limits.certified_mw),
-        "limits": {key: getattr(offer.parameters.energy, key) for key in LIMIT_KEYS},
-        "figures": {key: [_stored(f.value), f.origin] for key, f in offer.figures.items()},
-        "loss_hours": [list(map(_stored, row)) for row in np.column_stack(columns).tolist()],
-        "notes": [note.fact for note in facts.notes],
-        "choices": asdict(offer.choices),
-    }
-
-
-def _stored(value: float) -> Any:
-    return None if math.isnan(value) else value
-
-
-@dataclass(frozen=True)
-class Breach:
-    """The first check that a saved offer fails on what the workspace knows now."""
-
-    day: date
-    product: Product
-    check: OfferCheck
-
-
-def breaches(
-    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
-) -> list[Breach]:
-    """Return the saved offers that now fail a check. Imported offers cannot be checked."""
-    offers = [offer for offer in saved_offers(ws, resource, period) if offer.calculation]
-    lookup, chosen, found = Lookup(ws, resource), settings.load(ws), []
-    for index, saved in enumerate(offers):
-        day = clock.day_of(saved.start)
-        progress(index / len(offers), f"Checking the offer for {day}")
-        if saved.product not in rules.rule_set_for(day, chosen.up_down_start).products:
-            continue
-        typed = OfferChoices(**saved.calculation["choices"])
-        entered = {key: getattr(saved, key) for key in ("mw", "capability", "mileage")}
-        choices = replace(typed, numbers={**typed.numbers, **entered})
-        now = build(lookup.facts(day, saved.product), choices)
-        failed = [check for check in now.checks if check.verdict == CheckVerdict.FAILS]
-        found += [Breach(day, saved.product, check) for check in failed[:1]]
-    return found
+def _failures(facts: OfferFacts, choices: OfferChoices, saved: DatedOffer, start: int) -> list[str]:
+    """A cap that was known on saving and no longer is counts as a failure."""
+    now = build_period(facts, choices, PeriodChoice(start, numbers=_entered(saved)))
+    mw_first = sorted(now.checks, key=lambda check: check.name.endswith("_cap"))
+    failed = [f"{c.title}: {c.detail}" for c in mw_first if c.verdict == CheckVerdict.FAILS]
+    unknown = [str(problem) for problem in now.cost.problems if problem.blocking]
+    return failed + (unknown if saved.calculation else [])

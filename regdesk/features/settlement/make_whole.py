@@ -93,7 +93,8 @@ def _offers(inputs: Inputs, period: Period, intervals: Intervals) -> tuple[Float
         rows = slice(*np.searchsorted(intervals.start, [entry.start, entry.end]))
         priced = (entry.price_capability, entry.price_mileage)
         parts = priced if entry.use_price else (entry.capability, entry.mileage)
-        table[entry.product, :, rows] = np.array(parts, dtype=np.float64)[:, None]
+        prices = np.array(parts, dtype=np.float64) if entry.is_offered else unknown(2)
+        table[entry.product, :, rows] = prices[:, None]
     if inputs.what_if:
         # The capability offer is split or added up; mileage costs the same in either direction.
         both, up, down = table.copy()

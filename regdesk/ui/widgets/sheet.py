@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from PySide6 import QtWidgets
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
@@ -71,6 +71,10 @@ class Sheet(QTableWidget):
     def text(self, line: int, column: int) -> str:
         return self._item(line, column).text().strip()
 
+    def shown(self, line: int, column: int) -> str:
+        """What is copied. Override it where an empty cell shows a figure."""
+        return self.text(line, column)
+
     def number(self, line: int, column: int) -> float | None:
         """None if blank. Raises `InputError`, naming the cell, if it is no number."""
         return self.parse(self.text(line, column), line, column).value()
@@ -100,7 +104,7 @@ class Sheet(QTableWidget):
         lines = sorted({index.row() for index in self.selectedIndexes()})
         columns = sorted({index.column() for index in self.selectedIndexes()})
         text = io.StringIO()
-        rows = ([inert(self.text(line, at)) for at in columns] for line in lines)
+        rows = ([inert(self.shown(line, at)) for at in columns] for line in lines)
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows(rows)
         QApplication.clipboard().setText(text.getvalue())
 
@@ -181,7 +185,7 @@ class Sheet(QTableWidget):
     def _shown_columns(self) -> list[int]:
         return [at for at in range(self.columnCount()) if not self.isColumnHidden(at)]
 
-    def _replace(self, texts: dict[_Place, str], *, undoable: bool = True) -> None:
+    def _replace(self, texts: Mapping[_Place, Cell], *, undoable: bool = True) -> None:
         if undoable:
             self._undoable.append({place: self.text(*place) for place in texts})
         with QSignalBlocker(self):

@@ -8,14 +8,15 @@ from pytest import approx
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.offers import saving
+from regdesk.features.offers import saving, stored
 from regdesk.features.offers.building import OfferChoices, build
+from regdesk.features.offers.entry_sheet import entry_sheet, sheet_table
 from regdesk.features.offers.facts import Lookup
-from regdesk.features.offers.report import calculation_document, sheet_table
-from regdesk.features.offers.saving import breaches
+from regdesk.features.offers.periods import build_day
+from regdesk.features.offers.report import calculation_document
 from regdesk.features.settlement.job import settle
 from regdesk.model.products import Product
-from regdesk.model.records import Assignment, Channel, Quantity, Series, Telemetry
+from regdesk.model.records import Assignment, Quantity
 from regdesk.model.settings import Settings
 from regdesk.workspace import settings
 from tests.support.offer_desk import (
@@ -25,6 +26,7 @@ from tests.support.offer_desk import (
     START,
     add,
     add_battery,
+    flat_signal,
     prices,
     store,
     values,
@@ -124,9 +126,9 @@ def test_each_saved_day_has_its_own_fuel_price_and_keeps_its_working(ws):
     store(ws, [values(Quantity.FUEL_PRICE, START, 86400, [1, 1])])
     saved = saving.saved_offers(ws, gas, Period(DAY, NEXT))
     assert [(offer.capability, offer.mileage) for offer in saved] == [(17, 0.18), (24, 0.37)]
-    again = saving.reopened(saved[0], gas, simulated=False)
-    assert again.is_saved_as(saved[0])
-    assert again.cost.mileage_cap == approx(0.189)
+    again = stored.reopened(saved[:1], gas, simulated=False)
+    assert again.is_saved_as(saved[:1])
+    assert again.main.cost.mileage_cap == approx(0.189)
     assert [check.verdict for check in again.checks] == ["ok"] * 7
 
 
@@ -134,9 +136,9 @@ def test_the_entry_sheet_warns_of_an_offer_that_a_later_fuel_price_puts_over_its
     gas, days = add(ws, COAL, cost=COAL["cost"] | {"fuel": ""}), Period(DAY, NEXT)
     store(ws, [values(Quantity.FUEL_PRICE, START, 86400, [3])])
     saving.save(ws, gas, days, Product.BOTH, OfferChoices({"margin": 10}))
-    assert breaches(ws, gas, days) == []
+    assert sheet_table(entry_sheet(ws, [gas], days)).notes == []
     store(ws, [values(Quantity.FUEL_PRICE, START + 86400, 86400, [1.5])])
-    (note,) = sheet_table("Gas", saving.entry_sheet(ws, gas, days), breaches(ws, gas, days)).notes
+    (note,) = sheet_table(entry_sheet(ws, [gas], days)).notes
     assert "2026-01-21" in note and "17 is above the cap. Lower it to 13.5" in note
 
 
@@ -144,7 +146,7 @@ def test_a_saved_battery_offer_keeps_its_hours_for_the_pdf(ws):
     battery = add_battery(ws, [0.5, math.nan])
     saving.save(ws, battery, Period(DAY, DAY), Product.BOTH, OfferChoices())
     (saved,) = saving.saved_offers(ws, battery, Period(DAY, DAY))
-    hours = calculation_document(saving.reopened(saved, battery, simulated=False)).blocks[-1]
+    hours = calculation_document(stored.reopened([saved], battery, simulated=False)).blocks[-1]
     assert hours["cost"].data() == [2, None]
 
 
@@ -174,8 +176,7 @@ def test_an_offer_that_may_not_be_entered_is_not_saved(ws, choices):
 @pytest.mark.parametrize(("use_price", "cents"), [(False, 250), (True, 1750)])
 def test_make_whole_uses_the_saved_offer(ws, use_price, cents):
     battery = add(ws, BATTERY)
-    signal = Series(Channel.SIGNAL, "signal", Channel.SIGNAL.default_treatment)
-    flat = Telemetry(signal, np.arange(START - 60, START + 360, 2) * 1000, np.full(210, 0.5))
+    flat = flat_signal(300)
     store(
         ws, [Assignment(START, START + 300, 10, 0), flat, *prices(START, 300, [10], 0)], "Battery"
     )
@@ -191,11 +192,11 @@ def test_the_entry_sheet_follows_the_clock_and_leaves_unsaved_days_blank(ws):
     coal, long_day = add(ws, COAL), date(2025, 11, 2)
     saving.save(ws, coal, Period(long_day, long_day), Product.BOTH, OfferChoices())
     saving.save(ws, coal, Period(long_day, long_day), Product.BOTH, OfferChoices({"mw": 5}))
-    table = sheet_table("Coal", saving.entry_sheet(ws, coal, Period(long_day, date(2025, 11, 3))))
+    table = sheet_table(entry_sheet(ws, [coal], Period(long_day, date(2025, 11, 3))))
     assert table["mw"].data() == [5] * 50 + [None] * 48
     assert table["period_ending"].data()[2:6] == ["01:30", "02:00", "01:30*", "02:00*"]
     assert "2025-11-03" in table.notes[0]
-    hourly = saving.entry_sheet(ws, coal, Period(date(2025, 3, 9), date(2025, 3, 9)))
+    hourly = entry_sheet(ws, [coal], Period(date(2025, 3, 9), date(2025, 3, 9)))
     assert [len(hourly), hourly[0].seconds] == [23, clock.HOUR]
 
 
@@ -217,7 +218,7 @@ def test_regup_starts_from_the_units_figures_but_not_from_another_products_price
 
 def test_the_monitors_pdf_has_no_advice_to_the_user(ws):
     coal = add(ws, COAL, certified_mw=None, unit_id="U7")
-    document = calculation_document(built(ws, coal, date(2026, 12, 1)))
+    document = calculation_document(build_day(Lookup(ws, coal).facts(date(2026, 12, 1))))
     text = repr(document.blocks)
     assert "U7" in text and "rules were assumed" in text and "not on record" in text
     assert "Rules page" not in text and "Add the" not in text

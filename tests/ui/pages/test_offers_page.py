@@ -1,13 +1,13 @@
 import csv
 import time
-from datetime import date, timedelta
+from datetime import date
 
 import pytest
 from PySide6.QtWidgets import QApplication, QDialog, QPushButton
 from python_calamine import CalamineWorkbook
 
-from regdesk.core import clock
 from regdesk.core.clock import Period
+from regdesk.features.offers.checks import next_open_day
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.model.resource import ResourceKind
@@ -99,13 +99,13 @@ def test_a_batterys_offer_is_built_saved_and_exported(ws, offers, qtbot, answer,
     save(page)
     show(page, page.sheet).table.copy_all()
     copied = QApplication.clipboard().text().splitlines()
-    assert copied[1] == "Battery\t2026-01-20\t00:30\t10\t12\t0.5\t20\t0"
+    assert copied[1] == "Battery\t\t2026-01-20\t00:30\tavailable\t10\t12\t0.5\t20\t0"
     for name, export in (("sheet.xlsx", page.sheet.table.export), ("working.pdf", page.save_pdf)):
         answer(tmp_path / name)
         export()
         page.session.wait()
     rows = CalamineWorkbook.from_path(tmp_path / "sheet.xlsx").get_sheet_by_index(0).to_python()
-    assert sum(row[3:8] == [10, 12, 0.5, 20, 0] for row in rows) == 48
+    assert sum(row[5:10] == [10, 12, 0.5, 20, 0] for row in rows) == 48
     assert (tmp_path / "working.pdf").read_bytes().startswith(b"%PDF")
     assert page.window().errors == []
 
@@ -162,7 +162,7 @@ def test_tomorrows_offer_is_tested_on_old_prices_and_stays_tomorrows(ws, open_pa
     page.session.wait()
     qtbot.keyClicks(page.builder.form.fields["loc_per_mw"], "2")
     press(page, show(page, page.backtest).cover, "Test January 2026")
-    assert page.builder.offer.facts.day == clock.day_of(time.time()) + timedelta(days=1)
+    assert page.builder.offer.facts.day == next_open_day(time.time())
     # Committed from 23:30 the night before: 24.5 h × 10 MW × 0.8 × $30, less $2 + $3.9725 a MW.
     assert page.backtest.revenue.value.text() == "$5,880.00"
     assert page.backtest.margin.value.text() == "$4,416.74"

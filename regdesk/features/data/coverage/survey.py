@@ -107,7 +107,7 @@ class Survey:
         """Where each product that is held has an offer."""
         grid, saved, have = self._grid, dated.offers(self._ws, *self._span), self._any.copy()
         for product, holds in self._held.items():
-            own = [offer for offer in saved if offer.product == product]
+            own = [offer for offer in saved if offer.product == product and offer.is_offered]
             given = grid.touched([offer.start for offer in own], [offer.end for offer in own])
             given |= grid.daily([product in each.offers for each in self._parameters])
             if product == Product.BOTH:

@@ -1,22 +1,35 @@
-"""The form, with the caps, their calculation and the checks beside it."""
+"""The form, with the caps, the periods, their calculation and the checks beside it."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from regdesk.features.clearing.report import dollars
-from regdesk.features.offers.building import BuiltOffer, OfferChoices, build
+from regdesk.features.offers.building import BuiltOffer, OfferChoices
 from regdesk.features.offers.checks import CheckVerdict, deadline
-from regdesk.features.offers.report import cited, price_text
-from regdesk.features.offers.saving import Draft
-from regdesk.model.offer_inputs import INPUTS
+from regdesk.features.offers.periods import DayOffer, build_day, times_text, with_suggested_mw
+from regdesk.features.offers.report import SAME_HEAT_RATES, cited, on_other_limits, price_text
+from regdesk.features.offers.saving import Draft, breach_sentences
 from regdesk.output.table import number_text
 from regdesk.pjm.rules import Rule
 from regdesk.ui.pages.offers.form import OfferForm
+from regdesk.ui.pages.offers.grid import PeriodGrid
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import basics
-from regdesk.ui.widgets.basics import Card, Icon, Label, button, clear, column, row, scrolled
+from regdesk.ui.widgets.basics import (
+    Card,
+    Icon,
+    Label,
+    button,
+    clear,
+    column,
+    row,
+    scrolled,
+    tabbed,
+)
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tiles import Tile
 
@@ -32,11 +45,12 @@ class Builder(QWidget):
     built = Signal()
     edited = Signal()
     settings_wanted = Signal()
+    discard_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.offer: BuiltOffer | None = None
-        self.form = OfferForm()
+        self.day: DayOffer | None = None
+        self.form, self.grid = OfferForm(), PeriodGrid()
         self.capability = Tile("Capability cap, $/MW")
         self.mileage = Tile("Mileage cap, $/ΔMW")
         self.rank = Tile(
@@ -55,62 +69,96 @@ class Builder(QWidget):
         inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 54)
         checks = Card("Checks", self._checks)
         checks.header.add(edit)
-        calculation = column(Card("Calculation", self._steps), checks, None)
+        self._calculation = Card("Calculation", self._steps)
+        calculation = scrolled(column(self._calculation, checks, None))
+        self.views = tabbed(("Periods", self.grid), ("Calculation and checks", calculation))
         tiles = row(self.capability, self.mileage, self.rank, self.effective)
-        self.setLayout(
-            row(inputs, column(tiles, self.status, self.remarks, scrolled(calculation), gap=8))
-        )
+        self.setLayout(row(inputs, column(tiles, self.status, self.remarks, self.views, gap=8)))
         self.form.changed.connect(self._edit)
+        sheet = self.grid.sheet
+        sheet.edited.connect(self._edit)
+        sheet.currentCellChanged.connect(self._show_period)
+        self.grid.repeat_wanted.connect(lambda: sheet.enter(self._draft.repeated()))
+
+    @property
+    def offer(self) -> BuiltOffer | None:
+        """The offer of a period with no override and no typing of its own."""
+        return self.day.usual if self.day else None
 
     def load(self, draft: Draft, choices: OfferChoices) -> None:
-        self._draft = draft
+        self.day, self._draft, self._breaches = None, draft, draft.breaches()
         self.form.load(draft.facts, choices)
+        self.grid.sheet.load(draft.facts, choices.periods)
+        self.grid.repeat_button.setEnabled(bool(draft.yesterday))
         self._build()
+
+    def suggest(self, by_hour: Sequence[float]) -> None:
+        """Put MW for each clock hour into the grid, as if it were typed."""
+        if self.day:
+            self.views.setCurrentWidget(self.grid)
+            self.grid.sheet.enter(with_suggested_mw(self.day, by_hour))
 
     def _edit(self) -> None:
         self._build()
         self.edited.emit()
 
     def _build(self) -> None:
-        self.offer = offer = build(self._draft.facts, self.form.choices())
-        self.form.show_needs(offer)
-        self._show_tiles(offer)
-        self._show_steps(offer)
-        self._show_checks(offer)
-        self.status.set(*self._status(offer))
-        self.remarks.set(" ".join(self._remarks(offer)), Tone.WARNING)
+        choices = replace(self.form.choices(), periods=self.grid.sheet.typed())
+        self.day = day = build_day(self._draft.facts, choices)
+        self.form.show_needs(day.usual)
+        self.grid.show_offer(day, self._breaches)
+        self._show_period()
+        self._show_checks(day)
+        text, tone = self._status(day)
+        edited = bool(self._draft.saved) and not day.is_saved_as(self._draft.saved)
+        edited &= choices != self._draft.choices
+        self.status.set(text, tone, ("Discard edits", self.discard_wanted.emit) if edited else None)
+        self.remarks.set(" ".join(self._remarks(day)), Tone.WARNING)
         self.built.emit()
 
-    def _remarks(self, offer: BuiltOffer) -> list[str]:
-        remarks = [str(problem) for problem in offer.problems if not problem.blocking]
-        if carried := self._draft.still_carried(offer.choices):
-            labels = ", ".join(INPUTS[key].label.lower() for key in carried)
-            remarks.append(f"Check what was typed for {self._draft.carried_from}: {labels}.")
-        return [*remarks, *map(str, offer.facts.notes)]
+    def _show_period(self) -> None:
+        """The tiles and the calculation are those of the period that the cursor is in."""
+        if (day := self.day) is None:
+            return
+        line = self.grid.sheet.currentRow()
+        offer = day.periods[line].offer if line >= 0 else day.main
+        own = [(run.start, run.end) for run in day.runs if run.offer is offer]
+        varies = 0 < len(own) < len(day.runs)
+        self._calculation.set_title(f"Calculation, {times_text(own)}" if varies else "Calculation")
+        here = [(start, end) for start, end in own if line < 0 or day.periods[line].start < end]
+        self._show_tiles(offer, f" in {times_text(here[:1])}" if varies else "")
+        self._show_steps(offer)
 
-    def _status(self, offer: BuiltOffer) -> tuple[str, Tone]:
-        obstacles, missing = offer.obstacles, offer.missing
+    def _remarks(self, day: DayOffer) -> list[str]:
+        remarks = [*day.remarks, *self._draft.carried_remarks(day.choices)]
+        if any(on_other_limits(run.offer) for run in day.offered):
+            remarks.append(SAME_HEAT_RATES)
+        return [*remarks, *map(str, day.facts.notes)]
+
+    def _status(self, day: DayOffer) -> tuple[str, Tone]:
+        obstacles, missing = day.obstacles, day.missing
         if missing and len(obstacles) == len(missing):
             return f"Still needed: {', '.join(missing)}.", Tone.INFO
         if obstacles:
             more = f" ({len(obstacles) - 1} more to fix.)" if len(obstacles) > 1 else ""
             return obstacles[0] + more, Tone.BAD
-        saved, rest = self._draft.saved, deadline(offer.facts.day)
-        if unchecked := [c.title for c in offer.checks if c.verdict == CheckVerdict.NOT_CHECKED]:
+        if breaches := breach_sentences(day.facts, self._breaches):
+            return f"{breaches[0]} The offer below passes: save it.", Tone.BAD
+        saved, rest = self._draft.saved, deadline(day.facts.day)
+        if unchecked := [c.title for c in day.checks if c.verdict == CheckVerdict.NOT_CHECKED]:
             rest = f"Not checked: {', '.join(unchecked)}. {rest}"
-        if saved is None:
+        if not saved:
             return f"Not saved yet. {rest}", Tone.INFO
-        if offer.is_saved_as(saved):
-            return f"Saved. {rest}", Tone.INFO if unchecked else Tone.GOOD
-        before = f"{price_text(saved.capability)} $/MW and {price_text(saved.mileage)} $/ΔMW"
-        text = f"This differs from the day's saved offer, whose cost part is {before}."
-        return text, Tone.WARNING
+        if differing := day.differs_from(saved):
+            return f"This differs from the saved offer in {times_text(differing)}.", Tone.WARNING
+        return f"Saved. {rest}", Tone.INFO if unchecked else Tone.GOOD
 
-    def _show_tiles(self, offer: BuiltOffer) -> None:
+    def _show_tiles(self, offer: BuiltOffer, when: str) -> None:
         caps = (offer.cost.capability_cap, offer.cost.mileage_cap)
         tiles = (self.capability, self.mileage)
         for tile, cap, part in zip(tiles, caps, offer.parts(), strict=True):
-            tile.set(price_text(cap), "" if math.isnan(part) else f"you offer {price_text(part)}")
+            note = price_text(part) + when if when else f"you offer {price_text(part)}"
+            tile.set(price_text(cap), "" if math.isnan(part) else note)
         if math.isnan(offer.loc):
             note = "needs a forecast LOC"
         elif not offer.figures["historic_score"].known:
@@ -141,9 +189,9 @@ class Builder(QWidget):
             self._steps.addWidget(Label(step.unit, "muted"), line, 3, _TOP)
             self._steps.addWidget(_source_status(step.rule), line, 4, _TOP)
 
-    def _show_checks(self, offer: BuiltOffer) -> None:
+    def _show_checks(self, day: DayOffer) -> None:
         clear(self._checks)
-        worst_first = sorted(offer.checks, key=lambda check: check.verdict != CheckVerdict.FAILS)
+        worst_first = sorted(day.checks, key=lambda check: check.verdict != CheckVerdict.FAILS)
         for line, check in enumerate(worst_first):
             tone = _TONES[check.verdict]
             prefix = "Not checked. " if check.verdict == CheckVerdict.NOT_CHECKED else ""

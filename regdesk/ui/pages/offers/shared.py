@@ -3,13 +3,13 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from regdesk.core import clock
 from regdesk.features.offers.building import OfferChoices
+from regdesk.features.offers.checks import next_open_day
 from regdesk.model.products import Product
 from regdesk.pjm.rules import RuleSet
 from regdesk.ui.session import Contents, Session
@@ -18,10 +18,10 @@ from regdesk.ui.widgets.fields import Choice, DayField
 
 
 def usual_day(contents: Contents) -> date:
-    """Tomorrow, whose offer is the one to enter. The demo has data only up to its last day."""
+    """The next day that is open for offers. The demo has data only up to its last day."""
     if contents.simulated and contents.latest_month:
         return contents.latest_month.last
-    return clock.day_of(time.time()) + timedelta(days=1)
+    return next_open_day(time.time())
 
 
 class DayPicker(QWidget):
@@ -100,6 +100,9 @@ class Drafts(QObject):
 
     def typed(self, resource_id: int) -> dict[Product, OfferChoices]:
         return {way: typed for (id, way), typed in self._typed.items() if id == resource_id}
+
+    def all_typed(self) -> dict[int, dict[Product, OfferChoices]]:
+        return {id: self.typed(id) for id, _ in self._typed}
 
     def keep(self, resource_id: int, product: Product, choices: OfferChoices) -> None:
         self._typed[resource_id, product] = choices
