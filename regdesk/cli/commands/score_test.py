@@ -2,12 +2,13 @@
 
 import copy
 import textwrap
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from regdesk.cli import options, output
+from regdesk.cli import offer_options, options, output
 from regdesk.cli.commands import import_
 from regdesk.features.qualification.start_time import parse_start_or_time
 from regdesk.model.products import Product
@@ -26,7 +27,7 @@ _IMPORT_OPTIONS = (
 
 
 @click.command("score-test")
-@click.argument("file", type=_FILE)
+@click.argument("file", type=_FILE, required=False)
 @click.option("--mw", type=options.NUMBER, help="The MW tested. Default: the export's assigned MW.")
 @click.option("--start", metavar='"[DAY] TIME"', help="In Eastern time. Default: from the signal.")
 @click.option("--signal", type=_FILE, metavar="FILE", help="The signal, such as PJM's test wave.")
@@ -39,9 +40,17 @@ _IMPORT_OPTIONS = (
 @click.option("--pdf", type=_FILE, metavar="FILE", help="Save a one-page report.")
 @click.option("--resource", metavar="NAME", default="", help="The name to put on the report.")
 @click.option("--xlsx", type=_FILE, metavar="FILE", help="Save the samples, with live formulas.")
+@click.option("--follow", is_flag=True, help="Follow FILE as it grows, or without it, PI.")
+@click.option(
+    "--patience",
+    type=click.IntRange(0),
+    default=600,
+    metavar="SECONDS",
+    help="With --follow, stop after this long with nothing new. Default: 600.",
+)
 @options.output_format
 def command(
-    file: Path,
+    file: Path | None,
     mw: float | None,
     start: str | None,
     signal: Path | None,
@@ -52,14 +61,17 @@ def command(
     pdf: Path | None,
     resource: str,
     xlsx: Path | None,
+    follow: bool,
+    patience: int,
     output_format: str,
     **choices: Any,
 ) -> None:
     """Score a qualification test, and say what cost the points.
 
-    The options from --layout on say how to read FILE, as they do for import.
+    The options from --layout on say how to read FILE, as they do for import. With
+    --follow and no FILE, the PI tags of --resource in --workspace are followed.
     """
-    from regdesk.features.qualification import workbook
+    from regdesk.features.qualification import live, workbook
     from regdesk.features.qualification.job import TestSetup, score_files
     from regdesk.features.qualification.report import report
 
@@ -69,19 +81,27 @@ def command(
         product=Product[product.upper()],
         basepoint_mw=basepoint,
     ).starting(parse_start_or_time(start) if start else None)
-    interpretations, saved = None, []
+    if file is None and not (follow and workspace):
+        raise click.UsageError("Give FILE, or --follow with a --workspace that has PI set up.")
+    mapping, interpretations, saved = import_.mapping_from(**choices), None, []
+    source: live.LiveSource | None = live.GrowingExport(file, mapping) if file else None
     if workspace:
         with Workspace(workspace) as ws:
             interpretations, saved = settings.load(ws).interpretations, mappings.all_mappings(ws)
-    mapping = import_.mapping_from(**choices)
-    test = score_files(
-        file,
-        setup,
-        signal_path=signal,
-        mapping=mapping,
-        interpretations=interpretations,
-        saved=saved,
-    )
+            if source is None:
+                chosen = offer_options.one_resource(ws, resource or None)
+                source = live.HistorianTags.of(ws, chosen, setup.start)
+    how: dict[str, Any] = {
+        "signal_path": signal,
+        "interpretations": interpretations,
+        "saved": saved,
+    }
+    if file and not follow:
+        test = score_files(file, setup, mapping=mapping, **how)
+    else:
+        assert source is not None
+        look = partial(live.look, source, setup, **how)
+        test = live.follow(look, source.poll_s, patience, partial(click.echo, err=True))
     if pdf:
         report(test, resource).save(pdf)
     if xlsx:
@@ -100,7 +120,7 @@ def _print(test: "ScoredTest", output_format: str) -> None:
     from regdesk.features.qualification import report
 
     simulated = ["Simulated data"] if test.export.simulated else []
-    remarks = [*simulated, *report.cautions(test.assessment), *test.notes]
+    remarks = [*simulated, *report.remarks(test), *test.notes]
     figures = report.figures(test)
     if output_format == "table":
         for name, text in report.facts(test):

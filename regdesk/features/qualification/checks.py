@@ -11,7 +11,7 @@ from regdesk.core.arrays import Floats, known, runs
 from regdesk.core.clock import READING, SAMPLE
 from regdesk.core.wording import duration_text
 from regdesk.features.performance.fault_words import mw_text
-from regdesk.features.performance.plant import fit_line, forward_fill
+from regdesk.features.performance.plant import LinearFit, fit_line, forward_fill
 from regdesk.model.products import Product
 from regdesk.pjm import rules
 from regdesk.pjm.qualification import TEST_READINGS, TestScoring
@@ -103,15 +103,21 @@ def _gaps_could_decide(scoring: TestScoring, signal: Floats, response_mw: Floats
     return bool(np.isnan(scores[0])) or len(set(map(scoring.passes, scores))) > 1
 
 
+def scale_problem(signal: Floats) -> TestProblem | None:
+    peak = float(np.abs(np.nan_to_num(signal)).max())
+    if peak <= 1.1:
+        return None
+    return ProblemCause.SIGNAL_SCALE.problem(
+        f"The signal reaches {peak:,.4g}, where 1 is full raise. If it is in MW or in percent,"
+        " correct its units."
+    )
+
+
 def _signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[TestProblem]:
     if not known(signal).any():
         return
-    peak = float(np.nanmax(np.abs(signal)))
-    if peak > 1.1:
-        yield ProblemCause.SIGNAL_SCALE.problem(
-            f"The signal reaches {peak:,.4g}, where 1 is full raise. If it is in MW or in percent,"
-            " correct its units."
-        )
+    if scale := scale_problem(signal):
+        yield scale
         return
     reach = float(np.nanmax(np.abs(product_half(signal, scoring.product))))
     idle_passes = scoring.passes(scoring.score(signal, np.zeros(len(signal))))
@@ -139,9 +145,12 @@ def _response_problems(
     scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
     asked = product_half(signal, scoring.product) * scoring.mw
-    line = fit_line(asked, response_mw, earliest_s=-120)
-    if line is None:
-        return
+    if line := fit_line(asked, response_mw, earliest_s=-120):
+        yield from line_problems(scoring, line)
+
+
+def line_problems(scoring: TestScoring, line: LinearFit) -> Iterator[TestProblem]:
+    """Yield what a straight-line fit of response on signal shows to be misread."""
     follows = abs(line.correlation) > 0.6
     if follows and line.gain < 0:
         yield ProblemCause.SIGN.problem(

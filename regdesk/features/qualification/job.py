@@ -17,17 +17,27 @@ from regdesk.features.qualification import recorded
 from regdesk.features.qualification.assessment import Assessment, assess
 from regdesk.features.qualification.checks import ProblemCause, TestProblem
 from regdesk.features.qualification.practice_wave import practice_wave
-from regdesk.features.qualification.recorded import MissingTestInput, TestExport
+from regdesk.features.qualification.recorded import MissingTestInput, TestExport, TestNotStarted
+from regdesk.features.qualification.running import RunningScore, running_score
 from regdesk.features.qualification.signal_validation import arrival_s, earlier_start_that_fails
-from regdesk.features.qualification.start_time import TestStarts, find_tests, start_within
+from regdesk.features.qualification.start_time import (
+    TestStarts,
+    find_latest_test,
+    find_tests,
+    start_within,
+    wave_ahead,
+)
 from regdesk.model.products import Product
 from regdesk.model.records import Channel
 from regdesk.model.settings import Interpretations
 from regdesk.pjm import rules
 from regdesk.pjm.qualification import TEST_READINGS, TEST_SECONDS, ScoringMethod, TestScoring
+from regdesk.pjm.samples import READINGS_PER_SAMPLE
 from regdesk.readers.mapping import Mapping
 from regdesk.workspace.mappings import SavedMapping
 
+QUIET_S = 30
+"""A followed source with nothing new for this long has stalled, or is finished."""
 _LONGEST_SEARCH_S = 3 * clock.DAY
 _NEAR_S = 30
 
@@ -43,6 +53,8 @@ class TestSetup:
     basepoint_mw: float | None = None
     time_of_day: time | None = None
     """The start, if the user gave only a time of day. The export then supplies the date."""
+    live: bool = False
+    """The export is still growing, so its last test is wanted, and no verdict before minute 40."""
 
     def starting(self, typed: int | time | None) -> "TestSetup":
         if isinstance(typed, time):
@@ -69,6 +81,15 @@ class ScoredTest:
     """Times and signal of a longer recording. None where the window has nowhere to move."""
     assessment: Assessment
     notes: tuple[str, ...]
+    running: RunningScore | None = None
+    """How the test stands, if the recording ends before it does."""
+    quiet_s: float | None = None
+    """For how long its source has had nothing new. None unless the test is being followed."""
+
+    @property
+    def is_over(self) -> bool:
+        """Whether the last of the test's 1,200 readings is in."""
+        return self.export.recorded_until >= self.start + TEST_SECONDS - READING
 
     @property
     def day(self) -> date:
@@ -99,13 +120,26 @@ def score_files(
     """
     export = recorded.read_export(path, mapping, setup.start, saved)
     if setup.time_of_day is not None:
-        setup = setup.starting(start_within(setup.time_of_day, *export.span))
+        first, last = export.span
+        if setup.live:  # the start may be yet to come
+            first, last = last - clock.DAY // 2 + TEST_SECONDS, last + clock.DAY // 2
+        setup = setup.starting(start_within(setup.time_of_day, first, last))
     near = setup.start or export.span[0]
     wave = recorded.read_wave(signal_path, near, saved) if signal_path else None
+    return score_export(export, setup, wave, interpretations)
+
+
+def score_export(
+    export: TestExport,
+    setup: TestSetup,
+    wave: TestExport | None = None,
+    interpretations: Interpretations | None = None,
+) -> ScoredTest:
+    """Score the test in an export that has been read, with any separate signal file."""
     source, waves = _signal_source(export, wave, setup.start)
     first, count = _search_range(source, export, setup.start)
     searched = source.signal(first, count, _tested_mw(export, setup, first, count))
-    found = find_tests(searched, first, waves)
+    found = _find(searched, first, waves, setup)
     start = found.starts[0] if setup.start is None else setup.start
     day, mw = clock.day_of(start), _tested_mw(export, setup, start)
     scoring = setup.scoring(mw, day, interpretations or Interpretations())
@@ -115,11 +149,21 @@ def score_files(
     longer, arrival = count > TEST_READINGS + 1, None
     if source is not export and export.has(Channel.SIGNAL):
         arrival = arrival_s(signal, export.signal(start, TEST_READINGS + 1, mw))
-    problems = (
+    problems: tuple[TestProblem, ...] = (
         *(_window_problems(found, setup.start) if longer else ()),
         *_arrival_problems(arrival, start),
         *_basepoint_problems(signal * mw, basepoint, setup.product),
     )
+    running, elapsed_s = None, export.recorded_until - start
+    if setup.live and elapsed_s < 0:
+        raise TestNotStarted(f"The readings end {duration_text(-elapsed_s)} before its start.")
+    placed = found.sure or setup.start is not None
+    if placed and 0 <= elapsed_s < TEST_SECONDS - (0 if setup.live else 2 * clock.SAMPLE):
+        # A few minutes are too few to judge the clocks or the basepoint by.
+        sound = problems if elapsed_s >= TEST_SECONDS // 4 else ()
+        running = running_score(scoring, wave_ahead(signal, waves), response, elapsed_s, day, sound)
+        if elapsed_s >= TEST_SECONDS - 2 * clock.SAMPLE:  # any less is found to be too short
+            problems += (ProblemCause.SHORT.problem("The test has not reached minute 40."),)
     assessment = assess(scoring, signal, response, day, problems, own_signal=source is export)
     notes = [*export.notes, *_export_notes(export, found, start, assessment)]
     if source is not export:
@@ -135,7 +179,34 @@ def score_files(
         context=(first + np.arange(float(count)) * READING, searched) if longer else None,
         assessment=assessment,
         notes=tuple(notes),
+        running=running,
     )
+
+
+def _find(signal: Floats, first: int, waves: Sequence[Floats], setup: TestSetup) -> TestStarts:
+    """Find the recording's finished tests, or else the one that is under way at its end."""
+    found = find_tests(signal, first, waves)
+    if setup.start is not None:
+        return TestStarts((setup.start,), found.how) if setup.live else found
+    latest, end = find_latest_test(signal, first, waves), first + (len(signal) - 1) * READING
+    if latest and latest.sure and latest.starts[0] + TEST_SECONDS > end:
+        # A test in its last seconds can pass for a whole one that began a little earlier.
+        early = latest.starts[0] - found.starts[0]
+        mistaken = 0 < early <= _NEAR_S and found.starts[0] % 60 and found.starts[0] > first
+        too_short = len(signal) <= TEST_READINGS - 2 * READINGS_PER_SAMPLE
+        if setup.live or too_short or mistaken or not found.sure:
+            return latest
+    if not setup.live:
+        return found
+    if latest is None:
+        raise TestNotStarted("The signal is at rest.", "The test is followed once it moves.")
+    last = found.starts[-1]
+    if found.sure and (abs(latest.starts[0] - last) <= _NEAR_S if latest.sure else last > first):
+        return replace(found, starts=(last,))
+    if not latest.sure:
+        cause = "The signal is moving, and does not show where a test starts."
+        raise MissingTestInput("start", cause, "Give the test's start time (--start).")
+    return latest
 
 
 def _signal_source(

@@ -20,7 +20,7 @@ from regdesk.readers.problems import Ambiguous, Notes, NotForRegdesk
 from regdesk.readers.reading import read_telemetry
 from regdesk.workspace.mappings import SavedMapping
 
-_LARGEST_FILE_MB = 200
+LARGEST_FILE_MB = 200
 _ANY_DAY = "2020-01-15"
 """A placeholder date for a file that has none, until the user gives its start."""
 
@@ -31,6 +31,10 @@ class MissingTestInput(InputError):
     def __init__(self, what: str, cause: str, remedy: str) -> None:
         super().__init__(cause, remedy)
         self.what = what
+
+
+class TestNotStarted(InputError):
+    """A test that is being followed has no readings yet."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +53,13 @@ class TestExport:
         fast = [self.channels[c] for c in (Channel.SIGNAL, Channel.OUTPUT) if c in self.channels]
         ends = [end for series in fast for end in series.times_ms[[0, -1]].tolist()]
         return round(min(ends) / 1000), round(max(ends) / 1000)
+
+    @property
+    def recorded_until(self) -> int:
+        """The last moment with both signal and output, unless one of them has fallen silent."""
+        fast = [self.channels[c] for c in (Channel.SIGNAL, Channel.OUTPUT) if c in self.channels]
+        ends = [round(int(series.times_ms[-1]) / 1000) for series in fast]
+        return max(min(ends), max(ends) - clock.SAMPLE)
 
     @property
     def output_sign(self) -> float:
@@ -134,9 +145,9 @@ def is_only_signal(path: Path) -> bool:
 def _read(
     path: Path, choices: Mapping, near: int | None, saved: Sequence[SavedMapping]
 ) -> TestExport:
-    if path.is_dir() or (path.is_file() and path.stat().st_size > _LARGEST_FILE_MB * 1e6):
+    if path.is_dir() or (path.is_file() and path.stat().st_size > LARGEST_FILE_MB * 1e6):
         raise InputError(
-            f"A test is scored from one file of up to {_LARGEST_FILE_MB} MB.",
+            f"A test is scored from one file of up to {LARGEST_FILE_MB} MB.",
             "Export only the hours around the test.",
             file=path.name,
         )

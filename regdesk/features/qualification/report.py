@@ -4,13 +4,13 @@ from dataclasses import replace
 from typing import Any
 
 from regdesk.core import clock
-from regdesk.core.wording import score_text
+from regdesk.core.wording import duration_text, score_text
 from regdesk.features.performance import fault_words
 from regdesk.features.performance.faults import Fault
 from regdesk.features.performance.report import AFTER_OTHERS, ALONE
 from regdesk.features.qualification.assessment import Assessment
 from regdesk.features.qualification.checks import ProblemCause
-from regdesk.features.qualification.job import ScoredTest
+from regdesk.features.qualification.job import QUIET_S, ScoredTest
 from regdesk.features.qualification.rehearsal import Rehearsal
 from regdesk.model.products import Product
 from regdesk.model.settings import SETTINGS
@@ -72,6 +72,18 @@ def cautions(result: Assessment) -> list[str]:
     return [problem.message for problem in result.problems]
 
 
+def remarks(test: ScoredTest) -> list[str]:
+    """Return the cautions on a finished test, or the warnings about one that is under way."""
+    if test.running is None:
+        return cautions(test.assessment)
+    lines = test.running.warnings
+    if test.quiet_s is None:
+        lines += [p.message for p in test.assessment.problems if p.cause == ProblemCause.SHORT]
+    elif test.quiet_s >= QUIET_S:
+        lines.append(f"Nothing new has come for {duration_text(test.quiet_s)}.")
+    return lines
+
+
 def _interpretations_words(chosen: dict[str, object]) -> str:
     return "; ".join(
         f"for {SETTINGS[name].title.lower()}, {SETTINGS[name].choices[choice]}"
@@ -128,6 +140,8 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
         ("Start", f"{start_text(test)} ({test.placed})"),
         ("Data", ", with the signal of ".join(files)),
     ]
+    if test.running:
+        pairs[:3] = test.running.facts()
     for name in ("latency", "sampling"):
         setting, choice = SETTINGS[name], getattr(scoring.interpretations, name)
         pairs.append((setting.title, f"{setting.choices[choice].capitalize()} ({choice})"))
@@ -189,6 +203,8 @@ def figures(test: ScoredTest) -> dict[str, Any]:
         "gain": line and line.gain,
         "offset_mw": line and line.offset_mw,
         "margin": result.margin,
+        "running_score": test.running and test.running.score,
+        "running": test.running and test.running.document(),
         "what_if": test.what_if,
         "depends_on_reading": None if result.passed is None else bool(opposed),
         "method": scoring.method.value,

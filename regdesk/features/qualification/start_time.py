@@ -12,7 +12,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Bools, Floats, Ints, known, runs
+from regdesk.core.arrays import Bools, Floats, Ints, known, runs, unknown
 from regdesk.core.clock import READING
 from regdesk.core.errors import InputError
 from regdesk.features.performance.plant import forward_fill
@@ -26,6 +26,9 @@ _PEGGED = 0.97
 _PAUSE = 15
 """Readings at zero that make a pause, which a live signal does not have."""
 _FEWEST_STEPS = 25
+_AT_REST = 0.003
+_REST_BEFORE = TEST_READINGS // 10
+_FEWEST_MATCHED = 90
 
 
 def parse_start(text: str) -> int:
@@ -119,7 +122,71 @@ def find_tests(signal: Floats, start: int, waves: Sequence[Floats] = ()) -> Test
     return found([last_of_the_busiest], "a guess: the signal's busiest 40 minutes", sure=False)
 
 
-def _matching_starts(signal: Floats, wave: Floats) -> list[int]:
+def find_latest_test(signal: Floats, start: int, waves: Sequence[Floats] = ()) -> TestStarts | None:
+    """Find the last test in a recording that may end before the test does.
+
+    Returns None while the signal is at rest, and a guess if it moves without showing a test.
+    """
+
+    def found(index: int, how: str, sure: bool = True) -> TestStarts:
+        return TestStarts((start + int(index) * READING,), how, sure)
+
+    filled = forward_fill(signal)
+    filled[: known(signal).argmax()] = filled[known(signal).argmax()]
+    latest, first = None, _first_move(filled, 0)
+    if first is None:
+        return None
+    if first < _SLACK and len(signal) <= TEST_READINGS + _SLACK:
+        return found(0, "the start of the recording")
+    while first is not None:
+        rested = first >= _SLACK and _rests(filled[:first][::-1], _REST_BEFORE, 2 * _AT_REST)
+        stop = first + TEST_READINGS + _SLACK
+        after = _first_move(filled, stop)
+        if after is not None and after - stop < _SLACK:  # it goes on moving, as a live signal does
+            latest, first = None, _first_move(filled, _next_rest(filled, stop))
+        else:
+            latest, first = first if rested or first < _SLACK else None, after
+    open_ended = np.append(signal, unknown(TEST_READINGS))
+    matches = [i for wave in waves for i in _matching_starts(open_ended, wave, _telling(wave))]
+    if matches and (latest is None or max(matches) >= latest - _REST_BEFORE):
+        return found(max(matches), "the signal matches a known wave")
+    if latest is not None:
+        return found(latest, "the signal leaves its rest")
+    return found(0, "a guess: the start of the recording", sure=False)
+
+
+def wave_ahead(signal: Floats, waves: Sequence[Floats]) -> Floats:
+    """Complete the signal of a test that is under way, if so far it is one of the known waves."""
+    recorded = int(np.flatnonzero(known(signal)).max(initial=-1)) + 1
+    for wave in waves:
+        if _matching_starts(signal[:TEST_READINGS], wave, _telling(wave)):
+            return np.append(signal[:recorded], wave[recorded:])
+    return signal
+
+
+def _telling(wave: Floats) -> int:
+    """Return how many of a wave's first readings it takes to tell it from another signal."""
+    return int((np.abs(wave - wave[0]) > 0.3).argmax()) + _FEWEST_MATCHED
+
+
+def _first_move(signal: Floats, since: int) -> int | None:
+    """Return where the signal leaves the level that it has at `since`, beyond its noise."""
+    away = np.abs(signal[since:] - signal[since : since + 1])
+    if not (away > 10 * _AT_REST).any():
+        return None
+    left = int((away > 10 * _AT_REST).argmax())
+    noise = away[: max(left - 2 * _SLACK, 1)].max()
+    return since + int(np.flatnonzero(away[:left] <= noise)[-1]) + 1
+
+
+def _next_rest(signal: Floats, since: int) -> int:
+    """Return where the signal next holds still for minutes, short of full raise or lower."""
+    still = (np.abs(np.diff(signal[since:])) <= _AT_REST) & (np.abs(signal[since + 1 :]) < _PEGGED)
+    rests = (since + first + _SLACK for first, stop in runs(still) if stop - first >= _REST_BEFORE)
+    return next(rests, len(signal))
+
+
+def _matching_starts(signal: Floats, wave: Floats, fewest: int = TEST_READINGS // 2) -> list[int]:
     """Return each index at which the signal matches the wave, allowing for rounding."""
     wave = wave[:TEST_READINGS]
     if len(wave) < TEST_READINGS or len(signal) < TEST_READINGS or np.isnan(wave).any():
@@ -129,7 +196,7 @@ def _matching_starts(signal: Floats, wave: Floats) -> list[int]:
     pairs = np.correlate(present, ones)
     squares = np.correlate(values**2, ones) + np.correlate(present, wave**2)
     miss = (squares - 2 * np.correlate(values, wave)) / np.maximum(pairs, 1)
-    miss[pairs < TEST_READINGS / 2] = np.inf
+    miss[pairs < fewest] = np.inf
     matches = []
     while miss.min() < (0.1 * wave.std()) ** 2:
         best = int(miss.argmin())

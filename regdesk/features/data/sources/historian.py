@@ -103,11 +103,8 @@ class TelemetryFetch:
         # If signal and output are silent, PI is down, and the other tags' old values are stale.
         if not any(heard[tag] for tag in [tag for tag in tags if not _holds(tag)] or tags):
             return
-        columns = (*(ColumnMapping(name, name) for name in _COLUMNS), *within)
-        edited = RowChoice("quality", PiQuality.SUBSTITUTED.value, RowUse.GOOD)
-        mapping = Mapping(FileKind.TELEMETRY, Layout.TALL, columns, complete=True, rows=(edited,))
         name = f"PI Web API, {resource.name}, {days}"
-        reply = replies.read_reply(name, _as_export(within), mapping, resource.name)
+        reply = replies.read_reply(name, _as_export(within), _mapping(within), resource.name)
         earlier = sources.fetched_days(self.ws, _subject(resource))
         if {earlier[day].terms for day in days.days() if day in earlier} - {"", _terms(tags)}:
             reply = replies.as_new(self.ws, reply)
@@ -121,6 +118,25 @@ class TelemetryFetch:
         if summary.import_id:
             warnings = (*summary.warnings, *_substitutions(within))
             self.arrivals.imported.append(replace(summary, warnings=warnings))
+
+
+def recent(
+    setup: PiSetup, tags: _Tags, start: int, end: int, progress: Progress
+) -> tuple[str, Mapping, int]:
+    """Return the tags as an export's text, how to read that, and the time of the last reading."""
+    waiting = replies.waiting_for(progress, "Reading PI")
+    with setup.service() as service:
+        found = {tag: service.tag(tag.name, waiting) for tag in tags}
+        readings = {tag: service.recorded(found[tag], start, end, waiting) for tag in tags}
+    within = {tag: own for tag, own in _cut_to(readings, start, end).items() if own}
+    last_ms = max((own[-1].time_ms for own in within.values()), default=start * 1000)
+    return _as_export(within), _mapping(within), last_ms // 1000
+
+
+def _mapping(readings: _Readings) -> Mapping:
+    columns = (*(ColumnMapping(name, name) for name in _COLUMNS), *readings)
+    edited = RowChoice("quality", PiQuality.SUBSTITUTED.value, RowUse.GOOD)
+    return Mapping(FileKind.TELEMETRY, Layout.TALL, columns, complete=True, rows=(edited,))
 
 
 def _subject(resource: Resource) -> str:

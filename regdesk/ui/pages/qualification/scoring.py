@@ -1,11 +1,13 @@
 """The files of a test and what the user knows about it, beside its result."""
 
+from enum import Enum
 from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
+from regdesk.features.qualification import live
 from regdesk.features.qualification.job import ScoredTest, TestSetup, score_files
 from regdesk.features.qualification.recorded import MissingTestInput, is_only_signal
 from regdesk.features.qualification.report import DIRECTIONS
@@ -15,13 +17,19 @@ from regdesk.ui import importing
 from regdesk.ui.importing.dialog import choose_mapping
 from regdesk.ui.importing.words import for_window
 from regdesk.ui.pages.qualification.fields import FileField, StartField, method_choice, side_form
-from regdesk.ui.pages.qualification.verdict import VerdictPanel
+from regdesk.ui.pages.qualification.live import LivePanel
 from regdesk.ui.session import Job, Session
 from regdesk.ui.widgets.basics import button, row
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 from regdesk.workspace import Workspace, mappings, settings
 
 _COLUMNS = "Columns and units…"
+
+
+class Following(Enum):
+    NOTHING = "No, it is over"
+    EXPORT = "Follow the export"
+    HISTORIAN = "Follow PI"
 
 
 class ScoreTab(QWidget):
@@ -32,6 +40,11 @@ class ScoreTab(QWidget):
         self._to_columns = (_COLUMNS, self.choose_columns)
         form = Form()
         self.export = form.add("Export", FileField("Open a test's export", "none", optional=False))
+        self.following = form.add(
+            "Live",
+            Choice({each: each.value for each in Following}),
+            "Follow an export as it grows, or the PI tags of the resource at the top.",
+        )
         self.mw = form.add("MW tested", NumberField("MW", minimum=0.01, placeholder="required"))
         self.start = form.add(
             "Start", StartField("found from the signal"), "In Eastern time, such as 10:00:00."
@@ -47,10 +60,11 @@ class ScoreTab(QWidget):
             _COLUMNS, self.choose_columns, tip="Also the sign, gaps and time zone"
         )
         self.columns.setEnabled(False)
-        self.result = VerdictPanel(session, self._job, self._explain, self._to_columns)
+        self.result = LivePanel(session, self._job, self._explain, self._to_columns)
         self.setLayout(row(side_form(form, self.columns, self.result.aside), self.result))
 
         self.export.edited.connect(self._new_export)
+        self.following.edited.connect(self.result.reload)
         self.name.textChanged.connect(self._name_report)
         self.result.start_chosen.connect(self._move_window)
         for field in (self.mw, self.start, self.product, self.method, self.signal, self.basepoint):
@@ -83,6 +97,8 @@ class ScoreTab(QWidget):
         self.mapping = Mapping()
         self.start.set_value(None)
         self.columns.setEnabled(True)
+        if self.following.value() is Following.HISTORIAN:
+            self.following.set_value(Following.NOTHING)
         self.result.reload()
 
     def _name_report(self, name: str) -> None:
@@ -94,7 +110,12 @@ class ScoreTab(QWidget):
 
     def _job(self) -> Job[ScoredTest] | None:
         path, signal_path = self.export.path, self.signal.path
-        if path is None:
+        following = self.following.value()
+        polls = {Following.EXPORT: live.GrowingExport, Following.HISTORIAN: live.HistorianTags}
+        self.result.every_s = getattr(polls.get(following), "poll_s", None)
+        if following is Following.HISTORIAN:
+            path = None
+        elif path is None:
             self.result.show_empty(
                 "Drop a test's export here",
                 "Any CSV file or workbook with the time, the signal and the plant's output. It may"
@@ -108,24 +129,41 @@ class ScoreTab(QWidget):
             product=self.product.value(),
             basepoint_mw=self.basepoint.value(),
         ).starting(self.start.value_or_time())
-        mapping = self.mapping
+        mapping, resource = self.mapping, self.session.resource
+        if len(self.session.resources) == 1:
+            (resource,) = self.session.resources
 
         def job(ws: Workspace, progress: Progress) -> ScoredTest:
-            return score_files(
-                path,
+            chosen, saved = settings.load(ws).interpretations, mappings.all_mappings(ws)
+            if path and following is Following.NOTHING:
+                return score_files(
+                    path,
+                    setup,
+                    signal_path=signal_path,
+                    mapping=mapping,
+                    interpretations=chosen,
+                    saved=saved,
+                )
+            source = (
+                live.GrowingExport(path, mapping)
+                if path
+                else live.HistorianTags.of(ws, resource, setup.start)
+            )
+            return live.look(
+                source,
                 setup,
                 signal_path=signal_path,
-                mapping=mapping,
-                interpretations=settings.load(ws).interpretations,
-                saved=mappings.all_mappings(ws),
+                interpretations=chosen,
+                saved=saved,
+                progress=progress,
             )
 
         return job
 
     def _explain(self, error: Exception) -> bool:
         """Turn a question about the files into the next thing to do."""
-        path = self.export.path
-        if not isinstance(error, InputError) or path is None:
+        path = None if self.following.value() is Following.HISTORIAN else self.export.path
+        if not isinstance(error, InputError if path else MissingTestInput):
             return False
         cause, remedy = for_window(error.cause), for_window(error.remedy)
         if isinstance(error, MissingTestInput):
@@ -133,11 +171,12 @@ class ScoreTab(QWidget):
             typing = "Type it at the left, and press Enter."
             remedy = {"mw": typing, "start": f"{typing} {remedy}"}.get(error.what, remedy)
             self.result.show_empty(cause, remedy, *(actions if error.what == "signal" else ()))
-            if field := {"mw": self.mw, "start": self.start}.get(error.what):
+            field = {"mw": self.mw, "start": self.start}.get(error.what)
+            if field and self.following.value() is Following.NOTHING:
                 field.setFocus()
         elif isinstance(error, Ambiguous):
             self.result.show_empty(cause, "Say how the export is to be read.", self._to_columns)
-        elif isinstance(error, NotForRegdesk):
+        elif path and isinstance(error, NotForRegdesk):
             other = ("Import it instead", lambda: importing.start(self, self.session, [path]))
             self.result.show_empty(f"{error.file}: {cause}", "", other)
         return isinstance(error, MissingTestInput | Ambiguous | NotForRegdesk)
