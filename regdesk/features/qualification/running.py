@@ -67,7 +67,7 @@ class RunningScore:
 
     def facts(self) -> list[tuple[str, str]]:
         return [
-            ("Verdict", "None before minute 40"),
+            ("Verdict", "No verdict before minute 40"),
             ("Time left", duration_text(self.seconds_left)),
             ("Score so far", self.score_text),
             ("Can still end at", f"{self.range_text} ({RANGE_MEANS})"),
