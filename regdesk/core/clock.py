@@ -1,7 +1,7 @@
 """PJM's clock. Inside regdesk a moment is whole UTC seconds; days are Eastern operating days."""
 
 import calendar
-from collections.abc import Container, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
@@ -119,6 +119,14 @@ class Period:
         """Return, for each moment in the period, the number of its day, counting from 0."""
         return np.searchsorted(_day_ends(self), moments, side="right").astype(np.int64)
 
+    def clock_hours(self, moments: Ints) -> Ints:
+        """Return, for each moment in the period, its hour on the Eastern clock, from 0 to 23."""
+        edges, day = np.append(self.start, _day_ends(self)), self.day_index(moments)
+        since_midnight = (moments - edges[day]) // HOUR
+        # Clocks change at 02:00, so later hours are counted back from the day's end.
+        counted_back = 24 + (moments - edges[day + 1]) // HOUR
+        return np.asarray(np.where(since_midnight < 2, since_midnight, counted_back))
+
     def days_at(self, moments: Ints) -> list[date]:
         """Return the distinct days of these moments, in order. All must be in the period."""
         return [self.first + timedelta(int(index)) for index in np.unique(self.day_index(moments))]
@@ -129,13 +137,20 @@ class Period:
             if day.day == 1 or day == self.first:
                 yield Period(day, min(month_of(day).last, self.last))
 
+    def whole_months(self) -> "Period":
+        return Period(self.first.replace(day=1), month_of(self.last).last)
+
     def overlap(self, other: "Period") -> "Period | None":
         first, last = max(self.first, other.first), min(self.last, other.last)
         return Period(first, last) if first <= last else None
 
-    def falls_on(self, days: Container[date], moments: Ints) -> Bools:
+    def falls_on(self, days: Iterable[date], moments: Ints) -> Bools:
         """Return, for each moment in the period, whether it is on one of these days."""
-        return np.array([day in days for day in self.days()])[self.day_index(moments)]
+        index, wanted = self.day_index(moments), set(days)
+        marks = np.zeros(index.max(initial=0) + 1, bool)
+        for number in range(index.min(initial=len(marks)), len(marks)):
+            marks[number] = self.first + timedelta(number) in wanted
+        return marks[index]
 
     def __str__(self) -> str:
         if self == month_of(self.first):

@@ -17,7 +17,12 @@ _STEPS = (
     "Say what it cannot show. regdesk fetches prices and telemetry, or you drop their files.",
     "Read the audit.",
 )
-_TOOLS = {"tests": "Score a test", "offers": "Build an offer", "market": "Clear a market"}
+_TOOLS = {
+    "Score a test": ("tests", None),
+    "Build an offer": ("offers", None),
+    "Clear a market": ("market", "clearing"),
+}
+"""Each button's page, and its tab if that is not the first."""
 
 
 class Welcome(QWidget):
@@ -78,11 +83,12 @@ class Welcome(QWidget):
         )
 
     def _tools(self) -> Card:
-        show = self._session.go
+        go = self._session.go
+        buttons = (button(text, partial(go, to, detail=tab)) for text, (to, tab) in _TOOLS.items())
         return _card(
             "Or go straight to a tool",
             Label("These need no set-up.", "muted"),
-            row(*(button(text, partial(show, page)) for page, text in _TOOLS.items()), None),
+            row(*buttons, None),
         )
 
     def _recent_card(self) -> Card:

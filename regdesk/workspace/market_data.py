@@ -1,11 +1,12 @@
 """Stored prices, mileage and LMPs."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from regdesk.core.arrays import Columns, Floats, Ints, pick, position, unknown
-from regdesk.core.clock import DAY, HOUR, Period
+from regdesk.core.clock import DAY, FIRST_DAY, HOUR, LAST_DAY, Period, day_of
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.workspace import checksums
@@ -89,11 +90,18 @@ def subjects(ws: Workspace, quantity: Quantity) -> list[str]:
     return [subject for (subject,) in ws.rows(f"{query} ORDER BY subject", quantity.value)]
 
 
-def last_start(ws: Workspace, quantity: Quantity, product: Product = Product.BOTH) -> int | None:
-    """When the latest row starts, for a quantity with no subject such as a regulation price."""
-    rows = ws.rows(
-        "SELECT start FROM interval_values WHERE quantity = ? AND subject = '' AND product = ?"
-        f" AND {_ACTIVE} ORDER BY start DESC LIMIT 1",
-        *(quantity.value, int(product)),
-    )
-    return int(rows[0][0]) if rows else None
+def priced_days(
+    ws: Workspace, products: Iterable[Product], within: Period | None = None
+) -> Period | None:
+    """Return the days from the first to the last with a regulation price for one of `products`."""
+    within = within or Period(FIRST_DAY, LAST_DAY)
+    days = [
+        day_of(start)
+        for product in products
+        for order in ("ASC", "DESC")
+        for (start,) in ws.rows(
+            f"SELECT start {_BETWEEN} ORDER BY start {order} LIMIT 1",
+            *(Quantity.CAPABILITY_PRICE.value, "", int(product), within.start - 1, within.end),
+        )
+    ]
+    return Period(min(days), max(days)) if days else None

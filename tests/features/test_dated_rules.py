@@ -19,7 +19,7 @@ from regdesk.features.offers.backtest import backtest
 from regdesk.features.offers.building import OfferChoices, build
 from regdesk.features.offers.checks import deadline
 from regdesk.features.offers.facts import LossFinder, settings_facts
-from regdesk.features.offers.price_history import Assumptions, load_history
+from regdesk.features.offers.price_history import Assumptions, Past
 from regdesk.features.offers.replay import Bid, Replay
 from regdesk.features.qualification.assessment import assess
 from regdesk.features.qualification.practice_wave import practice_wave
@@ -354,7 +354,7 @@ def test_a_backtest_follows_a_new_entry_from_its_day(ws, values, second_day):
     offer_desk.store(ws, offer_desk.prices(clock.day_start(NOW - 2 * ONE_DAY), 3600, [30] * 72))
     unit = offer_desk.add(ws, offer_desk.BATTERY)
     period, assumed = Period(NOW - ONE_DAY, NOW), Assumptions(loc_per_mw=6)
-    history = load_history(Inputs(ws, unit), period, Product.BOTH, 10, assumed)
+    history = Past(Inputs(ws, unit), period, Product.BOTH, assumed).history(10)
     always_clears = replace(history, benefits_factor=history.benefits_factor * 2)
     with amended(NOW, values):
         outcome = Replay(always_clears, clock.day_start(NOW - ONE_DAY)).outcome(Bid(10, 20, 0.8, 0))

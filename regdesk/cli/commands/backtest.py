@@ -9,12 +9,19 @@ from regdesk.cli import offer_options, options
 from regdesk.cli.output import print_json, print_table
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.offers import backtest as report
-from regdesk.features.offers.backtest import backtest, bid_of
+from regdesk.features.offers import backtest_report as report
+from regdesk.features.offers.availability import AvailableWhen
+from regdesk.features.offers.backtest import backtest, bid_of, cap_warnings
 from regdesk.features.offers.building import build
 from regdesk.features.offers.facts import Lookup
-from regdesk.features.offers.price_history import Assumptions, HydroAssumption
-from regdesk.model.products import Product
+from regdesk.features.offers.price_history import (
+    Assumptions,
+    HydroAssumption,
+    priced_part,
+    rules_to_offer,
+)
+from regdesk.features.offers.price_patterns import CLOCK_HOURS
+from regdesk.model.products import Product, ProductSplit
 from regdesk.workspace import Workspace
 
 
@@ -42,6 +49,20 @@ from regdesk.workspace import Workspace
     default=HydroAssumption.IDLE.value,
     help="Hydro: with no day-ahead schedule (the default), with one, or spilling.",
 )
+@click.option(
+    "--available",
+    type=click.Choice([when.value for when in AvailableWhen]),
+    default=AvailableWhen.KNOWN.value,
+    help="Offer it when it is known to have been available (the default), only while it was"
+    " assigned, or always.",
+)
+@offer_options.up_share
+@click.option(
+    "--most-hours",
+    type=click.IntRange(1, CLOCK_HOURS),
+    default=CLOCK_HOURS,
+    help="The most hours a day that the suggested MW may cover.",
+)
 @options.output_format
 def command(
     ws: Workspace,
@@ -56,28 +77,45 @@ def command(
     mileage_ratio: float | None,
     benefits_factor: float,
     water: str,
+    available: str,
+    up_share: float,
+    most_hours: int,
     output_format: str,
 ) -> None:
     """Replay an offer on imported prices.
 
-    Price, MW, score and cost default to the resource's cost-based offer on the period's last day.
+    Price, MW, score and cost default to the resource's cost-based offer on the period's last day,
+    leaving out months at its end that have no prices.
     """
     chosen = offer_options.one_resource(ws, resource)
-    offer = build(Lookup(ws, chosen).facts(period.last, product))
+    day = priced_part(ws, period).last
+    offer = build(Lookup(ws, chosen, rules_to_offer(product)).facts(day, product))
     given = {"price": price, "mw": mw, "score": score, "running_cost": cost}
     bid = replace(bid_of(offer), **{k: v for k, v in given.items() if v is not None})
     if lacking := [key for key in ("price", "mw", "score") if math.isnan(getattr(bid, key))]:
         raise InputError(
-            f"The workspace gives no offer {' or '.join(lacking)} for {period.last}.",
+            f"The workspace gives no offer {' or '.join(lacking)} for {day}.",
             f"Add {' and '.join(f'--{key}' for key in lacking)}.",
         )
-    assumed = Assumptions(loc, mileage_ratio, benefits_factor, HydroAssumption(water))
-    result = backtest(ws, chosen, period, bid, offer.facts.product, assumed)
+    assumed = Assumptions(
+        *(loc, mileage_ratio, benefits_factor, HydroAssumption(water), AvailableWhen(available)),
+        split=ProductSplit(up_share / 100),
+    )
+    result = backtest(ws, chosen, period, bid, offer.facts.product, assumed, most_hours=most_hours)
+    over_cap = cap_warnings(offer, bid)
     if output_format == "json":
-        print_json(report.backtest_json(result))
+        print_json(report.backtest_json(result, over_cap))
         return
-    if output_format == "table":
-        for table in (report.outcome_table(result), report.scores_table(result)):
-            print_table(table)
-            click.echo()
-    print_table(report.curve_table(result), output_format)
+    warnings, curve = [*over_cap, *report.cautions(result)], report.curve_table(result)
+    if output_format == "csv":
+        print_table(replace(curve, notes=[*warnings, *curve.notes]), output_format)
+        return
+    tables = [replace(report.outcome_table(result), notes=[*result.gaps, *warnings])]
+    if result.margins.months:
+        tables.append(report.hours_table(result))
+    if result.shape:
+        tables.append(report.trials_table(result.shape))
+    for table in (*tables, report.scores_table(result)):
+        print_table(table)
+        click.echo()
+    print_table(curve)

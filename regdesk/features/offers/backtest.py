@@ -1,24 +1,35 @@
-"""Backtests an offer on the workspace's prices, and reports the result."""
+"""Backtests an offer on the workspace's prices."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from regdesk.core import clock
+from regdesk.core.arrays import Bools
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.money import Amount, to_cents
-from regdesk.core.progress import Progress, quiet
+from regdesk.core.progress import Progress, part, quiet
+from regdesk.features.offers.availability import AvailableWhen
 from regdesk.features.offers.building import BuiltOffer
-from regdesk.features.offers.price_history import Assumptions, HydroAssumption, load_history
-from regdesk.features.offers.replay import BacktestOutcome, Bid, Replay
+from regdesk.features.offers.checks import CheckVerdict
+from regdesk.features.offers.price_history import (
+    Assumptions,
+    HydroAssumption,
+    Past,
+    lead_minutes,
+    priced_part,
+    rules_to_offer,
+)
+from regdesk.features.offers.price_patterns import CLOCK_HOURS, BestDays, HourByMonth, best_days
+from regdesk.features.offers.replay import BacktestOutcome, Bid, Earnings, Replay
+from regdesk.features.offers.shape import Shape, mw_steps, suggest
 from regdesk.features.settlement.inputs import Inputs
+from regdesk.features.settlement.job import settle
 from regdesk.model.offer_inputs import INPUTS, Input
 from regdesk.model.products import Product
-from regdesk.model.records import Quantity
 from regdesk.model.resource import Resource, ResourceKind
-from regdesk.output.table import Column, Table, known_part
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
 from regdesk.workspace import Workspace, market_data, settings
@@ -27,6 +38,9 @@ SCORE_GAINS = (0.02, 0.05, 0.10)
 _CURVE_STEP = 2.5
 _LACKING = {
     "price": "have no regulation price. Import PJM's prices for them.",
+    "online": "have no output telemetry to show that the unit was online. Import it, or take the"
+    " unit as always available.",
+    "assignments": "are on days for which nothing says what was assigned. Import its assignments.",
     "mileage_ratio": "have no RegD mileage ratio. Import PJM's hourly mileage, or give a ratio.",
     "loc": "have no LOC. It needs LMPs at the resource's pricing node, its energy curve and"
     " limits, and room for the offered MW; or give a fixed LOC.",
@@ -56,6 +70,36 @@ class Point:
 
 
 @dataclass(frozen=True)
+class Actual:
+    """What the resource really did on the days with prices."""
+
+    settled: Amount
+    """The shadow settlement of all its products, at the owner's share."""
+    hours: float
+    share: float
+    overlap: BacktestOutcome
+    """The part of the backtest that falls in the periods in which it really regulated."""
+    untested_intervals: int
+    """How many intervals of those periods the backtest lacks."""
+
+    def backtest_revenue(self, share: float = 1.0) -> Amount:
+        cents = int(to_cents(self.overlap.revenue * share))
+        return Amount(cents, unknown_intervals=self.untested_intervals)
+
+
+@dataclass(frozen=True)
+class AvailableHours:
+    """How many of the tested hours the resource is offered in."""
+
+    when: AvailableWhen
+    tested: float
+    unavailable: float
+    derated: float
+    presumed: float
+    """The hours in which a generator is taken to be online, with nothing to show that it was."""
+
+
+@dataclass(frozen=True)
 class Backtest:
     resource: str
     period: Period
@@ -68,6 +112,16 @@ class Backtest:
     own: Point
     curve: tuple[Point, ...]
     better_scores: tuple[tuple[float, BacktestOutcome], ...]
+    margins: HourByMonth
+    shape: Shape | None
+    """None without a running cost, or with too few days to judge one on."""
+    best_days: BestDays | None
+    """The days that hold most of the revenue, if a few do."""
+    hours: AvailableHours
+    actual: Actual | None
+    """None if nothing says that it regulated on these days."""
+    assumed_prices: str
+    """How the product's prices were made up on days that had none; empty if none were."""
     gaps: tuple[str, ...]
     """Why the other periods are unknown."""
     notes: tuple[str, ...]
@@ -88,6 +142,27 @@ def bid_of(offer: BuiltOffer, *, price_based: bool = False) -> Bid:
     return Bid(offer["mw"], price, offer["historic_score"], offer.cost.running_cost)
 
 
+def cap_warnings(offer: BuiltOffer, bid: Bid, *, price_based: bool = False) -> list[str]:
+    """Say where the price that is tested could not be offered. It may differ from the offer's."""
+    most = rules.value("most_price_offer", offer.facts.rules_day)
+    tested = f"${bid.price:,.2f}/MW"
+    if price_based:
+        return [f"{tested} is above the ${most:g} that may be offered."] * (bid.price > most)
+    cap = offer.cost.capability_cap + offer.cost.mileage_cap * offer["historic_mileage"]
+    if bid.price > cap + 1e-9:
+        return [
+            f"{tested} is above the cost-based cap of ${cap:,.2f}, so it cannot be a cost-based"
+            " offer. A price-based one is capped whenever its supplier fails the pivotal test."
+        ]
+    return [
+        f"{check.title} offer: {check.detail}"
+        for check in offer.checks
+        if check.name in ("capability_cap", "mileage_cap")
+        and check.verdict == CheckVerdict.FAILS
+        and bid.price == offer.all_in()
+    ]
+
+
 def backtest(
     ws: Workspace,
     resource: Resource,
@@ -96,46 +171,119 @@ def backtest(
     product: Product = Product.BOTH,
     assumed: Assumptions | None = None,
     progress: Progress = quiet,
+    *,
+    most_hours: int = CLOCK_HOURS,
 ) -> Backtest:
-    """Replay the bid over the period, and also at other offer prices and with better scores."""
-    assumed, inputs = assumed or Assumptions(), Inputs(ws, resource)
-    _check(bid, assumed, period)
+    """Replay the bid over the period, and also at other offer prices, scores and MW.
+
+    The suggested shape offers at most `most_hours` hours of the day.
+    """
+    assumed, priced = assumed or Assumptions(), priced_part(ws, period)
+    inputs = Inputs(ws, resource, what_if=rules_to_offer(product))
+    _check(bid, assumed, priced)
     progress(0, "Loading prices")
-    replay = Replay(load_history(inputs, period, product, bid.mw, assumed), period.start)
-    progress(0.7, "Replaying the offer")
+    past = Past(inputs, priced, product, assumed)
+    replay = Replay(past.history(bid.mw), priced.start)
+    progress(0.3, "Replaying the offer")
 
     def point(price: float) -> Point:
-        priced = replace(bid, price=price)
-        return Point(price, replay.outcome(priced), replay.outcome(priced, hindsight=True))
+        other = replace(bid, price=price)
+        return Point(price, replay.outcome(other), replay.outcome(other, hindsight=True))
 
-    steps = int(rules.value("most_price_offer", period.last) / _CURVE_STEP)
+    steps = int(rules.value("most_price_offer", priced.last) / _CURVE_STEP)
     curve = {p: point(p) for p in sorted({bid.price, *(_CURVE_STEP * n for n in range(steps + 1))})}
     scores = sorted({min(bid.score + gain, 1.0) for gain in (*SCORE_GAINS, 1.0)} - {bid.score})
-    count = len(replay.start)
+    earned, tested = replay.earnings(bid), replay.testable
+    start, hours = replay.start[tested], replay.hours[tested]
+    count = sum((p.end - p.start) // each.assigned_seconds for p, each in inputs.rule_sets(period))
+    lacking = {name: int(rows.sum()) for name, rows in replay.lacking.items()}
+    lacking["price"] += count - len(replay.start)
+    if assumed.available == AvailableWhen.ASSIGNED:
+        lacking["assignments"] = lacking.pop("online")
+    unpriced_seconds = (period.end - period.start) - (priced.end - priced.start)
+    regulated = replay.throughout(past.available.assigned)
     return Backtest(
         resource=resource.name,
         period=period,
         product=product,
         bid=bid,
         periods=count,
-        tested=int(replay.testable.sum()),
-        untested_intervals=replay.untested_intervals,
+        tested=len(start),
+        untested_intervals=replay.untested_intervals + unpriced_seconds // clock.INTERVAL,
         own=curve[bid.price],
         curve=tuple(curve.values()),
         better_scores=tuple((s, replay.outcome(replace(bid, score=s))) for s in scores),
+        margins=HourByMonth.of(priced, start, earned.margin[tested], hours),
+        shape=_shape(past, replay, priced, bid, most_hours),
+        best_days=best_days(priced, start, earned.revenue[tested]),
+        hours=_hours(past, replay, bid, assumed.available),
+        actual=_actual(inputs, priced, replay, earned, regulated, part(progress, 1, 2)),
+        assumed_prices=_assumed_prices(product, assumed) if past.derives_prices else "",
         gaps=tuple(
-            f"{lacking.sum():,} of {count:,} periods {_LACKING[name]}"
-            for name, lacking in replay.lacking.items()
-            if lacking.any()
+            f"{missing:,} of {count:,} periods {_LACKING[name]}"
+            for name, missing in lacking.items()
+            if missing
         ),
-        notes=_notes(inputs, period, product, bid, assumed),
-        priced_month=_priced_month(ws, product) if replay.lacking["price"].all() else None,
+        notes=_notes(inputs, priced, product, bid, assumed),
+        priced_month=_priced_month(ws, period) if lacking["price"] == count else None,
     )
 
 
-def _priced_month(ws: Workspace, product: Product) -> Period | None:
-    last = market_data.last_start(ws, Quantity.CAPABILITY_PRICE, product)
-    return None if last is None else clock.month_of(clock.day_of(last))
+def _shape(past: Past, replay: Replay, period: Period, bid: Bid, most_hours: int) -> Shape | None:
+    """Only LOC on a curve can make fewer MW earn more, by letting the offer clear."""
+    if math.isnan(bid.running_cost):
+        return None
+    by_mw = {bid.mw: replay.earnings(bid)}
+    if past.loc_depends_on_mw:
+        for mw in mw_steps(bid.mw, rules.value("least_offer_mw", period.last))[:-1]:
+            by_mw[mw] = Replay(past.history(mw), period.start).earnings(replace(bid, mw=mw))
+    return suggest(period, replay, by_mw, most_hours)
+
+
+def _hours(past: Past, replay: Replay, bid: Bid, when: AvailableWhen) -> AvailableHours:
+    hours, offered = replay.hours * replay.testable, replay.most_mw > 0
+    return AvailableHours(
+        when=when,
+        tested=float(hours.sum()),
+        unavailable=float(hours[~offered].sum()),
+        derated=float(hours[offered & (replay.most_mw < bid.mw)].sum()),
+        presumed=float(hours[offered & replay.throughout(past.available.presumed)].sum()),
+    )
+
+
+def _actual(
+    inputs: Inputs,
+    period: Period,
+    replay: Replay,
+    earned: Earnings,
+    regulated: Bools,
+    progress: Progress,
+) -> Actual | None:
+    if inputs.occupied(period) is None:
+        return None
+    settlement = settle(inputs.ws, inputs.resource, period, progress)
+    intervals = settlement.rows.intervals
+    if not len(intervals):
+        return None
+    _, distinct = np.unique(intervals.start, return_index=True)
+    hours, share = intervals.hours[distinct].sum(), inputs.resource.on(period.last).ownership_share
+    untested = round(replay.hours[regulated & ~replay.testable].sum() * clock.HOUR / clock.INTERVAL)
+    return Actual(settlement.amount(), float(hours), share, earned[regulated].total(), untested)
+
+
+def _assumed_prices(product: Product, assumed: Assumptions) -> str:
+    if product == Product.BOTH:
+        return "On days with RegUp and RegDn, the price is taken to be the sum of theirs."
+    return (
+        f"{product.title} had no price of its own on days before it began, so it is given"
+        f" {100 * assumed.split.price_share(product):g}% of the single product's."
+    )
+
+
+def _priced_month(ws: Workspace, period: Period) -> Period | None:
+    priced = market_data.priced_days(ws, Product)
+    latest = priced and clock.month_of(priced.last)
+    return None if latest is None or latest.overlap(period) else latest
 
 
 def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:
@@ -162,7 +310,7 @@ def _notes(
 ) -> tuple[str, ...]:
     parameters = inputs.resource.on(period.last)
     daily = [inputs.in_force(day) for day in period.days()]
-    leads = dict.fromkeys(str(each["commitment_lead_minutes"]) for each in daily)
+    leads = dict.fromkeys(str(lead_minutes(inputs, day)) for day in period.days())
     notes = [
         PRICE_TAKER,
         "Each period is committed on the mean price and LOC of the last one that was over when"
@@ -173,7 +321,7 @@ def _notes(
     if settings.is_simulated(inputs.ws):
         notes.append("Simulated data.")
     if product != Product.BOTH:
-        notes.append(f"{product.title} is tested alone, at its own prices.")
+        notes.append(f"{product.title} is tested alone, in the commitment periods of up-down.")
     regd = [inputs.in_force(day) for day in period.days() if inputs.follows_regd(day)]
     if any(each.needs(Needed.BENEFITS_FACTOR) for each in regd):
         notes.append(f"RegD is ranked with a benefits factor of {assumed.benefits_factor:g}.")
@@ -186,111 +334,9 @@ def _notes(
     elif parameters.kind == ResourceKind.HYDRO and parameters.sells_energy:
         notes.append(f"LOC is that of hydro {_WATER[assumed.water]}.")
     elif parameters.sells_energy:
-        notes.append("The unit is taken to be online; LOC has no bias, shoulders or ramp limit.")
+        notes.append("LOC is that of an online unit, with no bias, shoulders or ramp limit.")
     if math.isnan(bid.running_cost):
         notes.append("The running cost is not known, so neither is the margin.")
     if product == Product.BOTH and rules.rule_set_is_assumed(period.last, inputs.settings):
         notes.append("The single-signal rules were assumed; RegUp/RegDn has no first day yet.")
     return tuple(notes)
-
-
-UPPER_BOUND = (
-    "Hindsight knows each period's price in advance: an upper bound that nobody can trade."
-)
-NO_BOUND = (
-    "At some offer prices hindsight earns less, and so is no bound: periods that should not have"
-    " cleared are made whole to the offer."
-)
-_PARTS = {
-    "credits": "Clearing credits",
-    "make_whole": "Make-whole",
-    "revenue": "Revenue",
-    "running_cost": "Running cost",
-    "loc": "LOC",
-    "margin": "Margin",
-}
-
-
-def notes(result: Backtest) -> list[str]:
-    bounded = all(point.bounded for point in result.curve)
-    return [*result.notes, UPPER_BOUND, *([] if bounded else [NO_BOUND])]
-
-
-def outcome_table(result: Backtest) -> Table:
-    """Return two rows: the offer as PJM would have committed it, and with hindsight."""
-    outcomes, bid = (result.own.committed, result.own.hindsight), result.bid
-    bound = " (upper bound)" if result.own.bounded else ""
-    columns = [Column.text("basis", ("committed ahead", f"hindsight{bound}"), "Commitment")]
-    columns += _cleared(result, outcomes)
-    for part, heading in _PARTS.items():
-        columns.append(Column.amount(part, _totals(result, outcomes, part), heading, known_part))
-    title = (
-        f"Backtest of {result.resource}, {result.period}: {bid.mw:g} MW at"
-        f" ${bid.price:,.2f}/MW, score {bid.score:.3f}"
-    )
-    return Table(columns, title)
-
-
-def curve_table(result: Backtest) -> Table:
-    """Compare offer prices over the tested periods. The notes say which periods are left out."""
-    ahead = [point.committed for point in result.curve]
-    hindsight = [point.hindsight for point in result.curve]
-
-    def money(key: str, outcomes: list[BacktestOutcome], title: str = "") -> Column:
-        totals = _totals(result, outcomes, key.removeprefix("hindsight_"))
-        return Column.money(key, map(known_part, totals), title)
-
-    columns = [
-        Column.number("price", (point.price for point in result.curve), "Offer", unit="$/MW"),
-        *_cleared(result, ahead),
-        money("revenue", ahead),
-        money("make_whole", ahead, "Of it make-whole"),
-        money("margin", ahead),
-        money("hindsight_revenue", hindsight),
-        money("hindsight_margin", hindsight),
-    ]
-    title = f"Backtest by offer price, {result.resource}, {result.period}"
-    return Table(columns, title, [*result.gaps, *notes(result)])
-
-
-def scores_table(result: Backtest) -> Table:
-    outcomes, now = [outcome for _, outcome in result.better_scores], result.own.committed
-
-    def added(part: str) -> Column:
-        more = [result.total(getattr(each, part) - getattr(now, part)) for each in outcomes]
-        return Column.money(f"added_{part}", map(known_part, more), signed=True)
-
-    scores = Column.number("score", (score for score, _ in result.better_scores), digits=3)
-    columns = [scores, _cleared(result, outcomes)[1], added("revenue"), added("margin")]
-    return Table(columns, "What a better score would add")
-
-
-def backtest_json(result: Backtest) -> dict[str, Any]:
-    table = outcome_table(result).only("cleared_periods", "cleared_percent", *_PARTS)
-    committed, hindsight = table.records()
-    return {
-        "resource": result.resource,
-        "product": result.product.label,
-        "offer": asdict(result.bid),
-        "periods": result.periods,
-        "tested_periods": result.tested,
-        "committed": committed,
-        "hindsight": hindsight,
-        "curve": curve_table(result),
-        "better_scores": scores_table(result),
-        "gaps": result.gaps,
-        "notes": notes(result),
-    }
-
-
-def _cleared(result: Backtest, outcomes: Sequence[BacktestOutcome]) -> list[Column]:
-    shares = (100 * (each.periods / result.tested) if result.tested else None for each in outcomes)
-    counts = (outcome.periods if result.tested else None for outcome in outcomes)
-    return [
-        Column.integer("cleared_periods", counts, "Periods cleared"),
-        Column.number("cleared_percent", shares, "Cleared", 1, unit="%"),
-    ]
-
-
-def _totals(result: Backtest, outcomes: Sequence[BacktestOutcome], part: str) -> list[Amount]:
-    return [result.total(getattr(outcome, part)) for outcome in outcomes]

@@ -135,8 +135,8 @@ def file_facts(
 class Lookup:
     """Looks up the facts behind a resource's offer in its workspace, for one day at a time."""
 
-    def __init__(self, ws: Workspace, resource: Resource) -> None:
-        self._inputs = Inputs(ws, resource)
+    def __init__(self, ws: Workspace, resource: Resource, what_if: RuleSet | None = None) -> None:
+        self._inputs = Inputs(ws, resource, what_if=what_if)
         self._losses = LossFinder(self._inputs)
 
     def facts(

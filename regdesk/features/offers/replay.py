@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, first_known, known
 from regdesk.core.clock import HOUR, INTERVAL
 from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
@@ -35,6 +35,8 @@ class PriceHistory(Columns):
     loc_per_mw: Floats
     forecast_loc_per_mw: Floats
     """The same LOC, but for hydro without the rest of the day's LMPs in its average."""
+    most_mw: Floats
+    """0 where the resource was unavailable, infinite where nothing limits it, or unknown."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class BacktestOutcome:
 
     periods: int
     hours: float
+    mwh: float
     credits: float
     make_whole: float
     running_cost: float
@@ -65,6 +68,30 @@ class BacktestOutcome:
     @property
     def margin(self) -> float:
         return self.revenue - self.running_cost - self.loc
+
+
+@dataclass(frozen=True, eq=False)
+class Earnings(Columns):
+    """A row for each commitment period, in unrounded dollars. All is 0 unless it cleared."""
+
+    hours: Floats
+    mwh: Floats
+    credits: Floats
+    make_whole: Floats
+    running_cost: Floats
+    loc: Floats
+
+    @property
+    def revenue(self) -> Floats:
+        return self.credits + self.make_whole
+
+    @property
+    def margin(self) -> Floats:
+        return self.revenue - self.running_cost - self.loc
+
+    def total(self) -> BacktestOutcome:
+        sums = {name: float(column.sum()) for name, column in vars(self).items()}
+        return BacktestOutcome(periods=int(np.count_nonzero(self.hours)), **sums)
 
 
 class Replay:
@@ -80,7 +107,9 @@ class Replay:
         self._loc = self._mean(rows.loc_per_mw)
 
         periods = rows[self._first]
-        self.start = periods.start
+        self.start, self.hours = periods.start, self._count * _HOURS
+        most_mw = np.minimum.reduceat(rows.most_mw, self._first)
+        self.most_mw = first_known(most_mw, 0.0)
         complete = np.maximum.accumulate(history.known_from)
         until = np.searchsorted(complete, periods.start - periods.lead_seconds, side="right")
         total = history.capability_price + history.mileage_price
@@ -92,12 +121,14 @@ class Replay:
         self.testable = np.ones(len(periods), bool)
         for name, values in (
             ("price", self._price),
+            ("online", most_mw),
             ("mileage_ratio", self._mean(rows.mileage_ratio)),
             ("loc", self._loc),
             ("forecast", self._forecast_price + self._forecast_loc),
         ):
-            self.lacking[name] = self.testable & ~known(values)
-            self.testable = self.testable & known(values)
+            needed = (most_mw != 0) | (name == "price")
+            self.lacking[name] = self.testable & needed & ~known(values)
+            self.testable = self.testable & ~self.lacking[name]
         self.untested_intervals = int(self._count[~self.testable].sum())
 
     def committed(self, bid: Bid, *, hindsight: bool = False) -> Bools:
@@ -105,37 +136,48 @@ class Replay:
         price = self._price if hindsight else self._forecast_price
         loc = self._loc if hindsight else self._forecast_loc
         rank = (bid.price + loc) / (self._factor * bid.score)
-        return np.asarray(self.testable & (rank <= price + 1e-9))
+        return np.asarray(self.testable & (self.most_mw > 0) & (rank <= price + 1e-9))
+
+    def throughout(self, intervals: Bools) -> Bools:
+        """Given a mark for each row of the history, mark the periods that have it throughout."""
+        return np.logical_and.reduceat(intervals[-len(self._rows) :], self._first)
 
     def outcome(self, bid: Bid, *, hindsight: bool = False) -> BacktestOutcome:
+        return self.earnings(bid, hindsight=hindsight).total()
+
+    def earnings(self, bid: Bid, *, hindsight: bool = False) -> Earnings:
         """Return what the bid earns under the credit and make-whole formulas of each day."""
-        periods = self.committed(bid, hindsight=hindsight)
-        held = np.repeat(periods, self._count)
-        earned, forfeited = self._credits(bid.mw, bid.score)
-        start, paid = self._rows.start[held], earned[held]
-        loc = self._rows.loc_per_mw[held] * (bid.mw * _HOURS)
-        short = rules.apply("make_whole", start, bid.mw, bid.price, _HOURS, loc, paid)
-        hours = len(start) * INTERVAL / HOUR
-        return BacktestOutcome(
-            periods=int(periods.sum()),
+        cleared = self.committed(bid, hindsight=hindsight)
+        mw = np.minimum(bid.mw, self.most_mw)
+        each_mw = np.repeat(mw, self._count)
+        paid, forfeited = self._credits(bid, each_mw)
+        loc = self._rows.loc_per_mw * each_mw * _HOURS
+        short = rules.apply("make_whole", self._rows.start, each_mw, bid.price, _HOURS, loc, paid)
+
+        def if_cleared(dollars: Floats) -> Floats:
+            return np.where(cleared, np.add.reduceat(dollars, self._first), 0.0)
+
+        hours = self.hours * cleared
+        return Earnings(
             hours=hours,
-            credits=float(paid.sum()),
-            make_whole=float((np.maximum(short, 0.0) * ~forfeited[held]).sum()),
-            running_cost=bid.running_cost * bid.mw * hours,
-            loc=float(loc.sum()),
+            mwh=mw * hours,
+            credits=if_cleared(paid),
+            make_whole=if_cleared(np.maximum(short, 0.0) * ~forfeited),
+            running_cost=bid.running_cost * mw * hours,
+            loc=if_cleared(loc),
         )
 
-    def _credits(self, mw: float, score: float) -> tuple[Floats, Bools]:
+    def _credits(self, bid: Bid, mw: Floats) -> tuple[Floats, Bools]:
         """Return each interval's two credits together [$], and where they are forfeited."""
-        if (mw, score) not in self._earned:
+        if (key := (bid.mw, bid.score)) not in self._earned:
             rows, ones = self._rows, np.ones(len(self._rows))
             seconds, product = np.full(len(rows), INTERVAL), np.full(len(rows), Product.BOTH)
             intervals = Intervals(rows.start, seconds, product)
             market = rows.mileage_ratio, rows.capability_price, rows.mileage_price
-            billed = credits.BillingDeterminants(ones, mw * ones, score * ones, *market)
+            billed = credits.BillingDeterminants(ones, mw, bid.score * ones, *market)
             earned = np.add(*credits.earned(intervals, billed))
-            self._earned[mw, score] = earned, credits.is_forfeited(intervals, billed.score)
-        return self._earned[mw, score]
+            self._earned[key] = earned, credits.is_forfeited(intervals, billed.score)
+        return self._earned[key]
 
     def _mean(self, values: Floats) -> Floats:
         return np.asarray(np.add.reduceat(values, self._first) / self._count)

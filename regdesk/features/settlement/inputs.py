@@ -73,6 +73,14 @@ class Inputs:
     def rule_set(self, day: date) -> RuleSet:
         return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
 
+    def rule_sets(self, period: Period) -> list[tuple[Period, RuleSet]]:
+        """Return the period in parts, each of which has one rule set."""
+        starts = rules.rule_set_starts(self.settings.up_down_start)
+        firsts = [period.first, *(day for day, _ in starts if period.first < day <= period.last)]
+        lasts = [*(day - timedelta(days=1) for day in firsts[1:]), period.last]
+        parts = (Period(a, b) for a, b in zip(firsts, lasts, strict=True) if a <= b)
+        return [(part, self.rule_set(part.first)) for part in parts]
+
     def in_force(self, day: date) -> InForce:
         return rules.in_force(day, self.settings.up_down_start, self.what_if)
 
@@ -105,7 +113,7 @@ class Inputs:
         if not days:
             return None
         first, last = (min(max(day, period.first), period.last) for day in (min(days), max(days)))
-        return period.overlap(Period(first.replace(day=1), clock.month_of(last).last))
+        return period.overlap(Period(first, last).whole_months())
 
     def market(
         self,

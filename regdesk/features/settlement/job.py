@@ -43,11 +43,11 @@ def notes(inputs: Inputs, period: Period) -> tuple[str, ...]:
             for line in _assumptions(rule_set, inputs.what_if, inputs.split)
         ]
         return tuple(dict.fromkeys(lines))
-    assumed = [day for day in period.days() if rules.rule_set_is_assumed(day, settings)]
-    if not assumed:
+    assumed = next((day for day in period.days() if rules.rule_set_is_assumed(day, settings)), None)
+    if assumed is None:
         return ()
     return (
-        f"Days from {assumed[0]} are settled under single-signal, on the assumption that"
+        f"Days from {assumed} are settled under single-signal, on the assumption that"
         " RegUp/RegDn had not started. Confirm that, or set its start, on the Rules page.",
     )
 
@@ -143,7 +143,7 @@ def settle_inputs(
     )
     pooled = intervals[held.pool_share > 0]
     narrow = energy and energy.narrow_range_error(inputs.resource.name, pooled)
-    products = {product for day in asked.days() for product in inputs.rule_set(day).products}
+    products = {product for _, rule_set in inputs.rule_sets(asked) for product in rule_set.products}
     assigned = {product: assignments.of(product) for product in products}
     return Settlement(
         resource=inputs.resource,
@@ -155,7 +155,7 @@ def settle_inputs(
         assigned=assigned,
         energy=energy,
         unknown_days=_unknown_days(inputs, asked, period, list(assigned.values())),
-        notes=notes(inputs, asked),
+        notes=notes(inputs, period if inputs.what_if else asked),
         errors=(narrow,) if narrow else (),
     )
 

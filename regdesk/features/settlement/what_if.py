@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -53,6 +53,10 @@ class PairedSettlement:
     def comparable(self) -> Bools:
         return known(self.real_cents + self.tried_cents)
 
+    @cached_property
+    def _missing_days(self) -> Amount:
+        return self.real.missing_days + self.tried.missing_days
+
     def amounts(self, credit: str) -> tuple[Amount, Amount, Amount]:
         """Return the real credit, the what-if and the change, over the intervals that both know."""
         column = CREDITS.index(credit)
@@ -63,8 +67,7 @@ class PairedSettlement:
 
         def amount(cents: Floats, flags: Ints) -> Amount:
             found = Amount.of(np.where(both, cents, np.nan), np.where(both, flags, either))
-            days = self.real.missing_days + self.tried.missing_days
-            return replace(found + days, shows_zero=bool(both.any()))
+            return replace(found + self._missing_days, shows_zero=bool(both.any()))
 
         return amount(real, real_flags), amount(tried, tried_flags), amount(tried - real, either)
 
@@ -87,9 +90,12 @@ class WhatIf:
         parts = zip(ChangeCause, np.asarray(cents).astype(int).tolist(), strict=True)
         return dict(sorted((each for each in parts if each[1]), key=lambda each: -abs(each[1])))
 
-    @property
+    @cached_property
     def real_rule_sets(self) -> list[RuleSet]:
-        return list(dict.fromkeys(map(self.pairs[0].real.rule_set, self.period.days())))
+        """Those of the days with assignments, or else of the period's two ends."""
+        days = self.period.days_at(np.concatenate([pair.start for pair in self.pairs]))
+        ends = [self.period.first, self.period.last]
+        return list(dict.fromkeys(map(self.pairs[0].real.rule_set, days or ends)))
 
     def daily_dollars(self) -> tuple[Floats, Floats]:
         """Each day's real and what-if total over what is compared; unknown where nothing is."""

@@ -10,7 +10,8 @@ from pytest import approx
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.offers.backtest import backtest, backtest_json, outcome_table, scores_table
+from regdesk.features.offers.backtest import backtest
+from regdesk.features.offers.backtest_report import backtest_json, outcome_table, scores_table
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption
 from regdesk.features.offers.replay import Bid
 from regdesk.model.products import Product

@@ -18,7 +18,7 @@ def history(prices, loc=0.0, period=3600, published=300):
     ones, length = np.ones(len(price)), np.full(len(price), period)
     known_from = (start // published + 1) * published
     return PriceHistory(
-        start, length, length, known_from, price - 2, 2 * ones, ones, ones, loc, loc
+        start, length, length, known_from, price - 2, 2 * ones, ones, ones, loc, loc, np.inf * ones
     )
 
 
@@ -56,7 +56,13 @@ def test_an_hourly_price_is_not_known_halfway_through_its_hour():
 def test_a_missing_figure_makes_a_period_unknown():
     replay = Replay(history([60, 60, np.nan, 60, 60, 60], loc=[0, 0, 0, 0, 0, np.nan]), 0)
     lacking = {name: np.flatnonzero(mask).tolist() for name, mask in replay.lacking.items()}
-    assert lacking == {"price": [2], "mileage_ratio": [], "loc": [5], "forecast": [0, 1, 4]}
+    assert lacking == {
+        "price": [2],
+        "online": [],
+        "mileage_ratio": [],
+        "loc": [5],
+        "forecast": [0, 1, 4],
+    }
     assert replay.outcome(BID).periods == replay.outcome(BID, hindsight=True).periods == 1
 
 

@@ -6,11 +6,15 @@ from datetime import date
 import numpy as np
 import pytest
 
+from regdesk.core.clock import Period
 from regdesk.features.settlement.what_if import assumptions, headline, what_if, what_if_table
 from regdesk.features.settlement.what_if_causes import ChangeCause
 from regdesk.model.products import Product, ProductSplit
 from regdesk.model.records import Quantity
+from regdesk.model.settings import Settings
+from regdesk.pjm import rules
 from regdesk.pjm.rules import rule_sets
+from regdesk.workspace import settings
 from tests.support.generator import generator
 from tests.support.perfect_battery import battery
 from tests.support.scenario import Scenario
@@ -142,3 +146,24 @@ def test_a_split_that_cannot_be_is_refused(ws, run, flags, words):
     Scenario(ws)
     result = run("what-if", ws.path, "--month", "2026-01", "--rule-set", *flags, status=2)
     assert words in result.stderr
+
+
+def test_87_years_look_only_at_the_days_with_assignments(ws, monkeypatch):
+    plant, asked = battery(ws), []
+    expected = tried(plant, "up-down")
+    real = rules.rule_set_for
+    monkeypatch.setattr(rules, "rule_set_for", lambda *day: asked.append(day) or real(*day))
+    years = Period(date(2012, 10, 1), date(2099, 12, 31))
+    result = what_if(ws, [plant.resource], years, rule_sets()["up-down"])
+    assert compared(result, "total") == compared(expected, "total")
+    assert assumptions(result) == assumptions(expected)
+    assert len(asked) < 10_000  # of 31,868 days
+
+
+def test_hydro_loc_counts_once_in_a_real_settlement_of_both_directions(ws):
+    """Spilling at $51 with 10 MW each way loses $510 an hour, and not twice that."""
+    settings.save(ws, Settings(up_down_start=date(2026, 1, 1)))
+    plant = generator(ws, kind="hydro", assigned={"spilling": True}, historic_score=1.0)
+    rows = plant.settle().rows
+    assert set(rows.intervals.product.tolist()) == {Product.UP, Product.DOWN}
+    assert rows.make_whole.lost[:, 0].sum() == pytest.approx(2 * 510)

@@ -14,6 +14,7 @@ ROWS = "A\tCheap\t10\t1\t5\t5\t1\t\t\t\tD\r\n<b>B</b>\tDear\t50\t1\t5\t30\t0\t\t
 
 
 def on(page, day, mw):
+    page.tabs.setCurrentWidget(page.covered[0])
     page.picker.set(day)
     page.mw.set_value(mw)
     page.reload()
@@ -72,6 +73,11 @@ def test_the_benefits_curve_is_edited_and_put_back(page):
     page.benefits.reset.click()
     page.session.wait()
     assert page.benefits.table.table["benefits_factor"].data() == [2.175]
+
+
+def test_the_days_on_which_the_table_began_and_the_factors_ended_are_named(page):
+    assert "RegD on 2025-10-01" in page.covered[-1].cover.advice.text()
+    assert "on 2025-10-01" in on(page, date(2024, 8, 1), None).covered[0].cover.advice.text()
 
 
 def test_a_yearly_adjustment_changes_the_requirement(page):

@@ -1,23 +1,25 @@
-"""The page's frame: the stack, the period that it is cleared for, and the tabs."""
+"""The page's frame: its tabs, the stack, and the hour that the stack is cleared for."""
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QLineEdit, QMenu
+from PySide6.QtWidgets import QLineEdit, QMenu, QSizePolicy, QStackedWidget, QWidget
 
 from regdesk.features.clearing import job as clearing
 from regdesk.features.clearing.report import stack_table
 from regdesk.features.clearing.view import ClearingRequest, ClearingView, look
 from regdesk.output.export import save_table
+from regdesk.pjm.clearing import benefits, requirement
 from regdesk.pjm.clearing.benefits import BenefitsCurve
 from regdesk.pjm.clearing.requirement import HOURS_ENDING
 from regdesk.ui.page import Page
 from regdesk.ui.pages.clearing import tabs
 from regdesk.ui.pages.clearing.editors import BenefitsCurveEditor, StackEditor
+from regdesk.ui.pages.clearing.prices import PricesTab
 from regdesk.ui.pages.clearing.requirement import RequirementTab
 from regdesk.ui.pages.offers.shared import DayPicker, Drafts, Handed
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets import dialogs, files
-from regdesk.ui.widgets.basics import button, labelled, plain_tip, tabbed
+from regdesk.ui.widgets.basics import boxed, button, labelled, plain_tip, row, show_tab, tabbed
 from regdesk.ui.widgets.fields import Choice, NumberField
 from regdesk.ui.widgets.notices import Covered
 from regdesk.workspace import stacks
@@ -34,7 +36,12 @@ class MarketPage(Page[ClearingView]):
         self._stack_name: str | None = None
         self._drafts = Drafts.of(session)
         self._drafts.changed.connect(self.reload)
-        self._add_controls()
+        self.prices = PricesTab(session)
+        self._controls = QStackedWidget()
+        self._controls.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self._controls.addWidget(self.prices.controls)
+        self._controls.addWidget(self._stack_controls())
+        self.toolbar.add(self._controls)
         self.clearing = tabs.ClearingTab()
         self.merit, self.pivotal = tabs.MeritTab(session), tabs.PivotalTab(session)
         self.repricing, self.benefits = tabs.RepricingTab(session), tabs.BenefitsTab(session)
@@ -47,13 +54,14 @@ class MarketPage(Page[ClearingView]):
             "Benefits factors": self.benefits,
         }
         self.covered = [Covered(tab) for tab in shown.values()]
-        self.tabs = tabbed(*zip(shown, self.covered, strict=True))
+        self.tabs = tabbed(("Prices", self.prices), *zip(shown, self.covered, strict=True))
         self.tabs.addTab(self.requirement, "Requirement")
         self.body.add(self.tabs)
+        self.tabs.currentChanged.connect(lambda tab: self._controls.setCurrentIndex(min(tab, 1)))
         self.benefits.edit_wanted.connect(self.edit_curve)
         self.benefits.reset_wanted.connect(self._reset_curve)
 
-    def _add_controls(self) -> None:
+    def _stack_controls(self) -> QWidget:
         self.stack: Choice[str] = Choice(name="Stack")
         self.stack.setMaximumWidth(190)
         self.picker = DayPicker()
@@ -74,16 +82,15 @@ class MarketPage(Page[ClearingView]):
         ]
         manage = button("Stack")
         manage.setMenu(menu)
-        self.toolbar.setSpacing(6)
-        self.toolbar.add(manage, self.stack, self.picker, self.hour)
+        controls = row(manage, self.stack, self.picker, self.hour, gap=6)
         for name, field in (("Requirement", self.mw), ("Your supplier", self.supplier)):
-            self.toolbar.addSpacing(6)
-            self.toolbar.add(labelled(name, field, gap=6))
-        self.toolbar.add(None)
+            controls.addSpacing(6)
+            controls.add(labelled(name, field, gap=6))
         self.stack.edited.connect(lambda: self._choose(self.stack.value()))
         for signal in (self.picker.edited, self.hour.edited, self.mw.edited):
             signal.connect(self.reload)
         self.supplier.editingFinished.connect(self.reload)
+        return boxed(controls.add(None))
 
     def job(self, selection: Selection) -> Job[ClearingView]:
         day = self.picker.value(self.session.contents)
@@ -115,7 +122,7 @@ class MarketPage(Page[ClearingView]):
         for tab in self.covered:
             tab.set_covered(True)
             if result.stack and table_mw is None and result.request.requirement_mw is None:
-                advice = "regdesk's seasonal table starts on 2025-10-01, with the redesign."
+                advice = f"regdesk's seasonal table starts on {requirement.first_day()}."
                 tab.cover.show_message("Type this hour's requirement above", advice)
             elif result.error is not None:
                 tab.cover.show_error(result.error)
@@ -143,15 +150,18 @@ class MarketPage(Page[ClearingView]):
         self.repricing.display(market, view.lmps, (request.day, request.hour_ending))
         self.benefits.display(market, own_curve=view.points is not None)
         if market.curve is None:
-            advice = "They ended with RegD on 2025-10-01. Choose an earlier day to see them."
+            ended = benefits.ended_on(request.day)
+            advice = f"They ended with RegD on {ended}. Choose an earlier day to see them."
             self.covered[-1].set_covered(True)
             self.covered[-1].cover.show_message("Every benefits factor is 1", advice)
 
     def reveal(self, target: Target) -> None:
         if isinstance(target.detail, Handed):
             self.picker.set(target.detail.day, target.detail.product)
-            self.tabs.setCurrentIndex(0)
+            self._show_clearing()
             self.reload()
+        else:
+            show_tab(self.tabs, target.detail)
 
     def take_files(self, paths: list[Path]) -> bool:
         if len(paths) != 1 or not clearing.is_stack(paths[0]):
@@ -201,7 +211,16 @@ class MarketPage(Page[ClearingView]):
 
     def _choose(self, name: str) -> None:
         self._stack_name = name
+        if self.tabs.currentWidget() is self.prices:
+            self._show_clearing()
         self.reload()
+
+    def _show_clearing(self) -> None:
+        self.tabs.setCurrentWidget(self.covered[0])
+
+    def show_error(self, error: Exception) -> None:
+        self._show_clearing()  # so that the controls which can put it right are in view
+        super().show_error(error)
 
     def _reset_curve(self) -> None:
         self.session.write(lambda ws, _: stacks.save_benefits_points(ws, None))

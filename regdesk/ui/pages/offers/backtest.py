@@ -9,15 +9,19 @@ from PySide6.QtWidgets import QWidget
 
 from regdesk.features.clearing.report import dollars
 from regdesk.features.offers import backtest
+from regdesk.features.offers import backtest_report as report
+from regdesk.features.offers.availability import AvailableWhen
 from regdesk.features.offers.backtest import Backtest
 from regdesk.features.offers.building import BuiltOffer
 from regdesk.features.offers.cost import figure
 from regdesk.features.offers.price_history import Assumptions, HydroAssumption
+from regdesk.model.products import Product, ProductSplit
 from regdesk.model.resource import ResourceKind
 from regdesk.output.sections import Headline
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
 from regdesk.ui.page import Panel
+from regdesk.ui.pages.offers.backtest_hours import HoursView
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import basics
@@ -32,6 +36,11 @@ _WATER = {
     HydroAssumption.IDLE: "No day-ahead schedule",
     HydroAssumption.SCHEDULED: "Day-ahead schedule",
     HydroAssumption.SPILLING: "Spilling",
+}
+_AVAILABLE = {
+    AvailableWhen.KNOWN: "As recorded",
+    AvailableWhen.ASSIGNED: "While assigned",
+    AvailableWhen.ALWAYS: "Always",
 }
 
 
@@ -48,9 +57,15 @@ class BacktestPanel(Panel[Backtest]):
         self.water = Choice(_WATER)
         self.ratio = NumberField(minimum=0, placeholder="imported")
         self.factor = NumberField(minimum=0)
+        self.available = Choice(_AVAILABLE)
+        self.up_share = NumberField("%", minimum=0, maximum=100, placeholder="50")
+        self.up_share.setToolTip("RegUp's share of the price on days with one product.")
+        self._over_cap: list[str] = []
         for name, field in (
             ("Offer", self.offer_type),
             ("Offer price", self.price),
+            ("Available", self.available),
+            ("RegUp price", self.up_share),
             ("Fixed LOC", self.loc),
             ("Water", self.water),
             ("Mileage ratio", self.ratio),
@@ -58,44 +73,53 @@ class BacktestPanel(Panel[Backtest]):
         ):
             field.edited.connect(self.reload)
             if isinstance(field, NumberField):
-                field.setFixedWidth(field.minimumWidth() + 10)
+                field.setFixedWidth(field.minimumWidth() + (-25 if field is self.up_share else 10))
             self._labelled[field] = boxed(labelled(name, field, gap=6))
             self.toolbar.add(self._labelled[field])
-        self.about = Label(role="muted", elide=True)
-        self.toolbar.add((self.about, 1))
+        self.toolbar.add(None)
 
         self.cleared, self.revenue, self.margin = Tile("Cleared"), Tile("Revenue"), Tile("Margin")
-        self.bound = Tile("Revenue with hindsight", backtest.UPPER_BOUND)
+        self.bound = Tile("Revenue with hindsight", report.UPPER_BOUND)
+        self.actual = Tile("Really settled", "The shadow settlement of the same days.")
+        self.hours = HoursView(session, self.reload)
         self.gaps = Notice()
         x_label = "Offer price, $/MW (capability + mileage × historic mileage)"
         self.plot = Plot("$ over the period", x_label, zoom=False)
         self.curve, self.scores = TableView(session), TableView(session, tools=False)
         self.notes = Label(role="muted", wrap=True)
-        views = tabbed(("Chart", Card("", self.plot)), ("Table", self.curve))
         self.scores.setFixedHeight(6 * (self.fontMetrics().height() + 9))
-        side = Card("With a better score", self.scores, scrolled(column(self.notes, None)))
-        lower = row((views, 3), (side, 2))
-        self.body.add(row(self.cleared, self.revenue, self.margin, self.bound), self.gaps)
-        self.body.add((lower, 1))
+        prices = row((Card("", self.plot), 3), (Card("With a better score", self.scores, None), 2))
+        self.views = tabbed(
+            ("Hours and MW", self.hours),
+            ("Offer price and score", prices),
+            ("Table of offer prices", self.curve),
+            ("Assumptions", Card("", scrolled(column(self.notes, None)))),
+        )
+        tiles = row(self.cleared, self.revenue, self.actual, self.margin, self.bound)
+        self.body.add(tiles, self.gaps, (self.views, 1))
+        self.body.setSpacing(6)
 
     def job(self, selection: Selection) -> Job[Backtest] | None:
         offer, resource = self._offer(), selection.resource
         if offer is None or resource is None or offer.facts.resource != resource.name:
             self.show_empty("There is no offer to test", "Build one on the Offer tab.")
             return None
-        self.about.clear()
         sells, hydro = offer.parameters.sells_energy, offer.facts.kind == ResourceKind.HYDRO
         first = selection.period.first
-        regd = resource.on(first).signal == "D" and rules.in_force(first).needs(Needed.REGA_MILEAGE)
+        single = offer.facts.product == Product.BOTH
+        regd = single and resource.on(first).signal == "D"
+        regd = regd and rules.in_force(first).needs(Needed.REGA_MILEAGE)
         needed = {
             self.offer_type: offer.has_price_offer,
+            self.up_share: not single,
             self.loc: sells,
             self.water: sells and hydro,
         }
         for field, shown in (needed | {self.ratio: regd, self.factor: regd}).items():
             self._labelled[field].setVisible(shown)
 
-        bid = backtest.bid_of(offer, price_based=offer.has_price_offer and self.offer_type.value())
+        price_based = offer.has_price_offer and self.offer_type.value()
+        bid = backtest.bid_of(offer, price_based=price_based)
         self.price.setPlaceholderText(figure(round(bid.price, 2)))
         if (price := self.price.value()) is not None:
             bid = replace(bid, price=price)
@@ -103,6 +127,8 @@ class BacktestPanel(Panel[Backtest]):
             lacking = ", ".join(offer.missing) or "a price, MW and a historic score"
             self.show_empty("The offer is not finished", f"On the Offer tab, it needs: {lacking}.")
             return None
+        self._over_cap = backtest.cap_warnings(offer, bid, price_based=price_based)
+        percent = None if single else self.up_share.value()
         factor = offer["benefits_factor"] if offer.facts.has_benefits_factor else 1.0
         self.factor.setPlaceholderText(figure(factor))
         typed_factor = self.factor.value() if regd else None
@@ -112,10 +138,13 @@ class BacktestPanel(Panel[Backtest]):
             mileage_ratio=self.ratio.value() if regd else None,
             benefits_factor=factor if typed_factor is None else typed_factor,
             water=self.water.value(),
+            available=self.available.value(),
+            split=ProductSplit() if percent is None else ProductSplit(percent / 100),
         )
         period, product = selection.period, offer.facts.product
+        most_hours = self.hours.most_hours.value()
         return lambda ws, progress: backtest.backtest(
-            ws, resource, period, bid, product, assumed, progress
+            ws, resource, period, bid, product, assumed, progress, most_hours=most_hours
         )
 
     def _fixed_loc(self, offer: BuiltOffer) -> float | None:
@@ -136,25 +165,28 @@ class BacktestPanel(Panel[Backtest]):
             title = f"Nothing can be tested in {result.period}"
             self.show_empty(title, " ".join(result.gaps), *actions)
             return
-        table, bid = backtest.outcome_table(result), result.bid
-        cost = f"running cost {dollars(bid.running_cost)}/MW"
-        self.about.setText(f"{bid.mw:g} MW, score {bid.score:.3f}, {cost}")
+        table, bid = report.outcome_table(result), result.bid
         own, share = result.own, table["cleared_percent"].shown(0)
         periods = f"{own.committed.periods:,} of {result.tested:,} periods"
-        self.cleared.set(f"{share}%", f"{periods}, {result.period}")
-        make_whole = f"with {result.total(own.committed.make_whole).text()} of make-whole"
+        self.cleared.set(f"{share}%", periods)
+        make_whole = f"{result.total(own.committed.make_whole).text()} is make-whole"
         bound = "an upper bound" if own.bounded else "lower, for want of make-whole"
         self.revenue.set_headline(Headline.of(result.total(own.committed.revenue), make_whole))
         margin = result.total(own.committed.margin)
         self.margin.set_headline(Headline.of(margin, "after running cost and LOC"))
         self.bound.set_headline(Headline.of(result.total(own.hindsight.revenue), bound))
-        if result.gaps:
-            self.gaps.set(f"Left out as unknown: {' '.join(result.gaps)}", Tone.WARNING)
-        else:
-            self.gaps.set(backtest.PRICE_TAKER)
-        self.curve.set_table(backtest.curve_table(result))
-        self.scores.set_table(backtest.scores_table(result))
-        self.notes.setText("\n\n".join(n for n in backtest.notes(result) if n != self.gaps.text()))
+        self.actual.set_headline(report.actual_headline(result))
+        left_out = [f"Left out as unknown: {' '.join(result.gaps)}"] if result.gaps else []
+        warns = self._over_cap or left_out or result.hours.presumed or result.best_days
+        tested = f"{bid.mw:g} MW at a score of {bid.score:.3f}, as a price taker."
+        lines = [tested, *self._over_cap, *report.cautions(result), *left_out]
+        self.gaps.set(" ".join(lines), Tone.WARNING if warns else Tone.INFO)
+        self.hours.display(result, self.selection.resources[0].id)
+        self.curve.set_table(report.curve_table(result))
+        self.scores.set_table(report.scores_table(result))
+        cost = f"The running cost is {dollars(bid.running_cost)}/MW."
+        costs = [] if math.isnan(bid.running_cost) else [cost]
+        self.notes.setText("\n\n".join([*costs, *report.notes(result)]))
         self._draw(result)
 
     def _draw(self, result: Backtest) -> None:
