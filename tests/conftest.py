@@ -32,6 +32,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker(_MARKS[fixture])
 
 
+def pytest_make_parametrize_id(val, argname):
+    """A file's bytes make no name: they may hold the time, and Windows limits a name's length."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_the_users_folder(tmp_path_factory):
     os.environ[assets.HOME_VARIABLE] = str(tmp_path_factory.mktemp("user"))
