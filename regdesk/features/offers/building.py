@@ -123,6 +123,8 @@ class OfferChoices:
     """Whether the resource is made whole to its price-based offer, not its cost-based one."""
     periods: tuple[PeriodChoice, ...] = ()
     """Nothing, or every period of the day for which they were typed. `build_day` applies them."""
+    unsaved_for: date | None = field(default=None, compare=False)
+    """The day that was on show when they were typed, until they are saved."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,8 +21,8 @@ from regdesk.pjm import rules
 from regdesk.workspace import Workspace, settings
 
 _FOR_PEOPLE = (
-    *("resource", "unit_id", "day", "period_ending", "product", "status", "mw"),
-    *("cost_capability", "cost_mileage", "price_capability", "price_mileage", "problem"),
+    *("resource", "unit_id", "day", "period_ending", "product", "problem", "status", "mw"),
+    *("cost_capability", "cost_mileage", "price_capability", "price_mileage"),
 )
 
 

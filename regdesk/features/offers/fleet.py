@@ -23,7 +23,7 @@ from regdesk.features.offers.periods import (
     same_clock_times,
     times_text,
 )
-from regdesk.features.offers.report import price_text, range_text
+from regdesk.features.offers.report import heat_rate_remarks, price_text, range_text
 from regdesk.features.offers.saving import Draft
 from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.products import Product
@@ -150,7 +150,7 @@ def _unit_day(
 ) -> UnitDay:
     offer, product = build_day(draft.facts, draft.taken_up(typed)), draft.facts.product
     # An offer that was imported or withdrawn is the user's decision, until they edit it.
-    untouched = product not in typed
+    untouched = not draft.is_edited(typed)
     if withdrawn and untouched and not draft.saved:
         return UnitDay(resource, product, OfferState.WITHDRAWN, offer)
     imported = untouched and not all(each.calculation for each in draft.saved)
@@ -168,7 +168,7 @@ def _unit_day(
         state = OfferState.SAVED if same else OfferState.DIFFERS
     else:
         state = OfferState.READY
-    remarks = [*offer.remarks, *draft.carried_remarks(offer.choices)]
+    remarks = [*offer.remarks, *draft.carried_remarks(offer.choices), *heat_rate_remarks(offer)]
     unchecked = [check.title for check in offer.checks if check.verdict == CheckVerdict.NOT_CHECKED]
     if unchecked and not obstacles:
         remarks.append(f"Not checked: {', '.join(unchecked)}.")

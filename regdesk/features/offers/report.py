@@ -13,7 +13,7 @@ from regdesk.features.offers.periods import DayOffer, grouped, times_text
 from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.records import DatedOffer
 from regdesk.output.pdf import Document
-from regdesk.output.table import Column, Table, number_text
+from regdesk.output.table import Column, Table, number_text, tidied
 from regdesk.pjm.offers.losses import LossHours
 from regdesk.pjm.rules import Rule
 
@@ -43,9 +43,13 @@ def range_text(values: Sequence[float], form: Callable[[float], str] = price_tex
     return " to ".join(dict.fromkeys(map(form, (min(values), max(values))))) if values else ""
 
 
-def on_other_limits(offer: BuiltOffer) -> bool:
+def _on_other_limits(offer: BuiltOffer) -> bool:
     """Whether an override's EcoMax or RegMin enters the caps."""
     return any(offer.figures[key].origin == OVERRIDDEN for key in offer.cost.used)
+
+
+def heat_rate_remarks(day: DayOffer) -> list[str]:
+    return [SAME_HEAT_RATES] if any(_on_other_limits(run.offer) for run in day.offered) else []
 
 
 def cited(rule: Rule) -> str:
@@ -109,11 +113,11 @@ def saved_table(offers: Sequence[DatedOffer], problems: Sequence[str | None]) ->
         Column.day("day", (clock.day_of(offer.start) for offer in offers)),
         Column.text("times", map(_times, offers), "Times (Eastern)"),
         Column.text("product", (offer.product.title for offer in offers)),
+        Column.text("problem", problems, missing="not checked"),
         *offer_columns(offers),
         Column.text("made_whole_to", ("price" if o.use_price else "cost" for o in offers)),
-        Column.text("problem", problems, missing="not checked"),
     ]
-    return Table(columns, "Saved offers")
+    return tidied(Table(columns, "Saved offers"))
 
 
 def periods_table(day: DayOffer) -> Table:
@@ -239,7 +243,7 @@ def _add_calculation(report: Document, offer: BuiltOffer, times: str) -> None:
     report.table(inputs_table(offer, typed="given by the seller"))
     for problem in offer.cost.problems:
         report.paragraph(problem.cause)
-    if on_other_limits(offer):
+    if _on_other_limits(offer):
         report.paragraph(SAME_HEAT_RATES)
     report.heading(f"Calculation{times}")
     steps = steps_table(offer)

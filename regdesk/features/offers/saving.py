@@ -51,20 +51,30 @@ class Draft:
     """The records of the day before, oldest first."""
 
     def taken_up(self, typed: Mapping[Product, OfferChoices]) -> OfferChoices:
-        """Return any unsaved typing. A blank form gets the unit's figures from another product."""
-        if self.facts.product in typed:
+        """Return any unsaved typing. A blank form gets the unit's figures from another product.
+
+        Typing follows the user to another day only if nothing is saved for that day.
+        """
+        if self.is_edited(typed) or (self.facts.product in typed and not self.saved):
             return typed[self.facts.product]
         if typed and not self.saved and not (self.choices.numbers or self.choices.periods):
             return for_another_product(*next(iter(typed.items())))
         return self.choices
 
+    def is_edited(self, typed: Mapping[Product, OfferChoices]) -> bool:
+        """Return whether there is unsaved typing for this very day and product."""
+        own = typed.get(self.facts.product)
+        return own is not None and own.unsaved_for in (None, self.facts.day)
+
     def carried_remarks(self, choices: OfferChoices) -> list[str]:
-        """Name what still has an earlier day's typed value, though it may change daily."""
+        """Name an earlier day's typing that may change daily, or that hides a resource setting."""
         if self.carried_from is None:
             return []
-        old = self.choices.numbers
-        keys = [key for key in _DAILY if key in old and choices.numbers.get(key) == old[key]]
-        labels = [INPUTS[key].label.lower() for key in keys]
+        old, given = self.choices.numbers, self.facts.figures
+        hiding = (k for k in _OF_THE_UNIT if k in given and given[k].value != old.get(k))
+        watched = dict.fromkeys((*_DAILY, *hiding))
+        keys = [key for key in watched if key in old and choices.numbers.get(key) == old[key]]
+        labels = [_in_a_sentence(INPUTS[key].label) for key in keys]
         periods = typed_for(self.facts, self.choices.periods)
         if choices.periods and typed_for(self.facts, choices.periods) == periods:
             labels.append("the periods")
@@ -242,6 +252,10 @@ def _last_choices(
     stale += [*_NOT_CARRIED, *(["fuel_price"] if choices.fuel is not None else [])]
     numbers = {key: number for key, number in choices.numbers.items() if key not in stale}
     return replace(choices, numbers=numbers), day
+
+
+def _in_a_sentence(label: str) -> str:
+    return label[0].lower() + label[1:] if label.split()[0].istitle() else label
 
 
 def _entered(saved: DatedOffer) -> dict[str, float]:

@@ -34,9 +34,11 @@ def records_of(day: DayOffer) -> list[DatedOffer]:
     hours, typed = day.facts.losses, day.choices
     columns = (hours.start, hours.accepted_mw, hours.consumed_mwh, hours.lmp)
     periods = [asdict(replace(each, numbers=_usable(each.numbers))) for each in typed.periods]
+    choices = asdict(typed) | {"numbers": _usable(typed.numbers), "periods": periods}
+    del choices["unsaved_for"]
     of_the_day = {
         "loss_hours": [list(map(_stored, row)) for row in np.column_stack(columns).tolist()],
-        "choices": asdict(typed) | {"numbers": _usable(typed.numbers), "periods": periods},
+        "choices": choices,
     }
     return [
         replace(

@@ -52,7 +52,10 @@ _TIPS = {
     "storage_mwh": "What it can deliver from full to empty.",
     "cost.fuel_price": "It is used on days for which the named fuel has no imported price.",
     "cost.band_mw": "The MW over which the cost of non-steady-state operation is spread.",
-    "cost.vom": "Variable operating and maintenance cost. It applies to RegUp and RegDn too.",
+    "cost.vom": (
+        "Variable operating and maintenance cost, for RegUp and RegDn too. Under today's rules"
+        " only a regulation-only resource may include it."
+    ),
 }
 
 

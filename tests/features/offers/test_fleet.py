@@ -135,6 +135,22 @@ def test_saving_the_fleet_leaves_withdrawn_and_imported_offers_until_they_are_ed
     assert len(save_fleet(ws, fleet, DAY, typed)) == 2
 
 
+def test_unsaved_typing_for_one_day_does_not_replace_another_days_saved_offer(ws):
+    coal = add(ws, COAL)
+    save_fleet(ws, [coal], DAY)
+    for day, state in ((NEXT, "Saved"), (DAY, "Changed since saved")):
+        typed = {coal.id: {Product.BOTH: OfferChoices({"mw": 5}, unsaved_for=day)}}
+        assert states(ws, DAY, typed) == {"Coal": state}
+
+
+def test_earlier_typing_that_hides_a_resource_setting_is_named(ws):
+    typed = OfferChoices({"heat_rate_eco_max": 9000, "band_mw": 10})
+    saving.save(ws, add(ws, COAL), Period(DAY, DAY), Product.BOTH, typed)
+    coal = add(ws, COAL, cost=COAL["cost"] | {"heat_rate_eco_max": 9500})
+    (unit,) = fleet_day(ws, [coal], NEXT)
+    assert unit.remarks == ["Check what was typed for 2026-01-20: heat rate at EcoMax."]
+
+
 _DERATES = st.lists(
     st.tuples(st.integers(0, 280), st.integers(1, 60), st.integers(300, 550), st.integers(1, 10)),
     max_size=3,

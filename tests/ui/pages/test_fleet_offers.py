@@ -99,6 +99,9 @@ def test_a_unit_without_a_kind_does_not_cover_the_fleet(ws, unit, open_page, agr
     fleet.table.row_activated.emit(1)
     page.session.wait()
     assert page.builder.isVisible() and shown(page.builder.grid.sheet, MW) == DERATED
+    page.session.go("offers", detail="fleet")
+    page.session.wait()
+    assert fleet.table.table["state"].data() == ["Blocked", "Withdrawn"]
 
 
 def test_the_grid_follows_a_derate_and_refuses_a_typed_mw_over_it(unit, open_page, qtbot):

@@ -11,7 +11,7 @@ from regdesk.features.clearing.report import dollars
 from regdesk.features.offers.building import BuiltOffer, OfferChoices
 from regdesk.features.offers.checks import CheckVerdict, deadline
 from regdesk.features.offers.periods import DayOffer, build_day, times_text, with_suggested_mw
-from regdesk.features.offers.report import SAME_HEAT_RATES, cited, on_other_limits, price_text
+from regdesk.features.offers.report import cited, heat_rate_remarks, price_text
 from regdesk.features.offers.saving import Draft, breach_sentences
 from regdesk.output.table import number_text
 from regdesk.pjm.rules import Rule
@@ -103,8 +103,9 @@ class Builder(QWidget):
         self.edited.emit()
 
     def _build(self) -> None:
-        choices = replace(self.form.choices(), periods=self.grid.sheet.typed())
-        self.day = day = build_day(self._draft.facts, choices)
+        facts, periods = self._draft.facts, self.grid.sheet.typed()
+        choices = replace(self.form.choices(), periods=periods, unsaved_for=facts.day)
+        self.day = day = build_day(facts, choices)
         self.form.show_needs(day.usual)
         self.grid.show_offer(day, self._breaches)
         self._show_period()
@@ -131,9 +132,7 @@ class Builder(QWidget):
 
     def _remarks(self, day: DayOffer) -> list[str]:
         remarks = [*day.remarks, *self._draft.carried_remarks(day.choices)]
-        if any(on_other_limits(run.offer) for run in day.offered):
-            remarks.append(SAME_HEAT_RATES)
-        return [*remarks, *map(str, day.facts.notes)]
+        return [*remarks, *heat_rate_remarks(day), *map(str, day.facts.notes)]
 
     def _status(self, day: DayOffer) -> tuple[str, Tone]:
         obstacles, missing = day.obstacles, day.missing

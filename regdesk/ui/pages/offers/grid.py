@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QPalette
 from PySide6.QtWidgets import (
     QCompleter,
@@ -108,10 +108,11 @@ class PeriodSheet(Sheet):
         self.starts, self._shown = starts, {}
         self.endings = [clock.ending_label(start, end - start) for start, end in facts.periods]
         self.fill(self._rows(typed), self.endings)
-        for line in range(len(starts)):
-            self._item(line, CHECK).setTextAlignment(LEFT)
-            for at in (LIMIT, CHECK):
-                self._item(line, at).setFlags(Qt.ItemFlag.ItemIsEnabled)
+        with QSignalBlocker(self):
+            for line in range(len(starts)):
+                self._item(line, CHECK).setTextAlignment(LEFT)
+                for at in (LIMIT, CHECK):
+                    self._item(line, at).setFlags(Qt.ItemFlag.ItemIsEnabled)
 
     def enter(self, typed: Sequence[PeriodChoice]) -> None:
         """Replace all the typing, as one step that can be undone."""
@@ -133,22 +134,13 @@ class PeriodSheet(Sheet):
 
     def show_offer(self, day: DayOffer, breaches: Mapping[int, str]) -> None:
         """Show what each period comes to, and mark those that fail now or as they were saved."""
-        blocked = self.blockSignals(True)
         for line, period in enumerate(day.periods):
             problems = period.obstacles
             if period.start in breaches:
                 problems.append(f"As saved: {breaches[period.start]}")
-            shown = [*_figures(period), "\n".join(problems)]
-            if self._shown.get(line) == shown:
-                continue
-            self._shown[line] = shown
-            for at, text in enumerate(shown):
-                self._item(line, at).setData(_FOLLOWED, text.partition("\n")[0])
-            check = self._item(line, CHECK)
-            check.setToolTip(plain_tip(shown[CHECK]))
-            icon = theme.icon(Tone.BAD, Tone.BAD) if problems else None
-            check.setData(Qt.ItemDataRole.DecorationRole, icon)
-        self.blockSignals(blocked)
+            texts = [*_figures(period), " ".join(problems)]
+            if self._shown.get(line) != texts:
+                self._show_line(line, texts)
 
     def shown(self, line: int, column: int) -> str:
         return self.text(line, column) or str(self._item(line, column).data(_FOLLOWED) or "")
@@ -174,6 +166,15 @@ class PeriodSheet(Sheet):
             self._replace({(line, at): self.text(top, at) for line, at in places})
         else:
             super().keyPressEvent(event)
+
+    def _show_line(self, line: int, texts: list[str]) -> None:
+        self._shown[line], check = texts, self._item(line, CHECK)
+        with QSignalBlocker(self):
+            for at, text in enumerate(texts):
+                self._item(line, at).setData(_FOLLOWED, text)
+            check.setToolTip(plain_tip(texts[CHECK]))
+            icon = theme.icon(Tone.BAD, Tone.BAD) if texts[CHECK] else None
+            check.setData(Qt.ItemDataRole.DecorationRole, icon)
 
     def _shown_columns(self) -> list[int]:
         return list(range(LIMIT))

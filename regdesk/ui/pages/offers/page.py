@@ -86,7 +86,8 @@ class OffersPage(Page[Draft | InputError]):
         super().reload()
 
     def job(self, selection: Selection) -> Job[Draft | InputError]:
-        day, way, resource = self._picked_day(), self.picker.product.value(), selection.resources[0]
+        day, way = self.picker.value(self.session.contents), self.picker.product.value()
+        resource = selection.resources[0]
         if day != self._day:
             self._day = day
             self.sheet.set_days(day, day)
@@ -167,7 +168,8 @@ class OffersPage(Page[Draft | InputError]):
         return self.builder.day
 
     def _picked_day(self) -> date:
-        return self.picker.value(self.session.contents)
+        """The tabs share the day that the page last loaded, even if its offers close meanwhile."""
+        return self._day or self.picker.value(self.session.contents)
 
     def _show_first_tab(self) -> None:
         self.tabs.setCurrentWidget(self.fleet if self.session.resources[1:] else self.offer_tab)
