@@ -18,7 +18,7 @@ from regdesk.output.export import save_table
 from regdesk.pjm.clearing.requirement import Metrics
 from regdesk.workspace import stacks
 from regdesk.workspace.stacks import Stack
-from tests.support.offer_desk import COAL, DAY, add, add_battery
+from tests.support.offer_desk import COAL, DAY, add, add_battery, typed_periods
 
 HEADER = "supplier,resource,mw,historic_score,historic_mileage,cost_capability,cost_mileage"
 CHEAP = StackOffer("A", "Cheap", 10, 1, 5, 5, 1)
@@ -137,3 +137,13 @@ def test_the_stored_curve_and_adjustments_apply(ws):
     market = look(ws, replace(earlier, requirement_mw=40)).market
     assert market.auction.factor.tolist() == [1.5]
     assert math.isnan(market.auction.suppliers[0].score)
+
+
+def test_the_users_offer_is_that_of_the_hour(ws):
+    stacks.save_stack(ws, Stack("Mine", (CHEAP, DEAR)))
+    periods = typed_periods({0: "unavailable", 2: "self-scheduled", 4: {"mw": 3}})
+    typed = {Product.BOTH: OfferChoices(periods=periods)}
+    request = ClearingRequest(DAY, 1, requirement_mw=14, resource=add_battery(ws), choices=typed)
+    assert "unavailable in this hour" in look(ws, request).notes[0]
+    own = [look(ws, replace(request, hour_ending=n)).market.auction.offers[-1] for n in (2, 3)]
+    assert [(offer.mw, offer.self_scheduled) for offer in own] == [(10, True), (3, False)]
