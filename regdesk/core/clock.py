@@ -117,7 +117,12 @@ class Period:
 
     def day_index(self, moments: Ints) -> Ints:
         """Return, for each moment in the period, the number of its day, counting from 0."""
-        return np.searchsorted(_day_ends(self), moments, side="right").astype(np.int64)
+        if not len(moments):
+            return np.zeros(0, np.int64)
+        since, until = np.clip([np.min(moments), np.max(moments)], self.start, self.end - 1)
+        reached = Period(day_of(since), day_of(until))  # so that empty years cost nothing
+        index = np.searchsorted(_day_ends(reached), moments, side="right").astype(np.int64)
+        return index + (reached.first - self.first).days
 
     def clock_hours(self, moments: Ints) -> Ints:
         """Return, for each moment in the period, its hour on the Eastern clock, from 0 to 23."""

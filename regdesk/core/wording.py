@@ -10,13 +10,13 @@ from regdesk.core.clock import Period
 
 def days_text(days: Sequence[date]) -> str:
     """List days like `2026-01-03, 2026-01-07 to 2026-01-09`. A whole month is named."""
-    spans: list[Period] = []
+    spans: list[list[date]] = []
     for day in days:
-        if spans and (day - spans[-1].last).days == 1:
-            spans[-1] = Period(spans[-1].first, day)
+        if spans and (day - spans[-1][1]).days == 1:
+            spans[-1][1] = day
         else:
-            spans.append(Period(day, day))
-    return ", ".join(map(str, spans))
+            spans.append([day, day])
+    return ", ".join(str(Period(*span)) for span in spans)
 
 
 def counted(count: int, noun: str) -> str:

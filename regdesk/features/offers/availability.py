@@ -10,19 +10,21 @@ from regdesk.core import clock
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, block_mean, known, unknown
 from regdesk.core.clock import INTERVAL, READING, Period
 from regdesk.features.offers.checks import OfferLimits
+from regdesk.features.offers.stored import in_force
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs, ParameterTimeline
 from regdesk.model.products import Product
 from regdesk.model.records import Channel
-from regdesk.model.resource import STORES_ENERGY, Parameters, ResourceKind
+from regdesk.model.resource import STORES_ENERGY, Parameters
 from regdesk.pjm import rules
+from regdesk.workspace import dated
 
 
 class AvailableWhen(StrEnum):
     """The time in which a backtest offers the resource."""
 
     KNOWN = "known"
-    """As far as its overrides, assignments and output show that it was available."""
+    """As far as its overrides, offers, assignments and output show that it was available."""
     ASSIGNED = "assigned"
     """Only while it really regulated."""
     ALWAYS = "always"
@@ -55,6 +57,7 @@ def availability(
     if when == AvailableWhen.ALWAYS:
         return Availability(np.full(len(start), np.inf), assigned, runs_on_fuel & ~assigned)
     most_mw = _derated_mw(inputs, timeline, start, product)
+    most_mw = np.where(_not_offered(inputs, span, start, product) & ~assigned, 0.0, most_mw)
     if when == AvailableWhen.ASSIGNED:
         otherwise = np.where(assignments.told_at(start), 0.0, np.nan)
         return Availability(np.where(assigned, most_mw, otherwise), assigned, nowhere)
@@ -82,11 +85,7 @@ def _derated_mw(
     for parameters, first in zip(timeline.choices, firsts, strict=True):
         day = clock.day_of(start[first])
         most, usual = (
-            OfferLimits.of(
-                each.certified_mw.get(product, each.certified_mw.get(Product.BOTH)),
-                each.energy,
-                generator=each.kind not in (*STORES_ENERGY, ResourceKind.DEMAND),
-            ).most_mw(day)
+            OfferLimits.of_resource(each, product).most_mw(day)
             for each in (parameters, inputs.resource.on(day))
         )
         if math.isnan(most) or most >= usual:
@@ -94,6 +93,17 @@ def _derated_mw(
         else:
             limits.append(most if most >= rules.value("least_offer_mw", day) else 0.0)
     return timeline.of(limits)
+
+
+def _not_offered(inputs: Inputs, span: Period, start: Ints, product: Product) -> Bools:
+    """Mark the intervals for which a saved offer says that the resource was unavailable."""
+    marks = np.zeros(len(start), bool)
+    for offer in in_force(dated.offers(inputs.ws, inputs.resource.id, span.start, span.end)):
+        if not offer.is_offered and (
+            product == offer.product or Product.BOTH in (product, offer.product)
+        ):
+            marks[slice(*np.searchsorted(start, [offer.start, offer.end]))] = True
+    return marks
 
 
 def _mean_output(inputs: Inputs, span: Period, start: Ints, wanted: Bools) -> Floats:

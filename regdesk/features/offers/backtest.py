@@ -333,6 +333,8 @@ def _notes(
         notes.append(f"LOC is fixed at ${assumed.loc_per_mw:,.2f}/MW.")
     elif parameters.kind == ResourceKind.HYDRO and parameters.sells_energy:
         notes.append(f"LOC is that of hydro {_WATER[assumed.water]}.")
+        if product != Product.BOTH:
+            notes.append("It counts once if both directions are held, so do not add their LOC up.")
     elif parameters.sells_energy:
         notes.append("LOC is that of an online unit, with no bias, shoulders or ramp limit.")
     if math.isnan(bid.running_cost):

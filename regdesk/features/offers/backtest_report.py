@@ -11,6 +11,7 @@ from regdesk.features.offers.availability import AvailableWhen
 from regdesk.features.offers.backtest import Backtest
 from regdesk.features.offers.replay import BacktestOutcome
 from regdesk.features.offers.shape import LEAST_DAYS, Shape
+from regdesk.model.products import Product
 from regdesk.output.sections import Headline
 from regdesk.output.table import Column, Table, known_part
 
@@ -73,10 +74,11 @@ def _against_actual(result: Backtest) -> str:
     if actual is None or not result.tested:
         return ""
     owned = f" ({actual.backtest_revenue(actual.share).text()}{_at_share(actual.share)})"
+    both_ways = "" if result.product == Product.BOTH else " for both directions"
     words = (
         f"In the {_hours(actual.hours)} that it really regulated, this offer earns"
         f" {actual.backtest_revenue().text()}{owned if actual.share < 1 else ''}, against"
-        f" {actual.settled.text()} settled."
+        f" {actual.settled.text()} settled{both_ways}."
     )
     if other_hours := own.hours - actual.overlap.hours:
         more = _dollars(own.revenue - actual.overlap.revenue)

@@ -15,7 +15,7 @@ from regdesk.features.offers.cost import CostOffer, CostProblem, cost_offer, fig
 from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
-from regdesk.model.resource import STORES_ENERGY, Energy, Parameters, ResourceKind
+from regdesk.model.resource import Energy, Parameters, ResourceKind
 from regdesk.pjm import rules
 from regdesk.pjm.clearing.merit import rank_price
 from regdesk.pjm.formula import Needed
@@ -245,10 +245,7 @@ def build(facts: OfferFacts, choices: OfferChoices | None = None) -> BuiltOffer:
         figures[key] = entry
         return entry.value
 
-    by_product = parameters.certified_mw
-    certified = by_product.get(facts.product, by_product.get(Product.BOTH))
-    generator = facts.kind not in (*STORES_ENERGY, ResourceKind.DEMAND)
-    limits = OfferLimits.of(certified, parameters.energy, generator=generator)
+    limits = OfferLimits.of_resource(parameters, facts.product)
     mw = take("mw", *_usual_mw(limits.most_mw(day), cost.used.get("band_mw", math.nan)))
     take("capability", rounded_down(cost.capability_cap, day), "the cap, rounded down")
     take("mileage", rounded_down(cost.mileage_cap, day), "the cap, rounded down")

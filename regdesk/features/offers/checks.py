@@ -9,7 +9,8 @@ from enum import StrEnum
 from regdesk.core import clock
 from regdesk.core.wording import duration_text
 from regdesk.features.offers.cost import CostOffer, figure
-from regdesk.model.resource import Energy
+from regdesk.model.products import Product
+from regdesk.model.resource import STORES_ENERGY, Energy, Parameters, ResourceKind
 from regdesk.pjm import rules
 from regdesk.pjm.offers.cost import rounded_down
 from regdesk.pjm.rules import Rule
@@ -52,6 +53,13 @@ class OfferLimits:
             max(min(highs) - max(lows), 0.0) if lows and highs else absent,
             energy.ramp_mw_per_min or absent,
         )
+
+    @classmethod
+    def of_resource(cls, parameters: Parameters, product: Product) -> "OfferLimits":
+        by_product = parameters.certified_mw
+        certified = by_product.get(product, by_product.get(Product.BOTH))
+        generator = parameters.kind not in (*STORES_ENERGY, ResourceKind.DEMAND)
+        return cls.of(certified, parameters.energy, generator=generator)
 
     def caps(self, day: date) -> dict[str, float]:
         """Return the most MW that each applicable rule allows, by the rule's name."""

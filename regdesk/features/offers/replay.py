@@ -102,6 +102,7 @@ class Replay:
         self._first = np.flatnonzero(rows.start % rows.period_seconds == 0)
         self._count = np.diff(self._first, append=len(rows))
         self._earned: dict[tuple[float, float], tuple[Floats, Bools]] = {}
+        self._last: tuple[Bid, dict[str, Floats]] | None = None
         self._factor = rows.benefits_factor[self._first]
         self._price = self._mean(rows.capability_price + rows.mileage_price)
         self._loc = self._mean(rows.loc_per_mw)
@@ -148,24 +149,21 @@ class Replay:
     def earnings(self, bid: Bid, *, hindsight: bool = False) -> Earnings:
         """Return what the bid earns under the credit and make-whole formulas of each day."""
         cleared = self.committed(bid, hindsight=hindsight)
-        mw = np.minimum(bid.mw, self.most_mw)
-        each_mw = np.repeat(mw, self._count)
-        paid, forfeited = self._credits(bid, each_mw)
-        loc = self._rows.loc_per_mw * each_mw * _HOURS
-        short = rules.apply("make_whole", self._rows.start, each_mw, bid.price, _HOURS, loc, paid)
-
-        def if_cleared(dollars: Floats) -> Floats:
-            return np.where(cleared, np.add.reduceat(dollars, self._first), 0.0)
-
+        if self._last is None or self._last[0] is not bid:
+            self._last = bid, self._if_committed(bid)
+        dollars = {name: np.where(cleared, each, 0.0) for name, each in self._last[1].items()}
         hours = self.hours * cleared
-        return Earnings(
-            hours=hours,
-            mwh=mw * hours,
-            credits=if_cleared(paid),
-            make_whole=if_cleared(np.maximum(short, 0.0) * ~forfeited),
-            running_cost=bid.running_cost * mw * hours,
-            loc=if_cleared(loc),
-        )
+        mwh = np.minimum(bid.mw, self.most_mw) * hours
+        return Earnings(hours, mwh, running_cost=bid.running_cost * mwh, **dollars)
+
+    def _if_committed(self, bid: Bid) -> dict[str, Floats]:
+        """Return the credits, make-whole and LOC of every period, were it committed [$]."""
+        mw = np.repeat(np.minimum(bid.mw, self.most_mw), self._count)
+        paid, forfeited = self._credits(bid, mw)
+        loc = self._rows.loc_per_mw * mw * _HOURS
+        short = rules.apply("make_whole", self._rows.start, mw, bid.price, _HOURS, loc, paid)
+        parts = {"credits": paid, "make_whole": np.maximum(short, 0.0) * ~forfeited, "loc": loc}
+        return {name: np.add.reduceat(each, self._first) for name, each in parts.items()}
 
     def _credits(self, bid: Bid, mw: Floats) -> tuple[Floats, Bools]:
         """Return each interval's two credits together [$], and where they are forfeited."""

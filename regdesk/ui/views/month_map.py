@@ -14,7 +14,7 @@ from regdesk.ui.widgets.basics import Card, Readout
 from regdesk.ui.widgets.heat_map import HourCells, ink_on
 
 _FULL_COLOUR_PERCENTILE = 95
-"""The dearest cells share the deepest colour, so that one spike does not wash out the rest."""
+"""The dearest cells share the strongest colour, so that one spike does not wash out the rest."""
 
 
 class _Cells(HourCells):
@@ -71,7 +71,7 @@ class MonthMap(Card):
 
     def _describe(self, number: int) -> None:
         if number < 0:
-            self.readout.setText("Deeper colour is more; red is below 0, and dotted is unknown.")
+            self.readout.setText("Stronger colour is more; red is below 0, and dotted is unknown.")
             return
         hour, month = divmod(number, len(self._grid.months))
         mean = money_text(float(to_cents(self._grid.mean[hour, month])))

@@ -19,7 +19,16 @@ from regdesk.features.offers.facts import Lookup
 from regdesk.features.offers.price_history import Assumptions
 from regdesk.features.offers.replay import Bid
 from regdesk.model.products import Product, ProductSplit
-from regdesk.model.records import Assignment, Channel, Override, Quantity, Series, Telemetry
+from regdesk.model.records import (
+    Assignment,
+    Channel,
+    DatedOffer,
+    OfferStatus,
+    Override,
+    Quantity,
+    Series,
+    Telemetry,
+)
 from regdesk.model.settings import Settings
 from regdesk.workspace import settings
 from tests.support.offer_desk import BATTERY, COAL, DAY, START, add, prices, store, values
@@ -106,6 +115,18 @@ def test_a_derate_lowers_the_mw_and_an_outage_removes_it(ws):
     assert "not offered for 2 h, when it was unavailable, and is derated for 4 h" in "".join(
         report.notes(result)
     )
+
+
+def test_a_period_that_was_saved_as_unavailable_is_not_offered(ws):
+    store(ws, prices(EARLIER, HOUR, [30] * 72))
+    resource = add(ws, BATTERY)
+    away = DatedOffer(
+        START, START + 5 * HOUR, Product.BOTH, 0, 0, 0, status=OfferStatus.UNAVAILABLE
+    )
+    store(ws, [away], "Battery")
+    store(ws, [DatedOffer(START, START + HOUR, Product.BOTH, 5, 0, 10)], "Battery")
+    for product in (Product.BOTH, Product.UP):
+        assert backtest(ws, resource, TODAY, FREE, product).own.committed.hours == 20
 
 
 def test_what_was_settled_stands_beside_the_same_hours_of_the_backtest(ws):

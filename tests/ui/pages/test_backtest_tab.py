@@ -1,7 +1,6 @@
 from datetime import timedelta
 
 from regdesk.core.clock import Period
-from regdesk.ui.pages.offers.shared import SuggestedMW
 from tests.support.offer_desk import BATTERY, DAY, START, add, prices, store
 
 
@@ -9,7 +8,8 @@ def test_the_best_hours_are_suggested_and_handed_to_the_offer(ws, open_page):
     battery = add(ws, BATTERY, cost={"storage_losses": 2})
     store(ws, prices(START - 86400, 3600, ([30] * 6 + [70, 60] + [30] * 16) * 7))
     page = open_page("offers")
-    session, tab, targets = page.session, page.backtest, []
+    session, tab = page.session, page.backtest
+    page.picker.set(DAY)
     session.select_period(Period(DAY, DAY + timedelta(days=5)))
     session.wait()
     page.tabs.setCurrentWidget(tab)
@@ -20,8 +20,10 @@ def test_the_best_hours_are_suggested_and_handed_to_the_offer(ws, open_page):
     session.wait()
     assert "above the cost-based cap of $14.00" in tab.gaps.text()
     assert "judged on 2026-01-24 to 2026-01-25" in tab.hours.verdict.text()
-    session.page_wanted.connect(targets.append)
     tab.hours.apply_button.click()
     session.wait()
-    assert targets[0].detail == SuggestedMW((0,) * 6 + (10, 10) + (0,) * 16)
+    offered = [(run.start, run.end, run.offer["mw"]) for run in page.builder.day.offered]
+    midnight = page.builder.day.periods[0].start
+    assert offered == [(midnight + 6 * 3600, midnight + 8 * 3600, 10)]
+    assert page.builder.grid.isVisible()
     assert (session.resource.id, page.window().errors) == (battery.id, [])

@@ -83,7 +83,7 @@ class PricesTab(Panel[HourlyPrices | None]):
             self.ask_for_files(f"No whole hour has this price in {result.period}", advice)
             return
         self.prices = result
-        self.about.setText(str(result.period))
+        self.about.setText("" if result.period == self.span.value() else str(result.period))
         for name, headline in prices.headlines(result).items():
             if name not in self.tiles:
                 self.tiles[name] = Tile(name)

@@ -33,8 +33,8 @@ from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
 
 _WATER = {
-    HydroAssumption.IDLE: "No day-ahead schedule",
-    HydroAssumption.SCHEDULED: "Day-ahead schedule",
+    HydroAssumption.IDLE: "Not scheduled",
+    HydroAssumption.SCHEDULED: "Scheduled",
     HydroAssumption.SPILLING: "Spilling",
 }
 _AVAILABLE = {
@@ -55,6 +55,7 @@ class BacktestPanel(Panel[Backtest]):
         self.price = NumberField("$/MW", minimum=0)
         self.loc = NumberField("$/MW", minimum=0, placeholder="from LMPs")
         self.water = Choice(_WATER)
+        self.water.setToolTip("Whether the unit has a day-ahead schedule, or is spilling.")
         self.ratio = NumberField(minimum=0, placeholder="imported")
         self.factor = NumberField(minimum=0)
         self.available = Choice(_AVAILABLE)
