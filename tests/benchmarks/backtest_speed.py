@@ -2,10 +2,11 @@
 
     python -m tests.benchmarks.backtest_speed
 
-The prices and LMPs are simulated. Each figure is the best of five runs.
+The prices and LMPs are simulated. Each figure is the least processor time of five runs.
 """
 
 import tempfile
+import time
 import timeit
 from datetime import date
 from functools import partial
@@ -35,7 +36,7 @@ def main():
         for document in (offer_desk.BATTERY, offer_desk.COAL):
             resource = offer_desk.add(ws, document)
             run = partial(backtest, ws, resource, YEAR, Bid(10, 16, 0.9, 3))
-            result, seconds = run(), min(timeit.repeat(run, number=1, repeat=5))
+            result, seconds = run(), min(timeit.repeat(run, timer=time.process_time, number=1))
             print(
                 f"{resource.name}: {count:,} intervals, {result.tested:,} periods,"
                 f" {len(result.curve)} offer prices in {seconds:.2f} s"
