@@ -68,6 +68,8 @@ class StackOffer:
 COLUMNS = tuple(spec.name for spec in fields(StackOffer) if spec.name != "line")
 REQUIRED = COLUMNS[:7]
 NUMBERS = (*COLUMNS[2:10], "marginal_cost")
+IDENTITY = ("supplier", "resource", "product", "signal", "self_scheduled")
+"""The columns that tell one offer from another."""
 NEVER_BLANK = ("mw", "historic_score", "historic_mileage")
 WORDS: dict[str, dict[str, Any]] = {
     "signal": {"a": "A", "d": "D", "rega": "A", "regd": "D"},

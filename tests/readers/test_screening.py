@@ -254,3 +254,18 @@ def test_a_column_of_unknown_name_gives_the_clean_result_or_a_question(read, tab
             assert figures(read(content)) == clean, content
         except Ambiguous as question:
             assert kind != "note" and lines[0][-1] in question.cause, content
+
+
+@pytest.mark.parametrize(
+    ("name", "cell"),
+    [
+        ("Crew", lambda n: "ABC"[n // 8]),
+        ("Ambient", lambda n: n // 8 - 1),
+        ("Operator Name", lambda n: ("Lee", "Patel")[n % 2]),
+        ("Comments", lambda n: "bad weather" * (n == 3)),
+    ],
+)
+def test_what_people_add_for_their_own_use_is_no_question(read, name, cell):
+    rows = [(f"2026-01-20 {n:02}:00", 30 + n, 1.5, cell(n)) for n in range(24)]
+    prepared = read(as_csv([["start", "rmccp", "rmpcp", name], *rows]))
+    assert [len(each.values) for each in prepared.batch.of(IntervalValues)] == [24, 24]

@@ -2,8 +2,9 @@
 
 import pytest
 
+from regdesk.core.errors import InputError
 from regdesk.model.records import DatedOffer
-from regdesk.readers.problems import NotForRegdesk
+from regdesk.readers.problems import Notes, NotForRegdesk
 from regdesk.readers.stack import holds_a_stack, read_stack
 from tests.support import files
 
@@ -39,3 +40,47 @@ def test_the_users_own_dated_offers_are_no_stack_though_they_name_an_owner(tmp_p
     assert not holds_a_stack(path)
     (offer,) = files.prepare(path).batch.of(DatedOffer)
     assert (offer.capability, offer.mileage) == (12, 0.1)
+
+
+def stack_with(tmp_path, column, cells, mw="mw", names="ABCD"):
+    header = f"supplier,resource,{mw},historic_score,historic_mileage,cost_capability,cost_mileage"
+    rows = (f"Acme,{n},500,0.9,18,12,0.1,{cell}" for n, cell in zip(names, cells, strict=True))
+    return files.write(tmp_path, "\n".join([f"{header},{column}", *rows]))
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "cause"),
+    [
+        ("Available", "YYNY", "cannot clear"),
+        ("Status", "1121", "cannot clear"),
+        ("Mode", ["On", "On", "Forced outage", "On"], "cannot clear"),
+        ("price_capabilty", "1234", "looks like price_capability"),
+        ("Lost opportunity ($/MW)", "1234", "looks like loc_per_mw"),
+        ("UOM", ["MW", "kW", "MW", "MW"], "gives a unit"),
+    ],
+)
+def test_a_column_that_could_change_the_clearing_is_a_question(tmp_path, column, cells, cause):
+    path = stack_with(tmp_path, column, cells)
+    with pytest.raises(InputError, match=cause):
+        read_stack(path)
+    assert len(read_stack(path, [column.upper()])) == 4
+
+
+def test_the_column_that_holds_several_stacks_is_named(tmp_path):
+    with pytest.raises(InputError, match='"Hour" splits the rows'):
+        read_stack(stack_with(tmp_path, "Hour", "1122", names="ABAB"))
+
+
+@pytest.mark.parametrize(
+    ("column", "cells"),
+    [
+        ("Fuel", ["gas", "gas", "coal", "hydro"]),
+        ("Row", "1234"),
+        ("Ours", "YNNN"),
+        ("Status", "AAAA"),
+    ],
+)
+def test_a_harmless_column_is_named_and_kilowatts_are_converted(tmp_path, column, cells):
+    notes = Notes()
+    offers = read_stack(stack_with(tmp_path, column, cells, mw="Offered (kW)"), notes=notes)
+    assert ([offer.mw for offer in offers], list(notes.unread)) == ([0.5] * 4, [column])

@@ -12,6 +12,7 @@ from regdesk.features.clearing import report
 from regdesk.features.clearing.job import ClearedMarket, RealTime, clear_stack, read, reprice
 from regdesk.model.products import Product
 from regdesk.pjm.clearing.requirement import requirement_mw
+from regdesk.readers.problems import Notes, quoted
 
 
 @click.command("clear")
@@ -35,6 +36,9 @@ from regdesk.pjm.clearing.requirement import requirement_mw
     "--rega-mileage", type=options.NUMBER, multiple=True, help="Likewise actual ΔMW/MW per hour."
 )
 @click.option("--regd-mileage", type=options.NUMBER, multiple=True, help="Likewise for RegD.")
+@click.option(
+    "--ignore", "ignored", multiple=True, metavar="COLUMN", help="This column does not matter."
+)
 @options.output_format
 def command(
     stack: Path,
@@ -45,6 +49,7 @@ def command(
     lmps: tuple[float, ...],
     rega_mileage: tuple[float, ...],
     regd_mileage: tuple[float, ...],
+    ignored: tuple[str, ...],
     output_format: str,
 ) -> None:
     """Run the three-pivotal-supplier test on a stack of offers, and clear it."""
@@ -52,7 +57,10 @@ def command(
         if hour_ending is None:
             raise click.UsageError("Give --requirement MW, or --hour-ending for the seasonal one.")
         requirement = requirement_mw(day, hour_ending)
-    market = clear_stack(read(stack).offers, requirement, day, product)
+    notes = Notes()
+    market = clear_stack(read(stack, ignored, notes).offers, requirement, day, product)
+    if notes.unread:
+        click.echo(f"Columns not read: {', '.join(map(quoted, notes.unread))}.", err=True)
     real_time = zip_longest(lmps, rega_mileage, regd_mileage, fillvalue=float("nan"))
     intervals = [RealTime(*figures) for figures in real_time]
     repriced = report.repriced_table(intervals, reprice(market, intervals))

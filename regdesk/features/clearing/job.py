@@ -19,6 +19,7 @@ from regdesk.pjm.clearing.benefits import BenefitsCurve
 from regdesk.pjm.clearing.merit import Prices
 from regdesk.pjm.formula import Needed
 from regdesk.pjm.offers.forecast_loc import displaced_loc_per_mw, loc_per_mw
+from regdesk.readers.problems import Notes
 from regdesk.workspace import Workspace, stacks
 from regdesk.workspace.stacks import Stack
 
@@ -56,10 +57,10 @@ class RealTime:
     """In ΔMW/MW per hour, like historic mileage."""
 
 
-def read(path: Path) -> Stack:
+def read(path: Path, ignored: Sequence[str] = (), notes: Notes | None = None) -> Stack:
     from regdesk.readers.stack import read_stack  # loads pyarrow
 
-    return Stack(path.stem, tuple(read_stack(path)))
+    return Stack(path.stem, tuple(read_stack(path, ignored, notes)))
 
 
 def is_stack(path: Path) -> bool:

@@ -13,6 +13,7 @@ from regdesk.readers.table import Rows
 MOST_VALUES = 100
 """A column with more different values holds no codes."""
 _STUCK_ROWS = 3
+_SHORTEST_TURN = 6
 _FEWEST_TO_UNTANGLE = 20
 
 
@@ -108,6 +109,18 @@ class ColumnProfile:
         """Whether all the rows of one value come before those of the next."""
         runs = sorted((t.first.lines[0], t.last.lines[0]) for t in self.tallies.values())
         return bool((np.diff(np.ravel(runs)) >= 0).all())
+
+    @property
+    def takes_turns(self) -> bool:
+        """Whether its values follow each other in long runs, as crews or the weather do.
+
+        A flag has a usual value, which half of the rows or more have.
+        """
+        counts = [tally.rows for tally in self.tallies.values()]
+        if self.mixed is None or "" in self.tallies or 2 * max(counts) >= sum(counts):
+            return False
+        changes = np.count_nonzero(np.diff(self.mixed.labels(self.name)[0]))
+        return bool(len(self.mixed) >= _SHORTEST_TURN * (changes + 1))
 
     @property
     def untangles_figures(self) -> bool:

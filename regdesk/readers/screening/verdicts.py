@@ -48,7 +48,7 @@ class Judge:
             return self.zone(column, named=False)
         if any(aliases.unit_of(value) in _POWER for value in values):
             return self.units(column)
-        alarming = any(marks.by_word(value) == RowUse.BAD for value in values)
+        alarming = self._may_warn(column) and RowUse.BAD in map(marks.by_word, values)
         if not alarming and (not column.varies or column.follows_owner):
             return "it describes each tag or resource" if column.varies else "it has one value"
         if self._splits(column):
@@ -56,6 +56,11 @@ class Judge:
         if alarming or self._marks_rows(column):
             raise self.which_good(column, values)
         return "it neither splits the rows nor flags them"
+
+    def _may_warn(self, column: ColumnProfile) -> bool:
+        """A note may tell of a bad reading. Of a price or a credit, it changes nothing."""
+        is_note = _NOTE.search(aliases.words(column.name))
+        return self.mapping.kind == FileKind.TELEMETRY or not is_note
 
     def quality(self, column: ColumnProfile, unknown: list[str], vouched: bool) -> None:
         """Raise the question about a quality column's unknown codes, unless they cannot matter.
@@ -161,7 +166,8 @@ class Judge:
             )
         if column.countless or "" in column.tallies or self.mapping.kind in _BILLED:
             return False
-        named = bool(_IDENTIFIER.search(aliases.words(column.name)))
+        words = aliases.words(column.name)
+        named = bool(_IDENTIFIER.search(words)) and not _NOTE.search(_IDENTIFIER.sub("", words))
         apart = named or column.comes_in_runs or column.untangles_figures
         return apart and self._cover_the_same_time(column)
 
@@ -190,6 +196,8 @@ class Judge:
         if kind in _BILLED or column.countless or len(values) > _MOST_CODES:
             return False  # whatever is billed counts, however it is marked
         if _NOTE.search(aliases.words(column.name)) or all(len(v.split()) > 2 for v in values):
+            return False
+        if column.takes_turns and not column.marks_stuck_figures:
             return False
         if (
             all(marks.by_word(value) == RowUse.GOOD for value in values)
