@@ -8,19 +8,20 @@ import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, known, pick, position, union, unknown
-from regdesk.core.clock import READING, Period
+from regdesk.core.clock import HOUR, READING, Period
 from regdesk.core.money import to_cents
 from regdesk.features.settlement import statement_rows
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.traces import day_signal, day_window
+from regdesk.model.account import MARKET_TOTALS, SUMMARY_FIELDS
 from regdesk.model.assigned import Origin
 from regdesk.model.products import Product
 from regdesk.model.records import SIGNALS, Channel, Quantity
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report, fields_of
 from regdesk.output.table import Column, Table
-from regdesk.workspace import Workspace, dated, market_data, statements
+from regdesk.workspace import Workspace, account, dated, market_data, statements
 
 _LONGEST = 100_000
 """More than any interval's seconds, so that start and length fit in one key."""
@@ -179,6 +180,47 @@ def _bills(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator
     )
 
 
+def _load(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
+    stored = market_data.load(ws, Quantity.LOAD, period.start, period.end, "")
+    yield Table(
+        [*_span(stored.start, stored.start + HOUR), Column.number("load_mwh", stored.values)]
+    )
+
+
+def _trades(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
+    trades = account.trades(ws, period)
+    figures = ("sold_mw", "bought_mw", "price")
+    yield Table(
+        [
+            *_span([trade.start for trade in trades], [trade.end for trade in trades]),
+            Column.text("counterparty", [trade.counterparty for trade in trades]),
+            *(Column.number(n, [getattr(t, n) for t in trades], missing="") for n in figures),
+        ]
+    )
+
+
+def _summary(ws: Workspace, fleet: Sequence[Resource], period: Period) -> Iterator[Table]:
+    """Yield the latest version of each day of the Regulation Summary."""
+    hours = account.summary_hours(ws, period)
+    printed = {name for hour in hours for name in hour.figures}
+    yield Table(
+        [
+            Column.text("account", [hour.account for hour in hours]),
+            *_span([hour.start for hour in hours], [hour.start + HOUR for hour in hours]),
+            *(
+                Column.number(name, [hour.figures.get(name) for hour in hours], missing="")
+                for name in SUMMARY_FIELDS | MARKET_TOTALS
+                if name in printed
+            ),
+            Column.integer("version", [hour.version for hour in hours], missing=""),
+        ]
+    )
+
+
+def _span(start: Ints | list[int], end: Ints | list[int]) -> list[Column]:
+    return [Column.moment("start_utc", start), Column.moment("end_utc", end)]
+
+
 def _when(start: Ints, seconds: Ints) -> list[Column]:
     return [Column.moment("start_utc", start), Column.integer("minutes", seconds // 60)]
 
@@ -190,6 +232,9 @@ MARKET_SOURCES: dict[str, _Exporter] = {
     "lmps": partial(_market, (Quantity.LMP,), "pnode_id"),
     "fuel": partial(_market, (Quantity.FUEL_PRICE,), "fuel"),
     "bills": _bills,
+    "load": _load,
+    "trades": _trades,
+    "summary": _summary,
 }
 """The exports that do not belong to a resource."""
 

@@ -13,12 +13,14 @@ from regdesk.core.errors import InputError
 from regdesk.features.charges import report
 from regdesk.features.charges.calculation import charge_steps
 from regdesk.features.charges.position import position_table, volume_text
+from regdesk.features.data.export import SOURCES
 from regdesk.features.month_end import charge_disputes, tie_out_report
 from regdesk.features.month_end.account_review import review_account
 from regdesk.features.month_end.tie_out import tie_out
 from regdesk.features.overview.job import overview
 from regdesk.model.settings import Settings
-from regdesk.workspace import settings
+from regdesk.output.text import csv_text
+from regdesk.workspace import Workspace, settings
 from regdesk.workspace.disputes import Handling
 from tests.support.account import DAY, bill, load, summary, take, totals, trades
 from tests.support.battery import RIGHT, battery, state
@@ -225,3 +227,16 @@ def test_the_overview_lists_a_charge_that_differs_until_it_is_disputed(ws, run):
     assert listed() == ["In January 2026, the account was overcharged by $90.00 for its load."]
     run("dispute-charge", ws.path, "--month", "2026-01", "--number", 1, "--status", "sent")
     assert listed() == []
+
+
+def test_the_accounts_files_import_again_as_they_are_exported(ws, tmp_path):
+    def exported(ws):
+        tables = (SOURCES[kind](ws, [], Period(DAY, DAY)) for kind in ("load", "trades", "summary"))
+        return [csv_text(next(each)) for each in tables]
+
+    take(ws, load(1000.125), trades((1, 3, "Acme,0,2.5,")), summary())
+    first = exported(ws)
+    assert first[1].splitlines()[1] == "2026-01-20T06:00:00Z,2026-01-20T08:00:00Z,Acme,0,2.5,"
+    with Workspace(tmp_path / "again.regdesk", create=True) as again:
+        take(again, *first)
+        assert exported(again) == first
