@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from regdesk.core.clock import HOUR
+from regdesk.core.clock import HOUR, Period
 from regdesk.core.money import Amount, to_cents
 from regdesk.core.quality import QualityFlag
 from regdesk.features.charges.result import Charges
@@ -14,7 +14,8 @@ from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.revenue import revenue
 from regdesk.model.line_items import ACCOUNT_ITEMS, RESOURCE_ITEMS
 from regdesk.output.table import Column, Table, number_text
-from regdesk.workspace import Workspace
+from regdesk.pjm import rules
+from regdesk.workspace import Workspace, statements
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,12 @@ def _net(amounts: Sequence[Amount]) -> Amount:
 
 def net_position(ws: Workspace, charges: Charges, settlements: Sequence[Settlement]) -> NetPosition:
     hours, earned = charges.hours, revenue(ws, settlements)
+    absent = Amount() if settlements else _unreported_credits(ws, charges.period)
     credits = [
         PositionLine(
             item.title,
-            Amount.sum(each.expected[item] for each in earned),
-            Amount.sum(each.billed[item] for each in earned),
+            Amount.sum(each.expected[item] for each in earned) + absent,
+            Amount.sum(each.billed[item] for each in earned) + absent,
         )
         for item in RESOURCE_ITEMS
     ]
@@ -64,7 +66,15 @@ def net_position(ws: Workspace, charges: Charges, settlements: Sequence[Settleme
     ]
     supplied = supplied_mwh(ws, charges.period, settlements, self_scheduled=False)
     owed = hours.ours.adjusted_obligation_mwh.sum()
-    return NetPosition(charges, (*credits, *charged), _traded(charges), supplied.sum(), owed)
+    total = supplied.sum() if absent.is_complete else np.nan
+    return NetPosition(charges, (*credits, *charged), _traded(charges), total, owed)
+
+
+def _unreported_credits(ws: Workspace, period: Period) -> Amount:
+    """A credit on a bill shows that the account has resources which the workspace lacks."""
+    item = rules.value("regulation_credit_item", period.first.replace(day=1))
+    is_paid = any(line.item == item and line.cents for line in statements.bill_lines(ws))
+    return Amount.missing(period.days() if is_paid else (), QualityFlag.NO_STATEMENT)
 
 
 def _traded(charges: Charges) -> Amount:

@@ -10,7 +10,13 @@ from regdesk.core.clock import eastern_text, month_of
 from regdesk.core.money import money_text
 from regdesk.core.wording import counted
 from regdesk.features.audit.report import covered
-from regdesk.features.month_end.locking import SIDES, ChangedFigure, MovedIntervals, SinceLock
+from regdesk.features.month_end.locking import (
+    ACCOUNT_FIGURES,
+    SIDES,
+    ChangedFigure,
+    MovedIntervals,
+    SinceLock,
+)
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.calculation import figure
 from regdesk.model.causes import DETERMINANTS, Cause
@@ -21,6 +27,7 @@ from regdesk.workspace.locks import Lock, SourceImport
 from regdesk.workspace.log import LogEntry
 
 _TOTALS = {"bill": "Bill", "statement": "Statement", "shadow": "Shadow", "variance": "Variance"}
+_TOTALS |= ACCOUNT_FIGURES
 _CAUSES = {cause.label: cause.title for cause in Cause}
 _LOCKED_FIELDS = {name: each.title for name, each in DETERMINANTS.items()} | {LOC.name: LOC.title}
 _FIGURES = _TOTALS | {label: f"Variance: {title}" for label, title in _CAUSES.items()}

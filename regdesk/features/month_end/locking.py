@@ -24,6 +24,14 @@ from regdesk.workspace.lock_guard import month_inputs
 from regdesk.workspace.locks import Lock, LockedFigure, LockedIncident, LockedIntervals, Snapshot
 
 SIDES = ("statement", "shadow")
+_ACCRUAL = "accrual"
+_CHARGES = {
+    "charge_bill": "Charge on the bill",
+    "charge_summary": "Charge on the Regulation Summary",
+    "charge_shadow": "Shadow charge",
+}
+ACCOUNT_FIGURES = {_ACCRUAL: "Accrued credits", **_CHARGES}
+"""The titles of the figures that a lock keeps only where they apply."""
 _DIGITS = 6
 """Inputs are kept as a statement prints them."""
 
@@ -108,7 +116,7 @@ class ChangedFigure:
 
     @property
     def now_cents(self) -> int | None:
-        return self.now.cents_on_known_days
+        return kept_cents(self.name, self.now)
 
     @property
     def differs(self) -> bool:
@@ -149,13 +157,18 @@ def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -
         )
     audited = _audited(ws, month, progress)
     tied = _tied(ws, audited)
-    if audited.statement.known_cents is None and not tied.charges.charges.has_data:
+    accrual, is_charged = accrued_lines(ws, tied), tied.charges.charges.has_data or tied.charge
+    is_estimated = any(line.own_cents for line in accrual if line.resource_id is not None)
+    is_stated = bool(audited.audits) and audited.statement.known_cents is not None
+    if not (is_stated or is_charged or is_estimated):
         raise InputError(
-            f"No statement covers {month}, so there is nothing to lock.",
-            "Import the regulation credits report from MSRS.",
+            f"No statement covers {month} and nothing is accrued, so there is nothing to lock.",
+            "Import the regulation credits report from MSRS, or your assignments and telemetry.",
         )
     kept, intervals, _ = _take(ws, audited, tied)
-    kept = replace(kept, accrual=accrued_lines(ws, tied), digest=month_inputs(ws, month).digest)
+    applies = {_ACCRUAL: is_estimated} | dict.fromkeys(_CHARGES, bool(is_charged))
+    figures = [each for each in kept.figures if applies.get(each.name, True)]
+    kept = replace(kept, figures=figures, accrual=accrual, digest=month_inputs(ws, month).digest)
     detail = f"{month}: statements {audited.statement.text()}" + (f"; note {note}" if note else "")
     locks.add(ws, month.first, kept, intervals, note, detail)
 
@@ -206,16 +219,30 @@ def _take(
     later_bills = [each for sources in later for each in sources if each.kinds == "bill"]
     bill = tied.billed if tied.has_bill else tied.billed.without_cents()
     amounts: _Figures = {(None, "", None, "bill"): bill}
+    amounts |= {(None, "", None, name): amount for name, amount in account_figures(tied).items()}
     for audit in audited.audits:
         for day, name, amount in _figures(audit, month):
             amounts[audit.resource.id, audit.resource.name, day, name] = amount
     snapshot = Snapshot(
-        figures=[LockedFigure(*key, amount.cents_on_known_days) for key, amount in amounts.items()],
+        figures=[LockedFigure(*key, kept_cents(key[-1], each)) for key, each in amounts.items()],
         incidents=[_locked(incident) for incident in audited.incidents],
         settings=settings.flattened(settings.load(ws)),
         inputs=[*evidence.sources_of_period(history, month), *later_bills],
     )
     return snapshot, {audit.resource.id: kept_intervals(audit) for audit in audited.audits}, amounts
+
+
+def account_figures(tied: TieOut) -> dict[str, Amount]:
+    """Return today's `ACCOUNT_FIGURES`."""
+    hours = tied.charges.charges.hours
+    billed = Amount(tied.charge.billed_cents) if tied.charge else _ABSENT
+    amounts = (tied.accrued, billed, hours.printed_amount(), hours.amount())
+    return dict(zip(ACCOUNT_FIGURES, amounts, strict=True))
+
+
+def kept_cents(name: str, amount: Amount) -> int | None:
+    """What a lock holds of a figure. An accrual is booked at its known part."""
+    return amount.known_cents if name in ACCOUNT_FIGURES else amount.cents_on_known_days
 
 
 def _locked(incident: Incident) -> LockedIncident:
@@ -257,7 +284,7 @@ def _side_by_side(
             *(before.get((resource, day, name)), after.get((resource, day, name), _ABSENT)),
         )
         for resource, day, name in before | after
-        if name in named or after[resource, day, name].known_cents
+        if name in named or (name not in ACCOUNT_FIGURES and after[resource, day, name].known_cents)
     ]
 
 

@@ -20,13 +20,12 @@ from regdesk.features.charges.position import net_position, volume_text
 from regdesk.features.month_end import tie_out_report
 from regdesk.features.month_end.charge_disputes import pending_text
 from regdesk.features.month_end.tie_out import TieOut, tie_settlements
-from regdesk.features.settlement import fleet
 from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.revenue import Revenue, recent_history, together
 from regdesk.output.pdf.blocks import ChartLine
 from regdesk.output.pdf.document import Document
 from regdesk.output.table import Column, Table
-from regdesk.workspace import Workspace, charge_disputes, disputes, locks
+from regdesk.workspace import Workspace, charge_disputes, disputes, locks, resources
 
 _MOST_RESOURCES = 12
 _MOST_FINDINGS = 2
@@ -45,18 +44,19 @@ def save_management_report(
 
 
 def management_report(ws: Workspace, day: date, progress: Progress = quiet) -> Document:
-    month, everyone = clock.month_of(day), fleet.chosen(ws, None)
+    month, everyone = clock.month_of(day), resources.all_resources(ws)
     audited = reviewed_audit(ws, everyone, month, part(progress, 0, 2)).fleet
     settlements = [audit.settlement for audit in audited.audits]
     history = recent_history(ws, everyone, month, part(progress, 1, 2))
     tied, months = tie_settlements(ws, month, settlements), history.by_month()
-    if tied.is_empty:
+    if tied.is_empty and not tied.charges.charges.has_data:
         raise InputError(f"There is nothing to report for {month}.", "Import its statements.")
     simulated = tied.charges.charges.simulated
     pdf = Document("Regulation: monthly report", str(month), simulated=simulated, one_page=True)
     pdf.facts(_money(ws, tied, months))
-    pdf.heading("By resource")
-    pdf.table(_resource_table([row for row in history.rows if row.days == month], settlements))
+    if everyone:
+        pdf.heading("By resource")
+        pdf.table(_resource_table([row for row in history.rows if row.days == month], settlements))
     if len(months) > 1:
         pdf.heading(f"Credits, {months[0].days} to {month}")
         edges = [*(each.days.start for each in months), month.end]
@@ -75,24 +75,36 @@ def management_report(ws: Workspace, day: date, progress: Progress = quiet) -> D
             pdf.paragraph("A month that is not wholly known is left blank.", muted=True)
     pdf.heading("Checks and claims")
     pdf.facts(_checks(ws, tied, audited))
-    pdf.paragraph(_ABOUT, muted=True)
+    if everyone:
+        pdf.paragraph(_ABOUT, muted=True)
     if tied.charges.charges.has_data:
         pdf.paragraph(charge_report.ASSUMED, muted=True)
     return pdf
 
 
-def _money(ws: Workspace, tied: TieOut, months: Sequence[Revenue]) -> Iterator[tuple[str, str]]:
-    now, charges = months[-1], tied.charges.charges
+def _credits(tied: TieOut, months: Sequence[Revenue]) -> Iterator[tuple[str, str]]:
+    now = months[-1]
     change = (now.billed_total - months[-2].billed_total).cents if len(months) > 1 else None
     since = "" if change is None else f", {money_text(change, signed=True)} on {months[-2].days}"
     yield "Credits billed", now.billed_total.text() + since
     yield "Credits expected", _with_note(now.expected_total)
     if len(year := [m for m in months if m.days.first.year == tied.month.first.year]) > 1:
         yield f"Credits billed since {year[0].days}", together(year).billed_total.text()
+
+
+def _money(ws: Workspace, tied: TieOut, months: Sequence[Revenue]) -> Iterator[tuple[str, str]]:
+    """An account that only serves load has no `months` of revenue."""
+    charges = tied.charges.charges
+    if months:
+        yield from _credits(tied, months)
+    elif tied.payments:
+        yield "Credits billed", f"{tied.billed.text()} on the bill, with no statement to check it"
     if tied.charge:
         billed = Amount(tied.charge.billed_cents)
         yield "Charge to load billed", billed.text()
-        yield "Credits less the charge, as billed", (now.billed_total - billed).text(signed=True)
+        if months:
+            net = months[-1].billed_total - billed
+            yield "Credits less the charge, as billed", net.text(signed=True)
     if charges.has_data:
         position = net_position(ws, charges, tied.settlements)
         yield "Charge to load expected", _with_note(charges.hours.amount())
@@ -153,7 +165,9 @@ def _checks(ws: Workspace, tied: TieOut, audited: FleetAudit) -> Iterator[tuple[
     findings = [(each.resource.name, each.summary) for each in audited.all_findings]
     findings += [(each.resource.name, each.summary) for each in audited.drift]
     found += f" Also {counted(len(findings), 'finding')}." * bool(findings)
-    yield "Audit of the credits", found if audited.checked_anything else "Nothing could be checked."
+    found = found if audited.checked_anything else "Nothing could be checked."
+    if audited.audits:
+        yield "Audit of the credits", found
     yield from ((f"Finding, {name}", text) for name, text in findings[:_MOST_FINDINGS])
     if tied.charges.charges.hours.has_summary.any():
         yield "Audit of the charges", charge_report.verdict_lines(tied.charges)[0]

@@ -50,6 +50,8 @@ def _credit_text(tied: TieOut) -> str:
     billed, gap = tied.billed.text(), money_text(abs(tied.difference.cents or 0))
     short = (tied.difference.cents or 0) > 0
     match tied.verdict:
+        case TieOutVerdict.TIED if not (tied.settlements or tied.payments):
+            return "The account has no resources, and the bill has no regulation credit."
         case TieOutVerdict.TIED:
             unpaid = [a for a in tied.omissions if tied.omissions[a] is OmissionOutcome.UNPAID]
             names = ", ".join(dict.fromkeys(omission.resource.name for omission in unpaid))
@@ -201,6 +203,8 @@ def accrual_table(tied: TieOut) -> Table:
 
 def accrual_text(tied: TieOut) -> str:
     each = tied.accruals
+    if not each and tied.charges.charges.has_data and not tied.gaps:
+        return "The account has no resources, so it accrues only its charges."
     if len(tied.left_out) == len(each):
         return f"Nothing says what was assigned in {tied.month}, so its accrual is unknown."
     total = tied.accrued

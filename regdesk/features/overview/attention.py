@@ -11,7 +11,7 @@ from regdesk.core.money import Amount
 from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.core.wording import counted
 from regdesk.features.charges.report import overcharge_text
-from regdesk.features.month_end import dispute_review, tie_out
+from regdesk.features.month_end import dispute_review, locking, tie_out
 from regdesk.features.month_end.charge_disputes import cases
 from regdesk.features.month_end.tie_out import OmissionOutcome, TieOut, TieOutVerdict
 from regdesk.features.overview.differences import differences
@@ -48,6 +48,8 @@ _PLACES = {
 """A page and its tab. Whatever else is lacking comes in a file."""
 _FIGURES = {cause.label: cause.title for cause in Cause} | {"rule_set": "Credit"}
 _NOT_WORKED_OUT = Amount(unknown_intervals=1)
+_Pairs = list[tuple[int | None, int | None]]
+"""Figures as they were locked, and as they are today."""
 
 
 def attention(
@@ -145,12 +147,12 @@ def _month_end(
         claimed = Amount.of([alert.dispute.claimed_cents])
         item = AttentionItem(urgency, alert.title, alert.text, claimed, Kind.DISPUTED, alert.urgent)
         yield item.at("month-end", detail="Disputes")
-    if billed:
-        tied = tie_out.tie_settlements(ws, period, billed)
+    tied = tie_out.tie_settlements(ws, period, billed) if billed else None
+    if tied:
         yield from _bill(tied)
         yield from _charges(ws, tied)
     if period == month_of(period.first) and (lock := locks.current(ws, period.first)):
-        yield _lock(lock, summaries, period)
+        yield _lock(lock, summaries, period, _account_pairs(ws, lock, tied))
 
 
 def _charges(ws: Workspace, tied: TieOut) -> Iterator[AttentionItem]:
@@ -187,14 +189,23 @@ def _bill(tied: TieOut) -> Iterator[AttentionItem]:
         yield item.at("month-end", detail="Bill")
 
 
-def _lock(lock: Lock, summaries: Sequence[ResourceSummary], month: Period) -> AttentionItem:
+def _account_pairs(ws: Workspace, lock: Lock, tied: TieOut | None) -> _Pairs:
+    kept = [each for each in lock.snapshot.figures if each.name in locking.ACCOUNT_FIGURES]
+    now = locking.account_figures(tied or tie_out.tie_out(ws, lock.month)) if kept else {}
+    return [(each.cents, locking.kept_cents(each.name, now[each.name])) for each in kept]
+
+
+def _lock(
+    lock: Lock, summaries: Sequence[ResourceSummary], month: Period, of_account: _Pairs
+) -> AttentionItem:
     kept = {(f.resource_id, f.name): f.cents for f in lock.snapshot.figures if f.day is None}
-    moves = []
+    moves, compared = [], [of_account]
     for each in summaries:
         totals = {"statement": each.billed, "shadow": each.shadow}
-        pairs = [
-            (kept.get((each.resource.id, k)), v.cents_on_known_days) for k, v in totals.items()
-        ]
+        compared.append(
+            [(kept.get((each.resource.id, k)), v.cents_on_known_days) for k, v in totals.items()]
+        )
+    for pairs in compared:
         if changed := [(then, now) for then, now in pairs if then != now]:
             by = [None if then is None or now is None else abs(now - then) for then, now in changed]
             moves.append(Amount.of(np.array(by, dtype=np.float64).max(keepdims=True)))

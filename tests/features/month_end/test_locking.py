@@ -2,11 +2,15 @@
 
 import pytest
 
+from regdesk.core.clock import month_of
 from regdesk.core.errors import InputError
 from regdesk.features.month_end import locking
+from regdesk.features.month_end.journal import journal
 from regdesk.features.month_end.lock_report import lock_text, moved_interval_table
+from regdesk.features.overview.job import overview
 from regdesk.model.settings import Interpretations, Settings
 from regdesk.workspace import Workspace, imports, locks, log, settings
+from tests.support import account
 from tests.support.battery import RIGHT, battery, paying, state
 from tests.support.scenario import DAY, Scenario
 
@@ -91,10 +95,39 @@ def test_a_lock_is_replaced_only_by_unlocking(ws, plant):
     ]
 
 
-def test_nothing_is_locked_without_a_statement_and_a_change_meanwhile_is_in_the_lock(ws):
+def test_a_month_with_no_statement_is_locked_on_its_own_accrual(ws):
+    plant = battery(ws)
+    locking.lock(ws, DAY)
+    assert moved(ws) == {}
+    plant.assign("13:00", "14:00", own=0)
+    # The first two intervals take the historic score of 0.9.
+    assert moved(ws)[None, "accrual"] == (72 * 2100 - 420, 60 * 2100 - 420)
+    state(plant, {"10:00": paying(10, 0.5)})
+    account.take(
+        ws, account.bill("01/01/2026 to 01/31/2026", credits=["2340,,Regulation,,1501.50"])
+    )
+    books = journal(ws, DAY)
+    assert [sum(p.cents for p in e.postings if p.cents > 0) for e in books.entries] == [
+        *(150780, 150780, 150150)
+    ]
+    assert (books.balance("pjm"), books.balance("accrued_credits")) == (-150150, 0)
+
+
+def test_a_reissued_charge_shows_against_the_lock_and_on_the_overview(ws):
+    plant = battery(ws)
+    state(plant)
+    account.take(ws, account.load(), account.totals(), account.summary())
+    locking.lock(ws, DAY)
+    account.take(ws, account.summary({3: "1000,100000,8,0,0,8,0,450,16,16"}, version=2))
+    assert moved(ws) == {(None, "charge_summary"): (24 * 43200, 24 * 43200 + 5000)}
+    found = overview(ws, [plant.resource], month_of(DAY), DAY).attention
+    assert [each.amount.cents for each in found if "since its lock" in each.title] == [5000]
+
+
+def test_an_empty_month_is_not_locked_and_a_change_meanwhile_is_in_the_lock(ws):
     plant = battery(ws)
     with pytest.raises(InputError, match="nothing to lock"):
-        locking.lock(ws, DAY)
+        locking.lock(ws, DAY.replace(month=3))
     state(plant)
 
     def meddle(done, doing):

@@ -8,6 +8,7 @@ import pytest
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.month_end import co_owner
+from regdesk.features.month_end.account_review import review_account
 from regdesk.features.month_end.management_report import management_report
 from regdesk.features.month_end.workbook import save_workbook
 from regdesk.features.settlement.revenue import history, recent_history, revenue_table
@@ -15,7 +16,7 @@ from regdesk.model.statement import Report
 from regdesk.output import xlsx
 from regdesk.output.pdf.blocks import FactList
 from regdesk.workspace import resources
-from tests.support.account import bill, take
+from tests.support.account import bill, load, take, totals
 from tests.support.battery import RIGHT, battery, paying, state
 from tests.support.scenario import DAY, Scenario
 
@@ -119,3 +120,21 @@ def test_the_workbook_has_the_tie_out_the_days_and_the_line_items(ws, tmp_path, 
     with zipfile.ZipFile(path) as book:
         sheet = book.read(f"xl/worksheets/sheet{list(sheets).index('Intervals') + 1}.xml")
     assert f'xSplit="{sheets["Intervals"].key_columns}"' in sheet.decode()
+
+
+def facts_of(pdf):
+    return dict(pair for each in pdf.blocks if isinstance(each, FactList) for pair in each.pairs)
+
+
+def test_an_account_with_only_load_has_a_report_and_a_billed_credit_is_never_zero(ws):
+    take(ws, load(days=12), totals(days=12))
+    facts = facts_of(management_report(ws, DAY))
+    assert facts["Charge to load expected"].startswith("$124,416.00 (incomplete)")
+    assert not any("redit" in label for label in facts)
+    take(ws, bill("01/01/2026 to 01/31/2026", credits=["2340,,Regulation,,5000.00"]))
+    assert facts_of(management_report(ws, DAY))["Credits billed"].startswith("$5,000.00")
+    position = review_account(ws, Period(DAY, DAY)).position
+    assert (position.items[0].reported.text(), position.with_pjm.expected.cents) == (
+        "unknown",
+        None,
+    )
