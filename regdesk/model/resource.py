@@ -59,6 +59,7 @@ RESOURCE_SETTINGS = {
     "regulation_only": ResourceSetting(
         "It provides regulation only, and sells no energy", holds=bool
     ),
+    "retired": ResourceSetting("It has retired, or left the Regulation Market", holds=bool),
     "historic_score": ResourceSetting("Historic score", "", 0, 1),
     "basepoint_mw": ResourceSetting("Constant basepoint", "MW"),
     "link_delay_s": ResourceSetting("Link delay", "s", 0, LONGEST_LINK_DELAY_S),
@@ -138,6 +139,8 @@ class Parameters:
     ownership_share: float = 1.0
     statement_shows_share: bool = False
     regulation_only: bool = False
+    retired: bool = False
+    """It was assigned nothing, unless its own data or a statement says otherwise."""
     historic_score: float | None = None
     historic_score_since: date | None = None
     """The date of the change that set `historic_score`; hours before it no longer count."""

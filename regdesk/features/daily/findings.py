@@ -27,7 +27,7 @@ from regdesk.workspace import Workspace, imports, resources, statements
 from regdesk.workspace.statements import Version
 from regdesk.workspace.subjects import ItemKind
 
-_REPORT_DAYS, _MARKET_DAYS, _MILEAGE_DAYS = 7, 3, 10
+REPORT_DAYS, _MARKET_DAYS, _MILEAGE_DAYS = 7, 3, 10
 """The business days after which PJM's reports, prices and a month's mileage count as missing.
 
 They are regdesk's own allowances, not PJM's schedule.
@@ -87,7 +87,7 @@ def _difference(item: Item, month: Period) -> DailyFinding:
     return DailyFinding(key, entry, month, grows=not one_run)
 
 
-def scores(found: Overview, is_latest: bool) -> Iterator[DailyFinding]:
+def scores(found: Overview, is_latest: bool, today: date) -> Iterator[DailyFinding]:
     """Historic performance counts only as it stands in the latest month with data."""
     month = month_of(found.period.first)
     for summary in found.summaries:
@@ -95,13 +95,18 @@ def scores(found: Overview, is_latest: bool) -> Iterator[DailyFinding]:
         if low and summary.urgency_of(low.loss) is not Urgency.NOTE:
             text = (
                 f"Low scores on {days_text(low.days)}: {low.score:.2f}, against its usual"
-                f" {low.usual:.2f}. The usual score would have earned {low.loss.text()} more."
+                f" {low.usual:.2f}. "
             )
+            if low.loss.known_cents is None:
+                text += "What that cost is unknown."
+            else:
+                text += f"The usual score would have earned {low.loss.text()} more."
             place = ("performance", "diagnosis", clock.day_start(low.days[-1]))
             entry = DigestEntry(EntryKind.SCORE, resource.name, text, low.loss.cents, *place)
             marks = tuple(map(str, low.days))
             yield DailyFinding(f"low {resource.id} {month.first}", entry, month, marks, grows=True)
-        if is_latest and (warned := [trend for trend in summary.trends if trend.warning]):
+        warned = [trend for trend in summary.trends if trend.warning]
+        if warned and is_latest and not resource.on(today).retired:
             text = " ".join(trend.warning for trend in warned)
             entry = DigestEntry(
                 EntryKind.SCORE, resource.name, text, None, "performance", "historic"
@@ -234,7 +239,7 @@ def _due(missing: MissingInput, day: date, is_stated: bool) -> date:
     if need is InputKind.MILEAGE:
         return business_days_after(month_of(day).last, _MILEAGE_DAYS)
     if need in (InputKind.STATEMENT, InputKind.LOC_REPORT) or missing is MissingInput.ASSIGNMENTS:
-        return business_days_after(day, _REPORT_DAYS)
+        return business_days_after(day, REPORT_DAYS)
     if need in (InputKind.PRICES, InputKind.LMP) and not is_stated:
         return business_days_after(day, _MARKET_DAYS)
     return day
@@ -246,6 +251,8 @@ def _missing(
     days = sorted({day for each in lacks.values() for day in each})
     what = "; ".join(missing.value.what for missing in lacks)
     text = f"Not fully checked on {days_text(days)}. Missing, in whole or in part: {what}."
+    if MissingInput.ASSIGNMENTS in lacks:
+        text += " If it has left the market, mark it as retired from that day."
     place = ("data", "coverage", clock.day_start(days[0]))
     entry = DigestEntry(EntryKind.MISSING_DATA, resource.name, text, None, *place)
     # What the user has not typed, or does not keep, is no news on each further day.

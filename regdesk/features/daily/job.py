@@ -8,18 +8,22 @@ from typing import Any
 
 from regdesk.connectors import mail
 from regdesk.connectors.mail import MailRelay
-from regdesk.core.clock import Period, month_of
+from regdesk.core.clock import Period, day_of, month_of
 from regdesk.core.errors import InputError, RegdeskError
 from regdesk.core.progress import Progress, part, quiet
-from regdesk.features.daily import findings
+from regdesk.features.charges.report import verdict_lines
+from regdesk.features.daily import account, findings
 from regdesk.features.daily.digest import Digest, DigestEntry
 from regdesk.features.daily.findings import DailyFinding
 from regdesk.features.data.sources import setup
 from regdesk.features.data.sources.job import fetch, import_folders
 from regdesk.features.data.sources.result import Arrivals
 from regdesk.features.data.sources.setup import SourceName
+from regdesk.features.month_end.tie_out import tie_out
 from regdesk.features.overview.job import Overview, overview
-from regdesk.workspace import Workspace, imports, resources, settings, sources
+from regdesk.model.records import source_month
+from regdesk.model.resource import Resource
+from regdesk.workspace import Workspace, imports, resources, settings, sources, statements
 
 _Reported = dict[str, dict[str, Any]]
 """By a finding's key: its month, its marks, and its cents when it was last reported."""
@@ -34,6 +38,7 @@ class _Audited:
     checked: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     last_import: int = 0
+    checked_anything: bool = False
 
 
 def daily(ws: Workspace, today: date, progress: Progress = quiet) -> Digest:
@@ -43,9 +48,8 @@ def daily(ws: Workspace, today: date, progress: Progress = quiet) -> Digest:
     arrivals = import_folders(ws, set_up.folders, part(progress, 0, 4))
     months = _months(ws, today, before["last_import"])
     fleet = resources.all_resources(ws)
-    since = min(
-        filter(None, (findings.first_day(ws, each) for each in fleet)), default=months[0].first
-    )
+    firsts = [account.first_day(ws), *(findings.first_day(ws, each) for each in fleet)]
+    since = min(filter(None, firsts), default=months[0].first)
     over = Period(min(since, today - timedelta(days=1)), today - timedelta(days=1))
     if set_up.can_fetch and (
         periods := [days for month in months if (days := month.overlap(over))]
@@ -81,12 +85,19 @@ def _last_import(ws: Workspace) -> int:
 
 
 def _months(ws: Workspace, today: date, after_import: int) -> list[Period]:
-    """This month, the last, and any earlier one for which a statement has come since."""
+    """This month, the last, and any earlier one for which a report or a bill has come since."""
     firsts = {today.replace(day=1), (today.replace(day=1) - timedelta(days=1)).replace(day=1)}
-    for each in imports.history(ws):
-        if each.id > after_import and "statement" in each.kinds and each.start and each.end:
+    history = imports.history(ws)
+    own = (each.start for each in history if "statement" in each.kinds or "summary" in each.kinds)
+    since = min((day_of(start).replace(day=1) for start in own if start), default=today)
+    for each in history:
+        is_from_pjm = not {"statement", "summary", "bill"}.isdisjoint(each.kinds)
+        if each.id > after_import and is_from_pjm and each.start and each.end:
             days = Period.spanning(each.start, each.end).days()
-            firsts |= {day.replace(day=1) for day in days if day < today}
+            covered = {day.replace(day=1) for day in days if day < today}
+            lines = statements.bill_lines(ws) if "bill" in each.kinds else []
+            adjusted = (source_month(b) for b in lines if b.month in covered)
+            firsts |= covered | {first for first in adjusted if first and since <= first < today}
     return [month_of(first) for first in sorted(firsts)]
 
 
@@ -94,9 +105,51 @@ def _audit(
     ws: Workspace, months: Sequence[Period], today: date, after_import: int, progress: Progress
 ) -> _Audited:
     fleet, result = resources.all_resources(ws), _Audited(last_import=_last_import(ws))
-    if not fleet:
-        result.problems.append("Nothing could be checked, as the workspace has no resources.")
-        return result
+    if fleet:
+        _audit_credits(ws, fleet, months, today, result, part(progress, 0, 2))
+    _audit_account(ws, months, today, result, part(progress, 1, 2))
+    if not result.checked_anything:
+        lacks = f"there is no statement for {' or '.join(map(str, months))}"
+        if not fleet:
+            lacks = "the workspace has no resources, and no charge of these months to check"
+        result.problems.append(f"Nothing could be checked, as {lacks}.")
+    result.found += [*findings.deadlines(ws, fleet, today), *account.deadlines(ws, today)]
+    result.reissues += findings.reissues(ws, fleet, after_import)
+    result.reissues += account.reissues(ws, after_import)
+    return result
+
+
+def _audit_account(
+    ws: Workspace, months: Sequence[Period], today: date, result: _Audited, progress: Progress
+) -> None:
+    for index, month in enumerate(months):
+        if not account.has_books(ws, month):
+            continue
+        try:
+            tied = tie_out(ws, month.first, part(progress, index, len(months)))
+        except InputError as error:
+            result.problems.append(f"The charges and bills of {month} were not audited. {error}")
+            continue
+        result.months.append(month)
+        result.found += account.in_month(ws, tied, today)
+        if tied.payments and not tied.settlements:
+            result.problems.append(
+                f"The credit on the bill for {month} is not checked, as the workspace has no"
+                " resources. Import the regulation credits report."
+            )
+        if tied.charges.checked_anything:
+            result.checked_anything = True
+            result.checked.append(f"{month}, charges: {' '.join(verdict_lines(tied.charges))}")
+
+
+def _audit_credits(
+    ws: Workspace,
+    fleet: Sequence[Resource],
+    months: Sequence[Period],
+    today: date,
+    result: _Audited,
+    progress: Progress,
+) -> None:
     audits: list[Overview] = []
     for index, month in enumerate(months):
         try:
@@ -110,17 +163,12 @@ def _audit(
         missing, awaited = findings.missing_data(ws, fleet, month, today)
         result.months.append(month)
         result.found += [*findings.differences(ws, found), *findings.month_end(found)]
-        result.found += [*findings.scores(found, found is latest), *missing]
+        result.found += [*findings.scores(found, found is latest, today), *missing]
         result.found += findings.rough_telemetry(found)
         result.problems += [str(e) for each in found.summaries for e in each.settlement.errors]
         result.notes += awaited
         result.checked.append(_checked(found))
-    if not any(each.checked_anything for found in audits for each in found.summaries):
-        when = " or ".join(map(str, months))
-        result.problems.append(f"Nothing could be checked, as there is no statement for {when}.")
-    result.found += findings.deadlines(ws, fleet, today)
-    result.reissues += findings.reissues(ws, fleet, after_import)
-    return result
+        result.checked_anything |= any(each.checked_anything for each in found.summaries)
 
 
 def _checked(found: Overview) -> str:

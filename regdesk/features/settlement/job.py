@@ -262,4 +262,5 @@ def _unknown_days(
         return any(len(each.between(clock.day_start(day), clock.day_end(day))) for each in assigned)
 
     told.update(filter(is_assigned, occupied.days()))
-    return tuple(day for day in asked.days() if day not in told)
+    untold = (day for day in asked.days() if day not in told)
+    return tuple(day for day in untold if not inputs.resource.on(day).retired)

@@ -98,7 +98,7 @@ def measure(
 _UNREAD_PARAMETERS = (
     *("ownership_share", "statement_shows_share", "regulation_only", "historic_score"),
     *("historic_score_since", "historic_mileage", "certified_mw", "pnode_id", "offers", "cost"),
-    *("storage_mwh", "round_trip_efficiency", "charge_mw", "discharge_mw"),
+    *("storage_mwh", "round_trip_efficiency", "charge_mw", "discharge_mw", "retired"),
 )
 _UNREAD_INTERPRETATIONS = ("rega_floor", "loc_method", "shoulders", "loc_score_adjusted")
 _BLANK, _USUAL = Parameters(), Interpretations()

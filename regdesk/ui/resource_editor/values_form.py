@@ -74,6 +74,7 @@ class ValuesForm(QTabWidget):
         self.fuel = QLineEdit(placeholderText="not given")
         self.shows_share = QCheckBox(RESOURCE_SETTINGS["statement_shows_share"].label)
         self.regulation_only = QCheckBox(RESOURCE_SETTINGS[_ONLY].label)
+        self.retired = QCheckBox(RESOURCE_SETTINGS["retired"].label)
         self.has_curve = QCheckBox("It also offers energy on a curve")
         self.split = QCheckBox("Give figures for RegUp and RegDn")
         self.curves = CurveEditor()
@@ -92,6 +93,7 @@ class ValuesForm(QTabWidget):
         self.node.setText(values.get("pnode_id", ""))
         self.fuel.setText(str(values.get(_FUEL, "")))
         self.shows_share.setChecked(values.get("statement_shows_share", False))
+        self.retired.setChecked(values.get("retired", False))
         self.regulation_only.setChecked(bool(values.get(_ONLY) or values.get(_COST_ONLY)))
         for key, field in self.numbers.items():
             value = values.get(key)
@@ -119,6 +121,7 @@ class ValuesForm(QTabWidget):
         stated = {
             "signal": self.signal.value(),
             "statement_shows_share": self.shows_share.isChecked(),
+            "retired": self.retired.isChecked(),
         }
         stated |= {key: self.regulation_only.isChecked() for key in self._only_keys()}
         typed |= {k: v for k, v in stated.items() if k in self._others or v not in ("A", False)}
@@ -148,7 +151,7 @@ class ValuesForm(QTabWidget):
         self._add_numbers(unit, "basepoint_mw", "ownership_share")
         self._add_boxes(unit, self.shows_share)
         self._add_numbers(market, "historic_score", "link_delay_s", *BY_PRODUCT)
-        self._add_boxes(market, self.split)
+        self._add_boxes(market, self.split, self.retired)
         self._add_numbers(split, *_SPLIT)
         self._add_numbers(limits, *_LIMITS)
         limits.add(RESOURCE_SETTINGS[_COMMITTED].label, self.curves.committed)

@@ -14,6 +14,7 @@ from defusedxml import ElementTree
 
 from regdesk.connectors import confirmed
 from regdesk.connectors.mail import MailRelay, MailSecurity
+from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.daily import digest, schedule
 from regdesk.features.daily.job import daily
@@ -21,6 +22,7 @@ from regdesk.features.data.sources import setup
 from regdesk.features.data.sources.job import import_folders
 from regdesk.features.data.sources.setup import DataMinerSetup, Sources
 from regdesk.features.month_end import disputes
+from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.workspace import imports, resources
 from regdesk.workspace.disputes import Handling
 from tests.support.battery import battery, paying, state
@@ -227,3 +229,12 @@ def test_the_cron_line_and_the_task_quote_the_workspace(tmp_path, monkeypatch):
     assert tasks[0].findtext(".//{*}StartBoundary").endswith("T06:30:00")
     with pytest.raises(InputError, match="Access is denied"):
         schedule.remove_task(path)
+
+
+def test_a_retired_resource_lacks_nothing(ws):
+    state(battery(ws))
+    state(battery(ws, name="Old", unit_id=2, change=[{"from": str(MORNING), "retired": True}]))
+    found = daily(ws, DAY + timedelta(days=20))
+    assert {each.resource for each in found.new} == {battery(ws).resource.name}
+    old = resources.find(ws, "Old")
+    assert settle_fleet(ws, [old], Period(DAY, date(2026, 2, 28)))[0].amount().is_complete

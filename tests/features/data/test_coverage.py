@@ -166,3 +166,13 @@ def test_hydro_needs_its_water_and_the_whole_days_lmps_but_no_curve(ws):
     scenario.assign("10:00", "12:00", pool=10, day_ahead_mw=0.0)
     scenario.market(Quantity.LMP, 30, "7")
     assert set(lacking(scenario)) == {MissingInput.LOC_REPORT}
+
+
+def test_the_posted_ratio_stands_for_mileage_only_where_there_is_no_signal(ws):
+    scenario = Scenario(ws, historic_mileage=None)
+    scenario.assign("10:00", "12:00", own=10)
+    assert MissingInput.HISTORIC_MILEAGE in lacking(scenario)
+    scenario.market(Quantity.POSTED_RATIO, 1.5, seconds=3600)
+    assert MissingInput.HISTORIC_MILEAGE not in lacking(scenario)
+    scenario.follow(times=scenario.times("10:00", "11:00"))
+    assert lacking(scenario)[MissingInput.HISTORIC_MILEAGE] is Completeness.PARTIAL

@@ -109,7 +109,7 @@ class MissingInput(Enum):
     SIGNAL = Advice(
         InputKind.TELEMETRY,
         "Regulation signal",
-        "The score and the mileage ratio",
+        "The score, and the mileage ratio unless PJM's posted one is imported",
         f"{_HISTORIAN}. For past years, PJM also publishes signal workbooks",
     )
     OUTPUT = Advice(InputKind.TELEMETRY, "Output (MW)", "The score", _HISTORIAN)

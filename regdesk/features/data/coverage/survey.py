@@ -60,7 +60,8 @@ class Survey:
         self._parameters = [resource.on(day) for day in self._grid.days]
         self._channels = telemetry_spans(self._ws, resource.id, period)
         self._versions = statements.versions(self._ws, resource, period)
-        self._assigned = assigned_masks(ws, resource.id, grid, self._versions, market.past)
+        self._in_market = market.past & self._where(lambda p: not p.retired)
+        self._assigned = assigned_masks(ws, resource.id, grid, self._versions, self._in_market)
         self._held = {
             product: mask & (market.split != (product == Product.BOTH))
             for product, mask in self._assigned.products.items()
@@ -119,22 +120,17 @@ class Survey:
         grid, tabled, stated = self._grid, self._assigned.tabled, self._reported(Report.CREDITS)
         areg = self._recorded(Channel.ASSIGNED)
         own = tabled | grid.daily(grid.any_by_day(areg))
-        yield MissingInput.ASSIGNMENTS, grid.levels(self._market.past | own, own | stated)
+        yield MissingInput.ASSIGNMENTS, grid.levels(self._in_market | own, own | stated)
         yield MissingInput.OWN_ASSIGNMENTS, grid.levels(stated, own, worst=Completeness.PARTIAL)
         yield MissingInput.WHOLE_AREG, grid.levels(own & ~tabled, areg)
         watered = ~self._assigned.without_water
         yield MissingInput.WATER, grid.levels(self._hydro_pool, watered, worst=Completeness.PARTIAL)
 
     def _telemetry(self) -> Levels:
-        signal = np.where(
-            self._follows_regd,
-            self._recorded(Channel.SIGNAL, Channel.REGD_SIGNAL),
-            self._recorded(Channel.SIGNAL, Channel.REGA_SIGNAL),
-        )
         ramped = self._where(lambda p: p.energy.ramp_mw_per_min is not None)
         basepoint = self._recorded(Channel.BASEPOINT) | (self._recorded(Channel.DISPATCH) & ramped)
         constant = self._where(lambda p: p.basepoint_mw is not None)
-        yield MissingInput.SIGNAL, self._grid.levels(self._any, signal)
+        yield MissingInput.SIGNAL, self._grid.levels(self._any, self._signal)
         yield MissingInput.OUTPUT, self._grid.levels(self._any, self._recorded(Channel.OUTPUT))
         yield MissingInput.BASEPOINT, self._grid.levels(self._any & ~constant, basepoint)
 
@@ -149,16 +145,19 @@ class Survey:
         yield MissingInput.FINE_PRICES, self._grid.levels(some, fine, worst=Completeness.PARTIAL)
 
     def _mileage(self) -> Levels:
-        grid, market, have = self._grid, self._market, self._any.copy()
+        """The ratio that PJM posts takes the place of any mileage, but only without a signal."""
+        grid, market = self._grid, self._market
+        have, posted = self._any.copy(), ~self._signal
         for product, holds in self._held.items():
+            posted &= market.feed(Quantity.POSTED_RATIO, "", product)[0] | ~holds
             published = grid.any_by_day(market.feed(Quantity.HISTORIC_MILEAGE, "A", product)[0])
             typed = [product in each.historic_mileage for each in self._parameters]
             have &= grid.daily(published | typed) | ~holds
         needed = self._any & market.needs(Needed.HISTORIC_MILEAGE)
-        yield MissingInput.HISTORIC_MILEAGE, grid.levels(needed, have)
+        yield MissingInput.HISTORIC_MILEAGE, grid.levels(needed, have | posted)
         rega = market.feed(Quantity.HOURLY_MILEAGE, "A")[0] | self._recorded(Channel.REGA_SIGNAL)
         needed = self._any & self._follows_regd & market.needs(Needed.REGA_MILEAGE)
-        yield MissingInput.REGA_MILEAGE, grid.levels(needed, rega)
+        yield MissingInput.REGA_MILEAGE, grid.levels(needed, rega | posted)
 
     def _lmps(self) -> Levels:
         grid = self._grid
@@ -173,6 +172,14 @@ class Survey:
         yield MissingInput.NODE, grid.levels(needed, located)
         yield MissingInput.LMP, grid.levels(needed & located, some)
         yield MissingInput.FINE_LMP, grid.levels(needed & some, fine, worst=Completeness.PARTIAL)
+
+    @cached_property
+    def _signal(self) -> Bools:
+        return np.where(
+            self._follows_regd,
+            self._recorded(Channel.SIGNAL, Channel.REGD_SIGNAL),
+            self._recorded(Channel.SIGNAL, Channel.REGA_SIGNAL),
+        )
 
     @cached_property
     def _hydro_pool(self) -> Bools:
