@@ -40,6 +40,10 @@ _READERS: dict[FileKind | None, _Reader] = {
     FileKind.TRADES: account.read_trades,
     FileKind.SUMMARY: account.read_summary,
 }
+_ZERO_IF_ABSENT: dict[FileKind | None, tuple[str, ...]] = {
+    FileKind.ASSIGNMENTS: ("pool_mw", "self_mw"),
+    FileKind.TRADES: ("sold_mw", "bought_mw"),
+}
 
 
 def read(
@@ -61,8 +65,8 @@ def _screened(table: SourceTable, mapping: Mapping) -> SourceTable:
 
 def _unread_figures(table: SourceTable, mapping: Mapping) -> list[str]:
     """Find unread number columns in a user's table, where an absent column means 0 MW."""
-    both = mapping.column("pool_mw") and mapping.column("self_mw")
-    if mapping.kind != FileKind.OVERRIDES and (mapping.kind != FileKind.ASSIGNMENTS or both):
+    lacks_mw = not all(map(mapping.column, _ZERO_IF_ABSENT.get(mapping.kind, ())))
+    if mapping.kind != FileKind.OVERRIDES and not lacks_mw:
         return []
     known = {column.name for column in mapping.columns}
     known.update(*overrides.curve_columns(table.header))

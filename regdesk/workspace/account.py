@@ -29,17 +29,19 @@ def insert(ws: Workspace, import_id: int, batch: Batch) -> None:
         ws.insert("interim_bill_lines", import_id=import_id, **columns)
 
 
-def trades(ws: Workspace, period: Period) -> list[Trade]:
+def trades(ws: Workspace, period: Period, up_to: int | None = None) -> list[Trade]:
     """The trades in force, cut to the period, in order of time.
 
     The rows of one file add up. For the same counterparty and hour, a newer file replaces an older.
+    With `up_to`, they are as they stood after that import.
     """
     if not ws.has("trades"):
         return []
     rows = ws.rows(
         "SELECT start, end, counterparty, sold_mw, bought_mw, price, line, import_id FROM trades"
-        f" WHERE end > ? AND start < ? AND {_ACTIVE} ORDER BY import_id DESC",
-        *(period.start, period.end),
+        f" WHERE end > ? AND start < ? AND {_ACTIVE} AND import_id <= coalesce(?, import_id)"
+        " ORDER BY import_id DESC",
+        *(period.start, period.end, up_to),
     )
     hours = (period.end - period.start) // HOUR
     newest: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(hours, np.int64))

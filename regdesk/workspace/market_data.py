@@ -57,8 +57,13 @@ def load(
     end: int,
     subject: str = "",
     product: Product = Product.BOTH,
+    *,
+    up_to: int | None = None,
 ) -> Stored:
-    """The rows that touch the time from `start` up to `end`, each from its newest import."""
+    """The rows that touch the time from `start` up to `end`, each from its newest import.
+
+    With `up_to`, they are as they stood after that import.
+    """
     series, earliest = (quantity.value, subject, int(product)), int(start) - DAY - HOUR
     days = (earliest // DAY, int(end) // DAY)
     if ws.has("value_checksums") and ws.rows(checksums.DAMAGED, *series, *days):
@@ -69,6 +74,7 @@ def load(
         *(*series, earliest, int(end), int(start)),
     )
     table = np.array(rows, dtype=np.float64).reshape(-1, 5)
+    table = table if up_to is None else table[table[:, 3] <= up_to]
     newest = (np.diff(table[:, :2], axis=0, append=-1) != 0).any(axis=1)
     starts, seconds, _, import_id, line = table[newest].T.astype(np.int64)
     return Stored(starts, seconds, table[newest, 2], import_id, line)

@@ -101,3 +101,49 @@ def test_a_name_may_hold_unquoted_commas_and_an_amount_may_not(ws):
     assert (line.source_month, line.cents) == (date(2025, 12, 1), 5510)
     with pytest.raises(InputError, match="not one number"):
         take(ws, bill(month, ["1304,,Scheduling, Control,,1,055.10"]))
+
+
+def trades_with(column, first, second):
+    head, *rows = trades((1, 3, "Acme,0,2,"), (1, 3, "Oak,0,3,")).splitlines()
+    return "\n".join([f"{head},{column}", f"{rows[0]},{first}", f"{rows[1]},{second}"])
+
+
+@pytest.mark.parametrize(
+    ("extra", "said"),
+    [
+        (("Deal Status", "Confirmed", "Cancelled"), '--bad "Deal Status=Cancelled"'),
+        (("Stage", "Firm", "Proposed"), "may flag rows"),
+        (("Product", "Sync Reserve", "Sync Reserve"), "may flag rows"),
+        (("Shape", "On-Peak", "On-Peak"), "counts in every hour"),
+    ],
+)
+def test_a_trade_that_may_not_count_is_a_question(ws, extra, said):
+    with pytest.raises(InputError, match=said):
+        take(ws, trades_with(*extra))
+
+
+def test_two_deals_with_one_counterparty_add_up_and_replacing_them_is_said(ws):
+    deals = trades_with("Deal", "D1", "D2").replace("Oak", "Acme")
+    take(ws, deals)
+    assert [trade.bought_mw for trade in account.trades(ws, PERIOD)] == [2, 3]
+    assert "replaces" not in take(ws, deals + "\n")
+    assert "replaces earlier trades with Acme in 1 hour" in take(ws, trades((2, 5, "Acme,0,4,")))
+
+
+def test_purchases_under_an_unknown_name_are_named(ws):
+    text = trades((1, 3, "Acme,0,2,")).replace("bought_mw", "Taken")
+    assert 'Not read, though they hold numbers: "Taken"' in take(ws, text)
+
+
+def test_load_that_replaces_other_figures_or_states_another_unit_says_so(ws):
+    take(ws, load(1000))
+    assert "24 hours: 24,000.0 MWh becomes 240.0" in take(ws, load(10))
+    with pytest.raises(InputError, match=r'says kWh.*--unit "load_mwh=kW"'):
+        take(ws, load("5000,kWh").replace("load_mwh", "load_mwh,UOM"))
+
+
+def test_an_invoice_that_replaces_a_charge_says_so(ws):
+    first = bill("01/01/2026 to 01/31/2026", ["1340,,Regulation,,10.00"])
+    take(ws, first)
+    said = take(ws, first.replace("Number:,7", "Number:,8").replace("10.00", "12.00"))
+    assert "whose line 1340 was $10.00" in said

@@ -26,7 +26,7 @@ from regdesk.readers.telemetry.channels import CHANNELS
 
 _CLOCKS = ("date", *TIME_FIELDS, "elapsed_s", "row_number")
 _OWNERS = (
-    *("tag", "resource", "unit_id", "unit_name", "pnode_id", "fuel", "locale", "counterparty"),
+    *("tag", "resource", "unit_id", "unit_name", "pnode_id", "fuel", "locale"),
     *("product", "service", "ancillary_service", "schedule", "minutes", "version", "is_current"),
 )
 _FRACTION = re.compile(r"[-+$(]*[\d,]*[.,](\d*[1-9]|0\d)\d*([eE][-+]?\d+)?[)%]?")

@@ -19,6 +19,9 @@ _MOST_CODES = 12
 _MOST_NAMED = 4
 _SET_ASIDE = {IGNORE: "The column does not matter"}
 _POWER = ("MW", "kW", "W")
+_OF_ENERGY = {"MWh": "MW", "kWh": "kW"}
+"""An hour's load is read with the unit of power that has the same prefix."""
+_PARTS_OF_LOAD = "If they are all the account's, add them up by the hour instead. "
 _BILLED = (FileKind.STATEMENT, FileKind.BILL, FileKind.SUMMARY)
 _NOTE = re.compile(
     r"\b(notes?|comments?|remarks?|memo|descr\w*|annotat\w*|version|approved|operator|user|by|shift"
@@ -26,6 +29,8 @@ _NOTE = re.compile(
 )
 """The names of columns that people add for their own use."""
 _IDENTIFIER = re.compile(r"\b(id|no|name|number|device|meter|unit|site|plant|node|inverter)\b")
+_SOME_HOURS = re.compile(r"(?i)\b((on|off)?.?peak|wrap|[1-6]x\d+|7x(8|16))\b")
+_NO_REGULATION_TRADE = re.compile(r"(?i)cancel|void|delet|reject|reserve")
 _ZONE = re.compile(
     r"(?i:[ECMP][SDP]T|CES?T|\(?(UTC|GMT)\b.*|[-+]\d\d:\d\d"
     r"|.*\b(standard|daylight|eastern) time\b.*)"
@@ -46,8 +51,10 @@ class Judge:
             return "it is empty"
         if all(map(_ZONE.fullmatch, values)):
             return self.zone(column, named=False)
-        if any(aliases.unit_of(value) in _POWER for value in values):
+        if any(self._power_unit(value) in _POWER for value in values):
             return self.units(column)
+        if self.mapping.kind == FileKind.TRADES:
+            return self.of_trades(column)
         alarming = self._may_warn(column) and RowUse.BAD in map(marks.by_word, values)
         if not alarming and (not column.varies or column.follows_owner):
             return "it describes each tag or resource" if column.varies else "it has one value"
@@ -56,6 +63,26 @@ class Judge:
         if alarming or self._marks_rows(column):
             raise self.which_good(column, values)
         return "it neither splits the rows nor flags them"
+
+    def of_trades(self, column: ColumnProfile) -> str:
+        """Trades add up, so nothing splits them. But each one counts, in every hour of its span."""
+        values, is_note = column.values, _NOTE.search(aliases.words(column.name))
+        if shapes := list(filter(_SOME_HOURS.search, values)):
+            raise self._question(
+                column,
+                f"{quoted(column.name)} says {quoted(shapes[0])}, but a trade counts in every hour"
+                " from its start to its end.",
+                "Give such a trade a row for each run of hours.",
+            )
+        has_codes = not is_note and not all(re.search(r"\d\d|\D\d", value) for value in values)
+        is_flag = has_codes and column.varies and self._marks_rows(column)
+        if is_flag or any(map(_NO_REGULATION_TRADE.search, values)):
+            raise self.which_good(column, values)
+        return "it describes each trade"
+
+    def _power_unit(self, value: str) -> str | None:
+        unit = aliases.unit_of(value)
+        return _OF_ENERGY.get(unit or "", unit) if self.mapping.kind == FileKind.LOAD else unit
 
     def _may_warn(self, column: ColumnProfile) -> bool:
         """A note may tell of a bad reading. Of a price or a credit, it changes nothing."""
@@ -106,11 +133,11 @@ class Judge:
         tag = self.mapping.column("tag") if self.mapping.layout == Layout.TALL else None
         for owner, value in sorted(column.pairs):
             own_tag = name_key(owner[column.roles.owners.index(tag)]) if tag else None
-            unit = aliases.unit_of(value)
+            unit = self._power_unit(value)
             differing = [
                 each.name
                 for each in self.mapping.columns
-                if each.field.endswith(("_mw", "_min", "_max"))
+                if each.field.endswith(("_mw", "_min", "_max", "load_mwh"))
                 and own_tag in (None, name_key(each.name))
                 and unit in set(_POWER) - {each.unit or "MW"}
             ]
@@ -121,9 +148,9 @@ class Judge:
             options = " ".join(_option("unit", name, f"{unit}") for name in differing[:_MOST_NAMED])
             raise self._question(
                 column,
-                f"{quoted(column.name)} says {unit}, but {quoted(differing[0])} would be read in"
-                " another unit.",
-                f"If {unit} is right, give {options} {_option('column', column.name, IGNORE)}.",
+                f"{quoted(column.name)} says {aliases.unit_of(value)}, but {quoted(differing[0])}"
+                " would be read in another unit.",
+                f"If that is right, give {options} {_option('column', column.name, IGNORE)}.",
             )
         return "it agrees with the units that were used"
 
@@ -133,6 +160,7 @@ class Judge:
         settled = "" in column.tallies or len(unknown) < len(column.values)
         likely = {
             value: marks.by_word(value)
+            or (RowUse.BAD if _NO_REGULATION_TRADE.search(value) else None)
             or (RowUse.GOOD if value == commonest and not settled else RowUse.BAD)
             for value in unknown
         }
@@ -149,11 +177,12 @@ class Judge:
         fields = aliases.fields(self.mapping.kind or FileKind.TELEMETRY)
         field = next((f for f in ("resource", "unit_name") if f in fields), None)
         each = {field: "Each is a resource"} if field and not self.mapping.column(field) else {}
+        parts = _PARTS_OF_LOAD if self.mapping.kind == FileKind.LOAD else ""
         return self._question(
             column,
             f"{quoted(column.name)} splits the rows into series that would be mixed up:"
             f" {_listed(column, column.values)}.",
-            f"Say which to read, with {_option(RowUse.ONLY, column.name, 'VALUE')}.",
+            f"{parts}Say which to read, with {_option(RowUse.ONLY, column.name, 'VALUE')}.",
             dict.fromkeys(column.values, RowUse.ONLY),
             each | {IGNORE: "They are all one series"},
         )

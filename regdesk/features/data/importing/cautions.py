@@ -1,6 +1,7 @@
 """Warnings about an imported file: data that it is missing, and credits that it removes."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -15,8 +16,15 @@ from regdesk.features.data.importing.reissues import reissue_notes, summary_note
 from regdesk.features.data.importing.summary import ImportSummary
 from regdesk.features.settlement import report_omissions
 from regdesk.features.settlement.assignments import AssignmentFiles
-from regdesk.model.account import SummaryHour
-from regdesk.model.records import Assignment, BillLine, Override, ReportDay
+from regdesk.model.account import SummaryHour, Trade
+from regdesk.model.records import (
+    Assignment,
+    BillLine,
+    IntervalValues,
+    Override,
+    Quantity,
+    ReportDay,
+)
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.pjm import rules
@@ -24,7 +32,7 @@ from regdesk.readers.mapping import Layout, Mapping
 from regdesk.readers.problems import Notes
 from regdesk.readers.table import SourceTable
 from regdesk.readers.telemetry.channels import channel_columns, vital_guesses
-from regdesk.workspace import Workspace, imports, resources, statements
+from regdesk.workspace import Workspace, account, imports, market_data, resources, statements
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.statements import Version
 
@@ -86,6 +94,46 @@ def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
         yield from reissue_notes(ws, period, import_id)
     if batch.span and batch.of(SummaryHour):
         yield from summary_notes(ws, Period.spanning(*batch.span), import_id)
+    if batch.span and any(each.quantity == Quantity.LOAD for each in batch.of(IntervalValues)):
+        yield from _replaced_load(ws, batch.span, import_id)
+    if batch.span and batch.of(Trade):
+        yield from _replaced_trades(ws, Period.spanning(*batch.span), import_id)
+
+
+def _replaced_load(ws: Workspace, span: tuple[int, int], import_id: int) -> Iterator[str]:
+    """A file for each zone looks just like a correction."""
+    old, new = (
+        market_data.load(ws, Quantity.LOAD, *span, up_to=id) for id in (import_id - 1, import_id)
+    )
+    now = new.exactly(old.start, clock.HOUR)
+    if (changed := now != old.values).any():
+        yield (
+            f"It replaces the load of {counted(int(changed.sum()), 'hour')}:"
+            f" {old.values[changed].sum():,.1f} MWh becomes {now[changed].sum():,.1f}. If the"
+            " files are for different zones or meters, import their sum instead."
+        )
+
+
+def _replaced_trades(ws: Workspace, period: Period, import_id: int) -> Iterator[str]:
+    """A second deal with one counterparty looks just like a correction."""
+
+    def terms(trades: Iterable[Trade]) -> Counter[tuple[str, int, float, float]]:
+        return Counter(
+            (trade.counterparty.casefold(), start, trade.sold_mw, trade.bought_mw)
+            for trade in trades
+            for start in range(trade.start, trade.end, clock.HOUR)
+        )
+
+    if not (old := account.trades(ws, period, import_id - 1)):
+        return
+    if lost := terms(old) - terms(account.trades(ws, period, import_id)):
+        hours = counted(len({start for _, start, *_ in lost}), "hour")
+        parties = {party for party, *_ in lost}
+        names = dict.fromkeys(t.counterparty for t in old if t.counterparty.casefold() in parties)
+        yield (
+            f"It replaces earlier trades with {', '.join(names) or 'no counterparty'} in {hours}."
+            " If both hold, list them in one file."
+        )
 
 
 def _conflicts(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:
@@ -149,7 +197,8 @@ def _dropped_units(
 
 def _replaced_invoices(ws: Workspace, import_id: int) -> Iterator[str]:
     for old, new, by_import in statements.displaced_bill_lines(ws):
-        is_regulation = old.item == rules.value("regulation_credit_item", old.month)
+        items = (rules.value(f"regulation_{side}_item", old.month) for side in ("credit", "charge"))
+        is_regulation = old.item in items
         if by_import == import_id and is_regulation and old.is_for_its_month:
             yield (
                 f"Invoice {new or 'with no number'} takes the place of the earlier invoice"
