@@ -128,9 +128,8 @@ def _print(test: "ScoredTest", output_format: str) -> None:
         for remark in remarks:
             click.echo(f"\n{textwrap.fill(remark, 100)}")
         if test.assessment.diagnosis:
-            faults = report.findings_table(test.assessment)
             click.echo()
-            output.print_table(faults) if len(faults) else click.echo(faults.notes[0])
+            output.print_table(report.findings_table(test.assessment))
         return
     if output_format == "json":
         output.print_json(figures)

@@ -2,23 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from regdesk.core import clock, quality
-from regdesk.core.arrays import Bools, Floats, Ints, known, runs
+from regdesk.core.arrays import Bools, Floats, known, unknown
 from regdesk.core.clock import HOUR, READING, Period
 from regdesk.core.errors import InputError
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import duration_text
 from regdesk.features.performance import fault_words
+from regdesk.features.performance.episodes import Episode, FaultRows, find_episodes
 from regdesk.features.performance.faults import LEAST_POINTS, Examination, Fault, worth
-from regdesk.features.performance.fit_windows import ExaminedDay, paid_cents
+from regdesk.features.performance.fit_windows import ExaminedDay, FitWindow, paid_cents
 from regdesk.features.performance.job import is_scored
 from regdesk.features.performance.link_delay import with_delay
 from regdesk.features.performance.plant import Plant
-from regdesk.features.performance.score_forecast import poor_stretches
+from regdesk.features.performance.traits import LAG_CHANGE
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.job import settle_inputs
@@ -26,6 +29,7 @@ from regdesk.features.settlement.result import SettledIntervals
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.model.settings import Interpretations
+from regdesk.pjm.samples import product_half
 from regdesk.workspace import Workspace
 
 
@@ -44,14 +48,22 @@ class FaultCost:
     gain_after_others: Amount
 
 
-@dataclass(frozen=True)
-class Episode:
-    start: int
-    end: int
-    score: float
-    lost: Amount
-    """Against a score of 1."""
-    cause: str
+@dataclass(frozen=True, eq=False)
+class FittedResponse:
+    """The fitted plants' response at every 2 s, kept in half precision as it is only drawn."""
+
+    parts: tuple[tuple[int, NDArray[np.float16]], ...] = ()
+    """Each fit window's start and MW."""
+
+    def between(self, start: int, end: int) -> Floats:
+        """Return the MW from `start` up to `end`, with RegUp's and RegDn's added together."""
+        total = unknown((end - start) // READING)
+        for first, values in self.parts:
+            shift = (first - start) // READING
+            if (low := max(shift, 0)) < (high := min(shift + len(values), len(total))):
+                own, so_far = values[low - shift : high - shift], total[low:high]
+                total[low:high] = np.where(known(so_far), so_far + np.nan_to_num(own), own)
+        return total
 
 
 @dataclass(frozen=True)
@@ -70,9 +82,17 @@ class PeriodDiagnosis:
     """The costliest first, as are the episodes."""
     episodes: tuple[Episode, ...]
     notes: tuple[str, ...]
+    unexplained: Amount
+    """What a score of 1 would earn beyond the score with every fault fixed."""
+    fitted: FittedResponse
+
+    @property
+    def unexplained_points(self) -> float | None:
+        return None if self.fixed_score is None else max(1 - self.fixed_score, 0)
 
 
-MOST_EPISODES = 50
+_CLEAR_CHANGE_S = 10
+"""Two lags differ if they are this far apart, and the longer is half as long again."""
 _SHORTEST_BREAK_S = 60
 
 
@@ -83,6 +103,8 @@ class _Tally:
     alone: Floats
     after_others: Floats
     plants: list[Plant] = field(default_factory=list)
+    empty_s: int = 0
+    full_s: int = 0
     spans: list[tuple[int, int]] = field(default_factory=list)
 
     def stretches(self) -> list[tuple[int, int]]:
@@ -95,9 +117,26 @@ class _Tally:
                 joined.append((start, end))
         return joined
 
+    def add(self, fault: Fault, window: FitWindow) -> None:
+        self.spans += window.spans_of(fault)
+        plant = window.seen.plant or Plant()
+        self.plants.append(replace(plant, lag_s=plant.lag_s + plant.extra_lag_s))
+        self.empty_s += _seconds(window.spans(window.seen.empty))
+        self.full_s += _seconds(window.spans(window.seen.full))
+
+    def present(self, rows: SettledIntervals) -> Bools:
+        """Mark the rows that a stretch reaches into."""
+        starts, ends = np.array(self.stretches()).T
+        begun = np.searchsorted(starts, rows.intervals.end)
+        return np.asarray(begun > np.searchsorted(ends, rows.intervals.start, "right"))
+
     @property
     def seconds(self) -> int:
-        return sum(end - start for start, end in self.stretches())
+        return _seconds(self.stretches())
+
+
+def _seconds(spans: list[tuple[int, int]]) -> int:
+    return sum(end - start for start, end in spans)
 
 
 def diagnose(
@@ -113,9 +152,15 @@ def diagnose(
     tallies = {fault: _Tally(*np.zeros((2, 2, len(rows)))) for fault in Fault}
     together = np.zeros((2, len(rows)))
     unfitted = 0.0
+    fitted, lags = [], []
     for own, day in _examined_days(inputs, assignments, period, rows, progress):
         together[:, own] = _tally_day(day, rows[own], own, tallies)
         unfitted += sum(s.followed.sum() for s in day.windows if s.seen.plant is None) * READING
+        for window in day.windows:
+            fitted.append(
+                (window.start, product_half(window.fitted_mw, window.product).astype(np.float16))
+            )
+            lags.append((window.product, window.lags()))
 
     paid = paid_cents(rows, rows.determinants.score)
     priced = scored & known(paid)
@@ -128,10 +173,14 @@ def diagnose(
         found = Amount.of(np.where(priced, np.nan_to_num(cents), np.nan)[scored], flags[scored])
         return replace(found, shows_zero=bool(priced.any()))
 
+    found = {fault: tally for fault, tally in tallies.items() if tally.spans and scored.any()}
+    words = {fault: _words(fault, tally) for fault, tally in found.items()}
+    if Fault.LAG in found and (changed := _lag_change_words(lags)):
+        found[Fault.LAG_CHANGE], words[Fault.LAG_CHANGE] = found.pop(Fault.LAG), changed
     faults = [
         FaultCost(
             fault=fault,
-            words=_words(fault, tally),
+            words=words[fault],
             hours=tally.seconds / HOUR,
             first=min(tally.spans)[0],
             last=max(tally.spans)[1],
@@ -140,12 +189,16 @@ def diagnose(
             points_after_others=points(tally.after_others[0]),
             gain_after_others=gain(tally.after_others[1]),
         )
-        for fault, tally in tallies.items()
-        if tally.spans and scored.any()
+        for fault, tally in found.items()
     ]
     faults.sort(key=lambda cost: (-(cost.gain.known_cents or 0), -cost.points))
     counted_once = rows.intervals.leads & (rows.intervals.per_period(weights) > 0)
     lost = paid_cents(rows, np.ones(len(rows))) - paid
+    score = np.where(scored, rows.determinants.score, np.nan)
+    where = [
+        FaultRows(fault, tally.present(rows), np.maximum(tally.alone[0], tally.after_others[0]))
+        for fault, tally in found.items()
+    ]
     notes = list(_notes(rows[scored], priced[scored], gain(together[1]), unfitted))
     if any(resource.on(day).link_delay_s for day in period.days()):
         notes.insert(0, "Scores and dollars here are the plant's own, without the link delay.")
@@ -159,8 +212,10 @@ def diagnose(
         fixed_score=points(rows.determinants.score + together[0]) if scored.any() else None,
         fixed_gain=gain(together[1]),
         faults=tuple(faults),
-        episodes=_episodes(rows, np.where(scored, rows.determinants.score, np.nan), lost, tallies),
+        episodes=find_episodes(rows, score, score + together[0], lost, where),
         notes=tuple(notes),
+        unexplained=gain(lost - together[1]),
+        fitted=FittedResponse(tuple(fitted)),
     )
 
 
@@ -178,7 +233,8 @@ def typical_plant(
             f"{resource.name} has no telemetry in {period} that follows a signal while assigned.",
             "Choose another period, or import its telemetry and assignments.",
         )
-    medians = np.sort([astuple(plant) for plant in plants], axis=0)[len(plants) // 2]
+    steady = [astuple(plant.without("start_mw", *LAG_CHANGE.tuned)) for plant in plants]
+    medians = np.sort(steady, axis=0)[len(plants) // 2]
     return Plant(*medians.tolist()), float(rows.determinants.mw.max())
 
 
@@ -212,54 +268,50 @@ def _tally_day(
     each, together = worth(day.faults, value)
     counted = set()
     for fault, (alone, after_others) in each.items():
-        windows = [window for window in day.windows if fault in window.seen.faults]
-        marks = [s.dropouts if fault == Fault.DROPOUT else s.followed for s in windows]
-        seconds = sum(int(mark.sum()) for mark in marks) * READING
+        windows = [window for window in day.windows if fault in window.faults]
+        seconds = sum(_seconds(window.spans_of(fault)) for window in windows)
         won = max(np.nansum(gain[0] * rows.intervals.seconds) for gain in (alone, after_others))
         if won <= LEAST_POINTS * seconds:
             continue
         counted.add(fault)
         tally = tallies[fault]
         tally.alone[:, own], tally.after_others[:, own] = alone, after_others
-        for window, mark in zip(windows, marks, strict=True):
-            start = int(day.times[window.rows.start])
-            tally.spans += [(start + a * READING, start + b * READING) for a, b in runs(mark)]
-            tally.plants.append(window.seen.plant or Plant())
+        for window in windows:
+            tally.add(fault, window)
     return together if counted == day.faults else value(frozenset(counted)) - value(frozenset())
 
 
 def _words(fault: Fault, tally: _Tally) -> str:
     if fault == Fault.DROPOUT:
         return fault_words.describe_dropouts(len(tally.stretches()), tally.seconds)
+    if fault == Fault.ENERGY_LIMIT:
+        return fault_words.describe_energy_limit(tally.empty_s, tally.full_s)
     return fault_words.describe(fault, fault_words.typical(fault, tally.plants))
 
 
-def _episodes(
-    rows: SettledIntervals, score: Floats, lost_cents: Floats, tallies: dict[Fault, _Tally]
-) -> tuple[Episode, ...]:
-    def cause(own: Ints) -> str:
-        if rows.abandoned[own].mean() > 0.5:
-            return "De-assigned itself"
-        won = {fault: np.nansum(tally.alone[0, own]) for fault, tally in tallies.items()}
-        main = max(won, key=lambda fault: won[fault])
-        explains = won[main] > np.nansum(1 - score[own]) / 4
-        return fault_words.NAMES[main] if explains else "No fitted fault"
-
-    found = [
-        Episode(
-            start=int(rows.intervals.start[own[0]]),
-            end=int(rows.intervals.end[own[-1]]),
-            score=float(np.nanmean(score[own])),
-            lost=Amount.of(lost_cents[own]),
-            cause=cause(own),
+def _lag_change_words(fitted: list[tuple[Product, list[tuple[int, float]]]]) -> str:
+    """Say when the lag changed from one fit to the next; nothing if it never clearly did."""
+    changes = sorted(
+        (moment, before, after)
+        for product in Product
+        for (_, before), (moment, after) in pairwise(
+            sorted(lag for own, lags in fitted if own == product for lag in lags)
         )
-        for own in poor_stretches(rows.intervals.start, rows.intervals.end, score)
-    ]
-    if all(episode.lost.is_complete for episode in found):
-        found.sort(key=lambda episode: -(episode.lost.cents or 0))
-    else:
-        found.sort(key=lambda episode: (episode.score - 1) * (episode.end - episode.start))
-    return tuple(found[:MOST_EPISODES])
+        if abs(after - before) > max(_CLEAR_CHANGE_S, min(before, after) / 2)
+    )
+    if not changes:
+        return ""
+    moment, before, after = changes[0]
+    at = clock.eastern(moment)
+    way = "rose" if after > before else "fell"
+    first = f"Lag {way} from {before:.0f} s to {after:.0f} s on {at:%b} {at.day} at {at:%H:%M}"
+    # RegUp and RegDn each show the same change.
+    more = sum(b[0] - a[0] > HOUR / 6 for a, b in pairwise(changes))
+    return (
+        f"{first}, then changed {'once' if more == 1 else f'{more:,} times'} more"
+        if more
+        else first
+    )
 
 
 def _notes(

@@ -1,18 +1,17 @@
 """Finds the faults in a stretch of telemetry, and the response as it would be with some fixed."""
 
-import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from regdesk.core.arrays import Bools, Floats, known, runs
+from regdesk.core.arrays import Bools, Floats, known, runs, unknown
 from regdesk.core.clock import READING, SAMPLE
-from regdesk.features.performance import fit
-from regdesk.features.performance.fit import CLEARLY_BETTER, FitData, noise_mw
+from regdesk.features.performance import fit, stops
+from regdesk.features.performance.misfit import FitData
 from regdesk.features.performance.plant import Plant, forward_fill, respond
+from regdesk.features.performance.traits import LAG_CHANGE
 from regdesk.model.products import Product
 from regdesk.pjm.samples import product_half
 
@@ -20,10 +19,8 @@ LEAST_POINTS = 0.005
 """A fault that costs less score than this is not reported."""
 _SETTLING = 30
 """Readings that a fit skips after a start or a gap, when the plant's state is not known."""
-_WINDOW = 15
-"""A dropout is a response that does not move for at least this many readings (30 s)."""
-_LEAST_MISS = 0.15
-"""For most of that time, it must also miss by at least this share of the assigned MW."""
+_MISSHAPEN = 0.012
+"""A model has the wrong shape if a free form explains this share of the MW more than it does."""
 
 
 class Fault(StrEnum):
@@ -33,6 +30,26 @@ class Fault(StrEnum):
     RAMP = "ramp"
     SATURATION = "saturation"
     DROPOUT = "dropout"
+    ASYMMETRIC_GAIN = "asymmetric_gain"
+    DEADBAND = "deadband"
+    UPDATE_INTERVAL = "update_interval"
+    OSCILLATION = "oscillation"
+    LAG_CHANGE = "lag_change"
+    ENERGY_LIMIT = "energy_limit"
+
+
+_PARAMETERS = {
+    Fault.OFFSET: ("offset_mw",),
+    Fault.RAMP: ("ramp_mw_per_min",),
+    Fault.SATURATION: ("highest_mw", "lowest_mw"),
+    Fault.DEADBAND: ("deadband_mw", "dead_zone_mw", "least_change_mw", "backlash_mw"),
+    Fault.UPDATE_INTERVAL: ("update_s",),
+    Fault.OSCILLATION: ("ringing_s", "hunting_s"),
+    Fault.LAG_CHANGE: ("extra_lag_s",),
+}
+"""The faults that are fixed by giving these parameters a perfect plant's values."""
+_OF_LEVEL = (Fault.GAIN, Fault.OFFSET, Fault.SATURATION, Fault.ASYMMETRIC_GAIN, Fault.DEADBAND)
+"""The faults that change how many MW answer a signal, and not when they come."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,22 +61,43 @@ class Examination:
     plant: Plant | None
     """None where too little of the response follows the signal to fit one."""
     expected_mw: Floats
-    """The fitted plant's response."""
-    misfit: float
+    """The fitted plant's response, had it never stopped."""
+    data: FitData
+    """What the plant was fitted to."""
     dropouts: Bools
+    empty: Bools
+    full: Bools
     faults: tuple[Fault, ...]
     latency: str
 
+    @property
+    def stops(self) -> dict[Fault, Bools]:
+        """The faults that stop a plant for a while, each with the readings that it stopped."""
+        return {Fault.DROPOUT: self.dropouts, Fault.ENERGY_LIMIT: self.empty | self.full}
+
+    @property
+    def misfit(self) -> float:
+        return self.data.misfit_of(self.data.misses_of(self.expected_mw))
+
+    @property
+    def fitted_mw(self) -> Floats:
+        """The response that the fit describes, with each stop at the level at which it stayed."""
+        fitted = self.expected_mw.copy() if self.plant else unknown(len(self.expected_mw))
+        for first, stop in runs(self.dropouts) + runs(self.empty) + runs(self.full):
+            fitted[first:stop] = np.nanmedian(self.response_mw[first:stop])
+        return np.where(known(self.response_mw), fitted, np.nan)
+
     def fixed(self, faults: Collection[Fault]) -> Floats:
-        """Return the response with these faults fixed. Unexplained noise stays in it."""
+        """Return the response with these faults fixed. What is unexplained stays in it."""
         fixing = [fault for fault in self.faults if fault in faults]
         if not fixing:
             return self.response_mw
-        plant = _without_faults(self.plant or Plant(), fixing, self.latency)
+        plant = without_faults(self.plant or Plant(), fixing, self.latency)
         better = respond(plant, self.signal_mw)
-        during_dropouts = better if Fault.DROPOUT in fixing else self.response_mw
-        otherwise = self.response_mw + better - self.expected_mw
-        return np.where(self.dropouts, during_dropouts, otherwise)
+        fixed = self.response_mw + better - self.expected_mw
+        for fault, stopped in self.stops.items():
+            fixed = np.where(stopped, better if fault in fixing else self.response_mw, fixed)
+        return fixed
 
 
 def examine(
@@ -67,45 +105,56 @@ def examine(
     response_mw: Floats,
     mw: float,
     *,
+    charge: Floats | None = None,
     product: Product = Product.BOTH,
     latency: str = "best-sample",
     earlier: Examination | None = None,
 ) -> Examination:
-    """Fit a plant and name its faults. `earlier`'s plant is kept if it still fits as well."""
+    """Fit a plant and name its faults. `earlier`'s plant is kept if it still fits as well.
+
+    Without the state of `charge` [%], an empty or full battery can only be called a dropout.
+    """
     signal = forward_fill(product_half(signal_mw, product))
     response = product_half(response_mw, product)
     informative = informative_response(signal_mw, response_mw, product)
-    still = _motionless(response, mw)
+    start_mw = float(np.nan_to_num(response[0] - signal[0]))
+    still = stops.motionless(response, mw)
+    above_empty, below_full = stops.charge_to_spare(
+        unknown(len(signal)) if charge is None else charge
+    )
 
-    def evidence_without(left_out: Bools) -> FitData:
-        return FitData(signal, np.where(left_out, np.nan, informative), mw)
+    def data_without(left_out: Bools) -> FitData:
+        return FitData(signal, np.where(left_out, np.nan, informative), mw, still, start_mw)
 
-    def dropouts_of(plant: Plant) -> Bools:
+    def stops_of(plant: Plant) -> tuple[Bools, Bools, Bools]:
         # A late plant is still answering a signal from before the start or the gap.
-        unsettled = _soon_after(np.isnan(signal_mw), round(plant.late_s / READING) + 1)
+        unsettled = _soon_after(
+            np.isnan(signal_mw), round((plant.late_s + plant.update_s) / READING) + 1
+        )
         asked = np.where(unsettled, np.nan, product_half(respond(plant, signal), product))
-        return _find_dropouts(response, asked, still, mw)
+        empty = stops.find_energy_limit(response, asked, above_empty, still, mw)
+        full = stops.find_energy_limit(-response, -asked, below_full, still, mw)
+        return stops.find_dropouts(response, asked, still & ~empty & ~full, mw), empty, full
 
-    plant, faults, misfit = None, [], math.nan
-    suspect = np.zeros(len(signal), bool)
-    if linear := fit.fit_linear_plant(evidence_without(still)):
-        suspect = _suspect_readings(informative, respond(linear, signal), still, mw)
-    else:
-        # A slow plant with a noisy meter looks still all the time.
-        linear = fit.fit_linear_plant(evidence_without(suspect), least_correlation=0.6)
+    data = data_without(stops.may_be_limited((above_empty, below_full), still))
+    # A plant that moves in steps, or a slow one with a noisy meter, looks still all the time.
+    linear = fit.fit_linear_plant(data_without(still)) or fit.fit_linear_plant(data, 0.6)
+    plant, faults = None, []
     if linear:
-        evidence = evidence_without(suspect)
-        plant, misfit = _earlier_fit(evidence, linear, earlier) or _new_fit(evidence, linear)
-        # Frozen at its highest output, a plant seems to have a limit there.
-        overlooked = dropouts_of(plant) & ~suspect
-        narrower = evidence_without(suspect | overlooked)
-        if overlooked.sum() > _SETTLING and fit.fit_linear_plant(narrower):
-            evidence = narrower
-            plant, misfit = _new_fit(evidence, linear)
-        faults = _faults_of(plant, evidence, latency)
-    expected, out = respond(plant or Plant(), signal), dropouts_of(plant or Plant())
-    faults += [Fault.DROPOUT] if out.any() else []
-    return Examination(signal, response, plant, expected, misfit, out, tuple(faults), latency)
+        plant = _earlier_plant(data, linear, earlier) or fit.fit_plant(data, linear)
+        stopped = stops.with_fringes(np.any(stops_of(plant), axis=0), response, mw)
+        narrower = data_without(stopped)
+        if stopped.any() and (linear := fit.fit_linear_plant(narrower)):
+            data = narrower
+            plant = _earlier_plant(data, linear, earlier) or fit.fit_plant(data, linear)
+        faults = _faults_of(plant, data, latency)
+    dropouts, empty, full = stops_of(plant or Plant())
+    faults += [Fault.DROPOUT] if dropouts.any() else []
+    faults += [Fault.ENERGY_LIMIT] if empty.any() or full.any() else []
+    expected = respond(plant or Plant(), signal)
+    return Examination(
+        signal, response, plant, expected, data, dropouts, empty, full, tuple(faults), latency
+    )
 
 
 def informative_response(signal_mw: Floats, response_mw: Floats, product: Product) -> Floats:
@@ -132,51 +181,16 @@ def worth(
     return each, values[every] - now
 
 
-def _motionless(response_mw: Floats, mw: float) -> Bools:
-    """Mark the readings within any 30 s in which the response moves no more than its noise."""
-    if len(response_mw) < _WINDOW:
-        return np.zeros(len(response_mw), bool)
-    spread = sliding_window_view(response_mw, _WINDOW).std(axis=1)
-    quiet = spread < max(1.5 * noise_mw(response_mw), 0.012 * mw)
-    return np.convolve(quiet, np.ones(_WINDOW)) > 0
-
-
-def _suspect_readings(response_mw: Floats, expected_mw: Floats, still: Bools, mw: float) -> Bools:
-    """Mark likely dropouts to leave out of a fit: motionless, far off, and not at a limit."""
-    lowest, highest = np.nanquantile(response_mw[~still], [0.005, 0.995])
-    short = expected_mw - response_mw
-    on_top = (response_mw > highest - 0.05 * mw) & (short > 0)
-    on_bottom = (response_mw < lowest + 0.05 * mw) & (short < 0)
-    return np.asarray(still & (np.abs(short) > _LEAST_MISS * mw) & ~on_top & ~on_bottom)
-
-
-def _find_dropouts(response_mw: Floats, expected_mw: Floats, still: Bools, mw: float) -> Bools:
-    """Mark the motionless stretches that the fitted plant does not explain."""
-    miss = np.abs(response_mw - expected_mw)
-    moving = miss[~still & known(miss)]
-    usual = float(np.median(moving)) if len(moving) > 10 * _WINDOW else 0.0
-    far = miss > max(_LEAST_MISS * mw, 5 * usual)
-    off = miss > max(0.05 * mw, 3 * usual)
-    found = np.zeros(len(miss), bool)
-    for first, stop in runs(still):
-        if far[first:stop].sum() >= _WINDOW * 2 / 3:
-            missed = first + np.flatnonzero(off[first:stop])
-            found[missed[0] : missed[-1] + 1] = True
-    return found
-
-
-def _without_faults(plant: Plant, faults: Collection[Fault], latency: str) -> Plant:
-    fixes: dict[Fault, dict[str, float]] = {
+def without_faults(plant: Plant, faults: Collection[Fault], latency: str = "none") -> Plant:
+    """Return the plant with these faults fixed. Of two gains or lags, the worse one is mended."""
+    if Fault.ASYMMETRIC_GAIN in faults:
+        plant = replace(plant, gain=plant.better_gain, lower_ratio=1)
+    if Fault.GAIN in faults:
+        plant = replace(plant, gain=plant.gain / plant.better_gain if plant.better_gain else 1)
+    if Fault.LAG in faults:
         # Where every sample is compared 10 s late, that is the lag to aim for.
-        Fault.LAG: {"lag_s": SAMPLE if latency == "always" else 0, "smoothing_s": 0},
-        Fault.GAIN: {"gain": 1},
-        Fault.OFFSET: {"offset_mw": 0},
-        Fault.RAMP: {"ramp_mw_per_min": math.inf},
-        Fault.SATURATION: {"highest_mw": math.inf, "lowest_mw": -math.inf},
-    }
-    for fault in faults:
-        plant = replace(plant, **fixes.get(fault, {}))
-    return plant
+        plant = replace(plant, lag_s=SAMPLE if latency == "always" else 0, smoothing_s=0)
+    return plant.without(*(name for fault in faults for name in _PARAMETERS.get(fault, ())))
 
 
 def _soon_after(blind: Bools, readings: int) -> Bools:
@@ -184,36 +198,55 @@ def _soon_after(blind: Bools, readings: int) -> Bools:
     return np.convolve(np.append(True, blind[1:]), np.ones(readings))[: len(blind)] > 0
 
 
-def _earlier_fit(
-    evidence: FitData, linear: Plant, earlier: Examination | None
-) -> tuple[Plant, float] | None:
-    if earlier is None or earlier.plant is None:
+def _earlier_plant(data: FitData, linear: Plant, earlier: Examination | None) -> Plant | None:
+    if earlier is None or earlier.plant is None or LAG_CHANGE.is_in(earlier.plant):
         return None
-    misfit = evidence.misfit(earlier.plant)
-    as_good = 0.5 < misfit / earlier.misfit < 1.5 and misfit < 1.05 * evidence.misfit(linear)
-    return (earlier.plant, earlier.misfit) if as_good else None
+    plant = fit.realigned(data, replace(earlier.plant, start_mw=data.start_mw))
+    misfit = data.misfit(plant)
+    as_good = 0.5 < misfit / earlier.misfit < 1.5 and misfit < 1.05 * data.misfit(linear)
+    return plant if as_good else None
 
 
-def _new_fit(evidence: FitData, linear: Plant) -> tuple[Plant, float]:
-    plant = fit.fit_plant(evidence, linear)
-    return plant, evidence.misfit(plant)
-
-
-def _faults_of(plant: Plant, evidence: FitData, latency: str) -> list[Fault]:
+def _faults_of(plant: Plant, data: FitData, latency: str) -> list[Fault]:
     """Return the faults that exceed a healthy range and that the fit clearly needs."""
     allowed_s = READING if latency == "none" else SAMPLE
     beyond = {
         Fault.LAG: plant.late_s > allowed_s + 1,
-        Fault.GAIN: abs(plant.gain - 1) > 0.025,
-        Fault.OFFSET: abs(plant.offset_mw) > 0.015 * evidence.mw,
-        Fault.RAMP: plant.ramp_mw_per_min < math.inf,
-        Fault.SATURATION: plant.highest_mw < 0.98 * evidence.mw
-        or plant.lowest_mw > -0.98 * evidence.mw,
+        Fault.GAIN: abs(plant.better_gain - 1) > 0.025,
+        Fault.OFFSET: abs(plant.offset_mw) > 0.015 * data.mw,
+        Fault.SATURATION: min(plant.highest_mw, -plant.lowest_mw) < 0.98 * data.mw,
+        Fault.ASYMMETRIC_GAIN: abs(plant.gain * (1 - plant.lower_ratio)) > 0.04,
     }
-    misfit = evidence.misfit(plant)
+    misses = data.misses(plant)
+    misfit = data.misfit_of(misses)
+    misshapen = any(
+        data.misfit_of(rival) < min(misfit / 2, misfit - _MISSHAPEN**2)
+        and data.clearly_better(rival, misses)
+        for rival in _free_forms(plant, data)
+    )
     return [
         fault
-        for fault, is_beyond in beyond.items()
-        if is_beyond
-        and evidence.misfit(_without_faults(plant, [fault], "none")) * CLEARLY_BETTER > misfit
+        for fault in Fault
+        if beyond.get(fault, True)
+        and not (misshapen and fault in _OF_LEVEL)
+        and data.clearly_better(misses, data.misses(without_faults(plant, [fault])))
     ]
+
+
+def _free_forms(plant: Plant, data: FitData) -> Iterator[Floats]:
+    """Yield the misses of explanations that are no fault of ours: a response that is some curve of
+    the signal, and a gain and offset that change partway. If one fits clearly better, the plant's
+    gains, limits and deadband are only an approximation to it."""
+    plain = respond(without_faults(plant, _OF_LEVEL), data.signal_mw)
+    shares = plain / data.mw
+    curve = [np.maximum(1 - np.abs(shares - knot) * 5, 0) for knot in np.linspace(-1.2, 1.2, 13)]
+    yield _misses_of_best_mix(data, np.array(curve))
+    moments = np.arange(len(plain))
+    splits = (moments < split for split in np.linspace(0, len(plain), 22)[2:-2])
+    parts = (np.array([early, ~early, shares * early, shares * ~early]) for early in splits)
+    yield min((_misses_of_best_mix(data, terms) for terms in parts), key=data.misfit_of)
+
+
+def _misses_of_best_mix(data: FitData, terms: Floats) -> Floats:
+    used, response = terms[:, data.used], data.response_mw[data.used]
+    return data.misses_of(np.linalg.lstsq(used @ used.T, used @ response, rcond=1e-9)[0] @ terms)

@@ -1,156 +1,147 @@
 """Fits a `Plant` to a response. The fit explains a score, and is never used to compute one.
 
-The search starts from lag, gain and offset. A ramp limit, output limits and a time constant join
-the model only if they explain clearly more, so a healthy plant gets none.
+The search starts from lag, gain and offset, and adds whichever of the `TRAITS` explains most, one
+at a time. A trait stays only if the plant fits clearly worse without it, so a healthy plant gets
+none.
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from regdesk.core.arrays import Floats, known
-from regdesk.core.clock import READING
-from regdesk.features.performance.plant import LONGEST_LAG_S, Plant, fit_line, respond
+from regdesk.core.arrays import Floats
+from regdesk.features.performance.misfit import BETTER, FitData
+from regdesk.features.performance.plant import LONGEST_LAG_S, Plant, fit_line
+from regdesk.features.performance.traits import LONGEST_PERIOD_S, TRAITS, Trait
 
-CLEARLY_BETTER = 0.9
-"""A richer model must bring the misfit down to this share."""
-
-_ALWAYS = ("lag_s", "gain", "offset_mw")
-_OPTIONAL = ("highest_mw", "lowest_mw", "ramp_mw_per_min", "smoothing_s")
+_ALWAYS = ("lag_s", "gain", "offset_mw", "start_mw")
 _RANGES = {
     "lag_s": (0.0, LONGEST_LAG_S),
+    "extra_lag_s": (0.1, LONGEST_LAG_S),
     "smoothing_s": (0.1, 120.0),
     "gain": (0.0, 10.0),
+    "lower_ratio": (0.0, 100.0),
     "ramp_mw_per_min": (1e-3, math.inf),
+    "dead_zone_mw": (1e-3, math.inf),
+    "backlash_mw": (1e-3, math.inf),
+    "ringing_s": (6.0, LONGEST_PERIOD_S),
+    "damping": (0.005, 0.95),
+    "hunting_s": (6.0, LONGEST_PERIOD_S),
 }
-_OUTLIER_SHARE = 0.03
-"""A miss beyond this share of the MW counts by its size, not by its square."""
 _ROUNDS = 15
+_TRIAL_ROUNDS = 3
+_FINALISTS = 3
+_MOST_STEPS = 8
 _FEWEST_READINGS = 150
+_WELL_DAMPED = 0.6
+"""With more damping a plant overshoots by under 10%. It is slow, which a time constant covers."""
 
 
-@dataclass(frozen=True, eq=False)
-class FitData:
-    """A signal with no gaps, and a response that is unknown wherever it is not to be fitted."""
-
-    signal_mw: Floats
-    response_mw: Floats
-    mw: float
-
-    def misses(self, plant: Plant) -> Floats:
-        return (self.response_mw - respond(plant, self.signal_mw))[known(self.response_mw)]
-
-    def misfit(self, plant: Plant) -> float:
-        """Return the Huber loss in shares of the MW, with a floor that hides rounding."""
-        size = np.abs(self.misses(plant)) / self.mw
-        near = np.minimum(size, _OUTLIER_SHARE)
-        return float(np.mean(near * (2 * size - near))) + 0.003**2
-
-
-def noise_mw(response_mw: Floats) -> float:
-    """Estimate the standard deviation of meter noise from the median second difference."""
-    bends = np.abs(np.diff(response_mw, 2))
-    bends = bends[known(bends)]
-    return float(np.median(bends)) * 1.4826 / math.sqrt(6) if len(bends) else 0.0
-
-
-def fit_linear_plant(evidence: FitData, least_correlation: float = 0.3) -> Plant | None:
+def fit_linear_plant(data: FitData, least_correlation: float = 0.3) -> Plant | None:
     """Fit only lag, gain and offset. Return None if the data is short, steady or unrelated."""
-    signal = evidence.signal_mw[known(evidence.response_mw)]
-    if len(signal) < _FEWEST_READINGS or signal.std() < 0.05 * evidence.mw:
+    signal = data.signal_mw[data.used]
+    if len(signal) < _FEWEST_READINGS or signal.std() < 0.05 * data.mw:
         return None
     # One wild reading would tilt the least-squares line that the robust fit starts from.
-    middle, reach = np.nanmedian(evidence.response_mw), 4 * evidence.mw
-    tamed = np.clip(evidence.response_mw, middle - reach, middle + reach)
-    line = fit_line(evidence.signal_mw, tamed, rising=True)
+    middle, reach = np.nanmedian(data.response_mw), 4 * data.mw
+    tamed = np.clip(data.response_mw, middle - reach, middle + reach)
+    line = fit_line(data.signal_mw, tamed, rising=True)
     if line is None or line.correlation < least_correlation:
         return None
-    return _refine(evidence, Plant(line.lag_s, line.gain, line.offset_mw))
+    return _refine(data, Plant(line.lag_s, line.gain, line.offset_mw, start_mw=data.start_mw))
 
 
-def fit_plant(evidence: FitData, linear: Plant) -> Plant:
-    """Return the simplest plant that explains the response, starting from a linear one."""
-    plant, misfit = linear, evidence.misfit(linear)
-    noise_alone = (noise_mw(evidence.response_mw) / evidence.mw) ** 2 + 0.003**2
-    while misfit * CLEARLY_BETTER > noise_alone:
-        richer = [_refine(evidence, guess) for guess in _richer_guesses(evidence, plant)]
-        best = min(richer, key=evidence.misfit, default=plant)
-        if evidence.misfit(best) > misfit * CLEARLY_BETTER:
+def fit_plant(data: FitData, start: Plant) -> Plant:
+    """Return the simplest plant that explains the response, searching from `start`."""
+    plant = _pruned(data, _refine(data, start))
+    for _ in range(_MOST_STEPS):
+        misfit = data.misfit(plant)
+        if misfit * BETTER < data.noise_misfit:
             break
-        plant, misfit = best, evidence.misfit(best)
-    # A feature that was added early may be unnecessary now that others have been added.
-    for name in _optional_in(plant):
-        simpler = _refine(evidence, _without(plant, name))
-        if evidence.misfit(simpler) * CLEARLY_BETTER < misfit:
-            plant = simpler
+        richer = _best_of(data, _guesses(data, plant)) or plant
+        if data.misfit(richer) > misfit * BETTER:
+            # A trait that was added early may be standing in for the true one.
+            others = (_refine(data, trait.taken_from(plant)) for trait in _traits_of(plant))
+            richer = _best_of(data, (g for other in others for g in _guesses(data, other))) or plant
+            if data.misfit(richer) > misfit * BETTER:
+                break
+        plant = _pruned(data, realigned(data, richer))
+    return _pruned(data, plant, strictly=True)
+
+
+def realigned(data: FitData, plant: Plant) -> Plant:
+    """Search again for what cannot be refined, such as the moment at which updates come."""
+    for trait in _traits_of(plant):
+        if trait.searched or "hunting_s" in trait.tuned:
+            again = _best_of(data, trait.guesses(data, trait.taken_from(plant)))
+            plant = min(plant, again or plant, key=data.misfit)
     return plant
 
 
-def _refine(evidence: FitData, plant: Plant) -> Plant:
+def _traits_of(plant: Plant) -> list[Trait]:
+    return [trait for trait in TRAITS if trait.is_in(plant)]
+
+
+def _guesses(data: FitData, plant: Plant) -> list[Plant]:
+    absent = (trait for trait in TRAITS if not trait.is_in(plant))
+    return [guess for trait in absent for guess in trait.guesses(data, plant)]
+
+
+def _best_of(data: FitData, guesses: Iterable[Plant]) -> Plant | None:
+    """Refine every guess a little, and the most promising in full."""
+    tried = sorted((_refine(data, guess, _TRIAL_ROUNDS) for guess in guesses), key=data.misfit)
+    finalists = (_refine(data, each) for each in tried[:_FINALISTS])
+    return min((p for p in finalists if p.damping < _WELL_DAMPED), key=data.misfit, default=None)
+
+
+def _pruned(data: FitData, plant: Plant, *, strictly: bool = False) -> Plant:
+    """Drop the traits that are not needed, the least needed first.
+
+    Only the finished search is strict, as a fault that is not yet found looks like drift.
+    """
+    while traits := _traits_of(plant):
+        simpler = min((_refine(data, trait.taken_from(plant)) for trait in traits), key=data.misfit)
+        if strictly:
+            needed = data.clearly_better(data.misses(plant), data.misses(simpler))
+        else:
+            needed = data.misfit(plant) < data.misfit(simpler) * BETTER
+        if needed:
+            break
+        plant = simpler
+    return plant
+
+
+def _refine(data: FitData, plant: Plant, rounds: int = _ROUNDS) -> Plant:
     """Improve the parameters that a plant already has, by reweighted Gauss-Newton steps."""
-    names = [*_ALWAYS, *_optional_in(plant)]
-    nudges = np.array([0.2 if name.endswith("_s") else 0.002 * evidence.mw for name in names])
-    nudges[names.index("gain")] = 0.002
-    misfit = evidence.misfit(plant)
-    for _ in range(_ROUNDS):
-        misses = evidence.misses(plant)
+    names = [*_ALWAYS, *(name for trait in _traits_of(plant) for name in trait.tuned)]
+    if plant.least_change_mw:  # every one of its steps depends on the start
+        names.remove("start_mw")
+    nudges = np.array([_nudge(name, plant, data.mw) for name in names])
+    misses = data.misses(plant)
+    misfit = data.misfit_of(misses)
+    for _ in range(rounds):
         nudged = (_adjust(plant, [name], nudges[[index]]) for index, name in enumerate(names))
-        slopes = np.array([misses - evidence.misses(each) for each in nudged])
-        weighted = slopes / np.maximum(np.abs(misses), _OUTLIER_SHARE * evidence.mw)
+        slopes = np.array([misses - data.misses(each) for each in nudged])
+        weighted = slopes * data.weights(misses)
         step = np.linalg.lstsq(weighted @ slopes.T, weighted @ misses, rcond=1e-9)[0] * nudges
-        trials = (_adjust(plant, names, step * share) for share in (1, 0.5, 0.2, 0.05))
-        scored = ((trial, evidence.misfit(trial)) for trial in trials)
-        plant, lower = next((pair for pair in scored if pair[1] < misfit), (plant, misfit))
-        if lower > misfit * 0.995:
+        before = misfit
+        for share in (1, 0.4, 0.1):
+            trial = _adjust(plant, names, step * share)
+            if (lower := data.misfit_of(trial_misses := data.misses(trial))) < misfit:
+                plant, misses, misfit = trial, trial_misses, lower
+                break
+        if misfit > before * 0.995:
             break
-        misfit = lower
     return plant
 
 
-def _richer_guesses(evidence: FitData, plant: Plant) -> list[Plant]:
-    """Return copies of the plant, each with one more feature that the response may show."""
-    response, mw = evidence.response_mw, evidence.mw
-    asked = plant.gain * evidence.signal_mw + plant.offset_mw
-    lowest, highest = map(float, np.nanquantile(response, [0.02, 0.98]))
-    limits = {}
-    if plant.highest_mw == math.inf and highest < asked.max() + 0.02 * mw:
-        limits["highest_mw"] = min(highest, float(asked.max()) - 0.02 * mw)
-    if plant.lowest_mw == -math.inf and lowest > asked.min() - 0.02 * mw:
-        limits["lowest_mw"] = max(lowest, float(asked.min()) + 0.02 * mw)
-    guesses = [replace(plant, **{name: value}) for name, value in limits.items()]
-    if len(limits) == 2:
-        guesses.append(replace(plant, **limits))
-    if plant.smoothing_s == 0 and plant.lag_s >= 2 * READING:
-        guesses.append(replace(plant, lag_s=plant.lag_s / 2, smoothing_s=plant.lag_s / 2))
-    ramp = _fast_ramp(response, 0.95)
-    if plant.ramp_mw_per_min == math.inf and 0 < ramp < _fast_ramp(asked, 1.0):
-        guesses += [_with_ramp_limit(evidence, plant, ramp), replace(plant, ramp_mw_per_min=ramp)]
-        if _fast_ramp(asked, 0.8) == 0:  # a wave of steps, on which the plant seldom moves
-            guesses.append(_with_ramp_limit(evidence, plant, _fast_ramp(response, 0.99)))
-    return guesses
-
-
-def _with_ramp_limit(evidence: FitData, plant: Plant, ramp: float) -> Plant:
-    """Add a ramp limit, and refit the lag and gain that it had distorted."""
-    fresh = replace(plant, ramp_mw_per_min=ramp, lag_s=0, gain=1, smoothing_s=0)
-    line = fit_line(respond(fresh, evidence.signal_mw), evidence.response_mw, rising=True)
-    return replace(fresh, lag_s=line.lag_s if line else 0)
-
-
-def _fast_ramp(values: Floats, quantile: float) -> float:
-    """Return a quantile of the ramp rate [MW/min], measured over 20 s."""
-    moves = np.abs(values[10:] - values[:-10]) * 60 / (10 * READING)
-    return float(np.nanquantile(moves, quantile)) if known(moves).any() else 0.0
-
-
-def _optional_in(plant: Plant) -> list[str]:
-    return [name for name in _OPTIONAL if getattr(plant, name) != getattr(Plant(), name)]
-
-
-def _without(plant: Plant, name: str) -> Plant:
-    lag_s = plant.late_s if name == "smoothing_s" else plant.lag_s
-    return replace(plant, lag_s=lag_s, **{name: getattr(Plant(), name)})
+def _nudge(name: str, plant: Plant, mw: float) -> float:
+    """Return a change in a parameter that is small, yet shows in the response."""
+    if name in ("ringing_s", "hunting_s"):
+        return float(getattr(plant, name)) * 2e-4
+    return 0.2 if name.endswith("_s") else 0.002 * (mw if "_mw" in name else 1)
 
 
 def _adjust(plant: Plant, names: list[str], steps: Floats) -> Plant:

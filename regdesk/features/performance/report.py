@@ -153,16 +153,20 @@ def _flag_causes(bits: int) -> str:
 
 
 def faults_table(result: PeriodDiagnosis) -> Table:
-    costs = result.faults
-    alone, after = [cost.gain for cost in costs], [cost.gain_after_others for cost in costs]
+    """A row for each fault, and a last one for the points that none of them explains."""
+    costs, rest = result.faults, fault_words.UNEXPLAINED
+    points = [*(cost.points for cost in costs), result.unexplained_points]
+    alone = [*(cost.gain for cost in costs), result.unexplained]
+    after = [*(cost.gain_after_others for cost in costs), result.unexplained]
+    places = [*(fault_words.WORDS[cost.fault] for cost in costs), rest]
     gain = partial(Column.amount, figure=known_part, signed=True)
     columns = [
-        Column.text("fault", [cost.words for cost in costs]),
-        Column.number("points", [cost.points for cost in costs], digits=4, signed=True, tip=ALONE),
+        Column.text("fault", [*(cost.words for cost in costs), rest.name]),
+        Column.number("points", points, digits=4, signed=True, tip=ALONE),
         gain("dollars", alone, tip=ALONE),
         gain("dollars_after_others", after, "After the others", tip=AFTER_OTHERS),
-        Column.text("seen", map(_when_seen, costs)),
-        Column.text("where_to_look", [fault_words.WHERE_TO_LOOK[cost.fault] for cost in costs]),
+        Column.text("seen", [*map(_when_seen, costs), ""]),
+        Column.text("where_to_look", [each.where_to_look for each in places]),
     ]
     notes = ["What-if: what fixing each fault would have recovered.", *result.notes]
     notes.append(interpretations_text(result.interpretations))
@@ -176,7 +180,7 @@ def episodes_table(result: PeriodDiagnosis) -> Table:
         Column.integer("minutes", [(episode.end - episode.start) // 60 for episode in found]),
         Column.number("score", [episode.score for episode in found]),
         Column.amount("lost", [episode.lost for episode in found], tip=tip),
-        Column.text("cause", [episode.cause for episode in found], "Main cause"),
+        Column.text("cause", [episode.cause for episode in found], "Cause"),
     ]
     title = f"Worst episodes of {result.resource.name}, {result.period}"
     return Table(columns, title, [interpretations_text(result.interpretations)])

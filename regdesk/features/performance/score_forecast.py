@@ -7,7 +7,7 @@ import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, known
-from regdesk.core.clock import HOUR, INTERVAL, Period
+from regdesk.core.clock import HOUR, Period
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import score_text
 from regdesk.features.settlement import historic_performance
@@ -63,19 +63,6 @@ def slump(daily_scores: Floats) -> tuple[float, Ints]:
         return np.nan, np.zeros(0, np.int64)
     usual = float(np.nanquantile(daily_scores, 0.75, method="higher"))
     return usual, np.flatnonzero(daily_scores < usual - SLUMP)
-
-
-def poor_stretches(start: Ints, end: Ints, score: Floats) -> list[Ints]:
-    """The rows of each stretch that scores well under the period's usual, in time order.
-
-    One good interval does not end a stretch. Unknown scores are not poor.
-    """
-    if np.isnan(score).all():
-        return []
-    usual = float(np.nanquantile(score, 0.75))
-    poor = np.flatnonzero(score < max(usual - 0.15, 0.4))
-    breaks = np.flatnonzero(start[poor[1:]] - end[poor[:-1]] > INTERVAL) + 1
-    return [np.arange(part[0], part[-1] + 1) for part in np.split(poor, breaks) if len(part)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,10 @@ from datetime import date
 
 import numpy as np
 
-from regdesk.core.arrays import Floats, runs
-from regdesk.core.clock import READING
+from regdesk.core.arrays import Floats
 from regdesk.features.performance import fault_words, faults
 from regdesk.features.performance.faults import LEAST_POINTS, Examination, Fault, examine, worth
-from regdesk.features.performance.plant import LinearFit, Plant, fit_line
+from regdesk.features.performance.plant import LinearFit, fit_line
 from regdesk.features.qualification.checks import TestProblem, find_problems
 from regdesk.features.qualification.signal_validation import recorded_signal_problems
 from regdesk.model.products import Product
@@ -37,6 +36,11 @@ class Diagnosis:
     """The costliest first."""
     fixed_score: float
     """The score if every one of the findings were fixed."""
+
+    @property
+    def unexplained_points(self) -> float:
+        """The points that would still be lost, to noise or to a fault that is in no model."""
+        return max(1 - self.fixed_score, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +90,12 @@ def assess(
     problems: tuple[TestProblem, ...] = (),
     *,
     own_signal: bool = True,
+    charge: Floats | None = None,
 ) -> Assessment:
     """Score a test's 1,201 readings exactly as they are timed, and diagnose it.
 
     `problems` are those already found. `own_signal` says that the plant recorded the signal, so it
-    may differ from what PJM sent.
+    may differ from what PJM sent. `charge` is a battery's state of charge [%].
     """
     problems += find_problems(scoring, signal, response_mw, day)
     if own_signal and not problems:
@@ -109,29 +114,26 @@ def assess(
         alternatives=tuple(alternatives(scoring, signal, response_mw)),
         problems=problems,
         line=fit_line(product_half(asked, scoring.product), fitted),
-        diagnosis=None if problems else _diagnose(scoring, signal, response_mw),
+        diagnosis=None if problems else diagnose_test(scoring, signal, response_mw, charge),
     )
 
 
-def _diagnose(scoring: TestScoring, signal: Floats, response_mw: Floats) -> Diagnosis:
+def diagnose_test(
+    scoring: TestScoring, signal: Floats, response_mw: Floats, charge: Floats | None
+) -> Diagnosis:
     mw, latency = scoring.mw, scoring.interpretations.latency
-    seen = examine(signal * mw, response_mw, mw, product=scoring.product, latency=latency)
+    seen = examine(
+        signal * mw, response_mw, mw, charge=charge, product=scoring.product, latency=latency
+    )
 
     def score(fixed: frozenset[Fault]) -> Floats:
         return np.array(scoring.score(signal, seen.fixed(fixed)))
 
     each, _ = worth(seen.faults, score)
     findings = [
-        FaultFinding(fault, _fault_text(fault, seen), float(alone), float(after))
+        FaultFinding(fault, fault_words.describe_found(fault, seen), float(alone), float(after))
         for fault, (alone, after) in each.items()
         if max(float(alone), float(after)) >= LEAST_POINTS
     ]
     findings.sort(key=lambda finding: -finding.points)
     return Diagnosis(seen, tuple(findings), float(score(frozenset(f.fault for f in findings))))
-
-
-def _fault_text(fault: Fault, seen: Examination) -> str:
-    if fault == Fault.DROPOUT:
-        seconds = int(seen.dropouts.sum()) * READING
-        return fault_words.describe_dropouts(len(runs(seen.dropouts)), seconds)
-    return fault_words.describe(fault, seen.plant or Plant())

@@ -164,7 +164,10 @@ def score_export(
         running = running_score(scoring, wave_ahead(signal, waves), response, elapsed_s, day, sound)
         if elapsed_s >= TEST_SECONDS - 2 * clock.SAMPLE:  # any less is found to be too short
             problems += (ProblemCause.SHORT.problem("The test has not reached minute 40."),)
-    assessment = assess(scoring, signal, response, day, problems, own_signal=source is export)
+    charge = export.grid(Channel.CHARGE, start)
+    assessment = assess(
+        scoring, signal, response, day, problems, own_signal=source is export, charge=charge
+    )
     notes = [*export.notes, *_export_notes(export, found, start, assessment)]
     if source is not export:
         notes += _start_notes(export, assessment, arrival)

@@ -6,7 +6,7 @@ from typing import Any
 from regdesk.core import clock
 from regdesk.core.wording import duration_text, score_text
 from regdesk.features.performance import fault_words
-from regdesk.features.performance.faults import Fault
+from regdesk.features.performance.plant import Plant
 from regdesk.features.performance.report import AFTER_OTHERS, ALONE
 from regdesk.features.qualification.assessment import Assessment
 from regdesk.features.qualification.checks import ProblemCause
@@ -109,14 +109,14 @@ def fixes_text(result: Assessment) -> str:
     """Return the sentence that introduces the table of faults."""
     if result.diagnosis is None:
         return "There is no diagnosis without a verdict."
+    fixed = score_text(result.diagnosis.fixed_score, result.scoring.pass_score)
     if result.diagnosis.findings:
-        fixed = score_text(result.diagnosis.fixed_score, result.scoring.pass_score)
         return f"What-if: with these faults fixed, the score would be {fixed}."
     if result.diagnosis.examination.plant is None:
         return (
             "The response does not follow the signal, so no fault can be fitted. Check the columns."
         )
-    return "No lag, gain, offset, ramp limit, output limit or dropout cost points worth naming."
+    return "No known fault explains the points that were lost."
 
 
 def other_score_text(test: ScoredTest) -> str:
@@ -148,31 +148,40 @@ def facts(test: ScoredTest) -> list[tuple[str, str]]:
     if result.passed is not None:
         pairs.append(("Range of interpretations", interpretations_range(result)))
         pairs.append((f"As a {scoring.method.other} score", other_score_text(test)))
-    if result.line and result.passed is not None:
-        line = result.line
-        fitted = f"lag {line.lag_s} s, gain {line.gain:.3f}, offset {line.offset_mw:+z.2f} MW"
-        pairs.append(("Straight-line fit", fitted + _skew_text(result)))
+    if result.diagnosis and (plant := result.diagnosis.examination.plant):
+        pairs.append((fault_words.FITTED, _plant_text(plant)))
     return pairs
 
 
-def _skew_text(result: Assessment) -> str:
-    """Say why the straight-line fit may disagree with the table of faults."""
-    found = {finding.fault for finding in result.diagnosis.findings} if result.diagnosis else set()
-    if found & {Fault.RAMP, Fault.SATURATION}:
-        return " (skewed by the plant's limits)"
-    return " (skewed by the dropouts)" if Fault.DROPOUT in found else ""
+def _plant_text(plant: Plant) -> str:
+    """Give the figures of the plant that the faults describe. Those of a straight-line fit would
+    disagree with them, as any other fault skews it."""
+    lags = dict.fromkeys(f"{plant.late_s + extra:.0f} s" for extra in (0, plant.extra_lag_s))
+    gain = "{:.3f}" if plant.lower_ratio == 1 else "{:.3f} on raise and {:.3f} on lower"
+    return (
+        f"lag {' and '.join(lags)}, gain {gain.format(*plant.gains)},"
+        f" offset {plant.offset_mw:+z.2f} MW"
+    )
 
 
 def findings_table(result: Assessment) -> Table:
-    found = result.diagnosis.findings if result.diagnosis else ()
-    alone, after = [f.points for f in found], [f.points_after_others for f in found]
+    """A row for each fault, and a last one for the points that none of them explains."""
+    rows = []
+    if diagnosis := result.diagnosis:
+        rows = [
+            (each.words, each.points, each.points_after_others, fault_words.WORDS[each.fault])
+            for each in diagnosis.findings
+        ]
+        rest, points = fault_words.UNEXPLAINED, diagnosis.unexplained_points
+        rows.append((rest.name, points, points, rest))
+    words, alone, after, places = zip(*rows, strict=True) if rows else ((),) * 4
     columns = [
-        Column.text("fault", [finding.words for finding in found]),
+        Column.text("fault", words),
         Column.number("points", alone, "Recovers", 3, signed=True, tip=ALONE),
         Column.number(
             "points_after_others", after, "After the others", 3, signed=True, tip=AFTER_OTHERS
         ),
-        Column.text("where_to_look", [fault_words.WHERE_TO_LOOK[each.fault] for each in found]),
+        Column.text("where_to_look", [each.where_to_look for each in places]),
     ]
     return Table(columns, "Faults", [fixes_text(result)])
 
@@ -214,10 +223,12 @@ def figures(test: ScoredTest) -> dict[str, Any]:
         **parts,
         "data_share": result.parts.data_share[0],
         "what_if_mended_score": diagnosis and diagnosis.fixed_score,
+        "unexplained_points": diagnosis and diagnosis.unexplained_points,
         "faults": [
             {
                 "fault": finding.fault.value,
                 "description": finding.words,
+                "where_to_look": fault_words.WORDS[finding.fault].where_to_look,
                 "points": finding.points,
                 "points_after_others": finding.points_after_others,
             }
@@ -245,13 +256,12 @@ def report(test: ScoredTest, resource_name: str = "") -> Document:
     asked = product_half(result.signal, scoring.product) * scoring.mw
     findings = findings_table(result)
     traces = {"Signal": asked, "Response": result.response_mw}
+    if result.diagnosis and result.diagnosis.examination.plant:
+        traces[fault_words.FITTED] = result.diagnosis.examination.fitted_mw
     lines = [ChartLine(name, test.times, mw) for name, mw in traces.items()]
     document.chart(lines, y_label="MW from the basepoint", height=240)
     if result.diagnosis:
         document.heading("What cost points", level=2)
-        if len(findings):
-            document.table(replace(findings, notes=[*findings.notes, _HOW_TO_READ]))
-        else:
-            document.paragraph(fixes_text(result))
+        document.table(replace(findings, notes=[*findings.notes, _HOW_TO_READ]))
     document.paragraph(" ".join([*test.notes, OUR_SCORE_ONLY]), muted=True)
     return document

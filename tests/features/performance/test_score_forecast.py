@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from regdesk.features.performance.score_forecast import forecast_score, poor_stretches
+from regdesk.features.performance.score_forecast import forecast_score
 from regdesk.pjm.historic import OperatedPeriods
 
 
@@ -26,9 +26,3 @@ def test_a_steady_decline_warns_before_any_hour_is_under_the_bar():
 @pytest.mark.parametrize("last", [np.zeros(3), np.full(24, 0.55)])
 def test_one_trip_or_one_setback_is_no_trend(last):
     assert ahead(np.full(100, 0.9), last).hours_to_threshold is None
-
-
-def test_one_good_interval_does_not_end_a_stretch():
-    score = np.array([0.9, 0.2, 0.9, 0.3, 0.9, np.nan, 0.9, 0.5, 0.9, 0.9])
-    start = np.arange(10) * 300
-    assert [own.tolist() for own in poor_stretches(start, start + 300, score)] == [[1, 2, 3], [7]]

@@ -1,5 +1,6 @@
 """Signal against response, with the state of charge below. It draws only what the pixels show."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from regdesk.core.arrays import Floats, known, runs
 from regdesk.core.clock import READING
+from regdesk.features.performance.fault_words import FITTED
 from regdesk.features.performance.outline import TraceRow
 from regdesk.features.performance.report import reading_text
 from regdesk.output import ticks
@@ -44,6 +46,7 @@ class SignalChart(QWidget):
         self.view = (0.0, 1.0)
         self._y_range = (0.0, 0.0)
         self._moving = False
+        self._fitted_between: Callable[[int, int], Floats] | None = None
 
         self.curves = {
             TraceRow.UP: _curve(self.plot, "faint"),
@@ -53,8 +56,11 @@ class SignalChart(QWidget):
             TraceRow.DIFFERENCE: _curve(self.plot, "text"),
             TraceRow.CHARGE: _curve(self.charge, 2),
         }
+        self.fitted = _curve(self.plot, 3)
         self.plot.add_legend("Signal", 0, "line")
         self.plot.add_legend("Response", 1, "line")
+        self.plot.add_legend(FITTED, 3, "line")
+        self.plot.show_in_legend(FITTED, False)
         self.plot.add_legend(_DIFFERENCE, "text", "line")
         self.plot.add_legend("Assigned", "faint", "line")
         self.missing = self.plot.bars("Missing", [0], [0], [0], "bad")
@@ -85,6 +91,11 @@ class SignalChart(QWidget):
 
     def set_readings(self, readings: Envelope | None) -> None:
         self.readings = readings
+        self._draw()
+
+    def set_fitted(self, between: Callable[[int, int], Floats]) -> None:
+        """Draw a fitted response over the 2 s readings. `between` gives it for a start and end."""
+        self._fitted_between = between
         self._draw()
 
     def show_range(self, start: float, end: float) -> None:
@@ -122,8 +133,19 @@ class SignalChart(QWidget):
             self.curves[line].setData(strokes.x[line], strokes.y[line], connect="finite")
         self._fit(strokes.y[[line for line in lines if line != TraceRow.CHARGE]])
         self._mark_missing(strokes, pixel)
+        self._draw_fitted(pixel)
         for plot in (self.plot, self.charge):
             plot.canvas.scene().prepareForPaint()  # left to the paint, it asks for a second one
+
+    def _draw_fitted(self, pixel: float) -> None:
+        between = self._fitted_between if self.shown is self.readings else None
+        self.fitted.setVisible(between is not None)
+        self.plot.show_in_legend(FITTED, between is not None)
+        if between:
+            first, stop = (int(edge) // READING * READING for edge in self.view)
+            values = between(first, stop + 2 * READING)[np.newaxis]
+            strokes = Envelope(first, READING, values, values).strokes(*self.view, pixel)
+            self.fitted.setData(strokes.x[0], strokes.y[0], connect="finite")
 
     def _fit(self, values: Floats) -> None:
         """Fit the MW axis to round numbers, so that it stays still while the user pans."""

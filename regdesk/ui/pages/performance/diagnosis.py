@@ -1,5 +1,6 @@
 """What cost a resource points and dollars over the period, with the trace of each episode."""
 
+from regdesk.core.clock import HOUR
 from regdesk.features.performance.diagnosis import PeriodDiagnosis, diagnose
 from regdesk.features.performance.report import episodes_table, faults_table
 from regdesk.output.table import number_text
@@ -8,6 +9,9 @@ from regdesk.ui.pages.performance.signals import SignalsPanel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.widgets.basics import Card, Label, button, splitter
 from regdesk.ui.widgets.tables import TableView
+
+_LONGEST_VIEW = HOUR
+"""A longer episode opens at its worst hour, where the fitted response can be told apart."""
 
 
 class DiagnosisPanel(Panel[PeriodDiagnosis]):
@@ -21,7 +25,9 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
         self.faults = TableView(session, tools=False)
         self.episodes = TableView(session, tools=False)
         self.episodes.row_selected.connect(self._show_episode)
-        self.no_episodes = Label("No stretch scored well under the usual.", "muted")
+        self.no_episodes = Label(
+            "No fault was found, and no stretch scored well under the usual.", "muted"
+        )
         self.trace = SignalsPanel(session, bare=True)
 
         faults = Card("What fixing each fault would recover (what-if)", self.summary)
@@ -49,7 +55,7 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
         self.notes.setText(" ".join(result.notes))
         self.notes.setVisible(bool(result.notes))
         self.faults.set_table(faults_table(result))
-        self.faults.setVisible(bool(result.faults))
+        self.trace.chart.set_fitted(result.fitted.between)
         self.episodes.set_table(episodes_table(result))
         self.episodes.setVisible(bool(result.episodes))
         self.no_episodes.setVisible(not result.episodes)
@@ -58,13 +64,17 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
 
     def _show_episode(self, index: int) -> None:
         episode = self.result.episodes[index]
-        self.trace.show_span(episode.start, episode.end)
+        start = max(
+            episode.start, min(episode.worst - _LONGEST_VIEW // 2, episode.end - _LONGEST_VIEW)
+        )
+        end = min(start + _LONGEST_VIEW, episode.end)
+        self.trace.show_span(start, end, within=(episode.start, episode.end))
 
 
 def _summary(result: PeriodDiagnosis) -> str:
     scored = f"The mean score is {number_text(result.score, 3)} over {result.hours:,.0f} h."
     if not result.faults:
-        return f"{scored} No lag, gain, offset, ramp limit, output limit or dropout was found."
+        return f"{scored} No known fault explains the points that were lost."
     gain = result.fixed_gain
     worth = "" if gain.known_cents is None else f", worth {gain.text()} more"
     fixed = number_text(result.fixed_score, 3)

@@ -48,6 +48,7 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
 
         self._drawn: object = None
         self._wanted: _Span | None = None
+        self._shaded: _Span | None = None
         self._asked: Period | None = None
         self._key, self._rest_key = (self, "readings"), (self, "outline")
         self._partial = False
@@ -56,9 +57,9 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         self._settled.timeout.connect(self._fetch)
         self.chart.moved.connect(self._moved)
 
-    def show_span(self, start: int, end: int) -> None:
-        """Shade a stretch and zoom to it, as soon as the outline is there."""
-        self._wanted = (start, end)
+    def show_span(self, start: int, end: int, within: _Span | None = None) -> None:
+        """Zoom to a stretch once the outline is there. Shade it, or the one that it is `within`."""
+        self._wanted, self._shaded = (start, end), within or (start, end)
         if self.state is State.READY and self.isVisible():
             self._shown()
 
@@ -124,7 +125,7 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         span, self._wanted = self._wanted, None
         if span and self.chart.levels[0].covers(*span):
             margin = max(INTERVAL, (span[1] - span[0]) // 6)
-            self.chart.shade(span)
+            self.chart.shade(self._shaded)
             self.chart.show_range(span[0] - margin, span[1] + margin)
         self._fetch()
 

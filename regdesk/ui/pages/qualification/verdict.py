@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from regdesk.core import clock
 from regdesk.core.arrays import runs
 from regdesk.core.clock import SAMPLE
+from regdesk.features.performance.fault_words import FITTED, WORDS
 from regdesk.features.qualification import report
 from regdesk.features.qualification.checks import MISREAD, ProblemCause
 from regdesk.features.qualification.job import ScoredTest
@@ -174,7 +175,11 @@ class ResponseChart(Plot):
         self.line("Response", times, result.response_mw, 1)
         marks = [("No data", np.isnan(result.signal + result.response_mw)[:-1], "faint")]
         if result.diagnosis:
-            marks.append(("Stopped following", result.diagnosis.examination.dropouts[:-1], "bad"))
+            seen = result.diagnosis.examination
+            if seen.plant:
+                self.line(FITTED, times, seen.fitted_mw, "text", dashed=True)
+            stops = zip(seen.stops.items(), ("bad", "warning"), strict=True)
+            marks += [(WORDS[fault].name, stopped[:-1], ink) for (fault, stopped), ink in stops]
         for name, marked, ink in marks:
             for first, stop in runs(marked)[:60]:
                 self.span(name, times[first], times[stop], ink)
