@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import timedelta
 
 import numpy as np
@@ -182,6 +183,52 @@ def test_a_workspace_lends_its_readings(score, file, ws):
 )
 def test_bad_options(run, file, options, words):
     assert words in run("score-test", export(file), *options, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "fault", "size"),
+    [
+        ("asymmetric-gain", "asymmetric_gain", "50% of lower"),
+        ("deadband", "deadband", "signals under"),
+        ("deadband-on-change", "deadband", "changes under 5.0 MW"),
+        ("energy-limit", "energy_limit", "empty for 9 min"),
+        ("lag-change", "lag_change", "4 s to 60 s at minute 20"),
+        ("oscillation", "oscillation", "every 60 s"),
+        ("update-interval", "update_interval", "every 60 s"),
+    ],
+)
+def test_each_reference_plant_gets_its_one_fault(shared, score, name, fault, size):
+    result = score(shared / f"cases/plant-faults/{name}.csv", mw=20)
+    (found,) = result["faults"]
+    assert found["fault"] == fault and size in found["description"]
+    assert result["unexplained_points"] < 0.04  # their harmless 4 s lag
+    assert result["score"] + found["points"] + result["unexplained_points"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda mw: mw + np.random.default_rng(2).normal(0, 1.5, len(mw)),
+        lambda mw: mw * np.abs(mw) / 10,
+        lambda mw: mw + 2 * wandering(len(mw), seed=9),
+    ],
+    ids=["noise", "square law", "another load on the meter"],
+)
+def test_a_fault_that_is_in_no_model_is_unexplained(score, file, spoil):
+    result = score(export(file, output_mw=spoil(GOOD)))
+    assert result["faults"] == [] and result["score"] < 0.93
+    assert result["unexplained_points"] == pytest.approx(1 - result["score"])
+
+
+def test_a_report_gives_one_lag(run, score, file):
+    export(file, output_mw=simulate(WAVE, lag=20, ramp=4))
+    assert score(file)["lag_s"] > 24  # the ramp limit skews a straight line
+    text = run("score-test", file, "--mw", 10).stdout
+    assert re.findall(r"lag (\d+) s|(\d+) s late", text.split("Fitted")[1]) == [
+        ("20", ""),
+        ("", "20"),
+    ]
+    assert "Straight-line" not in text
 
 
 def test_the_sample_export_is_labelled_and_fails_for_its_planted_faults(run, tmp_path):

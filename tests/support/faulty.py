@@ -16,7 +16,9 @@ DAY = Period(date(2026, 3, 12), date(2026, 3, 12))
 SIGNAL = wandering(43200)
 
 
-def battery(ws, response, *, period=DAY, price=24.0, pool_mw=0, held=(Product.BOTH,), **keys):
+def battery(
+    ws, response, *, period=DAY, price=24.0, pool_mw=0, held=(Product.BOTH,), charge=None, **keys
+):
     """Assigned all day. Capability pays `price` and mileage nothing, to keep sums simple."""
     document = {"name": "Quarry", "kind": "storage", "basepoint_mw": 0, "historic_score": 0.9}
     times = (period.start + 2 * np.arange(len(response))) * 1000
@@ -24,7 +26,8 @@ def battery(ws, response, *, period=DAY, price=24.0, pool_mw=0, held=(Product.BO
         parse_resource(document | {"historic_mileage": 20} | keys),
         *(Assignment(period.start - 3600, period.end, pool_mw, 10 - pool_mw, p) for p in held),
     ]
-    for channel, values in ((Channel.SIGNAL, SIGNAL), (Channel.OUTPUT, response)):
+    channels = {Channel.SIGNAL: SIGNAL, Channel.OUTPUT: response}
+    for channel, values in (channels | ({Channel.CHARGE: charge} if charge else {})).items():
         series = Series(channel, channel.value, channel.default_treatment)
         records.append(Telemetry(series, times, np.resize(values, len(times))))
     starts = np.arange(period.start, period.end, 300)

@@ -233,7 +233,7 @@ def typical_plant(
             f"{resource.name} has no telemetry in {period} that follows a signal while assigned.",
             "Choose another period, or import its telemetry and assignments.",
         )
-    steady = [astuple(plant.without("start_mw", *LAG_CHANGE.tuned)) for plant in plants]
+    steady = [astuple(plant.settled().without(*LAG_CHANGE.tuned)) for plant in plants]
     medians = np.sort(steady, axis=0)[len(plants) // 2]
     return Plant(*medians.tolist()), float(rows.determinants.mw.max())
 

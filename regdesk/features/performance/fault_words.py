@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from regdesk.core.arrays import runs
 from regdesk.core.clock import READING
 from regdesk.core.wording import duration_text
-from regdesk.features.performance.faults import Examination, Fault
+from regdesk.features.performance.faults import Examination, Fault, without_faults
 from regdesk.features.performance.plant import Plant
 
 
@@ -31,7 +31,7 @@ WORDS = {
     Fault.LAG_CHANGE: FaultWords("Lag changed", "Logs of that time: a failover, queue or clock"),
     Fault.ENERGY_LIMIT: FaultWords("Empty or full", "Starting charge, charge keeping; fewer MW"),
 }
-UNEXPLAINED = FaultWords("Unexplained", "Where the response leaves the fitted line")
+UNEXPLAINED = FaultWords("Unexplained", "Noise, a short lag, or a fault in no model")
 FITTED = "Fitted response"
 
 
@@ -78,6 +78,19 @@ def describe(fault: Fault, plant: Plant) -> str:
         case Fault.LAG_CHANGE:
             return _describe_lag_change(plant)
     raise ValueError(f"{fault} is not a property of the fitted plant")
+
+
+def describe_other_traits(plant: Plant) -> str:
+    """List what a plant has beyond lag, gain, offset and limits; nothing if it has no more."""
+    traits = (
+        Fault.ASYMMETRIC_GAIN,
+        Fault.DEADBAND,
+        Fault.UPDATE_INTERVAL,
+        Fault.OSCILLATION,
+        Fault.LAG_CHANGE,
+    )
+    present = (fault for fault in traits if without_faults(plant, [fault]) != plant)
+    return "; ".join(describe(fault, plant) for fault in present)
 
 
 def typical(fault: Fault, plants: Sequence[Plant]) -> Plant:

@@ -90,8 +90,10 @@ class Examination:
     def fixed(self, faults: Collection[Fault]) -> Floats:
         """Return the response with these faults fixed. What is unexplained stays in it."""
         fixing = [fault for fault in self.faults if fault in faults]
-        if not fixing:
-            return self.response_mw
+        return self.altered(fixing) if fixing else self.response_mw
+
+    def altered(self, fixing: Collection[Fault]) -> Floats:
+        """Like `fixed`, but also for what is too small to be named, such as a short lag."""
         plant = without_faults(self.plant or Plant(), fixing, self.latency)
         better = respond(plant, self.signal_mw)
         fixed = self.response_mw + better - self.expected_mw

@@ -74,7 +74,9 @@ def fit_plant(data: FitData, start: Plant) -> Plant:
 def realigned(data: FitData, plant: Plant) -> Plant:
     """Search again for what cannot be refined, such as the moment at which updates come."""
     for trait in _traits_of(plant):
-        if trait.searched or "hunting_s" in trait.tuned:
+        if trait.has_phase:
+            plant = _refine(data, plant)
+        if trait.searched or trait.has_phase:
             again = _best_of(data, trait.guesses(data, trait.taken_from(plant)))
             plant = min(plant, again or plant, key=data.misfit)
     return plant
@@ -119,16 +121,20 @@ def _refine(data: FitData, plant: Plant, rounds: int = _ROUNDS) -> Plant:
     if plant.least_change_mw:  # every one of its steps depends on the start
         names.remove("start_mw")
     nudges = np.array([_nudge(name, plant, data.mw) for name in names])
+    first = float(data.signal_mw[0])
+    ranges = _RANGES | {"start_mw": (-1.2 * data.mw - first, 1.2 * data.mw - first)}
     misses = data.misses(plant)
     misfit = data.misfit_of(misses)
     for _ in range(rounds):
-        nudged = (_adjust(plant, [name], nudges[[index]]) for index, name in enumerate(names))
+        nudged = (
+            _adjust(plant, ranges, [name], nudges[[index]]) for index, name in enumerate(names)
+        )
         slopes = np.array([misses - data.misses(each) for each in nudged])
         weighted = slopes * data.weights(misses)
         step = np.linalg.lstsq(weighted @ slopes.T, weighted @ misses, rcond=1e-9)[0] * nudges
         before = misfit
         for share in (1, 0.4, 0.1):
-            trial = _adjust(plant, names, step * share)
+            trial = _adjust(plant, ranges, names, step * share)
             if (lower := data.misfit_of(trial_misses := data.misses(trial))) < misfit:
                 plant, misses, misfit = trial, trial_misses, lower
                 break
@@ -144,9 +150,11 @@ def _nudge(name: str, plant: Plant, mw: float) -> float:
     return 0.2 if name.endswith("_s") else 0.002 * (mw if "_mw" in name else 1)
 
 
-def _adjust(plant: Plant, names: list[str], steps: Floats) -> Plant:
+def _adjust(
+    plant: Plant, ranges: dict[str, tuple[float, float]], names: list[str], steps: Floats
+) -> Plant:
     values = {}
     for name, step in zip(names, steps.tolist(), strict=True):
-        least, most = _RANGES.get(name, (-math.inf, math.inf))
+        least, most = ranges.get(name, (-math.inf, math.inf))
         values[name] = min(max(getattr(plant, name) + step, least), most)
     return replace(plant, **values)

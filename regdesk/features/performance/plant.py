@@ -56,6 +56,8 @@ class Plant:
     extra_until_s: float = math.inf
     start_mw: float = 0.0
     """How far above its first reading the signal was before it, as when a test starts from rest."""
+    start_swing_mw: float = 0.0
+    """The size of the ringing that is already under way at the first reading."""
 
     @property
     def late_s(self) -> float:
@@ -71,6 +73,10 @@ class Plant:
     def better_gain(self) -> float:
         """Whichever of the two gains is nearer to 1."""
         return min(self.gains, key=lambda gain: abs(gain - 1))
+
+    def settled(self) -> "Plant":
+        """Return this plant without the state in which its recording began."""
+        return self.without("start_mw", "start_swing_mw")
 
     def has_extra_lag(self, seconds: Floats | Ints) -> Bools:
         return (
@@ -107,7 +113,7 @@ def respond(plant: Plant, signal_mw: Floats) -> Floats:
     wanted = np.clip(plant.gain * received + plant.offset_mw, plant.lowest_mw, plant.highest_mw)
     output = _first_order_filter(_limit_ramp(wanted, plant.ramp_mw_per_min), plant.smoothing_s)
     if plant.ringing_s:
-        output = _second_order_filter(output, plant.ringing_s, plant.damping)
+        output = _second_order_filter(output, plant.ringing_s, plant.damping, plant.start_swing_mw)
     if plant.hunting_s:
         # From the middle, so that a change of period does not also shift the mean phase.
         angle = 2 * np.pi * (seconds - seconds[-1] / 2) / plant.hunting_s
@@ -177,7 +183,9 @@ def _first_order_filter(values: Floats, seconds: float) -> Floats:
     return np.asarray(moved + values[0])
 
 
-def _second_order_filter(values: Floats, period_s: float, damping: float) -> Floats:
+def _second_order_filter(
+    values: Floats, period_s: float, damping: float, swing_mw: float
+) -> Floats:
     """Filter by w^2 / (s^2 + 2 x damping x w x s + w^2), for a damping under 1."""
     turn = 2 * np.pi * READING / period_s
     angles = turn * np.arange(min(len(values), int(9 / (damping * turn)) + 2))
@@ -187,7 +195,9 @@ def _second_order_filter(values: Floats, period_s: float, damping: float) -> Flo
     whole = (1 / (1 - np.exp(complex(-damping, swing) * turn))).imag
     size = 1 << (len(values) + len(weights)).bit_length()
     moved = np.fft.irfft(np.fft.rfft(values - values[0], size) * np.fft.rfft(weights, size))
-    return np.asarray(moved[: len(values)] / whole + values[0])
+    output = moved[: len(values)] / whole + values[0]
+    output[: len(weights)] += swing_mw * weights
+    return np.asarray(output)
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,8 @@ class Trait:
     """Its parameters that are refined by their slopes."""
     searched: tuple[str, ...] = ()
     """Its parameters that move the response in jumps, so that only its guesses can set them."""
+    has_phase: bool = False
+    """Whether its tuned parameters hold for only the recording that they were fitted to."""
 
     def is_in(self, plant: Plant) -> bool:
         name = (*self.tuned, *self.searched)[0]
@@ -80,7 +82,8 @@ def _ramp_limit(data: FitData, plant: Plant) -> _Guesses:
     """A ramp limit distorts the lag and gain that were fitted without it, so they start afresh."""
 
     def afresh(ramp: float) -> Plant:
-        fresh = replace(plant, ramp_mw_per_min=ramp).without("lag_s", "gain", "smoothing_s")
+        fresh = replace(plant, ramp_mw_per_min=ramp, start_mw=data.start_mw)
+        fresh = fresh.without("lag_s", "gain", "smoothing_s")
         line = fit_line(respond(fresh, data.signal_mw), data.response_mw, rising=True)
         return replace(fresh, lag_s=line.lag_s if line else 0)
 
@@ -260,7 +263,7 @@ TRAITS = (
     Trait(_backlash, ("backlash_mw",)),
     Trait(_least_change, searched=("least_change_mw",)),
     Trait(_update_interval, searched=("update_s", "update_at_s")),
-    Trait(_ringing, ("ringing_s", "damping")),
-    Trait(_hunting, ("hunting_s", "hunting_cos_mw", "hunting_sin_mw")),
+    Trait(_ringing, ("ringing_s", "damping", "start_swing_mw"), has_phase=True),
+    Trait(_hunting, ("hunting_s", "hunting_cos_mw", "hunting_sin_mw"), has_phase=True),
     LAG_CHANGE,
 )

@@ -36,6 +36,8 @@ class Diagnosis:
     """The costliest first."""
     fixed_score: float
     """The score if every one of the findings were fixed."""
+    short_lag_points: float
+    """The part of the unexplained points that goes to a lag too short to be a fault."""
 
     @property
     def unexplained_points(self) -> float:
@@ -136,4 +138,8 @@ def diagnose_test(
         if max(float(alone), float(after)) >= LEAST_POINTS
     ]
     findings.sort(key=lambda finding: -finding.points)
-    return Diagnosis(seen, tuple(findings), float(score(frozenset(f.fault for f in findings))))
+    named = frozenset(finding.fault for finding in findings)
+    fixed_score, prompt = float(score(named)), seen.altered(named | {Fault.LAG})
+    return Diagnosis(
+        seen, tuple(findings), fixed_score, scoring.score(signal, prompt) - fixed_score
+    )

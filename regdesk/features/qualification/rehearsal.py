@@ -54,7 +54,8 @@ class Rehearsal:
     limited_seconds: int
     """For how long the battery was too full or too empty to follow."""
     largest_mw: float | None
-    """The largest MW that passes, to 0.1 MW. None if none does; infinite if all do."""
+    """The largest MW that passes, to 0.1 MW. None if none does; infinite if all do.
+    It is never more than `reach_mw`, though the score alone may forgive more."""
     reach_mw: float
     """The MW beyond which the plant's output limits cut the signal short."""
     wave_name: str = ""
@@ -63,12 +64,17 @@ class Rehearsal:
     def passes(self) -> bool:
         return self.scoring.passes(self.score)
 
+    @property
+    def stops_at_reach(self) -> bool:
+        """Whether the plant's output limit, and not the score, sets the largest MW."""
+        return self.largest_mw is not None and self.reach_mw - self.largest_mw < 0.1
+
 
 def rehearse(
     scoring: TestScoring, signal: Floats, plant: Plant, battery: Battery | None = None
 ) -> Rehearsal:
     """Simulate a test on a signal from -1 to 1 with no gaps. Limits do not scale with MW."""
-    asked = product_half(signal, scoring.product)
+    asked, plant = product_half(signal, scoring.product), plant.settled()
 
     def passes_at(tenths: int) -> bool:
         trial = replace(scoring, mw=tenths / 10)
@@ -79,9 +85,16 @@ def rehearse(
     response, charge = _within_battery(free, battery)
     efficiency = battery.efficiency if battery else 1.0
     drawn = np.cumsum(np.where(free > 0, free, free * efficiency)[:TEST_READINGS]) * _HOURS
+    reach_mw = min(
+        plant.highest_mw if (asked > 0).any() else math.inf,
+        -plant.lowest_mw if (asked < 0).any() else math.inf,
+    )
+    most = math.floor(min(reach_mw, LARGEST_TRIED_MW) * 10 + 1e-9)
     # An offset hurts a small MW most, so passing need not start at the smallest.
     tried = {round(tenths) for tenths in np.geomspace(1, LARGEST_TRIED_MW * 10, 60)}
-    tried.add(max(1, math.floor(scoring.mw * 10)))
+    tried = {
+        tenths for tenths in (*tried, math.floor(scoring.mw * 10), most) if 1 <= tenths <= most
+    }
     low = next((tenths for tenths in sorted(tried, reverse=True) if passes_at(tenths)), None)
     high = min((tenths for tenths in tried if low and tenths > low), default=None)
     while low and high and high - low > 1:
@@ -95,11 +108,8 @@ def rehearse(
         swing_mwh=float(np.ptp(np.append(drawn, 0))),
         charge=charge,
         limited_seconds=int((np.abs(response - free) > 1e-9)[:TEST_READINGS].sum()) * READING,
-        largest_mw=None if low is None else math.inf if high is None else low / 10,
-        reach_mw=min(
-            plant.highest_mw if (asked > 0).any() else math.inf,
-            -plant.lowest_mw if (asked < 0).any() else math.inf,
-        ),
+        largest_mw=None if low is None else math.inf if low == LARGEST_TRIED_MW * 10 else low / 10,
+        reach_mw=reach_mw,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from regdesk.core import clock
 from regdesk.core.wording import duration_text, score_text
 from regdesk.features.performance import fault_words
+from regdesk.features.performance.faults import LEAST_POINTS
 from regdesk.features.performance.plant import Plant
 from regdesk.features.performance.report import AFTER_OTHERS, ALONE
 from regdesk.features.qualification.assessment import Assessment
@@ -173,6 +174,11 @@ def findings_table(result: Assessment) -> Table:
             for each in diagnosis.findings
         ]
         rest, points = fault_words.UNEXPLAINED, diagnosis.unexplained_points
+        plant = diagnosis.examination.plant
+        if plant and diagnosis.short_lag_points > max(points / 2, LEAST_POINTS):
+            rest = replace(
+                rest, where_to_look=f"Mostly its {plant.late_s:.0f} s lag, which is normal"
+            )
         rows.append((rest.name, points, points, rest))
     words, alone, after, places = zip(*rows, strict=True) if rows else ((),) * 4
     columns = [

@@ -13,7 +13,7 @@ from regdesk.model.products import Product
 from regdesk.model.settings import Settings
 from regdesk.workspace import Workspace, settings
 from tests.support.faulty import DAY, SIGNAL, battery
-from tests.support.plants import simulate
+from tests.support.plants import Store, simulate
 from tests.support.scenario import Scenario
 
 pytestmark = pytest.mark.slow
@@ -35,7 +35,11 @@ def test_a_fault_is_worth_what_the_same_day_earns_without_it(ws, tmp_path):
         sound = settle(other, battery(other, SOUND), DAY)
     actual = settle(ws, faulty, DAY)
     (lag,) = diagnose(ws, faulty, DAY).faults
-    assert (lag.words, lag.hours, lag.first) == ("30 s late", 12, DAY.start + 12 * 3600)
+    assert (lag.fault, lag.words) == (
+        Fault.LAG_CHANGE,
+        "Lag rose from 0 s to 30 s on Mar 12 at 12:00",
+    )
+    assert (lag.hours, lag.first) == (12, DAY.start + 12 * 3600)
     gained = np.mean(sound.rows.determinants.score - actual.rows.determinants.score)
     assert lag.points == pytest.approx(gained, rel=0.01)
     assert lag.gain.cents == pytest.approx(sound.amount().cents - actual.amount().cents, rel=0.01)
@@ -53,6 +57,54 @@ def test_a_trip_is_the_worst_episode(ws):
     assert episode.cause == "Stopped following"
     # Half an hour of 10 MW at $24 is $120, less whatever an idle plant still scores.
     assert 12000 * (1 - episode.score) - 10 <= episode.lost.cents <= 12000
+
+
+def spoilt(first_hour, last_hour, **faults):
+    response, rows = SOUND.copy(), slice(round(first_hour * 1800), round(last_hour * 1800))
+    response[rows] = simulate(SIGNAL, **faults)[rows]
+    return response
+
+
+@pytest.mark.parametrize(
+    ("plant", "words", "cause"),
+    [
+        ({"sides": (1, 0.5)}, "Delivers 100% of raise and 50% of lower", "Uneven gain"),
+        ({"update": (60, 14)}, "Takes a new set point every 60 s", "Slow updates"),
+        ({"lag": 40}, "Lag rose from 0 s to 40 s on Mar 12 at 02:4", "Lag changed"),
+    ],
+)
+def test_a_lasting_fault_is_one_episode_from_when_it_began(ws, plant, words, cause):
+    response = spoilt(2.75, 7.25, **plant)
+    result = diagnose(ws, battery(ws, response), DAY)
+    (fault,), (episode,) = result.faults, result.episodes
+    assert fault.words.startswith(words) and episode.cause == cause
+    assert (episode.start - DAY.start, episode.end - DAY.start) == pytest.approx(
+        (9900, 26100), abs=300
+    )
+    assert result.unexplained_points < 0.015  # the meter's noise
+    fitted = result.fitted.between(DAY.start, DAY.end)
+    assert np.abs(fitted - response).mean() < 0.1
+
+
+def test_what_no_fault_explains_is_an_episode_of_its_own(ws):
+    response = SOUND.copy()
+    response[9000:10800] += np.random.default_rng(3).normal(0, 3, 1800)
+    result = diagnose(ws, battery(ws, response), DAY)
+    (episode,) = result.episodes
+    assert (result.faults, episode.cause) == ((), "Unexplained")
+    assert (episode.start - DAY.start, episode.end - DAY.start) == (18000, 21600)
+    assert result.unexplained_points == pytest.approx(1 - result.score)
+    # A day of 10 MW at $24 is $5,760.
+    assert result.unexplained.cents == pytest.approx(576000 * (1 - result.score), rel=0.02)
+
+
+def test_an_empty_battery_is_named_by_its_state_of_charge(ws):
+    store = Store(20, 14, limits=(10, 100))
+    response = simulate(SIGNAL, battery=store)
+    result = diagnose(ws, battery(ws, response, charge=store.charge), DAY)
+    (fault,) = result.faults
+    assert fault.fault == Fault.ENERGY_LIMIT and fault.words.startswith("Battery empty for")
+    assert {episode.cause for episode in result.episodes} == {"Empty or full"}
 
 
 def test_without_prices_dollars_are_unknown(ws):

@@ -24,10 +24,12 @@ def test_a_perfect_plant_has_no_largest_mw():
     assert result.swing_mwh == pytest.approx(12 / 3)
 
 
-def test_limits_set_the_largest_mw():
-    result = rehearse(SCORING, SQUARE, Plant(highest_mw=6, lowest_mw=-6))
-    # The score is 6 / MW.
-    assert (result.score, result.passes, result.largest_mw) == (0.5, False, 8.0)
+def test_the_largest_mw_is_within_the_plants_limits():
+    result = rehearse(SCORING, SQUARE, Plant(highest_mw=6, lowest_mw=-7))
+    # The score is 6.5 / MW, so 8.6 MW would pass.
+    assert result.score == pytest.approx(6.5 / 12)
+    assert (result.passes, result.largest_mw, result.stops_at_reach) == (False, 6.0, True)
+    assert rehearse(SCORING, SQUARE, Plant(highest_mw=0.0, lowest_mw=-99)).largest_mw is None
 
 
 def test_a_store_runs_empty():
@@ -47,7 +49,7 @@ def test_losses_are_taken_on_charging():
 def test_an_offset_fails_a_small_mw_and_passes_a_larger_one():
     plant = Plant(offset_mw=1, highest_mw=6, lowest_mw=-6)
     result = rehearse(replace(SCORING, mw=2), SQUARE, plant)
-    assert (result.passes, result.largest_mw) == (False, 8.0)
+    assert (result.passes, result.largest_mw) == (False, 6.0)
 
 
 def test_no_mw_passes_with_half_the_gain():

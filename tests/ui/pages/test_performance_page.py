@@ -285,8 +285,15 @@ def test_faults_are_priced_and_each_episode_shows_its_trace(ws, open_page):
     assert "latency best-sample" in panel.episodes.table.notes[-1]
     assert "With all faults fixed it would be" in panel.summary.text()
     assert not page.warning.isVisible()
-    assert panel.trace.chart.shaded.getRegion() == (midnight + 6600, midnight + 8400)
-    panel.episodes.select_row(1)
+    assert panel.faults.table["fault"].all_shown()[-1] == "Unexplained"
+    assert panel.episodes.table["cause"].all_shown() == ["Late", *["Stopped following"] * 2]
+    chart = panel.trace.chart
+    assert chart.shaded.getRegion() == (midnight, faulty.DAY.end)
+    times, fitted = chart.fitted.getData()
+    assert chart.fitted.isVisible() and np.ptp(times) < 2 * HOUR
+    # Each pixel has a lowest and a highest point, so they are only near the readings.
+    assert np.nanmedian(np.abs(fitted - response[((times - midnight) // 2).astype(int)])) < 0.6
+    panel.episodes.select_row(2)
     page.session.wait()
     assert panel.trace.chart.shaded.getRegion() == (midnight + 36000, midnight + 36900)
     panel.trace.chart.plot.hovered.emit(midnight + 36010, 0)

@@ -55,7 +55,8 @@ def test_from_a_dropped_file_to_the_saved_report(open_page, type_in, answer, tmp
     assert "how many MW" in result.cover.title.text()
     type_in(page, page.score.mw, "10")
     assert result.verdict.value.text() == "Fail"
-    assert result.faults.table["fault"].all_shown() == ["60 s late"]
+    assert result.faults.table["fault"].all_shown() == ["60 s late", "Unexplained"]
+    assert "Fitted response" in result.chart.names
     assert "2026-03-12 10:00:00 EDT" in result.notes.text()
 
     for save, name in ((result.pdf, "report.pdf"), (result.xlsx, "samples.xlsx")):
@@ -210,8 +211,8 @@ def test_a_rehearsal_of_a_typed_plant(open_page, type_in, tmp_path):
     type_in(page, tab.plant["highest_mw"], "6")
     type_in(page, tab.plant["lowest_mw"], "-6")
     shown = [tile.value.text() for tile in (tab.result.score, tab.result.swing, tab.result.largest)]
-    assert shown == ["0.600", "2.00 MWh", "8.0 MW"]
-    assert tab.result.largest.note.text() == "but it reaches only 6.0 MW"
+    assert shown == ["0.600", "2.00 MWh", "6.0 MW"]
+    assert tab.result.largest.note.text() == "all that its output limits allow"
     type_in(page, tab.energy, "1")
     assert tab.result.charge.isVisible() and "full or empty" in tab.result.swing.note.text()
     type_in(page, tab.plant["lag_s"], "-5")
@@ -231,6 +232,22 @@ def test_a_rehearsal_of_a_fitted_plant(open_page, ws, tmp_path):
     page.rehearsal.fit.click()
     page.session.wait()
     assert (typed["lag_s"].value(), typed["ramp_mw_per_min"].value()) == (20, None)
+
+
+def test_a_rehearsal_keeps_a_fitted_fault_that_has_no_field(open_page, tmp_path):
+    page = open_page("tests")
+    page.score.mw.set_value(10)
+    drop(page, export(tmp_path / "test.csv", output_mw=simulate(WAVE, update=(60, 0), noise=0)))
+    page.score.result.rehearse.click()
+    page.session.wait()
+    shown = page.rehearsal.result
+    assert "new set point every 60 s" in shown.notice.text()
+    assert shown.rehearsal.score == pytest.approx(
+        page.score.result.test.assessment.score, abs=0.003
+    )
+    shown.notice.button.click()
+    page.session.wait()
+    assert shown.rehearsal.score > 0.99
 
 
 def test_a_scored_plant_is_rehearsed_on_the_signal_of_its_test(open_page, tmp_path):

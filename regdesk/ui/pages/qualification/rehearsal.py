@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
 from regdesk.core.wording import duration_text, score_text
 from regdesk.features.performance.diagnosis import typical_plant
+from regdesk.features.performance.fault_words import describe_other_traits
 from regdesk.features.performance.plant import Plant
 from regdesk.features.qualification import rehearsal
 from regdesk.features.qualification.job import ScoredTest, TestSetup
@@ -25,7 +27,7 @@ from regdesk.ui.page import Panel
 from regdesk.ui.pages.qualification.fields import FileField, method_choice, side_form
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Card, button, row
+from regdesk.ui.widgets.basics import Action, Card, button, row
 from regdesk.ui.widgets.fields import Choice, Form, NumberField
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
@@ -48,6 +50,8 @@ class RehearsalTab(QWidget):
         super().__init__()
         self.session = session
         self._origin = ""
+        self._fitted = Plant()
+        """Supplies what the form has no field for, such as a deadband."""
         self._tested: ScoredTest | None = None
         """The test whose signal is rehearsed on, until another is chosen."""
         form = Form()
@@ -69,7 +73,7 @@ class RehearsalTab(QWidget):
         self.fit = button(
             "Fit from telemetry", self._fit, tip="Of the resource and period at the top"
         )
-        self.result = RehearsalPanel(session, self._job, lambda: self._origin)
+        self.result = RehearsalPanel(session, self._job, self._remark)
         self.setLayout(row(side_form(form, self.fit), self.result))
 
         for field in self.plant.values():
@@ -106,6 +110,7 @@ class RehearsalTab(QWidget):
         )
 
     def _take_plant(self, plant: Plant, mw: float, source: str) -> None:
+        self._fitted = plant
         self.mw.set_value(mw)
         for key, field in self.plant.items():
             value = getattr(plant, key)
@@ -117,13 +122,25 @@ class RehearsalTab(QWidget):
         )
         self.result.reload()
 
+    def _remark(self) -> tuple[str, Action | None]:
+        if not (others := describe_other_traits(self._fitted)):
+            return self._origin, None
+        return f"{self._origin} It also keeps these: {others}.", ("Leave those out", self._simplify)
+
+    def _simplify(self) -> None:
+        self._fitted = Plant()
+        self._edit_plant()
+
     def _edit_plant(self) -> None:
         self._origin = self._origin.replace("was fitted", "was first fitted")
         self.result.reload()
 
     def _job(self) -> Job[Rehearsal]:
         typed = {key: field.value() for key, field in self.plant.items()}
-        plant = Plant(**{key: value for key, value in typed.items() if value is not None})
+        plant = replace(
+            self._fitted.without(*typed),
+            **{key: value for key, value in typed.items() if value is not None},
+        )
         battery, tested, path = None, self._tested, self.wave.path
         if (energy := self.energy.value()) is not None:
             battery = Battery(
@@ -149,14 +166,17 @@ class RehearsalPanel(Panel[Rehearsal]):
     rehearsal: Rehearsal
 
     def __init__(
-        self, session: Session, job: Callable[[], Job[Rehearsal]], origin: Callable[[], str]
+        self,
+        session: Session,
+        job: Callable[[], Job[Rehearsal]],
+        remark: Callable[[], tuple[str, Action | None]],
     ) -> None:
         super().__init__(session)
-        self._job, self._origin = job, origin
+        self._job, self._remark = job, remark
         self.notice = Notice()
         self.score = Tile("Expected score (what-if)")
         self.swing = Tile("Energy swing", "From the lowest to the highest stored energy.")
-        self.largest = Tile("Largest MW that passes", "With the plant's limits as they are.")
+        self.largest = Tile("Largest MW that passes", "Never more than the plant's output limits.")
         self.chart = Plot("MW from the basepoint", "Minutes into the test")
         self.charge = Plot("State of charge (%)", "", zoom=False)
         self.charge.x_label.hide()
@@ -171,7 +191,8 @@ class RehearsalPanel(Panel[Rehearsal]):
     def display(self, result: Rehearsal) -> None:
         self.rehearsal = run = result
         scoring = run.scoring
-        self.notice.set(f"A simulation on {result.wave_name}.{self._origin()}")
+        remark, action = self._remark()
+        self.notice.set(f"A simulation on {result.wave_name}.{remark}", action=action)
         verdict = f"would {'pass' if run.passes else 'fail'} on the {scoring.method} score"
         tone = Tone.GOOD if run.passes else Tone.BAD
         self.score.set(score_text(run.score, scoring.pass_score), verdict, tone)
@@ -182,14 +203,13 @@ class RehearsalPanel(Panel[Rehearsal]):
             Tone.WARNING if run.limited_seconds else None,
         )
         if run.largest_mw is None:
-            self.largest.set("None", "it fails at every MW", Tone.BAD)
+            self.largest.set("None", "it fails at every MW that it can reach", Tone.BAD)
         elif run.largest_mw == math.inf:
             self.largest.set(
                 "No limit found", f"up to {rehearsal.LARGEST_TRIED_MW:,} MW: enter its limits"
             )
-        elif run.largest_mw > run.reach_mw:
-            reach = f"but it reaches only {max(run.reach_mw, 0):,.1f} MW"
-            self.largest.set(f"{run.largest_mw:,.1f} MW", reach, Tone.WARNING)
+        elif run.stops_at_reach:
+            self.largest.set(f"{run.largest_mw:,.1f} MW", "all that its output limits allow")
         else:
             self.largest.set(f"{run.largest_mw:,.1f} MW", "with no margin to spare")
         minutes = np.arange(len(run.signal)) * clock.READING / 60
