@@ -16,7 +16,7 @@ from regdesk.features.performance.plant import fit_line
 from regdesk.features.qualification import recorded
 from regdesk.features.qualification.assessment import Assessment, assess
 from regdesk.features.qualification.checks import ProblemCause, TestProblem
-from regdesk.features.qualification.practice_wave import practice_wave
+from regdesk.features.qualification.practice_wave import known_waves
 from regdesk.features.qualification.recorded import MissingTestInput, TestExport, TestNotStarted
 from regdesk.features.qualification.running import RunningScore, running_score
 from regdesk.features.qualification.signal_validation import arrival_s, earlier_start_that_fails
@@ -216,7 +216,7 @@ def _signal_source(
     export: TestExport, wave: TestExport | None, start: int | None
 ) -> tuple[TestExport, list[Floats]]:
     """Return the file that supplies the signal, and the known waves to look for in it."""
-    waves = [practice_wave()]
+    waves = known_waves()
     if wave is None and not export.has(Channel.SIGNAL):
         raise MissingTestInput(
             "signal",

@@ -12,7 +12,7 @@ from regdesk.core.errors import InputError
 from regdesk.features.performance.plant import Plant, forward_fill, respond
 from regdesk.features.qualification.checks import find_problems
 from regdesk.features.qualification.job import ScoredTest, TestSetup
-from regdesk.features.qualification.practice_wave import PRACTICE_WAVE, practice_wave
+from regdesk.features.qualification.practice_wave import PRACTICE_WAVE, known_waves, practice_wave
 from regdesk.features.qualification.recorded import MissingTestInput, TestExport
 from regdesk.features.qualification.start_time import find_tests
 from regdesk.model.settings import Interpretations
@@ -153,7 +153,7 @@ def _within_battery(response_mw: Floats, battery: Battery | None) -> tuple[Float
 def _test_signal_in(wave: TestExport, scoring: TestScoring, day: date) -> Floats:
     first, last = wave.span
     count = min((last - first) // READING + 1, 100 * TEST_READINGS)
-    found = find_tests(wave.signal(first, count, scoring.mw), first, [practice_wave()])
+    found = find_tests(wave.signal(first, count, scoring.mw), first, known_waves())
     if not found.sure:
         raise InputError(
             "The signal runs for more than 40 minutes, and does not show which of them to use.",

@@ -8,13 +8,13 @@ from regdesk.core.wording import score_text
 from regdesk.features.performance.faults import Fault
 from regdesk.features.qualification.assessment import assess
 from regdesk.features.qualification.checks import ProblemCause
-from regdesk.features.qualification.practice_wave import practice_wave
+from regdesk.features.qualification.practice_wave import known_waves
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.qualification import ScoringMethod, TestScoring
 from tests.support.plants import simulate
 
-WAVE = practice_wave()
+WAVE = known_waves()[1]
 DAY = date(2026, 3, 12)
 SCORING = TestScoring(10, ScoringMethod.PRECISION, Product.BOTH, Interpretations(), 0.75)
 

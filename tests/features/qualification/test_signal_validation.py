@@ -7,12 +7,12 @@ import pytest
 
 from regdesk.core.errors import InputError
 from regdesk.features.qualification.job import TestSetup, score_files
-from regdesk.features.qualification.practice_wave import practice_wave
+from regdesk.features.qualification.practice_wave import known_waves
 from regdesk.features.qualification.start_time import parse_start, parse_start_or_time
 from tests.support.exports import START, START_UTC, bare_wave, export
 from tests.support.plants import simulate
 
-WAVE = practice_wave()
+WAVE = known_waves()[1]
 LATE = simulate(WAVE, lag=54)
 BEGAN = parse_start(START_UTC)
 
