@@ -46,6 +46,18 @@ class _NumberParameter(click.ParamType[float]):
 
 
 _SMALLEST_NUMBER = 1e-30
+
+
+class _PeriodParameter(click.ParamType[Period]):
+    name = "period"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value.count("-") == 1:
+            return month_of(MONTH.convert(value, param, ctx))
+        first, _, last = value.partition("..")
+        return Period(*(DAY.convert(day, param, ctx) for day in (first, last or first)))
+
+
 _LARGEST_NUMBER = 1_000_000_000
 NUMBER = _NumberParameter()
 """Any MW, price or ratio. Unlike `float`, it refuses nan and inf."""
@@ -53,6 +65,8 @@ _NAMED_DAYS = {"today": 0, "yesterday": 1}
 DAY = _DayParameter()
 """An operating day. `today` and `yesterday` are in Eastern time, wherever the computer is."""
 MONTH = click.DateTime(["%Y-%m"])
+PERIOD = _PeriodParameter()
+"""A month, a day, or `DAY..DAY`, for a command that takes more than one period."""
 
 workspace_path: Decorator = click.argument("ws", metavar="WS", type=click.Path(path_type=Path))
 resource: Decorator = click.option(

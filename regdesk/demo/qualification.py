@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Floats
+from regdesk.core.arrays import Floats, unknown
 from regdesk.core.clock import HOUR, READING
 from regdesk.features.data.importing.steps import SIMULATED_MARK
 from regdesk.features.performance.plant import Plant, respond
@@ -19,6 +19,7 @@ from regdesk.pjm import rules
 from regdesk.pjm.certification import RecordedTest, Situation
 from regdesk.pjm.qualification import ScoringMethod, TestScoring
 from regdesk.workspace import Workspace, resources
+from regdesk.workspace.qualification import KeptTrace
 
 _EXPORT_MW = 10.0
 
@@ -56,7 +57,8 @@ def add_to(ws: Workspace) -> None:
             mw, ScoringMethod.on(day), Product.BOTH, Interpretations(), pass_score
         )
         for days, plant in ((0, Plant(lag_s=44, gain=0.9)), (5, Plant(lag_s=14, gain=0.98))):
-            score = scoring.score(practice_wave(), _metered(plant, practice_wave(), mw))
+            response = _metered(plant, practice_wave(), mw)
+            score = scoring.score(practice_wave(), response)
             test = RecordedTest(
                 start=clock.day_start(day + timedelta(days=days)) + 10 * HOUR,
                 mw=mw,
@@ -66,7 +68,9 @@ def add_to(ws: Workspace) -> None:
                 pjm_score=round(score - 0.004, 3),
                 note="Simulated, as is PJM's score",
             )
-            record_test(ws, battery, test)
+            readings = np.array([practice_wave(), response, unknown(len(response))])
+            trace = KeptTrace(test.start, mw, Product.BOTH, None, True, readings)
+            record_test(ws, battery, test, trace)
 
 
 def _metered(plant: Plant, signal: Floats, mw: float) -> Floats:

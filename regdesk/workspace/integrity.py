@@ -66,6 +66,12 @@ _PACKED = (
         "locked intervals",
         "SELECT 'the lock', month, data FROM lock_intervals t JOIN locks ON locks.id = lock_id",
     ),
+    _Packed(
+        "test_traces",
+        "test trace",
+        "SELECT 'a recorded test', start / 86400, start, data FROM test_traces t",
+        lambda start, data: len(unpack(data, start)) % 3 == 0,
+    ),
     _Packed("measured_days", "scores", "SELECT 'the cache', day, data FROM measured_days t"),
 )
 

@@ -2,6 +2,8 @@
 
 import copy
 import textwrap
+from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +15,7 @@ from regdesk.cli.commands import import_
 from regdesk.features.qualification.start_time import parse_start_or_time
 from regdesk.model.products import Product
 from regdesk.output.table import Column, Table
+from regdesk.pjm.certification import Situation
 from regdesk.pjm.qualification import ScoringMethod
 from regdesk.workspace import Workspace, mappings, settings
 
@@ -48,6 +51,13 @@ _IMPORT_OPTIONS = (
     metavar="SECONDS",
     help="With --follow, stop after this long with nothing new. Default: 600.",
 )
+@click.option(
+    "--record",
+    type=click.Choice([*map(str, Situation)]),
+    help="Record the test with its trace, for --resource in --workspace. Say why it was run.",
+)
+@click.option("--by-pjm", is_flag=True, help="With --record: PJM ran the test.")
+@click.option("--recorded", metavar='"DAY [TIME]"', help="Open a recorded test, in place of FILE.")
 @options.output_format
 def command(
     file: Path | None,
@@ -63,6 +73,9 @@ def command(
     xlsx: Path | None,
     follow: bool,
     patience: int,
+    record: str | None,
+    by_pjm: bool,
+    recorded: str | None,
     output_format: str,
     **choices: Any,
 ) -> None:
@@ -71,7 +84,8 @@ def command(
     The options from --layout on say how to read FILE, as they do for import. With
     --follow and no FILE, the PI tags of --resource in --workspace are followed.
     """
-    from regdesk.features.qualification import live, workbook
+    from regdesk.features.qualification import kept_tests, live, workbook
+    from regdesk.features.qualification.certification import record_test
     from regdesk.features.qualification.job import TestSetup, score_files
     from regdesk.features.qualification.report import report
 
@@ -81,27 +95,40 @@ def command(
         product=Product[product.upper()],
         basepoint_mw=basepoint,
     ).starting(parse_start_or_time(start) if start else None)
-    if file is None and not (follow and workspace):
-        raise click.UsageError("Give FILE, or --follow with a --workspace that has PI set up.")
-    mapping, interpretations, saved = import_.mapping_from(**choices), None, []
-    source: live.LiveSource | None = live.GrowingExport(file, mapping) if file else None
-    if workspace:
-        with Workspace(workspace) as ws:
-            interpretations, saved = settings.load(ws).interpretations, mappings.all_mappings(ws)
-            if source is None:
-                chosen = offer_options.one_resource(ws, resource or None)
-                source = live.HistorianTags.of(ws, chosen, setup.start)
-    how: dict[str, Any] = {
-        "signal_path": signal,
-        "interpretations": interpretations,
-        "saved": saved,
-    }
-    if file and not follow:
-        test = score_files(file, setup, mapping=mapping, **how)
-    else:
-        assert source is not None
-        look = partial(live.look, source, setup, **how)
-        test = live.follow(look, source.poll_s, patience, partial(click.echo, err=True))
+    if bool(recorded) == bool(file or follow):
+        raise click.UsageError("Give one of FILE, --recorded, or --follow to follow PI.")
+    if not workspace and (record or not file):
+        raise click.UsageError("--record, --recorded and following PI need --workspace.")
+    mapping = import_.mapping_from(**choices)
+    how: dict[str, Any] = {"signal_path": signal}
+    with Workspace(workspace) if workspace else nullcontext() as ws:
+        if ws:
+            how.update(
+                interpretations=settings.load(ws).interpretations, saved=mappings.all_mappings(ws)
+            )
+        owner = (
+            offer_options.one_resource(ws, resource or None)
+            if ws and (record or not file)
+            else None
+        )
+        if ws and owner and recorded:
+            test = kept_tests.reopen(ws, kept_tests.find_recorded(ws, owner, recorded))
+        elif file and not follow:
+            test = score_files(file, setup, mapping=mapping, **how)
+        else:
+            source = (
+                live.HistorianTags.of(ws, owner, setup.start)
+                if ws and not file
+                else live.GrowingExport(file or Path(), mapping)
+            )
+            look = partial(live.look, source, setup, **how)
+            test = live.follow(look, source.poll_s, patience, partial(click.echo, err=True))
+        if ws and owner and record:
+            entry = replace(
+                kept_tests.as_recorded(test), situation=Situation(record), by_pjm=by_pjm
+            )
+            record_test(ws, owner, entry, kept_tests.trace_of(test))
+            click.echo(f"Recorded for {owner.name}.", err=True)
     if pdf:
         report(test, resource).save(pdf)
     if xlsx:

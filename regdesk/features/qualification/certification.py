@@ -14,6 +14,7 @@ from regdesk.pjm import certification
 from regdesk.pjm.certification import Certificate, CertificationStatus, RecordedTest, Situation
 from regdesk.pjm.qualification import TEST_SECONDS
 from regdesk.workspace import Workspace, qualification, resources, storing
+from regdesk.workspace.qualification import KeptTrace
 
 _RESULTS = {True: "pass", False: "fail", None: "no score"}
 LAPSED = "does not count"
@@ -25,6 +26,8 @@ class Certification:
     today: date
     tests: tuple[RecordedTest, ...]
     statuses: tuple[CertificationStatus, ...]
+    traced: frozenset[int] = frozenset()
+    """The IDs of the tests that kept their trace."""
 
     @property
     def earned(self) -> list[Certificate]:
@@ -63,10 +66,13 @@ class Certification:
 def certification_of(ws: Workspace, resource: Resource, today: date) -> Certification:
     tests = qualification.recorded_tests(ws, resource.id)
     statuses = certification.statuses(tests, today)
-    return Certification(_current(ws, resource), today, tuple(tests), tuple(statuses))
+    traced = frozenset(qualification.traced_ids(ws))
+    return Certification(_current(ws, resource), today, tuple(tests), tuple(statuses), traced)
 
 
-def record_test(ws: Workspace, resource: Resource, test: RecordedTest) -> RecordedTest:
+def record_test(
+    ws: Workspace, resource: Resource, test: RecordedTest, trace: KeptTrace | None = None
+) -> RecordedTest:
     """Add a test, or replace the one with its ID."""
     with ws.transaction():
         for other in qualification.recorded_tests(ws, resource.id):
@@ -78,7 +84,7 @@ def record_test(ws: Workspace, resource: Resource, test: RecordedTest) -> Record
                     f"{resource.name} already has a test at {eastern_text(other.start)}.",
                     "Edit that one, or correct this test's start.",
                 )
-        return qualification.save(ws, resource, test)
+        return qualification.save(ws, resource, test, trace)
 
 
 def apply_certificates(ws: Workspace, resource: Resource, today: date) -> None:

@@ -9,6 +9,7 @@ from regdesk.core.progress import Cancelled
 from regdesk.features.performance.job import Performance, performance
 from regdesk.features.performance.link_delay import LinkDelay, link_delay
 from regdesk.ui.page import Page, Panel
+from regdesk.ui.pages.performance.before_after import PeriodComparisonTab
 from regdesk.ui.pages.performance.diagnosis import DiagnosisPanel
 from regdesk.ui.pages.performance.historic import HistoricTab
 from regdesk.ui.pages.performance.scores import ScoresTab
@@ -36,6 +37,7 @@ class PerformancePage(Page[Performance]):
         self.tabs.addTab(self.scores, "Scores by hour")
         self.tabs.addTab(self.signals, "Signal and response")
         self.tabs.addTab(self.diagnosis, "Diagnosis")
+        self.tabs.addTab(PeriodComparisonTab(session), "Before and after")
         self.tabs.addTab(self.historic, "Historic score")
         self.body.add(self.warning, self.link_delay, (self.tabs, 1))
         self.scores.hour_chosen.connect(self._show_hour)

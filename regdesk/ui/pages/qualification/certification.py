@@ -4,6 +4,8 @@ import time
 from datetime import date
 from functools import partial
 
+from PySide6.QtCore import Signal
+
 from regdesk.core import clock
 from regdesk.features.qualification import certification
 from regdesk.features.qualification.certification import Certification
@@ -26,6 +28,8 @@ _RESULT_TONES = {"pass": Tone.GOOD, "fail": Tone.BAD, certification.LAPSED: Tone
 class CertificationTab(Panel[Certification]):
     needs_one_resource = True
     uses_period = False
+    opened = Signal(object)
+    """A recorded test that the user wants to see with its trace."""
     shown: Certification
 
     def __init__(self, session: Session) -> None:
@@ -36,7 +40,8 @@ class CertificationTab(Panel[Certification]):
         self.edit = button("Edit…", self._edit, tip="Enter PJM's score, or the day it was sent")
         self.remove = button("Remove", self._remove)
         self.add = button("Add a test…", lambda: RecordDialog(self, session).open())
-        self.tests.tools.add(self.add, self.edit, self.remove)
+        self.open = button("Open", self._open, tip="Its trace and diagnosis, if it kept its trace")
+        self.tests.tools.add(self.add, self.open, self.edit, self.remove)
         self.tests.row_activated.connect(self._edit)
         self.tests.row_selected.connect(self._follow_row)
         self.situations = TableView(session, tools=False)
@@ -99,6 +104,11 @@ class CertificationTab(Panel[Certification]):
     def _follow_row(self) -> None:
         for each in (self.edit, self.remove):
             each.setEnabled(self.tests.current_row() is not None)
+        test = self.tests.current(self.shown.tests)
+        self.open.setEnabled(test is not None and test.id in self.shown.traced)
+
+    def _open(self) -> None:
+        self.opened.emit(self.tests.current(self.shown.tests))
 
     def _edit(self) -> None:
         if test := self.tests.current(self.shown.tests):

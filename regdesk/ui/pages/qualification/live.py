@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 
 from regdesk.core import clock
 from regdesk.core.errors import RegdeskError
@@ -10,6 +10,7 @@ from regdesk.core.wording import duration_text
 from regdesk.features.qualification import report
 from regdesk.features.qualification.checks import MISREAD
 from regdesk.features.qualification.job import ScoredTest
+from regdesk.features.qualification.kept_tests import AS_RECORDED
 from regdesk.features.qualification.live import HISTORIAN, is_refusal
 from regdesk.features.qualification.recorded import TestNotStarted
 from regdesk.features.qualification.running import RANGE_MEANS, RunningScore
@@ -24,6 +25,9 @@ from regdesk.ui.widgets.notices import explained
 
 class LivePanel(VerdictPanel):
     """Until minute 40, the verdict's tiles hold the running figures."""
+
+    scored = Signal(object)
+    """A test that is over is on show."""
 
     def __init__(
         self,
@@ -61,6 +65,10 @@ class LivePanel(VerdictPanel):
         if running:
             self._show_running(result, running)
             self._wait()
+        else:
+            self.scored.emit(result)
+        if result.placed == AS_RECORDED:
+            self.record.setEnabled(False)
 
     def show_error(self, error: Exception) -> None:
         """A file that is locked for a moment, or a lost reply, leaves the last figures on show."""

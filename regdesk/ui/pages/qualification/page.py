@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from regdesk.features.qualification.job import ScoredTest
+from regdesk.pjm.certification import RecordedTest
 from regdesk.ui.page import Page
 from regdesk.ui.pages.qualification.certification import CertificationTab
+from regdesk.ui.pages.qualification.comparison import TestComparisonTab
 from regdesk.ui.pages.qualification.rehearsal import RehearsalTab
 from regdesk.ui.pages.qualification.scoring import ScoreTab
 from regdesk.ui.pages.qualification.sizing import SizingTab
@@ -19,11 +21,13 @@ class QualificationPage(Page[None]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.score = ScoreTab(session)
+        self.comparison = TestComparisonTab(session)
         self.rehearsal = RehearsalTab(session)
         self.sizing = SizingTab(session)
         self.certification = CertificationTab(session)
         self.tabs = tabbed(
             ("Score a test", self.score),
+            ("Before and after", self.comparison),
             ("Rehearsal", self.rehearsal),
             ("Battery sizing", self.sizing),
             ("Certification", self.certification),
@@ -31,6 +35,8 @@ class QualificationPage(Page[None]):
         self.body.add(self.tabs)
         self.score.result.rehearsal_wanted.connect(self._rehearse)
         self.score.result.recorded.connect(self._show_record)
+        self.score.result.scored.connect(self.comparison.take_test)
+        self.certification.opened.connect(self._open_recorded)
 
     def take_files(self, paths: list[Path]) -> bool:
         """Claim a test's export, alone or with its signal file. More files are an import."""
@@ -50,6 +56,10 @@ class QualificationPage(Page[None]):
     def _rehearse(self, test: ScoredTest) -> None:
         self.rehearsal.take_test(test)
         self.tabs.setCurrentWidget(self.rehearsal)
+
+    def _open_recorded(self, test: RecordedTest) -> None:
+        self.score.open_recorded(test, self.certification.shown.resource.name)
+        self.tabs.setCurrentWidget(self.score)
 
     def _show_record(self) -> None:
         self.tabs.setCurrentWidget(self.certification)

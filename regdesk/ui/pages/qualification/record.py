@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from regdesk.core.errors import InputError
 from regdesk.features.qualification.certification import record_test
 from regdesk.features.qualification.job import ScoredTest
+from regdesk.features.qualification.kept_tests import as_recorded, trace_of
 from regdesk.features.qualification.report import DIRECTIONS
 from regdesk.pjm.certification import RecordedTest, Situation
 from regdesk.ui.pages.qualification.fields import StartField
@@ -15,7 +16,7 @@ from regdesk.ui.resource_editor.dialog import edit_resource
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import dialogs
 from regdesk.ui.widgets.fields import Choice, DayField, Form, NumberField
-from regdesk.workspace.qualification import recorded_tests
+from regdesk.workspace.qualification import KeptTrace, recorded_tests
 
 
 class RecordDialog(dialogs.FormDialog):
@@ -25,11 +26,13 @@ class RecordDialog(dialogs.FormDialog):
         session: Session,
         test: RecordedTest | None = None,
         done: Callable[[], object] | None = None,
+        trace: KeptTrace | None = None,
     ) -> None:
         form, editing = Form(), bool(test and test.id)
         title = "Edit a test" if editing else "Record a test"
         super().__init__(parent, title, form, submit=self._save, ok="Save")
         self._session, self._test, self._done = session, test, done
+        self._trace = trace
         self._resources = {resource.id: resource for resource in session.resources}
         names = {resource.id: resource.name for resource in session.resources}
         self.resource = form.add("Resource", Choice(names))
@@ -55,7 +58,9 @@ class RecordDialog(dialogs.FormDialog):
 
     def _save(self) -> None:
         resource, test = self._resources[self.resource.value()], self._typed()
-        self.store(self._session, lambda ws, _: record_test(ws, resource, test), self._saved)
+        self.store(
+            self._session, lambda ws, _: record_test(ws, resource, test, self._trace), self._saved
+        )
 
     def _saved(self) -> None:
         self._session.select_resource(self.resource.value())
@@ -111,14 +116,4 @@ def record_scored(
         dialog.name.setText(name)
         dialog.accepted.connect(lambda: record_scored(parent, session, test, name, done))
         return
-    scoring, score = test.assessment.scoring, test.assessment.score
-    recorded = RecordedTest(
-        start=test.start,
-        mw=scoring.mw,
-        product=scoring.product,
-        # Rounded down, so that a fail is never recorded as a pass.
-        our_score=None if score is None else int(score * 1e6 + 1e-6) / 1e6,
-        file_name=test.export.file_name,
-        note="Simulated" if test.export.simulated else "",
-    )
-    RecordDialog(parent, session, recorded, done).open()
+    RecordDialog(parent, session, as_recorded(test), done, trace_of(test)).open()

@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
-from regdesk.features.qualification import live
+from regdesk.features.qualification import kept_tests, live
 from regdesk.features.qualification.job import ScoredTest, TestSetup, score_files
 from regdesk.features.qualification.recorded import MissingTestInput, is_only_signal
 from regdesk.features.qualification.report import DIRECTIONS
+from regdesk.pjm.certification import RecordedTest
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Ambiguous, NotForRegdesk
 from regdesk.ui import importing
@@ -37,6 +38,8 @@ class ScoreTab(QWidget):
         super().__init__()
         self.session = session
         self.mapping = Mapping()
+        self._recorded: RecordedTest | None = None
+        """The recorded test on show, until an export is opened or followed."""
         self._to_columns = (_COLUMNS, self.choose_columns)
         form = Form()
         self.export = form.add("Export", FileField("Open a test's export", "none", optional=False))
@@ -64,7 +67,7 @@ class ScoreTab(QWidget):
         self.setLayout(row(side_form(form, self.columns, self.result.aside), self.result))
 
         self.export.edited.connect(self._new_export)
-        self.following.edited.connect(self.result.reload)
+        self.following.edited.connect(self._leave_record)
         self.name.textChanged.connect(self._name_report)
         self.result.start_chosen.connect(self._move_window)
         for field in (self.mw, self.start, self.product, self.method, self.signal, self.basepoint):
@@ -84,6 +87,17 @@ class ScoreTab(QWidget):
 
         self.session.read(lambda *_: [is_only_signal(path) for path in paths], place, key=self)
 
+    def open_recorded(self, test: RecordedTest, resource_name: str) -> None:
+        self.export.set_path(None)
+        self.signal.set_path(None)
+        self.export.name.setText("a recorded test")
+        self.following.set_value(Following.NOTHING)
+        self.start.set_value(test.start)
+        self.mw.set_value(test.mw)
+        self.product.set_value(test.product)
+        self.name.setText(resource_name)
+        self._show_recorded(test)
+
     def choose_columns(self) -> None:
         def take(mapping: Mapping) -> None:
             self.mapping = mapping
@@ -96,9 +110,22 @@ class ScoreTab(QWidget):
         """The MW usually holds for the next test. Its columns are known again by their names."""
         self.mapping = Mapping()
         self.start.set_value(None)
-        self.columns.setEnabled(True)
         if self.following.value() is Following.HISTORIAN:
             self.following.set_value(Following.NOTHING)
+        self._leave_record()
+
+    def _leave_record(self) -> None:
+        if self._recorded:
+            self.start.set_value(None)
+            self.export.set_path(self.export.path)
+        self._show_recorded(None)
+
+    def _show_recorded(self, test: RecordedTest | None) -> None:
+        """A recorded test is scored as it was tested, so the fields have no bearing on it."""
+        self._recorded = test
+        for field in (self.mw, self.start, self.product, self.method, self.signal, self.basepoint):
+            field.setEnabled(test is None)
+        self.columns.setEnabled(self.export.path is not None)
         self.result.reload()
 
     def _name_report(self, name: str) -> None:
@@ -113,6 +140,8 @@ class ScoreTab(QWidget):
         following = self.following.value()
         polls = {Following.EXPORT: live.GrowingExport, Following.HISTORIAN: live.HistorianTags}
         self.result.every_s = getattr(polls.get(following), "poll_s", None)
+        if recorded := self._recorded:
+            return lambda ws, _: kept_tests.reopen(ws, recorded)
         if following is Following.HISTORIAN:
             path = None
         elif path is None:
