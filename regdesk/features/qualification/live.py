@@ -42,10 +42,12 @@ class Snapshot:
     """How long ago it last had anything new."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class GrowingExport:
     path: Path
     mapping: Mapping
+    _size: int | None = None
+    _grew_at: float = 0.0
     poll_s = 2.0
 
     def snapshot(self, progress: Progress) -> Snapshot:
@@ -61,21 +63,24 @@ class GrowingExport:
                 "Check that it is being written.",
             )
             raise InputError(cause, remedy, file=self.path.name) from None
-        return Snapshot(self.path.name, content, self.mapping, time.time() - status.st_mtime)
+        # Windows may not update a file's time while its writer keeps it open.
+        if self._size not in (None, len(content)):
+            self._grew_at = time.time()
+        self._size, quiet_s = len(content), time.time() - max(status.st_mtime, self._grew_at)
+        return Snapshot(self.path.name, content, self.mapping, quiet_s)
 
 
 @dataclass(frozen=True)
 class HistorianTags:
     pi: PiSetup
     tags: tuple[ColumnMapping, ...]
-    since: int
+    start: int | None
     basepoint_mw: float | None
     """The resource's constant basepoint, if no tag has one."""
     poll_s = 10.0
 
     @classmethod
     def of(cls, ws: Workspace, resource: Resource | None, start: int | None) -> "HistorianTags":
-        """Read from a little before `start`, or else the last hour and a half."""
         pi = source_setup.load(ws).pi
         if resource is None:
             raise InputError("PI's tags are those of one resource.", "Choose the resource.")
@@ -83,20 +88,21 @@ class HistorianTags:
         if pi is None or Channel.OUTPUT not in {tag.field for tag in tags}:
             cause = f"No PI tag is mapped to the output of {resource.name}."
             raise InputError(cause, "Set up PI Web API and map its tags under Data > Sources.")
-        now = int(time.time())
-        own = resource.on(day_of(now))
+        own = resource.on(day_of(time.time()))
         if own.kind == ResourceKind.DEMAND:  # it raises by consuming less
             metered = (Channel.OUTPUT, Channel.BASEPOINT)
             tags = tuple(replace(t, invert=not t.invert) if t.field in metered else t for t in tags)
-        since = now - 3 * HOUR // 2 if start is None else min(start, now) - HOUR // 6
         has_basepoint = any(tag.field == Channel.BASEPOINT for tag in tags)
-        return cls(pi, tags, since, None if has_basepoint else own.basepoint_mw)
+        return cls(pi, tags, start, None if has_basepoint else own.basepoint_mw)
 
     def snapshot(self, progress: Progress) -> Snapshot:
-        """All of it is asked for each time, since PI's buffers may deliver readings late."""
+        """Read the hour around the test, or else the last hour.
+
+        All of it is asked for each time, since PI's buffers may deliver readings late.
+        """
         now = int(time.time())
-        until = min(now + 1, self.since + 2 * HOUR)
-        text, mapping, last = historian.recent(self.pi, self.tags, self.since, until, progress)
+        until = now + 1 if self.start is None else min(now + 1, self.start + 5 * HOUR // 6)
+        text, mapping, last = historian.recent(self.pi, self.tags, until - HOUR, until, progress)
         return Snapshot(HISTORIAN, text.encode(), mapping, now - last)
 
 

@@ -19,7 +19,7 @@ from regdesk.pjm.formula import Needed
 from regdesk.pjm.qualification import TEST_READINGS, TEST_SAMPLES, TEST_SECONDS, TestScoring
 from regdesk.pjm.samples import READINGS_PER_SAMPLE, Samples, errors, mean_signal, product_half
 
-RANGE_MEANS = "from not responding any more, to following perfectly from now on"
+RANGE_MEANS = "if it stops now, or is perfect from now on"
 _CORRELATED_SAMPLES = TEST_SAMPLES - (correlation.WINDOW - 1) - (correlation.SHIFTS - 1)
 _FIRST_CHECK_S, _FULL_CHECK_S = 120, 480
 _LONGEST_USUAL_LAG_S = 60

@@ -4,10 +4,12 @@ import json
 import os
 import time
 from datetime import date
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from regdesk.connectors.failures import ConnectionFailed
 from regdesk.connectors.pi import SignIn
 from regdesk.features.data.sources import setup as sources
 from regdesk.features.qualification import job, live, recorded, report
@@ -134,6 +136,14 @@ def test_there_is_no_verdict_before_minute_40_and_then_that_of_the_finished_file
         look(cut(path, 1400))
 
 
+def test_a_file_that_grows_is_not_quiet_whatever_its_time_says(tmp_path):
+    source = live.GrowingExport(tmp_path / "a.csv", Mapping())
+    for text, stalled in (("one", True), ("one two", False)):
+        source.path.write_text(text)
+        os.utime(source.path, (0, time.time() - 600))
+        assert (source.snapshot(None).quiet_s > 30) == stalled
+
+
 def test_an_export_that_stops_at_39_58_is_scored_once_it_is_quiet(tmp_path):
     path = export(tmp_path / "a.csv", {"signal": WAVE[:1200], "output_mw": GOOD[:1200]})
     assert look(path).assessment.passed is None
@@ -186,3 +196,14 @@ def test_the_command_follows_pi(ws, pi, run):
     found = json.loads(run("score-test", *words).stdout)
     assert (found["running_score"], found["passed"]) == (pytest.approx(1), None)
     assert found["running"]["seconds_left"] == 1800
+
+
+def test_a_refused_sign_in_is_not_tried_again():
+    def refuse():
+        raise ConnectionFailed("Denied.", status=next(statuses))
+
+    statuses, looks = iter([503, 401]), iter([lambda: running, refuse, refuse])
+    running = SimpleNamespace(running=after(600, WAVE, GOOD))
+    with pytest.raises(ConnectionFailed) as caught:
+        live.follow(lambda: next(looks)(), 0, 60, print)
+    assert caught.value.status == 401

@@ -42,7 +42,7 @@ def test_a_growing_export_is_followed_to_the_score_of_the_finished_file(
     grow(2701, lambda: result.verdict.value.text() != "None yet")
     whole = job.score_files(finished, job.TestSetup(10)).assessment
     assert lowest < result.test.assessment.score == whole.score < highest
-    assert (result.record.isVisible(), result.timer.isActive()) == (True, False)
+    assert result.record.isVisible()
     assert page.window().errors == []
 
 

@@ -7,6 +7,7 @@ from regdesk.core.clock import HOUR
 from regdesk.core.wording import duration_text
 from regdesk.features.qualification.sizing.job import Sizing
 from regdesk.output.table import Column, Table
+from regdesk.pjm import rules
 
 
 def headline(sizing: Sizing) -> str:
@@ -27,7 +28,7 @@ def no_best_reason(sizing: Sizing) -> str:
 
 
 def cautions(sizing: Sizing) -> list[str]:
-    """Return what the figures lack, with the remedy."""
+    """Return what the figures lack, and what speaks against the best MW."""
     largest, lines = sizing.outcomes[-1], []
     if not largest.credits.is_complete:
         lines.append(f"Credits: {largest.credits.note.lower()}. {' '.join(largest.credits.why)}")
@@ -38,6 +39,12 @@ def cautions(sizing: Sizing) -> list[str]:
         )
     if largest.net.status == "incomplete":
         lines.append("The sizes are compared over the intervals in which everything is known.")
+    pass_score = rules.value("test_pass_score", sizing.period.last)
+    if (best := sizing.best) and best.score < pass_score:
+        lines.append(
+            f"At {best.mw:g} MW the score is under the {pass_score} that a test needs. Rehearse"
+            " the test at that MW, and expect to rank worse and clear less often."
+        )
     return lines
 
 

@@ -14,6 +14,7 @@ from regdesk.features.qualification.kept_tests import AS_RECORDED
 from regdesk.features.qualification.live import HISTORIAN, is_refusal
 from regdesk.features.qualification.recorded import TestNotStarted
 from regdesk.features.qualification.running import RANGE_MEANS, RunningScore
+from regdesk.pjm.qualification import TEST_SECONDS
 from regdesk.pjm.samples import product_half
 from regdesk.ui.page import State
 from regdesk.ui.pages.qualification.verdict import VerdictPanel
@@ -21,6 +22,8 @@ from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Action
 from regdesk.ui.widgets.notices import explained
+
+_SLOWER_AFTER_A_TEST = 5
 
 
 class LivePanel(VerdictPanel):
@@ -61,12 +64,12 @@ class LivePanel(VerdictPanel):
         self.spread.name.setText("Can still end at" if running else self._spread_name)
         for each in (self.fixes, self.pdf, self.xlsx, self.record, self.rehearse):
             each.setVisible(running is None)
-        self._has_figures = running is not None
+        self._has_figures = True
         if running:
             self._show_running(result, running)
-            self._wait()
         else:
             self.scored.emit(result)
+        self._wait()
         if result.placed == AS_RECORDED:
             self.record.setEnabled(False)
 
@@ -74,7 +77,8 @@ class LivePanel(VerdictPanel):
         """A file that is locked for a moment, or a lost reply, leaves the last figures on show."""
         if self._has_figures and self.state is State.READY and isinstance(error, RegdeskError):
             lines = [f"These figures are out of date. {explained(error)}"]
-            self.caution.set("\n".join([*lines, *report.remarks(self.test)]), Tone.BAD)
+            if not self._is_over:
+                self.caution.set("\n".join([*lines, *report.remarks(self.test)]), Tone.BAD)
         elif isinstance(error, TestNotStarted):
             self.show_empty("Waiting for the test", f"{error.cause} {error.remedy}".strip())
         else:
@@ -84,16 +88,29 @@ class LivePanel(VerdictPanel):
 
     def _wait(self) -> None:
         if self.every_s is not None:
-            self.timer.start(round(1000 * self.every_s))
+            slower = _SLOWER_AFTER_A_TEST if self._is_over else 1
+            self.timer.start(round(1000 * self.every_s * slower))
+
+    @property
+    def _is_over(self) -> bool:
+        return self._has_figures and self.test.running is None
 
     def _look_again(self) -> None:
         """Repeat the job as it was submitted, whatever is half typed in the form meanwhile."""
-        if not self.isVisible() or self.selection.resource != self.session.resource:
+        if self._is_over and not self.isVisible():
+            self._wait()
+        elif not self.isVisible() or self.selection.resource != self.session.resource:
             self.reload()
-        elif self._submitted is not None:
-            self.session.read(
-                self._submitted, self._show, label="", key=self, failed=self.show_error
-            )
+        elif job := self._submitted:
+            self.session.read(job, self._update, label="", key=self, failed=self.show_error)
+
+    def _update(self, test: ScoredTest) -> None:
+        """A verdict stays on show until a later test begins."""
+        has_verdict = self._is_over and self.test.assessment.passed is not None
+        if has_verdict and test.start < self.test.start + TEST_SECONDS:
+            self._wait()
+        else:
+            self._show(test)
 
     def _show_running(self, test: ScoredTest, running: RunningScore) -> None:
         tone = {True: None, False: Tone.BAD, None: Tone.WARNING}[running.can_pass]

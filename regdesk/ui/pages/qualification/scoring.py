@@ -159,6 +159,7 @@ class ScoreTab(QWidget):
             basepoint_mw=self.basepoint.value(),
         ).starting(self.start.value_or_time())
         mapping, resource = self.mapping, self.session.resource
+        growing = live.GrowingExport(path, mapping) if path else None
         if len(self.session.resources) == 1:
             (resource,) = self.session.resources
 
@@ -173,11 +174,7 @@ class ScoreTab(QWidget):
                     interpretations=chosen,
                     saved=saved,
                 )
-            source = (
-                live.GrowingExport(path, mapping)
-                if path
-                else live.HistorianTags.of(ws, resource, setup.start)
-            )
+            source = growing or live.HistorianTags.of(ws, resource, setup.start)
             return live.look(
                 source,
                 setup,
