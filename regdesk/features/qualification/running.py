@@ -21,7 +21,7 @@ from regdesk.pjm.samples import READINGS_PER_SAMPLE, Samples, errors, mean_signa
 
 RANGE_MEANS = "if it stops now, or is perfect from now on"
 _CORRELATED_SAMPLES = TEST_SAMPLES - (correlation.WINDOW - 1) - (correlation.SHIFTS - 1)
-_FIRST_CHECK_S, _FULL_CHECK_S = 120, 480
+_FIRST_CHECK_S, _FULL_CHECK_S = 240, 480
 _LONGEST_USUAL_LAG_S = 60
 
 
