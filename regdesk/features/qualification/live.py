@@ -32,7 +32,7 @@ _PACKED = (b"PK", b"\x1f\x8b", b"\xd0\xcf", b"PAR1")
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class SourceContent:
     """What a source holds at one moment."""
 
     name: str
@@ -50,7 +50,7 @@ class GrowingExport:
     _grew_at: float = 0.0
     poll_s = 2.0
 
-    def snapshot(self, progress: Progress) -> Snapshot:
+    def snapshot(self, progress: Progress) -> SourceContent:
         try:
             status = self.path.stat()
             if status.st_size > LARGEST_FILE_MB * 1e6:
@@ -67,7 +67,7 @@ class GrowingExport:
         if self._size not in (None, len(content)):
             self._grew_at = time.time()
         self._size, quiet_s = len(content), time.time() - max(status.st_mtime, self._grew_at)
-        return Snapshot(self.path.name, content, self.mapping, quiet_s)
+        return SourceContent(self.path.name, content, self.mapping, quiet_s)
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class HistorianTags:
         has_basepoint = any(tag.field == Channel.BASEPOINT for tag in tags)
         return cls(pi, tags, start, None if has_basepoint else own.basepoint_mw)
 
-    def snapshot(self, progress: Progress) -> Snapshot:
+    def snapshot(self, progress: Progress) -> SourceContent:
         """Read the hour around the test, or else the last hour.
 
         All of it is asked for each time, since PI's buffers may deliver readings late.
@@ -103,7 +103,7 @@ class HistorianTags:
         now = int(time.time())
         until = now + 1 if self.start is None else min(now + 1, self.start + 5 * HOUR // 6)
         text, mapping, last = historian.recent(self.pi, self.tags, until - HOUR, until, progress)
-        return Snapshot(HISTORIAN, text.encode(), mapping, now - last)
+        return SourceContent(HISTORIAN, text.encode(), mapping, now - last)
 
 
 LiveSource = GrowingExport | HistorianTags

@@ -14,6 +14,7 @@ from regdesk.features.qualification.checks import find_problems
 from regdesk.features.qualification.job import ScoredTest, TestSetup
 from regdesk.features.qualification.practice_wave import PRACTICE_WAVE, known_waves, practice_wave
 from regdesk.features.qualification.recorded import MissingTestInput, TestExport
+from regdesk.features.qualification.sizing.battery import output_of, stored_change, stored_within
 from regdesk.features.qualification.start_time import find_tests
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.qualification import TEST_READINGS, TestScoring
@@ -139,15 +140,13 @@ def _within_battery(response_mw: Floats, battery: Battery | None) -> tuple[Float
     """Limit the response to the stored energy, and also return the state of charge."""
     if battery is None:
         return response_mw, None
-    stored = battery.energy_mwh * battery.starting_charge
-    given, charge = [], []
-    for wanted in response_mw.tolist():
-        room = (battery.energy_mwh - stored) / battery.efficiency
-        mw = min(max(wanted, -room / _HOURS), stored / _HOURS)
-        stored -= mw * _HOURS * (1 if mw > 0 else battery.efficiency)
-        given.append(mw)
-        charge.append(stored / battery.energy_mwh)
-    return np.array(given), np.array(charge)
+    start = np.array([[battery.energy_mwh * battery.starting_charge]])
+    wanted = stored_change(response_mw, battery.efficiency)[None]
+    (stored,) = stored_within(start, wanted, 0, battery.energy_mwh)
+    given = output_of(np.diff(stored, prepend=start[0]), battery.efficiency)
+    return np.where(
+        np.abs(given - response_mw) < 1e-6, response_mw, given
+    ), stored / battery.energy_mwh
 
 
 def _test_signal_in(wave: TestExport, scoring: TestScoring, day: date) -> Floats:
@@ -157,7 +156,8 @@ def _test_signal_in(wave: TestExport, scoring: TestScoring, day: date) -> Floats
     if not found.sure:
         raise InputError(
             "The signal runs for more than 40 minutes, and does not show which of them to use.",
-            "Cut the file down to the 40 minutes that you want.",
+            "Cut the file down to the 40 minutes that you want. To run a battery on all of it,"
+            " import it and open Battery sizing.",
             file=wave.file_name,
         )
     signal = wave.signal(found.starts[0], TEST_READINGS + 1, scoring.mw)

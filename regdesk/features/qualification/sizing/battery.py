@@ -9,10 +9,10 @@ import numpy as np
 from regdesk.core.arrays import Bools, Floats
 from regdesk.core.clock import HOUR, INTERVAL, READING
 from regdesk.core.errors import InputError
+from regdesk.features.performance.plant import LONGEST_LAG_S
 
 HOURS_PER_READING = READING / HOUR
 READINGS_PER_INTERVAL = INTERVAL // READING
-LONGEST_LAG_S = 300
 _DUST_MWH = 1e-9
 
 
@@ -106,18 +106,25 @@ def run_battery(
         if is_regulating:
             restoring = (stored[:, first] - design.target_mwh) * per_hour
             basepoint[:, first:stop] = moved = np.clip(restoring, least, most)[:, None]
-            change = wanted[:, first:stop] = stored_change(asked[:, first:stop] + moved, design)
+            change = wanted[:, first:stop] = stored_change(
+                asked[:, first:stop] + moved, design.efficiency
+            )
             level = stored_within(level, change, *design.limits_mwh)
         stored[:, first + 1 : stop + 1] = level
     change = np.diff(stored)
-    output = np.where(change > 0, change / design.efficiency, change) / -HOURS_PER_READING
+    output = output_of(change, design.efficiency)
     refused = wanted - change
     return BatteryRun(output, output - basepoint, stored, refused < -_DUST_MWH, refused > _DUST_MWH)
 
 
-def stored_change(output_mw: Floats, design: BatteryDesign) -> Floats:
+def stored_change(output_mw: Floats, efficiency: float) -> Floats:
     """Return what each reading of output adds to the stored energy [MWh]."""
-    return np.maximum(output_mw, output_mw * design.efficiency) * -HOURS_PER_READING
+    return np.maximum(output_mw, output_mw * efficiency) * -HOURS_PER_READING
+
+
+def output_of(change_mwh: Floats, efficiency: float) -> Floats:
+    """Return the output [MW] that changes the stored energy by so much in each reading."""
+    return np.maximum(change_mwh, change_mwh / efficiency) / -HOURS_PER_READING
 
 
 def stored_within(start: Floats, change: Floats, lowest: float, highest: float) -> Floats:
