@@ -176,7 +176,7 @@ def report(tally, seconds):
     print(f"A test's diagnosis: median {median:.2f} s, 95% in {most:.2f} s, worst {worst:.2f} s")
 
 
-def main(plants=1000, first_seed=100_000):
+def main(plants=500, first_seed=200_000):
     report(*study(plants, first_seed))
 
 

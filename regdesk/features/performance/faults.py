@@ -149,6 +149,7 @@ def examine(
         if stopped.any() and (linear := fit.fit_linear_plant(narrower)):
             data = narrower
             plant = _earlier_plant(data, linear, earlier) or fit.fit_plant(data, linear)
+        plant = _started_as_recorded(plant, data, response)
         faults = _faults_of(plant, data, latency)
     dropouts, empty, full = stops_of(plant or Plant())
     faults += [Fault.DROPOUT] if dropouts.any() else []
@@ -207,6 +208,17 @@ def _earlier_plant(data: FitData, linear: Plant, earlier: Examination | None) ->
     misfit = data.misfit(plant)
     as_good = 0.5 < misfit / earlier.misfit < 1.5 and misfit < 1.05 * data.misfit(linear)
     return plant if as_good else None
+
+
+def _started_as_recorded(plant: Plant, data: FitData, response_mw: Floats) -> Plant:
+    """Choose the plant's start by the first readings too. The fit skips them, so it may have left
+    the start anywhere, yet they count in the score."""
+    first = np.arange(len(response_mw)) < _SETTLING
+    whole = replace(data, response_mw=np.where(first, response_mw, data.response_mw))
+    signal = float(data.signal_mw[0])
+    answered = (signal + data.start_mw - plant.offset_mw) / max(plant.gain, 0.1)
+    starts = (plant.start_mw, 0.0, -signal, answered - signal)
+    return min((replace(plant, start_mw=start) for start in starts), key=whole.misfit)
 
 
 def _faults_of(plant: Plant, data: FitData, latency: str) -> list[Fault]:

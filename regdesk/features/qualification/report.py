@@ -112,7 +112,8 @@ def fixes_text(result: Assessment) -> str:
         return "There is no diagnosis without a verdict."
     fixed = score_text(result.diagnosis.fixed_score, result.scoring.pass_score)
     if result.diagnosis.findings:
-        return f"What-if: with these faults fixed, the score would be {fixed}."
+        rest = f"{result.diagnosis.unexplained_points:.3f} is unexplained"
+        return f"What-if: with these faults fixed, the score would be {fixed}. The other {rest}."
     if result.diagnosis.examination.plant is None:
         return (
             "The response does not follow the signal, so no fault can be fitted. Check the columns."

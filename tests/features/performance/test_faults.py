@@ -106,6 +106,11 @@ def test_a_trip_at_low_charge_is_a_dropout_as_an_empty_battery_would_still_charg
     )
 
 
+def test_the_fitted_response_matches_from_the_first_reading(wave):
+    response = simulate(wave, lag=4, update=(60, 4), noise=0.002)
+    assert np.abs(examine(wave * 10, response, 10).fitted_mw - response).max() < 0.3
+
+
 def test_two_faults_are_told_apart(wave):
     response = simulate(wave, lag=24, sides=(1, 0.6))
     assert examine(wave * 10, response, 10).faults == (Fault.LAG, Fault.ASYMMETRIC_GAIN)

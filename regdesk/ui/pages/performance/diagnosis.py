@@ -10,8 +10,8 @@ from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.widgets.basics import Card, Label, button, splitter
 from regdesk.ui.widgets.tables import TableView
 
-_LONGEST_VIEW = HOUR
-"""A longer episode opens at its worst hour, where the fitted response can be told apart."""
+_LONGEST_VIEW = HOUR // 2
+"""A longer episode opens at its worst part, where the fitted response can be told apart."""
 
 
 class DiagnosisPanel(Panel[PeriodDiagnosis]):
@@ -78,4 +78,5 @@ def _summary(result: PeriodDiagnosis) -> str:
     gain = result.fixed_gain
     worth = "" if gain.known_cents is None else f", worth {gain.text()} more"
     fixed = number_text(result.fixed_score, 3)
-    return f"{scored} With all faults fixed it would be {fixed}{worth}."
+    rest = f"The other {number_text(result.unexplained_points, 3)} is unexplained."
+    return f"{scored} With all faults fixed it would be {fixed}{worth}. {rest}"
