@@ -136,7 +136,8 @@ def month_end(found: Overview) -> Iterator[DailyFinding]:
     for item in found.attention:
         if item.page == "month-end" and item.detail != "Disputes" and item.urgency < Urgency.NOTE:
             amount = item.amount or Amount()
-            text = f"{item.title} ({amount.text()}). {item.text}"
+            dollars = "" if amount.known_cents is None else f" ({amount.text()})"
+            text = f"{item.title}{dollars}. {item.text}"
             place = (item.page, str(item.detail), found.period.start)
             entry = DigestEntry(EntryKind.MONTH_END, None, text, amount.cents, *place)
             month = month_of(found.period.first)

@@ -107,15 +107,17 @@ def _money(ws: Workspace, tied: TieOut, months: Sequence[Revenue]) -> Iterator[t
             yield "Credits less the charge, as billed", net.text(signed=True)
     if charges.has_data:
         position = net_position(ws, charges, tied.settlements)
-        yield "Charge to load expected", _with_note(charges.hours.amount())
+        yield "Charge to load expected", _with_note(charges.hours.amount(), "hour")
         if position.trades != Amount():
             yield "Bilateral trades, outside PJM's bill", position.trades.text(signed=True)
         yield "Position", volume_text(position)
 
 
-def _with_note(amount: Amount) -> str:
+def _with_note(amount: Amount, unit: str = "interval") -> str:
+    """Of several reasons, the first need not be the largest, so none is given."""
     if not amount.is_complete:
-        return " ".join([f"{amount.text()}.", *amount.why[:1]])
+        why = amount.why if len(amount.why) == 1 else []
+        return " ".join([f"{amount.text()}.", f"{amount.note.replace('interval', unit)}.", *why])
     estimated = amount.estimated_cents
     share = (
         "an estimate" if not amount.firm_cents else f"of which {money_text(estimated)} is estimated"
@@ -165,6 +167,8 @@ def _checks(ws: Workspace, tied: TieOut, audited: FleetAudit) -> Iterator[tuple[
     findings = [(each.resource.name, each.summary) for each in audited.all_findings]
     findings += [(each.resource.name, each.summary) for each in audited.drift]
     found += f" Also {counted(len(findings), 'finding')}." * bool(findings)
+    if not audited.variance.is_complete:
+        found += f" The audit is incomplete: it {audited.variance.note.lower()}."
     found = found if audited.checked_anything else "Nothing could be checked."
     if audited.audits:
         yield "Audit of the credits", found

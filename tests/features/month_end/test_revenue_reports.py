@@ -138,3 +138,10 @@ def test_an_account_with_only_load_has_a_report_and_a_billed_credit_is_never_zer
         "unknown",
         None,
     )
+
+
+def test_the_report_says_how_much_of_the_month_its_audit_lacks(ws):
+    state(battery(ws))
+    facts = facts_of(management_report(ws, DAY))
+    assert facts["Audit of the credits"].endswith("The audit is incomplete: it lacks 30 days.")
+    assert "Lacks 30 days." in facts["Credits expected"]
