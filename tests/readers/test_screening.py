@@ -269,3 +269,20 @@ def test_what_people_add_for_their_own_use_is_no_question(read, name, cell):
     rows = [(f"2026-01-20 {n:02}:00", 30 + n, 1.5, cell(n)) for n in range(24)]
     prepared = read(as_csv([["start", "rmccp", "rmpcp", name], *rows]))
     assert [len(each.values) for each in prepared.batch.of(IntervalValues)] == [24, 24]
+
+
+def test_a_batterys_direction_is_harmless_only_if_its_output_has_the_sign(read):
+    mw = [-4, -3, -2, -1, 0, 0, 0, 1, 2, 3, 4, 5]
+    modes = ["Charging"] * 4 + ["Idle"] * 3 + ["Discharging"] * 5
+
+    def export(values):
+        return as_csv([["time", "output_mw", "Mode"], *zip(TIMES, values, modes, strict=True)])
+
+    assert output(read(export(mw))) == mw
+    with pytest.raises(UnknownValues):
+        read(export(list(map(abs, mw))))
+
+
+def test_west_is_no_unit_of_power(read):
+    rows = [(f"2026-01-20 10:00:{2 * n:02}", n + 0.5, ("W", "NW", "N")[n // 8]) for n in range(24)]
+    assert len(output(read(as_csv([["time", "output_mw", "Wind"], *rows])))) == 24

@@ -123,6 +123,22 @@ class ColumnProfile:
         return bool(len(self.mixed) >= _SHORTEST_TURN * (changes + 1))
 
     @property
+    def tells_direction(self) -> bool:
+        """Whether its values only give a figure's sign, as charging, discharging and idle do."""
+        if (rows := self.mixed) is None or self.is_numeric or len(self.tallies) > 3:
+            return False
+        codes = rows.labels(self.name)[0]
+        for figure in self.roles.figures:
+            values = np.nan_to_num(rows.numbers(figure))
+            parts = sorted((values[codes == code] for code in np.unique(codes)), key=np.mean)
+            low, *idle, high = parts
+            moves = min(len(np.unique(low)), len(np.unique(high))) > _STUCK_ROWS
+            between = all(low.max() <= each.min() and each.max() <= high.min() for each in idle)
+            if moves and between and low.max() <= 0 <= high.min():
+                return True
+        return False
+
+    @property
     def untangles_figures(self) -> bool:
         """Whether a figure jumps from row to row, but runs smoothly in the rows of each value."""
         if (rows := self.mixed) is None or len(rows) < _FEWEST_TO_UNTANGLE:

@@ -51,13 +51,17 @@ class Judge:
             return "it is empty"
         if all(map(_ZONE.fullmatch, values)):
             return self.zone(column, named=False)
-        if any(self._power_unit(value) in _POWER for value in values):
+        # The rows of other tags may be in units that are not known. Elsewhere, W may be west.
+        of_one_kind = column.follows_owner or all(map(aliases.unit_of, values))
+        if of_one_kind and any(self._power_unit(value) in _POWER for value in values):
             return self.units(column)
         if self.mapping.kind == FileKind.TRADES:
             return self.of_trades(column)
         alarming = self._may_warn(column) and RowUse.BAD in map(marks.by_word, values)
         if not alarming and (not column.varies or column.follows_owner):
             return "it describes each tag or resource" if column.varies else "it has one value"
+        if not alarming and column.tells_direction and not column.settles_clashes:
+            return "it says which way the power flows"
         if self._splits(column):
             raise self.which_series(column)
         if alarming or self._marks_rows(column):
