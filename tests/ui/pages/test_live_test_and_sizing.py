@@ -1,8 +1,13 @@
+import time
+
 import numpy as np
 
+from regdesk.connectors.pi import SignIn
+from regdesk.features.data.sources import setup as sources
 from regdesk.features.qualification import job
 from regdesk.model.records import Channel
-from tests.support.exports import three_hours
+from regdesk.readers.mapping import ColumnMapping
+from tests.support.exports import WAVE, three_hours
 from tests.support.scenario import Scenario, square_wave
 
 
@@ -64,3 +69,27 @@ def test_the_best_mw_of_a_battery_goes_to_offers(ws, tab_of):
     session.go = lambda page, **target: sent.append((page, target["detail"].by_hour))
     result.to_offers.click()
     assert sent == [("offers", [8])]
+
+
+def test_pi_is_followed_once_its_tags_are_mapped(ws, pi, open_page):
+    from regdesk.ui.pages.qualification.scoring import Following
+
+    plant, now = Scenario(ws), int(time.time()) // 2 * 2
+    signal, times = np.append(np.zeros(300), WAVE[:301]), range(now - 1200, now + 1, 2)
+    pi.record("R.SIG", times, signal.tolist())
+    pi.record("R.MW", times, (-10 * signal).tolist())
+    page = open_page("tests")
+    tab, result = page.score, page.score.result
+    tab.mw.set_value(10)
+    tab.following.set_value(Following.HISTORIAN)
+    tab.following.edited.emit()
+    page.session.wait()
+    assert "No PI tag is mapped" in str(result.error)
+
+    tags = ColumnMapping("R.SIG", "signal"), ColumnMapping("R.MW", "output_mw")
+    connection = sources.PiSetup(pi.url, SignIn.BASIC, "analyst").with_tags(plant.resource, tags)
+    sources.save(ws, sources.Sources(pi=connection))
+    page.session.check()
+    page.session.wait()
+    assert (result.parts.value.text(), result.verdict.value.text()) == ("30 min", "None yet")
+    assert "sign looks inverted" in result.caution.text()
