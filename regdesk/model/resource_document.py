@@ -46,6 +46,9 @@ def parse_resource(document: Document) -> Resource:
     changes = sorted(_tables(document, "change"), key=_since)
     state = document
     history = [(date.min, _parameters(state))]
+    if history[0][1].retired:  # Every past day that lacks data would then count as $0.
+        remedy = "Set it in a change from the day on which it left the market."
+        _refuse("retired", f"{name} cannot be retired from the start.", remedy)
     for change in changes:
         _refuse_unknown_keys(change, (*_KEYS, "from", "unset"), "a [[change]]")
         state = changed(state, change)

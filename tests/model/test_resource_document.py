@@ -61,3 +61,8 @@ def test_a_declared_range_is_enforced_in_a_dated_change(monkeypatch):
     with pytest.raises(DocumentError, match="at least 2 and at most 5") as refusal:
         parse_resource(document)
     assert refusal.value.key == "basepoint_mw"
+
+
+def test_a_resource_retires_only_from_a_day():
+    with pytest.raises(InputError, match="cannot be retired from the start"):
+        parse_resource({"name": "Old", "kind": "steam", "retired": True})
