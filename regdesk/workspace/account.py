@@ -11,7 +11,7 @@ import numpy as np
 from regdesk.core.arrays import runs
 from regdesk.core.clock import HOUR, Period
 from regdesk.model.account import SummaryHour, Trade
-from regdesk.model.records import BillLine, InterimLine
+from regdesk.model.records import BillLine, InterimLine, Quantity
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.rows import from_rows, to_row
@@ -56,6 +56,20 @@ def trades(ws: Workspace, period: Period, up_to: int | None = None) -> list[Trad
             for first, stop in runs(owners == import_id)
         ]
     return sorted(found, key=lambda trade: (trade.start, trade.counterparty))
+
+
+def extent(ws: Workspace) -> Period | None:
+    """Return the days from the first to the last with load, a trade or a Regulation Summary."""
+    if not ws.has("trades"):
+        return None
+    ((start, end),) = ws.rows(
+        "SELECT min(start), max(end) FROM (SELECT start, end, import_id FROM trades"
+        " UNION ALL SELECT start, start + 1, import_id FROM summary_hours"
+        " UNION ALL SELECT start, start + 1, import_id FROM interval_values WHERE quantity = ?)"
+        f" WHERE {_ACTIVE}",
+        Quantity.LOAD.value,
+    )
+    return None if start is None else Period.spanning(start, end)
 
 
 def summary_hours(ws: Workspace, period: Period, up_to: int | None = None) -> list[SummaryHour]:

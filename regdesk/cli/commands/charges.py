@@ -10,6 +10,7 @@ from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.features.charges import report
 from regdesk.features.charges.calculation import calculation_table
+from regdesk.features.charges.job import worth_listing
 from regdesk.features.charges.position import position_table
 from regdesk.features.month_end.account_review import review_account
 from regdesk.workspace import Workspace
@@ -43,7 +44,8 @@ def command(
     strict: bool,
 ) -> None:
     """Work out the account's hourly charges to load, and audit them."""
-    found = review_account(ws, period)
+    listed = worth_listing(ws, period)
+    found = review_account(ws, listed)
     charges, for_reader = found.audit.charges, output_format == "table"
     if hour_ending:
         hours = (clock.eastern(start).hour + 1 for start in charges.hours.start)
@@ -56,6 +58,9 @@ def command(
     else:
         table = report.hour_table(charges)
         table = replace(table, notes=[report.total_text(charges), *found.verdict, *table.notes])
+    if listed != period:
+        note = f"This covers {listed} only. The other months have no load, so they are unknown."
+        table = replace(table, notes=[note, *table.notes])
     print_table(table, output_format)
     if strict and (found.audit.incidents or not found.audit.checked_anything):
         raise click.exceptions.Exit(1)

@@ -31,6 +31,16 @@ def settle_account(ws: Workspace, period: Period, progress: Progress = quiet) ->
     return fleet.settle_fleet(ws, resources.all_resources(ws), period, progress)
 
 
+def worth_listing(ws: Workspace, period: Period) -> Period:
+    """Return the period, or of one over a year long, the months with the account's own data."""
+    if (period.last - period.first).days <= 366:
+        return period
+    stored = account.extent(ws)
+    days = (stored and period.overlap(stored)) or Period(period.first, period.first)
+    months = Period(days.first.replace(day=1), clock.month_of(days.last).last)
+    return period.overlap(months) or period
+
+
 def shadow_charges(ws: Workspace, period: Period, settlements: Sequence[Settlement]) -> Charges:
     """`settlements` are those of all the account's resources, for the same period."""
     rules.rule("obligation", period.first)  # refuses a day before the rule tables

@@ -24,17 +24,27 @@ _SIDES = ("statement", "shadow")
 
 
 def day_table(audited: FleetAudit, intervals: Table) -> Table:
-    """`intervals` is the Intervals sheet, so that the two add up alike."""
-    index = audited.period.day_index(intervals["start_utc"].values.astype(np.int64))
-    keys, sums = [], []
+    """`intervals` is the Intervals sheet, so that the two add up alike.
+
+    The days of months without any interval share one row.
+    """
+    period, starts = audited.period, intervals["start_utc"].values.astype(np.int64)
+    index, months = period.day_index(starts), set(map(month_of, period.days_at(starts)))
+    listed = sorted(day for month in months for day in (period.overlap(month) or month).days())
+    keys: list[tuple[date | None, str]] = []
+    sums = []
     for audit, own in _by_resource(audited, intervals):
         table, own_index = intervals.take(own), index[own]
-        for number, day in enumerate(audited.period.days()):
-            if (rows := own_index == number).any() or day in audit.statement.unknown_days:
+        for day in listed:
+            rows = own_index == (day - period.first).days
+            if rows.any() or day in audit.statement.unknown_days:
                 keys.append((day, audit.resource.name))
                 sums.append(_sums(table, "total", rows, _lacking(audit, {day})))
-    days, names = [day for day, _ in keys], [name for _, name in keys]
-    return _summed("By day", [Column.day("day", days), Column.text("resource", names)], sums)
+        if others := set(audit.statement.unknown_days).difference(listed):
+            keys.append((None, audit.resource.name))
+            sums.append([_lacking(audit, others)] * len(_SIDES))
+    days = Column.day("day", [day for day, _ in keys], missing="other days")
+    return _summed("By day", [days, Column.text("resource", [name for _, name in keys])], sums)
 
 
 def line_item_table(audited: FleetAudit, intervals: Table) -> Table:

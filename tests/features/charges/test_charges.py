@@ -41,6 +41,13 @@ def found(ws, period=PERIOD):
     return [(each.cause.value, each.cents) for each in audit.incidents]
 
 
+def test_decades_list_only_the_months_with_load(ws, run):
+    take(ws, load(), totals())
+    done = run("charges", ws.path, "--from", "2012-10-01", "--to", "2099-12-31", "--format", "csv")
+    assert len(done.stdout.splitlines()) == 1 + 31 * 24
+    assert "This covers January 2026 only" in done.stderr
+
+
 def test_all_of_pjms_load_is_charged_the_posted_credits_in_every_hour(ws, run, shared):
     text = (shared / "data/prices/reg_zone_prelim_bill_2025-26.csv").read_text()
     posted = list(csv.DictReader(io.StringIO(text)))
