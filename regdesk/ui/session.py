@@ -17,6 +17,7 @@ from regdesk.ui.worker import Task, Worker, call
 from regdesk.workspace import Workspace, imports, resources, settings
 from regdesk.workspace.lock_guard import LockGuard, TouchesLock
 from regdesk.workspace.migrations import FORMAT_VERSION
+from regdesk.workspace.waiting import patiently
 
 _SETTLED = {"statement", "telemetry", "assignments"}
 
@@ -106,6 +107,8 @@ class Session(QObject):
     """The selection changed, or the workspace's data did, here or in another program."""
     opened = Signal()
     """Another workspace took this one's place."""
+    view_changed = Signal()
+    """A panel came into view, or left it."""
     page_wanted = Signal(Target)
     import_wanted = Signal()
     folder_wanted = Signal()
@@ -231,7 +234,7 @@ class Session(QObject):
         path, known = self.path, self.contents
 
         def work(progress: Progress) -> tuple[T, Contents]:
-            with Workspace(path) as ws:
+            with patiently(progress), Workspace(path) as ws:
                 return ws.run(lambda ws: (job(ws, progress), read_contents(ws, known)))
 
         def finish(outcome: tuple[T, Contents]) -> None:
@@ -259,11 +262,11 @@ class Session(QObject):
         agreed = False
 
         def work(progress: Progress) -> tuple[T, Contents | None]:
-            with Workspace(path) as ws, guard.watching():
+            with patiently(progress), Workspace(path) as ws, guard.watching():
                 result = ws.run(lambda ws: job(ws, progress))
                 try:
                     return result, read_contents(ws)
-                except WorkspaceError:  # the job itself succeeded, and the next check catches up
+                except (WorkspaceError, Cancelled):  # the job is done; the next check catches up
                     return result, None
 
         def finish(outcome: tuple[T, Contents | None]) -> None:
@@ -299,10 +302,11 @@ class Session(QObject):
         """Switch to a workspace, which `prepare` may first make. If that fails, this one stays."""
 
         def work(progress: Progress) -> tuple[Contents, bool]:
-            if prepare:
-                prepare(progress)
-            with Workspace(path) as ws:
-                return read_contents(ws), ws.is_read_only()
+            with patiently(progress):
+                if prepare:
+                    prepare(progress)
+                with Workspace(path) as ws:
+                    return read_contents(ws), ws.is_read_only()
 
         def finish(found: tuple[Contents, bool]) -> None:
             self.worker.drop_reads()

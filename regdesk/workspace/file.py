@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, closing, contextmanager, nullcont
 from contextvars import ContextVar
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 from weakref import WeakSet
 
 from sqlite_utils import Database
@@ -18,6 +18,7 @@ from sqlite_utils import Database
 from regdesk.core.errors import WorkspaceChanged, WorkspaceError
 from regdesk.workspace import migrations
 from regdesk.workspace.refusals import check_header, check_version, explained, unwritable
+from regdesk.workspace.waiting import Connection, connect
 
 T = TypeVar("T")
 BUSY_SECONDS = 20.0
@@ -54,6 +55,7 @@ class Workspace:
                 check_header(self.path, may_be_empty=fresh or (create and named))
             self._identity = self.path.stat()
             self.db = _connect(self.path)
+            self._connection = cast(Connection, self.db.conn)
             _open.add(self)
         try:
             if self.format not in migrations.READ_AS_THEY_ARE:
@@ -155,25 +157,20 @@ class Workspace:
     @contextmanager
     def if_writable(self) -> Iterator[None]:
         """Writes in this block are dropped at once if the file is busy, read-only or changed."""
-        self.db.execute("PRAGMA busy_timeout = 50")
-        try:
-            with suppress(WorkspaceError, WorkspaceChanged):
-                yield
-        finally:
-            self.db.execute(f"PRAGMA busy_timeout = {int(BUSY_SECONDS * 1000)}")
+        with self._connection.without_waiting(), suppress(WorkspaceError, WorkspaceChanged):
+            yield
 
     def is_read_only(self) -> bool:
         """Try a write and take it back, since only that shows what a network share allows."""
         version = self.format
-        self.db.execute("PRAGMA busy_timeout = 0")
         try:
-            self.db.conn.execute("BEGIN IMMEDIATE")
-            self.db.conn.execute(f"PRAGMA user_version = {version}")
+            with self._connection.without_waiting():
+                self.db.conn.execute("BEGIN IMMEDIATE")
+                self.db.conn.execute(f"PRAGMA user_version = {version}")
         except sqlite3.OperationalError as error:
             return not error.sqlite_errorname.startswith("SQLITE_BUSY")
         finally:
             self.db.conn.rollback()
-            self.db.execute(f"PRAGMA busy_timeout = {int(BUSY_SECONDS * 1000)}")
         return False
 
     @property
@@ -259,7 +256,7 @@ class Workspace:
 
 
 def _connect(path: Path) -> Database:
-    connection = sqlite3.connect(path.absolute(), timeout=BUSY_SECONDS, isolation_level=None)
+    connection = connect(path.absolute(), BUSY_SECONDS)
     try:
         return Database(connection, execute_plugins=False)
     except BaseException:
