@@ -85,6 +85,11 @@ class Envelope:
         xs = np.stack([x - alone * pixel, x + alone * pixel], axis=2)
         return Strokes(xs.reshape(len(low), -1), y.reshape(len(low), -1))
 
+    def peaks(self, row: int, start: float, end: float, width: float) -> tuple[Floats, Floats]:
+        """Return x, and a series' greatest size either way, for each column of `width` seconds."""
+        strokes = self.strokes(start, end, width)
+        return strokes.x[row], np.abs(strokes.y[row]).reshape(-1, 2).max(axis=1).repeat(2)
+
 
 def level_for(levels: tuple[Envelope, ...], pixel: float) -> Envelope:
     """The coarsest level that has at least two buckets to a pixel, or else the finest."""

@@ -179,9 +179,15 @@ def test_a_spike_beside_a_gap_shows_from_a_year_down_to_2_s(ws, open_page):
         assert np.nanmax(drawn(chart, TraceRow.RESPONSE)[1]) == 40
         assert chart.missing.isVisible()
         image = chart.plot.canvas.grab().toImage()
-        tip = chart.plot.item.getViewBox().mapViewToScene(qt_point(spike, 40)).toPoint()
+        height, ink = 40, 1
+        if half >= DAY_SECONDS:  # The traces fade, and the largest difference is the line to read.
+            height, ink = 40 - 10 * square_wave(times)[times == spike][0], "text"
+            peaks = drawn(chart, TraceRow.DIFFERENCE)[1]
+            assert set(peaks[np.isfinite(peaks)]) == {0, height}
+            assert chart.curves[TraceRow.RESPONSE].opacity() < 0.5
+        tip = chart.plot.item.getViewBox().mapViewToScene(qt_point(spike, height)).toPoint()
         near = [(tip.x() + x, tip.y() + y) for x in range(-3, 4) for y in range(-2, 3)]
-        inks = {theme.colour(1).name()}
+        inks = {theme.colour(ink).name()}
         assert inks & {image.pixelColor(*spot).name() for spot in near}, half
     assert chart.shown.step == 2
     assert np.isfinite(drawn(chart, TraceRow.RESPONSE)[1]).sum() == 2

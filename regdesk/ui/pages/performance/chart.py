@@ -23,9 +23,12 @@ _NARROWEST_VIEW = 10 * READING
 _MISSING_HEIGHT = 0.03
 _ROOM_FOR_READOUT = 1000
 """In a narrower chart the legend leaves no room, so the reading takes the caption's place."""
-_DIFFERENCE = "Difference"
+_DIFFERENCE = "Largest difference"
 _CROWDED_PIXEL = 120
-"""With this many seconds in a pixel the response hides the signal, so the difference is drawn."""
+"""With this many seconds in a pixel, the two traces are a block. They then fade, and the line to
+read is the largest difference between them."""
+_PEAK_PIXELS = 3
+_FADED = 0.13
 
 
 class SignalChart(QWidget):
@@ -128,10 +131,16 @@ class SignalChart(QWidget):
         crowded = pixel >= _CROWDED_PIXEL
         self.curves[TraceRow.DIFFERENCE].setVisible(crowded)
         self.plot.show_in_legend(_DIFFERENCE, crowded)
+        for line in (TraceRow.SIGNAL, TraceRow.RESPONSE):
+            self.curves[line].setOpacity(_FADED if crowded else 1)
         lines = [line for line in self.curves if crowded or line != TraceRow.DIFFERENCE]
         for line in lines:
             self.curves[line].setData(strokes.x[line], strokes.y[line], connect="finite")
-        self._fit(strokes.y[[line for line in lines if line != TraceRow.CHARGE]])
+        if crowded:
+            x, peaks = self.shown.peaks(TraceRow.DIFFERENCE, start, end, _PEAK_PIXELS * pixel)
+            self.curves[TraceRow.DIFFERENCE].setData(x, peaks, connect="finite")
+        drawn = (self.curves[line].yData for line in lines if line != TraceRow.CHARGE)
+        self._fit(np.concatenate(list(drawn)))
         self._mark_missing(strokes, pixel)
         self._draw_fitted(pixel)
         for plot in (self.plot, self.charge):

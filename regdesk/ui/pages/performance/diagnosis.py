@@ -37,7 +37,7 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
         for card, table in ((faults, self.faults), (episodes, self.episodes)):
             card.header.add(button("Export…", table.export, "quiet", icon="export"))
         below = splitter((episodes, 1), (Card("", self.trace), 1))
-        self.body.add((splitter((faults, 2), (below, 3), vertical=True), 1))
+        self.body.add((splitter((faults, 9), (below, 11), vertical=True), 1))
 
     def job(self, selection: Selection) -> Job[PeriodDiagnosis]:
         (resource,) = selection.resources

@@ -175,4 +175,4 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         elif end - start <= _WIDEST_READINGS:
             self.detail.setText(f"The range of every {BUCKET // 60} minutes. Loading the rest…")
         else:
-            self.detail.setText("Lowest to highest at each pixel. Turn the wheel to zoom in.")
+            self.detail.setText("Turn the wheel to zoom in to the 2 s readings.")
