@@ -21,7 +21,7 @@ from regdesk.pjm.qualification import ScoringMethod, TestScoring
 from regdesk.workspace import Workspace, resources
 from regdesk.workspace.qualification import KeptTrace
 
-_EXPORT_MW = 10.0
+EXPORT_MW = 10.0
 
 _START = clock.day_start(date(2026, 3, 12)) + 10 * HOUR
 _QUIET_READINGS = 600
@@ -31,10 +31,10 @@ _FAULTY = Plant(lag_s=44, gain=0.92, highest_mw=7)
 def write_files(folder: Path) -> list[Path]:
     """Write the export of a 10 MW test that fails, with 20 quiet minutes on either side."""
     signal = np.pad(practice_wave(), _QUIET_READINGS)
-    output = _metered(_FAULTY, signal, _EXPORT_MW)
+    output = _metered(_FAULTY, signal, EXPORT_MW)
     first = _START - _QUIET_READINGS * READING
     lines = [
-        f"{SIMULATED_MARK}: a {_EXPORT_MW:g} MW test on regdesk's practice wave (not PJM's)",
+        f"{SIMULATED_MARK}: a {EXPORT_MW:g} MW test on regdesk's practice wave (not PJM's)",
         "time,signal,output_mw,basepoint_mw",
         *(
             f"{clock.eastern(first + index * READING):%Y-%m-%d %H:%M:%S},{u:.5f},{mw:.3f},0"
@@ -51,7 +51,7 @@ def add_to(ws: Workspace) -> None:
     day = clock.day_of(_START)
     batteries = [r for r in resources.all_resources(ws) if r.on(day).kind == ResourceKind.STORAGE]
     for battery in batteries[:1]:
-        mw = battery.on(day).certified_mw.get(Product.BOTH, _EXPORT_MW) + 2
+        mw = battery.on(day).certified_mw.get(Product.BOTH, EXPORT_MW) + 2
         pass_score = rules.value("test_pass_score", day)
         scoring = TestScoring(
             mw, ScoringMethod.on(day), Product.BOTH, Interpretations(), pass_score

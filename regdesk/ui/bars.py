@@ -31,15 +31,26 @@ class SideBar(QFrame):
         for name in names:
             item = QListWidgetItem(pages.title(name), self.list)
             item.setSizeHint(QSize(0, self.fontMetrics().height() + 20))
-            item.setToolTip(f"{pages.PAGES[name].question} ({pages.shortcut(name)})")
+            item.setToolTip(f"{item.text()} ({pages.shortcut(name)}): {pages.PAGES[name].question}")
+            item.setData(Qt.ItemDataRole.AccessibleTextRole, item.text())
         heading = column(Label("Workspace", "muted"), self.workspace, gap=0, margins=(10, 0, 0, 4))
-        helper = button("Help", show_help, "quiet", icon="help", tip="Help on this page (F1)")
-        helper.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setLayout(column(heading, self.list, row(helper, None), gap=6, margins=8))
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("Performance") + 80)
+        self._heading = boxed(heading)
+        self._help = button("Help", show_help, "quiet", icon="help", tip="Help on this page (F1)")
+        self._help.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setLayout(column(self._heading, self.list, row(self._help, None), gap=6, margins=8))
+        self.set_compact(False)
         self.list.itemSelectionChanged.connect(self._choose)
         theme.signals().changed.connect(self._draw_icons)
         self._draw_icons()
+
+    def set_compact(self, compact: bool) -> None:
+        """Leave out the words, to give a small screen's room to the page."""
+        self._heading.setVisible(not compact)
+        self._help.setText("" if compact else "Help")
+        for number, name in enumerate(self._names):
+            self.list.item(number).setText("" if compact else pages.title(name))
+        words = self.fontMetrics().horizontalAdvance("Performance") + 22
+        self.setFixedWidth(58 + (0 if compact else words))
 
     def mark(self, name: str | None) -> None:
         with QSignalBlocker(self.list):

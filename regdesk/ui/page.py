@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from enum import Enum, auto
 from pathlib import Path
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
 from regdesk.core.errors import RegdeskError
 from regdesk.core.progress import Cancelled
@@ -26,6 +26,15 @@ class State(Enum):
     READY = auto()
     EMPTY = auto()
     ERROR = auto()
+
+
+class Pickers(NamedTuple):
+    """Which pickers are shown at the top of the window."""
+
+    resource: bool
+    period: bool
+    one_resource: bool
+    """Whether "All resources" is left out."""
 
 
 class Panel(QWidget, Generic[T]):
@@ -100,7 +109,15 @@ class Panel(QWidget, Generic[T]):
         self.error = error
         self.cover.show_error(error, again)
 
+    def unsaved(self) -> list[str]:
+        """Name whatever has been typed here and would be lost with the workspace's pages."""
+        return []
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.session.view_changed.emit()
+
     def showEvent(self, event: QShowEvent) -> None:
+        self.session.view_changed.emit()
         self._follow_session()
         if self._stale:
             self._soon.start()
@@ -201,8 +218,9 @@ class Page(Panel[T]):
     - The window draws the title and the pickers. `toolbar` stays in view in every state; `body`
       is covered while loading, empty or failed. So put a form in the body, and its results in a
       `Panel` beside it. A tab or detail pane with work of its own is a `Panel` too: it loads only
-      once it is seen. Set `uses_resource` or `uses_period` false where a picker has no bearing.
-    - With `needs_one_resource`, the picker offers no "All resources" while the page is shown,
+      once it is seen. Set `uses_resource` or `uses_period` false where a picker has no bearing, as
+      on a page that only holds tabs. A picker is shown while any panel in view uses it.
+    - With `needs_one_resource`, the picker offers no "All resources" while the panel is shown,
       and `selection.resource` is never None in `job`.
     - Change the workspace with `session.write`, run other work with `session.read`, save files
       with `widgets.files.save_as`, and open another page with `session.go`.
@@ -218,6 +236,16 @@ class Page(Panel[T]):
         super().__init__(session)
         self._frame.setContentsMargins(16, 12, 16, 12)
         self._target: Target | None = None
+
+    def pickers(self) -> Pickers:
+        """Those that bear on what is in view. Emit `session.view_changed` if you change this."""
+        inner: list[Panel[Any]] = self.findChildren(Panel)
+        panels = [self, *(panel for panel in inner if _is_on_current_tab(panel, self))]
+        return Pickers(
+            resource=any(each.uses_resource for each in panels),
+            period=any(each.uses_period for each in panels),
+            one_resource=any(each.needs_one_resource for each in panels),
+        )
 
     def reveal(self, target: Target) -> None:
         """Show the moment or detail that another page asked for. It is called after `display`."""
@@ -241,3 +269,13 @@ class Page(Panel[T]):
         target, self._target = self._target, None
         if target is not None:
             self.reveal(target)
+
+
+def _is_on_current_tab(widget: QWidget, page: QWidget) -> bool:
+    """Whether or not a cover hides it, so that the pickers stay as they are while it loads."""
+    parent = widget.parentWidget()
+    if widget is page or parent is None:
+        return True
+    if isinstance(parent, QStackedWidget) and parent.currentWidget() is not widget:
+        return False
+    return _is_on_current_tab(parent, page)

@@ -49,9 +49,11 @@ class TopBar(QFrame):
         self.resource.edited.connect(lambda: session.select_resource(self.resource.value()))
         session.changed.connect(self._follow_session)
 
-    def describe(self, title: str, question: str, uses_resource: bool, uses_period: bool) -> None:
+    def describe(self, title: str, question: str) -> None:
         self.title.setText(title)
         self.question.setText(question)
+
+    def show_pickers(self, uses_resource: bool, uses_period: bool) -> None:
         self._uses_resource = uses_resource
         self.periods.setVisible(uses_period)
         self._follow_session()

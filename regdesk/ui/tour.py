@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 from regdesk.output.files import replacing
 from regdesk.ui import app, display, faults, pages, theme
 from regdesk.ui.app import build_window
+from regdesk.ui.clipping import clipped_figures
 from regdesk.ui.page import Panel, State
 from regdesk.ui.widgets.notices import explain
 from regdesk.ui.window import MainWindow
@@ -43,7 +44,9 @@ def tour(workspace: Path, screenshots: Path | None, mode: theme.Mode) -> Iterato
                 if screenshots:
                     with replacing(screenshots / f"{name}.png") as draft:
                         picture.save(str(draft), "PNG")
-                yield Stop(name, list(dict.fromkeys(explain(error)[0] for error in errors)))
+                problems = list(dict.fromkeys(explain(error)[0] for error in errors))
+                problems += [f"A figure is cut short: {text}" for text in clipped_figures(window)]
+                yield Stop(name, problems)
                 errors.clear()
         finally:
             window.session.close()
@@ -75,7 +78,8 @@ def _visit_tabs(parent: QWidget, name: str) -> Iterator[str]:
     """Show each tab other than those on screen already, and the tabs within it."""
     for tabs in _outermost_tabs(parent):
         first = tabs.currentIndex()
-        for index in sorted(range(tabs.count()), key=lambda index: index != first):
+        offered = filter(tabs.isTabVisible, range(tabs.count()))
+        for index in sorted(offered, key=lambda index: index != first):
             title = "-".join(re.findall(r"[a-z]+", tabs.tabText(index).lower().replace("&", "")))
             tabs.setCurrentIndex(index)
             if index != first:

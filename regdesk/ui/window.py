@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget, QWidget
 
 from regdesk.ui import pages, preferences, theme
 from regdesk.ui.bars import SideBar, StatusBar
 from regdesk.ui.manual import HOME, Manual
-from regdesk.ui.page import Page
+from regdesk.ui.page import Page, Panel
 from regdesk.ui.pickers import TopBar
 from regdesk.ui.session import Session, Target
 from regdesk.ui.theme import Tone
@@ -18,8 +18,13 @@ from regdesk.ui.welcome import Welcome
 from regdesk.ui.widgets import dialogs, files
 from regdesk.ui.widgets.basics import boxed, column, row
 from regdesk.ui.widgets.notices import Notice
+from regdesk.ui.widgets.page_area import PageArea
 from regdesk.ui.worker import Task
 from regdesk.ui.workspaces import SUFFIX, Workspaces, untitled_path
+
+_MOST_LISTED = 8
+_COMPACT_UNDER = 1200
+"""In a narrower window, the side bar shows only its icons."""
 
 
 class MainWindow(QMainWindow):
@@ -28,7 +33,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         theme.dress(self)
         self.session = Session(untitled_path(), self)
-        self.workspaces = Workspaces(self, self.session)
+        self.workspaces = Workspaces(self, self.session, self.may_leave)
         self.page_name: str | None = None
         self.manual: Manual | None = None
         self._pages: dict[str, Page[Any]] = {}
@@ -58,10 +63,9 @@ class MainWindow(QMainWindow):
             self.stack.addWidget(self._pages[name])
             preferences.remember_splitters(name, self._pages[name])
         page = self._pages[name]
-        self._switch(name, page, page.needs_one_resource)
-        self.top.describe(
-            pages.title(name), pages.PAGES[name].question, page.uses_resource, page.uses_period
-        )
+        self._switch(name, page, page.pickers().one_resource)
+        self.top.describe(pages.title(name), pages.PAGES[name].question)
+        self._follow_view()
         preferences.put("page", name)
 
     def show_welcome(self) -> None:
@@ -110,10 +114,27 @@ class MainWindow(QMainWindow):
         # Later, since the file manager is frozen until the drop returns.
         QTimer.singleShot(0, self, lambda: self.take_files(paths))
 
+    def may_leave(self) -> bool:
+        """Ask before typing that is not saved is lost with the workspace's pages."""
+        if typing := self.focusWidget():
+            typing.clearFocus()  # which ends the edit of a cell
+        panels: list[Panel[Any]] = self.stack.findChildren(Panel)
+        unsaved = [each for panel in panels for each in panel.unsaved()]
+        if not (unsaved and self.isVisible()):
+            return True
+        listed = unsaved[:_MOST_LISTED]
+        listed += [f"and {len(unsaved) - _MOST_LISTED} more"] * (len(unsaved) > _MOST_LISTED)
+        question = "\n".join(["You have typed changes that are not saved:", "", *listed])
+        return dialogs.confirm(self, question, "Discard them", "Keep editing")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.side.set_compact(self.width() < _COMPACT_UNDER)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         self._closing = any(task.writes for task in self.session.worker.tasks)
         if self._closing:
             self.session.say("regdesk will close when this is finished, or when you cancel it.")
+        if self._closing or not self.may_leave():
             event.ignore()
             return
         preferences.put("geometry", self.saveGeometry())
@@ -133,7 +154,8 @@ class MainWindow(QMainWindow):
         self.stack.addWidget(self.welcome)
         self.status = StatusBar(self.session.worker)
         self.setStatusBar(self.status)
-        main = column(self.top, self.banner, (self.stack, 1), gap=0)
+        self.area = PageArea(self.stack)
+        main = column(self.top, self.banner, (self.area, 1), gap=0)
         self.setCentralWidget(boxed(row(self.side, main, gap=0)))
         self.top.hide()
 
@@ -145,6 +167,7 @@ class MainWindow(QMainWindow):
         self.status.workspace_wanted.connect(self.workspaces.open)
         session.opened.connect(self._start_afresh)
         session.changed.connect(self._update_banner)
+        session.view_changed.connect(self._follow_view, Qt.ConnectionType.QueuedConnection)
         session.page_wanted.connect(self._go)
         session.import_wanted.connect(self.choose_files)
         session.folder_wanted.connect(self.choose_folder)
@@ -175,6 +198,15 @@ class MainWindow(QMainWindow):
         self.stack.setCurrentWidget(widget)
         self.top.setVisible(name is not None)
         self.side.mark(name)
+
+    def _follow_view(self) -> None:
+        """Show the pickers that bear on what is in view, which changes with the tab."""
+        if self.page is None:
+            return
+        pickers = self.page.pickers()
+        if pickers.one_resource != self.session.narrowed:
+            self.session.narrow(pickers.one_resource)
+        self.top.show_pickers(pickers.resource, pickers.period)
 
     def _go(self, target: Target) -> None:
         self.show_page(target.page)
@@ -207,7 +239,7 @@ class MainWindow(QMainWindow):
             self.close()
 
     def _restore_geometry(self) -> None:
-        self.setMinimumSize(1000, 600)
+        self.setMinimumSize(800, 420)
         saved = preferences.get("geometry")
         if not (isinstance(saved, QByteArray) and self.restoreGeometry(saved)):
             room = self.screen().availableGeometry()

@@ -47,9 +47,10 @@ class Workspaces(QObject):
     page_wanted = Signal(str)
     welcome_wanted = Signal()
 
-    def __init__(self, window: QWidget, session: Session) -> None:
+    def __init__(self, window: QWidget, session: Session, may_leave: Callable[[], bool]) -> None:
+        """`may_leave` is asked before another workspace takes this one's place."""
         super().__init__(window)
-        self._window, self._session = window, session
+        self._window, self._session, self._may_leave = window, session, may_leave
 
     def start(self, path: Path | None) -> None:
         """Open `path`, or else the workspace that was open last, or else the untitled one."""
@@ -136,7 +137,8 @@ class Workspaces(QObject):
         page: str | None = None,
         label: str = "Opening the workspace",
     ) -> None:
-        self._session.open(path, prepare, lambda: self._arrive(page), label=label)
+        if self._may_leave():
+            self._session.open(path, prepare, lambda: self._arrive(page), label=label)
 
     def _arrive(self, page: str | None = None) -> None:
         path = self._session.path

@@ -48,6 +48,7 @@ def open_window(home, ws):
     yield open_window
     for window in windows:
         window.session.close()
+        window.hide()  # or it would ask about unsaved typing
         window.close()
         window.deleteLater()
 
@@ -61,12 +62,13 @@ def open_page(open_window, ws):
 @pytest.fixture
 def tab_of(open_page):
     """`tab_of("data", "imports")` is that tab, loaded."""
+    from regdesk.ui.widgets.basics import current_tab
 
     def tab_of(page_name, tab_name):
         page = open_page(page_name)
         page.session.go(page_name, detail=tab_name)
         page.session.wait()
-        return page.tabs.currentWidget()
+        return current_tab(page.tabs)
 
     return tab_of
 

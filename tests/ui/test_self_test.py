@@ -51,3 +51,14 @@ def test_a_machine_without_fonts_fails_it(run, monkeypatch):
     use(monkeypatch)
     monkeypatch.setattr("PySide6.QtGui.QFontDatabase.families", list)
     assert "FAILED fonts No font has" in " ".join(run("self-test", status=1).output.split())
+
+
+def test_a_figure_that_is_cut_short_fails_it(run, monkeypatch):
+    class Cramped(Echo):
+        def display(self, result):
+            self.label.setText("$1,234,567.89")
+            self.label.setFixedWidth(40)
+
+    use(monkeypatch, audit=Cramped)
+    output = " ".join(run("self-test", status=1).output.split())
+    assert "ok overview FAILED audit A figure is cut short: $1,234,567.89" in output

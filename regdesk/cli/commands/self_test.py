@@ -17,7 +17,10 @@ from regdesk.core.errors import InputError
 )
 @click.option("--theme", type=click.Choice(["light", "dark"]), default="light", show_default=True)
 def command(screenshots: Path | None, theme: str) -> None:
-    """Open every page on the sample workspace, offscreen. Exits 1 if any shows an error."""
+    """Open every page on the sample workspace, offscreen.
+
+    Exits 1 if any shows an error, or a figure that is cut short.
+    """
     from regdesk.ui import display
 
     display.require_qt()

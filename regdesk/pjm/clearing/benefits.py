@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,14 +11,6 @@ from regdesk.core.arrays import Floats
 from regdesk.core.errors import InputError
 from regdesk.model.curves import Points
 from regdesk.pjm import rules
-from regdesk.pjm.formula import Needed
-
-
-def ended_on(day: date) -> date:
-    """Return the first of the unbroken days without benefits factors, of which `day` is one."""
-    ranks = [entry for entry in rules.changes("rank_price") if entry.since <= day]
-    without = takewhile(lambda entry: Needed.BENEFITS_FACTOR not in entry.value.needs, ranks[::-1])
-    return min((entry.since for entry in without), default=day)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ _TONES = {"gone": Tone.GOOD, "better": Tone.GOOD, "worse": Tone.BAD, "new": Tone
 class BeforeAndAfterView(QWidget):
     def __init__(self, session: Session, *charts: Part) -> None:
         super().__init__()
-        self.before, self.after = Tile("Before", wrap=True), Tile("After", wrap=True)
+        self.before, self.after = Tile("Before"), Tile("After")
         self.points, self.worth = Tile("Change in score"), Tile("Worth (what-if)")
         self.caution, self.notes = Notice(), Label(role="muted", wrap=True)
         self.table = TableView(session)

@@ -35,7 +35,7 @@ class _Cells(HourCells):
             text = number_text(value, digits)
             if (
                 metrics.horizontalAdvance(text) < box.width()
-                and box.height() >= metrics.capHeight()
+                and box.height() > metrics.capHeight() + 1
             ):
                 painter.setPen(ink_on(fill))
                 painter.drawText(box.adjusted(0, -4, 0, 4), Qt.AlignmentFlag.AlignCenter, text)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QTextBrowser
 from regdesk.output.sections import Section, SectionLine
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import plain_tip
+from regdesk.ui.widgets.fitting import FIGURE
 
 _WIDEST = 100
 """Pixels. A longer figure wraps."""
@@ -54,21 +55,26 @@ def _section(section: Section, widths: list[int], first: bool) -> str:
     ink = colours.warning if section.warns else colours.muted
     bullet = "• " * (len(section.notes) > 1)
     rows += [
-        f'<tr><td colspan="{count + 1}" style="color: {ink};">{bullet}{escape(note)}</td></tr>'
+        f'<tr><td colspan="{count + 1}" style="color: {ink};">{bullet}{_unbroken(note)}</td></tr>'
         for note in section.notes
     ]
     table = f'style="border-collapse: collapse; margin-top: {0 if first else 6}px;"'
     return f'<table width="100%" cellspacing="0" cellpadding="1" {table}>{"".join(rows)}</table>'
 
 
+def _unbroken(text: str) -> str:
+    """As HTML in which no line ends within a figure, or after its sign."""
+    return FIGURE.sub(r'<span style="white-space: pre">\g<0></span>', escape(text))
+
+
 def _line(line: SectionLine) -> str:
     colours = theme.colours()
-    text = f'<span title="{escape(plain_tip(line.tip))}">{escape(line.label)}</span>'
+    text = f'<span title="{escape(plain_tip(line.tip))}">{_unbroken(line.label)}</span>'
     if line.calculation:
-        text += f'<span style="color: {colours.muted};">: {escape(line.calculation)}</span>'
+        text += f'<span style="color: {colours.muted};">: {_unbroken(line.calculation)}</span>'
     if line.mark:
         mark = escape(line.mark).replace(" ", "&nbsp;")
         text += f' <i style="color: {colours.warning};">{mark}</i>'
     fill = f' bgcolor="{colours.warning_fill}"' if line.stressed else ""
-    figures = "".join(f'<td align="right">{escape(figure)}</td>' for figure in line.figures)
+    figures = "".join(f'<td align="right">{_unbroken(figure)}</td>' for figure in line.figures)
     return f"<tr{fill}><td>{text}</td>{figures}</tr>"

@@ -57,7 +57,7 @@ class TraceView(Panel[Trace]):
     def display(self, result: Trace) -> None:
         self.trace, signals = result, result.signals
         if not (known(signals.signal.values) | known(signals.output_mw)).any():
-            self.show_empty("No telemetry", "Import the 2 s signal and output for this time.")
+            self.ask_for_files("No telemetry", "Import the 2 s signal and output for this time.")
             return
         plot, time = self.plot, result.time
         plot.clear()

@@ -7,10 +7,11 @@ from typing import Literal, Self
 
 from PySide6 import QtWidgets
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QFontMetrics, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QLayout, QSizePolicy, QTabWidget, QWidget
 
 from regdesk.ui import theme
+from regdesk.ui.widgets.fitting import FIGURE, shortened, with_figures_joined, without_joiners
 
 GAP = 10
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -46,7 +47,10 @@ class Box(QBoxLayout):
 
 
 class Label(QtWidgets.QLabel):
-    """Plain text. `wrap` breaks it into lines; `elide` cuts it short where there is no room."""
+    """Plain text. `wrap` breaks it into lines.
+
+    `elide` keeps to one line and drops words where there is no room, but wraps text with a figure.
+    """
 
     def __init__(
         self, text: str = "", role: Role = "body", *, wrap: bool = False, elide: bool = False
@@ -60,20 +64,81 @@ class Label(QtWidgets.QLabel):
         if wrap:
             self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
 
+    def setText(self, text: str) -> None:
+        if self._elide:
+            self.setWordWrap(FIGURE.search(text) is not None)
+            self.setToolTip("")
+        super().setText(with_figures_joined(text) if self.wordWrap() else text)
+
+    def text(self) -> str:
+        return without_joiners(super().text())
+
+    def sizeHint(self) -> QSize:
+        if not (self._elide and self.wordWrap()):
+            return super().sizeHint()
+        one_line = self.fontMetrics().size(0, self.text()).width() + 2
+        return QSize(one_line, self.minimumSizeHint().height())
+
     def minimumSizeHint(self) -> QSize:
         size = super().minimumSizeHint()
-        return QSize(min(size.width(), 30), size.height()) if self._elide else size
+        if self._elide:
+            figures = (found[0] for found in FIGURE.finditer(self.text()))
+            widest = max(map(self.fontMetrics().horizontalAdvance, figures), default=0)
+            size.setWidth(min(size.width(), widest + 30))
+        if self._holds_its_lines():
+            size.setHeight(self.heightForWidth(self.width()))
+        return size
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width() and self._holds_its_lines():
+            self.updateGeometry()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._holds_its_lines():
+            self.updateGeometry()
+
+    def _holds_its_lines(self) -> bool:
+        """Qt's least height is one line. A page can scroll for more; a dialog would only grow."""
+        is_on_page = isinstance(self.window(), QtWidgets.QMainWindow)
+        return self.wordWrap() and self.isVisible() and (is_on_page or self._elide)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if not self._elide:
+        if self.wordWrap() or not self._elide:
             super().paintEvent(event)
             return
         box = self.contentsRect()
         fits = self.sizeHint().width() <= self.width()
-        cut = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, box.width())
+        cut = shortened(self.text(), self.fontMetrics(), box.width())
         self.setToolTip("" if fits else plain_tip(self.text()))
         with QPainter(self) as painter:
             painter.drawText(box, self.alignment(), self.text() if fits else cut)
+
+
+class FigureLabel(Label):
+    """A large figure, whose type gets smaller where there is no room for it."""
+
+    _SMALLEST = 0.62
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text, "figure")
+
+    def minimumSizeHint(self) -> QSize:
+        self.ensurePolished()
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * self._SMALLEST)
+        return QSize(QFontMetrics(font).horizontalAdvance(self.text()), self.sizeHint().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        font, box = self.font(), self.contentsRect()
+        smallest = font.pointSizeF() * self._SMALLEST
+        while (
+            font.pointSizeF() > smallest
+            and QFontMetrics(font).horizontalAdvance(self.text()) > box.width()
+        ):
+            font.setPointSizeF(max(font.pointSizeF() - 0.5, smallest))
+        with QPainter(self) as painter:
+            painter.setFont(font)
+            painter.drawText(box, self.alignment(), self.text())
 
 
 class Icon(QWidget):
@@ -222,29 +287,61 @@ class Readout(QWidget):
         return QSize(0, self.fontMetrics().height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        cut = self.fontMetrics().elidedText(self._text, Qt.TextElideMode.ElideRight, self.width())
+        cut = shortened(self._text, self.fontMetrics(), self.width())
         self.setToolTip("" if cut == self._text else plain_tip(self._text))
         with QPainter(self) as painter:
             painter.setPen(theme.colour("muted"))
             painter.drawText(self.rect(), self._side | Qt.AlignmentFlag.AlignVCenter, cut)
 
 
+class Tabs(QTabWidget):
+    """Needs only the room of the tab in view, where Qt's own needs that of the largest."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.currentChanged.connect(self.updateGeometry)
+
+    def minimumSizeHint(self) -> QSize:
+        size = super().minimumSizeHint()
+        if (shown := self.currentWidget()) and (stack := shown.parentWidget()):
+            frame = size.height() - stack.minimumSizeHint().height()
+            return shown.minimumSizeHint().expandedTo(QSize(0, 0)) + QSize(0, frame)
+        return size
+
+    def hasHeightForWidth(self) -> bool:
+        return False
+
+
 def tabbed(*tabs: tuple[str, QWidget | QLayout]) -> QTabWidget:
     """Tabs, each given as its title and its content."""
-    made = QTabWidget()
+    made = Tabs()
     for title, content in tabs:
         made.addTab(boxed(content), title)
     return made
 
 
-def show_tab(tabs: QTabWidget, name: object) -> None:
-    """Case, spaces and hyphens do not matter, and a part of the title will do."""
+def show_tab(tabs: QTabWidget, name: object) -> bool:
+    """Show a tab, or one within a tab, and return whether there is one by that name.
+
+    Case, spaces and hyphens do not matter, and a part of the title will do.
+    """
     if not isinstance(name, str) or not _letters(name):
-        return
+        return False
     for index in range(tabs.count()):
-        if _letters(name) in _letters(tabs.tabText(index)):
+        inner = tabs.widget(index)
+        is_named = _letters(name) in _letters(tabs.tabText(index))
+        if is_named and isinstance(inner, QTabWidget):
+            inner.setCurrentIndex(0)
+        if is_named or (isinstance(inner, QTabWidget) and show_tab(inner, name)):
             tabs.setCurrentIndex(index)
-            return
+            return True
+    return False
+
+
+def current_tab(tabs: QTabWidget) -> QWidget:
+    """The content on screen, however deep the tabs go."""
+    shown = tabs.currentWidget()
+    return current_tab(shown) if isinstance(shown, QTabWidget) else shown
 
 
 def _letters(text: str) -> str:

@@ -1,18 +1,47 @@
 """The rows and headings of a `TableView`, with columns that fit their content and the room."""
 
 import numpy as np
-from PySide6.QtCore import QItemSelectionModel, Qt
+from PySide6.QtCore import QItemSelectionModel, QRect, Qt
 from PySide6.QtGui import QFontMetrics, QResizeEvent
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from regdesk.output.table import Column, ColumnKind
-from regdesk.ui.widgets.table_model import TableModel
+from regdesk.ui.widgets.fitting import FIGURE, NO_ROOM, shortened, with_figures_joined
+from regdesk.ui.widgets.table_model import Index, TableModel
 
 _PADDING = 18
+_ROW_PADDING = 9
 _ICON = 24
 _NARROWEST_TEXT = 170
 """Text is cut short down to this width before the table scrolls sideways. Figures never are."""
 _MOST_SLACK = 90
+_CELL_MARGINS = 15
+_MOST_WRAPPED_ROWS = 100
+"""Up to this many rows, one grows taller rather than leave a figure out of its text."""
+_Feature = QStyleOptionViewItem.ViewItemFeature
+
+
+class WholeFigures(QStyledItemDelegate):
+    """Draws a cell that is too narrow without cutting a figure in two."""
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        text, metrics = option.text, option.fontMetrics
+        room = option.rect.width() - _CELL_MARGINS - (0 if option.icon.isNull() else _ICON)
+        if option.rect.isEmpty() or metrics.horizontalAdvance(text) <= room:
+            return
+        option.textElideMode = Qt.TextElideMode.ElideNone
+        wrapped = _wrapped(text, metrics, room)
+        if wrapped.width() <= room and wrapped.height() <= option.rect.height():
+            option.features |= _Feature.WrapText
+            option.text = with_figures_joined(text)
+        else:
+            short = shortened(text, metrics, room)
+            option.text = NO_ROOM if short == "…" else short
+
+
+def _wrapped(text: str, metrics: QFontMetrics, width: int) -> QRect:
+    return metrics.boundingRect(0, 0, width, 0, Qt.TextFlag.TextWordWrap, with_figures_joined(text))
 
 
 class TableGrid(QTableView):
@@ -22,6 +51,7 @@ class TableGrid(QTableView):
         self._wanted: list[int] = []
         self._fitting = self._user_sized = False
         self.setModel(model)
+        self.setItemDelegate(WholeFigures(self))
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setAlternatingRowColors(True)
@@ -31,7 +61,7 @@ class TableGrid(QTableView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.verticalHeader().hide()
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + _ROW_PADDING)
         header = self.horizontalHeader()
         # With the view's selection, the header would visit every selected row each time it paints.
         header.setSelectionModel(QItemSelectionModel(model, header))
@@ -40,6 +70,7 @@ class TableGrid(QTableView):
         header.setSortIndicatorShown(True)
         header.setSortIndicatorClearable(True)
         header.sectionResized.connect(self._note_resize)
+        model.modelReset.connect(self._fit_rows)
 
     def measure_columns(self) -> None:
         self._wanted = [self._width(column) for column in self._model.table.columns]
@@ -73,12 +104,31 @@ class TableGrid(QTableView):
         columns, room = self._model.table.columns, self.viewport().width()
         if not columns or len(columns) != len(self._wanted):
             return
-        is_text = [column.kind is ColumnKind.TEXT for column in columns]
+        measure = self.fontMetrics().horizontalAdvance
+        is_text = [
+            column.kind is ColumnKind.TEXT and measure(column.heading) + _PADDING <= _NARROWEST_TEXT
+            for column in columns
+        ]
         widths = fitted(self._wanted, is_text, room)
         self._fitting = True
         for index, width in enumerate(widths):
             self.horizontalHeader().resizeSection(index, width)
         self._fitting = False
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        model, metrics = self._model, self.fontMetrics()
+        if len(model.table) > _MOST_WRAPPED_ROWS:
+            return
+        heights = [metrics.height()] * len(model.order)
+        for at, column in enumerate(model.table.columns):
+            room = self.columnWidth(at) - _CELL_MARGINS - _ICON * (column.key in model.tones)
+            if column.kind is ColumnKind.TEXT and room > 0:
+                for line, text in enumerate(map(column.shown, model.order)):
+                    if FIGURE.search(text):
+                        heights[line] = max(heights[line], _wrapped(text, metrics, room).height())
+        for line, height in enumerate(heights):
+            self.setRowHeight(line, height + _ROW_PADDING)
 
     def _note_resize(self) -> None:
         if not self._fitting and self.horizontalHeader().underMouse():

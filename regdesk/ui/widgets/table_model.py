@@ -69,7 +69,7 @@ class TableModel(QAbstractTableModel):
             case _Role.DecorationRole if column.key in self.tones:
                 tone = self.tones[column.key].get(column.show(value))
                 return theme.icon(tone, tone) if tone else None
-            case _Role.ToolTipRole if column.kind is ColumnKind.TEXT and len(value or "") > 24:
+            case _Role.ToolTipRole if column.kind is ColumnKind.TEXT and len(value or "") > 16:
                 return plain_tip(value)
         return None
 

@@ -2,37 +2,42 @@
 
 from collections.abc import Iterable
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from regdesk.core.money import UNKNOWN
 from regdesk.output.sections import Headline
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Icon, Label, clear, column, plain_tip, row
+from regdesk.ui.widgets.basics import FigureLabel, Icon, Label, clear, column, plain_tip, row
+
+_ANY_WIDTH = 240
 
 
 class Tile(QFrame):
-    """One figure, with its name above and a note below. Tiles in a row are equally wide."""
+    """One figure, with its name above and a note below. Nothing in it is cut short.
 
-    def __init__(self, name: str, tip: str = "", *, wrap: bool = False) -> None:
-        """With `wrap`, a note that does not fit takes another line, and is not cut short."""
+    Tiles in a row are equally wide, unless a figure needs more.
+    """
+
+    def __init__(self, name: str, tip: str = "") -> None:
         super().__init__()
         self.setObjectName("Card")
         self._tip = tip
         self.setToolTip(plain_tip(tip))
-        height = QSizePolicy.Policy.Preferred if wrap else QSizePolicy.Policy.Fixed
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, height)
-        self.setMinimumWidth(120)
-        self.name = Label(name, "muted", elide=True)
-        self.value = Label(UNKNOWN, "figure", elide=True)
-        self.note = Label(" ", "muted", wrap=wrap, elide=not wrap)
-        if wrap:
-            self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.name = Label(name, "muted", wrap=True)
+        self.value = FigureLabel(UNKNOWN)
+        self.note = Label(" ", "muted", wrap=True)
+        self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.icon = Icon(size=16)
         self.mark = Label("", "strong")
-        top = row(self.name, None, self.mark, self.icon, gap=4)
+        top = row((self.name, 1), self.mark, self.icon, gap=4)
         self.setLayout(column(top, self.value, (self.note, 1), gap=1, margins=(12, 8, 12, 8)))
         self.icon.hide()
+        self.mark.hide()
+
+    def sizeHint(self) -> QSize:
+        """The same width for all, so that a row shares its room equally."""
+        return QSize(_ANY_WIDTH, self.minimumSizeHint().height())
 
     def set(self, value: str, note: str = "", tone: Tone | None = None) -> None:
         """Make `value` with `money_text` or `number_text`, which know about unknowns."""
@@ -47,6 +52,7 @@ class Tile(QFrame):
         """The reasons for an estimate or an unknown join the tip."""
         self.set(headline.value, headline.note, Tone.WARNING if headline.warns else None)
         self.mark.setText(headline.mark)
+        self.mark.setVisible(bool(headline.mark))
         self.setToolTip(plain_tip("\n\n".join([self._tip, *headline.why]).strip()))
 
 

@@ -75,8 +75,8 @@ def test_the_benefits_curve_is_edited_and_put_back(page):
     assert page.benefits.table.table["benefits_factor"].data() == [2.175]
 
 
-def test_the_days_on_which_the_table_began_and_the_factors_ended_are_named(page):
-    assert "RegD on 2025-10-01" in page.covered[-1].cover.advice.text()
+def test_todays_market_has_no_benefits_factors_and_the_tables_first_day_is_named(page):
+    assert not page.tabs.isTabVisible(page.tabs.indexOf(page.covered[-1]))
     assert "on 2025-10-01" in on(page, date(2024, 8, 1), None).covered[0].cover.advice.text()
 
 

@@ -388,7 +388,7 @@ def test_a_missing_field_of_the_resource_leads_to_the_resources(ws, shown):
     page = shown()
     index = next(n for n, item in enumerate(page.attention.items) if "offer" in item.text)
     data = press(page, index)
-    assert data.tabs.currentWidget() is data.resources
+    assert data.resources.isVisible()
 
 
 def test_limits_that_contradict_the_assignment_are_one_urgent_item(ws, shown):
@@ -399,7 +399,7 @@ def test_limits_that_contradict_the_assignment_are_one_urgent_item(ws, shown):
     (item,) = (item for item in page.attention.items if "too narrow" in item.text)
     assert (item.title, page.attention.items[0]) == ("Check the set-up of Ridge", item)
     data = press(page, 0)
-    assert data.tabs.currentWidget() is data.resources
+    assert data.resources.isVisible()
 
 
 def test_hourly_prices_are_called_an_estimate(ws, shown):

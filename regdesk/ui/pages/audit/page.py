@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtWidgets import QTabWidget
-
 from regdesk.core.progress import Progress
 from regdesk.features.audit.comparison import NOT_CHECKED
 from regdesk.features.audit.items import Found, Item
@@ -30,7 +28,7 @@ from regdesk.ui.pages.audit.intervals import IntervalsTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.notices import Alert, ReasonsView
-from regdesk.ui.widgets.basics import row, show_tab, splitter
+from regdesk.ui.widgets.basics import row, show_tab, splitter, tabbed
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
@@ -104,13 +102,14 @@ class AuditPage(Page[Audited]):
         self.totals = TotalsPanel(session)
         self.not_checked = ReasonsView(session, "Every assigned or billed interval was checked")
         self.assumptions = AssumptionsTab(session)
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self.incidents, "Incidents")
-        self.tabs.addTab(self.causes, "Causes")
-        self.tabs.addTab(splitter((self.totals, 65), (self.resources, 35), vertical=True), "Totals")
-        self.tabs.addTab(self.intervals, "Intervals")
-        self.tabs.addTab(self.not_checked, "Not checked")
-        self.tabs.addTab(self.assumptions, "Assumptions")
+        self.tabs = tabbed(
+            ("Incidents", self.incidents),
+            ("Causes", self.causes),
+            ("Totals", splitter((self.totals, 65), (self.resources, 35), vertical=True)),
+            ("Intervals", self.intervals),
+            ("Not checked", self.not_checked),
+            ("Assumptions", self.assumptions),
+        )
         self.tabs.setCornerWidget(self.incidents.actions_row.workbook)
         self.body.setSpacing(6)
         self.body.addLayout(row(*self.tiles.values()))

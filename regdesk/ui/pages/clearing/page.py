@@ -8,10 +8,10 @@ from regdesk.features.clearing import job as clearing
 from regdesk.features.clearing.report import stack_table
 from regdesk.features.clearing.view import ClearingRequest, ClearingView, look
 from regdesk.output.export import save_table
-from regdesk.pjm.clearing import benefits, requirement
+from regdesk.pjm.clearing import requirement
 from regdesk.pjm.clearing.benefits import BenefitsCurve
 from regdesk.pjm.clearing.requirement import HOURS_ENDING
-from regdesk.ui.page import Page
+from regdesk.ui.page import Page, Pickers
 from regdesk.ui.pages.clearing import tabs
 from regdesk.ui.pages.clearing.editors import BenefitsCurveEditor, StackEditor
 from regdesk.ui.pages.clearing.prices import PricesTab
@@ -49,7 +49,7 @@ class MarketPage(Page[ClearingView]):
         shown = {
             "Clearing": self.clearing,
             "Merit order": self.merit,
-            "Pivotal test": self.pivotal,
+            "Pivotal test (TPS)": self.pivotal,
             "Five-minute prices": self.repricing,
             "Benefits factors": self.benefits,
         }
@@ -58,6 +58,7 @@ class MarketPage(Page[ClearingView]):
         self.tabs.addTab(self.requirement, "Requirement")
         self.body.add(self.tabs)
         self.tabs.currentChanged.connect(lambda tab: self._controls.setCurrentIndex(min(tab, 1)))
+        self.tabs.currentChanged.connect(session.view_changed)
         self.benefits.edit_wanted.connect(self.edit_curve)
         self.benefits.reset_wanted.connect(self._reset_curve)
 
@@ -149,11 +150,12 @@ class MarketPage(Page[ClearingView]):
         self.pivotal.display(market)
         self.repricing.display(market, view.lmps, (request.day, request.hour_ending))
         self.benefits.display(market, own_curve=view.points is not None)
-        if market.curve is None:
-            ended = benefits.ended_on(request.day)
-            advice = f"They ended with RegD on {ended}. Choose an earlier day to see them."
-            self.covered[-1].set_covered(True)
-            self.covered[-1].cover.show_message("Every benefits factor is 1", advice)
+        # Benefits factors ended with RegD, so their tab is there only for an earlier day.
+        self.tabs.setTabVisible(self.tabs.indexOf(self.covered[-1]), market.curve is not None)
+
+    def pickers(self) -> Pickers:
+        has_own_offer = self.tabs.currentWidget() in self.covered
+        return super().pickers()._replace(resource=has_own_offer)
 
     def reveal(self, target: Target) -> None:
         if isinstance(target.detail, Handed):

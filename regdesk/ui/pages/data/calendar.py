@@ -12,6 +12,7 @@ from regdesk.core.arrays import Ints, runs
 from regdesk.features.data.coverage.missing_inputs import Completeness
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import LEFT, plain_tip
+from regdesk.ui.widgets.fitting import shortened
 
 _INKS = {
     Completeness.COMPLETE: "good",
@@ -64,9 +65,7 @@ class CoverageCalendar(QWidget):
             self._paint_dates(painter, roomy)
             for number, line in enumerate(self.lines):
                 box = QRectF(0, self.cell(number, 0).top(), self._left - 8, self._pitch)
-                name = self.fontMetrics().elidedText(
-                    line.name, Qt.TextElideMode.ElideRight, int(box.width())
-                )
+                name = shortened(line.name, self.fontMetrics(), int(box.width()))
                 painter.setPen(theme.colour("text"))
                 painter.drawText(box, LEFT, name)
                 (self._paint_cells if roomy else self._paint_bars)(painter, number, line.levels)

@@ -21,7 +21,6 @@ from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter
-from regdesk.ui.widgets.fields import Choice
 from regdesk.ui.widgets.notices import Notice, explained
 from regdesk.ui.widgets.sheet import Sheet
 from regdesk.ui.widgets.table_model import Index
@@ -103,6 +102,7 @@ class DayEditor(Protocol):
 class DaysPanel(Panel[list[SheetDay]]):
     """Typing is kept, by resource and day, until it is saved or discarded."""
 
+    needs_one_resource = True
     _resource: Resource
 
     def __init__(self, session: Session, editing: DayEditor, hint: str, no_source: str) -> None:
@@ -111,7 +111,6 @@ class DaysPanel(Panel[list[SheetDay]]):
         self._drafts: dict[tuple[int, date], list[SheetRow]] = {}
         self._days: list[SheetDay] = []
         self._day = date.min
-        self.chooser: Choice[int] = Choice(name="Resource")
         self.list, self.sheet = TableView(session, tools=False), DaySheet([])
         self.problem = Notice()
         self.save_button = button("Save day", self._save, "primary")
@@ -122,25 +121,21 @@ class DaysPanel(Panel[list[SheetDay]]):
         load = button("Import files…", session.choose_files, icon="import")
         buttons = row(self.paste_button, load, None, self.discard_button, self.save_button, gap=6)
         self.card = Card("", self.sheet, self.problem, Label(hint, "muted", wrap=True), buttons)
-        self.body.add(
-            splitter((column(self.chooser, self.list, self.day_buttons, gap=6), 1), (self.card, 2))
-        )
-        self.chooser.edited.connect(self.reload)
+        self.body.add(splitter((column(self.list, self.day_buttons, gap=6), 1), (self.card, 2)))
         self.list.row_selected.connect(self._show_day)
 
-    def job(self, selection: Selection) -> Job[list[SheetDay]] | None:
-        if not selection.resources:
-            advice = "Add one on the Resources tab, or import a statement or a resource file."
-            self.ask_for_files("There are no resources yet", advice)
-            return None
-        self.chooser.set_options({each.id: each.name for each in selection.resources})
-        self.chooser.setVisible(len(selection.resources) > 1)
-        resource = self._loading = selection.resources[self.chooser.currentIndex()]
+    def job(self, selection: Selection) -> Job[list[SheetDay]]:
+        resource = selection.resources[0]
         return lambda ws, _: self._editing.load(ws, resource, selection.period)
 
     def display(self, result: list[SheetDay]) -> None:
-        self._resource, self._days = self._loading, result
+        self._resource, self._days = self.selection.resources[0], result
         self._list_days()
+
+    def unsaved(self) -> list[str]:
+        names = {each.id: each.name for each in self.session.resources}
+        what = self._editing.KIND.capitalize()
+        return [f"{what} of {names[id]}, {day}" for id, day in sorted(self._drafts) if id in names]
 
     def turn_to(self, day: date) -> None:
         self._day = day

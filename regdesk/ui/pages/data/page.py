@@ -10,11 +10,12 @@ from regdesk.ui.pages.data.resources import ResourcesPanel
 from regdesk.ui.pages.data.sources import SourcesPanel
 from regdesk.ui.session import Session, Target
 from regdesk.ui.sources.guide import GuidedAudit
-from regdesk.ui.widgets.basics import boxed, button, row, show_tab, tabbed
+from regdesk.ui.widgets.basics import boxed, button, current_tab, row, show_tab, tabbed
 
 
 class DataPage(Page[None]):
     help_topic = "data"
+    uses_resource = uses_period = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -23,13 +24,16 @@ class DataPage(Page[None]):
         self.history, self.checks = HistoryPanel(session), ChecksPanel(session)
         self.assignments, self.overrides = AssignmentsPanel(session), OverridesPanel(session)
         self.sources = SourcesPanel(session)
+        of_resources = tabbed(
+            ("Resource settings", self.resources),
+            ("Assignments", self.assignments),
+            ("Overrides", self.overrides),
+        )
         self.tabs = tabbed(
             ("Coverage", self.coverage),
             ("Sources", self.sources),
             ("Imports", self.history),
-            ("Resources", self.resources),
-            ("Assignments", self.assignments),
-            ("Overrides", self.overrides),
+            ("Resources", of_resources),
             ("Checks", self.checks),
         )
         self.folder_button = button(
@@ -41,7 +45,7 @@ class DataPage(Page[None]):
 
     def reload(self) -> None:
         super().reload()
-        if isinstance(panel := self.tabs.currentWidget(), Panel):
+        if isinstance(panel := current_tab(self.tabs), Panel):
             panel.reload()
 
     def reveal(self, target: Target) -> None:
@@ -49,6 +53,6 @@ class DataPage(Page[None]):
         if target.detail == "first-audit":
             GuidedAudit(self.window(), self.session).start()
         show_tab(self.tabs, target.detail or "coverage")
-        panel = self.tabs.currentWidget()
+        panel = current_tab(self.tabs)
         if isinstance(panel, DaysPanel) and target.moment is not None:
             panel.turn_to(clock.day_of(target.moment))

@@ -24,6 +24,7 @@ TABS: list[tuple[str, type[Panel[Any]]]] = [
 
 class MonthEndPage(Page[None]):
     help_topic = "month-end"
+    uses_resource = uses_period = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

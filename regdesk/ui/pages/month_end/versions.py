@@ -41,6 +41,7 @@ class ChangesPanel(Panel[Table]):
             self.show_empty(
                 "Choose two different versions" if reissued else "No day has been reissued",
                 "When PJM resettles a day, import the new report. Both versions are kept.",
+                ("Import files…", self.session.choose_files),
             )
             return None
         before, after = self._revisions[self.before.value()], self._revisions[self.after.value()]

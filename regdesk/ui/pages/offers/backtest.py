@@ -22,6 +22,7 @@ from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.offers.backtest_hours import HoursView
+from regdesk.ui.pages.offers.shared import open_tab
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import basics
@@ -103,7 +104,7 @@ class BacktestPanel(Panel[Backtest]):
     def job(self, selection: Selection) -> Job[Backtest] | None:
         offer, resource = self._offer(), selection.resource
         if offer is None or resource is None or offer.facts.resource != resource.name:
-            self.show_empty("There is no offer to test", "Build one on the Offer tab.")
+            self.show_empty("There is no offer to test", "", open_tab(self.session, "Offer"))
             return None
         sells, hydro = offer.parameters.sells_energy, offer.facts.kind == ResourceKind.HYDRO
         first = selection.period.first
@@ -126,7 +127,8 @@ class BacktestPanel(Panel[Backtest]):
             bid = replace(bid, price=price)
         if math.isnan(bid.price + bid.mw + bid.score):
             lacking = ", ".join(offer.missing) or "a price, MW and a historic score"
-            self.show_empty("The offer is not finished", f"On the Offer tab, it needs: {lacking}.")
+            needs = f"On the Offer tab, it needs: {lacking}."
+            self.show_empty("The offer is not finished", needs, open_tab(self.session, "Offer"))
             return None
         self._over_cap = backtest.cap_warnings(offer, bid, price_based=price_based)
         percent = None if single else self.up_share.value()

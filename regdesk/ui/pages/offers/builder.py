@@ -73,7 +73,9 @@ class Builder(QWidget):
         calculation = scrolled(column(self._calculation, checks, None))
         self.views = tabbed(("Periods", self.grid), ("Calculation and checks", calculation))
         tiles = row(self.capability, self.mileage, self.rank, self.effective)
-        self.setLayout(row(inputs, column(tiles, self.status, self.remarks, self.views, gap=8)))
+        self.setLayout(
+            row(inputs, column(tiles, self.status, self.remarks, (self.views, 1), gap=8))
+        )
         self.form.changed.connect(self._edit)
         sheet = self.grid.sheet
         sheet.edited.connect(self._edit)
@@ -209,6 +211,6 @@ def _grid(stretch: int) -> QGridLayout:
 
 
 def _source_status(rule: Rule) -> Label:
-    label = Label(rule.source_status, "muted")
+    label = Label(f"{rule.source_status} rule", "muted")
     label.setToolTip(basics.plain_tip(f"{rule.title}. {cited(rule)}"))
     return label

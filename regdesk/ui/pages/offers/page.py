@@ -16,7 +16,7 @@ from regdesk.features.offers.saving import Draft
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
 from regdesk.model.resource import STORES_ENERGY
-from regdesk.ui.page import Page, State
+from regdesk.ui.page import Page, Pickers, State
 from regdesk.ui.pages.offers.backtest import BacktestPanel
 from regdesk.ui.pages.offers.builder import Builder
 from regdesk.ui.pages.offers.fleet import FleetPanel
@@ -37,6 +37,7 @@ class OffersPage(Page[Draft | InputError]):
 
     help_topic = "offers"
     needs_one_resource = True
+    uses_period = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -116,6 +117,13 @@ class OffersPage(Page[Draft | InputError]):
         stores = isinstance(result, Draft) and result.facts.kind in STORES_ENERGY
         self.tabs.setTabVisible(self.tabs.indexOf(self._losses_tab), stores)
         self._show_tools()
+
+    def pickers(self) -> Pickers:
+        return super().pickers()._replace(resource=self.tabs.currentWidget() is not self.fleet)
+
+    def unsaved(self) -> list[str]:
+        typed = self._drafts.all_typed()
+        return [f"The offer of {each.name}" for each in self.session.resources if each.id in typed]
 
     def reveal(self, target: Target) -> None:
         if isinstance(target.detail, Handed):

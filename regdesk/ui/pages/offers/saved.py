@@ -24,7 +24,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
 from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
-from regdesk.ui.pages.offers.shared import Drafts
+from regdesk.ui.pages.offers.shared import Drafts, open_tab
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
@@ -93,7 +93,7 @@ class SavedPanel(Panel[_Checked]):
         result = sorted(result, key=lambda each: clock.day_of(each[0].start), reverse=True)
         self._offers, problems = [each[0] for each in result], [each[1] for each in result]
         if not result:
-            self.show_empty("No offer is saved", _HOW)
+            self.show_empty("No offer is saved", _HOW, open_tab(self.session, "Fleet"))
             return
         tones = {"problem": dict.fromkeys(filter(None, problems), Tone.BAD)}
         self.table.set_table(saved_table(self._offers, problems), tones)
@@ -160,7 +160,9 @@ class SheetPanel(Panel[list[EntryRow]]):
 
     def display(self, result: list[EntryRow]) -> None:
         if not any(entry.offer for entry in result):
-            self.show_empty("No offer is saved for these days", _HOW)
+            self.show_empty(
+                "No offer is saved for these days", _HOW, open_tab(self.session, "Fleet")
+            )
             return
         table = for_people(sheet_table(result))
         marks = {entry.problem: Tone.BAD for entry in result if entry.problem}

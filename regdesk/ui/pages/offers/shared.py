@@ -13,7 +13,7 @@ from regdesk.features.offers.checks import next_open_day
 from regdesk.model.products import Product
 from regdesk.pjm.rules import RuleSet
 from regdesk.ui.session import Contents, Session
-from regdesk.ui.widgets.basics import Label, row
+from regdesk.ui.widgets.basics import Action, Label, row
 from regdesk.ui.widgets.fields import Choice, DayField
 
 
@@ -22,6 +22,11 @@ def usual_day(contents: Contents) -> date:
     if contents.simulated and contents.latest_month:
         return contents.latest_month.last
     return next_open_day(time.time())
+
+
+def open_tab(session: Session, title: str) -> Action:
+    """A button that leads to a tab of the Offers page."""
+    return f"Open the {title} tab", lambda: session.go("offers", detail=title)
 
 
 class DayPicker(QWidget):

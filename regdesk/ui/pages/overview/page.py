@@ -185,11 +185,11 @@ class OverviewPage(Page[Overview]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.result: Overview | None = None
-        self.expected = Tile("Expected", report.EXPECTED, wrap=True)
-        self.billed = Tile("Billed (statement)", report.BILLED, wrap=True)
-        self.unexplained = Tile("Unexplained (variance)", report.UNEXPLAINED, wrap=True)
-        self.unbilled = Tile("Not yet billed", report.UNBILLED, wrap=True)
-        self.score = Tile("Mean score", report.SCORE, wrap=True)
+        self.expected = Tile("Expected", report.EXPECTED)
+        self.billed = Tile("Billed (statement)", report.BILLED)
+        self.unexplained = Tile("Unexplained (variance)", report.UNEXPLAINED)
+        self.unbilled = Tile("Not yet billed", report.UNBILLED)
+        self.score = Tile("Mean score", report.SCORE)
         self.attention = AttentionCard(session)
         self.digest = DigestNotice(session)
         self.toolbar.add(self.digest)

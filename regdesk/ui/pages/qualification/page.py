@@ -4,11 +4,11 @@ from pathlib import Path
 
 from regdesk.features.qualification.job import ScoredTest
 from regdesk.pjm.certification import RecordedTest
-from regdesk.ui.page import Page
+from regdesk.ui.page import Page, Pickers
 from regdesk.ui.pages.qualification.certification import CertificationTab
 from regdesk.ui.pages.qualification.comparison import TestComparisonTab
 from regdesk.ui.pages.qualification.rehearsal import RehearsalTab
-from regdesk.ui.pages.qualification.scoring import ScoreTab
+from regdesk.ui.pages.qualification.scoring import Following, ScoreTab
 from regdesk.ui.pages.qualification.sizing import SizingTab
 from regdesk.ui.session import Session, Target
 from regdesk.ui.widgets.basics import show_tab, tabbed
@@ -17,6 +17,7 @@ from regdesk.ui.widgets.basics import show_tab, tabbed
 class QualificationPage(Page[None]):
     help_topic = "test-day"
     claims_imports = False
+    uses_resource = uses_period = False
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -33,10 +34,20 @@ class QualificationPage(Page[None]):
             ("Certification", self.certification),
         )
         self.body.add(self.tabs)
+        self.score.following.edited.connect(session.view_changed)
         self.score.result.rehearsal_wanted.connect(self._rehearse)
         self.score.result.recorded.connect(self._show_record)
         self.score.result.scored.connect(self.comparison.take_test)
         self.certification.opened.connect(self._open_recorded)
+
+    def pickers(self) -> Pickers:
+        """An export needs neither picker. A rehearsal can fit its plant to a period's telemetry."""
+        pickers, tab = super().pickers(), self.tabs.currentWidget()
+        if tab is self.score:
+            return pickers._replace(resource=self.score.following.value() is Following.HISTORIAN)
+        if tab is self.sizing:  # which also works where there is no resource at all
+            return pickers._replace(one_resource=True)
+        return pickers._replace(resource=True, period=True) if tab is self.rehearsal else pickers
 
     def take_files(self, paths: list[Path]) -> bool:
         """Claim a test's export, alone or with its signal file. More files are an import."""

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from regdesk.core import assets
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
 from regdesk.features.qualification import kept_tests, live
@@ -40,6 +41,7 @@ class ScoreTab(QWidget):
         self.mapping = Mapping()
         self._recorded: RecordedTest | None = None
         """The recorded test on show, until an export is opened or followed."""
+        self._is_sample = False
         self._to_columns = (_COLUMNS, self.choose_columns)
         form = Form()
         self.export = form.add("Export", FileField("Open a test's export", "none", optional=False))
@@ -72,6 +74,24 @@ class ScoreTab(QWidget):
         self.result.start_chosen.connect(self._move_window)
         for field in (self.mw, self.start, self.product, self.method, self.signal, self.basepoint):
             field.edited.connect(self.result.reload)
+        if session.simulated:
+            self.show_sample()
+
+    def show_sample(self) -> None:
+        """Score the demo's simulated export, unless the user has opened one meanwhile."""
+
+        def write(_: Workspace, __: Progress) -> tuple[Path, float]:
+            from regdesk.demo import qualification  # slow to import
+
+            return qualification.write_files(assets.home())[0], qualification.EXPORT_MW
+
+        def take(sample: tuple[Path, float]) -> None:
+            if self.export.path is None and self._recorded is None:
+                self.export.choose(sample[0])
+                self.mw.set_value(sample[1])
+                self._is_sample = True
+
+        self.session.read(write, take, label="Simulating a test", key=self)
 
     def take_files(self, paths: list[Path]) -> None:
         """Each is an export or a signal, by its content."""
@@ -110,6 +130,9 @@ class ScoreTab(QWidget):
         """The MW usually holds for the next test. Its columns are known again by their names."""
         self.mapping = Mapping()
         self.start.set_value(None)
+        if self._is_sample:  # whose MW must not be taken for the user's
+            self._is_sample = False
+            self.mw.set_value(None)
         if self.following.value() is Following.HISTORIAN:
             self.following.set_value(Following.NOTHING)
         self._leave_record()
@@ -150,6 +173,7 @@ class ScoreTab(QWidget):
                 "Any CSV file or workbook with the time, the signal and the plant's output. It may"
                 " be longer than the test. Nothing is imported, and no resource is needed.",
                 ("Open an export…", self.export.ask),
+                ("Try a simulated test", self.show_sample),
             )
             return None
         setup = TestSetup(

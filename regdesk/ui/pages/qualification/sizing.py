@@ -77,11 +77,7 @@ class SizingTab(QWidget):
 
     def _job(self, selection: Selection) -> Job[Sizing] | None:
         resource, period = selection.resource, selection.period
-        if resource is None and len(selection.resources) > 1:
-            advice = "Pick it at the top of the window. Its signal and pricing node are used."
-            self.result.show_empty("Choose one resource", advice)
-            return None
-        if resource := resource or next(iter(selection.resources), None):
+        if resource:
             self._fill_from(resource.on(period.last))
         if None in (self.mw.value(), self.energy.value(), self.efficiency.value()):
             self.result.show_empty(
@@ -111,7 +107,7 @@ class SizingPanel(Panel[Sizing]):
     def __init__(self, session: Session, job: Callable[[Selection], Job[Sizing] | None]) -> None:
         super().__init__(session)
         self._job = job
-        self.best, self.net = Tile("Best MW (what-if)", wrap=True), Tile("Net revenue")
+        self.best, self.net = Tile("Best MW (what-if)"), Tile("Net revenue")
         self.score, self.limited = Tile("Score"), Tile("Empty or full")
         self.assumptions, self.caution = Label(role="muted", wrap=True), Notice()
         self.curve = Plot("Net revenue ($)", "Offered MW", zoom=False)

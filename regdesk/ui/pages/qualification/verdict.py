@@ -33,6 +33,7 @@ _TONES = {True: Tone.GOOD, False: Tone.BAD, None: Tone.WARNING}
 _FIXED_BY_COLUMNS = (*MISREAD, ProblemCause.WEAK_SIGNAL, ProblemCause.GAP)
 _ROWS_SHOWN = 4
 _STRIP_HEIGHT = 84
+_LEAST_TRACE_HEIGHT = 170
 
 
 class VerdictPanel(Panel[ScoredTest]):
@@ -54,10 +55,10 @@ class VerdictPanel(Panel[ScoredTest]):
         super().__init__(session)
         self._job, self._explain, self._to_columns = job, explain, to_columns
         self.resource_name = ""
-        self.verdict, self.score = Tile("Verdict", wrap=True), Tile("Score", wrap=True)
-        self.parts = Tile("Parts", wrap=True)
+        self.verdict, self.score = Tile("Verdict"), Tile("Score")
+        self.parts = Tile("Parts")
         tip = "The score under each interpretation of PJM's rule on the Rules page."
-        self.spread = Tile("Range of interpretations", tip, wrap=True)
+        self.spread = Tile("Range of interpretations", tip)
         self.caution = Notice()
         self.notes = Label(role="muted", wrap=True)
         self.chart, self.strip = ResponseChart(), WindowStrip()
@@ -73,13 +74,14 @@ class VerdictPanel(Panel[ScoredTest]):
         self.find_again = button(*self._to_found)
         self.aside = QWidget(visible=False)
         """For the owner to place under its form, which leaves the height to the chart."""
-        self.aside.setLayout(column(self.notes, self.find_again))
+        saving = row(self.pdf, self.xlsx, gap=6)
+        buttons = column(self.find_again, saving, self.record, self.rehearse, gap=6)
+        self.aside.setLayout(column(buttons, self.notes))
 
         self.body.setSpacing(8)
         self.body.add(row(self.verdict, self.score, self.parts, self.spread, gap=8), self.caution)
         self.card = Card("", self.chart, self.strip)
         self.body.add((self.card, 1), self.fixes, self.faults)
-        self.body.add(row(self.pdf, self.xlsx, self.record, self.rehearse, None, gap=8))
 
     def job(self, selection: Selection) -> Job[ScoredTest] | None:
         return self._job()
@@ -166,6 +168,7 @@ class ResponseChart(Plot):
     def __init__(self) -> None:
         super().__init__("MW from the basepoint")
         self.x_label.hide()
+        self.canvas.setMinimumHeight(_LEAST_TRACE_HEIGHT)
 
     def show_test(self, test: ScoredTest) -> None:
         result, times = test.assessment, test.times

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout
 
 from regdesk.model.settings import DEFAULTS, SETTINGS, Settings, Topic, names_about
@@ -96,11 +95,14 @@ class InterpretationsTab(SettingsPanel):
         for line, name in enumerate(names):
             setting = self.settings[name] = _SettingField(name, self)
             if isinstance(setting.field, Choice):
-                setting.field.setFixedWidth(self.fontMetrics().horizontalAdvance("n" * 58))
+                letter = self.fontMetrics().horizontalAdvance("n")
+                setting.field.setMinimumWidth(40 * letter)
+                setting.field.setMaximumWidth(58 * letter)
+                grid.setColumnStretch(1, 100)
             about = Label(setting.declared.about, "muted", wrap=True)
             about.setContentsMargins(0, 0, 0, 8)
             grid.addWidget(Label(setting.declared.title, "strong"), 2 * line, 0)
-            grid.addWidget(setting.field, 2 * line, 1, Qt.AlignmentFlag.AlignRight)
+            grid.addWidget(setting.field, 2 * line, 1)
             grid.addWidget(setting.reset, 2 * line, 2)
             grid.addWidget(about, 2 * line + 1, 0, 1, 3)
         return grid

@@ -13,7 +13,7 @@ from regdesk.features.settlement.totals import flag_table, headlines
 from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.output.sections import Headline
 from regdesk.output.table import Table
-from regdesk.ui.page import Page
+from regdesk.ui.page import Page, Pickers
 from regdesk.ui.pages.settlement.charges import ChargesTab
 from regdesk.ui.pages.settlement.credits import CreditsTab
 from regdesk.ui.pages.settlement.opportunity import OpportunityTab
@@ -114,6 +114,10 @@ class SettlementPage(Page[Settled]):
         self.credits.set_settlements(settlements)
         self.opportunity.set_settlements(settlements)
         self.quality_flags.set_table(flags)
+
+    def pickers(self) -> Pickers:
+        """Charges are the account's, whichever resource is chosen."""
+        return super().pickers()._replace(resource=self.tabs.currentWidget() is not self.charges)
 
     def _follow_tab(self) -> None:
         """Revenue and charges have totals of their own, in place of those of the credits."""

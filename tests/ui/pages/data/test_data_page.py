@@ -9,11 +9,11 @@ from regdesk.workspace import mappings
 
 def test_other_pages_can_open_each_tab(open_page):
     page = open_page("data")
-    for name in ("imports", "resources", "assignments", "overrides", "checks", "coverage"):
+    for name in ("imports", "assignments", "resources", "overrides", "checks", "coverage"):
         page.session.go("data", detail=name)
         page.session.wait()
-        assert page.tabs.tabText(page.tabs.currentIndex()).lower() == name
-        assert page.tabs.currentWidget().error is None
+        tab = getattr(page, "history" if name == "imports" else name)
+        assert tab.isVisible() and tab.error is None
 
 
 def test_an_empty_workspace_guides_to_a_first_resource(open_tab):

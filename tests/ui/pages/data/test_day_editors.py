@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from regdesk.ui.widgets.basics import current_tab
 from regdesk.workspace import imports
 
 
@@ -12,7 +13,7 @@ def open_day(open_tab):
         tab = open_tab("coverage")
         tab.session.go("data", moment=scenario.at("10:00"), detail=name)
         tab.session.wait()
-        return tab.window().page.tabs.currentWidget()
+        return current_tab(tab.window().page.tabs)
 
     return open_day
 

@@ -1,0 +1,33 @@
+"""How text gives way where there is little room. A figure is shown whole or not at all."""
+
+import re
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetrics
+
+FIGURE = re.compile(r"[+−-]?(\$\d[\d.,]*|\d+([.,]\d+)+|\d+( ?%| (MWh?|s|min|h)\b))")
+"""Dollars, a decimal, thousands, or a number with its unit. Text wraps rather than lose one."""
+NO_ROOM = "###"
+"""Stands for a figure whose column has been made too narrow, as in Excel."""
+
+_JOINER = "\u2060"
+_LAST_NUMBER = re.compile(r"[\s\d$.,:/+−–-]*$")
+
+
+def shortened(text: str, metrics: QFontMetrics, width: int) -> str:
+    """Elide after a word if there is room for one, and never within or just after a number."""
+    if metrics.horizontalAdvance(text) <= width:
+        return text
+    kept = metrics.elidedText(text, Qt.TextElideMode.ElideRight, width).removesuffix("…")
+    if " " in kept and not text[len(kept) :].startswith(" "):
+        kept = kept.rpartition(" ")[0]
+    return _LAST_NUMBER.sub("", kept) + "…"
+
+
+def with_figures_joined(text: str) -> str:
+    """Qt would end a line between the sign and the dollars of -$5.00, or within 5 MW."""
+    return re.sub(r"(?<=[+−-])(?=\$)|(?<=\d )(?=MW)", _JOINER, text)
+
+
+def without_joiners(text: str) -> str:
+    return text.replace(_JOINER, "")

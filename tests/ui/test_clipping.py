@@ -1,0 +1,86 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QLabel, QTableWidget, QTableWidgetItem, QWidget
+
+from regdesk.output.table import Column, Table
+from regdesk.ui.clipping import clipped_figures
+from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, row, scrolled
+from regdesk.ui.widgets.fitting import shortened
+from regdesk.ui.widgets.tables import TableView
+from regdesk.ui.widgets.tiles import Tile
+
+SENTENCE = "PJM paid too little in these intervals, by $758.42 in all."
+
+
+@pytest.fixture
+def shown(qtbot, qapp):
+    def shown(content, width, height=200):
+        window = boxed(column(content))
+        qtbot.addWidget(window)
+        window.setFixedSize(width, height)
+        window.show()
+        for _ in range(3):  # a layout passes a change on to its parent by an event
+            qapp.processEvents()
+        return window
+
+    return shown
+
+
+class Painted(QWidget):
+    def paintEvent(self, event):
+        with QPainter(self) as painter:
+            painter.drawText(0, 0, 30, 20, Qt.AlignmentFlag.AlignLeft, "$1,234,567.89")
+
+
+def test_a_figure_is_found_however_it_is_cut(shown):
+    assert clipped_figures(shown(QLabel("$1,234,567.89"), 40)) == ["$1,234,567.89"]
+    assert clipped_figures(shown(Painted(), 300)) == ["$1,234,567.89"]
+    assert SENTENCE in clipped_figures(shown(QLabel(SENTENCE, wordWrap=True), 120, 20))
+    cells = QTableWidget(1, 1)
+    cells.setItem(0, 0, QTableWidgetItem("$1,234,567.89"))
+    cells.setColumnWidth(0, 60)
+    (found,) = clipped_figures(shown(cells, 300))
+    assert found.startswith("$1") and found.endswith("…")
+
+
+def test_what_is_whole_or_can_be_scrolled_to_is_not_cut(shown):
+    lines = column(button("Lock March 2026…"), *(QLabel(SENTENCE) for _ in range(20)))
+    assert clipped_figures(shown(scrolled(lines), 200, 95)) == []
+
+
+def test_no_width_cuts_a_number_in_two(qapp):
+    metrics = QLabel().fontMetrics()
+    texts = {shortened(SENTENCE, metrics, width) for width in range(500)}
+    assert {text for text in texts if "$" in text or "7" in text} == {
+        "PJM paid too little in these intervals, by $758.42 in…",
+        SENTENCE,
+    }
+
+
+def test_six_tiles_hold_a_hundred_million_dollars_each(shown):
+    tiles = [Tile("Unexplained (variance)") for _ in range(6)]
+    for tile in tiles:
+        tile.set("+$100,000,000.00", "passes by 0.012, worth $1,234,567.89")
+    assert clipped_figures(shown(column(row(*tiles), None), 1170)) == []
+
+
+def test_a_heading_with_a_figure_wraps_and_keeps_its_sign(shown):
+    card = Card("It differs from the statement by -$758.42", None)
+    window = shown(card, 240)
+    assert clipped_figures(window) == []
+    assert card.title.height() > 1.5 * card.title.fontMetrics().height()
+    assert card.title.text() == "It differs from the statement by -$758.42"
+    label = Label("by -$758.42", wrap=True)
+    assert label.minimumSizeHint().width() >= label.fontMetrics().horizontalAdvance("-$758.42")
+
+
+def test_a_row_grows_for_a_figure_and_a_narrowed_column_shows_none(shown, session):
+    table = TableView(session, tools=False)
+    notes = Column.text("note", [SENTENCE, "Long, but with no figure at all in any of its words."])
+    table.set_table(Table([Column.number("mw", [1234567.0, 1.0]), notes]))
+    window = shown(table, 320)
+    assert clipped_figures(window) == []
+    assert table.view.rowHeight(0) > table.view.rowHeight(1)
+    table.view.setColumnWidth(0, 60)
+    assert clipped_figures(window) == ["###"]
