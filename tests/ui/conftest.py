@@ -11,6 +11,7 @@ from regdesk.workspace import Workspace
 def home(qapp, tmp_path_factory):
     """Dresses the application, and keeps preferences and the log out of the user's folder."""
     from PySide6.QtCore import QEvent
+    from PySide6.QtWidgets import QMenu
 
     from regdesk.ui import app, preferences, theme
 
@@ -18,6 +19,9 @@ def home(qapp, tmp_path_factory):
     theme.apply(theme.Mode.LIGHT)
     with preferences.kept_in(folder), app.sharing_with_workers():
         yield folder
+        for menu in qapp.topLevelWidgets():  # Each of pyqtgraph's plots leaves some behind.
+            if isinstance(menu, QMenu) and menu.parent() is None:
+                menu.deleteLater()
         qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         gc.collect(1)
 
