@@ -1,4 +1,4 @@
-"""regdesk from Python. This module is the whole public interface; docs/python.md describes it.
+"""regdesk from Python: the whole public interface, which docs/reference/python.md describes.
 
 Results are plain lists and dicts with the fields of the commands' JSON. Unknown is None.
 """

@@ -14,7 +14,7 @@ from regdesk.cli import regdesk
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 ELSEWHERE = {"demo", "self-test"}
 """Slow commands with tests of their own. Here their options are only parsed."""
 
@@ -72,13 +72,16 @@ def test_its_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text(PAGES[0])] == []
+    links = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [link for link in links if link not in text(PAGES[0])] == []
 
 
 def test_every_command_and_public_function_is_listed():
     commands = regdesk.list_commands(click.Context(regdesk))
-    assert [name for name in commands if f"`{name}" not in text(ROOT / "docs/commands.md")] == []
-    assert [name for name in api.__all__ if f"`{name}" not in text(ROOT / "docs/python.md")] == []
+    listed = text(ROOT / "docs/reference/commands.md")
+    assert [name for name in commands if f"`{name}" not in listed] == []
+    listed = text(ROOT / "docs/reference/python.md")
+    assert [name for name in api.__all__ if f"`{name}" not in listed] == []
 
 
 def test_the_window_asks_only_for_pages_that_exist():

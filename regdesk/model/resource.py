@@ -15,7 +15,7 @@ from regdesk.model.curves import Curve
 from regdesk.model.products import Product
 
 Document = dict[str, Any]
-"""A resource file's content, with dates as ISO text. docs/resources.md lists the keys."""
+"""A resource file's content, with dates as ISO text. docs/reference/resources.md lists the keys."""
 
 
 class ResourceKind(StrEnum):

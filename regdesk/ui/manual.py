@@ -1,4 +1,4 @@
-"""The manual, `docs/*.md`, in a window of its own."""
+"""The manual, the pages under `docs`, in a window of its own."""
 
 import re
 from pathlib import Path
@@ -28,7 +28,7 @@ class Manual(QDialog):
             room.center().x() - self.width() // 2,
             room.center().y() - (self.height() + _TITLE_BAR) // 2,
         )
-        texts = {path.stem: path.read_text(encoding="utf-8") for path in DOCS.glob("*.md")}
+        texts = {path.stem: path.read_text(encoding="utf-8") for path in DOCS.rglob("*.md")}
         self._texts = dict(sorted(texts.items(), key=lambda item: _place(*item)))
         self.topic = HOME
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)

@@ -196,7 +196,7 @@ class Page(Panel[T]):
     """A page of the window. `pages.PAGES` lists each one.
 
         class CreditsPage(Page[Settlement]):
-            help_topic = "settlement"  # F1 opens docs/settlement.md
+            help_topic = "settlement"  # F1 opens docs/reference/settlement.md
 
             def __init__(self, session: Session) -> None:
                 super().__init__(session)

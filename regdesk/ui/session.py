@@ -211,7 +211,7 @@ class Session(QObject):
         self.folder_wanted.emit()
 
     def show_help(self, topic: str) -> None:
-        """Open `docs/<topic>.md`."""
+        """Open the manual at the page `<topic>.md`."""
         self.help_wanted.emit(topic)
 
     def report(self, error: Exception) -> None:

@@ -1,4 +1,4 @@
-"""The most that a file may hold. docs/files.md states these."""
+"""The most that a file may hold. docs/reference/files.md states these."""
 
 TEXT_BYTES = 4 * 2**30
 WORKBOOK_BYTES = 200 * 2**20

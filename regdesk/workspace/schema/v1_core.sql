@@ -1,4 +1,4 @@
--- Format 1: what was imported, and what the user decided. docs/workspace.md explains it.
+-- Format 1: what was imported, and what the user decided. docs/reference/workspace.md explains it.
 -- Times are UTC seconds unless a name ends in _ms; days are ISO text; products are 0 both, 1 up, 2 down.
 
 CREATE TABLE log (

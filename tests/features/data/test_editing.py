@@ -204,7 +204,7 @@ def test_a_restore_that_would_double_a_name_or_merge_in_a_circle_is_refused(ws):
 
 
 def test_the_manuals_examples_import(ws, run, tmp_path):
-    manual = (Path(__file__).parents[3] / "docs" / "resources.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/resources.md").read_text("utf-8")
     for form, text in re.findall(r"```(toml|csv)\n(.*?)```", manual, re.DOTALL):
         (tmp_path / f"example.{form}").write_text(text, "utf-8")
         run("import", ws.path, tmp_path / f"example.{form}")
