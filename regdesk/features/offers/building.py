@@ -34,6 +34,8 @@ class SourcedValue:
     value: float
     origin: str
     """Where the value came from or, if it is unknown, how the user can supply it."""
+    is_firm: bool = False
+    """Whether it was imported for the very day, and so is no estimate or standing setting."""
 
     @property
     def known(self) -> bool:
@@ -80,6 +82,16 @@ class OfferFacts:
         seconds = self.rule_set.assigned_seconds
         starts = range(clock.day_start(self.day), clock.day_end(self.day), seconds)
         return [(start, start + seconds) for start in starts]
+
+    def figures_on(self, fuel: str | None) -> dict[str, SourcedValue]:
+        """Return the figures, with the fuel priced by this imported series if one is chosen."""
+        if fuel is None:
+            return dict(self.figures)
+        absent = SourcedValue(math.nan, "Import this fuel's prices, or type one.")
+        return {**self.figures, "fuel_price": self.fuels.get(fuel, absent)}
+
+    def firm_figures(self, fuel: str | None) -> dict[str, float]:
+        return {key: each.value for key, each in self.figures_on(fuel).items() if each.is_firm}
 
     def parameters_at(self, start: int) -> Parameters:
         return self.overridden.get(start, self.parameters)
@@ -225,10 +237,7 @@ def build(facts: OfferFacts, choices: OfferChoices | None = None) -> BuiltOffer:
     choices = choices or OfferChoices()
     if unknown := sorted(choices.numbers.keys() - INPUTS.keys()):
         raise InputError(f"{unknown[0]} is not an input of an offer.", f"Use: {', '.join(INPUTS)}.")
-    given = dict(facts.figures)
-    if choices.fuel is not None:
-        absent = SourcedValue(math.nan, "Import this fuel's prices, or type one.")
-        given["fuel_price"] = facts.fuels.get(choices.fuel, absent)
+    given = facts.figures_on(choices.fuel)
     given |= {key: SourcedValue(value, TYPED) for key, value in choices.numbers.items()}
     parameters, day = _parameters(facts, choices), facts.rules_day
     numbers, only = {key: entry.value for key, entry in given.items()}, parameters.regulation_only

@@ -240,7 +240,8 @@ def _historic(ws: Workspace, resource: Resource, facts: OfferFacts, progress: Pr
     else:
         return figures
     mileage = math.nan if found.historic_mileage is None else found.historic_mileage
-    figures["historic_mileage"] = SourcedValue(mileage, origin)
+    published = found.mileage_origin == MileageOrigin.PUBLISHED
+    figures["historic_mileage"] = SourcedValue(mileage, origin, is_firm=published)
     return figures
 
 
@@ -257,7 +258,7 @@ def _fuel_prices(ws: Workspace, day: date) -> Figures:
         dated = clock.day_of(stored.start[today])
         origin = f"imported {name or 'fuel'} price of {dated}"
         late = "" if today >= 0 or dated == day else ", the latest there is"
-        fuels[name] = SourcedValue(float(stored.values[today]), origin + late)
+        fuels[name] = SourcedValue(float(stored.values[today]), origin + late, is_firm=not late)
     return fuels
 
 

@@ -178,7 +178,7 @@ def _unit_day(
         state,
         offer,
         is_saved=bool(draft.saved),
-        is_due=not (imported or obstacles or same),
+        is_due=not (imported or obstacles or (same and not breaches)),
         problems=[*breaches, *(o for o in obstacles if not any(b.endswith(o) for b in breaches))],
         remarks=[*remarks, *(note.fact for note in draft.facts.notes if note.of_the_unit)],
         changes=_changes(offer, stored.in_force(draft.yesterday)),

@@ -1,7 +1,7 @@
 """Saved offers: what a day starts from, saving and withdrawing it, and checking it again."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 from regdesk.core import clock
@@ -11,6 +11,7 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.features.offers import stored
 from regdesk.features.offers.building import OfferChoices, OfferFacts, PeriodChoice
 from regdesk.features.offers.checks import CheckVerdict
+from regdesk.features.offers.cost import figure
 from regdesk.features.offers.facts import Lookup
 from regdesk.features.offers.periods import (
     PERIOD_KEYS,
@@ -49,6 +50,8 @@ class Draft:
     """The earlier day for which `choices` were typed, if they are not this day's own."""
     yesterday: Sequence[DatedOffer] = ()
     """The records of the day before, oldest first."""
+    superseded: Mapping[str, float] = field(default_factory=dict)
+    """The typed figures that a later import has replaced, which `choices` leaves out."""
 
     def taken_up(self, typed: Mapping[Product, OfferChoices]) -> OfferChoices:
         """Return any unsaved typing. A blank form gets the unit's figures from another product.
@@ -67,9 +70,16 @@ class Draft:
         return own is not None and own.unsaved_for in (None, self.facts.day)
 
     def carried_remarks(self, choices: OfferChoices) -> list[str]:
-        """Name an earlier day's typing that may change daily, or that hides a resource setting."""
+        """Name saved typing that an import has replaced, and an earlier day's typing that may
+        change daily or that hides a resource setting."""
         if self.carried_from is None:
-            return []
+            now = self.facts.firm_figures(self.choices.fuel)
+            return [
+                f"{INPUTS[key].label}: {figure(now[key])} was imported after {figure(typed)} was"
+                " typed, and replaces it. To keep yours, type it again and save."
+                for key, typed in self.superseded.items()
+                if key not in choices.numbers
+            ]
         old, given = self.choices.numbers, self.facts.figures
         hiding = (k for k in _OF_THE_UNIT if k in given and given[k].value != old.get(k))
         watched = dict.fromkeys((*_DAILY, *hiding))
@@ -93,8 +103,7 @@ class Draft:
         """Return, by a period's start, what its saved offer fails on today's figures."""
         found: dict[int, str] = {}
         verdicts: dict[tuple[int, int], list[str]] = {}
-        unit = {key: n for key, n in self.choices.numbers.items() if key not in PERIOD_KEYS}
-        choices = replace(self.choices, numbers=unit)
+        choices = _without(self.choices, PERIOD_KEYS)
         for start, end in self.facts.periods:
             for saved in self.saved:
                 if saved.is_offered and saved.start < end and saved.end > start:
@@ -148,7 +157,9 @@ def draft_on(ws: Workspace, resource: Resource, facts: OfferFacts) -> Draft:
     own = day_records(ws, resource, facts.day, facts.product)
     yesterday = day_records(ws, resource, facts.day - timedelta(days=1), facts.product)
     earlier, day = (None, None) if stored.choices_of(own) else _last_choices(ws, resource, facts)
-    return Draft(facts, _typed(own, facts, earlier), stored.in_force(own), day, yesterday)
+    superseded = stored.superseded(own, facts)
+    choices = _without(_typed(own, facts, earlier), superseded)
+    return Draft(facts, choices, stored.in_force(own), day, yesterday, superseded)
 
 
 def save(
@@ -243,15 +254,19 @@ def _last_choices(
         return None, None
     start, product = max(so_far, key=lambda each: (each[1] == facts.product, each[0]))
     day = clock.day_of(start)
-    choices = stored.choices_of(day_records(ws, resource, day, product)) or OfferChoices()
+    records = day_records(ws, resource, day, product)
+    choices = stored.choices_of(records) or OfferChoices()
     if product != facts.product:
         choices = for_another_product(product, choices)
     if day == facts.day:
-        return choices, None
+        return _without(choices, stored.superseded(records, facts)), None
     stale = [key for key in _DAILY if key in facts.figures and facts.figures[key].known]
     stale += [*_NOT_CARRIED, *(["fuel_price"] if choices.fuel is not None else [])]
-    numbers = {key: number for key, number in choices.numbers.items() if key not in stale}
-    return replace(choices, numbers=numbers), day
+    return _without(choices, stale), day
+
+
+def _without(choices: OfferChoices, keys: Collection[str]) -> OfferChoices:
+    return replace(choices, numbers={k: n for k, n in choices.numbers.items() if k not in keys})
 
 
 def _in_a_sentence(label: str) -> str:

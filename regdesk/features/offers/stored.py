@@ -1,7 +1,8 @@
 """A day's offer as the workspace stores it: a record for each run of periods, with its figures.
 
 The day's first record also holds what belongs to the whole day: the hours behind the storage
-losses, and what was typed. A release 1.0.0 offer is one such record for the whole day.
+losses, what was typed, and the figures that had been imported for the day by then. A release 1.0.0
+offer is one such record for the whole day.
 """
 
 import math
@@ -39,6 +40,7 @@ def records_of(day: DayOffer) -> list[DatedOffer]:
     of_the_day = {
         "loss_hours": [list(map(_stored, row)) for row in np.column_stack(columns).tolist()],
         "choices": choices,
+        "firm_figures": day.facts.firm_figures(typed.fuel),
     }
     return [
         replace(
@@ -70,6 +72,21 @@ def choices_of(records: Sequence[DatedOffer]) -> OfferChoices | None:
         return None
     periods = tuple(PeriodChoice(**each) for each in typed.get("periods", ()))
     return OfferChoices(**typed | {"periods": periods})
+
+
+def superseded(records: Sequence[DatedOffer], facts: OfferFacts) -> dict[str, float]:
+    """Return the typed figures for which the day's own has been imported since they were saved.
+
+    Release 1.0.0 did not record what had been imported, so its typing stands.
+    """
+    typed, then = choices_of(records), _of_the_day(records).get("firm_figures")
+    if typed is None or then is None:
+        return {}
+    return {
+        key: typed.numbers[key]
+        for key, now in facts.firm_figures(typed.fuel).items()
+        if key in typed.numbers and now not in (then.get(key), typed.numbers[key])
+    }
 
 
 def reopened(records: Sequence[DatedOffer], resource: Resource, simulated: bool) -> DayOffer | None:

@@ -113,6 +113,22 @@ def test_it_says_what_changed_since_yesterday(ws):
     ]
 
 
+@pytest.mark.parametrize("day_before", [9, 3])
+def test_a_fuel_price_imported_after_one_was_typed_marks_the_offer(ws, day_before):
+    unit, typed = add(ws, ON_GAS), OfferChoices({"fuel_price": 5})
+    store(ws, [values(Quantity.FUEL_PRICE, START - 86400, 86400, [day_before], "gas")])
+    saving.save(ws, unit, Period(DAY, DAY), Product.BOTH, typed)
+    assert states(ws) == {"Mill Run CC": "Saved"}
+    store(ws, [values(Quantity.FUEL_PRICE, START, 86400, [3], "gas")])
+    (marked,) = fleet_day(ws, [unit], DAY)
+    assert "Fuel price: 3 was imported after 5 was typed" in marked.remarks[0]
+    # The cap is 0.84 x 3 + 12.
+    assert all("Lower it to 14.52" in e.problem for e in entry_sheet(ws, [unit], Period(DAY, DAY)))
+    # Typed again, in the knowledge of the imported price, it stands.
+    assert save_fleet(ws, [unit], DAY, {unit.id: {Product.BOTH: typed}})
+    assert states(ws) == {"Mill Run CC": "Saved"}
+
+
 def test_a_later_fuel_price_changes_the_state_and_saving_again_mends_it(ws):
     unit = add(ws, ON_GAS)
     for price, state in ((3, "Ready to save"), (4, "Changed since saved"), (2, "Saved, now fails")):
