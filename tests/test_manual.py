@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -10,11 +11,13 @@ import pytest
 
 from regdesk import api
 from regdesk.cli import regdesk
+from regdesk.model.settings import Tolerances
 
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+RULES = ROOT / "docs/reference/rules.md"
 ELSEWHERE = {"demo", "self-test"}
 """Slow commands with tests of their own. Here their options are only parsed."""
 
@@ -88,3 +91,30 @@ def test_the_window_asks_only_for_pages_that_exist():
     source = "".join(map(text, (ROOT / "regdesk").rglob("*.py")))
     topics = set(re.findall(r'(?:help_topic = |show_help\()"([\w-]+)', source))
     assert topics and topics <= {page.stem for page in PAGES}
+
+
+def test_no_two_pages_share_the_name_that_the_window_finds_them_by():
+    assert len({page.stem for page in PAGES}) == len(PAGES)
+
+
+def test_every_picture_is_used_and_captioned_as_simulated():
+    used = re.findall(r"!\[(.*?)\]\(.*?images/(.*?)\)", "".join(map(text, PAGES)))
+    assert {name for _, name in used} == {path.name for path in (ROOT / "docs/images").iterdir()}
+    assert [name for caption, name in used if "simulated" not in caption] == []
+
+
+def test_every_option_that_it_names_exists():
+    commands = [regdesk.get_command(None, n) for n in regdesk.list_commands(click.Context(regdesk))]
+    options = {name for c in commands for p in c.params for name in (*p.opts, *p.secondary_opts)}
+    reference = "".join(text(page) for page in PAGES if page.parent.name == "reference")
+    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", reference)) - options == {"--help"}
+
+
+def test_its_tolerances_are_the_defaults():
+    rows = re.findall(r"^\| (`tolerances.*?) \| (.*?) \|", text(RULES), re.MULTILINE)
+    stated = {
+        name: float(value)
+        for names, values in rows
+        for name, value in zip(re.findall(r"\.(\w+)", names), values.split(" and "), strict=True)
+    }
+    assert stated == asdict(Tolerances())

@@ -6,7 +6,15 @@ from pathlib import Path
 from PySide6 import QtGui
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QTextBlock, QTextCursor, QTextDocument
-from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QPushButton, QTextBrowser, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QTextBrowser,
+    QWidget,
+)
 
 from regdesk.core.assets import DOCS
 from regdesk.ui import theme
@@ -14,8 +22,32 @@ from regdesk.ui.widgets.basics import button, column, splitter
 
 HOME = "window"
 _TITLE_BAR = 36
-_FIRST = ("first-audit", HOME, "glossary")
-_LAST = ("commands", "python", "speed", "architecture")
+_MARGIN = 18
+_GROUPS = {"guides": "Guides", "reference": "Reference", DOCS.name: "About the program"}
+"""The headings of the list of topics, by folder."""
+_FIRST = ("analyst", "engineer", "trader", HOME, "glossary", "install")
+
+
+class _Browser(QTextBrowser):
+    """Shrinks each picture to the width of the page."""
+
+    def fit_pictures(self) -> None:
+        document, density = self.document(), self.devicePixelRatioF()
+        room = max(self.width() - self.verticalScrollBar().sizeHint().width() - 3 * _MARGIN, 100)
+        for style in document.allFormats():
+            if style.isImageFormat():
+                name = style.toImageFormat().name()
+                picture = QtGui.QImage(str(DOCS / "images" / Path(name).name))
+                width = round(min(room, picture.width()) * density)
+                picture = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+                picture.setDevicePixelRatio(density)
+                document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), picture)
+        document.markContentsDirty(0, document.characterCount())
+
+    def resizeEvent(self, event: QtGui.QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self.fit_pictures()
 
 
 class Manual(QDialog):
@@ -23,13 +55,14 @@ class Manual(QDialog):
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("regdesk help")
         room = self.screen().availableGeometry()
-        self.resize(min(1000, room.width()), min(760, room.height() - 2 * _TITLE_BAR))
+        self.resize(min(1280, room.width()), min(760, room.height() - 2 * _TITLE_BAR))
         self.move(
             room.center().x() - self.width() // 2,
             room.center().y() - (self.height() + _TITLE_BAR) // 2,
         )
-        texts = {path.stem: path.read_text(encoding="utf-8") for path in DOCS.rglob("*.md")}
-        self._texts = dict(sorted(texts.items(), key=lambda item: _place(*item)))
+        paths = sorted(DOCS.rglob("*.md"))
+        self._texts = {path.stem: path.read_text(encoding="utf-8") for path in paths}
+        self._items: dict[str, QListWidgetItem] = {}
         self.topic = HOME
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
         self.topics = QListWidget()
@@ -37,13 +70,14 @@ class Manual(QDialog):
         self.topics.setAccessibleName("Topics")
         self.topics.setWordWrap(True)
         self.topics.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.topics.addItems([_title(text) for text in self._texts.values()])
-        self.page = QTextBrowser(openLinks=False)
-        layout = column(splitter((column(self.search, self.topics), 1), (self.page, 3)), margins=12)
+        for folder, heading in _GROUPS.items():
+            self._list(heading, [path.stem for path in paths if path.parent.name == folder])
+        self.page = _Browser(openLinks=False)
+        layout = column(splitter((column(self.search, self.topics), 1), (self.page, 4)), margins=12)
         self.setLayout(layout)
         self.search.textChanged.connect(self._search)
         self.search.returnPressed.connect(self._find_next)
-        self.topics.currentRowChanged.connect(self._choose)
+        self.topics.currentItemChanged.connect(self._choose)
         self.page.anchorClicked.connect(self._follow)
         theme.signals().changed.connect(self._render)
 
@@ -51,7 +85,7 @@ class Manual(QDialog):
         """`topic` is a file's stem, perhaps with `#a-heading`."""
         name, _, heading = topic.partition("#")
         self.search.clear()
-        self.topics.setCurrentRow(list(self._texts).index(name if name in self._texts else HOME))
+        self.topics.setCurrentItem(self._items.get(name, self._items[HOME]))
         self.show()
         self.raise_()
         self.activateWindow()
@@ -60,26 +94,35 @@ class Manual(QDialog):
                 self.page.moveCursor(QTextCursor.MoveOperation.End)
                 self.page.setTextCursor(QTextCursor(block))
 
-    def _choose(self, number: int) -> None:
-        self.topic = list(self._texts)[number]
+    def _list(self, heading: str, topics: list[str]) -> None:
+        item, font = QListWidgetItem(heading, self.topics), self.topics.font()
+        font.setBold(True)
+        item.setFont(font)
+        item.setFlags(Qt.ItemFlag.NoItemFlags)
+        for topic in sorted(topics, key=lambda topic: _place(topic, self._texts[topic])):
+            self._items[topic] = QListWidgetItem(_title(self._texts[topic]), self.topics)
+
+    def _choose(self, chosen: QListWidgetItem | None) -> None:
+        self.topic = next((name for name, item in self._items.items() if item is chosen), HOME)
         self._render()
         self._find_next()
 
     def _render(self) -> None:
         document = QTextDocument(self.page)
-        document.setDocumentMargin(18)
+        document.setDocumentMargin(_MARGIN)
         features = QTextDocument.MarkdownFeature
         dialect = features.MarkdownDialectGitHub | features.MarkdownNoHTML
         document.setMarkdown(self._texts[self.topic], dialect)
         _set_in_theme(document)
         self.page.setDocument(document)
+        self.page.fit_pictures()
 
     def _search(self, words: str) -> None:
-        found = [words.casefold() in text.casefold() for text in self._texts.values()]
-        for number, is_found in enumerate(found):
-            self.topics.setRowHidden(number, not is_found)
-        if any(found) and not found[self.topics.currentRow()]:
-            self.topics.setCurrentRow(found.index(True))
+        found = [name for name in self._items if words.casefold() in self._texts[name].casefold()]
+        if found and self.topic not in found:
+            self.topics.setCurrentItem(self._items[found[0]])
+        for name, item in self._items.items():
+            item.setHidden(name not in found)
         self.page.moveCursor(QTextCursor.MoveOperation.Start)
         self._find_next()
 
@@ -103,9 +146,9 @@ def help_button(dialog: QDialog, topic: str) -> QPushButton:
 
 
 def _place(topic: str, text: str) -> tuple[int, str]:
-    """What a newcomer needs comes first, and what a programmer needs last."""
-    order = (*_FIRST, "", *_LAST)
-    return order.index(topic if topic in order else ""), _title(text).casefold()
+    """What a newcomer needs comes first in its group, and the rest by title."""
+    rank = _FIRST.index(topic) if topic in _FIRST else len(_FIRST)
+    return rank, _title(text).casefold().removeprefix("the ")
 
 
 def _title(text: str) -> str:
