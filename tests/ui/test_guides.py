@@ -25,8 +25,9 @@ pytestmark = [pytest.mark.slow, pytest.mark.window]
 
 
 def figures(text):
-    """Numbers, days and times. Seconds and percentages keep their unit."""
-    return set(re.findall(r"\d+(?:[,.:-]\d+)*(?:\ss\b|%)?", " ".join(text.split())))
+    """Numbers, days and times. Seconds and percentages keep their unit, and 3.40 is 3.4."""
+    found = re.findall(r"\d+(?:[,.:-]\d+)*(?: s\b|%)?", " ".join(text.split()))
+    return {re.sub(r"(\.\d+?)0+$", r"\1", each) for each in found}
 
 
 def prose(section):
