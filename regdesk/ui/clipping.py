@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint, QPointF, QRectF
 from PySide6.QtGui import QPaintDevice, QPaintEngine, QRegion, QTextItem
 from PySide6.QtWidgets import QAbstractScrollArea, QLabel, QWidget
 
-from regdesk.ui.widgets.fitting import NO_ROOM
+from regdesk.ui.widgets.fitting import NO_ROOM, without_joiners
 
 _ELIDED = re.compile(r"(\$|\d[.,:]?)…")
 _FAR = 1e6
@@ -28,7 +28,9 @@ def clipped_figures(window: QWidget) -> list[str]:
     Text that the user can scroll to is whole.
     """
     widgets = [each for each in window.findChildren(QWidget) if each.isVisible()]
-    return list(dict.fromkeys(text for widget in widgets for text in _clipped(widget)))
+    return list(
+        dict.fromkeys(without_joiners(text) for widget in widgets for text in _clipped(widget))
+    )
 
 
 def _clipped(widget: QWidget) -> Iterator[str]:
@@ -94,7 +96,7 @@ class _Recorder(QPaintEngine):
 
     def drawTextItem(self, at: QPointF | QPoint, item: QTextItem) -> None:  # type: ignore[override]
         painter, height = self.painter(), item.ascent() * 0.8
-        place = painter.combinedTransform().mapRect
+        place = painter.worldTransform().mapRect  # into the widget's units, at any scaling
         box = place(QRectF(at.x(), at.y() - height, item.width(), height))
         clip = place(painter.clipBoundingRect()) if painter.hasClipping() else None
         self.texts.append(_Text(item.text(), box, clip))

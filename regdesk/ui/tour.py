@@ -16,6 +16,8 @@ from regdesk.ui.page import Panel, State
 from regdesk.ui.widgets.notices import explain
 from regdesk.ui.window import MainWindow
 
+_DEEPEST_LAYOUT = 40
+
 
 @dataclass(frozen=True)
 class Stop:
@@ -38,7 +40,7 @@ def tour(workspace: Path, screenshots: Path | None, mode: theme.Mode) -> Iterato
         window.resize(1366, 768)
         try:
             for name in visit_pages(window, errors):
-                window.session.wait()
+                settle(window)
                 picture = window.grab()  # even if it is not saved, since painting can fail
                 errors += [panel.error for panel in _failed_panels(window) if panel.error]
                 if screenshots:
@@ -52,6 +54,13 @@ def tour(workspace: Path, screenshots: Path | None, mode: theme.Mode) -> Iterato
             window.session.close()
             window.hide()
             window.deleteLater()
+
+
+def settle(window: MainWindow) -> None:
+    """Wait for the figures, and then for the layout, which rises one level with each event."""
+    window.session.wait()
+    for _ in range(_DEEPEST_LAYOUT):
+        QApplication.processEvents()
 
 
 def font_problems() -> list[str]:

@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
@@ -47,6 +51,18 @@ def test_a_figure_is_found_however_it_is_cut(shown):
 def test_what_is_whole_or_can_be_scrolled_to_is_not_cut(shown):
     lines = column(button("Lock March 2026…"), *(QLabel(SENTENCE) for _ in range(20)))
     assert clipped_figures(shown(scrolled(lines), 200, 95)) == []
+
+
+def test_a_scaled_screen_is_judged_alike():
+    script = (
+        "from PySide6.QtWidgets import *; from regdesk.ui.clipping import clipped_figures\n"
+        "app, window = QApplication([]), QWidget()\n"
+        "whole, cut = QLabel('$1,234.56', window), QLabel('$7,890.12', window)\n"
+        "cut.resize(30, 20); window.show(); print(clipped_figures(window))"
+    )
+    env = os.environ | {"QT_SCALE_FACTOR": "1.5", "QT_QPA_PLATFORM": "offscreen"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=env, text=True)
+    assert printed.strip() == "['$7,890.12']"
 
 
 def test_no_width_cuts_a_number_in_two(qapp):

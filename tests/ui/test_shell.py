@@ -29,6 +29,16 @@ def test_each_tab_shows_only_the_pickers_that_it_uses(ws, open_window):
     assert pickers("month-end", "disputes") == ("All resources", False)
 
 
+def test_the_tests_page_of_simulated_data_opens_on_a_test(ws, open_page, tmp_path):
+    assign(ws, "North", simulated=True)
+    score = open_page("tests").score
+    assert score.result.verdict.value.text() == "Fail" and score.mw.value() == 10
+    assert score.result.notes.text().startswith("Simulated data.")
+    assert score.result.chart.canvas.height() >= 170
+    score.export.choose(tmp_path / "ours.csv")
+    assert score.mw.value() is None
+
+
 def test_a_page_scrolls_on_a_screen_that_is_too_small_for_it(open_window, monkeypatch):
     use(monkeypatch)
     window = open_window(page="audit")

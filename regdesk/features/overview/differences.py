@@ -7,11 +7,13 @@ from regdesk.core import clock
 from regdesk.core.money import Amount
 from regdesk.core.wording import counted
 from regdesk.features.audit import items, review
+from regdesk.features.audit.comparison import endings_text
 from regdesk.features.audit.items import Item
 from regdesk.features.audit.result import Drift, RollUp, ScoringFinding, SetupFinding
 from regdesk.features.overview.item import AttentionItem, Kind, Urgency
 from regdesk.features.overview.resource_summary import ResourceSummary
 from regdesk.model.causes import Cause
+from regdesk.pjm import rules
 from regdesk.workspace import Workspace
 from regdesk.workspace.subjects import ItemKind
 
@@ -61,7 +63,9 @@ def _incidents(ranked: Sequence[Item]) -> Iterator[AttentionItem]:
 
 def _incident(item: Item) -> AttentionItem:
     title = f"{item.cause.title} at {item.resource.name}"
-    text = clock.span_text(item.start, item.end)
+    seconds = rules.rule_set_for(clock.day_of(item.start)).settled_seconds
+    endings = endings_text(item.start, item.end, min(seconds, item.end - item.start))
+    text = f"EPT interval ending {endings}"
     if item.incidents[0].caveats and item.net.cents is not None:
         text += ". The dollars are not certain."
     urgency = Urgency.NOTE if item.is_small else Urgency.SOON

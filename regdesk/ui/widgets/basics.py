@@ -302,11 +302,9 @@ class Tabs(QTabWidget):
         self.currentChanged.connect(self.updateGeometry)
 
     def minimumSizeHint(self) -> QSize:
-        size = super().minimumSizeHint()
-        if (shown := self.currentWidget()) and (stack := shown.parentWidget()):
-            frame = size.height() - stack.minimumSizeHint().height()
-            return shown.minimumSizeHint().expandedTo(QSize(0, 0)) + QSize(0, frame)
-        return size
+        shown = self.currentWidget()
+        needed = shown.minimumSizeHint().expandedTo(QSize(0, 0)) if shown else QSize(0, 0)
+        return needed + QSize(0, self.tabBar().sizeHint().height() + GAP)
 
     def hasHeightForWidth(self) -> bool:
         return False

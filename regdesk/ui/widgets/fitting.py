@@ -5,12 +5,13 @@ import re
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontMetrics
 
-FIGURE = re.compile(r"[+−-]?(\$\d[\d.,]*|\d+([.,]\d+)+|\d+( ?%| (MWh?|s|min|h)\b))")
-"""Dollars, a decimal, thousands, or a number with its unit. Text wraps rather than lose one."""
+FIGURE = re.compile(r"[+−-]?(\$\d[\d.,]*|\d+(([.,:]| of )\d+)+|\d+( ?%| (MWh?|s|min|h)\b))")
+"""Dollars, a decimal, a time, a count or a number with a unit. Text wraps to keep one whole."""
 NO_ROOM = "###"
 """Stands for a figure whose column has been made too narrow, as in Excel."""
 
 _JOINER = "\u2060"
+_JOINED_SPACE = "\u00a0" + _JOINER
 _LAST_NUMBER = re.compile(r"[\s\d$.,:/+−–-]*$")
 
 
@@ -25,9 +26,10 @@ def shortened(text: str, metrics: QFontMetrics, width: int) -> str:
 
 
 def with_figures_joined(text: str) -> str:
-    """Qt would end a line between the sign and the dollars of -$5.00, or within 5 MW."""
-    return re.sub(r"(?<=[+−-])(?=\$)|(?<=\d )(?=MW)", _JOINER, text)
+    """Qt would end a line between the sign and the dollars of -$5.00, or within 5 MW or $/MW."""
+    signed = re.sub(r"(?<=[+−-])(?=\$)|(?<=\$/)", _JOINER, text)
+    return re.sub(r"(?<=\d) (?=MW)", _JOINED_SPACE, signed)
 
 
 def without_joiners(text: str) -> str:
-    return text.replace(_JOINER, "")
+    return text.replace(_JOINED_SPACE, " ").replace(_JOINER, "")

@@ -3,6 +3,9 @@
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtWidgets import QScrollArea, QStackedWidget
 
+_LEAST_HEIGHT = 520
+"""With less, a page's list would be squeezed to a row or two, and it is better to scroll."""
+
 
 class PageArea(QScrollArea):
     """Gives the current page all of the room, and scrolls where it needs more than there is.
@@ -34,6 +37,7 @@ class PageArea(QScrollArea):
         room, bar = self.maximumViewportSize(), self.verticalScrollBar().sizeHint().width()
         page = self._stack.currentWidget()
         needed = page.minimumSizeHint() if page else QSize()
+        needed = needed.expandedTo(QSize(0, _LEAST_HEIGHT))
         if needed.width() > room.width():
             room -= QSize(0, bar)
         if needed.height() > room.height():

@@ -136,6 +136,9 @@ class MarketPage(Page[ClearingView]):
                 )
             else:
                 tab.set_covered(False)
+        # Benefits factors ended with RegD, so their tab is there only for an earlier day.
+        has_factors = result.market is not None and result.market.curve is not None
+        self.tabs.setTabVisible(self.tabs.indexOf(self.covered[-1]), has_factors)
         if result.market is not None:
             self._show_market(result, result.market)
 
@@ -150,8 +153,6 @@ class MarketPage(Page[ClearingView]):
         self.pivotal.display(market)
         self.repricing.display(market, view.lmps, (request.day, request.hour_ending))
         self.benefits.display(market, own_curve=view.points is not None)
-        # Benefits factors ended with RegD, so their tab is there only for an earlier day.
-        self.tabs.setTabVisible(self.tabs.indexOf(self.covered[-1]), market.curve is not None)
 
     def pickers(self) -> Pickers:
         has_own_offer = self.tabs.currentWidget() in self.covered

@@ -204,6 +204,7 @@ class OverviewPage(Page[Overview]):
         copy = button("Copy", self.table.copy_all, "quiet", icon="copy")
         export = button("Export…", self.table.export, "quiet", icon="export")
         resources.header.add(self.show_all, copy, export)
+        self.attention.setMinimumWidth(self.fontMetrics().horizontalAdvance("0") * 62)
         middle = splitter((self.attention, 6), (self.trend, 5))
         tiles = row(self.expected, self.billed, self.unexplained, self.unbilled, self.score)
         self.body.add(tiles, (splitter((middle, 8), (resources, 5), vertical=True), 1))
