@@ -82,8 +82,9 @@ def problems(ws: Workspace, progress: Progress) -> list[str]:
     if found := list(_structure(ws)):
         return found  # Rows cannot be trusted to read.
     found = [*_links(ws), *_values(ws)]
-    for index, packed in enumerate(_PACKED):
-        found += _arrays(ws, packed, part(progress, index + 1, len(_PACKED) + 1))
+    present = [packed for packed in _PACKED if ws.has(packed.table)]
+    for index, packed in enumerate(present):
+        found += _arrays(ws, packed, part(progress, index + 1, len(present) + 1))
     return found
 
 

@@ -151,8 +151,8 @@ def compare(folder, pandas, runs):
     *theirs, one, two, month, year = map(min, costs.values())
     for each in theirs:
         shares = f"{one.seconds / each.seconds:.2f} and {two.seconds / each.seconds:.2f}"
-        print(f"against pandas: {shares} (target: at most 0.4)")
-    print(f"year to month:  {year.seconds / month.seconds:.1f} (target: at most 13, under 400 MB)")
+        print(f"against pandas: {shares}")
+    print(f"year to month:  {year.seconds / month.seconds:.1f}")
     cancel = [sys.executable, "-c", CANCEL, ws, folder / "year.csv"]
     pause = subprocess.run(cancel, cwd=ROOT, check=True, capture_output=True, text=True).stdout
     print(f"cancelled halfway: longest wait {pause.strip()} s, workspace left: {ws.exists()}")

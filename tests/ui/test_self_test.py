@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import pytest
 from PySide6.QtWidgets import QTabWidget, QWidget
 
@@ -5,8 +8,11 @@ from regdesk import demo
 from regdesk.core.errors import InputError
 from regdesk.ui import pages
 from regdesk.ui.page import Panel
+from regdesk.ui.theme import Mode
+from regdesk.ui.tour import tour
 from regdesk.workspace import Workspace
 from tests.support.stand_ins import Echo, use
+from tests.workspace.formats.make import sample
 
 
 @pytest.fixture(autouse=True)
@@ -62,3 +68,13 @@ def test_a_figure_that_is_cut_short_fails_it(run, monkeypatch):
     use(monkeypatch, audit=Cramped)
     output = " ".join(run("self-test", status=1).output.split())
     assert "ok overview FAILED audit A figure is cut short: $1,234,567.89" in output
+
+
+@pytest.mark.slow
+def test_every_page_opens_on_a_workspace_of_format_1(monkeypatch, tmp_path):
+    monkeypatch.undo()
+    path = Path(shutil.copy(sample(1), tmp_path))
+    stops = list(tour(path, None, Mode.LIGHT))
+    assert len(stops) > 30
+    # Its one hour of data leaves nothing to compare between two halves of the month.
+    assert {stop.name for stop in stops if stop.problems} <= {"performance-before-and-after"}

@@ -8,8 +8,11 @@ import sqlite3
 from contextlib import closing
 from dataclasses import replace
 
+import click
 import pytest
+from click.testing import CliRunner
 
+from regdesk.cli import regdesk
 from regdesk.core.errors import WorkspaceError
 from regdesk.workspace import Workspace, dated, imports, reviews, statements, storing
 from regdesk.workspace.batch import Batch
@@ -20,8 +23,6 @@ from tests.workspace.formats.make import sample
 
 
 def copy_of_sample(version, folder):
-    if version == FORMAT_VERSION and not sample(version).exists():
-        pytest.skip(f"format {version} is not released: make.py has stored no sample")
     return shutil.copy(sample(version), folder)
 
 
@@ -69,6 +70,25 @@ def test_it_opens_whole(stored, run):
         assert [(line.item, line.cents) for line in statements.bill_lines(ws)] == [(2340, 25775)]
 
 
+@pytest.mark.window
+def test_no_command_fails_for_want_of_a_newer_table(tmp_path):
+    """Each is run on a fresh format 1 with the least that it needs. It may refuse, but not fail."""
+    context, ran = click.Context(regdesk), []
+    for name in set(regdesk.list_commands(context)) - {"demo", "open", "fetch"}:
+        options = {each.name: each for each in regdesk.get_command(context, name).params}
+        if "ws" in options:
+            arguments = [name, shutil.copy(sample(1), tmp_path / f"{name}.regdesk")]
+            arguments += ["--month", "2025-11"] * ("month" in options)
+            if "output" in options and options["output"].required:
+                arguments += [
+                    "--output",
+                    tmp_path / ("out.xlsx" if name == "workbook" else "out.pdf"),
+                ]
+            done = CliRunner().invoke(regdesk, list(map(str, arguments)), catch_exceptions=False)
+            ran += [name] * (done.exit_code == 0)
+    assert {"charges", "checklist", "journal", "revenue", "sources", "workbook"} <= set(ran)
+
+
 def test_a_released_schema_changes_only_by_migration(stored, ws):
     with Workspace(stored) as upgraded:
         upgraded.upgrade()
@@ -95,6 +115,28 @@ def assert_reviews(run, path):
 
 def test_format_2_keeps_its_reviews_and_grouped_disputes(tmp_path, run):
     assert_reviews(run, copy_of_sample(2, tmp_path))
+
+
+def test_format_2_keeps_its_charges_books_offers_tests_and_sources(tmp_path, run):
+    path, day = copy_of_sample(2, tmp_path), ("--from", "2026-01-20", "--to", "2026-01-20")
+
+    def printed(*arguments):
+        return json.loads(run(*arguments, "--format", "json").stdout)
+
+    # One hour is charged $100 too much, and another lacks a sale of 2 MWh at $54.
+    differences = printed("charges", path, *day, "--show", "audit")
+    assert [(row["overcharged"], row["note"]) for row in differences] == [
+        (100, "Hour 10"),
+        (-108, None),
+    ]
+    offer, *_ = printed("entry-sheet", path, *day)
+    assert (offer["mw"], offer["cost_capability"], offer["status"]) == (10, 12, "self-scheduled")
+    recorded = ("--workspace", path, "--resource", "Stored battery", "--recorded", "2026-01-20")
+    assert printed("score-test", *recorded)["score"] == pytest.approx(1)
+    assert "Sample Power" in run("company", path).stdout
+    assert "1200" in run("accounts", path).stdout
+    assert "sample, on" in run("checklist", path, "--month", "2026-01").stdout
+    assert "piwebapi, with Bearer sign-in" in run("sources", path).stdout
 
 
 def test_format_1_is_upgraded_by_its_first_change(tmp_path, run):
