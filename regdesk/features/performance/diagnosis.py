@@ -1,5 +1,6 @@
 """Adds the days' faults up, in points and dollars. Every gain here is a what-if."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field, replace
 from itertools import pairwise
@@ -153,6 +154,7 @@ def diagnose(
     together = np.zeros((2, len(rows)))
     unfitted = 0.0
     fitted, lags = [], []
+    undecided: Counter[str] = Counter()
     for own, day in _examined_days(inputs, assignments, period, rows, progress):
         together[:, own] = _tally_day(day, rows[own], own, tallies)
         unfitted += sum(s.followed.sum() for s in day.windows if s.seen.plant is None) * READING
@@ -161,6 +163,8 @@ def diagnose(
                 (window.start, product_half(window.fitted_mw, window.product).astype(np.float16))
             )
             lags.append((window.product, window.lags()))
+            if either := fault_words.describe_undecided(window.seen):
+                undecided[either] += int(window.followed.sum()) * READING
 
     paid = paid_cents(rows, rows.determinants.score)
     priced = scored & known(paid)
@@ -200,6 +204,10 @@ def diagnose(
         for fault, tally in found.items()
     ]
     notes = list(_notes(rows[scored], priced[scored], gain(together[1]), unfitted))
+    notes += [
+        f"{either} for {duration_text(seconds)}, so it is left unexplained."
+        for either, seconds in undecided.most_common(1)
+    ]
     if any(resource.on(day).link_delay_s for day in period.days()):
         notes.insert(0, "Scores and dollars here are the plant's own, without the link delay.")
     return PeriodDiagnosis(

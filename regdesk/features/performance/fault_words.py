@@ -80,6 +80,12 @@ def describe(fault: Fault, plant: Plant) -> str:
     raise ValueError(f"{fault} is not a property of the fitted plant")
 
 
+def describe_undecided(seen: Examination) -> str:
+    """Name the explanations that the recording cannot tell apart; nothing if there are none."""
+    pairs = (" or ".join(WORDS[fault].name.lower() for fault in pair) for pair in seen.undecided)
+    return f"Either {'; '.join(pairs)}: both fit this signal" if seen.undecided else ""
+
+
 def describe_other_traits(plant: Plant) -> str:
     """List what a plant has beyond lag, gain, offset and limits; nothing if it has no more."""
     traits = (

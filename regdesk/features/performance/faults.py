@@ -21,6 +21,8 @@ _SETTLING = 30
 """Readings that a fit skips after a start or a gap, when the plant's state is not known."""
 _MISSHAPEN = 0.012
 """A model has the wrong shape if a free form explains this share of the MW more than it does."""
+_AS_WELL = 1.03
+"""A rival explanation fits as well if its misfit is within this multiple."""
 
 
 class Fault(StrEnum):
@@ -69,6 +71,8 @@ class Examination:
     full: Bools
     faults: tuple[Fault, ...]
     latency: str
+    undecided: tuple[tuple[Fault, Fault], ...] = ()
+    """Pairs of faults that fit equally well. Neither is among `faults`."""
 
     @property
     def stops(self) -> dict[Fault, Bools]:
@@ -141,7 +145,9 @@ def examine(
     data = data_without(stops.may_be_limited((above_empty, below_full), still))
     # A plant that moves in steps, or a slow one with a noisy meter, looks still all the time.
     linear = fit.fit_linear_plant(data_without(still)) or fit.fit_linear_plant(data, 0.6)
-    plant, faults = None, []
+    plant = None
+    faults: list[Fault] = []
+    undecided: list[tuple[Fault, Fault]] = []
     if linear:
         plant = _earlier_plant(data, linear, earlier) or fit.fit_plant(data, linear)
         stopped = stops.with_fringes(np.any(stops_of(plant), axis=0), response, mw)
@@ -149,14 +155,21 @@ def examine(
         if stopped.any() and (linear := fit.fit_linear_plant(narrower)):
             data = narrower
             plant = _earlier_plant(data, linear, earlier) or fit.fit_plant(data, linear)
+        suspect = stops.likeliest_stop(data.response_mw, signal, still, mw)
+        rest = data_without(suspect | ~data.used)
+        unbent = _unbent_plant(plant, rest) if suspect.any() else None
+        if unbent and (stops_of(unbent)[0] & suspect).any():
+            plant, data = unbent, rest
         plant = _started_as_recorded(plant, data, response)
-        faults = _faults_of(plant, data, latency)
+        proven = earlier.faults if earlier else ()
+        faults, undecided = _decided(plant, data, rest, proven, product, latency)
     dropouts, empty, full = stops_of(plant or Plant())
     faults += [Fault.DROPOUT] if dropouts.any() else []
     faults += [Fault.ENERGY_LIMIT] if empty.any() or full.any() else []
     expected = respond(plant or Plant(), signal)
+    stopped_by = dropouts, empty, full
     return Examination(
-        signal, response, plant, expected, data, dropouts, empty, full, tuple(faults), latency
+        signal, response, plant, expected, data, *stopped_by, tuple(faults), latency, (*undecided,)
     )
 
 
@@ -210,6 +223,15 @@ def _earlier_plant(data: FitData, linear: Plant, earlier: Examination | None) ->
     return plant if as_good else None
 
 
+def _unbent_plant(plant: Plant, rest: FitData) -> Plant | None:
+    """Return a plant that fits the `rest` of a recording far better, as one does if this plant
+    was bent to explain a stop."""
+    if rest.misfit(plant) < 2 * rest.noise_misfit or not (linear := fit.fit_linear_plant(rest)):
+        return None
+    other = fit.fit_plant(rest, linear)
+    return other if rest.clearly_better(rest.misses(other), rest.misses(plant)) else None
+
+
 def _started_as_recorded(plant: Plant, data: FitData, response_mw: Floats) -> Plant:
     """Choose the plant's start by the first readings too. The fit skips them, so it may have left
     the start anywhere, yet they count in the score."""
@@ -223,9 +245,8 @@ def _started_as_recorded(plant: Plant, data: FitData, response_mw: Floats) -> Pl
 
 def _faults_of(plant: Plant, data: FitData, latency: str) -> list[Fault]:
     """Return the faults that exceed a healthy range and that the fit clearly needs."""
-    allowed_s = READING if latency == "none" else SAMPLE
     beyond = {
-        Fault.LAG: plant.late_s > allowed_s + 1,
+        Fault.LAG: plant.late_s > _allowed_lag_s(latency) + 1,
         Fault.GAIN: abs(plant.better_gain - 1) > 0.025,
         Fault.OFFSET: abs(plant.offset_mw) > 0.015 * data.mw,
         Fault.SATURATION: min(plant.highest_mw, -plant.lowest_mw) < 0.98 * data.mw,
@@ -243,8 +264,68 @@ def _faults_of(plant: Plant, data: FitData, latency: str) -> list[Fault]:
         for fault in Fault
         if beyond.get(fault, True)
         and not (misshapen and fault in _OF_LEVEL)
-        and data.clearly_better(misses, data.misses(without_faults(plant, [fault])))
+        and _is_needed(fault, plant, data)
     ]
+
+
+def _decided(
+    plant: Plant,
+    data: FitData,
+    rest: FitData,
+    proven: Collection[Fault],
+    product: Product,
+    latency: str,
+) -> tuple[list[Fault], list[tuple[Fault, Fault]]]:
+    """Return the faults that every equally good explanation has, and the pairs left undecided.
+
+    `rest` leaves out the likeliest stop. The `proven` faults were named in an earlier stretch.
+    """
+    faults, undecided = _faults_of(plant, data, latency), []
+    for fault in [each for each in faults if each not in proven]:
+        if fault not in faults:
+            continue
+        if _mimics_a_stop(fault, plant, data.mw) and not _is_needed(fault, plant, rest):
+            rivals = [Fault.DROPOUT if each == fault else each for each in faults]
+        else:
+            rivals = _rival_faults(fault, plant, data, product, latency) or faults
+        undecided += [(fault, each) for each in rivals if each not in faults][:1]
+        faults = [each for each in faults if each in rivals]
+    return faults, undecided
+
+
+def _mimics_a_stop(fault: Fault, plant: Plant, mw: float) -> bool:
+    """Whether the fault holds the response where a trip might: a deadband, or a limit that leaves
+    no room beyond the basepoint."""
+    no_room = min(plant.highest_mw, -plant.lowest_mw) < 0.1 * mw
+    return fault == Fault.DEADBAND or (fault == Fault.SATURATION and no_room)
+
+
+def _is_needed(fault: Fault, plant: Plant, data: FitData) -> bool:
+    return data.clearly_better(data.misses(plant), data.misses(without_faults(plant, [fault])))
+
+
+def _rival_faults(
+    fault: Fault, plant: Plant, data: FitData, product: Product, latency: str
+) -> list[Fault]:
+    """Return the faults of a plant that lacks this one and fits as well; none if there is none."""
+    rivals = [fit.best_rival(data, plant, lambda each: _healthy_in(fault, each, latency))]
+    if fault == Fault.GAIN and product == Product.BOTH and plant.lower_ratio == 1:
+        # A signal that keeps to one side says nothing of the gain on the other.
+        rivals[:0] = fit.one_sided(data, plant)
+    as_good = (p for p in rivals if p and data.misfit(p) <= data.misfit(plant) * _AS_WELL)
+    found = (_faults_of(rival, data, latency) for rival in as_good)
+    return next((faults for faults in found if fault not in faults), [])
+
+
+def _healthy_in(fault: Fault, plant: Plant, latency: str) -> Plant:
+    """Like `without_faults`, but the plant keeps as much lag as is no fault."""
+    if fault == Fault.LAG:
+        return replace(plant, lag_s=_allowed_lag_s(latency) - 1, smoothing_s=0)
+    return without_faults(plant, [fault])
+
+
+def _allowed_lag_s(latency: str) -> int:
+    return READING if latency == "none" else SAMPLE
 
 
 def _free_forms(plant: Plant, data: FitData) -> Iterator[Floats]:

@@ -6,7 +6,7 @@ none.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,13 @@ import numpy as np
 from regdesk.core.arrays import Floats
 from regdesk.features.performance.misfit import BETTER, FitData
 from regdesk.features.performance.plant import LONGEST_LAG_S, Plant, fit_line
-from regdesk.features.performance.traits import LONGEST_PERIOD_S, TRAITS, Trait
+from regdesk.features.performance.traits import (
+    LAG_CHANGE,
+    LONGEST_PERIOD_S,
+    TIME_CONSTANT,
+    TRAITS,
+    Trait,
+)
 
 _ALWAYS = ("lag_s", "gain", "offset_mw", "start_mw")
 _RANGES = {
@@ -35,6 +41,7 @@ _TRIAL_ROUNDS = 3
 _FINALISTS = 3
 _MOST_STEPS = 8
 _FEWEST_READINGS = 150
+_SOMEWHAT_BETTER = 0.98
 _WELL_DAMPED = 0.6
 """With more damping a plant overshoots by under 10%. It is slow, which a time constant covers."""
 
@@ -82,6 +89,42 @@ def realigned(data: FitData, plant: Plant) -> Plant:
     return plant
 
 
+def best_rival(data: FitData, plant: Plant, mend: Callable[[Plant], Plant]) -> Plant | None:
+    """Return the best plant that lacks what `mend` takes from this one, and has another trait.
+
+    One with more parameters is no rival unless it also fits somewhat better.
+    """
+    mended = mend(plant)
+    pinned = tuple(name for name in _ALWAYS if getattr(mended, name) != getattr(plant, name))
+    data = replace(data, pinned=pinned)
+    barred = _traits_of(plant)
+    if "lag_s" in pinned:  # A lag in part of the recording is still a lag.
+        barred += [TIME_CONSTANT, LAG_CHANGE]
+    start = _refine(data, mended, _TRIAL_ROUNDS)
+    # A trait that is to take over a delay must be guessed from the plant that has it.
+    starts = (start, plant) if "lag_s" in pinned else (start,)
+    others = (trait for trait in TRAITS if trait not in barred)
+    guesses = ((t, guess) for t in others for each in starts for guess in t.guesses(data, each))
+    kept = {name: getattr(mended, name) for name in pinned}
+    # Another form of the same fault is no rival.
+    rival = _best_of(data, (replace(g, **kept) for t, g in guesses if t.is_in(mend(g))))
+    if rival and _parameter_count(rival) - len(pinned) > _parameter_count(plant):
+        return rival if data.misfit(rival) < data.misfit(plant) * _SOMEWHAT_BETTER else None
+    return rival
+
+
+def _parameter_count(plant: Plant) -> int:
+    return sum(len(trait.tuned + trait.searched) for trait in _traits_of(plant))
+
+
+def one_sided(data: FitData, plant: Plant) -> list[Plant]:
+    """Return the two plants that have this one's gain in one direction, and 1 in the other."""
+    lower = replace(plant, gain=1, lower_ratio=plant.gain)
+    upper = replace(plant, lower_ratio=1 / max(plant.gain, 0.01))
+    sides = ((lower, "gain"), (upper, "lower_ratio"))
+    return [_refine(replace(data, pinned=(name,)), side) for side, name in sides]
+
+
 def _traits_of(plant: Plant) -> list[Trait]:
     return [trait for trait in TRAITS if trait.is_in(plant)]
 
@@ -120,6 +163,7 @@ def _refine(data: FitData, plant: Plant, rounds: int = _ROUNDS) -> Plant:
     names = [*_ALWAYS, *(name for trait in _traits_of(plant) for name in trait.tuned)]
     if plant.least_change_mw:  # every one of its steps depends on the start
         names.remove("start_mw")
+    names = [name for name in names if name not in data.pinned]
     nudges = np.array([_nudge(name, plant, data.mw) for name in names])
     first = float(data.signal_mw[0])
     ranges = _RANGES | {"start_mw": (-1.2 * data.mw - first, 1.2 * data.mw - first)}

@@ -173,7 +173,10 @@ def _likely_change(seen: Examination, earlier: Examination | None) -> int | None
     """Return the reading at which some simple account of the plant starts or ceases to fit."""
     data = seen.data
     used: Ints = np.flatnonzero(data.used)
-    before = np.arange(_LEAD_IN + _SHORTEST_PART, len(used) - _SHORTEST_PART)
+    # Parts are long enough by the clock, as a new fault may look like stops, which are not used.
+    before = np.arange(_SHORTEST_PART // 2, len(used) - _SHORTEST_PART // 2)
+    at_least, at_most = _LEAD_IN + _SHORTEST_PART, len(data.used) - _SHORTEST_PART
+    before = before[(used[before] >= at_least) & (used[before] < at_most)]
     if seen.plant is None or not len(before) or seen.misfit < 2 * data.noise_misfit:
         return None
     after, best, change = len(used) - before, np.inf, None

@@ -34,6 +34,8 @@ class FitData:
     does not bend the fit, while a model that explains the stillness is still rewarded."""
     start_mw: float
     """How far above the signal the response starts."""
+    pinned: tuple[str, ...] = ()
+    """The parameters that a fit must leave as they are."""
 
     @cached_property
     def used(self) -> Bools:

@@ -54,6 +54,17 @@ def with_fringes(stopped: Bools, response_mw: Floats, mw: float) -> Bools:
     return wider
 
 
+def likeliest_stop(response_mw: Floats, signal_mw: Floats, still: Bools, mw: float) -> Bools:
+    """Mark the level stretch that is furthest from the signal in all, whatever the plant."""
+    tolerance, found = _tolerance(noise_mw(response_mw), mw), np.zeros(len(still), bool)
+    misses = np.nan_to_num(np.abs(response_mw - signal_mw))
+    middles = np.flatnonzero(still & (misses > FAR * mw))[::_WINDOW].tolist()
+    levels = (_level_around(response_mw, middle, tolerance) for middle in middles)
+    long = (level for level in levels if level.stop - level.start >= 3 * _WINDOW)
+    found[max(long, key=lambda level: misses[level].sum(), default=slice(0))] = True
+    return found
+
+
 def _has_stopped(given: Floats, asked: Floats, mw: float) -> bool:
     """Whether a steady response has stopped, as one that is only somewhat off may be following."""
     if np.ptp(asked) > 2 * _OFF * mw:

@@ -18,6 +18,7 @@ from regdesk.features.performance.plant import LONGEST_LAG_S, Plant, fit_line, r
 LONGEST_PERIOD_S = 300
 """Of an oscillation or an update interval. A test holds too few of any longer to tell."""
 _SHORTEST_PERIOD_S = 8
+_ROUND_UPDATES_S = (20.0, 30.0, 45.0, 60.0, 90.0, 120.0)
 _SHORTEST_PART = 90
 """Readings for which a different lag must last."""
 
@@ -105,8 +106,13 @@ def _fast_ramp(values: Floats, quantile: float) -> float:
 
 def _two_gains(data: FitData, plant: Plant) -> _Guesses:
     signal = data.signal_mw[data.used]
-    if min(signal.max(), -signal.min()) > 0.2 * data.mw:
+    if min(signal.max(), -signal.min()) > 0.04 * data.mw:
         yield replace(plant, lower_ratio=0.99)
+        # One gain turns the difference between two into an offset.
+        tilt = plant.offset_mw / float(np.abs(signal).mean())
+        if 0.1 * plant.gain < abs(tilt) < plant.gain:
+            gain = plant.gain + tilt
+            yield replace(plant, gain=gain, lower_ratio=(plant.gain - tilt) / gain, offset_mw=0)
 
 
 def _deadband(data: FitData, plant: Plant) -> _Guesses:
@@ -177,11 +183,12 @@ def _update_interval(data: FitData, plant: Plant) -> _Guesses:
     slope = np.gradient(expected)
     sawtooth = np.tanh(data.misses_of(expected) / (0.1 * data.mw)) * np.sign(slope)
     period, prominence = _strongest_period(sawtooth * np.sqrt(np.abs(slope)))
-    if prominence < 3:
-        return
-    for every in dict.fromkeys((float(round(period)), 5.0 * round(period / 5), period)):
-        if abs(every / period - 1) > 0.03:
-            continue
+    # The peak may be the sawtooth's second harmonic.
+    periods = [period, *[2 * period] * (period < plant.late_s * 1.5)] if prominence >= 3 else []
+    # Another fault can hide the peak, and leave only the steps' mean delay to go by.
+    periods += [s for s in _ROUND_UPDATES_S if 0.4 * s < plant.late_s < 0.7 * s + 6]
+    rounded = ((p, e) for p in periods for e in (float(round(p)), 5.0 * round(p / 5), p))
+    for every in dict.fromkeys(e for p, e in rounded if abs(e / p - 1) <= 0.03):
         held = _as_late_as(plant, replace(plant, update_s=every))
         moments = np.arange(0, every, READING if every % READING == 0 else 1).tolist()
         held = min((replace(held, update_at_s=at) for at in moments), key=data.misfit)
@@ -241,13 +248,24 @@ def _lag_change(data: FitData, plant: Plant) -> _Guesses:
         found.append((usual, usual + extra, first, stop))
     for shorter, longer, first, stop in found:
         if longer - shorter >= 2 and _SHORTEST_PART <= stop - first <= count - _SHORTEST_PART:
-            yield replace(
+            changed = replace(
                 plant,
                 lag_s=shorter * READING,
                 extra_lag_s=(longer - shorter) * READING,
                 extra_from_s=(first + 1) * READING if first else 0,
                 extra_until_s=(stop + 1) * READING if stop < count else math.inf,
             )
+            if _moves_late(data, changed, slice(first, stop)):
+                yield changed
+
+
+def _moves_late(data: FitData, plant: Plant, part: slice) -> bool:
+    """Whether the response follows in this part, as a long enough lag can mimic a stop."""
+    used = data.used[part]
+    if min(used.sum(), data.count - used.sum()) < _SHORTEST_PART / 2:
+        return False
+    stopped = data.misses_of(np.full(len(data.used), np.nanmedian(data.response_mw[part])))
+    return bool(data.losses(data.misses(plant))[part].sum() < data.losses(stopped)[part].sum() / 2)
 
 
 TIME_CONSTANT = Trait(_time_constant, ("smoothing_s",))

@@ -118,6 +118,8 @@ def fixes_text(result: Assessment) -> str:
         return (
             "The response does not follow the signal, so no fault can be fitted. Check the columns."
         )
+    if result.diagnosis.examination.undecided:
+        return "More than one fault could explain the points that were lost, so none is named."
     return "No known fault explains the points that were lost."
 
 
@@ -180,6 +182,8 @@ def findings_table(result: Assessment) -> Table:
             rest = replace(
                 rest, where_to_look=f"Mostly its {plant.late_s:.0f} s lag, which is normal"
             )
+        elif undecided := fault_words.describe_undecided(diagnosis.examination):
+            rest = replace(rest, where_to_look=undecided)
         rows.append((rest.name, points, points, rest))
     words, alone, after, places = zip(*rows, strict=True) if rows else ((),) * 4
     columns = [
@@ -240,6 +244,10 @@ def figures(test: ScoredTest) -> dict[str, Any]:
                 "points_after_others": finding.points_after_others,
             }
             for finding in (diagnosis.findings if diagnosis else ())
+        ],
+        "undecided_faults": [
+            [fault.value for fault in pair]
+            for pair in (diagnosis.examination.undecided if diagnosis else ())
         ],
         "problems": [{"cause": p.cause.value, "message": p.message} for p in result.problems],
         "notes": list(test.notes),

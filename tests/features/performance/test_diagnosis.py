@@ -158,5 +158,7 @@ def test_dollars_at_hourly_prices_are_called_an_estimate(ws):
     plant.follow(gain=0.7, times=plant.times("07:00", "10:00"))
     plant.assign("08:00", "09:00", own=10)
     plant.prices(seconds=3600)
-    (note,) = diagnose(ws, plant.resource, plant.period).notes  # the first 10 minutes are unscored
+    note, either = diagnose(ws, plant.resource, plant.period).notes
+    assert either.startswith("Either wrong gain or") and "left unexplained" in either
+    # The first 10 minutes are unscored.
     assert "estimated price or mileage ratio in 10 of 10 intervals" in note

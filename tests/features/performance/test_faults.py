@@ -116,6 +116,30 @@ def test_two_faults_are_told_apart(wave):
     assert examine(wave * 10, response, 10).faults == (Fault.LAG, Fault.ASYMMETRIC_GAIN)
 
 
+@pytest.mark.parametrize("plant", [{"gain": 0.7}, {"sides": (1, 0.7)}])
+def test_a_signal_on_one_side_cannot_tell_a_wrong_gain_from_an_uneven_one(plant):
+    signal = wandering(1201) * 0.4 - 0.5
+    seen = examine(signal * 10, simulate(signal, lag=30, **plant), 10)
+    assert seen.faults == (Fault.LAG,)
+    assert fault_words.describe_undecided(seen).startswith("Either wrong gain or uneven gain")
+
+
+def test_a_wave_of_steps_gets_the_simplest_explanation_or_none():
+    signal = np.repeat([0, 0.8, 0.8, 0, -0.8, -0.8, 0, 0.8, 0, -0.8], 120)
+    assert examine(signal * 10, simulate(signal, noise=0.004, lag=40), 10).faults == (Fault.LAG,)
+    seen = examine(signal * 10, simulate(signal, noise=0.004, sides=(1, 0.5)), 10)
+    # With one size of step, a lower limit gives the same response.
+    assert seen.faults == (Fault.ASYMMETRIC_GAIN,) or (
+        not seen.faults and set(seen.undecided[0]) == {Fault.ASYMMETRIC_GAIN, Fault.SATURATION}
+    )
+
+
+def test_slow_updates_behind_a_ramp_limit_are_not_called_lag():
+    signal = wandering(1201)
+    response = simulate(signal, lag=6, update=(20, 6), ramp=3, noise=0.015)
+    assert Fault.LAG not in examine(signal * 10, response, 10).faults
+
+
 def test_a_plant_that_never_moves_has_dropped_out_and_has_no_fit(wave):
     seen = examine(wave * 10, simulate(wave, gain=0), 10)
     assert (seen.plant, seen.faults) == (None, (Fault.DROPOUT,))
