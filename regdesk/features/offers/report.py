@@ -193,7 +193,7 @@ def offer_json(day: DayOffer) -> dict[str, Any]:
         "mileage_cap": offer.cost.mileage_cap,
         "steps": steps_table(offer),
         "problems": [str(problem) for problem in offer.problems],
-        "inputs": {key: vars(entry) for key, entry in offer.figures.items()},
+        "inputs": {k: {"value": f.value, "origin": f.origin} for k, f in offer.figures.items()},
         "checks": checks_table(day.checks),
         "rank_price": offer.rank(),
         "price_based_rank_price": offer.rank(price_based=True),
