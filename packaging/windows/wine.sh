@@ -8,6 +8,10 @@
 #     apt install wine wine64 xvfb xauth fonts-liberation fonts-wine gcc-mingw-w64-x86-64-win32 nsis
 set -euo pipefail
 [ -n "${DISPLAY:-}" ] || exec xvfb-run -a -s "-screen 0 1920x1080x24 -nolisten tcp" "$0" "$@"
+# Root could write to read-only files, and some tests need that to fail.
+if [ "$(id -u)" = 0 ] && [ "${2:-}" = tests ] && [ -z "${AS_A_USER:-}" ]; then
+    AS_A_USER=1 exec setpriv --bounding-set -dac_override "$0" "$@"
+fi
 root=$(realpath "$(dirname "$0")/../..")
 folder=$(realpath -m "${1:?Name a folder to work in.}")
 step=${2:-installer}
