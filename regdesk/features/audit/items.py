@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from regdesk.core.arrays import Bools
-from regdesk.core.clock import Period, month_of
+from regdesk.core.clock import Period
 from regdesk.core.money import Amount
 from regdesk.features.audit.job import audit
 from regdesk.features.audit.result import (
@@ -182,8 +182,7 @@ class MonthAudits:
 
     def around(self, resource: Resource, start: int, end: int) -> Audit:
         """Return the audit of the calendar months that this time touches."""
-        days = Period.spanning(start, end)
-        key = resource.id, Period(days.first.replace(day=1), month_of(days.last).last)
+        key = resource.id, Period.spanning(start, end).whole_months()
         if key not in self._audits:
             self._audits[key] = audit(self._ws, resource, key[1])
         return self._audits[key]

@@ -109,13 +109,12 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
 def _months(inputs: Inputs, period: Period) -> Iterator[_Month]:
     around = Period(widened(month_of(period.first), 31, 0).first, month_of(period.last).last)
     stated = {each.day for report in Report for each in inputs.statement_versions(report, around)}
-    for first in sorted({day.replace(day=1) for day in period.days()}):
-        month = month_of(first)
-        asked = Period(max(period.first, month.first), min(period.last, month.last))
+    for asked in period.months():
+        month = month_of(asked.first)
         days = [day for day in stated if month.first <= day <= month.last]
         if days and max(days).day < YOUNG_DAYS:
-            before = (first - timedelta(days=1)).replace(day=1)
-            days += [day for day in stated if before <= day < first]
+            before = (month.first - timedelta(days=1)).replace(day=1)
+            days += [day for day in stated if before <= day < month.first]
         yield _Month(asked, Period(min([asked.first, *days]), max([asked.last, *days])))
 
 

@@ -5,7 +5,6 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from regdesk.core import clock
 from regdesk.core.arrays import Bools, Floats, Ints, first_known, known, unknown
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.money import to_cents
@@ -37,8 +36,7 @@ def worth_listing(ws: Workspace, period: Period) -> Period:
         return period
     stored = account.extent(ws)
     days = (stored and period.overlap(stored)) or Period(period.first, period.first)
-    months = Period(days.first.replace(day=1), clock.month_of(days.last).last)
-    return period.overlap(months) or period
+    return period.overlap(days.whole_months()) or period
 
 
 def shadow_charges(ws: Workspace, period: Period, settlements: Sequence[Settlement]) -> Charges:
@@ -130,11 +128,9 @@ def _own_determinants(
 def _has_trades(ws: Workspace, period: Period, start: Ints) -> Bools:
     """The hours of the months for which the account has a record of its trades."""
     recorded = np.zeros(len(start), bool)
-    whole = Period(period.first.replace(day=1), clock.month_of(period.last).last)
-    for trade in account.trades(ws, whole):
-        days = Period.spanning(trade.start, trade.end)
-        first, last = clock.month_of(days.first), clock.month_of(days.last)
-        recorded[slice(*np.searchsorted(start, [first.start, last.end]))] = True
+    for trade in account.trades(ws, period.whole_months()):
+        months = Period.spanning(trade.start, trade.end).whole_months()
+        recorded[slice(*np.searchsorted(start, [months.start, months.end]))] = True
     return recorded
 
 

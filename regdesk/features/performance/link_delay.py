@@ -259,4 +259,4 @@ def _key(tried: Inputs, assignments: Assignments, day: date, rows: SettledInterv
 
 
 def _during(rows: SettledIntervals, days: Period) -> SettledIntervals:
-    return rows[slice(*np.searchsorted(rows.intervals.start, [days.start, days.end]))]
+    return rows[rows.intervals.during(days)]

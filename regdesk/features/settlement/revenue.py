@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-import numpy as np
-
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount
@@ -114,9 +112,9 @@ def _monthly(inputs: Inputs, settlement: Settlement) -> Iterator[Revenue]:
     lacking = {report: unreported(inputs, settlement, report) for report in Report}
     for month in period.months():
         days = set(month.days())
-        low, high = np.searchsorted(settlement.rows.intervals.start, [month.start, month.end])
+        rows = settlement.rows[settlement.rows.intervals.during(month)]
         unknown_days = tuple(days.intersection(settlement.unknown_days))
-        part = replace(settlement, rows=settlement.rows[low:high], unknown_days=unknown_days)
+        part = replace(settlement, rows=rows, unknown_days=unknown_days)
         own = {report: [each for each in stated[report] if each.day in days] for report in Report}
         billed = {
             item: Amount.of(paid(own[item.report], item))
@@ -124,7 +122,7 @@ def _monthly(inputs: Inputs, settlement: Settlement) -> Iterator[Revenue]:
             for item in RESOURCE_ITEMS
         }
         expected = {item: part.amount(item) for item in RESOURCE_ITEMS}
-        has_data = bool(high > low) or any(own.values())
+        has_data = len(rows) > 0 or any(own.values())
         yield Revenue(month, settlement.resource.name, billed, expected, part.amount(), has_data)
 
 

@@ -256,7 +256,7 @@ def imported_scope(ws: Workspace, items: Sequence[PendingImport], shown: Period)
 
 
 def _with_its_months(new: Period, active: Sequence[Import]) -> Period:
-    months = Period(new.first.replace(day=1), clock.month_of(new.last).last)
+    months = new.whole_months()
     held = _span(_touching(active, months)) or new
     first, last = max(held.first, months.first), min(held.last, months.last)
     return Period(min(first, new.first), max(last, new.last))
