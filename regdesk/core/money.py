@@ -113,6 +113,10 @@ class Amount:
         """Return what this amount lacks, with nothing known."""
         return replace(self, firm_cents=0, estimated_cents=0, shows_zero=False)
 
+    def lacking_on(self, days: Iterable[date]) -> "Amount":
+        """Return the unknown amount of those of its unknown days that are among `days`."""
+        return Amount.missing(self.unknown_days.intersection(days), self.reasons)
+
     @property
     def is_complete(self) -> bool:
         return not (self.unknown_intervals or self.unknown_days)

@@ -16,7 +16,7 @@ from regdesk.core.wording import days_text
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.job import settle
 from regdesk.features.settlement.report import SIMULATED
-from regdesk.features.settlement.revenue import UNREPORTED, unreported
+from regdesk.features.settlement.revenue import unreported
 from regdesk.features.settlement.statement_rows import billed, intervals_of, paid
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import RESOURCE_ITEMS, LineItem
@@ -79,18 +79,19 @@ def co_owner_statement(
         remedy = "If it is jointly owned, set its ownership share on the Data page."
         raise InputError(f"{resource.name} {said} in {period}.", remedy)
     splits, notes = {}, [_HOW]
-    for report in Report:
-        days, lacking = inputs.statement(report, period), unreported(inputs, settlement, report)
+    stated = {report: inputs.statement(report, period) for report in Report}
+    for report, lacking in unreported(settlement, stated).items():
+        days = stated[report]
         intervals = intervals_of(days)
         share, index = share_of(intervals), period.day_index(intervals.start)
-        if lacking:
+        if lacking.unknown_days:
             name = "LOC" if report is Report.LOC else "credits"
-            notes.append(f"No {name} report covers {days_text(sorted(lacking))}.")
+            notes.append(f"No {name} report covers {days_text(sorted(lacking.unknown_days))}.")
         for item in (each for each in RESOURCE_ITEMS if each.report is report):
             cents = paid(days, item)
             whole = np.where(cents == 0, 0, divide(cents, share))
             for number, day in enumerate(period.days()):
-                missing = Amount.missing(lacking & {day}, UNREPORTED[report])
+                missing = lacking.lacking_on([day])
                 ours, all_of_it = (
                     cents[index == number].sum(),
                     to_cents(whole[index == number].sum() / 100),

@@ -39,10 +39,10 @@ def day_table(audited: FleetAudit, intervals: Table) -> Table:
             rows = own_index == (day - period.first).days
             if rows.any() or day in audit.statement.unknown_days:
                 keys.append((day, audit.resource.name))
-                sums.append(_sums(table, "total", rows, _lacking(audit, {day})))
+                sums.append(_sums(table, "total", rows, audit.statement.lacking_on([day])))
         if others := set(audit.statement.unknown_days).difference(listed):
             keys.append((None, audit.resource.name))
-            sums.append([_lacking(audit, others)] * len(_SIDES))
+            sums.append([audit.statement.lacking_on(others)] * len(_SIDES))
     days = Column.day("day", [day for day, _ in keys], missing="other days")
     return _summed("By day", [days, Column.text("resource", [name for _, name in keys])], sums)
 
@@ -54,7 +54,7 @@ def line_item_table(audited: FleetAudit, intervals: Table) -> Table:
             names.append(audit.resource.name)
             titles.append(item.title)
             sums.append(
-                _sums(intervals, item.name, own, _lacking(audit, set(audited.period.days())))
+                _sums(intervals, item.name, own, audit.statement.lacking_on(audited.period.days()))
             )
     return _summed(
         "By line item", [Column.text("resource", names), Column.text("line_item", titles)], sums
@@ -63,10 +63,6 @@ def line_item_table(audited: FleetAudit, intervals: Table) -> Table:
 
 def _by_resource(audited: FleetAudit, intervals: Table) -> Iterator[tuple[Audit, Bools]]:
     return ((each, intervals["resource"].values == each.resource.name) for each in audited.audits)
-
-
-def _lacking(audit: Audit, days: set[date]) -> Amount:
-    return Amount.missing(audit.statement.unknown_days & days, audit.statement.reasons)
 
 
 def _sums(intervals: Table, name: str, rows: Bools, lacking: Amount) -> list[Amount]:

@@ -13,14 +13,14 @@ from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.result import Settlement
-from regdesk.features.settlement.statement_rows import paid
+from regdesk.features.settlement.statement_rows import column, paid
 from regdesk.model.line_items import RESOURCE_ITEMS, LineItem
+from regdesk.model.records import ReportDay
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace
 
-UNREPORTED = {Report.CREDITS: QualityFlag.NO_STATEMENT, Report.LOC: QualityFlag.NO_LOC_REPORT}
 ABOUT = (
     "Billed is what PJM's latest statements pay. Expected comes from your own data, with its"
     " estimates, so the difference is not the audit's variance, and is no claim."
@@ -96,20 +96,33 @@ def revenue(ws: Workspace, settlements: Sequence[Settlement]) -> list[Revenue]:
     return sorted(rows, key=lambda row: row.days.first)
 
 
-def unreported(inputs: Inputs, settlement: Settlement, report: Report) -> set[date]:
-    """The days on which a report is due and missing. Only pool-scheduled MW is due a LOC report."""
+def unreported(
+    settlement: Settlement, stated: dict[Report, list[ReportDay]]
+) -> dict[Report, Amount]:
+    """The days on which a report's credits are unknown, for want of a report.
+
+    Only pool-scheduled MW is due a LOC report, but it takes the credits report to show that PJM
+    counted none.
+    """
     period, rows = settlement.period, settlement.rows
-    due = settlement.active_days
-    if report is Report.LOC:
-        pooled = period.days_at(rows.intervals.start[rows.make_whole.pool_share != 0])
-        due = {*pooled, *settlement.unknown_days}
-    return due - {version.day for version in inputs.statement_versions(report, period)}
+    credited, has_loc = ({day.day for day in stated[each]} for each in (Report.CREDITS, Report.LOC))
+    unstated = settlement.active_days - credited
+    pooled = {
+        *period.days_at(rows.intervals.start[rows.make_whole.pool_share != 0]),
+        *settlement.unknown_days,
+        *(day.day for day in stated[Report.CREDITS] if (column([day], "pool_mw") > 0).any()),
+    }
+    return {
+        Report.CREDITS: Amount.missing(unstated, QualityFlag.NO_STATEMENT),
+        Report.LOC: Amount.missing(pooled - has_loc, QualityFlag.NO_LOC_REPORT)
+        + Amount.missing(unstated - has_loc, QualityFlag.NO_STATEMENT),
+    }
 
 
 def _monthly(inputs: Inputs, settlement: Settlement) -> Iterator[Revenue]:
     period = settlement.period
     stated = {report: inputs.statement(report, period) for report in Report}
-    lacking = {report: unreported(inputs, settlement, report) for report in Report}
+    lacking = unreported(settlement, stated)
     for month in period.months():
         days = set(month.days())
         rows = settlement.rows[settlement.rows.intervals.during(month)]
@@ -117,8 +130,7 @@ def _monthly(inputs: Inputs, settlement: Settlement) -> Iterator[Revenue]:
         part = replace(settlement, rows=rows, unknown_days=unknown_days)
         own = {report: [each for each in stated[report] if each.day in days] for report in Report}
         billed = {
-            item: Amount.of(paid(own[item.report], item))
-            + Amount.missing(lacking[item.report] & days, UNREPORTED[item.report])
+            item: Amount.of(paid(own[item.report], item)) + lacking[item.report].lacking_on(days)
             for item in RESOURCE_ITEMS
         }
         expected = {item: part.amount(item) for item in RESOURCE_ITEMS}

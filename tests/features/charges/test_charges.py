@@ -204,6 +204,18 @@ def test_the_net_position(ws):
     assert "short by 136.0 MWh" in volume_text(position)
 
 
+@pytest.mark.parametrize(
+    ("printed", "loc"), [(None, None), (RIGHT, 0), (RIGHT | {"pool_mw": 10, "self_mw": 0}, None)]
+)
+def test_no_loc_credit_is_reported_only_if_the_statement_shows_no_pool_mw(ws, printed, loc):
+    plant = Scenario(ws)
+    plant.assign("10:00", "11:00", own=10)
+    if printed:
+        plant.statement({"10:00": printed})
+    lines = {line.title: line for line in review_account(ws, PERIOD).position.items}
+    assert lines["LOC credit"].reported.known_cents == loc
+
+
 def test_a_dispute_is_followed_until_a_reissue_corrects_it(ws, run):
     take(ws, totals(), load(), summary(dict.fromkeys((2, 3), "1500,100000,12,0,0,12,0,600,24,24")))
     (incident,) = review_account(ws, PERIOD).audit.incidents
