@@ -22,6 +22,7 @@ def _declared(table: str) -> list[str]:
 
 _ENERGY_KEYS = _declared("energy")
 LIMIT_KEYS = tuple(key for key in _ENERGY_KEYS if key != "committed")
+_RANGES = (("eco_min", "eco_max"), ("reg_min", "reg_max"))
 _KEYS = (*_declared(""), "energy", "offer", "cost")
 
 
@@ -62,14 +63,22 @@ def parse_resource(document: Document) -> Resource:
 
 
 def overridden(owner: Resource, day: date, override: Document) -> Parameters:
-    """Return the resource's parameters on `day`, with an hourly override applied."""
+    """Return the resource's parameters on `day`, with an hourly override applied.
+
+    A derate or an outage may go under the unit's minimum. The minimum then goes down with it, which
+    leaves no room to regulate.
+    """
     _refuse_unknown_keys(override, _KEYS, "an override")
     state = owner.document
     for change in state.get("change", []):
         if _since(change) <= day:
             state = changed(state, change)
-    since = owner.on(day).historic_score_since
-    return replace(_parameters(merged(state, override)), historic_score_since=since)
+    state, stated = merged(state, override), _values(_table(override, "energy"), "energy.")
+    limits = _values(_table(state, "energy"), "energy.")
+    for low, high in _RANGES:
+        if high in stated and limits.get(low, -math.inf) > stated[high]:
+            state = merged(state, {"energy": {low: stated[high]}})
+    return replace(_parameters(state), historic_score_since=owner.on(day).historic_score_since)
 
 
 def changed(state: Document, change: Document) -> Document:
@@ -145,7 +154,7 @@ def _parameters(state: Document) -> Parameters:
 def _energy(table: Document) -> resource.Energy:
     _refuse_unknown_keys(table, (*_ENERGY_KEYS, "curve", "stepped", "schedules"), "[energy]")
     values = _values(table, "energy.")
-    for low_key, high_key in (("eco_min", "eco_max"), ("reg_min", "reg_max")):
+    for low_key, high_key in _RANGES:
         low, high = values.get(low_key), values.get(high_key)
         if low is not None and high is not None and low > high:
             _refuse(low_key, f"{low_key} {low:g} is above {high_key} {high:g}.", "Correct one.")

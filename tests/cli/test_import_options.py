@@ -49,8 +49,8 @@ def test_what_is_true_of_one_file_is_not_saved(run, tmp_path):
 def test_an_override_that_contradicts_the_resource_is_pointed_out(run, tmp_path, order):
     path = tmp_path / "plant.regdesk"
     files = (
-        write(tmp_path, 'name = "Mill"\nkind = "steam"\n[energy]\neco_min = 120', "mill.toml"),
-        write(tmp_path, "date,resource,eco_max\n2026-01-20,Mill,250\n2026-01-21,Mill,100", "o.csv"),
+        write(tmp_path, 'name = "Mill"\nkind = "steam"\n[energy]\neco_max = 200', "mill.toml"),
+        write(tmp_path, "date,resource,eco_min\n2026-01-20,Mill,100\n2026-01-21,Mill,250", "o.csv"),
     )
     first, second = (run("import", path, file).stdout for file in files[::order])
     assert "with the override" not in first

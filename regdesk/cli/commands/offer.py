@@ -92,7 +92,7 @@ def _print(day: DayOffer, output_format: str) -> None:
         print_json(report.offer_json(day))
         return
     remarks = [*(f"Problem: {problem}" for problem in offer.problems), *report.notes(offer)]
-    remarks += report.heat_rate_remarks(day)
+    remarks += [*day.closures, *report.heat_rate_remarks(day)]
     if output_format == "csv":
         print_table(report.steps_table(offer), output_format)
     else:

@@ -228,6 +228,12 @@ def cost_limits(energy: Energy) -> dict[str, float | None]:
     return {"eco_max": energy.eco_max, "reg_min": low}
 
 
+def tighter_limit(key: str, *limits: float | None) -> float | None:
+    """Return the tightest of the values that are given for one of a generator's limits."""
+    tightest = max if key in ("eco_min", "reg_min") else min
+    return tightest((mw for mw in limits if mw is not None), default=None)
+
+
 def title_of(offer: BuiltOffer) -> str:
     facts = offer.facts
     return f"{facts.resource}, {facts.product.title}, {facts.day}"

@@ -14,7 +14,13 @@ from regdesk.core.arrays import unknown
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
-from regdesk.features.offers.building import Note, OfferFacts, SourcedValue, cost_limits
+from regdesk.features.offers.building import (
+    Note,
+    OfferFacts,
+    SourcedValue,
+    cost_limits,
+    tighter_limit,
+)
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.historic_performance import MileageOrigin, historic_performance
 from regdesk.features.settlement.inputs import Inputs
@@ -197,10 +203,10 @@ class Lookup:
 
 
 def _tighter(one: Parameters, other: Parameters) -> Parameters:
-    limits: dict[str, Any] = {}
-    for key in LIMIT_KEYS:
-        given = [mw for each in (one, other) if (mw := getattr(each.energy, key)) is not None]
-        limits[key] = (max if key in ("eco_min", "reg_min") else min)(given, default=None)
+    limits: dict[str, Any] = {
+        key: tighter_limit(key, getattr(one.energy, key), getattr(other.energy, key))
+        for key in LIMIT_KEYS
+    }
     return replace(one, energy=replace(one.energy, **limits))
 
 

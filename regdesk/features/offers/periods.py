@@ -1,6 +1,5 @@
 """A day's offer by commitment period, each built and checked on that period's limits and curve."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,9 +13,12 @@ from regdesk.features.offers.building import (
     OfferFacts,
     PeriodChoice,
     build,
+    tighter_limit,
 )
 from regdesk.features.offers.checks import CheckVerdict, OfferCheck
 from regdesk.model.records import DatedOffer, OfferStatus
+from regdesk.model.resource import RESOURCE_SETTINGS
+from regdesk.model.resource_document import LIMIT_KEYS
 from regdesk.pjm import rules
 
 K = TypeVar("K", bound=Hashable)
@@ -103,10 +105,21 @@ class DayOffer:
 
     @property
     def remarks(self) -> list[str]:
-        """The inputs that were cut or dropped."""
-        return _with_times(
+        """The periods that an override closes, and the inputs that were cut or dropped."""
+        return self.closures + _with_times(
             self.offered, lambda run: [str(p) for p in run.offer.problems if not p.blocking]
         )
+
+    @property
+    def closures(self) -> list[str]:
+        """Why some periods are unavailable, where an override makes them so."""
+
+        def reasons(run: PeriodOffer) -> list[str]:
+            limits = [] if run.is_offered else _closing_limits(run.offer, self.facts)
+            text = f"Unavailable, as an override leaves no room to regulate ({', '.join(limits)})."
+            return [text] if limits else []
+
+        return _with_times(self.runs, reasons)
 
     @property
     def checks(self) -> list[OfferCheck]:
@@ -151,10 +164,10 @@ def build_period(facts: OfferFacts, choices: OfferChoices, typed: PeriodChoice) 
     """Build one period. A limit that was typed for the whole day never lifts its derate."""
     parameters, figures = facts.parameters_at(typed.start), dict(facts.figures)
     numbers = {**choices.numbers, **typed.numbers}
-    for key, tighter in (("eco_max", min), ("reg_min", max)):
+    for key in ("eco_max", "reg_min"):
         if (own := facts.overridden_limit(typed.start, key)) is not None:
             figures[key] = own
-            if key in numbers and tighter(numbers[key], own.value) == own.value:
+            if key in numbers and tighter_limit(key, numbers[key], own.value) == own.value:
                 del numbers[key]
     own_facts = replace(facts, parameters=parameters, figures=figures)
     return build(own_facts, replace(choices, numbers=numbers))
@@ -263,7 +276,17 @@ def _status(
     if typed.status:
         fault = f"{typed.status} is not a status. Use: {', '.join(OfferStatus)}."
         return OfferStatus.AVAILABLE, (fault,)
-    derated = offer.facts.parameters is not facts.parameters and "mw" not in offer.choices.numbers
-    mw = offer["mw"] if derated else math.nan
-    none = typed.numbers.get("mw") == 0 or mw < rules.value("least_offer_mw", facts.rules_day)
+    none = typed.numbers.get("mw") == 0 or _closing_limits(offer, facts)
     return OfferStatus.UNAVAILABLE if none else OfferStatus.AVAILABLE, ()
+
+
+def _closing_limits(offer: BuiltOffer, facts: OfferFacts) -> list[str]:
+    """Name the limits that a period's override tightens, if they leave too few MW to offer."""
+    day, found = facts.rules_day, []
+    if offer.limits.most_mw(day) < rules.value("least_offer_mw", day):
+        for key in LIMIT_KEYS:
+            own, usual = (getattr(each.parameters.energy, key) for each in (offer.facts, facts))
+            if own != usual and tighter_limit(key, own, usual) == own:
+                setting = RESOURCE_SETTINGS[f"energy.{key}"]
+                found.append(f"{setting.label} {own:g} {setting.unit}")
+    return found

@@ -198,7 +198,7 @@ def offer_json(day: DayOffer) -> dict[str, Any]:
         "rank_price": offer.rank(),
         "price_based_rank_price": offer.rank(price_based=True),
         "effective_mw": offer.effective_mw,
-        "notes": notes(offer),
+        "notes": [*notes(offer), *day.closures],
         "periods": periods_table(day),
     }
 

@@ -147,12 +147,12 @@ def test_overrides_come_back_as_they_were_shown(ws):
 
 
 def test_an_edit_may_not_contradict_stored_overrides(ws):
-    plant = Scenario(ws, kind="steam", energy={"eco_min": 20})
-    plant.add(Override(plant.at("10:00"), plant.at("11:00"), {"energy": {"eco_max": 50}}))
-    raised = parse_resource(plant.resource.document | {"energy": {"eco_min": 60}})
+    plant = Scenario(ws, kind="steam", energy={"eco_max": 80})
+    plant.add(Override(plant.at("10:00"), plant.at("11:00"), {"energy": {"eco_min": 50}}))
+    lowered = parse_resource(plant.resource.document | {"energy": {"eco_max": 40}})
     with pytest.raises(InputError, match="override at 2026-01-20 10:00 EST"):
-        resources.save(ws, plant.resource, raised)
-    assert plant.resource.on(plant.day).energy.eco_min == 20
+        resources.save(ws, plant.resource, lowered)
+    assert plant.resource.on(plant.day).energy.eco_max == 80
 
 
 @pytest.mark.parametrize("keys", [{"name": "ridge"}, {"name": "Other", "unit_id": 1}])

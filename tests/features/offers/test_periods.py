@@ -108,6 +108,28 @@ def test_a_period_is_held_to_its_tightest_minute_and_one_without_room_is_unavail
     assert "01:00–01:30" in day_offer(ws, unit, insisted).obstacles[0]
 
 
+@pytest.mark.parametrize(
+    ("limits", "named"),
+    [
+        ({"reg_max": 280}, "RegMax 280 MW"),
+        ({"eco_max": 280}, "EcoMax 280 MW"),
+        ({"eco_max": 0, "reg_max": 0}, "EcoMax 0 MW, RegMax 0 MW"),
+    ],
+)
+def test_a_derate_under_the_minimum_closes_only_its_own_periods(ws, limits, named):
+    unit, typed = add(ws, MILL_RUN), OfferChoices({"mw": 30})
+    saving.save(ws, unit, TODAY, Product.BOTH, typed)
+    derate(ws, unit, 12, 16, **limits)
+    assert "12:00–16:00" in checked_offers(ws, unit, DAY)[0][1]
+    day = day_offer(ws, unit, typed)
+    assert (mw_of(day), day.obstacles) == ([30] * 24 + [0] * 8 + [30] * 16, [])
+    assert day.remarks == [
+        f"12:00–16:00: Unavailable, as an override leaves no room to regulate ({named})."
+    ]
+    saving.save(ws, unit, TODAY, Product.BOTH, typed)
+    assert not any(problem for _, problem in checked_offers(ws, unit, DAY))
+
+
 def test_the_loc_of_a_period_comes_from_its_own_curve(ws):
     coal = add(ws, COAL)
     store(ws, [Override(START, START + 1800, {"energy": {"curve": [[40, 0], [100, 30]]}})], "Coal")
