@@ -8,12 +8,16 @@ import numpy as np
 
 from regdesk.core.arrays import Bools
 from regdesk.core.clock import Period, month_of
+from regdesk.core.errors import InputError
 from regdesk.core.money import UNKNOWN, Amount
 from regdesk.core.progress import Progress
 from regdesk.features.audit.report import covered
 from regdesk.features.audit.result import Audit, FleetAudit
 from regdesk.features.charges import report as charge_report
+from regdesk.features.charges.job import worth_listing
+from regdesk.features.charges.position import position_table
 from regdesk.features.month_end import tie_out_report
+from regdesk.features.month_end.account_review import review_account
 from regdesk.features.month_end.tie_out import TieOut, tie_out, tie_settlements
 from regdesk.features.settlement.report import SIMULATED
 from regdesk.model.line_items import RESOURCE_ITEMS
@@ -90,27 +94,51 @@ def _summed(title: str, keys: Sequence[Column], sums: Sequence[list[Amount]]) ->
 
 def account_tables(ws: Workspace, audited: FleetAudit, progress: Progress) -> list[Table]:
     """The tie-out of each billed month that the period touches, and those months' charges."""
-    billed, period = {line.month for line in statements.bill_lines(ws)}, audited.period
-    months = (month_of(part.first) for part in period.months())
-    tied = [
-        _tie(ws, month, audited, progress)
-        for month in months
-        if month.first in billed or account.interim_lines(ws, month.first)
-    ]
-    if not tied:
-        note = f"No bill is imported for {period}, so nothing is tied out."
-        return [Table([Column.text("note", [note])], "Tie-out")]
-    notes = ["A bill is for the whole account, so this sheet covers all of its resources."]
-    notes += [SIMULATED] * tied[0].charges.charges.simulated
-    for each in tied:
-        notes += [*tie_out_report.verdict_sentences(each), *tie_out_report.remarks(each)]
-    lines = Table.join([tie_out_report.invoice_table(each) for each in tied])
-    tables = [Table(lines.columns, "Tie-out", notes)]
+    tied = [_tie(ws, month, audited, progress) for month in _billed_months(ws, audited.period)]
+    tables = [_tie_out_table(tied, audited.period)]
     charged = [each.charges.charges for each in tied if each.charges.charges.has_data]
     for charges in charged:
         title = "Charges" if len(charged) == 1 else f"Charges {charges.period.first:%Y-%m}"
         tables.append(replace(charge_report.compared_table(charges), title=title))
     return tables
+
+
+def load_tables(ws: Workspace, period: Period, progress: Progress) -> list[Table]:
+    """The sheets of an account that has only charges to audit."""
+    found = review_account(ws, worth_listing(ws, period), progress)
+    charges, position = found.audit.charges, position_table(found.position)
+    tied = [tie_out(ws, month.first) for month in _billed_months(ws, period)]
+    if not (charges.has_data or tied):
+        raise InputError(
+            f"The workspace has no resource, load or bill for {period}.",
+            "Import a statement, a bill or the account's hourly load.",
+        )
+    notes = [position.title, *found.verdict, *position.notes]
+    notes += charge_report.hour_table(charges).notes
+    return [
+        replace(position, title="Summary", notes=notes),
+        *([replace(found.differences(), title="Differences")] if found.cases else []),
+        replace(charge_report.compared_table(charges), title="Charges"),
+        _tie_out_table(tied, period),
+    ]
+
+
+def _billed_months(ws: Workspace, period: Period) -> list[Period]:
+    billed = {line.month for line in statements.bill_lines(ws)}
+    months = (month_of(part.first) for part in period.months())
+    return [m for m in months if m.first in billed or account.interim_lines(ws, m.first)]
+
+
+def _tie_out_table(tied: Sequence[TieOut], period: Period) -> Table:
+    if not tied:
+        note = f"No bill is imported for {period}, so nothing is tied out."
+        return Table([Column.text("note", [note])], "Tie-out")
+    notes = ["A bill is for the whole account, so this sheet covers all of its resources."]
+    notes += [SIMULATED] * tied[0].charges.charges.simulated
+    for each in tied:
+        notes += [*tie_out_report.verdict_sentences(each), *tie_out_report.remarks(each)]
+    lines = Table.join([tie_out_report.invoice_table(each) for each in tied])
+    return Table(lines.columns, "Tie-out", notes)
 
 
 def _tie(ws: Workspace, month: Period, audited: FleetAudit, progress: Progress) -> TieOut:

@@ -45,10 +45,24 @@ def save_workbook(
     path: Path,
     progress: Progress = quiet,
 ) -> None:
+    """With no resource chosen, the workbook is that of the account's charges."""
     from regdesk.output.xlsx import write_xlsx  # slow to import
 
     if path.suffix.lower() != ".xlsx":
         raise InputError("The workbook is an Excel file.", "End its name in .xlsx.", file=str(path))
+    if chosen:
+        tables = _credit_tables(ws, chosen, period, progress)
+    else:
+        tables = [
+            *summary_sheets.load_tables(ws, period, part(progress, 0, 2)),
+            _sources(ws, period),
+        ]
+    write_xlsx(path, tables, part(progress, 3, 4))
+
+
+def _credit_tables(
+    ws: Workspace, chosen: Sequence[Resource], period: Period, progress: Progress
+) -> list[Table]:
     reviewed = reviewed_audit(ws, chosen, period, part(progress, 0, 2), detailed=True)
     audited = reviewed.fleet
     intervals = audited_table([(audit, audit.rows.in_totals) for audit in audited.audits])
@@ -56,7 +70,7 @@ def save_workbook(
     others = item_table(reviewed, [i for i in reviewed.items if i.kind is not ItemKind.INCIDENT])
     others = replace(others, title="Roll-ups and findings")
     warnings = _warnings(ws, audited)
-    tables = [
+    return [
         _summary(audited, intervals, len(warnings)),
         Table([Column.text("note", [*warnings, *_ABOUT])], "Notes"),
         replace(bridge_table(reviewed), title="Totals"),
@@ -66,12 +80,15 @@ def save_workbook(
         *([_keyed(unstated)] if len(unstated) else []),
         *([others] if len(others) else []),
         report.not_checked_table(audited),
-        source_table(evidence.sources_of_period(imports.history(ws), period)),
+        _sources(ws, period),
         summary_sheets.line_item_table(audited, intervals),
         summary_sheets.day_table(audited, intervals),
         *summary_sheets.account_tables(ws, audited, part(progress, 2, 4)),
     ]
-    write_xlsx(path, tables, part(progress, 3, 4))
+
+
+def _sources(ws: Workspace, period: Period) -> Table:
+    return source_table(evidence.sources_of_period(imports.history(ws), period))
 
 
 def _keyed(table: Table) -> Table:

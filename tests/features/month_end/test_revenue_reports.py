@@ -4,6 +4,7 @@ import zipfile
 from datetime import date
 
 import pytest
+from python_calamine import CalamineWorkbook
 
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
@@ -16,7 +17,7 @@ from regdesk.model.statement import Report
 from regdesk.output import xlsx
 from regdesk.output.pdf.blocks import FactList
 from regdesk.workspace import resources
-from tests.support.account import bill, load, take, totals
+from tests.support.account import bill, load, summary, take, totals
 from tests.support.battery import RIGHT, battery, paying, state
 from tests.support.scenario import DAY, Scenario
 
@@ -138,6 +139,16 @@ def test_an_account_with_only_load_has_a_report_and_a_billed_credit_is_never_zer
         "unknown",
         None,
     )
+
+
+def test_an_account_with_only_load_has_a_workbook(ws, run, tmp_path):
+    words = ("workbook", ws.path, "--from", DAY, "--to", DAY, "--output", tmp_path / "book.xlsx")
+    assert "no resource, load or bill" in run(*words, status=2).stderr
+    take(ws, load(), totals(), summary({2: "1500,100000,12,0,0,12,0,600,24,24"}))
+    run(*words)
+    book = CalamineWorkbook.from_path(tmp_path / "book.xlsx")
+    assert book.sheet_names == ["Summary", "Differences", "Charges", "Tie-out", "Source files"]
+    assert ["Net with PJM", -24 * 432, -24 * 432 - 216] in book.get_sheet_by_index(0).to_python()
 
 
 def test_the_report_says_how_much_of_the_month_its_audit_lacks(ws):

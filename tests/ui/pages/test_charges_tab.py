@@ -34,6 +34,11 @@ def test_an_account_with_only_load_disputes_its_charge(ws, open_page, answer, tm
     letter.accept()
     page.session.wait()
     assert (tmp_path / "claim.pdf").read_bytes().startswith(b"%PDF")
+    for button, name in ((page.report, "month.pdf"), (page.workbook, "month.xlsx")):
+        answer(tmp_path / name)
+        button.click()
+        page.session.wait()
+        assert button.isVisible() and (tmp_path / name).exists()
 
 
 def test_a_statement_alone_leads_to_what_was_billed(ws, open_page):

@@ -1,10 +1,11 @@
-"""What can be done with the items that the user has selected."""
+"""The disputes and papers that are made of the selected items, or of the whole period."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
+from regdesk.core import clock
 from regdesk.core.progress import Progress
 from regdesk.features.audit import review
 from regdesk.features.audit.items import Item
@@ -12,7 +13,9 @@ from regdesk.features.month_end import disputes, evidence
 from regdesk.features.month_end.evidence import Exhibit
 from regdesk.features.month_end.evidence_pack import letter_of, save_pack
 from regdesk.features.month_end.letter import Letter
+from regdesk.features.month_end.management_report import save_management_report
 from regdesk.features.month_end.workbook import save_workbook
+from regdesk.model.resource import Resource
 from regdesk.ui.pages.month_end.dispute_dialog import edit_dispute, open_disputes
 from regdesk.ui.pages.month_end.letter_dialog import LetterDialog
 from regdesk.ui.session import Session
@@ -69,11 +72,31 @@ class IncidentActions(QWidget):
 
     def _save_workbook(self) -> None:
         chosen = self.session.selection
+        save_workbook_as(self, self.session, f"Audit, {chosen}", chosen.resources)
+
+
+def save_workbook_as(
+    parent: QWidget, session: Session, name: str, chosen: Sequence[Resource]
+) -> None:
+    period = session.period
+
+    def write(ws: Workspace, path: Path, progress: Progress) -> None:
+        save_workbook(ws, chosen, period, path, progress)
+
+    files.save_as(parent, session, name, [".xlsx"], write)
+
+
+def monthly_report_button(parent: QWidget, session: Session) -> QPushButton:
+    def save() -> None:
+        month = clock.month_of(session.period.last)
 
         def write(ws: Workspace, path: Path, progress: Progress) -> None:
-            save_workbook(ws, chosen.resources, chosen.period, path, progress)
+            save_management_report(ws, month.first, path, progress)
 
-        files.save_as(self, self.session, f"Audit, {chosen}", [".xlsx"], write)
+        files.save_as(parent, session, f"Regulation report, {month}", [".pdf"], write)
+
+    tip = "The whole account's month on one page, for management"
+    return button("Monthly report…", save, tip=tip)
 
 
 def save_pack_as(parent: QWidget, session: Session, chosen: Sequence[Item | Dispute]) -> None:

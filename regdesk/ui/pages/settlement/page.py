@@ -14,6 +14,7 @@ from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.output.sections import Headline
 from regdesk.output.table import Table
 from regdesk.ui.page import Page, Pickers
+from regdesk.ui.pages.month_end.actions import monthly_report_button, save_workbook_as
 from regdesk.ui.pages.settlement.charges import ChargesTab
 from regdesk.ui.pages.settlement.credits import CreditsTab
 from regdesk.ui.pages.settlement.opportunity import OpportunityTab
@@ -22,7 +23,7 @@ from regdesk.ui.pages.settlement.what_if import WhatIfTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.notices import ReasonsView, settlement_alerts
-from regdesk.ui.widgets.basics import boxed, row, show_tab, tabbed
+from regdesk.ui.widgets.basics import boxed, button, row, show_tab, tabbed
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
@@ -67,6 +68,11 @@ class SettlementPage(Page[Settled]):
             ("Estimated and unknown", self.quality_flags),
             ("What-if", self.what_if),
         )
+        self.report = monthly_report_button(self, session)
+        self.workbook = button("Workbook…", self._save_charges, tip="The charges, in Excel")
+        self._papers = boxed(row(self.report, self.workbook, gap=6))
+        """For an account with only charges, as the tabs that have these buttons are then hidden."""
+        self.tabs.setCornerWidget(self._papers)
         self.body.setSpacing(6)
         self._headers = QStackedWidget()
         for tiles in (self.tiles, self.revenue.tiles, self.charges.tiles):
@@ -94,6 +100,7 @@ class SettlementPage(Page[Settled]):
             self.tabs.setTabVisible(
                 index, result is not True or self.tabs.widget(index) is self.charges
             )
+        self._papers.setVisible(result is True)
         if result is True:
             self.tabs.setCurrentWidget(self.charges)
             return
@@ -118,6 +125,9 @@ class SettlementPage(Page[Settled]):
     def pickers(self) -> Pickers:
         """Charges are the account's, whichever resource is chosen."""
         return super().pickers()._replace(resource=self.tabs.currentWidget() is not self.charges)
+
+    def _save_charges(self) -> None:
+        save_workbook_as(self, self.session, f"Charges, {self.session.period}", ())
 
     def _follow_tab(self) -> None:
         """Revenue and charges have totals of their own, in place of those of the credits."""

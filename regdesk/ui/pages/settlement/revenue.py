@@ -8,11 +8,11 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.progress import Progress
 from regdesk.features.month_end.co_owner import save_statement
-from regdesk.features.month_end.management_report import save_management_report
 from regdesk.features.settlement import revenue
 from regdesk.features.settlement.revenue import RevenueHistory
 from regdesk.output.sections import Headline
 from regdesk.ui.page import Panel
+from regdesk.ui.pages.month_end.actions import monthly_report_button
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.widgets import dialogs, files
 from regdesk.ui.widgets.basics import Card, button, splitter
@@ -38,11 +38,7 @@ class RevenueTab(Panel[RevenueHistory]):
             {False: "By month", True: "By month and resource"}, True, name="Rows"
         )
         self.by_resource.edited.connect(self._list)
-        self.report = button(
-            "Monthly report…",
-            self._save_report,
-            tip="The whole account's month on one page, for management",
-        )
+        self.report = monthly_report_button(self, session)
         self.co_owner = button(
             "Co-owner's statement…",
             self._save_statement,
@@ -99,14 +95,6 @@ class RevenueTab(Panel[RevenueHistory]):
             x, y = np.array(partial).T
             self.chart.points("Partly or wholly unknown", x, y, "bad", "x")
         self.chart.item.setXRange(min(start[0], end[-1] - 365 * clock.DAY), end[-1], padding=0)
-
-    def _save_report(self) -> None:
-        month = clock.month_of(self.selection.period.last)
-
-        def write(ws: Workspace, path: Path, progress: Progress) -> None:
-            save_management_report(ws, month.first, path, progress)
-
-        files.save_as(self, self.session, f"Regulation report, {month}", [".pdf"], write)
 
     def _save_statement(self) -> None:
         if len(self.selection.resources) != 1:
