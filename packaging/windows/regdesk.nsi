@@ -35,7 +35,7 @@ VIAddVersionKey "LegalCopyright" ""
 !define MUI_UNICON "${ICON}"
 !define MUI_WELCOMEPAGE_TEXT "This installs regdesk ${VERSION} for you alone, in place of any earlier version. It needs no administrator, and does not touch your workspaces."
 !define MUI_FINISHPAGE_RUN "$INSTDIR\${WINDOW}"
-!define MUI_UNCONFIRMPAGE_TEXT_TOP "regdesk will be removed. Your workspaces and preferences stay where they are."
+!define MUI_UNCONFIRMPAGE_TEXT_TOP "regdesk and its scheduled daily runs will be removed. Your workspaces and preferences stay where they are."
 !insertmacro MUI_PAGE_WELCOME
 !insertmacro MUI_PAGE_DIRECTORY
 !insertmacro MUI_PAGE_INSTFILES
@@ -132,6 +132,9 @@ SectionEnd
 ; Only what was installed is removed, so a workspace that was saved in the folder stays.
 Section Uninstall
   !insertmacro WaitUntilClosed
+  ; The daily runs' tasks would fail each morning. An upgrade never comes here, and so keeps them.
+  nsExec::ExecToLog '"$INSTDIR\regdesk.exe" daily --unschedule-all'
+  Pop $0  ; Without Task Scheduler it fails, and regdesk is removed all the same.
   RMDir /r "$INSTDIR\_internal"
   Delete "$INSTDIR\regdesk.exe"
   Delete "$INSTDIR\${WINDOW}"

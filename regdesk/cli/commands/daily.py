@@ -9,9 +9,17 @@ import click
 from regdesk.cli import options
 from regdesk.cli.output import print_json, shown_progress
 from regdesk.core.clock import day_of
+from regdesk.features.daily import schedule
 from regdesk.features.daily.job import daily
 from regdesk.features.data.sources import setup
 from regdesk.workspace import Workspace
+
+
+def _unschedule(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        for name in schedule.remove_all_tasks():
+            click.echo(f"Removed the task {name}.")
+        context.exit()
 
 
 @click.command("daily")
@@ -25,6 +33,14 @@ from regdesk.workspace import Workspace
     help="Watch this folder, now and in later runs.",
 )
 @click.option("--date", "day", type=options.DAY, help="Run as on this day. Default: today.")
+@click.option(
+    "--unschedule-all",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_unschedule,
+    help="On Windows, remove every task that starts this copy of regdesk, and exit.",
+)
 @options.text_or_json
 def command(ws: Path, folders: tuple[Path, ...], day: date | None, output_format: str) -> None:
     """Import the watched folders, fetch, audit, and report what is new since the last run.

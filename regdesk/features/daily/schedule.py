@@ -1,6 +1,7 @@
 """Has the computer start the daily run: a task in Task Scheduler, or a line for cron."""
 
 import hashlib
+import re
 import shlex
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import regdesk
 from regdesk.core.errors import InputError
 
 HAS_TASK_SCHEDULER = sys.platform == "win32"
+_NAME = "regdesk daily"
 
 # It runs as the user, whose keyring and Windows sign-in it needs, and catches up on a missed start.
 _TASK = """<?xml version="1.0" encoding="UTF-16"?>
@@ -45,7 +47,7 @@ def cron_line(workspace: Path, at: time) -> str:
 def task_name(workspace: Path) -> str:
     """Workspaces of one name in two folders get two tasks."""
     mark = hashlib.sha256(bytes(workspace.absolute())).hexdigest()[:6]
-    return f"regdesk daily {workspace.stem} {mark}"
+    return f"{_NAME} {workspace.stem} {mark}"
 
 
 def add_task(workspace: Path, at: time) -> None:
@@ -67,6 +69,18 @@ def remove_task(workspace: Path) -> None:
     _schtasks("/Delete", "/TN", task_name(workspace), "/F")
 
 
+def remove_all_tasks() -> list[str]:
+    """Remove every task that starts this copy of regdesk, and return their names."""
+    _, (program, *_) = _command(Path())
+    # The headings are in the user's language, and quotes within a cell are not escaped.
+    listed = _schtasks("/Query", "/V", "/FO", "CSV", "/NH").splitlines()
+    own = "\n".join(line for line in listed if program.casefold() in line.casefold())
+    names = list(dict.fromkeys(re.findall(rf'"\\({_NAME} [^"\\]+)"', own)))
+    for name in names:
+        _schtasks("/Delete", "/TN", name, "/F")
+    return names
+
+
 def _command(workspace: Path) -> tuple[Path, list[str]]:
     """Return the folder to start in, and the command. A checkout runs only from its own folder."""
     program, arguments = Path(sys.executable), ["daily", str(workspace.absolute())]
@@ -75,14 +89,14 @@ def _command(workspace: Path) -> tuple[Path, list[str]]:
     return Path(regdesk.__file__).parents[1], [str(program), "-m", "regdesk", *arguments]
 
 
-def _schtasks(*arguments: str) -> None:
+def _schtasks(*arguments: str) -> str:
     remedy = "Ask your IT department whether you may schedule tasks."
     try:
         done = subprocess.run(
             ["schtasks", *arguments],
             stdin=subprocess.DEVNULL,
             capture_output=True,
-            text=True,
+            encoding="oem" if sys.platform == "win32" else "utf-8",
             errors="replace",
             timeout=60,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
@@ -91,3 +105,4 @@ def _schtasks(*arguments: str) -> None:
         raise InputError(f"Task Scheduler could not be started ({error}).", remedy) from None
     if done.returncode:
         raise InputError(f"Task Scheduler refused: {done.stderr.strip()}", remedy)
+    return done.stdout

@@ -231,6 +231,27 @@ def test_the_cron_line_and_the_task_quote_the_workspace(tmp_path, monkeypatch):
         schedule.remove_task(path)
 
 
+def test_unscheduling_removes_only_the_tasks_of_this_copy(run, monkeypatch):
+    tasks = {
+        "regdesk daily Öl, Süd 1a2b3c": sys.executable.upper(),
+        "regdesk daily Other copy 4d5e6f": r"D:\elsewhere\regdesk.exe",
+        "The user's own export": sys.executable,
+    }
+
+    def schtasks(words, **_):
+        if "/Delete" in words:
+            del tasks[words[words.index("/TN") + 1]]
+        rows = (
+            f'"PC","\\{n}","Bereit","{p} daily "C:\\a b.regdesk"","N/A"' for n, p in tasks.items()
+        )
+        return subprocess.CompletedProcess(words, 0, "\n".join(rows), "")
+
+    monkeypatch.setattr(subprocess, "run", schtasks)
+    assert "Öl, Süd" in run("daily", "--unschedule-all").stdout
+    assert run("daily", "--unschedule-all").stdout == ""
+    assert [*tasks] == ["regdesk daily Other copy 4d5e6f", "The user's own export"]
+
+
 def test_a_retired_resource_lacks_nothing(ws):
     state(battery(ws))
     state(battery(ws, name="Old", unit_id=2, change=[{"from": str(MORNING), "retired": True}]))
