@@ -4,7 +4,7 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Floats, Ints, divide, known
 from regdesk.core.clock import HOUR
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount, money_text
 from regdesk.features.audit.result import AuditRows, Drift
 from regdesk.features.audit.score_fit import ScoreModel
 from regdesk.features.settlement.result import Settlement
@@ -127,8 +127,8 @@ def _drift(
         start=int(rows.intervals.start[within][0]),
         end=int(rows.intervals.end[within][-1]),
         intervals=int(within.sum()),
-        cents=total,
-        net_cents=net_total,
+        amount=Amount(total),
+        net=Amount(net_total),
         summary=summary,
         remedy=_REMEDIES[cause],
     )

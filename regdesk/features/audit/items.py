@@ -67,7 +67,7 @@ class Item:
                 kind, cause, net = ItemKind.SET_UP, found.causes[0], found.amount
                 certainty = Certainty.OWN_DATA
             case Drift():
-                kind, cause, net = ItemKind.DRIFT, found.cause, Amount(found.net_cents)
+                kind, cause, net = ItemKind.DRIFT, found.cause, found.net
                 certainty = _DRIFT_RESTS_ON.get(cause, Certainty.OWN_DATA)
             case ScoringFinding():
                 kind, cause, net = ItemKind.SCORING, Cause.SCORE, found.amount

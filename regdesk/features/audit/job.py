@@ -18,6 +18,7 @@ from regdesk.features.audit.result import (
     DetailSource,
     FleetAudit,
     ScoringFinding,
+    by_net,
 )
 from regdesk.features.audit.unchecked import unchecked_flags
 from regdesk.features.settlement.assignments import Assignments
@@ -101,7 +102,7 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
             for found in set_ups
         ),
         scoring=tuple(fits),
-        drift=tuple(sorted(drifts, key=lambda found: -abs(found.net_cents))),
+        drift=tuple(sorted(drifts, key=by_net)),
         omissions=absent,
     )
 

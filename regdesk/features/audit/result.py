@@ -251,9 +251,9 @@ class Drift:
     start: int
     end: int
     intervals: int
-    cents: int
+    amount: Amount
     """Positive cents are owed to the resource's owner."""
-    net_cents: int
+    net: Amount
     """After what make-whole gives back, roughly."""
     summary: str
     remedy: str
@@ -375,6 +375,11 @@ def rank(incident: Incident) -> tuple[float, int]:
     return -np.inf if net is None else -abs(net), incident.start
 
 
+def by_net(found: RollUp | Drift) -> int:
+    """A sort key that puts the largest first, whichever way it goes."""
+    return -abs(found.net.cents or 0)
+
+
 @dataclass(frozen=True, eq=False)
 class FleetAudit:
     """The audits of several resources over one period."""
@@ -430,12 +435,12 @@ class FleetAudit:
     @property
     def roll_ups(self) -> list[RollUp]:
         found = [each for audit in self.audits for each in audit.roll_ups]
-        return sorted(found, key=lambda each: -abs(each.net.cents or 0))
+        return sorted(found, key=by_net)
 
     @property
     def drift(self) -> list[Drift]:
         found = [drift for audit in self.audits for drift in audit.drift]
-        return sorted(found, key=lambda drift: -abs(drift.net_cents))
+        return sorted(found, key=by_net)
 
     @property
     def not_checked_intervals(self) -> int:

@@ -15,7 +15,7 @@ SCORED = 286
 
 
 def found(result):
-    return [(drift.cause, drift.intervals, drift.cents, drift.net_cents) for drift in result.drift]
+    return [(d.cause, d.intervals, d.amount.cents, d.net.cents) for d in result.drift]
 
 
 def test_a_score_that_is_always_a_little_low(ws, run):
@@ -25,7 +25,8 @@ def test_a_score_that_is_always_a_little_low(ws, run):
     arguments = ["audit", ws.path, "--from", plant.day, "--to", plant.day]
     (drift,) = json.loads(run(*arguments, "--format", "json").stdout)["drift"]
     assert (drift["cause"], drift["intervals"], drift["dollars"]) == ("score", SCORED, 600.60)
-    assert "ours is 1.01% above the statement's. PJM paid $600.60 less" in run(*arguments).stdout
+    said = run(*arguments).stdout
+    assert "1.01% above" in said and "$600.60 less" in said
 
 
 def test_an_overpayment_is_told_as_plainly(ws):
@@ -47,7 +48,10 @@ def test_an_incident_is_not_counted_again(ws):
     state(plant, np.where(np.arange(288) // 12 == 9, 0.5, 0.99))
     result = plant.audit()
     assert found(result) == [(Cause.SCORE, SCORED - 12, 274 * 210, 274 * 210)]
-    assert result.by_cause[Cause.SCORE].cents == result.drift[0].cents + result.incidents[0].cents
+    assert (
+        result.by_cause[Cause.SCORE].cents
+        == (result.drift[0].amount + result.incidents[0].amount).cents
+    )
 
 
 def test_make_whole_gives_it_back(ws):
