@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regdesk.core.quality import QualityFlag
+from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.features.audit import variance
 from regdesk.features.audit.job import audit
 from regdesk.features.audit.report import audit_document
@@ -145,6 +145,7 @@ def test_an_estimate_keeps_the_statements_value(ws):
     state(plant, {"11:00": paying(10, 0.5, score=0.5)})
     result = plant.audit()
     assert (found(result), result.variance.cents, result.not_checked_intervals) == ([], 0, 3)
+    assert result.unchecked_counts == {QualityFlag.UNSCORED_START: 2, QualityFlag.TELEMETRY_GAP: 1}
     assert [(what, count) for count, what, _ in reasons(result.unchecked_counts)] == [
         ("Score", 2),
         ("Score", 1),
@@ -166,7 +167,8 @@ def test_a_missing_row_that_we_cannot_price_is_an_incident_of_unknown_size(ws):
     result = plant.audit()
     assert found(result) == [(Cause.MISSING_FROM_STATEMENT, None)]
     assert (result.statement.cents, result.variance.cents) == (71 * 2100, None)
-    assert "price is missing" in result.incidents[0].caveats[0]
+    assert QualityFlag.NO_PRICE in result.incidents[0].amount.reasons
+    assert result.incidents[0].caveats[0] == str(EXPLANATIONS[QualityFlag.NO_PRICE])
 
 
 def test_the_latest_version_is_audited_whatever_the_order_of_import(ws):

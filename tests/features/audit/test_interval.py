@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from regdesk.core.quality import QualityFlag
 from regdesk.features.audit.interval import audited, settled
 from regdesk.model.products import Product
 from regdesk.model.records import Channel
@@ -65,6 +66,8 @@ def test_what_is_missing_is_named(ws, make, why):
 
 
 def test_a_day_with_no_statement_has_no_variance(ws):
-    words = text(audited(generator(ws, date(2016, 6, 1)).audit(), 0, {}))
-    assert "No statement covers this day" in words
+    audit = generator(ws, date(2016, 6, 1)).audit()
+    assert QualityFlag.NO_STATEMENT in audit.variance.reasons
+    words = text(audited(audit, 0, {}))
+    assert "No statement" in words
     assert "In all" not in words

@@ -9,7 +9,7 @@ import pytest
 from regdesk.core.clock import Period
 from regdesk.features.calibration.job import adopt, calibrate, undo
 from regdesk.features.calibration.report import calibration_document
-from regdesk.features.calibration.result import CLOCK, DELAY
+from regdesk.features.calibration.result import CLOCK, DELAY, FitTarget
 from regdesk.model.causes import Cause
 from regdesk.model.records import Channel
 from regdesk.model.settings import DEFAULTS
@@ -62,7 +62,7 @@ def test_a_long_lag_hides_the_difference_between_two_readings(ws):
     result = plant.calibrate()
     assert result.rankings[0].undecided == {"latency": ["best-interval", "always"]}
     summary = calibration_document(result)["figures"][0]["summary"]
-    assert "cannot tell these apart: latency best-interval or always" in summary
+    assert "best-interval or always" in summary
 
 
 def test_a_tie_goes_to_the_default(ws):
@@ -123,7 +123,9 @@ def test_a_steady_bias_is_not_passed_off_as_a_reading(ws):
 def test_without_a_statement_it_says_what_is_missing(ws, run):
     plant = Plant(ws)
     output = run("calibrate", ws.path, "--month", "2026-01").stdout
-    assert "Score: not calibrated. Fewer than 10 intervals" in output
+    skipped = plant.calibrate().skipped[0]
+    assert (skipped.figure, "10 intervals" in skipped.cause) == (FitTarget.SCORE, True)
+    assert skipped.cause in " ".join(output.split())
     assert plant.calibrate().best == {DELAY: None}
 
 

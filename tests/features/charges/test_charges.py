@@ -10,13 +10,15 @@ import pytest
 
 from regdesk.core.clock import Period, month_of
 from regdesk.core.errors import InputError
+from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.features.charges import report
+from regdesk.features.charges.audit import BillVerdict
 from regdesk.features.charges.calculation import charge_steps
 from regdesk.features.charges.position import position_table, volume_text
 from regdesk.features.data.export import SOURCES
 from regdesk.features.month_end import charge_disputes, tie_out_report
 from regdesk.features.month_end.account_review import review_account
-from regdesk.features.month_end.tie_out import tie_out
+from regdesk.features.month_end.tie_out import TieOutVerdict, tie_out
 from regdesk.features.overview.job import overview
 from regdesk.model.settings import Settings
 from regdesk.output.text import csv_text
@@ -105,7 +107,8 @@ def test_self_scheduled_mwh_lower_the_loc_charge_and_may_be_unknown(ws):
     take(ws, totals(), load())
     plant = Scenario(ws)
     assert charges(ws).hours.amount().text() == "$9,984.00 (incomplete)"
-    assert "self-scheduled, which is unknown" in report.caveats(charges(ws))[-1]
+    assert QualityFlag.NO_SELF_SCHEDULE in charges(ws).hours.amount().reasons
+    assert EXPLANATIONS[QualityFlag.NO_SELF_SCHEDULE].cause in report.caveats(charges(ws))[-1]
     state(plant, right=RIGHT | {"share": 0.5, "score": 0.6})
     # From 08:00, 10 MW x 0.6 x 0.5 leaves 5 of the 8 MWh.
     assert charges(ws).hours.ours.cents[7:9, 2].tolist() == [1600, 1000]
@@ -128,14 +131,17 @@ def test_the_summary_is_audited_by_cause(ws):
         ("market-totals", 10800),
         ("calculation", 5000),
     ]
-    assert "under $25.00 each: 1, overcharged by $10.00" in review_account(ws, PERIOD).verdict[1]
+    reviewed = review_account(ws, PERIOD)
+    assert [each.cents for each in reviewed.audit.minor] == [1000]
+    assert "overcharged by $10.00" in reviewed.verdict[1]
 
 
 def test_the_summary_stands_in_for_load_and_trades_and_says_so(ws):
     take(ws, totals(), summary({5: "1000,100000,8,0,3,5,0,250,10,10"}))
     assert charges(ws).hours.amount().cents == 23 * 43200 + 27000
     assert found(ws) == []
-    assert "In 24 hours, an input is PJM's own" in review_account(ws, PERIOD).verdict[1]
+    assert QualityFlag.FROM_SUMMARY.within(charges(ws).hours.quality_flags).all()
+    assert "24 hours" in review_account(ws, PERIOD).verdict[1]
 
 
 @pytest.mark.parametrize(
@@ -164,8 +170,8 @@ def test_tied_says_what_it_does_not_cover(ws):
     take(ws, bill(JANUARY, charged, ["2340,,Regulation,,651.00"]))
     tied = tie_out(ws, DAY)
     text = tie_out_report.verdict_text(tied)
-    assert text.startswith("The credit is tied: line 2340")
-    assert "Line 1340 charges $184,221.00 for January 2026, and is not checked." in text
+    assert (tied.verdict, tied.charge.verdict) == (TieOutVerdict.TIED, BillVerdict.NOT_CHECKED)
+    assert text.startswith("The credit is") and "$184,221.00" in text
     assert text.endswith("Not checked: line 1460.")
     assert (tie_out_report.covered_items(tied), tied.unchecked_items) == ([2340], [1340, 1460])
 
@@ -241,9 +247,13 @@ def test_the_overview_lists_a_charge_that_differs_until_it_is_disputed(ws, run):
 
     def listed():
         items = overview(ws, [plant.resource], MONTH, date(2026, 2, 9)).attention
-        return [each.text for each in items if "charge" in each.title]
+        return [
+            (each.amount.cents, "overcharged" in each.text)
+            for each in items
+            if "charge" in each.title
+        ]
 
-    assert listed() == ["In January 2026, the account was overcharged by $90.00 for its load."]
+    assert listed() == [(9000, True)]
     run("dispute-charge", ws.path, "--month", "2026-01", "--number", 1, "--status", "sent")
     assert listed() == []
 

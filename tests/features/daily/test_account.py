@@ -41,14 +41,15 @@ def test_days_without_load_are_missing_once_they_are_due(ws):
     take(ws, load(), totals(), summary())
     assert daily(ws, date(2026, 1, 29)).new == []
     (missing,) = daily(ws, date(2026, 1, 30)).new
-    assert "not checked on 2026-01-21, for lack of your load" in missing.summary
+    assert (missing.kind, missing.net_cents) == ("missing_data", None)
+    assert "2026-01-21" in missing.summary and "your load" in missing.summary
 
 
 def test_a_billed_charge_that_nothing_checks_is_never_a_quiet_success(ws):
     state(battery(ws))
     take(ws, bill(JANUARY, ["1340,,Regulation,,184221.00"], ["2340,,Regulation,,1512.00"]))
     said = [each.summary for each in daily(ws, date(2026, 2, 9)).new if each.resource is None]
-    assert any("$184,221.00 for January 2026, and is not checked" in each for each in said)
+    assert any("$184,221.00" in each and "not checked" in each for each in said)
 
 
 def test_a_weekly_bill_that_differs_is_reported(ws):

@@ -16,8 +16,10 @@ from regdesk.connectors import confirmed
 from regdesk.connectors.mail import MailRelay, MailSecurity
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
+from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.features.daily import digest, schedule
 from regdesk.features.daily.job import daily
+from regdesk.features.data.coverage.missing_inputs import MissingInput
 from regdesk.features.data.sources import setup
 from regdesk.features.data.sources.job import import_folders
 from regdesk.features.data.sources.setup import DataMinerSetup, Sources
@@ -78,7 +80,7 @@ def test_missing_data_is_never_a_quiet_success(ws):
     state(plant)
     (missing,) = daily(ws, MORNING).new
     assert (missing.kind, missing.net_cents) == ("missing_data", None)
-    assert "2026-01-20. Missing, in whole or in part: Regulation signal" in missing.summary
+    assert "2026-01-20." in missing.summary and MissingInput.SIGNAL.value.what in missing.summary
     assert daily(ws, MORNING).headline.endswith("Not everything could be checked.")
     assert "2026-01-20 to 2026-01-21" in daily(ws, MORNING + timedelta(days=1)).new[0].summary
 
@@ -89,7 +91,10 @@ def test_compressed_telemetry_is_never_a_quiet_success(ws):
     plant.prices()
     plant.assign("08:00", "14:00", own=10)
     state(plant)
-    assert any("uncompressed" in each.summary for each in daily(ws, MORNING).new)
+    assert any(
+        EXPLANATIONS[QualityFlag.MILEAGE_UNDERSTATED].remedy in each.summary
+        for each in daily(ws, MORNING).new
+    )
 
 
 def test_a_disputed_incident_leaves_the_list_and_its_deadline_is_raised_weekly(ws):

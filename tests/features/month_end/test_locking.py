@@ -4,6 +4,7 @@ import pytest
 
 from regdesk.core.clock import month_of
 from regdesk.core.errors import InputError
+from regdesk.core.quality import QualityFlag
 from regdesk.features.month_end import locking
 from regdesk.features.month_end.journal import journal
 from regdesk.features.month_end.lock_report import lock_text, moved_interval_table
@@ -47,7 +48,10 @@ def test_later_data_shows_as_a_difference(ws, plant):
 def test_a_lock_says_how_much_is_not_checked(ws):
     Scenario(ws).statement({"10:00": RIGHT, "10:05": RIGHT})
     locking.lock(ws, DAY)
-    assert "not checked in 2 intervals" in lock_text(locking.since_lock(ws, DAY))
+    since = locking.since_lock(ws, DAY)
+    assert since.variance.estimated_intervals == 2
+    assert QualityFlag.NOT_CHECKED in since.variance.reasons
+    assert "2 intervals" in lock_text(since)
 
 
 def intervals(ws):

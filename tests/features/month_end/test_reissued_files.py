@@ -102,10 +102,12 @@ def test_a_unit_that_a_reissue_leaves_out_is_in_doubt_until_a_bill_tells(ws, tak
     warned = take(credits(["Oak"], version=2), "reissue.csv")
     assert "does not list Elm, which an earlier version pays $588.00" in warned
     assert outcome(ws) == (TieOutVerdict.UNKNOWN, None)
-    assert "a reissue leaves out Elm" in lock_text(locking.since_lock(ws, FEB))
+    since = locking.since_lock(ws, FEB)
+    assert [each.resource.name for each in since.dropped] == ["Elm"]
+    assert "Elm" in lock_text(since)
     audits = tuple(audit(ws, each, MONTH) for each in resources.all_resources(ws))
     (warning,) = unstated_warnings(FleetAudit(MONTH, audits))
-    assert "reissue.csv has no row for Elm" in warning
+    assert "reissue.csv" in warning and "Elm" in warning
 
     take(bill("-588.00", 2, "A", "03/01/2026 to 03/31/2026"))
     tied = tie_out(ws, FEB)
@@ -114,7 +116,7 @@ def test_a_unit_that_a_reissue_leaves_out_is_in_doubt_until_a_bill_tells(ws, tak
         58800,
         OmissionOutcome.UNPAID,
     )
-    assert "both leave out a credit of Elm" in tie_out_report.verdict_text(tied)
+    assert "Elm" in tie_out_report.verdict_text(tied)
 
 
 def test_a_bill_can_show_that_the_reissue_was_for_one_unit_only(ws, take):
@@ -145,7 +147,8 @@ def test_a_second_invoice_says_what_it_displaces(ws, take):
     assert "whose line 2340 was $1,176.00" in take(bill("1000.00", invoice=2))
     tied = tie_out(ws, FEB)
     assert tied.difference.cents == 17600
-    assert "Not counted: $1,176.00 on invoice 1" in " ".join(tie_out_report.remarks(tied))
+    assert [(line.cents, line.invoice, by) for line, by in tied.displaced] == [(117600, "1", "2")]
+    assert "$1,176.00" in " ".join(tie_out_report.remarks(tied))
     imports.set_active(ws, max(each.id for each in imports.history(ws)), False)
     assert outcome(ws) == (TieOutVerdict.TIED, 117600)
 

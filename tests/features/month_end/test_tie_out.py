@@ -6,10 +6,11 @@ import pytest
 
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
+from regdesk.core.quality import QualityFlag
 from regdesk.features.month_end import tie_out_report, versions
 from regdesk.features.month_end.tie_out import MissingReport, TieOutVerdict, tie_out
 from regdesk.features.month_end.versions import change_table
-from regdesk.model.records import BillLine
+from regdesk.model.records import BillLine, source_month
 from regdesk.model.statement import Report
 from tests.support.battery import RIGHT, battery, paying, state
 from tests.support.scenario import DAY, Scenario
@@ -78,7 +79,9 @@ def test_each_reissue_is_paid_by_a_later_bill(ws):
 def test_an_adjustment_that_names_no_month_is_shown_and_not_counted(ws):
     stated(ws).add(line(FEB, 58000), line(MARCH, 800, adjustment=True))
     assert result(ws) == (TieOutVerdict.DIFFERS, 800)
-    assert "+$8.00 that names no month" in " ".join(tie_out_report.remarks(tie_out(ws, FEB)))
+    tied = tie_out(ws, FEB)
+    assert [(each.cents, source_month(each)) for each in tied.others] == [(800, None)]
+    assert "+$8.00" in " ".join(tie_out_report.remarks(tied))
 
 
 def test_a_missing_day_is_never_tied(ws):
@@ -126,7 +129,9 @@ def test_an_accrual_says_what_is_estimated_and_what_is_unknown(ws):
     tied = tie_out(ws, DAY)
     ridge = tied.accruals[0]
     assert (ridge.total.known_cents, ridge.total.unknown_intervals) == (72 * 2100, 12)
-    assert "Lacks 12 intervals, 31 days" in tie_out_report.accrual_text(tied)
+    assert (tied.accrued.unknown_intervals, len(tied.accrued.unknown_days)) == (12, 31)
+    assert QualityFlag.NO_PRICE in tied.accrued.reasons
+    assert tied.accrued.note in tie_out_report.accrual_text(tied)
     assert tie_out_report.tie_out_document(tied)["accrual_total"] is None
 
 
@@ -148,7 +153,8 @@ def test_a_resource_that_no_report_lists_is_idle_only_if_the_bill_agrees(ws, bil
         plant.add(line(FEB, bill))
     tied = tie_out(ws, FEB)
     assert [each.total.cents for each in tied.accruals] == [58800, cents]
-    assert ("no report lists Silent" in tie_out_report.accrual_text(tied)) == (cents is None)
+    assert (QualityFlag.NOT_IN_REPORT in tied.accrued.reasons) == (cents is None)
+    assert ("Silent" in tie_out_report.accrual_text(tied)) == (cents is None)
 
 
 def test_any_two_versions_are_compared(ws):
@@ -187,4 +193,5 @@ def test_a_loc_report_that_omits_a_unit_pays_it_nothing_only_if_the_bill_agrees(
     ridge.add(line(FEB, cents))
     tied = tie_out(ws, FEB)
     assert tied.verdict is verdict
-    assert "has no row for Vale" in " ".join(tie_out_report.remarks(tied))
+    assert [(each.resource.name, each.report) for each in tied.omissions] == [("Vale", Report.LOC)]
+    assert "Vale" in " ".join(tie_out_report.remarks(tied))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -95,12 +96,15 @@ def test_nothing_is_suggested_from_too_few_days_or_without_a_cost(ws):
 
 def test_a_generator_is_offered_only_while_it_is_known_to_be_online(ws):
     coal = coal_at_30(ws)
-    assert "taken to be online for 24 h" in report.cautions(backtest(ws, coal, TODAY, BID))[0]
+    unrecorded = backtest(ws, coal, TODAY, BID)
+    assert unrecorded.hours.presumed == 24
+    assert "24 h" in report.cautions(unrecorded)[0]
     store(ws, [output(0, [0, 0, 15, 70, 70, 70])], "Coal")
     result = backtest(ws, coal, TODAY, BID)
     assert (result.own.committed.hours, result.hours.unavailable) == (3, 3)
     assert result.total(result.own.committed.revenue).text() == "$720.00 (incomplete)"
-    assert result.gaps[0].startswith("36 of 48 periods have no output telemetry")
+    assert (result.tested, result.periods) == (12, 48)
+    assert "36 of 48" in result.gaps[0] and "output telemetry" in result.gaps[0]
     always = backtest(ws, coal, TODAY, BID, assumed=Assumptions(available=AvailableWhen.ALWAYS))
     assert (always.own.committed.hours, always.gaps) == (24, ())
 
@@ -112,9 +116,8 @@ def test_a_derate_lowers_the_mw_and_an_outage_removes_it(ws):
     store(ws, [derate, outage], "Coal")
     result = backtest(ws, coal, TODAY, BID)
     assert (result.own.committed.mwh, result.gaps) == (18 * 10 + 4 * 4, ())
-    assert "not offered for 2 h, when it was unavailable, and is derated for 4 h" in "".join(
-        report.notes(result)
-    )
+    assert (result.hours.unavailable, result.hours.derated) == (2, 4)
+    assert re.search("2 h.* unavailable.* derated.* 4 h", "".join(report.notes(result)))
 
 
 def test_a_period_that_was_saved_as_unavailable_is_not_offered(ws):
@@ -133,10 +136,10 @@ def test_what_was_settled_stands_beside_the_same_hours_of_the_backtest(ws):
     plant = battery(ws, ownership_share=0.5)  # 10 MW for two hours, at $25.20
     result = backtest(ws, plant.resource, plant.period, replace(FREE, running_cost=0))
     assert report.actual_headline(result).value == "$252.00"
-    assert report.cautions(result)[0] == (
-        "In the 2 h that it really regulated, this offer earns $504.00 ($252.00 at your 50% share),"
-        " against $252.00 settled. The other $5,292.00 is for 21 h in which it did not regulate."
-    )
+    actual = result.actual
+    assert (actual.hours, actual.share, actual.backtest_revenue().cents) == (2, 0.5, 50400)
+    figures = re.findall(r"\$[\d,.]+\d|\d+ h|\d+%", report.cautions(result)[0])
+    assert figures == ["2 h", "$504.00", "$252.00", "50%", "$252.00", "$5,292.00", "21 h"]
 
 
 def test_it_can_be_offered_only_while_it_was_assigned(ws):
@@ -145,7 +148,8 @@ def test_it_can_be_offered_only_while_it_was_assigned(ws):
     assumed, days = Assumptions(available=AvailableWhen.ASSIGNED), Period(DAY, date(2026, 1, 21))
     result = backtest(ws, coal, days, BID, assumed=assumed)
     assert result.own.committed.revenue == approx(2 * 10 * 24)
-    assert result.gaps[0].startswith("48 of 96 periods are on days for which nothing says")
+    assert (result.tested, result.periods) == (48, 96)
+    assert "48 of 96" in result.gaps[0] and "assign" in result.gaps[0]
 
 
 @pytest.mark.parametrize(("product", "price"), [(Product.UP, 42), (Product.DOWN, 18)])

@@ -116,7 +116,7 @@ def test_a_short_gap_far_from_the_pass_score_leaves_the_verdict(method):
 def test_a_short_gap_near_the_pass_score_withholds_it():
     result = assess(SCORING, WAVE, with_gap(simulate(WAVE, lag=38), 400, 455), DAY)
     assert result.passed is None
-    assert "enough to turn the verdict" in result.problems[0].message
+    assert [problem.cause for problem in result.problems] == [ProblemCause.GAP]
 
 
 def test_an_idle_plant_fails():

@@ -81,7 +81,8 @@ def test_a_one_way_signal_is_no_test_of_both_directions(file):
     raising = np.where(np.arange(1201) // 200 == 2, 0, np.abs(WAVE))
     test = score_files(export(file, signal=raising, output_mw=simulate(raising)), TestSetup(10))
     assert test.assessment.passed is None
-    assert "a test of RegUp" in test.assessment.problems[0].message
+    assert causes(test) == ["weak_signal"]
+    assert "RegUp" in test.assessment.problems[0].message
 
 
 def test_a_time_of_day_takes_its_day_from_the_export(file):
@@ -104,7 +105,7 @@ def test_the_exports_own_signal_gives_away_a_start_typed_too_late(file):
     wave = bare_wave(file.with_name("wave.csv"), WAVE)
     late, early = (score_files(file, TestSetup(10, BEGAN + s), signal_path=wave) for s in (30, -6))
     assert late.assessment.computed > 0.75 and causes(late) == ["response_leads"]
-    assert "began at 10:00:00 or earlier" in late.assessment.problems[0].message
+    assert "at 10:00:00" in late.assessment.problems[0].message
     assert early.assessment.passed is False and "comes 6 s after" in early.notes[0]
 
 

@@ -122,7 +122,8 @@ def test_a_range_too_narrow_is_an_error(ws):
     plant = generator(ws, energy=ENERGY | {"reg_min": 200, "reg_max": 215})
     result = plant.settle()
     assert np.isnan(result.rows.loc_cents).all()
-    assert "200 to 215 MW, is too narrow for the 20 MW" in str(result.errors[0])
+    assert QualityFlag.NARROW_RANGE in result.amount().reasons
+    assert "200 to 215" in str(result.errors[0]) and "20 MW" in str(result.errors[0])
 
 
 def test_the_assignment_names_the_schedule(ws):

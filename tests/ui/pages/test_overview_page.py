@@ -1,6 +1,7 @@
 """A battery that follows the square wave exactly: 10 MW earn $20.00 and $1.00 an interval."""
 
 import pickle
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
+from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.features.audit import review
 from regdesk.features.month_end import disputes, locking
 from regdesk.features.overview import differences
@@ -49,6 +51,10 @@ def titles(page):
 def dollars(items):
     """What the list's column of dollars says."""
     return [f"{each.value} {each.note}".strip() for each in map(dollars_headline, items)]
+
+
+def lacks(item, reason):
+    return EXPLANATIONS[reason].cause in item.text
 
 
 def press(page, index):
@@ -156,7 +162,9 @@ def test_a_billed_zero_that_cannot_be_checked_is_not_zero_at_stake(ws):
     state(plant, right=RIGHT | {"pool_mw": 10, "self_mw": 0})
     plant.statement({"08:00": {"loc_credit": 0}}, Report.LOC)
     items = overview(ws, [plant.resource], plant.period, DAY).attention
-    assert dollars(item for item in items if "offer" in item.text) == ["unknown at stake"]
+    assert dollars(item for item in items if lacks(item, QualityFlag.NO_OFFER)) == [
+        "unknown at stake"
+    ]
 
 
 def test_a_resource_without_a_statement_is_not_billed_zero(ws, shown):
@@ -199,7 +207,7 @@ def test_the_settlement_page_shows_the_same_known_part_and_reason(ws, shown):
     page.session.wait()
     for tile in (page.expected, page.window().page.tiles["total"]):
         assert (tile.value.text(), tile.note.text()) == ("$252.00", "Lacks 60 intervals")
-        assert "A clearing price is missing" in tile.toolTip()
+        assert EXPLANATIONS[QualityFlag.NO_PRICE].cause in tile.toolTip()
 
 
 def test_totals_count_the_days_that_they_lack(ws, shown):
@@ -324,9 +332,7 @@ def test_a_bill_that_differs_from_the_statements_is_raised(ws):
     plant.add(BillLine("A", date(2026, 1, 1), "1", "credits", 2340, "Regulation", 60000))
     item = month_items(plant)["The bill differs from the statements"]
     assert dollars([item]) == ["$51.00 claim"]
-    assert item.text == (
-        "The statements add up to $651.00, and the bills for January 2026 to $600.00."  # 31 x $21
-    )
+    assert re.findall(r"\$[\d.]+\d", item.text) == ["$651.00", "$600.00"]  # 31 x $21
 
 
 def test_pool_scheduled_mw_without_a_loc_report_is_raised(ws):
@@ -386,7 +392,9 @@ def test_a_missing_field_of_the_resource_leads_to_the_resources(ws, shown):
     plant = battery(ws)
     plant.assign("08:00", "14:00", pool=10)
     page = shown()
-    index = next(n for n, item in enumerate(page.attention.items) if "offer" in item.text)
+    index = next(
+        n for n, item in enumerate(page.attention.items) if lacks(item, QualityFlag.NO_OFFER)
+    )
     data = press(page, index)
     assert data.resources.isVisible()
 

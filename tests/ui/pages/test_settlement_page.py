@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from regdesk.core.quality import QualityFlag
+from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.features.settlement.totals import Resolution
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
@@ -71,8 +71,8 @@ def test_a_missing_price_makes_the_total_incomplete_and_says_why(ws, open_page):
     assert shown(page.credits, "total", "unknown_intervals") == [("$378.00 (incomplete)", "6")]
     assert "Partly unknown" in page.credits.chart.names
     reasons = page.quality_flags.table.table.only("status", "intervals", "cause").records()
-    missing = {"status": "incomplete", "intervals": 6, "cause": "A clearing price is missing."}
-    assert missing in reasons
+    cause = EXPLANATIONS[QualityFlag.NO_PRICE].cause
+    assert {"status": "incomplete", "intervals": 6, "cause": cause} in reasons
 
 
 def test_regup_and_regdn_are_shown_by_product(ws, open_page):

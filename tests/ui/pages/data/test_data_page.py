@@ -1,6 +1,6 @@
 from PySide6.QtCore import Qt
 
-from regdesk.features.data.coverage.missing_inputs import Completeness
+from regdesk.features.data.coverage.missing_inputs import Completeness, MissingInput
 from regdesk.ui.pages.data.history import MappingsDialog
 from regdesk.ui.resource_editor.dialog import ResourceDialog
 from regdesk.ui.widgets import dialogs
@@ -41,10 +41,8 @@ def test_a_click_on_the_calendar_says_where_to_get_what_is_missing(battery, open
     tab.advice.set("")
     tab.table.view.selectionModel().clear()
     qtbot.mouseClick(tab.calendar, Qt.LeftButton, pos=tab.calendar.cell(5, 0).center().toPoint())
-    assert tab.advice.text().startswith(
-        "Missing: Credits report. That leaves unchecked the whole day.\n"
-        "Where to get it: The regulation credits report in MSRS."
-    )
+    said, advice = tab.advice.text(), MissingInput.STATEMENT.value
+    assert advice.what in said and advice.unchecked.lower() in said and advice.source in said
 
 
 def test_missing_assignments_lead_to_their_first_day(battery, open_tab):
