@@ -32,6 +32,7 @@ def accuracy_and_delay(samples: Samples, interpretations: Interpretations) -> tu
         accuracy = correlation of 5 minutes of signal with the response d later
         delay    = min(1, (300 + allowance - d) / 300)
 
+    On a flat signal, accuracy is 1 - |the gap between the slopes [MW per sample]| / assigned MW.
     Both are unknown where one of the sample's windows meets a gap or leaves the assignment.
 
     Reference: PJM, Benefits Factor and the "Effective" MW, 2015, names the parts. The best shift

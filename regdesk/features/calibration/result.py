@@ -181,6 +181,7 @@ def rank(
     candidates = [Candidate(*row) for row in rows]
 
     def order(candidate: Candidate) -> tuple[float, ...]:
+        """A tie goes to no clock offset and a usual link delay, then to the fewest changes."""
         offset, delay = abs(candidate.values.get(CLOCK, 0)), candidate.values.get(DELAY) or 0
         departures = sum(value != defaults[name] for name, value in candidate.values.items())
         misfit = float(np.round(candidate.misfit, 9))

@@ -1,4 +1,4 @@
--- Format 1: what was imported, and what the user decided. docs/reference/workspace.md explains it.
+-- Format 1: what was imported, and what the user decided. ../packing.py describes the blobs.
 -- Times are UTC seconds unless a name ends in _ms; days are ISO text; products are 0 both, 1 up, 2 down.
 
 CREATE TABLE log (
@@ -16,6 +16,7 @@ CREATE TABLE mappings (header_key TEXT PRIMARY KEY, name TEXT NOT NULL, mapping 
 -- The name and unit ID as first seen. A definition's take their place.
 CREATE TABLE resources (id INTEGER PRIMARY KEY, name TEXT, unit_id TEXT);
 
+-- Each file or edit. Where imports overlap, the newest active one wins. Undoing makes one inactive.
 CREATE TABLE imports (
     id INTEGER PRIMARY KEY,
     at INTEGER NOT NULL,
@@ -36,6 +37,7 @@ CREATE TABLE import_resources (
     PRIMARY KEY (import_id, resource_id)
 );
 
+-- A resource's settings, with their dated changes.
 CREATE TABLE definitions (
     import_id INTEGER NOT NULL REFERENCES imports,
     resource_id INTEGER NOT NULL REFERENCES resources,
@@ -85,6 +87,7 @@ CREATE TABLE assignments (
 );
 CREATE INDEX assignments_by_time ON assignments (resource_id, end);
 
+-- Prices, mileage, LMPs and fuel prices.
 CREATE TABLE interval_values (
     quantity TEXT NOT NULL,
     subject TEXT NOT NULL,
@@ -109,6 +112,7 @@ CREATE TABLE series (
     treatment TEXT NOT NULL
 );
 
+-- Telemetry as it was read. Its series' sign, scale, fill and clock offset apply on reading.
 CREATE TABLE chunks (
     series_id INTEGER NOT NULL REFERENCES series,
     utc_day INTEGER NOT NULL,  -- days since 1970
@@ -121,6 +125,7 @@ CREATE TABLE chunks (
     PRIMARY KEY (series_id, utc_day)
 );
 
+-- Every version of each day of a statement, with its printed digits.
 CREATE TABLE statement_days (
     id INTEGER PRIMARY KEY,
     import_id INTEGER NOT NULL REFERENCES imports,
