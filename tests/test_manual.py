@@ -103,11 +103,12 @@ def test_every_picture_is_used_and_captioned_as_simulated():
     assert [name for caption, name in used if "simulated" not in caption] == []
 
 
-def test_every_option_that_it_names_exists():
+def test_it_names_every_option_and_no_other():
     commands = [regdesk.get_command(None, n) for n in regdesk.list_commands(click.Context(regdesk))]
     options = {name for c in commands for p in c.params for name in (*p.opts, *p.secondary_opts)}
     reference = "".join(text(page) for page in PAGES if page.parent.name == "reference")
-    assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", reference)) - options == {"--help"}
+    named = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", reference))
+    assert named == {"--help", *(name for name in options if name.startswith("--"))}
 
 
 def test_its_tolerances_are_the_defaults():
