@@ -24,6 +24,8 @@ def to_plain(value: Any, kind: Any, given: Given) -> Any:
     if kind in given or value is None:
         return None
     kind = _without_none(kind)
+    if kind is date:
+        return value.isoformat()
     if is_dataclass(value):
         return [to_plain(getattr(value, name), each, given) for name, each in _fields(kind)]
     if get_origin(kind) in (tuple, frozenset, dict):
@@ -34,7 +36,7 @@ def to_plain(value: Any, kind: Any, given: Given) -> Any:
         return value.value
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    return value.isoformat() if kind is date else value
+    return value
 
 
 def from_plain(data: Any, kind: Any, given: Given) -> Any:
@@ -42,6 +44,8 @@ def from_plain(data: Any, kind: Any, given: Given) -> Any:
     if kind in given or data is None:
         return given.get(kind)
     kind = _without_none(kind)
+    if kind is date:
+        return date.fromisoformat(data)
     if isinstance(kind, type) and is_dataclass(kind):
         stored = zip(data, _fields(kind), strict=True)
         return kind(**{name: from_plain(part, each, given) for part, (name, each) in stored})
@@ -50,8 +54,6 @@ def from_plain(data: Any, kind: Any, given: Given) -> Any:
         return container(from_plain(*pair, given) for pair in zip(data, kinds, strict=True))
     if kind == Ints:
         return np.array(data, np.int64)
-    if kind is date:
-        return date.fromisoformat(data)
     return data if kind is object else kind(data)
 
 
