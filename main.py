@@ -32,7 +32,8 @@ CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 STAMP = VENV / "regdesk-installed"
 """A line for each group of libraries that is installed. Empty while an install is under way."""
 LOCK = VENV / "regdesk-lock"
-PYTEST = ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+PYTEST = ["pytest", "--numprocesses=auto", "--maxprocesses=4"]
+PYTEST += ["--dist=loadfile", "--no-loadscope-reorder"]  # tests/conftest.py orders the files.
 QUICK = ["-m", "not slow and not window", "--ignore=tests/ui"]
 
 Groups = dict[str, list[str]]
@@ -45,6 +46,8 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["--tests"]:
         python = python_with(requirements("test"))
         os.chdir(ROOT)
+        # Without bytecode, each worker and each process that a test starts compiles everything.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         given = [
             word for each in arguments[1:] for word in (QUICK if each == "--quick" else [each])
         ]

@@ -30,6 +30,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         for fixture in _MARKS.keys() & item.fixturenames:
             item.add_marker(_MARKS[fixture])
+    # Workers take whole files in this order. With the light ones last, they finish together.
+    heavy = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in heavy)
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -78,13 +81,13 @@ def run():
 
 
 @pytest.fixture(scope="session")
-def demo_path(tmp_path_factory):
+def demo_path(tmp_path_factory, pytestconfig):
     """The demo's workspace, with its sample files beside it. Copy it before changing it."""
-    from regdesk import demo
+    from tests.support import demos
 
-    path = tmp_path_factory.mktemp("demo") / "demo.regdesk"
-    demo.build(path, files=path.parent)
-    return path
+    base = tmp_path_factory.getbasetemp()
+    of_all_workers = base.parent if hasattr(pytestconfig, "workerinput") else base
+    return demos.copy(demos.built_in(of_all_workers / "built"), tmp_path_factory.mktemp("demo"))
 
 
 @pytest.fixture

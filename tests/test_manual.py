@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 from dataclasses import asdict
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import pytest
 from regdesk import api
 from regdesk.cli import regdesk
 from regdesk.model.settings import Tolerances
+from tests.support import demos
 
 pytestmark = pytest.mark.slow
 
@@ -38,13 +38,7 @@ def pages_with(language):
 @pytest.fixture
 def demo_folder(demo_path, tmp_path, monkeypatch):
     """What `regdesk demo demo.regdesk --no-window --files .` leaves."""
-
-    def copy(source, target):
-        large = Path(source).stat().st_size > 5e6 and source.endswith(".csv")
-        return Path(target).hardlink_to(source) if large else shutil.copy(source, target)
-
-    shutil.copytree(demo_path.parent, tmp_path / "demo", copy_function=copy)
-    monkeypatch.chdir(tmp_path / "demo")
+    monkeypatch.chdir(demos.copy(demo_path.parent, tmp_path / "demo").parent)
 
 
 @pages_with("sh")

@@ -16,6 +16,11 @@ def claim() -> None:
     may_start_processes = True
     # A helper process would otherwise import a user's own signal.py from the current folder.
     os.environ["PYTHONSAFEPATH"] = "1"
+    tune()
+
+
+def tune() -> None:
+    """Suit the libraries to many small arrays. Call it before numpy loads."""
     # Our matrices are tiny, and the library's own threads would only spin beside ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # glibc gives each thread a heap of its own, and what one has freed is of no use to another.
