@@ -112,7 +112,9 @@ class Manual(QDialog):
         document.setDocumentMargin(_MARGIN)
         features = QTextDocument.MarkdownFeature
         dialect = features.MarkdownDialectGitHub | features.MarkdownNoHTML
-        document.setMarkdown(self._texts[self.topic], dialect)
+        # Qt garbles the first cell of a table that comes straight after a code block.
+        text = self._texts[self.topic].replace("```\n\n|", "```\n\n\N{NO-BREAK SPACE}\n\n|")
+        document.setMarkdown(text, dialect)
         _set_in_theme(document)
         self.page.setDocument(document)
         self.page.fit_pictures()

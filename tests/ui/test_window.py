@@ -190,6 +190,9 @@ def test_help_opens_the_pages_topic_and_follows_links_and_searches(open_window):
     assert manual.page.textCursor().block().text() == "Shortcuts"
     manual.search.setText("shadow settlement")
     assert manual.page.textCursor().selectedText().lower() == "shadow settlement"
+    manual.show_topic("python")  # Its table follows a code block.
+    table = manual.page.document().find("IncompleteWarning").currentTable()
+    assert table.cellAt(0, 0).firstCursorPosition().block().text() == "Name"
 
 
 def test_about_names_qts_licence(open_window):
