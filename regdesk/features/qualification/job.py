@@ -19,8 +19,13 @@ from regdesk.features.qualification.checks import ProblemCause, TestProblem
 from regdesk.features.qualification.practice_wave import known_waves
 from regdesk.features.qualification.recorded import MissingTestInput, TestExport, TestNotStarted
 from regdesk.features.qualification.running import RunningScore, running_score
-from regdesk.features.qualification.signal_validation import arrival_s, earlier_start_that_fails
+from regdesk.features.qualification.signal_validation import (
+    arrival_s,
+    earlier_start_that_fails,
+    frozen_signal_problems,
+)
 from regdesk.features.qualification.start_time import (
+    MATCHED,
     TestStarts,
     find_latest_test,
     find_tests,
@@ -40,6 +45,8 @@ QUIET_S = 30
 """A followed source with nothing new for this long has stalled, or is finished."""
 _LONGEST_SEARCH_S = 3 * clock.DAY
 _NEAR_S = 30
+_MATCHED_BY_S, _ENDED_BY_S = 480, 240
+"""It takes so long to see that a signal is a known wave, and that it has come to rest."""
 
 
 @dataclass(frozen=True)
@@ -137,9 +144,11 @@ def score_export(
 ) -> ScoredTest:
     """Score the test in an export that has been read, with any separate signal file."""
     source, waves = _signal_source(export, wave, setup.start)
+    if setup.live:
+        _require_begun(export, setup.start or source.span[0])
     first, count = _search_range(source, export, setup.start)
     searched = source.signal(first, count, _tested_mw(export, setup, first, count))
-    found = _find(searched, first, waves, setup)
+    found = _find(searched, first, waves, setup, is_awaited=wave is not None and source is export)
     start = found.starts[0] if setup.start is None else setup.start
     day, mw = clock.day_of(start), _tested_mw(export, setup, start)
     scoring = setup.scoring(mw, day, interpretations or Interpretations())
@@ -150,18 +159,24 @@ def score_export(
     if source is not export and export.has(Channel.SIGNAL):
         arrival = arrival_s(signal, export.signal(start, TEST_READINGS + 1, mw))
     problems: tuple[TestProblem, ...] = (
-        *(_window_problems(found, setup.start) if longer else ()),
+        *(_window_problems(found, setup.start) if longer or setup.live else ()),
         *_arrival_problems(arrival, start),
         *_basepoint_problems(signal * mw, basepoint, setup.product),
     )
     running, elapsed_s = None, export.recorded_until - start
-    if setup.live and elapsed_s < 0:
-        raise TestNotStarted(f"The readings end {duration_text(-elapsed_s)} before its start.")
-    placed = found.sure or setup.start is not None
+    if setup.live:
+        _require_begun(export, start)
+        if not found.sure:  # only an export that stops here shows that these were the 40 minutes
+            elapsed_s = min(elapsed_s, TEST_SECONDS - READING)
+    placed = found.sure or setup.start is not None or setup.live
     if placed and 0 <= elapsed_s < TEST_SECONDS - (0 if setup.live else 2 * clock.SAMPLE):
         # A few minutes are too few to judge the clocks or the basepoint by.
-        sound = problems if elapsed_s >= TEST_SECONDS // 4 else ()
-        running = running_score(scoring, wave_ahead(signal, waves), response, elapsed_s, day, sound)
+        is_early = elapsed_s < TEST_SECONDS // 4
+        sound = [each for each in problems if not is_early or each.cause == ProblemCause.WINDOW]
+        ahead = wave_ahead(signal, waves)
+        if source is export:
+            sound += frozen_signal_problems(scoring, ahead)
+        running = running_score(scoring, ahead, response, elapsed_s, day, sound)
         if elapsed_s >= TEST_SECONDS - 2 * clock.SAMPLE:  # any less is found to be too short
             problems += (ProblemCause.SHORT.problem("The test has not reached minute 40."),)
     charge = export.grid(Channel.CHARGE, start)
@@ -186,8 +201,18 @@ def score_export(
     )
 
 
-def _find(signal: Floats, first: int, waves: Sequence[Floats], setup: TestSetup) -> TestStarts:
-    """Find the recording's finished tests, or else the one that is under way at its end."""
+def _require_begun(export: TestExport, start: int) -> None:
+    if (early_s := start - export.recorded_until) > 0:
+        raise TestNotStarted(f"The readings end {duration_text(early_s)} before its start.")
+
+
+def _find(
+    signal: Floats, first: int, waves: Sequence[Floats], setup: TestSetup, *, is_awaited: bool
+) -> TestStarts:
+    """Find the recording's finished tests, or else the one that is under way at its end.
+
+    `is_awaited` says that the user gave the wave that the test will have.
+    """
     found = find_tests(signal, first, waves)
     if setup.start is not None:
         return TestStarts((setup.start,), found.how) if setup.live else found
@@ -203,13 +228,23 @@ def _find(signal: Floats, first: int, waves: Sequence[Floats], setup: TestSetup)
         return found
     if latest is None:
         raise TestNotStarted("The signal is at rest.", "The test is followed once it moves.")
-    last = found.starts[-1]
-    if found.sure and (abs(latest.starts[0] - last) <= _NEAR_S if latest.sure else last > first):
+    last, elapsed_s = found.starts[-1], end - latest.starts[0]
+    if is_awaited and latest.how != MATCHED and elapsed_s > _MATCHED_BY_S:
+        latest = replace(latest, how="a guess: the signal is not the wave", sure=False)
+    if latest.sure:
+        is_found = found.sure and abs(latest.starts[0] - last) <= _NEAR_S
+        return replace(found, starts=(last,)) if is_found else latest
+    if elapsed_s < TEST_SECONDS + _ENDED_BY_S:
+        return latest
+    if found.sure:
         return replace(found, starts=(last,))
-    if not latest.sure:
-        cause = "The signal is moving, and does not show where a test starts."
-        raise MissingTestInput("start", cause, "Give the test's start time (--start).")
-    return latest
+    remedy = "Give the test's start time (--start)."
+    if is_awaited:
+        raise TestNotStarted(
+            "The signal is not the wave so far.", f"If it has begun, {remedy.lower()}"
+        )
+    cause = "The signal is moving, and does not show where a test starts."
+    raise MissingTestInput("start", cause, remedy)
 
 
 def _signal_source(

@@ -24,7 +24,8 @@ AS_RECORDED = "as recorded"
 def as_recorded(test: ScoredTest) -> RecordedTest:
     scoring, score = test.assessment.scoring, test.assessment.score
     if score is None or test.assessment.passed is None or test.what_if:
-        raise InputError("Only a test with a verdict can be recorded, and no what-if.")
+        why = " ".join(problem.message for problem in test.assessment.problems)
+        raise InputError("Only a test with a verdict can be recorded, and no what-if.", why)
     return RecordedTest(
         start=test.start,
         mw=scoring.mw,

@@ -46,8 +46,8 @@ class SourceContent:
 class GrowingExport:
     path: Path
     mapping: Mapping
-    _size: int | None = None
-    _grew_at: float = 0.0
+    _digest: int | None = None
+    _changed_at: float = 0.0
     poll_s = 2.0
 
     def snapshot(self, progress: Progress) -> SourceContent:
@@ -63,11 +63,12 @@ class GrowingExport:
                 "Check that it is being written.",
             )
             raise InputError(cause, remedy, file=self.path.name) from None
-        # Windows may not update a file's time while its writer keeps it open.
-        if self._size not in (None, len(content)):
-            self._grew_at = time.time()
-        self._size, quiet_s = len(content), time.time() - max(status.st_mtime, self._grew_at)
-        return SourceContent(self.path.name, content, self.mapping, quiet_s)
+        # A file's time may stand while its writer keeps it open, and move though nothing is new.
+        now = time.time()
+        if self._digest != (digest := hash(content)):
+            self._changed_at = min(status.st_mtime, now) if self._digest is None else now
+            self._digest = digest
+        return SourceContent(self.path.name, content, self.mapping, now - self._changed_at)
 
 
 @dataclass(frozen=True)
@@ -166,10 +167,8 @@ def follow(
         else:
             if (running := test.running) is None:
                 return test
-            status = (
-                f"{duration_text(running.seconds_left)} left: {running.score_text} so far, and it"
-                f" can end at {running.range_text}."
-            )
+            status = f"{duration_text(running.seconds_left)} left: {running.score_text} so far"
+            status += "." if running.problems else f", and it can end at {running.range_text}."
             lines = [status, *running.warnings]
         if lines != said:
             for line in lines:

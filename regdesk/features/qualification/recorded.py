@@ -173,6 +173,11 @@ def _read(
         notes = Notes()
         channels = _by_channel(read_telemetry(path, mapping, notes), part.name)
         said = (*remembered, *notes.warnings, *map(str, notes.left_out.values()))
+        vital = [channels[c] for c in (Channel.SIGNAL, Channel.OUTPUT) if c in channels]
+        if not any(known(each.values).any() for each in vital):
+            cause = "The file has no readings of a signal or an output."
+            remedy = " ".join([*said, "Check the export, and how it is read."])
+            raise Ambiguous("columns", cause, remedy, file=part.name)
         return TestExport(part.name, channels, simulated=simulated, notes=said)
 
     recorded = read(found.mapping)
@@ -215,11 +220,6 @@ def _by_channel(series: list[Telemetry], file_name: str) -> dict[Channel, Teleme
                 file=file_name,
             )
         channels[channel] = _on_true_clock(each)
-    vital = [channels[c] for c in (Channel.SIGNAL, Channel.OUTPUT) if c in channels]
-    if not any(known(each.values).any() for each in vital):
-        cause = "The file has no readings of a signal or an output."
-        remedy = "Check the export, and which columns are read."
-        raise Ambiguous("columns", cause, remedy, file=file_name)
     return channels
 
 

@@ -54,6 +54,9 @@ class RunningScore:
 
     @property
     def range_text(self) -> str:
+        """Unknown while the data has a problem, as the figures are then not the plant's."""
+        if self.problems:
+            return "unknown"
         return " to ".join(score_text(end, self.pass_score) for end in (self.lowest, self.highest))
 
     @property
@@ -70,7 +73,7 @@ class RunningScore:
             ("Verdict", "No verdict before minute 40"),
             ("Time left", duration_text(self.seconds_left)),
             ("Score so far", self.score_text),
-            ("Can still end at", f"{self.range_text} ({RANGE_MEANS})"),
+            ("Can still end at", self.range_text + f" ({RANGE_MEANS})" * (not self.problems)),
         ]
 
     def document(self) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def recorded_signal_problems(
     scoring: TestScoring, signal: Floats, response_mw: Floats
 ) -> Iterator[TestProblem]:
     """Check a signal from the plant's own historian, which may differ from what PJM sent."""
-    yield from _frozen_signal_problems(scoring, signal)
+    yield from frozen_signal_problems(scoring, signal)
     if scoring.passes(scoring.score(signal, response_mw)):
         yield from _stepped_signal_problems(scoring, signal, response_mw)
         yield from _weak_signal_problems(scoring, signal, response_mw)
@@ -49,7 +49,7 @@ def earlier_start_that_fails(
     return None
 
 
-def _frozen_signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[TestProblem]:
+def frozen_signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[TestProblem]:
     """Report a long hold. Full raise or lower may last longer, as may a one-way zero."""
     holds = [(a, b) for a, b in runs(np.diff(signal) == 0) if (b - a) * READING >= _HOLD_S]
     for first, stop in holds:
@@ -71,6 +71,8 @@ def _frozen_signal_problems(scoring: TestScoring, signal: Floats) -> Iterator[Te
                 f" {duration_text(first * READING)} into the test. If it froze on its way to the"
                 " plant, PJM scores against the one that went on. Give PJM's wave as the signal"
                 " file, with the start time."
+                + " If the test was begun again, give its new start."
+                * bool(size < AT_REST)
             )
             return
 

@@ -17,7 +17,9 @@ from regdesk.core.clock import READING
 from regdesk.core.errors import InputError
 from regdesk.features.performance.plant import forward_fill
 from regdesk.pjm.qualification import TEST_READINGS, TEST_SECONDS
+from regdesk.pjm.samples import READINGS_PER_SAMPLE
 
+MATCHED = "the signal matches a known wave"
 _TIME_FORMS = ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p")
 _US_FORMS = tuple(f"%m/%d/%Y {form}" for form in _TIME_FORMS)
 _SLACK = 15
@@ -107,7 +109,7 @@ def find_tests(signal: Floats, start: int, waves: Sequence[Floats] = ()) -> Test
         return TestStarts(tuple(start + int(index) * READING for index in indexes), how, sure)
 
     if matches := sorted({index for wave in waves for index in _matching_starts(signal, wave)}):
-        return found(matches, "the signal matches a known wave")
+        return found(matches, MATCHED)
     if len(signal) <= TEST_READINGS + 1:
         return found([0], "the start of the recording")
     if bursts := _burst_starts(signal, start):
@@ -136,22 +138,27 @@ def find_latest_test(signal: Floats, start: int, waves: Sequence[Floats] = ()) -
     latest, first = None, _first_move(filled, 0)
     if first is None:
         return None
-    if first < _SLACK and len(signal) <= TEST_READINGS + _SLACK:
-        return found(0, "the start of the recording")
+    if first < READINGS_PER_SAMPLE:
+        first = 0
+    # A test wave opens at zero. A recording that opens elsewhere may have begun at any moment.
+    opens_a_wave = abs(filled[0]) <= 10 * _AT_REST
     while first is not None:
-        rested = first >= _SLACK and _rests(filled[:first][::-1], _REST_BEFORE, 2 * _AT_REST)
+        rested = first >= _SLACK and abs(filled[first - 1]) < _PEGGED
+        rested = rested and _rests(filled[:first][::-1], _REST_BEFORE, 2 * _AT_REST)
         stop = first + TEST_READINGS + _SLACK
         after = _first_move(filled, stop)
         if after is not None and after - stop < _SLACK:  # it goes on moving, as a live signal does
             latest, first = None, _first_move(filled, _next_rest(filled, stop))
         else:
-            latest, first = first if rested or first < _SLACK else None, after
+            latest, first = first if rested or (first < _SLACK and opens_a_wave) else None, after
     open_ended = np.append(signal, unknown(TEST_READINGS))
     matches = [i for wave in waves for i in _matching_starts(open_ended, wave, _telling(wave))]
     if matches and (latest is None or max(matches) >= latest - _REST_BEFORE):
-        return found(max(matches), "the signal matches a known wave")
+        return found(max(matches), MATCHED)
     if latest is not None:
-        return found(latest, "the signal leaves its rest")
+        return found(
+            latest, "the signal leaves its rest" if latest else "the start of the recording"
+        )
     return found(0, "a guess: the start of the recording", sure=False)
 
 

@@ -111,8 +111,33 @@ def test_the_start_of_the_latest_test():
     assert index(REST, WAVE, REST) == 300
     assert index(REST, WAVE, REST, WAVE[:50]) == 1801
     assert index(moving, REST, WAVE[:50]) == 2300
-    assert index(moving, WAVE[:300]) is False
+    assert index(moving, WAVE[:300]) is index(np.ones(100), 1 - np.abs(WAVE[:50])) is False
     assert index(moving, WAVE[:300], waves=[WAVE]) == 2000
+
+
+def test_live_signal_before_a_test_gets_no_verdict_and_gives_way_to_the_wave(tmp_path):
+    signal = np.append(0.3 + 0.6 * wandering(900, seed=9), WAVE)
+    path = tmp_path / "a.csv"
+    for rows in (500, 1205):
+        export(path, {"signal": signal[:rows], "output_mw": 10 * signal[:rows]})
+        test = look(path)
+        assert (test.assessment.passed, test.running.range_text) == (None, "unknown")
+        assert [each.cause for each in test.running.problems] == ["window_not_found"]
+    source, wave = live.GrowingExport(path, Mapping()), bare_wave(tmp_path / "wave.csv")
+    running = live.look(source, job.TestSetup(10), signal_path=wave).running
+    assert (running.seconds_left, running.can_pass) == (2400 - 2 * 303, True)
+    with pytest.raises(recorded.TestNotStarted):
+        live.look(source, job.TestSetup(10, int(time.time())), signal_path=wave)
+
+
+def test_a_frozen_signal_is_never_called_a_fail(tmp_path):
+    signal = np.concatenate([REST, WAVE[:200], np.full(700, 0.5)])
+    response = np.append(REST, GOOD[:900])
+    running = look(export(tmp_path / "a.csv", signal=signal, output_mw=response)).running
+    assert ([each.cause for each in running.problems], running.can_pass) == (
+        ["frozen_signal"],
+        None,
+    )
 
 
 def test_a_known_wave_narrows_the_range(tmp_path):
@@ -136,11 +161,11 @@ def test_there_is_no_verdict_before_minute_40_and_then_that_of_the_finished_file
         look(cut(path, 1400))
 
 
-def test_a_file_that_grows_is_not_quiet_whatever_its_time_says(tmp_path):
+def test_a_file_is_quiet_by_its_content_whatever_its_time_says(tmp_path):
     source = live.GrowingExport(tmp_path / "a.csv", Mapping())
-    for text, stalled in (("one", True), ("one two", False)):
+    for text, age_s, stalled in (("one", 600, True), ("one", 0, True), ("two", 600, False)):
         source.path.write_text(text)
-        os.utime(source.path, (0, time.time() - 600))
+        os.utime(source.path, (0, time.time() - age_s))
         assert (source.snapshot(None).quiet_s > 30) == stalled
 
 

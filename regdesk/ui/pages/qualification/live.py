@@ -124,7 +124,7 @@ class LivePanel(VerdictPanel):
         self.parts.name.setText("Time left")
         self.parts.setToolTip("")
         self.parts.set(duration_text(running.seconds_left), f"readings up to {until}")
-        self.spread.set(running.range_text, RANGE_MEANS, tone)
+        self.spread.set(running.range_text, "" if running.problems else RANGE_MEANS, tone)
         misread = any(problem.cause in MISREAD for problem in running.problems)
         action = self._to_columns if misread and test.export.file_name != HISTORIAN else None
         self.caution.set("\n".join(report.remarks(test)), tone or Tone.WARNING, action)
