@@ -53,23 +53,26 @@ def number(text: str, mark: DecimalMark = DecimalMark.POINT) -> float:
 def numbers(cells: Cells, mark: DecimalMark) -> Floats:
     if mark == DecimalMark.COMMA and not pc.any(pc.match_substring(cells, ".")).as_py():
         cells, mark = pc.replace_substring(cells, ",", "."), DecimalMark.POINT
-    values = np.full(len(cells), np.nan)
-    rest = np.ones(len(cells), bool)
-    if mark != DecimalMark.COMMA:
+    if mark == DecimalMark.COMMA:
+        values = _one_by_one(cells, mark)
+    else:
         try:
-            values, rest = _floats(cells), ~rest
+            values = _floats(cells).copy()
         except pa.ArrowInvalid:
-            plain = pc.match_substring_regex(cells, _PLAIN)
-            rest = ~plain.to_numpy(zero_copy_only=False)
-            values[~rest] = _floats(cells.filter(plain))
-    if rest.any():
-        distinct = cells.filter(rest).dictionary_encode()
-        parsed = np.array([number(text, mark) for text in distinct.dictionary.to_pylist()])
-        values[rest] = parsed[distinct.indices.to_numpy()]
+            plain = pc.match_substring_regex(cells, _PLAIN).to_numpy(zero_copy_only=False)
+            values = np.empty(len(cells))
+            values[plain] = _floats(cells.filter(plain))
+            values[~plain] = _one_by_one(cells.filter(~plain), mark)
     sizes = np.abs(values)
-    values = np.where(sizes < _LARGEST, values, np.nan)
+    values[sizes >= _LARGEST] = np.nan
     values[sizes < _SMALLEST] = 0
     return values
+
+
+def _one_by_one(cells: Cells, mark: DecimalMark) -> Floats:
+    distinct = cells.dictionary_encode()
+    parsed = np.array([number(text, mark) for text in distinct.dictionary.to_pylist()], float)
+    return parsed.take(np.asarray(distinct.indices, np.intp))
 
 
 def split_unit(text: str) -> tuple[str, str | None]:

@@ -1,12 +1,15 @@
 """Dates and times as they are written, before any time zone applies.
 
 A column of a million times has only a few shapes, such as `00/0/0000 0:00:00 PM`. Each shape is
-matched once; its digits are then read for all of its rows together.
+matched once; its digits are then read for all of its rows together. Shapes and dates both come in
+long runs, so each is worked out only where it changes.
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -93,16 +96,13 @@ def stamps(cells: Cells, day_first: bool = False) -> Stamps:
     if count == 0 or data is None:
         return result
     offsets = np.frombuffer(offset_buffer, np.int32)[cells.offset : cells.offset + count]
-    digits = np.frombuffer(data, np.uint8)
-    zeroed = pa.py_buffer(data.to_pybytes().translate(_ZERO_DIGITS))
+    letters = np.frombuffer(data, np.uint8)
+    digits = letters - np.uint8(ord("0"))
+    zeroed = pa.py_buffer(letters - digits * (digits < 10))
     shapes = pa.Array.from_buffers(
         pa.binary(), count, [None, offset_buffer, zeroed], offset=cells.offset
-    ).dictionary_encode()
-    codes = shapes.indices.to_numpy()
-    # Small integers sort in one pass.
-    order = np.argsort(codes.astype(np.min_scalar_type(len(shapes.dictionary))), kind="stable")
-    groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
-    for shape, rows in zip(shapes.dictionary.to_pylist(), groups, strict=True):
+    )
+    for shape, rows in _rows_by_value(shapes):
         if len(shape) >= 60:
             continue
         if _SERIAL.fullmatch(shape.decode("ascii", "replace").lower()):
@@ -111,6 +111,18 @@ def stamps(cells: Cells, day_first: bool = False) -> Stamps:
             parts = _Digits(found, digits, offsets[rows].astype(np.int64))
             _read_written(result, rows, parts, day_first)
     return result
+
+
+def _rows_by_value(values: pa.Array) -> Iterator[tuple[bytes, Ints]]:
+    runs = pc.run_end_encode(values)
+    distinct = runs.values.dictionary_encode()
+    codes, ends = distinct.indices.to_numpy(), runs.run_ends.to_numpy().astype(np.int64)
+    order = np.argsort(codes, kind="stable")
+    sizes = np.diff(ends, prepend=0)[order]
+    passed = np.cumsum(sizes)
+    rows = np.arange(len(values)) + np.repeat(ends[order] - passed, sizes)
+    groups = np.split(rows, passed[np.cumsum(np.bincount(codes))[:-1] - 1])
+    return zip(distinct.dictionary.to_pylist(), groups, strict=True)
 
 
 @lru_cache(maxsize=4096)
@@ -126,18 +138,31 @@ def _match(shape: bytes) -> re.Match[str] | None:
 class _Digits:
     """The parts of all the cells that have one shape."""
 
-    def __init__(self, shape: re.Match[str], data: NDArray[np.uint8], starts: Ints) -> None:
+    def __init__(self, shape: re.Match[str], digits: NDArray[np.uint8], starts: Ints) -> None:
         self.text = {name: part for name, part in shape.groupdict().items() if part is not None}
-        self._shape, self._data, self._starts = shape, data, starts
+        self._shape, self._digits, self._starts = shape, digits, starts
 
     def __getitem__(self, part: str) -> _Part:
         """A part's value in each cell; 0 if the shape lacks it."""
         value = np.zeros(len(self._starts), np.int32)
-        if part in self.text:
-            for position in range(*self._shape.span(part)):
-                value *= 10
-                value += self._data[position:].take(self._starts) & 15
+        for digit in self._digits_of(part):
+            value *= 10
+            value += digit
         return value
+
+    def runs(self, *parts: str) -> tuple["_Digits", Ints]:
+        """Return the first cell of each run that is alike in these parts, and the runs' lengths."""
+        is_first = np.zeros(len(self._starts), bool)
+        is_first[0] = True
+        for digit in chain.from_iterable(map(self._digits_of, parts)):
+            is_first[1:] |= digit[1:] != digit[:-1]
+        firsts = np.flatnonzero(is_first)
+        lengths = np.diff(firsts, append=len(is_first))
+        return _Digits(self._shape, self._digits, self._starts[firsts]), lengths
+
+    def _digits_of(self, part: str) -> Iterator[NDArray[np.uint8]]:
+        positions = range(*self._shape.span(part)) if part in self.text else ()
+        return (self._digits[at:].take(self._starts, mode="clip") for at in positions)
 
 
 def _read_written(result: Stamps, rows: Ints, parts: _Digits, day_first: bool) -> None:
@@ -147,13 +172,15 @@ def _read_written(result: Stamps, rows: Ints, parts: _Digits, day_first: bool) -
         hour, minute, seconds = parts["hour"], parts["minute"], parts["seconds"]
         if "half" in text:
             possible &= hour <= 12
-            hour = hour % 12 + (12 if text["half"] == "p" else 0)
+            hour = hour * (hour != 12) + (12 if text["half"] == "p" else 0)
         fraction = parts["fraction"] * 10 ** (3 - len(text.get("fraction", "")))
         clock = ((hour * 60 + minute) * 60 + seconds) * 1000 + fraction
         hour_25 = clock == 25 * HOUR_MS
         possible &= (minute < 60) & (seconds < 60) & ((clock <= DAY_MS) | hour_25)
-        result.clock_ms[rows[possible]] = clock[possible]
-        result.starred[rows] = "star" in text
+        result.clock_ms[rows] = clock
+        result.clock_ms[rows[~possible]] = NONE
+        if "star" in text:
+            result.starred[rows] = True
     if "sign" in text:
         minutes = parts["zone_hours"] * 60 + parts["zone_minutes"]
         possible &= minutes <= 14 * 60
@@ -162,7 +189,9 @@ def _read_written(result: Stamps, rows: Ints, parts: _Digits, day_first: bool) -
         result.offset_ms[rows] = _OFFSET_HOURS[text["zone"]] * HOUR_MS
     if "year" in text:
         result.dated[rows] = True
-        result.day[rows] = np.where(possible, _days(parts, day_first), NONE)
+        dates, lengths = parts.runs("year", "month", "day", "first", "second")
+        result.day[rows] = np.repeat(_days(dates, day_first), lengths)
+        result.day[rows[~possible]] = NONE
 
 
 def _days(parts: _Digits, day_first: bool) -> Ints:
@@ -174,13 +203,6 @@ def _days(parts: _Digits, day_first: bool) -> Ints:
         month, day = np.full_like(year, _MONTHS.index(parts.text["name"]) + 1), parts["day"]
     else:
         month, day = parts["month"], parts["day"]
-    # Rows come in long runs of one date, which is worked out once.
-    runs = np.flatnonzero(np.diff((year * 100 + month) * 100 + day, prepend=-1))
-    days = _day_numbers(year[runs], month[runs], day[runs])
-    return np.repeat(days, np.diff(runs, append=len(day)))
-
-
-def _day_numbers(year: _Part, month: _Part, day: _Part) -> Ints:
     months = (year - 1970) * 12 + month - 1
     span = np.arange(months.min(), months.max() + 2).astype("datetime64[M]")
     firsts = span.astype("datetime64[D]").astype(np.int64)

@@ -31,7 +31,7 @@ _FIRST_BYTES = 2**16
 _SEPARATORS = "\t;,|"
 _CELL_LINES = 20
 """The most lines that one quoted cell may span."""
-_LF, _CR = 10, 13
+_LF, _CR, _SPACE = 10, 13, 32
 
 
 class _Lines(NamedTuple):
@@ -127,7 +127,7 @@ class TextGrid(Grid):
             )
         except pa.ArrowInvalid:
             return None
-        cells = {name: pc.ascii_trim_whitespace(table[name].combine_chunks()) for name in wanted}
+        cells = {name: _trimmed(table[name]) for name in wanted}
         spare = any(pc.max(pc.binary_length(cells[name])).as_py() for name in names[width:])
         if spare or table.num_rows != piece.number:
             return None
@@ -208,19 +208,31 @@ class TextGrid(Grid):
             except UnicodeDecodeError:
                 data = data.decode("cp1252", "replace").encode()
         codes = np.frombuffer(data, np.uint8)
-        ends = np.flatnonzero(codes == _LF)
-        paired = np.count_nonzero(codes[ends[ends > 0] - 1] == _CR)
-        if b"\r" in data and np.count_nonzero(codes == _CR) > paired:
+        ends = codes == _LF
+        if b"\r" in data and (data.endswith(b"\r") or ((codes[:-1] == _CR) > ends[1:]).any()):
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            ends = np.flatnonzero(np.frombuffer(data, np.uint8) == _LF)
-        lengths = np.diff(ends, prepend=-1, append=len(data))
-        if lengths.max() > limits.LINE_BYTES:
-            raise self._long_line(line + int(lengths.argmax()))
-        return data, len(ends) + (bool(data) and not data.endswith(b"\n"))
+            ends = np.frombuffer(data, np.uint8) == _LF
+        start = 0
+        while len(data) - start >= limits.LINE_BYTES:
+            if (end := data.rfind(b"\n", start, start + limits.LINE_BYTES)) < 0:
+                raise self._long_line(line + data.count(b"\n", 0, start))
+            start = end + 1
+        return data, int(np.count_nonzero(ends)) + (bool(data) and not data.endswith(b"\n"))
 
     def _long_line(self, line: int) -> InputError:
         remedy = "Check that the file is a table with a row on each line."
         return self.refusal("The line is over the limit of 1 MB.", remedy, line)
+
+
+def _trimmed(column: pa.ChunkedArray) -> Cells:
+    """Looking for a space at either end of the cells is much quicker than trimming them."""
+    cells = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    _, offsets, data = cells.buffers()
+    letters, edges = np.frombuffer(data or b"", np.uint8), np.frombuffer(offsets, np.int32)
+    if letters.min(initial=255) > _SPACE:
+        return cells
+    ends = (letters.take(edges[: len(cells) + 1] - before, mode="clip") for before in (0, 1))
+    return pc.ascii_trim_whitespace(cells) if any(end.min() <= _SPACE for end in ends) else cells
 
 
 def _has_digit(text: str) -> bool:
