@@ -8,6 +8,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from regdesk.core.arrays import Bools, Ints
 from regdesk.core.errors import InputError
@@ -49,6 +50,12 @@ def day_of(moment: float) -> date:
 def utc_text(moment: int) -> str:
     """`2025-11-02T05:45:00Z`."""
     return f"{np.datetime64(int(moment), 's')}Z"
+
+
+def utc_texts(moments: ArrayLike) -> list[str]:
+    """`utc_text` of many moments at once."""
+    seconds = np.asarray(moments).astype(np.int64).astype("datetime64[s]")
+    return [f"{text}Z" for text in np.datetime_as_string(seconds).tolist()]
 
 
 def eastern_text(moment: int) -> str:

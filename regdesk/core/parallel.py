@@ -5,13 +5,12 @@ of processes, which join in once they are ready. Whatever one of them fails at i
 """
 
 import io
-import multiprocessing
 import os
 import pickle
 import signal
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
 from functools import partial
 from threading import Event, Thread
@@ -96,6 +95,9 @@ class _Helpers:
     """A pool of processes that do `work`. They stop at their next report once it is closed."""
 
     def __init__(self, work: Callable[[Any, Progress], Any], count: int) -> None:
+        import multiprocessing  # A short job need not wait for these to load.
+        from concurrent.futures import ProcessPoolExecutor
+
         context = multiprocessing.get_context("spawn")
         self._work, self._stopped = work, context.Event()
         pickled = pickle.dumps(work)  # Now, before it fills any cache.
@@ -135,7 +137,9 @@ def _set_up(pickled: bytes, stopped: Any) -> None:
 
 def _end_with_parent() -> None:
     """A pool's process would otherwise wait for ever if the program were killed."""
-    if parent := multiprocessing.parent_process():
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
         parent.join()
         os._exit(1)
 

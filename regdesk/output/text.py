@@ -7,17 +7,19 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
-from itertools import count
 from typing import Any, TextIO
 
 import numpy as np
 
+from regdesk.core import clock
 from regdesk.core.money import Amount
 from regdesk.output.table import Column, ColumnKind, Table, is_unknown
 
 _BLOCK = 20_000
 _FORMULA = re.compile(r"\s*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+_EMPTY_ROW = '""'
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]+")
 
 
@@ -34,11 +36,12 @@ def aligned(table: Table) -> str:
 
 
 def write_csv(table: Table, stream: TextIO) -> None:
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(inert(column.key) for column in table.columns)
+    """Cells are quoted as the `csv` module would, but once for each distinct value."""
+    stream.write(",".join(_quoted(inert(column.key)) for column in table.columns) + "\n")
     for first in range(0, len(table), _BLOCK):
         block = table.take(slice(first, first + _BLOCK))
-        writer.writerows(zip(*map(_csv_cells, block.columns), strict=True))
+        rows = zip(*(_cells(column, _quoted) for column in block.columns), strict=True)
+        stream.writelines(f"{','.join(row) or _EMPTY_ROW}\n" for row in rows)
 
 
 def csv_text(table: Table) -> str:
@@ -66,27 +69,36 @@ def inert(text: str) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
-_CELLS: dict[ColumnKind, Callable[[Any], str]] = {
-    ColumnKind.TEXT: inert,
-    ColumnKind.FLAG: lambda value: "true" if value else "false",
-    ColumnKind.MONEY: "{:.2f}".format,
-    ColumnKind.NUMBER: "{:.15g}".format,
-}
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _csv_cells(column: Column) -> list[str]:
-    """Figures repeat a lot, so each distinct value is written once."""
-    values = column.values.tolist()
-    distinct = replace(column, values=column.values[list(dict(zip(values, count())).values())])
-    cell = _CELLS.get(column.kind, str)
-    cells = ("" if value is None else cell(value) for value in distinct.data())
-    written = dict(zip(dict.fromkeys(values), cells, strict=True))
-    return [written[value] for value in values]
+def _cells(column: Column, quote: Callable[[str], str] = str) -> list[str]:
+    """Values repeat a lot, so each distinct one is written once."""
+    if column.kind == ColumnKind.TEXT:
+        texts = column.values.tolist()
+        written = {text: "" if is_unknown(text) else quote(inert(str(text))) for text in set(texts)}
+        return [written[text] for text in texts]
+    distinct, codes = np.unique(column.values, return_inverse=True)
+    cells, finite = np.full(len(distinct), "", object), np.isfinite(distinct)
+    cells[finite] = _figures(replace(column, values=distinct[finite]))
+    return list(cells[codes])
+
+
+def _figures(column: Column) -> list[str]:
+    match column.kind:
+        case ColumnKind.NUMBER:
+            return [f"{value:z.15g}" for value in column.values.tolist()]
+        case ColumnKind.MONEY:
+            return [f"{dollars:z.2f}" for dollars in (np.trunc(column.values) / 100).tolist()]
+        case ColumnKind.MOMENT:
+            return clock.utc_texts(column.values)
+    return [str(value).lower() for value in column.data()]
 
 
 def _clipboard_cells(column: Column) -> list[str]:
     if column.is_figure:
-        cells = enumerate(_csv_cells(column))
+        cells = enumerate(_cells(column))
         return [cell if cell and not column.is_partial(n) else column.shown(n) for n, cell in cells]
     return [inert(cell) for cell in column.all_shown()]
 

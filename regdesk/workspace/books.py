@@ -26,7 +26,7 @@ def company(ws: Workspace) -> Company:
 def save_company(ws: Workspace, new: Company) -> None:
     if changes := "; ".join(log.differences(vars(company(ws)), vars(new))):
         with ws.change("company", changes):
-            ws.db.conn.executemany(
+            ws.connection.executemany(
                 "INSERT OR REPLACE INTO company VALUES (?, ?)", vars(new).items()
             )
 
@@ -48,7 +48,7 @@ def change_account_numbers(ws: Workspace, changes: AccountNumbers) -> None:
     )
     if new != old:
         with ws.change("account numbers", "; ".join(log.differences(was, now))):
-            ws.db.execute("DELETE FROM ledger_accounts")
+            ws.connection.execute("DELETE FROM ledger_accounts")
             for (account, id), number in new.items():
                 ws.insert("ledger_accounts", account=account, resource_id=id, number=number)
 

@@ -42,7 +42,7 @@ class DayCache:
     def save(self) -> None:
         if self._new:
             with self._ws.if_writable(), self._ws.transaction():
-                self._ws.db.conn.executemany(
+                self._ws.connection.executemany(
                     "INSERT OR REPLACE INTO measured_days VALUES (?, ?, ?, ?, ?)", self._new
                 )
             self._new = []
@@ -65,5 +65,5 @@ def keep_summaries(ws: Workspace, revision: int, by_key: Mapping[str, Any]) -> N
         return
     rows = [(key, revision, zlib.compress(json.dumps(by_key[key]).encode())) for key in by_key]
     with ws.if_writable(), ws.transaction():
-        ws.db.execute("DELETE FROM audit_summaries WHERE revision < ?", [revision])
-        ws.db.conn.executemany("INSERT OR REPLACE INTO audit_summaries VALUES (?, ?, ?)", rows)
+        ws.connection.execute("DELETE FROM audit_summaries WHERE revision < ?", [revision])
+        ws.connection.executemany("INSERT OR REPLACE INTO audit_summaries VALUES (?, ?, ?)", rows)

@@ -63,7 +63,7 @@ def update(ws: Workspace, dispute: ChargeDispute, handling: Handling) -> ChargeD
         step = "edited" if handling.status == dispute.handling.status else handling.status.value
         with ws.change(f"dispute {step}", f"{dispute}: {'; '.join(changed)}"):
             query = "UPDATE charge_disputes SET handling = ? WHERE id = ?"
-            ws.db.execute(query, [_json(handling), dispute.id])
+            ws.connection.execute(query, [_json(handling), dispute.id])
     return replace(dispute, handling=handling)
 
 

@@ -128,7 +128,7 @@ def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
         step = "edited" if handling.status == dispute.handling.status else handling.status.value
         action = "dispute reopened" if step == DisputeStatus.OPEN else f"dispute {step}"
         with ws.change(action, f"{dispute}: {'; '.join(changed)}"):
-            ws.db.execute(
+            ws.connection.execute(
                 f"UPDATE disputes SET {', '.join(f'{name} = :{name}' for name in _HANDLING)}"
                 " WHERE id = :id",
                 stored_values(vars(handling)) | {"id": dispute.id},

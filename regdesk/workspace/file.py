@@ -8,17 +8,19 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
+from functools import cached_property
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 from weakref import WeakSet
 
-from sqlite_utils import Database
-
 from regdesk.core.errors import WorkspaceChanged, WorkspaceError
-from regdesk.workspace import migrations
-from regdesk.workspace.refusals import check_header, check_version, explained, unwritable
+from regdesk.workspace import formats
+from regdesk.workspace.refusals import explained, unwritable
 from regdesk.workspace.waiting import Connection, connect
+
+if TYPE_CHECKING:
+    from sqlite_utils import Database
 
 T = TypeVar("T")
 BUSY_SECONDS = 20.0
@@ -52,13 +54,12 @@ class Workspace:
             # the header again would unlock another thread's transaction.
             if not any(other.is_at(self.path) for other in _open):
                 named = self.path.suffix.lower() == ".regdesk"
-                check_header(self.path, may_be_empty=fresh or (create and named))
+                formats.check_header(self.path, may_be_empty=fresh or (create and named))
             self._identity = self.path.stat()
-            self.db = _connect(self.path)
-            self._connection = cast(Connection, self.db.conn)
+            self.connection = _connect(self.path)
             _open.add(self)
         try:
-            if self.format not in migrations.READ_AS_THEY_ARE:
+            if self.format not in formats.READ_AS_THEY_ARE:
                 self.upgrade()
             self.rows("PRAGMA foreign_keys = ON")
         except BaseException:
@@ -78,14 +79,19 @@ class Workspace:
 
     def close(self) -> None:
         with _opening:
-            self.db.close()
+            self.connection.close()
             _open.discard(self)
+
+    @cached_property
+    def db(self) -> "Database":
+        """The connection as sqlite-utils sees it. A job that only reads need not load it."""
+        return _database(self.connection)
 
     def rows(self, sql: str, *parameters: object) -> list[Any]:
         """The rows of a query, as tuples. Parameters must be plain Python values, not numpy's."""
         with explained(self.path):
-            rows = self.db.execute(sql, parameters).fetchall()
-            if not self.db.conn.in_transaction:
+            rows = self.connection.execute(sql, parameters).fetchall()
+            if not self.connection.in_transaction:
                 self._check_pin()  # Revisions only grow, so a check afterwards covers the query.
             return rows
 
@@ -119,7 +125,7 @@ class Workspace:
     def insert(self, table: str, **columns: object) -> int:
         """Add a row and return its ID. Call it inside `change`."""
         names, marks = ", ".join(columns), ", ".join("?" * len(columns))
-        cursor = self.db.execute(
+        cursor = self.connection.execute(
             f"INSERT INTO {table} ({names}) VALUES ({marks})", list(columns.values())
         )
         return cursor.lastrowid or 0
@@ -128,22 +134,22 @@ class Workspace:
     def transaction(self) -> Iterator[None]:
         """All of the block's writes are stored, or none. Blocks may nest."""
         with explained(self.path):
-            if self.db.conn.in_transaction:
+            if self.connection.in_transaction:
                 with self.db.atomic():
                     yield
                 return
             # Taking the write lock at once makes a second writer wait; later, it would fail.
-            self.db.conn.execute("BEGIN IMMEDIATE")
+            self.connection.execute("BEGIN IMMEDIATE")
             try:
                 self._check_pin()
                 with watcher.get()(self) as check:
                     yield
                     check()
                     pinned = None if self._pinned is None else self._stored_revision()
-                    self.db.conn.commit()
+                    self.connection.commit()
                 self._pinned = pinned
             except BaseException:
-                self.db.conn.rollback()
+                self.connection.rollback()
                 raise
 
     @contextmanager
@@ -157,20 +163,20 @@ class Workspace:
     @contextmanager
     def if_writable(self) -> Iterator[None]:
         """Writes in this block are dropped at once if the file is busy, read-only or changed."""
-        with self._connection.without_waiting(), suppress(WorkspaceError, WorkspaceChanged):
+        with self.connection.without_waiting(), suppress(WorkspaceError, WorkspaceChanged):
             yield
 
     def is_read_only(self) -> bool:
         """Try a write and take it back, since only that shows what a network share allows."""
         version = self.format
         try:
-            with self._connection.without_waiting():
-                self.db.conn.execute("BEGIN IMMEDIATE")
-                self.db.conn.execute(f"PRAGMA user_version = {version}")
+            with self.connection.without_waiting():
+                self.connection.execute("BEGIN IMMEDIATE")
+                self.connection.execute(f"PRAGMA user_version = {version}")
         except sqlite3.OperationalError as error:
             return not error.sqlite_errorname.startswith("SQLITE_BUSY")
         finally:
-            self.db.conn.rollback()
+            self.connection.rollback()
         return False
 
     @property
@@ -205,8 +211,8 @@ class Workspace:
             )
         with _draft(target) as draft:
             # A connection of its own, since VACUUM cannot run inside a transaction.
-            with explained(self.path, writing_to=target), closing(_connect(self.path)) as db:
-                db.execute("VACUUM INTO ?", [str(draft.absolute())])
+            with explained(self.path, writing_to=target), closing(_connect(self.path)) as own:
+                own.execute("VACUUM INTO ?", [str(draft.absolute())])
             with draft.open("r+b") as file:
                 os.fsync(file.fileno())
             approve(draft)
@@ -214,7 +220,7 @@ class Workspace:
 
     def _stored_revision(self) -> int:
         with explained(self.path):
-            return int(self.db.conn.execute(_REVISION).fetchall()[0][0])
+            return int(self.connection.execute(_REVISION).fetchall()[0][0])
 
     def _check_pin(self) -> None:
         if self._pinned is not None and self._pinned != self._stored_revision():
@@ -228,7 +234,7 @@ class Workspace:
     def format(self) -> int:
         """The file's format at this moment, since another program may upgrade it."""
         version: int = self.rows("PRAGMA user_version")[0][0]
-        check_version(self.path, version)
+        formats.check_version(self.path, version)
         return version
 
     def has(self, table: str) -> bool:
@@ -238,16 +244,16 @@ class Workspace:
     def upgrade(self) -> None:
         """Bring an older file to today's format, after saving a copy of it beside it."""
         version = self.format
-        if version == migrations.FORMAT_VERSION:
+        if version == formats.FORMAT_VERSION:
             return
         try:
             with self.transaction():
                 version = self.format  # Another program may have upgraded it meanwhile.
-                if 0 < version < migrations.FORMAT_VERSION:
+                if 0 < version < formats.FORMAT_VERSION:
                     self.rows(f"PRAGMA user_version = {version}")  # If read-only, fail here.
                     stamp = time.strftime("%Y%m%d-%H%M%S")
                     self.copy_to(self.path.with_stem(f"{self.path.stem}.format-{version}.{stamp}"))
-                migrations.migrations.apply(self.db)
+                _migrate(self.db)
         except WorkspaceError as error:
             if version == 0:
                 raise
@@ -255,20 +261,27 @@ class Workspace:
             raise WorkspaceError(cause, error.remedy, file=error.file) from error
 
 
-def _connect(path: Path) -> Database:
-    connection = connect(path.absolute(), BUSY_SECONDS)
-    try:
-        return Database(connection, execute_plugins=False)
-    except BaseException:
-        connection.close()
-        raise
+def _connect(path: Path) -> Connection:
+    return connect(path.absolute(), BUSY_SECONDS)
+
+
+def _database(connection: Connection) -> "Database":
+    from sqlite_utils import Database
+
+    return Database(connection, execute_plugins=False)
+
+
+def _migrate(db: "Database") -> None:
+    from regdesk.workspace import migrations
+
+    migrations.migrations.apply(db)
 
 
 def _create(path: Path) -> None:
     """Build a workspace aside and then name it, unless another program has got there first."""
     with _draft(path) as draft:
-        with closing(_connect(draft)) as db, db.atomic():
-            migrations.migrations.apply(db)
+        with closing(_connect(draft)) as connection, (db := _database(connection)).atomic():
+            _migrate(db)
         if not _exists(_journal(path)):
             with suppress(OSError):
                 path.hardlink_to(draft)

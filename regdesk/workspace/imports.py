@@ -65,7 +65,7 @@ def set_active(ws: Workspace, import_id: int, active: bool) -> None:
     if not found:
         raise InputError(f"There is no import {import_id}.", "Look it up in the import history.")
     with ws.change("redo import" if active else "undo import", found[0][0]):
-        ws.db.execute("UPDATE imports SET active = ? WHERE id = ?", [active, import_id])
+        ws.connection.execute("UPDATE imports SET active = ? WHERE id = ?", [active, import_id])
         _refuse_confusion(ws, "Restoring" if active else "Undoing")
 
 

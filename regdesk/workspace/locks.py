@@ -158,4 +158,4 @@ def add(
 def remove(ws: Workspace, month: date, detail: str) -> None:
     """Unlock a month. Its snapshot stays in the file."""
     with ws.change("unlock", detail):
-        ws.db.execute("UPDATE locks SET active = 0 WHERE month = ?", [month.isoformat()])
+        ws.connection.execute("UPDATE locks SET active = 0 WHERE month = ?", [month.isoformat()])

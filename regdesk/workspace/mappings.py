@@ -38,7 +38,7 @@ def save(ws: Workspace, new: SavedMapping) -> None:
     name = next(name for name in names if name.casefold() not in taken)
     if SavedMapping(new.header_key, name, new.mapping) not in saved:
         with ws.change("save mapping", name):
-            ws.db.execute(
+            ws.connection.execute(
                 "INSERT OR REPLACE INTO mappings VALUES (?, ?, ?)",
                 [new.header_key, name, json.dumps(new.mapping, sort_keys=True)],
             )
@@ -47,4 +47,4 @@ def save(ws: Workspace, new: SavedMapping) -> None:
 def forget(ws: Workspace, name: str) -> None:
     mapping = named(all_mappings(ws), name)
     with ws.change("forget mapping", mapping.name):
-        ws.db.execute("DELETE FROM mappings WHERE header_key = ?", [mapping.header_key])
+        ws.connection.execute("DELETE FROM mappings WHERE header_key = ?", [mapping.header_key])

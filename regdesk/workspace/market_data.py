@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 
 from regdesk.core.arrays import Columns, Floats, Ints, pick, position, unknown
 from regdesk.core.clock import DAY, FIRST_DAY, HOUR, LAST_DAY, Period, day_of
 from regdesk.model.products import Product
-from regdesk.model.records import Quantity
+from regdesk.model.records import IntervalValues, Quantity
 from regdesk.workspace import checksums
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import damaged
 
+_ROWS_AT_ONCE = 200
 _ACTIVE = "+import_id IN (SELECT id FROM imports WHERE active)"
 _BETWEEN = (
     "FROM interval_values WHERE quantity = ? AND subject = ? AND product = ? AND start > ?"
@@ -73,11 +75,28 @@ def load(
         " ORDER BY start, seconds, import_id",
         *(*series, earliest, int(end), int(start)),
     )
-    table = np.array(rows, dtype=np.float64).reshape(-1, 5)
+    table = np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, 5)
     table = table if up_to is None else table[table[:, 3] <= up_to]
     newest = (np.diff(table[:, :2], axis=0, append=-1) != 0).any(axis=1)
     starts, seconds, _, import_id, line = table[newest].T.astype(np.int64)
     return Stored(starts, seconds, table[newest, 2], import_id, line)
+
+
+def insert(ws: Workspace, import_id: int, values: IntervalValues) -> None:
+    """Store a series and its checksums. Many rows go in each statement, which halves the time."""
+    series = (values.quantity.value, values.subject, int(values.product))
+    columns = (values.start, values.seconds, values.values, values.lines)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    while cells := list(chain.from_iterable(islice(rows, _ROWS_AT_ONCE))):
+        marks = ", ".join(["(?, ?, ?, ?)"] * (len(cells) // len(columns)))
+        ws.connection.execute(
+            "INSERT OR REPLACE INTO interval_values"
+            f" SELECT ?, ?, ?, column1, column2, ?, column3, column4 FROM (VALUES {marks})",
+            [*series, import_id, *cells],
+        )
+    if len(values.start):
+        days = (int(values.start.min() // DAY), int(values.start.max() // DAY))
+        checksums.add(ws.connection, import_id, *series, *days)
 
 
 def intervals(

@@ -12,13 +12,8 @@ from pathlib import Path
 from sqlite_utils import Database, Migrations
 
 from regdesk.workspace import checksums
+from regdesk.workspace.formats import APPLICATION_ID
 from regdesk.workspace.packing import sealed
-
-APPLICATION_ID = 0x52474453
-"""`RGDS`, in the SQLite header, marks a file as a workspace."""
-FORMAT_VERSION = 2
-READ_AS_THEY_ARE = (1,)
-"""These formats only lack tables and checksums, so they are not upgraded until they are changed."""
 
 migrations = Migrations("regdesk")
 
@@ -32,7 +27,7 @@ def format_1(db: Database) -> None:
 @migrations()
 def format_2(db: Database) -> None:
     _add_tables(db, 2)
-    checksums.add_all(db)
+    checksums.add_all(db.conn)
     db.conn.create_function("sealed", -1, lambda blob, *context: blob and sealed(blob, *context))
     db.execute(
         "UPDATE chunks SET data = sealed(data, first_ms, step_ms), offsets_ms = sealed(offsets_ms)"

@@ -65,7 +65,7 @@ def save(
         _delete(ws, resource, test)
         id = ws.insert("qualification_tests", resource_id=resource.id, **columns)
         if trace:
-            ws.db.execute(
+            ws.connection.execute(
                 "INSERT OR REPLACE INTO test_traces VALUES (?, ?, ?, ?, ?, ?, ?)",
                 [
                     *(id, trace.start, trace.mw, int(trace.product), trace.signal_file),
@@ -79,13 +79,13 @@ def remove(ws: Workspace, resource: Resource, test: RecordedTest) -> None:
     """Delete a test and its trace. The log keeps its figures."""
     with ws.change("remove test", _described(resource, test)):
         _delete(ws, resource, test)
-        ws.db.execute(
+        ws.connection.execute(
             "DELETE FROM test_traces WHERE test_id NOT IN (SELECT id FROM qualification_tests)"
         )
 
 
 def _delete(ws: Workspace, resource: Resource, test: RecordedTest) -> None:
-    ws.db.execute(
+    ws.connection.execute(
         f"DELETE FROM qualification_tests WHERE id = ? AND resource_id IN {WITH_MERGED}",
         [test.id, resource.id],
     )

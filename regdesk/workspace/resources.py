@@ -131,7 +131,7 @@ def find_or_add(
         id = ws.insert("resources", name=name or unit_id, unit_id=unit_id)
     else:
         id = resource.id
-        ws.db.execute(
+        ws.connection.execute(
             "UPDATE resources SET name = coalesce(name, ?), unit_id = coalesce(unit_id, ?)"
             " WHERE id = ?",
             [name or unit_id, unit_id, id],
@@ -153,7 +153,7 @@ def only_or_add(ws: Workspace, file_name: str) -> int:
 
 
 def link(ws: Workspace, import_id: int, resource_id: int, *, named: bool) -> None:
-    ws.db.execute(
+    ws.connection.execute(
         "INSERT OR REPLACE INTO import_resources VALUES (?, ?, ?)", [import_id, resource_id, named]
     )
 

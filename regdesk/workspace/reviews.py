@@ -108,7 +108,7 @@ def take_back(ws: Workspace, reviews: Sequence[ItemReview], note: str) -> None:
 
 def _deactivate(ws: Workspace, reviews: Sequence[ItemReview]) -> None:
     for review in reviews:
-        ws.db.execute("UPDATE reviews SET active = 0 WHERE id = ?", [review.id])
+        ws.connection.execute("UPDATE reviews SET active = 0 WHERE id = ?", [review.id])
 
 
 def _text(name: str, kind: ItemKind, run: Run) -> str:

@@ -28,7 +28,7 @@ def save(ws: Workspace, settings: Settings) -> None:
         for key, value in flattened(settings).items():
             if value != old[key]:
                 with ws.change("setting", f"{key}: {old[key]} to {value}"):
-                    ws.db.execute(
+                    ws.connection.execute(
                         "INSERT OR REPLACE INTO settings VALUES (?, ?)", [key, json.dumps(value)]
                     )
 

@@ -39,7 +39,7 @@ def save(ws: Workspace, name: str, document: _Document | None) -> None:
     if json.loads(text) == documents(ws).get(name):
         return
     with ws.change("remove source" if document is None else "set up source", name):
-        ws.db.execute("DELETE FROM sources WHERE name = ?", [name])
+        ws.connection.execute("DELETE FROM sources WHERE name = ?", [name])
         if document is not None:
             ws.insert("sources", name=name, document=text)
 
@@ -52,7 +52,7 @@ def last_runs(ws: Workspace) -> dict[str, SourceRun]:
 def record_run(ws: Workspace, name: str, succeeded: bool, summary: str) -> None:
     with ws.change("run source", f"{name}: {summary}"):
         row = [name, int(time.time()), succeeded, summary]
-        ws.db.execute("INSERT OR REPLACE INTO source_runs VALUES (?, ?, ?, ?)", row)
+        ws.connection.execute("INSERT OR REPLACE INTO source_runs VALUES (?, ?, ?, ?)", row)
 
 
 def fetched_days(ws: Workspace, subject: str) -> dict[date, FetchedDay]:
@@ -69,7 +69,7 @@ def record_fetch(
 ) -> None:
     """`import_id` is None if the reply held nothing new."""
     with ws.change("fetch", subject):
-        ws.db.conn.executemany(
+        ws.connection.executemany(
             "INSERT INTO fetched_days VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET"
             " at = excluded.at, terms = excluded.terms,"
             " import_id = coalesce(excluded.import_id, import_id)",
@@ -85,7 +85,7 @@ def record_files(ws: Workspace, stamps: Mapping[str, str]) -> None:
     if stamps:
         with ws.change("watch folders", f"{len(stamps)} dealt with"):
             query = "INSERT OR REPLACE INTO watched_files VALUES (?, ?)"
-            ws.db.conn.executemany(query, stamps.items())
+            ws.connection.executemany(query, stamps.items())
 
 
 def digests(ws: Workspace, most: int) -> list[_Document]:
@@ -101,7 +101,7 @@ def reported(ws: Workspace) -> _Document:
 
 def add_digest(ws: Workspace, headline: str, document: _Document, so_far: _Document) -> None:
     with ws.change("daily run", headline):
-        ws.db.execute("UPDATE digests SET reported = '{}' WHERE reported != '{}'")
+        ws.connection.execute("UPDATE digests SET reported = '{}' WHERE reported != '{}'")
         ws.insert("digests", document=json.dumps(document), reported=json.dumps(so_far))
 
 

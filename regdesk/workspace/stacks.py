@@ -28,7 +28,7 @@ def all_stacks(ws: Workspace) -> list[Stack]:
 def save_stack(ws: Workspace, stack: Stack) -> None:
     """Store a stack, in place of any with the same name."""
     with ws.change("save stack", f"{stack.name}: {len(stack.offers)} offers"):
-        ws.db.execute("DELETE FROM stacks WHERE name = ?", [stack.name])
+        ws.connection.execute("DELETE FROM stacks WHERE name = ?", [stack.name])
         id = ws.insert(
             "stacks", name=stack.name, saved_at=int(time.time()), simulated=stack.simulated
         )
@@ -39,7 +39,7 @@ def save_stack(ws: Workspace, stack: Stack) -> None:
 
 def delete_stack(ws: Workspace, name: str) -> None:
     with ws.change("delete stack", name):
-        ws.db.execute("DELETE FROM stacks WHERE name = ?", [name])
+        ws.connection.execute("DELETE FROM stacks WHERE name = ?", [name])
 
 
 def benefits_points(ws: Workspace) -> Points | None:
@@ -49,7 +49,7 @@ def benefits_points(ws: Workspace) -> Points | None:
 def save_benefits_points(ws: Workspace, points: Points | None) -> None:
     """Store the user's benefits curve. None goes back to the dated curves."""
     with ws.change("benefits curve", str(points or "back to the dated curves")):
-        ws.db.execute("DELETE FROM benefits_points")
+        ws.connection.execute("DELETE FROM benefits_points")
         for share, factor in points or ():
             ws.insert("benefits_points", share=share, factor=factor)
 
@@ -69,7 +69,7 @@ def save_metrics(ws: Workspace, since: date, season: str, hours: Sequence[Metric
     """Replace one season of an adjustment. `hours` runs from hour ending 1."""
     key = {"since": since.isoformat(), "season": season}
     with ws.change("requirement adjustment", f"{season}, from {since}"):
-        ws.db.execute(
+        ws.connection.execute(
             "DELETE FROM requirement_metrics WHERE since = :since AND season = :season", key
         )
         for hour_ending, metrics in enumerate(hours, 1):

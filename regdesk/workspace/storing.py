@@ -3,11 +3,9 @@
 import json
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from functools import cache
-from itertools import repeat
 
-from regdesk.core.clock import DAY
 from regdesk.core.errors import InputError
 from regdesk.model.records import (
     BillLine,
@@ -19,7 +17,7 @@ from regdesk.model.records import (
     kind_of,
 )
 from regdesk.model.resource import Resource
-from regdesk.workspace import account, checksums, dated, imports, log, resources, statements
+from regdesk.workspace import account, dated, imports, log, market_data, resources, statements
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.rows import to_row
@@ -160,9 +158,9 @@ def _store_telemetry(ws: Workspace, import_id: int, owner: Owner, batch: Batch) 
             step_ms=writer.step_ms,
             treatment=json.dumps(asdict(series.treatment)),
         )
-        ws.db.conn.executemany(
+        ws.connection.executemany(
             "INSERT INTO chunks VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            [(series_id, *astuple(chunk)) for chunk in chunks],
+            [(series_id, *vars(chunk).values()) for chunk in chunks],
         )
 
 
@@ -181,20 +179,6 @@ def _store_dated(ws: Workspace, import_id: int, owner: Owner, batch: Batch) -> N
 
 def _store_market(ws: Workspace, import_id: int, batch: Batch) -> None:
     for values in batch.of(IntervalValues):
-        series = (values.quantity.value, values.subject, int(values.product))
-        ws.db.conn.executemany(
-            "INSERT OR REPLACE INTO interval_values VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-            zip(
-                *map(repeat, series),
-                values.start.tolist(),
-                values.seconds.tolist(),
-                repeat(import_id),
-                values.values.tolist(),
-                values.lines.tolist(),
-            ),
-        )
-        if len(values.start):
-            days = (int(values.start.min() // DAY), int(values.start.max() // DAY))
-            checksums.add(ws.db, import_id, *series, *days)
+        market_data.insert(ws, import_id, values)
     for line in batch.of(BillLine):
         ws.insert("bill_lines", import_id=import_id, **to_row(line))

@@ -94,7 +94,9 @@ def correct(ws: Workspace, series: StoredSeries, treatment: Treatment) -> None:
     old, new = asdict(series.treatment), asdict(treatment)
     changes = ", ".join(f"{key} {old[key]} to {new[key]}" for key in new if new[key] != old[key])
     with ws.change("correct telemetry", f"{series.column} of import {series.import_id}: {changes}"):
-        ws.db.execute("UPDATE series SET treatment = ? WHERE id = ?", [json.dumps(new), series.id])
+        ws.connection.execute(
+            "UPDATE series SET treatment = ? WHERE id = ?", [json.dumps(new), series.id]
+        )
 
 
 class Recording:

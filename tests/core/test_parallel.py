@@ -121,7 +121,7 @@ def test_an_error_in_a_helper_stops_the_work_here_and_is_the_one_raised(shared):
 
 
 def test_the_work_is_done_here_if_no_process_can_start(monkeypatch):
-    monkeypatch.setattr(parallel.ProcessPoolExecutor, "submit", Mock(side_effect=OSError))
+    monkeypatch.setattr("concurrent.futures.ProcessPoolExecutor.submit", Mock(side_effect=OSError))
     assert parallel.each(die_in_a_helper, [1, 2, 3], quiet, long=True) == [-1, -2, -3]
 
 

@@ -11,7 +11,7 @@ import pytest
 from sqlite_utils import Migrations
 
 from regdesk.core.errors import WorkspaceError
-from regdesk.workspace import Workspace, file, imports, migrations
+from regdesk.workspace import Workspace, file, formats, imports, migrations
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.storing import store
 from tests.support.conditions import read_only
@@ -19,7 +19,7 @@ from tests.support.filled import fill, market
 
 pytestmark = pytest.mark.slow
 
-NEXT = migrations.FORMAT_VERSION + 1
+NEXT = formats.FORMAT_VERSION + 1
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions")
 
 
@@ -191,7 +191,7 @@ def later_release(monkeypatch):
             db.executescript(f"PRAGMA user_version = {NEXT}; DELETE FROM bill_lines; {sql}")
 
         monkeypatch.setattr(migrations, "migrations", steps)
-        monkeypatch.setattr(migrations, "FORMAT_VERSION", NEXT)
+        monkeypatch.setattr(formats, "FORMAT_VERSION", NEXT)
 
     return release
 

@@ -18,7 +18,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer, OfferStatus
 from regdesk.workspace import Workspace
 from regdesk.workspace.batch import Batch
-from regdesk.workspace.migrations import FORMAT_VERSION
+from regdesk.workspace.formats import FORMAT_VERSION
 from regdesk.workspace.storing import store
 from tests.support import account
 from tests.support.filled import fill, review_december

@@ -16,7 +16,7 @@ from regdesk.cli import regdesk
 from regdesk.core.errors import WorkspaceError
 from regdesk.workspace import Workspace, dated, imports, reviews, statements, storing
 from regdesk.workspace.batch import Batch
-from regdesk.workspace.migrations import FORMAT_VERSION
+from regdesk.workspace.formats import FORMAT_VERSION
 from tests.support.conditions import read_only
 from tests.support.filled import fill, review_december, statement
 from tests.workspace.formats.make import sample
