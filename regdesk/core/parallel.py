@@ -9,10 +9,10 @@ import os
 import pickle
 import signal
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, closing
-from functools import partial
+from contextlib import ExitStack, closing, contextmanager
+from functools import cache, partial
 from threading import Event, Thread
 from typing import Any, TypeVar
 
@@ -78,6 +78,46 @@ def each(
         for future in others:
             future.result()
     return [results[index] for index in range(len(items))]
+
+
+def side_thread(name: str) -> ThreadPoolExecutor:
+    """Return the one thread of this name, for short work that lets go of Python's lock."""
+    return _side_thread(name, os.getpid())  # A forked process inherits no threads.
+
+
+@cache
+def _side_thread(name: str, process: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1, name)
+
+
+@contextmanager
+def ahead(
+    work: Callable[[Item, Progress], T], items: Sequence[Item]
+) -> Iterator[list[Callable[[Progress], T]]]:
+    """Work through the items on a second thread, which stops when the block ends.
+
+    Yields a function for each item, which waits for its result and reports its progress meanwhile.
+    """
+    stopped, latest = Event(), [(0.0, "")] * len(items)
+
+    def report(index: int, share: float, doing: str) -> None:
+        if stopped.is_set():
+            raise _Needless
+        latest[index] = share, doing
+
+    def result(index: int, progress: Progress) -> T:
+        while not wait([futures[index]], timeout=0.05).done:
+            progress(*latest[index])
+        progress(*latest[index])
+        return futures[index].result()
+
+    thread = ThreadPoolExecutor(1)
+    try:
+        futures = [thread.submit(work, item, partial(report, at)) for at, item in enumerate(items)]
+        yield [partial(result, index) for index in range(len(items))]
+    finally:
+        stopped.set()
+        thread.shutdown(cancel_futures=True)
 
 
 class _Needless(Cancelled):

@@ -15,8 +15,8 @@ from regdesk.core.progress import Cancelled, Progress
 from regdesk.model.resource import Resource
 from regdesk.ui.worker import Task, Worker, call
 from regdesk.workspace import Workspace, imports, resources, settings
+from regdesk.workspace.formats import FORMAT_VERSION
 from regdesk.workspace.lock_guard import LockGuard, TouchesLock
-from regdesk.workspace.migrations import FORMAT_VERSION
 from regdesk.workspace.waiting import patiently
 
 _SETTLED = {"statement", "telemetry", "assignments"}

@@ -1,6 +1,6 @@
 """Telemetry as chunks: the readings of one series on one UTC day."""
 
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,9 +9,8 @@ import numpy as np
 
 from regdesk.core.arrays import Floats, Ints
 from regdesk.core.clock import DAY_MS, READING
+from regdesk.core.parallel import side_thread
 from regdesk.workspace.packing import damaged, pack, unpack
-
-_PACKER = ThreadPoolExecutor(1, "packer")
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,10 @@ class Chunk(Outline):
         steps = unpack(self.offsets_ms or b"").astype(np.int64)
         return np.cumsum(np.concatenate([[self.first_ms], steps]))
 
+    def unpacking(self) -> "Future[tuple[Ints, Floats]]":
+        """Start to unpack it on another thread."""
+        return side_thread("packer").submit(self.unpacked)
+
     def unpacked(self) -> tuple[Ints, Floats]:
         values = unpack(self.data, self.first_ms, self.step_ms)
         if len(values) != self.readings:
@@ -72,7 +75,7 @@ class ChunkWriter:
     """Packs a series day by day as its pieces arrive, so that a year never lies in memory."""
 
     def __init__(self, max_gap_s: int | None = None) -> None:
-        self._max_gap_ms = np.inf if max_gap_s is None else (max_gap_s + READING) * 1000
+        self._max_gap_ms = 2**62 if max_gap_s is None else (max_gap_s + READING) * 1000
         self._days: dict[int, _DayExtent] = {}
         self._packed: dict[int, Future[Chunk]] = {}
         """A day is compressed on another thread while the next is read."""
@@ -84,13 +87,13 @@ class ChunkWriter:
     def add(self, times_ms: Ints, values: Floats) -> None:
         if len(times_ms) == 0:
             return
-        if (np.diff(times_ms) < 0).any():
+        if (times_ms[1:] < times_ms[:-1]).any():
             order = np.argsort(times_ms, kind="stable")
             times_ms, values = times_ms[order], values[order]
         self.last_ms = max(self.last_ms, int(times_ms[-1]))
-        days = times_ms // DAY_MS
-        cuts = np.flatnonzero(np.diff(days)) + 1
-        touched = days[np.concatenate([[0], cuts])].tolist()
+        midnights = np.arange(times_ms[0] // DAY_MS, times_ms[-1] // DAY_MS + 1) * DAY_MS
+        first, *cuts = dict.fromkeys(np.searchsorted(times_ms, midnights).tolist())
+        touched = (times_ms[[first, *cuts]] // DAY_MS).tolist()
         for day in set(self._open) - set(touched):
             self._pack(day)
         pieces = zip(np.split(times_ms, cuts), np.split(values, cuts), strict=True)
@@ -139,13 +142,14 @@ class ChunkWriter:
             steps = np.diff(times)
         if self._packed:
             next(reversed(self._packed.values())).result()  # so that days do not pile up unpacked
-        self._packed[day] = _PACKER.submit(Chunk.packed, times, values)
+        self._packed[day] = side_thread("packer").submit(Chunk.packed, times, values)
         if len(steps):
             regular = steps.min() == steps.max()
             self._usual_steps[day] = float(steps[0] if regular else np.median(steps))
         self._days.pop(day, None)
-        bad = np.isnan(values)
-        if len(good := times[~bad] if bad.any() else times):
-            steps = np.diff(good)
+        if (bad := np.isnan(values)).any():
+            times = times[~bad]
+            steps = np.diff(times)
+        if len(times):
             gaps = steps[steps > self._max_gap_ms]
-            self._days[day] = _DayExtent(int(good[0]), int(good[-1]), len(gaps), int(gaps.sum()))
+            self._days[day] = _DayExtent(int(times[0]), int(times[-1]), len(gaps), int(gaps.sum()))

@@ -14,6 +14,7 @@ from regdesk.core.arrays import Floats
 from regdesk.core.errors import WorkspaceError
 
 _FLOAT = 255
+_SCALES = 10.0 ** np.arange(7)
 _NAN = np.iinfo(np.int32).min
 
 
@@ -56,20 +57,18 @@ def _checksum(data: bytes | memoryview, context: tuple[int | None, ...]) -> byte
 
 def _compressed(values: Floats) -> bytes:
     flat = values.ravel()
-    missing = np.isnan(flat)
-    present = np.where(missing, 0.0, flat)
-    for digits in range(7):
-        if _survives(present[::97], digits) and _survives(present, digits):
-            whole = np.rint(present * 10**digits).astype("<i4")
+    missing = np.flatnonzero(np.isnan(flat))
+    present = np.nan_to_num(flat, posinf=np.inf, neginf=-np.inf) if len(missing) else flat
+    largest = max(present.max(initial=0), -present.min(initial=0))
+    scales = _SCALES[largest < (2**31 - 1) / _SCALES]
+    some = present[::97, None]
+    for digits in np.flatnonzero((np.rint(some * scales) / scales == some).all(axis=0)).tolist():
+        scaled = np.rint(present * scales[digits])
+        if np.array_equal(scaled / scales[digits], present):
+            whole = scaled.astype("<i4")
             whole[missing] = _NAN
             planes = whole.view(np.uint8).reshape(-1, 4).T
             # Planes repeat only in runs, and looking for nothing else is much faster.
             packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
             return bytes([digits]) + packer.compress(planes.tobytes()) + packer.flush()
     return bytes([_FLOAT]) + zlib.compress(flat.astype("<f8").tobytes(), 1)
-
-
-def _survives(values: Floats, digits: int) -> bool:
-    if np.abs(values).max(initial=0) >= (2**31 - 1) / 10**digits:
-        return False
-    return bool(np.array_equal(np.rint(values * 10**digits) / 10.0**digits, values))

@@ -161,3 +161,40 @@ def test_what_the_fleets_jobs_return_survives_the_journey(demo_path, monkeypatch
         here = everything(ws)
         monkeypatch.setattr(parallel, "each", pickled)
         assert here[0] and everything(ws) == here
+
+
+def test_work_done_ahead_gives_each_result_or_error_in_its_place():
+    with parallel.ahead(lambda item, progress: 6 // item, [1, 0, 3]) as (first, second, third):
+        assert (first(quiet), third(quiet)) == (6, 2)
+        with pytest.raises(ZeroDivisionError):
+            second(quiet)
+
+
+def test_work_done_ahead_shows_its_progress_and_stops_when_that_is_cancelled():
+    begun = []
+
+    def endless(item, progress):
+        begun.append(item)
+        while True:
+            progress(0.5, item)
+            time.sleep(0.001)
+
+    def cancel(share, doing):
+        if (share, doing) == (0.5, "first"):
+            raise Cancelled
+
+    with pytest.raises(Cancelled), parallel.ahead(endless, ["first", "second"]) as (first, _):
+        first(cancel)
+    assert begun == ["first"]
+
+
+def _sum_aside():
+    os._exit(parallel.side_thread("sums").submit(sum, [1, 2]).result(timeout=5))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system does not fork")
+def test_a_users_forked_process_gets_a_side_thread_of_its_own():
+    assert parallel.side_thread("sums").submit(sum, [1, 1]).result() == 2
+    (child := multiprocessing.get_context("fork").Process(target=_sum_aside)).start()
+    child.join()
+    assert child.exitcode == 3

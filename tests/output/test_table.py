@@ -103,3 +103,10 @@ def test_machine_formats_put_data_alone_on_standard_output(capsys, output_format
     printed = capsys.readouterr()
     assert "".join(printed.out.split()) == "".join(out.split())
     assert printed.err == "Simulated data\n"
+
+
+@pytest.mark.parametrize("name", ['a "b"', "a,b", "two\nlines", "cr\rlf", " padded ", ""])
+def test_csv_cells_and_keys_are_read_back_as_they_were(name):
+    table = Table([Column.text(name, [name, None, name], "Name")])
+    rows = csv.reader(io.StringIO(text.csv_text(table), newline=""))
+    assert list(rows) == [[name], [name], [""], [name]]

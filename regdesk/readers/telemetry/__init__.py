@@ -4,11 +4,12 @@
 """
 
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 
 import numpy as np
 
 from regdesk.core.arrays import Floats, Ints, split_by
+from regdesk.core.parallel import side_thread
 from regdesk.core.progress import Progress
 from regdesk.model.records import Series, Telemetry
 from regdesk.readers import aliases
@@ -25,7 +26,6 @@ from regdesk.readers.telemetry.channels import (
 from regdesk.readers.telemetry.timeline import CUT_SHORT, Timeline, warn_cut_short
 
 _NO_VALUE = ("null", "none", "nan", "undefined")
-_NUMBERS = ThreadPoolExecutor(1, "numbers")
 
 
 def read(
@@ -60,7 +60,9 @@ class _Reader:
         whole_columns = mapping.layout == Layout.WIDE and not mapping.column("resource")
         for block in table.blocks(names, notes, lenient=True, progress=progress):
             if whole_columns:
-                coming = {c: _NUMBERS.submit(_numbers, block, c) for c in self._channels}
+                coming = {
+                    c: side_thread("numbers").submit(_numbers, block, c) for c in self._channels
+                }
                 self._ahead = block, coming
             for timeline, channels in groups:
                 rows = block

@@ -83,7 +83,9 @@ class Timeline:
     ) -> Iterator[Telemetry]:
         if len(values) == 0:
             return
-        self._direction[series] += int(np.sign(np.diff(first)).sum())
+        self._direction[series] += int(
+            np.count_nonzero(first[1:] > first[:-1]) - np.count_nonzero(first[1:] < first[:-1])
+        )
         low, high = self._span.get(series, (int(first[0]), int(first[0])))
         self._span[series] = min(low, int(first.min())), max(high, int(second.max()))
         repeated = first < second
@@ -107,7 +109,7 @@ class Timeline:
                 yield self._repeated_hour(series, *(column[hour] for column in columns))
 
     def _count_days(self, days: Ints, lines: Ints) -> None:
-        firsts = np.flatnonzero(np.diff(days, prepend=NONE))
+        firsts = np.flatnonzero(np.diff(days, prepend=NONE) != 0)
         for at, count in zip(
             firsts.tolist(), np.diff(firsts, append=len(days)).tolist(), strict=True
         ):

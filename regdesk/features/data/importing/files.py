@@ -1,10 +1,11 @@
 """Imports any mix of files and folders, all or nothing."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from regdesk.core import parallel
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.progress import part as subprogress
@@ -51,20 +52,17 @@ def import_files(
     """
     path = Path(workspace_path)
     saved, groups = steps.saved_mappings(path), [list(find_sources(each)) for each in paths]
-    small = [
-        f for group in groups for f in group if isinstance(f, Source) and f.size < _SMALL_BYTES
-    ]
+    sources = [found for group in groups for found in group if isinstance(found, Source)]
+    small = [source for source in sources if source.size < _SMALL_BYTES]
     owners = steps.known_owners(path).including(resources_in(small))
     run = _ImportRun(path, saved, owners, resource, mapping, save_as, simulated)
-    total = sum(found.size for group in groups for found in group if isinstance(found, Source))
+    read = run.read_all(sources, progress)
     outcomes: list[_Outcome] = []
-    done = 0
     for group in groups:
         own: list[_Outcome] = []
         for found in group:
             if isinstance(found, Source):
-                own += run.read(found, subprogress(progress, done, total, found.size))
-                done += found.size
+                own += read[found]
             elif found.problem:
                 own.append(found.problem)
         outcomes += _skipping(NotForRegdesk, own)
@@ -93,9 +91,22 @@ class _ImportRun:
     answered: set[str] = field(default_factory=set)
     """The columns that a choice about rows applied to."""
 
-    def read(self, source: Source, progress: Progress) -> list[_Outcome]:
+    def read_all(self, sources: list[Source], progress: Progress) -> dict[Source, list[_Outcome]]:
+        """The small files go first, and meanwhile a second thread hashes the larger ones."""
+        by_size = sorted(dict.fromkeys(sources), key=lambda source: source.size)
+        total, done, read = sum(source.size for source in by_size), 0, {}
+        with parallel.ahead(Source.sha256, by_size) as hashes:
+            for source, hashed in zip(by_size, hashes, strict=True):
+                step = subprogress(progress, done, total, source.size)
+                read[source] = self._read(source, hashed, step)
+                done += source.size
+        return read
+
+    def _read(
+        self, source: Source, hashed: Callable[[Progress], str], progress: Progress
+    ) -> list[_Outcome]:
         try:
-            sha256 = source.sha256(subprogress(progress, 0, 10))
+            sha256 = hashed(subprogress(progress, 0, 10))
             earlier = self._earlier(sha256)
             is_whole = source.format != Format.WORKBOOK and not repeats.may_hold_more(earlier)
             if earlier and self.choices is None and is_whole:
