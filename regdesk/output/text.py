@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import Any, TextIO
@@ -19,7 +19,6 @@ _BLOCK = 20_000
 _FORMULA = re.compile(r"\s*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-_EMPTY_ROW = '""'
 _CONTROL = re.compile(r"[\x00-\x1f\x7f]+")
 
 
@@ -37,11 +36,11 @@ def aligned(table: Table) -> str:
 
 def write_csv(table: Table, stream: TextIO) -> None:
     """Cells are quoted as the `csv` module would, but once for each distinct value."""
-    stream.write(",".join(_quoted(inert(column.key)) for column in table.columns) + "\n")
+    stream.write(_line(_quoted(inert(column.key)) for column in table.columns))
     for first in range(0, len(table), _BLOCK):
         block = table.take(slice(first, first + _BLOCK))
         rows = zip(*(_cells(column, _quoted) for column in block.columns), strict=True)
-        stream.writelines(f"{','.join(row) or _EMPTY_ROW}\n" for row in rows)
+        stream.writelines(map(_line, rows))
 
 
 def csv_text(table: Table) -> str:
@@ -67,6 +66,10 @@ def clipboard_text(table: Table) -> str:
 def inert(text: str) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def _line(cells: Iterable[str]) -> str:
+    return (",".join(cells) or '""') + "\n"  # A blank line would be read as no row.
 
 
 def _quoted(text: str) -> str:

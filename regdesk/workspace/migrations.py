@@ -1,7 +1,9 @@
 """The steps from an empty file to today's format. A released step never changes.
 
-To change the schema, add a step that sets the next `user_version`, raise `FORMAT_VERSION`, and
-store a sample with `python -m tests.workspace.formats.make`. The tests open every format's sample.
+To change the schema, add a step that sets the next `user_version`, raise `FORMAT_VERSION` in
+`formats`, and store a sample with `python -m tests.workspace.formats.make`. The tests open every
+format's sample.
+
 A file is upgraded on opening, unless its format is in `READ_AS_THEY_ARE`. Code that reads a newer
 table then checks `Workspace.has`, and the first change upgrades the file.
 """
