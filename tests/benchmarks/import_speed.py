@@ -112,11 +112,11 @@ def write_files(folder):
         (folder / f"{name}.csv").write_text("\n".join(lines) + "\n")
 
 
-def measure(*commands):
+def measure(*commands, cwd=ROOT):
     began, cpu, peak = time.perf_counter(), 0.0, 0.0
     for command in commands:
         silent = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
-        process = subprocess.Popen(list(map(str, command)), cwd=ROOT, **silent)
+        process = subprocess.Popen(list(map(str, command)), cwd=cwd, **silent)
         if hasattr(os, "wait4"):
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
