@@ -76,7 +76,7 @@ def read(
     rows = periods.rows
     row_products = products(rows, mapping, mapping.column("service"))
     row_subjects, subjects = _subjects(rows, mapping)
-    blank, repeated, used = np.ones(len(rows), bool), np.zeros(len(rows), bool), set()
+    blank, (repeated, used) = np.ones(len(rows), bool), np.zeros((2, len(rows)), bool)
     quantities = set()
     for field, holds in FIELDS.items():
         second = mapping.column(f"second_{field}")
@@ -97,7 +97,7 @@ def read(
         for part in split_by(row_subjects[present], row_products[present]):
             repeated[present[part]] = True
             kept = _once_each(periods, values, present[part], column, notes)
-            used.update(kept.tolist())
+            used[kept] = True
             if len(kept):
                 quantities.add(holds.quantity)
                 yield IntervalValues(
@@ -107,10 +107,9 @@ def read(
                     *(periods.start[kept], (periods.end - periods.start)[kept]),
                     *(values[kept], rows.lines[kept]),
                 )
-    repeated[list(used)] = False
     rows.without(blank, "no values", notes)
-    rows.without(repeated, "the interval is given more than once", notes)
-    if not used:
+    rows.without(repeated & ~used, "the interval is given more than once", notes)
+    if not used.any():
         raise InputError("No row has a usable value.", "Export it again.", file=table.name)
     if len(lacking := {Quantity.CAPABILITY_PRICE, Quantity.MILEAGE_PRICE} - quantities) == 1:
         notes.warn(f"It has no {lacking.pop().replace('_', ' ')}, and a settlement needs both.")

@@ -7,9 +7,9 @@ from regdesk.readers.mapping import RowUse
 from regdesk.readers.table import SourceTable
 from regdesk.readers.table.rows import FLAGS
 
-_GOOD_WORD = re.compile(r"good|ok(ay)?$|valid$|normal$|online$|gut$")
+_GOOD_WORD = re.compile(r"good\b|ok(ay)?$|valid$|normal$|online$|gut$")
 _BAD_WORD = re.compile(
-    r"bad|uncertain|questionable|doubtful|suspect|invalid|stale|error|no (good )?data"
+    r"(bad|uncertain|questionable|doubtful|suspect|invalid|stale|error)\b|no (good )?data"
     r"|not connected|(comm|scan|sensor|device|i o)\w* ?(fail|timeout|off)"
 )
 _NEUTRAL = ("quality", "status", "flag", "flags", "qc")

@@ -113,7 +113,7 @@ def trades_with(column, first, second):
     [
         (("Deal Status", "Confirmed", "Cancelled"), '--bad "Deal Status=Cancelled"'),
         (("Stage", "Firm", "Proposed"), "may flag rows"),
-        (("Product", "Sync Reserve", "Sync Reserve"), "may flag rows"),
+        (("Product", "Sync Reserve", "Sync Reserve"), "in every row"),
         (("Shape", "On-Peak", "On-Peak"), "counts in every hour"),
     ],
 )

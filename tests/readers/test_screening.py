@@ -81,9 +81,23 @@ def test_a_flag_far_below_the_first_rows_is_found(read, monkeypatch):
         read(as_csv([["time", "output_mw", "m"], *rows]))
 
 
-def test_a_code_that_is_not_known_in_every_row_is_a_question(read):
-    with pytest.raises(UnknownValues, match="12 rows"):
-        read(wide(Quality=["Calc Failed"] * 12))
+def test_one_unknown_code_sets_no_reading_apart_unless_there_is_cause_for_doubt(read):
+    running = read(wide(Status=["Running"] * 12))
+    assert output(running) == OUTPUT and "in every row" in running.summary.warnings[0]
+    with pytest.raises(UnknownValues, match="in every row"):
+        read(as_csv([["time", "output_mw", "Quality"], *([time, 0, 24] for time in TIMES)]))
+    with pytest.raises(UnknownValues, match="in every row"):
+        read(wide(Status=[9] * 12), rows=(RowChoice("Status", "0", RowUse.GOOD),))
+
+
+def test_a_late_number_beside_stuck_readings_is_found_in_a_column_that_varied_before(
+    read, monkeypatch
+):
+    monkeypatch.setattr(text, "BLOCK_BYTES", 4096)
+    times = [f"{each:%Y-%m-%d %H:%M:%S}" for each in moments("2026-01-20 15:00", 900)]
+    rows = [[t, 0, 7] if 850 <= n < 860 else [t, n / 8, 3 + (n > 9)] for n, t in enumerate(times)]
+    with pytest.raises(UnknownValues, match="10 rows, from line 852"):
+        read(as_csv([["time", "output_mw", "k"], *rows]))
 
 
 @pytest.mark.parametrize(
@@ -211,6 +225,10 @@ CLEAN = {
         ["start", "minutes", "pool_mw"],
         [[t, 5, v] for t, v in zip(FIVES, OUTPUT, strict=True)],
     ),
+    "statement": (
+        ["EPT Interval Ending", "RMPCP Credit", "RMCCP Credit"],
+        [[t, 1, v] for t, v in zip(FIVES, OUTPUT, strict=True)],
+    ),
 }
 
 
@@ -237,7 +255,7 @@ def with_unknown_column(kind, rows, chance):
     return [[*row, chance.choice(notes)] for row in rows]
 
 
-@pytest.mark.parametrize("table", CLEAN)
+@pytest.mark.parametrize("table", ["wide", "tall", "prices", "assignments"])
 @pytest.mark.parametrize("kind", ["flag", "series", "zone", "note"])
 def test_a_column_of_unknown_name_gives_the_clean_result_or_a_question(read, table, kind):
     header, rows = CLEAN[table]
@@ -256,19 +274,57 @@ def test_a_column_of_unknown_name_gives_the_clean_result_or_a_question(read, tab
             assert kind != "note" and lines[0][-1] in question.cause, content
 
 
-@pytest.mark.parametrize(
-    ("name", "cell"),
-    [
-        ("Crew", lambda n: "ABC"[n // 8]),
-        ("Ambient", lambda n: n // 8 - 1),
-        ("Operator Name", lambda n: ("Lee", "Patel")[n % 2]),
-        ("Comments", lambda n: "bad weather" * (n == 3)),
-    ],
+def column(values):
+    """Twelve cells. `a|b` take equal turns, and in `a>b` the second marks three rows."""
+    if ">" in values:
+        return flags(*values.split(">"))
+    return [values.split("|")[n * len(values.split("|")) // 12] for n in range(12)]
+
+
+def with_column(table, extra):
+    (header, rows), (name, values) = CLEAN[table], extra.split("=")
+    cells = zip(rows, column(values), strict=True)
+    return as_csv([[*header, name], *([*row, cell] for row, cell in cells)])
+
+
+def each_of(**extras):
+    cases = [(table, extra) for table, own in extras.items() for extra in own.split("; ")]
+    return pytest.mark.parametrize(("table", "extra"), cases)
+
+
+@each_of(
+    wide="Quality=G; Status=Running|RUNNING; Site=Bad Creek; Badge=1; Region=W; Inverters=10>9; "
+    "Comments=>bad weather; Log=>Error in the log was fixed; Shift=Day|Night; Crew=A|B|C",
+    tall="Region=W; Who=J. Smith|M. Kim; File=jan_a.csv|jan_b.csv",
+    assignments="Trader=JS|MK; Trader ID=JS|MK|JS|MK; Ticket=TK-4100|TK-4101; Status=Final",
+    prices="TOU=Off-Peak>On-Peak; Ambient=-1|0|1; Operator Name=Lee|Patel; Comments=>bad",
+    statement="Status=OK>Error; Status=Preliminary|Final",
 )
-def test_what_people_add_for_their_own_use_is_no_question(read, name, cell):
-    rows = [(f"2026-01-20 {n:02}:00", 30 + n, 1.5, cell(n)) for n in range(24)]
-    prepared = read(as_csv([["start", "rmccp", "rmpcp", name], *rows]))
-    assert [len(each.values) for each in prepared.batch.of(IntervalValues)] == [24, 24]
+def test_a_column_that_marks_nothing_changes_nothing(read, table, extra):
+    header, rows = CLEAN[table]
+    assert figures(read(with_column(table, extra))) == figures(read(as_csv([header, *rows])))
+
+
+@each_of(
+    wide="Mode=AUTO|MANUAL; Ctl=AUTO|MANUAL|LOCAL; Mode=1|2; Link=ON|OFF; Q=GD|BD; x=CF>CX; "
+    "Quality=Calc Failed; x=Comm Fail; Comments=>bad data; x=>do not use; Plant=Oak|Elm|Ash",
+    tall="x=0>2; Status=Substituted",
+    assignments="Status=Cancelled; Notes=>Cancelled; AS=Synchronized Reserve; "
+    "x=Awarded|Rejected|Pending; State=CF|CX; Asset=BESS1001|BESS1002",
+    prices="Market=DA; Run=ACT|EST; Type=Forecast",
+)
+def test_a_column_that_may_mark_rows_is_a_question(read, table, extra):
+    with pytest.raises(UnknownValues) as asked:
+        read(with_column(table, extra))
+    assert asked.value.column == extra.split("=")[0]
+
+
+@pytest.mark.parametrize("extra", ["Comments=>the meter was being repaired", "Who=JS>MK"])
+def test_whatever_marks_stuck_readings_is_a_question(read, extra):
+    name, values = extra.split("=")
+    rows = zip(TIMES, (mw or 0 for mw in WITHOUT_FLAGGED), column(values), strict=True)
+    with pytest.raises(UnknownValues):
+        read(as_csv([["time", "output_mw", name], *rows]))
 
 
 def test_a_batterys_direction_is_harmless_only_if_its_output_has_the_sign(read):

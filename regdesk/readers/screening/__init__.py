@@ -1,12 +1,13 @@
 """Accounts for every column of a table while it is read: as read, as harmless, or as a question.
 
 Columns of measurements and times are passed over on their first rows. Any other is watched to the
-end of the file: `profile` gathers what it holds, and `verdicts` decides. The quality codes that
-are certain, and what the user has answered in `Mapping.rows`, are applied on the way.
+end of the file: `profile` gathers what it holds, `vocabulary` says what its words suggest, and
+`verdicts` decides. The quality codes that are certain, and what the user has answered in
+`Mapping.rows`, are applied on the way.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,8 +19,8 @@ from regdesk.readers import aliases, market_data, marks, overrides, times
 from regdesk.readers.mapping import IGNORE, FileKind, Layout, Mapping, RowUse, name_key
 from regdesk.readers.periods import TIME_FIELDS
 from regdesk.readers.problems import Notes, NotForRegdesk, quoted
-from regdesk.readers.screening.profile import ColumnProfile, Roles
-from regdesk.readers.screening.verdicts import Judge
+from regdesk.readers.screening.profile import ColumnProfile, Roles, RowOwners
+from regdesk.readers.screening.verdicts import BILLED, Judge
 from regdesk.readers.table import Rows, SourceTable
 from regdesk.readers.table.stamps import looks_like_time
 from regdesk.readers.telemetry.channels import CHANNELS
@@ -31,7 +32,6 @@ _OWNERS = (
 )
 _FRACTION = re.compile(r"[-+$(]*[\d,]*[.,](\d*[1-9]|0\d)\d*([eE][-+]?\d+)?[)%]?")
 _MOST_CODES = 30
-_FEW_ROWS = 1000
 _BAD_READING = "nan"
 _DAY_AHEAD = "day-ahead, not real-time"
 
@@ -71,7 +71,8 @@ class Screen:
             self._harmless[name] = "it describes each tag or resource"
             return
         subject = _subject(table, mapping, name)
-        if name == mapping.column("quality") or marks.is_quality(name, subject or ""):
+        named = name == mapping.column("quality") or marks.is_quality(name, subject or "")
+        if named and mapping.kind not in BILLED:
             if subject and subject not in self._roles.figures:
                 self._harmless[name] = "it is about a column that is not read"
                 return
@@ -116,26 +117,22 @@ class Screen:
             for name, profile in profiles.items()
             if not profile.countless or self._is_told(name)
         ]
-        for name in live:
-            rows = self._wanted(rows, name, notes)
-        if not len(rows):
-            return rows
         found = {name: rows.labels(name) for name in live}
-        # A footer or a repeated header is rare, so only rows with an unusual value can be one.
-        odd = np.full(len(rows), len(rows) < _FEW_ROWS)
-        for codes, labels in found.values():
-            if labels[1:]:
-                odd |= codes != np.bincount(codes).argmax()
-        data = ~odd
-        data[odd] = self._is_data(rows.only([*self._roles.times, *self._roles.figures])[odd])
-        flagged = {name: self._flagged(name, *found[name]) & data for name in live}
-        owners = rows.groups(self._roles.owners)
+        for name in live:
+            if (wanted := self._wanted(rows, name, *found[name], notes)) is not rows:
+                rows, found = wanted, {name: wanted.labels(name) for name in live}
+        if not len(rows) or not live:
+            return rows
+        data = self._is_data(rows)
+        flagged = {n: self._flagged(n, *found[n]) & data for n in live if self._is_told(n)}
+        owners = RowOwners.of(rows, self._roles)
         for name in live:
             # What a column says of a row that another has found bad changes nothing.
             others = [
                 bad for other, bad in flagged.items() if other != name and not self._about(other)
             ]
-            profiles[name].add(rows, *found[name], owners, data & ~np.any(others, axis=0))
+            counted = data & ~np.any(others, axis=0) if others else data
+            profiles[name].add(rows, *found[name], owners, counted)
         return self._without_flagged(rows, flagged, notes)
 
     def _is_told(self, name: str) -> bool:
@@ -144,34 +141,24 @@ class Screen:
     def _about(self, name: str) -> str | None:
         return self._quality[name][1] if name in self._quality else None
 
-    def _wanted(self, rows: Rows, name: str, notes: Notes) -> Rows:
+    def _wanted(self, rows: Rows, name: str, codes: Ints, labels: list[str], notes: Notes) -> Rows:
         """Leave out day-ahead LMPs, and the series that were not chosen."""
-        only = self._only(name)
-        if only is None and self._mapping.kind != FileKind.LMPS:
-            return rows
+        ahead = np.zeros(len(rows), bool)
         if self._mapping.kind == FileKind.LMPS:
-            codes, labels = rows.labels(name)
-            ahead = np.array([market_data.names_day_ahead(label) for label in labels], bool)
-            rows = rows.without(ahead[codes], _DAY_AHEAD, notes)
-        if only is not None:
-            codes, labels = rows.labels(name)
-            other = np.array([name_key(label) != name_key(only) for label in labels], bool)
-            reason = f"{quoted(name)} is not {quoted(only)}"
-            rows = rows.without(other[codes] & self._is_data(rows), reason, notes)
-        return rows
+            ahead = np.array(list(map(market_data.names_day_ahead, labels)), bool)[codes]
+        if (only := self._only(name)) is None:
+            return rows.without(ahead, _DAY_AHEAD, notes)
+        other = np.array([name_key(label) != name_key(only) for label in labels], bool)[codes]
+        other &= self._is_data(rows)
+        reason = f"{quoted(name)} is not {quoted(only)}"
+        return rows.without(ahead, _DAY_AHEAD, notes).without(other[~ahead], reason, notes)
 
     def _is_data(self, rows: Rows) -> Bools:
         """Footers and repeated headers have no time, or no figure."""
-        timed = [
-            pc.match_substring_regex(rows.cells(name), "[0-9]").to_numpy(zero_copy_only=False)
-            for name in self._roles.times
-        ]
-        filled = np.any([rows.filled(name) for name in self._roles.figures], axis=0)
-        return np.full(len(rows), filled & (np.any(timed, axis=0) if timed else True))
+        timed = _in_any(self._roles.times, rows, _has_digit) if self._roles.times else True
+        return _in_any(self._roles.figures, rows, Rows.filled) & timed
 
     def _flagged(self, name: str, codes: Ints, labels: list[str]) -> Bools:
-        if not self._is_told(name):
-            return np.zeros(len(codes), bool)
         return np.array([self._use_of(name, label) == RowUse.BAD for label in labels], bool)[codes]
 
     def _without_flagged(self, rows: Rows, flagged: dict[str, Bools], notes: Notes) -> Rows:
@@ -223,6 +210,24 @@ class Screen:
         if self._mapping.layout == Layout.TALL:
             harmless.pop(self._table.unit_column or "", None)
         notes.unread |= {name: harmless[name] for name in self._table.header if name in harmless}
+
+
+def _in_any(columns: list[str], rows: Rows, test: Callable[[Rows, str], Bools]) -> Bools:
+    """Which rows pass a test in some column. The first column usually settles it."""
+    passed = np.zeros(len(rows), bool)
+    for name in columns:
+        if (passed := passed | test(rows, name)).all():
+            break
+    return passed
+
+
+def _has_digit(rows: Rows, column: str) -> Bools:
+    """Most times start with one, which is far quicker to see."""
+    cells = rows.cells(column)
+    least, most = pc.min_max(cells).as_py().values()
+    if least[:1].isdigit() and most[:1].isdigit():
+        return np.ones(len(rows), bool)
+    return np.asarray(pc.match_substring_regex(cells, "[0-9]").to_numpy(zero_copy_only=False))
 
 
 def _roles(table: SourceTable, mapping: Mapping) -> Roles:

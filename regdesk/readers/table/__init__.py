@@ -112,9 +112,10 @@ class SourceTable:
     def unit_column(self) -> str | None:
         """The column that gives each row's unit. Other tags may be in units that are not known."""
         for name in self.header:
-            units = [aliases.unit_of(cell) in _OF_READINGS for cell in self.words_in(name)]
+            units = {aliases.unit_of(cell) for cell in self.words_in(name)} & set(_OF_READINGS)
+            may_be_west = self.words_in(name) <= {"N", "E", "S", "W"}
             named = re.search(r"\b(uom|units|unit of|eu)\b", aliases.words(name))
-            if any(units) or (named and name not in self.figure_columns):
+            if (units and not may_be_west) or (named and name not in self.figure_columns):
                 return name
         return None
 

@@ -1,0 +1,98 @@
+"""What the wording of a cell or a heading suggests. Nothing is read or left out on its account."""
+
+import re
+
+from regdesk.readers import aliases, marks
+from regdesk.readers.mapping import FileKind, RowUse
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b({pattern})\b")
+
+
+_DOUBT = _words(
+    r"bad|uncertain|questionable|doubtful|suspect|invalid|stale|error|fail\w*|timeout|frozen|held"
+    r"|substitut\w*|offline|cancel\w*|void\w*|deleted|rejected|withdrawn"
+    r"|(no|not) (good|valid|data|connected|use|awarded|cleared)|scan off"
+)
+_ABOUT_DATA = _words(
+    r"data|values?|readings?|input|quality|meter|sensor|device|comm\w*|calc\w*|config\w*|scan|i o"
+    r"|last|known|usable|non specific|is|was|do|for|by|pjm|\d+"
+)
+_OTHER_SERVICE = re.compile(
+    r"((non )?(sync\w*|spin\w*) |primary |secondary |30 min\w* )?reserves?|n?sr|spin|sync"
+)
+_NOT_ACTUAL = re.compile(r"day ?ahead( \w+)?|dam?|forecast\w*")
+_OF_REGULATION = (FileKind.PRICES, FileKind.ASSIGNMENTS, FileKind.OFFERS, FileKind.TRADES)
+_OF_REAL_TIME = (FileKind.PRICES, FileKind.ASSIGNMENTS, FileKind.LOAD, FileKind.LMPS)
+_STATE = _words(r"ok|ng|yes|no|not|on|off|up|dn|auto?|man(ual)?|loc(al)?|act(ual)?|est\w*|rt|test")
+_CALENDAR = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun|week|holi)(day)?|weekend|day|night"
+    r"|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    r"|oct(ober)?|(nov|dec)(ember)?|(on|off|non)? ?(peak|ramp)|h[eb] ?\d\d?"
+    r"|winter|spring|summer|fall|autumn"
+)
+_PERSON = re.compile(r"([A-Z]\.? ?){2,3}|[a-z]{2}|[A-Z]\.? [A-Z][a-z]+|\S+@\S+")
+_REFERENCE = re.compile(r"(?!0x)\S*([A-Za-z]\W?\d{3}\S*|\w\.[a-z]{3,4})")
+_OWN_USE = _words(
+    r"notes?|comments?|remarks?|memo|descr\w*|annotat\w*|version|approved|operator|user|by|shift"
+    r"|name|(week)?day|month|year|hour|minute|dst|peak|season"
+)
+_OF_STATES = _words(r"stat(e|us)|mode|code|flag|q|qual\w*|result|outcome")
+_EQUIPMENT = r"device|meter|unit|site|plant|node|inverter|asset"
+_ID = r"id|no|name|number"
+
+
+def warns(value: str, kind: FileKind | None) -> bool:
+    """Whether a whole cell says that its row is bad, or is of another market or service.
+
+    `Comm Fail` and `bad data` do. `Bad Creek` and `bad weather` are about something else.
+    """
+    words = aliases.words(value)
+    rest, doubts = _DOUBT.subn("", words)
+    return bool(
+        (doubts and not _ABOUT_DATA.sub("", rest).strip())
+        or (kind in _OF_REGULATION and _OTHER_SERVICE.fullmatch(words))
+        or (kind in _OF_REAL_TIME and _NOT_ACTUAL.fullmatch(words))
+    )
+
+
+def tells_a_state(heading: str, values: list[str]) -> bool:
+    """Whether a column is about a state, as `Mode`, or one that holds `AUTO` or `OFF`, is."""
+    worded = any(_STATE.match(aliases.words(value)) for value in values)
+    return worded or _OF_STATES.search(aliases.words(heading)) is not None
+
+
+def is_good(value: str) -> bool:
+    return marks.by_word(value) == RowUse.GOOD
+
+
+def is_calendar(value: str) -> bool:
+    """Whether a cell says only what the row's time does, as `Tuesday` and `Off-Peak` do."""
+    return _CALENDAR.fullmatch(aliases.words(value)) is not None
+
+
+def is_person(value: str) -> bool:
+    """Whether a cell is written like `JS`, `J. Smith` or a mail address."""
+    return _PERSON.fullmatch(value) is not None
+
+
+def is_reference(value: str) -> bool:
+    """Whether a cell is written like `TK-4100` or `january.csv`."""
+    return _REFERENCE.fullmatch(value[:200]) is not None
+
+
+def is_for_own_use(heading: str) -> bool:
+    """Whether a column is headed like those that people add for themselves."""
+    return _OWN_USE.search(aliases.words(heading)) is not None
+
+
+def names_equipment(heading: str) -> bool:
+    """Whether a heading is like `Meter` or `Plant Name`."""
+    return re.fullmatch(rf"({_EQUIPMENT}) ?({_ID})?", aliases.words(heading)) is not None
+
+
+def is_identifier(heading: str) -> bool:
+    """Whether a heading is like `ID` or `Serial No`, and not like `Operator Name`."""
+    rest, found = _words(f"{_EQUIPMENT}|{_ID}").subn("", aliases.words(heading))
+    return bool(found) and not is_for_own_use(rest)
