@@ -112,8 +112,10 @@ def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
 
 
 def _is_the_markets(table: SourceTable, fitting: list[FileKind]) -> bool:
-    """Whether it has prices by area and for no resource, so that its MW are all of PJM's."""
-    by_area = FileKind.PRICES in fitting and "locale" in _fields(table, FileKind.PRICES)
+    """Whether it has prices by area or service and for no resource, so its MW are all of PJM's."""
+    fields = _fields(table, FileKind.PRICES)
+    totals = "service" in fields and bool(table.find({"total_mw": []}))
+    by_area = FileKind.PRICES in fitting and ("locale" in fields or totals)
     return by_area and {"resource", "pool_mw"}.isdisjoint(_fields(table, FileKind.ASSIGNMENTS))
 
 

@@ -250,3 +250,22 @@ def test_commas_in_a_line_items_name_but_not_in_its_amount(read):
     assert (lines[0].name, lines[0].cents) == ("Control, Dispatch, and More", 120050)
     with pytest.raises(InputError, match="not one number"):
         read(BILL.replace('"$51,200.25"', "51,200.25"))
+
+
+def test_a_stray_spelling_of_a_tag_does_not_take_the_channel(read):
+    rows = [f"2026-01-20 10:00:0{2 * n},signal{'.' * (n == 0)},0.{n}" for n in range(4)]
+    found = readings(read("\n".join(["time,tag,value", *rows])))
+    assert [value for _, value in found["signal"]] == [0.1, 0.2, 0.3]
+
+
+def test_the_markets_mw_are_not_assignments_when_the_area_is_left_out(read):
+    rows = [f"2026-01-20 10:0{5 * n},Regulation,3{n},1.5,700,450" for n in range(2)]
+    header = "Interval Start,Service Type,RMCCP,RMPCP,Total MW,Self-Scheduled MW"
+    assert read("\n".join([header, *rows])).summary.kinds == ("prices",)
+
+
+@pytest.mark.parametrize("title", ["sep=,", "Test wave,\n,"])
+def test_a_wave_with_no_header_may_have_a_title_and_a_bad_reading(read, title):
+    rows = [f"{n + 1},{'#N/A' if n == 5 else n / 20}" for n in range(12)]
+    found = readings(read("\n".join([title, *rows]), date="2026-01-20T10:00"))
+    assert [mw for _, mw in found["signal"]] == [None if n == 5 else n / 20 for n in range(12)]

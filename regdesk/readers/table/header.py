@@ -29,7 +29,7 @@ def find_heading(head: list[Row], header_first: bool) -> Header:
     at = 0 if header_first else _by_known_names(head)
     if at is None:
         at = _above_the_data(head)
-    if at is None:
+    if at is None or (not header_first and _is_title(head[at], head[at + 1 :])):
         start = _longest_run(head)
         width = max(len(row.cells) for row in head[start:])
         return Header(head[:start], _unique([""] * width), {}, None, head[start].line)
@@ -54,6 +54,12 @@ def _is_data(row: Row) -> bool:
 def _is_labelled(row: Row) -> bool:
     """A row about the export, such as PI DataLink's `Number of Values:,20`."""
     return row.cells[0].endswith(":") and len(row.cells) > 1
+
+
+def _is_title(row: Row, below: list[Row]) -> bool:
+    """Whether one cell stands over numbered rows, as over a test wave that has no header."""
+    counted = [cells[0] for _, cells in below[:3] if len(cells) == 2]
+    return len(row.cells) == 1 and counted in (["0", "1", "2"], ["1", "2", "3"])
 
 
 def _is_units(row: Row) -> bool:

@@ -229,7 +229,8 @@ def _bare_signal(table: SourceTable) -> tuple[ColumnMapping, ...]:
         _counter(table) and suggested(name) == Channel.SIGNAL
     ):
         return ()
-    is_signal = (abs(table.sample(name).numbers(name)) < 1.05).all()
+    values = table.sample(name).numbers(name)
+    is_signal = np.isfinite(values).mean() > 0.9 and not (abs(values) >= 1.05).any()
     return (ColumnMapping(name, Channel.SIGNAL.value),) if is_signal else ()
 
 
@@ -247,18 +248,24 @@ def _signal_by_content(
 
 
 def _tags(table: SourceTable, column: str | None) -> dict[str, str | None]:
-    """Each tag of a tall file, with its unit if a column gives one."""
+    """Each tag of a tall file, with its unit if a column gives one.
+
+    The commonest come first, so that a stray spelling does not take a channel from the usual one.
+    """
     if column is None:
         return {}
     units = table.unit_column
     tags: dict[str, tuple[str, str | None]] = {}
+    counts: Counter[str] = Counter()
     for rows in table.blocks(filter(None, (column, units)), lenient=True):
         codes, labels = rows.labels(column)
-        for code, tag in enumerate(labels):
+        for code, (tag, count) in enumerate(zip(labels, np.bincount(codes).tolist(), strict=True)):
             if tag != column and name_key(tag) not in tags and len(tags) < _MOST_TAGS:
                 unit = aliases.unit_of(rows.cell(units, int((codes == code).argmax())))
                 tags[name_key(tag)] = tag, unit if unit in UNITS else None
-    return dict(tags.values())
+            if name_key(tag) in tags:
+                counts[name_key(tag)] += count
+    return dict(tags[key] for key, _ in counts.most_common())
 
 
 def _value_unit(table: SourceTable, mapping: Mapping, tag: ColumnMapping) -> str | None:
