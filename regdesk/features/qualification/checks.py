@@ -19,6 +19,7 @@ from regdesk.pjm.samples import READINGS_PER_SAMPLE, product_half
 
 AT_REST = 0.005
 LONGEST_REST_S = 360
+LARGEST_SIGNAL = 1.1
 
 
 class ProblemCause(StrEnum):
@@ -105,7 +106,7 @@ def _gaps_could_decide(scoring: TestScoring, signal: Floats, response_mw: Floats
 
 def scale_problem(signal: Floats) -> TestProblem | None:
     peak = float(np.abs(np.nan_to_num(signal)).max())
-    if peak <= 1.1:
+    if peak <= LARGEST_SIGNAL:
         return None
     return ProblemCause.SIGNAL_SCALE.problem(
         f"The signal reaches {peak:,.4g}, where 1 is full raise. If it is in MW or in percent,"

@@ -1,6 +1,7 @@
 """Battery sizing against hand arithmetic and a slow, literal simulation."""
 
 import json
+from dataclasses import replace
 from datetime import date, timedelta
 from statistics import fmean
 
@@ -156,6 +157,37 @@ def test_regd_is_followed_if_it_is_the_only_signal_and_its_ratio_is_not_guessed(
     assert credits(mileage_ratio=3).cents == 24 * (1667 + 500)  # 10 MW x ($20, 3 x $2) / 12
 
 
+def test_regd_is_followed_up_to_the_redesign_and_a_plain_signal_is_not_taken_for_rega(ws):
+    def sized(plant, period):
+        terms = SizingTerms(sizes=1)
+        return size_battery(ws, plant.resource, period, BatteryDesign(10, 10, 40, 1), terms)
+
+    plant = square_day(ws, date(2025, 9, 30), Channel.REGD_SIGNAL)
+    times = plant.times("08:00", "10:00") + 2 * 86400
+    plant.channel(Channel.REGA_SIGNAL, times, square_wave(times))
+    assert sized(plant, Period(plant.day, date(2025, 10, 2))).hours == 4
+    plain = square_day(ws, date(2024, 8, 14), name="Unknown", unit_id=2)
+    plain.resource = replace(plain.resource, document={})
+    assert "taken to follow RegA" in " ".join(report.cautions(sized(plain, plain.period)))
+
+
+@pytest.mark.parametrize("stuck_at", [0, 0.3])
+def test_a_stuck_signal_earns_nothing_and_one_in_mw_is_refused(ws, stuck_at):
+    plant = Scenario(ws)
+    times = plant.times("08:00", "11:00")
+    signal = np.where(times < plant.at("10:00"), square_wave(times), stuck_at)
+    signal[700] = -9999
+    plant.channel(Channel.SIGNAL, times, signal)
+    plant.prices(24, 0)
+    design, terms = BatteryDesign(10, 10, 40, 1), SizingTerms(energy_price=0, sizes=1)
+    sizing = size_battery(ws, plant.resource, plant.period, design, terms)
+    assert (sizing.hours, sizing.best.credits.cents) == (2, pytest.approx(48_000, abs=50))
+    assert "stuck" in report.cautions(sizing)[0]
+    plant.channel(Channel.SIGNAL, times, 10 * square_wave(times))
+    with pytest.raises(InputError, match="reaches 5, where 1 is full raise"):
+        size_battery(ws, plant.resource, plant.period, design, terms)
+
+
 def test_under_regup_and_regdn_both_are_paid_and_energy_counts_once(ws, run):
     plant = square_day(ws, date(2026, 10, 6), historic_mileage_up=12, historic_mileage_down=12)
     run("rules", ws.path, "--set", "up_down_start=2026-10-01")
@@ -180,7 +212,7 @@ def test_bad_input_is_refused_with_its_cause(ws, run):
 def test_the_charge_carries_over_a_day_without_signal(ws):
     plant = Scenario(ws)
     times = np.append(plant.times("23:00"), plant.times("00:00", "01:00") + 2 * 86400)
-    plant.channel(Channel.SIGNAL, times, 0.5)
+    plant.channel(Channel.SIGNAL, times, 0.5 + square_wave(times) / 10)
     design, period = BatteryDesign(2, 2, 10, 1, restore_minutes=0), Period.month(2026, 1)
     (only,) = size_battery(ws, plant.resource, period, design, SizingTerms(sizes=1)).outcomes
     assert only.stored_mwh[-1] == pytest.approx(5 - 2)

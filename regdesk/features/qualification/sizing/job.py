@@ -20,7 +20,7 @@ from regdesk.features.qualification.sizing.battery import (
     BatteryRun,
     run_battery,
 )
-from regdesk.features.qualification.sizing.market import SignalDay, SizingPrices
+from regdesk.features.qualification.sizing.market import OWN_DAY, SignalDay, SizingPrices
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.measure import MeasuredIntervals
@@ -33,7 +33,6 @@ from regdesk.workspace import Workspace
 from regdesk.workspace.settings import is_simulated
 
 USUAL_SIZES, MOST_SIZES = 20, 100
-_OWN_DAY = slice(MARGIN // READING, -MARGIN // READING)
 
 
 class NoStoredSignal(InputError):
@@ -91,6 +90,8 @@ class Sizing:
     simulated: bool
     hours: float
     """The hours with enough signal to regulate on. All figures are over these."""
+    doubtful_s: int
+    """For how long the stored signal is stuck or out of range, and is left out."""
     assumed_price_hours: float
     """The hours in which energy has the user's price, for want of an LMP."""
     times: Floats
@@ -147,10 +148,12 @@ def size_battery(
     sizes, days = offered_sizes(design, terms.sizes), market.days_with_signal(inputs, period)
     assignments = Assignments(inputs, Period(days[0], days[-1]) if days else period)
     stored, ran_from = np.full((len(sizes), 1), design.target_mwh), 0
+    doubtful_s = 0
     intervals, mileage, counted, operated = [], [], [], []
     for index, day in enumerate(days):
         progress(index / len(days), f"Rehearsing {day}")
         today = market.signal_day(inputs, assignments, period, day)
+        doubtful_s += today.doubtful_s
         if not today.counted.any():
             continue
         # A day is run with its margins, so it takes up the last run before that one's end.
@@ -164,8 +167,9 @@ def size_battery(
         operated.append(_operated(inputs, sizes, today, run, terms)[today.counted])
     if not operated:
         whose = f" for {resource.name}" if resource else ""
+        stuck = ", but for one that is stuck" if doubtful_s else ""
         raise NoStoredSignal(
-            f"No regulation signal is stored{whose} in {period}.",
+            f"No regulation signal is stored{whose} in {period}{stuck}.",
             "Import PJM's signal, or telemetry that has it, or choose another period.",
         )
     every = Intervals.join(intervals), MeasuredIntervals.join(mileage), np.concatenate(counted)
@@ -178,6 +182,7 @@ def size_battery(
         terms=terms,
         simulated=is_simulated(ws),
         hours=int(prices.intervals.seconds[leads].sum()) / HOUR,
+        doubtful_s=doubtful_s,
         assumed_price_hours=float(rows.assumed_price_hours.sum()),
         times=prices.intervals.end[leads].astype(np.float64),
         outcomes=tuple(
@@ -195,7 +200,7 @@ def _operated(
     periods = int(leads.sum())
 
     def by_interval(values: Floats | Bools) -> Floats:
-        own = values[:, _OWN_DAY].reshape(len(sizes), -1, READINGS_PER_INTERVAL)
+        own = values[:, OWN_DAY].reshape(len(sizes), -1, READINGS_PER_INTERVAL)
         return np.asarray(own.sum(axis=2) * HOURS_PER_READING)
 
     def by_row(values: Floats) -> Floats:
@@ -216,7 +221,7 @@ def _operated(
         empty_hours=by_row(by_interval(run.empty)),
         full_hours=by_row(by_interval(run.full)),
         energy_cost=by_row(-sold * price),
-        stored_mwh=by_row(run.stored_mwh[:, 1:][:, _OWN_DAY][:, step - 1 :: step]),
+        stored_mwh=by_row(run.stored_mwh[:, 1:][:, OWN_DAY][:, step - 1 :: step]),
         energy_price=by_row(price) * READINGS_PER_INTERVAL / step,
         assumed_price_hours=by_row((known(price) & ~known(lmp)) * INTERVAL / HOUR),
     )

@@ -6,10 +6,12 @@ from datetime import date
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Bools, Columns, Floats, Ints, first_known, known, unknown
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, first_known, known, runs, unknown
 from regdesk.core.clock import INTERVAL, READING, Period
+from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress
-from regdesk.core.quality import QualityFlag
+from regdesk.features.data.checks.plausibility import peak
+from regdesk.features.qualification.checks import LARGEST_SIGNAL, scale_problem
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.measure import MeasuredIntervals, signal_mileage
@@ -20,7 +22,10 @@ from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
 from regdesk.model.records import SIGNALS, Channel, Quantity
 from regdesk.model.resource import Resource
+from regdesk.model.series import FROZEN_S, frozen
 from regdesk.workspace import Workspace
+
+OWN_DAY = slice(MARGIN // READING, -MARGIN // READING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,8 @@ class SignalDay:
     mileage: MeasuredIntervals
     counted: Bools
     """The rows of `intervals` in which the battery regulates."""
+    doubtful_s: int
+    """For how long the day's recorded signal cannot be PJM's, and is left out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +57,14 @@ class SizingPrices(Columns):
 def inputs_for(ws: Workspace, resource: Resource, period: Period) -> Inputs:
     """If only one of RegA and RegD is stored, the battery follows that one."""
     inputs = Inputs(ws, resource)
-    stored = {s.channel for s in inputs.recording.touching(period.start, period.end, *SIGNALS)}
+    days = [day for day in period.days() if inputs.rule_set(day).two_signals] or [period.first]
+    span = Period(days[0], days[-1])
+    stored = {s.channel for s in inputs.recording.touching(span.start, span.end, *SIGNALS)}
     if stored in ({Channel.REGA_SIGNAL}, {Channel.REGD_SIGNAL}):
         signal = "D" if Channel.REGD_SIGNAL in stored else "A"
         history = tuple((since, replace(each, signal=signal)) for since, each in resource.history)
-        inputs.resource = replace(resource, history=history)
+        document = resource.document | {"signal": signal}
+        inputs.resource = replace(resource, document=document, history=history)
     return inputs
 
 
@@ -71,7 +81,11 @@ def signal_day(inputs: Inputs, assignments: Assignments, period: Period, day: da
     rules = inputs.in_force(day)
     seconds, products = rules.rule_set.settled_seconds, rules.rule_set.products
     per_period, own = seconds // READING, slice(MARGIN // seconds, -MARGIN // seconds)
-    signal = day_signal(inputs, assignments, day, *signal_channels(inputs, day))
+    recorded = day_signal(inputs, assignments, day, *signal_channels(inputs, day))
+    if problem := scale_problem(np.array([peak(recorded.values[OWN_DAY])])):
+        raise InputError(f"{day}: {problem.message}", "Import it again with the right unit.")
+    doubtful = _is_doubtful(recorded.values)
+    signal = replace(recorded, values=np.where(doubtful, np.nan, recorded.values))
     starts = np.arange(*day_window(day), seconds)
     share = known(signal.values).reshape(-1, per_period).mean(axis=1)
     usable = (share >= rules["least_data_share"]) & (starts >= period.start) & (starts < period.end)
@@ -101,7 +115,19 @@ def signal_day(inputs: Inputs, assignments: Assignments, period: Period, day: da
         ),
         mileage=MeasuredIntervals(**measured),
         counted=np.repeat(usable[own], len(products)),
+        doubtful_s=int(doubtful[OWN_DAY].sum()) * READING,
     )
+
+
+def _is_doubtful(signal: Floats) -> Bools:
+    """Mark what PJM cannot have sent, such as a plant's copy that is 0 while it is not assigned.
+
+    Following it would earn the full price with no wear.
+    """
+    doubtful = frozen(signal) | (np.abs(signal) > LARGEST_SIGNAL)
+    for first, stop in runs(signal == 0):
+        doubtful[first:stop] = (stop - first) * READING >= FROZEN_S
+    return doubtful
 
 
 def prices_of(
@@ -115,7 +141,7 @@ def prices_of(
     """Return the prices of the `counted` intervals. `assumed_ratio` fills in for unknown ratios."""
     period = Period.spanning(int(intervals.start[0]), int(intervals.end[-1]))
     found = ratios(inputs, period, intervals, mileage, counted, progress)
-    ratio, ratio_flags = found.ratio, found.quality_flags & ~QualityFlag.SIGNAL_UNSTATED.value
+    ratio, ratio_flags = found.ratio, found.quality_flags
     if assumed_ratio is not None:
         ratio, ratio_flags = first_known(ratio, assumed_ratio), ratio_flags * known(ratio)
     capability, mileage_price, price_flags = clearing_prices(inputs, period, intervals[counted])

@@ -3,7 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
+from regdesk.core import quality
 from regdesk.core.clock import HOUR
+from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.core.wording import duration_text
 from regdesk.features.qualification.sizing.job import Sizing
 from regdesk.output.table import Column, Table
@@ -30,13 +32,24 @@ def no_best_reason(sizing: Sizing) -> str:
 def cautions(sizing: Sizing) -> list[str]:
     """Return what the figures lack, and what speaks against the best MW."""
     largest, lines = sizing.outcomes[-1], []
-    if not largest.credits.is_complete:
-        lines.append(f"Credits: {largest.credits.note.lower()}. {' '.join(largest.credits.why)}")
-    if not largest.energy_cost.is_complete:
+    credits, has_node = largest.credits, sizing.resource.on(sizing.period.last).pnode_id
+    if sizing.doubtful_s:
         lines.append(
-            f"Energy cost: {largest.energy_cost.note.lower()}. Give an energy price, or import the"
-            " LMPs of the resource's pricing node."
+            f"For {duration_text(sizing.doubtful_s)} the stored signal is stuck or out of range, so"
+            " the battery rests."
         )
+    if not credits.is_complete:
+        lines.append(f"Credits: {credits.note.lower()}. {' '.join(credits.why)}")
+    if credits.reasons & quality.about("mileage_ratio") & quality.LEAVES_UNKNOWN:
+        lines[-1] += " You can also give a mileage ratio."
+    if QualityFlag.SIGNAL_UNSTATED in credits.reasons:
+        lines.append(str(EXPLANATIONS[QualityFlag.SIGNAL_UNSTATED]))
+    if not largest.energy_cost.is_complete:
+        remedy = "import the LMPs of the resource's pricing node"
+        if not has_node:
+            remedy = "name the pricing node in the resource settings, so that its LMPs are used"
+        lacks = largest.energy_cost.note.lower()
+        lines.append(f"Energy cost: {lacks}. Give an energy price, or {remedy}.")
     if largest.net.status == "incomplete":
         lines.append("The sizes are compared over the intervals in which everything is known.")
     pass_score = rules.value("test_pass_score", sizing.period.last)
@@ -104,6 +117,9 @@ def sizes_table(sizing: Sizing) -> Table:
         ),
     ]
     notes = [headline(sizing), *cautions(sizing), *assumptions(sizing)]
+    if (credits := sizes[-1].credits).status == "estimated":
+        why = (reason for reason in credits.why if reason not in notes)
+        notes.append(" ".join([f"Credits: {credits.note}.", *why]))
     return Table(columns, "Battery sizing (what-if)", notes, key_columns=1)
 
 

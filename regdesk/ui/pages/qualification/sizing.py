@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from regdesk.core.arrays import known
 from regdesk.core.clock import HOUR
 from regdesk.core.wording import duration_text
 from regdesk.features.qualification.sizing import report
@@ -22,7 +23,7 @@ from regdesk.ui.pages.offers.shared import SuggestedMW
 from regdesk.ui.pages.qualification.fields import side_form
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Card, Label, button, row
+from regdesk.ui.widgets.basics import Card, Label, button, row, splitter
 from regdesk.ui.widgets.fields import Form, NumberField
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
@@ -119,7 +120,8 @@ class SizingPanel(Panel[Sizing]):
         self.body.setSpacing(8)
         self.body.add(row(self.best, self.net, self.score, self.limited, gap=8))
         self.body.add(self.assumptions, self.caution)
-        self.body.add((Card("", row((self.curve, 1), (self.charge, 1))), 1), (self.table, 1))
+        charts = Card("", row((self.curve, 1), (self.charge, 1)))
+        self.body.add((splitter((charts, 48), (self.table, 52), vertical=True), 1))
 
     def job(self, selection: Selection) -> Job[Sizing] | None:
         return self._job(selection)
@@ -138,7 +140,8 @@ class SizingPanel(Panel[Sizing]):
             self.best.set("None", report.no_best_reason(result), Tone.WARNING)
         else:
             self.best.set(f"{best.mw:,.1f} MW", f"of {result.design.most_mw:,g} MW")
-            self.net.set_headline(Headline.of(best.net, f"in {round(result.hours, 1):,g} hours"))
+            self.net.name.setText(f"Net revenue, {round(result.hours, 1):,g} h")
+            self.net.set_headline(Headline.of(best.net))
             self.score.set(f"{best.score:.3f}", f"over {best.cycles:,.1f} cycles")
             hours = best.empty_hours + best.full_hours
             self.limited.set(f"{hours / result.hours:.1%}", duration_text(hours * HOUR))
@@ -147,6 +150,7 @@ class SizingPanel(Panel[Sizing]):
         self.to_offers.setEnabled(best is not None and bool(result.resource.id))
         self.table.set_table(report.sizes_table(result), {"note": _NOTE_TONES})
         cents = np.array([each.net.known_cents for each in result.outcomes], np.float64)
+        self.curve.setVisible(bool(known(cents).any()))
         self.curve.clear()
         self.curve.line("", [each.mw for each in result.outcomes], cents / 100)
         if best is not None:
