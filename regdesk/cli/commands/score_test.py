@@ -112,6 +112,10 @@ def command(
             else None
         )
         if ws and owner and recorded:
+            if signal or setup != TestSetup():
+                click.echo(
+                    "A recorded test is scored as it was tested, whatever else is given.", err=True
+                )
             test = kept_tests.reopen(ws, kept_tests.find_recorded(ws, owner, recorded))
         elif file and not follow:
             test = score_files(file, setup, mapping=mapping, **how)

@@ -6,11 +6,12 @@ for a change in the plant.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
-from regdesk.core import quality
+from regdesk.core import clock, quality
 from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
@@ -116,6 +117,16 @@ class BeforeAndAfter:
         ]
 
 
+def halves(ws: Workspace, resource: Resource, period: Period) -> tuple[Period, Period]:
+    """Split the period's days that have a score in two. A single day gets the day before."""
+    rows = settle(ws, resource, period).rows
+    days = period.days_at(rows.intervals.start[is_scored(rows)]) or list(period.days())
+    if len(days) == 1:
+        days.insert(0, max(days[0] - timedelta(days=1), clock.FIRST_DAY))
+    middle = len(days) // 2
+    return Period(days[0], days[middle - 1]), Period(days[middle], days[-1])
+
+
 def compare_periods(
     ws: Workspace, resource: Resource, before: Period, after: Period, progress: Progress = quiet
 ) -> BeforeAndAfter:
@@ -151,6 +162,8 @@ def _period_cautions(before: PeriodDiagnosis, after: PeriodDiagnosis) -> Iterato
     ends = (day for each in (before, after) for day in (each.period.first, each.period.last))
     if len({rules.value("score", day).name for day in ends}) > 1:
         yield "PJM's formula for the score changed, so some of the change is not the plant's."
+    if len({any(each.fault == Fault.LAG for each in side.faults) for side in (before, after)}) > 1:
+        yield "On the side that is not late, a lag too short to be a fault counts as unexplained."
     yield from dict.fromkeys(
         note for each in (before, after) for note in each.notes if not note.startswith("Dollars")
     )

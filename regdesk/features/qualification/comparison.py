@@ -10,6 +10,8 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.quality import QualityFlag
 from regdesk.features.performance.before_after import BeforeAndAfter, ScorePricing, Side
+from regdesk.features.performance.fault_words import describe_found
+from regdesk.features.performance.faults import LEAST_POINTS, Fault
 from regdesk.features.qualification import report
 from regdesk.features.qualification.job import ScoredTest
 from regdesk.features.settlement.inputs import Inputs
@@ -32,7 +34,10 @@ def compare_tests(
     pricing = _pricing(ws, period or clock.month_of(after.day), after.assessment.scoring)
     simulated = before.export.simulated or after.export.simulated or bool(ws and is_simulated(ws))
     cautions = tuple(_cautions(before, after))
-    return BeforeAndAfter(_side(before), _side(after), pricing, cautions, simulated)
+    sides = _side(before), _side(after)
+    if any(Fault.LAG in side.faults for side in sides):
+        sides = _side(before, with_lag=True), _side(after, with_lag=True)
+    return BeforeAndAfter(*sides, pricing, cautions, simulated)
 
 
 def name_of(test: ScoredTest) -> str:
@@ -41,7 +46,8 @@ def name_of(test: ScoredTest) -> str:
     )
 
 
-def _side(test: ScoredTest) -> Side:
+def _side(test: ScoredTest, *, with_lag: bool = False) -> Side:
+    """`with_lag` lists even a lag that is too short to be a fault, rather than as unexplained."""
     result = test.assessment
     if result.diagnosis is None:
         why = " ".join(report.cautions(result))
@@ -49,7 +55,11 @@ def _side(test: ScoredTest) -> Side:
         raise InputError(cause, why, file=test.export.file_name)
     found = result.diagnosis
     faults = {each.fault: (each.words, each.points_after_others) for each in found.findings}
-    return Side(name_of(test), result.computed, faults, found.unexplained_points)
+    rest = found.unexplained_points
+    if with_lag and Fault.LAG not in faults and found.short_lag_points >= LEAST_POINTS:
+        faults[Fault.LAG] = describe_found(Fault.LAG, found.examination), found.short_lag_points
+        rest = max(rest - found.short_lag_points, 0)
+    return Side(name_of(test), result.computed, faults, rest)
 
 
 def _cautions(before: ScoredTest, after: ScoredTest) -> Iterator[str]:
@@ -65,6 +75,8 @@ def _cautions(before: ScoredTest, after: ScoredTest) -> Iterator[str]:
             f"The tests differ in their {' and '.join(differing)}, so some of the change may not"
             " be the plant's."
         )
+    if first.scoring.method != second.scoring.method:
+        yield f"The first test's {second.scoring.method} score is {first.other_method_score:.3f}."
     if after.start < before.start:
         yield "The test under After is the earlier one."
 

@@ -98,3 +98,12 @@ def test_two_periods_are_priced_alike_whatever_the_price_did(ws, run):
     assert (found["changes"][0]["fault"], found["changes"][0]["change"]) == ("gain", "gone")
     with pytest.raises(InputError, match="no measured score in February 2026"):
         compare_periods(ws, plant.resource, plant.period, Period.month(2026, 2))
+
+
+def test_a_lag_that_is_cut_short_is_better_and_not_unexplained(run, tmp_path):
+    before = plant_export(tmp_path / "a.csv", lag=40)
+    after = plant_export(tmp_path / "b.csv", LATER, lag=6)
+    found = as_json(run, "compare-tests", before, after, "--mw", 10)
+    lag, rest = found["changes"]
+    assert (lag["after"], lag["change"], rest["change"]) == ("6 s late", "better", "same")
+    assert lag["recovered"] == pytest.approx(found["points"], abs=0.005)

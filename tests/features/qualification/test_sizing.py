@@ -158,17 +158,18 @@ def test_regd_is_followed_if_it_is_the_only_signal_and_its_ratio_is_not_guessed(
 
 
 def test_regd_is_followed_up_to_the_redesign_and_a_plain_signal_is_not_taken_for_rega(ws):
-    def sized(plant, period):
-        terms = SizingTerms(sizes=1)
-        return size_battery(ws, plant.resource, period, BatteryDesign(10, 10, 40, 1), terms)
+    def sized(resource, period):
+        return size_battery(
+            ws, resource, period, BatteryDesign(10, 10, 40, 1), SizingTerms(sizes=1)
+        )
 
     plant = square_day(ws, date(2025, 9, 30), Channel.REGD_SIGNAL)
     times = plant.times("08:00", "10:00") + 2 * 86400
     plant.channel(Channel.REGA_SIGNAL, times, square_wave(times))
-    assert sized(plant, Period(plant.day, date(2025, 10, 2))).hours == 4
+    assert sized(plant.resource, Period(plant.day, date(2025, 10, 2))).hours == 4
     plain = square_day(ws, date(2024, 8, 14), name="Unknown", unit_id=2)
-    plain.resource = replace(plain.resource, document={})
-    assert "taken to follow RegA" in " ".join(report.cautions(sized(plain, plain.period)))
+    unset = replace(plain.resource, document={})
+    assert "taken to follow RegA" in " ".join(report.cautions(sized(unset, plain.period)))
 
 
 @pytest.mark.parametrize("stuck_at", [0, 0.3])

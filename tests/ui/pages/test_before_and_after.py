@@ -38,14 +38,17 @@ def test_a_recorded_test_opens_with_its_trace_and_is_compared_with_the_next(
     session.wait()
     view = page.comparison.view
     assert (view.before.value.text(), view.after.value.text()) == (score, result.score.value.text())
-    assert (page.comparison.choices[0].count(), view.table.table["change"].shown(0)) == (2, "gone")
+    assert (page.comparison.choices[0].count(), view.table.table["change"].shown(0)) == (
+        2,
+        "better",
+    )
     assert view.worth.value.text().startswith("+$")
     assert page.window().errors == []
 
 
 def test_the_chosen_period_is_split_into_before_and_after(ws, tab_of):
     plant = Scenario(ws)
-    for number, gain in ((10, 1), (20, 0.7)):
+    for number, gain in ((3, 1), (5, 0.7)):
         plant.day = day = plant.day.replace(day=number)
         plant.period = Period(day, day)
         plant.follow(gain=gain, times=plant.times("07:00", "09:00"))

@@ -40,8 +40,8 @@ def cautions(sizing: Sizing) -> list[str]:
         )
     if not credits.is_complete:
         lines.append(f"Credits: {credits.note.lower()}. {' '.join(credits.why)}")
-    if credits.reasons & quality.about("mileage_ratio") & quality.LEAVES_UNKNOWN:
-        lines[-1] += " You can also give a mileage ratio."
+        if credits.reasons & quality.about("mileage_ratio") & quality.LEAVES_UNKNOWN:
+            lines[-1] += " You can also give a mileage ratio."
     if QualityFlag.SIGNAL_UNSTATED in credits.reasons:
         lines.append(str(EXPLANATIONS[QualityFlag.SIGNAL_UNSTATED]))
     if not largest.energy_cost.is_complete:

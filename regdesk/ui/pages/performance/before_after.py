@@ -1,10 +1,9 @@
 """Compares two periods of one resource."""
 
-from datetime import timedelta
+from functools import partial
 
-from regdesk.core import clock
 from regdesk.core.clock import Period
-from regdesk.features.performance.before_after import BeforeAndAfter, compare_periods
+from regdesk.features.performance.before_after import BeforeAndAfter, compare_periods, halves
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.views.before_after import BeforeAndAfterView
@@ -26,20 +25,27 @@ class PeriodComparisonTab(Panel[BeforeAndAfter]):
         self.body.add(self.view)
         self._proposed_for: Period | None = None
 
-    def job(self, selection: Selection) -> Job[BeforeAndAfter]:
-        if selection.period != self._proposed_for:
-            self._propose(selection.period)
+    def job(self, selection: Selection) -> Job[BeforeAndAfter] | None:
+        (resource,), period = selection.resources, selection.period
+        if period != self._proposed_for:
+            self.show_empty("Choosing the days")
+            self.session.read(
+                lambda ws, _: halves(ws, resource, period),
+                partial(self._propose, period),
+                key=self,
+                failed=self.show_error,
+            )
+            return None
         first, last, *later = (field.required() for field in self.days)
-        before, after, (resource,) = Period(first, last), Period(*later), selection.resources
+        before, after = Period(first, last), Period(*later)
         return lambda ws, progress: compare_periods(ws, resource, before, after, progress)
 
     def display(self, result: BeforeAndAfter) -> None:
         self.view.set(result)
 
-    def _propose(self, period: Period) -> None:
-        """Split the chosen period in two, or set a single day beside the day before."""
-        self._proposed_for, day = period, timedelta(days=1)
-        middle = period.first + (period.last - period.first + day) // 2
-        first = max(min(period.first, middle - day), clock.FIRST_DAY)
-        for field, value in zip(self.days, (first, middle - day, middle, period.last), strict=True):
-            field.set_value(value)
+    def _propose(self, period: Period, sides: tuple[Period, Period]) -> None:
+        self._proposed_for = period
+        days = (day for side in sides for day in (side.first, side.last))
+        for field, day in zip(self.days, days, strict=True):
+            field.set_value(day)
+        self.reload()
