@@ -16,7 +16,7 @@ from regdesk.features.data.sources import setup as source_setup
 from regdesk.features.data.sources.setup import PiSetup
 from regdesk.features.qualification.job import QUIET_S, ScoredTest, TestSetup, score_files
 from regdesk.features.qualification.recorded import LARGEST_FILE_MB, TestNotStarted
-from regdesk.model.records import Channel
+from regdesk.model.records import SIGNALS, Channel
 from regdesk.model.resource import Resource, ResourceKind
 from regdesk.model.settings import Interpretations
 from regdesk.readers.mapping import ColumnMapping, Mapping
@@ -121,8 +121,18 @@ def look(
 ) -> ScoredTest:
     """Score the source's latest test as it stands. It has no verdict while it has `running`."""
     found = source.snapshot(progress)
-    if isinstance(source, HistorianTags) and setup.basepoint_mw is None:
-        setup = replace(setup, basepoint_mw=source.basepoint_mw)
+    if isinstance(source, HistorianTags):
+        needed = [Channel.OUTPUT]
+        if setup.basepoint_mw is None:
+            needed.append(Channel.BASEPOINT)
+            setup = replace(setup, basepoint_mw=source.basepoint_mw)
+        if signal_path is None:
+            needed += SIGNALS
+        heard = {column.field for column in found.mapping.columns}
+        for tag in source.tags:
+            if tag.field in needed and tag.field not in heard:
+                cause = f"PI has no recent reading of {tag.name}."
+                raise TestNotStarted(cause, "Check the tag under Data > Sources.")
 
     def score(content: bytes, *, live: bool) -> ScoredTest:
         with tempfile.TemporaryDirectory(prefix="regdesk-", ignore_cleanup_errors=True) as folder:

@@ -221,6 +221,10 @@ def test_the_command_follows_pi(ws, pi, run):
     found = json.loads(run("score-test", *words).stdout)
     assert (found["running_score"], found["passed"]) == (pytest.approx(1), None)
     assert found["running"]["seconds_left"] == 1800
+    pi.record("R.BASE", [], [])
+    silent = connection.with_tags(plant.resource, (*tags, ColumnMapping("R.BASE", "basepoint_mw")))
+    sources.save(ws, sources.Sources(pi=silent))
+    assert "no recent reading of R.BASE" in run("score-test", *words, status=2).stderr
 
 
 def test_a_refused_sign_in_is_not_tried_again():
