@@ -48,6 +48,12 @@ class _Commands(click.Group):
         except RegdeskError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:  # For this and the next, click would exit with 1.
+            click.echo("\nStopped.", err=True)
+            ctx.exit(FAILED)
+        except BrokenPipeError:  # The reader has gone, as `head` does, so there is no one to tell.
+            sys.stdout = io.StringIO()
+            ctx.exit(FAILED)
         finally:
             for warning in guard.warnings:
                 click.echo(f"Warning: {warning}", err=True)

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import click
 import pytest
@@ -22,6 +23,12 @@ def test_a_full_standard_output_is_one_line(ws):
         3,
         "Error: standard output: No space left on device.\n",
     )
+
+
+@pytest.mark.parametrize("stop", [KeyboardInterrupt, BrokenPipeError])
+def test_a_command_that_is_cut_short_has_found_nothing(run, ws, monkeypatch, stop):
+    monkeypatch.setattr("regdesk.cli.commands.log.print_table", Mock(side_effect=stop))
+    assert "Traceback" not in run("log", ws.path, status=3).stderr
 
 
 @pytest.mark.slow
