@@ -305,6 +305,12 @@ def test_a_column_that_marks_nothing_changes_nothing(read, table, extra):
     assert figures(read(with_column(table, extra))) == figures(read(as_csv([header, *rows])))
 
 
+def test_a_statement_loses_a_row_only_on_the_users_word(read):
+    answer = RowChoice("Status", "Error", RowUse.BAD)
+    prepared = read(with_column("statement", "Status=OK>Error"), rows=(answer,))
+    assert [each.rows for each in prepared.summary.left_out] == [3]
+
+
 @each_of(
     wide="Mode=AUTO|MANUAL; Ctl=AUTO|MANUAL|LOCAL; Mode=1|2; Link=ON|OFF; Q=GD|BD; x=CF>CX; "
     "Quality=Calc Failed; x=Comm Fail; Comments=>bad data; x=>do not use; Plant=Oak|Elm|Ash",

@@ -19,6 +19,7 @@ from regdesk.readers import aliases, market_data, marks, overrides, times
 from regdesk.readers.mapping import IGNORE, FileKind, Layout, Mapping, RowUse, name_key
 from regdesk.readers.periods import TIME_FIELDS
 from regdesk.readers.problems import Notes, NotForRegdesk, quoted
+from regdesk.readers.screening import vocabulary
 from regdesk.readers.screening.profile import ColumnProfile, Roles, RowOwners
 from regdesk.readers.screening.verdicts import BILLED, Judge
 from regdesk.readers.table import Rows, SourceTable
@@ -104,7 +105,7 @@ class Screen:
                 return choice.use
         if name in self._quality:
             return self._quality[name][0].use_of(label) if label else RowUse.GOOD
-        return None
+        return RowUse.GOOD if vocabulary.is_good(label) else None
 
     def _only(self, name: str) -> str | None:
         """The one series to read. If the user has asked for several in turn, it is open again."""
