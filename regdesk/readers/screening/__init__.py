@@ -23,6 +23,7 @@ from regdesk.readers.screening import vocabulary
 from regdesk.readers.screening.profile import ColumnProfile, Roles, RowOwners
 from regdesk.readers.screening.verdicts import BILLED, Judge
 from regdesk.readers.table import Rows, SourceTable
+from regdesk.readers.table.grid import packed
 from regdesk.readers.table.stamps import looks_like_time
 from regdesk.readers.telemetry.channels import CHANNELS
 
@@ -225,8 +226,8 @@ def _in_any(columns: list[str], rows: Rows, test: Callable[[Rows, str], Bools]) 
 def _has_digit(rows: Rows, column: str) -> Bools:
     """Most times start with one, which is far quicker to see."""
     cells = rows.cells(column)
-    least, most = pc.min_max(cells).as_py().values()
-    if least[:1].isdigit() and most[:1].isdigit():
+    edges, data = packed(cells)
+    if np.diff(edges).all() and (data.take(edges[:-1]) - np.uint8(ord("0")) < 10).all():
         return np.ones(len(rows), bool)
     return np.asarray(pc.match_substring_regex(cells, "[0-9]").to_numpy(zero_copy_only=False))
 

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from regdesk.core.arrays import Ints
 from regdesk.core.errors import InputError
@@ -114,6 +115,13 @@ class RecordGrid(Grid):
 def tidied(text: str) -> str:
     """Normalise unusual spaces and accents, so that text that looks the same is equal."""
     return " ".join(_UNSEEN.sub("", unicodedata.normalize("NFC", text)).split())
+
+
+def packed(cells: Cells) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
+    """Where each cell starts and the last one ends, and the bytes that they lie in."""
+    _, offsets, data = cells.buffers()
+    edges = np.frombuffer(offsets, np.int32)[cells.offset : cells.offset + len(cells) + 1]
+    return edges, np.frombuffer(data or b"", np.uint8)
 
 
 def block_of(rows: Sequence[Row], columns: Sequence[int], done: float) -> Block:

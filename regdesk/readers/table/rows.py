@@ -17,7 +17,7 @@ from regdesk.core.wording import counted
 from regdesk.readers import aliases
 from regdesk.readers.problems import Ambiguous, Notes, quoted
 from regdesk.readers.table import numbers as spelled
-from regdesk.readers.table.grid import Cells, tidied
+from regdesk.readers.table.grid import Cells, packed, tidied
 from regdesk.readers.table.numbers import DecimalMark
 
 T = TypeVar("T")
@@ -188,8 +188,15 @@ def _label(text: str) -> str:
     return _GUARD.sub("", tidied(text))
 
 
+def _all_alike(cells: Cells) -> bool:
+    edges, data = packed(cells)
+    if np.ptp(np.diff(edges)):
+        return False
+    return np.array_equal(data[edges[0] : edges[-2]], data[edges[1] : edges[-1]])
+
+
 def _labels(cells: Cells) -> tuple[Ints, list[str]]:
-    if len(cells) > 1 and cells[0] == cells[-1] and pc.all(pc.equal(cells, cells[0])).as_py():
+    if len(cells) > 1 and cells[0] == cells[-1] and _all_alike(cells):
         return np.zeros(len(cells), np.int64), [_label(cells[0].as_py())]
     distinct = cells.dictionary_encode()
     tidy = list(map(_label, distinct.dictionary.to_pylist()))
