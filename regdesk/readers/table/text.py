@@ -23,7 +23,7 @@ import pyarrow.csv
 from regdesk.core.errors import InputError
 from regdesk.readers.problems import NotForRegdesk
 from regdesk.readers.table import limits
-from regdesk.readers.table.grid import HEAD_ROWS, Block, Cells, Grid, Row, block_of
+from regdesk.readers.table.grid import HEAD_ROWS, Block, Cells, Grid, Row, block_of, packed
 from regdesk.readers.table.source import Source
 
 BLOCK_BYTES = 2**21
@@ -227,11 +227,10 @@ class TextGrid(Grid):
 def _trimmed(column: pa.ChunkedArray) -> Cells:
     """Looking for a space at either end of the cells is much quicker than trimming them."""
     cells = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-    _, offsets, data = cells.buffers()
-    letters, edges = np.frombuffer(data or b"", np.uint8), np.frombuffer(offsets, np.int32)
+    edges, letters = packed(cells)
     if letters.min(initial=255) > _SPACE:
         return cells
-    ends = (letters.take(edges[: len(cells) + 1] - before, mode="clip") for before in (0, 1))
+    ends = (letters.take(edges - before, mode="clip") for before in (0, 1))
     return pc.ascii_trim_whitespace(cells) if any(end.min() <= _SPACE for end in ends) else cells
 
 
