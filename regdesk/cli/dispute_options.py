@@ -11,12 +11,10 @@ import click
 from regdesk.cli import options
 from regdesk.cli.output import print_table
 from regdesk.core.money import to_cents
-from regdesk.features.month_end.dispute_report import dispute_table
+from regdesk.features.month_end.dispute_report import BRIEF, dispute_table
 from regdesk.features.month_end.dispute_review import Review
 from regdesk.features.month_end.letter import NO_SENDER, Letter
 from regdesk.workspace.disputes import DisputeOrigin, DisputeStatus, Handling
-
-_BRIEF = ("id", "status", "resource", "cause", "start_utc", "claimed", "outcome", "deadline")
 
 
 def handling(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -62,7 +60,7 @@ def changed(old: Handling, changes: dict[str, Any]) -> Handling:
 
 def print_disputes(reviews: Sequence[Review], notes: Sequence[str], output_format: str) -> None:
     table = dispute_table(reviews, for_reader=output_format == "table")
-    shown = table.only(*_BRIEF) if output_format == "table" else table
+    shown = table.only(*BRIEF) if output_format == "table" else table
     print_table(replace(shown, notes=notes), output_format)
 
 

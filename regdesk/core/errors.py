@@ -23,6 +23,10 @@ class InputError(RegdeskError):
     """A file, option or typed value that cannot be used."""
 
 
+class NoData(InputError):
+    """There is nothing to work on in what was chosen. The window shows an empty page for it."""
+
+
 class WorkspaceError(RegdeskError):
     """A workspace that cannot be opened or written."""
 

@@ -133,7 +133,10 @@ class Interpretations:
         Topic.THREE_PART_SCORE,
         "Window",
         "Which five minutes a sample's correlation is taken over.",
-        {"forward": "those after the sample", "backward": "those before the sample"},
+        {
+            "forward": "the five minutes after the sample",
+            "backward": "the five minutes before the sample",
+        },
     )
     rega_floor: str = _choice(
         Topic.MILEAGE_RATIO,
@@ -165,7 +168,7 @@ class Interpretations:
         Topic.LOC,
         "LOC and score",
         "Before 2025-10-01, PJM may have divided lost opportunity cost by the historic score.",
-        {"off": "not divided", "on": "divided by the day's historic score"},
+        {"off": "LOC is not divided by the score", "on": "divided by the day's historic score"},
     )
 
     def __post_init__(self) -> None:
@@ -178,20 +181,32 @@ class Tolerances:
     """How far an input may differ from the statement's before the audit flags it."""
 
     share: float = _tolerance(
-        "Ownership share", "In percentage points, beyond the printed digits.", 0.0005, "%"
+        "Ownership share",
+        "The limit is in percentage points, on top of the statement's rounding.",
+        0.0005,
+        "%",
     )
-    mw: float = _tolerance("Assigned MW", "Pool- and self-scheduled together.", 0.05, "MW")
+    mw: float = _tolerance(
+        "Assigned MW", "It applies to pool-scheduled and self-scheduled MW together.", 0.05, "MW"
+    )
     score: float = _tolerance(
         "Score", "A score on the other side of the forfeiture threshold is always flagged.", 0.02
     )
-    ratio_share: float = _tolerance("Mileage ratio", "Of the statement's ratio.", 0.02, "%")
-    price: float = _tolerance("Price", "For each of the two clearing prices.", 0.01, "$")
-    loc_dollars: float = _tolerance(
-        "LOC credit, in dollars", "Flagged only beyond both LOC tolerances.", 1.0, "$"
+    ratio_share: float = _tolerance(
+        "Mileage ratio", "The limit is a share of the statement's ratio.", 0.02, "%"
     )
-    loc_share: float = _tolerance("LOC credit, as a share", "Of the statement's credit.", 0.05, "%")
+    price: float = _tolerance("Price", "It applies to RMCCP and to RMPCP.", 0.01, "$")
+    loc_dollars: float = _tolerance(
+        "LOC credit, in dollars",
+        "A credit is flagged only if it exceeds both LOC tolerances.",
+        1.0,
+        "$",
+    )
+    loc_share: float = _tolerance(
+        "LOC credit, as a share", "The limit is a share of the statement's credit.", 0.05, "%"
+    )
     arithmetic_dollars: float = _tolerance(
-        "Arithmetic", "For each credit, beyond what the printed digits allow.", 0.01, "$"
+        "Arithmetic", "It applies to each credit, on top of the statement's rounding.", 0.01, "$"
     )
 
     def __post_init__(self) -> None:

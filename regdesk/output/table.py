@@ -47,6 +47,16 @@ class ColumnKind(Enum):
     DAY = auto()
 
 
+class Audience(Enum):
+    """Who is given a column. A workbook serves both, and has every column."""
+
+    ALL = auto()
+    PEOPLE = auto()
+    """The window, the clipboard, the terminal and PDF."""
+    PROGRAMS = auto()
+    """CSV and JSON."""
+
+
 class ColumnOptions(TypedDict, total=False):
     """The fields of `Column` that its constructors take by keyword."""
 
@@ -56,6 +66,7 @@ class ColumnOptions(TypedDict, total=False):
     tip: str
     formula: str
     total: bool
+    audience: Audience
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +91,7 @@ class Column:
     """Keys of columns. Where one of them is blank, the figure is written in place of `formula`."""
     total: bool = False
     """In xlsx, put a live sum under the column."""
+    audience: Audience = Audience.ALL
     partial: NDArray[np.float64] | None = None
     """The known part of each total that is incomplete, which a reader sees in place of the value.
     It is NaN in the other rows."""
@@ -233,12 +245,26 @@ class Table:
         """These columns, in this order."""
         return replace(self, columns=[self[key] for key in keys])
 
+    def led_by(self, *keys: str) -> "Table":
+        """These columns first, and then the others."""
+        return self.only(*dict.fromkeys([*keys, *(column.key for column in self.columns)]))
+
+    def for_people(self) -> "Table":
+        return tidied(self._without(Audience.PROGRAMS))
+
+    def for_programs(self) -> "Table":
+        return self._without(Audience.PEOPLE)
+
+    def _without(self, audience: Audience) -> "Table":
+        return replace(self, columns=[c for c in self.columns if c.audience is not audience])
+
     def records(self) -> list[dict[str, Any]]:
         """A JSON object for each row."""
-        keys = [column.key for column in self.columns]
-        rows = zip(*(column.data() for column in self.columns), strict=True)
+        columns = self.for_programs().columns
+        keys = [column.key for column in columns]
+        rows = zip(*(column.data() for column in columns), strict=True)
         records = [dict(zip(keys, row, strict=True)) for row in rows]
-        for column in self.columns:
+        for column in columns:
             if column.amounts is not None:
                 for record, amount in zip(records, column.amounts, strict=True):
                     record.setdefault("completeness", {})[column.key] = amount.document()
@@ -290,6 +316,6 @@ def product_column(products: Sequence[int] | Ints) -> Column:
 
 def tidied(table: Table) -> Table:
     """Without the product column, unless some row is RegUp or RegDn."""
-    if set(table["product"].values.tolist()) - {Product.BOTH.title}:
-        return table
-    return table.only(*(column.key for column in table.columns if column.key != "product"))
+    single = {Product.BOTH.title, Product.BOTH.label}
+    kept = [c for c in table.columns if c.key != "product" or set(c.values.tolist()) - single]
+    return replace(table, columns=kept)

@@ -25,7 +25,7 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f]+")
 def aligned(table: Table) -> str:
     """The title, the rows under their headings, then the notes."""
     columns = []
-    for column in table.columns:
+    for column in table.for_people().columns:
         cells = [_CONTROL.sub(" ", cell) for cell in (column.heading, *column.all_shown())]
         width = max(map(len, cells))
         cells.insert(1, "-" * width)
@@ -36,6 +36,7 @@ def aligned(table: Table) -> str:
 
 def write_csv(table: Table, stream: TextIO) -> None:
     """Cells are quoted as the `csv` module would, but once for each distinct value."""
+    table = table.for_programs()
     stream.write(_line(_quoted(inert(column.key)) for column in table.columns))
     for first in range(0, len(table), _BLOCK):
         block = table.take(slice(first, first + _BLOCK))
@@ -56,7 +57,7 @@ def json_text(document: Any) -> str:
 
 def clipboard_text(table: Table) -> str:
     """Tab-separated cells that Excel pastes as numbers where they are numbers."""
-    stream = io.StringIO()
+    table, stream = table.for_people(), io.StringIO()
     writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
     writer.writerow(inert(column.heading) for column in table.columns)
     writer.writerows(zip(*map(_clipboard_cells, table.columns), strict=True))

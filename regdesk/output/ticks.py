@@ -20,7 +20,7 @@ def time_ticks(start: float, end: float, most: int) -> list[Tick]:
     end = min(end, clock.day_start(clock.LAST_DAY))
     if not start < end:
         return []
-    gap = (end - start) / max(most, 2)
+    gap = (end - start) / max(most, 2.5)
     if gap <= _SECONDS[-1]:
         return _clock_ticks(start, end, next(step for step in _SECONDS if step >= gap))
     ticks = _calendar_ticks(Period(clock.day_of(start), clock.day_of(end)), gap / DAY)

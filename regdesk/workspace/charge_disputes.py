@@ -4,9 +4,9 @@ import json
 from dataclasses import dataclass, replace
 from datetime import date
 
-from regdesk.core import clock
 from regdesk.core.money import money_text
 from regdesk.model.account import ChargeCause
+from regdesk.pjm.endings import intervals_text
 from regdesk.workspace.disputes import Handling, changes, handling_of, stored_values
 from regdesk.workspace.file import Workspace
 
@@ -23,7 +23,7 @@ class ChargeDispute:
     handling: Handling
 
     def __str__(self) -> str:
-        when = clock.span_text(self.start, self.end)
+        when = intervals_text(self.start, self.end, hourly=True)
         return f"Charge dispute {self.id} ({self.cause.text}, {when})"
 
 

@@ -6,10 +6,10 @@ from datetime import date
 from enum import StrEnum
 from typing import Any
 
-from regdesk.core import clock
 from regdesk.core.money import money_text
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
+from regdesk.pjm.endings import intervals_text
 from regdesk.workspace import log
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.statements import Version, version_of
@@ -84,7 +84,7 @@ class Dispute(ResourceRecord):
         return f"{self.cause.title} {self.kind.text}" if grouped else self.cause.title
 
     def __str__(self) -> str:
-        when = clock.span_text(self.start, self.end)
+        when = intervals_text(self.start, self.end)
         return f"Dispute {self.id} ({self.resource_name}, {self.title}, {when})"
 
 

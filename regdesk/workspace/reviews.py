@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from regdesk.core import clock
 from regdesk.core.money import money_text
 from regdesk.model.resource import Resource
+from regdesk.pjm.endings import intervals_text
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.subjects import ItemKind, ResourceRecord, Run, rejoined
 
@@ -112,7 +112,7 @@ def _deactivate(ws: Workspace, reviews: Sequence[ItemReview]) -> None:
 
 
 def _text(name: str, kind: ItemKind, run: Run) -> str:
-    when, net = clock.span_text(run.start, run.end), money_text(run.cents, signed=True)
+    when, net = intervals_text(run.start, run.end), money_text(run.cents, signed=True)
     return f"{name}, {run.cause.title} ({kind.text}), {when}: {net}"
 
 

@@ -62,7 +62,7 @@ def test_the_letter_has_its_sender_and_claim_on_page_one(qapp, ws, plant, run, t
     ):
         assert words in page_one
     appendix = whole[whole.index("Appendix") :]
-    assert "not been verified" in appendix and "the better of now and 10 s later" in appendix
+    assert "not been verified" in appendix and "takes the better of now" in appendix
     names = [name for name in SETTINGS if "_" in name]
     assert not re.search("|".join([*names, "best-sample", "by-date"]), whole)
 

@@ -1,7 +1,6 @@
 """One audited interval, side by side: the statement's inputs and arithmetic against ours."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -43,20 +42,6 @@ _NEAREST_SHIFTS_FIRST = [
     for size in (clock.INTERVAL, *range(clock.HOUR, clock.DAY + 1, clock.HOUR))
     for way in (1, -1)
 ]
-
-
-@lru_cache(maxsize=10_000)
-def ending_text(start: int, seconds: int) -> str:
-    """Return an interval as PJM names it, by its end in EPT: `2026-03-09 07:20`."""
-    return f"{clock.day_of(start)} {clock.ending_label(start, seconds)}"
-
-
-def endings_text(start: int, end: int, seconds: int) -> str:
-    """Return the first and last of some intervals by their ends: `2026-03-09 07:20–08:00`."""
-    first, last = ending_text(start, seconds), ending_text(end - seconds, seconds)
-    if first == last:
-        return first
-    return f"{first}–{last[11:]}" if first[:10] == last[:10] else f"{first}–{last[5:]}"
 
 
 @dataclass(frozen=True)

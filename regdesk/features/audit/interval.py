@@ -18,6 +18,7 @@ from regdesk.model.line_items import CREDIT_ITEMS, LOC
 from regdesk.model.products import Product
 from regdesk.model.statement import STATEMENT_FIELDS, Report, fields_of
 from regdesk.output.sections import CalculationStep, Section, SectionLine, step_section
+from regdesk.pjm.endings import ending_text
 from regdesk.workspace import Workspace, statements
 
 
@@ -62,13 +63,8 @@ class IntervalExplanation:
     may_have_loc: bool
 
 
-def interval_title(interval: Intervals, *, ending: bool = False) -> str:
-    """Return an interval's span or, with `ending`, its end as PJM prints it."""
-    title = clock.span_text(interval.start[0], interval.end[0])
-    if ending:
-        title = (
-            f"Ending {comparison.ending_text(int(interval.start[0]), int(interval.seconds[0]))} EPT"
-        )
+def interval_title(interval: Intervals) -> str:
+    title = f"Ending {ending_text(int(interval.start[0]), int(interval.seconds[0]))} EPT"
     product = Product(interval.product[0])
     return title if product is Product.BOTH else f"{title}, {product.title}"
 
@@ -114,7 +110,7 @@ def audited(
         sections.insert(0, Section("What happened", notes=[said]))
     figures = [*_sides(audit, index, printed, incident), _variance(audit, index)]
     return IntervalExplanation(
-        *(interval_title(row.intervals, ending=True), start, int(row.intervals.end[0])),
+        *(interval_title(row.intervals), start, int(row.intervals.end[0])),
         figures=figures
         + ([loc_report.margin_section(drawn), loc_report.note_section(drawn)] if drawn else []),
         calculation=[

@@ -21,7 +21,9 @@ from regdesk.features.audit.verdict import misprint_warnings, unstated_warnings
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.model.causes import Cause
 from regdesk.output import text
+from regdesk.output.endings import with_endings
 from regdesk.output.table import Column, Table
+from regdesk.pjm.endings import endings_text
 
 _INCIDENTS_PRINTED = 40
 
@@ -33,7 +35,7 @@ def covered(amount: Amount) -> int | None:
 
 def incident_table(incidents: Sequence[Incident], *, for_reader: bool = True) -> Table:
     causes = [i.cause.title if for_reader else i.cause.label for i in incidents]
-    return Table(
+    table = Table(
         [
             Column.text("resource", [incident.resource.name for incident in incidents]),
             Column.text("product", [incident.product.label for incident in incidents]),
@@ -53,6 +55,7 @@ def incident_table(incidents: Sequence[Incident], *, for_reader: bool = True) ->
         ],
         title="Incidents",
     )
+    return with_endings(table)
 
 
 def with_reviews(table: Table, audited: ReviewedAudit, subjects: Sequence[Found | Item]) -> Table:
@@ -275,7 +278,7 @@ def _incidents_text(audited: ReviewedAudit, items: list[Item], title: str = "Inc
         columns.append(Column.text("review", [status.text for status in found]))
     lines = [text.aligned(Table(columns, title))]
     lines += [
-        f"  {incident.cause.title}, {clock.span_text(incident.start, incident.end)}: {caveat}"
+        f"  {incident.cause.title}, {endings_text(incident.start, incident.end)}: {caveat}"
         for incident in shown
         for caveat in incident.caveats
     ]

@@ -55,7 +55,7 @@ def verdict(audited: ReviewedAudit) -> AuditVerdict:
         statement = _statement(fleet)
         nothing = Headline(NOT_CHECKED, "")
         return AuditVerdict(statement, nothing, nothing, nothing, nothing, not_checked)
-    source = "rests on PJM's inputs" if 2 * unchecked > intervals else "due, by your data"
+    source = "rests on PJM's inputs" if 2 * unchecked > intervals else "what your data gives"
     notes = (_SET_UP_FIRST,) * 2 if suspect else (source, _meaning(audited))
     (under, over), (less, more) = map(by_direction, (audited.counted, audited.dismissed))
     return AuditVerdict(

@@ -10,7 +10,7 @@ from regdesk.core.clock import Period
 from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import counted, days_text
-from regdesk.features.audit.comparison import NOT_CHECKED, ending_text, endings_text, explanation
+from regdesk.features.audit.comparison import NOT_CHECKED, explanation
 from regdesk.features.audit.items import Item
 from regdesk.features.audit.report import cause_table
 from regdesk.features.audit.result import Audit, FleetAudit, Incident, RollUp, load_details
@@ -21,23 +21,21 @@ from regdesk.features.settlement.result import SettlementScope
 from regdesk.model.causes import Cause
 from regdesk.model.settings import SETTINGS
 from regdesk.output.table import Column, Table, product_column, tidied
+from regdesk.pjm.endings import INTERVAL_ENDING, ending_text, endings_text
 from regdesk.workspace.subjects import ItemKind
 
 TOO_LITTLE, TOO_MUCH, SET_UP = "Paid too little", "Paid too much", "Check the set-up"
 AGREES, PARTLY_CHECKED, DRIFTS = "agrees", "partly checked", "small differences lean one way"
 AGREES_IN_PART, SCORING = "agrees where checked", "explained by how PJM scores"
-ENDING = "EPT interval ending"
 
 
 def item_table(audited: ReviewedAudit, items: Sequence[Item]) -> Table:
     """Return items of the audit, or a group's incidents, as the Incidents tab lists them."""
     fleet, suspect = audited.fleet, set(audited.suspect)
-    audits = {audit.resource.id: audit for audit in fleet.audits}
 
     def when(item: Item) -> str:
         days = Period.spanning(item.start, item.end)
-        seconds = audits[item.resource.id].rule_set(days.first).settled_seconds
-        text = endings_text(item.start, item.end, min(seconds, item.end - item.start))
+        text = endings_text(item.start, item.end)
         if days.first != days.last and not isinstance(item.found, Incident):
             text = f"{days.first} to {days.last:%m-%d}"
         # The year is left out where the period says it, so that the times are never cut short.
@@ -59,7 +57,7 @@ def item_table(audited: ReviewedAudit, items: Sequence[Item]) -> Table:
         Column.text(
             "ending",
             map(when, items),
-            ENDING,
+            INTERVAL_ENDING,
             tip="The first and last interval, or the days of a longer roll-up, drift or finding.",
         ),
         Column.money(
@@ -183,7 +181,7 @@ def _intervals(audit: Audit) -> Table:
         Column.text(
             "ending",
             map(ending_text, rows.intervals.start.tolist(), rows.intervals.seconds.tolist()),
-            ENDING,
+            INTERVAL_ENDING,
         ),
         Column.money("statement", printed, missing="no report"),
         Column.money("shadow", np.where(checked, rows.shadow_cents, np.nan)),
@@ -220,7 +218,9 @@ def _setting(kind: str, name: str, value: Any) -> tuple[str, str, str]:
     if words.unit == "$":
         shown = f"${value:g}"
     meaning = words.choices.get(value, words.about)
-    return f"{kind}: {words.title}", shown, meaning[0].upper() + meaning[1:]
+    if words.choices:
+        meaning = f"{meaning[0].upper()}{meaning[1:]}. {words.about}"
+    return f"{kind}: {words.title}", shown, meaning
 
 
 def _notes(fleet: FleetAudit) -> list[str]:

@@ -39,7 +39,12 @@ def candidate_table(calibration: Calibration, ranking: Ranking) -> Table:
         Column.text("in_use", ["yes" if c is ranking.in_use else "" for c in candidates]),
         *settings,
         Column.number(
-            "median_difference", gaps, "Median gap", about.digits, unit=about.unit, tip=gap_tip
+            "median_difference",
+            gaps,
+            "Median difference",
+            about.digits,
+            unit=about.unit,
+            tip=gap_tip,
         ),
         Column.number("within_tolerance", percents, "In tolerance", 1, unit="%"),
         Column.number("misfit", [each.misfit for each in candidates], digits=3, tip=misfit_tip),

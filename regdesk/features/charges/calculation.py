@@ -10,9 +10,11 @@ from regdesk.features.charges.report import assumption_notes, caveats
 from regdesk.features.charges.result import Charges
 from regdesk.model.account import MARKET_TOTALS, SUMMARY_FIELDS
 from regdesk.model.line_items import ACCOUNT_ITEMS
+from regdesk.output.endings import with_endings
 from regdesk.output.sections import CalculationStep, Section, SectionLine, step_section
 from regdesk.output.table import Column, Table, number_text
 from regdesk.pjm import rules
+from regdesk.pjm.endings import ending_text
 
 
 def charge_steps(charges: Charges, row: int) -> list[CalculationStep]:
@@ -70,7 +72,9 @@ def hour_sections(charges: Charges, row: int) -> list[Section]:
     hour = charges.hours[row]
     start = int(hour.start)
     sections = [
-        step_section(clock.span_text(start, start + clock.HOUR), charge_steps(charges, row))
+        step_section(
+            f"Hour ending {ending_text(start, clock.HOUR)} EPT", charge_steps(charges, row)
+        )
     ]
     ours, theirs = (
         vars(given)
@@ -107,7 +111,7 @@ def _figure(value: float, unit: str) -> str:
 
 def calculation_table(charges: Charges, rows: Sequence[int]) -> Table:
     steps = [(row, step) for row in rows for step in charge_steps(charges, row)]
-    return Table(
+    table = Table(
         [
             Column.moment("start_utc", [charges.hours.start[row] for row, _ in steps]),
             Column.text("step", [step.label for _, step in steps]),
@@ -117,3 +121,4 @@ def calculation_table(charges: Charges, rows: Sequence[int]) -> Table:
         title="Calculation of the charges",
         notes=[*caveats(charges), *assumption_notes(charges)],
     )
+    return with_endings(table, hourly=True)

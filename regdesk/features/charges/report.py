@@ -1,32 +1,42 @@
 """The account's charges and their audit, as tables and in words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from regdesk.core import clock, quality
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.money import Amount, money_text
 from regdesk.core.wording import counted, days_text
-from regdesk.features.charges.audit import BilledLine, BillVerdict, ChargeAudit, variance
+from regdesk.features.charges.audit import (
+    BilledLine,
+    BillVerdict,
+    ChargeAudit,
+    ChargeIncident,
+    variance,
+)
 from regdesk.features.charges.job import chosen_method
 from regdesk.features.charges.result import ChargedHours, Charges
 from regdesk.features.settlement.report import SIMULATED
 from regdesk.features.settlement.result import STATUS_LABELS
 from regdesk.model.account import SUMMARY_FIELDS
 from regdesk.model.line_items import ACCOUNT_ITEMS
+from regdesk.output.endings import with_endings
 from regdesk.output.sections import Headline
 from regdesk.output.table import INTERPRETATIONS, Column, Table
 from regdesk.pjm import rules
+from regdesk.pjm.endings import intervals_text
 
 ASSUMED = (
-    "How PJM shares the credits out among load is assumed, and has not been held against a real"
-    " bill."
+    "How PJM shares the credits out among load is assumed, and has not been checked against a"
+    " real bill."
 )
 
 
 def hour_table(charges: Charges) -> Table:
     """The columns of `regdesk charges`."""
     ours = charges.hours.ours
-    return Table(
+    table = Table(
         [
             Column.moment("start_utc", charges.hours.start),
             Column.number("obligation_mwh", ours.obligation_mwh, "Obligation", 3, unit="MWh"),
@@ -48,12 +58,13 @@ def hour_table(charges: Charges) -> Table:
         notes=[*caveats(charges), *assumption_notes(charges)],
         key_columns=1,
     )
+    return with_endings(table, hourly=True)
 
 
 def compared_table(charges: Charges) -> Table:
     """Each hour for a reader, with PJM's hour ending and any Regulation Summary."""
     table, hours = hour_table(charges), charges.hours
-    _, _, *figures, status = table.columns
+    _, _, _, *figures, status = table.columns
     endings = [clock.ending_label(moment, HOUR) for moment in hours.start]
     theirs = [
         Column.money(
@@ -66,7 +77,7 @@ def compared_table(charges: Charges) -> Table:
     ]
     columns = [
         Column.day("day", map(clock.day_of, hours.start)),
-        Column.text("ending", endings, tip="As PJM labels the hour. A star is the repeated one."),
+        Column.text("ending", endings, "Hour ending", tip="EPT. A star marks the repeated hour."),
         *figures,
         *theirs[: 2 * int(hours.has_summary.any())],
         status,
@@ -112,12 +123,13 @@ def overcharge_text(cents: int) -> str:
 
 def when_text(start: int, end: int) -> str:
     days = Period.spanning(start, end)
-    return str(days) if (days.start, days.end) == (start, end) else clock.span_text(start, end)
+    is_whole = (days.start, days.end) == (start, end)
+    return str(days) if is_whole else intervals_text(start, end, hourly=True)
 
 
 def billed_text(line: BilledLine) -> str:
     """What became of the regulation charge on a bill."""
-    lead = f"Line {line.item} charges {money_text(line.billed_cents)} for {line.days}"
+    lead = f"Line {line.item} of the bill charges {money_text(line.billed_cents)} for {line.days}"
     gap = line.difference.cents or 0
     by = f"{money_text(abs(gap))} {'more' if gap > 0 else 'less'} than {line.against}"
     return {
@@ -135,22 +147,26 @@ def verdict_lines(audit: ChargeAudit) -> list[str]:
     hours, lines = audit.charges.hours, []
     if hours.has_summary.any():
         found = [each for each in audit.incidents if each.cause.is_hourly]
-        net = overcharge_text(sum(each.cents for each in found))
-        outcome = (
-            f"{counted(len(found), 'difference')}, {net}" if found else "no material difference"
-        )
         compared = f"{int(audit.compared.sum()):,} of {counted(len(hours), 'hour')}"
-        lines.append(f"{compared} were held against the Regulation Summary in full: {outcome}.")
+        outcome = _differences(found) if found else "no material difference"
+        lines.append(f"Checking {compared} against the Regulation Summary found {outcome}.")
         if audit.minor:
             least = money_text(audit.charges.settings.min_dollars * 100)
-            net = overcharge_text(sum(each.cents for each in audit.minor))
-            lines.append(f"Not listed, being under {least} each: {len(audit.minor):,}, {net}.")
+            minor = _differences(audit.minor, f" of under {least}")
+            lines.append(f"The list leaves out {minor}.")
         if borrowed := int(np.sum(quality.QualityFlag.FROM_SUMMARY.within(hours.quality_flags))):
-            lines.append(f"In {counted(borrowed, 'hour')}, an input is PJM's own and not checked.")
+            lines.append(
+                f"In {counted(borrowed, 'hour')}, an input comes from PJM, so it is not checked."
+            )
     lines += map(billed_text, audit.bills)
     return lines or [
         "Nothing was checked. Import the Regulation Summary, or choose a whole month with a bill."
     ]
+
+
+def _differences(found: Sequence[ChargeIncident], size: str = "") -> str:
+    net = overcharge_text(sum(each.cents for each in found))
+    return f"{counted(len(found), 'difference')}{size} ({net})"
 
 
 def claim_table(hours: ChargedHours) -> Table:

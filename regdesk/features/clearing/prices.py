@@ -16,6 +16,7 @@ from regdesk.features.offers.price_patterns import HourByMonth, best_days
 from regdesk.features.settlement.prices import for_periods
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
+from regdesk.output.endings import with_endings
 from regdesk.output.sections import Headline
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
@@ -154,7 +155,9 @@ def headlines(prices: HourlyPrices) -> dict[str, Headline]:
     return {
         "Mean": Headline(dollars(known_prices.mean()), f"per MW; {hours}", warns=lacking > 0),
         "Median": Headline(dollars(float(np.median(known_prices))), "half of the hours paid more"),
-        "Dearest tenth": Headline(dollars(prices.reached_in(10)), "or more, in 10% of the hours"),
+        "90th percentile": Headline(
+            dollars(prices.reached_in(10)), "10% of the hours paid this or more"
+        ),
         "Highest hour": Headline(
             dollars(known_prices[0]), f"{clock.day_of(peak)} {_hour_ending(peak)}"
         ),
@@ -191,7 +194,7 @@ def tables(prices: HourlyPrices) -> dict[str, Table]:
         Column.number("price", map(prices.reached_in, percents), "Price reached", unit="$/MW"),
     ]
     columns = {
-        "History": hourly,
+        "History": with_endings(Table(hourly), hourly=True).columns,
         "Hour by month": prices.by_month.table("").columns,
         "Duration curve": duration,
     }

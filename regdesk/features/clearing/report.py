@@ -76,7 +76,7 @@ def suppliers_table(auction: Auction) -> Table:
         if len(suppliers) < 3:
             return "fewer than three suppliers"
         if index < 2:
-            return "takes the third largest's score"
+            return "same score as the third largest"
         return f"({total} − {sizes[0]} − {sizes[1]} − {sizes[index]}) / {auction.requirement_mw:g}"
 
     columns = [
@@ -102,14 +102,17 @@ def pivotal_steps(auction: Auction) -> list[tuple[str, str]]:
     sellers = counted(len(suppliers), "supplier")
     return [
         ("1. Cap and clear", f"With each resource on its cheaper offer, the price is {first}."),
-        ("2. Eligibility", f"Ranks above {limit} of it, are ineligible: {counted(dear, 'offer')}."),
+        (
+            "2. Eligibility",
+            f"The limit is {limit} of that price. It rules out {counted(dear, 'offer')}.",
+        ),
         ("3. Sum by supplier", f"{supply} effective MW are eligible, from {sellers}."),
         (
             "4. Score",
-            f"(Total − two largest − this supplier) / requirement; {fails_at} or less fails."
-            f" That caps {failed} of {len(suppliers)}.",
+            "A supplier's score is (total − two largest − its own MW) / requirement."
+            f" At {fails_at} or less it fails, as {failed} of {len(suppliers)} do.",
         ),
-        ("5. Clear again", f"Those who pass go to their price offers, and the price is {last}."),
+        ("5. Clear again", f"With the price offers of those who pass, the price is {last}."),
     ]
 
 
@@ -119,7 +122,7 @@ def dollars(price: float) -> str:
 
 def repriced_table(intervals: Sequence[RealTime], prices: Sequence[Prices]) -> Table:
     columns = [
-        Column.integer("minute", range(5, 5 * len(prices) + 1, 5), "To minute"),
+        Column.integer("minute", range(5, 5 * len(prices) + 1, 5), "Minute ending"),
         Column.number("lmp", (i.lmp for i in intervals), "LMP", unit="$/MWh", missing=""),
         Column.number("total_price", (p.total for p in prices), "Total", unit="$/MW"),
         Column.number("capability_price", (p.capability for p in prices), "Capability"),
@@ -136,9 +139,9 @@ def repricing_text(market: ClearedMarket) -> str:
     mileage = " and actual mileage per hour" if actual else ""
     return (
         f"The {len(cleared)} cleared resources are ranked again with the real-time LMP{mileage}."
-        " LOC follows the LMP for your own unit with an energy curve, and for rows with a marginal"
-        f" cost, of which {costed or 'none'} cleared. The others, and any interval left blank, keep"
-        " the forecast figures."
+        " LOC follows the LMP for your own unit, if it has an energy curve, and for offers with a"
+        f" marginal cost ({costed or 'none'} cleared). Other offers, and intervals that you leave"
+        " blank, keep their forecast figures."
     )
 
 
@@ -183,7 +186,7 @@ def requirement_table(day: date, adjustments: Sequence[requirement.Adjustment]) 
         starts[season] = f"{calendar.month_name[month]} {day_of_month}"
     note = (
         "Winter starts on {winter}, spring on {spring}, summer on {summer} and fall on {fall}."
-        " From PJM's proposal of July 2023; the final table was not seen."
+        " The table is from PJM's proposal of July 2023, and may differ from the final one."
     )
     return Table(columns, f"Regulation requirement on {day}", [note.format(**starts)])
 

@@ -23,6 +23,7 @@ from regdesk.features.overview.job import Overview
 from regdesk.features.qualification import certification
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
+from regdesk.pjm.endings import intervals_text
 from regdesk.workspace import Workspace, imports, resources, statements
 from regdesk.workspace.statements import Version
 from regdesk.workspace.subjects import ItemKind
@@ -73,9 +74,7 @@ def _difference(item: Item, month: Period) -> DailyFinding:
     elif one_run:
         doubt = " For review, and not yet a claim." * (item.kind is ItemKind.FOR_REVIEW)
         doubt = doubt or " The dollars are not certain." * bool(item.incidents[0].caveats)
-        text = (
-            f"{item.title}, {clock.span_text(item.start, item.end)}. {owed_text(item.net)}{doubt}"
-        )
+        text = f"{item.title}, {intervals_text(item.start, item.end)}. {owed_text(item.net)}{doubt}"
     else:
         count = counted(len(item.incidents), "small incident")
         text = f"{item.cause.title}, {count} in {month}. {owed_text(item.net)}"

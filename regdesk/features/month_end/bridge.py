@@ -36,7 +36,7 @@ def bridge_table(audited: ReviewedAudit, progress: Progress = quiet) -> Table:
     tolerated = rest(fleet.statement, shadow, too_little, too_much, dismissed, set_up, scoring)
     lines = [
         ("Settlement page", settled, "From your data alone, with its estimates"),
-        ("    No report yet", unreported, "Take off your credits that no report of PJM's covers"),
+        ("    No report yet", unreported, "Your credits for time that PJM has not reported yet"),
         ("    Not checked", unchecked, "PJM's inputs replace those that you lack or only estimate"),
     ]
     if settled.known_cents is None:
@@ -46,11 +46,16 @@ def bridge_table(audited: ReviewedAudit, progress: Progress = quiet) -> Table:
         unflagged = "Differences that are not flagged. Some lean one way: see the drift in the list"
     lines += [
         ("Shadow", shadow, "What the statement is compared with"),
-        ("    Paid too little", compared(too_little), "Take off the net of those incidents"),
-        ("    Paid too much", compared(too_much), "Add the net of those incidents"),
+        (
+            "    Paid too little",
+            compared(too_little),
+            "The net of the incidents that PJM underpaid",
+        ),
+        ("    Paid too much", compared(too_much), "The net of the incidents that PJM overpaid"),
         *[("    Dismissed", dismissed, "The incidents that you dismissed")]
         * bool(audited.dismissed),
-        *[("    Set-up findings", set_up, "Their runs of differences")] * bool(audited.suspect),
+        *[("    Set-up findings", set_up, "Differences that point to your own set-up")]
+        * bool(audited.suspect),
         *[("    How PJM scores", scoring, "What the scoring findings explain. It is not a claim")]
         * bool(fleet.scoring),
         ("    Within the tolerances", tolerated, unflagged),

@@ -11,6 +11,7 @@ from regdesk.core.wording import counted
 from regdesk.features.charges import report
 from regdesk.features.charges.audit import ChargeAudit, ChargeIncident, variance
 from regdesk.features.month_end.disputes import claim_deadline, completed, today
+from regdesk.output.endings import with_endings
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, charge_disputes
 from regdesk.workspace.charge_disputes import ChargeDispute
@@ -95,7 +96,7 @@ def case_table(found: Sequence[ChargeCase], period: Period, *, for_reader: bool 
     subjects, disputes = [case.subject for case in found], [case.dispute for case in found]
     said = [each and each.handling for each in disputes]
     tip = "PJM's charge less ours, as it stands today. Negative means that PJM charged too little."
-    return Table(
+    table = Table(
         [
             Column.integer("number", range(1, len(found) + 1), "No."),
             Column.text("cause", [s.cause.text if for_reader else s.cause for s in subjects]),
@@ -115,6 +116,7 @@ def case_table(found: Sequence[ChargeCase], period: Period, *, for_reader: bool 
         ],
         title=f"Differences in charges, {period}",
     )
+    return with_endings(table, (each.end for each in subjects), hourly=True)
 
 
 def pending_text(disputes: Sequence[ChargeDispute]) -> str:

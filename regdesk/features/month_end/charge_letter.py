@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from regdesk.core import clock, quality
+from regdesk.core import quality
 from regdesk.core.arrays import known
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.errors import InputError
@@ -66,8 +66,8 @@ class ChargeClaim:
         else:
             document.paragraph(report.billed_text(self.audit.bills[0]))
         if known(hours.ours.cents[0]).all():
-            when = clock.span_text(subject.start, subject.start + HOUR)
-            document.heading(f"Our calculation for {when}", 2)
+            when = report.when_text(subject.start, subject.start + HOUR)
+            document.heading(f"Our calculation for the {when}", 2)
             steps = charge_steps(charges, (subject.start - charges.period.start) // HOUR)
             document.facts((step.label, f"{step.calculation} = {step.result}") for step in steps)
 

@@ -95,7 +95,7 @@ class Checklist:
         if not self.left:
             return f"{self.month} is closed: every step is done."
         done = f"{len(self.steps) - len(self.left)} of {len(self.steps)} steps are done"
-        return f"{self.month}: {done}. Next: {self.left[0].heading.lower()}."
+        return f"{self.month}: {done}. The next is “{self.left[0].heading}”."
 
     def table(self, *, for_reader: bool = True) -> Table:
         steps = [each.step.heading if for_reader else each.step for each in self.steps]
@@ -175,7 +175,7 @@ def _data(fleet: FleetAudit, tied: TieOut, is_empty: bool) -> _Finding:
         return StepState.ATTENTION, " ".join(problems)
     text = "PJM's reports cover the month."
     if unchecked := fleet.not_checked_intervals:
-        text += f" Not checked, in whole or in part: {counted(unchecked, 'interval')}."
+        text += f" The audit could not fully check {counted(unchecked, 'interval')}."
     return StepState.DONE, text
 
 
@@ -194,11 +194,11 @@ def _incidents(
 ) -> _Finding:
     sides = {"credits": new, "charges": [Amount.of([case.today_cents]) for case in charges]}
     if left := [
-        f"{counted(len(own), 'item')} in the {side}, {Amount.sum(own).text(signed=True)} net"
+        f"{counted(len(own), 'item')} in the {side} ({Amount.sum(own).text(signed=True)} net)"
         for side, own in sides.items()
         if own
     ]:
-        return StepState.TO_DO, f"Still to dispute, accept or dismiss: {'; '.join(left)}."
+        return StepState.TO_DO, f"Dispute, accept or dismiss {' and '.join(left)}."
     if not (audited.fleet.checked_anything or tied.charges.checked_anything):
         return StepState.TO_DO, "Nothing could be checked yet."
     if tied.charges.incidents or any(each.kind is not ItemKind.SCORING for each in audited.items):
@@ -244,7 +244,7 @@ def _journal(journal: Journal, saved: SignOff | None) -> _Finding:
     kinds = ", ".join(dict.fromkeys(entry.kind for entry in journal.entries))
     warnings = "".join(f" {text}" for text in journal_report.warnings(journal))
     if saved is None:
-        return StepState.TO_DO, f"Ready to save: {kinds}.{warnings}"
+        return StepState.TO_DO, f"These entries are ready to save: {kinds}.{warnings}"
     when = f"Saved as {saved.name} on {eastern_text(saved.at)}"
     if saved.digest != journal_report.digest(journal):
         return StepState.ATTENTION, f"{when}, and changed since. It now has: {kinds}.{warnings}"

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from regdesk.core.money import Amount, money_text
+from regdesk.core.wording import counted
 from regdesk.features.month_end.dispute_review import Review, ReviewOutcome
 from regdesk.features.month_end.disputes import claim_deadline
 from regdesk.features.settlement.report import SIMULATED, interpretations_text
+from regdesk.output.endings import with_endings
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, settings
 from regdesk.workspace.disputes import DisputeStatus
@@ -15,6 +17,10 @@ def direction(cents: int | None) -> str:
     if cents is None:
         return "unknown"
     return "underpaid" if cents > 0 else "overpaid" if cents < 0 else "no net change"
+
+
+BRIEF = ("id", "status", "resource", "cause", "ending", "claimed", "outcome", "deadline")
+"""The columns of `dispute_table` that a reader needs first."""
 
 
 def amount_text(cents: int | None) -> str:
@@ -31,7 +37,7 @@ def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Tabl
     causes = [d.title if for_reader else d.cause.label for d in disputes]
     outcomes = [each.outcome.text if for_reader else each.outcome for each in reviews]
     shortfalls, tip = [r.shortfall_cents for r in reviews], "What the reissue leaves of the claim"
-    return Table(
+    table = Table(
         [
             Column.integer("id", [dispute.id for dispute in disputes], "No."),
             Column.text("status", [handling.status for handling in said]),
@@ -57,6 +63,7 @@ def dispute_table(reviews: Sequence[Review], *, for_reader: bool = True) -> Tabl
         ],
         title="Disputes",
     )
+    return with_endings(table)
 
 
 def dispute_assumptions(ws: Workspace) -> list[str]:
@@ -91,9 +98,10 @@ def tallies(reviews: Sequence[Review]) -> str:
     paid = [d.handling.paid_cents for d in disputes if d.handling.status is DisputeStatus.PAID]
     under, over = (Amount.of([c for c in pending if c and c * sign > 0]) for sign in (1, -1))
     unknown = f", and {pending.count(None)} of unknown amount" if None in pending else ""
+    verb = "is" if len(pending) == 1 else "are"
     text = (
-        f"Pending, from all months: {len(pending)}, with {under.text()} underpaid to us"
-        f" and {(-over).text()} overpaid to us{unknown}."
+        f"Across all months, {counted(len(pending), 'dispute')} {verb} pending, with {under.text()}"
+        f" underpaid to us and {(-over).text()} overpaid to us{unknown}."
     )
     total = Amount.of(paid).text(signed=True)
-    return f"{text} Paid: {len(paid)}, for {total}." if paid else text
+    return f"{text} PJM has paid {total} on {counted(len(paid), 'dispute')}." if paid else text

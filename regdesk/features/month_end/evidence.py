@@ -34,6 +34,7 @@ from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.model.settings import Interpretations
 from regdesk.pjm import rules
+from regdesk.pjm.endings import intervals_text
 from regdesk.pjm.formula import Needed
 from regdesk.pjm.samples import (
     READINGS_PER_SAMPLE,
@@ -183,7 +184,7 @@ def of_chosen(
         progress(count / len(chosen) / 2, "Auditing the incidents")
         id = each.resource_id if isinstance(each, Dispute) else each.resource.id
         if not (touching := id in present and _today(ws, months, present[id], each)):
-            when = clock.span_text(each.start, each.end)
+            when = intervals_text(each.start, each.end)
             raise InputError(
                 f"The audit no longer finds {each.title}, {when}.",
                 "The Disputes tab says whether a reissue corrected it, or data is missing. Import"

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
@@ -21,6 +20,7 @@ from regdesk.model.settings import SETTINGS, Interpretations, Setting, Topic
 from regdesk.output.pdf import Document
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
+from regdesk.pjm.endings import intervals_text
 from regdesk.pjm.formula import Needed
 from regdesk.pjm.samples import product_half
 
@@ -136,7 +136,7 @@ def letter_of(exhibits: Sequence[Exhibit]) -> Letter:
     items = [
         LetterItem(
             subject=each.item.resource.name,
-            when=clock.span_text(each.item.start, each.item.end),
+            when=intervals_text(each.item.start, each.item.end),
             cause=each.item.title,
             days=each.days,
             cents=each.item.net.cents,

@@ -18,6 +18,7 @@ from regdesk.output.pdf import ChartLine, Document
 from regdesk.output.sections import CalculationStep
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
+from regdesk.pjm.endings import INTERVAL_ENDING, endings_text, intervals_text
 from regdesk.workspace.disputes import Dispute
 from regdesk.workspace.subjects import ItemKind
 
@@ -82,10 +83,11 @@ def _facts(exhibit: Exhibit) -> list[tuple[str, str]]:
     rows, net = exhibit.audit.rows[exhibit.rows], item.net.cents
     unit = f", unit ID {item.resource.unit_id}" if item.resource.unit_id else ""
     products = ", ".join(Product(each).title for each in np.unique(rows.intervals.product))
+    ends = (item.start + int(rows.intervals.seconds[0]), item.end)
     pairs = [
         ("Resource", f"{item.resource.name}{unit}; {products}"),
-        ("Eastern", clock.span_text(item.start, item.end)),
-        ("GMT", f"{gmt_text(item.start)} to {gmt_text(item.end)}"),
+        (INTERVAL_ENDING, endings_text(item.start, item.end)),
+        ("GMT interval ending", " to ".join(dict.fromkeys(map(gmt_text, ends)))),
         ("Intervals", f"{len(rows):,}" if item.kind in _GROUPS else ""),
         ("Statement pays", f"{Amount.of(rows.statement_cents).text()} ({_stated(exhibit)})"),
         ("We calculate", Amount.of(rows.shadow_cents).text()),
@@ -105,7 +107,7 @@ def _facts(exhibit: Exhibit) -> list[tuple[str, str]]:
 
 
 def _raised_text(dispute: Dispute) -> str:
-    said, when = dispute.handling, clock.span_text(dispute.start, dispute.end)
+    said, when = dispute.handling, intervals_text(dispute.start, dispute.end)
     steps = [f"sent on {said.sent_on}"] if said.sent_on else []
     if said.status.is_closed:
         paid = "" if said.paid_cents is None else f" ({money_text(said.paid_cents, signed=True)})"
@@ -133,8 +135,7 @@ def _parts(exhibit: Exhibit) -> Table:
     if item.incidents:
         largest = sorted(item.incidents, key=rank)[:_MOST_PARTS]
         for each in sorted(largest, key=lambda each: each.start):
-            seconds = int(exhibit.audit.rows.intervals.seconds[each.rows[0]])
-            when = comparison.endings_text(each.start, each.end, seconds)
+            when = endings_text(each.start, each.end)
             lines.append((f"{each.cause.title}, ending {when} EPT", len(each.rows), each.net_cents))
         others = [each for each in item.incidents if each not in largest]
         if others:

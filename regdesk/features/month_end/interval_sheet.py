@@ -16,6 +16,7 @@ from regdesk.model.products import Product
 from regdesk.output.table import Column, Table
 from regdesk.pjm import credits, rules
 from regdesk.pjm.credits import BillingDeterminants
+from regdesk.pjm.endings import INTERVAL_ENDING, ending_text
 
 _SHORTFALL, _OTHER = "shortfall", "other_shortfall"
 _LOC_INPUTS = ("pool_share", "offer", "lost")
@@ -202,10 +203,12 @@ def _unstated(audit: Audit) -> Table:
 
 def _interval_columns(audit: Audit, rows: AuditRows) -> list[Column]:
     intervals = rows.intervals
+    starts, seconds = intervals.start.tolist(), intervals.seconds.tolist()
     return [
         Column.text("resource", [audit.resource.name] * len(rows)),
         Column.text("product", [Product(number).label for number in intervals.product.tolist()]),
         Column.moment("start_utc", intervals.start),
+        Column.text("ending", map(ending_text, starts, seconds), INTERVAL_ENDING),
         Column.text("gmt_ending", map(gmt_text, intervals.end.tolist()), "GMT ending"),
         Column.integer("minutes", intervals.seconds // 60),
     ]

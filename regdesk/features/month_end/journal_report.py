@@ -127,7 +127,7 @@ def notes(journal: Journal) -> Iterator[str]:
         yield f"The bill also adjusts {month_of(other)}, whose journal has that entry."
     yield from warnings(journal)
     if any(not _number(journal, e, p) for e in journal.entries for p in e.postings):
-        yield "An account that has no number yet goes by its name."
+        yield "An account with no number yet is listed by its name."
     if journal.simulated:
         yield SIMULATED
 

@@ -98,7 +98,7 @@ class Letter:
         columns = [
             Column.integer("item", range(1, len(items) + 1)),
             Column.text("resource", [item.subject for item in items], subject),
-            Column.text("when", [item.when for item in items], "Eastern"),
+            Column.text("when", [item.when for item in items]),
             Column.text("cause", [item.cause for item in items]),
             Column.text("direction", verbs, "We were"),
             Column.money("net", [item.cents for item in items], signed=True),

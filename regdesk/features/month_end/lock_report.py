@@ -22,6 +22,7 @@ from regdesk.features.settlement.calculation import figure
 from regdesk.model.causes import DETERMINANTS, Cause
 from regdesk.model.line_items import LOC
 from regdesk.model.products import Product
+from regdesk.output.endings import with_endings
 from regdesk.output.table import Column, Table
 from regdesk.workspace.locks import Lock, SourceImport
 from regdesk.workspace.log import LogEntry
@@ -102,7 +103,7 @@ def moved_interval_table(since: SinceLock, *, for_reader: bool = True) -> Table:
             Column.money(f"{side}_change", changes, signed=True, total=True),
         ]
 
-    return Table(
+    table = Table(
         [
             Column.text("resource", [each.resource for each in moved for _ in each.start]),
             Column.text("product", [p.title if for_reader else p.label for p in products]),
@@ -113,6 +114,7 @@ def moved_interval_table(since: SinceLock, *, for_reader: bool = True) -> Table:
         title=f"Intervals that moved, {month_of(since.lock.month)}",
         notes=[lock_text(since), *events(since), _interpretations_text(since.lock)],
     )
+    return with_endings(table)
 
 
 def _what_moved(moved: MovedIntervals) -> list[str]:
@@ -139,7 +141,7 @@ def _what_moved(moved: MovedIntervals) -> list[str]:
 
 def locked_incident_table(held: Lock) -> Table:
     incidents = held.snapshot.incidents
-    return Table(
+    table = Table(
         [
             Column.text("resource", [incident.resource for incident in incidents]),
             Column.text("product", [incident.product for incident in incidents]),
@@ -152,6 +154,7 @@ def locked_incident_table(held: Lock) -> Table:
         title=f"Locked incidents, {month_of(held.month)}",
         notes=[_interpretations_text(held)],
     )
+    return with_endings(table)
 
 
 def locked_setting_table(held: Lock) -> Table:

@@ -123,7 +123,7 @@ def remarks(tied: TieOut) -> Iterator[str]:
 
 
 def invoice_table(tied: TieOut) -> Table:
-    """Every regulation line of the month's bills, with what it was held against."""
+    """Every regulation line of the month's bills, with what it was compared with."""
     rows: list[tuple[str, Period, int, str, int | None, Amount | None, str, str]] = []
     names = {True: "Regulation credit", False: "Regulation charge"}
     if tied.has_bill:
@@ -153,7 +153,7 @@ def invoice_table(tied: TieOut) -> Table:
             Column.amount("expected", expected),
             Column.money("over", gaps, "Billed less expected", signed=True),
             Column.text("verdict", verdicts),
-            Column.text("against", against, "Held against"),
+            Column.text("against", against, "Compared with"),
         ],
         title=f"Regulation lines, {tied.month}",
     )
@@ -212,6 +212,8 @@ def accrual_text(tied: TieOut) -> str:
     parts = {label: Amount.sum(getattr(a, key) for a in each) for key, label in labels.items()}
     known = [f"{money_text(p.known_cents)} {label}" for label, p in parts.items() if p.known_cents]
     lead = f"The accrual is {total.text()}" + (f": {', '.join(known)}." if known else ".")
+    if total.is_complete and known and parts["on statements"].cents == total.cents:
+        return f"The accrual is {total.text()}, all of it on PJM's statements."
     if total.is_complete:
         return lead
     names = ", ".join(accrual.resource for accrual in each if not accrual.unlisted.is_complete)

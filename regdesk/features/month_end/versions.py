@@ -21,6 +21,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import ReportDay
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
+from regdesk.output.endings import with_endings
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, imports, statements
 from regdesk.workspace.statements import Version
@@ -231,7 +232,7 @@ def revision_table(revisions: Sequence[StatementRevision]) -> Table:
 
 def change_table(comparison: RevisionComparison) -> Table:
     changes = comparison.changes
-    return Table(
+    table = Table(
         [
             Column.text("resource", [change.resource for change in changes]),
             Column.text("product", [change.product.label for change in changes]),
@@ -244,6 +245,7 @@ def change_table(comparison: RevisionComparison) -> Table:
         title="Changes between versions",
         notes=[comparison_text(comparison)],
     )
+    return with_endings(table)
 
 
 def comparison_text(comparison: RevisionComparison) -> str:

@@ -76,7 +76,7 @@ def _against_actual(result: Backtest) -> str:
     owned = f" ({actual.backtest_revenue(actual.share).text()}{_at_share(actual.share)})"
     both_ways = "" if result.product == Product.BOTH else " for both directions"
     words = (
-        f"In the {_hours(actual.hours)} that it really regulated, this offer earns"
+        f"In the {_hours(actual.hours)} that the unit regulated, this offer earns"
         f" {actual.backtest_revenue().text()}{owned if actual.share < 1 else ''}, against"
         f" {actual.settled.text()} settled{both_ways}."
     )
@@ -186,7 +186,7 @@ def curve_table(result: Backtest) -> Table:
         Column.number("price", (point.price for point in result.curve), "Offer", unit="$/MW"),
         *_cleared(result, ahead),
         money("revenue", ahead),
-        money("make_whole", ahead, "Of it make-whole"),
+        money("make_whole", ahead, "Of which make-whole"),
         money("margin", ahead),
         money("hindsight_revenue", hindsight),
         money("hindsight_margin", hindsight),

@@ -137,8 +137,8 @@ def fleet_table(units: Sequence[UnitDay], day: date) -> Table:
         Column.text("state", (unit.state for unit in units)),
         Column.number("hours", hours, digits=1, missing="", tip="Available or self-scheduled"),
         ranges("mw", "MW"),
-        ranges("capability", "$/MW"),
-        ranges("mileage", "$/ΔMW"),
+        ranges("capability", "Capability ($/MW)"),
+        ranges("mileage", "Mileage ($/ΔMW)"),
         Column.text("attention", attention, "Needs attention"),
         Column.text("changes", (" ".join(unit.changes) for unit in units), "Since yesterday"),
     ]

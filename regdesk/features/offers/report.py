@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from regdesk.core import clock
+from regdesk.core.wording import counted
 from regdesk.features.offers.building import OVERRIDDEN, TYPED, BuiltOffer, title_of
 from regdesk.features.offers.checks import CheckVerdict, OfferCheck
 from regdesk.features.offers.cost import figure
@@ -13,7 +14,7 @@ from regdesk.features.offers.periods import DayOffer, grouped, times_text
 from regdesk.model.offer_inputs import INPUTS
 from regdesk.model.records import DatedOffer
 from regdesk.output.pdf import Document
-from regdesk.output.table import Column, Table, number_text, tidied
+from regdesk.output.table import Audience, Column, Table, number_text, tidied
 from regdesk.pjm.offers.losses import LossHours
 from regdesk.pjm.rules import Rule
 
@@ -98,7 +99,8 @@ def checks_table(checks: Sequence[OfferCheck]) -> Table:
 
 def losses_table(hours: LossHours) -> Table:
     columns = [
-        Column.moment("start_utc", hours.start, "Hour beginning"),
+        Column.day("day", map(clock.day_of, hours.start), audience=Audience.PEOPLE),
+        Column.moment("start_utc", hours.start, "Hour beginning", audience=Audience.PROGRAMS),
         Column.text("hour_ending", (clock.ending_label(t, clock.HOUR) for t in hours.start)),
         Column.number("accepted_mw", hours.accepted_mw, "Accepted", unit="MW"),
         Column.number("consumed_mwh", hours.consumed_mwh, "Net consumed", 4, unit="MWh"),
@@ -261,7 +263,7 @@ def losses_text(offer: BuiltOffer) -> str:
         f" The mean of {hours.counted} hours is {price_text(hours.mean)} $/MW."
     )
     if left_out := len(hours) - hours.counted:
-        text += f" Hours left out for lack of output readings or an LMP: {left_out}."
+        text += f" It leaves out {counted(left_out, 'hour')} with no output readings or no LMP."
     if offer["storage_losses"] != hours.mean:
         text += " The offer uses a typed figure in its place."
     return text

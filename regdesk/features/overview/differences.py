@@ -3,17 +3,15 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 
-from regdesk.core import clock
 from regdesk.core.money import Amount
 from regdesk.core.wording import counted
 from regdesk.features.audit import items, review
-from regdesk.features.audit.comparison import endings_text
 from regdesk.features.audit.items import Item
 from regdesk.features.audit.result import Drift, RollUp, ScoringFinding, SetupFinding
 from regdesk.features.overview.item import AttentionItem, Kind, Urgency
 from regdesk.features.overview.resource_summary import ResourceSummary
 from regdesk.model.causes import Cause
-from regdesk.pjm import rules
+from regdesk.pjm.endings import INTERVAL_ENDING, endings_text
 from regdesk.workspace import Workspace
 from regdesk.workspace.subjects import ItemKind
 
@@ -62,10 +60,8 @@ def _incidents(ranked: Sequence[Item]) -> Iterator[AttentionItem]:
 
 
 def _incident(item: Item) -> AttentionItem:
-    title = f"{item.cause.title} at {item.resource.name}"
-    seconds = rules.rule_set_for(clock.day_of(item.start)).settled_seconds
-    endings = endings_text(item.start, item.end, min(seconds, item.end - item.start))
-    text = f"EPT interval ending {endings}"
+    title = f"{item.cause.title} incident at {item.resource.name}"
+    text = f"{INTERVAL_ENDING} {endings_text(item.start, item.end)}"
     if item.incidents[0].caveats and item.net.cents is not None:
         text += ". The dollars are not certain."
     urgency = Urgency.NOTE if item.is_small else Urgency.SOON
@@ -103,7 +99,7 @@ def _pattern(summary: ResourceSummary, item: Item) -> Iterator[AttentionItem]:
             calibrates = cause in (Cause.SCORE, Cause.LOC)
             yield _on_calibration(line, item) if calibrates else _on_audit(line, item)
         case ScoringFinding() if rest := _beyond_link_delay(summary, found):
-            title = f"PJM scores {resource.name} otherwise than your settings"
+            title = f"PJM's scores of {resource.name} fit other settings"
             text = f"{found.summary} {found.remedy}"
             text += " The link delay's part is listed by itself." * (rest != net)
             line = AttentionItem(Urgency.NOTE, title, text, rest, Kind.ESTIMATE)

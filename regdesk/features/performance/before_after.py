@@ -14,7 +14,7 @@ import numpy as np
 from regdesk.core import clock, quality
 from regdesk.core.arrays import Floats, Ints, known
 from regdesk.core.clock import Period
-from regdesk.core.errors import InputError
+from regdesk.core.errors import NoData
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, part, quiet
 from regdesk.features.performance.diagnosis import PeriodDiagnosis, diagnose
@@ -147,7 +147,7 @@ def compare_periods(
 
 def _side(found: PeriodDiagnosis) -> Side:
     if found.score is None:
-        raise InputError(
+        raise NoData(
             f"{found.resource.name} has no measured score in {found.period}.",
             "Choose days with telemetry and assignments.",
         )

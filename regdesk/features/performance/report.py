@@ -18,8 +18,9 @@ from regdesk.features.performance.outline import TraceRow
 from regdesk.features.settlement.report import assumption_notes, interpretations_text
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
+from regdesk.output.endings import with_endings
 from regdesk.output.envelope import Envelope
-from regdesk.output.table import Column, Table, known_part, number_text
+from regdesk.output.table import Audience, Column, Table, known_part, number_text
 
 PARTS = ("accuracy", "delay", "precision")
 
@@ -71,7 +72,7 @@ def hours_table(result: Performance, product: Product) -> Table:
     columns = [
         Column.day("day", days),
         Column.text("hour_ending", grid.labels()),
-        Column.moment("start_utc", hours.start),
+        Column.moment("start_utc", hours.start, audience=Audience.PROGRAMS),
         Column.number("mw", hours.mw, "Assigned", 1, unit="MW", tip="The mean over the hour."),
         Column.number("score", hours.score, digits=3, tip="The mean of its assigned intervals."),
         *(parts if result.has_parts else []),
@@ -91,7 +92,7 @@ def summary(result: Performance, product: Product) -> str:
     hours = result.hours[product]
     counts = np.bincount(hours.source, minlength=len(ScoreSource))
     kinds = [f"{counts[each]:,} {each.label}" for each in ScoreSource if counts[each]]
-    return f"Mean score {number_text(result.score[product], 3)}. Hours: {', '.join(kinds)}."
+    return f"The mean score is {number_text(result.score[product], 3)}. Hours: {', '.join(kinds)}."
 
 
 def hour_text(hours: HourlyScores, index: int) -> str:
@@ -175,15 +176,17 @@ def faults_table(result: PeriodDiagnosis) -> Table:
 
 def episodes_table(result: PeriodDiagnosis) -> Table:
     found, tip = result.episodes, "A what-if: what a score of 1 would have earned on top."
+    minutes = [(episode.end - episode.start) // 60 for episode in found]
     columns = [
         Column.moment("start_utc", [episode.start for episode in found]),
-        Column.integer("minutes", [(episode.end - episode.start) // 60 for episode in found]),
+        Column.integer("minutes", minutes, audience=Audience.PROGRAMS),
         Column.number("score", [episode.score for episode in found]),
         Column.amount("lost", [episode.lost for episode in found], tip=tip),
         Column.text("cause", [episode.cause for episode in found], "Cause"),
     ]
     title = f"Worst episodes of {result.resource.name}, {result.period}"
-    return Table(columns, title, [interpretations_text(result.interpretations)])
+    table = Table(columns, title, [interpretations_text(result.interpretations)])
+    return with_endings(table, (episode.end for episode in found))
 
 
 def _when_seen(cost: FaultCost) -> str:

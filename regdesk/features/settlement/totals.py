@@ -16,7 +16,7 @@ from regdesk.features.settlement.report import assumption_notes, caveats
 from regdesk.features.settlement.result import STATUS_LABELS, IntervalStatus, Settlement
 from regdesk.model.line_items import RESOURCE_ITEMS, LineItem
 from regdesk.output.sections import Headline
-from regdesk.output.table import Column, Table, product_column, tidied
+from regdesk.output.table import Audience, Column, Table, product_column, tidied
 
 
 class Resolution(IntEnum):
@@ -164,7 +164,7 @@ def totals_table(settlements: Sequence[Settlement], found: Totals, level: Resolu
         estimated = np.where(np.isnan(found.known_cents[:, -1]), np.nan, found.estimated_cents)
         unknown = found.unknown_intervals
         columns.append(Column.money("estimated", estimated, tip=tip))
-        columns.append(Column.integer("unknown_intervals", unknown, "Unknown", tip="Intervals."))
+        columns.append(Column.integer("unknown_intervals", unknown, "Unknown intervals"))
     if level is Resolution.MONTH and any(settlement.unknown_days for settlement in settlements):
         columns.append(Column.integer("days_left_out", days))
     notes = [line for settlement in settlements for line in caveats(settlement)]
@@ -177,21 +177,26 @@ def totals_table(settlements: Sequence[Settlement], found: Totals, level: Resolu
 def stretch_name(level: Resolution, start: int, end: int) -> str:
     if level is Resolution.MONTH:
         return f"{clock.eastern(start):%B %Y}"
-    return str(clock.day_of(start)) if level is Resolution.DAY else clock.span_text(start, end)
+    if level is Resolution.DAY:
+        return str(clock.day_of(start))
+    return f"{level.label.capitalize()} ending {clock.ending_label(start, end - start)}"
 
 
 def _when(found: Totals, level: Resolution) -> list[Column]:
     """Each distinct time is worded once, as a fleet repeats it."""
     start, first, which = np.unique(found.start, return_index=True, return_inverse=True)
+    days = np.array([*map(clock.day_of, start)], dtype=object)
     if level is Resolution.DAY:
-        return [Column.day("day", np.array([*map(clock.day_of, start)], dtype=object)[which])]
+        return [Column.day("day", days[which])]
     if level is Resolution.MONTH:
         months = [f"{clock.eastern(moment):%Y-%m}" for moment in start]
         return [Column.text("month", np.array(months, dtype=object)[which])]
+    title = f"{level.label.capitalize()} ending"
     endings = np.array([*map(clock.ending_label, start, found.end[first] - start)], dtype=object)
     return [
-        Column.moment("start_utc", found.start),
-        Column.text("ending", endings[which], tip="As PJM labels it. A star is the repeated hour."),
+        Column.day("day", days[which], audience=Audience.PEOPLE),
+        Column.moment("start_utc", found.start, audience=Audience.PROGRAMS),
+        Column.text("ending", endings[which], title, tip="EPT. A star marks the repeated hour."),
     ]
 
 

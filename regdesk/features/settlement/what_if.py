@@ -218,8 +218,8 @@ def what_if_table(result: WhatIf, *, for_reader: bool = True) -> Table:
             Column.amount("real", real, figure=known_part),
             Column.amount("what_if", tried, "What-if", known_part),
             Column.amount("change", changes, figure=known_part, signed=True),
-            Column.integer("compared_intervals", compared, "Compared"),
-            Column.integer("left_out_intervals", left_out, "Left out", tip=tip),
+            Column.integer("compared_intervals", compared, "Intervals compared"),
+            Column.integer("left_out_intervals", left_out, "Intervals left out", tip=tip),
         ],
         title=f"What-if under {result.rule_set.name}, {result.period}",
         notes=[

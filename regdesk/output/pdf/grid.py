@@ -29,7 +29,7 @@ def draw_facts(paper: Paper, facts: FactList) -> None:
 
 
 def draw_table(paper: Paper, table: Table) -> None:
-    grid = _Grid(paper, table)
+    grid = _Grid(paper, table.for_people())
     paper.make_room(5 * grid.style.leading)
     grid.draw_headings()
     for row in zip(*grid.cells, strict=True):

@@ -42,6 +42,8 @@ class TableView(QWidget):
     def __init__(self, session: Session, *, tools: bool = True) -> None:
         super().__init__()
         self.session = session
+        self.table = Table([])
+        """All of its columns, for export. The model has those that people see."""
         self.model = TableModel(self)
         self.view = TableGrid(self.model)
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
@@ -68,19 +70,16 @@ class TableView(QWidget):
         self.add_action("Copy all rows, with headings", self.copy_all)
         self.add_action("Export…", self.export)
 
-    @property
-    def table(self) -> Table:
-        return self.model.table
-
     def set_table(self, table: Table, tones: Tones | None = None) -> None:
         """`tones` marks cells with icons: `{"status": {"forfeited": Tone.BAD}}`.
 
         The user's sorting and filter stay while the columns are the same.
         """
-        same = [c.key for c in table.columns] == [c.key for c in self.table.columns]
-        self.model.tones = tones or {}
-        self.model.reset(table, np.arange(0))
-        self._search, self._kept = Search(table), np.zeros(len(table), dtype=bool)
+        shown = table.for_people()
+        same = [c.key for c in shown.columns] == [c.key for c in self.model.table.columns]
+        self.table, self.model.tones = table, tones or {}
+        self.model.reset(shown, np.arange(0))
+        self._search, self._kept = Search(shown), np.zeros(len(table), dtype=bool)
         self.view.setAccessibleName(table.title)
         if not same:
             self.filter.clear()
@@ -184,7 +183,7 @@ class TableView(QWidget):
         self._arrange()
 
     def _arrange(self) -> None:
-        header, table, current = self.view.horizontalHeader(), self.table, self.current_row()
+        header, table, current = self.view.horizontalHeader(), self.model.table, self.current_row()
         order = np.arange(len(table))
         if 0 <= header.sortIndicatorSection() < len(table.columns):
             descending = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder

@@ -15,10 +15,10 @@ def test_an_account_with_only_load_disputes_its_charge(ws, open_page, answer, tm
     tab = page.tabs.currentWidget()
     assert tab is page.charges
     assert tab.tiles["capability_charge"].value.text() == "$9,600.00"
-    assert "1 difference, overcharged by $216.00" in tab.verdict.text()
+    assert "1 difference (overcharged by $216.00)" in tab.verdict.text()
     assert [section.title for section in tab.detail.sections][:2] == [
         "Load",
-        "2026-01-20 02:00–03:00 EST",
+        "Hour ending 2026-01-20 03:00 EPT",
     ]
     tab.dispute.click()
     tab.findChild(DisputeDialog).accept()

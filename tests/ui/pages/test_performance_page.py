@@ -53,7 +53,7 @@ def test_a_click_on_the_repeated_hour_shows_its_readings(qtbot, ws, open_page):
     plant = following(ws, FALL_BACK)
     page = open_page("performance")
     assert page.scores.map.grid.endings[:4] == ["01:00", "02:00", "02:00*", "03:00"]
-    assert page.scores.summary.text().startswith("Mean score 0.800. Hours: 6 measured, 1 partly")
+    assert page.scores.summary.text().startswith("The mean score is 0.800. Hours: 6 measured")
 
     click(qtbot, page, "02:00*", date(2025, 11, 3))
     assert page.tabs.currentWidget() is page.scores
@@ -146,10 +146,10 @@ def test_regup_and_regdn_each_have_a_map(ws, open_page):
     for product in (Product.UP, Product.DOWN):
         plant.assign("00:00", "06:00", own=10, product=product)
     page = open_page("performance")
-    assert page.scores.summary.text().startswith("Mean score 1.000.")
+    assert page.scores.summary.text().startswith("The mean score is 1.000.")
     page.scores.product.setCurrentText("RegDn")
     # Half of the time it is 2.5 MW short: 1 - 1.25 / (0.5 x 2.5 + 0.5 x 10).
-    assert page.scores.summary.text().startswith("Mean score 0.800.")
+    assert page.scores.summary.text().startswith("The mean score is 0.800.")
     names = [tile.name.text() for tile in page.historic.tiles[::3]]
     assert names == ["RegUp historic score", "RegDn historic score"]
 
@@ -271,7 +271,7 @@ def test_telemetry_without_assignments_is_drawn_but_not_scored(ws, open_page):
     Scenario(ws).follow()
     page = open_page("performance")
     assert "Import assignments" in page.scores.notice.text()
-    assert page.scores.summary.text() == "Mean score unknown. Hours: 744 unknown."
+    assert page.scores.summary.text() == "The mean score is unknown. Hours: 744 unknown."
     page.tabs.setCurrentWidget(page.signals)
     page.session.wait()
     assert np.nanmax(drawn(page.signals.chart, TraceRow.RESPONSE)[1]) == 5

@@ -119,6 +119,6 @@ def advice_text(finding: CoverageGap) -> str:
     advice = finding.missing.value
     unchecked = advice.unchecked[:1].lower() + advice.unchecked[1:]
     return (
-        f"Missing: {advice.what}. That leaves unchecked {unchecked}.\n"
+        f"Missing: {advice.what}. Without it, the audit cannot check {unchecked}.\n"
         f"Where to get it: {advice.source}."
     )

@@ -6,12 +6,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
-from regdesk.core import clock, money
+from regdesk.core import money
 from regdesk.core.money import Amount
 from regdesk.core.wording import counted
 from regdesk.features.audit.items import Item
 from regdesk.features.month_end import disputes
 from regdesk.features.month_end.dispute_report import amount_text
+from regdesk.pjm.endings import intervals_text
 from regdesk.ui.session import Session
 from regdesk.ui.widgets.basics import Label
 from regdesk.ui.widgets.dialogs import FormDialog
@@ -21,7 +22,7 @@ from regdesk.workspace.disputes import Dispute, DisputeOrigin, DisputeStatus, Ha
 from regdesk.workspace.subjects import ItemKind
 
 _FAULTS: dict[DisputeOrigin | None, str] = {
-    None: "Not classed yet",
+    None: "Not decided yet",
     DisputeOrigin.PJM: "PJM: the statement is wrong",
     DisputeOrigin.OUR_DATA: "Our data: telemetry or records are wrong",
     DisputeOrigin.OUR_PLANT: "Our plant: it did perform that way",
@@ -100,7 +101,7 @@ def open_disputes(
 ) -> None:
     """`disputed` counts other selected items, which have a dispute already."""
     first, net = claims[0], Amount.sum(claim.net for claim in claims).cents
-    what = f"{first.resource.name}, {first.title}, {clock.span_text(first.start, first.end)}"
+    what = f"{first.resource.name}, {first.title}, {intervals_text(first.start, first.end)}"
     what += f", {counted(len(first.incidents), 'incident')} as one claim" * first.is_group
     about = f"{len(claims)} items, each with its own dispute" if claims[1:] else what
     about += f": {amount_text(net)}."

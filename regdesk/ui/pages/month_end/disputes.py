@@ -41,7 +41,7 @@ class DisputesPanel(Panel[Reviewed]):
         self.tallies, self.deadlines = Label(wrap=True), Notice()
         self.table, self.outcome = TableView(session), Notice()
         self.note, self.of_charges = Label(elide=True), Notice()
-        self.edit = button("Edit…", self._edit, tip="Class, note, or move it to its next status")
+        self.edit = button("Edit…", self._edit, tip="Change its status, class or note")
         self.mark_sent = button("Mark sent…", lambda: self._move(DisputeStatus.SENT))
         self.mark_paid = button("Mark paid…", lambda: self._move(DisputeStatus.PAID))
         self.pack = button("Evidence pack…", self._save_pack, tip="For the selected disputes")
@@ -76,11 +76,16 @@ class DisputesPanel(Panel[Reviewed]):
             )
             return
         urgent = [alert.text for alert in alerts(reviews) if alert.urgent]
-        more = f" {len(urgent) - 1} more are near or past theirs." if len(urgent) > 1 else ""
+        more = (
+            f" {len(urgent) - 1} more are near or past their deadlines." if len(urgent) > 1 else ""
+        )
         self.deadlines.set("".join(urgent[:1]) + more, Tone.WARNING)
         self.tallies.setText(dispute_report.tallies(reviews))
         tones = {"outcome": _OUTCOMES, "status": _STATUSES}
-        self.table.set_table(replace(dispute_report.dispute_table(reviews), notes=notes), tones)
+        table = dispute_report.dispute_table(reviews).led_by(
+            *dispute_report.BRIEF, "reissued", "paid"
+        )
+        self.table.set_table(replace(table, notes=notes), tones)
         row = next((row for row, each in enumerate(reviews) if each.dispute.id in kept), 0)
         self.table.select_row(row)
         self.table.also_select(n for n, each in enumerate(reviews) if each.dispute.id in kept)
@@ -94,7 +99,7 @@ class DisputesPanel(Panel[Reviewed]):
         status, note = chosen.dispute.handling.status, chosen.dispute.handling.note
         self.note.setText(f"Note: {' '.join(note.split())}" if note else "No note.")
         self.outcome.set(
-            f"{chosen.dispute}. {dispute_report.outcome_text(chosen)}",
+            f"Dispute {chosen.dispute.id}: {dispute_report.outcome_text(chosen)}",
             _OUTCOMES[chosen.outcome.text],
         )
         self.mark_sent.setEnabled(status is DisputeStatus.OPEN)

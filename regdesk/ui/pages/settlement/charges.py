@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QStackedWidget
 
 from regdesk.core.clock import HOUR
 from regdesk.core.progress import Progress
-from regdesk.features.audit.comparison import ending_text
 from regdesk.features.charges import report
 from regdesk.features.charges.audit import BillVerdict, ChargeIncident
 from regdesk.features.charges.calculation import hour_sections
@@ -19,7 +18,7 @@ from regdesk.features.month_end.disputes import claim_deadline
 from regdesk.features.settlement.result import IntervalStatus
 from regdesk.model.line_items import ACCOUNT_ITEMS
 from regdesk.output.sections import ASSUMED, Headline, Section
-from regdesk.output.table import Column, Table
+from regdesk.output.table import Table
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.month_end.dispute_dialog import DisputeDialog
 from regdesk.ui.pages.month_end.letter_dialog import LetterDialog
@@ -35,6 +34,7 @@ from regdesk.workspace import Workspace
 from regdesk.workspace.disputes import Handling
 
 _TONES = {"status": {IntervalStatus.INCOMPLETE.label: Tone.WARNING}}
+_LEADING = ("number", "cause", "ending", "overcharged", "deadline", "dispute")
 _VIEWS = {0: "Every hour", 1: "Differences and disputes", 2: "Net position"}
 
 
@@ -101,7 +101,7 @@ class ChargesTab(Panel[tuple[AccountReview, Table]]):
         self.verdict.set(" ".join([*found.verdict, *total.why[: total.warns]]), _tone(found))
         for table, content in (
             (self.hours, hour_table),
-            (self.cases, _by_hour_ending(found.differences())),
+            (self.cases, found.differences().led_by(*_LEADING)),
             (self.position, position_table(found.position)),
         ):
             kept = 0 if is_new else table.current_row() or 0
@@ -170,15 +170,6 @@ class ChargesTab(Panel[tuple[AccountReview, Table]]):
             ).open()
 
         self.session.read(lambda ws, progress: charge_claim(ws, case.subject, progress), ask)
-
-
-def _by_hour_ending(table: Table) -> Table:
-    """Name the first hour of each row as the Regulation Summary does, in place of its start."""
-    endings = [ending_text(int(start), HOUR) for start in table["start_utc"].values]
-    ending = Column.text(
-        "ending", endings, "First hour ending", tip="A star marks the repeated hour."
-    )
-    return replace(table, columns=[ending if c.key == "start_utc" else c for c in table.columns])
 
 
 def _tone(found: AccountReview) -> Tone:
