@@ -9,12 +9,12 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
-from regdesk.core.errors import RegdeskError
+from regdesk.core.errors import NoData, RegdeskError
 from regdesk.core.progress import Cancelled
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets import files
 from regdesk.ui.widgets.basics import Action, boxed, column, row
-from regdesk.ui.widgets.notices import Cover
+from regdesk.ui.widgets.notices import Cover, explain
 
 T = TypeVar("T")
 
@@ -104,6 +104,9 @@ class Panel(QWidget, Generic[T]):
         again = ("Try again", self.reload)
         if isinstance(error, Cancelled):
             self.show_empty("Stopped", "You stopped this before it finished.", again)
+            return
+        if isinstance(error, NoData):
+            self.ask_for_files(*explain(error))
             return
         self._enter(State.ERROR)
         self.error = error

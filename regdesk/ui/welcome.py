@@ -14,7 +14,7 @@ from regdesk.ui.workspaces import Workspaces
 _STEPS = (
     "Create a workspace: one file that keeps your data.",
     "Drop PJM's regulation credits report on this window.",
-    "Say what it cannot show. regdesk fetches prices and telemetry, or you drop their files.",
+    "Give each resource's kind and share. Then fetch prices and telemetry, or drop their files.",
     "Read the audit.",
 )
 _TOOLS = {
@@ -45,7 +45,9 @@ class Welcome(QWidget):
             link = button(path.stem[:40], reopen, "quiet", icon="folder", tip=str(path))
             self._recent.addLayout(row(link, None))
         if not self._recent.count():
-            self._recent.addWidget(Label("Those that you have used are listed here.", "muted"))
+            self._recent.addWidget(
+                Label("Workspaces that you have opened are listed here.", "muted")
+            )
 
     def _demo(self) -> Card:
         workspaces = self._workspaces

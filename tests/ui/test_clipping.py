@@ -5,12 +5,14 @@ import sys
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QLabel, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QTableWidget, QTableWidgetItem, QWidget
 
 from regdesk.output.table import Column, Table
 from regdesk.ui.clipping import clipped_figures
 from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, row, scrolled
+from regdesk.ui.widgets.dialogs import Dialog
 from regdesk.ui.widgets.fitting import shortened
+from regdesk.ui.widgets.flow import Flow
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
 
@@ -100,3 +102,42 @@ def test_a_row_grows_for_a_figure_and_a_narrowed_column_shows_none(shown, sessio
     assert table.view.rowHeight(0) > table.view.rowHeight(1)
     table.view.setColumnWidth(0, 60)
     assert clipped_figures(window) == ["###"]
+
+
+def test_headings_take_two_lines_before_a_table_scrolls_sideways(shown, session):
+    names = ("Cost capability", "Cost mileage", "Price capability", "Price mileage")
+    table = Table([Column.number(name, [12.0], name, unit="$/MW") for name in names])
+    for width, lines in ((900, 1), (480, 2)):
+        view = TableView(session, tools=False)
+        view.set_table(table)
+        window = shown(view, width)
+        assert view.view.horizontalScrollBar().maximum() == 0 and clipped_figures(window) == []
+        assert len(view.model.headings[0].splitlines()) == lines
+
+
+def test_a_blank_column_gives_way_to_a_figure(shown, session):
+    blank = [Column.text(f"reference_{n}", [None], missing="") for n in range(5)]
+    view = TableView(session, tools=False)
+    view.set_table(Table([*blank, Column.money("paid", [None]), Column.money("claimed", [0])]))
+    window = shown(view, 300)
+    assert [view.view.isColumnHidden(n) for n in range(7)] == [True] * 5 + [False] * 2
+    window.setFixedWidth(1000)
+    QApplication.processEvents()
+    assert not view.view.isColumnHidden(0)
+
+
+def test_a_flow_runs_on_to_another_line_where_a_row_would_not_fit(shown):
+    for width, tops in ((400, 1), (250, 2), (120, 3)):
+        parts = [QLabel("$1.00", minimumWidth=100) for _ in range(4)]
+        flow = Flow(*parts)
+        parts[1].hide()
+        window = shown(column(flow, None), width)
+        assert len({part.y() for part in parts if part.isVisible()}) == tops
+        assert clipped_figures(window) == []
+
+
+def test_a_dialog_is_no_larger_than_the_window(shown):
+    window = shown(QLabel(), 911, 470)
+    dialog = Dialog(window, "Stack")
+    dialog.resize(1240, 620)
+    assert dialog.opened().size().toTuple() == (911, 470)

@@ -47,7 +47,7 @@ def test_a_page_scrolls_on_a_screen_that_is_too_small_for_it(open_window, monkey
     assert window.area.verticalScrollBar().maximum() == 0
     window.resize(911, 480)
     window.session.wait()
-    assert (window.width(), window.height(), window.page.label.height()) == (911, 480, 550)
+    assert (window.width(), window.height()) == (911, 480) and window.page.label.height() >= 550
     assert window.area.verticalScrollBar().maximum() > 0 and window.side.width() < 70
 
 

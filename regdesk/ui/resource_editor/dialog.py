@@ -35,7 +35,7 @@ class ResourceDialog(dialogs.FormDialog):
         super().__init__(parent, title, self._laid_out(), submit=self._save, ok="Save")
         self.buttons.addButton(help_button(self, "resources"), QDialogButtonBox.ButtonRole.HelpRole)
         line = self.fontMetrics().height()
-        self.resize(min(line * 82, parent.width()), line * 37)
+        self.resize(line * 82, line * 37)
         self._show()
         self._opened_with = self._typed()
         self.version.edited.connect(lambda: self._turn_to(self.version.value()))

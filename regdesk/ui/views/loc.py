@@ -46,10 +46,10 @@ class LocView(Covered):
         plot = self.plot
         plot.line("Curve", *unit.curve, 0, width=2)
         plot.line("LMP", unit.curve[0][[0, -1]], [picture.lmp] * 2, 1, width=2)
-        self._mark("Desired", unit.desired, 2, 0.94, leftward=unit.desired < unit.set_point)
-        self._mark("Set point", unit.set_point, 3, 0.06, leftward=unit.desired >= unit.set_point)
+        self._mark("Desired", unit.desired, 2, 0.94, leftward=unit.desired >= unit.set_point)
+        self._mark("Set point", unit.set_point, 3, 0.06, leftward=unit.desired < unit.set_point)
         self._shade(picture, picture.method.capitalize())
-        plot.x_label.setText(f"MW; with its bias, the set point is {number_text(unit.held_at)}")
+        plot.x_label.setText(f"MW (set point with bias: {number_text(unit.held_at)})")
         marks = np.array([unit.desired, unit.set_point, unit.held_at])
         room = max(np.ptp(marks), np.ptp(unit.curve[0]) / 20, 1) * _CLOSE_UP
         view = (marks.min() - room, marks.max() + room)

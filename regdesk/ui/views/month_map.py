@@ -14,7 +14,7 @@ from regdesk.ui.widgets.basics import Card, Readout
 from regdesk.ui.widgets.heat_map import HourCells, ink_on
 
 _FULL_COLOUR_PERCENTILE = 95
-"""The dearest cells share the strongest colour, so that one spike does not wash out the rest."""
+"""The highest cells share the strongest colour, so that one spike does not wash out the rest."""
 
 
 class _Cells(HourCells):
@@ -25,6 +25,7 @@ class _Cells(HourCells):
         sizes = np.abs(self.means[known(self.means)])
         full = max(float(np.percentile(sizes, _FULL_COLOUR_PERCENTILE)), 0.01)
         metrics, digits = painter.fontMetrics(), 0 if full >= 20 else 2
+        has_room = min(np.diff(self.edges()[1])) > metrics.capHeight() + 1
         for (row, column), value in np.ndenumerate(self.means):
             box = self.box(row, column).adjusted(0, 0, -1, -1)
             if np.isnan(value):
@@ -33,10 +34,7 @@ class _Cells(HourCells):
             fill = _blend("bad" if value < 0 else "accent", min(abs(value) / full, 1.0))
             painter.fillRect(box, fill)
             text = number_text(value, digits)
-            if (
-                metrics.horizontalAdvance(text) < box.width()
-                and box.height() > metrics.capHeight() + 1
-            ):
+            if has_room and metrics.horizontalAdvance(text) < box.width():
                 painter.setPen(ink_on(fill))
                 painter.drawText(box.adjusted(0, -4, 0, 4), Qt.AlignmentFlag.AlignCenter, text)
 
@@ -71,7 +69,7 @@ class MonthMap(Card):
 
     def _describe(self, number: int) -> None:
         if number < 0:
-            self.readout.setText("Stronger colour is more; red is below 0, and dotted is unknown.")
+            self.readout.setText("Deeper blue is higher, red is negative and dotted is unknown.")
             return
         hour, month = divmod(number, len(self._grid.months))
         mean = money_text(float(to_cents(self._grid.mean[hour, month])))

@@ -1,7 +1,9 @@
 """What a page of settled figures must warn of, and the table of what is missing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+
+from PySide6.QtCore import Signal
 
 from regdesk.features.settlement.result import SettlementScope
 from regdesk.output.table import Table
@@ -15,12 +17,18 @@ from regdesk.ui.widgets.tables import TableView
 class ReasonsView(Covered):
     """The table needs the columns `cause` and `remedy`."""
 
+    leaving = Signal()
+    """A button is about to take the user elsewhere."""
+
     def __init__(self, session: Session, when_empty: str) -> None:
         table, chosen = TableView(session), Notice()
         super().__init__(boxed(column(table, chosen)))
         self.table, self.chosen = table, chosen
-        table.tools.add(button("Import files…", session.choose_files, icon="import"))
-        table.tools.add(button("Open Data", lambda: session.go("data")))
+        importing = button(
+            "Import files…", lambda: self._leave(session.choose_files), icon="import"
+        )
+        data = button("Open Data", lambda: self._leave(partial(session.go, "data")))
+        table.tools.add(importing, data)
         self.cover.show_message(when_empty)
         self.table.row_selected.connect(self._spell_out)
 
@@ -29,9 +37,13 @@ class ReasonsView(Covered):
         self.set_covered(not len(table))
         self.table.select_row(0)
 
+    def _leave(self, act: Callable[[], object]) -> None:
+        self.leaving.emit()
+        act()
+
     def _spell_out(self, row: int) -> None:
         cause, remedy = (self.table.table[key].shown(row) for key in ("cause", "remedy"))
-        self.chosen.set(f"{cause} {remedy or 'There is nothing to supply.'}", Tone.INFO)
+        self.chosen.set(f"{cause} {remedy or 'No data of yours is missing.'}", Tone.INFO)
 
 
 Alert = tuple[str, Tone, Action | None]

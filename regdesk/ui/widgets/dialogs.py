@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Self
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QWidget
 
 from regdesk.core.errors import RegdeskError
@@ -28,6 +29,14 @@ class Dialog(QDialog):
         if session:
             self.finished.connect(lambda: session.worker.drop(self))
         self.finished.connect(self.deleteLater)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """No larger than the main window, so that its buttons stay on a small screen."""
+        main: QWidget = self
+        while parent := main.parentWidget():
+            main = parent
+        self.resize(self.size().boundedTo(main.size()))
+        super().showEvent(event)
 
     def opened(self) -> Self:
         """Show the dialog without waiting for it, and return it."""

@@ -55,7 +55,8 @@ class Cover(QFrame):
         self.advice = Label("", "muted", wrap=True)
         self._buttons = row()
         icon, buttons = row(None, self.icon, None), row(None, self._buttons, None)
-        middle = column(None, icon, self.title, self.advice, buttons, None, gap=8)
+        middle = column(None, icon, self.title, self.advice, buttons, gap=8)
+        middle.addStretch(3)  # above the middle, to be in view where the page scrolls
         for label in (self.title, self.advice):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setLayout(row(None, (middle, 4), None))

@@ -5,6 +5,8 @@ from PySide6.QtWidgets import QScrollArea, QStackedWidget
 
 _LEAST_HEIGHT = 520
 """With less, a page's list would be squeezed to a row or two, and it is better to scroll."""
+_LEAST_AREA = 1100 * _LEAST_HEIGHT
+"""A narrower page needs more height, since its text and legends take more lines."""
 
 
 class PageArea(QScrollArea):
@@ -37,7 +39,8 @@ class PageArea(QScrollArea):
         room, bar = self.maximumViewportSize(), self.verticalScrollBar().sizeHint().width()
         page = self._stack.currentWidget()
         needed = page.minimumSizeHint() if page else QSize()
-        needed = needed.expandedTo(QSize(0, _LEAST_HEIGHT))
+        least = max(_LEAST_HEIGHT, _LEAST_AREA // max(room.width(), _LEAST_HEIGHT))
+        needed = needed.expandedTo(QSize(0, least))
         if needed.width() > room.width():
             room -= QSize(0, bar)
         if needed.height() > room.height():

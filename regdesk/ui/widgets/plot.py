@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from regdesk.output import ticks
 from regdesk.ui import theme
-from regdesk.ui.widgets.basics import Label, Readout, boxed, clear, column, row
+from regdesk.ui.widgets.basics import Label, Readout, column, row
+from regdesk.ui.widgets.flow import Flow
 
 Ink = str | int
 """A colour of the theme by name, or a series' colour by number."""
@@ -85,14 +86,14 @@ class Plot(QWidget):
         self.item.hideButtons()
         self.item.setMouseEnabled(x=zoom, y=False)
         self.item.showGrid(x=False, y=True, alpha=0.25)
-        self.item.setContentsMargins(0, 6, 32, 0)  # room for the last tick's label
+        self.item.setContentsMargins(0, 8, 32, 0)  # room for the last tick's label
         self.item.getAxis("left").setWidth(_AXIS_PIXELS)
         bottom.setHeight(self.fontMetrics().height() + 7)  # or a descender is cut off
         self.item.sigYRangeChanged.connect(self._widen_axis)
         self.y_label = Label(y_label, "muted")
         self.x_label = Readout(x_label or "Eastern time", centred=True)
         self.readout = Readout()
-        self._legend = row(gap=11)
+        self._legend = Flow(gap=11)
         top = row(self.y_label, self.readout, self._legend)
         self.setLayout(column(top, self.canvas, self.x_label, gap=2))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -183,13 +184,10 @@ class Plot(QWidget):
     def add_legend(self, name: str, ink: Ink, shape: str = "block") -> None:
         if name and name not in self.names:
             self.names.append(name)
-            entry = row(_Swatch(ink, shape), Label(name, "muted", elide=True), gap=5)
-            self._legend.addWidget(boxed(entry))
+            self._legend.add(row(_Swatch(ink, shape), Label(name, "muted"), gap=5))
 
     def show_in_legend(self, name: str, shown: bool) -> None:
-        item = self._legend.itemAt(self.names.index(name))
-        if item and (entry := item.widget()):
-            entry.setVisible(shown)
+        self._legend.parts[self.names.index(name)].setVisible(shown)
 
     def clear(self) -> None:
         """Remove everything, and fit the view to what is drawn next."""
@@ -198,7 +196,7 @@ class Plot(QWidget):
         self.readout.clear()
         self._dressers.clear()
         self.names.clear()
-        clear(self._legend)
+        self._legend.clear()
 
     def _rule(self, name: str, line: Any, ink: Ink) -> Any:
         self.add(line, lambda: line.setPen(_pen(ink, True, self.devicePixelRatioF())))

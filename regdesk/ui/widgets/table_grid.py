@@ -1,5 +1,7 @@
 """The rows and headings of a `TableView`, with columns that fit their content and the room."""
 
+import re
+
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, QRect, Qt
 from PySide6.QtGui import QFontMetrics, QResizeEvent
@@ -14,6 +16,9 @@ _ROW_PADDING = 9
 _ICON = 24
 _NARROWEST_TEXT = 170
 """Text is cut short down to this width before the table scrolls sideways. Figures never are."""
+_AMPLE_TEXT = 260
+"""Before text is cut shorter than this, headings take two lines."""
+_LEAST_ROWS = 3
 _MOST_SLACK = 90
 _CELL_MARGINS = 15
 _MOST_WRAPPED_ROWS = 100
@@ -48,7 +53,10 @@ class TableGrid(QTableView):
     def __init__(self, model: TableModel) -> None:
         super().__init__()
         self._model = model
-        self._wanted: list[int] = []
+        self._cells: list[int] = []
+        """The width that each column's cells need, which is 0 if they are blank."""
+        self._is_prose: list[bool] = []
+        self._withheld: list[int] = []
         self._fitting = self._user_sized = False
         self.setModel(model)
         self.setItemDelegate(WholeFigures(self))
@@ -62,6 +70,7 @@ class TableGrid(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + _ROW_PADDING)
+        self.setMinimumHeight((_LEAST_ROWS + 1) * self.verticalHeader().defaultSectionSize() + 8)
         header = self.horizontalHeader()
         # With the view's selection, the header would visit every selected row each time it paints.
         header.setSelectionModel(QItemSelectionModel(model, header))
@@ -72,8 +81,10 @@ class TableGrid(QTableView):
         header.sectionResized.connect(self._note_resize)
         model.modelReset.connect(self._fit_rows)
 
-    def measure_columns(self) -> None:
-        self._wanted = [self._width(column) for column in self._model.table.columns]
+    def measure_columns(self, *withheld: int) -> None:
+        """Give the numbers of any columns that are to be hidden."""
+        columns, self._withheld = self._model.table.columns, list(withheld)
+        self._cells, self._is_prose = [*map(self._width, columns)], [*map(_is_prose, columns)]
         self._user_sized = False
         self._fit()
 
@@ -96,22 +107,45 @@ class TableGrid(QTableView):
         if column.partial is not None and len(values):
             texts.append(column.shown(int(np.nan_to_num(np.abs(column.partial), nan=-1).argmax())))
         metrics = QFontMetrics(self._model.figure_font) if column.is_figure else self.fontMetrics()
-        cell = max(map(metrics.horizontalAdvance, texts), default=0) + 4
-        cell += _ICON if column.key in self._model.tones else 0
-        return max(cell, self.fontMetrics().horizontalAdvance(column.heading)) + _PADDING
+        cell = max(map(metrics.horizontalAdvance, texts), default=0)
+        return cell and cell + 4 + _ICON * (column.key in self._model.tones) + _PADDING
+
+    def _heading_width(self, heading: str) -> int:
+        return max(map(self.fontMetrics().horizontalAdvance, heading.split("\n"))) + _PADDING
+
+    def _in_two_lines(self, column: Column) -> str:
+        """Break a heading where that makes it narrowest, but not within its unit."""
+        text = column.heading
+        spaces = (space.start() for space in re.finditer(" ", text[: len(column.title) + 1]))
+        return min(
+            [text, *(f"{text[:n]}\n{text[n + 1 :]}" for n in spaces)], key=self._heading_width
+        )
 
     def _fit(self) -> None:
+        """Short of room, headings take two lines, then text is cut, then blank columns go."""
         columns, room = self._model.table.columns, self.viewport().width()
-        if not columns or len(columns) != len(self._wanted):
+        if not columns or len(columns) != len(self._cells):
             return
-        measure = self.fontMetrics().horizontalAdvance
-        is_text = [
-            column.kind is ColumnKind.TEXT and measure(column.heading) + _PADDING <= _NARROWEST_TEXT
-            for column in columns
-        ]
-        widths = fitted(self._wanted, is_text, room)
+        headings = [column.heading for column in columns]
+        one_line = [*map(self._heading_width, headings)]
+        ample = np.where(self._is_prose, np.minimum(self._cells, _AMPLE_TEXT), self._cells)
+        if np.maximum(ample, one_line).sum() > room:
+            for at in np.flatnonzero(np.greater(one_line, self._cells)).tolist():
+                headings[at] = self._in_two_lines(columns[at])
+        least = np.array([*map(self._heading_width, headings)])
+        wanted, gives_way = (
+            np.maximum(self._cells, least),
+            self._is_prose & (least <= _NARROWEST_TEXT),
+        )
+        is_cramped = np.where(gives_way, np.minimum(wanted, _NARROWEST_TEXT), wanted).sum() > room
+        shown = np.greater(self._cells, 0) | (not is_cramped or not any(self._cells))
+        shown[self._withheld] = False
+        widths = fitted(wanted[shown].tolist(), gives_way[shown].tolist(), room)
+        self._model.set_headings(headings)
         self._fitting = True
-        for index, width in enumerate(widths):
+        for index, is_shown in enumerate(shown.tolist()):
+            self.setColumnHidden(index, not is_shown)
+        for index, width in zip(np.flatnonzero(shown).tolist(), widths, strict=True):
             self.horizontalHeader().resizeSection(index, width)
         self._fitting = False
         self._fit_rows()
@@ -133,6 +167,13 @@ class TableGrid(QTableView):
     def _note_resize(self) -> None:
         if not self._fitting and self.horizontalHeader().underMouse():
             self._user_sized = True
+
+
+def _is_prose(column: Column) -> bool:
+    """Text with no letters, such as a range of times, is kept whole like a figure."""
+    texts = filter(None, column.values[:_MOST_WRAPPED_ROWS])
+    has_letters = (any(map(str.isalpha, text)) for text in texts)
+    return column.kind is ColumnKind.TEXT and (any(has_letters) or not any(column.values))
 
 
 def fitted(wanted: list[int], is_text: list[bool], room: int) -> list[int]:

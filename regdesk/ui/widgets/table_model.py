@@ -39,13 +39,22 @@ class TableModel(QAbstractTableModel):
         self.tones: Tones = {}
         self.order: Ints = np.arange(0)
         """For each line on screen, its row of the table."""
+        self.headings: list[str] = []
+        """As they are drawn, in one line or two."""
         self.figure_font = QFont()
         self.figure_font.setFeature(QFont.Tag("tnum"), 1)
 
     def reset(self, table: Table, order: Ints) -> None:
         self.beginResetModel()
+        if table is not self.table:
+            self.headings = [column.heading for column in table.columns]
         self.table, self.order = table, order
         self.endResetModel()
+
+    def set_headings(self, headings: list[str]) -> None:
+        if headings != self.headings:
+            self.headings = headings
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headings) - 1)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
@@ -81,7 +90,7 @@ class TableModel(QAbstractTableModel):
         column = self.table.columns[section]
         match role:
             case _Role.DisplayRole:
-                return column.heading
+                return self.headings[section]
             case _Role.TextAlignmentRole:
                 return RIGHT if column.is_figure else LEFT
             case _Role.ToolTipRole:

@@ -8,6 +8,7 @@ import pytest
 from regdesk.core.clock import Period, utc_text
 from regdesk.model.causes import Cause
 from regdesk.model.statement import Report
+from regdesk.ui.widgets.basics import show_tab
 from tests.support.conditions import read_only
 from tests.support.generator import ROW, generator
 from tests.support.scenario import Scenario
@@ -35,7 +36,7 @@ def plant(ws):
 
 
 def totals(page):
-    page.tabs.setCurrentIndex(2)
+    show_tab(page.tabs, "reconciliation")
     page.session.wait()
     page.tabs.setCurrentIndex(0)
     return page.totals.table.table

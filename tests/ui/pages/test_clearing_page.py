@@ -76,7 +76,7 @@ def test_the_benefits_curve_is_edited_and_put_back(page):
 
 
 def test_todays_market_has_no_benefits_factors_and_the_tables_first_day_is_named(page):
-    assert not page.tabs.isTabVisible(page.tabs.indexOf(page.covered[-1]))
+    assert not page.clearing.views.isTabVisible(page.clearing.views.indexOf(page.benefits))
     assert "on 2025-10-01" in on(page, date(2024, 8, 1), None).covered[0].cover.advice.text()
 
 
@@ -190,4 +190,4 @@ def test_the_keys_reach_a_tab_and_its_tables_tools(page, qtbot):
     for _ in range(4):
         reached.append(window.focusWidget().accessibleName())
         qtbot.keyClick(window.focusWidget(), Qt.Key.Key_Tab)
-    assert reached == ["Filter", "Copy", "Export…", "Clearing"]
+    assert reached == ["Filter", "Copy", "Export…", page.pivotal.table.table.title]

@@ -16,9 +16,9 @@ from regdesk.features.month_end.checklist import CloseStep
 from regdesk.ui import importing
 from regdesk.ui.page import State
 from regdesk.ui.pages.month_end.actions import IncidentActions
-from regdesk.ui.pages.month_end.page import TABS
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import dialogs
+from regdesk.ui.widgets.basics import current_tab
 from regdesk.workspace.disputes import DisputeOrigin, DisputeStatus
 from tests.support import account
 from tests.support.battery import battery, paying, state
@@ -36,8 +36,8 @@ class Analyst:
         self.session.go("month-end", detail=title)
         self.session.wait()
         tabs = self.page.window().page.tabs
-        assert tabs.isVisible() and tabs.tabText(tabs.currentIndex()).startswith(title)
-        return tabs.currentWidget()
+        assert current_tab(tabs).isVisible()
+        return current_tab(tabs)
 
     def press(self, button):
         """Returns the dialog that opens, if one does."""
@@ -208,17 +208,11 @@ def test_a_refused_dispute_keeps_its_note(user, monkeypatch):
     assert user.press(user.actions.dispute).note.toPlainText() == "A long story"
 
 
-@pytest.mark.parametrize(("title", "panel"), TABS)
-def test_an_empty_workspace_says_what_to_do(session, qtbot, title, panel):
-    shown = panel(session)
-    qtbot.addWidget(shown)
-    shown.show()
-    session.wait()
-    if title == "Checklist":
-        assert shown.rows[CloseStep.DATA].button.text() == "Import files…"
-    elif title == "Lock and log":
-        assert "is not locked" in shown.notice.text()
-    else:
+def test_an_empty_workspace_says_what_to_do(open_page):
+    user = Analyst(open_page("month-end"))
+    assert user.tab("Checklist").rows[CloseStep.DATA].button.text() == "Import files…"
+    assert "is not locked" in user.tab("Lock and log").notice.text()
+    for shown in map(user.tab, ("Disputes", "Bill", "Versions", "Journal")):
         assert shown.state is State.EMPTY and shown.cover.advice.text()
 
 
@@ -293,7 +287,7 @@ def test_the_checklist_leads_from_an_empty_month_to_the_lock(open_page, answer, 
     answer(write(tmp_path, credits, "credits.csv"))
     act(CloseStep.DATA).close()
     assert done() == "data"
-    assert "1 item in the credits, +$10.00" in user.tab("Checklist").rows["incidents"].text.text()
+    assert "1 item in the credits (+$10.00" in user.tab("Checklist").rows["incidents"].text.text()
 
     act(CloseStep.INCIDENTS)
     user.confirm(user.press(user.page.window().page.findChild(IncidentActions).dispute))

@@ -9,6 +9,7 @@ from regdesk.features.settlement.totals import Resolution
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.model.settings import Settings
+from regdesk.ui.widgets.tables import TableView
 from regdesk.workspace import settings as stored_settings
 from tests.support.generator import generator
 from tests.support.perfect_battery import battery
@@ -70,7 +71,8 @@ def test_a_missing_price_makes_the_total_incomplete_and_says_why(ws, open_page):
     assert (total.value.text(), total.note.text()) == ("$378.00", "Incomplete")
     assert shown(page.credits, "total", "unknown_intervals") == [("$378.00 (incomplete)", "6")]
     assert "Partly unknown" in page.credits.chart.names
-    reasons = page.quality_flags.table.table.only("status", "intervals", "cause").records()
+    listed = page.show_reasons().findChild(TableView).table
+    reasons = listed.only("status", "intervals", "cause").records()
     cause = EXPLANATIONS[QualityFlag.NO_PRICE].cause
     assert {"status": "incomplete", "intervals": 6, "cause": cause} in reasons
 
@@ -90,7 +92,7 @@ def test_regup_and_regdn_are_shown_by_product(ws, open_page):
     ]
     page.session.go("settlement", moment=plant.at("10:32"))
     page.session.wait()
-    assert page.credits.detail.when.text() == "2026-10-05 10:30–10:35 EDT, RegUp"
+    assert page.credits.detail.when.text() == "Ending 2026-10-05 10:35 EPT, RegUp"
 
 
 def test_a_click_on_the_lmp_opens_that_intervals_picture(ws, open_page):
@@ -112,10 +114,10 @@ def test_another_generator_opens_on_its_own_largest_credit(ws, open_page):
     second = generator(ws, name="Vale", unit_id=2, pnode_id=8, lmp=None)
     second.market(Quantity.LMP, np.where(dear == 138, 60.0, 45.0), "8")
     page = open_page("settlement")
-    for plant, time in ((first, "10:30"), (second, "11:30")):
+    for plant, time in ((first, "10:35"), (second, "11:35")):
         page.session.go("settlement", resource_id=plant.resource.id, detail="lost opportunity")
         page.session.wait()
-        assert time in page.opportunity.detail.when.text().split("–")[0]
+        assert time in page.opportunity.detail.when.text()
 
 
 def test_an_unknown_loc_leaves_the_other_credits_known(ws, open_page):

@@ -31,9 +31,9 @@ from regdesk.workspace.reviews import Decision
 from regdesk.workspace.subjects import ItemKind
 
 _TONES = {"by_your_data": {TOO_LITTLE: Tone.WARNING, TOO_MUCH: Tone.WARNING, SET_UP: Tone.INFO}}
-_CERTAINTIES: dict[Certainty | None, str] = {None: "Resting on anything"}
+_CERTAINTIES: dict[Certainty | None, str] = {None: "Any evidence"}
 _CERTAINTIES |= {each: each.text for each in Certainty}
-_STATES: dict[ReviewState | None, str] = {None: "Reviewed or not"}
+_STATES: dict[ReviewState | None, str] = {None: "Any review status"}
 _STATES |= {each: each.capitalize() for each in ReviewState}
 
 

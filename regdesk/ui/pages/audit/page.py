@@ -28,7 +28,7 @@ from regdesk.ui.pages.audit.intervals import IntervalsTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.notices import Alert, ReasonsView
-from regdesk.ui.widgets.basics import row, show_tab, splitter, tabbed
+from regdesk.ui.widgets.basics import row, show_tab, tabbed
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 from regdesk.ui.widgets.tiles import Tile
@@ -39,7 +39,7 @@ _TILES = {
     "shadow": (
         "Shadow",
         "The same days worked out from your data. What is not checked keeps PJM's value, so it"
-        " can differ from the Settlement page's total. The Totals tab shows by what.",
+        " can differ from the Settlement page's total. Totals > Reconciliation shows why.",
     ),
     "variance": ("Variance", "Shadow minus statement, including differences too small to flag."),
     "too_little": (
@@ -98,14 +98,18 @@ class AuditPage(Page[Audited]):
         self.tiles = {key: Tile(name, tip) for key, (name, tip) in _TILES.items()}
         self.notice, self.remark = Notice(), Notice()
         self.incidents, self.intervals = IncidentsTab(session), IntervalsTab(session)
-        self.causes, self.resources = TableView(session), TableView(session, tools=False)
+        self.causes, self.resources = TableView(session), TableView(session)
         self.totals = TotalsPanel(session)
         self.not_checked = ReasonsView(session, "Every assigned or billed interval was checked")
         self.assumptions = AssumptionsTab(session)
+        totals = tabbed(
+            ("By cause", self.causes),
+            ("By resource", self.resources),
+            ("Reconciliation", self.totals),
+        )
         self.tabs = tabbed(
             ("Incidents", self.incidents),
-            ("Causes", self.causes),
-            ("Totals", splitter((self.totals, 65), (self.resources, 35), vertical=True)),
+            ("Totals", totals),
             ("Intervals", self.intervals),
             ("Not checked", self.not_checked),
             ("Assumptions", self.assumptions),

@@ -62,7 +62,7 @@ class StackEditor(_SheetDialog):
         )
         self.sheet.fill([[_cell(getattr(o, key)) for key in COLUMNS] for o in stack.offers])
         header = self.sheet.horizontalHeader()
-        for column, width in enumerate((160, 130)):
+        for column, width in enumerate((130, 110)):
             header.setSectionResizeMode(column, QHeaderView.ResizeMode.Interactive)
             self.sheet.setColumnWidth(column, width)
         hint = Label(

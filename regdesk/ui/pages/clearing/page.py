@@ -45,13 +45,13 @@ class MarketPage(Page[ClearingView]):
         self.clearing = tabs.ClearingTab()
         self.merit, self.pivotal = tabs.MeritTab(session), tabs.PivotalTab(session)
         self.repricing, self.benefits = tabs.RepricingTab(session), tabs.BenefitsTab(session)
+        self.clearing.views.addTab(self.merit, "Merit order")
+        self.clearing.views.addTab(self.benefits, "Benefits factors")
         self.requirement = RequirementTab(session)
         shown = {
             "Clearing": self.clearing,
-            "Merit order": self.merit,
             "Pivotal test (TPS)": self.pivotal,
             "Five-minute prices": self.repricing,
-            "Benefits factors": self.benefits,
         }
         self.covered = [Covered(tab) for tab in shown.values()]
         self.tabs = tabbed(("Prices", self.prices), *zip(shown, self.covered, strict=True))
@@ -70,7 +70,7 @@ class MarketPage(Page[ClearingView]):
         self.mw = NumberField("MW", minimum=0)
         self.mw.setFixedWidth(self.mw.minimumWidth())
         self.supplier = QLineEdit(placeholderText=clearing.OWN_SUPPLIER)
-        tip = "Your name in the stack. The pivotal test adds up by it."
+        tip = "Your company's name in the stack. The pivotal test adds up offers by supplier."
         self.supplier.setToolTip(plain_tip(tip))
         self.supplier.setMaximumWidth(130)
         menu = QMenu(self)
@@ -138,7 +138,7 @@ class MarketPage(Page[ClearingView]):
                 tab.set_covered(False)
         # Benefits factors ended with RegD, so their tab is there only for an earlier day.
         has_factors = result.market is not None and result.market.curve is not None
-        self.tabs.setTabVisible(self.tabs.indexOf(self.covered[-1]), has_factors)
+        self.clearing.views.setTabVisible(self.clearing.views.indexOf(self.benefits), has_factors)
         if result.market is not None:
             self._show_market(result, result.market)
 

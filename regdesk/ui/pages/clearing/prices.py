@@ -110,7 +110,7 @@ class PricesTab(Panel[HourlyPrices | None]):
         sorted_prices, top = result.dearest_first, result.reached_in(_CUT_PERCENT)
         spiked = sorted_prices[0] > 2 * top > 0
         self.duration.clear()
-        cut = f"; the dearest {_CUT_PERCENT}% is off the scale" if spiked else ""
+        cut = f"; the highest {_CUT_PERCENT}% is off the scale" if spiked else ""
         self.duration.y_label.setText(f"Duration curve, $/MW{cut}")
         shares = [0, *result.percent_of_hours]
         self.duration.line("", shares, [*sorted_prices, sorted_prices[-1]], steps=True)

@@ -16,7 +16,7 @@ from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.widgets.basics import Action, Card, Label, button, column, row, splitter
+from regdesk.ui.widgets.basics import Action, Card, Label, button, column, row, splitter, tabbed
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.sheet import Sheet
@@ -40,7 +40,8 @@ class ClearingTab(QWidget):
         self._steps: list[tuple[float, str]] = []
         self.plot.hovered.connect(self._name_step)
         tiles = row(self.total, self.capability, self.mileage, self.own)
-        self.setLayout(column(tiles, self.notice, (Card("", self.plot), 1), gap=8))
+        self.views = tabbed(("Supply curve", Card("", self.plot)))
+        self.setLayout(column(tiles, self.notice, (self.views, 1), gap=8))
 
     def display(self, market: ClearedMarket, notes: list[str], action: Action | None) -> None:
         auction, final = market.auction, market.auction.final

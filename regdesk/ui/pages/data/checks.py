@@ -145,7 +145,10 @@ def _verdict(checks: list[tuple[Resource, CheckResult]], found: bool) -> tuple[s
         return f"{lead}For {alone}, the checks of sign, scale and clock {needs}", Tone.INFO
     if found:
         return "", Tone.INFO
-    return f"Sign, units, clock, frozen values and rate look right in {days} checked.", Tone.GOOD
+    return (
+        f"The checks of {days} found no wrong sign, unit, clock or rate, and no frozen value.",
+        Tone.GOOD,
+    )
 
 
 def _table(owned: list[tuple[StoredSeries, str]], files: dict[int, str]) -> Table:

@@ -47,12 +47,12 @@ class FirstStepsGuide(QWidget):
             ),
             _step(
                 "2. Give your resource settings",
-                "The statement gives its name, and you add its kind and your share."
+                "The statement names the resource, and you add its kind and your share."
                 " With no statement yet, add it yourself.",
                 self.add_button,
             ),
             _step(
-                "3. Add your side, then open Audit",
+                "3. Add your own data, then open Audit",
                 "Drop these on the window, in any order. This tab then shows what is missing.",
                 button("Guide", lambda: session.show_help("first-audit"), icon="help"),
                 FactGrid(_FILES),

@@ -115,7 +115,7 @@ class DaysPanel(Panel[list[SheetDay]]):
         self.problem = Notice()
         self.save_button = button("Save day", self._save, "primary")
         self.discard_button = button("Discard changes", self._discard)
-        self.paste_button = button("Paste from Excel", self._paste, icon="copy")
+        self.paste_button = button("Paste", self._paste, icon="copy", tip="Cells copied in Excel")
         self.remove_button = button("Remove", self._remove, tip="For the days that are selected")
         self.day_buttons = row(self.remove_button, None, gap=6)
         load = button("Import files…", session.choose_files, icon="import")

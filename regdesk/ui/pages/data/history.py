@@ -26,7 +26,7 @@ _ABOUT_MAPPINGS = (
 )
 _NONE = "There are none. Tick “Remember” in the import dialog to save one."
 _TONES = {"status": {"active": Tone.GOOD, "undone": Tone.WARNING}}
-_ABOUT = "Undoing deletes nothing: what the import replaced counts again, until you restore it."
+_ABOUT = "Undo deletes nothing. It brings back what the import replaced, and Restore reverses it."
 
 
 class HistoryPanel(Panel[list[HistoryEntry]]):

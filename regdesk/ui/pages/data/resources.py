@@ -33,7 +33,9 @@ class ResourcesPanel(Panel[_Units]):
         self.table, self.values = TableView(session), TableView(session, tools=False)
         self.add_button = button("Add…", lambda: self.edit(None), icon="add")
         self.edit_button = button("Edit…", lambda: self.edit(self._current), "primary")
-        self.merge_button = button("Merge…", self.ask_to_merge, tip="Two names mean one unit")
+        self.merge_button = button(
+            "Merge…", self.ask_to_merge, tip="Use this when two names are the same unit"
+        )
         self.file_button = button("Save as file…", self._save_file, tip="A resource file, in TOML")
         self.table.tools.add(self.edit_button, self.add_button, self.merge_button, self.file_button)
         self.notice = Notice()

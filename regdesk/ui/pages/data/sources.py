@@ -27,7 +27,7 @@ from regdesk.workspace import Workspace, sources
 from regdesk.workspace.sources import SourceRun
 
 _DAILY = (
-    "It imports the watched folders, fetches, audits this month and the last, and reports what is"
+    "It imports the watched folders, fetches data, audits this month and last, and reports what is"
     " new."
 )
 
@@ -131,7 +131,7 @@ class SourcesPanel(Panel[_Shown]):
         self.owner.set_options({each.id: each.name for each in self.session.resources})
         self.owner.setVisible(bool(result.set_up.pi) and self.owner.count() > 1)
         self.tags_button.setEnabled(self.owner.count() > 0)
-        self.fetch_button.setText(f"Fetch what {self.selection.period} lacks")
+        self.fetch_button.setText(f"Fetch missing data for {self.selection.period}")
         for each in (self.fetch_button, self.refresh_button):
             each.setEnabled(result.set_up.can_fetch)
         self.digest.refresh()

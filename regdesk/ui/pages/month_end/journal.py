@@ -12,7 +12,7 @@ from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import files
-from regdesk.ui.widgets.basics import Label, button, column, row, splitter
+from regdesk.ui.widgets.basics import Card, Label, button, column, row, scrolled, splitter
 from regdesk.ui.widgets.dialogs import FormDialog
 from regdesk.ui.widgets.fields import Choice, Form
 from regdesk.ui.widgets.notices import Notice
@@ -30,17 +30,16 @@ class AccountsDialog(FormDialog):
             for name, title in LEDGER_ACCOUNTS.items()
         }
         self.fields[PRIOR_PERIOD].setPlaceholderText("each line item's own")
-        titles = [LEDGER_ACCOUNTS[name] for name in RESOURCE_ACCOUNTS]
+        titles = [LEDGER_ACCOUNTS[name].replace(" ", "\n") for name in RESOURCE_ACCOUNTS]
         self.sheet = Sheet(titles, texts=len(titles))
         self.sheet.fill(
             [[numbers.get((name, each.id)) for name in RESOURCE_ACCOUNTS] for each in self._fleet],
             [each.name for each in self._fleet],
         )
         own = column(Label("Where a resource has accounts of its own", "strong"), self.sheet)
-        super().__init__(
-            parent, "Account numbers", row(form, (own, 1), gap=20), submit=self._save, ok="Save"
-        )
-        self.resize(1040, 460)
+        content = scrolled(row(form, (own, 1), gap=20))
+        super().__init__(parent, "Account numbers", content, submit=self._save, ok="Save")
+        self.resize(1040, 490)
 
     def is_edited(self) -> bool:
         return bool(self._changes())
@@ -70,7 +69,11 @@ class JournalPanel(Panel[Journal]):
         self.kind.edited.connect(self._fill)
         self.accounts = button("Account numbers…", self._edit_accounts)
         self.save = button("Save journal…", self._save, "primary", tip="As xlsx or CSV")
-        tables = splitter((self.table, 3), (self.summary, 2), vertical=True)
+        tables = splitter(
+            (self.table, 3),
+            (Card("Totals by resource and line item", self.summary), 2),
+            vertical=True,
+        )
         self.body.add(self.notice, row(self.kind, None, self.accounts, self.save), (tables, 1))
 
     def job(self, selection: Selection) -> Job[Journal]:

@@ -23,9 +23,7 @@ Loaded = tuple[SinceLock | None, dict[str, Table]]
 """The lock, and the tables to choose from by name."""
 
 _LOG = "Log of all changes"
-_KEEPS = (
-    "A lock keeps the month's figures, accrual, interpretations and input hashes for the fleet."
-)
+_KEEPS = "Locking records the month's figures and accrual, and the files and settings behind them."
 
 
 class LockPanel(Panel[Loaded]):

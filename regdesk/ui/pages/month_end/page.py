@@ -1,8 +1,6 @@
 """The page's frame: the checklist, and a tab for the detail of each step."""
 
-from typing import Any
-
-from regdesk.ui.page import Page, Panel
+from regdesk.ui.page import Page
 from regdesk.ui.pages.month_end.bill import BillPanel
 from regdesk.ui.pages.month_end.checklist import ChecklistPanel
 from regdesk.ui.pages.month_end.disputes import DisputesPanel
@@ -12,15 +10,6 @@ from regdesk.ui.pages.month_end.versions import VersionsPanel
 from regdesk.ui.session import Session, Target
 from regdesk.ui.widgets.basics import show_tab, tabbed
 
-TABS: list[tuple[str, type[Panel[Any]]]] = [
-    ("Checklist", ChecklistPanel),
-    ("Disputes", DisputesPanel),
-    ("Bill", BillPanel),
-    ("Versions", VersionsPanel),
-    ("Journal", JournalPanel),
-    ("Lock and log", LockPanel),
-]
-
 
 class MonthEndPage(Page[None]):
     help_topic = "month-end"
@@ -28,7 +17,16 @@ class MonthEndPage(Page[None]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.tabs = tabbed(*((title, panel(session)) for title, panel in TABS))
+        billed = tabbed(
+            ("Tie-out", BillPanel(session)), ("Statement versions", VersionsPanel(session))
+        )
+        self.tabs = tabbed(
+            ("Checklist", ChecklistPanel(session)),
+            ("Disputes", DisputesPanel(session)),
+            ("Bill and statements", billed),
+            ("Journal", JournalPanel(session)),
+            ("Lock and log", LockPanel(session)),
+        )
         self.body.add(self.tabs)
 
     def reveal(self, target: Target) -> None:

@@ -28,6 +28,7 @@ from regdesk.ui.theme import Tone
 from regdesk.ui.widgets import basics
 from regdesk.ui.widgets.basics import Card, Label, boxed, column, labelled, row, scrolled, tabbed
 from regdesk.ui.widgets.fields import Choice, NumberField
+from regdesk.ui.widgets.flow import Flow
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
@@ -67,7 +68,7 @@ class BacktestPanel(Panel[Backtest]):
             ("Offer", self.offer_type),
             ("Offer price", self.price),
             ("Available", self.available),
-            ("RegUp price", self.up_share),
+            ("RegUp's share of the price", self.up_share),
             ("Fixed LOC", self.loc),
             ("Water", self.water),
             ("Mileage ratio", self.ratio),
@@ -77,12 +78,11 @@ class BacktestPanel(Panel[Backtest]):
             if isinstance(field, NumberField):
                 field.setFixedWidth(field.minimumWidth() + (-25 if field is self.up_share else 10))
             self._labelled[field] = boxed(labelled(name, field, gap=6))
-            self.toolbar.add(self._labelled[field])
-        self.toolbar.add(None)
+        self.toolbar.add((Flow(*self._labelled.values()), 1))
 
         self.cleared, self.revenue, self.margin = Tile("Cleared"), Tile("Revenue"), Tile("Margin")
         self.bound = Tile("Revenue with hindsight", report.UPPER_BOUND)
-        self.actual = Tile("Really settled", "The shadow settlement of the same days.")
+        self.actual = Tile("Actual revenue", "The shadow settlement of the same days.")
         self.hours = HoursView(session, self.reload)
         self.gaps = Notice()
         x_label = "Offer price, $/MW (capability + mileage × historic mileage)"
@@ -173,15 +173,15 @@ class BacktestPanel(Panel[Backtest]):
         periods = f"{own.committed.periods:,} of {result.tested:,} periods"
         self.cleared.set(f"{share}%", periods)
         make_whole = f"{result.total(own.committed.make_whole).text()} is make-whole"
-        bound = "an upper bound" if own.bounded else "lower, for want of make-whole"
+        bound = "an upper bound" if own.bounded else "lower, as it earns no make-whole"
         self.revenue.set_headline(Headline.of(result.total(own.committed.revenue), make_whole))
         margin = result.total(own.committed.margin)
         self.margin.set_headline(Headline.of(margin, "after running cost and LOC"))
         self.bound.set_headline(Headline.of(result.total(own.hindsight.revenue), bound))
         self.actual.set_headline(report.actual_headline(result))
-        left_out = [f"Left out as unknown: {' '.join(result.gaps)}"] if result.gaps else []
+        left_out = ["The figures leave out what is unknown.", *result.gaps] if result.gaps else []
         warns = self._over_cap or left_out or result.hours.presumed or result.best_days
-        tested = f"{bid.mw:g} MW at a score of {bid.score:.3f}, as a price taker."
+        tested = f"This tests {bid.mw:g} MW at a score of {bid.score:.3f}, as a price taker."
         lines = [tested, *self._over_cap, *report.cautions(result), *left_out]
         self.gaps.set(" ".join(lines), Tone.WARNING if warns else Tone.INFO)
         self.hours.display(result, self.selection.resources[0].id)

@@ -61,7 +61,7 @@ class Builder(QWidget):
         self.status, self.remarks = Notice(), Notice()
         self._steps, self._checks = _grid(stretch=1), _grid(stretch=2)
 
-        hint = Label("Type over a grey figure; clear it to go back.", "muted", wrap=True)
+        hint = Label("Grey figures are defaults. Type over one to change it.", "muted", wrap=True)
         tip = "Its certified MW, ramp rate, energy curve and usual costs"
         edit = button("Edit resource…", self.settings_wanted.emit, tip=tip)
         fields = column(self.form, None, margins=(0, 0, 8, 0))
@@ -184,7 +184,7 @@ class Builder(QWidget):
             if not plain:
                 calculation.addWidget(Label(f"= {step.numbers}", wrap=True))
             value = Label(price_text(step.value), role)
-            self._steps.addWidget(Label(step.title, role), line, 0, _TOP)
+            self._steps.addWidget(Label(step.title, role, wrap=True), line, 0, _TOP)
             self._steps.addLayout(calculation, line, 1)
             self._steps.addWidget(value, line, 2, _TOP | Qt.AlignmentFlag.AlignRight)
             self._steps.addWidget(Label(step.unit, "muted"), line, 3, _TOP)
@@ -197,7 +197,7 @@ class Builder(QWidget):
             tone = _TONES[check.verdict]
             prefix = "Not checked. " if check.verdict == CheckVerdict.NOT_CHECKED else ""
             self._checks.addWidget(Icon(tone, tone, 16), line, 0, _TOP)
-            self._checks.addWidget(Label(check.title), line, 1, _TOP)
+            self._checks.addWidget(Label(check.title, wrap=True), line, 1, _TOP)
             self._checks.addWidget(Label(prefix + check.detail, wrap=True), line, 2)
             self._checks.addWidget(_source_status(check.rule), line, 3, _TOP)
 
@@ -211,6 +211,6 @@ def _grid(stretch: int) -> QGridLayout:
 
 
 def _source_status(rule: Rule) -> Label:
-    label = Label(f"{rule.source_status} rule", "muted")
+    label = Label(f"{rule.source_status} rule", "muted", wrap=True)
     label.setToolTip(basics.plain_tip(f"{rule.title}. {cited(rule)}"))
     return label

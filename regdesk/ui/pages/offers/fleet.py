@@ -92,7 +92,7 @@ class FleetPanel(Panel[list[UnitDay]]):
         self.save_button.setText(f"Save {counted(due, 'offer')}" if due else "Save all")
         self.export_button.setEnabled(any(unit.is_saved for unit in result))
         counts = Counter(unit.state for unit in result)
-        text = " ".join(f"{state}: {counts[state]}." for state in OfferState if counts[state])
+        text = " ".join(_count_text(state, counts[state]) for state in OfferState if counts[state])
         if failing:
             text += f" Look at {_names([result[n] for n in failing])}."
         tone = Tone.BAD if failing else Tone.INFO if due else Tone.GOOD
@@ -150,6 +150,11 @@ class FleetPanel(Panel[list[UnitDay]]):
     def _withdraw(self) -> None:
         if unit := self.table.current(self.units):
             ask_to_withdraw(self, self.session, unit.resource, [(self._day, unit.product)])
+
+
+def _count_text(state: OfferState, count: int) -> str:
+    said = "saved, but now failing a check" if state is OfferState.BREACHED else state.lower()
+    return f"{counted(count, 'offer')} {'is' if count == 1 else 'are'} {said}."
 
 
 def _names(units: list[UnitDay]) -> str:

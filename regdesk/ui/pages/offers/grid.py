@@ -50,7 +50,7 @@ class PeriodGrid(QWidget):
         self.sheet = PeriodSheet()
         tip = "Ctrl+D also fills the selected cells from the top one"
         fill = button("Fill…", self.ask_to_fill, "quiet", tip=tip)
-        tip = "Take what was typed for the day before. Other figures follow this day's limits"
+        tip = "Copy what you typed for the day before. Other figures follow this day's limits"
         self.repeat_button = button("Repeat yesterday", self.repeat_wanted.emit, "quiet", tip=tip)
         clear = button("Clear", lambda: self.sheet.enter(()), "quiet", tip="Ctrl+Z undoes it")
         self.shape = Label(elide=True)

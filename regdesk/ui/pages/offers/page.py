@@ -57,10 +57,10 @@ class OffersPage(Page[Draft | InputError]):
         self.backtest = BacktestPanel(session, lambda: self.builder.offer)
         self.saved, self.sheet = SavedPanel(session, self._picked_day), SheetPanel(session)
         self._losses_tab = boxed(column(self.losses_note, self.losses))
+        self.builder.views.addTab(self._losses_tab, "Storage losses")
         self.tabs = tabbed(
             ("Fleet", self.fleet),
             ("Offer", self.offer_tab),
-            ("Storage losses", self._losses_tab),
             ("Backtest", self.backtest),
             ("Saved offers", self.saved),
             ("Entry sheet", self.sheet),
@@ -115,7 +115,7 @@ class OffersPage(Page[Draft | InputError]):
             typed = self._drafts.typed(self.selection.resources[0].id)
             self.builder.load(result, result.taken_up(typed))
         stores = isinstance(result, Draft) and result.facts.kind in STORES_ENERGY
-        self.tabs.setTabVisible(self.tabs.indexOf(self._losses_tab), stores)
+        self.builder.views.setTabVisible(self.builder.views.indexOf(self._losses_tab), stores)
         self._show_tools()
 
     def pickers(self) -> Pickers:

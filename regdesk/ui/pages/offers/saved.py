@@ -36,6 +36,7 @@ from regdesk.workspace import Workspace
 
 _Checked = list[tuple[DatedOffer, str | None]]
 _HOW = "Save the day's offers on the Fleet tab, or one resource's on the Offer tab."
+_NOT_AN_UPLOAD = "Key these figures into Markets Gateway. This is not an upload file."
 _MOST_NOTES = 3
 
 
@@ -85,7 +86,8 @@ class SavedPanel(Panel[_Checked]):
     def job(self, selection: Selection) -> Job[_Checked]:
         since = self._day()
         self.about.setText(
-            f"Make-whole uses these. Those from {since} on are checked again on today's figures."
+            "Settlement uses these offers to work out make-whole credits."
+            f" Offers from {since} on are checked again against today's costs and limits."
         )
         return lambda ws, progress: checked_offers(ws, selection.resources[0], since, progress)
 
@@ -142,7 +144,7 @@ class SheetPanel(Panel[list[EntryRow]]):
             self.toolbar.add(Label(name), field)
         self.whole_fleet = QCheckBox("All resources")
         self.whole_fleet.clicked.connect(self.reload)
-        about = Label("Figures to key into Markets Gateway; not a file to upload.", "muted")
+        about = Label(_NOT_AN_UPLOAD, "muted", wrap=True)
         self.toolbar.add(self.whole_fleet, (about, 1))
         self.gaps, self.table = Notice(), TableView(session)
         self.body.add(self.gaps, (self.table, 1))

@@ -58,7 +58,7 @@ class AttentionCard(Card):
             show_all = partial(self.set_items, items, len(items))
             self._lines.addLayout(row(button(f"Show all {len(items)}", show_all), None))
         if not items:
-            all_well = Label("Nothing, in what could be checked.")
+            all_well = Label("Nothing that could be checked needs attention.")
             self._lines.addLayout(row(Icon(Tone.GOOD, Tone.GOOD), all_well, None))
         self._lines.addStretch(1)
 
@@ -99,7 +99,9 @@ class TrendCard(Card):
     def __init__(self) -> None:
         super().__init__("Mean score by day")
         self.plot = Plot(zoom=False)
-        self.absent = Label("No score was measured. It takes telemetry and assignments.", "muted")
+        self.absent = Label(
+            "No score was measured. Scoring needs telemetry and assignments.", "muted"
+        )
         self.readout = Label(role="muted", elide=True)
         self.header.addWidget(self.readout)
         self.body.add((self.plot, 1), self.absent)
@@ -163,16 +165,16 @@ class ResourcesCard(Card):
         self._soon.start()
 
     def _place_notes(self) -> None:
-        table, view = self._table.table, self._table.view
+        table, view = self._table.model.table, self._table.view
         if len(table) == 0:
             return
         last, header = len(table.columns) - 1, view.horizontalHeader()
-        view.showColumn(last)
         view.measure_columns()
         widest = max(map(view.fontMetrics().horizontalAdvance, table["left_out"].all_shown()))
         fits = header.length() <= view.viewport().width()
         fits = fits and view.columnWidth(last) >= widest + _CELL_MARGINS
-        view.setColumnHidden(last, not fits)
+        if not fits:
+            view.measure_columns(last)
         self.note.setVisible(not fits)
         self._show_note(self._table.current_row() or 0)
 
@@ -182,6 +184,8 @@ class ResourcesCard(Card):
 
 
 class OverviewPage(Page[Overview]):
+    help_topic = "overview"
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.result: Overview | None = None

@@ -26,7 +26,7 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
         self.episodes = TableView(session, tools=False)
         self.episodes.row_selected.connect(self._show_episode)
         self.no_episodes = Label(
-            "No fault was found, and no stretch scored well under the usual.", "muted"
+            "No fault was found, and no stretch scored far below the usual score.", "muted"
         )
         self.trace = SignalsPanel(session, bare=True)
 
@@ -48,7 +48,7 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
         if result.score is None:
             self.ask_for_files(
                 f"There is nothing to diagnose in {result.period}",
-                f"It takes {result.resource.name}'s signal and output, and its assignments.",
+                f"Import the signal, output and assignments of {result.resource.name}.",
             )
             return
         self.summary.setText(_summary(result))

@@ -57,7 +57,8 @@ class PerformancePage(Page[Performance]):
         if not (result.has_telemetry or result.is_assigned):
             self.ask_for_files(
                 f"There is nothing to score in {result.period}",
-                f"It takes the 2 s signal and output of {result.settlement.resource.name}, and its"
+                f"Scoring needs the 2 s signal and output of {result.settlement.resource.name}, and"
+                " its"
                 " assignments. Import them, or choose another period.",
                 ("See what is loaded", partial(self.session.go, "data")),
             )

@@ -41,7 +41,7 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
         self.later = button("", partial(self.step, 1), icon="next", tip="Later")
         self.export = button("Export…", self._export, "quiet", icon="export", tip=_EXPORT_TIP)
         steps = row(*self.buttons.values(), self.earlier, self.later, gap=4)
-        controls = boxed(row(steps, None, self.detail, self.export))
+        controls = boxed(row(steps, None, self.detail, self.export, gap=4))
         self.body.setSpacing(6)
         self.body.add(controls, (self.chart if bare else Card("", self.chart), 1))
         controls.setVisible(not bare)
@@ -99,7 +99,7 @@ class SignalsPanel(Panel[tuple[Envelope, ...]]):
                 return
             self.ask_for_files(
                 f"There is no signal or response to draw in {period}",
-                "The signal takes 2 s telemetry and assignments. The response takes the output and"
+                "The signal needs 2 s telemetry and assignments. The response needs the output and"
                 " a basepoint: a channel, or a constant given on the Data page.",
             )
             return

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout
 
 from regdesk.model.settings import DEFAULTS, SETTINGS, Settings, Topic, names_about
@@ -14,6 +15,8 @@ from regdesk.ui.widgets.dialogs import confirm
 from regdesk.ui.widgets.fields import Choice, NumberField
 
 _INTERPRETED = [topic for topic in Topic if topic not in (Topic.TOLERANCE, Topic.RULE_SET)]
+_SIDE_BY_SIDE = 135
+"""Letters. With less room, the two cards stand one above the other."""
 
 
 class _SettingField:
@@ -70,8 +73,13 @@ class InterpretationsTab(SettingsPanel):
         about = "How far an input may differ from the statement's before the audit flags it."
         names = names_about(Topic.TOLERANCE)
         tolerances = self._card("Tolerances", about, column(self._grid(names)), names)
-        cards = row((interpretations, 5), (tolerances, 3))
-        self.body.add((cards, 1))
+        self._cards = row((interpretations, 5), (tolerances, 3))
+        self.body.add((self._cards, 1))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        is_narrow = self.width() < _SIDE_BY_SIDE * self.fontMetrics().horizontalAdvance("n")
+        ways = Box.Direction
+        self._cards.setDirection(ways.TopToBottom if is_narrow else ways.LeftToRight)
 
     def display(self, result: Settings) -> None:
         stored = result.values()

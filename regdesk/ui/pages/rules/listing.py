@@ -26,7 +26,8 @@ class RuleSetsTab(SettingsPanel):
         why = (
             "PJM plans to split regulation into RegUp and RegDn. Third parties report that its"
             f" manuals had no split before {earliest}, and one report says that it"
-            " comes on 2026-12-01. regdesk could not confirm that, so it waits for your word. A"
+            " comes on 2026-12-01. regdesk could not confirm that, so you set the first day below."
+            " A"
             " statement with a row for each direction shows that the split has come."
         )
         about = "The operating day picks the rule set, so a workspace can hold days under several."
@@ -55,7 +56,9 @@ class RuleSetsTab(SettingsPanel):
 
         field.edited.connect(store)
         unset = button("Unset", lambda: self.save(lambda: {name: None}), "quiet")
-        form.addRow(Label(words.title), row(field, unset, Label(words.about, "muted"), None))
+        form.addRow(
+            Label(words.title), row(field, unset, (Label(words.about, "muted", wrap=True), 1))
+        )
         return field
 
 

@@ -62,7 +62,7 @@ class OpportunityTab(Panel[LocSeries | None]):
         if not self._units:
             self.show_empty(
                 "No lost opportunity in this period",
-                "Only the pool-scheduled MW of a resource that also sells energy has any.",
+                "It arises only on pool-scheduled MW, at a resource that also sells energy.",
                 ("How it is worked out", lambda: self.session.show_help("generators")),
             )
             return None

@@ -23,7 +23,8 @@ from regdesk.ui.pages.settlement.what_if import WhatIfTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.notices import ReasonsView, settlement_alerts
-from regdesk.ui.widgets.basics import boxed, button, row, show_tab, tabbed
+from regdesk.ui.widgets.basics import Action, boxed, button, column, row, show_tab, tabbed
+from regdesk.ui.widgets.dialogs import Dialog
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tiles import Tile
 from regdesk.workspace import Workspace
@@ -35,8 +36,8 @@ _ADVICE = (
 _TILES = {
     "total": (
         "Total",
-        "Your share of all three credits, from your own data. The Audit page's Totals tab leads"
-        " from this figure to its shadow total, and to the statement.",
+        "Your share of all three credits, from your own data. The Audit page's Totals tab"
+        " reconciles this figure with its shadow total and with the statement.",
     ),
     **{item.name: (item.title, item.about) for item in RESOURCE_ITEMS},
     "estimated": ("Of which estimated", "The credits of intervals with an estimated input."),
@@ -57,7 +58,9 @@ class SettlementPage(Page[Settled]):
         self.tiles = {key: Tile(name, tip) for key, (name, tip) in _TILES.items()}
         self.notice = Notice()
         self.credits, self.opportunity = CreditsTab(session), OpportunityTab(session)
-        self.quality_flags = ReasonsView(session, "Nothing is estimated or unknown")
+        self._flags = Table([])
+        tip = "Which credits are estimated or unknown, why, and what to import"
+        self.reasons = button("Estimated and unknown…", self.show_reasons, tip=tip)
         self.what_if = WhatIfTab(session)
         self.revenue, self.charges = RevenueTab(session), ChargesTab(session)
         self.tabs = tabbed(
@@ -65,14 +68,13 @@ class SettlementPage(Page[Settled]):
             ("Revenue", self.revenue),
             ("Charges", self.charges),
             ("Lost opportunity", self.opportunity),
-            ("Estimated and unknown", self.quality_flags),
             ("What-if", self.what_if),
         )
         self.report = monthly_report_button(self, session)
         self.workbook = button("Workbook…", self._save_charges, tip="The charges, in Excel")
         self._papers = boxed(row(self.report, self.workbook, gap=6))
         """For an account with only charges, as the tabs that have these buttons are then hidden."""
-        self.tabs.setCornerWidget(self._papers)
+        self.tabs.setCornerWidget(boxed(row(self.reasons, self._papers)))
         self.body.setSpacing(6)
         self._headers = QStackedWidget()
         for tiles in (self.tiles, self.revenue.tiles, self.charges.tiles):
@@ -104,12 +106,12 @@ class SettlementPage(Page[Settled]):
         if result is True:
             self.tabs.setCurrentWidget(self.charges)
             return
-        settlements, figures, flags = result
+        settlements, figures, self._flags = result
         for key, headline in figures.items():
             self.tiles[key].set_headline(headline)
         alerts, total = settlement_alerts(self.session, settlements), figures["total"]
         if total.warns:
-            why = ("See all reasons", partial(self.tabs.setCurrentWidget, self.quality_flags))
+            why: Action = ("See all reasons", self.show_reasons)
             if not any(each.amount().known_cents for each in settlements) and any(
                 QualityFlag.MW_FROM_STATEMENT in each.amount().reasons for each in settlements
             ):
@@ -120,7 +122,15 @@ class SettlementPage(Page[Settled]):
         self._follow_tab()
         self.credits.set_settlements(settlements)
         self.opportunity.set_settlements(settlements)
-        self.quality_flags.set_table(flags)
+
+    def show_reasons(self) -> Dialog:
+        dialog = Dialog(self, f"Estimated and unknown credits, {self.selection.period}")
+        reasons = ReasonsView(self.session, "Nothing is estimated or unknown")
+        reasons.set_table(self._flags)
+        reasons.leaving.connect(dialog.accept)
+        dialog.setLayout(column(reasons, row(None, button("Close", dialog.reject)), margins=16))
+        dialog.resize(self.width() - 40, 380)
+        return dialog.opened()
 
     def pickers(self) -> Pickers:
         """Charges are the account's, whichever resource is chosen."""
@@ -133,6 +143,7 @@ class SettlementPage(Page[Settled]):
         """Revenue and charges have totals of their own, in place of those of the credits."""
         headers: dict[object, int] = {self.revenue: 1, self.charges: 2}
         self._headers.setCurrentIndex(header := headers.get(self.tabs.currentWidget(), 0))
+        self.reasons.setVisible(header == 0)
         self.notice.setVisible(header == 0 and bool(self.notice.text()))
 
     def reveal(self, target: Target) -> None:

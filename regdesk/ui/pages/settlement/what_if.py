@@ -14,8 +14,9 @@ from regdesk.ui.pages.settlement.credits import CreditsTab
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
 from regdesk.ui.views.section import SectionView
-from regdesk.ui.widgets.basics import Card, Label, boxed, button, column, labelled, row, splitter
+from regdesk.ui.widgets.basics import Card, boxed, button, column, labelled, row, splitter
 from regdesk.ui.widgets.fields import Choice, NumberField
+from regdesk.ui.widgets.flow import Flow
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
@@ -25,14 +26,14 @@ class WhatIfTab(Panel[WhatIf]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         titles = {name: rule_set_title(name) for name in reversed(rule_sets())}
-        self.rule_set = Choice(titles, name="Rule set to try")
+        self.rule_set = Choice(titles)
         self.show_calculation = button("Show its intervals")
         self.show_calculation.setCheckable(True)
         self.up_share = NumberField("%", minimum=0, maximum=100, placeholder="50")
         self.up_mw, self.down_mw = (NumberField("MW", minimum=0, placeholder="real") for _ in "ud")
         self._split = boxed(split := row())
         for name, field in (
-            ("RegUp price", self.up_share),
+            ("RegUp's share of the price", self.up_share),
             ("RegUp", self.up_mw),
             ("RegDn", self.down_mw),
         ):
@@ -41,8 +42,8 @@ class WhatIfTab(Panel[WhatIf]):
             split.add(labelled(name, field, gap=6))
         self.up_share.setToolTip("RegUp's share of the real price. RegDn has the rest.")
         self.rule_set.setMaximumWidth(250)
-        self.toolbar.add(Label("Settle under"), self.rule_set, self._split)
-        self.toolbar.add(None, self.show_calculation)
+        tried = labelled("Settle under", self.rule_set)
+        self.toolbar.add((Flow(tried, self._split, self.show_calculation), 1))
 
         self.headline, self.table = Notice(), TableView(session)
         self.chart, self.assumed = Plot("Credits compared, $ a day"), SectionView("Assumptions")
@@ -72,7 +73,7 @@ class WhatIfTab(Panel[WhatIf]):
         self.table.set_table(what_if.what_if_table(result))
         errors = [str(error) for pair in result.pairs for error in pair.tried.errors]
         notes = {
-            "What it had to assume": what_if.assumptions(result) or ["Nothing."],
+            "Assumptions": what_if.assumptions(result) or ["Nothing."],
             "Estimated or unknown": errors + what_if.flag_notes(result),
         }
         causes = [SectionLine(text, (dollars,)) for text, dollars in what_if.cause_lines(result)]
