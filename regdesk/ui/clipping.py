@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QPoint, QPointF, QRectF
 from PySide6.QtGui import QPaintDevice, QPaintEngine, QRegion, QTextItem
-from PySide6.QtWidgets import QAbstractScrollArea, QLabel, QWidget
+from PySide6.QtWidgets import QAbstractScrollArea, QLabel, QLineEdit, QWidget
 
 from regdesk.ui.widgets.fitting import NO_ROOM, without_joiners
 
@@ -34,6 +34,8 @@ def clipped_figures(window: QWidget) -> list[str]:
 
 
 def _clipped(widget: QWidget) -> Iterator[str]:
+    if isinstance(widget, QLineEdit) and (widget.isReadOnly() or widget.hasSelectedText()):
+        return  # The one is there to be copied, and the other is painted in pieces.
     room, own = _room(widget), str(widget.property("text") or "")
     for text, box, clip in _painted(widget):
         inner = box.adjusted(_SLACK, _SLACK, -_SLACK, -_SLACK)

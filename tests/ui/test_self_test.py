@@ -2,7 +2,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QLabel, QTabWidget, QWidget
 
 from regdesk import demo
 from regdesk.core.errors import InputError
@@ -10,6 +10,8 @@ from regdesk.ui import pages
 from regdesk.ui.page import Panel
 from regdesk.ui.theme import Mode
 from regdesk.ui.tour import tour
+from regdesk.ui.widgets.basics import button
+from regdesk.ui.widgets.dialogs import FormDialog, confirm
 from regdesk.workspace import Workspace
 from tests.support.stand_ins import Echo, use
 from tests.workspace.formats.make import sample
@@ -70,11 +72,31 @@ def test_a_figure_that_is_cut_short_fails_it(run, monkeypatch):
     assert "ok overview FAILED audit A figure is cut short: $1,234,567.89" in output
 
 
+def test_dialogs_are_opened_and_questions_are_declined(run, monkeypatch):
+    answers = []
+
+    class Asking(Echo):
+        def __init__(self, session):
+            super().__init__(session)
+            self.body.add(button("Sign…", self.sign), button("Delete…", self.delete))
+
+        def sign(self):
+            cramped = QLabel("$7,654,321.00", maximumWidth=40)
+            FormDialog(self, "Sign off", cramped, submit=lambda: answers.append("signed")).open()
+
+        def delete(self):
+            answers.append(confirm(self, "Delete it?", "Delete"))
+
+    use(monkeypatch, audit=Asking)
+    output = " ".join(run("self-test", status=1).output.split())
+    assert "FAILED audit-dialog-sign-off A figure is cut short: $7,654,321.00" in output
+    assert answers == [False]
+
+
 @pytest.mark.slow
 def test_every_page_opens_on_a_workspace_of_format_1(monkeypatch, tmp_path):
     monkeypatch.undo()
     path = Path(shutil.copy(sample(1), tmp_path))
     stops = list(tour(path, None, Mode.LIGHT))
     assert len(stops) > 30
-    # Its one hour of data leaves nothing to compare between two halves of the month.
-    assert {stop.name for stop in stops if stop.problems} <= {"performance-before-and-after"}
+    assert [stop for stop in stops if stop.problems] == []

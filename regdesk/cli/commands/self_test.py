@@ -13,7 +13,7 @@ from regdesk.core.errors import InputError
     "--screenshots",
     metavar="DIR",
     type=click.Path(file_okay=False, path_type=Path),
-    help="Save a PNG of each page and tab in this folder.",
+    help="Save a PNG of each page, tab and dialog in this folder.",
 )
 @click.option("--theme", type=click.Choice(["light", "dark"]), default="light", show_default=True)
 def command(screenshots: Path | None, theme: str) -> None:
