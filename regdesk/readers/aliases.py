@@ -83,7 +83,8 @@ def fields(kind: str) -> dict[str, list[str]]:
 
 
 def means(name: str, kind: str, field: str) -> bool:
-    return _rank(name, fields(kind)[field]) is not None
+    ranks = _ranks(tuple(fields(kind)[field]))
+    return key(name) in ranks or key(split_unit(name)[0]) in ranks
 
 
 def is_known(name: str) -> bool:
@@ -96,23 +97,20 @@ def match(header: Sequence[str], wanted: Mapping[str, Collection[str]]) -> dict[
 
     A field named `second_...` only takes a column that is left over.
     """
+    keys = [(key(column), key(split_unit(column)[0])) for column in header]
     candidates = sorted(
-        (field.startswith("second_"), rank, split_unit(column)[1] != "UTC", at, field)
+        (field.startswith("second_"), ranks[k], split_unit(header[at])[1] != "UTC", at, field)
         for field, names in wanted.items()
-        for at, column in enumerate(header)
-        if (rank := _rank(column, [*names, field])) is not None
+        for ranks in [_ranks((*names, field))]
+        for at, own in enumerate(keys)
+        for k in own
+        if k in ranks
     )
     found: dict[str, str] = {}
     for *_, at, field in candidates:
         if field not in found and header[at] not in found.values():
             found[field] = header[at]
     return found
-
-
-def _rank(column: str, names: Collection[str]) -> int | None:
-    ranks = _ranks(tuple(names))
-    found = [ranks[k] for k in (key(column), key(split_unit(column)[0])) if k in ranks]
-    return min(found, default=None)
 
 
 @cache
