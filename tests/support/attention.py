@@ -1,0 +1,13 @@
+"""Reads the items of the Overview's list."""
+
+from regdesk.core.quality import EXPLANATIONS
+from regdesk.features.overview.report import dollars_headline
+
+
+def dollars(items):
+    """What the list's column of dollars says."""
+    return [f"{each.value} {each.note}".strip() for each in map(dollars_headline, items)]
+
+
+def lacks(item, reason):
+    return EXPLANATIONS[reason].cause in item.text
