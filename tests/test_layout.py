@@ -12,13 +12,14 @@ ROOT = Path(__file__).parents[1]
 
 
 def trees(folder):
-    return {path: ast.parse(path.read_text("utf-8")) for path in (ROOT / folder).rglob("*.py")}
+    for path in (ROOT / folder).rglob("*.py"):
+        yield path, ast.parse(path.read_text("utf-8"))
 
 
 def test_no_test_imports_another():
     imported = [
         f"{path.name}: {node.module}.{alias.name}"
-        for path, tree in trees("tests").items()
+        for path, tree in trees("tests")
         for node in ast.walk(tree)
         if isinstance(node, ast.ImportFrom)
         for alias in node.names
@@ -29,7 +30,7 @@ def test_no_test_imports_another():
 def test_no_two_public_classes_share_a_name():
     names = Counter(
         node.name
-        for tree in trees("regdesk").values()
+        for _, tree in trees("regdesk")
         for node in tree.body
         if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
     )

@@ -60,7 +60,7 @@ def test_every_figure_is_in_its_sections_picture_or_printed_by_its_commands(
     workspace = shutil.copy(demo_path, tmp_path / "demo.regdesk")
     shutil.copytree(demo_path.parent / "later", tmp_path / "later")
     monkeypatch.chdir(tmp_path)
-    window = open_window(workspace)
+    window = open_window(workspace, "rules")  # The Overview would first work out the whole month.
     scenes = pictures.scenes(window, guide, demo_path.parent)
     shown = {name: " | ".join(on_screen(window)) for name in scenes}
     window.session.close()
