@@ -34,7 +34,6 @@ STAMP = VENV / "regdesk-installed"
 LOCK = VENV / "regdesk-lock"
 PYTEST = ["pytest", "--numprocesses=auto", "--maxprocesses=4"]
 PYTEST += ["--dist=loadfile", "--no-loadscope-reorder"]  # tests/conftest.py orders the files.
-QUICK = ["-m", "not slow and not window", "--ignore=tests/ui"]
 
 Groups = dict[str, list[str]]
 
@@ -48,10 +47,7 @@ def main(arguments: list[str]) -> int:
         os.chdir(ROOT)
         # Without bytecode, each worker and each process that a test starts compiles everything.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-        given = [
-            word for each in arguments[1:] for word in (QUICK if each == "--quick" else [each])
-        ]
-        return launch(python, [*PYTEST, *given])
+        return launch(python, [*PYTEST, *arguments[1:]])
     return launch(python_with(requirements()), ["regdesk", *arguments])
 
 

@@ -25,14 +25,36 @@ _MARKS = {"qapp": "window", "demo_path": "slow", "shared": "slow", "impatient": 
 """The mark that a test gets by using each of these fixtures."""
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out slow and window tests")
+
+
+def pytest_ignore_collect(collection_path, config):
+    """Importing the window's tests takes seconds."""
+    return (config.getoption("quick") and collection_path == Path(__file__).parent / "ui") or None
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     for item in items:
         for fixture in _MARKS.keys() & item.fixturenames:
             item.add_marker(_MARKS[fixture])
+    if config.getoption("quick"):
+        _keep_the_quick(config, items)
     # Workers take whole files in this order. With the light ones last, they finish together.
     heavy = {item.path for item in items if item.get_closest_marker("slow")}
     items.sort(key=lambda item: item.path not in heavy)
+
+
+def _keep_the_quick(config, items):
+    kept, left_out, begun = [], [], set()
+    for item in items:
+        marks = {mark.name for mark in item.iter_markers()}
+        stands_in = "quick" in marks and item.function not in begun
+        begun.add(item.function)
+        (kept if stands_in or not marks & {"slow", "window"} else left_out).append(item)
+    items[:] = kept
+    config.hook.pytest_deselected(items=left_out)
 
 
 def pytest_make_parametrize_id(val, argname):

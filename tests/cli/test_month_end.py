@@ -42,6 +42,7 @@ def test_versions_are_listed_and_compared_by_number(path, run):
     assert "No. 0" in run("versions", path, *MONTH, "--compare", 0, 1, status=2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["workbook", "evidence"])
 def test_the_workspace_is_never_written_over(path, run, command):
     before = path.read_bytes()

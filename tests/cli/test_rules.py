@@ -62,6 +62,7 @@ def test_a_bad_setting_changes_nothing(run, ws, assignment, said):
     assert listed(run, ws)["settings"] == DEFAULTS
 
 
+@pytest.mark.slow
 def test_every_choice_can_be_typed_stored_and_read_back(run, ws):
     for name, setting in SETTINGS.items():
         for choice in list(setting.choices)[1:]:

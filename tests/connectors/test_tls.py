@@ -37,6 +37,7 @@ def certificate(tmp_path):
     return str(path), context
 
 
+@pytest.mark.slow
 def test_a_server_gets_no_request_until_the_computer_trusts_it(certificate, monkeypatch):
     path, context = certificate
     server = servers.PiStandIn()

@@ -319,6 +319,7 @@ def test_a_mid_month_entry_is_followed_from_its_day_or_refused(ws, name):
         assert new != old
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("values", "cents"),
     [

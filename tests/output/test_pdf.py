@@ -62,6 +62,7 @@ def test_a_chart_is_vectors_with_a_legend_and_eastern_ticks(pages_of, tmp_path):
     assert b"/Subtype /Image" not in (tmp_path / "report.pdf").read_bytes()
 
 
+@pytest.mark.slow
 def test_qt_is_loaded_only_to_save_and_needs_no_display(tmp_path):
     script = (
         "import sys, pathlib; from regdesk.output.pdf import Document; report = Document('A');"

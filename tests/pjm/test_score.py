@@ -57,6 +57,8 @@ def plant(name):
 PLANTS = ["perfect", "late", "half-size", "idle", "inverted", "pegged", "zero", "gaps", "edges"]
 
 
+@pytest.mark.quick
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PLANTS)
 @pytest.mark.parametrize("three_part", [False, True])
 def test_fast_scores_equal_the_literal_ones(name, three_part):
@@ -67,6 +69,7 @@ def test_fast_scores_equal_the_literal_ones(name, three_part):
     np.testing.assert_allclose(actual, expected, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "interpretations",
     [

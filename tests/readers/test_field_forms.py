@@ -17,6 +17,7 @@ JULY = utc("2026-07-20 14:00")
 HOUR = utc("2026-01-20 15:00")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("above", "time"),
     [
@@ -182,6 +183,7 @@ def test_midnight_in_a_workbook_is_a_time(read):
     assert (row.start, row.end) == (utc("2026-01-30 05:00"), utc("2026-01-31 05:00"))
 
 
+@pytest.mark.slow
 def test_a_far_cell_is_named(read):
     content = io.BytesIO()
     with xlsxwriter.Workbook(content) as book:

@@ -47,6 +47,7 @@ def test_codes_that_are_certain_need_no_question(read, more):
     assert output(read(wide(**more))) == WITHOUT_FLAGGED
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "good", "bad"),
     [
@@ -255,6 +256,7 @@ def with_unknown_column(kind, rows, chance):
     return [[*row, chance.choice(notes)] for row in rows]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["wide", "tall", "prices", "assignments"])
 @pytest.mark.parametrize("kind", ["flag", "series", "zone", "note"])
 def test_a_column_of_unknown_name_gives_the_clean_result_or_a_question(read, table, kind):
@@ -292,6 +294,7 @@ def each_of(**extras):
     return pytest.mark.parametrize(("table", "extra"), cases)
 
 
+@pytest.mark.slow
 @each_of(
     wide="Quality=G; Status=Running|RUNNING; Site=Bad Creek; Badge=1; Region=W; Inverters=10>9; "
     "Comments=>bad weather; Log=>Error in the log was fixed; Shift=Day|Night; Crew=A|B|C",
@@ -311,6 +314,7 @@ def test_a_statement_loses_a_row_only_on_the_users_word(read):
     assert [each.rows for each in prepared.summary.left_out] == [3]
 
 
+@pytest.mark.slow
 @each_of(
     wide="Mode=AUTO|MANUAL; Ctl=AUTO|MANUAL|LOCAL; Mode=1|2; Link=ON|OFF; Q=GD|BD; x=CF>CX; "
     "Quality=Calc Failed; x=Comm Fail; Comments=>bad data; x=>do not use; Plant=Oak|Elm|Ash",

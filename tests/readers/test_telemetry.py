@@ -35,6 +35,8 @@ def expected(times):
     }
 
 
+@pytest.mark.quick
+@pytest.mark.slow
 @pytest.mark.parametrize("times", [AUTUMN, SPRING], ids=["autumn", "spring"])
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_readings_across_a_clock_change(read, monkeypatch, form, times):

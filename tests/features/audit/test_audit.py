@@ -27,6 +27,8 @@ from tests.support.battery import RIGHT, battery, found, paying, state
 from tests.support.scenario import DAY, Scenario, square_wave
 
 
+@pytest.mark.quick
+@pytest.mark.slow
 @pytest.mark.parametrize("day", [DAY, date(2026, 3, 8), date(2025, 11, 2), date(2024, 8, 14)])
 @pytest.mark.parametrize(
     ("wrong", "cause", "cents"),
@@ -94,6 +96,7 @@ def test_a_row_outside_our_assignments_is_an_overpayment(ws):
     assert found(plant.audit()) == [(Cause.MW, -2100)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pair", "cents", "expected"),
     [
@@ -255,6 +258,7 @@ class TestSetUp:
         assert found(result) == [(Cause.MISSING_FROM_STATEMENT, 2100)]
         assert result.findings[0].causes == (Cause.MW,)
 
+    @pytest.mark.slow
     @pytest.mark.parametrize(
         ("cause", "usual", "gross", "cents"),
         [
@@ -307,6 +311,7 @@ DETERMINANTS = st.tuples(
 )
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(DETERMINANTS, DETERMINANTS, st.integers(-(10**6), 10**6)), min_size=1, max_size=20

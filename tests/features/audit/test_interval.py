@@ -42,6 +42,7 @@ def text(explained):
     return " ".join(words + [note for section in sections for note in section.notes])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make", "why"),
     [

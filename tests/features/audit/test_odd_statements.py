@@ -18,6 +18,7 @@ from tests.support.battery import RIGHT, battery, found, paying, state
 from tests.support.scenario import DAY, Scenario
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("printed", "expected"),
     [
@@ -46,6 +47,7 @@ def test_an_impossible_score_stays_out_of_the_shadow_of_a_statement_alone(ws):
     assert (found(result), result.variance.known_cents, len(result.warnings)) == ([], 0, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("score", "cents"), [(0, [1890]), (0.7, [420]), (0.8, []), (1, [])])
 def test_the_historic_score_at_a_start_is_a_bound(ws, score, cents):
     plant = battery(ws)
@@ -85,6 +87,7 @@ def test_pool_mw_that_is_printed_as_self_scheduled_loses_its_make_whole(ws):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("created", "missing"), [(23, True), (22, False), (None, False)])
 def test_a_report_covers_its_own_dates_once_pjm_has_had_three_business_days(ws, created, missing):
     """The day is Tuesday 20 January, and the report has rows only for the day before."""
@@ -130,6 +133,7 @@ def test_a_wrong_share_on_one_day_is_pjms_whichever_days_are_picked(ws):
         assert (found(result), result.findings) == ([(Cause.SHARE, 72 * 1050)], ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("delay", "score"), [(0, 1), (10, 1), (19, 1 - 2 / 30 * 10 / 7.5)])
 def test_a_link_delay_moves_the_response_and_not_the_signal(ws, delay, score):
     """Beyond the 10 s allowed, two of an interval's 30 samples are 10 MW off."""

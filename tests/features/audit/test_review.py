@@ -45,6 +45,7 @@ def test_small_incidents_are_listed_as_their_roll_up(plant):
     assert lines(plant) == [(ItemKind.INCIDENT, 3150, "new"), (ItemKind.ROLL_UP, 2100, "new")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("decision", "underpaid"), [(Decision.ACCEPTED, "$52.50"), (Decision.DISMISSED, "$21.00")]
 )
@@ -64,6 +65,7 @@ def test_the_bridge_has_a_step_for_what_was_dismissed(ws, plant):
     assert [steps[name] for name in names] == [-2100, -3150, 0]
 
 
+@pytest.mark.slow
 def test_a_bulk_review_is_one_logged_step_that_can_be_taken_back(ws, plant):
     before = ws.revision
     review.decide(ws, audited(plant).items, Decision.ACCEPTED)
@@ -79,6 +81,7 @@ def test_a_bulk_review_is_one_logged_step_that_can_be_taken_back(ws, plant):
     assert {(r.user, r.at) for r in reviews.all_reviews(ws)} == {(dismissal.user, dismissal.at)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "expected"),
     [
@@ -104,6 +107,7 @@ def test_a_review_survives_undoing_everything_and_importing_anew(ws, plant):
     assert [text for *_, text in lines(again)] == ["accepted"] * 2
 
 
+@pytest.mark.slow
 def test_an_incident_across_midnight_is_reviewed_whole_in_any_period(ws):
     plant, days = Scenario(ws), (date(2026, 1, 20), date(2026, 1, 21))
     for plant.day, time in zip(days, ("23:55", "00:00"), strict=True):
@@ -137,6 +141,7 @@ def test_an_item_for_review_can_be_dismissed_but_not_disputed(ws):
     assert [(kind, text) for kind, _, text in lines(plant)] == [(ItemKind.FOR_REVIEW, "dismissed")]
 
 
+@pytest.mark.slow
 def test_the_commands(ws, plant, run):
     month = (ws.path, "--month", "2026-01")
 

@@ -98,6 +98,7 @@ def simulated(ws, seed, days=4, errors=8, first_day=9):
     return plant, plant.bill(random_view(plant), errors)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("seed", range(12))
 def test_planted_errors_are_found_under_any_delay_and_noise(ws, seed):
     plant, planted = simulated(ws, seed)
@@ -112,9 +113,7 @@ def test_planted_errors_are_found_under_any_delay_and_noise(ws, seed):
 def verdicts(result):
     rows = result.rows
     columns = rows.flagged, rows.in_finding, rows.material, rows.claims, rows.offsets
-    return {
-        key: [each[at].tolist() for each in columns] for at, key in enumerate(rows.intervals.key)
-    }
+    return dict(zip(rows.intervals.key, np.hstack(columns), strict=True))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -131,7 +130,7 @@ def test_no_verdict_depends_on_the_period_picked(ws, seed):
         part = audit(ws, plant.resource, Period(first, first + timedelta(days=length)))
         some = verdicts(part)
         assert some
-        np.testing.assert_equal(some, {key: every[key] for key in some})
+        np.testing.assert_array_equal(list(some.values()), [every[key] for key in some])
         assert {each.cause for each in part.drift} <= drifting
 
 

@@ -24,6 +24,7 @@ DEFAULT |= {DELAY: 0, CLOCK: 0}
 BEFORE_THE_REDESIGN = date(2024, 8, 14)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("spoiled", [0, 0.05])
 @pytest.mark.parametrize("latency", ["best-sample", "best-interval", "always", "none"])
 def test_it_names_the_latency_reading(ws, latency, spoiled):

@@ -21,6 +21,7 @@ def ranked(plant, figure=FitTarget.LOC):
     return next(ranking for ranking in result.rankings if ranking.figure == figure)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(("method", "credit"), [("rectangle", 9), ("triangle", 4), ("area", 8.58)])
 def test_it_names_the_loc_method_despite_a_gross_error(ws, method, credit):
     plant = generator(ws)

@@ -144,6 +144,7 @@ def test_the_summary_stands_in_for_load_and_trades_and_says_so(ws):
     assert "24 hours" in review_account(ws, PERIOD).verdict[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dollars", "verdict", "incidents"),
     [("323000.00", "within tolerance", []), ("325000.00", "differs", [("bill", 359200)])],
@@ -176,6 +177,7 @@ def test_tied_says_what_it_does_not_cover(ws):
     assert (tie_out_report.covered_items(tied), tied.unchecked_items) == ([2340], [1340, 1460])
 
 
+@pytest.mark.slow
 def test_weekly_and_month_to_date_bills_tie_out(ws):
     plant = paid_all_month(ws)
     take(
@@ -241,6 +243,7 @@ def test_a_dispute_is_followed_until_a_reissue_corrects_it(ws, run):
     ]
 
 
+@pytest.mark.slow
 def test_the_overview_lists_a_charge_that_differs_until_it_is_disputed(ws, run):
     plant = paid_all_month(ws)
     take(ws, totals(**ALL_MONTH), load(0, **ALL_MONTH), bill(JANUARY, ["1340,,Regulation,,90.00"]))

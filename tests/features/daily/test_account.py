@@ -2,6 +2,8 @@
 
 from datetime import date, timedelta
 
+import pytest
+
 from regdesk.features.daily.job import daily
 from regdesk.features.month_end import charge_disputes
 from regdesk.features.month_end.tie_out import tie_out
@@ -45,6 +47,7 @@ def test_days_without_load_are_missing_once_they_are_due(ws):
     assert "2026-01-21" in missing.summary and "your load" in missing.summary
 
 
+@pytest.mark.slow
 def test_a_billed_charge_that_nothing_checks_is_never_a_quiet_success(ws):
     state(battery(ws))
     take(ws, bill(JANUARY, ["1340,,Regulation,,184221.00"], ["2340,,Regulation,,1512.00"]))

@@ -42,6 +42,7 @@ def lines(entries):
     return [(each.kind, each.net_cents) for each in entries]
 
 
+@pytest.mark.quick
 def test_an_incident_is_new_once_and_a_reissue_comes_with_its_dollars(ws, no_connections):
     plant = battery(ws)
     state(plant, {"09:00": UNPAID, "09:05": UNPAID})

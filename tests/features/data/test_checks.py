@@ -68,6 +68,7 @@ def test_one_fix_gives_the_cents_of_the_clean_file(ws, load, clean, mistake):
     np.testing.assert_array_equal(odd.credits(ws.path), clean)
 
 
+@pytest.mark.quick
 def test_a_signal_in_mw_is_divided_by_the_assignment(ws, load, clean):
     load(signal=SIGNAL * MW)
     (finding,) = found(ws)

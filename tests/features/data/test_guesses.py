@@ -23,6 +23,7 @@ def statement(tmp_path):
     return part
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("labels", "field"),
     [

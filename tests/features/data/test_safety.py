@@ -35,6 +35,7 @@ def names(folder):
     return sorted(entry.name for entry in folder.iterdir())
 
 
+@pytest.mark.quick
 def test_a_backup_holds_everything_and_leaves_the_workspace_alone(path, tmp_path, run):
     before = path.read_bytes()
     copy = tmp_path / "it's a cöpy.regdesk"

@@ -51,6 +51,7 @@ def test_an_incident_is_disputed_once(ws, plant):
     assert reviewed(ws) == [(ReviewOutcome.STILL_OPEN, 2100, None)]
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("wrong", "expected"),
     [

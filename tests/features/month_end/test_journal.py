@@ -80,6 +80,7 @@ def test_a_reissue_after_the_lock_is_a_prior_period_entry(ws):
     assert posted(ws, "adjustment") == {PJM: -4.5, "Regulation credits, not allocated": 4.5}
 
 
+@pytest.mark.quick
 def test_an_estimate_is_accrued_and_trued_up_and_an_unknown_is_named(ws):
     """70 intervals at $20.00 and $1.00, and two at the historic score of 0.9."""
     plant = battery(ws)

@@ -29,6 +29,7 @@ def moved(ws):
     return {(f.day, f.name): (f.locked_cents, f.now_cents) for f in figures if f.differs}
 
 
+@pytest.mark.slow
 def test_later_data_shows_as_a_difference(ws, plant):
     assert moved(ws) == {}
     state(plant, version=2)
@@ -70,6 +71,7 @@ def test_a_difference_is_traced_to_its_intervals(ws, plant):
     ]
 
 
+@pytest.mark.slow
 def test_changes_that_cancel_out_within_a_day_still_differ(ws, plant):
     state(plant, {"11:00": paying(10, 0.5, score=0.5)}, version=2)
     assert moved(ws) == {}
@@ -77,6 +79,7 @@ def test_changes_that_cancel_out_within_a_day_still_differ(ws, plant):
     assert [row[1] for row in intervals(ws)] == [10.5, -10.5]
 
 
+@pytest.mark.slow
 def test_a_figure_that_is_lost_is_unknown_and_not_zero(ws, plant):
     imports.set_active(ws, plant.first, False)
     assert moved(ws)[None, "statement"] == (150150, None)
@@ -99,6 +102,7 @@ def test_a_lock_is_replaced_only_by_unlocking(ws, plant):
     ]
 
 
+@pytest.mark.slow
 def test_a_month_with_no_statement_is_locked_on_its_own_accrual(ws):
     plant = battery(ws)
     locking.lock(ws, DAY)
@@ -117,6 +121,7 @@ def test_a_month_with_no_statement_is_locked_on_its_own_accrual(ws):
     assert (books.balance("pjm"), books.balance("accrued_credits")) == (-150150, 0)
 
 
+@pytest.mark.slow
 def test_a_reissued_charge_shows_against_the_lock_and_on_the_overview(ws):
     plant = battery(ws)
     state(plant)

@@ -126,6 +126,7 @@ def test_the_totals_lead_from_the_settlement_to_the_statement(ws):
     ]
 
 
+@pytest.mark.quick
 def test_a_workbook_without_a_statement_has_no_zero(ws, tmp_path):
     path = saved(ws, tmp_path / "a.xlsx", battery(ws).period)
     assert [row["Variance"] for row in records(path, "Summary")] == ["unknown"] * 2

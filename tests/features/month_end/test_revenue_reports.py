@@ -51,6 +51,7 @@ def test_statements_alone_give_each_months_revenue(ws):
     assert history(ws, [plant.resource], WINTER).rows[1].billed_total.cents == 59500
 
 
+@pytest.mark.quick
 def test_billed_stands_beside_expected(ws):
     state(plant := battery(ws), {"10:00": paying(10, 1)})
     table = revenue_table(history(ws, [plant.resource], plant.period))

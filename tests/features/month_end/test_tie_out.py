@@ -46,6 +46,7 @@ def result(ws):
     return tied.verdict, tied.difference.cents
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("cents", "expected"),
     [

@@ -83,6 +83,7 @@ def test_a_unit_with_missing_inputs_is_named_and_does_not_stop_the_others(ws, ru
     assert "Misspelt, No fuel, No kind" in result.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("day", "periods"), [(date(2026, 3, 8), 46), (date(2026, 11, 1), 50)])
 def test_short_and_long_days_under_regup_and_regdn(ws, day, periods):
     fleet = add_fleet(ws, 5)

@@ -22,6 +22,7 @@ SOUND, LATE = simulate(SIGNAL), simulate(SIGNAL, lag=30)
 HALF = len(SIGNAL) // 2
 
 
+@pytest.mark.quick
 def test_a_healthy_day_has_no_fault_episode_or_warning(ws):
     result = diagnose(ws, battery(ws, SOUND), DAY)
     assert (result.faults, result.episodes, result.fixed_gain.cents) == ((), (), 0)

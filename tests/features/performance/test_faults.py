@@ -10,6 +10,8 @@ from regdesk.features.qualification.practice_wave import practice_wave
 from regdesk.model.products import Product
 from tests.support.plants import Store, real_wave, simulate, wandering
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(params=["practice", "real"])
 def wave(request):
@@ -39,6 +41,7 @@ def test_a_healthy_plant_has_no_fault(wave):
         assert examine(wave * 10, response + wander, 10).faults == ()
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(
     ("fault", "plant", "text"),
     [

@@ -14,6 +14,8 @@ from regdesk.model.resource_document import parse_resource
 from tests.support.rough import RoughPlant, with_credits
 from tests.support.scenario import Scenario
 
+pytestmark = pytest.mark.slow
+
 FIRST = date(2026, 4, 13)
 SECOND = FIRST + timedelta(days=1)
 

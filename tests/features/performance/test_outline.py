@@ -18,6 +18,7 @@ def at(envelope, moment, line):
     return envelope.low[line, index], envelope.high[line, index]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("day", "hours"), [(date(2025, 11, 2), 25), (date(2026, 3, 8), 23)])
 def test_each_line_is_at_its_time_after_a_clock_change(ws, day, hours):
     plant = Scenario(ws, day)

@@ -31,6 +31,7 @@ def with_gap(response, first, stop):
     return np.where((np.arange(1201) >= first) & (np.arange(1201) < stop), np.nan, response)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("product", "side"),
     [
@@ -47,6 +48,7 @@ def test_the_score_is_the_precision_formula_over_240_samples(product, side):
     assert result.margin == pytest.approx(result.score - 0.75)
 
 
+@pytest.mark.slow
 def test_the_three_part_score_of_a_plant_that_is_40_s_late():
     scoring = replace(SCORING, method=ScoringMethod.THREE_PART)
     result = assess(scoring, WAVE, simulate(WAVE, lag=40, noise=0), DAY)
@@ -58,6 +60,7 @@ def test_the_three_part_score_of_a_plant_that_is_40_s_late():
     assert ScoringMethod.on(date(2025, 10, 1)) == ScoringMethod.PRECISION
 
 
+@pytest.mark.slow
 def test_a_late_plant_fails_and_is_told_what_a_fix_recovers():
     response = simulate(WAVE, lag=50, gain=0.8)
     result = assess(SCORING, WAVE, response, DAY)
@@ -71,6 +74,7 @@ def test_a_late_plant_fails_and_is_told_what_a_fix_recovers():
     assert result.diagnosis.fixed_score == pytest.approx(sound, abs=0.002)
 
 
+@pytest.mark.slow
 def test_a_verdict_that_rests_on_the_reading_says_so():
     close = assess(SCORING, WAVE, simulate(WAVE, lag=36), DAY)
     assert close.passed is True
@@ -81,6 +85,7 @@ def test_a_verdict_that_rests_on_the_reading_says_so():
 GOOD = simulate(WAVE, lag=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("signal", "response", "cause", "words"),
     [

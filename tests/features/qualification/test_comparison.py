@@ -18,6 +18,8 @@ from tests.support.exports import GOOD, START, WAVE, bare_wave, export
 from tests.support.plants import simulate
 from tests.support.scenario import Scenario
 
+pytestmark = pytest.mark.slow
+
 LATER = START + timedelta(days=1)
 
 
@@ -31,6 +33,7 @@ def as_json(run, *words):
     return json.loads(run(*words, "--format", "json").stdout)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("separate_signal", [False, True])
 def test_a_recorded_test_opens_again_without_its_files(ws, run, tmp_path, separate_signal):
     plant, response = Scenario(ws), np.where(np.arange(1201) // 4 == 100, np.nan, 0.8 * GOOD + 30)

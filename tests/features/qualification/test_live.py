@@ -62,6 +62,7 @@ def test_the_range_by_hand():
     assert (lost.can_pass, "can no longer pass" in lost.warnings[0]) == (False, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rules",
     [
@@ -115,6 +116,7 @@ def test_the_start_of_the_latest_test():
     assert index(moving, WAVE[:300], waves=[WAVE]) == 2000
 
 
+@pytest.mark.slow
 def test_live_signal_before_a_test_gets_no_verdict_and_gives_way_to_the_wave(tmp_path):
     signal = np.append(0.3 + 0.6 * wandering(900, seed=9), WAVE)
     path = tmp_path / "a.csv"
@@ -147,6 +149,7 @@ def test_a_known_wave_narrows_the_range(tmp_path):
     assert look(path).running.lowest == pytest.approx(1 - size.mean() / (size.mean() / 2 + 0.5))
 
 
+@pytest.mark.slow
 def test_there_is_no_verdict_before_minute_40_and_then_that_of_the_finished_file(tmp_path):
     path = three_hours(tmp_path / "a.csv", lag=20)
     finished = job.score_files(path, job.TestSetup(10)).assessment.score
@@ -182,6 +185,7 @@ def test_a_half_written_line_is_left_out(encoding):
     assert live.whole_lines(content).decode(encoding) == "time,mw\r\n10:00:00,-18.6\r\n"
 
 
+@pytest.mark.slow
 def test_score_test_gives_an_unfinished_export_a_running_score_and_no_verdict(tmp_path, run):
     path = cut(three_hours(tmp_path / "a.csv", lag=4), 1500 + 751)
     wave = ("--signal", bare_wave(tmp_path / "wave.csv"))
@@ -192,6 +196,7 @@ def test_score_test_gives_an_unfinished_export_a_running_score_and_no_verdict(tm
         assert found["running"]["seconds_left"] == 900
 
 
+@pytest.mark.slow
 def test_the_command_follows_a_file_to_its_verdict(tmp_path, run, monkeypatch):
     path = three_hours(tmp_path / "a.csv", lag=60)
     whole, rows = path.read_text(), iter([1800, 2650, 2800])

@@ -44,6 +44,7 @@ def test_the_formulas_give_the_score_under_every_reading(tmp_path):
         assert score_cell(path) == pytest.approx(score, abs=1e-9)
 
 
+@pytest.mark.quick
 def test_a_short_test_has_no_score_in_the_workbook(tmp_path):
     file = export(tmp_path / "test.csv", signal=WAVE[:900], output_mw=WAVE[:900] * 9.9)
     save_workbook(tmp_path / "test.xlsx", score_files(file, TestSetup(10)))

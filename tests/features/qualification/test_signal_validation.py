@@ -40,6 +40,7 @@ def test_the_plant_fails_on_an_honest_recording(file):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("signal", "response", "cause"),
     [
@@ -56,6 +57,7 @@ def test_a_flattering_signal_is_named_and_does_not_pass(file, signal, response, 
     assert (test.assessment.passed, test.assessment.score, causes(test)) == (None, None, [cause])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("signal", "sent"),
     [
@@ -69,6 +71,7 @@ def test_a_good_plant_still_passes_on_a_coarse_weak_or_square_signal(file, signa
     assert score_files(file, TestSetup(10)).assessment.passed
 
 
+@pytest.mark.slow
 def test_a_long_step_of_a_wave_of_steps_is_no_freeze(file):
     steps = np.repeat([0, 1, 0, -1, 0, 1, 0.0], [60, 240, 240, 240, 180, 120, 121])
     export(file, signal=steps, output_mw=simulate(steps, lag=4, ramp=20))
@@ -85,6 +88,7 @@ def test_a_one_way_signal_is_no_test_of_both_directions(file):
     assert "RegUp" in test.assessment.problems[0].message
 
 
+@pytest.mark.slow
 def test_a_time_of_day_takes_its_day_from_the_export(file):
     export(file, {"output_mw": simulate(WAVE)})
     wave = bare_wave(file.with_name("wave.csv"), WAVE)
@@ -99,6 +103,7 @@ def test_a_time_of_day_takes_its_day_from_the_export(file):
         scored("14:00")
 
 
+@pytest.mark.slow
 def test_the_exports_own_signal_gives_away_a_start_typed_too_late(file):
     signal, first = np.pad(WAVE, 100), START - timedelta(seconds=200)
     export(file, signal=signal, output_mw=simulate(signal, lag=54), first=first)
@@ -109,6 +114,7 @@ def test_the_exports_own_signal_gives_away_a_start_typed_too_late(file):
     assert early.assessment.passed is False and "comes 6 s after" in early.notes[0]
 
 
+@pytest.mark.slow
 def test_a_pass_on_a_typed_start_says_how_much_error_it_can_bear(file):
     wave = bare_wave(file.with_name("wave.csv"), WAVE)
 

@@ -43,6 +43,7 @@ def literal_battery(design, mw, signal):
     return np.array(steps).T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [

@@ -73,6 +73,7 @@ def test_only_the_pool_scheduled_share_is_made_whole(ws):
     assert loc(generator(ws, pool=6, own=4, ownership_share=0.5)) == 400 * 0.6 * 0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [
@@ -94,6 +95,7 @@ def test_a_resource_without_loc_is_still_made_whole_to_its_offer(ws):
     assert loc(generator(ws, kind="storage", energy=None, offer=offer)) == 2500 - 2100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "flag"),
     [
@@ -266,6 +268,7 @@ class TestAudit:
         near = {"score": 0.98, "capability_credit": 19.6, "mileage_credit": 0.98}
         assert self.audited(ws, near, loc_credit=4.42)[1] == []
 
+    @pytest.mark.slow
     @pytest.mark.parametrize(
         ("method", "paid", "cents"),
         [

@@ -65,6 +65,7 @@ def loc_rates(curve, method, lmps, signal, up_mw, down_mw, tracking):
     return rates
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("method", ["rectangle", "triangle", "area"])
 @pytest.mark.parametrize("rule_set", ["five-minute", "single-signal", "up-down"])
 @pytest.mark.parametrize("stepped", [False, True])

@@ -29,6 +29,7 @@ def notes(found):
     return " ".join(loc_report.note_section(found).notes)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(("method", "rate"), [("rectangle", 240), ("triangle", 120), ("area", 160)])
 def test_pjms_example_is_shaded_and_gains_80_dollars(ws, method, rate):
     """Backed down from 10 to 2 MW at an LMP of $50, for $240 of regulation credit."""

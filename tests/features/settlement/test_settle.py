@@ -334,6 +334,7 @@ def test_a_period_that_spans_a_change_of_rule_set(ws):
     assert figures(plant.row(result, midnight)) == (1600, 80, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("day", [date(2026, 3, 8), date(2025, 11, 2), date(2024, 3, 10)])
 def test_days_on_which_the_clock_changes_match_the_literal_scores(ws, day):
     plant = Scenario(ws, day)
@@ -352,6 +353,7 @@ def test_days_on_which_the_clock_changes_match_the_literal_scores(ws, day):
         assert scores[period] == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(
     seed=st.integers(0, 99),

@@ -94,6 +94,7 @@ def test_nothing_assigned_is_not_zero_dollars(ws):
     assert tried(Scenario(ws), "up-down").amounts("total")[2].known_cents is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("down_mw", "lost"), [(None, 510), (4, 510), (12, 612)])
 def test_hydro_loc_counts_once_on_the_larger_direction(ws, down_mw, lost):
     """Spilling at an LMP of $51, with 10 MW of RegUp, for two hours."""
@@ -103,6 +104,7 @@ def test_hydro_loc_counts_once_on_the_larger_direction(ws, down_mw, lost):
     assert any("counts once" in line for line in assumptions(result))
 
 
+@pytest.mark.slow
 def test_mw_by_direction_and_a_price_share_each_get_their_part(ws, run):
     """20 MW up and none down is paid the same at half price, and 80/50 of it at an 80% share."""
     plant = battery(ws)
@@ -148,6 +150,7 @@ def test_a_split_that_cannot_be_is_refused(ws, run, flags, words):
     assert words in result.stderr
 
 
+@pytest.mark.slow
 def test_87_years_look_only_at_the_days_with_assignments(ws, monkeypatch):
     plant, asked = battery(ws), []
     expected = tried(plant, "up-down")

@@ -59,6 +59,7 @@ def schema(ws):
     return {name: re.findall(r"\w+|\S", re.sub(r"--.*", "", sql)) for name, sql in rows}
 
 
+@pytest.mark.slow
 def test_it_opens_whole(stored, run):
     run("check", stored)
     assert_figures(run, stored)
@@ -95,6 +96,7 @@ def test_a_released_schema_changes_only_by_migration(stored, ws):
         assert schema(upgraded) == schema(ws)
 
 
+@pytest.mark.slow
 def test_a_new_workspace_gives_the_same_figures_even_when_read_only(tmp_path, run):
     path = fill(tmp_path / "plant.regdesk")
     before = path.read_bytes()
@@ -113,6 +115,7 @@ def assert_reviews(run, path):
     assert (grouped["kind"], grouped["claimed"], grouped["outcome"]) == ("roll-up", 6, "stands")
 
 
+@pytest.mark.slow
 def test_format_2_keeps_its_reviews_and_grouped_disputes(tmp_path, run):
     assert_reviews(run, copy_of_sample(2, tmp_path))
 
@@ -139,6 +142,7 @@ def test_format_2_keeps_its_charges_books_offers_tests_and_sources(tmp_path, run
     assert "piwebapi, with Bearer sign-in" in run("sources", path).stdout
 
 
+@pytest.mark.slow
 def test_format_1_is_upgraded_by_its_first_change(tmp_path, run):
     path = shutil.copy(sample(1), tmp_path)
     assert_figures(run, path)

@@ -37,6 +37,7 @@ def small_pages(monkeypatch):
         monkeypatch.setattr(f"regdesk.{module}.PAGE_ROWS", 100)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize(("day", "count"), [(date(2025, 11, 2), 300), (date(2026, 3, 8), 276)])
 def test_a_day_with_a_clock_change_comes_in_pages_and_without_the_next_midnight(
     ws, miner, small_pages, day, count

@@ -48,6 +48,7 @@ def test_a_reply_cut_short_by_max_count_is_read_on_across_a_clock_change(ws, pi,
     assert (fetch(plant, pi).imported, pi.requests) == ([], [])
 
 
+@pytest.mark.quick
 def test_quality_flags_and_digital_states(ws, pi):
     plant = Scenario(ws)
     start = plant.at("08:00")
