@@ -24,6 +24,7 @@ def test_one_day_does_not_tie_a_month_out(path, run):
     )
 
 
+@pytest.mark.slow
 def test_a_month_is_unlocked_and_locked_again(path, run):
     assert "was locked on" in run("lock", path, *MONTH, status=2).stderr
     run("lock", path, *MONTH, "--unlock")

@@ -83,6 +83,7 @@ def test_a_score_on_the_other_side_of_a_quarter_is_flagged(ws):
     assert found(plant.audit()) == [(Cause.SCORE, 520 + 26)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("decimals", "expected"), [(2, []), (6, [(Cause.ARITHMETIC, 8)])])
 def test_printed_digits_widen_the_arithmetic_tolerance(ws, decimals, expected):
     plant = battery(ws)

@@ -124,6 +124,7 @@ def test_small_incidents_are_rolled_up_and_say_when_they_pass_the_floor_together
     assert sum(each.material for each in plant.audit().incidents) == 4
 
 
+@pytest.mark.slow
 def test_a_wrong_share_on_one_day_is_pjms_whichever_days_are_picked(ws):
     for offset in range(3):
         plant = battery(ws, DAY + timedelta(days=offset))

@@ -56,6 +56,7 @@ def test_any_change_is_audited_anew_and_old_intervals_are_refused(plant):
         _ = before.rows
 
 
+@pytest.mark.slow
 def test_another_program_or_a_damaged_entry_is_not_believed(plant, computed, monkeypatch):
     again(plant)
     plant.ws.db.execute("UPDATE audit_summaries SET data = substr(data, 1, length(data) - 1)")

@@ -98,6 +98,7 @@ def test_a_review_says_when_a_reissue_changed_the_dollars(ws, plant, more, expec
     assert ("+$31.50" in status.history) == bool(more)
 
 
+@pytest.mark.slow
 def test_a_review_survives_undoing_everything_and_importing_anew(ws, plant):
     review.decide(ws, plant.audit().incidents, Decision.ACCEPTED)
     for each in imports.history(ws):

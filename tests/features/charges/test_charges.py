@@ -165,6 +165,7 @@ def paid_all_month(ws):
     return plant
 
 
+@pytest.mark.slow
 def test_tied_says_what_it_does_not_cover(ws):
     paid_all_month(ws)
     charged = ["1340,,Regulation,,184221.00", "1460,,Load Reconciliation,,5.00", "1200,,Energy,,9"]

@@ -4,6 +4,8 @@ import pickle
 import re
 from datetime import date
 
+import pytest
+
 from regdesk.core import clock
 from regdesk.core.clock import Period
 from regdesk.core.quality import QualityFlag
@@ -48,6 +50,7 @@ def test_low_scores_leave_out_a_link_delay_that_starts_within_the_period(ws):
     ]
 
 
+@pytest.mark.slow
 def test_a_scoring_finding_and_its_link_delay_share_no_dollars(ws):
     plant = RoughPlant(ws, DAY, 2, seed=1)
     plant.bill(plant.view(8, minutes=5))
@@ -78,6 +81,7 @@ def month_items(plant, today=date(2026, 2, 10)):
     return {item.title: item for item in result.attention}
 
 
+@pytest.mark.slow
 def test_a_dispute_is_followed_to_its_deadline_and_its_cure(ws):
     plant = battery(ws)
     state(plant, {"09:00": LOW_PRICE})
@@ -91,6 +95,7 @@ def test_a_dispute_is_followed_to_its_deadline_and_its_cure(ws):
     assert "+$10.00" in month_items(plant)["A reissue corrected a dispute"].text
 
 
+@pytest.mark.slow
 def test_a_locked_month_says_when_its_totals_have_moved(ws):
     plant = battery(ws)
     state(plant, {"09:00": LOW_PRICE})
@@ -100,6 +105,7 @@ def test_a_locked_month_says_when_its_totals_have_moved(ws):
     assert month_items(plant)["January 2026 has changed since its lock"].amount.cents == 1000
 
 
+@pytest.mark.slow
 def test_a_bill_that_differs_from_the_statements_is_raised(ws):
     plant = Scenario(ws)
     for plant.day in Period.month(2026, 1).days():

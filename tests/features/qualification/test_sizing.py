@@ -122,6 +122,7 @@ def square_day(ws, day=DAY, channel=Channel.SIGNAL, **described):
     return plant
 
 
+@pytest.mark.slow
 def test_by_command_a_lossless_battery_earns_the_prices_less_its_wear(ws, run):
     size = {"storage_mwh": 40, "round_trip_efficiency": 1, "discharge_mw": 10, "charge_mw": 10}
     square_day(ws, **size).prices(24, 0)

@@ -384,6 +384,7 @@ def test_a_day_settles_alone_as_it_does_within_a_longer_period(tmp_path_factory,
             np.testing.assert_equal(alone.quality_flags, within.quality_flags)
 
 
+@pytest.mark.slow
 def test_the_api_and_the_command_name_a_day_that_has_no_rows(ws, run):
     plant, after = Scenario(ws), date(2026, 1, 21)
     plant.follow()

@@ -56,6 +56,7 @@ def test_the_command_puts_the_two_side_by_side(ws, run):
     run("what-if", ws.path, "--rule-set", "weekly", "--month", "2026-01", status=2)
 
 
+@pytest.mark.slow
 def test_an_interval_that_either_side_lacks_is_in_neither_sum(ws):
     plant = Scenario(ws, historic_score=1.0)
     plant.follow()

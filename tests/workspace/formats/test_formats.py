@@ -171,6 +171,7 @@ def test_a_read_only_format_1_gives_every_figure_and_refuses_a_review(tmp_path, 
     assert (list(tmp_path.glob("*.regdesk")), path.read_bytes()) == ([path], sample(1).read_bytes())
 
 
+@pytest.mark.slow
 def test_format_1_keeps_its_disputes_locks_and_offers_when_the_books_are_kept(tmp_path, run):
     path, month = shutil.copy(sample(1), tmp_path), ("--month", "2025-11")
     with closing(sqlite3.connect(path)) as db, db:
