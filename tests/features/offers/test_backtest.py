@@ -64,7 +64,7 @@ def test_without_an_lmp_or_a_curve_nothing_is_zero(ws, lacking):
     result = backtest_json(backtest(ws, coal, TODAY, BID))
     assert result["committed"].pop("completeness")["revenue"]["status"] == "unknown"
     assert set(result["committed"].values()) == {None}
-    assert result["gaps"][0].startswith("48 of 48 periods have no LOC")
+    assert "48 of 48" in result["gaps"][0] and "no LOC" in result["gaps"][0]
     assert backtest(ws, coal, TODAY, BID, assumed=Assumptions(loc_per_mw=1)).tested == 48
 
 

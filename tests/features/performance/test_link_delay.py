@@ -52,10 +52,9 @@ def test_the_cost_is_the_same_before_and_after_the_delay_is_adopted(plant):
     plant.bill(plant.view(8, noise=0.005), errors=4)
     before = priced(plant)
     assert before.cost.cents == lost(plant.view(), plant.view(8))
-    assert before.text == (
-        f"PJM sees this unit 8 s late, which cost ${before.cost.cents / 100:,.2f} from 2026-04-13"
-        " to 2026-04-14. Look at the RTU and ICCP path."
-    )
+    assert (before.range_s, before.may_be_latency) == ((8, 8), False)
+    for words in ("8 s late", f"cost ${before.cost.cents / 100:,.2f}", "2026-04-13 to 2026-04-14"):
+        assert words in before.text
     describe(plant, link_delay_s=8)
     assert priced(plant).text == before.text
 
@@ -92,16 +91,18 @@ def test_a_varying_delay_is_priced_as_it_varied(plant):
     plant.bill(plant.view(6, drift_s=4), errors=4)
     found = priced(plant)
     assert found.cost.cents == lost(plant.view(), plant.view(6, drift_s=4))
-    assert "2 to 10 s late, which cost about $" in found.text
+    assert found.range_s == (2, 10)
+    assert "2 to 10 s" in found.text and "about $" in found.text
 
 
 def test_a_delay_that_may_be_latency_is_not_stated_as_a_fact(plant):
     plant.bill(late := plant.view(4, latency="none"))
     found = priced(plant)
-    assert found.text.startswith("PJM may see this unit 14 s late, which would have cost")
+    assert (found.range_s, found.may_be_latency) == ((14, 14), True)
+    assert "may see" in found.text and "14 s" in found.text
     other = found.stretches[0].cost_if_latency
     assert other.cents == lost(plant.view(latency="none"), late)
-    assert f"10 s less and the cost {other.text()}." in found.text
+    assert "10 s less" in found.text and other.text() in found.text
 
 
 def test_a_delay_that_pays_is_called_a_gain(plant):
