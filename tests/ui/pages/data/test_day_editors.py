@@ -107,9 +107,9 @@ def test_an_override_holds_for_its_time_until_it_is_removed(unit, open_day):
     press(tab, tab.save_button)
     assert loc() == [500, 1000]  # $12, then $24, x 10 MW / 2 / 12
     assert tab.sheet.rows()[0]["price2"] == "26"
-    fill(tab, 0, eco_max="10")
+    fill(tab, 0, eco_min="120")
     press(tab, tab.save_button)
-    assert "10:30 EST: EcoMin 20 is above EcoMax 10" in tab.problem.text()
+    assert "10:30 EST: EcoMin 120 is above EcoMax 100" in tab.problem.text()
     press(tab, tab.remove_button)
     assert loc() == [500, 500]
 
