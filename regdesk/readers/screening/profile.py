@@ -228,7 +228,8 @@ class ColumnProfile:
                 own = (owners == owner) & np.isfinite(values)
                 inside, outside = values[own & marked], values[own & ~marked]
                 # A basepoint stands still anywhere, so it shows nothing.
-                moves = np.count_nonzero(np.diff(outside)) >= max(len(outside) / 2, _STUCK_ROWS)
+                moves = np.count_nonzero(np.diff(outside)) >= len(outside) / 2
+                moves &= len(np.unique(outside)) > _STUCK_ROWS
                 still = len(inside) >= _STUCK_ROWS and np.ptp(inside) == 0
                 if moves and still and not _rests_beside(values[own], marked[own]):
                     return True
