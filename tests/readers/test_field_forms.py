@@ -266,8 +266,18 @@ def test_the_markets_mw_are_not_assignments_when_the_area_is_left_out(read):
     assert read("\n".join([header, *rows])).summary.kinds == ("prices",)
 
 
-@pytest.mark.parametrize("title", ["sep=,", "Test wave,\n,"])
+@pytest.mark.parametrize(
+    "title", ["sep=,", "Test wave,\n,", "# Exported: 2024-01-12\n# Source: PJM"]
+)
 def test_a_wave_with_no_header_may_have_a_title_and_a_bad_reading(read, title):
     rows = [f"{n + 1},{'#N/A' if n == 5 else n / 20}" for n in range(12)]
     found = readings(read("\n".join([title, *rows]), date="2026-01-20T10:00"))
     assert [mw for _, mw in found["signal"]] == [None if n == 5 else n / 20 for n in range(12)]
+
+
+def test_a_wave_whose_first_reading_is_blank_still_starts_at_its_first_row(read):
+    rows = [f"{n + 1},{n / 20 or ''}" for n in range(12)]
+    found = readings(read("\n".join(["row,signal", *rows]), date="2026-01-20T10:00"))
+    assert found["signal"][:2] == [
+        (utc("2026-01-20 15:00") + n, v) for n, v in ((0, None), (2, 0.05))
+    ]

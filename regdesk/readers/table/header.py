@@ -58,8 +58,9 @@ def _is_labelled(row: Row) -> bool:
 
 def _is_title(row: Row, below: list[Row]) -> bool:
     """Whether one cell stands over numbered rows, as over a test wave that has no header."""
-    counted = [cells[0] for _, cells in below[:3] if len(cells) == 2]
-    return len(row.cells) == 1 and counted in (["0", "1", "2"], ["1", "2", "3"])
+    pairs = [cells for _, cells in below[:20] if len(cells) == 2]
+    counted = [cells[0] for cells in pairs[:3]] in (["0", "1", "2"], ["1", "2", "3"])
+    return len(row.cells) == 1 and counted
 
 
 def _is_units(row: Row) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from regdesk.core.arrays import Floats, Ints, split_by
 from regdesk.core.parallel import side_thread
 from regdesk.core.progress import Progress
-from regdesk.model.records import Series, Telemetry
+from regdesk.model.records import SIGNALS, Series, Telemetry
 from regdesk.readers import aliases
 from regdesk.readers.mapping import IGNORE, ColumnMapping, Layout, Mapping, name_key
 from regdesk.readers.problems import Notes, quoted
@@ -118,6 +118,9 @@ class _Reader:
             return series, slice(None) if index is None else index, values
         # A blank is a value that the historian did not write; text is one known to be bad.
         filled, padding = rows.filled(source), self._padding.get(source)
+        if self._mapping.date and column.field in SIGNALS:
+            # A wave with no dates is placed by its first row, so that row must not vanish.
+            filled |= rows.lines == self._table.preview[0].line
         written = np.flatnonzero(filled & ~rows.among(source, padding) if padding else filled)
         return series, written if index is None else index[written], values[written]
 
