@@ -217,10 +217,9 @@ def _setting(kind: str, name: str, value: Any) -> tuple[str, str, str]:
     shown = f"{value * 100:g}%" if words.unit == "%" else f"{value} {words.unit}".strip()
     if words.unit == "$":
         shown = f"${value:g}"
-    meaning = words.choices.get(value, words.about)
     if words.choices:
-        meaning = f"{meaning[0].upper()}{meaning[1:]}. {words.about}"
-    return f"{kind}: {words.title}", shown, meaning
+        shown = f"{value}: {words.choices[value]}"
+    return f"{kind}: {words.title}", shown, words.about
 
 
 def _notes(fleet: FleetAudit) -> list[str]:

@@ -188,7 +188,7 @@ def _unit_day(
 def _changes(offer: DayOffer, yesterday: Sequence[DatedOffer]) -> list[str]:
     """Compare with the offer saved for the day before, at the same times on the clock."""
     if not yesterday:
-        return ["No offer was saved."]
+        return ["There is no offer to compare with."]
     day = offer.facts.day - timedelta(days=1)
     starts = range(clock.day_start(day), clock.day_end(day), offer.facts.rule_set.assigned_seconds)
     sources = same_clock_times([period.start for period in offer.periods], starts)

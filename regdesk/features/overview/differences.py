@@ -60,7 +60,7 @@ def _incidents(ranked: Sequence[Item]) -> Iterator[AttentionItem]:
 
 
 def _incident(item: Item) -> AttentionItem:
-    title = f"{item.cause.title} incident at {item.resource.name}"
+    title = f"Incident at {item.resource.name}: {item.cause.title}"
     text = f"{INTERVAL_ENDING} {endings_text(item.start, item.end)}"
     if item.incidents[0].caveats and item.net.cents is not None:
         text += ". The dollars are not certain."

@@ -71,7 +71,8 @@ class LocView(Covered):
 
     def _mark(self, name: str, mw: float, ink: Ink, height: float, *, leftward: bool) -> None:
         place = {"position": height, "anchors": [(int(leftward), 0.5)] * 2}
-        line = pg.InfiniteLine(mw, label=f"{name} {number_text(mw, 1)}", labelOpts=place)
+        span = (0.12, 1) if height > 0.5 else (0, 0.88)  # short of the other line's label
+        line = pg.InfiniteLine(mw, label=f"{name} {number_text(mw, 1)}", labelOpts=place, span=span)
 
         def dress() -> None:
             line.setPen(theme.colour(ink), style=Qt.PenStyle.DashLine)

@@ -101,7 +101,7 @@ def test_short_and_long_days_under_regup_and_regdn(ws, day, periods):
 def test_it_says_what_changed_since_yesterday(ws):
     unit, coal = add(ws, ON_GAS), add(ws, COAL)
     store(ws, [values(Quantity.FUEL_PRICE, START, 86400, [3, 4], "gas")])
-    assert fleet_day(ws, [coal], DAY)[0].changes == ["No offer was saved."]
+    assert fleet_day(ws, [coal], DAY)[0].changes == ["There is no offer to compare with."]
     save_fleet(ws, [unit, coal], DAY)
     derate(ws, unit, 12, 16, NEXT, reg_max=330)
     changed, same = fleet_day(ws, [unit, coal], NEXT)

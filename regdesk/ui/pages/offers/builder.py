@@ -197,7 +197,7 @@ class Builder(QWidget):
             tone = _TONES[check.verdict]
             prefix = "Not checked. " if check.verdict == CheckVerdict.NOT_CHECKED else ""
             self._checks.addWidget(Icon(tone, tone, 16), line, 0, _TOP)
-            self._checks.addWidget(Label(check.title, wrap=True), line, 1, _TOP)
+            self._checks.addWidget(Label(check.title), line, 1, _TOP)
             self._checks.addWidget(Label(prefix + check.detail, wrap=True), line, 2)
             self._checks.addWidget(_source_status(check.rule), line, 3, _TOP)
 

@@ -19,6 +19,7 @@ from regdesk.features.offers.fleet import (
     fleet_table,
     save_fleet,
 )
+from regdesk.model.products import Product
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.offers.saved import ask_to_withdraw
 from regdesk.ui.pages.offers.shared import Drafts
@@ -136,7 +137,8 @@ class FleetPanel(Panel[list[UnitDay]]):
 
     def _show_details(self) -> None:
         if unit := self.table.current(self.units):
-            self.card.set_title(f"{unit.resource.name}, {unit.product.title}: {unit.state.lower()}")
+            product = f", {unit.product.title}" if unit.product is not Product.BOTH else ""
+            self.card.set_title(f"{unit.resource.name}{product}: {unit.state.lower()}")
             changes = [f"Since yesterday: {' '.join(unit.changes)}"] if unit.changes else []
             mends = unit.state == OfferState.BREACHED and unit.is_due
             advice = ["Saving again brings it within today's caps and limits."] if mends else []
