@@ -2,14 +2,15 @@
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 
 from regdesk.features.audit.interval import IntervalExplanation
 from regdesk.ui.session import Session
 from regdesk.ui.views.loc import LocView
 from regdesk.ui.views.section import SectionView
 from regdesk.ui.views.trace import TraceView
-from regdesk.ui.widgets.basics import Card, Label, button, column, row, splitter, tabbed
+from regdesk.ui.widgets.basics import Card, Label, button, column, is_narrow, row, splitter, tabbed
 
 
 class IntervalView(Card):
@@ -30,9 +31,14 @@ class IntervalView(Card):
         self.charts = tabbed(("Signal and response", self.trace), ("LOC picture", self.loc))
         header = row(self.heading, None, self.when, self.back, self.position, self.forward, gap=4)
         panes = [(self.figures, 45), (self.calculation, 55)]
-        words = column(header, (splitter(*panes[:: 1 if figures_first else -1]), 1), gap=4)
+        self._panes = splitter(*panes[:: 1 if figures_first else -1])
+        words = column(header, (self._panes, 1), gap=4)
         self.body.add(splitter((words, 64), (self.charts, 36)))
         self.body.setContentsMargins(12, 4, 12, 6)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        ways = Qt.Orientation
+        self._panes.setOrientation(ways.Vertical if is_narrow(self) else ways.Horizontal)
 
     def show_interval(
         self, heading: str, interval: IntervalExplanation, *, keep_place: bool

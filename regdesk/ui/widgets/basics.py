@@ -14,6 +14,8 @@ from regdesk.ui import theme
 from regdesk.ui.widgets.fitting import FIGURE, shortened, with_figures_joined, without_joiners
 
 GAP = 10
+_WIDE_PAGE = 130
+"""In letters."""
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -239,6 +241,11 @@ def splitter(*parts: tuple[QWidget | QLayout, int], vertical: bool = False) -> Q
         made.addWidget(boxed(part))
     made.setSizes([share * 2000 for _, share in parts])
     return made
+
+
+def is_narrow(widget: QWidget) -> bool:
+    """Whether parts that share a page's width had better stand one above the other."""
+    return widget.width() < _WIDE_PAGE * widget.fontMetrics().horizontalAdvance("n")
 
 
 def clear(layout: QLayout) -> None:

@@ -19,8 +19,9 @@ from regdesk.ui.pages.clearing.requirement import RequirementTab
 from regdesk.ui.pages.offers.shared import DayPicker, Drafts, Handed
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.widgets import dialogs, files
-from regdesk.ui.widgets.basics import boxed, button, labelled, plain_tip, row, show_tab, tabbed
+from regdesk.ui.widgets.basics import button, labelled, plain_tip, row, show_tab, tabbed
 from regdesk.ui.widgets.fields import Choice, NumberField
+from regdesk.ui.widgets.flow import Flow
 from regdesk.ui.widgets.notices import Covered
 from regdesk.workspace import stacks
 from regdesk.workspace.stacks import Stack
@@ -83,15 +84,14 @@ class MarketPage(Page[ClearingView]):
         ]
         manage = button("Stack")
         manage.setMenu(menu)
-        controls = row(manage, self.stack, self.picker, self.hour, gap=6)
+        controls = Flow(row(manage, self.stack, gap=6), row(self.picker, self.hour, gap=6))
         for name, field in (("Requirement", self.mw), ("Your supplier", self.supplier)):
-            controls.addSpacing(6)
             controls.add(labelled(name, field, gap=6))
         self.stack.edited.connect(lambda: self._choose(self.stack.value()))
         for signal in (self.picker.edited, self.hour.edited, self.mw.edited):
             signal.connect(self.reload)
         self.supplier.editingFinished.connect(self.reload)
-        return boxed(controls.add(None))
+        return controls
 
     def job(self, selection: Selection) -> Job[ClearingView]:
         day = self.picker.value(self.session.contents)

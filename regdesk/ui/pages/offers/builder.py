@@ -66,7 +66,7 @@ class Builder(QWidget):
         edit = button("Edit resource…", self.settings_wanted.emit, tip=tip)
         fields = column(self.form, None, margins=(0, 0, 8, 0))
         inputs = Card("", hint, scrolled(fields))
-        inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 54)
+        inputs.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 52)
         checks = Card("Checks", self._checks)
         checks.header.add(edit)
         self._calculation = Card("Calculation", self._steps)
@@ -204,7 +204,7 @@ class Builder(QWidget):
 
 def _grid(stretch: int) -> QGridLayout:
     grid = QGridLayout()
-    grid.setHorizontalSpacing(10)
+    grid.setHorizontalSpacing(8)
     grid.setVerticalSpacing(5)
     grid.setColumnStretch(stretch, 1)
     return grid

@@ -10,13 +10,11 @@ from PySide6.QtWidgets import QGridLayout
 from regdesk.model.settings import DEFAULTS, SETTINGS, Settings, Topic, names_about
 from regdesk.ui.pages.rules.settings_panel import SettingsPanel
 from regdesk.ui.session import Session
-from regdesk.ui.widgets.basics import Box, Card, Label, button, column, row, scrolled
+from regdesk.ui.widgets.basics import Box, Card, Label, button, column, is_narrow, row, scrolled
 from regdesk.ui.widgets.dialogs import confirm
 from regdesk.ui.widgets.fields import Choice, NumberField
 
 _INTERPRETED = [topic for topic in Topic if topic not in (Topic.TOLERANCE, Topic.RULE_SET)]
-_SIDE_BY_SIDE = 135
-"""Letters. With less room, the two cards stand one above the other."""
 
 
 class _SettingField:
@@ -77,9 +75,8 @@ class InterpretationsTab(SettingsPanel):
         self.body.add((self._cards, 1))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        is_narrow = self.width() < _SIDE_BY_SIDE * self.fontMetrics().horizontalAdvance("n")
         ways = Box.Direction
-        self._cards.setDirection(ways.TopToBottom if is_narrow else ways.LeftToRight)
+        self._cards.setDirection(ways.TopToBottom if is_narrow(self) else ways.LeftToRight)
 
     def display(self, result: Settings) -> None:
         stored = result.values()
