@@ -188,10 +188,18 @@ def changes_table(result: BeforeAndAfter) -> Table:
         Column.text("before", [each.before for each in changes], missing="not found"),
         Column.text("after", [each.after for each in changes], missing="not found"),
         Column.number(
-            "points_before", [each.points_before for each in changes], "Cost before", 3, tip=_POINTS
+            "points_before",
+            [each.points_before for each in changes],
+            "Points lost before",
+            3,
+            tip=_POINTS,
         ),
         Column.number(
-            "points_after", [each.points_after for each in changes], "Cost after", 3, tip=_POINTS
+            "points_after",
+            [each.points_after for each in changes],
+            "Points lost after",
+            3,
+            tip=_POINTS,
         ),
         Column.number("recovered", [each.recovered for each in changes], digits=3, signed=True),
         Column.amount("worth", worth, signed=True),

@@ -88,7 +88,7 @@ def test_a_dispute_is_followed_to_its_deadline_and_its_cure(ws):
     disputes.open_disputes(ws, plant.audit().incidents, Handling())
     items = month_items(plant)
     assert dollars([items["1 item with a dispute"]]) == ["$10.00 disputed"]
-    assert not {"Send a dispute", "Price at Ridge"} & set(items)
+    assert not {"Send a dispute", "Incident at Ridge: Price"} & set(items)
     assert next(iter(month_items(plant, date(2028, 1, 1)))) == "Send a dispute"
 
     state(plant, version=2)
