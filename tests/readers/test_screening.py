@@ -82,6 +82,13 @@ def test_a_flag_far_below_the_first_rows_is_found(read, monkeypatch):
         read(as_csv([["time", "output_mw", "m"], *rows]))
 
 
+def test_a_few_runs_of_bad_readings_in_a_long_file_are_each_unknown(read):
+    mw = [None if n < 2 or 400 <= n < 410 or n == 999 else n / 8 for n in range(1000)]
+    times = [f"{each:%Y-%m-%d %H:%M:%S}" for each in moments("2026-01-20 15:00", 1000)]
+    rows = [[t, v or 0, "Good" if v else "Bad"] for t, v in zip(times, mw, strict=True)]
+    assert output(read(as_csv([["time", "output_mw", "Quality"], *rows]))) == mw
+
+
 def test_one_unknown_code_sets_no_reading_apart_unless_there_is_cause_for_doubt(read):
     running = read(wide(Status=["Running"] * 12))
     assert output(running) == OUTPUT and "in every row" in running.summary.warnings[0]

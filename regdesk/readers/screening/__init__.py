@@ -9,8 +9,10 @@ end of the file: `profile` gathers what it holds, `vocabulary` says what its wor
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from regdesk.core.arrays import Bools, Ints
@@ -23,7 +25,7 @@ from regdesk.readers.screening import vocabulary
 from regdesk.readers.screening.profile import ColumnProfile, Roles, RowOwners
 from regdesk.readers.screening.verdicts import BILLED, Judge
 from regdesk.readers.table import Rows, SourceTable
-from regdesk.readers.table.grid import packed
+from regdesk.readers.table.grid import Cells, packed
 from regdesk.readers.table.stamps import looks_like_time
 from regdesk.readers.telemetry.channels import CHANNELS
 
@@ -170,8 +172,7 @@ class Screen:
             if self._mapping.kind == FileKind.TELEMETRY and bad.any():
                 about = self._about(name)
                 for figure in [about] if about else self._roles.figures:
-                    spoilt = bad & rows.filled(figure)
-                    columns[figure] = pc.if_else(spoilt, _BAD_READING, columns[figure])
+                    columns[figure] = _as_bad(columns[figure], bad & rows.filled(figure))
         rows, names = replace(rows, columns=columns), [n for n in flagged if flagged[n].any()]
         if self._mapping.kind == FileKind.TELEMETRY or not names:
             return rows
@@ -212,6 +213,16 @@ class Screen:
         if self._mapping.layout == Layout.TALL:
             harmless.pop(self._table.unit_column or "", None)
         notes.unread |= {name: harmless[name] for name in self._table.header if name in harmless}
+
+
+def _as_bad(cells: Cells, bad: Bools) -> Cells:
+    """Bad readings usually come in a few runs, and the rest are then copied far quicker whole."""
+    edges = np.flatnonzero(bad[1:] != bad[:-1]) + 1
+    if len(edges) > len(cells) / 200:
+        return pc.if_else(bad, _BAD_READING, cells)
+    runs = pairwise([0, *edges.tolist(), len(cells)])
+    marks = pa.repeat(_BAD_READING, int(np.count_nonzero(bad)))
+    return pa.concat_arrays([marks[: b - a] if bad[a] else cells[a:b] for a, b in runs])
 
 
 def _in_any(columns: list[str], rows: Rows, test: Callable[[Rows, str], Bools]) -> Bools:
