@@ -1,6 +1,6 @@
 """Finds the faults in a stretch of telemetry, and the response as it would be with some fixed."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Floats, known, runs, unknown
 from regdesk.core.clock import READING, SAMPLE
-from regdesk.features.performance import fit, stops
+from regdesk.features.performance import fit, free_forms, stops
 from regdesk.features.performance.misfit import FitData
 from regdesk.features.performance.plant import Plant, forward_fill, respond
 from regdesk.features.performance.traits import LAG_CHANGE
@@ -19,8 +19,6 @@ LEAST_POINTS = 0.005
 """A fault that costs less score than this is not reported."""
 _SETTLING = 30
 """Readings that a fit skips after a start or a gap, when the plant's state is not known."""
-_MISSHAPEN = 0.012
-"""A model has the wrong shape if a free form explains this share of the MW more than it does."""
 _AS_WELL = 1.03
 """A rival explanation fits as well if its misfit is within this multiple."""
 
@@ -52,6 +50,7 @@ _PARAMETERS = {
 """The faults that are fixed by giving these parameters a perfect plant's values."""
 _OF_LEVEL = (Fault.GAIN, Fault.OFFSET, Fault.SATURATION, Fault.ASYMMETRIC_GAIN, Fault.DEADBAND)
 """The faults that change how many MW answer a signal, and not when they come."""
+_TRAIT_FAULTS = set(Fault) - {Fault.LAG, Fault.GAIN, Fault.OFFSET}
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +139,7 @@ def examine(
         asked = np.where(unsettled, np.nan, product_half(respond(plant, signal), product))
         empty = stops.find_energy_limit(response, asked, above_empty, still, mw)
         full = stops.find_energy_limit(-response, -asked, below_full, still, mw)
+        asked[empty | full] = np.nan
         return stops.find_dropouts(response, asked, still & ~empty & ~full, mw), empty, full
 
     data = data_without(stops.may_be_limited((above_empty, below_full), still))
@@ -157,16 +157,25 @@ def examine(
             plant = _earlier_plant(data, linear, earlier) or fit.fit_plant(data, linear)
         suspect = stops.likeliest_stop(data.response_mw, signal, still, mw)
         rest = data_without(suspect | ~data.used)
-        unbent = _unbent_plant(plant, rest) if suspect.any() else None
+        unbent = _unbent_plant(plant, data, rest) if suspect.any() else None
         if unbent and (stops_of(unbent)[0] & suspect).any():
             plant, data = unbent, rest
         plant = _started_as_recorded(plant, data, response)
         proven = earlier.faults if earlier else ()
         faults, undecided = _decided(plant, data, rest, proven, product, latency)
     dropouts, empty, full = stops_of(plant or Plant())
+    expected = respond(plant or Plant(), signal)
+    if plant:
+        whole = replace(data_without(empty | full), still=np.zeros(len(still), bool))
+        foreign = bool(faults or undecided or dropouts.any()) and free_forms.moves_in_steps(
+            whole, whole.misses_of(np.where(dropouts, response, expected))
+        )
+    else:  # If it was never seen to follow, this may not even be its meter.
+        foreign = earlier is None and stops.is_pegged(response, mw)
+    if foreign:
+        faults, undecided, dropouts = [], [], np.zeros(len(still), bool)
     faults += [Fault.DROPOUT] if dropouts.any() else []
     faults += [Fault.ENERGY_LIMIT] if empty.any() or full.any() else []
-    expected = respond(plant or Plant(), signal)
     stopped_by = dropouts, empty, full
     return Examination(
         signal, response, plant, expected, data, *stopped_by, tuple(faults), latency, (*undecided,)
@@ -223,12 +232,17 @@ def _earlier_plant(data: FitData, linear: Plant, earlier: Examination | None) ->
     return plant if as_good else None
 
 
-def _unbent_plant(plant: Plant, rest: FitData) -> Plant | None:
-    """Return a plant that fits the `rest` of a recording far better, as one does if this plant
-    was bent to explain a stop."""
-    if rest.misfit(plant) < 2 * rest.noise_misfit or not (linear := fit.fit_linear_plant(rest)):
+def _unbent_plant(plant: Plant, data: FitData, rest: FitData) -> Plant | None:
+    """Return a plant for the `rest` of a recording, if this one was bent to explain a stop: it then
+    fits either the stop or the rest badly."""
+    misses_the_stop = data.misfit(plant) > 2 * rest.misfit(plant)
+    if not misses_the_stop and rest.misfit(plant) < 2 * rest.noise_misfit:
+        return None
+    if not (linear := fit.fit_linear_plant(rest)):
         return None
     other = fit.fit_plant(rest, linear)
+    if misses_the_stop and data.misfit(plant) > 2 * rest.misfit(other):
+        return other
     return other if rest.clearly_better(rest.misses(other), rest.misses(plant)) else None
 
 
@@ -244,28 +258,34 @@ def _started_as_recorded(plant: Plant, data: FitData, response_mw: Floats) -> Pl
 
 
 def _faults_of(plant: Plant, data: FitData, latency: str) -> list[Fault]:
-    """Return the faults that exceed a healthy range and that the fit clearly needs."""
-    beyond = {
+    """Return the plant's faults that the recording bears out."""
+    found, misses = _unhealthy(plant, data.mw, latency), data.misses(plant)
+    plain = respond(without_faults(plant, _OF_LEVEL), data.signal_mw)
+    misshapen = any(f in _OF_LEVEL for f in found) and free_forms.is_misshapen(data, misses, plain)
+
+    def borne_out(fault: Fault) -> bool:
+        if (misshapen and fault in _OF_LEVEL) or not _is_needed(fault, plant, data):
+            return False
+        without = fit.refitted(data, plant, without_faults(plant, [fault]))
+        return data.outweighs_the_rest(misses, data.misses(without))
+
+    faults = [fault for fault in found if borne_out(fault)]
+    if faults and (doubtful := [f for f in found if f not in faults and f in _TRAIT_FAULTS]):
+        # Some faults are only there to balance a doubtful one.
+        simpler = fit.refitted(data, plant, without_faults(plant, doubtful))
+        return [fault for fault in faults if fault in _unhealthy(simpler, data.mw, latency)]
+    return faults
+
+
+def _unhealthy(plant: Plant, mw: float, latency: str) -> list[Fault]:
+    beyond = {fault: without_faults(plant, [fault]) != plant for fault in _PARAMETERS} | {
         Fault.LAG: plant.late_s > _allowed_lag_s(latency) + 1,
         Fault.GAIN: abs(plant.better_gain - 1) > 0.025,
-        Fault.OFFSET: abs(plant.offset_mw) > 0.015 * data.mw,
-        Fault.SATURATION: min(plant.highest_mw, -plant.lowest_mw) < 0.98 * data.mw,
+        Fault.OFFSET: abs(plant.offset_mw) > 0.015 * mw,
+        Fault.SATURATION: min(plant.highest_mw, -plant.lowest_mw) < 0.98 * mw,
         Fault.ASYMMETRIC_GAIN: abs(plant.gain * (1 - plant.lower_ratio)) > 0.04,
     }
-    misses = data.misses(plant)
-    misfit = data.misfit_of(misses)
-    misshapen = any(
-        data.misfit_of(rival) < min(misfit / 2, misfit - _MISSHAPEN**2)
-        and data.clearly_better(rival, misses)
-        for rival in _free_forms(plant, data)
-    )
-    return [
-        fault
-        for fault in Fault
-        if beyond.get(fault, True)
-        and not (misshapen and fault in _OF_LEVEL)
-        and _is_needed(fault, plant, data)
-    ]
+    return [fault for fault in Fault if beyond.get(fault)]
 
 
 def _decided(
@@ -300,6 +320,10 @@ def _mimics_a_stop(fault: Fault, plant: Plant, mw: float) -> bool:
     return fault == Fault.DEADBAND or (fault == Fault.SATURATION and no_room)
 
 
+def _needed_faults(plant: Plant, data: FitData, latency: str) -> list[Fault]:
+    return [f for f in _unhealthy(plant, data.mw, latency) if _is_needed(f, plant, data)]
+
+
 def _is_needed(fault: Fault, plant: Plant, data: FitData) -> bool:
     return data.clearly_better(data.misses(plant), data.misses(without_faults(plant, [fault])))
 
@@ -313,7 +337,7 @@ def _rival_faults(
         # A signal that keeps to one side says nothing of the gain on the other.
         rivals[:0] = fit.one_sided(data, plant)
     as_good = (p for p in rivals if p and data.misfit(p) <= data.misfit(plant) * _AS_WELL)
-    found = (_faults_of(rival, data, latency) for rival in as_good)
+    found = (_needed_faults(rival, data, latency) for rival in as_good)
     return next((faults for faults in found if fault not in faults), [])
 
 
@@ -326,22 +350,3 @@ def _healthy_in(fault: Fault, plant: Plant, latency: str) -> Plant:
 
 def _allowed_lag_s(latency: str) -> int:
     return READING if latency == "none" else SAMPLE
-
-
-def _free_forms(plant: Plant, data: FitData) -> Iterator[Floats]:
-    """Yield the misses of explanations that are no fault of ours: a response that is some curve of
-    the signal, and a gain and offset that change partway. If one fits clearly better, the plant's
-    gains, limits and deadband are only an approximation to it."""
-    plain = respond(without_faults(plant, _OF_LEVEL), data.signal_mw)
-    shares = plain / data.mw
-    curve = [np.maximum(1 - np.abs(shares - knot) * 5, 0) for knot in np.linspace(-1.2, 1.2, 13)]
-    yield _misses_of_best_mix(data, np.array(curve))
-    moments = np.arange(len(plain))
-    splits = (moments < split for split in np.linspace(0, len(plain), 22)[2:-2])
-    parts = (np.array([early, ~early, shares * early, shares * ~early]) for early in splits)
-    yield min((_misses_of_best_mix(data, terms) for terms in parts), key=data.misfit_of)
-
-
-def _misses_of_best_mix(data: FitData, terms: Floats) -> Floats:
-    used, response = terms[:, data.used], data.response_mw[data.used]
-    return data.misses_of(np.linalg.lstsq(used @ used.T, used @ response, rcond=1e-9)[0] @ terms)

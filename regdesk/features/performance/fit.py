@@ -89,18 +89,27 @@ def realigned(data: FitData, plant: Plant) -> Plant:
     return plant
 
 
+def refitted(data: FitData, plant: Plant, mended: Plant) -> Plant:
+    """Return a mended copy of the plant, with its other parameters making up what they can."""
+    return _refine(replace(data, pinned=_changed(plant, mended)), mended, _TRIAL_ROUNDS)
+
+
+def _changed(plant: Plant, mended: Plant) -> tuple[str, ...]:
+    return tuple(name for name in _ALWAYS if getattr(mended, name) != getattr(plant, name))
+
+
 def best_rival(data: FitData, plant: Plant, mend: Callable[[Plant], Plant]) -> Plant | None:
     """Return the best plant that lacks what `mend` takes from this one, and has another trait.
 
     One with more parameters is no rival unless it also fits somewhat better.
     """
     mended = mend(plant)
-    pinned = tuple(name for name in _ALWAYS if getattr(mended, name) != getattr(plant, name))
+    pinned = _changed(plant, mended)
     data = replace(data, pinned=pinned)
     barred = _traits_of(plant)
     if "lag_s" in pinned:  # A lag in part of the recording is still a lag.
         barred += [TIME_CONSTANT, LAG_CHANGE]
-    start = _refine(data, mended, _TRIAL_ROUNDS)
+    start = refitted(data, plant, mended)
     # A trait that is to take over a delay must be guessed from the plant that has it.
     starts = (start, plant) if "lag_s" in pinned else (start,)
     others = (trait for trait in TRAITS if trait not in barred)

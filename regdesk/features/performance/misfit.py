@@ -17,6 +17,8 @@ _OUTLIER = 0.03
 """A miss beyond this share of the MW counts by its size, not by its square."""
 _FLOOR = 0.003**2
 """Added to every misfit, to hide rounding."""
+_SLIGHT = 0.007
+"""Any plant may stray from its model by this share of the MW."""
 _BLOCK = 60
 _CLEAR = 11.0
 """The least evidence for a fault: independent readings x the logarithm of the misfits' ratio."""
@@ -92,6 +94,15 @@ class FitData:
         alike = float(sums @ sums) / (_BLOCK * (float(sizes @ sizes) + _FLOOR * len(sizes)))
         independent = self.count / max(alike, 1)
         return ratio * BETTER > 1 and bool(independent * math.log(ratio) > _CLEAR)
+
+    def outweighs_the_rest(self, misses: Floats, rival_misses: Floats) -> bool:
+        """Whether the first misses gain more on the rival's than they leave beyond meter noise.
+
+        What is left may be a fault that is in no model, and a gain smaller than that may be only
+        the part of it that a known fault happens to resemble.
+        """
+        misfit = self.misfit_of(misses)
+        return self.misfit_of(rival_misses) - misfit > max(misfit - self.noise_misfit, _SLIGHT**2)
 
 
 def noise_mw(response_mw: Floats) -> float:

@@ -10,6 +10,8 @@ _WINDOW = 15
 """A dropout is a response that does not move for at least this many readings (30 s)."""
 _OFF = 0.05
 """A miss of this share of the MW belongs to a stop that it adjoins."""
+_STANDS_OUT = 2.0
+"""A dropout misses by this many times what the plant keeps within for 95% of the other time."""
 _LOW_CHARGE = 25.0
 """A battery's own limit is taken to be within this many points of 0% or 100%."""
 _AT_LIMIT = 1.0
@@ -43,7 +45,19 @@ def find_dropouts(response_mw: Floats, expected_mw: Floats, still: Bools, mw: fl
             missed = own.start + np.flatnonzero(off[own])
             if _has_stopped(response_mw[missed], expected_mw[missed], mw):
                 found[missed[0] : missed[-1] + 1] = True
+    # A plant that often misses by as much has some other fault, and was still by chance.
+    elsewhere = miss[~found & known(miss)]
+    common = np.quantile(elsewhere, 0.95) if found.any() and len(elsewhere) else 0
+    for first, stop in runs(found):
+        found[first:stop] = np.nanmax(miss[first:stop]) > _STANDS_OUT * common
     return found
+
+
+def is_pegged(response_mw: Floats, mw: float) -> bool:
+    """Whether the response keeps to one level throughout, and that is not the basepoint."""
+    given, tolerance = response_mw[known(response_mw)], _tolerance(noise_mw(response_mw), mw)
+    level = np.median(given) if len(given) else 0.0
+    return bool(abs(level) > tolerance and (np.abs(given - level) > tolerance).sum() < _WINDOW)
 
 
 def with_fringes(stopped: Bools, response_mw: Floats, mw: float) -> Bools:

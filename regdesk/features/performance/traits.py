@@ -21,6 +21,8 @@ _SHORTEST_PERIOD_S = 8
 _ROUND_UPDATES_S = (20.0, 30.0, 45.0, 60.0, 90.0, 120.0)
 _SHORTEST_PART = 90
 """Readings for which a different lag must last."""
+_DISTORTED = 0.7
+"""A fitted gain under this may be the effect of a trait that is not yet found."""
 
 _Guesses = Iterator[Plant]
 
@@ -42,7 +44,7 @@ class Trait:
     def taken_from(self, plant: Plant) -> Plant:
         """Return the plant without this trait. The dead time takes over any delay that it gave."""
         simpler = plant.without(*self.tuned, *self.searched)
-        return replace(simpler, lag_s=plant.lag_s + _mean_delay_s(plant) - _mean_delay_s(simpler))
+        return _as_late_as(plant, simpler)
 
 
 def _mean_delay_s(plant: Plant) -> float:
@@ -50,28 +52,37 @@ def _mean_delay_s(plant: Plant) -> float:
     return plant.smoothing_s + max(plant.update_s - READING, 0) / 2 + ringing
 
 
-def _as_late_as(plant: Plant, richer: Plant) -> Plant:
-    """Take the delay that a new trait gives out of the dead time, and then the time constant."""
-    lag_s = plant.lag_s + _mean_delay_s(plant) - _mean_delay_s(richer)
-    smoothing_s = max(richer.smoothing_s + min(lag_s, 0), 0)
-    return replace(richer, lag_s=max(lag_s, 0), smoothing_s=smoothing_s)
+def _as_late_as(plant: Plant, other: Plant) -> Plant:
+    """Give the other plant this one's delay, through its dead time and then its time constant."""
+    lag_s = plant.lag_s + _mean_delay_s(plant) - _mean_delay_s(other)
+    smoothing_s = max(other.smoothing_s + min(lag_s, 0), 0)
+    other = replace(other, lag_s=max(lag_s, 0), smoothing_s=smoothing_s)
+    if plant.update_s and other.update_s:  # Its steps must show at the same moments.
+        return replace(other, update_at_s=plant.update_at_s + other.lag_s - plant.lag_s)
+    return other
 
 
 def _upper_limit(data: FitData, plant: Plant) -> _Guesses:
-    highest = float(np.nanquantile(data.response_mw, 0.98))
-    asked = float(respond(plant, data.signal_mw).max())
-    if highest < asked + 0.02 * data.mw:
-        limited = replace(plant, highest_mw=min(highest, asked - 0.02 * data.mw))
+    for limited in _limit(data, plant, "highest_mw", 1):
         yield limited
         if plant.lowest_mw == -math.inf:
             yield from _lower_limit(data, limited)
 
 
 def _lower_limit(data: FitData, plant: Plant) -> _Guesses:
-    lowest = float(np.nanquantile(data.response_mw, 0.02))
-    asked = float(respond(plant, data.signal_mw).min())
-    if lowest > asked - 0.02 * data.mw:
-        yield replace(plant, lowest_mw=max(lowest, asked + 0.02 * data.mw))
+    return _limit(data, plant, "lowest_mw", -1)
+
+
+def _limit(data: FitData, plant: Plant, name: str, sign: int) -> _Guesses:
+    asked = respond(plant.without("hunting_s"), data.signal_mw)
+    steady = data.response_mw - (respond(plant, data.signal_mw) - asked)
+    reached, most = float(np.nanquantile(sign * steady, 0.98)), float((sign * asked).max())
+    margin = 0.02 * data.mw
+    if reached < most + margin:
+        yield replace(plant, **{name: sign * min(reached, most - margin)})
+    # A plant that is mostly at its limit seems to have a low gain.
+    if plant.gain < _DISTORTED and reached < (sign * data.signal_mw).max() - margin:
+        yield replace(plant.without("gain", "offset_mw"), **{name: sign * reached})
 
 
 def _time_constant(data: FitData, plant: Plant) -> _Guesses:
@@ -139,6 +150,9 @@ def _dead_zone(data: FitData, plant: Plant) -> _Guesses:
 def _backlash(data: FitData, plant: Plant) -> _Guesses:
     if not plant.least_change_mw:
         yield replace(plant, backlash_mw=0.06 * data.mw, lag_s=max(plant.lag_s - 6, 0))
+        if plant.gain < _DISTORTED or plant.late_s > 60:  # as a wide band would make them seem
+            fresh = plant.without("lag_s", "smoothing_s", "gain", "offset_mw")
+            yield replace(fresh, backlash_mw=0.25 * data.mw)
 
 
 def _least_change(data: FitData, plant: Plant) -> _Guesses:
@@ -197,7 +211,15 @@ def _update_interval(data: FitData, plant: Plant) -> _Guesses:
         moved = (
             replace(held, lag_s=held.lag_s + s, update_at_s=held.update_at_s + s) for s in shifts
         )
-        yield (held := min(moved, key=data.misfit))
+        held = min(moved, key=data.misfit)
+        # The true interval may be a multiple, as every second or third update then fits as well.
+        slower = (
+            replace(held, update_s=times * every, update_at_s=held.update_at_s + skipped * every)
+            for times in (1, 2, 3)
+            for skipped in range(times)
+            if times * every <= LONGEST_PERIOD_S
+        )
+        yield (held := min(slower, key=data.misfit, default=held))
         if held.smoothing_s:
             yield TIME_CONSTANT.taken_from(held)
 
@@ -233,6 +255,9 @@ def _lag_change(data: FitData, plant: Plant) -> _Guesses:
     prompt = respond(plant.without("lag_s"), data.signal_mw)
     count, most = len(prompt), min(int(plant.lag_s) + 45, LONGEST_LAG_S // READING)
     delayed = sliding_window_view(np.pad(prompt, (most, 0), "edge"), count)[::-1]
+    if plant.update_s:  # A lag changes what each update reads, and not when it comes.
+        lagged = (replace(plant, lag_s=lag * READING) for lag in range(most + 1))
+        delayed = np.array([respond(each, data.signal_mw) for each in lagged])
     so_far = np.cumsum(data.losses(data.misses_of(delayed)), axis=1)
     after = so_far[:, -1:] - so_far
     split = int((so_far.min(axis=0) + after.min(axis=0)).argmin())
