@@ -19,6 +19,8 @@ LEAST_POINTS = 0.005
 """A fault that costs less score than this is not reported."""
 _SETTLING = 30
 """Readings that a fit skips after a start or a gap, when the plant's state is not known."""
+_FEWEST_SHOWING = 15
+"""A fault must show in this many readings, so that a few wild ones cannot make it."""
 _AS_WELL = 1.03
 """A rival explanation fits as well if its misfit is within this multiple."""
 
@@ -142,38 +144,45 @@ def examine(
         asked[empty | full] = np.nan
         return stops.find_dropouts(response, asked, still & ~empty & ~full, mw), empty, full
 
+    def likeliest_stop(data: FitData) -> Bools:
+        return stops.likeliest_stop(data.response_mw, signal, still, mw)
+
     data = data_without(stops.may_be_limited((above_empty, below_full), still))
     # A plant that moves in steps, or a slow one with a noisy meter, looks still all the time.
     linear = fit.fit_linear_plant(data_without(still)) or fit.fit_linear_plant(data, 0.6)
+    if not linear:  # On a slow signal, one long stop is enough to hide the rest.
+        rest = data_without(likeliest_stop(data) | ~data.used)
+        if linear := fit.fit_linear_plant(rest, 0.9):
+            data = rest
     plant = None
     faults: list[Fault] = []
     undecided: list[tuple[Fault, Fault]] = []
     if linear:
-        plant = _earlier_plant(data, linear, earlier) or fit.fit_plant(data, linear)
+        plant = (kept := _earlier_plant(data, linear, earlier)) or fit.fit_plant(data, linear)
         stopped = stops.with_fringes(np.any(stops_of(plant), axis=0), response, mw)
         narrower = data_without(stopped)
         if stopped.any() and (linear := fit.fit_linear_plant(narrower)):
             data = narrower
-            plant = _earlier_plant(data, linear, earlier) or fit.fit_plant(data, linear)
-        suspect = stops.likeliest_stop(data.response_mw, signal, still, mw)
+            plant = (kept := _earlier_plant(data, linear, earlier)) or fit.fit_plant(data, linear)
+        suspect = likeliest_stop(data)
         rest = data_without(suspect | ~data.used)
-        unbent = _unbent_plant(plant, data, rest) if suspect.any() else None
+        unbent = _unbent_plant(plant, data, rest) if suspect.any() and not kept else None
         if unbent and (stops_of(unbent)[0] & suspect).any():
             plant, data = unbent, rest
         plant = _started_as_recorded(plant, data, response)
         proven = earlier.faults if earlier else ()
-        faults, undecided = _decided(plant, data, rest, proven, product, latency)
+        faults = _faults_of(plant, data, latency, proven if kept else ())
+        faults, undecided = _decided(faults, plant, data, rest, proven, product, latency)
     dropouts, empty, full = stops_of(plant or Plant())
     expected = respond(plant or Plant(), signal)
-    if plant:
-        whole = replace(data_without(empty | full), still=np.zeros(len(still), bool))
-        foreign = bool(faults or undecided or dropouts.any()) and free_forms.moves_in_steps(
-            whole, whole.misses_of(np.where(dropouts, response, expected))
-        )
-    else:  # If it was never seen to follow, this may not even be its meter.
-        foreign = earlier is None and stops.is_pegged(response, mw)
-    if foreign:
-        faults, undecided, dropouts = [], [], np.zeros(len(still), bool)
+    if plant is None:
+        in_no_model = earlier is None and not stops.shows_unfitted(dropouts, response, signal, mw)
+    else:
+        whole = replace(data_without(empty | full), still=np.zeros_like(still))
+        misses = whole.misses_of(np.where(dropouts, response, expected))
+        in_no_model = free_forms.moves_in_steps(whole, misses)
+    if in_no_model:
+        faults, undecided, dropouts = [], [], np.zeros_like(still)
     faults += [Fault.DROPOUT] if dropouts.any() else []
     faults += [Fault.ENERGY_LIMIT] if empty.any() or full.any() else []
     stopped_by = dropouts, empty, full
@@ -257,15 +266,22 @@ def _started_as_recorded(plant: Plant, data: FitData, response_mw: Floats) -> Pl
     return min((replace(plant, start_mw=start) for start in starts), key=whole.misfit)
 
 
-def _faults_of(plant: Plant, data: FitData, latency: str) -> list[Fault]:
-    """Return the plant's faults that the recording bears out."""
-    found, misses = _unhealthy(plant, data.mw, latency), data.misses(plant)
+def _faults_of(plant: Plant, data: FitData, latency: str, proven: Collection[Fault]) -> list[Fault]:
+    """Return the plant's faults that the recording bears out.
+
+    An earlier stretch bore out the `proven` faults of this same plant, so they need only show.
+    """
+    if not (found := _unhealthy(plant, data.mw, latency)):
+        return []
+    misses = data.misses(plant)
     plain = respond(without_faults(plant, _OF_LEVEL), data.signal_mw)
     misshapen = any(f in _OF_LEVEL for f in found) and free_forms.is_misshapen(data, misses, plain)
 
     def borne_out(fault: Fault) -> bool:
         if (misshapen and fault in _OF_LEVEL) or not _is_needed(fault, plant, data):
             return False
+        if fault in proven:
+            return True
         without = fit.refitted(data, plant, without_faults(plant, [fault]))
         return data.outweighs_the_rest(misses, data.misses(without))
 
@@ -289,6 +305,7 @@ def _unhealthy(plant: Plant, mw: float, latency: str) -> list[Fault]:
 
 
 def _decided(
+    faults: list[Fault],
     plant: Plant,
     data: FitData,
     rest: FitData,
@@ -296,11 +313,11 @@ def _decided(
     product: Product,
     latency: str,
 ) -> tuple[list[Fault], list[tuple[Fault, Fault]]]:
-    """Return the faults that every equally good explanation has, and the pairs left undecided.
+    """Return those faults that every equally good explanation has, and the pairs left undecided.
 
     `rest` leaves out the likeliest stop. The `proven` faults were named in an earlier stretch.
     """
-    faults, undecided = _faults_of(plant, data, latency), []
+    undecided = []
     for fault in [each for each in faults if each not in proven]:
         if fault not in faults:
             continue
@@ -325,7 +342,9 @@ def _needed_faults(plant: Plant, data: FitData, latency: str) -> list[Fault]:
 
 
 def _is_needed(fault: Fault, plant: Plant, data: FitData) -> bool:
-    return data.clearly_better(data.misses(plant), data.misses(without_faults(plant, [fault])))
+    misses, without = data.misses(plant), data.misses(without_faults(plant, [fault]))
+    shown = np.abs(without - misses) > 0.01 * data.mw
+    return shown.sum() >= _FEWEST_SHOWING and data.clearly_better(misses, without)
 
 
 def _rival_faults(

@@ -102,7 +102,8 @@ class FitData:
         the part of it that a known fault happens to resemble.
         """
         misfit = self.misfit_of(misses)
-        return self.misfit_of(rival_misses) - misfit > max(misfit - self.noise_misfit, _SLIGHT**2)
+        left = max(misfit - self.noise_misfit, _SLIGHT**2)
+        return self.misfit_of(rival_misses) - misfit > left
 
 
 def noise_mw(response_mw: Floats) -> float:

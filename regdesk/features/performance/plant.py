@@ -161,16 +161,18 @@ def _limit_ramp(wanted: Floats, mw_per_min: float) -> Floats:
     most = mw_per_min * READING / 60
     if not np.any(np.abs(np.diff(wanted)) > most):
         return wanted
-    levels: list[float] = wanted.tolist()
-    level = levels[0]
-    for index, target in enumerate(levels):
-        if target > level + most:
-            level = levels[index] = level + most
-        elif target < level - most:
-            level = levels[index] = level - most
-        else:
-            level = target
-    return np.array(levels)
+    level = float(wanted[0])
+    levels = [
+        level := (
+            level + most
+            if (off := target - level) > most
+            else level - most
+            if off < -most
+            else target
+        )
+        for target in wanted.tolist()
+    ]
+    return np.fromiter(levels, float, len(levels))
 
 
 def _first_order_filter(values: Floats, seconds: float) -> Floats:

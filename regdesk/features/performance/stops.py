@@ -4,7 +4,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from regdesk.core.arrays import Bools, Floats, known, runs
+from regdesk.core.clock import READING
 from regdesk.features.performance.misfit import FAR, noise_mw
+from regdesk.features.performance.plant import LONGEST_LAG_S
 
 _WINDOW = 15
 """A dropout is a response that does not move for at least this many readings (30 s)."""
@@ -53,11 +55,18 @@ def find_dropouts(response_mw: Floats, expected_mw: Floats, still: Bools, mw: fl
     return found
 
 
-def is_pegged(response_mw: Floats, mw: float) -> bool:
-    """Whether the response keeps to one level throughout, and that is not the basepoint."""
-    given, tolerance = response_mw[known(response_mw)], _tolerance(noise_mw(response_mw), mw)
-    level = np.median(given) if len(given) else 0.0
-    return bool(abs(level) > tolerance and (np.abs(given - level) > tolerance).sum() < _WINDOW)
+def shows_unfitted(dropouts: Bools, response_mw: Floats, signal_mw: Floats, mw: float) -> bool:
+    """Whether these are dropouts even of a plant that was never seen to follow.
+
+    They must outlast any lag. Away from the basepoint, a level that the signal never crosses may
+    be an output limit, and one that is kept throughout may not be this plant's meter at all.
+    """
+    if dropouts.sum() * READING < LONGEST_LAG_S:
+        return False
+    level, tolerance = np.nanmedian(response_mw[dropouts]), _tolerance(noise_mw(response_mw), mw)
+    crossed = (np.sign(level) * (level - signal_mw[dropouts])).max() > FAR * mw
+    moved = (np.abs(response_mw - level) > tolerance).sum() >= _WINDOW
+    return bool(abs(level) < tolerance or (crossed and moved))
 
 
 def with_fringes(stopped: Bools, response_mw: Floats, mw: float) -> Bools:

@@ -104,6 +104,8 @@ def _ramp_limit(data: FitData, plant: Plant) -> _Guesses:
         yield from (afresh(ramp), replace(plant, ramp_mw_per_min=ramp))
         if _fast_ramp(asked, 0.8) == 0:  # a wave of steps, on which the plant seldom moves
             yield afresh(_fast_ramp(data.response_mw, 0.99))
+    if abs(data.start_mw) > 0.3 * data.mw and (first := _fast_ramp(data.response_mw[:60], 0.9)):
+        yield afresh(first)  # A slow signal may show the limit only as the plant sets out.
     # Noise, hunting or a jump can make the response seem faster than the limit.
     if (slower := min(_fast_ramp(data.response_mw, 0.7), _fast_ramp(asked, 0.8))) > 0:
         yield afresh(slower)
