@@ -7,10 +7,14 @@ the real test wave and 40 minutes of live RegD or RegA if `../shared` has them. 
 the precision score of the same plant without it, less that with it. A fault is invented if it is
 reported at 0.015 or more, alone or after the others, and was not planted.
 
-Further plants have one fault that is in no model. They pass if nothing is invented and at least
-half of the points that the fault cost are reported as unexplained.
+A fault is undecided if it is one of a pair that the diagnosis says it cannot tell apart.
+
+Rough plants have one fault, and also a wander of 4% and a gain that sags by 6% at full output.
+Further plants have only a fault that is in no model, from `tests/support/odd_plants.py`. They pass
+if nothing is invented and at least half of the points that it cost are reported as unexplained.
 """
 
+import itertools
 import sys
 import time
 from collections import Counter
@@ -24,6 +28,7 @@ from regdesk.features.qualification.practice_wave import practice_wave
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.qualification import ScoringMethod, TestScoring
+from tests.support import odd_plants
 from tests.support.plants import Store, real_wave, simulate, wandering
 
 SHARED = Path(__file__).parents[3] / "shared"
@@ -68,22 +73,6 @@ def planted(fault, rng):
     }[fault]
 
 
-def unmodelled(response, rng):
-    """Yield a healthy response, spoilt in each of several ways that no fault describes."""
-    moments, size = np.arange(READINGS), rng.uniform(0.08, 0.16) * MW
-    drift = np.convolve(rng.normal(size=READINGS + 59), np.hanning(60), "valid")
-    pulses = np.repeat(rng.normal(size=61) * (rng.random(61) < 0.4), 20)[:READINGS]
-    yield "heavy noise", response + rng.normal(0, size, READINGS)
-    yield "a wandering load", response + size * drift / drift.std()
-    yield "a switching load", response + 2 * size * pulses
-    yield "a square-law response", response * np.abs(response) / MW
-    yield (
-        "a gain that halves partway",
-        response * np.where(moments > rng.integers(400, 800), 0.5, 1),
-    )
-    yield "a drifting basepoint", response + 2 * size * np.linspace(-1, 1, READINGS)
-
-
 def signal_sources():
     """For each kind of signal, a function that draws 40 minutes of it."""
 
@@ -107,77 +96,92 @@ def signal_sources():
     return sources
 
 
-def run_plant(signal, seed, parts):
+def run_plant(signal, seed, parts, spoil=None):
     """Return the response and state of charge of a seeded healthy plant with these faults added."""
     rng = np.random.default_rng(seed)
-    settings = {"lag": 2 * int(rng.integers(4)), "noise": rng.uniform(0.002, 0.02), "seed": seed}
+    settings = {"lag": 2 * int(rng.integers(4))}
+    noise = np.random.default_rng(seed).normal(0, rng.uniform(0.002, 0.02) * MW, READINGS)
     for part in parts:
         settings |= part
     store = Store(*settings.pop("store", (40, 50)))
     wander = np.convolve(rng.normal(size=READINGS + 29), np.ones(30) / 30**0.5, "valid")
-    response = simulate(signal, MW, battery=store, **settings)
-    return response + wander * rng.uniform(0, 0.01) * MW, np.array(store.charge)
+    response = simulate(signal, MW, battery=store, noise=0, **settings)
+    if spoil:
+        response = spoil(response / MW, np.random.default_rng([seed, 2])) * MW
+    return response + noise + wander * rng.uniform(0, 0.01) * MW, np.array(store.charge)
 
 
-def reported(signal, response, charge, seconds):
-    began = time.process_time()
-    found = diagnose_test(SCORING, signal, response, charge)
-    seconds.append(time.process_time() - began)
-    points = {f.fault: max(f.points, f.points_after_others) for f in found.findings}
-    return points, found
+class Study:
+    def __init__(self):
+        self.sources, self.tally, self.seconds = signal_sources(), Counter(), []
 
-
-def study(plants, first_seed, missed=lambda *case: None):
-    sources, tally, seconds = signal_sources(), Counter(), []
-    for seed in range(first_seed, first_seed + plants):
+    def drawn(self, seed):
         rng = np.random.default_rng([seed, 1])
-        source = list(sources)[seed % len(sources)]
-        signal, count = sources[source](rng), (0, 1, 1, 2, 2)[seed % 5]
+        source = list(self.sources)[seed % len(self.sources)]
+        return rng, source, self.sources[source](rng)
+
+    def diagnosed(self, signal, response, charge):
+        """Return the diagnosis, and the faults that it reports at `INVENTED` or more."""
+        began = time.process_time()
+        found = diagnose_test(SCORING, signal, response, charge)
+        self.seconds.append(time.process_time() - began)
+        costly = (f for f in found.findings if max(f.points, f.points_after_others) >= INVENTED)
+        return found, {finding.fault for finding in costly}
+
+    def count(self, groups, **outcomes):
+        for group in groups:
+            for outcome, happened in outcomes.items():
+                self.tally[group, outcome, bool(happened)] += 1
+
+    def known_faults(self, seed, count, spoil=None):
+        rng, source, signal = self.drawn(seed)
         faults = [list(Fault)[index] for index in rng.choice(len(Fault), count, replace=False)]
         parts = {fault: planted(fault, rng) for fault in faults}
-        response, charge = run_plant(signal, seed, parts.values())
-        points, found = reported(signal, response, charge, seconds)
-        groups = ("all", source, f"{count} planted")
+        response, charge = run_plant(signal, seed, parts.values(), spoil)
+        found, costly = self.diagnosed(signal, response, charge)
+        groups = [spoil.__name__] if spoil else ["all", source, f"{count} planted"]
+        self.count(groups, invented=costly - set(faults))
         for fault in faults:
-            others, _ = run_plant(signal, seed, [parts[f] for f in faults if f != fault])
+            others, _ = run_plant(signal, seed, [parts[f] for f in faults if f != fault], spoil)
             if SCORING.score(signal, others) - SCORING.score(signal, response) >= WORTH:
-                for group in (*groups, fault.value):
-                    tally[group, "worth"] += 1
-                    tally[group, "named"] += fault in points
-                if fault not in points:
-                    missed("missed", seed, source, fault, parts, points, found)
-        invented = [f for f, worth in points.items() if worth >= INVENTED and f not in faults]
-        for group in groups:
-            tally[group, "plants"] += 1
-            tally[group, "invented"] += bool(invented)
-        if invented:
-            missed("invented", seed, source, invented, parts, points, found)
-        if not count and seed // 20 % 2 == 0:
-            for name, spoilt in unmodelled(response, rng):
-                cost = SCORING.score(signal, response) - SCORING.score(signal, spoilt)
-                points, found = reported(signal, spoilt, charge, seconds)
-                clean = max(points.values(), default=0) < INVENTED
-                tally[name, "odd"] += 1
-                tally[name, "unexplained"] += clean and found.unexplained_points > cost / 2
-                if not clean:
-                    missed("forced", seed, source, name, {}, points, found)
-    return tally, seconds
+                named = any(finding.fault == fault for finding in found.findings)
+                paired = any(fault in pair for pair in found.examination.undecided)
+                own = groups if spoil else [*groups, f"fault: {fault}"]
+                self.count(own, named=named, undecided=paired and not named)
 
+    def odd_fault(self, seed, spoil):
+        _, _, signal = self.drawn(seed)
+        healthy, _ = run_plant(signal, seed, [])
+        response, charge = run_plant(signal, seed, [], spoil)
+        cost = SCORING.score(signal, healthy) - SCORING.score(signal, response)
+        found, costly = self.diagnosed(signal, response, charge)
+        kind = "held out" if spoil in odd_plants.HELD_OUT else "tuned on"
+        passed = not costly and found.unexplained_points > cost / 2
+        self.count([kind, f"{kind}: {spoil.__name__}"], unexplained=passed)
 
-def report(tally, seconds):
-    for group in sorted({group for group, _ in tally}):
-        shares = [
-            f"{part} {tally[group, part]} of {total} ({tally[group, part] / total:.1%})"
-            for part, whole in (("named", "worth"), ("invented", "plants"), ("unexplained", "odd"))
-            if (total := tally[group, whole])
-        ]
-        print(f"{group:28}{', '.join(shares)}")
-    median, most, worst = np.quantile(seconds, [0.5, 0.95, 1])
-    print(f"A test's diagnosis: median {median:.2f} s, 95% in {most:.2f} s, worst {worst:.2f} s")
+    def report(self):
+        for group in sorted({group for group, *_ in self.tally}):
+            shares = [
+                f"{outcome} {(hits := self.tally[group, outcome, True])} of {total}"
+                f" ({hits / total:.1%})"
+                for outcome in ("named", "undecided", "invented", "unexplained")
+                if (total := self.tally[group, outcome, True] + self.tally[group, outcome, False])
+            ]
+            print(f"{group:32}{', '.join(shares)}")
+        median, most, worst = np.quantile(self.seconds, [0.5, 0.95, 1])
+        print(f"A test takes: median {median:.2f} s, 95% in {most:.2f} s, worst {worst:.2f} s")
 
 
 def main(plants=500, first_seed=200_000):
-    report(*study(plants, first_seed))
+    study, seeds = Study(), itertools.count(first_seed)
+    for seed in itertools.islice(seeds, plants):
+        study.known_faults(seed, (0, 1, 1, 2, 2)[seed % 5])
+    for seed in itertools.islice(seeds, plants // 5):
+        study.known_faults(seed, 1, odd_plants.rough)
+    for spoil in odd_plants.TUNED_ON + odd_plants.HELD_OUT:
+        for seed in itertools.islice(seeds, plants // 25):
+            study.odd_fault(seed, spoil)
+    study.report()
 
 
 if __name__ == "__main__":
