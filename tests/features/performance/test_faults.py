@@ -148,6 +148,58 @@ def test_a_plant_that_never_moves_has_dropped_out_and_has_no_fit(wave):
     assert (seen.plant, seen.faults) == (None, (Fault.DROPOUT,))
 
 
+@pytest.mark.parametrize("level", [-4.0, 10.0])
+def test_a_response_pegged_throughout_is_a_dropout_only_of_a_plant_that_followed(level):
+    signal = practice_wave()
+    pegged = simulate(signal, gain=0, offset=level)
+    earlier = examine(signal * 10, simulate(signal), 10)
+    assert examine(signal * 10, pegged, 10).faults == ()
+    assert examine(signal * 10, pegged, 10, earlier=earlier).faults == (Fault.DROPOUT,)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("step_mw", [2.5, 4.5])
+def test_a_response_that_moves_in_steps_gets_no_name(step_mw):
+    signal = practice_wave()
+    stepped = np.round(simulate(signal, lag=2, noise=0) / step_mw) * step_mw
+    assert examine(signal * 10, stepped + simulate(signal, gain=0), 10).faults == ()
+
+
+def test_a_fault_must_explain_more_than_is_left_unexplained():
+    signal, load_mw = practice_wave(), 2 * wandering(8 * 1201, seed=3)[::8]
+    load_mw -= load_mw.mean()
+
+    def faults(offset):
+        return examine(signal * 10, simulate(signal, offset=offset) + load_mw, 10).faults
+
+    assert (faults(0.8), faults(4)) == ((), (Fault.OFFSET,))
+
+
+def test_a_pause_among_as_large_misses_is_no_dropout():
+    signal = np.sin(np.arange(1201) / 40)
+    response = simulate(signal)
+    response[490:530] = response[490]
+    assert examine(signal * 10, response, 10).faults == (Fault.DROPOUT,)
+    response[700:] += np.repeat(np.resize([0, 9, 0, 0, -9], 101), 5)[:501]
+    assert examine(signal * 10, response, 10).faults == ()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("plant", "faults"),
+    [
+        ({"update": (120, 58), "ringing": (45, 0.22)}, {Fault.UPDATE_INTERVAL, Fault.OSCILLATION}),
+        (
+            {"update": (90, 86), "later": (1190, 9999, 30)},
+            {Fault.UPDATE_INTERVAL, Fault.LAG_CHANGE},
+        ),
+    ],
+)
+def test_one_fault_does_not_hide_another(plant, faults):
+    signal = practice_wave()
+    assert set(examine(signal * 10, simulate(signal, lag=4, **plant), 10).faults) == faults
+
+
 def test_a_late_start_on_a_signal_away_from_zero_is_not_a_dropout():
     signal = np.roll(practice_wave(), -140)
     assert examine(signal * 10, simulate(signal, lag=80), 10).faults == (Fault.LAG,)
