@@ -13,7 +13,9 @@ _WINDOW = 15
 _OFF = 0.05
 """A miss of this share of the MW belongs to a stop that it adjoins."""
 _STANDS_OUT = 2.0
-"""A dropout misses by this many times what the plant keeps within for 95% of the other time."""
+"""A brief dropout misses by this many times what the plant keeps within for 95% of the time."""
+_LASTING = LONGEST_LAG_S // READING
+"""A stop of this many readings outlasts any lag."""
 _LOW_CHARGE = 25.0
 """A battery's own limit is taken to be within this many points of 0% or 100%."""
 _AT_LIMIT = 1.0
@@ -47,21 +49,22 @@ def find_dropouts(response_mw: Floats, expected_mw: Floats, still: Bools, mw: fl
             missed = own.start + np.flatnonzero(off[own])
             if _has_stopped(response_mw[missed], expected_mw[missed], mw):
                 found[missed[0] : missed[-1] + 1] = True
-    # A plant that often misses by as much has some other fault, and was still by chance.
+    # A plant that often misses by as much has some other fault, and was briefly still by chance.
     elsewhere = miss[~found & known(miss)]
     common = np.quantile(elsewhere, 0.95) if found.any() and len(elsewhere) else 0
     for first, stop in runs(found):
-        found[first:stop] = np.nanmax(miss[first:stop]) > _STANDS_OUT * common
+        if stop - first < _LASTING and np.nanmax(miss[first:stop]) <= _STANDS_OUT * common:
+            found[first:stop] = False
     return found
 
 
 def shows_unfitted(dropouts: Bools, response_mw: Floats, signal_mw: Floats, mw: float) -> bool:
     """Whether these are dropouts even of a plant that was never seen to follow.
 
-    They must outlast any lag. Away from the basepoint, a level that the signal never crosses may
+    They must be lasting. Away from the basepoint, a level that the signal never crosses may
     be an output limit, and one that is kept throughout may not be this plant's meter at all.
     """
-    if dropouts.sum() * READING < LONGEST_LAG_S:
+    if dropouts.sum() < _LASTING:
         return False
     level, tolerance = np.nanmedian(response_mw[dropouts]), _tolerance(noise_mw(response_mw), mw)
     crossed = (np.sign(level) * (level - signal_mw[dropouts])).max() > FAR * mw

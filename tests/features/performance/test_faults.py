@@ -175,13 +175,15 @@ def test_a_fault_must_explain_more_than_is_left_unexplained():
     assert (faults(0.8), faults(4)) == ((), (Fault.OFFSET,))
 
 
-def test_a_pause_among_as_large_misses_is_no_dropout():
+def test_among_as_large_misses_only_a_lasting_pause_is_a_dropout():
     signal = np.sin(np.arange(1201) / 40)
     response = simulate(signal)
     response[490:530] = response[490]
     assert examine(signal * 10, response, 10).faults == (Fault.DROPOUT,)
     response[700:] += np.repeat(np.resize([0, 9, 0, 0, -9], 101), 5)[:501]
     assert examine(signal * 10, response, 10).faults == ()
+    response[100:300] = 0
+    assert examine(signal * 10, response, 10).faults == (Fault.DROPOUT,)
 
 
 @pytest.mark.slow
