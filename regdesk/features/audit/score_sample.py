@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import groupby
 
 import numpy as np
 
@@ -53,7 +54,8 @@ class ScoreSample:
             if (kept := (rows >= 0).any(axis=1)).any():
                 hours = group.hours[kept]
                 groups.append(replace(group, start=group.start[kept], hours=hours, rows=rows[kept]))
-        return ScoreSample(groups)
+        few = sum(len(group.start) for group in groups) <= 2 * _AT_ONCE
+        return ScoreSample(_joined(groups) if few else groups)
 
     def thinned(self, most_hours: int) -> "ScoreSample":
         kept = spread(np.concatenate([group.start for group in self.groups]), most_hours)
@@ -74,6 +76,17 @@ class ScoreSample:
                 every = scores(hours, group.rules, group.product, candidates, offset_s, delay_s)
                 blocks.append(every[:, group.rows[part] >= 0])
         return np.concatenate(blocks, axis=1)
+
+
+def _joined(groups: Sequence[_Group]) -> list[_Group]:
+    """Join neighbours that are alike, since scoring one hour takes nearly as long as several."""
+    joined = []
+    for key, alike in groupby(groups, lambda group: (group.rules, group.product)):
+        start, hours, rows = zip(*((g.start, g.hours, g.rows) for g in alike), strict=True)
+        joined.append(
+            _Group(*key, np.concatenate(start), SampledHours.join(hours), np.concatenate(rows))
+        )
+    return joined
 
 
 def spread(starts: Ints, most: int) -> Ints:
