@@ -72,11 +72,10 @@ class Curve:
 
 def _interpolate(x: Floats, xs: Floats, ys: Floats, *, right: bool) -> Floats:
     """Like `np.interp`, but defined where `xs` repeats: the value from the left or the right."""
-    after = np.searchsorted(xs, x, side="right" if right else "left")
-    low, high = np.clip(after - 1, 0, None), np.clip(after, None, len(xs) - 1)
-    width = xs[high] - xs[low]
-    share = (x - xs[low]) / np.where(width > 0, width, np.inf)
-    return np.asarray(ys[low] + share * (ys[high] - ys[low]))
+    piece = np.searchsorted(xs, x, side="right" if right else "left")
+    xs, ys = (np.concatenate([each[:1], each, each[-1:]]) for each in (xs, ys))  # flat at the ends
+    widths = np.where(np.diff(xs) > 0, np.diff(xs), np.inf)
+    return np.asarray(ys[piece] + (x - xs[piece]) / widths[piece] * np.diff(ys)[piece])
 
 
 def lowest(curves: Sequence[Curve]) -> Curve:

@@ -5,6 +5,7 @@ price and LOC over the last stretch, one period long, that was over when PJM com
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -94,14 +95,24 @@ class Earnings(Columns):
         return BacktestOutcome(periods=int(np.count_nonzero(self.hours)), **sums)
 
 
+class _Held(NamedTuple):
+    """What each interval brings at one MW and score, whatever the offer's price [$]."""
+
+    mw: Floats
+    credits: Floats
+    loc: Floats
+    forfeited: Bools
+    by_period: dict[str, Floats]
+
+
 class Replay:
     """The commitment periods from `start` on. What comes before in `history` feeds forecasts."""
 
     def __init__(self, history: PriceHistory, start: int) -> None:
-        self._rows = rows = history[history.start >= start]
+        self._rows = rows = history[np.searchsorted(history.start, start) :]
         self._first = np.flatnonzero(rows.start % rows.period_seconds == 0)
         self._count = np.diff(self._first, append=len(rows))
-        self._earned: dict[tuple[float, float], tuple[Floats, Bools]] = {}
+        self._held: dict[tuple[float, float], _Held] = {}
         self._last: tuple[Bid, dict[str, Floats]] | None = None
         self._factor = rows.benefits_factor[self._first]
         self._price = self._mean(rows.capability_price + rows.mileage_price)
@@ -158,27 +169,28 @@ class Replay:
 
     def _if_committed(self, bid: Bid) -> dict[str, Floats]:
         """Return the credits, make-whole and LOC of every period, were it committed [$]."""
-        mw = np.repeat(np.minimum(bid.mw, self.most_mw), self._count)
-        paid, forfeited = self._credits(bid, mw)
-        loc = self._rows.loc_per_mw * mw * _HOURS
+        if (key := (bid.mw, bid.score)) not in self._held:
+            self._held[key] = self._hold(*key)
+        mw, paid, loc, forfeited, sums = self._held[key]
         short = rules.apply("make_whole", self._rows.start, mw, bid.price, _HOURS, loc, paid)
-        parts = {"credits": paid, "make_whole": np.maximum(short, 0.0) * ~forfeited, "loc": loc}
-        return {name: np.add.reduceat(each, self._first) for name, each in parts.items()}
+        return sums | {"make_whole": self._sum(np.maximum(short, 0.0) * ~forfeited)}
 
-    def _credits(self, bid: Bid, mw: Floats) -> tuple[Floats, Bools]:
-        """Return each interval's two credits together [$], and where they are forfeited."""
-        if (key := (bid.mw, bid.score)) not in self._earned:
-            rows, ones = self._rows, np.ones(len(self._rows))
-            seconds, product = np.full(len(rows), INTERVAL), np.full(len(rows), Product.BOTH)
-            intervals = Intervals(rows.start, seconds, product)
-            market = rows.mileage_ratio, rows.capability_price, rows.mileage_price
-            billed = credits.BillingDeterminants(ones, mw, bid.score * ones, *market)
-            earned = np.add(*credits.earned(intervals, billed))
-            self._earned[key] = earned, credits.is_forfeited(intervals, billed.score)
-        return self._earned[key]
+    def _hold(self, offered_mw: float, score: float) -> _Held:
+        rows, ones = self._rows, np.ones(len(self._rows))
+        mw = np.repeat(np.minimum(offered_mw, self.most_mw), self._count)
+        seconds, product = np.full(len(rows), INTERVAL), np.full(len(rows), Product.BOTH)
+        intervals = Intervals(rows.start, seconds, product)
+        market = rows.mileage_ratio, rows.capability_price, rows.mileage_price
+        billed = credits.BillingDeterminants(ones, mw, score * ones, *market)
+        paid, loc = np.add(*credits.earned(intervals, billed)), rows.loc_per_mw * mw * _HOURS
+        sums = {"credits": self._sum(paid), "loc": self._sum(loc)}
+        return _Held(mw, paid, loc, credits.is_forfeited(intervals, billed.score), sums)
+
+    def _sum(self, values: Floats) -> Floats:
+        return np.add.reduceat(values, self._first)
 
     def _mean(self, values: Floats) -> Floats:
-        return np.asarray(np.add.reduceat(values, self._first) / self._count)
+        return self._sum(values) / self._count
 
 
 def _mean_before(values: Floats, until: Ints, count: Ints) -> Floats:

@@ -33,8 +33,10 @@ def loc_per_mw(
     down_mw = np.array([0.0 if product == Product.UP else mw])
     point = opportunity.set_point(desired, reg_low, reg_high, up_mw, down_mw)
     chosen = opportunity.loc_formula(rules.value("loc_method", day), method).name
-    rates = opportunity.loc_rates(curve, prices, desired, point)
-    return divide(rates[:, opportunity.METHODS.index(chosen)], mw)
+    rates, moved = np.zeros(len(prices)), np.flatnonzero(desired != point)
+    by_method = opportunity.loc_rates(curve, prices[moved], desired[moved], point[moved])
+    rates[moved] = by_method[:, opportunity.METHODS.index(chosen)]
+    return divide(rates, mw)
 
 
 def displaced_loc_per_mw(lmp: float, marginal_cost: Floats, day: date) -> Floats:
