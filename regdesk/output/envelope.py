@@ -1,7 +1,7 @@
 """Long series as the lowest and highest value of each stretch, which is all that pixels show."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -87,8 +87,10 @@ class Envelope:
 
     def peaks(self, row: int, start: float, end: float, width: float) -> tuple[Floats, Floats]:
         """Return x, and a series' greatest size either way, for each column of `width` seconds."""
-        strokes = self.strokes(start, end, width)
-        return strokes.x[row], np.abs(strokes.y[row]).reshape(-1, 2).max(axis=1).repeat(2)
+        alone = replace(self, low=self.low[row : row + 1], high=self.high[row : row + 1])
+        strokes = alone.strokes(start, end, width)
+        sizes = np.abs(strokes.y[0])
+        return strokes.x[0], np.maximum(sizes[::2], sizes[1::2]).repeat(2)
 
 
 def level_for(levels: tuple[Envelope, ...], pixel: float) -> Envelope:

@@ -67,7 +67,7 @@ class Label(QtWidgets.QLabel):
             self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
 
     def setText(self, text: str) -> None:
-        if self._elide:
+        if self._elide and text != self.text():  # or the page would be laid out again
             self.setWordWrap(FIGURE.search(text) is not None)
             self.setToolTip("")
         super().setText(with_figures_joined(text) if self.wordWrap() else text)

@@ -211,6 +211,7 @@ class Plot(QWidget):
             axis.setTickPen(theme.colour("faint"))
             axis.setTextPen(theme.colour("muted"))
             axis.setZValue(-100)
+            axis.enableAutoSIPrefix(False)  # It would set a hidden title at every frame.
         for dress in self._dressers:
             dress()
 

@@ -133,14 +133,13 @@ class SignalChart(QWidget):
         self.plot.show_in_legend(_DIFFERENCE, crowded)
         for line in (TraceRow.SIGNAL, TraceRow.RESPONSE):
             self.curves[line].setOpacity(_FADED if crowded else 1)
-        lines = [line for line in self.curves if crowded or line != TraceRow.DIFFERENCE]
-        for line in lines:
-            self.curves[line].setData(strokes.x[line], strokes.y[line], connect="finite")
+        difference = TraceRow.DIFFERENCE
+        points = {row: (strokes.x[row], strokes.y[row]) for row in self.curves if row != difference}
         if crowded:
-            x, peaks = self.shown.peaks(TraceRow.DIFFERENCE, start, end, _PEAK_PIXELS * pixel)
-            self.curves[TraceRow.DIFFERENCE].setData(x, peaks, connect="finite")
-        drawn = (self.curves[line].yData for line in lines if line != TraceRow.CHARGE)
-        self._fit(np.concatenate(list(drawn)))
+            points[difference] = self.shown.peaks(difference, start, end, _PEAK_PIXELS * pixel)
+        for line, (x, y) in points.items():
+            self.curves[line].setData(x, y, connect="finite")
+        self._fit(np.concatenate([y for line, (_, y) in points.items() if line != TraceRow.CHARGE]))
         self._mark_missing(strokes, pixel)
         self._draw_fitted(pixel)
         for plot in (self.plot, self.charge):
