@@ -22,6 +22,7 @@ from regdesk.features.performance.fit_windows import paid_cents
 from regdesk.features.performance.job import Tally, is_scored, without_intervals
 from regdesk.features.performance.link_delay import LinkDelay, link_delay_of, without_delay
 from regdesk.features.performance.score_forecast import Trend, historic_trends, slump
+from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.line_items import LOC, RESOURCE_ITEMS
@@ -193,7 +194,7 @@ def summary(inputs: Inputs, audit: Audit, today: date, progress: Progress) -> Re
         link_delay=link_delay_of(inputs, audit, progress),
         low_scores=_low_scores(inputs, settlement, progress),
         tally=Tally.of(period, settlement.rows),
-        trends=historic_trends(inputs.ws, inputs.resource, period),
+        trends=historic_trends(inputs, Assignments(inputs, period), period),
     )
 
 

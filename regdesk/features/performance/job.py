@@ -120,7 +120,8 @@ def performance(
     ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
 ) -> Performance:
     inputs = Inputs(ws, resource)
-    settlement = settle_inputs(inputs, Assignments(inputs, period), period, progress)
+    assignments = Assignments(inputs, period)
+    settlement = settle_inputs(inputs, assignments, period, progress)
     products = (Product.UP, Product.DOWN) if Product.UP in settlement.assigned else (Product.BOTH,)
     hours = {product: _hours(settlement, product) for product in products}
     own = [series for series in inputs.recording.series if not series.shared]
@@ -130,7 +131,7 @@ def performance(
         hours=hours,
         score={p: Tally.of(period, _rows_of(settlement, p)).mean for p in hours},
         daily_scores=Tally.of(period, settlement.rows).daily,
-        trends=historic_trends(ws, resource, period, progress),
+        trends=historic_trends(inputs, assignments, period, progress),
         has_telemetry=any(series.touches(period.start, period.end) for series in own),
     )
 

@@ -27,6 +27,7 @@ from regdesk.features.settlement.measure import day_key
 from regdesk.features.settlement.result import SettledIntervals
 from regdesk.model.causes import Cause
 from regdesk.model.resource import Resource
+from regdesk.model.statement import Report
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.workspace import Workspace
 from regdesk.workspace.cache import DayCache
@@ -111,6 +112,9 @@ def link_delay(
 ) -> LinkDelay | None:
     """Return None if neither PJM's scores nor the resource settings show a link delay."""
     inputs = Inputs(ws, resource)
+    stated = any(inputs.statement_versions(report, period.whole_months()) for report in Report)
+    if not stated and not any(each.link_delay_on_grid_s for _, each in resource.history):
+        return None
     return link_delay_of(inputs, audit_inputs(inputs, period, progress), progress)
 
 

@@ -15,10 +15,8 @@ from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.measure import measure
 from regdesk.model.products import Product
-from regdesk.model.resource import Resource
 from regdesk.pjm import rules
 from regdesk.pjm.historic import OperatedPeriods, historic_score
-from regdesk.workspace import Workspace
 
 RECENT_HOURS = 16
 HORIZON_HOURS = 200
@@ -106,13 +104,12 @@ class Trend:
 
 
 def historic_trends(
-    ws: Workspace, resource: Resource, period: Period, progress: Progress = quiet
+    inputs: Inputs, assignments: Assignments, period: Period, progress: Progress = quiet
 ) -> tuple[Trend, ...]:
     """One for each product of the period's last day."""
-    inputs = Inputs(ws, resource)
-    assignments = Assignments(inputs, period)
     intervals, measured, _ = measure(inputs, assignments, period, progress)
-    parameters, threshold = resource.on(period.last), rules.value("barred_below", period.last)
+    parameters = inputs.resource.on(period.last)
+    threshold = rules.value("barred_below", period.last)
     trends = []
     for product in inputs.rule_set(period.last).products:
         during = historic_performance.operated_in(inputs, assignments, intervals, measured, product)

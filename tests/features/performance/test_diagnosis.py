@@ -7,7 +7,7 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.performance.diagnosis import diagnose, typical_plant
 from regdesk.features.performance.faults import Fault
-from regdesk.features.performance.score_forecast import historic_trends
+from regdesk.features.performance.job import performance
 from regdesk.features.settlement.job import settle
 from regdesk.model.products import Product
 from regdesk.model.settings import Settings
@@ -27,7 +27,7 @@ def test_a_healthy_day_has_no_fault_episode_or_warning(ws):
     result = diagnose(ws, battery(ws, SOUND), DAY)
     assert (result.faults, result.episodes, result.fixed_gain.cents) == ((), (), 0)
     assert (result.hours, result.notes) == (pytest.approx(24), ())
-    assert historic_trends(ws, result.resource, DAY)[0].warning == ""
+    assert performance(ws, result.resource, DAY).trends[0].warning == ""
 
 
 def test_a_fault_is_worth_what_the_same_day_earns_without_it(ws, tmp_path):
@@ -125,7 +125,9 @@ def test_a_plant_that_is_made_whole_gains_nothing(ws):
 def test_an_inverted_meter_is_no_fault_but_a_note_and_a_warning(ws):
     result = diagnose(ws, battery(ws, -SOUND), DAY)
     assert "sign, units and clock" in result.notes[0]
-    assert "falls under the 0.40 threshold" in historic_trends(ws, result.resource, DAY)[0].warning
+    assert (
+        "falls under the 0.40 threshold" in performance(ws, result.resource, DAY).trends[0].warning
+    )
 
 
 def test_the_three_part_score_is_diagnosed_too(ws):
@@ -140,7 +142,7 @@ def test_regup_and_regdn_are_diagnosed_together(ws):
     result = diagnose(ws, battery(ws, LATE, held=(Product.UP, Product.DOWN)), DAY)
     (lag,) = result.faults
     assert (lag.words, lag.hours) == ("30 s late", pytest.approx(24))
-    assert len(historic_trends(ws, result.resource, DAY)) == 2
+    assert len(performance(ws, result.resource, DAY).trends) == 2
     assert result.hours == pytest.approx(24)
     assert result.fixed_score > 0.98
 
