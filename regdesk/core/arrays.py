@@ -112,7 +112,9 @@ def first_known(*choices: ArrayLike) -> Floats:
 
 def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:
     """`top / bottom`, unknown where `bottom` is zero."""
-    return np.asarray(top / np.where(np.equal(bottom, 0), np.nan, bottom), dtype=np.float64)
+    if (zero := np.equal(bottom, 0)).any():
+        bottom = np.where(zero, np.nan, bottom)
+    return np.asarray(np.divide(top, bottom, dtype=np.float64))
 
 
 def block_mean(values: Floats, size: int) -> Floats:

@@ -1,11 +1,12 @@
 """Accuracy and delay, the two parts of the three-part score that rest on correlation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from regdesk.core.arrays import Bools, Floats, known, unknown
+from regdesk.core.arrays import Bools, Floats, Ints, known, unknown
 from regdesk.core.clock import SAMPLE
 from regdesk.model.settings import Interpretations
 from regdesk.pjm.samples import Samples
@@ -57,7 +58,7 @@ def under_each(samples: Samples, choices: Sequence[Interpretations]) -> Floats:
         rows = slice(first, first + _BATCH + _REACH)
         if known(signal[rows] + response[rows]).any():
             r, whole = _correlations(signal[rows], response[rows], assigned[rows], interpretations)
-            best = [_best(r, each) for each in choices]
+            best = list(_best(r, choices))
             result[:, :, first : first + len(whole)] = np.where(whole, best, np.nan)
     return result[:, :, :count][:, :, order]
 
@@ -74,9 +75,9 @@ def _correlations(
 
     spread = still_spread[None] if forward else sliding_window_view(moving_spread, count)
     flat = spread < interpretations.flat_threshold * assigned[:count]
-    some = np.flatnonzero(flat.any(axis=0))
-    slope_gap = np.abs(still_slope[some] - sliding_window_view(moving_slope, count)[:, some])
-    r[:, some] = np.where(flat[:, some], 1 - slope_gap / assigned[some], r[:, some])
+    if (some := np.flatnonzero(flat.any(axis=0))).size:
+        slope_gap = np.abs(still_slope[some] - sliding_window_view(moving_slope, count)[:, some])
+        r[:, some] = np.where(flat[:, some], 1 - slope_gap / assigned[some], r[:, some])
     return r, known(still_spread + np.convolve(moving_spread, np.ones(SHIFTS), "valid"))
 
 
@@ -93,16 +94,23 @@ def _products(still: Floats, moving: Floats) -> Floats:
     return np.ascontiguousarray(band.transpose(2, 0, 1)).reshape(SHIFTS, -1)
 
 
-def _best(r: Floats, interpretations: Interpretations) -> tuple[Floats, Floats]:
-    """The accuracy and delay of each sample's best shift, the earliest on a tie."""
-    late = np.arange(SHIFTS) * SAMPLE - interpretations.delay_allowance
-    delays = np.minimum(1, 1 - late / _LONGEST_DELAY)
-    merit = r + delays[:, None] * (interpretations.shift_choice == "sum")
-    merit *= r > _TIE
-    top = merit.max(axis=0)
-    best = SHIFTS - ((merit >= top - _TIE) * _EARLINESS).max(axis=0, initial=1)
-    accuracy = np.clip(r[best, np.arange(len(best))], 0, 1)
-    return (top > 0) * accuracy, (top > 0) * delays[best]
+def _best(r: Floats, choices: Sequence[Interpretations]) -> Iterator[tuple[Floats, Floats]]:
+    """Under each choice, the accuracy and delay of each sample's best shift."""
+    r[r <= _TIE] = -np.inf  # Only a positive correlation counts.
+    by_correlation = cache(lambda: _earliest_peak(r))
+    for each in choices:
+        late = np.arange(SHIFTS) * SAMPLE - each.delay_allowance
+        delays = np.minimum(1, 1 - late / _LONGEST_DELAY)
+        by_sum = each.shift_choice == "sum"
+        best = _earliest_peak(r + delays[:, None]) if by_sum else by_correlation()
+        accuracy = np.clip(r[best, np.arange(len(best))], 0, 1)
+        yield accuracy, (accuracy > 0) * delays[best]
+
+
+def _earliest_peak(merit: Floats) -> Ints:
+    """Each sample's shift with the most merit, the earliest on a tie."""
+    near_top = (merit >= merit.max(axis=0) - _TIE).view(np.uint8)
+    return SHIFTS - (near_top * _EARLINESS).max(axis=0, initial=1).astype(np.int64)
 
 
 def _windows(values: Floats) -> tuple[Floats, Floats, Floats]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 from itertools import accumulate
 
 import numpy as np
@@ -87,7 +88,8 @@ def take_samples(
         else:
             whole = min(span, len(readings) - len(readings) % READINGS_PER_SAMPLE)
             halves = product_half(readings[:whole], product)
-            values = halves.reshape(-1, READINGS_PER_SAMPLE).mean(axis=1)
+            # Adding whole columns is several times quicker than a mean along such short rows.
+            values = reduce(np.add, halves.reshape(-1, READINGS_PER_SAMPLE).T) / READINGS_PER_SAMPLE
             values = np.append(values, product_half(readings[whole:span][:1], product))
         return np.concatenate([values, np.full(count + 1 - len(values), np.nan)])
 
