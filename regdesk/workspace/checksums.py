@@ -8,29 +8,32 @@ from sqlite3 import Connection
 
 from regdesk.core.clock import DAY
 
+_SUM = f"sum(CAST(value * 1048576 AS INTEGER) % 2147483647 * (start % {DAY} + 1) + seconds + start)"
 _SUMS = (
-    f"SELECT quantity, subject, product, start / {DAY}, import_id,"
-    f" sum(CAST(value * 1048576 AS INTEGER) % 2147483647 * (start % {DAY} + 1) + seconds + start)"
+    f"SELECT quantity, subject, product, start / {DAY}, import_id, {_SUM}"
     " FROM interval_values WHERE {} GROUP BY {}"
 )
 _SERIES = "quantity = ?1 AND subject = ?2 AND product = ?3"
 _ROWS = f"{_SERIES} AND start >= ?4 * {DAY} AND start < (?5 + 1) * {DAY}"
-_DAYS = f"{_SERIES} AND utc_day BETWEEN ?4 AND ?5"
 _ALL_SUMS = _SUMS.format("1", "1, 2, 3, 4, 5")
+_INTACT_ROWS = (
+    f"SELECT CASE WHEN {_SUM} = checksum THEN count(*) ELSE -1 END FROM interval_values"
+    f" WHERE {_SERIES} AND start >= utc_day * {DAY} AND start < (utc_day + 1) * {DAY}"
+    " AND import_id = value_checksums.import_id"
+)
 
-
-def _differing(sums: str, days: str) -> str:
-    both = f"SELECT * FROM value_checksums WHERE {days} UNION ALL SELECT * FROM ({sums})"
-    return (
-        f"SELECT DISTINCT quantity, utc_day, import_id FROM ({both}) GROUP BY"
-        " quantity, subject, product, utc_day, import_id, checksum HAVING count(*) = 1"
-    )
-
-
-ALL_DAMAGED = _differing(_ALL_SUMS, "1")
+ALL_DAMAGED = (
+    "SELECT DISTINCT quantity, utc_day, import_id"
+    f" FROM (SELECT * FROM value_checksums UNION ALL SELECT * FROM ({_ALL_SUMS}))"
+    " GROUP BY quantity, subject, product, utc_day, import_id, checksum HAVING count(*) = 1"
+)
 """A query for the quantity, UTC day and import of each day that fails its checksum."""
-DAMAGED = _differing(_SUMS.format(_ROWS, "4, 5"), _DAYS)
-"""The same for one quantity, subject and product, from a first to a last UTC day."""
+DAMAGED = (
+    f"SELECT 1 WHERE (SELECT count(*) FROM interval_values WHERE {_ROWS}) != (SELECT"
+    f" total(({_INTACT_ROWS})) FROM value_checksums WHERE {_SERIES} AND utc_day BETWEEN ?4 AND ?5)"
+)
+"""A query that finds a row if one quantity, subject and product has such a day, from a first to a
+last UTC day. It counts the rows that pass, a day at a time, as grouping them would sort them."""
 
 
 def add(db: Connection, import_id: int, *series_and_days: object) -> None:

@@ -15,6 +15,7 @@ from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import damaged
 
 _ROWS_AT_ONCE = 200
+_SPAN = "start << 30 | seconds"
 _ACTIVE = "+import_id IN (SELECT id FROM imports WHERE active)"
 _BETWEEN = (
     "FROM interval_values WHERE quantity = ? AND subject = ? AND product = ? AND start > ?"
@@ -40,7 +41,7 @@ class Stored(Columns):
     def covering(self, moments: Ints) -> Ints:
         """For each moment, the shortest row that holds it, or -1."""
         found = np.full(len(moments), -1)
-        for seconds in sorted(set(self.seconds.tolist()), reverse=True):
+        for seconds in np.unique(self.seconds)[::-1].tolist():
             rows = np.flatnonzero(self.seconds == seconds)
             before = np.searchsorted(self.start[rows], moments, side="right") - 1
             holds = (before >= 0) & (moments < self.start[rows[before]] + seconds)
@@ -70,16 +71,17 @@ def load(
     days = (earliest // DAY, int(end) // DAY)
     if ws.has("value_checksums") and ws.rows(checksums.DAMAGED, *series, *days):
         raise damaged()
+    # Fetching takes most of the time, and goes by the number of columns.
     rows = ws.rows(
-        f"SELECT start, seconds, value, import_id, line {_BETWEEN} AND start + seconds > ?"
+        f"SELECT {_SPAN}, value, import_id << 32 | line {_BETWEEN} AND start + seconds > ?"
         " ORDER BY start, seconds, import_id",
         *(*series, earliest, int(end), int(start)),
     )
-    table = np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, 5)
-    table = table if up_to is None else table[table[:, 3] <= up_to]
-    newest = (np.diff(table[:, :2], axis=0, append=-1) != 0).any(axis=1)
-    starts, seconds, _, import_id, line = table[newest].T.astype(np.int64)
-    return Stored(starts, seconds, table[newest, 2], import_id, line)
+    table = np.array(rows, [("span", np.int64), ("value", np.float64), ("source", np.int64)])
+    table = table if up_to is None else table[table["source"] >> 32 <= up_to]
+    table = table[np.diff(table["span"], append=-1) != 0]
+    starts, seconds = np.divmod(table["span"], 1 << 30)
+    return Stored(starts, seconds, table["value"].copy(), *np.divmod(table["source"], 1 << 32))
 
 
 def insert(ws: Workspace, import_id: int, values: IntervalValues) -> None:
@@ -105,8 +107,8 @@ def intervals(
     """Return the start and seconds of each interval near the period that has a value."""
     # One text is several times quicker to fetch than a year's 105,000 rows.
     keys = (quantity.value, subject, int(product), period.start - DAY - HOUR, period.end)
-    ((text,),) = ws.rows(f"SELECT group_concat(start << 20 | seconds) {_BETWEEN}", *keys)
-    return np.divmod(np.fromstring(text or "", np.int64, sep=","), 1 << 20)
+    ((text,),) = ws.rows(f"SELECT group_concat({_SPAN}) {_BETWEEN}", *keys)
+    return np.divmod(np.fromstring(text or "", np.int64, sep=","), 1 << 30)
 
 
 def subjects(ws: Workspace, quantity: Quantity) -> list[str]:

@@ -149,6 +149,8 @@ def test_no_flipped_bit_changes_an_array_unnoticed(values):
         "UPDATE chunks SET data = CAST(x'03' || substr(data, 2) AS BLOB)",
         "UPDATE statement_days SET data = CAST(x'05' || substr(data, 2) AS BLOB)",
         f"UPDATE interval_values SET value = 48 WHERE {ONE_PRICE}",
+        "DELETE FROM interval_values WHERE quantity = 'capability_price'",
+        "DELETE FROM value_checksums WHERE quantity = 'capability_price'",
     ],
 )
 def test_an_upgraded_workspace_gives_no_figure_from_altered_data(tmp_path, run, sql):
