@@ -12,10 +12,11 @@ import numpy as np
 from regdesk.core.arrays import Floats, Ints, divide, known, unknown
 from regdesk.core.clock import HOUR, READING
 from regdesk.features.audit.compare import firm_determinants
-from regdesk.features.audit.result import Audit, AuditRows
+from regdesk.features.audit.result import AuditRows
 from regdesk.features.audit.score_sample import spread
 from regdesk.features.calibration.credits import printed_ratios
 from regdesk.features.calibration.fit import FEWEST_ROWS, fits, is_close
+from regdesk.features.calibration.sides import BothSides
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.traces import day_signal, day_window, signal_channels
@@ -39,9 +40,9 @@ def shifted_mileage(signal: Floats, start: Ints, end: Ints, offsets_s: Ints) -> 
 _MOST_DAYS = 4
 
 
-def offsets_by_mileage(inputs: Inputs, audit: Audit, offsets: Sequence[int]) -> list[int]:
+def offsets_by_mileage(inputs: Inputs, sides: BothSides, offsets: Sequence[int]) -> list[int]:
     """Return those of `offsets` that reproduce the ratios, or all if the ratios cannot decide."""
-    rows, period = audit.rows, audit.period
+    rows, period = sides.rows, sides.period
     days, day_index = list(period.days()), period.day_index(rows.intervals.start)
     hourly = np.array([inputs.has_regd_ratio(day) for day in days])[day_index]
     theirs = rows.theirs.determinants.mileage_ratio
@@ -57,7 +58,7 @@ def offsets_by_mileage(inputs: Inputs, audit: Audit, offsets: Sequence[int]) -> 
     compared = known(ours).all(axis=0)
     if compared.sum() < FEWEST_ROWS:
         return list(offsets)
-    table = fits(ours[:, compared], printed_ratios(audit, rows.ours.ratios.slack)[compared])
+    table = fits(ours[:, compared], printed_ratios(sides, rows.ours.ratios.slack)[compared])
     leader = table.misfit.argmin()
     decisive = is_close(table.misfit[leader], table.within_tolerance[leader])
     return list(tried[table.tied].tolist() if decisive else offsets)

@@ -8,9 +8,9 @@ from regdesk.core import quality
 from regdesk.core.arrays import Floats, known, position
 from regdesk.core.quality import QualityFlag
 from regdesk.features.audit import variance
-from regdesk.features.audit.result import Audit
 from regdesk.features.calibration.fit import FEWEST_ROWS, HALF_A_MISS, PrintedFigure
 from regdesk.features.calibration.result import FitTarget, Ranking, Skipped, rank
+from regdesk.features.calibration.sides import BothSides
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.job import settle_inputs
@@ -38,9 +38,9 @@ _NO_LOC = Skipped(
 )
 
 
-def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
+def rank_ratios(sides: BothSides) -> Ranking | Skipped | None:
     """Rank the choices of RegA floor, or return None if the resource never followed RegD."""
-    rows, period = audit.rows, audit.period
+    inputs, rows, period = sides.inputs, sides.rows, sides.period
     regd = np.array([inputs.has_regd_ratio(day) for day in period.days()])
     if not regd.any():
         return None
@@ -49,41 +49,41 @@ def rank_ratios(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
     estimated = estimates.within(rows.ours.quality_flags)
     wanted = regd[period.day_index(rows.intervals.start)] & known(theirs) & ~estimated
     tried = [{"rega_floor": choice} for choice in SETTINGS["rega_floor"].choices]
-    settled = [_settled(inputs, audit, values) for values in tried]
+    settled = [_settled(sides, values) for values in tried]
     slack = np.nan_to_num([each.ratios.slack for each in settled]).min(axis=0)
-    printed = printed_ratios(audit, slack)
+    printed = printed_ratios(sides, slack)
     in_use = {"rega_floor": inputs.settings.interpretations.rega_floor}
     ours = np.array([each.determinants.mileage_ratio[wanted] for each in settled])
     return rank(FitTarget.MILEAGE_RATIO, tried, ours, printed[wanted], in_use) or _NO_RATIOS
 
 
-def printed_ratios(audit: Audit, slack: Floats) -> PrintedFigure:
+def printed_ratios(sides: BothSides, slack: Floats) -> PrintedFigure:
     """Return the statement's ratio in each audit row. `slack` allows for Data Miner's rounding."""
-    theirs, tolerances = audit.rows.theirs, audit.settings.tolerances
+    theirs, tolerances = sides.rows.theirs, sides.inputs.settings.tolerances
     ratio = theirs.determinants.mileage_ratio
     rounding = theirs.rounding.mileage_ratio + slack + 1e-9
     scale = HALF_A_MISS * _USUAL.ratio_share * np.abs(ratio) + 1e-6
     tolerance = tolerances.ratio_share * np.abs(ratio) + rounding
-    return PrintedFigure(audit.rows.intervals.start, ratio, rounding, scale, tolerance)
+    return PrintedFigure(sides.rows.intervals.start, ratio, rounding, scale, tolerance)
 
 
-def rank_loc(inputs: Inputs, audit: Audit) -> Ranking | Skipped | None:
+def rank_loc(sides: BothSides) -> Ranking | Skipped | None:
     """Rank the interpretations of LOC, or return None if none bears on this resource.
 
     The other two credits are the statement's, so a wrong score or price counts against no method.
     """
-    rows, options = audit.rows, _loc_options(inputs, audit)
-    if not options:
+    if not (options := _loc_options(sides)):
         return None
+    inputs, rows = sides.inputs, sides.audit.rows
     determinants = variance.stages(rows.theirs.determinants, rows.shadow)[Cause.ARITHMETIC]
     methods = options.get("loc_method", [inputs.settings.interpretations.loc_method])
     others = {name: choices for name, choices in options.items() if name != "loc_method"}
-    by_date = np.array([METHODS.index(method) for method in _methods_by_date(inputs, audit)])
-    by_date = by_date[audit.period.day_index(rows.intervals.start)]
+    by_date = np.array([METHODS.index(method) for method in _methods_by_date(sides)])
+    by_date = by_date[sides.period.day_index(rows.intervals.start)]
     tried, dollars = [], []
     for chosen in itertools.product(*others.values()):
         values = dict(zip(others, chosen, strict=True))
-        owed = _settled(inputs, audit, values).make_whole
+        owed = _settled(sides, values).make_whole
         cents = cents_by_method(
             rows.intervals, determinants, owed.pool_share, owed.offer_per_mwh, owed.lost
         )
@@ -107,13 +107,13 @@ def _allowed(tolerances: Tolerances, billed: Floats) -> Floats:
     return np.maximum(tolerances.loc_dollars, tolerances.loc_share * np.abs(billed))
 
 
-def _loc_options(inputs: Inputs, audit: Audit) -> dict[str, list[str]]:
+def _loc_options(sides: BothSides) -> dict[str, list[str]]:
     """Return the choices of each interpretation that bears on this unit, the default first."""
-    settlement, options = audit.settlement, {}
+    inputs, settlement, options = sides.inputs, sides.settlement, {}
     if settlement.energy is None:
         return {}
     if not settlement.energy.unit.hydro.all():
-        usual = set(_methods_by_date(inputs, audit))
+        usual = set(_methods_by_date(sides))
         default = usual.pop() if len(usual) == 1 else "by-date"
         options["loc_method"] = list(dict.fromkeys([default, *METHODS]))
     if any(settlement.resource.on(day).kind in HAS_SHOULDERS for day in settlement.period.days()):
@@ -123,15 +123,16 @@ def _loc_options(inputs: Inputs, audit: Audit) -> dict[str, list[str]]:
     return options
 
 
-def _methods_by_date(inputs: Inputs, audit: Audit) -> list[str]:
-    return [inputs.in_force(day)["loc_method"].name for day in audit.period.days()]
+def _methods_by_date(sides: BothSides) -> list[str]:
+    return [sides.inputs.in_force(day)["loc_method"].name for day in sides.period.days()]
 
 
-def _settled(inputs: Inputs, audit: Audit, values: Values) -> SettledIntervals:
-    """Return the settlement under other interpretations, on the audit's rows."""
-    period, settings = audit.period, inputs.settings.with_values(values)
+def _settled(sides: BothSides, values: Values) -> SettledIntervals:
+    """Return the settlement under other interpretations, on the rows of `sides`."""
+    inputs, period = sides.inputs, sides.period
+    settings = inputs.settings.with_values(values)
     if settings == inputs.settings:
-        return audit.rows.ours
+        return sides.rows.ours
     trial = Inputs(inputs.ws, inputs.resource, settings=settings)
     rows = settle_inputs(trial, Assignments(trial, period), period).rows
-    return rows.picked(position(rows.intervals.key, audit.rows.intervals.key))
+    return rows.picked(position(rows.intervals.key, sides.rows.intervals.key))

@@ -1,5 +1,6 @@
 """Measures how well each candidate reproduces the statement, unswayed by a few wrong rows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,19 +67,32 @@ def fits(ours: Floats, printed: PrintedFigure, possible: Bools | bool = True) ->
 
     Only the candidates that other evidence leaves `possible` can lead or tie.
     """
-    missed, difference = misses(ours, printed), np.abs(ours - printed.value)
-    misfit = missed.mean(axis=1)
-    leader = np.where(possible, misfit, np.inf).argmin()
-    distinct = np.abs(ours - ours[leader]) > printed.rounding
-    worse = (missed - missed[leader]) * distinct
     allowed = np.maximum(printed.tolerance, printed.rounding)
+    misfit, tied = _against_leader(ours, printed, possible)
     return Fits(
         misfit=misfit,
-        median_difference=np.median(difference, axis=1),
-        within_tolerance=(difference <= allowed).mean(axis=1),
-        bias=np.median((ours - printed.value) / printed.scale, axis=1),
-        tied=possible & (worse.sum(axis=1) <= LEAST_SIGMAS * np.sqrt((worse**2).sum(axis=1))),
+        median_difference=np.array([np.median(np.abs(each - printed.value)) for each in ours]),
+        within_tolerance=np.array(
+            [np.mean(np.abs(each - printed.value) <= allowed) for each in ours]
+        ),
+        bias=np.array([np.median((each - printed.value) / printed.scale) for each in ours]),
+        tied=tied,
     )
+
+
+def _against_leader(
+    ours: Sequence[Floats] | Floats, printed: PrintedFigure, possible: Bools | bool = True
+) -> tuple[Floats, Bools]:
+    """Return each candidate's misfit, and whether it ties. One at a time takes little memory."""
+    misfit = np.array([misses(each, printed).mean() for each in ours])
+    leader = ours[np.where(possible, misfit, np.inf).argmin()]
+    least = misses(leader, printed)
+
+    def ties(each: Floats) -> bool:
+        worse = (misses(each, printed) - least) * (np.abs(each - leader) > printed.rounding)
+        return bool(worse.sum() <= LEAST_SIGMAS * np.sqrt((worse**2).sum()))
+
+    return misfit, possible & np.array([ties(each) for each in ours])
 
 
 def is_plain_bias(in_use: Floats, ours: Floats, printed: PrintedFigure) -> bool:
@@ -87,4 +101,4 @@ def is_plain_bias(in_use: Floats, ours: Floats, printed: PrintedFigure) -> bool:
     A longer link delay lowers the score, so some delay comes near a statement that is just too low.
     """
     shifted = in_use + np.median(printed.value - in_use)
-    return not fits(np.vstack([ours, shifted]), printed).tied[:-1].any()
+    return not _against_leader([*ours, shifted], printed)[1][:-1].any()

@@ -5,11 +5,11 @@ from datetime import date
 
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.core.progress import Progress, quiet
-from regdesk.features.audit.job import audit_inputs
+from regdesk.core.progress import Progress, part, quiet
 from regdesk.features.calibration.credits import rank_loc, rank_ratios
 from regdesk.features.calibration.result import CLOCK, DELAY, Calibration, Ranking, Skipped
 from regdesk.features.calibration.scoring import rank_scores
+from regdesk.features.calibration.sides import BothSides
 from regdesk.features.data.editing.resource_settings import ResourceSettings
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.resource import Resource
@@ -104,19 +104,14 @@ def calibrate(
 ) -> Calibration:
     """Rank the interpretations that apply by how well they reproduce the period's statement."""
     inputs = Inputs(ws, resource)
-    stated = inputs.worth_computing(period)
-    audit = audit_inputs(inputs, stated, lambda share, doing: progress(0.2 * share, doing))
-    outcomes = [
-        rank_scores(inputs, audit, lambda share, doing: progress(0.2 + 0.75 * share, doing)),
-        rank_ratios(inputs, audit),
-        rank_loc(inputs, audit),
-    ]
+    sides = BothSides(inputs, inputs.worth_computing(period), progress)
+    outcomes = [rank_scores(sides, part(progress, 1, 5, 4)), rank_ratios(sides), rank_loc(sides)]
     offsets = {series.treatment.clock_offset_s for series in own_series(ws, resource, period)}
     return Calibration(
         resource=resource,
         period=period,
         settings=inputs.settings,
-        simulated=audit.settlement.simulated,
+        simulated=sides.settlement.simulated,
         rankings=tuple(each for each in outcomes if isinstance(each, Ranking)),
         skipped=tuple(each for each in outcomes if isinstance(each, Skipped)),
         clock_corrections_s=tuple(sorted(offsets)),

@@ -83,7 +83,7 @@ class Ranking:
     clock_from_mileage: bool
     """Whether the statement's mileage ratios show that the telemetry's clock is off."""
     audit_found_delay: bool = False
-    """Whether the audit, where each half hour may have its own link delay, found one that fits."""
+    """Nothing here fits, but the audit, where each half hour may have its own link delay, does."""
 
     @property
     def best(self) -> Candidate:

@@ -14,11 +14,11 @@ from regdesk.core.clock import HOUR, INTERVAL, READING
 from regdesk.core.progress import Progress, part
 from regdesk.features.audit import score_sample
 from regdesk.features.audit.compare import firm_determinants
-from regdesk.features.audit.result import Audit
 from regdesk.features.audit.trial_scores import LARGEST_OFFSET, THREE_PART
 from regdesk.features.calibration.clock import offsets_by_mileage
 from regdesk.features.calibration.fit import FEWEST_ROWS, HALF_A_MISS, PrintedFigure, misses
 from regdesk.features.calibration.result import CLOCK, DELAY, FitTarget, Ranking, Skipped, rank
+from regdesk.features.calibration.sides import BothSides
 from regdesk.features.calibration.timing import CLEARLY, Timing, equivalents, likeliest_timings
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
@@ -41,8 +41,8 @@ _TOO_FEW = Skipped(
 )
 
 
-def rank_scores(inputs: Inputs, audit: Audit, progress: Progress) -> Ranking | Skipped:
-    search = _Search(inputs, audit, progress)
+def rank_scores(sides: BothSides, progress: Progress) -> Ranking | Skipped:
+    search = _Search(sides, progress)
     if len(search.intervals) < FEWEST_ROWS:
         return _TOO_FEW
     near = search.around(0)
@@ -52,16 +52,17 @@ def rank_scores(inputs: Inputs, audit: Audit, progress: Progress) -> Ranking | S
             return far
     if near is None:
         return _TOO_FEW
-    return replace(near, audit_found_delay=any(each.link_delay_s for each in audit.scoring))
+    varies = not near.best.fits and any(each.link_delay_s for each in sides.audit.scoring)
+    return replace(near, audit_found_delay=varies)
 
 
-def _comparable(audit: Audit) -> tuple[Intervals, PrintedFigure]:
-    rows = audit.rows
+def _comparable(sides: BothSides) -> tuple[Intervals, PrintedFigure]:
+    rows = sides.rows
     theirs = rows.theirs
     both = known(firm_determinants(rows.ours).score + theirs.determinants.score)
     wanted = both & (rows.ours.abandoned == 0) & (theirs.determinants.mw != 0)
     scale = np.full(len(rows), HALF_A_MISS * Tolerances().score)
-    tolerance = np.full(len(rows), audit.settings.tolerances.score)
+    tolerance = np.full(len(rows), sides.inputs.settings.tolerances.score)
     score, rounding = theirs.determinants.score, theirs.rounding.score + 1e-9
     printed = PrintedFigure(rows.intervals.start, score, rounding, scale, tolerance)
     return rows.intervals[wanted], printed[wanted]
@@ -74,10 +75,11 @@ def _named(timing: Timing) -> Values:
 class _Search:
     """Tries every combination of the score's interpretations at the likely timings."""
 
-    def __init__(self, inputs: Inputs, audit: Audit, progress: Progress) -> None:
-        self._inputs, self._audit, self._progress = inputs, audit, progress
-        self._period = audit.period
-        self.intervals, self._printed = _comparable(audit)
+    def __init__(self, sides: BothSides, progress: Progress) -> None:
+        inputs = sides.inputs
+        self._inputs, self._sides, self._progress = inputs, sides, progress
+        self._period = sides.period
+        self.intervals, self._printed = _comparable(sides)
         compared = self._period.days_at(self.intervals.start)
         three_part = any(inputs.in_force(day).needs(Needed.CORRELATION) for day in compared)
         self._first_hours, self._second_hours, self._last_hours = _HOURS[three_part]
@@ -92,7 +94,7 @@ class _Search:
     def around(self, base: int) -> Ranking | None:
         """Return the ranking at the best timings near the offset `base` [s], and at that in use."""
         sample = self._sample(base, self._last_hours)
-        possible = offsets_by_mileage(self._moved(base), self._audit, _NEAR)
+        possible = offsets_by_mileage(self._moved(base), self._sides, _NEAR)
         samples = sample.thinned(self._first_hours), sample.thinned(self._second_hours)
         timings = likeliest_timings(
             self._least_misfit, samples, possible, self._as_set.delay_s, part(self._progress, 0, 2)
@@ -105,11 +107,13 @@ class _Search:
         if self._as_set not in ours:
             unmoved = self._sample(0, self._last_hours) if base else sample
             ours[self._as_set] = unmoved.scores(self._interpretations)
+        printed = self._printed[sample.rows]
+        del sample, samples  # A month of telemetry need not stay in memory while ranking.
         return rank(
             FitTarget.SCORE,
             [values | _named(timing) for timing in ours for values in self._tried],
             np.concatenate(list(ours.values())),
-            self._printed[sample.rows],
+            printed,
             stored=self._in_use | _named(self._as_set),
             available=len(self.intervals),
             offsets=[base + each for each in possible] + [0] * (possible == _NEAR),
@@ -125,7 +129,8 @@ class _Search:
         return min([0, *_FAR], key=lambda offset: misfit(offset) + CLEARLY * bool(offset))
 
     def _moved(self, offset: int) -> Inputs:
-        return Inputs(self._inputs.ws, self._inputs.resource, clock_offset_s=offset)
+        inputs = self._inputs
+        return Inputs(inputs.ws, inputs.resource, clock_offset_s=offset) if offset else inputs
 
     def _sample(self, offset: int, most_hours: int) -> score_sample.ScoreSample:
         inputs = self._moved(offset)
