@@ -59,7 +59,8 @@ def audit_inputs(inputs: Inputs, period: Period, progress: Progress = quiet) -> 
     months = list(_months(inputs, inputs.worth_computing(period)))
     span = Period(min(each.judged.first for each in months), months[-1].judged.last)
     assignments = Assignments(inputs, span)
-    inputs.kept_days = {}  # Loading the telemetry again would cost more than the fit itself.
+    # Loading the telemetry again would cost more than the fit itself.
+    inputs.kept_days = inputs.kept_days or {}
     whole = settle_inputs(inputs, assignments, span, progress)
     pieces: list[AuditRows] = []
     drifts, set_ups = [], []

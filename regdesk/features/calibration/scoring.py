@@ -5,11 +5,13 @@ hours, the likeliest on more, and the last few on the whole sample.
 """
 
 import itertools
+from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from regdesk.core.arrays import Floats, known
+from regdesk.core.arrays import Bools, Floats, Ints, known
 from regdesk.core.clock import HOUR, INTERVAL, READING
 from regdesk.core.progress import Progress, part
 from regdesk.features.audit import score_sample
@@ -32,6 +34,7 @@ _FAR = [way * size for size in (INTERVAL, HOUR, 4 * HOUR, 5 * HOUR) for way in (
 """An interval's end taken for its start, standard time in summer, and UTC taken for Eastern."""
 _HOURS = {False: (24, 120, 744), True: (4, 24, 192)}
 """How many hours the three rounds score, by whether it is the far slower three-part score."""
+_HOURS_IN_MEMORY = 96
 
 _TOO_FEW = Skipped(
     FitTarget.SCORE,
@@ -72,6 +75,14 @@ def _named(timing: Timing) -> Values:
     return {DELAY: timing.delay_s, CLOCK: timing.offset_s}
 
 
+class _Moved(NamedTuple):
+    """The resource's data, with an offset added to its clock."""
+
+    offset_s: int
+    inputs: Inputs
+    assignments: Assignments
+
+
 class _Search:
     """Tries every combination of the score's interpretations at the likely timings."""
 
@@ -80,6 +91,7 @@ class _Search:
         self._inputs, self._sides, self._progress = inputs, sides, progress
         self._period = sides.period
         self.intervals, self._printed = _comparable(sides)
+        self._hour = self.intervals.start // HOUR
         compared = self._period.days_at(self.intervals.start)
         three_part = any(inputs.in_force(day).needs(Needed.CORRELATION) for day in compared)
         self._first_hours, self._second_hours, self._last_hours = _HOURS[three_part]
@@ -93,27 +105,32 @@ class _Search:
 
     def around(self, base: int) -> Ranking | None:
         """Return the ranking at the best timings near the offset `base` [s], and at that in use."""
-        sample = self._sample(base, self._last_hours)
-        possible = offsets_by_mileage(self._moved(base), self._sides, _NEAR)
-        samples = sample.thinned(self._first_hours), sample.thinned(self._second_hours)
+        moved = self._moved(base)
+        possible = offsets_by_mileage(moved.inputs, self._sides, _NEAR)
+        hours = score_sample.spread(self._hour, self._last_hours)
+        first, second = (self._during(hours, n) for n in (self._first_hours, self._second_hours))
+        sample = self._sample(moved, first | second)
+        samples = sample.only(first), sample.only(second)
         timings = likeliest_timings(
             self._least_misfit, samples, possible, self._as_set.delay_s, part(self._progress, 0, 2)
         )
-        ours: dict[Timing, Floats] = {}
-        for done, timing in enumerate(timings):
-            self._progress((1 + done / len(timings)) / 2, "Ranking the interpretations")
-            alike = [Timing(base + offset, delay) for offset, delay in equivalents(timing, sample)]
-            ours |= dict.fromkeys(alike, sample.scores(self._interpretations, *timing))
+        tried = {
+            Timing(base + offset, delay): timing
+            for timing in timings
+            for offset, delay in equivalents(timing, sample)
+        }
+        del sample, samples
+        if not base:
+            tried.setdefault(self._as_set, self._as_set)
+        rows, scores = self._scores(moved, hours, set(tried.values()))
+        ours = {named: scores[timing] for named, timing in tried.items()}
         if self._as_set not in ours:
-            unmoved = self._sample(0, self._last_hours) if base else sample
-            ours[self._as_set] = unmoved.scores(self._interpretations)
-        printed = self._printed[sample.rows]
-        del sample, samples  # A month of telemetry need not stay in memory while ranking.
+            ours |= self._scores(self._moved(0), hours, {self._as_set})[1]
         return rank(
             FitTarget.SCORE,
             [values | _named(timing) for timing in ours for values in self._tried],
             np.concatenate(list(ours.values())),
-            printed,
+            self._printed[rows],
             stored=self._in_use | _named(self._as_set),
             available=len(self.intervals),
             offsets=[base + each for each in possible] + [0] * (possible == _NEAR),
@@ -124,20 +141,36 @@ class _Search:
 
         def misfit(offset: int) -> float:
             self._progress(1, "Trying other time zones")
-            return self._least_misfit(self._sample(offset, self._first_hours), self._as_set)
+            sample = self._sample(self._moved(offset), self._during(self._hour, self._first_hours))
+            return self._least_misfit(sample, self._as_set)
 
         return min([0, *_FAR], key=lambda offset: misfit(offset) + CLEARLY * bool(offset))
 
-    def _moved(self, offset: int) -> Inputs:
-        inputs = self._inputs
-        return Inputs(inputs.ws, inputs.resource, clock_offset_s=offset) if offset else inputs
+    def _moved(self, offset: int) -> _Moved:
+        inputs = Inputs(self._inputs.ws, self._inputs.resource, clock_offset_s=offset)
+        return _Moved(offset, inputs, Assignments(inputs, self._period))
 
-    def _sample(self, offset: int, most_hours: int) -> score_sample.ScoreSample:
-        inputs = self._moved(offset)
-        assignments = Assignments(inputs, self._period)
-        hour = self.intervals.start // HOUR
-        wanted = np.isin(hour, score_sample.spread(hour, most_hours))
-        return score_sample.load(inputs, assignments, self.intervals, wanted)
+    def _during(self, hours: Ints, most: int) -> Bools:
+        """Mark the intervals of up to `most` of these hours, evenly spaced."""
+        return np.isin(self._hour, score_sample.spread(hours, most))
+
+    def _sample(self, moved: _Moved, wanted: Bools) -> score_sample.ScoreSample:
+        if not moved.offset_s:
+            moved.inputs.kept_days = dict(self._inputs.kept_days or {})
+        return score_sample.load(moved.inputs, moved.assignments, self.intervals, wanted)
+
+    def _scores(
+        self, moved: _Moved, hours: Ints, timings: set[Timing]
+    ) -> tuple[Ints, dict[Timing, Floats]]:
+        """Return the rows of these hours, and their scores at each timing."""
+        rows, parts = [], defaultdict(list)
+        for done in range(0, len(hours), _HOURS_IN_MEMORY):
+            self._progress((1 + done / len(hours)) / 2, "Ranking the interpretations")
+            sample = self._sample(moved, np.isin(self._hour, hours[done:][:_HOURS_IN_MEMORY]))
+            rows.append(sample.rows)
+            for timing in timings:
+                parts[timing].append(sample.scores(self._interpretations, *timing))
+        return np.concatenate(rows), {timing: np.hstack(parts[timing]) for timing in timings}
 
     def _least_misfit(self, sample: score_sample.ScoreSample, timing: Timing) -> float:
         missed = misses(sample.scores(self._interpretations, *timing), self._printed[sample.rows])
