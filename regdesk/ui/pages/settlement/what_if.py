@@ -22,7 +22,25 @@ from regdesk.ui.widgets.plot import Plot
 from regdesk.ui.widgets.tables import TableView
 
 
-class WhatIfTab(Panel[WhatIf]):
+class _Summary:
+    """All that the tab shows. A fleet's takes too long to add up on the UI thread."""
+
+    def __init__(self, result: WhatIf) -> None:
+        self.period, self.tried = result.period, [pair.tried for pair in result.pairs]
+        whole = all(amount.is_complete for amount in result.amounts("total"))
+        self.headline = what_if.headline(result), Tone.INFO if whole else Tone.WARNING
+        self.table, self.daily = what_if.what_if_table(result), result.daily_dollars()
+        errors = [str(error) for each in self.tried for error in each.errors]
+        notes = {
+            "What it had to assume": what_if.assumptions(result) or ["Nothing."],
+            "Estimated or unknown": errors + what_if.flag_notes(result),
+        }
+        causes = [SectionLine(text, (dollars,)) for text, dollars in what_if.cause_lines(result)]
+        self.sections = [Section("Where the change comes from", causes)] if causes else []
+        self.sections += [Section(title, notes=lines) for title, lines in notes.items() if lines]
+
+
+class WhatIfTab(Panel[_Summary]):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         titles = {name: rule_set_title(name) for name in reversed(rule_sets())}
@@ -57,7 +75,7 @@ class WhatIfTab(Panel[WhatIf]):
         self.rule_set.edited.connect(self.reload)
         self.show_calculation.toggled.connect(lambda on: self._views.setCurrentIndex(int(on)))
 
-    def job(self, selection: Selection) -> Job[WhatIf]:
+    def job(self, selection: Selection) -> Job[_Summary]:
         tried, fleet = rule_sets()[self.rule_set.value()], selection.resources
         period, split = selection.period, ProductSplit()
         self._split.setVisible(len(tried.products) > 1)
@@ -65,25 +83,16 @@ class WhatIfTab(Panel[WhatIf]):
             percent = self.up_share.value()
             share = split.up_share if percent is None else percent / 100
             split = ProductSplit(share, self.up_mw.value(), self.down_mw.value())
-        return lambda ws, progress: what_if.what_if(ws, fleet, period, tried, progress, split)
+        return lambda ws, step: _Summary(what_if.what_if(ws, fleet, period, tried, step, split))
 
-    def display(self, result: WhatIf) -> None:
-        whole = all(amount.is_complete for amount in result.amounts("total"))
-        self.headline.set(what_if.headline(result), Tone.INFO if whole else Tone.WARNING)
-        self.table.set_table(what_if.what_if_table(result))
-        errors = [str(error) for pair in result.pairs for error in pair.tried.errors]
-        notes = {
-            "Assumptions": what_if.assumptions(result) or ["Nothing."],
-            "Estimated or unknown": errors + what_if.flag_notes(result),
-        }
-        causes = [SectionLine(text, (dollars,)) for text, dollars in what_if.cause_lines(result)]
-        sections = [Section("Where the change comes from", causes)] if causes else []
-        sections += [Section(title, notes=lines) for title, lines in notes.items() if lines]
-        self.assumed.set_sections(sections)
-        self.credits.set_settlements([pair.tried for pair in result.pairs])
+    def display(self, result: _Summary) -> None:
+        self.headline.set(*result.headline)
+        self.table.set_table(result.table)
+        self.assumed.set_sections(result.sections)
+        self.credits.set_settlements(result.tried)
 
         cuts = edges(result.period, Resolution.DAY)
-        day, (real, tried) = np.diff(cuts), result.daily_dollars()
+        day, (real, tried) = np.diff(cuts), result.daily
         self.chart.clear()
         self.chart.bars("Real", cuts[:-1] + 0.3 * day, real, 0.38 * day, "faint")
         self.chart.bars("What-if", cuts[:-1] + 0.7 * day, tried, 0.38 * day, 0)
