@@ -168,7 +168,7 @@ def audited_intervals(fleet: FleetAudit, progress: Progress = quiet) -> Table:
 def _intervals(audit: Audit) -> Table:
     rows = audit.rows
     checked = rows.in_totals & rows.examined.any(axis=1)
-    results = np.where(rows.fully_checked, AGREES, PARTLY_CHECKED).astype(object)
+    results = np.array([PARTLY_CHECKED, AGREES], object)[rows.fully_checked.astype(int)]
     results[~checked] = NOT_CHECKED
     flags = rows.flagged @ (1 << np.arange(len(Cause)))
     for bits in np.unique(flags[flags > 0]):

@@ -1,12 +1,22 @@
 """Loads a generator's energy side: LMPs, curves and limits at every five minutes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from regdesk.core import clock
-from regdesk.core.arrays import Bools, Floats, Ints, divide, first_known, known, union, unknown
+from regdesk.core.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    divide,
+    first_known,
+    kept,
+    known,
+    union,
+    unknown,
+)
 from regdesk.core.clock import HOUR, INTERVAL, Period
 from regdesk.core.errors import InputError
 from regdesk.core.quality import QualityFlag
@@ -177,7 +187,10 @@ def energy_side(
     quality_flags *= unit.sells_energy
     passed_on = quality_flags[ramps.interval] & _OF_SHOULDERS
     np.bitwise_or.at(quality_flags, ramps.paid_in, passed_on * unit.has_shoulders[ramps.paid_in])
-    return EnergySide(unit, holding, lost, quality_flags)
+    arrays = {name: kept(each) for name, each in vars(unit).items() if name != "curves"}
+    return EnergySide(
+        replace(unit, **arrays), holding.compact(), lost.compact(), kept(quality_flags)
+    )
 
 
 def _timeline(period: Period, intervals: Intervals) -> Ints:

@@ -131,7 +131,7 @@ def trace(ws: Workspace, resource: Resource, start: int, end: int) -> Trace:
     period = Period.spanning(start, end)
     assignments = Assignments(inputs, period)
     days = Trace.join([day_trace(inputs, assignments, day) for day in period.days()])
-    return days[slice(*np.searchsorted(days.time, (start, end)))]
+    return days[(start <= days.time) & (days.time < end)]  # A slice would keep the whole days.
 
 
 def day_trace(inputs: Inputs, assignments: Assignments, day: date) -> Trace:
