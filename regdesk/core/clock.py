@@ -187,6 +187,7 @@ def business_days_after(day: date, count: int) -> date:
     return day
 
 
+@lru_cache
 def _nerc_holidays(year: int) -> set[date]:
     def first(weekday: int, month: int, day: int) -> date:
         earliest = date(year, month, day)

@@ -39,7 +39,8 @@ class TelemetryChecker:
     ) -> None:
         self._resource, self._sources, self._evidence = resource, sources, evidence
         self._series = series
-        samples = CheckSamples.join(evidence.days)
+        samples = CheckSamples.join(evidence.days, compact=True)
+        evidence.days.clear()  # or a month would be in memory twice
         self._time, self._raising = samples.time, samples.raising
         self._signal, self._output = samples.signal, samples.output
         self._basepoint = samples.basepoint

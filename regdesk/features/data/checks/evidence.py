@@ -78,11 +78,12 @@ def gather_evidence(inputs: Inputs, days: Iterable[date]) -> dict[CheckedSeries,
         stuck[1] &= signals.response_mw[_OWN_DAY] != 0
         sampled = np.array([values[_OWN_DAY][::_EVERY] for values in channels])
         is_load = inputs.resource.on(day).kind == ResourceKind.DEMAND
-        raising = np.full(sampled.shape[1], -1.0 if is_load else 1.0)
+        raising = np.broadcast_to(-1.0 if is_load else 1.0, sampled.shape[1])
         for sources, own in _series_in_use(inputs, day, time):
             evidence = found.setdefault(sources, CheckEvidence())
             signal, output, basepoint = np.where(own[::_EVERY], sampled, np.nan)
-            evidence.days.append(CheckSamples(time[::_EVERY], signal, output, basepoint, raising))
+            day_long = CheckSamples(time[::_EVERY].copy(), signal, output, basepoint, raising)
+            evidence.days.append(day_long)
             evidence.assigned_by_day.append(assigned)
             for series, still in zip(sources[:2], stuck, strict=True):
                 if series and (still & own).any():
