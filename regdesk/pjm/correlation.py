@@ -104,13 +104,13 @@ def _best(r: Floats, choices: Sequence[Interpretations]) -> Iterator[tuple[Float
         by_sum = each.shift_choice == "sum"
         best = _earliest_peak(r + delays[:, None]) if by_sum else by_correlation()
         accuracy = np.clip(r[best, np.arange(len(best))], 0, 1)
-        yield accuracy, (accuracy > 0) * delays[best]
+        yield accuracy, np.where(accuracy > 0, delays[best], 0.0)
 
 
 def _earliest_peak(merit: Floats) -> Ints:
     """Each sample's shift with the most merit, the earliest on a tie."""
     near_top = (merit >= merit.max(axis=0) - _TIE).view(np.uint8)
-    return SHIFTS - (near_top * _EARLINESS).max(axis=0, initial=1).astype(np.int64)
+    return np.asarray(SHIFTS - (near_top * _EARLINESS).max(axis=0, initial=1), np.int64)
 
 
 def _windows(values: Floats) -> tuple[Floats, Floats, Floats]:

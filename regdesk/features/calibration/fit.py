@@ -85,7 +85,7 @@ def _against_leader(
 ) -> tuple[Floats, Bools]:
     """Return each candidate's misfit, and whether it ties. One at a time takes little memory."""
     misfit = np.array([misses(each, printed).mean() for each in ours])
-    leader = ours[np.where(possible, misfit, np.inf).argmin()]
+    leader = ours[int(np.where(possible, misfit, np.inf).argmin())]
     least = misses(leader, printed)
 
     def ties(each: Floats) -> bool:

@@ -1,6 +1,7 @@
 """Loads a generator's energy side: LMPs, curves and limits at every five minutes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -187,10 +188,8 @@ def energy_side(
     quality_flags *= unit.sells_energy
     passed_on = quality_flags[ramps.interval] & _OF_SHOULDERS
     np.bitwise_or.at(quality_flags, ramps.paid_in, passed_on * unit.has_shoulders[ramps.paid_in])
-    arrays = {name: kept(each) for name, each in vars(unit).items() if name != "curves"}
-    return EnergySide(
-        replace(unit, **arrays), holding.compact(), lost.compact(), kept(quality_flags)
-    )
+    shared: list[Any] = [each if each is curves else kept(each) for each in vars(unit).values()]
+    return EnergySide(Generator(*shared), holding.compact(), lost.compact(), kept(quality_flags))
 
 
 def _timeline(period: Period, intervals: Intervals) -> Ints:
