@@ -162,13 +162,20 @@ def _area_loc(_gap_mw: Floats, _price_gap: Floats, area: Floats) -> Floats:
     return area
 
 
-def loc_rates(curve: Curve, lmp: Floats, desired: Floats, held_at: Floats) -> Floats:
-    """Return LOC [$/h] at `held_at` MW in place of `desired`, with a column for each method."""
+def loc_rates(
+    curve: Curve, lmp: Floats, desired: Floats, held_at: Floats, only: Formula | None = None
+) -> Floats:
+    """Return LOC [$/h] at `held_at` MW in place of `desired`: a column for each method, or one."""
+    formulas = [only] if only else LOC_FORMULAS.values()
     gaps = np.abs(desired - held_at), np.abs(lmp - marginal_cost(curve, desired, held_at))
+    area = _area(curve, lmp, desired, held_at) if LOC_FORMULAS["area"] in formulas else None
+    return np.column_stack([formula(*gaps, area) for formula in formulas])
+
+
+def _area(curve: Curve, lmp: Floats, desired: Floats, held_at: Floats) -> Floats:
     crossing = np.clip(curve.mw_at(lmp), np.minimum(desired, held_at), np.maximum(desired, held_at))
     at_crossing = margin(curve, lmp, crossing)
-    area = sum(np.abs(at_crossing - margin(curve, lmp, end)) for end in (desired, held_at))
-    return np.column_stack([formula(*gaps, area) for formula in LOC_FORMULAS.values()])
+    return np.add(*(np.abs(at_crossing - margin(curve, lmp, end)) for end in (desired, held_at)))
 
 
 def marginal_cost(curve: Curve, desired: Floats, held_at: Floats) -> Floats:

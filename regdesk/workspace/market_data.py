@@ -71,17 +71,21 @@ def load(
     days = (earliest // DAY, int(end) // DAY)
     if ws.has("value_checksums") and ws.rows(checksums.DAMAGED, *series, *days):
         raise damaged()
-    # Fetching takes most of the time, and goes by the number of columns.
-    rows = ws.rows(
-        f"SELECT {_SPAN}, value, import_id << 32 | line {_BETWEEN} AND start + seconds > ?"
-        " ORDER BY start, seconds, import_id",
-        *(*series, earliest, int(end), int(start)),
-    )
-    table = np.array(rows, [("span", np.int64), ("value", np.float64), ("source", np.int64)])
-    table = table if up_to is None else table[table["source"] >> 32 <= up_to]
-    table = table[np.diff(table["span"], append=-1) != 0]
-    starts, seconds = np.divmod(table["span"], 1 << 30)
-    return Stored(starts, seconds, table["value"].copy(), *np.divmod(table["source"], 1 << 32))
+    keys = (*series, earliest, int(end), int(start))
+    chosen = f"{_BETWEEN} AND start + seconds > ? ORDER BY start, seconds, import_id"
+    both = f"SELECT {_SPAN} AS span, import_id << 32 | line AS source {chosen}"
+    (texts,) = ws.rows(f"SELECT group_concat(span), group_concat(source) FROM ({both})", *keys)
+    span, source = map(_integers, texts)
+    values = np.fromiter(chain.from_iterable(ws.rows(f"SELECT value {chosen}", *keys)), np.float64)
+    stored = Stored(*np.divmod(span, 1 << 30), values, *np.divmod(source, 1 << 32))
+    if up_to is not None:
+        stored, span = stored[stored.import_id <= up_to], span[stored.import_id <= up_to]
+    return stored[np.diff(span, append=-1) != 0]
+
+
+def _integers(text: str | None) -> Ints:
+    """Read a `group_concat`. One text is several times quicker to fetch than 105,000 rows."""
+    return np.fromstring(text or "", np.int64, sep=",")
 
 
 def insert(ws: Workspace, import_id: int, values: IntervalValues) -> None:
@@ -105,10 +109,9 @@ def intervals(
     ws: Workspace, quantity: Quantity, subject: str, product: Product, period: Period
 ) -> tuple[Ints, Ints]:
     """Return the start and seconds of each interval near the period that has a value."""
-    # One text is several times quicker to fetch than a year's 105,000 rows.
     keys = (quantity.value, subject, int(product), period.start - DAY - HOUR, period.end)
     ((text,),) = ws.rows(f"SELECT group_concat({_SPAN}) {_BETWEEN}", *keys)
-    return np.divmod(np.fromstring(text or "", np.int64, sep=","), 1 << 30)
+    return np.divmod(_integers(text), 1 << 30)
 
 
 def subjects(ws: Workspace, quantity: Quantity) -> list[str]:

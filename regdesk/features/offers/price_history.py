@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -146,20 +147,26 @@ class Past:
             other = feeds.at(quantity, wanted=wanted) * self._assumed.split.price_share(product)
         return first_known(own, other), known(other)
 
+    @cached_property
+    def _alike(self) -> list[Ints]:
+        """The intervals, grouped by their parameters, rules and availability."""
+        feeds, available = self._feeds, (self.available.most_mw > 0).astype(np.int64)
+        daily = [feeds.inputs.in_force(day) for day in feeds.span.days()]
+        ruled = np.array([daily.index(each) for each in daily])[feeds.span.day_index(feeds.start)]
+        return split_by(self._timeline.index, ruled, available)
+
     def _loc(self, mw: float) -> tuple[Floats, Floats]:
         """Return each interval's LOC per MW: the real one, and as it was known at the time."""
         feeds, assumed, timeline = self._feeds, self._assumed, self._timeline
         start, inputs = feeds.start, feeds.inputs
         if assumed.loc_per_mw is not None:
             return (np.full(len(start), assumed.loc_per_mw),) * 2
-        daily = [inputs.in_force(day) for day in feeds.span.days()]
-        alike = np.array([daily.index(each) for each in daily])[feeds.span.day_index(start)]
         method, most_mw = (
             inputs.settings.interpretations.loc_method,
             first_known(self.available.most_mw, 0.0),
         )
         loc, forecast = unknown((2, len(start)))
-        for rows in split_by(timeline.index, alike, (most_mw > 0).astype(np.int64)):
+        for rows in self._alike:
             first, day = rows[0], clock.day_of(start[rows[0]])
             parameters, held = timeline.choices[timeline.index[first]], min(mw, most_mw[first])
             if not held or assumed.available == AvailableWhen.ALWAYS:

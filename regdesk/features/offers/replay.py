@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from regdesk.core.arrays import Bools, Columns, Floats, Ints, first_known, known
+from regdesk.core.arrays import Bools, Columns, Floats, Ints, first_known, known, unknown
 from regdesk.core.clock import HOUR, INTERVAL
 from regdesk.model.intervals import Intervals
 from regdesk.model.products import Product
@@ -195,7 +196,6 @@ class Replay:
 
 def _mean_before(values: Floats, until: Ints, count: Ints) -> Floats:
     """Return the mean of the `count` values before each index; unknown if one of them is."""
-    back = np.arange(1, count.max() + 1)
-    index = until[:, None] - back
-    window = np.where(index >= 0, values[np.maximum(index, 0)], np.nan)
-    return np.asarray(np.where(back <= count[:, None], window, 0.0).sum(axis=1) / count)
+    most = int(count.max())
+    before = sliding_window_view(np.append(unknown(most), values), most)[until, ::-1]
+    return np.asarray(np.where(np.arange(most) < count[:, None], before, 0.0).sum(axis=1) / count)

@@ -32,10 +32,11 @@ def loc_per_mw(
     up_mw = np.array([0.0 if product == Product.DOWN else mw])
     down_mw = np.array([0.0 if product == Product.UP else mw])
     point = opportunity.set_point(desired, reg_low, reg_high, up_mw, down_mw)
-    chosen = opportunity.loc_formula(rules.value("loc_method", day), method).name
+    chosen = opportunity.loc_formula(rules.value("loc_method", day), method)
     rates, moved = np.zeros(len(prices)), np.flatnonzero(desired != point)
-    by_method = opportunity.loc_rates(curve, prices[moved], desired[moved], point[moved])
-    rates[moved] = by_method[:, opportunity.METHODS.index(chosen)]
+    (rates[moved],) = opportunity.loc_rates(
+        curve, prices[moved], desired[moved], point[moved], chosen
+    ).T
     return divide(rates, mw)
 
 
