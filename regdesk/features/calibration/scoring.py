@@ -34,7 +34,7 @@ _FAR = [way * size for size in (INTERVAL, HOUR, 4 * HOUR, 5 * HOUR) for way in (
 """An interval's end taken for its start, standard time in summer, and UTC taken for Eastern."""
 _HOURS = {False: (24, 120, 744), True: (4, 24, 192)}
 """How many hours the three rounds score, by whether it is the far slower three-part score."""
-_HOURS_IN_MEMORY = 96
+_HOURS_IN_MEMORY = 48
 
 _TOO_FEW = Skipped(
     FitTarget.SCORE,

@@ -241,11 +241,11 @@ class TelemetryChecker:
     def _shift_from_assignments(self, response: Floats) -> int:
         """Return the shift that makes the response's size match the assignments, or 0."""
         moving = movement(response)
-        asked = {shift: movement(self._asked(shift)) for shift in (0, *SHIFTS_S)}
+        unmoved = movement(self._asked())
         errors = {
-            shift: plausibility.mismatch(moving, asked[shift])
+            shift: plausibility.mismatch(moving, asked)
             for shift in SHIFTS_S
-            if plausibility.fits_better(moving, asked[0], asked[shift])
+            if plausibility.fits_better(moving, unmoved, asked := movement(self._asked(shift)))
         }
         return min(errors, key=errors.__getitem__, default=0)
 
