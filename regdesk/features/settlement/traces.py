@@ -144,4 +144,6 @@ def day_trace(inputs: Inputs, assignments: Assignments, day: date) -> Trace:
 
 
 def _held(assignments: Assignments, moments: Ints) -> tuple[Floats, Floats]:
-    return assignments.of(Product.UP).mw_at(moments), assignments.of(Product.DOWN).mw_at(moments)
+    span = moments[0], moments[-1] + 1
+    up, down = (assignments.of(each).between(*span) for each in (Product.UP, Product.DOWN))
+    return up.mw_at(moments), down.mw_at(moments)
