@@ -14,7 +14,7 @@ from regdesk.model.settings import Interpretations
 from regdesk.pjm.qualification import ScoringMethod, TestScoring
 from tests.support.plants import simulate
 
-WAVE = known_waves()[1]
+WAVE = known_waves()[-1]
 DAY = date(2026, 3, 12)
 SCORING = TestScoring(10, ScoringMethod.PRECISION, Product.BOTH, Interpretations(), 0.75)
 

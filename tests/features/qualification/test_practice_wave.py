@@ -34,11 +34,11 @@ def test_no_fault_scores_better_than_on_the_real_wave(shared):
     assert [p for p in PLANTS if score(ours, **p) > score(real, **p) + 0.005] == []
 
 
-def test_a_wide_deadband_or_a_slow_set_point_is_flattered_no_more_than_the_manual_says(shared):
+def test_a_wide_deadband_or_a_slow_set_point_is_not_flattered(shared):
     ours, real = practice_wave(), real_wave(shared)
     plants = [{"deadband": (kind, mw)} for kind in ("signal", "change") for mw in (6, 7.6, 9.6)]
     plants += [{"update": (seconds, 0)} for seconds in (80, 100, 114)]
-    assert max(score(ours, **p) - score(real, **p) for p in plants) < 0.06
+    assert max(score(ours, **p) - score(real, **p) for p in plants) < 0.01
 
 
 @pytest.mark.parametrize("start", [10, 50, 90])

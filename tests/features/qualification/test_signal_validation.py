@@ -12,7 +12,7 @@ from regdesk.features.qualification.start_time import parse_start, parse_start_o
 from tests.support.exports import START, START_UTC, bare_wave, export
 from tests.support.plants import simulate
 
-WAVE = known_waves()[1]
+WAVE = known_waves()[-1]
 LATE = simulate(WAVE, lag=54)
 BEGAN = parse_start(START_UTC)
 
