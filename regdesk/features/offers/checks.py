@@ -101,7 +101,7 @@ def check_offer(
 
 def deadline(day: date) -> str:
     return (
-        f"Offers for {day} close at {rules.value('offers_close', day)} Eastern on"
+        f"The deadline for offers for {day} is {rules.value('offers_close', day)} Eastern on"
         f" {day - timedelta(days=1)}; MW can be updated until"
         f" {rules.value('mw_updates_close', day)} minutes before a period."
     )
