@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from regdesk.core.arrays import Columns, Floats, Ints, pick, position, unknown
+from regdesk.core.arrays import Columns, Floats, Ints, pick, position, union, unknown
 from regdesk.core.clock import DAY, FIRST_DAY, HOUR, LAST_DAY, Period, day_of
 from regdesk.model.products import Product
 from regdesk.model.records import IntervalValues, Quantity
@@ -15,12 +15,13 @@ from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import damaged
 
 _ROWS_AT_ONCE = 200
-_SPAN = "start << 30 | seconds"
+_SPAN, _SOURCE = "start << 30 | seconds", "import_id << 32 | line"
 _ACTIVE = "+import_id IN (SELECT id FROM imports WHERE active)"
-_BETWEEN = (
+_ROWS = (
     "FROM interval_values WHERE quantity = ? AND subject = ? AND product = ? AND start > ?"
-    f" AND start < ? AND {_ACTIVE}"
+    " AND start < ?"
 )
+_BETWEEN = f"{_ROWS} AND {_ACTIVE}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Stored(Columns):
     def covering(self, moments: Ints) -> Ints:
         """For each moment, the shortest row that holds it, or -1."""
         found = np.full(len(moments), -1)
-        for seconds in np.unique(self.seconds)[::-1].tolist():
+        for seconds in union(self.seconds)[::-1].tolist():
             rows = np.flatnonzero(self.seconds == seconds)
             before = np.searchsorted(self.start[rows], moments, side="right") - 1
             holds = (before >= 0) & (moments < self.start[rows[before]] + seconds)
@@ -71,15 +72,18 @@ def load(
     days = (earliest // DAY, int(end) // DAY)
     if ws.has("value_checksums") and ws.rows(checksums.DAMAGED, *series, *days):
         raise damaged()
+    # An import's rows never change, so both queries see the same ones whatever is stored meanwhile.
+    active = ws.rows("SELECT id FROM imports WHERE active AND id <= coalesce(?, id)", up_to)
+    ids = ", ".join(str(id) for (id,) in active)
+    chosen = f"{_ROWS} AND start + seconds > ? AND +import_id IN ({ids})"
     keys = (*series, earliest, int(end), int(start))
-    chosen = f"{_BETWEEN} AND start + seconds > ? ORDER BY start, seconds, import_id"
-    both = f"SELECT {_SPAN} AS span, import_id << 32 | line AS source {chosen}"
-    (texts,) = ws.rows(f"SELECT group_concat(span), group_concat(source) FROM ({both})", *keys)
+    (texts,) = ws.rows(f"SELECT group_concat({_SPAN}), group_concat({_SOURCE}) {chosen}", *keys)
+    rows = ws.rows(f"SELECT value {chosen} ORDER BY start, seconds, import_id", *keys)
     span, source = map(_integers, texts)
-    values = np.fromiter(chain.from_iterable(ws.rows(f"SELECT value {chosen}", *keys)), np.float64)
+    order = np.lexsort((source, span))
+    span, source = span[order], source[order]
+    values = np.fromiter(chain.from_iterable(rows), np.float64)
     stored = Stored(*np.divmod(span, 1 << 30), values, *np.divmod(source, 1 << 32))
-    if up_to is not None:
-        stored, span = stored[stored.import_id <= up_to], span[stored.import_id <= up_to]
     return stored[np.diff(span, append=-1) != 0]
 
 
