@@ -131,13 +131,13 @@ TUNED_ON = (
     cross_talk,
     wrong_sign,
     cubic_valve,
+    stiction,
 )
 HELD_OUT = (
     square_root_valve,
     spikes,
     swelling_gain,
     droop,
-    stiction,
     washout,
     stepping_basepoint,
     staged_units,

@@ -16,6 +16,8 @@ _STANDS_OUT = 2.0
 """A brief dropout misses by this many times what the plant keeps within for 95% of the time."""
 _LASTING = LONGEST_LAG_S // READING
 """A stop of this many readings outlasts any lag."""
+_STALL, _OFTEN = 10, 0.04
+"""A plant sticks if it stalls for this many readings in this share of the moves asked of it."""
 _LOW_CHARGE = 25.0
 """A battery's own limit is taken to be within this many points of 0% or 100%."""
 _AT_LIMIT = 1.0
@@ -55,7 +57,25 @@ def find_dropouts(response_mw: Floats, expected_mw: Floats, still: Bools, mw: fl
     for first, stop in runs(found):
         if stop - first < _LASTING and np.nanmax(miss[first:stop]) <= _STANDS_OUT * common:
             found[first:stop] = False
+    if found.any() and _sticks(response_mw, expected_mw, found, mw):
+        for first, stop in runs(found):
+            jumped = np.ptp(response_mw[max(first - 3, 0) : first + 3]) > 2 * FAR * mw
+            found[first:stop] = jumped or stop - first >= 3 * _LASTING
     return found
+
+
+def _sticks(response_mw: Floats, expected_mw: Floats, stopped: Bools, mw: float) -> bool:
+    """Whether the plant often stalls for 20 s outside these stops too, as a sticking valve does.
+
+    Its longer stalls are then more of the same, unless one begins with a jump or is very long.
+    """
+    given, asked = (
+        np.convolve(each, np.ones(3) / 3, "same") for each in (response_mw, expected_mw)
+    )
+    given, asked = (np.abs(each[_STALL:] - each[:-_STALL]) for each in (given, asked))
+    apart = np.convolve(stopped, np.ones(2 * _STALL + 1))[_STALL:-_STALL] == 0
+    moves = (asked > 0.08 * mw) & known(given) & apart[_STALL:] & apart[:-_STALL]
+    return bool((given < asked / 4)[moves].sum() > max(_OFTEN * moves.sum(), _STALL))
 
 
 def shows_unfitted(dropouts: Bools, response_mw: Floats, signal_mw: Floats, mw: float) -> bool:
