@@ -73,7 +73,8 @@ class FaultChange:
     def status(self) -> str:
         if self.fault and None in (self.before, self.after):
             return "new" if self.before is None else "gone"
-        if abs(self.recovered) < LEAST_POINTS:
+        # A gain or an offset that is too small to name can move the unexplained points this much.
+        if abs(self.recovered) < (LEAST_POINTS if self.fault else 3 * LEAST_POINTS):
             return "same"
         return "better" if self.recovered > 0 else "worse"
 

@@ -8,6 +8,7 @@ from regdesk.features.performance.faults import Fault, examine
 from regdesk.features.performance.plant import Plant
 from regdesk.features.qualification.practice_wave import practice_wave
 from regdesk.model.products import Product
+from tests.support import odd_plants
 from tests.support.plants import Store, real_wave, simulate, wandering
 
 pytestmark = pytest.mark.slow
@@ -205,6 +206,15 @@ def test_one_fault_does_not_hide_another(plant, faults):
 def test_a_late_start_on_a_signal_away_from_zero_is_not_a_dropout():
     signal = np.roll(practice_wave(), -140)
     assert examine(signal * 10, simulate(signal, lag=80), 10).faults == (Fault.LAG,)
+
+
+def test_a_sticking_valve_has_a_dropout_only_where_it_trips():
+    signal = wandering(1201, seed=3)
+    response = 10 * odd_plants.stiction(signal, np.random.default_rng(1))
+    assert Fault.DROPOUT not in examine(signal * 10, response, 10).faults
+    trip = int(np.abs(response[:1000]).argmax())
+    response[trip : trip + 160] = 0
+    assert Fault.DROPOUT in examine(signal * 10, response, 10).faults
 
 
 def test_a_gap_is_not_a_dropout(wave):

@@ -9,7 +9,7 @@ import pytest
 
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.features.performance.before_after import compare_periods
+from regdesk.features.performance.before_after import FaultChange, compare_periods
 from regdesk.features.qualification import kept_tests
 from regdesk.features.qualification.certification import record_test
 from regdesk.pjm.certification import RecordedTest
@@ -110,3 +110,11 @@ def test_a_lag_that_is_cut_short_is_better_and_not_unexplained(run, tmp_path):
     lag, rest = found["changes"]
     assert (lag["after"], lag["change"], rest["change"]) == ("6 s late", "better", "same")
     assert lag["recovered"] == pytest.approx(found["points"], abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("fault", "after", "status"),
+    [(None, 0.02, "same"), (None, 0.03, "worse"), ("lag", 0.02, "worse")],
+)
+def test_a_small_move_in_the_unexplained_points_is_no_change(fault, after, status):
+    assert FaultChange(fault, "late", "late", 0.01, after).status == status
