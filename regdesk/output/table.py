@@ -48,7 +48,7 @@ class ColumnKind(Enum):
 
 
 class Audience(Enum):
-    """Who is given a column. A workbook serves both, and has every column."""
+    """Who is given a column. A workbook serves both, with those for people alone at the end."""
 
     ALL = auto()
     PEOPLE = auto()

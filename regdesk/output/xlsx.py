@@ -36,12 +36,18 @@ def write_xlsx(path: Path, tables: Sequence[Table], progress: Progress = quiet) 
         names = _sheet_names(tables)
         try:
             for index, table in enumerate(tables):
-                _Sheet(book, names[index], table).write(part(progress, index, len(tables)))
+                sheet = _Sheet(book, names[index], _in_released_order(table))
+                sheet.write(part(progress, index, len(tables)))
         finally:
             try:
                 book.close()
             except FileCreateError as error:
                 raise error.args[0] from None
+
+
+def _in_released_order(table: Table) -> Table:
+    """Columns for people alone go last, since users' formulas refer to the others by letter."""
+    return table.led_by(*(column.key for column in table.for_programs().columns))
 
 
 class _Sheet:

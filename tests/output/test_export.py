@@ -11,7 +11,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.progress import Cancelled
 from regdesk.output.export import save_table
 from regdesk.output.files import file_name, replacing
-from regdesk.output.table import Column, Table
+from regdesk.output.table import Audience, Column, Table
 from regdesk.output.xlsx import write_xlsx
 from tests.support.tables import sample
 
@@ -117,3 +117,9 @@ def test_a_missing_folder_or_unknown_format_is_explained(tmp_path):
 
 def test_file_names_suit_windows():
     assert file_name('Unit 1/2: "A"?.') == "Unit 1 2 A"
+
+
+def test_a_column_for_people_does_not_move_the_others_in_a_workbook(tmp_path):
+    ending = Column.text("ending", ["01:00"], audience=Audience.PEOPLE)
+    save_table(path := tmp_path / "t.xlsx", Table([ending, Column.number("mw", [5])]))
+    assert cells(path)[1] == [5, "01:00"]

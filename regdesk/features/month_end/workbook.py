@@ -93,7 +93,7 @@ def _sources(ws: Workspace, period: Period) -> Table:
 
 def _keyed(table: Table) -> Table:
     """Keep the columns up to the start in view, as they say which interval a row is."""
-    keys = [column.key for column in table.columns]
+    keys = [column.key for column in table.for_programs().columns]
     return replace(table, key_columns=keys.index("start_utc") + 1)
 
 
