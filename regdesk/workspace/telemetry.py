@@ -10,6 +10,7 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, divide
 from regdesk.core.clock import DAY_MS
+from regdesk.core.parallel import has_spare_core
 from regdesk.model.records import Channel
 from regdesk.model.series import Gridded, Treatment, is_polled, on_grid, without_outages
 from regdesk.workspace.chunks import Chunk, Outline
@@ -219,7 +220,7 @@ class Recording:
     def _unpack(self, series_id: int, day: int) -> tuple[Ints, Floats]:
         """On a walk through time, the next day is unpacked while the caller works on this one."""
         coming_day, coming = self._coming.pop(series_id, (None, None))
-        if (series_id, day - 2) in self._unpacked:
+        if (series_id, day - 2) in self._unpacked and has_spare_core():
             for chunk in chunks_of(self._ws, series_id, day + 1, day + 1):
                 self._coming[series_id] = day + 1, chunk.unpacking()
         if coming and coming_day == day:
