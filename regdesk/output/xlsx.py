@@ -45,6 +45,12 @@ def write_xlsx(path: Path, tables: Sequence[Table], progress: Progress = quiet) 
                 raise error.args[0] from None
 
 
+def letters(table: Table) -> dict[str, str]:
+    """Return the letter that each column has on its sheet, by key."""
+    columns = _in_released_order(table).columns
+    return {column.key: xl_col_to_name(index) for index, column in enumerate(columns)}
+
+
 def _in_released_order(table: Table) -> Table:
     """Columns for people alone go last, since users' formulas refer to the others by letter."""
     return table.led_by(*(column.key for column in table.for_programs().columns))
@@ -56,7 +62,7 @@ class _Sheet:
         self.sheet = book.add_worksheet(name)
         self.table = table
         self.top = len(table.notes) + bool(table.notes)
-        self.letters = {c.key: xl_col_to_name(index) for index, c in enumerate(table.columns)}
+        self.letters = letters(table)
         self.number_formats = [_number_formats(column) for column in table.columns]
         self.lacks_input = [_lacks_input(table, column) for column in table.columns]
         self.styles: dict[tuple[Any, ...], Any] = {}

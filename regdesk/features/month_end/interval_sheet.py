@@ -13,7 +13,7 @@ from regdesk.features.audit.result import Audit, AuditRows
 from regdesk.model.causes import DETERMINANTS, Cause
 from regdesk.model.line_items import CREDIT_ITEMS, RESOURCE_ITEMS, LineItem
 from regdesk.model.products import Product
-from regdesk.output.table import Column, Table
+from regdesk.output.table import Audience, Column, Table
 from regdesk.pjm import credits, rules
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.pjm.endings import INTERVAL_ENDING, ending_text
@@ -208,7 +208,9 @@ def _interval_columns(audit: Audit, rows: AuditRows) -> list[Column]:
         Column.text("resource", [audit.resource.name] * len(rows)),
         Column.text("product", [Product(number).label for number in intervals.product.tolist()]),
         Column.moment("start_utc", intervals.start),
-        Column.text("ending", map(ending_text, starts, seconds), INTERVAL_ENDING),
+        Column.text(
+            "ending", map(ending_text, starts, seconds), INTERVAL_ENDING, audience=Audience.PEOPLE
+        ),
         Column.text("gmt_ending", map(gmt_text, intervals.end.tolist()), "GMT ending"),
         Column.integer("minutes", intervals.seconds // 60),
     ]

@@ -98,10 +98,10 @@ def _keyed(table: Table) -> Table:
 
 
 def _summary(audited: FleetAudit, intervals: Table, warnings: int) -> Table:
-    from xlsxwriter.utility import xl_col_to_name
+    from regdesk.output.xlsx import letters
 
     def cells(key: str) -> str:
-        letter = xl_col_to_name([column.key for column in intervals.columns].index(key))
+        letter = letters(intervals)[key]
         return f"Intervals!${letter}$2:${letter}${max(len(intervals), 1) + 1}"
 
     def summed(key: str) -> str:

@@ -93,7 +93,7 @@ def sheet_table(entries: Sequence[EntryRow], *, simulated: bool = False) -> Tabl
     columns = [
         Column.text("resource", (entry.resource.name for entry in entries)),
         Column.day("day", (entry.day for entry in entries)),
-        Column.text("period_ending", endings, "EPT period ending"),
+        Column.text("period_ending", endings, "Ending (Eastern)"),
         Column.text("product", (entry.product.label for entry in entries)),
         *figures,
         Column.moment("start_utc", (entry.start for entry in entries)),
