@@ -197,7 +197,7 @@ def test_a_note_that_does_not_fit_its_column_stands_above_the_table(ws, shown, q
     view, note = page.table.view, page.resources.note
     page.window().resize(1920, 1080)
     qtbot.waitUntil(lambda: not (note.isVisible() or view.isColumnHidden(8)))
-    page.window().resize(1000, 700)
+    page.window().resize(800, 700)
     qtbot.waitUntil(lambda: note.isVisible() and view.isColumnHidden(8))
     assert note.text() == "Expected at Ridge: lacks 2 days"
 
