@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from regdesk.core import quality
 from regdesk.core.arrays import Floats, Ints
-from regdesk.core.quality import EXPLANATIONS, NO_FLAGS, QualityFlag
+from regdesk.core.quality import NO_FLAGS, QualityFlag
 from regdesk.core.wording import counted
 
 UNKNOWN = "unknown"
@@ -162,7 +162,7 @@ class Amount:
     def why(self) -> list[str]:
         """The reasons for what is unknown, with remedies; if nothing is, for the estimates."""
         flags = self.reasons if self.is_complete else self.reasons & quality.LEAVES_UNKNOWN
-        return [str(EXPLANATIONS[flag]) for flag in flags]
+        return [str(flag.reason) for flag in flags]
 
     def text(self, *, signed: bool = False) -> str:
         """Return `$1,234.50`, `$1,234.50 (incomplete)` or `unknown`."""

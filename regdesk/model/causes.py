@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+from regdesk.core.quality import Reason
+
 
 class Cause(IntEnum):
     """Each is a column in the tables of parts, in the order in which the variance is split."""
@@ -39,6 +41,13 @@ _TITLES = {
     Cause.MISSING_FROM_STATEMENT: "Missing from statement",
     Cause.TIME_SHIFT: "Time shift",
 }
+FIGURE_TITLES = {cause.label: cause.title for cause in Cause} | {"rule_set": "Credit"}
+"""The name for a reader of each figure of a settled row that a `Reason` can touch."""
+
+
+def left_unchecked(reason: Reason) -> str:
+    """Return what an audit cannot check for this reason."""
+    return reason.unchecked or FIGURE_TITLES[reason.figure]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from regdesk.core.money import Amount, known_parts
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import QualityFlag
 
 NO_DAY = Amount.missing([date(2026, 1, 2)], QualityFlag.NO_ASSIGNMENTS)
 
@@ -36,7 +36,7 @@ def test_an_interval_counts_once_and_keeps_its_known_line_items():
         "estimated_intervals": 1,
         "unknown_intervals": 1,
         "unknown_days": 0,
-        "reasons": [str(EXPLANATIONS[QualityFlag.NO_LMP])],
+        "reasons": [str(QualityFlag.NO_LMP.reason)],
     }
 
 
@@ -52,6 +52,6 @@ def test_an_amount_adds_only_to_another():
         sum([Amount(100)])
 
 
-def test_every_flag_is_explained_and_cached_bits_keep_their_values():
-    assert set(EXPLANATIONS) == set(QualityFlag)
+def test_flags_fit_a_rows_integer_and_cached_bits_keep_their_values():
+    assert max(QualityFlag) <= np.iinfo(np.int64).max
     assert (QualityFlag.TELEMETRY_GAP, QualityFlag.UNKNOWN_NEIGHBOUR) == (1 << 6, 1 << 36)

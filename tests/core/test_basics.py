@@ -7,7 +7,6 @@ from regdesk.core import clock, money
 from regdesk.core.arrays import kept
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
 from regdesk.model.settings import Interpretations, Settings, Tolerances
 from regdesk.pjm import rules
 from regdesk.pjm.credits import BillingDeterminants
@@ -80,10 +79,6 @@ def test_there_are_no_rules_before_october_2012():
 def test_every_rule_is_cited():
     for history in rules.all_rules().values():
         assert all(" " in rule.source for rule in history)
-
-
-def test_every_quality_flag_is_explained():
-    assert set(EXPLANATIONS) == set(QualityFlag)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """Reads the items of the Overview's list."""
 
-from regdesk.core.quality import EXPLANATIONS
 from regdesk.features.overview.report import dollars_headline
 
 
@@ -10,4 +9,4 @@ def dollars(items):
 
 
 def lacks(item, reason):
-    return EXPLANATIONS[reason].cause in item.text
+    return reason.reason.cause in item.text

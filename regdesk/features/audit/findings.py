@@ -8,7 +8,7 @@ import numpy as np
 from regdesk.core.arrays import Bools, Floats, Ints, divide, known, robust_spread
 from regdesk.core.clock import HOUR, SAMPLE, Period, day_of
 from regdesk.core.money import Amount
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import QualityFlag
 from regdesk.features.audit.result import (
     AuditRows,
     Drift,
@@ -100,7 +100,7 @@ def scoring_findings(
             if not excused.any():
                 continue
             ways, summary = [], f"PJM's scores for {month} differ from those of slow telemetry."
-            remedy = EXPLANATIONS[QualityFlag.FILLED_READINGS].remedy
+            remedy = QualityFlag.FILLED_READINGS.reason.remedy
         elif ways:
             summary = f"PJM's scores for {month} fit the telemetry with {'; '.join(ways)}."
             remedy = "Calibrate on the Rules page to adopt that."

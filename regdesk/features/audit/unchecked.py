@@ -5,23 +5,10 @@ from collections.abc import Mapping, Sequence
 from regdesk.core import quality
 from regdesk.core.arrays import Ints
 from regdesk.core.clock import Period
-from regdesk.core.quality import EXPLANATIONS, Explanation, QualityFlag
+from regdesk.core.quality import QualityFlag, Reason
 from regdesk.features.audit.result import AuditRows
 from regdesk.features.settlement.report_omissions import ReportOmission
-from regdesk.model.causes import Cause
-
-_CAUSES = {cause.label: cause for cause in Cause}
-_LEFT_UNCHECKED = {
-    QualityFlag.NO_STATEMENT: "Everything",
-    QualityFlag.ONLY_LOC_REPORT: "All but LOC",
-    QualityFlag.STATEMENT_ROW_LENGTH: "Everything",
-    QualityFlag.STATEMENT_PRODUCT: "All but arithmetic",
-    QualityFlag.BILLED_WITHOUT_ASSIGNMENT: "All but arithmetic",
-    QualityFlag.UNPRINTED_INPUT: Cause.ARITHMETIC.title,
-    QualityFlag.NOT_IN_LOC_REPORT: Cause.LOC.title,
-    QualityFlag.NO_LOC_REPORT: Cause.LOC.title,
-    QualityFlag.LOC_ROW_LENGTH: Cause.LOC.title,
-} | {flag: _CAUSES[why.figure].title for flag, why in EXPLANATIONS.items() if why.figure in _CAUSES}
+from regdesk.model.causes import Cause, left_unchecked
 
 
 def unchecked_flags(rows: AuditRows, period: Period, omissions: Sequence[ReportOmission]) -> Ints:
@@ -48,11 +35,7 @@ def unchecked_flags(rows: AuditRows, period: Period, omissions: Sequence[ReportO
     return flags
 
 
-def reasons(counts: Mapping[QualityFlag, int]) -> list[tuple[int, str, Explanation]]:
+def reasons(counts: Mapping[QualityFlag, int]) -> list[tuple[int, str, Reason]]:
     """Return each reason's intervals, what it left unchecked and why, the most common first."""
-    found = [
-        (counts[flag], what, EXPLANATIONS[flag])
-        for flag, what in _LEFT_UNCHECKED.items()
-        if flag in counts
-    ]
-    return sorted(found, key=lambda reason: -reason[0])
+    found = [(count, left_unchecked(flag.reason), flag.reason) for flag, count in counts.items()]
+    return sorted(found, key=lambda each: (-each[0], not each[2].unchecked))

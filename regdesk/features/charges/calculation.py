@@ -98,7 +98,7 @@ def hour_sections(charges: Charges, row: int) -> list[Section]:
     if lines:
         sections.append(Section("Beside the Regulation Summary", lines, ("Ours", "PJM's")))
     if flags := quality.QualityFlag(int(hour.quality_flags)):
-        notes = [str(quality.EXPLANATIONS[flag]) for flag in flags]
+        notes = [str(flag.reason) for flag in flags]
         sections.append(Section("Estimated or unknown", notes=notes, warns=True))
     return sections
 

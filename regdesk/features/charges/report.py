@@ -90,7 +90,7 @@ def caveats(charges: Charges) -> list[str]:
     hours, lines = charges.hours, []
     for flag, count in quality.counted(hours.quality_flags).items():
         days = days_text(charges.period.days_at(hours.start[flag.within(hours.quality_flags)]))
-        lines.append(f"{counted(count, 'hour')} ({days}): {quality.EXPLANATIONS[flag]}")
+        lines.append(f"{counted(count, 'hour')} ({days}): {flag.reason}")
     return lines
 
 

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from regdesk.core import clock
 from regdesk.core.clock import Period, business_days_after, month_of
 from regdesk.core.money import Amount, money_text
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import MISSING_INPUTS, InputKind, Place, QualityFlag
 from regdesk.core.wording import counted, days_text
 from regdesk.features.audit import review
 from regdesk.features.audit.items import Item
@@ -16,7 +16,6 @@ from regdesk.features.audit.result import Drift, ScoringFinding, SetupFinding
 from regdesk.features.daily.digest import DigestEntry, EntryKind, owed_text
 from regdesk.features.data.conflicts import ALWAYS
 from regdesk.features.data.coverage.job import coverage
-from regdesk.features.data.coverage.missing_inputs import InputKind, MissingInput
 from regdesk.features.month_end import dispute_review
 from regdesk.features.overview.item import Urgency
 from regdesk.features.overview.job import Overview
@@ -121,7 +120,7 @@ def rough_telemetry(found: Overview) -> Iterator[DailyFinding]:
         for count in summary.missing_inputs:
             if count.flag in QualityFlag.FILLED_READINGS | QualityFlag.MILEAGE_UNDERSTATED:
                 intervals = counted(count.intervals, "interval")
-                text = f"Not fully checked in {intervals} of {month}. {EXPLANATIONS[count.flag]}"
+                text = f"Not fully checked in {intervals} of {month}. {count.flag.reason}"
                 place = ("data", "checks", count.first)
                 entry = DigestEntry(
                     EntryKind.MISSING_DATA, summary.resource.name, text, None, *place
@@ -207,17 +206,17 @@ def missing_data(
         }
         # Until something says what was assigned, coverage asks for everything.
         unknown, unstated = (
-            own.get(MissingInput.ASSIGNMENTS, set()),
-            own.get(MissingInput.STATEMENT, set()),
+            own.get(QualityFlag.NO_ASSIGNMENTS, set()),
+            own.get(QualityFlag.NO_STATEMENT, set()),
         )
-        overdue: dict[InputKind, dict[MissingInput, set[date]]] = defaultdict(dict)
+        overdue: dict[InputKind, dict[QualityFlag, set[date]]] = defaultdict(dict)
         for missing, days in own.items():
-            need = missing.value.need
-            if missing is not MissingInput.ASSIGNMENTS and need is not InputKind.TELEMETRY:
+            need = MISSING_INPUTS[missing].kind
+            if missing is not QualityFlag.NO_ASSIGNMENTS and need is not InputKind.TELEMETRY:
                 days = days - unknown
             late = {day for day in days if _due(missing, day, day not in unstated) <= today}
             awaited[need] |= days - late
-            if late and missing is not MissingInput.HISTORIC_SCORE:
+            if late and missing is not QualityFlag.NO_HISTORIC_SCORE:
                 overdue[need][missing] = late
         found += (_missing(resource, month, *each) for each in overdue.items())
     notes = [
@@ -234,11 +233,11 @@ def first_day(ws: Workspace, resource: Resource) -> date | None:
     return None if first is None else clock.day_of(first + clock.HOUR)
 
 
-def _due(missing: MissingInput, day: date, is_stated: bool) -> date:
-    need = missing.value.need
+def _due(missing: QualityFlag, day: date, is_stated: bool) -> date:
+    need = MISSING_INPUTS[missing].kind
     if need is InputKind.MILEAGE:
         return business_days_after(month_of(day).last, _MILEAGE_DAYS)
-    if need in (InputKind.STATEMENT, InputKind.LOC_REPORT) or missing is MissingInput.ASSIGNMENTS:
+    if need in (InputKind.STATEMENT, InputKind.LOC_REPORT) or missing is QualityFlag.NO_ASSIGNMENTS:
         return business_days_after(day, REPORT_DAYS)
     if need in (InputKind.PRICES, InputKind.LMP) and not is_stated:
         return business_days_after(day, _MARKET_DAYS)
@@ -246,20 +245,20 @@ def _due(missing: MissingInput, day: date, is_stated: bool) -> date:
 
 
 def _missing(
-    resource: Resource, month: Period, need: InputKind, lacks: dict[MissingInput, set[date]]
+    resource: Resource, month: Period, need: InputKind, lacks: dict[QualityFlag, set[date]]
 ) -> DailyFinding:
     days = sorted({day for each in lacks.values() for day in each})
-    what = "; ".join(missing.value.what for missing in lacks)
+    what = "; ".join(MISSING_INPUTS[missing].name for missing in lacks)
     text = f"Not fully checked on {days_text(days)}. Missing, in whole or in part: {what}."
-    if MissingInput.ASSIGNMENTS in lacks:
+    if QualityFlag.NO_ASSIGNMENTS in lacks:
         text += " If it has left the market, mark it as retired from that day."
     place = ("data", "coverage", clock.day_start(days[0]))
     entry = DigestEntry(EntryKind.MISSING_DATA, resource.name, text, None, *place)
     # What the user has not typed, or does not keep, is no news on each further day.
     marks = [
-        missing.name
-        if missing.value.typed or missing is MissingInput.OWN_ASSIGNMENTS
-        else f"{missing.name} {day}"
+        MISSING_INPUTS[missing].stored_as
+        if missing.reason.place is Place.RESOURCE or missing is QualityFlag.MW_FROM_STATEMENT
+        else f"{MISSING_INPUTS[missing].stored_as} {day}"
         for missing, own in lacks.items()
         for day in sorted(own)
     ]

@@ -46,7 +46,7 @@ class ChargeClaim:
         document.paragraph(report.ASSUMED)
         hours = self.audit.charges.between(self.subject.start, self.subject.end)
         for flag in quality.present(hours.quality_flags):
-            document.paragraph(quality.EXPLANATIONS[flag].cause)
+            document.paragraph(flag.reason.cause)
         document.save(path)
 
     def _add_figures(self, document: Document) -> None:

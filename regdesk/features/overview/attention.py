@@ -8,7 +8,7 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.clock import Period, month_of
 from regdesk.core.money import Amount
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import Place, QualityFlag
 from regdesk.core.wording import counted
 from regdesk.features.charges.report import overcharge_text
 from regdesk.features.month_end import dispute_review, locking, tie_out
@@ -18,35 +18,19 @@ from regdesk.features.overview.differences import differences
 from regdesk.features.overview.item import AttentionItem, Kind, Urgency
 from regdesk.features.overview.resource_summary import FlagCount, ResourceSummary, names
 from regdesk.features.settlement.result import Settlement
-from regdesk.model.causes import Cause
+from regdesk.model.causes import FIGURE_TITLES
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, charge_disputes, locks, resources, statements
 from regdesk.workspace.disputes import DisputeStatus
 from regdesk.workspace.locks import Lock
 
-_OF_THE_RESOURCE = (
-    QualityFlag.UNDESCRIBED,
-    QualityFlag.SIGNAL_UNSTATED,
-    QualityFlag.NO_BASEPOINT,
-    QualityFlag.NO_HISTORIC_SCORE,
-    QualityFlag.NO_OFFER,
-    QualityFlag.NO_NODE,
-    QualityFlag.NO_CURVE,
-    QualityFlag.NO_SCHEDULE,
-    QualityFlag.NO_LIMITS,
-    QualityFlag.NO_RAMP,
-)
-_PLACES = {
-    **dict.fromkeys(_OF_THE_RESOURCE, ("data", "resources")),
-    **dict.fromkeys(
-        (QualityFlag.MW_GAP, QualityFlag.NO_HYDRO_SCHEDULE, QualityFlag.UNKNOWN_NEIGHBOUR),
-        ("data", "assignments"),
-    ),
-    QualityFlag.WRONG_PRODUCT: ("rules", "rule-sets"),
+_TABS = {
+    Place.IMPORT: ("data", "coverage"),
+    Place.RESOURCE: ("data", "resources"),
+    Place.ASSIGNMENTS: ("data", "assignments"),
+    Place.RULES: ("rules", "rule-sets"),
 }
-"""A page and its tab. Whatever else is lacking comes in a file."""
-_FIGURES = {cause.label: cause.title for cause in Cause} | {"rule_set": "Credit"}
 _NOT_WORKED_OUT = Amount(unknown_intervals=1)
 _Pairs = list[tuple[int | None, int | None]]
 """Figures as they were locked, and as they are today."""
@@ -111,10 +95,11 @@ def _inputs(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
                 alike.setdefault((count.flag, count.unknown), {})[each] = count
     for lacking in sorted(alike.values(), key=_intervals, reverse=True):
         first, count = next(iter(lacking.items()))
-        why, (page, tab) = EXPLANATIONS[count.flag], _PLACES.get(count.flag, ("data", "coverage"))
+        why = count.flag.reason
+        page, tab = _TABS[why.place]
         urgency, state = (Urgency.SOON, "unknown") if count.unknown else (Urgency.NOTE, "estimated")
         intervals = counted(_intervals(lacking), "interval")
-        title = f"{_FIGURES[why.figure]} {state} in {intervals} of {names(list(lacking))}"
+        title = f"{FIGURE_TITLES[why.figure]} {state} in {intervals} of {names(list(lacking))}"
         credits = Amount.sum(each.credits for each in lacking.values())
         kind = Kind.AT_STAKE if count.unknown else Kind.ESTIMATE
         item = AttentionItem(urgency, title, str(why), credits, kind)
@@ -245,7 +230,7 @@ def _reports(summaries: Sequence[ResourceSummary]) -> Iterator[AttentionItem]:
             due = [each.unreported[report] for each in lacking]
             days = {day for each in due for day in each.days}
             title = f"No {name} for {counted(len(days), 'assigned day')}"
-            text = f"{names(lacking)}. {EXPLANATIONS[flag].remedy}"
+            text = f"{names(lacking)}. {flag.reason.remedy}"
             credits = Amount.sum(each.credits for each in due)
             item = AttentionItem(Urgency.NOTE, title, text, credits, Kind.ESTIMATE)
             yield item.at("data", lacking[0].resource, clock.day_start(due[0].days[0]))

@@ -10,7 +10,7 @@ from regdesk.core import quality
 from regdesk.core.arrays import first_known, known
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import QualityFlag
 from regdesk.features.audit.items import Item, listed
 from regdesk.features.audit.result import (
     Audit,
@@ -30,7 +30,7 @@ from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.pjm import rules
 
-_HAS_REMEDY = QualityFlag(sum(flag for flag, why in EXPLANATIONS.items() if why.remedy))
+_HAS_REMEDY = quality.such_that(lambda reason: reason.remedy)
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def missing_inputs(audited: AuditRows) -> tuple[FlagCount, ...]:
         credits = _credits_under(flag, audited[marked])
         found.append(FlagCount(flag, unknown, int(marked.sum()), first, credits))
     found.sort(key=lambda each: (each.unknown, each.intervals))
-    return tuple({EXPLANATIONS[each.flag].remedy: each for each in found}.values())
+    return tuple({each.flag.reason.remedy: each for each in found}.values())
 
 
 def _credits_under(flag: QualityFlag, rows: AuditRows) -> Amount:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from regdesk.core import clock, quality
+from regdesk.core import clock
 from regdesk.core.arrays import Ints, known
 from regdesk.core.clock import HOUR, READING, Period
 from regdesk.core.quality import QualityFlag
@@ -150,7 +150,7 @@ def readings_table(resource: Resource, raw: Envelope, start: float, end: float) 
 
 
 def _flag_causes(bits: int) -> str:
-    return " ".join(quality.EXPLANATIONS[flag].cause for flag in QualityFlag(bits))
+    return " ".join(flag.reason.cause for flag in QualityFlag(bits))
 
 
 def faults_table(result: PeriodDiagnosis) -> Table:

@@ -76,7 +76,7 @@ def calculation(settlement: Settlement, index: int) -> list[CalculationStep]:
 
 def flag_lines(row_flags: int) -> list[str]:
     """Why a row is estimated or incomplete, each with its remedy."""
-    return [str(quality.EXPLANATIONS[flag]) for flag in quality.QualityFlag(int(row_flags))]
+    return [str(flag.reason) for flag in quality.QualityFlag(int(row_flags))]
 
 
 _STANDS_IN = {

@@ -25,7 +25,7 @@ def caveats(settlement: Settlement) -> list[str]:
     """What is estimated or missing, with its remedy."""
     name, lines = settlement.resource.name, []
     for flag, count in quality.counted(settlement.rows.quality_flags).items():
-        lines.append(f"{name}, {counted(count, 'interval')}: {quality.EXPLANATIONS[flag]}")
+        lines.append(f"{name}, {counted(count, 'interval')}: {flag.reason}")
     if settlement.unknown_days:
         lines.append(
             f"{name}: nothing says what was assigned on {days_text(settlement.unknown_days)},"

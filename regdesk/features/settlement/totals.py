@@ -216,13 +216,13 @@ def flag_table(settlements: Sequence[Settlement]) -> Table:
         total = rows.total_cents
         if settlement.unknown_days:
             why = f"Nothing says what was assigned on {days_text(settlement.unknown_days)}."
-            remedy = quality.EXPLANATIONS[QualityFlag.NO_ASSIGNMENTS].remedy
+            remedy = QualityFlag.NO_ASSIGNMENTS.reason.remedy
             lines.append((name, DAYS_LEFT_OUT, None, settlement.missing_days, why, remedy))
         for status in (IntervalStatus.INCOMPLETE, IntervalStatus.ESTIMATED):
             applies = rows.status == status
             for flag, count in quality.counted(rows.quality_flags[applies]).items():
                 amount = Amount.of(total[applies & flag.within(rows.quality_flags)], flag)
-                about = quality.EXPLANATIONS[flag]
+                about = flag.reason
                 lines.append((name, status.label, count, amount, about.cause, about.remedy))
     names, kinds, counts, amounts, causes, remedies = (
         zip(*lines, strict=True) if lines else [()] * 6

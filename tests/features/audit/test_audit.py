@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import QualityFlag
 from regdesk.features.audit import variance
 from regdesk.features.audit.job import audit
 from regdesk.features.audit.report import audit_document
@@ -172,7 +172,7 @@ def test_a_missing_row_that_we_cannot_price_is_an_incident_of_unknown_size(ws):
     assert found(result) == [(Cause.MISSING_FROM_STATEMENT, None)]
     assert (result.statement.cents, result.variance.cents) == (71 * 2100, None)
     assert QualityFlag.NO_PRICE in result.incidents[0].amount.reasons
-    assert result.incidents[0].caveats[0] == str(EXPLANATIONS[QualityFlag.NO_PRICE])
+    assert result.incidents[0].caveats[0] == str(QualityFlag.NO_PRICE.reason)
 
 
 def test_the_latest_version_is_audited_whatever_the_order_of_import(ws):

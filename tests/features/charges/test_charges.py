@@ -10,7 +10,7 @@ import pytest
 
 from regdesk.core.clock import Period, month_of
 from regdesk.core.errors import InputError
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import QualityFlag
 from regdesk.features.charges import report
 from regdesk.features.charges.audit import BillVerdict
 from regdesk.features.charges.calculation import charge_steps
@@ -108,7 +108,7 @@ def test_self_scheduled_mwh_lower_the_loc_charge_and_may_be_unknown(ws):
     plant = Scenario(ws)
     assert charges(ws).hours.amount().text() == "$9,984.00 (incomplete)"
     assert QualityFlag.NO_SELF_SCHEDULE in charges(ws).hours.amount().reasons
-    assert EXPLANATIONS[QualityFlag.NO_SELF_SCHEDULE].cause in report.caveats(charges(ws))[-1]
+    assert QualityFlag.NO_SELF_SCHEDULE.reason.cause in report.caveats(charges(ws))[-1]
     state(plant, right=RIGHT | {"share": 0.5, "score": 0.6})
     # From 08:00, 10 MW x 0.6 x 0.5 leaves 5 of the 8 MWh.
     assert charges(ws).hours.ours.cents[7:9, 2].tolist() == [1600, 1000]

@@ -16,16 +16,15 @@ from regdesk.connectors import confirmed
 from regdesk.connectors.mail import MailRelay, MailSecurity
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import QualityFlag
 from regdesk.features.daily import digest, schedule
 from regdesk.features.daily.job import daily
-from regdesk.features.data.coverage.missing_inputs import MissingInput
 from regdesk.features.data.sources import setup
 from regdesk.features.data.sources.job import import_folders
 from regdesk.features.data.sources.setup import DataMinerSetup, Sources
 from regdesk.features.month_end import disputes
 from regdesk.features.settlement.fleet import settle_fleet
-from regdesk.workspace import imports, resources
+from regdesk.workspace import imports, resources, sources
 from regdesk.workspace.disputes import Handling
 from tests.support.battery import battery, paying, state
 from tests.support.scenario import DAY, Scenario
@@ -81,9 +80,29 @@ def test_missing_data_is_never_a_quiet_success(ws):
     state(plant)
     (missing,) = daily(ws, MORNING).new
     assert (missing.kind, missing.net_cents) == ("missing_data", None)
-    assert "2026-01-20." in missing.summary and MissingInput.SIGNAL.value.what in missing.summary
+    assert "2026-01-20." in missing.summary and "Regulation signal" in missing.summary
     assert daily(ws, MORNING).headline.endswith("Not everything could be checked.")
     assert "2026-01-20 to 2026-01-21" in daily(ws, MORNING + timedelta(days=1)).new[0].summary
+
+
+def test_missing_data_that_release_1_2_reported_is_not_new_again(ws):
+    plant = Scenario(ws, kind="steam")
+    plant.assign("08:00", "14:00", pool=10)
+    state(plant)
+    stored = {
+        "TELEMETRY": ["SIGNAL 2026-01-20", "OUTPUT 2026-01-20", "BASEPOINT 2026-01-20"],
+        "PRICES": ["PRICES 2026-01-20"],
+        "LMP": ["NODE"],
+        "SETTINGS": ["OFFER", "CURVE", "LIMITS"],
+    }
+    findings = {
+        f"missing 1 {kind} 2026-01-01": {"month": "January 2026", "marks": marks, "cents": None}
+        for kind, marks in stored.items()
+    }
+    sources.add_digest(ws, "", {}, {"last_import": 3, "findings": findings})
+    found = daily(ws, MORNING)
+    assert lines(found.open).count(("missing_data", None)) == 4
+    assert ("missing_data", None) not in lines(found.new)
 
 
 def test_compressed_telemetry_is_never_a_quiet_success(ws):
@@ -93,7 +112,7 @@ def test_compressed_telemetry_is_never_a_quiet_success(ws):
     plant.assign("08:00", "14:00", own=10)
     state(plant)
     assert any(
-        EXPLANATIONS[QualityFlag.MILEAGE_UNDERSTATED].remedy in each.summary
+        QualityFlag.MILEAGE_UNDERSTATED.reason.remedy in each.summary
         for each in daily(ws, MORNING).new
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from regdesk.core.clock import Period
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import QualityFlag
 from regdesk.features.audit import review
 from regdesk.model.records import Quantity
 from regdesk.workspace.reviews import Decision
@@ -144,7 +144,7 @@ def test_the_settlement_page_shows_the_same_known_part_and_reason(ws, shown):
     page.session.wait()
     for tile in (page.expected, page.window().page.tiles["total"]):
         assert (tile.value.text(), tile.note.text()) == ("$252.00", "Lacks 60 intervals")
-        assert EXPLANATIONS[QualityFlag.NO_PRICE].cause in tile.toolTip()
+        assert QualityFlag.NO_PRICE.reason.cause in tile.toolTip()
 
 
 def test_totals_count_the_days_that_they_lack(ws, shown):

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import QualityFlag
 from regdesk.features.settlement.totals import Resolution
 from regdesk.model.products import Product
 from regdesk.model.records import Quantity
@@ -73,7 +73,7 @@ def test_a_missing_price_makes_the_total_incomplete_and_says_why(ws, open_page):
     assert "Partly unknown" in page.credits.chart.names
     listed = page.show_reasons().findChild(TableView).table
     reasons = listed.only("status", "intervals", "cause").records()
-    cause = EXPLANATIONS[QualityFlag.NO_PRICE].cause
+    cause = QualityFlag.NO_PRICE.reason.cause
     assert {"status": "incomplete", "intervals": 6, "cause": cause} in reasons
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,6 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.arrays import Bools, Floats, Ints, known
 from regdesk.core.clock import DAY_MS, INTERVAL, READING, Period
-from regdesk.features.data.coverage.missing_inputs import Completeness
 from regdesk.features.settlement.statement_rows import column, intervals_of
 from regdesk.model.assigned import paint
 from regdesk.model.products import Product
@@ -19,6 +19,20 @@ from regdesk.workspace import Workspace, dated, statements, telemetry
 from regdesk.workspace.chunks import Outline
 from regdesk.workspace.statements import Version
 from regdesk.workspace.telemetry import StoredSeries
+
+
+class Completeness(IntEnum):
+    """Completeness of a day's data. A fleet shows its worst level."""
+
+    NOT_NEEDED = 0
+    COMPLETE = 1
+    PARTIAL = 2
+    """Some of the time is lacking, or something rougher stands in."""
+    MISSING = 3
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
 
 
 class TimeGrid:

@@ -11,25 +11,34 @@ from regdesk.core import clock
 from regdesk.core.arrays import Ints
 from regdesk.core.clock import Period
 from regdesk.core.progress import Progress, quiet
+from regdesk.core.quality import MISSING_INPUTS, Input, InputKind, QualityFlag
 from regdesk.core.wording import days_text
-from regdesk.features.data.coverage.availability import TimeGrid
-from regdesk.features.data.coverage.missing_inputs import Completeness, InputKind, MissingInput
+from regdesk.features.data.coverage.availability import Completeness, TimeGrid
 from regdesk.features.data.coverage.survey import MarketCoverage, Survey
+from regdesk.model.causes import FIGURE_TITLES, left_unchecked
 from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace
-
-_MISSING_INPUTS = list(MissingInput)
 
 
 @dataclass(frozen=True, eq=False)
 class CoverageGap:
     """One thing that some resources lack on the same days."""
 
-    missing: MissingInput
+    missing: QualityFlag
     resources: tuple[Resource, ...]
     days: tuple[date, ...]
     level: Completeness
+
+    @property
+    def lacks(self) -> Input:
+        return MISSING_INPUTS[self.missing]
+
+    @property
+    def unchecked(self) -> str:
+        """What an audit cannot check without it."""
+        first, also = left_unchecked(self.missing.reason), self.lacks.also
+        return f"{first}; {FIGURE_TITLES[also]}" if also else first
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +46,12 @@ class Coverage:
     period: Period
     resources: tuple[Resource, ...]
     levels: Ints
-    """A `Completeness` by resource, `MissingInput` and day."""
+    """A `Completeness` by resource, by each of the `MISSING_INPUTS` and by day."""
 
     def of_need(self, need: InputKind) -> Ints:
         """Return each day's worst level of one kind of input, over all resources."""
-        missing_inputs = [missing.value.need == need for missing in _MISSING_INPUTS]
-        return np.asarray(self.levels[:, missing_inputs].max(axis=(0, 1), initial=0))
+        of_kind = [each.kind is need for each in MISSING_INPUTS.values()]
+        return np.asarray(self.levels[:, of_kind].max(axis=(0, 1), initial=0))
 
     def of_resource(self, resource: Resource) -> Ints:
         """Return each day's worst level for one resource, over all kinds of input."""
@@ -62,7 +71,7 @@ class Coverage:
     def findings(self) -> list[CoverageGap]:
         """Return the gaps, with what is missing outright before what is partly missing."""
         days, found = list(self.period.days()), []
-        for missing, levels in zip(_MISSING_INPUTS, self.levels.swapaxes(0, 1), strict=True):
+        for missing, levels in zip(MISSING_INPUTS, self.levels.swapaxes(0, 1), strict=True):
             alike: dict[tuple[tuple[int, ...], int], list[Resource]] = {}
             for resource, own in zip(self.resources, levels, strict=True):
                 if lacking := tuple(np.flatnonzero(own > Completeness.COMPLETE).tolist()):
@@ -78,26 +87,25 @@ def coverage(
 ) -> Coverage:
     """Data is needed only for the time that a resource was, or may have been, assigned."""
     market = MarketCoverage(ws, TimeGrid(period), today=clock.day_of(time.time()))
-    levels = np.zeros((len(resources), len(_MISSING_INPUTS), len(market.grid.days)), np.int64)
+    levels = np.zeros((len(resources), len(MISSING_INPUTS), len(market.grid.days)), np.int64)
     for index, resource in enumerate(resources):
         progress(index / len(resources), f"Looking through the data of {resource.name}")
-        for missing, by_day in Survey(market, resource).levels():
-            levels[index, _MISSING_INPUTS.index(missing)] = by_day
+        by_day = dict(Survey(market, resource).levels())
+        levels[index] = [by_day[flag] for flag in MISSING_INPUTS]
     return Coverage(period, tuple(resources), levels)
 
 
 def findings_table(coverage: Coverage, findings: Sequence[CoverageGap]) -> Table:
-    advice = [finding.missing.value for finding in findings]
     names = [", ".join(each.name for each in finding.resources) for finding in findings]
     return Table(
         [
             Column.text("status", [finding.level.label for finding in findings]),
-            Column.text("what", [each.what for each in advice]),
+            Column.text("what", [finding.lacks.name for finding in findings]),
             *([Column.text("resources", names)] if len(coverage.resources) > 1 else []),
             Column.integer("days", [len(finding.days) for finding in findings]),
             Column.text("when", [days_text(finding.days) for finding in findings]),
-            Column.text("unchecked", [each.unchecked for each in advice], "Left unchecked"),
-            Column.text("source", [each.source for each in advice], "Where to get it"),
+            Column.text("unchecked", [each.unchecked for each in findings], "Left unchecked"),
+            Column.text("source", [each.missing.reason.remedy for each in findings], "What to do"),
         ],
         title=f"Missing data, {coverage.period}",
     )
@@ -115,10 +123,6 @@ def headline(coverage: Coverage) -> str:
 
 
 def advice_text(finding: CoverageGap) -> str:
-    """What is lacking and what follows from it, then where to get it."""
-    advice = finding.missing.value
-    unchecked = advice.unchecked[:1].lower() + advice.unchecked[1:]
-    return (
-        f"Missing: {advice.what}. Without it, the audit cannot check {unchecked}.\n"
-        f"Where to get it: {advice.source}."
-    )
+    """What is lacking and what follows from it, then what to do."""
+    lacking = f"Missing: {finding.lacks.name}. Left unchecked: {finding.unchecked}."
+    return f"{lacking}\n{finding.missing.reason.remedy}"

@@ -8,8 +8,13 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Ints
 from regdesk.core.clock import INTERVAL
-from regdesk.features.data.coverage.availability import TimeGrid, assigned_masks, telemetry_spans
-from regdesk.features.data.coverage.missing_inputs import Completeness, MissingInput
+from regdesk.core.quality import QualityFlag
+from regdesk.features.data.coverage.availability import (
+    Completeness,
+    TimeGrid,
+    assigned_masks,
+    telemetry_spans,
+)
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Override, Quantity
 from regdesk.model.resource import Document, Parameters, Resource, ResourceKind
@@ -18,7 +23,7 @@ from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
 from regdesk.workspace import Workspace, dated, market_data, settings, statements
 
-Levels = Iterator[tuple[MissingInput, Ints]]
+Levels = Iterator[tuple[QualityFlag, Ints]]
 
 
 class MarketCoverage:
@@ -70,7 +75,7 @@ class Survey:
         self._pool = self._assigned.pool
 
     def levels(self) -> Levels:
-        """Yield each input that could be missing, with its completeness on each day."""
+        """Yield the flag of each input that could be missing, with its level on each day."""
         grid, past = self._grid, self._market.past
         yield from self._resource_settings()
         yield from self._assignments()
@@ -79,12 +84,12 @@ class Survey:
         yield from self._mileage()
         yield from self._lmps()
         stated, loc = self._reported(Report.CREDITS), self._reported(Report.LOC)
-        yield MissingInput.STATEMENT, grid.levels((self._any & past) | stated, stated)
-        yield MissingInput.LOC_REPORT, grid.levels(self._pool | loc, loc)
+        yield QualityFlag.NO_STATEMENT, grid.levels((self._any & past) | stated, stated)
+        yield QualityFlag.NO_LOC_REPORT, grid.levels(self._pool | loc, loc)
 
     def _resource_settings(self) -> Levels:
         grid, set_up = self._grid, self._where(lambda p: p.kind is not None)
-        yield MissingInput.KIND, grid.levels(self._any, set_up)
+        yield QualityFlag.UNDESCRIBED, grid.levels(self._any, set_up)
         made_whole = self._pool & set_up
         on_curve = made_whole & self._where(lambda p: p.sells_on_curve)
         several = self._where(lambda p: len(p.energy.schedules) > 1)
@@ -93,14 +98,15 @@ class Survey:
         curve = self._where(lambda p: bool(p.energy.schedules))
         curve |= self._overridden(lambda d: bool({"curve", "schedules"} & {*d.get("energy", {})}))
         ramp = self._energy("ramp_mw_per_min") | ~self._market.needs(Needed.RAMP_RATE)
-        limits = self._energy("eco_min") & self._energy("eco_max") & ramp
+        limits = self._energy("eco_min") & self._energy("eco_max")
         scored = self._where(lambda p: p.historic_score is not None)
         for missing, needed, have in (
-            (MissingInput.HISTORIC_SCORE, self._any & set_up, scored),
-            (MissingInput.OFFER, made_whole, self._offered()),
-            (MissingInput.CURVE, on_curve, curve),
-            (MissingInput.COMMITTED, on_curve & several, committed),
-            (MissingInput.LIMITS, on_curve, limits),
+            (QualityFlag.NO_HISTORIC_SCORE, self._any & set_up, scored),
+            (QualityFlag.NO_OFFER, made_whole, self._offered()),
+            (QualityFlag.NO_CURVE, on_curve, curve),
+            (QualityFlag.NO_SCHEDULE, on_curve & several, committed),
+            (QualityFlag.NO_LIMITS, on_curve, limits),
+            (QualityFlag.NO_RAMP, on_curve, ramp),
         ):
             yield missing, grid.levels(needed, have, worst=Completeness.PARTIAL)
 
@@ -120,19 +126,25 @@ class Survey:
         grid, tabled, stated = self._grid, self._assigned.tabled, self._reported(Report.CREDITS)
         areg = self._recorded(Channel.ASSIGNED)
         own = tabled | grid.daily(grid.any_by_day(areg))
-        yield MissingInput.ASSIGNMENTS, grid.levels(self._in_market | own, own | stated)
-        yield MissingInput.OWN_ASSIGNMENTS, grid.levels(stated, own, worst=Completeness.PARTIAL)
-        yield MissingInput.WHOLE_AREG, grid.levels(own & ~tabled, areg)
+        yield QualityFlag.NO_ASSIGNMENTS, grid.levels(self._in_market | own, own | stated)
+        yield QualityFlag.MW_FROM_STATEMENT, grid.levels(stated, own, worst=Completeness.PARTIAL)
+        yield QualityFlag.MW_GAP, grid.levels(own & ~tabled, areg)
         watered = ~self._assigned.without_water
-        yield MissingInput.WATER, grid.levels(self._hydro_pool, watered, worst=Completeness.PARTIAL)
+        yield (
+            QualityFlag.NO_HYDRO_SCHEDULE,
+            grid.levels(self._hydro_pool, watered, worst=Completeness.PARTIAL),
+        )
 
     def _telemetry(self) -> Levels:
         ramped = self._where(lambda p: p.energy.ramp_mw_per_min is not None)
         basepoint = self._recorded(Channel.BASEPOINT) | (self._recorded(Channel.DISPATCH) & ramped)
         constant = self._where(lambda p: p.basepoint_mw is not None)
-        yield MissingInput.SIGNAL, self._grid.levels(self._any, self._signal)
-        yield MissingInput.OUTPUT, self._grid.levels(self._any, self._recorded(Channel.OUTPUT))
-        yield MissingInput.BASEPOINT, self._grid.levels(self._any & ~constant, basepoint)
+        yield QualityFlag.NO_MILEAGE, self._grid.levels(self._any, self._signal)
+        yield (
+            QualityFlag.TELEMETRY_GAP,
+            self._grid.levels(self._any, self._recorded(Channel.OUTPUT)),
+        )
+        yield QualityFlag.NO_BASEPOINT, self._grid.levels(self._any & ~constant, basepoint)
 
     def _prices(self) -> Levels:
         some, fine = self._any.copy(), self._any.copy()
@@ -141,8 +153,8 @@ class Survey:
                 any_value, fine_value = self._market.feed(quantity, "", product)
                 some &= any_value | ~holds
                 fine &= fine_value | ~holds
-        yield MissingInput.PRICES, self._grid.levels(self._any, some)
-        yield MissingInput.FINE_PRICES, self._grid.levels(some, fine, worst=Completeness.PARTIAL)
+        yield QualityFlag.NO_PRICE, self._grid.levels(self._any, some)
+        yield QualityFlag.COARSE_PRICE, self._grid.levels(some, fine, worst=Completeness.PARTIAL)
 
     def _mileage(self) -> Levels:
         """The ratio that PJM posts takes the place of any mileage, but only without a signal."""
@@ -154,10 +166,10 @@ class Survey:
             typed = [product in each.historic_mileage for each in self._parameters]
             have &= grid.daily(published | typed) | ~holds
         needed = self._any & market.needs(Needed.HISTORIC_MILEAGE)
-        yield MissingInput.HISTORIC_MILEAGE, grid.levels(needed, have | posted)
+        yield QualityFlag.NO_HISTORIC_MILEAGE, grid.levels(needed, have | posted)
         rega = market.feed(Quantity.HOURLY_MILEAGE, "A")[0] | self._recorded(Channel.REGA_SIGNAL)
         needed = self._any & self._follows_regd & market.needs(Needed.REGA_MILEAGE)
-        yield MissingInput.REGA_MILEAGE, grid.levels(needed, rega | posted)
+        yield QualityFlag.NO_REGA_MILEAGE, grid.levels(needed, rega | posted)
 
     def _lmps(self) -> Levels:
         grid = self._grid
@@ -169,9 +181,9 @@ class Survey:
             there = grid.daily([each.pnode_id == node for each in self._parameters])
             any_value, fine_value = self._market.feed(Quantity.LMP, node)
             some[there], fine[there] = any_value[there], fine_value[there]
-        yield MissingInput.NODE, grid.levels(needed, located)
-        yield MissingInput.LMP, grid.levels(needed & located, some)
-        yield MissingInput.FINE_LMP, grid.levels(needed & some, fine, worst=Completeness.PARTIAL)
+        yield QualityFlag.NO_NODE, grid.levels(needed, located)
+        yield QualityFlag.NO_LMP, grid.levels(needed & located, some)
+        yield QualityFlag.COARSE_LMP, grid.levels(needed & some, fine, worst=Completeness.PARTIAL)
 
     @cached_property
     def _signal(self) -> Bools:

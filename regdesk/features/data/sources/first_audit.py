@@ -1,11 +1,11 @@
 """What a first audit must ask, once a statement has named the resources."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
+from regdesk.core import quality
 from regdesk.core.clock import Period
+from regdesk.core.quality import InputKind, Place, QualityFlag
 from regdesk.features.data.coverage.job import coverage
-from regdesk.features.data.coverage.missing_inputs import InputKind, MissingInput
 from regdesk.features.data.editing import resources as editing
 from regdesk.features.data.sources import setup
 from regdesk.features.data.sources.setup import Sources
@@ -35,11 +35,11 @@ def open_questions(ws: Workspace, period: Period) -> OpenQuestions:
     unknown = {
         resource.id: set(gap.days)
         for gap in gaps
-        if gap.missing is MissingInput.ASSIGNMENTS
+        if gap.missing is QualityFlag.NO_ASSIGNMENTS
         for resource in gap.resources
     }
 
-    def lacking(missing: Sequence[MissingInput]) -> tuple[Resource, ...]:
+    def lacking(missing: QualityFlag) -> tuple[Resource, ...]:
         ids = {
             resource.id
             for gap in gaps
@@ -48,10 +48,11 @@ def open_questions(ws: Workspace, period: Period) -> OpenQuestions:
         }
         return tuple(resource for resource in fleet if resource.id in ids)
 
-    def of_kind(*needs: InputKind) -> list[MissingInput]:
-        return [each for each in MissingInput if each.value.need in needs]
+    def of_kind(*kinds: InputKind) -> QualityFlag:
+        return quality.such_that(lambda reason: reason.lacks and reason.lacks.kind in kinds)
 
-    optional = (MissingInput.KIND, MissingInput.HISTORIC_SCORE)
+    typed = quality.such_that(lambda reason: reason.place is Place.RESOURCE)
+    optional = QualityFlag.UNDESCRIBED | QualityFlag.NO_HISTORIC_SCORE
     first_rules = rules.in_force(period.first, settings.load(ws).up_down_start)
     return OpenQuestions(
         set_up=setup.load(ws),
@@ -60,7 +61,7 @@ def open_questions(ws: Workspace, period: Period) -> OpenQuestions:
         lacks_market_data=bool(
             lacking(of_kind(InputKind.PRICES, InputKind.MILEAGE, InputKind.LMP))
         ),
-        without_offers=lacking([m for m in MissingInput if m.value.typed and m not in optional]),
+        without_offers=lacking(typed & ~optional),
         without_telemetry=lacking(of_kind(InputKind.TELEMETRY)),
     )
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from regdesk.core import quality
 from regdesk.core.clock import HOUR
-from regdesk.core.quality import EXPLANATIONS, QualityFlag
+from regdesk.core.quality import QualityFlag
 from regdesk.core.wording import duration_text
 from regdesk.features.qualification.sizing.job import Sizing
 from regdesk.output.table import Column, Table
@@ -43,7 +43,7 @@ def cautions(sizing: Sizing) -> list[str]:
         if credits.reasons & quality.about("mileage_ratio") & quality.LEAVES_UNKNOWN:
             lines[-1] += " You can also give a mileage ratio."
     if QualityFlag.SIGNAL_UNSTATED in credits.reasons:
-        lines.append(str(EXPLANATIONS[QualityFlag.SIGNAL_UNSTATED]))
+        lines.append(str(QualityFlag.SIGNAL_UNSTATED.reason))
     if not largest.energy_cost.is_complete:
         remedy = "import the LMPs of the resource's pricing node"
         if not has_node:

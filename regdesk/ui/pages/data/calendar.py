@@ -9,7 +9,7 @@ from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from regdesk.core.arrays import Ints, runs
-from regdesk.features.data.coverage.missing_inputs import Completeness
+from regdesk.features.data.coverage.availability import Completeness
 from regdesk.ui import theme
 from regdesk.ui.widgets.basics import LEFT, plain_tip
 from regdesk.ui.widgets.fitting import shortened

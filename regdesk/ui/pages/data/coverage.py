@@ -6,9 +6,10 @@ from functools import partial
 from PySide6.QtWidgets import QLayout, QPushButton, QWidget
 
 from regdesk.core import clock
+from regdesk.core.quality import InputKind, Place
 from regdesk.features.data.coverage import job as coverage_job
+from regdesk.features.data.coverage.availability import Completeness
 from regdesk.features.data.coverage.job import Coverage, CoverageGap
-from regdesk.features.data.coverage.missing_inputs import Completeness, InputKind
 from regdesk.model.resource import Resource
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.data.calendar import CalendarRow, CoverageCalendar, LegendKey
@@ -144,14 +145,14 @@ class CoveragePanel(Panel[Coverage]):
         return [
             number
             for number, finding in enumerate(self.findings)
-            if subject in (finding.missing.value.need, *finding.resources)
+            if subject in (finding.lacks.kind, *finding.resources)
             and self._days[day] in finding.days
         ]
 
     def _describe(self, line: int, day: int) -> str:
         shown = self.calendar.lines[line]
         missing_inputs = dict.fromkeys(
-            self.findings[n].missing.value.what for n in self._rows_at(line, day)
+            self.findings[n].lacks.name for n in self._rows_at(line, day)
         )
         level = Completeness(shown.levels[day])
         title = f"{shown.name}, {self._days[day]:%a %Y-%m-%d}: {level.label}"
@@ -163,11 +164,11 @@ class CoveragePanel(Panel[Coverage]):
 
     def _advise(self, number: int) -> None:
         finding = self.findings[number]
-        advice, resource = finding.missing.value, finding.resources[0]
+        place, resource = finding.missing.reason.place, finding.resources[0]
         action: Action = ("Import files…", self.session.choose_files)
-        if advice.typed:
+        if place is Place.RESOURCE:
             action = (f"Edit {resource.name}…", partial(self._edit, resource))
-        elif advice.need is InputKind.ASSIGNMENTS:
+        elif place is Place.ASSIGNMENTS:
             noon = clock.day_start(finding.days[0]) + clock.DAY // 2
             go = partial(
                 self.session.go, "data", resource_id=resource.id, moment=noon, detail="assignments"

@@ -1,6 +1,7 @@
 from PySide6.QtCore import Qt
 
-from regdesk.features.data.coverage.missing_inputs import Completeness, MissingInput
+from regdesk.core.quality import QualityFlag
+from regdesk.features.data.coverage.availability import Completeness
 from regdesk.ui.pages.data.history import MappingsDialog
 from regdesk.ui.resource_editor.dialog import ResourceDialog
 from regdesk.ui.widgets import dialogs
@@ -41,13 +42,13 @@ def test_a_click_on_the_calendar_says_where_to_get_what_is_missing(battery, open
     tab.advice.set("")
     tab.table.view.selectionModel().clear()
     qtbot.mouseClick(tab.calendar, Qt.LeftButton, pos=tab.calendar.cell(5, 0).center().toPoint())
-    said, advice = tab.advice.text(), MissingInput.STATEMENT.value
-    assert advice.what in said and advice.unchecked.lower() in said and advice.source in said
+    said, why = tab.advice.text(), QualityFlag.NO_STATEMENT.reason
+    assert why.lacks.name in said and why.unchecked in said and why.remedy in said
 
 
 def test_missing_assignments_lead_to_their_first_day(battery, open_tab):
     tab = open_tab("coverage")
-    tab.table.select_row([each.missing.name for each in tab.findings].index("ASSIGNMENTS"))
+    tab.table.select_row([each.missing for each in tab.findings].index(QualityFlag.NO_ASSIGNMENTS))
     tab.advice.button.click()
     tab.session.wait()
     editor = tab.window().page.assignments
