@@ -16,11 +16,11 @@ from regdesk.ui.widgets.tiles import FactGrid
 _LIBRARIES = """\
 Qt and PySide6: GNU Lesser General Public License, version 3. They are used unmodified, as \
 separate libraries that you may replace. Their source is at download.qt.io.
-pyqtgraph, python-calamine, platformdirs: MIT License
-NumPy, Click: BSD 3-Clause License
+pyqtgraph, python-calamine, platformdirs, keyring, truststore, pyspnego: MIT License
+NumPy, Click, HTTPX: BSD 3-Clause License
 XlsxWriter: BSD 2-Clause License
 Apache Arrow, sqlite-utils, tzdata: Apache License 2.0
-Python, defusedxml: Python Software Foundation License
+Python, defusedxml, python-zlib-ng: Python Software Foundation License
 
 Each library's full licence is installed with it."""
 

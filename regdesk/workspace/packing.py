@@ -6,9 +6,8 @@ int32, with the lowest int32 for NaN, stored as four planes (all first bytes, th
 bytes, ...), which is smaller and faster.
 """
 
-import zlib
-
 import numpy as np
+from zlib_ng import zlib_ng as zlib  # The same streams as Python's zlib, in a third of the time.
 
 from regdesk.core.arrays import Floats
 from regdesk.core.errors import WorkspaceError
