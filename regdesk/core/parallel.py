@@ -25,13 +25,6 @@ from regdesk.core.progress import Cancelled, Progress
 Item = TypeVar("Item")
 T = TypeVar("T")
 _work: Callable[[Any], Any]
-_sharing: list[object] = []
-"""An entry for each job that is being shared among the cores."""
-
-
-def has_spare_core() -> bool:
-    """Whether a side thread would gain anything. While a job is shared, it only gets in the way."""
-    return cores.COUNT > 1 and not _sharing
 
 
 def each(
@@ -75,9 +68,6 @@ def each(
 
     count = min(cores.COUNT, len(items)) - 1
     with ExitStack() as stack:
-        if count > 0:
-            _sharing.append(work)
-            stack.callback(_sharing.pop)
         other = partial(take_turns, work)
         threads = stack.enter_context(ThreadPoolExecutor(cores.COUNT))
         if long and cores.may_start_processes and count > 0:
@@ -183,7 +173,6 @@ def _set_up(pickled: bytes, stopped: Any) -> None:
             raise Cancelled
 
     _work = partial(pickle.loads(pickled), progress=progress)
-    _sharing.append(_work)
 
 
 def _end_with_parent() -> None:

@@ -23,7 +23,7 @@ _BATCH = 200 * _GROUP
 """Samples worked on at once: few enough for the tables to stay in the processor's cache."""
 _TIE = 1e-12
 _RAMP = np.arange(WINDOW) - (WINDOW - 1) / 2
-_SLOPE_WEIGHTS = _RAMP / (_RAMP @ _RAMP)
+_MEAN_AND_SLOPE = np.array([np.full(WINDOW, 1 / WINDOW), _RAMP / (_RAMP @ _RAMP)])
 _EARLINESS = np.arange(SHIFTS, 0, -1, dtype=np.uint8)[:, None]
 
 
@@ -121,8 +121,8 @@ def _windows(values: Floats) -> tuple[Floats, Floats, Floats]:
     """
     windows = sliding_window_view(values, len(values) - WINDOW + 1)
     centred = windows - windows[0]
-    centred -= centred.mean(axis=0)
+    mean, slope = _MEAN_AND_SLOPE @ centred
+    centred -= mean
     length = np.sqrt(np.einsum("ws,ws->s", centred, centred))
-    slope = np.correlate(values, _SLOPE_WEIGHTS)
     centred *= 1 / np.where(length > 0, length, np.inf)
     return centred, length / np.sqrt(WINDOW), slope

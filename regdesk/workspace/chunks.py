@@ -51,10 +51,6 @@ class Chunk(Outline):
         steps = unpack(self.offsets_ms or b"").astype(np.int64)
         return np.cumsum(np.concatenate([[self.first_ms], steps]))
 
-    def unpacking(self) -> "Future[tuple[Ints, Floats]]":
-        """Start to unpack it on another thread."""
-        return side_thread("packer").submit(self.unpacked)
-
     def unpacked(self) -> tuple[Ints, Floats]:
         values = unpack(self.data, self.first_ms, self.step_ms)
         if len(values) != self.readings:

@@ -2,7 +2,6 @@
 
 import json
 from collections import OrderedDict, defaultdict
-from concurrent.futures import Future
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, divide
 from regdesk.core.clock import DAY_MS
-from regdesk.core.parallel import has_spare_core
 from regdesk.model.records import Channel
 from regdesk.model.series import Gridded, Treatment, is_polled, on_grid, without_outages
 from regdesk.workspace.chunks import Chunk, Outline
@@ -108,7 +106,6 @@ class Recording:
         """`clock_offset_s` is tried on top of the resource's own series' offsets, unstored."""
         self._ws = ws
         self._unpacked: OrderedDict[tuple[int, int], tuple[Ints, Floats]] = OrderedDict()
-        self._coming: dict[int, tuple[int, Future[tuple[Ints, Floats]]]] = {}
         self._days: dict[int, Ints] = {}
         self._is_polled: dict[int, bool] = {}
         self.series = [
@@ -208,7 +205,7 @@ class Recording:
     def _chunk(self, series_id: int, day: int) -> tuple[Ints, Floats]:
         key = (series_id, day)
         if key not in self._unpacked:
-            self._unpacked[key] = self._unpack(series_id, day)
+            self._unpacked[key] = chunks_of(self._ws, series_id, day, day)[0].unpacked()
             own = [other for other in self._unpacked if other[0] == series_id]
             if len(own) > _KEPT_OF_A_SERIES:
                 del self._unpacked[own[0]]
@@ -216,16 +213,6 @@ class Recording:
                 self._unpacked.popitem(last=False)
         self._unpacked.move_to_end(key)
         return self._unpacked[key]
-
-    def _unpack(self, series_id: int, day: int) -> tuple[Ints, Floats]:
-        """On a walk through time, the next day is unpacked while the caller works on this one."""
-        coming_day, coming = self._coming.pop(series_id, (None, None))
-        if (series_id, day - 2) in self._unpacked and has_spare_core():
-            for chunk in chunks_of(self._ws, series_id, day + 1, day + 1):
-                self._coming[series_id] = day + 1, chunk.unpacking()
-        if coming and coming_day == day:
-            return coming.result()
-        return chunks_of(self._ws, series_id, day, day)[0].unpacked()
 
 
 def _shifted(series: StoredSeries, seconds: int) -> StoredSeries:

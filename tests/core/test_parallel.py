@@ -198,10 +198,3 @@ def test_a_users_forked_process_gets_a_side_thread_of_its_own():
     (child := multiprocessing.get_context("fork").Process(target=_sum_aside)).start()
     child.join()
     assert child.exitcode == 3
-
-
-def test_no_core_is_spare_while_a_job_is_shared():
-    def spare(items):
-        return parallel.each(lambda *_: parallel.has_spare_core(), items, quiet, long=False)
-
-    assert (spare([1, 2]), spare([1])) == ([False, False], [True])
