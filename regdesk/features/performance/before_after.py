@@ -158,6 +158,8 @@ def _side(found: PeriodDiagnosis) -> Side:
 
 
 def _period_cautions(before: PeriodDiagnosis, after: PeriodDiagnosis) -> Iterator[str]:
+    for side in (before, after):
+        yield from (f"{side.period}: {caution}" for caution in side.cautions)
     if shared := before.period.overlap(after.period):
         yield f"Both periods include {shared}."
     ends = (day for each in (before, after) for day in (each.period.first, each.period.last))

@@ -15,6 +15,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
 from regdesk.core.wording import duration_text
+from regdesk.features.data.checks.job import check_stored
 from regdesk.features.performance import fault_words
 from regdesk.features.performance.episodes import Episode, FaultRows, find_episodes
 from regdesk.features.performance.faults import LEAST_POINTS, Examination, Fault, worth
@@ -82,6 +83,8 @@ class PeriodDiagnosis:
     faults: tuple[FaultCost, ...]
     """The costliest first, as are the episodes."""
     episodes: tuple[Episode, ...]
+    cautions: tuple[str, ...]
+    """What the telemetry's checks found. Every figure may then be the recording's fault."""
     notes: tuple[str, ...]
     unexplained: Amount
     """What a score of 1 would earn beyond the score with every fault fixed."""
@@ -221,6 +224,10 @@ def diagnose(
         fixed_gain=gain(together[1]),
         faults=tuple(faults),
         episodes=find_episodes(rows, score, score + together[0], lost, where),
+        cautions=tuple(
+            f"Check the telemetry before you trust these figures: {finding.text}"
+            for finding in check_stored(ws, resource, period).findings
+        ),
         notes=tuple(notes),
         unexplained=gain(lost - together[1]),
         fitted=FittedResponse(tuple(fitted)),

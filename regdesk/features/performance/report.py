@@ -169,7 +169,8 @@ def faults_table(result: PeriodDiagnosis) -> Table:
         Column.text("seen", [*map(_when_seen, costs), ""]),
         Column.text("where_to_look", [each.where_to_look for each in places]),
     ]
-    notes = ["What-if: what fixing each fault would have recovered.", *result.notes]
+    notes = ["What-if: what fixing each fault would have recovered."]
+    notes += [*result.cautions, *result.notes]
     notes.append(interpretations_text(result.interpretations))
     return Table(columns, f"Faults of {result.resource.name}, {result.period}", notes)
 

@@ -5,6 +5,7 @@ import pytest
 
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
+from regdesk.features.performance.before_after import compare_periods
 from regdesk.features.performance.diagnosis import diagnose, typical_plant
 from regdesk.features.performance.faults import Fault
 from regdesk.features.performance.job import performance
@@ -26,7 +27,7 @@ HALF = len(SIGNAL) // 2
 def test_a_healthy_day_has_no_fault_episode_or_warning(ws):
     result = diagnose(ws, battery(ws, SOUND), DAY)
     assert (result.faults, result.episodes, result.fixed_gain.cents) == ((), (), 0)
-    assert (result.hours, result.notes) == (pytest.approx(24), ())
+    assert (result.hours, result.notes, result.cautions) == (pytest.approx(24), (), ())
     assert performance(ws, result.resource, DAY).trends[0].warning == ""
 
 
@@ -165,3 +166,10 @@ def test_dollars_at_hourly_prices_are_called_an_estimate(ws):
     assert either.startswith("Either wrong gain or") and "left unexplained" in either
     # The first 10 minutes are unscored.
     assert "estimated price or mileage ratio in 10 of 10 intervals" in note
+
+
+def test_output_in_kw_is_a_caution_on_the_diagnosis_and_on_a_comparison(ws):
+    resource = battery(ws, 1000 * SOUND)
+    (caution,) = diagnose(ws, resource, DAY).cautions
+    assert "kW taken for MW" in caution
+    assert f"{DAY}: {caution}" in compare_periods(ws, resource, DAY, DAY).cautions

@@ -7,7 +7,9 @@ from regdesk.output.table import number_text
 from regdesk.ui.page import Panel
 from regdesk.ui.pages.performance.signals import SignalsPanel
 from regdesk.ui.session import Job, Selection, Session
+from regdesk.ui.theme import Tone
 from regdesk.ui.widgets.basics import Card, Label, button, splitter
+from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
 _LONGEST_VIEW = HOUR // 2
@@ -20,7 +22,7 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.summary = Label(wrap=True)
+        self.summary, self.cautions = Label(wrap=True), Notice()
         self.notes = Label(role="muted", wrap=True)
         self.faults = TableView(session, tools=False)
         self.episodes = TableView(session, tools=False)
@@ -37,7 +39,7 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
         for card, table in ((faults, self.faults), (episodes, self.episodes)):
             card.header.add(button("Export…", table.export, "quiet", icon="export"))
         below = splitter((episodes, 1), (Card("", self.trace), 1))
-        self.body.add((splitter((faults, 9), (below, 11), vertical=True), 1))
+        self.body.add(self.cautions, (splitter((faults, 9), (below, 11), vertical=True), 1))
 
     def job(self, selection: Selection) -> Job[PeriodDiagnosis]:
         (resource,) = selection.resources
@@ -51,6 +53,8 @@ class DiagnosisPanel(Panel[PeriodDiagnosis]):
                 f"Import the signal, output and assignments of {result.resource.name}.",
             )
             return
+        checks = ("Open the checks", lambda: self.session.go("data", detail="checks"))
+        self.cautions.set("\n".join(result.cautions), Tone.WARNING, checks)
         self.summary.setText(_summary(result))
         self.notes.setText(" ".join(result.notes))
         self.notes.setVisible(bool(result.notes))
