@@ -43,6 +43,8 @@ class Panel(QWidget, Generic[T]):
     `Page` explains how to write one.
     """
 
+    help_topic: ClassVar[str] = ""
+    """The page of the manual that F1 opens while this is in view, if not that of its page."""
     needs_one_resource: ClassVar[bool] = False
     uses_resource: ClassVar[bool] = True
     uses_period: ClassVar[bool] = True
@@ -231,7 +233,7 @@ class Page(Panel[T]):
       `page.session.wait()` lets it catch up.
     """
 
-    help_topic: ClassVar[str] = "window"
+    help_topic = "window"
     claims_imports: ClassVar[bool] = True
     """Whether `take_files` is also offered the files of File > Import."""
 
@@ -242,13 +244,19 @@ class Page(Panel[T]):
 
     def pickers(self) -> Pickers:
         """Those that bear on what is in view. Emit `session.view_changed` if you change this."""
-        inner: list[Panel[Any]] = self.findChildren(Panel)
-        panels = [self, *(panel for panel in inner if _is_on_current_tab(panel, self))]
+        panels = self._panels_in_view()
         return Pickers(
             resource=any(each.uses_resource for each in panels),
             period=any(each.uses_period for each in panels),
             one_resource=any(each.needs_one_resource for each in panels),
         )
+
+    def topic_in_view(self) -> str:
+        return [each.help_topic for each in self._panels_in_view() if each.help_topic][-1]
+
+    def _panels_in_view(self) -> list[Panel[Any]]:
+        inner: list[Panel[Any]] = self.findChildren(Panel)
+        return [self, *(panel for panel in inner if _is_on_current_tab(panel, self))]
 
     def reveal(self, target: Target) -> None:
         """Show the moment or detail that another page asked for. It is called after `display`."""

@@ -73,7 +73,7 @@ class MainWindow(QMainWindow):
 
     def show_help(self, topic: str = "") -> None:
         self.manual = self.manual or Manual(self)
-        self.manual.show_topic(topic or (self.page.help_topic if self.page else HOME))
+        self.manual.show_topic(topic or (self.page.topic_in_view() if self.page else HOME))
 
     def show_error(self, error: BaseException) -> None:
         """The same error is not shown twice at once, as a fault in painting would have it."""

@@ -29,6 +29,19 @@ def test_each_tab_shows_only_the_pickers_that_it_uses(ws, open_window):
     assert pickers("month-end", "disputes") == ("All resources", False)
 
 
+def test_help_is_about_the_tab_in_view(open_window):
+    window = open_window(page="settlement")
+
+    def heading(page, tab):
+        window.session.go(page, detail=tab)
+        window.session.wait()
+        window.show_help()
+        return window.manual.page.toPlainText().splitlines()[0]
+
+    assert heading("data", "sources") == "Connections"
+    assert heading("data", "coverage") == "The Data page"
+
+
 def test_the_tests_page_of_simulated_data_opens_on_a_test(ws, open_page, tmp_path):
     assign(ws, "North", simulated=True)
     score = open_page("tests").score

@@ -32,6 +32,8 @@ _Result = tuple[list[tuple[Resource, CheckResult]], dict[int, str]]
 
 
 class ChecksPanel(Panel[_Result]):
+    help_topic = "importing"
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.verdict = Notice()

@@ -272,6 +272,8 @@ class AssignmentsPanel(DaysPanel):
 
 
 class OverridesPanel(DaysPanel):
+    help_topic = "resources"
+
     def __init__(self, session: Session) -> None:
         hint = (
             "A row holds from one Eastern time to another. A blank cell keeps the resource's own"

@@ -26,6 +26,8 @@ _MERGING = (
 
 
 class ResourcesPanel(Panel[_Units]):
+    help_topic = "resources"
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._resources: tuple[Resource, ...] = ()

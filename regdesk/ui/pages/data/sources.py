@@ -91,6 +91,7 @@ class SourceCard(Card):
 
 
 class SourcesPanel(Panel[_Shown]):
+    help_topic = "connections"
     uses_resource = False
 
     def __init__(self, session: Session) -> None:

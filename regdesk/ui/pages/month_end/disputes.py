@@ -33,6 +33,7 @@ _STATUSES: dict[str, Tone] = {DisputeStatus.PAID: Tone.GOOD, DisputeStatus.REJEC
 class DisputesPanel(Panel[Reviewed]):
     """Disputes outlive their month, so all months' are listed."""
 
+    help_topic = "disputes"
     uses_period = False
 
     def __init__(self, session: Session) -> None:

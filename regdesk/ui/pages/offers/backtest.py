@@ -47,6 +47,7 @@ _AVAILABLE = {
 
 
 class BacktestPanel(Panel[Backtest]):
+    help_topic = "backtest"
     needs_one_resource = True
 
     def __init__(self, session: Session, offer: Callable[[], BuiltOffer | None]) -> None:

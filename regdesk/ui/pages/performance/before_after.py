@@ -12,6 +12,7 @@ from regdesk.ui.widgets.fields import DayField
 
 
 class PeriodComparisonTab(Panel[BeforeAndAfter]):
+    help_topic = "before-and-after"
     needs_one_resource = True
 
     def __init__(self, session: Session) -> None:

@@ -25,6 +25,8 @@ _Compared = tuple[list[str], list[tuple[str, ScoredTest]], BeforeAndAfter | None
 
 
 class TestComparisonTab(Panel[_Compared]):
+    help_topic = "before-and-after"
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._scored: dict[str, ScoredTest] = {}

@@ -103,6 +103,7 @@ class SizingTab(QWidget):
 
 
 class SizingPanel(Panel[Sizing]):
+    help_topic = "battery-sizing"
     sizing: Sizing
 
     def __init__(self, session: Session, job: Callable[[Selection], Job[Sizing] | None]) -> None:

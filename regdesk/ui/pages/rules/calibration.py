@@ -64,6 +64,7 @@ _RESULTS = {"best": Tone.GOOD, "tied": Tone.INFO, "no fit": Tone.BAD}
 
 
 class CalibrationTab(Panel[Calibration]):
+    help_topic = "calibration"
     needs_one_resource = True
 
     def __init__(self, session: Session) -> None:

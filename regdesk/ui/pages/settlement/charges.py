@@ -41,6 +41,7 @@ _VIEWS = {0: "Every hour", 1: "Differences and disputes", 2: "Net position"}
 class ChargesTab(Panel[tuple[AccountReview, Table]]):
     """Charges are the whole account's, so the resource picker has no bearing."""
 
+    help_topic = "charges"
     uses_resource = False
 
     def __init__(self, session: Session) -> None:

@@ -19,6 +19,7 @@ from regdesk.ui.widgets.plot import Ink, Plot
 
 
 class OpportunityTab(Panel[LocSeries | None]):
+    help_topic = "generators"
     uses_resource = uses_period = False
 
     def __init__(self, session: Session) -> None:

@@ -24,6 +24,8 @@ from regdesk.workspace import Workspace
 
 
 class RevenueTab(Panel[RevenueHistory]):
+    help_topic = "revenue"
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.tiles = {
