@@ -16,6 +16,7 @@ from regdesk.workspace.packing import damaged
 
 _ROWS_AT_ONCE = 200
 _SPAN, _SOURCE = "start << 30 | seconds", "import_id << 32 | line"
+"""Two columns as one integer, which sorts as the pair does. See `_integers`."""
 _ACTIVE = "+import_id IN (SELECT id FROM imports WHERE active)"
 _ROWS = (
     "FROM interval_values WHERE quantity = ? AND subject = ? AND product = ? AND start > ?"
@@ -72,6 +73,7 @@ def load(
     days = (earliest // DAY, int(end) // DAY)
     if ws.has("value_checksums") and ws.rows(checksums.DAMAGED, *series, *days):
         raise damaged()
+    # The keys come as text, which is quick. The values come as rows, which keeps every digit.
     # An import's rows never change, so both queries see the same ones whatever is stored meanwhile.
     active = ws.rows("SELECT id FROM imports WHERE active AND id <= coalesce(?, id)", up_to)
     ids = ", ".join(str(id) for (id,) in active)
@@ -84,7 +86,7 @@ def load(
     span, source = span[order], source[order]
     values = np.fromiter(chain.from_iterable(rows), np.float64)
     stored = Stored(*np.divmod(span, 1 << 30), values, *np.divmod(source, 1 << 32))
-    return stored[np.diff(span, append=-1) != 0]
+    return stored[np.diff(span, append=-1) != 0]  # the last, and so the newest, of each interval
 
 
 def _integers(text: str | None) -> Ints:

@@ -31,7 +31,7 @@ def unpack(blob: bytes, *context: int | None) -> Floats:
     stream = zlib.decompressobj()
     try:
         raw = stream.decompress(memoryview(blob)[1:])
-    except zlib.error:
+    except zlib.error:  # type: ignore[misc]  # The library's stub calls it an instance.
         raise damaged() from None
     if not stream.eof or stream.unused_data not in (b"", _checksum(memoryview(blob)[:-4], context)):
         raise damaged()

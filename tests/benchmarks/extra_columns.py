@@ -7,12 +7,18 @@ Each figure is the processor time of a whole `import` command, and is the best o
 
 import argparse
 import sys
-import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from datetime import timedelta
 from pathlib import Path
 
-from tests.benchmarks.import_speed import EASTERN, ROOT, hours, measure, us_style, write_telemetry
+from tests.benchmarks.import_speed import (
+    EASTERN,
+    ROOT,
+    hours,
+    measure,
+    prepared,
+    us_style,
+    write_telemetry,
+)
 
 EXTRAS = {
     "no extra column": ("", lambda n: ""),
@@ -78,16 +84,8 @@ def compare(folder, checkouts, runs):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--against", type=Path, nargs="+", default=[], help="other checkouts")
-    parser.add_argument("--runs", type=int, default=3)
-    parser.add_argument("--folder", type=Path, help="keep the files here, and use them again")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as temporary:
-        folder = (arguments.folder or Path(temporary)).resolve()
-        folder.mkdir(exist_ok=True)
-        if not (folder / f"{LMPS}.csv").exists():
-            with ProcessPoolExecutor(1) as pool:
-                pool.submit(write_files, folder).result()
-        compare(folder, [ROOT, *arguments.against], arguments.runs)
+    with prepared(parser, write_files, f"{LMPS}.csv") as arguments:
+        compare(arguments.folder, [ROOT, *arguments.against], arguments.runs)
 
 
 if __name__ == "__main__":

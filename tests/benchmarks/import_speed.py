@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
@@ -158,20 +159,27 @@ def compare(folder, pandas, runs):
     print(f"cancelled halfway: longest wait {pause.strip()} s, workspace left: {ws.exists()}")
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--pandas", help="a Python that has pandas")
+@contextmanager
+def prepared(parser, write, last_file):
+    """Yield the command's arguments, once `write` has filled their `folder`."""
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--folder", type=Path, help="keep the files here, and use them again")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
-        folder = (arguments.folder or Path(temporary)).resolve()
-        folder.mkdir(exist_ok=True)
-        if not (folder / "mileage.csv").exists():
+        arguments.folder = (arguments.folder or Path(temporary)).resolve()
+        arguments.folder.mkdir(exist_ok=True)
+        if not (arguments.folder / last_file).exists():
             # In its own process, as a child's peak memory starts from its parent's.
             with ProcessPoolExecutor(1) as pool:
-                pool.submit(write_files, folder).result()
-        compare(folder, arguments.pandas, arguments.runs)
+                pool.submit(write, arguments.folder).result()
+        yield arguments
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--pandas", help="a Python that has pandas")
+    with prepared(parser, write_files, "mileage.csv") as arguments:
+        compare(arguments.folder, arguments.pandas, arguments.runs)
 
 
 if __name__ == "__main__":
