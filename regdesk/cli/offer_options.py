@@ -6,7 +6,7 @@ import click
 
 from regdesk.cli.options import NUMBER, Decorator
 from regdesk.core.errors import InputError
-from regdesk.model.offer_inputs import INPUTS
+from regdesk.model.offer_inputs import OFFER_INPUTS
 from regdesk.model.products import Product, ProductSplit
 from regdesk.model.resource import Resource
 from regdesk.workspace import Workspace, resources
@@ -18,8 +18,8 @@ def _numbers(
     numbers = {}
     for pair in pairs:
         key, _, text = (part.strip() for part in pair.partition("="))
-        if key not in INPUTS:
-            raise click.BadParameter(f"{key} is not an input. Use: {', '.join(INPUTS)}.")
+        if key not in OFFER_INPUTS:
+            raise click.BadParameter(f"{key} is not an input. Use: {', '.join(OFFER_INPUTS)}.")
         try:
             numbers[key] = float(text)
         except ValueError:

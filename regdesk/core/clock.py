@@ -26,6 +26,9 @@ HOUR_MS = HOUR * 1000
 DAY_MS = DAY * 1000
 """The times of telemetry, and those read from any file, are in milliseconds."""
 
+Span = tuple[int, int]
+"""A start, and an end that is not included."""
+
 FIRST_DAY = date(2012, 1, 1)
 LAST_DAY = date(2100, 12, 31)
 

@@ -37,7 +37,7 @@ class Place(Enum):
 
 
 @dataclass(frozen=True)
-class Input:
+class MissingInput:
     """Something that coverage looks for, since its absence gives a reason."""
 
     kind: InputKind
@@ -57,7 +57,7 @@ class Reason:
     cause: str
     remedy: str = ""
     place: Place = Place.IMPORT
-    lacks: Input | None = None
+    lacks: MissingInput | None = None
     unchecked: str = ""
     """What an audit then cannot check, where that is not simply its figure."""
 
@@ -85,7 +85,7 @@ _TELEMETRY = "Import your historian's uncompressed 2 s telemetry for that time."
 _WHOLE_SIGNAL = "Import the uncompressed 2 s signal."
 _SETTINGS = "Import its resource file, or enter its settings on the Data page."
 _HISTORIC_MILEAGE = (
-    "Import Data Miner's reg_market_results, or give the resource a historic_mileage."
+    "Import Data Miner's reg_market_results, or give the resource the setting historic_mileage."
 )
 _LMP_FEED = (
     "Import Data Miner's rt_fivemin_hrl_lmps for the resource's node"
@@ -104,21 +104,21 @@ class QualityFlag(IntFlag):
         "The MW is the statement's own.",
         "Import or type your assignments from Markets Gateway, or import an AReg channel.",
         Place.ASSIGNMENTS,
-        lacks=Input(InputKind.ASSIGNMENTS, "Your own assignments", "OWN_ASSIGNMENTS"),
+        lacks=MissingInput(InputKind.ASSIGNMENTS, "Your own assignments", "OWN_ASSIGNMENTS"),
     ).declare()
     MW_GAP = _Estimate(
         "mw",
         "The AReg channel has a gap.",
         "Import or type the assignments for that day.",
         Place.ASSIGNMENTS,
-        lacks=Input(InputKind.ASSIGNMENTS, "Part of the AReg channel", "WHOLE_AREG"),
+        lacks=MissingInput(InputKind.ASSIGNMENTS, "Part of the AReg channel", "WHOLE_AREG"),
     ).declare()
     UNDESCRIBED = _Estimate(
         "share",
         "The resource has no settings, so its ownership share is not known.",
         _SETTINGS,
         Place.RESOURCE,
-        lacks=Input(InputKind.SETTINGS, "Kind and ownership share", "KIND", also="loc"),
+        lacks=MissingInput(InputKind.SETTINGS, "Kind and ownership share", "KIND", also="loc"),
     ).declare()
     UNSCORED_START = _Estimate(
         "score", "PJM does not score the start of an assignment, so the historic score stands in."
@@ -133,13 +133,13 @@ class QualityFlag(IntFlag):
         "score",
         "Too few samples have both signal and output, so the historic score stands in.",
         _TELEMETRY,
-        lacks=Input(InputKind.TELEMETRY, "Output (MW)", "OUTPUT"),
+        lacks=MissingInput(InputKind.TELEMETRY, "Output (MW)", "OUTPUT"),
     ).declare()
     NO_BASEPOINT = _Estimate(
         "score",
         "There is output but no basepoint, so the historic score stands in.",
-        "Import a basepoint channel, or give the resource a constant basepoint_mw.",
-        lacks=Input(InputKind.TELEMETRY, "Basepoint", "BASEPOINT"),
+        "Import a basepoint channel, or give the resource the constant setting basepoint_mw.",
+        lacks=MissingInput(InputKind.TELEMETRY, "Basepoint", "BASEPOINT"),
     ).declare()
     BORROWED_PARTS = _Estimate(
         "score",
@@ -154,9 +154,9 @@ class QualityFlag(IntFlag):
     NO_HISTORIC_SCORE = _Unknown(
         "score",
         "There is no historic score to stand in.",
-        "Give the resource a historic_score, which is its performance score in Markets Gateway.",
+        "Give the resource the setting historic_score: its performance score in Markets Gateway.",
         Place.RESOURCE,
-        lacks=Input(InputKind.SETTINGS, "Historic score", "HISTORIC_SCORE"),
+        lacks=MissingInput(InputKind.SETTINGS, "Historic score", "HISTORIC_SCORE"),
     ).declare()
     MILEAGE_UNDERSTATED = _Estimate(
         "mileage_ratio",
@@ -182,37 +182,37 @@ class QualityFlag(IntFlag):
         "mileage_ratio",
         "There is no signal to measure mileage from.",
         _TELEMETRY,
-        lacks=Input(InputKind.TELEMETRY, "Regulation signal", "SIGNAL", also="score"),
+        lacks=MissingInput(InputKind.TELEMETRY, "Regulation signal", "SIGNAL", also="score"),
     ).declare()
     NO_REGA_MILEAGE = _Unknown(
         "mileage_ratio",
         "A RegD ratio needs RegA's mileage.",
         "Import Data Miner's reg_market_results, or telemetry with a rega_signal channel.",
-        lacks=Input(InputKind.MILEAGE, "RegA's hourly mileage", "REGA_MILEAGE"),
+        lacks=MissingInput(InputKind.MILEAGE, "RegA's hourly mileage", "REGA_MILEAGE"),
     ).declare()
     NO_HISTORIC_MILEAGE = _Unknown(
         "mileage_ratio",
         "There is no historic mileage.",
         _HISTORIC_MILEAGE,
-        lacks=Input(InputKind.MILEAGE, "Historic mileage", "HISTORIC_MILEAGE"),
+        lacks=MissingInput(InputKind.MILEAGE, "Historic mileage", "HISTORIC_MILEAGE"),
     ).declare()
     COARSE_PRICE = _Estimate(
         "price",
         "An hourly or half-hourly price stands in for a five-minute one.",
         _PRICE_FEED,
-        lacks=Input(InputKind.PRICES, "Five-minute prices", "FINE_PRICES"),
+        lacks=MissingInput(InputKind.PRICES, "Five-minute prices", "FINE_PRICES"),
     ).declare()
     NO_PRICE = _Unknown(
         "price",
         "A clearing price is missing.",
         _PRICE_FEED,
-        lacks=Input(InputKind.PRICES, "Clearing prices", "PRICES"),
+        lacks=MissingInput(InputKind.PRICES, "Clearing prices", "PRICES"),
     ).declare()
     COARSE_LMP = _Estimate(
         "loc",
         "An hourly LMP stands in for a five-minute one.",
         _LMP_FEED,
-        lacks=Input(InputKind.LMP, "Five-minute LMPs", "FINE_LMP"),
+        lacks=MissingInput(InputKind.LMP, "Five-minute LMPs", "FINE_LMP"),
     ).declare()
     LMP_GAP = _Estimate(
         "loc", "Desired MW or the day's mean LMP depends on LMPs that are missing.", _LMP_FEED
@@ -225,21 +225,21 @@ class QualityFlag(IntFlag):
     NO_HYDRO_SCHEDULE = _Estimate(
         "loc",
         "The hydro unit's day-ahead schedule is not given, so it is taken to have none.",
-        "Add day_ahead_mw and spilling to the assignments.",
+        "Add the columns day_ahead_mw and spilling to the assignments.",
         Place.ASSIGNMENTS,
-        lacks=Input(InputKind.ASSIGNMENTS, "Day-ahead MW or spilling", "WATER"),
+        lacks=MissingInput(InputKind.ASSIGNMENTS, "Day-ahead MW or spilling", "WATER"),
     ).declare()
     NO_SPLIT = _Unknown(
         "loc",
         "It is not known how much of the MW was pool-scheduled.",
-        "Import the statement, or assignments with pool_mw and self_mw.",
+        "Import the statement, or assignments that have the columns pool_mw and self_mw.",
     ).declare()
     NO_OFFER = _Unknown(
         "loc",
         "The regulation offer that pool-scheduled MW is made whole to is missing.",
         "Give the resource its [offer] from Markets Gateway, or save one on the Offers page.",
         Place.RESOURCE,
-        lacks=Input(InputKind.SETTINGS, "Regulation offer", "OFFER"),
+        lacks=MissingInput(InputKind.SETTINGS, "Regulation offer", "OFFER"),
     ).declare()
     NO_SIGNAL = _Unknown(
         "loc", "There is no signal for the bias and the offered mileage.", _TELEMETRY
@@ -249,38 +249,38 @@ class QualityFlag(IntFlag):
         "The resource's pricing node is not known, so it has no LMP.",
         "Give it a pnode_id, as in Data Miner's LMP feeds.",
         Place.RESOURCE,
-        lacks=Input(InputKind.LMP, "Pricing node", "NODE"),
+        lacks=MissingInput(InputKind.LMP, "Pricing node", "NODE"),
     ).declare()
     NO_LMP = _Unknown(
-        "loc", "An LMP is missing.", _LMP_FEED, lacks=Input(InputKind.LMP, "LMPs", "LMP")
+        "loc", "An LMP is missing.", _LMP_FEED, lacks=MissingInput(InputKind.LMP, "LMPs", "LMP")
     ).declare()
     NO_CURVE = _Unknown(
         "loc",
         "The energy offer curve is missing.",
         "Give the resource the curve of its energy offer, or mark it regulation_only.",
         Place.RESOURCE,
-        lacks=Input(InputKind.SETTINGS, "Energy schedule", "CURVE"),
+        lacks=MissingInput(InputKind.SETTINGS, "Energy schedule", "CURVE"),
     ).declare()
     NO_SCHEDULE = _Unknown(
         "loc",
         "It is not known which of its energy schedules the unit was committed on.",
         "Name one of them in the assignments, or as committed under [energy].",
         Place.RESOURCE,
-        lacks=Input(InputKind.SETTINGS, "Committed schedule", "COMMITTED"),
+        lacks=MissingInput(InputKind.SETTINGS, "Committed schedule", "COMMITTED"),
     ).declare()
     NO_LIMITS = _Unknown(
         "loc",
         "The economic limits are missing.",
-        "Give the resource eco_min and eco_max.",
+        "Give the resource the settings eco_min and eco_max.",
         Place.RESOURCE,
-        lacks=Input(InputKind.SETTINGS, "Economic limits", "LIMITS"),
+        lacks=MissingInput(InputKind.SETTINGS, "Economic limits", "LIMITS"),
     ).declare()
     NO_RAMP = _Unknown(
         "loc",
         "Tracking desired MW needs a ramp rate.",
-        "Give the resource a ramp_mw_per_min.",
+        "Give the resource the setting ramp_mw_per_min.",
         Place.RESOURCE,
-        lacks=Input(InputKind.SETTINGS, "Ramp rate", "LIMITS"),
+        lacks=MissingInput(InputKind.SETTINGS, "Ramp rate", "LIMITS"),
     ).declare()
     NARROW_RANGE = _Unknown(
         "loc",
@@ -311,14 +311,14 @@ class QualityFlag(IntFlag):
         "Nothing says what was assigned on some days.",
         "Import the assignments or the statement for those days, or assign 0 MW for an idle one.",
         Place.ASSIGNMENTS,
-        lacks=Input(InputKind.ASSIGNMENTS, "Assignments", "ASSIGNMENTS"),
+        lacks=MissingInput(InputKind.ASSIGNMENTS, "Assignments", "ASSIGNMENTS"),
         unchecked="Everything",
     ).declare()
     NO_STATEMENT = _Unknown(
         "total",
         "No statement covers the day.",
         _CREDITS_REPORT,
-        lacks=Input(InputKind.STATEMENT, "Credits report", "STATEMENT"),
+        lacks=MissingInput(InputKind.STATEMENT, "Credits report", "STATEMENT"),
         unchecked="Everything",
     ).declare()
     ONLY_LOC_REPORT = _Unknown(
@@ -328,7 +328,7 @@ class QualityFlag(IntFlag):
         "total",
         "No LOC report covers the day.",
         "Import the regulation lost opportunity cost credits report from MSRS.",
-        lacks=Input(InputKind.LOC_REPORT, "LOC report", "LOC_REPORT"),
+        lacks=MissingInput(InputKind.LOC_REPORT, "LOC report", "LOC_REPORT"),
         unchecked="LOC credit",
     ).declare()
     NOT_IN_LOC_REPORT = _Unknown(
@@ -457,6 +457,6 @@ def present(quality_flags: Ints) -> QualityFlag:
     return QualityFlag(int(np.bitwise_or.reduce(quality_flags, axis=None)))
 
 
-def counted(quality_flags: Ints) -> dict[QualityFlag, int]:
+def rows_by_flag(quality_flags: Ints) -> dict[QualityFlag, int]:
     """Return how many rows have each flag that any has."""
     return {flag: int(flag.within(quality_flags).sum()) for flag in present(quality_flags)}

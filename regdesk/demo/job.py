@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, part, quiet
 from regdesk.demo import account, own_files, plants, qualification, stack
-from regdesk.demo.statements import as_pjm_sees, write_statements
+from regdesk.demo.statements import with_true_link_delay, write_statements
 from regdesk.features.charges.job import shadow_charges
 from regdesk.features.data.importing.files import import_files
 from regdesk.features.settlement import fleet
@@ -53,7 +53,7 @@ def _build(workspace: Path, folder: Path, progress: Progress) -> None:
         files += own_files.write_plant(month, market, run)
     import_files(workspace, files, progress=part(progress, 1, 3))
     with Workspace(workspace) as ws:
-        seen = [as_pjm_sees(each) for each in fleet.chosen(ws, None)]
+        seen = [with_true_link_delay(each) for each in fleet.chosen(ws, None)]
         settlements = fleet.settle_fleet(ws, seen, plants.MONTH, part(progress, 4, 6))
         summary, charged = account.write_summary(
             month, shadow_charges(ws, plants.MONTH, settlements)

@@ -75,7 +75,7 @@ class _Paid(Columns):
 _Statement = list[tuple[Resource, _Paid]]
 
 
-def as_pjm_sees(resource: Resource) -> Resource:
+def with_true_link_delay(resource: Resource) -> Resource:
     """Return the resource with its true link delay."""
     delay = LINK_DELAYS_S.get(resource.name, 0)
     history = tuple((day, replace(each, link_delay_s=delay)) for day, each in resource.history)

@@ -34,7 +34,7 @@ class Input:
         return f"It must be at most {self.most:,.10g}."
 
 
-INPUTS = {
+OFFER_INPUTS = {
     entry.key: entry
     for entry in (
         Input("fuel_price", "Fuel price", "$/MMBtu"),
@@ -69,7 +69,7 @@ COST_SETTINGS = {
     f"cost.{key}": ResourceSetting(
         entry.label, entry.unit, ABOVE_ZERO if entry.above_least else entry.least, entry.most
     )
-    for key, entry in INPUTS.items()
+    for key, entry in OFFER_INPUTS.items()
     if key in COST_NUMBERS
 }
 """The numbers of the `[cost]` table as resource settings, by their dotted keys."""

@@ -13,7 +13,7 @@ from typing import Any
 
 from regdesk.core.errors import InputError
 
-Values = dict[str, Any]
+SettingValues = dict[str, Any]
 """Settings by the names that users type, such as `latency` and `tolerances.score`."""
 
 
@@ -260,7 +260,7 @@ class Settings:
         for name in _OWN.keys() - DAYS:
             SETTINGS[name].check(name, getattr(self, name))
 
-    def values(self) -> Values:
+    def values(self) -> SettingValues:
         return {
             **vars(self.interpretations),
             **{TOLERANCES + name: value for name, value in vars(self.tolerances).items()},

@@ -31,7 +31,7 @@ from regdesk.core.arrays import Ints
 from regdesk.core.money import Amount
 from regdesk.model.products import Product
 
-Cells = Iterable[Any]
+CellValues = Iterable[Any]
 """A value for each row, with None or NaN where it is unknown."""
 INTERPRETATIONS = "Interpretations: "
 """Begins the note that names the interpretations which a table's figures rest on."""
@@ -99,28 +99,36 @@ class Column:
     """The `Amount` of each row, for its completeness in JSON."""
 
     @staticmethod
-    def text(key: str, values: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
+    def text(
+        key: str, values: CellValues, title: str = "", **how: Unpack[ColumnOptions]
+    ) -> "Column":
         texts = np.array([None if value is None else str(value) for value in values], dtype=object)
         return Column(key, title or _title(key), ColumnKind.TEXT, texts, **how)
 
     @staticmethod
-    def flag(key: str, values: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
+    def flag(
+        key: str, values: CellValues, title: str = "", **how: Unpack[ColumnOptions]
+    ) -> "Column":
         """Yes or no."""
         return Column(key, title or _title(key), ColumnKind.FLAG, _floats(values), **how)
 
     @staticmethod
-    def integer(key: str, values: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
+    def integer(
+        key: str, values: CellValues, title: str = "", **how: Unpack[ColumnOptions]
+    ) -> "Column":
         return Column(key, title or _title(key), ColumnKind.INTEGER, _floats(values), **how)
 
     @staticmethod
     def number(
-        key: str, values: Cells, title: str = "", digits: int = 2, **how: Unpack[ColumnOptions]
+        key: str, values: CellValues, title: str = "", digits: int = 2, **how: Unpack[ColumnOptions]
     ) -> "Column":
         """`digits` is for readers; CSV, JSON and xlsx keep the whole value."""
         return Column(key, title or _title(key), ColumnKind.NUMBER, _floats(values), digits, **how)
 
     @staticmethod
-    def money(key: str, cents: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
+    def money(
+        key: str, cents: CellValues, title: str = "", **how: Unpack[ColumnOptions]
+    ) -> "Column":
         """Given in whole cents, written in dollars."""
         return Column(key, title or _title(key), ColumnKind.MONEY, _floats(cents), 2, **how)
 
@@ -140,7 +148,9 @@ class Column:
         )
 
     @staticmethod
-    def moment(key: str, values: Cells, title: str = "", **how: Unpack[ColumnOptions]) -> "Column":
+    def moment(
+        key: str, values: CellValues, title: str = "", **how: Unpack[ColumnOptions]
+    ) -> "Column":
         """Given in UTC seconds; Eastern to a reader, UTC in CSV and JSON."""
         title = title or _title(key.removesuffix("_utc"))
         return Column(key, title, ColumnKind.MOMENT, _floats(values), **how)

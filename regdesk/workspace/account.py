@@ -88,8 +88,8 @@ def summary_hours(ws: Workspace, period: Period, up_to: int | None = None) -> li
     days: dict[tuple[str, date], dict[int, dict[int, SummaryHour]]] = defaultdict(dict)
     for hour, row in zip(from_rows(SummaryHour, (r[:-1] for r in rows)), rows, strict=True):
         days[hour.account.casefold(), hour.day].setdefault(row[-1], {})[hour.start] = hour
-    found = (_latest([list(i.values()) for i in issues.values()]) for issues in _by_account(days))
-    return sorted((hour for issue in found for hour in issue), key=lambda hour: hour.start)
+    found = (_latest([list(hours.values()) for hours in day.values()]) for day in _by_account(days))
+    return sorted((hour for revision in found for hour in revision), key=lambda hour: hour.start)
 
 
 def _by_account(
@@ -97,18 +97,18 @@ def _by_account(
 ) -> Iterator[dict[int, dict[int, SummaryHour]]]:
     """A file that names no account, such as an export, is a version of those that do."""
     named = {day for account, day in days if account}
-    for (account, day), issues in days.items():
+    for (account, day), revisions in days.items():
         if account or day not in named:
-            yield dict(sorted((days.get(("", day), {}) | issues).items()))
+            yield dict(sorted((days.get(("", day), {}) | revisions).items()))
 
 
-def _latest(issues: list[list[SummaryHour]]) -> list[SummaryHour]:
-    """Order by version, then by creation time, then by import, where every issue has that key."""
-    if all(issue[0].created is not None for issue in issues):
-        issues.sort(key=lambda issue: issue[0].created or 0)
-    if all(hour.version is not None for issue in issues for hour in issue):
-        issues.sort(key=lambda issue: max(hour.version or 0 for hour in issue))
-    return issues[-1]
+def _latest(revisions: list[list[SummaryHour]]) -> list[SummaryHour]:
+    """Order by version, then creation time, then import, where every revision has that key."""
+    if all(revision[0].created is not None for revision in revisions):
+        revisions.sort(key=lambda revision: revision[0].created or 0)
+    if all(hour.version is not None for revision in revisions for hour in revision):
+        revisions.sort(key=lambda revision: max(hour.version or 0 for hour in revision))
+    return revisions[-1]
 
 
 def interim_lines(ws: Workspace, month: date) -> list[InterimLine]:

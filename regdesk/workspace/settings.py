@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from regdesk.model.settings import DAYS, SETTINGS, Interpretations, Settings, Values
+from regdesk.model.settings import DAYS, SETTINGS, Interpretations, Settings, SettingValues
 from regdesk.pjm import rules
 from regdesk.workspace.file import Workspace
 
@@ -33,7 +33,7 @@ def save(ws: Workspace, settings: Settings) -> None:
                     )
 
 
-def change(ws: Workspace, changes: Mapping[str, Any]) -> Values:
+def change(ws: Workspace, changes: Mapping[str, Any]) -> SettingValues:
     """Store and log all of the changes, or none. Returns the values that they replaced."""
     with ws.transaction():
         old = load(ws)

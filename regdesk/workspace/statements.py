@@ -34,13 +34,13 @@ class Version:
     created: int | None
 
     @property
-    def issue(self) -> tuple[Report, date, int | None]:
-        """What the rows of all resources in one printing of a day have in common."""
+    def revision_key(self) -> tuple[Report, date, int | None]:
+        """What the rows of all resources in one revision of a day have in common."""
         return self.report, self.day, self.version
 
-    def follows(self, issues: Collection[tuple[Report, date, int | None]]) -> bool:
-        """Whether these issues include its day, and its number is higher than theirs."""
-        numbers = [n for *key, n in issues if key == [self.report, self.day] and n is not None]
+    def follows(self, keys: Collection[tuple[Report, date, int | None]]) -> bool:
+        """Whether some of these revision keys are of its day, and its number is higher than all."""
+        numbers = [n for *day, n in keys if day == [self.report, self.day] and n is not None]
         return bool(numbers) and (self.version or 0) > max(numbers)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from regdesk.core.clock import INTERVAL, READING, Period
 from regdesk.features.qualification.sizing.battery import BatteryDesign
-from regdesk.features.qualification.sizing.job import SizingTerms, size_battery
+from regdesk.features.qualification.sizing.job import SizingAssumptions, size_battery
 from regdesk.model.records import Channel
 from regdesk.workspace import Workspace
 from tests.support.scenario import Scenario, wandering
@@ -37,8 +37,8 @@ def main():
             count = (month.end - month.start) // INTERVAL
             plant.prices(*np.random.default_rng(1).lognormal((3.3, 0), 0.8, (count, 2)).T)
             for mwh in energies:
-                design, terms = BatteryDesign(20, 20, mwh, 0.88), SizingTerms(10, 35)
-                run = partial(size_battery, ws, plant.resource, month, design, terms)
+                design, assumed = BatteryDesign(20, 20, mwh, 0.88), SizingAssumptions(10, 35)
+                run = partial(size_battery, ws, plant.resource, month, design, assumed)
                 seconds = min(timeit.repeat(run, timer=time.process_time, number=1, repeat=2))
                 print(f"{month}, {name}, 20 MW and {mwh} MWh, 20 sizes: {seconds:.1f} s")
 

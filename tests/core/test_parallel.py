@@ -77,11 +77,11 @@ def test_the_work_of_a_helper_that_dies_is_done_again(shared):
 
 def refuse_the_second(item, progress):
     if item == 2:
-        raise InputError("Bad.", "Mend it.", file="a.csv", line=3)
+        raise InputError("Bad.", "Fix it.", file="a.csv", line=3)
 
 
 def test_an_error_in_a_helper_reaches_the_caller(shared):
-    with pytest.raises(InputError, match=r"a\.csv, line 3: Bad\. Mend it\."):
+    with pytest.raises(InputError, match=r"a\.csv, line 3: Bad\. Fix it\."):
         shared(refuse_the_second, [1, 2])
 
 
@@ -116,7 +116,7 @@ def refuse_the_second_and_go_on(item, progress):
 
 
 def test_an_error_in_a_helper_stops_the_work_here_and_is_the_one_raised(shared):
-    with pytest.raises(InputError, match="Mend it"):
+    with pytest.raises(InputError, match="Fix it"):
         shared(refuse_the_second_and_go_on, [1, 2])
 
 

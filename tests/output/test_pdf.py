@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from regdesk.output.pdf import ChartLine, Document
+from regdesk.output.pdf import ChartLine, PdfDocument
 from regdesk.output.table import Column, Table
 from tests.support.qt_guard import needs_qt
 
@@ -27,7 +27,7 @@ def pages_of(qapp, tmp_path):
 
 
 def test_every_page_has_the_headings_its_number_and_the_simulated_mark(pages_of):
-    report = Document("Audit", simulated=True)
+    report = PdfDocument("Audit", simulated=True)
     report.table(Table([Column.money("credit", np.arange(1, 101) * 100)]))
     pages = pages_of(report)
     assert len(pages) > 1
@@ -41,7 +41,7 @@ def test_every_page_has_the_headings_its_number_and_the_simulated_mark(pages_of)
 
 
 def test_text_is_drawn_as_given_and_none_is_cut_off(pages_of):
-    report = Document("<b>x</b>")
+    report = PdfDocument("<b>x</b>")
     report.facts([("Resource", "=1+1 & <i>y</i>")])
     report.table(Table([Column.text("why", ["offer " * 3000]), Column.money("cost", [None])]))
     text = " ".join(pages_of(report))
@@ -53,7 +53,7 @@ def test_text_is_drawn_as_given_and_none_is_cut_off(pages_of):
 
 def test_a_chart_is_vectors_with_a_legend_and_eastern_ticks(pages_of, tmp_path):
     moments = 1762056000 + np.arange(0, 4 * 3600, 2)
-    report = Document("Trace")
+    report = PdfDocument("Trace")
     report.chart([ChartLine("Signal", moments, np.sin(moments / 500))], y_label="MW")
     report.chart([ChartLine("Absent", moments, moments * np.nan)], y_label="MW")
     (page,) = pages_of(report)
@@ -65,7 +65,8 @@ def test_a_chart_is_vectors_with_a_legend_and_eastern_ticks(pages_of, tmp_path):
 @pytest.mark.slow
 def test_qt_is_loaded_only_to_save_and_needs_no_display(tmp_path):
     script = (
-        "import sys, pathlib; from regdesk.output.pdf import Document; report = Document('A');"
+        "import sys, pathlib; from regdesk.output.pdf import PdfDocument;"
+        "report = PdfDocument('A');"
         "assert 'PySide6' not in sys.modules; report.save(pathlib.Path(sys.argv[1]))"
     )
     bare = {k: v for k, v in os.environ.items() if "DISPLAY" not in k and k != "QT_QPA_PLATFORM"}

@@ -7,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from regdesk.core.errors import InputError
-from regdesk.model.offer_inputs import INPUTS
+from regdesk.model.offer_inputs import OFFER_INPUTS
 from regdesk.model.records import BillLine, IntervalValues, ReportDay
 from regdesk.readers.mapping import ColumnMapping, FileKind
 from regdesk.readers.problems import Ambiguous
@@ -174,7 +174,7 @@ def test_a_number_too_small_to_divide_by_is_zero(read):
 
 
 def test_a_cost_too_small_to_divide_by_is_refused():
-    assert INPUTS["band_mw"].fault(1e-320) == "It must be above 0."
+    assert OFFER_INPUTS["band_mw"].fault(1e-320) == "It must be above 0."
 
 
 def test_midnight_in_a_workbook_is_a_time(read):

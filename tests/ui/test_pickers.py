@@ -63,7 +63,7 @@ def test_a_day_is_picked(window, popup):
     assert window.top.period.text().strip() == "2025-11-02"
 
 
-def test_a_backward_range_is_explained_and_can_be_mended(window, popup):
+def test_a_backward_range_is_explained_and_can_be_fixed(window, popup):
     popup.last.setText("10/15/2025")
     popup.last.returnPressed.emit()
     assert "Swap" in popup.problem.text()

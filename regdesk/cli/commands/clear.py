@@ -52,7 +52,7 @@ def command(
     ignored: tuple[str, ...],
     output_format: str,
 ) -> None:
-    """Run the three-pivotal-supplier test on a stack of offers, and clear it."""
+    """Run the three-pivotal-supplier test (TPS) on a stack of offers, and clear it."""
     if requirement is None:
         if hour_ending is None:
             raise click.UsageError("Give --requirement MW, or --hour-ending for the seasonal one.")
@@ -85,5 +85,5 @@ def _print(market: ClearedMarket) -> None:
     for step, text in report.pivotal_steps(auction):
         click.echo(f"{step}: {text}")
     figures = (prices.total, prices.capability, prices.mileage)
-    total, capability, mileage = map(report.dollars, figures)
+    total, capability, mileage = map(report.dollar_text, figures)
     click.echo(f"\nTotal price {total}/MW: capability {capability} and mileage {mileage}.")

@@ -7,7 +7,7 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.qualification.sizing import report
 from regdesk.features.qualification.sizing.battery import BatteryDesign
-from regdesk.features.qualification.sizing.job import USUAL_SIZES, SizingTerms, size_battery
+from regdesk.features.qualification.sizing.job import USUAL_SIZES, SizingAssumptions, size_battery
 from regdesk.model.resource import Parameters
 from regdesk.workspace import Workspace, resources
 
@@ -81,9 +81,9 @@ def command(
         restore_minutes=restore_minutes,
         lag_s=lag,
     )
-    terms = SizingTerms(wear, energy_price, mileage_ratio, sizes)
+    assumed = SizingAssumptions(wear, energy_price, mileage_ratio, sizes)
     with output.shown_progress() as progress:
-        sizing = size_battery(ws, chosen, period, design, terms, progress)
+        sizing = size_battery(ws, chosen, period, design, assumed, progress)
     if output_format == "json":
         output.print_json(report.figures(sizing))
     else:

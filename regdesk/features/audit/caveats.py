@@ -109,7 +109,7 @@ def of_run(
             " Import the assignments."
         )
     if cause == Cause.MISSING_FROM_STATEMENT:
-        explained = (flag.reason for flag in quality.counted(rows.ours.quality_flags[run]))
+        explained = (flag.reason for flag in quality.rows_by_flag(rows.ours.quality_flags[run]))
         caveats += [str(why) for why in explained if why.figure != "loc"]
     if cause == Cause.ARITHMETIC:
         unprinted = [

@@ -50,7 +50,7 @@ def totals(
             if rows.checked[:, cause].all() and rows.prints(cause)[:, rows.listed].all()
         ),
         "not_checked_intervals": int((~rows.fully_checked).sum()),
-        "unchecked_counts": quality.counted(detail.unchecked_flags),
+        "unchecked_counts": quality.rows_by_flag(detail.unchecked_flags),
         "unstated_days": tuple(period.days_at(rows.intervals.start[unstated])),
         "unstated": Amount.of(rows.ours.credits[unstated].table),
         "warnings": _misprints(detail),

@@ -26,7 +26,7 @@ REACH = (WINDOW + SHIFTS - 1) * SAMPLE
 """How many seconds beyond an hour its correlation windows reach."""
 LARGEST_OFFSET = 120
 PADDING = REACH + LARGEST_OFFSET + LONGEST_LINK_DELAY_S
-THREE_PART = ("delay_allowance", "flat_threshold", "shift_choice", "window")
+OF_THREE_PART = ("delay_allowance", "flat_threshold", "shift_choice", "window")
 """The interpretations that only the three-part score has."""
 
 _OF_CORRELATIONS = ("sampling", "window", "flat_threshold")

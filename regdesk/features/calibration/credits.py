@@ -18,7 +18,7 @@ from regdesk.features.settlement.make_whole import cents_by_method
 from regdesk.features.settlement.result import SettledIntervals
 from regdesk.model.causes import Cause
 from regdesk.model.resource import HAS_SHOULDERS
-from regdesk.model.settings import SETTINGS, Tolerances, Values
+from regdesk.model.settings import SETTINGS, SettingValues, Tolerances
 from regdesk.pjm.formula import Needed
 from regdesk.pjm.opportunity import METHODS
 
@@ -127,7 +127,7 @@ def _methods_by_date(sides: BothSides) -> list[str]:
     return [sides.inputs.in_force(day)["loc_method"].name for day in sides.period.days()]
 
 
-def _settled(sides: BothSides, values: Values) -> SettledIntervals:
+def _settled(sides: BothSides, values: SettingValues) -> SettledIntervals:
     """Return the settlement under other interpretations, on the rows of `sides`."""
     inputs, period = sides.inputs, sides.period
     settings = inputs.settings.with_values(values)

@@ -13,7 +13,7 @@ from regdesk.features.calibration.sides import BothSides
 from regdesk.features.data.editing.resource_settings import ResourceSettings
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.resource import Resource
-from regdesk.model.settings import Values
+from regdesk.model.settings import SettingValues
 from regdesk.workspace import Workspace, resources, settings, storing, telemetry
 from regdesk.workspace.telemetry import StoredSeries
 
@@ -23,7 +23,7 @@ class Adoption:
     """The values that adopting a candidate replaced, which `undo` puts back."""
 
     resource: Resource
-    interpretations: Values
+    interpretations: SettingValues
     clock_offsets_s: dict[int, int]
     """By the ID of each series that was moved."""
     link_delays_s: dict[date, float | None] | None = None
@@ -36,7 +36,7 @@ def own_series(ws: Workspace, resource: Resource, period: Period) -> list[Stored
     return [each for each in every if not each.shared and each.touches(period.start, period.end)]
 
 
-def adopt(ws: Workspace, resource: Resource, period: Period, values: Values) -> Adoption:
+def adopt(ws: Workspace, resource: Resource, period: Period, values: SettingValues) -> Adoption:
     """Store a candidate's values, and return what they replaced.
 
     Its clock offset is added to all of `own_series`. Its link delay holds from the period's first
@@ -89,7 +89,9 @@ def _store_delays(
     storing.redefine(ws, resource.id, edited.resource(), label)
 
 
-def _store(ws: Workspace, resource: Resource, values: Values, offsets: dict[int, int]) -> Adoption:
+def _store(
+    ws: Workspace, resource: Resource, values: SettingValues, offsets: dict[int, int]
+) -> Adoption:
     """Set interpretations, and clock offsets by series ID. Return what they replaced."""
     replaced = settings.change(ws, values) if values else {}
     moved = [series for series in telemetry.series_of(ws, resource.id) if series.id in offsets]

@@ -11,7 +11,7 @@ from regdesk.features.calibration.result import CLOCK, DELAY, Calibration, Candi
 from regdesk.features.calibration.verdict import FIGURES, undecided_text, verdict_text
 from regdesk.features.rules.settings import value_text
 from regdesk.features.settlement.report import SIMULATED, interpretations_text
-from regdesk.model.settings import Values
+from regdesk.model.settings import SettingValues
 from regdesk.output import text
 from regdesk.output.table import Column, Table
 
@@ -62,7 +62,9 @@ def points(ranking: Ranking, candidate: Candidate) -> tuple[Ints, Floats, Floats
     return printed.start[rows], printed.value[rows], candidate.ours[rows]
 
 
-def calibration_document(calibration: Calibration, adopted: Values | None = None) -> dict[str, Any]:
+def calibration_document(
+    calibration: Calibration, adopted: SettingValues | None = None
+) -> dict[str, Any]:
     """The JSON of `regdesk calibrate`."""
     candidates = zip(flat_table(calibration).records(), _every(calibration), strict=True)
     return {
@@ -103,7 +105,7 @@ def flat_table(calibration: Calibration) -> Table:
     return Table(columns, notes=notes)
 
 
-def calibration_text(calibration: Calibration, adopted: Values | None = None) -> str:
+def calibration_text(calibration: Calibration, adopted: SettingValues | None = None) -> str:
     """The calibration for a terminal."""
     blocks = [f"Calibration of {calibration.resource.name}, {calibration.period}"]
     for ranking in calibration.rankings:
@@ -117,7 +119,7 @@ def calibration_text(calibration: Calibration, adopted: Values | None = None) ->
     return "\n\n".join([*blocks, adoption_text(calibration, adopted)]).strip()
 
 
-def adoption_text(calibration: Calibration, adopted: Values | None) -> str:
+def adoption_text(calibration: Calibration, adopted: SettingValues | None) -> str:
     """Say what `--adopt` did, or that it is there. `adopted` is None if it was not given."""
     if adopted:
         again = " Calibrate again, now that the clock has moved." if CLOCK in adopted else ""

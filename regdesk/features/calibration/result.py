@@ -16,7 +16,7 @@ from regdesk.features.calibration.fit import (
     is_plain_bias,
 )
 from regdesk.model.resource import Resource
-from regdesk.model.settings import DEFAULTS, SETTINGS, Setting, Settings, Topic, Values
+from regdesk.model.settings import DEFAULTS, SETTINGS, Setting, Settings, SettingValues, Topic
 
 CLOCK = "clock_offset_s"
 """Seconds to add to the times of the resource's own telemetry, beyond any earlier correction."""
@@ -53,7 +53,7 @@ class FitTarget(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    values: Values
+    values: SettingValues
     ours: Floats
     """Our figure in each row of `Ranking.printed`; the LOC credit is in dollars."""
     misfit: float
@@ -78,7 +78,7 @@ class Ranking:
     candidates: tuple[Candidate, ...]
     """The tied candidates, nearest the defaults first; then the rest by misfit."""
     in_use: Candidate
-    stored: Values
+    stored: SettingValues
     """The settings as they are. Unlike `in_use`, its `loc_method` may be `by-date`."""
     clock_from_mileage: bool
     """Whether the statement's mileage ratios show that the telemetry's clock is off."""
@@ -96,12 +96,12 @@ class Ranking:
         left = {name: list(dict.fromkeys(each[name] for each in tied)) for name in self.stored}
         return {name: values for name, values in left.items() if len(values) > 1}
 
-    def changes(self, candidate: Candidate) -> Values:
+    def changes(self, candidate: Candidate) -> SettingValues:
         """What adopting a candidate would change."""
         return {name: new for name, new in candidate.values.items() if new != self.stored[name]}
 
     @property
-    def advice(self) -> Values:
+    def advice(self) -> SettingValues:
         """The changes that the data calls for."""
         if not self.best.fits:
             return {}
@@ -132,7 +132,7 @@ class Calibration:
     """The distinct offsets that the resource's own telemetry of the period already has."""
 
     @property
-    def best(self) -> Values:
+    def best(self) -> SettingValues:
         """The best candidates' values together, leaving out any figure that no candidate fits.
 
         The link delay is always there, as None if the scores do not show it.
@@ -144,7 +144,7 @@ class Calibration:
         return values | {DELAY: values.get(DELAY)}
 
     @property
-    def advice(self) -> Values:
+    def advice(self) -> SettingValues:
         """The changes that can be adopted together. The other figures wait for a clock offset."""
         each = [ranking.advice for ranking in self.rankings]
         each = [advice for advice in each if CLOCK in advice] or each
@@ -153,10 +153,10 @@ class Calibration:
 
 def rank(
     figure: FitTarget,
-    tried: Sequence[Values],
+    tried: Sequence[SettingValues],
     ours: Floats,
     printed: PrintedFigure,
-    stored: Values,
+    stored: SettingValues,
     *,
     by_date: str = "by-date",
     available: int | None = None,

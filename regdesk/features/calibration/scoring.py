@@ -16,7 +16,7 @@ from regdesk.core.clock import HOUR, INTERVAL, READING
 from regdesk.core.progress import Progress, part
 from regdesk.features.audit import score_sample
 from regdesk.features.audit.compare import firm_determinants
-from regdesk.features.audit.trial_scores import LARGEST_OFFSET, THREE_PART
+from regdesk.features.audit.trial_scores import LARGEST_OFFSET, OF_THREE_PART
 from regdesk.features.calibration.clock import offsets_by_mileage
 from regdesk.features.calibration.fit import FEWEST_ROWS, HALF_A_MISS, PrintedFigure, misses
 from regdesk.features.calibration.result import CLOCK, DELAY, FitTarget, Ranking, Skipped, rank
@@ -25,7 +25,7 @@ from regdesk.features.calibration.timing import CLEARLY, Timing, equivalents, li
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
-from regdesk.model.settings import SETTINGS, Interpretations, Tolerances, Values
+from regdesk.model.settings import SETTINGS, Interpretations, SettingValues, Tolerances
 from regdesk.pjm.formula import Needed
 
 _OF_PRECISION = ("latency", "sampling", "signal_mean_minutes")
@@ -71,7 +71,7 @@ def _comparable(sides: BothSides) -> tuple[Intervals, PrintedFigure]:
     return rows.intervals[wanted], printed[wanted]
 
 
-def _named(timing: Timing) -> Values:
+def _named(timing: Timing) -> SettingValues:
     return {DELAY: timing.delay_s, CLOCK: timing.offset_s}
 
 
@@ -95,7 +95,7 @@ class _Search:
         compared = self._period.days_at(self.intervals.start)
         three_part = any(inputs.in_force(day).needs(Needed.CORRELATION) for day in compared)
         self._first_hours, self._second_hours, self._last_hours = _HOURS[three_part]
-        names = (*_OF_PRECISION, *(THREE_PART if three_part else ()))
+        names = (*_OF_PRECISION, *(OF_THREE_PART if three_part else ()))
         self._in_use = {name: getattr(inputs.settings.interpretations, name) for name in names}
         options = [dict.fromkeys([*SETTINGS[name].choices, self._in_use[name]]) for name in names]
         self._tried = [dict(zip(names, each, strict=True)) for each in itertools.product(*options)]

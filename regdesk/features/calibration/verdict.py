@@ -14,7 +14,7 @@ from regdesk.features.calibration.result import (
     Ranking,
 )
 from regdesk.features.rules.settings import value_text
-from regdesk.model.settings import Values
+from regdesk.model.settings import SettingValues
 from regdesk.output.table import number_text
 
 
@@ -78,12 +78,12 @@ def outcomes(calibration: Calibration) -> dict[FitTarget, str]:
     return {each: f"{FIGURES[each].title}: {said[each]}" for each in FIGURES if each in said}
 
 
-def values_text(values: Values) -> str:
+def values_text(values: SettingValues) -> str:
     """Name a candidate's values, like `latency always, link delay 6 s, clock offset -20 s`."""
     return ", ".join(f"{_setting_noun(k)} {_value_text(k, v)}" for k, v in values.items())
 
 
-def adopted_text(values: Values, period: Period) -> str:
+def adopted_text(values: SettingValues, period: Period) -> str:
     """Say what was adopted, and how far each part of it reaches."""
     said = f"Adopted {values_text(values)}."
     if DELAY in values:

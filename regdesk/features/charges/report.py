@@ -88,7 +88,7 @@ def compared_table(charges: Charges) -> Table:
 def caveats(charges: Charges) -> list[str]:
     """What is estimated or missing, on which days, and its remedy."""
     hours, lines = charges.hours, []
-    for flag, count in quality.counted(hours.quality_flags).items():
+    for flag, count in quality.rows_by_flag(hours.quality_flags).items():
         days = days_text(charges.period.days_at(hours.start[flag.within(hours.quality_flags)]))
         lines.append(f"{counted(count, 'hour')} ({days}): {flag.reason}")
     return lines

@@ -196,7 +196,7 @@ def _remarks(auction: Auction) -> list[str]:
             f"Shortage: the eligible offers are {short:,.1f} effective MW short of the requirement."
         )
     if 0 < len(auction.suppliers) < 3:
-        remarks.append("With fewer than three suppliers, all fail the pivotal test.")
+        remarks.append("With fewer than three suppliers, all fail the pivotal test (TPS).")
     most = rules.value("most_price_offer", auction.day)
     priced = [offer for offer in auction.offers if offer.has_price_offer]
     halves = [o for o in priced if o.price_capability is None or o.price_mileage is None]

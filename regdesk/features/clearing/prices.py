@@ -11,7 +11,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, divide, known
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.wording import counted, days_text
-from regdesk.features.clearing.report import dollars
+from regdesk.features.clearing.report import dollar_text
 from regdesk.features.offers.price_patterns import HourByMonth, best_days
 from regdesk.features.settlement.prices import for_periods
 from regdesk.model.products import Product
@@ -98,7 +98,7 @@ class HourlyPrices:
         if not 0 <= index < len(means):
             return ""
         hour = "" if self.is_charted_by_day else f" {_hour_ending(edges[index])}"
-        return f"{clock.day_of(edges[index])}{hour}: {dollars(means[index])}"
+        return f"{clock.day_of(edges[index])}{hour}: {dollar_text(means[index])}"
 
 
 def hourly_prices(
@@ -153,13 +153,15 @@ def headlines(prices: HourlyPrices) -> dict[str, Headline]:
     hours = f"lacks {counted(lacking, 'hour')}" if lacking else counted(len(known_prices), "hour")
     peak = prices.start[np.nanargmax(prices.price)]
     return {
-        "Mean": Headline(dollars(known_prices.mean()), f"per MW; {hours}", warns=lacking > 0),
-        "Median": Headline(dollars(float(np.median(known_prices))), "half of the hours paid more"),
+        "Mean": Headline(dollar_text(known_prices.mean()), f"per MW; {hours}", warns=lacking > 0),
+        "Median": Headline(
+            dollar_text(float(np.median(known_prices))), "half of the hours paid more"
+        ),
         "90th percentile": Headline(
-            dollars(prices.reached_in(10)), "10% of the hours paid this or more"
+            dollar_text(prices.reached_in(10)), "10% of the hours paid this or more"
         ),
         "Highest hour": Headline(
-            dollars(known_prices[0]), f"{clock.day_of(peak)} {_hour_ending(peak)}"
+            dollar_text(known_prices[0]), f"{clock.day_of(peak)} {_hour_ending(peak)}"
         ),
     }
 
@@ -172,7 +174,7 @@ def cautions(prices: HourlyPrices) -> list[str]:
         usual = prices.price[~prices.period.falls_on(best.days, prices.start)]
         lines.append(
             f"{best.text('the money')}{named}. Without them the mean is"
-            f" {dollars(float(np.nanmean(usual)))}."
+            f" {dollar_text(float(np.nanmean(usual)))}."
         )
     lines += [
         f"The rules changed to {name} on {clock.day_of(moment)}, so earlier prices are of another"

@@ -87,7 +87,7 @@ def suppliers_table(auction: Auction) -> Table:
         Column.text("result", ("passes" if s.passed else "capped" for s in suppliers)),
         Column.text("working", map(calculation, range(len(suppliers))), "Calculation"),
     ]
-    return Table(columns, "Three-pivotal-supplier test")
+    return Table(columns, "Three-pivotal-supplier test (TPS)")
 
 
 def pivotal_steps(auction: Auction) -> list[tuple[str, str]]:
@@ -96,8 +96,10 @@ def pivotal_steps(auction: Auction) -> list[tuple[str, str]]:
     dear = sum(map(auction.is_too_dear, range(len(auction.offers))))
     failed = sum(not supplier.passed for supplier in suppliers)
     supply = number_text(math.fsum(supplier.effective_mw for supplier in suppliers), 1)
-    first, last = dollars(auction.capped.prices.total), dollars(auction.final.prices.total)
-    limit = f"{dollars(auction.highest_eligible)}, {rules.value('eligible_share', auction.day):.0%}"
+    first, last = dollar_text(auction.capped.prices.total), dollar_text(auction.final.prices.total)
+    limit = (
+        f"{dollar_text(auction.highest_eligible)}, {rules.value('eligible_share', auction.day):.0%}"
+    )
     fails_at = float(rules.value("pivotal_fails_at", auction.day))
     sellers = counted(len(suppliers), "supplier")
     return [
@@ -116,7 +118,7 @@ def pivotal_steps(auction: Auction) -> list[tuple[str, str]]:
     ]
 
 
-def dollars(price: float) -> str:
+def dollar_text(price: float) -> str:
     return number_text(price) if math.isnan(price) else f"${number_text(price)}"
 
 

@@ -15,7 +15,7 @@ from regdesk.features.charges.calculation import charge_steps
 from regdesk.features.charges.job import settle_account, shadow_charges
 from regdesk.features.month_end.charge_disputes import cents_today
 from regdesk.features.month_end.letter import Letter, LetterItem, letterhead
-from regdesk.output.pdf import Document
+from regdesk.output.pdf import PdfDocument
 from regdesk.workspace import Workspace
 from regdesk.workspace.charge_disputes import ChargeDispute
 
@@ -49,7 +49,7 @@ class ChargeClaim:
             document.paragraph(flag.reason.cause)
         document.save(path)
 
-    def _add_figures(self, document: Document) -> None:
+    def _add_figures(self, document: PdfDocument) -> None:
         subject, charges, (item,) = self.subject, self.audit.charges, self.letter.items
         document.heading(f"Item 1. {item.cause}: {item.when}")
         document.paragraph(subject.cause.about)

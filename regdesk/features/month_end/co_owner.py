@@ -22,7 +22,7 @@ from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import RESOURCE_ITEMS, LineItem
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
-from regdesk.output.pdf.document import Document
+from regdesk.output.pdf.document import PdfDocument
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, statements
 
@@ -158,7 +158,7 @@ def save_statement(
         notes += [SIMULATED] * statement.simulated
         write_xlsx(path, [replace(item_table(statement), notes=notes), day_table(statement)])
         return
-    pdf = Document(title, str(period), simulated=statement.simulated, one_page=len(months) == 1)
+    pdf = PdfDocument(title, str(period), simulated=statement.simulated, one_page=len(months) == 1)
     pdf.facts(facts)
     pdf.table(replace(item_table(statement, with_total=True), notes=statement.notes))
     pdf.heading("By day")

@@ -17,7 +17,7 @@ from regdesk.features.month_end.letter import Letter, LetterItem
 from regdesk.features.settlement.report import SIMULATED
 from regdesk.model.causes import Cause
 from regdesk.model.settings import SETTINGS, Interpretations, Setting, Topic
-from regdesk.output.pdf import Document
+from regdesk.output.pdf import PdfDocument
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
 from regdesk.pjm.endings import intervals_text
@@ -174,7 +174,7 @@ def save_pack(
     return workbook
 
 
-def _add_method(document: Document, exhibits: Sequence[Exhibit]) -> None:
+def _add_method(document: PdfDocument, exhibits: Sequence[Exhibit]) -> None:
     document.page_break()
     document.heading("Appendix: method and assumptions")
     document.paragraph(_METHOD)
@@ -218,7 +218,7 @@ def _in_words(setting: Setting, value: Any) -> str:
     return words[0].upper() + words[1:]
 
 
-def _add_sources(document: Document, exhibits: Sequence[Exhibit]) -> None:
+def _add_sources(document: PdfDocument, exhibits: Sequence[Exhibit]) -> None:
     document.heading("Source files", 2)
     document.paragraph(
         "Each hash is the SHA-256 of the file as it was imported. Where files overlap, the one"

@@ -14,7 +14,7 @@ from regdesk.features.rules.report import rule_text
 from regdesk.features.settlement.calculation import step_table
 from regdesk.model.causes import Cause
 from regdesk.model.products import Product
-from regdesk.output.pdf import ChartLine, Document
+from regdesk.output.pdf import ChartLine, PdfDocument
 from regdesk.output.sections import CalculationStep
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
@@ -50,7 +50,7 @@ _RULES = {
 _CALCULATION_POINTS = 300
 
 
-def add_exhibit(document: Document, number: int, exhibit: Exhibit) -> None:
+def add_exhibit(document: PdfDocument, number: int, exhibit: Exhibit) -> None:
     item, incident = exhibit.item, exhibit.incident
     document.heading(f"Item {number}. {item.title}: {item.resource.name}")
     grouped = item.kind in _GROUPS
@@ -177,7 +177,7 @@ def _ending(rows: AuditRows, index: int) -> str:
     return f"{clock.day_of(start):%m/%d} {clock.ending_label(start, rows.intervals.seconds[index])}"
 
 
-def _add_chart(document: Document, exhibit: Exhibit) -> None:
+def _add_chart(document: PdfDocument, exhibit: Exhibit) -> None:
     incident, sampled = exhibit.incident, exhibit.sampled
     sampled = sampled[(sampled.time >= incident.start) & (sampled.time < incident.end)]
     if known(sampled.samples.response).any():
@@ -198,7 +198,7 @@ def _add_chart(document: Document, exhibit: Exhibit) -> None:
     document.chart(lines, y_label="$", height=150)
 
 
-def _add_calculation(document: Document, exhibit: Exhibit) -> list[CalculationStep]:
+def _add_calculation(document: PdfDocument, exhibit: Exhibit) -> list[CalculationStep]:
     audit, incident = exhibit.audit, exhibit.incident
     sizes = np.nan_to_num(
         np.abs((audit.rows.claims + audit.rows.offsets)[incident.rows, incident.cause])

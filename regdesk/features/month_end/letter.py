@@ -11,7 +11,7 @@ from regdesk.core.wording import counted, days_text
 from regdesk.features.month_end.disputes import today
 from regdesk.model.books import Company
 from regdesk.model.records import BillLine
-from regdesk.output.pdf import Document
+from regdesk.output.pdf import PdfDocument
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
 from regdesk.workspace import Workspace, books, settings, statements
@@ -105,11 +105,11 @@ class Letter:
         ]
         return Table(columns, "Items of the letter", [_SIGNS[self.side]])
 
-    def document(self, enclosed: str) -> Document:
+    def document(self, enclosed: str) -> PdfDocument:
         """Return the letter, for the caller to add its pages to. `enclosed` says what they hold."""
         company, fits = self.head.company, len(self.items) <= _ROWS_ON_PAGE_ONE
         title = f"Regulation {self.side}s: request for review"
-        document = Document(title, _day_text(today()), simulated=self.head.simulated)
+        document = PdfDocument(title, _day_text(today()), simulated=self.head.simulated)
         document.facts((label, text) for label, text in self._facts() if text)
         document.paragraph("Dear Market Settlements,")
         document.paragraph(

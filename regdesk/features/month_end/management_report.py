@@ -23,7 +23,7 @@ from regdesk.features.month_end.tie_out import TieOut, tie_settlements
 from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.revenue import Revenue, recent_history, together
 from regdesk.output.pdf.blocks import ChartLine
-from regdesk.output.pdf.document import Document
+from regdesk.output.pdf.document import PdfDocument
 from regdesk.output.table import Column, Table
 from regdesk.workspace import Workspace, charge_disputes, disputes, locks, resources
 
@@ -43,7 +43,7 @@ def save_management_report(
     management_report(ws, day, progress).save(path)
 
 
-def management_report(ws: Workspace, day: date, progress: Progress = quiet) -> Document:
+def management_report(ws: Workspace, day: date, progress: Progress = quiet) -> PdfDocument:
     month, everyone = clock.month_of(day), resources.all_resources(ws)
     audited = reviewed_audit(ws, everyone, month, part(progress, 0, 2)).fleet
     settlements = [audit.settlement for audit in audited.audits]
@@ -52,7 +52,7 @@ def management_report(ws: Workspace, day: date, progress: Progress = quiet) -> D
     if tied.is_empty and not tied.charges.charges.has_data:
         raise InputError(f"There is nothing to report for {month}.", "Import its statements.")
     simulated = tied.charges.charges.simulated
-    pdf = Document("Regulation: monthly report", str(month), simulated=simulated, one_page=True)
+    pdf = PdfDocument("Regulation: monthly report", str(month), simulated=simulated, one_page=True)
     pdf.facts(_money(ws, tied, months))
     if everyone:
         pdf.heading("By resource")

@@ -10,7 +10,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, block_mean, known, unknown
 from regdesk.core.clock import INTERVAL, READING, Period
 from regdesk.features.offers.checks import OfferLimits
-from regdesk.features.offers.stored import in_force
+from regdesk.features.offers.stored import effective_offers
 from regdesk.features.settlement.assignments import Assignments
 from regdesk.features.settlement.inputs import Inputs, ParameterTimeline
 from regdesk.model.products import Product
@@ -98,7 +98,9 @@ def _derated_mw(
 def _not_offered(inputs: Inputs, span: Period, start: Ints, product: Product) -> Bools:
     """Mark the intervals for which a saved offer says that the resource was unavailable."""
     marks = np.zeros(len(start), bool)
-    for offer in in_force(dated.offers(inputs.ws, inputs.resource.id, span.start, span.end)):
+    for offer in effective_offers(
+        dated.offers(inputs.ws, inputs.resource.id, span.start, span.end)
+    ):
         if not offer.is_offered and (
             product == offer.product or Product.BOTH in (product, offer.product)
         ):

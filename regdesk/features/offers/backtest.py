@@ -27,7 +27,7 @@ from regdesk.features.offers.replay import BacktestOutcome, Bid, Earnings, Repla
 from regdesk.features.offers.shape import Shape, mw_steps, suggest
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.job import settle
-from regdesk.model.offer_inputs import INPUTS, Input
+from regdesk.model.offer_inputs import OFFER_INPUTS, Input
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource, ResourceKind
 from regdesk.pjm import rules
@@ -152,7 +152,7 @@ def cap_warnings(offer: BuiltOffer, bid: Bid, *, price_based: bool = False) -> l
     if bid.price > cap + 1e-9:
         return [
             f"{tested} is above the cost-based cap of ${cap:,.2f}, so it cannot be a cost-based"
-            " offer. A price-based one is capped whenever its supplier fails the pivotal test."
+            " offer. A price-based one is capped if its supplier fails the pivotal test (TPS)."
         ]
     return [
         f"{check.title} offer: {check.detail}"
@@ -291,12 +291,12 @@ def _check(bid: Bid, assumed: Assumptions, period: Period) -> None:
     minimum_score = max(rules.value("barred_below", day) for day in period.days())
     cost = None if math.isnan(bid.running_cost) else bid.running_cost
     for spec, value in (
-        (replace(INPUTS["mw"], least=minimum_mw), bid.mw),
+        (replace(OFFER_INPUTS["mw"], least=minimum_mw), bid.mw),
         (Input("price", "Offer price", "$/MW"), bid.price),
-        (replace(INPUTS["historic_score"], least=minimum_score), bid.score),
+        (replace(OFFER_INPUTS["historic_score"], least=minimum_score), bid.score),
         (Input("cost", "Running cost", "$/MW", least=-1e9), cost),
-        (INPUTS["loc_per_mw"], assumed.loc_per_mw),
-        (INPUTS["benefits_factor"], assumed.benefits_factor),
+        (OFFER_INPUTS["loc_per_mw"], assumed.loc_per_mw),
+        (OFFER_INPUTS["benefits_factor"], assumed.benefits_factor),
         (Input("mileage_ratio", "Mileage ratio", ""), assumed.mileage_ratio),
     ):
         if value is not None and math.isnan(value):

@@ -12,7 +12,7 @@ from regdesk.core import clock
 from regdesk.core.errors import InputError
 from regdesk.features.offers.checks import CheckVerdict, OfferCheck, OfferLimits, check_offer
 from regdesk.features.offers.cost import CostOffer, CostProblem, cost_offer, figure
-from regdesk.model.offer_inputs import INPUTS
+from regdesk.model.offer_inputs import OFFER_INPUTS
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
 from regdesk.model.resource import Energy, Parameters, ResourceKind
@@ -146,7 +146,7 @@ class BuiltOffer:
     parameters: Parameters
     """The resource settings of the day, overridden by what was typed."""
     figures: Mapping[str, SourcedValue]
-    """Just the inputs that this offer needs, keyed as in `INPUTS`."""
+    """Just the inputs that this offer needs, keyed as in `OFFER_INPUTS`."""
     cost: CostOffer
     limits: OfferLimits
     problems: tuple[CostProblem, ...]
@@ -208,7 +208,7 @@ class BuiltOffer:
         """The labels of the inputs that it needs and that nobody has given."""
         needed = {problem.key for problem in self.problems if problem.blocking} | {"mw"}
         blank = needed - self.choices.numbers.keys()
-        return [INPUTS[k].label for k in INPUTS if k in blank and math.isnan(self[k])]
+        return [OFFER_INPUTS[k].label for k in OFFER_INPUTS if k in blank and math.isnan(self[k])]
 
     @property
     def obstacles(self) -> list[str]:
@@ -241,8 +241,10 @@ def title_of(offer: BuiltOffer) -> str:
 
 def build(facts: OfferFacts, choices: OfferChoices | None = None) -> BuiltOffer:
     choices = choices or OfferChoices()
-    if unknown := sorted(choices.numbers.keys() - INPUTS.keys()):
-        raise InputError(f"{unknown[0]} is not an input of an offer.", f"Use: {', '.join(INPUTS)}.")
+    if unknown := sorted(choices.numbers.keys() - OFFER_INPUTS.keys()):
+        raise InputError(
+            f"{unknown[0]} is not an input of an offer.", f"Use: {', '.join(OFFER_INPUTS)}."
+        )
     given = facts.figures_on(choices.fuel)
     given |= {key: SourcedValue(value, TYPED) for key, value in choices.numbers.items()}
     parameters, day = _parameters(facts, choices), facts.rules_day
@@ -253,8 +255,10 @@ def build(facts: OfferFacts, choices: OfferChoices | None = None) -> BuiltOffer:
 
     def take(key: str, default: float, origin: str) -> float:
         entry = given.get(key, SourcedValue(default, origin))
-        if (entry.known or key in choices.numbers) and (fault := INPUTS[key].fault(entry.value)):
-            cause = f"{INPUTS[key].label} is {figure(entry.value)}."
+        if (entry.known or key in choices.numbers) and (
+            fault := OFFER_INPUTS[key].fault(entry.value)
+        ):
+            cause = f"{OFFER_INPUTS[key].label} is {figure(entry.value)}."
             problems.append(CostProblem(key, cause, fault, blocking=True))
             entry = SourcedValue(math.nan, fault)
         figures[key] = entry

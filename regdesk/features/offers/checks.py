@@ -87,7 +87,7 @@ _MW_LIMITS = {
 def check_offer(
     offer: Mapping[str, float], caps: CostOffer, limits: OfferLimits, day: date
 ) -> list[OfferCheck]:
-    """Return every check of `offer`, whose figures are keyed as in `INPUTS`. NaN is unknown."""
+    """Return every check of `offer`, with its figures keyed by `OFFER_INPUTS`. NaN is unknown."""
     checks = [
         _within_cap("capability", offer["capability"], caps.capability_cap, "$/MW", day),
         _within_cap("mileage", offer["mileage"], caps.mileage_cap, "$/ΔMW", day),

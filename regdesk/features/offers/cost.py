@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from regdesk.model.offer_inputs import INPUTS
+from regdesk.model.offer_inputs import OFFER_INPUTS
 from regdesk.model.products import Product
 from regdesk.model.resource import STORES_ENERGY, ResourceKind
 from regdesk.pjm import rules
@@ -82,7 +82,7 @@ def cost_offer(
     *,
     regulation_only: bool = False,
 ) -> CostOffer:
-    """Return the caps from the figures in `given`, keyed as in `INPUTS`. NaN is unknown."""
+    """Return the caps from the figures in `given`, keyed as in `OFFER_INPUTS`. NaN is unknown."""
     work = _CostCalculation(given, day)
     low_load = non_steady_state = 0.0
     burns_fuel = formulas.has_heat_rate(kind, set(given))
@@ -106,7 +106,7 @@ def cost_offer(
     work.step("mileage_cap", "offer_caps", formula, mileage, numbers)
 
     steps = [work.steps[name] for name in _TITLES if name in work.steps]
-    used = {key: work.taken[key] for key in INPUTS if key in work.taken}
+    used = {key: work.taken[key] for key in OFFER_INPUTS if key in work.taken}
     running = low_load + non_steady_state + vom + losses
     return CostOffer(capability, mileage, running, tuple(steps), tuple(work.problems), used)
 
@@ -127,10 +127,10 @@ class _CostCalculation:
 
     def take(self, key: str, default: float = math.nan) -> float:
         if key not in self.taken:
-            value, label = self.given.get(key, default), INPUTS[key].label
+            value, label = self.given.get(key, default), OFFER_INPUTS[key].label
             if math.isnan(value):
                 self.problem(key, f"{label}: not known.", "Give it.", blocking=True)
-            elif fault := INPUTS[key].fault(value):
+            elif fault := OFFER_INPUTS[key].fault(value):
                 self.problem(key, f"{label} is {figure(value)}.", fault, blocking=True)
                 value = math.nan
             self.taken[key] = value
@@ -182,7 +182,9 @@ class _CostCalculation:
         most = float(rules.value(rule, self.day))
         value = self.take(key, most)
         if value > most:
-            cause = f"{INPUTS[key].label} is {figure(value)}, above its cap; {most:g} was used."
+            cause = (
+                f"{OFFER_INPUTS[key].label} is {figure(value)}, above its cap; {most:g} was used."
+            )
             self.problem(key, cause, f"Lower it to {most:g}.")
             return most
         return value

@@ -12,7 +12,7 @@ from regdesk.core.wording import counted, days_text
 from regdesk.features.offers import saving
 from regdesk.features.offers.facts import Lookup
 from regdesk.features.offers.periods import offer_at, times_text
-from regdesk.features.offers.report import SIMULATED, offer_columns
+from regdesk.features.offers.report import SIMULATED_LABEL, offer_columns
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
 from regdesk.model.resource import Resource
@@ -105,7 +105,7 @@ def sheet_table(entries: Sequence[EntryRow], *, simulated: bool = False) -> Tabl
     by_resource: dict[str, list[EntryRow]] = {}
     for entry in entries:
         by_resource.setdefault(entry.resource.name, []).append(entry)
-    notes = [SIMULATED] if simulated else []
+    notes = [SIMULATED_LABEL] if simulated else []
     notes += [note for name, own in by_resource.items() for note in _breach_note(name, own)]
     notes += _blank_notes(by_resource)
     subject = entries[0].resource.name if len(by_resource) == 1 else "All resources"

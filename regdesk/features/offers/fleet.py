@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from enum import StrEnum
 
 from regdesk.core import clock
+from regdesk.core.clock import Span
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.offers import saving, stored
@@ -17,7 +18,6 @@ from regdesk.features.offers.facts import Lookup
 from regdesk.features.offers.periods import (
     PERIOD_KEYS,
     DayOffer,
-    Span,
     build_day,
     offer_at,
     same_clock_times,
@@ -25,7 +25,7 @@ from regdesk.features.offers.periods import (
 )
 from regdesk.features.offers.report import heat_rate_remarks, price_text, range_text
 from regdesk.features.offers.saving import Draft
-from regdesk.model.offer_inputs import INPUTS
+from regdesk.model.offer_inputs import OFFER_INPUTS
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer
 from regdesk.model.resource import Document, Resource
@@ -123,7 +123,9 @@ def fleet_table(units: Sequence[UnitDay], day: date) -> Table:
             range_text([run.offer[key] for run in each.offered], form) if each else ""
             for each in shown
         )
-        return Column.text(key, texts, title, tip=f"{INPUTS[key].label}, {INPUTS[key].unit}")
+        return Column.text(
+            key, texts, title, tip=f"{OFFER_INPUTS[key].label}, {OFFER_INPUTS[key].unit}"
+        )
 
     hours = (
         sum(run.end - run.start for run in each.offered) / clock.HOUR if each else None
@@ -181,7 +183,7 @@ def _unit_day(
         is_due=not (imported or obstacles or (same and not breaches)),
         problems=[*breaches, *(o for o in obstacles if not any(b.endswith(o) for b in breaches))],
         remarks=[*remarks, *(note.fact for note in draft.facts.notes if note.of_the_unit)],
-        changes=_changes(offer, stored.in_force(draft.yesterday)),
+        changes=_changes(offer, stored.effective_offers(draft.yesterday)),
     )
 
 
@@ -200,7 +202,7 @@ def _changes(offer: DayOffer, yesterday: Sequence[DatedOffer]) -> list[str]:
     found = [*_changed("status", "Status", pairs), *_changed("mw", "MW", both)]
     found += _changed_inputs(offer, yesterday)
     for key in PERIOD_KEYS[1:]:
-        found += _changed(key, INPUTS[key].label, both)
+        found += _changed(key, OFFER_INPUTS[key].label, both)
     return found or ["No change."]
 
 
@@ -230,7 +232,7 @@ def _changed_inputs(offer: DayOffer, yesterday: Sequence[DatedOffer]) -> Iterato
         if key in old and key not in ("eco_max", "reg_min"):
             before, after = _text(old[key][0]), _text(offer.usual[key])
             if before != after:
-                yield f"{INPUTS[key].label} {before} → {after}."
+                yield f"{OFFER_INPUTS[key].label} {before} → {after}."
 
 
 def _text(value: float | str | None) -> str:

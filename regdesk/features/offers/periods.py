@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from regdesk.core import clock
+from regdesk.core.clock import Span
 from regdesk.features.offers.building import (
     BuiltOffer,
     OfferChoices,
@@ -22,7 +23,6 @@ from regdesk.model.resource_document import LIMIT_KEYS
 from regdesk.pjm import rules
 
 K = TypeVar("K", bound=Hashable)
-Span = tuple[int, int]
 
 PERIOD_KEYS = ("mw", "capability", "mileage", "price_capability", "price_mileage")
 """The inputs that can be typed for one period. Each is also a field of `DatedOffer`."""

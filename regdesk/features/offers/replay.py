@@ -96,7 +96,7 @@ class Earnings(Columns):
         return BacktestOutcome(periods=int(np.count_nonzero(self.hours)), **sums)
 
 
-class _Held(NamedTuple):
+class _IfCommitted(NamedTuple):
     """What each interval brings at one MW and score, whatever the offer's price [$]."""
 
     mw: Floats
@@ -113,7 +113,7 @@ class Replay:
         self._rows = rows = history[np.searchsorted(history.start, start) :]
         self._first = np.flatnonzero(rows.start % rows.period_seconds == 0)
         self._count = np.diff(self._first, append=len(rows))
-        self._held: dict[tuple[float, float], _Held] = {}
+        self._by_mw_and_score: dict[tuple[float, float], _IfCommitted] = {}
         self._last: tuple[Bid, dict[str, Floats]] | None = None
         self._factor = rows.benefits_factor[self._first]
         self._price = self._mean(rows.capability_price + rows.mileage_price)
@@ -170,13 +170,13 @@ class Replay:
 
     def _if_committed(self, bid: Bid) -> dict[str, Floats]:
         """Return the credits, make-whole and LOC of every period, were it committed [$]."""
-        if (key := (bid.mw, bid.score)) not in self._held:
-            self._held[key] = self._hold(*key)
-        mw, paid, loc, forfeited, sums = self._held[key]
+        if (key := (bid.mw, bid.score)) not in self._by_mw_and_score:
+            self._by_mw_and_score[key] = self._at_mw_and_score(*key)
+        mw, paid, loc, forfeited, sums = self._by_mw_and_score[key]
         short = rules.apply("make_whole", self._rows.start, mw, bid.price, _HOURS, loc, paid)
         return sums | {"make_whole": self._sum(np.maximum(short, 0.0) * ~forfeited)}
 
-    def _hold(self, offered_mw: float, score: float) -> _Held:
+    def _at_mw_and_score(self, offered_mw: float, score: float) -> _IfCommitted:
         rows, ones = self._rows, np.ones(len(self._rows))
         mw = np.repeat(np.minimum(offered_mw, self.most_mw), self._count)
         seconds, product = np.full(len(rows), INTERVAL), np.full(len(rows), Product.BOTH)
@@ -185,7 +185,7 @@ class Replay:
         billed = credits.BillingDeterminants(ones, mw, score * ones, *market)
         paid, loc = np.add(*credits.earned(intervals, billed)), rows.loc_per_mw * mw * _HOURS
         sums = {"credits": self._sum(paid), "loc": self._sum(loc)}
-        return _Held(mw, paid, loc, credits.is_forfeited(intervals, billed.score), sums)
+        return _IfCommitted(mw, paid, loc, credits.is_forfeited(intervals, billed.score), sums)
 
     def _sum(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self._first)

@@ -11,14 +11,14 @@ from regdesk.features.offers.building import OVERRIDDEN, TYPED, BuiltOffer, titl
 from regdesk.features.offers.checks import CheckVerdict, OfferCheck
 from regdesk.features.offers.cost import figure
 from regdesk.features.offers.periods import DayOffer, grouped, times_text
-from regdesk.model.offer_inputs import INPUTS
+from regdesk.model.offer_inputs import OFFER_INPUTS
 from regdesk.model.records import DatedOffer
-from regdesk.output.pdf import Document
+from regdesk.output.pdf import PdfDocument
 from regdesk.output.table import Audience, Column, Table, number_text, tidied
 from regdesk.pjm.offers.losses import LossHours
 from regdesk.pjm.rules import Rule
 
-SIMULATED = "Simulated data"
+SIMULATED_LABEL = "Simulated data"
 SAME_HEAT_RATES = "The heat rates are the usual ones, though an override moves EcoMax or RegMin."
 _SOURCE_STATUSES = (
     "A rule is published by PJM, taken from a PJM draft, reported at second hand, or assumed."
@@ -78,9 +78,9 @@ def inputs_table(offer: BuiltOffer, typed: str = TYPED) -> Table:
     origins = [offer.figures[key].origin for key in keys]
     shown = [figure(offer[key]) if offer.figures[key].known else None for key in keys]
     columns = [
-        Column.text("input", (INPUTS[key].label for key in keys)),
+        Column.text("input", (OFFER_INPUTS[key].label for key in keys)),
         Column.text("value", shown),
-        Column.text("unit", (INPUTS[key].unit for key in keys)),
+        Column.text("unit", (OFFER_INPUTS[key].unit for key in keys)),
         Column.text("origin", (typed if origin == TYPED else origin for origin in origins)),
     ]
     return Table(columns, "Inputs")
@@ -180,7 +180,7 @@ def summary(day: DayOffer) -> list[tuple[str, str]]:
 
 
 def notes(offer: BuiltOffer) -> list[str]:
-    return [*([SIMULATED] if offer.facts.simulated else []), *map(str, offer.facts.notes)]
+    return [*([SIMULATED_LABEL] if offer.facts.simulated else []), *map(str, offer.facts.notes)]
 
 
 def offer_json(day: DayOffer) -> dict[str, Any]:
@@ -205,12 +205,12 @@ def offer_json(day: DayOffer) -> dict[str, Any]:
     }
 
 
-def calculation_document(day: DayOffer) -> Document:
+def calculation_document(day: DayOffer) -> PdfDocument:
     """Return the cost calculation for the market monitor, with no price-based offer or advice."""
     facts, offer = day.facts, day.main
     kind = f"{facts.kind}{', regulation-only' if offer.parameters.regulation_only else ''}"
     subtitle = f"{title_of(offer)} ({kind}; {facts.rule_set.name} rules)"
-    report = Document("Cost-based regulation offer", subtitle, simulated=facts.simulated)
+    report = PdfDocument("Cost-based regulation offer", subtitle, simulated=facts.simulated)
     report.one_page = not facts.losses.counted and len(day.runs) == 1
     report.facts([*([("Unit ID", facts.unit_id)] if facts.unit_id else []), *summary(day)])
     for note in facts.notes:
@@ -240,7 +240,7 @@ def calculation_document(day: DayOffer) -> Document:
     return report
 
 
-def _add_calculation(report: Document, offer: BuiltOffer, times: str) -> None:
+def _add_calculation(report: PdfDocument, offer: BuiltOffer, times: str) -> None:
     report.heading(f"Inputs{times}")
     report.table(inputs_table(offer, typed="given by the seller"))
     for problem in offer.cost.problems:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 from regdesk.core import clock
-from regdesk.core.clock import Period
+from regdesk.core.clock import Period, Span
 from regdesk.core.errors import InputError
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.offers import stored
@@ -16,14 +16,13 @@ from regdesk.features.offers.facts import Lookup
 from regdesk.features.offers.periods import (
     PERIOD_KEYS,
     DayOffer,
-    Span,
     build_day,
     build_period,
     offer_at,
     times_text,
     typed_for,
 )
-from regdesk.model.offer_inputs import HEAT_RATE_KEYS, INPUTS
+from regdesk.model.offer_inputs import HEAT_RATE_KEYS, OFFER_INPUTS
 from regdesk.model.products import Product
 from regdesk.model.records import DatedOffer, OfferStatus
 from regdesk.model.resource import Resource
@@ -75,8 +74,8 @@ class Draft:
         if self.carried_from is None:
             now = self.facts.firm_figures(self.choices.fuel)
             return [
-                f"{INPUTS[key].label}: {figure(now[key])} was imported after {figure(typed)} was"
-                " typed, and replaces it. To keep yours, type it again and save."
+                f"{OFFER_INPUTS[key].label}: {figure(now[key])} was imported after {figure(typed)}"
+                " was typed, and replaces it. To keep yours, type it again and save."
                 for key, typed in self.superseded.items()
                 if key not in choices.numbers
             ]
@@ -84,7 +83,7 @@ class Draft:
         hiding = (k for k in _OF_THE_UNIT if k in given and given[k].value != old.get(k))
         watched = dict.fromkeys((*_DAILY, *hiding))
         keys = [key for key in watched if key in old and choices.numbers.get(key) == old[key]]
-        labels = [_in_a_sentence(INPUTS[key].label) for key in keys]
+        labels = [_in_a_sentence(OFFER_INPUTS[key].label) for key in keys]
         periods = typed_for(self.facts, self.choices.periods)
         if choices.periods and typed_for(self.facts, choices.periods) == periods:
             labels.append("the periods")
@@ -159,7 +158,7 @@ def draft_on(ws: Workspace, resource: Resource, facts: OfferFacts) -> Draft:
     earlier, day = (None, None) if stored.choices_of(own) else _last_choices(ws, resource, facts)
     superseded = stored.superseded(own, facts)
     choices = _without(_typed(own, facts, earlier), superseded)
-    return Draft(facts, choices, stored.in_force(own), day, yesterday, superseded)
+    return Draft(facts, choices, stored.effective_offers(own), day, yesterday, superseded)
 
 
 def save(
@@ -197,14 +196,16 @@ def withdraw(ws: Workspace, resource: Resource, day: date, product: Product) -> 
     if not day_records(ws, resource, day, product):
         raise InputError(f"{resource.name} has no {product.title} offer saved for {day}.")
     others = [each for each in Product if each != product]
-    kept = stored.in_force([r for each in others for r in day_records(ws, resource, day, each)])
+    kept = stored.effective_offers(
+        [r for each in others for r in day_records(ws, resource, day, each)]
+    )
     batch = Batch(f"Withdrawn {product.title} offer for {day}").add(kept)
     storing.revise(ws, resource.id, "offers", [(clock.day_start(day), clock.day_end(day))], batch)
 
 
 def saved_offers(ws: Workspace, resource: Resource, period: Period) -> list[DatedOffer]:
     """Return the period's offers in time order. Of several for one time, the newest is kept."""
-    return stored.in_force(dated.offers(ws, resource.id, period.start, period.end))
+    return stored.effective_offers(dated.offers(ws, resource.id, period.start, period.end))
 
 
 def day_records(ws: Workspace, resource: Resource, day: date, product: Product) -> list[DatedOffer]:
@@ -229,7 +230,7 @@ def _typed(
 ) -> OfferChoices:
     """Return what was typed for a day's records. An imported offer counts as typed."""
     choices = stored.choices_of(records) or otherwise or OfferChoices()
-    imported = [each for each in stored.in_force(records) if not each.calculation]
+    imported = [each for each in stored.effective_offers(records) if not each.calculation]
     if not imported:
         return choices
     periods = []

@@ -52,7 +52,7 @@ def records_of(day: DayOffer) -> list[DatedOffer]:
     ]
 
 
-def in_force(records: Sequence[DatedOffer]) -> list[DatedOffer]:
+def effective_offers(records: Sequence[DatedOffer]) -> list[DatedOffer]:
     """Return the records in time order, each cut to the time for which no later one replaces it."""
     pieces: list[DatedOffer] = []
     for product in Product:
@@ -98,7 +98,7 @@ def reopened(records: Sequence[DatedOffer], resource: Resource, simulated: bool)
     losses = LossHours(hours[0].astype(np.int64), *hours[1:])
     periods = [
         PeriodOffer(each.start, each.end, each.status, _rebuilt(each, resource, losses, simulated))
-        for each in in_force(records)
+        for each in effective_offers(records)
         if each.calculation
     ]
     return DayOffer(periods[0].offer, periods) if periods else None

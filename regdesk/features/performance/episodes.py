@@ -1,4 +1,4 @@
-"""Groups a period's intervals into episodes: one for each spell of a fault, however long."""
+"""Groups a period's intervals into episodes: one for each occurrence of a fault, however long."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -53,7 +53,7 @@ def find_episodes(
     counted = intervals.leads & (intervals.per_period(scored.astype(float)) > 0)
     scored_s = np.cumsum(intervals.seconds * counted)
 
-    def spells(marked: Bools, lull_s: int, elapsed: Ints) -> Iterator[Ints]:
+    def occurrences(marked: Bools, lull_s: int, elapsed: Ints) -> Iterator[Ints]:
         own = np.flatnonzero(marked & scored)
         lulls = np.diff(elapsed[own]) - intervals.seconds[own[1:]]
         return filter(len, np.split(own, np.flatnonzero(lulls > lull_s) + 1))
@@ -61,17 +61,18 @@ def find_episodes(
     poor = fixed_score < max(float(np.nanquantile(fixed_score, 0.75)) - 0.15, 0.4)
     abandoned = rows.abandoned > 0
     unexplained = poor & ~abandoned & (1 - fixed_score > fixed_score - score)
-    claims = [("De-assigned itself", own) for own in spells(abandoned, 0, intervals.end)]
+    claims = [("De-assigned itself", own) for own in occurrences(abandoned, 0, intervals.end)]
     claims += [
-        (UNEXPLAINED.name, own) for own in spells(unexplained, _UNEXPLAINED_LULL_S, intervals.end)
+        (UNEXPLAINED.name, own)
+        for own in occurrences(unexplained, _UNEXPLAINED_LULL_S, intervals.end)
     ]
     by_fault = [
         (float(np.nanmean(each.points[own])), WORDS[each.fault].name, own)
         for each in faults
         for own in (
-            spells(each.present, INTERVAL, intervals.end)
+            occurrences(each.present, INTERVAL, intervals.end)
             if each.fault == Fault.DROPOUT
-            else spells(each.present, _LONGEST_LULL_S, scored_s)
+            else occurrences(each.present, _LONGEST_LULL_S, scored_s)
         )
     ]
     claims += [(cause, own) for _, cause, own in sorted(by_fault, key=lambda claim: -claim[0])]

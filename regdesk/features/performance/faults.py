@@ -216,7 +216,7 @@ def worth(
 
 
 def without_faults(plant: Plant, faults: Collection[Fault], latency: str = "none") -> Plant:
-    """Return the plant with these faults fixed. Of two gains or lags, the worse one is mended."""
+    """Return the plant with these faults fixed. Of two gains or lags, the worse one is fixed."""
     if Fault.ASYMMETRIC_GAIN in faults:
         plant = replace(plant, gain=plant.better_gain, lower_ratio=1)
     if Fault.GAIN in faults:

@@ -89,34 +89,34 @@ def realigned(data: FitData, plant: Plant) -> Plant:
     return plant
 
 
-def refitted(data: FitData, plant: Plant, mended: Plant) -> Plant:
-    """Return a mended copy of the plant, with its other parameters making up what they can."""
-    return _refine(replace(data, pinned=_changed(plant, mended)), mended, _TRIAL_ROUNDS)
+def refitted(data: FitData, plant: Plant, fixed: Plant) -> Plant:
+    """Return the fixed plant, with its other parameters making up what they can."""
+    return _refine(replace(data, pinned=_changed(plant, fixed)), fixed, _TRIAL_ROUNDS)
 
 
-def _changed(plant: Plant, mended: Plant) -> tuple[str, ...]:
-    return tuple(name for name in _ALWAYS if getattr(mended, name) != getattr(plant, name))
+def _changed(plant: Plant, fixed: Plant) -> tuple[str, ...]:
+    return tuple(name for name in _ALWAYS if getattr(fixed, name) != getattr(plant, name))
 
 
-def best_rival(data: FitData, plant: Plant, mend: Callable[[Plant], Plant]) -> Plant | None:
-    """Return the best plant that lacks what `mend` takes from this one, and has another trait.
+def best_rival(data: FitData, plant: Plant, fix: Callable[[Plant], Plant]) -> Plant | None:
+    """Return the best plant that lacks what `fix` takes from this one, and has another trait.
 
     One with more parameters is no rival unless it also fits somewhat better.
     """
-    mended = mend(plant)
-    pinned = _changed(plant, mended)
+    fixed = fix(plant)
+    pinned = _changed(plant, fixed)
     data = replace(data, pinned=pinned)
     barred = _traits_of(plant)
     if "lag_s" in pinned:  # A lag in part of the recording is still a lag.
         barred += [TIME_CONSTANT, LAG_CHANGE]
-    start = refitted(data, plant, mended)
+    start = refitted(data, plant, fixed)
     # A trait that is to take over a delay must be guessed from the plant that has it.
     starts = (start, plant) if "lag_s" in pinned else (start,)
     others = (trait for trait in TRAITS if trait not in barred)
     guesses = ((t, guess) for t in others for each in starts for guess in t.guesses(data, each))
-    kept = {name: getattr(mended, name) for name in pinned}
+    kept = {name: getattr(fixed, name) for name in pinned}
     # Another form of the same fault is no rival.
-    rival = _best_of(data, (replace(g, **kept) for t, g in guesses if t.is_in(mend(g))))
+    rival = _best_of(data, (replace(g, **kept) for t, g in guesses if t.is_in(fix(g))))
     if rival and _parameter_count(rival) - len(pinned) > _parameter_count(plant):
         return rival if data.misfit(rival) < data.misfit(plant) * _SOMEWHAT_BETTER else None
     return rival

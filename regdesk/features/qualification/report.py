@@ -15,7 +15,7 @@ from regdesk.features.qualification.job import QUIET_S, ScoredTest
 from regdesk.features.qualification.rehearsal import Rehearsal
 from regdesk.model.products import Product
 from regdesk.model.settings import SETTINGS
-from regdesk.output.pdf import ChartLine, Document
+from regdesk.output.pdf import ChartLine, PdfDocument
 from regdesk.output.table import Column, Table, number_text
 from regdesk.pjm.qualification import ScoringMethod
 from regdesk.pjm.samples import product_half
@@ -254,12 +254,12 @@ def figures(test: ScoredTest) -> dict[str, Any]:
     }
 
 
-def report(test: ScoredTest, resource_name: str = "") -> Document:
+def report(test: ScoredTest, resource_name: str = "") -> PdfDocument:
     result, scoring = test.assessment, test.assessment.scoring
     score = "" if result.passed is None else f" ({shown_score(result)})"
     way = "" if scoring.product == Product.BOTH else f" {DIRECTIONS[scoring.product]}"
     tested = f"{scoring.mw:g} MW{way}"
-    document = Document(
+    document = PdfDocument(
         f"Regulation test: {verdict(test).lower()}{score}",
         ", ".join(filter(None, [resource_name[:60], tested, start_text(test)])),
         simulated=test.export.simulated,

@@ -20,18 +20,18 @@ UNVERIFIED = (
     " PJM's engine."
 )
 
-Dated = tuple[Rule, date | None, date | None]
+DatedRule = tuple[Rule, date | None, date | None]
 """A rule's entry with its first and last day. None is not set, or open."""
 
 
-def dated_rules(settings: Settings) -> list[Dated]:
+def dated_rules(settings: Settings) -> list[DatedRule]:
     """Every entry of every rule, those of settlement first."""
     names = list(rules.all_rules())
     first = names.index("rule_set")
     return [entry for name in names[first:] + names[:first] for entry in _dated(name, settings)]
 
 
-def rule_table(entries: list[Dated]) -> Table:
+def rule_table(entries: list[DatedRule]) -> Table:
     columns = [
         Column.text("rule", [rule.title for rule, *_ in entries]),
         Column.text("value", [rule_text(rule) for rule, *_ in entries], "What it says"),
@@ -101,18 +101,18 @@ def _spelled(value: Any) -> str:
     return str(value).replace(" x ", " × ")
 
 
-def _source_statuses(entries: list[Dated]) -> Column:
+def _source_statuses(entries: list[DatedRule]) -> Column:
     return Column.text("standing", [rule.source_status for rule, *_ in entries], "Source status")
 
 
-def _days(entries: list[Dated]) -> list[Column]:
+def _days(entries: list[DatedRule]) -> list[Column]:
     return [
         Column.day("from", [first for _, first, _ in entries], missing="not set"),
         Column.day("to", [last for *_, last in entries], missing=""),
     ]
 
 
-def _dated(name: str, settings: Settings) -> Iterator[Dated]:
+def _dated(name: str, settings: Settings) -> Iterator[DatedRule]:
     history = rules.all_rules()[name]
     starts = [(entry.since, entry.since) for entry in history]
     if name == "rule_set":

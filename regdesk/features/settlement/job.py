@@ -115,7 +115,7 @@ def settle_inputs(
     every_interval, every_measured, score_flags = measure(inputs, assignments, period, progress)
     if inputs.split.sets_mw:  # after scoring, since the response was made for the real MW
         assignments = assignments.resized(inputs.split)
-    held = _held(assignments, every_interval)
+    held = _assigned_mw(assignments, every_interval)
     wanted = held.mw > 0
     intervals, measured, held = every_interval[wanted], every_measured[wanted], held[wanted]
 
@@ -161,14 +161,14 @@ def settle_inputs(
 
 
 @dataclass(frozen=True, eq=False)
-class _Held(Columns):
+class _AssignedMW(Columns):
     mw: Floats
     pool_share: Floats
     abandoned: Floats
     quality_flags: Ints
 
 
-def _held(assignments: Assignments, intervals: Intervals) -> _Held:
+def _assigned_mw(assignments: Assignments, intervals: Intervals) -> _AssignedMW:
     """Return time-weighted MW. The statement gives an AReg channel's pool-scheduled share."""
     table = np.zeros((6, len(intervals)))
     for product in map(Product, set(intervals.product.tolist())):
@@ -188,7 +188,7 @@ def _held(assignments: Assignments, intervals: Intervals) -> _Held:
     pool_share = first_known(divide(pool_mw, mw), assignments.stated(printed_share, intervals))
     gap = (stated == 0) & (telemetered + tabled < 1 - 1e-6)
     row_flags = QualityFlag.MW_FROM_STATEMENT.where(stated > 0) | QualityFlag.MW_GAP.where(gap)
-    return _Held(mw, pool_share, divide(abandoned_mw, mw), row_flags)
+    return _AssignedMW(mw, pool_share, divide(abandoned_mw, mw), row_flags)
 
 
 def _historic(

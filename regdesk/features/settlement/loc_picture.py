@@ -14,7 +14,7 @@ from regdesk.model.curves import Curve
 from regdesk.pjm import credits, opportunity
 from regdesk.pjm.opportunity import METHODS
 
-Outline = tuple[Floats, Floats]
+CurvePoints = tuple[Floats, Floats]
 """MW and $/MWh."""
 
 
@@ -30,7 +30,7 @@ class HydroState(Enum):
 class OnCurve:
     """A unit that was held away from its desired MW."""
 
-    curve: Outline
+    curve: CurvePoints
     """Between the economic limits."""
     desired: float
     set_point: float
@@ -55,7 +55,7 @@ class LocPicture:
     lmp: float
     method: str
     operation: OnCurve | OnWater
-    paid: Outline
+    paid: CurvePoints
     """The corners of the shape whose area is `rate`."""
     rate: float
     shoulder_dollars: float
@@ -149,7 +149,7 @@ def series(settlement: Settlement) -> LocSeries | None:
     return whole[slice(*np.searchsorted(unit.start, [period.start, period.end]))]
 
 
-def _on_curve(energy: EnergySide, at: int, method: str) -> tuple[OnCurve, Outline]:
+def _on_curve(energy: EnergySide, at: int, method: str) -> tuple[OnCurve, CurvePoints]:
     unit, lost = energy.unit, energy.lost
     curve, lmp = unit.curves[unit.curve[at]], unit.lmp[at]
     desired, held, cost = unit.desired[at], lost.held_at[at], lost.marginal_cost[at]
@@ -166,7 +166,7 @@ def _on_curve(energy: EnergySide, at: int, method: str) -> tuple[OnCurve, Outlin
     return operation, (mw, prices)
 
 
-def _on_water(energy: EnergySide, at: int, how: HydroState) -> tuple[OnWater, Outline]:
+def _on_water(energy: EnergySide, at: int, how: HydroState) -> tuple[OnWater, CurvePoints]:
     unit, mw = energy.unit, float(energy.holding.larger_mw[at])
     lmp, per_mw = unit.lmp[at], unit.hydro_per_mw[at]
     other = lmp + per_mw if how is HydroState.UNSCHEDULED else lmp - per_mw
@@ -174,7 +174,7 @@ def _on_water(energy: EnergySide, at: int, how: HydroState) -> tuple[OnWater, Ou
     return OnWater(how, float(unit.hydro_mean_lmp[at]), mw), paid
 
 
-def _part(curve: Curve, low: float, high: float) -> Outline:
+def _part(curve: Curve, low: float, high: float) -> CurvePoints:
     """The curve from `low` to `high` MW."""
     inside = (curve.mw > low) & (curve.mw < high)
     first, last = curve.price(np.array([low]), above=True), curve.price(np.array([high]))

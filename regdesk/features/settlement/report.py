@@ -24,7 +24,7 @@ def interpretations_text(interpretations: Interpretations) -> str:
 def caveats(settlement: Settlement) -> list[str]:
     """What is estimated or missing, with its remedy."""
     name, lines = settlement.resource.name, []
-    for flag, count in quality.counted(settlement.rows.quality_flags).items():
+    for flag, count in quality.rows_by_flag(settlement.rows.quality_flags).items():
         lines.append(f"{name}, {counted(count, 'interval')}: {flag.reason}")
     if settlement.unknown_days:
         lines.append(

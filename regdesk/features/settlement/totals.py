@@ -220,7 +220,7 @@ def flag_table(settlements: Sequence[Settlement]) -> Table:
             lines.append((name, DAYS_LEFT_OUT, None, settlement.missing_days, why, remedy))
         for status in (IntervalStatus.INCOMPLETE, IntervalStatus.ESTIMATED):
             applies = rows.status == status
-            for flag, count in quality.counted(rows.quality_flags[applies]).items():
+            for flag, count in quality.rows_by_flag(rows.quality_flags[applies]).items():
                 amount = Amount.of(total[applies & flag.within(rows.quality_flags)], flag)
                 about = flag.reason
                 lines.append((name, status.label, count, amount, about.cause, about.remedy))

@@ -28,7 +28,7 @@ from regdesk.pjm.rules import RuleSet, rule_set_for
 from regdesk.workspace import Workspace, settings
 
 _TITLES = {item.name: item.short_title for item in RESOURCE_ITEMS} | {"total": "Total"}
-CREDITS = tuple(_TITLES)
+_COMPARED = tuple(_TITLES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class PairedSettlement:
     """One resource both ways. An interval here is an hour if either side settles any by the hour.
 
     The tables have a row for each interval that either side assigns, with its products added
-    up, and a column for each of `CREDITS`.
+    up, and a column for each of `_COMPARED`.
     """
 
     real: Settlement
@@ -59,7 +59,7 @@ class PairedSettlement:
 
     def amounts(self, credit: str) -> tuple[Amount, Amount, Amount]:
         """Return the real credit, the what-if and the change, over the intervals that both know."""
-        column = CREDITS.index(credit)
+        column = _COMPARED.index(credit)
         both = self.comparable[:, column]
         real, tried = self.real_cents[:, column], self.tried_cents[:, column]
         real_flags, tried_flags = self.real_flags[:, column], self.tried_flags[:, column]
@@ -206,7 +206,7 @@ def rule_set_title(name: str) -> str:
 
 def what_if_table(result: WhatIf, *, for_reader: bool = True) -> Table:
     """The columns of `regdesk what-if`."""
-    lines = [(pair, credit) for pair in result.pairs for credit in CREDITS]
+    lines = [(pair, credit) for pair in result.pairs for credit in _COMPARED]
     real, tried, changes = zip(*(pair.amounts(credit) for pair, credit in lines), strict=True)
     compared = [count for pair in result.pairs for count in pair.comparable.sum(axis=0)]
     left_out = [change.unknown_intervals for change in changes]

@@ -1,6 +1,6 @@
 """A PDF report. Describing one needs no Qt; saving one loads Qt but needs no display.
 
-    report = Document("Audit of Ridge", "November 2025", simulated=True)
+    report = PdfDocument("Audit of Ridge", "November 2025", simulated=True)
     report.facts([("Billed", "$1,200.00"), ("Expected", "$1,250.00")])
     report.heading("Incidents")
     report.table(incidents)
@@ -11,6 +11,6 @@ All text is drawn as it is given; nothing is read as markup.
 """
 
 from regdesk.output.pdf.blocks import ChartLine
-from regdesk.output.pdf.document import Document
+from regdesk.output.pdf.document import PdfDocument
 
-__all__ = ["ChartLine", "Document"]
+__all__ = ["ChartLine", "PdfDocument"]

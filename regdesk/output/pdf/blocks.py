@@ -48,7 +48,7 @@ class PageBreak:
     unless_room: float | None
 
 
-Block = Heading | Paragraph | FactList | Table | Chart | PageBreak
+PdfBlock = Heading | Paragraph | FactList | Table | Chart | PageBreak
 
 
 @dataclass
@@ -62,4 +62,4 @@ class Content:
     landscape: bool = False
     one_page: bool = False
     """Shrinks the print, by up to a third, until it fits on one page."""
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[PdfBlock] = field(default_factory=list)

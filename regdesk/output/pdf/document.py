@@ -10,7 +10,7 @@ from regdesk.output.pdf.blocks import ChartLine, Content
 from regdesk.output.table import Table
 
 
-class Document(Content):
+class PdfDocument(Content):
     def heading(self, text: str, level: int = 1) -> None:
         """Level 1 or 2."""
         self.blocks.append(blocks.Heading(text, level))

@@ -7,7 +7,15 @@ from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 from PySide6.QtWidgets import QApplication
 
 from regdesk import __version__
-from regdesk.output.pdf.blocks import Block, Chart, Content, FactList, Heading, PageBreak, Paragraph
+from regdesk.output.pdf.blocks import (
+    Chart,
+    Content,
+    FactList,
+    Heading,
+    PageBreak,
+    Paragraph,
+    PdfBlock,
+)
 from regdesk.output.pdf.chart import draw_chart
 from regdesk.output.pdf.grid import draw_facts, draw_table
 from regdesk.output.pdf.paper import ACCENT, INK, MUTED, WARNING, Paper, Style
@@ -66,7 +74,7 @@ def _laid_out(document: Content, width: float, height: float) -> Paper:
     return paper
 
 
-def _draw(paper: Paper, block: Block, following: Block | None) -> None:
+def _draw(paper: Paper, block: PdfBlock, following: PdfBlock | None) -> None:
     match block:
         case Heading(text, level):
             paper.y += 6

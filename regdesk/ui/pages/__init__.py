@@ -25,7 +25,7 @@ PAGES = {
     "audit": PageEntry("audit", "AuditPage", "PJM's statement against the shadow settlement"),
     "month-end": PageEntry("month_end", "MonthEndPage", "What is left before the books close"),
     "offers": PageEntry("offers", "OffersPage", "What you may offer, and why"),
-    "market": PageEntry("clearing", "MarketPage", "Prices, clearing and the pivotal test"),
+    "market": PageEntry("clearing", "MarketPage", "Prices, clearing and the pivotal test (TPS)"),
     "tests": PageEntry(
         "qualification", "QualificationPage", "Qualification tests and certification"
     ),

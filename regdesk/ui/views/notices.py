@@ -46,13 +46,15 @@ class ReasonsView(Covered):
         self.chosen.set(f"{cause} {remedy or 'No data of yours is missing.'}", Tone.INFO)
 
 
-Alert = tuple[str, Tone, Action | None]
+NoticeContent = tuple[str, Tone, Action | None]
 """The arguments of a `Notice`."""
 
 
-def settlement_alerts(session: Session, settlements: Sequence[SettlementScope]) -> list[Alert]:
+def settlement_alerts(
+    session: Session, settlements: Sequence[SettlementScope]
+) -> list[NoticeContent]:
     """Contradictory inputs, and then an assumed rule set."""
-    found: list[Alert] = []
+    found: list[NoticeContent] = []
     for settlement in settlements:
         data = ("Open Data", partial(session.go, "data", resource_id=settlement.resource.id))
         found += [(str(error), Tone.BAD, data) for error in settlement.errors]

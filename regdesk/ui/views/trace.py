@@ -4,14 +4,13 @@ import numpy as np
 
 from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, known
+from regdesk.core.clock import Span
 from regdesk.features.settlement.traces import Trace, trace
 from regdesk.model.resource import Resource
 from regdesk.output.table import number_text
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.widgets.plot import Plot
-
-Span = tuple[int, int]
 
 _WIDEST_VIEW = 3 * clock.HOUR
 _BEYOND_VIEW = clock.HOUR

@@ -59,7 +59,7 @@ def test_an_incident_is_disputed_once(ws, plant):
         (halved("10:00", "10:05"), (ReviewOutcome.STILL_OPEN, 2100, 0)),
         (halved("10:05"), (ReviewOutcome.CHANGED, 1050, 1050)),
         (halved("09:55", "10:00", "10:05"), (ReviewOutcome.STILL_OPEN, 3150, 0)),
-        # The score is mended and the dollars are not; then the rows are left out.
+        # The score is corrected and the dollars are not; then the rows are left out.
         (dict.fromkeys(["10:00", "10:05"], paying(10, 0.5)), (ReviewOutcome.CHANGED, None, 0)),
         (dict.fromkeys(["10:00", "10:05"]), (ReviewOutcome.CHANGED, None, -2100)),
     ],

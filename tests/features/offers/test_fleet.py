@@ -130,7 +130,7 @@ def test_a_fuel_price_imported_after_one_was_typed_marks_the_offer(ws, day_befor
     assert states(ws) == {"Mill Run CC": "Saved"}
 
 
-def test_a_later_fuel_price_changes_the_state_and_saving_again_mends_it(ws):
+def test_a_later_fuel_price_changes_the_state_and_saving_again_fixes_it(ws):
     unit = add(ws, ON_GAS)
     for price, state in ((3, "Ready to save"), (4, "Changed since saved"), (2, "Saved, now fails")):
         store(ws, [values(Quantity.FUEL_PRICE, START, 86400, [price], "gas")])

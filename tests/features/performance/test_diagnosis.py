@@ -49,7 +49,7 @@ def test_a_fault_is_worth_what_the_same_day_earns_without_it(ws, tmp_path):
 
 def test_a_trip_is_the_worst_episode(ws):
     response = SOUND.copy()
-    response[3300:4200] = 0  # 01:50 to 02:20, across two spells
+    response[3300:4200] = 0  # 01:50 to 02:20, across two fit windows
     result = diagnose(ws, battery(ws, response), DAY)
     (dropout,), (episode,) = result.faults, result.episodes
     assert dropout.fault == Fault.DROPOUT

@@ -12,7 +12,7 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.features.qualification.sizing import report
 from regdesk.features.qualification.sizing.battery import BatteryDesign, run_battery
-from regdesk.features.qualification.sizing.job import SizingTerms, offered_sizes, size_battery
+from regdesk.features.qualification.sizing.job import SizingAssumptions, offered_sizes, size_battery
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Quantity
 from regdesk.model.settings import Interpretations
@@ -78,7 +78,7 @@ def test_a_run_across_midnight_and_a_gap_matches_the_literal_scores_and_dollars(
     plant.market(Quantity.LMP, lmp, "7", start="22:00")
     design = BatteryDesign(10, 10, 1.0, 0.85, 0.05, 0.95, 20, 0)
     period = Period(DAY, DAY + timedelta(1))
-    sizing = size_battery(ws, plant.resource, period, design, SizingTerms(12, sizes=3))
+    sizing = size_battery(ws, plant.resource, period, design, SizingAssumptions(12, sizes=3))
     assert ([each.mw for each in sizing.outcomes], sizing.hours) == ([3.4, 6.7, 10], 3)
 
     asked = [value if here else None for value, here in zip(signal, present, strict=True)]
@@ -140,8 +140,8 @@ def test_by_command_a_lossless_battery_earns_the_prices_less_its_wear(ws, run):
 def test_missing_prices_leave_the_same_intervals_out_of_every_size(ws):
     plant = square_day(ws)
     plant.prices(np.full(12, 24.0), np.zeros(12), start="08:00")
-    design, terms = BatteryDesign(10, 10, 0.01, 1), SizingTerms(energy_price=0)
-    sizing = size_battery(ws, plant.resource, plant.period, design, terms)
+    design, assumed = BatteryDesign(10, 10, 0.01, 1), SizingAssumptions(energy_price=0)
+    sizing = size_battery(ws, plant.resource, plant.period, design, assumed)
     assert {each.net.unknown_intervals for each in sizing.outcomes} == {12}
     assert "(incomplete)" in report.headline(sizing)
     assert sizing.outcomes[-1].score < 0.4 <= sizing.best.score
@@ -151,9 +151,9 @@ def test_regd_is_followed_if_it_is_the_only_signal_and_its_ratio_is_not_guessed(
     plant = square_day(ws, date(2024, 8, 14), Channel.REGD_SIGNAL)
     plant.prices(20, 2, seconds=3600)
 
-    def credits(**terms):
-        design, terms = BatteryDesign(10, 10, 40, 1), SizingTerms(sizes=1, **terms)
-        return size_battery(ws, plant.resource, plant.period, design, terms).outcomes[0].credits
+    def credits(**given):
+        design, assumed = BatteryDesign(10, 10, 40, 1), SizingAssumptions(sizes=1, **given)
+        return size_battery(ws, plant.resource, plant.period, design, assumed).outcomes[0].credits
 
     assert credits().known_cents is None
     assert credits(mileage_ratio=3).cents == 24 * (1667 + 500)  # 10 MW x ($20, 3 x $2) / 12
@@ -162,7 +162,7 @@ def test_regd_is_followed_if_it_is_the_only_signal_and_its_ratio_is_not_guessed(
 def test_regd_is_followed_up_to_the_redesign_and_a_plain_signal_is_not_taken_for_rega(ws):
     def sized(resource, period):
         return size_battery(
-            ws, resource, period, BatteryDesign(10, 10, 40, 1), SizingTerms(sizes=1)
+            ws, resource, period, BatteryDesign(10, 10, 40, 1), SizingAssumptions(sizes=1)
         )
 
     plant = square_day(ws, date(2025, 9, 30), Channel.REGD_SIGNAL)
@@ -182,13 +182,13 @@ def test_a_stuck_signal_earns_nothing_and_one_in_mw_is_refused(ws, stuck_at):
     signal[700] = -9999
     plant.channel(Channel.SIGNAL, times, signal)
     plant.prices(24, 0)
-    design, terms = BatteryDesign(10, 10, 40, 1), SizingTerms(energy_price=0, sizes=1)
-    sizing = size_battery(ws, plant.resource, plant.period, design, terms)
+    design, assumed = BatteryDesign(10, 10, 40, 1), SizingAssumptions(energy_price=0, sizes=1)
+    sizing = size_battery(ws, plant.resource, plant.period, design, assumed)
     assert (sizing.hours, sizing.best.credits.cents) == (2, pytest.approx(48_000, abs=50))
     assert "stuck" in report.cautions(sizing)[0]
     plant.channel(Channel.SIGNAL, times, 10 * square_wave(times))
     with pytest.raises(InputError, match="reaches 5, where 1 is full raise"):
-        size_battery(ws, plant.resource, plant.period, design, terms)
+        size_battery(ws, plant.resource, plant.period, design, assumed)
 
 
 def test_under_regup_and_regdn_both_are_paid_and_energy_counts_once(ws, run):
@@ -197,7 +197,9 @@ def test_under_regup_and_regdn_both_are_paid_and_energy_counts_once(ws, run):
     plant.prices(10, 0, product=Product.UP)
     plant.prices(4, 0, product=Product.DOWN)
     design = BatteryDesign(10, 10, 40, 1)
-    sizing = size_battery(ws, plant.resource, plant.period, design, SizingTerms(8, 30, sizes=1))
+    sizing = size_battery(
+        ws, plant.resource, plant.period, design, SizingAssumptions(8, 30, sizes=1)
+    )
     assert sizing.hours == 2
     assert sizing.best.net.cents == pytest.approx(100 * (10 * 14 * 2 - 40), abs=24)
 
@@ -206,7 +208,9 @@ def test_bad_input_is_refused_with_its_cause(ws, run):
     plant = Scenario(ws)
     assert offered_sizes(BatteryDesign(0.35, 1, 1, 1), 20).tolist() == [0.1, 0.2, 0.3]
     with pytest.raises(InputError, match="No regulation signal is stored for Ridge"):
-        size_battery(ws, plant.resource, plant.period, BatteryDesign(1, 1, 1, 1), SizingTerms())
+        size_battery(
+            ws, plant.resource, plant.period, BatteryDesign(1, 1, 1, 1), SizingAssumptions()
+        )
     words = ("size-battery", ws.path, "--month", "2026-01", "--mw", 5)
     assert "Add --mwh, --efficiency" in run(*words, status=2).stderr
     assert "efficiency is out" in run(*words, "--mwh", 5, "--efficiency", 0.9, status=2).stderr
@@ -217,5 +221,5 @@ def test_the_charge_carries_over_a_day_without_signal(ws):
     times = np.append(plant.times("23:00"), plant.times("00:00", "01:00") + 2 * 86400)
     plant.channel(Channel.SIGNAL, times, 0.5 + square_wave(times) / 10)
     design, period = BatteryDesign(2, 2, 10, 1, restore_minutes=0), Period.month(2026, 1)
-    (only,) = size_battery(ws, plant.resource, period, design, SizingTerms(sizes=1)).outcomes
+    (only,) = size_battery(ws, plant.resource, period, design, SizingAssumptions(sizes=1)).outcomes
     assert only.stored_mwh[-1] == pytest.approx(5 - 2)

@@ -11,7 +11,7 @@ from regdesk.core import clock
 from regdesk.core.arrays import Ints
 from regdesk.core.clock import Period
 from regdesk.core.progress import Progress, quiet
-from regdesk.core.quality import MISSING_INPUTS, Input, InputKind, QualityFlag
+from regdesk.core.quality import MISSING_INPUTS, InputKind, MissingInput, QualityFlag
 from regdesk.core.wording import days_text
 from regdesk.features.data.coverage.availability import Completeness, TimeGrid
 from regdesk.features.data.coverage.survey import MarketCoverage, Survey
@@ -31,7 +31,7 @@ class CoverageGap:
     level: Completeness
 
     @property
-    def lacks(self) -> Input:
+    def lacks(self) -> MissingInput:
         return MISSING_INPUTS[self.missing]
 
     @property

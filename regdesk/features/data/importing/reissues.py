@@ -96,7 +96,7 @@ def _lock_notes(ws: Workspace, changes: Sequence[tuple[date, int]]) -> Iterator[
 def reissued_days(ws: Workspace, period: Period, import_id: int) -> Iterator[ReissuedDay]:
     """Compare each day as it stood before this import with how it stood after."""
     fleet = [(r, statements.versions(ws, r, period)) for r in resources.all_resources(ws)]
-    issued = {v.issue for _, versions in fleet for v in versions if v.import_id < import_id}
+    issued = {v.revision_key for _, versions in fleet for v in versions if v.import_id < import_id}
     for (resource, versions), report in product(fleet, Report):
         so_far = [each for each in versions if each.import_id <= import_id]
         earlier = [each for each in so_far if each.import_id != import_id]

@@ -40,7 +40,7 @@ class NoStoredSignal(InputError):
 
 
 @dataclass(frozen=True)
-class SizingTerms:
+class SizingAssumptions:
     """What the user assumes beside the battery. None means not given."""
 
     wear_per_mwh: float | None = None
@@ -86,7 +86,7 @@ class Sizing:
     resource: Resource
     period: Period
     design: BatteryDesign
-    terms: SizingTerms
+    assumed: SizingAssumptions
     simulated: bool
     hours: float
     """The hours with enough signal to regulate on. All figures are over these."""
@@ -140,12 +140,12 @@ def size_battery(
     resource: Resource | None,
     period: Period,
     design: BatteryDesign,
-    terms: SizingTerms,
+    assumed: SizingAssumptions,
     progress: Progress = quiet,
 ) -> Sizing:
     """Regulate whenever the period has a signal. Without a resource, only shared signals serve."""
     inputs = market.inputs_for(ws, resource or Resource("The battery"), period)
-    sizes, days = offered_sizes(design, terms.sizes), market.days_with_signal(inputs, period)
+    sizes, days = offered_sizes(design, assumed.sizes), market.days_with_signal(inputs, period)
     assignments = Assignments(inputs, Period(days[0], days[-1]) if days else period)
     stored, ran_from = np.full((len(sizes), 1), design.target_mwh), 0
     doubtful_s = 0
@@ -164,7 +164,7 @@ def size_battery(
         intervals.append(today.intervals)
         mileage.append(today.mileage)
         counted.append(today.counted)
-        operated.append(_operated(inputs, sizes, today, run, terms)[today.counted])
+        operated.append(_operated(inputs, sizes, today, run, assumed)[today.counted])
     if not operated:
         whose = f" for {resource.name}" if resource else ""
         stuck = ", but for one that is stuck" if doubtful_s else ""
@@ -173,20 +173,20 @@ def size_battery(
             "Import PJM's signal, or telemetry that has it, or choose another period.",
         )
     every = Intervals.join(intervals), MeasuredIntervals.join(mileage), np.concatenate(counted)
-    prices = market.prices_of(inputs, *every, terms.mileage_ratio, progress)
+    prices = market.prices_of(inputs, *every, assumed.mileage_ratio, progress)
     rows, leads = _Operated.join(operated), prices.intervals.leads
     return Sizing(
         resource=inputs.resource,
         period=period,
         design=design,
-        terms=terms,
+        assumed=assumed,
         simulated=is_simulated(ws),
         hours=int(prices.intervals.seconds[leads].sum()) / HOUR,
         doubtful_s=doubtful_s,
         assumed_price_hours=float(rows.assumed_price_hours.sum()),
         times=prices.intervals.end[leads].astype(np.float64),
         outcomes=tuple(
-            _outcome(mw, column, rows, prices, design, terms)
+            _outcome(mw, column, rows, prices, design, assumed)
             for column, mw in enumerate(sizes.tolist())
         ),
         least_score=rules.value("barred_below", days[-1]),
@@ -194,7 +194,7 @@ def size_battery(
 
 
 def _operated(
-    inputs: Inputs, sizes: Floats, today: SignalDay, run: BatteryRun, terms: SizingTerms
+    inputs: Inputs, sizes: Floats, today: SignalDay, run: BatteryRun, assumed: SizingAssumptions
 ) -> _Operated:
     leads = today.intervals.leads
     periods = int(leads.sum())
@@ -209,7 +209,7 @@ def _operated(
         return rows
 
     lmp = market.energy_prices(inputs, today.day)[None]
-    price = lmp if terms.energy_price is None else first_known(lmp, terms.energy_price)
+    price = lmp if assumed.energy_price is None else first_known(lmp, assumed.energy_price)
     sold, discharged = by_interval(run.output_mw), by_interval(np.maximum(run.output_mw, 0))
     step = int(today.intervals.seconds[0]) // READING
     return _Operated(
@@ -249,7 +249,7 @@ def _outcome(
     rows: _Operated,
     prices: SizingPrices,
     design: BatteryDesign,
-    terms: SizingTerms,
+    assumed: SizingAssumptions,
 ) -> SizeOutcome:
     intervals, measured = prices.intervals, rows.score[:, column]
     weights = intervals.hours * known(measured)
@@ -268,7 +268,7 @@ def _outcome(
     if len(priced := np.flatnonzero(known(energy) & intervals.leads)):
         # Otherwise, ending the period empty would pass for income.
         energy[priced[-1]] += (design.target_mwh - stored[-1]) * rows.energy_price[priced].mean()
-    energy, wear = _whole_cents(energy), _whole_cents(discharged * (terms.wear_per_mwh or 0.0))
+    energy, wear = _whole_cents(energy), _whole_cents(discharged * (assumed.wear_per_mwh or 0.0))
     return SizeOutcome(
         mw=mw,
         score=mean_score,

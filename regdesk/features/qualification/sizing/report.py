@@ -73,7 +73,7 @@ def rule_text(sizing: Sizing) -> str:
 
 
 def assumptions(sizing: Sizing) -> list[str]:
-    period, terms = sizing.period, sizing.terms
+    period, assumed = sizing.period, sizing.assumed
     whole = (period.end - period.start) / HOUR
     lines = ["Simulated data."] if sizing.simulated else []
     lines += [
@@ -83,10 +83,10 @@ def assumptions(sizing: Sizing) -> list[str]:
     ]
     if sizing.assumed_price_hours:
         lacking = duration_text(sizing.assumed_price_hours * HOUR)
-        lines.append(f"Energy costs {terms.energy_price:g} $/MWh in the {lacking} with no LMP.")
-    if terms.mileage_ratio is not None:
-        lines.append(f"An unknown mileage ratio is taken as {terms.mileage_ratio:g}.")
-    if terms.wear_per_mwh is None:
+        lines.append(f"Energy costs {assumed.energy_price:g} $/MWh in the {lacking} with no LMP.")
+    if assumed.mileage_ratio is not None:
+        lines.append(f"An unknown mileage ratio is taken as {assumed.mileage_ratio:g}.")
+    if assumed.wear_per_mwh is None:
         lines.append("Wear is not counted.")
     return lines
 
@@ -104,7 +104,7 @@ def sizes_table(sizing: Sizing) -> Table:
         Column.number("cycles", [each.cycles for each in sizes], digits=1, tip=cycles),
         Column.amount("credits", [each.credits for each in sizes]),
         Column.amount("energy_cost", [each.energy_cost for each in sizes], tip=energy),
-        *(wear if sizing.terms.wear_per_mwh is not None else ()),
+        *(wear if sizing.assumed.wear_per_mwh is not None else ()),
         Column.amount("net_revenue", [each.net for each in sizes]),
         Column.text(
             "note",

@@ -12,17 +12,17 @@ from regdesk.model.causes import Cause
 from regdesk.model.resource import Resource
 from regdesk.ui.session import Session
 from regdesk.ui.theme import Tone
-from regdesk.ui.views.notices import Alert, settlement_alerts
+from regdesk.ui.views.notices import NoticeContent, settlement_alerts
 from regdesk.ui.widgets.basics import Action, button, clear, column, scrolled
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
 
 
-def alerts(session: Session, audited: ReviewedAudit) -> list[Alert]:
+def alerts(session: Session, audited: ReviewedAudit) -> list[NoticeContent]:
     """The most serious first."""
     fleet, suspect = audited.fleet, set(audited.suspect)
 
-    def about(found: SetupFinding) -> Alert:
+    def about(found: SetupFinding) -> NoticeContent:
         go = partial(session.go, resource_id=found.resource.id)
         action: Action = ("Open Data", partial(go, "data"))
         if found.causes[0] is Cause.SHARE:
@@ -39,9 +39,9 @@ def alerts(session: Session, audited: ReviewedAudit) -> list[Alert]:
     ]
 
 
-def remarks(session: Session, fleet: FleetAudit) -> list[Alert]:
+def remarks(session: Session, fleet: FleetAudit) -> list[NoticeContent]:
     """How the statement was interpreted: its misprints, and then PJM's way of scoring."""
-    found: list[Alert] = [(text, Tone.WARNING, None) for text in misprint_warnings(fleet)]
+    found: list[NoticeContent] = [(text, Tone.WARNING, None) for text in misprint_warnings(fleet)]
     if text := scoring_text(fleet):
         fitted = [each for each in fleet.scoring if each.link_delay_s is not None]
         largest = max(fitted, key=lambda each: abs(each.amount.cents or 0), default=None)
@@ -65,7 +65,7 @@ class AssumptionsTab(QWidget):
         self._notices = column()
         self.setLayout(column(scrolled(column(self._notices, self.table))))
 
-    def set_audit(self, fleet: FleetAudit, others: list[Alert]) -> None:
+    def set_audit(self, fleet: FleetAudit, others: list[NoticeContent]) -> None:
         clear(self._notices)
         for alert in others:
             self._notices.addWidget(Notice(*alert))

@@ -27,7 +27,7 @@ from regdesk.ui.pages.audit.incidents import IncidentsTab
 from regdesk.ui.pages.audit.intervals import IntervalsTab
 from regdesk.ui.session import Job, Selection, Session, Target
 from regdesk.ui.theme import Tone
-from regdesk.ui.views.notices import Alert, ReasonsView
+from regdesk.ui.views.notices import NoticeContent, ReasonsView
 from regdesk.ui.widgets.basics import row, show_tab, tabbed
 from regdesk.ui.widgets.notices import Notice
 from regdesk.ui.widgets.tables import TableView
@@ -179,7 +179,7 @@ class AuditPage(Page[Audited]):
         self.tabs.setCurrentWidget(self.incidents)
 
 
-def _show_first(notice: Notice, found: list[Alert]) -> list[Alert]:
+def _show_first(notice: Notice, found: list[NoticeContent]) -> list[NoticeContent]:
     """Put the first alert in the notice, and return the others."""
     (text, tone, action), *others = found or [("", Tone.INFO, None)]
     notice.set(text + f" The Assumptions tab has {len(others)} more." * bool(others), tone, action)

@@ -71,7 +71,7 @@ class MarketPage(Page[ClearingView]):
         self.mw = NumberField("MW", minimum=0)
         self.mw.setFixedWidth(self.mw.minimumWidth())
         self.supplier = QLineEdit(placeholderText=clearing.OWN_SUPPLIER)
-        tip = "Your company's name in the stack. The pivotal test adds up offers by supplier."
+        tip = "Your company's name in the stack. The pivotal test (TPS) adds offers by supplier."
         self.supplier.setToolTip(plain_tip(tip))
         self.supplier.setMaximumWidth(130)
         menu = QMenu(self)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu
 from regdesk.core.clock import Period
 from regdesk.features.clearing import prices
 from regdesk.features.clearing.prices import HourlyPrices, PricePart
-from regdesk.features.clearing.report import dollars
+from regdesk.features.clearing.report import dollar_text
 from regdesk.model.products import Product
 from regdesk.output.export import save_table
 from regdesk.ui.page import Panel
@@ -124,7 +124,9 @@ class PricesTab(Panel[HourlyPrices | None]):
     def _describe_share(self, percent: float, _: float) -> None:
         if self.prices:
             percent = min(max(round(percent), 1), 100)
-            self.duration.readout.setText(f"{percent}%: {dollars(self.prices.reached_in(percent))}")
+            self.duration.readout.setText(
+                f"{percent}%: {dollar_text(self.prices.reached_in(percent))}"
+            )
 
     def _open_month(self, month: Period) -> None:
         self.span.set_value(month)

@@ -10,7 +10,7 @@ from regdesk.core.arrays import Floats
 from regdesk.core.errors import InputError
 from regdesk.features.clearing import report
 from regdesk.features.clearing.job import ClearedMarket, RealTime, reprice
-from regdesk.features.clearing.report import dollars
+from regdesk.features.clearing.report import dollar_text
 from regdesk.output.table import Column, Table, number_text
 from regdesk.pjm import rules
 from regdesk.pjm.formula import Needed
@@ -49,14 +49,16 @@ class ClearingTab(QWidget):
         cleared = [index for index in order if final.mw[index] > 0]
         note = f"set by {auction.offers[cleared[-1]].resource}" if cleared else "nothing cleared"
         tone = Tone.WARNING if final.shortage_mw else None
-        self.total.set(dollars(final.prices.total), note, tone)
-        self.capability.set(dollars(final.prices.capability), "total less mileage, before rounding")
-        self.mileage.set(dollars(final.prices.mileage), "highest adjusted mileage cost cleared")
+        self.total.set(dollar_text(final.prices.total), note, tone)
+        self.capability.set(
+            dollar_text(final.prices.capability), "total less mileage, before rounding"
+        )
+        self.mileage.set(dollar_text(final.prices.mileage), "highest adjusted mileage cost cleared")
         self.notice.set(" ".join(notes), Tone.WARNING, action)
         if market.own:
             last = len(auction.offers) - 1
             mw = f"{number_text(final.mw[last], 1)} of {number_text(auction.offers[last].mw, 1)} MW"
-            rank = f"ranks at {dollars(final.offers.rank_price[last])}"
+            rank = f"ranks at {dollar_text(final.offers.rank_price[last])}"
             self.own.set(mw, f"{rank}; {report.status(auction, last)}")
         else:
             note = "not in the stack" if action else "pick a resource at the top of the window"
@@ -71,7 +73,7 @@ class ClearingTab(QWidget):
         ranks, widths = final.offers.rank_price[drawn], final.offers.effective_mw[drawn]
         edges = np.append(0.0, np.cumsum(widths))
         self._steps = [
-            (end, f"{auction.offers[index].resource}, {dollars(rank)}")
+            (end, f"{auction.offers[index].resource}, {dollar_text(rank)}")
             for index, end, rank in zip(drawn, edges[1:], ranks, strict=True)
         ]
         plot.clear()

@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from regdesk.features.clearing.report import dollars
+from regdesk.features.clearing.report import dollar_text
 from regdesk.features.offers import backtest
 from regdesk.features.offers import backtest_report as report
 from regdesk.features.offers.availability import AvailableWhen
@@ -188,7 +188,7 @@ class BacktestPanel(Panel[Backtest]):
         self.hours.display(result, self.selection.resources[0].id)
         self.curve.set_table(report.curve_table(result))
         self.scores.set_table(report.scores_table(result))
-        cost = f"The running cost is {dollars(bid.running_cost)}/MW."
+        cost = f"The running cost is {dollar_text(bid.running_cost)}/MW."
         costs = [] if math.isnan(bid.running_cost) else [cost]
         self.notes.setText("\n\n".join([*costs, *report.notes(result)]))
         self._draw(result)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from regdesk.features.clearing.report import dollars
+from regdesk.features.clearing.report import dollar_text
 from regdesk.features.offers.building import BuiltOffer, OfferChoices
 from regdesk.features.offers.checks import CheckVerdict, deadline
 from regdesk.features.offers.periods import DayOffer, build_day, times_text, with_suggested_mw
@@ -165,9 +165,9 @@ class Builder(QWidget):
         elif not offer.figures["historic_score"].known:
             note = "needs a historic score"
         elif offer.has_price_offer:
-            note = f"price-based: {dollars(offer.rank(price_based=True))}"
+            note = f"price-based: {dollar_text(offer.rank(price_based=True))}"
         elif offer.loc:
-            note = f"with {dollars(offer.loc)} of forecast LOC"
+            note = f"with {dollar_text(offer.loc)} of forecast LOC"
         else:
             note = "cost-based, adjusted"
         self.rank.set(number_text(offer.rank()), note)

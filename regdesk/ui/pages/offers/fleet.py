@@ -140,8 +140,8 @@ class FleetPanel(Panel[list[UnitDay]]):
             product = f", {unit.product.title}" if unit.product is not Product.BOTH else ""
             self.card.set_title(f"{unit.resource.name}{product}: {unit.state.lower()}")
             changes = [f"Since yesterday: {' '.join(unit.changes)}"] if unit.changes else []
-            mends = unit.state == OfferState.BREACHED and unit.is_due
-            advice = ["Saving again brings it within today's caps and limits."] if mends else []
+            fixable = unit.state == OfferState.BREACHED and unit.is_due
+            advice = ["Saving again brings it within today's caps and limits."] if fixable else []
             self.details.setText("\n".join([*unit.problems, *advice, *unit.remarks, *changes]))
             self.withdraw_button.setEnabled(unit.is_saved)
 

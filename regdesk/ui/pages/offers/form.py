@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from regdesk.core.errors import InputError
 from regdesk.features.offers.building import BuiltOffer, OfferChoices, OfferFacts
 from regdesk.features.offers.cost import figure
-from regdesk.model.offer_inputs import INPUTS
+from regdesk.model.offer_inputs import OFFER_INPUTS
 from regdesk.pjm.offers.cost import may_include_vom
 from regdesk.ui.views.rule_text import with_rules
 from regdesk.ui.widgets.basics import Label, plain_tip
@@ -70,8 +70,8 @@ class OfferForm(QWidget):
             form.add("Fuel prices", self.fuel, "Daily prices that were imported, by fuel.")
         if key == "vom":
             form.addRow(self.regulation_only)
-        self.fields[key] = field = NumberField(INPUTS[key].unit)
-        form.add(INPUTS[key].label, field, with_rules(_TIPS.get(key, "")))
+        self.fields[key] = field = NumberField(OFFER_INPUTS[key].unit)
+        form.add(OFFER_INPUTS[key].label, field, with_rules(_TIPS.get(key, "")))
         field.textEdited.connect(self.changed)
         if key in _CHANGING:
             self.origins[key] = origin = Label(role="muted", wrap=True)

@@ -20,7 +20,7 @@ from regdesk.features.offers.building import OfferFacts, PeriodChoice
 from regdesk.features.offers.cost import figure
 from regdesk.features.offers.periods import PERIOD_KEYS, DayOffer, PeriodOffer, typed_for
 from regdesk.features.offers.report import price_text, shape_text
-from regdesk.model.offer_inputs import INPUTS
+from regdesk.model.offer_inputs import OFFER_INPUTS
 from regdesk.model.records import OfferStatus
 from regdesk.ui import theme
 from regdesk.ui.theme import Tone
@@ -72,7 +72,7 @@ class PeriodGrid(QWidget):
         status = form.add("Status", Choice(statuses))
         fields = [
             form.add(each.label, NumberField(each.unit, minimum=0, placeholder="unchanged"))
-            for each in (INPUTS[key] for key in PERIOD_KEYS)
+            for each in (OFFER_INPUTS[key] for key in PERIOD_KEYS)
         ]
 
         def submit() -> None:

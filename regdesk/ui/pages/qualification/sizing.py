@@ -13,7 +13,7 @@ from regdesk.features.qualification.sizing.battery import BatteryDesign
 from regdesk.features.qualification.sizing.job import (
     NoStoredSignal,
     Sizing,
-    SizingTerms,
+    SizingAssumptions,
     size_battery,
 )
 from regdesk.model.resource import Parameters
@@ -98,8 +98,8 @@ class SizingTab(QWidget):
             restore_minutes=self.restore.value() or 0,
             lag_s=self.lag.value() or 0,
         )
-        terms = SizingTerms(self.wear.value(), self.price.value(), self.ratio.value())
-        return lambda ws, progress: size_battery(ws, resource, period, design, terms, progress)
+        assumed = SizingAssumptions(self.wear.value(), self.price.value(), self.ratio.value())
+        return lambda ws, progress: size_battery(ws, resource, period, design, assumed, progress)
 
 
 class SizingPanel(Panel[Sizing]):

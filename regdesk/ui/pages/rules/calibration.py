@@ -9,7 +9,7 @@ from regdesk.features.calibration.job import Adoption, adopt, calibrate, clear_c
 from regdesk.features.calibration.report import candidate_table, points
 from regdesk.features.calibration.result import Calibration, Candidate, FitTarget, Ranking
 from regdesk.features.calibration.verdict import FIGURES, CalibrationVerdict
-from regdesk.model.settings import Values
+from regdesk.model.settings import SettingValues
 from regdesk.ui.page import Panel, State
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
@@ -191,7 +191,7 @@ class CalibrationTab(Panel[Calibration]):
             self.adopt_button.setEnabled(bool(ranking.changes(candidate)))
             self.charts.draw(ranking, candidate)
 
-    def _adopt(self, values: Values) -> None:
+    def _adopt(self, values: SettingValues) -> None:
         if self.result is None:
             return
         resource, period = self.result.resource, self.result.period

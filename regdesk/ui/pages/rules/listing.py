@@ -1,7 +1,7 @@
 """The Rules and Rule sets tabs: every rule with its source, and which design holds on which day."""
 
 from regdesk.features.rules import report
-from regdesk.features.rules.report import Dated
+from regdesk.features.rules.report import DatedRule
 from regdesk.model.settings import DAYS, SETTINGS, Settings
 from regdesk.pjm import rules
 from regdesk.pjm.rules import SourceStatus
@@ -73,7 +73,7 @@ _TONES: dict[str, Tone] = {
 class RulesTab(SettingsPanel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self._entries: list[Dated] = []
+        self._entries: list[DatedRule] = []
         self.table, self.facts = TableView(session), FactGrid()
         self.detail = Card("", self.facts)
         action = ("Calibrate", lambda: session.go("rules", detail="calibration"))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from regdesk.core.errors import InputError
-from regdesk.model.settings import SETTINGS, Settings, Values
+from regdesk.model.settings import SETTINGS, Settings, SettingValues
 from regdesk.ui.page import Panel
 from regdesk.ui.session import Job, Selection, Session
 from regdesk.ui.theme import Tone
@@ -22,7 +22,7 @@ class SettingsPanel(Panel[Settings]):
     def job(self, selection: Selection) -> Job[Settings]:
         return lambda ws, _: settings.load(ws)
 
-    def save(self, read: Callable[[], Values]) -> None:
+    def save(self, read: Callable[[], SettingValues]) -> None:
         """Store what `read` takes from the fields. If it is refused, they show what is stored."""
         try:
             changes = read()
@@ -30,7 +30,7 @@ class SettingsPanel(Panel[Settings]):
             self._refuse(error)
             return
 
-        def done(replaced: Values) -> None:
+        def done(replaced: SettingValues) -> None:
             self.problem.set("")
             if replaced:
                 self.session.say(f"Saved: {', '.join(SETTINGS[name].title for name in replaced)}.")
