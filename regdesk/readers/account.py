@@ -24,6 +24,7 @@ from regdesk.readers.table import Rows, SourceTable
 CHARGE_FIELDS = tuple(item.field for item in ACCOUNT_ITEMS)
 SUMMARY_TELLS = (*CHARGE_FIELDS, "obligation_mwh", "adjusted_obligation_mwh")
 """The fields that give a Regulation Summary away."""
+_OF_AN_ACCOUNT = re.compile(r"\b(oblig\w*|bilateral|load)\b")
 _MOST_LOAD_MWH = 300_000
 """Nearly twice the peak of all PJM."""
 _MOST_TRADED_MW = 10_000
@@ -33,6 +34,14 @@ _PER_MEGA = {"kW": 1000, "kWh": 1000, "W": 1_000_000}
 def is_summary(table: SourceTable) -> bool:
     """Whether the table is the account's Regulation Summary, whose credits are no resource's."""
     return not table.find(aliases.fields(FileKind.SUMMARY)).keys().isdisjoint(SUMMARY_TELLS)
+
+
+def may_be_summary(table: SourceTable) -> bool:
+    """Whether a report names no unit, and has a title or a column that only an account's has."""
+    if {"unit_id", "unit_name"} & table.find(aliases.fields(FileKind.STATEMENT)).keys():
+        return False
+    titled = "regulation summary" in aliases.words(table.title_text)
+    return titled or any(_OF_AN_ACCOUNT.search(aliases.words(name)) for name in table.header)
 
 
 def read_load(

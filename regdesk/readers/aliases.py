@@ -12,14 +12,14 @@ from regdesk.core import assets
 from regdesk.core.errors import InputError
 
 _SPELLINGS = {
-    "MW": "megawatts",
-    "kW": "kilowatts",
-    "W": "watts",
+    "MW": "megawatt megawatts",
+    "kW": "kilowatt kilowatts",
+    "W": "watt watts",
     "%": "pct percent",
     "pu": "p.u. normalized normalised -1..1 -1to1",
     "$": "usd",
     "$/MW": "$/δmw",
-    "UTC": "gmt",
+    "UTC": "gmt zulu",
     "Eastern": "ept et edt",
     "Central": "cpt ct cdt",
     **dict.fromkeys(("MWh", "kWh", "$/MWh", "$/MMBtu", "MW/min", "miles", "s"), ""),
@@ -53,7 +53,7 @@ def unit_in_tag(name: str) -> str | None:
     if (stated := split_unit(name)[1]) in ("MW", "kW", "W", "%", "pu"):
         return stated
     # A tag such as `REG_MW_SIGNAL` may hold a signal from -1 to 1 all the same.
-    return "kW" if re.search(r"\bk ?w\b", words(name)) else None
+    return "kW" if re.search(r"\bk ?w(ac|dc|e)?\b", words(name)) else None
 
 
 def unit_of(text: str) -> str | None:

@@ -55,6 +55,7 @@ DAY_AHEAD = (
 )
 _LEAST_MILEAGE, _MOST_MILEAGE = 0.01, 3600
 """By the hour. The most is a swing from -1 to 1 or back at every reading."""
+_DAY_AHEAD_CELL = re.compile(r"day ?ahead|^dam?( hourly)?$|^dam? ?(hrl )?lmp")
 _SIGNALS = {"a": "A", "rega": "A", "d": "D", "regd": "D"}
 
 
@@ -122,7 +123,7 @@ def is_day_ahead(heading: str) -> bool:
 
 def names_day_ahead(cell: str) -> bool:
     """Whether a cell names that market, as `DAY_AHEAD_HOURLY` does. A node may be a `DAM 1`."""
-    return re.search(r"day ?ahead|^dam?( lmp| hourly)?$", aliases.words(cell)) is not None
+    return _DAY_AHEAD_CELL.search(aliases.words(cell)) is not None
 
 
 def _rows_of(field: str, rows: Rows, mapping: Mapping) -> Bools:
@@ -165,7 +166,9 @@ def _subjects(rows: Rows, mapping: Mapping) -> tuple[Ints, list[str]]:
     if node := mapping.column("pnode_id"):
         rows.refuse_any(~rows.filled(node), node, "so its node is unknown", "Fill it in.")
         return rows.identifiers(node)
-    return rows.labels(mapping.column("fuel"))
+    codes, names = rows.labels(mapping.column("fuel"))
+    keys = list(map(aliases.key, names))  # `Gas` and `gas.` are one fuel.
+    return np.array(list(map(keys.index, keys)), np.int64)[codes], names
 
 
 def _once_each(periods: Periods, values: Floats, rows: Ints, column: str, notes: Notes) -> Ints:

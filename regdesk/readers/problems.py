@@ -42,6 +42,8 @@ class UnknownValues(Ambiguous):
     values: list[UnknownValue]
     otherwise: dict[str, str]
     """The fields that the column could be given instead, each with the case that it is for."""
+    units: dict[str, str] | None = None
+    """The unit that the column gives to other columns, which would settle it too."""
 
 
 class Unrecognised(Ambiguous, NotForRegdesk):
@@ -70,6 +72,8 @@ class Notes:
     """Assumptions that are nearly always right."""
     unread: dict[str, str] = field(default_factory=dict)
     """Each column that was not read, with why it changes nothing."""
+    flags: set[str] = field(default_factory=set)
+    """The columns that marked some readings as bad."""
 
     def leave_out(self, reason: str, rows: int, first_line: int) -> None:
         earlier = self.left_out.get(reason, LeftOut(reason, 0, int(first_line)))

@@ -43,6 +43,7 @@ _TELLING = {
 """The fields that give each kind away, in the order in which kinds are tried."""
 _TOGETHER = ((CAPABILITY.field, MILEAGE.field), ("capability", "mileage"))
 _CREDIT = re.compile(r"credit|payment|(?<![a-z])cr(dt)?(?![a-z])", re.IGNORECASE)
+_PART_OF_LMP = re.compile("congestion|loss|energy", re.IGNORECASE)
 _MAP_IT = "Say what its columns hold, with --column NAME=FIELD or in the import dialog."
 
 
@@ -66,9 +67,7 @@ def recognise(table: SourceTable, choices: Mapping) -> Recognition:
     found = [] if choices.complete else by_name(table.header, kind)
     columns = adjusted(found, choices.columns, table.header, kind, table)
     mapping = replace(choices, columns=columns, complete=True)
-    if kind == FileKind.LMPS and market_data.is_day_ahead(
-        f"{mapping.column('lmp')} {table.title_text}"
-    ):
+    if kind == FileKind.LMPS and _is_day_ahead(table, mapping.column("lmp") or ""):
         raise NotForRegdesk(*market_data.DAY_AHEAD, file=table.name)
     if kind == FileKind.STATEMENT and account.is_summary(table):
         cause = "This is the account's Regulation Summary, whose credits repeat the units' own."
@@ -79,8 +78,8 @@ def recognise(table: SourceTable, choices: Mapping) -> Recognition:
 def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
     chosen = {c.field for c in choices.columns if c.name and c.field != IGNORE}
     chosen &= {c.field for c in choices.columns if layouts.has_name(table, c.name)}
-    # A choice that fits any kind, such as the resource's column, leaves the kind to the names.
-    here = chosen if chosen - {"resource", "unit_name", "time_zone", "quality"} else set()
+    # A choice that fits several kinds, such as the product's column, leaves the kind to the names.
+    here = chosen if chosen & {"item", "amount"}.union(*_TELLING.values()) else set()
     if not here and (refusal := _other_file(table)):
         raise NotForRegdesk(*refusal, file=table.name)
     if bills.is_sectioned(table) or {"item", "amount"} <= _fields(table, FileKind.BILL) | here:
@@ -94,14 +93,14 @@ def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
     if FileKind.SUMMARY in fitting or account.is_summary(table):
         return FileKind.SUMMARY
     if report_frame.is_present(table) and "regulation" in table.title_text.casefold():
-        return FileKind.STATEMENT
+        return _billed_to(table, here)
     if not here and set(fitting) <= {FileKind.TELEMETRY} and _unsplit_mw(table):
         return FileKind.ASSIGNMENTS
     if not here and set(fitting) - {FileKind.TELEMETRY} and _looks_billed(table):
-        return FileKind.STATEMENT
+        return _billed_to(table, here)
     if not here and _is_the_markets(table, fitting):
         return FileKind.PRICES
-    timed = [kind for kind in fitting if _has_times(table, kind, here)]
+    timed = [kind for kind in fitting if _has_times(table, kind, chosen)]
     if timed[:1] == [FileKind.TELEMETRY] and timed[1:] and not layouts.is_fast(table):
         return timed[1]
     if timed:
@@ -109,6 +108,18 @@ def _kind(table: SourceTable, choices: Mapping) -> FileKind | None:
     if layouts.looks_like_telemetry(table):
         return FileKind.TELEMETRY
     return fitting[0] if fitting and (here or layouts.time_columns(table)) else None
+
+
+def _is_day_ahead(table: SourceTable, lmp: str) -> bool:
+    """An LMP whose heading names no market is of the one that its components name."""
+    parts = [name for name in table.header if _PART_OF_LMP.search(name)]
+    by_parts = parts and all(map(market_data.is_day_ahead, parts)) and aliases.key(lmp) == "lmp"
+    return bool(by_parts) or market_data.is_day_ahead(f"{lmp} {table.title_text}")
+
+
+def _billed_to(table: SourceTable, chosen: set[str]) -> FileKind:
+    """A report that may be the account's own is no resource's statement, unless the user says."""
+    return FileKind.SUMMARY if not chosen and account.may_be_summary(table) else FileKind.STATEMENT
 
 
 def _is_the_markets(table: SourceTable, fitting: list[FileKind]) -> bool:
@@ -207,6 +218,9 @@ def _questions(
     remedy = f"{_MAP_IT} Not yet mapped: {', '.join(unread)}." if unread else _MAP_IT
     if kind == FileKind.STATEMENT and fields.isdisjoint(telling):
         remedy += " If it is not a statement, give its --kind."
+    if kind == FileKind.SUMMARY and fields.isdisjoint(telling):
+        causes[0] = f"It looks like the account's Regulation Summary. {causes[0]}"
+        remedy += " If it is one unit's credits, and not the account's, give --kind statement."
     questions = [Ambiguous("columns", cause, remedy, file=table.name) for cause in causes]
     if clocks == {"time"} and mapping.ending is None:
         cause = f"{mapping.column('time')} could be the beginning or the end of each interval."

@@ -175,7 +175,7 @@ def _warn_of_unread_money(table: SourceTable, rows: Rows, mapping: Mapping, note
     paid = np.nansum([rows.numbers(mapping.column(field)) for field in paying_fields()], axis=0)
     mapped = {column.name for column in mapping.columns}
     for name in (name for name in table.header if name not in mapped):
-        in_dollars = table.unit(name) == "$" or any("$" in cell for cell in table.words_in(name))
+        in_dollars = _is_in_dollars(table, rows, name)
         # The LOC report prints its steps in dollars too, and they are kept as its inputs.
         if _MONEY.search(aliases.words(name)) or (in_dollars and not mapping.column("loc_credit")):
             dollars = np.nan_to_num(rows.numbers(name))
@@ -185,6 +185,16 @@ def _warn_of_unread_money(table: SourceTable, rows: Rows, mapping: Mapping, note
                     " so it is in no total. If it is a regulation credit, map it and import the"
                     " file again."
                 )
+
+
+def _is_in_dollars(table: SourceTable, rows: Rows, name: str) -> bool:
+    """With no unit to go by, an amount is in cents, and a further one is due in few rows."""
+    cells = table.words_in(name)
+    if (unit := table.unit(name)) or any("$" in cell for cell in cells):
+        return unit in (None, "$")
+    in_cents = all(re.fullmatch(r"[-(]?[\d,]*\.\d\d\)?|0", cell) for cell in cells)
+    is_rare = np.count_nonzero(np.nan_to_num(rows.numbers(name))) < len(rows) / 2
+    return bool(in_cents and is_rare) or bool(re.search(r"\b(amount|amt)\b", aliases.words(name)))
 
 
 def _warn_of_unread_inputs(table: SourceTable, mapping: Mapping, notes: Notes) -> None:

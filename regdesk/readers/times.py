@@ -23,8 +23,8 @@ _LAST_DAY = clock.day_start(clock.LAST_DAY) // clock.DAY
 _TELEMETRY_STRIDE = 20
 """Readings lie so close that a few of them show the order of day and month."""
 _STATED_ZONE = re.compile(
-    r"(?:time ?zone|times? (?:are )?in|timestamps? (?:are )?in)\W{0,4}"
-    r"(\w.*)",
+    r"(?:time ?zone|\btz\b|time(?:stamp)?s? (?:are )?in"
+    r"|time(?:stamp)?s(?: are)?(?=\W{1,4}(?:UTC|GMT|[ECMP][SDP]T)\b))\W{0,4}(\w.*)",
     re.IGNORECASE,
 )
 _ZONE_IN_HEADER = re.compile(
@@ -70,6 +70,8 @@ def zone_of(table: SourceTable, mapping: Mapping, column: str, notes: Notes) -> 
 def _zone_in_header(table: SourceTable, column: str) -> str | None:
     if found := _ZONE_IN_HEADER.search(column):
         return zones.name_in(found[0])
+    if re.search(r"[_ (]Z\)?$", column):
+        return "UTC"
     words = [aliases.unit_of(word) for word in re.findall("[A-Za-z]{3,}", column)]
     return next((word for word in [table.unit(column), *words] if word in zones.ZONES), None)
 
@@ -93,7 +95,7 @@ def zone_in_cell(text: str) -> str:
     """The zone that a row names. There, EST or CST is only the name of the season."""
     if re.fullmatch(r"[-+]?[1-9]\d\d", text):
         return f"An offset of {text}"  # in minutes, or in hours and minutes
-    name = zones.name_in(text)
+    name = "UTC" if re.fullmatch(r"Z|[-+]?[0:]+", text) else zones.name_in(text)
     return {"EST": "Eastern", "CST": "Central"}.get(name, name)
 
 

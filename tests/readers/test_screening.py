@@ -184,7 +184,7 @@ def test_a_cancelled_assignment_is_a_question(read):
     assert [row.start for row in read(content, rows=answers).batch.records] == [START]
 
 
-@pytest.mark.parametrize("market", ["DA", "DAY_AHEAD_HOURLY", "Day-Ahead"])
+@pytest.mark.parametrize("market", ["DA", "DAY_AHEAD_HOURLY", "Day-Ahead", "DALMP", "da_hrl_lmps"])
 def test_day_ahead_lmps_are_refused_in_any_column(read, market):
     header = "Interval Start,Location Id,LMP,mkt\n"
     ahead, real = (
@@ -304,7 +304,8 @@ def each_of(**extras):
 @pytest.mark.slow
 @each_of(
     wide="Quality=G; Status=Running|RUNNING; Site=Bad Creek; Badge=1; Region=W; Inverters=10>9; "
-    "Comments=>bad weather; Log=>Error in the log was fixed; Shift=Day|Night; Crew=A|B|C",
+    "Comments=>bad weather; Log=>Error in the log was fixed; Shift=Day|Night; Crew=A|B|C; "
+    "Crew=Crew A|Crew B; Build=v4.0.11|v4.0.12; Region=Central; Type=CT; Alarm=No; Error=No",
     tall="Region=W; Who=J. Smith|M. Kim; File=jan_a.csv|jan_b.csv",
     assignments="Trader=JS|MK; Trader ID=JS|MK|JS|MK; Ticket=TK-4100|TK-4101; Status=Final",
     prices="TOU=Off-Peak>On-Peak; Ambient=-1|0|1; Operator Name=Lee|Patel; Comments=>bad",
@@ -324,10 +325,12 @@ def test_a_statement_loses_a_row_only_on_the_users_word(read):
 @pytest.mark.slow
 @each_of(
     wide="Mode=AUTO|MANUAL; Ctl=AUTO|MANUAL|LOCAL; Mode=1|2; Link=ON|OFF; Q=GD|BD; x=CF>CX; "
-    "Quality=Calc Failed; x=Comm Fail; Comments=>bad data; x=>do not use; Plant=Oak|Elm|Ash",
+    "Quality=Calc Failed; x=Comm Fail; Comments=>bad data; x=>do not use; Plant=Oak|Elm|Ash; "
+    "Validity=0>3; Pct Good=100.00>0.00; Confidence (%)=100>20; Notes=>the sensor was stale today; "
+    "Facility=Oak|Elm|Ash; Clock=Central; x=Mountain Time; x=-0600; x=kilowatt",
     tall="x=0>2; Status=Substituted",
     assignments="Status=Cancelled; Notes=>Cancelled; AS=Synchronized Reserve; "
-    "x=Awarded|Rejected|Pending; State=CF|CX; Asset=BESS1001|BESS1002",
+    "x=Awarded|Rejected|Pending; State=CF|CX; Asset=BESS1001|BESS1002; Awarded=N; x=RegDn; x=Synch",
     prices="Market=DA; Run=ACT|EST; Type=Forecast",
 )
 def test_a_column_that_may_mark_rows_is_a_question(read, table, extra):
@@ -359,3 +362,29 @@ def test_a_batterys_direction_is_harmless_only_if_its_output_has_the_sign(read):
 def test_west_is_no_unit_of_power(read):
     rows = [(f"2026-01-20 10:00:{2 * n:02}", n + 0.5, ("W", "NW", "N")[n // 8]) for n in range(24)]
     assert len(output(read(as_csv([["time", "output_mw", "Wind"], *rows])))) == 24
+
+
+def test_numbers_that_may_be_a_flag_are_a_warning_and_beside_dropouts_a_question(read):
+    sound = read(wide(k=flags(0, 64)))
+    assert output(sound) == OUTPUT and '--bad "k=64" --good "k=0"' in sound.summary.warnings[0]
+    rows = [(t, 0, 64) if n in (3, 8) else (t, OUTPUT[n], 0) for n, t in enumerate(TIMES)]
+    with pytest.raises(UnknownValues, match="2 rows, from line 5"):
+        read(as_csv([["time", "output_mw", "k"], *rows]))
+
+
+@pytest.mark.parametrize(("tag", "warnings"), [("OAK.LINK.COMM_FAIL", 1), ("OAK.FAN2.FAIL", 0)])
+def test_among_a_plants_tags_one_about_its_data_is_a_warning(read, tag, warnings):
+    content = wide(**{tag: flags(0, 1)}).replace("output_mw", "OAK.P")
+    prepared = read(content, columns=(ColumnMapping("OAK.P", "output_mw"),))
+    assert (output(prepared), len(prepared.summary.warnings)) == (OUTPUT, warnings)
+
+
+def test_a_file_that_is_flagged_throughout_names_the_flag(read):
+    with pytest.raises(InputError, match='flagged as bad in "Quality"'):
+        read(wide(Quality=["Bad"] * 12))
+
+
+def test_a_column_of_signs_is_harmless(read):
+    mw = [n - 5.5 for n in range(12)]
+    rows = zip(TIMES, mw, [-1] * 6 + [1] * 6, strict=True)
+    assert output(read(as_csv([["time", "output_mw", "x"], *rows]))) == mw

@@ -1,8 +1,9 @@
 """Accounts for every column of a table while it is read: as read, as harmless, or as a question.
 
 Columns of measurements and times are passed over on their first rows. Any other is watched to the
-end of the file: `profile` gathers what it holds, `vocabulary` says what its words suggest, and
-`verdicts` decides. The quality codes that are certain, and what the user has answered in
+end of the file: `profile` gathers what it holds, and `vocabulary` says what its words suggest.
+`declarations` decides on a zone, a unit or a product, `verdicts` on the rest, and `questions` words
+what is asked. The quality codes that are certain, and what the user has answered in
 `Mapping.rows`, are applied on the way.
 """
 
@@ -22,6 +23,7 @@ from regdesk.readers.mapping import IGNORE, FileKind, Layout, Mapping, RowUse, n
 from regdesk.readers.periods import TIME_FIELDS
 from regdesk.readers.problems import Notes, NotForRegdesk, quoted
 from regdesk.readers.screening import vocabulary
+from regdesk.readers.screening.declarations import Declarations
 from regdesk.readers.screening.profile import ColumnProfile, Roles, RowOwners
 from regdesk.readers.screening.verdicts import BILLED, Judge
 from regdesk.readers.table import Rows, SourceTable
@@ -46,11 +48,9 @@ class Screen:
     def __init__(self, table: SourceTable, mapping: Mapping) -> None:
         self._table, self._mapping = table, mapping
         self._roles = _roles(table, mapping)
-        self._harmless = {
-            c.name: "it was set aside"
-            for c in mapping.columns
-            if c.field == IGNORE and c.name in table.header
-        }
+        ignored = (c.name for c in mapping.columns if c.field == IGNORE)
+        self._set_aside = [name for name in ignored if name in table.header]
+        self._harmless = dict.fromkeys(self._set_aside, "it was set aside")
         self._zone = times.zone_column(table, mapping)
         read = {c.name for c in mapping.columns if c.field not in ("quality", "time_zone")}
         read.update(self._roles.times, *overrides.curve_columns(table.header))
@@ -170,6 +170,7 @@ class Screen:
         columns = dict(rows.columns)
         for name, bad in flagged.items():
             if self._mapping.kind == FileKind.TELEMETRY and bad.any():
+                notes.flags.add(name)
                 about = self._about(name)
                 for figure in [about] if about else self._roles.figures:
                     columns[figure] = _as_bad(columns[figure], bad & rows.filled(figure))
@@ -189,6 +190,8 @@ class Screen:
 
     def _judge(self, profiles: dict[str, ColumnProfile], notes: Notes) -> None:
         judge, harmless = Judge(self._table, self._mapping, notes), dict(self._harmless)
+        declared = Declarations(self._table, self._mapping, notes)
+        declared.check_other_units(self._set_aside)
         unknown = {
             name: [value for value in profile.values if self._use_of(name, value) is None]
             for name, profile in profiles.items()
@@ -207,7 +210,7 @@ class Screen:
             elif self._is_told(name):
                 judge.quality(profile, unknown[name], vouched)
             elif name == self._zone:
-                judge.zone(profile, named=True)
+                declared.zone(profile, named=True)
             else:
                 harmless[name] = judge.spare(profile)
         if self._mapping.layout == Layout.TALL:
@@ -264,11 +267,18 @@ def _plainly_harmless(table: SourceTable, name: str) -> str | None:
     cells = table.words_in(name)
     if sum(map(looks_like_time, list(cells)[:10])) > min(len(cells), 10) / 2:
         return "it holds other times"
+    if vocabulary.is_about_quality(name) and _has_a_usual_value(table, name):
+        return None  # as the share of good readings has, which is mostly 100.00
     fractions = sum(bool(_FRACTION.fullmatch(cell)) for cell in cells)
     whole = sum(cell.lstrip("-").isdigit() for cell in cells)
     unique = whole > max(_MOST_CODES, len(table.preview) / 2)
     in_a_unit = aliases.split_unit(name)[1] and name in table.figure_columns
     return "it holds other figures" if fractions > len(cells) / 4 or unique or in_a_unit else None
+
+
+def _has_a_usual_value(table: SourceTable, name: str) -> bool:
+    codes = table.sample(name).labels(name)[0]
+    return bool(np.bincount(codes, minlength=1).max() >= len(codes) / 2)
 
 
 def _subject(table: SourceTable, mapping: Mapping, name: str) -> str | None:

@@ -172,7 +172,8 @@ class ColumnProfile:
     @property
     def tells_direction(self) -> bool:
         """Whether its values only give a figure's sign, as charging, discharging and idle do."""
-        if not self.varies or self.is_numeric or len(self.tallies) > 3:
+        is_count = self.is_numeric and "-1" not in self.tallies
+        if not self.varies or is_count or len(self.tallies) > 3:
             return False
         rows = self.sample
         codes, labels = rows.labels(self.name)
@@ -208,7 +209,7 @@ class ColumnProfile:
         return any(
             self._is_stuck(value, tally.nearby)
             for value, tally in self.tallies.items()
-            if tally.nearby is not None and tally.rows >= _STUCK_ROWS
+            if tally.nearby is not None and tally.rows > 1
         )
 
     @property
@@ -230,7 +231,9 @@ class ColumnProfile:
                 # A basepoint stands still anywhere, so it shows nothing.
                 moves = np.count_nonzero(np.diff(outside)) >= len(outside) / 2
                 moves &= len(np.unique(outside)) > _STUCK_ROWS
-                still = len(inside) >= _STUCK_ROWS and np.ptp(inside) == 0
+                # Two alike may be chance, unless no other row has that figure.
+                fewest = _STUCK_ROWS if np.isin(inside[:1], outside).any() else 2
+                still = len(inside) >= fewest and np.ptp(inside) == 0
                 if moves and still and not _rests_beside(values[own], marked[own]):
                     return True
         return False

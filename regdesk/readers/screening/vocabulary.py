@@ -4,23 +4,26 @@ import re
 
 from regdesk.readers import aliases, marks
 from regdesk.readers.mapping import FileKind, RowUse
+from regdesk.readers.table.rows import FLAGS
 
 
 def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"\b({pattern})\b")
 
 
-_DOUBT = _words(
+_DOUBT = (
     r"bad|uncertain|questionable|doubtful|suspect|invalid|stale|error|fail\w*|timeout|frozen|held"
     r"|substitut\w*|offline|cancel\w*|void\w*|deleted|rejected|withdrawn"
     r"|(no|not) (good|valid|data|connected|use|awarded|cleared)|scan off"
 )
+_DATA = r"data|values?|readings?|input|quality|meter|sensor|device|comms?|signal|scan|i o"
 _ABOUT_DATA = _words(
-    r"data|values?|readings?|input|quality|meter|sensor|device|comm\w*|calc\w*|config\w*|scan|i o"
-    r"|last|known|usable|non specific|is|was|do|for|by|pjm|\d+"
+    rf"{_DATA}|comm\w*|calc\w*|config\w*|last|known|usable|non specific|is|was|do|for|by|pjm|\d+"
 )
+_DOUBTED_DATA = _words(rf"({_DOUBT}) ({_DATA})|({_DATA})( is| was| are| were)? ({_DOUBT}|lost)")
+_OF_QUALITY = _words(r"good|valid\w*|(?<!state of )health\w*|confiden\w*|qual\w*|dq")
 _OTHER_SERVICE = re.compile(
-    r"((non )?(sync\w*|spin\w*) |primary |secondary |30 min\w* )?reserves?|n?sr|spin|sync"
+    r"((non )?(sync\w*|spin\w*) |primary |secondary |30 min\w* )?reserves?|n?sr(mcp)?|spin|sync\w*"
 )
 _NOT_ACTUAL = re.compile(r"day ?ahead( \w+)?|dam?|forecast\w*")
 _OF_REGULATION = (FileKind.PRICES, FileKind.ASSIGNMENTS, FileKind.OFFERS, FileKind.TRADES)
@@ -33,14 +36,15 @@ _CALENDAR = re.compile(
     r"|winter|spring|summer|fall|autumn"
 )
 _PERSON = re.compile(r"([A-Z]\.? ?){2,3}|[a-z]{2}|[A-Z]\.? [A-Z][a-z]+|\S+@\S+")
-_REFERENCE = re.compile(r"(?!0x)\S*([A-Za-z]\W?\d{3}\S*|\w\.[a-z]{3,4})")
+_REFERENCE = re.compile(r"(?!0x)\S*([A-Za-z]\W?\d{3}\S*|\w\.[a-z]{3,4}|\d\.\d+\.\d+)")
 _OWN_USE = _words(
     r"notes?|comments?|remarks?|memo|descr\w*|annotat\w*|version|approved|operator|user|by|shift"
     r"|name|(week)?day|month|year|hour|minute|dst|peak|season"
 )
 _OF_STATES = _words(r"stat(e|us)|mode|code|flag|q|qual\w*|result|outcome")
-_EQUIPMENT = r"device|meter|unit|site|plant|node|inverter|asset"
-_ID = r"id|no|name|number"
+_EQUIPMENT = r"device|meter|unit|site|plant|node|inverter|asset|facility|generator"
+_ID = r"id|no|name|number|tag"
+_OF_NO_TRADE = re.compile(r"(?i)cancel|void|delet|reject|reserve")
 
 
 def warns(value: str, kind: FileKind | None) -> bool:
@@ -49,12 +53,35 @@ def warns(value: str, kind: FileKind | None) -> bool:
     `Comm Fail` and `bad data` do. `Bad Creek` and `bad weather` are about something else.
     """
     words = aliases.words(value)
-    rest, doubts = _DOUBT.subn("", words)
+    rest, doubts = _words(_DOUBT).subn("", words)
     return bool(
         (doubts and not _ABOUT_DATA.sub("", rest).strip())
         or (kind in _OF_REGULATION and _OTHER_SERVICE.fullmatch(words))
         or (kind in _OF_REAL_TIME and _NOT_ACTUAL.fullmatch(words))
     )
+
+
+def doubts_data(note: str) -> bool:
+    """Whether a longer note does so in passing, as `meter failed, so these are estimates` does."""
+    return _DOUBTED_DATA.search(aliases.words(note)) is not None
+
+
+def in_words(heading: str, value: str) -> str:
+    """What a cell says. A yes or a no speaks through its heading, as `not Cleared` does."""
+    answer = FLAGS.get(aliases.key(value))
+    if answer is None or (answer and value.isdigit()):  # A 1 may count errors.
+        return value
+    return heading if answer else f"not {aliases.words(heading).removeprefix('is ')}"
+
+
+def undoes_a_trade(value: str) -> bool:
+    """Whether a cell says that a trade does not count, or is not of regulation."""
+    return _OF_NO_TRADE.search(value) is not None
+
+
+def is_about_quality(heading: str) -> bool:
+    """Whether a heading is like `PercentGood`, `Health` or `RTU.COMM_FAIL`."""
+    return bool(_OF_QUALITY.search(aliases.words(heading))) or doubts_data(heading)
 
 
 def tells_a_state(heading: str, values: list[str]) -> bool:
@@ -77,9 +104,10 @@ def is_person(value: str) -> bool:
     return _PERSON.fullmatch(value) is not None
 
 
-def is_reference(value: str) -> bool:
-    """Whether a cell is written like `TK-4100` or `january.csv`."""
-    return _REFERENCE.fullmatch(value[:200]) is not None
+def is_label(heading: str, value: str) -> bool:
+    """Whether a cell is like `TK-4100`, `january.csv`, `v2.1.3` or, under Crew, `Crew A`."""
+    is_one_of_them = aliases.words(value).rpartition(" ")[0] == aliases.words(heading)
+    return is_one_of_them or _REFERENCE.fullmatch(value[:200]) is not None
 
 
 def is_for_own_use(heading: str) -> bool:

@@ -38,6 +38,7 @@ _AFTER_CLOCK = (
     r"\s*(?P<half>[ap])?(?(half)\.?m\.?)\s*(?P<star>\*)?\s*"
     rf"(?P<zone>{'|'.join(_OFFSET_HOURS)}|ept|et)?"
     r"\s*(?:(?P<sign>[-+])(?P<zone_hours>00?):?(?P<zone_minutes>00)?)?"
+    r"(?(sign)(?:\[[\w/]+\])?)"  # Java names the place after the offset.
 )
 _FRACTION = r"(?:[.,:](?P<fraction>0{1,3})0*)?"
 _CLOCK = rf"(?P<hour>00?)(?::(?P<minute>00)(?::(?P<seconds>00){_FRACTION})?)?"

@@ -7,9 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from regdesk.core.arrays import Floats, Ints, known
-from regdesk.core.clock import DAY_MS, HOUR_MS
+from regdesk.core.clock import DAY, DAY_MS, HOUR_MS, day_of
 from regdesk.core.progress import Progress
 from regdesk.model.records import Channel, Series, Telemetry
+from regdesk.pjm import rules
 from regdesk.readers import times, zones
 from regdesk.readers.mapping import Mapping
 from regdesk.readers.problems import Ambiguous, Notes
@@ -19,7 +20,6 @@ from regdesk.readers.table.stamps import NONE, stamps
 _CHANNELS = {"A": Channel.REGA_SIGNAL, "D": Channel.REGD_SIGNAL}
 _REGA_MILEAGE, _REGD_MILEAGE = 10, 18
 """By the hour. RegA averaged about 6, and RegD about 30 (15 before 2017)."""
-_SINGLE_SIGNAL_DAY = (np.datetime64("2025-10-01") - np.datetime64("1970-01-01")).astype(int)
 
 
 def days_of(table: SourceTable, day_first: bool | None = None) -> dict[str, int]:
@@ -86,7 +86,8 @@ def _whole_sheet(
 def _which_signal(
     table: SourceTable, days: dict[str, int], clock: Ints, columns: dict[str, Floats], notes: Notes
 ) -> str:
-    if min(days.values()) >= _SINGLE_SIGNAL_DAY:
+    first = max(day_of(min(days.values()) * DAY + DAY // 2), rules.first_day())
+    if not rules.rule_set_for(first, None).two_signals:
         return "A"
     moves = [np.abs(np.diff(np.where(np.isinf(v), np.nan, v))) for v in list(columns.values())[:31]]
     steps = np.concatenate([move[known(move)] for move in moves])

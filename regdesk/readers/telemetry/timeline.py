@@ -19,7 +19,7 @@ from regdesk.readers.table.stamps import NONE, Stamps
 CUT_SHORT = "Resize to show all values"
 _DENSE_READINGS = 50
 _STRAY_ROWS, _STRAY_DAYS = 3, 60
-_MINUTES_AND_SECONDS = re.compile(r"(\d{1,3}):([0-5]\d)")
+_MINUTES_AND_SECONDS = re.compile(r"(\d{1,3}):([0-5]\d)(?:[.,]0+)?")
 _LOST_BY_EXCEL = "Excel dropped the dates and hours on saving. Import the export as it first was."
 
 

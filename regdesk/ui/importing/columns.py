@@ -9,7 +9,16 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 from regdesk.features.data.importing.steps import Inspection
 from regdesk.model.records import SIGNALS, Channel
 from regdesk.readers import aliases
-from regdesk.readers.mapping import IGNORE, NO_LIMIT, ColumnMapping, FileKind, Layout, field_names
+from regdesk.readers.mapping import (
+    IGNORE,
+    NO_LIMIT,
+    ColumnMapping,
+    FileKind,
+    Layout,
+    RowChoice,
+    field_names,
+    name_key,
+)
 from regdesk.readers.telemetry.channels import CHANNELS
 from regdesk.ui.importing import words
 from regdesk.ui.importing.options import ResourceBox
@@ -137,6 +146,12 @@ class ColumnsEditor(Card):
             return False
         self.describe(found)
         return True
+
+    def mark_answered(self, rows: Sequence[RowChoice]) -> None:
+        """A column that picks rows holds no field, but is not simply unread."""
+        uses = {name_key(choice.column): choice.use for choice in rows}
+        for name, row in self.rows.items():
+            row.field.setItemText(0, words.unread_text(uses.get(name_key(name))))
 
     def set_columns(self, columns: Sequence[ColumnMapping]) -> None:
         self._columns = {chosen.name: chosen for chosen in columns}

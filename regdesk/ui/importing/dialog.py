@@ -43,6 +43,7 @@ SKIP_ALL = 2
 """The result of a dialog whose user wants no more questions."""
 _PAUSE_MS = 250
 _ABOUT_THE_HEADER = ("kind", "layout", "columns", "ending")
+_CHOOSE = "Choose the resource under “About the file”, or type the name of a new one."
 _MOST_COLUMNS = 60
 _MOST_ROWS = 100
 
@@ -97,6 +98,7 @@ class ImportDialog(Dialog):
         self.options.reshaped.connect(self._reshape)
         self.question.answered.connect(self._answer)
         self.question.mapped.connect(self._map)
+        self.question.unit_chosen.connect(self._set_units)
         self.remember.toggled.connect(self.name.setEnabled)
         self.finished.connect(self.pause.stop)
         self._inspect(choices)
@@ -198,6 +200,7 @@ class ImportDialog(Dialog):
             return
         self.options.show_relevant(mapping)
         self.ask_again.setVisible(bool(mapping.rows))
+        self.editor.mark_answered(mapping.rows)
         part, reading, resource = self._part, self._reading, self.options.owner()
         if mapping.kind is None:
             self._fail(Ambiguous("kind", "regdesk cannot tell what kind of file this is.", ""))
@@ -223,11 +226,11 @@ class ImportDialog(Dialog):
         self.options.ask(None)
         unowned = names_no_resource(mapping_preview.prepared.batch)
         if unowned and self._storing and self._session.resources[1:]:
-            self.status.set("Choose the resource, or type the name of a new one.", Tone.WARNING)
+            self.status.set(_CHOOSE, Tone.WARNING)
             return
         if mapping_preview.doubts and self._storing:
-            text = f"{mapping_preview.doubts[0]} Check the resource before you import it."
-            self.status.set(text, Tone.WARNING)
+            advice = _CHOOSE if unowned else "Check the resource before you import it."
+            self.status.set(f"{mapping_preview.doubts[0]} {advice}", Tone.WARNING)
             self.ok.setEnabled(not unowned)
             return
         text = words.summary_text(summary)
@@ -274,6 +277,11 @@ class ImportDialog(Dialog):
     def _map(self, name: str, field: str) -> None:
         others = [chosen for chosen in self.editor.columns() if chosen.name != name]
         self.editor.set_columns([*others, ColumnMapping(name, field)])
+        self._changed()
+
+    def _set_units(self, units: dict[str, str]) -> None:
+        columns = self.editor.columns()
+        self.editor.set_columns([replace(c, unit=units.get(c.name, c.unit)) for c in columns])
         self._changed()
 
     def _apply_fix(self, fix: Fix) -> None:

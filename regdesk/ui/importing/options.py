@@ -66,7 +66,7 @@ class FileOptions(Card):
         """By the field of `Mapping` that each one sets."""
         self._choice("kind", "Kind of file", {None: "Choose…", **words.KINDS})
         self._choice("layout", "Layout", {None: _AS_SHOWN, **words.LAYOUTS})
-        box = ResourceBox(resources, resource, "choose, or name a new one")
+        box = ResourceBox(resources, resource, "choose or name one")
         self.resource = self._form.add("Resource", box, "For rows and columns that name none.")
         start = QLineEdit(placeholderText="2025-11-02, or 2025-11-02 10:00")
         self._add("date", "Starts on", start, "The file has no dates, so give its first.")

@@ -18,6 +18,8 @@ class ValuesQuestion(Card):
     """The `RowChoice` of each value."""
     mapped = Signal(str, str)
     """The column is to have this field instead."""
+    unit_chosen = Signal(dict)
+    """The unit of each of some other columns."""
 
     def __init__(self) -> None:
         super().__init__("A column that could change the figures")
@@ -50,6 +52,9 @@ class ValuesQuestion(Card):
                 choice.setAccessibleName(f"Rows with {value.text}")
                 choice.edited.connect(self._take_choices)
                 self._grid.addWidget(choice, line, 2)
+        if units := question.units:
+            text = f"Read it as {next(iter(units.values()))}"
+            self._others.add(button(text, partial(self.unit_chosen.emit, units), "primary"))
         for field, text in question.otherwise.items():
             self._others.add(button(text, partial(self._map, field)))
         self._others.add(None)

@@ -68,6 +68,12 @@ def field_text(field: str) -> str:
     return _FIELDS.get(field) or words[:1].upper() + words[1:]
 
 
+def unread_text(use: RowUse | None) -> str:
+    if use is None:
+        return field_text(IGNORE)
+    return "The series to read" if use == RowUse.ONLY else "Good and bad rows"
+
+
 def row_choice_text(choice: RowChoice) -> str:
     if choice.use == RowUse.ONLY:
         return f"Only rows whose {choice.column} is {choice.value} are read."

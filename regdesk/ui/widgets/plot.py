@@ -49,8 +49,11 @@ class NumberAxis(_Axis):
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         most = int(size / (32 if self.orientation == "left" else _TICK_PIXELS))
         low, high = sorted((low, high))
-        self._labels = dict(ticks.number_ticks(low, high, min(max(most, 3), 10)))
-        return [(1, [value for value in self._labels if low <= value <= high])]
+        for steps in (min(max(most, 3), 10), 5):  # One tick shows no scale. Five steps give two.
+            self._labels = dict(ticks.number_ticks(low, high, steps))
+            if len(shown := [value for value in self._labels if low <= value <= high]) > 1:
+                break
+        return [(1, shown)]
 
 
 class _TimeBox(pg.ViewBox):  # type: ignore[misc]

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QDialog, QLabel, QWidget
+from PySide6.QtWidgets import QDialog, QLabel, QPushButton, QWidget
 
 from regdesk.core.clock import Period
 from regdesk.features.data.importing.files import import_files
@@ -17,7 +17,7 @@ from regdesk.ui import importing
 from regdesk.ui.importing.dialog import SKIP_ALL, ImportDialog, choose_mapping
 from regdesk.ui.importing.flow import OwnersDialog
 from regdesk.ui.importing.summary import SummaryDialog
-from regdesk.workspace import imports, mappings, resources, statements
+from regdesk.workspace import imports, mappings, resources, statements, telemetry
 from tests.support import odd_files as odd
 from tests.support.odd_files import BASEPOINT, OUTPUT, SIGNAL, TIMES
 from tests.support.stand_ins import choose
@@ -287,11 +287,25 @@ def test_an_unknown_flag_is_asked_about_once_with_its_rows(user, ws, tmp_path):
     assert any(text.startswith("Line 5: 2026-01-20 10:00:06") for text in shown)
     pick(dialog.question.choices["A"], "Good")
     pick(dialog.question.choices["Z"], "Bad: do not use")
+    assert user.sees(ImportDialog).editor.rows["QF"].field.currentText() == "Good and bad rows"
     user.imports()
     assert "4 bad readings" in user.sees(SummaryDialog).details.text()
     user.sees(SummaryDialog).reject()
     user.drop(flagged_export(tmp_path / "b.csv", "QF", "AZZZAAAAAAA"))
     assert "6 bad readings" in user.sees(SummaryDialog).details.text()
+
+
+def test_a_column_of_units_is_answered_with_one_button(user, ws, tmp_path):
+    user.drop(flagged_export(tmp_path / "a.csv", "EU", ["kW"] * 10))
+    user.sees(ImportDialog).question.findChildren(QPushButton)[0].click()
+    user.imports()
+    user.sees(SummaryDialog).reject()
+    stored = telemetry.series_of(ws, resources.all_resources(ws)[0].id)
+    scales = {each.column: each.treatment.scale for each in stored}
+    assert scales == {
+        "signal": 1,
+        "output_mw": 0.001,
+    }
 
 
 def test_the_second_plant_is_not_offered_the_first_plants_name(user, ws, tmp_path):

@@ -1,5 +1,6 @@
 """Checks that a file's figures are possible for their resource, and agree with other sources."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -10,8 +11,9 @@ from regdesk.core import clock
 from regdesk.core.arrays import Floats, Ints, evenly, known
 from regdesk.core.errors import InputError
 from regdesk.features.data.checks.plausibility import peak
-from regdesk.model.records import Assignment, Channel, IntervalValues, ReportDay, Series
-from regdesk.model.resource import STORES_ENERGY, Resource
+from regdesk.model.account import SummaryHour
+from regdesk.model.records import Assignment, Channel, DatedOffer, IntervalValues, ReportDay, Series
+from regdesk.model.resource import STORES_ENERGY, Parameters, Resource
 from regdesk.model.series import Treatment
 from regdesk.model.statement import Report
 from regdesk.readers.mapping import name_key
@@ -28,10 +30,12 @@ _FEWEST_SHARED = 10
 _DIFFERENT = 0.1
 """Two sources differ if they usually lie further apart than this share of their size."""
 _DAYS_LOOKED_AT = 3
+_OverASpan = Assignment | DatedOffer
+_COMPARED = {Assignment: ("pool_mw", "self_mw"), DatedOffer: ("capability", "mileage", "mw")}
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Concern:
     text: str
     remedy: str
     elsewhere: bool = False
@@ -44,27 +48,36 @@ class Doubt:
 
 
 def confirmed(ws: Workspace, batch: Batch, import_id: int, together: Sequence[int]) -> list[str]:
-    """Return the doubts as warnings, or refuse if nothing that the user said settles one."""
-    found = list(doubts(ws, batch, import_id))
-    for doubt in found:
-        if doubt.rival in together:
+    """Return the concerns as warnings, or refuse if nothing that the user said settles one."""
+    found = list(concerns(ws, batch, import_id))
+    for concern in found:
+        if concern.rival in together:
             remedy = (
                 "Import only the right one (--sheet), or each for its own resource (--resource)."
             )
-            raise InputError(doubt.text, remedy, file=batch.file_name)
-        if doubt.elsewhere and batch.resource is None:
+            raise InputError(concern.text, remedy, file=batch.file_name)
+        if concern.elsewhere and batch.resource is None:
             remedy = "Say whose it is, with --resource. A new name adds a resource."
-            raise InputError(doubt.text, remedy, file=batch.file_name)
+            raise InputError(concern.text, remedy, file=batch.file_name)
     return list(dict.fromkeys(map(str, found)))
 
 
-def doubts(ws: Workspace, batch: Batch, import_id: int | None = None) -> Iterator[Doubt]:
-    """Yield what speaks against a batch's telemetry. `import_id` is its own, once it is stored."""
-    everyone = resources.all_resources(ws) if batch.telemetry else []
+def concerns(ws: Workspace, batch: Batch, import_id: int | None = None) -> Iterator[Concern]:
+    """Yield what speaks against a batch's MW. `import_id` is its own, once it is stored."""
+    assignments = batch.of(Assignment)
+    everyone = resources.all_resources(ws) if batch.telemetry or assignments else []
+
+    def owner_of(name: str | None) -> Resource | None:
+        if name := name or batch.resource:
+            return resources.named(everyone, name)
+        return everyone[0] if len(everyone) == 1 else None
+
+    by_size = sorted(assignments, key=lambda each: each.pool_mw + each.self_mw)
+    for name, largest in {each.resource: each for each in by_size}.items():
+        if owner := owner_of(name):
+            yield from _over_assigned(owner, largest)
     for series, writer in batch.telemetry.items():
-        name = series.resource or batch.resource
-        owner = resources.named(everyone, name) if name else next(iter(everyone), None)
-        if owner is None or series.shared or (name is None and everyone[1:]):
+        if series.shared or (owner := owner_of(series.resource)) is None:
             continue
         chunks = writer.chunks()
         if series.channel == Channel.OUTPUT:
@@ -75,14 +88,29 @@ def doubts(ws: Workspace, batch: Batch, import_id: int | None = None) -> Iterato
                 yield from _disagreement(ws, owner, series, chunks, stored, batch.file_name)
 
 
+def _over_assigned(owner: Resource, largest: Assignment) -> Iterator[Concern]:
+    stated, mw = owner.on(clock.day_of(largest.start)), largest.pool_mw + largest.self_mw
+    size = max(stated.certified_mw.values(), default=0.0) or _limit(stated)
+    if size and mw > size * _OVER_ITS_LIMIT:
+        yield Concern(
+            f"Line {largest.line} assigns {mw:,g} MW, but {owner.name} can regulate with at most"
+            f" {size:,g} MW.",
+            "If the file is another resource's, or is in kW, undo this import.",
+        )
+
+
+def _limit(stated: Parameters) -> float:
+    limits = (stated.energy.eco_max, stated.charge_mw, stated.discharge_mw)
+    return max((abs(each) for each in limits if each), default=0.0)
+
+
 def _too_large(
     ws: Workspace, owner: Resource, series: Series, chunks: list[Chunk]
-) -> Iterator[Doubt]:
+) -> Iterator[Concern]:
     for chunk in (chunks[at] for at in evenly(len(chunks), _DAYS_LOOKED_AT)):
         day = min(max(clock.day_of(chunk.first_ms // 1000), clock.FIRST_DAY), clock.LAST_DAY)
         stated = owner.on(day)
-        limits = (stated.energy.eco_max, stated.charge_mw, stated.discharge_mw)
-        size = limit = max((abs(each) for each in limits if each), default=0.0)
+        size = limit = _limit(stated)
         if not limit and stated.kind in STORES_ENERGY:
             size = max(
                 [_most_assigned(ws, owner, clock.Period(day, day)), *stated.certified_mw.values()]
@@ -93,7 +121,7 @@ def _too_large(
             < made
             < size * _ANOTHER_UNIT
         ):
-            yield Doubt(
+            yield Concern(
                 f"{quoted(series.column)} reaches {made:,.0f} MW, but {owner.name}"
                 f" {'has a limit of' if limit else 'regulates with'} {size:,g} MW.",
                 "If the file is another resource's, import it for that one instead.",
@@ -121,7 +149,7 @@ def _disagreement(
     chunks: list[Chunk],
     stored: StoredSeries,
     file: str,
-) -> Iterator[Doubt]:
+) -> Iterator[Concern]:
     if series.treatment.signal_in_mw != stored.treatment.signal_in_mw:
         return
     days = range(stored.first_ms // clock.DAY_MS, stored.last_ms // clock.DAY_MS + 1)
@@ -132,7 +160,7 @@ def _disagreement(
             other_file = imports.file_names(ws)[stored.import_id]
             other_tag = name_key(series.column) != name_key(stored.column)
             if other_tag or other_file != file:
-                yield Doubt(
+                yield Concern(
                     f"{quoted(series.column)} differs from {quoted(stored.column)} in {other_file},"
                     f" which {owner.name} has for the same time.",
                     "The later import counts, so undo it if it is not the right one.",
@@ -166,25 +194,31 @@ def check_sheets(batches: Sequence[Batch]) -> None:
     """Refuse a workbook whose sheets give different figures for one thing."""
     sheets = [batch for batch in batches if batch.mapping.get("sheet")]
     sheets = [b for b in sheets if sum(other.sha256 == b.sha256 for other in sheets) > 1]
-    read = [(batch, dict(_figures(batch))) for batch in sheets]
+    starts = sorted({r.start for b in sheets for r in b.records if isinstance(r, _OverASpan)})
+    read = [(batch, dict(_figures(batch, starts))) for batch in sheets]
     for (one, figures), (other, others) in combinations(read, 2):
         shared = figures.keys() & others.keys() if one.sha256 == other.sha256 else set()
-        if starts := [key[0] for key in shared if figures[key] != others[key]]:
+        if differing := [key[0] for key in shared if figures[key] != others[key]]:
             raise InputError(
                 f"It and the sheet {one.mapping['sheet']} give different figures for the same"
-                f" time, first for {clock.eastern_text(min(starts))}.",
+                f" time, first for {clock.eastern_text(min(differing))}.",
                 "Hide or delete the wrong sheet. To read only one, name it with --sheet.",
                 file=other.file_name,
             )
 
 
-def _figures(batch: Batch) -> Iterator[tuple[tuple[int, object], object]]:
-    """Each figure, by its start and what it is of."""
+def _figures(batch: Batch, starts: list[int]) -> Iterator[tuple[tuple[int, object], object]]:
+    """Each figure, by its start and what it is of. A span counts at each of `starts` within it."""
     what: object
     for record in batch.records:
-        if isinstance(record, Assignment):
-            what = record.resource or batch.resource, record.product
-            yield (record.start, what), (record.end, record.pool_mw, record.self_mw)
+        if isinstance(record, _OverASpan):
+            what = type(record), record.resource or batch.resource, record.product
+            own = [getattr(record, name) for name in _COMPARED[type(record)]]
+            first, stop = bisect_left(starts, record.start), bisect_left(starts, record.end)
+            for start in starts[first:stop]:
+                yield (start, what), own
+        elif isinstance(record, SummaryHour):
+            yield (record.start, (record.account, record.version, record.created)), record.figures
         elif isinstance(record, IntervalValues):
             for start, seconds, value in zip(
                 record.start, record.seconds, record.values, strict=True

@@ -29,7 +29,7 @@ from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.pjm import rules
 from regdesk.readers.mapping import Layout, Mapping
-from regdesk.readers.problems import Notes
+from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.table import SourceTable
 from regdesk.readers.telemetry.channels import channel_columns, vital_guesses
 from regdesk.workspace import Workspace, account, imports, market_data, resources, statements
@@ -48,15 +48,19 @@ def check_telemetry(table: SourceTable, mapping: Mapping, batch: Batch, notes: N
         often = writer.conflicts > 10 or (writer.conflicts and notes.rows > 10 * writer.conflicts)
         if often and writer.conflicts > readings[series][0] / 2:
             raise InputError(
-                f"{series.column} has several different readings at most of its times. The times"
-                " may have lost their seconds, as when Excel saves a CSV file.",
-                "Export it again with seconds. For several resources, add a resource column.",
+                f"{series.column} has several different readings at most of its times. Either it"
+                " holds several series, or the times have lost their seconds, as when Excel saves"
+                " a CSV file.",
+                "Say which column names the resource, or export it again with seconds.",
                 file=table.name,
             )
         if writer.conflicts:
             times = counted(writer.conflicts, "time")
             notes.warn(f"{series.column} has different readings at {times}, where it is unknown.")
     if all(count == bad for count, bad in readings.values()):
+        if notes.flags:
+            cause = f"Every reading is flagged as bad in {', '.join(map(quoted, notes.flags))}."
+            raise InputError(cause, "Export a time with good readings.", file=table.name)
         raise InputError("None of its readings is a number.", "Export it again.", file=table.name)
     usable = {series.column for series, (count, bad) in readings.items() if bad < count}
     for column in channel_columns(mapping):

@@ -16,6 +16,7 @@ from regdesk.features.data.importing.steps import PreparedImport
 from regdesk.features.data.importing.summary import ImportStatus, ImportSummary
 from regdesk.readers.mapping import ColumnMapping, Mapping, name_key
 from regdesk.readers.problems import NotForRegdesk, Unseen
+from regdesk.readers.screening.declarations import AGREES
 from regdesk.readers.table.source import Format, Source
 from regdesk.workspace import Workspace, imports
 from regdesk.workspace.mappings import SavedMapping
@@ -161,6 +162,8 @@ class _ImportRun:
                 progress,
                 self.simulated,
             )
+            if self._answers_unit(read.summary):
+                name = name or part.name
             saved = steps.to_save(part, found.mapping, name)
             summary = replace(read.summary, mapping_name=saved.name if saved else found.saved_as)
             summary = summary.as_usual_for(None if self.resource else found.resource)
@@ -178,6 +181,11 @@ class _ImportRun:
             if len(shared) < min(len(mapped), 2) and steps.inspect(part, self.saved).recognised:
                 return None
         return choices
+
+    def _answers_unit(self, summary: ImportSummary) -> bool:
+        """Whether a chosen unit is that of the file's own column, which later files follow."""
+        chosen = self.choices and not self.choices.complete and self.choices.columns
+        return any(each.unit for each in chosen or ()) and AGREES in summary.unread_columns.values()
 
     def _name_to_save(self, part: ImportPart, found: steps.Inspection) -> str | None:
         partial = self.choices.columns if self.choices and not self.choices.complete else ()

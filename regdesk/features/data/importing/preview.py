@@ -78,7 +78,7 @@ def preview_mapping(
         return MappingPreview(found, error)
     batch = prepared.batch
     findings = check_pending(ws, batch, progress) if batch.telemetry else []
-    doubts = tuple(dict.fromkeys(doubt.text for doubt in agreement.doubts(ws, batch)))
+    doubts = tuple(dict.fromkeys(each.text for each in agreement.concerns(ws, batch)))
     return MappingPreview(
         found, None, prepared, tuple(_preview_lines(batch)), tuple(findings), doubts
     )

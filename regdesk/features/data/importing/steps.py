@@ -16,6 +16,7 @@ from regdesk.readers import reading, resource_file
 from regdesk.readers.mapping import FileKind, Layout, Mapping, RowUse, header_key, name_key
 from regdesk.readers.problems import Ambiguous, Notes
 from regdesk.readers.recognise import certain, recognise
+from regdesk.readers.screening.declarations import in_declared_unit
 from regdesk.readers.table.grid import Row
 from regdesk.readers.telemetry.channels import channel_columns
 from regdesk.readers.telemetry.layouts import paired_values
@@ -90,7 +91,7 @@ def inspect(
     key = header_key(table.header) if table.header_line is not None else None
     earlier = next((found for found in saved if found.header_key == key), None)
     if earlier:
-        base = Mapping.from_json(earlier.mapping)
+        base = in_declared_unit(table, Mapping.from_json(earlier.mapping))
         # The next tall file has the same header, but may have other tags.
         choices = choices.over(replace(base, complete=base.layout != Layout.TALL))
     found, owners = recognise(table, choices), owners or Owners()
