@@ -20,6 +20,7 @@ from regdesk.demo.plants import BATTERY, GAS, HYDRO, MONTH, at
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.causes import Cause
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import CAPABILITY, CREDIT_ITEMS, MILEAGE, Credits
 from regdesk.model.resource import Resource
 from regdesk.pjm import credits
 from regdesk.pjm.credits import BillingDeterminants
@@ -30,6 +31,8 @@ REISSUED_DAY = date(2026, 3, 5)
 LINK_DELAYS_S = {BATTERY: 6}
 """How late PJM sees each plant. The resource files leave it out, for the user to find."""
 _SCORE_NOISE = 0.004
+_HEADINGS = {CAPABILITY: "RMCCP Credit", MILEAGE: "RMPCP Credit"}
+"""PJM's heading of a credit, where that is not its title."""
 
 
 @dataclass(frozen=True)
@@ -67,8 +70,7 @@ class _Paid(Columns):
     intervals: Intervals
     determinants: BillingDeterminants
     pool_share: Floats
-    capability_cents: Floats
-    mileage_cents: Floats
+    credits: Credits
     loc_cents: Floats
 
 
@@ -120,27 +122,18 @@ def _paid(settlement: Settlement, mistakes: Sequence[Mistake]) -> _Paid:
         determinants = replace(
             determinants, **{name: value.round(2 if cause == Cause.PRICE else 6)}
         )
-    capability, mileage = credits.credit_cents(rows.intervals, determinants)
+    cents = Credits(*credits.credit_cents(rows.intervals, determinants))
     lost = whole.lost[np.arange(len(rows)), whole.method]
     loc = credits.make_whole_cents(
         rows.intervals, determinants, whole.pool_share, whole.offer_per_mwh, lost
     )
-    capability = np.rint(capability * factors[Cause.ARITHMETIC])
-    paid = _Paid(
-        rows.intervals,
-        determinants,
-        whole.pool_share,
-        capability,
-        mileage,
-        loc * factors[Cause.LOC],
-    )
+    cents = replace(cents, capability=np.rint(cents.capability * factors[Cause.ARITHMETIC]))
+    paid = _Paid(rows.intervals, determinants, whole.pool_share, cents, loc * factors[Cause.LOC])
     return paid[factors[Cause.MISSING_FROM_STATEMENT] > 0]
 
 
 def _total(statement: _Statement) -> int:
-    return int(
-        sum((p.capability_cents + p.mileage_cents + p.loc_cents).sum() for _, p in statement)
-    )
+    return int(sum((paid.credits.total + paid.loc_cents).sum() for _, paid in statement))
 
 
 def _write_report(
@@ -151,7 +144,8 @@ def _write_report(
         if loc
         else [
             *("PJM-Assigned Reg MW", "Self-Scheduled Reg MW", "Mileage Ratio", "Performance Score"),
-            *("RMCCP ($/MWh)", "RMPCP ($/MWh)", "RMCCP Credit ($)", "RMPCP Credit ($)"),
+            *("RMCCP ($/MWh)", "RMPCP ($/MWh)"),
+            *(f"{_HEADINGS.get(item, item.title)} ($)" for item in CREDIT_ITEMS),
         ]
     )
     created = f"0{3 + version}/06/2026 08:30:00 AM"
@@ -186,7 +180,7 @@ def _report_rows(resource: Resource, paid: _Paid, *, loc: bool) -> Iterator[list
                 (determinants.score, 6),
             ),
             *((determinants.capability_price, 2), (determinants.mileage_price, 2)),
-            *((paid.capability_cents / 100, 2), (paid.mileage_cents / 100, 2)),
+            *((cents / 100, 2) for cents in paid.credits.table),
         ]
     )
     printed = [[f"{value:.{digits}f}" for value in values.tolist()] for values, digits in columns]

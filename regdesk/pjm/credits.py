@@ -1,4 +1,4 @@
-"""The capability, mileage and LOC credits of each interval, under the rules of its day."""
+"""The clearing credits and the LOC credit of each interval, under the rules of its day."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from regdesk.pjm import rules
 
 @dataclass(frozen=True, eq=False)
 class BillingDeterminants(Columns):
-    """The inputs of the two credits. MW is the whole unit's."""
+    """The inputs of the clearing credits. MW is the whole unit's."""
 
     share: Floats
     mw: Floats
@@ -23,7 +23,7 @@ class BillingDeterminants(Columns):
 
 
 def is_forfeited(intervals: Intervals, score: Floats) -> Bools:
-    """Return where the score is below the threshold, which forfeits all three credits.
+    """Return where the score is below the threshold, which forfeits every credit.
 
     Reference: PJM, Package Summary, July 2023, item 18.
     """
@@ -38,9 +38,19 @@ def earned(intervals: Intervals, determinants: BillingDeterminants) -> list[Floa
     return [np.where(nothing, 0.0, dollars) for dollars in each]
 
 
+def total_earned(intervals: Intervals, determinants: BillingDeterminants) -> Floats:
+    """Return the sum of `earned` [$]: all the whole unit's credits but the LOC credit."""
+    return np.asarray(np.sum(earned(intervals, determinants), axis=0))
+
+
 def credit_cents(intervals: Intervals, determinants: BillingDeterminants) -> list[Floats]:
     """Return the owner's share of each credit in whole cents. The rounding is assumed."""
     return [to_cents(each * determinants.share) for each in earned(intervals, determinants)]
+
+
+def total_credit_cents(intervals: Intervals, determinants: BillingDeterminants) -> Floats:
+    """Return the sum of `credit_cents`, each of which is rounded first."""
+    return np.asarray(np.sum(credit_cents(intervals, determinants), axis=0))
 
 
 def shortfall(
@@ -50,8 +60,8 @@ def shortfall(
     offer_per_mwh: Floats,
     lost: Floats,
 ) -> Floats:
-    """Return the pool-scheduled share of the offer plus LOC, less both credits [$]."""
-    paid = np.sum(earned(intervals, determinants), axis=0)
+    """Return the pool-scheduled share of the offer plus LOC, less the clearing credits [$]."""
+    paid = total_earned(intervals, determinants)
     columns = (determinants.mw, offer_per_mwh, intervals.hours, lost, paid)
     short = rules.apply("make_whole", intervals.start, *columns) * pool_share
     forfeited = is_forfeited(intervals, determinants.score)

@@ -36,7 +36,7 @@ def offered_per_mwh(capability: Floats, mileage: Floats, mileage_per_hour: Float
 def shortfall(mw: Floats, offer: Floats, hours: Floats, loc: Floats, credits: Floats) -> Floats:
     """Return by how much [$] the credits fall short of the offer and the lost opportunity.
 
-        shortfall = MW x offer [$/MW per hour] x hours + LOC [$] - both credits [$]
+        shortfall = MW x offer [$/MW per hour] x hours + LOC [$] - clearing credits [$]
 
     Reference: assumed; PJM's Manual 28 was not available.
     """
@@ -56,7 +56,7 @@ CREDITS = Formula(
 )
 MAKE_WHOLE = Formula(
     "offer-plus-loc",
-    "offer + lost opportunity cost - both credits, on pool-scheduled MW, at least 0",
+    "offer + lost opportunity cost - clearing credits, on pool-scheduled MW, at least 0",
     shortfall,
     shown=("offer {offer} + LOC {loc} − credits {credits}",),
     excel=("{mw}*{offer}*{hours}+{loc}-({credits})",),

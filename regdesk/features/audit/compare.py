@@ -1,4 +1,4 @@
-"""Lines the statement up with the settlement, interval by interval, and splits the two credits."""
+"""Lines the statement up with the settlement, interval by interval, and splits the variance."""
 
 from dataclasses import replace
 

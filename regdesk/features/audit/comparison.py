@@ -123,7 +123,7 @@ def claimed_calculation(audit: Audit, index: int) -> list[CalculationStep]:
     due = row.shadow_credits.total[0] - np.delete(row.explained[0], Cause.LOC).sum()
     for score in (row.fitted_score, row.theirs.determinants.score):
         determinants = replace(row.shadow, score=score)
-        if np.sum(credits.credit_cents(row.intervals, determinants)) == due:
+        if credits.total_credit_cents(row.intervals, determinants)[0] == due:
             steps = credit_steps(row.intervals, determinants)
             paid = row.theirs.credits.total[0] if row.listed[0] else 0.0
             less = f"{money_text(due)} due − {money_text(paid)} paid"

@@ -59,7 +59,7 @@ def drifts(
     quiet[:, Cause.LOC] &= (
         rows.intervals.per_period(np.where(rows.flagged.any(axis=1), 1.0, 0)) == 0
     )
-    # Where make-whole applies, the LOC credit gives back what the other two credits gain.
+    # Where make-whole applies, the LOC credit gives back what the other credits gain.
     made_whole = rows.intervals.per_period(np.nan_to_num(rows.billed_loc_cents)) > 0
     given_back = np.nan_to_num(rows.ours.make_whole.pool_share) * made_whole
     parts = np.nan_to_num(rows.parts)

@@ -263,9 +263,7 @@ def to_review(rows: AuditRows, period: Period, tolerances: Tolerances) -> Floats
     day = period.day_index(rows.intervals.start)
     rough &= np.isin(day, day[known(rows.ours.measured.score)])
     estimate = replace(rows.shadow, score=rows.ours.determinants.score)
-    at_stake = (
-        Credits(*credits.credit_cents(rows.intervals, estimate)).total - rows.shadow_credits.total
-    )
+    at_stake = credits.total_credit_cents(rows.intervals, estimate) - rows.shadow_credits.total
     result[:, Cause.SCORE] = np.where(rough, at_stake, np.nan)
     least, billed = rows.loc_by_method.min(axis=1), rows.billed_loc_cents
     far = (billed < least / 2) & (least - billed > 100 * tolerances.loc_dollars)

@@ -70,7 +70,7 @@ def printed_ratios(sides: BothSides, slack: Floats) -> PrintedFigure:
 def rank_loc(sides: BothSides) -> Ranking | Skipped | None:
     """Rank the interpretations of LOC, or return None if none bears on this resource.
 
-    The other two credits are the statement's, so a wrong score or price counts against no method.
+    The other credits are the statement's, so a wrong score or price counts against no method.
     """
     if not (options := _loc_options(sides)):
         return None

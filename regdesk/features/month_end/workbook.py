@@ -29,7 +29,7 @@ _ABOUT = (
     "The Summary's totals are live sums over the Intervals sheet.",
     "There, the shadow credits are formulas, except where an input is unknown.",
     "The LOC credit is the shortfall, if above zero, times the ownership share. The shortfall is"
-    " the offer plus the lost opportunity, less the other two credits, for pool-scheduled MW.",
+    " the offer plus the lost opportunity, less the other credits, for pool-scheduled MW.",
     "Scores, mileage ratios, the offer and the lost opportunity are values. The Settlement page"
     " has their calculation.",
     "An input that we lack or only estimate keeps the statement's value, and is not checked.",

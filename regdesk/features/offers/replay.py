@@ -183,7 +183,7 @@ class Replay:
         intervals = Intervals(rows.start, seconds, product)
         market = rows.mileage_ratio, rows.capability_price, rows.mileage_price
         billed = credits.BillingDeterminants(ones, mw, score * ones, *market)
-        paid, loc = np.add(*credits.earned(intervals, billed)), rows.loc_per_mw * mw * _HOURS
+        paid, loc = credits.total_earned(intervals, billed), rows.loc_per_mw * mw * _HOURS
         sums = {"credits": self._sum(paid), "loc": self._sum(loc)}
         return _IfCommitted(mw, paid, loc, credits.is_forfeited(intervals, billed.score), sums)
 

@@ -194,7 +194,7 @@ def _likely_change(seen: Examination, earlier: Examination | None) -> int | None
 def paid_cents(rows: SettledIntervals, score: Floats) -> Floats:
     """Return all the credits at another score, without the LOC credit where that is unknown."""
     determinants, make_whole = replace(rows.determinants, score=score), rows.make_whole
-    paid: Floats = np.sum(credits.credit_cents(rows.intervals, determinants), axis=0)
+    paid = credits.total_credit_cents(rows.intervals, determinants)
     lost = make_whole.lost[np.arange(len(rows)), first_known(make_whole.method, 0).astype(int)]
     made_whole = credits.make_whole_cents(
         rows.intervals, determinants, make_whole.pool_share, make_whole.offer_per_mwh, lost

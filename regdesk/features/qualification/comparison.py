@@ -109,7 +109,7 @@ def _pricing(ws: Workspace | None, period: Period, scoring: TestScoring) -> Scor
         determinants = credits.BillingDeterminants(
             ones, scoring.mw * ones, score * ones, ones, capability[priced], mileage[priced]
         )
-        return np.asarray(np.sum(credits.credit_cents(intervals, determinants), axis=0))
+        return credits.total_credit_cents(intervals, determinants)
 
     hours = round(float(intervals.hours[intervals.leads].sum()), 1)
     return ScorePricing(

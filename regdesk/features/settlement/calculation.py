@@ -92,8 +92,7 @@ class _Calculation:
         self.settlement = settlement
         self.row: SettledIntervals = settlement.rows[index : index + 1]
         self.start = int(self.row.intervals.start[0])
-        up_down_start = settlement.settings.up_down_start
-        self.rules = rules.in_force(clock.day_of(self.start), up_down_start, settlement.what_if)
+        self.rules = settlement.in_force(clock.day_of(self.start))
         self.period_rows = period_rows(settlement, self.start)
 
     def step(self, label: str, calculation: str, result: str, rule: str) -> CalculationStep:
@@ -183,7 +182,7 @@ class _Calculation:
         product = Product(row.intervals.product[0])
         label = "Offer" if product == Product.BOTH else f"Offer, {product.title}"
         lost = whole.lost[0, whole.method[0]]
-        earned = np.sum(sum(credits.earned(row.intervals, row.determinants)))
+        earned = credits.total_earned(row.intervals, row.determinants)[0]
         template = self.rules["make_whole"].shown[0]
         term = template.format(offer=price(offered), loc=price(lost), credits=price(earned))
         if whole.pool_share[0] != 1:

@@ -118,7 +118,7 @@ def picture(settlement: Settlement, start: int) -> LocPicture | None:
         paid=paid,
         rate=rate,
         shoulder_dollars=float(shoulder_rate * clock.INTERVAL / clock.HOUR),
-        credit_rate=float(np.sum(credits.earned(rows.intervals, rows.determinants)) / hours),
+        credit_rate=float(credits.total_earned(rows.intervals, rows.determinants).sum() / hours),
         loc_credit_rate=float(divide(rows.loc_cents, rows.determinants.share).sum() / 100 / hours),
     )
 

@@ -76,7 +76,7 @@ def note_section(picture: LocPicture) -> Section:
     elif (pool_share < 1).any():
         notes.append("Only the pool-scheduled part of the MW is made whole.")
     elif picture.loc_credit_rate == 0 and picture.rate > 0:
-        notes.append("The two credits cover the offer and the shaded area, so no more is due.")
+        notes.append("The clearing credits cover the offer and the shaded area, so no more is due.")
     share = rows.determinants.share[0]
     if share != 1:
         notes.append(f"These are the whole unit's figures; your share is {figure(share)}.")

@@ -187,7 +187,7 @@ _RULE_SETS = {
 }
 _SCORES = (
     "RegUp and RegDn are each scored against their own half of the signal, as regdesk interprets"
-    " a draft rule. The same response then scores differently, which moves both credits."
+    " a draft rule. The same response then scores differently, which moves the credits."
 )
 _OF_DIRECTIONS = {
     ChangeCause.PRICE: "The imported RegUp and RegDn prices",

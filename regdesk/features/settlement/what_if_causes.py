@@ -56,7 +56,7 @@ def _factors(start: Ints, settlement: Settlement) -> Floats:
     billed, halves = rows.determinants, rows.intervals.product != Product.BOTH
     mwh = billed.share * billed.mw * rows.intervals.hours
     at_ratio = billed.capability_price + billed.mileage_ratio * billed.mileage_price
-    paid = np.sum(credits.earned(rows.intervals, billed), axis=0) * billed.share
+    paid = credits.total_earned(rows.intervals, billed) * billed.share
     stages = [
         _sum(start, settlement, values)
         for values in (

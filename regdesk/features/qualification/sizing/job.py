@@ -258,7 +258,7 @@ def _outcome(
     determinants = credits.BillingDeterminants(
         ones, mw * ones, score, prices.mileage_ratio, prices.capability_price, prices.mileage_price
     )
-    earned = np.sum(credits.credit_cents(intervals, determinants), axis=0)
+    earned = credits.total_credit_cents(intervals, determinants)
     # A forfeited credit is $0 at any price, but sizes compare only over the same intervals.
     earned[np.isnan(prices.mileage_ratio + prices.capability_price + prices.mileage_price)] = np.nan
     credit_flags = prices.quality_flags | QualityFlag.NO_HISTORIC_SCORE.where(np.isnan(score))

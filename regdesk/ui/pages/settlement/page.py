@@ -36,7 +36,7 @@ _ADVICE = (
 _TILES = {
     "total": (
         "Total",
-        "Your share of all three credits, from your own data. The Audit page's Totals tab"
+        "Your share of all the credits, from your own data. The Audit page's Totals tab"
         " reconciles this figure with its shadow total and with the statement.",
     ),
     **{item.name: (item.title, item.about) for item in RESOURCE_ITEMS},
