@@ -5,6 +5,7 @@ A 10 MW battery follows a square wave perfectly for one hour, 12:00-13:00 Easter
 
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from pathlib import Path
 
 import numpy as np
 
@@ -128,3 +129,8 @@ def fill(path):
         edit(ws)
         close(ws)
     return path
+
+
+def sample(version):
+    """The stored workspace of a released format, which `fill` began. Open only a copy."""
+    return Path(__file__).parents[1] / "workspace" / "formats" / f"format-{version}.regdesk"

@@ -13,8 +13,8 @@ from regdesk.ui.tour import tour
 from regdesk.ui.widgets.basics import button
 from regdesk.ui.widgets.dialogs import FormDialog, confirm
 from regdesk.workspace import Workspace
+from tests.support.filled import sample
 from tests.support.stand_ins import Echo, use
-from tests.workspace.formats.make import sample
 
 
 @pytest.fixture(autouse=True)

@@ -10,8 +10,7 @@ from regdesk.core.progress import Cancelled
 from regdesk.features.data import safety
 from regdesk.workspace import Workspace, integrity
 from regdesk.workspace.packing import pack, unpack
-from tests.support.filled import START, fill
-from tests.workspace.formats.make import sample
+from tests.support.filled import START, fill, sample
 
 pytestmark = pytest.mark.slow
 

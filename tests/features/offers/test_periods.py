@@ -21,6 +21,7 @@ from regdesk.model.records import Assignment, Override
 from regdesk.model.settings import Settings
 from regdesk.output.table import Table
 from regdesk.workspace import Workspace, imports, resources, settings
+from tests.support.filled import sample
 from tests.support.offer_desk import (
     BATTERY,
     COAL,
@@ -34,7 +35,6 @@ from tests.support.offer_desk import (
     store,
     typed_periods,
 )
-from tests.workspace.formats.make import sample
 
 TODAY, NEXT = Period(DAY, DAY), DAY + timedelta(days=1)
 DERATED = [40] * 24 + [15] * 8 + [40] * 16

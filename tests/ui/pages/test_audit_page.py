@@ -10,9 +10,9 @@ from regdesk.model.causes import Cause
 from regdesk.model.statement import Report
 from regdesk.ui.widgets.basics import show_tab
 from tests.support.conditions import read_only
+from tests.support.filled import sample
 from tests.support.generator import ROW, generator
 from tests.support.scenario import Scenario
-from tests.workspace.formats.make import sample
 
 ROW |= {"capability_price": 24, "mileage_price": 1.2, "capability_credit": 20, "mileage_credit": 1}
 LOW_SCORE = {"score": 0.8, "capability_credit": 16, "mileage_credit": 0.8}

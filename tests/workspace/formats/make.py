@@ -21,13 +21,9 @@ from regdesk.workspace.batch import Batch
 from regdesk.workspace.formats import FORMAT_VERSION
 from regdesk.workspace.storing import store
 from tests.support import account
-from tests.support.filled import fill, review_december
+from tests.support.filled import fill, review_december, sample
 
 JANUARY_20 = Period(account.DAY, account.DAY)
-
-
-def sample(version):
-    return Path(__file__).with_name(f"format-{version}.regdesk")
 
 
 def keep_january(ws):

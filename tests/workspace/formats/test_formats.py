@@ -18,8 +18,7 @@ from regdesk.workspace import Workspace, dated, imports, reviews, statements, st
 from regdesk.workspace.batch import Batch
 from regdesk.workspace.formats import FORMAT_VERSION
 from tests.support.conditions import read_only
-from tests.support.filled import fill, review_december, statement
-from tests.workspace.formats.make import sample
+from tests.support.filled import fill, review_december, sample, statement
 
 
 def copy_of_sample(version, folder):
