@@ -36,15 +36,19 @@ def command(ws: Path | None, no_window: bool, files: Path | None) -> None:
         if files:
             demo.write_files(files)
     with Workspace(ws) as workspace:
-        click.echo(audit_text(reviewed_audit(workspace, fleet.chosen(workspace, None), demo.MONTH)))
+        click.echo(workspace.run(_audit))
     click.echo(f"\nThe demo's workspace is {ws}")
     if not no_window:
         _open(ws)
 
 
+def _audit(ws: Workspace) -> str:
+    return audit_text(reviewed_audit(ws, fleet.chosen(ws, None), demo.MONTH))
+
+
 def _require_demo(ws: Path) -> None:
     with Workspace(ws) as workspace:
-        history = imports.history(workspace)
+        history = workspace.run(imports.history)
     if not history or not history[0].summary.get("simulated"):
         raise InputError(
             "This workspace is not a demo, and simulated data is never mixed into one.",

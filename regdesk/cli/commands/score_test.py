@@ -2,6 +2,7 @@
 
 import copy
 import textwrap
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -14,6 +15,7 @@ from regdesk.cli import offer_options, options, output
 from regdesk.cli.commands import import_
 from regdesk.features.qualification.start_time import parse_start_or_time
 from regdesk.model.products import Product
+from regdesk.model.resource import Resource
 from regdesk.output.table import Column, Table
 from regdesk.pjm.certification import Situation
 from regdesk.pjm.qualification import ScoringMethod
@@ -100,33 +102,35 @@ def command(
     if not workspace and (record or not file):
         raise click.UsageError("--record, --recorded and following PI need --workspace.")
     mapping = import_.mapping_from(**choices)
-    how: dict[str, Any] = {"signal_path": signal}
-    with Workspace(workspace) if workspace else nullcontext() as ws:
+    if recorded and (signal or setup != TestSetup()):
+        click.echo("A recorded test is scored as it was tested, whatever else is given.", err=True)
+
+    def prepare(ws: Workspace | None) -> tuple[Resource | None, Callable[[], "ScoredTest"]]:
+        """Read all that the workspace gives. Following a test prints, so it cannot start again."""
+        how: dict[str, Any] = {"signal_path": signal}
+        owner = None
         if ws:
             how.update(
                 interpretations=settings.load(ws).interpretations, saved=mappings.all_mappings(ws)
             )
-        owner = (
-            offer_options.one_resource(ws, resource or None)
-            if ws and (record or not file)
-            else None
-        )
+            if record or not file:
+                owner = offer_options.one_resource(ws, resource or None)
         if ws and owner and recorded:
-            if signal or setup != TestSetup():
-                click.echo(
-                    "A recorded test is scored as it was tested, whatever else is given.", err=True
-                )
-            test = kept_tests.reopen(ws, kept_tests.find_recorded(ws, owner, recorded))
-        elif file and not follow:
-            test = score_files(file, setup, mapping=mapping, **how)
-        else:
-            source = (
-                live.HistorianTags.of(ws, owner, setup.start)
-                if ws and not file
-                else live.GrowingExport(file or Path(), mapping)
-            )
-            look = partial(live.look, source, setup, **how)
-            test = live.follow(look, source.poll_s, patience, partial(click.echo, err=True))
+            kept = kept_tests.reopen(ws, kept_tests.find_recorded(ws, owner, recorded))
+            return owner, lambda: kept
+        if file and not follow:
+            return owner, partial(score_files, file, setup, mapping=mapping, **how)
+        source = (
+            live.HistorianTags.of(ws, owner, setup.start)
+            if ws and not file
+            else live.GrowingExport(file or Path(), mapping)
+        )
+        look, tell = partial(live.look, source, setup, **how), partial(click.echo, err=True)
+        return owner, partial(live.follow, look, source.poll_s, patience, tell)
+
+    with Workspace(workspace) if workspace else nullcontext() as ws:
+        owner, score = ws.run(prepare) if ws else prepare(None)
+        test = score()
         if ws and owner and record:
             entry = replace(
                 kept_tests.as_recorded(test), situation=Situation(record), by_pjm=by_pjm
