@@ -42,9 +42,9 @@ historic_mileage = 5       # mileage in MW per MW, per hour
 """
 
 
-def simulated_stack(seed: int = 4) -> Stack:
+def simulated_stack() -> Stack:
     """Return a stack in which, at 750 MW, only large suppliers fail the pivotal test (TPS)."""
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(4)
     offers = []
     for kind, (count, *ranges) in _FLEET.items():
         for number in range(1, count + 1):

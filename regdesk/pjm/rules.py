@@ -214,6 +214,20 @@ def rule_set_for(day: date, up_down_start: date | None = None) -> RuleSet:
     return next(each for start, each in reversed(rule_set_starts(up_down_start)) if start <= day)
 
 
+def rule_set_offering(
+    product: Product | None, day: date, up_down_start: date | None = None
+) -> RuleSet:
+    """Return the rule set under which to offer a product: the day's own, if that has it.
+
+    If it lacks RegUp and RegDn, the latest one before that has them stands in, or else the first.
+    """
+    own = rule_set_for(day, up_down_start)
+    if product in (None, Product.BOTH, *own.products):
+        return own
+    first, *later = (each for each in rule_sets().values() if product in each.products)
+    return next((each for each in reversed(later) if each.since <= day), first)
+
+
 def rule_set_is_assumed(day: date, settings: Settings) -> bool:
     """Return whether `up-down` may have begun by this day, and the user has not said if it did."""
     until = settings.single_signal_until or date.min

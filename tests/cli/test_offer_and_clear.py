@@ -1,11 +1,13 @@
 import csv
 import io
 import json
+from datetime import date
 
 import pytest
 from pytest import approx
 
 from regdesk.demo.stack import write_files
+from tests.support.amending import amended
 from tests.support.offer_desk import COAL, add, add_battery
 
 EXAMPLE = """\
@@ -55,6 +57,13 @@ def test_offer_gives_the_manuals_caps(offer):
     assert [step["value"] for step in result["steps"]] == [3.5, 12, 15.5, 0.4725, 0, 0.0945]
     assert result["problems"] == result["notes"] == []
     assert result["rank_price"] is None
+
+
+def test_a_product_is_offered_under_the_days_own_rule_set_if_that_has_it(offer):
+    design = {"name": "next", "signals": 1, "settled_minutes": 5, "assigned_minutes": 15}
+    with amended(date(2027, 6, 1), {"rule_set": design | {"products": ["up", "down"]}}):
+        found = [offer("--product", "up", day=day) for day in ("2027-05-31", "2027-06-01")]
+    assert [each["rule_set"] for each in found] == ["up-down", "next"]
 
 
 def test_offer_under_other_rules(offer):

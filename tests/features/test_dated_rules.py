@@ -33,7 +33,7 @@ from regdesk.model.resource_document import parse_resource
 from regdesk.model.settings import Interpretations, Settings
 from regdesk.model.stack import StackOffer
 from regdesk.output.xlsx import write_xlsx
-from regdesk.pjm import charges, earnings, rules
+from regdesk.pjm import charges, credits, earnings, rules
 from regdesk.pjm.certification import RecordedTest, Situation, statuses
 from regdesk.pjm.clearing import requirement
 from regdesk.pjm.qualification import ScoringMethod, TestScoring
@@ -359,10 +359,18 @@ def test_a_backtest_follows_a_new_entry_from_its_day(ws, values, second_day):
     always_clears = replace(history, benefits_factor=history.benefits_factor * 2)
     with amended(NOW, values):
         outcome = Replay(always_clears, clock.day_start(NOW - ONE_DAY)).outcome(Bid(10, 20, 0.8, 0))
-    credits, make_whole = second_day
-    assert (outcome.credits, outcome.make_whole) == pytest.approx(
-        (5760 + credits, 480 + make_whole)
+    earned, make_whole = second_day
+    assert (outcome.credits, outcome.make_whole) == pytest.approx((5760 + earned, 480 + make_whole))
+
+
+def test_a_backtest_counts_every_credit_that_the_formula_gives(ws, monkeypatch):
+    """For each of 288 intervals, the three credits are $1, $2 and $4."""
+    offer_desk.store(ws, offer_desk.prices(clock.day_start(NOW - 2 * ONE_DAY), 3600, [30] * 72))
+    unit = offer_desk.add(ws, offer_desk.BATTERY)
+    monkeypatch.setattr(
+        credits, "earned", lambda rows, _: [np.full(len(rows), each) for each in (1.0, 2.0, 4.0)]
     )
+    assert backtest(ws, unit, Period(NOW, NOW), Bid(10, 0, 1, 0)).own.committed.credits == 288 * 7
 
 
 @needs_office

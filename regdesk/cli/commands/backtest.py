@@ -18,11 +18,11 @@ from regdesk.features.offers.price_history import (
     Assumptions,
     HydroAssumption,
     priced_part,
-    rules_to_offer,
 )
 from regdesk.features.offers.price_patterns import CLOCK_HOURS
 from regdesk.model.products import Product, ProductSplit
-from regdesk.workspace import Workspace
+from regdesk.pjm import rules
+from regdesk.workspace import Workspace, settings
 
 
 @click.command("backtest")
@@ -89,7 +89,8 @@ def command(
     """
     chosen = offer_options.one_resource(ws, resource)
     day = priced_part(ws, period).last
-    offer = build(Lookup(ws, chosen, rules_to_offer(product)).facts(day, product))
+    rule_set = rules.rule_set_offering(product, day, settings.load(ws).up_down_start)
+    offer = build(Lookup(ws, chosen, rule_set).facts(day, product))
     given = {"price": price, "mw": mw, "score": score, "running_cost": cost}
     bid = replace(bid_of(offer), **{k: v for k, v in given.items() if v is not None})
     if lacking := [key for key in ("price", "mw", "score") if math.isnan(getattr(bid, key))]:

@@ -16,11 +16,11 @@ from regdesk.features.offers.building import BuiltOffer
 from regdesk.features.offers.checks import CheckVerdict
 from regdesk.features.offers.price_history import (
     Assumptions,
+    BacktestInputs,
     HydroAssumption,
     Past,
     lead_minutes,
     priced_part,
-    rules_to_offer,
 )
 from regdesk.features.offers.price_patterns import CLOCK_HOURS, BestDays, HourByMonth, best_days
 from regdesk.features.offers.replay import BacktestOutcome, Bid, Earnings, Replay
@@ -179,7 +179,7 @@ def backtest(
     The suggested shape offers at most `most_hours` hours of the day.
     """
     assumed, priced = assumed or Assumptions(), priced_part(ws, period)
-    inputs = Inputs(ws, resource, what_if=rules_to_offer(product))
+    inputs = BacktestInputs(ws, resource, product)
     _check(bid, assumed, priced)
     progress(0, "Loading prices")
     past = Past(inputs, priced, product, assumed)
@@ -321,7 +321,8 @@ def _notes(
     if settings.is_simulated(inputs.ws):
         notes.append("Simulated data.")
     if product != Product.BOTH:
-        notes.append(f"{product.title} is tested alone, in the commitment periods of up-down.")
+        names = " and later ".join(dict.fromkeys(each.rule_set.name for each in daily))
+        notes.append(f"{product.title} is tested alone, in the commitment periods of {names}.")
     regd = [inputs.in_force(day) for day in period.days() if inputs.follows_regd(day)]
     if any(each.needs(Needed.BENEFITS_FACTOR) for each in regd):
         notes.append(f"RegD is ranked with a benefits factor of {assumed.benefits_factor:g}.")

@@ -129,11 +129,14 @@ def settings_facts(
 def file_facts(
     resource: Resource, day: date, product: Product | None = None, rule_set: RuleSet | None = None
 ) -> OfferFacts:
-    """Return the facts without a workspace. RegUp or RegDn implies the `up-down` rules."""
-    split = product in (Product.UP, Product.DOWN)
-    chosen = rule_set or (rules.rule_sets()["up-down"] if split else None)
-    facts = settings_facts(resource, day, chosen or rules.rule_set_for(day), product)
-    if chosen is None and rules.rule_set_is_assumed(day, Settings()):
+    """Return the facts without a workspace. RegUp or RegDn implies a rule set that has them."""
+    chosen = rule_set or rules.rule_set_offering(product, day)
+    facts = settings_facts(resource, day, chosen, product)
+    if (
+        not rule_set
+        and facts.product == Product.BOTH
+        and rules.rule_set_is_assumed(day, Settings())
+    ):
         return replace(facts, notes=(_assumed(facts, "give --product up or --product down"),))
     return facts
 

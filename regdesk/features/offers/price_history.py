@@ -16,7 +16,7 @@ from regdesk.features.settlement.energy import mean_lmps
 from regdesk.features.settlement.inputs import Inputs, widened
 from regdesk.model.products import Product, ProductSplit
 from regdesk.model.records import Quantity
-from regdesk.model.resource import ResourceKind
+from regdesk.model.resource import Resource, ResourceKind
 from regdesk.pjm import mileage, opportunity, rules
 from regdesk.pjm.formula import Needed
 from regdesk.pjm.offers.forecast_loc import loc_per_mw
@@ -77,9 +77,15 @@ def priced_part(ws: Workspace, period: Period) -> Period:
     return period.overlap(priced.whole_months()) or period
 
 
-def rules_to_offer(product: Product | None) -> RuleSet | None:
-    """Return the rule set that stands in for each day's own, so that any day has `product`."""
-    return rules.rule_sets()[rules.PLANNED] if product in (Product.UP, Product.DOWN) else None
+class BacktestInputs(Inputs):
+    """A resource's inputs, with every day under a rule set that has the product."""
+
+    def __init__(self, ws: Workspace, resource: Resource, product: Product | None) -> None:
+        super().__init__(ws, resource)
+        self.is_trial, self._product = True, product
+
+    def rule_set(self, day: date) -> RuleSet:
+        return rules.rule_set_offering(self._product, day, self.settings.up_down_start)
 
 
 class Past:

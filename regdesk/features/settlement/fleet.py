@@ -39,14 +39,9 @@ def raise_errors(settlements: Iterable[SettlementScope]) -> None:
 
 
 def settle_fleet(
-    ws: Workspace,
-    fleet: Sequence[Resource],
-    period: Period,
-    progress: Progress = quiet,
-    *,
-    what_if: RuleSet | None = None,
+    ws: Workspace, fleet: Sequence[Resource], period: Period, progress: Progress = quiet
 ) -> list[Settlement]:
-    return for_each(ws, fleet, period, _settle, progress, what_if)
+    return for_each(ws, fleet, period, _settle, progress)
 
 
 def for_each(

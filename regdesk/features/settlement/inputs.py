@@ -39,7 +39,20 @@ class ParameterTimeline:
         return np.array(values, dtype=np.float64)[self.index]
 
 
-class Inputs:
+class UnderRules:
+    """Finds each day's rules, for a class that has settings and may try another rule set."""
+
+    settings: Settings
+    what_if: RuleSet | None
+
+    def rule_set(self, day: date) -> RuleSet:
+        return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
+
+    def in_force(self, day: date) -> InForce:
+        return rules.in_force(day, self.settings.up_down_start, self.rule_set(day))
+
+
+class Inputs(UnderRules):
     """The stored data of one resource, and the rules to apply to it.
 
     `settings`, `what_if` and `clock_offset_s` try other choices than the stored ones.
@@ -70,9 +83,6 @@ class Inputs:
         self._market = {} if market is None else market
         self._versions: dict[Period, list[statements.Version]] = {}
 
-    def rule_set(self, day: date) -> RuleSet:
-        return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
-
     def rule_sets(self, period: Period) -> list[tuple[Period, RuleSet]]:
         """Return the period in parts, each of which has one rule set."""
         starts = rules.rule_set_starts(self.settings.up_down_start)
@@ -80,9 +90,6 @@ class Inputs:
         lasts = [*(day - timedelta(days=1) for day in firsts[1:]), period.last]
         parts = (Period(a, b) for a, b in zip(firsts, lasts, strict=True) if a <= b)
         return [(part, self.rule_set(part.first)) for part in parts]
-
-    def in_force(self, day: date) -> InForce:
-        return rules.in_force(day, self.settings.up_down_start, self.what_if)
 
     def follows_regd(self, day: date) -> bool:
         """Return whether the resource really followed RegD, whatever rule set is being tried."""

@@ -12,6 +12,7 @@ from regdesk.core.errors import InputError
 from regdesk.core.money import Amount
 from regdesk.core.quality import QualityFlag
 from regdesk.features.settlement.energy import EnergySide
+from regdesk.features.settlement.inputs import UnderRules
 from regdesk.features.settlement.measure import MeasuredIntervals
 from regdesk.features.settlement.ratios import Ratios
 from regdesk.model.assigned import Assigned
@@ -20,7 +21,7 @@ from regdesk.model.line_items import LOC, RESOURCE_ITEMS, Credits, LineItem
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
 from regdesk.model.settings import Settings
-from regdesk.pjm import credits, rules
+from regdesk.pjm import credits
 from regdesk.pjm.credits import BillingDeterminants
 from regdesk.pjm.rules import RuleSet
 
@@ -105,7 +106,7 @@ class SettledIntervals(Columns):
 
 
 @dataclass(frozen=True, eq=False)
-class SettlementScope:
+class SettlementScope(UnderRules):
     """Whose settlement it is, for which days, and what it assumes."""
 
     resource: Resource
@@ -119,9 +120,6 @@ class SettlementScope:
     """What had to be assumed about the rule set."""
     errors: tuple[InputError, ...]
     """Inputs that contradict each other. The rows that they touch are incomplete."""
-
-    def rule_set(self, day: date) -> RuleSet:
-        return self.what_if or rules.rule_set_for(day, self.settings.up_down_start)
 
 
 @dataclass(frozen=True, eq=False)

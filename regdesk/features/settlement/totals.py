@@ -14,7 +14,7 @@ from regdesk.core.quality import QualityFlag
 from regdesk.core.wording import counted, days_text
 from regdesk.features.settlement.report import assumption_notes, caveats
 from regdesk.features.settlement.result import STATUS_LABELS, IntervalStatus, Settlement
-from regdesk.model.line_items import RESOURCE_ITEMS, LineItem
+from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.output.sections import Headline
 from regdesk.output.table import Audience, Column, Table, product_column, tidied
 
@@ -112,8 +112,8 @@ def _totals(settlement: Settlement, number: int, level: Resolution, start: int, 
 DAYS_LEFT_OUT = "days left out"
 
 
-def fleet_amount(settlements: Sequence[Settlement], item: LineItem | None = None) -> Amount:
-    return Amount.sum(settlement.amount(item) for settlement in settlements)
+def fleet_amount(settlements: Sequence[Settlement]) -> Amount:
+    return Amount.sum(settlement.amount() for settlement in settlements)
 
 
 def headlines(settlements: Sequence[Settlement]) -> dict[str, Headline]:

@@ -18,6 +18,7 @@ from regdesk.model.products import Product
 from regdesk.model.records import Quantity
 from regdesk.model.settings import Settings
 from regdesk.workspace import settings
+from tests.support.amending import amended
 from tests.support.offer_desk import BATTERY, COAL, DAY, START, add, prices, store, values
 
 TODAY = Period(DAY, DAY)
@@ -34,6 +35,15 @@ def test_a_flat_price_and_what_a_better_score_adds(ws):
     assert max(point.price for point in result.curve if point.committed.periods) == 22.5
     assert scores_table(result)["added_revenue"].data() == [144, 360, 720, 1440]
     assert "price taker" in result.notes[0]
+
+
+def test_a_product_is_tested_in_the_periods_of_each_days_own_rule_set(ws):
+    day, eve = date(2027, 6, 1), date(2027, 5, 31)
+    store(ws, prices(clock.day_start(eve) - 86400, 3600, [30] * 72, product=Product.UP))
+    design = {"name": "next", "signals": 1, "settled_minutes": 5, "assigned_minutes": 15}
+    with amended(day, {"rule_set": design | {"products": ["up", "down"]}}):
+        result = backtest(ws, add(ws, BATTERY), Period(eve, day), BID, Product.UP)
+    assert result.periods == result.tested == 24 * 2 + 24 * 4
 
 
 def test_hindsight_is_not_called_a_bound_where_make_whole_outdoes_it(ws):
