@@ -74,6 +74,8 @@ class Notes:
     """Each column that was not read, with why it changes nothing."""
     flags: set[str] = field(default_factory=set)
     """The columns that marked some readings as bad."""
+    plants: dict[str, str] = field(default_factory=dict)
+    """The plant that each unread column, such as `Site`, names in every row."""
 
     def leave_out(self, reason: str, rows: int, first_line: int) -> None:
         earlier = self.left_out.get(reason, LeftOut(reason, 0, int(first_line)))

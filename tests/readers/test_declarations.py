@@ -115,7 +115,7 @@ def test_a_fuel_is_one_however_it_is_typed(read):
 
 
 def test_a_test_wave_may_have_tenths_and_remarks(read):
-    rows = (f"00:{2 * n:02}.0,{n / 10},{'start' * (n == 0)}" for n in range(6))
+    rows = (f"00:{2 * n:02}.0,{n / 10:.1e},{'start' * (n == 0)}" for n in range(6))
     wave = read("\n".join(["Time,RegA Test Wave,Remarks", *rows]), date="2026-01-20T10:00")
     assert readings(wave)["signal"][5] == (utc("2026-01-20 15:00:10"), 0.5)
 
@@ -142,5 +142,16 @@ def test_an_assignment_far_over_the_certified_mw_is_a_warning(tmp_path, mw, warn
     files = [
         write(tmp_path, 'name = "Oak"\nkind = "storage"\ncertified_mw = 20', "oak.toml"),
         write(tmp_path, f"start,end,self_mw\n2026-01-20 10:00,2026-01-20 11:00,{mw}"),
+    ]
+    assert bool(import_files(tmp_path / "plant.regdesk", files)[1].warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("site", "warned"), [("Oakley", False), ("OKL", False), ("Elm Hill", True)]
+)
+def test_a_file_that_seems_to_name_another_plant_is_a_warning(tmp_path, site, warned):
+    files = [
+        write(tmp_path, 'name = "Oakley Battery"\nkind = "storage"', "oak.toml"),
+        write(tmp_path, export(header="time,output_mw,Site", last=f",{site}")),
     ]
     assert bool(import_files(tmp_path / "plant.regdesk", files)[1].warnings) == warned

@@ -36,6 +36,8 @@ class Judge(Asker):
         if self.mapping.kind == FileKind.TRADES:
             return self.of_trades(column)
         alarming = self._warns(column)
+        if not column.varies and vocabulary.names_a_plant(column.name, values[0]):
+            self.notes.plants[column.name] = values[0]
         if not alarming and (not column.varies or column.follows_owner):
             return "it describes each tag or resource" if column.varies else "it has one value"
         if not alarming and _only_direction(column):
@@ -144,7 +146,7 @@ class Judge(Asker):
         values, kind = column.values, self.mapping.kind
         if kind in BILLED or column.countless or len(values) > MOST_CODES:
             return False
-        if all(map(vocabulary.is_calendar, values)):
+        if all(map(vocabulary.is_calendar, values)) or vocabulary.is_calendar(column.name):
             return False
         if column.is_numeric and suggested(column.name):
             return False

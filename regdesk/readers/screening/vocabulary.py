@@ -33,7 +33,7 @@ _CALENDAR = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun|week|holi)(day)?|weekend|day|night"
     r"|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
     r"|oct(ober)?|(nov|dec)(ember)?|(on|off|non)? ?(peak|ramp)|h[eb] ?\d\d?"
-    r"|winter|spring|summer|fall|autumn"
+    r"|shoulder|winter|spring|summer|fall|autumn"
 )
 _PERSON = re.compile(r"([A-Z]\.? ?){2,3}|[a-z]{2}|[A-Z]\.? [A-Z][a-z]+|\S+@\S+")
 _REFERENCE = re.compile(r"(?!0x)\S*([A-Za-z]\W?\d{3}\S*|\w\.[a-z]{3,4}|\d\.\d+\.\d+)")
@@ -42,7 +42,8 @@ _OWN_USE = _words(
     r"|name|(week)?day|month|year|hour|minute|dst|peak|season"
 )
 _OF_STATES = _words(r"stat(e|us)|mode|code|flag|q|qual\w*|result|outcome")
-_EQUIPMENT = r"device|meter|unit|site|plant|node|inverter|asset|facility|generator"
+_PLANT = r"unit|site|plant|asset|facility|generator"
+_EQUIPMENT = rf"{_PLANT}|device|meter|node|inverter"
 _ID = r"id|no|name|number|tag"
 _OF_NO_TRADE = re.compile(r"(?i)cancel|void|delet|reject|reserve")
 
@@ -95,8 +96,8 @@ def is_good(value: str) -> bool:
 
 
 def is_calendar(value: str) -> bool:
-    """Whether a cell says only what the row's time does, as `Tuesday` and `Off-Peak` do."""
-    return _CALENDAR.fullmatch(aliases.words(value)) is not None
+    """Whether a text says only what a row's time does, as `Off-Peak` and `Is Weekend` do."""
+    return _CALENDAR.fullmatch(aliases.words(value).removeprefix("is ")) is not None
 
 
 def is_person(value: str) -> bool:
@@ -118,6 +119,12 @@ def is_for_own_use(heading: str) -> bool:
 def names_equipment(heading: str) -> bool:
     """Whether a heading is like `Meter` or `Plant Name`."""
     return re.fullmatch(rf"({_EQUIPMENT}) ?({_ID})?", aliases.words(heading)) is not None
+
+
+def names_a_plant(heading: str, value: str) -> bool:
+    """Whether a cell is a whole name, unlike `RDG` or `2`, under a heading such as `Plant`."""
+    about_plants = re.fullmatch(rf"({_PLANT}) ?(name)?", aliases.words(heading))
+    return bool(about_plants and re.search("[a-z]{3}", value))
 
 
 def is_identifier(heading: str) -> bool:

@@ -222,10 +222,9 @@ def _counter(table: SourceTable) -> ColumnMapping | None:
 
 def _bare_signal(table: SourceTable) -> tuple[ColumnMapping, ...]:
     """PJM's test waves have two figures: a count, and values within ±1 that no header denies."""
-    figures = [name for name in table.header[1:] if name in table.figure_columns]
-    if figures != table.header[1:2] or not figures:
+    if len(table.header) < 2 or set(table.header[2:]) & set(table.figure_columns):
         return ()
-    (name,) = figures
+    name = table.header[1]
     if table.header_line is not None and not (
         _counter(table) and suggested(name) == Channel.SIGNAL
     ):

@@ -28,6 +28,7 @@ from regdesk.model.records import (
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
 from regdesk.pjm import rules
+from regdesk.readers import aliases
 from regdesk.readers.mapping import Layout, Mapping
 from regdesk.readers.problems import Notes, quoted
 from regdesk.readers.table import SourceTable
@@ -74,11 +75,33 @@ def new_resources(
     summary: ImportSummary, batch: Batch, everyone: list[Resource], familiar: list[Resource]
 ) -> Iterator[str]:
     """Yield a warning for each resource that a file adds, since its name may be a typo."""
-    if familiar and {"telemetry", "assignments", "offers", "overrides"} & set(summary.kinds):
+    if familiar and _belongs_to_a_resource(summary):
         named = (resources.match(everyone, name) for name in (*summary.resources, batch.resource))
         others = ", ".join(resource.name for resource in familiar[:5])
         for name in dict.fromkeys(each.name for each in named if each and each not in familiar):
             yield f"{name} is a new resource. If it is one you have ({others}), undo this import."
+
+
+def other_plants(summary: ImportSummary, batch: Batch, everyone: list[Resource]) -> Iterator[str]:
+    """Warn where a file went to the only resource, though a column seems to name another."""
+    if (
+        batch.resource
+        or summary.resources
+        or len(everyone) != 1
+        or not _belongs_to_a_resource(summary)
+    ):
+        return
+    name = everyone[0].name
+    for column, plant in summary.plants.items():
+        if name != resources.UNNAMED and aliases.key(plant)[:4] not in aliases.key(name):
+            yield (
+                f"{quoted(column)} is {quoted(plant)}, but the file was stored for {name}. If it is"
+                " another resource's, undo this import."
+            )
+
+
+def _belongs_to_a_resource(summary: ImportSummary) -> bool:
+    return bool({"telemetry", "assignments", "offers", "overrides"} & set(summary.kinds))
 
 
 def warnings(ws: Workspace, batch: Batch, import_id: int) -> Iterator[str]:

@@ -203,6 +203,7 @@ def commit_to(
             warnings = (
                 *each.summary.warnings,
                 *new,
+                *cautions.other_plants(each.summary, each.batch, everyone),
                 *doubts[id],
                 *cautions.warnings(ws, each.batch, id),
             )

@@ -44,6 +44,8 @@ class ImportSummary:
     remarks: tuple[str, ...] = ()
     unread_columns: dict[str, str] = field(default_factory=dict)
     """Each column that was not read, with why it changes nothing."""
+    plants: dict[str, str] = field(default_factory=dict)
+    """The plant that each of those columns seems to name."""
     simulated: bool = False
     mapping_name: str | None = None
     """The saved mapping that it was read with, or that it was saved as."""
@@ -116,6 +118,7 @@ def summarise(batch: Batch, notes: Notes, simulated: bool) -> ImportSummary:
         warnings=tuple(notes.warnings),
         remarks=tuple(notes.remarks),
         unread_columns=_without_warned(notes),
+        plants=notes.plants,
         simulated=simulated,
     )
 
