@@ -4,7 +4,7 @@ Arrays of cents are floats only so that NaN can mean unknown.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -181,6 +181,15 @@ class Amount:
             "unknown_days": len(self.unknown_days),
             "reasons": self.why,
         }
+
+
+def each_way(cents: Sequence[int | None]) -> tuple[Amount, Amount]:
+    """Return the sum of the positive figures, and the size of that of the negative ones.
+
+    An unknown figure is in neither, so the caller must say how many there are.
+    """
+    figures = np.array(cents, dtype=np.float64)
+    return Amount.of(figures[figures > 0]), -Amount.of(figures[figures < 0])
 
 
 def known_parts(cents: ArrayLike, group: Ints, groups: int) -> Floats:

@@ -58,13 +58,10 @@ def add(ws: Workspace, dispute: ChargeDispute) -> ChargeDispute:
     return added
 
 
-def update(ws: Workspace, dispute: ChargeDispute, handling: Handling) -> ChargeDispute:
-    if changed := changes(dispute.handling, handling):
-        step = "edited" if handling.status == dispute.handling.status else handling.status.value
-        with ws.change(f"dispute {step}", f"{dispute}: {'; '.join(changed)}"):
-            query = "UPDATE charge_disputes SET handling = ? WHERE id = ?"
-            ws.connection.execute(query, [_json(handling), dispute.id])
-    return replace(dispute, handling=handling)
+def store_handling(ws: Workspace, id: int, handling: Handling) -> None:
+    """Call it inside `Workspace.change`."""
+    query = "UPDATE charge_disputes SET handling = ? WHERE id = ?"
+    ws.connection.execute(query, [_json(handling), id])
 
 
 def _json(handling: Handling) -> str:

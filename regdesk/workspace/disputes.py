@@ -122,18 +122,11 @@ def add(ws: Workspace, dispute: Dispute, versions: Iterable[Version]) -> Dispute
     return added
 
 
-def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
-    """Change a dispute. The log keeps every value, so an overwritten note is not lost."""
-    if changed := changes(dispute.handling, handling):
-        step = "edited" if handling.status == dispute.handling.status else handling.status.value
-        action = "dispute reopened" if step == DisputeStatus.OPEN else f"dispute {step}"
-        with ws.change(action, f"{dispute}: {'; '.join(changed)}"):
-            ws.connection.execute(
-                f"UPDATE disputes SET {', '.join(f'{name} = :{name}' for name in _HANDLING)}"
-                " WHERE id = :id",
-                stored_values(vars(handling)) | {"id": dispute.id},
-            )
-    return replace(dispute, handling=handling)
+def store_handling(ws: Workspace, id: int, handling: Handling) -> None:
+    """Call it inside `Workspace.change`."""
+    columns = ", ".join(f"{name} = :{name}" for name in _HANDLING)
+    values = stored_values(vars(handling)) | {"id": id}
+    ws.connection.execute(f"UPDATE disputes SET {columns} WHERE id = :id", values)
 
 
 def raised_against(ws: Workspace, dispute: Dispute) -> list[Version]:

@@ -10,6 +10,7 @@ from regdesk.features.month_end.letter import Letter, Letterhead, LetterItem
 from regdesk.model.books import Company
 from regdesk.model.records import BillLine
 from regdesk.model.settings import SETTINGS
+from regdesk.pjm.bill import BillSide
 from regdesk.workspace import settings
 from tests.support import account
 from tests.support.battery import battery, paying, state
@@ -90,4 +91,4 @@ def test_a_charge_gets_the_same_letter(qapp, ws, run, tmp_path):
 )
 def test_the_count_and_the_total(amounts, said):
     items = [LetterItem("Oak", "", "", [date(2026, 1, 1)], cents) for cents in amounts]
-    assert Letter(Letterhead(Company(), [], False), "credit", items).summary.endswith(said)
+    assert Letter(Letterhead(Company(), [], False), BillSide.CREDIT, items).summary.endswith(said)

@@ -12,7 +12,7 @@ from regdesk.core.money import to_cents
 from regdesk.core.wording import counted
 from regdesk.features.charges.audit import ChargeIncident
 from regdesk.features.charges.report import overcharge_text
-from regdesk.features.month_end import charge_disputes
+from regdesk.features.month_end import charge_disputes, disputes
 from regdesk.features.month_end.account_review import review_account
 from regdesk.features.month_end.charge_letter import charge_claim
 from regdesk.workspace import Workspace
@@ -62,7 +62,7 @@ def command(
     if isinstance(subject := case.subject, ChargeIncident):
         dispute = charge_disputes.open_dispute(ws, subject, handling)
     else:
-        dispute = charge_disputes.update(ws, subject, handling)
+        dispute = disputes.update(ws, subject, handling)
     click.echo(f"{dispute} is {handling.status}: {overcharge_text(dispute.claimed_cents)}.")
     if output:
         claim = charge_claim(ws, dispute)

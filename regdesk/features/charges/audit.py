@@ -14,7 +14,7 @@ from regdesk.features.charges.job import work_out
 from regdesk.features.charges.result import ChargedHours, Charges
 from regdesk.model.account import MARKET_TOTALS, ChargeCause
 from regdesk.model.records import BillLine, credited_cents, source_month
-from regdesk.pjm import rules
+from regdesk.pjm.bill import BillSide
 
 _INPUTS = {
     ChargeCause.LOAD: ("load_mwh",),
@@ -121,7 +121,7 @@ def billed_charge(charges: Charges, days: Period, cents: int) -> BilledLine:
     expected = first_known(hours.printed.cents, hours.ours.cents)
     sources = {"the Regulation Summary": printed.any(), "our own calculation": not printed.all()}
     return BilledLine(
-        item=rules.value("regulation_charge_item", days.first.replace(day=1)),
+        item=BillSide.CHARGE.item(days.first),
         days=days,
         billed_cents=cents,
         expected=Amount.of(expected.T, (hours.item_flags * ~printed).T),
@@ -132,7 +132,7 @@ def billed_charge(charges: Charges, days: Period, cents: int) -> BilledLine:
 
 def _monthly(charges: Charges, bills: Sequence[BillLine], month: Period) -> BilledLine | None:
     """None if the bill has no charge, and nothing says that it should."""
-    item = rules.value("regulation_charge_item", month.first)
+    item = BillSide.CHARGE.item(month.first)
     lines = [line for line in bills if line.item == item and source_month(line) == month.first]
     billed = billed_charge(charges, month, -sum(map(credited_cents, lines)))
     return billed if lines or billed.expected.known_cents else None

@@ -14,7 +14,7 @@ from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.revenue import revenue
 from regdesk.model.line_items import ACCOUNT_ITEMS, RESOURCE_ITEMS
 from regdesk.output.table import Column, Table, number_text
-from regdesk.pjm import rules
+from regdesk.pjm.bill import BillSide
 from regdesk.workspace import Workspace, statements
 
 
@@ -72,7 +72,7 @@ def net_position(ws: Workspace, charges: Charges, settlements: Sequence[Settleme
 
 def _unreported_credits(ws: Workspace, period: Period) -> Amount:
     """A credit on a bill shows that the account has resources which the workspace lacks."""
-    item = rules.value("regulation_credit_item", period.first.replace(day=1))
+    item = BillSide.CREDIT.item(period.first)
     is_paid = any(line.item == item and line.cents for line in statements.bill_lines(ws))
     return Amount.missing(period.days() if is_paid else (), QualityFlag.NO_STATEMENT)
 

@@ -15,12 +15,10 @@ from regdesk.features.daily.digest import DigestEntry, EntryKind
 from regdesk.features.daily.findings import REPORT_DAYS, DailyFinding
 from regdesk.features.data.importing.reissues import recharged
 from regdesk.features.month_end.charge_disputes import cases
-from regdesk.features.month_end.dispute_review import DEADLINE_WARNING_DAYS
-from regdesk.features.month_end.disputes import claim_deadline
+from regdesk.features.month_end.disputes import deadline_warning
 from regdesk.features.month_end.tie_out import TieOut
 from regdesk.readers.mapping import FileKind
 from regdesk.workspace import Workspace, charge_disputes, imports
-from regdesk.workspace.disputes import DisputeStatus
 
 _CHARGES_TAB = ("settlement", "Charges")
 _CHARGE_FILES = (FileKind.LOAD, FileKind.TRADES, FileKind.SUMMARY)
@@ -98,11 +96,7 @@ def _unchecked(ws: Workspace, tied: TieOut, today: date) -> Iterator[DailyFindin
 
 def deadlines(ws: Workspace, today: date) -> Iterator[DailyFinding]:
     for dispute in charge_disputes.all_disputes(ws):
-        deadline = claim_deadline(dispute.start)
-        is_near = (deadline - today).days <= DEADLINE_WARNING_DAYS
-        if is_near and dispute.handling.status is DisputeStatus.OPEN:
-            verb = "was" if deadline < today else "is"
-            text = f"{dispute} has not been sent, and its claim deadline {verb} {deadline}."
+        if text := deadline_warning(dispute, today):
             place = (*_CHARGES_TAB, dispute.start)
             entry = DigestEntry(EntryKind.DEADLINE, None, text, dispute.claimed_cents, *place)
             yield DailyFinding(f"charge dispute {dispute.id}", entry, marks=(f"{today:%G-%V}",))

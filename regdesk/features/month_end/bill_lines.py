@@ -12,6 +12,7 @@ from regdesk.features.charges.result import Charges
 from regdesk.features.month_end.versions import StatementDay
 from regdesk.model.records import BillLine, InterimLine, credited_cents, source_month
 from regdesk.pjm import rules
+from regdesk.pjm.bill import BillSide
 
 _ABOUT_REGULATION = re.compile(r"\breg(ulation)?\b", re.IGNORECASE)
 
@@ -29,7 +30,7 @@ class InterimCheck:
 
 def unchecked_lines(lines: Sequence[BillLine], month: date) -> tuple[BillLine, ...]:
     """The month's other lines that relate to regulation, by their number or their name."""
-    checked = {rules.value(f"regulation_{side}_item", month) for side in ("credit", "charge")}
+    checked = {side.item(month) for side in BillSide}
     related = rules.value("related_bill_items", month)
     return tuple(
         line
@@ -45,9 +46,7 @@ def interim_checks(
 ) -> Iterator[InterimCheck]:
     """`lacking` has the days whose statements are not whole. Several accounts' bills add up."""
     month = charges.period.first
-    credit, charge = (
-        rules.value(f"regulation_{side}_item", month) for side in ("credit", "charge")
-    )
+    credit, charge = BillSide.CREDIT.item(month), BillSide.CHARGE.item(month)
     bills: dict[tuple[Period, bool, date], list[InterimLine]] = {}
     for each in lines:
         is_daily = bool(each.daily_cents)

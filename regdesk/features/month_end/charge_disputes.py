@@ -81,17 +81,6 @@ def open_dispute(ws: Workspace, incident: ChargeIncident, handling: Handling) ->
         return charge_disputes.add(ws, dispute)
 
 
-def update(ws: Workspace, dispute: ChargeDispute, handling: Handling) -> ChargeDispute:
-    """Refuses to write over what somebody else has changed since `dispute` was read."""
-    with ws.transaction():
-        if dispute not in charge_disputes.all_disputes(ws):
-            raise InputError(
-                f"{dispute} was changed elsewhere while you were editing it.",
-                "Open it again to see that change, then make yours.",
-            )
-        return charge_disputes.update(ws, dispute, completed(handling, dispute.start))
-
-
 def case_table(found: Sequence[ChargeCase], period: Period, *, for_reader: bool = True) -> Table:
     subjects, disputes = [case.subject for case in found], [case.dispute for case in found]
     said = [each and each.handling for each in disputes]

@@ -16,6 +16,7 @@ from regdesk.features.charges.job import settle_account, shadow_charges
 from regdesk.features.month_end.charge_disputes import cents_today
 from regdesk.features.month_end.letter import Letter, LetterItem, letterhead
 from regdesk.output.pdf import PdfDocument
+from regdesk.pjm.bill import BillSide
 from regdesk.workspace import Workspace
 from regdesk.workspace.charge_disputes import ChargeDispute
 
@@ -88,4 +89,4 @@ def charge_claim(
         cents=cents,
         reference=subject.handling.reference if isinstance(subject, ChargeDispute) else "",
     )
-    return ChargeClaim(subject, audit, Letter(head, "charge", [item]))
+    return ChargeClaim(subject, audit, Letter(head, BillSide.CHARGE, [item]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from regdesk.core.money import Amount, money_text
+from regdesk.core.money import Amount, each_way, money_text
 from regdesk.core.wording import counted
 from regdesk.features.month_end.dispute_review import Review, ReviewOutcome
 from regdesk.features.month_end.disputes import claim_deadline
@@ -96,12 +96,12 @@ def tallies(reviews: Sequence[Review]) -> str:
     disputes = [each.dispute for each in reviews]
     pending = [d.claimed_cents for d in disputes if not d.handling.status.is_closed]
     paid = [d.handling.paid_cents for d in disputes if d.handling.status is DisputeStatus.PAID]
-    under, over = (Amount.of([c for c in pending if c and c * sign > 0]) for sign in (1, -1))
+    under, over = each_way(pending)
     unknown = f", and {pending.count(None)} of unknown amount" if None in pending else ""
     verb = "is" if len(pending) == 1 else "are"
     text = (
         f"Across all months, {counted(len(pending), 'dispute')} {verb} pending, with {under.text()}"
-        f" underpaid to us and {(-over).text()} overpaid to us{unknown}."
+        f" underpaid to us and {over.text()} overpaid to us{unknown}."
     )
     total = Amount.of(paid).text(signed=True)
     return f"{text} PJM has paid {total} on {counted(len(paid), 'dispute')}." if paid else text

@@ -19,7 +19,7 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.features.audit.items import covered_by, touching
 from regdesk.features.audit.job import audit_inputs
 from regdesk.features.audit.result import Audit, AuditRows, consecutive
-from regdesk.features.month_end.disputes import claim_deadline, over_the_same_time, today
+from regdesk.features.month_end.disputes import deadline_warning, over_the_same_time, today
 from regdesk.features.settlement.inputs import Inputs, MarketCache
 from regdesk.model.products import Product
 from regdesk.model.resource import Resource
@@ -30,7 +30,6 @@ from regdesk.workspace.imports import Import
 from regdesk.workspace.statements import Version
 from regdesk.workspace.subjects import ItemKind
 
-DEADLINE_WARNING_DAYS = 90
 ALLOWED_SHORTFALL = 0.05
 """The share of a claim that a correction may leave, as PJM's inputs never equal ours exactly."""
 
@@ -119,8 +118,7 @@ def alerts(reviews: Sequence[Review], on: date | None = None) -> list[Alert]:
     """The urgent ones first."""
     found = []
     for each in reviews:
-        dispute, deadline = each.dispute, claim_deadline(each.dispute.start)
-        days_left = (deadline - (on or today())).days
+        dispute = each.dispute
         corrected, status = each.outcome is ReviewOutcome.CORRECTED, dispute.handling.status
         if (corrected or each.outcome is ReviewOutcome.PARTLY_CORRECTED) and not status.is_closed:
             change = money_text(each.reissued_cents, signed=True)
@@ -128,9 +126,7 @@ def alerts(reviews: Sequence[Review], on: date | None = None) -> list[Alert]:
             text += each.shortfall_text
             text += " Mark it paid once it is on a bill." if corrected else ""
             found.append(Alert(dispute, text, False, f"A reissue {each.outcome.text} a dispute"))
-        if not corrected and status is DisputeStatus.OPEN and days_left <= DEADLINE_WARNING_DAYS:
-            verb = "was" if days_left < 0 else "is"
-            text = f"{dispute} has not been sent, and its claim deadline {verb} {deadline}."
+        if not corrected and (text := deadline_warning(dispute, on or today())):
             found.append(Alert(dispute, text, True, "Send a dispute"))
     return sorted(found, key=lambda alert: not alert.urgent)
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from typing import TypeVar
 
 from regdesk.core import clock
 from regdesk.core.clock import Period
@@ -13,9 +14,13 @@ from regdesk.features.audit.items import Found, Item, MonthAudits, runs_of
 from regdesk.features.audit.review import ReviewState
 from regdesk.model.statement import Report
 from regdesk.pjm import rules
-from regdesk.workspace import Workspace, disputes, statements
+from regdesk.workspace import Workspace, charge_disputes, disputes, statements
+from regdesk.workspace.charge_disputes import ChargeDispute
 from regdesk.workspace.disputes import Dispute, DisputeStatus, Handling
 from regdesk.workspace.subjects import ItemKind, Run
+
+_DEADLINE_WARNING_DAYS = 90
+_AnyDispute = TypeVar("_AnyDispute", Dispute, ChargeDispute)
 
 
 def today() -> date:
@@ -27,6 +32,16 @@ def claim_deadline(start: int) -> date:
     day = clock.day_of(start)
     year = day.year + rules.value("claim_limit_years", day)
     return date(year, day.month, 28 if (day.month, day.day) == (2, 29) else day.day)
+
+
+def deadline_warning(dispute: Dispute | ChargeDispute, on: date) -> str:
+    """Return a sentence if the dispute is unsent and its deadline is near or past, else nothing."""
+    deadline = claim_deadline(dispute.start)
+    is_near = (deadline - on).days <= _DEADLINE_WARNING_DAYS
+    if not (is_near and dispute.handling.status is DisputeStatus.OPEN):
+        return ""
+    verb = "was" if deadline < on else "is"
+    return f"{dispute} has not been sent, and its claim deadline {verb} {deadline}."
 
 
 def over_the_same_time(every: Sequence[Dispute], subject: Item | Dispute) -> list[Dispute]:
@@ -89,16 +104,26 @@ def open_disputes(
         ]
 
 
-def update(ws: Workspace, dispute: Dispute, handling: Handling) -> Dispute:
-    """Refuses to write over what somebody else has changed since `dispute` was read."""
+def update(ws: Workspace, dispute: _AnyDispute, handling: Handling) -> _AnyDispute:
+    """Change a dispute of a credit or a charge. The log keeps every value that is overwritten.
+
+    Refuses to write over what somebody else has changed since `dispute` was read.
+    """
+    record = disputes if isinstance(dispute, Dispute) else charge_disputes
     with ws.transaction():
-        stored = next(each for each in disputes.all_disputes(ws) if each.id == dispute.id)
+        stored = next(each for each in record.all_disputes(ws) if each.id == dispute.id)
         if stored.handling != dispute.handling:
             raise InputError(
                 f"{dispute} was changed elsewhere while you were editing it.",
                 "Open it again to see that change, then make yours.",
             )
-        return disputes.update(ws, stored, completed(handling, dispute.start))
+        handling = completed(handling, dispute.start)
+        if changed := disputes.changes(stored.handling, handling):
+            step = "reopened" if handling.status is DisputeStatus.OPEN else handling.status.value
+            step = "edited" if handling.status is stored.handling.status else step
+            with ws.change(f"dispute {step}", f"{stored}: {'; '.join(changed)}"):
+                record.store_handling(ws, dispute.id, handling)
+    return replace(dispute, handling=handling)
 
 
 def update_all(ws: Workspace, changes: Mapping[Dispute, Handling]) -> None:

@@ -127,18 +127,13 @@ def _net_cents(rows: AuditRows, claimed: Bools) -> Floats:
 
 
 def of_period(
-    ws: Workspace,
-    chosen: Sequence[Resource],
-    period: Period,
-    progress: Progress = quiet,
-    *,
-    everything: bool,
+    ws: Workspace, chosen: Sequence[Resource], period: Period, *, everything: bool
 ) -> list[Exhibit]:
     """What has a dispute that is open or sent, or else also every incident that is not reviewed.
 
     The incidents of a disputed roll-up are in its exhibit.
     """
-    audited = reviewed_audit(ws, chosen, period, part(progress, 0, 2), detailed=True)
+    audited = reviewed_audit(ws, chosen, period, detailed=True)
     months = MonthAudits(ws)
     found: list[tuple[Audit, Item]] = []
     groups: dict[Dispute, Resource] = {}
@@ -159,7 +154,7 @@ def of_period(
     if not found:
         what = "incident to claim" if everything else "incident with an open or sent dispute"
         raise InputError(f"{period} has no {what}.", "The audit lists the incidents.")
-    return _exhibits(ws, found, part(progress, 1, 2))
+    return _exhibits(ws, found, quiet)
 
 
 def left_out(

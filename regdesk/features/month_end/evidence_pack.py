@@ -20,6 +20,7 @@ from regdesk.model.settings import SETTINGS, Interpretations, Setting, Topic
 from regdesk.output.pdf import PdfDocument
 from regdesk.output.table import Column, Table
 from regdesk.pjm import rules
+from regdesk.pjm.bill import BillSide
 from regdesk.pjm.endings import intervals_text
 from regdesk.pjm.formula import Needed
 from regdesk.pjm.samples import product_half
@@ -144,7 +145,7 @@ def letter_of(exhibits: Sequence[Exhibit]) -> Letter:
         )
         for each in exhibits
     ]
-    return Letter(exhibits[0].letterhead, "credit", items)
+    return Letter(exhibits[0].letterhead, BillSide.CREDIT, items)
 
 
 def save_pack(

@@ -14,13 +14,13 @@ from regdesk.core.clock import Period, day_of, month_of
 from regdesk.core.money import money_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.month_end import ledger_figures
-from regdesk.features.month_end.ledger_figures import Reissue, Split
+from regdesk.features.month_end.ledger_figures import CentsByItem, Reissue
 from regdesk.features.month_end.tie_out import TieOut, tie_out
 from regdesk.model import books
 from regdesk.model.books import AccountNumbers
 from regdesk.model.line_items import ACCOUNT_ITEMS, RESOURCE_ITEMS
 from regdesk.model.records import BillLine, credited_cents, source_month
-from regdesk.pjm import rules
+from regdesk.pjm.bill import BillSide
 from regdesk.workspace import Workspace, locks, settings, statements
 from regdesk.workspace.books import account_numbers
 from regdesk.workspace.locks import AccruedLine, Lock
@@ -76,17 +76,13 @@ class Journal:
 class _Side:
     """The credits or the charges, which are billed on a line each."""
 
-    name: str
+    billed_as: BillSide
     accounts: Sequence[str]
     accrued: str
     unallocated: str
-    latest: Split
+    latest: CentsByItem
     reissues: Sequence[Reissue]
     other_totals: Sequence[int] = ()
-
-    def item(self, month: Period) -> int:
-        """Its line of the bill."""
-        return int(rules.value(f"regulation_{self.name}_item", month.first))
 
     @property
     def totals(self) -> list[int]:
@@ -125,7 +121,7 @@ def journal_of(ws: Workspace, tied: TieOut) -> Journal:
     entries.sort(key=lambda entry: (entry.day, list(JournalKind).index(entry.kind)))
     names = {line.resource_id: line.resource for line in accrued}
     names |= {each.resource.id: each.resource.name for each in tied.settlements}
-    items = {side.item(month) for side in sides}
+    items = {side.billed_as.item(month.first) for side in sides}
     sources = {source_month(b) for b in bills if b.month == month.first and b.item in items}
     return Journal(
         *(tied, lock, accrued, entries, names, account_numbers(ws), settings.is_simulated(ws)),
@@ -135,14 +131,14 @@ def journal_of(ws: Workspace, tied: TieOut) -> Journal:
 
 def _sides(ws: Workspace, tied: TieOut) -> Iterator[_Side]:
     yield _Side(
-        *("credit", [item.name for item in RESOURCE_ITEMS]),
+        *(BillSide.CREDIT, [item.name for item in RESOURCE_ITEMS]),
         *(books.ACCRUED_CREDITS, books.UNALLOCATED_CREDITS),
         latest=ledger_figures.stated_credits(ws, tied),
         reissues=list(ledger_figures.credit_reissues(ws, tied)),
         other_totals=[stage.cents for stage in tied.stages],
     )
     yield _Side(
-        *("charge", [item.name for item in ACCOUNT_ITEMS]),
+        *(BillSide.CHARGE, [item.name for item in ACCOUNT_ITEMS]),
         *(books.ACCRUED_CHARGES, books.UNALLOCATED_CHARGES),
         latest=ledger_figures.reported_charges(tied),
         reissues=list(ledger_figures.charge_reissues(ws, tied.month)),
@@ -185,7 +181,7 @@ def _bills(
     late: Sequence[Reissue],
 ) -> Iterator[JournalEntry]:
     """Yield the true-up for the month's own bill, and an adjustment for each later one."""
-    item = side.item(month)
+    item = side.billed_as.item(month.first)
     lines = [line for line in bills if line.item == item and source_month(line) == month.first]
     has_bill = any(line.month == month.first for line in bills)
     billed = unallocated = 0
@@ -208,11 +204,12 @@ def _bills(
 
 def _unsourced(side: _Side, month: Period, bills: Sequence[BillLine]) -> Iterator[JournalEntry]:
     """An adjustment that names no month is booked with the month whose bill it is on."""
-    own = (line for line in bills if (line.item, line.month) == (side.item(month), month.first))
+    item = side.billed_as.item(month.first)
+    own = (line for line in bills if (line.item, line.month) == (item, month.first))
     cents = sum(credited_cents(line) for line in own if source_month(line) is None)
     postings = [
         Posting(side.unallocated, cents, remark="it names no month"),
-        Posting(books.PJM, -cents, remark=f"line {side.item(month)}"),
+        Posting(books.PJM, -cents, remark=f"line {item}"),
     ]
     day, about = _day_after(month.first), _bill_text(bills, month.first)
     yield JournalEntry(JournalKind.ADJUSTMENT, day, about, postings)
@@ -232,6 +229,6 @@ def _true_up(
         reported.subtract(reissue.change)
     was = {(line.resource_id, line.item): line.cents for line in accrued}
     for (id, item), cents in reported.items():
-        change = (cents - was.get((id, item), 0)) * (1 if side.name == "credit" else -1)
+        change = (cents - was.get((id, item), 0)) * (1 if side.billed_as is BillSide.CREDIT else -1)
         moved = f"{money_text(abs(change))} {'more' if change > 0 else 'less'} than accrued"
         yield Posting(item, cents, id, moved if change else "as accrued")

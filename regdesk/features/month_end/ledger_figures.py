@@ -22,14 +22,14 @@ from regdesk.workspace.imports import Import
 from regdesk.workspace.locks import AccruedLine, Lock
 from regdesk.workspace.statements import Version
 
-Split = Counter[tuple[int | None, str]]
+CentsByItem = Counter[tuple[int | None, str]]
 """Cents by resource ID and line item. A charge has no resource."""
 
 
 @dataclass(frozen=True)
 class Reissue:
     file: Import
-    change: Split
+    change: CentsByItem
 
 
 def accrued_lines(ws: Workspace, tied: TieOut) -> list[AccruedLine]:
@@ -70,9 +70,9 @@ def locked_lines(ws: Workspace, month: Period, lock: Lock) -> list[AccruedLine]:
     return lines
 
 
-def stated_credits(ws: Workspace, tied: TieOut) -> Split:
+def stated_credits(ws: Workspace, tied: TieOut) -> CentsByItem:
     """The latest statements, less what the bills show that PJM has withdrawn."""
-    split = Split()
+    split = CentsByItem()
     for resource in (each.resource for each in tied.settlements):
         for report in Report:
             split.update(
@@ -83,17 +83,19 @@ def stated_credits(ws: Workspace, tied: TieOut) -> Split:
     return split
 
 
-def reported_charges(tied: TieOut) -> Split:
+def reported_charges(tied: TieOut) -> CentsByItem:
     """The Regulation Summary, and our own charges for the hours that it lacks."""
     hours = tied.charges.charges.hours
     totals = np.nansum(first_known(hours.printed.cents, hours.ours.cents), axis=0)
-    return Split({(None, i.name): -int(c) for i, c in zip(ACCOUNT_ITEMS, totals, strict=True)})
+    return CentsByItem(
+        {(None, i.name): -int(c) for i, c in zip(ACCOUNT_ITEMS, totals, strict=True)}
+    )
 
 
 def credit_reissues(ws: Workspace, tied: TieOut) -> Iterator[Reissue]:
     withdrawn = list(_withdrawn(ws, tied))
     for file in _files(ws, tied.month, "statement"):
-        change = Split()
+        change = CentsByItem()
         for day in reissued_days(ws, tied.month, file.id):
             change.update(_paid(ws, day.resource.id, [day.version]))
             change.subtract(_paid(ws, day.resource.id, filter(None, [day.replaces])))
@@ -106,7 +108,10 @@ def credit_reissues(ws: Workspace, tied: TieOut) -> Iterator[Reissue]:
 
 def charge_reissues(ws: Workspace, month: Period) -> Iterator[Reissue]:
     for file in _files(ws, month, "summary"):
-        change, span = Split(), Period.spanning(file.start or month.start, file.end or month.end)
+        change, span = (
+            CentsByItem(),
+            Period.spanning(file.start or month.start, file.end or month.end),
+        )
         for charges in recharged(ws, span.overlap(month) or month, file.id).values():
             change.subtract({(None, item): cents for item, cents in charges.items()})
         if any(change.values()):
@@ -119,17 +124,17 @@ def _files(ws: Workspace, month: Period, kind: str) -> list[Import]:
     return sorted(during, key=lambda each: each.id)
 
 
-def _withdrawn(ws: Workspace, tied: TieOut) -> Iterator[tuple[int, Split]]:
+def _withdrawn(ws: Workspace, tied: TieOut) -> Iterator[tuple[int, CentsByItem]]:
     """Yield the import that dropped a resource, and the pay that went with it."""
     for omission, outcome in tied.omissions.items():
         if outcome is OmissionOutcome.UNPAID and omission.earlier:
-            change = Split()
+            change = CentsByItem()
             change.subtract(_paid(ws, omission.resource.id, omission.earlier))
             yield max(omission.files), change
 
 
-def _paid(ws: Workspace, resource_id: int, versions: Iterable[Version]) -> Split:
-    split = Split()
+def _paid(ws: Workspace, resource_id: int, versions: Iterable[Version]) -> CentsByItem:
+    split = CentsByItem()
     for day in (statements.load(ws, version) for version in versions):
         for item in RESOURCE_ITEMS:
             if item.report is day.report:

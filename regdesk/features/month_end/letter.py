@@ -3,30 +3,28 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
 
 from regdesk.core.clock import month_of
-from regdesk.core.money import Amount, money_text
+from regdesk.core.money import Amount, each_way, money_text
 from regdesk.core.wording import counted, days_text
 from regdesk.features.month_end.disputes import today
 from regdesk.model.books import Company
 from regdesk.model.records import BillLine
 from regdesk.output.pdf import PdfDocument
 from regdesk.output.table import Column, Table
-from regdesk.pjm import rules
+from regdesk.pjm.bill import BillSide
 from regdesk.workspace import Workspace, books, settings, statements
 
-Side = Literal["credit", "charge"]
 NO_SENDER = "The letter has no sender yet. `regdesk company` sets the name and the contact."
 
-_VERBS: dict[Side, tuple[str, str]] = {
-    "credit": ("underpaid", "overpaid"),
-    "charge": ("overcharged", "undercharged"),
+_VERBS: dict[BillSide, tuple[str, str]] = {
+    BillSide.CREDIT: ("underpaid", "overpaid"),
+    BillSide.CHARGE: ("overcharged", "undercharged"),
 }
-_SIGNS: dict[Side, str] = {
-    "credit": "Amounts are ours minus the statement's, net of what the difference does to the lost"
-    " opportunity cost (LOC) credit. Positive is owed to us.",
-    "charge": "Amounts are PJM's charge minus ours. Positive is owed to us.",
+_SIGNS: dict[BillSide, str] = {
+    BillSide.CREDIT: "Amounts are ours minus the statement's, net of what the difference does to"
+    " the lost opportunity cost (LOC) credit. Positive is owed to us.",
+    BillSide.CHARGE: "Amounts are PJM's charge minus ours. Positive is owed to us.",
 }
 _ROWS_ON_PAGE_ONE = 10
 _MOST_DAYS_NAMED = 4
@@ -60,7 +58,7 @@ class LetterItem:
 @dataclass(frozen=True)
 class Letter:
     head: Letterhead
-    side: Side
+    side: BillSide
     items: Sequence[LetterItem]
 
     @property
@@ -76,11 +74,11 @@ class Letter:
     def _claim(self) -> str:
         amounts = [item.cents for item in self.items]
         sides = [
-            f"{verb} by {money_text(sum(own) * sign)}"
-            for verb, sign in zip(_VERBS[self.side], (1, -1), strict=True)
-            if (own := [cents for cents in amounts if cents and cents * sign > 0])
+            f"{verb} by {amount.text()}"
+            for verb, amount in zip(_VERBS[self.side], each_way(amounts), strict=True)
+            if amount.cents
         ]
-        net = sum(filter(None, amounts))
+        net = Amount.of(amounts).known_cents or 0
         said = [f"we were {' and '.join(sides)}"] if sides else []
         if sides[1:]:
             said.append(f"which leaves {money_text(abs(net))} owed {'by' if net < 0 else 'to'} us")
@@ -94,7 +92,7 @@ class Letter:
             None if i.cents is None else owed if i.cents > 0 else owing if i.cents else "even"
             for i in items
         ]
-        subject = "Resource" if self.side == "credit" else "Charged for"
+        subject = "Resource" if self.side is BillSide.CREDIT else "Charged for"
         columns = [
             Column.integer("item", range(1, len(items) + 1)),
             Column.text("resource", [item.subject for item in items], subject),
@@ -134,7 +132,7 @@ class Letter:
     def _facts(self) -> list[tuple[str, str]]:
         company, days = self.head.company, self.days
         months = sorted({day.replace(day=1) for day in days})
-        numbers = {month: rules.value(f"regulation_{self.side}_item", month) for month in months}
+        numbers = {month: self.side.item(month) for month in months}
         bills = [line for month in months for line in self._bill(month, numbers[month])]
         references = dict.fromkeys(item.reference for item in self.items if item.reference)
         lines = " and ".join(map(str, dict.fromkeys(numbers.values())))

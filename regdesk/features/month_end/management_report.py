@@ -10,7 +10,7 @@ import numpy as np
 from regdesk.core import clock
 from regdesk.core.arrays import divide, known
 from regdesk.core.errors import InputError
-from regdesk.core.money import Amount, money_text
+from regdesk.core.money import Amount, each_way, money_text
 from regdesk.core.progress import Progress, part, quiet
 from regdesk.core.wording import counted
 from regdesk.features.audit.result import FleetAudit
@@ -160,9 +160,8 @@ def _mean_score(settlement: Settlement) -> float:
 def _checks(ws: Workspace, tied: TieOut, audited: FleetAudit) -> Iterator[tuple[str, str]]:
     yield "Bill", tie_out_report.verdict_text(tied)
     nets = [each.net_cents for each in audited.incidents]
-    under, over = (sum(c for c in nets if c and c * sign > 0) for sign in (1, -1))
-    found = f"{counted(len(nets), 'incident')}: {money_text(under)} underpaid to us,"
-    found += f" and {money_text(-over)} overpaid."
+    under, over = (each.text() for each in each_way(nets))
+    found = f"{counted(len(nets), 'incident')}: {under} underpaid to us, and {over} overpaid."
     found += f" The amount of {nets.count(None)} is unknown." * (None in nets)
     findings = [(each.resource.name, each.summary) for each in audited.all_findings]
     findings += [(each.resource.name, each.summary) for each in audited.drift]

@@ -22,7 +22,7 @@ from regdesk.features.settlement.result import Settlement
 from regdesk.features.settlement.statement_rows import column
 from regdesk.model.records import BillLine, credited_cents, source_month
 from regdesk.model.statement import Report
-from regdesk.pjm import rules
+from regdesk.pjm.bill import BillSide
 from regdesk.workspace import Workspace, account, resources, statements
 
 
@@ -178,7 +178,7 @@ def tie_settlements(ws: Workspace, month: Period, settlements: Sequence[Settleme
     absent = [omission for each in active for omission in omissions(ws, each)]
     gaps, stages = tuple(_gaps(ws, month, active, latest, absent)), _stages(found)
 
-    item, bills = rules.value("regulation_credit_item", month.first), statements.bill_lines(ws)
+    item, bills = BillSide.CREDIT.item(month.first), statements.bill_lines(ws)
     lines = [line for line in bills if line.item == item]
     billed = {line.account for line in bills if line.month == month.first}
     charges = shadow_charges(ws, month, settlements)

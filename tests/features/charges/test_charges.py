@@ -22,7 +22,7 @@ from regdesk.features.month_end.tie_out import TieOutVerdict, tie_out
 from regdesk.features.overview.job import overview
 from regdesk.model.settings import Settings
 from regdesk.output.text import csv_text
-from regdesk.workspace import Workspace, settings
+from regdesk.workspace import Workspace, log, settings
 from regdesk.workspace.disputes import Handling
 from tests.support.account import DAY, bill, load, summary, take, totals, trades
 from tests.support.battery import RIGHT, battery, state
@@ -233,6 +233,8 @@ def test_a_dispute_is_followed_until_a_reissue_corrects_it(ws, run):
     assert "Pending on charges: 1 dispute" in run("disputes", ws.path).stdout
     with pytest.raises(InputError, match="covers this time already"):
         charge_disputes.open_dispute(ws, incident, Handling())
+    run(*dispute, "--status", "open")
+    assert "dispute reopened" in [each.action for each in log.entries(ws)]
     take(ws, summary(dict.fromkeys((3, 4), "1500,100000,12,0,0,12,0,600,24,24"), version=2))
     run(*dispute, "--status", "paid", "--paid", 216)
     rows = (

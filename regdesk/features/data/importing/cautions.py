@@ -27,7 +27,7 @@ from regdesk.model.records import (
 )
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
-from regdesk.pjm import rules
+from regdesk.pjm.bill import BillSide
 from regdesk.readers import aliases
 from regdesk.readers.mapping import Layout, Mapping
 from regdesk.readers.problems import Notes, quoted
@@ -224,7 +224,7 @@ def _dropped_units(
 
 def _replaced_invoices(ws: Workspace, import_id: int) -> Iterator[str]:
     for old, new, by_import in statements.displaced_bill_lines(ws):
-        items = (rules.value(f"regulation_{side}_item", old.month) for side in ("credit", "charge"))
+        items = (side.item(old.month) for side in BillSide)
         is_regulation = old.item in items
         if by_import == import_id and is_regulation and old.is_for_its_month:
             yield (

@@ -10,6 +10,7 @@ from regdesk.core.progress import Progress
 from regdesk.features.month_end.evidence_pack import samples_path
 from regdesk.features.month_end.letter import Letter
 from regdesk.model.books import COMPANY_DETAILS, Company
+from regdesk.pjm.bill import BillSide
 from regdesk.ui.session import Session
 from regdesk.ui.widgets import dialogs, files
 from regdesk.ui.widgets.basics import Label
@@ -45,7 +46,7 @@ class LetterDialog(FormDialog):
         company = Company(**{name: field.text().strip() for name, field in self.details.items()})
         letter = replace(self._letter, head=replace(self._letter.head, company=company))
         session, write = self._session, self._write
-        beside = f", and {samples_path(path).name} beside it" * (letter.side == "credit")
+        beside = f", and {samples_path(path).name} beside it" * (letter.side is BillSide.CREDIT)
 
         def job(ws: Workspace, progress: Progress) -> None:
             with ws.if_writable():
@@ -60,7 +61,8 @@ class LetterDialog(FormDialog):
         name = f"Dispute of the regulation {letter.side}, {letter.days[0]}"
         name += " (simulated)" if self._session.simulated else ""
         path = files.choose_target(self, "Save the dispute letter", name, [".pdf"])
-        if path and letter.side == "credit" and not path.exists() and samples_path(path).exists():
+        has_samples = letter.side is BillSide.CREDIT
+        if path and has_samples and not path.exists() and samples_path(path).exists():
             question = f"{samples_path(path).name} already exists. Replace it?"
             return path if dialogs.confirm(self, question, "Replace") else None
         return path

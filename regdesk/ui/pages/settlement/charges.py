@@ -10,11 +10,10 @@ from regdesk.features.charges import report
 from regdesk.features.charges.audit import BillVerdict, ChargeIncident
 from regdesk.features.charges.calculation import hour_sections
 from regdesk.features.charges.position import position_table, volume_text
-from regdesk.features.month_end import charge_disputes
+from regdesk.features.month_end import charge_disputes, disputes
 from regdesk.features.month_end.account_review import AccountReview, review_account
 from regdesk.features.month_end.charge_disputes import ChargeCase
 from regdesk.features.month_end.charge_letter import ChargeClaim, charge_claim
-from regdesk.features.month_end.disputes import claim_deadline
 from regdesk.features.settlement.result import IntervalStatus
 from regdesk.model.line_items import ACCOUNT_ITEMS
 from regdesk.output.sections import ASSUMED, Headline, Section
@@ -149,14 +148,14 @@ class ChargesTab(Panel[tuple[AccountReview, Table]]):
         cents = subject.cents if isinstance(subject, ChargeIncident) else subject.claimed_cents
         about = (
             f"{subject.cause.text}, {report.when_text(subject.start, subject.end)}:"
-            f" {report.overcharge_text(cents)}. Claim by {claim_deadline(subject.start)}."
+            f" {report.overcharge_text(cents)}. Claim by {disputes.claim_deadline(subject.start)}."
         )
 
         def write(ws: Workspace, handling: Handling) -> None:
             if isinstance(subject, ChargeIncident):
                 charge_disputes.open_dispute(ws, subject, handling)
             else:
-                charge_disputes.update(ws, subject, handling)
+                disputes.update(ws, subject, handling)
 
         handling = case.dispute.handling if case.dispute else Handling()
         DisputeDialog(self, self.session, about, subject.start, handling, write).open()
