@@ -5,7 +5,7 @@ Arrays of cents are floats only so that NaN can mean unknown.
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -58,9 +58,11 @@ class Amount:
     reasons: QualityFlag = NO_FLAGS
     shows_zero: bool = False
     """A known part of $0 is a finding, as when two sides were compared and agree."""
+    hourly: bool = field(default=False, compare=False)
+    """The intervals that it counts are hours, as those of a charge are."""
 
     @staticmethod
-    def of(cents: ArrayLike | list[Any], flags: ArrayLike = 0) -> "Amount":
+    def of(cents: ArrayLike | list[Any], flags: ArrayLike = 0, *, hourly: bool = False) -> "Amount":
         """Add up intervals. NaN or None is unknown, and cents with a quality flag are estimated.
 
         `cents` may have a row for each line item. An interval then counts once, and its known
@@ -76,6 +78,7 @@ class Amount:
             estimated_intervals=int((flagged.any(axis=0) & ~unknown).sum()),
             unknown_intervals=int(unknown.sum()),
             reasons=quality.present(bits),
+            hourly=hourly,
         )
 
     @staticmethod
@@ -91,6 +94,7 @@ class Amount:
     def __add__(self, other: "Amount") -> "Amount":
         if not isinstance(other, Amount):
             return NotImplemented
+        kinds = {a.hourly for a in (self, other) if a.estimated_intervals or a.unknown_intervals}
         return Amount(
             self.firm_cents + other.firm_cents,
             self.estimated_cents + other.estimated_cents,
@@ -99,6 +103,7 @@ class Amount:
             self.unknown_days | other.unknown_days,
             self.reasons | other.reasons,
             self.shows_zero or other.shows_zero,
+            hourly=kinds == {True},
         )
 
     def __neg__(self) -> "Amount":
@@ -147,7 +152,7 @@ class Amount:
     @property
     def note(self) -> str:
         """`Lacks 6 intervals, 2 days`, `72 intervals estimated`, or nothing if it is firm."""
-        counts = {"interval": self.unknown_intervals, "day": len(self.unknown_days)}
+        counts = {self._noun: self.unknown_intervals, "day": len(self.unknown_days)}
         if lacking := ", ".join(counted(count, noun) for noun, count in counts.items() if count):
             return f"Lacks {lacking}"
         return self.estimate_note
@@ -156,7 +161,11 @@ class Amount:
     def estimate_note(self) -> str:
         how = "partly checked" if QualityFlag.NOT_CHECKED in self.reasons else "estimated"
         count = self.estimated_intervals
-        return f"{counted(count, 'interval')} {how}" if count else ""
+        return f"{counted(count, self._noun)} {how}" if count else ""
+
+    @property
+    def _noun(self) -> str:
+        return "hour" if self.hourly else "interval"
 
     @property
     def why(self) -> list[str]:

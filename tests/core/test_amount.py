@@ -26,6 +26,12 @@ def test_an_amount_says_how_complete_it_is(amount, status, text, cents):
     assert (amount.status, amount.text(), amount.cents) == (status, text, cents)
 
 
+def test_a_sum_counts_hours_only_if_all_that_it_counts_are_hours():
+    hours = Amount.of([100, None], hourly=True)
+    sums = [Amount.sum([Amount(5), hours, NO_DAY]), hours + Amount.of([None])]
+    assert [each.note for each in sums] == ["Lacks 1 hour, 1 day", "Lacks 2 intervals"]
+
+
 def test_an_interval_counts_once_and_keeps_its_known_line_items():
     flags = [0, QualityFlag.COARSE_PRICE, QualityFlag.NO_LMP]
     amount = Amount.of([[100, 200, 400], [1, 2, np.nan], [0, 0, np.nan]], flags)

@@ -8,7 +8,7 @@ import click
 from regdesk.cli import dispute_options, options
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
-from regdesk.core.money import to_cents
+from regdesk.core.money import Amount, to_cents
 from regdesk.core.wording import counted
 from regdesk.features.charges.audit import ChargeIncident
 from regdesk.features.charges.report import overcharge_text
@@ -59,13 +59,16 @@ def command(
     )
     if paid is not None and handling.status is not DisputeStatus.PAID:
         raise click.UsageError("--paid goes with --status paid.")
+    # A letter that is refused must not leave its dispute marked as sent.
+    claim = charge_claim(ws, case.subject) if output else None
     if isinstance(subject := case.subject, ChargeIncident):
         dispute = charge_disputes.open_dispute(ws, subject, handling)
     else:
         dispute = disputes.update(ws, subject, handling)
-    click.echo(f"{dispute} is {handling.status}: {overcharge_text(dispute.claimed_cents)}.")
-    if output:
-        claim = charge_claim(ws, dispute)
+    claimed = overcharge_text(Amount(dispute.claimed_cents))
+    click.echo(f"{dispute} is {handling.status}: {claimed}.")
+    if output and claim:
+        claim = replace(claim, subject=dispute)
         dispute_options.announce(claim.letter)
         claim.save(output)
         click.echo(f"Saved {output}")

@@ -7,11 +7,12 @@ from enum import StrEnum
 import numpy as np
 
 from regdesk.core import clock
-from regdesk.core.arrays import Bools, Floats, first_known, known, runs
+from regdesk.core.arrays import Bools, first_known, known, runs
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.money import Amount
+from regdesk.core.quality import QualityFlag
 from regdesk.features.charges.job import work_out
-from regdesk.features.charges.result import ChargedHours, Charges
+from regdesk.features.charges.result import Charges
 from regdesk.model.account import MARKET_TOTALS, ChargeCause
 from regdesk.model.records import BillLine, credited_cents, source_month
 from regdesk.pjm.bill import BillSide
@@ -66,7 +67,7 @@ class ChargeIncident:
     cause: ChargeCause
     start: int
     end: int
-    cents: int
+    amount: Amount
     """PJM's charge less ours: positive means that the account was overcharged."""
 
 
@@ -77,20 +78,35 @@ class ChargeAudit:
     """The charge of each billed month that lies wholly in the period."""
     incidents: tuple[ChargeIncident, ...]
     minor: tuple[ChargeIncident, ...]
-    """The runs of hours that differ by less than the materiality."""
+    """The runs of hours whose known difference is less than the materiality."""
 
     @property
     def compared(self) -> Bools:
         """The hours in which all three charges were held against the Summary."""
-        return np.asarray(known(variance(self.charges.hours)).all(axis=1))
+        return np.asarray(known(self.charges.hours.variance).all(axis=1))
 
-    def known_variance(self, start: int, end: int) -> int:
-        return int(np.nansum(variance(self.charges.between(start, end))))
+    @property
+    def partly_compared(self) -> Bools:
+        return np.asarray(known(self.charges.hours.variance).any(axis=1) & ~self.compared)
 
     @property
     def checked_anything(self) -> bool:
         billed = any(each.verdict is not BillVerdict.NOT_CHECKED for each in self.bills)
-        return billed or bool(known(variance(self.charges.hours)).any())
+        return billed or bool((self.compared | self.partly_compared).any())
+
+    def overcharge(self, cause: ChargeCause, start: int, end: int) -> Amount:
+        """Return what a difference of this cause and time comes to now.
+
+        It is unknown outside the audited period, and wherever the input in question is the
+        Summary's own, as the Summary always agrees with itself.
+        """
+        if not cause.is_hourly:
+            unbilled = Amount.missing(Period.spanning(start, end).days(), QualityFlag.NO_BILL)
+            return next((b.difference for b in self.bills if b.days.start == start), unbilled)
+        hours = self.charges.between(start, end)
+        own = [getattr(hours.own_determinants, name) for name in _INPUTS.get(cause, ())]
+        outside = Amount(unknown_intervals=(end - start) // HOUR - len(hours), hourly=True)
+        return hours.overcharge(np.isnan(own).all(axis=0) if own else False) + outside
 
 
 def audit_charges(charges: Charges, bills: Sequence[BillLine]) -> ChargeAudit:
@@ -98,20 +114,15 @@ def audit_charges(charges: Charges, bills: Sequence[BillLine]) -> ChargeAudit:
     whole = [m for m in map(clock.month_of, months) if charges.period.overlap(m) == m]
     billed = list(filter(None, (_monthly(charges, bills, month) for month in whole)))
     hourly, least = list(_hourly_incidents(charges)), charges.settings.min_dollars * 100
-    incidents = [each for each in hourly if abs(each.cents) >= least]
+    minor = tuple(each for each in hourly if abs(each.amount.known_cents or 0) < least)
+    incidents = [each for each in hourly if abs(each.amount.known_cents or 0) >= least]
     incidents += [
-        ChargeIncident(ChargeCause.BILL, each.days.start, each.days.end, each.difference.cents or 0)
+        ChargeIncident(ChargeCause.BILL, each.days.start, each.days.end, each.difference)
         for each in billed
         if each.verdict is BillVerdict.DIFFERS
     ]
     incidents.sort(key=lambda each: each.start)
-    minor = tuple(each for each in hourly if abs(each.cents) < least)
     return ChargeAudit(charges, tuple(billed), tuple(incidents), minor)
-
-
-def variance(hours: ChargedHours) -> Floats:
-    """The Summary's cents less ours, with a column for each charge."""
-    return hours.printed.cents - hours.ours.cents
 
 
 def billed_charge(charges: Charges, days: Period, cents: int) -> BilledLine:
@@ -124,7 +135,7 @@ def billed_charge(charges: Charges, days: Period, cents: int) -> BilledLine:
         item=BillSide.CHARGE.item(days.first),
         days=days,
         billed_cents=cents,
-        expected=Amount.of(expected.T, (hours.item_flags * ~printed).T),
+        expected=Amount.of(expected.T, (hours.item_flags * ~printed).T, hourly=True),
         against=" and ".join(name for name, used in sources.items() if used),
         allowance_cents=float(np.nansum(hours.allowance[~printed])),
     )
@@ -140,7 +151,7 @@ def _monthly(charges: Charges, bills: Sequence[BillLine], month: Period) -> Bill
 
 def _hourly_incidents(charges: Charges) -> Iterator[ChargeIncident]:
     hours = charges.hours
-    gap = np.nan_to_num(variance(hours))
+    gap = np.nan_to_num(hours.variance)  # Only what is known can flag an hour or choose its cause.
     flagged = (np.abs(gap) > np.fmax(hours.allowance, 1)).any(axis=1)
     if not flagged.any():
         return
@@ -156,4 +167,4 @@ def _hourly_incidents(charges: Charges) -> Iterator[ChargeIncident]:
     for number, cause in enumerate([*_INPUTS, ChargeCause.CALCULATION]):
         for first, stop in runs(flagged & (largest == number)):
             start, end = int(hours.start[first]), int(hours.start[stop - 1]) + HOUR
-            yield ChargeIncident(cause, start, end, int(gap[first:stop].sum()))
+            yield ChargeIncident(cause, start, end, hours[first:stop].overcharge())

@@ -66,7 +66,7 @@ def shadow_charges(ws: Workspace, period: Period, settlements: Sequence[Settleme
         cents=to_cents(np.column_stack([summary[item.field] for item in ACCOUNT_ITEMS])),
     )
     hours = ChargedHours(
-        *(start, taken, ours, printed, as_printed),
+        *(start, own, taken, ours, printed, as_printed),
         allowance=_allowance(start, taken, ours, settings),
         quality_flags=_flags(own, taken, ours),
     )

@@ -1,20 +1,15 @@
 """The account's charges and their audit, as tables and in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from regdesk.core import clock, quality
 from regdesk.core.clock import HOUR, Period
-from regdesk.core.money import Amount, money_text
+from regdesk.core.money import INCOMPLETE, Amount, money_text
+from regdesk.core.quality import QualityFlag
 from regdesk.core.wording import counted, days_text
-from regdesk.features.charges.audit import (
-    BilledLine,
-    BillVerdict,
-    ChargeAudit,
-    ChargeIncident,
-    variance,
-)
+from regdesk.features.charges.audit import BilledLine, BillVerdict, ChargeAudit, ChargeIncident
 from regdesk.features.charges.job import chosen_method
 from regdesk.features.charges.result import ChargedHours, Charges
 from regdesk.features.settlement.report import SIMULATED
@@ -22,7 +17,6 @@ from regdesk.features.settlement.result import STATUS_LABELS
 from regdesk.model.account import SUMMARY_FIELDS
 from regdesk.model.line_items import ACCOUNT_ITEMS
 from regdesk.output.endings import with_endings
-from regdesk.output.sections import Headline
 from regdesk.output.table import INTERPRETATIONS, Column, Table
 from regdesk.pjm import rules
 from regdesk.pjm.endings import intervals_text
@@ -73,7 +67,7 @@ def compared_table(charges: Charges) -> Table:
             total=True,
             tip="All three charges, as PJM prints them.",
         ),
-        Column.money("overcharged", variance(hours).sum(axis=1), signed=True, total=True),
+        Column.money("overcharged", hours.variance.sum(axis=1), signed=True, total=True),
     ]
     columns = [
         Column.day("day", map(clock.day_of, hours.start)),
@@ -104,21 +98,24 @@ def assumption_notes(charges: Charges) -> list[str]:
 def total_text(charges: Charges) -> str:
     parts = ", ".join(f"{i.short_title} {charges.hours.amount(i).text()}" for i in ACCOUNT_ITEMS)
     total = charges.hours.amount()
-    note = f" {hourly_headline(total).note}." if total.note else ""
+    note = f" {total.note}." if total.note else ""
     return f"Charges for {charges.period}: {total.text()}. {parts}.{note}"
 
 
-def hourly_headline(amount: Amount, note: str = "") -> Headline:
-    """The intervals of a charge are hours."""
-    found = Headline.of(amount, note)
-    return Headline(found.value, found.note.replace("interval", "hour"), found.warns, found.why)
+def overcharge_text(amount: Amount) -> str:
+    """`overcharged by $4.20`, with the mark of an amount that is incomplete."""
+    if not (cents := amount.known_cents):
+        return "no net change" if cents == 0 else "amount unknown"
+    return f"overcharged by {amount.text()}" if cents > 0 else f"undercharged by {(-amount).text()}"
 
 
-def overcharge_text(cents: int) -> str:
-    """`overcharged by $4.20`."""
-    if cents == 0:
-        return "no net change"
-    return f"{'over' if cents > 0 else 'under'}charged by {money_text(abs(cents))}"
+def why_unchecked(overcharge: Amount) -> list[str]:
+    """The reasons for the part of a variance that is unknown, with their remedies."""
+    if overcharge.is_complete:
+        return []
+    return overcharge.why or [
+        str(flag.reason) for flag in overcharge.reasons & QualityFlag.FROM_SUMMARY
+    ]
 
 
 def when_text(start: int, end: int) -> str:
@@ -144,29 +141,39 @@ def billed_text(line: BilledLine) -> str:
 
 def verdict_lines(audit: ChargeAudit) -> list[str]:
     """What was compared, and what was found."""
-    hours, lines = audit.charges.hours, []
-    if hours.has_summary.any():
-        found = [each for each in audit.incidents if each.cause.is_hourly]
-        compared = f"{int(audit.compared.sum()):,} of {counted(len(hours), 'hour')}"
-        outcome = _differences(found) if found else "no material difference"
-        lines.append(f"Checking {compared} against the Regulation Summary found {outcome}.")
-        if audit.minor:
-            least = money_text(audit.charges.settings.min_dollars * 100)
-            minor = _differences(audit.minor, f" of under {least}")
-            lines.append(f"The list leaves out {minor}.")
-        if borrowed := int(np.sum(quality.QualityFlag.FROM_SUMMARY.within(hours.quality_flags))):
-            lines.append(
-                f"In {counted(borrowed, 'hour')}, an input comes from PJM, so it is not checked."
-            )
+    lines = list(_summary_lines(audit)) if audit.charges.hours.has_summary.any() else []
     lines += map(billed_text, audit.bills)
     return lines or [
         "Nothing was checked. Import the Regulation Summary, or choose a whole month with a bill."
     ]
 
 
+def _summary_lines(audit: ChargeAudit) -> Iterator[str]:
+    hours, checked = audit.charges.hours, audit.compared | audit.partly_compared
+    why = why_unchecked(hours[hours.has_summary].overcharge())
+    if not checked.any():
+        yield " ".join(["No hour could be checked against the Regulation Summary.", *why])
+        return
+    compared = f"{int(audit.compared.sum()):,} of {counted(len(hours), 'hour')}"
+    outcome = "no material difference"
+    if partly := int(audit.partly_compared.sum()):
+        compared += f" in full, and {partly:,} only in part,"
+        outcome += " in the charges that could be compared"
+    if found := [each for each in audit.incidents if each.cause.is_hourly]:
+        outcome = _differences(found)
+    yield " ".join([f"Checking {compared} against the Regulation Summary found {outcome}.", *why])
+    if audit.minor:
+        size = f" of under {money_text(audit.charges.settings.min_dollars * 100)}"
+        size += "" if all(each.amount.is_complete for each in audit.minor) else " as far as known"
+        yield f"The list leaves out {_differences(audit.minor, size)}."
+    if borrowed := int(np.sum(checked & QualityFlag.FROM_SUMMARY.within(hours.quality_flags))):
+        yield f"In {counted(borrowed, 'hour')}, an input comes from PJM, so it is not checked."
+
+
 def _differences(found: Sequence[ChargeIncident], size: str = "") -> str:
-    net = overcharge_text(sum(each.cents for each in found))
-    return f"{counted(len(found), 'difference')}{size} ({net})"
+    net = Amount.sum(each.amount for each in found)
+    said = overcharge_text(net).replace(INCOMPLETE, ", incomplete")
+    return f"{counted(len(found), 'difference')}{size} ({said})"
 
 
 def claim_table(hours: ChargedHours) -> Table:
@@ -185,7 +192,6 @@ def claim_table(hours: ChargedHours) -> Table:
                 Column.number(f"pjm_{name}", theirs, f"{field.title}, PJM", 3, unit=field.unit)
             )
             inputs.append(Column.number(name, ours, f"{field.title}, ours", 3, unit=field.unit))
-    compared = ~np.isnan(variance(hours))
     return Table(
         [
             Column.day("day", map(clock.day_of, hours.start)),
@@ -193,9 +199,8 @@ def claim_table(hours: ChargedHours) -> Table:
                 "ending", [clock.ending_label(s, HOUR) for s in hours.start], "Hour ending"
             ),
             *inputs,
-            Column.money("summary", hours.printed.cents.sum(axis=1, where=compared), "Charged"),
-            Column.money("ours", hours.ours.cents.sum(axis=1, where=compared)),
-            Column.money("overcharged", variance(hours).sum(axis=1, where=compared), signed=True),
-        ],
-        notes=[] if compared.all() else ["A charge that only one side knows is left out of both."],
+            Column.money("summary", hours.printed.cents.sum(axis=1), "Charged"),
+            Column.money("ours", hours.ours.cents.sum(axis=1)),
+            Column.money("overcharged", hours.variance.sum(axis=1), signed=True),
+        ]
     )

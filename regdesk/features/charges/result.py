@@ -51,7 +51,10 @@ class ChargeFigures(Columns):
 @dataclass(frozen=True, eq=False)
 class ChargedHours(Columns):
     start: Ints
+    own_determinants: ChargeDeterminants
+    """From the account's own records and PJM's public feeds."""
     determinants: ChargeDeterminants
+    """The same, with the Regulation Summary's for what they lack."""
     ours: ChargeFigures
     printed_determinants: ChargeDeterminants
     printed: ChargeFigures
@@ -77,11 +80,22 @@ class ChargedHours(Columns):
 
     def amount(self, item: LineItem | None = None) -> Amount:
         """Return our total of one charge, or of them all."""
-        return Amount.of(_of(self.ours.cents, item), _of(self.item_flags, item))
+        return Amount.of(_of(self.ours.cents, item), _of(self.item_flags, item), hourly=True)
 
     def printed_amount(self, item: LineItem | None = None) -> Amount:
         cents = _of(self.printed.cents, item)
-        return Amount.of(cents, QualityFlag.NO_SUMMARY.where(np.isnan(cents)))
+        return Amount.of(cents, QualityFlag.NO_SUMMARY.where(np.isnan(cents)), hourly=True)
+
+    @property
+    def variance(self) -> Floats:
+        """The Summary's cents less ours, with a column for each charge."""
+        return self.printed.cents - self.ours.cents
+
+    def overcharge(self, unchecked: Bools | bool = False) -> Amount:
+        """Return the total variance. `unchecked` marks hours that rest on PJM's word alone."""
+        flags = self.item_flags | QualityFlag.NO_SUMMARY.where(np.isnan(self.printed.cents))
+        flags = flags.T | QualityFlag.FROM_SUMMARY.where(unchecked)
+        return Amount.of(np.where(unchecked, np.nan, self.variance.T), flags, hourly=True)
 
 
 def _of(table: Floats | Ints, item: LineItem | None) -> Floats | Ints:

@@ -44,15 +44,14 @@ def in_month(ws: Workspace, tied: TieOut, today: date) -> list[DailyFinding]:
 
 def _differences(ws: Workspace, tied: TieOut) -> Iterator[DailyFinding]:
     for case in cases(tied.charges, charge_disputes.all_disputes(ws)):
-        if case.dispute or not case.today_cents:
+        if case.dispute or case.amount.cents == 0:
             continue
         found, when = case.subject, report.when_text(case.subject.start, case.subject.end)
         text = (
-            f"Regulation charge, {when}. {found.cause.text}:"
-            f" {report.overcharge_text(case.today_cents)}."
+            f"Regulation charge, {when}. {found.cause.text}: {report.overcharge_text(case.amount)}."
         )
         place = (*_CHARGES_TAB, found.start)
-        entry = DigestEntry(EntryKind.INCIDENT, None, text, case.today_cents, *place)
+        entry = DigestEntry(EntryKind.INCIDENT, None, text, case.amount.cents, *place)
         yield DailyFinding(f"charge {found.cause} {found.start}", entry, tied.month)
 
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from regdesk.core import clock
-from regdesk.core.arrays import known
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.errors import InputError
+from regdesk.core.money import Amount
 from regdesk.core.wording import counted
 from regdesk.features.charges import report
-from regdesk.features.charges.audit import ChargeAudit, ChargeIncident, variance
+from regdesk.features.charges.audit import ChargeAudit, ChargeIncident
 from regdesk.features.month_end.disputes import claim_deadline, completed, today
 from regdesk.output.endings import with_endings
 from regdesk.output.table import Column, Table
@@ -23,8 +23,8 @@ class ChargeCase:
     """A difference that the audit finds, a dispute, or the two together."""
 
     subject: ChargeIncident | ChargeDispute
-    today_cents: int | None
-    """What the hours differ by now. None if that cannot be checked."""
+    amount: Amount
+    """What the hours differ by now."""
 
     @property
     def dispute(self) -> ChargeDispute | None:
@@ -35,9 +35,11 @@ def cases(audit: ChargeAudit, disputes: Sequence[ChargeDispute]) -> list[ChargeC
     """The period's disputes, and whatever hours of its differences no dispute covers."""
     period = audit.charges.period
     during = [each for each in disputes if each.start < period.end and each.end > period.start]
-    found = [ChargeCase(each, cents_today(audit, each)) for each in during]
+    found = [
+        ChargeCase(each, audit.overcharge(each.cause, each.start, each.end)) for each in during
+    ]
     free = (rest for each in audit.incidents for rest in _undisputed(audit, each, during))
-    found += [ChargeCase(each, each.cents) for each in free]
+    found += [ChargeCase(each, each.amount) for each in free]
     return sorted(found, key=lambda case: case.subject.start)
 
 
@@ -56,17 +58,18 @@ def _undisputed(
             spans = [(a, b) for pair in cut for a, b in pair if a < b]
     if spans == [(incident.start, incident.end)]:
         return [incident]
-    return [ChargeIncident(incident.cause, *span, audit.known_variance(*span)) for span in spans]
+    cause = incident.cause
+    return [ChargeIncident(cause, *span, audit.overcharge(cause, *span)) for span in spans]
 
 
-def cents_today(audit: ChargeAudit, dispute: ChargeIncident | ChargeDispute) -> int | None:
-    if not dispute.cause.is_hourly:
-        bills = (each for each in audit.bills if each.days.start == dispute.start)
-        return next((each.difference.cents for each in bills), None)
-    hours = audit.charges.between(dispute.start, dispute.end)
-    is_whole = len(hours) == (dispute.end - dispute.start) // HOUR
-    checked = is_whole and bool(known(variance(hours)).any(axis=1).all())
-    return audit.known_variance(dispute.start, dispute.end) if checked else None
+def cents_to_claim(overcharge: Amount) -> int:
+    """Refuses one that is partly unknown, as the unknown charges may differ the other way."""
+    if overcharge.cents is None:
+        raise InputError(
+            f"This difference cannot be claimed, as its amount {overcharge.note.lower()}.",
+            " ".join(report.why_unchecked(overcharge)),
+        )
+    return overcharge.cents
 
 
 def open_dispute(ws: Workspace, incident: ChargeIncident, handling: Handling) -> ChargeDispute:
@@ -74,9 +77,9 @@ def open_dispute(ws: Workspace, incident: ChargeIncident, handling: Handling) ->
         for other in charge_disputes.all_disputes(ws):
             if _overlaps(incident, other):
                 raise InputError(f"{other} covers this time already.", "Change that one.")
-        said = completed(handling, incident.start)
+        cents, said = cents_to_claim(incident.amount), completed(handling, incident.start)
         dispute = ChargeDispute(
-            0, incident.cause, incident.start, incident.end, incident.cents, today(), said
+            0, incident.cause, incident.start, incident.end, cents, today(), said
         )
         return charge_disputes.add(ws, dispute)
 
@@ -91,7 +94,7 @@ def case_table(found: Sequence[ChargeCase], period: Period, *, for_reader: bool 
             Column.text("cause", [s.cause.text if for_reader else s.cause for s in subjects]),
             Column.moment("start_utc", [each.start for each in subjects]),
             Column.integer("hours", [(each.end - each.start) // HOUR for each in subjects]),
-            Column.money("overcharged", [case.today_cents for case in found], signed=True, tip=tip),
+            Column.amount("overcharged", [case.amount for case in found], signed=True, tip=tip),
             Column.text("dispute", [each and each.status for each in said], missing=""),
             Column.money(
                 "claimed", [d and d.claimed_cents for d in disputes], signed=True, missing=""
@@ -114,9 +117,10 @@ def pending_text(disputes: Sequence[ChargeDispute]) -> str:
     if not pending:
         return ""
     months = dict.fromkeys(str(clock.month_of(clock.day_of(each.start))) for each in pending)
+    claimed = Amount.of([each.claimed_cents for each in pending])
     unsent = sum(each.handling.status is DisputeStatus.OPEN for each in pending)
     return (
         f"Pending on charges: {counted(len(pending), 'dispute')} ({', '.join(months)}),"
-        f" {report.overcharge_text(sum(each.claimed_cents for each in pending))},"
+        f" {report.overcharge_text(claimed)},"
         f" of which {unsent} not yet sent."
     )

@@ -13,8 +13,8 @@ from regdesk.features.charges import report
 from regdesk.features.charges.audit import ChargeAudit, ChargeIncident, audit_charges
 from regdesk.features.charges.calculation import charge_steps
 from regdesk.features.charges.job import settle_account, shadow_charges
-from regdesk.features.month_end.charge_disputes import cents_today
-from regdesk.features.month_end.letter import Letter, LetterItem, letterhead
+from regdesk.features.month_end.charge_disputes import cents_to_claim
+from regdesk.features.month_end.letter import Letter, Letterhead, LetterItem, letterhead
 from regdesk.output.pdf import PdfDocument
 from regdesk.pjm.bill import BillSide
 from regdesk.workspace import Workspace
@@ -32,7 +32,21 @@ _METHOD = (
 class ChargeClaim:
     subject: ChargeIncident | ChargeDispute
     audit: ChargeAudit
-    letter: Letter
+    head: Letterhead
+    cents: int
+
+    @property
+    def letter(self) -> Letter:
+        subject = self.subject
+        item = LetterItem(
+            subject="Regulation obligation",
+            when=report.when_text(subject.start, subject.end),
+            cause=subject.cause.text[0].upper() + subject.cause.text[1:],
+            days=list(self.audit.charges.period.days()),
+            cents=self.cents,
+            reference=subject.handling.reference if isinstance(subject, ChargeDispute) else "",
+        )
+        return Letter(self.head, BillSide.CHARGE, [item])
 
     def save(self, path: Path, letter: Letter | None = None) -> None:
         if path.suffix.lower() != ".pdf":
@@ -79,14 +93,6 @@ def charge_claim(
     """Audit the subject's days again, so that the letter claims what they differ by today."""
     days, head = Period.spanning(subject.start, subject.end), letterhead(ws)
     audit = audit_charges(shadow_charges(ws, days, settle_account(ws, days, progress)), head.bills)
-    if not (cents := cents_today(audit, subject)):
+    if not (cents := cents_to_claim(audit.overcharge(subject.cause, subject.start, subject.end))):
         raise InputError("The audit no longer finds this difference.", "Look at the charges again.")
-    item = LetterItem(
-        subject="Regulation obligation",
-        when=report.when_text(subject.start, subject.end),
-        cause=subject.cause.text[0].upper() + subject.cause.text[1:],
-        days=list(days.days()),
-        cents=cents,
-        reference=subject.handling.reference if isinstance(subject, ChargeDispute) else "",
-    )
-    return ChargeClaim(subject, audit, Letter(head, BillSide.CHARGE, [item]))
+    return ChargeClaim(subject, audit, head, cents)

@@ -192,7 +192,7 @@ def _new_amounts(audited: ReviewedAudit) -> list[Amount]:
 def _incidents(
     audited: ReviewedAudit, tied: TieOut, new: list[Amount], charges: list[ChargeCase]
 ) -> _Finding:
-    sides = {"credits": new, "charges": [Amount.of([case.today_cents]) for case in charges]}
+    sides = {"credits": new, "charges": [case.amount for case in charges]}
     if left := [
         f"{counted(len(own), 'item')} in the {side} ({Amount.sum(own).text(signed=True)} net)"
         for side, own in sides.items()

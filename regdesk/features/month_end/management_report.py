@@ -107,17 +107,17 @@ def _money(ws: Workspace, tied: TieOut, months: Sequence[Revenue]) -> Iterator[t
             yield "Credits less the charge, as billed", net.text(signed=True)
     if charges.has_data:
         position = net_position(ws, charges, tied.settlements)
-        yield "Charge to load expected", _with_note(charges.hours.amount(), "hour")
+        yield "Charge to load expected", _with_note(charges.hours.amount())
         if position.trades != Amount():
             yield "Bilateral trades, outside PJM's bill", position.trades.text(signed=True)
         yield "Position", volume_text(position)
 
 
-def _with_note(amount: Amount, unit: str = "interval") -> str:
+def _with_note(amount: Amount) -> str:
     """Of several reasons, the first need not be the largest, so none is given."""
     if not amount.is_complete:
         why = amount.why if len(amount.why) == 1 else []
-        return " ".join([f"{amount.text()}.", f"{amount.note.replace('interval', unit)}.", *why])
+        return " ".join([f"{amount.text()}.", f"{amount.note}.", *why])
     estimated = amount.estimated_cents
     share = (
         "an estimate" if not amount.firm_cents else f"of which {money_text(estimated)} is estimated"

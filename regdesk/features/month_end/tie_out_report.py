@@ -28,7 +28,7 @@ def verdict_sentences(tied: TieOut) -> list[str]:
     """The verdict on the credit and on the charge, and the lines that neither covers."""
     sentences = [_credit_text(tied), *([billed_text(tied.charge)] if tied.charge else [])]
     if hourly := [each for each in tied.charges.incidents if each.cause.is_hourly]:
-        net = overcharge_text(sum(each.cents for each in hourly))
+        net = overcharge_text(Amount.sum(each.amount for each in hourly))
         sentences.append(f"But the Regulation Summary differs from our calculation: {net}.")
     if others := sorted({line.item for line in tied.unchecked}):
         sentences.append(f"Not checked: {_lines_text(others)}.")

@@ -143,14 +143,14 @@ def _month_end(
 def _charges(ws: Workspace, tied: TieOut) -> Iterator[AttentionItem]:
     """A difference needs attention until its dispute is sent, or dropped."""
     waiting = [
-        case.today_cents
+        case.amount
         for case in cases(tied.charges, charge_disputes.all_disputes(ws))
-        if case.today_cents
+        if case.amount.known_cents
         and (not case.dispute or case.dispute.handling.status is DisputeStatus.OPEN)
     ]
     if waiting:
-        net, title = Amount(sum(waiting)), "The regulation charge differs"
-        text = f"In {tied.month}, the account was {overcharge_text(sum(waiting))} for its load."
+        net, title = Amount.sum(waiting), "The regulation charge differs"
+        text = f"In {tied.month}, the account was {overcharge_text(net)} for its load."
         item = AttentionItem(Urgency.SOON, title, text, net, Kind.of_claim(net))
         yield item.at("settlement", detail="Charges")
 

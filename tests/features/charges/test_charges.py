@@ -22,7 +22,7 @@ from regdesk.features.month_end.tie_out import TieOutVerdict, tie_out
 from regdesk.features.overview.job import overview
 from regdesk.model.settings import Settings
 from regdesk.output.text import csv_text
-from regdesk.workspace import Workspace, log, settings
+from regdesk.workspace import Workspace, imports, log, settings
 from regdesk.workspace.disputes import Handling
 from tests.support.account import DAY, bill, load, summary, take, totals, trades
 from tests.support.battery import RIGHT, battery, state
@@ -40,7 +40,7 @@ def charges(ws):
 
 def found(ws, period=PERIOD):
     audit = review_account(ws, period).audit
-    return [(each.cause.value, each.cents) for each in audit.incidents]
+    return [(each.cause.value, each.amount.cents) for each in audit.incidents]
 
 
 def test_decades_list_only_the_months_with_load(ws, run):
@@ -132,7 +132,7 @@ def test_the_summary_is_audited_by_cause(ws):
         ("calculation", 5000),
     ]
     reviewed = review_account(ws, PERIOD)
-    assert [each.cents for each in reviewed.audit.minor] == [1000]
+    assert [each.amount.cents for each in reviewed.audit.minor] == [1000]
     assert "overcharged by $10.00" in reviewed.verdict[1]
 
 
@@ -240,10 +240,47 @@ def test_a_dispute_is_followed_until_a_reissue_corrects_it(ws, run):
     rows = (
         review_account(ws, PERIOD).differences().only("overcharged", "dispute", "claimed", "paid")
     )
-    assert [tuple(row.values()) for row in rows.records()] == [
+    assert [tuple(row.values())[:4] for row in rows.records()] == [
         (216, "paid", 432, 216),
         (216, None, None, None),
     ]
+
+
+def test_a_difference_that_is_partly_unknown_is_marked_and_cannot_be_claimed(ws, run, tmp_path):
+    """Two hours are charged $200, $8 and $8 too much, but a resource hides the LOC charge."""
+    take(ws, totals(), load(), summary(dict.fromkeys((2, 3), "1500,100000,12,0,0,12,,600,24,24")))
+    dispute = ("dispute-charge", ws.path, *ON_THE_DAY, "--number", 1)
+    Scenario(ws)
+    reviewed = review_account(ws, PERIOD)
+    (case,) = reviewed.cases
+    assert (case.amount.known_cents, case.amount.unknown_intervals) == (41600, 2)
+    assert reviewed.differences()["overcharged"].all_shown() == ["+$416.00 (incomplete)"]
+    assert (reviewed.audit.compared.sum(), reviewed.audit.partly_compared.sum()) == (22, 2)
+    assert "22 of 24 hours in full, and 2 only in part" in reviewed.verdict[0]
+    for options in ((), ("--output", tmp_path / "claim.pdf")):
+        refusal = run(*dispute, *options, status=2).stderr
+        assert "2 hours" in refusal and QualityFlag.NO_SELF_SCHEDULE.reason.remedy in refusal
+    assert review_account(ws, PERIOD).cases[0].dispute is None
+
+
+def test_a_dispute_is_unknown_once_only_the_summary_gives_its_input(ws, run, tmp_path):
+    take(ws, totals(), summary({2: "1500,100000,12,0,0,12,0,600,24,24"}))
+    take(ws, load())
+    dispute = ("dispute-charge", ws.path, *ON_THE_DAY, "--number", 1)
+    run(*dispute)
+    imports.set_active(ws, max(imports.file_names(ws)), False)
+    refused = run(*dispute, "--status", "sent", "--output", tmp_path / "claim.pdf", status=2)
+    assert QualityFlag.FROM_SUMMARY.reason.remedy in refused.stderr
+    (case,) = review_account(ws, PERIOD).cases
+    assert (case.amount.status, case.dispute.handling.status) == ("unknown", "open")
+
+
+def test_a_check_of_no_hour_is_no_pass(ws):
+    take(ws, load(), summary())
+    reviewed = review_account(ws, PERIOD)
+    assert not reviewed.audit.checked_anything
+    (verdict,) = reviewed.verdict
+    assert verdict.startswith("No hour") and QualityFlag.NO_MARKET_TOTALS.reason.cause in verdict
 
 
 @pytest.mark.slow

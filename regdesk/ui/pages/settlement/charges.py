@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QStackedWidget
 
 from regdesk.core.clock import HOUR
+from regdesk.core.money import Amount
 from regdesk.core.progress import Progress
 from regdesk.features.charges import report
 from regdesk.features.charges.audit import BillVerdict, ChargeIncident
@@ -82,10 +83,10 @@ class ChargesTab(Panel[tuple[AccountReview, Table]]):
         (found, hour_table), charges = result, result[0].audit.charges
         is_new = self._found is None or self._found.audit.charges.period != charges.period
         self._found = found
-        total = report.hourly_headline(charges.hours.amount())
+        total = Headline.of(charges.hours.amount())
         self.tiles["total"].set_headline(replace(total, mark=ASSUMED))
         for item in ACCOUNT_ITEMS:
-            self.tiles[item.name].set_headline(report.hourly_headline(charges.hours.amount(item)))
+            self.tiles[item.name].set_headline(Headline.of(charges.hours.amount(item)))
         net = found.position.with_pjm.expected
         note = f"Expected, {net.status}" if net.is_complete else "Incomplete"
         self.tiles["net"].set_headline(replace(Headline.of(net, signed=True), note=note))
@@ -98,7 +99,8 @@ class ChargesTab(Panel[tuple[AccountReview, Table]]):
                 " reg_zone_prelim_bill. If it serves no load, import a load of 0 MWh.",
             )
             return
-        self.verdict.set(" ".join([*found.verdict, *total.why[: total.warns]]), _tone(found))
+        why = [each for each in total.why[: total.warns] if each not in found.verdict[0]]
+        self.verdict.set(" ".join([*found.verdict, *why]), _tone(found))
         for table, content in (
             (self.hours, hour_table),
             (self.cases, found.differences().led_by(*_LEADING)),
@@ -138,6 +140,8 @@ class ChargesTab(Panel[tuple[AccountReview, Table]]):
         elif shown is self.cases and case:
             cause, first = case.subject.cause, max(case.subject.start - charges.period.start, 0)
             sections = [Section(cause.text, notes=[cause.about])]
+            if why := report.why_unchecked(case.amount):
+                sections.insert(0, Section(case.amount.note, notes=why, warns=True))
             sections += hour_sections(charges, first // HOUR) if cause.is_hourly else []
         self.detail.set_sections(sections)
 
@@ -145,10 +149,10 @@ class ChargesTab(Panel[tuple[AccountReview, Table]]):
         if (case := self._case) is None:
             return
         subject = case.subject
-        cents = subject.cents if isinstance(subject, ChargeIncident) else subject.claimed_cents
+        amount = Amount(case.dispute.claimed_cents) if case.dispute else case.amount
         about = (
             f"{subject.cause.text}, {report.when_text(subject.start, subject.end)}:"
-            f" {report.overcharge_text(cents)}. Claim by {disputes.claim_deadline(subject.start)}."
+            f" {report.overcharge_text(amount)}. Claim by {disputes.claim_deadline(subject.start)}."
         )
 
         def write(ws: Workspace, handling: Handling) -> None:
@@ -177,6 +181,6 @@ def _tone(found: AccountReview) -> Tone:
     if audit.incidents:
         return Tone.BAD
     unchecked = any(each.verdict is BillVerdict.NOT_CHECKED for each in audit.bills)
-    if unchecked or not audit.charges.hours.amount().is_complete:
+    if unchecked or audit.partly_compared.any() or not audit.charges.hours.amount().is_complete:
         return Tone.WARNING
     return Tone.GOOD if audit.bills or audit.compared.all() else Tone.INFO
