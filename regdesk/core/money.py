@@ -118,6 +118,11 @@ class Amount:
         """Return what this amount lacks, with nothing known."""
         return replace(self, firm_cents=0, estimated_cents=0, shows_zero=False)
 
+    def as_estimate(self) -> "Amount":
+        """Return the same amount with none of its cents firm, and with no count of estimates."""
+        cents = self.firm_cents + self.estimated_cents
+        return replace(self, firm_cents=0, estimated_cents=cents, estimated_intervals=0)
+
     def lacking_on(self, days: Iterable[date]) -> "Amount":
         """Return the unknown amount of those of its unknown days that are among `days`."""
         return Amount.missing(self.unknown_days.intersection(days), self.reasons)
@@ -147,7 +152,7 @@ class Amount:
         """`unknown`, `incomplete`, `estimated` or `firm`."""
         if not self.is_complete:
             return UNKNOWN if self.known_cents is None else "incomplete"
-        return "estimated" if self.estimated_intervals else "firm"
+        return "estimated" if self.estimated_intervals or self.estimated_cents else "firm"
 
     @property
     def note(self) -> str:

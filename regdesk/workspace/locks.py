@@ -1,12 +1,15 @@
 """Locked months. A lock is a snapshot: it forbids no change, though `lock_guard` warns of one."""
 
 import json
+import re
 from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
 
 from regdesk import __version__
 from regdesk.core.arrays import Floats
+from regdesk.core.clock import month_of
+from regdesk.core.money import Amount
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
 
@@ -55,12 +58,13 @@ class AccruedLine:
     """None for a charge, which is the whole account's."""
     resource: str
     item: str
-    cents: int
-    """The part that is known."""
-    own_cents: int = 0
-    """The part of that which no report of PJM's gives."""
-    lacks: str = ""
-    """What is unknown, as in `lacks 2 days`."""
+    amount: Amount
+    """Its firm part is what PJM's reports give. All that is our own counts as estimated."""
+
+    @property
+    def cents(self) -> int:
+        """The part that is known, and so is booked."""
+        return self.amount.known_cents or 0
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,7 @@ def current(ws: Workspace, month: date) -> Lock | None:
         [LockedIncident(**each) for each in stored["incidents"]],
         stored["settings"],
         [SourceImport(**each) for each in stored["inputs"]],
-        stored.get("accrual") and [AccruedLine(**each) for each in stored["accrual"]],
+        stored.get("accrual") and [_accrued_line(each, month) for each in stored["accrual"]],
         stored.get("digest"),
     )
     return Lock(month, revision, at, user, note, release, snapshot)
@@ -140,14 +144,15 @@ def add(
 ) -> None:
     with ws.transaction():
         with ws.change("lock", detail):
-            document = json.dumps(asdict(snapshot))
+            stored = asdict(snapshot)
+            stored["accrual"] = stored["accrual"] and [*map(_stored_line, snapshot.accrual or ())]
         id = ws.insert(
             "locks",
             month=month.isoformat(),
             log_id=ws.revision,
             note=note,
             release=__version__,
-            snapshot=document,
+            snapshot=json.dumps(stored),
         )
         for resource_id, arrays in by_resource.items():
             for name, values in arrays.items():
@@ -159,3 +164,28 @@ def remove(ws: Workspace, month: date, detail: str) -> None:
     """Unlock a month. Its snapshot stays in the file."""
     with ws.change("unlock", detail):
         ws.connection.execute("UPDATE locks SET active = 0 WHERE month = ?", [month.isoformat()])
+
+
+def _stored_line(line: AccruedLine) -> dict[str, Any]:
+    return {
+        "resource_id": line.resource_id,
+        "resource": line.resource,
+        "item": line.item,
+        "cents": line.cents,
+        "own_cents": line.amount.estimated_cents,
+        "lacks": "" if line.amount.is_complete else line.amount.note.lower(),
+    }
+
+
+def _accrued_line(stored: dict[str, Any], month: date) -> AccruedLine:
+    """A lock keeps only how many days are unknown, so the month's first days stand for them."""
+    counts = re.findall(r"(\d+) (interval|hour|day)", stored["lacks"].replace(",", ""))
+    lacks = {noun: int(count) for count, noun in counts}
+    amount = Amount(
+        firm_cents=stored["cents"] - stored["own_cents"],
+        estimated_cents=stored["own_cents"],
+        unknown_intervals=lacks.get("interval", 0) + lacks.get("hour", 0),
+        unknown_days=frozenset(list(month_of(month).days())[: lacks.get("day", 0)]),
+        hourly="hour" in lacks,
+    )
+    return AccruedLine(stored["resource_id"], stored["resource"], stored["item"], amount)

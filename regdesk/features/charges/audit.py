@@ -106,7 +106,7 @@ class ChargeAudit:
         hours = self.charges.between(start, end)
         own = [getattr(hours.own_determinants, name) for name in _INPUTS.get(cause, ())]
         outside = Amount(unknown_intervals=(end - start) // HOUR - len(hours), hourly=True)
-        return hours.overcharge(np.isnan(own).all(axis=0) if own else False) + outside
+        return hours.overcharge(np.isnan(own).all(axis=0) & bool(own)) + outside
 
 
 def audit_charges(charges: Charges, bills: Sequence[BillLine]) -> ChargeAudit:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, known
 from regdesk.core.clock import HOUR, Period
@@ -91,7 +92,7 @@ class ChargedHours(Columns):
         """The Summary's cents less ours, with a column for each charge."""
         return self.printed.cents - self.ours.cents
 
-    def overcharge(self, unchecked: Bools | bool = False) -> Amount:
+    def overcharge(self, unchecked: ArrayLike = False) -> Amount:
         """Return the total variance. `unchecked` marks hours that rest on PJM's word alone."""
         flags = self.item_flags | QualityFlag.NO_SUMMARY.where(np.isnan(self.printed.cents))
         flags = flags.T | QualityFlag.FROM_SUMMARY.where(unchecked)

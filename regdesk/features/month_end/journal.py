@@ -6,15 +6,15 @@ reports is not allocated to a resource or a line item.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import StrEnum
 
 from regdesk.core.clock import Period, day_of, month_of
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.month_end import ledger_figures
-from regdesk.features.month_end.ledger_figures import CentsByItem, Reissue
+from regdesk.features.month_end.ledger_figures import CentsByItem, ItemKey, Reissue
 from regdesk.features.month_end.tie_out import TieOut, tie_out
 from regdesk.model import books
 from regdesk.model.books import AccountNumbers
@@ -42,6 +42,8 @@ class Posting:
     """Positive is a credit, and negative a debit."""
     resource_id: int | None = None
     remark: str = ""
+    basis: Amount = field(default_factory=Amount)
+    """What it is taken from, which says how much is our own estimate and what is unknown."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,10 @@ class Journal:
     tied: TieOut
     lock: Lock | None
     accrued: Sequence[AccruedLine]
+    reported: dict[ItemKey, Amount]
+    """What the true-up and the later entries book together. Our estimate stands in for a charge."""
+    unreported: dict[str, Amount]
+    """By the account for what is not allocated, the time that its side's reports lack."""
     entries: Sequence[JournalEntry]
     names: dict[int | None, str]
     """The resources' names, by ID."""
@@ -80,9 +86,14 @@ class _Side:
     accounts: Sequence[str]
     accrued: str
     unallocated: str
-    latest: CentsByItem
+    reported: dict[ItemKey, Amount]
+    unreported: Amount
     reissues: Sequence[Reissue]
     other_totals: Sequence[int] = ()
+
+    @property
+    def latest(self) -> CentsByItem:
+        return CentsByItem({key: each.known_cents or 0 for key, each in self.reported.items()})
 
     @property
     def totals(self) -> list[int]:
@@ -124,7 +135,13 @@ def journal_of(ws: Workspace, tied: TieOut) -> Journal:
     items = {side.billed_as.item(month.first) for side in sides}
     sources = {source_month(b) for b in bills if b.month == month.first and b.item in items}
     return Journal(
-        *(tied, lock, accrued, entries, names, account_numbers(ws), settings.is_simulated(ws)),
+        *(tied, lock, accrued),
+        reported={key: amount for side in sides for key, amount in side.reported.items()},
+        unreported={side.unallocated: side.unreported for side in sides},
+        entries=entries,
+        names=names,
+        numbers=account_numbers(ws),
+        simulated=settings.is_simulated(ws),
         adjusts=sorted(filter(None, sources - {month.first})),
     )
 
@@ -133,14 +150,16 @@ def _sides(ws: Workspace, tied: TieOut) -> Iterator[_Side]:
     yield _Side(
         *(BillSide.CREDIT, [item.name for item in RESOURCE_ITEMS]),
         *(books.ACCRUED_CREDITS, books.UNALLOCATED_CREDITS),
-        latest=ledger_figures.stated_credits(ws, tied),
+        reported=ledger_figures.reported_credits(ws, tied),
+        unreported=tied.unreported(),
         reissues=list(ledger_figures.credit_reissues(ws, tied)),
         other_totals=[stage.cents for stage in tied.stages],
     )
     yield _Side(
         *(BillSide.CHARGE, [item.name for item in ACCOUNT_ITEMS]),
         *(books.ACCRUED_CHARGES, books.UNALLOCATED_CHARGES),
-        latest=ledger_figures.reported_charges(tied),
+        reported=ledger_figures.reported_charges(tied),
+        unreported=tied.charges.charges.hours.printed_amount().without_cents(),
         reissues=list(ledger_figures.charge_reissues(ws, tied.month)),
     )
 
@@ -154,15 +173,10 @@ def _day_after(month: date) -> date:
 
 
 def _accrual(side: _Side, month: Period, lines: Sequence[AccruedLine]) -> Iterator[JournalEntry]:
-    made = [Posting(line.item, line.cents, line.resource_id, _basis(line)) for line in lines]
+    made = [Posting(line.item, line.cents, line.resource_id, basis=line.amount) for line in lines]
     yield JournalEntry(JournalKind.ACCRUAL, month.last, "", _balanced(side, made))
     undone = [Posting(line.item, -line.cents, line.resource_id) for line in lines]
     yield JournalEntry(JournalKind.REVERSAL, _day_after(month.first), "", _balanced(side, undone))
-
-
-def _basis(line: AccruedLine) -> str:
-    own = f"{money_text(abs(line.own_cents))} is our own estimate" * bool(line.own_cents)
-    return "; ".join(filter(None, [own, line.lacks and f"incomplete, as it {line.lacks}"]))
 
 
 def _prior_period(side: _Side, month: Period, reissue: Reissue) -> JournalEntry:
@@ -184,6 +198,7 @@ def _bills(
     item = side.billed_as.item(month.first)
     lines = [line for line in bills if line.item == item and source_month(line) == month.first]
     has_bill = any(line.month == month.first for line in bills)
+    why = "not in PJM's reports at hand" if side.unreported.is_complete else "awaits PJM's reports"
     billed = unallocated = 0
     for first in sorted({line.month for line in lines} | ({month.first} if has_bill else set())):
         cents = sum(credited_cents(line) for line in lines if line.month == first)
@@ -192,7 +207,7 @@ def _bills(
         is_own = first == month.first
         postings = [
             *(_true_up(side, accrued, late) if is_own else ()),
-            Posting(side.unallocated, beyond - unallocated, remark="not in PJM's reports at hand"),
+            Posting(side.unallocated, beyond - unallocated, remark=why),
             Posting(books.PJM, -cents, remark=f"line {item}"),
         ]
         unallocated = beyond
@@ -224,11 +239,13 @@ def _true_up(
     side: _Side, accrued: Sequence[AccruedLine], late: Sequence[Reissue]
 ) -> Iterator[Posting]:
     """The reports, without the reissues that have a prior-period entry of their own."""
-    reported = side.latest.copy()
+    reported = side.latest
     for reissue in late:
         reported.subtract(reissue.change)
     was = {(line.resource_id, line.item): line.cents for line in accrued}
     for (id, item), cents in reported.items():
         change = (cents - was.get((id, item), 0)) * (1 if side.billed_as is BillSide.CREDIT else -1)
         moved = f"{money_text(abs(change))} {'more' if change > 0 else 'less'} than accrued"
-        yield Posting(item, cents, id, moved if change else "as accrued")
+        basis = side.reported.get((id, item), Amount())
+        unmoved = "as accrued" if basis.status == "firm" else ""
+        yield Posting(item, cents, id, moved if change else unmoved, basis)

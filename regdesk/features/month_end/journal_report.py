@@ -2,27 +2,33 @@
 
 import hashlib
 import json
-from collections.abc import Collection, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from regdesk.core.clock import month_of
 from regdesk.core.errors import InputError
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
 from regdesk.features.month_end.journal import Journal, JournalEntry, JournalKind, Posting
+from regdesk.features.month_end.ledger_figures import ItemKey
 from regdesk.features.settlement.report import SIMULATED
 from regdesk.model import books
 from regdesk.model.books import LEDGER_ACCOUNTS
 from regdesk.model.line_items import LINE_ITEMS
 from regdesk.output.export import save_table
-from regdesk.output.table import Column, Table
+from regdesk.output.table import Audience, Column, Table, known_part
 from regdesk.workspace import Workspace
 from regdesk.workspace.books import sign_off
 
 STEP = "journal"
 _ITEMS = {item.name: item for item in LINE_ITEMS}
-_UNALLOCATED = (books.UNALLOCATED_CREDITS, books.UNALLOCATED_CHARGES)
+_UNALLOCATED = {
+    books.UNALLOCATED_CREDITS: "the statement",
+    books.UNALLOCATED_CHARGES: "the Regulation Summary",
+}
+"""The accounts for what is billed and not reported, each with the report that would allocate it."""
 
 
 def journal_table(
@@ -57,55 +63,78 @@ def journal_table(
 
 def summary_table(journal: Journal) -> Table:
     """How each resource's line items went from the accrual to what is booked."""
-    sums = {
-        (line.resource_id, line.item): dict.fromkeys(JournalKind, 0) for line in journal.accrued
-    }
-    lacks = {(line.resource_id, line.item): line.lacks for line in journal.accrued if line.lacks}
+    accrued = {(line.resource_id, line.item): line.amount for line in journal.accrued}
+    sums = defaultdict[ItemKey, Counter[JournalKind]](Counter, {key: Counter() for key in accrued})
     for entry in journal.entries:
         for posting in entry.postings:
             if posting.account in (*_ITEMS, *_UNALLOCATED):
-                key = posting.resource_id, posting.account
-                sums.setdefault(key, dict.fromkeys(JournalKind, 0))[entry.kind] += posting.cents
+                sums[posting.resource_id, posting.account][entry.kind] += posting.cents
 
-    def total(key: str, title: str, *kinds: JournalKind) -> Column:
-        cents = [sum(each[kind] for kind in kinds) for each in sums.values()]
-        return Column.money(key, cents, title, total=True)
-
-    accrued = [
-        each[JournalKind.ACCRUAL] or (None if key in lacks else 0) for key, each in sums.items()
-    ]
+    accruals = [accrued.get(key, Amount()) for key in sums]
     columns = [
         Column.text("resource", [journal.names.get(id) or "The account" for id, _ in sums]),
         Column.text("line_item", [LEDGER_ACCOUNTS[account] for _, account in sums]),
-        Column.money("accrued", accrued, total=True),
+        *_with_estimates("accrued", accruals),
     ]
+    if any(lacks := [None if each.is_complete else each.note for each in accruals]):
+        columns.append(Column.text("accrual_lacks", lacks, "The accrual", missing=""))
     if journal.tied.has_bill:
-        columns += [
-            total("true_up", "True-up less reversal", JournalKind.REVERSAL, JournalKind.TRUE_UP),
-            total("later", "Later entries", JournalKind.PRIOR_PERIOD, JournalKind.ADJUSTMENT),
-            total("booked", "Booked", *JournalKind),
+        bases = [journal.reported.get(key, Amount()) for key in sums]
+        booked = [
+            replace(basis, firm_cents=each.total() - basis.estimated_cents)
+            for basis, each in zip(bases, sums.values(), strict=True)
         ]
-    if lacks:
-        remarks = [lacks.get(key) and f"Incomplete: it {lacks[key]}" for key in sums]
-        columns.insert(3, Column.text("accrual_lacks", remarks, "The accrual", missing=""))
+        later = [
+            Amount(each[JournalKind.PRIOR_PERIOD] + each[JournalKind.ADJUSTMENT])
+            for each in sums.values()
+        ]
+        true_up = [b + -(a + c) for a, b, c in zip(accruals, booked, later, strict=True)]
+        columns += [
+            _total("true_up", true_up, "True-up less reversal"),
+            _total("later", later, "Later entries"),
+            *_with_estimates("booked", booked),
+        ]
     signs = "Revenue is positive, and a charge negative."
     return Table(columns, "By resource and line item", [signs, *notes(journal)])
 
 
+def _total(key: str, amounts: Sequence[Amount], title: str = "") -> Column:
+    return Column.amount(key, amounts, title, known_part, total=True)
+
+
+def _with_estimates(key: str, amounts: Sequence[Amount]) -> Iterator[Column]:
+    """Yield a column of totals, and if any of it is our own estimate, a column of that part."""
+    yield _total(key, amounts)
+    if any(each.estimated_cents for each in amounts):
+        parts = [replace(a, firm_cents=0) if a.estimated_cents else Amount() for a in amounts]
+        column = _total(f"{key}_estimate", parts, f"Of {key}, our estimate")
+        tip = "The part that no report of PJM's gives."
+        yield replace(column, tip=tip, audience=Audience.PEOPLE)
+
+
 def warnings(journal: Journal) -> Iterator[str]:
     """What makes the journal less than whole."""
-    fullest_last = sorted(journal.accrued, key=lambda line: len(line.lacks))
-    lacking = {line.resource or "the charges": line.lacks for line in fullest_last if line.lacks}
-    if lacking:
+    incomplete = (line for line in journal.accrued if not line.amount.is_complete)
+    fullest_last = sorted(incomplete, key=lambda line: len(line.amount.note))
+    if lacking := {
+        line.resource or "the charges": line.amount.note.lower() for line in fullest_last
+    }:
         named = "; ".join(f"{name} ({lacks})" for name, lacks in list(lacking.items())[:4])
         more = f"; and {len(lacking) - 4} more" * (len(lacking) > 4)
         yield f"The accrual is incomplete, and books only what is known: {named}{more}."
-    for account in _UNALLOCATED:
+    estimated = -sum(each.estimated_cents for each in journal.reported.values())
+    if estimated and journal.tied.has_bill:
+        yield (
+            f"The true-up books our own estimate of {money_text(estimated)} for the charges that no"
+            " Regulation Summary gives."
+        )
+    for account, reports in _UNALLOCATED.items():
         if cents := journal.balance(account):
-            yield (
-                f"The bills and the reports at hand differ by {money_text(abs(cents))}, which is"
-                f" booked to “{LEDGER_ACCOUNTS[account]}”."
-            )
+            size, lacks = money_text(abs(cents)), journal.unreported[account].note.lower()
+            cause = f"The bills and the reports at hand differ by {size}, which"
+            if lacks:
+                cause = f"As {reports} {lacks}, {size} of the bills cannot be allocated, and"
+            yield f"{cause} is booked to “{LEDGER_ACCOUNTS[account]}”."
 
 
 def notes(journal: Journal) -> Iterator[str]:
@@ -118,6 +147,11 @@ def notes(journal: Journal) -> Iterator[str]:
         yield "This lock is older than the journal, so its accrual is the locked statements alone."
     else:
         yield f"{month} is locked, so the accrual stays as it was then."
+    own = Counter[str]()
+    for line in journal.accrued:
+        own["charges" if line.resource_id is None else "credits"] += line.amount.estimated_cents
+    if parts := [f"{money_text(abs(c))} of {side}" for side, c in own.items() if c]:
+        yield f"The accrual includes our own estimate of {' and '.join(parts)}."
     if journal.entries and not journal.tied.has_bill:
         yield "There is no true-up until the month's bill is imported."
     elif cents := -sum(map(journal.balance, (books.ACCRUED_CREDITS, books.ACCRUED_CHARGES))):
@@ -171,4 +205,9 @@ def _number(journal: Journal, entry: JournalEntry, posting: Posting) -> str | No
 def _memo(journal: Journal, entry: JournalEntry, posting: Posting) -> str:
     what = f"{entry.kind.capitalize()} for {journal.tied.month}"
     about = entry.about.removeprefix(f"bill for {journal.tied.month}").removeprefix(", ")
-    return "; ".join(filter(None, [what, about, posting.remark, "simulated" * journal.simulated]))
+    basis, parts = posting.basis, [what, about, posting.remark]
+    if basis.estimated_cents:
+        parts.append(f"{money_text(abs(basis.estimated_cents))} is our own estimate")
+    if not basis.is_complete:
+        parts.append(f"incomplete, as it {basis.note.lower()}")
+    return "; ".join(filter(None, [*parts, "simulated" * journal.simulated]))

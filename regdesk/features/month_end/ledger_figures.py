@@ -7,9 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from regdesk.core.arrays import first_known, known
+from regdesk.core.arrays import known
 from regdesk.core.clock import Period
 from regdesk.core.money import Amount
 from regdesk.features.data.importing.reissues import recharged, reissued_days
@@ -22,8 +20,9 @@ from regdesk.workspace.imports import Import
 from regdesk.workspace.locks import AccruedLine, Lock
 from regdesk.workspace.statements import Version
 
-CentsByItem = Counter[tuple[int | None, str]]
-"""Cents by resource ID and line item. A charge has no resource."""
+ItemKey = tuple[int | None, str]
+"""A resource's ID and a line item. A charge has no resource."""
+CentsByItem = Counter[ItemKey]
 
 
 @dataclass(frozen=True)
@@ -34,22 +33,14 @@ class Reissue:
 
 def accrued_lines(ws: Workspace, tied: TieOut) -> list[AccruedLine]:
     """What PJM's latest reports say, and our own figures for the time that they do not cover."""
-    stated, lines = stated_credits(ws, tied), []
+    stated, lines = _stated_cents(ws, tied), []
     for settlement, accrual in zip(tied.settlements, tied.accruals, strict=True):
         id = settlement.resource.id
         for item, own in accrual.own_by_item.items():
-            ours = own.known_cents or 0
-            cents, lacks = stated[id, item.name] + ours, _lacks(own + accrual.unlisted)
-            lines.append(AccruedLine(id, accrual.resource, item.name, cents, ours, lacks))
-    hours = tied.charges.charges.hours
-    if tied.charges.charges.has_data or tied.charge:
-        for column, item in enumerate(ACCOUNT_ITEMS):
-            printed = hours.printed.cents[:, column]
-            own = Amount.of(hours.ours.cents[~known(printed), column])
-            ours, lacks = -(own.known_cents or 0), _lacks(own).replace("interval", "hour")
-            cents = ours - int(np.nansum(printed))
-            lines.append(AccruedLine(None, "", item.name, cents, ours, lacks))
-    return [line for line in lines if line.cents or line.lacks]
+            amount = Amount(stated[id, item.name]) + own.as_estimate() + accrual.unlisted
+            lines.append(AccruedLine(id, accrual.resource, item.name, amount))
+    lines += [AccruedLine(None, "", item, a) for (_, item), a in reported_charges(tied).items()]
+    return [line for line in lines if line.amount.cents != 0]
 
 
 def locked_lines(ws: Workspace, month: Period, lock: Lock) -> list[AccruedLine]:
@@ -66,11 +57,24 @@ def locked_lines(ws: Workspace, month: Period, lock: Lock) -> list[AccruedLine]:
         split = _paid(ws, id, (v for report in Report for v in statements.latest_of(then, report)))
         if kept.cents is not None:
             split[id, UNALLOCATED_CREDITS] = kept.cents - split.total()
-        lines += [AccruedLine(id, kept.resource, item, c) for (_, item), c in split.items() if c]
+        lines += [
+            AccruedLine(id, kept.resource, item, Amount(c)) for (_, item), c in split.items() if c
+        ]
     return lines
 
 
-def stated_credits(ws: Workspace, tied: TieOut) -> CentsByItem:
+def reported_credits(ws: Workspace, tied: TieOut) -> dict[ItemKey, Amount]:
+    """What PJM's latest reports pay, and the days that they lack."""
+    stated = _stated_cents(ws, tied)
+    return {
+        (each.id, item.name): Amount(stated[each.id, item.name])
+        + tied.unreported(each.name, item.report)
+        for each in (settlement.resource for settlement in tied.settlements)
+        for item in RESOURCE_ITEMS
+    }
+
+
+def _stated_cents(ws: Workspace, tied: TieOut) -> CentsByItem:
     """The latest statements, less what the bills show that PJM has withdrawn."""
     split = CentsByItem()
     for resource in (each.resource for each in tied.settlements):
@@ -83,13 +87,14 @@ def stated_credits(ws: Workspace, tied: TieOut) -> CentsByItem:
     return split
 
 
-def reported_charges(tied: TieOut) -> CentsByItem:
-    """The Regulation Summary, and our own charges for the hours that it lacks."""
-    hours = tied.charges.charges.hours
-    totals = np.nansum(first_known(hours.printed.cents, hours.ours.cents), axis=0)
-    return CentsByItem(
-        {(None, i.name): -int(c) for i, c in zip(ACCOUNT_ITEMS, totals, strict=True)}
-    )
+def reported_charges(tied: TieOut) -> dict[ItemKey, Amount]:
+    """The Regulation Summary, and our own estimate for the hours that it lacks."""
+    hours, found = tied.charges.charges.hours, dict[ItemKey, Amount]()
+    if tied.charges.charges.has_data or tied.charge:
+        for item, cents in zip(ACCOUNT_ITEMS, hours.printed.cents.T, strict=True):
+            own = hours[~known(cents)].amount(item).as_estimate()
+            found[None, item.name] = -(Amount.of(cents[known(cents)]) + own)
+    return found
 
 
 def credit_reissues(ws: Workspace, tied: TieOut) -> Iterator[Reissue]:
@@ -140,7 +145,3 @@ def _paid(ws: Workspace, resource_id: int, versions: Iterable[Version]) -> Cents
             if item.report is day.report:
                 split[resource_id, item.name] += int(day.paid(item.field).sum())
     return split
-
-
-def _lacks(amount: Amount) -> str:
-    return "" if amount.is_complete else amount.note.lower()

@@ -158,7 +158,7 @@ def lock(ws: Workspace, day: date, note: str = "", progress: Progress = quiet) -
     audited = _audited(ws, month, progress)
     tied = _tied(ws, audited)
     accrual, is_charged = accrued_lines(ws, tied), tied.charges.charges.has_data or tied.charge
-    is_estimated = any(line.own_cents for line in accrual if line.resource_id is not None)
+    is_estimated = any(a.amount.estimated_cents for a in accrual if a.resource_id is not None)
     is_stated = bool(audited.audits) and audited.statement.known_cents is not None
     if not (is_stated or is_charged or is_estimated):
         raise InputError(

@@ -25,6 +25,8 @@ from regdesk.model.statement import Report
 from regdesk.pjm.bill import BillSide
 from regdesk.workspace import Workspace, account, resources, statements
 
+_WHY_MISSING = {Report.CREDITS: QualityFlag.NO_STATEMENT, Report.LOC: QualityFlag.NO_LOC_REPORT}
+
 
 class TieOutVerdict(StrEnum):
     """Of the regulation credit. `TieOut.charge` has the verdict on the charge."""
@@ -125,15 +127,24 @@ class TieOut:
     @property
     def stated(self) -> Amount:
         """The latest statements. It is complete if they are known to be all that PJM pays."""
-        total = Amount(self.stages[-1].cents)
-        for gap in self.gaps:
-            is_loc = gap.report is Report.LOC
-            why = QualityFlag.NO_LOC_REPORT if is_loc else QualityFlag.NO_STATEMENT
-            total += Amount.missing(gap.days, why)
-        for omission, outcome in self.omissions.items():
-            if outcome is OmissionOutcome.OPEN:
-                total += Amount.missing(omission.days, QualityFlag.NOT_IN_REPORT)
-        return total
+        return Amount(self.stages[-1].cents) + self.unreported()
+
+    def unreported(self, resource: str | None = None, report: Report = Report.LOC) -> Amount:
+        """Return the days that the statements lack: all, or those of a resource's report.
+
+        Without the credits report, it is not known whether a LOC report is due.
+        """
+        missing = [(g.resource, g.report, g.days, _WHY_MISSING[g.report]) for g in self.gaps] + [
+            (each.resource.name, each.report, each.days, QualityFlag.NOT_IN_REPORT)
+            for each, outcome in self.omissions.items()
+            if outcome is OmissionOutcome.OPEN
+        ]
+        return Amount.sum(
+            Amount.missing(days, why)
+            for name, lacking, days, why in missing
+            if lacking in (Report.CREDITS, report)
+            and (resource is None or name in (None, resource))
+        )
 
     @property
     def billed(self) -> Amount:

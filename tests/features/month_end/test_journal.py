@@ -1,6 +1,7 @@
 """Each unit is paid $20.00 for capability and $1.00 for mileage on each day that it is stated."""
 
 import csv
+import json
 import random
 from collections import Counter
 from datetime import date
@@ -111,6 +112,41 @@ def test_the_charges_are_booked_and_a_reissued_summary_is_prior_period(ws):
     assert posted(ws, "prior-period", month=JAN)["Capability charge"] == 200
     final = {"Capability charge": -9600, "Mileage charge": -384, "LOC charge": -384, PJM: 10368}
     assert posted(ws, month=JAN) == final
+
+
+def totals(ws):
+    """The first row of the totals, which is the capability credit or charge."""
+    table = journal_report.summary_table(journal(ws, JAN))
+    return {column.key: column.shown(0) for column in table.columns}
+
+
+def test_the_totals_mark_what_is_estimated_or_unknown_and_a_lock_keeps_the_marks(ws):
+    battery(ws)
+    bill(ws, 150000, JAN)
+    before = totals(ws)
+    assert before["accrued"] == before["accrued_estimate"] == "$1,436.00 (incomplete)"
+    assert (before["accrual_lacks"], before["booked"]) == ("Lacks 30 days", "unknown")
+    locking.lock(ws, JAN)
+    assert totals(ws) == before
+    ((stored,),) = ws.rows("SELECT snapshot FROM locks")
+    assert json.loads(stored)["accrual"][0] == {
+        "resource_id": 1,
+        "resource": "Ridge",
+        "item": "capability",
+        "cents": 143600,
+        "own_cents": 143600,
+        "lacks": "lacks 30 days",
+    }
+
+
+def test_a_true_up_without_a_summary_is_our_own_estimate(ws):
+    """744 hours at $400, $16 and $16 are $321,408, which is $592 less than the bill."""
+    account.take(ws, account.totals(first=JAN, days=31), account.load(first=JAN, days=31))
+    bill(ws, 32200000, JAN, item=1340)
+    assert totals(ws)["booked"] == totals(ws)["booked_estimate"] == "-$297,600.00"
+    assert "$297,600.00 is our own estimate" in rows(ws, "true-up", month=JAN)[0]["memo"]
+    estimate, rest = journal_report.warnings(journal(ws, JAN))
+    assert "$321,408.00" in estimate and "$592.00" in rest and "744 hours" in rest
 
 
 def test_no_adjustment_on_a_bill_is_left_out_of_the_books(ws):
