@@ -31,13 +31,17 @@ _Reported = dict[str, dict[str, Any]]
 
 @dataclass
 class _Audited:
+    """All that the digest takes from the workspace, read from one state of it."""
+
+    last_import: int
+    floor_cents: int
+    simulated: bool
     found: list[DailyFinding] = field(default_factory=list)
     reissues: list[DigestEntry] = field(default_factory=list)
     months: list[Period] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     checked: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    last_import: int = 0
     checked_anything: bool = False
 
 
@@ -46,20 +50,13 @@ def daily(ws: Workspace, today: date, progress: Progress = quiet) -> Digest:
     set_up = setup.load(ws)
     before = sources.reported(ws) or {"last_import": _last_import(ws), "findings": {}}
     arrivals = import_folders(ws, set_up.folders, part(progress, 0, 4))
-    months = _months(ws, today, before["last_import"])
-    fleet = resources.all_resources(ws)
-    firsts = [account.first_day(ws), *(findings.first_day(ws, each) for each in fleet)]
-    since = min(filter(None, firsts), default=months[0].first)
-    over = Period(min(since, today - timedelta(days=1)), today - timedelta(days=1))
-    if set_up.can_fetch and (
-        periods := [days for month in months if (days := month.overlap(over))]
-    ):
+    if set_up.can_fetch and (periods := _days_to_fetch(ws, today, before["last_import"])):
+        fleet = resources.all_resources(ws)
         arrivals += fetch(ws, set_up, fleet, periods, part(progress, 1, 4, size=2))
     last_step = part(progress, 3, 4)
-    audited = ws.run(lambda ws: _audit(ws, months, today, before["last_import"], last_step))
+    audited = ws.run(lambda ws: _audit(ws, today, before["last_import"], last_step))
 
-    floor = round(100 * settings.load(ws).min_dollars)
-    new = [each for each in audited.found if _is_new(each, before["findings"], floor)]
+    new = [each for each in audited.found if _is_new(each, before["findings"], audited.floor_cents)]
     digest = Digest(
         *(ws.path.stem, int(time.time()), today.isoformat()),
         new=_ranked([*audited.reissues, *(each.entry for each in new)]),
@@ -67,7 +64,7 @@ def daily(ws: Workspace, today: date, progress: Progress = quiet) -> Digest:
         problems=list(dict.fromkeys([*arrivals.problems, *audited.problems])),
         checked=audited.checked,
         notes=[*_arrival_notes(arrivals), *audited.notes],
-        simulated=settings.is_simulated(ws),
+        simulated=audited.simulated,
     )
     after = {
         "last_import": audited.last_import,
@@ -101,10 +98,19 @@ def _months(ws: Workspace, today: date, after_import: int) -> list[Period]:
     return [month_of(first) for first in sorted(firsts)]
 
 
-def _audit(
-    ws: Workspace, months: Sequence[Period], today: date, after_import: int, progress: Progress
-) -> _Audited:
-    fleet, result = resources.all_resources(ws), _Audited(last_import=_last_import(ws))
+def _days_to_fetch(ws: Workspace, today: date, after_import: int) -> list[Period]:
+    """The past days of the months to audit, from the first for which the account has data."""
+    months, yesterday = _months(ws, today, after_import), today - timedelta(days=1)
+    firsts = [findings.first_day(ws, each) for each in resources.all_resources(ws)]
+    since = min(filter(None, [account.first_day(ws), *firsts]), default=months[0].first)
+    over = Period(min(since, yesterday), yesterday)
+    return [days for month in months if (days := month.overlap(over))]
+
+
+def _audit(ws: Workspace, today: date, after_import: int, progress: Progress) -> _Audited:
+    fleet, months = resources.all_resources(ws), _months(ws, today, after_import)
+    floor_cents = round(100 * settings.load(ws).min_dollars)
+    result = _Audited(_last_import(ws), floor_cents, settings.is_simulated(ws))
     if fleet:
         _audit_credits(ws, fleet, months, today, result, part(progress, 0, 2))
     _audit_account(ws, months, today, result, part(progress, 1, 2))

@@ -7,6 +7,7 @@ import pytest
 from regdesk.features.daily.job import daily
 from regdesk.features.month_end import charge_disputes
 from regdesk.features.month_end.tie_out import tie_out
+from regdesk.workspace import Workspace
 from regdesk.workspace.disputes import Handling
 from tests.support.account import DAY, bill, load, summary, take, totals
 from tests.support.battery import battery, state
@@ -30,6 +31,20 @@ def test_a_charge_that_differs_is_new_once_and_its_reissue_comes_with_its_dollar
     take(ws, summary(version=2))
     corrected = daily(ws, MORNING)
     assert (lines(corrected.new), corrected.open) == ([("reissue", 10000)], [])
+
+
+@pytest.mark.slow
+def test_an_old_month_that_is_imported_during_the_run_is_audited(ws):
+    take(ws, load(first=date(2026, 2, 2)), load(), totals())
+    waiting = [summary(OVERCHARGED)]
+
+    def import_from_elsewhere(share, doing):
+        if waiting and share >= 0.75:
+            with Workspace(ws.path) as other:
+                take(other, waiting.pop())
+
+    state(battery(ws))
+    assert ("incident", 10000) in lines(daily(ws, date(2026, 3, 2), import_from_elsewhere).new)
 
 
 def test_an_unsent_charge_dispute_is_raised_before_its_deadline(ws):
