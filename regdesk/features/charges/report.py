@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from regdesk.core import clock, quality
+from regdesk.core.arrays import known
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.money import INCOMPLETE, Amount, money_text
 from regdesk.core.quality import QualityFlag
@@ -24,6 +25,10 @@ from regdesk.pjm.endings import intervals_text
 ASSUMED = (
     "How PJM shares the credits out among load is assumed, and has not been checked against a"
     " real bill."
+)
+NO_TRADES = (
+    "Where neither your own records nor a Regulation Summary give the bilateral trades, there are"
+    " taken to be none."
 )
 
 
@@ -92,7 +97,14 @@ def assumption_notes(charges: Charges) -> list[str]:
     days = (charges.period.first, charges.period.last)
     used = (chosen_method(charges.settings) or rules.value("charge_method", day) for day in days)
     names = " and ".join(dict.fromkeys(formula.name for formula in used))
-    return [*[SIMULATED] * charges.simulated, ASSUMED, f"{INTERPRETATIONS}charge_method {names}"]
+    own, printed = charges.hours.own_determinants, charges.hours.printed_determinants
+    untraded = (
+        known(charges.hours.determinants.load_mwh)
+        & np.isnan(own.sold_mw)
+        & np.isnan(printed.sold_mw)
+    )
+    notes = [*[SIMULATED] * charges.simulated, ASSUMED, *[NO_TRADES] * bool(untraded.any())]
+    return [*notes, f"{INTERPRETATIONS}charge_method {names}"]
 
 
 def total_text(charges: Charges) -> str:

@@ -275,6 +275,13 @@ def test_a_dispute_is_unknown_once_only_the_summary_gives_its_input(ws, run, tmp
     assert (case.amount.status, case.dispute.handling.status) == ("unknown", "open")
 
 
+def test_it_is_said_when_nothing_gives_the_trades(ws):
+    take(ws, totals(), load())
+    assert report.NO_TRADES in report.assumption_notes(charges(ws))
+    take(ws, summary())
+    assert report.NO_TRADES not in report.assumption_notes(charges(ws))
+
+
 def test_a_check_of_no_hour_is_no_pass(ws):
     take(ws, load(), summary())
     reviewed = review_account(ws, PERIOD)
