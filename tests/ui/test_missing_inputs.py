@@ -3,21 +3,30 @@
 A generator is pool-scheduled from the last hour of January to 01:00 on 2 February, and is idle for
 the rest of the month. Each of February's 300 intervals earns $20.00, $1.00 and a LOC credit of
 $4.00. "In part" takes the input away for 2 February alone.
+
+The first test takes each of the generator's inputs from the audit, the month end and the window.
+The others try each remaining command without the inputs that it uses, the account's among them.
 """
 
 import json
 import re
 import warnings
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from itertools import product
+from unittest.mock import ANY
 
 import numpy as np
 import pytest
 
 from regdesk import api
-from regdesk.core.clock import Period
-from regdesk.features.month_end import locking
+from regdesk.core.clock import Period, day_of
+from regdesk.core.errors import InputError
+from regdesk.features.daily.job import daily
+from regdesk.features.month_end import journal_report, locking
+from regdesk.features.month_end.co_owner import co_owner_statement, item_table
+from regdesk.features.month_end.journal import journal
+from regdesk.model.account import MARKET_TOTALS, SummaryHour, Trade
 from regdesk.model.records import BillLine, Quantity
 from regdesk.model.statement import Report
 from regdesk.workspace import Workspace, imports
@@ -37,9 +46,20 @@ KINDS = ["prices", "mileage", "LMPs", "telemetry", "assignments", "statement", "
 KINDS += [*UNSET, "statement+prices", "statement+assignments"]
 AWAITING_A_REPORT = {"overview tile 3", "tie-out.accrual.0.None.computed"}
 """Not yet billed, and Computed. Money rightly moves into them when a report is taken away."""
+NO_DOLLARS = {"known": None, "estimated": None}
 MARK = re.compile(
     r"unknown|incomplete|estimated|lacks|not (fully )?checked|none|PJM's inputs", re.I
 )
+
+
+def noting(ws, plant, held):
+    """Return a function that files the imports since its last call under a kind and the day."""
+
+    def note(kind):
+        seen = {id for ids in held.values() for id in ids}
+        held.setdefault((kind, plant.day), set()).update({e.id for e in imports.history(ws)} - seen)
+
+    return note
 
 
 @pytest.fixture
@@ -48,11 +68,7 @@ def whole(tmp_path):
     path, held = tmp_path / "whole.regdesk", {}
     with Workspace(path, create=True) as ws:
         plant = Scenario(ws, historic_mileage=None, **SETTINGS)
-
-        def note(kind):
-            seen = {id for ids in held.values() for id in ids}
-            held[kind, plant.day] = {each.id for each in imports.history(ws)} - seen
-
+        note = noting(ws, plant, held)
         note("resource")
         plant.assign(MONTH.start + 2 * 86400, MONTH.end + 86400)
         note("idle days")
@@ -110,8 +126,8 @@ def in_json(document, name):
             yield from in_json(each, f"{name}.{each.get('figure', number)}.{each.get('day')}")
     elif isinstance(document, dict):
         for key, how in document.get("completeness", {}).items():
-            yield f"{name}.{key}", (document[key], how["status"] != "firm")
-        for key in ("resources", "accrual"):
+            yield f"{name}.{key}", (document[key], how["status"] != "firm" and how | NO_DOLLARS)
+        for key in ("resources", "accrual", "sizes", "committed", "actual"):
             yield from in_json(document.get(key), f"{name}.{key}")
 
 
@@ -205,3 +221,147 @@ def test_every_total_is_unchanged_or_marked(whole, run, open_window):
     assert {case for case, _ in silent} <= {
         f"{kind} {in_part}" for kind, in_part in product(("statement", "LOC report"), (False, True))
     }
+
+
+@pytest.fixture
+def with_load(whole):
+    """Unlocked, and with 1,000 MWh of load in each hour of 1 and 2 February.
+
+    That owes 8 MWh at $54, of which 2 MWh are bought at $30: $324 an hour. The Summary charges $100
+    too much in the first hour of each day.
+    """
+    path, held = whole
+    posted = dict(zip(MARKET_TOTALS, (100000, 300, 500, 500, 40000, 1600, 1000), strict=True))
+    with Workspace(path) as ws:
+        locking.unlock(ws, FIRST)
+        plant = Scenario(ws, historic_mileage=None, **SETTINGS)
+        note = noting(ws, plant, held)
+
+        def print_summary(load, mwh, too_much):
+            for start in range(plant.period.start, plant.period.end, 3600):
+                figures = {"load_mwh": load, "sold_mw": 0, "bought_mw": load / 500}
+                figures |= {"mileage_charge": 2 * mwh, "loc_charge": 2 * mwh}
+                figures["capability_charge"] = 50 * mwh + too_much * (start == plant.period.start)
+                yield SummaryHour("A", day_of(start), start, 1, None, figures)
+
+        plant.day = date(2026, 2, 3)
+        plant.period = Period(plant.day, MONTH.last)
+        plant.market(Quantity.LOAD, 0, seconds=3600)
+        plant.add(*print_summary(0, 0, 0))
+        note("idle days")
+        for plant.day in (FIRST, SECOND):
+            plant.period = Period(plant.day, plant.day)
+            plant.market(Quantity.LOAD, 1000, seconds=3600)
+            note("load")
+            plant.add(Trade(plant.period.start, plant.period.end, "Elm", 0, 2, 30))
+            note("trades")
+            for name, value in posted.items():
+                plant.market(Quantity.MARKET_TOTAL, value, name, seconds=3600)
+            note("market totals")
+            plant.add(*print_summary(1000, 6, 100))
+            note("Summary")
+        plant.add(
+            BillLine("A", FIRST, "1", "credits", 2340, "", 740000),
+            BillLine("A", FIRST, "1", "charges", 1340, "", 48 * 32400 + 20000),
+        )
+        note("bill")
+    return whole
+
+
+def silently_changed(whole, read, inputs):
+    """Return the totals with every input, and by case, those that change and gain no mark."""
+    baseline, silent = dict(read(whole[0])), {}
+    for kinds, in_part in product(inputs, (False, True)):
+        with without(whole, kinds.split("+"), in_part):
+            found = dict(read(whole[0]))
+        assert found != baseline, (kinds, in_part)
+        for name in found.keys() & baseline.keys():
+            (value, mark), (old_value, old_mark) = found[name], baseline[name]
+            if value != old_value and (not mark or mark == old_mark):
+                silent.setdefault((kinds, in_part), set()).add(name)
+    return {name: value for name, (value, _) in baseline.items()}, silent
+
+
+def printed_by(run, command, *options):
+    """Return a function that reads a command's totals. One that is refused gives none."""
+
+    def read(path):
+        arguments = [command, path, "--month", "2026-02", "--format", "json", *options]
+        result = run(*arguments, status=ANY)
+        assert result.exit_code in (0, 2)
+        return in_json(json.loads(result.stdout or "{}"), command)
+
+    return read
+
+
+def test_the_charges(with_load, run):
+    """Nothing shows that a trade is missing, unless the Summary has it and we have none at all."""
+    inputs = ["load", "trades", "market totals", "Summary", "load+Summary", "statement+assignments"]
+    position = printed_by(run, "charges", "--show", "position")
+    baseline, silent = silently_changed(with_load, position, inputs)
+    assert baseline["charges.6.None.expected"] == 7500 - 48 * 324
+    assert list(silent) == [("trades", True)]
+    differences = printed_by(run, "charges", "--show", "audit")
+    baseline, silent = silently_changed(with_load, differences, inputs[:4])
+    assert (list(baseline.values()), silent) == ([100, 100], {})
+
+
+def test_the_journal(with_load):
+    """What the bill pays for a missing report rightly moves to what is not allocated."""
+
+    def read(path):
+        with Workspace(path) as ws:
+            rows = journal_report.summary_table(journal(ws, FIRST)).records()
+        return in_json([r | {"figure": r["line_item"]} for r in rows if r["accrued"] != 0], "")
+
+    inputs = ["Summary", "load+Summary", "statement", "LOC report", "statement+prices"]
+    baseline, silent = silently_changed(with_load, read, inputs)
+    assert baseline[".Capability credit.None.booked"] == 300 * 20
+    assert (baseline[".Capability charge.None.accrued"], silent) == (-48 * 300 - 200, {})
+
+
+def test_the_daily_digest(with_load):
+    def read(path):
+        with Workspace(path) as ws:
+            lines = daily(ws, date(2026, 3, 20)).checked
+        for line in (each for each in lines if each.startswith("February")):
+            marks = MARK.findall(line) + re.findall(r"no statement|No hour|\d+ of 672", line)
+            yield line.partition(":")[0], (re.findall(r"\$[\d,.]+\d", line), marks)
+
+    baseline, silent = silently_changed(with_load, read, ["market totals", "statement"])
+    assert (baseline["February 2026, charges"], silent) == (["$200.00", "$15,752.00"], {})
+
+
+def test_revenue_and_the_what_ifs(whole, run):
+    inputs = ["prices", "telemetry", "statement", "LOC report"]
+    baseline, silent = silently_changed(whole, printed_by(run, "revenue"), inputs)
+    assert (baseline["revenue.0.None.billed"], silent) == (7500, {})
+
+    backtest = printed_by(run, "backtest", "--price", 0, "--mw", 10, "--score", 1, "--cost", 0)
+    baseline, silent = silently_changed(whole, backtest, ["prices", "mileage", "LMPs"])
+    assert (baseline["backtest.actual.settled"], silent) == (7500, {})
+
+    battery = ("--mw", 10, "--mwh", 10, "--efficiency", 90, "--sizes", 2)
+    sizing = printed_by(run, "size-battery", *battery)
+    _, silent = silently_changed(whole, sizing, ["prices", "mileage", "LMPs", "telemetry"])
+    assert list(silent) == [("telemetry", True)]  # It covers only the hours that have a signal.
+
+
+def test_the_co_owners_statement(ws):
+    """Half of a plant is paid $21 and a LOC credit of $4 on each of two days."""
+    plant, held = Scenario(ws, FIRST, ownership_share=0.5), {}
+    note = noting(ws, plant, held)
+    note("resource")
+    for plant.day in (FIRST, SECOND):
+        plant.statement({"10:00": RIGHT | {"share": 0.5, "pool_mw": 10, "self_mw": 0}})
+        note("statement")
+        plant.statement({"10:00": {"loc_credit": 4}}, Report.LOC)
+        note("LOC report")
+
+    def read(_):
+        with suppress(InputError):
+            shared = co_owner_statement(ws, plant.resource, Period(FIRST, SECOND))
+            yield from in_json(item_table(shared, with_total=True).records(), "")
+
+    baseline, silent = silently_changed((ws.path, held), read, ["statement", "LOC report"])
+    assert (baseline[".3.None.whole"], silent) == (100, {})
