@@ -23,7 +23,7 @@ _LAST_DAY = clock.day_start(clock.LAST_DAY) // clock.DAY
 _TELEMETRY_STRIDE = 20
 """Readings lie so close that a few of them show the order of day and month."""
 _STATED_ZONE = re.compile(
-    r"(?:time ?zone|\btz\b|time(?:stamp)?s? (?:are )?in"
+    r"(?:time ?zone|\btz ?[:=]|time(?:stamp)?s? (?:are )?in"
     r"|time(?:stamp)?s(?: are)?(?=\W{1,4}(?:UTC|GMT|[ECMP][SDP]T)\b))\W{0,4}(\w.*)",
     re.IGNORECASE,
 )

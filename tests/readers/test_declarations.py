@@ -23,6 +23,7 @@ def export(title="", header="time,output_mw", after_time="", last="", day=20):
         (export("# tz: GMT"), 10),
         (export("Plant export, all times UTC"), 10),
         (export("Saved at this time UTC: noon"), 15),
+        (export("TZ Holdings"), 15),
         (export(header="Timestamp (Z),output_mw"), 10),
         (export(header="time,output_mw,Time Zone", last=",Z"), 10),
         (export(header="time,output_mw,GMT Offset", last=",00:00"), 10),
@@ -45,6 +46,11 @@ def test_a_titles_unit_is_a_question_unless_the_column_has_its_own(read):
     assert scales(read(bare, columns=(ColumnMapping("output", unit="MW"),))) == [1]
     assert "output_mw=kW" in read(export("UOM: kW")).summary.warnings[0]
     assert scales(read(export("Unit: W", "time,output"))) == [1]  # a unit that is called W
+
+
+def test_a_title_in_kwh_agrees_with_a_load_in_kwh(read):
+    load = read("Units: kWh\nstart,end,load_kwh\n2026-01-20 10:00,2026-01-20 11:00,2500")
+    assert (load.batch.records[0].values.tolist(), load.summary.warnings) == ([2.5], ())
 
 
 def test_a_tag_in_kw_of_alternating_current_is_in_kw(read):

@@ -305,10 +305,11 @@ def each_of(**extras):
 @each_of(
     wide="Quality=G; Status=Running|RUNNING; Site=Bad Creek; Badge=1; Region=W; Inverters=10>9; "
     "Comments=>bad weather; Log=>Error in the log was fixed; Shift=Day|Night; Crew=A|B|C; "
-    "Crew=Crew A|Crew B; Build=v4.0.11|v4.0.12; Region=Central; Type=CT; Alarm=No; Error=No",
+    "Crew=Crew A|Crew B; Build=v4.0.11|v4.0.12; Region=Central; Type=CT; Alarm=No; Error=No; "
+    "Pack Health=97>96; Meter Error=0.00>0.01; Log=>no bad data today",
     tall="Region=W; Who=J. Smith|M. Kim; File=jan_a.csv|jan_b.csv",
     assignments="Trader=JS|MK; Trader ID=JS|MK|JS|MK; Ticket=TK-4100|TK-4101; Status=Final; "
-    "IsHoliday=0>1; TOU=Peak|Shoulder",
+    "IsHoliday=0>1; TOU=Peak|Shoulder; Sync=Yes; Mode=Synchronized",
     prices="TOU=Off-Peak>On-Peak; Ambient=-1|0|1; Operator Name=Lee|Patel; Comments=>bad",
     statement="Status=OK>Error; Status=Preliminary|Final",
 )

@@ -267,8 +267,8 @@ def _plainly_harmless(table: SourceTable, name: str) -> str | None:
     cells = table.words_in(name)
     if sum(map(looks_like_time, list(cells)[:10])) > min(len(cells), 10) / 2:
         return "it holds other times"
-    if vocabulary.is_about_quality(name) and _has_a_usual_value(table, name):
-        return None  # as the share of good readings has, which is mostly 100.00
+    if vocabulary.is_about_quality(name) and _is_mostly_full(table, name):
+        return None
     fractions = sum(bool(_FRACTION.fullmatch(cell)) for cell in cells)
     whole = sum(cell.lstrip("-").isdigit() for cell in cells)
     unique = whole > max(_MOST_CODES, len(table.preview) / 2)
@@ -276,9 +276,10 @@ def _plainly_harmless(table: SourceTable, name: str) -> str | None:
     return "it holds other figures" if fractions > len(cells) / 4 or unique or in_a_unit else None
 
 
-def _has_a_usual_value(table: SourceTable, name: str) -> bool:
-    codes = table.sample(name).labels(name)[0]
-    return bool(np.bincount(codes, minlength=1).max() >= len(codes) / 2)
+def _is_mostly_full(table: SourceTable, name: str) -> bool:
+    """Whether it is mostly 1.00 or 100.00, as a share of good readings is."""
+    shares = table.sample(name).numbers(name)
+    return bool(np.isin(shares, (1, 100)).sum() > len(shares) / 2)
 
 
 def _subject(table: SourceTable, mapping: Mapping, name: str) -> str | None:

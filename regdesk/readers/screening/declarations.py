@@ -77,11 +77,11 @@ class Declarations(Asker):
                 continue
             said = f"{place} says {min(cells)}, but {quoted(differing[0].name)}"
             remedy = f"If it is in {unit}, import the file with {_unit_options(differing, unit)}."
-            if found and cells == {found[1]} and differing[0].unit is None:
+            if found and cells == {found[1]} and self._unit_of(differing[0]) is None:
                 cause = f"{said} has no unit of its own, so choose one."
                 remedy += f" Otherwise give {_unit_options(differing, 'MW')}."
                 raise Ambiguous("columns", cause, remedy, file=self.table.name)
-            self.notes.warn(f"{said} was read in {differing[0].unit or 'MW'}. {remedy}")
+            self.notes.warn(f"{said} was read in another unit. {remedy}")
 
     def _units(self, column: ColumnProfile) -> str:
         """A unit of power in a column of its own must be the one that the figures are read in."""
@@ -110,8 +110,11 @@ class Declarations(Asker):
             for each in self.mapping.columns
             if each.field.endswith(_OF_POWER)
             and name_key(tag or each.name) == name_key(each.name)
-            and unit in set(_POWER) - {each.unit or "MW"}
+            and unit in set(_POWER) - {self._unit_of(each) or "MW"}
         ]
+
+    def _unit_of(self, column: ColumnMapping) -> str | None:
+        return column.unit or self._power_unit(self.table.unit(column.name) or "")
 
     def _gives_power_unit(self, column: ColumnProfile) -> bool:
         """The rows of other tags may be in units that are not known."""

@@ -13,6 +13,7 @@ from regdesk.readers.screening import vocabulary
 from regdesk.readers.screening.declarations import Declarations
 from regdesk.readers.screening.profile import MOST_CODES, ColumnProfile, RowsOfValue
 from regdesk.readers.screening.questions import Asker, listed, option
+from regdesk.readers.table import Rows
 from regdesk.readers.table.stamps import NONE
 from regdesk.readers.telemetry.channels import channel_columns, is_plant_tag, suggested
 
@@ -167,7 +168,7 @@ class Judge(Asker):
         return not self._among_plant_tags() and (
             set(values) <= {"-1", "0", "1"}
             or vocabulary.tells_a_state(column.name, [])
-            or (has_usual and vocabulary.is_about_quality(column.name))
+            or (has_usual and _grades_quality(column))
         )
 
     def _may_be_a_code(self, column: ColumnProfile) -> bool:
@@ -176,7 +177,7 @@ class Judge(Asker):
             return False
         if column.usual_share < 0.5 or len(column.values) < 2:
             return False
-        if vocabulary.is_about_quality(column.name):
+        if _grades_quality(column):
             return True
         is_named = suggested(column.name) or vocabulary.is_for_own_use(column.name)
         return "0" in column.values and not is_named and not self._among_plant_tags()
@@ -189,6 +190,15 @@ class Judge(Asker):
 
 def _only_direction(column: ColumnProfile) -> bool:
     return column.tells_direction and not column.settles_clashes
+
+
+def _grades_quality(column: ColumnProfile) -> bool:
+    """Whether its numbers are named for quality, and jump. A battery's health only creeps."""
+    if not vocabulary.is_about_quality(column.name):
+        return False
+    firsts = Rows.join([column.tallies[value].first for value in column.values])
+    sizes = np.abs(np.nan_to_num(firsts.numbers(column.name, percent_as_written=True)))
+    return bool(sizes.max() >= max(2 * sizes.min(), 1))
 
 
 def _is_free_text(column: ColumnProfile) -> bool:

@@ -20,10 +20,12 @@ _DATA = r"data|values?|readings?|input|quality|meter|sensor|device|comms?|signal
 _ABOUT_DATA = _words(
     rf"{_DATA}|comm\w*|calc\w*|config\w*|last|known|usable|non specific|is|was|do|for|by|pjm|\d+"
 )
-_DOUBTED_DATA = _words(rf"({_DOUBT}) ({_DATA})|({_DATA})( is| was| are| were)? ({_DOUBT}|lost)")
-_OF_QUALITY = _words(r"good|valid\w*|(?<!state of )health\w*|confiden\w*|qual\w*|dq")
+_DOUBTED_DATA = _words(
+    rf"(?<!no )({_DOUBT}) ({_DATA})|({_DATA})( is| was| are| were)? ({_DOUBT}|lost)"
+)
+_OF_QUALITY = _words(r"good|valid\w*|health\w*|confiden\w*|qual\w*|dq")
 _OTHER_SERVICE = re.compile(
-    r"((non )?(sync\w*|spin\w*) |primary |secondary |30 min\w* )?reserves?|n?sr(mcp)?|spin|sync\w*"
+    r"((non )?(sync\w*|spin\w*) |primary |secondary |30 min\w* )?reserves?|n?sr(mcp)?|spin|synch?"
 )
 _NOT_ACTUAL = re.compile(r"day ?ahead( \w+)?|dam?|forecast\w*")
 _OF_REGULATION = (FileKind.PRICES, FileKind.ASSIGNMENTS, FileKind.OFFERS, FileKind.TRADES)
@@ -70,9 +72,11 @@ def doubts_data(note: str) -> bool:
 def in_words(heading: str, value: str) -> str:
     """What a cell says. A yes or a no speaks through its heading, as `not Cleared` does."""
     answer = FLAGS.get(aliases.key(value))
-    if answer is None or (answer and value.isdigit()):  # A 1 may count errors.
-        return value
-    return heading if answer else f"not {aliases.words(heading).removeprefix('is ')}"
+    about = aliases.words(heading).removeprefix("is ")
+    if answer is False:
+        return f"not {about}"
+    # A 1 may count errors.
+    return about if answer and not value.isdigit() and _words(_DOUBT).search(about) else value
 
 
 def undoes_a_trade(value: str) -> bool:
