@@ -106,7 +106,7 @@ def _with_estimates(key: str, amounts: Sequence[Amount]) -> Iterator[Column]:
     """Yield a column of totals, and if any of it is our own estimate, a column of that part."""
     yield _total(key, amounts)
     if any(each.estimated_cents for each in amounts):
-        parts = [replace(a, firm_cents=0) if a.estimated_cents else Amount() for a in amounts]
+        parts = [replace(each, firm_cents=0) for each in amounts]
         column = _total(f"{key}_estimate", parts, f"Of {key}, our estimate")
         tip = "The part that no report of PJM's gives."
         yield replace(column, tip=tip, audience=Audience.PEOPLE)
