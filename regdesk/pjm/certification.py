@@ -17,7 +17,11 @@ from regdesk.pjm import rules
 
 
 def result_due(test_day: date) -> date:
-    """Return the last day to send PJM a result. PJM closes on more days, so this errs early."""
+    """Return the last day to send PJM a result. PJM closes on more days, so this errs early.
+
+    Reference: PJM, Package Summary, July 2023, section E, allows ten business days. Which days
+    those are is assumed.
+    """
     return business_days_after(test_day, rules.value("test_result_business_days", test_day))
 
 

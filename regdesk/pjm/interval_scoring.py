@@ -99,7 +99,13 @@ def judge(
 
 
 def final_score(measured: Floats, stand_in: Floats, historic: Floats) -> Floats:
-    """Return the measured score, with the historic score for its share of the period."""
+    """Return the score [0..1], with the historic score for its share of the period.
+
+        score = (1 - stand-in share) x measured score + stand-in share x historic score
+
+    Reference: the unscored start is in PJM Manual 12, Revision 57, section 4.4.8, as third parties
+    report it. The weighting by time is assumed.
+    """
     blend = (1 - stand_in) * measured + stand_in * historic
     return np.where(stand_in == 0, measured, np.where(stand_in == 1, historic, blend))
 

@@ -34,7 +34,10 @@ def as_pjm_sees(response: Floats, link_delay_s: int) -> Floats:
 
 
 def ramp_limited(dispatch: Floats, ramp_mw_per_min: float) -> Floats:
-    """Return a basepoint [MW] that follows 2 s dispatch readings no faster than the ramp rate."""
+    """Return a basepoint [MW] that follows 2 s dispatch readings no faster than the ramp rate.
+
+    Reference: assumed; PJM's Manual 12 was not available.
+    """
     step = ramp_mw_per_min * READING / 60
 
     def toward(last: float, target: float) -> float:
@@ -61,7 +64,11 @@ class Samples(Columns):
 
 
 def product_half(values: Floats, product: Product) -> Floats:
-    """RegUp follows what is above zero, RegDn what is below, and the single product all of it."""
+    """RegUp follows what is above zero, RegDn what is below, and the single product all of it.
+
+    Reference: PJM, Package Summary, July 2023, section A2. Clipping the response in the same way is
+    assumed.
+    """
     if product == Product.BOTH:
         return values
     return np.maximum(values, 0) if product == Product.UP else np.minimum(values, 0)
@@ -121,5 +128,9 @@ def errors(samples: Samples, latency: str, per_period: int) -> Floats:
 
 
 def mean_signal(samples: Samples, per_block: int) -> Floats:
-    """Return M [MW] for each sample: the mean of |signal| over its block's assigned samples."""
+    """Return M [MW] for each sample: the mean of |signal| over its block's assigned samples.
+
+    Reference: PJM, Package Summary, July 2023, section E, which takes the hour. Third parties
+    report 5 and 30 minutes. Counting only the assigned samples is assumed.
+    """
     return np.repeat(block_mean(np.abs(samples.signal), per_block), per_block)

@@ -87,7 +87,11 @@ def prices_of(offers: Ranked, cleared: Bools) -> Prices:
 
 
 def clear(offers: Ranked, requirement_mw: float, eligible: Bools) -> Cleared:
-    """Take effective MW in rank order up to the requirement. Partial clearing is assumed."""
+    """Take offers in rank order, until their effective MW meet the requirement [MW].
+
+    Reference: PJM, Benefits Factor and the "Effective" MW, 2015. That the marginal offer clears in
+    part, that ties go by position and that a shortage clears all are assumed.
+    """
     order = cheapest_first(offers.rank_price, eligible & (offers.effective_mw > 0))
     effective = offers.effective_mw[order]
     wanted = requirement_mw - (np.cumsum(effective) - effective)

@@ -63,6 +63,11 @@ def first_day() -> date:
 
 
 def season_of(day: date) -> str:
+    """Return the day's season.
+
+    Reference: PJM, Package Summary, July 2023, section B. That September 15 is summer and February
+    29 is winter is assumed.
+    """
     starts = rules.value("requirement_seasons", max(day, first_day()))
     by_start = sorted(SEASONS, key=lambda season: starts[season])
     begun = [season for season in by_start if starts[season] <= [day.month, day.day]]
@@ -107,7 +112,11 @@ def step_down_limited(profile: Sequence[float], most_fall: float) -> list[float]
 
 
 def season_hours(season: str, day: date, adjustments: Sequence[Adjustment] = ()) -> list[Hour]:
-    """Return a season's 24 hours as of `day`. Each adjustment builds on the one before."""
+    """Return a season's 24 hourly requirements [MW] as of `day`, after its yearly adjustments.
+
+    Reference: PJM, Package Summary, July 2023, section B. That each adjustment builds on the one
+    before, and the floor at 0 MW, are assumed.
+    """
     if day < first_day():
         raise InputError(
             f"regdesk has no requirement table for days before {first_day()}.",

@@ -15,12 +15,21 @@ BURNS_FUEL = (
 
 
 def has_heat_rate(kind: ResourceKind, given: set[str]) -> bool:
-    """Return whether there is a heat-rate cost. Hydro and demand have one if they give a rate."""
+    """Return whether there is a heat-rate cost. Hydro and demand have one if they give a rate.
+
+    Reference: PJM Manual 15, Revision 47, sections 2.8 and 11.8, gives batteries and flywheels
+    none. The treatment of hydro and demand is assumed.
+    """
     says_so = not given.isdisjoint(("heat_rate_eco_max", "heat_rate_reg_min"))
     return kind in BURNS_FUEL or (kind not in STORES_ENERGY and says_so)
 
 
 def may_include_vom(day: date, regulation_only: bool) -> bool:
+    """Return whether the offer may include variable operating and maintenance cost (VOM).
+
+    Reference: PJM Manual 15, Revision 47, sections 2.8 and 11.8. That every unit could before
+    October 2025 is assumed.
+    """
     return regulation_only or rules.value("vom_allowed", day) == "every unit"
 
 
@@ -71,6 +80,9 @@ def mileage_cap(non_steady_state: float, vom: float, losses: float, mileage: flo
 
 
 def rounded_down(price: float, day: date) -> float:
-    """Return a price as it is entered, never above its cap. The 1e-9 keeps 0.29 from being 0.28."""
+    """Return a price as it is entered, never above its cap. The 1e-9 keeps 0.29 from being 0.28.
+
+    Reference: assumed, as is the number of decimals.
+    """
     scale = 10.0 ** rules.value("offer_decimals", day)
     return price if math.isnan(price) else float(math.floor(price * scale + 1e-9) / scale)

@@ -17,6 +17,10 @@ def loc_per_mw(
     """Return LOC [$/MW per hour] at each LMP. `method` is the `loc_method` setting.
 
     It is unknown without a curve, limits or room to regulate, and for hydro, which has no curve.
+
+    Reference: PJM, Regulation Lost Opportunity Cost, 2015, says that clearing uses a forecast LMP.
+    The set point is from PJM, Package Summary, July 2023, appendix. Leaving out the ramp limit is
+    assumed, and so is leaving out the shoulders, which PJM estimated in clearing in 2015.
     """
     prices = np.atleast_1d(np.asarray(lmp, dtype=np.float64))
     if not parameters.sells_energy:
@@ -41,6 +45,9 @@ def loc_per_mw(
 
 
 def displaced_loc_per_mw(lmp: float, marginal_cost: Floats, day: date) -> Floats:
-    """Return LOC [$/MW per hour] of a unit with a flat curve that is moved by its whole offer."""
+    """Return LOC [$/MW per hour] of a unit with a flat curve that is moved by its whole offer.
+
+    Reference: assumed. It is the day's LOC formula for a gap of 1 MW, with prices in $/MWh.
+    """
     price_gap = np.abs(lmp - marginal_cost)
     return np.asarray(rules.value("loc_method", day)(1.0, price_gap, price_gap))

@@ -49,9 +49,13 @@ class LossHours(Columns):
 def loss_hours(
     start: int, accepted_mw: Floats, output_mw: Floats, lmp: Floats, least_data: float
 ) -> LossHours:
-    """Return the accepted hours, from 2 s values. Output is positive when discharging.
+    """Return the accepted hours, from 2 s values of MW and of the LMP [$/MWh].
 
-    Net energy is a small difference of large flows, so an hour needs `least_data` of its readings.
+    Output is positive when discharging. Net energy is a small difference of large flows, so an hour
+    needs the share `least_data` of its readings.
+
+    Reference: PJM Manual 15, Revision 47, sections 2.8 and 11.8. The least share of readings is
+    assumed.
     """
     accepted, output, price = (a.reshape(-1, _PER_HOUR) for a in (accepted_mw, output_mw, lmp))
     regulating = accepted > 0
