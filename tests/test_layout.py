@@ -27,11 +27,17 @@ def test_no_test_imports_another():
     assert [each for each in imported if ".test_" in each and ": tests" in each] == []
 
 
-def test_no_two_public_classes_share_a_name():
-    names = Counter(
-        node.name
-        for _, tree in trees("regdesk")
-        for node in tree.body
-        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
-    )
+def public_types(tree):
+    """The names of a module's classes and type aliases, both of which are in CapWords."""
+    for node in tree.body:
+        match node:
+            case ast.Assign(value=ast.Call(func=ast.Name("TypeVar"))):
+                pass
+            case ast.ClassDef(name) | ast.Assign([ast.Name(name)]) | ast.AnnAssign(ast.Name(name)):
+                if name[0].isupper() and not name.isupper():
+                    yield name
+
+
+def test_no_two_public_classes_or_type_aliases_share_a_name():
+    names = Counter(name for _, tree in trees("regdesk") for name in public_types(tree))
     assert [name for name, count in names.items() if count > 1] == []
