@@ -107,7 +107,8 @@ def command(
         findings: tuple[TelemetryFinding, ...] = ()
         if import_ids := [each.import_id for each in summaries if "telemetry" in each.kinds]:
             with Workspace(ws) as opened:
-                findings = check_imports(opened, import_ids, progress=progress).findings
+                checked = opened.run(lambda ws: check_imports(ws, import_ids, progress=progress))
+            findings = checked.findings
     if output_format == "table":
         click.echo("\n".join(map(str, [*summaries, *findings])))
         return
