@@ -247,7 +247,7 @@ class QualityFlag(IntFlag):
     NO_NODE = _Unknown(
         "loc",
         "The resource's pricing node is not known, so it has no LMP.",
-        "Give it a pnode_id, as in Data Miner's LMP feeds.",
+        "Give it the setting pnode_id, as in Data Miner's LMP feeds.",
         Place.RESOURCE,
         lacks=MissingInput(InputKind.LMP, "Pricing node", "NODE"),
     ).declare()
@@ -257,7 +257,7 @@ class QualityFlag(IntFlag):
     NO_CURVE = _Unknown(
         "loc",
         "The energy offer curve is missing.",
-        "Give the resource the curve of its energy offer, or mark it regulation_only.",
+        "Give the resource the curve of its energy offer, or turn on its setting regulation_only.",
         Place.RESOURCE,
         lacks=MissingInput(InputKind.SETTINGS, "Energy schedule", "CURVE"),
     ).declare()
@@ -412,6 +412,12 @@ class QualityFlag(IntFlag):
         "mileage_ratio",
         "There is no signal, so the mileage ratio that PJM posted for the hour stands in.",
         _TELEMETRY,
+    ).declare()
+    UNPRINTED_CREDIT = _Unknown(
+        "total",
+        "The report was imported without a column for one of the day's credits.",
+        "Undo that import on the Data page, then import the report with that column mapped.",
+        unchecked="Arithmetic",
     ).declare()
 
     @property

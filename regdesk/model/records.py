@@ -137,21 +137,25 @@ class ReportDay:
     values: dict[str, Floats]
     """Columns as printed, named as in `STATEMENT_FIELDS`, else by their header.
 
-    The credits, in dollars, are always there and known. Any other may be absent or unknown.
+    A credit, in dollars, is known wherever it is printed. Any other column may be unknown.
     """
     decimals: dict[str, NDArray[np.int8]]
     """For each of `values`, the digits printed after the point."""
     headed: tuple[date, date] | None = None
     """The start and end dates above the report's rows. Only a file that was just read has them."""
+    unprinted: tuple[str, ...] = ()
+    """The fields of the credits that PJM paid on its day, and for which it has no column."""
 
     @property
     def cents(self) -> Floats:
-        """What each row pays."""
-        return np.asarray(sum(map(self.paid, paying_fields(self.report))))
+        """What each row pays in the columns that it has."""
+        printed = (field for field in paying_fields(self.report) if field not in self.unprinted)
+        return np.asarray(sum(map(self.paid, printed)))
 
     def paid(self, field: str) -> Floats:
-        """The cents of one line item. A report from before PJM printed that item pays none."""
-        return to_cents(self.values.get(field, np.zeros(len(self.start))))
+        """The cents of one line item: unknown if it is `unprinted`, and 0 before PJM paid it."""
+        absent = np.full(len(self.start), np.nan if field in self.unprinted else 0.0)
+        return to_cents(self.values.get(field, absent))
 
 
 @dataclass(frozen=True)

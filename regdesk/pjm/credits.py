@@ -1,12 +1,14 @@
 """The clearing credits and the LOC credit of each interval, under the rules of its day."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from regdesk.core.arrays import Bools, Columns, Floats
 from regdesk.core.money import to_cents
 from regdesk.model.intervals import Intervals
+from regdesk.model.line_items import CREDIT_ITEMS, LineItem
 from regdesk.pjm import rules
 
 
@@ -28,6 +30,12 @@ def is_forfeited(intervals: Intervals, score: Floats) -> Bools:
     Reference: PJM, Package Summary, July 2023, item 18.
     """
     return np.asarray(score < rules.values_at("forfeit_below", intervals.start))
+
+
+def items_paid(day: date) -> list[LineItem]:
+    """Return those of `CREDIT_ITEMS` that the day's credits report must print."""
+    formula = rules.value("credits", max(day, rules.first_day()))
+    return [item for item in CREDIT_ITEMS if item not in formula.without]
 
 
 def earned(intervals: Intervals, determinants: BillingDeterminants) -> list[Floats]:

@@ -1,8 +1,11 @@
 """The formulas of the credits, for the whole unit. `credits.py` applies them by date."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from regdesk.core.arrays import Floats
+from regdesk.model.line_items import LineItem
 from regdesk.pjm.formula import Formula
 
 
@@ -29,7 +32,12 @@ def clearing_credits(
 
 
 def offered_per_mwh(capability: Floats, mileage: Floats, mileage_per_hour: Floats) -> Floats:
-    """Return both parts of an offer together [$/MW per hour], at this mileage [ΔMW/MW per hour]."""
+    """Return both parts of an offer together [$/MW per hour].
+
+        offer = capability offer [$/MW] + mileage offer [$/ΔMW] x mileage [ΔMW/MW per hour]
+
+    Reference: assumed for make-whole; PJM's Manual 28 was not available.
+    """
     return capability + np.where(mileage == 0, 0.0, mileage * mileage_per_hour)
 
 
@@ -43,7 +51,15 @@ def shortfall(mw: Floats, offer: Floats, hours: Floats, loc: Floats, credits: Fl
     return mw * offer * hours + loc - credits
 
 
-CREDITS = Formula(
+@dataclass(frozen=True)
+class CreditsFormula(Formula):
+    """It has a result, a shown step and an Excel form for each of `CREDIT_ITEMS`, in order."""
+
+    without: tuple[LineItem, ...] = ()
+    """The credits that PJM did not yet pay or print under it. It gives 0 for each."""
+
+
+CREDITS = CreditsFormula(
     "mw-score-price",
     "MW x score x RMCCP x hours, and MW x score x mileage ratio x RMPCP x hours,"
     " for each settlement interval and product",

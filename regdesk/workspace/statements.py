@@ -14,6 +14,7 @@ from regdesk.model.line_items import paying_fields
 from regdesk.model.records import BillLine, ReportDay
 from regdesk.model.resource import Resource
 from regdesk.model.statement import Report
+from regdesk.pjm import credits
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import pack, unpack
 from regdesk.workspace.resources import WITH_MERGED
@@ -217,11 +218,13 @@ def load(ws: Workspace, version: Version) -> ReportDay:
     names = json.loads(columns) or paying_fields(version.report)
     table = unpack(data).reshape(4 + 2 * len(names), -1)
     start, seconds, product, lines = table[:4].astype(np.int64)
+    due = credits.items_paid(version.day) if version.report is Report.CREDITS and len(start) else []
     return ReportDay(
         *(version.report, unit_id, unit_name, version.day, version.version, version.created),
         *(start, seconds, product, lines),
         values=dict(zip(names, table[4 : 4 + len(names)], strict=True)),
         decimals=dict(zip(names, table[4 + len(names) :].astype(np.int8), strict=True)),
+        unprinted=tuple(item.field for item in due if item.field not in names),
     )
 
 

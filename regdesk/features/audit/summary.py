@@ -63,7 +63,8 @@ def _unreported(detail: AuditDetail, versions: tuple[Version, ...]) -> Amount:
     days = settlement.active_days if versions else set(settlement.period.days())
     days -= {version.day for version in versions if version.report is Report.CREDITS}
     total = Amount.missing(days, QualityFlag.NO_STATEMENT)
-    for flag in QualityFlag.NO_LOC_REPORT | QualityFlag.NOT_IN_LOC_REPORT:
+    in_part = QualityFlag.NOT_IN_LOC_REPORT | QualityFlag.UNPRINTED_CREDIT
+    for flag in QualityFlag.NO_LOC_REPORT | in_part:
         total += Amount.missing(detail.days_with(flag), flag)
     return total
 

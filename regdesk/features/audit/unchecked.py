@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from regdesk.core import quality
-from regdesk.core.arrays import Ints
+from regdesk.core.arrays import Ints, known
 from regdesk.core.clock import Period
 from regdesk.core.quality import QualityFlag, Reason
 from regdesk.features.audit.result import AuditRows
@@ -18,13 +18,16 @@ def unchecked_flags(rows: AuditRows, period: Period, omissions: Sequence[ReportO
     absent = {each for omission in omissions if not omission.earlier for each in omission.days}
     unlisted = period.falls_on(absent, rows.intervals.start)
     unassigned = rows.listed & length & product & ~rows.assigned & unchecked[:, Cause.MW]
+    arithmetic = rows.listed & length & unchecked[:, Cause.ARITHMETIC]
+    every_credit = known(rows.theirs.credits.total)
     flags = (
         QualityFlag.NO_STATEMENT.where(unstated & ~rows.loc_covered)
         | QualityFlag.ONLY_LOC_REPORT.where(unstated & rows.loc_covered)
         | QualityFlag.STATEMENT_ROW_LENGTH.where(~length)
         | QualityFlag.STATEMENT_PRODUCT.where(length & ~product)
         | QualityFlag.BILLED_WITHOUT_ASSIGNMENT.where(unassigned)
-        | QualityFlag.UNPRINTED_INPUT.where(rows.listed & length & unchecked[:, Cause.ARITHMETIC])
+        | QualityFlag.UNPRINTED_INPUT.where(arithmetic & every_credit)
+        | QualityFlag.UNPRINTED_CREDIT.where(rows.listed & ~every_credit)
         | QualityFlag.NOT_IN_LOC_REPORT.where(unlisted & loc)
         | QualityFlag.NO_LOC_REPORT.where(rows.covered & ~rows.loc_covered & ~unlisted & loc)
         | QualityFlag.LOC_ROW_LENGTH.where(~rows.shape.loc_length & loc)

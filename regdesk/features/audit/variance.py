@@ -66,7 +66,7 @@ def split(
     for cause, determinants in steps.items():
         recomputed = np.array(credits.credit_cents(intervals, determinants))
         if cause == Cause.ARITHMETIC:
-            checked[:, cause] = known(recomputed).all(axis=0)
+            checked[:, cause] = known(recomputed + cents).all(axis=0)
         recomputed = first_known(recomputed, cents)
         parts[:, cause], cents = (recomputed - cents).sum(axis=0), recomputed
 

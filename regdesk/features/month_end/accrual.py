@@ -63,19 +63,25 @@ def accrue(
     awaited = settlement.active_days - stated_days - unlisted_days
     loc_awaited = period.days_at(rows.intervals.start[cents[loc] != 0])
     unassigned = Amount.missing(unknown_days - unlisted_days, QualityFlag.NO_ASSIGNMENTS)
+    unprinted = Amount.missing(days_lacking_a_credit(own), QualityFlag.UNPRINTED_CREDIT)
     return Accrual(
         resource=settlement.resource.name,
         stated=Amount.of([day.cents for day in own])
         + Amount.missing(awaited, QualityFlag.NO_STATEMENT)
         + Amount.missing(loc_awaited, QualityFlag.NO_LOC_REPORT)
-        + unlisted,
-        own=Amount.of(cents, flags) + unassigned,
+        + unlisted
+        + unprinted,
+        own=Amount.of(cents, flags) + unassigned + unprinted,
         own_by_item={
-            item: Amount.of(cents[row], flags[row]) + unassigned
+            item: Amount.of(cents[row], flags[row]) + unassigned + unprinted
             for row, item in enumerate(RESOURCE_ITEMS)
         },
         unlisted=unlisted,
     )
+
+
+def days_lacking_a_credit(days: Sequence[StatementDay]) -> set[date]:
+    return {day.version.day for day in days if day.lacks_a_credit}
 
 
 def covered_days(days: Sequence[StatementDay], report: Report) -> set[date]:

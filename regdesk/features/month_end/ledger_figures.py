@@ -142,6 +142,6 @@ def _paid(ws: Workspace, resource_id: int, versions: Iterable[Version]) -> Cents
     split = CentsByItem()
     for day in (statements.load(ws, version) for version in versions):
         for item in RESOURCE_ITEMS:
-            if item.report is day.report:
+            if item.report is day.report and item.field not in day.unprinted:
                 split[resource_id, item.name] += int(day.paid(item.field).sum())
     return split

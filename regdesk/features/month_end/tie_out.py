@@ -13,7 +13,7 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.core.quality import QualityFlag
 from regdesk.features.charges.audit import BilledLine, BillVerdict, ChargeAudit, audit_charges
 from regdesk.features.charges.job import shadow_charges
-from regdesk.features.month_end.accrual import Accrual, accrue, covered_days
+from regdesk.features.month_end.accrual import Accrual, accrue, covered_days, days_lacking_a_credit
 from regdesk.features.month_end.bill_lines import InterimCheck, interim_checks, unchecked_lines
 from regdesk.features.month_end.versions import StatementDay, StatementRevision, revisions
 from regdesk.features.settlement import fleet
@@ -47,6 +47,12 @@ class MissingReport:
     resource: str | None
     """None where no resource has it."""
     days: tuple[date, ...]
+    in_part: bool = False
+    """The report is there, but without the column of one of its credits."""
+
+    @property
+    def why(self) -> QualityFlag:
+        return QualityFlag.UNPRINTED_CREDIT if self.in_part else _WHY_MISSING[self.report]
 
 
 class OmissionOutcome(StrEnum):
@@ -134,7 +140,7 @@ class TieOut:
 
         Without the credits report, it is not known whether a LOC report is due.
         """
-        missing = [(g.resource, g.report, g.days, _WHY_MISSING[g.report]) for g in self.gaps] + [
+        missing = [(g.resource, g.report, g.days, g.why) for g in self.gaps] + [
             (each.resource.name, each.report, each.days, QualityFlag.NOT_IN_REPORT)
             for each, outcome in self.omissions.items()
             if outcome is OmissionOutcome.OPEN
@@ -314,6 +320,8 @@ def _gaps(
         own = [day for day in latest if day.resource.id == each.resource.id]
         if missing := (needed & reported) - covered_days(own, Report.CREDITS):
             yield MissingReport(Report.CREDITS, each.resource.name, tuple(sorted(missing)))
+        if missing := days_lacking_a_credit(own):
+            yield MissingReport(Report.CREDITS, each.resource.name, tuple(sorted(missing)), True)
         come = loc_reported | _loc_days(absent, each)
         unreported = [day for day in own if day.version.day not in come]
         if missing := {day.version.day for day in unreported if _may_have_loc(ws, day, each)}:

@@ -268,6 +268,8 @@ def _omission_text(omission: ReportOmission, outcome: OmissionOutcome) -> str:
 
 def _gap_text(gap: MissingReport) -> str:
     days = days_text(gap.days)
+    if gap.in_part:
+        return f"{gap.resource}, {days}: {gap.why.reason}"
     if gap.report is Report.LOC:
         return f"No LOC report covers {days}, when {gap.resource} may have been pool-scheduled."
     lacking = f"lists {gap.resource} on" if gap.resource else "covers"

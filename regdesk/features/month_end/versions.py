@@ -37,6 +37,8 @@ class StatementDay:
     """0 for the day's first version, and so on."""
     latest: bool
     cents: int
+    lacks_a_credit: bool
+    """It has no column for one of the day's credits, so `cents` is not all that it pays."""
 
     @property
     def key(self) -> tuple[int, Report, date]:
@@ -175,7 +177,8 @@ def _statement_days(ws: Workspace, resource: Resource, period: Period) -> list[S
         StatementDay(
             *(resource, version, rank),
             latest=version is versions[-1],
-            cents=int(statements.load(ws, version).cents.sum()),
+            cents=int((day := statements.load(ws, version)).cents.sum()),
+            lacks_a_credit=bool(day.unprinted),
         )
         for versions in by_day.values()
         for rank, version in enumerate(versions)

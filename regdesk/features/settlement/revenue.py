@@ -13,7 +13,7 @@ from regdesk.features.settlement.fleet import settle_fleet
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.features.settlement.report import assumption_notes
 from regdesk.features.settlement.result import Settlement
-from regdesk.features.settlement.statement_rows import column, paid
+from regdesk.features.settlement.statement_rows import column, paid_amount
 from regdesk.model.line_items import RESOURCE_ITEMS, LineItem
 from regdesk.model.records import ReportDay
 from regdesk.model.resource import Resource
@@ -130,7 +130,7 @@ def _monthly(inputs: Inputs, settlement: Settlement) -> Iterator[Revenue]:
         part = replace(settlement, rows=rows, unknown_days=unknown_days)
         own = {report: [each for each in stated[report] if each.day in days] for report in Report}
         billed = {
-            item: Amount.of(paid(own[item.report], item)) + lacking[item.report].lacking_on(days)
+            item: paid_amount(own[item.report], item) + lacking[item.report].lacking_on(days)
             for item in RESOURCE_ITEMS
         }
         expected = {item: part.amount(item) for item in RESOURCE_ITEMS}

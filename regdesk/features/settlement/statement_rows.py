@@ -6,6 +6,8 @@ import numpy as np
 
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, divide, first_known, known, unknown
 from regdesk.core.clock import Period
+from regdesk.core.money import Amount
+from regdesk.core.quality import QualityFlag
 from regdesk.features.settlement.inputs import Inputs
 from regdesk.model.intervals import Intervals
 from regdesk.model.line_items import CREDIT_ITEMS, Credits, LineItem
@@ -58,6 +60,12 @@ def column(days: list[ReportDay], name: str) -> Floats:
 def paid(days: list[ReportDay], item: LineItem) -> Floats:
     """The cents that each row pays of a line item."""
     return np.concatenate([unknown(0), *(day.paid(item.field) for day in days)])
+
+
+def paid_amount(days: list[ReportDay], item: LineItem) -> Amount:
+    """What the days pay of a line item in all."""
+    cents = paid(days, item)
+    return Amount.of(cents, QualityFlag.UNPRINTED_CREDIT.where(np.isnan(cents)))
 
 
 def billed(inputs: Inputs, period: Period) -> StatementRows:

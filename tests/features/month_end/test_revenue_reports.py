@@ -1,6 +1,7 @@
 """Revenue over time, and the papers made of it. A day's statement pays $20 and $1."""
 
 import zipfile
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -8,16 +9,21 @@ from python_calamine import CalamineWorkbook
 
 from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
+from regdesk.core.quality import QualityFlag
 from regdesk.features.month_end import co_owner
 from regdesk.features.month_end.account_review import review_account
 from regdesk.features.month_end.management_report import management_report
+from regdesk.features.month_end.tie_out import tie_out
 from regdesk.features.month_end.workbook import save_workbook
 from regdesk.features.settlement.revenue import history, recent_history, revenue_table
+from regdesk.model.line_items import CAPABILITY, MILEAGE
 from regdesk.model.statement import Report
 from regdesk.output import xlsx
 from regdesk.output.pdf.blocks import FactList
+from regdesk.pjm import earnings
 from regdesk.workspace import resources
 from tests.support.account import bill, load, summary, take, totals
+from tests.support.amending import amended
 from tests.support.battery import RIGHT, battery, paying, state
 from tests.support.scenario import DAY, Scenario
 
@@ -49,6 +55,21 @@ def test_statements_alone_give_each_months_revenue(ws):
     ]
     plant.statement({"10:00": {"loc_credit": 2}}, report=Report.LOC)
     assert history(ws, [plant.resource], WINTER).rows[1].billed_total.cents == 59500
+
+
+def test_a_credit_whose_column_is_missing_is_unknown_once_pjm_pays_it(ws):
+    """The day's one row pays $20 for capability, and has no column for mileage."""
+    row = {name: value for name, value in RIGHT.items() if name != "mileage_credit"}
+    plant = stated(ws, day := Period(DAY, DAY), row)
+    (found,) = history(ws, [plant.resource], day).rows
+    assert (found.billed[CAPABILITY].cents, found.billed[MILEAGE].status) == (2000, "unknown")
+    audit, tied = plant.audit(), tie_out(ws, DAY)
+    for total in (found.billed_total, audit.statement, audit.variance, tied.stated, tied.accrued):
+        assert total.cents is None
+        assert QualityFlag.UNPRINTED_CREDIT in total.reasons
+    assert not audit.incidents
+    with amended(DAY, {"credits": replace(earnings.CREDITS, name="before", without=(MILEAGE,))}):
+        assert history(ws, [plant.resource], day).rows[0].billed[MILEAGE].cents == 0
 
 
 @pytest.mark.quick
