@@ -54,9 +54,9 @@ ONE_DAY = timedelta(days=1)
 UNSCORED = replace(
     earnings.CREDITS,
     name="unscored",
-    function=lambda mw, _, ratio, rmccp, rmpcp, h: (mw * rmccp * h, mw * ratio * rmpcp * h),
-    shown=("{mw} MW × {rmccp}{hours}", "{mw} MW × ratio {ratio} × {rmpcp}{hours}"),
-    excel=("{mw}*{rmccp}*{hours}", "{mw}*{ratio}*{rmpcp}*{hours}"),
+    function=lambda mw, _, *others: earnings.CREDITS(mw, 1.0, *others),
+    shown=tuple(each.replace(" × score {score}", "") for each in earnings.CREDITS.shown),
+    excel=tuple(each.replace("*{score}", "") for each in earnings.CREDITS.excel),
 )
 LOC_ALONE = replace(
     earnings.MAKE_WHOLE,

@@ -16,7 +16,7 @@ from regdesk.features.audit.unchecked import reasons
 from regdesk.features.settlement.statement_rows import PrintedCredits
 from regdesk.model.causes import Cause
 from regdesk.model.intervals import Intervals
-from regdesk.model.line_items import Credits
+from regdesk.model.line_items import CREDIT_ITEMS, Credits
 from regdesk.model.products import Product
 from regdesk.model.records import Channel, Quantity
 from regdesk.model.settings import Interpretations, Settings, Tolerances
@@ -323,13 +323,12 @@ def test_the_parts_add_up_to_the_variance_in_whole_cents(rows):
         BillingDeterminants(*np.array([row[side] for row in rows]).T) for side in (0, 1)
     )
     paid, ones = np.array([row[2] for row in rows], float), np.ones(len(rows), np.int64)
-    printed = PrintedCredits(
-        theirs, BillingDeterminants(*[ones * 0.001] * 6), Credits(paid, paid // 7)
-    )
+    each = [paid // 7**number for number in range(len(CREDIT_ITEMS))]
+    printed = PrintedCredits(theirs, BillingDeterminants(*[ones * 0.001] * 6), Credits(*each))
     intervals = Intervals(1_770_000_000 + 300 * ones.cumsum(), 300 * ones, 0 * ones)
     split = variance.split(intervals, printed, ours, ones * 0.0, Tolerances())
     shadow = split.credits.total
-    np.testing.assert_equal(split.parts.sum(axis=1), shadow - paid - paid // 7)
+    np.testing.assert_equal(split.parts.sum(axis=1), shadow - sum(each))
     np.testing.assert_equal(split.parts, split.parts.round())
     assert not (split.flagged & ~split.checked)[:, Cause.SHARE : Cause.PRICE].any()
 

@@ -9,6 +9,7 @@ import pytest
 from regdesk.core.clock import Period
 from regdesk.features.settlement.calculation import calculation
 from regdesk.features.settlement.job import settle
+from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.model.products import Product
 from regdesk.model.settings import Interpretations, Settings
 from regdesk.workspace import Workspace, resources
@@ -48,8 +49,8 @@ def test_the_demos_formulas_add_up(demo_path):
             settlement = settle(ws, resource, Period(date(2026, 3, 19), date(2026, 3, 20)))
             checked |= check(settlement, range(min(len(settlement.rows), 60)))
     assert checked == {
-        *("Score", "Mileage ratio", "Capability credit", "Mileage credit", "With bias"),
-        *("Lost opportunity", "LOC", "Offer", "LOC credit"),
+        *("Score", "Mileage ratio", "With bias", "Lost opportunity", "LOC", "Offer"),
+        *(item.title for item in RESOURCE_ITEMS),
     }
 
 

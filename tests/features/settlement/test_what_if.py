@@ -9,6 +9,7 @@ import pytest
 from regdesk.core.clock import Period
 from regdesk.features.settlement.what_if import assumptions, headline, what_if, what_if_table
 from regdesk.features.settlement.what_if_causes import ChangeCause
+from regdesk.model.line_items import RESOURCE_ITEMS
 from regdesk.model.products import Product, ProductSplit
 from regdesk.model.records import Quantity
 from regdesk.model.settings import Settings
@@ -39,7 +40,7 @@ def test_the_command_puts_the_two_side_by_side(ws, run):
     arguments = ("what-if", ws.path, "--rule-set", "up-down", "--month", "2026-01")
     result = run(*arguments, "--format", "json")
     rows = json.loads(result.stdout)
-    assert [row["credit"] for row in rows] == ["capability", "mileage", "loc", "total"]
+    assert [row["credit"] for row in rows] == [*(item.name for item in RESOURCE_ITEMS), "total"]
     assert rows[0].pop("completeness")["change"]["unknown_days"] == 30
     assert rows[0] == {
         "resource": "Ridge",
