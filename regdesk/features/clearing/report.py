@@ -87,7 +87,7 @@ def suppliers_table(auction: Auction) -> Table:
         Column.text("result", ("passes" if s.passed else "capped" for s in suppliers)),
         Column.text("working", map(calculation, range(len(suppliers))), "Calculation"),
     ]
-    return Table(columns, "Three-pivotal-supplier test (TPS)")
+    return Table(columns, "Three-pivotal-supplier test")
 
 
 def pivotal_steps(auction: Auction) -> list[tuple[str, str]]:
