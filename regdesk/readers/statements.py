@@ -64,7 +64,7 @@ def read(
             revisions = [
                 (days[part[0]], versions[part].max(), part)
                 for day_rows in split_by(days[unit_rows])
-                for part in _issues(unit_rows[day_rows], intervals, versions)
+                for part in _revisions(unit_rows[day_rows], intervals, versions)
             ]
             for day in sorted(covered - set(days[unit_rows].tolist())):
                 # A day without this unit takes the version of the other units' rows.
@@ -85,8 +85,8 @@ def read(
                 )
 
 
-def _issues(rows: Ints, intervals: Ints, versions: Ints) -> Iterator[Ints]:
-    """The rows of each issue of a unit's day. A later version replaces only what it repeats."""
+def _revisions(rows: Ints, intervals: Ints, versions: Ints) -> Iterator[Ints]:
+    """The rows of each revision of a unit's day. A later version replaces only what it repeats."""
     held = rows[:0]
     for part in split_by(versions[rows]):
         replaced = np.isin(intervals[held], intervals[rows[part]])

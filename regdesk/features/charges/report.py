@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from regdesk.core import clock, quality
-from regdesk.core.arrays import known
+from regdesk.core.arrays import Floats, known
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.money import INCOMPLETE, Amount, money_text
 from regdesk.core.quality import QualityFlag
@@ -204,6 +204,11 @@ def claim_table(hours: ChargedHours) -> Table:
                 Column.number(f"pjm_{name}", theirs, f"{field.title}, PJM", 3, unit=field.unit)
             )
             inputs.append(Column.number(name, ours, f"{field.title}, ours", 3, unit=field.unit))
+    compared = known(hours.variance)
+
+    def of_compared(cents: Floats) -> Floats:
+        return np.where(compared.any(axis=1), cents.sum(axis=1, where=compared), np.nan)
+
     return Table(
         [
             Column.day("day", map(clock.day_of, hours.start)),
@@ -211,8 +216,9 @@ def claim_table(hours: ChargedHours) -> Table:
                 "ending", [clock.ending_label(s, HOUR) for s in hours.start], "Hour ending"
             ),
             *inputs,
-            Column.money("summary", hours.printed.cents.sum(axis=1), "Charged"),
-            Column.money("ours", hours.ours.cents.sum(axis=1)),
-            Column.money("overcharged", hours.variance.sum(axis=1), signed=True),
-        ]
+            Column.money("summary", of_compared(hours.printed.cents), "Charged"),
+            Column.money("ours", of_compared(hours.ours.cents)),
+            Column.money("overcharged", of_compared(hours.variance), signed=True),
+        ],
+        notes=[] if compared.all() else ["A charge that only one side knows is left out of both."],
     )

@@ -63,13 +63,13 @@ def _undisputed(
 
 
 def cents_to_claim(overcharge: Amount) -> int:
-    """Refuses one that is partly unknown, as the unknown charges may differ the other way."""
-    if overcharge.cents is None:
+    """Return the known part. The letter says what that leaves out."""
+    if overcharge.known_cents is None:
         raise InputError(
-            f"This difference cannot be claimed, as its amount {overcharge.note.lower()}.",
+            "This difference cannot be claimed, as its amount is unknown.",
             " ".join(report.why_unchecked(overcharge)),
         )
-    return overcharge.cents
+    return overcharge.known_cents
 
 
 def open_dispute(ws: Workspace, incident: ChargeIncident, handling: Handling) -> ChargeDispute:

@@ -3,18 +3,22 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from regdesk.core import quality
 from regdesk.core.arrays import known
 from regdesk.core.clock import HOUR, Period
 from regdesk.core.errors import InputError
-from regdesk.core.money import money_text
+from regdesk.core.money import Amount, money_text
 from regdesk.core.progress import Progress, quiet
+from regdesk.core.wording import counted
 from regdesk.features.charges import report
 from regdesk.features.charges.audit import ChargeAudit, ChargeIncident, audit_charges
 from regdesk.features.charges.calculation import charge_steps
 from regdesk.features.charges.job import settle_account, shadow_charges
 from regdesk.features.month_end.charge_disputes import cents_to_claim
 from regdesk.features.month_end.letter import Letter, Letterhead, LetterItem, letterhead
+from regdesk.model.line_items import ACCOUNT_ITEMS
 from regdesk.output.pdf import PdfDocument
 from regdesk.pjm.bill import BillSide
 from regdesk.workspace import Workspace
@@ -33,7 +37,7 @@ class ChargeClaim:
     subject: ChargeIncident | ChargeDispute
     audit: ChargeAudit
     head: Letterhead
-    cents: int
+    amount: Amount
 
     @property
     def letter(self) -> Letter:
@@ -43,10 +47,23 @@ class ChargeClaim:
             when=report.when_text(subject.start, subject.end),
             cause=subject.cause.text[0].upper() + subject.cause.text[1:],
             days=list(self.audit.charges.period.days()),
-            cents=self.cents,
+            cents=self.amount.known_cents,
             reference=subject.handling.reference if isinstance(subject, ChargeDispute) else "",
         )
-        return Letter(self.head, BillSide.CHARGE, [item])
+        return Letter(self.head, BillSide.CHARGE, [item], self._limit)
+
+    @property
+    def _limit(self) -> str:
+        if self.amount.is_complete:
+            return ""
+        hours = self.audit.charges.between(self.subject.start, self.subject.end)
+        unknown = zip(ACCOUNT_ITEMS, np.isnan(hours.variance).T, strict=True)
+        charges = ", ".join(item.short_title for item, lacks in unknown if lacks.any()) or "all"
+        return (
+            f"This amount is incomplete. In {counted(self.amount.unknown_intervals, 'hour')} we"
+            f" could not check some charges ({charges}), so it leaves out any difference in them,"
+            " which could lie either way."
+        )
 
     def save(self, path: Path, letter: Letter | None = None) -> None:
         if path.suffix.lower() != ".pdf":
@@ -93,6 +110,7 @@ def charge_claim(
     """Audit the subject's days again, so that the letter claims what they differ by today."""
     days, head = Period.spanning(subject.start, subject.end), letterhead(ws)
     audit = audit_charges(shadow_charges(ws, days, settle_account(ws, days, progress)), head.bills)
-    if not (cents := cents_to_claim(audit.overcharge(subject.cause, subject.start, subject.end))):
+    amount = audit.overcharge(subject.cause, subject.start, subject.end)
+    if not cents_to_claim(amount):
         raise InputError("The audit no longer finds this difference.", "Look at the charges again.")
-    return ChargeClaim(subject, audit, head, cents)
+    return ChargeClaim(subject, audit, head, amount)

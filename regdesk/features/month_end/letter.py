@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from regdesk.core.clock import month_of
-from regdesk.core.money import Amount, each_way, money_text
+from regdesk.core.money import INCOMPLETE, Amount, each_way, money_text
 from regdesk.core.wording import counted, days_text
 from regdesk.features.month_end.disputes import today
 from regdesk.model.books import Company
@@ -60,6 +60,8 @@ class Letter:
     head: Letterhead
     side: BillSide
     items: Sequence[LetterItem]
+    limit: str = ""
+    """What the amounts leave out. It stands beside them."""
 
     @property
     def days(self) -> list[date]:
@@ -68,7 +70,11 @@ class Letter:
     @property
     def summary(self) -> str:
         """The count and the total, as in `4 items: we were underpaid by $1,603.87`."""
-        return f"{counted(len(self.items), 'item')}: {self._claim}"
+        return f"{counted(len(self.items), 'item')}: {self._claim}{self._mark}"
+
+    @property
+    def _mark(self) -> str:
+        return INCOMPLETE if self.limit else ""
 
     @property
     def _claim(self) -> str:
@@ -114,6 +120,8 @@ class Letter:
             f"We ask you to review the settlement of {counted(len(self.items), 'item')},"
             f" listed {'below' if fits else 'on the next page'}. By our calculation, {self._claim}."
         )
+        if self.limit:
+            document.paragraph(self.limit)
         if fits:
             document.table(self.item_table())
         document.paragraph(
@@ -131,6 +139,7 @@ class Letter:
 
     def _facts(self) -> list[tuple[str, str]]:
         company, days = self.head.company, self.days
+        net = Amount.of([item.cents for item in self.items])
         months = sorted({day.replace(day=1) for day in days})
         numbers = {month: self.side.item(month) for month in months}
         bills = [line for month in months for line in self._bill(month, numbers[month])]
@@ -145,7 +154,7 @@ class Letter:
             ("Line item", f"{lines}, the regulation {self.side}"),
             (f"Operating day{'s' * bool(days[1:])}", named),
             ("PJM's reference", ", ".join(references)),
-            ("Net claim", Amount.of([item.cents for item in self.items]).text(signed=True)),
+            ("Net claim", net.text(signed=True) + self._mark),
         ]
 
     def _bill(self, month: date, number: int) -> list[BillLine]:

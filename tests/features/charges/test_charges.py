@@ -18,6 +18,7 @@ from regdesk.features.charges.position import position_table, volume_text
 from regdesk.features.data.export import SOURCES
 from regdesk.features.month_end import charge_disputes, tie_out_report
 from regdesk.features.month_end.account_review import review_account
+from regdesk.features.month_end.charge_letter import charge_claim
 from regdesk.features.month_end.tie_out import TieOutVerdict, tie_out
 from regdesk.features.overview.job import overview
 from regdesk.model.settings import Settings
@@ -246,7 +247,7 @@ def test_a_dispute_is_followed_until_a_reissue_corrects_it(ws, run):
     ]
 
 
-def test_a_difference_that_is_partly_unknown_is_marked_and_cannot_be_claimed(ws, run, tmp_path):
+def test_a_difference_that_is_partly_unknown_is_marked_in_its_letter_too(ws, run):
     """Two hours are charged $200, $8 and $8 too much, but a resource hides the LOC charge."""
     take(ws, totals(), load(), summary(dict.fromkeys((2, 3), "1500,100000,12,0,0,12,,600,24,24")))
     dispute = ("dispute-charge", ws.path, *ON_THE_DAY, "--number", 1)
@@ -257,10 +258,12 @@ def test_a_difference_that_is_partly_unknown_is_marked_and_cannot_be_claimed(ws,
     assert reviewed.differences()["overcharged"].all_shown() == ["+$416.00 (incomplete)"]
     assert (reviewed.audit.compared.sum(), reviewed.audit.partly_compared.sum()) == (22, 2)
     assert "22 of 24 hours in full, and 2 only in part" in reviewed.verdict[0]
-    for options in ((), ("--output", tmp_path / "claim.pdf")):
-        refusal = run(*dispute, *options, status=2).stderr
-        assert "2 hours" in refusal and QualityFlag.NO_SELF_SCHEDULE.reason.remedy in refusal
-    assert review_account(ws, PERIOD).cases[0].dispute is None
+    run(*dispute)
+    opened = review_account(ws, PERIOD).cases[0].dispute
+    letter = charge_claim(ws, opened).letter
+    assert (opened.claimed_cents, letter.items[0].cents) == (41600, 41600)
+    assert "2 hours" in letter.limit and "(LOC)" in letter.limit
+    assert letter.summary.endswith("(incomplete)")
 
 
 def test_a_dispute_is_unknown_once_only_the_summary_gives_its_input(ws, run, tmp_path):

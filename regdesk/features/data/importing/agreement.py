@@ -226,7 +226,7 @@ def _figures(batch: Batch, starts: list[int]) -> Iterator[tuple[tuple[int, objec
                 what = record.quantity, record.subject, record.product, seconds
                 yield (int(start), what), value
         elif isinstance(record, ReportDay):
-            issue = (
+            revision = (
                 record.report,
                 record.unit_id or record.unit_name,
                 record.version,
@@ -235,4 +235,4 @@ def _figures(batch: Batch, starts: list[int]) -> Iterator[tuple[tuple[int, objec
             for start, product, cents in zip(
                 record.start, record.product, record.cents, strict=True
             ):
-                yield (int(start), (issue, product)), cents
+                yield (int(start), (revision, product)), cents

@@ -14,9 +14,11 @@ from regdesk.pjm import rules
 
 def headline(sizing: Sizing) -> str:
     if (best := sizing.best) is not None:
+        is_whole = sizing.hours * HOUR >= sizing.period.end - sizing.period.start
+        over = "" if is_whole else f", in the {round(sizing.hours, 1):,g} h that have a signal"
         return (
             f"What-if: offering {best.mw:g} MW would have earned most, {best.net.text()} net, at a"
-            f" score of {best.score:.3f}."
+            f" score of {best.score:.3f}{over}."
         )
     return f"What-if: {no_best_reason(sizing)}, so there is no best MW."
 
