@@ -70,4 +70,4 @@ def _compressed(values: Floats) -> bytes:
             # Planes repeat only in runs, and looking for nothing else is much faster.
             packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
             return bytes([digits]) + packer.compress(planes.tobytes()) + packer.flush()
-    return bytes([_FLOAT]) + zlib.compress(flat.astype("<f8").tobytes(), 1)
+    return bytes([_FLOAT]) + zlib.compress(flat.astype("<f8").tobytes(), 2)
