@@ -48,7 +48,7 @@ def earned(intervals: Intervals, determinants: BillingDeterminants) -> list[Floa
 
 def total_earned(intervals: Intervals, determinants: BillingDeterminants) -> Floats:
     """Return the sum of `earned` [$]: all the whole unit's credits but the LOC credit."""
-    return np.asarray(np.sum(earned(intervals, determinants), axis=0))
+    return np.asarray(sum(earned(intervals, determinants)))
 
 
 def credit_cents(intervals: Intervals, determinants: BillingDeterminants) -> list[Floats]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain, islice
+from operator import itemgetter
 
 import numpy as np
 
@@ -15,8 +16,8 @@ from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import damaged
 
 _ROWS_AT_ONCE = 200
-_SPAN, _SOURCE = "start << 30 | seconds", "import_id << 32 | line"
-"""Two columns as one integer, which sorts as the pair does. See `_integers`."""
+_SPAN = "start << 30 | seconds"
+"""Two columns as one integer, which is quicker to fetch."""
 _ACTIVE = "+import_id IN (SELECT id FROM imports WHERE active)"
 _ROWS = (
     "FROM interval_values WHERE quantity = ? AND subject = ? AND product = ? AND start > ?"
@@ -33,7 +34,6 @@ class Stored(Columns):
     seconds: Ints
     values: Floats
     import_id: Ints
-    line: Ints
 
     def exactly(self, starts: Ints, seconds: int) -> Floats:
         """The values that are stored for just these intervals."""
@@ -73,25 +73,19 @@ def load(
     days = (earliest // DAY, int(end) // DAY)
     if ws.has("value_checksums") and ws.rows(checksums.DAMAGED, *series, *days):
         raise damaged()
-    # The keys come as text, which is quick. The values come as rows, which keeps every digit.
-    # An import's rows never change, so both queries see the same ones whatever is stored meanwhile.
-    active = ws.rows("SELECT id FROM imports WHERE active AND id <= coalesce(?, id)", up_to)
-    ids = ", ".join(str(id) for (id,) in active)
-    chosen = f"{_ROWS} AND start + seconds > ? AND +import_id IN ({ids})"
-    keys = (*series, earliest, int(end), int(start))
-    (texts,) = ws.rows(f"SELECT group_concat({_SPAN}), group_concat({_SOURCE}) {chosen}", *keys)
-    rows = ws.rows(f"SELECT value {chosen} ORDER BY start, seconds, import_id", *keys)
-    span, source = map(_integers, texts)
-    order = np.lexsort((source, span))
-    span, source = span[order], source[order]
-    values = np.fromiter(chain.from_iterable(rows), np.float64)
-    stored = Stored(*np.divmod(span, 1 << 30), values, *np.divmod(source, 1 << 32))
-    return stored[np.diff(span, append=-1) != 0]  # the last, and so the newest, of each interval
-
-
-def _integers(text: str | None) -> Ints:
-    """Read a `group_concat`. One text is several times quicker to fetch than 105,000 rows."""
-    return np.fromstring(text or "", np.int64, sep=",")
+    rows = ws.rows(
+        f"SELECT {_SPAN}, value, import_id {_ROWS}"
+        " AND +import_id IN (SELECT id FROM imports WHERE active AND id <= coalesce(?, id))"
+        " ORDER BY start, seconds, import_id",
+        *(*series, earliest, int(end), up_to),
+    )
+    span = np.fromiter(map(itemgetter(0), rows), np.int64, len(rows))
+    values = np.fromiter(map(itemgetter(1), rows), np.float64, len(rows))
+    import_id = np.fromiter(map(itemgetter(2), rows), np.int64, len(rows))
+    starts, seconds = np.divmod(span, 1 << 30)
+    stored = Stored(starts, seconds, values, import_id)
+    newest = np.diff(span, append=-1) != 0  # The last row of each interval.
+    return stored[newest & (starts + seconds > start)]
 
 
 def insert(ws: Workspace, import_id: int, values: IntervalValues) -> None:
@@ -116,8 +110,9 @@ def intervals(
 ) -> tuple[Ints, Ints]:
     """Return the start and seconds of each interval near the period that has a value."""
     keys = (quantity.value, subject, int(product), period.start - DAY - HOUR, period.end)
+    # One text is several times quicker to fetch than a year's 105,000 rows.
     ((text,),) = ws.rows(f"SELECT group_concat({_SPAN}) {_BETWEEN}", *keys)
-    return np.divmod(_integers(text), 1 << 30)
+    return np.divmod(np.fromstring(text or "", np.int64, sep=","), 1 << 30)
 
 
 def subjects(ws: Workspace, quantity: Quantity) -> list[str]:

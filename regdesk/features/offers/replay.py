@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from regdesk.core.arrays import Bools, Columns, Floats, Ints, first_known, known, unknown
 from regdesk.core.clock import HOUR, INTERVAL
@@ -197,5 +196,6 @@ class Replay:
 def _mean_before(values: Floats, until: Ints, count: Ints) -> Floats:
     """Return the mean of the `count` values before each index; unknown if one of them is."""
     most = int(count.max())
-    before = sliding_window_view(np.append(unknown(most), values), most)[until, ::-1]
-    return np.asarray(np.where(np.arange(most) < count[:, None], before, 0.0).sum(axis=1) / count)
+    padded = np.concatenate([unknown(most), values, unknown(1)])
+    bounds = np.column_stack([until - count, until]).ravel() + most
+    return np.asarray(np.add.reduceat(padded, bounds)[::2] / count)
