@@ -1,7 +1,6 @@
 """Looks for damage: in SQLite's pages, in the links between rows, and in the stored figures."""
 
 import json
-import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -9,12 +8,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from sqlite_utils import Database
-
 from regdesk.core.clock import DAY_MS
 from regdesk.core.errors import WorkspaceError
 from regdesk.core.progress import Progress, part
-from regdesk.workspace import checksums, migrations
+from regdesk.workspace import checksums
 from regdesk.workspace.chunks import Chunk
 from regdesk.workspace.file import Workspace
 from regdesk.workspace.packing import unpack
@@ -89,11 +86,12 @@ def problems(ws: Workspace, progress: Progress) -> list[str]:
 
 
 def _structure(ws: Workspace) -> Iterator[str]:
+    from regdesk.workspace import migrations  # The window need not wait for sqlite-utils to load.
+
     for (message,) in ws.rows("PRAGMA integrity_check(20)"):
         if message != "ok":
             yield f"SQLite reports: {' '.join(message.split())}."
-    with closing(Database(sqlite3.connect(":memory:"), execute_plugins=False)) as model:
-        migrations.migrations.apply(model, stop_before=f"format_{ws.format + 1}")
+    with closing(migrations.in_memory(ws.format)) as model:
         tables = model.table_names()
         expected = {name: model.execute(_COLUMNS, [name]).fetchall() for name in tables}
     for table, columns in expected.items():

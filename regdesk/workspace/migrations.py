@@ -39,6 +39,13 @@ def format_2(db: Database) -> None:
     db.execute("DELETE FROM measured_days")
 
 
+def in_memory(version: int) -> Database:
+    """Return an empty database of that format, to compare a file's tables with."""
+    db = Database(sqlite3.connect(":memory:"), execute_plugins=False)
+    migrations.apply(db, stop_before=f"format_{version + 1}")
+    return db
+
+
 def _add_tables(db: Database, version: int) -> None:
     for script in sorted((Path(__file__).parent / "schema").glob(f"v{version}_*.sql")):
         statement = ""  # `executescript` looks for a statement's end at every letter.

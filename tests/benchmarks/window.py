@@ -18,7 +18,6 @@ _SHOWN = """
 import os, sys, time
 from regdesk.cli import main
 from regdesk.ui.window import MainWindow
-from regdesk.ui.app import build_window
 def painted(self, event):
     print(time.time(), flush=True)
     os._exit(0)
