@@ -81,9 +81,7 @@ def judge(
         usable, rules["score"](parts.accuracy, parts.delay, parts.precision), np.nan
     )
     gap |= usable & np.isnan(measured)
-    no_signal = np.where(samples.assigned > 0, np.isnan(samples.signal), np.nan)
-    lacking = np.repeat(block_mean(no_signal, per_mean) > _HARMLESS_GAP, per_mean)
-    partial_mean = known(measured) & lacking.reshape(-1, per_period).any(axis=1)
+    partial_mean = known(measured) & _mean_lacks_signal(samples, per_mean, per_period)
     unscored_share = block_mean(np.where(held, unscored, np.nan), intervals)
     return IntervalScores(
         parts=parts,
@@ -116,6 +114,16 @@ def after_abandoning(score: Floats, abandoned: Floats) -> Floats:
     Reference: PJM Manual 12, Revision 57, section 4.4.9, as third parties report it.
     """
     return np.where(abandoned == 1, 0.0, score * (1 - abandoned))
+
+
+def _mean_lacks_signal(samples: Samples, per_mean: int, per_period: int) -> Bools:
+    """Mark the periods that use an M for which too many assigned samples have no signal."""
+    missing = np.isnan(samples.signal) & (samples.assigned > 0)
+    if not missing.any():
+        return np.zeros(len(samples) // per_period, bool)
+    share = block_mean(np.where(samples.assigned > 0, missing, np.nan), per_mean)
+    lacking = np.repeat(share > _HARMLESS_GAP, per_mean)
+    return np.asarray(lacking.reshape(-1, per_period).any(axis=1))
 
 
 def _assignments(held: Bools) -> tuple[Ints, Ints, Ints]:

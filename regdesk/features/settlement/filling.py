@@ -75,6 +75,8 @@ def is_exact(fresh: Bools, per_period: int) -> Bools:
 def is_repeated(signal: Floats, per_period: int) -> Bools:
     """Whether each period's signal moves often, but never twice running: a slower scan whose
     values were repeated to fill the 2 s rows."""
-    moves = np.abs(np.diff(signal, prepend=np.nan)) > 0
-    twice = np.append(False, moves[1:] & moves[:-1]).reshape(-1, per_period).any(axis=1)
-    return np.asarray((moves.reshape(-1, per_period).mean(axis=1) >= 0.04) & ~twice)
+    moves = np.append(False, (signal[1:] > signal[:-1]) | (signal[1:] < signal[:-1]))
+    twice = np.append(False, moves[1:] & moves[:-1]).reshape(-1, per_period)
+    repeated = np.asarray(~twice.any(axis=1))
+    repeated[repeated] = moves.reshape(-1, per_period)[repeated].mean(axis=1) >= 0.04
+    return repeated
