@@ -89,6 +89,24 @@ def test_a_gap_is_never_a_zero(ws, bad_samples, quality_flags):
     )
 
 
+@pytest.mark.parametrize(
+    ("until", "bad_samples", "estimated"),
+    [("12:00", 3, False), ("12:00", 4, True), ("11:30", 1, False), ("11:30", 2, True)],
+)
+def test_a_gap_in_over_1_percent_of_an_hours_assigned_signal_makes_that_hour_an_estimate(
+    ws, until, bad_samples, estimated
+):
+    """A whole hour has 360 assigned samples, and half an hour has 180."""
+    plant = Scenario(ws, DAY)
+    plant.follow()
+    plant.prices()
+    plant.assign("10:00", until, own=10)
+    plant.channel(Channel.SIGNAL, plant.times("11:00", "11:05")[: bad_samples * 5], np.nan)
+    result = plant.settle()
+    flags = [plant.row(result, time).quality_flags for time in ("10:30", "11:20")]
+    assert flags == [0, QualityFlag.PARTIAL_MEAN_SIGNAL if estimated else 0]
+
+
 def test_a_signal_near_zero_is_not_scored(ws):
     plant = battery(ws)
     plant.channel(Channel.SIGNAL, plant.times("11:00", "12:00"), 0.009)
