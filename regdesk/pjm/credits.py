@@ -58,7 +58,7 @@ def credit_cents(intervals: Intervals, determinants: BillingDeterminants) -> lis
 
 def total_credit_cents(intervals: Intervals, determinants: BillingDeterminants) -> Floats:
     """Return the sum of `credit_cents`, each of which is rounded first."""
-    return np.asarray(np.sum(credit_cents(intervals, determinants), axis=0))
+    return np.asarray(sum(credit_cents(intervals, determinants)))
 
 
 def shortfall(

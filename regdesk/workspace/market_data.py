@@ -19,11 +19,10 @@ _ROWS_AT_ONCE = 200
 _SPAN = "start << 30 | seconds"
 """Two columns as one integer, which is quicker to fetch."""
 _ACTIVE = "+import_id IN (SELECT id FROM imports WHERE active)"
-_ROWS = (
+_BETWEEN = (
     "FROM interval_values WHERE quantity = ? AND subject = ? AND product = ? AND start > ?"
-    " AND start < ?"
+    f" AND start < ? AND {_ACTIVE}"
 )
-_BETWEEN = f"{_ROWS} AND {_ACTIVE}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +72,10 @@ def load(
     days = (earliest // DAY, int(end) // DAY)
     if ws.has("value_checksums") and ws.rows(checksums.DAMAGED, *series, *days):
         raise damaged()
-    rows = ws.rows(
-        f"SELECT {_SPAN}, value, import_id {_ROWS}"
-        " AND +import_id IN (SELECT id FROM imports WHERE active AND id <= coalesce(?, id))"
-        " ORDER BY start, seconds, import_id",
-        *(*series, earliest, int(end), up_to),
-    )
+    query = f"SELECT {_SPAN}, value, import_id {_BETWEEN} ORDER BY start, seconds, import_id"
+    rows = ws.rows(query, *series, earliest, int(end))
+    if up_to is not None:
+        rows = [row for row in rows if row[2] <= up_to]
     span = np.fromiter(map(itemgetter(0), rows), np.int64, len(rows))
     values = np.fromiter(map(itemgetter(1), rows), np.float64, len(rows))
     import_id = np.fromiter(map(itemgetter(2), rows), np.int64, len(rows))
