@@ -6,7 +6,7 @@ from datetime import date
 
 from regdesk.core.money import Amount
 from regdesk.core.quality import QualityFlag
-from regdesk.features.month_end.versions import StatementDay
+from regdesk.features.month_end.versions import StatementDay, unprinted_credits
 from regdesk.features.settlement.result import Settlement
 from regdesk.model.line_items import LOC, RESOURCE_ITEMS, LineItem
 from regdesk.model.statement import Report
@@ -63,7 +63,7 @@ def accrue(
     awaited = settlement.active_days - stated_days - unlisted_days
     loc_awaited = period.days_at(rows.intervals.start[cents[loc] != 0])
     unassigned = Amount.missing(unknown_days - unlisted_days, QualityFlag.NO_ASSIGNMENTS)
-    unprinted = Amount.missing(days_lacking_a_credit(own), QualityFlag.UNPRINTED_CREDIT)
+    unprinted = unprinted_credits(own)
     return Accrual(
         resource=settlement.resource.name,
         stated=Amount.of([day.cents for day in own])
@@ -78,10 +78,6 @@ def accrue(
         },
         unlisted=unlisted,
     )
-
-
-def days_lacking_a_credit(days: Sequence[StatementDay]) -> set[date]:
-    return {day.version.day for day in days if day.lacks_a_credit}
 
 
 def covered_days(days: Sequence[StatementDay], report: Report) -> set[date]:

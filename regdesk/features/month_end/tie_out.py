@@ -13,9 +13,14 @@ from regdesk.core.progress import Progress, quiet
 from regdesk.core.quality import QualityFlag
 from regdesk.features.charges.audit import BilledLine, BillVerdict, ChargeAudit, audit_charges
 from regdesk.features.charges.job import shadow_charges
-from regdesk.features.month_end.accrual import Accrual, accrue, covered_days, days_lacking_a_credit
+from regdesk.features.month_end.accrual import Accrual, accrue, covered_days
 from regdesk.features.month_end.bill_lines import InterimCheck, interim_checks, unchecked_lines
-from regdesk.features.month_end.versions import StatementDay, StatementRevision, revisions
+from regdesk.features.month_end.versions import (
+    StatementDay,
+    StatementRevision,
+    days_lacking_a_credit,
+    revisions,
+)
 from regdesk.features.settlement import fleet
 from regdesk.features.settlement.report_omissions import ReportOmission, omissions
 from regdesk.features.settlement.result import Settlement

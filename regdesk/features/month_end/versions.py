@@ -13,6 +13,7 @@ from regdesk.core.clock import Period
 from regdesk.core.errors import InputError
 from regdesk.core.money import Amount
 from regdesk.core.progress import Progress, quiet
+from regdesk.core.quality import QualityFlag
 from regdesk.core.wording import days_text
 from regdesk.features.settlement.calculation import figure
 from regdesk.features.settlement.statement_rows import column, intervals_of
@@ -45,6 +46,15 @@ class StatementDay:
         return self.resource.id, self.version.report, self.version.day
 
 
+def days_lacking_a_credit(days: Sequence[StatementDay]) -> set[date]:
+    return {day.version.day for day in days if day.lacks_a_credit}
+
+
+def unprinted_credits(days: Sequence[StatementDay]) -> Amount:
+    """Return the unknown amount of the credits that these days have no column for."""
+    return Amount.missing(days_lacking_a_credit(days), QualityFlag.UNPRINTED_CREDIT)
+
+
 @dataclass(frozen=True, eq=False)
 class StatementRevision:
     """One report in one file. A file that holds two versions of a day is two revisions."""
@@ -75,7 +85,8 @@ class StatementRevision:
 
     @property
     def total(self) -> Amount:
-        return Amount.of([each.cents for each in self.statement_days])
+        printed = Amount.of([each.cents for each in self.statement_days])
+        return printed + unprinted_credits(self.statement_days)
 
     def __str__(self) -> str:
         return self.file_name + ("" if self.number is None else f", version {self.number}")
@@ -93,10 +104,12 @@ class RevisedInterval:
     """None where the revision has no row, and so pays nothing."""
     values: dict[str, tuple[float, float]]
     """The columns that differ, where both have the row."""
+    lacks_a_credit: bool
+    """One of the two has no column for a credit, so the change in pay is unknown."""
 
     @property
-    def cents(self) -> int:
-        return (self.after_cents or 0) - (self.before_cents or 0)
+    def cents(self) -> int | None:
+        return None if self.lacks_a_credit else (self.after_cents or 0) - (self.before_cents or 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,6 +220,7 @@ def _changes(resource: str, first: ReportDay, second: ReportDay) -> list[Revised
                 for name, (old, new) in columns.items()
                 if differs[name][row]
             },
+            lacks_a_credit=bool(first.unprinted or second.unprinted),
         )
         for row in np.flatnonzero(~both | np.any(list(differs.values()), axis=0))
     ]
@@ -224,7 +238,7 @@ def revision_table(revisions: Sequence[StatementRevision]) -> Table:
             Column.integer("version", [revision.number for revision in revisions], missing=""),
             Column.moment("created_utc", [revision.created for revision in revisions], missing=""),
             Column.text("days", [days_text(revision.days) for revision in revisions]),
-            Column.money("total", [revision.total.cents for revision in revisions]),
+            Column.amount("total", [revision.total for revision in revisions]),
             Column.text(
                 "audited", map(_audited, revisions), tip="The latest of each day is audited"
             ),
@@ -252,7 +266,8 @@ def change_table(comparison: RevisionComparison) -> Table:
 
 
 def comparison_text(comparison: RevisionComparison) -> str:
-    count, pay = len(comparison.changes), comparison.change.text(signed=True)
+    count, change = len(comparison.changes), comparison.change
+    pay = "an unknown amount" if change.known_cents is None else change.text(signed=True)
     rows = "1 row differs" if count == 1 else f"{count:,} rows differ"
     found = f"{rows}, and the pay changes by {pay}" if count else "no row differs"
     text = f"From {comparison.before} to {comparison.after}, on {days_text(comparison.days)}"

@@ -181,6 +181,19 @@ def test_any_two_versions_are_compared(ws):
         versions.compare(ws, first, loc)
 
 
+def test_a_reissue_without_a_credits_column_is_not_taken_to_pay_none_of_it(ws):
+    """The row pays $20 for capability and $1 for mileage, which the reissue has no column for."""
+    plant = Scenario(ws, DAY)
+    revision(plant, DAY, version=1)
+    revision(plant, DAY, {k: v for k, v in RIGHT.items() if k != "mileage_credit"}, version=2)
+    first, second = found = versions.revisions(ws, [plant.resource], plant.period)
+    assert [each.total.text() for each in found] == ["$21.00", "$20.00 (incomplete)"]
+    assert [row["total"] for row in versions.revision_table(found).records()] == [21.0, None]
+    compared = versions.compare(ws, first, second)
+    assert compared.change.status == "unknown"
+    assert [row["change"] for row in change_table(compared).records()] == [None]
+
+
 @pytest.mark.parametrize(
     ("cents", "verdict"),
     [(117925, TieOutVerdict.TIED), (118000, TieOutVerdict.UNKNOWN)],
